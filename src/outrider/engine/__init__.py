@@ -1,0 +1,1 @@
+"""What a policy sees and returns, and the operation that carries its orders out."""

@@ -1,0 +1,88 @@
+"""Everything that has been observed at one moment. It holds nothing of what is still unseen."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from outrider.model.fleet import Kind
+from outrider.model.problem import DEPOT, Problem
+from outrider.solver.request import Request, Start, Tour
+
+
+class Vehicle(NamedTuple):
+    """A vehicle can follow new orders from `node` at time `ready`.
+
+    While it is `moving`, that is the end of the leg that it is on. `stops` is what is left of its
+    orders, and `battery` how long a drone can still fly from `node`.
+    """
+
+    number: int
+    kind: Kind
+    node: int
+    ready: float
+    moving: bool
+    stops: Tour
+    battery: float
+
+    @property
+    def idle(self) -> bool:
+        """It stands, and has no orders."""
+        return not self.moving and not self.stops
+
+    @property
+    def home(self) -> bool:
+        return self.idle and self.node == DEPOT
+
+    @property
+    def start(self) -> Start:
+        return Start(self.kind, self.node, self.ready, self.battery)
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    """Villages are positions in `problem.places`, and each is in exactly one of four sets.
+
+    `damaged` villages wait for a truck; `served` ones had one. `found` holds the damage that was
+    discovered since the last decision. `memory` is the policy's own, empty at the first decision
+    and kept between decisions; a live mission stores it as JSON.
+    """
+
+    problem: Problem
+    time: float
+    vehicles: tuple[Vehicle, ...]
+    unseen: frozenset[int]
+    intact: frozenset[int]
+    damaged: frozenset[int]
+    served: frozenset[int]
+    found: frozenset[int]
+    memory: dict[str, Any]
+
+    @property
+    def trucks(self) -> tuple[Vehicle, ...]:
+        return tuple(vehicle for vehicle in self.vehicles if vehicle.kind == "truck")
+
+    @property
+    def drones(self) -> tuple[Vehicle, ...]:
+        return tuple(vehicle for vehicle in self.vehicles if vehicle.kind == "drone")
+
+    @property
+    def open(self) -> frozenset[int]:
+        """The villages that may still need a truck."""
+        return self.unseen | self.damaged
+
+    def request(
+        self, vehicles: Iterable[Vehicle], villages: Iterable[int], *, warm: bool = False
+    ) -> Request:
+        """Ask how `vehicles` should cover `villages`, known damage by truck, from where they are.
+
+        With `warm`, the search starts from their present orders, which is far quicker.
+        """
+        vehicles, villages = tuple(vehicles), frozenset(villages)
+        return Request(
+            self.problem,
+            tuple(vehicle.start for vehicle in vehicles),
+            villages,
+            for_trucks=villages & self.damaged,
+            intact=villages - self.unseen - self.damaged,
+            warm_start=tuple(vehicle.stops for vehicle in vehicles) if warm else None,
+        )

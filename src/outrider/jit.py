@@ -1,0 +1,51 @@
+"""The one place where Numba is configured."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numba
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Without reference counts, handing arrays to a function is free, but nothing can be allocated.
+_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile a function that Python calls, and keep it on disk. It cannot allocate arrays."""
+    users_folder = numba.config.CACHE_DIR
+    source = Path(inspect.getfile(function)).parent
+    numba.config.CACHE_DIR = str(Path(users_folder or source / "__pycache__") / _stamp(source))
+    try:
+        return _compiled(function, cache=True)
+    except RuntimeError:  # nowhere to write: compile on every run
+        return _compiled(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def subroutine(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile a function that only compiled code in the same folder calls."""
+    return _compiled(function, no_cpython_wrapper=True)
+
+
+def inline(function: Callable[P, R]) -> Callable[P, R]:
+    """A `subroutine` for the innermost loops, where a call would cost more than the work."""
+    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def _compiled(function: Callable[P, R], **options: Any) -> Callable[P, R]:
+    return cast(Callable[P, R], numba.njit(**_COMMON, **options)(function))
+
+
+@cache
+def _stamp(folder: Path) -> str:
+    """Numba misses changes to a callee in another file, so the cache is named after them all."""
+    sources = [path.read_bytes() for path in sorted(folder.glob("*.py"))]
+    compiled = b"".join(text for text in sources if b"outrider.jit" in text)
+    return "kernels-" + hashlib.sha256(compiled).hexdigest()[:12]

@@ -1,0 +1,1 @@
+"""What a relief operation is made of, and the checker that judges a plan."""

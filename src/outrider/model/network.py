@@ -1,0 +1,164 @@
+"""Travel times between the places of a problem. Place 0 is the depot."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from outrider.model.errors import InputError, TooLargeError, some_of
+from outrider.model.numbers import Floats
+
+MAX_VILLAGES = 12_000
+MAX_TIME = 1e15
+EARTH_RADIUS_KM = 6371.0088
+
+
+def check_size(places: int) -> None:
+    """Refuse a problem past the size limit, before its matrix is allocated."""
+    if places - 1 > MAX_VILLAGES:
+        raise TooLargeError(
+            f"{places - 1:,} villages are more than the limit of {MAX_VILLAGES:,}. "
+            "Split the region and plan each part from its own depot."
+        )
+
+
+def row_blocks(size: int) -> Iterator[slice]:
+    """Rows in blocks, so that no temporary is as large as a whole matrix."""
+    step = max(1, 250_000 // max(size, 1))
+    return (slice(first, first + step) for first in range(0, size, step))
+
+
+def great_circle_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Floats:
+    """Haversine distances between points in degrees, with broadcasting."""
+    lat1, lon1, lat2, lon2 = (np.radians(angle) for angle in (lat1, lon1, lat2, lon2))
+    across = np.cos(lat1) * np.cos(lat2) * np.sin(np.abs(lon2 - lon1) / 2) ** 2
+    haversine = np.minimum(np.sin(np.abs(lat2 - lat1) / 2) ** 2 + across, 1.0)
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine)), dtype=np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """`times[a, b]` is the time from a to b. Build one with a `from_…` constructor.
+
+    `metric` says that no detour is quicker than the direct leg. On a graph, `edges` holds each
+    edge in both directions and `toward[b, a]` is the place after a on the way to b.
+    """
+
+    times: Floats
+    metric: bool = False
+    edges: Mapping[tuple[int, int], float] | None = None
+    toward: NDArray[np.int32] | None = None
+
+    def __post_init__(self) -> None:
+        self.times.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        times = self.times
+        return all(np.array_equal(times[rows], times[:, rows].T) for rows in row_blocks(len(self)))
+
+    def step(self, origin: int, target: int) -> int:
+        """The next place that a vehicle reaches on its way to `target`."""
+        if self.toward is None or origin == target:
+            return target
+        return int(self.toward[target, origin])
+
+    @classmethod
+    def from_matrix(cls, times: ArrayLike, *, metric: bool = False) -> Self:
+        """Direct legs as given, which need not be symmetric. The diagonal is ignored."""
+        try:
+            matrix = np.array(times, dtype=np.float64, order="C")
+        except (TypeError, ValueError):
+            raise InputError("Travel times must be rows of numbers, all equally long.") from None
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"Travel times must be a square matrix, not of shape {matrix.shape}.")
+        check_size(len(matrix))
+        np.fill_diagonal(matrix, 0.0)
+        wrong = np.argwhere(~((matrix >= 0) & (matrix <= MAX_TIME)))
+        if len(wrong):
+            row, column = wrong[0]
+            raise InputError(
+                f"The travel time in row {row + 1}, column {column + 1} is "
+                f"{matrix[row, column]:g}. Give a number from 0 to {MAX_TIME:g}."
+            )
+        return cls(matrix, metric)
+
+    @classmethod
+    def from_points(cls, points: ArrayLike) -> Self:
+        """Straight lines between (x, y) points, at one unit of length per unit of time."""
+        x, y = _columns(points, MAX_TIME, MAX_TIME)
+        times = np.empty((len(x), len(x)))
+        for rows in row_blocks(len(x)):
+            times[rows] = np.sqrt((x[rows, None] - x) ** 2 + (y[rows, None] - y) ** 2)
+        return cls(times, metric=True)
+
+    @classmethod
+    def from_lat_lon(cls, points: ArrayLike, *, speed_kph: float) -> Self:
+        """Minutes along great circles between (latitude, longitude) points."""
+        if not 1e-6 <= speed_kph <= 1e6:
+            raise InputError(f"The speed is {speed_kph:g} km/h. Give a number above 0.")
+        lat, lon = _columns(points, 90, 360)
+        times = np.empty((len(lat), len(lat)))
+        for rows in row_blocks(len(lat)):
+            km = great_circle_km(lat[rows, None], lon[rows, None], lat, lon)
+            times[rows] = km * (60 / speed_kph)
+        return cls(times, metric=True)
+
+    @classmethod
+    def from_edges(cls, ids: Sequence[str], edges: Iterable[tuple[int, int, float]]) -> Self:
+        """Shortest paths over two-way edges `(a, b, time)`, whose ends are positions in `ids`."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
+
+        check_size(len(ids))
+        lengths = _edge_lengths(ids, edges)
+        ends = np.array(list(lengths), dtype=np.int32).reshape(-1, 2)
+        values = np.array(list(lengths.values()), dtype=np.float64)
+        graph = csr_array((values, (ends[:, 0], ends[:, 1])), shape=(len(ids), len(ids)))
+        cut_off = np.flatnonzero(np.isinf(dijkstra(graph, indices=0)))
+        if len(cut_off):
+            raise InputError(
+                f"The graph is disconnected: no edges lead from the depot {ids[0]!r} to "
+                f"{some_of(repr(ids[i]) for i in cut_off)}. Add an edge, or remove those nodes."
+            )
+        times, toward = dijkstra(graph, return_predecessors=True)
+        for rows in row_blocks(len(ids)):  # the two directions add up in another order
+            times[rows] = np.minimum(times[rows], times[:, rows].T)
+        return cls(np.ascontiguousarray(times), True, lengths, toward)
+
+
+def _columns(points: ArrayLike, first_limit: float, second_limit: float) -> tuple[Floats, Floats]:
+    pairs = np.asarray(points, dtype=np.float64)
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise InputError(f"Points must be pairs of numbers, not of shape {pairs.shape}.")
+    check_size(len(pairs))
+    wrong = np.flatnonzero(~(np.abs(pairs) <= (first_limit, second_limit)).all(axis=1))
+    if len(wrong):
+        raise InputError(
+            f"Point {wrong[0] + 1} is {pairs[wrong[0]].tolist()}. "
+            f"Give numbers within ±{first_limit:g} and ±{second_limit:g}."
+        )
+    return pairs[:, 0].copy(), pairs[:, 1].copy()
+
+
+def _edge_lengths(
+    ids: Sequence[str], edges: Iterable[tuple[int, int, float]]
+) -> dict[tuple[int, int], float]:
+    lengths: dict[tuple[int, int], float] = {}
+    for a, b, length in edges:
+        if not (0 <= a < len(ids) and 0 <= b < len(ids)):
+            raise InputError(f"The edge ({a}, {b}) must join positions 0 to {len(ids) - 1}.")
+        if not 0 <= length <= MAX_TIME:
+            raise InputError(
+                f"The edge from {ids[a]!r} to {ids[b]!r} has length {length:g}. "
+                f"Give a number from 0 to {MAX_TIME:g}."
+            )
+        if a != b:
+            lengths[a, b] = lengths[b, a] = min(float(length), lengths.get((a, b), np.inf))
+    return lengths

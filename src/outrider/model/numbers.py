@@ -1,0 +1,22 @@
+"""Array types, and the one tolerance with which times are compared."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+TOLERANCE = 1e-9
+
+
+def no_later(time: float, limit: float) -> bool:
+    """Whether `time` is at most `limit`, give or take rounding."""
+    return time <= limit + TOLERANCE * abs(limit)
+
+
+def ratio(time: float, reference: float) -> float:
+    """`time / reference`. Two operations that take no time are equally good."""
+    if reference > 0:
+        return time / reference
+    return 1.0 if time == 0 else float("inf")

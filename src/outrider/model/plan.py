@@ -1,0 +1,47 @@
+"""Timed routes: what a solver proposes, and what a simulated operation did."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from outrider.model.fleet import Kind
+
+
+class Visit(NamedTuple):
+    node: str
+    arrive: float
+    depart: float
+
+
+@dataclass(frozen=True)
+class Route:
+    """Every place that one vehicle reaches, from the depot to the depot.
+
+    A vehicle that stays at home has a single visit.
+    """
+
+    vehicle: str
+    kind: Kind
+    visits: tuple[Visit, ...]
+
+    @property
+    def finish(self) -> float:
+        return self.visits[-1].arrive
+
+    def to_dict(self) -> dict[str, Any]:
+        visits = [visit._asdict() for visit in self.visits]
+        return {"vehicle": self.vehicle, "kind": self.kind, "visits": visits}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One route for each vehicle."""
+
+    routes: tuple[Route, ...]
+
+    @property
+    def makespan(self) -> float:
+        """The time of the last return."""
+        return max(route.finish for route in self.routes)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"makespan": self.makespan, "routes": [route.to_dict() for route in self.routes]}

@@ -1,0 +1,1 @@
+"""The policies that come with Outrider, one to a file."""

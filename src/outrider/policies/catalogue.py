@@ -1,0 +1,85 @@
+"""Finds a policy by name, ours or a user's, and says whether it can run with a fleet."""
+
+import importlib
+import importlib.util
+import sys
+from pathlib import Path
+from types import ModuleType
+
+from outrider.engine.policy import Policy
+from outrider.model.errors import InputError, suggestion
+from outrider.model.fleet import Fleet
+from outrider.policies.efha import EFHA
+from outrider.policies.efhs import EFHS
+from outrider.policies.optimistic import Optimistic
+from outrider.policies.regretless import Regretless
+from outrider.policies.truck_only import TruckOnly
+
+PolicyLike = str | Policy | type[Policy]
+"""A built-in name, `module:Class`, `file.py:Class`, a class, or an instance."""
+
+PUBLISHED = ("truck-only", "optimistic", "regretless", "efhs", "efha")
+
+BUILT_IN: dict[str, type[Policy]] = {
+    policy.name: policy for policy in (TruckOnly, Optimistic, Regretless, EFHS, EFHA)
+}
+
+
+def make_policy(policy: PolicyLike) -> Policy:
+    """A fresh instance, unless one is given."""
+    found = _find(policy) if isinstance(policy, str) else policy
+    if not callable(getattr(found, "decide", None)):
+        raise InputError(f"{policy!r} is no policy. Give it a method decide(state, solver).")
+    return found() if isinstance(found, type) else found
+
+
+def name_of(policy: Policy) -> str:
+    return str(getattr(policy, "name", type(policy).__name__))
+
+
+def obstacle(policy: Policy, fleet: Fleet) -> str | None:
+    """Why the policy cannot run with this fleet, if it cannot."""
+    for kind in getattr(policy, "needs", ()):
+        if kind not in fleet.kinds:
+            return f"it needs a {kind}, and the fleet has no {kind}s (--{kind}s)"
+    return None
+
+
+def _find(name: str) -> type[Policy]:
+    if name.lower() in BUILT_IN:
+        return BUILT_IN[name.lower()]
+    source, colon, class_name = name.rpartition(":")
+    if not colon or not source:
+        raise InputError(
+            f"There is no policy {name!r}.{suggestion(name, BUILT_IN)} "
+            f"Choose {', '.join(BUILT_IN)}, or your own as module:Class or file.py:Class."
+        )
+    module = _load(source)
+    if not hasattr(module, class_name):
+        hint = suggestion(class_name, vars(module)) or " Check the name after the colon."
+        raise InputError(f"{source} has no class {class_name!r}.{hint}")
+    found: type[Policy] = getattr(module, class_name)
+    return found
+
+
+def _load(source: str) -> ModuleType:
+    """A module by name, or by path. A console script does not import from the working folder."""
+    path = Path(source if source.endswith(".py") else source.replace(".", "/") + ".py").resolve()
+    if not path.is_file():
+        try:
+            return importlib.import_module(source)
+        except (ModuleNotFoundError, TypeError) as error:
+            raise InputError(
+                f"Cannot load the policy from {source!r}: {error}. "
+                "Give an installed module, or the path of a .py file."
+            ) from None
+    key = f"_outrider_policy:{path}:{path.stat().st_mtime_ns}".replace(".", "_")
+    spec = importlib.util.spec_from_file_location(key, path)
+    if key not in sys.modules and spec and spec.loader:
+        sys.modules[key] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[key])
+        except BaseException:
+            del sys.modules[key]
+            raise
+    return sys.modules[key]

@@ -1,0 +1,30 @@
+"""Explore first, help as soon as possible."""
+
+from outrider.engine.policy import Orders
+from outrider.engine.state import State
+from outrider.model.problem import DEPOT
+from outrider.policies.two_rounds import send_scouts
+from outrider.solver.dispatch import Solver
+
+
+class EFHA:
+    """Drones see every village, and trucks replan whenever damage is found.
+
+    A truck with nothing to do waits where it is, until every village has been seen.
+    """
+
+    name = "efha"
+    needs = ("drone",)
+
+    def decide(self, state: State, solver: Solver) -> Orders:
+        first = not state.memory
+        orders = dict(send_scouts(state, solver, state.drones)) if first else {}
+        if state.trucks and (first or state.found):
+            work = state.damaged | (state.unseen & state.problem.beyond_drones)
+            tours = solver.solve(state.request(state.trucks, work, warm=True)).tours
+            orders.update((truck.number, tour) for truck, tour in zip(state.trucks, tours, strict=True))
+        if not state.unseen:
+            for truck in state.trucks:
+                if not orders.get(truck.number, truck.stops) and truck.node != DEPOT:
+                    orders[truck.number] = (DEPOT,)
+        return orders

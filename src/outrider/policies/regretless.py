@@ -1,0 +1,69 @@
+"""The paper's policy that is never slower than trucks alone."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from outrider.engine.policy import Orders, drive_home
+from outrider.engine.state import State, Vehicle
+from outrider.model.errors import InputError
+from outrider.model.numbers import no_later
+from outrider.model.problem import DEPOT
+from outrider.policies.segments import best_cut
+from outrider.solver.dispatch import Solver
+from outrider.solver.request import Request, Tours
+
+
+class Regretless:
+    """Drones fly the far parts of the truck-only tours, so that trucks can skip what is intact.
+
+    `tours`, one list of village positions for each truck, replaces the solver's truck-only tours.
+    """
+
+    name = "regretless"
+    needs = ("truck", "drone")
+
+    def __init__(self, tours: Sequence[Sequence[int]] | None = None):
+        self._tours = None if tours is None else tuple(map(tuple, tours))
+
+    def decide(self, state: State, solver: Solver) -> Orders:
+        orders = {} if state.memory else self._first_orders(state, solver)
+        for truck, rest in zip(state.trucks, state.memory["rest"], strict=True):
+            if rest and not truck.moving and not orders.get(truck.number, truck.stops):
+                orders[truck.number] = _replan(state, solver, truck, rest)
+                rest.clear()
+        return orders
+
+    def _first_orders(self, state: State, solver: Solver) -> dict[int, Sequence[int]]:
+        request = state.request(state.trucks, state.open)
+        tours = self._given_tours(request) or solver.solve(request).tours
+        finishes = request.finishes(tours)
+        # However little damage there is, trucks alone would not be home before this.
+        latest = max(replace(request, intact=state.unseen).finishes(tours))
+        longest_first = sorted(range(len(tours)), key=lambda truck: -finishes[truck])
+        orders: dict[int, Sequence[int]] = {}
+        state.memory["rest"] = rests = [list[int]() for _ in tours]
+        for rank, number in enumerate(longest_first):
+            truck, drones = state.trucks[number], state.drones[rank :: len(tours)]
+            cut = best_cut(request, truck, drones, tours[number], latest)
+            orders[truck.number] = cut.driven
+            orders.update(drive_home(drones, cut.flown))
+            rests[number] += [*cut.rest, DEPOT]
+        return orders
+
+    def _given_tours(self, request: Request) -> Tours | None:
+        tours = self._tours
+        if tours is not None and (
+            len(tours) != len(request.starts) or sorted(sum(tours, ())) != list(request.stops)
+        ):
+            raise InputError("Give Regretless one tour per truck, with every village exactly once.")
+        return tours
+
+
+def _replan(state: State, solver: Solver, truck: Vehicle, rest: list[int]) -> Sequence[int]:
+    """The shortest way home through what is left of the truck's tour."""
+    as_planned = tuple(rest[:-1])
+    request = state.request([truck], state.open.intersection(as_planned))
+    shortest = solver.solve(replace(request, warm_start=(as_planned,)))
+    # Where detours can be quicker than direct legs, skipping a village may cost time.
+    whole = state.request([truck], as_planned).finish(truck.start, as_planned)
+    return (*shortest.tours[0], DEPOT) if no_later(shortest.makespan, whole) else tuple(rest)

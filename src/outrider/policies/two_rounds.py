@@ -1,0 +1,30 @@
+"""What Optimistic and EFHS share: one round to look, and a second to bring aid."""
+
+from collections.abc import Sequence
+
+from outrider.engine.policy import Orders, drive_home
+from outrider.engine.state import State, Vehicle
+from outrider.solver.dispatch import Solver
+from outrider.solver.request import Request, Start
+
+
+def send_scouts(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
+    """Min-max tours through as much as the scouts can cover."""
+    state.memory["scouting"] = True
+    if any(scout.kind == "truck" for scout in scouts):
+        villages = state.open
+    else:
+        villages = state.unseen - state.problem.beyond_drones
+    return drive_home(scouts, solver.solve(state.request(scouts, villages)).tours)
+
+
+def two_rounds(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
+    if not state.memory:
+        orders = send_scouts(state, solver, scouts)
+        if any(stops != (0,) for stops in orders.values()):
+            return orders
+    if not state.open or not all(vehicle.home for vehicle in state.vehicles):
+        return {}
+    # Counted from zero, so that the tours do not depend on when the first round ended.
+    request = Request(state.problem, (Start("truck"),) * len(state.trucks), state.open)
+    return drive_home(state.trucks, solver.solve(request).tours)

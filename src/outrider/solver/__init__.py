@@ -1,0 +1,1 @@
+"""Min-max routing: three methods and their lower bounds behind `dispatch.solve`."""

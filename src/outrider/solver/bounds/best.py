@@ -1,0 +1,18 @@
+"""The best of the bounds that hold for a request."""
+
+from dataclasses import replace
+
+from outrider.solver.bounds.held_karp import held_karp_bound
+from outrider.solver.bounds.round_trips import round_trip_bound
+from outrider.solver.request import Request
+from outrider.solver.settings import Deadline
+
+
+def best_bound(request: Request, deadline: Deadline) -> float:
+    bound = round_trip_bound(request)
+    trucks = tuple(start for start in request.starts if start.kind == "truck")
+    # Fewer villages take no longer only where no detour is quicker than the direct leg.
+    if request.truck_stops and len(trucks) < len(request.starts) and request.problem.network.metric:
+        trucks_alone = replace(request, starts=trucks, villages=request.truck_stops, warm_start=None)
+        bound = max(bound, held_karp_bound(trucks_alone, deadline.share(0.5)))
+    return max(bound, held_karp_bound(request, deadline))

@@ -1,0 +1,135 @@
+"""Held and Karp's bound on the total work, spread over the fleet's speeds.
+
+Without the depot, j routes are a forest of j trees on the villages, and the depot adds j first
+and j last legs. Weigh each vehicle's time by its speed: the weighted sum is at least the cheapest
+such forest and legs, and at most the makespan times the j largest weights. The least quotient over
+j is a bound for any node penalties, and subgradient steps on the penalties raise it.
+"""
+
+import numpy as np
+
+from outrider.model.fleet import Kind
+from outrider.model.numbers import Floats, Ints
+from outrider.model.problem import DEPOT
+from outrider.solver.bounds.trees import Costs, edge_costs, full_tree, sparse_tree
+from outrider.solver.request import Request
+from outrider.solver.search.neighbours import neighbour_lists
+from outrider.solver.settings import Deadline
+
+_STEPS = 50
+
+
+def held_karp_bound(request: Request, deadline: Deadline) -> float:
+    size = len(request.stops)
+    if size < 3 or deadline.passed:
+        return 0.0
+    relaxation = _Relaxation(request)
+    penalties = np.zeros(size)
+    best, step = 0.0, 0.0
+    for _ in range(8 if size < 2000 else 4):
+        # Only a tree over all pairs gives a bound. Those over the near pairs, far quicker, steer.
+        bound, mean_edge = relaxation.bound_over_all_pairs(penalties)
+        best, step = max(best, bound), step or 0.1 * mean_edge
+        if deadline.passed:
+            break
+        penalties, step = _ascend(relaxation, penalties, step, deadline)
+    else:
+        best = max(best, relaxation.bound_over_all_pairs(penalties)[0])
+    return min(start.ready for start in request.starts) + best * (1 - 1e-12)
+
+
+def _ascend(
+    relaxation: "_Relaxation", penalties: Floats, step: float, deadline: Deadline
+) -> tuple[Floats, float]:
+    best, best_penalties = -np.inf, penalties
+    direction = np.zeros(len(penalties))
+    gains = 0
+    for _ in range(_STEPS):
+        value, excess = relaxation.value_over_near_pairs(penalties)
+        if value > best:
+            best, best_penalties, gains = value, penalties, gains + 1
+        if deadline.passed:
+            break
+        direction = 0.7 * direction + 0.3 * excess
+        penalties = penalties + step * direction
+    return best_penalties, step * (1.5 if gains > 0.8 * _STEPS else 0.5)
+
+
+class _Relaxation:
+    def __init__(self, request: Request):
+        problem = request.problem
+        stops = np.array(request.stops, dtype=np.int64)
+        kinds = {start.kind for start in request.starts}
+        symmetric = all(problem.network_of(kind).symmetric for kind in kinds)
+        times = problem.network_of(request.starts[0].kind).times
+        _, near = neighbour_lists(times, symmetric, stops, len(stops), 7, 5, 7)
+        self._ends = np.column_stack([np.arange(len(stops)).repeat(near.shape[1]), near.ravel()])
+        weights = _weights(request, stops[self._ends])
+        self._costs = Costs(
+            problem.network.times,
+            problem.network_of("drone").times,
+            weights["truck"] * ("truck" in kinds),
+            weights["drone"] * problem.pace("drone") * ("drone" in kinds),
+            symmetric,
+            stops,
+            np.array([village in request.truck_stops for village in request.stops]),
+            np.array([request.service(village) for village in request.stops]),
+        )
+        self._lengths = np.empty(0)
+        self._first, self._last = self._depot_legs(request, weights)
+        by_weight = sorted((weights[start.kind] for start in request.starts), reverse=True)
+        sorties = [0.0] * (len(stops) if request.has_sorties else 0)
+        self._capacity = np.cumsum(by_weight + sorties)[: len(stops)]
+
+    def _depot_legs(self, request: Request, weights: dict[Kind, float]) -> tuple[Floats, Floats]:
+        problem, costs = request.problem, self._costs
+        first, last = np.full((2, len(costs.places)), np.inf)
+        for start in set(request.starts):
+            times = problem.network_of(start.kind).times
+            stay = costs.service / 2 if start.kind == "truck" else np.where(costs.truck_only, np.inf, 0)
+            pace, weight = problem.pace(start.kind), weights[start.kind]
+            for origin in {start.node, DEPOT} if start.battery < np.inf else {start.node}:
+                first = np.minimum(first, weight * (times[origin, costs.places] * pace + stay))
+            last = np.minimum(last, weight * (times[costs.places, DEPOT] * pace + stay))
+        return first, last
+
+    def bound_over_all_pairs(self, penalties: Floats) -> tuple[float, float]:
+        """The bound, and the tree's mean edge. Its edges join the near pairs."""
+        ends = np.zeros((len(penalties) - 1, 2), dtype=np.int64)
+        lengths = np.empty(len(ends))
+        full_tree(self._costs, penalties, ends, lengths)
+        self._ends = np.unique(np.sort(np.vstack([self._ends, ends]), axis=1), axis=0)
+        self._lengths = np.empty(len(self._ends))
+        edge_costs(self._costs, self._ends, self._lengths)
+        priced = lengths + penalties[ends].sum(axis=1)
+        order = np.argsort(priced)
+        return self._value(penalties, ends[order], priced[order])[0], float(lengths.mean())
+
+    def value_over_near_pairs(self, penalties: Floats) -> tuple[float, Floats]:
+        priced = self._lengths + penalties[self._ends[:, 0]] + penalties[self._ends[:, 1]]
+        leaders, chosen = np.empty(len(penalties), np.int64), np.empty(len(penalties) - 1, np.int64)
+        sparse_tree(self._ends, np.argsort(priced, kind="stable"), leaders, chosen)
+        return self._value(penalties, self._ends[chosen], priced[chosen])
+
+    def _value(self, penalties: Floats, tree: Ints, priced: Floats) -> tuple[float, Floats]:
+        """For a tree with its edges in rising order: the bound, and each node's degree less 2."""
+        most = len(self._capacity)
+        totals = priced.sum() - np.append(0, np.cumsum(priced[::-1][: most - 1]))
+        totals -= 2 * penalties.sum()
+        gates = []
+        for legs in (self._first + penalties, self._last + penalties):
+            gates.append(np.argsort(legs, kind="stable")[:most])
+            totals += np.cumsum(legs[gates[-1]])
+        values = totals / self._capacity
+        routes = int(values.argmin()) + 1
+        ends = [tree[: len(tree) - routes + 1].ravel(), gates[0][:routes], gates[1][:routes]]
+        return float(values.min()), np.bincount(np.concatenate(ends), minlength=len(penalties)) - 2.0
+
+
+def _weights(request: Request, near_pairs: Ints) -> dict[Kind, float]:
+    """Any positive weights give a bound. The speeds between neighbours give a good one."""
+    problem = request.problem
+    driven = problem.network.times[near_pairs[:, 0], near_pairs[:, 1]].sum()
+    flown = problem.network_of("drone").times[near_pairs[:, 0], near_pairs[:, 1]].sum()
+    detour = float(driven / flown) if driven and flown else 1.0
+    return {"truck": 1.0, "drone": problem.fleet.alpha * detour}

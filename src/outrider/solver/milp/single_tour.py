@@ -1,0 +1,126 @@
+"""Proves one vehicle's tour optimal: degree constraints, and subtour cuts as they are needed.
+
+The cuts are found on the linear relaxation first, where solving again is cheap.
+"""
+
+import math
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from outrider.model.numbers import Flags, Floats, no_later
+from outrider.solver.milp.formulation import arc_times
+from outrider.solver.milp.program import Program
+from outrider.solver.request import Request, Solution, Tour
+from outrider.solver.settings import Deadline
+
+MAX_NODES = 100
+_MOST_ROUNDS = 60
+_MOST_BRANCHES = 5000
+
+
+def prove_tour(request: Request, known: Solution, seed: int, deadline: Deadline) -> Solution:
+    """The optimal tour, or `known` with a better bound if the proof takes too long."""
+    unit = known.makespan / 1000
+    model = _Model(request, unit, seed)
+    bound = known.lower_bound
+    for whole in (False, True):
+        if whole:
+            model.program.make_whole(model.columns)
+        for _ in range(_MOST_ROUNDS * (1 if whole else 10)):
+            if whole:
+                model.program.start_from(model.values(known.tours[0]))
+            outcome = model.program.solve(deadline, _MOST_BRANCHES)
+            bound = max(bound, outcome.bound * unit + model.offset)
+            if not outcome.proven or outcome.values is None or no_later(known.makespan, bound):
+                return Solution.of(request, known.tours, bound, "milp")
+            if not model.cut_subtours(outcome.values):
+                if whole:
+                    tours = request.better(known.tours, (model.tour(outcome.values),))
+                    return Solution.of(request, tours, math.inf, "milp")
+                break
+    return Solution.of(request, known.tours, bound, "milp")
+
+
+class _Model:
+    """One variable for each edge where direction makes no difference, else one for each arc."""
+
+    def __init__(self, request: Request, unit: float, seed: int):
+        self._stops, (start,) = request.stops, request.starts
+        times = arc_times(request, start)
+        stays = [request.service(v) if start.kind == "truck" else 0.0 for v in request.stops]
+        self._size = size = len(times)
+        self._undirected = start.node == 0 and request.problem.network_of(start.kind).symmetric
+        self.offset = 0.0
+        if self._undirected:
+            self.offset = start.ready + sum(stays)
+            times[:, 1:] -= stays
+            times[0] -= start.ready
+        pairs = np.triu(np.ones((size, size)), 1) if self._undirected else 1 - np.eye(size)
+        self._a, self._b = a, b = np.nonzero(pairs)
+        self.program = Program(seed)
+        self.columns = self.program.variables(len(a), 0, 1)
+        self.program.minimise(self.columns, times[a, b] / unit)
+        for node in range(size):
+            if self._undirected:
+                self.program.constrain(self.columns[(a == node) | (b == node)], 1, 2, 2)
+            else:
+                self.program.constrain(self.columns[a == node], 1, 1, 1)
+                self.program.constrain(self.columns[b == node], 1, 1, 1)
+
+    def _flows(self, values: Floats) -> Floats:
+        flows = np.zeros((self._size, self._size))
+        flows[self._a, self._b] = values
+        return flows
+
+    def cut_subtours(self, values: Floats) -> bool:
+        """Forbid each set that `values` enters and leaves less than twice. False if none."""
+        flows = self._flows(values)
+        subsets = _weak_cuts(flows + flows.T)
+        for inside in subsets:
+            inside = inside if 2 * inside.sum() <= self._size else ~inside
+            within = self.columns[inside[self._a] & inside[self._b]]
+            self.program.constrain(within, 1, -math.inf, float(inside.sum() - 1))
+        return bool(subsets)
+
+    def values(self, tour: Tour) -> Floats:
+        nodes = np.array([0, *(self._stops.index(village) + 1 for village in tour)])
+        used = np.zeros((self._size, self._size))
+        used[nodes, np.roll(nodes, -1)] = 1
+        return np.asarray((used + used.T if self._undirected else used)[self._a, self._b])
+
+    def tour(self, values: Floats) -> Tour:
+        flows = self._flows(values)
+        flows = flows + flows.T if self._undirected else flows
+        tour, node = [], 0
+        for _ in self._stops:
+            flows[:, node] = 0
+            node = int(flows[node].argmax())
+            tour.append(self._stops[node - 1])
+        return tuple(tour)
+
+
+def _weak_cuts(flows: Floats) -> list[Flags]:
+    """Sets with less than 2 across their border: the components, else Stoer and Wagner's cuts."""
+    count, labels = connected_components(flows > 1e-6, directed=False)
+    if count > 1:
+        return [labels == label for label in range(count)]
+    cuts = []
+    members = np.eye(len(flows), dtype=np.bool_)
+    alive = list(range(len(flows)))
+    while len(alive) > 1:
+        pull = np.full(len(flows), -np.inf)
+        pull[alive] = 0
+        previous = last = alive[0]
+        for _ in alive:
+            previous, last = last, int(pull.argmax())
+            across = pull[last]
+            pull += flows[last]
+            pull[last] = -np.inf
+        if across < 2 - 1e-4:
+            cuts.append(members[last].copy())
+        members[previous] |= members[last]
+        flows[previous] += flows[last]
+        flows[:, previous] += flows[:, last]
+        alive.remove(last)
+    return cuts

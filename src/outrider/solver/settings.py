@@ -1,0 +1,80 @@
+"""How to solve, for how long, and whom to tell about it."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Integral
+from threading import Event
+from typing import Literal, Self, get_args
+
+from outrider.model.errors import InputError
+
+Method = Literal["auto", "dp", "milp", "search"]
+
+Progress = Callable[[str, float], None]
+"""Called with what is being done, and the share of it that is done."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Without a `time_limit` (seconds), the result depends on the input and `seed` alone.
+
+    Setting `stop`, from another thread or a signal handler, ends the work with the best so far.
+    """
+
+    method: Method = "auto"
+    seed: int = 0
+    time_limit: float | None = None
+    threads: int | None = None
+    stop: Event | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in get_args(Method):
+            raise InputError(f"No method {self.method!r}. Choose {', '.join(get_args(Method))}.")
+        if not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(f"The seed is {self.seed!r}. Give a whole number, 0 or more.")
+        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+            raise InputError(f"The time limit is {self.time_limit:g}. Give seconds above 0.")
+        if self.threads is not None and self.threads < 1:
+            raise InputError(f"threads is {self.threads}. Give 1 or more.")
+
+    @property
+    def workers(self) -> int:
+        if hasattr(os, "sched_getaffinity"):
+            return self.threads or len(os.sched_getaffinity(0))
+        return self.threads or os.cpu_count() or 1
+
+    def report(self, task: str, done: float) -> None:
+        if self.progress is not None:
+            self.progress(task, done)
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """The moment at which work must end: when the time is up, or when the user says so."""
+
+    at: float = math.inf
+    stop: Event = field(default_factory=Event)
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        return cls(time.monotonic() + (settings.time_limit or math.inf), settings.stop or Event())
+
+    @property
+    def seconds_left(self) -> float:
+        return 0.0 if self.stop.is_set() else max(0.0, self.at - time.monotonic())
+
+    @property
+    def passed(self) -> bool:
+        return self.seconds_left == 0
+
+    def share(self, fraction: float) -> "Deadline":
+        """An earlier deadline, for a step that may use this part of the time left."""
+        return Deadline(time.monotonic() + fraction * self.seconds_left, self.stop)
+
+
+class OutOfTimeError(Exception):
+    """An exact method met its deadline with nothing to show."""

@@ -1,10 +1,13 @@
 """The protocol that every policy follows, ours and yours."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
 from typing import NamedTuple, Protocol
 
 from outrider.engine.state import State, Vehicle
-from outrider.model.problem import DEPOT
+from outrider.model.errors import PolicyError, some_of
+from outrider.model.problem import DEPOT, Problem
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Tours
 
@@ -36,3 +39,27 @@ class Policy(Protocol):
 def drive_home(vehicles: Iterable[Vehicle], tours: Tours) -> dict[int, Sequence[int]]:
     """Orders to make these tours and then return to the depot."""
     return {v.number: (*tour, DEPOT) for v, tour in zip(vehicles, tours, strict=True)}
+
+
+def checked_orders(orders: Orders, vehicles: int, problem: Problem) -> dict[int, Wait]:
+    """A policy's answer in one shape, or an error that says what is wrong with it."""
+    if not hasattr(orders, "items"):
+        raise PolicyError(
+            f"decide returned {orders!r}. Return a dict from vehicle number to stops, "
+            "or {} to change nothing."
+        )
+    checked = {}
+    for number, order in orders.items():
+        if not isinstance(number, Integral) or not 0 <= number < vehicles:
+            raise PolicyError(f"There is no vehicle number {number!r}. Use `vehicle.number`.")
+        until, stops = order if isinstance(order, Wait) else (0.0, order)
+        if not isinstance(stops, Iterable) or not math.isfinite(until):
+            raise PolicyError(f"Vehicle {number} got {order!r}. Give a list of stops, or a Wait.")
+        stops = tuple(stops)
+        if strangers := set(stops) - problem.villages - {DEPOT}:
+            raise PolicyError(
+                f"Vehicle {number} was sent to {some_of(map(repr, strangers))}. "
+                "A stop is a position in `problem.places`."
+            )
+        checked[number] = Wait(until, tuple(map(int, stops)))
+    return checked

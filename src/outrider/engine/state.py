@@ -75,9 +75,10 @@ class State:
     ) -> Request:
         """Ask how `vehicles` should cover `villages`, known damage by truck, from where they are.
 
-        With `warm`, the search starts from their present orders, which is far quicker.
+        With `warm`, the search starts from their present orders, if any, which is far quicker.
         """
         vehicles, villages = tuple(vehicles), frozenset(villages)
+        warm = warm and any(vehicle.stops for vehicle in vehicles)
         return Request(
             self.problem,
             tuple(vehicle.start for vehicle in vehicles),

@@ -11,6 +11,8 @@ class OutriderError(Exception):
 class InputError(OutriderError, ValueError):
     """A file, option or argument is wrong. The message names the place and the mend."""
 
+    file: str | None = None
+
 
 class TooLargeError(InputError):
     """The input is past a stated limit, or would not fit in memory."""

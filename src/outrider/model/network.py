@@ -92,7 +92,7 @@ class Network:
     @classmethod
     def from_points(cls, points: ArrayLike) -> Self:
         """Straight lines between (x, y) points, at one unit of length per unit of time."""
-        x, y = _columns(points, MAX_TIME, MAX_TIME)
+        x, y = point_columns(points)
         times = np.empty((len(x), len(x)))
         for rows in row_blocks(len(x)):
             times[rows] = np.sqrt((x[rows, None] - x) ** 2 + (y[rows, None] - y) ** 2)
@@ -103,7 +103,7 @@ class Network:
         """Minutes along great circles between (latitude, longitude) points."""
         if not 1e-6 <= speed_kph <= 1e6:
             raise InputError(f"The speed is {speed_kph:g} km/h. Give a number above 0.")
-        lat, lon = _columns(points, 90, 360)
+        lat, lon = point_columns(points, 90, 360)
         times = np.empty((len(lat), len(lat)))
         for rows in row_blocks(len(lat)):
             km = great_circle_km(lat[rows, None], lon[rows, None], lat, lon)
@@ -133,7 +133,7 @@ class Network:
         return cls(np.ascontiguousarray(times), True, lengths, toward)
 
 
-def _columns(points: ArrayLike, first_limit: float, second_limit: float) -> tuple[Floats, Floats]:
+def point_columns(points: ArrayLike, first_limit: float = MAX_TIME, second_limit: float = MAX_TIME) -> tuple[Floats, Floats]:
     pairs = np.asarray(points, dtype=np.float64)
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise InputError(f"Points must be pairs of numbers, not of shape {pairs.shape}.")

@@ -92,13 +92,12 @@ class Problem:
     @cached_property
     def beyond_drones(self) -> frozenset[int]:
         """Villages that a truck must take: marked so, or out of the drones' range."""
-        times = self.network_of("drone").times
-        round_trips = (times[DEPOT] + times[:, DEPOT]) * self.pace("drone")
-        return frozenset(
-            village
-            for village in self.villages
-            if self.places[village].truck_only or round_trips[village] > self.fleet.endurance
-        )
+        return frozenset(v for v in self.villages if self.places[v].truck_only or not self.in_range(v))
+
+    def in_range(self, village: int) -> bool:
+        """Whether a drone gets there and back on one battery."""
+        round_trip = self.time("drone", DEPOT, village) + self.time("drone", village, DEPOT)
+        return round_trip <= self.fleet.endurance
 
     @property
     def limited_range(self) -> bool:

@@ -9,6 +9,7 @@ from types import ModuleType
 from outrider.engine.policy import Policy
 from outrider.model.errors import InputError, suggestion
 from outrider.model.fleet import Fleet
+from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.efha import EFHA
 from outrider.policies.efhs import EFHS
 from outrider.policies.optimistic import Optimistic
@@ -21,7 +22,7 @@ PolicyLike = str | Policy | type[Policy]
 PUBLISHED = ("truck-only", "optimistic", "regretless", "efhs", "efha")
 
 BUILT_IN: dict[str, type[Policy]] = {
-    policy.name: policy for policy in (TruckOnly, Optimistic, Regretless, EFHS, EFHA)
+    policy.name: policy for policy in (TruckOnly, Optimistic, Regretless, EFHS, EFHA, Adaptive)
 }
 
 

@@ -34,7 +34,7 @@ class Regretless:
         return orders
 
     def _first_orders(self, state: State, solver: Solver) -> dict[int, Sequence[int]]:
-        request = state.request(state.trucks, state.open)
+        request = state.request(state.trucks, state.open, warm=True)
         tours = self._given_tours(request) or solver.solve(request).tours
         finishes = request.finishes(tours)
         # However little damage there is, trucks alone would not be home before this.

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from outrider.engine.policy import Orders, drive_home
 from outrider.engine.state import State, Vehicle
+from outrider.model.problem import DEPOT
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, Start
 
@@ -15,13 +16,13 @@ def send_scouts(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orde
         villages = state.open
     else:
         villages = state.unseen - state.problem.beyond_drones
-    return drive_home(scouts, solver.solve(state.request(scouts, villages)).tours)
+    return drive_home(scouts, solver.solve(state.request(scouts, villages, warm=True)).tours)
 
 
 def two_rounds(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
     if not state.memory:
         orders = send_scouts(state, solver, scouts)
-        if any(stops != (0,) for stops in orders.values()):
+        if any(stops != (DEPOT,) for stops in orders.values()):
             return orders
     if not state.open or not all(vehicle.home for vehicle in state.vehicles):
         return {}

@@ -94,6 +94,38 @@ class Request:
     def has_sorties(self) -> bool:
         return any(start.battery < math.inf for start in self.starts)
 
+    @cached_property
+    def usable_warm_start(self) -> Tours | None:
+        """The warm start without the stops that are not asked for, if that answers the request."""
+        if self.warm_start is None:
+            return None
+        tours = tuple(
+            self._asked_for(start, tour)
+            for start, tour in zip(self.starts, self.warm_start, strict=True)
+        )
+        if tuple(sorted(stop for tour in tours for stop in tour if stop != DEPOT)) != self.stops:
+            return None
+        return tours if all(map(self._allows, self.starts, tours)) else None
+
+    def _asked_for(self, start: Start, tour: Tour) -> Tour:
+        swaps = start.battery < math.inf
+        kept = [stop for stop in tour if stop in self.villages or (swaps and stop == DEPOT)]
+        while kept and kept[-1] == DEPOT:
+            kept.pop()
+        return tuple(kept)
+
+    def _allows(self, start: Start, tour: Tour) -> bool:
+        if start.kind == "truck":
+            return True
+        node, flown, battery = start.node, 0.0, start.battery
+        for stop in (*tour, DEPOT):
+            node, flown = stop, flown + self.problem.time("drone", node, stop)
+            if stop in self.truck_stops or not no_later(flown, battery):
+                return False
+            if stop == DEPOT:
+                flown, battery = 0.0, self.problem.fleet.endurance
+        return True
+
     def service(self, village: int) -> float:
         """How long a truck stays."""
         return 0.0 if village in self.intact else self.problem.service.item(village)

@@ -21,6 +21,8 @@ Progress = Callable[[str, float], None]
 class Settings:
     """Without a `time_limit` (seconds), the result depends on the input and `seed` alone.
 
+    `effort` scales the number of iterations. Under a time limit a search uses all of the time
+    instead, unless `use_all_time` is off: then it is only cut short.
     Setting `stop`, from another thread or a signal handler, ends the work with the best so far.
     """
 
@@ -28,8 +30,10 @@ class Settings:
     seed: int = 0
     time_limit: float | None = None
     threads: int | None = None
+    effort: float = 1.0
     stop: Event | None = None
     progress: Progress | None = None
+    use_all_time: bool = True
 
     def __post_init__(self) -> None:
         if self.method not in get_args(Method):
@@ -38,6 +42,8 @@ class Settings:
             raise InputError(f"The seed is {self.seed!r}. Give a whole number, 0 or more.")
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
             raise InputError(f"The time limit is {self.time_limit:g}. Give seconds above 0.")
+        if not 0 < self.effort <= 1e6:
+            raise InputError(f"The effort is {self.effort:g}. Give a number above 0; 1 is usual.")
         if self.threads is not None and self.threads < 1:
             raise InputError(f"threads is {self.threads}. Give 1 or more.")
 

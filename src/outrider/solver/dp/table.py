@@ -71,6 +71,17 @@ class SubsetTable:
         lengths[0] = self.times[start, DEPOT]
         return lengths
 
+    def best_first_stops(self, start: int, villages: Sequence[int]) -> list[int]:
+        """`villages` by the length of the shortest way home through all that begins with each."""
+        mask = sum(1 << self.bit[village] for village in villages)
+
+        def length(first: int) -> float:
+            bit = self.bit[first]
+            below = (1 << bit) - 1
+            return self.times.item(start, first) + self.paths.item(bit, mask & below | mask >> 1 & ~below)
+
+        return sorted(villages, key=length)
+
     def path(self, start: int, villages: Sequence[int]) -> Tour:
         """`villages` in the order of the shortest way from `start` to the depot."""
         mask = sum(1 << self.bit[village] for village in villages)

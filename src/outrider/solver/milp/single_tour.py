@@ -14,7 +14,6 @@ from outrider.solver.milp.program import Program
 from outrider.solver.request import Request, Solution, Tour
 from outrider.solver.settings import Deadline
 
-MAX_NODES = 100
 _MOST_ROUNDS = 60
 _MOST_BRANCHES = 5000
 

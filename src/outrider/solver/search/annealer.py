@@ -1,7 +1,6 @@
 """One line of the search: a plan, and the cooling that improves it."""
 
 import math
-import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -24,10 +23,13 @@ from outrider.solver.search.state import NOWHERE
 
 
 class Cooling(NamedTuple):
-    """First and last temperature, in mean legs, and sharpness: the makespan over the softness."""
+    """First and last temperature, in mean legs, and sharpness: the makespan over the softness.
+
+    With no sharpness, the makespan is held and the total time is lowered.
+    """
 
     heat: tuple[float, float]
-    sharpness: tuple[float, float]
+    sharpness: tuple[float, float] | None
 
 
 class NoRoomError(Exception):
@@ -103,7 +105,7 @@ class Annealer:
         load(search, search.best_next)
         rounds = 0
         while (share := done(rounds)) < 1:
-            if cooling.sharpness[0]:
+            if cooling.sharpness:
                 self._aim(_between(*cooling.sharpness, share))
             else:
                 search.control["balance"], search.control["thrift"] = 0, 1

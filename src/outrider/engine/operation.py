@@ -1,0 +1,103 @@
+"""The vehicles and the knowledge of one operation, as time passes."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from outrider.engine.mover import Mover
+from outrider.engine.policy import Policy, checked_orders
+from outrider.engine.state import State
+from outrider.model.numbers import no_later
+from outrider.model.plan import Plan
+from outrider.model.problem import DEPOT, Problem
+from outrider.solver.dispatch import Solver
+
+Sightings = list[tuple[int, int]]
+"""Who sees which unseen village at one instant, as (vehicle, village)."""
+
+
+@dataclass(slots=True)
+class Operation:
+    problem: Problem
+    movers: list[Mover]
+    unseen: frozenset[int]
+    intact: frozenset[int] = frozenset()
+    damaged: frozenset[int] = frozenset()
+    served: frozenset[int] = frozenset()
+    found: frozenset[int] = frozenset()
+    time: float = 0.0
+    memory: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def start(cls, problem: Problem) -> Self:
+        vehicles = zip(problem.fleet.names, problem.fleet.kinds, strict=True)
+        return cls(problem, [Mover(problem, *vehicle) for vehicle in vehicles], problem.villages)
+
+    @property
+    def work_left(self) -> int:
+        return 2 * len(self.unseen) + len(self.damaged)
+
+    def state(self) -> State:
+        now = self.time
+        vehicles = tuple([mover.observed(number, now) for number, mover in enumerate(self.movers)])
+        sets = self.unseen, self.intact, self.damaged, self.served, self.found
+        return State(self.problem, now, vehicles, *sets, self.memory)
+
+    def plan(self) -> Plan:
+        return Plan(tuple(mover.route() for mover in self.movers))
+
+    def consult(self, policy: Policy, solver: Solver) -> None:
+        orders = checked_orders(policy.decide(self.state(), solver), len(self.movers), self.problem)
+        self.found = frozenset()
+        for number, order in orders.items():
+            self.movers[number].order(tuple(order.stops), max(self.time, order.until))
+        self.send_idle_home()
+
+    def send_idle_home(self) -> None:
+        for mover in self.movers:
+            idle = not mover.stops and not mover.moving and mover.node != DEPOT
+            if idle and (mover.on_battery or not self.work_left):
+                mover.order((DEPOT,), self.time)
+
+    def can_judge(self, mover: Mover) -> bool:
+        """Whether the vehicle's place is unseen, and it can tell its state."""
+        unseen = mover.node in self.unseen
+        return unseen and (mover.kind == "truck" or not self.problem.places[mover.node].truck_only)
+
+    def advance(self, reveal: Callable[[Sightings], Iterable[int]]) -> bool:
+        """Go on to the next arrivals, where `reveal` says what is damaged. False if none come."""
+        while True:
+            arrival = departure = math.inf
+            for mover in self.movers:
+                if mover.moving:
+                    arrival = min(arrival, mover.ready)
+                elif mover.stops:
+                    departure = min(departure, mover.departure(self.time))
+            if arrival == departure == math.inf:
+                return False
+            if not self.leaves_before(departure, arrival):
+                self._arrive(arrival, reveal)
+                return True
+            self.time = departure
+            for mover in self.movers:
+                if mover.stops and not mover.moving and mover.departure(departure) == departure:
+                    mover.depart(departure)
+
+    def leaves_before(self, departure: float, news: float) -> bool:
+        """What is learnt at the moment of a later departure can still change it."""
+        return departure <= self.time or not no_later(news, departure)
+
+    def _arrive(self, first: float, reveal: Callable[[Sightings], Iterable[int]]) -> None:
+        arriving = {n: m for n, m in enumerate(self.movers) if m.moving and no_later(m.ready, first)}
+        self.time = max(self.time, *(mover.ready for mover in arriving.values()))
+        if sightings := [(n, m.node) for n, m in arriving.items() if self.can_judge(m)]:
+            seen = frozenset(village for _, village in sightings)
+            self.found = seen.intersection(reveal(sightings))
+            self.unseen -= seen
+            self.intact |= seen - self.found
+            self.damaged |= self.found
+        for mover in arriving.values():
+            if mover.arrive(needs_aid=mover.node in self.damaged):
+                self.damaged -= {mover.node}
+                self.served |= {mover.node}

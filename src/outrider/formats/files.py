@@ -1,0 +1,176 @@
+"""The one place where files are opened: limits, encodings, archives, and errors that name them."""
+
+import codecs
+import io
+import json
+import os
+import re
+import tempfile
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from outrider.model.errors import InputError, InputWarning, TooLargeError
+
+PathLike = str | os.PathLike[str]
+
+MB = 1_000_000
+MAX_TABLE_BYTES = 50 * MB
+MAX_DOCUMENT_BYTES = 500 * MB
+MAX_DEPTH = 64
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def about(path: PathLike) -> Iterator[None]:
+    """Name the file in any error raised inside, and turn the system's errors into ours."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is not None:
+            raise
+        named = type(error)(f"{path}: {error}")
+        named.file = str(path)
+        raise named from None
+    except OSError as error:
+        named = InputError(f"{path}: {error.strerror or error}. Check the path, and the disk.")
+        named.file = str(path)
+        raise named from None
+
+
+def warn(path: PathLike, message: str) -> None:
+    warnings.warn(f"{Path(path).name}: {message}", InputWarning, stacklevel=2)
+
+
+def check_bytes(size: int, limit: int, what: str = "The file is") -> None:
+    if size > limit:
+        raise TooLargeError(
+            f"{what} larger than the limit of {limit // MB:,} MB. "
+            "Cut it down to the region that you need."
+        )
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    with path.open("rb") as file:
+        check_bytes(os.fstat(file.fileno()).st_size, limit)
+        data = file.read(limit + 1)
+    check_bytes(len(data), limit)
+    if not data.strip():
+        raise InputError("The file is empty. Check that it was saved or copied whole.")
+    return data
+
+
+def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
+    return decode(read_bytes(path, limit), path, encoding)
+
+
+def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
+    """Text with plain line ends. A guessed code page is announced, since it can be wrong."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = encoding or marked or _unmarked_utf16(data)
+    try:
+        text = data.decode(known or "utf-8")
+    except LookupError:
+        raise InputError(f"There is no encoding {encoding!r}. Try cp1252 or utf-8.") from None
+    except ValueError:
+        if known:
+            raise InputError(f"It is not {known} text. Save it again as UTF-8.") from None
+        text = _guess(data, path)
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError("It is not a text file. Check that its ending matches what is in it.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    sample = data[:2000]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) < max(1, len(sample) // 8):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _guess(data: bytes, path: Path) -> str:
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[:200_000]))
+    western = words.decode("cp1252", errors="replace")
+    letters = [c for c in western if c != " "]
+    # On a few place names a detector is no better than a coin, and cp1252 is far the commonest.
+    plausible = all(c.isalpha() or c in "°’‘“”–—´·\xa0€" for c in letters)
+    if plausible and 2 * sum(c.isascii() or not c.isalpha() for c in letters) >= len(letters) - 4:
+        encoding = "cp1252"
+    else:
+        best = from_bytes(words).best()
+        encoding = best.encoding if best else "cp1252"
+    example = words.decode(encoding, errors="replace").split()[:3]
+    warn(
+        path,
+        f"It is not UTF-8, so it was read as {encoding}, which gives {' '.join(example)!r}. "
+        "If that looks wrong, give --encoding.",
+    )
+    return data.decode(encoding, errors="replace")
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"Line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}. Mend it there."
+        ) from None
+    except RecursionError:
+        raise TooLargeError(
+            f"It is nested more deeply than the limit of {MAX_DEPTH} levels. Export it again."
+        ) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("It holds a number with thousands of digits. Remove that.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        for key, value in pairs:
+            if fields[key] != value:
+                raise InputError(f"The field {key!r} is given twice in one object. Keep one.")
+    return fields
+
+
+@contextmanager
+def open_archive(data: bytes, limit: int) -> Iterator[zipfile.ZipFile]:
+    """A zip file whose members, unpacked for a trial, stay within `limit` together."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+            check_bytes(unpacked, limit, "Unpacked, the file is")
+            # Other readers of the archive do not stop at the size that it declares.
+            if broken := archive.testzip():
+                raise zipfile.BadZipFile(f"{broken} does not match its checksum")
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"It is damaged or locked ({error}). Save it again.") from None
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """All or nothing: a failed write leaves the old file as it was."""
+    with about(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
+            draft = Path(folder) / "draft"
+            draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+            draft.replace(path)

@@ -1,0 +1,152 @@
+"""TSPLIB's TSP and ATSP files, with its own rounding. The first node is the depot."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from outrider.model.errors import InputError
+from outrider.model.network import Network, check_size, point_columns, row_blocks
+from outrider.model.numbers import Floats
+from outrider.model.problem import Place
+
+_KEYWORD = re.compile(r"^[ \t]*([A-Z_]{3,})\b[ \t]*:?[ \t]*(.*)$", re.MULTILINE | re.IGNORECASE)
+
+_FROM_OFFSETS: dict[str, Callable[[Floats, Floats], Any]] = {
+    "EUC_2D": lambda dx, dy: np.floor(np.sqrt(dx * dx + dy * dy) + 0.5),
+    "CEIL_2D": lambda dx, dy: np.ceil(np.sqrt(dx * dx + dy * dy)),
+    "ATT": lambda dx, dy: np.ceil(np.sqrt((dx * dx + dy * dy) / 10)),
+    "MAN_2D": lambda dx, dy: np.floor(np.abs(dx) + np.abs(dy) + 0.5),
+    "MAX_2D": lambda dx, dy: np.floor(np.maximum(np.abs(dx), np.abs(dy)) + 0.5),
+}
+
+# Whether the numbers fill the upper triangle row by row, and whether they include the diagonal.
+_TRIANGLES = {
+    f"{side}{diagonal}_{order}": ((side == "UPPER") == (order == "ROW"), bool(diagonal))
+    for side in ("UPPER", "LOWER")
+    for diagonal in ("", "_DIAG")
+    for order in ("ROW", "COL")
+}
+
+
+def looks_like_tsplib(text: str) -> bool:
+    return bool(re.search(r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:", text[:5000], re.MULTILINE))
+
+
+def parse_tsplib(
+    text: str, *, depot: str | None, unrounded: bool
+) -> tuple[str, list[Place], Network]:
+    """The name, the places with the depot first, and the distances."""
+    fields = _fields(text)
+    kind = _word(fields, "TYPE", "TSP")
+    if kind not in ("TSP", "ATSP"):
+        raise InputError(f"TYPE is {kind}. Outrider reads TSP and ATSP files.")
+    if "FIXED_EDGES_SECTION" in fields:
+        raise InputError("Fixed edges cannot be honoured. Remove FIXED_EDGES_SECTION.")
+    dimension = _word(fields, "DIMENSION")
+    if not re.fullmatch("[0-9]{1,12}", dimension) or int(dimension) == 0:
+        raise InputError(f"DIMENSION is {dimension!r}. Give the number of nodes.")
+    size = int(dimension)
+    check_size(size)
+    weights = _word(fields, "EDGE_WEIGHT_TYPE")
+    places = _places(fields, size, needs_points=weights != "EXPLICIT")
+    ids = [place.id for place in places]
+    if depot is not None and depot not in ids:
+        raise InputError(f"There is no node {depot!r} for --depot. Give one from 1 to {size}.")
+    order = sorted(range(size), key=lambda node: ids[node] != depot)
+    places = [places[node] for node in order]
+    if weights == "EXPLICIT":
+        network = Network.from_matrix(_explicit(fields, size)[np.ix_(order, order)])
+    else:
+        network = _computed(weights, [(place.x, place.y) for place in places], unrounded)
+    return fields.get("NAME", "").strip(), places, network
+
+
+def _fields(text: str) -> dict[str, str]:
+    """Each keyword's value: the rest of its line, and for a section the lines below."""
+    found = [m for m in _KEYWORD.finditer(text) if m[1].lower() not in ("nan", "inf", "infinity")]
+    fields: dict[str, str] = {}
+    for match, end in zip(found, [*(m.start() for m in found[1:]), len(text)], strict=False):
+        keyword = match[1].upper()
+        if keyword in fields and keyword not in ("COMMENT", "EOF"):
+            raise InputError(f"{keyword} is given twice. Keep one.")
+        fields[keyword] = text[match.start(2) : end] if keyword.endswith("_SECTION") else match[2]
+    return fields
+
+
+def _word(fields: dict[str, str], keyword: str, default: str = "") -> str:
+    words = (fields.get(keyword) or default).split()
+    if not words:
+        raise InputError(f"The line '{keyword}: …' is missing. Add it.")
+    return words[0].upper()
+
+
+def _numbers(fields: dict[str, str], section: str, count: int) -> Floats:
+    if section not in fields:
+        raise InputError(f"{section} is missing. Add it.")
+    try:
+        numbers = np.array(fields[section].split(), dtype=np.float64)
+    except ValueError as error:
+        raise InputError(f"In {section}, {error}. Write plain numbers.") from None
+    if len(numbers) != count:
+        raise InputError(
+            f"{section} holds {len(numbers):,} numbers, but DIMENSION calls for {count:,}. "
+            "Correct one of them; the file may have been cut short."
+        )
+    return numbers
+
+
+def _places(fields: dict[str, str], size: int, *, needs_points: bool) -> list[Place]:
+    if not needs_points and "DISPLAY_DATA_SECTION" not in fields:
+        return [Place(str(node + 1)) for node in range(size)]
+    section = "NODE_COORD_SECTION" if needs_points else "DISPLAY_DATA_SECTION"
+    rows = _numbers(fields, section, 3 * size).reshape(size, 3)
+    for number, row in enumerate(rows, start=1):
+        if not np.isfinite(row).all() or row[0] % 1:
+            raise InputError(f"Row {number} of {section} must be a node's number, its x and its y.")
+    return [Place(str(int(number)), x, y) for number, x, y in rows.tolist()]
+
+
+def _explicit(fields: dict[str, str], size: int) -> Floats:
+    layout = _word(fields, "EDGE_WEIGHT_FORMAT")
+    if layout == "FULL_MATRIX":
+        return _numbers(fields, "EDGE_WEIGHT_SECTION", size * size).reshape(size, size)
+    if layout not in _TRIANGLES:
+        raise InputError(f"EDGE_WEIGHT_FORMAT is {layout}. Use FULL_MATRIX or {', '.join(_TRIANGLES)}.")
+    upper, diagonal = _TRIANGLES[layout]
+    numbers = _numbers(fields, "EDGE_WEIGHT_SECTION", size * (size + (1 if diagonal else -1)) // 2)
+    skip = 0 if diagonal else 1
+    rows, columns = np.triu_indices(size, skip) if upper else np.tril_indices(size, -skip)
+    matrix = np.zeros((size, size))
+    matrix[rows, columns] = matrix[columns, rows] = numbers
+    return matrix
+
+
+def _computed(weights: str, points: Any, unrounded: bool) -> Network:
+    if weights == "EUC_2D" and unrounded:
+        return Network.from_points(points)
+    if weights != "GEO" and weights not in _FROM_OFFSETS:
+        known = ", ".join([*_FROM_OFFSETS, "GEO", "EXPLICIT"])
+        raise InputError(f"EDGE_WEIGHT_TYPE is {weights}. Use one of {known}.")
+    x, y = point_columns(points)
+    times = np.empty((len(x), len(x)))
+    for rows in row_blocks(len(x)):
+        if weights == "GEO":
+            times[rows] = _geo(_radians(x), _radians(y), rows)
+        else:
+            times[rows] = _FROM_OFFSETS[weights](x[rows, None] - x, y[rows, None] - y)
+    np.fill_diagonal(times, 0)
+    # Rounding up keeps the triangle inequality; rounding to the nearest does not.
+    return Network(times, metric=weights in ("CEIL_2D", "ATT"))
+
+
+def _radians(degrees_and_minutes: Floats) -> Floats:
+    degrees = np.trunc(degrees_and_minutes)
+    return np.asarray(3.141592 * (degrees + 5 * (degrees_and_minutes - degrees) / 3) / 180)
+
+
+def _geo(lat: Floats, lon: Floats, rows: slice) -> Any:
+    q1, q2 = np.cos(lon[rows, None] - lon), np.cos(lat[rows, None] - lat)
+    cosine = 0.5 * ((1 + q1) * q2 - (1 - q1) * np.cos(lat[rows, None] + lat))
+    return np.floor(6378.388 * np.arccos(np.clip(cosine, -1, 1)) + 1)

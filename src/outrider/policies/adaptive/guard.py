@@ -1,0 +1,64 @@
+"""The promise: nobody is home later than the truck-only tours would be, whatever the damage.
+
+Truck-only tour j ends after its travel plus the service of its damaged villages. A route keeps the
+promise if, for some j, it ends no later when the unseen villages that it shares with j are intact
+and its other unseen ones are damaged. More damage among the shared ones delays both alike.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from outrider.engine.state import State
+from outrider.jit import subroutine
+from outrider.model.numbers import Floats, Ints
+from outrider.model.problem import DEPOT
+from outrider.policies.adaptive.world import Routes, Sheet, World
+from outrider.solver.request import Tours
+
+
+@dataclass(frozen=True)
+class Promise:
+    """Truck-only tours, and when each would end with no unloading."""
+
+    tours: Sequence[Sequence[int]]
+    travel: Sequence[float]
+
+    @classmethod
+    def of(cls, state: State, tours: Tours) -> Self:
+        no_aid = replace(state.request(state.trucks, state.open), intact=state.open)
+        return cls([list(tour) for tour in tours], list(no_aid.finishes(tours)))
+
+    def terms(self, state: State) -> tuple[Ints, Floats]:
+        """The tour that holds each village, and each tour's end if no more damage is found."""
+        owner = np.full(len(state.problem.places), -1)
+        allowed = np.array(self.travel, dtype=np.float64)
+        hit = state.damaged | state.served
+        for number, tour in enumerate(self.tours):
+            owner[list(tour)] = number
+            allowed[number] += state.problem.service[[v for v in tour if v in hit]].sum()
+        return owner, allowed
+
+
+@subroutine
+def check_route(world: World, routes: Routes, truck: int, sheet: Sheet) -> None:
+    """Note the truck's slack, and the last safe arrival at each of its stops."""
+    for tour in range(len(world.allowed)):
+        sheet.credit[tour] = world.allowed[tour]
+    rest, following = 0.0, DEPOT
+    for position in range(routes.count[truck] - 1, -1, -1):
+        stop = routes.stops[truck, position]
+        rest += world.driving[stop, following] + world.service[stop]
+        sheet.latest[truck, position] = -rest
+        if world.unseen[stop] and world.owner[stop] >= 0:
+            sheet.credit[world.owner[stop]] += world.service[stop]
+        following = stop
+    limit = 0.0
+    for credit in sheet.credit:
+        limit = max(limit, credit)
+    for position in range(routes.count[truck]):
+        sheet.latest[truck, position] += limit
+    rest += world.driving[world.node[truck], following]
+    sheet.slack[truck] = limit - world.ready[truck] - rest

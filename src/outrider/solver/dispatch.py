@@ -1,0 +1,114 @@
+"""One `solve` in front of the three methods, and the `Solver` that policies are handed."""
+
+import math
+from dataclasses import replace
+
+from outrider.solver.bounds.round_trips import round_trip_bound
+from outrider.solver.dp.method import solve_dp
+from outrider.solver.request import Request, Solution
+from outrider.solver.settings import Deadline, OutOfTimeError, Settings
+
+MAX_PROVEN_NODES = 100
+_QUICK_ROUNDS = 3000
+
+
+def solve(request: Request, settings: Settings, *, prove: bool = True) -> Solution:
+    """Without `prove`, no time goes into a better bound for a heuristic plan."""
+    deadline = Deadline.of(settings)
+    if not request.villages:
+        return Solution.of(request, ((),) * len(request.starts), math.inf, "dp")
+    if settings.method == "milp":
+        return _by_milp(request, settings, deadline)
+    if settings.method == "dp" or (settings.method == "auto" and suits_dp(request)):
+        try:
+            return _keep_warm_start(request, solve_dp(request, settings, deadline))
+        except OutOfTimeError:
+            return _by_search(request, settings, Deadline(), False, _QUICK_ROUNDS)
+    single = len(request.starts) == 1 and len(request.stops) < MAX_PROVEN_NODES
+    if prove and single and settings.method == "auto" and not request.has_sorties:
+        return _with_proof(request, settings, deadline)
+    return _by_search(request, settings, deadline, prove)
+
+
+def suits_dp(request: Request) -> bool:
+    """Whether the exact method is about as quick as the search. Memory doubles with each village."""
+    vehicles = len(request.starts)
+    most = 15 if request.has_sorties else 21 if vehicles <= 2 else 19 if vehicles <= 6 else 17
+    if request.warm_start is not None and len(request.problem.villages) > 21:
+        most = min(most, 13)  # each replanning step would need a table of its own
+    return len(request.stops) <= most
+
+
+def _by_search(
+    request: Request, settings: Settings, deadline: Deadline, prove: bool, rounds: int | None = None
+) -> Solution:
+    from outrider.solver.bounds.best import best_bound
+    from outrider.solver.search.method import default_rounds, search
+
+    if len(request.stops) < 3:  # too few to have neighbours
+        return replace(solve_dp(request, settings, Deadline()), method="search")
+    if prove:
+        settings.report("Bounding the optimum", 0.0)
+    bound = best_bound(request, deadline.share(0.08)) if prove else round_trip_bound(request)
+    if rounds is None and (deadline.at == math.inf or not settings.use_all_time):
+        rounds = math.ceil(default_rounds(request) * settings.effort)
+    tours = search(request, settings, deadline, bound, rounds)
+    return _keep_warm_start(request, Solution.of(request, tours, bound, "search"))
+
+
+def _with_proof(request: Request, settings: Settings, deadline: Deadline) -> Solution:
+    from outrider.solver.milp.single_tour import prove_tour
+
+    found = _by_search(request, settings, deadline.share(0.5), True, 1000 * len(request.stops))
+    if found.optimal or deadline.passed:
+        return found
+    settings.report("Proving the tour optimal", 0.0)
+    return prove_tour(request, found, settings.seed, deadline)
+
+
+def _by_milp(request: Request, settings: Settings, deadline: Deadline) -> Solution:
+    from outrider.solver.milp.formulation import check_fits, solve_milp
+
+    check_fits(request)
+    known = _by_search(request, settings, deadline.share(0.2), False, _QUICK_ROUNDS)
+    settings.report("Solving the MILP", 0.0)
+    return solve_milp(request, known, settings.seed, deadline)
+
+
+def _keep_warm_start(request: Request, found: Solution) -> Solution:
+    """A plan that is being driven gives way only to a better one."""
+    current = request.usable_warm_start
+    if current is None or request.better(current, found.tours) is not current:
+        return found
+    bound = math.inf if found.optimal else found.lower_bound
+    return Solution.of(request, current, bound, found.method)
+
+
+class Solver:
+    """Answers a policy's requests. The same request always gets the same answer.
+
+    Policies that share a solver therefore start from the same truck-only tours, which is what
+    keeps "never slower than truck-only" true under a heuristic and under a time limit.
+    """
+
+    def __init__(self, settings: Settings | None = None):
+        self.settings = settings or Settings()
+        self._deadline = Deadline.of(self.settings)
+        self._answers: dict[Request, Solution] = {}
+
+    @property
+    def out_of_time(self) -> bool:
+        """The time limit has passed, or the user has asked to stop: finish as simply as possible."""
+        return self._deadline.passed
+
+    def solve(self, request: Request, *, prove: bool = False) -> Solution:
+        cold = request.warm_start is None
+        if cold and request in self._answers:
+            return self._answers[request]
+        settings = replace(self.settings, use_all_time=False, progress=None)
+        if self.settings.time_limit is not None:  # for all requests together
+            settings = replace(settings, time_limit=max(1e-3, self._deadline.seconds_left / 4))
+        answer = solve(request, settings, prove=prove)
+        if cold:
+            self._answers[request] = answer
+        return answer

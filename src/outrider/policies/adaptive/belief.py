@@ -1,70 +1,118 @@
-"""How likely each unseen village is to be damaged, given the reports so far.
+"""Which unseen villages are damaged, as far as the reports so far can tell.
 
-Every report moves the overall rate: with no estimates from the user this is a Beta(1, 2) prior.
-Beside that, three models let a report say more about places within about 1.5, 4 and 10 typical
-legs. The four are averaged by how well each predicts the reports from one another.
+Bayes' rule weighs many hypotheses: damage is scattered at some rate, or falls off around some
+centre. Where neighbouring reports surprise those in the same direction, as along a flooded river,
+the villages near them are corrected too.
 """
 
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import expit, logit, ndtr
 
 from outrider.engine.state import State
 from outrider.model.numbers import Flags, Floats, Ints
+from outrider.model.problem import Problem
 from outrider.solver.search.layout import K
 
-_RATE, _RATE_WEIGHT, _USERS_WEIGHT = 1 / 3, 3.0, 10.0
-_REACHES, _LOCAL_WEIGHT = (1.5, 4.0, 10.0), 1.0
-_MODEL_PRIOR = np.array([0.7, 0.1, 0.1, 0.1])
-_MOST_REPORTS = 400
-_SURE = 0.01
+_USUAL_RATE = 1 / 3
+_RATES = (np.arange(20) + 0.5) / 20
+_CLUSTERED, _CLUSTERED_GIVEN_ESTIMATES = K("CL", 0.2), 0.03  # prior weight of all centres together
+_REACHES = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.7])  # as the share of villages within
+_PROFILES = np.array([(0.95, 0.001), (0.6, 0.001), (0.85, 0.08)])  # at the centre, and far off
+_NEIGHBOURS = 8
 
 
-def damage_chances(state: State, typical_leg: float) -> Floats:
-    """By place. Every place that is not unseen has 1: a truck that is sent there goes there."""
-    problem = state.problem
+class Belief(NamedTuple):
+    """A place that is not unseen counts as damaged: a truck that is sent there goes there."""
+
+    chances: Floats  # by place
+    damage: Flags  # by place and sample
+
+
+class _Hypotheses(NamedTuple):
+    log_prior: Floats
+    chances: Floats  # by place and hypothesis, as are the next two
+    log_damaged: Floats
+    log_intact: Floats
+    near: Ints  # by place: its nearest villages
+
+
+_known: WeakKeyDictionary[Problem, _Hypotheses] = WeakKeyDictionary()
+
+
+def belief(state: State, samples: int, random: np.random.Generator) -> Belief:
+    if state.problem not in _known:
+        _known[state.problem] = _hypotheses(state.problem)
+    model = _known[state.problem]
+    hit, intact, unseen = sorted(state.damaged | state.served), sorted(state.intact), sorted(state.unseen)
+    fit = model.log_prior + model.log_damaged[hit].sum(axis=0) + model.log_intact[intact].sum(axis=0)
+    weights = np.exp(fit - fit.max())
+    weights /= weights.sum()
+    overall = np.einsum("ph,h->p", model.chances, weights)
+    correction = _correction(model.near, overall, hit, intact)
+
+    # Stratified: hypotheses, and each village's luck, are spread evenly over the samples.
+    shares = (np.arange(samples) + 0.5) / samples
+    drawn = random.permutation(np.searchsorted(np.cumsum(weights), shares))
+    luck = random.permuted(np.tile(shares, (len(unseen), 1)), axis=1)
+    luck += (random.random((len(unseen), 1)) - 0.5) / samples
+    chances, damage = np.ones(len(overall)), np.ones((len(overall), samples), dtype=np.bool_)
+    chances[unseen] = np.clip(overall + correction, 0, 1)[unseen]
+    damage[unseen] = luck < (model.chances[:, drawn] + correction[:, None])[unseen]
+    return Belief(chances, damage)
+
+
+def _correction(near: Ints, overall: Floats, hit: list[int], intact: list[int]) -> Floats:
+    """The neighbours' mean surprise, as far as that has predicted the reports so far."""
+    seen, surprise = np.zeros((2, len(overall)))
+    seen[hit + intact] = 1
+    surprise[hit] = 1
+    surprise = seen * (surprise - overall)
+    closeness = 1 / np.sqrt(1 + np.arange(near.shape[1]))
+    around = (surprise[near] * closeness).sum(axis=1) / (1 + (seen[near] * closeness).sum(axis=1))
+    trust = ((surprise * around).sum() + K("TR", 0.1)) / ((seen * around**2).sum() + 2)
+    return np.asarray(np.clip(trust, 0, 1) * around)
+
+
+def _hypotheses(problem: Problem) -> _Hypotheses:
+    times = problem.network_of("drone").times
     given = np.array([place.damage_probability for place in problem.places], dtype=np.float64)
-    prior = np.where(np.isnan(given), _RATE, given)
-    unseen = np.array(sorted(state.unseen), dtype=np.int64)
-    seen = np.array(sorted(state.intact | state.damaged | state.served), dtype=np.int64)
-    hit = np.array([village not in state.intact for village in seen.tolist()], dtype=np.float64)
-    weight = _RATE_WEIGHT if np.isnan(given[1:]).any() else _USERS_WEIGHT
-    overall = prior + (hit - prior[seen]).sum() / (weight + len(seen))
-    chances = np.ones(len(prior))
-    chances[unseen] = overall[unseen]
-    if len(seen) and len(unseen):
-        step = -(-len(seen) // _MOST_REPORTS)
-        times = problem.network_of("drone").times
-        chances[unseen] = _with_neighbours(times, typical_leg, overall, unseen, seen[::step], hit[::step])
-    chances[unseen] = np.clip(chances[unseen], _SURE, 1 - _SURE)
-    return chances
+    estimated = not np.isnan(given[1:]).any()
+    away = times[_centres(times)].T
+    radii = np.maximum(np.quantile(away[1:], _REACHES, axis=0), 1e-100)
+    inside = ndtr((1 - away[:, None] / radii) / 0.35).reshape(len(times), -1)
+    around_centres = np.hstack([far + (peak - far) * inside for peak, far in _PROFILES])
+    chances = np.hstack([np.tile(_RATES, (len(times), 1)), around_centres])
+
+    # Beta(1, 2); or, around the user's own estimates, Beta(4, 8).
+    strength = 4 if estimated else K("BS", 1)
+    scattered = _RATES ** (strength - 1) * (1 - _RATES) ** (2 * strength - 1)
+    clustered = _CLUSTERED_GIVEN_ESTIMATES if estimated else _CLUSTERED
+    count = around_centres.shape[1]
+    prior = np.append((1 - clustered) * scattered / scattered.sum(), np.full(count, clustered / count))
+    odds = logit(np.clip(np.where(np.isnan(given), _USUAL_RATE, given), 1e-3, 1 - 1e-3))
+    chances = expit(logit(chances) + (odds - logit(_USUAL_RATE))[:, None])
+    return _Hypotheses(np.log(prior), chances, np.log(chances), np.log1p(-chances), _near(times))
 
 
-def _with_neighbours(
-    times: Floats, leg: float, overall: Floats, unseen: Ints, seen: Ints, hit: Floats
-) -> Floats:
-    places = np.concatenate([seen, unseen])
-    legs = times[np.ix_(places, seen)] / max(leg, 1e-100)
-    np.fill_diagonal(legs, np.inf)  # a report must not predict itself
-    models = [overall[places]]
-    for reach in _REACHES:
-        nearness = np.exp(-np.square(np.minimum(legs / reach, 20)))
-        surprise = (nearness * (hit - overall[seen])).sum(axis=1)
-        models.append(overall[places] + surprise / (_LOCAL_WEIGHT + nearness.sum(axis=1)))
-    chances = np.clip(models, _SURE, 1 - _SURE)
-    predicted = chances[:, : len(seen)]
-    # Halved, because each pair of reports is counted from both sides.
-    evidence = np.log(np.where(hit, predicted, 1 - predicted)).sum(axis=1) / 2
-    weights = _MODEL_PRIOR * np.exp(evidence - evidence.max())
-    return np.asarray((weights[:, None] * chances[:, len(seen) :]).sum(axis=0) / weights.sum())
+def _centres(times: Floats) -> list[int]:
+    """Every place, or in a large region some spread by number and as many spread over the map."""
+    half = min(64, 150_000 // len(times))
+    if len(times) <= 2 * half:
+        return list(range(len(times)))
+    centres = np.linspace(0, len(times) - 1, half).astype(int).tolist()
+    apart = times[centres].min(axis=0)
+    for _ in range(half):
+        centres.append(int(apart.argmax()))
+        apart = np.minimum(apart, times[centres[-1]])
+    return list(centres)
 
 
-def sample_damage(state: State, chances: Floats, samples: int, random: np.random.Generator) -> Flags:
-    """By place and sample. The fewer the reports, the more the overall rate varies between them."""
-    unseen = sorted(state.unseen)
-    shared = K("RHO", 1.4) / (_RATE_WEIGHT + 1 + len(state.problem.villages) - len(unseen))
-    quantiles = ndtri((np.arange(samples) + 0.5) / samples)
-    own = random.permuted(np.tile(quantiles, (len(unseen), 1)), axis=1)
-    luck = np.sqrt(shared) * random.permutation(quantiles) + np.sqrt(1 - shared) * own
-    damage = np.ones((len(chances), samples), dtype=np.bool_)
-    damage[unseen] = luck < ndtri(chances[unseen])[:, None]
-    return damage
+def _near(times: Floats) -> Ints:
+    from outrider.solver.search.neighbours import neighbour_lists
+
+    places = np.arange(len(times))
+    near, _ = neighbour_lists(times, True, places, len(times), _NEIGHBOURS, 1, 1)
+    return near.astype(np.int64)

@@ -6,7 +6,7 @@ import numpy as np
 
 from outrider.engine.state import State
 from outrider.model.numbers import Flags
-from outrider.policies.adaptive.belief import damage_chances, sample_damage
+from outrider.policies.adaptive.belief import belief
 from outrider.policies.adaptive.guard import Promise
 from outrider.policies.adaptive.improve import anneal
 from outrider.policies.adaptive.moves import Hand
@@ -14,16 +14,13 @@ from outrider.policies.adaptive.rollout import assess, worth_waiting
 from outrider.policies.adaptive.world import Lists, World, as_lists, new_routes, new_sheet
 from outrider.solver.search.layout import K
 
-KNOBS = np.array([K("ANCH", 0.7), K("GAM", 1.0), K("CRED", 1.0), K("DW", 1.0), K("THR", 0.02), K("Z", 1.0)])
+KNOBS = np.array([K("ANCH", 0.7), K("GAM", 1.0), K("CRED", 1.0), K("DW", 1.0), K("THR", 0.02), K("Z", 1.0), K("W", 1.0)])
 
 
 class Judge:
     def __init__(self, state: State, promise: Promise, samples: int, random: np.random.Generator):
         self._random = random
-        stops = sum(map(len, promise.tours))
-        leg = float(np.median([state.problem.network_of("drone").times[tour[:-1], tour[1:]].mean()
-                               for tour in promise.tours if len(tour) > 1] or [1.0])) if stops else 1.0
-        self.world = _world(state, promise, leg, samples, random)
+        self.world = _world(state, promise, samples, random)
         self._room = 0
         self._make_room([vehicle.stops for vehicle in state.vehicles])
 
@@ -65,7 +62,7 @@ class Judge:
 
 
 def _world(
-    state: State, promise: Promise, leg: float, samples: int, random: np.random.Generator
+    state: State, promise: Promise, samples: int, random: np.random.Generator
 ) -> World:
     problem, size = state.problem, len(state.problem.places)
     unseen, open_ = np.zeros((2, size), dtype=np.bool_)
@@ -77,7 +74,6 @@ def _world(
             seen_at[vehicle.node] = min(seen_at[vehicle.node], vehicle.ready)
     scoutable = unseen & (seen_at == np.inf)
     scoutable[list(problem.beyond_drones)] = False
-    chances = damage_chances(state, leg)
     return World(
         problem.network.times,
         problem.network_of("drone").times,
@@ -93,8 +89,7 @@ def _world(
         unseen,
         scoutable,
         seen_at,
-        chances,
-        sample_damage(state, chances, samples, random),
+        *belief(state, samples, random),
         *promise.terms(state),
         KNOBS,
     )

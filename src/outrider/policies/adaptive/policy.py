@@ -80,13 +80,13 @@ def _best_plan(state: State, solver: Solver, judge: Judge, plan: Lists, number: 
             rivals.append([*driven, *plan[world.trucks :]])
             if state.drones:
                 rivals += [[*driven, *flown] for flown in rules.scouting_routes(world, driven)]
-    elif number % int(K("EVERY", 10)) == 0:
-        rivals += rules.searched_plans(state, solver, world, plan)
+    if large and number % int(K("EVERY", 12)) == 0:
+        rivals += rules.shortened_plans(state, solver, world, plan)
     costs = [judge.safe_cost(rival) for rival in rivals]
     ranked = [rivals[i] for i in np.argsort(costs, kind="stable") if costs[i] < np.inf]
     starts = [plan, *[rival for rival in ranked if rival != plan][: int(K("RIV", 2))]]
     if large:
-        starts = [min(starts, key=judge.cost)]
+        starts = starts[:2]
     moves = min(K("MOV", 60) * size, K("MMAX", 1.5e6) / size) * solver.settings.effort * (K("FIRST", 3) if number == 1 else 1)
     best = min((judge.improved(start, int(moves)) for start in starts), key=judge.cost)
     negligible = _NEGLIGIBLE * min(1, 20 / size)

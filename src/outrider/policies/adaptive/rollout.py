@@ -135,15 +135,17 @@ def _power(share: float) -> float:
 def price(world: World, sheet: Sheet, first: int) -> None:
     """The 16-norm of the times left, which unlike their maximum notices every vehicle."""
     unit = 1 / max(world.allowed[0], 1e-9)
-    drones = flown = 0.0
+    drones = flown = landed = 0.0
     for drone in range(world.trucks, len(world.node)):
         drones += _power((sheet.finish[drone, 0] - world.now) * unit * world.knobs[3])
         flown += sheet.finish[drone, 0] - world.now
+        landed = max(landed, sheet.finish[drone, 0] - world.now)
     for sample in range(first, first + BLOCK):
-        powers, total = drones, flown
+        powers, total, longest = drones, flown, landed
         for truck in range(world.trucks):
             left = sheet.finish[truck, sample] - world.now
             powers += _power(left * unit)
             total += left
+            longest = max(longest, left)
         norm = math.sqrt(math.sqrt(math.sqrt(math.sqrt(powers)))) / unit
-        sheet.cost[sample] = norm + world.knobs[4] * total / len(world.node)
+        sheet.cost[sample] = world.knobs[6] * norm + (1 - world.knobs[6]) * longest + world.knobs[4] * total / len(world.node)

@@ -53,8 +53,8 @@ def _dealt(world: World, stops: list[int]) -> Lists:
     return routes
 
 
-def searched_plans(state: State, solver: Solver, world: World, plan: Lists) -> Iterator[Lists]:
-    """The plan with its drones' routes, or its trucks', or both, shortened by the search."""
+def shortened_plans(state: State, solver: Solver, world: World, plan: Lists) -> Iterator[Lists]:
+    """The plan with its trucks' routes, or its drones', or both, shortened by the search."""
     driven, flown = plan[: world.trucks], plan[world.trucks :]
     shorter = solver.solve(_warm(state.request(state.trucks, state.open), driven)).tours
     yield [*shorter, *flown]

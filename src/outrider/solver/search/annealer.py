@@ -37,8 +37,10 @@ class NoRoomError(Exception):
 
 
 class Annealer:
-    def __init__(self, layout: Layout, seed: np.random.SeedSequence, warm_start: Tours | None):
-        self._layout = layout
+    """The higher its `focus`, the more a line cares for the longest route alone."""
+
+    def __init__(self, layout: Layout, seed: np.random.SeedSequence, focus: float):
+        self._layout, self._focus = layout, focus
         random = np.random.default_rng(seed)
         self._search = layout.new_search(int(random.integers(1 << 62)))
         knobs = np.array([K("STRINGS", 3), K("LEN", 10), K("FAR", 0.2), K("ASK", 6), K("BLINK", 60), K("ANY", 0.1), K("CUTS", 5), K("STEPS", 500), K("MEND", 5), K("MENDD", 3)])
@@ -65,7 +67,7 @@ class Annealer:
         self._chain = Chain(
             layout.candidates, np.zeros(MOST_CUTS), np.zeros(MOST_CUTS, dtype=np.int64), knobs
         )
-        self._construct(random, warm_start)
+        self._construct(random, layout.request.warm_start)
 
     def _construct(self, random: np.random.Generator, warm_start: Tours | None) -> None:
         layout, search = self._layout, self._search
@@ -117,8 +119,8 @@ class Annealer:
 
     def _aim(self, sharpness: float) -> None:
         control, vehicles = self._search.control, self._search.vehicles
-        control["softness"] = max(vehicles["finish"].max(), 1e-100) / sharpness
-        thrift = K("THRIFT", 0.1)
+        control["softness"] = max(vehicles["finish"].max(), 1e-100) / (sharpness * self._focus)
+        thrift = K("THRIFT", 0.05) / self._focus
         control["balance"], control["thrift"] = (1 - thrift) * len(vehicles), thrift
 
     def _mean_leg(self) -> float:

@@ -21,6 +21,8 @@ from outrider.solver.settings import Deadline, Settings
 
 _ROUNDS_PER_SECOND = 150_000  # only sizes the stages under a time limit; the clock ends them
 
+_FOCUS = (K("FA", 1), K("FB", 4), K("FC", 1), K("FD", 8))
+
 _FRESH = Cooling((K("T0", 1.0), K("T1", 0.02)), (K("P0", 6), K("P1", 300)))
 _AGAIN = Cooling((K("R0", 0.4), K("R1", 0.01)), (K("Q0", 15), K("Q1", 500)))
 _REPAIR = Cooling((0.2, 0.01), (30, 500))
@@ -91,7 +93,7 @@ def _first_lines(request: Request, seed: int, count: int) -> list[Annealer]:
         layout = Layout(request, sorties)
         try:
             return [
-                Annealer(layout, np.random.SeedSequence([seed, line]), request.warm_start)
+                Annealer(layout, np.random.SeedSequence([seed, line]), _FOCUS[line % len(_FOCUS)])
                 for line in range(count)
             ]
         except NoRoomError:

@@ -1,0 +1,125 @@
+"""Outrider's own instance JSON, version 1."""
+
+import json
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from outrider.model.errors import InputError, suggestion
+from outrider.model.fleet import Fleet
+from outrider.model.problem import DEPOT, Problem, Scenario
+
+FORMAT, VERSION = "outrider-instance", 1
+
+
+def _whole_as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _no_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("give a number, not true or false")
+    return value
+
+
+Id = Annotated[str, BeforeValidator(_whole_as_text), Field(min_length=1)]
+Number = Annotated[float, BeforeValidator(_no_flag), Field(allow_inf_nan=False)]
+Length = Annotated[Number, Field(ge=0)]
+Count = Annotated[int, BeforeValidator(_no_flag)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Node(_Strict):
+    id: Id
+    x: Number | None = None
+    y: Number | None = None
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    service: Length | None = None
+    truck_only: bool = False
+    damage_probability: Annotated[Number, Field(ge=0, le=1)] | None = None
+
+
+class FleetEntry(_Strict):
+    trucks: Count = Fleet.trucks
+    drones: Count = Fleet.drones
+    alpha: Number = Fleet.alpha
+    endurance: Number | None = None
+    swap_time: Number | None = None
+
+
+class Instance(_Strict):
+    format: Literal["outrider-instance"] = "outrider-instance"
+    version: Literal[1] = 1
+    name: str | None = None
+    comment: str | None = None
+    depot: Id | None = None
+    nodes: list[Node]
+    edges: list[tuple[Id, Id, Length]] | None = None
+    damaged: list[Id] | None = None
+    fleet: FleetEntry | None = None
+
+
+def is_instance(document: Any) -> bool:
+    return isinstance(document, dict) and ("nodes" in document or document.get("format") == FORMAT)
+
+
+def parse_instance(document: dict[str, Any]) -> Instance:
+    version = document.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"It has version {version}, and this Outrider reads up to {VERSION}. Upgrade Outrider."
+        )
+    try:
+        return Instance.model_validate(document)
+    except ValidationError as error:
+        faults = error.errors()
+        more = f" ({len(faults) - 3} more faults follow.)" if len(faults) > 3 else ""
+        raise InputError(" ".join(map(_sentence, faults[:3])) + more) from None
+
+
+def _sentence(fault: Any) -> str:
+    path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])[1:]
+    if fault["type"] == "extra_forbidden":
+        known = [*Instance.model_fields, *Node.model_fields, *FleetEntry.model_fields]
+        return f"The field {path} is unknown.{suggestion(str(fault['loc'][-1]), known) or ' Remove it.'}"
+    if fault["type"] == "missing":
+        return f"The field {path} is missing. Add it."
+    what = "the length in " if fault["loc"][0] == "edges" and fault["loc"][2:] == (2,) else ""
+    value = fault["input"]
+    shown = type(value).__name__ if isinstance(value, dict | list) else f"{value!r:.60}"
+    return f"Mend {what}{path}, which is {shown}: {fault['msg'].lower()}."
+
+
+def instance_json(instance: Problem | Scenario) -> str:
+    """For problems whose travel times follow from their coordinates or edges."""
+    problem = instance.problem if isinstance(instance, Scenario) else instance
+    ids, fleet = problem.ids, problem.fleet
+    x, y = ("lon", "lat") if problem.geographic else ("x", "y")
+    nodes = [
+        Node(id=p.id, service=p.service or None, truck_only=p.truck_only,
+             damage_probability=p.damage_probability).model_copy(update={x: p.x, y: p.y})
+        for p in problem.places
+    ]
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": problem.name}
+    document |= {"depot": ids[DEPOT], "nodes": [n.model_dump(exclude_defaults=True) for n in nodes]}
+    if problem.network.edges is not None:
+        edges = problem.network.edges.items()
+        document["edges"] = [[ids[a], ids[b], length] for (a, b), length in sorted(edges) if a < b]
+    if isinstance(instance, Scenario):
+        document["damaged"] = [ids[village] for village in sorted(instance.damaged)]
+    document["fleet"] = {"trucks": fleet.trucks, "drones": fleet.drones, "alpha": fleet.alpha}
+    if fleet.endurance < math.inf:
+        document["fleet"] |= {"endurance": fleet.endurance, "swap_time": fleet.swap_time}
+    fields = (f"  {json.dumps(key)}: {_lines(value)}" for key, value in document.items())
+    return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _lines(value: Any) -> str:
+    if not isinstance(value, list) or not value or isinstance(value[0], str):
+        return json.dumps(value, ensure_ascii=False)
+    return "[\n" + ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in value) + "\n  ]"

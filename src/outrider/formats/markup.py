@@ -1,0 +1,34 @@
+"""Streams XML within limits, and without namespaces, which writers use in every possible way."""
+
+from collections.abc import Collection, Iterator
+from typing import IO
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+
+from outrider.formats.files import MAX_DEPTH
+from outrider.model.errors import InputError, TooLargeError
+
+
+def elements(file: IO[bytes], tags: Collection[str]) -> Iterator[Element]:
+    """Each whole element with one of these tags. It is emptied when the next is asked for."""
+    depth = 0
+    try:
+        for event, element in iterparse(file, events=("start", "end")):
+            depth += 1 if event == "start" else -1
+            if depth > MAX_DEPTH:
+                raise TooLargeError(
+                    f"It is nested more deeply than the limit of {MAX_DEPTH} levels. Export it again."
+                )
+            if event == "end":
+                element.tag = element.tag.rpartition("}")[2]
+                if element.tag in tags:
+                    yield element
+                    element.clear()
+    except DefusedXmlException:
+        raise InputError("It declares XML entities, of which the limit is 0. Export it again.") from None
+    except InputError:
+        raise
+    except (ParseError, LookupError, ValueError) as error:
+        raise InputError(f"It is not valid XML: {error}. Mend it there, or export it again.") from None

@@ -1,0 +1,55 @@
+"""Catches coordinates that cannot be right: out of range, swapped, or far from all the others."""
+
+import numpy as np
+
+from outrider.formats.sites import Site
+from outrider.model.errors import InputError, some_of
+from outrider.model.network import great_circle_km
+from outrider.model.numbers import Floats
+
+_NEVER_FAR_KM = 100
+_SPREADS = 5
+
+
+def check_positions(sites: list[Site], *, keep_outliers: bool) -> None:
+    lon, lat = np.array([(site.x, site.y) for site in sites], dtype=np.float64).T
+    valid = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
+    if not valid.any() and (np.abs(lat) <= 180).all() and (np.abs(lon) <= 90).all():
+        raise InputError("Every latitude is beyond ±90. Swap the latitude and longitude columns.")
+    swapped = far = np.zeros(len(sites), dtype=np.bool_)
+    if valid.sum() >= 3:
+        centre = _centre(lat[valid], lon[valid])
+        away, if_swapped = great_circle_km(*centre, lat, lon), great_circle_km(*centre, lon, lat)
+        spread = float(np.quantile(away[valid], 0.55))
+        far = (away > max(_NEVER_FAR_KM, _SPREADS * spread)) & (away > 3 * _bulk(away[valid], spread))
+        swapped = (far | ~valid) & (if_swapped < away / 3) & (if_swapped < max(_NEVER_FAR_KM, _SPREADS * spread))
+    if keep_outliers:
+        far, swapped = far & False, swapped & ~valid
+    faults = []
+    for rows, fault in (
+        (swapped, "Latitude and longitude look swapped in {}: swap them back."),
+        (~valid & ~swapped, "The coordinates of {} are beyond ±90 and ±180: give WGS 84 degrees."),
+        (far & valid & ~swapped, "Far from all other places: {}. Check the sign and the digits."),
+    ):
+        if rows.any():
+            faults.append(fault.format(some_of((sites[i].label for i in np.flatnonzero(rows)), 20)))
+    if faults:
+        keep = " If they are right as they stand, give --keep-outliers." if valid.all() else ""
+        raise InputError(" ".join(faults) + keep)
+
+
+def _centre(lat: Floats, lon: Floats) -> tuple[float, float]:
+    """The place that is nearest to most others. Unlike a mean it works across the date line."""
+    step = max(1, len(lat) // 200)
+    apart = great_circle_km(lat[::step, None], lon[::step, None], lat[::step], lon[::step])
+    best = step * int(np.quantile(apart, 0.55, axis=1).argmin())
+    return lat[best], lon[best]
+
+
+def _bulk(away: Floats, spread: float) -> float:
+    """How far the places reach with no gap that triples the distance."""
+    reach = max(spread, _NEVER_FAR_KM / 3)
+    for distance in np.sort(away).tolist():
+        if distance <= 3 * reach:
+            reach = max(reach, distance)
+    return reach

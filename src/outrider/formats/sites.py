@@ -1,0 +1,52 @@
+"""Places as a file lists them, before a depot is chosen and travel times are known."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Site(NamedTuple):
+    """On a map, `x` is the longitude and `y` the latitude. `where` finds it in its file."""
+
+    name: str
+    where: str
+    x: float | None
+    y: float | None
+    damaged: bool | None = None
+    damage_probability: float | None = None
+    service: float | None = None
+    truck_only: bool = False
+
+    @property
+    def label(self) -> str:
+        return f"{self.where} ({self.name!r})" if self.name else self.where
+
+
+class Skipped(NamedTuple):
+    """A village that is left out of the plan, and why."""
+
+    name: str
+    reason: str
+
+
+@dataclass
+class SiteList:
+    sites: list[Site]
+    geographic: bool = True
+    skipped: list[Skipped] = field(default_factory=list)
+
+
+def distinct_ids(names: Sequence[str]) -> list[str]:
+    """Repeated names are numbered, and so are places with no name."""
+    counts, numbered = Counter(names), Counter[str]()
+    taken, ids = set(names), []
+    for position, name in enumerate(names, start=1):
+        id_ = name
+        if not name or counts[name] > 1:
+            while id_ in taken:
+                numbered[name] = numbered[name] + 1 if name else max(position, numbered[name] + 1)
+                id_ = f"{name} #{numbered[name]}" if name else f"Site {numbered[name]}"
+        taken.add(id_)
+        ids.append(id_)
+    return ids

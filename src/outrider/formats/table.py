@@ -1,0 +1,161 @@
+"""Turns rows of text, from a CSV, a workbook or the properties of map features, into sites."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+from outrider.formats import cells
+from outrider.formats.columns import candidates, find_columns, is_hxl
+from outrider.formats.sites import Site, SiteList, Skipped
+from outrider.model.errors import InputError, some_of
+from outrider.model.network import check_size
+
+T = TypeVar("T")
+
+Rows = Sequence[Sequence[str]]
+
+HEADER_WITHIN = 50
+
+
+class Feature(NamedTuple):
+    """A point of a map file. It has no position if `lon` is None."""
+
+    where: str
+    lon: float | None
+    lat: float | None
+    properties: Mapping[str, object]
+
+
+def find_header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
+    """The first row that names coordinate columns, or else the row above HXL tags."""
+    wanted = {cells.folded(heading) for heading in chosen.values() if heading}
+    for number, row in enumerate(rows[:HEADER_WITHIN]):
+        if is_hxl(row):
+            return number - 1 if number and sum(map(bool, rows[number - 1])) > 1 else number
+        has = {role for role in ("lat", "lon", "x", "y", "position") if candidates(row, role)}
+        if wanted & {cells.folded(cell) for cell in row}:
+            has |= chosen.keys()
+        if {"lat", "lon"} <= has or {"x", "y"} <= has or ("position" in has and sum(map(bool, row)) > 1):
+            return number
+    return None
+
+
+def sites_from_rows(rows: Rows, chosen: Mapping[str, str], *, names_suffice: bool) -> SiteList:
+    """With `names_suffice`, as when the user has travel times, coordinates are optional."""
+    header = find_header(rows, chosen)
+    if header is None and names_suffice:
+        named = (n for n, row in enumerate(rows[:HEADER_WITHIN]) if candidates(row, "name"))
+        header = next(named, None)
+    if header is None:
+        first = next((row for row in rows if sum(map(bool, row)) > 1), rows[0] if rows else [])
+        raise InputError(
+            f"No row names the coordinates; the first holds {some_of(map(repr, first))}. Head the "
+            "columns lat and lon (or x and y), or give --column lat=HEADING --column lon=HEADING."
+        )
+    headings = rows[header]
+    tags = next((row for row in rows[header : header + 3] if is_hxl(row)), [])
+    columns = find_columns(headings, tags, chosen)
+    geographic = {"lat", "lon"} <= columns.keys() or not columns.keys() & {"x", "y"}
+    placed = {"lat", "lon"} <= columns.keys() or {"x", "y"} <= columns.keys() or "position" in columns
+    if not placed and not names_suffice:
+        raise InputError(f"Row {header + 1} lacks a coordinate. Add --column lat=… --column lon=….")
+    listed = SiteList([], geographic and placed)
+    for number, row in enumerate(rows[header + 1 :], start=header + 2):
+        if not any(row) or list(row) in (list(headings), list(tags)):
+            continue
+        if any(row[max(len(headings), len(tags)) :]):
+            raise InputError(
+                f"Row {number} has more cells than the header. A name or a number that holds the "
+                "separator must be in double quotes."
+            )
+        record = _Record(f"row {number}", row, headings, columns)
+        x, y = record.position(geographic) if placed else (None, None)
+        _add(listed, record.site(x, y), needs_position=placed)
+    if not geographic:
+        _refuse_grouped_digits(rows[header + 1 :], columns["x"], columns["y"])
+    return listed
+
+
+def sites_from_features(features: Iterable[Feature], chosen: Mapping[str, str]) -> SiteList:
+    features = list(features)
+    check_size(sum(feature.lon is not None for feature in features))
+    # Keys that differ only in case are one column.
+    tables = [{key.casefold().strip(): value for key, value in f.properties.items()} for f in features]
+    headings = list(dict.fromkeys(key for table in tables for key in table))[:1000]
+    columns = find_columns(headings, [], dict.fromkeys(("lat", "lon", "x", "y", "position"), "") | dict(chosen))
+    listed = SiteList([])
+    for feature, table in zip(features, tables, strict=True):
+        row = [cells.tidy(table.get(heading)) for heading in headings]
+        site = _Record(feature.where, row, headings, columns).site(feature.lon, feature.lat)
+        _add(listed, site, needs_position=True)
+    return listed
+
+
+def _add(listed: SiteList, site: Site, *, needs_position: bool) -> None:
+    if needs_position and (site.x is None or site.y is None):
+        listed.skipped.append(Skipped(site.name or site.where, f"{site.where} has no coordinates"))
+    elif listed.geographic and site.x == site.y == 0 and _far_from_null_island(listed.sites):
+        listed.skipped.append(Skipped(site.name or site.where, f"{site.where} has 0, 0 for coordinates"))
+    else:
+        listed.sites.append(site)
+        check_size(len(listed.sites))
+
+
+def _far_from_null_island(sites: Sequence[Site]) -> bool:
+    return bool(sites) and all(abs(site.x or 0) + abs(site.y or 0) > 10 for site in sites[:20])
+
+
+def _refuse_grouped_digits(rows: Rows, *columns: int) -> None:
+    """1,234 may be above a thousand or below two, unless another cell shows a decimal comma."""
+    texts = [row[column] for row in rows for column in columns if column < len(row)]
+    commas = [text for text in texts if "," in text and "." not in text]
+    if commas and all(re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", text) for text in commas):
+        raise InputError(
+            f"The coordinate {commas[0]!r} may have a decimal comma or a thousands separator. "
+            "Write the x and y columns with a decimal point and no grouping."
+        )
+
+
+class _Record(NamedTuple):
+    where: str
+    row: Sequence[str]
+    headings: Sequence[str]
+    columns: Mapping[str, int]
+
+    def text(self, role: str) -> str:
+        column = self.columns.get(role, len(self.row))
+        return self.row[column] if column < len(self.row) else ""
+
+    def value(self, role: str, parse: Callable[[str], T]) -> T | None:
+        text = self.text(role)
+        try:
+            return None if cells.is_blank(text) else parse(text)
+        except ValueError as error:
+            name = f" ({self.text('name')!r})" if self.text("name") else ""
+            heading = self.headings[self.columns[role]] if self.columns[role] < len(self.headings) else role
+            optional = role not in ("lat", "lon", "x", "y", "position")
+            ignore = f" To ignore the column, give --column {role}=" if optional else ""
+            raise InputError(
+                f"In {self.where}{name}, {heading!r} is {text[:80]!r}. {error}{ignore}"
+            ) from None
+
+    def position(self, geographic: bool) -> tuple[float | None, float | None]:
+        if not geographic:
+            return self.value("x", cells.number), self.value("y", cells.number)
+        if "lat" in self.columns and "lon" in self.columns:
+            lat = self.value("lat", lambda text: cells.degrees(text, "NS"))
+            return self.value("lon", lambda text: cells.degrees(text, "EW")), lat
+        lat, lon = self.value("position", cells.lat_lon) or (None, None)
+        return lon, lat
+
+    def site(self, x: float | None, y: float | None) -> Site:
+        return Site(
+            self.text("name"),
+            self.where,
+            x,
+            y,
+            self.value("damaged", cells.flag),
+            self.value("probability", cells.probability),
+            self.value("service", cells.minutes),
+            bool(self.value("truck_only", cells.flag)),
+        )

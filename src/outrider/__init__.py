@@ -1,0 +1,115 @@
+"""Routes for relief trucks and scouting drones when nobody knows which villages are damaged.
+
+The names in `__all__`, with those of `outrider.theory`, are the supported interface. They are
+imported on first use, so that the command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from outrider.api import compare, demo, generate, plan, read, simulate, solve
+    from outrider.engine.policy import Orders, Policy, Wait
+    from outrider.engine.state import State, Vehicle
+    from outrider.missions.mission import Mission
+    from outrider.missions.status import Order, Status
+    from outrider.model.checker import check
+    from outrider.model.errors import InputError, InputWarning, OutriderError, PolicyError, TooLargeError
+    from outrider.model.fleet import Fleet
+    from outrider.model.network import Network
+    from outrider.model.plan import Plan, Route, Visit
+    from outrider.model.problem import DEPOT, Place, Problem, Scenario
+    from outrider.policies.regretless import Regretless
+    from outrider.region.region import Region
+    from outrider.runs.results import Comparison, FirstOrders, Outcome, Simulation, Solved
+    from outrider.solver.dispatch import Solver
+    from outrider.solver.request import Request, Solution, Start
+    from outrider.solver.settings import Settings
+    from outrider.studies.rows import Row, read_results
+    from outrider.studies.runner import study
+    from outrider.theory.guarantees import bounds
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "api": "compare demo generate plan read simulate solve",
+    "engine.policy": "Orders Policy Wait",
+    "engine.state": "State Vehicle",
+    "missions.mission": "Mission",
+    "missions.status": "Order Status",
+    "model.checker": "check",
+    "model.errors": "InputError InputWarning OutriderError PolicyError TooLargeError",
+    "model.fleet": "Fleet",
+    "model.network": "Network",
+    "model.plan": "Plan Route Visit",
+    "model.problem": "DEPOT Place Problem Scenario",
+    "policies.regretless": "Regretless",
+    "region.region": "Region",
+    "runs.results": "Comparison FirstOrders Outcome Simulation Solved",
+    "solver.dispatch": "Solver",
+    "solver.request": "Request Solution Start",
+    "solver.settings": "Settings",
+    "studies.rows": "Row read_results",
+    "studies.runner": "study",
+    "theory.guarantees": "bounds",
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+
+__all__ = [
+    "Comparison",
+    "DEPOT",
+    "FirstOrders",
+    "Fleet",
+    "InputError",
+    "InputWarning",
+    "Mission",
+    "Network",
+    "Order",
+    "Orders",
+    "Outcome",
+    "OutriderError",
+    "Place",
+    "Plan",
+    "Policy",
+    "PolicyError",
+    "Problem",
+    "Region",
+    "Regretless",
+    "Request",
+    "Route",
+    "Row",
+    "Scenario",
+    "Settings",
+    "Simulation",
+    "Solution",
+    "Solved",
+    "Solver",
+    "Start",
+    "State",
+    "Status",
+    "TooLargeError",
+    "Vehicle",
+    "Visit",
+    "Wait",
+    "bounds",
+    "check",
+    "compare",
+    "demo",
+    "generate",
+    "plan",
+    "read",
+    "read_results",
+    "simulate",
+    "solve",
+    "study",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'outrider' has no attribute {name!r}")
+        return getattr(import_module(f"outrider.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -50,3 +50,9 @@ def orders_as_plan(operation: Operation) -> Plan:
     while ahead.advance(lambda _: operation.unseen):
         pass
     return ahead.plan()
+
+
+def first_orders(problem: Problem, policy: Policy, solver: Solver) -> Plan:
+    operation = Operation.start(problem)
+    operation.consult(policy, solver)
+    return orders_as_plan(operation)

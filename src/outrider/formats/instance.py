@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from outrider.model.errors import InputError, suggestion
+from outrider.formats.validation import explained
+from outrider.model.errors import InputError
 from outrider.model.fleet import Fleet
 from outrider.model.problem import DEPOT, Problem, Scenario
 
@@ -77,22 +78,7 @@ def parse_instance(document: dict[str, Any]) -> Instance:
     try:
         return Instance.model_validate(document)
     except ValidationError as error:
-        faults = error.errors()
-        more = f" ({len(faults) - 3} more faults follow.)" if len(faults) > 3 else ""
-        raise InputError(" ".join(map(_sentence, faults[:3])) + more) from None
-
-
-def _sentence(fault: Any) -> str:
-    path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])[1:]
-    if fault["type"] == "extra_forbidden":
-        known = [*Instance.model_fields, *Node.model_fields, *FleetEntry.model_fields]
-        return f"The field {path} is unknown.{suggestion(str(fault['loc'][-1]), known) or ' Remove it.'}"
-    if fault["type"] == "missing":
-        return f"The field {path} is missing. Add it."
-    what = "the length in " if fault["loc"][0] == "edges" and fault["loc"][2:] == (2,) else ""
-    value = fault["input"]
-    shown = type(value).__name__ if isinstance(value, dict | list) else f"{value!r:.60}"
-    return f"Mend {what}{path}, which is {shown}: {fault['msg'].lower()}."
+        raise explained(error, Instance.model_fields | Node.model_fields | FleetEntry.model_fields) from None
 
 
 def instance_json(instance: Problem | Scenario) -> str:
@@ -111,7 +97,7 @@ def instance_json(instance: Problem | Scenario) -> str:
         edges = problem.network.edges.items()
         document["edges"] = [[ids[a], ids[b], length] for (a, b), length in sorted(edges) if a < b]
     if isinstance(instance, Scenario):
-        document["damaged"] = [ids[village] for village in sorted(instance.damaged)]
+        document["damaged"] = instance.damaged_ids
     document["fleet"] = {"trucks": fleet.trucks, "drones": fleet.drones, "alpha": fleet.alpha}
     if fleet.endurance < math.inf:
         document["fleet"] |= {"endurance": fleet.endurance, "swap_time": fleet.swap_time}

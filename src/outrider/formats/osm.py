@@ -17,12 +17,7 @@ from outrider.roads.rules import SpeedTable, way_speeds
 MAX_BYTES = 2000 * MB
 MAX_EXPANSION = 100
 
-SUFFIXES = (".pbf", ".osm", ".osm.gz", ".osm.bz2")
 SETTLEMENTS = ("city", "town", "village", "hamlet", "isolated_dwelling")
-
-
-def is_osm(path: Path) -> bool:
-    return path.name.lower().endswith(SUFFIXES)
 
 
 def add_osm_roads(path: Path, speeds: SpeedTable, builder: RoadBuilder) -> None:

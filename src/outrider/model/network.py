@@ -55,6 +55,10 @@ class Network:
     def __post_init__(self) -> None:
         self.times.flags.writeable = False
 
+    def __setstate__(self, fields: dict[str, object]) -> None:
+        self.__dict__.update(fields)
+        self.__post_init__()
+
     def __len__(self) -> int:
         return len(self.times)
 

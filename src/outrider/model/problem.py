@@ -131,11 +131,14 @@ class Problem:
             damaged.add(self.index[id_])
         return Scenario(self, frozenset(damaged))
 
-    def sample_damage(self, probability: float, *, seed: int = 0) -> "Scenario":
-        """A scenario in which each village is damaged with this probability."""
-        check_probability(probability, "The damage probability")
+    def sample_damage(self, probability: float | None, *, seed: int = 0) -> "Scenario":
+        """Each village is damaged with this probability, or if None with its own."""
+        if probability is not None:
+            check_probability(probability, "The damage probability")
         draw = random.Random(seed).random
-        return Scenario(self, frozenset(v for v in sorted(self.villages) if draw() < probability))
+        own = [place.damage_probability or 0.0 for place in self.places]
+        chances = own if probability is None else [probability] * len(own)
+        return Scenario(self, frozenset(v for v in sorted(self.villages) if draw() < chances[v]))
 
 
 @dataclass(frozen=True)
@@ -161,6 +164,10 @@ class Scenario:
                 "Some villages are damaged, but there are no trucks, and drones bring no aid. "
                 "Give --trucks 1 or more, or ignore the damage with --damage-probability 0."
             )
+
+    @property
+    def damaged_ids(self) -> list[str]:
+        return [self.problem.ids[village] for village in sorted(self.damaged)]
 
 
 def check_probability(probability: float, what: str) -> None:

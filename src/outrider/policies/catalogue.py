@@ -26,6 +26,12 @@ BUILT_IN: dict[str, type[Policy]] = {
 }
 
 
+def default_policy(fleet: Fleet) -> str:
+    if not fleet.trucks:
+        return "efhs"
+    return "adaptive" if fleet.drones else "truck-only"
+
+
 def make_policy(policy: PolicyLike) -> Policy:
     """A fresh instance, unless one is given."""
     found = _find(policy) if isinstance(policy, str) else policy

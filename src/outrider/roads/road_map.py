@@ -28,7 +28,7 @@ class RoadMap:
         def fill(first_row: int) -> None:
             labels = new_labels(len(wanted), len(arcs[1]))
             for row in range(first_row, size, workers):
-                if settings.stop is not None and settings.stop.is_set():
+                if settings.stopped:
                     raise KeyboardInterrupt
                 spread(arcs, int(self.stops[row]), wanted, count, labels)
                 times[row] = labels.minutes[self.stops]

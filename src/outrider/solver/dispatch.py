@@ -105,7 +105,8 @@ class Solver:
         cold = request.warm_start is None
         if cold and request in self._answers:
             return self._answers[request]
-        settings = replace(self.settings, use_all_time=False, progress=None)
+        progress = self.settings.progress if cold else None
+        settings = replace(self.settings, use_all_time=False, progress=progress)
         if self.settings.time_limit is not None:  # for all requests together
             settings = replace(settings, time_limit=max(1e-3, self._deadline.seconds_left / 4))
         answer = solve(request, settings, prove=prove)

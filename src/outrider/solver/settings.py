@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Integral
 from threading import Event
-from typing import Literal, Self, get_args
+from typing import Literal, Self, TypedDict, get_args
 
 from outrider.model.errors import InputError
 
@@ -15,6 +15,16 @@ Method = Literal["auto", "dp", "milp", "search"]
 
 Progress = Callable[[str, float], None]
 """Called with what is being done, and the share of it that is done."""
+
+
+class SolverOptions(TypedDict, total=False):
+    method: Method
+    seed: int
+    time_limit: float | None
+    threads: int | None
+    effort: float
+    stop: Event | None
+    progress: Progress | None
 
 
 @dataclass(frozen=True)
@@ -52,6 +62,10 @@ class Settings:
         if hasattr(os, "sched_getaffinity"):
             return self.threads or len(os.sched_getaffinity(0))
         return self.threads or os.cpu_count() or 1
+
+    @property
+    def stopped(self) -> bool:
+        return self.stop is not None and self.stop.is_set()
 
     def report(self, task: str, done: float) -> None:
         if self.progress is not None:

@@ -1,0 +1,169 @@
+"""The verbs of the command line, for Python. Each takes a file, or what `read` made of one."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Unpack
+
+import numpy as np
+
+from outrider.engine.simulator import first_orders
+from outrider.formats.files import PathLike, write_file
+from outrider.model.fleet import Fleet
+from outrider.model.problem import Problem, Scenario
+from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, name_of
+from outrider.region.keywords import Keywords, Source, resolve
+from outrider.region.region import Region
+from outrider.runs import comparison as runs
+from outrider.runs.forecast import forecast, usual_samples
+from outrider.runs.results import Comparison, FirstOrders, Simulation, Solved
+from outrider.solver import dispatch
+from outrider.solver.dispatch import Solver
+from outrider.solver.request import Request
+from outrider.solver.settings import Settings
+
+DEMO_OPTIONS: Keywords = {"trucks": 2, "drones": 2, "service_time": 10.0}
+
+
+def read(source: Source, **options: Unpack[Keywords]) -> Region:
+    """Read villages, and roads if given. What is skipped or assumed comes as an `InputWarning`."""
+    return resolve(source, options)[0]
+
+
+def solve(
+    source: Source,
+    *,
+    full_information: bool = False,
+    damage_probability: float | None = None,
+    **options: Unpack[Keywords],
+) -> Solved:
+    """Min-max tours through every village; with `full_information`, the optimum for known damage."""
+    region, settings = resolve(source, options)
+    instance: Problem | Scenario = region.problem
+    request = Request.from_depot(region.problem)
+    if full_information:
+        instance = region.scenario(damage_probability, seed=settings.seed)
+        request = Request.full_information(instance)
+    result = runs.solved(request, dispatch.solve(request, settings))
+    runs.verify(instance, result)
+    return result
+
+
+def simulate(
+    source: Source,
+    policy: PolicyLike | None = None,
+    *,
+    damage_probability: float | None = None,
+    out: PathLike | None = None,
+    **options: Unpack[Keywords],
+) -> Simulation:
+    """Play one policy against known or sampled damage. `out` is a folder for report.html."""
+    region, settings = resolve(source, options)
+    scenario, fleet = region.scenario(damage_probability, seed=settings.seed), region.problem.fleet
+    chosen = runs.runnable(policy or default_policy(fleet), fleet)
+    result = runs.simulate(scenario, chosen, Solver(settings))
+    if out is not None:
+        from outrider.report.replay import report_html
+
+        page = report_html(region, {result.policy: result}, "Simulation", damaged=scenario.damaged)
+        write_file(Path(out) / "report.html", page)
+    return result
+
+
+def compare(
+    source: Source,
+    policies: Sequence[PolicyLike] | None = None,
+    *,
+    damage_probability: float | None = None,
+    out: PathLike | None = None,
+    **options: Unpack[Keywords],
+) -> Comparison:
+    """Play policies, by default all built-in ones, beside the optimum for the same damage."""
+    region, settings = resolve(source, options)
+    scenario = region.scenario(damage_probability, seed=settings.seed)
+    chosen = [policies] if isinstance(policies, str) else policies or list(BUILT_IN)
+    return _compare(region, scenario, chosen, settings, out)
+
+
+def _compare(
+    region: Region,
+    scenario: Scenario,
+    policies: Sequence[PolicyLike],
+    settings: Settings,
+    out: PathLike | None,
+) -> Comparison:
+    result = runs.compare(scenario, policies, Solver(settings))
+    if out is not None:
+        from outrider.report.replay import comparison_html
+
+        write_file(Path(out) / "report.html", comparison_html(region, result))
+    return result
+
+
+def plan(
+    source: Source,
+    policy: PolicyLike | None = None,
+    *,
+    out: PathLike | None = None,
+    damage_probability: float | None = None,
+    samples: int | None = None,
+    altitude: float = 80.0,
+    **options: Unpack[Keywords],
+) -> FirstOrders:
+    """The first orders, with no knowledge of damage. `out` is a folder for the crews' files.
+
+    `samples` of damage with `damage_probability` give the forecast; the policy is not told of them.
+    """
+    from outrider.report.crew_files import check_altitude, crew_files, write_crew_files
+    from outrider.report.replay import report_html
+
+    check_altitude(altitude)
+    region, settings = resolve(source, options)
+    problem = region.problem
+    policy = policy or default_policy(problem.fleet)
+    chosen = runs.runnable(policy, problem.fleet)
+    orders = first_orders(problem, chosen, Solver(settings))
+    count = usual_samples(problem) if samples is None else samples
+    expected = forecast(problem, policy, damage_probability, count, settings)
+    result = FirstOrders(orders.routes, problem, name_of(chosen), region.skipped, expected)
+    if out is not None:
+        page = report_html(region, {result.policy: result}, "First orders", forecast=expected)
+        write_crew_files(Path(out), crew_files(region, result, altitude) | {"report.html": page})
+    return result
+
+
+def demo(*, out: PathLike | None = None, **options: Unpack[Keywords]) -> Comparison:
+    """Compare the policies on a made-up mountain region. `out` gets its files and the report."""
+    from outrider.generators.demo_region import DEPOT_NAME, demo_files
+
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch if out is None else out)
+        for name, content in demo_files().items():
+            write_file(folder / name, content)
+        usual: Keywords = {"depot": DEPOT_NAME, "roads": folder / "roads.geojson"}
+        region, settings = resolve(folder / "villages.csv", DEMO_OPTIONS | usual | options)
+    region = replace(region, problem=replace(region.problem, name="a made-up mountain region"))
+    return _compare(region, region.scenario(), list(BUILT_IN), settings, out)
+
+
+def generate(
+    graph_class: str,
+    nodes: int,
+    *,
+    damage_probability: float = 0.3,
+    edges: int | None = None,
+    fleet: Fleet | None = None,
+    seed: int = 0,
+    out: PathLike | None = None,
+) -> Scenario:
+    """A graph of one of the paper's classes, with sampled damage. `out` is an instance file."""
+    from outrider.formats.instance import instance_json
+    from outrider.generators.classes import make_graph
+
+    random = np.random.default_rng(Settings(seed=seed).seed)
+    problem = make_graph(graph_class, nodes, random, fleet or Fleet(), edges)
+    scenario = problem.sample_damage(damage_probability, seed=seed)
+    if out is not None:
+        write_file(Path(out), instance_json(scenario))
+    return scenario

@@ -1,0 +1,82 @@
+"""Where people settle on a coast and in mountains. The paper sketches this; the constants are ours."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from outrider.model.numbers import Floats
+
+_SIDE = 101  # of the lattice; it is refined above 100 nodes
+_NODES_PER_AREA = 15
+_SPACING = 0.1  # no village is closer to another
+_VALLEY_FLOOR = 0.25  # all ground below this height is equally good to settle
+_COAST_DECAY = 0.075  # how quickly settlement thins out inland
+_HINTERLAND_WIDTH, _HINTERLAND_DEPTH, _HINTERLAND_WEIGHT = 0.025, 0.25, 0.6
+_PEAKS_PER_AREA, _PEAK_RADII, _THIN_AIR = 5.5, (0.15, 0.2), 14.0
+
+
+class Terrain(NamedTuple):
+    points: Floats
+    height: Callable[[Floats], Floats]  # from 0 to 1, for rows of x and y
+
+
+def coast(nodes: int, random: np.random.Generator) -> Terrain:
+    """The sea is to the left. A village makes those straight inland of it more likely."""
+    lattice = _lattice(nodes, 1.0, max(nodes / _NODES_PER_AREA, 0.5))
+    x, y = lattice.T
+
+    def hinterland(village: Floats) -> Floats:
+        inland = x - village[0]
+        in_line = np.exp(-(((y - village[1]) / _HINTERLAND_WIDTH) ** 2))
+        return np.asarray(_HINTERLAND_WEIGHT * in_line * ((inland > 0) & (inland < _HINTERLAND_DEPTH)))
+
+    points = _settle(lattice, np.exp(-x / _COAST_DECAY), nodes, random, hinterland)
+    return Terrain(points, lambda points: np.zeros(points.shape[:-1]))
+
+
+def mountains(nodes: int, random: np.random.Generator) -> Terrain:
+    """Round peaks that keep their distance, with the villages in the valleys between them."""
+    side = float(np.sqrt(max(nodes, _NODES_PER_AREA) / _NODES_PER_AREA))
+    lattice = _lattice(nodes, side, side)
+    count = round(_PEAKS_PER_AREA * side**2)
+    peaks = _settle(lattice, np.ones(len(lattice)), count, random, spacing=0.36)
+    radii = random.uniform(*_PEAK_RADII, count)
+
+    def height(points: Floats) -> Floats:
+        heights = np.zeros(points.shape[:-1])
+        for peak, radius in zip(peaks, radii, strict=True):
+            heights = np.maximum(heights, np.exp(-((points - peak) ** 2).sum(axis=-1) / radius**2))
+        return heights
+
+    # The region's rim counts as high ground, or the villages would line it.
+    rim = np.minimum(lattice, side - lattice).min(axis=1)
+    weights = np.exp(-_THIN_AIR * np.maximum(height(lattice), np.maximum(_VALLEY_FLOOR, 0.5 - 4 * rim)))
+    return Terrain(_settle(lattice, weights, nodes, random), height)
+
+
+def _lattice(nodes: int, width: float, length: float) -> Floats:
+    steps = max(1.0, np.sqrt(nodes / 100)) * _SIDE
+    stretch = np.sqrt(length / width) if nodes > 100 else 1.0
+    x, y = np.linspace(0, width, round(steps / stretch)), np.linspace(0, length, round(steps * stretch))
+    return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+
+
+def _settle(
+    lattice: Floats,
+    weights: Floats,
+    count: int,
+    random: np.random.Generator,
+    attraction: Callable[[Floats], Floats] | None = None,
+    spacing: float = _SPACING,
+) -> Floats:
+    """Draw lattice points one by one, each at least `spacing` from those before while there is room."""
+    free, points = np.ones(len(lattice)), np.empty((count, 2))
+    for number in range(count):
+        chances = weights * free
+        points[number] = lattice[random.choice(len(lattice), p=chances / chances.sum())]
+        apart = np.hypot(*(lattice - points[number]).T)
+        free *= np.where(apart < spacing, 1e-12 * (apart > 0), 1.0)
+        if attraction is not None:
+            weights = np.maximum(weights, attraction(points[number]))
+    return np.round(points, 6)

@@ -1,0 +1,37 @@
+"""The keyword arguments that every verb shares."""
+
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from outrider.formats.files import PathLike
+from outrider.model.errors import InputError, suggestion
+from outrider.model.problem import Problem, Scenario
+from outrider.region.options import Options, ReadOptions
+from outrider.region.reader import read_region
+from outrider.region.region import Region
+from outrider.solver.settings import Settings, SolverOptions
+
+Source = PathLike | Region | Problem | Scenario
+
+
+class Keywords(ReadOptions, SolverOptions, total=False):
+    """Each is the command line's option of the same name, with underscores."""
+
+
+def resolve(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
+    given: dict[str, Any] = dict(keywords)
+    for name in given.keys() - Keywords.__optional_keys__:
+        raise TypeError(f"There is no option {name!r}.{suggestion(name, Keywords.__optional_keys__)}")
+    settings = Settings(**{f.name: given.pop(f.name) for f in fields(Settings) if f.name in given})
+    if not isinstance(source, Region | Problem | Scenario):
+        return read_region(Path(source), Options(**given), settings), settings
+    if isinstance(source, Scenario):
+        source = Region(source.problem, source.damaged)
+    region = source if isinstance(source, Region) else Region(source)
+    changes = {name: value for name, value in given.items() if value is not None}
+    for name in changes.keys() - {"trucks", "drones", "alpha"}:
+        raise InputError(f"{name} applies while a file is read. Give it to outrider.read instead.")
+    if changes:
+        region = replace(region, problem=region.problem.with_fleet(replace(region.problem.fleet, **changes)))
+    return region, settings

@@ -1,0 +1,108 @@
+"""What a user may say about the input. Options override the file."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TypedDict
+
+from outrider.formats.files import PathLike
+from outrider.formats.instance import FleetEntry
+from outrider.model.errors import InputError
+from outrider.model.fleet import Fleet
+from outrider.model.problem import check_probability
+
+TRUCK_SPEED_KPH = 30.0
+SWAP_MINUTES = 5.0
+
+
+class ReadOptions(TypedDict, total=False):
+    """The keyword arguments of `outrider.read`. Each is the command's option of the same name."""
+
+    depot: str | None
+    trucks: int | None
+    drones: int | None
+    alpha: float | None
+    truck_speed: float | None
+    drone_speed: float | None
+    service_time: float | None
+    drone_endurance: float | None
+    swap_time: float | None
+    prior: float | None
+    roads: PathLike | None
+    closed: PathLike | None
+    road_speeds: Mapping[str, float]
+    max_off_road: float
+    matrix: PathLike | None
+    columns: Mapping[str, str]
+    sheet: str | None
+    encoding: str | None
+    keep_outliers: bool
+    unrounded: bool
+
+
+@dataclass(frozen=True)
+class Options:
+    depot: str | None = None
+    trucks: int | None = None
+    drones: int | None = None
+    alpha: float | None = None
+    truck_speed: float | None = None
+    drone_speed: float | None = None
+    service_time: float | None = None
+    drone_endurance: float | None = None
+    swap_time: float | None = None
+    prior: float | None = None
+    roads: PathLike | None = None
+    closed: PathLike | None = None
+    road_speeds: Mapping[str, float] = field(default_factory=dict)
+    max_off_road: float = 1.0
+    matrix: PathLike | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    keep_outliers: bool = False
+    unrounded: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("alpha", "truck_speed", "drone_speed", "drone_endurance", "max_off_road"):
+            value = getattr(self, name)
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"{flag_of(name)} is {value:g}. Give a number above 0.")
+        for name in ("service_time", "swap_time"):
+            value = getattr(self, name)
+            if value is not None and not 0 <= value < math.inf:
+                raise InputError(f"{flag_of(name)} is {value:g}. Give a time of 0 or more.")
+        if self.prior is not None:
+            check_probability(self.prior, "--prior")
+        if self.roads and self.matrix:
+            raise InputError("--roads and --matrix both give the trucks' times. Keep one.")
+        if not self.roads and (self.closed or self.road_speeds):
+            raise InputError("--closed and --road-speed need a road file. Add --roads FILE.")
+
+    @property
+    def nominal_speed(self) -> float:
+        """The trucks' km/h in straight lines, and what `alpha` is a multiple of."""
+        if self.truck_speed is None and self.alpha and self.drone_speed:
+            return self.drone_speed / self.alpha
+        return self.truck_speed or TRUCK_SPEED_KPH
+
+    def fleet(self, listed: FleetEntry | None, *, geographic: bool) -> Fleet:
+        entry = listed or FleetEntry(drones=Fleet.drones if self.trucks is None else 0)
+        alpha = self.alpha or entry.alpha
+        if self.drone_speed is not None:
+            alpha = self.drone_speed / self.nominal_speed
+            if self.alpha is not None and not math.isclose(alpha, self.alpha):
+                raise InputError(
+                    f"--drone-speed over --truck-speed is {alpha:g}, but --alpha is {self.alpha:g}. "
+                    "Leave one of the three out."
+                )
+        endurance = self.drone_endurance or (math.inf if entry.endurance is None else entry.endurance)
+        usual_swap = SWAP_MINUTES if geographic and endurance < math.inf else 0.0
+        swap_time = next(time for time in (self.swap_time, entry.swap_time, usual_swap) if time is not None)
+        trucks = entry.trucks if self.trucks is None else self.trucks
+        drones = entry.drones if self.drones is None else self.drones
+        return Fleet(trucks, drones, alpha, endurance, swap_time)
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,34 @@
+"""A problem together with what else its files held."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from outrider.formats.sites import Skipped
+from outrider.model.errors import InputError
+from outrider.model.problem import Problem, Scenario
+
+if TYPE_CHECKING:
+    from outrider.roads.road_map import RoadMap
+
+
+@dataclass(frozen=True)
+class Region:
+    """`damaged` is None where the file says nothing about damage."""
+
+    problem: Problem
+    damaged: frozenset[int] | None = None
+    skipped: tuple[Skipped, ...] = ()
+    roads: "RoadMap | None" = None
+
+    def scenario(self, damage_probability: float | None = None, *, seed: int = 0) -> Scenario:
+        """The damage in the file, unless a probability is given to sample it with."""
+        if damage_probability is not None:
+            return self.problem.sample_damage(damage_probability, seed=seed)
+        if self.damaged is not None:
+            return Scenario(self.problem, self.damaged)
+        if any(place.damage_probability is None for place in self.problem.places[1:]):
+            raise InputError(
+                "Nothing says which villages are damaged. Give --damage-probability, such as 0.3, "
+                "to sample the damage, or add a 'damaged' column or list to the file."
+            )
+        return self.problem.sample_damage(None, seed=seed)

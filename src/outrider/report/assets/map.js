@@ -1,0 +1,152 @@
+// The map that the report and the live page share. Users' text is only ever set as textContent.
+"use strict";
+
+// Okabe and Ito's colours, which people with any common colour blindness can tell apart.
+const COLOURS = ["#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00", "#000000"];
+
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+function colourOf(vehicle) {
+  const number = Number(vehicle.split("-")[1]) - 1;
+  return COLOURS[(vehicle.startsWith("truck") ? number : 3 + number) % COLOURS.length];
+}
+
+function badge(vehicle) {
+  const [kind, number] = vehicle.split("-");
+  const made = element("span", `badge ${kind}`, kind[0].toUpperCase() + number);
+  made.style.borderColor = colourOf(vehicle);
+  return made;
+}
+
+function clock(time, geographic) {
+  if (!geographic) return String(Number(time.toPrecision(time < 100 ? 4 : 7)));
+  const hours = Math.floor(Math.round(time) / 60), minutes = Math.round(time) % 60;
+  return hours ? `${hours} h ${String(minutes).padStart(2, "0")} min` : `${minutes} min`;
+}
+
+// The part of a line of points up to a share of its length.
+function partOf(line, share) {
+  const steps = line.slice(1).map((p, i) => Math.hypot(p[0] - line[i][0], p[1] - line[i][1]));
+  let left = share * steps.reduce((sum, step) => sum + step, 0);
+  for (let i = 0; i < steps.length; i++) {
+    if (left < steps[i]) {
+      const between = line[i].map((from, axis) => from + (left / steps[i]) * (line[i + 1][axis] - from));
+      return [...line.slice(0, i + 1), between];
+    }
+    left -= steps[i];
+  }
+  return line;
+}
+
+class RegionMap {
+  constructor(container, region, onPick) {
+    this.region = region;
+    const extent = L.bounds(region.places.map((place) => place.at));
+    const scale = 500 / (Math.max(extent.getSize().x, extent.getSize().y) || 1);
+    this.latLng = region.geographic
+      ? ([x, y]) => [y, x]
+      : ([x, y]) => [(y - extent.min.y) * scale, (x - extent.min.x) * scale];
+    this.map = L.map(container, {
+      crs: region.geographic ? L.CRS.EPSG3857 : L.CRS.Simple,
+      minZoom: region.geographic ? 1 : -3, maxZoom: region.geographic ? 18 : 8,
+      zoomSnap: 0, attributionControl: false, zoomAnimation: false,
+    });
+    this.fit();
+    if (region.geographic) L.control.scale({ imperial: false }).addTo(this.map);
+    const roads = region.roads.map((line) => line.map(this.latLng));
+    L.polyline(roads, { color: "#c3c3bd", weight: 1.5, interactive: false }).addTo(this.map);
+    this.routeLayer = L.layerGroup().addTo(this.map);
+    this.closureLayer = L.layerGroup().addTo(this.map);
+    this.markers = region.places.map((place, number) => this.addPlace(place, number, onPick));
+    this.tracks = [];
+    this.map.on("zoomend", () => this.thinLabels());
+    this.thinLabels();
+    matchMedia("print").addEventListener("change", () => this.fit());
+  }
+
+  fit() {
+    const corners = L.latLngBounds(this.region.places.map((place) => this.latLng(place.at)));
+    this.map.invalidateSize();
+    this.map.fitBounds(corners, { paddingTopLeft: [45, 25], paddingBottomRight: [85, 25], animate: false });
+  }
+
+  addPlace(place, number, onPick) {
+    const html = element("span", number ? "place unknown" : "place depot",
+      element("i", "shape"), element("span", "label", place.id));
+    html.style.width = html.style.height = "24px";
+    const icon = L.divIcon({ html, className: "", iconSize: [24, 24] });
+    const marker = L.marker(this.latLng(place.at), { icon, title: place.id, keyboard: false });
+    if (onPick) marker.on("click", () => onPick(place.id));
+    marker.addTo(this.map);
+    return html;
+  }
+
+  thinLabels() {
+    const boxes = [];
+    this.region.places.forEach((place, number) => {
+      const at = this.map.project(this.latLng(place.at));
+      const box = L.bounds([at.x - 6, at.y - 8], [at.x + 14 + 6.5 * place.id.length, at.y + 8]);
+      const crowded = this.markers.length > 100 && number > 0 && this.nearest(number) < 30;
+      const shown = !crowded && !boxes.some((other) => other.intersects(box));
+      if (shown) boxes.push(box);
+      this.markers[number].lastChild.hidden = !shown;
+    });
+  }
+
+  // Pixels from a place to the nearest other.
+  nearest(number) {
+    if (!this.gaps) {
+      const flat = this.region.places.map((place) => this.map.project(this.latLng(place.at), 0));
+      this.gaps = flat.map((a) => flat.reduce((least, b) => (a === b ? least : Math.min(least, a.distanceTo(b))), Infinity));
+    }
+    return this.gaps[number] * 2 ** this.map.getZoom();
+  }
+
+  setVillages(stateOf, picked) {
+    this.markers.forEach((marker, number) => {
+      const id = this.region.places[number].id;
+      const name = `place ${number ? stateOf(number, id) : "depot"}${id === picked ? " picked" : ""}`;
+      if (marker.className !== name) marker.className = name;
+    });
+  }
+
+  setClosures(points) {
+    this.closureLayer.clearLayers();
+    const icon = L.divIcon({ html: "✕", className: "closure", iconSize: [20, 20] });
+    for (const at of points) L.marker(this.latLng(at), { icon, interactive: false, keyboard: false }).addTo(this.closureLayer);
+  }
+
+  // A route is drawn faintly as a whole, and in full as far as the vehicle has come.
+  setRoutes(routes, wholeOpacity) {
+    this.routeLayer.clearLayers();
+    this.tracks = routes.map((route, number) => {
+      const drone = route.kind === "drone";
+      const style = { color: colourOf(route.vehicle), weight: drone ? 2 : 3.5, dashArray: drone ? "6 6" : null, interactive: false };
+      L.polyline(route.legs.flat().map(this.latLng), { ...style, opacity: wholeOpacity }).addTo(this.routeLayer);
+      // Fanned out, so that vehicles at one place can all be read.
+      const turn = (2 * Math.PI * number) / routes.length;
+      const anchor = [14 + 17 * Math.cos(turn), 10 + 17 * Math.sin(turn)];
+      const icon = L.divIcon({ html: badge(route.vehicle), className: "vehicle", iconSize: [28, 20], iconAnchor: anchor });
+      const marker = L.marker([0, 0], { icon, zIndexOffset: 1000, interactive: false, keyboard: false });
+      return { route, done: L.polyline([], style).addTo(this.routeLayer), marker: marker.addTo(this.routeLayer) };
+    });
+  }
+
+  setTime(time) {
+    for (const { route, done, marker } of this.tracks) {
+      const way = [route.legs.length ? route.legs[0][0] : this.region.places[route.visits[0][0]].at];
+      route.legs.forEach((leg, i) => {
+        const left = route.visits[i][2], arrives = route.visits[i + 1][1];
+        if (time >= arrives) way.push(...leg);
+        else if (time > left) way.push(...partOf(leg, (time - left) / (arrives - left)));
+      });
+      done.setLatLngs(way.map(this.latLng));
+      marker.setLatLng(this.latLng(way[way.length - 1]));
+    }
+  }
+}

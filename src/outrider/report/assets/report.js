@@ -1,0 +1,94 @@
+// Replays one of the report's runs.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const damaged = data.damaged && new Set(data.damaged);
+const map = new RegionMap(byId("map"), data);
+const slider = byId("time");
+let run, playing = null;
+
+function stateAt(village, time) {
+  if (!(run.seen[village] <= time)) return "unknown";
+  if (!damaged) return "reached";
+  if (!damaged.has(village)) return "intact";
+  return run.served[village] <= time ? "served" : "damaged";
+}
+
+function mark(className, from, to, title) {
+  const made = element("i", className);
+  made.style.left = `${(100 * from) / (run.makespan || 1)}%`;
+  if (to > from) made.style.width = `${(100 * (to - from)) / run.makespan}%`;
+  if (title) made.title = title;
+  return made;
+}
+
+function lane(route) {
+  const track = element("div", "track");
+  route.visits.forEach(([place, arrive, depart], i) => {
+    const title = `${data.places[place].id}, ${clock(arrive, data.geographic)}`;
+    if (i) {
+      const leg = mark("leg", route.visits[i - 1][2], arrive);
+      leg.style.background = colourOf(route.vehicle);
+      track.prepend(leg);
+    }
+    const served = run.served[place];
+    const unloads = route.kind === "truck" && place && arrive <= served && served <= depart * (1 + 1e-9)
+      && (damaged ? damaged.has(place) : served > arrive);
+    track.append(unloads ? mark("aid", arrive, served, title) : mark("stop", arrive, arrive, title));
+  });
+  track.append(element("i", "cursor screen-only"));
+  const finish = route.visits.length > 1 ? clock(route.visits.at(-1)[1], data.geographic) : "stays";
+  return element("div", "lane", badge(route.vehicle), track, element("span", "", finish));
+}
+
+function showTime() {
+  const share = slider.value / slider.max, time = share * run.makespan;
+  const counts = { unknown: 0, reached: 0, intact: 0, damaged: 0, served: 0 };
+  map.setTime(time);
+  map.setVillages((village) => {
+    const state = stateAt(village, time);
+    counts[state]++;
+    return state;
+  });
+  byId("now").textContent = clock(time, data.geographic);
+  slider.setAttribute("aria-valuetext", byId("now").textContent);
+  byId("counts").textContent = `At ${clock(time, data.geographic)}: ${counts.unknown} not yet seen, ` + (damaged
+    ? `${counts.intact} intact, ${counts.damaged} waiting, ${counts.served} served.` : `${counts.reached} reached.`);
+  for (const cursor of document.querySelectorAll(".cursor")) cursor.style.left = `${100 * share}%`;
+}
+
+function showRun() {
+  const number = byId("run").selectedIndex;
+  run = data.runs[number];
+  byId("run-name").textContent = `${run.name}, ${clock(run.makespan, data.geographic)}`;
+  byId("lanes").replaceChildren(...run.routes.map(lane));
+  document.querySelectorAll("#policies tr").forEach((row, i) => row.classList.toggle("chosen", i === number + 1));
+  map.setRoutes(run.routes, damaged ? 0.2 : 0.8);
+  showTime();
+}
+
+function togglePlay() {
+  if (playing) {
+    clearInterval(playing);
+    playing = null;
+  } else {
+    if (slider.value === slider.max) slider.value = 0;
+    playing = setInterval(() => {
+      slider.stepUp(3);
+      showTime();
+      if (Number(slider.value) + 3 > Number(slider.max)) {
+        slider.value = slider.max;
+        showTime();
+        togglePlay();
+      }
+    }, 50);
+  }
+  byId("play").textContent = playing ? "Pause" : "Play";
+}
+
+slider.addEventListener("input", showTime);
+byId("run").addEventListener("change", showRun);
+byId("play").addEventListener("click", togglePlay);
+if (!damaged) slider.value = 0;
+showRun();

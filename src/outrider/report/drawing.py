@@ -1,0 +1,92 @@
+"""A region and its routes as the data that the map draws."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from outrider.model.numbers import Floats, no_later
+from outrider.model.plan import Plan, Route
+from outrider.model.problem import Problem
+from outrider.region.region import Region
+
+_MOST_SEGMENTS = 120_000
+
+
+def positions(problem: Problem) -> Floats:
+    """Places with no coordinates are laid out so that distances resemble travel times."""
+    if all(place.x is not None for place in problem.places):
+        return np.array([(place.x, place.y) for place in problem.places], dtype=np.float64)
+    times = problem.network.times
+    squares = times[:, :: 1 + len(times) // 50] ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    axes, spreads, _ = np.linalg.svd(centred, full_matrices=False)
+    flat = axes[:, :2] * np.sqrt(spreads[:2])
+    # A star's villages would all fall on a few spots.
+    turns = 2 * np.pi * np.arange(len(times)) / (len(times) - 1)
+    return np.asarray(flat + 0.1 * np.ptp(flat) * np.column_stack([np.cos(turns), np.sin(turns)]))
+
+
+def legs(region: Region, route: Route, points: Floats) -> list[Floats]:
+    """The way between each two visits: along the roads for a truck, where there are any."""
+    places = [region.problem.index[visit.node] for visit in route.visits]
+    if region.roads is not None and route.kind == "truck":
+        return [region.roads.way(a, b) for a, b in pairwise(places)]
+    return [points[[a, b]] for a, b in pairwise(places)]
+
+
+def region_data(region: Region) -> dict[str, Any]:
+    problem, points = region.problem, positions(region.problem)
+    edges = [points[[a, b]].tolist() for a, b in problem.network.edges or () if a < b]
+    return {
+        "name": problem.name,
+        "geographic": problem.geographic,
+        "places": [{"id": id_, "at": at} for id_, at in zip(problem.ids, points.tolist(), strict=True)],
+        "roads": _road_lines(region, points) if region.roads else edges,
+        "has_roads": region.roads is not None,
+        "skipped": [entry._asdict() for entry in region.skipped],
+    }
+
+
+def _road_lines(region: Region, points: Floats) -> list[Any]:
+    import shapely
+
+    assert region.roads is not None
+    graph = region.roads.graph
+    lines = graph.points[graph.ends]
+    margin = 0.3 * np.ptp(points, axis=0).max() + 0.01
+    inside = ((lines >= points.min(axis=0) - margin) & (lines <= points.max(axis=0) + margin)).all(axis=2)
+    near = np.flatnonzero(inside.any(axis=1))
+    fastest = near[np.argsort(-graph.speeds[near].max(axis=1), kind="stable")[:_MOST_SEGMENTS]]
+    ends = np.unique(np.sort(graph.ends[fastest], axis=1), axis=0)
+    merged = shapely.line_merge(shapely.multilinestrings(graph.points[ends]))
+    parts = shapely.get_parts(shapely.simplify(merged, 3e-5, preserve_topology=False))
+    return [np.round(shapely.get_coordinates(part), 5).tolist() for part in parts]
+
+
+def routes_data(region: Region, plan: Plan) -> list[dict[str, Any]]:
+    points, index = positions(region.problem), region.problem.index
+    return [
+        {
+            "vehicle": route.vehicle,
+            "kind": route.kind,
+            "visits": [[index[node], arrive, depart] for node, arrive, depart in route.visits],
+            "legs": [np.round(leg, 5).tolist() for leg in legs(region, route, points)],
+        }
+        for route in plan.routes
+    ]
+
+
+def village_times(problem: Problem, plan: Plan) -> dict[str, dict[int, float]]:
+    """When each village is first seen, and when a truck has first stayed long enough to serve it."""
+    seen: dict[int, float] = {}
+    served: dict[int, float] = {}
+    for route in plan.routes:
+        for node, arrive, depart in route.visits:
+            village = problem.index[node]
+            place = problem.places[village]
+            if route.kind == "truck" or not place.truck_only:
+                seen[village] = min(arrive, seen.get(village, arrive))
+            if route.kind == "truck" and no_later(done := arrive + place.service, depart):
+                served[village] = min(done, served.get(village, done))
+    return {"seen": seen, "served": served}

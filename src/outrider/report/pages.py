@@ -1,0 +1,38 @@
+"""Renders templates, with every script and style inside the page so that it needs no network."""
+
+import re
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from outrider.model.wording import clock
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("outrider", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"asset": _asset, "leaflet": _leaflet, "clock": clock}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment
+
+
+def _asset(name: str) -> Markup:
+    return Markup(files("outrider").joinpath(name).read_text(encoding="utf-8"))
+
+
+def _leaflet(name: str) -> Markup:
+    text = files("xstatic.pkg.leaflet").joinpath("data", name).read_text(encoding="utf-8")
+    return Markup(re.sub(r"//# sourceMappingURL=\S*|url\(images/[^)]*\)", "", text))

@@ -1,0 +1,1 @@
+"""Solves, simulates and compares on one region, and the typed results of that."""

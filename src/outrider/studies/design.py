@@ -1,0 +1,147 @@
+"""What a study runs: the paper's suites, or the user's TOML file. The unit of work is one graph."""
+
+import tomllib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from outrider.formats import files
+from outrider.formats.validation import explained
+from outrider.generators.classes import CLASSES, check_class
+from outrider.model.errors import InputError, suggestion
+from outrider.model.fleet import Fleet
+from outrider.policies.catalogue import BUILT_IN, PUBLISHED
+from outrider.region.keywords import resolve
+from outrider.region.region import Region
+
+ALPHAS = (0.25, 0.5, 1.0, 2.0, 4.0)
+PROBABILITIES = (0.1, 0.3, 0.5, 0.7, 0.9)
+SMALL_FLEETS = ((1, 3), (1, 2), (1, 1), (2, 2), (3, 3), (2, 1), (3, 1))
+
+
+class Case(NamedTuple):
+    alpha: float
+    trucks: int
+    drones: int
+    damage_probability: float | None  # None for the damage that an instance file lists
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A graph that is generated, or the `region` of a file, and all that is run on it."""
+
+    graph_class: str
+    nodes: int
+    graph: int
+    cases: tuple[Case, ...]
+    region: Region | None = field(default=None, compare=False)
+
+
+class Grid(BaseModel):
+    """Every combination of these is run. The defaults are the paper's BASE."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    classes: Sequence[str] = ("random",)
+    sizes: Sequence[int] = (18,)
+    graphs: Annotated[int, Field(ge=1, le=1_000_000)] = 20
+    damage_probabilities: Sequence[Annotated[float, Field(ge=0, le=1)]] = (0.3,)
+    alphas: Sequence[float] = ALPHAS
+    fleets: Sequence[tuple[Annotated[int, Field(ge=1)], int]] = ((1, 1),)
+
+    def cases(self) -> list[Case]:
+        axes = product(self.alphas, self.fleets, self.damage_probabilities)
+        return [Case(alpha, *fleet, probability) for alpha, fleet, probability in axes]
+
+
+class _File(Grid):
+    version: Annotated[int, Field(ge=1, le=1)] = 1
+    instances: Sequence[str] = ()
+    policies: Sequence[str] = tuple(BUILT_IN)
+    seed: int = 0
+
+
+_RANDOM = Grid(sizes=(13, 15, 18, 21), damage_probabilities=PROBABILITIES)
+_VAR = Grid(classes=CLASSES)
+_SMALL = Grid(sizes=(13,), damage_probabilities=PROBABILITIES, alphas=(0.5, 1, 2), fleets=SMALL_FLEETS)
+SUITES = {
+    "random": [_RANDOM],
+    "base": [Grid()],
+    "var": [_VAR],
+    "large": [_RANDOM, _VAR],
+    "small": [_SMALL],
+    "paper": [_RANDOM, _VAR, _SMALL],
+}
+
+
+@dataclass(frozen=True)
+class Design:
+    name: str
+    units: tuple[Unit, ...]
+    policies: tuple[str, ...]
+    seed: int = 0
+
+
+def design_of(suite: files.PathLike) -> Design:
+    name = str(suite)
+    if name.lower() in SUITES:
+        name = name.lower()
+        return Design(name, _units(SUITES[name]), PUBLISHED if name == "paper" else tuple(BUILT_IN))
+    if not name.endswith(".toml") and not Path(name).is_file():
+        raise InputError(
+            f"There is no suite {name!r}.{suggestion(name, SUITES)} "
+            f"Choose {', '.join(SUITES)}, or give a .toml file."
+        )
+    with files.about(name):
+        return _from_file(Path(name))
+
+
+def _units(grids: Iterable[Grid]) -> tuple[Unit, ...]:
+    cases: dict[tuple[str, int, int], set[Case]] = {}
+    for grid in grids:
+        for graph in product(grid.classes, grid.sizes, range(grid.graphs)):
+            check_class(*graph[:2])
+            cases.setdefault(graph, set()).update(grid.cases())
+    return tuple(Unit(*graph, tuple(sorted(own))) for graph, own in cases.items() if own)
+
+
+def _from_file(path: Path) -> Design:
+    try:
+        listed = _File.model_validate(tomllib.loads(files.read_text(path, files.MB)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"It is not valid TOML: {error}. Mend it there.") from None
+    except ValidationError as error:
+        raise explained(error, _File.model_fields) from None
+    for case in listed.cases():
+        Fleet(case.trucks, case.drones, case.alpha)
+    generated = not listed.instances or listed.model_fields_set & {"classes", "sizes", "graphs"}
+    units = _units([listed]) if generated else ()
+    units += tuple(_file_unit(path.parent, name, listed) for name in dict.fromkeys(listed.instances))
+    if not units or not listed.policies:
+        raise InputError("There is nothing to run. Give each list at least one entry.")
+    return Design(path.stem, units, tuple(_beside(path, name) for name in listed.policies), listed.seed)
+
+
+def _file_unit(folder: Path, name: str, listed: _File) -> Unit:
+    """An instance keeps its own fleet, speed and damage unless the study lists others."""
+    region, _ = resolve(folder / name, {})
+    given, fleet = listed.model_fields_set, region.problem.fleet
+    own_damage = region.damaged is not None and "damage_probabilities" not in given
+    axes = product(
+        listed.alphas if "alphas" in given else [fleet.alpha],
+        listed.fleets if "fleets" in given else [(fleet.trucks, fleet.drones)],
+        [None] if own_damage else listed.damage_probabilities,
+    )
+    cases = tuple(Case(alpha, *sizes, probability) for alpha, sizes, probability in axes)
+    return Unit(name, len(region.problem.places), 0, cases, region)
+
+
+def _beside(path: Path, policy: str) -> str:
+    """A policy's module may lie beside the study's file."""
+    module, _, name = policy.rpartition(":")
+    source = path.parent / (module if module.endswith(".py") else module.replace(".", "/") + ".py")
+    return f"{source.resolve()}:{name}" if module and source.is_file() else policy

@@ -1,0 +1,72 @@
+"""A study's folder. Each finished graph is stored at once, so that a killed study can go on."""
+
+import hashlib
+import inspect
+import json
+from pathlib import Path
+
+from outrider.formats import files
+from outrider.model.errors import InputError
+from outrider.policies.catalogue import BUILT_IN, make_policy, name_of
+from outrider.studies.design import Design
+from outrider.studies.rows import Row, read_results, results_csv
+
+FORMAT, VERSION = "outrider-study", 1
+
+
+class Folder:
+    def __init__(self, path: Path, design: Design):
+        self.path = path
+        names = [name_of(make_policy(policy)) for policy in design.policies]
+        if len(set(names)) < len(names):
+            raise InputError(f"Two of the policies {', '.join(names)} have one name. Rename one.")
+        about = {"format": FORMAT, "version": VERSION, "name": design.name, "seed": design.seed}
+        about |= {"policies": names, "fingerprint": _fingerprint(design)}
+        record = path / "study.json"
+        with files.about(record):
+            if record.exists():
+                _check_same(files.parse_json(files.read_text(record, files.MB)), about)
+            elif (path / "results.csv").exists() or (path / "graphs").exists():
+                raise InputError("It is missing, so the results beside it are unknown. Choose another --out.")
+            else:
+                files.write_file(record, json.dumps(about, indent=2) + "\n")
+
+    def _part(self, number: int) -> Path:
+        return self.path / "graphs" / f"{number:05}.csv"
+
+    def stored(self, number: int) -> list[Row] | None:
+        try:
+            return read_results(self._part(number))
+        except InputError:  # not there, or not whole
+            return None
+
+    def store(self, number: int, rows: list[Row]) -> None:
+        files.write_file(self._part(number), results_csv(rows))
+
+
+def _check_same(stored: object, about: dict[str, object]) -> None:
+    if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+        raise InputError("It is not the record of a study. Choose another --out.")
+    if stored.get("version") != VERSION:
+        raise InputError(f"It has version {stored.get('version')}, not {VERSION}. Upgrade Outrider.")
+    if stored.get("fingerprint") != about["fingerprint"]:
+        raise InputError(
+            "This folder holds another study: its cases, seed or policies (or their code) differ. "
+            "Choose another --out, or delete the folder."
+        )
+
+
+def _fingerprint(design: Design) -> str:
+    digest = hashlib.sha256(str(design.seed).encode())
+    for policy in design.policies:
+        made = make_policy(policy)
+        digest.update(name_of(made).encode())
+        source = None if type(made) in BUILT_IN.values() else inspect.getsourcefile(type(made))
+        if source and Path(source).is_file():
+            digest.update(Path(source).read_bytes())
+    for unit in design.units:
+        digest.update(json.dumps([unit.graph_class, unit.nodes, unit.graph, unit.cases]).encode())
+        if unit.region is not None:
+            digest.update(unit.region.problem.network.times.tobytes())
+            digest.update(json.dumps(sorted(unit.region.damaged or ())).encode())
+    return digest.hexdigest()

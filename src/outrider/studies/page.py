@@ -1,0 +1,31 @@
+"""Writes a study's tables as CSV, its figures as PNG and SVG, and all of them as one page."""
+
+import base64
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib
+
+from outrider.formats.files import write_file
+from outrider.report.pages import render
+from outrider.studies.figures import plots
+from outrider.studies.rows import Row, csv_text
+from outrider.studies.tables import tables
+
+
+def write_page(folder: Path, name: str, rows: Sequence[Row]) -> None:
+    made = tables(rows)
+    for table in made:
+        write_file(folder / f"{table.name}.csv", csv_text([table.headings, *table.rows]))
+    pictures = []
+    for plot in plots(rows):
+        png, svg = io.BytesIO(), io.BytesIO()
+        plot.figure.savefig(png, format="png", dpi=120)
+        with matplotlib.rc_context({"svg.hashsalt": "outrider"}):  # the same file on every run
+            plot.figure.savefig(svg, format="svg", metadata={"Date": None})
+        write_file(folder / f"{plot.name}.png", png.getvalue())
+        write_file(folder / f"{plot.name}.svg", svg.getvalue())
+        pictures.append((plot.title, base64.b64encode(svg.getvalue()).decode()))
+    page = render("studies/study.html", name=name, runs=len(rows), tables=made, pictures=pictures)
+    write_file(folder / "report.html", page)

@@ -1,0 +1,58 @@
+"""Runs everything on one graph, so that its subset table is built once."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from outrider.generators.classes import make_graph
+from outrider.model.fleet import Fleet
+from outrider.runs.comparison import compare
+from outrider.solver.dispatch import Solver
+from outrider.solver.settings import Settings
+from outrider.studies.design import Unit
+from outrider.studies.rows import Row
+
+
+def seed_for(*keys: object) -> int:
+    """The same graph and damage, whichever suite, worker or order they come up in."""
+    return int.from_bytes(hashlib.sha256(repr(keys).encode()).digest()[:8])
+
+
+def run_unit(unit: Unit, policies: Sequence[str], seed: int) -> list[Row]:
+    key = unit.graph_class, unit.nodes, unit.graph
+    if unit.region is None:
+        random = np.random.default_rng(seed_for(seed, *key))
+        graph, listed = make_graph(unit.graph_class, unit.nodes, random, Fleet()), frozenset[int]()
+    else:
+        graph, listed = unit.region.problem, unit.region.damaged or frozenset()
+    rows = []
+    for (alpha, trucks, drones), cases in groupby(unit.cases, key=lambda case: case[:3]):
+        problem = graph.with_fleet(replace(graph.fleet, trucks=trucks, drones=drones, alpha=alpha))
+        solver = Solver(Settings(seed=seed, threads=1))
+        for probability in (case.damage_probability for case in cases):
+            if probability is None:
+                scenario = problem.with_damage(problem.ids[village] for village in listed)
+            else:
+                scenario = problem.sample_damage(probability, seed=seed_for(seed, *key, probability))
+            result = compare(scenario, policies, solver)
+            rows += [
+                Row(
+                    *key,
+                    probability,
+                    alpha,
+                    trucks,
+                    drones,
+                    run.policy,
+                    run.makespan,
+                    result.optimum.makespan,
+                    run.competitive_ratio,
+                    run.drone_impact,
+                    len(scenario.damaged),
+                    result.optimum.optimal,
+                )
+                for run in result.policies
+            ]
+    return rows

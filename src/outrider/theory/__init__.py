@@ -1,0 +1,1 @@
+"""The paper's bounds (`guarantees`), its `extremes` and its `adversaries`."""

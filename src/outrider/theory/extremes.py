@@ -1,0 +1,170 @@
+"""The extreme instance of each of the paper's lemmas, for any fleet that the lemma allows.
+
+Where the paper lets an adversary place the damage, it is placed after a look at the policy's first
+orders. Where only one of many tied tours attains the ratio, the policy is handed that one.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from outrider.engine.policy import Policy
+from outrider.engine.simulator import first_orders, run
+from outrider.model.errors import InputError
+from outrider.model.fleet import Fleet
+from outrider.model.problem import Problem, Scenario
+from outrider.policies.efha import EFHA
+from outrider.policies.efhs import EFHS
+from outrider.policies.optimistic import Optimistic
+from outrider.policies.regretless import Regretless
+from outrider.solver.dispatch import Solver
+from outrider.solver.request import Request
+from outrider.theory.guarantees import drones_per_truck, whole
+from outrider.theory.graphs import proximate_far, proximate_medium_far, star, two_level_star
+
+__all__ = [
+    "Extreme",
+    "explore_first_worst_ratio",
+    "optimistic_best_impact",
+    "optimistic_equal_speeds",
+    "optimistic_few_slow_drones",
+    "optimistic_many_slow_drones",
+    "optimistic_unequal_speeds",
+    "optimistic_worst_impact",
+    "proximate_far",
+    "proximate_medium_far",
+    "regretless_best_impact",
+    "regretless_fast_drones",
+    "regretless_slow_drones",
+    "regretless_worst_impact",
+    "star",
+    "two_level_star",
+]
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """On `scenario`, the lemma says that `policy` has this `ratio` to the reference."""
+
+    scenario: Scenario
+    policy: Policy
+    measure: Literal["competitive_ratio", "drone_impact"]
+    ratio: float
+
+    def measured(self) -> float:
+        """Run the policy, and return the ratio that it really has."""
+        problem, solver = self.scenario.problem, Solver()
+        trucks_alone = Request.from_depot(problem, ["truck"] * problem.fleet.trucks)
+        reference = trucks_alone if self.measure == "drone_impact" else Request.full_information(self.scenario)
+        return run(self.scenario, self.policy, solver).makespan / solver.solve(reference).makespan
+
+
+def require(holds: object, condition: str) -> None:
+    if not holds:
+        raise InputError(f"This lemma needs {condition}. Choose such a fleet.")
+
+
+def optimistic_best_impact(fleet: Fleet) -> Extreme:
+    """No damage, and every vehicle has equal work: drone impact 1 / (1 + α·drones/trucks)."""
+    drones_per_truck(fleet)
+    trucks, drones = fleet.trucks, fleet.drones
+    problem = two_level_star(fleet, trucks * trucks, drones * trucks, 1.0, fleet.alpha)
+    return Extreme(problem.with_damage([]), Optimistic(), "drone_impact", 1 / (1 + fleet.alpha * drones / trucks))
+
+
+def regretless_best_impact(fleet: Fleet) -> Extreme:
+    """The same instance, where each truck has equally many drones."""
+    require(drones_per_truck(fleet) * fleet.trucks == fleet.drones, "trucks to divide drones")
+    best, trucks = optimistic_best_impact(fleet), fleet.trucks
+    villages = sorted(best.scenario.problem.villages)
+    tours = [villages[truck::trucks] for truck in range(trucks)]
+    return Extreme(best.scenario, Regretless(tours), "drone_impact", best.ratio)
+
+
+def optimistic_worst_impact(fleet: Fleet, epsilon: float = 0.01) -> Extreme:
+    """All is damaged, so the drones' round is lost: 1 + 1/α, or (1 + α) / (1 + ε) for α ≤ 1."""
+    drones_per_truck(fleet)
+    if fleet.alpha > 1:
+        problem, ratio = star(fleet, min(fleet.trucks, fleet.drones)), 1 + 1 / fleet.alpha
+    else:
+        problem, ratio = proximate_far(fleet, epsilon), (1 + fleet.alpha) / (1 + epsilon)
+    return Extreme(Scenario(problem, problem.villages), Optimistic(), "drone_impact", ratio)
+
+
+def regretless_worst_impact(fleet: Fleet) -> Extreme:
+    """All is damaged, so drones cannot help: drone impact 1."""
+    problem = star(fleet, fleet.trucks + drones_per_truck(fleet))
+    return Extreme(Scenario(problem, problem.villages), Regretless(), "drone_impact", 1.0)
+
+
+def optimistic_equal_speeds(fleet: Fleet) -> Extreme:
+    """One village for each vehicle, and a drone's is damaged: competitive ratio 2."""
+    require(drones_per_truck(fleet) and fleet.alpha == 1, "alpha of 1")
+    return _against_optimistic(star(fleet, fleet.trucks + fleet.drones), 1, 2.0)
+
+
+def optimistic_unequal_speeds(fleet: Fleet) -> Extreme:
+    """A drone finds one proximate village damaged: competitive ratio min(2, 1 + α)."""
+    drones_per_truck(fleet)
+    return _against_optimistic(proximate_medium_far(fleet), 1, min(2, 1 + fleet.alpha), "p")
+
+
+def optimistic_many_slow_drones(fleet: Fleet) -> Extreme:
+    """The drones find as much damage as the trucks had work: competitive ratio 2."""
+    require(fleet.alpha < 1 <= fleet.alpha * drones_per_truck(fleet) + 1e-9, "α < 1 ≤ α⌈drones/trucks⌉")
+    driven = (whole(1 / fleet.alpha) or math.ceil(1 / fleet.alpha)) * fleet.trucks
+    return _against_optimistic(star(fleet, fleet.drones + driven), driven, 2.0)
+
+
+def optimistic_few_slow_drones(fleet: Fleet) -> Extreme:
+    """Every drone finds damage: competitive ratio 1 + α⌈drones/trucks⌉."""
+    excess = fleet.alpha * drones_per_truck(fleet)
+    require(excess < 1 - 1e-9, "α⌈drones/trucks⌉ < 1")
+    driven = (whole(1 / fleet.alpha) or math.floor(1 / fleet.alpha)) * fleet.trucks
+    return _against_optimistic(star(fleet, fleet.drones + driven), fleet.drones, 1 + excess)
+
+
+def _against_optimistic(problem: Problem, most: int, ratio: float, level: str = "v") -> Extreme:
+    routes = first_orders(problem, Optimistic(), Solver()).routes
+    driven = {visit.node for route in routes if route.kind == "truck" for visit in route.visits}
+    flown = [id_ for id_ in problem.ids[1:] if id_ not in driven and id_.startswith(level)]
+    return Extreme(problem.with_damage(flown[:most]), Optimistic(), "competitive_ratio", ratio)
+
+
+def regretless_slow_drones(fleet: Fleet) -> Extreme:
+    """For whole 1/α, 1 included. One tour is damaged: competitive ratio 1 + α⌈drones/trucks⌉."""
+    slower, extra = whole(1 / fleet.alpha) or 0, drones_per_truck(fleet)
+    require(slower and fleet.trucks >= extra + slower - 1, "whole 1/α ≤ trucks + 1 − ⌈drones/trucks⌉")
+    return _against_regretless(star(fleet, slower * fleet.trucks + fleet.drones), 1 + fleet.alpha * extra)
+
+
+def regretless_fast_drones(fleet: Fleet) -> Extreme:
+    """For whole α. One tour is damaged: competitive ratio 1 + ⌈α·drones/trucks⌉."""
+    drones_per_truck(fleet)
+    flown = (whole(fleet.alpha) or 0) * fleet.drones
+    extra = math.ceil(flown / fleet.trucks)
+    require(flown and fleet.trucks >= extra, "whole α, and trucks ≥ ⌈α·drones/trucks⌉")
+    return _against_regretless(star(fleet, fleet.trucks + flown), 1.0 + extra)
+
+
+def _against_regretless(problem: Problem, ratio: float) -> Extreme:
+    """All of the longest tour is damaged but the village that its truck goes to first."""
+    villages, trucks = sorted(problem.villages), problem.fleet.trucks
+    tours = [villages[truck::trucks] for truck in range(trucks)]
+    visits = first_orders(problem, Regretless(tours), Solver()).routes[0].visits
+    first = problem.index[visits[1].node] if len(visits) > 1 else tours[0][0]
+    return Extreme(Scenario(problem, frozenset(tours[0]) - {first}), Regretless(tours), "competitive_ratio", ratio)
+
+
+def explore_first_worst_ratio(alpha: int, policy: Literal["efhs", "efha"]) -> Extreme:
+    """One truck and one drone, whose last village is damaged.
+
+    EFHA has the lemma's 2 + 1/(2α). For EFHS that is only a lower bound: its truck also waits for
+    the drone to land, which makes 2 + 1/α.
+    """
+    require(whole(alpha), "a whole alpha")
+    problem = star(Fleet(1, 1, alpha), round(alpha) + 1)
+    last = first_orders(problem, EFHS(), Solver()).routes[1].visits[-2].node
+    if policy == "efhs":
+        return Extreme(problem.with_damage([last]), EFHS(), "competitive_ratio", 2 + 1 / alpha)
+    return Extreme(problem.with_damage([last]), EFHA(), "competitive_ratio", 2 + 1 / (2 * alpha))

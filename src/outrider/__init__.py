@@ -14,7 +14,13 @@ if TYPE_CHECKING:
     from outrider.missions.mission import Mission
     from outrider.missions.status import Order, Status
     from outrider.model.checker import check
-    from outrider.model.errors import InputError, InputWarning, OutriderError, PolicyError, TooLargeError
+    from outrider.model.errors import (
+        InputError,
+        InputWarning,
+        OutriderError,
+        PolicyError,
+        TooLargeError,
+    )
     from outrider.model.fleet import Fleet
     from outrider.model.network import Network
     from outrider.model.plan import Plan, Route, Visit
@@ -56,8 +62,8 @@ _EXPORTS = {
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
 __all__ = [
-    "Comparison",
     "DEPOT",
+    "Comparison",
     "FirstOrders",
     "Fleet",
     "InputError",

@@ -3,11 +3,13 @@
 import hashlib
 import inspect
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+from numba.core import event
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -37,6 +39,13 @@ def subroutine(function: Callable[P, R]) -> Callable[P, R]:
 def inline(function: Callable[P, R]) -> Callable[P, R]:
     """A `subroutine` for the innermost loops, where a call would cost more than the work."""
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def while_compiling(count: Callable[[int], None]) -> AbstractContextManager[None]:
+    """Within this, `count` is told 1 when a compilation starts and −1 when it ends."""
+    methods = {"on_start": lambda *_: count(1), "on_end": lambda *_: count(-1)}
+    listener = type("Counter", (event.Listener,), methods)()
+    return cast(AbstractContextManager[None], event.install_listener("numba:compile", listener))
 
 
 def _compiled(function: Callable[P, R], **options: Any) -> Callable[P, R]:

@@ -89,7 +89,9 @@ class Operation:
         return departure <= self.time or not no_later(news, departure)
 
     def _arrive(self, first: float, reveal: Callable[[Sightings], Iterable[int]]) -> None:
-        arriving = {n: m for n, m in enumerate(self.movers) if m.moving and no_later(m.ready, first)}
+        arriving = {
+            n: m for n, m in enumerate(self.movers) if m.moving and no_later(m.ready, first)
+        }
         self.time = max(self.time, *(mover.ready for mover in arriving.values()))
         if sightings := [(n, m.node) for n, m in arriving.items() if self.can_judge(m)]:
             seen = frozenset(village for _, village in sightings)

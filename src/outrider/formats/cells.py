@@ -48,7 +48,9 @@ def _plain(text: str) -> str:
 def number(text: str) -> float:
     """With a decimal point or a decimal comma."""
     plain = _plain(text)
-    if re.fullmatch(r"[-+]?[0-9]{1,3}(,[0-9]{3})+\.[0-9]+|[-+]?[0-9]{1,3}( [0-9]{3})+([.,][0-9]+)?", plain):
+    if re.fullmatch(
+        r"[-+]?[0-9]{1,3}(,[0-9]{3})+\.[0-9]+|[-+]?[0-9]{1,3}( [0-9]{3})+([.,][0-9]+)?", plain
+    ):
         plain = plain.replace(",", "") if "." in plain else plain
         plain = plain.replace(" ", "")
     elif re.fullmatch(r"[-+]?[0-9]{1,3}(\.[0-9]{3})+,[0-9]+", plain):
@@ -73,7 +75,9 @@ def degrees(text: str, hemispheres: str) -> float:
         raise ValueError(f"{side} belongs in the other column: latitude and longitude are swapped.")
     parts = [number(match[unit]) for unit in ("degrees", "minutes", "seconds") if match[unit]]
     if any(part > 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
-        raise ValueError("Minutes and seconds must be below 60, and only the last may have decimals.")
+        raise ValueError(
+            "Minutes and seconds must be below 60, and only the last may have decimals."
+        )
     if match["sign"] == "-" and side in ("N", "E"):
         raise ValueError("The sign and the hemisphere disagree. Keep one of them.")
     value = sum(part / 60.0**power for power, part in enumerate(parts))

@@ -24,7 +24,10 @@ _HEADINGS = {
         "damage ?(probability|prob|chance|likelihood)|(probability|chance) of damage|p damaged?",
         "probability|prob|prior",
     ),
-    "service": ("service ?(minutes|mins?|time)( minutes| mins?)?|unloading( time| minutes)?", "service"),
+    "service": (
+        "service ?(minutes|mins?|time)( minutes| mins?)?|unloading( time| minutes)?",
+        "service",
+    ),
     "truck_only": ("trucks? ?only",),
 }
 ROLES = tuple(_HEADINGS)
@@ -41,7 +44,9 @@ _HXL = (
 def is_hxl(row: Sequence[str]) -> bool:
     """A row of Humanitarian Exchange Language tags, such as #geo+lat, or the older #lat_deg."""
     tags = [cell for cell in row if cell]
-    return len(tags) > 1 and all(re.fullmatch(r"#\s*[A-Za-z]\w*(\s*\+\s*\w+)*", tag) for tag in tags)
+    return len(tags) > 1 and all(
+        re.fullmatch(r"#\s*[A-Za-z]\w*(\s*\+\s*\w+)*", tag) for tag in tags
+    )
 
 
 def find_columns(
@@ -56,7 +61,9 @@ def find_columns(
     for role in ROLES:
         if role in columns or (role in ("lat", "lon") and chosen.keys() & {"x", "y"}):
             continue
-        matches = [column for column in candidates(headings, role) if column not in columns.values()]
+        matches = [
+            column for column in candidates(headings, role) if column not in columns.values()
+        ]
         unused = role in ("x", "y", "position") and {"lat", "lon"} <= columns.keys()
         if len(matches) > 1 and role != "name" and not unused:
             raise InputError(

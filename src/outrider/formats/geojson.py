@@ -12,7 +12,12 @@ from outrider.model.errors import InputError, TooLargeError
 def geojson_shapes(document: Any) -> list[Shape]:
     if isinstance(document, list):
         document = {"features": document}
-    if not isinstance(document, dict) or not document.keys() & {"features", "geometry", "coordinates", "geometries"}:
+    if not isinstance(document, dict) or not document.keys() & {
+        "features",
+        "geometry",
+        "coordinates",
+        "geometries",
+    }:
         raise InputError("It is neither GeoJSON nor an instance: it has no 'features' or 'nodes'.")
     system = str(document.get("crs") or "4326")
     if not re.search("4326|4258|4269|4674|4979|CRS:?84", system):
@@ -30,7 +35,9 @@ def _shape(feature: Any, where: str) -> Shape:
     bare = "coordinates" in feature or "geometries" in feature
     if "id" in feature:
         properties = {"id": feature["id"]} | properties
-    return Shape(where, list(_parts(feature if bare else feature.get("geometry"), where)), properties)
+    return Shape(
+        where, list(_parts(feature if bare else feature.get("geometry"), where)), properties
+    )
 
 
 def _parts(geometry: Any, where: str, depth: int = 0) -> Iterator[Part]:

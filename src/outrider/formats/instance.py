@@ -78,7 +78,9 @@ def parse_instance(document: dict[str, Any]) -> Instance:
     try:
         return Instance.model_validate(document)
     except ValidationError as error:
-        raise explained(error, Instance.model_fields | Node.model_fields | FleetEntry.model_fields) from None
+        raise explained(
+            error, Instance.model_fields | Node.model_fields | FleetEntry.model_fields
+        ) from None
 
 
 def instance_json(instance: Problem | Scenario) -> str:
@@ -87,8 +89,12 @@ def instance_json(instance: Problem | Scenario) -> str:
     ids, fleet = problem.ids, problem.fleet
     x, y = ("lon", "lat") if problem.geographic else ("x", "y")
     nodes = [
-        Node(id=p.id, service=p.service or None, truck_only=p.truck_only,
-             damage_probability=p.damage_probability).model_copy(update={x: p.x, y: p.y})
+        Node(
+            id=p.id,
+            service=p.service or None,
+            truck_only=p.truck_only,
+            damage_probability=p.damage_probability,
+        ).model_copy(update={x: p.x, y: p.y})
         for p in problem.places
     ]
     document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": problem.name}
@@ -108,4 +114,6 @@ def instance_json(instance: Problem | Scenario) -> str:
 def _lines(value: Any) -> str:
     if not isinstance(value, list) or not value or isinstance(value[0], str):
         return json.dumps(value, ensure_ascii=False)
-    return "[\n" + ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in value) + "\n  ]"
+    return (
+        "[\n" + ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in value) + "\n  ]"
+    )

@@ -17,7 +17,9 @@ def kml_shapes(data: bytes) -> list[Shape]:
     documents = [data]
     if data.startswith(b"PK"):
         with open_archive(data, MAX_UNPACKED_BYTES) as archive:
-            names = [n for n in archive.namelist() if n.lower().endswith(".kml") and "__MACOSX" not in n]
+            names = [
+                n for n in archive.namelist() if n.lower().endswith(".kml") and "__MACOSX" not in n
+            ]
             documents = [archive.read(name) for name in names]
         if not documents:
             raise InputError("The archive holds no .kml file. Export it again as KMZ.")

@@ -27,8 +27,12 @@ def elements(file: IO[bytes], tags: Collection[str]) -> Iterator[Element]:
                     yield element
                     element.clear()
     except DefusedXmlException:
-        raise InputError("It declares XML entities, of which the limit is 0. Export it again.") from None
+        raise InputError(
+            "It declares XML entities, of which the limit is 0. Export it again."
+        ) from None
     except InputError:
         raise
     except (ParseError, LookupError, ValueError) as error:
-        raise InputError(f"It is not valid XML: {error}. Mend it there, or export it again.") from None
+        raise InputError(
+            f"It is not valid XML: {error}. Mend it there, or export it again."
+        ) from None

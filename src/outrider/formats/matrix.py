@@ -25,7 +25,9 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
     def is_header(row: Sequence[str]) -> bool:
         return _lists_legs(row) or sum(find(cell) is not None for cell in row[1:]) > 1
 
-    rows = read_rows(path, lambda rows: any(map(is_header, rows[:20])), encoding=encoding, sheet=None)
+    rows = read_rows(
+        path, lambda rows: any(map(is_header, rows[:20])), encoding=encoding, sheet=None
+    )
     header = next((number for number, row in enumerate(rows) if is_header(row)), None)
     if header is None:
         raise InputError(
@@ -42,7 +44,9 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
             if times[a, b] != time and not np.isnan(times[a, b]):
                 raise ValueError(f"It was given before as {times[a, b]:g}. Keep one.")
         except ValueError as error:
-            raise InputError(f"In row {number}, {origin!r} to {target!r} is {text!r}. {error}") from None
+            raise InputError(
+                f"In row {number}, {origin!r} to {target!r} is {text!r}. {error}"
+            ) from None
         times[a, b] = time
     np.fill_diagonal(times, 0)
     if len(missing := np.argwhere(np.isnan(times))):

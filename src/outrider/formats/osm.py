@@ -99,7 +99,14 @@ def _opened(path: Path) -> Iterator[Any]:
         yield osmium.io.File(str(path.resolve()), format_)
     except InputError:
         raise
-    except (RuntimeError, ValueError, IndexError, EOFError, zlib.error, osmium.InvalidLocationError) as error:
+    except (
+        RuntimeError,
+        ValueError,
+        IndexError,
+        EOFError,
+        zlib.error,
+        osmium.InvalidLocationError,
+    ) as error:
         limit = " The limit on XML entities is 0." if "entities" in str(error) else ""
         raise InputError(
             f"It is not a whole OpenStreetMap file ({error}).{limit} Download or export it again."

@@ -21,8 +21,14 @@ def check_positions(sites: list[Site], *, keep_outliers: bool) -> None:
         centre = _centre(lat[valid], lon[valid])
         away, if_swapped = great_circle_km(*centre, lat, lon), great_circle_km(*centre, lon, lat)
         spread = float(np.quantile(away[valid], 0.55))
-        far = (away > max(_NEVER_FAR_KM, _SPREADS * spread)) & (away > 3 * _bulk(away[valid], spread))
-        swapped = (far | ~valid) & (if_swapped < away / 3) & (if_swapped < max(_NEVER_FAR_KM, _SPREADS * spread))
+        far = (away > max(_NEVER_FAR_KM, _SPREADS * spread)) & (
+            away > 3 * _bulk(away[valid], spread)
+        )
+        swapped = (
+            (far | ~valid)
+            & (if_swapped < away / 3)
+            & (if_swapped < max(_NEVER_FAR_KM, _SPREADS * spread))
+        )
     if keep_outliers:
         far, swapped = far & False, swapped & ~valid
     faults = []

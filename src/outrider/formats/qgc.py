@@ -23,7 +23,9 @@ PILOT_CHECKS = (
 )
 
 
-def sortie_plan(depot: Place, villages: Sequence[Place], altitude_m: float, speed_kph: float) -> str:
+def sortie_plan(
+    depot: Place, villages: Sequence[Place], altitude_m: float, speed_kph: float
+) -> str:
     """The way home is a waypoint and a landing, since return-to-launch may ignore the terrain."""
     steps = [(_TAKEOFF, depot, altitude_m)]
     steps += [(_WAYPOINT, place, altitude_m) for place in (*villages, depot)]

@@ -24,7 +24,9 @@ _CLASS_WORDS = {
 _DESTROYED = "destroyed"
 
 
-def add_road_lines(shapes: Iterable[Shape], speeds: SpeedTable, builder: RoadBuilder) -> Counter[str]:
+def add_road_lines(
+    shapes: Iterable[Shape], speeds: SpeedTable, builder: RoadBuilder
+) -> Counter[str]:
     """Returns how many lines were left out, by reason."""
     left_out = Counter[str]()
     for shape in shapes:
@@ -43,12 +45,23 @@ def add_road_lines(shapes: Iterable[Shape], speeds: SpeedTable, builder: RoadBui
 
 
 def _as_osm_tags(properties: Mapping[str, Any]) -> dict[str, str]:
-    tags = {key.lower(): str(value).strip().lower() for key, value in properties.items() if value not in (None, "")}
+    tags = {
+        key.lower(): str(value).strip().lower()
+        for key, value in properties.items()
+        if value not in (None, "")
+    }
     if "fclass" in tags:  # Geofabrik's layers
-        tags["oneway"] = {"f": "yes", "t": "-1", "b": "no"}.get(tags.get("oneway", ""), tags.get("oneway", ""))
+        tags["oneway"] = {"f": "yes", "t": "-1", "b": "no"}.get(
+            tags.get("oneway", ""), tags.get("oneway", "")
+        )
     if "highway" not in tags:
         words = [tags[key] for key in _DESCRIBING if key in tags]
-        found = (kind for text in words for pattern, kind in _CLASS_WORDS.items() if re.search(pattern, text))
+        found = (
+            kind
+            for text in words
+            for pattern, kind in _CLASS_WORDS.items()
+            if re.search(pattern, text)
+        )
         other = tags.keys() & {"railway", "waterway", "aeroway", "aerialway", "power", "boundary"}
         tags["highway"] = "path" if other else next(found, "road")
     return tags

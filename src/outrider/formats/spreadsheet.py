@@ -51,7 +51,9 @@ def _split(text: str, separator: str, most: int | None = None) -> Rows:
             rows.append([tidy(cell) for cell in row])
     except csv.Error as error:
         if most is None:
-            raise InputError(f"Row {len(rows) + 1} cannot be read: {error}. Check its quotes.") from None
+            raise InputError(
+                f"Row {len(rows) + 1} cannot be read: {error}. Check its quotes."
+            ) from None
     return rows
 
 
@@ -92,7 +94,9 @@ def _sheets(data: bytes) -> dict[str, Rows]:
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust library is no Exception
-        raise InputError(f"The workbook cannot be read ({error}). Save it again, or as CSV.") from None
+        raise InputError(
+            f"The workbook cannot be read ({error}). Save it again, or as CSV."
+        ) from None
     return {name: [[tidy(cell) for cell in row] for row in rows] for name, rows in tables.items()}
 
 
@@ -103,9 +107,16 @@ def _check_extent(data: bytes) -> None:
             if name.endswith((".xml", ".rels")):
                 content = archive.read(name)
                 if b"<!ENTITY" in content:
-                    raise InputError("It declares XML entities, of which the limit is 0. Save it again.")
-                used = re.findall(rb"""<(?:\w+:)?c\b[^<>]*?\br=["']([A-Z]{1,9})([0-9]{1,12})["'][^<>]*(?<!/)>""", content)
-                columns = max((_column_number(letters) for letters in {c for c, _ in used}), default=0)
+                    raise InputError(
+                        "It declares XML entities, of which the limit is 0. Save it again."
+                    )
+                used = re.findall(
+                    rb"""<(?:\w+:)?c\b[^<>]*?\br=["']([A-Z]{1,9})([0-9]{1,12})["'][^<>]*(?<!/)>""",
+                    content,
+                )
+                columns = max(
+                    (_column_number(letters) for letters in {c for c, _ in used}), default=0
+                )
                 rows = max((int(row) for _, row in used), default=0)
                 if rows * columns > MAX_CELLS:
                     raise TooLargeError(

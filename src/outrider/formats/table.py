@@ -35,7 +35,11 @@ def find_header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
         has = {role for role in ("lat", "lon", "x", "y", "position") if candidates(row, role)}
         if wanted & {cells.folded(cell) for cell in row}:
             has |= chosen.keys()
-        if {"lat", "lon"} <= has or {"x", "y"} <= has or ("position" in has and sum(map(bool, row)) > 1):
+        if (
+            {"lat", "lon"} <= has
+            or {"x", "y"} <= has
+            or ("position" in has and sum(map(bool, row)) > 1)
+        ):
             return number
     return None
 
@@ -56,7 +60,9 @@ def sites_from_rows(rows: Rows, chosen: Mapping[str, str], *, names_suffice: boo
     tags = next((row for row in rows[header : header + 3] if is_hxl(row)), [])
     columns = find_columns(headings, tags, chosen)
     geographic = {"lat", "lon"} <= columns.keys() or not columns.keys() & {"x", "y"}
-    placed = {"lat", "lon"} <= columns.keys() or {"x", "y"} <= columns.keys() or "position" in columns
+    placed = (
+        {"lat", "lon"} <= columns.keys() or {"x", "y"} <= columns.keys() or "position" in columns
+    )
     if not placed and not names_suffice:
         raise InputError(f"Row {header + 1} lacks a coordinate. Add --column lat=… --column lon=….")
     listed = SiteList([], geographic and placed)
@@ -80,9 +86,13 @@ def sites_from_features(features: Iterable[Feature], chosen: Mapping[str, str]) 
     features = list(features)
     check_size(sum(feature.lon is not None for feature in features))
     # Keys that differ only in case are one column.
-    tables = [{key.casefold().strip(): value for key, value in f.properties.items()} for f in features]
+    tables = [
+        {key.casefold().strip(): value for key, value in f.properties.items()} for f in features
+    ]
     headings = list(dict.fromkeys(key for table in tables for key in table))[:1000]
-    columns = find_columns(headings, [], dict.fromkeys(("lat", "lon", "x", "y", "position"), "") | dict(chosen))
+    columns = find_columns(
+        headings, [], dict.fromkeys(("lat", "lon", "x", "y", "position"), "") | dict(chosen)
+    )
     listed = SiteList([])
     for feature, table in zip(features, tables, strict=True):
         row = [cells.tidy(table.get(heading)) for heading in headings]
@@ -95,7 +105,9 @@ def _add(listed: SiteList, site: Site, *, needs_position: bool) -> None:
     if needs_position and (site.x is None or site.y is None):
         listed.skipped.append(Skipped(site.name or site.where, f"{site.where} has no coordinates"))
     elif listed.geographic and site.x == site.y == 0 and _far_from_null_island(listed.sites):
-        listed.skipped.append(Skipped(site.name or site.where, f"{site.where} has 0, 0 for coordinates"))
+        listed.skipped.append(
+            Skipped(site.name or site.where, f"{site.where} has 0, 0 for coordinates")
+        )
     else:
         listed.sites.append(site)
         check_size(len(listed.sites))
@@ -132,7 +144,11 @@ class _Record(NamedTuple):
             return None if cells.is_blank(text) else parse(text)
         except ValueError as error:
             name = f" ({self.text('name')!r})" if self.text("name") else ""
-            heading = self.headings[self.columns[role]] if self.columns[role] < len(self.headings) else role
+            heading = (
+                self.headings[self.columns[role]]
+                if self.columns[role] < len(self.headings)
+                else role
+            )
             optional = role not in ("lat", "lon", "x", "y", "position")
             ignore = f" To ignore the column, give --column {role}=" if optional else ""
             raise InputError(

@@ -113,7 +113,9 @@ def _explicit(fields: dict[str, str], size: int) -> Floats:
     if layout == "FULL_MATRIX":
         return _numbers(fields, "EDGE_WEIGHT_SECTION", size * size).reshape(size, size)
     if layout not in _TRIANGLES:
-        raise InputError(f"EDGE_WEIGHT_FORMAT is {layout}. Use FULL_MATRIX or {', '.join(_TRIANGLES)}.")
+        raise InputError(
+            f"EDGE_WEIGHT_FORMAT is {layout}. Use FULL_MATRIX or {', '.join(_TRIANGLES)}."
+        )
     upper, diagonal = _TRIANGLES[layout]
     numbers = _numbers(fields, "EDGE_WEIGHT_SECTION", size * (size + (1 if diagonal else -1)) // 2)
     skip = 0 if diagonal else 1

@@ -30,7 +30,11 @@ def check_class(graph_class: str, nodes: int) -> None:
 
 
 def make_graph(
-    graph_class: str, nodes: int, random: np.random.Generator, fleet: Fleet, edges: int | None = None
+    graph_class: str,
+    nodes: int,
+    random: np.random.Generator,
+    fleet: Fleet,
+    edges: int | None = None,
 ) -> Problem:
     """A planar graph has `edges` edges; by default twice as many as nodes, where those fit."""
     check_class(graph_class, nodes)
@@ -42,7 +46,11 @@ def make_graph(
     elif edges is not None:
         raise InputError(f"A {graph_class} graph is complete. Leave --edges out.")
     else:
-        points = random.random((nodes, 2)) if graph_class == "random" else _centred(graph_class, nodes, random)
+        points = (
+            random.random((nodes, 2))
+            if graph_class == "random"
+            else _centred(graph_class, nodes, random)
+        )
         network = Network.from_points(points)
     places = tuple(Place(id_, x, y) for id_, (x, y) in zip(ids, points.tolist(), strict=True))
     return Problem(places, network, fleet, name=f"{graph_class}-{nodes}")
@@ -65,9 +73,13 @@ def _planar(
     if edges is None:
         edges = max(nodes - 1, min(2 * nodes, 3 * nodes - 9))
     if not nodes - 1 <= edges <= most:
-        raise InputError(f"A connected planar graph of {nodes} nodes has {nodes - 1} to {most} edges. Give such --edges.")
+        raise InputError(
+            f"A connected planar graph of {nodes} nodes has {nodes - 1} to {most} edges. Give such --edges."
+        )
     for _ in range(20):  # how many straight edges fit depends on the outline of the points
         terrain = PLANAR[graph_class](nodes, random)
         if pairs := planar_edges(terrain, edges, random):
             return terrain.points, pairs
-    raise InputError(f"{edges} straight edges did not fit between {nodes} nodes. Give fewer --edges.")
+    raise InputError(
+        f"{edges} straight edges did not fit between {nodes} nodes. Give fewer --edges."
+    )

@@ -35,7 +35,10 @@ def demo_files() -> dict[str, str]:
         {
             "type": "Feature",
             "properties": {"highway": "secondary" if depot in edge else "tertiary"},
-            "geometry": {"type": "LineString", "coordinates": _degrees(_winding(*points[list(edge)], random))},
+            "geometry": {
+                "type": "LineString",
+                "coordinates": _degrees(_winding(*points[list(edge)], random)),
+            },
         }
         for edge in edges
     ]
@@ -53,4 +56,6 @@ def _degrees(points: Floats) -> list[list[float]]:
 def _winding(start: Floats, end: Floats, random: np.random.Generator) -> Floats:
     shares = np.linspace(0, 1, 25)[:, None]
     waves = np.sin(np.pi * shares * [2, 3, 5, 8]) @ random.normal(0, [0.03, 0.02, 0.015, 0.01])
-    return np.asarray(start + shares * (end - start) + waves[:, None] * (end - start)[::-1] * [1, -1])
+    return np.asarray(
+        start + shares * (end - start) + waves[:, None] * (end - start)[::-1] * [1, -1]
+    )

@@ -14,7 +14,9 @@ _FALL_OFF = 5.0  # an edge is as likely as its cost to the minus this
 _SHALLOW_DEGREES = 35.0
 
 
-def planar_edges(terrain: Terrain, count: int, random: np.random.Generator) -> list[tuple[int, int]]:
+def planar_edges(
+    terrain: Terrain, count: int, random: np.random.Generator
+) -> list[tuple[int, int]]:
     """`count` edges that connect all points, or none if that many do not fit."""
     points = terrain.points
     pairs, triangulated = _candidates(points)
@@ -23,7 +25,9 @@ def planar_edges(terrain: Terrain, count: int, random: np.random.Generator) -> l
     costs = np.hypot(*(b - a).T) * (1 + _CLIMB * terrain.height(along).max(axis=1))
     # The edges of a triangulation never cross, so neither do those of a tree among them.
     rows, columns = pairs[triangulated].T
-    tree = minimum_spanning_tree(csr_array((costs[triangulated], (rows, columns)), shape=(len(points),) * 2))
+    tree = minimum_spanning_tree(
+        csr_array((costs[triangulated], (rows, columns)), shape=(len(points),) * 2)
+    )
     queue = sorted(zip(*(ends.tolist() for ends in tree.nonzero()), strict=True))
     if len(queue) < len(points) - 1:
         return []
@@ -46,12 +50,16 @@ def _candidates(points: Floats) -> tuple[Ints, Flags]:
     size, index = len(points), cKDTree(points)
     try:
         triangles = Delaunay(points).simplices
-        sides = {(min(t[i - 1], t[i]), max(t[i - 1], t[i])) for t in triangles.tolist() for i in range(3)}
+        sides = {
+            (min(t[i - 1], t[i]), max(t[i - 1], t[i])) for t in triangles.tolist() for i in range(3)
+        }
     except QhullError:  # two points, or all in one line
         sides = {(a, b) for b in range(size) for a in range(b)}
     near = np.asarray(index.query(points, min(size, _CANDIDATES + 1))[1])
     pairs = []
-    for a, b in sorted(sides | {(min(a, b), max(a, b)) for a, row in enumerate(near.tolist()) for b in row[1:]}):
+    for a, b in sorted(
+        sides | {(min(a, b), max(a, b)) for a, row in enumerate(near.tolist()) for b in row[1:]}
+    ):
         detours = np.hypot(*(points - points[a]).T) + np.hypot(*(points - points[b]).T)
         if (detours < detours[a] * (1 + 1e-4)).sum() == 2:
             pairs.append((a, b))
@@ -74,6 +82,8 @@ def _angle_factors(points: Floats, pairs: Ints, edge: tuple[int, int]) -> Floats
         touching = np.flatnonzero((pairs == end).any(axis=1))
         others = pairs[touching].sum(axis=1) - end
         directions = (points[others] - points[end]) @ [1, 1j]
-        angles = np.abs(np.angle(directions / ((points[other_end] - points[end]) @ [1, 1j]), deg=True))
+        angles = np.abs(
+            np.angle(directions / ((points[other_end] - points[end]) @ [1, 1j]), deg=True)
+        )
         factors[touching] *= np.minimum(1, angles / _SHALLOW_DEGREES) ** 4 * (others != other_end)
     return factors

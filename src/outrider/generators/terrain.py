@@ -29,7 +29,9 @@ def coast(nodes: int, random: np.random.Generator) -> Terrain:
     def hinterland(village: Floats) -> Floats:
         inland = x - village[0]
         in_line = np.exp(-(((y - village[1]) / _HINTERLAND_WIDTH) ** 2))
-        return np.asarray(_HINTERLAND_WEIGHT * in_line * ((inland > 0) & (inland < _HINTERLAND_DEPTH)))
+        return np.asarray(
+            _HINTERLAND_WEIGHT * in_line * ((inland > 0) & (inland < _HINTERLAND_DEPTH))
+        )
 
     points = _settle(lattice, np.exp(-x / _COAST_DECAY), nodes, random, hinterland)
     return Terrain(points, lambda points: np.zeros(points.shape[:-1]))
@@ -51,14 +53,19 @@ def mountains(nodes: int, random: np.random.Generator) -> Terrain:
 
     # The region's rim counts as high ground, or the villages would line it.
     rim = np.minimum(lattice, side - lattice).min(axis=1)
-    weights = np.exp(-_THIN_AIR * np.maximum(height(lattice), np.maximum(_VALLEY_FLOOR, 0.5 - 4 * rim)))
+    weights = np.exp(
+        -_THIN_AIR * np.maximum(height(lattice), np.maximum(_VALLEY_FLOOR, 0.5 - 4 * rim))
+    )
     return Terrain(_settle(lattice, weights, nodes, random), height)
 
 
 def _lattice(nodes: int, width: float, length: float) -> Floats:
     steps = max(1.0, np.sqrt(nodes / 100)) * _SIDE
     stretch = np.sqrt(length / width) if nodes > 100 else 1.0
-    x, y = np.linspace(0, width, round(steps / stretch)), np.linspace(0, length, round(steps * stretch))
+    x, y = (
+        np.linspace(0, width, round(steps / stretch)),
+        np.linspace(0, length, round(steps * stretch)),
+    )
     return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
 
 

@@ -72,7 +72,9 @@ def _route_faults(problem: Problem, route: Route) -> Iterator[str]:
     for origin, target in pairwise(route.visits):
         a, b = problem.index[origin.node], problem.index[target.node]
         leg = f"from {origin.node!r} to {target.node!r}"
-        length = network.times[a, b] if network.edges is None or a == b else network.edges.get((a, b))
+        length = (
+            network.times[a, b] if network.edges is None or a == b else network.edges.get((a, b))
+        )
         if length is None:
             yield f"{route.vehicle} goes {leg}, but no edge joins them."
         elif _before(target.arrive, origin.depart + length / speed):

@@ -137,7 +137,9 @@ class Network:
         return cls(np.ascontiguousarray(times), True, lengths, toward)
 
 
-def point_columns(points: ArrayLike, first_limit: float = MAX_TIME, second_limit: float = MAX_TIME) -> tuple[Floats, Floats]:
+def point_columns(
+    points: ArrayLike, first_limit: float = MAX_TIME, second_limit: float = MAX_TIME
+) -> tuple[Floats, Floats]:
     pairs = np.asarray(points, dtype=np.float64)
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise InputError(f"Points must be pairs of numbers, not of shape {pairs.shape}.")

@@ -92,7 +92,9 @@ class Problem:
     @cached_property
     def beyond_drones(self) -> frozenset[int]:
         """Villages that a truck must take: marked so, or out of the drones' range."""
-        return frozenset(v for v in self.villages if self.places[v].truck_only or not self.in_range(v))
+        return frozenset(
+            v for v in self.villages if self.places[v].truck_only or not self.in_range(v)
+        )
 
     def in_range(self, village: int) -> bool:
         """Whether a drone gets there and back on one battery."""

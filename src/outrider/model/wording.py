@@ -17,7 +17,9 @@ def counted(number: int, noun: str) -> str:
 
 def summary(problem: Problem) -> str:
     fleet = problem.fleet
-    drones = f"{counted(fleet.drones, 'drone')} (α = {fleet.alpha:g})" if fleet.drones else "no drones"
+    drones = (
+        f"{counted(fleet.drones, 'drone')} (α = {fleet.alpha:g})" if fleet.drones else "no drones"
+    )
     if fleet.drones and problem.limited_range:
         drones = f"{drones[:-1]}, endurance {clock(fleet.endurance, problem)})"
     return (

@@ -22,7 +22,9 @@ class EFHA:
         if state.trucks and (first or state.found):
             work = state.damaged | (state.unseen & state.problem.beyond_drones)
             tours = solver.solve(state.request(state.trucks, work, warm=True)).tours
-            orders.update((truck.number, tour) for truck, tour in zip(state.trucks, tours, strict=True))
+            orders.update(
+                (truck.number, tour) for truck, tour in zip(state.trucks, tours, strict=True)
+            )
         if not state.unseen:
             for truck in state.trucks:
                 if not orders.get(truck.number, truck.stops) and truck.node != DEPOT:

@@ -26,10 +26,14 @@ def best_cut(
     """The cut, in either direction, whose longest part is least. No drone lands after `latest`."""
     cut = _cut(request, truck, drones, tour, latest)
     backwards = tour[::-1]
-    if drones and no_later(request.finish(truck.start, backwards), request.finish(truck.start, tour)):
+    if drones and no_later(
+        request.finish(truck.start, backwards), request.finish(truck.start, tour)
+    ):
         other = _cut(request, truck, drones, backwards, latest)
         tied = no_later(other.longest, cut.longest)
-        if not no_later(cut.longest, other.longest) or (tied and not no_later(cut.total, other.total)):
+        if not no_later(cut.longest, other.longest) or (
+            tied and not no_later(cut.total, other.total)
+        ):
             return other
     return cut
 
@@ -85,7 +89,13 @@ def _add_drone(
     It goes home for a new battery only when it must, as a simulated drone does. A village that
     it cannot take stays unseen, and so falls to the truck when that replans.
     """
-    pace, ready, first_battery, endurance, swap = flight[0], flight[1], flight[2], flight[3], flight[4]
+    pace, ready, first_battery, endurance, swap = (
+        flight[0],
+        flight[1],
+        flight[2],
+        flight[3],
+        flight[4],
+    )
     for end in range(len(stops), -1, -1):
         borders[end] = end
         node, clock, empty_at = start, ready, ready + first_battery

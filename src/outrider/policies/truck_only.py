@@ -15,4 +15,6 @@ class TruckOnly:
         if state.memory:
             return {}
         state.memory["planned"] = True
-        return drive_home(state.trucks, solver.solve(state.request(state.trucks, state.open, warm=True)).tours)
+        return drive_home(
+            state.trucks, solver.solve(state.request(state.trucks, state.open, warm=True)).tours
+        )

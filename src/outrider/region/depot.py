@@ -13,11 +13,15 @@ def with_depot_first(listed: SiteList, depot: str | None, path: Path) -> list[Si
     names = [site.name for site in listed.sites]
     ids = distinct_ids(names)
     sites = [site._replace(name=id_) for site, id_ in zip(listed.sites, ids, strict=True)]
-    if repeated := dict.fromkeys(name for name, id_ in zip(names, ids, strict=True) if name and name != id_):
+    if repeated := dict.fromkeys(
+        name for name, id_ in zip(names, ids, strict=True) if name and name != id_
+    ):
         warn(path, f"Names that repeat were numbered (#1, #2, …): {some_of(map(repr, repeated))}.")
     wanted = cells.folded(cells.tidy("depot" if depot is None else depot))
     matches = [i for i, id_ in enumerate(ids) if id_ == depot] or [
-        i for i, pair in enumerate(zip(names, ids, strict=True)) if wanted in map(cells.folded, pair)
+        i
+        for i, pair in enumerate(zip(names, ids, strict=True))
+        if wanted in map(cells.folded, pair)
     ]
     if len(matches) > 1:
         choices = some_of(f"{ids[i]!r} ({sites[i].where})" for i in matches)
@@ -36,7 +40,9 @@ def _at_position(depot: str, listed: SiteList, ids: list[str]) -> Site:
     except ValueError:
         for name, reason in listed.skipped:
             if cells.folded(name) == cells.folded(depot):
-                raise InputError(f"The depot {depot!r} cannot be placed: {reason}. Add them.") from None
+                raise InputError(
+                    f"The depot {depot!r} cannot be placed: {reason}. Add them."
+                ) from None
         raise InputError(
             f"The depot {depot!r} is not among the places.{suggestion(depot, ids)} "
             f"Give --depot a name from the file, or {'LAT,LON' if listed.geographic else 'X,Y'}."

@@ -22,7 +22,9 @@ class Keywords(ReadOptions, SolverOptions, total=False):
 def resolve(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
     given: dict[str, Any] = dict(keywords)
     for name in given.keys() - Keywords.__optional_keys__:
-        raise TypeError(f"There is no option {name!r}.{suggestion(name, Keywords.__optional_keys__)}")
+        raise TypeError(
+            f"There is no option {name!r}.{suggestion(name, Keywords.__optional_keys__)}"
+        )
     settings = Settings(**{f.name: given.pop(f.name) for f in fields(Settings) if f.name in given})
     if not isinstance(source, Region | Problem | Scenario):
         return read_region(Path(source), Options(**given), settings), settings
@@ -33,5 +35,7 @@ def resolve(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
     for name in changes.keys() - {"trucks", "drones", "alpha"}:
         raise InputError(f"{name} applies while a file is read. Give it to outrider.read instead.")
     if changes:
-        region = replace(region, problem=region.problem.with_fleet(replace(region.problem.fleet, **changes)))
+        region = replace(
+            region, problem=region.problem.with_fleet(replace(region.problem.fleet, **changes))
+        )
     return region, settings

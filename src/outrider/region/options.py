@@ -96,9 +96,13 @@ class Options:
                     f"--drone-speed over --truck-speed is {alpha:g}, but --alpha is {self.alpha:g}. "
                     "Leave one of the three out."
                 )
-        endurance = self.drone_endurance or (math.inf if entry.endurance is None else entry.endurance)
+        endurance = self.drone_endurance or (
+            math.inf if entry.endurance is None else entry.endurance
+        )
         usual_swap = SWAP_MINUTES if geographic and endurance < math.inf else 0.0
-        swap_time = next(time for time in (self.swap_time, entry.swap_time, usual_swap) if time is not None)
+        swap_time = next(
+            time for time in (self.swap_time, entry.swap_time, usual_swap) if time is not None
+        )
         trucks = entry.trucks if self.trucks is None else self.trucks
         drones = entry.drones if self.drones is None else self.drones
         return Fleet(trucks, drones, alpha, endurance, swap_time)

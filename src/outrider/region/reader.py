@@ -10,7 +10,7 @@ from outrider.formats.files import about, warn
 from outrider.formats.instance import Instance
 from outrider.formats.matrix import read_matrix
 from outrider.formats.plausibility import check_positions
-from outrider.formats.sites import Site, SiteList, Skipped
+from outrider.formats.sites import Site, SiteList, Skipped, distinct_ids
 from outrider.formats.tsplib import parse_tsplib
 from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.network import Network, check_size
@@ -32,16 +32,28 @@ def read_region(path: Path, options: Options, settings: Settings) -> Region:
         source = sources.read_villages(path, options)
         if isinstance(source, sources.Tsplib):
             _refuse_map_options(options, "matrix")
-            name, places, network = parse_tsplib(source.text, depot=options.depot, unrounded=options.unrounded)
+            name, places, network = parse_tsplib(
+                source.text, depot=options.depot, unrounded=options.unrounded
+            )
             sites = [Site(place.id, place.id, place.x, place.y) for place in places]
             fleet = options.fleet(None, geographic=False)
             return Region(Problem(_places(sites, options), network, fleet, name=name or path.stem))
         if isinstance(source, SiteList):
             return _assemble(path, source, None, options, settings)
-        return _assemble(path, instance_sites(source), source, options, settings)
+        return _assemble(path, _instance_sites(source), source, options, settings)
 
 
-def instance_sites(instance: Instance) -> SiteList:
+def place_names(path: Path, options: Options) -> list[str]:
+    """The ids that `--depot` can choose from."""
+    with about(path):
+        source = sources.read_villages(path, options)
+        if isinstance(source, sources.Tsplib):
+            return [place.id for place in parse_tsplib(source.text, depot=None, unrounded=False)[1]]
+        listed = source if isinstance(source, SiteList) else _instance_sites(source)
+        return distinct_ids([site.name for site in listed.sites])
+
+
+def _instance_sites(instance: Instance) -> SiteList:
     check_size(len(instance.nodes))
     ids: dict[str, int] = {}
     geographic = any(node.lat is not None or node.lon is not None for node in instance.nodes)
@@ -52,17 +64,34 @@ def instance_sites(instance: Instance) -> SiteList:
             raise InputError(f"{where} repeats the id {node.id!r}. Make each id distinct.")
         x, y = (node.lon, node.lat) if geographic else (node.x, node.y)
         if (x is None) != (y is None) or (x is None and geographic):
-            raise InputError(f"{where} ({node.id!r}) needs {'lat and lon' if geographic else 'x and y'}. Add them.")
+            raise InputError(
+                f"{where} ({node.id!r}) needs {'lat and lon' if geographic else 'x and y'}. Add them."
+            )
         damaged = None if instance.damaged is None else node.id in instance.damaged
-        sites.append(Site(node.id, where, x, y, damaged, node.damage_probability, node.service, node.truck_only))
+        sites.append(
+            Site(
+                node.id,
+                where,
+                x,
+                y,
+                damaged,
+                node.damage_probability,
+                node.service,
+                node.truck_only,
+            )
+        )
     named = [("depot", instance.depot), *(("damaged", id_) for id_ in instance.damaged or ())]
-    named += [(f"edges[{n}]", id_) for n, edge in enumerate(instance.edges or ()) for id_ in edge[:2]]
+    named += [
+        (f"edges[{n}]", id_) for n, edge in enumerate(instance.edges or ()) for id_ in edge[:2]
+    ]
     for field, id_ in named:
         if id_ is not None and id_ not in ids:
             hint = suggestion(id_, ids) or " Add that node, or correct the name."
             raise InputError(f"The field {field} names {id_!r}, which is no node's id.{hint}")
     if instance.depot in (instance.damaged or ()):
-        raise InputError(f"The field damaged lists the depot {instance.depot!r}. List villages only.")
+        raise InputError(
+            f"The field damaged lists the depot {instance.depot!r}. List villages only."
+        )
     return SiteList(sites, geographic)
 
 
@@ -85,7 +114,11 @@ def _assemble(
     if len(sites) < 2:
         raise InputError("There are no villages to plan. List at least one place beside the depot.")
     edges = instance.edges if instance else None
-    driven = Network(roads.times(settings), metric=True) if roads else _given_times(sites, edges, options)
+    driven = (
+        Network(roads.times(settings), metric=True)
+        if roads
+        else _given_times(sites, edges, options)
+    )
     flown = None
     if driven is None or (edges is None and listed.geographic):
         flown = _straight_lines(sites, listed.geographic, options)
@@ -125,8 +158,12 @@ def _onto_roads(
     skipped += [Skipped(sites[number].name, why) for number, why in snapped.skipped.items()]
     kept = [number for number in range(len(sites)) if number not in snapped.skipped]
     gaps = snapped.off_road_m
-    if far := [f"{sites[n].name!r} ({gaps[n]:.0f} m)" for n in kept if gaps[n] > _NOTABLY_OFF_ROAD_M]:
-        warn(path, f"Trucks stop on the road, and the rest of the way is not timed: {some_of(far)}.")
+    if far := [
+        f"{sites[n].name!r} ({gaps[n]:.0f} m)" for n in kept if gaps[n] > _NOTABLY_OFF_ROAD_M
+    ]:
+        warn(
+            path, f"Trucks stop on the road, and the rest of the way is not timed: {some_of(far)}."
+        )
     return [sites[number] for number in kept], snapped.road_map
 
 
@@ -145,9 +182,13 @@ def _given_times(
 
 def _straight_lines(sites: list[Site], geographic: bool, options: Options) -> Network:
     if unplaced := [site.label for site in sites if site.x is None]:
-        raise InputError(f"{some_of(unplaced)} has no coordinates, and no edges are given. Add either.")
+        raise InputError(
+            f"{some_of(unplaced)} has no coordinates, and no edges are given. Add either."
+        )
     if geographic:
-        return Network.from_lat_lon(np.array([(s.y, s.x) for s in sites]), speed_kph=options.nominal_speed)
+        return Network.from_lat_lon(
+            np.array([(s.y, s.x) for s in sites]), speed_kph=options.nominal_speed
+        )
     return Network.from_points(np.array([(site.x, site.y) for site in sites]))
 
 

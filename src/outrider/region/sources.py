@@ -106,10 +106,14 @@ def read_closures(path: Path) -> "list[tuple[str, Closure]]":
 
     with files.about(path):
         if path.name.lower().endswith((*_JSON, ".kml", ".kmz", ".gpx")):
-            return [(shape.where, Closure(*part)) for shape in _shapes(path) for part in shape.parts]
+            return [
+                (shape.where, Closure(*part)) for shape in _shapes(path) for part in shape.parts
+            ]
         listed = read_villages(path, Options())
         if not isinstance(listed, SiteList) or not listed.geographic:
-            raise InputError("Give closures as GeoJSON, KML or GPX, or as a table with lat and lon.")
+            raise InputError(
+                "Give closures as GeoJSON, KML or GPX, or as a table with lat and lon."
+            )
         if listed.skipped:
             raise InputError(f"{listed.skipped[0].reason}. Add them, or remove that closure.")
         return [(s.label, Closure("point", [np.array([(s.x, s.y)])])) for s in listed.sites]

@@ -27,7 +27,9 @@ _OURS = re.compile(r"(truck|drone)-[0-9]+(\.gpx|-stops\.html|-sortie-[0-9]+\.pla
 
 def check_altitude(altitude_m: float) -> None:
     if not 1 <= altitude_m <= 5000:
-        raise InputError(f"--altitude is {altitude_m:g}. Give metres above the terrain, such as 80.")
+        raise InputError(
+            f"--altitude is {altitude_m:g}. Give metres above the terrain, such as 80."
+        )
 
 
 def crew_files(region: Region, plan: Plan, altitude_m: float) -> dict[str, str]:
@@ -49,7 +51,10 @@ def crew_files(region: Region, plan: Plan, altitude_m: float) -> dict[str, str]:
             continue
         ways = legs(region, route, points)
         track = _joined(ways) if ways else points[[problem.index[route.visits[0].node]] * 2]
-        notes = [(place, f"Stop {n}, at {clock(visit.arrive, problem)}") for n, (place, visit) in enumerate(stops)]
+        notes = [
+            (place, f"Stop {n}, at {clock(visit.arrive, problem)}")
+            for n, (place, visit) in enumerate(stops)
+        ]
         files[f"{route.vehicle}.gpx"] = route_gpx(route.vehicle, notes, track)
         properties = {"vehicle": route.vehicle, "kind": route.kind, "finish": route.finish}
         properties["stops"] = [visit.node for visit in route.visits]
@@ -57,10 +62,14 @@ def crew_files(region: Region, plan: Plan, altitude_m: float) -> dict[str, str]:
             features.append(_feature("LineString", track, properties))
         for number, sortie in enumerate(_sorties(problem, route), start=1):
             speed = _drone_speed(problem, sortie[0])
-            files[f"{route.vehicle}-sortie-{number}.plan"] = sortie_plan(problem.places[DEPOT], sortie, altitude_m, speed)
+            files[f"{route.vehicle}-sortie-{number}.plan"] = sortie_plan(
+                problem.places[DEPOT], sortie, altitude_m, speed
+            )
     if problem.geographic:
         for number, id_ in enumerate(problem.ids):
-            features.append(_feature("Point", points[number], {"name": id_, "depot": number == DEPOT}))
+            features.append(
+                _feature("Point", points[number], {"name": id_, "depot": number == DEPOT})
+            )
         collection = {"type": "FeatureCollection", "features": features}
         files["routes.geojson"] = json.dumps(collection, ensure_ascii=False)
     return files

@@ -41,7 +41,9 @@ def region_data(region: Region) -> dict[str, Any]:
     return {
         "name": problem.name,
         "geographic": problem.geographic,
-        "places": [{"id": id_, "at": at} for id_, at in zip(problem.ids, points.tolist(), strict=True)],
+        "places": [
+            {"id": id_, "at": at} for id_, at in zip(problem.ids, points.tolist(), strict=True)
+        ],
         "roads": _road_lines(region, points) if region.roads else edges,
         "has_roads": region.roads is not None,
         "skipped": [entry._asdict() for entry in region.skipped],
@@ -55,7 +57,9 @@ def _road_lines(region: Region, points: Floats) -> list[Any]:
     graph = region.roads.graph
     lines = graph.points[graph.ends]
     margin = 0.3 * np.ptp(points, axis=0).max() + 0.01
-    inside = ((lines >= points.min(axis=0) - margin) & (lines <= points.max(axis=0) + margin)).all(axis=2)
+    inside = ((lines >= points.min(axis=0) - margin) & (lines <= points.max(axis=0) + margin)).all(
+        axis=2
+    )
     near = np.flatnonzero(inside.any(axis=1))
     fastest = near[np.argsort(-graph.speeds[near].max(axis=1), kind="stable")[:_MOST_SEGMENTS]]
     ends = np.unique(np.sort(graph.ends[fastest], axis=1), axis=0)

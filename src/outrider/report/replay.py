@@ -26,7 +26,10 @@ def report_html(
         | village_times(problem, plan)
         for name, plan in plans.items()
     ]
-    data = region_data(region) | {"runs": runs, "damaged": None if damaged is None else sorted(damaged)}
+    data = region_data(region) | {
+        "runs": runs,
+        "damaged": None if damaged is None else sorted(damaged),
+    }
     return render(
         "report/assets/report.html",
         data=data,

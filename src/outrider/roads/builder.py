@@ -54,4 +54,6 @@ class RoadBuilder:
         ends = np.column_stack([numbers[:-1], numbers[1:]])[real]
         if not len(ends):
             raise InputError("Its roads have no length. Check that it is a road file.")
-        return RoadGraph(points[first[order]], ends, np.array(self._speeds).reshape(-1, 2)[line[:-1][real]])
+        return RoadGraph(
+            points[first[order]], ends, np.array(self._speeds).reshape(-1, 2)[line[:-1][real]]
+        )

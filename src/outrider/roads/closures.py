@@ -38,7 +38,9 @@ def close_roads(graph: RoadGraph, closures: Sequence[Closure]) -> tuple[RoadGrap
         inside = shapely.intersection(roads, zone)
         borders, road = shapely.get_coordinates(inside, return_index=True)
         segments.append(near[road])
-        shares.append(shapely.line_locate_point(roads[road], shapely.points(borders), normalized=True))
+        shares.append(
+            shapely.line_locate_point(roads[road], shapely.points(borders), normalized=True)
+        )
         if not len(road):
             missed.append(number)
     graph, _ = graph.split(np.concatenate(segments), np.round(np.concatenate(shares), 9))

@@ -17,20 +17,29 @@ class Labels(NamedTuple):
 
 
 def new_labels(points: int, arcs: int) -> Labels:
-    return Labels(np.empty(points), np.empty(points, np.int32), np.empty(arcs + 2), np.empty(arcs + 2, np.int32))
+    return Labels(
+        np.empty(points),
+        np.empty(points, np.int32),
+        np.empty(arcs + 2),
+        np.empty(arcs + 2, np.int32),
+    )
 
 
 @kernel
 def spread(
-    arcs: tuple[Ints, NDArray[np.int32], Floats], source: int, wanted: Flags, count: int, labels: Labels
+    arcs: tuple[Ints, NDArray[np.int32], Floats],
+    source: int,
+    wanted: Flags,
+    count: int,
+    labels: Labels,
 ) -> None:
     """Label points outward from `source` until `count` of the `wanted` ones are settled."""
     first, targets, lengths = arcs
     for point in range(len(labels.minutes)):
         labels.minutes[point] = np.inf
     labels.minutes[source] = 0.0
-    _lift(labels, 0, 0.0, source)
-    size = 1
+    _lift(labels, np.int64(0), 0.0, source)
+    size = np.int64(1)
     while size and count:
         time, point = labels.heap_keys[0], labels.heap_points[0]
         size -= 1
@@ -52,7 +61,10 @@ def _lift(labels: Labels, slot: int, key: float, point: int) -> None:
     keys, points = labels.heap_keys, labels.heap_points
     while slot and keys[np.uint64((slot - 1) >> 1)] > key:
         parent = (slot - 1) >> 1
-        keys[np.uint64(slot)], points[np.uint64(slot)] = keys[np.uint64(parent)], points[np.uint64(parent)]
+        keys[np.uint64(slot)], points[np.uint64(slot)] = (
+            keys[np.uint64(parent)],
+            points[np.uint64(parent)],
+        )
         slot = parent
     keys[np.uint64(slot)], points[np.uint64(slot)] = key, point
 
@@ -61,9 +73,13 @@ def _lift(labels: Labels, slot: int, key: float, point: int) -> None:
 def _refill(labels: Labels, size: int) -> None:
     """Sink the hole at the top to the bottom, free of branches, and put the last entry there."""
     keys, points = labels.heap_keys, labels.heap_points
-    slot = 0
-    while (child := 2 * slot + 1) < size:
-        child += keys[np.uint64(child + 1)] < keys[np.uint64(child)]
-        keys[np.uint64(slot)], points[np.uint64(slot)] = keys[np.uint64(child)], points[np.uint64(child)]
+    slot = np.int64(0)
+    while 2 * slot + 1 < size:
+        left = 2 * slot + 1
+        child = left + np.int64(keys[np.uint64(left + 1)] < keys[np.uint64(left)])
+        keys[np.uint64(slot)], points[np.uint64(slot)] = (
+            keys[np.uint64(child)],
+            points[np.uint64(child)],
+        )
         slot = child
     _lift(labels, slot, keys[size], np.int64(points[size]))

@@ -34,7 +34,9 @@ class RoadGraph:
     def pieces(self) -> Ints:
         """By point: a number shared by all points that can be driven between in both directions."""
         first, targets, _ = self.arcs
-        links = csr_array((np.ones(len(targets)), targets.copy(), first.copy()), shape=(len(self.points),) * 2)
+        links = csr_array(
+            (np.ones(len(targets)), targets.copy(), first.copy()), shape=(len(self.points),) * 2
+        )
         links.sum_duplicates()
         return np.asarray(connected_components(links, connection="strong")[1], dtype=np.int64)
 
@@ -59,7 +61,9 @@ class RoadGraph:
 
     def split(self, segments: Ints, shares: Floats) -> tuple[Self, Ints]:
         """With a point at each share of the way along its segment; and those points' numbers."""
-        cuts = sorted({(s, t) for s, t in zip(segments.tolist(), shares.tolist(), strict=True) if 0 < t < 1})
+        cuts = sorted(
+            {(s, t) for s, t in zip(segments.tolist(), shares.tolist(), strict=True) if 0 < t < 1}
+        )
         number = {cut: len(self.points) + i for i, cut in enumerate(cuts)}
         ends, added = self.ends.copy(), np.empty((len(cuts), 2), dtype=np.int64)
         points = np.empty((len(cuts), 2))
@@ -69,6 +73,12 @@ class RoadGraph:
             added[i] = ends[segment, 0], number[segment, share]
             ends[segment, 0] = number[segment, share]
         speeds = self.speeds[[segment for segment, _ in cuts]]
-        graph = type(self)(np.vstack([self.points, points]), np.vstack([ends, added]), np.vstack([self.speeds, speeds]))
+        graph = type(self)(
+            np.vstack([self.points, points]),
+            np.vstack([ends, added]),
+            np.vstack([self.speeds, speeds]),
+        )
         pairs = zip(segments.tolist(), shares.tolist(), strict=True)
-        return graph, np.array([number.get((s, t), self.ends[s, int(t >= 1)]) for s, t in pairs], dtype=np.int64)
+        return graph, np.array(
+            [number.get((s, t), self.ends[s, int(t >= 1)]) for s, t in pairs], dtype=np.int64
+        )

@@ -45,7 +45,10 @@ class SpeedTable:
             if kind.removesuffix("_link") not in DEFAULT_SPEEDS_KPH:
                 raise InputError(
                     f"--road-speed has no class {kind!r}."
-                    + (suggestion(kind, DEFAULT_SPEEDS_KPH) or f" Choose {', '.join(DEFAULT_SPEEDS_KPH)}.")
+                    + (
+                        suggestion(kind, DEFAULT_SPEEDS_KPH)
+                        or f" Choose {', '.join(DEFAULT_SPEEDS_KPH)}."
+                    )
                 )
             if not 0 <= speed <= 1000:
                 raise InputError(f"--road-speed {kind} is {speed:g}. Give km/h, or 0 to bar it.")

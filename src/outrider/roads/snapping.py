@@ -34,7 +34,9 @@ def snap(graph: RoadGraph, places: Floats, closures: Sequence[Closure], reach_m:
         graph, missed = close_roads(graph, closures)
         home = RoadIndex(graph, graph.segment_pieces >= 0).nearest(places[0])
         if home.metres > reach_m:
-            raise InputError("Every road near the depot is closed. Check --closed, or move the depot.")
+            raise InputError(
+                "Every road near the depot is closed. Check --closed, or move the depot."
+            )
         index = RoadIndex(graph, graph.segment_pieces == graph.segment_pieces[home.segment])
         spots = [index.nearest(place) for place in places]
     skipped = {}
@@ -45,10 +47,16 @@ def snap(graph: RoadGraph, places: Floats, closures: Sequence[Closure], reach_m:
                 f"and back (the limit, --max-off-road, is {reach_m / 1000:g} km)"
             )
         elif spot.metres > min(reach_m, open_spot.metres + _CUT_OFF_M):
-            skipped[number] = f"closed roads cut it off: trucks get within {spot.metres / 1000:.1f} km"
+            skipped[number] = (
+                f"closed roads cut it off: trucks get within {spot.metres / 1000:.1f} km"
+            )
     kept = [spot for number, spot in enumerate(spots) if number not in skipped]
-    graph, stops = graph.split(np.array([s.segment for s in kept]), np.array([s.share for s in kept]))
-    return Snapped(RoadMap(graph, stops), np.array([spot.metres for spot in spots]), skipped, missed)
+    graph, stops = graph.split(
+        np.array([s.segment for s in kept]), np.array([s.share for s in kept])
+    )
+    return Snapped(
+        RoadMap(graph, stops), np.array([spot.metres for spot in spots]), skipped, missed
+    )
 
 
 def _main_piece(graph: RoadGraph, places: Floats, reach_m: float) -> int:

@@ -82,4 +82,6 @@ def _no_worse_than(optimum: Solved, rival: Simulation) -> Solved:
         # policy can gain by passing twice, and the solver's bound does not hold for that.
         bound = 0.0
     optimal = no_later(rival.makespan, bound)
-    return replace(optimum, routes=rival.routes, lower_bound=min(bound, rival.makespan), optimal=optimal)
+    return replace(
+        optimum, routes=rival.routes, lower_bound=min(bound, rival.makespan), optimal=optimal
+    )

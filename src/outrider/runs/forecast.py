@@ -24,17 +24,25 @@ def usual_samples(problem: Problem) -> int:
 
 
 def forecast(
-    problem: Problem, policy: PolicyLike, probability: float | None, samples: int, settings: Settings
+    problem: Problem,
+    policy: PolicyLike,
+    probability: float | None,
+    samples: int,
+    settings: Settings,
 ) -> Forecast | None:
     """All rows use the same samples. None if there are none, or the user stops the work."""
     if samples < 0:
         raise InputError(f"--samples is {samples}. Give 0 or more.")
-    if probability is None and any(place.damage_probability is None for place in problem.places[1:]):
+    if probability is None and any(
+        place.damage_probability is None for place in problem.places[1:]
+    ):
         probability = USUAL_PROBABILITY
     if not samples or not problem.fleet.trucks:
         return None
     first_seed = 1000 * settings.seed
-    damages = [problem.sample_damage(probability, seed=first_seed + n).damaged for n in range(samples)]
+    damages = [
+        problem.sample_damage(probability, seed=first_seed + n).damaged for n in range(samples)
+    ]
     quick = replace(settings, effort=_EFFORT * settings.effort, threads=1, progress=None)
     fleets = _fleets(problem.fleet)
     finished: list[None] = []
@@ -51,11 +59,17 @@ def forecast(
             for damaged in damages:
                 if settings.stopped:
                     return []
-                ends.append(run(Scenario(variant, damaged), make_policy(candidate), solver).makespan)
+                ends.append(
+                    run(Scenario(variant, damaged), make_policy(candidate), solver).makespan
+                )
                 finished.append(None)
-                settings.report("Forecasting", len(finished) / (samples * (len(fleets) + len(others))))
+                settings.report(
+                    "Forecasting", len(finished) / (samples * (len(fleets) + len(others)))
+                )
             name = name_of(make_policy(candidate))
-            rows.append(Expectation(name, fleet.trucks, fleet.drones, fmean(ends), min(ends), max(ends)))
+            rows.append(
+                Expectation(name, fleet.trucks, fleet.drones, fmean(ends), min(ends), max(ends))
+            )
         return rows
 
     # A user's instance of a policy may keep state, so it is never run by two threads at once.

@@ -130,4 +130,6 @@ class FirstOrders(Plan):
     def to_dict(self) -> dict[str, Any]:
         skipped = [entry._asdict() for entry in self.skipped]
         forecast = asdict(self.forecast) if self.forecast else None
-        return {"policy": self.policy} | super().to_dict() | {"skipped": skipped, "forecast": forecast}
+        return (
+            {"policy": self.policy} | super().to_dict() | {"skipped": skipped, "forecast": forecast}
+        )

@@ -152,7 +152,11 @@ class Request:
         own, other = self.finishes(tours), self.finishes(rival)
         if not no_later(max(own), max(other)):
             return rival
-        return rival if no_later(max(other), max(own)) and not no_later(sum(own), sum(other)) else tours
+        return (
+            rival
+            if no_later(max(other), max(own)) and not no_later(sum(own), sum(other))
+            else tours
+        )
 
 
 @dataclass(frozen=True)

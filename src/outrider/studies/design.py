@@ -67,7 +67,9 @@ class _File(Grid):
 
 _RANDOM = Grid(sizes=(13, 15, 18, 21), damage_probabilities=PROBABILITIES)
 _VAR = Grid(classes=CLASSES)
-_SMALL = Grid(sizes=(13,), damage_probabilities=PROBABILITIES, alphas=(0.5, 1, 2), fleets=SMALL_FLEETS)
+_SMALL = Grid(
+    sizes=(13,), damage_probabilities=PROBABILITIES, alphas=(0.5, 1, 2), fleets=SMALL_FLEETS
+)
 SUITES = {
     "random": [_RANDOM],
     "base": [Grid()],
@@ -120,10 +122,14 @@ def _from_file(path: Path) -> Design:
         Fleet(case.trucks, case.drones, case.alpha)
     generated = not listed.instances or listed.model_fields_set & {"classes", "sizes", "graphs"}
     units = _units([listed]) if generated else ()
-    units += tuple(_file_unit(path.parent, name, listed) for name in dict.fromkeys(listed.instances))
+    units += tuple(
+        _file_unit(path.parent, name, listed) for name in dict.fromkeys(listed.instances)
+    )
     if not units or not listed.policies:
         raise InputError("There is nothing to run. Give each list at least one entry.")
-    return Design(path.stem, units, tuple(_beside(path, name) for name in listed.policies), listed.seed)
+    return Design(
+        path.stem, units, tuple(_beside(path, name) for name in listed.policies), listed.seed
+    )
 
 
 def _file_unit(folder: Path, name: str, listed: _File) -> Unit:

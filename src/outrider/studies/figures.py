@@ -29,18 +29,32 @@ def plots(rows: Sequence[Row]) -> Iterator[Plot]:
         return
     fleet = min(fleets)
     label = f"{fleet[0]} truck{'s' * (fleet[0] != 1)} and {fleet[1]} drone{'s' * (fleet[1] != 1)}"
-    yield Plot("figure-ratio", f"Competitive ratio with {label}", _by_alpha(fleets[fleet], "competitive_ratio"))
+    yield Plot(
+        "figure-ratio",
+        f"Competitive ratio with {label}",
+        _by_alpha(fleets[fleet], "competitive_ratio"),
+    )
     if len(fleets) > 1:
-        cases = {(row.graph_class, row.nodes, row.alpha) for row in shown if (row.trucks, row.drones) != fleet}
+        cases = {
+            (row.graph_class, row.nodes, row.alpha)
+            for row in shown
+            if (row.trucks, row.drones) != fleet
+        }
         common = [row for row in shown if (row.graph_class, row.nodes, row.alpha) in cases]
-        yield Plot("figure-fleets", "Competitive ratio by fleet (trucks, drones)", _by_fleet(common))
+        yield Plot(
+            "figure-fleets", "Competitive ratio by fleet (trucks, drones)", _by_fleet(common)
+        )
     if fleet[0]:
-        yield Plot("figure-impact", f"Drone impact with {label}", _by_alpha(fleets[fleet], "drone_impact"))
+        yield Plot(
+            "figure-impact", f"Drone impact with {label}", _by_alpha(fleets[fleet], "drone_impact")
+        )
 
 
 def _proven(policy: str, measure: str, trucks: int, drones: int, alpha: float) -> Bound | None:
     known = bounds(Fleet(trucks, drones, alpha)).bounds if trucks and drones else ()
-    return next((bound for bound in known if (bound.policy, bound.measure) == (policy, measure)), None)
+    return next(
+        (bound for bound in known if (bound.policy, bound.measure) == (policy, measure)), None
+    )
 
 
 def _boxes(ax: Any, samples: list[list[float]], positions: Sequence[float], width: float) -> None:
@@ -65,7 +79,12 @@ def _by_alpha(rows: Sequence[Row], measure: str) -> Figure:
     for ax, (policy, own) in zip(axes, policies.items(), strict=True):
         by_alpha = dict(sorted(grouped(own, lambda row: row.alpha).items()))
         alphas = list(by_alpha)
-        _boxes(ax, [[getattr(row, measure) for row in runs] for runs in by_alpha.values()], alphas, 0.045 * alphas[-1])
+        _boxes(
+            ax,
+            [[getattr(row, measure) for row in runs] for runs in by_alpha.values()],
+            alphas,
+            0.045 * alphas[-1],
+        )
         ax.set_xticks(alphas, [f"{alpha:g}".removeprefix("0") for alpha in alphas])
         ax.set(xlabel="α", xlim=(0, 1.1 * alphas[-1]))
         ax.set_title(policy, parse_math=False)
@@ -86,9 +105,16 @@ def _by_fleet(rows: Sequence[Row]) -> Figure:
     for axes, (policy, own) in zip(grid, policies.items(), strict=True):
         axes[0].set_ylabel(policy, parse_math=False)
         for ax, alpha in zip(axes, alphas, strict=True):
-            runs = grouped((row for row in own if row.alpha == alpha), lambda row: (row.trucks, row.drones))
+            runs = grouped(
+                (row for row in own if row.alpha == alpha), lambda row: (row.trucks, row.drones)
+            )
             fleets = sorted(runs, key=lambda fleet: (order.get(fleet, len(order)), fleet))
-            _boxes(ax, [[row.competitive_ratio for row in runs[fleet]] for fleet in fleets], range(len(fleets)), 0.6)
+            _boxes(
+                ax,
+                [[row.competitive_ratio for row in runs[fleet]] for fleet in fleets],
+                range(len(fleets)),
+                0.6,
+            )
             ax.set_xticks(range(len(fleets)), [f"{trucks}, {drones}" for trucks, drones in fleets])
             ax.set_title(f"α = {alpha:g}")
             for position, fleet in enumerate(fleets):

@@ -27,7 +27,9 @@ class Folder:
             if record.exists():
                 _check_same(files.parse_json(files.read_text(record, files.MB)), about)
             elif (path / "results.csv").exists() or (path / "graphs").exists():
-                raise InputError("It is missing, so the results beside it are unknown. Choose another --out.")
+                raise InputError(
+                    "It is missing, so the results beside it are unknown. Choose another --out."
+                )
             else:
                 files.write_file(record, json.dumps(about, indent=2) + "\n")
 
@@ -48,7 +50,9 @@ def _check_same(stored: object, about: dict[str, object]) -> None:
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise InputError("It is not the record of a study. Choose another --out.")
     if stored.get("version") != VERSION:
-        raise InputError(f"It has version {stored.get('version')}, not {VERSION}. Upgrade Outrider.")
+        raise InputError(
+            f"It has version {stored.get('version')}, not {VERSION}. Upgrade Outrider."
+        )
     if stored.get("fingerprint") != about["fingerprint"]:
         raise InputError(
             "This folder holds another study: its cases, seed or policies (or their code) differ. "

@@ -39,7 +39,9 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in rows:  # the apostrophe keeps a spreadsheet from running a name as a formula
-        writer.writerow("'" + c if isinstance(c, str) and c.startswith(_FORMULA) else c for c in row)
+        writer.writerow(
+            "'" + c if isinstance(c, str) and c.startswith(_FORMULA) else c for c in row
+        )
     return text.getvalue()
 
 

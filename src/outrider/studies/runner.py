@@ -35,13 +35,23 @@ def study(
     from outrider.studies.page import write_page
 
     design = design_of(suite)
-    design = replace(design, policies=tuple(policies or design.policies), seed=design.seed if seed is None else seed)
+    design = replace(
+        design,
+        policies=tuple(policies or design.policies),
+        seed=design.seed if seed is None else seed,
+    )
     settings = Settings(seed=design.seed, threads=threads, progress=progress)
     folder = Folder(Path(out), design)
     stored = {number: folder.stored(number) for number in range(len(design.units))}
     left = [number for number, rows in stored.items() if rows is None]
-    left.sort(key=lambda number: -len(design.units[number].cases))  # so that the last ones are quick
-    finished = _on_cluster(design, left, scheduler) if scheduler else _locally(design, left, settings.workers)
+    left.sort(
+        key=lambda number: -len(design.units[number].cases)
+    )  # so that the last ones are quick
+    finished = (
+        _on_cluster(design, left, scheduler)
+        if scheduler
+        else _locally(design, left, settings.workers)
+    )
     settings.report("Running the study", 1 - len(left) / len(stored))
     for count, (number, own) in enumerate(finished, start=1):
         folder.store(number, own)
@@ -70,7 +80,9 @@ def _locally(design: Design, numbers: list[int], workers: int) -> Finished:
             initializer=_end_with,
             initargs=(os.getpid(),),
         )
-        yield from pool(delayed(_numbered)(n, design.units[n], design.policies, design.seed) for n in numbers)
+        yield from pool(
+            delayed(_numbered)(n, design.units[n], design.policies, design.seed) for n in numbers
+        )
 
 
 def _end_with(parent: int) -> None:
@@ -91,11 +103,15 @@ def _on_cluster(design: Design, numbers: list[int], address: str) -> Finished:
     try:
         from distributed import Client, as_completed
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install Outrider with its extra: '.[cluster]'.") from None
+        raise InputError(
+            "--scheduler needs Dask. Install Outrider with its extra: '.[cluster]'."
+        ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address} ({error}). Start one, or correct --scheduler.") from None
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one, or correct --scheduler."
+        ) from None
     with client:
         futures = [
             client.submit(_numbered, n, design.units[n], design.policies, design.seed, pure=False)

@@ -34,7 +34,11 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], K]) -> dict[K, list[Row]]:
 
 def tables(rows: Sequence[Row]) -> list[Table]:
     """Those that the rows have anything for."""
-    papers = [r for r in rows if (r.trucks, r.drones) == (1, 1) and r.alpha in ALPHAS and r.nodes in _SIZES]
+    papers = [
+        r
+        for r in rows
+        if (r.trucks, r.drones) == (1, 1) and r.alpha in ALPHAS and r.nodes in _SIZES
+    ]
     return [table for table in (_by_policy(papers), _by_factor(papers), _means(rows)) if table.rows]
 
 
@@ -48,12 +52,18 @@ def _beside(rows: Sequence[Row], figures: list[tuple[float, float]]) -> list[str
 
 
 def _headings(*first: str) -> list[str]:
-    return [*first, *(f"α = {alpha:g}: {source}" for alpha in ALPHAS for source in ("ours", "paper"))]
+    return [
+        *first,
+        *(f"α = {alpha:g}: {source}" for alpha in ALPHAS for source in ("ours", "paper")),
+    ]
 
 
 def _by_policy(rows: Sequence[Row]) -> Table:
     rows = [row for row in rows if row.graph_class == "random" and row.damage_probability == 0.3]
-    body = [[policy, *_beside(own, published(policy))] for policy, own in grouped(rows, lambda r: r.policy).items()]
+    body = [
+        [policy, *_beside(own, published(policy))]
+        for policy, own in grouped(rows, lambda r: r.policy).items()
+    ]
     sizes = ", ".join(map(str, sorted({row.nodes for row in rows})))
     note = (
         f"{_ENTRY} One truck and one drone, on random graphs of {sizes} nodes at damage probability "
@@ -65,24 +75,39 @@ def _by_policy(rows: Sequence[Row]) -> Table:
 def _by_factor(rows: Sequence[Row]) -> Table:
     body = []
     for policy, own in grouped(rows, lambda row: row.policy).items():
-        for factor, levels in _LEVELS.items() if policy not in ("truck-only", "efhs", "efha") else ():
+        for factor, levels in (
+            _LEVELS.items() if policy not in ("truck-only", "efhs", "efha") else ()
+        ):
             for level in levels:
                 wanted = _BASE | {factor: level}
-                if matching := [r for r in own if all(getattr(r, k) == v for k, v in wanted.items())]:
+                if matching := [
+                    r for r in own if all(getattr(r, k) == v for k, v in wanted.items())
+                ]:
                     label = f"{factor.replace('_', ' ')} {level}"
                     body.append([policy, label, *_beside(matching, published(policy, level))])
-    note = f"{_ENTRY} One factor at a time, around BASE: random graphs of 18 nodes at probability 0.3."
-    return Table("table-factors", "Damage, graph class and size", note, _headings("policy", "factor"), body)
+    note = (
+        f"{_ENTRY} One factor at a time, around BASE: random graphs of 18 nodes at probability 0.3."
+    )
+    return Table(
+        "table-factors", "Damage, graph class and size", note, _headings("policy", "factor"), body
+    )
 
 
 def _means(rows: Sequence[Row]) -> Table:
     policies = list(grouped(rows, lambda row: row.policy))
     body = []
-    for (trucks, drones, alpha), own in sorted(grouped(rows, lambda r: (r.trucks, r.drones, r.alpha)).items()):
+    for (trucks, drones, alpha), own in sorted(
+        grouped(rows, lambda r: (r.trucks, r.drones, r.alpha)).items()
+    ):
         runs = grouped(own, lambda row: row.policy)
-        means = [f"{fmean(r.competitive_ratio for r in runs[p]):.3f}" if p in runs else "" for p in policies]
+        means = [
+            f"{fmean(r.competitive_ratio for r in runs[p]):.3f}" if p in runs else ""
+            for p in policies
+        ]
         body.append([str(trucks), str(drones), f"{alpha:g}", *means])
     note = "Over all of the study's graphs and damage."
     if not all(row.optimal for row in rows):
         note += " Some optima are not proven, so the true ratios may be higher."
-    return Table("table-means", "Mean competitive ratio", note, ["trucks", "drones", "α", *policies], body)
+    return Table(
+        "table-means", "Mean competitive ratio", note, ["trucks", "drones", "α", *policies], body
+    )

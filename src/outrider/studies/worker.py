@@ -36,7 +36,9 @@ def run_unit(unit: Unit, policies: Sequence[str], seed: int) -> list[Row]:
             if probability is None:
                 scenario = problem.with_damage(problem.ids[village] for village in listed)
             else:
-                scenario = problem.sample_damage(probability, seed=seed_for(seed, *key, probability))
+                scenario = problem.sample_damage(
+                    probability, seed=seed_for(seed, *key, probability)
+                )
             result = compare(scenario, policies, solver)
             rows += [
                 Row(

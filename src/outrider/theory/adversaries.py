@@ -16,9 +16,9 @@ from outrider.model.problem import Problem, Scenario
 from outrider.policies.catalogue import PolicyLike, make_policy
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request
-from outrider.theory.guarantees import drones_per_truck, whole
 from outrider.theory.extremes import require
 from outrider.theory.graphs import star
+from outrider.theory.guarantees import drones_per_truck, whole
 
 __all__ = ["Adversary", "Match", "fast_drones", "similar_speeds", "slow_drones"]
 
@@ -69,7 +69,10 @@ def _seen_by_drone(state: State, vehicle: int, _: int) -> bool:
 
 def slow_drones(fleet: Fleet) -> Adversary:
     """For whole 1/α: what drones see is damaged. Forces min(2, 1 + α⌈drones/trucks⌉)."""
-    ratio, driven = min(2, 1 + fleet.alpha * drones_per_truck(fleet)), (whole(1 / fleet.alpha) or 0) * fleet.trucks
+    ratio, driven = (
+        min(2, 1 + fleet.alpha * drones_per_truck(fleet)),
+        (whole(1 / fleet.alpha) or 0) * fleet.trucks,
+    )
     require(driven, "a whole 1/α")
     return Adversary(star(fleet, fleet.drones + driven), ratio, driven, _seen_by_drone)
 

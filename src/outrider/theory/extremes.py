@@ -19,8 +19,8 @@ from outrider.policies.optimistic import Optimistic
 from outrider.policies.regretless import Regretless
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request
-from outrider.theory.guarantees import drones_per_truck, whole
 from outrider.theory.graphs import proximate_far, proximate_medium_far, star, two_level_star
+from outrider.theory.guarantees import drones_per_truck, whole
 
 __all__ = [
     "Extreme",
@@ -55,7 +55,11 @@ class Extreme:
         """Run the policy, and return the ratio that it really has."""
         problem, solver = self.scenario.problem, Solver()
         trucks_alone = Request.from_depot(problem, ["truck"] * problem.fleet.trucks)
-        reference = trucks_alone if self.measure == "drone_impact" else Request.full_information(self.scenario)
+        reference = (
+            trucks_alone
+            if self.measure == "drone_impact"
+            else Request.full_information(self.scenario)
+        )
         return run(self.scenario, self.policy, solver).makespan / solver.solve(reference).makespan
 
 
@@ -69,7 +73,12 @@ def optimistic_best_impact(fleet: Fleet) -> Extreme:
     drones_per_truck(fleet)
     trucks, drones = fleet.trucks, fleet.drones
     problem = two_level_star(fleet, trucks * trucks, drones * trucks, 1.0, fleet.alpha)
-    return Extreme(problem.with_damage([]), Optimistic(), "drone_impact", 1 / (1 + fleet.alpha * drones / trucks))
+    return Extreme(
+        problem.with_damage([]),
+        Optimistic(),
+        "drone_impact",
+        1 / (1 + fleet.alpha * drones / trucks),
+    )
 
 
 def regretless_best_impact(fleet: Fleet) -> Extreme:
@@ -111,7 +120,9 @@ def optimistic_unequal_speeds(fleet: Fleet) -> Extreme:
 
 def optimistic_many_slow_drones(fleet: Fleet) -> Extreme:
     """The drones find as much damage as the trucks had work: competitive ratio 2."""
-    require(fleet.alpha < 1 <= fleet.alpha * drones_per_truck(fleet) + 1e-9, "α < 1 ≤ α⌈drones/trucks⌉")
+    require(
+        fleet.alpha < 1 <= fleet.alpha * drones_per_truck(fleet) + 1e-9, "α < 1 ≤ α⌈drones/trucks⌉"
+    )
     driven = (whole(1 / fleet.alpha) or math.ceil(1 / fleet.alpha)) * fleet.trucks
     return _against_optimistic(star(fleet, fleet.drones + driven), driven, 2.0)
 
@@ -134,8 +145,12 @@ def _against_optimistic(problem: Problem, most: int, ratio: float, level: str = 
 def regretless_slow_drones(fleet: Fleet) -> Extreme:
     """For whole 1/α, 1 included. One tour is damaged: competitive ratio 1 + α⌈drones/trucks⌉."""
     slower, extra = whole(1 / fleet.alpha) or 0, drones_per_truck(fleet)
-    require(slower and fleet.trucks >= extra + slower - 1, "whole 1/α ≤ trucks + 1 − ⌈drones/trucks⌉")
-    return _against_regretless(star(fleet, slower * fleet.trucks + fleet.drones), 1 + fleet.alpha * extra)
+    require(
+        slower and fleet.trucks >= extra + slower - 1, "whole 1/α ≤ trucks + 1 − ⌈drones/trucks⌉"
+    )
+    return _against_regretless(
+        star(fleet, slower * fleet.trucks + fleet.drones), 1 + fleet.alpha * extra
+    )
 
 
 def regretless_fast_drones(fleet: Fleet) -> Extreme:
@@ -153,7 +168,12 @@ def _against_regretless(problem: Problem, ratio: float) -> Extreme:
     tours = [villages[truck::trucks] for truck in range(trucks)]
     visits = first_orders(problem, Regretless(tours), Solver()).routes[0].visits
     first = problem.index[visits[1].node] if len(visits) > 1 else tours[0][0]
-    return Extreme(Scenario(problem, frozenset(tours[0]) - {first}), Regretless(tours), "competitive_ratio", ratio)
+    return Extreme(
+        Scenario(problem, frozenset(tours[0]) - {first}),
+        Regretless(tours),
+        "competitive_ratio",
+        ratio,
+    )
 
 
 def explore_first_worst_ratio(alpha: int, policy: Literal["efhs", "efha"]) -> Extreme:

@@ -9,7 +9,10 @@ from outrider.model.problem import Place, Problem
 
 
 def _spokes(
-    fleet: Fleet, name: str, spokes: Mapping[str, float], rims: Iterable[tuple[str, str, float]] = ()
+    fleet: Fleet,
+    name: str,
+    spokes: Mapping[str, float],
+    rims: Iterable[tuple[str, str, float]] = (),
 ) -> Problem:
     ids = ["depot", *spokes]
     edges = [(0, ids.index(village), length) for village, length in spokes.items()]
@@ -53,7 +56,9 @@ def proximate_medium_far(fleet: Fleet) -> Problem:
     village m together with one of the two p that it is joined to.
     """
     if fleet.alpha == 1:
-        raise InputError("This graph needs one kind of vehicle to be faster. Give alpha other than 1.")
+        raise InputError(
+            "This graph needs one kind of vehicle to be faster. Give alpha other than 1."
+        )
     slow, fast = sorted([(1.0, fleet.trucks), (fleet.alpha, fleet.drones)])
     (near, slow_count), (far, fast_count) = slow, fast
     pairs = min(slow_count, fast_count)
@@ -62,4 +67,6 @@ def proximate_medium_far(fleet: Fleet) -> Problem:
     spokes = _level("p", slow_count + pairs, near) | _level("m", pairs, medium)
     rim = 2 * far - near - medium
     rims = [(f"m{m + 1}", f"p{2 * m + side}", rim) for m in range(pairs) for side in (1, 2)]
-    return _spokes(fleet, "proximate, medium and far", spokes | _level("f", fast_count - pairs, far), rims)
+    return _spokes(
+        fleet, "proximate, medium and far", spokes | _level("f", fast_count - pairs, far), rims
+    )

@@ -31,7 +31,11 @@ class Bounds:
         return {(bound.policy, bound.measure): bound for bound in self.bounds}[policy, measure]
 
     def to_dict(self) -> dict[str, Any]:
-        fleet = {"trucks": self.fleet.trucks, "drones": self.fleet.drones, "alpha": self.fleet.alpha}
+        fleet = {
+            "trucks": self.fleet.trucks,
+            "drones": self.fleet.drones,
+            "alpha": self.fleet.alpha,
+        }
         return fleet | {"bounds": [asdict(bound) for bound in self.bounds], "advice": self.advice}
 
 

@@ -46,8 +46,14 @@ def belief(state: State, samples: int, random: np.random.Generator) -> Belief:
     if state.problem not in _known:
         _known[state.problem] = _hypotheses(state.problem)
     model = _known[state.problem]
-    hit, intact, unseen = sorted(state.damaged | state.served), sorted(state.intact), sorted(state.unseen)
-    fit = model.log_prior + model.log_damaged[hit].sum(axis=0) + model.log_intact[intact].sum(axis=0)
+    hit, intact, unseen = (
+        sorted(state.damaged | state.served),
+        sorted(state.intact),
+        sorted(state.unseen),
+    )
+    fit = (
+        model.log_prior + model.log_damaged[hit].sum(axis=0) + model.log_intact[intact].sum(axis=0)
+    )
     weights = np.exp(fit - fit.max())
     weights /= weights.sum()
     overall = np.einsum("ph,h->p", model.chances, weights)
@@ -91,7 +97,9 @@ def _hypotheses(problem: Problem) -> _Hypotheses:
     scattered = _RATES ** (strength - 1) * (1 - _RATES) ** (2 * strength - 1)
     clustered = _CLUSTERED_GIVEN_ESTIMATES if estimated else _CLUSTERED
     count = around_centres.shape[1]
-    prior = np.append((1 - clustered) * scattered / scattered.sum(), np.full(count, clustered / count))
+    prior = np.append(
+        (1 - clustered) * scattered / scattered.sum(), np.full(count, clustered / count)
+    )
     odds = logit(np.clip(np.where(np.isnan(given), _USUAL_RATE, given), 1e-3, 1 - 1e-3))
     chances = expit(logit(chances) + (odds - logit(_USUAL_RATE))[:, None])
     return _Hypotheses(np.log(prior), chances, np.log(chances), np.log1p(-chances), _near(times))

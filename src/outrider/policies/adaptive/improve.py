@@ -29,7 +29,9 @@ def anneal(
             hand.touched[vehicle] = False
         for _ in range(1 + (below(hand, 5) == 0)):
             change(world, draft, hand)
-        allowance = -heat * (1 - move / moves) ** 2 * math.log((below(hand, 1 << 20) + 1) / (1 << 20))
+        allowance = (
+            -heat * (1 - move / moves) ** 2 * math.log((below(hand, 1 << 20) + 1) / (1 << 20))
+        )
         rise = np.inf
         if _differs(current, draft, hand):
             rise = _rise(world, draft, sheet, trial, hand, allowance)

@@ -14,7 +14,17 @@ from outrider.policies.adaptive.rollout import assess, worth_waiting
 from outrider.policies.adaptive.world import Lists, World, as_lists, new_routes, new_sheet
 from outrider.solver.search.layout import K
 
-KNOBS = np.array([K("ANCH", 0.7), K("GAM", 1.0), K("CRED", 1.0), K("DW", 1.0), K("THR", 0.02), K("Z", 1.0), K("W", 1.0)])
+KNOBS = np.array(
+    [
+        K("ANCH", 0.7),
+        K("GAM", 1.0),
+        K("CRED", 1.0),
+        K("DW", 1.0),
+        K("THR", 0.02),
+        K("Z", 1.0),
+        K("W", 1.0),
+    ]
+)
 
 
 class Judge:
@@ -57,13 +67,13 @@ class Judge:
             np.zeros(len(self.world.unseen), dtype=np.bool_),
             self._random.integers(1 << 62, size=1, dtype=np.uint64),
         )
-        anneal(self.world, plans, (self.sheet, new_sheet(self.world, self._room)), hand, moves, heat)
+        anneal(
+            self.world, plans, (self.sheet, new_sheet(self.world, self._room)), hand, moves, heat
+        )
         return as_lists(plans[0])
 
 
-def _world(
-    state: State, promise: Promise, samples: int, random: np.random.Generator
-) -> World:
+def _world(state: State, promise: Promise, samples: int, random: np.random.Generator) -> World:
     problem, size = state.problem, len(state.problem.places)
     unseen, open_ = np.zeros((2, size), dtype=np.bool_)
     unseen[list(state.unseen)] = open_[list(state.open)] = True

@@ -52,7 +52,9 @@ def change(world: World, routes: Routes, hand: Hand) -> None:
     else:
         drone, position = _anywhere(routes, hand, drones, np.int64(1))
         hand.held[0] = DEPOT
-        _insert(routes, hand, drone, position, np.int64(routes.count[drone] + 1 < len(hand.held) // 2))
+        _insert(
+            routes, hand, drone, position, np.int64(routes.count[drone] + 1 < len(hand.held) // 2)
+        )
 
 
 @subroutine
@@ -122,7 +124,10 @@ def _scope(routes: Routes, hand: Hand, group: Group) -> tuple[int, int, int, int
     vehicle = group.first + below(hand, group.end - group.first)
     if choice == 1:
         return vehicle, vehicle + 1, 0, len(hand.held)
-    middle, reach = below(hand, routes.count[vehicle] + 1), below(hand, routes.count[vehicle] // 3 + 1)
+    middle, reach = (
+        below(hand, routes.count[vehicle] + 1),
+        below(hand, routes.count[vehicle] // 3 + 1),
+    )
     return vehicle, vehicle + 1, max(0, middle - reach), middle + reach
 
 

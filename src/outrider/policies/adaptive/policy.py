@@ -34,11 +34,16 @@ class Adaptive:
             plan = _best_plan(state, solver, judge, plan, number)
         judge.cost(plan)
         finishes = judge.sheet.finish
-        ends = np.maximum(finishes[: len(state.trucks)].max(axis=0), finishes[:, 0][len(state.trucks) :].max(initial=0))
+        ends = np.maximum(
+            finishes[: len(state.trucks)].max(axis=0),
+            finishes[:, 0][len(state.trucks) :].max(initial=0),
+        )
         memory["expected_finish"] = float(ends.mean())
         memory["promised_finish"] = float(judge.world.allowed.max())
         return {
-            vehicle.number: _order(judge, vehicle, stops, float(ends.min()) if state.unseen else 0.0)
+            vehicle.number: _order(
+                judge, vehicle, stops, float(ends.min()) if state.unseen else 0.0
+            )
             for vehicle, stops in zip(state.vehicles, plan, strict=True)
         }
 
@@ -50,7 +55,9 @@ def _safe_plan(state: State, solver: Solver, random: np.random.Generator) -> tup
         rules.without_needless(state, number, state.open if number < trucks else state.unseen)
         for number in range(len(state.vehicles))
     ]
-    samples = BLOCK * int(np.clip(K("SAMP", 320) // max(1, len(state.open)), K("SMIN", 3), K("SMAX", 16)))
+    samples = BLOCK * int(
+        np.clip(K("SAMP", 320) // max(1, len(state.open)), K("SMIN", 3), K("SMAX", 16))
+    )
     judge = None
     if "promise" in state.memory and state.open <= {stop for own in plan[:trucks] for stop in own}:
         judge = Judge(state, Promise(**state.memory["promise"]), samples, random)
@@ -87,7 +94,11 @@ def _best_plan(state: State, solver: Solver, judge: Judge, plan: Lists, number: 
     starts = [plan, *[rival for rival in ranked if rival != plan][: int(K("RIV", 2))]]
     if large:
         starts = starts[:2]
-    moves = min(K("MOV", 60) * size, K("MMAX", 1.5e6) / size) * solver.settings.effort * (K("FIRST", 3) if number == 1 else 1)
+    moves = (
+        min(K("MOV", 60) * size, K("MMAX", 1.5e6) / size)
+        * solver.settings.effort
+        * (K("FIRST", 3) if number == 1 else 1)
+    )
     best = min((judge.improved(start, int(moves)) for start in starts), key=judge.cost)
     negligible = _NEGLIGIBLE * min(1, 20 / size)
     return best if judge.cost(best) < present * (1 - negligible) else plan

@@ -81,7 +81,9 @@ def find_anchors(world: World, routes: Routes, truck: int, sheet: Sheet) -> None
 def patience(world: World, place: int, stop: int, anchor: int) -> float:
     """How long a report on `stop` is worth waiting for: the detour that it may save."""
     driving, here, there = world.driving, np.uint64(place), np.uint64(stop)
-    detour = driving[here, there] + driving[there, np.uint64(anchor)] - driving[here, np.uint64(anchor)]
+    detour = (
+        driving[here, there] + driving[there, np.uint64(anchor)] - driving[here, np.uint64(anchor)]
+    )
     worth: float = world.knobs[1] * (1 - world.chance[there]) * detour
     return worth
 
@@ -148,4 +150,8 @@ def price(world: World, sheet: Sheet, first: int) -> None:
             total += left
             longest = max(longest, left)
         norm = math.sqrt(math.sqrt(math.sqrt(math.sqrt(powers)))) / unit
-        sheet.cost[sample] = world.knobs[6] * norm + (1 - world.knobs[6]) * longest + world.knobs[4] * total / len(world.node)
+        sheet.cost[sample] = (
+            world.knobs[6] * norm
+            + (1 - world.knobs[6]) * longest
+            + world.knobs[4] * total / len(world.node)
+        )

@@ -80,7 +80,10 @@ def without_needless(state: State, number: int, wanted: frozenset[int]) -> list[
         if (
             stop in wanted
             or (stop == DEPOT and swaps)
-            or (not network.metric and time(here, stop) + time(stop, following) < time(here, following))
+            or (
+                not network.metric
+                and time(here, stop) + time(stop, following) < time(here, following)
+            )
         ):
             kept.append(stop)
             here = stop

@@ -13,6 +13,8 @@ def best_bound(request: Request, deadline: Deadline) -> float:
     trucks = tuple(start for start in request.starts if start.kind == "truck")
     # Fewer villages take no longer only where no detour is quicker than the direct leg.
     if request.truck_stops and len(trucks) < len(request.starts) and request.problem.network.metric:
-        trucks_alone = replace(request, starts=trucks, villages=request.truck_stops, warm_start=None)
+        trucks_alone = replace(
+            request, starts=trucks, villages=request.truck_stops, warm_start=None
+        )
         bound = max(bound, held_karp_bound(trucks_alone, deadline.share(0.5)))
     return max(bound, held_karp_bound(request, deadline))

@@ -86,7 +86,11 @@ class _Relaxation:
         first, last = np.full((2, len(costs.places)), np.inf)
         for start in set(request.starts):
             times = problem.network_of(start.kind).times
-            stay = costs.service / 2 if start.kind == "truck" else np.where(costs.truck_only, np.inf, 0)
+            stay = (
+                costs.service / 2
+                if start.kind == "truck"
+                else np.where(costs.truck_only, np.inf, 0)
+            )
             pace, weight = problem.pace(start.kind), weights[start.kind]
             for origin in {start.node, DEPOT} if start.battery < np.inf else {start.node}:
                 first = np.minimum(first, weight * (times[origin, costs.places] * pace + stay))
@@ -123,7 +127,9 @@ class _Relaxation:
         values = totals / self._capacity
         routes = int(values.argmin()) + 1
         ends = [tree[: len(tree) - routes + 1].ravel(), gates[0][:routes], gates[1][:routes]]
-        return float(values.min()), np.bincount(np.concatenate(ends), minlength=len(penalties)) - 2.0
+        return float(values.min()), np.bincount(
+            np.concatenate(ends), minlength=len(penalties)
+        ) - 2.0
 
 
 def _weights(request: Request, near_pairs: Ints) -> dict[Kind, float]:

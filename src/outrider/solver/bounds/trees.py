@@ -48,7 +48,9 @@ def full_tree(costs: Costs, penalties: Floats, ends: Ints, lengths: Floats) -> N
     for done in range(size - 1):
         best = done
         for i in range(done, size - 1):
-            length = _edge_cost(costs, newest, ends[i, 0]) + penalties[newest] + penalties[ends[i, 0]]
+            length = (
+                _edge_cost(costs, newest, ends[i, 0]) + penalties[newest] + penalties[ends[i, 0]]
+            )
             if length < lengths[i]:
                 lengths[i], ends[i, 1] = length, newest
             if lengths[i] < lengths[best]:

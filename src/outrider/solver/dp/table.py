@@ -78,7 +78,9 @@ class SubsetTable:
         def length(first: int) -> float:
             bit = self.bit[first]
             below = (1 << bit) - 1
-            return self.times.item(start, first) + self.paths.item(bit, mask & below | mask >> 1 & ~below)
+            return self.times.item(start, first) + self.paths.item(
+                bit, mask & below | mask >> 1 & ~below
+            )
 
         return sorted(villages, key=length)
 

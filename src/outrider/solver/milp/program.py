@@ -50,7 +50,9 @@ class Program:
         values = np.broadcast_to(np.asarray(factors, dtype=np.float64), columns.shape).ravel()
         starts = np.arange(rows, dtype=np.int32) * width
         bounds = _filled(rows, lower), _filled(rows, upper)
-        self._highs.addRows(rows, *bounds, len(values), starts, columns.ravel().astype(np.int32), values)
+        self._highs.addRows(
+            rows, *bounds, len(values), starts, columns.ravel().astype(np.int32), values
+        )
 
     def start_from(self, values: Floats) -> None:
         self._highs.setSolution(self.size, np.arange(self.size, dtype=np.int32), values)

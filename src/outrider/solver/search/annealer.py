@@ -43,7 +43,20 @@ class Annealer:
         self._layout, self._focus = layout, focus
         random = np.random.default_rng(seed)
         self._search = layout.new_search(int(random.integers(1 << 62)))
-        knobs = np.array([K("STRINGS", 3), K("LEN", 10), K("FAR", 0.2), K("ASK", 6), K("BLINK", 60), K("ANY", 0.1), K("CUTS", 5), K("STEPS", 500), K("MEND", 5), K("MENDD", 3)])
+        knobs = np.array(
+            [
+                K("STRINGS", 3),
+                K("LEN", 10),
+                K("FAR", 0.2),
+                K("ASK", 6),
+                K("BLINK", 60),
+                K("ANY", 0.1),
+                K("CUTS", 5),
+                K("STEPS", 500),
+                K("MEND", 5),
+                K("MENDD", 3),
+            ]
+        )
         if layout.size < 40:
             knobs[2] = 0.8
         routes, nodes = len(layout.routes), len(layout.nodes)
@@ -114,7 +127,13 @@ class Annealer:
                 search.control["cap"] = self.score[0] * (1 + 1e-12)
             temperature = self._mean_leg() * _between(*cooling.heat, share)
             ruin_and_recreate(search, self._bench, batch, temperature)
-            exchange_legs(search, self._loom, self._chain, int(batch * K("XS", 60)), temperature * K("XT", 0.3))
+            exchange_legs(
+                search,
+                self._loom,
+                self._chain,
+                int(batch * K("XS", 60)),
+                temperature * K("XT", 0.3),
+            )
             rounds += batch
 
     def _aim(self, sharpness: float) -> None:

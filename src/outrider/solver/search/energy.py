@@ -24,7 +24,9 @@ def _growth(exponent: float) -> float:
 def _weight(control: Any, vehicle: Any) -> float:
     if vehicle["weighed_at"] != vehicle["finish"]:
         vehicle["weighed_at"] = vehicle["finish"]
-        vehicle["weight"] = _growth((vehicle["finish"] - control["reference"]) / control["softness"])
+        vehicle["weight"] = _growth(
+            (vehicle["finish"] - control["reference"]) / control["softness"]
+        )
     weight: float = vehicle["weight"]
     return weight
 

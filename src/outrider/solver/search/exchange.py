@@ -138,7 +138,9 @@ def _deepen(search: Search, loom: Loom, chain: Chain, allowance: float) -> int:
             _close(loom, 0, depth + 1)
             if try_exchange(search, loom, depth + 1, limit):
                 return steps + 20
-            if depth < chain.knobs[9] and _mend(search, loom, chain, depth + 1, closed, layer, limit):
+            if depth < chain.knobs[9] and _mend(
+                search, loom, chain, depth + 1, closed, layer, limit
+            ):
                 return steps + 20
         if depth + 1 < most_cuts:
             depth += 1

@@ -47,13 +47,21 @@ class Layout:
         self.times = self._times()
         places = self.nodes["place"].astype(np.int64)
         self.near, self.candidates = neighbour_lists(
-            self.times[0], self.symmetric, places, self.size, int(K("NEAR", 40)), int(K("CLOSE", 3)), int(K("WIDTH", 6))
+            self.times[0],
+            self.symmetric,
+            places,
+            self.size,
+            int(K("NEAR", 40)),
+            int(K("CLOSE", 3)),
+            int(K("WIDTH", 6)),
         )
 
     def _routes(self) -> Records:
         problem = self.request.problem
         routes = np.zeros(self.routes_of[-1].stop, ROUTE)
-        for vehicle, (start, own) in enumerate(zip(self.request.starts, self.routes_of, strict=True)):
+        for vehicle, (start, own) in enumerate(
+            zip(self.request.starts, self.routes_of, strict=True)
+        ):
             part = routes[own.start : own.stop]
             part["vehicle"], part["drone"] = vehicle, start.kind == "drone"
             part["layer"] = self._networks.index(problem.network_of(start.kind))
@@ -110,7 +118,9 @@ class Layout:
                 successors[[self.head(route), *sortie]] = [*sortie, self.head(route) + 1]
         return successors
 
-    def _sorties(self, start: Start, tour: Tour, free: dict[int, int], most: int) -> list[list[int]]:
+    def _sorties(
+        self, start: Start, tour: Tour, free: dict[int, int], most: int
+    ) -> list[list[int]]:
         problem = self.request.problem
         barred = self.request.truck_stops if start.kind == "drone" else frozenset()
         sorties: list[list[int]] = [[] for _ in range(most)]

@@ -71,7 +71,9 @@ def search(
 
 def _is_repair(request: Request) -> bool:
     known = {stop for tour in request.warm_start or () for stop in tour}
-    return request.warm_start is not None and 2 * len(request.villages - known) <= len(request.stops)
+    return request.warm_start is not None and 2 * len(request.villages - known) <= len(
+        request.stops
+    )
 
 
 def _stages(request: Request, rounds: float, least_lines: int) -> list[Stage]:
@@ -81,7 +83,9 @@ def _stages(request: Request, rounds: float, least_lines: int) -> list[Stage]:
         return [Stage(1, 0.85, _REPAIR), Stage(1, 0.1, _POLISH), Stage(1, 0.05, _TIDY)]
     counts = [least_lines]
     factor = int(K("HALVE", 2))
-    while factor * counts[0] * (len(counts) + 1) * K("QUICK", 60) <= per_village and counts[0] < K("MOST", 64):
+    while factor * counts[0] * (len(counts) + 1) * K("QUICK", 60) <= per_village and counts[0] < K(
+        "MOST", 64
+    ):
         counts.insert(0, factor * counts[0])
     share = 0.95 / len(counts)
     return [Stage(n, share, _AGAIN if i else _FRESH) for i, n in enumerate(counts)] + last

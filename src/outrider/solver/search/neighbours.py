@@ -8,7 +8,13 @@ from outrider.solver.search.state import Indices
 
 
 def neighbour_lists(
-    times: Floats, symmetric: bool, places: Ints, villages: int, nearest: int, close: int, width: int
+    times: Floats,
+    symmetric: bool,
+    places: Ints,
+    villages: int,
+    nearest: int,
+    close: int,
+    width: int,
 ) -> tuple[Indices, Indices]:
     """For each of `places`, of which the first are the villages: nearest villages, and candidates.
 

@@ -101,7 +101,9 @@ def _sort_cuts(search: Search, loom: Loom, cuts: int) -> None:
         if _position(search, loom, earlier + 1) < _position(search, loom, earlier):
             earlier += 1
         slot = cut
-        while slot and _position(search, loom, loom.cuts[slot - 1]) > _position(search, loom, earlier):
+        while slot and _position(search, loom, loom.cuts[slot - 1]) > _position(
+            search, loom, earlier
+        ):
             loom.cuts[slot] = loom.cuts[slot - 1]
             slot -= 1
         loom.cuts[slot] = earlier
@@ -188,7 +190,9 @@ def _time_drafts(search: Search, loom: Loom, drafts: int) -> bool:
                 travel += upper["back"][layer] - lower["back"][layer]
             count += upper["rank"] - lower["rank"] + 1
             service += upper["service"] - lower["service"] + search.nodes[low]["service"]
-            truck_only += upper["truck_only"] - lower["truck_only"] + search.nodes[low]["truck_only"]
+            truck_only += (
+                upper["truck_only"] - lower["truck_only"] + search.nodes[low]["truck_only"]
+            )
             last = exit_
         travel += leg_between(search, layer, last, head + 1)
         draft["length"] = travel * route["pace"] + (0.0 if route["drone"] else service)

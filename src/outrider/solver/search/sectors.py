@@ -20,7 +20,9 @@ def sector_vehicles(request: Request, random: np.random.Generator) -> Ints:
     vehicles[order[for_trucks]] = _deal(int(for_trucks.sum()), is_truck * 1.0, random)
     # Trucks that have villages of their own take a smaller share of the others.
     shares = speeds / speeds.sum() * len(stops)
-    shares[is_truck] = np.maximum(0, shares[is_truck] - 2 * for_trucks.sum() / max(1, is_truck.sum()))
+    shares[is_truck] = np.maximum(
+        0, shares[is_truck] - 2 * for_trucks.sum() / max(1, is_truck.sum())
+    )
     vehicles[order[~for_trucks]] = _deal(int((~for_trucks).sum()), shares + 1e-9, random)
     return vehicles
 

@@ -1,0 +1,146 @@
+"""Each option is declared once here, so that it means the same in every command."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, BadParameter, Option
+
+File = Annotated[
+    Path, Argument(help="Villages (CSV, xlsx, GeoJSON, KML, GPX, OSM), an instance, or TSPLIB.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
+Policy = Annotated[str | None, Option(help="A policy's name, or module:Class. Default: adaptive.")]
+Policies = Annotated[
+    list[str] | None, Option("--policy", help="A name or module:Class; may be repeated.")
+]
+Probability = Annotated[
+    float | None, Option(help="Sample the damage with this probability. No policy is told it.")
+]
+ReportFolder = Annotated[Path | None, Option("--out", help="A folder for report.html.")]
+Altitude = Annotated[float, Option(help="Metres above the terrain, for the drones' .plan files.")]
+Seed = Annotated[int, Option(help="The same seed gives the same result.")]
+Threads = Annotated[int | None, Option(help="Default: all cores.")]
+
+_FLEET, _MAP, _FILE, _SOLVER = "Fleet", "Maps and roads", "Reading the file", "Solver"
+
+
+def _option(
+    name: str, kind: Any, panel: str, text: str, *flags: str, default: Any = None
+) -> inspect.Parameter:
+    annotation = Annotated[kind, Option(*flags, help=text, rich_help_panel=panel)]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
+
+
+FLEET = (
+    _option("trucks", int | None, _FLEET, "Default: the file's, or 1."),
+    _option(
+        "drones", int | None, _FLEET, "Default: the file's; or 1, and 0 if only --trucks is given."
+    ),
+    _option(
+        "alpha", float | None, _FLEET, "A drone's speed over a truck's. Default: the file's, or 2."
+    ),
+)
+READING = (
+    *FLEET,
+    _option("depot", str | None, _FLEET, "A place's name, or LAT,LON."),
+    _option("service_time", float | None, _FLEET, "Minutes to unload, where the file gives none."),
+    _option("drone_endurance", float | None, _FLEET, "Minutes of flight on one battery."),
+    _option("swap_time", float | None, _FLEET, "Minutes to swap a battery. Default: 5 on a map."),
+    _option(
+        "prior",
+        float | None,
+        _FLEET,
+        "Your estimate of a village's chance of damage, for adaptive.",
+    ),
+    _option("roads", Path | None, _MAP, "OSM (.pbf, .osm), GeoJSON lines or OSMnx GraphML."),
+    _option("closed", Path | None, _MAP, "Points, lines or areas where roads are closed."),
+    _option("matrix", Path | None, _MAP, "Your own table of the trucks' travel times."),
+    _option(
+        "truck_speed", float | None, _MAP, "km/h. Default: by road class, or 30 with no roads."
+    ),
+    _option("drone_speed", float | None, _MAP, "km/h. Default: alpha times the truck's, so 60."),
+    _option(
+        "road_speeds",
+        list[str] | None,
+        _MAP,
+        "CLASS=KPH, such as track=5; may be repeated.",
+        "--road-speed",
+    ),
+    _option(
+        "max_off_road",
+        float | None,
+        _MAP,
+        "km; villages farther from a road are skipped. Default: 1.",
+    ),
+    _option(
+        "columns",
+        list[str] | None,
+        _FILE,
+        "ROLE=HEADING, such as lat=Northing; may be repeated.",
+        "--column",
+    ),
+    _option("sheet", str | None, _FILE, "The workbook's sheet."),
+    _option("encoding", str | None, _FILE, "Such as cp1254, where the file is not Unicode."),
+    _option(
+        "keep_outliers",
+        bool,
+        _FILE,
+        "Accept places far from all others.",
+        "--keep-outliers",
+        default=False,
+    ),
+    _option(
+        "unrounded", bool, _FILE, "TSPLIB's EUC_2D without rounding.", "--unrounded", default=False
+    ),
+)
+SOLVING = (
+    _option("method", str | None, _SOLVER, "auto (the default), dp, milp or search."),
+    _option("seed", int | None, _SOLVER, "The same seed gives the same result. Default: 0."),
+    _option("time_limit", float | None, _SOLVER, "Seconds for the search; results may then vary."),
+    _option("effort", float | None, _SOLVER, "Scales the number of iterations. Default: 1."),
+    _option("threads", int | None, _SOLVER, "Default: all cores."),
+)
+
+
+def with_options(
+    *shared: inspect.Parameter,
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command these options. Those that the user sets reach it as `**options`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        signature = inspect.signature(command)
+        own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+
+        @wraps(command)
+        def run(**values: Any) -> None:
+            given = {p.name: values.pop(p.name) for p in shared}
+            given = {
+                name: value
+                for name, value in given.items()
+                if value is not None and value is not False
+            }
+            if "columns" in given:
+                given["columns"] = _pairs(given["columns"], str, "--column ROLE=HEADING")
+            if "road_speeds" in given:
+                given["road_speeds"] = _pairs(given["road_speeds"], float, "--road-speed CLASS=KPH")
+            command(**values, **given)
+
+        run.__dict__["__signature__"] = signature.replace(parameters=[*own, *shared])
+        run.__annotations__ = {p.name: p.annotation for p in (*own, *shared)}
+        return run
+
+    return decorate
+
+
+def _pairs(texts: list[str], convert: Callable[[str], Any], form: str) -> dict[str, Any]:
+    try:
+        return {
+            key.strip(): convert(value) for key, value in (text.split("=", 1) for text in texts)
+        }
+    except ValueError:
+        raise BadParameter(f"write {form}, not {' '.join(texts)}") from None

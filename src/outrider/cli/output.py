@@ -1,0 +1,119 @@
+"""Prints results as tables, or as one JSON document."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from outrider.model.plan import Plan
+    from outrider.model.problem import Problem
+    from outrider.runs.results import Comparison, Forecast, Solved
+
+_STOPS_SHOWN = 40
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def _plain(text: str) -> str:
+    encoding = sys.stdout.encoding or "utf-8"
+    return (
+        "".join(c if c.isprintable() else " " for c in text)
+        .encode(encoding, "replace")
+        .decode(encoding)
+    )
+
+
+def say(text: str) -> None:
+    print(_plain(text))
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A heading that starts with > is of a column of numbers."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD)
+    for heading in headings:
+        number = heading.startswith(">")
+        table.add_column(
+            _plain(heading.lstrip(">")),
+            justify="right" if number else "left",
+            no_wrap=number,
+            overflow="fold",
+        )
+    for row in rows:
+        table.add_row(*(Text(_plain(str(cell))) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 120).print(table)
+
+
+def print_routes(plan: "Plan", problem: "Problem") -> None:
+    from outrider.model.wording import clock, summary
+
+    say(f"{summary(problem)}.")
+    rows = []
+    for route in plan.routes:
+        stops = [visit.node for visit in route.visits]
+        if len(stops) > _STOPS_SHOWN:
+            stops[_STOPS_SHOWN - 3 : -2] = [f"({len(stops) - _STOPS_SHOWN + 1} more; see --json)"]
+        rows.append(
+            (
+                route.vehicle,
+                clock(route.finish, problem),
+                " > ".join(stops) if stops[1:] else "stays",
+            )
+        )
+    print_table(["vehicle", ">home at", "route"], rows)
+
+
+def proof(result: "Solved") -> str:
+    from outrider.model.wording import clock
+
+    makespan, bound = (
+        clock(time, result.problem) for time in (result.makespan, result.lower_bound)
+    )
+    if result.optimal:
+        return f"{makespan}, proven optimal"
+    within = f", so within {result.gap:.2%} of optimal" if result.lower_bound else ""
+    return f"{makespan}, not proven optimal: the lower bound is {bound}{within}"
+
+
+def print_comparison(result: "Comparison") -> None:
+    from outrider.model.wording import clock, summary
+
+    problem, rows = result.scenario.problem, []
+    say(f"{summary(problem)}; {len(result.scenario.damaged)} damaged.")
+    for run in result.policies:
+        ratio = f"{run.competitive_ratio:.3f}"
+        ratio += "" if result.optimum.optimal else f" to {run.competitive_ratio_at_most:.3f}"
+        impact = "" if run.drone_impact is None else f"{run.drone_impact:.3f}"
+        rows.append((run.policy, clock(run.makespan, problem), ratio, impact))
+    print_table(["policy", ">makespan", ">competitive ratio", ">drone impact"], rows)
+    say(f"With the damage known from the start: {proof(result.optimum)}.")
+    say(
+        "The competitive ratio is the makespan over that optimum; the drone impact, over truck-only's."
+    )
+    for name, why in result.left_out.items():
+        say(f"{name} is left out: {why}.")
+
+
+def print_forecast(forecast: "Forecast", problem: "Problem") -> None:
+    from outrider.model.wording import clock
+
+    say(f"The finish to expect. {forecast.describe()}")
+    print_table(
+        ["policy", ">trucks", ">drones", ">mean", ">soonest", ">latest"],
+        [
+            (
+                row.policy,
+                row.trucks,
+                row.drones,
+                *(clock(t, problem) for t in (row.mean, row.soonest, row.latest)),
+            )
+            for row in forecast.expectations
+        ],
+    )

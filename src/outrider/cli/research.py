@@ -1,0 +1,118 @@
+"""The commands that reproduce the paper: generate, bounds and study."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import outrider
+from outrider.cli.options import FLEET, Json, Policies, Seed, Threads, with_options
+from outrider.cli.output import print_json, print_table, say
+from outrider.cli.session import session
+
+
+@with_options(*FLEET)
+def generate(
+    graph_class: Annotated[
+        str, Argument(metavar="CLASS", help="random, 1-center, 2-center, coastal or mountain.")
+    ],
+    nodes: Annotated[int, Option(help="Counting the depot.")] = 18,
+    edges: Annotated[
+        int | None, Option(help="For coastal and mountain. Default: twice the nodes.")
+    ] = None,
+    damage_probability: Annotated[
+        float, Option(help="Sample the damage with this probability.")
+    ] = 0.3,
+    out: Annotated[Path | None, Option(help="The instance file. Default: standard output.")] = None,
+    seed: Seed = 0,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """Make an instance of one of the paper's graph classes."""
+    with session():
+        from outrider.formats.instance import instance_json
+
+        scenario = outrider.generate(
+            graph_class,
+            nodes,
+            damage_probability=damage_probability,
+            edges=edges,
+            fleet=outrider.Fleet(**options),
+            seed=seed,
+            out=out,
+        )
+    if json or out is None:
+        print(instance_json(scenario), end="")
+    else:
+        say(f"Wrote {out}: {nodes} nodes, {len(scenario.damaged)} damaged.")
+
+
+@with_options(*FLEET)
+def bounds(json: Json = False, **options: Any) -> None:
+    """What is proven for a fleet, and which policy suits it."""
+    with session():
+        result = outrider.bounds(outrider.Fleet(**options))
+    if json:
+        return print_json(result.to_dict())
+    fleet = result.fleet
+    say(
+        f"Trucks {fleet.trucks}, drones {fleet.drones}, α = {fleet.alpha:g}. For exact solutions in the paper's model:"
+    )
+    print_table(
+        ["policy", "measure", ">at least", ">at most", "tight"],
+        [
+            (
+                b.policy,
+                b.measure.replace("_", " "),
+                f"{b.lower:.4g}",
+                f"{b.upper:.4g}" if b.upper else "",
+                "yes" if b.tight else "not known",
+            )
+            for b in result.bounds
+        ],
+    )
+    return say(result.advice)
+
+
+def study(
+    suite: Annotated[
+        str, Argument(help="random, base, var, large, small, paper, or a .toml file.")
+    ],
+    out: Annotated[
+        Path, Option(help="A folder for results.csv, tables and figures. A study there is resumed.")
+    ],
+    policies: Policies = None,
+    seed: Annotated[
+        int | None, Option(help="The same seed gives the same result. Default: the file's, or 0.")
+    ] = None,
+    threads: Threads = None,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    json: Json = False,
+) -> None:
+    """Run an experiment against the exact optimum."""
+    with session() as current:
+        from outrider.studies.tables import tables
+
+        rows = outrider.study(
+            suite,
+            out=out,
+            policies=policies,
+            seed=seed,
+            threads=threads,
+            scheduler=scheduler,
+            progress=current.progress,
+        )
+    if json:
+        return print_json(
+            {
+                "runs": len(rows),
+                "results": str(out / "results.csv"),
+                "report": str(out / "report.html"),
+            }
+        )
+    for table in tables(rows)[-1:]:
+        say(f"{table.title}. {table.note}")
+        print_table([f">{heading}" for heading in table.headings], table.rows)
+    return say(
+        f"{len(rows):,} runs are in {out / 'results.csv'}. Open {out / 'report.html'} for tables and figures."
+    )

@@ -1,0 +1,159 @@
+"""The commands that work on one region: demo, plan, solve, simulate and compare."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import outrider
+from outrider.cli import output
+from outrider.cli.options import (
+    FLEET,
+    READING,
+    SOLVING,
+    Altitude,
+    File,
+    Json,
+    Policies,
+    Policy,
+    Probability,
+    ReportFolder,
+    with_options,
+)
+from outrider.cli.output import print_json, say
+from outrider.cli.session import session
+
+
+@with_options(*FLEET, *SOLVING)
+def demo(
+    out: Annotated[Path, Option(help="A folder for the report and the region's files.")] = Path(
+        "outrider-demo"
+    ),
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """Compare the policies on a made-up mountain region, and write its report."""
+    with session(keeps_best=True) as current:
+        result = outrider.demo(out=out, **options, **current.hooks)
+    if json:
+        return print_json(result.to_dict())
+    output.print_comparison(result)
+    return say(
+        f"Open {out / 'report.html'} in a browser. The region's villages and roads lie beside it."
+    )
+
+
+@with_options(*READING, *SOLVING)
+def plan(
+    file: File,
+    out: Annotated[Path, Option(help="A folder for the report and the crews' files.")],
+    policy: Policy = None,
+    damage_probability: Probability = None,
+    samples: Annotated[
+        int | None, Option(help="Samples of damage for the forecast; 0 for none.")
+    ] = None,
+    altitude: Altitude = 80.0,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """First orders, with no knowledge of the damage, and files for the crews."""
+    with session(keeps_best=True) as current:
+        sampling = {"damage_probability": damage_probability, "samples": samples}
+        result = outrider.plan(
+            file, policy, out=out, altitude=altitude, **sampling, **options, **current.hooks
+        )
+    if json:
+        return print_json(result.to_dict())
+    output.print_routes(result, result.problem)
+    say(f"These are {result.policy}'s first orders, timed as if trucks unloaded at every stop.")
+    for name, reason in result.skipped:
+        say(f"Not in the plan: {name}: {reason}.")
+    if result.forecast:
+        output.print_forecast(result.forecast, result.problem)
+    elif samples is None:
+        say("There is no forecast for this region. To wait for one, give --samples 2.")
+    if not result.problem.geographic:
+        say(
+            "The places have no latitude and longitude, so there are no GPX, GeoJSON or .plan files."
+        )
+    elif result.problem.fleet.drones:
+        say(
+            "Pilots: the .plan files follow the terrain. Make the checks on each drone's stop list first."
+        )
+    return say(f"Open {out / 'report.html'} in a browser. The crews' files lie beside it.")
+
+
+@with_options(*READING, *SOLVING)
+def solve(
+    file: File,
+    full_information: Annotated[
+        bool, Option("--full-information", help="The optimum for known damage (RDP*).")
+    ] = False,
+    damage_probability: Probability = None,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """Tours through every village that bring the last vehicle home soonest."""
+    with session(keeps_best=True) as current:
+        damage = {"full_information": full_information, "damage_probability": damage_probability}
+        result = outrider.solve(file, **damage, **options, **current.hooks)
+    if json:
+        return print_json(result.to_dict())
+    output.print_routes(result, result.problem)
+    return say(f"Makespan {output.proof(result)} (method {result.method}).")
+
+
+@with_options(*READING, *SOLVING)
+def simulate(
+    file: File,
+    policy: Policy = None,
+    damage_probability: Probability = None,
+    out: ReportFolder = None,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """Play one policy against known or sampled damage."""
+    with session(keeps_best=True) as current:
+        from outrider.model.wording import clock
+
+        result = outrider.simulate(
+            file, policy, damage_probability=damage_probability, out=out, **options, **current.hooks
+        )
+    if json:
+        return print_json(result.to_dict())
+    problem = result.scenario.problem
+    output.print_routes(result, problem)
+    say(
+        f"Makespan {clock(result.makespan, problem)} under {result.policy}, with {len(result.scenario.damaged)} damaged."
+    )
+    return _point_to_report(out)
+
+
+@with_options(*READING, *SOLVING)
+def compare(
+    file: File,
+    policies: Policies = None,
+    damage_probability: Probability = None,
+    out: ReportFolder = None,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """Play the policies beside the optimum."""
+    with session(keeps_best=True) as current:
+        result = outrider.compare(
+            file,
+            policies,
+            damage_probability=damage_probability,
+            out=out,
+            **options,
+            **current.hooks,
+        )
+    if json:
+        return print_json(result.to_dict())
+    output.print_comparison(result)
+    return _point_to_report(out)
+
+
+def _point_to_report(out: Path | None) -> None:
+    if out is not None:
+        say(f"Open {out / 'report.html'} in a browser.")

@@ -1,0 +1,107 @@
+"""What surrounds every command: progress, warnings and errors on standard error, and Ctrl-C."""
+
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import Any
+
+import typer
+
+from outrider.model.errors import InputWarning, OutriderError
+
+_QUIET_SECONDS = 1.0
+
+
+def tell(message: str) -> None:
+    """Control characters in a user's names must not reach the terminal."""
+    print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr, flush=True)
+
+
+class Session:
+    def __init__(self) -> None:
+        self.stop = threading.Event()
+        self.compiling = 0
+        self._said_compiling = False
+        self._began = time.monotonic()
+        self._bar: Any = None
+        self._lock = threading.Lock()
+
+    @property
+    def hooks(self) -> Any:
+        """The keyword arguments that tie a verb to this session."""
+        return {"stop": self.stop, "progress": self.progress}
+
+    def progress(self, task: str, done: float) -> None:
+        """A bar appears only on a terminal, and once the work has proved long."""
+        with self._lock:
+            if (
+                self._bar is None
+                and time.monotonic() > self._began + _QUIET_SECONDS
+                and sys.stderr.isatty()
+            ):
+                from rich.console import Console
+                from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+                columns = (
+                    TextColumn("{task.description}", markup=False),
+                    BarColumn(),
+                    TimeElapsedColumn(),
+                )
+                self._bar = Progress(
+                    *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+                )
+                self._bar.add_task(task, total=1)
+                self._bar.start()
+            if self._bar is not None:
+                self._bar.update(0, description=task, completed=min(done, 0.999))
+
+    def count_compilers(self, change: int) -> None:
+        self.compiling += change
+        if not self._said_compiling:
+            self._said_compiling = True
+            tell("Compiling for this computer. This happens once, and takes up to half a minute.")
+
+    def interrupt(self, *_: object) -> None:
+        if self.stop.is_set() or self.compiling:
+            self.close()
+            tell("Stopped.")
+            os._exit(130)  # other threads may be deep in compiled code
+        self.stop.set()
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+
+
+@contextmanager
+def session(*, keeps_best: bool = False) -> Iterator[Session]:
+    """With `keeps_best`, a first Ctrl-C ends the searching, and the command goes on with its best."""
+    current = Session()
+    handle = keeps_best and threading.current_thread() is threading.main_thread()
+    previous = signal.signal(signal.SIGINT, current.interrupt) if handle else None
+    try:
+        # Whatever a user's policy prints must not spoil the JSON.
+        with warnings.catch_warnings(), redirect_stdout(sys.stderr):
+            from outrider.jit import while_compiling
+
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+            with while_compiling(current.count_compilers):
+                yield current
+        if current.stop.is_set():
+            tell("Stopped early: this is the best that was found so far.")
+    except OutriderError as error:
+        tell(f"Error: {error}")
+        raise typer.Exit(2) from None
+    except MemoryError:
+        tell("Error: The memory ran out. Close other programs, or split the region.")
+        raise typer.Exit(2) from None
+    finally:
+        current.close()
+        if handle:
+            signal.signal(signal.SIGINT, previous)

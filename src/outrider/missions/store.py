@@ -1,0 +1,169 @@
+"""The mission file. Rows are only ever added, and each is checksummed."""
+
+import json
+import os
+import sqlite3
+import tempfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from outrider.formats.files import about
+from outrider.model.errors import InputError
+
+APPLICATION_ID, VERSION = 0x4F555452, 1  # "OUTR"
+
+_PART_BYTES = 1 << 26  # SQLite limits one value to a gigabyte
+_LOCK_SECONDS = 300
+
+_SCHEMA = f"""
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {VERSION};
+CREATE TABLE blobs (name TEXT, part INTEGER, data BLOB NOT NULL, crc INTEGER NOT NULL, PRIMARY KEY (name, part));
+CREATE TABLE log (number INTEGER PRIMARY KEY, entry TEXT NOT NULL, crc INTEGER NOT NULL);
+CREATE TABLE orders (number INTEGER PRIMARY KEY REFERENCES log, snapshot BLOB NOT NULL);
+"""
+_APPEND_ONLY = "".join(
+    f"CREATE TRIGGER {table}_{change} BEFORE {change} ON {table} "
+    "BEGIN SELECT RAISE(ABORT, 'a mission is append-only'); END;"
+    for table in ("blobs", "log", "orders")
+    for change in ("update", "delete")
+)
+
+
+class DamagedError(Exception):
+    """What the file holds is not what was written."""
+
+
+class Store:
+    """One transaction's view of the file."""
+
+    def __init__(self, connection: sqlite3.Connection, *, writable: bool):
+        self._run, self.writable = connection.execute, writable
+
+    def put(self, name: str, data: bytes) -> None:
+        for part, first in enumerate(range(0, len(data), _PART_BYTES)):
+            piece = data[first : first + _PART_BYTES]
+            self._run(
+                "INSERT INTO blobs VALUES (?, ?, ?, ?)", (name, part, piece, zlib.crc32(piece))
+            )
+
+    def get(self, name: str) -> bytes | None:
+        parts = self._run("SELECT data, crc FROM blobs WHERE name = ? ORDER BY part", (name,))
+        return b"".join(_checked(*part) for part in parts) or None
+
+    def append(self, entry: Mapping[str, Any], snapshot: Mapping[str, Any]) -> None:
+        text, packed = json.dumps(entry), zlib.compress(json.dumps(snapshot).encode())
+        self._run(
+            "INSERT INTO log VALUES (?, ?, ?)", (entry["number"], text, zlib.crc32(text.encode()))
+        )
+        self._run("INSERT INTO orders VALUES (?, ?)", (entry["number"], packed))
+
+    def log(self, first: int = 0) -> list[dict[str, Any]]:
+        rows = self._run(
+            "SELECT CAST(entry AS BLOB), crc FROM log WHERE number >= ? ORDER BY number", (first,)
+        )
+        return [json.loads(_checked(*row)) for row in rows]
+
+    def snapshot(self, number: int | None = None) -> dict[str, Any]:
+        """As it was after this log entry, or after the last."""
+        row = self._run(
+            "SELECT snapshot FROM orders WHERE number = coalesce(?, (SELECT max(number) FROM log))",
+            (number,),
+        ).fetchone()
+        if row is None or not isinstance(row[0], bytes):
+            raise DamagedError("its orders are missing")
+        return dict(json.loads(zlib.decompress(row[0])))
+
+    def check(self) -> None:
+        if (verdict := self._run("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+            raise DamagedError(" ".join(verdict.split()))
+
+
+def _checked(data: object, crc: int) -> bytes:
+    if not isinstance(data, bytes) or zlib.crc32(data) != crc:
+        raise DamagedError("a checksum does not match")
+    return data
+
+
+@contextmanager
+def transaction(path: Path, *, write: bool) -> Iterator[Store]:
+    """Writers take turns. When this ends without an error, what was written is on the disk."""
+    with about(path), _plain_errors():
+        if not path.is_file():
+            raise InputError("There is no such mission. Start one with `outrider mission start`.")
+        uri = f"{path.resolve().as_uri()}?mode=rw"
+        with closing(
+            sqlite3.connect(uri, uri=True, timeout=_LOCK_SECONDS, isolation_level=None)
+        ) as connection:
+            connection.execute("PRAGMA synchronous = EXTRA")
+            connection.execute("PRAGMA fullfsync = ON")
+            connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+            _check_version(connection)
+            yield Store(connection, writable=write)
+            connection.execute("COMMIT")
+
+
+def _check_version(connection: sqlite3.Connection) -> None:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise InputError(
+            "It is not an Outrider mission, or it is damaged. It was left as it is. Check the name."
+        )
+    if (version := connection.execute("PRAGMA user_version").fetchone()[0]) != VERSION:
+        raise InputError(
+            f"It is from a newer Outrider: its format has version {version}, and this one reads "
+            f"{VERSION}. It was left as it is. Upgrade Outrider."
+        )
+
+
+def refuse_existing(path: Path) -> None:
+    # SQLite would replay a dead mission's journal into a new file of the same name.
+    for taken in (path, path.with_name(path.name + "-journal")):
+        if taken.exists() or taken.is_symlink():
+            raise InputError(
+                f"{taken} exists, and a mission is never overwritten. Choose another name."
+            )
+
+
+@contextmanager
+def creation(path: Path) -> Iterator[Store]:
+    """The file appears whole, or not at all."""
+    refuse_existing(path)
+    with about(path), _plain_errors():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".starting-") as folder:
+            draft = Path(folder) / "mission"
+            with closing(sqlite3.connect(draft)) as connection:
+                connection.executescript(_SCHEMA + _APPEND_ONLY)
+                yield Store(connection, writable=True)
+                connection.commit()
+            try:
+                os.link(draft, path)
+            except OSError:  # it is taken by now, or this file system has no links
+                path.touch(exist_ok=False)
+                draft.replace(path)
+        if os.name == "posix":
+            handle = os.open(path.parent, os.O_RDONLY)
+            os.fsync(handle)
+            os.close(handle)
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, DamagedError, zlib.error) as error:
+        name = getattr(error, "sqlite_errorname", "")
+        if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            what = f"The disk is full or failing ({error}). Free some space, and try again."
+        elif name.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")):
+            what = (
+                f"It cannot be written ({error}). Check the permissions of the file and its folder."
+            )
+        elif name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            what = "Another program keeps it locked. Close that, and try again."
+        else:
+            what = f"It is damaged, or no mission ({error}). Go on from a copy, or start anew."
+        raise InputError(f"{what} Nothing was recorded or overwritten.") from None

@@ -1,0 +1,1 @@
+"""The local page for a live mission, and the JSON API behind it."""

@@ -1,0 +1,91 @@
+"""Who may talk to the server: checks of Host, Origin, the token and the size of a request."""
+
+import ipaddress
+import secrets
+import socket
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from fastapi import Request, Response
+from fastapi.responses import JSONResponse
+
+from outrider.formats.files import MB
+
+MAX_UPLOAD_BYTES = 300 * MB
+MAX_JSON_BYTES = 10_000
+UPLOAD_PATHS = ("/api/places", "/api/plan")
+
+_COOKIE = "outrider-token"
+_HEADERS = {
+    "Content-Security-Policy": "connect-src 'self'; frame-ancestors 'none'; form-action 'self'",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+
+def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host)
+    except ValueError:
+        return None
+
+
+def is_loopback(host: str) -> bool:
+    return host == "localhost" or bool((address := _address(host)) and address.is_loopback)
+
+
+def refusal(status: int, message: str) -> JSONResponse:
+    return JSONResponse({"error": message}, status)
+
+
+@dataclass(frozen=True)
+class Guard:
+    host: str
+    token: str | None
+
+    async def __call__(
+        self, request: Request, call_next: Callable[[Request], Awaitable[Response]]
+    ) -> Response:
+        response = self._refused(request) or await call_next(request)
+        if self.token and self._matches(request.query_params.get("token")):
+            response.set_cookie(_COOKIE, self.token, httponly=True, samesite="strict")
+        response.headers.update(_HEADERS)
+        return response
+
+    def _refused(self, request: Request) -> Response | None:
+        headers = request.headers
+        if not self._is_ours(headers.get("host", "")):
+            return refusal(403, "That is not this server's address. Open the one that it printed.")
+        if headers.get("origin") not in (None, f"http://{headers['host']}"):
+            return refusal(403, "Requests from other sites are refused.")
+        bearer = headers.get("authorization", "").removeprefix("Bearer ")
+        offered = (bearer, request.query_params.get("token"), request.cookies.get(_COOKIE))
+        if self.token and not any(map(self._matches, offered)):
+            return refusal(
+                401, "The token is missing or wrong. Open the address that the server printed."
+            )
+        if "transfer-encoding" in headers:
+            return refusal(411, "Give the request a Content-Length.")
+        limit = MAX_UPLOAD_BYTES if request.url.path in UPLOAD_PATHS else MAX_JSON_BYTES
+        if int(headers.get("content-length", 0)) > limit:
+            return refusal(
+                413,
+                f"That is more than the limit of {limit:,} bytes. Cut the files down to the region.",
+            )
+        return None
+
+    def _is_ours(self, host_header: str) -> bool:
+        """Another site can point a name of its own at this machine, but not a bare address."""
+        try:
+            name = urlsplit(f"//{host_header}").hostname or ""
+        except ValueError:
+            return False
+        if is_loopback(name) or is_loopback(self.host):
+            return is_loopback(name)
+        own = socket.gethostname().lower()
+        return _address(name) is not None or name in (self.host.lower(), own, f"{own}.local")
+
+    def _matches(self, offered: str | None) -> bool:
+        return secrets.compare_digest((offered or "").encode(), (self.token or "").encode())

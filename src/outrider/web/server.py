@@ -1,0 +1,46 @@
+"""Listens on an address, and serves the page until it is stopped."""
+
+import re
+import secrets
+import socket
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+import uvicorn
+
+from outrider.missions.deciding import warm_up
+from outrider.model.errors import InputError
+from outrider.web.app import make_app
+from outrider.web.guard import is_loopback
+
+
+def serve(
+    path: Path, host: str, port: int, token: str | None, ready: Callable[[str], None]
+) -> None:
+    """`ready` is told the address to open. Beyond loopback, a token is made up if none is given."""
+    if token is not None and not re.fullmatch(r"[\w.~-]{8,}", token, re.ASCII):
+        raise InputError(
+            "The token needs 8 or more letters, digits or dashes. Leave it out to get one."
+        )
+    if token is None and not is_loopback(host):
+        token = secrets.token_urlsafe(16)
+    app = make_app(path, host, token)
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except (OSError, OverflowError, TypeError) as error:
+        raise InputError(
+            f"Cannot listen on {host}, port {port}: {error}. Give another --port or --host."
+        ) from None
+    shown = (
+        socket.gethostname()
+        if host in ("0.0.0.0", "::", "")
+        else f"[{host}]"
+        if ":" in host
+        else host
+    )
+    ready(f"http://{shown}:{listener.getsockname()[1]}/" + (f"?token={token}" if token else ""))
+    threading.Thread(target=warm_up, daemon=True).start()
+    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

@@ -1,0 +1,36 @@
+"""Holds uploaded files for as long as they are read. Nothing in a request becomes a path."""
+
+import re
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from fastapi import UploadFile
+
+from outrider.model.errors import InputError, InputWarning
+
+
+@contextmanager
+def received(
+    uploads: Mapping[str, UploadFile | None],
+) -> Iterator[tuple[dict[str, Path], list[str]]]:
+    """The files by field, and a list that holds the readers' warnings afterwards."""
+    notes: list[str] = []
+    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        paths = {}
+        for field, upload in uploads.items():
+            if upload is not None and upload.filename:
+                name = re.sub(r"[^\w.-]", "_", upload.filename)[-60:].lstrip(".")
+                paths[field] = Path(scratch, field, name or field)
+                paths[field].parent.mkdir()
+                with paths[field].open("wb") as file:
+                    shutil.copyfileobj(upload.file, file)
+        try:
+            yield paths, notes
+        except InputError as error:
+            raise InputError(re.sub(re.escape(scratch) + r".\w+.", "", str(error))) from None
+        notes += [str(warning.message) for warning in caught if warning.category is InputWarning]

@@ -1,0 +1,62 @@
+"""Whatever is done to a file, a reader gives a region or an `InputError`."""
+
+import json
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from outrider import InputError
+from tests.formats.test_documents import EXAMPLE, FEATURES, MAPS
+from tests.formats.test_tables import PLAIN, SAVINGS
+from tests.roads.test_roads import GRAPHML, TOWN, VILLAGES, lines
+
+TSP = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: {}\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n{}_SECTION\n{}\nEOF\n"
+ROADS = lines(({"highway": "primary", "oneway": True}, [(0, 0), (1, 0)]), ({}, [(1, 0), (0, 0), (0, 1)]))
+AREA = {"features": [{"geometry": {"type": "Polygon", "coordinates": [[[0.002, -1], [0.004, -1], [0.003, 1], [0.002, -1]]]}}]}
+
+SAMPLES = {f"source {name}": content for name, content in MAPS.items()} | {
+    "source v.csv": PLAIN,
+    "source dms.csv": SAVINGS["dms"],
+    "source hxl.csv": SAVINGS["hxl"],
+    "source v.xlsx": SAVINGS["workbook"],
+    "source v.json": json.dumps({"features": FEATURES}),
+    "source i.json": json.dumps(EXAMPLE),
+    "source geo.tsp": TSP.format("GEO", "NODE_COORD", "1 1.5 2\n2 3 4\n3 5 6"),
+    "source full.tsp": TSP.format("EXPLICIT", "EDGE_WEIGHT", "1 2 3"),
+    "roads r.osm": TOWN,
+    "roads r.graphml": GRAPHML,
+    "roads r.geojson": ROADS,
+    "closed c.geojson": json.dumps(AREA),
+    "matrix m.csv": ",depot,east\ndepot,0,1\neast,2,0\n",
+}
+ODD = [b"", b"null", b"[]", b"{}", b"[[]]", b'""', b"true", b"-1", b"0", b"1e999", b"nan", b"9" * 30]
+ODD += [b'"', b",", b"\n", b"\x00", b"\xff", b"<", b"&#0;", b'"\\ud800"', b"179.9", "²".encode()]
+
+
+@st.composite
+def mutations(draw, sample):
+    pieces = re.findall(rb'"[^"]{0,40}"|[-\w.]+|\[[^][]*\]|.', sample, re.DOTALL)
+    for _ in range(draw(st.integers(1, 3))):
+        first = draw(st.integers(0, len(pieces)))
+        new = draw(st.sampled_from(ODD) | st.sampled_from(pieces or ODD))
+        pieces[first : first + draw(st.sampled_from([1, 1, 1, 0, 4]))] = [new]
+    return b"".join(pieces)
+
+
+@pytest.mark.parametrize("sample", SAMPLES)
+@given(data=st.data())
+def test_no_damage_to_a_file_crashes_its_reader(sample, data, read_text, tmp_path):
+    role, name = sample.split()
+    content = SAMPLES[sample]
+    content = data.draw(mutations(content.encode() if isinstance(content, str) else content))
+    (tmp_path / name).write_bytes(content)
+    (tmp_path / "open.geojson").write_text(ROADS)
+    options = {role: tmp_path / name} | ({"roads": tmp_path / "open.geojson"} if role == "closed" else {})
+    try:
+        region = read_text(name, content) if role == "source" else read_text("villages.csv", VILLAGES, **options)
+    except InputError as error:
+        assert error.file is not None
+    else:
+        assert 0 <= region.problem.network.times.min() <= region.problem.network.times.max() < float("inf")

@@ -1,0 +1,113 @@
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import pytest
+
+from outrider import Fleet, InputError, Mission
+from tests.support.instances import random_problem
+from tests.support.paths import COMMAND
+
+# One process loads the solver, and forks each victim, which keeps 100 kills quick.
+KILLER = """
+import os, random, signal, sys, time
+from outrider import Mission
+path, draw = sys.argv[1], random.Random(0)
+Mission(path).report("p1", "intact", minute=0)
+acknowledged, unfinished = {0.0}, 0
+for round in range(1, 101):
+    reading, writing = os.pipe()
+    if (child := os.fork()) == 0:
+        mission = Mission(path)
+        for count in range(10**6):
+            minute = float(1000 * round + count)
+            mission.report(f"p{1 + count % 7}", ["intact", "damaged"][(round + count // 7) % 2], minute=minute)
+            os.write(writing, f"{minute} ".encode())
+    os.close(writing)
+    first = os.read(reading, 20)
+    time.sleep(draw.uniform(0, 0.03))
+    os.kill(child, signal.SIGKILL)
+    os.waitpid(child, 0)
+    with os.fdopen(reading, "rb") as rest:
+        acknowledged |= set(map(float, (first + rest.read()).split()))
+    mission = Mission(path)
+    assert acknowledged <= {entry["minute"] for entry in mission.log()}, round
+    assert mission.status().reports == len(mission.log()) - 1
+print(len(acknowledged))
+"""
+
+
+@pytest.fixture
+def path(tmp_path):
+    Mission.start(random_problem(0, 8, Fleet(1, 1)), tmp_path / "op.db", effort=0.05)
+    return tmp_path / "op.db"
+
+
+def test_a_hundred_kills_lose_no_acknowledged_report(path):
+    done = subprocess.run([sys.executable, "-c", KILLER, path], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert int(done.stdout) > 100
+
+
+def test_a_full_disk_loses_nothing(path):
+    resource = pytest.importorskip("resource")
+    before = path.read_bytes()
+
+    def no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    command = [*COMMAND, "mission", "report", path, "--village", "p1", "--status", "intact"]
+    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=no_room)
+    assert done.returncode == 2 and "disk is full" in done.stderr
+    assert Mission(path).status().reports == 0
+    assert path.read_bytes() == before
+
+
+def newer(path):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.execute("PRAGMA user_version = 2")
+
+
+@pytest.mark.parametrize(
+    ("harm", "message"),
+    [
+        (newer, "newer Outrider"),
+        (lambda path: path.write_bytes(path.read_bytes()[:9000]), "damaged"),
+        (lambda path: path.write_bytes(path.read_bytes().replace(b'"p3"', b'"p9"')), "damaged"),
+        (lambda path: path.write_bytes(path.read_bytes().replace(b'"seed": 0', b'"seed": 1')), "damaged"),
+        (lambda path: path.write_text("name,lat,lon\n" * 100), "no mission"),
+        (lambda path: path.write_text(""), "not an Outrider mission"),
+    ],
+)
+def test_a_file_that_cannot_be_trusted_is_refused_and_left_alone(harm, message, path):
+    harm(path)
+    before = path.read_bytes()
+    with pytest.raises(InputError, match=message):
+        Mission(path).report("p1", "intact")
+    assert path.read_bytes() == before
+
+
+def test_start_never_overwrites(path):
+    before = path.read_bytes()
+    with pytest.raises(InputError, match="never overwritten"):
+        Mission.start(random_problem(1, 5), path)
+    assert path.read_bytes() == before
+
+
+def test_a_missing_file_is_not_created(tmp_path):
+    with pytest.raises(InputError, match="no such mission"):
+        Mission(tmp_path / "typo.db")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_log_is_append_only(path):
+    with closing(sqlite3.connect(path)) as connection, pytest.raises(sqlite3.IntegrityError):
+        connection.execute("DELETE FROM log")
+
+
+def test_reopening_shows_the_stored_orders_without_the_solver(path, monkeypatch):
+    given = Mission(path).report("p2", "damaged", minute=0.1)
+    monkeypatch.setattr("outrider.missions.turn.decide", None)
+    monkeypatch.setattr("outrider.solver.dispatch.solve", None)
+    assert Mission(path).status() == given

@@ -1,0 +1,110 @@
+import os
+import shutil
+import signal
+import subprocess
+import time
+from statistics import median
+
+import pytest
+
+import outrider
+from outrider import Fleet, InputError
+from outrider.policies.catalogue import PUBLISHED
+from outrider.studies.design import ALPHAS, design_of
+from outrider.studies.published import published
+from tests.support.paths import COMMAND, ROOT
+
+SMALL = """
+classes = ["random", "mountain"]
+sizes = [8]
+graphs = 12
+alphas = [0.5, 2]
+fleets = [[1, 1], [2, 1]]
+instances = ["=worked.json"]
+policies = ["optimistic", "regretless", "adaptive", "nearest_policy:Nearest"]
+"""
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    """A study's file, and the folder of a run in one process."""
+    folder = tmp_path_factory.mktemp("study")
+    shutil.copy(ROOT / "examples/nearest_policy.py", folder)
+    shutil.copy(ROOT / "examples/worked-example.json", folder / "=worked.json")
+    (folder / "mine.toml").write_text(SMALL)
+    outrider.study(folder / "mine.toml", out=folder / "out", threads=1)
+    return folder / "mine.toml", folder / "out"
+
+
+def results(folder):
+    return (folder / "results.csv").read_text()
+
+
+def test_a_study_of_ones_own(local):
+    rows = outrider.read_results(local[1])
+    assert len(rows) == (2 * 12 + 1) * 2 * 2 * 4
+    (row,) = [r for r in rows if (r.graph_class, r.policy, r.alpha, r.trucks) == ("=worked.json", "optimistic", 2, 1)]
+    assert (row.makespan, row.optimum, row.drone_impact) == (21, 17, 21 / 19)
+    assert "\n'=worked.json," in results(local[1])
+    assert {path.name for path in local[1].glob("figure-*")} == {
+        f"figure-{name}.{kind}" for name in ("ratio", "fleets", "impact") for kind in ("png", "svg")
+    }
+
+
+def test_a_killed_study_resumes_to_the_same_results(local, tmp_path):
+    command = [*COMMAND, "study", str(local[0]), "--out", str(tmp_path), "--threads", "2"]
+    process = subprocess.Popen(command, start_new_session=True)
+    while len(list(tmp_path.glob("graphs/*.csv"))) < 2 and process.poll() is None:
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+    kept = {path: path.stat().st_mtime_ns for path in tmp_path.glob("graphs/*.csv")}
+    assert 2 <= len(kept) < 25
+    subprocess.run(command, check=True)
+    assert results(tmp_path) == results(local[1])
+    assert all(path.stat().st_mtime_ns == written for path, written in kept.items())
+
+
+def test_a_dask_cluster_gives_the_same_results(local, tmp_path):
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        outrider.study(local[0], out=tmp_path, scheduler=cluster.scheduler_address)
+        assert cluster.scheduler.n_tasks >= 25
+    assert results(tmp_path) == results(local[1])
+
+
+def test_a_folder_of_another_study_is_left_alone(local):
+    before = results(local[1])
+    with pytest.raises(InputError, match="holds another study"):
+        outrider.study(local[0], out=local[1], seed=1)
+    assert results(local[1]) == before
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("size = [3]", "Did you mean 'sizes'"), ("classes = ['hill']", "no graph class"), ("alphas = [0]", "alpha is 0"), ("= 1", "TOML")],
+)
+def test_a_faulty_study_file_is_refused(text, message, tmp_path):
+    (tmp_path / "s.toml").write_text(text)
+    with pytest.raises(InputError, match=rf"s\.toml: .*{message}"):
+        outrider.study(tmp_path / "s.toml", out=tmp_path)
+
+
+def test_the_suites_have_the_papers_sizes():
+    cases = {name: sum(len(unit.cases) for unit in design_of(name).units) for name in ("random", "base", "var", "large", "small")}
+    assert cases == {"random": 2000, "base": 100, "var": 500, "large": 2400, "small": 2100}
+
+
+def test_the_papers_table_of_policies_is_reproduced(tmp_path):
+    (tmp_path / "s.toml").write_text("sizes = [13, 15, 18, 21]")
+    rows = outrider.study(tmp_path / "s.toml", out=tmp_path, policies=PUBLISHED, threads=1)
+    for policy in PUBLISHED:
+        ours = [median(r.competitive_ratio for r in rows if (r.policy, r.alpha) == (policy, alpha)) for alpha in ALPHAS]
+        assert ours == pytest.approx([middle for _, middle in published(policy)], rel=0.15), policy
+    for row in rows:
+        assert row.optimal and row.makespan >= row.optimum
+        if row.policy in ("optimistic", "regretless"):
+            proven = outrider.bounds(Fleet(1, 1, row.alpha))
+            assert row.competitive_ratio <= proven.of(row.policy, "competitive_ratio").upper + 1e-9
+            assert row.drone_impact <= proven.of(row.policy, "worst_drone_impact").upper + 1e-9

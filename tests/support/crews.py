@@ -1,0 +1,28 @@
+"""Crews that follow a mission's orders, and report what a scenario dictates."""
+
+from outrider import DEPOT
+
+
+def next_report(status, scenario):
+    """As the arguments of `Mission.report`, or None once everybody is home."""
+    due = [order for order in status.orders if order.next is not None]
+    if not due:
+        return None
+    order = min(due, key=lambda order: order.arrive)
+    place = scenario.problem.index[order.next]
+    if order.action == "unload":
+        said = "delivered"
+    elif place == DEPOT or status.villages[order.next] in ("served", "intact"):
+        said = "arrived"
+    else:
+        said = "damaged" if place in scenario.damaged else "intact"
+    return {"village": order.next, "status": said, "vehicle": order.vehicle, "minute": order.arrive}
+
+
+def play(mission, scenario, reports=10_000):
+    status = mission.status()
+    for _ in range(reports):
+        if (report := next_report(status, scenario)) is None:
+            break
+        status = mission.report(**report)
+    return status

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 P = ParamSpec("P")
@@ -16,6 +17,10 @@ R = TypeVar("R")
 
 # Without reference counts, handing arrays to a function is free, but nothing can be allocated.
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+# Numba compiles a function anew for each literal and integer width that it is called with.
+integer = cast(Callable[[Any], int], np.int64)
+boolean = cast(Callable[[Any], bool], np.bool_)
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:

@@ -26,21 +26,49 @@ def document(*words):
 def test_the_json_contract(tmp_path):
     solved = document("solve", EXAMPLE, "--full-information", "--method", "milp")
     assert (solved["makespan"], solved["lower_bound"], solved["optimal"]) == (17, 17, True)
-    assert [(route["vehicle"], route["kind"]) for route in solved["routes"]] == [("truck-1", "truck"), ("drone-1", "drone")]
+    assert [(route["vehicle"], route["kind"]) for route in solved["routes"]] == [
+        ("truck-1", "truck"),
+        ("drone-1", "drone"),
+    ]
     assert solved["routes"][0]["visits"][0] == {"node": "v0", "arrive": 0, "depart": 0}
-    assert document("simulate", EXAMPLE, "--policy", "efhs").items() >= {"policy": "efhs", "makespan": 26.5}.items()
+    assert (
+        document("simulate", EXAMPLE, "--policy", "efhs").items()
+        >= {"policy": "efhs", "makespan": 26.5}.items()
+    )
     compared = document("compare", EXAMPLE, "--policy", "optimistic", "--policy", "regretless")
     assert compared["optimum"] == {"makespan": 17, "lower_bound": 17, "optimal": True}
-    assert compared["policies"][0].items() >= {"makespan": 21, "competitive_ratio": 21 / 17, "drone_impact": 21 / 19}.items()
-    assert document("plan", EXAMPLE, "--out", tmp_path).items() >= {"policy": "adaptive", "skipped": []}.items()
+    assert (
+        compared["policies"][0].items()
+        >= {"makespan": 21, "competitive_ratio": 21 / 17, "drone_impact": 21 / 19}.items()
+    )
+    assert (
+        document("plan", EXAMPLE, "--out", tmp_path).items()
+        >= {"policy": "adaptive", "skipped": []}.items()
+    )
 
 
 def test_a_mission_on_the_command_line(tmp_path):
     path = tmp_path / "op.db"
     assert run("mission", "start", EXAMPLE, "--mission", path).exit_code == 0
-    document("mission", "report", path, "--village", "v1", "--status", "damaged", "--vehicle", "drone-1", "--minute", 0.5)
+    document(
+        "mission",
+        "report",
+        path,
+        "--village",
+        "v1",
+        "--status",
+        "damaged",
+        "--vehicle",
+        "drone-1",
+        "--minute",
+        0.5,
+    )
     status = document("mission", "status", path)
-    assert (status["reports"], status["villages"]["v1"], status["finished"]) == (1, "damaged", False)
+    assert (status["reports"], status["villages"]["v1"], status["finished"]) == (
+        1,
+        "damaged",
+        False,
+    )
     assert status["orders"][0].items() >= {"vehicle": "truck-1", "next": "v1", "arrive": 1}.items()
 
 
@@ -74,10 +102,20 @@ def test_bad_input_gets_a_clear_error_and_status_2(words, message):
 
 
 def test_villages_at_one_spot_and_at_the_depot_just_work(tmp_path):
-    (tmp_path / "v.csv").write_text("name,x,y\ndepot,1,1\n" + "".join(f"[b]{n},1,{1 + (n > 25)}\n" for n in range(30)))
-    assert document("compare", tmp_path / "v.csv", "--damage-probability", 1)["optimum"]["makespan"] == 2
-    (tmp_path / "v.csv").write_text("name,x,y\ndepot,1,1\n" + "".join(f"[b]{n},1,1\n" for n in range(30)))
-    assert {run["competitive_ratio"] for run in document("compare", tmp_path / "v.csv", "--damage-probability", 0.5)["policies"]} == {1}
+    (tmp_path / "v.csv").write_text(
+        "name,x,y\ndepot,1,1\n" + "".join(f"[b]{n},1,{1 + (n > 25)}\n" for n in range(30))
+    )
+    assert (
+        document("compare", tmp_path / "v.csv", "--damage-probability", 1)["optimum"]["makespan"]
+        == 2
+    )
+    (tmp_path / "v.csv").write_text(
+        "name,x,y\ndepot,1,1\n" + "".join(f"[b]{n},1,1\n" for n in range(30))
+    )
+    assert {
+        run["competitive_ratio"]
+        for run in document("compare", tmp_path / "v.csv", "--damage-probability", 0.5)["policies"]
+    } == {1}
     assert "[b]3 " in run("solve", tmp_path / "v.csv").stdout
 
 
@@ -94,19 +132,36 @@ def test_ctrl_c_prints_the_best_plan_so_far(tmp_path):
     # The child says when the search is under way, so that the test needs no clock.
     script = (
         "import sys; from outrider.cli import main, session;"
-        "session.Session.progress = lambda _, task, done: task == 'Searching' and done and print('go', file=sys.stderr);"
+        "session.Session.progress = lambda _, task, done: "
+        "task == 'Searching' and done and print('go', file=sys.stderr);"
         "main()"
     )
-    command = [sys.executable, "-c", script, "solve", tmp_path / "i.json", "--time-limit", "10000", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    command = [
+        sys.executable,
+        "-c",
+        script,
+        "solve",
+        tmp_path / "i.json",
+        "--time-limit",
+        "10000",
+        "--json",
+    ]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
         next(line for line in process.stderr if "go" in line)
         process.send_signal(signal.SIGINT)
         printed, said = process.communicate(timeout=120)
     assert process.returncode == 0 and "Stopped early" in said
-    assert len({visit["node"] for route in json.loads(printed)["routes"] for visit in route["visits"]}) == 200
+    assert (
+        len({visit["node"] for route in json.loads(printed)["routes"] for visit in route["visits"]})
+        == 200
+    )
 
 
 def test_help_loads_no_heavy_library():
-    imported = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True)
+    imported = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True
+    )
     assert "compare" in imported.stdout
     assert not [name for name in ("numpy", "numba", "pydantic") if name in imported.stderr]

@@ -41,7 +41,12 @@ def test_a_vehicle_can_wait():
 
 @pytest.mark.parametrize(
     ("orders", "message"),
-    [({}, "unseen or unserved"), (None, "Return a dict"), ({7: [1]}, "no vehicle number"), ({0: ["a"]}, "position")],
+    [
+        ({}, "unseen or unserved"),
+        (None, "Return a dict"),
+        ({7: [1]}, "no vehicle number"),
+        ({0: ["a"]}, "position"),
+    ],
 )
 def test_a_faulty_policy_is_told_what_is_wrong(orders, message):
     with pytest.raises(PolicyError, match=message):

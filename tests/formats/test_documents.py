@@ -19,9 +19,14 @@ OSM = """<osm version="0.6"><node id="1" lat="42" lon="13"><tag k="place" v="tow
 <node id="3" lat="42.2" lon="13.2"><tag k="place" v="country"/><tag k="name" v="c"/></node></osm>"""
 FEATURES = [
     {"properties": {"NAME": "a"}, "geometry": {"type": "Point", "coordinates": [13, 42, 700]}},
-    {"properties": {"name": "b"}, "geometry": {"type": "MultiPoint", "coordinates": [[13.1, 42.1]]}},
+    {
+        "properties": {"name": "b"},
+        "geometry": {"type": "MultiPoint", "coordinates": [[13.1, 42.1]]},
+    },
 ]
-ENTITIES = '<!DOCTYPE a [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;">]><osm version="0.6">&b;</osm>'
+ENTITIES = (
+    '<!DOCTYPE a [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;">]><osm version="0.6">&b;</osm>'
+)
 
 
 def zipped(name, content):
@@ -43,7 +48,10 @@ MAPS = {
 
 @pytest.mark.parametrize("name", MAPS)
 def test_villages_from_map_files(name, read_text):
-    assert [(p.id, p.y, p.x) for p in read_text(name, MAPS[name]).problem.places] == [("a", 42, 13), ("b", 42.1, 13.1)]
+    assert [(p.id, p.y, p.x) for p in read_text(name, MAPS[name]).problem.places] == [
+        ("a", 42, 13),
+        ("b", 42.1, 13.1),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -107,4 +115,6 @@ def test_real_files(name, places, skipped, sample):
     region = outrider.read(shared(f"villages/{name}"))
     found = [(place.id, place.y, place.x) for place in region.problem.places]
     assert (len(found), len(region.skipped)) == (places, skipped)
-    assert sample in found if sample else all(37 < lat < 38 and 36 < lon < 38 for _, lat, lon in found)
+    assert (
+        sample in found if sample else all(37 < lat < 38 and 36 < lon < 38 for _, lat, lon in found)
+    )

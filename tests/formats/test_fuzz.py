@@ -13,8 +13,19 @@ from tests.formats.test_tables import PLAIN, SAVINGS
 from tests.roads.test_roads import GRAPHML, TOWN, VILLAGES, lines
 
 TSP = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: {}\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n{}_SECTION\n{}\nEOF\n"
-ROADS = lines(({"highway": "primary", "oneway": True}, [(0, 0), (1, 0)]), ({}, [(1, 0), (0, 0), (0, 1)]))
-AREA = {"features": [{"geometry": {"type": "Polygon", "coordinates": [[[0.002, -1], [0.004, -1], [0.003, 1], [0.002, -1]]]}}]}
+ROADS = lines(
+    ({"highway": "primary", "oneway": True}, [(0, 0), (1, 0)]), ({}, [(1, 0), (0, 0), (0, 1)])
+)
+AREA = {
+    "features": [
+        {
+            "geometry": {
+                "type": "Polygon",
+                "coordinates": [[[0.002, -1], [0.004, -1], [0.003, 1], [0.002, -1]]],
+            }
+        }
+    ]
+}
 
 SAMPLES = {f"source {name}": content for name, content in MAPS.items()} | {
     "source v.csv": PLAIN,
@@ -31,7 +42,20 @@ SAMPLES = {f"source {name}": content for name, content in MAPS.items()} | {
     "closed c.geojson": json.dumps(AREA),
     "matrix m.csv": ",depot,east\ndepot,0,1\neast,2,0\n",
 }
-ODD = [b"", b"null", b"[]", b"{}", b"[[]]", b'""', b"true", b"-1", b"0", b"1e999", b"nan", b"9" * 30]
+ODD = [
+    b"",
+    b"null",
+    b"[]",
+    b"{}",
+    b"[[]]",
+    b'""',
+    b"true",
+    b"-1",
+    b"0",
+    b"1e999",
+    b"nan",
+    b"9" * 30,
+]
 ODD += [b'"', b",", b"\n", b"\x00", b"\xff", b"<", b"&#0;", b'"\\ud800"', b"179.9", "²".encode()]
 
 
@@ -53,10 +77,21 @@ def test_no_damage_to_a_file_crashes_its_reader(sample, data, read_text, tmp_pat
     content = data.draw(mutations(content.encode() if isinstance(content, str) else content))
     (tmp_path / name).write_bytes(content)
     (tmp_path / "open.geojson").write_text(ROADS)
-    options = {role: tmp_path / name} | ({"roads": tmp_path / "open.geojson"} if role == "closed" else {})
+    options = {role: tmp_path / name} | (
+        {"roads": tmp_path / "open.geojson"} if role == "closed" else {}
+    )
     try:
-        region = read_text(name, content) if role == "source" else read_text("villages.csv", VILLAGES, **options)
+        region = (
+            read_text(name, content)
+            if role == "source"
+            else read_text("villages.csv", VILLAGES, **options)
+        )
     except InputError as error:
         assert error.file is not None
     else:
-        assert 0 <= region.problem.network.times.min() <= region.problem.network.times.max() < float("inf")
+        assert (
+            0
+            <= region.problem.network.times.min()
+            <= region.problem.network.times.max()
+            < float("inf")
+        )

@@ -6,8 +6,12 @@ import pytest
 import outrider
 from outrider import InputError, InputWarning
 
-ROWS = [("Base", 42.5, 13.25, "no"), ("Cœur d'Été", 42.625, 13.5, "yes"), ("Müller, Alt", 42.75, 13.125, "no")]
-PLAIN = "name,lat,lon,damaged\nBase,42.5,13.25,no\nCœur d'Été,42.625,13.5,yes\n\"Müller, Alt\",42.75,13.125,no\n"
+ROWS = [
+    ("Base", 42.5, 13.25, "no"),
+    ("Cœur d'Été", 42.625, 13.5, "yes"),
+    ("Müller, Alt", 42.75, 13.125, "no"),
+]
+PLAIN = 'name,lat,lon,damaged\nBase,42.5,13.25,no\nCœur d\'Été,42.625,13.5,yes\n"Müller, Alt",42.75,13.125,no\n'
 SEMICOLONS = "Name;Lat;Lon;Damaged\nBase;42,5;13,25;NO\nCœur d'Été;42,625;13,5;Yes\nMüller, Alt;42,75;13,125;0\n"
 BODY = PLAIN.partition("\n")[2]
 
@@ -29,7 +33,10 @@ def contents(region):
 
 SAVINGS = {
     "plain": PLAIN,
-    **{name: PLAIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")},
+    **{
+        name: PLAIN.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")
+    },
     "crlf": PLAIN.replace("\n", "\r\n"),
     "cr": PLAIN.replace("\n", "\r"),
     "semicolons": SEMICOLONS,
@@ -39,10 +46,14 @@ SAVINGS = {
     "headings": " Village Name ,LATITUDE (deg),Longitude_DD,Damaged?\n" + BODY,
     "hxl": "a,b,c,damaged\n#loc+name,#geo+lat,#geo +lon,\n" + BODY,
     "old hxl": "a,b,c,damaged\n#loc,#lat_deg,#lon_deg,\n" + BODY,
-    "order": "damaged\tlng\tid\tlat\tplace\n" + "".join(f"{d}\t{x}\t7\t{y}\t{n}\n" for n, y, x, d in ROWS),
-    "dms": PLAIN.replace("42.625,13.5", "42°37′30″N,13 30 0 E").replace("42.5,", "N42°30',"),  # noqa: RUF001
-    "one column": "name;coordinates;damaged\n" + "".join(f"{n};{y}, {x};{d}\n" for n, y, x, d in ROWS),
-    "workbook": workbook(notes=[["nothing"]], data=[["Title"], [], ["name", "lat", "lon", "damaged"], *ROWS]),
+    "order": "damaged\tlng\tid\tlat\tplace\n"
+    + "".join(f"{d}\t{x}\t7\t{y}\t{n}\n" for n, y, x, d in ROWS),
+    "dms": PLAIN.replace("42.625,13.5", "42°37′30″N,13 30 0 E").replace("42.5,", "N42°30',"),
+    "one column": "name;coordinates;damaged\n"
+    + "".join(f"{n};{y}, {x};{d}\n" for n, y, x, d in ROWS),
+    "workbook": workbook(
+        notes=[["nothing"]], data=[["Title"], [], ["name", "lat", "lon", "damaged"], *ROWS]
+    ),
 }
 
 
@@ -52,7 +63,9 @@ def test_however_it_was_saved_it_reads_the_same(saving, read_text):
 
 
 def test_columns_can_be_named(read_text):
-    region = read_text("v.csv", "a,b,c,d\n" + BODY, columns={"name": "a", "lat": "B", "lon": "c", "damaged": "d"})
+    region = read_text(
+        "v.csv", "a,b,c,d\n" + BODY, columns={"name": "a", "lat": "B", "lon": "c", "damaged": "d"}
+    )
     assert contents(region) == ROWS
 
 
@@ -63,7 +76,13 @@ def test_optional_columns(read_text):
 
 
 def test_repeated_and_missing_names_get_distinct_ids(read_text):
-    assert read_text("v.csv", "name,x,y\nA,0,0\nB,1,0\nB,2,0\n,3,0\nB #1,4,0\n").problem.ids == ("A", "B #2", "B #3", "Site 4", "B #1")
+    assert read_text("v.csv", "name,x,y\nA,0,0\nB,1,0\nB,2,0\n,3,0\nB #1,4,0\n").problem.ids == (
+        "A",
+        "B #2",
+        "B #3",
+        "Site 4",
+        "B #1",
+    )
 
 
 def test_what_is_skipped_or_assumed_is_said(tmp_path):
@@ -72,7 +91,9 @@ def test_what_is_skipped_or_assumed_is_said(tmp_path):
         region = outrider.read(tmp_path / "v.csv")
     assert region.skipped == (("Lost", "row 5 has no coordinates"),)
     said = " ".join(str(warning.message) for warning in caught)
-    assert all(part in said for part in ("cp1252", "'Base', is taken as the depot", "'Lost' is skipped"))
+    assert all(
+        part in said for part in ("cp1252", "'Base', is taken as the depot", "'Lost' is skipped")
+    )
 
 
 def test_the_depot_by_name_or_position(read_text):
@@ -82,7 +103,9 @@ def test_the_depot_by_name_or_position(read_text):
 
 
 def test_great_circles_and_speeds(read_text):
-    problem = read_text("v.csv", "name,lat,lon\na,0,20\nb,1,20\n", truck_speed=40, drone_speed=100).problem
+    problem = read_text(
+        "v.csv", "name,lat,lon\na,0,20\nb,1,20\n", truck_speed=40, drone_speed=100
+    ).problem
     assert problem.time("truck", 0, 1) == pytest.approx(111.195 / 40 * 60, rel=1e-4)
     assert problem.time("drone", 0, 1) == pytest.approx(111.195 / 100 * 60, rel=1e-4)
 
@@ -119,12 +142,18 @@ def test_what_is_unclear_is_refused_with_its_place(text, options, message, read_
 
 
 def test_an_outlier_can_be_kept(read_text):
-    assert len(read_text("v.csv", MANY + "odd,42.4,-13.4\n", keep_outliers=True).problem.places) == 9
+    assert (
+        len(read_text("v.csv", MANY + "odd,42.4,-13.4\n", keep_outliers=True).problem.places) == 9
+    )
 
 
-@pytest.mark.parametrize("matrix", [";b;a\na;3;\nb;0;4,5\n", "from,to,minutes\na,b,3\nb,a,4.5\nb,c,1\n"])
+@pytest.mark.parametrize(
+    "matrix", [";b;a\na;3;\nb;0;4,5\n", "from,to,minutes\na,b,3\nb,a,4.5\nb,c,1\n"]
+)
 def test_the_users_own_travel_times(matrix, read_text, tmp_path):
     (tmp_path / "m.csv").write_text(matrix)
-    assert read_text("v.csv", "name\na\nb\n", matrix=tmp_path / "m.csv").problem.network.times.tolist() == [[0, 3], [4.5, 0]]
+    assert read_text(
+        "v.csv", "name\na\nb\n", matrix=tmp_path / "m.csv"
+    ).problem.network.times.tolist() == [[0, 3], [4.5, 0]]
     with pytest.raises(InputError, match=r"m\.csv: The time from 'a' to 'z' is missing"):
         read_text("v.csv", "name\na\nb\nz\n", matrix=tmp_path / "m.csv")

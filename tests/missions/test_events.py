@@ -39,14 +39,18 @@ def assert_done(status, scenario):
         assert state == expected or name in status.cut_off
 
 
-@given(scenarios((2, 9), ALL_SHAPES, extras=True), st.sampled_from([*BUILT_IN, "adaptive", "adaptive"]))
+@given(
+    scenarios((2, 9), ALL_SHAPES, extras=True), st.sampled_from([*BUILT_IN, "adaptive", "adaptive"])
+)
 def test_a_mission_ends_when_the_simulator_does(scenario, policy):
     if any(place.truck_only for place in scenario.problem.places):
         return  # a crew cannot report what its drone cannot judge
     with tempfile.TemporaryDirectory() as folder:
         status = play(Mission.start(scenario, Path(folder, "op.db"), policy, effort=0.2), scenario)
     assert_done(status, scenario)
-    assert status.expected_finish == pytest.approx(outrider.simulate(scenario, policy, effort=0.2).makespan)
+    assert status.expected_finish == pytest.approx(
+        outrider.simulate(scenario, policy, effort=0.2).makespan
+    )
 
 
 def test_the_same_holds_at_heuristic_sizes_and_across_reopening(tmp_path):
@@ -67,7 +71,10 @@ def test_news_from_outside_changes_the_plan_but_turns_nobody_round(mission):
 
 def test_a_report_sent_twice_is_logged_and_changes_nothing(mission, region):
     report = next_report(mission.status(), region.scenario())
-    first, again = mission.report(**report), mission.report(**report | {"minute": report["minute"] + 3})
+    first, again = (
+        mission.report(**report),
+        mission.report(**report | {"minute": report["minute"] + 3}),
+    )
     assert (again.villages, again.orders, again.reports) == (first.villages, first.orders, 2)
 
 
@@ -99,7 +106,9 @@ def test_damage_is_not_served_until_the_crew_says_so(mission):
     truck = order(mission.status(), "truck-1")
     status = mission.report(truck.next, "damaged", vehicle="truck-1", minute=truck.arrive)
     assert (status.villages[truck.next], order(status, "truck-1").action) == ("damaged", "unload")
-    status = mission.report(order(status, "truck-1").stops[0], "intact", vehicle="truck-1", minute=truck.arrive + 30)
+    status = mission.report(
+        order(status, "truck-1").stops[0], "intact", vehicle="truck-1", minute=truck.arrive + 30
+    )
     assert truck.next in planned(status)
 
 
@@ -107,7 +116,11 @@ def test_undoing_the_latest_entry_brings_back_the_orders_before_it(mission, regi
     before = play(mission, region.scenario(), reports=3)
     mission.report("Juniper", "delivered", vehicle="truck-2", minute=500)
     after = mission.undo()
-    assert (after.villages, after.orders, after.minute) == (before.villages, before.orders, before.minute)
+    assert (after.villages, after.orders, after.minute) == (
+        before.villages,
+        before.orders,
+        before.minute,
+    )
     assert [entry["kind"] for entry in mission.log()[-2:]] == ["report", "undo"]
 
 
@@ -123,8 +136,13 @@ def test_undoing_an_earlier_entry_keeps_what_followed(mission, region):
 
 def test_a_truck_turns_back_from_a_closed_road(mission, region):
     truck = order(mission.status(), "truck-1")
-    status = mission.close_road(between=("Rivergate", truck.next), vehicle="truck-1", minute=truck.arrive / 2)
-    assert (order(status, "truck-1").next, order(status, "truck-1").arrive) == ("Rivergate", pytest.approx(truck.arrive, rel=0.1))
+    status = mission.close_road(
+        between=("Rivergate", truck.next), vehicle="truck-1", minute=truck.arrive / 2
+    )
+    assert (order(status, "truck-1").next, order(status, "truck-1").arrive) == (
+        "Rivergate",
+        pytest.approx(truck.arrive, rel=0.1),
+    )
     assert "promise" in " ".join(status.notes)
     assert_done(play(Mission(mission.path), region.scenario()), region.scenario())
 
@@ -151,14 +169,23 @@ def test_whatever_happens_the_work_gets_done(scenario, policy, data):
     ids = st.sampled_from(scenario.problem.ids[1:])
     with tempfile.TemporaryDirectory() as folder:
         mission = Mission.start(scenario, Path(folder, "op.db"), policy, effort=0.1)
-        for event in data.draw(st.lists(st.sampled_from(["outside", "astray", "close", "lose", "add", "undo"]), max_size=6)):
+        for event in data.draw(
+            st.lists(
+                st.sampled_from(["outside", "astray", "close", "lose", "add", "undo"]), max_size=6
+            )
+        ):
             status = play(mission, scenario, reports=data.draw(st.integers(0, 2)))
             minute = status.minute * data.draw(st.sampled_from([0.5, 1, 1.5]))
             vehicle, village = data.draw(st.sampled_from(status.orders)).vehicle, data.draw(ids)
             truth = "damaged" if village in scenario.damaged_ids else "intact"
             try:
                 if event in ("outside", "astray"):
-                    mission.report(village, truth, vehicle=vehicle if event == "astray" else None, minute=minute)
+                    mission.report(
+                        village,
+                        truth,
+                        vehicle=vehicle if event == "astray" else None,
+                        minute=minute,
+                    )
                 elif event == "close":
                     mission.close_road(between=(village, data.draw(ids)), minute=minute)
                 elif event == "lose":
@@ -192,5 +219,7 @@ def test_a_faulty_report_is_refused_and_not_logged(report, message, mission):
 def test_the_present_orders_export_in_the_files_of_plan(mission, region, tmp_path):
     status = play(mission, region.scenario(), reports=4)
     mission.export(tmp_path / "out")
-    assert {"report.html", "routes.geojson", "truck-1.gpx"} <= {path.name for path in (tmp_path / "out").iterdir()}
+    assert {"report.html", "routes.geojson", "truck-1.gpx"} <= {
+        path.name for path in (tmp_path / "out").iterdir()
+    }
     assert order(status, "truck-1").next in (tmp_path / "out/truck-1-stops.html").read_text()

@@ -75,7 +75,10 @@ def newer(path):
         (newer, "newer Outrider"),
         (lambda path: path.write_bytes(path.read_bytes()[:9000]), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes().replace(b'"p3"', b'"p9"')), "damaged"),
-        (lambda path: path.write_bytes(path.read_bytes().replace(b'"seed": 0', b'"seed": 1')), "damaged"),
+        (
+            lambda path: path.write_bytes(path.read_bytes().replace(b'"seed": 0', b'"seed": 1')),
+            "damaged",
+        ),
         (lambda path: path.write_text("name,lat,lon\n" * 100), "no mission"),
         (lambda path: path.write_text(""), "not an Outrider mission"),
     ],

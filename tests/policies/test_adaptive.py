@@ -11,12 +11,21 @@ from outrider.policies.adaptive.belief import belief
 from outrider.policies.catalogue import PUBLISHED
 from tests.support.instances import random_problem
 
-ROW = Problem(tuple(Place(str(n)) for n in range(41)), Network.from_points([(n, 0) for n in range(41)]), Fleet())
+ROW = Problem(
+    tuple(Place(str(n)) for n in range(41)),
+    Network.from_points([(n, 0) for n in range(41)]),
+    Fleet(),
+)
 
 
 def chances(problem, damaged=(), intact=()):
     unseen = problem.villages - {*damaged, *intact}
-    state = replace(Operation.start(problem).state(), unseen=unseen, damaged=frozenset(damaged), intact=frozenset(intact))
+    state = replace(
+        Operation.start(problem).state(),
+        unseen=unseen,
+        damaged=frozenset(damaged),
+        intact=frozenset(intact),
+    )
     return belief(state, 64, np.random.default_rng(0)).chances
 
 
@@ -32,18 +41,29 @@ def test_clustered_damage_is_learnt():
 
 
 def test_the_users_estimates_are_the_starting_point():
-    places = tuple(replace(place, damage_probability=0.9 if n % 2 else 0.05) for n, place in enumerate(ROW.places))
+    places = tuple(
+        replace(place, damage_probability=0.9 if n % 2 else 0.05)
+        for n, place in enumerate(ROW.places)
+    )
     assert chances(replace(ROW, places=places))[1:3] == pytest.approx([0.9, 0.05], abs=0.04)
 
 
 @pytest.mark.parametrize("fleet", [Fleet(1, 1, 1), Fleet(1, 1, 4), Fleet(2, 2, 2)])
 def test_it_ends_sooner_than_every_published_policy_on_average(fleet):
-    results = [outrider.compare(random_problem(seed, 13, fleet).sample_damage(0.3, seed=seed)) for seed in range(25)]
-    means = {name: fmean(result[name].competitive_ratio for result in results) for name in (*PUBLISHED, "adaptive")}
+    results = [
+        outrider.compare(random_problem(seed, 13, fleet).sample_damage(0.3, seed=seed))
+        for seed in range(25)
+    ]
+    means = {
+        name: fmean(result[name].competitive_ratio for result in results)
+        for name in (*PUBLISHED, "adaptive")
+    }
     assert min(means, key=means.get) == "adaptive"
 
 
 def test_the_same_seed_gives_the_same_run():
     scenario = random_problem(5, 40, Fleet(2, 2)).sample_damage(0.3)
-    first, second = (outrider.simulate(scenario, "adaptive", effort=0.1, threads=threads) for threads in (1, 2))
+    first, second = (
+        outrider.simulate(scenario, "adaptive", effort=0.1, threads=threads) for threads in (1, 2)
+    )
     assert first.routes == second.routes

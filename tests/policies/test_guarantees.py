@@ -29,7 +29,10 @@ def test_every_policy_keeps_the_papers_bounds(scenario):
     for run in result.policies:
         assert run.makespan * SLACK >= max(optimum, alone / share), run.policy
     assert result["optimistic"].makespan <= min(2, share) * optimum * SLACK
-    assert result["optimistic"].makespan <= min(2, 1 + math.ceil(fleet.trucks / fleet.drones) / fleet.alpha) * alone * SLACK
+    assert (
+        result["optimistic"].makespan
+        <= min(2, 1 + math.ceil(fleet.trucks / fleet.drones) / fleet.alpha) * alone * SLACK
+    )
     for name in ("regretless", "adaptive"):
         assert result[name].makespan <= min(alone, share * optimum) * SLACK, name
 
@@ -65,11 +68,17 @@ def test_no_policy_sees_the_future(scenario, policy, data):
     twin = Scenario(scenario.problem, scenario.damaged ^ {village})
     runs = [outrider.simulate(own, policy, effort=0.2) for own in (scenario, twin)]
     name = scenario.problem.ids[village]
-    reached = min(visit.arrive for route in runs[0].routes for visit in route.visits if visit.node == name)
+    reached = min(
+        visit.arrive for route in runs[0].routes for visit in route.visits if visit.node == name
+    )
 
     def begun(run):
         """Every leg that starts before then, with its end, which is decided at its start."""
-        legs = [(r.vehicle, a.depart, b.node) for r in run.routes for a, b in zip(r.visits, r.visits[1:], strict=False)]
+        legs = [
+            (r.vehicle, a.depart, b.node)
+            for r in run.routes
+            for a, b in zip(r.visits, r.visits[1:], strict=False)
+        ]
         return [leg for leg in legs if leg[1] < reached * (1 - 1e-8)]
 
     assert begun(runs[0]) == begun(runs[1])

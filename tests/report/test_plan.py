@@ -11,7 +11,13 @@ from tests.support.paths import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
 
-HOSTILE = ["<script>alert(1)</script>", "=SUM(A1)", "../x", "<img src=x onerror=alert(2)>", "a & b ]]>"]
+HOSTILE = [
+    "<script>alert(1)</script>",
+    "=SUM(A1)",
+    "../x",
+    "<img src=x onerror=alert(2)>",
+    "a & b ]]>",
+]
 
 
 @pytest.fixture(scope="module")
@@ -34,12 +40,16 @@ def test_no_route_goes_against_a_one_way_street(andorra):
     for way in osmium.FileProcessor(str(shared("roads/andorra.osm.pbf"))).with_locations():
         if way.is_way() and "highway" in way.tags:
             points = [(round(node.lon, 7), round(node.lat, 7)) for node in way.nodes]
-            oneway = way.tags.get("oneway", "yes" if way.tags.get("junction") == "roundabout" else "no")
+            oneway = way.tags.get(
+                "oneway", "yes" if way.tags.get("junction") == "roundabout" else "no"
+            )
             steps = set(pairwise(points[::-1] if oneway == "-1" else points))
             allowed |= steps | ({(b, a) for a, b in steps} if oneway == "no" else set())
             one_way |= steps if oneway != "no" else set()
     features = json.loads((andorra[1] / "routes.geojson").read_text())["features"]
-    tracks = [f["geometry"]["coordinates"] for f in features if f["properties"].get("kind") == "truck"]
+    tracks = [
+        f["geometry"]["coordinates"] for f in features if f["properties"].get("kind") == "truck"
+    ]
     driven = {step for track in tracks for step in pairwise(map(tuple, track))}
     assert len(driven & one_way) > 100
     assert not {(b, a) for a, b in driven - allowed} & one_way
@@ -75,7 +85,9 @@ def test_a_sortie_has_the_structure_that_qgroundcontrol_saves(andorra):
 
 
 def test_the_forecast_covers_every_policy_and_neighbouring_fleet(andorra):
-    rows = {(row.policy, row.trucks, row.drones): row.mean for row in andorra[0].forecast.expectations}
+    rows = {
+        (row.policy, row.trucks, row.drones): row.mean for row in andorra[0].forecast.expectations
+    }
     assert len(rows) == 10
     assert rows["adaptive", 3, 2] <= rows["truck-only", 3, 2]
     assert rows["adaptive", 3, 2] < rows["adaptive", 2, 2]
@@ -85,7 +97,10 @@ def test_names_stay_text_in_every_file(hostile, tmp_path):
     out = tmp_path / "deep" / "plan"
     outrider.plan(hostile, "truck-only", out=out, samples=0)
     assert {path.parent for path in tmp_path.rglob("*") if path.is_file()} == {tmp_path, out}
-    assert {point.name for point in gpxpy.parse((out / "truck-1.gpx").read_text()).waypoints} == {"depot", *HOSTILE}
+    assert {point.name for point in gpxpy.parse((out / "truck-1.gpx").read_text()).waypoints} == {
+        "depot",
+        *HOSTILE,
+    }
     for page in out.glob("*.html"):
         assert HOSTILE[0] not in page.read_text() and HOSTILE[3] not in page.read_text()
 
@@ -104,7 +119,9 @@ def test_the_report_replays_offline_in_chromium(hostile, tmp_path, page):
 
     def at(position):
         page.get_by_label("Time").fill(position)
-        return [marker.bounding_box() for marker in page.locator(".vehicle").all()], page.locator(".place.served").count()
+        return [marker.bounding_box() for marker in page.locator(".vehicle").all()], page.locator(
+            ".place.served"
+        ).count()
 
     (start, none), (middle, _), (end, everything) = at("0"), at("400"), at("1000")
     assert len(start) == 2 and start != middle and start == end
@@ -119,5 +136,7 @@ def test_the_report_replays_offline_in_chromium(hostile, tmp_path, page):
 def test_a_graph_without_coordinates_is_drawn(worked_example, tmp_path, page):
     outrider.simulate(worked_example, "regretless", out=tmp_path)
     page.goto((tmp_path / "report.html").as_uri())
-    assert len({tuple(place.bounding_box().values()) for place in page.locator(".place").all()}) == 6
+    assert (
+        len({tuple(place.bounding_box().values()) for place in page.locator(".place").all()}) == 6
+    )
     assert page.errors == []

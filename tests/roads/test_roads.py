@@ -7,7 +7,6 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-import outrider
 from outrider.roads.rules import SpeedTable, way_speeds
 from tests.support.paths import shared
 
@@ -15,15 +14,18 @@ STEP = 1.11195 * 60
 VILLAGES = "name,lat,lon\ndepot,0,0\neast,0,0.01\n"
 SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]
 TOWN = """<osm version="0.6">
-<node id="-1" lat="0" lon="0"/><node id="2" lat="0" lon="0.01"/><node id="3" lat="0.01" lon="0.01"/><node id="4" lat="0.01" lon="0"/>
+<node id="-1" lat="0" lon="0"/><node id="2" lat="0" lon="0.01"/>
+<node id="3" lat="0.01" lon="0.01"/><node id="4" lat="0.01" lon="0"/>
 <way id="1"><nd ref="2"/><nd ref="-1"/><tag k="highway" v="primary"/><tag k="oneway" v="-1"/></way>
 <way id="2"><nd ref="2"/><nd ref="3"/><nd ref="4"/><nd ref="-1"/><nd ref="99"/><tag k="highway" v="track"/></way>
 <way id="3"><nd ref="2"/><nd ref="-1"/><tag k="highway" v="footway"/></way></osm>"""
 GRAPHML = """<graphml><key id="x" attr.name="x"/><key id="y" attr.name="y"/><key id="g" attr.name="geometry"/>
 <key id="h" attr.name="highway"/><graph edgedefault="directed">
-<node id="a"><data key="x">0</data><data key="y">0</data></node><node id="b"><data key="x">0.01</data><data key="y">0</data></node>
+<node id="a"><data key="x">0</data><data key="y">0</data></node>
+<node id="b"><data key="x">0.01</data><data key="y">0</data></node>
 <edge source="a" target="b"><data key="h">['primary', 'residential']</data></edge>
-<edge source="b" target="a"><data key="g">LINESTRING (0.01 0, 0.01 0.01, 0 0.01, 0 0)</data></edge></graph></graphml>"""
+<edge source="b" target="a"><data key="g">LINESTRING (0.01 0, 0.01 0.01, 0 0.01, 0 0)</data></edge>
+</graph></graphml>"""
 
 
 def geometry(kind, points):
@@ -31,7 +33,13 @@ def geometry(kind, points):
 
 
 def lines(*roads):
-    return json.dumps({"features": [{"properties": tags, "geometry": geometry("LineString", way)} for tags, way in roads]})
+    return json.dumps(
+        {
+            "features": [
+                {"properties": tags, "geometry": geometry("LineString", way)} for tags, way in roads
+            ]
+        }
+    )
 
 
 @pytest.fixture
@@ -41,13 +49,17 @@ def on_roads(read_text, tmp_path):
         if closed:
             (tmp_path / "closed.geojson").write_text(json.dumps(closed))
             options["closed"] = tmp_path / "closed.geojson"
-        return read_text("v.csv", villages, roads=tmp_path / name, **{"truck_speed": STEP} | options)
+        return read_text(
+            "v.csv", villages, roads=tmp_path / name, **{"truck_speed": STEP} | options
+        )
 
     return read
 
 
 def there_and_back(region):
-    return pytest.approx((region.problem.time("truck", 0, 1), region.problem.time("truck", 1, 0)), rel=1e-3)
+    return pytest.approx(
+        (region.problem.time("truck", 0, 1), region.problem.time("truck", 1, 0)), rel=1e-3
+    )
 
 
 @pytest.mark.parametrize(
@@ -72,7 +84,11 @@ def test_the_rules_of_the_road(tags, speeds):
 
 @pytest.mark.parametrize(
     ("name", "roads"),
-    [("r.osm", TOWN), ("r.graphml", GRAPHML), ("r.geojson", lines(({"oneway": "yes"}, SQUARE), ({"railway": "rail"}, SQUARE)))],
+    [
+        ("r.osm", TOWN),
+        ("r.graphml", GRAPHML),
+        ("r.geojson", lines(({"oneway": "yes"}, SQUARE), ({"railway": "rail"}, SQUARE))),
+    ],
     ids=["osm", "graphml", "geojson"],
 )
 def test_one_way_streets_in_every_format(name, roads, on_roads):
@@ -87,7 +103,9 @@ def test_speeds_by_class_can_be_overridden(on_roads):
 
 
 def test_a_village_snaps_between_vertices_and_never_to_an_island(on_roads):
-    roads = lines(({}, [(0, 0), (10, 0)]), ({}, [(3.9, 0.5), (4.1, 0.5)]), ({}, [(0, 0.01), (0.01, 0.01)]))
+    roads = lines(
+        ({}, [(0, 0), (10, 0)]), ({}, [(3.9, 0.5), (4.1, 0.5)]), ({}, [(0, 0.01), (0.01, 0.01)])
+    )
     region = on_roads(roads, "name,lat,lon\ndepot,0.0001,0\nnear,0.005,0.04\nfar,0.05,0.04\n")
     assert there_and_back(region) == (4, 4)
     assert [name for name, reason in region.skipped if "5.6 km from any road" in reason] == ["far"]
@@ -108,20 +126,28 @@ def test_a_closure_forces_the_way_round(closed, on_roads):
 
 
 def test_a_village_behind_a_closure_is_skipped_and_one_before_it_is_not(on_roads):
-    region = on_roads(lines(({}, [(0, 0), (2, 0)])), VILLAGES + "beyond,0,0.02\n", closed=geometry("Point", (1.5, 0)))
+    region = on_roads(
+        lines(({}, [(0, 0), (2, 0)])),
+        VILLAGES + "beyond,0,0.02\n",
+        closed=geometry("Point", (1.5, 0)),
+    )
     assert there_and_back(region) == (1, 1)
     assert [name for name, reason in region.skipped if "closed roads" in reason] == ["beyond"]
 
 
-@pytest.mark.filterwarnings("ignore::outrider.InputWarning")
 @pytest.mark.parametrize("roads", ["turkey2023_aoi17_roads.geojson", "turkoglu_osmnx.graphml"])
-def test_real_road_files_give_the_times_that_scipy_finds(roads):
-    region = outrider.read(shared("villages/turkey2023_crisis_points.kmz"), roads=shared(f"roads/{roads}"))
+def test_real_road_files_give_the_times_that_scipy_finds(roads, read_text):
+    villages = "lat,lon\n37.377,36.8596\n37.385,36.85\n37.39,36.868\n37.38,36.845\n"
+    region = read_text("v.csv", villages, roads=shared(f"roads/{roads}"))
     first, targets, minutes = region.roads.graph.arcs
     quickest = {}
-    for origin, target, time in zip(np.repeat(np.arange(len(first) - 1), np.diff(first)), targets, minutes, strict=True):
+    for origin, target, time in zip(
+        np.repeat(np.arange(len(first) - 1), np.diff(first)), targets, minutes, strict=True
+    ):
         quickest[origin, target] = min(time, quickest.get((origin, target), np.inf))
-    graph = csr_array((list(quickest.values()), tuple(np.array(list(quickest)).T)), shape=(len(first) - 1,) * 2)
+    graph = csr_array(
+        (list(quickest.values()), tuple(np.array(list(quickest)).T)), shape=(len(first) - 1,) * 2
+    )
     stops = region.roads.stops
     assert not region.skipped
     assert region.problem.network.times == pytest.approx(dijkstra(graph, indices=stops)[:, stops])

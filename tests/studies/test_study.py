@@ -43,7 +43,11 @@ def results(folder):
 def test_a_study_of_ones_own(local):
     rows = outrider.read_results(local[1])
     assert len(rows) == (2 * 12 + 1) * 2 * 2 * 4
-    (row,) = [r for r in rows if (r.graph_class, r.policy, r.alpha, r.trucks) == ("=worked.json", "optimistic", 2, 1)]
+    (row,) = [
+        r
+        for r in rows
+        if (r.graph_class, r.policy, r.alpha, r.trucks) == ("=worked.json", "optimistic", 2, 1)
+    ]
     assert (row.makespan, row.optimum, row.drone_impact) == (21, 17, 21 / 19)
     assert "\n'=worked.json," in results(local[1])
     assert {path.name for path in local[1].glob("figure-*")} == {
@@ -68,7 +72,9 @@ def test_a_killed_study_resumes_to_the_same_results(local, tmp_path):
 def test_a_dask_cluster_gives_the_same_results(local, tmp_path):
     from distributed import LocalCluster
 
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
         outrider.study(local[0], out=tmp_path, scheduler=cluster.scheduler_address)
         assert cluster.scheduler.n_tasks >= 25
     assert results(tmp_path) == results(local[1])
@@ -83,7 +89,12 @@ def test_a_folder_of_another_study_is_left_alone(local):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("size = [3]", "Did you mean 'sizes'"), ("classes = ['hill']", "no graph class"), ("alphas = [0]", "alpha is 0"), ("= 1", "TOML")],
+    [
+        ("size = [3]", "Did you mean 'sizes'"),
+        ("classes = ['hill']", "no graph class"),
+        ("alphas = [0]", "alpha is 0"),
+        ("= 1", "TOML"),
+    ],
 )
 def test_a_faulty_study_file_is_refused(text, message, tmp_path):
     (tmp_path / "s.toml").write_text(text)
@@ -92,7 +103,10 @@ def test_a_faulty_study_file_is_refused(text, message, tmp_path):
 
 
 def test_the_suites_have_the_papers_sizes():
-    cases = {name: sum(len(unit.cases) for unit in design_of(name).units) for name in ("random", "base", "var", "large", "small")}
+    cases = {
+        name: sum(len(unit.cases) for unit in design_of(name).units)
+        for name in ("random", "base", "var", "large", "small")
+    }
     assert cases == {"random": 2000, "base": 100, "var": 500, "large": 2400, "small": 2100}
 
 
@@ -100,7 +114,10 @@ def test_the_papers_table_of_policies_is_reproduced(tmp_path):
     (tmp_path / "s.toml").write_text("sizes = [13, 15, 18, 21]")
     rows = outrider.study(tmp_path / "s.toml", out=tmp_path, policies=PUBLISHED, threads=1)
     for policy in PUBLISHED:
-        ours = [median(r.competitive_ratio for r in rows if (r.policy, r.alpha) == (policy, alpha)) for alpha in ALPHAS]
+        ours = [
+            median(r.competitive_ratio for r in rows if (r.policy, r.alpha) == (policy, alpha))
+            for alpha in ALPHAS
+        ]
         assert ours == pytest.approx([middle for _, middle in published(policy)], rel=0.15), policy
     for row in rows:
         assert row.optimal and row.makespan >= row.optimum

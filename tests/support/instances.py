@@ -19,7 +19,9 @@ def random_network(shape, size, random):
     if shape == "sparse":
         edges = [(int(random.integers(b)), b) for b in range(1, size)]
         edges += [tuple(random.integers(size, size=2).tolist()) for _ in range(size // 2)]
-        return Network.from_edges(list(map(str, range(size))), [(*e, int(random.integers(1, 6))) for e in edges])
+        return Network.from_edges(
+            list(map(str, range(size))), [(*e, int(random.integers(1, 6))) for e in edges]
+        )
     times = random.uniform(0.1, 1, (size, size))
     if shape == "one-way":
         for via in range(size):
@@ -43,15 +45,27 @@ def random_problem(seed, size, fleet=Fleet(), shape="points", extras=False):  # 
         )
         for n in range(size)
     )
-    flown = Network.from_points(unit * 2 * random.random((size, 2))) if random.random() < 0.5 else None
-    endurance = 3 * unit / fleet.alpha if unit and fleet.trucks and random.random() < 0.5 else math.inf
-    fleet = Fleet(fleet.trucks, fleet.drones, fleet.alpha, endurance, 0.1 * unit * (endurance < math.inf))
+    flown = (
+        Network.from_points(unit * 2 * random.random((size, 2))) if random.random() < 0.5 else None
+    )
+    endurance = (
+        3 * unit / fleet.alpha if unit and fleet.trucks and random.random() < 0.5 else math.inf
+    )
+    fleet = Fleet(
+        fleet.trucks, fleet.drones, fleet.alpha, endurance, 0.1 * unit * (endurance < math.inf)
+    )
     return Problem(places, network, fleet, flown)
 
 
 @st.composite
 def scenarios(draw, sizes=(2, 8), shapes=PAPER_SHAPES, extras=False, most=3):
-    fleet = Fleet(draw(st.integers(1, most)), draw(st.integers(1, most)), draw(st.sampled_from([0.25, 0.5, 1, 1.5, 2, 4])))
+    fleet = Fleet(
+        draw(st.integers(1, most)),
+        draw(st.integers(1, most)),
+        draw(st.sampled_from([0.25, 0.5, 1, 1.5, 2, 4])),
+    )
     seed = draw(st.integers(0, 10**6))
-    problem = random_problem(seed, draw(st.integers(*sizes)), fleet, draw(st.sampled_from(shapes)), extras)
+    problem = random_problem(
+        seed, draw(st.integers(*sizes)), fleet, draw(st.sampled_from(shapes)), extras
+    )
     return problem.sample_damage(draw(st.sampled_from([0.3, 0, 0.6, 1])), seed=seed)

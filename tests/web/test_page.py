@@ -35,7 +35,9 @@ def report_by_keyboard(page, report):
 
 def test_a_mission_from_upload_to_finish(page, demo_files, tmp_path):
     path, villages = tmp_path / "op.db", tmp_path / "villages.csv"
-    text = (demo_files / "villages.csv").read_text().replace("Juniper", "<img src=x onerror=alert(1)>")
+    text = (
+        (demo_files / "villages.csv").read_text().replace("Juniper", "<img src=x onerror=alert(1)>")
+    )
     villages.write_text(text)
     scenario = outrider.read(villages, depot="Rivergate").scenario()
     villages.write_text(text + "Eyrie,46.45,10.2,no\n")
@@ -68,7 +70,9 @@ def test_a_mission_from_upload_to_finish(page, demo_files, tmp_path):
         page.get_by_text("A road is closed").click()
         press(page, "Pick the spot on the map")
         way = mission.region.roads.way(0, 1)
-        spot = page.evaluate("at => map.map.latLngToContainerPoint([at[1], at[0]])", way[len(way) // 2].tolist())
+        spot = page.evaluate(
+            "at => map.map.latLngToContainerPoint([at[1], at[0]])", way[len(way) // 2].tolist()
+        )
         page.locator("#map").click(position={"x": spot["x"], "y": spot["y"]})
         press(page, "Close the road")
         expect(page.locator(".closure")).to_have_count(1)

@@ -58,10 +58,8 @@ def plan(
 ) -> None:
     """First orders, with no knowledge of the damage, and files for the crews."""
     with session(keeps_best=True) as current:
-        sampling = {"damage_probability": damage_probability, "samples": samples}
-        result = outrider.plan(
-            file, policy, out=out, altitude=altitude, **sampling, **options, **current.hooks
-        )
+        options |= {"damage_probability": damage_probability, "samples": samples}
+        result = outrider.plan(file, policy, out=out, altitude=altitude, **options, **current.hooks)
     if json:
         return print_json(result.to_dict())
     output.print_routes(result, result.problem)
@@ -95,8 +93,8 @@ def solve(
 ) -> None:
     """Tours through every village that bring the last vehicle home soonest."""
     with session(keeps_best=True) as current:
-        damage = {"full_information": full_information, "damage_probability": damage_probability}
-        result = outrider.solve(file, **damage, **options, **current.hooks)
+        options |= {"full_information": full_information, "damage_probability": damage_probability}
+        result = outrider.solve(file, **options, **current.hooks)
     if json:
         return print_json(result.to_dict())
     output.print_routes(result, result.problem)
@@ -124,7 +122,8 @@ def simulate(
     problem = result.scenario.problem
     output.print_routes(result, problem)
     say(
-        f"Makespan {clock(result.makespan, problem)} under {result.policy}, with {len(result.scenario.damaged)} damaged."
+        f"Makespan {clock(result.makespan, problem)} under {result.policy}, "
+        f"with {len(result.scenario.damaged)} damaged."
     )
     return _point_to_report(out)
 

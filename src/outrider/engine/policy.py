@@ -48,7 +48,7 @@ def checked_orders(orders: Orders, vehicles: int, problem: Problem) -> dict[int,
             f"decide returned {orders!r}. Return a dict from vehicle number to stops, "
             "or {} to change nothing."
         )
-    checked = {}
+    checked: dict[int, Wait] = {}
     for number, order in orders.items():
         if not isinstance(number, Integral) or not 0 <= number < vehicles:
             raise PolicyError(f"There is no vehicle number {number!r}. Use `vehicle.number`.")

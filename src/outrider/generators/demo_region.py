@@ -37,7 +37,7 @@ def demo_files() -> dict[str, str]:
             "properties": {"highway": "secondary" if depot in edge else "tertiary"},
             "geometry": {
                 "type": "LineString",
-                "coordinates": _degrees(_winding(*points[list(edge)], random)),
+                "coordinates": _degrees(_winding(points[edge[0]], points[edge[1]], random)),
             },
         }
         for edge in edges

@@ -122,12 +122,9 @@ def take_position(situation: Situation, report: Report, was_served: bool) -> lis
     arrived = min(mover.ready, report.minute) if report.status == "delivered" else report.minute
     mover.ready, mover.visits = arrived, [Visit(ids[village], arrived, arrived)]
     needs_aid = not was_served and situation.status_of(village) in ("damaged", "served")
-    if (
-        mover.arrive(needs_aid and village not in situation.unloading.values())
-        and report.status != "delivered"
-    ):
-        if situation.status_of(village) == "damaged":
-            situation.unloading[mover.name] = village
+    unloads = mover.arrive(needs_aid and village not in situation.unloading.values())
+    if unloads and situation.status_of(village) == "damaged":
+        situation.unloading[mover.name] = village
     mover.ready = max(mover.ready, report.minute)
     return notes
 

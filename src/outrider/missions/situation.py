@@ -53,7 +53,8 @@ class Situation:
             for own in stored["movers"]
         ]
         known = {village: (status, minute) for village, status, minute in stored["known"]}
-        return cls(region, **stored | {"movers": movers, "known": known})
+        parsed: dict[str, Any] = {"movers": movers, "known": known}
+        return cls(region, **stored | parsed)
 
     def move_to(self, region: Region) -> None:
         self.region = region

@@ -1,6 +1,6 @@
 """What a mission tells its coordinator."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, Self
 
 from outrider.engine.mover import Mover
@@ -52,7 +52,7 @@ class Status:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
-        return cls(**stored | {"orders": [Order(**order) for order in stored["orders"]]})
+        return replace(cls(**stored), orders=[Order(**order) for order in stored["orders"]])
 
 
 def order_of(situation: Situation, mover: Mover) -> Order:

@@ -45,9 +45,9 @@ class Fleet:
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
-        trucks: tuple[Kind, ...] = ("truck",) * self.trucks
-        drones: tuple[Kind, ...] = ("drone",) * self.drones
-        return trucks + drones
+        return tuple(
+            "truck" if n < self.trucks else "drone" for n in range(self.trucks + self.drones)
+        )
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -125,7 +125,7 @@ class Network:
         ends = np.array(list(lengths), dtype=np.int32).reshape(-1, 2)
         values = np.array(list(lengths.values()), dtype=np.float64)
         graph = csr_array((values, (ends[:, 0], ends[:, 1])), shape=(len(ids), len(ids)))
-        cut_off = np.flatnonzero(np.isinf(dijkstra(graph, indices=0)))
+        cut_off = np.flatnonzero(np.isinf(dijkstra(graph, indices=np.array([0]))[0])).tolist()
         if len(cut_off):
             raise InputError(
                 f"The graph is disconnected: no edges lead from the depot {ids[0]!r} to "

@@ -54,8 +54,13 @@ def _cut(
         best = np.where(driving <= cap, driving, np.inf)
         for drone, borders in zip(drones, ends, strict=True):
             flight = np.array(
-                [problem.pace("drone"), drone.ready, drone.battery]
-                + [problem.fleet.endurance, problem.fleet.swap_time]
+                [
+                    problem.pace("drone"),
+                    drone.ready,
+                    drone.battery,
+                    problem.fleet.endurance,
+                    problem.fleet.swap_time,
+                ]
             )
             limit = min(cap, latest * (1 + TOLERANCE / 10))
             network = problem.network_of("drone").times

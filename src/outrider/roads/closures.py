@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.ops import substring
 
 from outrider.model.numbers import Floats
 from outrider.roads.graph import RoadGraph
@@ -43,7 +44,9 @@ def close_roads(graph: RoadGraph, closures: Sequence[Closure]) -> tuple[RoadGrap
         )
         if not len(road):
             missed.append(number)
-    graph, _ = graph.split(np.concatenate(segments), np.round(np.concatenate(shares), 9))
+    graph, _ = graph.split(
+        np.concatenate(segments), np.concatenate(shares, dtype=np.float64).round(9)
+    )
     middles = graph.metres(graph.points[graph.ends].mean(axis=1))
     closed = shapely.intersects_xy(shapely.union_all(zones), middles[:, 0], middles[:, 1])
     return graph.keeping(~closed), missed
@@ -57,8 +60,6 @@ def _zone(graph: RoadGraph, index: RoadIndex, closure: Closure) -> Any:
     if len(rings[0]) > 1 and (line := shapely.LineString(rings[0])).length > 0:
         # A line along a road ends at junctions, which stay open to the other roads.
         if line.length > 6 * _LINE_WIDTH_M:
-            from shapely.ops import substring
-
             return substring(line, 2 * _LINE_WIDTH_M, line.length - 2 * _LINE_WIDTH_M).buffer(
                 _LINE_WIDTH_M, cap_style="flat"
             )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from outrider.jit import inline, kernel
+from outrider.jit import inline, integer, kernel
 from outrider.model.numbers import Flags, Floats, Ints
 
 
@@ -38,8 +38,8 @@ def spread(
     for point in range(len(labels.minutes)):
         labels.minutes[point] = np.inf
     labels.minutes[source] = 0.0
-    _lift(labels, np.int64(0), 0.0, source)
-    size = np.int64(1)
+    _lift(labels, integer(0), 0.0, source)
+    size = integer(1)
     while size and count:
         time, point = labels.heap_keys[0], labels.heap_points[0]
         size -= 1
@@ -52,7 +52,7 @@ def spread(
             later = time + lengths[np.uint64(arc)]
             if later < labels.minutes[target]:
                 labels.minutes[target], labels.previous[target] = later, point
-                _lift(labels, size, later, np.int64(target))
+                _lift(labels, size, later, integer(target))
                 size += 1
 
 
@@ -73,13 +73,13 @@ def _lift(labels: Labels, slot: int, key: float, point: int) -> None:
 def _refill(labels: Labels, size: int) -> None:
     """Sink the hole at the top to the bottom, free of branches, and put the last entry there."""
     keys, points = labels.heap_keys, labels.heap_points
-    slot = np.int64(0)
+    slot = integer(0)
     while 2 * slot + 1 < size:
         left = 2 * slot + 1
-        child = left + np.int64(keys[np.uint64(left + 1)] < keys[np.uint64(left)])
+        child = left + integer(keys[np.uint64(left + 1)] < keys[np.uint64(left)])
         keys[np.uint64(slot)], points[np.uint64(slot)] = (
             keys[np.uint64(child)],
             points[np.uint64(child)],
         )
         slot = child
-    _lift(labels, slot, keys[size], np.int64(points[size]))
+    _lift(labels, slot, keys[size], integer(points[size]))

@@ -74,7 +74,7 @@ def _main_piece(graph: RoadGraph, places: Floats, reach_m: float) -> int:
             f"The depot is {index.nearest(places[0]).metres / 1000:,.1f} km from the nearest road."
             f"{swapped} Check that the road file covers this region, or raise --max-off-road."
         )
-    sample = places[1 :: max(1, len(places) // 300)] if len(at_depot) > 1 else []
+    sample = places[1 :: max(1, len(places) // 300)] if len(at_depot) > 1 else places[:0]
     reached = Counter(piece for place in sample for piece in near(place))
     sizes = np.bincount(pieces[pieces >= 0])
     return max(sorted(at_depot), key=lambda piece: (reached[piece], sizes[piece]))

@@ -91,7 +91,11 @@ def regretless_best_impact(fleet: Fleet) -> Extreme:
 
 
 def optimistic_worst_impact(fleet: Fleet, epsilon: float = 0.01) -> Extreme:
-    """All is damaged, so the drones' round is lost: 1 + 1/α, or (1 + α) / (1 + ε) for α ≤ 1."""
+    """All is damaged, so the drones' round is lost: 1 + 1/α, or (1 + α) / (1 + ε) for α ≤ 1.
+
+    At α = 1 with more drones than trucks, tied first rounds leave both a p and its f to drones.
+    The impact is then (2 + ε) / (1 + ε), a little above the lemma's; both tend to 2.
+    """
     drones_per_truck(fleet)
     if fleet.alpha > 1:
         problem, ratio = star(fleet, min(fleet.trucks, fleet.drones)), 1 + 1 / fleet.alpha
@@ -183,7 +187,7 @@ def explore_first_worst_ratio(alpha: int, policy: Literal["efhs", "efha"]) -> Ex
     the drone to land, which makes 2 + 1/α.
     """
     require(whole(alpha), "a whole alpha")
-    problem = star(Fleet(1, 1, alpha), round(alpha) + 1)
+    problem = star(Fleet(1, 1, alpha), int(alpha) + 1)
     last = first_orders(problem, EFHS(), Solver()).routes[1].visits[-2].node
     if policy == "efhs":
         return Extreme(problem.with_damage([last]), EFHS(), "competitive_ratio", 2 + 1 / alpha)

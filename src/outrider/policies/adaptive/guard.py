@@ -48,7 +48,7 @@ def check_route(world: World, routes: Routes, truck: int, sheet: Sheet) -> None:
     for tour in range(len(world.allowed)):
         sheet.credit[tour] = world.allowed[tour]
     rest, following = 0.0, DEPOT
-    for position in range(routes.count[truck] - 1, -1, -1):
+    for position in range(routes.sizes[truck] - 1, -1, -1):
         stop = routes.stops[truck, position]
         rest += world.driving[stop, following] + world.service[stop]
         sheet.latest[truck, position] = -rest
@@ -58,7 +58,7 @@ def check_route(world: World, routes: Routes, truck: int, sheet: Sheet) -> None:
     limit = 0.0
     for credit in sheet.credit:
         limit = max(limit, credit)
-    for position in range(routes.count[truck]):
+    for position in range(routes.sizes[truck]):
         sheet.latest[truck, position] += limit
     rest += world.driving[world.node[truck], following]
     sheet.slack[truck] = limit - world.ready[truck] - rest

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from outrider.jit import inline, kernel, subroutine
+from outrider.jit import boolean, inline, kernel, subroutine
 from outrider.policies.adaptive.guard import check_route
 from outrider.policies.adaptive.moves import Hand, below, change
 from outrider.policies.adaptive.rollout import drive, find_anchors, fly, price
@@ -36,13 +36,13 @@ def anneal(
         if _differs(current, draft, hand):
             rise = _rise(world, draft, sheet, trial, hand, allowance)
         if rise >= allowance:
-            _copy(current, draft, hand, np.bool_(False))
+            _copy(current, draft, hand, boolean(False))
             continue
-        _copy(draft, current, hand, np.bool_(False))
+        _copy(draft, current, hand, boolean(False))
         _adopt(world, trial, sheet, hand)
         above_best += rise
         if above_best < 0:
-            _copy(current, best, hand, np.bool_(True))
+            _copy(current, best, hand, boolean(True))
             above_best = 0.0
 
 
@@ -51,9 +51,9 @@ def _differs(current: Routes, draft: Routes, hand: Hand) -> bool:
     """Unmarks the routes that came out as they were. False also if one has grown too long."""
     differs = False
     for vehicle in range(len(hand.touched)):
-        if hand.touched[vehicle] and draft.count[vehicle] == current.count[vehicle]:
+        if hand.touched[vehicle] and draft.sizes[vehicle] == current.sizes[vehicle]:
             same = True
-            for position in range(draft.count[vehicle]):
+            for position in range(draft.sizes[vehicle]):
                 same &= draft.stops[vehicle, position] == current.stops[vehicle, position]
             hand.touched[vehicle] = not same
         differs |= hand.touched[vehicle]
@@ -62,10 +62,10 @@ def _differs(current: Routes, draft: Routes, hand: Hand) -> bool:
 
 @subroutine
 def _copy(source: Routes, target: Routes, hand: Hand, whole: bool) -> None:
-    for vehicle in range(len(source.count)):
+    for vehicle in range(len(source.sizes)):
         if whole or hand.touched[vehicle]:
-            target.count[vehicle] = source.count[vehicle]
-            for position in range(source.count[vehicle]):
+            target.sizes[vehicle] = source.sizes[vehicle]
+            for position in range(source.sizes[vehicle]):
                 target.stops[vehicle, position] = source.stops[vehicle, position]
 
 
@@ -96,7 +96,7 @@ def _rise(
             if _unsafe(world, sheet, trial, truck):
                 return np.inf
     fly(world, draft, trial)
-    for drone in range(world.trucks, len(draft.count)):
+    for drone in range(world.trucks, len(draft.sizes)):
         if _unsafe(world, sheet, trial, drone):
             return np.inf
     total = squares = 0.0

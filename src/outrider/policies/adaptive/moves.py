@@ -1,11 +1,11 @@
 """Random changes to a plan. Each is steered by distance alone; the rollout judges it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from outrider.jit import inline, subroutine
+from outrider.jit import inline, integer, subroutine
 from outrider.model.numbers import Flags, Floats, Ints
 from outrider.model.problem import DEPOT
 from outrider.policies.adaptive.world import Routes, World
@@ -29,14 +29,14 @@ class Group(NamedTuple):
 @inline
 def below(hand: Hand, limit: int) -> int:
     hand.random[0] = hand.random[0] * np.uint64(6364136223846793005) + np.uint64(1)
-    bits: Any = np.int64(hand.random[0] >> np.uint64(33))
-    return (bits * limit) >> 31  # type: ignore[no-any-return]
+    bits = integer(hand.random[0] >> np.uint64(33))
+    return (bits * limit) >> 31
 
 
 @subroutine
 def change(world: World, routes: Routes, hand: Hand) -> None:
-    trucks = Group(np.int64(0), world.trucks, world.driving)
-    drones = Group(world.trucks, len(routes.count), world.flying)
+    trucks = Group(integer(0), world.trucks, world.driving)
+    drones = Group(world.trucks, len(routes.sizes), world.flying)
     choice = below(hand, 20 if drones.first < drones.end else 7)
     group = trucks if choice < 7 else drones
     if choice < 4 or 7 <= choice < 10:
@@ -50,10 +50,10 @@ def change(world: World, routes: Routes, hand: Hand) -> None:
         if choice < 18:
             _put(world, routes, hand, drones, _unscouted(world, routes, hand, trucks))
     else:
-        drone, position = _anywhere(routes, hand, drones, np.int64(1))
+        drone, position = _anywhere(routes, hand, drones, integer(1))
         hand.held[0] = DEPOT
         _insert(
-            routes, hand, drone, position, np.int64(routes.count[drone] + 1 < len(hand.held) // 2)
+            routes, hand, drone, position, integer(routes.sizes[drone] + 1 < len(hand.held) // 2)
         )
 
 
@@ -62,10 +62,10 @@ def _anywhere(routes: Routes, hand: Hand, group: Group, extra: int) -> tuple[int
     """A random stop, or with `extra` = 1 a random leg, as vehicle and position."""
     total = 0
     for vehicle in range(group.first, group.end):
-        total += routes.count[vehicle] + extra
+        total += routes.sizes[vehicle] + extra
     position, vehicle = below(hand, total), group.first
-    while total and position >= routes.count[vehicle] + extra:
-        position -= routes.count[vehicle] + extra
+    while total and position >= routes.sizes[vehicle] + extra:
+        position -= routes.sizes[vehicle] + extra
         vehicle += 1
     return vehicle, position
 
@@ -78,13 +78,13 @@ def _string_length(hand: Hand) -> int:
 @subroutine
 def _take(routes: Routes, hand: Hand, group: Group) -> int:
     """Cut a string of stops out into the hand, and return its length."""
-    vehicle, first = _anywhere(routes, hand, group, np.int64(0))
-    length: int = min(_string_length(hand), routes.count[vehicle] - first)
+    vehicle, first = _anywhere(routes, hand, group, integer(0))
+    length: int = min(_string_length(hand), routes.sizes[vehicle] - first)
     stops = routes.stops[vehicle]
     for i in range(length):
         hand.held[i] = stops[first + i]
-    routes.count[vehicle] -= length
-    for position in range(first, routes.count[vehicle]):
+    routes.sizes[vehicle] -= length
+    for position in range(first, routes.sizes[vehicle]):
         stops[position] = stops[position + length]
     hand.touched[vehicle] = True
     return length
@@ -95,12 +95,12 @@ def _unscouted(world: World, routes: Routes, hand: Hand, trucks: Group) -> int:
     """Copy a string of a truck's stops that no drone visits into the hand."""
     for place in range(len(hand.scouted)):
         hand.scouted[place] = False
-    for drone in range(trucks.end, len(routes.count)):
-        for stop in routes.stops[drone, : routes.count[drone]]:
+    for drone in range(trucks.end, len(routes.sizes)):
+        for stop in routes.stops[drone, : routes.sizes[drone]]:
             hand.scouted[stop] = True
-    truck, position = _anywhere(routes, hand, trucks, np.int64(0))
+    truck, position = _anywhere(routes, hand, trucks, integer(0))
     wanted, step, length = _string_length(hand), 2 * below(hand, 2) - 1, 0
-    while 0 <= position < routes.count[truck] and length < wanted:
+    while 0 <= position < routes.sizes[truck] and length < wanted:
         stop = routes.stops[truck, position]
         if world.scoutable[stop] and not hand.scouted[stop]:
             hand.held[length] = stop
@@ -112,7 +112,7 @@ def _unscouted(world: World, routes: Routes, hand: Hand, trucks: Group) -> int:
 @inline
 def _ends(world: World, routes: Routes, vehicle: int, leg: int) -> tuple[int, int]:
     origin = routes.stops[vehicle, leg - 1] if leg else world.node[vehicle]
-    return origin, routes.stops[vehicle, leg] if leg < routes.count[vehicle] else DEPOT
+    return origin, routes.stops[vehicle, leg] if leg < routes.sizes[vehicle] else DEPOT
 
 
 @inline
@@ -125,8 +125,8 @@ def _scope(routes: Routes, hand: Hand, group: Group) -> tuple[int, int, int, int
     if choice == 1:
         return vehicle, vehicle + 1, 0, len(hand.held)
     middle, reach = (
-        below(hand, routes.count[vehicle] + 1),
-        below(hand, routes.count[vehicle] // 3 + 1),
+        below(hand, routes.sizes[vehicle] + 1),
+        below(hand, routes.sizes[vehicle] // 3 + 1),
     )
     return vehicle, vehicle + 1, max(0, middle - reach), middle + reach
 
@@ -140,7 +140,7 @@ def _put(world: World, routes: Routes, hand: Hand, group: Group, length: int) ->
     first, end, low, high = _scope(routes, hand, group)
     least, best_vehicle, best_leg, turn = np.inf, first, low, False
     for vehicle in range(first, end):
-        for leg in range(low, min(high, routes.count[vehicle]) + 1):
+        for leg in range(low, min(high, routes.sizes[vehicle]) + 1):
             origin, target = _ends(world, routes, vehicle, leg)
             ahead = times[origin, head] + times[tail, target]
             back = times[origin, tail] + times[head, target]
@@ -148,18 +148,18 @@ def _put(world: World, routes: Routes, hand: Hand, group: Group, length: int) ->
             if added < least and below(hand, 3):
                 least, best_vehicle, best_leg, turn = added, vehicle, leg, back < ahead
     if turn != (below(hand, 6) == 0):
-        _reverse(hand.held, np.int64(0), length)
+        _reverse(hand.held, integer(0), length)
     _insert(routes, hand, best_vehicle, best_leg, length)
 
 
 @subroutine
 def _insert(routes: Routes, hand: Hand, vehicle: int, leg: int, length: int) -> None:
     stops = routes.stops[vehicle]
-    for position in range(routes.count[vehicle] - 1, leg - 1, -1):
+    for position in range(routes.sizes[vehicle] - 1, leg - 1, -1):
         stops[position + length] = stops[position]
     for i in range(length):
         stops[leg + i] = hand.held[i]
-    routes.count[vehicle] += length
+    routes.sizes[vehicle] += length
     hand.touched[vehicle] = True
 
 
@@ -172,13 +172,13 @@ def _reverse(stops: Ints, first: int, end: int) -> None:
 @subroutine
 def _cross(world: World, routes: Routes, hand: Hand, group: Group) -> None:
     """2-opt within a route, or the exchange of two routes' tails."""
-    own, cut = _anywhere(routes, hand, group, np.int64(1))
+    own, cut = _anywhere(routes, hand, group, integer(1))
     cut *= below(hand, 8) > 0  # the first leg is the one that will really be driven
     a, b = _ends(world, routes, own, cut)
     first, end, low, high = _scope(routes, hand, group)
-    least, other, other_cut, times = np.inf, own, routes.count[own], group.times
+    least, other, other_cut, times = np.inf, own, routes.sizes[own], group.times
     for vehicle in range(first, end):
-        for leg in range(low, min(high, routes.count[vehicle]) + 1):
+        for leg in range(low, min(high, routes.sizes[vehicle]) + 1):
             c, d = _ends(world, routes, vehicle, leg)
             joined = times[a, c] + times[b, d] if vehicle == own else times[a, d] + times[c, b]
             added = joined - times[c, d]
@@ -188,10 +188,10 @@ def _cross(world: World, routes: Routes, hand: Hand, group: Group) -> None:
     if other == own:
         _reverse(routes.stops[own], min(cut, other_cut), max(cut, other_cut))
         return
-    mine, theirs = routes.count[own] - cut, routes.count[other] - other_cut
+    mine, theirs = routes.sizes[own] - cut, routes.sizes[other] - other_cut
     for i in range(mine):
         hand.held[i] = routes.stops[own, cut + i]
     for i in range(theirs):
         routes.stops[own, cut + i] = routes.stops[other, other_cut + i]
-    routes.count[own], routes.count[other] = cut + theirs, other_cut
+    routes.sizes[own], routes.sizes[other] = cut + theirs, other_cut
     _insert(routes, hand, other, other_cut, mine)

@@ -38,10 +38,10 @@ def fly(world: World, routes: Routes, sheet: Sheet) -> None:
     limit = 0.0
     for allowed in world.allowed:
         limit = max(limit, allowed)
-    for drone in range(world.trucks, len(routes.count)):
+    for drone in range(world.trucks, len(routes.sizes)):
         node, clock = world.node[drone], world.ready[drone]
         empty_at, must_land = clock + world.battery[drone], False
-        for stop in routes.stops[drone, : routes.count[drone]]:
+        for stop in routes.stops[drone, : routes.sizes[drone]]:
             if stop == DEPOT:
                 must_land = node != DEPOT or world.battery[drone] < world.endurance
                 continue
@@ -67,7 +67,7 @@ def _need(world: World, sheet: Sheet, stop: int) -> float:
 @subroutine
 def find_anchors(world: World, routes: Routes, truck: int, sheet: Sheet) -> None:
     """For each stop, the later one by which the truck has probably been needed again."""
-    stops, count = routes.stops[truck], routes.count[truck]
+    stops, count = routes.stops[truck], routes.sizes[truck]
     end, between = count, 0.0  # the need of the stops after `position` and before `end`
     for position in range(count - 1, -1, -1):
         while end > position + 1 and between >= world.knobs[0]:
@@ -103,7 +103,7 @@ def drive(world: World, routes: Routes, truck: int, sheet: Sheet, first: int) ->
     clock, last, ready = sheet.finish[truck, first : first + BLOCK], sheet.last, world.ready[truck]
     for sample in range(BLOCK):
         clock[sample], last[sample] = ready, world.node[truck]
-    for position in range(routes.count[truck]):
+    for position in range(routes.sizes[truck]):
         stop = routes.stops[truck, position]
         known_at, service = sheet.known_at[stop], world.service[stop]
         damage, legs = world.damage[stop, first : first + BLOCK], world.driving[:, stop]

@@ -41,7 +41,7 @@ class World(NamedTuple):
 
 class Routes(NamedTuple):
     stops: Ints  # by vehicle and position
-    count: Ints
+    sizes: Ints
 
 
 class Sheet(NamedTuple):
@@ -65,7 +65,7 @@ def new_routes(plan: Lists, room: int) -> Routes:
 
 
 def as_lists(routes: Routes) -> list[list[int]]:
-    return [row[:count].tolist() for row, count in zip(routes.stops, routes.count, strict=True)]
+    return [row[:count].tolist() for row, count in zip(routes.stops, routes.sizes, strict=True)]
 
 
 def new_sheet(world: World, room: int) -> Sheet:

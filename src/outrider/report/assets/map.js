@@ -128,9 +128,10 @@ class RegionMap {
       const drone = route.kind === "drone";
       const style = { color: colourOf(route.vehicle), weight: drone ? 2 : 3.5, dashArray: drone ? "6 6" : null, interactive: false };
       L.polyline(route.legs.flat().map(this.latLng), { ...style, opacity: wholeOpacity }).addTo(this.routeLayer);
-      // Fanned out, so that vehicles at one place can all be read.
-      const turn = (2 * Math.PI * number) / routes.length;
-      const anchor = [14 + 17 * Math.cos(turn), 10 + 17 * Math.sin(turn)];
+      // Fanned out to the left, so that vehicles at one place and its name can all be read.
+      const turn = Math.PI * ((number + 0.5) / routes.length - 0.5) * 1.2;
+      const reach = Math.min(40, 14 + 4 * routes.length);
+      const anchor = [17 + reach * Math.cos(turn), 10 - reach * Math.sin(turn)];
       const icon = L.divIcon({ html: badge(route.vehicle), className: "vehicle", iconSize: [28, 20], iconAnchor: anchor });
       const marker = L.marker([0, 0], { icon, zIndexOffset: 1000, interactive: false, keyboard: false });
       return { route, done: L.polyline([], style).addTo(this.routeLayer), marker: marker.addTo(this.routeLayer) };

@@ -127,9 +127,8 @@ class _Relaxation:
         values = totals / self._capacity
         routes = int(values.argmin()) + 1
         ends = [tree[: len(tree) - routes + 1].ravel(), gates[0][:routes], gates[1][:routes]]
-        return float(values.min()), np.bincount(
-            np.concatenate(ends), minlength=len(penalties)
-        ) - 2.0
+        degrees = np.bincount(np.concatenate(ends), minlength=len(penalties))
+        return float(values.min()), degrees.astype(np.float64) - 2
 
 
 def _weights(request: Request, near_pairs: Ints) -> dict[Kind, float]:

@@ -7,9 +7,7 @@ shape of a plan, which ruin and recreate cannot.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from outrider.jit import inline, kernel, subroutine
+from outrider.jit import boolean, inline, integer, kernel, subroutine
 from outrider.model.numbers import Floats, Ints
 from outrider.solver.search.energy import settle
 from outrider.solver.search.rewire import Loom, measure, try_exchange
@@ -36,10 +34,10 @@ class Chain(NamedTuple):
 def exchange_legs(search: Search, loom: Loom, chain: Chain, steps: int, temperature: float) -> None:
     for r in range(len(search.routes)):
         measure(search, loom, r)
-    settle(search, np.bool_(True))
+    settle(search, boolean(True))
     while steps > 0:
         allowance = -temperature * math.log(random_share(search))
-        _cut_at_random(search, loom, np.int64(0))
+        _cut_at_random(search, loom, integer(0))
         if random_share(search) < chain.knobs[5]:
             _any_two_legs(search, loom, allowance)
             steps -= 10
@@ -79,9 +77,9 @@ def _close(loom: Loom, first_cut: int, cuts: int) -> None:
 @subroutine
 def _any_two_legs(search: Search, loom: Loom, allowance: float) -> None:
     """An exchange that saves no distance can still pay, by moving work to a better vehicle."""
-    _cut_at_random(search, loom, np.int64(1))
+    _cut_at_random(search, loom, integer(1))
     _close(loom, 0, 2)
-    try_exchange(search, loom, np.int64(2), search.control[0]["energy"] + allowance)
+    try_exchange(search, loom, integer(2), search.control[0]["energy"] + allowance)
 
 
 @inline
@@ -106,8 +104,8 @@ def _deepen(search: Search, loom: Loom, chain: Chain, allowance: float) -> int:
     limit = search.control[0]["energy"] + allowance
     width = chain.candidates.shape[1] + 1
     turn = random_below(search, width)
-    most_cuts = np.int64(chain.knobs[6])
-    depth, steps = np.int64(1), 0
+    most_cuts = integer(chain.knobs[6])
+    depth, steps = integer(1), 0
     chain.gains[1], chain.tried[1] = _cut_length(search, loom, layer, 0) + allowance, 0
     while depth and steps < chain.knobs[7]:
         way = chain.tried[depth]
@@ -122,7 +120,7 @@ def _deepen(search: Search, loom: Loom, chain: Chain, allowance: float) -> int:
         if rank == width - 1:
             target = head_of(search, random_below(search, len(search.routes))) + (way & 1 ^ 1)
         else:
-            target = np.int64(chain.candidates[loose, rank])
+            target = integer(chain.candidates[loose, rank])
         loom.ends[2 * depth]["node"] = target
         gain = chain.gains[depth] - _span(search, loom, layer, 2 * depth - 1, 2 * depth)
         node = search.nodes[loose]
@@ -153,10 +151,10 @@ def _mend(
     search: Search, loom: Loom, chain: Chain, cuts: int, credit: float, layer: int, limit: float
 ) -> bool:
     """A gain that leaves a loop, or an uneven load, may be saved by a second exchange elsewhere."""
-    for _ in range(np.int64(chain.knobs[8])):
+    for _ in range(integer(chain.knobs[8])):
         _cut_at_random(search, loom, cuts)
         loose = loom.ends[2 * cuts + 1]["node"]
-        target = np.int64(chain.candidates[loose, random_below(search, chain.candidates.shape[1])])
+        target = integer(chain.candidates[loose, random_below(search, chain.candidates.shape[1])])
         node = search.nodes[loose]
         if target == loose or target == node["next"] or target == node["prev"]:
             continue

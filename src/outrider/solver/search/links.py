@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outrider.jit import inline, kernel
+from outrider.jit import inline, integer, kernel
 from outrider.solver.search.state import NOWHERE, Indices, Search, head_of, leg_between, resize
 
 
@@ -63,5 +63,5 @@ def load(search: Search, successors: Indices) -> None:
         resize(search, route, search.nodes[head]["leg"] * route["pace"], route["count"])
         last = head
         while successors[last] != head + 1:
-            link(search, np.int64(successors[last]), last)
+            link(search, integer(successors[last]), last)
             last = successors[last]

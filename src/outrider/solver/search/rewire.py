@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.jit import inline, subroutine
+from outrider.jit import boolean, inline, integer, subroutine
 from outrider.model.numbers import Ints
 from outrider.solver.search.energy import energy, settle
 from outrider.solver.search.state import (
@@ -57,14 +57,14 @@ def measure(search: Search, loom: Loom, r: int) -> None:
         there["truck_only"] = here["truck_only"] + search.nodes[following]["truck_only"]
         there["service"] = here["service"] + search.nodes[following]["service"]
         for layer in range(len(search.times)):
-            leg = leg_between(search, layer, node, np.int64(following))
+            leg = leg_between(search, layer, node, integer(following))
             there["ahead"][layer] = here["ahead"][layer] + leg
             if layer == route["layer"]:
                 search.nodes[node]["leg"] = leg
             if not search.control[0]["symmetric"]:
-                leg = leg_between(search, layer, np.int64(following), node)
+                leg = leg_between(search, layer, integer(following), node)
             there["back"][layer] = here["back"][layer] + leg
-        node = np.int64(following)
+        node = integer(following)
     whole = loom.along[tail]
     length = whole["ahead"][route["layer"]] * route["pace"]
     resize(search, route, length + (0.0 if route["drone"] else whole["service"]), whole["rank"] - 1)
@@ -82,7 +82,7 @@ def try_exchange(search: Search, loom: Loom, cuts: int, limit: float) -> bool:
         _swap_times(search, loom, drafts)
         return False
     _relink(search, loom, drafts)
-    settle(search, np.bool_(False))
+    settle(search, boolean(False))
     return True
 
 

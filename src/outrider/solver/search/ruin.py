@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.jit import inline, kernel, subroutine
+from outrider.jit import boolean, inline, integer, kernel, subroutine
 from outrider.model.numbers import Floats, Ints
 from outrider.solver.search.energy import energy, price, settle
 from outrider.solver.search.links import detour, link, unlink
@@ -40,14 +40,14 @@ class Workbench(NamedTuple):
 
 @kernel
 def ruin_and_recreate(search: Search, bench: Workbench, rounds: int, temperature: float) -> None:
-    settle(search, np.bool_(True))
+    settle(search, boolean(True))
     _find_long_legs(search, bench)
     for _ in range(rounds):
         removed = _ruin(search, bench)
         placed = _recreate(search, bench, removed)
         limit = search.control[0]["energy"] - temperature * math.log(random_share(search))
         if placed == removed and energy(search) < limit and _within_range(search):
-            settle(search, np.bool_(False))
+            settle(search, boolean(False))
             continue
         for i in range(placed - 1, -1, -1):
             unlink(search, bench.queue[i])
@@ -62,14 +62,14 @@ def complete(search: Search, bench: Workbench, villages: Ints, preferred: Ints) 
     Returns how many were inserted before one found no room at all.
     """
     for i in range(len(villages)):
-        offers = np.int64(0)
-        for vehicle in (preferred[i], np.int64(NOWHERE)):
+        offers = integer(0)
+        for vehicle in (preferred[i], integer(NOWHERE)):
             for r in range(len(search.routes)):
                 if vehicle == NOWHERE or search.routes[r]["vehicle"] == vehicle:
                     after = head_of(search, r)
                     for _ in range(search.routes[r]["count"] + 1):
                         offers = _offer(search, bench, villages[i], after, offers)
-                        after = np.int64(search.nodes[after]["next"])
+                        after = integer(search.nodes[after]["next"])
             if offers:
                 break
         if offers == 0:
@@ -104,19 +104,19 @@ def _within_range(search: Search) -> bool:
 def _ruin(search: Search, bench: Workbench) -> int:
     villages = search.control[0]["villages"]
     centre = random_below(search, villages)
-    strings = 1 + random_below(search, np.int64(bench.knobs[0]))
-    removed = np.int64(0)
+    strings = 1 + random_below(search, integer(bench.knobs[0]))
+    removed = integer(0)
     for rank in range(-1, bench.near.shape[1]):
-        first = centre if rank < 0 else np.int64(bench.near[centre, rank])
+        first = centre if rank < 0 else integer(bench.near[centre, rank])
         if search.nodes[first]["route"] == NOWHERE:
             continue
-        length = 1 + random_below(search, np.int64(bench.knobs[1]))
+        length = 1 + random_below(search, integer(bench.knobs[1]))
         for _ in range(random_below(search, length)):
             if search.nodes[first]["prev"] < villages:
-                first = np.int64(search.nodes[first]["prev"])
+                first = integer(search.nodes[first]["prev"])
         before = search.nodes[first]["prev"]
         for _ in range(length):
-            village = np.int64(search.nodes[before]["next"])
+            village = integer(search.nodes[before]["next"])
             if village >= villages:
                 break
             bench.removed[removed], bench.was_after[removed] = village, before
@@ -149,15 +149,15 @@ def _recreate(search: Search, bench: Workbench, removed: int) -> int:
 
 @inline
 def _offers_nearby(search: Search, bench: Workbench, village: int) -> int:
-    offers, asked = np.int64(0), 0
-    wanted = np.int64(bench.knobs[3])
-    blink = random_below(search, np.int64(bench.knobs[4]))  # skipping one now and then varies ties
+    offers, asked = integer(0), 0
+    wanted = integer(bench.knobs[3])
+    blink = random_below(search, integer(bench.knobs[4]))  # skipping one now and then varies ties
     for rank in range(bench.near.shape[1]):
-        neighbour = np.int64(bench.near[village, rank])
+        neighbour = integer(bench.near[village, rank])
         if search.nodes[neighbour]["route"] == NOWHERE or rank == blink:
             continue
         offers = _offer(search, bench, village, neighbour, offers)
-        offers = _offer(search, bench, village, np.int64(search.nodes[neighbour]["prev"]), offers)
+        offers = _offer(search, bench, village, integer(search.nodes[neighbour]["prev"]), offers)
         asked += 1
         if asked == wanted:
             break
@@ -168,7 +168,7 @@ def _offers_nearby(search: Search, bench: Workbench, village: int) -> int:
 def _offers_afar(search: Search, bench: Workbench, village: int, offers: int) -> int:
     for r in range(len(search.routes)):
         head = head_of(search, r)
-        for after in (head, np.int64(search.nodes[head + 1]["prev"])):
+        for after in (head, integer(search.nodes[head + 1]["prev"])):
             if random_bits(search) & 31:
                 offers = _offer(search, bench, village, after, offers)
     for after in bench.long_legs:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from outrider.model.fleet import Kind
 from outrider.model.numbers import Floats, Ints
 from outrider.model.problem import DEPOT
 from outrider.solver.request import Request
@@ -27,10 +28,10 @@ def sector_vehicles(request: Request, random: np.random.Generator) -> Ints:
     return vehicles
 
 
-def _speed(request: Request, kind: str, stops: Ints) -> float:
+def _speed(request: Request, kind: Kind, stops: Ints) -> float:
     problem = request.problem
-    network = problem.network_of("drone" if kind == "drone" else "truck")
-    pace = problem.pace("drone" if kind == "drone" else "truck")
+    network = problem.network_of(kind)
+    pace = problem.pace(kind)
     return 1 / max(float(network.times[DEPOT, stops].mean()) * pace, 1e-100)
 
 
@@ -46,12 +47,12 @@ def _bearings(times: Floats, stops: Ints) -> Floats:
     """Angles around the depot in a flat map drawn from the times to a few far-flung villages."""
     landmarks = [DEPOT]
     for _ in range(8):
-        landmarks.append(int(stops[times[np.ix_(landmarks, stops)].min(axis=0).argmax()]))
-    squares = times[np.ix_(landmarks, landmarks)] ** 2
+        landmarks.append(int(stops[times[landmarks][:, stops].min(axis=0).argmax()]))
+    squares = times[landmarks][:, landmarks] ** 2
     squares = (squares + squares.T) / 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     spreads, axes = np.linalg.eigh(-centred / 2)
     axes = axes[:, -2:] / np.sqrt(np.maximum(spreads[-2:], 1e-100))
-    x, y = axes.T @ (squares[:, :1] - times[np.ix_(landmarks, stops)] ** 2)
+    x, y = axes.T @ (squares[:, :1] - times[landmarks][:, stops] ** 2)
     # Rounded, so that the last digits of the linear algebra library decide nothing.
-    return np.round(np.arctan2(y, x), 6)
+    return np.asarray(np.round(np.arctan2(y, x), 6))

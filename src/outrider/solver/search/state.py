@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from outrider.jit import inline
+from outrider.jit import inline, integer
 from outrider.model.numbers import Floats
 
 Records = NDArray[Any]
@@ -86,8 +86,7 @@ def random_bits(search: Search) -> int:
     """31 bits from a 64-bit linear congruential generator."""
     control = search.control[0]
     control["random"] = control["random"] * np.uint64(6364136223846793005) + np.uint64(1)
-    bits: Any = np.int64(control["random"] >> np.uint64(33))
-    return bits  # type: ignore[no-any-return]
+    return integer(control["random"] >> np.uint64(33))
 
 
 @inline

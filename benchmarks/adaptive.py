@@ -1,0 +1,135 @@
+"""The adaptive policy against the five published ones, and the time of its decisions.
+
+None of these graphs or seeds was used to tune it. Its model of clustered damage was, however,
+chosen after a look at runs on the Italian data with other seeds.
+"""
+
+import argparse
+import tempfile
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from statistics import fmean, median
+
+from joblib import Parallel, delayed
+
+import outrider
+from benchmarks.common import shared, timed, uniform
+from outrider import Fleet, Row, Solver
+from outrider.engine.simulator import run
+from outrider.policies.catalogue import BUILT_IN, PUBLISHED, make_policy
+from outrider.studies.tables import grouped
+
+
+def _study(suite: str) -> list[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        if "=" in suite:
+            Path(folder, "own.toml").write_text(suite)
+            suite = str(Path(folder, "own.toml"))
+        return outrider.study(suite, out=folder)
+
+
+def _print_means(label: str, rows: Iterable[Row]) -> None:
+    means = {
+        name: fmean(r.competitive_ratio for r in own)
+        for name, own in grouped(rows, lambda r: r.policy).items()
+    }
+    best = min(PUBLISHED, key=means.__getitem__)
+    share = (means["adaptive"] - 1) / (means[best] - 1)
+    print(
+        f"{label}: adaptive {means['adaptive']:.3f}, {best} {means[best]:.3f}, excess {share:.2f} times that",
+        flush=True,
+    )
+
+
+def large() -> None:
+    rows = _study("large")
+    for alpha, own in sorted(grouped(rows, lambda r: r.alpha).items()):
+        _print_means(
+            f"RANDOM at 0.3, α = {alpha:g}",
+            (r for r in own if (r.graph_class, r.damage_probability) == ("random", 0.3)),
+        )
+        _print_means(f"LARGE, α = {alpha:g}", own)
+    print(
+        f"highest drone impact: {max(r.drone_impact for r in rows if r.policy == 'adaptive'):.9f}"
+    )
+
+
+def small() -> None:
+    for fleet, own in sorted(grouped(_study("small"), lambda r: (r.trucks, r.drones)).items()):
+        _print_means(f"SMALL, fleet {fleet}", own)
+
+
+def wider() -> None:
+    """RANDOM has 80 graphs, which leaves the means at the low speeds noisy."""
+    rows = _study("sizes = [13, 15, 18, 21]\ngraphs = 100\nalphas = [0.25, 0.5]\nseed = 1")
+    for alpha, own in sorted(grouped(rows, lambda r: r.alpha).items()):
+        _print_means(f"400 more graphs at 0.3, α = {alpha:g}", own)
+
+
+def _ends(villages: str, seed: int, probability: float | None, options: dict) -> dict[str, float]:
+    warnings.simplefilter("ignore", outrider.InputWarning)
+    scenario = outrider.read(shared(villages), **options).scenario(probability, seed=seed)
+    solver = Solver(outrider.Settings(seed=seed, threads=1))
+    return {name: run(scenario, make_policy(name), solver).makespan for name in BUILT_IN}
+
+
+def real() -> None:
+    italy = {"depot": "Rieti", "trucks": 3, "drones": 3}
+    andorra = {
+        "depot": "Andorra la Vella",
+        "roads": shared("roads/andorra.osm.pbf"),
+        "trucks": 3,
+        "drones": 2,
+    }
+    cases = {
+        f"Italy, α = {a}": ("villages/italy2016.csv", None, italy | {"alpha": a}) for a in (1, 2, 4)
+    }
+    cases["Andorra"] = "villages/andorra_villages.csv", 0.3, andorra
+    cases["Andorra, 30 min a battery, 10 to unload"] = (
+        *cases["Andorra"][:2],
+        andorra | {"drone_endurance": 30, "service_time": 10},
+    )
+    jobs = [
+        delayed(_ends)(file, seed, *rest) for file, *rest in cases.values() for seed in range(5)
+    ]
+    results = Parallel(-1, return_as="generator")(jobs)
+    for label in cases:
+        runs = [next(results) for _ in range(5)]
+        print(
+            f"{label}, mean minutes:",
+            *(f"{name} {fmean(ends[name] for ends in runs):.0f}" for name in BUILT_IN),
+            flush=True,
+        )
+
+
+class _Timed:
+    def __init__(self) -> None:
+        self.policy, self.times = make_policy("adaptive"), []
+
+    def decide(self, state: outrider.State, solver: Solver) -> outrider.Orders:
+        took, orders = timed(lambda: self.policy.decide(state, solver))
+        self.times.append(took)
+        return orders
+
+
+def decisions() -> None:
+    run(uniform(30, Fleet()).sample_damage(0.3), _Timed(), Solver())  # loads the compiled code
+    run(uniform(8, Fleet()).sample_damage(0.3), _Timed(), Solver())
+    for nodes, fleet in ((21, Fleet(1, 1)), (21, Fleet(3, 3)), (401, Fleet(3, 3))):
+        scenario, policy, solver = uniform(nodes, fleet).sample_damage(0.3), _Timed(), Solver()
+        tours, _ = timed(lambda: run(scenario, make_policy("truck-only"), solver))  # noqa: B023
+        run(scenario, policy, solver)
+        print(
+            f"{nodes} nodes, {fleet.trucks} + {fleet.drones} vehicles: "
+            f"median decision {1000 * median(policy.times):.0f} ms, "
+            f"slowest {1000 * max(policy.times):.0f} ms, after {tours:.2f} s once for the truck-only tours"
+        )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (large, small, wider, real, decisions)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(parts))
+    for part in parser.parse_args().parts or parts:
+        parts[part]()

@@ -1,0 +1,114 @@
+"""The search against exact answers, its lower bounds, replanning, and its largest size."""
+
+import argparse
+import json
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from joblib import Parallel, delayed
+
+import outrider
+from benchmarks.common import command, shared, timed, uniform
+from outrider import Fleet, Request, Solver, Start
+
+FLEETS = [(1, 1), (1, 2), (2, 1), (2, 2), (1, 3), (3, 1)]
+
+
+def _search_and_dp(seed: int) -> tuple[bool, bool]:
+    random = np.random.default_rng([1, seed])
+    fleet = Fleet(*FLEETS[random.integers(len(FLEETS))], float(random.choice([0.25, 0.5, 1, 2, 4])))
+    scenario = uniform(int(random.integers(13, 21)), fleet, seed).sample_damage(0.3, seed=seed)
+    exact, found = (
+        outrider.solve(scenario, full_information=seed % 2 == 1, method=method, threads=1)
+        for method in ("dp", "search")
+    )
+    return found.makespan <= exact.makespan * (1 + 1e-9), found.lower_bound <= exact.makespan * (
+        1 + 1e-9
+    )
+
+
+def exact() -> None:
+    equal, sound = np.sum(
+        Parallel(-1)(delayed(_search_and_dp)(seed) for seed in range(200)), axis=0
+    )
+    print(
+        f"200 mixed-fleet and RDP* instances: search equals dp on {equal}; {200 - sound} bounds exceed it"
+    )
+
+
+def tsplib() -> None:
+    for line in shared("tsplib/optima.csv").read_text().split()[1:]:
+        name, optimum = line.split(",")
+        region = outrider.read(shared(f"tsplib/{name}"), trucks=1)
+        limit = 10 if len(region.problem.places) > 175 else None
+        took, found = timed(lambda: outrider.solve(region, time_limit=limit))  # noqa: B023
+        gap = found.makespan / int(optimum) - 1
+        print(
+            f"{name:15} {gap:.2%} above the optimum in {took:.1f} s, {'proven' if found.optimal else 'unproven'}"
+        )
+
+
+def gaps() -> None:
+    for nodes in (200, 1000):
+        proven = [
+            outrider.solve(uniform(nodes, Fleet(3, 0), seed, central=True)).gap for seed in range(3)
+        ]
+        print(
+            f"{nodes} uniform nodes, 3 trucks, central depot: proven gaps",
+            *(f"{gap:.2%}" for gap in proven),
+        )
+
+
+def replanning() -> None:
+    request = Request.from_depot(uniform(407, Fleet(3, 3)))
+    cold, first = timed(lambda: Solver().solve(request))
+    starts = tuple(
+        Start(start.kind, tour[0]) for start, tour in zip(request.starts, first.tours, strict=True)
+    )
+    left = request.villages - {start.node for start in starts}
+    warm = replace(request, starts=starts, villages=left, warm_start=first.tours)
+    times = [
+        timed(lambda v=v: Solver().solve(replace(warm, for_trucks={v})))[0]
+        for v in sorted(left)[:20]
+    ]
+    print(
+        f"replanning {len(left)} villages: median {median(times):.3f} s, slowest {max(times):.3f} s, "
+        f"{cold / median(times):.0f} times quicker than from scratch"
+    )
+
+
+def largest() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rows = "".join(
+            f"v{n},{x},{y}\n"
+            for n, (x, y) in enumerate(np.random.default_rng(0).random((10_001, 2)))
+        )
+        Path(folder, "v.csv").write_text("name,x,y\n" + rows)
+        done = command(
+            "solve",
+            Path(folder, "v.csv"),
+            "--trucks",
+            5,
+            "--drones",
+            5,
+            "--time-limit",
+            60,
+            "--json",
+        )
+    found = json.loads(done.output)
+    gap = found["makespan"] / found["lower_bound"] - 1
+    print(
+        f"10,000 villages, --time-limit 60: {done.seconds:.1f} s, {done.megabytes:.0f} MB, proven gap {gap:.1%}"
+    )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (exact, tsplib, gaps, replanning, largest)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(parts))
+    outrider.solve(uniform(30, Fleet()), effort=0.01)  # loads the compiled code
+    for name in parser.parse_args().parts or parts:
+        parts[name]()

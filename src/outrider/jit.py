@@ -2,8 +2,8 @@
 
 import hashlib
 import inspect
+import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
@@ -46,11 +46,34 @@ def inline(function: Callable[P, R]) -> Callable[P, R]:
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)
 
 
-def while_compiling(count: Callable[[int], None]) -> AbstractContextManager[None]:
-    """Within this, `count` is told 1 when a compilation starts and −1 when it ends."""
-    methods = {"on_start": lambda *_: count(1), "on_end": lambda *_: count(-1)}
-    listener = type("Counter", (event.Listener,), methods)()
-    return cast(AbstractContextManager[None], event.install_listener("numba:compile", listener))
+class _Compiling:
+    """Numba compiles one function at a time, and those that it calls within that."""
+
+    depth, since, seconds = 0, 0.0, 0.0
+    announce: Callable[[], None] | None = None
+
+    def start(self, _: object) -> None:
+        if not self.depth:
+            self.since = time.monotonic()
+        self.depth += 1
+        if self.announce is not None:
+            self.announce()
+            self.announce = None
+
+    def end(self, _: object) -> None:
+        if self.depth == 1:
+            self.seconds += time.monotonic() - self.since
+        self.depth -= 1
+
+
+compiling = _Compiling()
+_methods = {"on_start": compiling.start, "on_end": compiling.end}
+event.register("numba:compile", type("Listener", (event.Listener,), _methods)())
+
+
+def work_clock() -> float:
+    """Seconds that stand still during compilation, so that a first run keeps its time limit."""
+    return (compiling.since if compiling.depth else time.monotonic()) - compiling.seconds
 
 
 def _compiled(function: Callable[P, R], **options: Any) -> Callable[P, R]:

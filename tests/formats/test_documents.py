@@ -76,6 +76,13 @@ def test_a_faulty_instance_is_refused_with_its_field(change, message, read_text)
         read_text("i.json", json.dumps(EXAMPLE | change))
 
 
+def test_fields_in_any_case_are_read_and_foreign_ones_reported(tmp_path):
+    document = {key.title(): value for key, value in EXAMPLE.items()} | {"source": "a survey"}
+    (tmp_path / "i.json").write_text(json.dumps(document))
+    with pytest.warns(outrider.InputWarning, match="ignored: source"):
+        assert outrider.read(tmp_path / "i.json").damaged == {1, 2, 3}
+
+
 BOMBS = {
     "deep.json": lambda: "[" * 100_000,
     "deep.kml": lambda: "<a>" * 100_000,

@@ -132,6 +132,7 @@ MANY = "name,lat,lon\n" + "".join(f"v{n},42.{n},13.{n}\n" for n in range(8))
         ("name,lat,lon\n", {}, "no villages"),
         ("name,lat,lon\na,1,1\n", {}, "no villages"),
         ("", {}, "empty"),
+        (PLAIN.encode() + b"Caf\xe9,42,13,no", {}, "Line 5 is not UTF-8"),
         (workbook(one=[["lat", "lon"]], two=[["lat", "lon"]]), {}, "--sheet"),
     ],
     ids=lambda value: value[-20:] if isinstance(value, str) else "",
@@ -139,6 +140,11 @@ MANY = "name,lat,lon\n" + "".join(f"v{n},42.{n},13.{n}\n" for n in range(8))
 def test_what_is_unclear_is_refused_with_its_place(text, options, message, read_text):
     with pytest.raises(InputError, match=rf"v\.csv: .*{message}"):
         read_text("v.csv", text, **options)
+
+
+def test_rows_with_no_real_position_are_skipped_whatever_else_they_hold(read_text):
+    region = read_text("v.csv", PLAIN + "Total,,,2 of 3\nUnset,0,0,no\n")
+    assert (contents(region), [name for name, _ in region.skipped]) == (ROWS, ["Total", "Unset"])
 
 
 def test_an_outlier_can_be_kept(read_text):

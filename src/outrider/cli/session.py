@@ -15,6 +15,7 @@ import typer
 from outrider.model.errors import InputWarning, OutriderError
 
 _QUIET_SECONDS = 1.0
+_COMPILING = "Compiling for this computer. This happens once, and takes up to half a minute."
 
 
 def tell(message: str) -> None:
@@ -25,8 +26,6 @@ def tell(message: str) -> None:
 class Session:
     def __init__(self) -> None:
         self.stop = threading.Event()
-        self.compiling = 0
-        self._said_compiling = False
         self._began = time.monotonic()
         self._bar: Any = None
         self._lock = threading.Lock()
@@ -60,14 +59,10 @@ class Session:
             if self._bar is not None:
                 self._bar.update(0, description=task, completed=min(done, 0.999))
 
-    def count_compilers(self, change: int) -> None:
-        self.compiling += change
-        if not self._said_compiling:
-            self._said_compiling = True
-            tell("Compiling for this computer. This happens once, and takes up to half a minute.")
-
     def interrupt(self, *_: object) -> None:
-        if self.stop.is_set() or self.compiling:
+        from outrider.jit import compiling
+
+        if self.stop.is_set() or compiling.depth:
             self.close()
             tell("Stopped.")
             os._exit(130)  # other threads may be deep in compiled code
@@ -81,18 +76,18 @@ class Session:
 @contextmanager
 def session(*, keeps_best: bool = False) -> Iterator[Session]:
     """With `keeps_best`, a first Ctrl-C ends the searching, and the command goes on with its best."""
+    from outrider.jit import compiling
+
+    compiling.announce = lambda: tell(_COMPILING)
     current = Session()
     handle = keeps_best and threading.current_thread() is threading.main_thread()
     previous = signal.signal(signal.SIGINT, current.interrupt) if handle else None
     try:
         # Whatever a user's policy prints must not spoil the JSON.
         with warnings.catch_warnings(), redirect_stdout(sys.stderr):
-            from outrider.jit import while_compiling
-
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
-            with while_compiling(current.count_compilers):
-                yield current
+            yield current
         if current.stop.is_set():
             tell("Stopped early: this is the best that was found so far.")
     except OutriderError as error:
@@ -103,5 +98,6 @@ def session(*, keeps_best: bool = False) -> Iterator[Session]:
         raise typer.Exit(2) from None
     finally:
         current.close()
+        compiling.announce = None
         if handle:
             signal.signal(signal.SIGINT, previous)

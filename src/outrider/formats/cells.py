@@ -41,7 +41,10 @@ def is_blank(text: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    digits = (str(unicodedata.decimal(c)) if c.isdecimal() else c for c in text.translate(_PLAIN))
+    narrow = (
+        chr(ord(c) - 0xFEE0) if 0xFF01 <= ord(c) <= 0xFF5E else c for c in text.translate(_PLAIN)
+    )
+    digits = (str(unicodedata.decimal(c)) if c.isdecimal() else c for c in narrow)
     return re.sub(r"""^="(.*)"$|^'""", r"\1", "".join(digits)).strip()
 
 

@@ -83,14 +83,24 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
         text = data.decode(known or "utf-8")
     except LookupError:
         raise InputError(f"There is no encoding {encoding!r}. Try cp1252 or utf-8.") from None
-    except ValueError:
-        if known:
-            raise InputError(f"It is not {known} text. Save it again as UTF-8.") from None
+    except ValueError as error:
+        if known or _mostly_utf8(data):
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(
+                f"Line {line} is not {known or 'UTF-8'} text like the rest. "
+                "Retype its accented letters, or give the right --encoding."
+            ) from None
         text = _guess(data, path)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError("It is not a text file. Check that its ending matches what is in it.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    text = data[:200_000].decode(errors="replace")
+    broken = text.count("\ufffd")
+    return sum(not letter.isascii() for letter in text) - broken >= 2 * broken
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -112,7 +122,7 @@ def _guess(data: bytes, path: Path) -> str:
     if plausible and 2 * sum(c.isascii() or not c.isalpha() for c in letters) >= len(letters) - 4:
         encoding = "cp1252"
     else:
-        best = from_bytes(words).best()
+        best = next((m for m in from_bytes(words) if not m.encoding.startswith("utf")), None)
         encoding = best.encoding if best else "cp1252"
     example = words.decode(encoding, errors="replace").split()[:3]
     warn(

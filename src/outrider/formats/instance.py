@@ -2,6 +2,7 @@
 
 import json
 import math
+from difflib import get_close_matches
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -55,7 +56,7 @@ class FleetEntry(_Strict):
 
 class Instance(_Strict):
     format: Literal["outrider-instance"] = "outrider-instance"
-    version: Literal[1] = 1
+    version: Annotated[Count, Field(ge=1, le=VERSION)] = 1
     name: str | None = None
     comment: str | None = None
     depot: Id | None = None
@@ -66,21 +67,45 @@ class Instance(_Strict):
 
 
 def is_instance(document: Any) -> bool:
-    return isinstance(document, dict) and ("nodes" in document or document.get("format") == FORMAT)
+    return isinstance(document, dict) and any(
+        key.lower() == "nodes" or value == FORMAT for key, value in document.items()
+    )
 
 
-def parse_instance(document: dict[str, Any]) -> Instance:
-    version = document.get("version")
+def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
+    """The instance, and the names of the fields that were ignored."""
+    ignored: set[str] = set()
+    fields = _known(document, Instance, ignored)
+    version = fields.get("version")
     if isinstance(version, int) and version > VERSION:
         raise InputError(
             f"It has version {version}, and this Outrider reads up to {VERSION}. Upgrade Outrider."
         )
+    if isinstance(fields.get("nodes"), list):
+        fields["nodes"] = [_known(node, Node, ignored) for node in fields["nodes"]]
+    fields["fleet"] = _known(fields.get("fleet"), FleetEntry, ignored)
     try:
-        return Instance.model_validate(document)
+        return Instance.model_validate(fields), sorted(ignored)
     except ValidationError as error:
         raise explained(
             error, Instance.model_fields | Node.model_fields | FleetEntry.model_fields
         ) from None
+
+
+def _known(fields: Any, model: type[BaseModel], ignored: set[str]) -> Any:
+    """Without foreign fields. One that looks like a misspelling is kept, to be refused."""
+    if not isinstance(fields, dict):
+        return fields
+    lowered = {
+        key if key.lower() in fields else key.lower(): value for key, value in fields.items()
+    }
+    foreign = {
+        key
+        for key in lowered.keys() - model.model_fields.keys()
+        if not get_close_matches(key.lower(), model.model_fields, cutoff=0.75)
+    }
+    ignored |= foreign
+    return {key: value for key, value in lowered.items() if key not in foreign}
 
 
 def instance_json(instance: Problem | Scenario) -> str:

@@ -76,10 +76,10 @@ def sites_from_rows(rows: Rows, chosen: Mapping[str, str], *, names_suffice: boo
             )
         record = _Record(f"row {number}", row, headings, columns)
         x, y = record.position(geographic) if placed else (None, None)
-        _add(listed, record.site(x, y), needs_position=placed)
+        _add(listed, record, x, y, needs_position=placed)
     if not geographic:
         _refuse_grouped_digits(rows[header + 1 :], columns["x"], columns["y"])
-    return listed
+    return _without_placeholders(listed)
 
 
 def sites_from_features(features: Iterable[Feature], chosen: Mapping[str, str]) -> SiteList:
@@ -96,25 +96,38 @@ def sites_from_features(features: Iterable[Feature], chosen: Mapping[str, str]) 
     listed = SiteList([])
     for feature, table in zip(features, tables, strict=True):
         row = [cells.tidy(table.get(heading)) for heading in headings]
-        site = _Record(feature.where, row, headings, columns).site(feature.lon, feature.lat)
-        _add(listed, site, needs_position=True)
-    return listed
+        record = _Record(feature.where, row, headings, columns)
+        _add(listed, record, feature.lon, feature.lat, needs_position=True)
+    return _without_placeholders(listed)
 
 
-def _add(listed: SiteList, site: Site, *, needs_position: bool) -> None:
-    if needs_position and (site.x is None or site.y is None):
-        listed.skipped.append(Skipped(site.name or site.where, f"{site.where} has no coordinates"))
-    elif listed.geographic and site.x == site.y == 0 and _far_from_null_island(listed.sites):
+def _add(
+    listed: SiteList, record: "_Record", x: float | None, y: float | None, *, needs_position: bool
+) -> None:
+    if needs_position and (x is None or y is None):
         listed.skipped.append(
-            Skipped(site.name or site.where, f"{site.where} has 0, 0 for coordinates")
+            Skipped(record.text("name") or record.where, f"{record.where} has no coordinates")
         )
     else:
-        listed.sites.append(site)
+        listed.sites.append(record.site(x, y))
         check_size(len(listed.sites))
 
 
-def _far_from_null_island(sites: Sequence[Site]) -> bool:
-    return bool(sites) and all(abs(site.x or 0) + abs(site.y or 0) > 10 for site in sites[:20])
+def _without_placeholders(listed: SiteList) -> SiteList:
+    """Among places that are nowhere near it, 0, 0 stands for a missing position."""
+    real = [site for site in listed.sites if site.x or site.y]
+    if (
+        listed.geographic
+        and len(real) > 1
+        and all(abs(s.x or 0) + abs(s.y or 0) > 10 for s in real)
+    ):
+        for site in listed.sites:
+            if not site.x and not site.y:
+                listed.skipped.append(
+                    Skipped(site.name or site.where, f"{site.where} has 0, 0 for coordinates")
+                )
+        listed.sites = real
+    return listed
 
 
 def _refuse_grouped_digits(rows: Rows, *columns: int) -> None:

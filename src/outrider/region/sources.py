@@ -13,7 +13,7 @@ from outrider.formats.sites import SiteList
 from outrider.formats.spreadsheet import read_rows
 from outrider.formats.table import find_header, sites_from_features, sites_from_rows
 from outrider.formats.tsplib import looks_like_tsplib
-from outrider.model.errors import InputError
+from outrider.model.errors import InputError, some_of
 from outrider.region.options import Options
 
 if TYPE_CHECKING:
@@ -43,7 +43,10 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
     if name.endswith(_JSON) or _start(path).lstrip("\ufeff \r\n\t").startswith("{"):
         document = files.parse_json(files.read_text(path, files.MAX_TABLE_BYTES, options.encoding))
         if is_instance(document):
-            return parse_instance(document)
+            instance, ignored = parse_instance(document)
+            if ignored:
+                files.warn(path, f"These fields are unknown, and were ignored: {some_of(ignored)}.")
+            return instance
         return sites_from_features(as_features(geojson_shapes(document)), options.columns)
     if name.endswith((".kml", ".kmz", ".gpx")):
         return sites_from_features(as_features(_shapes(path)), options.columns)

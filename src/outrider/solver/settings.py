@@ -2,13 +2,13 @@
 
 import math
 import os
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Integral
 from threading import Event
 from typing import Literal, Self, TypedDict, get_args
 
+from outrider.jit import work_clock
 from outrider.model.errors import InputError
 
 Method = Literal["auto", "dp", "milp", "search"]
@@ -81,11 +81,11 @@ class Deadline:
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
-        return cls(time.monotonic() + (settings.time_limit or math.inf), settings.stop or Event())
+        return cls(work_clock() + (settings.time_limit or math.inf), settings.stop or Event())
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self.stop.is_set() else max(0.0, self.at - time.monotonic())
+        return 0.0 if self.stop.is_set() else max(0.0, self.at - work_clock())
 
     @property
     def passed(self) -> bool:
@@ -93,7 +93,7 @@ class Deadline:
 
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, for a step that may use this part of the time left."""
-        return Deadline(time.monotonic() + fraction * self.seconds_left, self.stop)
+        return Deadline(work_clock() + fraction * self.seconds_left, self.stop)
 
 
 class OutOfTimeError(Exception):

@@ -14,11 +14,11 @@ from scipy.special import expit, logit, ndtr
 from outrider.engine.state import State
 from outrider.model.numbers import Flags, Floats, Ints
 from outrider.model.problem import Problem
-from outrider.solver.search.layout import K
+from outrider.solver.search.neighbours import neighbour_lists
 
 _USUAL_RATE = 1 / 3
 _RATES = (np.arange(20) + 0.5) / 20
-_CLUSTERED, _CLUSTERED_GIVEN_ESTIMATES = K("CL", 0.2), 0.03  # prior weight of all centres together
+_CLUSTERED, _CLUSTERED_GIVEN_ESTIMATES = 0.2, 0.03  # prior weight of all centres together
 _REACHES = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.7])  # as the share of villages within
 _PROFILES = np.array([(0.95, 0.001), (0.6, 0.001), (0.85, 0.08)])  # at the centre, and far off
 _NEIGHBOURS = 8
@@ -78,7 +78,7 @@ def _correction(near: Ints, overall: Floats, hit: list[int], intact: list[int]) 
     surprise = seen * (surprise - overall)
     closeness = 1 / np.sqrt(1 + np.arange(near.shape[1]))
     around = (surprise[near] * closeness).sum(axis=1) / (1 + (seen[near] * closeness).sum(axis=1))
-    trust = ((surprise * around).sum() + K("TR", 0.1)) / ((seen * around**2).sum() + 2)
+    trust = ((surprise * around).sum() + 0.1) / ((seen * around**2).sum() + 2)
     return np.asarray(np.clip(trust, 0, 1) * around)
 
 
@@ -93,7 +93,7 @@ def _hypotheses(problem: Problem) -> _Hypotheses:
     chances = np.hstack([np.tile(_RATES, (len(times), 1)), around_centres])
 
     # Beta(1, 2); or, around the user's own estimates, Beta(4, 8).
-    strength = 4 if estimated else K("BS", 1)
+    strength = 4 if estimated else 1
     scattered = _RATES ** (strength - 1) * (1 - _RATES) ** (2 * strength - 1)
     clustered = _CLUSTERED_GIVEN_ESTIMATES if estimated else _CLUSTERED
     count = around_centres.shape[1]
@@ -119,8 +119,6 @@ def _centres(times: Floats) -> list[int]:
 
 
 def _near(times: Floats) -> Ints:
-    from outrider.solver.search.neighbours import neighbour_lists
-
     places = np.arange(len(times))
     near, _ = neighbour_lists(times, True, places, len(times), _NEIGHBOURS, 1, 1)
     return near.astype(np.int64)

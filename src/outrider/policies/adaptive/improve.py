@@ -115,7 +115,7 @@ def _rise(
             squares += (trial.cost[sample] - sheet.cost[sample]) ** 2
         mean = total / (first + BLOCK)
         error = math.sqrt(max(0.0, squares - total * mean)) / (first + BLOCK)
-        if mean - world.knobs[5] * error > allowance:
+        if mean - error > allowance:
             return np.inf
     return total / len(sheet.cost)
 

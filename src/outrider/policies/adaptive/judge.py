@@ -5,31 +5,22 @@ import math
 import numpy as np
 
 from outrider.engine.state import State
-from outrider.model.numbers import Flags
+from outrider.model.numbers import Flags, Floats
 from outrider.policies.adaptive.belief import belief
 from outrider.policies.adaptive.guard import Promise
 from outrider.policies.adaptive.improve import anneal
 from outrider.policies.adaptive.moves import Hand
 from outrider.policies.adaptive.rollout import assess, worth_waiting
-from outrider.policies.adaptive.world import Lists, World, as_lists, new_routes, new_sheet
-from outrider.solver.search.layout import K
+from outrider.policies.adaptive.world import BLOCK, Lists, World, as_lists, new_routes, new_sheet
 
-KNOBS = np.array(
-    [
-        K("ANCH", 0.7),
-        K("GAM", 1.0),
-        K("CRED", 1.0),
-        K("DW", 1.0),
-        K("THR", 0.02),
-        K("Z", 1.0),
-        K("W", 1.0),
-    ]
-)
+ROUNDING = 1e-7  # as a share of the promised time
+_BLOCKS_BY_VILLAGES = 600
 
 
 class Judge:
-    def __init__(self, state: State, promise: Promise, samples: int, random: np.random.Generator):
+    def __init__(self, state: State, promise: Promise, random: np.random.Generator):
         self._random = random
+        samples = BLOCK * int(np.clip(_BLOCKS_BY_VILLAGES // max(1, len(state.open)), 6, 32))
         self.world = _world(state, promise, samples, random)
         self._room = 0
         self._make_room([vehicle.stops for vehicle in state.vehicles])
@@ -49,17 +40,30 @@ class Judge:
     def safe_cost(self, plan: Lists) -> float:
         """Infinite for a plan that might break the promise."""
         cost = self.cost(plan)
-        return math.inf if self.late(1e-12).any() else cost
+        return math.inf if self.sheet.slack.min() < -1e-12 * self.promised else cost
 
-    def late(self, tolerance: float) -> Flags:
-        """Which vehicles of the plan last judged might break the promise."""
-        return np.asarray(self.sheet.slack < -tolerance * self.world.allowed.max())
+    @property
+    def promised(self) -> float:
+        """The end of the truck-only tours, if no more damage is found."""
+        return float(self.world.allowed.max())
+
+    def late(self, plan: Lists) -> Flags:
+        """Which vehicles might break the promise, by more than rounding explains."""
+        self.cost(plan)
+        return np.asarray(self.sheet.slack < -ROUNDING * self.promised)
+
+    def ends(self, plan: Lists) -> Floats:
+        """When the last vehicle is home, by sample."""
+        self.cost(plan)
+        trucks, drones = np.split(self.sheet.finish, [self.world.trucks])
+        return np.asarray(np.maximum(trucks.max(axis=0), drones[:, 0].max(initial=0)))
 
     def worth_waiting(self, truck: int) -> bool:
         return worth_waiting(self.world, self._routes, truck, self.sheet)
 
     def improved(self, plan: Lists, moves: int) -> list[list[int]]:
-        heat = K("HEAT", 0.1) * self.cost(plan) / max(8, sum(map(len, plan[: self.world.trucks])))
+        stops = max(8, sum(map(len, plan[: self.world.trucks])))
+        heat = self.cost(plan) / stops * 0.5 * min(1, math.sqrt(20 / stops))
         plans = new_routes(plan, self._room), self._routes, new_routes(plan, self._room)
         hand = Hand(
             np.zeros(self._room, dtype=np.int64),
@@ -101,5 +105,4 @@ def _world(state: State, promise: Promise, samples: int, random: np.random.Gener
         seen_at,
         *belief(state, samples, random),
         *promise.terms(state),
-        KNOBS,
     )

@@ -10,13 +10,13 @@ from outrider.engine.state import State, Vehicle
 from outrider.model.problem import DEPOT
 from outrider.policies.adaptive import rules
 from outrider.policies.adaptive.guard import Promise
-from outrider.policies.adaptive.judge import Judge
-from outrider.policies.adaptive.world import BLOCK, Lists
+from outrider.policies.adaptive.judge import ROUNDING, Judge
+from outrider.policies.adaptive.world import Lists
 from outrider.solver.dispatch import Solver
-from outrider.solver.search.layout import K
 
-_NEGLIGIBLE = K("NEG", 0.001)
-_BROKEN = 1e-7  # lateness beyond what rounding explains, as a share of the promise
+_NEGLIGIBLE = 0.0005  # of the time left; less in a large region, where gains come in small steps
+_SEARCH_EVERY = 12  # decisions
+_FIRST_EFFORT = 12
 
 
 class Adaptive:
@@ -32,88 +32,67 @@ class Adaptive:
         plan, judge = _safe_plan(state, solver, random)
         if state.open and not solver.out_of_time:
             plan = _best_plan(state, solver, judge, plan, number)
-        judge.cost(plan)
-        finishes = judge.sheet.finish
-        ends = np.maximum(
-            finishes[: len(state.trucks)].max(axis=0),
-            finishes[:, 0][len(state.trucks) :].max(initial=0),
-        )
-        memory["expected_finish"] = float(ends.mean())
-        memory["promised_finish"] = float(judge.world.allowed.max())
-        return {
-            vehicle.number: _order(
-                judge, vehicle, stops, float(ends.min()) if state.unseen else 0.0
-            )
-            for vehicle, stops in zip(state.vehicles, plan, strict=True)
-        }
+        ends = judge.ends(plan)
+        memory["expected_finish"], memory["promised_finish"] = float(ends.mean()), judge.promised
+        soonest_end = float(ends.min()) if state.unseen else 0.0
+        return {v.number: _order(judge, v, plan[v.number], soonest_end) for v in state.vehicles}
 
 
 def _safe_plan(state: State, solver: Solver, random: np.random.Generator) -> tuple[Lists, Judge]:
-    """The present orders, brought up to date. If they are not safe, the promise is set anew."""
+    """The present orders, brought up to date.
+
+    In a simulation they are always safe. In a mission they may not be, and if shorter truck routes
+    do not mend that, the promise is set anew.
+    """
     trucks = len(state.trucks)
     plan = [
         rules.without_needless(state, number, state.open if number < trucks else state.unseen)
         for number in range(len(state.vehicles))
     ]
-    samples = BLOCK * int(
-        np.clip(K("SAMP", 320) // max(1, len(state.open)), K("SMIN", 3), K("SMAX", 16))
-    )
-    judge = None
-    if "promise" in state.memory and state.open <= {stop for own in plan[:trucks] for stop in own}:
-        judge = Judge(state, Promise(**state.memory["promise"]), samples, random)
-        judge.cost(plan)
-    if judge is None or judge.late(_BROKEN)[:trucks].any():
+    covered = state.open <= {stop for own in plan[:trucks] for stop in own}
+    promise = state.memory.get("promise")
+    judge = Judge(state, Promise(**promise), random) if promise and covered else None
+    if judge is None or judge.late(plan)[:trucks].any():
         tours = solver.solve(state.request(state.trucks, state.open, warm=True)).tours
         plan[:trucks] = map(list, tours)
-        if judge is None or (judge.cost(plan), judge.late(_BROKEN)[:trucks].any())[1]:
+        if judge is None or judge.late(plan)[:trucks].any():
             promise = Promise.of(state, tours)
-            state.memory["promise"] = asdict(promise)
-            judge = Judge(state, promise, samples, random)
-            judge.cost(plan)
-    while late := [d for d in np.flatnonzero(judge.late(_BROKEN)) if d >= trucks and plan[d]]:
+            state.memory["promise"], judge = asdict(promise), Judge(state, promise, random)
+    while late := [n for n in np.flatnonzero(judge.late(plan)) if n >= trucks and plan[n]]:
         for drone in late:
             del plan[drone][len(plan[drone]) * 9 // 10 :]
-        judge.cost(plan)
     return plan, judge
 
 
 def _best_plan(state: State, solver: Solver, judge: Judge, plan: Lists, number: int) -> Lists:
-    world, size = judge.world, len(state.open)
-    present = judge.cost(plan)
+    small, size = len(state.problem.villages) <= rules.SMALL_REGION, len(state.open)
     rivals: list[Lists] = []
-    large = len(state.problem.villages) > 21
-    if number == 1 or not large:
-        for driven in (plan[: world.trucks], *rules.exact_truck_routes(state, solver)):
-            rivals.append([*driven, *plan[world.trucks :]])
-            if state.drones:
-                rivals += [[*driven, *flown] for flown in rules.scouting_routes(world, driven)]
-    if large and number % int(K("EVERY", 12)) == 0:
-        rivals += rules.shortened_plans(state, solver, world, plan)
-    costs = [judge.safe_cost(rival) for rival in rivals]
+    if small or number == 1:
+        rivals += rules.plans_by_rule(state, solver, judge.world, plan)
+    elif number % _SEARCH_EVERY == 0:
+        rivals += rules.shortened_plans(state, solver, judge.world, plan)
+    costs = [judge.safe_cost(rival) if rival != plan else np.inf for rival in rivals]
     ranked = [rivals[i] for i in np.argsort(costs, kind="stable") if costs[i] < np.inf]
-    starts = [plan, *[rival for rival in ranked if rival != plan][: int(K("RIV", 2))]]
-    if large:
-        starts = starts[:2]
-    moves = (
-        min(K("MOV", 60) * size, K("MMAX", 1.5e6) / size)
-        * solver.settings.effort
-        * (K("FIRST", 3) if number == 1 else 1)
-    )
+    # A move costs as much as the plan is long, so the largest plans get the fewest.
+    moves = min(size * max(20, size), 6000, 1_200_000 / size) * solver.settings.effort
+    if number == 1:
+        moves *= _FIRST_EFFORT if size <= 100 else 3
+    starts = [plan, *ranked[: 2 if small else 1]]
     best = min((judge.improved(start, int(moves)) for start in starts), key=judge.cost)
-    negligible = _NEGLIGIBLE * min(1, 20 / size)
-    return best if judge.cost(best) < present * (1 - negligible) else plan
+    gain = 1 - judge.cost(best) / max(judge.cost(plan), 1e-100)
+    return best if gain > _NEGLIGIBLE * min(1, 20 / size) else plan
 
 
 def _order(judge: Judge, vehicle: Vehicle, stops: Sequence[int], soonest_end: float) -> Wait:
     """For the plan last judged."""
-    world, sheet, number = judge.world, judge.sheet, vehicle.number
+    sheet, number = judge.sheet, vehicle.number
     until = 0.0
     if vehicle.kind == "truck" and not vehicle.moving:
         if not stops:  # it may yet be needed out here, and waiting costs nothing
-            until = soonest_end - world.driving[vehicle.node, DEPOT]
+            until = soonest_end - judge.world.driving[vehicle.node, DEPOT]
         elif judge.worth_waiting(number):
             until = sheet.known_at[stops[0]]
-        until = min(until, vehicle.ready + sheet.slack[number] - _BROKEN * world.allowed.max())
+        until = min(until, vehicle.ready + sheet.slack[number] - ROUNDING * judge.promised)
         if until < sheet.known_at.min():  # nothing would be learnt in the time that there is
             until = 0.0
     return Wait(float(until), (*stops, DEPOT))

@@ -13,6 +13,10 @@ from outrider.model.problem import DEPOT
 from outrider.policies.adaptive.guard import check_route
 from outrider.policies.adaptive.world import BLOCK, Routes, Sheet, World
 
+_PROBABLY = 0.7  # expected stops
+_PATIENCE = 1.5  # above 1, since other reports come in during a wait
+_SLACK_GROWTH = 0.7  # for each unit of time
+
 
 @kernel
 def assess(world: World, routes: Routes, sheet: Sheet) -> float:
@@ -70,7 +74,7 @@ def find_anchors(world: World, routes: Routes, truck: int, sheet: Sheet) -> None
     stops, count = routes.stops[truck], routes.sizes[truck]
     end, between = count, 0.0  # the need of the stops after `position` and before `end`
     for position in range(count - 1, -1, -1):
-        while end > position + 1 and between >= world.knobs[0]:
+        while end > position + 1 and between >= _PROBABLY:
             end -= 1
             between -= _need(world, sheet, stops[end])
         sheet.anchor[truck, position] = stops[end] if end < count else DEPOT
@@ -84,7 +88,7 @@ def patience(world: World, place: int, stop: int, anchor: int) -> float:
     detour = (
         driving[here, there] + driving[there, np.uint64(anchor)] - driving[here, np.uint64(anchor)]
     )
-    worth: float = world.knobs[1] * (1 - world.chance[there]) * detour
+    worth: float = _PATIENCE * (1 - world.chance[there]) * detour
     return worth
 
 
@@ -116,7 +120,7 @@ def drive(world: World, routes: Routes, truck: int, sheet: Sheet, first: int) ->
         for sample in range(BLOCK):  # free of branches, which would be mispredicted
             time, leg = clock[sample], legs[np.uint64(last[sample])]
             # Villages found intact on the way will have bought slack that `latest` lacks.
-            safe = known_at + leg <= latest + world.knobs[2] * (time - ready)
+            safe = known_at + leg <= latest + _SLACK_GROWTH * (time - ready)
             worth = known_at - time < patience(world, last[sample], stop, anchor)
             informed = (known_at <= time) | (safe & worth)
             goes = damage[sample] | (not informed)
@@ -135,11 +139,14 @@ def _power(share: float) -> float:
 
 @subroutine
 def price(world: World, sheet: Sheet, first: int) -> None:
-    """The 16-norm of the times left, which unlike their maximum notices every vehicle."""
+    """The longest time left. In a large fleet most moves would not change that, so the 16-norm
+    and the mean of all vehicles' times count a little too.
+    """
+    vehicles = max(2, len(world.node))
     unit = 1 / max(world.allowed[0], 1e-9)
     drones = flown = landed = 0.0
     for drone in range(world.trucks, len(world.node)):
-        drones += _power((sheet.finish[drone, 0] - world.now) * unit * world.knobs[3])
+        drones += _power((sheet.finish[drone, 0] - world.now) * unit)
         flown += sheet.finish[drone, 0] - world.now
         landed = max(landed, sheet.finish[drone, 0] - world.now)
     for sample in range(first, first + BLOCK):
@@ -150,8 +157,5 @@ def price(world: World, sheet: Sheet, first: int) -> None:
             total += left
             longest = max(longest, left)
         norm = math.sqrt(math.sqrt(math.sqrt(math.sqrt(powers)))) / unit
-        sheet.cost[sample] = (
-            world.knobs[6] * norm
-            + (1 - world.knobs[6]) * longest
-            + world.knobs[4] * total / len(world.node)
-        )
+        gentle = 0.45 * (norm - longest) + 0.03 * total / vehicles
+        sheet.cost[sample] = longest + (1 - 2 / vehicles) * gentle + 0.003 * total / vehicles

@@ -9,27 +9,35 @@ from outrider.engine.state import State
 from outrider.model.problem import DEPOT
 from outrider.policies.adaptive.world import Lists, World
 from outrider.solver.dispatch import Solver
-from outrider.solver.dp.table import known_table
+from outrider.solver.dp.table import table_for
 from outrider.solver.request import Request
+from outrider.solver.settings import Deadline
 
+SMALL_REGION = 21  # villages whose subset table is quick to build
+_MOST_SHARED_EXACTLY = 11
 _SHARES = (0.2, 0.4, 0.6, 0.8, 1.0)
 
 
-def exact_truck_routes(state: State, solver: Solver) -> Iterator[Lists]:
+def plans_by_rule(state: State, solver: Solver, world: World, plan: Lists) -> Iterator[Lists]:
+    for driven in (plan[: world.trucks], *_exact_truck_routes(state, solver)):
+        yield [*driven, *plan[world.trucks :]]
+        for flown in _scouting_routes(world, driven) if state.drones else ():
+            yield [*driven, *flown]
+
+
+def _exact_truck_routes(state: State, solver: Solver) -> Iterator[Lists]:
     """Shortest ways through the open villages, where the subset table makes them a look-up."""
     stops, trucks = tuple(sorted(state.open)), state.trucks
-    table = known_table(state.problem.network, stops)
-    if table is None or not stops:
+    if len(trucks) > 1 and 0 < len(stops) <= _MOST_SHARED_EXACTLY:
+        yield solver.solve(state.request(trucks, stops)).tours
+    if len(trucks) > 1 or not 0 < len(stops) <= SMALL_REGION:
         return
-    if len(trucks) > 1:
-        if len(stops) <= 12:
-            yield solver.solve(state.request(trucks, stops)).tours
-        return
+    table = table_for(state.problem.network, stops, solver.settings, Deadline())
     for first in table.best_first_stops(trucks[0].node, stops)[:3]:
         yield [[first, *table.path(first, [stop for stop in stops if stop != first])]]
 
 
-def scouting_routes(world: World, driven: Lists) -> Iterator[Lists]:
+def _scouting_routes(world: World, driven: Lists) -> Iterator[Lists]:
     """Drones share the later part of the trucks' routes: from its far end, or just ahead."""
     lists = [[stop for stop in route if world.scoutable[stop]] for route in driven]
     last: list[int] = []

@@ -36,7 +36,6 @@ class World(NamedTuple):
     damage: Flags  # by place and sample
     owner: Ints  # the truck-only tour that holds the village
     allowed: Floats  # by truck-only tour: its end if no more damage is found
-    knobs: Floats
 
 
 class Routes(NamedTuple):

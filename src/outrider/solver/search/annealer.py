@@ -8,7 +8,7 @@ import numpy as np
 
 from outrider.solver.request import Tours
 from outrider.solver.search.exchange import Chain, exchange_legs
-from outrider.solver.search.layout import K, Layout
+from outrider.solver.search.layout import Layout
 from outrider.solver.search.links import load
 from outrider.solver.search.rewire import ALONG, DRAFT, END, MOST_CUTS, Loom
 from outrider.solver.search.ruin import (
@@ -20,6 +20,10 @@ from outrider.solver.search.ruin import (
 )
 from outrider.solver.search.sectors import sector_vehicles
 from outrider.solver.search.state import NOWHERE
+
+_EXCHANGE_STEPS = 50  # for each round of ruin and recreate
+_EXCHANGE_HEAT = 0.3  # as a share of its temperature
+_THRIFT = 0.05
 
 
 class Cooling(NamedTuple):
@@ -43,31 +47,17 @@ class Annealer:
         self._layout, self._focus = layout, focus
         random = np.random.default_rng(seed)
         self._search = layout.new_search(int(random.integers(1 << 62)))
-        knobs = np.array(
-            [
-                K("STRINGS", 3),
-                K("LEN", 10),
-                K("FAR", 0.2),
-                K("ASK", 6),
-                K("BLINK", 60),
-                K("ANY", 0.1),
-                K("CUTS", 5),
-                K("STEPS", 500),
-                K("MEND", 5),
-                K("MENDD", 3),
-            ]
-        )
-        if layout.size < 40:
-            knobs[2] = 0.8
         routes, nodes = len(layout.routes), len(layout.nodes)
         self._bench = Workbench(
             layout.near,
-            *np.zeros((3, MOST_REMOVED), dtype=np.int64),
+            np.zeros(MOST_REMOVED, dtype=np.int64),
+            np.zeros(MOST_REMOVED, dtype=np.int64),
+            np.zeros(MOST_REMOVED, dtype=np.int64),
             np.zeros(min(LONG_LEGS, layout.size), dtype=np.int64),
             np.zeros(routes, dtype=np.int64),
             np.full(routes, NOWHERE, dtype=np.int64),
             np.full(routes, np.inf),
-            knobs,
+            0.8 if layout.size < 40 else 0.2,
         )
         self._loom = Loom(
             np.zeros(nodes, ALONG),
@@ -78,7 +68,7 @@ class Annealer:
             np.zeros(nodes, dtype=np.int32),
         )
         self._chain = Chain(
-            layout.candidates, np.zeros(MOST_CUTS), np.zeros(MOST_CUTS, dtype=np.int64), knobs
+            layout.candidates, np.zeros(MOST_CUTS), np.zeros(MOST_CUTS, dtype=np.int64)
         )
         self._construct(random, layout.request.warm_start)
 
@@ -131,15 +121,15 @@ class Annealer:
                 search,
                 self._loom,
                 self._chain,
-                int(batch * K("XS", 60)),
-                temperature * K("XT", 0.3),
+                batch * _EXCHANGE_STEPS,
+                temperature * _EXCHANGE_HEAT,
             )
             rounds += batch
 
     def _aim(self, sharpness: float) -> None:
         control, vehicles = self._search.control, self._search.vehicles
         control["softness"] = max(vehicles["finish"].max(), 1e-100) / (sharpness * self._focus)
-        thrift = K("THRIFT", 0.05) / self._focus
+        thrift = _THRIFT / self._focus
         control["balance"], control["thrift"] = (1 - thrift) * len(vehicles), thrift
 
     def _mean_leg(self) -> float:

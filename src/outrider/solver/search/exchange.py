@@ -22,12 +22,15 @@ from outrider.solver.search.state import (
     random_share,
 )
 
+_BLIND_SHARE = 0.1
+_DEEPEST, _MOST_STEPS = 5, 500
+_DEEPEST_MENDED, _MENDS_TRIED = 3, 5
+
 
 class Chain(NamedTuple):
     candidates: Indices  # for each node, the villages that a new leg from it may lead to
     gains: Floats  # by depth: legs cut minus legs joined
     tried: Ints  # by depth: how many ways on have been tried
-    knobs: Floats
 
 
 @kernel
@@ -38,7 +41,7 @@ def exchange_legs(search: Search, loom: Loom, chain: Chain, steps: int, temperat
     while steps > 0:
         allowance = -temperature * math.log(random_share(search))
         _cut_at_random(search, loom, integer(0))
-        if random_share(search) < chain.knobs[5]:
+        if random_share(search) < _BLIND_SHARE:
             _any_two_legs(search, loom, allowance)
             steps -= 10
         else:
@@ -104,10 +107,9 @@ def _deepen(search: Search, loom: Loom, chain: Chain, allowance: float) -> int:
     limit = search.control[0]["energy"] + allowance
     width = chain.candidates.shape[1] + 1
     turn = random_below(search, width)
-    most_cuts = integer(chain.knobs[6])
     depth, steps = integer(1), 0
     chain.gains[1], chain.tried[1] = _cut_length(search, loom, layer, 0) + allowance, 0
-    while depth and steps < chain.knobs[7]:
+    while depth and steps < _MOST_STEPS:
         way = chain.tried[depth]
         if way == 2 * width:
             depth -= 1
@@ -136,11 +138,11 @@ def _deepen(search: Search, loom: Loom, chain: Chain, allowance: float) -> int:
             _close(loom, 0, depth + 1)
             if try_exchange(search, loom, depth + 1, limit):
                 return steps + 20
-            if depth < chain.knobs[9] and _mend(
+            if depth < _DEEPEST_MENDED and _mend(
                 search, loom, chain, depth + 1, closed, layer, limit
             ):
                 return steps + 20
-        if depth + 1 < most_cuts:
+        if depth + 1 < _DEEPEST:
             depth += 1
             chain.gains[depth], chain.tried[depth] = gain, 0
     return steps + 1
@@ -151,7 +153,7 @@ def _mend(
     search: Search, loom: Loom, chain: Chain, cuts: int, credit: float, layer: int, limit: float
 ) -> bool:
     """A gain that leaves a loop, or an uneven load, may be saved by a second exchange elsewhere."""
-    for _ in range(integer(chain.knobs[8])):
+    for _ in range(_MENDS_TRIED):
         _cut_at_random(search, loom, cuts)
         loose = loom.ends[2 * cuts + 1]["node"]
         target = integer(chain.candidates[loose, random_below(search, chain.candidates.shape[1])])

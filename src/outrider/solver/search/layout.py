@@ -1,7 +1,6 @@
 """Translates a request into the search's arrays, and its links back into tours."""
 
 import math
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,10 +21,6 @@ from outrider.solver.search.state import (
 )
 
 _ROUNDING = 1 + 1e-10
-
-
-def K(name, default):
-    return float(os.environ.get(name, default))
 
 
 class Layout:
@@ -51,9 +46,9 @@ class Layout:
             self.symmetric,
             places,
             self.size,
-            int(K("NEAR", 40)),
-            int(K("CLOSE", 3)),
-            int(K("WIDTH", 6)),
+            nearest=40,
+            close=3,
+            width=6,
         )
 
     def _routes(self) -> Records:

@@ -5,7 +5,6 @@ that share-out is good. So the lines are halved stage by stage, and each stage c
 """
 
 import math
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -13,20 +12,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.jit import work_clock
 from outrider.model.numbers import no_later
+from outrider.model.problem import DEPOT
 from outrider.solver.request import Request, Tours
 from outrider.solver.search.annealer import Annealer, Cooling, NoRoomError
-from outrider.solver.search.layout import K, Layout
+from outrider.solver.search.layout import Layout
 from outrider.solver.settings import Deadline, Settings
 
 _ROUNDS_PER_SECOND = 150_000  # only sizes the stages under a time limit; the clock ends them
 
-_FOCUS = (K("FA", 1), K("FB", 4), K("FC", 1), K("FD", 8))
+_FOCUS = (1, 4, 1, 8)  # line by line; the high ones suit plans that a few far villages decide
+_QUICKEST_ROUNDS = 55  # for each village: a shorter cooling says little about its share-out
+_MOST_LINES = 64
 
-_FRESH = Cooling((K("T0", 1.0), K("T1", 0.02)), (K("P0", 6), K("P1", 300)))
-_AGAIN = Cooling((K("R0", 0.4), K("R1", 0.01)), (K("Q0", 15), K("Q1", 500)))
+_FRESH = Cooling((1.0, 0.02), (6, 300))
+_AGAIN = Cooling((0.5, 0.01), (15, 500))
 _REPAIR = Cooling((0.2, 0.01), (30, 500))
-_POLISH = Cooling((K("F0", 0.05), 0.002), (300, 5000))
+_POLISH = Cooling((0.05, 0.002), (300, 5000))
 _TIDY = Cooling((0.2, 0.005), None)
 
 
@@ -50,10 +53,10 @@ def search(
     """Work for `rounds`, or until the deadline if that is None. Ends early at the lower `bound`."""
     if rounds is None:
         expected = deadline.seconds_left * _ROUNDS_PER_SECOND * settings.workers
-        stages = _stages(request, expected, settings.workers)
+        stages = _stages(request, expected, min(settings.workers, _MOST_LINES))
     else:
         stages = _stages(request, rounds, 2)
-    lines = _first_lines(request, settings.seed, stages[0].lines)
+    lines = _first_lines(request, settings.seed, stages[0].lines, deadline)
     run = _Run(settings, deadline, bound - min(start.ready for start in request.starts), rounds)
     with ThreadPoolExecutor(settings.workers) as pool:
         for stage in stages:
@@ -82,26 +85,27 @@ def _stages(request: Request, rounds: float, least_lines: int) -> list[Stage]:
     if _is_repair(request) and per_village < 200 + 2000 / len(request.stops):
         return [Stage(1, 0.85, _REPAIR), Stage(1, 0.1, _POLISH), Stage(1, 0.05, _TIDY)]
     counts = [least_lines]
-    factor = int(K("HALVE", 2))
-    while factor * counts[0] * (len(counts) + 1) * K("QUICK", 60) <= per_village and counts[0] < K(
-        "MOST", 64
+    while (
+        2 * counts[0] * (len(counts) + 1) * _QUICKEST_ROUNDS <= per_village
+        and counts[0] < _MOST_LINES
     ):
-        counts.insert(0, factor * counts[0])
+        counts.insert(0, 2 * counts[0])
     share = 0.95 / len(counts)
     return [Stage(n, share, _AGAIN if i else _FRESH) for i, n in enumerate(counts)] + last
 
 
-def _first_lines(request: Request, seed: int, count: int) -> list[Annealer]:
-    sorties = max([2, *(tour.count(0) + 2 for tour in request.warm_start or ())])
+def _first_lines(request: Request, seed: int, count: int, deadline: Deadline) -> list[Annealer]:
+    sorties = max([2, *(tour.count(DEPOT) + 2 for tour in request.warm_start or ())])
     while True:
-        layout = Layout(request, sorties)
+        layout, lines = Layout(request, sorties), list[Annealer]()
         try:
-            return [
-                Annealer(layout, np.random.SeedSequence([seed, line]), _FOCUS[line % len(_FOCUS)])
-                for line in range(count)
-            ]
+            while len(lines) < count and not (lines and deadline.passed):
+                own_seed = np.random.SeedSequence([seed, len(lines)])
+                lines.append(Annealer(layout, own_seed, _FOCUS[len(lines) % len(_FOCUS)]))
         except NoRoomError:
             sorties *= 2
+        else:
+            return lines
 
 
 @dataclass
@@ -122,7 +126,6 @@ class _Run:
     def stage(self, stage: Stage, lines: list[Annealer], pool: ThreadPoolExecutor) -> None:
         waves = math.ceil(len(lines) / self.settings.workers)
         seconds = self.deadline.seconds_left * stage.share / (1 - self.done) / waves
-        # Few lines, or quick ones, would spend their time waiting for each other's threads.
         spread = pool.map if len(lines) > 1 and self.settings.workers > 1 else map
 
         def cool(number: int) -> None:
@@ -151,5 +154,5 @@ class _Run:
     def _clock(self, stage: Stage, seconds: float) -> Callable[[int], float]:
         if self.rounds is not None:
             return lambda rounds: rounds / self._quota(stage)
-        began = time.monotonic()
-        return lambda _: (time.monotonic() - began) / max(seconds, 1e-9)
+        began = work_clock()
+        return lambda _: (work_clock() - began) / max(seconds, 1e-9)

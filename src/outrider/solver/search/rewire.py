@@ -22,7 +22,7 @@ from outrider.solver.search.state import (
     resize,
 )
 
-MOST_CUTS = 10
+MOST_CUTS = 6
 
 # Running sums from a route's head, up to and including each node.
 ALONG = np.dtype(

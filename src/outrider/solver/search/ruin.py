@@ -22,7 +22,10 @@ from outrider.solver.search.state import (
     random_share,
 )
 
-MOST_REMOVED = 200
+_MOST_STRINGS, _LONGEST_STRING = 3, 11
+MOST_REMOVED = _MOST_STRINGS * _LONGEST_STRING
+_NEIGHBOURS_ASKED = 6
+_BLINK_ONE_IN = 60
 LONG_LEGS = 12
 
 
@@ -35,7 +38,7 @@ class Workbench(NamedTuple):
     offered: Ints  # routes that have a place for the village in hand
     offer_after: Ints  # by route: the best such place, or NOWHERE
     offer_detour: Floats
-    knobs: Floats
+    far_share: float  # of the rounds that also try places far from a village
 
 
 @kernel
@@ -104,13 +107,13 @@ def _within_range(search: Search) -> bool:
 def _ruin(search: Search, bench: Workbench) -> int:
     villages = search.control[0]["villages"]
     centre = random_below(search, villages)
-    strings = 1 + random_below(search, integer(bench.knobs[0]))
+    strings = 1 + random_below(search, integer(_MOST_STRINGS))
     removed = integer(0)
     for rank in range(-1, bench.near.shape[1]):
         first = centre if rank < 0 else integer(bench.near[centre, rank])
         if search.nodes[first]["route"] == NOWHERE:
             continue
-        length = 1 + random_below(search, integer(bench.knobs[1]))
+        length = 1 + random_below(search, integer(_LONGEST_STRING))
         for _ in range(random_below(search, length)):
             if search.nodes[first]["prev"] < villages:
                 first = integer(search.nodes[first]["prev"])
@@ -135,7 +138,7 @@ def _recreate(search: Search, bench: Workbench, removed: int) -> int:
         other = random_below(search, i + 1)
         bench.queue[i] = bench.queue[other]
         bench.queue[other] = bench.removed[i]
-    look_far = random_share(search) < bench.knobs[2]
+    look_far = random_share(search) < bench.far_share
     for i in range(removed):
         village = bench.queue[i]
         offers = _offers_nearby(search, bench, village)
@@ -150,8 +153,7 @@ def _recreate(search: Search, bench: Workbench, removed: int) -> int:
 @inline
 def _offers_nearby(search: Search, bench: Workbench, village: int) -> int:
     offers, asked = integer(0), 0
-    wanted = integer(bench.knobs[3])
-    blink = random_below(search, integer(bench.knobs[4]))  # skipping one now and then varies ties
+    blink = random_below(search, integer(_BLINK_ONE_IN))  # skipping one now and then varies ties
     for rank in range(bench.near.shape[1]):
         neighbour = integer(bench.near[village, rank])
         if search.nodes[neighbour]["route"] == NOWHERE or rank == blink:
@@ -159,7 +161,7 @@ def _offers_nearby(search: Search, bench: Workbench, village: int) -> int:
         offers = _offer(search, bench, village, neighbour, offers)
         offers = _offer(search, bench, village, integer(search.nodes[neighbour]["prev"]), offers)
         asked += 1
-        if asked == wanted:
+        if asked == _NEIGHBOURS_ASKED:
             break
     return offers
 

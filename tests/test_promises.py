@@ -1,0 +1,48 @@
+"""What a release has offered keeps working, and what users stored with it keeps opening."""
+
+import json
+import shutil
+
+import outrider
+from tests.support.crews import play
+from tests.support.paths import DATA
+from tests.support.surface import surface
+
+STORED = DATA / "version-1"
+
+
+def test_the_public_surface_is_the_frozen_one():
+    frozen, present = set((DATA / "surface.txt").read_text().splitlines()), set(surface())
+    assert frozen - present == set(), "these were promised"
+    assert present - frozen == set(), "if these are meant to be public, add them to surface.txt"
+
+
+def test_an_instance_of_version_1():
+    region = outrider.read(STORED / "instance.json")
+    assert region.problem.fleet == outrider.Fleet(2, 1, 1.5, 30, 2)
+    assert region.problem.places[1] == outrider.Place("Ås", 10.1, 46.0, 5, False, 0.6)
+    assert (region.problem.beyond_drones, region.damaged) == ({2}, {1})
+    assert region.problem.time("truck", 0, 2) == 19
+
+
+def test_a_mission_of_version_1_opens_whole_and_goes_on(tmp_path):
+    mission = outrider.Mission(shutil.copy(STORED / "mission.db", tmp_path))
+    assert mission.status().to_dict() == json.loads((STORED / "mission-status.json").read_text())
+    assert {entry["kind"] for entry in mission.log()} == {
+        "start",
+        "report",
+        "closure",
+        "lost",
+        "added",
+        "undo",
+    }
+    mission.export(tmp_path / "orders")
+    assert (tmp_path / "orders/routes.geojson").exists()
+    assert play(mission, mission.region.problem.sample_damage(0.5)).finished
+
+
+def test_a_study_of_version_1_is_read_and_resumed(tmp_path):
+    folder = shutil.copytree(STORED / "study", tmp_path / "study")
+    rows = outrider.read_results(folder)
+    assert len(rows) == 4 and rows[0][:8] == ("random", 6, 0, 0.3, 2, 1, 1, "optimistic")
+    assert outrider.study(STORED / "study.toml", out=folder) == rows

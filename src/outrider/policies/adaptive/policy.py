@@ -16,7 +16,7 @@ from outrider.solver.dispatch import Solver
 
 _NEGLIGIBLE = 0.0005  # of the time left; less in a large region, where gains come in small steps
 _SEARCH_EVERY = 12  # decisions
-_FIRST_EFFORT = 12
+_FIRST_EFFORT = 20  # shared out over the vehicles
 
 
 class Adaptive:
@@ -76,7 +76,7 @@ def _best_plan(state: State, solver: Solver, judge: Judge, plan: Lists, number: 
     # A move costs as much as the plan is long, so the largest plans get the fewest.
     moves = min(size * max(20, size), 6000, 1_200_000 / size) * solver.settings.effort
     if number == 1:
-        moves *= _FIRST_EFFORT if size <= 100 else 3
+        moves *= max(3, _FIRST_EFFORT / len(plan)) if size <= 100 else 3
     starts = [plan, *ranked[: 2 if small else 1]]
     best = min((judge.improved(start, int(moves)) for start in starts), key=judge.cost)
     gain = 1 - judge.cost(best) / max(judge.cost(plan), 1e-100)

@@ -118,7 +118,7 @@ class RegionMap {
   setClosures(points) {
     this.closureLayer.clearLayers();
     const icon = L.divIcon({ html: "✕", className: "closure", iconSize: [20, 20] });
-    for (const at of points) L.marker(this.latLng(at), { icon, interactive: false, keyboard: false }).addTo(this.closureLayer);
+    for (const at of points) L.marker(this.latLng(at), { icon, zIndexOffset: 500, interactive: false, keyboard: false }).addTo(this.closureLayer);
   }
 
   // A route is drawn faintly as a whole, and in full as far as the vehicle has come.

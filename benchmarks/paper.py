@@ -33,7 +33,7 @@ def run_study(folder: str) -> None:
 
 @cache
 def _bounds(trucks: int, drones: int, alpha: float) -> tuple:
-    return outrider.bounds(outrider.Fleet(trucks, drones, alpha)).bounds
+    return outrider.bounds(trucks=trucks, drones=drones, alpha=alpha).bounds
 
 
 def breaks_a_bound(row: outrider.Row) -> bool:

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from outrider.api import compare, demo, generate, plan, read, simulate, solve
+    from outrider.api import bounds, compare, demo, generate, plan, read, simulate, solve
     from outrider.engine.policy import Orders, Policy, Wait
     from outrider.engine.state import State, Vehicle
     from outrider.missions.mission import Mission
@@ -33,12 +33,12 @@ if TYPE_CHECKING:
     from outrider.solver.settings import Settings
     from outrider.studies.rows import Row, read_results
     from outrider.studies.runner import study
-    from outrider.theory.guarantees import bounds
+    from outrider.theory.guarantees import Bound, Bounds
 
 __version__ = "0.1.0"
 
 _EXPORTS = {
-    "api": "compare demo generate plan read simulate solve",
+    "api": "bounds compare demo generate plan read simulate solve",
     "engine.policy": "Orders Policy Wait",
     "engine.state": "State Vehicle",
     "missions.mission": "Mission",
@@ -57,12 +57,14 @@ _EXPORTS = {
     "solver.settings": "Settings",
     "studies.rows": "Row read_results",
     "studies.runner": "study",
-    "theory.guarantees": "bounds",
+    "theory.guarantees": "Bound Bounds",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
 __all__ = [
     "DEPOT",
+    "Bound",
+    "Bounds",
     "Comparison",
     "FirstOrders",
     "Fleet",

@@ -1,6 +1,7 @@
 """The verbs of the command line, for Python. Each takes a file, or what `read` made of one."""
 
 import tempfile
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,8 +11,9 @@ import numpy as np
 
 from outrider.engine.simulator import first_orders
 from outrider.formats.files import PathLike, write_file
+from outrider.model.errors import InputWarning
 from outrider.model.fleet import Fleet
-from outrider.model.problem import Problem, Scenario
+from outrider.model.problem import Problem, Scenario, check_probability
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, name_of
 from outrider.region.keywords import Keywords, Source, resolve
 from outrider.region.region import Region
@@ -22,6 +24,7 @@ from outrider.solver import dispatch
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request
 from outrider.solver.settings import Settings
+from outrider.theory.guarantees import Bounds, bounds_for
 
 DEMO_OPTIONS: Keywords = {"trucks": 2, "drones": 2, "service_time": 10.0}
 
@@ -39,6 +42,10 @@ def solve(
     **options: Unpack[Keywords],
 ) -> Solved:
     """Min-max tours through every village; with `full_information`, the optimum for known damage."""
+    if damage_probability is not None:
+        check_probability(damage_probability, "The damage probability")
+        if not full_information:
+            warnings.warn("Damage counts only with --full-information.", InputWarning, stacklevel=2)
     region, settings = resolve(source, options)
     instance: Problem | Scenario = region.problem
     request = Request.from_depot(region.problem)
@@ -73,7 +80,7 @@ def simulate(
 
 def compare(
     source: Source,
-    policies: Sequence[PolicyLike] | None = None,
+    policies: Sequence[PolicyLike] | PolicyLike | None = None,
     *,
     damage_probability: float | None = None,
     out: PathLike | None = None,
@@ -82,7 +89,8 @@ def compare(
     """Play policies, by default all built-in ones, beside the optimum for the same damage."""
     region, settings = resolve(source, options)
     scenario = region.scenario(damage_probability, seed=settings.seed)
-    chosen = [policies] if isinstance(policies, str) else policies or list(BUILT_IN)
+    given = list(BUILT_IN) if policies is None else policies
+    chosen = given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
     return _compare(region, scenario, chosen, settings, out)
 
 
@@ -147,13 +155,20 @@ def demo(*, out: PathLike | None = None, **options: Unpack[Keywords]) -> Compari
     return _compare(region, region.scenario(), list(BUILT_IN), settings, out)
 
 
+def bounds(*, trucks: int = 1, drones: int = 1, alpha: float = 2.0) -> Bounds:
+    """What is proven for this fleet, for exact solutions in the paper's model."""
+    return bounds_for(Fleet(trucks, drones, alpha))
+
+
 def generate(
     graph_class: str,
     nodes: int,
     *,
     damage_probability: float = 0.3,
     edges: int | None = None,
-    fleet: Fleet | None = None,
+    trucks: int = 1,
+    drones: int = 1,
+    alpha: float = 2.0,
     seed: int = 0,
     out: PathLike | None = None,
 ) -> Scenario:
@@ -162,7 +177,7 @@ def generate(
     from outrider.generators.classes import make_graph
 
     random = np.random.default_rng(Settings(seed=seed).seed)
-    problem = make_graph(graph_class, nodes, random, fleet or Fleet(), edges)
+    problem = make_graph(graph_class, nodes, random, Fleet(trucks, drones, alpha), edges)
     scenario = problem.sample_damage(damage_probability, seed=seed)
     if out is not None:
         write_file(Path(out), instance_json(scenario))

@@ -75,6 +75,44 @@ def test_optional_columns(read_text):
     assert (a.damage_probability, a.service, b.damage_probability, b.service) == (0.25, 12, None, 5)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,Latitude (S),Longitude (W)\na,12.5,71.5\nb,12.6,71.6\n",
+        "name,lat_south,lon W\na,-12.5,71.5\nb,12.6,71.6\n",
+        "name,Lat,NS,Lon,EW\na,12.5,S,71.5,West\nb,12.6,S,71.6,W\n",
+        "name,Lat (N/S),Lon (E/W),note\na,12.5 S,-71.5,far e\nb,-12.6,-71.6,\n",
+    ],
+)
+def test_a_hemisphere_counts_wherever_it_stands(text, read_text):
+    assert [(p.y, p.x) for p in read_text("v.csv", text).problem.places] == [
+        (-12.5, -71.5),
+        (-12.6, -71.6),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Service (hours)", "2"), ("service_s", "7200"), ("Service time", "2 h"), ("service", "120")],
+)
+def test_units_of_time_are_converted(heading, cell, read_text):
+    assert (
+        read_text("v.csv", f"name,x,y,{heading}\nd,0,0,\na,1,1,{cell}\n").problem.places[1].service
+        == 120
+    )
+
+
+def test_a_matrix_is_read_in_its_own_unit_and_refused_if_it_holds_distances(read_text, tmp_path):
+    (tmp_path / "m.csv").write_text("from,to,duration_s\na,b,120\nb,a,60\n")
+    assert (
+        read_text("v.csv", "name\na\nb\n", matrix=tmp_path / "m.csv").problem.time("truck", 0, 1)
+        == 2
+    )
+    (tmp_path / "m.csv").write_text("from,to,km\na,b,120\nb,a,60\n")
+    with pytest.raises(InputError, match="distance"):
+        read_text("v.csv", "name\na\nb\n", matrix=tmp_path / "m.csv")
+
+
 def test_repeated_and_missing_names_get_distinct_ids(read_text):
     assert read_text("v.csv", "name,x,y\nA,0,0\nB,1,0\nB,2,0\n,3,0\nB #1,4,0\n").problem.ids == (
         "A",

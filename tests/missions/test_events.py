@@ -134,6 +134,28 @@ def test_undoing_an_earlier_entry_keeps_what_followed(mission, region):
     assert_done(play(mission, region.scenario()), region.scenario())
 
 
+def test_undoing_a_mistyped_minute_puts_the_clock_back(mission):
+    assert "mistyped" in mission.report("Juniper", "intact", minute=9000).notes[0]
+    mission.report("Iron Mill", "damaged", minute=4)
+    status = mission.undo(1)
+    assert (status.minute, status.villages["Juniper"], status.villages["Iron Mill"]) == (
+        4,
+        "unknown",
+        "damaged",
+    )
+    assert status.expected_finish < 1000
+
+
+def test_a_drone_that_cannot_get_home_is_pointed_out(demo_files, tmp_path):
+    mission = Mission.start(
+        demo_files / "villages.csv", tmp_path / "op.db", depot="Rivergate", drone_endurance=60
+    )
+    drone = order(mission.status(), "drone-1")
+    assert "may not get home" in " ".join(
+        mission.report(drone.next, "intact", vehicle="drone-1", minute=59.9).notes
+    )
+
+
 def test_a_truck_turns_back_from_a_closed_road(mission, region):
     truck = order(mission.status(), "truck-1")
     status = mission.close_road(

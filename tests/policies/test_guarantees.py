@@ -84,6 +84,15 @@ def test_no_policy_sees_the_future(scenario, policy, data):
     assert begun(runs[0]) == begun(runs[1])
 
 
+def test_the_solver_that_a_policy_is_handed_holds_no_trace_of_the_damage(worked_example):
+    class Snoop(outrider.Regretless):
+        def decide(self, state, solver):
+            assert state.time or not any(request.for_trucks for request in solver._answers)
+            return super().decide(state, solver)
+
+    assert outrider.compare(worked_example, Snoop)["regretless"].makespan == 18
+
+
 def test_a_policy_that_cannot_run_is_left_out_with_a_reason(worked_example):
     result = outrider.compare(worked_example, drones=0)
     assert [run.policy for run in result.policies] == ["truck-only"]

@@ -125,6 +125,16 @@ def test_a_closure_forces_the_way_round(closed, on_roads):
     assert there_and_back(on_roads(lines(({}, SQUARE)), closed=closed)) == (3, 3)
 
 
+@pytest.mark.parametrize(("lat", "lon"), [(42.5, 1.5), (-40, 170), (60, -120)])
+def test_closures_work_far_from_the_equator_and_from_greenwich(lat, lon, on_roads):
+    corner = np.array([lon, lat]) * 100
+    roads = lines(({}, 5 * np.array(SQUARE) + corner))
+    villages = f"name,lat,lon\ndepot,{lat},{lon}\neast,{lat},{lon + 0.05}\n"
+    direct = on_roads(roads, villages).problem.time("truck", 0, 1)
+    closed = on_roads(roads, villages, closed=geometry("Point", corner + np.array([2.5, 0])))
+    assert closed.problem.time("truck", 0, 1) == pytest.approx(direct + 10, rel=1e-2)
+
+
 def test_a_village_behind_a_closure_is_skipped_and_one_before_it_is_not(on_roads):
     region = on_roads(
         lines(({}, [(0, 0), (2, 0)])),

@@ -8,7 +8,7 @@ from statistics import median
 import pytest
 
 import outrider
-from outrider import Fleet, InputError
+from outrider import InputError
 from outrider.policies.catalogue import PUBLISHED
 from outrider.studies.design import ALPHAS, design_of
 from outrider.studies.published import published
@@ -102,6 +102,16 @@ def test_a_faulty_study_file_is_refused(text, message, tmp_path):
         outrider.study(tmp_path / "s.toml", out=tmp_path)
 
 
+def test_an_edited_instance_is_not_answered_from_old_results(tmp_path):
+    instance = (ROOT / "examples/worked-example.json").read_text()
+    (tmp_path / "i.json").write_text(instance)
+    (tmp_path / "s.toml").write_text('instances = ["i.json"]\npolicies = ["efhs"]')
+    outrider.study(tmp_path / "s.toml", out=tmp_path / "out")
+    (tmp_path / "i.json").write_text(instance.replace('"id": "v1"', '"id": "v1", "service": 9'))
+    with pytest.raises(InputError, match="holds another study"):
+        outrider.study(tmp_path / "s.toml", out=tmp_path / "out")
+
+
 def test_the_suites_have_the_papers_sizes():
     cases = {
         name: sum(len(unit.cases) for unit in design_of(name).units)
@@ -122,6 +132,6 @@ def test_the_papers_table_of_policies_is_reproduced(tmp_path):
     for row in rows:
         assert row.optimal and row.makespan >= row.optimum
         if row.policy in ("optimistic", "regretless"):
-            proven = outrider.bounds(Fleet(1, 1, row.alpha))
+            proven = outrider.bounds(alpha=row.alpha)
             assert row.competitive_ratio <= proven.of(row.policy, "competitive_ratio").upper + 1e-9
             assert row.drone_impact <= proven.of(row.policy, "worst_drone_impact").upper + 1e-9

@@ -6,6 +6,7 @@ import outrider
 from outrider import Fleet, InputError
 from outrider.policies.catalogue import BUILT_IN
 from outrider.theory import adversaries, extremes
+from outrider.theory.guarantees import bounds_for
 from tests.support.paths import ROOT
 
 FLEETS = [
@@ -67,7 +68,7 @@ def test_each_adversary_forces_its_bound_on_every_policy(name, policy):
 
 
 def test_the_bounds_for_one_truck_and_one_fast_drone():
-    found = outrider.bounds(Fleet(1, 1, 2))
+    found = outrider.bounds(trucks=1, drones=1, alpha=2)
     assert {(b.policy, b.measure): (b.lower, b.upper, b.tight) for b in found.bounds}.items() >= {
         ("any", "competitive_ratio"): (1.75, None, False),
         ("optimistic", "competitive_ratio"): (2, 2, True),
@@ -75,11 +76,9 @@ def test_the_bounds_for_one_truck_and_one_fast_drone():
         ("regretless", "competitive_ratio"): (1.75, 3, False),
         ("regretless", "best_drone_impact"): (1 / 3, 1 / 3, True),
     }.items()
-    assert outrider.bounds(Fleet(2, 2, 2)).of("regretless", "competitive_ratio").tight
+    assert outrider.bounds(trucks=2, drones=2, alpha=2).of("regretless", "competitive_ratio").tight
 
 
 def test_no_lower_bound_is_above_its_upper_bound():
     for fleet in FLEETS:
-        assert all(
-            b.upper is None or b.lower <= b.upper + 1e-12 for b in outrider.bounds(fleet).bounds
-        )
+        assert all(b.upper is None or b.lower <= b.upper + 1e-12 for b in bounds_for(fleet).bounds)

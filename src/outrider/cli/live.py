@@ -57,7 +57,7 @@ def _print_status(opened: "Mission", result: "Status", json: bool) -> None:
     if result.cut_off:
         say(f"Cut off by closed roads: {', '.join(result.cut_off)}.")
     end = (
-        "All work within reach is done. The last vehicle is home at"
+        "All work within reach is done. The vehicles in service are home by"
         if result.finished
         else "Expected finish:"
     )

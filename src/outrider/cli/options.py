@@ -39,7 +39,10 @@ def _option(
 FLEET = (
     _option("trucks", int | None, _FLEET, "Default: the file's, or 1."),
     _option(
-        "drones", int | None, _FLEET, "Default: the file's; or 1, and 0 if only --trucks is given."
+        "drones",
+        int | None,
+        _FLEET,
+        "Default: the file's, or 1; for a file with no fleet, 0 if --trucks is given.",
     ),
     _option(
         "alpha", float | None, _FLEET, "A drone's speed over a truck's. Default: the file's, or 2."

@@ -76,10 +76,11 @@ def proof(result: "Solved") -> str:
     makespan, bound = (
         clock(time, result.problem) for time in (result.makespan, result.lower_bound)
     )
+    once = "" if result.problem.network.metric else " among tours that visit each village once"
     if result.optimal:
-        return f"{makespan}, proven optimal"
+        return f"{makespan}, proven optimal{once}"
     within = f", so within {result.gap:.2%} of optimal" if result.lower_bound else ""
-    return f"{makespan}, not proven optimal: the lower bound is {bound}{within}"
+    return f"{makespan}, not proven optimal: the lower bound is {bound}{within}{once}"
 
 
 def print_comparison(result: "Comparison") -> None:

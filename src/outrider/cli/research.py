@@ -37,9 +37,9 @@ def generate(
             nodes,
             damage_probability=damage_probability,
             edges=edges,
-            fleet=outrider.Fleet(**options),
             seed=seed,
             out=out,
+            **options,
         )
     if json or out is None:
         print(instance_json(scenario), end="")
@@ -51,7 +51,7 @@ def generate(
 def bounds(json: Json = False, **options: Any) -> None:
     """What is proven for a fleet, and which policy suits it."""
     with session():
-        result = outrider.bounds(outrider.Fleet(**options))
+        result = outrider.bounds(**options)
     if json:
         return print_json(result.to_dict())
     fleet = result.fleet
@@ -89,7 +89,7 @@ def study(
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     json: Json = False,
 ) -> None:
-    """Run an experiment against the exact optimum."""
+    """Run an experiment. If it is interrupted, the same command resumes it."""
     with session() as current:
         from outrider.studies.tables import tables
 

@@ -67,6 +67,7 @@ class Session:
             tell("Stopped.")
             os._exit(130)  # other threads may be deep in compiled code
         self.stop.set()
+        os.write(2, b"\nFinishing. Press Ctrl-C again to quit at once.\n")  # print may be in use
 
     def close(self) -> None:
         if self._bar is not None:

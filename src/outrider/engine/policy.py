@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Integral
-from typing import NamedTuple, Protocol
+from numbers import Integral, Real
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
 
 from outrider.engine.state import State, Vehicle
 from outrider.model.errors import PolicyError, some_of
@@ -52,14 +54,20 @@ def checked_orders(orders: Orders, vehicles: int, problem: Problem) -> dict[int,
     for number, order in orders.items():
         if not isinstance(number, Integral) or not 0 <= number < vehicles:
             raise PolicyError(f"There is no vehicle number {number!r}. Use `vehicle.number`.")
+        until: Any
         until, stops = order if isinstance(order, Wait) else (0.0, order)
-        if not isinstance(stops, Iterable) or not math.isfinite(until):
+        if not isinstance(until, Real) or not math.isfinite(until):
+            raise PolicyError(
+                f"Vehicle {number} was told to wait until {until!r}. Give a finite time."
+            )
+        if not isinstance(stops, Iterable):
             raise PolicyError(f"Vehicle {number} got {order!r}. Give a list of stops, or a Wait.")
         stops = tuple(stops)
-        if strangers := set(stops) - problem.villages - {DEPOT}:
+        places = range(len(problem.places))
+        if strangers := [s for s in stops if not (isinstance(s, int | np.integer) and s in places)]:
             raise PolicyError(
                 f"Vehicle {number} was sent to {some_of(map(repr, strangers))}. "
                 "A stop is a position in `problem.places`."
             )
-        checked[number] = Wait(until, tuple(map(int, stops)))
+        checked[number] = Wait(float(until), tuple(map(int, stops)))
     return checked

@@ -10,6 +10,8 @@ _YES |= {"sim", "evet", "wahr", "vrai", "vero", "verdadero", "✓", "✔"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "intact", "undamaged", "non", "nein", "nao"}
 _NO |= {"hayır", "hayir", "falsch", "faux", "falso"}
 
+_UNITS = {"min(ute)?s?": 1.0, "h|hrs?|hours?": 60.0, "s|secs?|seconds?": 1 / 60}
+
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)"
 _ANGLE = re.compile(
     rf"""(?P<before>[NSEW])?\s*(?P<sign>[-+])?\s*(?P<degrees>{_NUMBER})(?![0-9.,])\s*(?:°|DEG|D|:)?\s*
@@ -111,8 +113,18 @@ def probability(text: str) -> float:
     return value
 
 
-def minutes(text: str) -> float:
-    value = number(re.sub(r"\s*min(ute)?s?\.?$", "", text, flags=re.IGNORECASE))
+def minutes(text: str, heading: str = "") -> float:
+    """In the unit that the cell names, or else its heading, or else in minutes."""
+    amount, unit = re.split(r"(?=[a-z.]*$)", text.lower(), maxsplit=1)
+    words = re.findall("[a-z]+", unit or folded(heading))
+    if (
+        "km" in words
+        or "miles" in words
+        or any(word.startswith(("dist", "metre", "meter")) for word in words)
+    ):
+        raise ValueError("That is a distance. Give travel times, in minutes.")
+    scales = [scale for word in words for name, scale in _UNITS.items() if re.fullmatch(name, word)]
+    value = number(amount if scales or not words else text) * (scales[0] if scales else 1)
     if value < 0:
         raise ValueError("Write a number of minutes, 0 or more.")
     return value

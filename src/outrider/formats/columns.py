@@ -25,14 +25,15 @@ _HEADINGS = {
         "probability|prob|prior",
     ),
     "service": (
-        "service ?(minutes|mins?|time)( minutes| mins?)?|unloading( time| minutes)?",
-        "service",
+        "(service|unloading) ?(time|duration)? ?(in )?(minutes|mins?|hours?|hrs?|h|seconds|secs?|s)?",
     ),
     "truck_only": ("trucks? ?only",),
 }
 ROLES = tuple(_HEADINGS)
 
-_FILLER = re.compile(r"\b(dd|dms|deg|degrees?|decimal|dec|wgs ?84|gps|geo|coord|coordinate|[ne])\b")
+_FILLER = re.compile(
+    r"\b(dd|dms|deg|degrees?|decimal|dec|wgs ?84|gps|geo|coord|coordinate|[nsew]|north|south|east|west)\b"
+)
 _HXL = (
     ("lat", {"geo", "lat"}),
     ("lon", {"geo", "lon"}),
@@ -85,8 +86,7 @@ def candidates(headings: Sequence[str], role: str) -> list[int]:
 
 def _key(heading: str, role: str) -> str:
     text = folded(heading[:200])
-    if role != "service" or not re.search(r"\b(h|hrs?|hours?|s|secs?|seconds?)\b", text):
-        text = re.sub(r"\([^)]*\)|\[[^]]*\]", " ", text)
+    text = re.sub(r"\([^)]*\)|\[[^]]*\]", " ", text)
     text = re.sub(r"[\W_]+", " ", text)
     if role in ("lat", "lon", "x", "y"):
         text = _FILLER.sub(" ", text)

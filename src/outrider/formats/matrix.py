@@ -34,13 +34,14 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
             f"No row names the places, such as {some_of(map(repr, ids), 3)}. Put their names in the "
             "first row and the first column, or head three columns from, to and minutes."
         )
+    unit = rows[header][2 if _lists_legs(rows[header]) else 0]
     times = np.full((len(ids), len(ids)), np.nan)
     for number, origin, target, text in _entries(rows, header):
         a, b = find(origin), find(target)
         if a is None or b is None or a == b or cells.is_blank(text):
             continue
         try:
-            time = cells.minutes(text)
+            time = cells.minutes(text, unit)
             if times[a, b] != time and not np.isnan(times[a, b]):
                 raise ValueError(f"It was given before as {times[a, b]:g}. Keep one.")
         except ValueError as error:
@@ -51,11 +52,14 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
     np.fill_diagonal(times, 0)
     if len(missing := np.argwhere(np.isnan(times))):
         origin, target = (ids[place] for place in missing[0])
-        names = {cell for row in rows for cell in row[:2]}
-        hints = (suggestion(name, names) for name in (origin, target) if name not in names)
+        names = {
+            name for _, *ends, _ in _entries(rows, header) for name in ends if find(name) is None
+        }
+        hints = filter(None, (suggestion(name, names) for name in (origin, target)))
         raise InputError(
             f"The time from {origin!r} to {target!r} is missing ({len(missing):,} in all). "
-            f"Give every pair in both directions.{next(hints, '')}"
+            "Give every pair in both directions."
+            + next(hints, "").replace("Did you mean", "Is it misspelt as")
         )
     return Network.from_matrix(times)
 

@@ -151,17 +151,34 @@ class _Record(NamedTuple):
         column = self.columns.get(role, len(self.row))
         return self.row[column] if column < len(self.row) else ""
 
+    def heading(self, role: str) -> str:
+        column = self.columns.get(role, len(self.headings))
+        return self.headings[column] if column < len(self.headings) else role
+
+    def angle(self, role: str, hemispheres: str) -> float | None:
+        """The hemisphere may stand in the heading, or in a column of its own beside the degrees."""
+        angle, column = (
+            self.value(role, lambda text: cells.degrees(text, hemispheres)),
+            self.columns[role],
+        )
+        beside = (
+            self.row[column + 1 : column + 2] if column + 1 not in self.columns.values() else []
+        )
+        for text in (self.text(role), *beside, self.heading(role)):
+            words = re.findall(r"(?<![a-z])(north|south|east|west|[nsew])(?![a-z])", text.lower())
+            if sides := {word[0].upper() for word in words} & set(hemispheres):
+                whole = text not in beside or len(text) <= 5
+                if whole and angle is not None and len(sides) == 1:
+                    return -abs(angle) if sides == {hemispheres[1]} else angle
+        return angle
+
     def value(self, role: str, parse: Callable[[str], T]) -> T | None:
         text = self.text(role)
         try:
             return None if cells.is_blank(text) else parse(text)
         except ValueError as error:
             name = f" ({self.text('name')!r})" if self.text("name") else ""
-            heading = (
-                self.headings[self.columns[role]]
-                if self.columns[role] < len(self.headings)
-                else role
-            )
+            heading = self.heading(role)
             optional = role not in ("lat", "lon", "x", "y", "position")
             ignore = f" To ignore the column, give --column {role}=" if optional else ""
             raise InputError(
@@ -172,8 +189,8 @@ class _Record(NamedTuple):
         if not geographic:
             return self.value("x", cells.number), self.value("y", cells.number)
         if "lat" in self.columns and "lon" in self.columns:
-            lat = self.value("lat", lambda text: cells.degrees(text, "NS"))
-            return self.value("lon", lambda text: cells.degrees(text, "EW")), lat
+            lat = self.angle("lat", "NS")
+            return self.angle("lon", "EW"), lat
         lat, lon = self.value("position", cells.lat_lon) or (None, None)
         return lon, lat
 
@@ -185,6 +202,6 @@ class _Record(NamedTuple):
             y,
             self.value("damaged", cells.flag),
             self.value("probability", cells.probability),
-            self.value("service", cells.minutes),
+            self.value("service", lambda text: cells.minutes(text, self.heading("service"))),
             bool(self.value("truck_only", cells.flag)),
         )

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from outrider.engine.operation import Operation
 from outrider.engine.policy import Orders, Policy, drive_home
 from outrider.engine.state import State
 from outrider.missions.situation import Situation
 from outrider.model.fleet import Fleet
 from outrider.model.network import Network
+from outrider.model.numbers import no_later
 from outrider.model.problem import DEPOT, Place, Problem
 from outrider.model.wording import clock
 from outrider.policies.catalogue import make_policy
@@ -47,23 +49,37 @@ def decide(situation: Situation, name: str, solver: Solver) -> list[str]:
     if stalled and operation.work_left and not afresh:
         situation.memory = {}
         return decide(situation, name, solver)
+    notes = _battery_warnings(operation)
     if not any(mover.kind == "truck" for mover in operation.movers):
-        return ["No truck is in service, so no aid can be delivered. Add one."] * bool(
-            operation.work_left
+        if operation.work_left:
+            notes.append("No truck is in service, so no aid can be delivered. Add one.")
+    elif name in _NEVER_SLOWER and (afresh or promise != situation.memory.get("promise")):
+        notes.append(_new_promise(operation, afresh))
+    return notes
+
+
+def _battery_warnings(operation: Operation) -> list[str]:
+    problem, notes = operation.problem, []
+    for mover in operation.movers:
+        if mover.takeoff is not None:
+            home = max(mover.ready, operation.time) + problem.time("drone", mover.node, DEPOT)
+            if not no_later(home, empty := mover.takeoff + problem.fleet.endurance):
+                notes.append(
+                    f"{mover.name} may not get home: its battery lasts until {clock(empty, problem)}. "
+                    "If it is still in the air, have it land where it can, and list it as lost."
+                )
+    return notes
+
+
+def _new_promise(operation: Operation, afresh: bool) -> str:
+    cause = "This" if afresh else "The delay"
+    note = f"{cause} voids the promise to be no slower than trucks alone. It is made anew from here"
+    if end := operation.memory.get("promised_finish"):
+        unloading = ", plus unloading at damage yet to be found" * bool(
+            operation.problem.service.any()
         )
-    if name not in _NEVER_SLOWER or not (afresh or promise != situation.memory.get("promise")):
-        return []
-    end = situation.memory.get("promised_finish")
-    by = (
-        f", which is by {clock(end, operation.problem)} plus the unloading at damage yet to be found"
-        if end
-        else ""
-    )
-    by = by if operation.problem.service.any() else by.partition(" plus")[0]
-    return [
-        "The promise to be no slower than trucks alone is void, and is set anew from here: "
-        f"no later than the trucks alone would now finish{by}."
-    ]
+        note += f": all home by {clock(end, operation.problem)}{unloading}"
+    return note + "."
 
 
 def _drop_needless_stops(situation: Situation) -> None:

@@ -1,7 +1,5 @@
 """What each kind of log entry does to a mission."""
 
-from dataclasses import replace
-
 from outrider.engine.mover import Mover
 from outrider.missions import reports
 from outrider.missions.closed_roads import Closed, cut_off, share_before
@@ -9,7 +7,7 @@ from outrider.missions.reports import Report, pass_time
 from outrider.missions.situation import Situation
 from outrider.missions.status import order_of
 from outrider.missions.turn import Entry, Snapshot, Turn
-from outrider.model.errors import InputError, some_of
+from outrider.model.errors import some_of
 from outrider.model.fleet import Kind
 from outrider.model.numbers import no_later
 from outrider.model.plan import Visit
@@ -59,6 +57,10 @@ def take_report(turn: Turn, report: Report) -> Snapshot:
         pass_time(situation, report.minute, report)
     was_served = situation.status_of(report.village) == "served"
     notes = reports.take_facts(situation, report)
+    if report.minute > 2 * turn.status.expected_finish > 0:
+        notes.append(
+            f"Minute {report.minute:g} is long after the expected finish. If it is mistyped, undo this."
+        )
     notes += reports.take_position(situation, report, was_served)
     if report.vehicle in situation.lost:
         notes.append(
@@ -83,9 +85,9 @@ def take_closure(turn: Turn, closed: Closed, vehicle: str | None, minute: float)
     situation.move_to(region)
     if beyond := sorted(cut_off(region) - cut_off(before)):
         notes.append(
-            f"No truck can now reach {some_of((region.problem.ids[v] for v in beyond), 20)}."
+            f"Closed roads now part the depot from {some_of((region.problem.ids[v] for v in beyond), 20)}."
         )
-    return _replanned(turn, situation, notes)
+    return replanned(turn, situation, notes)
 
 
 def _turn_back(situation: Situation, mover: Mover, closed: Region, found_it: bool) -> str | None:
@@ -117,7 +119,7 @@ def take_loss(turn: Turn, vehicle: str, minute: float) -> Snapshot:
     pass_time(situation, minute)
     situation.lost.append(vehicle)
     situation.unloading.pop(vehicle, None)
-    return _replanned(turn, situation, [])
+    return replanned(turn, situation, [])
 
 
 def new_name(situation: Situation, kind: Kind) -> str:
@@ -129,73 +131,9 @@ def take_addition(turn: Turn, kind: Kind, minute: float) -> Snapshot:
     pass_time(situation, minute)
     name = new_name(situation, kind)
     situation.movers.append(Mover(situation.region.problem, name, kind, ready=situation.minute))
-    return _replanned(turn, situation, [f"{name} starts from the depot."])
+    return replanned(turn, situation, [f"{name} starts from the depot."])
 
 
-def _replanned(turn: Turn, situation: Situation, notes: list[str]) -> Snapshot:
+def replanned(turn: Turn, situation: Situation, notes: list[str]) -> Snapshot:
     situation.memory = {}
     return turn.decided(situation, notes)
-
-
-def entry_to_undo(turn: Turn, number: int | None) -> Entry:
-    effective = {entry["number"]: entry for entry in turn.effective}
-    if number is not None and 0 < number < len(turn.log):
-        number = turn.log[number].get("repeats", number)
-    if number is None and effective:
-        return effective[max(effective)]
-    if number not in effective:
-        what = (
-            "There is nothing to undo."
-            if number is None
-            else f"Entry {number} is no report or event that still counts."
-        )
-        raise InputError(f"{what} `outrider mission log` lists the entries.")
-    return effective[number]
-
-
-def take_undo(turn: Turn, entry: Entry) -> Snapshot:
-    """The latest entry is undone by going back. For an earlier one, what followed it stands."""
-    number = entry["number"]
-    earlier, note = turn.snapshot_of(number - 1), f"Entry {number} is undone."
-    if turn.snapshot_of(number)["made_by"] != number:  # it changed nothing
-        return turn.restored(turn.last, [note])
-    if turn.last["made_by"] == number:
-        return turn.restored(earlier, [f"{note} The orders from before it hold again."])
-    situation, vehicle = turn.situation(), entry.get("vehicle")
-    others = [other for other in turn.effective if other is not entry]
-    if entry["kind"] == "report":
-        _forget_report(situation, entry, others, turn.situation(earlier["after"]))
-    elif entry["kind"] == "closure":
-        situation.closed.remove(entry["closed"])
-        situation.move_to(turn.region_with(situation.closed))
-    elif entry["kind"] == "lost" and vehicle in situation.lost:
-        situation.lost.remove(vehicle)
-    elif entry["kind"] == "added" and vehicle and vehicle not in situation.lost:
-        situation.lost.append(vehicle)
-        situation.unloading.pop(vehicle, None)
-    return _replanned(turn, situation, [note])
-
-
-def _forget_report(
-    situation: Situation, entry: Entry, others: list[Entry], earlier: Situation
-) -> None:
-    village = situation.region.problem.index[entry["village"]]
-    situation.known.pop(village, None)
-    for other in others:
-        if other["kind"] == "report" and other["village"] == entry["village"]:
-            report = Report(village, other["status"], other["vehicle"], other["minute"])
-            if fact := reports.learnt(situation.known.get(village), report):
-                situation.known[village] = fact
-    if situation.status_of(village) != "damaged":
-        situation.unloading = {
-            truck: at for truck, at in situation.unloading.items() if at != village
-        }
-    name = entry["vehicle"]
-    if name and tuple(situation.heard.get(name, ())) == (entry["minute"], village):
-        # Nothing has been heard from the vehicle since, so it is where it was thought to be before.
-        mover = replace(earlier.mover(name), problem=situation.region.problem)
-        situation.movers = [mover if own.name == name else own for own in situation.movers]
-        situation.heard[name] = earlier.heard.get(name, (0.0, DEPOT))
-        situation.unloading.pop(name, None)
-        if name in earlier.unloading and situation.status_of(earlier.unloading[name]) == "damaged":
-            situation.unloading[name] = earlier.unloading[name]

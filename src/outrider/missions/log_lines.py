@@ -23,7 +23,7 @@ def log_lines(log: Sequence[Entry]) -> list[Line]:
         Line(
             entry["number"],
             entry["minute"],
-            _text(entry),
+            entry_in_words(entry),
             gone := entry.get("repeats", entry["number"]) in undone,
             not gone and entry["kind"] not in ("start", "undo") and "repeats" not in entry,
         )
@@ -31,7 +31,7 @@ def log_lines(log: Sequence[Entry]) -> list[Line]:
     ]
 
 
-def _text(entry: Entry) -> str:
+def entry_in_words(entry: Entry) -> str:
     kind, vehicle = entry["kind"], entry.get("vehicle")
     source = f" ({vehicle})" if vehicle else ""
     if kind == "report":
@@ -53,9 +53,11 @@ def order_in_words(order: Order, minute: float, problem: Problem) -> str:
     if order.action == "unload":
         return f"Unload at {order.next}, then report delivered"
     if order.action == "go":
-        if order.depart > minute + 1e-6 * max(1.0, minute):
+        if order.origin != order.next and order.depart > minute + 1e-6 * max(1.0, minute):
             return f"Leave {order.origin} at {clock(order.depart, problem)} for {order.next}"
-        return f"Go to {order.next}"
+        return f"Go to {order.next}" + f" ({clock(order.overdue, problem)} overdue)" * (
+            order.overdue >= 1
+        )
     return {"stay": "Stay at", "lost": "Lost; last at", "cut off": "Cut off near"}[
         order.action
     ] + f" {order.origin}"

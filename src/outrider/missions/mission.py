@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, Self, Unpack, get_args
 
 from outrider.formats.files import PathLike
-from outrider.missions import events, store
+from outrider.missions import events, store, undoing
 from outrider.missions.closed_roads import Closed, middle_of_way
 from outrider.missions.journal import Journal
 from outrider.missions.names import find_place, find_vehicle
@@ -140,9 +140,9 @@ class Mission:
         """Take back a log entry, by default the latest that counts. It stays in the log."""
 
         def take(turn: Turn, entry: Entry) -> Snapshot:
-            undone = events.entry_to_undo(turn, number)
+            undone = undoing.entry_to_undo(turn, number)
             entry["undoes"] = undone["number"]
-            return events.take_undo(turn, undone)
+            return undoing.take_undo(turn, undone)
 
         return self._journal.record("undo", None, take)
 

@@ -27,13 +27,14 @@ class Order:
     origin: str
     depart: float
     stops: list[str]
+    overdue: float = 0.0  # minutes since it should have reported from `next`
 
 
 @dataclass(frozen=True)
 class Status:
     """`finished` means that no work within reach is left; the last orders lead home.
 
-    `notes` and `changed`, the vehicles whose stops are new, tell what the latest entry did.
+    `notes` and `changed`, the vehicles whose next stop is new, tell what the latest entry did.
     """
 
     reports: int
@@ -58,7 +59,7 @@ class Status:
 def order_of(situation: Situation, mover: Mover) -> Order:
     ids, now = situation.region.problem.ids, situation.minute
     here, going = ids[mover.node], mover.copy()
-    if not any(mover is active for active in situation.active):
+    if mover.name not in situation.unloading and not any(mover is own for own in situation.active):
         action: Action = "lost" if mover.name in situation.lost else "cut off"
         origin = ids[situation.heard.get(mover.name, (0, DEPOT))[1]]
         return Order(mover.name, mover.kind, action, None, min(now, mover.ready), origin, now, [])
@@ -91,6 +92,7 @@ def order_of(situation: Situation, mover: Mover) -> Order:
         origin,
         depart,
         [ids[s] for s in later],
+        max(0.0, now - going.ready),
     )
 
 
@@ -124,8 +126,10 @@ def status_of(
 
 
 def changes(previous: Status | None, orders: list[Order]) -> list[str]:
-    """The vehicles that must be told something: their next stop, or the one after it, is new."""
-    ahead = (
-        {o.vehicle: (o.action, o.next, o.stops[:1]) for o in previous.orders} if previous else {}
+    """The vehicles that must be told something. Later stops can wait until a crew next reports."""
+    before = (
+        {order.vehicle: (order.action, order.next) for order in previous.orders} if previous else {}
     )
-    return [o.vehicle for o in orders if ahead.get(o.vehicle) != (o.action, o.next, o.stops[:1])]
+    return [
+        order.vehicle for order in orders if before.get(order.vehicle) != (order.action, order.next)
+    ]

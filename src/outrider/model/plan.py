@@ -23,6 +23,9 @@ class Route:
     kind: Kind
     visits: tuple[Visit, ...]
 
+    def __repr__(self) -> str:
+        return f"<Route {self.vehicle}: {len(self.visits)} visits>"
+
     @property
     def finish(self) -> float:
         return self.visits[-1].arrive

@@ -72,6 +72,9 @@ class Problem:
             names = some_of(repr(self.ids[village]) for village in sorted(self.beyond_drones))
             raise InputError(f"No drone can take {names}, and there are no trucks. Add a truck.")
 
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {len(self.villages)} villages, {self.fleet}>"
+
     @cached_property
     def ids(self) -> tuple[str, ...]:
         return tuple(place.id for place in self.places)

@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import inspect
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -37,7 +38,15 @@ def make_policy(policy: PolicyLike) -> Policy:
     found = _find(policy) if isinstance(policy, str) else policy
     if not callable(getattr(found, "decide", None)):
         raise InputError(f"{policy!r} is no policy. Give it a method decide(state, solver).")
-    return found() if isinstance(found, type) else found
+    if not isinstance(found, type):
+        return found
+    try:
+        inspect.signature(found).bind()
+    except TypeError as error:
+        raise InputError(
+            f"{found.__name__} cannot be made: {error}. Give its arguments defaults."
+        ) from None
+    return found()
 
 
 def name_of(policy: Policy) -> str:
@@ -80,6 +89,8 @@ def _load(source: str) -> ModuleType:
                 f"Cannot load the policy from {source!r}: {error}. "
                 "Give an installed module, or the path of a .py file."
             ) from None
+    if str(path.parent) not in sys.path:  # it may import the files beside it
+        sys.path.append(str(path.parent))
     key = f"_outrider_policy:{path}:{path.stat().st_mtime_ns}".replace(".", "_")
     spec = importlib.util.spec_from_file_location(key, path)
     if key not in sys.modules and spec and spec.loader:

@@ -20,6 +20,14 @@ class Cut(NamedTuple):
     flown: Tours  # as flown: backwards
 
 
+class Flight(NamedTuple):
+    pace: float
+    ready: float
+    battery: float
+    endurance: float
+    swap_time: float
+
+
 def best_cut(
     request: Request, truck: Vehicle, drones: Sequence[Vehicle], tour: Tour, latest: float
 ) -> Cut:
@@ -41,7 +49,7 @@ def best_cut(
 def _cut(
     request: Request, truck: Vehicle, drones: Sequence[Vehicle], tour: Tour, latest: float
 ) -> Cut:
-    problem = request.problem
+    problem, fleet = request.problem, request.problem.fleet
     stops = np.array(tour, dtype=np.int64)
     path = np.array([truck.node, *tour])
     times = problem.network.times
@@ -53,14 +61,9 @@ def _cut(
     def share_out(cap: float, add: bool) -> float:
         best = np.where(driving <= cap, driving, np.inf)
         for drone, borders in zip(drones, ends, strict=True):
-            flight = np.array(
-                [
-                    problem.pace("drone"),
-                    drone.ready,
-                    drone.battery,
-                    problem.fleet.endurance,
-                    problem.fleet.swap_time,
-                ]
+            flight = Flight(
+                problem.pace("drone"),
+                *map(float, (drone.ready, drone.battery, fleet.endurance, fleet.swap_time)),
             )
             limit = min(cap, latest * (1 + TOLERANCE / 10))
             network = problem.network_of("drone").times
@@ -83,7 +86,7 @@ def _add_drone(
     stops: Ints,
     in_reach: Flags,
     start: int,
-    flight: Floats,
+    flight: Flight,
     limit: float,
     add: bool,
     best: Floats,
@@ -94,13 +97,7 @@ def _add_drone(
     It goes home for a new battery only when it must, as a simulated drone does. A village that
     it cannot take stays unseen, and so falls to the truck when that replans.
     """
-    pace, ready, first_battery, endurance, swap = (
-        flight[0],
-        flight[1],
-        flight[2],
-        flight[3],
-        flight[4],
-    )
+    pace, ready, first_battery, endurance, swap = flight
     for end in range(len(stops), -1, -1):
         borders[end] = end
         node, clock, empty_at = start, ready, ready + first_battery

@@ -13,10 +13,11 @@ def with_depot_first(listed: SiteList, depot: str | None, path: Path) -> list[Si
     names = [site.name for site in listed.sites]
     ids = distinct_ids(names)
     sites = [site._replace(name=id_) for site, id_ in zip(listed.sites, ids, strict=True)]
-    if repeated := dict.fromkeys(
-        name for name, id_ in zip(names, ids, strict=True) if name and name != id_
-    ):
-        warn(path, f"Names that repeat were numbered (#1, #2, …): {some_of(map(repr, repeated))}.")
+    pairs = zip(names, sites, strict=True)
+    if repeated := [
+        f"{site.name!r} is {site.where}" for name, site in pairs if name not in ("", site.name)
+    ]:
+        warn(path, f"Names that repeat were numbered: {some_of(repeated)}.")
     wanted = cells.folded(cells.tidy("depot" if depot is None else depot))
     matches = [i for i, id_ in enumerate(ids) if id_ == depot] or [
         i

@@ -10,6 +10,7 @@ from outrider.model.problem import Problem, Scenario
 from outrider.region.options import Options, ReadOptions
 from outrider.region.reader import read_region
 from outrider.region.region import Region
+from outrider.solver.request import Request
 from outrider.solver.settings import Settings, SolverOptions
 
 Source = PathLike | Region | Problem | Scenario
@@ -26,6 +27,8 @@ def resolve(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
             f"There is no option {name!r}.{suggestion(name, Keywords.__optional_keys__)}"
         )
     settings = Settings(**{f.name: given.pop(f.name) for f in fields(Settings) if f.name in given})
+    if isinstance(source, Request):
+        raise TypeError("A Request is answered by outrider.Solver().solve(request).")
     if not isinstance(source, Region | Problem | Scenario):
         return read_region(Path(source), Options(**given), settings), settings
     if isinstance(source, Scenario):

@@ -111,6 +111,10 @@ def _assemble(
         sites, roads = _onto_roads(path, sites, skipped, options, settings)
     for name, reason in skipped:
         warn(path, f"{name!r} is skipped: {reason}.")
+    if len(sites) < 2 and skipped:
+        raise InputError(
+            f"Every village is skipped, such as {skipped[0].name!r}: {skipped[0].reason}. Mend that."
+        )
     if len(sites) < 2:
         raise InputError("There are no villages to plan. List at least one place beside the depot.")
     edges = instance.edges if instance else None

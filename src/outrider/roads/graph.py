@@ -49,7 +49,9 @@ class RoadGraph:
     @cached_property
     def _scale(self) -> Floats:
         degree = np.radians(EARTH_RADIUS_KM * 1000)
-        return np.array([np.cos(np.radians(np.median(self.points[:, 1]))) * degree, degree])
+        # Splitting a segment never moves this, so a graph and its parts share one flat map.
+        middle = (self.points[:, 1].min() + self.points[:, 1].max()) / 2
+        return np.array([np.cos(np.radians(middle)) * degree, degree])
 
     def metres(self, points: Floats) -> Floats:
         """On a flat map, which is true enough for finding what is nearest."""

@@ -44,7 +44,7 @@ def snap(graph: RoadGraph, places: Floats, closures: Sequence[Closure], reach_m:
         if open_spot.metres > reach_m:
             skipped[number] = (
                 f"it is {open_spot.metres / 1000:.1f} km from any road that leads to the depot "
-                f"and back (the limit, --max-off-road, is {reach_m / 1000:g} km)"
+                f"and back; a nearer road, if any, is not joined to those (--max-off-road is {reach_m / 1000:g} km)"
             )
         elif spot.metres > min(reach_m, open_spot.metres + _CUT_OFF_M):
             skipped[number] = (

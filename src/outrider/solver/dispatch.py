@@ -1,6 +1,7 @@
 """One `solve` in front of the three methods, and the `Solver` that policies are handed."""
 
 import math
+from copy import copy
 from dataclasses import replace
 
 from outrider.solver.bounds.round_trips import round_trip_bound
@@ -8,6 +9,7 @@ from outrider.solver.dp.method import solve_dp
 from outrider.solver.request import Request, Solution
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
+SMALL_REGION = 21  # villages whose subset table is quick to build
 MAX_PROVEN_NODES = 100
 _QUICK_ROUNDS = 3000
 
@@ -23,7 +25,7 @@ def solve(request: Request, settings: Settings, *, prove: bool = True) -> Soluti
         try:
             return _keep_warm_start(request, solve_dp(request, settings, deadline))
         except OutOfTimeError:
-            return _by_search(request, settings, Deadline(), False, _QUICK_ROUNDS)
+            return _by_search(request, settings, Deadline(), prove, _QUICK_ROUNDS)
     single = len(request.starts) == 1 and len(request.stops) < MAX_PROVEN_NODES
     if prove and single and settings.method == "auto" and not request.has_sorties:
         return _with_proof(request, settings, deadline)
@@ -33,8 +35,16 @@ def solve(request: Request, settings: Settings, *, prove: bool = True) -> Soluti
 def suits_dp(request: Request) -> bool:
     """Whether the exact method is about as quick as the search. Memory doubles with each village."""
     vehicles = len(request.starts)
-    most = 15 if request.has_sorties else 21 if vehicles <= 2 else 19 if vehicles <= 6 else 17
-    if request.warm_start is not None and len(request.problem.villages) > 21:
+    most = (
+        15
+        if request.has_sorties
+        else SMALL_REGION
+        if vehicles <= 2
+        else 19
+        if vehicles <= 6
+        else 17
+    )
+    if request.warm_start is not None and len(request.problem.villages) > SMALL_REGION:
         most = min(most, 13)  # each replanning step would need a table of its own
     return len(request.stops) <= most
 
@@ -85,10 +95,11 @@ def _keep_warm_start(request: Request, found: Solution) -> Solution:
 
 
 class Solver:
-    """Answers a policy's requests. The same request always gets the same answer.
+    """Answers a policy's requests. The same request always gets the same answer, unless to `prove`.
 
     Policies that share a solver therefore start from the same truck-only tours, which is what
-    keeps "never slower than truck-only" true under a heuristic and under a time limit.
+    keeps "never slower than truck-only" true under a heuristic and under a time limit. That
+    limit is for all requests together, and counts from when the solver is made.
     """
 
     def __init__(self, settings: Settings | None = None):
@@ -101,15 +112,22 @@ class Solver:
         """The time limit has passed, or the user has asked to stop: finish as simply as possible."""
         return self._deadline.passed
 
+    def share(self, fraction: float) -> "Solver":
+        """A solver with the same answers, and this part of the time that is left."""
+        part = copy(self)
+        part._deadline = self._deadline.share(fraction)
+        return part
+
     def solve(self, request: Request, *, prove: bool = False) -> Solution:
+        """With `prove`, time also goes into a lower bound worth showing."""
         cold = request.warm_start is None
-        if cold and request in self._answers:
+        if cold and request in self._answers and not prove:
             return self._answers[request]
         progress = self.settings.progress if cold else None
         settings = replace(self.settings, use_all_time=False, progress=progress)
-        if self.settings.time_limit is not None:  # for all requests together
-            settings = replace(settings, time_limit=max(1e-3, self._deadline.seconds_left / 4))
+        if self.settings.time_limit is not None:
+            settings = replace(settings, time_limit=max(1e-3, self._deadline.seconds_left / 2))
         answer = solve(request, settings, prove=prove)
-        if cold:
+        if cold and not prove:
             self._answers[request] = answer
         return answer

@@ -173,6 +173,10 @@ class Solution:
         """Time the tours. An exact method passes an infinite bound: its makespan is the bound."""
         finishes = request.finishes(tours)
         makespan = max(finishes)
+        if makespan * (1 + 1e-5) + 1e-9 < lower_bound < math.inf:
+            raise AssertionError(
+                f"A bound of {lower_bound} exceeds a plan of {makespan}; please report this."
+            )
         bound = makespan if no_later(makespan, lower_bound) else float(lower_bound)
         return cls(tours, finishes, bound, method)
 

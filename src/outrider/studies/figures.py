@@ -10,7 +10,7 @@ from outrider.model.fleet import Fleet
 from outrider.studies.design import SMALL_FLEETS
 from outrider.studies.rows import Row
 from outrider.studies.tables import grouped
-from outrider.theory.guarantees import Bound, bounds
+from outrider.theory.guarantees import Bound, bounds_for
 
 _BOX, _LINE = "#9ecae9", "#d55e00"
 
@@ -51,7 +51,7 @@ def plots(rows: Sequence[Row]) -> Iterator[Plot]:
 
 
 def _proven(policy: str, measure: str, trucks: int, drones: int, alpha: float) -> Bound | None:
-    known = bounds(Fleet(trucks, drones, alpha)).bounds if trucks and drones else ()
+    known = bounds_for(Fleet(trucks, drones, alpha)).bounds if trucks and drones else ()
     return next(
         (bound for bound in known if (bound.policy, bound.measure) == (policy, measure)), None
     )

@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+from dataclasses import astuple
 from pathlib import Path
 
 from outrider.formats import files
@@ -24,9 +25,10 @@ class Folder:
         about |= {"policies": names, "fingerprint": _fingerprint(design)}
         record = path / "study.json"
         with files.about(record):
-            if record.exists():
+            begun = (path / "results.csv").exists() or (path / "graphs").exists()
+            if begun and record.exists():
                 _check_same(files.parse_json(files.read_text(record, files.MB)), about)
-            elif (path / "results.csv").exists() or (path / "graphs").exists():
+            elif begun:
                 raise InputError(
                     "It is missing, so the results beside it are unknown. Choose another --out."
                 )
@@ -71,6 +73,11 @@ def _fingerprint(design: Design) -> str:
     for unit in design.units:
         digest.update(json.dumps([unit.graph_class, unit.nodes, unit.graph, unit.cases]).encode())
         if unit.region is not None:
-            digest.update(unit.region.problem.network.times.tobytes())
+            problem = unit.region.problem
+            digest.update(
+                json.dumps([*map(astuple, problem.places), astuple(problem.fleet)]).encode()
+            )
+            for network in (problem.network, problem.network_of("drone")):
+                digest.update(network.times.tobytes())
             digest.update(json.dumps(sorted(unit.region.damaged or ())).encode())
     return digest.hexdigest()

@@ -1,6 +1,7 @@
 """Runs a study on all cores, or on a Dask cluster."""
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -8,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from outrider.formats.files import PathLike, write_file
-from outrider.model.errors import InputError
+from outrider.model.errors import InputError, PolicyError
 from outrider.solver.settings import Progress, Settings
 from outrider.studies.design import Design, Unit, design_of
 from outrider.studies.folder import Folder
@@ -35,6 +36,7 @@ def study(
     from outrider.studies.page import write_page
 
     design = design_of(suite)
+    policies = [policies] if isinstance(policies, str) else policies
     design = replace(
         design,
         policies=tuple(policies or design.policies),
@@ -65,7 +67,12 @@ def study(
 
 
 def _numbered(number: int, unit: Unit, policies: Sequence[str], seed: int) -> tuple[int, list[Row]]:
-    return number, run_unit(unit, policies, seed)
+    try:
+        return number, run_unit(unit, policies, seed)
+    except PolicyError as error:
+        raise PolicyError(
+            f"On {unit.graph_class} graph {unit.graph} of {unit.nodes} nodes, {error}"
+        ) from None
 
 
 def _locally(design: Design, numbers: list[int], workers: int) -> Finished:
@@ -77,7 +84,7 @@ def _locally(design: Design, numbers: list[int], workers: int) -> Finished:
             return_as="generator_unordered",
             batch_size=1,
             max_nbytes=None,
-            initializer=_end_with,
+            initializer=_prepare_worker,
             initargs=(os.getpid(),),
         )
         yield from pool(
@@ -85,7 +92,7 @@ def _locally(design: Design, numbers: list[int], workers: int) -> Finished:
         )
 
 
-def _end_with(parent: int) -> None:
+def _prepare_worker(parent: int) -> None:
     """A killed study cannot stop its workers, so they watch for that themselves."""
 
     def watch() -> None:
@@ -96,6 +103,7 @@ def _end_with(parent: int) -> None:
         os._exit(1)
 
     first_parent = os.getppid()
+    sys.stdout = sys.stderr  # what a policy prints must not spoil the command's JSON
     threading.Thread(target=watch, daemon=True).start()
 
 

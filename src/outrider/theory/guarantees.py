@@ -51,7 +51,7 @@ def drones_per_truck(fleet: Fleet) -> int:
     return math.ceil(fleet.drones / fleet.trucks)
 
 
-def bounds(fleet: Fleet) -> Bounds:
+def bounds_for(fleet: Fleet) -> Bounds:
     alpha, trucks, drones = fleet.alpha, fleet.trucks, fleet.drones
     share = 1 + alpha * drones_per_truck(fleet)
     optimistic, anybody = min(2.0, share), _any_policy(fleet)

@@ -48,7 +48,7 @@ def anneal(
 
 @inline
 def _differs(current: Routes, draft: Routes, hand: Hand) -> bool:
-    """Unmarks the routes that came out as they were. False also if one has grown too long."""
+    """Unmarks the routes that came out as they were."""
     differs = False
     for vehicle in range(len(hand.touched)):
         if hand.touched[vehicle] and draft.sizes[vehicle] == current.sizes[vehicle]:

@@ -12,7 +12,7 @@ from outrider.policies.adaptive import rules
 from outrider.policies.adaptive.guard import Promise
 from outrider.policies.adaptive.judge import ROUNDING, Judge
 from outrider.policies.adaptive.world import Lists
-from outrider.solver.dispatch import Solver
+from outrider.solver.dispatch import SMALL_REGION, Solver
 
 _NEGLIGIBLE = 0.0005  # of the time left; less in a large region, where gains come in small steps
 _SEARCH_EVERY = 12  # decisions
@@ -30,7 +30,7 @@ class Adaptive:
         memory["decisions"] = number = memory.get("decisions", 0) + 1
         random = np.random.default_rng([solver.settings.seed, number])
         plan, judge = _safe_plan(state, solver, random)
-        if state.open and not solver.out_of_time:
+        if state.open and (number == 1 or not solver.out_of_time):
             plan = _best_plan(state, solver, judge, plan, number)
         ends = judge.ends(plan)
         memory["expected_finish"], memory["promised_finish"] = float(ends.mean()), judge.promised
@@ -65,7 +65,7 @@ def _safe_plan(state: State, solver: Solver, random: np.random.Generator) -> tup
 
 
 def _best_plan(state: State, solver: Solver, judge: Judge, plan: Lists, number: int) -> Lists:
-    small, size = len(state.problem.villages) <= rules.SMALL_REGION, len(state.open)
+    small, size = len(state.problem.villages) <= SMALL_REGION, len(state.open)
     rivals: list[Lists] = []
     if small or number == 1:
         rivals += rules.plans_by_rule(state, solver, judge.world, plan)

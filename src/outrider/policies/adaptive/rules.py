@@ -8,12 +8,11 @@ import numpy as np
 from outrider.engine.state import State
 from outrider.model.problem import DEPOT
 from outrider.policies.adaptive.world import Lists, World
-from outrider.solver.dispatch import Solver
+from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.dp.table import table_for
 from outrider.solver.request import Request
 from outrider.solver.settings import Deadline
 
-SMALL_REGION = 21  # villages whose subset table is quick to build
 _MOST_SHARED_EXACTLY = 11
 _SHARES = (0.2, 0.4, 0.6, 0.8, 1.0)
 

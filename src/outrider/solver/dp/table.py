@@ -1,5 +1,6 @@
 """The shortest way from any village through any subset to the depot, built once per network."""
 
+import inspect
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
@@ -77,10 +78,8 @@ class SubsetTable:
 
         def length(first: int) -> float:
             bit = self.bit[first]
-            below = (1 << bit) - 1
-            return self.times.item(start, first) + self.paths.item(
-                bit, mask & below | mask >> 1 & ~below
-            )
+            rest = inspect.unwrap(kernels.without_bit)(mask, bit)  # its plain Python form
+            return float(self.times[start, first] + self.paths[bit, rest])
 
         return sorted(villages, key=length)
 

@@ -78,7 +78,10 @@ onSubmit(byId("fleet"), (choice) => (choice === "lost"
 
 byId("start").addEventListener("click", () => send("/api/start", {}));
 byId("back").addEventListener("click", () => showStage("empty"));
-byId("undo").addEventListener("click", () => send("/api/undo", {}));
+byId("undo").addEventListener("click", (event) => {
+  // The entry that this screen shows as the last, and only once for a double click.
+  if (event.detail < 2) send("/api/undo", { number: view.log.findLast((line) => line.undoable).number });
+});
 byId("pick").addEventListener("click", () => {
   byId("map").classList.toggle("picking");
   byId("map").scrollIntoView({ block: "nearest" });

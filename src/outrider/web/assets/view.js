@@ -64,7 +64,7 @@ function orderRow(order, number) {
 function logRow(line) {
   const undo = element("button", "", "Undo");
   undo.setAttribute("aria-label", `Undo entry ${line.number}`);
-  undo.addEventListener("click", () => send("/api/undo", { number: line.number }));
+  undo.addEventListener("click", (event) => event.detail < 2 && send("/api/undo", { number: line.number }));
   return element("tr", "", element("td", "number", String(line.number)), element("td", "number", time(line.minute)),
     element("td", line.undone ? "undone" : "", line.text), element("td", "number", line.undoable ? undo : ""));
 }
@@ -72,7 +72,7 @@ function logRow(line) {
 function showMission() {
   const { status } = view, states = Object.values(status.villages);
   const count = (state) => states.filter((own) => own === state).length;
-  const end = status.finished ? `All work within reach is done. The last vehicle is home at ${time(status.expected_finish)}.`
+  const end = status.finished ? `All work within reach is done. The vehicles in service are home by ${time(status.expected_finish)}.`
     : `Expected finish: ${time(status.expected_finish)} after the start.`;
   byId("headline").replaceChildren(element("strong", "", end), element("br", ""),
     `${count("unknown")} not yet seen, ${count("intact")} intact, ${count("damaged")} waiting, ${count("served")} served.`);

@@ -102,6 +102,13 @@ def test_a_vehicle_at_another_village_goes_on_from_there(mission, region):
     assert missed in planned(after)
 
 
+def test_a_second_round_does_not_wait_for_ever_for_a_truck_gone_astray(tmp_path):
+    scenario = random_problem(1, 6, Fleet(1, 1)).sample_damage(1)
+    mission = Mission.start(scenario, tmp_path / "op.db", "efhs")
+    mission.report("p1", "delivered", vehicle="truck-1", minute=0.01)
+    assert_done(play(mission, scenario), scenario)
+
+
 def test_damage_is_not_served_until_the_crew_says_so(mission):
     truck = order(mission.status(), "truck-1")
     status = mission.report(truck.next, "damaged", vehicle="truck-1", minute=truck.arrive)

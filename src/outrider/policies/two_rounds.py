@@ -24,8 +24,10 @@ def two_rounds(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Order
         orders = send_scouts(state, solver, scouts)
         if any(stops != (DEPOT,) for stops in orders.values()):
             return orders
-    if not state.open or not all(vehicle.home for vehicle in state.vehicles):
-        return {}
+    away = [vehicle for vehicle in state.vehicles if not vehicle.home]
+    if away or not state.open:
+        # In a mission a crew can turn up anywhere, and the second round would wait for it for ever.
+        return {vehicle.number: (DEPOT,) for vehicle in away if not vehicle.stops}
     # Counted from zero, so that the tours do not depend on when the first round ended.
     request = Request(state.problem, (Start("truck"),) * len(state.trucks), state.open)
     return drive_home(state.trucks, solver.solve(request).tours)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.special import expit, logit, ndtr
+from scipy.special import expit, logit
 
 from outrider.engine.state import State
 from outrider.model.numbers import Flags, Floats, Ints
@@ -20,7 +20,8 @@ _USUAL_RATE = 1 / 3
 _RATES = (np.arange(20) + 0.5) / 20
 _CLUSTERED, _CLUSTERED_GIVEN_ESTIMATES = 0.2, 0.03  # prior weight of all centres together
 _REACHES = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.7])  # as the share of villages within
-_PROFILES = np.array([(0.95, 0.001), (0.6, 0.001), (0.85, 0.08)])  # at the centre, and far off
+_PROFILES = np.array([(0.95, 0.0001), (0.6, 0.0001), (0.85, 0.08)])  # at the centre, and far off
+_STEEPNESS = 5.5  # a power law, so that a village just beyond the reach is not ruled out
 _NEIGHBOURS = 8
 
 
@@ -57,7 +58,7 @@ def belief(state: State, samples: int, random: np.random.Generator) -> Belief:
     weights = np.exp(fit - fit.max())
     weights /= weights.sum()
     overall = np.einsum("ph,h->p", model.chances, weights)
-    correction = _correction(model.near, overall, hit, intact)
+    correction = np.maximum(_correction(model.near, overall, hit, intact), -overall / 2)
 
     # Stratified: hypotheses, and each village's luck, are spread evenly over the samples.
     shares = (np.arange(samples) + 0.5) / samples
@@ -88,7 +89,7 @@ def _hypotheses(problem: Problem) -> _Hypotheses:
     estimated = not np.isnan(given[1:]).any()
     away = times[_centres(times)].T
     radii = np.maximum(np.quantile(away[1:], _REACHES, axis=0), 1e-100)
-    inside = ndtr((1 - away[:, None] / radii) / 0.35).reshape(len(times), -1)
+    inside = (1 / (1 + np.minimum(away[:, None] / radii, 1e6) ** _STEEPNESS)).reshape(len(times), -1)
     around_centres = np.hstack([far + (peak - far) * inside for peak, far in _PROFILES])
     chances = np.hstack([np.tile(_RATES, (len(times), 1)), around_centres])
 

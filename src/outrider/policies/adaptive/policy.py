@@ -16,7 +16,8 @@ from outrider.solver.dispatch import SMALL_REGION, Solver
 
 _NEGLIGIBLE = 0.0005  # of the time left; less in a large region, where gains come in small steps
 _SEARCH_EVERY = 12  # decisions
-_FIRST_EFFORT = 20  # shared out over the vehicles
+_FIRST_EFFORT = 3  # the first decision has no plan to build on
+_LONG_PLAN = 100  # villages; beyond that, the starts share one budget of moves
 
 
 class Adaptive:
@@ -70,14 +71,18 @@ def _best_plan(state: State, solver: Solver, judge: Judge, plan: Lists, number: 
     if small or number == 1:
         rivals += rules.plans_by_rule(state, solver, judge.world, plan)
     elif number % _SEARCH_EVERY == 0:
-        rivals += rules.shortened_plans(state, solver, judge.world, plan)
+        rivals.append(rules.with_shorter_drives(state, solver, judge.world, plan))
+    elif number % _SEARCH_EVERY == _SEARCH_EVERY // 2:  # apart, so that no decision takes long
+        rivals.append(rules.with_shorter_flights(state, solver, judge.world, plan))
     costs = [judge.safe_cost(rival) if rival != plan else np.inf for rival in rivals]
     ranked = [rivals[i] for i in np.argsort(costs, kind="stable") if costs[i] < np.inf]
     # A move costs as much as the plan is long, so the largest plans get the fewest.
     moves = min(size * max(20, size), 6000, 1_200_000 / size) * solver.settings.effort
     if number == 1:
-        moves *= max(3, _FIRST_EFFORT / len(plan)) if size <= 100 else 3
+        moves *= _FIRST_EFFORT
     starts = [plan, *ranked[: 2 if small else 1]]
+    if size > _LONG_PLAN:
+        moves /= len(starts)
     best = min((judge.improved(start, int(moves)) for start in starts), key=judge.cost)
     gain = 1 - judge.cost(best) / max(judge.cost(plan), 1e-100)
     return best if gain > _NEGLIGIBLE * min(1, 20 / size) else plan

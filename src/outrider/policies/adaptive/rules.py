@@ -60,15 +60,17 @@ def _dealt(world: World, stops: list[int]) -> Lists:
     return routes
 
 
-def shortened_plans(state: State, solver: Solver, world: World, plan: Lists) -> Iterator[Lists]:
-    """The plan with its trucks' routes, or its drones', or both, shortened by the search."""
+def with_shorter_drives(state: State, solver: Solver, world: World, plan: Lists) -> Lists:
     driven, flown = plan[: world.trucks], plan[world.trucks :]
-    shorter = solver.solve(_warm(state.request(state.trucks, state.open), driven)).tours
-    yield [*shorter, *flown]
-    if scouted := {stop for route in flown for stop in route if world.scoutable[stop]}:
-        quicker = solver.solve(_warm(state.request(state.drones, scouted), flown)).tours
-        yield [*driven, *quicker]
-        yield [*shorter, *quicker]
+    return [*solver.solve(_warm(state.request(state.trucks, state.open), driven)).tours, *flown]
+
+
+def with_shorter_flights(state: State, solver: Solver, world: World, plan: Lists) -> Lists:
+    driven, flown = plan[: world.trucks], plan[world.trucks :]
+    scouted = {stop for route in flown for stop in route if world.scoutable[stop]}
+    if not scouted:
+        return plan
+    return [*driven, *solver.solve(_warm(state.request(state.drones, scouted), flown)).tours]
 
 
 def _warm(request: Request, routes: Lists) -> Request:

@@ -1,7 +1,7 @@
 """The adaptive policy against the five published ones, and the time of its decisions.
 
-None of these graphs or seeds was used to tune it. Its model of clustered damage was, however,
-chosen after a look at runs on the Italian data with other seeds.
+None of these graphs or seeds was used to tune it. The Italian data were, with other seeds: its model
+of clustered damage and the direction in which trucks start were chosen on them.
 """
 
 import argparse

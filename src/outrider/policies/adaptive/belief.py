@@ -89,7 +89,9 @@ def _hypotheses(problem: Problem) -> _Hypotheses:
     estimated = not np.isnan(given[1:]).any()
     away = times[_centres(times)].T
     radii = np.maximum(np.quantile(away[1:], _REACHES, axis=0), 1e-100)
-    inside = (1 / (1 + np.minimum(away[:, None] / radii, 1e6) ** _STEEPNESS)).reshape(len(times), -1)
+    inside = (1 / (1 + np.minimum(away[:, None] / radii, 1e6) ** _STEEPNESS)).reshape(
+        len(times), -1
+    )
     around_centres = np.hstack([far + (peak - far) * inside for peak, far in _PROFILES])
     chances = np.hstack([np.tile(_RATES, (len(times), 1)), around_centres])
 

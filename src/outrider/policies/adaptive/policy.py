@@ -67,6 +67,9 @@ def _safe_plan(state: State, solver: Solver, random: np.random.Generator) -> tup
 
 def _best_plan(state: State, solver: Solver, judge: Judge, plan: Lists, number: int) -> Lists:
     small, size = len(state.problem.villages) <= SMALL_REGION, len(state.open)
+    if number == 1 and size > _LONG_PLAN:  # rollouts miss what replanning gains from early reports
+        turned = rules.with_dense_ends_first(judge.world, plan)
+        plan = turned if judge.safe_cost(turned) < np.inf else plan
     rivals: list[Lists] = []
     if small or number == 1:
         rivals += rules.plans_by_rule(state, solver, judge.world, plan)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -58,6 +59,23 @@ def _dealt(world: World, stops: list[int]) -> Lists:
             drones.remove(drone)
             routes[drone - world.trucks] = run.tolist()
     return routes
+
+
+def with_dense_ends_first(world: World, plan: Lists) -> Lists:
+    """Each truck's route in the direction that reaches its villages sooner on average.
+
+    Reports then come early, and the drones have time to rule out the remote villages.
+    """
+
+    def waiting(truck: int, stops: Sequence[int]) -> float:
+        path = [world.node[truck], *stops]
+        return float(world.driving[path[:-1], path[1:]].cumsum().sum()) if stops else 0.0
+
+    driven = [
+        min(route, route[::-1], key=partial(waiting, truck))
+        for truck, route in enumerate(plan[: world.trucks])
+    ]
+    return [*driven, *plan[world.trucks :]]
 
 
 def with_shorter_drives(state: State, solver: Solver, world: World, plan: Lists) -> Lists:

@@ -3,6 +3,8 @@
 Both need whole numbers, so they get the distances scaled to a longest leg of about 100,000.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from outrider.model.numbers import Floats
@@ -36,7 +38,7 @@ def lkh(times: Floats, vehicles: int, seconds: float) -> list[list[int]]:
 
 
 def or_tools(times: Floats, vehicles: int, seconds: float) -> list[list[int]]:
-    """A cost on the global span, and guided local search from a nearest-neighbour tour cut evenly."""
+    """A cost on the global span, and guided local search from a 2-opt tour cut by length."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     manager = pywrapcp.RoutingIndexManager(len(times), vehicles, 0)
@@ -53,7 +55,7 @@ def or_tools(times: Floats, vehicles: int, seconds: float) -> list[list[int]]:
     model.CloseModelWithParameters(settings)
     start = [
         [manager.NodeToIndex(int(n)) for n in part]
-        for part in np.array_split(_nearest_first(times), vehicles)
+        for part in _split(times, _two_opt(times, _nearest_first(times)), vehicles)
     ]
     found = model.SolveFromAssignmentWithParameters(
         model.ReadAssignmentFromRoutes(start, True), settings
@@ -74,3 +76,37 @@ def _nearest_first(times: Floats) -> list[int]:
         barred[tour[-1]] = np.inf
         tour.append(int((times[tour[-1]] + barred).argmin()))
     return tour[1:]
+
+
+def _two_opt(times: Floats, stops: list[int]) -> list[int]:
+    tour, improved = np.array([0, *stops, 0]), True
+    while improved:
+        improved = False
+        for first in range(1, len(tour) - 2):
+            a, b, c, d = tour[first - 1], tour[first], tour[first:-1], tour[first + 1 :]
+            gains = times[a, b] + times[c, d] - times[a, c] - times[b, d]
+            if gains.max() > 1e-6:
+                end = first + int(gains.argmax()) + 1
+                tour[first:end], improved = tour[first:end][::-1].copy(), True
+    return list(tour[1:-1].tolist())
+
+
+def _split(times: Floats, stops: list[int], vehicles: int) -> list[list[int]]:
+    """Consecutive parts, with the longest as short as bisection makes it."""
+
+    def parts(limit: float) -> list[list[int]]:
+        routes, length = [[stops[0]]], times[0, stops[0]]
+        for last, stop in pairwise(stops):
+            length += times[last, stop]
+            if length + times[stop, 0] > limit:
+                routes.append([])
+                length = times[0, stop]
+            routes[-1].append(stop)
+        return routes
+
+    low, high = 0.0, times.max() * len(times)
+    for _ in range(40):
+        middle = (low + high) / 2
+        low, high = (low, middle) if len(parts(middle)) <= vehicles else (middle, high)
+    routes = parts(high)
+    return routes + [[] for _ in range(vehicles - len(routes))]

@@ -1,50 +1,56 @@
-"""How long a report takes through the real server, at 400 villages and after 1,000 log entries."""
+"""How long a report takes through the real server, at 400 villages and after 1,000 log entries.
 
+Two copies of a mission get the same reports in turn, so that a busy machine slows both alike.
+"""
+
+import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
 import httpx
 
 from benchmarks.common import timed, uniform
-from outrider import Fleet, Mission, Status
+from outrider import Fleet, Mission
 from tests.support.crews import next_report
 from tests.support.server import running_server
 
 
-def main(path: Path) -> None:
-    scenario = uniform(401, Fleet(3, 3)).sample_damage(0.3)
-    mission = Mission.start(scenario, path)
+@contextmanager
+def served(path: Path) -> Iterator[httpx.Client]:
     with (
         running_server(path) as address,
         httpx.Client(base_url=address, timeout=300, trust_env=False) as client,
     ):
+        yield client
 
-        def send(report: dict) -> Status:
-            return Status.from_dict(
-                client.post("/api/report", json=report).raise_for_status().json()
-            )
 
-        def measure() -> float:
-            entries = len(mission.log())
-            times = [
-                timed(lambda: send(next_report(mission.status(), scenario)))[0] for _ in range(30)
-            ]
-            print(
-                f"after {entries:,} entries: median {median(times):.3f} s, slowest {max(times):.3f} s"
-            )
-            return median(times)
+def send(client: httpx.Client, report: dict) -> float:
+    return timed(lambda: client.post("/api/report", json=report).raise_for_status())[0]
 
-        first = next_report(mission.status(), scenario)
-        print(
-            f"the first report, while the server still loads: {timed(lambda: send(first))[0]:.3f} s"
-        )
-        early = measure()
-        for _ in range(1000):  # repeats, so that as many villages are left as before
-            send(first)
-        print(f"late over early: {measure() / early:.2f}")
+
+def main(folder: Path) -> None:
+    scenario = uniform(401, Fleet(3, 3)).sample_damage(0.3)
+    mission = Mission.start(scenario, folder / "short.db")
+    shutil.copy(folder / "short.db", folder / "long.db")
+    first = next_report(mission.status(), scenario)
+    with served(folder / "short.db") as short, served(folder / "long.db") as long:
+        print(f"the first report, while the server still loads: {send(long, first):.3f} s")
+        send(short, first)
+        for _ in range(1000):  # repeats, so that both have as many villages left
+            send(long, first)
+        times = []
+        for _ in range(40):
+            report = next_report(mission.status(), scenario)
+            times.append((send(short, report), send(long, report)))
+    early, late = zip(*times, strict=True)
+    for label, own in (("a short log", early), ("1,000 more entries", late)):
+        print(f"{label}: median {median(own):.3f} s, slowest {max(own):.3f} s")
+    print(f"long over short: {median(late) / median(early):.2f}")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch, "op.db"))
+        main(Path(scratch))

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import re
 import time
 from collections.abc import Callable
 from functools import cache
@@ -11,12 +12,16 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 # Without reference counts, handing arrays to a function is free, but nothing can be allocated.
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(rb"^from outrider((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 # Numba compiles a function anew for each literal and integer width that it is called with.
 integer = cast(Callable[[Any], int], np.int64)
@@ -26,8 +31,9 @@ boolean = cast(Callable[[Any], bool], np.bool_)
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a function that Python calls, and keep it on disk. It cannot allocate arrays."""
     users_folder = numba.config.CACHE_DIR
-    source = Path(inspect.getfile(function)).parent
-    numba.config.CACHE_DIR = str(Path(users_folder or source / "__pycache__") / _stamp(source))
+    source = Path(inspect.getfile(function))
+    folder = Path(users_folder or source.parent / "__pycache__")
+    numba.config.CACHE_DIR = str(folder / _stamp(source))
     try:
         return _compiled(function, cache=True)
     except RuntimeError:  # nowhere to write: compile on every run
@@ -37,13 +43,19 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def subroutine(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile a function that only compiled code in the same folder calls."""
+    """Compile a function that only compiled code calls."""
     return _compiled(function, no_cpython_wrapper=True)
 
 
 def inline(function: Callable[P, R]) -> Callable[P, R]:
     """A `subroutine` for the innermost loops, where a call would cost more than the work."""
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def jitable(function: Callable[P, R]) -> Callable[P, R]:
+    """An `inline` function that Python can call too, and then runs as it is written."""
+    options = _COMMON | {"no_cpython_wrapper": True, "forceinline": True}
+    return cast(Callable[P, R], register_jitable(**options)(function))
 
 
 class _Compiling:
@@ -81,8 +93,22 @@ def _compiled(function: Callable[P, R], **options: Any) -> Callable[P, R]:
 
 
 @cache
-def _stamp(folder: Path) -> str:
-    """Numba misses changes to a callee in another file, so the cache is named after them all."""
-    sources = [path.read_bytes() for path in sorted(folder.glob("*.py"))]
-    compiled = b"".join(text for text in sources if b"outrider.jit" in text)
-    return "kernels-" + hashlib.sha256(compiled).hexdigest()[:12]
+def _stamp(source: Path) -> str:
+    """Numba misses changes in other files, so the cache is named after all that a file imports."""
+    files = [source]
+    for file in files:  # the list grows as it is read
+        files += [imported for imported in _read(file)[1] if imported not in files]
+    return "kernels-" + hashlib.sha256(b"".join(_read(file)[0] for file in files)).hexdigest()[:12]
+
+
+@cache
+def _read(source: Path) -> tuple[bytes, list[Path]]:
+    """A file's text, and the files of this package that it imports, or imports from."""
+    text, files = source.read_bytes(), list[Path]()
+    for dotted, names in _IMPORT.findall(text):
+        module = _PACKAGE.joinpath(*dotted.decode().split("."))
+        if module.is_dir():
+            files += [module / f"{name}.py" for name in re.findall(r"\w+", names.decode())]
+        else:
+            files.append(module.with_suffix(".py"))
+    return text, [file for file in dict.fromkeys(files) if file.is_file()]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from outrider.jit import inline, kernel
+from outrider.jit import jitable, kernel
 from outrider.model.numbers import Floats, Ints
 
 
-@inline
+@jitable
 def without_bit(subset: int, bit: int) -> int:
     """`subset` with position `bit` cut out, which halves the table."""
     below = (1 << bit) - 1

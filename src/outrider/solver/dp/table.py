@@ -1,6 +1,5 @@
 """The shortest way from any village through any subset to the depot, built once per network."""
 
-import inspect
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
@@ -78,7 +77,7 @@ class SubsetTable:
 
         def length(first: int) -> float:
             bit = self.bit[first]
-            rest = inspect.unwrap(kernels.without_bit)(mask, bit)  # its plain Python form
+            rest = kernels.without_bit(mask, bit)
             return float(self.times[start, first] + self.paths[bit, rest])
 
         return sorted(villages, key=length)

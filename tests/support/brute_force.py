@@ -2,51 +2,49 @@
 
 import math
 from functools import cache
-from itertools import pairwise, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 
-def brute_force(request):
+def brute_force(request, passing=False):
+    """With `passing`, vehicles may pass any place on their way; else each village is met once."""
     problem, fleet = request.problem, request.problem.fleet
     villages = sorted(request.villages)
+    times = {
+        "truck": problem.network.times.tolist(),
+        "drone": ((problem.drone_network or problem.network).times / fleet.alpha).tolist(),
+    }
+    for matrix in times.values() if passing else ():
+        for via, a, b in product(range(len(matrix)), repeat=3):
+            matrix[a][b] = min(matrix[a][b], matrix[a][via] + matrix[via][b])
 
-    def length(kind, path):
-        network = (
-            problem.drone_network if kind == "drone" and problem.drone_network else problem.network
-        )
-        return sum(network.times[a, b] for a, b in pairwise(path)) / (
-            fleet.alpha if kind == "drone" else 1
-        )
+    @cache
+    def shortest(kind, origin, own):
+        paths = ([origin, *order, 0] for order in permutations(own))
+        return min(sum(times[kind][a][b] for a, b in pairwise(path)) for path in paths)
 
-    def flight(start, order):
+    @cache
+    def flight(origin, battery, own, first=False):
         best = math.inf
-        for swaps in (
-            product([False, True], repeat=len(order))
-            if fleet.endurance < math.inf
-            else [[False] * len(order)]
-        ):
-            sorties = [[start.node]]
-            for village, swap in zip(order, swaps, strict=True):
-                sorties += [[0]] * swap
-                sorties[-1].append(village)
-            times = [length("drone", [*sortie, 0]) for sortie in sorties]
-            if times[0] <= start.battery * (1 + 1e-12) and max(
-                times[1:], default=0
-            ) <= fleet.endurance * (1 + 1e-12):
-                best = min(best, sum(times) + fleet.swap_time * sum(swaps))
+        for size in range(not first, len(own) + 1):
+            for sortie in combinations(own, size):
+                time, rest = (
+                    shortest("drone", origin, sortie),
+                    tuple(v for v in own if v not in sortie),
+                )
+                if time > battery * (1 + 1e-12) or (rest and fleet.endurance == math.inf):
+                    continue
+                later = fleet.swap_time + flight(0, fleet.endurance, rest) if rest else 0
+                best = min(best, time + later)
         return best
 
     @cache
     def finish(start, own):
         if start.kind == "truck":
             service = sum(problem.places[v].service for v in own if v not in request.intact)
-            return (
-                start.ready
-                + service
-                + min(length("truck", [start.node, *order, 0]) for order in permutations(own))
-            )
+            return start.ready + service + shortest("truck", start.node, own)
         if any(v in request.for_trucks or problem.places[v].truck_only for v in own):
             return math.inf
-        return start.ready + min(flight(start, order) for order in permutations(own))
+        return start.ready + flight(start.node, start.battery, own, first=True)
 
     return min(
         max(

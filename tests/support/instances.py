@@ -10,6 +10,13 @@ from outrider import Fleet, Network, Place, Problem
 PAPER_SHAPES = ("points", "grid", "sparse")
 ALL_SHAPES = (*PAPER_SHAPES, "one-way", "matrix")
 
+# A one-way ring D → a → b → D. A drone can fly all of it, but to neither village and straight back.
+RING = Problem(
+    tuple(map(Place, "Dab")),
+    Network.from_matrix([[0, 1, 10], [10, 0, 1], [1, 10, 0]]),
+    Fleet(1, 1, alpha=2, endurance=2),
+)
+
 
 def random_network(shape, size, random):
     if shape == "points":

@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Literal
+from typing import Literal, get_args
 
 from outrider.model.errors import InputError
 
 Kind = Literal["truck", "drone"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 MAX_VEHICLES = 500
 

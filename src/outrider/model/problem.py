@@ -14,6 +14,7 @@ from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.fleet import Fleet, Kind
 from outrider.model.network import MAX_TIME, Network
 from outrider.model.numbers import Floats
+from outrider.model.vehicle_type import VehicleType
 
 DEPOT = 0
 
@@ -95,31 +96,40 @@ class Problem:
     @cached_property
     def beyond_drones(self) -> frozenset[int]:
         """Villages that a truck must take: marked so, or out of the drones' range."""
-        return frozenset(
-            v for v in self.villages if self.places[v].truck_only or not self.in_range(v)
-        )
+        return self._types["drone"].cannot_take
 
     def in_range(self, village: int) -> bool:
-        """Whether a drone gets there and back on one battery."""
-        round_trip = self.time("drone", DEPOT, village) + self.time("drone", village, DEPOT)
-        return round_trip <= self.fleet.endurance
+        """Whether a drone gets there and back on one battery, by the quickest way."""
+        return village not in self._types["drone"].out_of_range
 
     @property
     def limited_range(self) -> bool:
-        return self.fleet.endurance < math.inf
+        return self._types["drone"].limited
 
     def network_of(self, kind: Kind) -> Network:
-        if kind == "drone" and self.drone_network is not None:
-            return self.drone_network
-        return self.network
+        return self._types[kind].network
 
     def pace(self, kind: Kind) -> float:
         """What the times of `network_of(kind)` are multiplied by."""
-        return 1 / self.fleet.alpha if kind == "drone" else 1.0
+        return self._types[kind].pace
 
     def time(self, kind: Kind, origin: int, target: int) -> float:
         """How long a vehicle of this kind needs from one place to another."""
-        return self.network_of(kind).times.item(origin, target) * self.pace(kind)
+        return self._types[kind].time(origin, target)
+
+    @cached_property
+    def _types(self) -> dict[Kind, VehicleType]:
+        fleet = self.fleet
+        drone = VehicleType(
+            self.network if self.drone_network is None else self.drone_network,
+            pace=1 / float(fleet.alpha),
+            base=DEPOT,
+            delivers=False,
+            endurance=float(fleet.endurance),
+            turnaround=float(fleet.swap_time) if fleet.endurance < math.inf else 0.0,
+            cannot_judge=frozenset(v for v in self.villages if self.places[v].truck_only),
+        )
+        return {"truck": VehicleType(self.network, 1.0, DEPOT, delivers=True), "drone": drone}
 
     def with_fleet(self, fleet: Fleet) -> Self:
         return replace(self, fleet=fleet)
@@ -144,6 +154,11 @@ class Problem:
         own = [place.damage_probability or 0.0 for place in self.places]
         chances = own if probability is None else [probability] * len(own)
         return Scenario(self, frozenset(v for v in sorted(self.villages) if draw() < chances[v]))
+
+
+def vehicle_type(problem: Problem, kind: Kind) -> VehicleType:
+    """What a kind of vehicle can do. It is no method, so that it stays out of the public surface."""
+    return problem._types[kind]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,135 @@
+"""All that routing needs to know of a vehicle, as data: trucks and drones differ in nothing else."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from outrider.model.evaluator import (
+    IN_RANGE,
+    ORDERED,
+    PLANNED,
+    Position,
+    Profile,
+    battery_used,
+    fits,
+    setting_out,
+    with_rounding,
+)
+from outrider.model.network import Network
+from outrider.model.numbers import Flags, Floats
+from outrider.model.shortest_paths import PathTree, path_tree
+
+
+@dataclass(frozen=True, eq=False)
+class VehicleType:
+    """It needs `pace` times the `network`'s time, and starts and ends every trip at its `base`.
+
+    A trip lasts at most `endurance`, and a `turnaround` lies between two trips.
+    """
+
+    network: Network
+    pace: float
+    base: int
+    delivers: bool
+    endurance: float = math.inf
+    turnaround: float = 0.0
+    cannot_judge: frozenset[int] = frozenset()
+
+    @property
+    def limited(self) -> bool:
+        """Whether a route may have to be cut into trips."""
+        return self.endurance < math.inf
+
+    def time(self, origin: int, target: int) -> float:
+        return self.network.times.item(origin, target) * self.pace
+
+    def can_judge(self, village: int) -> bool:
+        """Whether it can tell the village's state, once it is there."""
+        return village not in self.cannot_judge
+
+    @cached_property
+    def out_of_range(self) -> frozenset[int]:
+        """The places that no trip can reach."""
+        if not self.limited:
+            return frozenset()
+        round_trips = self._outward.times * self.pace + self._to_base
+        return frozenset(np.flatnonzero(~self.surely_fit(round_trips)).tolist())
+
+    @cached_property
+    def cannot_take(self) -> frozenset[int]:
+        return self.cannot_judge | self.out_of_range
+
+    def of_use(self, unseen: frozenset[int], damaged: frozenset[int]) -> frozenset[int]:
+        """The villages where it has something to do. Any other stop is needless."""
+        to_see = unseen - self.cannot_take
+        return to_see | damaged if self.delivers else to_see
+
+    def reaches_further(self, place: int, battery: float) -> bool:
+        """Whether it has more battery at `place` than it could have come there with."""
+        if not self.limited:
+            return False
+        quickest = self._outward.times.item(place) * self.pace
+        return not fits(self.ordered, quickest + battery, 0)
+
+    def surely_fit(self, durations: Floats) -> Flags:
+        """Which trips any solver will accept, in whatever order it adds up their legs."""
+        strict = self._profile(IN_RANGE)
+        return np.array([fits(strict, duration, 0) for duration in durations.tolist()], np.bool_)
+
+    @cached_property
+    def planned(self) -> Profile:
+        """For making plans."""
+        return self._profile(PLANNED)
+
+    @cached_property
+    def ordered(self) -> Profile:
+        """For taking over plans that were made elsewhere."""
+        return self._profile(ORDERED)
+
+    def used(self, place: int, battery: float) -> float:
+        return battery_used(self.planned, place, battery)
+
+    def position(self, place: int, ready: float, battery: float) -> Position:
+        return setting_out(self.planned, place, ready, self.used(place, battery))
+
+    def way_out(self, place: int) -> list[int]:
+        """The places passed on the quickest way from the base."""
+        return self._passed(self._outward, place)[::-1]
+
+    def way_back(self, place: int) -> list[int]:
+        """The places passed on the quickest way to the base."""
+        return self._passed(self._homeward, place)
+
+    def _passed(self, tree: PathTree, place: int) -> list[int]:
+        passed = []
+        while (place := tree.via.item(place)) != self.base:
+            passed.append(place)
+        return passed
+
+    @cached_property
+    def _outward(self) -> PathTree:
+        return path_tree(self.network, self.base, np.arange(len(self.network)), inbound=False)
+
+    @cached_property
+    def _homeward(self) -> PathTree:
+        return path_tree(self.network, self.base, np.arange(len(self.network)), inbound=True)
+
+    @cached_property
+    def _to_base(self) -> Floats:
+        if not self.limited:  # it decides nothing then, and a large matrix takes long to search
+            return self.network.times[:, self.base] * self.pace
+        return self._homeward.times * self.pace
+
+    def _profile(self, stage: int) -> Profile:
+        return Profile(
+            times=self.network.times,
+            pace=self.pace,
+            base=self.base,
+            turnaround=self.turnaround,
+            endurance=self.endurance,
+            trip_limit=with_rounding(self.endurance, stage),
+            delivers=self.delivers,
+            to_base=self._to_base,
+        )

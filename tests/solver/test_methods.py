@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import outrider
 from outrider import Fleet, Request, Settings, Start, TooLargeError
+from outrider.model.problem import vehicle_type
 from outrider.solver.bounds.best import best_bound
 from outrider.solver.dispatch import solve
 from outrider.solver.dp.table import known_table
@@ -80,9 +81,9 @@ def test_ties_go_to_the_least_total_time():
 def test_one_table_serves_every_policy_and_speed():
     problem = random_problem(0, 10)
     outrider.solve(problem)
-    table = known_table(problem.network, tuple(problem.villages))
+    table = known_table(vehicle_type(problem, "truck"), tuple(problem.villages))
     outrider.compare(problem, damage_probability=0.4, alpha=3, trucks=2, drones=2)
-    assert table is not None and known_table(problem.network, (1,)) is table
+    assert table is not None and known_table(vehicle_type(problem, "drone"), (1,)) is table
 
 
 def test_dp_refuses_what_would_not_fit():

@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from outrider.solver.bounds.round_trips import round_trip_bound
+from outrider.solver.detours import needs_detours, on_quickest_ways, with_detours
 from outrider.solver.dp.method import solve_dp
 from outrider.solver.request import Request, Solution
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
@@ -16,6 +17,14 @@ _QUICK_ROUNDS = 3000
 
 def solve(request: Request, settings: Settings, *, prove: bool = True) -> Solution:
     """Without `prove`, no time goes into a better bound for a heuristic plan."""
+    if not needs_detours(request):
+        return _on_direct_legs(request, settings, prove)
+    relaxed = on_quickest_ways(request)
+    found = with_detours(request, relaxed, _on_direct_legs(relaxed, settings, prove))
+    return _keep_warm_start(request, found)
+
+
+def _on_direct_legs(request: Request, settings: Settings, prove: bool) -> Solution:
     deadline = Deadline.of(settings)
     if not request.villages:
         return Solution.of(request, ((),) * len(request.starts), math.inf, "dp")

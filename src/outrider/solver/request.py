@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from outrider.model.errors import InputError, some_of
-from outrider.model.fleet import Kind
-from outrider.model.numbers import no_later
-from outrider.model.problem import DEPOT, Problem, Scenario
-
-Tour = tuple[int, ...]
-"""A vehicle's stops, without its start and its last return. A depot between them is a swap."""
-
-Tours = tuple[Tour, ...]
+from outrider.model.evaluator import Position, time_route, usable_battery
+from outrider.model.fleet import KINDS, Kind
+from outrider.model.numbers import Flags, Floats, no_later
+from outrider.model.problem import DEPOT, Problem, Scenario, vehicle_type
+from outrider.model.trips import Tour, Tours, only
+from outrider.model.vehicle_type import VehicleType
 
 
 class Start(NamedTuple):
@@ -54,20 +54,24 @@ class Request:
             object.__setattr__(self, "warm_start", tuple(map(tuple, self.warm_start)))
             if len(self.warm_start) != len(self.starts):
                 raise InputError("The warm start needs one tour for each vehicle, empty or not.")
-        if self.truck_stops and all(start.kind == "drone" for start in self.starts):
-            names = some_of(repr(self.problem.ids[v]) for v in sorted(self.truck_stops))
+        if not any(vehicle.delivers for vehicle in self._types) and (
+            left := self.villages & (self.for_trucks | self.problem.beyond_drones)
+        ):
+            names = some_of(repr(self.problem.ids[village]) for village in sorted(left))
             raise InputError(f"Only a truck can take {names}, but the request has none. Add one.")
 
     def _charged(self, start: Start) -> Start:
-        if start.kind not in ("truck", "drone") or not 0 <= start.node < len(self.problem.places):
+        if start.kind not in KINDS or not 0 <= start.node < len(self.problem.places):
             raise InputError(f"{start} is no truck or drone at one of the problem's places.")
         if not 0 <= start.ready < math.inf:
             raise InputError(f"{start} needs a ready time of 0 or more.")
-        if start.kind == "truck" or not self.problem.limited_range:
-            return start if start.battery == math.inf else start._replace(battery=math.inf)
-        # A drone can always fly home: there is no other plan to offer.
-        home = self.problem.time("drone", start.node, DEPOT)
-        return start._replace(battery=max(home, min(start.battery, self.problem.fleet.endurance)))
+        vehicle = vehicle_type(self.problem, start.kind)
+        battery = usable_battery(vehicle.planned, start.node, start.battery)
+        return start if battery == start.battery else start._replace(battery=battery)
+
+    @cached_property
+    def _types(self) -> tuple[VehicleType, ...]:
+        return tuple([vehicle_type(self.problem, start.kind) for start in self.starts])
 
     @classmethod
     def from_depot(cls, problem: Problem, kinds: Iterable[Kind] | None = None) -> Self:
@@ -88,11 +92,16 @@ class Request:
 
     @cached_property
     def truck_stops(self) -> frozenset[int]:
-        return self.villages & (self.for_trucks | self.problem.beyond_drones)
+        """The villages that no drone of the request can take, whatever its route."""
+        barred = self.problem.beyond_drones
+        for start, vehicle in zip(self.starts, self._types, strict=True):
+            if vehicle.reaches_further(start.node, start.battery):
+                barred = vehicle.cannot_judge
+        return self.villages & (self.for_trucks | barred)
 
     @cached_property
     def has_sorties(self) -> bool:
-        return any(start.battery < math.inf for start in self.starts)
+        return any(vehicle.limited for vehicle in self._types)
 
     @cached_property
     def usable_warm_start(self) -> Tours | None:
@@ -100,31 +109,12 @@ class Request:
         if self.warm_start is None:
             return None
         tours = tuple(
-            self._asked_for(start, tour)
-            for start, tour in zip(self.starts, self.warm_start, strict=True)
+            only(vehicle, tour, self.villages)
+            for vehicle, tour in zip(self._types, self.warm_start, strict=True)
         )
-        if tuple(sorted(stop for tour in tours for stop in tour if stop != DEPOT)) != self.stops:
+        if tuple(sorted(s for tour in tours for s in tour if s in self.villages)) != self.stops:
             return None
-        return tours if all(map(self._allows, self.starts, tours)) else None
-
-    def _asked_for(self, start: Start, tour: Tour) -> Tour:
-        swaps = start.battery < math.inf
-        kept = [stop for stop in tour if stop in self.villages or (swaps and stop == DEPOT)]
-        while kept and kept[-1] == DEPOT:
-            kept.pop()
-        return tuple(kept)
-
-    def _allows(self, start: Start, tour: Tour) -> bool:
-        if start.kind == "truck":
-            return True
-        node, flown, battery = start.node, 0.0, start.battery
-        for stop in (*tour, DEPOT):
-            node, flown = stop, flown + self.problem.time("drone", node, stop)
-            if stop in self.truck_stops or not no_later(flown, battery):
-                return False
-            if stop == DEPOT:
-                flown, battery = 0.0, self.problem.fleet.endurance
-        return True
+        return tours if all(map(partial(allows, self), self.starts, tours)) else None
 
     def service(self, village: int) -> float:
         """How long a truck stays."""
@@ -132,17 +122,25 @@ class Request:
 
     def finish(self, start: Start, tour: Sequence[int]) -> float:
         """When the vehicle is home after `tour`."""
-        problem = self.problem
-        time, pace = problem.network_of(start.kind).times.item, problem.pace(start.kind)
-        clock, node = start.ready, start.node
-        for stop in tour:
-            clock += time(node, stop) * pace
-            if start.kind == "truck":
-                clock += self.service(stop)
-            elif stop == DEPOT and problem.limited_range:
-                clock += problem.fleet.swap_time
-            node = stop
-        return clock + time(node, DEPOT) * pace
+        return self._timed(start, tour)[0]
+
+    def _timed(self, start: Start, tour: Sequence[int]) -> tuple[float, bool]:
+        vehicle, stops = vehicle_type(self.problem, start.kind), np.array(tour, dtype=np.int64)
+        if len(tour) and not 0 <= min(tour) <= max(tour) < len(self.problem.places):
+            raise InputError(f"The tour {some_of(tour)} has a stop that is no place's position.")
+        used = vehicle.used(start.node, start.battery)
+        return time_route(
+            vehicle.planned, int(start.node), float(start.ready), used, stops, *self._by_place
+        )
+
+    @cached_property
+    def _by_place(self) -> tuple[Floats, Flags]:
+        """The service time, and whether a truck is needed."""
+        service = self.problem.service.copy()
+        service[list(self.intact)] = 0.0
+        needs_truck = np.zeros(len(service), dtype=np.bool_)
+        needs_truck[list(self.truck_stops)] = True
+        return service, needs_truck
 
     def finishes(self, tours: Tours) -> tuple[float, ...]:
         return tuple(self.finish(*pair) for pair in zip(self.starts, tours, strict=True))
@@ -156,6 +154,35 @@ class Request:
             rival
             if no_later(max(other), max(own)) and not no_later(sum(own), sum(other))
             else tours
+        )
+
+
+def types_of(request: Request) -> tuple[VehicleType, ...]:
+    """The type of each of the request's vehicles."""
+    return request._types
+
+
+def position_of(request: Request, start: Start) -> Position:
+    vehicle = vehicle_type(request.problem, start.kind)
+    return vehicle.position(start.node, start.ready, start.battery)
+
+
+def allows(request: Request, start: Start, tour: Sequence[int]) -> bool:
+    """Whether the vehicle can make every trip of the tour, and may take its stops."""
+    return request._timed(start, tour)[1]
+
+
+def stays(request: Request, vehicle: VehicleType) -> Floats:
+    """How long the vehicle stays at each of the request's stops: for ever, where it may not go."""
+    (service, needs_truck), stops = request._by_place, list(request.stops)
+    return service[stops] if vehicle.delivers else np.where(needs_truck[stops], np.inf, 0.0)
+
+
+def check_bound(lower_bound: float, makespan: float) -> None:
+    """A bound from HiGHS is only as exact as its tolerances."""
+    if makespan * (1 + 1e-5) + 1e-9 < lower_bound:
+        raise AssertionError(
+            f"A bound of {lower_bound} exceeds a plan of {makespan}; please report this."
         )
 
 
@@ -173,10 +200,8 @@ class Solution:
         """Time the tours. An exact method passes an infinite bound: its makespan is the bound."""
         finishes = request.finishes(tours)
         makespan = max(finishes)
-        if makespan * (1 + 1e-5) + 1e-9 < lower_bound < math.inf:
-            raise AssertionError(
-                f"A bound of {lower_bound} exceeds a plan of {makespan}; please report this."
-            )
+        if lower_bound < math.inf:
+            check_bound(lower_bound, makespan)
         bound = makespan if no_later(makespan, lower_bound) else float(lower_bound)
         return cls(tours, finishes, bound, method)
 

@@ -1,13 +1,16 @@
 """Turns a solver's tours into timed routes that list every place reached."""
 
+from collections import Counter
+
+from outrider.model.evaluator import stay, stop_at, travel, visit, waypoint
 from outrider.model.plan import Route, Visit
-from outrider.model.problem import DEPOT
-from outrider.solver.request import Request, Start, Tour, Tours
+from outrider.model.problem import vehicle_type
+from outrider.model.trips import Tour, Tours
+from outrider.solver.request import Request, Start, position_of
 
 
 def timed_routes(request: Request, tours: Tours) -> tuple[Route, ...]:
-    routes = []
-    counts = {"truck": 0, "drone": 0}
+    routes, counts = [], Counter[str]()
     for start, tour in zip(request.starts, tours, strict=True):
         counts[start.kind] += 1
         name = f"{start.kind}-{counts[start.kind]}"
@@ -16,19 +19,16 @@ def timed_routes(request: Request, tours: Tours) -> tuple[Route, ...]:
 
 
 def _visits(request: Request, start: Start, tour: Tour) -> tuple[Visit, ...]:
-    problem = request.problem
-    network = problem.network_of(start.kind)
-    node, clock = start.node, start.ready
-    visits = [Visit(problem.ids[node], clock, clock)]
-    for position, stop in enumerate((*tour, DEPOT)):
-        while node != stop:
-            reached = network.step(node, stop)
-            clock += problem.time(start.kind, node, reached)
-            node = reached
-            visits.append(Visit(problem.ids[node], clock, clock))
-        if start.kind == "truck":
-            clock += request.service(stop)
-        elif stop == DEPOT and position < len(tour):
-            clock += problem.fleet.swap_time
-        visits[-1] = visits[-1]._replace(depart=clock)
-    return tuple(visits)
+    vehicle, ids = vehicle_type(request.problem, start.kind), request.problem.ids
+    profile, at = vehicle.ordered, position_of(request, start)
+    times = [(start.node, at.arrived, at.ready)]
+    for stop in (*tour, vehicle.base):
+        while (passed := vehicle.network.step(at.trip.last, stop)) != stop:
+            at = travel(profile, at, waypoint(passed))
+            times.append((passed, at.arrived, at.ready))
+        arrived = times.pop()[1] if stop == at.trip.last else None
+        at = visit(profile, at, stop_at(stop, stay(profile, request.service(stop)), False))
+        times.append((stop, at.arrived if arrived is None else arrived, at.ready))
+    place, arrived, _ = times.pop()
+    times.append((place, arrived, arrived))  # no swap follows the last return
+    return tuple(Visit(ids[place], float(arrive), float(depart)) for place, arrive, depart in times)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from outrider.engine.state import State
-from outrider.model.problem import DEPOT
+from outrider.model.problem import DEPOT, vehicle_type
 from outrider.policies.adaptive.world import Lists, World
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.dp.table import table_for
@@ -32,7 +32,7 @@ def _exact_truck_routes(state: State, solver: Solver) -> Iterator[Lists]:
         yield solver.solve(state.request(trucks, stops)).tours
     if len(trucks) > 1 or not 0 < len(stops) <= SMALL_REGION:
         return
-    table = table_for(state.problem.network, stops, solver.settings, Deadline())
+    table = table_for(vehicle_type(state.problem, "truck"), stops, solver.settings, Deadline())
     for first in table.best_first_stops(trucks[0].node, stops)[:3]:
         yield [[first, *table.path(first, [stop for stop in stops if stop != first])]]
 

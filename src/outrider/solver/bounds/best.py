@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from outrider.solver.bounds.held_karp import held_karp_bound
 from outrider.solver.bounds.round_trips import round_trip_bound
-from outrider.solver.request import Request
+from outrider.solver.request import Request, types_of
 from outrider.solver.settings import Deadline
 
 
 def best_bound(request: Request, deadline: Deadline) -> float:
     bound = round_trip_bound(request)
-    trucks = tuple(start for start in request.starts if start.kind == "truck")
+    vehicles = zip(request.starts, types_of(request), strict=True)
+    trucks = tuple(start for start, vehicle in vehicles if vehicle.delivers)
     # Fewer villages take no longer only where no detour is quicker than the direct leg.
     if request.truck_stops and len(trucks) < len(request.starts) and request.problem.network.metric:
         trucks_alone = replace(

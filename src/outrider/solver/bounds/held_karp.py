@@ -6,13 +6,14 @@ such forest and legs, and at most the makespan times the j largest weights. The 
 j is a bound for any node penalties, and subgradient steps on the penalties raise it.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from outrider.model.fleet import Kind
 from outrider.model.numbers import Floats, Ints
-from outrider.model.problem import DEPOT
-from outrider.solver.bounds.trees import Costs, edge_costs, full_tree, sparse_tree
-from outrider.solver.request import Request
+from outrider.model.vehicle_type import VehicleType
+from outrider.solver.bounds.trees import Costs, Layer, edge_costs, full_tree, sparse_tree
+from outrider.solver.request import Request, stays, types_of
 from outrider.solver.search.neighbours import neighbour_lists
 from outrider.solver.settings import Deadline
 
@@ -57,45 +58,29 @@ def _ascend(
 
 class _Relaxation:
     def __init__(self, request: Request):
-        problem = request.problem
-        stops = np.array(request.stops, dtype=np.int64)
-        kinds = {start.kind for start in request.starts}
-        symmetric = all(problem.network_of(kind).symmetric for kind in kinds)
-        times = problem.network_of(request.starts[0].kind).times
-        _, near = neighbour_lists(times, symmetric, stops, len(stops), 7, 5, 7)
-        self._ends = np.column_stack([np.arange(len(stops)).repeat(near.shape[1]), near.ravel()])
-        weights = _weights(request, stops[self._ends])
-        self._costs = Costs(
-            problem.network.times,
-            problem.network_of("drone").times,
-            weights["truck"] * ("truck" in kinds),
-            weights["drone"] * problem.pace("drone") * ("drone" in kinds),
-            symmetric,
-            stops,
-            np.array([village in request.truck_stops for village in request.stops]),
-            np.array([request.service(village) for village in request.stops]),
+        stops, types = np.array(request.stops, dtype=np.int64), types_of(request)
+        symmetric = all(vehicle.network.symmetric for vehicle in types)
+        _, near = neighbour_lists(
+            types[0].network.times, symmetric, stops, len(stops), nearest=7, close=5, width=7
         )
+        self._ends = np.column_stack([np.arange(len(stops)).repeat(near.shape[1]), near.ravel()])
+        weights = _weights(types, stops[self._ends])
+        layers = [
+            Layer(own.network.times, weight * own.pace, weight * stays(request, own) / 2)
+            for own, weight in weights.items()
+        ]
+        self._costs = Costs(layers[0], layers[-1], len(layers) == 1, symmetric, stops)
         self._lengths = np.empty(0)
-        self._first, self._last = self._depot_legs(request, weights)
-        by_weight = sorted((weights[start.kind] for start in request.starts), reverse=True)
+        self._first, self._last = np.full((2, len(stops)), np.inf)
+        by_type = dict(zip(weights, layers, strict=True))
+        for start, vehicle in set(zip(request.starts, types, strict=True)):
+            times, weight, half_stays = by_type[vehicle]
+            for origin in {start.node, vehicle.base} if vehicle.limited else {start.node}:
+                self._first = np.minimum(self._first, weight * times[origin, stops] + half_stays)
+            self._last = np.minimum(self._last, weight * times[stops, vehicle.base] + half_stays)
+        by_weight = sorted((weights[vehicle] for vehicle in types), reverse=True)
         sorties = [0.0] * (len(stops) if request.has_sorties else 0)
         self._capacity = np.cumsum(by_weight + sorties)[: len(stops)]
-
-    def _depot_legs(self, request: Request, weights: dict[Kind, float]) -> tuple[Floats, Floats]:
-        problem, costs = request.problem, self._costs
-        first, last = np.full((2, len(costs.places)), np.inf)
-        for start in set(request.starts):
-            times = problem.network_of(start.kind).times
-            stay = (
-                costs.service / 2
-                if start.kind == "truck"
-                else np.where(costs.truck_only, np.inf, 0)
-            )
-            pace, weight = problem.pace(start.kind), weights[start.kind]
-            for origin in {start.node, DEPOT} if start.battery < np.inf else {start.node}:
-                first = np.minimum(first, weight * (times[origin, costs.places] * pace + stay))
-            last = np.minimum(last, weight * (times[costs.places, DEPOT] * pace + stay))
-        return first, last
 
     def bound_over_all_pairs(self, penalties: Floats) -> tuple[float, float]:
         """The bound, and the tree's mean edge. Its edges join the near pairs."""
@@ -131,10 +116,14 @@ class _Relaxation:
         return float(values.min()), degrees.astype(np.float64) - 2
 
 
-def _weights(request: Request, near_pairs: Ints) -> dict[Kind, float]:
+def _weights(types: Sequence[VehicleType], near_pairs: Ints) -> dict[VehicleType, float]:
     """Any positive weights give a bound. The speeds between neighbours give a good one."""
-    problem = request.problem
-    driven = problem.network.times[near_pairs[:, 0], near_pairs[:, 1]].sum()
-    flown = problem.network_of("drone").times[near_pairs[:, 0], near_pairs[:, 1]].sum()
-    detour = float(driven / flown) if driven and flown else 1.0
-    return {"truck": 1.0, "drone": problem.fleet.alpha * detour}
+    between = {
+        vehicle: float(vehicle.network.times[near_pairs[:, 0], near_pairs[:, 1]].sum())
+        for vehicle in dict.fromkeys(types)
+    }
+    unit = between[types[0]]
+    return {
+        vehicle: (unit / time if unit and time else 1.0) * types[0].pace / vehicle.pace
+        for vehicle, time in between.items()
+    }

@@ -5,37 +5,40 @@ from typing import NamedTuple
 import numpy as np
 
 from outrider.jit import inline, kernel
-from outrider.model.numbers import Flags, Floats, Ints
+from outrider.model.numbers import Floats, Ints
+
+
+class Layer(NamedTuple):
+    """The weighted times of one type of vehicle."""
+
+    times: Floats
+    weight: float
+    half_stays: Floats  # by node, weighted already; infinite where the vehicle may not go
 
 
 class Costs(NamedTuple):
     """An edge costs the least weighted time of any vehicle that may use it, in either direction."""
 
-    truck_times: Floats
-    drone_times: Floats
-    truck_weight: float  # 0 where the request has none of that kind
-    drone_weight: float
+    first: Layer
+    second: Layer
+    one_layer: bool
     symmetric: bool
     places: Ints
-    truck_only: Flags
-    service: Floats
+
+
+@inline
+def _cost_in(layer: Layer, costs: Costs, a: int, b: int) -> float:
+    time = layer.times[costs.places[a], costs.places[b]]
+    if not costs.symmetric:
+        time = min(time, layer.times[costs.places[b], costs.places[a]])
+    cost: float = layer.weight * time + (layer.half_stays[a] + layer.half_stays[b])
+    return cost
 
 
 @inline
 def _edge_cost(costs: Costs, a: int, b: int) -> float:
-    origin, target = costs.places[a], costs.places[b]
-    cost = np.inf
-    if costs.truck_weight:
-        time = costs.truck_times[origin, target]
-        if not costs.symmetric:
-            time = min(time, costs.truck_times[target, origin])
-        cost = costs.truck_weight * (time + (costs.service[a] + costs.service[b]) / 2)
-    if costs.drone_weight and not (costs.truck_only[a] or costs.truck_only[b]):
-        time = costs.drone_times[origin, target]
-        if not costs.symmetric:
-            time = min(time, costs.drone_times[target, origin])
-        cost = min(cost, costs.drone_weight * time)
-    return cost
+    cost = _cost_in(costs.first, costs, a, b)
+    return cost if costs.one_layer else min(cost, _cost_in(costs.second, costs, a, b))
 
 
 @kernel

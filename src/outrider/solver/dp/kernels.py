@@ -3,6 +3,7 @@
 import numpy as np
 
 from outrider.jit import jitable, kernel
+from outrider.model.evaluator import Profile, fits
 from outrider.model.numbers import Floats, Ints
 
 
@@ -23,7 +24,7 @@ def fill_table(
     first: int,
     last: int,
 ) -> None:
-    """Held–Karp's recursion for the subsets from `first` up to `last`. The depot is last."""
+    """Held–Karp's recursion for the subsets from `first` up to `last`. The base is last."""
     size = len(paths)
     inside, outside = scratch[0], scratch[1]
     for subset in range(first, last):
@@ -48,7 +49,7 @@ def fill_table(
 def subset_lengths(
     paths: Floats, tours: Floats, bits: Ints, first_legs: Floats, masks: Ints, out: Floats
 ) -> None:
-    """The shortest way home through each subset of `bits`: from the depot, or by `first_legs`."""
+    """The shortest way home through each subset of `bits`: from the base, or by `first_legs`."""
     masks[0] = 0
     for i in range(len(bits)):
         for lower in range(1 << i):
@@ -71,6 +72,14 @@ def subset_sums(base: float, values: Floats, out: Floats) -> None:
     for i in range(len(values)):
         for lower in range(1 << i):
             out[(1 << i) + lower] = out[lower] + values[i]
+
+
+@kernel
+def keep_fitting(vehicle: Profile, used: float, durations: Floats) -> None:
+    """Make each trip infinitely long that does not fit, on top of what is `used`."""
+    for subset in range(len(durations)):
+        if not fits(vehicle, used + durations[subset], 0):
+            durations[subset] = np.inf
 
 
 @kernel

@@ -6,7 +6,7 @@ from outrider.model.errors import TooLargeError
 from outrider.solver.dp.partition import partition
 from outrider.solver.dp.table import known_table, table_bytes, table_for
 from outrider.solver.dp.vehicle import VehicleCosts
-from outrider.solver.request import Request, Solution
+from outrider.solver.request import Request, Solution, types_of
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
 _ALWAYS_FITS = 1 << 26
@@ -15,14 +15,10 @@ _ALWAYS_FITS = 1 << 26
 def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Solution:
     """Raises `OutOfTimeError` if the deadline passes during long work."""
     _check_memory(request)
-    problem = request.problem
-    tables = {
-        kind: table_for(problem.network_of(kind), request.stops, settings, deadline)
-        for kind in {start.kind for start in request.starts}
-    }
+    types = types_of(request)
+    tables = {own: table_for(own, request.stops, settings, deadline) for own in set(types)}
     if len(request.starts) == 1 and not request.has_sorties:
-        (start,) = request.starts
-        tour = tables[start.kind].path(start.node, request.stops)
+        tour = tables[types[0]].path(request.starts[0].node, request.stops)
         return Solution.of(request, (tour,), math.inf, "dp")
 
     def pause(done: float) -> None:
@@ -30,7 +26,10 @@ def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
         if deadline.passed:
             raise OutOfTimeError
 
-    unlike = {s: VehicleCosts(request, s, tables[s.kind], pause) for s in set(request.starts)}
+    unlike = {
+        start: VehicleCosts(request, start, tables[vehicle], pause)
+        for start, vehicle in set(zip(request.starts, types, strict=True))
+    }
     vehicles = [unlike[start] for start in request.starts]
     if len(vehicles) == 1:
         subsets = [(1 << len(request.stops)) - 1]
@@ -42,8 +41,8 @@ def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
 
 def _check_memory(request: Request) -> None:
     size = len(request.stops)
-    networks = {request.problem.network_of(start.kind) for start in request.starts}
-    missing = sum(known_table(network, request.stops) is None for network in networks)
+    sharing = {(vehicle.network, vehicle.base): vehicle for vehicle in types_of(request)}
+    missing = sum(known_table(vehicle, request.stops) is None for vehicle in sharing.values())
     arrays = len(request.starts) + len(set(request.starts)) * (4 if request.has_sorties else 1) + 2
     needed = missing * table_bytes(size) + (8 * arrays << size)
     if needed <= _ALWAYS_FITS:

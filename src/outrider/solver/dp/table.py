@@ -1,4 +1,4 @@
-"""The shortest way from any village through any subset to the depot, built once per network."""
+"""The shortest way from any village through any subset to a base, built once per network."""
 
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
@@ -7,50 +7,53 @@ import numpy as np
 
 from outrider.model.network import Network
 from outrider.model.numbers import Floats
-from outrider.model.problem import DEPOT
+from outrider.model.trips import Tour
+from outrider.model.vehicle_type import VehicleType
 from outrider.solver.dp import kernels
-from outrider.solver.request import Tour
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
 _BLOCK = 1 << 18
 _PADDING = 72  # rows a power of two apart would all compete for the same cache lines
 
-_tables: WeakKeyDictionary[Network, "SubsetTable"] = WeakKeyDictionary()
+_tables: WeakKeyDictionary[Network, dict[int, "SubsetTable"]] = WeakKeyDictionary()
 
 
 def table_bytes(villages: int) -> int:
     return 4 * (villages + 2) << villages
 
 
-def known_table(network: Network, villages: Tour) -> "SubsetTable | None":
-    table = _tables.get(network)
+def known_table(vehicle: VehicleType, villages: Tour) -> "SubsetTable | None":
+    table = _tables.get(vehicle.network, {}).get(vehicle.base)
     return table if table is not None and table.bit.keys() >= set(villages) else None
 
 
 def table_for(
-    network: Network, villages: Tour, settings: Settings, deadline: Deadline
+    vehicle: VehicleType, villages: Tour, settings: Settings, deadline: Deadline
 ) -> "SubsetTable":
     """A table that covers `villages`. The largest one built lives as long as its network."""
-    table = known_table(network, villages)
+    table = known_table(vehicle, villages)
     if table is None:
-        table = SubsetTable(network, villages, settings, deadline)
-        if network not in _tables or len(villages) >= len(_tables[network].bit):
-            _tables[network] = table
+        table = SubsetTable(vehicle, villages, settings, deadline)
+        by_base = _tables.setdefault(vehicle.network, {})
+        if vehicle.base not in by_base or len(villages) >= len(by_base[vehicle.base].bit):
+            by_base[vehicle.base] = table
     return table
 
 
 class SubsetTable:
-    """`tours[S]` starts at the depot; `paths[v, S without bit v]` starts at village v."""
+    """`tours[S]` starts at the base; `paths[v, S without bit v]` starts at village v."""
 
-    def __init__(self, network: Network, villages: Tour, settings: Settings, deadline: Deadline):
+    def __init__(
+        self, vehicle: VehicleType, villages: Tour, settings: Settings, deadline: Deadline
+    ):
         size = len(villages)
-        self.times = network.times
+        self.times, self.base = vehicle.network.times, vehicle.base
         self.nodes = np.array(villages, dtype=np.int64)
         self.bit = {village: bit for bit, village in enumerate(villages)}
         self.paths = np.empty((size, (1 << size) // 2 + _PADDING))
         self.tours = np.zeros(1 << size)
-        self.paths[:, 0] = self.times[self.nodes, DEPOT]
-        places = np.array([*villages, DEPOT])
+        self.paths[:, 0] = self.times[self.nodes, self.base]
+        places = np.array([*villages, self.base])
         times = self.times[places[:, None], places]
         scratch, onward = np.empty((2, size + 1), dtype=np.int64), np.empty(size)
         for first in range(1, 1 << size, _BLOCK):
@@ -62,13 +65,13 @@ class SubsetTable:
             kernels.fill_table(times, self.paths, self.tours, scratch, onward, first, last)
 
     def lengths(self, start: int, villages: Tour) -> Floats:
-        """The shortest way from `start` to the depot through each subset of `villages`."""
+        """The shortest way from `start` to the base through each subset of `villages`."""
         bits = np.array([self.bit[village] for village in villages], dtype=np.int64)
-        first_legs = np.empty(0) if start == DEPOT else self.times[start, self.nodes[bits]]
+        first_legs = np.empty(0) if start == self.base else self.times[start, self.nodes[bits]]
         lengths = np.empty(1 << len(bits))
         masks = np.empty(len(lengths), dtype=np.int64)
         kernels.subset_lengths(self.paths, self.tours, bits, first_legs, masks, lengths)
-        lengths[0] = self.times[start, DEPOT]
+        lengths[0] = self.times[start, self.base]
         return lengths
 
     def best_first_stops(self, start: int, villages: Sequence[int]) -> list[int]:
@@ -83,7 +86,7 @@ class SubsetTable:
         return sorted(villages, key=length)
 
     def path(self, start: int, villages: Sequence[int]) -> Tour:
-        """`villages` in the order of the shortest way from `start` to the depot."""
+        """`villages` in the order of the shortest way from `start` to the base."""
         mask = sum(1 << self.bit[village] for village in villages)
         order = np.empty(len(villages), dtype=np.int64)
         kernels.trace_path(self.paths, self.times, self.nodes, start, mask, order)

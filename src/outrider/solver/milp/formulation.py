@@ -1,6 +1,6 @@
 """The paper's MILP: a binary for each vehicle and arc, and Miller–Tucker–Zemlin constraints.
 
-Node 0 stands for a vehicle's start as the origin of an arc, and for the depot as its target.
+Node 0 stands for a vehicle's start as the origin of an arc, and for its base as its target.
 The arc from 0 to 0 is the tour with no stops.
 """
 
@@ -11,9 +11,10 @@ import numpy as np
 
 from outrider.model.errors import InputError, TooLargeError
 from outrider.model.numbers import TOLERANCE, Floats
-from outrider.model.problem import DEPOT
+from outrider.model.problem import vehicle_type
+from outrider.model.trips import Tours
 from outrider.solver.milp.program import Program
-from outrider.solver.request import Request, Solution, Start, Tours
+from outrider.solver.request import Request, Solution, Start, stays, types_of
 from outrider.solver.settings import Deadline
 
 MAX_ARCS = 1_000_000
@@ -72,7 +73,7 @@ class _Model:
         request, program, arcs = self._request, self.program, self._arcs
         size = arcs.shape[1]
         program.constrain(arcs[:, 0], 1, 1, 1)
-        trucks = [start.kind == "truck" for start in request.starts]
+        trucks = [vehicle.delivers for vehicle in types_of(request)]
         for node, village in enumerate(request.stops, start=1):
             others = np.arange(size) != node
             leaving, entering = arcs[:, node, others], arcs[:, others, node]
@@ -119,10 +120,10 @@ class _Model:
 
 def arc_times(request: Request, start: Start) -> Floats:
     """Travel, plus service at the arc's target, plus the wait until the vehicle is ready."""
-    problem, stops = request.problem, request.stops
-    network = problem.network_of(start.kind)
-    times = network.times[np.ix_([start.node, *stops], [DEPOT, *stops])] * problem.pace(start.kind)
-    if start.kind == "truck":
-        times[:, 1:] += [request.service(village) for village in stops]
+    vehicle, stops = vehicle_type(request.problem, start.kind), request.stops
+    legs = np.ix_([start.node, *stops], [vehicle.base, *stops])
+    times = vehicle.network.times[legs] * vehicle.pace
+    if vehicle.delivers:
+        times[:, 1:] += stays(request, vehicle)
     times[0] += start.ready
     return times

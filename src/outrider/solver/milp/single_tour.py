@@ -9,9 +9,10 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from outrider.model.numbers import Flags, Floats, no_later
+from outrider.model.trips import Tour
 from outrider.solver.milp.formulation import arc_times
 from outrider.solver.milp.program import Program
-from outrider.solver.request import Request, Solution, Tour
+from outrider.solver.request import Request, Solution, stays, types_of
 from outrider.solver.settings import Deadline
 
 _MOST_ROUNDS = 60
@@ -46,14 +47,15 @@ class _Model:
 
     def __init__(self, request: Request, unit: float, seed: int):
         self._stops, (start,) = request.stops, request.starts
+        (vehicle,) = types_of(request)
         times = arc_times(request, start)
-        stays = [request.service(v) if start.kind == "truck" else 0.0 for v in request.stops]
+        service = stays(request, vehicle)
         self._size = size = len(times)
-        self._undirected = start.node == 0 and request.problem.network_of(start.kind).symmetric
+        self._undirected = start.node == vehicle.base and vehicle.network.symmetric
         self.offset = 0.0
         if self._undirected:
-            self.offset = start.ready + sum(stays)
-            times[:, 1:] -= stays
+            self.offset = start.ready + float(service.sum())
+            times[:, 1:] -= service
             times[0] -= start.ready
         pairs = np.triu(np.ones((size, size)), 1) if self._undirected else 1 - np.eye(size)
         self._a, self._b = a, b = np.nonzero(pairs)

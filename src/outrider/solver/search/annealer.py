@@ -1,4 +1,4 @@
-"""One line of the search: a plan, and the cooling that improves it."""
+"""One run of simulated annealing: a plan, and the coolings that improve it."""
 
 import math
 from collections.abc import Callable
@@ -6,138 +6,115 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.solver.request import Tours
-from outrider.solver.search.exchange import Chain, exchange_legs
+from outrider.model.random_numbers import new_random_state
+from outrider.model.trips import Tours
+from outrider.solver.search.insertion import set_trips
+from outrider.solver.search.k_opt import new_k_opt
 from outrider.solver.search.layout import Layout
-from outrider.solver.search.links import load
-from outrider.solver.search.rewire import ALONG, DRAFT, END, MOST_CUTS, Loom
-from outrider.solver.search.ruin import (
-    LONG_LEGS,
-    MOST_REMOVED,
-    Workbench,
-    complete,
+from outrider.solver.search.lin_kernighan import lin_kernighan, new_lin_kernighan
+from outrider.solver.search.ruin_recreate import (
+    cheapest_insertion,
+    new_ruin_recreate,
     ruin_and_recreate,
 )
-from outrider.solver.search.sectors import sector_vehicles
 from outrider.solver.search.state import NOWHERE
+from outrider.solver.search.sweep import sweep
 
-_EXCHANGE_STEPS = 50  # for each round of ruin and recreate
-_EXCHANGE_HEAT = 0.3  # as a share of its temperature
-_THRIFT = 0.05
+_LK_STEPS = 50  # for each round of ruin and recreate
+_LK_TEMPERATURE = 0.3  # as a share of its temperature
+_TOTAL_WEIGHT = 0.05  # of the total time in the energy, before the run's focus
+_CONSTRUCTION_SHARPNESS = 20
+_CAP_ROUNDING = 1e-12
+_ENOUGH_LEGS = 10  # between villages, to take a mean of
 
 
 class Cooling(NamedTuple):
     """First and last temperature, in mean legs, and sharpness: the makespan over the softness.
 
-    With no sharpness, the makespan is held and the total time is lowered.
+    Both change geometrically. With no sharpness, the makespan is held and the total time lowered.
     """
 
-    heat: tuple[float, float]
+    temperature: tuple[float, float]
     sharpness: tuple[float, float] | None
 
 
 class NoRoomError(Exception):
-    """The drones need more sorties than the layout has."""
+    """The vehicles need more trips than the layout has."""
 
 
 class Annealer:
-    """The higher its `focus`, the more a line cares for the longest route alone."""
+    """The higher its `focus`, the more a run cares for the longest route alone."""
 
     def __init__(self, layout: Layout, seed: np.random.SeedSequence, focus: float):
         self._layout, self._focus = layout, focus
         random = np.random.default_rng(seed)
-        self._search = layout.new_search(int(random.integers(1 << 62)))
-        routes, nodes = len(layout.routes), len(layout.nodes)
-        self._bench = Workbench(
-            layout.near,
-            np.zeros(MOST_REMOVED, dtype=np.int64),
-            np.zeros(MOST_REMOVED, dtype=np.int64),
-            np.zeros(MOST_REMOVED, dtype=np.int64),
-            np.zeros(min(LONG_LEGS, layout.size), dtype=np.int64),
-            np.zeros(routes, dtype=np.int64),
-            np.full(routes, NOWHERE, dtype=np.int64),
-            np.full(routes, np.inf),
-            0.8 if layout.size < 40 else 0.2,
-        )
-        self._loom = Loom(
-            np.zeros(nodes, ALONG),
-            np.zeros(2 * MOST_CUTS, END),
-            np.zeros(MOST_CUTS + 1, dtype=np.int64),
-            np.zeros((2 * MOST_CUTS, 2), dtype=np.int64),
-            np.zeros(MOST_CUTS, DRAFT),
-            np.zeros(nodes, dtype=np.int32),
-        )
-        self._chain = Chain(
-            layout.candidates, np.zeros(MOST_CUTS), np.zeros(MOST_CUTS, dtype=np.int64)
-        )
+        self.search = layout.new_state(new_random_state(random))
+        self._ruin = new_ruin_recreate(layout.near, layout.size, len(layout.trips))
+        self._k_opt = new_k_opt(len(layout.nodes))
+        self._chain = new_lin_kernighan(layout.candidates)
         self._construct(random, layout.request.warm_start)
 
     def _construct(self, random: np.random.Generator, warm_start: Tours | None) -> None:
-        layout, search = self._layout, self._search
-        load(search, layout.successors(warm_start) if warm_start else search.best_next)
-        missing = random.permutation(np.flatnonzero(search.nodes["route"] == NOWHERE))
+        layout, search = self._layout, self.search
+        set_trips(search, layout.successors(warm_start) if warm_start else search.best_next)
+        missing = random.permutation(np.flatnonzero(search.nodes["trip"] == NOWHERE))
         if 2 * len(missing) > layout.size:
-            preferred = sector_vehicles(layout.request, random)[missing]
+            preferred = sweep(layout.request, random)[missing]
         else:
             preferred = np.full(len(missing), NOWHERE)
-        self._aim(20)
+        self._set_sharpness(_CONSTRUCTION_SHARPNESS)
         search.control["reference"] = search.vehicles["finish"].max()
-        search.control["gain"] = search.control["softness"]
+        search.control["slope"] = search.control["softness"]
         search.vehicles["weighed_at"] = -1
-        if complete(search, self._bench, missing, preferred) < len(missing):
+        if cheapest_insertion(search, self._ruin, missing, preferred) < len(missing):
             raise NoRoomError
-        self._aim(20)
-        ruin_and_recreate(search, self._bench, 0, 0.0)
+        self._set_sharpness(_CONSTRUCTION_SHARPNESS)
+        ruin_and_recreate(search, self._ruin, 0, 0.0)  # takes the plan as the best so far
 
     @property
     def score(self) -> tuple[float, float]:
         """The best plan's makespan and total time, counted from the earliest start."""
-        control = self._search.control[0]
+        control = self.search.control[0]
         return float(control["best_makespan"]), float(control["best_total"])
 
     @property
     def tours(self) -> Tours:
-        return self._layout.tours(self._search.best_next)
+        return self._layout.tours(self.search.best_next)
 
     def adopt(self, other: "Annealer") -> None:
-        """Go on from the best plan of another line."""
-        self._search.best_next[:] = other._search.best_next
-        self._search.control["best_makespan"], self._search.control["best_total"] = other.score
+        """Go on from the best plan of another run."""
+        self.search.best_next[:] = other.search.best_next
+        self.search.control["best_makespan"], self.search.control["best_total"] = other.score
 
     def anneal(self, cooling: Cooling, done: Callable[[int], float], batch: int) -> None:
         """Cool from the best plan so far. `done(rounds)` says which share of the work is over."""
-        search = self._search
-        load(search, search.best_next)
+        search = self.search
+        set_trips(search, search.best_next)
         rounds = 0
         while (share := done(rounds)) < 1:
             if cooling.sharpness:
-                self._aim(_between(*cooling.sharpness, share))
+                self._set_sharpness(_between(*cooling.sharpness, share))
             else:
-                search.control["balance"], search.control["thrift"] = 0, 1
-                search.control["cap"] = self.score[0] * (1 + 1e-12)
-            temperature = self._mean_leg() * _between(*cooling.heat, share)
-            ruin_and_recreate(search, self._bench, batch, temperature)
-            exchange_legs(
-                search,
-                self._loom,
-                self._chain,
-                batch * _EXCHANGE_STEPS,
-                temperature * _EXCHANGE_HEAT,
-            )
+                search.control["makespan_weight"], search.control["total_weight"] = 0, 1
+                search.control["cap"] = self.score[0] * (1 + _CAP_ROUNDING)
+            temperature = self._mean_leg() * _between(*cooling.temperature, share)
+            ruin_and_recreate(search, self._ruin, batch, temperature)
+            steps = batch * _LK_STEPS
+            lin_kernighan(search, self._k_opt, self._chain, steps, temperature * _LK_TEMPERATURE)
             rounds += batch
 
-    def _aim(self, sharpness: float) -> None:
-        control, vehicles = self._search.control, self._search.vehicles
+    def _set_sharpness(self, sharpness: float) -> None:
+        control, vehicles = self.search.control, self.search.vehicles
         control["softness"] = max(vehicles["finish"].max(), 1e-100) / (sharpness * self._focus)
-        thrift = _THRIFT / self._focus
-        control["balance"], control["thrift"] = (1 - thrift) * len(vehicles), thrift
+        control["total_weight"] = total_weight = _TOTAL_WEIGHT / self._focus
+        control["makespan_weight"] = (1 - total_weight) * len(vehicles)
 
     def _mean_leg(self) -> float:
-        """Of the legs between villages: those from and to the depot can be far longer."""
-        nodes = self._search.nodes[: self._layout.size]
-        legs = nodes["leg"] * self._search.routes["pace"][nodes["route"]]
+        """Of the legs between villages: those from and to a base can be far longer."""
+        nodes = self.search.nodes[: self._layout.size]
+        legs = nodes["leg"] * self.search.trips["pace"][nodes["trip"]]
         inner = legs[nodes["next"] < self._layout.size]
-        return float(inner.mean() if len(inner) > 10 else legs.mean())
+        return float(inner.mean() if len(inner) > _ENOUGH_LEGS else legs.mean())
 
 
 def _between(first: float, last: float, share: float) -> float:

@@ -1,82 +1,83 @@
 """Translates a request into the search's arrays, and its links back into tours."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from outrider.model.numbers import Floats
-from outrider.model.problem import DEPOT
-from outrider.solver.request import Request, Start, Tour, Tours
+from outrider.model.random_numbers import RandomState
+from outrider.model.trips import Tours, Trip, tour_of, trips_of
+from outrider.model.vehicle_type import VehicleType
+from outrider.solver.request import Request, Start, allows, types_of
 from outrider.solver.search.neighbours import neighbour_lists
 from outrider.solver.search.state import (
     CONTROL,
     NODE,
     NOWHERE,
-    ROUTE,
+    TRIP,
     VEHICLE,
     Indices,
     Records,
-    Search,
+    SearchState,
 )
 
-_ROUNDING = 1 + 1e-10
+_NEAREST = 40  # neighbours of a village, for ruin and recreate
+_CANDIDATES, _NEAREST_CANDIDATES = 6, 3  # for Lin–Kernighan; the others lie in other directions
 
 
 class Layout:
-    """What all lines of a search share. A drone may fly `sorties` more after its current one."""
+    """What all runs of a search share. A vehicle with limited trips gets `spare_trips` more."""
 
-    def __init__(self, request: Request, sorties: int):
-        self.request = request
-        self.size = len(request.stops)
-        problem = request.problem
-        kinds = sorted({start.kind for start in request.starts}, reverse=True)
-        self._networks = list(dict.fromkeys(problem.network_of(kind) for kind in kinds))
+    def __init__(self, request: Request, spare_trips: int):
+        self.request, self.size, self._types = request, len(request.stops), types_of(request)
+        # Neighbours are judged in the first layer, and the roads say more than the air.
+        trucks_first = sorted(self._types, key=lambda vehicle: not vehicle.delivers)
+        self._networks = list(dict.fromkeys(vehicle.network for vehicle in trucks_first))
         self.symmetric = all(network.symmetric for network in self._networks)
-        self.routes_of: list[range] = []
-        for start in request.starts:
-            first = self.routes_of[-1].stop if self.routes_of else 0
-            self.routes_of.append(range(first, first + 1 + sorties * (start.battery < math.inf)))
-        self.routes = self._routes()
+        self._trips_of: list[range] = []
+        for vehicle in self._types:
+            first = self._trips_of[-1].stop if self._trips_of else 0
+            self._trips_of.append(range(first, first + 1 + spare_trips * vehicle.limited))
+        self.trips = self._trips()
         self.nodes = self._nodes()
         self.times = self._times()
-        places = self.nodes["place"].astype(np.int64)
         self.near, self.candidates = neighbour_lists(
             self.times[0],
             self.symmetric,
-            places,
+            self.nodes["place"].astype(np.int64),
             self.size,
-            nearest=40,
-            close=3,
-            width=6,
+            nearest=_NEAREST,
+            close=_NEAREST_CANDIDATES,
+            width=_CANDIDATES,
         )
 
-    def _routes(self) -> Records:
-        problem = self.request.problem
-        routes = np.zeros(self.routes_of[-1].stop, ROUTE)
-        for vehicle, (start, own) in enumerate(
-            zip(self.request.starts, self.routes_of, strict=True)
-        ):
-            part = routes[own.start : own.stop]
-            part["vehicle"], part["drone"] = vehicle, start.kind == "drone"
-            part["layer"] = self._networks.index(problem.network_of(start.kind))
-            part["pace"] = problem.pace(start.kind)
-            part["limit"][0] = start.battery * _ROUNDING
-            part["limit"][1:] = problem.fleet.endurance * _ROUNDING
-            part["swap"][1:] = problem.fleet.swap_time
-        return routes
+    @property
+    def _vehicles(self) -> list[tuple[Start, VehicleType, range]]:
+        return list(zip(self.request.starts, self._types, self._trips_of, strict=True))
+
+    def _trips(self) -> Records:
+        trips = np.zeros(self._trips_of[-1].stop, TRIP)
+        for number, (start, vehicle, own) in enumerate(self._vehicles):
+            part = trips[own.start : own.stop]
+            part["vehicle"], part["layer"] = number, self._networks.index(vehicle.network)
+            for name in ("delivers", "pace", "trip_limit"):
+                part[name] = getattr(vehicle.planned, name)
+            part["used"][0] = vehicle.used(start.node, start.battery)
+            part["turnaround"][1:] = vehicle.turnaround
+        return trips
 
     def _nodes(self) -> Records:
         request = self.request
-        nodes = np.zeros(self.size + 2 * len(self.routes), NODE)
+        nodes = np.zeros(self.size + 2 * len(self.trips), NODE)
         nodes["next"] = nodes["prev"] = NOWHERE
-        nodes["route"][self.size :] = np.arange(len(self.routes)).repeat(2)
+        nodes["trip"][self.size :] = np.arange(len(self.trips)).repeat(2)
         villages = nodes[: self.size]
         villages["place"] = request.stops
         villages["service"] = [request.service(village) for village in request.stops]
-        villages["truck_only"] = [village in request.truck_stops for village in request.stops]
-        for start, own in zip(request.starts, self.routes_of, strict=True):
-            nodes["place"][self.head(own[0])] = start.node
+        villages["needs_truck"] = [village in request.truck_stops for village in request.stops]
+        for start, vehicle, own in self._vehicles:
+            nodes["place"][self.head(own.start) : self.head(own.stop)] = vehicle.base
+            nodes["place"][self.head(own.start)] = start.node
         return nodes
 
     def _times(self) -> Floats:
@@ -89,64 +90,58 @@ class Layout:
         times.flags.writeable = False  # so that it has the same type for Numba as a network's own
         return times
 
-    def head(self, route: int) -> int:
-        return self.size + 2 * route
+    def head(self, trip: int) -> int:
+        return self.size + 2 * trip
 
-    def new_search(self, seed: int) -> Search:
+    def new_state(self, random: RandomState) -> SearchState:
         vehicles = np.zeros(len(self.request.starts), VEHICLE)
         earliest = min(start.ready for start in self.request.starts)
         vehicles["ready"] = [start.ready - earliest for start in self.request.starts]
         control = np.zeros(1, CONTROL)
         control["villages"], control["symmetric"] = self.size, self.symmetric
-        control["random"] = seed
         control["cap"] = control["best_makespan"] = control["best_total"] = np.inf
-        best = self.successors(((),) * len(vehicles))
-        return Search(self.times, self.nodes.copy(), self.routes.copy(), vehicles, control, best)
+        return SearchState(
+            times=self.times,
+            nodes=self.nodes.copy(),
+            trips=self.trips.copy(),
+            vehicles=vehicles,
+            control=control,
+            random=random,
+            best_next=self.successors(((),) * len(vehicles)),
+        )
 
     def successors(self, tours: Tours) -> Indices:
         """Links for as much of `tours` as is asked for and allowed."""
         free = {village: node for node, village in enumerate(self.request.stops)}
         successors = np.full(len(self.nodes), NOWHERE, dtype=np.int32)
-        for start, own, tour in zip(self.request.starts, self.routes_of, tours, strict=True):
-            sorties = self._sorties(start, tour, free, len(own))
-            for route, sortie in zip(own, sorties, strict=True):
-                successors[[self.head(route), *sortie]] = [*sortie, self.head(route) + 1]
+        for (start, vehicle, own), tour in zip(self._vehicles, tours, strict=True):
+            trips = trips_of(vehicle, tour)
+            for number, slot in enumerate(own):
+                wanted = dict.fromkeys(trips[number] if number < len(trips) else ())
+                origin = Start(start.kind, vehicle.base) if number else start
+                trip = self._allowed(origin, vehicle, [stop for stop in wanted if stop in free])
+                nodes = [free.pop(stop) for stop in trip]
+                successors[[self.head(slot), *nodes]] = [*nodes, self.head(slot) + 1]
         return successors
 
-    def _sorties(
-        self, start: Start, tour: Tour, free: dict[int, int], most: int
-    ) -> list[list[int]]:
-        problem = self.request.problem
-        barred = self.request.truck_stops if start.kind == "drone" else frozenset()
-        sorties: list[list[int]] = [[] for _ in range(most)]
-        current, place, battery = 0, start.node, start.battery
-        for stop in tour:
-            if stop == DEPOT and current + 1 < most:
-                current, place, battery = current + 1, DEPOT, problem.fleet.endurance
-            if stop not in free or stop in barred:
-                continue
-            if battery < math.inf:
-                left = battery - problem.time("drone", place, stop)
-                if left + 1e-11 * problem.fleet.endurance < problem.time("drone", stop, DEPOT):
-                    continue
-                place, battery = stop, left
-            sorties[current].append(free.pop(stop))
-        return sorties
+    def _allowed(self, start: Start, vehicle: VehicleType, trip: list[int]) -> list[int]:
+        """The trip without the trucks' villages, and cut short where it is too long."""
+        if not vehicle.delivers:
+            trip = [stop for stop in trip if stop not in self.request.truck_stops]
+        while trip and not allows(self.request, start, trip):
+            trip.pop()
+        return trip
 
     def tours(self, successors: Indices) -> Tours:
         links = successors.tolist()
-        tours = []
-        for own in self.routes_of:
-            tour = self._stops(links, own[0])
-            for route in own[1:]:
-                if sortie := self._stops(links, route):
-                    tour += [DEPOT, *sortie]
-            tours.append(tuple(tour))
-        return tuple(tours)
+        return tuple(
+            tour_of(vehicle, [self._stops(links, trip) for trip in own])
+            for _, vehicle, own in self._vehicles
+        )
 
-    def _stops(self, links: Sequence[int], route: int) -> list[int]:
-        stops, node = [], links[self.head(route)]
+    def _stops(self, links: Sequence[int], trip: int) -> Trip:
+        stops, node = [], links[self.head(trip)]
         while node < self.size:
             stops.append(self.request.stops[node])
             node = links[node]
-        return stops
+        return tuple(stops)

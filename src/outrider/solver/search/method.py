@@ -1,7 +1,8 @@
-"""The search as a whole: many quick coolings, then fewer and longer ones from the best of them.
+"""The search as a whole: successive halving of annealing runs.
 
 How the villages are shared out freezes early in a cooling, and a quick one already shows whether
-that share-out is good. So the lines are halved stage by stage, and each stage costs the same.
+that share-out is good. So many runs begin, the worse half is dropped after each stage, and each
+stage costs the same.
 """
 
 import math
@@ -14,37 +15,59 @@ import numpy as np
 
 from outrider.jit import work_clock
 from outrider.model.numbers import no_later
-from outrider.model.problem import DEPOT
-from outrider.solver.request import Request, Tours
+from outrider.model.trips import Tours, trips_of
+from outrider.solver.request import Request, types_of
 from outrider.solver.search.annealer import Annealer, Cooling, NoRoomError
 from outrider.solver.search.layout import Layout
 from outrider.solver.settings import Deadline, Settings
 
+
+class Rounds(NamedTuple):
+    """An effort, in rounds of ruin and recreate."""
+
+    fixed: int
+    per_village: int
+
+    def of(self, request: Request) -> int:
+        return self.fixed + self.per_village * len(request.stops)
+
+
+_FROM_SCRATCH = (Rounds(0, 2000), Rounds(240_000, 600), Rounds(1_200_000, 150))  # the least counts
+_TO_REPAIR = Rounds(1500, 35)
+_MOST_TO_REPAIR = Rounds(2000, 200)  # with more, a warm start is worth a full search
+_TIDY_EFFORT = 10  # times the usual, once the makespan has met its bound
 _ROUNDS_PER_SECOND = 150_000  # only sizes the stages under a time limit; the clock ends them
 
-_FOCUS = (1, 4, 1, 8)  # line by line; the high ones suit plans that a few far villages decide
-_QUICKEST_ROUNDS = 55  # for each village: a shorter cooling says little about its share-out
-_MOST_LINES = 64
+_FOCUS = (1, 4, 1, 8)  # run by run; the high ones suit plans that a few far villages decide
+_QUICKEST_COOLING = 55  # rounds for each village: a shorter one says little about its share-out
+_LEAST_RUNS, _MOST_RUNS = 2, 64
+_SPARE_TRIPS = 2  # beyond those of the warm start; doubled until all villages find room
 
-_FRESH = Cooling((1.0, 0.02), (6, 300))
-_AGAIN = Cooling((0.5, 0.01), (15, 500))
-_REPAIR = Cooling((0.2, 0.01), (30, 500))
-_POLISH = Cooling((0.05, 0.002), (300, 5000))
-_TIDY = Cooling((0.2, 0.005), None)
+# The temperature changes between batches of rounds.
+_BATCHES, _SMALLEST_BATCH, _LARGEST_BATCH = 25, 20, 1500
+
+_FIRST = Cooling(temperature=(1.0, 0.02), sharpness=(6, 300))
+_REHEAT = Cooling(temperature=(0.5, 0.01), sharpness=(15, 500))
+_REPAIR = Cooling(temperature=(0.2, 0.01), sharpness=(30, 500))
+_POLISH = Cooling(temperature=(0.05, 0.002), sharpness=(300, 5000))
+_TIDY = Cooling(temperature=(0.2, 0.005), sharpness=None)
+_HALVING_SHARE, _POLISH_SHARE, _TIDY_SHARE = 0.95, 0.04, 0.01
 
 
 class Stage(NamedTuple):
-    lines: int
+    runs: int
     share: float  # of the whole effort
     cooling: Cooling
 
 
+_REPAIR_STAGES = (Stage(1, 0.85, _REPAIR), Stage(1, 0.1, _POLISH), Stage(1, 0.05, _TIDY))
+
+
 def default_rounds(request: Request) -> int:
     """The effort where no time limit is set."""
-    size = len(request.stops)
     if _is_repair(request):
-        return 1500 + 35 * size
-    return min(2000 * size, 240_000 + 600 * size, 1_200_000 + 150 * size)
+        return _TO_REPAIR.of(request)
+    return min(rounds.of(request) for rounds in _FROM_SCRATCH)
 
 
 def search(
@@ -53,88 +76,85 @@ def search(
     """Work for `rounds`, or until the deadline if that is None. Ends early at the lower `bound`."""
     if rounds is None:
         expected = deadline.seconds_left * _ROUNDS_PER_SECOND * settings.workers
-        stages = _stages(request, expected, min(settings.workers, _MOST_LINES))
+        stages = _stages(request, expected, min(settings.workers, _MOST_RUNS))
     else:
-        stages = _stages(request, rounds, 2)
-    lines = _first_lines(request, settings.seed, stages[0].lines, deadline)
-    run = _Run(settings, deadline, bound - min(start.ready for start in request.starts), rounds)
+        stages = _stages(request, rounds, _LEAST_RUNS)
+    runs = first_runs(request, settings.seed, stages[0].runs, deadline)
+    earliest = min(start.ready for start in request.starts)
+    schedule = _Schedule(settings, deadline, bound - earliest, rounds)
     with ThreadPoolExecutor(settings.workers) as pool:
         for stage in stages:
-            lines.sort(key=lambda line: line.score)
-            if run.solved(lines[0]) and stage.cooling is not _TIDY:
-                run.finish_soon(default_rounds(request))
+            runs.sort(key=lambda run: run.score)
+            if schedule.meets_bound(runs[0]) and stage.cooling is not _TIDY:
+                schedule.rounds = _TIDY_EFFORT * default_rounds(request)
                 continue
-            del lines[stage.lines :]
+            del runs[stage.runs :]
             if stage.cooling in (_POLISH, _TIDY):
-                for line in lines[1:]:
-                    line.adopt(lines[0])
-            run.stage(stage, lines, pool)
-    return min(lines, key=lambda line: line.score).tours
+                for run in runs[1:]:
+                    run.adopt(runs[0])
+            schedule.play(stage, runs, pool)
+    return min(runs, key=lambda run: run.score).tours
 
 
 def _is_repair(request: Request) -> bool:
-    known = {stop for tour in request.warm_start or () for stop in tour}
-    return request.warm_start is not None and 2 * len(request.villages - known) <= len(
-        request.stops
-    )
+    """Whether a warm start has at least half of the villages."""
+    if request.warm_start is None:
+        return False
+    return 2 * len(request.villages.difference(*request.warm_start)) <= len(request.stops)
 
 
-def _stages(request: Request, rounds: float, least_lines: int) -> list[Stage]:
-    per_village = rounds / len(request.stops)
-    last = [Stage(least_lines, 0.04, _POLISH), Stage(1, 0.01, _TIDY)]
-    if _is_repair(request) and per_village < 200 + 2000 / len(request.stops):
-        return [Stage(1, 0.85, _REPAIR), Stage(1, 0.1, _POLISH), Stage(1, 0.05, _TIDY)]
-    counts = [least_lines]
-    while (
-        2 * counts[0] * (len(counts) + 1) * _QUICKEST_ROUNDS <= per_village
-        and counts[0] < _MOST_LINES
-    ):
+def _stages(request: Request, rounds: float, least_runs: int) -> list[Stage]:
+    if _is_repair(request) and rounds < _MOST_TO_REPAIR.of(request):
+        return list(_REPAIR_STAGES)
+    coolings = rounds / len(request.stops) / _QUICKEST_COOLING
+    counts = [least_runs]
+    while 2 * counts[0] * (len(counts) + 1) <= coolings and counts[0] < _MOST_RUNS:
         counts.insert(0, 2 * counts[0])
-    share = 0.95 / len(counts)
-    return [Stage(n, share, _AGAIN if i else _FRESH) for i, n in enumerate(counts)] + last
+    share = _HALVING_SHARE / len(counts)
+    halving = [Stage(runs, share, _REHEAT if i else _FIRST) for i, runs in enumerate(counts)]
+    return [*halving, Stage(least_runs, _POLISH_SHARE, _POLISH), Stage(1, _TIDY_SHARE, _TIDY)]
 
 
-def _first_lines(request: Request, seed: int, count: int, deadline: Deadline) -> list[Annealer]:
-    sorties = max([2, *(tour.count(DEPOT) + 2 for tour in request.warm_start or ())])
+def first_runs(request: Request, seed: int, count: int, deadline: Deadline) -> list[Annealer]:
+    warm = zip(types_of(request), request.warm_start or (), strict=False)
+    spare = _SPARE_TRIPS + max((len(trips_of(*pair)) - 1 for pair in warm), default=0)
     while True:
-        layout, lines = Layout(request, sorties), list[Annealer]()
+        layout, runs = Layout(request, spare), list[Annealer]()
         try:
-            while len(lines) < count and not (lines and deadline.passed):
-                own_seed = np.random.SeedSequence([seed, len(lines)])
-                lines.append(Annealer(layout, own_seed, _FOCUS[len(lines) % len(_FOCUS)]))
+            while len(runs) < count and not (runs and deadline.passed):
+                own_seed = np.random.SeedSequence([seed, len(runs)])
+                runs.append(Annealer(layout, own_seed, _FOCUS[len(runs) % len(_FOCUS)]))
         except NoRoomError:
-            sorties *= 2
+            spare *= 2
         else:
-            return lines
+            return runs
 
 
 @dataclass
-class _Run:
+class _Schedule:
+    """Shares the `rounds`, or else the time, among the stages and their runs."""
+
     settings: Settings
     deadline: Deadline
     bound: float
     rounds: int | None
     done: float = 0.0
 
-    def solved(self, line: Annealer) -> bool:
-        return no_later(line.score[0], self.bound)
+    def meets_bound(self, run: Annealer) -> bool:
+        return no_later(run.score[0], self.bound)
 
-    def finish_soon(self, rounds: int) -> None:
-        """The makespan cannot improve, so what is left is counted in rounds."""
-        self.rounds = 10 * rounds
-
-    def stage(self, stage: Stage, lines: list[Annealer], pool: ThreadPoolExecutor) -> None:
-        waves = math.ceil(len(lines) / self.settings.workers)
+    def play(self, stage: Stage, runs: list[Annealer], pool: ThreadPoolExecutor) -> None:
+        waves = math.ceil(len(runs) / self.settings.workers)
         seconds = self.deadline.seconds_left * stage.share / (1 - self.done) / waves
-        spread = pool.map if len(lines) > 1 and self.settings.workers > 1 else map
+        spread = pool.map if len(runs) > 1 and self.settings.workers > 1 else map
 
         def cool(number: int) -> None:
-            line = lines[number]
+            run = runs[number]
             wave = number // self.settings.workers
             clock = self._clock(stage, seconds)
 
             def share_done(rounds: int) -> float:
-                if self.deadline.passed or (stage.cooling is not _TIDY and self.solved(line)):
+                if self.deadline.passed or (stage.cooling is not _TIDY and self.meets_bound(run)):
                     return 1.0
                 share = clock(rounds)
                 if number % self.settings.workers == 0:
@@ -143,13 +163,14 @@ class _Run:
                 return share
 
             expected = seconds * _ROUNDS_PER_SECOND if self.rounds is None else self._quota(stage)
-            line.anneal(stage.cooling, share_done, int(np.clip(expected / 25, 20, 1500)))
+            batch = int(np.clip(expected / _BATCHES, _SMALLEST_BATCH, _LARGEST_BATCH))
+            run.anneal(stage.cooling, share_done, batch)
 
-        list(spread(cool, range(len(lines))))
+        list(spread(cool, range(len(runs))))
         self.done += stage.share
 
     def _quota(self, stage: Stage) -> float:
-        return (self.rounds or 0) * stage.share / stage.lines
+        return (self.rounds or 0) * stage.share / stage.runs
 
     def _clock(self, stage: Stage, seconds: float) -> Callable[[int], float]:
         if self.rounds is not None:

@@ -1,0 +1,140 @@
+"""Each move's predicted cost, against the routes timed anew with none of the search's code."""
+
+import math
+from itertools import pairwise
+
+import numba
+import numpy as np
+import pytest
+
+from outrider import Fleet, Request, Start
+from outrider.solver.search import insertion, k_opt, lin_kernighan
+from outrider.solver.search.method import first_runs
+from outrider.solver.search.ruin_recreate import ruin_and_recreate
+from outrider.solver.settings import Deadline
+from tests.support.instances import ALL_SHAPES, random_problem
+
+
+@numba.njit
+def relocate(search, village, after):
+    insertion.remove(search, village)
+    trip = search.trips[search.nodes[after]["trip"]]
+    predicted = trip["duration"] + insertion.insertion_cost(search, village, after)
+    insertion.insert(search, village, after)
+    return predicted
+
+
+@numba.njit
+def random_k_opt(search, move, cuts, first_cycle):
+    for cut in range(cuts):
+        lin_kernighan.cut_at_random(search, move, cut)
+    lin_kernighan.close_cycle(move, 0, first_cycle)
+    lin_kernighan.close_cycle(move, first_cycle, cuts)
+    return k_opt.try_k_opt(search, move, cuts, np.inf)
+
+
+class Run:
+    """A search under way, with two networks, service, batteries and vehicles that have set out."""
+
+    def __init__(self, shape, seed):
+        scenario = random_problem(seed, 16, Fleet(2, 2), shape, extras=True).sample_damage(0.2)
+        self.problem = problem = scenario.problem
+        near = min(problem.villages, key=lambda v: problem.time("drone", v, 0))
+        starts = [Start("truck"), Start("truck", 3, 0.2), Start("drone")]
+        starts.append(Start("drone", near, 0.1, 0.8 * problem.fleet.endurance))
+        villages = problem.villages - {3, near}
+        self.request = Request(problem, starts, villages, scenario.damaged, {1, 2})
+        (self.annealer,) = first_runs(self.request, seed, 1, Deadline())
+        self.search = self.annealer.search
+        self.refresh()
+
+    def refresh(self):
+        lin_kernighan.lin_kernighan(self.search, self.annealer._k_opt, self.annealer._chain, 0, 0.0)
+
+    def recomputed(self):
+        """Each trip's duration, each vehicle's finish, and whether all is allowed."""
+        request, fleet, links = self.request, self.problem.fleet, self.search.nodes["next"]
+        size, finishes = len(request.stops), [start.ready for start in request.starts]
+        durations, visited, begun, allowed = [], [], set(), True
+        for number, vehicle in enumerate(self.search.trips["vehicle"]):
+            start, spare = request.starts[vehicle], vehicle in begun
+            begun.add(vehicle)
+            stops, node = [], links[size + 2 * number]
+            while node < size:
+                stops.append(request.stops[node])
+                node = links[node]
+            visited += stops
+            path = [0 if spare else start.node, *stops, 0]
+            duration = sum(self.problem.time(start.kind, *leg) for leg in pairwise(path))
+            if start.kind == "truck":
+                duration += sum(self.problem.places[v].service for v in stops if v not in (1, 2))
+            else:
+                allowed &= duration <= (fleet.endurance if spare else start.battery) * (1 + 1e-9)
+                allowed &= not any(
+                    v in request.for_trucks or self.problem.places[v].truck_only for v in stops
+                )
+            durations.append(duration)
+            finishes[vehicle] += duration + fleet.swap_time * bool(spare and stops)
+        assert sorted(visited) == list(request.stops)
+        return durations, finishes, allowed
+
+    def energy(self, finishes):
+        control = self.search.control[0]
+        scaled = np.array(finishes) / control["softness"]
+        soft_maximum = control["softness"] * np.logaddexp.reduce(scaled)
+        return control["makespan_weight"] * soft_maximum + control["total_weight"] * sum(finishes)
+
+
+@pytest.fixture(params=ALL_SHAPES)
+def runs(request):
+    runs = [Run(request.param, seed) for seed in range(8)]
+    assert any(run.request.has_sorties for run in runs)
+    return runs
+
+
+def test_removal_and_insertion(runs):
+    random = np.random.default_rng(0)
+    for run in runs:
+        size = len(run.request.stops)
+        for _ in range(30):
+            heads = range(size, len(run.search.nodes), 2)
+            village = random.integers(size)
+            after = random.choice([node for node in (*range(size), *heads) if node != village])
+            predicted = relocate(run.search, village, after)
+            durations, finishes, _ = run.recomputed()
+            assert predicted == pytest.approx(durations[run.search.nodes["trip"][village]])
+            assert run.search.vehicles["finish"] == pytest.approx(finishes)
+
+
+@pytest.mark.parametrize(("cuts", "first_cycle"), [(2, 2), (3, 3), (4, 4), (5, 5), (4, 2), (5, 3)])
+def test_k_opt(runs, cuts, first_cycle):
+    applied = 0
+    for run in runs:
+        for _ in range(60):
+            before = run.search.nodes["next"].copy()
+            predicted = random_k_opt(run.search, run.annealer._k_opt, cuts, first_cycle)
+            _, finishes, allowed = run.recomputed()
+            assert allowed and run.search.vehicles["finish"] == pytest.approx(finishes)
+            if predicted < math.inf:
+                applied += 1
+                assert predicted == pytest.approx(run.energy(finishes))
+            else:
+                assert (run.search.nodes["next"] == before).all()
+    assert applied >= 20
+
+
+@pytest.mark.parametrize("temperature", [0.0, 0.3])
+def test_whole_rounds_know_the_energy_and_go_uphill_only_when_warm(runs, temperature):
+    rises = falls = 0
+    for run in runs:
+        own, energy = run.annealer, run.energy(run.recomputed()[1])
+        for step in range(60):
+            if step % 2:
+                lin_kernighan.lin_kernighan(run.search, own._k_opt, own._chain, 1, temperature)
+            else:
+                ruin_and_recreate(run.search, own._ruin, 1, temperature)
+            _, finishes, allowed = run.recomputed()
+            energy, before = run.energy(finishes), energy
+            assert allowed and run.search.control["energy"][0] == pytest.approx(energy)
+            rises, falls = rises + (energy > before + 1e-9), falls + (energy < before - 1e-9)
+    assert falls > 0 and (rises > 0) == (temperature > 0)

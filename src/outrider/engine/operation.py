@@ -8,9 +8,10 @@ from typing import Any, Self
 from outrider.engine.mover import Mover
 from outrider.engine.policy import Policy, checked_orders
 from outrider.engine.state import State
+from outrider.model.errors import PolicyError
 from outrider.model.numbers import no_later
 from outrider.model.plan import Plan
-from outrider.model.problem import DEPOT, Problem
+from outrider.model.problem import Problem
 from outrider.solver.dispatch import Solver
 
 Sightings = list[tuple[int, int]]
@@ -51,19 +52,23 @@ class Operation:
         orders = checked_orders(policy.decide(self.state(), solver), len(self.movers), self.problem)
         self.found = frozenset()
         for number, order in orders.items():
-            self.movers[number].order(tuple(order.stops), max(self.time, order.until))
+            mover = self.movers[number]
+            mover.order(order.stops, max(self.time, order.until), self.time)
+            for village in sorted(mover.type.out_of_range.intersection(order.stops)):
+                if village not in mover.stops:
+                    name = self.problem.ids[village]
+                    raise PolicyError(f"A drone was sent to {name!r}, which is out of its range.")
         self.send_idle_home()
 
     def send_idle_home(self) -> None:
         for mover in self.movers:
-            idle = not mover.stops and not mover.moving and mover.node != DEPOT
-            if idle and (mover.on_battery or not self.work_left):
-                mover.order((DEPOT,), self.time)
+            idle = not mover.stops and not mover.moving and not mover.at_base
+            if idle and (mover.type.limited or not self.work_left):
+                mover.order((mover.type.base,), self.time, self.time)
 
-    def can_judge(self, mover: Mover) -> bool:
+    def sees_something(self, mover: Mover) -> bool:
         """Whether the vehicle's place is unseen, and it can tell its state."""
-        unseen = mover.node in self.unseen
-        return unseen and (mover.kind == "truck" or not self.problem.places[mover.node].truck_only)
+        return mover.node in self.unseen and mover.type.can_judge(mover.node)
 
     def advance(self, reveal: Callable[[Sightings], Iterable[int]]) -> bool:
         """Go on to the next arrivals, where `reveal` says what is damaged. False if none come."""
@@ -93,7 +98,7 @@ class Operation:
             n: m for n, m in enumerate(self.movers) if m.moving and no_later(m.ready, first)
         }
         self.time = max(self.time, *(mover.ready for mover in arriving.values()))
-        if sightings := [(n, m.node) for n, m in arriving.items() if self.can_judge(m)]:
+        if sightings := [(n, m.node) for n, m in arriving.items() if self.sees_something(m)]:
             seen = frozenset(village for _, village in sightings)
             self.found = seen.intersection(reveal(sightings))
             self.unseen -= seen

@@ -10,8 +10,8 @@ import numpy as np
 from outrider.engine.state import State, Vehicle
 from outrider.model.errors import PolicyError, some_of
 from outrider.model.problem import DEPOT, Problem
+from outrider.model.trips import Tours
 from outrider.solver.dispatch import Solver
-from outrider.solver.request import Tours
 
 
 class Wait(NamedTuple):
@@ -24,8 +24,8 @@ class Wait(NamedTuple):
 Orders = Mapping[int, Sequence[int] | Wait]
 """New stops, by vehicle number. A vehicle that is left out keeps its orders.
 
-After its last stop a vehicle waits where it is. It goes home by itself once no work is left, and
-a drone also when its battery demands it.
+The depot among a drone's stops is a battery swap; any that it needs beyond those are added. After
+its last stop a vehicle waits where it is, and goes home once no work is left, or on a battery at once.
 """
 
 

@@ -8,7 +8,7 @@ from outrider.engine.policy import Policy
 from outrider.engine.state import State
 from outrider.model.errors import PolicyError, some_of
 from outrider.model.plan import Plan
-from outrider.model.problem import DEPOT, Problem, Scenario
+from outrider.model.problem import Problem, Scenario
 from outrider.solver.dispatch import Solver
 
 Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]
@@ -45,8 +45,8 @@ def orders_as_plan(operation: Operation) -> Plan:
     """The present orders to their end, timed as if every unseen village were damaged."""
     ahead = replace(operation, movers=[mover.copy() for mover in operation.movers])
     for mover in ahead.movers:
-        if mover.stops[-1:] != (DEPOT,) and (mover.stops or mover.node != DEPOT):
-            mover.stops += (DEPOT,)
+        if (mover.stops or (mover.node,))[-1] != mover.type.base:
+            mover.order((*mover.stops, mover.type.base), mover.not_before, ahead.time)
     while ahead.advance(lambda _: operation.unseen):
         pass
     return ahead.plan()

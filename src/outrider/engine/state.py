@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from outrider.model.fleet import Kind
-from outrider.model.problem import DEPOT, Problem
-from outrider.solver.request import Request, Start, Tour
+from outrider.model.problem import DEPOT, Problem, vehicle_type
+from outrider.model.trips import Tour, with_swaps
+from outrider.solver.request import Request, Start
 
 
 class Vehicle(NamedTuple):
     """A vehicle can follow new orders from `node` at time `ready`.
 
     While it is `moving`, that is the end of the leg that it is on. `stops` is what is left of its
-    orders, and `battery` how long a drone can still fly from `node`.
+    orders, with the depot wherever it swaps, and `battery` how long a drone can still fly from `node`.
     """
 
     number: int
@@ -87,3 +88,16 @@ class State:
             intact=villages - self.unseen - self.damaged,
             warm_start=tuple(vehicle.stops for vehicle in vehicles) if warm else None,
         )
+
+
+def work_for(state: State, vehicles: Iterable[Vehicle]) -> frozenset[int]:
+    """The villages at which at least one of these vehicles has something to do."""
+    types = {vehicle_type(state.problem, vehicle.kind) for vehicle in vehicles}
+    return frozenset[int]().union(*(own.of_use(state.unseen, state.damaged) for own in types))
+
+
+def as_followed(problem: Problem, vehicle: Vehicle, stops: Iterable[int]) -> Tour:
+    """A giant tour cut into trips, just as the evaluator cut it when it was planned."""
+    own = vehicle_type(problem, vehicle.kind)
+    at = own.position(vehicle.node, vehicle.ready, vehicle.battery)
+    return with_swaps(own, own.planned, at, stops)

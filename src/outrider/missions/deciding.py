@@ -4,12 +4,13 @@ import numpy as np
 
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Orders, Policy, drive_home
-from outrider.engine.state import State
+from outrider.engine.state import State, work_for
 from outrider.missions.situation import Situation
+from outrider.model.evaluator import can_return, latest_departure
 from outrider.model.fleet import Fleet
 from outrider.model.network import Network
-from outrider.model.numbers import no_later
-from outrider.model.problem import DEPOT, Place, Problem
+from outrider.model.problem import Place, Problem
+from outrider.model.trips import without_needless
 from outrider.model.wording import clock
 from outrider.policies.catalogue import make_policy
 from outrider.region.region import Region
@@ -26,7 +27,7 @@ class _ScoutOnly:
         if state.memory or not state.drones:
             return {}
         state.memory["scouting"] = True
-        request = state.request(state.drones, state.unseen - state.problem.beyond_drones, warm=True)
+        request = state.request(state.drones, work_for(state, state.drones), warm=True)
         return drive_home(state.drones, solver.solve(request).tours)
 
 
@@ -40,9 +41,11 @@ def _policy_for(situation: Situation, name: str) -> Policy:
 def decide(situation: Situation, name: str, solver: Solver) -> list[str]:
     """An empty memory makes the policy plan afresh. Returns what the coordinator should know."""
     promise, afresh = situation.memory.get("promise"), not situation.memory
-    if afresh:
-        _drop_needless_stops(situation)
     operation = situation.operation()
+    if afresh:
+        _drop_needless_stops(operation)
+    for mover in operation.movers:  # a crew that is late, or astray, may need other swaps
+        mover.renew_order(operation.time)
     operation.consult(_policy_for(situation, name), solver)
     situation.found = []
     stalled = not any(mover.moving or mover.stops for mover in operation.movers)
@@ -50,7 +53,7 @@ def decide(situation: Situation, name: str, solver: Solver) -> list[str]:
         situation.memory = {}
         return decide(situation, name, solver)
     notes = _battery_warnings(operation)
-    if not any(mover.kind == "truck" for mover in operation.movers):
+    if not any(mover.type.delivers for mover in operation.movers):
         if operation.work_left:
             notes.append("No truck is in service, so no aid can be delivered. Add one.")
     elif name in _NEVER_SLOWER and (afresh or promise != situation.memory.get("promise")):
@@ -61,13 +64,15 @@ def decide(situation: Situation, name: str, solver: Solver) -> list[str]:
 def _battery_warnings(operation: Operation) -> list[str]:
     problem, notes = operation.problem, []
     for mover in operation.movers:
-        if mover.takeoff is not None:
-            home = max(mover.ready, operation.time) + problem.time("drone", mover.node, DEPOT)
-            if not no_later(home, empty := mover.takeoff + problem.fleet.endurance):
-                notes.append(
-                    f"{mover.name} may not get home: its battery lasts until {clock(empty, problem)}. "
-                    "If it is still in the air, have it land where it can, and list it as lost."
-                )
+        if mover.takeoff is None:
+            continue
+        drone, flown = mover.type.ordered, max(mover.ready, operation.time) - mover.takeoff
+        if not can_return(drone, mover.node, flown):
+            empty = clock(latest_departure(drone, drone.base, mover.takeoff), problem)
+            notes.append(
+                f"{mover.name} may not get home: its battery lasts until {empty}. "
+                "If it is still in the air, have it land where it can, and list it as lost."
+            )
     return notes
 
 
@@ -82,12 +87,14 @@ def _new_promise(operation: Operation, afresh: bool) -> str:
     return note + "."
 
 
-def _drop_needless_stops(situation: Situation) -> None:
+def _drop_needless_stops(operation: Operation) -> None:
     """What is kept is the policy's warm start, and the orders of any vehicle that it leaves out."""
-    operation = situation.operation()
     for mover in operation.movers:
-        wanted = operation.unseen | operation.damaged if mover.kind == "truck" else operation.unseen
-        mover.order(tuple(stop for stop in mover.stops if stop in wanted or stop == DEPOT), 0.0)
+        vehicle = mover.type
+        wanted = vehicle.of_use(operation.unseen, operation.damaged)
+        stops = without_needless(vehicle, mover.node, mover.stops, wanted)
+        home = (vehicle.base,) if vehicle.base in mover.stops[-1:] else ()
+        mover.order((*stops, *home), 0.0, operation.time)
 
 
 def warm_up() -> None:

@@ -79,7 +79,7 @@ def take_closure(turn: Turn, closed: Closed, vehicle: str | None, minute: float)
     notes = [
         note
         for mover in situation.active
-        if mover.kind == "truck"
+        if mover.type.delivers
         and (note := _turn_back(situation, mover, region, mover.name == vehicle))
     ]
     situation.move_to(region)
@@ -97,7 +97,7 @@ def _turn_back(situation: Situation, mover: Mover, closed: Region, found_it: boo
         return None
     name, _, left = mover.visits[-2]
     origin = region.problem.index[name]
-    leg = region.problem.time("truck", origin, mover.node)
+    leg = mover.type.time(origin, mover.node)
     direct = closed.problem.network.step(origin, mover.node) == mover.node
     if direct and no_later(closed.problem.time("truck", origin, mover.node), leg):
         return None

@@ -43,8 +43,8 @@ def pass_time(situation: Situation, minute: float, report: Report | None = None)
                 ):
                     break
                 mover.depart(mover.departure(operation.time))
-            news = operation.can_judge(mover) or (
-                mover.kind == "truck" and mover.node in operation.damaged
+            news = operation.sees_something(mover) or (
+                mover.type.delivers and mover.node in operation.damaged
             )
             reporting = report is not None and (report.vehicle, report.village) == (
                 mover.name,
@@ -134,5 +134,5 @@ def _divert(mover: Mover, report: Report) -> None:
     mover.node, mover.ready = village, report.minute
     if village == DEPOT or village in mover.stops:
         mover.stops = (village, *(stop for stop in mover.stops if stop != village or stop == DEPOT))
-    if mover.on_battery and mover.takeoff is None:
-        mover.takeoff = report.minute - mover.problem.time("drone", DEPOT, village)
+    if mover.type.limited and mover.takeoff is None:
+        mover.takeoff = report.minute - mover.type.time(mover.type.base, village)

@@ -11,7 +11,7 @@ from outrider.region.region import Region
 
 Known = Literal["intact", "damaged", "served"]
 
-_MOVER_FIELDS = [f.name for f in fields(Mover) if f.name not in ("problem", "visits")]
+_MOVER_FIELDS = [f.name for f in fields(Mover) if f.name not in ("problem", "type", "visits")]
 
 
 @dataclass
@@ -52,6 +52,8 @@ class Situation:
             )
             for own in stored["movers"]
         ]
+        for mover in movers:  # a file of version 1 may leave out swaps
+            mover.renew_order(stored["minute"])
         known = {village: (status, minute) for village, status, minute in stored["known"]}
         parsed: dict[str, Any] = {"movers": movers, "known": known}
         return cls(region, **stored | parsed)
@@ -59,7 +61,7 @@ class Situation:
     def move_to(self, region: Region) -> None:
         self.region = region
         for mover in self.movers:
-            mover.problem = region.problem
+            mover.move_to(region.problem)
 
     def mover(self, name: str) -> Mover:
         return next(mover for mover in self.movers if mover.name == name)
@@ -78,9 +80,9 @@ class Situation:
         usable = (
             m
             for m in self.movers
-            if m.name not in self.lost and not (m.kind == "truck" and m.node in beyond)
+            if m.name not in self.lost and not (m.type.delivers and m.node in beyond)
         )
-        return sorted(usable, key=lambda mover: mover.kind != "truck")
+        return sorted(usable, key=lambda mover: not mover.type.delivers)
 
     def operation(self) -> Operation:
         """As a policy sees it. It shares this situation's vehicles and memory."""

@@ -100,7 +100,7 @@ def status_of(
     situation: Situation, previous: Status | None, reports: int, notes: list[str]
 ) -> Status:
     operation, problem = situation.operation(), situation.region.problem
-    movers = sorted(situation.movers, key=lambda mover: mover.kind != "truck")
+    movers = sorted(situation.movers, key=lambda mover: not mover.type.delivers)
     orders = [order_of(situation, mover) for mover in movers]
     expected = situation.memory.get("expected_finish") if operation.unseen else None
     if expected is None:

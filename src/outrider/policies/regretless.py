@@ -7,10 +7,11 @@ from outrider.engine.policy import Orders, drive_home
 from outrider.engine.state import State, Vehicle
 from outrider.model.errors import InputError
 from outrider.model.numbers import no_later
-from outrider.model.problem import DEPOT
+from outrider.model.problem import DEPOT, vehicle_type
+from outrider.model.trips import Tours, without_needless
 from outrider.policies.segments import best_cut
 from outrider.solver.dispatch import Solver
-from outrider.solver.request import Request, Tours
+from outrider.solver.request import Request
 
 
 class Regretless:
@@ -62,8 +63,13 @@ class Regretless:
 def _replan(state: State, solver: Solver, truck: Vehicle, rest: list[int]) -> Sequence[int]:
     """The shortest way home through what is left of the truck's tour."""
     as_planned = tuple(rest[:-1])
-    request = state.request([truck], state.open.intersection(as_planned))
-    shortest = solver.solve(replace(request, warm_start=(as_planned,)))
+    villages, done = state.open.intersection(as_planned), frozenset(as_planned) - state.open
+    request = Request(
+        state.problem, (truck.start,), villages, intact=done, warm_start=(as_planned,)
+    )
+    shortest = solver.solve(request)
     # Where detours can be quicker than direct legs, skipping a village may cost time.
-    whole = state.request([truck], as_planned).finish(truck.start, as_planned)
-    return (*shortest.tours[0], DEPOT) if no_later(shortest.makespan, whole) else tuple(rest)
+    vehicle = vehicle_type(state.problem, truck.kind)
+    kept = without_needless(vehicle, truck.node, as_planned, request.villages)
+    in_time = no_later(shortest.makespan, request.finish(truck.start, kept))
+    return (*(shortest.tours[0] if in_time else kept), DEPOT)

@@ -5,11 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.engine.state import Vehicle
+from outrider.engine.state import Vehicle, as_followed
 from outrider.jit import kernel
+from outrider.model.evaluator import Profile, end_trip, look_at, setting_out, visit_in_range
 from outrider.model.numbers import TOLERANCE, Flags, Floats, Ints, no_later
-from outrider.model.problem import DEPOT
-from outrider.solver.request import Request, Tour, Tours
+from outrider.model.problem import vehicle_type
+from outrider.model.trips import Tour, Tours
+from outrider.solver.request import Request
+
+_TIE = TOLERANCE / 10  # well within what counts as the same time
+_GAIN = 1e-13  # less than this share is rounding
 
 
 class Cut(NamedTuple):
@@ -17,15 +22,7 @@ class Cut(NamedTuple):
     total: float
     driven: Tour
     rest: Tour  # of the tour, after the truck's segment
-    flown: Tours  # as flown: backwards
-
-
-class Flight(NamedTuple):
-    pace: float
-    ready: float
-    battery: float
-    endurance: float
-    swap_time: float
+    flown: Tours  # as flown: backwards, and with their swaps
 
 
 def best_cut(
@@ -49,44 +46,41 @@ def best_cut(
 def _cut(
     request: Request, truck: Vehicle, drones: Sequence[Vehicle], tour: Tour, latest: float
 ) -> Cut:
-    problem, fleet = request.problem, request.problem.fleet
-    stops = np.array(tour, dtype=np.int64)
-    path = np.array([truck.node, *tour])
-    times = problem.network.times
-    driving = truck.ready + times[path, DEPOT]
-    driving[1:] += np.cumsum(times[path[:-1], stops] + problem.service[stops])
+    problem, stops = request.problem, np.array(tour, dtype=np.int64)
+    driven = vehicle_type(problem, truck.kind)
+    times, path = driven.network.times, np.array([truck.node, *tour])
+    driving = truck.ready + times[path, driven.base] * driven.pace
+    driving[1:] += np.cumsum(times[path[:-1], stops] * driven.pace + problem.service[stops])
     in_reach = np.array([stop not in request.truck_stops for stop in tour], dtype=np.bool_)
     ends = np.zeros((len(drones), len(path)), dtype=np.int64)
 
     def share_out(cap: float, add: bool) -> float:
         best = np.where(driving <= cap, driving, np.inf)
+        limit = min(cap, latest * (1 + _TIE))
         for drone, borders in zip(drones, ends, strict=True):
-            flight = Flight(
-                problem.pace("drone"),
-                *map(float, (drone.ready, drone.battery, fleet.endurance, fleet.swap_time)),
-            )
-            limit = min(cap, latest * (1 + TOLERANCE / 10))
-            network = problem.network_of("drone").times
-            _add_drone(network, stops, in_reach, drone.node, flight, limit, add, best, borders)
+            vehicle = vehicle_type(problem, drone.kind)
+            start = drone.node, float(drone.ready), vehicle.used(drone.node, drone.battery)
+            _add_drone(vehicle.planned, *start, stops, in_reach, limit, add, best, borders)
         return float(best[-1])
 
     longest = share_out(np.inf, False)
-    total = share_out(longest * (1 + TOLERANCE / 10), True)
+    total = share_out(longest * (1 + _TIE), True)
     flown, end = [], len(tour)
-    for borders in ends[::-1]:
-        segment = tour[borders[end] : end]
-        flown.append(tuple(stop for stop in segment[::-1] if stop not in request.truck_stops))
+    for drone, borders in zip(drones[::-1], ends[::-1], strict=True):
+        segment = [stop for stop in tour[borders[end] : end] if stop not in request.truck_stops]
+        flown.append(as_followed(problem, drone, segment[::-1]))
         end = borders[end]
     return Cut(longest, total, tour[:end], tour[end:], tuple(flown[::-1]))
 
 
 @kernel
 def _add_drone(
-    times: Floats,
+    drone: Profile,
+    place: int,
+    ready: float,
+    used: float,
     stops: Ints,
     in_reach: Flags,
-    start: int,
-    flight: Flight,
     limit: float,
     add: bool,
     best: Floats,
@@ -94,24 +88,17 @@ def _add_drone(
 ) -> None:
     """Lower `best[j]`, the cost of the first j stops, by a drone that flies their end backwards.
 
-    It goes home for a new battery only when it must, as a simulated drone does. A village that
-    it cannot take stays unseen, and so falls to the truck when that replans.
+    A village that it cannot take stays unseen, and so falls to the truck when that replans.
     """
-    pace, ready, first_battery, endurance, swap = flight
     for end in range(len(stops), -1, -1):
         borders[end] = end
-        node, clock, empty_at = start, ready, ready + first_battery
+        at = setting_out(drone, place, ready, used)
         for first in range(end - 1, -1, -1):
-            stop = stops[first]
             if in_reach[first]:
-                if clock + (times[node, stop] + times[stop, DEPOT]) * pace > empty_at:
-                    clock += times[node, DEPOT] * pace + swap
-                    node, empty_at = DEPOT, clock + endurance
-                clock += times[node, stop] * pace
-                node = stop
-            if clock > limit:
+                at = visit_in_range(drone, at, look_at(stops[first]))
+            if at.arrived > limit or not at.feasible:
                 break
-            landing = clock + times[node, DEPOT] * pace
-            cost = best[first] + landing if add else max(best[first], landing)
-            if landing <= limit and cost < best[end] * (1 - 1e-13):
+            home = end_trip(drone, at)
+            cost = best[first] + home.arrived if add else max(best[first], home.arrived)
+            if home.feasible and home.arrived <= limit and cost < best[end] * (1 - _GAIN):
                 best[end], borders[end] = cost, first

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from outrider.engine.policy import Orders, drive_home
-from outrider.engine.state import State, Vehicle
+from outrider.engine.state import State, Vehicle, work_for
 from outrider.model.problem import DEPOT
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, Start
@@ -12,11 +12,8 @@ from outrider.solver.request import Request, Start
 def send_scouts(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
     """Min-max tours through as much as the scouts can cover."""
     state.memory["scouting"] = True
-    if any(scout.kind == "truck" for scout in scouts):
-        villages = state.open
-    else:
-        villages = state.unseen - state.problem.beyond_drones
-    return drive_home(scouts, solver.solve(state.request(scouts, villages, warm=True)).tours)
+    request = state.request(scouts, work_for(state, scouts), warm=True)
+    return drive_home(scouts, solver.solve(request).tours)
 
 
 def two_rounds(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:

@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 import outrider
-from outrider import Fleet, Network, Place, Problem
+from outrider import Fleet, Network, Place, Problem, Settings, Solver
 from outrider.engine.operation import Operation
 from outrider.policies.adaptive.belief import belief
+from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import PUBLISHED
-from tests.support.instances import random_problem
+from tests.support.instances import RING, random_problem
 
 ROW = Problem(
     tuple(Place(str(n)) for n in range(41)),
@@ -67,3 +68,28 @@ def test_the_same_seed_gives_the_same_run():
         outrider.simulate(scenario, "adaptive", effort=0.1, threads=threads) for threads in (1, 2)
     )
     assert first.routes == second.routes
+
+
+def landing(state, orders):
+    drone = state.drones[0]
+    return state.request([drone], ()).finish(drone.start, orders[drone.number].stops)
+
+
+def test_a_late_drone_gives_up_stops_to_keep_the_promise():
+    operation = Operation.start(ROW.with_fleet(Fleet(1, 1, 2)))
+    operation.consult(Adaptive(), Solver(Settings(effort=0.1)))
+    drone = operation.movers[1]
+    drone.order(range(1, 41), 0, 0)
+    drone.ready = 60  # the trucks are home at 80, and its whole list takes 40
+    state = operation.state()
+    orders = Adaptive().decide(state, Solver(Settings(effort=1e-9)))
+    assert 60 < landing(state, orders) <= state.memory["promised_finish"] == 80
+
+
+def test_a_late_drone_takes_the_quickest_way_home():
+    operation = Operation.start(RING.with_fleet(Fleet(1, 1, 2)))
+    operation.consult(Adaptive(), Solver())
+    drone = operation.movers[1]
+    drone.node, drone.ready, drone.stops = 1, 2.5, (1, 2, 0)
+    state = operation.state()
+    assert landing(state, Adaptive().decide(state, Solver(Settings(effort=1e-9)))) == 3.5

@@ -23,6 +23,14 @@ _REACHES = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.7])  # as the share of village
 _PROFILES = np.array([(0.95, 0.0001), (0.6, 0.0001), (0.85, 0.08)])  # at the centre, and far off
 _STEEPNESS = 5.5  # a power law, so that a village just beyond the reach is not ruled out
 _NEIGHBOURS = 8
+_MOST_CENTRES, _MOST_CENTRES_TIMES_PLACES = 128, 300_000
+_SUREST_ESTIMATE = 1e-3  # a user's 0 or 1 must stay open to reports
+
+# The rate's prior is Beta(s, 2s): with this s, and with the other around the user's estimates.
+_STRENGTH, _STRENGTH_GIVEN_ESTIMATES = 1, 4
+
+# The correction's slope is fitted as by ridge regression, with this prior and this weight on it.
+_USUAL_TRUST, _USUAL_TRUST_WEIGHT = 0.05, 2
 
 
 class Belief(NamedTuple):
@@ -79,7 +87,8 @@ def _correction(near: Ints, overall: Floats, hit: list[int], intact: list[int]) 
     surprise = seen * (surprise - overall)
     closeness = 1 / np.sqrt(1 + np.arange(near.shape[1]))
     around = (surprise[near] * closeness).sum(axis=1) / (1 + (seen[near] * closeness).sum(axis=1))
-    trust = ((surprise * around).sum() + 0.1) / ((seen * around**2).sum() + 2)
+    agreement = (surprise * around).sum() + _USUAL_TRUST * _USUAL_TRUST_WEIGHT
+    trust = agreement / ((seen * around**2).sum() + _USUAL_TRUST_WEIGHT)
     return np.asarray(np.clip(trust, 0, 1) * around)
 
 
@@ -95,22 +104,22 @@ def _hypotheses(problem: Problem) -> _Hypotheses:
     around_centres = np.hstack([far + (peak - far) * inside for peak, far in _PROFILES])
     chances = np.hstack([np.tile(_RATES, (len(times), 1)), around_centres])
 
-    # Beta(1, 2); or, around the user's own estimates, Beta(4, 8).
-    strength = 4 if estimated else 1
+    strength = _STRENGTH_GIVEN_ESTIMATES if estimated else _STRENGTH
     scattered = _RATES ** (strength - 1) * (1 - _RATES) ** (2 * strength - 1)
     clustered = _CLUSTERED_GIVEN_ESTIMATES if estimated else _CLUSTERED
     count = around_centres.shape[1]
     prior = np.append(
         (1 - clustered) * scattered / scattered.sum(), np.full(count, clustered / count)
     )
-    odds = logit(np.clip(np.where(np.isnan(given), _USUAL_RATE, given), 1e-3, 1 - 1e-3))
+    given = np.where(np.isnan(given), _USUAL_RATE, given)
+    odds = logit(np.clip(given, _SUREST_ESTIMATE, 1 - _SUREST_ESTIMATE))
     chances = expit(logit(chances) + (odds - logit(_USUAL_RATE))[:, None])
     return _Hypotheses(np.log(prior), chances, np.log(chances), np.log1p(-chances), _near(times))
 
 
 def _centres(times: Floats) -> list[int]:
     """Every place, or in a large region some spread by number and as many spread over the map."""
-    half = min(64, 150_000 // len(times))
+    half = min(_MOST_CENTRES, _MOST_CENTRES_TIMES_PLACES // len(times)) // 2
     if len(times) <= 2 * half:
         return list(range(len(times)))
     centres = np.linspace(0, len(times) - 1, half).astype(int).tolist()
@@ -123,5 +132,5 @@ def _centres(times: Floats) -> list[int]:
 
 def _near(times: Floats) -> Ints:
     places = np.arange(len(times))
-    near, _ = neighbour_lists(times, True, places, len(times), _NEIGHBOURS, 1, 1)
+    near, _ = neighbour_lists(times, True, places, len(times), _NEIGHBOURS, close=1, width=1)
     return near.astype(np.int64)

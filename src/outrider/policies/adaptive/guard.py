@@ -14,9 +14,8 @@ import numpy as np
 from outrider.engine.state import State
 from outrider.jit import subroutine
 from outrider.model.numbers import Floats, Ints
-from outrider.model.problem import DEPOT
-from outrider.policies.adaptive.world import Routes, Sheet, World
-from outrider.solver.request import Tours
+from outrider.model.trips import Tours
+from outrider.policies.adaptive.arrays import DecisionData, Evaluation, Routes
 
 
 @dataclass(frozen=True)
@@ -43,22 +42,22 @@ class Promise:
 
 
 @subroutine
-def check_route(world: World, routes: Routes, truck: int, sheet: Sheet) -> None:
+def check_route(data: DecisionData, routes: Routes, truck: int, result: Evaluation) -> None:
     """Note the truck's slack, and the last safe arrival at each of its stops."""
-    for tour in range(len(world.allowed)):
-        sheet.credit[tour] = world.allowed[tour]
-    rest, following = 0.0, DEPOT
+    for tour in range(len(data.allowed)):
+        result.credit[tour] = data.allowed[tour]
+    rest, following = 0.0, data.truck_base
     for position in range(routes.sizes[truck] - 1, -1, -1):
         stop = routes.stops[truck, position]
-        rest += world.driving[stop, following] + world.service[stop]
-        sheet.latest[truck, position] = -rest
-        if world.unseen[stop] and world.owner[stop] >= 0:
-            sheet.credit[world.owner[stop]] += world.service[stop]
+        rest += data.driving[stop, following] + data.service[stop]
+        result.latest[truck, position] = -rest
+        if data.unseen[stop] and data.owner[stop] >= 0:
+            result.credit[data.owner[stop]] += data.service[stop]
         following = stop
     limit = 0.0
-    for credit in sheet.credit:
+    for credit in result.credit:
         limit = max(limit, credit)
     for position in range(routes.sizes[truck]):
-        sheet.latest[truck, position] += limit
-    rest += world.driving[world.node[truck], following]
-    sheet.slack[truck] = limit - world.ready[truck] - rest
+        result.latest[truck, position] += limit
+    rest += data.driving[data.node[truck], following]
+    result.slack[truck] = limit - data.ready[truck] - rest

@@ -1,21 +1,61 @@
-"""Random changes to a plan. Each is steered by distance alone; the rollout judges it."""
+"""Random changes to a plan. Each is steered by distance alone; the rollout evaluates it."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from outrider.jit import inline, integer, subroutine
 from outrider.model.numbers import Flags, Floats, Ints
-from outrider.model.problem import DEPOT
-from outrider.policies.adaptive.world import Routes, World
+from outrider.model.random_numbers import RandomState, one_in, random_below
+from outrider.policies.adaptive.arrays import DecisionData, Routes
 
 
-class Hand(NamedTuple):
-    held: Ints  # stops that are being moved
+class Move(IntEnum):
+    TRUCK_OR_OPT = 0  # relocate a string of stops, within a route or to another
+    TRUCK_TWO_OPT = 1  # 2-opt within a route, or 2-opt* between two
+    DRONE_OR_OPT = 2
+    DRONE_TWO_OPT = 3
+    ADD_SCOUTING = 4  # give a drone a string of a truck's stops
+    REPLACE_SCOUTING = 5
+    DROP_SCOUTING = 6
+    ADD_SWAP = 7  # end a trip before the battery forces it
+
+
+_TRUCK_WEIGHTS = {Move.TRUCK_OR_OPT: 4, Move.TRUCK_TWO_OPT: 3}
+_DRONE_WEIGHTS = {
+    Move.DRONE_OR_OPT: 3,
+    Move.DRONE_TWO_OPT: 3,
+    Move.ADD_SCOUTING: 3,
+    Move.REPLACE_SCOUTING: 2,
+    Move.DROP_SCOUTING: 1,
+}
+_STRING_SCALES = 5  # a string has up to 1, 2, 4, 8 or 16 stops
+_BLINK_ONE_IN = 3  # a better position is passed over
+_WRONG_WAY_ONE_IN = 6  # a string is inserted in its worse direction
+_FIRST_LEG_ONE_IN = 8  # 2-opt cuts the first leg, which is the one that will really be driven
+_WINDOW_DIVISOR = 3  # a window reaches up to a third of a route to each side
+
+
+class Scope(IntEnum):
+    """Where a move looks for its second place. All are equally likely."""
+
+    ALL_ROUTES = 0
+    ONE_ROUTE = 1
+    WINDOW = 2
+
+
+_SCOPES = len(Scope)
+
+
+class MoveData(NamedTuple):
+    """The moves' working arrays."""
+
+    choices: Ints  # each move, as often as its weight
+    string: Ints  # stops that are being moved
     touched: Flags  # by vehicle
     scouted: Flags  # by place
-    random: NDArray[np.uint64]
+    random: RandomState
 
 
 class Group(NamedTuple):
@@ -24,46 +64,49 @@ class Group(NamedTuple):
     first: int
     end: int
     times: Floats
+    base: int
 
 
-@inline
-def below(hand: Hand, limit: int) -> int:
-    hand.random[0] = hand.random[0] * np.uint64(6364136223846793005) + np.uint64(1)
-    bits = integer(hand.random[0] >> np.uint64(33))
-    return (bits * limit) >> 31
+def new_move_data(data: DecisionData, room: int, random: RandomState) -> MoveData:
+    choices = [move for move, weight in _TRUCK_WEIGHTS.items() for _ in range(weight)]
+    if len(data.node) > data.trucks:
+        choices += [move for move, weight in _DRONE_WEIGHTS.items() for _ in range(weight)]
+        choices.append(Move.ADD_SWAP if data.drone.trip_limit < np.inf else Move.DROP_SCOUTING)
+    return MoveData(
+        choices=np.array(choices, dtype=np.int64),
+        string=np.zeros(room, dtype=np.int64),
+        touched=np.zeros(len(data.node), dtype=np.bool_),
+        scouted=np.zeros(len(data.unseen), dtype=np.bool_),
+        random=random,
+    )
 
 
 @subroutine
-def change(world: World, routes: Routes, hand: Hand) -> None:
-    trucks = Group(integer(0), world.trucks, world.driving)
-    drones = Group(world.trucks, len(routes.sizes), world.flying)
-    choice = below(hand, 20 if drones.first < drones.end else 7)
-    group = trucks if choice < 7 else drones
-    if choice < 4 or 7 <= choice < 10:
-        length = _take(routes, hand, group)
-        _put(world, routes, hand, group, length)
-    elif choice < 13:
-        _cross(world, routes, hand, group)
-    elif choice < 19 or world.endurance == np.inf:
-        if choice >= 16:
-            _take(routes, hand, drones)
-        if choice < 18:
-            _put(world, routes, hand, drones, _unscouted(world, routes, hand, trucks))
+def random_move(data: DecisionData, routes: Routes, work: MoveData) -> None:
+    trucks = Group(integer(0), data.trucks, data.driving, data.truck_base)
+    drones = Group(data.trucks, len(routes.sizes), data.drone.times, data.drone.base)
+    move = work.choices[random_below(work.random, len(work.choices))]
+    group = trucks if move == Move.TRUCK_OR_OPT or move == Move.TRUCK_TWO_OPT else drones
+    if move == Move.TRUCK_OR_OPT or move == Move.DRONE_OR_OPT:
+        _insert_cheaply(data, routes, work, group, _remove_string(routes, work, group))
+    elif move == Move.TRUCK_TWO_OPT or move == Move.DRONE_TWO_OPT:
+        _two_opt(data, routes, work, group)
+    elif move == Move.ADD_SWAP:
+        _add_swap(routes, work, drones)
     else:
-        drone, position = _anywhere(routes, hand, drones, integer(1))
-        hand.held[0] = DEPOT
-        _insert(
-            routes, hand, drone, position, integer(routes.sizes[drone] + 1 < len(hand.held) // 2)
-        )
+        if move != Move.ADD_SCOUTING:
+            _remove_string(routes, work, drones)
+        if move != Move.DROP_SCOUTING:
+            _insert_cheaply(data, routes, work, drones, _copy_unscouted(data, routes, work, trucks))
 
 
 @subroutine
-def _anywhere(routes: Routes, hand: Hand, group: Group, extra: int) -> tuple[int, int]:
+def _anywhere(routes: Routes, work: MoveData, group: Group, extra: int) -> tuple[int, int]:
     """A random stop, or with `extra` = 1 a random leg, as vehicle and position."""
     total = 0
     for vehicle in range(group.first, group.end):
         total += routes.sizes[vehicle] + extra
-    position, vehicle = below(hand, total), group.first
+    position, vehicle = random_below(work.random, total), group.first
     while total and position >= routes.sizes[vehicle] + extra:
         position -= routes.sizes[vehicle] + extra
         vehicle += 1
@@ -71,96 +114,112 @@ def _anywhere(routes: Routes, hand: Hand, group: Group, extra: int) -> tuple[int
 
 
 @inline
-def _string_length(hand: Hand) -> int:
-    return 1 + below(hand, 1 << below(hand, 5))
+def _string_length(work: MoveData) -> int:
+    return 1 + random_below(work.random, 1 << random_below(work.random, integer(_STRING_SCALES)))
+
+
+@inline
+def _blinks(work: MoveData) -> bool:
+    return one_in(work.random, integer(_BLINK_ONE_IN))
 
 
 @subroutine
-def _take(routes: Routes, hand: Hand, group: Group) -> int:
-    """Cut a string of stops out into the hand, and return its length."""
-    vehicle, first = _anywhere(routes, hand, group, integer(0))
-    length: int = min(_string_length(hand), routes.sizes[vehicle] - first)
+def _remove_string(routes: Routes, work: MoveData, group: Group) -> int:
+    """Cut a string of stops out into `work.string`, and return its length."""
+    vehicle, first = _anywhere(routes, work, group, integer(0))
+    length: int = min(_string_length(work), routes.sizes[vehicle] - first)
     stops = routes.stops[vehicle]
     for i in range(length):
-        hand.held[i] = stops[first + i]
+        work.string[i] = stops[first + i]
     routes.sizes[vehicle] -= length
     for position in range(first, routes.sizes[vehicle]):
         stops[position] = stops[position + length]
-    hand.touched[vehicle] = True
+    work.touched[vehicle] = True
     return length
 
 
 @subroutine
-def _unscouted(world: World, routes: Routes, hand: Hand, trucks: Group) -> int:
-    """Copy a string of a truck's stops that no drone visits into the hand."""
-    for place in range(len(hand.scouted)):
-        hand.scouted[place] = False
+def _copy_unscouted(data: DecisionData, routes: Routes, work: MoveData, trucks: Group) -> int:
+    """Copy a string of a truck's stops that no drone visits, and return its length."""
+    for place in range(len(work.scouted)):
+        work.scouted[place] = False
     for drone in range(trucks.end, len(routes.sizes)):
         for stop in routes.stops[drone, : routes.sizes[drone]]:
-            hand.scouted[stop] = True
-    truck, position = _anywhere(routes, hand, trucks, integer(0))
-    wanted, step, length = _string_length(hand), 2 * below(hand, 2) - 1, 0
+            work.scouted[stop] = True
+    truck, position = _anywhere(routes, work, trucks, integer(0))
+    wanted, length = _string_length(work), 0
+    step = -1 if one_in(work.random, integer(2)) else 1
     while 0 <= position < routes.sizes[truck] and length < wanted:
         stop = routes.stops[truck, position]
-        if world.scoutable[stop] and not hand.scouted[stop]:
-            hand.held[length] = stop
+        if data.scoutable[stop] and not work.scouted[stop]:
+            work.string[length] = stop
             length += 1
         position += step
     return length
 
 
 @inline
-def _ends(world: World, routes: Routes, vehicle: int, leg: int) -> tuple[int, int]:
-    origin = routes.stops[vehicle, leg - 1] if leg else world.node[vehicle]
-    return origin, routes.stops[vehicle, leg] if leg < routes.sizes[vehicle] else DEPOT
+def _add_swap(routes: Routes, work: MoveData, drones: Group) -> None:
+    drone, leg = _anywhere(routes, work, drones, integer(1))
+    work.string[0] = drones.base
+    has_room = routes.sizes[drone] + 1 < len(work.string) // 2
+    _insert(routes, work, drone, leg, integer(has_room))
 
 
 @inline
-def _scope(routes: Routes, hand: Hand, group: Group) -> tuple[int, int, int, int]:
-    """Which vehicles and legs to choose from: all, or one vehicle's, or a stretch of those."""
-    choice = below(hand, 3)
-    if choice == 0:
-        return group.first, group.end, 0, len(hand.held)
-    vehicle = group.first + below(hand, group.end - group.first)
-    if choice == 1:
-        return vehicle, vehicle + 1, 0, len(hand.held)
-    middle, reach = (
-        below(hand, routes.sizes[vehicle] + 1),
-        below(hand, routes.sizes[vehicle] // 3 + 1),
-    )
+def _ends(
+    data: DecisionData, routes: Routes, group: Group, vehicle: int, leg: int
+) -> tuple[int, int]:
+    origin = routes.stops[vehicle, leg - 1] if leg else data.node[vehicle]
+    return origin, routes.stops[vehicle, leg] if leg < routes.sizes[vehicle] else group.base
+
+
+@inline
+def _random_scope(routes: Routes, work: MoveData, group: Group) -> tuple[int, int, int, int]:
+    """The range of vehicles, and the first and last leg of each, to choose from."""
+    scope = random_below(work.random, integer(_SCOPES))
+    if scope == Scope.ALL_ROUTES:
+        return group.first, group.end, 0, len(work.string)
+    vehicle = group.first + random_below(work.random, group.end - group.first)
+    if scope == Scope.ONE_ROUTE:
+        return vehicle, vehicle + 1, 0, len(work.string)
+    middle = random_below(work.random, routes.sizes[vehicle] + 1)
+    reach = random_below(work.random, routes.sizes[vehicle] // _WINDOW_DIVISOR + 1)
     return vehicle, vehicle + 1, max(0, middle - reach), middle + reach
 
 
 @subroutine
-def _put(world: World, routes: Routes, hand: Hand, group: Group, length: int) -> None:
-    """Insert the string in hand, either way round, at a leg where it adds little."""
+def _insert_cheaply(
+    data: DecisionData, routes: Routes, work: MoveData, group: Group, length: int
+) -> None:
+    """Insert `work.string`, either way round, at a leg where it adds little."""
     if length == 0:
         return
-    head, tail, times = hand.held[0], hand.held[length - 1], group.times
-    first, end, low, high = _scope(routes, hand, group)
-    least, best_vehicle, best_leg, turn = np.inf, first, low, False
+    head, tail, times = work.string[0], work.string[length - 1], group.times
+    first, end, low, high = _random_scope(routes, work, group)
+    least, best_vehicle, best_leg, reverse = np.inf, first, low, False
     for vehicle in range(first, end):
         for leg in range(low, min(high, routes.sizes[vehicle]) + 1):
-            origin, target = _ends(world, routes, vehicle, leg)
-            ahead = times[origin, head] + times[tail, target]
-            back = times[origin, tail] + times[head, target]
-            added = min(ahead, back) - times[origin, target]
-            if added < least and below(hand, 3):
-                least, best_vehicle, best_leg, turn = added, vehicle, leg, back < ahead
-    if turn != (below(hand, 6) == 0):
-        _reverse(hand.held, integer(0), length)
-    _insert(routes, hand, best_vehicle, best_leg, length)
+            origin, target = _ends(data, routes, group, vehicle, leg)
+            forward = times[origin, head] + times[tail, target]
+            backward = times[origin, tail] + times[head, target]
+            added = min(forward, backward) - times[origin, target]
+            if added < least and not _blinks(work):
+                least, best_vehicle, best_leg, reverse = added, vehicle, leg, backward < forward
+    if reverse != one_in(work.random, integer(_WRONG_WAY_ONE_IN)):
+        _reverse(work.string, integer(0), length)
+    _insert(routes, work, best_vehicle, best_leg, length)
 
 
 @subroutine
-def _insert(routes: Routes, hand: Hand, vehicle: int, leg: int, length: int) -> None:
+def _insert(routes: Routes, work: MoveData, vehicle: int, leg: int, length: int) -> None:
     stops = routes.stops[vehicle]
     for position in range(routes.sizes[vehicle] - 1, leg - 1, -1):
         stops[position + length] = stops[position]
     for i in range(length):
-        stops[leg + i] = hand.held[i]
+        stops[leg + i] = work.string[i]
     routes.sizes[vehicle] += length
-    hand.touched[vehicle] = True
+    work.touched[vehicle] = True
 
 
 @subroutine
@@ -170,28 +229,36 @@ def _reverse(stops: Ints, first: int, end: int) -> None:
 
 
 @subroutine
-def _cross(world: World, routes: Routes, hand: Hand, group: Group) -> None:
-    """2-opt within a route, or the exchange of two routes' tails."""
-    own, cut = _anywhere(routes, hand, group, integer(1))
-    cut *= below(hand, 8) > 0  # the first leg is the one that will really be driven
-    a, b = _ends(world, routes, own, cut)
-    first, end, low, high = _scope(routes, hand, group)
+def _two_opt(data: DecisionData, routes: Routes, work: MoveData, group: Group) -> None:
+    """Cut a random leg and one that suits it; reverse what lies between, or swap the tails."""
+    own, cut = _anywhere(routes, work, group, integer(1))
+    if one_in(work.random, integer(_FIRST_LEG_ONE_IN)):
+        cut = 0
+    a, b = _ends(data, routes, group, own, cut)
+    first, end, low, high = _random_scope(routes, work, group)
     least, other, other_cut, times = np.inf, own, routes.sizes[own], group.times
     for vehicle in range(first, end):
         for leg in range(low, min(high, routes.sizes[vehicle]) + 1):
-            c, d = _ends(world, routes, vehicle, leg)
+            c, d = _ends(data, routes, group, vehicle, leg)
             joined = times[a, c] + times[b, d] if vehicle == own else times[a, d] + times[c, b]
             added = joined - times[c, d]
-            if added < least and (vehicle != own or abs(leg - cut) > 1) and below(hand, 3):
+            if added < least and (vehicle != own or abs(leg - cut) > 1) and not _blinks(work):
                 least, other, other_cut = added, vehicle, leg
-    hand.touched[own] = hand.touched[other] = True
+    work.touched[own] = work.touched[other] = True
     if other == own:
         _reverse(routes.stops[own], min(cut, other_cut), max(cut, other_cut))
-        return
+    else:
+        _swap_tails(routes, work, own, cut, other, other_cut)
+
+
+@inline
+def _swap_tails(
+    routes: Routes, work: MoveData, own: int, cut: int, other: int, other_cut: int
+) -> None:
     mine, theirs = routes.sizes[own] - cut, routes.sizes[other] - other_cut
     for i in range(mine):
-        hand.held[i] = routes.stops[own, cut + i]
+        work.string[i] = routes.stops[own, cut + i]
     for i in range(theirs):
         routes.stops[own, cut + i] = routes.stops[other, other_cut + i]
     routes.sizes[own], routes.sizes[other] = cut + theirs, other_cut
-    _insert(routes, hand, other, other_cut, mine)
+    _insert(routes, work, other, other_cut, mine)

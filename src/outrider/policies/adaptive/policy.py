@@ -6,18 +6,28 @@ from dataclasses import asdict
 import numpy as np
 
 from outrider.engine.policy import Orders, Wait
-from outrider.engine.state import State, Vehicle
-from outrider.model.problem import DEPOT
-from outrider.policies.adaptive import rules
+from outrider.engine.state import State, Vehicle, as_followed, work_for
+from outrider.model.problem import vehicle_type
+from outrider.model.trips import without_forced_swaps, without_needless
+from outrider.policies.adaptive import candidates
+from outrider.policies.adaptive.arrays import StopLists
 from outrider.policies.adaptive.guard import Promise
-from outrider.policies.adaptive.judge import ROUNDING, Judge
-from outrider.policies.adaptive.world import Lists
+from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
 from outrider.solver.dispatch import SMALL_REGION, Solver
 
-_NEGLIGIBLE = 0.0005  # of the time left; less in a large region, where gains come in small steps
+# A new plan must gain this share of the time left; in a larger region, where gains come in small
+# steps, proportionally less.
+_LEAST_GAIN, _LEAST_GAIN_UP_TO_VILLAGES = 0.0005, 20
+
 _SEARCH_EVERY = 12  # decisions
-_FIRST_EFFORT = 3  # the first decision has no plan to build on
+_CANDIDATES_ANNEALED, _CANDIDATES_ANNEALED_IF_SMALL = 1, 2
 _LONG_PLAN = 100  # villages; beyond that, the starts share one budget of moves
+_KEPT_OF_LATE_ROUTE = 0.9  # at each step of cutting it short
+
+# Moves of the annealing: the square of the open villages, within these limits. A move costs as much
+# as the plan is long, so the largest plans get the fewest.
+_FEWEST_MOVES_PER_VILLAGE, _MOST_MOVES, _MOST_MOVES_TIMES_VILLAGES = 20, 6000, 1_200_000
+_FIRST_EFFORT = 3  # the first decision has no plan to build on
 
 
 class Adaptive:
@@ -30,77 +40,107 @@ class Adaptive:
         memory = state.memory
         memory["decisions"] = number = memory.get("decisions", 0) + 1
         random = np.random.default_rng([solver.settings.seed, number])
-        plan, judge = _safe_plan(state, solver, random)
+        plan, lookahead = _safe_plan(state, solver, random)
         if state.open and (number == 1 or not solver.out_of_time):
-            plan = _best_plan(state, solver, judge, plan, number)
-        ends = judge.ends(plan)
-        memory["expected_finish"], memory["promised_finish"] = float(ends.mean()), judge.promised
+            plan = _best_plan(state, solver, lookahead, plan, number)
+        ends = lookahead.ends(plan)
+        memory["expected_finish"] = float(ends.mean())
+        memory["promised_finish"] = lookahead.promised
         soonest_end = float(ends.min()) if state.unseen else 0.0
-        return {v.number: _order(judge, v, plan[v.number], soonest_end) for v in state.vehicles}
+        return {
+            vehicle.number: _order(state, lookahead, vehicle, stops, soonest_end)
+            for vehicle, stops in zip(state.vehicles, plan, strict=True)
+        }
 
 
-def _safe_plan(state: State, solver: Solver, random: np.random.Generator) -> tuple[Lists, Judge]:
+def _safe_plan(
+    state: State, solver: Solver, random: np.random.Generator
+) -> tuple[StopLists, Lookahead]:
     """The present orders, brought up to date.
 
     In a simulation they are always safe. In a mission they may not be, and if shorter truck routes
     do not mend that, the promise is set anew.
     """
     trucks = len(state.trucks)
-    plan = [
-        rules.without_needless(state, number, state.open if number < trucks else state.unseen)
-        for number in range(len(state.vehicles))
-    ]
+    plan = [_up_to_date(state, vehicle) for vehicle in state.vehicles]
     covered = state.open <= {stop for own in plan[:trucks] for stop in own}
     promise = state.memory.get("promise")
-    judge = Judge(state, Promise(**promise), random) if promise and covered else None
-    if judge is None or judge.late(plan)[:trucks].any():
+    lookahead = Lookahead(state, Promise(**promise), random) if promise and covered else None
+    if lookahead is None or lookahead.late(plan)[:trucks].any():
         tours = solver.solve(state.request(state.trucks, state.open, warm=True)).tours
         plan[:trucks] = map(list, tours)
-        if judge is None or judge.late(plan)[:trucks].any():
+        if lookahead is None or lookahead.late(plan)[:trucks].any():
             promise = Promise.of(state, tours)
-            state.memory["promise"], judge = asdict(promise), Judge(state, promise, random)
-    while late := [n for n in np.flatnonzero(judge.late(plan)) if n >= trucks and plan[n]]:
-        for drone in late:
-            del plan[drone][len(plan[drone]) * 9 // 10 :]
-    return plan, judge
+            state.memory["promise"], lookahead = asdict(promise), Lookahead(state, promise, random)
+    _trim_late_drones(state, lookahead, plan)
+    return plan, lookahead
 
 
-def _best_plan(state: State, solver: Solver, judge: Judge, plan: Lists, number: int) -> Lists:
-    small, size = len(state.problem.villages) <= SMALL_REGION, len(state.open)
+def _up_to_date(state: State, vehicle: Vehicle) -> list[int]:
+    own = vehicle_type(state.problem, vehicle.kind)
+    stops = without_needless(own, vehicle.node, vehicle.stops, work_for(state, [vehicle]))
+    at = own.position(vehicle.node, vehicle.ready, vehicle.battery)
+    return list(without_forced_swaps(own, at, stops))
+
+
+def _trim_late_drones(state: State, lookahead: Lookahead, plan: list[list[int]]) -> None:
+    """Cut their routes short, at the most to the quickest way home."""
+    trimming = state.drones
+    while trimming:
+        late = lookahead.late(plan)
+        trimming = tuple(drone for drone in trimming if late[drone.number])
+        for drone in trimming:
+            if route := plan[drone.number]:
+                del route[int(len(route) * _KEPT_OF_LATE_ROUTE) :]
+            else:
+                route += vehicle_type(state.problem, drone.kind).way_back(drone.node)
+                trimming = tuple(other for other in trimming if other is not drone)
+
+
+def _best_plan(
+    state: State, solver: Solver, lookahead: Lookahead, plan: StopLists, number: int
+) -> StopLists:
+    data, size = lookahead.data, len(state.open)
+    small = len(state.problem.villages) <= SMALL_REGION
     if number == 1 and size > _LONG_PLAN:  # rollouts miss what replanning gains from early reports
-        turned = rules.with_dense_ends_first(judge.world, plan)
-        plan = turned if judge.safe_cost(turned) < np.inf else plan
-    rivals: list[Lists] = []
+        turned = candidates.with_dense_ends_first(data, plan)
+        plan = turned if lookahead.safe_cost(turned) < np.inf else plan
+    rivals: list[StopLists] = []
     if small or number == 1:
-        rivals += rules.plans_by_rule(state, solver, judge.world, plan)
+        rivals += candidates.constructed(state, solver, data, plan)
     elif number % _SEARCH_EVERY == 0:
-        rivals.append(rules.with_shorter_drives(state, solver, judge.world, plan))
+        rivals.append(candidates.with_shorter_drives(state, solver, data, plan))
     elif number % _SEARCH_EVERY == _SEARCH_EVERY // 2:  # apart, so that no decision takes long
-        rivals.append(rules.with_shorter_flights(state, solver, judge.world, plan))
-    costs = [judge.safe_cost(rival) if rival != plan else np.inf for rival in rivals]
+        rivals.append(candidates.with_shorter_flights(state, solver, data, plan))
+    costs = [lookahead.safe_cost(rival) if rival != plan else np.inf for rival in rivals]
     ranked = [rivals[i] for i in np.argsort(costs, kind="stable") if costs[i] < np.inf]
-    # A move costs as much as the plan is long, so the largest plans get the fewest.
-    moves = min(size * max(20, size), 6000, 1_200_000 / size) * solver.settings.effort
-    if number == 1:
-        moves *= _FIRST_EFFORT
-    starts = [plan, *ranked[: 2 if small else 1]]
+    starts = [plan, *ranked[: _CANDIDATES_ANNEALED_IF_SMALL if small else _CANDIDATES_ANNEALED]]
+    moves = _moves(size) * solver.settings.effort * (_FIRST_EFFORT if number == 1 else 1)
     if size > _LONG_PLAN:
         moves /= len(starts)
-    best = min((judge.improved(start, int(moves)) for start in starts), key=judge.cost)
-    gain = 1 - judge.cost(best) / max(judge.cost(plan), 1e-100)
-    return best if gain > _NEGLIGIBLE * min(1, 20 / size) else plan
+    best = min((lookahead.annealed(start, int(moves)) for start in starts), key=lookahead.cost)
+    gain = 1 - lookahead.cost(best) / max(lookahead.cost(plan), 1e-100)
+    return best if gain > _LEAST_GAIN * min(1, _LEAST_GAIN_UP_TO_VILLAGES / size) else plan
 
 
-def _order(judge: Judge, vehicle: Vehicle, stops: Sequence[int], soonest_end: float) -> Wait:
-    """For the plan last judged."""
-    sheet, number = judge.sheet, vehicle.number
+def _moves(villages: int) -> float:
+    wanted = villages * max(_FEWEST_MOVES_PER_VILLAGE, villages)
+    return min(wanted, _MOST_MOVES, _MOST_MOVES_TIMES_VILLAGES / villages)
+
+
+def _order(
+    state: State, lookahead: Lookahead, vehicle: Vehicle, stops: Sequence[int], soonest_end: float
+) -> Wait:
+    """For the plan last evaluated."""
+    own, number = vehicle_type(state.problem, vehicle.kind), vehicle.number
+    known_at, slack = lookahead.evaluation.known_at, lookahead.evaluation.slack[number]
     until = 0.0
-    if vehicle.kind == "truck" and not vehicle.moving:
+    if own.delivers and not vehicle.moving:
         if not stops:  # it may yet be needed out here, and waiting costs nothing
-            until = soonest_end - judge.world.driving[vehicle.node, DEPOT]
-        elif judge.worth_waiting(number):
-            until = sheet.known_at[stops[0]]
-        until = min(until, vehicle.ready + sheet.slack[number] - ROUNDING * judge.promised)
-        if until < sheet.known_at.min():  # nothing would be learnt in the time that there is
+            until = soonest_end - own.time(vehicle.node, own.base)
+        elif lookahead.worth_waiting(number):
+            until = known_at[stops[0]]
+        until = min(until, vehicle.ready + slack - ROUNDING * lookahead.promised)
+        if until < known_at.min():  # nothing would be learnt in the time that there is
             until = 0.0
-    return Wait(float(until), (*stops, DEPOT))
+    return Wait(float(until), (*as_followed(state.problem, vehicle, stops), own.base))

@@ -9,153 +9,158 @@ import math
 import numpy as np
 
 from outrider.jit import inline, kernel, subroutine
-from outrider.model.problem import DEPOT
+from outrider.model.evaluator import end_trip, look_at, setting_out, visit_in_range
+from outrider.policies.adaptive.arrays import BLOCK, DecisionData, Evaluation, Routes
 from outrider.policies.adaptive.guard import check_route
-from outrider.policies.adaptive.world import BLOCK, Routes, Sheet, World
 
-_PROBABLY = 0.7  # expected stops
+_PROBABLY_NEEDED = 0.7  # expected stops
 _PATIENCE = 1.5  # above 1, since other reports come in during a wait
 _SLACK_GROWTH = 0.7  # for each unit of time
 
+# What counts in a plan's cost beside the longest time left. In a large fleet most moves would not
+# change that, so a high norm and the mean of all times count too; and always the mean, for ties.
+_NORM_SQUARINGS = 4  # the 16-norm
+_NORM_WEIGHT, _MEAN_WEIGHT, _TIE_WEIGHT = 0.45, 0.03, 0.003
+
 
 @kernel
-def assess(world: World, routes: Routes, sheet: Sheet) -> float:
-    """Fill the sheet, and return the plan's cost: about the expected time left."""
-    fly(world, routes, sheet)
-    for truck in range(world.trucks):
-        check_route(world, routes, truck, sheet)
-        find_anchors(world, routes, truck, sheet)
-    for first in range(0, len(sheet.cost), BLOCK):
-        for truck in range(world.trucks):
-            drive(world, routes, truck, sheet, first)
-        price(world, sheet, first)
+def evaluate(data: DecisionData, routes: Routes, result: Evaluation) -> float:
+    """Fill `result`, and return the plan's cost: about the expected time left."""
+    fly(data, routes, result)
+    for truck in range(data.trucks):
+        check_route(data, routes, truck, result)
+        find_next_needed(data, routes, truck, result)
+    for first in range(0, len(result.cost), BLOCK):
+        for truck in range(data.trucks):
+            drive(data, routes, truck, result, first)
+        price(data, result, first)
     total = 0.0
-    for cost in sheet.cost:
+    for cost in result.cost:
         total += cost
-    return total / len(sheet.cost)
+    return total / len(result.cost)
 
 
 @subroutine
-def fly(world: World, routes: Routes, sheet: Sheet) -> None:
-    for place in range(len(sheet.known_at)):
-        sheet.known_at[place] = world.seen_at[place]
+def fly(data: DecisionData, routes: Routes, result: Evaluation) -> None:
+    """When the drones report on each place, and when they land."""
+    for place in range(len(result.known_at)):
+        result.known_at[place] = data.seen_at[place]
     limit = 0.0
-    for allowed in world.allowed:
+    for allowed in data.allowed:
         limit = max(limit, allowed)
-    for drone in range(world.trucks, len(routes.sizes)):
-        node, clock = world.node[drone], world.ready[drone]
-        empty_at, must_land = clock + world.battery[drone], False
+    for drone in range(data.trucks, len(routes.sizes)):
+        at = setting_out(data.drone, data.node[drone], data.ready[drone], data.used[drone])
         for stop in routes.stops[drone, : routes.sizes[drone]]:
-            if stop == DEPOT:
-                must_land = node != DEPOT or world.battery[drone] < world.endurance
-                continue
-            there = clock + world.flying[node, stop] * world.pace
-            if must_land or there + world.flying[stop, DEPOT] * world.pace > empty_at * (1 + 1e-10):
-                clock += world.flying[node, DEPOT] * world.pace + world.swap_time
-                empty_at, must_land = clock + world.endurance, False
-                there = clock + world.flying[DEPOT, stop] * world.pace
-            node, clock = stop, there
-            if world.scoutable[stop]:
-                sheet.known_at[stop] = min(sheet.known_at[stop], clock)
-        clock += world.flying[node, DEPOT] * world.pace
-        sheet.slack[drone] = limit - clock
-        sheet.finish[drone, 0] = clock
+            at = visit_in_range(data.drone, at, look_at(stop))
+            if data.scoutable[stop]:
+                result.known_at[stop] = min(result.known_at[stop], at.arrived)
+        at = end_trip(data.drone, at)
+        result.slack[drone] = limit - at.arrived if at.feasible else -np.inf
+        result.finish[drone, 0] = at.arrived
 
 
 @inline
-def _need(world: World, sheet: Sheet, stop: int) -> float:
-    chance: float = world.chance[stop]
-    return 1.0 if sheet.known_at[stop] == np.inf else chance
+def _need(data: DecisionData, result: Evaluation, stop: int) -> float:
+    """The chance that the truck has to go there."""
+    chance: float = data.chance[stop]
+    return 1.0 if result.known_at[stop] == np.inf else chance
 
 
 @subroutine
-def find_anchors(world: World, routes: Routes, truck: int, sheet: Sheet) -> None:
+def find_next_needed(data: DecisionData, routes: Routes, truck: int, result: Evaluation) -> None:
     """For each stop, the later one by which the truck has probably been needed again."""
     stops, count = routes.stops[truck], routes.sizes[truck]
     end, between = count, 0.0  # the need of the stops after `position` and before `end`
     for position in range(count - 1, -1, -1):
-        while end > position + 1 and between >= _PROBABLY:
+        while end > position + 1 and between >= _PROBABLY_NEEDED:
             end -= 1
-            between -= _need(world, sheet, stops[end])
-        sheet.anchor[truck, position] = stops[end] if end < count else DEPOT
-        between += _need(world, sheet, stops[position])
+            between -= _need(data, result, stops[end])
+        result.next_needed[truck, position] = stops[end] if end < count else data.truck_base
+        between += _need(data, result, stops[position])
 
 
 @inline
-def patience(world: World, place: int, stop: int, anchor: int) -> float:
+def _patience(data: DecisionData, place: int, stop: int, next_needed: int) -> float:
     """How long a report on `stop` is worth waiting for: the detour that it may save."""
-    driving, here, there = world.driving, np.uint64(place), np.uint64(stop)
-    detour = (
-        driving[here, there] + driving[there, np.uint64(anchor)] - driving[here, np.uint64(anchor)]
-    )
-    worth: float = _PATIENCE * (1 - world.chance[there]) * detour
+    here, there, onward = np.uint64(place), np.uint64(stop), np.uint64(next_needed)
+    detour = data.driving[here, there] + data.driving[there, onward] - data.driving[here, onward]
+    worth: float = _PATIENCE * (1 - data.chance[there]) * detour
     return worth
 
 
 @kernel
-def worth_waiting(world: World, routes: Routes, truck: int, sheet: Sheet) -> bool:
+def worth_waiting(data: DecisionData, routes: Routes, truck: int, result: Evaluation) -> bool:
     """Whether the truck should wait for the report on its first stop."""
     stop = routes.stops[truck, 0]
-    worth = patience(world, world.node[truck], stop, sheet.anchor[truck, 0])
-    wait: float = sheet.known_at[stop] - world.ready[truck]
+    worth = _patience(data, data.node[truck], stop, result.next_needed[truck, 0])
+    wait: float = result.known_at[stop] - data.ready[truck]
     return 0 < wait < worth
 
 
 @subroutine
-def drive(world: World, routes: Routes, truck: int, sheet: Sheet, first: int) -> None:
-    """One truck's finish in a block of samples."""
-    clock, last, ready = sheet.finish[truck, first : first + BLOCK], sheet.last, world.ready[truck]
+def drive(data: DecisionData, routes: Routes, truck: int, result: Evaluation, first: int) -> None:
+    """One truck's finish in the block of samples from `first`."""
+    clock, at, ready = (
+        result.finish[truck, first : first + BLOCK],
+        result.truck_at,
+        data.ready[truck],
+    )
     for sample in range(BLOCK):
-        clock[sample], last[sample] = ready, world.node[truck]
+        clock[sample], at[sample] = ready, data.node[truck]
     for position in range(routes.sizes[truck]):
         stop = routes.stops[truck, position]
-        known_at, service = sheet.known_at[stop], world.service[stop]
-        damage, legs = world.damage[stop, first : first + BLOCK], world.driving[:, stop]
+        known_at, service = result.known_at[stop], data.service[stop]
+        damage, legs = data.damage[stop, first : first + BLOCK], data.driving[:, stop]
         if known_at == np.inf:
             for sample in range(BLOCK):
-                clock[sample] += legs[np.uint64(last[sample])] + service * damage[sample]
-                last[sample] = stop
+                clock[sample] += legs[np.uint64(at[sample])] + service * damage[sample]
+                at[sample] = stop
             continue
-        anchor, latest = sheet.anchor[truck, position], sheet.latest[truck, position]
+        onward, latest = result.next_needed[truck, position], result.latest[truck, position]
         for sample in range(BLOCK):  # free of branches, which would be mispredicted
-            time, leg = clock[sample], legs[np.uint64(last[sample])]
+            time, leg = clock[sample], legs[np.uint64(at[sample])]
             # Villages found intact on the way will have bought slack that `latest` lacks.
             safe = known_at + leg <= latest + _SLACK_GROWTH * (time - ready)
-            worth = known_at - time < patience(world, last[sample], stop, anchor)
+            worth = known_at - time < _patience(data, at[sample], stop, onward)
             informed = (known_at <= time) | (safe & worth)
             goes = damage[sample] | (not informed)
             clock[sample] = max(time, known_at * informed) + leg * goes + service * damage[sample]
-            last[sample] += (stop - last[sample]) * goes
+            at[sample] += (stop - at[sample]) * goes
     for sample in range(BLOCK):
-        clock[sample] += world.driving[last[sample], DEPOT]
+        clock[sample] += data.driving[at[sample], data.truck_base]
 
 
 @inline
 def _power(share: float) -> float:
-    for _ in range(4):
+    for _ in range(_NORM_SQUARINGS):
         share *= share
     return share
 
 
+@inline
+def _root(power: float) -> float:
+    for _ in range(_NORM_SQUARINGS):
+        power = math.sqrt(power)
+    return power
+
+
 @subroutine
-def price(world: World, sheet: Sheet, first: int) -> None:
-    """The longest time left. In a large fleet most moves would not change that, so the 16-norm
-    and the mean of all vehicles' times count a little too.
-    """
-    vehicles = max(2, len(world.node))
-    unit = 1 / max(world.allowed[0], 1e-9)
-    drones = flown = landed = 0.0
-    for drone in range(world.trucks, len(world.node)):
-        drones += _power((sheet.finish[drone, 0] - world.now) * unit)
-        flown += sheet.finish[drone, 0] - world.now
-        landed = max(landed, sheet.finish[drone, 0] - world.now)
+def price(data: DecisionData, result: Evaluation, first: int) -> None:
+    """The cost of each sample in the block from `first`."""
+    vehicles = max(2, len(data.node))
+    unit = 1 / max(data.allowed[0], 1e-9)
+    drone_powers = drone_total = drone_longest = 0.0
+    for drone in range(data.trucks, len(data.node)):
+        left = result.finish[drone, 0] - data.now
+        drone_powers += _power(left * unit)
+        drone_total += left
+        drone_longest = max(drone_longest, left)
     for sample in range(first, first + BLOCK):
-        powers, total, longest = drones, flown, landed
-        for truck in range(world.trucks):
-            left = sheet.finish[truck, sample] - world.now
+        powers, total, longest = drone_powers, drone_total, drone_longest
+        for truck in range(data.trucks):
+            left = result.finish[truck, sample] - data.now
             powers += _power(left * unit)
             total += left
             longest = max(longest, left)
-        norm = math.sqrt(math.sqrt(math.sqrt(math.sqrt(powers)))) / unit
-        gentle = 0.45 * (norm - longest) + 0.03 * total / vehicles
-        sheet.cost[sample] = longest + (1 - 2 / vehicles) * gentle + 0.003 * total / vehicles
+        others = _NORM_WEIGHT * (_root(powers) / unit - longest) + _MEAN_WEIGHT * total / vehicles
+        result.cost[sample] = longest + (1 - 2 / vehicles) * others + _TIE_WEIGHT * total / vehicles

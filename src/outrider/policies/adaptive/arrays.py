@@ -9,33 +9,39 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.model.evaluator import Profile
 from outrider.model.numbers import Flags, Floats, Ints
 
 BLOCK = 8  # samples that are rolled out together
 
-Lists = Sequence[Sequence[int]]
-"""A plan in Python: each vehicle's stops, trucks first. A depot among a drone's is a swap."""
+StopLists = Sequence[Sequence[int]]
+"""A plan in Python: each vehicle's stops, trucks first.
+
+A drone's are a giant tour: the evaluator adds the swaps that are forced, so that they shift with
+each move. The base among them is a swap by choice.
+"""
 
 
-class World(NamedTuple):
-    driving: Floats
-    flying: Floats  # to be multiplied by `pace`
-    pace: float
-    endurance: float
-    swap_time: float
+class DecisionData(NamedTuple):
     now: float
-    trucks: int
-    node: Ints  # by vehicle, as are the next two
+    trucks: int  # their number
+    driving: Floats
+    truck_base: int
+    drone: Profile
+    # By vehicle:
+    node: Ints
     ready: Floats
-    battery: Floats
-    service: Floats  # by place, as are the rest but `allowed`; 0 where no aid can be needed
+    used: Floats
+    # By place:
+    service: Floats  # 0 where no aid can be needed
     unseen: Flags
     scoutable: Flags
     seen_at: Floats  # when a vehicle that is on its way arrives, or infinity
     chance: Floats
-    damage: Flags  # by place and sample
+    damage: Flags  # and by sample
     owner: Ints  # the truck-only tour that holds the village
-    allowed: Floats  # by truck-only tour: its end if no more damage is found
+    # By truck-only tour:
+    allowed: Floats  # its end, if no more damage is found
 
 
 class Routes(NamedTuple):
@@ -43,20 +49,20 @@ class Routes(NamedTuple):
     sizes: Ints
 
 
-class Sheet(NamedTuple):
+class Evaluation(NamedTuple):
     """What is worked out about a plan."""
 
     known_at: Floats  # by place: when its state is learnt without the truck that has it
     latest: Floats  # by truck and position: the last safe arrival there
-    anchor: Ints  # by truck and position: where the truck will probably go after it
+    next_needed: Ints  # by truck and position: where the truck will probably go after it
     slack: Floats  # by vehicle: by how much it could be later, and keep the promise
     finish: Floats  # by vehicle and sample
     cost: Floats  # by sample
-    last: Ints  # by sample of a block: where the truck is
+    truck_at: Ints  # by sample of a block
     credit: Floats  # by truck-only tour
 
 
-def new_routes(plan: Lists, room: int) -> Routes:
+def new_routes(plan: StopLists, room: int) -> Routes:
     routes = Routes(np.zeros((len(plan), room), np.int64), np.array([len(own) for own in plan]))
     for row, own in zip(routes.stops, plan, strict=True):
         row[: len(own)] = own
@@ -67,15 +73,15 @@ def as_lists(routes: Routes) -> list[list[int]]:
     return [row[:count].tolist() for row, count in zip(routes.stops, routes.sizes, strict=True)]
 
 
-def new_sheet(world: World, room: int) -> Sheet:
-    vehicles, samples = len(world.node), world.damage.shape[1]
-    return Sheet(
-        np.empty(len(world.unseen)),
-        np.empty((world.trucks, room)),
-        np.empty((world.trucks, room), dtype=np.int64),
-        np.empty(vehicles),
-        np.empty((vehicles, samples)),
-        np.empty(samples),
-        np.empty(BLOCK, dtype=np.int64),
-        np.empty(len(world.allowed)),
+def new_evaluation(data: DecisionData, room: int) -> Evaluation:
+    vehicles, samples = len(data.node), data.damage.shape[1]
+    return Evaluation(
+        known_at=np.empty(len(data.unseen)),
+        latest=np.empty((data.trucks, room)),
+        next_needed=np.empty((data.trucks, room), dtype=np.int64),
+        slack=np.empty(vehicles),
+        finish=np.empty((vehicles, samples)),
+        cost=np.empty(samples),
+        truck_at=np.empty(BLOCK, dtype=np.int64),
+        credit=np.empty(len(data.allowed)),
     )

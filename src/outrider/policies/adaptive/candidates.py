@@ -1,0 +1,105 @@
+"""Plans worth trying that small changes to the present one would not reach."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from outrider.engine.state import State, as_followed
+from outrider.model.problem import vehicle_type
+from outrider.policies.adaptive.arrays import DecisionData, StopLists
+from outrider.solver.dispatch import SMALL_REGION, Solver
+from outrider.solver.dp.table import table_for
+from outrider.solver.request import Request
+from outrider.solver.settings import Deadline
+
+_MOST_SHARED_EXACTLY = 11  # villages
+_FIRST_STOPS_TRIED = 3
+_SCOUTED_SHARES = (0.2, 0.4, 0.6, 0.8, 1.0)
+
+
+def constructed(
+    state: State, solver: Solver, data: DecisionData, plan: StopLists
+) -> Iterator[StopLists]:
+    for driven in (plan[: data.trucks], *_exact_truck_routes(state, solver)):
+        yield [*driven, *plan[data.trucks :]]
+        for flown in _scouting_routes(data, driven) if state.drones else ():
+            yield [*driven, *flown]
+
+
+def _exact_truck_routes(state: State, solver: Solver) -> Iterator[StopLists]:
+    """Shortest ways through the open villages, where the subset table makes them a look-up."""
+    stops, trucks = tuple(sorted(state.open)), state.trucks
+    if len(trucks) > 1 and 0 < len(stops) <= _MOST_SHARED_EXACTLY:
+        yield solver.solve(state.request(trucks, stops)).tours
+    if len(trucks) > 1 or not 0 < len(stops) <= SMALL_REGION:
+        return
+    table = table_for(
+        vehicle_type(state.problem, trucks[0].kind), stops, solver.settings, Deadline()
+    )
+    for first in table.best_first_stops(trucks[0].node, stops)[:_FIRST_STOPS_TRIED]:
+        yield [[first, *table.path(first, [stop for stop in stops if stop != first])]]
+
+
+def _scouting_routes(data: DecisionData, driven: StopLists) -> Iterator[StopLists]:
+    """Drones share the later part of the trucks' routes: from its far end, or just ahead."""
+    lists = [[stop for stop in route if data.scoutable[stop]] for route in driven]
+    last: list[int] = []
+    for share in _SCOUTED_SHARES:
+        stops = [stop for own in lists for stop in own[int(len(own) * (1 - share) + 0.5) :]]
+        if stops != last:
+            yield _dealt(data, stops[::-1])
+            yield _dealt(data, stops)
+        last = stops
+
+
+def _dealt(data: DecisionData, stops: list[int]) -> StopLists:
+    """Equally long runs of `stops`, each to the nearest drone that has none yet."""
+    drones = list(range(data.trucks, len(data.node)))
+    routes: list[list[int]] = [[] for _ in drones]
+    for run in np.array_split(np.array(stops, dtype=np.int64), len(drones)):
+        if len(run):
+            drone = min(drones, key=lambda d: data.drone.times[data.node[d], run[0]])
+            drones.remove(drone)
+            routes[drone - data.trucks] = run.tolist()
+    return routes
+
+
+def with_dense_ends_first(data: DecisionData, plan: StopLists) -> StopLists:
+    """Each truck's route in the direction that reaches its villages sooner on average.
+
+    Reports then come early, and the drones have time to rule out the remote villages.
+    """
+
+    def waiting(truck: int, stops: Sequence[int]) -> float:
+        path = [data.node[truck], *stops]
+        return float(data.driving[path[:-1], path[1:]].cumsum().sum()) if stops else 0.0
+
+    driven = [
+        min(route, route[::-1], key=partial(waiting, truck))
+        for truck, route in enumerate(plan[: data.trucks])
+    ]
+    return [*driven, *plan[data.trucks :]]
+
+
+def with_shorter_drives(
+    state: State, solver: Solver, data: DecisionData, plan: StopLists
+) -> StopLists:
+    driven, flown = plan[: data.trucks], plan[data.trucks :]
+    return [*solver.solve(_warm(state.request(state.trucks, state.open), driven)).tours, *flown]
+
+
+def with_shorter_flights(
+    state: State, solver: Solver, data: DecisionData, plan: StopLists
+) -> StopLists:
+    driven, flown = plan[: data.trucks], plan[data.trucks :]
+    scouted = {stop for route in flown for stop in route if data.scoutable[stop]}
+    if not scouted:
+        return plan
+    flown = [as_followed(state.problem, *pair) for pair in zip(state.drones, flown, strict=True)]
+    return [*driven, *solver.solve(_warm(state.request(state.drones, scouted), flown)).tours]
+
+
+def _warm(request: Request, routes: StopLists) -> Request:
+    return replace(request, warm_start=tuple(map(tuple, routes)))

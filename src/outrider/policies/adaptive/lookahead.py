@@ -1,0 +1,125 @@
+"""Evaluates and improves plans for one decision, all on the same samples of damage."""
+
+import math
+
+import numpy as np
+
+from outrider.engine.state import State
+from outrider.model.numbers import Flags, Floats
+from outrider.model.problem import vehicle_type
+from outrider.model.random_numbers import new_random_state
+from outrider.policies.adaptive.annealing import anneal
+from outrider.policies.adaptive.arrays import (
+    BLOCK,
+    DecisionData,
+    StopLists,
+    as_lists,
+    new_evaluation,
+    new_routes,
+)
+from outrider.policies.adaptive.belief import belief
+from outrider.policies.adaptive.guard import Promise
+from outrider.policies.adaptive.moves import new_move_data
+from outrider.policies.adaptive.rollout import evaluate, worth_waiting
+
+# As shares of the promised time: what rounding can have done to the plan that is being driven, and
+# by how much a new plan may be late.
+ROUNDING, _NEW_PLAN_ROUNDING = 1e-7, 1e-12
+
+_BLOCKS_TIMES_VILLAGES, _FEWEST_BLOCKS, _MOST_BLOCKS = 600, 6, 32
+
+# The first temperature, as a share of the cost of one stop. It is lower for longer plans.
+_TEMPERATURE, _FEWEST_STOPS, _COOLER_FROM_STOPS = 0.5, 8, 20
+
+
+class Lookahead:
+    def __init__(self, state: State, promise: Promise, random: np.random.Generator):
+        self._random = random
+        blocks = _BLOCKS_TIMES_VILLAGES // max(1, len(state.open))
+        samples = BLOCK * min(max(blocks, _FEWEST_BLOCKS), _MOST_BLOCKS)
+        self.data = _decision_data(state, promise, samples, random)
+        self.room = 0
+        self._make_room([vehicle.stops for vehicle in state.vehicles])
+
+    def _make_room(self, plan: StopLists) -> None:
+        """Any vehicle might get every stop, and a drone a swap between any two."""
+        room = 2 * (len(self.data.unseen) + sum(map(len, plan))) + 8
+        if room > self.room:
+            self.room, self.evaluation = room, new_evaluation(self.data, room)
+
+    def cost(self, plan: StopLists) -> float:
+        """About the expected time left. Afterwards `evaluation` describes this plan."""
+        self._make_room(plan)
+        self._routes = new_routes(plan, self.room)
+        return evaluate(self.data, self._routes, self.evaluation)
+
+    def safe_cost(self, plan: StopLists) -> float:
+        """Infinite for a plan that might break the promise."""
+        cost = self.cost(plan)
+        late = self.evaluation.slack.min() < -_NEW_PLAN_ROUNDING * self.promised
+        return math.inf if late else cost
+
+    @property
+    def promised(self) -> float:
+        """The end of the truck-only tours, if no more damage is found."""
+        return float(self.data.allowed.max())
+
+    def late(self, plan: StopLists) -> Flags:
+        """Which vehicles might break the promise, by more than rounding explains."""
+        self.cost(plan)
+        return np.asarray(self.evaluation.slack < -ROUNDING * self.promised)
+
+    def ends(self, plan: StopLists) -> Floats:
+        """When the last vehicle is home, by sample."""
+        self.cost(plan)
+        trucks, drones = np.split(self.evaluation.finish, [self.data.trucks])
+        return np.asarray(np.maximum(trucks.max(axis=0), drones[:, 0].max(initial=0)))
+
+    def worth_waiting(self, truck: int) -> bool:
+        return worth_waiting(self.data, self._routes, truck, self.evaluation)
+
+    def annealed(self, plan: StopLists, moves: int) -> list[list[int]]:
+        stops = max(_FEWEST_STOPS, sum(map(len, plan[: self.data.trucks])))
+        temperature = self.cost(plan) / stops * _TEMPERATURE
+        temperature *= min(1, math.sqrt(_COOLER_FROM_STOPS / stops))
+        best, draft = new_routes(plan, self.room), new_routes(plan, self.room)
+        evaluations = self.evaluation, new_evaluation(self.data, self.room)
+        work = new_move_data(self.data, self.room, new_random_state(self._random))
+        anneal(self.data, (best, self._routes, draft), evaluations, work, moves, temperature)
+        return as_lists(best)
+
+
+def _decision_data(
+    state: State, promise: Promise, samples: int, random: np.random.Generator
+) -> DecisionData:
+    problem, size = state.problem, len(state.problem.places)
+    truck, drone = vehicle_type(problem, "truck"), vehicle_type(problem, "drone")
+    unseen, open_, scoutable = np.zeros((3, size), dtype=np.bool_)
+    unseen[list(state.unseen)] = open_[list(state.open)] = True
+    seen_at, used = np.full(size, np.inf), np.empty(len(state.vehicles))
+    for vehicle in state.vehicles:
+        own = vehicle_type(problem, vehicle.kind)
+        used[vehicle.number] = own.used(vehicle.node, vehicle.battery)
+        if vehicle.moving and unseen[vehicle.node] and own.can_judge(vehicle.node):
+            seen_at[vehicle.node] = min(seen_at[vehicle.node], vehicle.ready)
+    scoutable[list(drone.of_use(state.unseen, state.damaged))] = True
+    chance, damage = belief(state, samples, random)
+    owner, allowed = promise.terms(state)
+    return DecisionData(
+        now=float(state.time),
+        trucks=len(state.trucks),
+        driving=truck.network.times,
+        truck_base=truck.base,
+        drone=drone.planned,
+        node=np.array([vehicle.node for vehicle in state.vehicles], dtype=np.int64),
+        ready=np.array([vehicle.ready for vehicle in state.vehicles], dtype=np.float64),
+        used=used,
+        service=problem.service * open_,
+        unseen=unseen,
+        scoutable=scoutable & (seen_at == np.inf),
+        seen_at=seen_at,
+        chance=chance,
+        damage=damage,
+        owner=owner,
+        allowed=allowed,
+    )

@@ -19,6 +19,7 @@ from outrider.region.keywords import Keywords, Source, resolve
 from outrider.region.region import Region
 from outrider.runs import comparison as runs
 from outrider.runs.forecast import forecast, usual_samples
+from outrider.runs.optimum import solved
 from outrider.runs.results import Comparison, FirstOrders, Simulation, Solved
 from outrider.solver import dispatch
 from outrider.solver.dispatch import Solver
@@ -52,7 +53,7 @@ def solve(
     if full_information:
         instance = region.scenario(damage_probability, seed=settings.seed)
         request = Request.full_information(instance)
-    result = runs.solved(request, dispatch.solve(request, settings))
+    result = solved(request, dispatch.solve(request, settings))
     runs.verify(instance, result)
     return result
 

@@ -38,10 +38,10 @@ def test_every_policy_keeps_the_papers_bounds(scenario):
 
 
 def assert_never_slower(scenario, **options):
+    """`compare` itself fails if a run beats the lower bound."""
     result = outrider.compare(scenario, **options)
     for run in result.policies:
         assert outrider.check(scenario, run) == [], run.policy
-        assert run.makespan >= result.optimum.makespan
     for name in ("regretless", "adaptive"):
         assert result[name].makespan <= result["truck-only"].makespan * SLACK, name
 

@@ -70,13 +70,14 @@ def print_routes(plan: "Plan", problem: "Problem") -> None:
     print_table(["vehicle", ">home at", "route"], rows)
 
 
-def proof(result: "Solved") -> str:
+def proof(result: "Solved", *, each_village_once: bool = True) -> str:
     from outrider.model.wording import clock
 
     makespan, bound = (
         clock(time, result.problem) for time in (result.makespan, result.lower_bound)
     )
-    once = "" if result.problem.network.metric else " among tours that visit each village once"
+    metric = all(result.problem.network_of(route.kind).metric for route in result.routes)
+    once = " among tours that visit each village once" * (each_village_once and not metric)
     if result.optimal:
         return f"{makespan}, proven optimal{once}"
     within = f", so within {result.gap:.2%} of optimal" if result.lower_bound else ""
@@ -94,7 +95,7 @@ def print_comparison(result: "Comparison") -> None:
         impact = "" if run.drone_impact is None else f"{run.drone_impact:.3f}"
         rows.append((run.policy, clock(run.makespan, problem), ratio, impact))
     print_table(["policy", ">makespan", ">competitive ratio", ">drone impact"], rows)
-    say(f"With the damage known from the start: {proof(result.optimum)}.")
+    say(f"With the damage known from the start: {proof(result.optimum, each_village_once=False)}.")
     say(
         "The competitive ratio is the makespan over that optimum; the drone impact, over truck-only's."
     )

@@ -2,34 +2,25 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 
 from outrider.engine.policy import Policy
 from outrider.engine.simulator import run
 from outrider.model.checker import check
 from outrider.model.errors import InputError, InputWarning, PolicyError
 from outrider.model.fleet import Fleet
-from outrider.model.numbers import no_later, ratio
+from outrider.model.numbers import ratio
 from outrider.model.plan import Plan
 from outrider.model.problem import Problem, Scenario
 from outrider.policies.catalogue import PolicyLike, make_policy, name_of, obstacle
 from outrider.policies.truck_only import TruckOnly
-from outrider.runs.results import Comparison, Outcome, Simulation, Solved
-from outrider.solver.bounds.round_trips import round_trip_bound
+from outrider.runs.optimum import best_known, full_information_optimum
+from outrider.runs.results import Comparison, Outcome, Simulation
 from outrider.solver.dispatch import Solver
-from outrider.solver.request import Request, Solution
-from outrider.solver.timetable import timed_routes
 
 
 def verify(instance: Problem | Scenario, plan: Plan) -> None:
     if faults := check(instance, plan):
         raise AssertionError(f"Outrider made a faulty plan; please report this. {' '.join(faults)}")
-
-
-def solved(request: Request, solution: Solution) -> Solved:
-    routes = timed_routes(request, solution.tours)
-    bound = Plan(routes).makespan if solution.optimal else solution.lower_bound
-    return Solved(routes, request.problem, bound, solution.optimal, solution.method)
 
 
 def runnable(policy: PolicyLike, fleet: Fleet) -> Policy:
@@ -61,8 +52,7 @@ def compare(scenario: Scenario, policies: Sequence[PolicyLike], solver: Solver) 
     # Under a time limit each run gets an equal part of what is left.
     steps = len(made) + 2
     baseline = simulate(scenario, TruckOnly(), solver.share(2 / steps)) if fleet.trucks else None
-    request = Request.full_information(scenario)
-    optimum = solved(request, solver.share(2 / steps).solve(request, prove=True))
+    optimum = full_information_optimum(scenario, solver.share(2 / steps))
     verify(scenario, optimum)
     runs = [
         baseline
@@ -70,32 +60,16 @@ def compare(scenario: Scenario, policies: Sequence[PolicyLike], solver: Solver) 
         else simulate(scenario, policy, solver.share(1 / (len(made) - done)))
         for done, policy in enumerate(made)
     ]
-    for rival in (*runs, *([baseline] if baseline else [])):
-        optimum = _no_worse_than(optimum, rival)
+    optimum = best_known(optimum, [*runs, baseline] if baseline else runs)
     outcomes = tuple(
         Outcome(
             done.routes,
             scenario,
             done.policy,
-            max(1.0, ratio(done.makespan, optimum.makespan)),
-            max(1.0, ratio(done.makespan, optimum.lower_bound)),
+            ratio(done.makespan, optimum.makespan),
+            ratio(done.makespan, optimum.lower_bound),
             ratio(done.makespan, baseline.makespan) if baseline else None,
         )
         for done in runs
     )
     return Comparison(scenario, optimum, outcomes, left_out)
-
-
-def _no_worse_than(optimum: Solved, rival: Simulation) -> Solved:
-    """Whatever a policy did, somebody who knew the damage could have done too."""
-    if rival.makespan >= optimum.makespan:
-        return optimum
-    bound = optimum.lower_bound
-    if not no_later(bound, rival.makespan):
-        # The solver visits each village once. Where a detour is quicker than the direct leg, a
-        # policy can gain by passing twice, and the solver's bound does not hold for that.
-        bound = round_trip_bound(Request.full_information(rival.scenario))
-    optimal = no_later(rival.makespan, bound)
-    return replace(
-        optimum, routes=rival.routes, lower_bound=min(bound, rival.makespan), optimal=optimal
-    )

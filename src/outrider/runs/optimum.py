@@ -1,0 +1,68 @@
+"""The optimum that policies are measured against: no plan that the checker accepts ends sooner."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from outrider.model.evaluator import OPTIMUM, with_rounding
+from outrider.model.network import Network
+from outrider.model.numbers import no_later
+from outrider.model.plan import Plan
+from outrider.model.problem import Problem, Scenario
+from outrider.model.shortest_paths import metric_closure
+from outrider.runs.results import Simulation, Solved
+from outrider.solver.bounds.round_trips import round_trip_bound
+from outrider.solver.dispatch import Solver
+from outrider.solver.request import Request, Solution, check_bound, types_of
+from outrider.solver.timetable import timed_routes
+
+_MOST_PLACES_CLOSED = 2000  # the closure takes cubic time: about 20 s here
+
+
+def solved(request: Request, solution: Solution) -> Solved:
+    routes = timed_routes(request, solution.tours)
+    bound = Plan(routes).makespan if solution.optimal else solution.lower_bound
+    return Solved(routes, request.problem, bound, solution.optimal, solution.method)
+
+
+def full_information_optimum(scenario: Scenario, solver: Solver) -> Solved:
+    """The solver visits each village once, but a policy may pass one again where that is quicker.
+
+    So it is solved on the metric closure. Where that would take too long, only the round trips
+    bound the optimum.
+    """
+    problem = scenario.problem
+    closed = len(problem.places) <= _MOST_PLACES_CLOSED
+    request = Request.full_information(Scenario(_relaxed(problem, closed), scenario.damaged))
+    solution = solver.solve(request, prove=True)
+    if not closed and not all(vehicle.network.metric for vehicle in types_of(request)):
+        solution = Solution.of(request, solution.tours, round_trip_bound(request), solution.method)
+    return replace(solved(request, solution), problem=problem)
+
+
+def _relaxed(problem: Problem, closed: bool) -> Problem:
+    def ways(network: Network, vehicles: int) -> Network:
+        return metric_closure(network) if closed and vehicles else network
+
+    fleet = problem.fleet
+    driven, flown = (
+        ways(problem.network, fleet.trucks),
+        ways(problem.network_of("drone"), fleet.drones),
+    )
+    if (driven, flown) == (
+        problem.network,
+        problem.network_of("drone"),
+    ) and not problem.limited_range:
+        return problem
+    fleet = replace(fleet, endurance=with_rounding(fleet.endurance, OPTIMUM))
+    return replace(problem, network=driven, drone_network=flown, fleet=fleet)
+
+
+def best_known(optimum: Solved, runs: Iterable[Simulation]) -> Solved:
+    """A run may beat a plan that is not proven, and then takes its place. None may beat the bound."""
+    for run in runs:
+        check_bound(optimum.lower_bound, run.makespan)
+        if run.makespan < optimum.makespan:
+            bound = min(optimum.lower_bound, run.makespan)
+            optimal = no_later(run.makespan, bound)
+            optimum = replace(optimum, routes=run.routes, lower_bound=bound, optimal=optimal)
+    return optimum

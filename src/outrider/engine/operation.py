@@ -12,7 +12,8 @@ from outrider.model.errors import PolicyError
 from outrider.model.numbers import no_later
 from outrider.model.plan import Plan
 from outrider.model.problem import Problem
-from outrider.solver.dispatch import Solver
+from outrider.model.seeds import policy_is_deciding
+from outrider.solver.dispatch import Solver, for_policy
 
 Sightings = list[tuple[int, int]]
 """Who sees which unseen village at one instant, as (vehicle, village)."""
@@ -49,7 +50,13 @@ class Operation:
         return Plan(tuple(mover.route() for mover in self.movers))
 
     def consult(self, policy: Policy, solver: Solver) -> None:
-        orders = checked_orders(policy.decide(self.state(), solver), len(self.movers), self.problem)
+        """The one boundary to a policy: what it is shown, and what is made of its orders."""
+        deciding = policy_is_deciding.set(True)
+        try:
+            answer = policy.decide(self.state(), for_policy(solver))
+            orders = checked_orders(answer, len(self.movers), self.problem)
+        finally:
+            policy_is_deciding.reset(deciding)
         self.found = frozenset()
         for number, order in orders.items():
             mover = self.movers[number]

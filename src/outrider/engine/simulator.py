@@ -9,7 +9,7 @@ from outrider.engine.state import State
 from outrider.model.errors import PolicyError, some_of
 from outrider.model.plan import Plan
 from outrider.model.problem import Problem, Scenario
-from outrider.solver.dispatch import Solver
+from outrider.solver.dispatch import Solver, for_policy
 
 Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]
 """Given a way to see the state, and who sees what now, returns the damaged ones among them."""
@@ -21,7 +21,7 @@ def run(scenario: Scenario, policy: Policy, solver: Solver) -> Plan:
 
 def run_against(problem: Problem, reveal: Reveal, policy: Policy, solver: Solver) -> Plan:
     """Play until all work is done and everybody is home. `reveal` may be an adversary."""
-    operation = Operation.start(problem)
+    operation, solver = Operation.start(problem), for_policy(solver)
     patience = 1000 + 20 * len(problem.places) * len(operation.movers)
     fruitless, task = 0, f"Playing {getattr(policy, 'name', 'the policy')}"
     while True:

@@ -1,7 +1,6 @@
 """What is known beforehand (`Problem`), and the truth that policies never see (`Scenario`)."""
 
 import math
-import random
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -14,6 +13,7 @@ from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.fleet import Fleet, Kind
 from outrider.model.network import MAX_TIME, Network
 from outrider.model.numbers import Floats
+from outrider.model.seeds import damage_generator
 from outrider.model.vehicle_type import VehicleType
 
 DEPOT = 0
@@ -150,7 +150,7 @@ class Problem:
         """Each village is damaged with this probability, or if None with its own."""
         if probability is not None:
             check_probability(probability, "The damage probability")
-        draw = random.Random(seed).random
+        draw = damage_generator(seed).random
         own = [place.damage_probability or 0.0 for place in self.places]
         chances = own if probability is None else [probability] * len(own)
         return Scenario(self, frozenset(v for v in sorted(self.villages) if draw() < chances[v]))

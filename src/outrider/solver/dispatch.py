@@ -4,6 +4,7 @@ import math
 from copy import copy
 from dataclasses import replace
 
+from outrider.model.seeds import policy_seed
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.detours import needs_detours, on_quickest_ways, with_detours
 from outrider.solver.dp.method import solve_dp
@@ -115,6 +116,7 @@ class Solver:
         self.settings = settings or Settings()
         self._deadline = Deadline.of(self.settings)
         self._answers: dict[Request, Solution] = {}
+        self._search_seed: int | None = None  # where `settings` shows another
 
     @property
     def out_of_time(self) -> bool:
@@ -133,10 +135,21 @@ class Solver:
         if cold and request in self._answers and not prove:
             return self._answers[request]
         progress = self.settings.progress if cold else None
-        settings = replace(self.settings, use_all_time=False, progress=progress)
+        seed = self.settings.seed if self._search_seed is None else self._search_seed
+        settings = replace(self.settings, seed=seed, use_all_time=False, progress=progress)
         if self.settings.time_limit is not None:
             settings = replace(settings, time_limit=max(1e-3, self._deadline.seconds_left / 2))
         answer = solve(request, settings, prove=prove)
         if cold and not prove:
             self._answers[request] = answer
         return answer
+
+
+def for_policy(solver: Solver) -> Solver:
+    """A solver with the same answers, whose settings do not show the seed that drew the damage."""
+    if solver._search_seed is not None:
+        return solver
+    handed = copy(solver)
+    handed._search_seed = solver.settings.seed
+    handed.settings = replace(solver.settings, seed=policy_seed(solver.settings.seed))
+    return handed

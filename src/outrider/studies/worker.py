@@ -1,6 +1,5 @@
 """Runs everything on one graph, so that its subset table is built once."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -9,6 +8,7 @@ import numpy as np
 
 from outrider.generators.classes import make_graph
 from outrider.model.fleet import Fleet
+from outrider.model.seeds import derived_seed
 from outrider.runs.comparison import compare
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
@@ -16,15 +16,11 @@ from outrider.studies.design import Unit
 from outrider.studies.rows import Row
 
 
-def seed_for(*keys: object) -> int:
-    """The same graph and damage, whichever suite, worker or order they come up in."""
-    return int.from_bytes(hashlib.sha256(repr(keys).encode()).digest()[:8])
-
-
 def run_unit(unit: Unit, policies: Sequence[str], seed: int) -> list[Row]:
+    """The graph and the damage are the same, whichever suite, worker or order they come up in."""
     key = unit.graph_class, unit.nodes, unit.graph
     if unit.region is None:
-        random = np.random.default_rng(seed_for(seed, *key))
+        random = np.random.default_rng(derived_seed(seed, *key))
         graph, listed = make_graph(unit.graph_class, unit.nodes, random, Fleet()), frozenset[int]()
     else:
         graph, listed = unit.region.problem, unit.region.damaged or frozenset()
@@ -37,7 +33,7 @@ def run_unit(unit: Unit, policies: Sequence[str], seed: int) -> list[Row]:
                 scenario = problem.with_damage(problem.ids[village] for village in listed)
             else:
                 scenario = problem.sample_damage(
-                    probability, seed=seed_for(seed, *key, probability)
+                    probability, seed=derived_seed(seed, *key, probability)
                 )
             result = compare(scenario, policies, solver)
             rows += [

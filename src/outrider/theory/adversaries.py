@@ -68,7 +68,7 @@ def _seen_by_drone(state: State, vehicle: int, _: int) -> bool:
 
 
 def slow_drones(fleet: Fleet) -> Adversary:
-    """For whole 1/α: what drones see is damaged. Forces min(2, 1 + α⌈drones/trucks⌉)."""
+    """Lemma 24, for whole 1/α: what drones see is damaged. Forces min(2, 1 + α⌈kd/kt⌉)."""
     ratio, driven = (
         min(2, 1 + fleet.alpha * drones_per_truck(fleet)),
         (whole(1 / fleet.alpha) or 0) * fleet.trucks,
@@ -78,7 +78,7 @@ def slow_drones(fleet: Fleet) -> Adversary:
 
 
 def fast_drones(fleet: Fleet) -> Adversary:
-    """For whole α: one village is damaged, which a drone sees late. Forces 2 − 1/(2α)."""
+    """Lemma 25, for whole α: a village that a drone sees late is damaged. Forces 2 − 1/(2α)."""
     drones_per_truck(fleet)
     require(whole(fleet.alpha), "a whole alpha")
     late = 2 - 1 / fleet.alpha
@@ -93,7 +93,7 @@ def fast_drones(fleet: Fleet) -> Adversary:
 
 
 def similar_speeds(fleet: Fleet) -> Adversary:
-    """For α from 1/2 to 2: the first village that a drone sees is damaged. Forces min(2α, 2/α)."""
+    """Lemma 26, for α from 1/2 to 2: the first that a drone sees is damaged. Forces min(2α, 2/α)."""
     require(drones_per_truck(fleet) and 0.5 <= fleet.alpha <= 2, "alpha from 0.5 to 2")
     problem = star(fleet, fleet.trucks + fleet.drones)
     return Adversary(problem, min(2 * fleet.alpha, 2 / fleet.alpha), 1, _seen_by_drone)

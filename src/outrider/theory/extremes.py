@@ -69,7 +69,7 @@ def require(holds: object, condition: str) -> None:
 
 
 def optimistic_best_impact(fleet: Fleet) -> Extreme:
-    """No damage, and every vehicle has equal work: drone impact 1 / (1 + α·drones/trucks)."""
+    """Lemma 9. No damage, and all have equal work: drone impact 1 / (1 + α·drones/trucks)."""
     drones_per_truck(fleet)
     trucks, drones = fleet.trucks, fleet.drones
     problem = two_level_star(fleet, trucks * trucks, drones * trucks, 1.0, fleet.alpha)
@@ -82,7 +82,7 @@ def optimistic_best_impact(fleet: Fleet) -> Extreme:
 
 
 def regretless_best_impact(fleet: Fleet) -> Extreme:
-    """The same instance, where each truck has equally many drones."""
+    """Lemma 10. The instance of Lemma 9, where each truck has equally many drones."""
     require(drones_per_truck(fleet) * fleet.trucks == fleet.drones, "trucks to divide drones")
     best, trucks = optimistic_best_impact(fleet), fleet.trucks
     villages = sorted(best.scenario.problem.villages)
@@ -91,7 +91,7 @@ def regretless_best_impact(fleet: Fleet) -> Extreme:
 
 
 def optimistic_worst_impact(fleet: Fleet, epsilon: float = 0.01) -> Extreme:
-    """All is damaged, so the drones' round is lost: 1 + 1/α, or (1 + α) / (1 + ε) for α ≤ 1.
+    """Lemma 13. All is damaged: drone impact 1 + 1/α, or (1 + α) / (1 + ε) for α ≤ 1.
 
     At α = 1 with more drones than trucks, tied first rounds leave both a p and its f to drones.
     The impact is then (2 + ε) / (1 + ε), a little above the lemma's; both tend to 2.
@@ -105,25 +105,25 @@ def optimistic_worst_impact(fleet: Fleet, epsilon: float = 0.01) -> Extreme:
 
 
 def regretless_worst_impact(fleet: Fleet) -> Extreme:
-    """All is damaged, so drones cannot help: drone impact 1."""
+    """Lemma 14. All is damaged, so drones cannot help: drone impact 1."""
     problem = star(fleet, fleet.trucks + drones_per_truck(fleet))
     return Extreme(Scenario(problem, problem.villages), Regretless(), "drone_impact", 1.0)
 
 
 def optimistic_equal_speeds(fleet: Fleet) -> Extreme:
-    """One village for each vehicle, and a drone's is damaged: competitive ratio 2."""
+    """Lemma 17. One village for each vehicle, and a drone's is damaged: competitive ratio 2."""
     require(drones_per_truck(fleet) and fleet.alpha == 1, "alpha of 1")
     return _against_optimistic(star(fleet, fleet.trucks + fleet.drones), 1, 2.0)
 
 
 def optimistic_unequal_speeds(fleet: Fleet) -> Extreme:
-    """A drone finds one proximate village damaged: competitive ratio min(2, 1 + α)."""
+    """Lemma 18. A drone finds one proximate village damaged: competitive ratio min(2, 1 + α)."""
     drones_per_truck(fleet)
     return _against_optimistic(proximate_medium_far(fleet), 1, min(2, 1 + fleet.alpha), "p")
 
 
 def optimistic_many_slow_drones(fleet: Fleet) -> Extreme:
-    """The drones find as much damage as the trucks had work: competitive ratio 2."""
+    """Lemma 19. The drones find as much damage as the trucks had work: competitive ratio 2."""
     require(
         fleet.alpha < 1 <= fleet.alpha * drones_per_truck(fleet) + 1e-9, "α < 1 ≤ α⌈drones/trucks⌉"
     )
@@ -132,7 +132,7 @@ def optimistic_many_slow_drones(fleet: Fleet) -> Extreme:
 
 
 def optimistic_few_slow_drones(fleet: Fleet) -> Extreme:
-    """Every drone finds damage: competitive ratio 1 + α⌈drones/trucks⌉."""
+    """Lemma 20. Every drone finds damage: competitive ratio 1 + α⌈drones/trucks⌉."""
     excess = fleet.alpha * drones_per_truck(fleet)
     require(excess < 1 - 1e-9, "α⌈drones/trucks⌉ < 1")
     driven = (whole(1 / fleet.alpha) or math.floor(1 / fleet.alpha)) * fleet.trucks
@@ -147,7 +147,7 @@ def _against_optimistic(problem: Problem, most: int, ratio: float, level: str = 
 
 
 def regretless_slow_drones(fleet: Fleet) -> Extreme:
-    """For whole 1/α, 1 included. One tour is damaged: competitive ratio 1 + α⌈drones/trucks⌉."""
+    """Lemma 22, and 21 for α = 1. One tour is damaged: competitive ratio 1 + α⌈drones/trucks⌉."""
     slower, extra = whole(1 / fleet.alpha) or 0, drones_per_truck(fleet)
     require(
         slower and fleet.trucks >= extra + slower - 1, "whole 1/α ≤ trucks + 1 − ⌈drones/trucks⌉"
@@ -158,7 +158,7 @@ def regretless_slow_drones(fleet: Fleet) -> Extreme:
 
 
 def regretless_fast_drones(fleet: Fleet) -> Extreme:
-    """For whole α. One tour is damaged: competitive ratio 1 + ⌈α·drones/trucks⌉."""
+    """Lemma 23, for whole α. One tour is damaged: competitive ratio 1 + ⌈α·drones/trucks⌉."""
     drones_per_truck(fleet)
     flown = (whole(fleet.alpha) or 0) * fleet.drones
     extra = math.ceil(flown / fleet.trucks)
@@ -181,7 +181,7 @@ def _against_regretless(problem: Problem, ratio: float) -> Extreme:
 
 
 def explore_first_worst_ratio(alpha: int, policy: Literal["efhs", "efha"]) -> Extreme:
-    """One truck and one drone, whose last village is damaged.
+    """Lemma 27. One truck and one drone, whose last village is damaged.
 
     EFHA has the lemma's 2 + 1/(2α). For EFHS that is only a lower bound: its truck also waits for
     the drone to land, which makes 2 + 1/α.

@@ -25,20 +25,20 @@ def _level(letter: str, count: int, length: float) -> dict[str, float]:
 
 
 def star(fleet: Fleet, villages: int, length: float = 1.0) -> Problem:
-    """Every village is joined to the depot alone."""
+    """Every village is joined to the depot alone. Lemma 3 gives its tours."""
     return _spokes(fleet, "star", _level("v", villages, length))
 
 
 def two_level_star(
     fleet: Fleet, first: int, second: int, first_length: float, second_length: float
 ) -> Problem:
-    """A star with villages v1, v2, … at one length and w1, w2, … at another."""
+    """A star with villages v1, v2, … at one length and w1, w2, … at another: Lemmas 3 and 4."""
     spokes = _level("v", first, first_length) | _level("w", second, second_length)
     return _spokes(fleet, "two-level star", spokes)
 
 
 def proximate_far(fleet: Fleet, epsilon: float) -> Problem:
-    """For α ≤ 1: a village p at 1 for each truck, some with a neighbour f that a drone just reaches.
+    """Lemma 13, α ≤ 1: a village p at 1 for each truck, some with a neighbour f just in reach.
 
     The paper prints the edge from p to f as α − 1 + ε, which is negative. 1 − α + 2ε is meant.
     """
@@ -50,7 +50,7 @@ def proximate_far(fleet: Fleet, epsilon: float) -> Problem:
 
 
 def proximate_medium_far(fleet: Fleet) -> Problem:
-    """For α ≠ 1: every vehicle of the best min-max tours needs exactly 2.
+    """Lemma 18, α ≠ 1: every vehicle of the best min-max tours needs exactly 2.
 
     A slow vehicle takes a proximate village p. A fast one takes a far village f, or a medium
     village m together with one of the two p that it is joined to.

@@ -61,14 +61,15 @@ def bounds_for(fleet: Fleet) -> Bounds:
     worst = min(1 + 1 / alpha, 1 + alpha), min(2.0, 1 + math.ceil(trucks / drones) / alpha)
     rows = (
         Bound("any", "competitive_ratio", anybody, None, math.isclose(anybody, optimistic)),
-        Bound("any", "worst_drone_impact", 1.0, None, True),
-        Bound("any", "best_drone_impact", 1 / share, None, even),
-        _between("optimistic", "competitive_ratio", optimistic, optimistic),
-        _between("optimistic", "worst_drone_impact", *worst),
-        _between("optimistic", "best_drone_impact", 1 / share, best),
-        _between("regretless", "competitive_ratio", regretless, share),
-        _between("regretless", "worst_drone_impact", 1.0, 1.0),
-        _between("regretless", "best_drone_impact", 1 / share, best if even else 1.0),
+        Bound("any", "worst_drone_impact", 1.0, None, True),  # Lemma 7: all damaged
+        Bound("any", "best_drone_impact", 1 / share, None, even),  # Lemma 8
+        _between("optimistic", "competitive_ratio", optimistic, optimistic),  # Lemmas 15, 17–20
+        _between("optimistic", "worst_drone_impact", *worst),  # Lemmas 13, 11
+        _between("optimistic", "best_drone_impact", 1 / share, best),  # Lemmas 8, 9
+        _between("regretless", "competitive_ratio", regretless, share),  # Lemmas 21–23, 16
+        _between("regretless", "worst_drone_impact", 1.0, 1.0),  # Lemmas 12, 14
+        _between("regretless", "best_drone_impact", 1 / share, best if even else 1.0),  # 8, 10
+        # The guard gives adaptive the property of Lemma 6, on which 12 and 16 rest.
         _between("adaptive", "competitive_ratio", anybody, share),
         _between("adaptive", "worst_drone_impact", 1.0, 1.0),
     )
@@ -81,15 +82,16 @@ def _between(policy: str, measure: Measure, lower: float, upper: float) -> Bound
 
 def _any_policy(fleet: Fleet) -> float:
     alpha = fleet.alpha
-    proven = [1.0, min(2 * alpha, 2 / alpha)]
-    if whole(1 / alpha):
+    proven = [1.0, min(2 * alpha, 2 / alpha)]  # Lemma 26
+    if whole(1 / alpha):  # Lemma 24
         proven.append(min(2.0, 1 + alpha * drones_per_truck(fleet)))
-    if whole(alpha):
+    if whole(alpha):  # Lemma 25
         proven.append(2 - 1 / (2 * alpha))
     return max(proven)
 
 
 def _regretless_attains(fleet: Fleet) -> float:
+    """Lemmas 21 and 22 for slow drones, and 23 for fast ones."""
     per_truck, slower, faster = drones_per_truck(fleet), whole(1 / fleet.alpha), whole(fleet.alpha)
     if slower and fleet.trucks >= per_truck + slower - 1:
         return 1 + fleet.alpha * per_truck

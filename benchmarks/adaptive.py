@@ -26,7 +26,10 @@ def _study(suite: str) -> list[Row]:
         if "=" in suite:
             Path(folder, "own.toml").write_text(suite)
             suite = str(Path(folder, "own.toml"))
-        return outrider.study(suite, out=folder)
+        took, rows = timed(lambda: outrider.study(suite, out=folder))
+    ratios = [row.competitive_ratio for row in rows if row.policy == "adaptive"]
+    print(f"{len(ratios)} runs of adaptive: mean {fmean(ratios):.4f}; the study took {took:.0f} s")
+    return rows
 
 
 def _print_means(label: str, rows: Iterable[Row]) -> None:

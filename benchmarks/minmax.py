@@ -40,13 +40,14 @@ def recomputed(name: str, vehicles: int, tours: list[list[int]]) -> float:
     return max(sum(leg(a, b) for a, b in pairwise([0, *tour, 0])) for tour in tours)
 
 
-def run(job: tuple[str, str, int, float, int]) -> tuple[float, list[list[int]]]:
-    solver, name, vehicles, seconds, threads = job
+def run(job: tuple[str, str, int, dict]) -> tuple[float, list[list[int]]]:
+    solver, name, vehicles, options = job
     problem = outrider.read(shared(f"minmax/{name}.tsp"), unrounded=True, trucks=vehicles).problem
     if solver != "outrider":
-        return timed(lambda: getattr(rivals, solver)(problem.network.times, vehicles, seconds))
+        rival, seconds = getattr(rivals, solver), options["time_limit"]
+        return timed(lambda: rival(problem.network.times, vehicles, seconds))
     outrider.solve(uniform(30, outrider.Fleet(2, 0)), effort=0.01)  # loads the compiled code
-    took, plan = timed(lambda: outrider.solve(problem, time_limit=seconds, threads=threads))
+    took, plan = timed(lambda: outrider.solve(problem, **options))
     return took, [
         [problem.index[visit.node] for visit in route.visits[1:-1]] for route in plan.routes
     ]
@@ -61,16 +62,11 @@ def keep_record(name: str, vehicles: int, value: float, tours: list[list[int]]) 
         path.write_text(json.dumps(record, separators=(",", ":")) + "\n")
 
 
-def table(
-    cases: list[tuple[str, int, float]], solvers: list[str], seconds: float, threads: int
-) -> None:
-    jobs = [
-        (solver, name, vehicles, seconds, threads)
-        for name, vehicles, _ in cases
-        for solver in solvers
-    ]
+def table(cases: list[tuple[str, int, float]], solvers: list[str], **options: float) -> None:
+    jobs = [(solver, name, vehicles, options) for name, vehicles, _ in cases for solver in solvers]
+    seconds = dict.fromkeys(solvers, 0.0)
     gaps: dict[str, list[float]] = {solver: [] for solver in solvers}
-    workers = max(1, outrider.Settings().workers // threads)
+    workers = max(1, outrider.Settings().workers // options["threads"])
     # A process for each run, since LKH-3 keeps global state.
     with multiprocessing.get_context("spawn").Pool(workers, maxtasksperchild=1) as pool:
         results = pool.imap(run, jobs)
@@ -78,6 +74,7 @@ def table(
             line = f"{name}/{vehicles}".ljust(13)
             for solver in solvers:
                 took, tours = next(results)
+                seconds[solver] += took
                 value = recomputed(name, vehicles, tours)
                 gaps[solver].append(100 * (value / best - 1))
                 line += f"  {solver} {gaps[solver][-1]:6.2f}% in {took:4.1f} s"
@@ -87,7 +84,8 @@ def table(
             print(line, flush=True)
     for solver, own in gaps.items():
         print(
-            f"{solver}: mean {fmean(own):.2f}%, worst {max(own):.2f}% on {len(own)} cases",
+            f"{solver}: mean {fmean(own):.2f}%, worst {max(own):.2f}% on {len(own)} cases, "
+            f"in {seconds[solver]:.1f} s",
             flush=True,
         )
 
@@ -96,6 +94,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["small", "large"])
     parser.add_argument("--alone", action="store_true", help="without LKH-3 and OR-Tools")
+    parser.add_argument("--effort", type=float, help="alone, with fixed work and no time limit")
     asked = parser.parse_args()
     with shared("minmax/best_known.csv").open() as file:
         cases = [
@@ -103,10 +102,13 @@ def main() -> None:
             for r in csv.DictReader(file)
         ]
     small = [case for case in cases if len(points_of(case[0])) <= SMALL_NODES]
+    large = [case for case in cases if case not in small]
+    solvers = ["outrider"] if asked.alone or asked.effort else ["outrider", "lkh", "or_tools"]
+    fixed = {"effort": asked.effort, "threads": 1} if asked.effort else None
     if asked.only != "large":
-        table(small, ["outrider"] if asked.alone else ["outrider", "lkh", "or_tools"], 10, 1)
+        table(small, solvers, **fixed or {"time_limit": 10, "threads": 1})
     if asked.only != "small":
-        table([case for case in cases if case not in small], ["outrider"], 60, 2)
+        table(large, ["outrider"], **fixed or {"time_limit": 60, "threads": 2})
 
 
 if __name__ == "__main__":

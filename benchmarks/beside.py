@@ -1,0 +1,62 @@
+"""Runs a benchmark on an earlier commit and on this checkout at once, each on a core of its own.
+
+    python -m benchmarks.beside a214816 minmax --alone --only small
+
+A busy machine then slows both alike. Both run today's benchmark code. Needs git, and Linux.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from benchmarks.common import ROOT, Process, process
+
+_COMPILE = """
+import outrider
+for nodes, endurance in ((30, None), (8, 1.0)):
+    outrider.compare(outrider.generate("random", nodes), drone_endurance=endurance, effort=0.01)
+"""
+
+
+def export(commit: str, folder: Path) -> Path:
+    archive = subprocess.check_output(["git", "archive", commit, "src"], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return folder / "src"
+
+
+def measure(source: Path, core: int, cache: Path, words: list[str]) -> tuple[Process, Process]:
+    """The first run, which compiles, and then the benchmark."""
+    os.sched_setaffinity(0, {core})  # of this thread, and so of the processes that it starts
+    env = {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(cache)}
+    first = process([sys.executable, "-c", _COMPILE], env)
+    return first, process([sys.executable, "-m", f"benchmarks.{words[0]}", *words[1:]], env)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commit")
+    parser.add_argument("benchmark", nargs=argparse.REMAINDER, help="its name and its arguments")
+    asked, cores = parser.parse_args(), sorted(os.sched_getaffinity(0))
+    if len(cores) < 2 or not asked.benchmark:
+        parser.error("Name a benchmark, on a machine with two cores or more.")
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
+        sources = export(asked.commit, Path(scratch)), ROOT / "src"
+        jobs = [
+            pool.submit(measure, source, core, Path(scratch, f"cache-{core}"), asked.benchmark)
+            for source, core in zip(sources, cores, strict=False)
+        ]
+        earlier, present = (job.result() for job in jobs)
+    print(f"== {asked.commit}\n{earlier[1].output}== this checkout\n{present[1].output}")
+    for label, then, now in zip(("compiling", "the benchmark"), earlier, present, strict=True):
+        print(
+            f"{label}: {then.seconds:.1f} s, and now {now.seconds:.1f} s: "
+            f"{now.seconds / then.seconds:.2f} times as long"
+        )
+
+
+if __name__ == "__main__":
+    main()

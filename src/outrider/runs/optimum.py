@@ -15,7 +15,7 @@ from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, Solution, check_bound, types_of
 from outrider.solver.timetable import timed_routes
 
-_MOST_PLACES_CLOSED = 2000  # the closure takes cubic time: about 20 s here
+_MOST_PLACES_CLOSED = 2000  # the closure takes cubic time
 
 
 def solved(request: Request, solution: Solution) -> Solved:

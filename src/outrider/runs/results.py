@@ -12,7 +12,11 @@ from outrider.model.problem import Problem, Scenario
 
 @dataclass(frozen=True)
 class Solved(Plan):
-    """The best routes found. No plan ends before `lower_bound`."""
+    """The best routes found. No plan ends before `lower_bound`.
+
+    From `solve`, on a matrix where a detour can beat the direct leg, that is no plan that visits
+    each village once.
+    """
 
     problem: Problem
     lower_bound: float

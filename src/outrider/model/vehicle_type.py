@@ -102,6 +102,12 @@ class VehicleType:
         """The places passed on the quickest way to the base."""
         return self._passed(self._homeward, place)
 
+    def with_quickest_base_legs(self) -> Network:
+        """Its network, but each leg from or to the base takes only as long as the quickest way."""
+        times = self.network.times.copy()
+        times[self.base], times[:, self.base] = self._outward.times, self._homeward.times
+        return Network(times)
+
     def _passed(self, tree: PathTree, place: int) -> list[int]:
         passed = []
         while (place := tree.via.item(place)) != self.base:

@@ -1,17 +1,21 @@
 """Requests that can only be met by passing through places that were not asked for, or twice.
 
 A vehicle whose trips are limited may get somewhere, or back, only by a detour that is quicker than
-the direct leg. The methods know direct legs alone, so they are given the metric closure.
+the direct leg. The methods know direct legs alone, so they are given a matrix in which each leg
+from or to the base is the quickest way.
 """
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from outrider.model.network import Network
-from outrider.model.shortest_paths import metric_closure
-from outrider.model.trips import Tour
+from outrider.model.problem import Problem, vehicle_type
+from outrider.model.trips import Tour, tour_of, trips_of
+from outrider.model.vehicle_type import VehicleType
 from outrider.solver.request import Request, Solution, types_of
+
+_shortened: WeakKeyDictionary[Problem, Problem] = WeakKeyDictionary()
 
 
 def needs_detours(request: Request) -> bool:
@@ -30,27 +34,26 @@ def needs_detours(request: Request) -> bool:
 
 
 def on_quickest_ways(request: Request) -> Request:
-    flown = metric_closure(request.problem.network_of("drone"))
-    return replace(request, problem=replace(request.problem, drone_network=flown))
+    problem = request.problem
+    if problem not in _shortened:
+        flown = vehicle_type(problem, "drone").with_quickest_base_legs()
+        _shortened[problem] = replace(problem, drone_network=flown)
+    return replace(request, problem=_shortened[problem])
 
 
-def with_detours(request: Request, relaxed: Request, found: Solution) -> Solution:
-    """The answer to the `relaxed` request, with a stop at each place that it passes."""
+def with_detours(request: Request, found: Solution) -> Solution:
+    """What was `found` on the quickest ways, with a stop at each place that those pass."""
     tours = tuple(
-        tour
-        if vehicle.network is own.network
-        else _passing(vehicle.network, start.node, tour, vehicle.base)
-        for start, own, vehicle, tour in zip(
-            request.starts, types_of(request), types_of(relaxed), found.tours, strict=True
-        )
+        _passing(vehicle, start.node, tour) if vehicle.limited else tour
+        for start, vehicle, tour in zip(request.starts, types_of(request), found.tours, strict=True)
     )
     return Solution.of(request, tours, found.lower_bound, found.method)
 
 
-def _passing(network: Network, place: int, tour: Tour, base: int) -> Tour:
-    stops = []
-    for stop in (*tour, base):
-        while (place := network.step(place, stop)) != stop:
-            stops.append(place)
-        stops.append(stop)
-    return tuple(stops[:-1])
+def _passing(vehicle: VehicleType, origin: int, tour: Tour) -> Tour:
+    trips = []
+    for trip in trips_of(vehicle, tour):
+        out = vehicle.way_out(trip[0]) if trip and origin == vehicle.base else []
+        trips.append([*out, *trip, *vehicle.way_back(trip[-1] if trip else origin)])
+        origin = vehicle.base
+    return tour_of(vehicle, trips)

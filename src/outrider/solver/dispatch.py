@@ -20,9 +20,8 @@ def solve(request: Request, settings: Settings, *, prove: bool = True) -> Soluti
     """Without `prove`, no time goes into a better bound for a heuristic plan."""
     if not needs_detours(request):
         return _on_direct_legs(request, settings, prove)
-    relaxed = on_quickest_ways(request)
-    found = with_detours(request, relaxed, _on_direct_legs(relaxed, settings, prove))
-    return _keep_warm_start(request, found)
+    found = _on_direct_legs(on_quickest_ways(request), settings, prove)
+    return _keep_warm_start(request, with_detours(request, found))
 
 
 def _on_direct_legs(request: Request, settings: Settings, prove: bool) -> Solution:

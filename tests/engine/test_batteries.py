@@ -1,6 +1,7 @@
 """Whatever a policy orders, a drone gets back in time."""
 
 import random
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -53,6 +54,22 @@ def test_a_longer_hover_costs_a_swap():
         ("a", 1, 2.5),
         ("D", 3.5, 5.5),
         ("b", 6.5, 6.5),
+    ]
+
+
+def test_a_wait_that_is_called_off_costs_no_swap():
+    class Impatient(Script):
+        def decide(self, state, solver):
+            return (
+                {1: state.drones[0].stops} if state.time == 1.5 else super().decide(state, solver)
+            )
+
+    # The truck reaches its village at 1.5, while the drone hovers over a.
+    near = replace(CROSS, network=Network.from_points([(0, 0), (1, 0), (-1, 0), (0, 1.5)]))
+    assert flown(Impatient([1], Wait(20, [2])), near)[1:] == [
+        ("a", 1, 1.5),
+        ("b", 3.5, 3.5),
+        ("D", 4.5, 4.5),
     ]
 
 

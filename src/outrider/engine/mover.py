@@ -59,8 +59,8 @@ class Mover:
         """Take new stops, with whatever swaps they leave out, and less those out of range."""
         self.not_before, vehicle = not_before, self.type
         if vehicle.limited:
-            leaves = self.departure(now)
-            at = vehicle.position(self.node, leaves, self.battery(leaves))
+            ready = max(self.ready, now)
+            at = vehicle.position(self.node, ready, self.battery(ready))
             stops = with_swaps(vehicle, vehicle.ordered, at, stops)
         self.stops = tuple(stops)
         self._skip_base_if_there()
@@ -86,6 +86,8 @@ class Mover:
         vehicle = self.type
         if vehicle.limited and self.takeoff is None:
             self.takeoff = now
+        elif vehicle.limited and self.not_before > self.ready:  # it has hovered
+            self.renew_order(now)
         target = vehicle.network.step(self.node, self.stops[0])
         self.ready = now + vehicle.time(self.node, target)
         last = self.visits[-1]

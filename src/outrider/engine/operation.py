@@ -60,7 +60,7 @@ class Operation:
         self.found = frozenset()
         for number, order in orders.items():
             mover = self.movers[number]
-            mover.order(order.stops, max(self.time, order.until), self.time)
+            mover.order(order.stops, order.until, self.time)
             for village in sorted(mover.type.out_of_range.intersection(order.stops)):
                 if village not in mover.stops:
                     name = self.problem.ids[village]
@@ -71,7 +71,7 @@ class Operation:
         for mover in self.movers:
             idle = not mover.stops and not mover.moving and not mover.at_base
             if idle and (mover.type.limited or not self.work_left):
-                mover.order((mover.type.base,), self.time, self.time)
+                mover.order((mover.type.base,), 0.0, self.time)
 
     def sees_something(self, mover: Mover) -> bool:
         """Whether the vehicle's place is unseen, and it can tell its state."""

@@ -1,11 +1,14 @@
 """No sample that a policy draws is the truth, though one seed fixes the whole run."""
 
+import pickle
 import random
+from dataclasses import replace
 
 import pytest
 
 import outrider
 from outrider import Region, Regretless
+from outrider.policies.truck_only import TruckOnly
 from tests.support.instances import random_problem
 
 PROBLEM = random_problem(0, 40)
@@ -52,3 +55,17 @@ def test_sampling_is_as_before_after_a_policy_has_failed():
     with pytest.raises(KeyError):
         outrider.simulate(before, Failing)
     assert PROBLEM.sample_damage(0.5) == before
+
+
+def test_a_solver_made_from_the_shown_settings_gives_the_same_tours():
+    class Independent(TruckOnly):
+        def decide(self, state, solver):
+            settings = pickle.loads(pickle.dumps(replace(solver.settings, threads=1)))
+            return super().decide(state, outrider.Solver(settings))
+
+    scenario, options = random_problem(0, 120).with_damage([]), {"seed": 5, "effort": 0.005}
+    ends = {
+        outrider.simulate(scenario, own, **options).makespan for own in (TruckOnly, Independent)
+    }
+    assert ends == {outrider.solve(scenario, drones=0, **options).makespan}
+    assert ends != {outrider.solve(scenario, drones=0, **options | {"seed": 6}).makespan}

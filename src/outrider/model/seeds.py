@@ -16,9 +16,24 @@ def derived_seed(*keys: object) -> int:
     return int.from_bytes(hashlib.sha256(repr(keys).encode()).digest()[:8])
 
 
-def policy_seed(seed: int) -> int:
-    """Small enough for any library's generator."""
-    return derived_seed("policy", int(seed)) % (1 << 31)
+class PolicySeed(int):
+    """The seed that a policy is shown: another number, small enough for any library's generator.
+
+    The solver takes it for the run's own, so a policy that makes a solver from its settings gets
+    the same truck-only tours as everybody else.
+    """
+
+    _of_run: int
+
+
+def policy_seed(seed: int) -> PolicySeed:
+    shown = PolicySeed(derived_seed("policy", int(seed)) % (1 << 31))
+    shown._of_run = seed
+    return shown
+
+
+def solver_seed(seed: int) -> int:
+    return seed._of_run if isinstance(seed, PolicySeed) else seed
 
 
 def damage_generator(seed: int) -> random.Random:

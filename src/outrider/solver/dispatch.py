@@ -4,7 +4,7 @@ import math
 from copy import copy
 from dataclasses import replace
 
-from outrider.model.seeds import policy_seed
+from outrider.model.seeds import PolicySeed, policy_seed, solver_seed
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.detours import needs_detours, on_quickest_ways, with_detours
 from outrider.solver.dp.method import solve_dp
@@ -82,7 +82,7 @@ def _with_proof(request: Request, settings: Settings, deadline: Deadline) -> Sol
     if found.optimal or deadline.passed:
         return found
     settings.report("Proving the tour optimal", 0.0)
-    return prove_tour(request, found, settings.seed, deadline)
+    return prove_tour(request, found, solver_seed(settings.seed), deadline)
 
 
 def _by_milp(request: Request, settings: Settings, deadline: Deadline) -> Solution:
@@ -91,7 +91,7 @@ def _by_milp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
     check_fits(request)
     known = _by_search(request, settings, deadline.share(0.2), False, _QUICK_ROUNDS)
     settings.report("Solving the MILP", 0.0)
-    return solve_milp(request, known, settings.seed, deadline)
+    return solve_milp(request, known, solver_seed(settings.seed), deadline)
 
 
 def _keep_warm_start(request: Request, found: Solution) -> Solution:
@@ -115,7 +115,6 @@ class Solver:
         self.settings = settings or Settings()
         self._deadline = Deadline.of(self.settings)
         self._answers: dict[Request, Solution] = {}
-        self._search_seed: int | None = None  # where `settings` shows another
 
     @property
     def out_of_time(self) -> bool:
@@ -134,8 +133,7 @@ class Solver:
         if cold and request in self._answers and not prove:
             return self._answers[request]
         progress = self.settings.progress if cold else None
-        seed = self.settings.seed if self._search_seed is None else self._search_seed
-        settings = replace(self.settings, seed=seed, use_all_time=False, progress=progress)
+        settings = replace(self.settings, use_all_time=False, progress=progress)
         if self.settings.time_limit is not None:
             settings = replace(settings, time_limit=max(1e-3, self._deadline.seconds_left / 2))
         answer = solve(request, settings, prove=prove)
@@ -146,9 +144,8 @@ class Solver:
 
 def for_policy(solver: Solver) -> Solver:
     """A solver with the same answers, whose settings do not show the seed that drew the damage."""
-    if solver._search_seed is not None:
+    if isinstance(solver.settings.seed, PolicySeed):
         return solver
     handed = copy(solver)
-    handed._search_seed = solver.settings.seed
     handed.settings = replace(solver.settings, seed=policy_seed(solver.settings.seed))
     return handed

@@ -15,6 +15,7 @@ import numpy as np
 
 from outrider.jit import work_clock
 from outrider.model.numbers import no_later
+from outrider.model.seeds import solver_seed
 from outrider.model.trips import Tours, trips_of
 from outrider.solver.request import Request, types_of
 from outrider.solver.search.annealer import Annealer, Cooling, NoRoomError
@@ -79,7 +80,7 @@ def search(
         stages = _stages(request, expected, min(settings.workers, _MOST_RUNS))
     else:
         stages = _stages(request, rounds, _LEAST_RUNS)
-    runs = first_runs(request, settings.seed, stages[0].runs, deadline)
+    runs = first_runs(request, solver_seed(settings.seed), stages[0].runs, deadline)
     earliest = min(start.ready for start in request.starts)
     schedule = _Schedule(settings, deadline, bound - earliest, rounds)
     with ThreadPoolExecutor(settings.workers) as pool:

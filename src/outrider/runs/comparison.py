@@ -60,7 +60,7 @@ def compare(scenario: Scenario, policies: Sequence[PolicyLike], solver: Solver) 
         else simulate(scenario, policy, solver.share(1 / (len(made) - done)))
         for done, policy in enumerate(made)
     ]
-    optimum = best_known(optimum, [*runs, baseline] if baseline else runs)
+    optimum = best_known(optimum, [*runs, baseline] if baseline else runs, solver)
     outcomes = tuple(
         Outcome(
             done.routes,

@@ -1,8 +1,11 @@
-"""The optimum that policies are measured against: no plan that the checker accepts ends sooner."""
+"""The optimum that policies are measured against: no run can end sooner."""
 
-from collections.abc import Iterable
+import math
+import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 
+from outrider.model.errors import InputWarning
 from outrider.model.evaluator import OPTIMUM, with_rounding
 from outrider.model.network import Network
 from outrider.model.numbers import no_later
@@ -15,7 +18,9 @@ from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, Solution, check_bound, types_of
 from outrider.solver.timetable import timed_routes
 
-_MOST_PLACES_CLOSED = 2000  # the closure takes cubic time
+# The closure takes cubic time, and cannot be interrupted.
+_MOST_PLACES_CLOSED = 2000
+_CLOSURE_STEPS_PER_SECOND = 4e7  # of a time limit, of which it then takes about a tenth
 
 
 def solved(request: Request, solution: Solution) -> Solved:
@@ -31,7 +36,8 @@ def full_information_optimum(scenario: Scenario, solver: Solver) -> Solved:
     bound the optimum.
     """
     problem = scenario.problem
-    closed = len(problem.places) <= _MOST_PLACES_CLOSED
+    size, seconds = len(problem.places), solver.settings.time_limit or math.inf
+    closed = size <= _MOST_PLACES_CLOSED and size**3 <= seconds * _CLOSURE_STEPS_PER_SECOND
     request = Request.full_information(Scenario(_relaxed(problem, closed), scenario.damaged))
     solution = solver.solve(request, prove=True)
     if not closed and not all(vehicle.network.metric for vehicle in types_of(request)):
@@ -57,8 +63,12 @@ def _relaxed(problem: Problem, closed: bool) -> Problem:
     return replace(problem, network=driven, drone_network=flown, fleet=fleet)
 
 
-def best_known(optimum: Solved, runs: Iterable[Simulation]) -> Solved:
+def best_known(optimum: Solved, runs: Sequence[Simulation], solver: Solver) -> Solved:
     """A run may beat a plan that is not proven, and then takes its place. None may beat the bound."""
+    beaten = [run for run in runs if not no_later(optimum.lower_bound, run.makespan)]
+    if beaten and (problem := _without_false_metric(optimum.problem)):
+        found = full_information_optimum(Scenario(problem, beaten[0].scenario.damaged), solver)
+        optimum = replace(found, problem=optimum.problem)
     for run in runs:
         check_bound(optimum.lower_bound, run.makespan)
         if run.makespan < optimum.makespan:
@@ -66,3 +76,23 @@ def best_known(optimum: Solved, runs: Iterable[Simulation]) -> Solved:
             optimal = no_later(run.makespan, bound)
             optimum = replace(optimum, routes=run.routes, lower_bound=bound, optimal=optimal)
     return optimum
+
+
+def _without_false_metric(problem: Problem) -> Problem | None:
+    """The problem as it really is, if a network only claims that no detour is quicker."""
+
+    def corrected(network: Network) -> Network:
+        plain = replace(network, metric=False)
+        return plain if network.metric and metric_closure(plain) is not plain else network
+
+    networks = problem.network, problem.network_of("drone")
+    driven, flown = map(corrected, networks)
+    if (driven, flown) == networks:
+        return None
+    warnings.warn(
+        "A network is marked metric, but has detours that are quicker than direct legs, so no "
+        "guarantee holds. Leave out metric=True.",
+        InputWarning,
+        stacklevel=2,
+    )
+    return replace(problem, network=driven, drone_network=flown)

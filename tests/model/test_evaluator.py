@@ -76,3 +76,8 @@ def test_compiled_and_plain_agree_with_plain_sums(seed, data):
     assert at.arrived == request.finish(Start("drone"), tour) == pytest.approx(finish)
     assert at.feasible == allows(request, Start("drone"), tour)
     assert at.feasible == (max(durations) <= fleet.endurance * (1 + 2e-10))
+
+
+def test_a_request_ignores_intact_places_that_do_not_exist():
+    request = Request(LINE, [Start("truck")], {1, 2}, intact={-1, 1, 7})
+    assert request.finish(Start("truck"), reversed((1, 2))) == 15

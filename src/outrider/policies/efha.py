@@ -1,7 +1,7 @@
 """Explore first, help as soon as possible."""
 
 from outrider.engine.policy import Orders
-from outrider.engine.state import State
+from outrider.engine.state import State, work_for
 from outrider.model.problem import DEPOT
 from outrider.policies.two_rounds import send_scouts
 from outrider.solver.dispatch import Solver
@@ -20,7 +20,7 @@ class EFHA:
         first = not state.memory
         orders = dict(send_scouts(state, solver, state.drones)) if first else {}
         if state.trucks and (first or state.found):
-            work = state.damaged | (state.unseen & state.problem.beyond_drones)
+            work = state.open - work_for(state, state.drones)
             tours = solver.solve(state.request(state.trucks, work, warm=True)).tours
             orders.update(
                 (truck.number, tour) for truck, tour in zip(state.trucks, tours, strict=True)

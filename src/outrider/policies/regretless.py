@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from outrider.engine.policy import Orders, drive_home
-from outrider.engine.state import State, Vehicle
+from outrider.engine.state import State, Vehicle, work_for
 from outrider.model.errors import InputError
 from outrider.model.numbers import no_later
 from outrider.model.problem import DEPOT, vehicle_type
@@ -63,7 +63,8 @@ class Regretless:
 def _replan(state: State, solver: Solver, truck: Vehicle, rest: list[int]) -> Sequence[int]:
     """The shortest way home through what is left of the truck's tour."""
     as_planned = tuple(rest[:-1])
-    villages, done = state.open.intersection(as_planned), frozenset(as_planned) - state.open
+    villages = work_for(state, [truck]).intersection(as_planned)
+    done = frozenset(as_planned) - villages
     request = Request(
         state.problem, (truck.start,), villages, intact=done, warm_start=(as_planned,)
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from outrider.model.numbers import Floats, no_later
 from outrider.model.plan import Plan, Route
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, vehicle_type
 from outrider.region.region import Region
 
 _MOST_SEGMENTS = 120_000
@@ -86,11 +86,12 @@ def village_times(problem: Problem, plan: Plan) -> dict[str, dict[int, float]]:
     seen: dict[int, float] = {}
     served: dict[int, float] = {}
     for route in plan.routes:
+        vehicle = vehicle_type(problem, route.kind)
         for node, arrive, depart in route.visits:
             village = problem.index[node]
             place = problem.places[village]
-            if route.kind == "truck" or not place.truck_only:
+            if vehicle.can_judge(village):
                 seen[village] = min(arrive, seen.get(village, arrive))
-            if route.kind == "truck" and no_later(done := arrive + place.service, depart):
+            if vehicle.delivers and no_later(done := arrive + place.service, depart):
                 served[village] = min(done, served.get(village, done))
     return {"seen": seen, "served": served}

@@ -122,7 +122,7 @@ class Request:
 
     def finish(self, start: Start, tour: Sequence[int]) -> float:
         """When the vehicle is home after `tour`."""
-        return self._timed(start, tour)[0]
+        return self._timed(start, tuple(tour))[0]
 
     def _timed(self, start: Start, tour: Sequence[int]) -> tuple[float, bool]:
         vehicle, stops = vehicle_type(self.problem, start.kind), np.array(tour, dtype=np.int64)
@@ -137,7 +137,7 @@ class Request:
     def _by_place(self) -> tuple[Floats, Flags]:
         """The service time, and whether a truck is needed."""
         service = self.problem.service.copy()
-        service[list(self.intact)] = 0.0
+        service[list(self.intact & self.problem.villages)] = 0.0
         needs_truck = np.zeros(len(service), dtype=np.bool_)
         needs_truck[list(self.truck_stops)] = True
         return service, needs_truck

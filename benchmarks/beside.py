@@ -17,8 +17,9 @@ from benchmarks.common import ROOT, Process, process
 
 _COMPILE = """
 import outrider
-for nodes, endurance in ((30, None), (8, 1.0)):
-    outrider.compare(outrider.generate("random", nodes), drone_endurance=endurance, effort=0.01)
+for nodes in (30, 8):
+    problem = outrider.generate("random", nodes).problem.with_fleet(outrider.Fleet(endurance=1.0))
+    outrider.compare(problem.sample_damage(0.3), effort=0.01)
 """
 
 

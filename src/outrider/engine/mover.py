@@ -48,7 +48,9 @@ class Mover:
         return self.node == self.type.base
 
     def battery(self, time: float) -> float:
-        return battery_left(self.type.ordered, 0.0 if self.takeoff is None else time - self.takeoff)
+        if self.takeoff is None:
+            return self.type.endurance
+        return battery_left(self.type.ordered, time - self.takeoff)
 
     def observed(self, number: int, now: float) -> Vehicle:
         ready = max(self.ready, now, self.swapped_at if self.takeoff is None else 0.0)

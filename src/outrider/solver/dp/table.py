@@ -66,6 +66,8 @@ class SubsetTable:
 
     def lengths(self, start: int, villages: Tour) -> Floats:
         """The shortest way from `start` to the base through each subset of `villages`."""
+        if start == self.base and villages == tuple(self.bit):  # the commonest request
+            return self.tours.copy()
         bits = np.array([self.bit[village] for village in villages], dtype=np.int64)
         first_legs = np.empty(0) if start == self.base else self.times[start, self.nodes[bits]]
         lengths = np.empty(1 << len(bits))

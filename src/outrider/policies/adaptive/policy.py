@@ -8,6 +8,7 @@ import numpy as np
 from outrider.engine.policy import Orders, Wait
 from outrider.engine.state import State, Vehicle, as_followed, work_for
 from outrider.model.problem import vehicle_type
+from outrider.model.seeds import solver_seed
 from outrider.model.trips import without_forced_swaps, without_needless
 from outrider.policies.adaptive import candidates
 from outrider.policies.adaptive.arrays import StopLists
@@ -39,7 +40,8 @@ class Adaptive:
     def decide(self, state: State, solver: Solver) -> Orders:
         memory = state.memory
         memory["decisions"] = number = memory.get("decisions", 0) + 1
-        random = np.random.default_rng([solver.settings.seed, number])
+        # Seeded like the solver's search. Damage is drawn by a generator of another kind.
+        random = np.random.default_rng([solver_seed(solver.settings.seed), number])
         plan, lookahead = _safe_plan(state, solver, random)
         if state.open and (number == 1 or not solver.out_of_time):
             plan = _best_plan(state, solver, lookahead, plan, number)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from outrider.engine.policy import Orders, drive_home
-from outrider.engine.state import State, Vehicle, work_for
+from outrider.engine.state import State, Vehicle
 from outrider.model.errors import InputError
 from outrider.model.numbers import no_later
 from outrider.model.problem import DEPOT, vehicle_type
@@ -62,15 +62,14 @@ class Regretless:
 
 def _replan(state: State, solver: Solver, truck: Vehicle, rest: list[int]) -> Sequence[int]:
     """The shortest way home through what is left of the truck's tour."""
-    as_planned = tuple(rest[:-1])
-    villages = work_for(state, [truck]).intersection(as_planned)
+    vehicle, as_planned = vehicle_type(state.problem, truck.kind), tuple(rest[:-1])
+    villages = vehicle.of_use(state.unseen, state.damaged).intersection(as_planned)
     done = frozenset(as_planned) - villages
     request = Request(
         state.problem, (truck.start,), villages, intact=done, warm_start=(as_planned,)
     )
     shortest = solver.solve(request)
     # Where detours can be quicker than direct legs, skipping a village may cost time.
-    vehicle = vehicle_type(state.problem, truck.kind)
     kept = without_needless(vehicle, truck.node, as_planned, request.villages)
     in_time = no_later(shortest.makespan, request.finish(truck.start, kept))
     return (*(shortest.tours[0] if in_time else kept), DEPOT)

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from outrider.model.errors import InputError, some_of
-from outrider.model.evaluator import Position, time_route, usable_battery
+from outrider.model.evaluator import time_route, usable_battery
 from outrider.model.fleet import KINDS, Kind
 from outrider.model.numbers import Flags, Floats, no_later
 from outrider.model.problem import DEPOT, Problem, Scenario, vehicle_type
@@ -160,11 +160,6 @@ class Request:
 def types_of(request: Request) -> tuple[VehicleType, ...]:
     """The type of each of the request's vehicles."""
     return request._types
-
-
-def position_of(request: Request, start: Start) -> Position:
-    vehicle = vehicle_type(request.problem, start.kind)
-    return vehicle.position(start.node, start.ready, start.battery)
 
 
 def allows(request: Request, start: Start, tour: Sequence[int]) -> bool:

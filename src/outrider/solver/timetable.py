@@ -6,7 +6,7 @@ from outrider.model.evaluator import stay, stop_at, travel, visit, waypoint
 from outrider.model.plan import Route, Visit
 from outrider.model.problem import vehicle_type
 from outrider.model.trips import Tour, Tours
-from outrider.solver.request import Request, Start, position_of
+from outrider.solver.request import Request, Start
 
 
 def timed_routes(request: Request, tours: Tours) -> tuple[Route, ...]:
@@ -20,7 +20,7 @@ def timed_routes(request: Request, tours: Tours) -> tuple[Route, ...]:
 
 def _visits(request: Request, start: Start, tour: Tour) -> tuple[Visit, ...]:
     vehicle, ids = vehicle_type(request.problem, start.kind), request.problem.ids
-    profile, at = vehicle.ordered, position_of(request, start)
+    profile, at = vehicle.ordered, vehicle.position(start.node, start.ready, start.battery)
     times = [(start.node, at.arrived, at.ready)]
     for stop in (*tour, vehicle.base):
         while (passed := vehicle.network.step(at.trip.last, stop)) != stop:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 
 from outrider.engine.policy import Orders, Wait
-from outrider.engine.state import State, Vehicle, as_followed, work_for
+from outrider.engine.state import State, Vehicle, as_followed
 from outrider.model.problem import vehicle_type
 from outrider.model.seeds import solver_seed
 from outrider.model.trips import without_forced_swaps, without_needless
@@ -80,7 +80,8 @@ def _safe_plan(
 
 def _up_to_date(state: State, vehicle: Vehicle) -> list[int]:
     own = vehicle_type(state.problem, vehicle.kind)
-    stops = without_needless(own, vehicle.node, vehicle.stops, work_for(state, [vehicle]))
+    wanted = own.of_use(state.unseen, state.damaged)
+    stops = without_needless(own, vehicle.node, vehicle.stops, wanted)
     at = own.position(vehicle.node, vehicle.ready, vehicle.battery)
     return list(without_forced_swaps(own, at, stops))
 

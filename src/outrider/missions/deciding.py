@@ -44,8 +44,9 @@ def decide(situation: Situation, name: str, solver: Solver) -> list[str]:
     operation = situation.operation()
     if afresh:
         _drop_needless_stops(operation)
-    for mover in operation.movers:  # a crew that is late, or astray, may need other swaps
-        mover.renew_order(operation.time)
+    else:
+        for mover in operation.movers:  # a crew that is late, or astray, may need other swaps
+            mover.renew_order(operation.time)
     operation.consult(_policy_for(situation, name), solver)
     situation.found = []
     stalled = not any(mover.moving or mover.stops for mover in operation.movers)

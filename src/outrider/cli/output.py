@@ -77,7 +77,7 @@ def proof(result: "Solved", *, each_village_once: bool = True) -> str:
         clock(time, result.problem) for time in (result.makespan, result.lower_bound)
     )
     metric = all(result.problem.network_of(route.kind).metric for route in result.routes)
-    once = " among tours that visit each village once" * (each_village_once and not metric)
+    once = " among tours that visit each village once" if each_village_once and not metric else ""
     if result.optimal:
         return f"{makespan}, proven optimal{once}"
     within = f", so within {result.gap:.2%} of optimal" if result.lower_bound else ""

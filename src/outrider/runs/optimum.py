@@ -49,15 +49,9 @@ def _relaxed(problem: Problem, closed: bool) -> Problem:
     def ways(network: Network, vehicles: int) -> Network:
         return metric_closure(network) if closed and vehicles else network
 
-    fleet = problem.fleet
-    driven, flown = (
-        ways(problem.network, fleet.trucks),
-        ways(problem.network_of("drone"), fleet.drones),
-    )
-    if (driven, flown) == (
-        problem.network,
-        problem.network_of("drone"),
-    ) and not problem.limited_range:
+    fleet, networks = problem.fleet, (problem.network, problem.network_of("drone"))
+    driven, flown = map(ways, networks, (fleet.trucks, fleet.drones))
+    if (driven, flown) == networks and not problem.limited_range:
         return problem
     fleet = replace(fleet, endurance=with_rounding(fleet.endurance, OPTIMUM))
     return replace(problem, network=driven, drone_network=flown, fleet=fleet)

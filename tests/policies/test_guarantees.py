@@ -8,8 +8,7 @@ import outrider
 from outrider import Fleet, Scenario
 from outrider.policies.catalogue import BUILT_IN
 from tests.support.instances import ALL_SHAPES, random_problem, scenarios
-
-SLACK = 1 + 1e-8
+from tests.support.tight_batteries import SLACK
 
 
 def test_the_worked_example(worked_example):

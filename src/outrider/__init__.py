@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         PolicyError,
         TooLargeError,
     )
-    from outrider.model.fleet import Fleet
+    from outrider.model.fleet import Fleet, FleetVehicle
     from outrider.model.network import Network
     from outrider.model.plan import Plan, Route, Visit
     from outrider.model.problem import DEPOT, Place, Problem, Scenario
@@ -45,7 +45,7 @@ _EXPORTS = {
     "missions.status": "Order Status",
     "model.checker": "check",
     "model.errors": "InputError InputWarning OutriderError PolicyError TooLargeError",
-    "model.fleet": "Fleet",
+    "model.fleet": "Fleet FleetVehicle",
     "model.network": "Network",
     "model.plan": "Plan Route Visit",
     "model.problem": "DEPOT Place Problem Scenario",
@@ -68,6 +68,7 @@ __all__ = [
     "Comparison",
     "FirstOrders",
     "Fleet",
+    "FleetVehicle",
     "InputError",
     "InputWarning",
     "Mission",

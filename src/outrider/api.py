@@ -13,6 +13,7 @@ from outrider.engine.simulator import first_orders
 from outrider.formats.files import PathLike, write_file
 from outrider.model.errors import InputWarning
 from outrider.model.fleet import Fleet
+from outrider.model.parts import in_parts, scenario_in_parts
 from outrider.model.problem import Problem, Scenario, check_probability
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, name_of
 from outrider.region.keywords import Keywords, Source, resolve
@@ -49,11 +50,12 @@ def solve(
             warnings.warn("Damage counts only with --full-information.", InputWarning, stacklevel=2)
     region, settings = resolve(source, options)
     instance: Problem | Scenario = region.problem
-    request = Request.from_depot(region.problem)
     if full_information:
         instance = region.scenario(damage_probability, seed=settings.seed)
-        request = Request.full_information(instance)
-    result = solved(request, dispatch.solve(request, settings))
+        request = Request.full_information(scenario_in_parts(instance))
+    else:
+        request = Request.from_depot(in_parts(region.problem))
+    result = replace(solved(request, dispatch.solve(request, settings)), problem=region.problem)
     runs.verify(instance, result)
     return result
 

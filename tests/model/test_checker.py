@@ -1,6 +1,6 @@
 import pytest
 
-from outrider import Fleet, Network, Place, Plan, Problem, Route, Visit, check
+from outrider import Fleet, FleetVehicle, Network, Place, Plan, Problem, Route, Visit, check
 
 LINE = Problem(
     (Place("home"), Place("a", service=1), Place("b")),
@@ -42,3 +42,58 @@ def test_a_sound_plan_has_no_faults():
 )
 def test_each_fault_is_named(change, fault):
     assert fault in faults(**change)
+
+
+# Alpha holds 4 and reloads for 1 at home. Bravo is twice as fast, and starts at the store.
+LOADED = Problem(
+    (Place("home"), Place("a", service=1, demand=3), Place("b", demand=3), Place("store")),
+    Network.from_points([(0, 0), (2, 0), (4, 0), (6, 0)]),
+    Fleet.of(
+        [
+            FleetVehicle("Alpha", "truck", capacity=4),
+            FleetVehicle("Bravo", "truck", "store", speed=2, capacity=2),
+        ],
+        reload_time=1,
+    ),
+)
+ALPHA = [
+    ("home", 0, 0, 0),
+    ("a", 2, 3, 3),
+    ("home", 5, 6, 0),
+    ("b", 10, 10, 3),
+    ("home", 14, 14, 0),
+]
+BRAVO = [("store", 0, 0, 0), ("b", 1, 1, 0), ("store", 2, 2, 0)]
+
+
+def load_faults(alpha=None, bravo=None, damaged="ab", name="Bravo"):
+    def route(name, visits, changes):
+        changed = ((changes or {}).get(n, visit) for n, visit in enumerate(visits))
+        return Route(name, "truck", tuple(Visit(*own, delivered=aid) for *own, aid in changed))
+
+    plan = Plan((route("Alpha", ALPHA, alpha), route(name, BRAVO, bravo)))
+    return " ".join(check(LOADED.with_damage(damaged), plan))
+
+
+def test_a_sound_plan_with_loads_has_no_faults():
+    assert load_faults() == ""
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"alpha": {2: ("home", 5, 5.5, 0)}}, "delivers 6 from one load"),
+        ({"alpha": {2: ("store", 7, 8, 0), 4: ("home", 14, 14, 0)}}, "delivers 6 from one load"),
+        ({"alpha": {1: ("a", 2, 3, 2)}}, "'a' gets 2, but needs 3"),
+        ({"alpha": {1: ("a", 2, 2.5, 3)}}, "before it can have unloaded"),
+        ({"alpha": {3: ("b", 10, 10, 1)}, "bravo": {1: ("b", 1, 1, 2)}}, "in 2 parts"),
+        ({"alpha": {3: ("b", 10, 10, 0)}, "bravo": {1: ("b", 1, 1, 3)}}, "its capacity is 2"),
+        ({"alpha": {1: ("a", 2, 3, -3)}}, "impossible amount"),
+        ({"damaged": "a"}, "'b' gets 3, but needs 0"),
+        ({"bravo": {1: ("b", 0.9, 1, 0)}}, "too fast"),
+        ({"bravo": {2: ("home", 3, 3, 0)}}, "not home"),
+        ({"name": "Charlie"}, "no truck named Charlie"),
+    ],
+)
+def test_each_fault_with_loads_is_named(change, fault):
+    assert fault in load_faults(**change)

@@ -54,8 +54,8 @@ def test_only_rounding_is_forgiven(endurance, fits):
 
 
 def test_segments_join_in_any_order():
-    a, b, c = stop_at(1, 2.0, True), stop_at(2, 0.5, False), stop_at(3, 4.0, True)
-    assert join(join(a, 1.0, b), 8.0, c) == join(a, 1.0, join(b, 8.0, c)) == (1, 3, 15.5, 3, 2)
+    a, b, c = stop_at(1, 2.0, True, 6.0), stop_at(2, 0.5, False, 0.0), stop_at(3, 4.0, True, 1.0)
+    assert join(join(a, 1.0, b), 8.0, c) == join(a, 1.0, join(b, 8.0, c)) == (1, 3, 15.5, 3, 2, 7)
 
 
 @given(st.integers(0, 10**6), st.data())

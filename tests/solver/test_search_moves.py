@@ -12,7 +12,9 @@ from outrider.solver.search import insertion, k_opt, lin_kernighan
 from outrider.solver.search.method import first_runs
 from outrider.solver.search.ruin_recreate import ruin_and_recreate
 from outrider.solver.settings import Deadline
+from tests.support.brute_force import plain_vehicle
 from tests.support.instances import ALL_SHAPES, random_problem
+from tests.support.loads import loaded_problem
 
 
 @numba.njit
@@ -33,17 +35,27 @@ def random_k_opt(search, move, cuts, first_cycle):
     return k_opt.try_k_opt(search, move, cuts, np.inf)
 
 
-class Run:
-    """A search under way, with two networks, service, batteries and vehicles that have set out."""
+def with_batteries(shape, seed):
+    scenario = random_problem(seed, 16, Fleet(2, 2), shape, extras=True).sample_damage(0.2)
+    problem = scenario.problem
+    near = min(problem.villages, key=lambda v: problem.time("drone", v, 0))
+    starts = [Start("truck"), Start("truck", 3, 0.2), Start("drone")]
+    starts.append(Start("drone", near, 0.1, 0.8 * problem.fleet.endurance))
+    return Request(problem, starts, problem.villages - {3, near}, scenario.damaged, {1, 2})
 
-    def __init__(self, shape, seed):
-        scenario = random_problem(seed, 16, Fleet(2, 2), shape, extras=True).sample_damage(0.2)
-        self.problem = problem = scenario.problem
-        near = min(problem.villages, key=lambda v: problem.time("drone", v, 0))
-        starts = [Start("truck"), Start("truck", 3, 0.2), Start("drone")]
-        starts.append(Start("drone", near, 0.1, 0.8 * problem.fleet.endurance))
-        villages = problem.villages - {3, near}
-        self.request = Request(problem, starts, villages, scenario.damaged, {1, 2})
+
+def with_loads(shape, seed):
+    problem = loaded_problem(seed, 14, shape, drones=1)
+    first, *others = Request.from_depot(problem).starts
+    starts = [first._replace(node=3, ready=0.2, load=3), *others]
+    return Request(problem, starts, problem.villages - {3}, {6, 7}, {4, 5})
+
+
+class Run:
+    """A search under way, with two networks, service, limited trips and vehicles that have set out."""
+
+    def __init__(self, request, seed):
+        self.request, self.problem = request, request.problem
         (self.annealer,) = first_runs(self.request, seed, 1, Deadline())
         self.search = self.annealer.search
         self.refresh()
@@ -53,28 +65,30 @@ class Run:
 
     def recomputed(self):
         """Each trip's duration, each vehicle's finish, and whether all is allowed."""
-        request, fleet, links = self.request, self.problem.fleet, self.search.nodes["next"]
+        request, places, links = self.request, self.problem.places, self.search.nodes["next"]
         size, finishes = len(request.stops), [start.ready for start in request.starts]
         durations, visited, begun, allowed = [], [], set(), True
         for number, vehicle in enumerate(self.search.trips["vehicle"]):
             start, spare = request.starts[vehicle], vehicle in begun
+            own = plain_vehicle(self.problem, start)
             begun.add(vehicle)
             stops, node = [], links[size + 2 * number]
             while node < size:
                 stops.append(request.stops[node])
                 node = links[node]
             visited += stops
-            path = [0 if spare else start.node, *stops, 0]
-            duration = sum(self.problem.time(start.kind, *leg) for leg in pairwise(path))
+            path = [own.base if spare else start.node, *stops, own.base]
+            duration = sum(own.times[a][b] for a, b in pairwise(path))
             if start.kind == "truck":
-                duration += sum(self.problem.places[v].service for v in stops if v not in (1, 2))
+                served = [places[v] for v in stops if v not in request.intact]
+                duration += sum(place.service for place in served)
+                load = own.capacity if spare else min(own.capacity, start.load)
+                allowed &= sum(place.demand for place in served) <= load * (1 + 1e-9)
             else:
-                allowed &= duration <= (fleet.endurance if spare else start.battery) * (1 + 1e-9)
-                allowed &= not any(
-                    v in request.for_trucks or self.problem.places[v].truck_only for v in stops
-                )
+                allowed &= duration <= (own.endurance if spare else start.battery) * (1 + 1e-9)
+                allowed &= not any(v in request.for_trucks or places[v].truck_only for v in stops)
             durations.append(duration)
-            finishes[vehicle] += duration + fleet.swap_time * bool(spare and stops)
+            finishes[vehicle] += duration + own.turnaround * bool(spare and stops)
         assert sorted(visited) == list(request.stops)
         return durations, finishes, allowed
 
@@ -87,7 +101,8 @@ class Run:
 
 @pytest.fixture(params=ALL_SHAPES)
 def runs(request):
-    runs = [Run(request.param, seed) for seed in range(8)]
+    makers = (with_batteries, with_loads)
+    runs = [Run(make(request.param, seed), seed) for make in makers for seed in range(8)]
     assert any(run.request.has_sorties for run in runs)
     return runs
 

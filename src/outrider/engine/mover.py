@@ -1,5 +1,6 @@
 """How one vehicle follows its orders, leg by leg, in a simulation or in a live mission."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
@@ -7,7 +8,7 @@ from outrider.engine.state import Vehicle
 from outrider.model.evaluator import battery_left, latest_departure
 from outrider.model.fleet import Kind
 from outrider.model.plan import Route, Visit
-from outrider.model.problem import DEPOT, Problem, vehicle_type
+from outrider.model.problem import DEPOT, Problem, has_loads, vehicle_type
 from outrider.model.trips import Tour, with_swaps
 from outrider.model.vehicle_type import VehicleType
 
@@ -27,18 +28,20 @@ class Mover:
     moving: bool = False
     stops: Tour = ()
     not_before: float = 0.0
-    takeoff: float | None = None  # of the present trip, where trips are limited
-    swapped_at: float = 0.0
+    takeoff: float | None = None  # of the present trip, on a battery
+    swapped_at: float = 0.0  # or reloaded
     visits: list[Visit] = field(default_factory=list)
+    load: float = math.inf
     type: VehicleType = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         self.move_to(self.problem)
+        self.load = min(self.load, self.type.capacity)
         self.visits = self.visits or [Visit(self.problem.ids[self.node], self.ready, self.ready)]
 
     def move_to(self, problem: Problem) -> None:
         """Go on in the same region, with other travel times."""
-        self.problem, self.type = problem, vehicle_type(problem, self.kind)
+        self.problem, self.type = problem, vehicle_type(problem, self.kind, self.name)
 
     def copy(self) -> "Mover":
         return replace(self, visits=list(self.visits))
@@ -47,6 +50,10 @@ class Mover:
     def at_base(self) -> bool:
         return self.node == self.type.base
 
+    @property
+    def _needs_turnaround(self) -> bool:
+        return self.takeoff is not None or self.load < self.type.capacity
+
     def battery(self, time: float) -> float:
         if self.takeoff is None:
             return self.type.endurance
@@ -54,13 +61,14 @@ class Mover:
 
     def observed(self, number: int, now: float) -> Vehicle:
         ready = max(self.ready, now, self.swapped_at if self.takeoff is None else 0.0)
-        battery = self.battery(ready)
-        return Vehicle(number, self.kind, self.node, ready, self.moving, self.stops, battery)
+        released = number, self.kind, self.node, ready, self.moving, self.stops, self.battery(ready)
+        name = self.name if self.problem.fleet.vehicles else None
+        return Vehicle(*released, base=self.type.base, load=self.load, name=name)
 
     def order(self, stops: Iterable[int], not_before: float, now: float) -> None:
         """Take new stops, with whatever swaps they leave out, and less those out of range."""
         self.not_before, vehicle = not_before, self.type
-        if vehicle.limited:
+        if vehicle.on_battery:
             ready = max(self.ready, now)
             at = vehicle.position(self.node, ready, self.battery(ready))
             stops = with_swaps(vehicle, vehicle.ordered, at, stops)
@@ -73,7 +81,7 @@ class Mover:
 
     def _skip_base_if_there(self) -> None:
         while self.stops and self.stops[0] == self.node == self.type.base:
-            if self.moving or self.takeoff is not None:
+            if self.moving or self._needs_turnaround:
                 break
             self.stops = self.stops[1:]
 
@@ -86,14 +94,14 @@ class Mover:
 
     def depart(self, now: float) -> None:
         vehicle = self.type
-        if vehicle.limited and self.takeoff is None:
+        if vehicle.on_battery and self.takeoff is None:
             self.takeoff = now
-        elif vehicle.limited and self.not_before > self.ready:  # it has hovered
+        elif vehicle.on_battery and self.not_before > self.ready:  # it has hovered
             self.renew_order(now)
         target = vehicle.network.step(self.node, self.stops[0])
         self.ready = now + vehicle.time(self.node, target)
         last = self.visits[-1]
-        self.visits[-1] = Visit(last.node, last.arrive, now)
+        self.visits[-1] = Visit(last.node, last.arrive, now, delivered=last.delivered)
         if target != self.node:
             self.visits.append(Visit(self.problem.ids[target], self.ready, self.ready))
         self.node, self.moving = target, True
@@ -104,18 +112,27 @@ class Mover:
         sent_here = bool(self.stops) and self.stops[0] == self.node
         if sent_here:
             self.stops = self.stops[1:]
-        if self.takeoff is not None and self.at_base and (sent_here or not self.stops):
+        if self._needs_turnaround and self.at_base and (sent_here or not self.stops):
             self.takeoff, self.swapped_at = None, self.ready + self.type.turnaround
+            self.load = self.type.capacity
         self._skip_base_if_there()
-        if not (needs_aid and self.type.delivers):
-            return False
-        # Passing through serves a village only where that costs no time, so that no truck is
+        return needs_aid and self.type.delivers and self._unload(sent_here)
+
+    def _unload(self, sent_here: bool) -> bool:
+        problem, village = self.problem, self.node
+        service, demand = problem.service.item(village), problem.demand.item(village)
+        # Passing through serves a village only where that costs nothing, so that no truck is
         # held up by work that was planned for another.
-        service = self.problem.service.item(self.node)
-        if service and sent_here:
-            self.ready += service
-            self.visits[-1] = self.visits[-1]._replace(depart=self.ready)
-        return sent_here or not service
+        if not sent_here and (service or (demand and has_loads(problem))):
+            return False
+        if not self.type.can_unload(demand, self.load):
+            if village not in self.type.cannot_serve:
+                self.stops = (self.type.base, village, *self.stops)
+            return False
+        self.ready, self.load = self.ready + service, max(0.0, self.load - demand)
+        last = self.visits[-1]
+        self.visits[-1] = Visit(last.node, last.arrive, self.ready, delivered=demand)
+        return True
 
     def route(self) -> Route:
         return Route(self.name, self.kind, tuple(self.visits))

@@ -10,8 +10,9 @@ from outrider.engine.policy import Policy, checked_orders
 from outrider.engine.state import State
 from outrider.model.errors import PolicyError
 from outrider.model.numbers import no_later
+from outrider.model.parts import with_all_parts, with_parts_joined
 from outrider.model.plan import Plan
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, vehicle_types
 from outrider.model.seeds import policy_is_deciding
 from outrider.solver.dispatch import Solver, for_policy
 
@@ -33,8 +34,11 @@ class Operation:
 
     @classmethod
     def start(cls, problem: Problem) -> Self:
-        vehicles = zip(problem.fleet.names, problem.fleet.kinds, strict=True)
-        return cls(problem, [Mover(problem, *vehicle) for vehicle in vehicles], problem.villages)
+        vehicles = zip(
+            problem.fleet.names, problem.fleet.kinds, vehicle_types(problem), strict=True
+        )
+        movers = [Mover(problem, name, kind, own.base) for name, kind, own in vehicles]
+        return cls(problem, movers, problem.villages)
 
     @property
     def work_left(self) -> int:
@@ -47,7 +51,7 @@ class Operation:
         return State(self.problem, now, vehicles, *sets, self.memory)
 
     def plan(self) -> Plan:
-        return Plan(tuple(mover.route() for mover in self.movers))
+        return Plan(with_parts_joined(self.problem, (mover.route() for mover in self.movers)))
 
     def consult(self, policy: Policy, solver: Solver) -> None:
         """The one boundary to a policy: what it is shown, and what is made of its orders."""
@@ -70,7 +74,7 @@ class Operation:
     def send_idle_home(self) -> None:
         for mover in self.movers:
             idle = not mover.stops and not mover.moving and not mover.at_base
-            if idle and (mover.type.limited or not self.work_left):
+            if idle and (mover.type.on_battery or not self.work_left):
                 mover.order((mover.type.base,), 0.0, self.time)
 
     def sees_something(self, mover: Mover) -> bool:
@@ -106,7 +110,7 @@ class Operation:
         }
         self.time = max(self.time, *(mover.ready for mover in arriving.values()))
         if sightings := [(n, m.node) for n, m in arriving.items() if self.sees_something(m)]:
-            seen = frozenset(village for _, village in sightings)
+            seen = with_all_parts(self.problem, frozenset(village for _, village in sightings))
             self.found = seen.intersection(reveal(sightings))
             self.unseen -= seen
             self.intact |= seen - self.found

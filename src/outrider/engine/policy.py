@@ -9,7 +9,7 @@ import numpy as np
 
 from outrider.engine.state import State, Vehicle
 from outrider.model.errors import PolicyError, some_of
-from outrider.model.problem import DEPOT, Problem
+from outrider.model.problem import Problem
 from outrider.model.trips import Tours
 from outrider.solver.dispatch import Solver
 
@@ -24,8 +24,10 @@ class Wait(NamedTuple):
 Orders = Mapping[int, Sequence[int] | Wait]
 """New stops, by vehicle number. A vehicle that is left out keeps its orders.
 
-The depot among a drone's stops is a battery swap; any that it needs beyond those are added. After
-its last stop a vehicle waits where it is, and goes home once no work is left, or on a battery at once.
+Its base among a drone's stops is a battery swap; any that it needs beyond those are added. Among a
+truck's it is a reload, and one that reaches damage with too little fetches a load and comes back.
+After its last stop a vehicle waits where it is, and goes home once no work is left, or on a battery
+at once.
 """
 
 
@@ -39,8 +41,8 @@ class Policy(Protocol):
 
 
 def drive_home(vehicles: Iterable[Vehicle], tours: Tours) -> dict[int, Sequence[int]]:
-    """Orders to make these tours and then return to the depot."""
-    return {v.number: (*tour, DEPOT) for v, tour in zip(vehicles, tours, strict=True)}
+    """Orders to make these tours and then return to base."""
+    return {v.number: (*tour, v.base) for v, tour in zip(vehicles, tours, strict=True)}
 
 
 def checked_orders(orders: Orders, vehicles: int, problem: Problem) -> dict[int, Wait]:

@@ -1,14 +1,18 @@
 """Plays an operation event by event. The damage stays here: a policy is handed only a `State`."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation, Sightings
 from outrider.engine.policy import Policy
 from outrider.engine.state import State
 from outrider.model.errors import PolicyError, some_of
+from outrider.model.parts import in_parts, scenario_in_parts
 from outrider.model.plan import Plan
 from outrider.model.problem import Problem, Scenario
+from outrider.model.trips import tour_of, trips_of, with_reloads
 from outrider.solver.dispatch import Solver, for_policy
 
 Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]
@@ -16,7 +20,8 @@ Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]
 
 
 def run(scenario: Scenario, policy: Policy, solver: Solver) -> Plan:
-    return run_against(scenario.problem, lambda *_: scenario.damaged, policy, solver)
+    parts = scenario_in_parts(scenario)
+    return run_against(parts.problem, lambda *_: parts.damaged, policy, solver)
 
 
 def run_against(problem: Problem, reveal: Reveal, policy: Policy, solver: Solver) -> Plan:
@@ -53,6 +58,19 @@ def orders_as_plan(operation: Operation) -> Plan:
 
 
 def first_orders(problem: Problem, policy: Policy, solver: Solver) -> Plan:
-    operation = Operation.start(problem)
+    operation = Operation.start(in_parts(problem))
     operation.consult(policy, solver)
+    for mover in operation.movers:
+        if mover.type.capacity < math.inf:
+            _plan_reloads(mover)
     return orders_as_plan(operation)
+
+
+def _plan_reloads(mover: Mover) -> None:
+    """Where a truck would go back if it knew that every village on its list is damaged."""
+    truck, demand, trips = mover.type, mover.problem.demand, []
+    at = truck.position(truck.base, 0.0, math.inf)
+    for trip in trips_of(truck, mover.stops):
+        demands = [0.0 if stop in truck.cannot_serve else demand.item(stop) for stop in trip]
+        trips.append(with_reloads(truck, at, trip, demands))
+    mover.order(tour_of(truck, trips), mover.not_before, 0.0)

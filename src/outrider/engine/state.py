@@ -1,22 +1,18 @@
 """Everything that has been observed at one moment. It holds nothing of what is still unseen."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
+from outrider.model.extended import Extended
 from outrider.model.fleet import Kind
-from outrider.model.problem import DEPOT, Problem, vehicle_type
+from outrider.model.problem import DEPOT, Problem
 from outrider.model.trips import Tour, with_swaps
-from outrider.solver.request import Request, Start
+from outrider.solver.request import Request, Start, type_of
 
 
-class Vehicle(NamedTuple):
-    """A vehicle can follow new orders from `node` at time `ready`.
-
-    While it is `moving`, that is the end of the leg that it is on. `stops` is what is left of its
-    orders, with the depot wherever it swaps, and `battery` how long a drone can still fly from `node`.
-    """
-
+class _Vehicle(NamedTuple):
     number: int
     kind: Kind
     node: int
@@ -25,6 +21,39 @@ class Vehicle(NamedTuple):
     stops: Tour
     battery: float
 
+
+class Vehicle(Extended, _Vehicle):
+    """A vehicle can follow new orders from `node` at time `ready`.
+
+    While it is `moving`, that is the end of the leg that it is on. `stops` is what is left of its
+    orders, with its `base` wherever it swaps or reloads. `battery` is how long a drone can still
+    fly from `node`. `load` is the aid on a truck, and infinite if it cannot run out. `name` is the
+    call sign in a fleet that lists its vehicles.
+    """
+
+    base: int = DEPOT
+    load: float = math.inf
+    name: str | None = None
+
+    def __new__(
+        cls,
+        number: int,
+        kind: Kind,
+        node: int,
+        ready: float,
+        moving: bool,
+        stops: Tour,
+        battery: float,
+        *,
+        base: int = DEPOT,
+        load: float = math.inf,
+        name: str | None = None,
+    ) -> Self:
+        self = tuple.__new__(cls, (number, kind, node, ready, moving, stops, battery))
+        if base != DEPOT or load != math.inf or name is not None:
+            vars(self).update(base=base, load=load, name=name)
+        return self
+
     @property
     def idle(self) -> bool:
         """It stands, and has no orders."""
@@ -32,11 +61,11 @@ class Vehicle(NamedTuple):
 
     @property
     def home(self) -> bool:
-        return self.idle and self.node == DEPOT
+        return self.idle and self.node == self.base
 
     @property
     def start(self) -> Start:
-        return Start(self.kind, self.node, self.ready, self.battery)
+        return Start(self.kind, self.node, self.ready, self.battery, load=self.load, name=self.name)
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,12 +121,14 @@ class State:
 
 def work_for(state: State, vehicles: Iterable[Vehicle]) -> frozenset[int]:
     """The villages at which at least one of these vehicles has something to do."""
-    types = {vehicle_type(state.problem, vehicle.kind) for vehicle in vehicles}
+    types = {type_of(state.problem, vehicle) for vehicle in vehicles}
     return frozenset[int]().union(*(own.of_use(state.unseen, state.damaged) for own in types))
 
 
 def as_followed(problem: Problem, vehicle: Vehicle, stops: Iterable[int]) -> Tour:
     """A giant tour cut into trips, just as the evaluator cut it when it was planned."""
-    own = vehicle_type(problem, vehicle.kind)
+    own = type_of(problem, vehicle)
+    if not own.on_battery:
+        return tuple(stops)
     at = own.position(vehicle.node, vehicle.ready, vehicle.battery)
     return with_swaps(own, own.planned, at, stops)

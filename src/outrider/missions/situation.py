@@ -11,7 +11,8 @@ from outrider.region.region import Region
 
 Known = Literal["intact", "damaged", "served"]
 
-_MOVER_FIELDS = [f.name for f in fields(Mover) if f.name not in ("problem", "type", "visits")]
+_NOT_STORED = ("problem", "type", "visits", "load")
+_MOVER_FIELDS = [f.name for f in fields(Mover) if f.name not in _NOT_STORED]
 
 
 @dataclass

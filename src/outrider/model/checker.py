@@ -1,11 +1,13 @@
 """Replays a timed plan and lists what is wrong with it. It shares no code with the solvers."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
-from outrider.model.plan import Plan, Route
+from outrider.model.fleet import FleetVehicle, Kind
+from outrider.model.plan import Plan, Route, Visit
 from outrider.model.problem import DEPOT, Problem, Scenario
 
 _SLACK = 1e-8
@@ -15,7 +17,8 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
     """The faults of `plan`, one sentence each; none if it can be carried out as timed.
 
     Against a `Problem`, every village must be seen. Against a `Scenario`, a truck must also
-    stay at each damaged village for its service time.
+    stay at each damaged village for its service time, and where trucks have a capacity, deliver
+    its demand.
     """
     problem = instance.problem if isinstance(instance, Scenario) else instance
     damaged = instance.damaged if isinstance(instance, Scenario) else frozenset()
@@ -26,10 +29,30 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
             faults += unreadable
         else:
             readable.append(route)
-            faults += _route_faults(problem, route)
-            if route.kind == "drone":
-                faults += _sortie_faults(problem, route)
-    return faults + list(_village_faults(problem, damaged, readable))
+            vehicle = _vehicle(problem, route.vehicle, route.kind)
+            faults += _route_faults(problem, route, vehicle)
+            trip_faults = _sortie_faults if route.kind == "drone" else _load_faults
+            faults += trip_faults(problem, route, vehicle)
+    faults += _village_faults(problem, damaged, readable)
+    return faults + list(_delivery_faults(instance, readable))
+
+
+class _Vehicle(NamedTuple):
+    base: str
+    speed: float
+    capacity: float
+    endurance: float
+
+
+def _vehicle(problem: Problem, name: str, kind: Kind) -> _Vehicle:
+    fleet = problem.fleet
+    own = next((v for v in fleet.vehicles if v.name == name), None) or FleetVehicle(kind, kind)
+    return _Vehicle(
+        problem.ids[DEPOT] if own.base is None else own.base,
+        own.speed or (fleet.alpha if kind == "drone" else 1.0),
+        own.capacity or fleet.capacity,
+        own.endurance or fleet.endurance,
+    )
 
 
 def _before(time: float, limit: float) -> bool:
@@ -44,6 +67,10 @@ def _fleet_faults(problem: Problem, plan: Plan) -> Iterator[str]:
     for vehicle, count in Counter(route.vehicle for route in plan.routes).items():
         if count > 1:
             yield f"{vehicle} has {count} routes."
+    listed = {(vehicle.name, vehicle.kind) for vehicle in problem.fleet.vehicles}
+    for route in plan.routes:
+        if listed and (route.vehicle, route.kind) not in listed:
+            yield f"The fleet has no {route.kind} named {route.vehicle}."
 
 
 def _unreadable(problem: Problem, route: Route) -> Iterator[str]:
@@ -56,19 +83,19 @@ def _unreadable(problem: Problem, route: Route) -> Iterator[str]:
             yield f"{route.vehicle} visits the unknown place {visit.node!r}."
         if not (0 <= visit.arrive < math.inf and 0 <= visit.depart < math.inf):
             yield f"{route.vehicle} has an impossible time at {visit.node!r}."
+        if not 0 <= visit.delivered < math.inf:
+            yield f"{route.vehicle} delivers an impossible amount at {visit.node!r}."
 
 
-def _route_faults(problem: Problem, route: Route) -> Iterator[str]:
-    depot = problem.ids[DEPOT]
-    if route.visits[0].node != depot:
-        yield f"{route.vehicle} starts at {route.visits[0].node!r}, not at the depot."
-    if route.visits[-1].node != depot:
+def _route_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator[str]:
+    if (start := route.visits[0].node) != vehicle.base:
+        yield f"{route.vehicle} starts at {start!r}, not at the depot {vehicle.base!r}."
+    if route.visits[-1].node != vehicle.base:
         yield f"{route.vehicle} is not home: it ends at {route.visits[-1].node!r}."
     for visit in route.visits:
         if _before(visit.depart, visit.arrive):
             yield f"{route.vehicle} leaves {visit.node!r} before it arrives."
-    network = problem.network_of(route.kind)
-    speed = problem.fleet.alpha if route.kind == "drone" else 1.0
+    network, speed = problem.network_of(route.kind), vehicle.speed
     for origin, target in pairwise(route.visits):
         a, b = problem.index[origin.node], problem.index[target.node]
         leg = f"from {origin.node!r} to {target.node!r}"
@@ -82,18 +109,55 @@ def _route_faults(problem: Problem, route: Route) -> Iterator[str]:
             yield f"{route.vehicle} is too fast {leg}: {took:g}, where it needs {length / speed:g}."
 
 
-def _sortie_faults(problem: Problem, route: Route) -> Iterator[str]:
+def _sortie_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator[str]:
+    if any(visit.delivered for visit in route.visits):
+        yield f"{route.vehicle} delivers aid, but it is a drone."
     fleet = problem.fleet
     takeoff = route.visits[0].depart
     for position, visit in enumerate(route.visits[1:], start=2):
         swapped = not _before(visit.depart, visit.arrive + fleet.swap_time)
-        if (visit.node == problem.ids[DEPOT] and swapped) or position == len(route.visits):
-            if _before(takeoff + fleet.endurance, visit.arrive):
+        if (visit.node == vehicle.base and swapped) or position == len(route.visits):
+            if _before(takeoff + vehicle.endurance, visit.arrive):
                 yield (
                     f"{route.vehicle} flies for {visit.arrive - takeoff:g} on one battery from "
-                    f"time {takeoff:g}, but its endurance is {fleet.endurance:g}."
+                    f"time {takeoff:g}, but its endurance is {vehicle.endurance:g}."
                 )
             takeoff = visit.depart
+
+
+def _load_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator[str]:
+    load, since = 0.0, route.visits[0].depart
+    for position, visit in enumerate(route.visits, start=1):
+        load += visit.delivered
+        reloaded = not _before(visit.depart, visit.arrive + problem.fleet.reload_time)
+        if (visit.node == vehicle.base and reloaded) or position == len(route.visits):
+            if _before(vehicle.capacity, load):
+                yield (
+                    f"{route.vehicle} delivers {load:g} from one load after time {since:g}, "
+                    f"but its capacity is {vehicle.capacity:g}."
+                )
+            load, since = 0.0, visit.depart
+
+
+def _delivery_faults(instance: Problem | Scenario, routes: list[Route]) -> Iterator[str]:
+    problem = instance.problem if isinstance(instance, Scenario) else instance
+    known = isinstance(instance, Scenario)
+    may_need = instance.damaged if isinstance(instance, Scenario) else problem.villages
+    trucks = problem.fleet.names[: problem.fleet.trucks]
+    capacities = [_vehicle(problem, name, "truck").capacity for name in trucks] or [math.inf]
+    deliveries = defaultdict[str, list[Visit]](list)
+    for visit in (visit for route in routes for visit in route.visits if visit.delivered):
+        deliveries[visit.node].append(visit)
+    for position, place in enumerate(problem.places):
+        visits, demand = deliveries[place.id], place.demand * (position in may_need)
+        total = math.fsum(visit.delivered for visit in visits)
+        short = known and min(capacities) < math.inf and _before(total, demand)
+        if short or _before(demand, total):
+            yield f"{place.id!r} gets {total:g}, but needs {demand:g}."
+        if len(visits) > 1 and demand <= max(capacities):
+            yield f"{place.id!r} gets its aid in {len(visits)} parts, though one truck can hold it."
+        if any(_before(visit.depart, visit.arrive + place.service) for visit in visits):
+            yield f"A truck leaves {place.id!r} before it can have unloaded."
 
 
 def _village_faults(

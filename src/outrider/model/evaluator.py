@@ -14,14 +14,14 @@ from outrider.model.numbers import Flags, Floats, Ints
 # Sums taken in another order round differently. So each stage allows a trip one step of rounding
 # more than the stage that it relies on: a village in range fits a planned trip, a planned trip is
 # taken as an order, and no order beats the optimum. The step is no round decimal, so that no typed
-# endurance falls between two stages.
+# endurance or capacity falls between two stages.
 IN_RANGE, PLANNED, ORDERED = 1, 2, 3
-OPTIMUM = ORDERED  # added to the endurance itself, so that the other stages come on top
-_ROUNDING_STEP = 2.0**-33
+OPTIMUM = ORDERED  # added to the limit itself, so that the other stages come on top
+ROUNDING_STEP = 2.0**-33
 
 
-def with_rounding(endurance: float, stage: int) -> float:
-    return endurance * (1 + stage * _ROUNDING_STEP)
+def with_rounding(limit: float, stage: int) -> float:
+    return limit * (1 + stage * ROUNDING_STEP)
 
 
 class Limits(Protocol):
@@ -29,6 +29,9 @@ class Limits(Protocol):
 
     @property
     def trip_limit(self) -> float: ...
+
+    @property
+    def load_limit(self) -> float: ...
 
     @property
     def delivers(self) -> bool: ...
@@ -43,6 +46,7 @@ class Profile(NamedTuple):
     turnaround: float
     endurance: float
     trip_limit: float  # the endurance `with_rounding`
+    load_limit: float  # the capacity `with_rounding`
     delivers: bool
     to_base: Floats  # by place: the quickest way back, at the vehicle's pace
 
@@ -55,6 +59,7 @@ class Segment(NamedTuple):
     duration: float
     stops: int
     truck_stops: int  # how many of them only a vehicle that delivers may take
+    load: float  # what a truck leaves at them
 
 
 class Position(NamedTuple):
@@ -67,20 +72,20 @@ class Position(NamedTuple):
 
 
 @jitable
-def stop_at(place: int, stay: float, needs_truck: bool) -> Segment:
-    return Segment(integer(place), integer(place), stay, integer(1), integer(needs_truck))
+def stop_at(place: int, stay: float, needs_truck: bool, demand: float) -> Segment:
+    return Segment(integer(place), integer(place), stay, integer(1), integer(needs_truck), demand)
 
 
 @jitable
 def look_at(place: int) -> Segment:
     """A stop that takes no time, and that any vehicle may make."""
-    return stop_at(place, 0.0, False)
+    return stop_at(place, 0.0, False, 0.0)
 
 
 @jitable
 def waypoint(place: int) -> Segment:
     """A place that is passed, or the base: no stop of a trip."""
-    return Segment(integer(place), integer(place), 0.0, integer(0), integer(0))
+    return Segment(integer(place), integer(place), 0.0, integer(0), integer(0), 0.0)
 
 
 @jitable
@@ -91,19 +96,26 @@ def join(before: Segment, leg: float, after: Segment) -> Segment:
         before.duration + leg + after.duration,
         before.stops + after.stops,
         before.truck_stops + after.truck_stops,
+        before.load + after.load,
     )
 
 
 @jitable
-def fits(vehicle: Limits, duration: float, truck_stops: int) -> bool:
-    """Whether the vehicle can make a trip of this duration, from its base back to its base."""
-    return duration <= vehicle.trip_limit and (truck_stops == 0 or bool(vehicle.delivers))
+def holds(vehicle: Limits, load: float) -> bool:
+    return load <= vehicle.load_limit
+
+
+@jitable
+def fits(vehicle: Limits, duration: float, truck_stops: int, load: float) -> bool:
+    """Whether the vehicle can make such a trip, from its base back to its base."""
+    may_stop = truck_stops == 0 or bool(vehicle.delivers)
+    return duration <= vehicle.trip_limit and may_stop and holds(vehicle, load)
 
 
 @jitable
 def can_return(vehicle: Profile, place: int, used: float) -> bool:
     """Whether a trip that has come this far can still be ended, by the quickest way back."""
-    return fits(vehicle, used + vehicle.to_base[place], 0)
+    return fits(vehicle, used + vehicle.to_base[place], 0, 0.0)
 
 
 def latest_departure(vehicle: Profile, place: int, takeoff: float) -> float:
@@ -135,15 +147,18 @@ def stay(vehicle: Limits, service: float) -> float:
 
 
 @jitable
-def setting_out(vehicle: Profile, place: int, ready: float, used: float) -> Position:
-    """At `place`, and `used` into the present trip."""
-    trip = Segment(vehicle.base, integer(place), used, integer(0), integer(0))
+def setting_out(
+    vehicle: Profile, place: int, ready: float, used: float, unloaded: float
+) -> Position:
+    """At `place`, with this much of the battery `used`, and of the load `unloaded`."""
+    trip = Segment(vehicle.base, integer(place), used, integer(0), integer(0), unloaded)
     return Position(trip, ready, ready, True)
 
 
 @jitable
 def between_trips(vehicle: Profile, at: Position) -> bool:
-    return at.trip.last == vehicle.base and at.trip.duration == 0 and at.trip.stops == 0
+    trip = at.trip
+    return trip.last == vehicle.base and trip.duration == 0 and trip.stops == 0 and trip.load == 0
 
 
 @jitable
@@ -164,7 +179,7 @@ def end_trip(vehicle: Profile, at: Position) -> Position:
         waypoint(vehicle.base),
         arrived,
         arrived + vehicle.turnaround,
-        feasible and fits(vehicle, trip.duration, trip.truck_stops),
+        feasible and fits(vehicle, trip.duration, trip.truck_stops, trip.load),
     )
 
 
@@ -188,19 +203,30 @@ def visit_in_range(vehicle: Profile, at: Position, stop: Segment) -> Position:
     return at if stop.first == vehicle.base else travel(vehicle, at, stop)
 
 
+class Needs(NamedTuple):
+    """What a stop asks of a vehicle, by place."""
+
+    service: Floats
+    needs_truck: Flags
+    demand: Floats
+
+
 @kernel
 def time_route(
     vehicle: Profile,
     place: int,
     ready: float,
     used: float,
+    unloaded: float,
     stops: Ints,
     service: Floats,
     needs_truck: Flags,
+    demand: Floats,
 ) -> tuple[float, bool]:
     """When the vehicle is back after `stops`, and whether each trip fits. Arrays are by place."""
-    at = setting_out(vehicle, place, ready, used)
+    at = setting_out(vehicle, place, ready, used, unloaded)
     for stop in stops:
-        at = visit(vehicle, at, stop_at(stop, stay(vehicle, service[stop]), needs_truck[stop]))
+        stays = stay(vehicle, service[stop])
+        at = visit(vehicle, at, stop_at(stop, stays, needs_truck[stop], demand[stop]))
     at = end_trip(vehicle, at)
     return at.arrived, at.feasible

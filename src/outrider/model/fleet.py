@@ -1,23 +1,62 @@
 """The vehicles of an operation."""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
 
-from outrider.model.errors import InputError
+from outrider.model.errors import InputError, some_of
 
 Kind = Literal["truck", "drone"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
+Change = Callable[[float], float]
+
 MAX_VEHICLES = 500
+
+
+@dataclass(frozen=True)
+class FleetVehicle:
+    """One row of a fleet table. Where a field is None, the fleet's own value holds.
+
+    `base` is a place's id. `speed` is a multiple of the network's pace, as `alpha` is.
+    """
+
+    name: str
+    kind: Kind
+    base: str | None = None
+    speed: float | None = None
+    capacity: float | None = None
+    endurance: float | None = None
+
+    def __post_init__(self) -> None:
+        name = repr(self.name)
+        if not isinstance(self.name, str) or not self.name.strip():
+            raise InputError(f"A vehicle is named {name}. Give it a call sign.")
+        if self.kind not in KINDS:
+            raise InputError(f"{name} is of the kind {self.kind!r}. Choose truck or drone.")
+        if self.speed is not None and not 1e-6 <= self.speed <= 1e6:
+            raise InputError(f"The speed of {name} is {self.speed:g}. Give a number above 0.")
+        for what, limit in (("capacity", self.capacity), ("endurance", self.endurance)):
+            if limit is not None and not limit > 0:
+                raise InputError(f"The {what} of {name} is {limit:g}. Give a number above 0.")
+        if self.kind == "drone" and self.capacity is not None:
+            raise InputError(f"{name} has a capacity, but drones bring no aid. Leave it out.")
+        if self.kind == "truck" and self.endurance is not None:
+            raise InputError(
+                f"{name} has an endurance, but only a drone's is planned for. Leave it out."
+            )
 
 
 @dataclass(frozen=True)
 class Fleet:
     """Trucks, and drones that are `alpha` times as fast. Vehicles are numbered trucks first.
 
-    A drone stays away from the depot for at most `endurance`, then needs `swap_time` there.
+    A drone stays away from its base for at most `endurance`, then needs `swap_time` there. A truck
+    sets out with a full `capacity` of aid, and needs `reload_time` at its base for another load.
+    For vehicles that differ, use `Fleet.of`.
     """
 
     trucks: int = 1
@@ -25,6 +64,16 @@ class Fleet:
     alpha: float = 2.0
     endurance: float = math.inf
     swap_time: float = 0.0
+    capacity: float = math.inf
+    reload_time: float = 0.0
+    vehicles: tuple[FleetVehicle, ...] = ()
+
+    @classmethod
+    def of(cls, vehicles: Iterable[FleetVehicle], **shared: float) -> Self:
+        """`shared` takes `alpha` and the fields after it."""
+        listed = tuple(vehicles)
+        trucks = sum(vehicle.kind == "truck" for vehicle in listed)
+        return cls(trucks, len(listed) - trucks, vehicles=listed, **shared)
 
     def __post_init__(self) -> None:
         for name, count in (("trucks", self.trucks), ("drones", self.drones)):
@@ -43,6 +92,16 @@ class Fleet:
             raise InputError(f"The drones' endurance is {self.endurance:g}. Give a time above 0.")
         if not 0 <= self.swap_time < math.inf:
             raise InputError(f"The battery swap takes {self.swap_time:g}. Give 0 or more.")
+        if not self.capacity > 0:
+            raise InputError(f"The trucks' capacity is {self.capacity:g}. Give a number above 0.")
+        if not 0 <= self.reload_time < math.inf:
+            raise InputError(f"A reload takes {self.reload_time:g}. Give 0 or more.")
+        trucks_first = sorted(self.vehicles, key=lambda vehicle: vehicle.kind != "truck")
+        object.__setattr__(self, "vehicles", tuple(trucks_first))
+        if self.vehicles and tuple(vehicle.kind for vehicle in self.vehicles) != self.kinds:
+            raise InputError("trucks and drones must count the listed vehicles. Use Fleet.of.")
+        if twice := [repr(name) for name, count in Counter(self.names).items() if count > 1]:
+            raise InputError(f"Two vehicles are named {some_of(twice)}. Give each its own name.")
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
@@ -52,5 +111,47 @@ class Fleet:
 
     @property
     def names(self) -> tuple[str, ...]:
+        if self.vehicles:
+            return tuple(vehicle.name for vehicle in self.vehicles)
         trucks = [f"truck-{number + 1}" for number in range(self.trucks)]
         return (*trucks, *(f"drone-{number + 1}" for number in range(self.drones)))
+
+
+def has_capacities(fleet: Fleet) -> bool:
+    listed = [truck.capacity or fleet.capacity for truck in fleet.vehicles[: fleet.trucks]]
+    return fleet.trucks > 0 and min(listed, default=fleet.capacity) < math.inf
+
+
+def resized(fleet: Fleet, trucks: int, drones: int) -> Fleet:
+    """Of listed vehicles, the last of a kind are left out, or more like the last are added."""
+    if not fleet.vehicles:
+        return replace(fleet, trucks=trucks, drones=drones)
+    replace(fleet, trucks=trucks, drones=drones, vehicles=())  # checks the numbers
+    listed, taken = [], set(fleet.names)
+    for kind, count in zip(KINDS, (trucks, drones), strict=True):
+        own = [vehicle for vehicle in fleet.vehicles if vehicle.kind == kind][:count]
+        while len(own) < count:
+            name = f"{kind}-{len(own) + 1}"
+            while name in taken:
+                name += "*"
+            own.append(replace(own[-1], name=name) if own else FleetVehicle(name, kind))
+        listed += own
+    return replace(fleet, trucks=trucks, drones=drones, vehicles=tuple(listed))
+
+
+def with_limits(fleet: Fleet, endurance: Change, capacity: Change) -> Fleet:
+    """Each endurance and each capacity changed by these functions."""
+    vehicles = tuple(
+        replace(
+            vehicle,
+            endurance=vehicle.endurance and endurance(vehicle.endurance),
+            capacity=vehicle.capacity and capacity(vehicle.capacity),
+        )
+        for vehicle in fleet.vehicles
+    )
+    return replace(
+        fleet,
+        endurance=endurance(fleet.endurance),
+        capacity=capacity(fleet.capacity),
+        vehicles=vehicles,
+    )

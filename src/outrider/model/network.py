@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from outrider.model.errors import InputError, TooLargeError, some_of
-from outrider.model.numbers import Floats
+from outrider.model.numbers import Floats, Ints
 
 MAX_VILLAGES = 12_000
 MAX_TIME = 1e15
@@ -72,6 +72,15 @@ class Network:
         if self.toward is None or origin == target:
             return target
         return int(self.toward[target, origin])
+
+    def _with_copies(self, originals: Ints) -> "Network":
+        """The network in which place i lies where `originals[i]` does in this one."""
+        pairs, toward = np.ix_(originals, originals), None
+        if self.toward is not None:
+            toward, own = self.toward[pairs], originals[:, None]
+            arrives = (toward == own) | (originals == own)
+            toward = np.where(arrives, np.arange(len(own), dtype=np.int32)[:, None], toward)
+        return Network(self.times[pairs], self.metric, self.edges, toward)
 
     @classmethod
     def from_matrix(cls, times: ArrayLike, *, metric: bool = False) -> Self:

@@ -1,11 +1,14 @@
 """Array types, and the one tolerance with which times are compared."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Records = NDArray[Any]
 
 TOLERANCE = 1e-9
 

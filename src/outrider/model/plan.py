@@ -1,20 +1,33 @@
 """Timed routes: what a solver proposes, and what a simulated operation did."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
+from outrider.model.extended import Extended
 from outrider.model.fleet import Kind
 
 
-class Visit(NamedTuple):
+class _Visit(NamedTuple):
     node: str
     arrive: float
     depart: float
 
 
+class Visit(Extended, _Visit):
+    """`delivered` is the aid that a truck leaves there, in the unit of the demands."""
+
+    delivered: float = 0.0
+
+    def __new__(cls, node: str, arrive: float, depart: float, *, delivered: float = 0.0) -> Self:
+        self = tuple.__new__(cls, (node, arrive, depart))
+        if delivered:
+            vars(self)["delivered"] = delivered
+        return self
+
+
 @dataclass(frozen=True)
 class Route:
-    """Every place that one vehicle reaches, from the depot to the depot.
+    """Every place that one vehicle reaches, from its base to its base.
 
     A vehicle that stays at home has a single visit.
     """

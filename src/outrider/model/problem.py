@@ -10,7 +10,8 @@ from typing import Self
 import numpy as np
 
 from outrider.model.errors import InputError, some_of, suggestion
-from outrider.model.fleet import Fleet, Kind
+from outrider.model.evaluator import IN_RANGE, with_rounding
+from outrider.model.fleet import KINDS, Fleet, FleetVehicle, Kind, with_limits
 from outrider.model.network import MAX_TIME, Network
 from outrider.model.numbers import Floats
 from outrider.model.seeds import damage_generator
@@ -21,10 +22,12 @@ DEPOT = 0
 
 @dataclass(frozen=True)
 class Place:
-    """The depot or a village. On a map, `x` is the longitude and `y` the latitude.
+    """A depot or a village. On a map, `x` is the longitude and `y` the latitude.
 
     `service` is the time that a truck needs to unload if the village is damaged. A `truck_only`
     village cannot be judged from the air. `damage_probability` is the user's own estimate.
+    `demand` is the aid that it needs if it is damaged. The first place and each vehicle's base
+    are a `depot` without being marked so.
     """
 
     id: str
@@ -33,10 +36,14 @@ class Place:
     service: float = 0.0
     truck_only: bool = False
     damage_probability: float | None = None
+    demand: float = 0.0
+    depot: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.service <= MAX_TIME:
             raise InputError(f"{self.id!r} has service time {self.service:g}. Give 0 or more.")
+        if not 0 <= self.demand <= MAX_TIME:
+            raise InputError(f"{self.id!r} has the demand {self.demand:g}. Give 0 or more.")
         if self.damage_probability is not None:
             check_probability(self.damage_probability, f"The damage probability of {self.id!r}")
 
@@ -57,8 +64,8 @@ class Problem:
     name: str = ""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "places", tuple(self.places))
-        if len(self.places) < 2:
+        object.__setattr__(self, "places", self._with_bases_marked())
+        if not self.villages:
             raise InputError("There are no villages. List at least one place beside the depot.")
         if len(self.index) < len(self.places):
             repeated = [repr(id_) for id_, count in Counter(self.ids).items() if count > 1]
@@ -72,6 +79,20 @@ class Problem:
         if not self.fleet.trucks and self.beyond_drones:
             names = some_of(repr(self.ids[village]) for village in sorted(self.beyond_drones))
             raise InputError(f"No drone can take {names}, and there are no trucks. Add a truck.")
+
+    def _with_bases_marked(self) -> tuple[Place, ...]:
+        """So that a base stays a depot when its vehicles are taken away."""
+        places = list(self.places)
+        positions = {place.id: n for n, place in enumerate(places)} if self.fleet.vehicles else {}
+        for vehicle in self.fleet.vehicles:
+            if vehicle.base is not None and vehicle.base not in positions:
+                raise InputError(
+                    f"The base of {vehicle.name!r}, {vehicle.base!r}, is not among the places."
+                    + (suggestion(str(vehicle.base), positions) or " Add it, or correct the name.")
+                )
+            if vehicle.base is not None and (base := positions[vehicle.base]) != DEPOT:
+                places[base] = replace(places[base], depot=True)
+        return tuple(places)
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.villages)} villages, {self.fleet}>"
@@ -87,49 +108,97 @@ class Problem:
 
     @cached_property
     def villages(self) -> frozenset[int]:
-        return frozenset(range(1, len(self.places)))
+        return frozenset(n for n, place in enumerate(self.places) if n != DEPOT and not place.depot)
 
     @cached_property
     def service(self) -> Floats:
-        return np.array([0.0, *(place.service for place in self.places[1:])])
+        return self._of_villages([place.service for place in self.places])
+
+    @cached_property
+    def demand(self) -> Floats:
+        return self._of_villages([place.demand for place in self.places])
+
+    def _of_villages(self, values: list[float]) -> Floats:
+        villages = self.villages
+        return np.array([value if n in villages else 0 for n, value in enumerate(values)], float)
 
     @cached_property
     def beyond_drones(self) -> frozenset[int]:
         """Villages that a truck must take: marked so, or out of the drones' range."""
-        return self._types["drone"].cannot_take
+        return frozenset.intersection(*(drone.cannot_take for drone in self._drones))
 
     def in_range(self, village: int) -> bool:
         """Whether a drone gets there and back on one battery, by the quickest way."""
-        return village not in self._types["drone"].out_of_range
+        return any(village not in drone.out_of_range for drone in self._drones)
 
     @property
     def limited_range(self) -> bool:
-        return self._types["drone"].limited
+        return any(drone.on_battery for drone in self._drones)
 
     def network_of(self, kind: Kind) -> Network:
         return self._types[kind].network
 
     def pace(self, kind: Kind) -> float:
-        """What the times of `network_of(kind)` are multiplied by."""
+        """What the times of `network_of(kind)` are multiplied by, for the first of that kind."""
         return self._types[kind].pace
 
     def time(self, kind: Kind, origin: int, target: int) -> float:
-        """How long a vehicle of this kind needs from one place to another."""
+        """How long the first vehicle of this kind needs from one place to another."""
         return self._types[kind].time(origin, target)
 
     @cached_property
     def _types(self) -> dict[Kind, VehicleType]:
-        fleet = self.fleet
-        drone = VehicleType(
-            self.network if self.drone_network is None else self.drone_network,
-            pace=1 / float(fleet.alpha),
-            base=DEPOT,
-            delivers=False,
-            endurance=float(fleet.endurance),
-            turnaround=float(fleet.swap_time) if fleet.endurance < math.inf else 0.0,
-            cannot_judge=frozenset(v for v in self.villages if self.places[v].truck_only),
+        """Of each kind's first vehicle, or of the one that the fleet would have."""
+        first = {vehicle.kind: self._listed[vehicle.name] for vehicle in self.fleet.vehicles[::-1]}
+        return {kind: first.get(kind) or self._type_of(FleetVehicle(kind, kind)) for kind in KINDS}
+
+    @cached_property
+    def _listed(self) -> dict[str, VehicleType]:
+        """By name. Vehicles that are alike share a type, and so its tables."""
+        alike: dict[FleetVehicle, VehicleType] = {}
+        types = {}
+        for vehicle in self.fleet.vehicles:
+            key = replace(vehicle, name=vehicle.kind)
+            types[vehicle.name] = alike[key] = alike.get(key) or self._type_of(vehicle)
+        return types
+
+    @cached_property
+    def _drones(self) -> tuple[VehicleType, ...]:
+        listed = dict.fromkeys(own for own in self._listed.values() if not own.delivers)
+        return tuple(listed) or (self._types["drone"],)
+
+    def _type_of(self, vehicle: FleetVehicle) -> VehicleType:
+        fleet, base = self.fleet, DEPOT if vehicle.base is None else self.index[vehicle.base]
+        if vehicle.kind == "drone":
+            endurance = float(vehicle.endurance or fleet.endurance)
+            return VehicleType(
+                self.network if self.drone_network is None else self.drone_network,
+                pace=1 / float(vehicle.speed or fleet.alpha),
+                base=base,
+                delivers=False,
+                endurance=endurance,
+                turnaround=float(fleet.swap_time) if endurance < math.inf else 0.0,
+                cannot_judge=frozenset(v for v in self.villages if self.places[v].truck_only),
+            )
+        truck = VehicleType(self.network, 1 / float(vehicle.speed or 1), base, delivers=True)
+        capacity = float(vehicle.capacity or fleet.capacity)
+        if capacity == math.inf or self.demand.sum() < capacity:  # it can never run out
+            return truck
+        too_much = np.flatnonzero(self.demand > with_rounding(capacity, IN_RANGE))
+        return replace(
+            truck,
+            capacity=capacity,
+            turnaround=float(fleet.reload_time),
+            cannot_serve=frozenset(too_much.tolist()),
         )
-        return {"truck": VehicleType(self.network, 1.0, DEPOT, delivers=True), "drone": drone}
+
+    @cached_property
+    def _has_loads(self) -> bool:
+        return any(vehicle.capacity < math.inf for vehicle in vehicle_types(self))
+
+    @cached_property
+    def _without_loads(self) -> Self:
+        return self.with_fleet(with_limits(self.fleet, float, lambda _: math.inf))
 
     def with_fleet(self, fleet: Fleet) -> Self:
         return replace(self, fleet=fleet)
@@ -156,9 +225,31 @@ class Problem:
         return Scenario(self, frozenset(v for v in sorted(self.villages) if draw() < chances[v]))
 
 
-def vehicle_type(problem: Problem, kind: Kind) -> VehicleType:
-    """What a kind of vehicle can do. It is no method, so that it stays out of the public surface."""
-    return problem._types[kind]
+# These are no methods, so that they stay out of the public surface.
+
+
+def vehicle_type(problem: Problem, kind: Kind, name: str | None = None) -> VehicleType:
+    """What a listed vehicle can do, or else the first of its kind."""
+    return (name and problem._listed.get(name)) or problem._types[kind]
+
+
+def vehicle_types(problem: Problem) -> list[VehicleType]:
+    """By vehicle number."""
+    fleet = problem.fleet
+    return [vehicle_type(problem, *own) for own in zip(fleet.kinds, fleet.names, strict=True)]
+
+
+def has_priors(problem: Problem) -> bool:
+    return all(problem.places[v].damage_probability is not None for v in problem.villages)
+
+
+def has_loads(problem: Problem) -> bool:
+    """Whether some truck can run out of aid."""
+    return problem._has_loads
+
+
+def without_loads(problem: Problem) -> Problem:
+    return problem._without_loads if has_loads(problem) else problem
 
 
 @dataclass(frozen=True)
@@ -170,9 +261,11 @@ class Scenario:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "damaged", frozenset(self.damaged))
-        if DEPOT in self.damaged:
+        depots = self.damaged.intersection(range(len(self.problem.places))) - self.problem.villages
+        if depots:
             raise InputError(
-                f"The depot {self.problem.ids[DEPOT]!r} is listed as damaged. List villages only."
+                f"The depot {self.problem.ids[min(depots)]!r} is listed as damaged. "
+                "List villages only."
             )
         if strangers := self.damaged - self.problem.villages:
             raise InputError(

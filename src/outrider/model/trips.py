@@ -1,13 +1,15 @@
 """Routes as lists of stops, in which the base marks the end of a trip."""
 
+import math
 from collections.abc import Container, Iterable, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from outrider.model.evaluator import (
     Position,
     Profile,
     between_trips,
     end_trip,
+    holds,
     look_at,
     strands,
     visit,
@@ -18,7 +20,7 @@ Trip = tuple[int, ...]
 """The stops between two visits to the base. A route's first trip is the one under way."""
 
 Tour = tuple[int, ...]
-"""A vehicle's stops, without its start and its last return. Its base between them is a swap."""
+"""A vehicle's stops, without its start and its last return. Its base between them ends a trip."""
 
 Tours = tuple[Tour, ...]
 
@@ -74,7 +76,7 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
     Trips that fit stay as they are. Otherwise the vehicle goes back as late as it can, and passes
     other places where only that is short enough. Stops that no trip can reach are left out.
     """
-    if not vehicle.limited:
+    if not vehicle.on_battery:
         return tuple(stops)
     route: list[int] = []
 
@@ -105,7 +107,7 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
 
 def without_forced_swaps(vehicle: VehicleType, at: Position, stops: Sequence[int]) -> Tour:
     """The giant tour that `with_swaps` turns back into these trips."""
-    if not vehicle.limited:
+    if not vehicle.on_battery:
         return tuple(stops)
     kept, profile = [], vehicle.planned
     for stop, following in pairwise((*stops, vehicle.base)):
@@ -113,3 +115,31 @@ def without_forced_swaps(vehicle: VehicleType, at: Position, stops: Sequence[int
             kept.append(stop)
         at = visit(profile, at, look_at(stop))
     return tuple(kept)
+
+
+def with_reloads(
+    vehicle: VehicleType, at: Position, stops: Sequence[int], demands: Sequence[float]
+) -> Tour:
+    """`stops` in their order, with the reloads that cost least: Beasley's split.
+
+    The vehicle must be able to hold each of the `demands`.
+    """
+    if vehicle.capacity == math.inf:
+        return tuple(stops)
+    base, time, profile = vehicle.base, vehicle.time, vehicle.planned
+    before = list(accumulate(demands, initial=0.0))
+    # A trip that begins at stop i has the index i + 1. The one under way has 0.
+    gone, costs, earlier = [-at.trip.load, *before], [0.0], [0]
+    first = 0
+    for i, (origin, stop) in enumerate(pairwise((at.trip.last, *stops))):
+        best = min(range(first, i + 1), key=costs.__getitem__)
+        detour = time(origin, base) + vehicle.turnaround + time(base, stop) - time(origin, stop)
+        costs.append(costs[best] + max(0.0, detour))
+        earlier.append(best)
+        while first <= i and not holds(profile, before[i + 1] - gone[first]):
+            first += 1
+    route, trip = list(stops), min(range(first, len(costs)), key=costs.__getitem__)
+    while trip:
+        route.insert(trip - 1, base)
+        trip = earlier[trip]
+    return tuple(route)

@@ -14,6 +14,7 @@ from outrider.model.evaluator import (
     Profile,
     battery_used,
     fits,
+    holds,
     setting_out,
     with_rounding,
 )
@@ -26,7 +27,8 @@ from outrider.model.shortest_paths import PathTree, path_tree
 class VehicleType:
     """It needs `pace` times the `network`'s time, and starts and ends every trip at its `base`.
 
-    A trip lasts at most `endurance`, and a `turnaround` lies between two trips.
+    A trip lasts at most `endurance` and delivers at most `capacity`, and a `turnaround` lies
+    between two trips.
     """
 
     network: Network
@@ -36,10 +38,16 @@ class VehicleType:
     endurance: float = math.inf
     turnaround: float = 0.0
     cannot_judge: frozenset[int] = frozenset()
+    capacity: float = math.inf
+    cannot_serve: frozenset[int] = frozenset()  # their demand is more than it holds
 
     @property
     def limited(self) -> bool:
         """Whether a route may have to be cut into trips."""
+        return self.endurance < math.inf or self.capacity < math.inf
+
+    @property
+    def on_battery(self) -> bool:
         return self.endurance < math.inf
 
     def time(self, origin: int, target: int) -> float:
@@ -52,7 +60,7 @@ class VehicleType:
     @cached_property
     def out_of_range(self) -> frozenset[int]:
         """The places that no trip can reach."""
-        if not self.limited:
+        if not self.on_battery:
             return frozenset()
         round_trips = self._outward.times * self.pace + self._to_base
         return frozenset(np.flatnonzero(~self.surely_fit(round_trips)).tolist())
@@ -64,19 +72,19 @@ class VehicleType:
     def of_use(self, unseen: frozenset[int], damaged: frozenset[int]) -> frozenset[int]:
         """The villages where it has something to do. Any other stop is needless."""
         to_see = unseen - self.cannot_take
-        return to_see | damaged if self.delivers else to_see
+        return to_see | (damaged - self.cannot_serve) if self.delivers else to_see
 
     def reaches_further(self, place: int, battery: float) -> bool:
         """Whether it has more battery at `place` than it could have come there with."""
-        if not self.limited:
+        if not self.on_battery:
             return False
         quickest = self._outward.times.item(place) * self.pace
-        return not fits(self.ordered, quickest + battery, 0)
+        return not fits(self.ordered, quickest + battery, 0, 0.0)
 
     def surely_fit(self, durations: Floats) -> Flags:
         """Which trips any solver will accept, in whatever order it adds up their legs."""
         strict = self._profile(IN_RANGE)
-        return np.array([fits(strict, duration, 0) for duration in durations.tolist()], np.bool_)
+        return np.array([fits(strict, time, 0, 0.0) for time in durations.tolist()], np.bool_)
 
     @cached_property
     def planned(self) -> Profile:
@@ -91,8 +99,22 @@ class VehicleType:
     def used(self, place: int, battery: float) -> float:
         return battery_used(self.planned, place, battery)
 
-    def position(self, place: int, ready: float, battery: float) -> Position:
-        return setting_out(self.planned, place, ready, self.used(place, battery))
+    def unloaded(self, load: float) -> float:
+        """How much of a full load is gone, with `load` on board."""
+        return float(self.capacity - load) if load < self.capacity < math.inf else 0.0
+
+    def position(
+        self, place: int, ready: float, battery: float, load: float = math.inf
+    ) -> Position:
+        used = self.used(place, battery)
+        return setting_out(self.planned, place, ready, used, self.unloaded(load))
+
+    def can_unload(self, demand: float, load: float) -> bool:
+        """Whether `load` is enough for a village."""
+        return holds(self.ordered, self.unloaded(load) + demand)
+
+    def is_empty(self, load: float) -> bool:
+        return self.capacity < math.inf and load <= self.ordered.load_limit - self.capacity
 
     def way_out(self, place: int) -> list[int]:
         """The places passed on the quickest way from the base."""
@@ -102,11 +124,9 @@ class VehicleType:
         """The places passed on the quickest way to the base."""
         return self._passed(self._homeward, place)
 
-    def with_quickest_base_legs(self) -> Network:
-        """Its network, but each leg from or to the base takes only as long as the quickest way."""
-        times = self.network.times.copy()
+    def shorten_base_legs(self, times: Floats) -> None:
+        """Make each leg from or to the base take only as long as the quickest way."""
         times[self.base], times[:, self.base] = self._outward.times, self._homeward.times
-        return Network(times)
 
     def _passed(self, tree: PathTree, place: int) -> list[int]:
         passed = []
@@ -124,7 +144,7 @@ class VehicleType:
 
     @cached_property
     def _to_base(self) -> Floats:
-        if not self.limited:  # it decides nothing then, and a large matrix takes long to search
+        if not self.on_battery:  # it decides nothing then, and a large matrix takes long to search
             return self.network.times[:, self.base] * self.pace
         return self._homeward.times * self.pace
 
@@ -136,6 +156,7 @@ class VehicleType:
             turnaround=self.turnaround,
             endurance=self.endurance,
             trip_limit=with_rounding(self.endurance, stage),
+            load_limit=with_rounding(self.capacity, stage),
             delivers=self.delivers,
             to_base=self._to_base,
         )

@@ -9,7 +9,7 @@ from types import ModuleType
 
 from outrider.engine.policy import Policy
 from outrider.model.errors import InputError, suggestion
-from outrider.model.fleet import Fleet
+from outrider.model.fleet import Fleet, has_capacities
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.efha import EFHA
 from outrider.policies.efhs import EFHS
@@ -30,7 +30,7 @@ BUILT_IN: dict[str, type[Policy]] = {
 def default_policy(fleet: Fleet) -> str:
     if not fleet.trucks:
         return "efhs"
-    return "adaptive" if fleet.drones else "truck-only"
+    return "adaptive" if fleet.drones or has_capacities(fleet) else "truck-only"
 
 
 def make_policy(policy: PolicyLike) -> Policy:
@@ -55,7 +55,8 @@ def name_of(policy: Policy) -> str:
 
 def obstacle(policy: Policy, fleet: Fleet) -> str | None:
     """Why the policy cannot run with this fleet, if it cannot."""
-    for kind in getattr(policy, "needs", ()):
+    needs = getattr(policy, "needs", ())
+    for kind in getattr(policy, "needs_with_loads", needs) if has_capacities(fleet) else needs:
         if kind not in fleet.kinds:
             return f"it needs a {kind}, and the fleet has no {kind}s (--{kind}s)"
     return None

@@ -2,7 +2,6 @@
 
 from outrider.engine.policy import Orders
 from outrider.engine.state import State, work_for
-from outrider.model.problem import DEPOT
 from outrider.policies.two_rounds import send_scouts
 from outrider.solver.dispatch import Solver
 
@@ -27,6 +26,6 @@ class EFHA:
             )
         if not state.unseen:
             for truck in state.trucks:
-                if not orders.get(truck.number, truck.stops) and truck.node != DEPOT:
-                    orders[truck.number] = (DEPOT,)
+                if not orders.get(truck.number, truck.stops) and truck.node != truck.base:
+                    orders[truck.number] = (truck.base,)
         return orders

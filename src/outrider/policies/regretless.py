@@ -7,17 +7,19 @@ from outrider.engine.policy import Orders, drive_home
 from outrider.engine.state import State, Vehicle
 from outrider.model.errors import InputError
 from outrider.model.numbers import no_later
-from outrider.model.problem import DEPOT, vehicle_type
+from outrider.model.problem import has_loads
 from outrider.model.trips import Tours, without_needless
+from outrider.policies import a_priori
 from outrider.policies.segments import best_cut
 from outrider.solver.dispatch import Solver
-from outrider.solver.request import Request
+from outrider.solver.request import Request, ignoring_loads, type_of, types_of
 
 
 class Regretless:
     """Drones fly the far parts of the truck-only tours, so that trucks can skip what is intact.
 
     `tours`, one list of village positions for each truck, replaces the solver's truck-only tours.
+    With loads, a truck does not replan: it keeps truck-only's order and reloads, and only skips.
     """
 
     name = "regretless"
@@ -28,6 +30,8 @@ class Regretless:
 
     def decide(self, state: State, solver: Solver) -> Orders:
         orders = {} if state.memory else self._first_orders(state, solver)
+        if has_loads(state.problem):
+            return orders | _keep_to_order(state)
         for truck, rest in zip(state.trucks, state.memory["rest"], strict=True):
             if rest and not truck.moving and not orders.get(truck.number, truck.stops):
                 orders[truck.number] = _replan(state, solver, truck, rest)
@@ -35,20 +39,27 @@ class Regretless:
         return orders
 
     def _first_orders(self, state: State, solver: Solver) -> dict[int, Sequence[int]]:
-        request = state.request(state.trucks, state.open, warm=True)
-        tours = self._given_tours(request) or solver.solve(request).tours
+        loaded = state.request(state.trucks, state.open, warm=True)
+        tours = self._given_tours(loaded) or a_priori.truck_only_tours(state, solver)
+        request = ignoring_loads(loaded)
         finishes = request.finishes(tours)
         # However little damage there is, trucks alone would not be home before this.
         latest = max(replace(request, intact=state.unseen).finishes(tours))
+        if request is not loaded:
+            state.memory["followers"] = [a_priori.new_follower(tour) for tour in tours]
+            latest = max(
+                a_priori.earliest_end(state, own, a_priori.known_part(state, own, tour))
+                for own, tour in zip(types_of(loaded), tours, strict=True)
+            )
         longest_first = sorted(range(len(tours)), key=lambda truck: -finishes[truck])
         orders: dict[int, Sequence[int]] = {}
         state.memory["rest"] = rests = [list[int]() for _ in tours]
         for rank, number in enumerate(longest_first):
             truck, drones = state.trucks[number], state.drones[rank :: len(tours)]
-            cut = best_cut(request, truck, drones, tours[number], latest)
+            cut = best_cut(request, truck, drones, tours[number], latest, request is loaded)
             orders[truck.number] = cut.driven
             orders.update(drive_home(drones, cut.flown))
-            rests[number] += [*cut.rest, DEPOT]
+            rests[number] += [*cut.rest, truck.base]
         return orders
 
     def _given_tours(self, request: Request) -> Tours | None:
@@ -57,12 +68,25 @@ class Regretless:
             len(tours) != len(request.starts) or sorted(sum(tours, ())) != list(request.stops)
         ):
             raise InputError("Give Regretless one tour per truck, with every village exactly once.")
+        for truck, tour in zip(types_of(request), tours or (), strict=False):
+            if not truck.cannot_serve.isdisjoint(tour):
+                raise InputError("Give Regretless's trucks only villages whose demand they hold.")
         return tours
+
+
+def _keep_to_order(state: State) -> dict[int, Sequence[int]]:
+    orders: dict[int, Sequence[int]] = {}
+    for truck, follower in zip(state.trucks, state.memory["followers"], strict=True):
+        if not truck.moving:
+            known = a_priori.known_part(state, type_of(state.problem, truck), follower["tour"])
+            a_priori.catch_up(state, truck, follower, known)
+            orders[truck.number] = a_priori.orders_of(state, truck, follower, known)
+    return orders
 
 
 def _replan(state: State, solver: Solver, truck: Vehicle, rest: list[int]) -> Sequence[int]:
     """The shortest way home through what is left of the truck's tour."""
-    vehicle, as_planned = vehicle_type(state.problem, truck.kind), tuple(rest[:-1])
+    vehicle, as_planned = type_of(state.problem, truck), tuple(rest[:-1])
     villages = vehicle.of_use(state.unseen, state.damaged).intersection(as_planned)
     done = frozenset(as_planned) - villages
     request = Request(
@@ -72,4 +96,4 @@ def _replan(state: State, solver: Solver, truck: Vehicle, rest: list[int]) -> Se
     # Where detours can be quicker than direct legs, skipping a village may cost time.
     kept = without_needless(vehicle, truck.node, as_planned, request.villages)
     in_time = no_later(shortest.makespan, request.finish(truck.start, kept))
-    return (*(shortest.tours[0] if in_time else kept), DEPOT)
+    return (*(shortest.tours[0] if in_time else kept), truck.base)

@@ -9,9 +9,8 @@ from outrider.engine.state import Vehicle, as_followed
 from outrider.jit import kernel
 from outrider.model.evaluator import Profile, end_trip, look_at, setting_out, visit_in_range
 from outrider.model.numbers import TOLERANCE, Flags, Floats, Ints, no_later
-from outrider.model.problem import vehicle_type
 from outrider.model.trips import Tour, Tours
-from outrider.solver.request import Request
+from outrider.solver.request import Request, type_of
 
 _TIE = TOLERANCE / 10  # well within what counts as the same time
 _GAIN = 1e-13  # less than this share is rounding
@@ -26,13 +25,20 @@ class Cut(NamedTuple):
 
 
 def best_cut(
-    request: Request, truck: Vehicle, drones: Sequence[Vehicle], tour: Tour, latest: float
+    request: Request,
+    truck: Vehicle,
+    drones: Sequence[Vehicle],
+    tour: Tour,
+    latest: float,
+    may_turn: bool,
 ) -> Cut:
-    """The cut, in either direction, whose longest part is least. No drone lands after `latest`."""
+    """The cut whose longest part is least. No drone lands after `latest`."""
     cut = _cut(request, truck, drones, tour, latest)
     backwards = tour[::-1]
-    if drones and no_later(
-        request.finish(truck.start, backwards), request.finish(truck.start, tour)
+    if (
+        drones
+        and may_turn
+        and no_later(request.finish(truck.start, backwards), request.finish(truck.start, tour))
     ):
         other = _cut(request, truck, drones, backwards, latest)
         tied = no_later(other.longest, cut.longest)
@@ -47,27 +53,28 @@ def _cut(
     request: Request, truck: Vehicle, drones: Sequence[Vehicle], tour: Tour, latest: float
 ) -> Cut:
     problem, stops = request.problem, np.array(tour, dtype=np.int64)
-    driven = vehicle_type(problem, truck.kind)
+    driven = type_of(problem, truck)
     times, path = driven.network.times, np.array([truck.node, *tour])
     driving = truck.ready + times[path, driven.base] * driven.pace
     driving[1:] += np.cumsum(times[path[:-1], stops] * driven.pace + problem.service[stops])
-    in_reach = np.array([stop not in request.truck_stops for stop in tour], dtype=np.bool_)
+    types = [type_of(problem, drone) for drone in drones]
+    barred = {own: request.truck_stops | own.cannot_take for own in types}
+    in_reach = {own: np.array([s not in barred[own] for s in tour], np.bool_) for own in barred}
     ends = np.zeros((len(drones), len(path)), dtype=np.int64)
 
     def share_out(cap: float, add: bool) -> float:
         best = np.where(driving <= cap, driving, np.inf)
         limit = min(cap, latest * (1 + _TIE))
-        for drone, borders in zip(drones, ends, strict=True):
-            vehicle = vehicle_type(problem, drone.kind)
+        for drone, vehicle, borders in zip(drones, types, ends, strict=True):
             start = drone.node, float(drone.ready), vehicle.used(drone.node, drone.battery)
-            _add_drone(vehicle.planned, *start, stops, in_reach, limit, add, best, borders)
+            _add_drone(vehicle.planned, *start, stops, in_reach[vehicle], limit, add, best, borders)
         return float(best[-1])
 
     longest = share_out(np.inf, False)
     total = share_out(longest * (1 + _TIE), True)
     flown, end = [], len(tour)
-    for drone, borders in zip(drones[::-1], ends[::-1], strict=True):
-        segment = [stop for stop in tour[borders[end] : end] if stop not in request.truck_stops]
+    for drone, vehicle, borders in zip(drones[::-1], types[::-1], ends[::-1], strict=True):
+        segment = [stop for stop in tour[borders[end] : end] if stop not in barred[vehicle]]
         flown.append(as_followed(problem, drone, segment[::-1]))
         end = borders[end]
     return Cut(longest, total, tour[:end], tour[end:], tuple(flown[::-1]))
@@ -92,7 +99,7 @@ def _add_drone(
     """
     for end in range(len(stops), -1, -1):
         borders[end] = end
-        at = setting_out(drone, place, ready, used)
+        at = setting_out(drone, place, ready, used, 0.0)
         for first in range(end - 1, -1, -1):
             if in_reach[first]:
                 at = visit_in_range(drone, at, look_at(stops[first]))

@@ -2,19 +2,27 @@
 
 from outrider.engine.policy import Orders, drive_home
 from outrider.engine.state import State
+from outrider.policies.a_priori import truck_only_tours
 from outrider.solver.dispatch import Solver
+from outrider.solver.request import type_of
 
 
 class TruckOnly:
-    """Trucks drive min-max tours through every village. Drones stay at home."""
+    """Trucks drive min-max tours through every village. Drones stay at home.
+
+    A truck keeps to its tour. It reloads when it is empty, or cannot serve the village where it is.
+    """
 
     name = "truck-only"
     needs = ("truck",)
 
     def decide(self, state: State, solver: Solver) -> Orders:
-        if state.memory:
-            return {}
-        state.memory["planned"] = True
-        return drive_home(
-            state.trucks, solver.solve(state.request(state.trucks, state.open, warm=True)).tours
-        )
+        if not state.memory:
+            state.memory["planned"] = True
+            return drive_home(state.trucks, truck_only_tours(state, solver))
+        return {
+            truck.number: (truck.base, *truck.stops)
+            for truck in state.trucks
+            if type_of(state.problem, truck).is_empty(truck.load)
+            and truck.stops[:1] != (truck.base,)
+        }

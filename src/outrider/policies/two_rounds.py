@@ -4,27 +4,27 @@ from collections.abc import Sequence
 
 from outrider.engine.policy import Orders, drive_home
 from outrider.engine.state import State, Vehicle, work_for
-from outrider.model.problem import DEPOT
 from outrider.solver.dispatch import Solver
-from outrider.solver.request import Request, Start
+from outrider.solver.request import Request, at_bases, ignoring_loads
 
 
 def send_scouts(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
-    """Min-max tours through as much as the scouts can cover."""
+    """Min-max tours through as much as the scouts can cover. A truck reloads when it must."""
     state.memory["scouting"] = True
     request = state.request(scouts, work_for(state, scouts), warm=True)
-    return drive_home(scouts, solver.solve(request).tours)
+    return drive_home(scouts, solver.solve(ignoring_loads(request)).tours)
 
 
 def two_rounds(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
     if not state.memory:
         orders = send_scouts(state, solver, scouts)
-        if any(stops != (DEPOT,) for stops in orders.values()):
+        if any(orders[scout.number] != (scout.base,) for scout in scouts):
             return orders
     away = [vehicle for vehicle in state.vehicles if not vehicle.home]
     if away or not state.open:
         # In a mission a crew can turn up anywhere, and the second round would wait for it for ever.
-        return {vehicle.number: (DEPOT,) for vehicle in away if not vehicle.stops}
+        return {vehicle.number: (vehicle.base,) for vehicle in away if not vehicle.stops}
     # Counted from zero, so that the tours do not depend on when the first round ended.
-    request = Request(state.problem, (Start("truck"),) * len(state.trucks), state.open)
+    starts = at_bases(state.problem, (truck.kind for truck in state.trucks))
+    request = Request(state.problem, starts, state.open)
     return drive_home(state.trucks, solver.solve(request).tours)

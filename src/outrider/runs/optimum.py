@@ -4,13 +4,16 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from outrider.model.errors import InputWarning
 from outrider.model.evaluator import OPTIMUM, with_rounding
+from outrider.model.fleet import with_limits
 from outrider.model.network import Network
 from outrider.model.numbers import no_later
+from outrider.model.parts import scenario_in_parts
 from outrider.model.plan import Plan
-from outrider.model.problem import Problem, Scenario
+from outrider.model.problem import Problem, Scenario, has_loads
 from outrider.model.shortest_paths import metric_closure
 from outrider.runs.results import Simulation, Solved
 from outrider.solver.bounds.round_trips import round_trip_bound
@@ -35,10 +38,11 @@ def full_information_optimum(scenario: Scenario, solver: Solver) -> Solved:
     So it is solved on the metric closure. Where that would take too long, only the round trips
     bound the optimum.
     """
-    problem = scenario.problem
-    size, seconds = len(problem.places), solver.settings.time_limit or math.inf
+    problem, scenario = scenario.problem, scenario_in_parts(scenario)
+    size, seconds = len(scenario.problem.places), solver.settings.time_limit or math.inf
     closed = size <= _MOST_PLACES_CLOSED and size**3 <= seconds * _CLOSURE_STEPS_PER_SECOND
-    request = Request.full_information(Scenario(_relaxed(problem, closed), scenario.damaged))
+    relaxed = _relaxed(scenario.problem, closed)
+    request = Request.full_information(Scenario(relaxed, scenario.damaged))
     solution = solver.solve(request, prove=True)
     if not closed and not all(vehicle.network.metric for vehicle in types_of(request)):
         solution = Solution.of(request, solution.tours, round_trip_bound(request), solution.method)
@@ -51,9 +55,10 @@ def _relaxed(problem: Problem, closed: bool) -> Problem:
 
     fleet, networks = problem.fleet, (problem.network, problem.network_of("drone"))
     driven, flown = map(ways, networks, (fleet.trucks, fleet.drones))
-    if (driven, flown) == networks and not problem.limited_range:
+    if (driven, flown) == networks and not problem.limited_range and not has_loads(problem):
         return problem
-    fleet = replace(fleet, endurance=with_rounding(fleet.endurance, OPTIMUM))
+    generous = partial(with_rounding, stage=OPTIMUM)
+    fleet = with_limits(fleet, generous, generous)
     return replace(problem, network=driven, drone_network=flown, fleet=fleet)
 
 

@@ -1,6 +1,6 @@
 """Requests that can only be met by passing through places that were not asked for, or twice.
 
-A vehicle whose trips are limited may get somewhere, or back, only by a detour that is quicker than
+A vehicle on a battery may get somewhere, or back, only by a detour that is quicker than
 the direct leg. The methods know direct legs alone, so they are given a matrix in which each leg
 from or to the base is the quickest way.
 """
@@ -10,7 +10,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from outrider.model.problem import Problem, vehicle_type
+from outrider.model.network import Network
+from outrider.model.problem import Problem, vehicle_type, vehicle_types
 from outrider.model.trips import Tour, tour_of, trips_of
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.request import Request, Solution, types_of
@@ -22,11 +23,11 @@ def needs_detours(request: Request) -> bool:
     """Whether direct legs strand a vehicle, or leave a village without a trip of its own."""
     types = types_of(request)
     for start, vehicle in zip(request.starts, types, strict=True):
-        if not vehicle.limited or vehicle.network.metric:
+        if not vehicle.on_battery or vehicle.network.metric:
             continue
         base = vehicle.base
         trips = [vehicle.used(start.node, start.battery) + vehicle.time(start.node, base)]
-        if all(other.limited for other in types):
+        if all(other.on_battery for other in types):
             trips += [vehicle.time(base, stop) + vehicle.time(stop, base) for stop in request.stops]
         if not vehicle.surely_fit(np.array(trips)).all():
             return True
@@ -36,24 +37,37 @@ def needs_detours(request: Request) -> bool:
 def on_quickest_ways(request: Request) -> Request:
     problem = request.problem
     if problem not in _shortened:
-        flown = vehicle_type(problem, "drone").with_quickest_base_legs()
-        _shortened[problem] = replace(problem, drone_network=flown)
+        times = problem.network_of("drone").times.copy()
+        for vehicle in _by_base(problem).values():
+            vehicle.shorten_base_legs(times)
+        _shortened[problem] = replace(problem, drone_network=Network(times))
     return replace(request, problem=_shortened[problem])
+
+
+def _by_base(problem: Problem) -> dict[int, VehicleType]:
+    drones = [vehicle_type(problem, "drone"), *vehicle_types(problem)]
+    return {vehicle.base: vehicle for vehicle in drones if vehicle.on_battery}
 
 
 def with_detours(request: Request, found: Solution) -> Solution:
     """What was `found` on the quickest ways, with a stop at each place that those pass."""
+    by_base = _by_base(request.problem)
     tours = tuple(
-        _passing(vehicle, start.node, tour) if vehicle.limited else tour
+        _passing(vehicle, start.node, tour, by_base) if not vehicle.delivers else tour
         for start, vehicle, tour in zip(request.starts, types_of(request), found.tours, strict=True)
     )
     return Solution.of(request, tours, found.lower_bound, found.method)
 
 
-def _passing(vehicle: VehicleType, origin: int, tour: Tour) -> Tour:
+def _passing(
+    vehicle: VehicleType, origin: int, tour: Tour, by_base: dict[int, VehicleType]
+) -> Tour:
     trips = []
     for trip in trips_of(vehicle, tour):
-        out = vehicle.way_out(trip[0]) if trip and origin == vehicle.base else []
-        trips.append([*out, *trip, *vehicle.way_back(trip[-1] if trip else origin)])
+        first = trip[0] if trip else vehicle.base
+        out = by_base[origin].way_out(first) if origin in by_base else []
+        shortened = vehicle.base in by_base and (trip or not out)
+        back = vehicle.way_back(trip[-1] if trip else origin) if shortened else []
+        trips.append([*out, *trip, *back])
         origin = vehicle.base
     return tour_of(vehicle, trips)

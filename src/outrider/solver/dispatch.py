@@ -8,7 +8,7 @@ from outrider.model.seeds import PolicySeed, policy_seed, solver_seed
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.detours import needs_detours, on_quickest_ways, with_detours
 from outrider.solver.dp.method import solve_dp
-from outrider.solver.request import Request, Solution
+from outrider.solver.request import Request, Solution, has_trips, types_of
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
 SMALL_REGION = 21  # villages whose subset table is quick to build
@@ -36,7 +36,7 @@ def _on_direct_legs(request: Request, settings: Settings, prove: bool) -> Soluti
         except OutOfTimeError:
             return _by_search(request, settings, Deadline(), prove, _QUICK_ROUNDS)
     single = len(request.starts) == 1 and len(request.stops) < MAX_PROVEN_NODES
-    if prove and single and settings.method == "auto" and not request.has_sorties:
+    if prove and single and settings.method == "auto" and not has_trips(request):
         return _with_proof(request, settings, deadline)
     return _by_search(request, settings, deadline, prove)
 
@@ -45,14 +45,10 @@ def suits_dp(request: Request) -> bool:
     """Whether the exact method is about as quick as the search. Memory doubles with each village."""
     vehicles = len(request.starts)
     most = (
-        15
-        if request.has_sorties
-        else SMALL_REGION
-        if vehicles <= 2
-        else 19
-        if vehicles <= 6
-        else 17
+        15 if has_trips(request) else SMALL_REGION if vehicles <= 2 else 19 if vehicles <= 6 else 17
     )
+    bases = len({vehicle.base for vehicle in types_of(request)})
+    most = min(most, SMALL_REGION - (bases - 1).bit_length())  # each has a table of its own
     if request.warm_start is not None and len(request.problem.villages) > SMALL_REGION:
         most = min(most, 13)  # each replanning step would need a table of its own
     return len(request.stops) <= most

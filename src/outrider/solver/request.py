@@ -2,28 +2,77 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from outrider.model.errors import InputError, some_of
-from outrider.model.evaluator import time_route, usable_battery
+from outrider.model.evaluator import Needs, time_route, usable_battery
+from outrider.model.extended import Extended
 from outrider.model.fleet import KINDS, Kind
-from outrider.model.numbers import Flags, Floats, no_later
-from outrider.model.problem import DEPOT, Problem, Scenario, vehicle_type
+from outrider.model.numbers import Floats, no_later
+from outrider.model.parts import wholes
+from outrider.model.problem import DEPOT, Problem, Scenario, has_loads, vehicle_type, without_loads
 from outrider.model.trips import Tour, Tours, only
 from outrider.model.vehicle_type import VehicleType
 
 
-class Start(NamedTuple):
-    """Where and when a vehicle can take new orders, and how long a drone can then still fly."""
-
+class _Start(NamedTuple):
     kind: Kind
     node: int = DEPOT
     ready: float = 0.0
     battery: float = math.inf
+
+
+class Start(Extended, _Start):
+    """Where and when a vehicle can take new orders, and how long a drone can then still fly.
+
+    `load` is what a truck has on board, at most a full one. `name` says which of a fleet's listed
+    vehicles it is; without one, it is like the first of its kind.
+    """
+
+    load: float = math.inf
+    name: str | None = None
+
+    def __new__(
+        cls,
+        kind: Kind,
+        node: int = DEPOT,
+        ready: float = 0.0,
+        battery: float = math.inf,
+        *,
+        load: float = math.inf,
+        name: str | None = None,
+    ) -> Self:
+        self = tuple.__new__(cls, (kind, node, ready, battery))
+        if load != math.inf:
+            vars(self)["load"] = load
+        if name is not None:
+            vars(self)["name"] = name
+        return self
+
+
+class Named(Protocol):
+    @property
+    def kind(self) -> Kind: ...
+
+    @property
+    def name(self) -> str | None: ...
+
+
+def type_of(problem: Problem, vehicle: Named) -> VehicleType:
+    return vehicle_type(problem, vehicle.kind, vehicle.name)
+
+
+def at_bases(problem: Problem, kinds: Iterable[Kind]) -> tuple[Start, ...]:
+    """Vehicles of these kinds, in the fleet's order, before they set out."""
+    names = {
+        kind: [v.name for v in problem.fleet.vehicles[::-1] if v.kind == kind] for kind in KINDS
+    }
+    starts = (Start(kind, name=names[kind].pop() if names.get(kind) else None) for kind in kinds)
+    return tuple(s._replace(node=type_of(problem, s).base) if s.name else s for s in starts)
 
 
 @dataclass(frozen=True)
@@ -31,8 +80,9 @@ class Request:
     """Visit `villages` with the vehicles in `starts`, and bring the last one home soonest.
 
     Those in `for_trucks` need a truck. A truck unloads at each of its stops, except those known
-    to be `intact`. The answer is no worse than `warm_start`, one tour per vehicle; villages that
-    those lack are added, and stops that are not asked for are dropped.
+    to be `intact`, and reloads where its tour lists its base. The answer is no worse than
+    `warm_start`, one tour per vehicle; villages that those lack are added, and stops that are not
+    asked for are dropped.
     """
 
     problem: Problem
@@ -54,37 +104,62 @@ class Request:
             object.__setattr__(self, "warm_start", tuple(map(tuple, self.warm_start)))
             if len(self.warm_start) != len(self.starts):
                 raise InputError("The warm start needs one tour for each vehicle, empty or not.")
-        if not any(vehicle.delivers for vehicle in self._types) and (
-            left := self.villages & (self.for_trucks | self.problem.beyond_drones)
-        ):
+        self._check_takers()
+
+    def _check_takers(self) -> None:
+        trucks = {vehicle for vehicle in self._types if vehicle.delivers}
+        if not all(truck.cannot_serve for truck in trucks):
+            return
+        left = self.villages
+        if drones := set(self._types) - trucks:
+            left &= self.for_trucks | frozenset.intersection(*(own.cannot_take for own in drones))
+        for truck in trucks:
+            left &= truck.cannot_serve - self.intact
+        if left:
             names = some_of(repr(self.problem.ids[village]) for village in sorted(left))
-            raise InputError(f"Only a truck can take {names}, but the request has none. Add one.")
+            raise InputError(
+                f"No truck of the request can hold the demand of {names}. Add a larger one."
+                if trucks
+                else f"Only a truck can take {names}, but the request has none. Add one."
+            )
 
     def _charged(self, start: Start) -> Start:
         if start.kind not in KINDS or not 0 <= start.node < len(self.problem.places):
             raise InputError(f"{start} is no truck or drone at one of the problem's places.")
         if not 0 <= start.ready < math.inf:
             raise InputError(f"{start} needs a ready time of 0 or more.")
-        vehicle = vehicle_type(self.problem, start.kind)
+        if not start.load >= 0:
+            raise InputError(f"{start} needs a load of 0 or more.")
+        fleet = self.problem.fleet
+        if start.name and (start.name, start.kind) not in zip(
+            fleet.names, fleet.kinds, strict=True
+        ):
+            raise InputError(f"The fleet has no {start.kind} named {start.name!r}. Name one of it.")
+        vehicle = type_of(self.problem, start)
+        if start.load < vehicle.capacity == math.inf and vehicle.delivers:
+            raise InputError(
+                f"{start} has a load, but no capacity that it could use up. Leave the load out."
+            )
         battery = usable_battery(vehicle.planned, start.node, start.battery)
         return start if battery == start.battery else start._replace(battery=battery)
 
     @cached_property
     def _types(self) -> tuple[VehicleType, ...]:
-        return tuple([vehicle_type(self.problem, start.kind) for start in self.starts])
+        return tuple([type_of(self.problem, start) for start in self.starts])
 
     @classmethod
     def from_depot(cls, problem: Problem, kinds: Iterable[Kind] | None = None) -> Self:
         """Min-max tours through every village, by the whole fleet or by vehicles of `kinds`."""
         kinds = problem.fleet.kinds if kinds is None else kinds
-        return cls(problem, tuple(Start(kind) for kind in kinds), problem.villages)
+        return cls(problem, at_bases(problem, kinds), problem.villages)
 
     @classmethod
     def full_information(cls, scenario: Scenario) -> Self:
         """RDP*: the operation of somebody who knows the damage from the start."""
         problem, damaged = scenario.problem, scenario.damaged
-        starts = tuple(Start(kind) for kind in problem.fleet.kinds)
-        return cls(problem, starts, problem.villages, damaged, problem.villages - damaged)
+        villages = problem.villages.difference(wholes(problem)) | damaged
+        starts = at_bases(problem, problem.fleet.kinds)
+        return cls(problem, starts, villages, damaged, villages - damaged)
 
     @cached_property
     def stops(self) -> Tour:
@@ -101,7 +176,7 @@ class Request:
 
     @cached_property
     def has_sorties(self) -> bool:
-        return any(vehicle.limited for vehicle in self._types)
+        return any(vehicle.on_battery for vehicle in self._types)
 
     @cached_property
     def usable_warm_start(self) -> Tours | None:
@@ -125,22 +200,21 @@ class Request:
         return self._timed(start, tuple(tour))[0]
 
     def _timed(self, start: Start, tour: Sequence[int]) -> tuple[float, bool]:
-        vehicle, stops = vehicle_type(self.problem, start.kind), np.array(tour, dtype=np.int64)
+        vehicle, stops = type_of(self.problem, start), np.array(tour, dtype=np.int64)
         if len(tour) and not 0 <= min(tour) <= max(tour) < len(self.problem.places):
             raise InputError(f"The tour {some_of(tour)} has a stop that is no place's position.")
         used = vehicle.used(start.node, start.battery)
-        return time_route(
-            vehicle.planned, int(start.node), float(start.ready), used, stops, *self._by_place
-        )
+        at = int(start.node), float(start.ready), used, vehicle.unloaded(start.load)
+        return time_route(vehicle.planned, *at, stops, *self._needs)
 
     @cached_property
-    def _by_place(self) -> tuple[Floats, Flags]:
-        """The service time, and whether a truck is needed."""
-        service = self.problem.service.copy()
-        service[list(self.intact & self.problem.villages)] = 0.0
+    def _needs(self) -> Needs:
+        service, demand = self.problem.service.copy(), self.problem.demand.copy()
+        intact = list(self.intact & self.problem.villages)
+        service[intact] = demand[intact] = 0.0
         needs_truck = np.zeros(len(service), dtype=np.bool_)
         needs_truck[list(self.truck_stops)] = True
-        return service, needs_truck
+        return Needs(service, needs_truck, demand)
 
     def finishes(self, tours: Tours) -> tuple[float, ...]:
         return tuple(self.finish(*pair) for pair in zip(self.starts, tours, strict=True))
@@ -162,6 +236,23 @@ def types_of(request: Request) -> tuple[VehicleType, ...]:
     return request._types
 
 
+def needs_of(request: Request) -> Needs:
+    return request._needs
+
+
+def has_trips(request: Request) -> bool:
+    """Whether a battery or a load may cut a route into trips."""
+    return any(vehicle.limited for vehicle in request._types)
+
+
+def ignoring_loads(request: Request) -> Request:
+    """The same request for trucks that never run out."""
+    if not has_loads(request.problem):
+        return request
+    starts = tuple(Start(*start, name=start.name) for start in request.starts)
+    return replace(request, problem=without_loads(request.problem), starts=starts)
+
+
 def allows(request: Request, start: Start, tour: Sequence[int]) -> bool:
     """Whether the vehicle can make every trip of the tour, and may take its stops."""
     return request._timed(start, tour)[1]
@@ -169,8 +260,13 @@ def allows(request: Request, start: Start, tour: Sequence[int]) -> bool:
 
 def stays(request: Request, vehicle: VehicleType) -> Floats:
     """How long the vehicle stays at each of the request's stops: for ever, where it may not go."""
-    (service, needs_truck), stops = request._by_place, list(request.stops)
-    return service[stops] if vehicle.delivers else np.where(needs_truck[stops], np.inf, 0.0)
+    needs, stops = request._needs, list(request.stops)
+    if not vehicle.delivers:
+        return np.where(needs.needs_truck[stops], np.inf, 0.0)
+    if vehicle.cannot_serve:
+        too_much = np.isin(stops, list(vehicle.cannot_serve - request.intact))
+        return np.where(too_much, np.inf, needs.service[stops])
+    return needs.service[stops]
 
 
 def check_bound(lower_bound: float, makespan: float) -> None:

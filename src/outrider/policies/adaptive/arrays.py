@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.jit import inline
 from outrider.model.evaluator import Profile
-from outrider.model.numbers import Flags, Floats, Ints
+from outrider.model.numbers import Flags, Floats, Ints, Records
 
 BLOCK = 8  # samples that are rolled out together
 
@@ -18,22 +19,36 @@ StopLists = Sequence[Sequence[int]]
 """A plan in Python: each vehicle's stops, trucks first.
 
 A drone's are a giant tour: the evaluator adds the swaps that are forced, so that they shift with
-each move. The base among them is a swap by choice.
+each move. The base among them is a swap by choice. Likewise a truck's base is a reload by choice.
 """
+
+
+# The numbers of a `Profile`.
+VEHICLE = np.dtype(
+    [(name, "f8") for name in ("pace", "turnaround", "endurance", "trip_limit", "load_limit")]
+    + [("base", "i8"), ("delivers", "?")],
+    align=True,
+)
 
 
 class DecisionData(NamedTuple):
     now: float
     trucks: int  # their number
+    loads: bool  # whether one can run out
     driving: Floats
-    truck_base: int
-    drone: Profile
+    flying: Floats
+    wholes: Ints  # the village of each part; those are the last places
+    depots: Flags  # by place; empty where all vehicles have one base
     # By vehicle:
+    vehicles: Records
+    to_base: Floats  # and by place
     node: Ints
     ready: Floats
     used: Floats
+    unloaded: Floats
     # By place:
     service: Floats  # 0 where no aid can be needed
+    demand: Floats  # likewise
     unseen: Flags
     scoutable: Flags
     seen_at: Floats  # when a vehicle that is on its way arrives, or infinity
@@ -58,8 +73,19 @@ class Evaluation(NamedTuple):
     slack: Floats  # by vehicle: by how much it could be later, and keep the promise
     finish: Floats  # by vehicle and sample
     cost: Floats  # by sample
-    truck_at: Ints  # by sample of a block
+    truck_at: Ints  # by sample of a block, as are the next two
+    unloaded: Floats
+    reload_due: Flags
     credit: Floats  # by truck-only tour
+
+
+@inline
+def profile_of(data: DecisionData, drone: int) -> Profile:
+    own = data.vehicles[drone]
+    limits = own["endurance"], own["trip_limit"], own["load_limit"], own["delivers"]
+    return Profile(
+        data.flying, own["pace"], own["base"], own["turnaround"], *limits, data.to_base[drone]
+    )
 
 
 def new_routes(plan: StopLists, room: int) -> Routes:
@@ -83,5 +109,7 @@ def new_evaluation(data: DecisionData, room: int) -> Evaluation:
         finish=np.empty((vehicles, samples)),
         cost=np.empty(samples),
         truck_at=np.empty(BLOCK, dtype=np.int64),
+        unloaded=np.empty(BLOCK),
+        reload_due=np.empty(BLOCK, dtype=np.bool_),
         credit=np.empty(len(data.allowed)),
     )

@@ -13,7 +13,8 @@ from scipy.special import expit, logit
 
 from outrider.engine.state import State
 from outrider.model.numbers import Flags, Floats, Ints
-from outrider.model.problem import Problem
+from outrider.model.parts import wholes
+from outrider.model.problem import Problem, has_priors
 from outrider.solver.search.neighbours import neighbour_lists
 
 _USUAL_RATE = 1 / 3
@@ -55,10 +56,10 @@ def belief(state: State, samples: int, random: np.random.Generator) -> Belief:
     if state.problem not in _known:
         _known[state.problem] = _hypotheses(state.problem)
     model = _known[state.problem]
+    whole = wholes(state.problem)  # a village counts once, however many loads it needs
     hit, intact, unseen = (
-        sorted(state.damaged | state.served),
-        sorted(state.intact),
-        sorted(state.unseen),
+        sorted(villages.difference(whole))
+        for villages in (state.damaged | state.served, state.intact, state.unseen)
     )
     fit = (
         model.log_prior + model.log_damaged[hit].sum(axis=0) + model.log_intact[intact].sum(axis=0)
@@ -76,6 +77,9 @@ def belief(state: State, samples: int, random: np.random.Generator) -> Belief:
     chances, damage = np.ones(len(overall)), np.ones((len(overall), samples), dtype=np.bool_)
     chances[unseen] = np.clip(overall + correction, 0, 1)[unseen]
     damage[unseen] = luck < (model.chances[:, drawn] + correction[:, None])[unseen]
+    if whole:
+        parts, villages = list(whole), list(whole.values())
+        chances[parts], damage[parts] = chances[villages], damage[villages]
     return Belief(chances, damage)
 
 
@@ -95,7 +99,7 @@ def _correction(near: Ints, overall: Floats, hit: list[int], intact: list[int]) 
 def _hypotheses(problem: Problem) -> _Hypotheses:
     times = problem.network_of("drone").times
     given = np.array([place.damage_probability for place in problem.places], dtype=np.float64)
-    estimated = not np.isnan(given[1:]).any()
+    estimated = has_priors(problem)
     away = times[_centres(times)].T
     radii = np.maximum(np.quantile(away[1:], _REACHES, axis=0), 1e-100)
     inside = (1 / (1 + np.minimum(away[:, None] / radii, 1e6) ** _STEEPNESS)).reshape(

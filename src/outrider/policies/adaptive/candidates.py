@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from outrider.engine.state import State, as_followed
-from outrider.model.problem import vehicle_type
+from outrider.model.problem import has_loads
+from outrider.model.trips import with_reloads
 from outrider.policies.adaptive.arrays import DecisionData, StopLists
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.dp.table import table_for
-from outrider.solver.request import Request
+from outrider.solver.request import Request, needs_of, type_of, types_of
 from outrider.solver.settings import Deadline
 
 _MOST_SHARED_EXACTLY = 11  # villages
@@ -31,13 +32,11 @@ def constructed(
 def _exact_truck_routes(state: State, solver: Solver) -> Iterator[StopLists]:
     """Shortest ways through the open villages, where the subset table makes them a look-up."""
     stops, trucks = tuple(sorted(state.open)), state.trucks
-    if len(trucks) > 1 and 0 < len(stops) <= _MOST_SHARED_EXACTLY:
+    if (len(trucks) > 1 or has_loads(state.problem)) and 0 < len(stops) <= _MOST_SHARED_EXACTLY:
         yield solver.solve(state.request(trucks, stops)).tours
     if len(trucks) > 1 or not 0 < len(stops) <= SMALL_REGION:
         return
-    table = table_for(
-        vehicle_type(state.problem, trucks[0].kind), stops, solver.settings, Deadline()
-    )
+    table = table_for(type_of(state.problem, trucks[0]), stops, solver.settings, Deadline())
     for first in table.best_first_stops(trucks[0].node, stops)[:_FIRST_STOPS_TRIED]:
         yield [[first, *table.path(first, [stop for stop in stops if stop != first])]]
 
@@ -60,7 +59,7 @@ def _dealt(data: DecisionData, stops: list[int]) -> StopLists:
     routes: list[list[int]] = [[] for _ in drones]
     for run in np.array_split(np.array(stops, dtype=np.int64), len(drones)):
         if len(run):
-            drone = min(drones, key=lambda d: data.drone.times[data.node[d], run[0]])
+            drone = min(drones, key=lambda d: data.flying[data.node[d], run[0]])
             drones.remove(drone)
             routes[drone - data.trucks] = run.tolist()
     return routes
@@ -87,7 +86,31 @@ def with_shorter_drives(
     state: State, solver: Solver, data: DecisionData, plan: StopLists
 ) -> StopLists:
     driven, flown = plan[: data.trucks], plan[data.trucks :]
-    return [*solver.solve(_warm(state.request(state.trucks, state.open), driven)).tours, *flown]
+    request = state.request(state.trucks, state.open)
+    if data.loads:
+        request = replace(request, intact=_expected_intact(state, data))
+        driven = _with_reloads(request, driven)
+    return [*solver.solve(_warm(request, driven)).tours, *flown]
+
+
+def _expected_intact(state: State, data: DecisionData) -> frozenset[int]:
+    """The least likely villages, as long as the others' demands make up the expected one.
+
+    None is among them that some truck cannot hold, since it might then be given to that truck.
+    """
+    heavy = frozenset[int]().union(*(type_of(state.problem, t).cannot_serve for t in state.trucks))
+    unseen = np.array(sorted(state.unseen - heavy, key=lambda v: (data.chance[v], v)), np.int64)
+    spare = (1 - data.chance[unseen]) @ data.demand[unseen]
+    return frozenset(unseen[data.demand[unseen].cumsum() <= spare].tolist())
+
+
+def _with_reloads(request: Request, driven: StopLists) -> StopLists:
+    demand, routes = needs_of(request).demand, []
+    for start, truck, route in zip(request.starts, types_of(request), driven, strict=True):
+        stops = [stop for stop in route if stop in request.villages]
+        at = truck.position(start.node, start.ready, start.battery, start.load)
+        routes.append(with_reloads(truck, at, stops, demand[stops].tolist()))
+    return routes
 
 
 def with_shorter_flights(

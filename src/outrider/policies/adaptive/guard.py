@@ -7,15 +7,21 @@ and its other unseen ones are damaged. More damage among the shared ones delays 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from outrider.engine.state import State
 from outrider.jit import subroutine
+from outrider.model.evaluator import holds
 from outrider.model.numbers import Floats, Ints
 from outrider.model.trips import Tours
 from outrider.policies.adaptive.arrays import DecisionData, Evaluation, Routes
+
+
+class Terms(NamedTuple):
+    owner: Ints  # by place: the truck-only tour that holds it
+    allowed: Floats  # by tour: its end, if no more damage is found
 
 
 @dataclass(frozen=True)
@@ -30,26 +36,33 @@ class Promise:
         no_aid = replace(state.request(state.trucks, state.open), intact=state.open)
         return cls([list(tour) for tour in tours], list(no_aid.finishes(tours)))
 
-    def terms(self, state: State) -> tuple[Ints, Floats]:
-        """The tour that holds each village, and each tour's end if no more damage is found."""
+    def terms(self, state: State) -> Terms:
         owner = np.full(len(state.problem.places), -1)
         allowed = np.array(self.travel, dtype=np.float64)
         hit = state.damaged | state.served
         for number, tour in enumerate(self.tours):
             owner[list(tour)] = number
             allowed[number] += state.problem.service[[v for v in tour if v in hit]].sum()
-        return owner, allowed
+        return Terms(owner, allowed)
 
 
 @subroutine
 def check_route(data: DecisionData, routes: Routes, truck: int, result: Evaluation) -> None:
     """Note the truck's slack, and the last safe arrival at each of its stops."""
+    own = data.vehicles[truck]
+    if data.loads:  # `load_guard` keeps the promise then. The truck need only hold each demand.
+        result.slack[truck] = np.inf
+        for position in range(routes.sizes[truck]):
+            result.latest[truck, position] = np.inf
+            if not holds(own, data.demand[routes.stops[truck, position]]):
+                result.slack[truck] = -np.inf
+        return
     for tour in range(len(data.allowed)):
         result.credit[tour] = data.allowed[tour]
-    rest, following = 0.0, data.truck_base
+    rest, following = 0.0, own["base"]
     for position in range(routes.sizes[truck] - 1, -1, -1):
         stop = routes.stops[truck, position]
-        rest += data.driving[stop, following] + data.service[stop]
+        rest += data.driving[stop, following] * own["pace"] + data.service[stop]
         result.latest[truck, position] = -rest
         if data.unseen[stop] and data.owner[stop] >= 0:
             result.credit[data.owner[stop]] += data.service[stop]
@@ -59,5 +72,5 @@ def check_route(data: DecisionData, routes: Routes, truck: int, result: Evaluati
         limit = max(limit, credit)
     for position in range(routes.sizes[truck]):
         result.latest[truck, position] += limit
-    rest += data.driving[data.node[truck], following]
+    rest += data.driving[data.node[truck], following] * own["pace"]
     result.slack[truck] = limit - data.ready[truck] - rest

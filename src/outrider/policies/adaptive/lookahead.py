@@ -1,16 +1,19 @@
 """Evaluates and improves plans for one decision, all on the same samples of damage."""
 
 import math
+from operator import attrgetter
 
 import numpy as np
 
-from outrider.engine.state import State
+from outrider.engine.state import State, work_for
 from outrider.model.numbers import Flags, Floats
-from outrider.model.problem import vehicle_type
+from outrider.model.parts import wholes
+from outrider.model.problem import has_loads
 from outrider.model.random_numbers import new_random_state
 from outrider.policies.adaptive.annealing import anneal
 from outrider.policies.adaptive.arrays import (
     BLOCK,
+    VEHICLE,
     DecisionData,
     StopLists,
     as_lists,
@@ -18,9 +21,12 @@ from outrider.policies.adaptive.arrays import (
     new_routes,
 )
 from outrider.policies.adaptive.belief import belief
-from outrider.policies.adaptive.guard import Promise
+from outrider.policies.adaptive.guard import Terms
 from outrider.policies.adaptive.moves import new_move_data
 from outrider.policies.adaptive.rollout import evaluate, worth_waiting
+from outrider.solver.request import type_of
+
+_numbers = attrgetter(*VEHICLE.names or ())
 
 # As shares of the promised time: what rounding can have done to the plan that is being driven, and
 # by how much a new plan may be late.
@@ -33,11 +39,11 @@ _TEMPERATURE, _FEWEST_STOPS, _COOLER_FROM_STOPS = 0.5, 8, 20
 
 
 class Lookahead:
-    def __init__(self, state: State, promise: Promise, random: np.random.Generator):
+    def __init__(self, state: State, terms: Terms, random: np.random.Generator):
         self._random = random
         blocks = _BLOCKS_TIMES_VILLAGES // max(1, len(state.open))
         samples = BLOCK * min(max(blocks, _FEWEST_BLOCKS), _MOST_BLOCKS)
-        self.data = _decision_data(state, promise, samples, random)
+        self.data = _decision_data(state, terms, samples, random)
         self.room = 0
         self._make_room([vehicle.stops for vehicle in state.vehicles])
 
@@ -90,36 +96,44 @@ class Lookahead:
 
 
 def _decision_data(
-    state: State, promise: Promise, samples: int, random: np.random.Generator
+    state: State, terms: Terms, samples: int, random: np.random.Generator
 ) -> DecisionData:
     problem, size = state.problem, len(state.problem.places)
-    truck, drone = vehicle_type(problem, "truck"), vehicle_type(problem, "drone")
+    types = [type_of(problem, vehicle) for vehicle in state.vehicles]
     unseen, open_, scoutable = np.zeros((3, size), dtype=np.bool_)
     unseen[list(state.unseen)] = open_[list(state.open)] = True
-    seen_at, used = np.full(size, np.inf), np.empty(len(state.vehicles))
-    for vehicle in state.vehicles:
-        own = vehicle_type(problem, vehicle.kind)
+    seen_at, (used, unloaded) = np.full(size, np.inf), np.empty((2, len(types)))
+    whole = wholes(problem)
+    for vehicle, own in zip(state.vehicles, types, strict=True):
         used[vehicle.number] = own.used(vehicle.node, vehicle.battery)
+        unloaded[vehicle.number] = own.unloaded(vehicle.load)
         if vehicle.moving and unseen[vehicle.node] and own.can_judge(vehicle.node):
-            seen_at[vehicle.node] = min(seen_at[vehicle.node], vehicle.ready)
-    scoutable[list(drone.of_use(state.unseen, state.damaged))] = True
+            village = whole.get(vehicle.node, vehicle.node)
+            seen_at[village] = min(seen_at[village], vehicle.ready)
+    scoutable[list(work_for(state, state.drones).difference(whole))] = True
     chance, damage = belief(state, samples, random)
-    owner, allowed = promise.terms(state)
+    bases = list({own.base for own in types})
     return DecisionData(
         now=float(state.time),
         trucks=len(state.trucks),
-        driving=truck.network.times,
-        truck_base=truck.base,
-        drone=drone.planned,
+        loads=has_loads(problem),
+        driving=problem.network.times,
+        flying=problem.network_of("drone").times,
+        wholes=np.array(list(whole.values()), dtype=np.int64),
+        depots=np.isin(np.arange(size), bases) if bases[1:] else np.empty(0, dtype=np.bool_),
+        vehicles=np.array([_numbers(own.planned) for own in types], dtype=VEHICLE),
+        to_base=np.array([own.planned.to_base for own in types]),
         node=np.array([vehicle.node for vehicle in state.vehicles], dtype=np.int64),
         ready=np.array([vehicle.ready for vehicle in state.vehicles], dtype=np.float64),
         used=used,
+        unloaded=unloaded,
         service=problem.service * open_,
+        demand=problem.demand * open_,
         unseen=unseen,
         scoutable=scoutable & (seen_at == np.inf),
         seen_at=seen_at,
         chance=chance,
         damage=damage,
-        owner=owner,
-        allowed=allowed,
+        owner=terms.owner,
+        allowed=terms.allowed,
     )

@@ -20,6 +20,8 @@ class Move(IntEnum):
     REPLACE_SCOUTING = 5
     DROP_SCOUTING = 6
     ADD_SWAP = 7  # end a trip before the battery forces it
+    ADD_RELOAD = 8
+    DROP_RELOAD = 9
 
 
 _TRUCK_WEIGHTS = {Move.TRUCK_OR_OPT: 4, Move.TRUCK_TWO_OPT: 3}
@@ -30,6 +32,7 @@ _DRONE_WEIGHTS = {
     Move.REPLACE_SCOUTING: 2,
     Move.DROP_SCOUTING: 1,
 }
+_LOAD_WEIGHTS = {Move.ADD_RELOAD: 1, Move.DROP_RELOAD: 1}
 _STRING_SCALES = 5  # a string has up to 1, 2, 4, 8 or 16 stops
 _BLINK_ONE_IN = 3  # a better position is passed over
 _WRONG_WAY_ONE_IN = 6  # a string is inserted in its worse direction
@@ -64,14 +67,16 @@ class Group(NamedTuple):
     first: int
     end: int
     times: Floats
-    base: int
 
 
 def new_move_data(data: DecisionData, room: int, random: RandomState) -> MoveData:
     choices = [move for move, weight in _TRUCK_WEIGHTS.items() for _ in range(weight)]
     if len(data.node) > data.trucks:
         choices += [move for move, weight in _DRONE_WEIGHTS.items() for _ in range(weight)]
-        choices.append(Move.ADD_SWAP if data.drone.trip_limit < np.inf else Move.DROP_SCOUTING)
+        swaps = (data.vehicles["trip_limit"] < np.inf).any()
+        choices.append(Move.ADD_SWAP if swaps else Move.DROP_SCOUTING)
+    if data.loads:
+        choices += [move for move, weight in _LOAD_WEIGHTS.items() for _ in range(weight)]
     return MoveData(
         choices=np.array(choices, dtype=np.int64),
         string=np.zeros(room, dtype=np.int64),
@@ -83,21 +88,34 @@ def new_move_data(data: DecisionData, room: int, random: RandomState) -> MoveDat
 
 @subroutine
 def random_move(data: DecisionData, routes: Routes, work: MoveData) -> None:
-    trucks = Group(integer(0), data.trucks, data.driving, data.truck_base)
-    drones = Group(data.trucks, len(routes.sizes), data.drone.times, data.drone.base)
+    trucks = Group(integer(0), data.trucks, data.driving)
+    drones = Group(data.trucks, len(routes.sizes), data.flying)
     move = work.choices[random_below(work.random, len(work.choices))]
     group = trucks if move == Move.TRUCK_OR_OPT or move == Move.TRUCK_TWO_OPT else drones
     if move == Move.TRUCK_OR_OPT or move == Move.DRONE_OR_OPT:
         _insert_cheaply(data, routes, work, group, _remove_string(routes, work, group))
     elif move == Move.TRUCK_TWO_OPT or move == Move.DRONE_TWO_OPT:
         _two_opt(data, routes, work, group)
-    elif move == Move.ADD_SWAP:
-        _add_swap(routes, work, drones)
+    elif move == Move.ADD_SWAP or move == Move.ADD_RELOAD:
+        _add_return(data, routes, work, drones if move == Move.ADD_SWAP else trucks)
+    elif move == Move.DROP_RELOAD:
+        _drop_return(data, routes, work, trucks)
     else:
         if move != Move.ADD_SCOUTING:
             _remove_string(routes, work, drones)
         if move != Move.DROP_SCOUTING:
             _insert_cheaply(data, routes, work, drones, _copy_unscouted(data, routes, work, trucks))
+    if len(data.depots):
+        _return_to_own_bases(data, routes, work)
+
+
+@inline
+def _return_to_own_bases(data: DecisionData, routes: Routes, work: MoveData) -> None:
+    """A return that has moved to another vehicle leads to that one's base."""
+    for vehicle in range(len(routes.sizes)):
+        for position in range(routes.sizes[vehicle] * work.touched[vehicle]):
+            if data.depots[routes.stops[vehicle, position]]:
+                routes.stops[vehicle, position] = data.vehicles[vehicle]["base"]
 
 
 @subroutine
@@ -128,6 +146,12 @@ def _remove_string(routes: Routes, work: MoveData, group: Group) -> int:
     """Cut a string of stops out into `work.string`, and return its length."""
     vehicle, first = _anywhere(routes, work, group, integer(0))
     length: int = min(_string_length(work), routes.sizes[vehicle] - first)
+    _remove(routes, work, vehicle, first, length)
+    return length
+
+
+@inline
+def _remove(routes: Routes, work: MoveData, vehicle: int, first: int, length: int) -> None:
     stops = routes.stops[vehicle]
     for i in range(length):
         work.string[i] = stops[first + i]
@@ -135,7 +159,6 @@ def _remove_string(routes: Routes, work: MoveData, group: Group) -> int:
     for position in range(first, routes.sizes[vehicle]):
         stops[position] = stops[position + length]
     work.touched[vehicle] = True
-    return length
 
 
 @subroutine
@@ -159,19 +182,29 @@ def _copy_unscouted(data: DecisionData, routes: Routes, work: MoveData, trucks: 
 
 
 @inline
-def _add_swap(routes: Routes, work: MoveData, drones: Group) -> None:
-    drone, leg = _anywhere(routes, work, drones, integer(1))
-    work.string[0] = drones.base
-    has_room = routes.sizes[drone] + 1 < len(work.string) // 2
-    _insert(routes, work, drone, leg, integer(has_room))
+def _add_return(data: DecisionData, routes: Routes, work: MoveData, group: Group) -> None:
+    vehicle, leg = _anywhere(routes, work, group, integer(1))
+    work.string[0], stops = data.vehicles[vehicle]["base"], 0
+    for other in range(group.first, group.end):  # any one of them might get all
+        stops += routes.sizes[other]
+    _insert(routes, work, vehicle, leg, integer(stops + 1 < len(work.string) // 2))
 
 
 @inline
-def _ends(
-    data: DecisionData, routes: Routes, group: Group, vehicle: int, leg: int
-) -> tuple[int, int]:
+def _drop_return(data: DecisionData, routes: Routes, work: MoveData, group: Group) -> None:
+    """The first one after a random stop."""
+    vehicle, first = _anywhere(routes, work, group, integer(0))
+    for position in range(first, routes.sizes[vehicle]):
+        if routes.stops[vehicle, position] == data.vehicles[vehicle]["base"]:
+            _remove(routes, work, vehicle, position, integer(1))
+            return
+
+
+@inline
+def _ends(data: DecisionData, routes: Routes, vehicle: int, leg: int) -> tuple[int, int]:
     origin = routes.stops[vehicle, leg - 1] if leg else data.node[vehicle]
-    return origin, routes.stops[vehicle, leg] if leg < routes.sizes[vehicle] else group.base
+    last = leg == routes.sizes[vehicle]
+    return origin, data.vehicles[vehicle]["base"] if last else routes.stops[vehicle, leg]
 
 
 @inline
@@ -200,7 +233,7 @@ def _insert_cheaply(
     least, best_vehicle, best_leg, reverse = np.inf, first, low, False
     for vehicle in range(first, end):
         for leg in range(low, min(high, routes.sizes[vehicle]) + 1):
-            origin, target = _ends(data, routes, group, vehicle, leg)
+            origin, target = _ends(data, routes, vehicle, leg)
             forward = times[origin, head] + times[tail, target]
             backward = times[origin, tail] + times[head, target]
             added = min(forward, backward) - times[origin, target]
@@ -234,12 +267,12 @@ def _two_opt(data: DecisionData, routes: Routes, work: MoveData, group: Group) -
     own, cut = _anywhere(routes, work, group, integer(1))
     if one_in(work.random, integer(_FIRST_LEG_ONE_IN)):
         cut = 0
-    a, b = _ends(data, routes, group, own, cut)
+    a, b = _ends(data, routes, own, cut)
     first, end, low, high = _random_scope(routes, work, group)
     least, other, other_cut, times = np.inf, own, routes.sizes[own], group.times
     for vehicle in range(first, end):
         for leg in range(low, min(high, routes.sizes[vehicle]) + 1):
-            c, d = _ends(data, routes, group, vehicle, leg)
+            c, d = _ends(data, routes, vehicle, leg)
             joined = times[a, c] + times[b, d] if vehicle == own else times[a, d] + times[c, b]
             added = joined - times[c, d]
             if added < least and (vehicle != own or abs(leg - cut) > 1) and not _blinks(work):

@@ -7,20 +7,23 @@ import numpy as np
 
 from outrider.engine.policy import Orders, Wait
 from outrider.engine.state import State, Vehicle, as_followed
-from outrider.model.problem import vehicle_type
+from outrider.model.problem import has_loads
 from outrider.model.seeds import solver_seed
 from outrider.model.trips import without_forced_swaps, without_needless
+from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive import candidates
 from outrider.policies.adaptive.arrays import StopLists
 from outrider.policies.adaptive.guard import Promise
+from outrider.policies.adaptive.load_guard import LoadGuard
 from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
 from outrider.solver.dispatch import SMALL_REGION, Solver
+from outrider.solver.request import type_of
 
 # A new plan must gain this share of the time left; in a larger region, where gains come in small
 # steps, proportionally less.
 _LEAST_GAIN, _LEAST_GAIN_UP_TO_VILLAGES = 0.0005, 20
 
-_SEARCH_EVERY = 12  # decisions
+_SEARCH_EVERY, _SEARCH_EVERY_WITH_LOADS = 12, 4  # decisions
 _CANDIDATES_ANNEALED, _CANDIDATES_ANNEALED_IF_SMALL = 1, 2
 _LONG_PLAN = 100  # villages; beyond that, the starts share one budget of moves
 _KEPT_OF_LATE_ROUTE = 0.9  # at each step of cutting it short
@@ -36,28 +39,38 @@ class Adaptive:
 
     name = "adaptive"
     needs = ("truck", "drone")
+    needs_with_loads = ("truck",)  # it has reloads to plan then
 
     def decide(self, state: State, solver: Solver) -> Orders:
         memory = state.memory
         memory["decisions"] = number = memory.get("decisions", 0) + 1
         # Seeded like the solver's search. Damage is drawn by a generator of another kind.
         random = np.random.default_rng([solver_seed(solver.settings.seed), number])
-        plan, lookahead = _safe_plan(state, solver, random)
+        guard = LoadGuard(state, solver) if has_loads(state.problem) else None
+        if guard:
+            plan = [*guard.routes(), *(_up_to_date(state, drone) for drone in state.drones)]
+            lookahead = Lookahead(state, guard.terms, random)
+        else:
+            plan, lookahead = _safe_plan(state, solver, random)
+        _trim_late_drones(state, lookahead, plan)
+        best: StopLists = plan
         if state.open and (number == 1 or not solver.out_of_time):
-            plan = _best_plan(state, solver, lookahead, plan, number)
-        ends = lookahead.ends(plan)
+            best = _best_plan(state, solver, lookahead, plan, number)
+        ends = lookahead.ends(best)
         memory["expected_finish"] = float(ends.mean())
-        memory["promised_finish"] = lookahead.promised
+        if not guard:
+            memory["promised_finish"] = lookahead.promised
         soonest_end = float(ends.min()) if state.unseen else 0.0
-        return {
-            vehicle.number: _order(state, lookahead, vehicle, stops, soonest_end)
-            for vehicle, stops in zip(state.vehicles, plan, strict=True)
+        orders = {
+            vehicle.number: _order(state, lookahead, vehicle, best[vehicle.number], soonest_end)
+            for vehicle in (state.drones if guard else state.vehicles)
         }
+        return orders | guard.orders(lookahead, best) if guard else orders
 
 
 def _safe_plan(
     state: State, solver: Solver, random: np.random.Generator
-) -> tuple[StopLists, Lookahead]:
+) -> tuple[list[list[int]], Lookahead]:
     """The present orders, brought up to date.
 
     In a simulation they are always safe. In a mission they may not be, and if shorter truck routes
@@ -67,19 +80,21 @@ def _safe_plan(
     plan = [_up_to_date(state, vehicle) for vehicle in state.vehicles]
     covered = state.open <= {stop for own in plan[:trucks] for stop in own}
     promise = state.memory.get("promise")
-    lookahead = Lookahead(state, Promise(**promise), random) if promise and covered else None
+    lookahead = None
+    if promise and covered:
+        lookahead = Lookahead(state, Promise(**promise).terms(state), random)
     if lookahead is None or lookahead.late(plan)[:trucks].any():
-        tours = solver.solve(state.request(state.trucks, state.open, warm=True)).tours
+        tours = truck_only_tours(state, solver)
         plan[:trucks] = map(list, tours)
         if lookahead is None or lookahead.late(plan)[:trucks].any():
             promise = Promise.of(state, tours)
-            state.memory["promise"], lookahead = asdict(promise), Lookahead(state, promise, random)
-    _trim_late_drones(state, lookahead, plan)
+            state.memory["promise"] = asdict(promise)
+            lookahead = Lookahead(state, promise.terms(state), random)
     return plan, lookahead
 
 
 def _up_to_date(state: State, vehicle: Vehicle) -> list[int]:
-    own = vehicle_type(state.problem, vehicle.kind)
+    own = type_of(state.problem, vehicle)
     wanted = own.of_use(state.unseen, state.damaged)
     stops = without_needless(own, vehicle.node, vehicle.stops, wanted)
     at = own.position(vehicle.node, vehicle.ready, vehicle.battery)
@@ -96,7 +111,7 @@ def _trim_late_drones(state: State, lookahead: Lookahead, plan: list[list[int]])
             if route := plan[drone.number]:
                 del route[int(len(route) * _KEPT_OF_LATE_ROUTE) :]
             else:
-                route += vehicle_type(state.problem, drone.kind).way_back(drone.node)
+                route += type_of(state.problem, drone).way_back(drone.node)
                 trimming = tuple(other for other in trimming if other is not drone)
 
 
@@ -105,7 +120,8 @@ def _best_plan(
 ) -> StopLists:
     data, size = lookahead.data, len(state.open)
     small = len(state.problem.villages) <= SMALL_REGION
-    if number == 1 and size > _LONG_PLAN:  # rollouts miss what replanning gains from early reports
+    if number == 1 and size > _LONG_PLAN and not data.loads:
+        # rollouts miss what replanning gains from early reports
         turned = candidates.with_dense_ends_first(data, plan)
         plan = turned if lookahead.safe_cost(turned) < np.inf else plan
     rivals: list[StopLists] = []
@@ -115,6 +131,8 @@ def _best_plan(
         rivals.append(candidates.with_shorter_drives(state, solver, data, plan))
     elif number % _SEARCH_EVERY == _SEARCH_EVERY // 2:  # apart, so that no decision takes long
         rivals.append(candidates.with_shorter_flights(state, solver, data, plan))
+    if data.loads and number % _SEARCH_EVERY_WITH_LOADS == 1:
+        rivals.append(candidates.with_shorter_drives(state, solver, data, plan))
     costs = [lookahead.safe_cost(rival) if rival != plan else np.inf for rival in rivals]
     ranked = [rivals[i] for i in np.argsort(costs, kind="stable") if costs[i] < np.inf]
     starts = [plan, *ranked[: _CANDIDATES_ANNEALED_IF_SMALL if small else _CANDIDATES_ANNEALED]]
@@ -135,7 +153,7 @@ def _order(
     state: State, lookahead: Lookahead, vehicle: Vehicle, stops: Sequence[int], soonest_end: float
 ) -> Wait:
     """For the plan last evaluated."""
-    own, number = vehicle_type(state.problem, vehicle.kind), vehicle.number
+    own, number = type_of(state.problem, vehicle), vehicle.number
     known_at, slack = lookahead.evaluation.known_at, lookahead.evaluation.slack[number]
     until = 0.0
     if own.delivers and not vehicle.moving:

@@ -2,15 +2,16 @@
 
 Drones fly their routes whatever they find. A truck follows its route, skips each village that is
 known to be intact by the time it would set out, and waits for a report where that should pay.
+It reloads where the route says so, where it must, and where that is likely to save a second visit.
 """
 
 import math
 
 import numpy as np
 
-from outrider.jit import inline, kernel, subroutine
-from outrider.model.evaluator import end_trip, look_at, setting_out, visit_in_range
-from outrider.policies.adaptive.arrays import BLOCK, DecisionData, Evaluation, Routes
+from outrider.jit import inline, jitable, kernel, subroutine
+from outrider.model.evaluator import end_trip, holds, look_at, setting_out, visit_in_range
+from outrider.policies.adaptive.arrays import BLOCK, DecisionData, Evaluation, Routes, profile_of
 from outrider.policies.adaptive.guard import check_route
 
 _PROBABLY_NEEDED = 0.7  # expected stops
@@ -49,14 +50,17 @@ def fly(data: DecisionData, routes: Routes, result: Evaluation) -> None:
     for allowed in data.allowed:
         limit = max(limit, allowed)
     for drone in range(data.trucks, len(routes.sizes)):
-        at = setting_out(data.drone, data.node[drone], data.ready[drone], data.used[drone])
+        own = profile_of(data, drone)
+        at = setting_out(own, data.node[drone], data.ready[drone], data.used[drone], 0.0)
         for stop in routes.stops[drone, : routes.sizes[drone]]:
-            at = visit_in_range(data.drone, at, look_at(stop))
+            at = visit_in_range(own, at, look_at(stop))
             if data.scoutable[stop]:
                 result.known_at[stop] = min(result.known_at[stop], at.arrived)
-        at = end_trip(data.drone, at)
+        at = end_trip(own, at)
         result.slack[drone] = limit - at.arrived if at.feasible else -np.inf
         result.finish[drone, 0] = at.arrived
+    for part, whole in enumerate(data.wholes):
+        result.known_at[len(result.known_at) - len(data.wholes) + part] = result.known_at[whole]
 
 
 @inline
@@ -70,12 +74,13 @@ def _need(data: DecisionData, result: Evaluation, stop: int) -> float:
 def find_next_needed(data: DecisionData, routes: Routes, truck: int, result: Evaluation) -> None:
     """For each stop, the later one by which the truck has probably been needed again."""
     stops, count = routes.stops[truck], routes.sizes[truck]
+    base = data.vehicles[truck]["base"]
     end, between = count, 0.0  # the need of the stops after `position` and before `end`
     for position in range(count - 1, -1, -1):
         while end > position + 1 and between >= _PROBABLY_NEEDED:
             end -= 1
             between -= _need(data, result, stops[end])
-        result.next_needed[truck, position] = stops[end] if end < count else data.truck_base
+        result.next_needed[truck, position] = stops[end] if end < count else base
         between += _need(data, result, stops[position])
 
 
@@ -93,6 +98,7 @@ def worth_waiting(data: DecisionData, routes: Routes, truck: int, result: Evalua
     """Whether the truck should wait for the report on its first stop."""
     stop = routes.stops[truck, 0]
     worth = _patience(data, data.node[truck], stop, result.next_needed[truck, 0])
+    worth *= data.vehicles[truck]["pace"]
     wait: float = result.known_at[stop] - data.ready[truck]
     return 0 < wait < worth
 
@@ -100,34 +106,86 @@ def worth_waiting(data: DecisionData, routes: Routes, truck: int, result: Evalua
 @subroutine
 def drive(data: DecisionData, routes: Routes, truck: int, result: Evaluation, first: int) -> None:
     """One truck's finish in the block of samples from `first`."""
-    clock, at, ready = (
-        result.finish[truck, first : first + BLOCK],
-        result.truck_at,
-        data.ready[truck],
-    )
+    clock, at = result.finish[truck, first : first + BLOCK], result.truck_at
     for sample in range(BLOCK):
-        clock[sample], at[sample] = ready, data.node[truck]
+        clock[sample], at[sample] = data.ready[truck], data.node[truck]
+    own = data.vehicles[truck]
+    if own["load_limit"] < np.inf:
+        _drive_with_loads(data, routes, truck, result, first)
+    else:
+        _drive_in_one_trip(data, routes, truck, result, first)
+    for sample in range(BLOCK):
+        clock[sample] += data.driving[at[sample], own["base"]] * own["pace"]
+
+
+@inline
+def _drive_in_one_trip(
+    data: DecisionData, routes: Routes, truck: int, result: Evaluation, first: int
+) -> None:
+    clock, at = result.finish[truck, first : first + BLOCK], result.truck_at
+    ready, pace = data.ready[truck], data.vehicles[truck]["pace"]
     for position in range(routes.sizes[truck]):
         stop = routes.stops[truck, position]
         known_at, service = result.known_at[stop], data.service[stop]
         damage, legs = data.damage[stop, first : first + BLOCK], data.driving[:, stop]
         if known_at == np.inf:
             for sample in range(BLOCK):
-                clock[sample] += legs[np.uint64(at[sample])] + service * damage[sample]
+                clock[sample] += legs[np.uint64(at[sample])] * pace + service * damage[sample]
                 at[sample] = stop
             continue
         onward, latest = result.next_needed[truck, position], result.latest[truck, position]
         for sample in range(BLOCK):  # free of branches, which would be mispredicted
-            time, leg = clock[sample], legs[np.uint64(at[sample])]
+            time, leg = clock[sample], legs[np.uint64(at[sample])] * pace
             # Villages found intact on the way will have bought slack that `latest` lacks.
             safe = known_at + leg <= latest + _SLACK_GROWTH * (time - ready)
-            worth = known_at - time < _patience(data, at[sample], stop, onward)
+            worth = known_at - time < _patience(data, at[sample], stop, onward) * pace
             informed = (known_at <= time) | (safe & worth)
             goes = damage[sample] | (not informed)
             clock[sample] = max(time, known_at * informed) + leg * goes + service * damage[sample]
             at[sample] += (stop - at[sample]) * goes
+
+
+@jitable
+def worth_restocking(chance: float, leg: float, via_base: float, round_trip: float) -> bool:
+    """Whether to reload before a village that would need more than the truck has."""
+    return chance == 1 or via_base - leg < chance * round_trip
+
+
+@subroutine
+def _drive_with_loads(
+    data: DecisionData, routes: Routes, truck: int, result: Evaluation, first: int
+) -> None:
+    clock, at = result.finish[truck, first : first + BLOCK], result.truck_at
+    own, unloaded, due = data.vehicles[truck], result.unloaded, result.reload_due
+    base, pace, to_base = own["base"], own["pace"], data.to_base[truck]
     for sample in range(BLOCK):
-        clock[sample] += data.driving[at[sample], data.truck_base]
+        unloaded[sample], due[sample] = data.unloaded[truck], False
+    for position in range(routes.sizes[truck]):
+        stop = routes.stops[truck, position]
+        if stop == base:
+            for sample in range(BLOCK):
+                due[sample] = unloaded[sample] > 0
+            continue
+        known_at, onward = result.known_at[stop], result.next_needed[truck, position]
+        from_base = own["turnaround"] + data.driving[base, stop] * pace
+        round_trip, demand = to_base[stop] + from_base, data.demand[stop]
+        for sample in range(BLOCK):
+            here, time, damaged = at[sample], clock[sample], data.damage[stop, first + sample]
+            informed = known_at <= time
+            if not informed and known_at - time < _patience(data, here, stop, onward) * pace:
+                informed, clock[sample] = True, known_at
+            if informed and not damaged:
+                continue
+            leg, via_base = data.driving[here, stop] * pace, to_base[here] + from_base
+            short = not holds(own, unloaded[sample] + demand)
+            chance = 1.0 if informed else data.chance[stop]
+            if due[sample] or (short and worth_restocking(chance, leg, via_base, round_trip)):
+                leg, unloaded[sample] = via_base, 0.0
+            elif short and damaged:
+                leg, unloaded[sample] = leg + round_trip, 0.0
+            clock[sample] += leg + data.service[stop] * damaged
+            unloaded[sample] += demand * damaged
+            at[sample], due[sample] = stop, False
 
 
 @inline

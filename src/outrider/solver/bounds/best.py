@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from outrider.solver.bounds.held_karp import held_karp_bound
+from outrider.solver.bounds.loads import radial_bound
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.request import Request, types_of
 from outrider.solver.settings import Deadline
 
 
 def best_bound(request: Request, deadline: Deadline) -> float:
-    bound = round_trip_bound(request)
+    bound = max(round_trip_bound(request), radial_bound(request))
     vehicles = zip(request.starts, types_of(request), strict=True)
     trucks = tuple(start for start, vehicle in vehicles if vehicle.delivers)
     # Fewer villages take no longer only where no detour is quicker than the direct leg.

@@ -1,6 +1,6 @@
 """Held and Karp's bound on the total work, spread over the fleet's speeds.
 
-Without the depot, j routes are a forest of j trees on the villages, and the depot adds j first
+Without the depots, j trips are a forest of j trees on the villages, and the depots add j first
 and j last legs. Weigh each vehicle's time by its speed: the weighted sum is at least the cheapest
 such forest and legs, and at most the makespan times the j largest weights. The least quotient over
 j is a bound for any node penalties, and subgradient steps on the penalties raise it.
@@ -12,8 +12,9 @@ import numpy as np
 
 from outrider.model.numbers import Floats, Ints
 from outrider.model.vehicle_type import VehicleType
+from outrider.solver.bounds.loads import fewest_trips
 from outrider.solver.bounds.trees import Costs, Layer, edge_costs, full_tree, sparse_tree
-from outrider.solver.request import Request, stays, types_of
+from outrider.solver.request import Request, has_trips, stays, types_of
 from outrider.solver.search.neighbours import neighbour_lists
 from outrider.solver.settings import Deadline
 
@@ -65,22 +66,32 @@ class _Relaxation:
         )
         self._ends = np.column_stack([np.arange(len(stops)).repeat(near.shape[1]), near.ravel()])
         weights = _weights(types, stops[self._ends])
-        layers = [
-            Layer(own.network.times, weight * own.pace, weight * stays(request, own) / 2)
-            for own, weight in weights.items()
-        ]
-        self._costs = Costs(layers[0], layers[-1], len(layers) == 1, symmetric, stops)
         self._lengths = np.empty(0)
         self._first, self._last = np.full((2, len(stops)), np.inf)
-        by_type = dict(zip(weights, layers, strict=True))
-        for start, vehicle in set(zip(request.starts, types, strict=True)):
-            times, weight, half_stays = by_type[vehicle]
-            for origin in {start.node, vehicle.base} if vehicle.limited else {start.node}:
-                self._first = np.minimum(self._first, weight * times[origin, stops] + half_stays)
-            self._last = np.minimum(self._last, weight * times[stops, vehicle.base] + half_stays)
+        layers: dict[bool, Layer] = {}  # the trucks share a network, and so do the drones
+        for vehicle, weight in weights.items():
+            times, half_stays = vehicle.network.times, weight * stays(request, vehicle) / 2
+            scale, base = weight * vehicle.pace, vehicle.base
+            starts = {
+                s.node for s, own in zip(request.starts, types, strict=True) if own is vehicle
+            }
+            for origin in starts | {base} if vehicle.limited else starts:
+                self._first = np.minimum(self._first, scale * times[origin, stops] + half_stays)
+            self._last = np.minimum(self._last, scale * times[stops, base] + half_stays)
+            if vehicle.cannot_serve:  # so that every pair of villages has an edge
+                half_stays = np.nan_to_num(half_stays, posinf=0)
+            if other := layers.get(vehicle.delivers):
+                scale, half_stays = (
+                    min(scale, other.weight),
+                    np.minimum(half_stays, other.half_stays),
+                )
+            layers[vehicle.delivers] = Layer(times, scale, half_stays)
+        both = list(layers.values())
+        self._costs = Costs(both[0], both[-1], len(both) == 1, symmetric, stops)
+        self._fewest_routes = min(fewest_trips(request), len(stops))
         by_weight = sorted((weights[vehicle] for vehicle in types), reverse=True)
-        sorties = [0.0] * (len(stops) if request.has_sorties else 0)
-        self._capacity = np.cumsum(by_weight + sorties)[: len(stops)]
+        trips = [0.0] * (len(stops) if has_trips(request) else 0)
+        self._capacity = np.cumsum(by_weight + trips)[: len(stops)]
 
     def bound_over_all_pairs(self, penalties: Floats) -> tuple[float, float]:
         """The bound, and the tree's mean edge. Its edges join the near pairs."""
@@ -110,6 +121,7 @@ class _Relaxation:
             gates.append(np.argsort(legs, kind="stable")[:most])
             totals += np.cumsum(legs[gates[-1]])
         values = totals / self._capacity
+        values[: self._fewest_routes - 1] = np.inf
         routes = int(values.argmin()) + 1
         ends = [tree[: len(tree) - routes + 1].ravel(), gates[0][:routes], gates[1][:routes]]
         degrees = np.bincount(np.concatenate(ends), minlength=len(penalties))

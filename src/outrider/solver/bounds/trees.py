@@ -9,7 +9,7 @@ from outrider.model.numbers import Floats, Ints
 
 
 class Layer(NamedTuple):
-    """The weighted times of one type of vehicle."""
+    """The weighted times of the trucks, or of the drones."""
 
     times: Floats
     weight: float

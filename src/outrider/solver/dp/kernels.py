@@ -75,10 +75,10 @@ def subset_sums(base: float, values: Floats, out: Floats) -> None:
 
 
 @kernel
-def keep_fitting(vehicle: Profile, used: float, durations: Floats) -> None:
-    """Make each trip infinitely long that does not fit, on top of what is `used`."""
+def keep_fitting(vehicle: Profile, used: float, durations: Floats, loads: Floats) -> None:
+    """Make each trip infinitely long that does not fit, with this much of the battery `used`."""
     for subset in range(len(durations)):
-        if not fits(vehicle, used + durations[subset], 0):
+        if not fits(vehicle, used + durations[subset], 0, loads[subset]):
             durations[subset] = np.inf
 
 

@@ -6,7 +6,7 @@ from outrider.model.errors import TooLargeError
 from outrider.solver.dp.partition import partition
 from outrider.solver.dp.table import known_table, table_bytes, table_for
 from outrider.solver.dp.vehicle import VehicleCosts
-from outrider.solver.request import Request, Solution, types_of
+from outrider.solver.request import Request, Solution, has_trips, types_of
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
 _ALWAYS_FITS = 1 << 26
@@ -17,7 +17,7 @@ def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
     _check_memory(request)
     types = types_of(request)
     tables = {own: table_for(own, request.stops, settings, deadline) for own in set(types)}
-    if len(request.starts) == 1 and not request.has_sorties:
+    if len(request.starts) == 1 and not has_trips(request):
         tour = tables[types[0]].path(request.starts[0].node, request.stops)
         return Solution.of(request, (tour,), math.inf, "dp")
 
@@ -26,11 +26,13 @@ def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
         if deadline.passed:
             raise OutOfTimeError
 
-    unlike = {
-        start: VehicleCosts(request, start, tables[vehicle], pause)
-        for start, vehicle in set(zip(request.starts, types, strict=True))
-    }
-    vehicles = [unlike[start] for start in request.starts]
+    unlike: dict[object, VehicleCosts] = {}
+    vehicles = []
+    for start, vehicle in zip(request.starts, types, strict=True):
+        key = tuple(start), start.load, vehicle  # whatever its name
+        if key not in unlike:
+            unlike[key] = VehicleCosts(request, start, tables[vehicle], pause)
+        vehicles.append(unlike[key])
     if len(vehicles) == 1:
         subsets = [(1 << len(request.stops)) - 1]
     else:
@@ -43,7 +45,7 @@ def _check_memory(request: Request) -> None:
     size = len(request.stops)
     sharing = {(vehicle.network, vehicle.base): vehicle for vehicle in types_of(request)}
     missing = sum(known_table(vehicle, request.stops) is None for vehicle in sharing.values())
-    arrays = len(request.starts) + len(set(request.starts)) * (4 if request.has_sorties else 1) + 2
+    arrays = len(request.starts) + len(set(request.starts)) * (4 if has_trips(request) else 1) + 3
     needed = missing * table_bytes(size) + (8 * arrays << size)
     if needed <= _ALWAYS_FITS:
         return

@@ -3,12 +3,11 @@
 import numpy as np
 
 from outrider.model.numbers import Floats
-from outrider.model.problem import vehicle_type
 from outrider.model.trips import Tour, Trip, tour_of
 from outrider.solver.dp import kernels
 from outrider.solver.dp.partition import ANY_COST, Pause, convolve
 from outrider.solver.dp.table import SubsetTable
-from outrider.solver.request import Request, Start, stays
+from outrider.solver.request import Request, Start, needs_of, stays, type_of
 
 
 class VehicleCosts:
@@ -16,9 +15,10 @@ class VehicleCosts:
 
     def __init__(self, request: Request, start: Start, table: SubsetTable, pause: Pause):
         self._stops, self._start, self._table = request.stops, start, table
-        self._type = vehicle = vehicle_type(request.problem, start.kind)
+        self._type = vehicle = type_of(request.problem, start)
         self._stays = stays(request, vehicle)
         if vehicle.limited:
+            self._demands = needs_of(request).demand[list(request.stops)]
             self.finishes = self._in_trips(pause)
             self.finishes += start.ready
         else:
@@ -36,8 +36,8 @@ class VehicleCosts:
         """The trip under way, then any number of others, each after a turnaround."""
         vehicle, start = self._type, self._start
         self._first, self._next = self._one_trip(start.node, 0), self._one_trip(vehicle.base, 0)
-        kernels.keep_fitting(vehicle.planned, vehicle.used(start.node, start.battery), self._first)
-        kernels.keep_fitting(vehicle.planned, 0.0, self._next)
+        self._keep_fitting(self._first, vehicle.used(start.node, start.battery), start.load)
+        self._keep_fitting(self._next, 0.0, vehicle.capacity)
         self._next += vehicle.turnaround
         self._next[0] = np.inf
         self._later = np.full(len(self._first), np.inf)
@@ -46,6 +46,11 @@ class VehicleCosts:
         total = np.full(len(self._first), np.inf)
         convolve(self._first, self._later, ANY_COST, True, total, pause)
         return total
+
+    def _keep_fitting(self, durations: Floats, used: float, load: float) -> None:
+        loads = np.empty(len(durations))
+        kernels.subset_sums(self._type.unloaded(load), self._demands, loads)
+        kernels.keep_fitting(self._type.planned, used, durations, loads)
 
     def tour(self, subset: int) -> Tour:
         if not self._type.limited:

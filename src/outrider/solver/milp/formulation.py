@@ -11,20 +11,19 @@ import numpy as np
 
 from outrider.model.errors import InputError, TooLargeError
 from outrider.model.numbers import TOLERANCE, Floats
-from outrider.model.problem import vehicle_type
 from outrider.model.trips import Tours
 from outrider.solver.milp.program import Program
-from outrider.solver.request import Request, Solution, Start, stays, types_of
+from outrider.solver.request import Request, Solution, Start, has_trips, stays, type_of, types_of
 from outrider.solver.settings import Deadline
 
 MAX_ARCS = 1_000_000
 
 
 def check_fits(request: Request) -> None:
-    if request.has_sorties:
+    if has_trips(request):
         raise InputError(
             "The milp method gives each vehicle one tour, so it cannot honour a drone's "
-            "endurance. Use --method auto, dp or search."
+            "endurance or a truck's capacity. Use --method auto, dp or search."
         )
     arcs = len(request.starts) * (len(request.stops) + 1) ** 2
     if arcs > MAX_ARCS:
@@ -120,7 +119,7 @@ class _Model:
 
 def arc_times(request: Request, start: Start) -> Floats:
     """Travel, plus service at the arc's target, plus the wait until the vehicle is ready."""
-    vehicle, stops = vehicle_type(request.problem, start.kind), request.stops
+    vehicle, stops = type_of(request.problem, start), request.stops
     legs = np.ix_([start.node, *stops], [vehicle.base, *stops])
     times = vehicle.network.times[legs] * vehicle.pace
     if vehicle.delivers:

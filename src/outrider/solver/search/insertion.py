@@ -39,6 +39,7 @@ def insert(search: SearchState, village: int, after: int) -> None:
     before["next"] = search.nodes[following]["prev"] = village
     longer = (before["leg"] + node["leg"] - old_leg) * trip["pace"] + stay(trip, node["service"])
     resize(search, trip, trip["duration"] + longer, trip["stops"] + 1)
+    trip["load"] += node["demand"]
 
 
 @inline
@@ -51,6 +52,7 @@ def remove(search: SearchState, village: int) -> None:
     search.nodes[node["next"]]["prev"] = node["prev"]
     node["trip"] = NOWHERE
     resize(search, trip, trip["duration"] - shorter, trip["stops"] - 1)
+    trip["load"] -= node["demand"]
 
 
 @kernel
@@ -64,7 +66,7 @@ def set_trips(search: SearchState, successors: Indices) -> None:
         trip, head = search.trips[t], head_of(search, t)
         search.nodes[head]["next"], search.nodes[head + 1]["prev"] = head + 1, head
         search.nodes[head]["leg"] = leg_between(search, trip["layer"], head, head + 1)
-        trip["duration"], trip["stops"] = 0.0, 0
+        trip["duration"], trip["stops"], trip["load"] = 0.0, 0, trip["unloaded"]
         resize(search, trip, search.nodes[head]["leg"] * trip["pace"], trip["stops"])
         last = head
         while successors[last] != head + 1:

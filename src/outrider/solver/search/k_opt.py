@@ -11,13 +11,12 @@ import numpy as np
 
 from outrider.jit import boolean, inline, integer, subroutine
 from outrider.model.evaluator import Segment, fits, join, stay, waypoint
-from outrider.model.numbers import Ints
+from outrider.model.numbers import Ints, Records
 from outrider.solver.search.energy import accept, energy
 from outrider.solver.search.state import (
     MOST_LAYERS,
     NOWHERE,
     Indices,
-    Records,
     SearchState,
     head_of,
     leg_between,
@@ -33,6 +32,7 @@ PREFIX = np.dtype(
         ("rank", "i4"),
         ("truck_stops", "i4"),
         ("service", "f8"),
+        ("load", "f8"),
         ("forward", "f8", MOST_LAYERS),
         ("backward", "f8", MOST_LAYERS),
     ]
@@ -70,7 +70,7 @@ def new_k_opt(nodes: int) -> KOpt:
 
 @subroutine
 def update_prefix_sums(search: SearchState, move: KOpt, t: int) -> None:
-    """From a trip's links. Its legs and its duration are refreshed too."""
+    """From a trip's links. Its legs, duration and load are refreshed too."""
     trip, node = search.trips[t], head_of(search, t)
     tail = node + 1
     while node != tail:
@@ -79,6 +79,7 @@ def update_prefix_sums(search: SearchState, move: KOpt, t: int) -> None:
         there["rank"] = here["rank"] + 1
         there["truck_stops"] = here["truck_stops"] + search.nodes[following]["needs_truck"]
         there["service"] = here["service"] + search.nodes[following]["service"]
+        there["load"] = here["load"] + search.nodes[following]["demand"]
         for layer in range(len(search.times)):
             leg = leg_between(search, layer, node, integer(following))
             there["forward"][layer] = here["forward"][layer] + leg
@@ -91,6 +92,7 @@ def update_prefix_sums(search: SearchState, move: KOpt, t: int) -> None:
     whole = move.prefix[tail]
     duration = whole["forward"][trip["layer"]] * trip["pace"] + stay(trip, whole["service"])
     resize(search, trip, duration, whole["rank"] - 1)
+    trip["load"] = trip["unloaded"] + whole["load"]
 
 
 @subroutine
@@ -213,6 +215,7 @@ def _segment(search: SearchState, move: KOpt, trip: Any, first: int, last: int) 
         travel * trip["pace"] + stay(trip, service),
         upper["rank"] - lower["rank"] + 1,
         upper["truck_stops"] - lower["truck_stops"] + search.nodes[low]["needs_truck"],
+        upper["load"] - lower["load"] + search.nodes[low]["demand"],
     )
 
 
@@ -234,7 +237,8 @@ def _time_new_trips(search: SearchState, move: KOpt, trips: int) -> bool:
             part = _segment(search, move, trip, move.segments[s, 0], move.segments[s, 1])
             whole = _followed_by(search, trip, whole, part)
         whole = _followed_by(search, trip, whole, waypoint(head + 1))
-        if not fits(trip, trip["used"] + whole.duration, whole.truck_stops):
+        load = trip["unloaded"] + whole.load
+        if not fits(trip, trip["used"] + whole.duration, whole.truck_stops, load):
             return False
         new["duration"], new["stops"], begin = whole.duration, whole.stops, new["segments_end"]
     return True

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from outrider.model.numbers import Floats
+from outrider.model.numbers import Floats, Records
 from outrider.model.random_numbers import RandomState
 from outrider.model.trips import Tours, Trip, tour_of, trips_of
 from outrider.model.vehicle_type import VehicleType
-from outrider.solver.request import Request, Start, allows, types_of
+from outrider.solver.request import Request, Start, allows, needs_of, types_of
 from outrider.solver.search.neighbours import neighbour_lists
 from outrider.solver.search.state import (
     CONTROL,
@@ -17,7 +17,6 @@ from outrider.solver.search.state import (
     TRIP,
     VEHICLE,
     Indices,
-    Records,
     SearchState,
 )
 
@@ -60,9 +59,10 @@ class Layout:
         for number, (start, vehicle, own) in enumerate(self._vehicles):
             part = trips[own.start : own.stop]
             part["vehicle"], part["layer"] = number, self._networks.index(vehicle.network)
-            for name in ("delivers", "pace", "trip_limit"):
+            for name in ("delivers", "pace", "trip_limit", "load_limit"):
                 part[name] = getattr(vehicle.planned, name)
             part["used"][0] = vehicle.used(start.node, start.battery)
+            part["unloaded"][0] = vehicle.unloaded(start.load)
             part["turnaround"][1:] = vehicle.turnaround
         return trips
 
@@ -73,8 +73,8 @@ class Layout:
         nodes["trip"][self.size :] = np.arange(len(self.trips)).repeat(2)
         villages = nodes[: self.size]
         villages["place"] = request.stops
-        villages["service"] = [request.service(village) for village in request.stops]
-        villages["needs_truck"] = [village in request.truck_stops for village in request.stops]
+        for name, by_place in needs_of(request)._asdict().items():
+            villages[name] = by_place[villages["place"]]
         for start, vehicle, own in self._vehicles:
             nodes["place"][self.head(own.start) : self.head(own.stop)] = vehicle.base
             nodes["place"][self.head(own.start)] = start.node
@@ -118,7 +118,7 @@ class Layout:
             trips = trips_of(vehicle, tour)
             for number, slot in enumerate(own):
                 wanted = dict.fromkeys(trips[number] if number < len(trips) else ())
-                origin = Start(start.kind, vehicle.base) if number else start
+                origin = Start(start.kind, vehicle.base, name=start.name) if number else start
                 trip = self._allowed(origin, vehicle, [stop for stop in wanted if stop in free])
                 nodes = [free.pop(stop) for stop in trip]
                 successors[[self.head(slot), *nodes]] = [*nodes, self.head(slot) + 1]

@@ -121,7 +121,7 @@ def _all_trips_fit(search: SearchState) -> bool:
     """Where detours can be quicker than direct legs, a removal can lengthen a trip."""
     for t in range(len(search.trips)):
         trip = search.trips[t]
-        if not fits(trip, trip["used"] + trip["duration"], 0):
+        if not fits(trip, trip["used"] + trip["duration"], 0, 0.0):
             return False
     return True
 
@@ -218,8 +218,9 @@ def _try_position(
     longer = insertion_cost(search, village, after)
     if longer >= move.best_cost[t]:
         return found
-    trip, needs_truck = search.trips[t], search.nodes[np.uint32(village)]["needs_truck"]
-    if not fits(trip, trip["used"] + trip["duration"] + longer, needs_truck):
+    trip, node = search.trips[t], search.nodes[np.uint32(village)]
+    duration = trip["used"] + trip["duration"] + longer
+    if not fits(trip, duration, node["needs_truck"], trip["load"] + node["demand"]):
         return found
     if move.best_after[t] == NOWHERE:
         move.open_trips[found] = t

@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from outrider.jit import inline
-from outrider.model.numbers import Floats
+from outrider.model.numbers import Floats, Records
 from outrider.model.random_numbers import RandomState
 
-Records = NDArray[Any]
 Indices = NDArray[np.int32]
 
 NOWHERE = -1
@@ -27,11 +26,15 @@ def _record(integers: str, floats: str) -> np.dtype[Any]:
 
 
 # `leg` is the network's time to the next node, before the trip's pace is applied.
-NODE = _record("next prev trip place needs_truck", "leg service")
+NODE = _record("next prev trip place needs_truck", "leg service demand")
 
 # A trip has the `Limits` of its vehicle. Its `duration` counts travel and service from its head,
 # but neither what was `used` before that, nor the `turnaround` that comes before a spare trip.
-TRIP = _record("vehicle layer delivers stops", "pace trip_limit used turnaround duration")
+# Its `load` does count what was `unloaded` before.
+TRIP = _record(
+    "vehicle layer delivers stops",
+    "pace trip_limit load_limit used duration load turnaround unloaded",
+)
 
 # `weight` is exp((finish − reference) / softness), as it was at the finish `weighed_at`.
 VEHICLE = _record("", "ready finish weight weighed_at")

@@ -1,0 +1,108 @@
+"""Cuts each demand that no truck can hold into parts: full loads of the largest truck, and the rest.
+
+Solvers and policies work on a problem in which each part is a village of its own, at the same spot.
+Their routes are joined again, so that results name the village alone.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from outrider.model.errors import TooLargeError
+from outrider.model.evaluator import ROUNDING_STEP
+from outrider.model.network import MAX_VILLAGES
+from outrider.model.plan import Route, Visit
+from outrider.model.problem import Place, Problem, Scenario, has_loads, vehicle_types
+
+_in_parts: WeakKeyDictionary[Problem, Problem | None] = WeakKeyDictionary()
+_wholes: WeakKeyDictionary[Problem, dict[int, int]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Part(Place):
+    """A full load for the village at the position `whole`, which keeps the rest of its demand."""
+
+    whole: int = 0
+
+
+def wholes(problem: Problem) -> dict[int, int]:
+    """The village of each part."""
+    if problem not in _wholes:
+        places = enumerate(problem.places)
+        _wholes[problem] = {n: place.whole for n, place in places if isinstance(place, Part)}
+    return _wholes[problem]
+
+
+def with_all_parts(problem: Problem, villages: frozenset[int]) -> frozenset[int]:
+    """What is known of one part is known of the others."""
+    if not (whole := wholes(problem)):
+        return villages
+    own = frozenset(whole.get(village, village) for village in villages)
+    return own.union(part for part, village in whole.items() if village in own)
+
+
+def in_parts(problem: Problem) -> Problem:
+    """The problem itself, if some truck can hold each demand."""
+    if problem not in _in_parts:
+        _in_parts[problem] = _cut(problem) if has_loads(problem) else None
+    return _in_parts[problem] or problem
+
+
+def scenario_in_parts(scenario: Scenario) -> Scenario:
+    problem = in_parts(scenario.problem)
+    if problem is scenario.problem:
+        return scenario
+    return Scenario(problem, with_all_parts(problem, scenario.damaged))
+
+
+def _cut(problem: Problem) -> Problem | None:
+    largest = max(vehicle.capacity for vehicle in vehicle_types(problem) if vehicle.delivers)
+    places, taken = list(problem.places), set(problem.ids)
+    shares = {village: places[village].demand / largest for village in sorted(problem.villages)}
+    full_loads = {v: math.ceil(min(s, 1e18) - ROUNDING_STEP / 2) - 1 for v, s in shares.items()}
+    full_loads = {village: count for village, count in full_loads.items() if count > 0}
+    if not full_loads:
+        return None
+    if len(problem.villages) + sum(full_loads.values()) > MAX_VILLAGES:
+        most = places[max(full_loads, key=full_loads.__getitem__)]
+        raise TooLargeError(
+            f"The demands make more than {MAX_VILLAGES:,} deliveries: {most.id!r} needs "
+            f"{most.demand:g}, and the largest truck holds {largest:g}. Give both in one unit."
+        )
+    originals = list(range(len(places)))
+    for village, count in full_loads.items():
+        place = places[village]
+        places[village] = replace(place, demand=place.demand - count * largest)
+        for number in range(2, count + 2):
+            id_ = f"{place.id}, part {number}"
+            while id_ in taken:
+                id_ += "*"
+            taken.add(id_)
+            places.append(Part(**asdict(replace(place, id=id_, demand=largest)), whole=village))
+            originals.append(village)
+    copies, flown = np.array(originals), problem.drone_network
+    return replace(
+        problem,
+        places=tuple(places),
+        network=problem.network._with_copies(copies),
+        drone_network=None if flown is None else flown._with_copies(copies),
+    )
+
+
+def with_parts_joined(problem: Problem, routes: Iterable[Route]) -> tuple[Route, ...]:
+    names = {problem.ids[part]: problem.ids[whole] for part, whole in wholes(problem).items()}
+    return tuple(_joined(route, names) if names else route for route in routes)
+
+
+def _joined(route: Route, names: dict[str, str]) -> Route:
+    visits: list[Visit] = []
+    for visit in route.visits:
+        node, arrive, delivered = names.get(visit.node, visit.node), visit.arrive, visit.delivered
+        if visits and visits[-1].node == node:
+            before = visits.pop()
+            arrive, delivered = before.arrive, before.delivered + delivered
+        visits.append(Visit(node, arrive, visit.depart, delivered=delivered))
+    return replace(route, visits=tuple(visits))

@@ -1,0 +1,182 @@
+"""The promise with loads. The plan is free; a truck takes its next step only if it keeps a way back.
+
+That way is a fallback that ends no later than truck-only, whatever the damage. It either finishes
+the truck's own truck-only tour before truck-only can possibly end, or rejoins that truck's run at
+its first unseen village, no later and with no less load. docs/model.md has the proof.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from outrider.engine.policy import Wait
+from outrider.engine.state import State, Vehicle
+from outrider.model.evaluator import end_trip, stop_at, visit
+from outrider.model.trips import Tour, only, with_reloads
+from outrider.policies import a_priori
+from outrider.policies.a_priori import Follower, KnownPart
+from outrider.policies.adaptive.arrays import StopLists
+from outrider.policies.adaptive.guard import Terms
+from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
+from outrider.policies.adaptive.rollout import worth_restocking
+from outrider.solver.dispatch import Solver
+from outrider.solver.request import type_of
+
+_SAME_TIME = 1e-12  # as a share
+
+
+class Fallback(NamedTuple):
+    slack: float  # by how much the truck could be later
+    ahead: Tour
+    copied: int | None  # as in a `Follower`
+
+
+class LoadGuard:
+    """For one decision. The trucks' free routes and their fallbacks are in the state's memory."""
+
+    def __init__(self, state: State, solver: Solver):
+        self._state, memory = state, state.memory
+        if "followers" not in memory:
+            tours = a_priori.truck_only_tours(state, solver)
+            memory["followers"] = [a_priori.new_follower(tour) for tour in tours]
+            memory["routes"], memory["earliest_end"] = [list(tour) for tour in tours], 0.0
+        self._followers: list[Follower] = memory["followers"]
+        self._known: list[KnownPart] = []
+        for truck, follower in zip(state.trucks, self._followers, strict=True):
+            own = type_of(state.problem, truck)
+            self._known.append(known := a_priori.known_part(state, own, follower["tour"]))
+            end = a_priori.earliest_end(state, own, known)
+            memory["earliest_end"] = max(memory["earliest_end"], end)
+        self._end: float = memory["earliest_end"]
+
+    @property
+    def terms(self) -> Terms:
+        """For the drones, which must be home before truck-only can possibly end."""
+        return Terms(np.full(len(self._state.problem.places), -1), np.array([self._end]))
+
+    def routes(self) -> list[list[int]]:
+        """The free routes, brought up to date. A truck that is on its way to unload does that first."""
+        state, routes = self._state, []
+        bound_for = {
+            truck.node: truck.number
+            for truck in state.trucks
+            if truck.moving
+            and truck.stops[:1] == (truck.node,)
+            and truck.node in state.open
+            and truck.node not in type_of(state.problem, truck).cannot_serve
+        }
+        for truck, route in zip(state.trucks, state.memory["routes"], strict=True):
+            stops = only(type_of(state.problem, truck), route, state.open.difference(bound_for))
+            if stops[:1] == (truck.base,) and not a_priori.can_act_at(state, truck, truck.base):
+                stops = stops[1:]
+            first = [truck.node] if bound_for.get(truck.node) == truck.number else []
+            routes.append([*first, *stops])
+        return routes
+
+    def orders(self, lookahead: Lookahead, plan: StopLists) -> dict[int, Wait]:
+        """For the plan last evaluated. A truck that is moving gets its orders when it arrives."""
+        state, orders = self._state, {}
+        state.memory["routes"] = [list(route) for route in plan[: len(state.trucks)]]
+        for truck, follower, known in zip(state.trucks, self._followers, self._known, strict=True):
+            if truck.moving:
+                continue
+            a_priori.catch_up(state, truck, follower, known)
+            step, until = self._wish(lookahead, truck, plan[truck.number])
+            for first in (step, None) if step is not None else (None,):
+                fallback = self._fallback(truck, first)
+                if fallback.slack >= -_SAME_TIME * self._end:
+                    follower["ahead"], follower["copied"] = list(fallback.ahead), fallback.copied
+                    until = min(until, truck.ready + fallback.slack - ROUNDING * self._end)
+                    break
+            else:
+                until = 0.0
+            stops = a_priori.orders_of(state, truck, follower, known)
+            orders[truck.number] = Wait(until, stops)
+        return orders
+
+    def _wish(
+        self, lookahead: Lookahead, truck: Vehicle, route: Sequence[int]
+    ) -> tuple[int | None, float]:
+        """Where the plan would have the truck go, if anywhere, and until when it should wait."""
+        state, own, here = self._state, type_of(self._state.problem, truck), truck.node
+        stop = next((stop for stop in route if stop != own.base), None)
+        if stop is None:
+            if here != own.base or a_priori.can_act_at(state, truck, here):
+                return own.base, 0.0
+            return None, math.inf if state.open else 0.0
+        if route[0] == own.base and a_priori.can_act_at(state, truck, own.base):
+            return own.base, 0.0
+        waits = route[0] == stop and lookahead.worth_waiting(truck.number)
+        until = float(lookahead.evaluation.known_at[stop]) if waits else 0.0
+        from_base = own.turnaround + own.time(own.base, stop)
+        ways = (own.time(origin, own.base) + from_base for origin in (here, stop))
+        restocks = not own.can_unload(state.problem.demand.item(stop), truck.load) and (
+            worth_restocking(lookahead.data.chance[stop], own.time(here, stop), *ways)
+        )
+        return own.base if restocks else stop, until
+
+    def _fallback(self, truck: Vehicle, first: int | None) -> Fallback:
+        """The one with most slack that begins with this stop."""
+        state, known = self._state, self._known[truck.number]
+        own, tour = type_of(state.problem, truck), self._followers[truck.number]["tour"]
+        demand, service = state.problem.demand, state.problem.service
+        at, lead = own.position(truck.node, truck.ready, math.inf, truck.load), []
+        left, unloads = state.open, False
+        if first is not None:
+            lead.append(first)
+            unloads = first in left and own.can_unload(demand.item(first), truck.load)
+            stop = stop_at(
+                first, service.item(first) * unloads, False, demand.item(first) * unloads
+            )
+            at = visit(own.planned, at, stop)
+            left = left - {first} if unloads else left
+
+        def then(stops: list[int], demands: list[float]) -> tuple[Tour, float, float]:
+            """With their reloads; and the arrival at the last of them, and back home."""
+            route, end = with_reloads(own, at, stops, demands), at
+            for place in route:
+                end = visit(own.planned, end, stop_at(place, service.item(place), False, 0.0))
+            return (*lead, *route), end.arrived, end_trip(own.planned, end).arrived
+
+        stops = [village for village in tour if village in left]
+        ahead, _, home = then(stops, demand[stops].tolist())
+        alone = Fallback(self._end - home, ahead, None)
+        if not known.rest:
+            return alone
+        meeting = known.rest[0]
+        stops = [village for village in tour[: -len(known.rest)] if village in left]
+        needed = known.load if own.capacity < math.inf else 0.0
+        if first == meeting and not stops and own.can_unload(needed, truck.load):
+            ahead, arrives = (meeting,), at.arrived
+        else:
+            ahead, arrives, _ = then([*stops, meeting], [*demand[stops].tolist(), needed])
+            if unloads and first in state.unseen and first in known.rest:
+                arrives -= service.item(first)  # truck-only unloads there too, or neither does
+        slack = known.arrives - arrives + self._sure_gain(truck, known, left)
+        return max(alone, Fallback(slack, ahead, len(known.stops)), key=lambda own: own.slack)
+
+    def _sure_gain(self, truck: Vehicle, known: KnownPart, left: frozenset[int]) -> float:
+        """What it saves after the meeting by skipping, wherever truck-only's reloads turn out to be."""
+        state, own = self._state, type_of(self._state.problem, truck)
+        if not own.network.metric:
+            return 0.0
+        time, base, hit = own.time, own.base, state.damaged | state.served
+        gain, last, way, least_detour = 0.0, known.rest[0], 0.0, math.inf
+        for here, following in pairwise((*known.rest, base)):
+            way += time(here, following)
+            detour = time(here, base) + time(base, following) - time(here, following)
+            least_detour = min(least_detour, detour)
+            if following in left or following == base:
+                saved = way - time(last, following)
+                if own.capacity < math.inf:
+                    saved = min(
+                        saved, way + least_detour - time(last, base) - time(base, following)
+                    )
+                gain += max(0.0, saved)
+                last, way, least_detour = following, 0.0, math.inf
+            elif following in hit:
+                gain += state.problem.service.item(following)
+        return gain

@@ -1,0 +1,65 @@
+"""Bounds from what the trucks must carry."""
+
+import math
+
+import numpy as np
+
+from outrider.model.numbers import Floats, Ints
+from outrider.model.shortest_paths import path_tree
+from outrider.solver.request import Request, needs_of, stays, types_of
+
+_STEPS = 200
+
+
+def _for_trucks(request: Request) -> Ints:
+    """The positions, among the request's stops, of those where a truck must unload."""
+    needs, stops = needs_of(request), list(request.stops)
+    alone = all(vehicle.delivers for vehicle in types_of(request))
+    return np.flatnonzero((needs.needs_truck[stops] | alone) & (needs.demand[stops] > 0))
+
+
+def fewest_trips(request: Request) -> int:
+    trucks = [own.planned.load_limit for own in types_of(request) if own.delivers]
+    demand = needs_of(request).demand[list(request.stops)][_for_trucks(request)].sum()
+    return max(1, math.ceil(demand / max(trucks, default=math.inf) - 1e-9))
+
+
+def radial_bound(request: Request) -> float:
+    """Haimovich and Rinnooy Kan's: a village costs its share of a load, times its round trip.
+
+    A trip lasts as long as the round trip to any of its villages, and so as long as their mean
+    weighted by demand. Any weighted mean of the trucks' finishes is at most the makespan. The
+    weights are raised for the trucks that the cheapest share-out leaves busiest.
+    """
+    chosen = _for_trucks(request)
+    if not len(chosen) or not any(own.capacity < math.inf for own in types_of(request)):
+        return 0.0
+    costs, offsets = _shares(request, chosen)
+    weights, best = np.full(len(costs), 1 / len(costs)), 0.0
+    for step in range(_STEPS):
+        weighted = weights[:, None] * costs
+        cheapest = weighted.min(axis=0)
+        best = max(best, float(cheapest.sum() + weights @ offsets))
+        takes = weighted <= cheapest * (1 + 1e-9)
+        busy = offsets + (np.where(takes, costs, 0) / takes.sum(axis=0)).sum(axis=1)
+        if np.ptp(busy) <= 1e-9 * best:
+            break
+        weights *= np.exp((busy - busy.max()) / np.ptp(busy) / (1 + step / 2))
+        weights /= weights.sum()
+    return best * (1 - 1e-12)
+
+
+def _shares(request: Request, chosen: Ints) -> tuple[Floats, Floats]:
+    """By truck: what each village adds to its finish at the least, and what that is added to."""
+    stops, costs, offsets = np.array(request.stops), [], []
+    demand = needs_of(request).demand[stops[chosen]]
+    for start, truck in zip(request.starts, types_of(request), strict=True):
+        if truck.delivers:
+            places = np.array([*stops, start.node])
+            out = path_tree(truck.network, truck.base, places, inbound=False).times * truck.pace
+            back = path_tree(truck.network, truck.base, places, inbound=True).times * truck.pace
+            trips = (out + back)[chosen] + truck.turnaround
+            costs.append(demand / truck.planned.load_limit * trips + stays(request, truck)[chosen])
+            # The trip under way counts as if it had begun at the base; no reload follows the last.
+            offsets.append(start.ready - out[-1] - truck.turnaround)
+    return np.array(costs), np.array(offsets)

@@ -1,0 +1,83 @@
+"""Random problems with loads, several depots and vehicles that differ, and what must hold on them."""
+
+import numpy as np
+
+import outrider
+from outrider import Fleet, FleetVehicle, Network, Place, Problem
+from outrider.model.problem import without_loads
+from tests.support.instances import ALL_SHAPES, random_network
+from tests.support.tight_batteries import SLACK
+
+# home – a – b – c, one unit of time apart. The truck holds two villages' aid.
+LINE = Problem(
+    (Place("home", 0, 0), *(Place(name, n, 0, demand=2) for n, name in enumerate("abc", start=1))),
+    Network.from_points([(n, 0) for n in range(4)]),
+    Fleet(1, 0, capacity=4, reload_time=0.5),
+)
+
+
+def loaded_problem(seed, villages, shape="points", *, trucks=None, drones=None, parts=False):
+    """Two depots, and perhaps a drone's field. With `parts`, a demand may exceed every truck."""
+    random = np.random.default_rng(seed)
+    trucks = trucks or int(random.integers(2, 4))
+    drones = int(random.integers(3)) if drones is None else drones
+    size = villages + 3
+    network = random_network(shape, size, random)
+    unit = network.times.mean() or 1.0
+    whole = random.random() < 0.6  # whole demands often leave a truck exactly empty
+
+    def amount(low, high):
+        return float(random.integers(low, high + 1) if whole else random.uniform(low, high))
+
+    vehicles = [
+        FleetVehicle(
+            f"T{n}",
+            "truck",
+            f"p{n % 2}",
+            float(random.choice([0.7, 1, 1.5])),
+            None if n and random.random() < 0.1 else amount(2 if n else 5, 9),
+        )
+        for n in range(trucks)
+    ]
+    for n in range(drones):
+        speed = float(random.choice([0.5, 2, 4]))
+        endurance = float(random.uniform(1, 4) * unit / speed) if random.random() < 0.6 else None
+        base = f"p{random.integers(3)}"
+        vehicles.append(FleetVehicle(f"D{n}", "drone", base, speed, None, endurance))
+    places = tuple(
+        Place(
+            f"p{n}",
+            service=float(unit * random.choice([0, 0.1, 0.5])),
+            truck_only=bool(random.random() < 0.1),
+            damage_probability=[None, None, 0.9, 0.1][seed % 4],
+            demand=amount(10, 20) if parts and random.random() < 0.1 else amount(0, 5),
+            depot=n < 3,
+        )
+        for n in range(size)
+    )
+    flown = None
+    if random.random() < 0.5:
+        flown = Network.from_points(unit * 2 * random.random((size, 2)))
+    times = {name: float(unit * random.choice([0, 0.3])) for name in ("swap_time", "reload_time")}
+    return Problem(places, network, Fleet.of(vehicles, **times), flown)
+
+
+def loaded_scenario(seed, most_villages=10):
+    """One in five has no loads, and so only vehicles that differ."""
+    random = np.random.default_rng([seed, 1])
+    villages, shape = int(random.integers(1, most_villages + 1)), ALL_SHAPES[seed % 5]
+    problem = loaded_problem(seed, villages, shape, trucks=int(random.integers(1, 4)), parts=True)
+    if random.random() < 0.2:
+        problem = without_loads(problem)
+    return problem.sample_damage(float(random.choice([0, 0.2, 0.5, 0.8, 1])), seed=seed)
+
+
+def faults(scenario, **options):
+    """`compare` itself fails on a plan that the checker rejects, or a run below the bound."""
+    result = outrider.compare(scenario, **{"effort": 0.1, "threads": 1} | options)
+    alone = result["truck-only"].makespan
+    return [
+        f"{run.policy} ends at {run.makespan}, and truck-only at {alone}"
+        for run in result.policies
+        if run.policy in ("regretless", "adaptive") and run.makespan > alone * SLACK
+    ]

@@ -1,6 +1,7 @@
 """What a release has offered keeps working, and what users stored with it keeps opening."""
 
 import json
+import pickle
 import shutil
 
 import outrider
@@ -25,6 +26,25 @@ def test_an_instance_of_version_1():
     assert region.problem.time("truck", 0, 2) == 19
 
 
+def test_an_instance_of_version_2():
+    region = outrider.read(DATA / "version-2/instance.json")
+    problem, listed = region.problem, outrider.FleetVehicle
+    assert problem.fleet == outrider.Fleet.of(
+        [
+            listed("Alpha", "truck"),
+            listed("Bravo", "truck", "store", 0.5, capacity=4),
+            listed("Kite", "drone", "store", 2, endurance=25),
+        ],
+        alpha=1.5,
+        endurance=30,
+        swap_time=2,
+        capacity=5,
+        reload_time=20,
+    )
+    assert problem.places[1] == outrider.Place("Ås", 10.1, 46.0, 5, False, 0.6, demand=3)
+    assert (problem.villages, problem.demand[2], region.damaged) == ({1, 2}, 4.5, {1, 2})
+
+
 def test_a_mission_of_version_1_opens_whole_and_goes_on(tmp_path):
     mission = outrider.Mission(shutil.copy(STORED / "mission.db", tmp_path))
     assert mission.status().to_dict() == json.loads((STORED / "mission-status.json").read_text())
@@ -46,3 +66,10 @@ def test_a_study_of_version_1_is_read_and_resumed(tmp_path):
     rows = outrider.read_results(folder)
     assert len(rows) == 4 and rows[0][:8] == ("random", 6, 0, 0.3, 2, 1, 1, "optimistic")
     assert outrider.study(STORED / "study.toml", out=folder) == rows
+
+
+def test_tuples_that_gained_fields_still_unpack_as_they_did():
+    visit, start = outrider.Visit("a", 1, 2, delivered=3), outrider.Start("truck", load=4)
+    assert (tuple(visit), len(start)) == (("a", 1, 2), 4)
+    assert outrider.Visit("a", 1, 2) == ("a", 1, 2) != visit
+    assert pickle.loads(pickle.dumps(visit))._replace(depart=5).delivered == 3

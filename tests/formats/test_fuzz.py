@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 
 from outrider import InputError
 from tests.formats.test_documents import EXAMPLE, FEATURES, MAPS
+from tests.formats.test_fleets import CVRP
 from tests.formats.test_tables import PLAIN, SAVINGS
 from tests.roads.test_roads import GRAPHML, TOWN, VILLAGES, lines
+from tests.support.paths import DATA
 
 TSP = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: {}\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n{}_SECTION\n{}\nEOF\n"
 ROADS = lines(
@@ -40,6 +42,9 @@ SAMPLES = {f"source {name}": content for name, content in MAPS.items()} | {
     "roads r.graphml": GRAPHML,
     "roads r.geojson": ROADS,
     "closed c.geojson": json.dumps(AREA),
+    "source i2.json": (DATA / "version-2/instance.json").read_text(encoding="utf-8"),
+    "source c.vrp": CVRP,
+    "fleet f.csv": 'name,kind,base,speed,capacity,endurance\nA,truck,depot,30,2 t,\nB,drone,"0,0",9,,5\n',
     "matrix m.csv": ",depot,east\ndepot,0,1\neast,2,0\n",
 }
 ODD = [

@@ -9,7 +9,8 @@ from typing import Annotated, Any
 from typer import Argument, BadParameter, Option
 
 File = Annotated[
-    Path, Argument(help="Villages (CSV, xlsx, GeoJSON, KML, GPX, OSM), an instance, or TSPLIB.")
+    Path,
+    Argument(help="Villages (CSV, xlsx, GeoJSON, KML, GPX, OSM), an instance, TSPLIB or CVRPLIB."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 Policy = Annotated[str | None, Option(help="A policy's name, or module:Class. Default: adaptive.")]
@@ -25,6 +26,7 @@ Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Threads = Annotated[int | None, Option(help="Default: all cores.")]
 
 _FLEET, _MAP, _FILE, _SOLVER = "Fleet", "Maps and roads", "Reading the file", "Solver"
+_LOADS = "Loads, depots and vehicles that differ"
 
 
 def _option(
@@ -99,6 +101,14 @@ READING = (
     ),
     _option(
         "unrounded", bool, _FILE, "TSPLIB's EUC_2D without rounding.", "--unrounded", default=False
+    ),
+)
+LOADS = (
+    _option("fleet", Path | None, _LOADS, "A table: name, kind, base, speed, capacity, endurance."),
+    _option("truck_capacity", float | None, _LOADS, "What a truck holds, in the demands' unit."),
+    _option("reload_time", float | None, _LOADS, "Minutes to load a truck again. Default: 0."),
+    _option(
+        "demand", float | None, _LOADS, "What a damaged village needs, where the file gives none."
     ),
 )
 SOLVING = (

@@ -9,6 +9,7 @@ import outrider
 from outrider.cli import output
 from outrider.cli.options import (
     FLEET,
+    LOADS,
     READING,
     SOLVING,
     Altitude,
@@ -43,7 +44,7 @@ def demo(
     )
 
 
-@with_options(*READING, *SOLVING)
+@with_options(*READING, *LOADS, *SOLVING)
 def plan(
     file: File,
     out: Annotated[Path, Option(help="A folder for the report and the crews' files.")],
@@ -81,7 +82,7 @@ def plan(
     return say(f"Open {out / 'report.html'} in a browser. The crews' files lie beside it.")
 
 
-@with_options(*READING, *SOLVING)
+@with_options(*READING, *LOADS, *SOLVING)
 def solve(
     file: File,
     full_information: Annotated[
@@ -101,7 +102,7 @@ def solve(
     return say(f"Makespan {output.proof(result)} (method {result.method}).")
 
 
-@with_options(*READING, *SOLVING)
+@with_options(*READING, *LOADS, *SOLVING)
 def simulate(
     file: File,
     policy: Policy = None,
@@ -128,7 +129,7 @@ def simulate(
     return _point_to_report(out)
 
 
-@with_options(*READING, *SOLVING)
+@with_options(*READING, *LOADS, *SOLVING)
 def compare(
     file: File,
     policies: Policies = None,

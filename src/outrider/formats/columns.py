@@ -28,6 +28,10 @@ _HEADINGS = {
         "(service|unloading) ?(time|duration)? ?(in )?(minutes|mins?|hours?|hrs?|h|seconds|secs?|s)?",
     ),
     "truck_only": ("trucks? ?only",),
+    "demand": (
+        r"(demands?|bedarf|demande|demanda|domanda|fabbisogno)( (in )?\w+)?",
+        r"aid needed( (in )?\w+)?",
+    ),
 }
 ROLES = tuple(_HEADINGS)
 
@@ -77,18 +81,25 @@ def find_columns(
 
 
 def candidates(headings: Sequence[str], role: str) -> list[int]:
-    keys = [_key(heading, role) for heading in headings]
-    for pattern in _HEADINGS[role]:
+    return matching(headings, _HEADINGS[role], coordinate=role in ("lat", "lon", "x", "y"))
+
+
+def matching(
+    headings: Sequence[str], patterns: Sequence[str], *, coordinate: bool = False
+) -> list[int]:
+    """The columns that match the first of the patterns that any does."""
+    keys = [_key(heading, coordinate) for heading in headings]
+    for pattern in patterns:
         if matches := [column for column, key in enumerate(keys) if re.fullmatch(pattern, key)]:
             return matches
     return []
 
 
-def _key(heading: str, role: str) -> str:
+def _key(heading: str, coordinate: bool) -> str:
     text = folded(heading[:200])
     text = re.sub(r"\([^)]*\)|\[[^]]*\]", " ", text)
     text = re.sub(r"[\W_]+", " ", text)
-    if role in ("lat", "lon", "x", "y"):
+    if coordinate:
         text = _FILLER.sub(" ", text)
     return " ".join(text.split())
 

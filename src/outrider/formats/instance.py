@@ -1,7 +1,9 @@
-"""Outrider's own instance JSON, version 1."""
+"""Outrider's own instance JSON, versions 1 and 2."""
 
 import json
 import math
+from collections.abc import Iterable
+from dataclasses import asdict
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal
 
@@ -9,10 +11,11 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from outrider.formats.validation import explained
 from outrider.model.errors import InputError
-from outrider.model.fleet import Fleet
-from outrider.model.problem import DEPOT, Problem, Scenario
+from outrider.model.fleet import Fleet, Kind
+from outrider.model.problem import DEPOT, Place, Problem, Scenario
 
-FORMAT, VERSION = "outrider-instance", 1
+FORMAT, VERSION = "outrider-instance", 2
+_SINCE_VERSION_2 = ("demand", "depot", "capacity", "reload_time", "vehicles")  # of nodes and fleets
 
 
 def _whole_as_text(value: Any) -> Any:
@@ -44,6 +47,17 @@ class Node(_Strict):
     service: Length | None = None
     truck_only: bool = False
     damage_probability: Annotated[Number, Field(ge=0, le=1)] | None = None
+    demand: Length | None = None
+    depot: bool = False
+
+
+class VehicleEntry(_Strict):
+    name: Id
+    kind: Kind
+    base: Id | None = None
+    speed: Number | None = None
+    capacity: Number | None = None
+    endurance: Number | None = None
 
 
 class FleetEntry(_Strict):
@@ -52,11 +66,14 @@ class FleetEntry(_Strict):
     alpha: Number = Fleet.alpha
     endurance: Number | None = None
     swap_time: Number | None = None
+    capacity: Number | None = None
+    reload_time: Number | None = None
+    vehicles: Annotated[list[VehicleEntry], Field(min_length=1)] | None = None
 
 
 class Instance(_Strict):
     format: Literal["outrider-instance"] = "outrider-instance"
-    version: Annotated[Count, Field(ge=1, le=VERSION)] = 1
+    version: Annotated[Count, Field(ge=1, le=VERSION)] = VERSION
     name: str | None = None
     comment: str | None = None
     depot: Id | None = None
@@ -66,6 +83,17 @@ class Instance(_Strict):
     fleet: FleetEntry | None = None
 
 
+def version_1_fields(record: Place | Fleet) -> dict[str, Any]:
+    """What version 1 of each stored format knows of a place, or of a fleet."""
+    return {name: value for name, value in asdict(record).items() if name not in _SINCE_VERSION_2}
+
+
+def needs_version_2(problem: Problem) -> bool:
+    """Whether it has more than one depot, listed vehicles or capacities. Demands alone bind nothing."""
+    fleet, depots = problem.fleet, len(problem.places) - len(problem.villages)
+    return depots > 1 or bool(fleet.vehicles) or fleet.capacity < math.inf
+
+
 def is_instance(document: Any) -> bool:
     return isinstance(document, dict) and any(
         key.lower() == "nodes" or value == FORMAT for key, value in document.items()
@@ -73,7 +101,10 @@ def is_instance(document: Any) -> bool:
 
 
 def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
-    """The instance, and the names of the fields that were ignored."""
+    """The instance, and the names of the fields that were ignored.
+
+    To a file that states version 1, the later fields are as foreign as they were when it was stored.
+    """
     ignored: set[str] = set()
     fields = _known(document, Instance, ignored)
     version = fields.get("version")
@@ -81,35 +112,49 @@ def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
         raise InputError(
             f"It has version {version}, and this Outrider reads up to {VERSION}. Upgrade Outrider."
         )
+    later = _SINCE_VERSION_2 if version == 1 else ()
     if isinstance(fields.get("nodes"), list):
-        fields["nodes"] = [_known(node, Node, ignored) for node in fields["nodes"]]
-    fields["fleet"] = _known(fields.get("fleet"), FleetEntry, ignored)
+        fields["nodes"] = [_known(node, Node, ignored, later) for node in fields["nodes"]]
+    fields["fleet"] = fleet = _known(fields.get("fleet"), FleetEntry, ignored, later)
+    if isinstance(fleet, dict) and isinstance(fleet.get("vehicles"), list):
+        fleet["vehicles"] = [_known(own, VehicleEntry, ignored) for own in fleet["vehicles"]]
     try:
-        return Instance.model_validate(fields), sorted(ignored)
+        instance = Instance.model_validate(fields)
     except ValidationError as error:
-        raise explained(
-            error, Instance.model_fields | Node.model_fields | FleetEntry.model_fields
-        ) from None
+        models: tuple[type[BaseModel], ...] = Instance, Node, FleetEntry, VehicleEntry
+        raise explained(error, [name for own in models for name in own.model_fields]) from None
+    _check_counts(instance.fleet)
+    return instance, [
+        f"{name} (needs version 2)" if name in later else name for name in sorted(ignored)
+    ]
 
 
-def _known(fields: Any, model: type[BaseModel], ignored: set[str]) -> Any:
+def _check_counts(fleet: FleetEntry | None) -> None:
+    if fleet and fleet.vehicles:
+        for kind in fleet.model_fields_set & {"trucks", "drones"}:
+            if getattr(fleet, kind) != sum(f"{own.kind}s" == kind for own in fleet.vehicles):
+                raise InputError(f"fleet.{kind} is not the number in fleet.vehicles. Leave it out.")
+
+
+def _known(
+    fields: Any, model: type[BaseModel], ignored: set[str], later: Iterable[str] = ()
+) -> Any:
     """Without foreign fields. One that looks like a misspelling is kept, to be refused."""
     if not isinstance(fields, dict):
         return fields
     lowered = {
         key if key.lower() in fields else key.lower(): value for key, value in fields.items()
     }
+    own = model.model_fields.keys() - later
     foreign = {
-        key
-        for key in lowered.keys() - model.model_fields.keys()
-        if not get_close_matches(key.lower(), model.model_fields, cutoff=0.75)
+        key for key in lowered.keys() - own if not get_close_matches(key.lower(), own, cutoff=0.75)
     }
     ignored |= foreign
     return {key: value for key, value in lowered.items() if key not in foreign}
 
 
 def instance_json(instance: Problem | Scenario) -> str:
-    """For problems whose travel times follow from their coordinates or edges."""
+    """Version 1, for problems whose travel times follow from their coordinates or edges."""
     problem = instance.problem if isinstance(instance, Scenario) else instance
     ids, fleet = problem.ids, problem.fleet
     x, y = ("lon", "lat") if problem.geographic else ("x", "y")
@@ -122,7 +167,7 @@ def instance_json(instance: Problem | Scenario) -> str:
         ).model_copy(update={x: p.x, y: p.y})
         for p in problem.places
     ]
-    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": problem.name}
+    document: dict[str, Any] = {"format": FORMAT, "version": 1, "name": problem.name}
     document |= {"depot": ids[DEPOT], "nodes": [n.model_dump(exclude_defaults=True) for n in nodes]}
     if problem.network.edges is not None:
         edges = problem.network.edges.items()

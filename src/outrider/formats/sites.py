@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from outrider.formats.quantities import Amount
+
 
 class Site(NamedTuple):
     """On a map, `x` is the longitude and `y` the latitude. `where` finds it in its file."""
@@ -17,6 +19,8 @@ class Site(NamedTuple):
     damage_probability: float | None = None
     service: float | None = None
     truck_only: bool = False
+    demand: Amount | None = None
+    depot: bool = False
 
     @property
     def label(self) -> str:

@@ -75,7 +75,7 @@ def _workbook_rows(data: bytes, fits: Callable[[Rows], bool], sheet: str | None)
     if len(fitting) > 1:
         raise InputError(
             f"The sheets {some_of(map(repr, fitting))} each hold such a table. "
-            "Choose one with --sheet."
+            "Choose one with --sheet, or for a fleet, save it in a file of its own."
         )
     return sheets[fitting[0]] if fitting else max(sheets.values(), key=len, default=[])
 

@@ -1,11 +1,12 @@
 """Turns rows of text, from a CSV, a workbook or the properties of map features, into sites."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from outrider.formats import cells
 from outrider.formats.columns import candidates, find_columns, is_hxl
+from outrider.formats.quantities import amount, decimal_mark
 from outrider.formats.sites import Site, SiteList, Skipped
 from outrider.model.errors import InputError, some_of
 from outrider.model.network import check_size
@@ -66,6 +67,29 @@ def sites_from_rows(rows: Rows, chosen: Mapping[str, str], *, names_suffice: boo
     if not placed and not names_suffice:
         raise InputError(f"Row {header + 1} lacks a coordinate. Add --column lat=… --column lon=….")
     listed = SiteList([], geographic and placed)
+    found = list(records(rows, header, tags, columns))
+    mark = decimal_mark(
+        [record.text(role) for record in found for role in ("demand", "x", "y")],
+        [record.text(role) for record in found for role in ("lat", "lon")],
+    )
+    for record in found:
+        x, y = record.position(geographic) if placed else (None, None)
+        _add(listed, record, x, y, mark, needs_position=placed)
+    if not geographic:
+        _refuse_grouped_digits(rows[header + 1 :], columns["x"], columns["y"])
+    return _without_placeholders(listed)
+
+
+def records(
+    rows: Rows,
+    header: int,
+    tags: Sequence[str],
+    columns: Mapping[str, int],
+    *,
+    can_ignore: bool = True,
+) -> Iterator["Record"]:
+    """The rows below the header, but for empty ones and repeats of it."""
+    headings = rows[header]
     for number, row in enumerate(rows[header + 1 :], start=header + 2):
         if not any(row) or list(row) in (list(headings), list(tags)):
             continue
@@ -74,12 +98,7 @@ def sites_from_rows(rows: Rows, chosen: Mapping[str, str], *, names_suffice: boo
                 f"Row {number} has more cells than the header. A name or a number that holds the "
                 "separator must be in double quotes."
             )
-        record = _Record(f"row {number}", row, headings, columns)
-        x, y = record.position(geographic) if placed else (None, None)
-        _add(listed, record, x, y, needs_position=placed)
-    if not geographic:
-        _refuse_grouped_digits(rows[header + 1 :], columns["x"], columns["y"])
-    return _without_placeholders(listed)
+        yield Record(f"row {number}", row, headings, columns, can_ignore)
 
 
 def sites_from_features(features: Iterable[Feature], chosen: Mapping[str, str]) -> SiteList:
@@ -96,20 +115,26 @@ def sites_from_features(features: Iterable[Feature], chosen: Mapping[str, str]) 
     listed = SiteList([])
     for feature, table in zip(features, tables, strict=True):
         row = [cells.tidy(table.get(heading)) for heading in headings]
-        record = _Record(feature.where, row, headings, columns)
-        _add(listed, record, feature.lon, feature.lat, needs_position=True)
+        record = Record(feature.where, row, headings, columns)
+        _add(listed, record, feature.lon, feature.lat, ".", needs_position=True)
     return _without_placeholders(listed)
 
 
 def _add(
-    listed: SiteList, record: "_Record", x: float | None, y: float | None, *, needs_position: bool
+    listed: SiteList,
+    record: "Record",
+    x: float | None,
+    y: float | None,
+    mark: str | None,
+    *,
+    needs_position: bool,
 ) -> None:
     if needs_position and (x is None or y is None):
         listed.skipped.append(
             Skipped(record.text("name") or record.where, f"{record.where} has no coordinates")
         )
     else:
-        listed.sites.append(record.site(x, y))
+        listed.sites.append(record.site(x, y, mark))
         check_size(len(listed.sites))
 
 
@@ -141,11 +166,12 @@ def _refuse_grouped_digits(rows: Rows, *columns: int) -> None:
         )
 
 
-class _Record(NamedTuple):
+class Record(NamedTuple):
     where: str
     row: Sequence[str]
     headings: Sequence[str]
     columns: Mapping[str, int]
+    can_ignore: bool = True  # whether --column applies to this table
 
     def text(self, role: str) -> str:
         column = self.columns.get(role, len(self.row))
@@ -179,7 +205,7 @@ class _Record(NamedTuple):
         except ValueError as error:
             name = f" ({self.text('name')!r})" if self.text("name") else ""
             heading = self.heading(role)
-            optional = role not in ("lat", "lon", "x", "y", "position")
+            optional = self.can_ignore and role not in ("lat", "lon", "x", "y", "position")
             ignore = f" To ignore the column, give --column {role}=" if optional else ""
             raise InputError(
                 f"In {self.where}{name}, {heading!r} is {text[:80]!r}. {error}{ignore}"
@@ -194,7 +220,7 @@ class _Record(NamedTuple):
         lat, lon = self.value("position", cells.lat_lon) or (None, None)
         return lon, lat
 
-    def site(self, x: float | None, y: float | None) -> Site:
+    def site(self, x: float | None, y: float | None, mark: str | None) -> Site:
         return Site(
             self.text("name"),
             self.where,
@@ -204,4 +230,5 @@ class _Record(NamedTuple):
             self.value("probability", cells.probability),
             self.value("service", lambda text: cells.minutes(text, self.heading("service"))),
             bool(self.value("truck_only", cells.flag)),
+            self.value("demand", lambda text: amount(text, self.heading("demand"), mark)),
         )

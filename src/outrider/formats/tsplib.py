@@ -1,11 +1,12 @@
-"""TSPLIB's TSP and ATSP files, with its own rounding. The first node is the depot."""
+"""TSPLIB's TSP, ATSP and CVRP files, with its own rounding. The depot is the first, unless named."""
 
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from outrider.formats.cvrplib import KINDS, Loads, parse_loads
 from outrider.model.errors import InputError
 from outrider.model.network import Network, check_size, point_columns, row_blocks
 from outrider.model.numbers import Floats
@@ -34,14 +35,20 @@ def looks_like_tsplib(text: str) -> bool:
     return bool(re.search(r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:", text[:5000], re.MULTILINE))
 
 
-def parse_tsplib(
-    text: str, *, depot: str | None, unrounded: bool
-) -> tuple[str, list[Place], Network]:
-    """The name, the places with the depot first, and the distances."""
+class Parsed(NamedTuple):
+    name: str
+    places: list[Place]  # the depot first
+    network: Network
+    loads: Loads | None
+
+
+def parse_tsplib(text: str, *, depot: str | None, unrounded: bool) -> Parsed:
     fields = _fields(text)
-    kind = _word(fields, "TYPE", "TSP")
-    if kind not in ("TSP", "ATSP"):
-        raise InputError(f"TYPE is {kind}. Outrider reads TSP and ATSP files.")
+    kind = _word(
+        fields, "TYPE", "CVRP" if "DEMAND_SECTION" in fields and "CAPACITY" in fields else "TSP"
+    )
+    if kind not in ("TSP", "ATSP", *KINDS):
+        raise InputError(f"TYPE is {kind}. Outrider reads TSP, ATSP and CVRP files.")
     if "FIXED_EDGES_SECTION" in fields:
         raise InputError("Fixed edges cannot be honoured. Remove FIXED_EDGES_SECTION.")
     dimension = _word(fields, "DIMENSION")
@@ -52,15 +59,18 @@ def parse_tsplib(
     weights = _word(fields, "EDGE_WEIGHT_TYPE")
     places = _places(fields, size, needs_points=weights != "EXPLICIT")
     ids = [place.id for place in places]
+    loads = parse_loads(fields, ids) if kind in KINDS else None
+    if depot is None and loads and loads.depots:
+        depot = loads.depots[0]
     if depot is not None and depot not in ids:
-        raise InputError(f"There is no node {depot!r} for --depot. Give one from 1 to {size}.")
+        raise InputError(f"There is no node {depot!r} to be the depot. Give one from 1 to {size}.")
     order = sorted(range(size), key=lambda node: ids[node] != depot)
     places = [places[node] for node in order]
     if weights == "EXPLICIT":
         network = Network.from_matrix(_explicit(fields, size)[np.ix_(order, order)])
     else:
         network = _computed(weights, [(place.x, place.y) for place in places], unrounded)
-    return fields.get("NAME", "").strip(), places, network
+    return Parsed(fields.get("NAME", "").strip(), places, network, loads)
 
 
 def _fields(text: str) -> dict[str, str]:
@@ -126,10 +136,10 @@ def _explicit(fields: dict[str, str], size: int) -> Floats:
 
 
 def _computed(weights: str, points: Any, unrounded: bool) -> Network:
-    if weights == "EUC_2D" and unrounded:
+    if weights == "EXACT_2D" or (weights == "EUC_2D" and unrounded):
         return Network.from_points(points)
     if weights != "GEO" and weights not in _FROM_OFFSETS:
-        known = ", ".join([*_FROM_OFFSETS, "GEO", "EXPLICIT"])
+        known = ", ".join([*_FROM_OFFSETS, "EXACT_2D", "GEO", "EXPLICIT"])
         raise InputError(f"EDGE_WEIGHT_TYPE is {weights}. Use one of {known}.")
     x, y = point_columns(points)
     times = np.empty((len(x), len(x)))

@@ -2,11 +2,11 @@
 
 import io
 import json
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from outrider.formats.instance import version_1_fields
 from outrider.formats.sites import Skipped
 from outrider.model.fleet import Fleet
 from outrider.model.network import Network
@@ -22,8 +22,10 @@ def pack(region: Region) -> bytes:
     about = {
         "name": problem.name,
         "geographic": problem.geographic,
-        "places": [asdict(place) for place in problem.places],
-        "fleet": {key: np.asarray(value).item() for key, value in asdict(problem.fleet).items()},
+        "places": [version_1_fields(place) for place in problem.places],
+        "fleet": {
+            key: np.asarray(value).item() for key, value in version_1_fields(problem.fleet).items()
+        },
         "skipped": region.skipped,
     }
     arrays: dict[str, Any] = {"about": np.frombuffer(json.dumps(about).encode(), dtype=np.uint8)}

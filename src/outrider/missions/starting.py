@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from outrider.formats.instance import needs_version_2
 from outrider.missions import store
 from outrider.missions.deciding import decide
 from outrider.missions.packing import pack
@@ -37,6 +38,11 @@ def draft_mission(source: Source, policy: str | None, altitude: float, options: 
             f"A mission has no policy {policy!r}.{suggestion(policy, BUILT_IN)} Choose {', '.join(BUILT_IN)}."
         )
     region, settings = resolve(source, options)
+    if needs_version_2(region.problem):
+        raise InputError(
+            "A mission takes one depot, and trucks and drones that are alike and have no capacity. "
+            "Leave out the fleet table and the capacities, or use `outrider plan`."
+        )
     policy = policy or default_policy(region.problem.fleet)
     runnable(policy, region.problem.fleet)
     situation = Situation.start(replace(region, damaged=None))

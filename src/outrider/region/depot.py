@@ -1,55 +1,114 @@
-"""Finds the depot among the places, or adds it."""
+"""Finds the depot and the vehicles' bases among the places, or adds them."""
 
 from pathlib import Path
 
 from outrider.formats import cells
-from outrider.formats.files import warn
+from outrider.formats.files import PathLike, about, warn
+from outrider.formats.fleet_table import ListedVehicle
 from outrider.formats.sites import Site, SiteList, distinct_ids
 from outrider.model.errors import InputError, some_of, suggestion
 
 
-def with_depot_first(listed: SiteList, depot: str | None, path: Path) -> list[Site]:
-    """The sites, renamed to distinct ids."""
-    names = [site.name for site in listed.sites]
-    ids = distinct_ids(names)
-    sites = [site._replace(name=id_) for site, id_ in zip(listed.sites, ids, strict=True)]
-    pairs = zip(names, sites, strict=True)
-    if repeated := [
-        f"{site.name!r} is {site.where}" for name, site in pairs if name not in ("", site.name)
-    ]:
-        warn(path, f"Names that repeat were numbered: {some_of(repeated)}.")
-    wanted = cells.folded(cells.tidy("depot" if depot is None else depot))
-    matches = [i for i, id_ in enumerate(ids) if id_ == depot] or [
-        i
-        for i, pair in enumerate(zip(names, ids, strict=True))
-        if wanted in map(cells.folded, pair)
+def with_depots(
+    listed: SiteList, depot: str | None, vehicles: list[ListedVehicle], path: Path, table: PathLike
+) -> tuple[list[Site], list[ListedVehicle]]:
+    """The sites with distinct ids and the depot first, and the vehicles with their bases' ids."""
+    finder, bases = _Finder(listed, path), dict[str, int]()
+    based = [(own, own.base) for own in vehicles if own.base is not None]
+    first = None if depot is None and based else finder.depot(depot)
+    with about(table):
+        for own, base in based:
+            if base not in bases:
+                name = "depot" if first is None else f"base of {own.name}"
+                bases[base] = finder.find(base, name, f"base in {own.label}", "the base")
+            first = bases[base] if first is None else first
+    sites = finder.sites
+    unused = finder.matches("depot") if depot is None and based else []
+    for position in {first or 0, *bases.values(), *unused}:
+        sites[position] = sites[position]._replace(depot=True)
+    if depot is None and based and (blank := [repr(v.name) for v in vehicles if v.base is None]):
+        warn(
+            table,
+            f"With no base, {some_of(blank)} starts at {sites[first or 0].name!r}, the first base. "
+            "Write a base, or give --depot.",
+        )
+    placed = [
+        own if own.base is None else own._replace(base=sites[bases[own.base]].name)
+        for own in vehicles
     ]
-    if len(matches) > 1:
-        choices = some_of(f"{ids[i]!r} ({sites[i].where})" for i in matches)
-        raise InputError(f"The depot could be {choices}. Give --depot with one of these names.")
-    if not matches and depot is not None:
-        return [_at_position(depot, listed, ids), *sites]
-    if not matches:
-        warn(path, f"The first place, {ids[0]!r}, is taken as the depot. Give --depot to choose.")
-    first = matches[0] if matches else 0
-    return [sites[first], *sites[:first], *sites[first + 1 :]]
+    return [sites.pop(first or 0), *sites], placed
 
 
-def _at_position(depot: str, listed: SiteList, ids: list[str]) -> Site:
-    try:
-        first, second = cells.lat_lon(depot.strip())
-    except ValueError:
-        for name, reason in listed.skipped:
-            if cells.folded(name) == cells.folded(depot):
-                raise InputError(
-                    f"The depot {depot!r} cannot be placed: {reason}. Add them."
-                ) from None
-        raise InputError(
-            f"The depot {depot!r} is not among the places.{suggestion(depot, ids)} "
-            f"Give --depot a name from the file, or {'LAT,LON' if listed.geographic else 'X,Y'}."
-        ) from None
-    name = "depot"
-    while name in ids:
-        name += "*"
-    x, y = (second, first) if listed.geographic else (first, second)
-    return Site(name, "--depot", x, y)
+class _Finder:
+    def __init__(self, listed: SiteList, path: Path):
+        self._listed, self._path = listed, path
+        self._names = names = [site.name for site in listed.sites]
+        self._ids = distinct_ids(names)
+        self.sites = [s._replace(name=id_) for s, id_ in zip(listed.sites, self._ids, strict=True)]
+        pairs = zip(names, self.sites, strict=True)
+        if repeated := [
+            f"{site.name!r} is {site.where}" for name, site in pairs if name not in ("", site.name)
+        ]:
+            warn(path, f"Names that repeat were numbered: {some_of(repeated)}.")
+
+    def depot(self, text: str | None) -> int:
+        if text is not None or self.matches("depot"):
+            return self.find("depot" if text is None else text, "depot", "depot", "--depot")
+        first = self._ids[0]
+        warn(
+            self._path,
+            f"The first place, {first!r}, is taken as the depot. Give --depot to choose.",
+        )
+        return 0
+
+    def matches(self, text: str) -> list[int]:
+        wanted = cells.folded(cells.tidy(text))
+        return [i for i, id_ in enumerate(self._ids) if id_ == text] or [
+            i
+            for i, pair in enumerate(zip(self._names, self._ids, strict=True))
+            if wanted in map(cells.folded, pair)
+        ]
+
+    def find(self, text: str, new_name: str, what: str, where: str) -> int:
+        """The place with this name, or one that is added at this position."""
+        matches = self.matches(text)
+        if len(matches) > 1:
+            choices = some_of(f"{self._ids[i]!r} ({self.sites[i].where})" for i in matches)
+            raise InputError(f"The {what} could be {choices}. Give {where} one of these names.")
+        if matches:
+            return matches[0]
+        x, y = self._position(text, what, where)
+        for added in range(len(self._ids), len(self.sites)):
+            if (self.sites[added].x, self.sites[added].y) == (x, y):
+                return added
+        while any(site.name == new_name for site in self.sites):
+            new_name += "*"
+        self.sites.append(Site(new_name, "--depot" if what == "depot" else f"the {what}", x, y))
+        return len(self.sites) - 1
+
+    def _position(self, text: str, what: str, where: str) -> tuple[float, float]:
+        geographic = self._listed.geographic
+        try:
+            first, second = cells.lat_lon(text.strip())
+        except ValueError:
+            for name, reason in self._listed.skipped:
+                if cells.folded(name) == cells.folded(text):
+                    raise InputError(
+                        f"The {what}, {text!r}, cannot be placed: {reason}. Add them."
+                    ) from None
+            raise InputError(
+                f"The {what}, {text!r}, is not among the places.{suggestion(text, self._ids)} Give "
+                f"{where} a name from the villages' file, or {'LAT,LON' if geographic else 'X,Y'}"
+                f"{'' if what == 'depot' else ', in double quotes where commas part the cells'}."
+            ) from None
+        return (second, first) if geographic else (first, second)
+
+
+def drone_fields(sites: list[Site], vehicles: list[ListedVehicle]) -> set[int]:
+    """The depots that drones use and trucks do not."""
+
+    def bases(kind: str) -> set[str]:
+        return {own.base or sites[0].name for own in vehicles if own.kind == kind}
+
+    fields = bases("drone") - (bases("truck") or {sites[0].name})
+    return {position for position, site in enumerate(sites) if site.name in fields}

@@ -10,6 +10,7 @@ from outrider.model.problem import Problem, Scenario
 from outrider.region.options import Options, ReadOptions
 from outrider.region.reader import read_region
 from outrider.region.region import Region
+from outrider.region.vehicles import with_counts
 from outrider.solver.request import Request
 from outrider.solver.settings import Settings, SolverOptions
 
@@ -38,7 +39,7 @@ def resolve(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
     for name in changes.keys() - {"trucks", "drones", "alpha"}:
         raise InputError(f"{name} applies while a file is read. Give it to outrider.read instead.")
     if changes:
-        region = replace(
-            region, problem=region.problem.with_fleet(replace(region.problem.fleet, **changes))
-        )
+        fleet = with_counts(region.problem.fleet, changes.get("trucks"), changes.get("drones"))
+        fleet = replace(fleet, alpha=changes.get("alpha", fleet.alpha))
+        region = replace(region, problem=region.problem.with_fleet(fleet))
     return region, settings

@@ -1,18 +1,16 @@
 """What a user may say about the input. Options override the file."""
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypedDict
 
 from outrider.formats.files import PathLike
-from outrider.formats.instance import FleetEntry
 from outrider.model.errors import InputError
-from outrider.model.fleet import Fleet
 from outrider.model.problem import check_probability
 
 TRUCK_SPEED_KPH = 30.0
-SWAP_MINUTES = 5.0
 
 
 class ReadOptions(TypedDict, total=False):
@@ -27,6 +25,10 @@ class ReadOptions(TypedDict, total=False):
     service_time: float | None
     drone_endurance: float | None
     swap_time: float | None
+    fleet: PathLike | None
+    truck_capacity: float | None
+    reload_time: float | None
+    demand: float | None
     prior: float | None
     roads: PathLike | None
     closed: PathLike | None
@@ -51,6 +53,10 @@ class Options:
     service_time: float | None = None
     drone_endurance: float | None = None
     swap_time: float | None = None
+    fleet: PathLike | None = None
+    truck_capacity: float | None = None
+    reload_time: float | None = None
+    demand: float | None = None
     prior: float | None = None
     roads: PathLike | None = None
     closed: PathLike | None = None
@@ -64,14 +70,19 @@ class Options:
     unrounded: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("alpha", "truck_speed", "drone_speed", "drone_endurance", "max_off_road"):
+        speeds = "alpha", "truck_speed", "drone_speed"
+        for name in (*speeds, "drone_endurance", "truck_capacity", "max_off_road"):
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"{flag_of(name)} is {value:g}. Give a number above 0.")
-        for name in ("service_time", "swap_time"):
+        for name in ("service_time", "swap_time", "reload_time"):
             value = getattr(self, name)
             if value is not None and not 0 <= value < math.inf:
                 raise InputError(f"{flag_of(name)} is {value:g}. Give a time of 0 or more.")
+        if self.demand is not None and not 0 <= self.demand < math.inf:
+            raise InputError(f"--demand is {self.demand:g}. Give an amount of 0 or more.")
+        if not isinstance(self.fleet, str | os.PathLike | None):
+            raise InputError("fleet is a table's path. For a Fleet, use Problem.with_fleet.")
         if self.prior is not None:
             check_probability(self.prior, "--prior")
         if self.roads and self.matrix:
@@ -86,26 +97,16 @@ class Options:
             return self.drone_speed / self.alpha
         return self.truck_speed or TRUCK_SPEED_KPH
 
-    def fleet(self, listed: FleetEntry | None, *, geographic: bool) -> Fleet:
-        entry = listed or FleetEntry(drones=Fleet.drones if self.trucks is None else 0)
-        alpha = self.alpha or entry.alpha
-        if self.drone_speed is not None:
-            alpha = self.drone_speed / self.nominal_speed
-            if self.alpha is not None and not math.isclose(alpha, self.alpha):
-                raise InputError(
-                    f"--drone-speed over --truck-speed is {alpha:g}, but --alpha is {self.alpha:g}. "
-                    "Leave one of the three out."
-                )
-        endurance = self.drone_endurance or (
-            math.inf if entry.endurance is None else entry.endurance
-        )
-        usual_swap = SWAP_MINUTES if geographic and endurance < math.inf else 0.0
-        swap_time = next(
-            time for time in (self.swap_time, entry.swap_time, usual_swap) if time is not None
-        )
-        trucks = entry.trucks if self.trucks is None else self.trucks
-        drones = entry.drones if self.drones is None else self.drones
-        return Fleet(trucks, drones, alpha, endurance, swap_time)
+    def drones_alpha(self, listed: float) -> float:
+        if self.drone_speed is None:
+            return self.alpha or listed
+        alpha = self.drone_speed / self.nominal_speed
+        if self.alpha is not None and not math.isclose(alpha, self.alpha):
+            raise InputError(
+                f"--drone-speed over --truck-speed is {alpha:g}, but --alpha is {self.alpha:g}. "
+                "Leave one of the three out."
+            )
+        return alpha
 
 
 def flag_of(name: str) -> str:

@@ -1,24 +1,29 @@
 """From a file and options to a `Region`."""
 
 from dataclasses import replace
+from itertools import cycle, starmap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from outrider.formats.files import about, warn
-from outrider.formats.instance import Instance
+from outrider.formats.instance import FleetEntry, Instance
 from outrider.formats.matrix import read_matrix
 from outrider.formats.plausibility import check_positions
+from outrider.formats.quantities import Amount
 from outrider.formats.sites import Site, SiteList, Skipped, distinct_ids
 from outrider.formats.tsplib import parse_tsplib
 from outrider.model.errors import InputError, some_of, suggestion
+from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size
 from outrider.model.problem import Place, Problem
 from outrider.region import sources
-from outrider.region.depot import with_depot_first
+from outrider.region.demands import check_loads, demand_of, unit_of
+from outrider.region.depot import drone_fields, with_depots
 from outrider.region.options import Options, flag_of
 from outrider.region.region import Region
+from outrider.region.vehicles import fleet_of, listed_vehicles, truck_speed
 from outrider.solver.settings import Settings
 
 if TYPE_CHECKING:
@@ -31,13 +36,7 @@ def read_region(path: Path, options: Options, settings: Settings) -> Region:
     with about(path):
         source = sources.read_villages(path, options)
         if isinstance(source, sources.Tsplib):
-            _refuse_map_options(options, "matrix")
-            name, places, network = parse_tsplib(
-                source.text, depot=options.depot, unrounded=options.unrounded
-            )
-            sites = [Site(place.id, place.id, place.x, place.y) for place in places]
-            fleet = options.fleet(None, geographic=False)
-            return Region(Problem(_places(sites, options), network, fleet, name=name or path.stem))
+            return _from_tsplib(path, source.text, options)
         if isinstance(source, SiteList):
             return _assemble(path, source, None, options, settings)
         return _assemble(path, _instance_sites(source), source, options, settings)
@@ -51,6 +50,35 @@ def place_names(path: Path, options: Options) -> list[str]:
             return [place.id for place in parse_tsplib(source.text, depot=None, unrounded=False)[1]]
         listed = source if isinstance(source, SiteList) else _instance_sites(source)
         return distinct_ids([site.name for site in listed.sites])
+
+
+def _from_tsplib(path: Path, text: str, options: Options) -> Region:
+    _refuse_map_options(options, "matrix")
+    vehicles = listed_vehicles(None, options)
+    depot = options.depot or next((own.base for own in vehicles if own.base), None)
+    name, places, network, loads = parse_tsplib(text, depot=depot, unrounded=options.unrounded)
+    sites, entry = [Site(place.id, f"node {place.id}", place.x, place.y) for place in places], None
+    if loads:
+        if loads.ignored:
+            warn(path, f"{some_of(loads.ignored)} is ignored: a route may be of any length.")
+        sites = [
+            site._replace(
+                service=loads.service.get(site.name),
+                demand=Amount(loads.demand[site.name]),
+                depot=site.name in loads.depots,
+            )
+            for site in sites
+        ]
+        entry = FleetEntry(
+            trucks=loads.trucks or len(loads.depots) or 1, drones=0, capacity=loads.capacity
+        )
+    fleet = fleet_of(path, entry, vehicles, options, geographic=False)
+    if loads and loads.depots[1:] and not vehicles:
+        in_turn = zip(fleet.names, fleet.kinds, cycle(loads.depots), strict=False)
+        fleet = replace(fleet, vehicles=tuple(starmap(FleetVehicle, in_turn)))
+    problem = Problem(_places(sites, "", options), network, fleet, name=name or path.stem)
+    check_loads(path, sites, problem, options)
+    return Region(problem)
 
 
 def _instance_sites(instance: Instance) -> SiteList:
@@ -78,6 +106,8 @@ def _instance_sites(instance: Instance) -> SiteList:
                 node.damage_probability,
                 node.service,
                 node.truck_only,
+                None if node.demand is None else Amount(node.demand),
+                node.depot,
             )
         )
     named = [("depot", instance.depot), *(("damaged", id_) for id_ in instance.damaged or ())]
@@ -101,40 +131,60 @@ def _assemble(
     if not listed.sites:
         raise InputError("There are no villages with coordinates. List a depot and at least one.")
     depot = options.depot if options.depot is not None or instance is None else instance.depot
-    sites, skipped = with_depot_first(listed, depot, path), list(listed.skipped)
+    entry, skipped = instance.fleet if instance else None, list(listed.skipped)
+    vehicles = listed_vehicles(entry, options)
+    sites, vehicles = with_depots(listed, depot, vehicles, path, options.fleet or path)
     if listed.geographic:
         check_positions(sites, keep_outliers=options.keep_outliers or instance is not None)
     else:
         _refuse_map_options(options)
-    roads = None
+    roads, timed_for = None, truck_speed(path, vehicles, options) if listed.geographic else None
     if options.roads is not None:
-        sites, roads = _onto_roads(path, sites, skipped, options, settings)
+        on_roads = replace(options, truck_speed=timed_for or options.truck_speed)
+        fields = drone_fields(sites, vehicles)
+        sites, roads = _onto_roads(path, sites, fields, skipped, on_roads, settings)
+    fields = drone_fields(sites, vehicles)
+    names = {site.name for site in listed.sites} - {depot, "depot"}
+    if named := [repr(sites[n].name) for n in sorted(fields) if sites[n].name in names]:
+        warn(
+            path,
+            f"As a drone's base, {some_of(named)} is no village, and gets no aid. To keep it as a "
+            "village, give the base by its position.",
+        )
     for name, reason in skipped:
         warn(path, f"{name!r} is skipped: {reason}.")
-    if len(sites) < 2 and skipped:
+    no_villages = all(site.depot for site in sites)
+    if no_villages and skipped:
         raise InputError(
             f"Every village is skipped, such as {skipped[0].name!r}: {skipped[0].reason}. Mend that."
         )
-    if len(sites) < 2:
+    if no_villages:
         raise InputError("There are no villages to plan. List at least one place beside the depot.")
     edges = instance.edges if instance else None
     driven = (
         Network(roads.times(settings), metric=True)
         if roads
-        else _given_times(sites, edges, options)
+        else _given_times(
+            sites, fields if listed.geographic and not edges else set(), edges, options
+        )
     )
     flown = None
     if driven is None or (edges is None and listed.geographic):
         flown = _straight_lines(sites, listed.geographic, options)
+    unit, geographic = unit_of(sites, vehicles), listed.geographic
+    fleet = fleet_of(
+        path, entry, vehicles, options, geographic=geographic, unit=unit, timed_for=timed_for
+    )
     problem = Problem(
-        _places(sites, options),
+        _places(sites, unit, options),
         driven or flown or _straight_lines(sites, listed.geographic, options),
-        options.fleet(instance.fleet if instance else None, geographic=listed.geographic),
+        fleet,
         flown if driven else None,
         listed.geographic,
         (instance.name if instance else None) or path.name.partition(".")[0],
     )
-    return Region(problem, _damage(path, sites), tuple(skipped), roads)
+    check_loads(path, sites, problem, options)
+    return Region(problem, _damage(path, sites), tuple(skipped), roads, unit)
 
 
 def _refuse_map_options(options: Options, *others: str) -> None:
@@ -147,18 +197,31 @@ def _refuse_map_options(options: Options, *others: str) -> None:
 
 
 def _onto_roads(
-    path: Path, sites: list[Site], skipped: list[Skipped], options: Options, settings: Settings
+    path: Path,
+    sites: list[Site],
+    fields: set[int],
+    skipped: list[Skipped],
+    options: Options,
+    settings: Settings,
 ) -> "tuple[list[Site], RoadMap]":
+    """The drones' `fields` need no road."""
     from outrider.roads.snapping import snap
 
     settings.report("Reading the roads", 0.0)
     closures = sources.read_closures(Path(options.closed)) if options.closed else []
     graph = sources.read_roads(Path(options.roads or ""), options)
+    everything, sites = sites, _driven_to(sites, fields)
     points = np.array([(site.x, site.y) for site in sites])
     snapped = snap(graph, points, [closure for _, closure in closures], 1000 * options.max_off_road)
     if snapped.missed:
         missed = some_of(closures[number][0] for number in snapped.missed)
         warn(options.closed or "", f"No road is closed by {missed}, since none is there.")
+    for number, why in snapped.skipped.items():
+        if sites[number].depot:
+            raise InputError(
+                f"The depot {sites[number].name!r} cannot be used: {why}. Move it, or plan its "
+                "part of the region by itself."
+            )
     skipped += [Skipped(sites[number].name, why) for number, why in snapped.skipped.items()]
     kept = [number for number in range(len(sites)) if number not in snapped.skipped]
     gaps = snapped.off_road_m
@@ -168,16 +231,34 @@ def _onto_roads(
         warn(
             path, f"Trucks stop on the road, and the rest of the way is not timed: {some_of(far)}."
         )
-    return [sites[number] for number in kept], snapped.road_map
+    stops = dict(zip((sites[n].name for n in kept), snapped.road_map.stops.tolist(), strict=True))
+    left = [site for n, site in enumerate(everything) if n in fields or site.name in stops]
+    by_site = np.array([stops.get(site.name, stops[sites[0].name]) for site in left])
+    return left, replace(snapped.road_map, stops=by_site)
+
+
+def _driven_to(sites: list[Site], fields: set[int]) -> list[Site]:
+    """A trucks' depot first. For trucks, which never go there, a field lies where that does."""
+    driven = [site for number, site in enumerate(sites) if number not in fields]
+    first = next(number for number, site in enumerate(driven) if site.depot)
+    return [driven.pop(first), *driven]
 
 
 def _given_times(
-    sites: list[Site], edges: list[tuple[str, str, float]] | None, options: Options
+    sites: list[Site],
+    fields: set[int],
+    edges: list[tuple[str, str, float]] | None,
+    options: Options,
 ) -> Network | None:
     ids = [site.name for site in sites]
     if options.matrix is not None:
         with about(options.matrix):
-            return read_matrix(Path(options.matrix), ids, options.encoding)
+            driven = [site.name for site in _driven_to(sites, fields)]
+            network = read_matrix(Path(options.matrix), driven, options.encoding)
+        if driven == ids:
+            return network
+        rows = {id_: number for number, id_ in enumerate(driven)}
+        return network._with_copies(np.array([rows.get(id_, 0) for id_ in ids]))
     if edges is None:
         return None
     position = {id_: number for number, id_ in enumerate(ids)}
@@ -196,27 +277,30 @@ def _straight_lines(sites: list[Site], geographic: bool, options: Options) -> Ne
     return Network.from_points(np.array([(site.x, site.y) for site in sites]))
 
 
-def _places(sites: list[Site], options: Options) -> tuple[Place, ...]:
-    """A village's own service time and probability come before the options, which are for the rest."""
-    depot, *villages = (
-        Place(
+def _places(sites: list[Site], unit: str, options: Options) -> tuple[Place, ...]:
+    """A village's own values come before the options, which are for the rest."""
+    return tuple(
+        Place(site.name, site.x, site.y, depot=number > 0)
+        if site.depot or not number
+        else Place(
             site.name,
             site.x,
             site.y,
             (options.service_time or 0.0) if site.service is None else site.service,
             site.truck_only,
             options.prior if site.damage_probability is None else site.damage_probability,
+            demand_of(site, unit, options),
         )
-        for site in sites
+        for number, site in enumerate(sites)
     )
-    return (replace(depot, service=0.0, truck_only=False, damage_probability=None), *villages)
 
 
 def _damage(path: Path, sites: list[Site]) -> frozenset[int] | None:
     if all(site.damaged is None for site in sites):
         return None
-    if sites[0].damaged:
-        warn(path, f"The depot {sites[0].name!r} is marked as damaged. It needs no delivery.")
-    if blank := [repr(site.name) for site in sites[1:] if site.damaged is None]:
+    for site in sites:
+        if site.depot and site.damaged:
+            warn(path, f"The depot {site.name!r} is marked as damaged. It needs no delivery.")
+    if blank := [repr(site.name) for site in sites if site.damaged is None and not site.depot]:
         warn(path, f"With no entry for 'damaged', {some_of(blank)} will be simulated as intact.")
-    return frozenset(number for number, site in enumerate(sites) if number and site.damaged)
+    return frozenset(n for n, site in enumerate(sites) if site.damaged and not site.depot)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from outrider.formats.sites import Skipped
 from outrider.model.errors import InputError
-from outrider.model.problem import Problem, Scenario
+from outrider.model.problem import Problem, Scenario, has_priors
 
 if TYPE_CHECKING:
     from outrider.roads.road_map import RoadMap
@@ -13,12 +13,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Region:
-    """`damaged` is None where the file says nothing about damage."""
+    """`damaged` is None where the file says nothing about damage. `aid_unit` is that of the demands."""
 
     problem: Problem
     damaged: frozenset[int] | None = None
     skipped: tuple[Skipped, ...] = ()
     roads: "RoadMap | None" = None
+    aid_unit: str = ""
 
     def scenario(self, damage_probability: float | None = None, *, seed: int = 0) -> Scenario:
         """The damage in the file, unless a probability is given to sample it with."""
@@ -26,7 +27,7 @@ class Region:
             return self.problem.sample_damage(damage_probability, seed=seed)
         if self.damaged is not None:
             return Scenario(self.problem, self.damaged)
-        if any(place.damage_probability is None for place in self.problem.places[1:]):
+        if not has_priors(self.problem):
             raise InputError(
                 "Nothing says which villages are damaged. Give --damage-probability, such as 0.3, "
                 "to sample the damage, or add a 'damaged' column or list to the file."

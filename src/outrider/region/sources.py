@@ -1,5 +1,7 @@
 """Chooses the reader for a file of villages, of roads or of closures."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -31,13 +33,25 @@ class Tsplib(NamedTuple):
 
 def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
     name = path.name.lower()
+
+    def sites(read: Callable[[Mapping[str, str]], SiteList]) -> SiteList:
+        """Where no truck has a capacity, demands that cannot be read do no harm."""
+        try:
+            return read(options.columns)
+        except InputError as error:
+            if options.fleet or options.truck_capacity or "demand" in options.columns:
+                raise
+            listed = read({**options.columns, "demand": ""})
+            files.warn(path, f"The demands are ignored. {error}")
+            return listed
+
     if name.endswith(_OSM):
         from outrider.formats.osm import osm_places
 
         return sites_from_features(osm_places(path), {})
     if name.endswith(_UNREAD):
         raise InputError(
-            "Villages are read from CSV, TSV, xlsx, GeoJSON, KML, KMZ, GPX, OSM, TSPLIB and "
+            "Villages are read from CSV, TSV, xlsx, GeoJSON, KML, KMZ, GPX, OSM, TSPLIB, CVRPLIB and "
             "instance JSON files. Export it as one of those."
         )
     if name.endswith(_JSON) or _start(path).lstrip("\ufeff \r\n\t").startswith("{"):
@@ -47,10 +61,10 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
             if ignored:
                 files.warn(path, f"These fields are unknown, and were ignored: {some_of(ignored)}.")
             return instance
-        return sites_from_features(as_features(geojson_shapes(document)), options.columns)
+        return sites(partial(sites_from_features, list(as_features(geojson_shapes(document)))))
     if name.endswith((".kml", ".kmz", ".gpx")):
-        return sites_from_features(as_features(_shapes(path)), options.columns)
-    if name.endswith((".tsp", ".atsp")) or looks_like_tsplib(_start(path)):
+        return sites(partial(sites_from_features, list(as_features(_shapes(path)))))
+    if name.endswith((".tsp", ".atsp", ".vrp")) or looks_like_tsplib(_start(path)):
         return Tsplib(files.read_text(path, files.MAX_DOCUMENT_BYTES, options.encoding))
     rows = read_rows(
         path,
@@ -58,7 +72,7 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
         encoding=options.encoding,
         sheet=options.sheet,
     )
-    return sites_from_rows(rows, options.columns, names_suffice=options.matrix is not None)
+    return sites(partial(sites_from_rows, rows, names_suffice=options.matrix is not None))
 
 
 def _start(path: Path) -> str:

@@ -1,0 +1,186 @@
+"""The fleet table: a row for each vehicle."""
+
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import NamedTuple
+
+from outrider.formats import cells, quantities
+from outrider.formats.columns import candidates, is_hxl, matching
+from outrider.formats.files import about, warn
+from outrider.formats.quantities import Amount
+from outrider.formats.spreadsheet import read_rows
+from outrider.formats.table import HEADER_WITHIN, Record, Rows, records
+from outrider.model.errors import InputError, some_of
+from outrider.model.fleet import Kind
+
+_UNIT = (
+    "( (in )?(kgs?|t|mt|tons?|tonnes?|lbs?|km ?h|kph|mph|m s|mps|kn|knots"
+    "|min|mins|minutes|h|hours?|s|sec|seconds))?"
+)
+
+# For each role, groups of usual headings from the surest to the least sure.
+_HEADINGS = {
+    "name": (
+        "call ?sign|rufname|funkrufname|indicatif",
+        "name|vehicle name|nom|nombre|nome",
+        "id|vehicle id|vehicle|unit|label",
+    ),
+    "kind": ("kind|vehicle kind", "(vehicle )?type|typ|tipo|art|category|class|mode"),
+    "base": ("(home )?(base|depot)( name)?|basis", "home|start|warehouse|location|standort"),
+    "speed": (
+        f"((cruise|average|avg|mean) )?(speed|geschwindigkeit|vitesse|veloci(dad|ta)){_UNIT}",
+    ),
+    "capacity": (
+        rf"((load|max) )?(capacity|kapazitat|capacite|capacidad|capacita){_UNIT}",
+        rf"capacity \w+( \w+)?|(payload|(max )?load|nutzlast){_UNIT}",
+    ),
+    "endurance": (
+        f"(endurance|(max )?(flight|flying) time|flugzeit|autonom(y|ie|ia)){_UNIT}",
+        f"battery (life|time){_UNIT}|battery (min|mins|minutes)",
+    ),
+    "carrier": ("carrier|carried by",),
+}
+_KINDS: dict[Kind, str] = {
+    "truck": r"trucks?|lorry|lorries|van|pick ?up|4x4|4wd|car|lkw|camion|camiao|caminhao|kamyon",
+    "drone": r"drones?|uav|uas|rpas|(quad|multi|hexa)(copter|rotor)|drohne|dron|iha",
+}
+_NO_LIMIT = ("unlimited", "no limit", "inf", "infinite", "∞")
+
+
+class ListedVehicle(NamedTuple):
+    """As a file has it: `base` is a name or a position, and on a map `speed` is in km/h."""
+
+    name: str
+    kind: Kind
+    where: str
+    base: str | None = None
+    speed: float | None = None
+    capacity: Amount | None = None
+    endurance: float | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.where} ({self.name!r})"
+
+
+def read_fleet(path: Path, encoding: str | None) -> list[ListedVehicle]:
+    with about(path):
+        rows = read_rows(path, lambda own: _header(own) is not None, encoding=encoding, sheet=None)
+        header = _header(rows)
+        if header is None:
+            first = next((row for row in rows if any(row)), [])
+            raise InputError(
+                f"No row names the vehicles' kind; the first holds {some_of(map(repr, first))}. Head "
+                "the columns name and kind, and any of base, speed, capacity and endurance."
+            )
+        columns = _columns(path, rows[header])
+        tags = next((row for row in rows[header + 1 : header + 3] if is_hxl(row)), [])
+        found = list(records(rows, header, tags, columns, can_ignore=False))
+        if not found:
+            raise InputError("It lists no vehicles. Add a row for each truck and each drone.")
+        mark = quantities.decimal_mark(
+            [record.text("capacity") for record in found],
+            [record.text(role) for record in found for role in ("speed", "endurance", "lat")],
+        )
+        return _named([_vehicle(path, record, mark) for record in found])
+
+
+def _header(rows: Rows) -> int | None:
+    for number, row in enumerate(rows[:HEADER_WITHIN]):
+        if matching(row, _HEADINGS["kind"]) and not is_hxl(row):
+            return number
+    return None
+
+
+def _columns(path: Path, headings: Sequence[str]) -> dict[str, int]:
+    found = {role: matching(headings, patterns) for role, patterns in _HEADINGS.items()}
+    plain = [re.sub(r"(?i)^(base|depot)[\W_]+", "", heading) for heading in headings]
+    found |= {role: candidates(plain, role) for role in ("lat", "lon")}
+    found["endurance"] = found["endurance"] or [
+        n for n, own in enumerate(headings) if re.fullmatch(r"(?i)battery\W+min\w*\W*", own)
+    ]
+    for role, matches in found.items():
+        if len(matches) > 1:
+            names = some_of(repr(headings[column]) for column in matches)
+            raise InputError(f"The columns {names} could each hold the {role}. Rename the others.")
+    columns = {role: matches[0] for role, matches in found.items() if matches}
+    unknown = [own for n, own in enumerate(headings) if own and n not in columns.values()]
+    for heading in unknown:
+        words = re.findall(r"[^\W_]+", cells.folded(heading))
+        for word in words:
+            for role in get_close_matches(word, _HEADINGS.keys() - columns.keys(), cutoff=0.8):
+                raise InputError(
+                    f"The column {heading!r} may hold the {role}. Head it {role!r} if so, and "
+                    "otherwise give it another name."
+                )
+    if unknown:
+        warn(path, f"These columns are unknown, and were ignored: {some_of(map(repr, unknown))}.")
+    return columns
+
+
+def _kind(text: str) -> Kind:
+    words = re.sub(r"[\W_]+", " ", cells.folded(text))
+    kinds = [kind for kind, names in _KINDS.items() if re.search(rf"\b({names})\b", words)]
+    if len(kinds) != 1:
+        raise ValueError("Write truck or drone.")
+    return kinds[0]
+
+
+def _vehicle(path: Path, record: Record, mark: str | None) -> ListedVehicle:
+    def capacity(text: str) -> Amount:
+        if text.casefold() in _NO_LIMIT:
+            return Amount(float("inf"))
+        return quantities.amount(text, record.heading("capacity"), mark)
+
+    def endurance(text: str) -> float:
+        unlimited = text.casefold() in _NO_LIMIT
+        return float("inf") if unlimited else cells.minutes(text, record.heading("endurance"))
+
+    kind = record.value("kind", _kind)
+    if kind is None:
+        raise InputError(f"In {record.where}, the kind is missing. Write truck or drone.")
+    vehicle = ListedVehicle(
+        record.text("name"),
+        kind,
+        record.where,
+        _base(record),
+        record.value("speed", lambda text: quantities.speed(text, record.heading("speed"))),
+        record.value("capacity", capacity),
+        record.value("endurance", endurance),
+    )
+    if record.value("carrier", str):
+        raise InputError(
+            f"In {vehicle.label}, a carrier is named, but drones fly from a base. Give a base instead."
+        )
+    if kind == "drone" and vehicle.capacity and vehicle.capacity.value:
+        warn(path, f"The capacity in {vehicle.label} is ignored: drones bring no aid.")
+    if kind == "truck" and vehicle.endurance in (0, float("inf")):
+        return vehicle._replace(endurance=None)
+    return vehicle._replace(capacity=None) if kind == "drone" else vehicle
+
+
+def _base(record: Record) -> str | None:
+    """A position in columns of its own comes before a name."""
+    lat, lon = (
+        record.angle(role, sides) if role in record.columns else None
+        for role, sides in (("lat", "NS"), ("lon", "EW"))
+    )
+    if (lat is None) != (lon is None):
+        raise InputError(f"In {record.where}, the base needs both lat and lon. Add the other.")
+    return record.value("base", str) if lat is None else f"{lat!r}, {lon!r}"
+
+
+def _named(vehicles: list[ListedVehicle]) -> list[ListedVehicle]:
+    """Crews cannot hear the difference between Alpha and ALPHA."""
+    taken: dict[str, ListedVehicle] = {}
+    for position, vehicle in enumerate(vehicles):
+        number = sum(other.kind == vehicle.kind for other in vehicles[: position + 1])
+        vehicle = vehicle._replace(name=vehicle.name or f"{vehicle.kind}-{number}")
+        other = taken.setdefault(cells.folded(vehicle.name), vehicle)
+        if other is not vehicle:
+            raise InputError(
+                f"The names in {other.label} and {vehicle.label} are the same. Give each its own."
+            )
+    return list(taken.values())

@@ -1,0 +1,82 @@
+"""Amounts of aid and speeds, with their units. Anything unclear raises a `ValueError`."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from outrider.formats.cells import folded, number
+
+_MASSES = {
+    "kg": (r"kgs?|kilos?|kilogramm?e?s?", 1.0),
+    "t": (r"t|mt|tons?|tonnes?|tonnen", 1000.0),
+    "lb": (r"lbs?|pounds?", 0.45359237),
+}
+_SPEEDS = {
+    r"km ?/ ?hr?|kmh|kph|kmph|km h": 1.0,
+    r"mph|mi ?/ ?h": 1.609344,
+    r"m ?/ ?s(ec)?|mps|m s": 3.6,
+    r"kn|kts?|knots?": 1.852,
+}
+_WITH_UNIT = re.compile(r"(.*?[0-9.,])\s*([^\W\d_][^\d]*[23]?)")
+
+
+class Amount(NamedTuple):
+    value: float
+    unit: str = ""  # where none is named, it is that of the other amounts
+
+    def as_in(self, unit: str) -> float:
+        """Masses are converted."""
+        if not unit or not self.unit or unit.removesuffix("s") == self.unit.removesuffix("s"):
+            return self.value
+        if self.unit not in _MASSES or unit not in _MASSES:
+            raise ValueError(f"It is in {self.unit}, but demands are in {unit}. Use one unit.")
+        return self.value * _MASSES[self.unit][1] / _MASSES[unit][1]
+
+
+def decimal_mark(amounts: Iterable[str], others: Iterable[str] = ()) -> str | None:
+    """The one that a table's numbers show, if any. `others` never have a thousands separator."""
+    marks = {m[1] for text in others if (m := re.fullmatch(r"[-+]?\d+([.,])\d+", text))}
+    for text in amounts:
+        shown = re.match(
+            r"(?:0|\d{4,})([.,])\d+(?![\d.,])|\d+([.,])(?:\d\d?|\d{4,})(?![\d.,])", text
+        )
+        marks |= {shown[1] or shown[2]} if shown else set()
+    return marks.pop() if len(marks) == 1 else None
+
+
+def amount(text: str, heading: str, mark: str | None) -> Amount:
+    """In the unit that the cell names, or else its heading. `mark` tells what 1,500 means."""
+    digits, unit = _split(text)
+    digits = re.sub(r"(?<=\d)['’](?=\d{3})", "", digits)
+    if grouped := re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*", digits):
+        if mark is None and not grouped[2]:
+            whole = digits.replace(grouped[1], "")
+            raise ValueError(f"Write {whole}, or {digits}0 if that is a decimal mark.")
+        if grouped[2] or grouped[1] != mark:
+            digits = digits.replace(grouped[1], "")
+    value = number(digits)
+    if value < 0:
+        raise ValueError("Write an amount of 0 or more.")
+    words = [unit] if unit else re.findall(r"[^\W_]+", folded(heading))
+    for name, (pattern, _) in _MASSES.items():
+        if any(re.fullmatch(pattern, word) for word in words):
+            return Amount(value, name)
+    if len(unit) == 1 and unit != "l":
+        raise ValueError("Write the whole number, and then its unit if any, such as 5000 kg.")
+    bracketed = re.search(r"[(\[] ?(?:in )?([^\W\d_]{1,20}[23]?) ?[)\]]", folded(heading))
+    return Amount(value, unit or (bracketed[1] if bracketed else ""))
+
+
+def speed(text: str, heading: str) -> float:
+    """km/h, unless the cell or else its heading names another unit."""
+    digits, unit = _split(text)
+    named = unit or folded(heading).replace("_", " ")
+    scales = [scale for name, scale in _SPEEDS.items() if re.search(rf"\b({name})\b", named)]
+    if unit and not scales:
+        raise ValueError("Write a speed in km/h, mph, m/s or knots.")
+    return number(digits) * (scales[0] if scales else 1)
+
+
+def _split(text: str) -> tuple[str, str]:
+    match = _WITH_UNIT.fullmatch(text) if len(text) < 60 else None
+    return (match[1], folded(match[2]).strip(" .")) if match else (text, "")

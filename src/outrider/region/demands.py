@@ -1,0 +1,51 @@
+"""Each village's demand, in one unit."""
+
+from pathlib import Path
+
+from outrider.formats.files import warn
+from outrider.formats.fleet_table import ListedVehicle
+from outrider.formats.sites import Site
+from outrider.model.errors import InputError, some_of
+from outrider.model.fleet import has_capacities
+from outrider.model.parts import in_parts, wholes
+from outrider.model.problem import Problem, has_loads
+from outrider.region.options import Options
+
+
+def unit_of(sites: list[Site], vehicles: list[ListedVehicle]) -> str:
+    """The first that a demand names, or else a capacity."""
+    amounts = [*(site.demand for site in sites), *(own.capacity for own in vehicles)]
+    return next((amount.unit for amount in amounts if amount and amount.unit), "")
+
+
+def demand_of(site: Site, unit: str, options: Options) -> float:
+    try:
+        return (options.demand or 0.0) if site.demand is None else site.demand.as_in(unit)
+    except ValueError as error:
+        raise InputError(f"Mend the demand in {site.label}. {error}") from None
+
+
+def check_loads(path: Path, sites: list[Site], problem: Problem, options: Options) -> None:
+    """No truck is to arrive with nothing because a cell was blank."""
+    if not has_capacities(problem.fleet):
+        return
+    blank = [sites[v].label for v in sorted(problem.villages) if sites[v].demand is None]
+    if blank and options.demand is None:
+        if len(blank) < len(problem.villages):
+            raise InputError(
+                f"There is no demand in {some_of(blank)}. Write one, 0 if nothing is needed, or "
+                "give --demand for all such villages."
+            )
+        warn(
+            path,
+            "No village has a demand, so the capacities limit nothing. Give --demand, or "
+            "--column demand=HEADING.",
+        )
+    if cut := sorted(set(wholes(in_parts(problem)).values())):
+        names = some_of(repr(problem.ids[village]) for village in cut)
+        warn(
+            path, f"No truck holds the demand of {names}. Each gets full loads, and then the rest."
+        )
+    reload_time_given = options.reload_time is not None or problem.fleet.reload_time
+    if problem.geographic and has_loads(problem) and not reload_time_given:
+        warn(path, "Reloading is taken to need no time. Give --reload-time.")

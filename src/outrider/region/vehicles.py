@@ -1,0 +1,118 @@
+"""From a file's vehicles and the options to a fleet, and from its amounts to one unit."""
+
+import math
+from pathlib import Path
+
+from outrider.formats.files import about, warn
+from outrider.formats.fleet_table import ListedVehicle, read_fleet
+from outrider.formats.instance import FleetEntry
+from outrider.formats.quantities import Amount
+from outrider.model.errors import InputError
+from outrider.model.fleet import Fleet, FleetVehicle, resized
+from outrider.region.options import Options
+
+SWAP_MINUTES = 5.0
+
+
+def listed_vehicles(entry: FleetEntry | None, options: Options) -> list[ListedVehicle]:
+    """A fleet table replaces an instance's own vehicles."""
+    if options.fleet is not None:
+        return read_fleet(Path(options.fleet), options.encoding)
+    return [
+        ListedVehicle(
+            own.name,
+            own.kind,
+            f"fleet.vehicles[{number}]",
+            own.base,
+            own.speed,
+            None if own.capacity is None else Amount(own.capacity),
+            own.endurance,
+        )
+        for number, own in enumerate(entry.vehicles or () if entry else ())
+    ]
+
+
+def truck_speed(path: Path, listed: list[ListedVehicle], options: Options) -> float | None:
+    """The km/h that roads or a matrix are timed for, where the vehicles decide it: the fastest's."""
+    speeds = {own.speed for own in listed if own.kind == "truck"}
+    given = [speed for speed in speeds if speed is not None and speed > 0]
+    if not given or options.truck_speed or not (options.roads or options.matrix):
+        return None
+    source = options.fleet or path
+    if options.roads:
+        others = f" Trucks with none drive {options.nominal_speed:g} km/h." * (None in speeds)
+        warn(source, f"A truck's speed holds on every road, whatever its class.{others}")
+    elif len(speeds) > 1:
+        warn(
+            source,
+            f"The matrix is taken to be for {max(given):g} km/h. If not, give --truck-speed.",
+        )
+    return max(given)
+
+
+def fleet_of(
+    path: Path,
+    entry: FleetEntry | None,
+    listed: list[ListedVehicle],
+    options: Options,
+    *,
+    geographic: bool,
+    unit: str = "",
+    timed_for: float | None = None,
+) -> Fleet:
+    """`timed_for` is the km/h of the trucks' network, where that is not the nominal speed."""
+    entry = entry or FleetEntry(drones=Fleet.drones if options.trucks is None else 0)
+    endurance = options.drone_endurance or (
+        math.inf if entry.endurance is None else entry.endurance
+    )
+    on_battery = any((own.endurance or math.inf) < math.inf for own in listed)
+    usual_swap = SWAP_MINUTES if geographic and (endurance < math.inf or on_battery) else 0.0
+    shared = {
+        "alpha": options.drones_alpha(entry.alpha),
+        "endurance": endurance,
+        "swap_time": _first_given(options.swap_time, entry.swap_time, usual_swap),
+        "capacity": _first_given(options.truck_capacity, entry.capacity, math.inf),
+        "reload_time": _first_given(options.reload_time, entry.reload_time, 0.0),
+    }
+    if not listed:
+        trucks = entry.trucks if options.trucks is None else options.trucks
+        drones = entry.drones if options.drones is None else options.drones
+        return Fleet(trucks, drones, vehicles=(), **shared)
+    nominal = options.nominal_speed if geographic else 1.0
+    with about(options.fleet or path):
+        vehicles = []
+        for own in listed:
+            paced = timed_for if timed_for and own.kind == "truck" else nominal
+            speed = (
+                nominal if own.speed is None and options.roads and paced != nominal else own.speed
+            )
+            vehicles.append(_vehicle(own, None if speed is None else speed / paced, unit))
+        return with_counts(Fleet.of(vehicles, **shared), options.trucks, options.drones)
+
+
+def with_counts(fleet: Fleet, trucks: int | None, drones: int | None) -> Fleet:
+    """Of listed vehicles, the first so many."""
+    counts = fleet.trucks if trucks is None else trucks, fleet.drones if drones is None else drones
+    for name, wanted, has in zip(
+        ("trucks", "drones"), counts, (fleet.trucks, fleet.drones), strict=True
+    ):
+        if fleet.vehicles and wanted > has:
+            raise InputError(
+                f"--{name} is {wanted}, but the fleet lists {has}. Add rows, or leave --{name} out."
+            )
+    return resized(fleet, *counts)
+
+
+def _vehicle(own: ListedVehicle, speed: float | None, unit: str) -> FleetVehicle:
+    try:
+        capacity = None if own.capacity is None else own.capacity.as_in(unit)
+    except ValueError as error:
+        raise InputError(f"Mend the capacity in {own.label}. {error}") from None
+    try:
+        return FleetVehicle(own.name, own.kind, own.base, speed, capacity, own.endurance)
+    except InputError as error:
+        raise InputError(f"In {own.where}: {error}") from None
+
+
+def _first_given(*values: float | None) -> float:
+    return next(value for value in values if value is not None)

@@ -94,6 +94,8 @@ def test_a_folder_of_another_study_is_left_alone(local):
         ("classes = ['hill']", "no graph class"),
         ("alphas = [0]", "alpha is 0"),
         ("= 1", "TOML"),
+        ("truck_capacity = 3", "Add demand"),
+        ("fleet = 'f.csv'", "instances alone"),
     ],
 )
 def test_a_faulty_study_file_is_refused(text, message, tmp_path):
@@ -110,6 +112,30 @@ def test_an_edited_instance_is_not_answered_from_old_results(tmp_path):
     (tmp_path / "i.json").write_text(instance.replace('"id": "v1"', '"id": "v1", "service": 9'))
     with pytest.raises(InputError, match="holds another study"):
         outrider.study(tmp_path / "s.toml", out=tmp_path / "out")
+
+
+def test_a_study_of_generated_graphs_with_loads(tmp_path):
+    def run(name, extra):
+        (tmp_path / "s.toml").write_text("sizes = [7]\ngraphs = 3\nalphas = [2]\n" + extra)
+        rows = outrider.study(tmp_path / "s.toml", out=tmp_path / name, threads=1)
+        return sum(row.optimum for row in rows), (tmp_path / name / "report.html").read_text()
+
+    plain, loaded = run("a", ""), run("b", "demand = 1\ntruck_capacity = 1\nreload_time = 1")
+    assert loaded[0] > plain[0]
+    assert "proven bounds" in plain[1] and "proven bounds" not in loaded[1]
+
+
+def test_a_study_of_an_instance_with_a_fleet_table(tmp_path):
+    shutil.copy(ROOT / "examples/worked-example.json", tmp_path / "i.json")
+    (tmp_path / "f.csv").write_text("kind,base,capacity,speed\ntruck,v0,1,\ndrone,v0,,3\n")
+    text = 'instances = ["i.json"]\nfleet = "f.csv"\ndemand = 1\n'
+    (tmp_path / "s.toml").write_text(text)
+    rows = outrider.study(tmp_path / "s.toml", out=tmp_path / "out", threads=1)
+    alone = outrider.compare(tmp_path / "i.json", fleet=tmp_path / "f.csv", demand=1)
+    assert [row.makespan for row in rows] == [run.makespan for run in alone.policies]
+    (tmp_path / "s.toml").write_text(text + "alphas = [1, 2]")
+    with pytest.raises(InputError, match="its own speed"):
+        outrider.study(tmp_path / "s.toml", out=tmp_path / "other")
 
 
 def test_the_suites_have_the_papers_sizes():

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Annotated, NamedTuple
@@ -10,12 +10,13 @@ from typing import Annotated, NamedTuple
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from outrider.formats import files
+from outrider.formats.instance import needs_version_2
 from outrider.formats.validation import explained
 from outrider.generators.classes import CLASSES, check_class
 from outrider.model.errors import InputError, suggestion
 from outrider.model.fleet import Fleet
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED
-from outrider.region.keywords import resolve
+from outrider.region.keywords import Keywords, resolve
 from outrider.region.region import Region
 
 ALPHAS = (0.25, 0.5, 1.0, 2.0, 4.0)
@@ -30,6 +31,12 @@ class Case(NamedTuple):
     damage_probability: float | None  # None for the damage that an instance file lists
 
 
+class Loads(NamedTuple):
+    demand: float
+    capacity: float
+    reload_time: float
+
+
 @dataclass(frozen=True)
 class Unit:
     """A graph that is generated, or the `region` of a file, and all that is run on it."""
@@ -39,6 +46,7 @@ class Unit:
     graph: int
     cases: tuple[Case, ...]
     region: Region | None = field(default=None, compare=False)
+    loads: Loads | None = None  # for a generated graph
 
 
 class Grid(BaseModel):
@@ -63,6 +71,10 @@ class _File(Grid):
     instances: Sequence[str] = ()
     policies: Sequence[str] = tuple(BUILT_IN)
     seed: int = 0
+    fleet: str | None = None
+    demand: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
+    truck_capacity: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+    reload_time: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
 
 
 _RANDOM = Grid(sizes=(13, 15, 18, 21), damage_probabilities=PROBABILITIES)
@@ -86,6 +98,14 @@ class Design:
     units: tuple[Unit, ...]
     policies: tuple[str, ...]
     seed: int = 0
+
+    @property
+    def has_bounds(self) -> bool:
+        """The paper's bounds and figures are for one depot, like vehicles and no loads."""
+        regions = [unit.region for unit in self.units if unit.region]
+        return not any(unit.loads for unit in self.units) and not any(
+            needs_version_2(region.problem) for region in regions
+        )
 
 
 def design_of(suite: files.PathLike) -> Design:
@@ -121,7 +141,7 @@ def _from_file(path: Path) -> Design:
     for case in listed.cases():
         Fleet(case.trucks, case.drones, case.alpha)
     generated = not listed.instances or listed.model_fields_set & {"classes", "sizes", "graphs"}
-    units = _units([listed]) if generated else ()
+    units = _generated_units(listed) if generated else ()
     units += tuple(
         _file_unit(path.parent, name, listed) for name in dict.fromkeys(listed.instances)
     )
@@ -132,10 +152,31 @@ def _from_file(path: Path) -> Design:
     )
 
 
+def _generated_units(listed: _File) -> tuple[Unit, ...]:
+    if listed.fleet is not None:
+        raise InputError("A fleet table names places, so it is for instances alone. Leave one out.")
+    if listed.truck_capacity is None:
+        return _units([listed])
+    if listed.demand is None:
+        raise InputError(
+            "Generated graphs have no demands for truck_capacity to limit. Add demand."
+        )
+    loads = Loads(listed.demand, listed.truck_capacity, listed.reload_time or 0.0)
+    return tuple(replace(unit, loads=loads) for unit in _units([listed]))
+
+
 def _file_unit(folder: Path, name: str, listed: _File) -> Unit:
     """An instance keeps its own fleet, speed and damage unless the study lists others."""
-    region, _ = resolve(folder / name, {})
+    options = Keywords(
+        fleet=None if listed.fleet is None else folder / listed.fleet,
+        demand=listed.demand,
+        truck_capacity=listed.truck_capacity,
+        reload_time=listed.reload_time,
+    )
+    region, _ = resolve(folder / name, options)
     given, fleet = listed.model_fields_set, region.problem.fleet
+    if "alphas" in given and any(drone.speed for drone in fleet.vehicles[fleet.trucks :]):
+        raise InputError("alphas cannot change a drone that has its own speed. Leave either out.")
     own_damage = region.damaged is not None and "damage_probabilities" not in given
     axes = product(
         listed.alphas if "alphas" in given else [fleet.alpha],

@@ -21,7 +21,7 @@ class Plot(NamedTuple):
     figure: Figure
 
 
-def plots(rows: Sequence[Row]) -> Iterator[Plot]:
+def plots(rows: Sequence[Row], with_bounds: bool = True) -> Iterator[Plot]:
     """The paper draws Optimistic and Regretless. Any policy that it lacks is drawn beside them."""
     shown = [row for row in rows if row.policy not in ("truck-only", "efhs", "efha")] or rows
     fleets = grouped(shown, lambda row: (row.trucks, row.drones))
@@ -32,7 +32,7 @@ def plots(rows: Sequence[Row]) -> Iterator[Plot]:
     yield Plot(
         "figure-ratio",
         f"Competitive ratio with {label}",
-        _by_alpha(fleets[fleet], "competitive_ratio"),
+        _by_alpha(fleets[fleet], "competitive_ratio", with_bounds),
     )
     if len(fleets) > 1:
         cases = {
@@ -42,11 +42,15 @@ def plots(rows: Sequence[Row]) -> Iterator[Plot]:
         }
         common = [row for row in shown if (row.graph_class, row.nodes, row.alpha) in cases]
         yield Plot(
-            "figure-fleets", "Competitive ratio by fleet (trucks, drones)", _by_fleet(common)
+            "figure-fleets",
+            "Competitive ratio by fleet (trucks, drones)",
+            _by_fleet(common, with_bounds),
         )
     if fleet[0]:
         yield Plot(
-            "figure-impact", f"Drone impact with {label}", _by_alpha(fleets[fleet], "drone_impact")
+            "figure-impact",
+            f"Drone impact with {label}",
+            _by_alpha(fleets[fleet], "drone_impact", with_bounds),
         )
 
 
@@ -71,7 +75,7 @@ def _boxes(ax: Any, samples: list[list[float]], positions: Sequence[float], widt
     ax.grid(axis="y", color="0.9")
 
 
-def _by_alpha(rows: Sequence[Row], measure: str) -> Figure:
+def _by_alpha(rows: Sequence[Row], measure: str, with_bounds: bool) -> Figure:
     policies = grouped(rows, lambda row: row.policy)
     figure = Figure(figsize=(4.6 * len(policies), 3.6), layout="constrained")
     axes = figure.subplots(1, len(policies), sharey=True, squeeze=False)[0]
@@ -92,12 +96,12 @@ def _by_alpha(rows: Sequence[Row], measure: str) -> Figure:
         sides = [("worst_drone_impact", "upper"), ("best_drone_impact", "lower")]
         for name, side in [(measure, "upper")] if measure == "competitive_ratio" else sides:
             line = [_proven(policy, name, own[0].trucks, own[0].drones, alpha) for alpha in speeds]
-            if line[0] is not None:
+            if with_bounds and line[0] is not None:
                 ax.plot(speeds, [getattr(bound, side) for bound in line], color=_LINE)
     return figure
 
 
-def _by_fleet(rows: Sequence[Row]) -> Figure:
+def _by_fleet(rows: Sequence[Row], with_bounds: bool) -> Figure:
     policies, alphas = grouped(rows, lambda row: row.policy), sorted({row.alpha for row in rows})
     figure = Figure(figsize=(3.9 * len(alphas), 3 * len(policies)), layout="constrained")
     grid = figure.subplots(len(policies), len(alphas), sharey="row", squeeze=False)
@@ -118,6 +122,6 @@ def _by_fleet(rows: Sequence[Row]) -> Figure:
             ax.set_xticks(range(len(fleets)), [f"{trucks}, {drones}" for trucks, drones in fleets])
             ax.set_title(f"α = {alpha:g}")
             for position, fleet in enumerate(fleets):
-                if bound := _proven(policy, "competitive_ratio", *fleet, alpha):
+                if with_bounds and (bound := _proven(policy, "competitive_ratio", *fleet, alpha)):
                     ax.plot([position - 0.5, position + 0.5], [bound.upper] * 2, color=_LINE)
     return figure

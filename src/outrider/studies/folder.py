@@ -7,7 +7,10 @@ from dataclasses import astuple
 from pathlib import Path
 
 from outrider.formats import files
+from outrider.formats.instance import needs_version_2, version_1_fields
 from outrider.model.errors import InputError
+from outrider.model.fleet import Fleet
+from outrider.model.problem import Place
 from outrider.policies.catalogue import BUILT_IN, make_policy, name_of
 from outrider.studies.design import Design
 from outrider.studies.rows import Row, read_results, results_csv
@@ -72,11 +75,16 @@ def _fingerprint(design: Design) -> str:
             digest.update(Path(source).read_bytes())
     for unit in design.units:
         digest.update(json.dumps([unit.graph_class, unit.nodes, unit.graph, unit.cases]).encode())
+        if unit.loads:
+            digest.update(json.dumps(unit.loads).encode())
         if unit.region is not None:
             problem = unit.region.problem
-            digest.update(
-                json.dumps([*map(astuple, problem.places), astuple(problem.fleet)]).encode()
-            )
+            records: list[Place | Fleet] = [*problem.places, problem.fleet]
+            if needs_version_2(problem):
+                fields = [astuple(record) for record in records]
+            else:  # as folders that were begun with the first release have it
+                fields = [tuple(version_1_fields(record).values()) for record in records]
+            digest.update(json.dumps(fields).encode())
             for network in (problem.network, problem.network_of("drone")):
                 digest.update(network.times.tobytes())
             digest.update(json.dumps(sorted(unit.region.damaged or ())).encode())

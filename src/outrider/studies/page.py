@@ -14,12 +14,12 @@ from outrider.studies.rows import Row, csv_text
 from outrider.studies.tables import tables
 
 
-def write_page(folder: Path, name: str, rows: Sequence[Row]) -> None:
-    made = tables(rows)
+def write_page(folder: Path, name: str, rows: Sequence[Row], *, beside_paper: bool) -> None:
+    made = tables(rows, beside_paper)
     for table in made:
         write_file(folder / f"{table.name}.csv", csv_text([table.headings, *table.rows]))
     pictures = []
-    for plot in plots(rows):
+    for plot in plots(rows, beside_paper):
         png, svg = io.BytesIO(), io.BytesIO()
         plot.figure.savefig(png, format="png", dpi=120)
         with matplotlib.rc_context({"svg.hashsalt": "outrider"}):  # the same file on every run
@@ -27,5 +27,12 @@ def write_page(folder: Path, name: str, rows: Sequence[Row]) -> None:
         write_file(folder / f"{plot.name}.png", png.getvalue())
         write_file(folder / f"{plot.name}.svg", svg.getvalue())
         pictures.append((plot.title, base64.b64encode(svg.getvalue()).decode()))
-    page = render("studies/study.html", name=name, runs=len(rows), tables=made, pictures=pictures)
+    page = render(
+        "studies/study.html",
+        name=name,
+        runs=len(rows),
+        tables=made,
+        pictures=pictures,
+        beside_paper=beside_paper,
+    )
     write_file(folder / "report.html", page)

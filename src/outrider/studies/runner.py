@@ -62,7 +62,7 @@ def study(
     rows = [row for own in stored.values() for row in own or ()]
     write_file(folder.path / "results.csv", results_csv(rows))
     settings.report("Drawing the figures", 0.0)
-    write_page(folder.path, design.name, rows)
+    write_page(folder.path, design.name, rows, beside_paper=design.has_bounds)
     return rows
 
 

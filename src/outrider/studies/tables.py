@@ -32,12 +32,15 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], K]) -> dict[K, list[Row]]:
     return groups
 
 
-def tables(rows: Sequence[Row]) -> list[Table]:
+def tables(rows: Sequence[Row], beside_paper: bool = True) -> list[Table]:
     """Those that the rows have anything for."""
     papers = [
         r
         for r in rows
-        if (r.trucks, r.drones) == (1, 1) and r.alpha in ALPHAS and r.nodes in _SIZES
+        if beside_paper
+        and (r.trucks, r.drones) == (1, 1)
+        and r.alpha in ALPHAS
+        and r.nodes in _SIZES
     ]
     return [table for table in (_by_policy(papers), _by_factor(papers), _means(rows)) if table.rows]
 

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from outrider.generators.classes import make_graph
-from outrider.model.fleet import Fleet
+from outrider.model.fleet import Fleet, resized
 from outrider.model.seeds import derived_seed
 from outrider.runs.comparison import compare
 from outrider.solver.dispatch import Solver
@@ -22,11 +22,16 @@ def run_unit(unit: Unit, policies: Sequence[str], seed: int) -> list[Row]:
     if unit.region is None:
         random = np.random.default_rng(derived_seed(seed, *key))
         graph, listed = make_graph(unit.graph_class, unit.nodes, random, Fleet()), frozenset[int]()
+        if unit.loads:
+            demand, capacity, reload_time = unit.loads
+            places = tuple(replace(place, demand=demand) for place in graph.places)
+            fleet = Fleet(capacity=capacity, reload_time=reload_time)
+            graph = replace(graph, places=places, fleet=fleet)
     else:
         graph, listed = unit.region.problem, unit.region.damaged or frozenset()
     rows = []
     for (alpha, trucks, drones), cases in groupby(unit.cases, key=lambda case: case[:3]):
-        problem = graph.with_fleet(replace(graph.fleet, trucks=trucks, drones=drones, alpha=alpha))
+        problem = graph.with_fleet(replace(resized(graph.fleet, trucks, drones), alpha=alpha))
         solver = Solver(Settings(seed=seed, threads=1))
         for probability in (case.damage_probability for case in cases):
             if probability is None:

@@ -117,6 +117,13 @@ class Fleet:
         return (*trucks, *(f"drone-{number + 1}" for number in range(self.drones)))
 
 
+def numbered(fleet: Fleet, name: str) -> str:
+    """What a vehicle would be called without a call sign, such as truck-2."""
+    if not fleet.vehicles:
+        return name
+    return replace(fleet, vehicles=()).names[fleet.names.index(name)]
+
+
 def has_capacities(fleet: Fleet) -> bool:
     listed = [truck.capacity or fleet.capacity for truck in fleet.vehicles[: fleet.trucks]]
     return fleet.trucks > 0 and min(listed, default=fleet.capacity) < math.inf

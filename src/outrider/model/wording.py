@@ -1,6 +1,10 @@
-"""Times and counts as people read them."""
+"""Times, counts and amounts as people read them."""
 
-from outrider.model.problem import Problem
+import math
+from collections.abc import Callable
+
+from outrider.model.errors import some_of
+from outrider.model.problem import Problem, has_loads, vehicle_types
 
 
 def clock(time: float, problem: Problem) -> str:
@@ -15,14 +19,35 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def amount(aid: float, unit: str = "") -> str:
+    """With no thousands separator, which half the world reads as a decimal mark."""
+    digits = f"{aid:.1f}".removesuffix(".0") if aid >= 100 else f"{aid:.4g}"
+    return f"{digits} {unit}".strip()
+
+
+def each_damaged_with(probability: float | None) -> str:
+    chance = "its own probability" if probability is None else f"probability {probability:g}"
+    return f"each village is damaged with {chance}"
+
+
 def summary(problem: Problem) -> str:
-    fleet = problem.fleet
-    drones = (
-        f"{counted(fleet.drones, 'drone')} (α = {fleet.alpha:g})" if fleet.drones else "no drones"
-    )
-    if fleet.drones and problem.limited_range:
-        drones = f"{drones[:-1]}, endurance {clock(fleet.endurance, problem)})"
+    fleet, types = problem.fleet, vehicle_types(problem)
+    trucks, drones = counted(fleet.trucks, "truck"), counted(fleet.drones, "drone")
+    if has_loads(problem):
+        trucks += f" (capacity {_range([own.capacity for own in types[: fleet.trucks]], amount)})"
+    if flying := types[fleet.trucks :]:
+        facts = [] if fleet.vehicles else [f"α = {fleet.alpha:g}"]
+        if problem.limited_range:
+            endurances = [own.endurance for own in flying]
+            facts.append(f"endurance {_range(endurances, lambda time: clock(time, problem))}")
+        drones += f" ({', '.join(facts)})" if facts else ""
+    bases = some_of(problem.ids[base] for base in sorted({own.base for own in types}))
     return (
-        f"{counted(len(problem.villages), 'village')} from {problem.ids[0]}, "
-        f"with {counted(fleet.trucks, 'truck')} and {drones}"
+        f"{counted(len(problem.villages), 'village')} from {bases}, "
+        f"with {trucks} and {drones if flying else 'no drones'}"
     )
+
+
+def _range(limits: list[float], worded: Callable[[float], str]) -> str:
+    ends = sorted({min(limits), max(limits)})
+    return " to ".join(worded(end) if end < math.inf else "unlimited" for end in ends)

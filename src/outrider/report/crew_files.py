@@ -1,28 +1,34 @@
-"""What the crews take along. File names come from vehicle names, never from the user's text."""
+"""What the crews take along."""
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
 from outrider.formats.files import about, write_file
 from outrider.formats.gpx import route_gpx
-from outrider.formats.qgc import PILOT_CHECKS, sortie_plan
+from outrider.formats.qgc import sortie_plan
 from outrider.model.errors import InputError
+from outrider.model.fleet import numbered
 from outrider.model.network import great_circle_km
 from outrider.model.numbers import Floats
 from outrider.model.plan import Plan, Route
-from outrider.model.problem import DEPOT, Place, Problem
+from outrider.model.problem import Place, Problem, vehicle_type
+from outrider.model.vehicle_type import VehicleType
 from outrider.model.wording import clock
 from outrider.region.options import TRUCK_SPEED_KPH
 from outrider.region.region import Region
 from outrider.report.drawing import legs, positions
-from outrider.report.pages import render
+from outrider.report.stop_list import stop_list_html, stops_of
 
 ALTITUDE_M = 80.0
-_OURS = re.compile(r"(truck|drone)-[0-9]+(\.gpx|-stops\.html|-sortie-[0-9]+\.plan)|routes\.geojson")
+_LONGEST_CALL_SIGN = 30
+_OURS = re.compile(
+    r"(truck|drone)-[0-9]+(--\w+)?(\.gpx|-stops\.html|-sortie-[0-9]+\.plan)|routes\.geojson"
+)
 
 
 def check_altitude(altitude_m: float) -> None:
@@ -38,41 +44,41 @@ def crew_files(region: Region, plan: Plan, altitude_m: float) -> dict[str, str]:
     problem, points = region.problem, positions(region.problem)
     files, features = {}, []
     for route in plan.routes:
-        stops = [(problem.places[problem.index[visit.node]], visit) for visit in route.visits]
-        files[f"{route.vehicle}-stops.html"] = render(
-            "report/assets/stops.html",
-            problem=problem,
-            route=route,
-            stops=stops,
-            checks=PILOT_CHECKS,
-            altitude=altitude_m,
-        )
+        stem, base = _file_stem(problem, route), problem.index[route.visits[0].node]
+        files[f"{stem}-stops.html"] = stop_list_html(region, route, altitude_m)
         if not problem.geographic:
             continue
         ways = legs(region, route, points)
-        track = _joined(ways) if ways else points[[problem.index[route.visits[0].node]] * 2]
+        track = _joined(ways) if ways else points[[base] * 2]
         notes = [
-            (place, f"Stop {n}, at {clock(visit.arrive, problem)}")
-            for n, (place, visit) in enumerate(stops)
+            (
+                stop.place,
+                f"Stop {n}, at {clock(stop.visit.arrive, problem)}{stop.aid and '. '}{stop.aid}",
+            )
+            for n, stop in enumerate(stops_of(region, route))
         ]
-        files[f"{route.vehicle}.gpx"] = route_gpx(route.vehicle, notes, track)
+        files[f"{stem}.gpx"] = route_gpx(route.vehicle, notes, track)
         properties = {"vehicle": route.vehicle, "kind": route.kind, "finish": route.finish}
         properties["stops"] = [visit.node for visit in route.visits]
         if ways:
             features.append(_feature("LineString", track, properties))
-        for number, sortie in enumerate(_sorties(problem, route), start=1):
-            speed = _drone_speed(problem, sortie[0])
-            files[f"{route.vehicle}-sortie-{number}.plan"] = sortie_plan(
-                problem.places[DEPOT], sortie, altitude_m, speed
-            )
+        if route.kind == "drone":
+            for number, sortie in enumerate(_sortie_plans(problem, route, altitude_m), start=1):
+                files[f"{stem}-sortie-{number}.plan"] = sortie
     if problem.geographic:
         for number, id_ in enumerate(problem.ids):
-            features.append(
-                _feature("Point", points[number], {"name": id_, "depot": number == DEPOT})
-            )
+            depot = number not in problem.villages
+            features.append(_feature("Point", points[number], {"name": id_, "depot": depot}))
         collection = {"type": "FeatureCollection", "features": features}
         files["routes.geojson"] = json.dumps(collection, ensure_ascii=False)
     return files
+
+
+def _file_stem(problem: Problem, route: Route) -> str:
+    """The number keeps names apart, and shows a file to be ours. Of a call sign, only letters stay."""
+    stem = numbered(problem.fleet, route.vehicle)
+    sign = "_".join(re.findall(r"\w+", route.vehicle))[:_LONGEST_CALL_SIGN]
+    return f"{stem}--{sign}" if sign and stem != route.vehicle else stem
 
 
 def _joined(ways: list[Floats]) -> Floats:
@@ -85,21 +91,23 @@ def _feature(kind: str, points: Floats, properties: Mapping[str, object]) -> dic
     return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
-def _sorties(problem: Problem, route: Route) -> list[list[Place]]:
-    sorties: list[list[Place]] = [[]]
-    for visit in route.visits if route.kind == "drone" else ():
-        if (place := problem.index[visit.node]) == DEPOT:
-            sorties.append([])
-        else:
-            sorties[-1].append(problem.places[place])
-    return [sortie for sortie in sorties if sortie]
+def _sortie_plans(problem: Problem, route: Route, altitude_m: float) -> Iterator[str]:
+    drone = vehicle_type(problem, route.kind, route.vehicle)
+    places = (problem.index[visit.node] for visit in route.visits)
+    for at_base, sortie in groupby(places, key=lambda place: place == drone.base):
+        if not at_base:
+            villages = [problem.places[place] for place in sortie]
+            speed = _drone_speed(problem, drone, villages)
+            yield sortie_plan(problem.places[drone.base], villages, altitude_m, speed)
 
 
-def _drone_speed(problem: Problem, village: Place) -> float:
-    """The km/h that the plan's times assume."""
-    depot, minutes = problem.places[DEPOT], problem.time("drone", DEPOT, problem.index[village.id])
-    km = float(great_circle_km(depot.y or 0, depot.x or 0, village.y or 0, village.x or 0))
-    return round(60 * km / minutes, 3) if minutes else TRUCK_SPEED_KPH * problem.fleet.alpha
+def _drone_speed(problem: Problem, drone: VehicleType, villages: list[Place]) -> float:
+    """The km/h that the plan's times assume. The first village may lie at the base itself."""
+    base = problem.places[drone.base]
+    minutes, far = max((drone.time(drone.base, problem.index[v.id]), v.id) for v in villages)
+    village = problem.places[problem.index[far]]
+    km = float(great_circle_km(base.y or 0, base.x or 0, village.y or 0, village.x or 0))
+    return round(60 * km / minutes, 3) if minutes else TRUCK_SPEED_KPH / drone.pace
 
 
 def write_crew_files(folder: Path, files: Mapping[str, str]) -> None:

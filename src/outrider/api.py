@@ -19,7 +19,9 @@ from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, na
 from outrider.region.keywords import Keywords, Source, resolve
 from outrider.region.region import Region
 from outrider.runs import comparison as runs
-from outrider.runs.forecast import forecast, usual_samples
+from outrider.runs.aid import aid_to_expect
+from outrider.runs.drone_bases import drone_bases
+from outrider.runs.forecast import assumed_probability, forecast, usual_samples
 from outrider.runs.optimum import solved
 from outrider.runs.results import Comparison, FirstOrders, Simulation, Solved
 from outrider.solver import dispatch
@@ -132,14 +134,22 @@ def plan(
     check_altitude(altitude)
     region, settings = resolve(source, options)
     problem = region.problem
+    probability = assumed_probability(problem, damage_probability)
     policy = policy or default_policy(problem.fleet)
     chosen = runs.runnable(policy, problem.fleet)
     orders = first_orders(problem, chosen, Solver(settings))
     count = usual_samples(problem) if samples is None else samples
-    expected = forecast(problem, policy, damage_probability, count, settings)
-    result = FirstOrders(orders.routes, problem, name_of(chosen), region.skipped, expected)
+    result = FirstOrders(
+        orders.routes,
+        problem,
+        name_of(chosen),
+        region.skipped,
+        forecast(problem, policy, probability, count, settings),
+        aid_to_expect(problem, orders, probability, region.aid_unit),
+        drone_bases(problem),
+    )
     if out is not None:
-        page = report_html(region, {result.policy: result}, "First orders", forecast=expected)
+        page = report_html(region, {result.policy: result}, "First orders", orders=result)
         write_crew_files(Path(out), crew_files(region, result, altitude) | {"report.html": page})
     return result
 

@@ -165,3 +165,12 @@ def test_help_loads_no_heavy_library():
     )
     assert "compare" in imported.stdout
     assert not [name for name in ("numpy", "numba", "pydantic") if name in imported.stderr]
+
+
+def test_loads_on_the_command_line(tmp_path):
+    (tmp_path / "f.csv").write_text("name,kind,endurance\nAlpha,truck,\nKite,drone,3\n")
+    loads = "--fleet", tmp_path / "f.csv", "--truck-capacity", 2, "--demand", 2, "--reload-time", 1
+    visits = document("simulate", EXAMPLE, *loads)["routes"][0]["visits"]
+    assert [visit["delivered"] for visit in visits if "delivered" in visit] == [2, 2, 2]
+    said = run("plan", EXAMPLE, *loads, "--out", tmp_path, "--samples", 0).stdout
+    assert "about 3, and at most 10" in said and "Kite reaches" in said and "trips" in said

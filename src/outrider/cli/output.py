@@ -52,22 +52,20 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
 
 def print_routes(plan: "Plan", problem: "Problem") -> None:
-    from outrider.model.wording import clock, summary
+    from outrider.model.problem import has_loads
+    from outrider.model.timed_trips import timed_trips
+    from outrider.model.wording import amount, clock, summary
 
     say(f"{summary(problem)}.")
-    rows = []
+    rows, loads = [], has_loads(problem)
     for route in plan.routes:
-        stops = [visit.node for visit in route.visits]
+        stops, trips = [visit.node for visit in route.visits], timed_trips(problem, route)
         if len(stops) > _STOPS_SHOWN:
             stops[_STOPS_SHOWN - 3 : -2] = [f"({len(stops) - _STOPS_SHOWN + 1} more; see --json)"]
-        rows.append(
-            (
-                route.vehicle,
-                clock(route.finish, problem),
-                " > ".join(stops) if stops[1:] else "stays",
-            )
-        )
-    print_table(["vehicle", ">home at", "route"], rows)
+        aid = amount(sum(trip.delivered for trip in trips)) if route.kind == "truck" else ""
+        way = " > ".join(stops) if stops[1:] else "stays"
+        rows.append((route.vehicle, clock(route.finish, problem), *[len(trips), aid] * loads, way))
+    print_table(["vehicle", ">home at", *[">trips", ">aid"] * loads, "route"], rows)
 
 
 def proof(result: "Solved", *, each_village_once: bool = True) -> str:

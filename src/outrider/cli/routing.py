@@ -67,6 +67,10 @@ def plan(
     say(f"These are {result.policy}'s first orders, timed as if trucks unloaded at every stop.")
     for name, reason in result.skipped:
         say(f"Not in the plan: {name}: {reason}.")
+    for line in result.aid.describe() if result.aid else ():
+        say(line)
+    for line in result.drone_bases.describe(result.problem) if result.drone_bases else ():
+        say(line)
     if result.forecast:
         output.print_forecast(result.forecast, result.problem)
     elif samples is None:

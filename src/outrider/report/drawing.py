@@ -1,13 +1,15 @@
 """A region and its routes as the data that the map draws."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
+from outrider.model.fleet import numbered
 from outrider.model.numbers import Floats, no_later
 from outrider.model.plan import Plan, Route
 from outrider.model.problem import Problem, vehicle_type
+from outrider.model.timed_trips import timed_trips
 from outrider.region.region import Region
 
 _MOST_SEGMENTS = 120_000
@@ -42,7 +44,8 @@ def region_data(region: Region) -> dict[str, Any]:
         "name": problem.name,
         "geographic": problem.geographic,
         "places": [
-            {"id": id_, "at": at} for id_, at in zip(problem.ids, points.tolist(), strict=True)
+            {"id": problem.ids[place], "at": at, "depot": place not in problem.villages}
+            for place, at in enumerate(points.tolist())
         ],
         "roads": _road_lines(region, points) if region.roads else edges,
         "has_roads": region.roads is not None,
@@ -73,8 +76,12 @@ def routes_data(region: Region, plan: Plan) -> list[dict[str, Any]]:
     return [
         {
             "vehicle": route.vehicle,
+            "numbered": numbered(region.problem.fleet, route.vehicle),
             "kind": route.kind,
-            "visits": [[index[node], arrive, depart] for node, arrive, depart in route.visits],
+            "visits": [[index[v.node], v.arrive, v.depart, v.delivered] for v in route.visits],
+            "turnarounds": list(
+                accumulate(len(own.visits) - 1 for own in timed_trips(region.problem, route)[:-1])
+            ),
             "legs": [np.round(leg, 5).tolist() for leg in legs(region, route, points)],
         }
         for route in plan.routes
@@ -82,16 +89,24 @@ def routes_data(region: Region, plan: Plan) -> list[dict[str, Any]]:
 
 
 def village_times(problem: Problem, plan: Plan) -> dict[str, dict[int, float]]:
-    """When each village is first seen, and when a truck has first stayed long enough to serve it."""
+    """When each village is first seen, and when it is served.
+
+    That is at its last delivery, or without a demand when a truck has first stayed long enough.
+    """
     seen: dict[int, float] = {}
-    served: dict[int, float] = {}
+    stayed: dict[int, float] = {}
+    delivered: dict[int, float] = {}
     for route in plan.routes:
-        vehicle = vehicle_type(problem, route.kind)
-        for node, arrive, depart in route.visits:
-            village = problem.index[node]
-            place = problem.places[village]
+        vehicle = vehicle_type(problem, route.kind, route.vehicle)
+        for visit in (
+            visit for visit in route.visits if problem.index[visit.node] in problem.villages
+        ):
+            village = problem.index[visit.node]
+            done = visit.arrive + problem.places[village].service
             if vehicle.can_judge(village):
-                seen[village] = min(arrive, seen.get(village, arrive))
-            if vehicle.delivers and no_later(done := arrive + place.service, depart):
-                served[village] = min(done, served.get(village, done))
-    return {"seen": seen, "served": served}
+                seen[village] = min(visit.arrive, seen.get(village, visit.arrive))
+            if visit.delivered:
+                delivered[village] = max(done, delivered.get(village, done))
+            elif vehicle.delivers and no_later(done, visit.depart):
+                stayed[village] = min(done, stayed.get(village, done))
+    return {"seen": seen, "served": stayed | delivered}

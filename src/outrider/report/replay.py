@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 
 from outrider.model.plan import Plan
-from outrider.model.wording import summary
+from outrider.model.timed_trips import timed_trips
+from outrider.model.wording import amount, clock, summary
 from outrider.region.region import Region
 from outrider.report.drawing import region_data, routes_data, village_times
 from outrider.report.pages import render
-from outrider.runs.results import Comparison, Forecast
+from outrider.runs.results import Comparison, FirstOrders
 
 
 def report_html(
@@ -17,12 +18,13 @@ def report_html(
     *,
     damaged: frozenset[int] | None = None,
     comparison: Comparison | None = None,
-    forecast: Forecast | None = None,
+    orders: FirstOrders | None = None,
 ) -> str:
     """The first of `plans` is shown first. Without `damaged`, villages show only as reached."""
     problem = region.problem
     runs = [
         {"name": name, "makespan": plan.makespan, "routes": routes_data(region, plan)}
+        | {"trips": _trucks_trips(region, plan)}
         | village_times(problem, plan)
         for name, plan in plans.items()
     ]
@@ -37,8 +39,27 @@ def report_html(
         summary=summary(problem),
         headline=headline,
         comparison=comparison,
-        forecast=forecast,
+        forecast=orders and orders.forecast,
+        aid=orders and orders.aid,
+        drone_bases=orders and orders.drone_bases,
+        has_aid=problem.demand.any() and problem.fleet.trucks,
     )
+
+
+def _trucks_trips(region: Region, plan: Plan) -> list[list[str]]:
+    """The rows of a table, with the total last."""
+    problem, rows, total = region.problem, [], 0.0
+    for route in plan.routes:
+        trips = timed_trips(problem, route) if route.kind == "truck" else []
+        for number, trip in enumerate(trips, start=1):
+            times = (
+                clock(time, problem) for time in (trip.visits[0].depart, trip.visits[-1].arrive)
+            )
+            rows.append(
+                [route.vehicle, str(number), *times, amount(trip.delivered, region.aid_unit)]
+            )
+            total += trip.delivered
+    return [*rows, ["All", str(len(rows)), "", "", amount(total, region.aid_unit)]]
 
 
 def comparison_html(region: Region, comparison: Comparison) -> str:

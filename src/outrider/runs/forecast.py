@@ -6,8 +6,8 @@ from statistics import fmean
 
 from outrider.engine.simulator import run
 from outrider.model.errors import InputError
-from outrider.model.fleet import MAX_VEHICLES, Fleet
-from outrider.model.problem import Problem, Scenario
+from outrider.model.fleet import MAX_VEHICLES, Fleet, resized
+from outrider.model.problem import Problem, Scenario, check_probability, has_priors
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, make_policy, name_of, obstacle
 from outrider.runs.results import Expectation, Forecast
 from outrider.solver.dispatch import Solver
@@ -23,6 +23,13 @@ def usual_samples(problem: Problem) -> int:
     return 6 if villages <= 100 else 2 if villages <= 500 else 0
 
 
+def assumed_probability(problem: Problem, given: float | None) -> float | None:
+    """None where each village has its own."""
+    if given is not None:
+        check_probability(given, "The damage probability")
+    return USUAL_PROBABILITY if given is None and not has_priors(problem) else given
+
+
 def forecast(
     problem: Problem,
     policy: PolicyLike,
@@ -33,10 +40,6 @@ def forecast(
     """All rows use the same samples. None if there are none, or the user stops the work."""
     if samples < 0:
         raise InputError(f"--samples is {samples}. Give 0 or more.")
-    if probability is None and any(
-        place.damage_probability is None for place in problem.places[1:]
-    ):
-        probability = USUAL_PROBABILITY
     if not samples or not problem.fleet.trucks:
         return None
     first_seed = 1000 * settings.seed
@@ -82,7 +85,7 @@ def _fleets(fleet: Fleet) -> list[Fleet]:
     sizes = [(fleet.trucks + more, fleet.drones) for more in (0, -1, 1)]
     sizes += [(fleet.trucks, fleet.drones + more) for more in (-1, 1)]
     return [
-        replace(fleet, trucks=trucks, drones=drones)
+        resized(fleet, trucks, drones)
         for trucks, drones in sizes
         if 1 <= trucks <= MAX_VEHICLES and 0 <= drones <= MAX_VEHICLES
     ]

@@ -8,6 +8,9 @@ from outrider.model.fleet import Fleet
 from outrider.model.numbers import ratio
 from outrider.model.plan import Plan
 from outrider.model.problem import Problem, Scenario
+from outrider.model.wording import counted, each_damaged_with
+from outrider.runs.aid import Aid
+from outrider.runs.drone_bases import DroneBases
 
 
 @dataclass(frozen=True)
@@ -114,10 +117,8 @@ class Forecast:
     expectations: tuple[Expectation, ...]
 
     def describe(self) -> str:
-        chance = self.damage_probability
-        each = "its own probability" if chance is None else f"probability {chance:g}"
         return (
-            f"From {self.samples} samples in which each village is damaged with {each}, "
+            f"From {counted(self.samples, 'sample')} in which {each_damaged_with(self.damage_probability)}, "
             "searched less thoroughly than the real orders."
         )
 
@@ -130,10 +131,11 @@ class FirstOrders(Plan):
     policy: str
     skipped: tuple[Skipped, ...]
     forecast: Forecast | None
+    aid: Aid | None = None
+    drone_bases: DroneBases | None = None
 
     def to_dict(self) -> dict[str, Any]:
         skipped = [entry._asdict() for entry in self.skipped]
-        forecast = asdict(self.forecast) if self.forecast else None
-        return (
-            {"policy": self.policy} | super().to_dict() | {"skipped": skipped, "forecast": forecast}
-        )
+        advice = {"forecast": self.forecast, "aid": self.aid, "drone_bases": self.drone_bases}
+        plain = {key: asdict(own) if own else None for key, own in advice.items()}
+        return {"policy": self.policy} | super().to_dict() | {"skipped": skipped} | plain

@@ -62,7 +62,7 @@ class RegionMap {
     L.polyline(roads, { color: "#c3c3bd", weight: 1.5, interactive: false }).addTo(this.map);
     this.routeLayer = L.layerGroup().addTo(this.map);
     this.closureLayer = L.layerGroup().addTo(this.map);
-    this.markers = region.places.map((place, number) => this.addPlace(place, number, onPick));
+    this.markers = region.places.map((place) => this.addPlace(place, onPick));
     this.tracks = [];
     this.map.on("zoomend", () => this.thinLabels());
     this.thinLabels();
@@ -75,8 +75,8 @@ class RegionMap {
     this.map.fitBounds(corners, { paddingTopLeft: [45, 25], paddingBottomRight: [85, 25], animate: false });
   }
 
-  addPlace(place, number, onPick) {
-    const html = element("span", number ? "place unknown" : "place depot",
+  addPlace(place, onPick) {
+    const html = element("span", place.depot ? "place depot" : "place unknown",
       element("i", "shape"), element("span", "label", place.id));
     html.style.width = html.style.height = "24px";
     const icon = L.divIcon({ html, className: "", iconSize: [24, 24] });
@@ -88,10 +88,11 @@ class RegionMap {
 
   thinLabels() {
     const boxes = [];
-    this.region.places.forEach((place, number) => {
+    const depotsFirst = [...this.region.places.entries()].sort(([, a], [, b]) => b.depot - a.depot);
+    depotsFirst.forEach(([number, place]) => {
       const at = this.map.project(this.latLng(place.at));
       const box = L.bounds([at.x - 6, at.y - 8], [at.x + 14 + 6.5 * place.id.length, at.y + 8]);
-      const crowded = this.markers.length > 100 && number > 0 && this.nearest(number) < 30;
+      const crowded = this.markers.length > 100 && !place.depot && this.nearest(number) < 30;
       const shown = !crowded && !boxes.some((other) => other.intersects(box));
       if (shown) boxes.push(box);
       this.markers[number].lastChild.hidden = !shown;
@@ -109,8 +110,8 @@ class RegionMap {
 
   setVillages(stateOf, picked) {
     this.markers.forEach((marker, number) => {
-      const id = this.region.places[number].id;
-      const name = `place ${number ? stateOf(number, id) : "depot"}${id === picked ? " picked" : ""}`;
+      const { id, depot } = this.region.places[number];
+      const name = `place ${depot ? "depot" : stateOf(number, id)}${id === picked ? " picked" : ""}`;
       if (marker.className !== name) marker.className = name;
     });
   }
@@ -126,13 +127,13 @@ class RegionMap {
     this.routeLayer.clearLayers();
     this.tracks = routes.map((route, number) => {
       const drone = route.kind === "drone";
-      const style = { color: colourOf(route.vehicle), weight: drone ? 2 : 3.5, dashArray: drone ? "6 6" : null, interactive: false };
+      const style = { color: colourOf(route.numbered), weight: drone ? 2 : 3.5, dashArray: drone ? "6 6" : null, interactive: false };
       L.polyline(route.legs.flat().map(this.latLng), { ...style, opacity: wholeOpacity }).addTo(this.routeLayer);
       // Fanned out to the left, so that vehicles at one place and its name can all be read.
       const turn = Math.PI * ((number + 0.5) / routes.length - 0.5) * 1.2;
       const reach = Math.min(40, 14 + 4 * routes.length);
       const anchor = [17 + reach * Math.cos(turn), 10 - reach * Math.sin(turn)];
-      const icon = L.divIcon({ html: badge(route.vehicle), className: "vehicle", iconSize: [28, 20], iconAnchor: anchor });
+      const icon = L.divIcon({ html: badge(route.numbered), className: "vehicle", iconSize: [28, 20], iconAnchor: anchor });
       const marker = L.marker([0, 0], { icon, zIndexOffset: 1000, interactive: false, keyboard: false });
       return { route, done: L.polyline([], style).addTo(this.routeLayer), marker: marker.addTo(this.routeLayer) };
     });

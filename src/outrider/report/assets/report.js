@@ -25,21 +25,23 @@ function mark(className, from, to, title) {
 
 function lane(route) {
   const track = element("div", "track");
-  route.visits.forEach(([place, arrive, depart], i) => {
+  route.visits.forEach(([place, arrive, depart, delivered], i) => {
     const title = `${data.places[place].id}, ${clock(arrive, data.geographic)}`;
     if (i) {
       const leg = mark("leg", route.visits[i - 1][2], arrive);
-      leg.style.background = colourOf(route.vehicle);
+      leg.style.background = colourOf(route.numbered);
       track.prepend(leg);
     }
     const served = run.served[place];
-    const unloads = route.kind === "truck" && place && arrive <= served && served <= depart * (1 + 1e-9)
+    const unloads = route.kind === "truck" && arrive <= served && served <= depart * (1 + 1e-9)
       && (damaged ? damaged.has(place) : served > arrive);
-    track.append(unloads ? mark("aid", arrive, served, title) : mark("stop", arrive, arrive, title));
+    if (unloads || delivered) track.append(mark("aid", arrive, unloads ? served : depart, title));
+    else track.append(mark(route.turnarounds.includes(i) ? "turn" : "stop", arrive, arrive, title));
   });
   track.append(element("i", "cursor screen-only"));
   const finish = route.visits.length > 1 ? clock(route.visits.at(-1)[1], data.geographic) : "stays";
-  return element("div", "lane", badge(route.vehicle), track, element("span", "", finish));
+  const name = route.vehicle === route.numbered ? [] : [element("span", "call-sign", route.vehicle)];
+  return element("div", "lane", ...name, badge(route.numbered), track, element("span", "", finish));
 }
 
 function showTime() {
@@ -63,6 +65,8 @@ function showRun() {
   run = data.runs[number];
   byId("run-name").textContent = `${run.name}, ${clock(run.makespan, data.geographic)}`;
   byId("lanes").replaceChildren(...run.routes.map(lane));
+  byId("trips").replaceChildren(...run.trips.map((row) =>
+    element("tr", "", ...row.map((cell, i) => element("td", i ? "number" : "", cell)))));
   document.querySelectorAll("#policies tr").forEach((row, i) => row.classList.toggle("chosen", i === number + 1));
   map.setRoutes(run.routes, damaged ? 0.2 : 0.8);
   showTime();

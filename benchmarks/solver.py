@@ -3,6 +3,7 @@
 import argparse
 import json
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
@@ -12,31 +13,44 @@ from joblib import Parallel, delayed
 
 import outrider
 from benchmarks.common import command, shared, timed, uniform
-from outrider import Fleet, Request, Solver, Start
+from outrider import Fleet, Problem, Request, Solver, Start
+from tests.support.loads import loaded_problem
 
 FLEETS = [(1, 1), (1, 2), (2, 1), (2, 2), (1, 3), (3, 1)]
 
 
-def _search_and_dp(seed: int) -> tuple[bool, bool]:
+def _mixed_fleet(seed: int) -> Problem:
     random = np.random.default_rng([1, seed])
     fleet = Fleet(*FLEETS[random.integers(len(FLEETS))], float(random.choice([0.25, 0.5, 1, 2, 4])))
-    scenario = uniform(int(random.integers(13, 21)), fleet, seed).sample_damage(0.3, seed=seed)
+    return uniform(int(random.integers(13, 21)), fleet, seed)
+
+
+def _with_loads(seed: int) -> Problem:
+    return loaded_problem(10**7 + seed, 10 + seed % 5, drones=seed // 2 % 2)
+
+
+def _search_and_dp(problem: Problem, probability: float, seed: int) -> tuple[bool, bool]:
+    scenario = problem.sample_damage(probability, seed=seed)
     exact, found = (
         outrider.solve(scenario, full_information=seed % 2 == 1, method=method, threads=1)
         for method in ("dp", "search")
     )
-    return found.makespan <= exact.makespan * (1 + 1e-9), found.lower_bound <= exact.makespan * (
-        1 + 1e-9
-    )
+    optimum = exact.makespan * (1 + 1e-9)
+    return found.makespan <= optimum, found.lower_bound <= optimum
+
+
+def _against_dp(label: str, make: Callable[[int], Problem], probability: float) -> None:
+    jobs = (delayed(_search_and_dp)(make(seed), probability, seed) for seed in range(200))
+    equal, sound = np.sum(Parallel(-1)(jobs), axis=0)
+    print(f"200 {label}: search equals dp on {equal}; {200 - sound} bounds exceed it")
 
 
 def exact() -> None:
-    equal, sound = np.sum(
-        Parallel(-1)(delayed(_search_and_dp)(seed) for seed in range(200)), axis=0
-    )
-    print(
-        f"200 mixed-fleet and RDP* instances: search equals dp on {equal}; {200 - sound} bounds exceed it"
-    )
+    _against_dp("mixed-fleet and RDP* instances", _mixed_fleet, 0.3)
+
+
+def loads() -> None:
+    _against_dp("instances with two depots, unlike trucks and reloads", _with_loads, 0.7)
 
 
 def tsplib() -> None:
@@ -106,7 +120,7 @@ def largest() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (exact, tsplib, gaps, replanning, largest)}
+    parts = {part.__name__: part for part in (exact, loads, tsplib, gaps, replanning, largest)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     outrider.solve(uniform(30, Fleet()), effort=0.01)  # loads the compiled code

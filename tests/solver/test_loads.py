@@ -120,3 +120,13 @@ def test_a_request_is_refused_if_its_trucks_are_too_small():
 def test_a_load_is_never_ignored():
     with pytest.raises(InputError, match="no capacity that it could use up"):
         Request(LINE.with_fleet(Fleet(1, 0)), (outrider.Start("truck", load=3),), {1, 2})
+
+
+def test_the_search_gives_one_truck_as_many_trips_as_it_needs():
+    """Four trucks stand so far away that the fifth should make all twelve trips."""
+    points = [(0, 0), (1000, 0), *((1, n / 12) for n in range(12))]
+    places = tuple(Place(str(n), demand=1) for n in range(14))
+    trucks = [FleetVehicle(f"T{n}", "truck", "1" if n else "0") for n in range(5)]
+    problem = Problem(places, Network.from_points(points), Fleet.of(trucks, capacity=1))
+    found = outrider.solve(problem, method="search")
+    assert found.makespan == pytest.approx(2 * problem.network.times[0, 2:].sum())

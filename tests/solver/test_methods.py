@@ -139,3 +139,13 @@ def test_milp_under_a_time_limit_returns_its_best_plan_and_bound():
     found = outrider.solve(problem, method="milp", time_limit=1)
     assert outrider.check(problem, found) == []
     assert not found.optimal and 0 < found.lower_bound < found.makespan
+
+
+def test_the_search_gives_a_drone_as_many_sorties_as_it_needs():
+    """Each sortie reaches one village of the ring, and the truck is too slow to be of use."""
+    turns = np.arange(24) * np.pi / 12
+    points = [(0, 0), *zip(np.cos(turns), np.sin(turns), strict=True)]
+    places = tuple(outrider.Place(str(n)) for n in range(25))
+    fleet = Fleet(1, 1, alpha=100, endurance=0.0201)
+    problem = outrider.Problem(places, outrider.Network.from_points(points), fleet)
+    assert outrider.solve(problem, effort=0.05).makespan == pytest.approx(24 * 0.02)

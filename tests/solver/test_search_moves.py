@@ -9,8 +9,8 @@ import pytest
 
 from outrider import Fleet, Request, Start
 from outrider.solver.search import insertion, k_opt, lin_kernighan
-from outrider.solver.search.method import first_runs
 from outrider.solver.search.ruin_recreate import ruin_and_recreate
+from outrider.solver.search.runs import first_runs
 from outrider.solver.settings import Deadline
 from tests.support.brute_force import plain_vehicle
 from tests.support.instances import ALL_SHAPES, random_problem

@@ -46,19 +46,19 @@ class Annealer:
     """The higher its `focus`, the more a run cares for the longest route alone."""
 
     def __init__(self, layout: Layout, seed: np.random.SeedSequence, focus: float):
-        self._layout, self._focus = layout, focus
-        random = np.random.default_rng(seed)
-        self.search = layout.new_state(new_random_state(random))
-        self._ruin = new_ruin_recreate(layout.near, layout.size, len(layout.trips))
-        self._k_opt = new_k_opt(len(layout.nodes))
-        self._chain = new_lin_kernighan(layout.candidates)
-        self._construct(random, layout.request.warm_start)
+        self._focus, self._random = focus, np.random.default_rng(seed)
+        self.start(layout, layout.request.warm_start)
 
-    def _construct(self, random: np.random.Generator, warm_start: Tours | None) -> None:
-        layout, search = self._layout, self.search
+    def start(self, layout: Layout, warm_start: Tours | None) -> None:
+        """From these tours, with the villages that they lack inserted."""
+        self.layout, random = layout, self._random
+        self.search = search = layout.new_state(new_random_state(random))
+        self._ruin = new_ruin_recreate(layout.near, layout.size, len(layout.trips), layout.loads)
+        self._k_opt = new_k_opt(len(layout.nodes))
+        self._chain = new_lin_kernighan(layout.candidates, layout.several_bases, layout.loads)
         set_trips(search, layout.successors(warm_start) if warm_start else search.best_next)
         missing = random.permutation(np.flatnonzero(search.nodes["trip"] == NOWHERE))
-        if 2 * len(missing) > layout.size:
+        if 2 * len(missing) > layout.size and not layout.several_bases:  # sectors need one centre
             preferred = sweep(layout.request, random)[missing]
         else:
             preferred = np.full(len(missing), NOWHERE)
@@ -79,7 +79,7 @@ class Annealer:
 
     @property
     def tours(self) -> Tours:
-        return self._layout.tours(self.search.best_next)
+        return self.layout.tours(self.search.best_next)
 
     def adopt(self, other: "Annealer") -> None:
         """Go on from the best plan of another run."""
@@ -111,9 +111,9 @@ class Annealer:
 
     def _mean_leg(self) -> float:
         """Of the legs between villages: those from and to a base can be far longer."""
-        nodes = self.search.nodes[: self._layout.size]
+        nodes = self.search.nodes[: self.layout.size]
         legs = nodes["leg"] * self.search.trips["pace"][nodes["trip"]]
-        inner = legs[nodes["next"] < self._layout.size]
+        inner = legs[nodes["next"] < self.layout.size]
         return float(inner.mean() if len(inner) > _ENOUGH_LEGS else legs.mean())
 
 

@@ -1,6 +1,8 @@
 """Translates a request into the search's arrays, and its links back into tours."""
 
+import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 
@@ -24,19 +26,26 @@ _NEAREST = 40  # neighbours of a village, for ruin and recreate
 _CANDIDATES, _NEAREST_CANDIDATES = 6, 3  # for Lin–Kernighan; the others lie in other directions
 
 
-class Layout:
-    """What all runs of a search share. A vehicle with limited trips gets `spare_trips` more."""
+def has_several_bases(request: Request) -> bool:
+    return len({vehicle.base for vehicle in types_of(request)}) > 1
 
-    def __init__(self, request: Request, spare_trips: int):
+
+def carries_loads(request: Request) -> bool:
+    return any(vehicle.capacity < math.inf for vehicle in types_of(request))
+
+
+class Layout:
+    """What all runs of a search share. Each vehicle can make so many `trips` at the most."""
+
+    def __init__(self, request: Request, trips: Sequence[int]):
         self.request, self.size, self._types = request, len(request.stops), types_of(request)
         # Neighbours are judged in the first layer, and the roads say more than the air.
         trucks_first = sorted(self._types, key=lambda vehicle: not vehicle.delivers)
         self._networks = list(dict.fromkeys(vehicle.network for vehicle in trucks_first))
         self.symmetric = all(network.symmetric for network in self._networks)
-        self._trips_of: list[range] = []
-        for vehicle in self._types:
-            first = self._trips_of[-1].stop if self._trips_of else 0
-            self._trips_of.append(range(first, first + 1 + spare_trips * vehicle.limited))
+        self.several_bases, self.loads = has_several_bases(request), carries_loads(request)
+        self.most_trips = tuple(trips)
+        self._trips_of = list(starmap(range, pairwise(accumulate(trips, initial=0))))
         self.trips = self._trips()
         self.nodes = self._nodes()
         self.times = self._times()

@@ -20,9 +20,11 @@ from outrider.solver.search.energy import accept
 from outrider.solver.search.k_opt import MOST_CUTS, KOpt, try_k_opt, update_prefix_sums
 from outrider.solver.search.state import NOWHERE, Indices, SearchState, head_of, leg_between
 
-_RANDOM_TWO_OPT_SHARE = 0.1
+_RANDOM_TWO_OPT_SHARE, _TRIP_SWAP_SHARE = 0.1, 0.05
 _MOST_SEQUENTIAL_CUTS = 5
-_MOST_PATCHED_CUTS, _PATCHES_TRIED = 3, 5
+_MOST_PATCHED_CUTS = 3
+# Trips from two bases cannot swap tails, so most moves between them need a patch on those trips.
+_PATCHING, _PATCHING_BETWEEN_BASES = (5, 1), (40, 6)  # patches and draws
 _NO_GAIN = 1e-9  # as a share: such a move only puts back the legs that it cut
 
 # Work is counted in steps of the depth-first search. The others are what they cost beside one.
@@ -36,10 +38,15 @@ class LinKernighan(NamedTuple):
     candidates: Indices  # for each node, the villages that a new leg from it may lead to
     gains: Floats  # by depth: legs cut minus legs joined
     tried: Ints  # by depth: how many ways on have been tried
+    patches: int  # tried for a move
+    draws: int  # of a patch's first cut, until it lies on one of the move's trips
+    trip_swap_share: float  # of the moves
 
 
-def new_lin_kernighan(candidates: Indices) -> LinKernighan:
-    return LinKernighan(candidates, np.zeros(MOST_CUTS), np.zeros(MOST_CUTS, dtype=np.int64))
+def new_lin_kernighan(candidates: Indices, several_bases: bool, loads: bool) -> LinKernighan:
+    gains, tried = np.zeros(MOST_CUTS), np.zeros(MOST_CUTS, dtype=np.int64)
+    patching = _PATCHING_BETWEEN_BASES if several_bases else _PATCHING
+    return LinKernighan(candidates, gains, tried, *patching, _TRIP_SWAP_SHARE * loads)
 
 
 @kernel
@@ -52,8 +59,9 @@ def lin_kernighan(
     while steps > 0:
         threshold = metropolis_threshold(search.random, temperature)
         cut_at_random(search, move, integer(0))
-        if random_share(search.random) < _RANDOM_TWO_OPT_SHARE:
-            _random_two_opt(search, move, threshold)
+        draw = random_share(search.random)
+        if draw < _RANDOM_TWO_OPT_SHARE + chain.trip_swap_share:
+            _random_two_opt(search, move, threshold, draw >= _RANDOM_TWO_OPT_SHARE)
             steps -= _STEPS_OF_RANDOM_TWO_OPT
         else:
             steps -= _sequential_move(search, move, chain, threshold)
@@ -89,11 +97,29 @@ def close_cycle(move: KOpt, first_cut: int, cuts: int) -> None:
 
 
 @subroutine
-def _random_two_opt(search: SearchState, move: KOpt, threshold: float) -> None:
-    """A move that saves no distance can still pay, by giving work to a better vehicle."""
+def _random_two_opt(search: SearchState, move: KOpt, threshold: float, whole_trips: bool) -> None:
+    """A move that saves no distance can still pay, by giving work to a better vehicle.
+
+    With both cuts at the head, two trips change places.
+    """
     cut_at_random(search, move, integer(1))
+    if whole_trips:
+        one, other = (
+            _trip_at(search, move, integer(0)),
+            random_below(search.random, len(search.trips)),
+        )
+        if one == other:
+            return
+        _cut_at(search, move, integer(0), head_of(search, one), integer(1))
+        move.ends[2]["node"] = search.nodes[head_of(search, other)]["next"]
+        move.ends[3]["node"] = head_of(search, other)
     close_cycle(move, 0, 2)
     try_k_opt(search, move, integer(2), search.control[0]["energy"] + threshold)
+
+
+@inline
+def _trip_at(search: SearchState, move: KOpt, cut: int) -> int:
+    return integer(search.nodes[move.ends[2 * cut]["node"]]["trip"])
 
 
 @inline
@@ -126,7 +152,7 @@ def _sequential_move(search: SearchState, move: KOpt, chain: LinKernighan, thres
     From the loose end, a way on leads to a candidate, or to an end of a random trip, and cuts one
     of the two legs there.
     """
-    layer = search.trips[search.nodes[move.ends[0]["node"]]["trip"]]["layer"]
+    layer = search.trips[_trip_at(search, move, integer(0))]["layer"]
     limit = search.control[0]["energy"] + threshold
     width = chain.candidates.shape[1] + 1
     first_rank = random_below(search.random, width)
@@ -170,6 +196,16 @@ def _sequential_move(search: SearchState, move: KOpt, chain: LinKernighan, thres
     return steps + 1
 
 
+@inline
+def _cut_near(search: SearchState, move: KOpt, cut: int, draws: int) -> None:
+    """At random, and if so many draws find one, on a trip of the first two cuts."""
+    for _ in range(draws):
+        cut_at_random(search, move, cut)
+        trip = _trip_at(search, move, cut)
+        if trip == _trip_at(search, move, integer(0)) or trip == _trip_at(search, move, integer(1)):
+            return
+
+
 @subroutine
 def _patch(
     search: SearchState,
@@ -181,8 +217,8 @@ def _patch(
     limit: float,
 ) -> bool:
     """A non-sequential move: a 2-opt elsewhere may absorb a subtour, or even out the work."""
-    for _ in range(_PATCHES_TRIED):
-        cut_at_random(search, move, cuts)
+    for _ in range(chain.patches):
+        _cut_near(search, move, cuts, chain.draws)
         loose = move.ends[2 * cuts + 1]["node"]
         rank = random_below(search.random, chain.candidates.shape[1])
         target = integer(chain.candidates[loose, rank])

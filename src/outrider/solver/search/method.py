@@ -16,10 +16,11 @@ import numpy as np
 from outrider.jit import work_clock
 from outrider.model.numbers import no_later
 from outrider.model.seeds import solver_seed
-from outrider.model.trips import Tours, trips_of
-from outrider.solver.request import Request, types_of
-from outrider.solver.search.annealer import Annealer, Cooling, NoRoomError
-from outrider.solver.search.layout import Layout
+from outrider.model.trips import Tours
+from outrider.solver.request import Request, has_trips
+from outrider.solver.search.annealer import Annealer, Cooling
+from outrider.solver.search.layout import carries_loads, has_several_bases
+from outrider.solver.search.runs import first_runs, fit_trips
 from outrider.solver.settings import Deadline, Settings
 
 
@@ -39,16 +40,17 @@ _MOST_TO_REPAIR = Rounds(2000, 200)  # with more, a warm start is worth a full s
 _TIDY_EFFORT = 10  # times the usual, once the makespan has met its bound
 _ROUNDS_PER_SECOND = 150_000  # only sizes the stages under a time limit; the clock ends them
 
-_FOCUS = (1, 4, 1, 8)  # run by run; the high ones suit plans that a few far villages decide
 _QUICKEST_COOLING = 55  # rounds for each village: a shorter one says little about its share-out
 _LEAST_RUNS, _MOST_RUNS = 2, 64
-_SPARE_TRIPS = 2  # beyond those of the warm start; doubled until all villages find room
 
 # The temperature changes between batches of rounds.
 _BATCHES, _SMALLEST_BATCH, _LARGEST_BATCH = 25, 20, 1500
 
 _FIRST = Cooling(temperature=(1.0, 0.02), sharpness=(6, 300))
 _REHEAT = Cooling(temperature=(0.5, 0.01), sharpness=(15, 500))
+# With several bases or with loads, a change of the share-out has more to climb over.
+_FIRST_IF_RUGGED = Cooling(temperature=(2.0, 0.02), sharpness=(2, 300))
+_REHEAT_IF_RUGGED = Cooling(temperature=(1.0, 0.01), sharpness=(6, 500))
 _REPAIR = Cooling(temperature=(0.2, 0.01), sharpness=(30, 500))
 _POLISH = Cooling(temperature=(0.05, 0.002), sharpness=(300, 5000))
 _TIDY = Cooling(temperature=(0.2, 0.005), sharpness=None)
@@ -90,6 +92,8 @@ def search(
                 schedule.rounds = _TIDY_EFFORT * default_rounds(request)
                 continue
             del runs[stage.runs :]
+            if schedule.done and has_trips(request) and stage.cooling is not _TIDY:
+                fit_trips(runs)
             if stage.cooling in (_POLISH, _TIDY):
                 for run in runs[1:]:
                     run.adopt(runs[0])
@@ -112,23 +116,10 @@ def _stages(request: Request, rounds: float, least_runs: int) -> list[Stage]:
     while 2 * counts[0] * (len(counts) + 1) <= coolings and counts[0] < _MOST_RUNS:
         counts.insert(0, 2 * counts[0])
     share = _HALVING_SHARE / len(counts)
-    halving = [Stage(runs, share, _REHEAT if i else _FIRST) for i, runs in enumerate(counts)]
+    rugged = has_several_bases(request) or carries_loads(request)
+    first, reheat = (_FIRST_IF_RUGGED, _REHEAT_IF_RUGGED) if rugged else (_FIRST, _REHEAT)
+    halving = [Stage(runs, share, reheat if i else first) for i, runs in enumerate(counts)]
     return [*halving, Stage(least_runs, _POLISH_SHARE, _POLISH), Stage(1, _TIDY_SHARE, _TIDY)]
-
-
-def first_runs(request: Request, seed: int, count: int, deadline: Deadline) -> list[Annealer]:
-    warm = zip(types_of(request), request.warm_start or (), strict=False)
-    spare = _SPARE_TRIPS + max((len(trips_of(*pair)) - 1 for pair in warm), default=0)
-    while True:
-        layout, runs = Layout(request, spare), list[Annealer]()
-        try:
-            while len(runs) < count and not (runs and deadline.passed):
-                own_seed = np.random.SeedSequence([seed, len(runs)])
-                runs.append(Annealer(layout, own_seed, _FOCUS[len(runs) % len(_FOCUS)]))
-        except NoRoomError:
-            spare *= 2
-        else:
-            return runs
 
 
 @dataclass

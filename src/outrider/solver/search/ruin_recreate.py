@@ -25,9 +25,13 @@ _MOST_STRINGS, _LONGEST_STRING = 3, 11
 _NEIGHBOURS_TRIED = 6  # a village is tried before and after each
 _NEAR_BLINK_ONE_IN, _FAR_BLINK_ONE_IN = 60, 32  # skipping a position now and then varies ties
 _LONG_LEGS = 12
+_MORE_TRIPS_TRIED = 3  # than there are vehicles, for a village that has a position already
 
 # The share of rounds that also try far positions: the ends of trips, and the longest legs.
 _FAR_SHARE, _FAR_SHARE_IF_SMALL, _SMALL = 0.2, 0.8, 40
+
+# With loads, the share of rounds that begin in a random trip: one village never pays for a new one.
+_NEW_TRIP_SHARE = 0.1
 
 
 class RuinRecreate(NamedTuple):
@@ -42,9 +46,10 @@ class RuinRecreate(NamedTuple):
     best_after: Ints  # by trip: the best such position, or NOWHERE
     best_cost: Floats
     far_share: float
+    new_trip_share: float
 
 
-def new_ruin_recreate(near: Indices, villages: int, trips: int) -> RuinRecreate:
+def new_ruin_recreate(near: Indices, villages: int, trips: int, loads: bool) -> RuinRecreate:
     removed, was_after, queue = np.zeros((3, _MOST_STRINGS * _LONGEST_STRING), dtype=np.int64)
     return RuinRecreate(
         near=near,
@@ -56,6 +61,7 @@ def new_ruin_recreate(near: Indices, villages: int, trips: int) -> RuinRecreate:
         best_after=np.full(trips, NOWHERE, dtype=np.int64),
         best_cost=np.full(trips, np.inf),
         far_share=_FAR_SHARE_IF_SMALL if villages < _SMALL else _FAR_SHARE,
+        new_trip_share=_NEW_TRIP_SHARE * loads,
     )
 
 
@@ -163,11 +169,16 @@ def _reinsert(search: SearchState, move: RuinRecreate, removed: int) -> int:
         move.queue[i] = move.queue[other]
         move.queue[other] = move.removed[i]
     look_far = random_share(search.random) < move.far_share
+    forced = integer(0)
+    if move.new_trip_share and random_share(search.random) < move.new_trip_share:
+        head = head_of(search, random_below(search.random, len(search.trips)))
+        forced = _try_position(search, move, move.queue[0], head, forced)
     for i in range(removed):
-        village = move.queue[i]
-        found = _try_near_positions(search, move, village)
-        if look_far or found == 0:
-            found = _try_far_positions(search, move, village, found)
+        village, found = move.queue[i], forced
+        if i or not forced:
+            found = _try_near_positions(search, move, village)
+            if look_far or found == 0:
+                found = _try_far_positions(search, move, village, found)
         if found == 0:
             return i
         insert(search, village, _best_position(search, move, found))
@@ -198,8 +209,15 @@ def _blinks(search: SearchState) -> bool:
 
 @subroutine
 def _try_far_positions(search: SearchState, move: RuinRecreate, village: int, found: int) -> int:
-    for t in range(len(search.trips)):
-        head = head_of(search, t)
+    trips = tried = len(search.trips)
+    t = integer(0)
+    if trips > len(search.vehicles) and found:
+        tried, t = (
+            min(trips, len(search.vehicles) + _MORE_TRIPS_TRIED),
+            random_below(search.random, trips),
+        )
+    for _ in range(tried):
+        head, t = head_of(search, t), t + 1 if t + 1 < trips else 0
         for after in (head, integer(search.nodes[head + 1]["prev"])):
             if not _blinks(search):
                 found = _try_position(search, move, village, after, found)

@@ -1,0 +1,55 @@
+"""Begins the annealing runs, and keeps room in them for as many trips as each vehicle needs."""
+
+import numpy as np
+
+from outrider.model.numbers import Ints
+from outrider.model.trips import Tours, trips_of
+from outrider.solver.request import Request, types_of
+from outrider.solver.search.annealer import Annealer, NoRoomError
+from outrider.solver.search.layout import Layout
+from outrider.solver.settings import Deadline
+
+_FOCUS = (1, 4, 1, 8)  # run by run; the high ones suit plans that a few far villages decide
+_SPARE_TRIPS = 2  # beyond those in use. More would slow every round.
+
+
+def first_runs(request: Request, seed: int, count: int, deadline: Deadline) -> list[Annealer]:
+    limited = np.array([vehicle.limited for vehicle in types_of(request)])
+    warm = [request.warm_start] if request.warm_start else []
+    trips = _most_used(request, warm) + _SPARE_TRIPS * limited
+    while True:
+        layout, runs = Layout(request, trips.tolist()), list[Annealer]()
+        full = np.zeros_like(limited)
+        try:
+            while len(runs) < count and not (runs and deadline.passed) and not full.any():
+                own_seed = np.random.SeedSequence([seed, len(runs)])
+                runs.append(Annealer(layout, own_seed, _FOCUS[len(runs) % len(_FOCUS)]))
+                if len(runs) == 1 and limited.any() and not deadline.passed:
+                    full = limited & (_most_used(request, [runs[0].tours]) == trips)
+        except NoRoomError:
+            full = limited
+        if not full.any():
+            return runs
+        trips[full] *= 2
+
+
+def fit_trips(runs: list[Annealer]) -> None:
+    """Between two coolings. A vehicle that has used every trip gets twice as many."""
+    layout, plans = runs[0].layout, [run.tours for run in runs]
+    used = _most_used(layout.request, plans)
+    wanted = np.where(used == layout.most_trips, 2 * used, used + _SPARE_TRIPS)
+    trips = np.where([vehicle.limited for vehicle in types_of(layout.request)], wanted, 1).tolist()
+    if tuple(trips) != layout.most_trips:
+        layout = Layout(layout.request, trips)
+        for run, plan in zip(runs, plans, strict=True):
+            run.start(layout, plan)
+
+
+def _most_used(request: Request, plans: list[Tours]) -> Ints:
+    """By vehicle: its trips in the plan that gives it most."""
+    return np.array(
+        [
+            max((len(trips_of(vehicle, plan[number])) for plan in plans), default=1)
+            for number, vehicle in enumerate(types_of(request))
+        ]
+    )

@@ -35,6 +35,7 @@ class Rounds(NamedTuple):
 
 
 _FROM_SCRATCH = (Rounds(0, 2000), Rounds(240_000, 600), Rounds(1_200_000, 150))  # the least counts
+_SHARE_WITH_SORTIES = 0.85  # of the rounds, since each takes that much longer
 _TO_REPAIR = Rounds(1500, 35)
 _MOST_TO_REPAIR = Rounds(2000, 200)  # with more, a warm start is worth a full search
 _TIDY_EFFORT = 10  # times the usual, once the makespan has met its bound
@@ -70,7 +71,8 @@ def default_rounds(request: Request) -> int:
     """The effort where no time limit is set."""
     if _is_repair(request):
         return _TO_REPAIR.of(request)
-    return min(rounds.of(request) for rounds in _FROM_SCRATCH)
+    rounds = min(rounds.of(request) for rounds in _FROM_SCRATCH)
+    return round(rounds * _SHARE_WITH_SORTIES) if request.has_sorties else rounds
 
 
 def search(

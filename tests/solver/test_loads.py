@@ -130,3 +130,10 @@ def test_the_search_gives_one_truck_as_many_trips_as_it_needs():
     problem = Problem(places, Network.from_points(points), Fleet.of(trucks, capacity=1))
     found = outrider.solve(problem, method="search")
     assert found.makespan == pytest.approx(2 * problem.network.times[0, 2:].sum())
+
+
+def test_hundreds_of_full_loads_are_shared_evenly():
+    places = (Place("depot"), Place("near", demand=200), Place("far", demand=300))
+    line = Network.from_points([(0, 0), (1, 0), (2, 0)])
+    found = outrider.solve(Problem(places, line, Fleet(2, 0, capacity=1)), effort=0.02)
+    assert found.makespan == (200 * 2 + 300 * 4) / 2 and found.optimal

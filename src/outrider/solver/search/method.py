@@ -17,6 +17,7 @@ from outrider.jit import work_clock
 from outrider.model.numbers import no_later
 from outrider.model.seeds import solver_seed
 from outrider.model.trips import Tours
+from outrider.solver.bounds.loads import fewest_trips
 from outrider.solver.request import Request, has_trips
 from outrider.solver.search.annealer import Annealer, Cooling
 from outrider.solver.search.layout import carries_loads, has_several_bases
@@ -36,6 +37,7 @@ class Rounds(NamedTuple):
 
 _FROM_SCRATCH = (Rounds(0, 2000), Rounds(240_000, 600), Rounds(1_200_000, 150))  # the least counts
 _SHARE_WITH_SORTIES = 0.85  # of the rounds, since each takes that much longer
+_MANY_TRIPS = 150  # beyond that, a round takes time in proportion to them
 _TO_REPAIR = Rounds(1500, 35)
 _MOST_TO_REPAIR = Rounds(2000, 200)  # with more, a warm start is worth a full search
 _TIDY_EFFORT = 10  # times the usual, once the makespan has met its bound
@@ -69,9 +71,10 @@ _REPAIR_STAGES = (Stage(1, 0.85, _REPAIR), Stage(1, 0.1, _POLISH), Stage(1, 0.05
 
 def default_rounds(request: Request) -> int:
     """The effort where no time limit is set."""
+    slowdown = max(1, fewest_trips(request) / _MANY_TRIPS) if carries_loads(request) else 1
     if _is_repair(request):
-        return _TO_REPAIR.of(request)
-    rounds = min(rounds.of(request) for rounds in _FROM_SCRATCH)
+        return math.ceil(_TO_REPAIR.of(request) / slowdown)
+    rounds = math.ceil(min(rounds.of(request) for rounds in _FROM_SCRATCH) / slowdown)
     return round(rounds * _SHARE_WITH_SORTIES) if request.has_sorties else rounds
 
 

@@ -40,6 +40,12 @@ def _fill(
     open_: Ints,
 ) -> None:
     for node in range(len(places)):
+        if node > len(spans) and places[node] == places[node - 1]:  # one base, for many trips
+            for slot in range(near.shape[1]):
+                near[node, slot] = near[node - 1, slot]
+            for slot in range(candidates.shape[1]):
+                candidates[node, slot] = candidates[node - 1, slot]
+            continue
         count = 0
         for other in range(len(spans)):
             span = times[places[node], places[other]]
@@ -47,8 +53,8 @@ def _fill(
             if other == node:
                 continue
             open_[count] = other
-            slot = min(count, near.shape[1])
-            count += 1
+            count += spans[other] > 0  # what is at the same spot lies in no direction
+            slot = min(other - (node < other), near.shape[1])
             while slot and spans[near[node, slot - 1]] > spans[other]:
                 if slot < near.shape[1]:
                     near[node, slot] = near[node, slot - 1]

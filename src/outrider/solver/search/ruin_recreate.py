@@ -217,7 +217,9 @@ def _try_far_positions(search: SearchState, move: RuinRecreate, village: int, fo
             random_below(search.random, trips),
         )
     for _ in range(tried):
-        head, t = head_of(search, t), t + 1 if t + 1 < trips else 0
+        trip, head, t = search.trips[t], head_of(search, t), t + 1 if t + 1 < trips else 0
+        if not fits(trip, 0.0, 0, trip["load"] + search.nodes[village]["demand"]):
+            continue
         for after in (head, integer(search.nodes[head + 1]["prev"])):
             if not _blinks(search):
                 found = _try_position(search, move, village, after, found)

@@ -114,9 +114,38 @@ def test_options_fill_the_blank_cells(read):
 
 def test_masses_are_brought_to_one_unit(read):
     villages = VILLAGES.replace("demand", "demand (kg)").replace("2500", "2.5 t")
-    region = read(FLEET.replace("3000", "3 t"), villages)
+    region = read(FLEET.replace("3000", "3 t").replace("1500", "1500 kg"), villages)
     assert (region.aid_unit, region.problem.demand.max()) == ("kg", 2500)
     assert region.problem.fleet.vehicles == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("heading", "alpha", "bravo", "options", "message"),
+    [
+        ("demand", "3 t", "1500 kg", {}, r"demand in row 4.*t and kg"),
+        ("notes", "3 t", "1500 kg", {"demand": 600}, r"--demand.*t and kg"),
+        ("demand (kg)", "3 t", "2", {}, r"capacity in row 3.*kg and t"),
+        ("demand (kg)", "3 t", "", {"truck_capacity": 2}, r"--truck-capacity.*kg and t"),
+    ],
+)
+def test_a_bare_number_among_several_units_is_refused(
+    heading, alpha, bravo, options, message, read
+):
+    fleet = FLEET.replace("3000", alpha).replace("1500", bravo)
+    with pytest.raises(InputError, match=f"no unit in .*{message}"):
+        read(fleet, VILLAGES.replace("demand", heading), **options)
+
+
+def test_a_unit_taken_from_the_other_table_is_said_with_the_loads_that_it_makes(tmp_path):
+    (tmp_path / "v.csv").write_text(VILLAGES)
+    (tmp_path / "f.csv").write_text(
+        FLEET.replace("capacity", "capacity (t)").replace("3000", "5").replace("1500", "3")
+    )
+    with pytest.warns(InputWarning) as caught:
+        outrider.read(tmp_path / "v.csv", fleet=tmp_path / "f.csv")
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "demands name no unit, and are taken to be in t" in said
+    assert "'Accumoli' (500 loads)" in said
 
 
 def test_on_a_plane_speed_is_a_multiple_of_the_pace(read):

@@ -1,9 +1,11 @@
 """Each village's demand, in one unit."""
 
+from collections import Counter
 from pathlib import Path
 
 from outrider.formats.files import warn
 from outrider.formats.fleet_table import ListedVehicle
+from outrider.formats.quantities import Amount
 from outrider.formats.sites import Site
 from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import has_capacities
@@ -16,6 +18,39 @@ def unit_of(sites: list[Site], vehicles: list[ListedVehicle]) -> str:
     """The first that a demand names, or else a capacity."""
     amounts = [*(site.demand for site in sites), *(own.capacity for own in vehicles)]
     return next((amount.unit for amount in amounts if amount and amount.unit), "")
+
+
+def check_units(
+    path: Path, sites: list[Site], vehicles: list[ListedVehicle], options: Options
+) -> None:
+    """A number with no unit is never guessed to be kilograms or tonnes."""
+    demands = {f"the demand in {site.label}": site.demand for site in sites}
+    capacities = {f"the capacity in {own.label}": own.capacity for own in vehicles}
+    if not (any(capacities.values()) or options.truck_capacity):
+        return
+    demands["--demand"] = Amount(options.demand or 0)
+    capacities["--truck-capacity"] = Amount(options.truck_capacity or 0)
+    needed, held = (
+        {
+            amount.unit.removesuffix("s"): amount.unit
+            for amount in own.values()
+            if amount and amount.unit
+        }
+        for own in (demands, capacities)
+    )
+    for what, amounts, own, units in (
+        ("demands", demands, needed, needed or held),
+        ("capacities", capacities, held, needed | held),
+    ):
+        bare = [name for name, a in amounts.items() if a and a.value and not a.unit]
+        named = " and ".join(units.values())
+        if bare and len(units) > 1:
+            raise InputError(
+                f"There is no unit in {some_of(bare)}, and other amounts are in {named}. Write all "
+                "in one unit, or a unit beside each."
+            )
+        if bare and units and not own:
+            warn(path, f"The {what} name no unit, and are taken to be in {named}.")
 
 
 def demand_of(site: Site, unit: str, options: Options) -> float:
@@ -41,8 +76,8 @@ def check_loads(path: Path, sites: list[Site], problem: Problem, options: Option
             "No village has a demand, so the capacities limit nothing. Give --demand, or "
             "--column demand=HEADING.",
         )
-    if cut := sorted(set(wholes(in_parts(problem)).values())):
-        names = some_of(repr(problem.ids[village]) for village in cut)
+    if cut := Counter(wholes(in_parts(problem)).values()):
+        names = some_of(f"{problem.ids[v]!r} ({more + 1} loads)" for v, more in cut.most_common())
         warn(
             path, f"No truck holds the demand of {names}. Each gets full loads, and then the rest."
         )

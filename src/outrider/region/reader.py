@@ -19,7 +19,7 @@ from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size
 from outrider.model.problem import Place, Problem
 from outrider.region import sources
-from outrider.region.demands import check_loads, demand_of, unit_of
+from outrider.region.demands import check_loads, check_units, demand_of, unit_of
 from outrider.region.depot import drone_fields, with_depots
 from outrider.region.options import Options, flag_of
 from outrider.region.region import Region
@@ -171,6 +171,7 @@ def _assemble(
     flown = None
     if driven is None or (edges is None and listed.geographic):
         flown = _straight_lines(sites, listed.geographic, options)
+    check_units(path, sites, vehicles, options)
     unit, geographic = unit_of(sites, vehicles), listed.geographic
     fleet = fleet_of(
         path, entry, vehicles, options, geographic=geographic, unit=unit, timed_for=timed_for

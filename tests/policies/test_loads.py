@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import outrider
-from outrider import Fleet, Solver
+from outrider import Fleet, Network, Place, Problem, Solver
 from outrider.model.problem import vehicle_types
 from outrider.policies import a_priori
 from outrider.policies.adaptive.policy import Adaptive
@@ -130,3 +130,13 @@ def test_a_users_policy_that_knows_nothing_of_loads_still_delivers_everything():
 
     run = outrider.simulate(LINE.with_damage("abc"), Naive)
     assert [visit.delivered for visit in run.routes[0].visits] == [0, 2, 2, 0, 0, 2, 0]
+
+
+def test_a_long_plan_keeps_the_promise_while_it_skips_decisions_with_no_news():
+    places = tuple(Place(str(n), demand=30.5) for n in range(6))
+    points = [(0, 0), (1, 0), (2, 1), (0, 3), (-2, 1), (-1, -1)]
+    problem = Problem(places, Network.from_points(points), Fleet(2, 1, capacity=1))
+    result = outrider.compare(
+        outrider.Scenario(problem, frozenset({1, 2, 3, 5})), ["truck-only", "adaptive"], effort=0.02
+    )
+    assert result["adaptive"].makespan <= result["truck-only"].makespan

@@ -7,6 +7,7 @@ from statistics import fmean
 from outrider.engine.simulator import run
 from outrider.model.errors import InputError
 from outrider.model.fleet import MAX_VEHICLES, Fleet, resized
+from outrider.model.parts import in_parts
 from outrider.model.problem import Problem, Scenario, check_probability, has_priors
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, make_policy, name_of, obstacle
 from outrider.runs.results import Expectation, Forecast
@@ -19,7 +20,7 @@ _EFFORT = 0.1
 
 def usual_samples(problem: Problem) -> int:
     """As many as take seconds, and none for a region where one would take minutes."""
-    villages = len(problem.villages)
+    villages = len(in_parts(problem).villages)
     return 6 if villages <= 100 else 2 if villages <= 500 else 0
 
 

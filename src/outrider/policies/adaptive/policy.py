@@ -54,7 +54,8 @@ class Adaptive:
             plan, lookahead = _safe_plan(state, solver, random)
         _trim_late_drones(state, lookahead, plan)
         best: StopLists = plan
-        if state.open and (number == 1 or not solver.out_of_time):
+        due = not guard or _due_with_loads(state, number)
+        if state.open and due and (number == 1 or not solver.out_of_time):
             best = _best_plan(state, solver, lookahead, plan, number)
         ends = lookahead.ends(best)
         memory["expected_finish"] = float(ends.mean())
@@ -66,6 +67,13 @@ class Adaptive:
             for vehicle in (state.drones if guard else state.vehicles)
         }
         return orders | guard.orders(lookahead, best) if guard else orders
+
+
+def _due_with_loads(state: State, number: int) -> bool:
+    """Reloads and second visits bring many decisions with no news. A long plan skips most."""
+    news = state.memory.get("unseen") != len(state.unseen)
+    state.memory["unseen"] = len(state.unseen)
+    return news or len(state.open) <= _LONG_PLAN or number % _SEARCH_EVERY == 1
 
 
 def _safe_plan(

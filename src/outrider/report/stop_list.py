@@ -40,7 +40,7 @@ def stops_of(region: Region, route: Route) -> list[Stop]:
             whole = amount(place.demand, unit)
             aid += "." if whole == amount(visit.delivered, unit) else f" of its {whole}."
         elif vehicle.delivers and problem.demand[position]:
-            aid = "Leave nothing: its aid comes at another stop."
+            aid = "Leave nothing at this stop."
         stops.append(Stop(place, visit, position in problem.villages, trip is not None, aid))
     return stops
 

@@ -11,11 +11,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from statistics import fmean, median
 
+import numpy as np
 from joblib import Parallel, delayed
 
 import outrider
 from benchmarks.common import shared, timed, uniform
-from outrider import Fleet, Row, Solver
+from outrider import Fleet, FleetVehicle, Network, Place, Problem, Row, Solver
 from outrider.engine.simulator import run
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED, make_policy
 from outrider.studies.tables import grouped
@@ -106,6 +107,47 @@ def real() -> None:
         )
 
 
+def _with_loads(seed: int, drones: int) -> outrider.Scenario:
+    """15 to 60 villages, one or two depots, and 1.5 to 4 loads of damage for each truck."""
+    random, probability = np.random.default_rng([8, seed]), (0.2, 0.5, 0.8)[seed % 3]
+    depots, trucks = 1 + seed % 2, int(random.integers(2, 4))
+    points = random.random((depots + random.choice([15, 30, 60]), 2))
+    demands = random.integers(1, 11, len(points)).tolist()
+    capacity = max(10, round(sum(demands) * probability / trucks / random.uniform(1.5, 4)))
+    kinds = enumerate(Fleet(trucks, drones).kinds)
+    vehicles = [FleetVehicle(f"V{n}", kind, str(n % depots)) for n, kind in kinds]
+    places = tuple(Place(str(n), service=0.02, demand=own) for n, own in enumerate(demands))
+    fleet = Fleet.of(vehicles, capacity=capacity, reload_time=0.05)
+    problem = Problem(places, Network.from_points(points), fleet)
+    return problem.sample_damage(probability, seed=seed)
+
+
+def _leyte(drones: int) -> outrider.Scenario:
+    trucks = ["Alpha,truck,City of Maasin,30000,", *(f"T{n},truck,Ormoc City,50000," for n in "12")]
+    flying = ["Kite,drone,City of Maasin,,90", "Hawk,drone,Ormoc City,,90"][:drones]
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        table = Path(folder, "fleet.csv")
+        table.write_text("\n".join(["name,kind,base,capacity,endurance", *trucks, *flying]))
+        options = {"columns": {"demand": "housing units"}, "service_time": 20, "reload_time": 30}
+        path = shared("disasters/haiyan2013_leyte.csv")
+        return outrider.read(path, fleet=table, **options).scenario()
+
+
+def _impacts(scenario: outrider.Scenario) -> dict[str, float]:
+    result = outrider.compare(scenario, threads=1, effort=0.2)
+    impacts = {run.policy: run.drone_impact for run in result.policies}
+    return impacts | {"damage known": result.optimum.makespan / result["truck-only"].makespan}
+
+
+def loads() -> None:
+    for drones in (0, 2):
+        samples = [_with_loads(seed, drones) for seed in range(30)]
+        for label, scenarios in (("30 random regions", samples), ("Leyte", [_leyte(drones)])):
+            runs = Parallel(-1)(delayed(_impacts)(scenario) for scenario in scenarios)
+            means = (f"{name} {fmean(run[name] for run in runs):.2f}" for name in runs[0])
+            print(f"{label}, {drones} drones, over truck-only:", *means, flush=True)
+
+
 class _Timed:
     def __init__(self) -> None:
         self.policy, self.times = make_policy("adaptive"), []
@@ -131,7 +173,7 @@ def decisions() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (large, small, wider, real, decisions)}
+    parts = {part.__name__: part for part in (large, small, wider, real, loads, decisions)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     for part in parser.parse_args().parts or parts:

@@ -1,17 +1,21 @@
-"""Looks for broken promises and false bounds, on seeded instances aimed at the battery rule."""
+"""Looks for broken promises and false bounds, on seeded instances aimed at batteries or at loads."""
 
 import argparse
 import sys
 
 from joblib import Parallel, delayed
 
+from tests.support import loads
 from tests.support.tight_batteries import faults, tight_scenario
 
 
-def faults_at(seed: int) -> list[str]:
+def faults_at(seed: int, with_loads: bool) -> list[str]:
     """One instance in 100 has up to 14 villages, and the others up to 8."""
+    villages = 8 if seed % 100 else 14
     try:
-        return faults(tight_scenario(seed, 8 if seed % 100 else 14), seed)
+        if with_loads:
+            return loads.faults(loads.loaded_scenario(seed, villages))
+        return faults(tight_scenario(seed, villages), seed)
     except Exception as error:
         return [repr(error)]
 
@@ -20,9 +24,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=int, default=20_000)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--loads", action="store_true")
     asked = parser.parse_args()
     seeds, faulty = range(asked.first_seed, asked.first_seed + asked.instances), 0
-    results = Parallel(-1, return_as="generator")(delayed(faults_at)(seed) for seed in seeds)
+    results = Parallel(-1, return_as="generator")(
+        delayed(faults_at)(seed, asked.loads) for seed in seeds
+    )
     for seed, found in zip(seeds, results, strict=True):
         if found:
             faulty += 1

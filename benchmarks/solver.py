@@ -12,6 +12,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import outrider
+from benchmarks import reloads
 from benchmarks.common import command, shared, timed, uniform
 from outrider import Fleet, Problem, Request, Solver, Start
 from tests.support.loads import loaded_problem
@@ -76,6 +77,13 @@ def gaps() -> None:
         )
 
 
+def gaps_with_reloads() -> None:
+    proven = [outrider.solve(reloads.case(n), effort=0.3).gap for n in range(reloads.CASES)]
+    print(
+        f"Proven gaps with reloads: median {median(proven):.0%}, {min(proven):.0%} to {max(proven):.0%}"
+    )
+
+
 def replanning() -> None:
     request = Request.from_depot(uniform(407, Fleet(3, 3)))
     cold, first = timed(lambda: Solver().solve(request))
@@ -120,7 +128,10 @@ def largest() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (exact, loads, tsplib, gaps, replanning, largest)}
+    parts = {
+        part.__name__: part
+        for part in (exact, loads, tsplib, gaps, gaps_with_reloads, replanning, largest)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     outrider.solve(uniform(30, Fleet()), effort=0.01)  # loads the compiled code

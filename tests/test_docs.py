@@ -12,7 +12,7 @@ from outrider.cli import app
 from tests.support.paths import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(sh|python|toml|json)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(sh|python|toml|json|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def run(words):
@@ -29,7 +29,7 @@ def test_the_examples_work(page, tmp_path, monkeypatch, capsys):
     monkeypatch.syspath_prepend(tmp_path)
     for language, code in BLOCK.findall(page.read_text()):
         if named := re.match(r"# (\w+\.\w+)\n", code):
-            (tmp_path / named[1]).write_text(code)
+            (tmp_path / named[1]).write_text(code.removeprefix(named[0]))
         elif language == "json":
             (tmp_path / "instance.json").write_text(json.dumps(json.loads(code)))
             run(["compare", "instance.json"])
@@ -51,4 +51,6 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+            assert anchor in [own.lower().replace(" ", "-").replace("`", "") for own in headings], (
+                anchor
+            )

@@ -53,10 +53,12 @@ def test_a_stop_list_says_what_to_load_and_leave_and_when_to_go_back(leyte, page
     assert page.locator("h1").text_content() == f"Stops of {SIGN}"
     cells = page.locator("td:nth-child(6)").all_text_contents()
     first, *between, _ = plan.routes[1].visits
-    assert cells[0].startswith("Load 40000.") and len(cells) == len(between) + 2
+    assert cells[0].startswith("Load up to a total of 40000.") and len(cells) == len(between) + 2
     for visit, cell in zip(between, cells[1:], strict=False):
         wanted = (
-            "Go back. Load 40000." if visit.node == first.node else f"leave {visit.delivered:g}"
+            "Go back. Load up to a total of 40000."
+            if visit.node == first.node
+            else f"leave {visit.delivered:g}"
         )
         assert wanted in cell
     assert "If damaged, leave 40000 of its 49541." in cells

@@ -59,12 +59,16 @@ def plan(
 ) -> None:
     """First orders, with no knowledge of the damage, and files for the crews."""
     with session(keeps_best=True) as current:
+        from outrider.model.fleet import has_capacities
+
         options |= {"damage_probability": damage_probability, "samples": samples}
         result = outrider.plan(file, policy, out=out, altitude=altitude, **options, **current.hooks)
     if json:
         return print_json(result.to_dict())
     output.print_routes(result, result.problem)
     say(f"These are {result.policy}'s first orders, timed as if trucks unloaded at every stop.")
+    if result.problem.demand.any() and has_capacities(result.problem.fleet):
+        say("They are meant to change as reports come in, so the trucks' loads may be uneven.")
     for name, reason in result.skipped:
         say(f"Not in the plan: {name}: {reason}.")
     for line in result.aid.describe() if result.aid else ():
@@ -103,6 +107,8 @@ def solve(
     if json:
         return print_json(result.to_dict())
     output.print_routes(result, result.problem)
+    if result.problem.demand.any() and result.problem.fleet.drones and not full_information:
+        say("Villages on a drone's route get no aid. For known damage, give --full-information.")
     return say(f"Makespan {output.proof(result)} (method {result.method}).")
 
 

@@ -30,8 +30,8 @@ def stops_of(region: Region, route: Route) -> list[Stop]:
         place = problem.places[position]
         if trip and vehicle.delivers and vehicle.limited:
             aid = (
-                f"Load {amount(vehicle.capacity, unit)}. "
-                f"This trip needs up to {amount(trip.delivered, unit)}."
+                f"Load up to a total of {amount(vehicle.capacity, unit)}. "
+                f"This trip's stops need {amount(trip.delivered, unit)} if all are damaged."
             )
         elif trip and trip.delivered:
             aid = f"Load {amount(trip.delivered, unit)}."
@@ -39,7 +39,7 @@ def stops_of(region: Region, route: Route) -> list[Stop]:
             aid = f"If damaged, leave {amount(visit.delivered, unit)}"
             whole = amount(place.demand, unit)
             aid += "." if whole == amount(visit.delivered, unit) else f" of its {whole}."
-        elif vehicle.delivers and problem.demand[position]:
+        elif vehicle.delivers and position in problem.villages and problem.demand.any():
             aid = "Leave nothing at this stop."
         stops.append(Stop(place, visit, position in problem.villages, trip is not None, aid))
     return stops

@@ -75,10 +75,13 @@ def start(
         float | None, Option(help="Accepted as in plan; a mission samples no damage.", hidden=True)
     ] = None,
     altitude: Altitude = 80.0,
+    fleet: Annotated[Path | None, Option(help="Refused, with the reason.", hidden=True)] = None,
+    truck_capacity: Annotated[float | None, Option(help="Likewise.", hidden=True)] = None,
     json: Json = False,
     **options: Any,
 ) -> None:
     """Plan the first orders, and start the clock."""
+    options |= {"fleet": fleet, "truck_capacity": truck_capacity}
     if damage_probability is not None:
         tell("Warning: A mission samples no damage. To give the policy your estimate, use --prior.")
     with session(keeps_best=True) as current:

@@ -1,12 +1,15 @@
 """Fleet tables, demands, and CVRPLIB."""
 
 import json
+import re
 import warnings
 
 import pytest
+from typer.testing import CliRunner
 
 import outrider
 from outrider import FleetVehicle, InputError, InputWarning
+from outrider.cli import app
 from tests.roads.test_roads import lines
 
 VILLAGES = """name,lat,lon,demand
@@ -144,7 +147,7 @@ def test_a_unit_taken_from_the_other_table_is_said_with_the_loads_that_it_makes(
     with pytest.warns(InputWarning) as caught:
         outrider.read(tmp_path / "v.csv", fleet=tmp_path / "f.csv")
     said = " ".join(str(warning.message) for warning in caught)
-    assert "demands name no unit, and are taken to be in t" in said
+    assert "('Accumoli'). It is taken to be t." in said
     assert "'Accumoli' (500 loads)" in said
 
 
@@ -158,6 +161,9 @@ def test_on_a_plane_speed_is_a_multiple_of_the_pace(read):
     [
         ("kind", "sort", "No row names the vehicles' kind"),
         ("capacity", "capacty", "'capacty' may hold the capacity"),
+        ("endurance", "battery", "'battery' may hold the endurance.*minutes of flight"),
+        ("endurance", "Range (km)", "may hold the endurance"),
+        ("speed", "speed_ms", r"may hold the speed.*'speed \(m/s\)'"),
         ("Bravo,truck", "Bravo,boat", r"row 3.*'boat'.*truck or drone"),
         ("Bravo", "ALPHA", r"row 2.*row 3.*the same"),
         ("Norcia", "Norsia", r"row 3.*'Norsia'.*Did you mean 'Norcia'"),
@@ -181,6 +187,9 @@ def test_a_faulty_fleet_table_is_refused_with_its_row(old, new, message, read):
     [
         ("1500", "", r"no demand in row 4 \('Cascia'\).*--demand"),
         ("1500", "lots", r"row 4.*'lots'"),
+        ("demand", "demand (thousand kg)", "not one in thousands"),
+        ("demand", "demand ('000)", "not one in thousands"),
+        ("1500", "1.5 million", "not one in thousands"),
         ("1500", "-3", r"row 4.*0 or more"),
         ("1500\nAccumoli,42.69,13.25,2500", "1 kg\nAccumoli,42.69,13.25,2 boxes", "one unit"),
     ],
@@ -207,7 +216,43 @@ def test_what_is_assumed_is_said(tmp_path):
         outrider.read(tmp_path / "v.csv", fleet=tmp_path / "f.csv", truck_capacity=2000, demand=0)
     said = " ".join(str(warning.message) for warning in caught)
     assert "No truck holds the demand of 'Accumoli'" in said and "--reload-time" in said
-    assert "'Alpha' starts at 'Norcia'" in said
+    assert "'Alpha' starts at 'Norcia', the base of the drone 'Kite'" in said
+
+
+@pytest.mark.parametrize(
+    ("fleet", "options", "message"),
+    [
+        (FLEET, {"trucks": 1}, "'Norcia' is no village"),
+        (FLEET, {"depot": "Cascia"}, "'Cascia' is no village"),
+        (FLEET.replace("Norcia", "Cascia"), {"demand": 0}, "'Cascia' is no village"),
+        (FLEET.replace("1500", ""), {}, r"no capacity in row 3 \('Bravo'\)"),
+        (FLEET + "Hawk,drone,Rieti,,,\n", {}, r"no endurance in row 5 \('Hawk'\)"),
+    ],
+)
+def test_a_lost_village_and_a_missing_limit_are_said(fleet, options, message, tmp_path):
+    (tmp_path / "v.csv").write_text(VILLAGES)
+    (tmp_path / "f.csv").write_text(fleet)
+    with pytest.warns(InputWarning) as caught:
+        outrider.read(tmp_path / "v.csv", fleet=tmp_path / "f.csv", **options)
+    assert any(re.search(message, str(warning.message)) for warning in caught)
+
+
+def test_a_plain_fleet_table_needs_no_warning(tmp_path):
+    (tmp_path / "v.csv").write_text(VILLAGES)
+    (tmp_path / "f.csv").write_text(FLEET)
+    with warnings.catch_warnings(action="error"):
+        region = outrider.read(tmp_path / "v.csv", fleet=tmp_path / "f.csv", reload_time=5)
+    assert region.problem.fleet.vehicles == EXPECTED
+
+
+def test_a_mission_says_why_it_takes_no_fleet_table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "v.csv").write_text(VILLAGES)
+    (tmp_path / "f.csv").write_text(FLEET)
+    words = ["mission", "start", "v.csv", "--fleet", "f.csv", "--mission", "m.db"]
+    result = CliRunner().invoke(app, words)
+    assert result.exit_code == 2 and "A mission takes one depot" in result.stderr
+    assert not (tmp_path / "m.db").exists()
 
 
 def test_a_row_named_depot_is_no_village_though_nobody_starts_there(read):

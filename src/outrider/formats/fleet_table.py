@@ -42,6 +42,21 @@ _HEADINGS = {
     ),
     "carrier": ("carrier|carried by",),
 }
+# Words too unsure to read a column by, and too near a vehicle's limits to ignore it.
+_HINTS = {
+    word: role
+    for role, words in {
+        "endurance": "battery akku batterie bateria batteria range reichweite flight autonomy",
+        "speed": "kph kmh mph knots velocity",
+        "capacity": "payload load cargo tonnage tonnes tons",
+    }.items()
+    for word in words.split()
+}
+_AS_WANTED = {
+    "endurance": "'endurance (min)', and give the minutes of flight",
+    "speed": "'speed' with its unit, such as 'speed (m/s)'",
+    "capacity": "'capacity' with its unit, such as 'capacity (kg)'",
+}
 _KINDS: dict[Kind, str] = {
     "truck": r"trucks?|lorry|lorries|van|pick ?up|4x4|4wd|car|lkw|camion|camiao|caminhao|kamyon",
     "drone": r"drones?|uav|uas|rpas|(quad|multi|hexa)(copter|rotor)|drohne|dron|iha",
@@ -107,13 +122,13 @@ def _columns(path: Path, headings: Sequence[str]) -> dict[str, int]:
             raise InputError(f"The columns {names} could each hold the {role}. Rename the others.")
     columns = {role: matches[0] for role, matches in found.items() if matches}
     unknown = [own for n, own in enumerate(headings) if own and n not in columns.values()]
+    missing = _HEADINGS.keys() - columns.keys()
     for heading in unknown:
-        words = re.findall(r"[^\W_]+", cells.folded(heading))
-        for word in words:
-            for role in get_close_matches(word, _HEADINGS.keys() - columns.keys(), cutoff=0.8):
+        for word in re.findall(r"[^\W_]+", cells.folded(heading)):
+            for role in get_close_matches(_HINTS.get(word, word), missing, cutoff=0.8):
                 raise InputError(
-                    f"The column {heading!r} may hold the {role}. Head it {role!r} if so, and "
-                    "otherwise give it another name."
+                    f"The column {heading!r} may hold the {role}. If so, head it "
+                    f"{_AS_WANTED.get(role, repr(role))}. Otherwise give it another name."
                 )
     if unknown:
         warn(path, f"These columns are unknown, and were ignored: {some_of(map(repr, unknown))}.")

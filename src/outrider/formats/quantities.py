@@ -17,6 +17,7 @@ _SPEEDS = {
     r"m ?/ ?s(ec)?|mps|m s": 3.6,
     r"kn|kts?|knots?": 1.852,
 }
+_SCALED = re.compile(r"thousand|million|tausend|(?<!\d)1?[ ,.'’]?000s?\b")
 _WITH_UNIT = re.compile(r"(.*?[0-9.,])\s*([^\W\d_][^\d]*[23]?)")
 
 
@@ -57,6 +58,8 @@ def amount(text: str, heading: str, mark: str | None) -> Amount:
     value = number(digits)
     if value < 0:
         raise ValueError("Write an amount of 0 or more.")
+    if _SCALED.search(unit or folded(heading)):
+        raise ValueError("Write the whole number, and not one in thousands or millions.")
     words = [unit] if unit else re.findall(r"[^\W_]+", folded(heading))
     for name, (pattern, _) in _MASSES.items():
         if any(re.fullmatch(pattern, word) for word in words):

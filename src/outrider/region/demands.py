@@ -38,10 +38,7 @@ def check_units(
         }
         for own in (demands, capacities)
     )
-    for what, amounts, own, units in (
-        ("demands", demands, needed, needed or held),
-        ("capacities", capacities, held, needed | held),
-    ):
+    for amounts, units in ((demands, needed or held), (capacities, needed | held)):
         bare = [name for name, a in amounts.items() if a and a.value and not a.unit]
         named = " and ".join(units.values())
         if bare and len(units) > 1:
@@ -49,8 +46,8 @@ def check_units(
                 f"There is no unit in {some_of(bare)}, and other amounts are in {named}. Write all "
                 "in one unit, or a unit beside each."
             )
-        if bare and units and not own:
-            warn(path, f"The {what} name no unit, and are taken to be in {named}.")
+        if bare and units:
+            warn(path, f"There is no unit in {some_of(bare)}. It is taken to be {named}.")
 
 
 def demand_of(site: Site, unit: str, options: Options) -> float:

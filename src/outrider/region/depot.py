@@ -7,6 +7,7 @@ from outrider.formats.files import PathLike, about, warn
 from outrider.formats.fleet_table import ListedVehicle
 from outrider.formats.sites import Site, SiteList, distinct_ids
 from outrider.model.errors import InputError, some_of, suggestion
+from outrider.model.problem import Problem, vehicle_types
 
 
 def with_depots(
@@ -29,8 +30,8 @@ def with_depots(
     if depot is None and based and (blank := [repr(v.name) for v in vehicles if v.base is None]):
         warn(
             table,
-            f"With no base, {some_of(blank)} starts at {sites[first or 0].name!r}, the first base. "
-            "Write a base, or give --depot.",
+            f"With no base, {some_of(blank)} starts at {based[0][1]!r}, the base of the "
+            f"{based[0][0].kind} {based[0][0].name!r}. Write a base, or give --depot.",
         )
     placed = [
         own if own.base is None else own._replace(base=sites[bases[own.base]].name)
@@ -112,3 +113,20 @@ def drone_fields(sites: list[Site], vehicles: list[ListedVehicle]) -> set[int]:
 
     fields = bases("drone") - (bases("truck") or {sites[0].name})
     return {position for position, site in enumerate(sites) if site.name in fields}
+
+
+def warn_of_lost_villages(path: Path, sites: list[Site], problem: Problem, names: set[str]) -> None:
+    """Of the depots with these names: those that have a demand, or that no truck sets out from."""
+    used = {own.base for own in vehicle_types(problem) if own.delivers} or {0}
+    lost = [
+        repr(site.name)
+        for position, site in enumerate(sites)
+        if site.depot and site.name in names and cells.folded(site.name) != "depot"
+        if position not in used or (site.demand and site.demand.value)
+    ]
+    if lost:
+        warn(
+            path,
+            f"As a base or depot, {some_of(lost)} is no village, and gets no aid. To keep it as a "
+            "village, give the base or --depot by its position.",
+        )

@@ -20,7 +20,7 @@ from outrider.model.network import Network, check_size
 from outrider.model.problem import Place, Problem
 from outrider.region import sources
 from outrider.region.demands import check_loads, check_units, demand_of, unit_of
-from outrider.region.depot import drone_fields, with_depots
+from outrider.region.depot import drone_fields, warn_of_lost_villages, with_depots
 from outrider.region.options import Options, flag_of
 from outrider.region.region import Region
 from outrider.region.vehicles import fleet_of, listed_vehicles, truck_speed
@@ -144,13 +144,6 @@ def _assemble(
         fields = drone_fields(sites, vehicles)
         sites, roads = _onto_roads(path, sites, fields, skipped, on_roads, settings)
     fields = drone_fields(sites, vehicles)
-    names = {site.name for site in listed.sites} - {depot, "depot"}
-    if named := [repr(sites[n].name) for n in sorted(fields) if sites[n].name in names]:
-        warn(
-            path,
-            f"As a drone's base, {some_of(named)} is no village, and gets no aid. To keep it as a "
-            "village, give the base by its position.",
-        )
     for name, reason in skipped:
         warn(path, f"{name!r} is skipped: {reason}.")
     no_villages = all(site.depot for site in sites)
@@ -185,6 +178,9 @@ def _assemble(
         (instance.name if instance else None) or path.name.partition(".")[0],
     )
     check_loads(path, sites, problem, options)
+    ids = distinct_ids([site.name for site in listed.sites])
+    names = {id_ for id_, site in zip(ids, listed.sites, strict=True) if not site.depot}
+    warn_of_lost_villages(path, sites, problem, names - {instance.depot if instance else None})
     return Region(problem, _damage(path, sites), tuple(skipped), roads, unit)
 
 

@@ -7,7 +7,7 @@ from outrider.formats.files import about, warn
 from outrider.formats.fleet_table import ListedVehicle, read_fleet
 from outrider.formats.instance import FleetEntry
 from outrider.formats.quantities import Amount
-from outrider.model.errors import InputError
+from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import Fleet, FleetVehicle, resized
 from outrider.region.options import Options
 
@@ -78,6 +78,15 @@ def fleet_of(
         trucks = entry.trucks if options.trucks is None else options.trucks
         drones = entry.drones if options.drones is None else options.drones
         return Fleet(trucks, drones, vehicles=(), **shared)
+    for kind, limit in (("truck", "capacity"), ("drone", "endurance")):
+        alike = [own for own in listed if own.kind == kind]
+        blank = [own.label for own in alike if getattr(own, limit) is None]
+        if options.fleet and shared[limit] == math.inf and 0 < len(blank) < len(alike):
+            warn(
+                options.fleet,
+                f"There is no {limit} in {some_of(blank)}, so it is planned with no limit. Write "
+                "one, or 'unlimited'.",
+            )
     nominal = options.nominal_speed if geographic else 1.0
     with about(options.fleet or path):
         vehicles = []

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outrider.jit import boolean, inline, integer, kernel, subroutine
-from outrider.model.evaluator import fits
+from outrider.model.evaluator import fits, holds
 from outrider.model.numbers import Floats, Ints
 from outrider.model.random_numbers import (
     metropolis_threshold,
@@ -210,7 +210,7 @@ def _blinks(search: SearchState) -> bool:
 @subroutine
 def _try_far_positions(search: SearchState, move: RuinRecreate, village: int, found: int) -> int:
     trips = tried = len(search.trips)
-    t = integer(0)
+    t, demand = integer(0), search.nodes[village]["demand"]
     if trips > len(search.vehicles) and found:
         tried, t = (
             min(trips, len(search.vehicles) + _MORE_TRIPS_TRIED),
@@ -218,7 +218,7 @@ def _try_far_positions(search: SearchState, move: RuinRecreate, village: int, fo
         )
     for _ in range(tried):
         trip, head, t = search.trips[t], head_of(search, t), t + 1 if t + 1 < trips else 0
-        if not fits(trip, 0.0, 0, trip["load"] + search.nodes[village]["demand"]):
+        if demand and not holds(trip, trip["load"] + demand):
             continue
         for after in (head, integer(search.nodes[head + 1]["prev"])):
             if not _blinks(search):

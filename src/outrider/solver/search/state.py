@@ -20,13 +20,14 @@ NOWHERE = -1
 MOST_LAYERS = 2
 
 
-def _record(integers: str, floats: str) -> np.dtype[Any]:
-    fields = [(name, "i4") for name in integers.split()]
+def _record(integers: str, floats: str, *narrow: tuple[str, str]) -> np.dtype[Any]:
+    fields = [*((name, "i4") for name in integers.split()), *narrow]
     return np.dtype(fields + [(name, "f8") for name in floats.split()], align=True)
 
 
 # `leg` is the network's time to the next node, before the trip's pace is applied.
-NODE = _record("next prev trip place needs_truck", "leg service demand")
+# Two fields are narrow, so that more nodes fit in the processor's cache.
+NODE = _record("next prev trip", "leg service demand", ("place", "u2"), ("needs_truck", "u1"))
 
 # A trip has the `Limits` of its vehicle. Its `duration` counts travel and service from its head,
 # but neither what was `used` before that, nor the `turnaround` that comes before a spare trip.

@@ -16,7 +16,7 @@ from joblib import Parallel, delayed
 
 import outrider
 from benchmarks.common import shared, timed, uniform
-from outrider import Fleet, FleetVehicle, Network, Place, Problem, Row, Solver
+from outrider import Fleet, Network, Place, Problem, Row, Solver
 from outrider.engine.simulator import run
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED, make_policy
 from outrider.studies.tables import grouped
@@ -115,7 +115,7 @@ def _with_loads(seed: int, drones: int) -> outrider.Scenario:
     demands = random.integers(1, 11, len(points)).tolist()
     capacity = max(10, round(sum(demands) * probability / trucks / random.uniform(1.5, 4)))
     kinds = enumerate(Fleet(trucks, drones).kinds)
-    vehicles = [FleetVehicle(f"V{n}", kind, str(n % depots)) for n, kind in kinds]
+    vehicles = [outrider.FleetVehicle(f"V{n}", kind, str(n % depots)) for n, kind in kinds]
     places = tuple(Place(str(n), service=0.02, demand=own) for n, own in enumerate(demands))
     fleet = Fleet.of(vehicles, capacity=capacity, reload_time=0.05)
     problem = Problem(places, Network.from_points(points), fleet)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterable, Sequence
+from functools import cache
 from itertools import accumulate, pairwise
 
 from outrider.model.evaluator import (
@@ -23,6 +24,8 @@ Tour = tuple[int, ...]
 """A vehicle's stops, without its start and its last return. Its base between them ends a trip."""
 
 Tours = tuple[Tour, ...]
+
+_look_at = cache(look_at)  # Python builds a segment slowly, and every order needs many
 
 
 def trips_of(vehicle: VehicleType, stops: Iterable[int]) -> list[Trip]:
@@ -83,7 +86,7 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
     def go(*places: int) -> None:
         nonlocal at
         for place in places:
-            at = visit(profile, at, look_at(place))
+            at = visit(profile, at, _look_at(place))
             route.append(place)
 
     def go_back() -> None:
@@ -97,11 +100,11 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
     for stop in stops:
         if stop == vehicle.base:
             go_back()
-        elif not strands(profile, at, look_at(stop)):
+        elif not strands(profile, at, _look_at(stop)):
             go(stop)
         elif stop not in vehicle.out_of_range:
             go_back()
-            go(*vehicle.way_out(stop) if strands(profile, at, look_at(stop)) else (), stop)
+            go(*vehicle.way_out(stop) if strands(profile, at, _look_at(stop)) else (), stop)
     return tuple(route)
 
 
@@ -111,9 +114,9 @@ def without_forced_swaps(vehicle: VehicleType, at: Position, stops: Sequence[int
         return tuple(stops)
     kept, profile = [], vehicle.planned
     for stop, following in pairwise((*stops, vehicle.base)):
-        if stop != vehicle.base or not strands(profile, at, look_at(following)):
+        if stop != vehicle.base or not strands(profile, at, _look_at(following)):
             kept.append(stop)
-        at = visit(profile, at, look_at(stop))
+        at = visit(profile, at, _look_at(stop))
     return tuple(kept)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -57,11 +58,12 @@ def _dealt(data: DecisionData, stops: list[int]) -> StopLists:
     """Equally long runs of `stops`, each to the nearest drone that has none yet."""
     drones = list(range(data.trucks, len(data.node)))
     routes: list[list[int]] = [[] for _ in drones]
-    for run in np.array_split(np.array(stops, dtype=np.int64), len(drones)):
-        if len(run):
+    size, longer = divmod(len(stops), len(drones))  # NumPy's array_split is slow here
+    for begin, end in pairwise(n * size + min(n, longer) for n in range(len(drones) + 1)):
+        if run := stops[begin:end]:
             drone = min(drones, key=lambda d: data.flying[data.node[d], run[0]])
             drones.remove(drone)
-            routes[drone - data.trucks] = run.tolist()
+            routes[drone - data.trucks] = run
     return routes
 
 

@@ -63,6 +63,8 @@ class Mover:
         ready = max(self.ready, now, self.swapped_at if self.takeoff is None else 0.0)
         released = number, self.kind, self.node, ready, self.moving, self.stops, self.battery(ready)
         name = self.name if self.problem.fleet.vehicles else None
+        if name is None and self.load == math.inf:  # quicker, for the most frequent call of a study
+            return tuple.__new__(Vehicle, released)
         return Vehicle(*released, base=self.type.base, load=self.load, name=name)
 
     def order(self, stops: Iterable[int], not_before: float, now: float) -> None:

@@ -11,6 +11,7 @@ from outrider.model.plan import Plan, Route, Visit
 from outrider.model.problem import DEPOT, Problem, Scenario
 
 _SLACK = 1e-8
+_UNLISTED = FleetVehicle("unlisted", "truck")  # it has no values of its own
 
 
 def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
@@ -46,7 +47,7 @@ class _Vehicle(NamedTuple):
 
 def _vehicle(problem: Problem, name: str, kind: Kind) -> _Vehicle:
     fleet = problem.fleet
-    own = next((v for v in fleet.vehicles if v.name == name), None) or FleetVehicle(kind, kind)
+    own = next((v for v in fleet.vehicles if v.name == name), _UNLISTED)
     return _Vehicle(
         problem.ids[DEPOT] if own.base is None else own.base,
         own.speed or (fleet.alpha if kind == "drone" else 1.0),
@@ -126,6 +127,8 @@ def _sortie_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterato
 
 
 def _load_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator[str]:
+    if vehicle.capacity == math.inf:
+        return
     load, since = 0.0, route.visits[0].depart
     for position, visit in enumerate(route.visits, start=1):
         load += visit.delivered
@@ -149,6 +152,8 @@ def _delivery_faults(instance: Problem | Scenario, routes: list[Route]) -> Itera
     for visit in (visit for route in routes for visit in route.visits if visit.delivered):
         deliveries[visit.node].append(visit)
     for position, place in enumerate(problem.places):
+        if not place.demand and place.id not in deliveries:
+            continue
         visits, demand = deliveries[place.id], place.demand * (position in may_need)
         total = math.fsum(visit.delivered for visit in visits)
         short = known and min(capacities) < math.inf and _before(total, demand)

@@ -30,10 +30,10 @@ class Part(Place):
 
 def wholes(problem: Problem) -> dict[int, int]:
     """The village of each part."""
-    if problem not in _wholes:
+    if (found := _wholes.get(problem)) is None:
         places = enumerate(problem.places)
-        _wholes[problem] = {n: place.whole for n, place in places if isinstance(place, Part)}
-    return _wholes[problem]
+        found = _wholes[problem] = {n: own.whole for n, own in places if isinstance(own, Part)}
+    return found
 
 
 def with_all_parts(problem: Problem, villages: frozenset[int]) -> frozenset[int]:

@@ -46,7 +46,7 @@ class VehicleType:
         """Whether a route may have to be cut into trips."""
         return self.endurance < math.inf or self.capacity < math.inf
 
-    @property
+    @cached_property
     def on_battery(self) -> bool:
         return self.endurance < math.inf
 

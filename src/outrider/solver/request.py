@@ -107,9 +107,9 @@ class Request:
         self._check_takers()
 
     def _check_takers(self) -> None:
-        trucks = {vehicle for vehicle in self._types if vehicle.delivers}
-        if not all(truck.cannot_serve for truck in trucks):
+        if any(own.delivers and not own.cannot_serve for own in self._types):
             return
+        trucks = {vehicle for vehicle in self._types if vehicle.delivers}
         left = self.villages
         if drones := set(self._types) - trucks:
             left &= self.for_trucks | frozenset.intersection(*(own.cannot_take for own in drones))
@@ -210,8 +210,8 @@ class Request:
     @cached_property
     def _needs(self) -> Needs:
         service, demand = self.problem.service.copy(), self.problem.demand.copy()
-        intact = list(self.intact & self.problem.villages)
-        service[intact] = demand[intact] = 0.0
+        if intact := list(self.intact & self.problem.villages):
+            service[intact] = demand[intact] = 0.0
         needs_truck = np.zeros(len(service), dtype=np.bool_)
         needs_truck[list(self.truck_stops)] = True
         return Needs(service, needs_truck, demand)

@@ -27,6 +27,9 @@ class VehicleCosts:
     def _one_trip(self, origin: int, ready: float) -> Floats:
         travel = self._table.lengths(origin, self._stops)
         travel *= self._type.pace
+        if not self._stays.any():
+            travel += ready
+            return travel
         ends = np.empty(len(travel))
         kernels.subset_sums(float(ready), self._stays, ends)
         ends += travel

@@ -24,7 +24,7 @@ def stops_of(region: Region, route: Route) -> list[Stop]:
     vehicle = vehicle_type(problem, route.kind, route.vehicle)
     trips = timed_trips(problem, route)
     begun = [None if n else trip for trip in trips for n in range(len(trip.visits) - 1)]
-    stops = []
+    stops, has_demands = [], problem.demand.any()
     for visit, trip in zip(route.visits, [*begun, None], strict=True):
         position, aid = problem.index[visit.node], ""
         place = problem.places[position]
@@ -39,7 +39,7 @@ def stops_of(region: Region, route: Route) -> list[Stop]:
             aid = f"If damaged, leave {amount(visit.delivered, unit)}"
             whole = amount(place.demand, unit)
             aid += "." if whole == amount(visit.delivered, unit) else f" of its {whole}."
-        elif vehicle.delivers and position in problem.villages and problem.demand.any():
+        elif vehicle.delivers and position in problem.villages and has_demands:
             aid = "Leave nothing at this stop."
         stops.append(Stop(place, visit, position in problem.villages, trip is not None, aid))
     return stops

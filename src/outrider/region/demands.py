@@ -1,6 +1,7 @@
 """Each village's demand, in one unit."""
 
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 from outrider.formats.files import warn
@@ -30,14 +31,7 @@ def check_units(
         return
     demands["--demand"] = Amount(options.demand or 0)
     capacities["--truck-capacity"] = Amount(options.truck_capacity or 0)
-    needed, held = (
-        {
-            amount.unit.removesuffix("s"): amount.unit
-            for amount in own.values()
-            if amount and amount.unit
-        }
-        for own in (demands, capacities)
-    )
+    needed, held = _units_named(demands.values()), _units_named(capacities.values())
     for amounts, units in ((demands, needed or held), (capacities, needed | held)):
         bare = [name for name, a in amounts.items() if a and a.value and not a.unit]
         named = " and ".join(units.values())
@@ -48,6 +42,11 @@ def check_units(
             )
         if bare and units:
             warn(path, f"There is no unit in {some_of(bare)}. It is taken to be {named}.")
+
+
+def _units_named(amounts: Iterable[Amount | None]) -> dict[str, str]:
+    """By their singular."""
+    return {own.unit.removesuffix("s"): own.unit for own in amounts if own and own.unit}
 
 
 def demand_of(site: Site, unit: str, options: Options) -> float:

@@ -79,6 +79,18 @@ def read(read_text, tmp_path):
     return with_table
 
 
+@pytest.fixture
+def warnings_of(tmp_path):
+    def with_table(fleet, **options):
+        (tmp_path / "v.csv").write_text(VILLAGES)
+        (tmp_path / "f.csv").write_text(fleet)
+        with pytest.warns(InputWarning) as caught:
+            outrider.read(tmp_path / "v.csv", fleet=tmp_path / "f.csv", **options)
+        return [str(warning.message) for warning in caught]
+
+    return with_table
+
+
 @pytest.mark.parametrize("saving", SAVINGS)
 def test_a_fleet_table_is_read_however_it_was_saved(saving, read):
     problem = read(SAVINGS[saving]).problem
@@ -139,14 +151,9 @@ def test_a_bare_number_among_several_units_is_refused(
         read(fleet, VILLAGES.replace("demand", heading), **options)
 
 
-def test_a_unit_taken_from_the_other_table_is_said_with_the_loads_that_it_makes(tmp_path):
-    (tmp_path / "v.csv").write_text(VILLAGES)
-    (tmp_path / "f.csv").write_text(
-        FLEET.replace("capacity", "capacity (t)").replace("3000", "5").replace("1500", "3")
-    )
-    with pytest.warns(InputWarning) as caught:
-        outrider.read(tmp_path / "v.csv", fleet=tmp_path / "f.csv")
-    said = " ".join(str(warning.message) for warning in caught)
+def test_a_unit_taken_from_the_other_table_is_said_with_the_loads_that_it_makes(warnings_of):
+    fleet = FLEET.replace("capacity", "capacity (t)").replace("3000", "5").replace("1500", "3")
+    said = " ".join(warnings_of(fleet))
     assert "('Accumoli'). It is taken to be t." in said
     assert "'Accumoli' (500 loads)" in said
 
@@ -208,13 +215,9 @@ def test_what_no_vehicle_can_serve_is_refused(read):
         read("kind,base,endurance\ndrone,Rieti,20\n")
 
 
-def test_what_is_assumed_is_said(tmp_path):
-    (tmp_path / "v.csv").write_text(VILLAGES)
-    (tmp_path / "f.csv").write_text("name,kind,base\nKite,drone,Norcia\nAlpha,truck,\n")
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        outrider.read(tmp_path / "v.csv", fleet=tmp_path / "f.csv", truck_capacity=2000, demand=0)
-    said = " ".join(str(warning.message) for warning in caught)
+def test_what_is_assumed_is_said(warnings_of):
+    fleet = "name,kind,base\nKite,drone,Norcia\nAlpha,truck,\n"
+    said = " ".join(warnings_of(fleet, truck_capacity=2000, demand=0))
     assert "No truck holds the demand of 'Accumoli'" in said and "--reload-time" in said
     assert "'Alpha' starts at 'Norcia', the base of the drone 'Kite'" in said
 
@@ -229,12 +232,8 @@ def test_what_is_assumed_is_said(tmp_path):
         (FLEET + "Hawk,drone,Rieti,,,\n", {}, r"no endurance in row 5 \('Hawk'\)"),
     ],
 )
-def test_a_lost_village_and_a_missing_limit_are_said(fleet, options, message, tmp_path):
-    (tmp_path / "v.csv").write_text(VILLAGES)
-    (tmp_path / "f.csv").write_text(fleet)
-    with pytest.warns(InputWarning) as caught:
-        outrider.read(tmp_path / "v.csv", fleet=tmp_path / "f.csv", **options)
-    assert any(re.search(message, str(warning.message)) for warning in caught)
+def test_a_lost_village_and_a_missing_limit_are_said(fleet, options, message, warnings_of):
+    assert any(re.search(message, said) for said in warnings_of(fleet, **options))
 
 
 def test_a_plain_fleet_table_needs_no_warning(tmp_path):

@@ -1,13 +1,12 @@
 """One run of simulated annealing: a plan, and the coolings that improve it."""
 
-import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from outrider.model.random_numbers import new_random_state
 from outrider.model.trips import Tours
+from outrider.solver.search.halving import Cooling, between
 from outrider.solver.search.insertion import set_trips
 from outrider.solver.search.k_opt import new_k_opt
 from outrider.solver.search.layout import Layout
@@ -26,16 +25,6 @@ _TOTAL_WEIGHT = 0.05  # of the total time in the energy, before the run's focus
 _CONSTRUCTION_SHARPNESS = 20
 _CAP_ROUNDING = 1e-12
 _ENOUGH_LEGS = 10  # between villages, to take a mean of
-
-
-class Cooling(NamedTuple):
-    """First and last temperature, in mean legs, and sharpness: the makespan over the softness.
-
-    Both change geometrically. With no sharpness, the makespan is held and the total time lowered.
-    """
-
-    temperature: tuple[float, float]
-    sharpness: tuple[float, float] | None
 
 
 class NoRoomError(Exception):
@@ -87,17 +76,16 @@ class Annealer:
         self.search.control["best_makespan"], self.search.control["best_total"] = other.score
 
     def anneal(self, cooling: Cooling, done: Callable[[int], float], batch: int) -> None:
-        """Cool from the best plan so far. `done(rounds)` says which share of the work is over."""
         search = self.search
         set_trips(search, search.best_next)
         rounds = 0
         while (share := done(rounds)) < 1:
             if cooling.sharpness:
-                self._set_sharpness(_between(*cooling.sharpness, share))
+                self._set_sharpness(between(*cooling.sharpness, share))
             else:
                 search.control["makespan_weight"], search.control["total_weight"] = 0, 1
                 search.control["cap"] = self.score[0] * (1 + _CAP_ROUNDING)
-            temperature = self._mean_leg() * _between(*cooling.temperature, share)
+            temperature = self._mean_leg() * between(*cooling.temperature, share)
             ruin_and_recreate(search, self._ruin, batch, temperature)
             steps = batch * _LK_STEPS
             lin_kernighan(search, self._k_opt, self._chain, steps, temperature * _LK_TEMPERATURE)
@@ -115,7 +103,3 @@ class Annealer:
         legs = nodes["leg"] * self.search.trips["pace"][nodes["trip"]]
         inner = legs[nodes["next"] < self.layout.size]
         return float(inner.mean() if len(inner) > _ENOUGH_LEGS else legs.mean())
-
-
-def _between(first: float, last: float, share: float) -> float:
-    return first * math.pow(last / first, share)

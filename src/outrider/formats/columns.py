@@ -32,6 +32,11 @@ _HEADINGS = {
         r"(demands?|bedarf|demande|demanda|domanda|fabbisogno)( (in )?\w+)?",
         r"aid needed( (in )?\w+)?",
     ),
+    "people": (
+        "((number|no|num) (of )?)?(people|persons)",
+        r"(total |est |estimated )?(population|pop|inhabitants|residents)( total| est| ?\d{4})?",
+        "einwohner(zahl)?|abitanti|popolazione|habitantes|poblacion|populacao|habitants|nufus",
+    ),
 }
 ROLES = tuple(_HEADINGS)
 
@@ -127,4 +132,7 @@ def _tagged(tags: Sequence[str]) -> dict[str, int]:
             for column, tag in enumerate(own):
                 if needed <= tag:
                     columns.setdefault(role, column)
+    for tag in ({"population", "total"}, {"population"}):  # other attributes mark a part of it
+        if tag in words:
+            columns.setdefault("people", words.index(tag))
     return columns

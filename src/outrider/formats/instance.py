@@ -15,7 +15,8 @@ from outrider.model.fleet import Fleet, Kind
 from outrider.model.problem import DEPOT, Place, Problem, Scenario
 
 FORMAT, VERSION = "outrider-instance", 2
-_SINCE_VERSION_2 = ("demand", "depot", "capacity", "reload_time", "vehicles")  # of nodes and fleets
+# Fields of nodes and of fleets.
+_SINCE_VERSION_2 = ("demand", "depot", "people", "capacity", "reload_time", "vehicles")
 
 
 def _whole_as_text(value: Any) -> Any:
@@ -49,6 +50,7 @@ class Node(_Strict):
     damage_probability: Annotated[Number, Field(ge=0, le=1)] | None = None
     demand: Length | None = None
     depot: bool = False
+    people: Length | None = None
 
 
 class VehicleEntry(_Strict):

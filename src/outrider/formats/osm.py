@@ -68,11 +68,12 @@ def _draft_nodes(file: Any) -> dict[int, tuple[float, float]]:
 def osm_places(path: Path) -> list[Feature]:
     import osmium
 
+    keys = "name", "population"
     with _opened(path) as file:
         nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
         nodes.with_filter(osmium.filter.TagFilter(*(("place", kind) for kind in SETTLEMENTS)))
         return [
-            Feature(f"node {node.id}", node.lon, node.lat, {"name": node.tags.get("name")})
+            Feature(f"node {node.id}", node.lon, node.lat, {k: node.tags.get(k) for k in keys})
             for node in nodes
             if node.location.valid()
         ]

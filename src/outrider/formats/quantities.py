@@ -1,4 +1,4 @@
-"""Amounts of aid and speeds, with their units. Anything unclear raises a `ValueError`."""
+"""Amounts of aid, people and speeds, with their units. Anything unclear raises a `ValueError`."""
 
 import re
 from collections.abc import Iterable
@@ -18,6 +18,8 @@ _SPEEDS = {
     r"kn|kts?|knots?": 1.852,
 }
 _SCALED = re.compile(r"thousand|million|tausend|(?<!\d)1?[ ,.'’]?000s?\b")
+_APOSTROPHE = re.compile(r"(?<=\d)['’](?=\d{3})")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _WITH_UNIT = re.compile(r"(.*?[0-9.,])\s*([^\W\d_][^\d]*[23]?)")
 
 
@@ -48,8 +50,8 @@ def decimal_mark(amounts: Iterable[str], others: Iterable[str] = ()) -> str | No
 def amount(text: str, heading: str, mark: str | None) -> Amount:
     """In the unit that the cell names, or else its heading. `mark` tells what 1,500 means."""
     digits, unit = _split(text)
-    digits = re.sub(r"(?<=\d)['’](?=\d{3})", "", digits)
-    if grouped := re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*", digits):
+    digits = re.sub(_APOSTROPHE, "", digits)
+    if grouped := _GROUPED.fullmatch(digits):
         if mark is None and not grouped[2]:
             whole = digits.replace(grouped[1], "")
             raise ValueError(f"Write {whole}, or {digits}0 if that is a decimal mark.")
@@ -68,6 +70,18 @@ def amount(text: str, heading: str, mark: str | None) -> Amount:
         raise ValueError("Write the whole number, and then its unit if any, such as 5000 kg.")
     bracketed = re.search(r"[(\[] ?(?:in )?([^\W\d_]{1,20}[23]?) ?[)\]]", folded(heading))
     return Amount(value, unit or (bracketed[1] if bracketed else ""))
+
+
+def people(text: str, heading: str, mark: str | None) -> float:
+    """People are whole, so 1,500 and 1.500 are both above a thousand, unless `mark` shows fractions."""
+    digits = re.sub(_APOSTROPHE, "", text)
+    if (grouped := _GROUPED.fullmatch(digits)) and (grouped[2] or grouped[1] != mark):
+        digits = digits.replace(grouped[1], "")
+    if _SCALED.search(folded(heading)):
+        raise ValueError("Write the whole number, and not one in thousands or millions.")
+    if (value := number(digits)) < 0:
+        raise ValueError("Write a number of people, 0 or more.")
+    return value
 
 
 def speed(text: str, heading: str) -> float:

@@ -21,6 +21,7 @@ class Site(NamedTuple):
     truck_only: bool = False
     demand: Amount | None = None
     depot: bool = False
+    people: float | None = None
 
     @property
     def label(self) -> str:

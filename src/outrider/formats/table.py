@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from outrider.formats import cells
 from outrider.formats.columns import candidates, find_columns, is_hxl
-from outrider.formats.quantities import amount, decimal_mark
+from outrider.formats.quantities import amount, decimal_mark, people
 from outrider.formats.sites import Site, SiteList, Skipped
 from outrider.model.errors import InputError, some_of
 from outrider.model.network import check_size
@@ -25,6 +25,13 @@ class Feature(NamedTuple):
     lon: float | None
     lat: float | None
     properties: Mapping[str, object]
+
+
+class _Marks(NamedTuple):
+    """The decimal mark of each role's numbers, where the table shows one."""
+
+    demand: str | None
+    people: str | None
 
 
 def find_header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
@@ -72,9 +79,10 @@ def sites_from_rows(rows: Rows, chosen: Mapping[str, str], *, names_suffice: boo
         [record.text(role) for record in found for role in ("demand", "x", "y")],
         [record.text(role) for record in found for role in ("lat", "lon")],
     )
+    marks = _Marks(mark, decimal_mark(record.text("people") for record in found))
     for record in found:
         x, y = record.position(geographic) if placed else (None, None)
-        _add(listed, record, x, y, mark, needs_position=placed)
+        _add(listed, record, x, y, marks, needs_position=placed)
     if not geographic:
         _refuse_grouped_digits(rows[header + 1 :], columns["x"], columns["y"])
     return _without_placeholders(listed)
@@ -113,10 +121,13 @@ def sites_from_features(features: Iterable[Feature], chosen: Mapping[str, str]) 
         headings, [], dict.fromkeys(("lat", "lon", "x", "y", "position"), "") | dict(chosen)
     )
     listed = SiteList([])
-    for feature, table in zip(features, tables, strict=True):
-        row = [cells.tidy(table.get(heading)) for heading in headings]
-        record = Record(feature.where, row, headings, columns)
-        _add(listed, record, feature.lon, feature.lat, ".", needs_position=True)
+    found = [
+        Record(feature.where, [cells.tidy(table.get(key)) for key in headings], headings, columns)
+        for feature, table in zip(features, tables, strict=True)
+    ]
+    marks = _Marks(".", decimal_mark(record.text("people") for record in found))
+    for feature, record in zip(features, found, strict=True):
+        _add(listed, record, feature.lon, feature.lat, marks, needs_position=True)
     return _without_placeholders(listed)
 
 
@@ -125,7 +136,7 @@ def _add(
     record: "Record",
     x: float | None,
     y: float | None,
-    mark: str | None,
+    marks: _Marks,
     *,
     needs_position: bool,
 ) -> None:
@@ -134,7 +145,7 @@ def _add(
             Skipped(record.text("name") or record.where, f"{record.where} has no coordinates")
         )
     else:
-        listed.sites.append(record.site(x, y, mark))
+        listed.sites.append(record.site(x, y, marks))
         check_size(len(listed.sites))
 
 
@@ -220,7 +231,7 @@ class Record(NamedTuple):
         lat, lon = self.value("position", cells.lat_lon) or (None, None)
         return lon, lat
 
-    def site(self, x: float | None, y: float | None, mark: str | None) -> Site:
+    def site(self, x: float | None, y: float | None, marks: _Marks) -> Site:
         return Site(
             self.text("name"),
             self.where,
@@ -230,5 +241,8 @@ class Record(NamedTuple):
             self.value("probability", cells.probability),
             self.value("service", lambda text: cells.minutes(text, self.heading("service"))),
             bool(self.value("truck_only", cells.flag)),
-            self.value("demand", lambda text: amount(text, self.heading("demand"), mark)),
+            self.value("demand", lambda text: amount(text, self.heading("demand"), marks.demand)),
+            people=self.value(
+                "people", lambda text: people(text, self.heading("people"), marks.people)
+            ),
         )

@@ -73,15 +73,18 @@ def _cut(problem: Problem) -> Problem | None:
             f"{most.demand:g}, and the largest truck holds {largest:g}. Give both in one unit."
         )
     originals = list(range(len(places)))
+    places = [replace(p, people=n) for p, n in zip(places, problem.people.tolist(), strict=True)]
     for village, count in full_loads.items():
         place = places[village]
-        places[village] = replace(place, demand=place.demand - count * largest)
+        rest, per_unit = place.demand - count * largest, problem.people.item(village) / place.demand
+        places[village] = replace(place, demand=rest, people=per_unit * rest)
+        full = replace(place, demand=largest, people=per_unit * largest)
         for number in range(2, count + 2):
             id_ = f"{place.id}, part {number}"
             while id_ in taken:
                 id_ += "*"
             taken.add(id_)
-            places.append(Part(**asdict(replace(place, id=id_, demand=largest)), whole=village))
+            places.append(Part(**asdict(replace(full, id=id_)), whole=village))
             originals.append(village)
     copies, flown = np.array(originals), problem.drone_network
     return replace(

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import median
 from typing import Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from outrider.model.evaluator import IN_RANGE, with_rounding
 from outrider.model.fleet import KINDS, Fleet, FleetVehicle, Kind, with_limits
 from outrider.model.network import MAX_TIME, Network
 from outrider.model.numbers import Floats
+from outrider.model.objectives import Objective, check_objective
 from outrider.model.seeds import damage_generator
 from outrider.model.vehicle_type import VehicleType
 
@@ -26,8 +28,8 @@ class Place:
 
     `service` is the time that a truck needs to unload if the village is damaged. A `truck_only`
     village cannot be judged from the air. `damage_probability` is the user's own estimate.
-    `demand` is the aid that it needs if it is damaged. The first place and each vehicle's base
-    are a `depot` without being marked so.
+    `demand` is the aid that it needs if it is damaged, and `people` weigh its wait for that. The
+    first place and each vehicle's base are a `depot` without being marked so.
     """
 
     id: str
@@ -38,12 +40,15 @@ class Place:
     damage_probability: float | None = None
     demand: float = 0.0
     depot: bool = False
+    people: float | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.service <= MAX_TIME:
             raise InputError(f"{self.id!r} has service time {self.service:g}. Give 0 or more.")
         if not 0 <= self.demand <= MAX_TIME:
             raise InputError(f"{self.id!r} has the demand {self.demand:g}. Give 0 or more.")
+        if self.people is not None and not 0 <= self.people <= MAX_TIME:
+            raise InputError(f"{self.id!r} has {self.people:g} people. Give 0 or more.")
         if self.damage_probability is not None:
             check_probability(self.damage_probability, f"The damage probability of {self.id!r}")
 
@@ -62,8 +67,10 @@ class Problem:
     drone_network: Network | None = None
     geographic: bool = False
     name: str = ""
+    objective: Objective = "last-return"
 
     def __post_init__(self) -> None:
+        check_objective(self.objective)
         object.__setattr__(self, "places", self._with_bases_marked())
         if not self.villages:
             raise InputError("There are no villages. List at least one place beside the depot.")
@@ -117,6 +124,13 @@ class Problem:
     @cached_property
     def demand(self) -> Floats:
         return self._of_villages([place.demand for place in self.places])
+
+    @cached_property
+    def people(self) -> Floats:
+        """A village with no number counts as the median of the others, or as 1 if none has one."""
+        given = [self.places[village].people for village in self.villages]
+        usual = median([number for number in given if number is not None] or [1.0])
+        return self._of_villages([usual if p.people is None else p.people for p in self.places])
 
     def _of_villages(self, values: list[float]) -> Floats:
         villages = self.villages
@@ -241,6 +255,15 @@ def vehicle_types(problem: Problem) -> list[VehicleType]:
 
 def has_priors(problem: Problem) -> bool:
     return all(problem.places[v].damage_probability is not None for v in problem.villages)
+
+
+def has_prior_pattern(problem: Problem) -> bool:
+    """Whether some villages are estimated to be likelier damaged than others."""
+    return len({problem.places[v].damage_probability for v in problem.villages} - {None}) > 1
+
+
+def has_people(problem: Problem) -> bool:
+    return any(problem.places[village].people is not None for village in problem.villages)
 
 
 def has_loads(problem: Problem) -> bool:

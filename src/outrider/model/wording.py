@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from outrider.model.errors import some_of
-from outrider.model.problem import Problem, has_loads, vehicle_types
+from outrider.model.problem import Problem, has_loads, has_people, vehicle_types
 
 
 def clock(time: float, problem: Problem) -> str:
@@ -51,3 +51,20 @@ def summary(problem: Problem) -> str:
 def _range(limits: list[float], worded: Callable[[float], str]) -> str:
     ends = sorted({min(limits), max(limits)})
     return " to ".join(worded(end) if end < math.inf else "unlimited" for end in ends)
+
+
+MEASURE_NAMES = {
+    "last-return": "makespan",
+    "last-delivery": "last delivery",
+    "waiting": "mean wait",
+}
+
+
+def how_waits_count(problem: Problem) -> str:
+    weighed = "weighted by their people" if has_people(problem) else "each counting alike"
+    return f"A wait lasts until a truck arrives with the aid. The mean is over damaged villages, {weighed}."
+
+
+def run_name(policy: str, objective: str, problem: Problem) -> str:
+    """It names the objective if that is not the one that was asked for."""
+    return policy if objective == problem.objective else f"{policy}, for {objective}"

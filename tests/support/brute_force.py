@@ -74,3 +74,58 @@ def brute_force(request, passing=False):
         )
         for owners in product(range(len(finishes)), repeat=len(villages))
     )
+
+
+def _truck_outcomes(request, start, stops):
+    """For each order and each choice of reloads: people times waits, last delivery and return."""
+    places, own = request.problem.places, plain_vehicle(request.problem, start)
+    choices = (False, True) if own.capacity < math.inf else (False,)
+    for order, reloads in product(permutations(stops), product(choices, repeat=len(stops))):
+        here, time, load = start.node, start.ready, min(start.load, own.capacity)
+        waited = last = 0.0
+        for village, reload in zip(order, reloads, strict=True):
+            if reload:
+                time += own.times[here][own.base] + own.turnaround
+                here, load = own.base, own.capacity
+            time, here = time + own.times[here][village], village
+            if village not in request.intact:
+                people = places[village].people
+                waited += time * (1 if people is None else people)
+                last = time = time + places[village].service
+                load -= places[village].demand
+                if load < -1e-9:
+                    break
+        else:
+            yield waited, last, time + own.times[here][own.base]
+
+
+def brute_force_arrivals(request):
+    """The least value under the request's objective, and the soonest last return that has it."""
+    villages, served = sorted(request.villages), request.villages - request.intact
+    flights = [_finish(request, start, False) for start in request.starts]
+
+    @cache
+    def outcomes(number, stops):
+        if (start := request.starts[number]).kind == "truck":
+            found = sorted({*_truck_outcomes(request, start, stops)})
+            return [o for o in found if not waiting or o[0] <= found[0][0] * (1 + 1e-11)]
+        return [(0.0, 0.0, flights[number](stops))] * (flights[number](stops) < math.inf)
+
+    waiting, plans = request.objective == "waiting", []
+    for owners in product(range(len(flights)), repeat=len(villages)):
+        shares = [
+            outcomes(n, tuple(v for v, owner in zip(villages, owners, strict=True) if owner == n))
+            for n in range(len(flights))
+        ]
+        if all(shares):
+            least = [min(outcome[not waiting] for outcome in own) for own in shares]
+            plans.append((sum(least) if waiting else max(least), shares))
+    best = min(value for value, _ in plans)
+    makespan = min(
+        max(min(o[2] for o in own if waiting or o[1] <= best * (1 + 1e-11)) for own in shares)
+        for value, shares in plans
+        if value <= best * (1 + 1e-11)
+    )
+    people = [request.problem.places[v].people for v in served]
+    everybody = sum(1 if own is None else own for own in people) if waiting else 1
+    return best / (everybody or 1), makespan

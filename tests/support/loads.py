@@ -1,5 +1,7 @@
 """Random problems with loads, several depots and vehicles that differ, and what must hold on them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import outrider
@@ -81,3 +83,13 @@ def faults(scenario, **options):
         for run in result.policies
         if run.policy in ("regretless", "adaptive") and run.makespan > alone * SLACK
     ]
+
+
+def with_people(problem, objective, seed):
+    """Villages of very different sizes, some with nobody; or for every third seed, all alike."""
+    random = np.random.default_rng([seed, 2])
+    sizes = random.choice([0, 1, 7, 40, 40, 900], len(problem.places)).tolist()
+    places = (replace(p, people=n) for p, n in zip(problem.places, sizes, strict=True))
+    return replace(
+        problem, places=tuple(places) if seed % 3 else problem.places, objective=objective
+    )

@@ -3,6 +3,7 @@
 import math
 from copy import copy
 from dataclasses import replace
+from functools import partial
 
 from outrider.model.seeds import PolicySeed, policy_seed, solver_seed
 from outrider.solver.bounds.round_trips import round_trip_bound
@@ -28,6 +29,11 @@ def _on_direct_legs(request: Request, settings: Settings, prove: bool) -> Soluti
     deadline = Deadline.of(settings)
     if not request.villages:
         return Solution.of(request, ((),) * len(request.starts), math.inf, "dp")
+    if request.objective != "last-return":
+        from outrider.solver.arrivals.method import solve_arrivals
+
+        rest = partial(_on_direct_legs, prove=False)
+        return _keep_warm_start(request, solve_arrivals(request, settings, prove, rest))
     if settings.method == "milp":
         return _by_milp(request, settings, deadline)
     if settings.method == "dp" or (settings.method == "auto" and suits_dp(request)):

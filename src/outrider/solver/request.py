@@ -9,10 +9,11 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from outrider.model.errors import InputError, some_of
-from outrider.model.evaluator import Needs, time_route, usable_battery
+from outrider.model.evaluator import Needs, Position, stop_at, time_route, usable_battery, visit
 from outrider.model.extended import Extended
 from outrider.model.fleet import KINDS, Kind
 from outrider.model.numbers import Floats, no_later
+from outrider.model.objectives import Objective, check_objective, mean_wait
 from outrider.model.parts import wholes
 from outrider.model.problem import DEPOT, Problem, Scenario, has_loads, vehicle_type, without_loads
 from outrider.model.trips import Tour, Tours, only
@@ -83,6 +84,9 @@ class Request:
     to be `intact`, and reloads where its tour lists its base. The answer is no worse than
     `warm_start`, one tour per vehicle; villages that those lack are added, and stops that are not
     asked for are dropped.
+
+    Under another `objective`, every village that is not `intact` needs a truck, and the last
+    return only breaks ties.
     """
 
     problem: Problem
@@ -91,10 +95,14 @@ class Request:
     for_trucks: frozenset[int] = frozenset()
     intact: frozenset[int] = frozenset()
     warm_start: Tours | None = None
+    objective: Objective = "last-return"
 
     def __post_init__(self) -> None:
         for name in ("villages", "for_trucks", "intact"):
             object.__setattr__(self, name, frozenset(getattr(self, name)))
+        if self.objective != "last-return":
+            check_objective(self.objective)
+            object.__setattr__(self, "for_trucks", self.for_trucks | to_serve(self))
         object.__setattr__(self, "starts", tuple(map(self._charged, self.starts)))
         if not self.starts:
             raise InputError("The request has no vehicles. Give at least one start.")
@@ -149,9 +157,9 @@ class Request:
 
     @classmethod
     def from_depot(cls, problem: Problem, kinds: Iterable[Kind] | None = None) -> Self:
-        """Min-max tours through every village, by the whole fleet or by vehicles of `kinds`."""
+        """Tours through every village, by the whole fleet or by vehicles of `kinds`."""
         kinds = problem.fleet.kinds if kinds is None else kinds
-        return cls(problem, at_bases(problem, kinds), problem.villages)
+        return cls(problem, at_bases(problem, kinds), problem.villages, objective=problem.objective)
 
     @classmethod
     def full_information(cls, scenario: Scenario) -> Self:
@@ -159,7 +167,7 @@ class Request:
         problem, damaged = scenario.problem, scenario.damaged
         villages = problem.villages.difference(wholes(problem)) | damaged
         starts = at_bases(problem, problem.fleet.kinds)
-        return cls(problem, starts, villages, damaged, villages - damaged)
+        return cls(problem, starts, villages, damaged, villages - damaged, None, problem.objective)
 
     @cached_property
     def stops(self) -> Tour:
@@ -220,15 +228,54 @@ class Request:
         return tuple(self.finish(*pair) for pair in zip(self.starts, tours, strict=True))
 
     def better(self, tours: Tours, rival: Tours) -> Tours:
-        """`tours`, unless `rival` ends sooner, or as soon and with less time in all."""
-        own, other = self.finishes(tours), self.finishes(rival)
-        if not no_later(max(own), max(other)):
-            return rival
-        return (
-            rival
-            if no_later(max(other), max(own)) and not no_later(sum(own), sum(other))
-            else tours
-        )
+        """`tours`, unless `rival` has a lower value; or else ends sooner; or else takes less time."""
+        for own, other in zip(self._rank(tours), self._rank(rival), strict=True):
+            if not no_later(own, other):
+                return rival
+            if not no_later(other, own):
+                break
+        return tours
+
+    def _rank(self, tours: Tours) -> tuple[float, float, float]:
+        finishes = self.finishes(tours)
+        return value_of(self, tours, finishes), max(finishes), sum(finishes)
+
+
+def to_serve(request: Request) -> frozenset[int]:
+    """The villages whose deliveries the objectives other than last-return count."""
+    return request.villages - request.intact
+
+
+def counted(request: Request) -> frozenset[int]:
+    """Those of them that add to the value: nobody waits where there are no people."""
+    people = request.problem.people
+    return frozenset(v for v in to_serve(request) if people[v] or request.objective != "waiting")
+
+
+def positions_along(request: Request, start: Start, tour: Sequence[int]) -> list[Position]:
+    """A truck at its start, and then at each stop."""
+    truck, needs = type_of(request.problem, start), request._needs
+    positions = [truck.position(start.node, start.ready, start.battery, start.load)]
+    for stop in tour:
+        there = stop_at(stop, needs.service.item(stop), False, needs.demand.item(stop))
+        positions.append(visit(truck.planned, positions[-1], there))
+    return positions
+
+
+def value_of(request: Request, tours: Tours, finishes: Sequence[float]) -> float:
+    if request.objective == "last-return":
+        return max(finishes)
+    served, people = to_serve(request), request.problem.people
+    made = [
+        at
+        for start, tour in zip(request.starts, tours, strict=True)
+        if start.kind == "truck"
+        for at in positions_along(request, start, tour)[1:]
+        if at.trip.last in served
+    ]
+    if request.objective == "last-delivery":
+        return max((at.ready for at in made), default=0.0)
+    return mean_wait([(at.arrived, people.item(at.trip.last)) for at in made])
 
 
 def types_of(request: Request) -> tuple[VehicleType, ...]:
@@ -269,32 +316,40 @@ def stays(request: Request, vehicle: VehicleType) -> Floats:
     return needs.service[stops]
 
 
-def check_bound(lower_bound: float, makespan: float) -> None:
+def check_bound(lower_bound: float, value: float) -> None:
     """A bound from HiGHS is only as exact as its tolerances."""
-    if makespan * (1 + 1e-5) + 1e-9 < lower_bound:
+    if value * (1 + 1e-5) + 1e-9 < lower_bound:
         raise AssertionError(
-            f"A bound of {lower_bound} exceeds a plan of {makespan}; please report this."
+            f"A bound of {lower_bound} exceeds a plan of {value}; please report this."
         )
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A tour and a time of return for each vehicle of a request."""
+    """A tour and a time of return for each vehicle of a request.
+
+    `lower_bound` is on the `value` under the request's objective, which is by default the makespan.
+    """
 
     tours: Tours
     finishes: tuple[float, ...]
     lower_bound: float
     method: str
+    value: float = math.nan
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.value):
+            object.__setattr__(self, "value", self.makespan)
 
     @classmethod
     def of(cls, request: Request, tours: Tours, lower_bound: float, method: str) -> Self:
-        """Time the tours. An exact method passes an infinite bound: its makespan is the bound."""
+        """Time the tours. An exact method passes an infinite bound: its value is the bound."""
         finishes = request.finishes(tours)
-        makespan = max(finishes)
+        value = value_of(request, tours, finishes)
         if lower_bound < math.inf:
-            check_bound(lower_bound, makespan)
-        bound = makespan if no_later(makespan, lower_bound) else float(lower_bound)
-        return cls(tours, finishes, bound, method)
+            check_bound(lower_bound, value)
+        bound = value if no_later(value, lower_bound) else float(lower_bound)
+        return cls(tours, finishes, bound, method, value)
 
     @property
     def makespan(self) -> float:
@@ -302,5 +357,5 @@ class Solution:
 
     @property
     def optimal(self) -> bool:
-        """Whether it is proven that no tours end sooner."""
-        return self.lower_bound >= self.makespan
+        """Whether it is proven that no tours have a lower value."""
+        return self.lower_bound >= self.value

@@ -34,7 +34,7 @@ def radial_bound(request: Request) -> float:
     chosen = _for_trucks(request)
     if not len(chosen) or not any(own.capacity < math.inf for own in types_of(request)):
         return 0.0
-    costs, offsets = _shares(request, chosen)
+    costs, offsets = load_shares(request, chosen)
     weights, best = np.full(len(costs), 1 / len(costs)), 0.0
     for step in range(_STEPS):
         weighted = weights[:, None] * costs
@@ -49,7 +49,7 @@ def radial_bound(request: Request) -> float:
     return best * (1 - 1e-12)
 
 
-def _shares(request: Request, chosen: Ints) -> tuple[Floats, Floats]:
+def load_shares(request: Request, chosen: Ints) -> tuple[Floats, Floats]:
     """By truck: what each village adds to its finish at the least, and what that is added to."""
     stops, costs, offsets = np.array(request.stops), [], []
     demand = needs_of(request).demand[stops[chosen]]

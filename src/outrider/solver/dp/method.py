@@ -2,14 +2,12 @@
 
 import math
 
-from outrider.model.errors import TooLargeError
+from outrider.solver.dp.memory import check_memory
 from outrider.solver.dp.partition import partition
 from outrider.solver.dp.table import known_table, table_bytes, table_for
 from outrider.solver.dp.vehicle import VehicleCosts
 from outrider.solver.request import Request, Solution, has_trips, types_of
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
-
-_ALWAYS_FITS = 1 << 26
 
 
 def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Solution:
@@ -33,10 +31,7 @@ def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
         if key not in unlike:
             unlike[key] = VehicleCosts(request, start, tables[vehicle], pause)
         vehicles.append(unlike[key])
-    if len(vehicles) == 1:
-        subsets = [(1 << len(request.stops)) - 1]
-    else:
-        subsets = partition([vehicle.finishes for vehicle in vehicles], pause)
+    subsets = partition([vehicle.finishes for vehicle in vehicles], pause)
     tours = tuple(vehicle.tour(subset) for vehicle, subset in zip(vehicles, subsets, strict=True))
     return Solution.of(request, tours, math.inf, "dp")
 
@@ -46,20 +41,4 @@ def _check_memory(request: Request) -> None:
     sharing = {(vehicle.network, vehicle.base): vehicle for vehicle in types_of(request)}
     missing = sum(known_table(vehicle, request.stops) is None for vehicle in sharing.values())
     arrays = len(request.starts) + len(set(request.starts)) * (4 if has_trips(request) else 1) + 3
-    needed = missing * table_bytes(size) + (8 * arrays << size)
-    if needed <= _ALWAYS_FITS:
-        return
-    import psutil
-
-    free = psutil.virtual_memory().available
-    if needed > 0.9 * free:
-        raise TooLargeError(
-            f"The dp method needs {_in_words(needed)} of memory for {size} villages, and "
-            f"{_in_words(free)} is free. Use --method search, or auto."
-        )
-
-
-def _in_words(size: int) -> str:
-    if size < 10**15:
-        return f"{size / 1e9:,.1f} GB"
-    return f"about 1e{math.log10(size) - 9:.0f} GB"
+    check_memory(missing * table_bytes(size) + (8 * arrays << size), size)

@@ -21,20 +21,34 @@ def convolve(own: Floats, others: Floats, cap: float, add: bool, out: Floats, pa
 
 
 def partition(costs: Sequence[Floats], pause: Pause) -> list[int]:
-    """A subset for each of two or more vehicles: least makespan first, then least total time."""
-    cap = _least_makespan(costs, pause) * (1 + TOLERANCE / 10)
+    """A subset for each vehicle: least makespan first, then least total time."""
+    return share_out(costs, least_largest(costs, pause) * (1 + TOLERANCE / 10), pause)
+
+
+def share_out(costs: Sequence[Floats], cap: float, pause: Pause) -> list[int]:
+    """The subsets with the least sum of costs, of which none is above `cap`."""
+    cap = min(cap, ANY_COST)
     layers = _layers(costs, cap, True, pause)
     left = len(costs[0]) - 1
     subsets = []
-    for own, others in zip(costs[:0:-1], layers[::-1], strict=True):
+    for own, others in zip(costs[:0:-1], layers[::-1], strict=False):
         _, mine = kernels.best_split(own, others, cap, True, left)
         subsets.append(mine)
         left ^= mine
     return [left, *subsets[::-1]]
 
 
-def _least_makespan(costs: Sequence[Floats], pause: Pause) -> float:
+def least_sum(costs: Sequence[Floats], cap: float, pause: Pause) -> float:
+    if len(costs) == 1:
+        return costs[0].item(-1)
+    others = _layers(costs, min(cap, ANY_COST), True, pause)[-1]
+    return kernels.best_split(costs[-1], others, ANY_COST, True, len(others) - 1)[0]
+
+
+def least_largest(costs: Sequence[Floats], pause: Pause) -> float:
     everything = len(costs[0]) - 1
+    if len(costs) == 1:
+        return costs[0].item(everything)
     if len(costs) == 2:
         return kernels.best_split(costs[1], costs[0], ANY_COST, False, everything)[0]
     # A low cap rules out most subsets, so several failed passes cost less than one with no cap.

@@ -1,0 +1,172 @@
+"""One run of simulated annealing over the trucks' deliveries."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from outrider.model.numbers import TOLERANCE, Floats, Ints
+from outrider.model.random_numbers import new_random_state
+from outrider.model.trips import Tour, Tours, only, with_reloads
+from outrider.solver.arrivals.moves import new_move
+from outrider.solver.arrivals.routes import CONTROL, SUMS, TRUCK, Search, return_to_best
+from outrider.solver.arrivals.ruin_recreate import complete, new_ruin, play_rounds
+from outrider.solver.request import Request, types_of
+from outrider.solver.search.halving import Cooling, between
+from outrider.solver.search.neighbours import neighbour_lists
+
+_NEAR = 30
+_MOVES_PER_ROUND = 100
+_TIME_WEIGHT = 0.3  # of any route's time under last-delivery; the longest has 1 more
+_TIE_WEIGHT = 1e-7
+_CONSTRUCTION_SHARPNESS = 2
+_FIRST_PENALTY, _LEAST_PENALTY, _LEAST_OVERLOAD = 10, 0.01, 0.1  # in mean legs, and mean demands
+
+
+class Deliveries:
+    """A request of trucks alone. Arrays are by place, and may hold what is only expected."""
+
+    def __init__(self, request: Request, service: Floats, demand: Floats, people: Floats):
+        self.request, self.service, self.demand, self.people = request, service, demand, people
+        self.villages = np.array(request.stops, dtype=np.int64)
+
+    @cached_property
+    def near(self) -> Ints:
+        network, villages = self.request.problem.network, self.villages
+        count = len(villages)
+        near = np.zeros((len(network), min(_NEAR, count - 1)), dtype=np.int64)
+        lists, _ = neighbour_lists(network.times, network.symmetric, villages, count, _NEAR, 0, 0)
+        near[villages] = villages[lists]
+        return near
+
+    @cached_property
+    def mean_leg(self) -> float:
+        """To a near village. Villages at one spot tell nothing of the scale."""
+        times, villages = self.request.problem.network.times, self.villages
+        own, near = villages[:, None], self.near[villages, :3]
+        legs = np.minimum(times[own, near], times[near, own])
+        if not legs.any():
+            legs = times[self.request.starts[0].node, villages]
+        pace = min(truck.pace for truck in types_of(self.request))
+        return float(legs.mean()) * pace or float(self.service.mean()) or 1.0
+
+    def fitting(self, tours: Sequence[Sequence[int]]) -> list[Tour]:
+        """Without stops that are not asked for or too heavy, and with the reloads that are needed."""
+        request, left, fitted = self.request, set(self.request.villages), []
+        for start, truck, tour in zip(request.starts, types_of(request), tours, strict=True):
+            stops = []
+            for stop in tour:
+                if stop == truck.base or (
+                    stop in left and truck.can_unload(self.demand[stop], math.inf)
+                ):
+                    left.discard(stop)
+                    stops.append(stop)
+            load = truck.unloaded(start.load)
+            for stop in stops if truck.limited else ():
+                load = 0.0 if stop == truck.base else load + self.demand[stop]
+                if load > truck.capacity:
+                    stops = [stop for stop in stops if stop != truck.base]
+                    at = truck.position(start.node, start.ready, start.battery, start.load)
+                    stops = list(with_reloads(truck, at, stops, self.demand[stops].tolist()))
+                    break
+            fitted.append(only(truck, stops, request.villages))
+        return fitted
+
+
+class Annealer:
+    """It begins with the request's warm start, and inserts the villages that that lacks."""
+
+    def __init__(self, deliveries: Deliveries, seed: np.random.SeedSequence | np.random.Generator):
+        self._deliveries, request = deliveries, deliveries.request
+        random, villages = np.random.default_rng(seed), deliveries.villages
+        self.search = search = _new_search(deliveries, random)
+        self._ruin, self._move = new_ruin(len(villages), len(request.starts)), new_move()
+        self._waiting = request.objective == "waiting"
+        # The cost of one leg more: for the people behind a typical stop, or for the longest route.
+        self._unit = deliveries.mean_leg
+        demand, control = deliveries.demand[villages].mean() or 1.0, search.control
+        control["waiting"], control["least_overload"] = self._waiting, _LEAST_OVERLOAD * demand
+        control["least_penalty"] = _LEAST_PENALTY * self._unit / demand
+        tours = deliveries.fitting(request.warm_start or [()] * len(request.starts))
+        for number, tour in enumerate(tours):
+            search.best_stops[number, 1 : len(tour) + 1] = tour
+            search.trucks["best_size"][number] = len(tour)
+        self._weigh(_CONSTRUCTION_SHARPNESS)
+        return_to_best(search)
+        complete(search, random.permutation(np.setdiff1d(villages, np.concatenate([[-1], *tours]))))
+
+    @property
+    def score(self) -> tuple[float, float, float]:
+        """The best plan's value, last return and total time."""
+        control, people = self.search.control[0], self._people if self._waiting else 1.0
+        return control["best_value"] / people, control["best_makespan"], control["best_total"]
+
+    @cached_property
+    def _people(self) -> float:
+        return float(self._deliveries.people[self._deliveries.villages].sum()) or 1.0
+
+    @property
+    def tours(self) -> Tours:
+        rows = zip(self.search.best_stops, self.search.trucks["best_size"], strict=True)
+        return tuple(tuple(row[1 : size + 1].tolist()) for row, size in rows)
+
+    def anneal(self, cooling: Cooling, done: Callable[[int], float], batch: int) -> None:
+        search, rounds = self.search, 0
+        return_to_best(search)
+        search.control["penalty"] = search.control["least_penalty"] * (
+            _FIRST_PENALTY / _LEAST_PENALTY
+        )
+        while (share := done(rounds)) < 1:
+            self._weigh(between(*cooling.sharpness, share) if cooling.sharpness else None)
+            temperature = self._unit * between(*cooling.temperature, share)
+            play_rounds(search, self._ruin, self._move, batch, _MOVES_PER_ROUND, temperature)
+            rounds += batch
+
+    def _weigh(self, sharpness: float | None) -> None:
+        """So that a leg more costs about its time, in a typical stop's wait or in the longest route."""
+        control, trucks = self.search.control, self.search.trucks
+        control["counts_return"] = self._waiting or sharpness is None
+        control["cap"] = math.inf
+        if self._waiting:
+            control["wait_weight"] = (
+                2 * min(len(trucks), len(self._deliveries.villages)) / self._people
+            )
+            control["time_weight"] = _TIE_WEIGHT
+            return
+        if sharpness is None:
+            control["cap"] = control["best_value"] * (1 + TOLERANCE / 10)
+        longest = trucks["end" if sharpness else "home"].max()
+        softness = max(longest - trucks["ready"].min(), self._unit) / (sharpness or 20)
+        control["steepness"] = 0.5 / softness
+        control["time_weight"] = _TIME_WEIGHT
+
+
+def _new_search(deliveries: Deliveries, random: np.random.Generator) -> Search:
+    request, size = deliveries.request, len(deliveries.service)
+    types = types_of(request)
+    trucks = np.zeros(len(types), dtype=TRUCK)
+    for record, start, own in zip(trucks, request.starts, types, strict=True):
+        record["ready"], record["pace"], record["base"] = start.ready, own.pace, own.base
+        record["turnaround"], record["load_limit"] = own.turnaround, own.planned.load_limit
+        record["unloaded"], record["type"] = own.unloaded(start.load), types.index(own)
+    shape = len(types), len(deliveries.villages) * (1 + any(own.limited for own in types)) + 6
+    stops = np.zeros((3, *shape), dtype=np.int64)
+    stops[:, :, 0] = [start.node for start in request.starts]
+    return Search(
+        request.problem.network.times,
+        deliveries.villages,
+        deliveries.service,
+        deliveries.demand,
+        deliveries.people,
+        deliveries.near,
+        np.zeros(size, dtype=np.int64),
+        np.zeros(size, dtype=np.int64),
+        trucks,
+        stops[0],
+        stops[1],
+        stops[2],
+        np.zeros(shape, dtype=SUMS),
+        np.zeros(1, dtype=CONTROL),
+        new_random_state(random),
+    )

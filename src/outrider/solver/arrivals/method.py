@@ -1,0 +1,110 @@
+"""Plans the deliveries first. Whatever else must be seen follows them, and ends soonest."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from outrider.model.errors import InputError
+from outrider.model.trips import Tour, Tours
+from outrider.solver.arrivals.exact import exact_tours
+from outrider.solver.arrivals.search import search_deliveries
+from outrider.solver.bounds.arrivals import arrival_bound, soonest_bound
+from outrider.solver.request import (
+    Request,
+    Solution,
+    Start,
+    counted,
+    has_trips,
+    positions_along,
+    type_of,
+)
+from outrider.solver.settings import Deadline, OutOfTimeError, Settings
+
+LastReturnSolver = Callable[[Request, Settings], Solution]
+
+_ALL_AT_ONCE = 12  # stops, up to which ties are broken exactly too
+_DELIVERIES_SHARE = 0.75  # of the time, if there is more to plan
+
+
+def solve_arrivals(
+    request: Request, settings: Settings, prove: bool, solve_rest: LastReturnSolver
+) -> Solution:
+    if settings.method == "milp":
+        raise InputError(
+            f"The milp method knows only the objective last-return. For {request.objective}, "
+            "use --method dp, search or auto."
+        )
+    deadline, first = Deadline.of(settings), counted(request)
+    if first and len(request.stops) <= _ALL_AT_ONCE and settings.method != "search":
+        return Solution.of(request, exact_tours(request, settings, Deadline()), math.inf, "dp")
+    tours: Tours = ((),) * len(request.starts)
+    bound, method = 0.0, ""
+    if first:
+        share = 1.0 if first == request.villages else _DELIVERIES_SHARE
+        bound = arrival_bound(request) if prove else soonest_bound(request)
+        found = _deliver(_trucks_alone(request), settings, deadline.share(share), bound)
+        delivered = iter(found.tours)
+        tours = tuple(next(delivered) if s.kind == "truck" else () for s in request.starts)
+        if first == request.villages or request.problem.network.metric:  # no stop is a shortcut
+            bound = found.lower_bound
+        method = found.method
+    if first != request.villages:
+        if settings.time_limit is not None:
+            settings = replace(settings, time_limit=max(1e-3, deadline.seconds_left))
+        tours = _with_villages_passed(request, tours)
+        rest = solve_rest(_afterwards(request, tours), settings)
+        tours = tuple((*own, *more) for own, more in zip(tours, rest.tours, strict=True))
+        method = method or rest.method
+    return Solution.of(request, tours, bound, method)
+
+
+def _trucks_alone(request: Request) -> Request:
+    numbers = [n for n, start in enumerate(request.starts) if start.kind == "truck"]
+    return replace(
+        request,
+        starts=tuple(request.starts[n] for n in numbers),
+        villages=counted(request),
+        warm_start=request.warm_start and tuple(request.warm_start[n] for n in numbers),
+    )
+
+
+def _deliver(request: Request, settings: Settings, deadline: Deadline, bound: float) -> Solution:
+    most = 13 if has_trips(request) or request.objective != "waiting" else 15
+    if settings.method == "dp" or (settings.method == "auto" and len(request.stops) <= most):
+        try:
+            return Solution.of(request, exact_tours(request, settings, deadline), math.inf, "dp")
+        except OutOfTimeError:
+            settings = replace(settings, effort=0.01, use_all_time=False)
+            deadline = Deadline()
+    tours = search_deliveries(request, settings, deadline, bound)
+    return Solution.of(request, tours, bound, "search")
+
+
+def _with_villages_passed(request: Request, tours: Tours) -> Tours:
+    """An intact village that lies on a truck's way is seen at no cost."""
+    unseen, step = set(request.villages & request.intact), request.problem.network.step
+
+    def passing(place: int, tour: Tour) -> Tour:
+        stops = []
+        for stop in tour:
+            while (place := step(place, stop)) != stop:
+                if place in unseen:
+                    unseen.remove(place)
+                    stops.append(place)
+            stops.append(stop)
+        return tuple(stops)
+
+    return tuple(passing(s.node, tour) for s, tour in zip(request.starts, tours, strict=True))
+
+
+def _afterwards(request: Request, tours: Tours) -> Request:
+    def after(start: Start, tour: Tour) -> Start:
+        if not tour:
+            return start
+        at = positions_along(request, start, tour)[-1]
+        load = max(0.0, type_of(request.problem, start).capacity - at.trip.load)
+        return Start(start.kind, at.trip.last, at.ready, load=load, name=start.name)
+
+    starts = tuple(map(after, request.starts, tours))
+    villages = request.villages.difference(*tours)
+    return Request(request.problem, starts, villages, request.for_trucks, request.intact)

@@ -1,0 +1,244 @@
+"""The trucks' routes as arrays, with running sums that price any rearrangement in constant time.
+
+Position 0 of a route is the truck's start. Its base among the later ones is a reload. One more
+reload stands behind the last stop, where a move can take it from.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from outrider.jit import inline, integer, kernel, subroutine
+from outrider.model.numbers import TOLERANCE, Floats, Ints, Records
+from outrider.model.objectives import WaitSegment, join_waits
+from outrider.model.random_numbers import RandomState
+
+NOWHERE = -1
+
+# Legs are summed up to the position, at pace 1. Everything else is summed over the stops before it.
+SUMS = np.dtype(
+    [(name, "f8") for name in ("driven", "driven_back", "stayed", "people", "load", "overload")]
+    + [(f"people_{name}", "f8") for name in ("driven", "driven_back", "stayed", "staying")]
+    + [("last_reload", "i4"), ("next_reload", "i4")]  # at the position, or else nearest to it
+)
+TRUCK = np.dtype(
+    [(name, "f8") for name in ("ready", "pace", "turnaround", "load_limit", "unloaded")]
+    + [(name, "i8") for name in ("base", "type", "size", "best_size", "saved_size")]
+    + [(name, "f8") for name in ("waited", "end", "home", "overload", "cost")]
+)
+CONTROL = np.dtype(
+    [(name, "f8") for name in ("wait_weight", "time_weight", "target", "steepness", "cap")]
+    + [(name, "f8") for name in ("penalty", "least_penalty", "least_overload")]
+    + [(name, "f8") for name in ("best_value", "best_makespan", "best_total")]
+    + [("waiting", "?"), ("counts_return", "?")],
+    align=True,
+)
+
+_BEYOND_CAP = 1e3  # the cost of each unit of time
+
+
+class Search(NamedTuple):
+    times: Floats
+    villages: Ints
+    # By place:
+    service: Floats
+    demand: Floats
+    people: Floats
+    near: Ints
+    truck_of: Ints
+    position_of: Ints
+    # By truck, and all but the first by position:
+    trucks: Records
+    stops: Ints
+    best_stops: Ints
+    saved_stops: Ints
+    sums: Records
+    control: Records  # one record
+    random: RandomState
+
+
+class Draft(NamedTuple):
+    """A route from its start up to `last`."""
+
+    waits: WaitSegment
+    last: int
+    load: float  # unloaded on the present trip
+    overload: float  # of the trips before it
+
+
+@inline
+def overload_of(search: Search, truck: int, load: float) -> float:
+    """However slight it is, it counts for something."""
+    over = load - search.trucks[truck]["load_limit"]
+    counted: float = over + search.control[0]["least_overload"] if over > 0 else 0.0
+    return counted
+
+
+@inline
+def cost_of(search: Search, waited: float, end: float, home: float, overload: float) -> float:
+    """A route's part in what is minimised. `end` is that of its last delivery.
+
+    The square beyond `target` stands for the longest of all routes' times.
+    """
+    control = search.control[0]
+    time = home if control["counts_return"] else end
+    beyond = max(0.0, time - control["target"])
+    cost: float = control["wait_weight"] * waited + control["time_weight"] * time
+    cost += control["steepness"] * beyond * beyond + _BEYOND_CAP * max(0.0, end - control["cap"])
+    cost += control["penalty"] * overload
+    return cost
+
+
+@inline
+def new_draft(search: Search, truck: int, last: int) -> Draft:
+    """The truck's own route up to the position `last`."""
+    own, at, behind = search.trucks[truck], search.sums[truck, last], search.sums[truck, last + 1]
+    leaves = own["pace"] * at["driven"] + behind["stayed"]
+    waited = own["pace"] * behind["people_driven"] + behind["people_stayed"]
+    load = behind["load"] - search.sums[truck, at["last_reload"]]["load"]
+    waits = WaitSegment(leaves, behind["people"], waited, leaves)
+    return Draft(waits, search.stops[truck, last], load, behind["overload"])
+
+
+@inline
+def extended(search: Search, truck: int, draft: Draft, source: int, first: int, last: int) -> Draft:
+    """With the stops of `source` from `first` to `last`, which may run backwards.
+
+    If a reload is among them, the two trucks must be of one type.
+    """
+    low, high = min(first, last), max(first, last)
+    sums, pace = search.sums[source], search.trucks[truck]["pace"]
+    begin, end, behind = sums[low], sums[high], sums[high + 1]
+    people, stayed = behind["people"] - begin["people"], behind["stayed"] - begin["stayed"]
+    if first <= last:
+        driven = end["driven"] - begin["driven"]
+        waited = pace * (
+            behind["people_driven"] - begin["people_driven"] - people * begin["driven"]
+        )
+        waited += behind["people_stayed"] - begin["people_stayed"] - people * begin["stayed"]
+    else:
+        driven = end["driven_back"] - begin["driven_back"]
+        back = behind["people_driven_back"] - begin["people_driven_back"]
+        waited = pace * (people * end["driven_back"] - back)
+        waited += people * behind["stayed"] - (behind["people_staying"] - begin["people_staying"])
+    duration = pace * driven + stayed
+    leg = pace * search.times[draft.last, search.stops[source, first]]
+    waits = join_waits(draft.waits, leg, WaitSegment(duration, people, waited, duration))
+    load, overload = draft.load + (behind["load"] - begin["load"]), draft.overload
+    if end["last_reload"] >= low:
+        opening, closing = sums[begin["next_reload"] + 1], sums[end["last_reload"] + 1]
+        head, tail = opening["load"] - begin["load"], behind["load"] - closing["load"]
+        overload += overload_of(search, truck, draft.load + (head if first <= last else tail))
+        overload += closing["overload"] - opening["overload"]
+        load = tail if first <= last else head
+    return Draft(waits, search.stops[source, last], load, overload)
+
+
+@inline
+def draft_cost(search: Search, truck: int, draft: Draft, delivers: bool) -> float:
+    own, end = search.trucks[truck], draft.waits.duration
+    home = end + own["pace"] * search.times[draft.last, own["base"]]
+    overload = draft.overload + overload_of(search, truck, draft.load)
+    return cost_of(search, draft.waits.waited, end * delivers, home, overload)
+
+
+@subroutine
+def refresh(search: Search, truck: int) -> None:
+    """After the truck's stops have changed. Reloads of no use are dropped."""
+    own, stops, sums = search.trucks[truck], search.stops[truck], search.sums[truck]
+    base, size = own["base"], 0
+    for position in range(1, own["size"] + 1):
+        stop = stops[position]
+        full = stops[size] == base and (size > 0 or own["unloaded"] == 0)
+        if stop != NOWHERE and not (stop == base and full):
+            size += 1
+            stops[size] = stop
+    if size and stops[size] == base:
+        size -= 1
+    own["size"], stops[size + 1] = size, base
+
+    driven = driven_back = people = overload = 0.0
+    people_driven = people_driven_back = people_stayed = people_staying = 0.0
+    stayed, load, at_reload, last_reload = own["ready"], own["unloaded"], 0.0, 0
+    for position in range(1, size + 3):
+        at = sums[position]
+        at["stayed"], at["people"], at["load"], at["overload"] = stayed, people, load, overload
+        at["people_driven"], at["people_driven_back"] = people_driven, people_driven_back
+        at["people_stayed"], at["people_staying"] = people_stayed, people_staying
+        if position > size + 1:
+            break
+        stop, before = stops[position], stops[position - 1]
+        driven += search.times[before, stop]
+        driven_back += search.times[stop, before]
+        if stop == base:
+            overload += overload_of(search, truck, load - at_reload)
+            for earlier in range(last_reload + (last_reload > 0), position + 1):
+                sums[earlier]["next_reload"] = position
+            stayed, at_reload, last_reload = stayed + own["turnaround"], load, position
+        else:
+            search.truck_of[stop], search.position_of[stop] = truck, position
+            weight = search.people[stop]
+            people += weight
+            people_driven += weight * driven
+            people_driven_back += weight * driven_back
+            people_stayed += weight * stayed
+            stayed += search.service[stop]
+            people_staying += weight * stayed
+            load += search.demand[stop]
+        at["driven"], at["driven_back"], at["last_reload"] = driven, driven_back, last_reload
+
+    waits = new_draft(search, truck, integer(size)).waits
+    own["waited"], own["end"], own["overload"] = waits.waited, waits.duration * (size > 0), overload
+    own["home"] = waits.duration + own["pace"] * search.times[stops[size], base]
+    own["cost"] = cost_of(search, own["waited"], own["end"], own["home"], overload)
+
+
+@subroutine
+def reprice(search: Search) -> None:
+    """Moves the target by a Newton step, to where the routes' times have a mean weight of 1."""
+    control, beyond, count, longest = search.control[0], 0.0, 0, 0.0
+    if control["steepness"]:
+        for own in search.trucks:
+            time = own["home"] if control["counts_return"] else own["end"]
+            beyond += max(0.0, time - control["target"])
+            count, longest = count + (time > control["target"]), max(longest, time)
+        wanted = len(search.trucks) / (2 * control["steepness"])
+        control["target"] = (
+            control["target"] + (beyond - wanted) / count if count else longest - wanted
+        )
+    for own in search.trucks:
+        own["cost"] = cost_of(search, own["waited"], own["end"], own["home"], own["overload"])
+
+
+@subroutine
+def keep_if_best(search: Search) -> bool:
+    """Returns whether every trip fits."""
+    control, value, makespan, total = search.control[0], 0.0, 0.0, 0.0
+    for own in search.trucks:
+        if own["overload"] > 0:
+            return False
+        value = value + own["waited"] if control["waiting"] else max(value, own["end"])
+        makespan, total = max(makespan, own["home"]), total + own["home"]
+    order = _order(value, control["best_value"]) or _order(makespan, control["best_makespan"])
+    if (order or _order(total, control["best_total"])) < 0:
+        control["best_value"] = min(value, control["best_value"])
+        control["best_makespan"], control["best_total"] = makespan, total
+        for truck in range(len(search.trucks)):
+            search.trucks[truck]["best_size"] = size = search.trucks[truck]["size"]
+            for position in range(1, size + 1):
+                search.best_stops[truck, position] = search.stops[truck, position]
+    return True
+
+
+@inline
+def _order(own: float, best: float) -> int:
+    return integer(own > best * (1 + TOLERANCE / 10)) - integer(own < best * (1 - TOLERANCE / 10))
+
+
+@kernel
+def return_to_best(search: Search) -> None:
+    for truck in range(len(search.trucks)):
+        search.trucks[truck]["size"] = size = search.trucks[truck]["best_size"]
+        for position in range(1, size + 1):
+            search.stops[truck, position] = search.best_stops[truck, position]
+        refresh(search, truck)

@@ -34,6 +34,8 @@ def pass_time(situation: Situation, minute: float, report: Report | None = None)
 
     One that is overdue anywhere else is late: it is still on its way there.
     """
+    if report is not None and report.vehicle is None and not max(minute, situation.minute):
+        return  # what is known at the start comes before any departure
     operation = situation.operation()
     for mover in operation.movers:
         while mover.name not in situation.unloading:

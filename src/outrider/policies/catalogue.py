@@ -1,15 +1,18 @@
-"""Finds a policy by name, ours or a user's, and says whether it can run with a fleet."""
+"""Finds a policy by name, ours or a user's, and says whether it can run on a problem."""
 
 import importlib
 import importlib.util
 import inspect
 import sys
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 
 from outrider.engine.policy import Policy
 from outrider.model.errors import InputError, suggestion
-from outrider.model.fleet import Fleet, has_capacities
+from outrider.model.fleet import has_capacities
+from outrider.model.objectives import OBJECTIVES
+from outrider.model.problem import Problem
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.efha import EFHA
 from outrider.policies.efhs import EFHS
@@ -27,10 +30,16 @@ BUILT_IN: dict[str, type[Policy]] = {
 }
 
 
-def default_policy(fleet: Fleet) -> str:
-    if not fleet.trucks:
+def default_policy(problem: Problem) -> str:
+    if not problem.fleet.trucks:
         return "efhs"
-    return "adaptive" if fleet.drones or has_capacities(fleet) else "truck-only"
+    return "truck-only" if obstacle(Adaptive(), problem) else "adaptive"
+
+
+def other_objectives(problem: Problem) -> list[Problem]:
+    """The problem under each other objective with which `adaptive` can run."""
+    others = (replace(problem, objective=own) for own in OBJECTIVES if own != problem.objective)
+    return [own for own in others if not obstacle(Adaptive(), own)]
 
 
 def make_policy(policy: PolicyLike) -> Policy:
@@ -53,10 +62,12 @@ def name_of(policy: Policy) -> str:
     return str(getattr(policy, "name", type(policy).__name__))
 
 
-def obstacle(policy: Policy, fleet: Fleet) -> str | None:
-    """Why the policy cannot run with this fleet, if it cannot."""
-    needs = getattr(policy, "needs", ())
-    for kind in getattr(policy, "needs_with_loads", needs) if has_capacities(fleet) else needs:
+def obstacle(policy: Policy, problem: Problem) -> str | None:
+    """Why the policy cannot run with this problem's fleet, if it cannot."""
+    needs, fleet = getattr(policy, "needs", ()), problem.fleet
+    if has_capacities(fleet) or problem.objective != "last-return":
+        needs = getattr(policy, "needs_beyond_paper", needs)
+    for kind in needs:
         if kind not in fleet.kinds:
             return f"it needs a {kind}, and the fleet has no {kind}s (--{kind}s)"
     return None

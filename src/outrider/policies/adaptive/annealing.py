@@ -122,6 +122,7 @@ def _delta(
             if not (everybody or work.touched[truck]):
                 for sample in range(first, first + BLOCK):
                     trial.finish[truck, sample] = present.finish[truck, sample]
+                    trial.aid[truck, sample] = present.aid[truck, sample]
                 continue
             if first == 0:
                 find_next_needed(data, draft, truck, trial)
@@ -143,6 +144,7 @@ def _adopt(data: DecisionData, trial: Evaluation, present: Evaluation, work: Mov
         present.cost[sample] = trial.cost[sample]
         for truck in range(data.trucks):
             present.finish[truck, sample] = trial.finish[truck, sample]
+            present.aid[truck, sample] = trial.aid[truck, sample]
     for vehicle in range(len(work.touched)):
         if work.touched[vehicle]:
             present.slack[vehicle] = trial.slack[vehicle]

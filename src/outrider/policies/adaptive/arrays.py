@@ -31,8 +31,13 @@ VEHICLE = np.dtype(
 )
 
 
+# What a plan's cost is made of.
+LAST_RETURN, LAST_DELIVERY, SOONER_AID = 0, 1, 2
+
+
 class DecisionData(NamedTuple):
     now: float
+    goal: int
     trucks: int  # their number
     loads: bool  # whether one can run out
     driving: Floats
@@ -49,6 +54,7 @@ class DecisionData(NamedTuple):
     # By place:
     service: Floats  # 0 where no aid can be needed
     demand: Floats  # likewise
+    weight: Floats  # of a delivery's time, under the goal
     unseen: Flags
     scoutable: Flags
     seen_at: Floats  # when a vehicle that is on its way arrives, or infinity
@@ -72,6 +78,7 @@ class Evaluation(NamedTuple):
     next_needed: Ints  # by truck and position: where the truck will probably go after it
     slack: Floats  # by vehicle: by how much it could be later, and keep the promise
     finish: Floats  # by vehicle and sample
+    aid: Floats  # by truck and sample: its last delivery, or its weighted sum of arrivals
     cost: Floats  # by sample
     truck_at: Ints  # by sample of a block, as are the next two
     unloaded: Floats
@@ -107,6 +114,7 @@ def new_evaluation(data: DecisionData, room: int) -> Evaluation:
         next_needed=np.empty((data.trucks, room), dtype=np.int64),
         slack=np.empty(vehicles),
         finish=np.empty((vehicles, samples)),
+        aid=np.zeros((data.trucks, samples)),
         cost=np.empty(samples),
         truck_at=np.empty(BLOCK, dtype=np.int64),
         unloaded=np.empty(BLOCK),

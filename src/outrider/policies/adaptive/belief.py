@@ -1,8 +1,8 @@
 """Which unseen villages are damaged, as far as the reports so far can tell.
 
 Bayes' rule weighs many hypotheses: damage is scattered at some rate, or falls off around some
-centre. Where neighbouring reports surprise those in the same direction, as along a flooded river,
-the villages near them are corrected too.
+centre, or follows the user's estimates at some level. Where neighbouring reports surprise those in
+the same direction, as along a flooded river, the villages near them are corrected too.
 """
 
 from typing import NamedTuple
@@ -14,18 +14,26 @@ from scipy.special import expit, logit
 from outrider.engine.state import State
 from outrider.model.numbers import Flags, Floats, Ints
 from outrider.model.parts import wholes
-from outrider.model.problem import Problem, has_priors
+from outrider.model.problem import Problem, has_prior_pattern, has_priors
 from outrider.solver.search.neighbours import neighbour_lists
 
 _USUAL_RATE = 1 / 3
 _RATES = (np.arange(20) + 0.5) / 20
-_CLUSTERED, _CLUSTERED_GIVEN_ESTIMATES = 0.2, 0.03  # prior weight of all centres together
+_CLUSTERED, _CLUSTERED_GIVEN_RATE = 0.2, 0.03  # prior weight of all centres together
 _REACHES = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.7])  # as the share of villages within
 _PROFILES = np.array([(0.95, 0.0001), (0.6, 0.0001), (0.85, 0.08)])  # at the centre, and far off
 _STEEPNESS = 5.5  # a power law, so that a village just beyond the reach is not ruled out
 _NEIGHBOURS = 8
 _MOST_CENTRES, _MOST_CENTRES_TIMES_PLACES = 128, 300_000
 _SUREST_ESTIMATE = 1e-3  # a user's 0 or 1 must stay open to reports
+
+# Where estimates differ by village, the prior weights of four views of them: they are right up to
+# their level; only their order is right; the damage is centred near them; they say nothing.
+_AS_ESTIMATED, _RANKED, _NEAR_ESTIMATES, _WRONG = 0.3, 0.4, 0.2, 0.1
+_RANKS_REACHED = np.array([0.03, 0.05, 0.08, 0.12, 0.18, 0.25, 0.35, 0.45, 0.6, 0.75, 0.9])
+_RANK_STEEPNESS = (1.5, 3, 6)
+_LEVEL_SPREAD = 1  # in log odds, of a Cauchy distribution: the level may be far off
+_FAVOUR = 10  # log odds of a centre among the highest estimates, against one among the lowest
 
 # The rate's prior is Beta(s, 2s): with this s, and with the other around the user's estimates.
 _STRENGTH, _STRENGTH_GIVEN_ESTIMATES = 1, 4
@@ -39,6 +47,7 @@ class Belief(NamedTuple):
 
     chances: Floats  # by place
     damage: Flags  # by place and sample
+    by_hypothesis: Floats  # likewise: the chances under the hypothesis that the sample drew
 
 
 class _Hypotheses(NamedTuple):
@@ -76,11 +85,14 @@ def belief(state: State, samples: int, random: np.random.Generator) -> Belief:
     luck += (random.random((len(unseen), 1)) - 0.5) / samples
     chances, damage = np.ones(len(overall)), np.ones((len(overall), samples), dtype=np.bool_)
     chances[unseen] = np.clip(overall + correction, 0, 1)[unseen]
-    damage[unseen] = luck < (model.chances[:, drawn] + correction[:, None])[unseen]
+    by_hypothesis = np.ones(damage.shape)
+    by_hypothesis[unseen] = (model.chances[:, drawn] + correction[:, None])[unseen].clip(0, 1)
+    damage[unseen] = luck < by_hypothesis[unseen]
     if whole:
         parts, villages = list(whole), list(whole.values())
-        chances[parts], damage[parts] = chances[villages], damage[villages]
-    return Belief(chances, damage)
+        for own in (chances, damage, by_hypothesis):
+            own[parts] = own[villages]
+    return Belief(chances, damage, by_hypothesis)
 
 
 def _correction(near: Ints, overall: Floats, hit: list[int], intact: list[int]) -> Floats:
@@ -96,29 +108,87 @@ def _correction(near: Ints, overall: Floats, hit: list[int], intact: list[int]) 
     return np.asarray(np.clip(trust, 0, 1) * around)
 
 
+class _Family(NamedTuple):
+    """Hypotheses of one kind."""
+
+    weights: Floats
+    chances: Floats  # by place and hypothesis
+
+
 def _hypotheses(problem: Problem) -> _Hypotheses:
-    times = problem.network_of("drone").times
+    times, estimated = problem.network_of("drone").times, has_priors(problem)
     given = np.array([place.damage_probability for place in problem.places], dtype=np.float64)
-    estimated = has_priors(problem)
+    given = np.where(np.isnan(given), _USUAL_RATE, given)
+    clustered = _CLUSTERED_GIVEN_RATE if estimated else _CLUSTERED
+    scattered = _scattered(len(times), _STRENGTH_GIVEN_ESTIMATES if estimated else _STRENGTH)
+    around_centres = _around_centres(times)
+    if estimated and has_prior_pattern(problem):
+        families = [
+            (_AS_ESTIMATED, _shifted(scattered, given)),
+            (_RANKED, _near_level(_by_rank(problem, given), given)),
+            (_NEAR_ESTIMATES, _near_level(_favouring(around_centres, given, problem), given)),
+            (_WRONG * (1 - _CLUSTERED), _scattered(len(times), _STRENGTH)),
+        ]
+    else:
+        families = [
+            (1 - clustered, _shifted(scattered, given)),
+            (clustered, _shifted(around_centres, given)),
+        ]
+    prior = np.concatenate([share * own.weights / own.weights.sum() for share, own in families])
+    chances = np.hstack([own.chances for _, own in families])
+    return _Hypotheses(np.log(prior), chances, np.log(chances), np.log1p(-chances), _near(times))
+
+
+def _scattered(places: int, strength: float) -> _Family:
+    weights = _RATES ** (strength - 1) * (1 - _RATES) ** (2 * strength - 1)
+    return _Family(weights, np.tile(_RATES, (places, 1)))
+
+
+def _around_centres(times: Floats) -> _Family:
     away = times[_centres(times)].T
     radii = np.maximum(np.quantile(away[1:], _REACHES, axis=0), 1e-100)
-    inside = (1 / (1 + np.minimum(away[:, None] / radii, 1e6) ** _STEEPNESS)).reshape(
-        len(times), -1
-    )
-    around_centres = np.hstack([far + (peak - far) * inside for peak, far in _PROFILES])
-    chances = np.hstack([np.tile(_RATES, (len(times), 1)), around_centres])
+    inside = 1 / (1 + np.minimum(away[:, None] / radii, 1e6) ** _STEEPNESS)
+    return _with_profiles(inside.reshape(len(times), -1))
 
-    strength = _STRENGTH_GIVEN_ESTIMATES if estimated else _STRENGTH
-    scattered = _RATES ** (strength - 1) * (1 - _RATES) ** (2 * strength - 1)
-    clustered = _CLUSTERED_GIVEN_ESTIMATES if estimated else _CLUSTERED
-    count = around_centres.shape[1]
-    prior = np.append(
-        (1 - clustered) * scattered / scattered.sum(), np.full(count, clustered / count)
-    )
-    given = np.where(np.isnan(given), _USUAL_RATE, given)
+
+def _with_profiles(inside: Floats) -> _Family:
+    chances = np.hstack([far + (peak - far) * inside for peak, far in _PROFILES])
+    return _Family(np.ones(chances.shape[1]), chances)
+
+
+def _shifted(family: _Family, given: Floats) -> _Family:
+    """With the estimates in the place of the usual rate."""
     odds = logit(np.clip(given, _SUREST_ESTIMATE, 1 - _SUREST_ESTIMATE))
-    chances = expit(logit(chances) + (odds - logit(_USUAL_RATE))[:, None])
-    return _Hypotheses(np.log(prior), chances, np.log(chances), np.log1p(-chances), _near(times))
+    shift = (odds - logit(_USUAL_RATE))[:, None]
+    return family._replace(chances=expit(logit(family.chances) + shift))
+
+
+def _ranks(problem: Problem, given: Floats) -> Floats:
+    """By place: the share of villages with a higher estimate, and half of those with the same."""
+    ordered = np.sort(-given[list(problem.villages.difference(wholes(problem)))])
+    before, through = (np.searchsorted(ordered, -given, side=side) for side in ("left", "right"))
+    return np.asarray((before + through) / (2 * len(ordered)))
+
+
+def _by_rank(problem: Problem, given: Floats) -> _Family:
+    """The likeliest villages are hit, down to some rank, whatever their estimates' level."""
+    beyond = _ranks(problem, given)[:, None] / _RANKS_REACHED
+    return _with_profiles(np.hstack([1 / (1 + beyond**power) for power in _RANK_STEEPNESS]))
+
+
+def _favouring(family: _Family, given: Floats, problem: Problem) -> _Family:
+    """Hypotheses whose damage lies where the estimates are high weigh more; none is ruled out."""
+    chances = family.chances
+    rank = np.einsum("ph,p->h", chances, _ranks(problem, given)) / chances.sum(axis=0)
+    favour = np.exp(-_FAVOUR * rank)
+    return family._replace(weights=favour / favour.mean() + _WRONG * _CLUSTERED / _NEAR_ESTIMATES)
+
+
+def _near_level(family: _Family, given: Floats) -> _Family:
+    """Hypotheses with about as much damage as estimated weigh more."""
+    level = logit(np.clip(given.mean(), _SUREST_ESTIMATE, 1 - _SUREST_ESTIMATE))
+    off = (logit(family.chances.mean(axis=0)) - level) / _LEVEL_SPREAD
+    return family._replace(weights=family.weights / (1 + off**2))
 
 
 def _centres(times: Floats) -> list[int]:

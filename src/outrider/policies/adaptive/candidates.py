@@ -26,7 +26,7 @@ def constructed(
 ) -> Iterator[StopLists]:
     for driven in (plan[: data.trucks], *_exact_truck_routes(state, solver)):
         yield [*driven, *plan[data.trucks :]]
-        for flown in _scouting_routes(data, driven) if state.drones else ():
+        for flown in scouting_routes(data, driven) if state.drones else ():
             yield [*driven, *flown]
 
 
@@ -42,7 +42,7 @@ def _exact_truck_routes(state: State, solver: Solver) -> Iterator[StopLists]:
         yield [[first, *table.path(first, [stop for stop in stops if stop != first])]]
 
 
-def _scouting_routes(data: DecisionData, driven: StopLists) -> Iterator[StopLists]:
+def scouting_routes(data: DecisionData, driven: StopLists) -> Iterator[StopLists]:
     """Drones share the later part of the trucks' routes: from its far end, or just ahead."""
     lists = [[stop for stop in route if data.scoutable[stop]] for route in driven]
     last: list[int] = []

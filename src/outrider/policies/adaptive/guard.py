@@ -16,7 +16,7 @@ from outrider.jit import subroutine
 from outrider.model.evaluator import holds
 from outrider.model.numbers import Floats, Ints
 from outrider.model.trips import Tours
-from outrider.policies.adaptive.arrays import DecisionData, Evaluation, Routes
+from outrider.policies.adaptive.arrays import LAST_DELIVERY, DecisionData, Evaluation, Routes
 
 
 class Terms(NamedTuple):
@@ -50,7 +50,8 @@ class Promise:
 def check_route(data: DecisionData, routes: Routes, truck: int, result: Evaluation) -> None:
     """Note the truck's slack, and the last safe arrival at each of its stops."""
     own = data.vehicles[truck]
-    if data.loads:  # `load_guard` keeps the promise then. The truck need only hold each demand.
+    # `load_guard` keeps the promise, or none is made. The truck need only hold each demand.
+    if data.loads or data.goal == LAST_DELIVERY:
         result.slack[truck] = np.inf
         for position in range(routes.sizes[truck]):
             result.latest[truck, position] = np.inf

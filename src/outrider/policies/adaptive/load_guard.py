@@ -6,7 +6,6 @@ its first unseen village, no later and with no less load. docs/model.md has the 
 """
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,13 +14,13 @@ import numpy as np
 from outrider.engine.policy import Wait
 from outrider.engine.state import State, Vehicle
 from outrider.model.evaluator import end_trip, stop_at, visit
-from outrider.model.trips import Tour, only, with_reloads
+from outrider.model.trips import Tour, with_reloads
 from outrider.policies import a_priori
 from outrider.policies.a_priori import Follower, KnownPart
 from outrider.policies.adaptive.arrays import StopLists
+from outrider.policies.adaptive.free_routes import next_step
 from outrider.policies.adaptive.guard import Terms
 from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
-from outrider.policies.adaptive.rollout import worth_restocking
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import type_of
 
@@ -57,34 +56,14 @@ class LoadGuard:
         """For the drones, which must be home before truck-only can possibly end."""
         return Terms(np.full(len(self._state.problem.places), -1), np.array([self._end]))
 
-    def routes(self) -> list[list[int]]:
-        """The free routes, brought up to date. A truck that is on its way to unload does that first."""
-        state, routes = self._state, []
-        bound_for = {
-            truck.node: truck.number
-            for truck in state.trucks
-            if truck.moving
-            and truck.stops[:1] == (truck.node,)
-            and truck.node in state.open
-            and truck.node not in type_of(state.problem, truck).cannot_serve
-        }
-        for truck, route in zip(state.trucks, state.memory["routes"], strict=True):
-            stops = only(type_of(state.problem, truck), route, state.open.difference(bound_for))
-            if stops[:1] == (truck.base,) and not a_priori.can_act_at(state, truck, truck.base):
-                stops = stops[1:]
-            first = [truck.node] if bound_for.get(truck.node) == truck.number else []
-            routes.append([*first, *stops])
-        return routes
-
     def orders(self, lookahead: Lookahead, plan: StopLists) -> dict[int, Wait]:
         """For the plan last evaluated. A truck that is moving gets its orders when it arrives."""
         state, orders = self._state, {}
-        state.memory["routes"] = [list(route) for route in plan[: len(state.trucks)]]
         for truck, follower, known in zip(state.trucks, self._followers, self._known, strict=True):
             if truck.moving:
                 continue
             a_priori.catch_up(state, truck, follower, known)
-            step, until = self._wish(lookahead, truck, plan[truck.number])
+            step, until = next_step(state, lookahead, truck, plan[truck.number])
             for first in (step, None) if step is not None else (None,):
                 fallback = self._fallback(truck, first)
                 if fallback.slack >= -_SAME_TIME * self._end:
@@ -96,27 +75,6 @@ class LoadGuard:
             stops = a_priori.orders_of(state, truck, follower, known)
             orders[truck.number] = Wait(until, stops)
         return orders
-
-    def _wish(
-        self, lookahead: Lookahead, truck: Vehicle, route: Sequence[int]
-    ) -> tuple[int | None, float]:
-        """Where the plan would have the truck go, if anywhere, and until when it should wait."""
-        state, own, here = self._state, type_of(self._state.problem, truck), truck.node
-        stop = next((stop for stop in route if stop != own.base), None)
-        if stop is None:
-            if here != own.base or a_priori.can_act_at(state, truck, here):
-                return own.base, 0.0
-            return None, math.inf if state.open else 0.0
-        if route[0] == own.base and a_priori.can_act_at(state, truck, own.base):
-            return own.base, 0.0
-        waits = route[0] == stop and lookahead.worth_waiting(truck.number)
-        until = float(lookahead.evaluation.known_at[stop]) if waits else 0.0
-        from_base = own.turnaround + own.time(own.base, stop)
-        ways = (own.time(origin, own.base) + from_base for origin in (here, stop))
-        restocks = not own.can_unload(state.problem.demand.item(stop), truck.load) and (
-            worth_restocking(lookahead.data.chance[stop], own.time(here, stop), *ways)
-        )
-        return own.base if restocks else stop, until
 
     def _fallback(self, truck: Vehicle, first: int | None) -> Fallback:
         """The one with most slack that begins with this stop."""

@@ -1,6 +1,7 @@
 """Evaluates and improves plans for one decision, all on the same samples of damage."""
 
 import math
+from copy import copy
 from operator import attrgetter
 
 import numpy as np
@@ -13,6 +14,9 @@ from outrider.model.random_numbers import new_random_state
 from outrider.policies.adaptive.annealing import anneal
 from outrider.policies.adaptive.arrays import (
     BLOCK,
+    LAST_DELIVERY,
+    LAST_RETURN,
+    SOONER_AID,
     VEHICLE,
     DecisionData,
     StopLists,
@@ -46,6 +50,13 @@ class Lookahead:
         self.data = _decision_data(state, terms, samples, random)
         self.room = 0
         self._make_room([vehicle.stops for vehicle in state.vehicles])
+
+    def for_sooner_aid(self, weight: Floats) -> "Lookahead":
+        """On the same samples. Its cost is the last return, plus each arrival times its `weight`."""
+        other = copy(self)
+        other.data = self.data._replace(goal=SOONER_AID, weight=weight)
+        other.evaluation = new_evaluation(other.data, self.room)
+        return other
 
     def _make_room(self, plan: StopLists) -> None:
         """Any vehicle might get every stop, and a drone a swap between any two."""
@@ -84,9 +95,9 @@ class Lookahead:
     def worth_waiting(self, truck: int) -> bool:
         return worth_waiting(self.data, self._routes, truck, self.evaluation)
 
-    def annealed(self, plan: StopLists, moves: int) -> list[list[int]]:
+    def annealed(self, plan: StopLists, moves: int, heat: float = 1.0) -> list[list[int]]:
         stops = max(_FEWEST_STOPS, sum(map(len, plan[: self.data.trucks])))
-        temperature = self.cost(plan) / stops * _TEMPERATURE
+        temperature = self.cost(plan) / stops * _TEMPERATURE * heat
         temperature *= min(1, math.sqrt(_COOLER_FROM_STOPS / stops))
         best, draft = new_routes(plan, self.room), new_routes(plan, self.room)
         evaluations = self.evaluation, new_evaluation(self.data, self.room)
@@ -111,10 +122,12 @@ def _decision_data(
             village = whole.get(vehicle.node, vehicle.node)
             seen_at[village] = min(seen_at[village], vehicle.ready)
     scoutable[list(work_for(state, state.drones).difference(whole))] = True
-    chance, damage = belief(state, samples, random)
+    chance, damage, _ = belief(state, samples, random)
     bases = list({own.base for own in types})
+    delivers = problem.objective == "last-delivery"
     return DecisionData(
         now=float(state.time),
+        goal=LAST_DELIVERY if delivers else LAST_RETURN,
         trucks=len(state.trucks),
         loads=has_loads(problem),
         driving=problem.network.times,
@@ -129,6 +142,7 @@ def _decision_data(
         unloaded=unloaded,
         service=problem.service * open_,
         demand=problem.demand * open_,
+        weight=1.0 * open_ * delivers,
         unseen=unseen,
         scoutable=scoutable & (seen_at == np.inf),
         seen_at=seen_at,

@@ -7,15 +7,21 @@ import numpy as np
 
 from outrider.engine.policy import Orders, Wait
 from outrider.engine.state import State, Vehicle, as_followed
-from outrider.model.problem import has_loads
+from outrider.model.numbers import Floats
+from outrider.model.objectives import Objective
+from outrider.model.problem import has_loads, has_prior_pattern
 from outrider.model.seeds import solver_seed
 from outrider.model.trips import without_forced_swaps, without_needless
 from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive import candidates
-from outrider.policies.adaptive.arrays import StopLists
+from outrider.policies.adaptive.arrays import LAST_RETURN, StopLists
+from outrider.policies.adaptive.free_routes import free_orders, remember, remembered
 from outrider.policies.adaptive.guard import Promise
+from outrider.policies.adaptive.last_delivery import expected_routes, no_promise
 from outrider.policies.adaptive.load_guard import LoadGuard
 from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
+from outrider.policies.adaptive.sooner_aid import with_sooner_aid
+from outrider.policies.adaptive.waiting import decide_for_waiting
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.request import type_of
 
@@ -24,6 +30,8 @@ from outrider.solver.request import type_of
 _LEAST_GAIN, _LEAST_GAIN_UP_TO_VILLAGES = 0.0005, 20
 
 _SEARCH_EVERY, _SEARCH_EVERY_WITH_LOADS = 12, 4  # decisions
+_REPLAN_EVERY = 4  # decisions, under last-delivery
+_TIES_SHARE = 0.2  # of the moves, again, for sooner aid
 _CANDIDATES_ANNEALED, _CANDIDATES_ANNEALED_IF_SMALL = 1, 2
 _LONG_PLAN = 100  # villages; beyond that, the starts share one budget of moves
 _KEPT_OF_LATE_ROUTE = 0.9  # at each step of cutting it short
@@ -39,37 +47,92 @@ class Adaptive:
 
     name = "adaptive"
     needs = ("truck", "drone")
-    needs_with_loads = ("truck",)  # it has reloads to plan then
+    needs_beyond_paper = ("truck",)  # reloads and waits gain from what trucks find, too
 
     def decide(self, state: State, solver: Solver) -> Orders:
         memory = state.memory
         memory["decisions"] = number = memory.get("decisions", 0) + 1
         # Seeded like the solver's search. Damage is drawn by a generator of another kind.
         random = np.random.default_rng([solver_seed(solver.settings.seed), number])
-        guard = LoadGuard(state, solver) if has_loads(state.problem) else None
-        if guard:
-            plan = [*guard.routes(), *(_up_to_date(state, drone) for drone in state.drones)]
-            lookahead = Lookahead(state, guard.terms, random)
-        else:
-            plan, lookahead = _safe_plan(state, solver, random)
-        _trim_late_drones(state, lookahead, plan)
-        best: StopLists = plan
-        due = not guard or _due_with_loads(state, number)
-        if state.open and due and (number == 1 or not solver.out_of_time):
-            best = _best_plan(state, solver, lookahead, plan, number)
-        ends = lookahead.ends(best)
-        memory["expected_finish"] = float(ends.mean())
-        if not guard:
-            memory["promised_finish"] = lookahead.promised
+        if state.problem.objective == "waiting":
+            return decide_for_waiting(state, solver, number, random)
+        if state.problem.objective == "last-delivery":
+            return _for_last_delivery(state, solver, number, random)
+        if has_loads(state.problem):
+            return _with_loads(state, solver, number, random)
+        plan, lookahead = _safe_plan(state, solver, random)
+        best, ends = _improved(state, solver, lookahead, plan, number, due=True)
+        memory["promised_finish"] = lookahead.promised
         soonest_end = float(ends.min()) if state.unseen else 0.0
-        orders = {
-            vehicle.number: _order(state, lookahead, vehicle, best[vehicle.number], soonest_end)
-            for vehicle in (state.drones if guard else state.vehicles)
-        }
-        return orders | guard.orders(lookahead, best) if guard else orders
+        return _orders(state, lookahead, state.vehicles, best, soonest_end)
 
 
-def _due_with_loads(state: State, number: int) -> bool:
+def _with_loads(state: State, solver: Solver, number: int, random: np.random.Generator) -> Orders:
+    guard = LoadGuard(state, solver)
+    lookahead = Lookahead(state, guard.terms, random)
+    best = _improved_free_plan(state, solver, lookahead, number)
+    return _orders(state, lookahead, state.drones, best) | guard.orders(lookahead, best)
+
+
+def _for_last_delivery(
+    state: State, solver: Solver, number: int, random: np.random.Generator
+) -> Orders:
+    lookahead = Lookahead(state, no_promise(state), random)
+    chances, effort = lookahead.data.chance, solver.settings.effort
+    if number == 1:
+        remember(state, expected_routes(state, "last-delivery", chances, effort, random))
+    if number % _REPLAN_EVERY == 1 and (number == 1 or not solver.out_of_time):
+        objective: Objective = "waiting" if number // _REPLAN_EVERY % 2 == 0 else "last-delivery"
+        rival = expected_routes(state, objective, chances, effort, random)
+        flown = [_up_to_date(state, drone) for drone in state.drones]
+        remember(state, min([*remembered(state), *flown], [*rival, *flown], key=lookahead.cost))
+    best = _improved_free_plan(state, solver, lookahead, number)
+    return _orders(state, lookahead, state.drones, best) | free_orders(state, lookahead, best)
+
+
+def _improved_free_plan(
+    state: State, solver: Solver, lookahead: Lookahead, number: int
+) -> StopLists:
+    plan = [*remembered(state), *(_up_to_date(state, drone) for drone in state.drones)]
+    best, _ = _improved(state, solver, lookahead, plan, number, due=_worth_a_search(state, number))
+    remember(state, best)
+    return best
+
+
+def _improved(
+    state: State,
+    solver: Solver,
+    lookahead: Lookahead,
+    plan: list[list[int]],
+    number: int,
+    *,
+    due: bool,
+) -> tuple[StopLists, Floats]:
+    """The plan to follow, which is then the one last evaluated, and its ends by sample."""
+    _trim_late_drones(state, lookahead, plan)
+    best: StopLists = plan
+    if state.open and due and (number == 1 or not solver.out_of_time):
+        best = _best_plan(state, solver, lookahead, plan, number)
+        expected = number == 1 and has_prior_pattern(state.problem)
+        if (state.damaged or expected) and lookahead.data.goal == LAST_RETURN:
+            moves = _moves(len(state.open)) * solver.settings.effort * _TIES_SHARE
+            best = with_sooner_aid(state, lookahead, best, plan, int(moves))
+    ends = lookahead.ends(best)
+    state.memory["expected_finish"] = float(ends.mean())
+    return best, ends
+
+
+def _orders(
+    state: State,
+    lookahead: Lookahead,
+    vehicles: Sequence[Vehicle],
+    plan: StopLists,
+    soonest_end: float = 0.0,
+) -> dict[int, Wait]:
+    return {v.number: _order(state, lookahead, v, plan[v.number], soonest_end) for v in vehicles}
+
+
+def _worth_a_search(state: State, number: int) -> bool:
     """Reloads and second visits bring many decisions with no news. A long plan skips most."""
     news = state.memory.get("unseen") != len(state.unseen)
     state.memory["unseen"] = len(state.unseen)
@@ -128,7 +191,7 @@ def _best_plan(
 ) -> StopLists:
     data, size = lookahead.data, len(state.open)
     small = len(state.problem.villages) <= SMALL_REGION
-    if number == 1 and size > _LONG_PLAN and not data.loads:
+    if number == 1 and size > _LONG_PLAN and not data.loads and data.goal == LAST_RETURN:
         # rollouts miss what replanning gains from early reports
         turned = candidates.with_dense_ends_first(data, plan)
         plan = turned if lookahead.safe_cost(turned) < np.inf else plan

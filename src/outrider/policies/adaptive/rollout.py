@@ -11,7 +11,15 @@ import numpy as np
 
 from outrider.jit import inline, jitable, kernel, subroutine
 from outrider.model.evaluator import end_trip, holds, look_at, setting_out, visit_in_range
-from outrider.policies.adaptive.arrays import BLOCK, DecisionData, Evaluation, Routes, profile_of
+from outrider.policies.adaptive.arrays import (
+    BLOCK,
+    LAST_DELIVERY,
+    SOONER_AID,
+    DecisionData,
+    Evaluation,
+    Routes,
+    profile_of,
+)
 from outrider.policies.adaptive.guard import check_route
 
 _PROBABLY_NEEDED = 0.7  # expected stops
@@ -22,6 +30,7 @@ _SLACK_GROWTH = 0.7  # for each unit of time
 # change that, so a high norm and the mean of all times count too; and always the mean, for ties.
 _NORM_SQUARINGS = 4  # the 16-norm
 _NORM_WEIGHT, _MEAN_WEIGHT, _TIE_WEIGHT = 0.45, 0.03, 0.003
+_RETURN_WEIGHT = 0.02  # under last-delivery, for ties
 
 
 @kernel
@@ -46,7 +55,7 @@ def fly(data: DecisionData, routes: Routes, result: Evaluation) -> None:
     """When the drones report on each place, and when they land."""
     for place in range(len(result.known_at)):
         result.known_at[place] = data.seen_at[place]
-    limit = 0.0
+    limit = np.inf if data.goal == LAST_DELIVERY else 0.0
     for allowed in data.allowed:
         limit = max(limit, allowed)
     for drone in range(data.trucks, len(routes.sizes)):
@@ -109,6 +118,7 @@ def drive(data: DecisionData, routes: Routes, truck: int, result: Evaluation, fi
     clock, at = result.finish[truck, first : first + BLOCK], result.truck_at
     for sample in range(BLOCK):
         clock[sample], at[sample] = data.ready[truck], data.node[truck]
+        result.aid[truck, first + sample] = 0.0
     own = data.vehicles[truck]
     if own["load_limit"] < np.inf:
         _drive_with_loads(data, routes, truck, result, first)
@@ -132,6 +142,7 @@ def _drive_in_one_trip(
             for sample in range(BLOCK):
                 clock[sample] += legs[np.uint64(at[sample])] * pace + service * damage[sample]
                 at[sample] = stop
+            _note_delivery(data, truck, stop, result, first)
             continue
         onward, latest = result.next_needed[truck, position], result.latest[truck, position]
         for sample in range(BLOCK):  # free of branches, which would be mispredicted
@@ -143,6 +154,28 @@ def _drive_in_one_trip(
             goes = damage[sample] | (not informed)
             clock[sample] = max(time, known_at * informed) + leg * goes + service * damage[sample]
             at[sample] += (stop - at[sample]) * goes
+        _note_delivery(data, truck, stop, result, first)
+
+
+@inline
+def _note_delivery(
+    data: DecisionData, truck: int, stop: int, result: Evaluation, first: int
+) -> None:
+    """In the samples where the truck has just unloaded."""
+    if not data.weight[stop]:
+        return
+    clock, aid = (
+        result.finish[truck, first : first + BLOCK],
+        result.aid[truck, first : first + BLOCK],
+    )
+    damage = data.damage[stop, first : first + BLOCK]
+    if data.goal == LAST_DELIVERY:
+        for sample in range(BLOCK):
+            aid[sample] = max(aid[sample], (clock[sample] - data.now) * damage[sample])
+    else:
+        for sample in range(BLOCK):
+            waited = clock[sample] - data.service[stop] - data.now
+            aid[sample] += data.weight[stop] * waited * damage[sample]
 
 
 @jitable
@@ -186,6 +219,7 @@ def _drive_with_loads(
             clock[sample] += leg + data.service[stop] * damaged
             unloaded[sample] += demand * damaged
             at[sample], due[sample] = stop, False
+        _note_delivery(data, truck, stop, result, first)
 
 
 @inline
@@ -215,10 +249,24 @@ def price(data: DecisionData, result: Evaluation, first: int) -> None:
         drone_longest = max(drone_longest, left)
     for sample in range(first, first + BLOCK):
         powers, total, longest = drone_powers, drone_total, drone_longest
+        aid_powers = aid_total = aid_longest = 0.0
         for truck in range(data.trucks):
-            left = result.finish[truck, sample] - data.now
-            powers += _power(left * unit)
-            total += left
-            longest = max(longest, left)
-        others = _NORM_WEIGHT * (_root(powers) / unit - longest) + _MEAN_WEIGHT * total / vehicles
-        result.cost[sample] = longest + (1 - 2 / vehicles) * others + _TIE_WEIGHT * total / vehicles
+            left, aid = result.finish[truck, sample] - data.now, result.aid[truck, sample]
+            powers, total, longest = powers + _power(left * unit), total + left, max(longest, left)
+            aid_total += aid
+            if data.goal == LAST_DELIVERY:
+                aid_powers, aid_longest = aid_powers + _power(aid * unit), max(aid_longest, aid)
+        if data.goal == SOONER_AID:
+            result.cost[sample] = longest + aid_total
+            continue
+        cost = _softened(longest, _root(powers) / unit, total / vehicles, vehicles)
+        if data.goal == LAST_DELIVERY:
+            trucks, norm = max(2, data.trucks), _root(aid_powers) / unit
+            cost = _RETURN_WEIGHT * cost + _softened(aid_longest, norm, aid_total / trucks, trucks)
+        result.cost[sample] = cost
+
+
+@inline
+def _softened(longest: float, norm: float, mean: float, count: int) -> float:
+    others = _NORM_WEIGHT * (norm - longest) + _MEAN_WEIGHT * mean
+    return longest + (1 - 2 / count) * others + _TIE_WEIGHT * mean

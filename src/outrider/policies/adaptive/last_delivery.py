@@ -1,0 +1,35 @@
+"""What the rollouts start from under the objective `last-delivery`, where no promise is made."""
+
+import numpy as np
+
+from outrider.engine.state import State
+from outrider.model.numbers import Floats
+from outrider.model.objectives import Objective
+from outrider.policies.adaptive.expected import annealed, expected_deliveries
+from outrider.policies.adaptive.free_routes import bound_for
+from outrider.policies.adaptive.guard import Terms
+from outrider.solver.request import type_of
+from outrider.solver.search.halving import Cooling
+
+_COOLING = Cooling(temperature=(0.5, 0.01), sharpness=(5, 200))
+
+
+def no_promise(state: State) -> Terms:
+    """The time allowed binds nobody. It only gives the costs a scale."""
+    problem, truck = state.problem, type_of(state.problem, state.trucks[0])
+    scale = problem.network.times[truck.base].max() * truck.pace + problem.service.sum()
+    return Terms(np.full(len(problem.places), -1), np.array([scale or 1.0]))
+
+
+def expected_routes(
+    state: State, objective: Objective, chances: Floats, effort: float, random: np.random.Generator
+) -> list[list[int]]:
+    """Those for `waiting` take the likely villages first, so that the last are probably intact."""
+    deliveries = expected_deliveries(state, objective, chances, np.ones(len(chances)))
+    routes = [[truck.node] * (truck.number in bound_for(state)) for truck in state.trucks]
+    if deliveries.request.villages:
+        for route, tour in zip(
+            routes, annealed(deliveries, _COOLING, effort, random).tours, strict=True
+        ):
+            route += tour
+    return routes

@@ -1,0 +1,77 @@
+"""A decision under the objective `waiting`.
+
+The trucks follow the routes with the least `expected` sum of waits, and the drones are then sent by
+`scouting`. Known damage that is overdue counts for more than its people.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from outrider.engine.policy import Orders
+from outrider.engine.state import State
+from outrider.model.numbers import Floats
+from outrider.model.trips import Tours
+from outrider.policies.adaptive.belief import belief
+from outrider.policies.adaptive.expected import annealed, expected_deliveries
+from outrider.policies.adaptive.free_routes import bound_for, remember, restocks
+from outrider.policies.adaptive.scouting import scouting_orders
+from outrider.solver.dispatch import Solver
+from outrider.solver.search.halving import Cooling
+
+_SAMPLES = 32
+_OVERDUE_POWER, _MOST_OVERDUE = 4, 1e3  # the limit only keeps the sums exact enough
+
+_FIRST_EFFORT = 3  # the first decision has no plan to build on
+_UNDER_WAY_EFFORT = 0.2  # while no truck can act on a new plan
+_COOLINGS = Cooling((2.0, 0.02), None), Cooling((0.3, 0.01), None)  # in turn
+
+
+def decide_for_waiting(
+    state: State, solver: Solver, number: int, random: np.random.Generator
+) -> Orders:
+    believed, first = belief(state, _SAMPLES, random), bound_for(state)
+    deliveries = expected_deliveries(state, "waiting", believed.chances, _priorities(state))
+    tours: Tours = ((),) * len(state.trucks)
+    mean_wait_ahead = 0.0
+    if deliveries.request.villages:
+        cooling = _COOLINGS[(number - 1) % len(_COOLINGS)]
+        run = annealed(deliveries, cooling, _effort(state, solver, number), random)
+        tours, mean_wait_ahead = run.tours, float(run.score[0])
+    remember(state, tours)
+    _note_reports(state, mean_wait_ahead)
+    orders: dict[int, Sequence[int]] = {}
+    for truck, tour in zip(state.trucks, tours, strict=True):
+        lead = [truck.node] * (truck.number in first)
+        # The plan has room for the expected demand, but a village needs all of its own or nothing.
+        if tour and not lead and restocks(state, truck, tour[0], believed.chances[tour[0]]):
+            lead = [truck.base]
+        orders[truck.number] = (*lead, *tour, truck.base)
+    return orders | scouting_orders(state, believed, deliveries, tours, whole=number == 1)
+
+
+def _effort(state: State, solver: Solver, number: int) -> float:
+    if number == 1:
+        return _FIRST_EFFORT * solver.settings.effort
+    under_way = all(truck.moving for truck in state.trucks)
+    return (
+        0.0
+        if solver.out_of_time
+        else solver.settings.effort * (_UNDER_WAY_EFFORT if under_way else 1)
+    )
+
+
+def _priorities(state: State) -> Floats:
+    people = state.problem.people.copy()
+    average = float(people[list(state.problem.villages)].mean()) or 1.0
+    for village, reported, patience in state.memory.get("reports", ()):
+        overdue = min((state.time - reported) / patience, _MOST_OVERDUE) if patience else 1.0
+        people[village] = max(people[village], average * overdue**_OVERDUE_POWER)
+    return people
+
+
+def _note_reports(state: State, mean_wait_ahead: float) -> None:
+    """Damage is overdue after the mean wait that lay ahead when it was reported."""
+    kept = [entry for entry in state.memory.get("reports", ()) if entry[0] in state.damaged]
+    new = sorted(state.damaged.difference(entry[0] for entry in kept))
+    state.memory["reports"] = kept + [[village, state.time, mean_wait_ahead] for village in new]

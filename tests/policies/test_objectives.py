@@ -1,0 +1,117 @@
+"""`adaptive` under waiting and last-delivery, and its ties under last-return."""
+
+from dataclasses import replace
+from statistics import fmean
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import outrider
+from outrider import Fleet, Network, Place, Problem, Scenario
+from outrider.model.objectives import OBJECTIVES
+from outrider.policies.adaptive import waiting
+from tests.support.instances import random_problem
+from tests.support.loads import loaded_scenario, with_people
+
+OTHERS = pytest.mark.parametrize("objective", ["waiting", "last-delivery"])
+
+
+def region(fleet, *places, objective="waiting"):
+    places = (Place("home", 0, 0), *places)
+    network = Network.from_points([(place.x, place.y) for place in places])
+    return Problem(places, network, fleet, objective=objective)
+
+
+def arrival(run, kind, village):
+    visits = (visit for route in run.routes if route.kind == kind for visit in route.visits)
+    return min((visit.arrive for visit in visits if visit.node == village), default=np.inf)
+
+
+@OTHERS
+@given(seed=st.integers(0, 10**6))
+def test_runs_with_loads_and_depots_pass_the_checker_and_the_bound(objective, seed):
+    scenario = loaded_scenario(seed, 8)
+    scenario = Scenario(with_people(scenario.problem, objective, seed), scenario.damaged)
+    result = outrider.compare(scenario, ["adaptive"], effort=0.1, threads=1)
+    assert outrider.check(scenario, result["adaptive"]) == []
+    assert result["adaptive"].competitive_ratio >= 1 - 1e-9
+
+
+@pytest.mark.parametrize("fleet", [Fleet(1, 0), Fleet(2, 2, 2)])
+def test_each_objective_is_best_at_its_own_measure_on_average(fleet):
+    scenarios = [
+        random_problem(seed, 14, fleet).sample_damage(0.4, seed=seed) for seed in range(20)
+    ]
+    runs = {
+        objective: [
+            outrider.simulate(own, objective=objective, effort=0.3, threads=1) for own in scenarios
+        ]
+        for objective in OBJECTIVES
+    }
+    for objective, measure in zip(
+        OBJECTIVES, ("makespan", "last_delivery", "mean_wait"), strict=True
+    ):
+        means = {name: fmean(getattr(run, measure) for run in own) for name, own in runs.items()}
+        assert min(means, key=means.get) == objective, means
+
+
+@OTHERS
+def test_the_same_seed_gives_the_same_run(objective):
+    scenario = random_problem(5, 30, Fleet(2, 2)).sample_damage(0.3)
+    first, second = (
+        outrider.simulate(scenario, objective=objective, effort=0.1, threads=n) for n in (1, 2)
+    )
+    assert first.routes == second.routes
+
+
+def test_a_drone_looks_where_a_report_can_spare_the_truck_a_detour():
+    """It does not go to the nearest village, nor to the city, where the truck will go anyway."""
+    problem = region(
+        Fleet(1, 1, 4),
+        Place("first", 4, 0, damage_probability=0.99, people=1000),
+        Place("aside", 6, 3, damage_probability=0.5, people=1000),
+        Place("city", 10, 0, damage_probability=0.99, people=1000),
+        Place("behind", -1, 0, damage_probability=0.01, people=1),
+    )
+    run = outrider.simulate(Scenario(problem, frozenset({1, 3})))
+    assert run.routes[1].visits[1].node == "aside"
+    assert arrival(run, "truck", "city") == 10
+
+
+def test_known_damage_is_not_put_off_for_being_small_and_remote(monkeypatch):
+    """A chain of towns leads away from a hamlet. The later ones are unlikely to be damaged."""
+    towns = (
+        Place(f"town {n}", n, 0, service=1, people=1000, damage_probability=0.95 * 0.7**n)
+        for n in range(1, 61)
+    )
+    hamlet = Place("hamlet", -2, 0, people=1e-6, damage_probability=0.5)
+    problem = region(Fleet(1, 1, 4, endurance=1), hamlet, *towns)
+    scenario = Scenario(problem, frozenset({1, 2, 3}))
+    with_rule = outrider.simulate(scenario, effort=0.1)
+    monkeypatch.setattr(waiting, "_MOST_OVERDUE", 0)
+    without = outrider.simulate(scenario, effort=0.1)
+    assert arrival(with_rule, "drone", "hamlet") < 2
+    assert arrival(with_rule, "truck", "hamlet") < 20 < arrival(without, "truck", "hamlet")
+
+
+def earthquake(seed, centre):
+    """Damage around (0.8, 0.8), and estimates around this centre."""
+    random = np.random.default_rng(seed)
+    points = random.random((50, 2))
+    chances = [np.exp(-((np.hypot(*(points - at).T) / 0.25) ** 2)) for at in (0.8, centre or 0)]
+    places = (
+        Place(str(n), *point, service=0.02, damage_probability=centre and float(chances[1][n]))
+        for n, point in enumerate(points.tolist())
+    )
+    damaged = np.flatnonzero(random.random(len(points)) < chances[0]) + 1
+    return Scenario(region(Fleet(2, 0), *places), frozenset(damaged.tolist()))
+
+
+def test_a_right_prior_helps_much_and_a_wrong_one_harms_little():
+    right, none, wrong = (
+        fmean(outrider.simulate(earthquake(n, centre), effort=0.2).mean_wait for n in range(8))
+        for centre in ((0.8, 0.8), None, (0.2, 0.8))
+    )
+    assert right < 0.85 * none and wrong < 1.15 * none

@@ -36,6 +36,8 @@ def resolve(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
         source = Region(source.problem, source.damaged)
     region = source if isinstance(source, Region) else Region(source)
     changes = {name: value for name, value in given.items() if value is not None}
+    if (objective := changes.pop("objective", None)) not in (None, region.problem.objective):
+        region = replace(region, problem=replace(region.problem, objective=objective))
     for name in changes.keys() - {"trucks", "drones", "alpha"}:
         raise InputError(f"{name} applies while a file is read. Give it to outrider.read instead.")
     if changes:

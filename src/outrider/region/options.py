@@ -2,12 +2,14 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypedDict
+from typing import Any, TypedDict
 
+from outrider.formats import cells
 from outrider.formats.files import PathLike
 from outrider.model.errors import InputError
+from outrider.model.objectives import Objective, check_objective
 from outrider.model.problem import check_probability
 
 TRUCK_SPEED_KPH = 30.0
@@ -29,7 +31,11 @@ class ReadOptions(TypedDict, total=False):
     truck_capacity: float | None
     reload_time: float | None
     demand: float | None
+    objective: Objective | None
     prior: float | None
+    epicentre: str | Sequence[float] | None
+    magnitude: float | None
+    hazard: PathLike | None
     roads: PathLike | None
     closed: PathLike | None
     road_speeds: Mapping[str, float]
@@ -57,7 +63,11 @@ class Options:
     truck_capacity: float | None = None
     reload_time: float | None = None
     demand: float | None = None
+    objective: Objective | None = None
     prior: float | None = None
+    epicentre: str | Sequence[float] | None = None
+    magnitude: float | None = None
+    hazard: PathLike | None = None
     roads: PathLike | None = None
     closed: PathLike | None = None
     road_speeds: Mapping[str, float] = field(default_factory=dict)
@@ -83,12 +93,39 @@ class Options:
             raise InputError(f"--demand is {self.demand:g}. Give an amount of 0 or more.")
         if not isinstance(self.fleet, str | os.PathLike | None):
             raise InputError("fleet is a table's path. For a Fleet, use Problem.with_fleet.")
+        if self.objective is not None:
+            check_objective(self.objective)
         if self.prior is not None:
             check_probability(self.prior, "--prior")
+        self._check_hazard()
         if self.roads and self.matrix:
             raise InputError("--roads and --matrix both give the trucks' times. Keep one.")
         if not self.roads and (self.closed or self.road_speeds):
             raise InputError("--closed and --road-speed need a road file. Add --roads FILE.")
+
+    def _check_hazard(self) -> None:
+        names = "prior", "epicentre", "hazard"
+        if len(given := [flag_of(name) for name in names if getattr(self, name) is not None]) > 1:
+            raise InputError(f"{' and '.join(given)} each give the chances of damage. Keep one.")
+        if (self.epicentre is None) != (self.magnitude is None):
+            raise InputError("--epicentre LAT,LON and --magnitude go together. Give both.")
+        if self.magnitude is not None and not 1 <= self.magnitude <= 10:
+            raise InputError(f"--magnitude is {self.magnitude:g}. Give one from 1 to 10.")
+
+    @property
+    def epicentre_position(self) -> tuple[float, float]:
+        """Latitude and longitude."""
+        given: Any = self.epicentre
+        try:
+            lat, lon = cells.lat_lon(given) if isinstance(given, str) else map(float, given)
+        except (ValueError, TypeError):
+            lat = lon = math.nan
+        if not (abs(lat) <= 90 and abs(lon) <= 360):
+            raise InputError(
+                f"--epicentre is {given!r}. Give the latitude and then the longitude, in degrees, "
+                "such as 42.83,13.11."
+            )
+        return lat, lon
 
     @property
     def nominal_speed(self) -> float:

@@ -17,7 +17,7 @@ from outrider.formats.tsplib import parse_tsplib
 from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size
-from outrider.model.problem import Place, Problem
+from outrider.model.problem import Place, Problem, has_people
 from outrider.region import sources
 from outrider.region.demands import check_loads, check_units, demand_of, unit_of
 from outrider.region.depot import drone_fields, warn_of_lost_villages, with_depots
@@ -76,7 +76,10 @@ def _from_tsplib(path: Path, text: str, options: Options) -> Region:
     if loads and loads.depots[1:] and not vehicles:
         in_turn = zip(fleet.names, fleet.kinds, cycle(loads.depots), strict=False)
         fleet = replace(fleet, vehicles=tuple(starmap(FleetVehicle, in_turn)))
-    problem = Problem(_places(sites, "", options), network, fleet, name=name or path.stem)
+    objective = options.objective or "last-return"
+    problem = Problem(
+        _places(sites, "", options), network, fleet, name=name or path.stem, objective=objective
+    )
     check_loads(path, sites, problem, options)
     return Region(problem)
 
@@ -108,6 +111,7 @@ def _instance_sites(instance: Instance) -> SiteList:
                 node.truck_only,
                 None if node.demand is None else Amount(node.demand),
                 node.depot,
+                node.people,
             )
         )
     named = [("depot", instance.depot), *(("damaged", id_) for id_ in instance.damaged or ())]
@@ -153,6 +157,10 @@ def _assemble(
         )
     if no_villages:
         raise InputError("There are no villages to plan. List at least one place beside the depot.")
+    if options.epicentre is not None or options.hazard is not None:
+        from outrider.region.hazard import with_hazard
+
+        sites = with_hazard(path, sites, options)
     edges = instance.edges if instance else None
     driven = (
         Network(roads.times(settings), metric=True)
@@ -176,16 +184,38 @@ def _assemble(
         flown if driven else None,
         listed.geographic,
         (instance.name if instance else None) or path.name.partition(".")[0],
+        options.objective or "last-return",
     )
     check_loads(path, sites, problem, options)
+    _check_people(path, sites, problem)
     ids = distinct_ids([site.name for site in listed.sites])
     names = {id_ for id_, site in zip(ids, listed.sites, strict=True) if not site.depot}
     warn_of_lost_villages(path, sites, problem, names - {instance.depot if instance else None})
     return Region(problem, _damage(path, sites), tuple(skipped), roads, unit)
 
 
+def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
+    """Under other objectives the people decide little, and the results say how waits are weighed."""
+    if problem.objective != "waiting" or not has_people(problem):
+        return
+    villages = sorted(problem.villages)
+    if not problem.people.any():
+        raise InputError(
+            "No village has any people, so nobody would wait. Mend that column, or weigh all "
+            "villages alike with --column people="
+        )
+    if blank := [village for village in villages if sites[village].people is None]:
+        names, usual = some_of(sites[village].label for village in blank), problem.people[blank[0]]
+        warn(path, f"The people of {names} are not given. Each counts as the median, {usual:g}.")
+    if empty := [sites[village].label for village in villages if sites[village].people == 0]:
+        warn(
+            path,
+            f"With 0 people, {some_of(empty)} will be visited late. Leave it blank if unknown.",
+        )
+
+
 def _refuse_map_options(options: Options, *others: str) -> None:
-    for name in ("roads", "truck_speed", "drone_speed", *others):
+    for name in ("roads", "truck_speed", "drone_speed", "epicentre", "hazard", *others):
         if getattr(options, name) is not None:
             raise InputError(
                 f"{flag_of(name)} needs villages with latitude and longitude, and these have none. "
@@ -287,6 +317,7 @@ def _places(sites: list[Site], unit: str, options: Options) -> tuple[Place, ...]
             site.truck_only,
             options.prior if site.damage_probability is None else site.damage_probability,
             demand_of(site, unit, options),
+            people=site.people,
         )
         for number, site in enumerate(sites)
     )

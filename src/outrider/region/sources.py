@@ -1,6 +1,7 @@
 """Chooses the reader for a file of villages, of roads or of closures."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 _OSM = (".pbf", ".osm", ".osm.gz", ".osm.bz2")
 _JSON = (".json", ".geojson")
+SHAPE_FILES = (*_JSON, ".kml", ".kmz")
 _UNREAD = (".shp", ".gpkg", ".dbf", ".pdf", ".docx", ".zip", ".gz", ".graphml")
 
 
@@ -34,21 +36,14 @@ class Tsplib(NamedTuple):
 def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
     name = path.name.lower()
 
-    def sites(read: Callable[[Mapping[str, str]], SiteList]) -> SiteList:
-        """Where no truck has a capacity, demands that cannot be read do no harm."""
-        try:
-            return read(options.columns)
-        except InputError as error:
-            if options.fleet or options.truck_capacity or "demand" in options.columns:
-                raise
-            listed = read({**options.columns, "demand": ""})
-            files.warn(path, f"The demands are ignored. {error}")
-            return listed
+    sites = partial(_without_harmless_faults, path, options)
 
     if name.endswith(_OSM):
         from outrider.formats.osm import osm_places
 
-        return sites_from_features(osm_places(path), {})
+        only_people = {r: heading for r, heading in options.columns.items() if r == "people"}
+        read = partial(sites_from_features, list(osm_places(path)))
+        return _without_harmless_faults(path, replace(options, columns=only_people), read)
     if name.endswith(_UNREAD):
         raise InputError(
             "Villages are read from CSV, TSV, xlsx, GeoJSON, KML, KMZ, GPX, OSM, TSPLIB, CVRPLIB and "
@@ -63,7 +58,7 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
             return instance
         return sites(partial(sites_from_features, list(as_features(geojson_shapes(document)))))
     if name.endswith((".kml", ".kmz", ".gpx")):
-        return sites(partial(sites_from_features, list(as_features(_shapes(path)))))
+        return sites(partial(sites_from_features, list(as_features(read_shapes(path)))))
     if name.endswith((".tsp", ".atsp", ".vrp")) or looks_like_tsplib(_start(path)):
         return Tsplib(files.read_text(path, files.MAX_DOCUMENT_BYTES, options.encoding))
     rows = read_rows(
@@ -75,6 +70,35 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
     return sites(partial(sites_from_rows, rows, names_suffice=options.matrix is not None))
 
 
+def _without_harmless_faults(
+    path: Path, options: Options, read: Callable[[Mapping[str, str]], SiteList]
+) -> SiteList:
+    """A column that cannot be read is left out, with a warning, unless the plan rests on it."""
+    needed = {
+        "demand": options.fleet or options.truck_capacity,
+        "people": options.objective == "waiting",
+    }
+    optional = [role for role in needed if not needed[role] and role not in options.columns]
+
+    def without(roles: Iterable[str]) -> SiteList:
+        return read({**options.columns, **dict.fromkeys(roles, "")})
+
+    try:
+        return without(())
+    except InputError:
+        if not optional:
+            raise
+    without(optional)
+    faulty = []
+    for role in optional:
+        try:
+            without(set(optional) - {role})
+        except InputError as error:
+            faulty.append(role)
+            files.warn(path, f"The {'demands' if role == 'demand' else role} are ignored. {error}")
+    return without(faulty)
+
+
 def _start(path: Path) -> str:
     if not path.is_file():  # a pipe can be read only once
         return ""
@@ -82,7 +106,7 @@ def _start(path: Path) -> str:
         return file.read(5000).decode(errors="replace")
 
 
-def _shapes(path: Path) -> list[Shape]:
+def read_shapes(path: Path) -> list[Shape]:
     name = path.name.lower()
     if name.endswith(_JSON):
         return geojson_shapes(files.parse_json(files.read_text(path, files.MAX_DOCUMENT_BYTES)))
@@ -104,8 +128,8 @@ def read_roads(path: Path, options: Options) -> "RoadGraph":
             add_osm_roads(path, speeds, builder)
         elif name.endswith(".graphml"):
             add_graphml_roads(path, speeds, builder)
-        elif name.endswith((*_JSON, ".kml", ".kmz")):
-            for reason, count in add_road_lines(_shapes(path), speeds, builder).items():
+        elif name.endswith(SHAPE_FILES):
+            for reason, count in add_road_lines(read_shapes(path), speeds, builder).items():
                 files.warn(path, f"{count} lines were left out: {reason}.")
         else:
             raise InputError(
@@ -122,9 +146,9 @@ def read_closures(path: Path) -> "list[tuple[str, Closure]]":
     from outrider.roads.closures import Closure
 
     with files.about(path):
-        if path.name.lower().endswith((*_JSON, ".kml", ".kmz", ".gpx")):
+        if path.name.lower().endswith((*SHAPE_FILES, ".gpx")):
             return [
-                (shape.where, Closure(*part)) for shape in _shapes(path) for part in shape.parts
+                (shape.where, Closure(*part)) for shape in read_shapes(path) for part in shape.parts
             ]
         listed = read_villages(path, Options())
         if not isinstance(listed, SiteList) or not listed.geographic:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from outrider.model.fleet import numbered
-from outrider.model.numbers import Floats, no_later
+from outrider.model.measures import deliveries
+from outrider.model.numbers import Floats
 from outrider.model.plan import Plan, Route
-from outrider.model.problem import Problem, vehicle_type
+from outrider.model.problem import Problem, has_prior_pattern, vehicle_type
 from outrider.model.timed_trips import timed_trips
 from outrider.region.region import Region
 
@@ -47,10 +48,22 @@ def region_data(region: Region) -> dict[str, Any]:
             {"id": problem.ids[place], "at": at, "depot": place not in problem.villages}
             for place, at in enumerate(points.tolist())
         ],
+        "chances": _chances(problem),
         "roads": _road_lines(region, points) if region.roads else edges,
         "has_roads": region.roads is not None,
         "skipped": [entry._asdict() for entry in region.skipped],
     }
+
+
+def _chances(problem: Problem) -> list[float | None] | None:
+    """Of damage, by place, as estimated beforehand. None if they show no pattern."""
+    if not has_prior_pattern(problem):
+        return None
+    own = [place.damage_probability for place in problem.places]
+    return [
+        None if p is None or n not in problem.villages else float(f"{p:.3g}")
+        for n, p in enumerate(own)
+    ]
 
 
 def _road_lines(region: Region, points: Floats) -> list[Any]:
@@ -89,24 +102,13 @@ def routes_data(region: Region, plan: Plan) -> list[dict[str, Any]]:
 
 
 def village_times(problem: Problem, plan: Plan) -> dict[str, dict[int, float]]:
-    """When each village is first seen, and when it is served.
-
-    That is at its last delivery, or without a demand when a truck has first stayed long enough.
-    """
+    """When each village is first seen, and when its last unloading ends if it is damaged."""
     seen: dict[int, float] = {}
-    stayed: dict[int, float] = {}
-    delivered: dict[int, float] = {}
     for route in plan.routes:
         vehicle = vehicle_type(problem, route.kind, route.vehicle)
-        for visit in (
-            visit for visit in route.visits if problem.index[visit.node] in problem.villages
-        ):
+        for visit in route.visits:
             village = problem.index[visit.node]
-            done = visit.arrive + problem.places[village].service
-            if vehicle.can_judge(village):
+            if village in problem.villages and vehicle.can_judge(village):
                 seen[village] = min(visit.arrive, seen.get(village, visit.arrive))
-            if visit.delivered:
-                delivered[village] = max(done, delivered.get(village, done))
-            elif vehicle.delivers and no_later(done, visit.depart):
-                stayed[village] = min(done, stayed.get(village, done))
-    return {"seen": seen, "served": stayed | delivered}
+    served = {own.village: own.unloaded for own in deliveries(problem, plan, problem.villages)}
+    return {"seen": seen, "served": served}

@@ -58,6 +58,7 @@ class RegionMap {
     });
     this.fit();
     if (region.geographic) L.control.scale({ imperial: false }).addTo(this.map);
+    if (region.chances) this.addChances(region.chances);
     const roads = region.roads.map((line) => line.map(this.latLng));
     L.polyline(roads, { color: "#c3c3bd", weight: 1.5, interactive: false }).addTo(this.map);
     this.routeLayer = L.layerGroup().addTo(this.map);
@@ -73,6 +74,23 @@ class RegionMap {
     const corners = L.latLngBounds(this.region.places.map((place) => this.latLng(place.at)));
     this.map.invalidateSize();
     this.map.fitBounds(corners, { paddingTopLeft: [45, 25], paddingBottomRight: [85, 25], animate: false });
+  }
+
+  // A halo for each village, from pale for no chance of damage to dark for the highest.
+  addChances(chances) {
+    const highest = chances.reduce((most, own) => Math.max(most, own), 0);
+    const colour = (share) => `hsl(${50 - 75 * share} ${90 - 35 * share}% ${93 - 38 * share}%)`;
+    const renderer = L.svg({ pane: "tilePane" });
+    const ranked = [...chances.entries()].filter(([, own]) => own !== null).sort(([, a], [, b]) => a - b);
+    for (const [number, own] of ranked) {
+      const style = { radius: 13, stroke: false, fillOpacity: 1, fillColor: colour(own / highest), className: "chance" };
+      L.circleMarker(this.latLng(this.region.places[number].at), { ...style, renderer, interactive: false }).addTo(this.map);
+    }
+    const bar = element("i", "bar");
+    bar.style.background = `linear-gradient(to right, ${[0, 0.25, 0.5, 0.75, 1].map(colour)})`;
+    const key = L.control({ position: "bottomright" });
+    key.onAdd = () => element("div", "chances", "Chance of damage, before any report: 0", bar, `${Number((100 * highest).toPrecision(2))}%`);
+    key.addTo(this.map);
   }
 
   addPlace(place, onPick) {

@@ -45,7 +45,7 @@ def solve(
     damage_probability: float | None = None,
     **options: Unpack[Keywords],
 ) -> Solved:
-    """Min-max tours through every village; with `full_information`, the optimum for known damage."""
+    """The best tours through every village; with `full_information`, those for known damage."""
     if damage_probability is not None:
         check_probability(damage_probability, "The damage probability")
         if not full_information:
@@ -57,7 +57,7 @@ def solve(
         request = Request.full_information(scenario_in_parts(instance))
     else:
         request = Request.from_depot(in_parts(region.problem))
-    result = replace(solved(request, dispatch.solve(request, settings)), problem=region.problem)
+    result = solved(request, dispatch.solve(request, settings), instance)
     runs.verify(instance, result)
     return result
 
@@ -72,8 +72,8 @@ def simulate(
 ) -> Simulation:
     """Play one policy against known or sampled damage. `out` is a folder for report.html."""
     region, settings = resolve(source, options)
-    scenario, fleet = region.scenario(damage_probability, seed=settings.seed), region.problem.fleet
-    chosen = runs.runnable(policy or default_policy(fleet), fleet)
+    scenario = region.scenario(damage_probability, seed=settings.seed)
+    chosen = runs.runnable(policy or default_policy(region.problem), region.problem)
     result = runs.simulate(scenario, chosen, Solver(settings))
     if out is not None:
         from outrider.report.replay import report_html
@@ -106,11 +106,18 @@ def _compare(
     settings: Settings,
     out: PathLike | None,
 ) -> Comparison:
-    result = runs.compare(scenario, policies, Solver(settings))
-    if out is not None:
-        from outrider.report.replay import comparison_html
+    solver = Solver(settings)
+    if out is None:
+        return runs.compare(scenario, policies, solver)
+    from outrider.report.replay import comparison_html
 
-        write_file(Path(out) / "report.html", comparison_html(region, result))
+    result = runs.compare(scenario, policies, solver.share(0.75))
+    asked = (
+        any(outcome.policy == "adaptive" for outcome in result.policies)
+        or "adaptive" in result.left_out
+    )
+    others = runs.under_other_objectives(scenario, solver) if asked else []
+    write_file(Path(out) / "report.html", comparison_html(region, result, others))
     return result
 
 
@@ -135,8 +142,8 @@ def plan(
     region, settings = resolve(source, options)
     problem = region.problem
     probability = assumed_probability(problem, damage_probability)
-    policy = policy or default_policy(problem.fleet)
-    chosen = runs.runnable(policy, problem.fleet)
+    policy = policy or default_policy(problem)
+    chosen = runs.runnable(policy, problem)
     orders = first_orders(problem, chosen, Solver(settings))
     count = usual_samples(problem) if samples is None else samples
     result = FirstOrders(

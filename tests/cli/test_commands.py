@@ -36,7 +36,9 @@ def test_the_json_contract(tmp_path):
         >= {"policy": "efhs", "makespan": 26.5}.items()
     )
     compared = document("compare", EXAMPLE, "--policy", "optimistic", "--policy", "regretless")
-    assert compared["optimum"] == {"makespan": 17, "lower_bound": 17, "optimal": True}
+    assert (
+        compared["optimum"].items() >= {"makespan": 17, "lower_bound": 17, "optimal": True}.items()
+    )
     assert (
         compared["policies"][0].items()
         >= {"makespan": 21, "competitive_ratio": 21 / 17, "drone_impact": 21 / 19}.items()

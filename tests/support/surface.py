@@ -30,7 +30,8 @@ def _python(name, value):
         yield from _parameters(name, value)
     elif inspect.isclass(value) and not issubclass(value, BaseException):
         yield from _parameters(name, value)
-        for member in vars(value):
+        ours = [own for own in value.__mro__ if own.__module__.startswith("outrider")]
+        for member in {member for own in (value, *ours) for member in vars(own)}:
             if not member.startswith("_"):
                 yield from _python(f"{name}.{member}", getattr(value, member))
     else:

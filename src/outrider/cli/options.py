@@ -26,6 +26,7 @@ Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Threads = Annotated[int | None, Option(help="Default: all cores.")]
 
 _FLEET, _MAP, _FILE, _SOLVER = "Fleet", "Maps and roads", "Reading the file", "Solver"
+_HAZARD = "Where damage is likely, for adaptive"
 _LOADS = "Loads, depots and vehicles that differ"
 
 
@@ -56,11 +57,14 @@ READING = (
     _option("service_time", float | None, _FLEET, "Minutes to unload, where the file gives none."),
     _option("drone_endurance", float | None, _FLEET, "Minutes of flight on one battery."),
     _option("swap_time", float | None, _FLEET, "Minutes to swap a battery. Default: 5 on a map."),
+    _option("prior", float | None, _HAZARD, "Your estimate of a village's chance of damage."),
+    _option("epicentre", str | None, _HAZARD, "LAT,LON of an earthquake; give --magnitude too."),
+    _option("magnitude", float | None, _HAZARD, "The earthquake's moment magnitude."),
     _option(
-        "prior",
-        float | None,
-        _FLEET,
-        "Your estimate of a village's chance of damage, for adaptive.",
+        "hazard",
+        Path | None,
+        _HAZARD,
+        "A ShakeMap (grid.xml, contours, bands), or areas such as a flood's (GeoJSON, KML).",
     ),
     _option("roads", Path | None, _MAP, "OSM (.pbf, .osm), GeoJSON lines or OSMnx GraphML."),
     _option("closed", Path | None, _MAP, "Points, lines or areas where roads are closed."),
@@ -102,6 +106,12 @@ READING = (
     _option(
         "unrounded", bool, _FILE, "TSPLIB's EUC_2D without rounding.", "--unrounded", default=False
     ),
+)
+OBJECTIVE = _option(
+    "objective",
+    str | None,
+    _SOLVER,
+    "last-return (the default), last-delivery, or waiting: the mean wait for aid.",
 )
 LOADS = (
     _option("fleet", Path | None, _LOADS, "A table: name, kind, base, speed, capacity, endurance."),

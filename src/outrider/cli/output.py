@@ -8,9 +8,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from outrider.model.plan import Plan
     from outrider.model.problem import Problem
-    from outrider.runs.results import Comparison, Forecast, Solved
+    from outrider.runs.results import Comparison, Forecast, Measured, Solved
 
 _STOPS_SHOWN = 40
+_MEASURES = {
+    "mean_wait": "mean wait",
+    "longest_wait": "longest wait",
+    "last_delivery": "last delivery",
+}
+_MEASURE_HEADINGS = [f">{name}" for name in _MEASURES.values()]
 
 
 def print_json(document: Any) -> None:
@@ -48,7 +54,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
         )
     for row in rows:
         table.add_row(*(Text(_plain(str(cell))) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 120).print(table)
+    Console(width=None if sys.stdout.isatty() else 140).print(table)
 
 
 def print_routes(plan: "Plan", problem: "Problem") -> None:
@@ -68,22 +74,38 @@ def print_routes(plan: "Plan", problem: "Problem") -> None:
     print_table(["vehicle", ">home at", *[">trips", ">aid"] * loads, "route"], rows)
 
 
+def measure_name(result: "Measured") -> str:
+    from outrider.model.wording import MEASURE_NAMES
+
+    return MEASURE_NAMES[result.objective]
+
+
+def print_measures(result: "Measured", problem: "Problem", *, damage_known: bool) -> None:
+    from outrider.model.wording import clock, how_waits_count
+
+    if problem.fleet.trucks:
+        times = (
+            f"{name} {clock(getattr(result, key), problem)}" for key, name in _MEASURES.items()
+        )
+        lead = "Aid" if damage_known else "If every village on a truck's route is damaged"
+        say(f"{lead}: {', '.join(times)}; last return {clock(result.makespan, problem)}.")
+        say(how_waits_count(problem))
+
+
 def proof(result: "Solved", *, each_village_once: bool = True) -> str:
     from outrider.model.wording import clock
 
-    makespan, bound = (
-        clock(time, result.problem) for time in (result.makespan, result.lower_bound)
-    )
+    value, bound = (clock(time, result.problem) for time in (result.value, result.lower_bound))
     metric = all(result.problem.network_of(route.kind).metric for route in result.routes)
     once = " among tours that visit each village once" if each_village_once and not metric else ""
     if result.optimal:
-        return f"{makespan}, proven optimal{once}"
+        return f"{value}, proven optimal{once}"
     within = f", so within {result.gap:.2%} of optimal" if result.lower_bound else ""
-    return f"{makespan}, not proven optimal: the lower bound is {bound}{within}{once}"
+    return f"{value}, not proven optimal: the lower bound is {bound}{within}{once}"
 
 
 def print_comparison(result: "Comparison") -> None:
-    from outrider.model.wording import clock, summary
+    from outrider.model.wording import clock, how_waits_count, summary
 
     problem, rows = result.scenario.problem, []
     say(f"{summary(problem)}; {len(result.scenario.damaged)} damaged.")
@@ -91,29 +113,34 @@ def print_comparison(result: "Comparison") -> None:
         ratio = f"{run.competitive_ratio:.3f}"
         ratio += "" if result.optimum.optimal else f" to {run.competitive_ratio_at_most:.3f}"
         impact = "" if run.drone_impact is None else f"{run.drone_impact:.3f}"
-        rows.append((run.policy, clock(run.makespan, problem), ratio, impact))
-    print_table(["policy", ">makespan", ">competitive ratio", ">drone impact"], rows)
-    say(f"With the damage known from the start: {proof(result.optimum, each_village_once=False)}.")
+        times = (clock(getattr(run, key), problem) for key in ("makespan", *_MEASURES))
+        rows.append((run.policy, *times, ratio, impact))
+    headings = ["policy", ">makespan", *_MEASURE_HEADINGS, ">competitive ratio", ">drone impact"]
+    print_table(headings, rows)
+    measure, best = measure_name(result.optimum), proof(result.optimum, each_village_once=False)
+    say(f"With the damage known from the start: {measure} {best}.")
     say(
-        "The competitive ratio is the makespan over that optimum; the drone impact, over truck-only's."
+        f"The competitive ratio is the {measure} over that optimum; the drone impact, over truck-only's."
     )
+    say(how_waits_count(problem))
     for name, why in result.left_out.items():
         say(f"{name} is left out: {why}.")
 
 
 def print_forecast(forecast: "Forecast", problem: "Problem") -> None:
-    from outrider.model.wording import clock
+    from outrider.model.wording import clock, run_name
 
-    say(f"The finish to expect. {forecast.describe()}")
+    say(f"What to expect. {forecast.describe()}")
+    keys = "mean", "soonest", "latest", *_MEASURES
     print_table(
-        ["policy", ">trucks", ">drones", ">mean", ">soonest", ">latest"],
+        ["policy", ">trucks", ">drones", ">mean finish", ">soonest", ">latest", *_MEASURE_HEADINGS],
         [
             (
-                row.policy,
+                run_name(row.policy, row.objective, problem),
                 row.trucks,
                 row.drones,
-                *(clock(t, problem) for t in (row.mean, row.soonest, row.latest)),
+                *(clock(getattr(row, key), problem) for key in keys),
             )
-            for row in forecast.expectations
+            for row in forecast.expectations + forecast.other_objectives
         ],
     )

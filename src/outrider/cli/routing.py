@@ -10,6 +10,7 @@ from outrider.cli import output
 from outrider.cli.options import (
     FLEET,
     LOADS,
+    OBJECTIVE,
     READING,
     SOLVING,
     Altitude,
@@ -25,7 +26,7 @@ from outrider.cli.output import print_json, say
 from outrider.cli.session import session
 
 
-@with_options(*FLEET, *SOLVING)
+@with_options(*FLEET, OBJECTIVE, *SOLVING)
 def demo(
     out: Annotated[Path, Option(help="A folder for the report and the region's files.")] = Path(
         "outrider-demo"
@@ -44,7 +45,7 @@ def demo(
     )
 
 
-@with_options(*READING, *LOADS, *SOLVING)
+@with_options(*READING, *LOADS, OBJECTIVE, *SOLVING)
 def plan(
     file: File,
     out: Annotated[Path, Option(help="A folder for the report and the crews' files.")],
@@ -67,6 +68,7 @@ def plan(
         return print_json(result.to_dict())
     output.print_routes(result, result.problem)
     say(f"These are {result.policy}'s first orders, timed as if trucks unloaded at every stop.")
+    output.print_measures(result, result.problem, damage_known=False)
     if result.problem.demand.any() and has_capacities(result.problem.fleet):
         say("They are meant to change as reports come in, so the trucks' loads may be uneven.")
     for name, reason in result.skipped:
@@ -90,7 +92,7 @@ def plan(
     return say(f"Open {out / 'report.html'} in a browser. The crews' files lie beside it.")
 
 
-@with_options(*READING, *LOADS, *SOLVING)
+@with_options(*READING, *LOADS, OBJECTIVE, *SOLVING)
 def solve(
     file: File,
     full_information: Annotated[
@@ -100,19 +102,23 @@ def solve(
     json: Json = False,
     **options: Any,
 ) -> None:
-    """Tours through every village that bring the last vehicle home soonest."""
+    """The best tours through every village, by default for the soonest last return."""
     with session(keeps_best=True) as current:
         options |= {"full_information": full_information, "damage_probability": damage_probability}
         result = outrider.solve(file, **options, **current.hooks)
     if json:
         return print_json(result.to_dict())
     output.print_routes(result, result.problem)
-    if result.problem.demand.any() and result.problem.fleet.drones and not full_information:
+    output.print_measures(result, result.problem, damage_known=full_information)
+    if result.objective != "last-return" and not full_information:
+        say("Every village is taken to need a truck. For known damage, give --full-information.")
+    elif result.problem.demand.any() and result.problem.fleet.drones and not full_information:
         say("Villages on a drone's route get no aid. For known damage, give --full-information.")
-    return say(f"Makespan {output.proof(result)} (method {result.method}).")
+    measure = output.measure_name(result).capitalize()
+    return say(f"{measure} {output.proof(result)} (method {result.method}).")
 
 
-@with_options(*READING, *LOADS, *SOLVING)
+@with_options(*READING, *LOADS, OBJECTIVE, *SOLVING)
 def simulate(
     file: File,
     policy: Policy = None,
@@ -132,14 +138,16 @@ def simulate(
         return print_json(result.to_dict())
     problem = result.scenario.problem
     output.print_routes(result, problem)
+    output.print_measures(result, problem, damage_known=True)
     say(
-        f"Makespan {clock(result.makespan, problem)} under {result.policy}, "
+        f"{output.measure_name(result).capitalize()} {clock(result.value, problem)} "
+        f"under {result.policy}, "
         f"with {len(result.scenario.damaged)} damaged."
     )
     return _point_to_report(out)
 
 
-@with_options(*READING, *LOADS, *SOLVING)
+@with_options(*READING, *LOADS, OBJECTIVE, *SOLVING)
 def compare(
     file: File,
     policies: Policies = None,

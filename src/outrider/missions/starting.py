@@ -43,8 +43,12 @@ def draft_mission(source: Source, policy: str | None, altitude: float, options: 
             "A mission takes one depot, and trucks and drones that are alike and have no capacity. "
             "Leave out the fleet table and the capacities, or use `outrider plan`."
         )
-    policy = policy or default_policy(region.problem.fleet)
-    runnable(policy, region.problem.fleet)
+    if region.problem.objective != "last-return":
+        raise InputError(
+            "A mission plans for the last return. Leave out the objective, or use `outrider plan`."
+        )
+    policy = policy or default_policy(region.problem)
+    runnable(policy, region.problem)
     situation = Situation.start(replace(region, damaged=None))
     decide(situation, policy, Solver(settings))
     return Draft(situation, policy, settings, altitude)

@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from outrider.model.wording import clock
+from outrider.model.wording import MEASURE_NAMES, clock, how_waits_count, run_name
 
 
 def render(template: str, **values: Any) -> str:
@@ -24,7 +24,13 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"asset": _asset, "leaflet": _leaflet, "clock": clock}
+    environment.globals |= {
+        "asset": _asset,
+        "leaflet": _leaflet,
+        "clock": clock,
+        "run_name": run_name,
+    }
+    environment.globals |= {"measure_names": MEASURE_NAMES, "how_waits_count": how_waits_count}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 

@@ -1,14 +1,17 @@
 """report.html: a map, a timeline for each vehicle, and a slider that replays the operation."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from outrider.model.measures import Measures, deliveries, measures
 from outrider.model.plan import Plan
+from outrider.model.problem import Problem
 from outrider.model.timed_trips import timed_trips
-from outrider.model.wording import amount, clock, summary
+from outrider.model.wording import amount, clock, run_name, summary
 from outrider.region.region import Region
 from outrider.report.drawing import region_data, routes_data, village_times
 from outrider.report.pages import render
-from outrider.runs.results import Comparison, FirstOrders
+from outrider.report.reached import Series, chart
+from outrider.runs.results import Comparison, FirstOrders, Forecast, Simulation
 
 
 def report_html(
@@ -32,6 +35,11 @@ def report_html(
         "runs": runs,
         "damaged": None if damaged is None else sorted(damaged),
     }
+    if orders and orders.forecast:
+        series = _expected(problem, orders.forecast)
+    else:
+        served = problem.villages if damaged is None else damaged
+        series = [_played(problem, name, plan, served) for name, plan in plans.items()]
     return render(
         "report/assets/report.html",
         data=data,
@@ -39,11 +47,29 @@ def report_html(
         summary=summary(problem),
         headline=headline,
         comparison=comparison,
+        chart=chart(problem, series),
         forecast=orders and orders.forecast,
         aid=orders and orders.aid,
         drone_bases=orders and orders.drone_bases,
         has_aid=problem.demand.any() and problem.fleet.trucks,
     )
+
+
+def _played(problem: Problem, name: str, plan: Plan, damaged: frozenset[int]) -> Series:
+    reached = [(own.arrive, own.people) for own in deliveries(problem, plan, damaged)]
+    return Series(name, reached, measures(problem, plan, damaged))
+
+
+def _expected(problem: Problem, forecast: Forecast) -> list[Series]:
+    return [
+        Series(
+            run_name(row.policy, row.objective, problem),
+            row.reached,
+            Measures(row.mean, row.last_delivery, row.mean_wait, row.longest_wait),
+        )
+        for row in forecast.expectations + forecast.other_objectives
+        if row.has(problem.fleet)
+    ]
 
 
 def _trucks_trips(region: Region, plan: Plan) -> list[list[str]]:
@@ -62,9 +88,11 @@ def _trucks_trips(region: Region, plan: Plan) -> list[list[str]]:
     return [*rows, ["All", str(len(rows)), "", "", amount(total, region.aid_unit)]]
 
 
-def comparison_html(region: Region, comparison: Comparison) -> str:
-    ranked = sorted(comparison.policies, key=lambda outcome: outcome.makespan)
+def comparison_html(region: Region, comparison: Comparison, others: Sequence[Simulation]) -> str:
+    """`others` are runs under other objectives."""
+    ranked = sorted(comparison.policies, key=lambda outcome: outcome.value)
     plans: dict[str, Plan] = {outcome.policy: outcome for outcome in ranked}
     plans["optimum" if comparison.optimum.optimal else "best known"] = comparison.optimum
+    plans |= {run_name(run.policy, run.objective, region.problem): run for run in others}
     damaged = comparison.scenario.damaged
     return report_html(region, plans, "Policies compared", damaged=damaged, comparison=comparison)

@@ -2,16 +2,17 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 from outrider.engine.policy import Policy
 from outrider.engine.simulator import run
 from outrider.model.checker import check
 from outrider.model.errors import InputError, InputWarning, PolicyError
-from outrider.model.fleet import Fleet
 from outrider.model.numbers import ratio
 from outrider.model.plan import Plan
 from outrider.model.problem import Problem, Scenario
-from outrider.policies.catalogue import PolicyLike, make_policy, name_of, obstacle
+from outrider.policies.adaptive.policy import Adaptive
+from outrider.policies.catalogue import PolicyLike, make_policy, name_of, obstacle, other_objectives
 from outrider.policies.truck_only import TruckOnly
 from outrider.runs.optimum import best_known, full_information_optimum
 from outrider.runs.results import Comparison, Outcome, Simulation
@@ -23,9 +24,9 @@ def verify(instance: Problem | Scenario, plan: Plan) -> None:
         raise AssertionError(f"Outrider made a faulty plan; please report this. {' '.join(faults)}")
 
 
-def runnable(policy: PolicyLike, fleet: Fleet) -> Policy:
+def runnable(policy: PolicyLike, problem: Problem) -> Policy:
     made = make_policy(policy)
-    if reason := obstacle(made, fleet):
+    if reason := obstacle(made, problem):
         raise InputError(f"The policy {name_of(made)} cannot run: {reason}.")
     return made
 
@@ -45,10 +46,10 @@ def simulate(scenario: Scenario, policy: Policy, solver: Solver) -> Simulation:
 
 
 def compare(scenario: Scenario, policies: Sequence[PolicyLike], solver: Solver) -> Comparison:
-    fleet = scenario.problem.fleet
+    problem, fleet = scenario.problem, scenario.problem.fleet
     made = [make_policy(policy) for policy in policies]
-    left_out = {name_of(policy): why for policy in made if (why := obstacle(policy, fleet))}
-    made = [policy for policy in made if not obstacle(policy, fleet)]
+    left_out = {name_of(policy): why for policy in made if (why := obstacle(policy, problem))}
+    made = [policy for policy in made if not obstacle(policy, problem)]
     # Under a time limit each run gets an equal part of what is left.
     steps = len(made) + 2
     baseline = simulate(scenario, TruckOnly(), solver.share(2 / steps)) if fleet.trucks else None
@@ -66,10 +67,19 @@ def compare(scenario: Scenario, policies: Sequence[PolicyLike], solver: Solver) 
             done.routes,
             scenario,
             done.policy,
-            ratio(done.makespan, optimum.makespan),
-            ratio(done.makespan, optimum.lower_bound),
-            ratio(done.makespan, baseline.makespan) if baseline else None,
+            ratio(done.value, optimum.value),
+            ratio(done.value, optimum.lower_bound),
+            ratio(done.value, baseline.value) if baseline else None,
         )
         for done in runs
     )
     return Comparison(scenario, optimum, outcomes, left_out)
+
+
+def under_other_objectives(scenario: Scenario, solver: Solver) -> list[Simulation]:
+    """What `adaptive` would have done with the same damage. No other built-in policy asks."""
+    problems = other_objectives(scenario.problem)
+    return [
+        simulate(replace(scenario, problem=own), Adaptive(), solver.share(1 / (len(problems) - n)))
+        for n, own in enumerate(problems)
+    ]

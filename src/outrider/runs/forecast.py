@@ -1,4 +1,4 @@
-"""When to expect the operation to end, under each policy and with a vehicle more or fewer."""
+"""What to expect of each policy and objective, and with a vehicle more or fewer."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -7,10 +7,18 @@ from statistics import fmean
 from outrider.engine.simulator import run
 from outrider.model.errors import InputError
 from outrider.model.fleet import MAX_VEHICLES, Fleet, resized
+from outrider.model.measures import deliveries
 from outrider.model.parts import in_parts
 from outrider.model.problem import Problem, Scenario, check_probability, has_priors
-from outrider.policies.catalogue import BUILT_IN, PolicyLike, make_policy, name_of, obstacle
-from outrider.runs.results import Expectation, Forecast
+from outrider.policies.catalogue import (
+    BUILT_IN,
+    PolicyLike,
+    make_policy,
+    name_of,
+    obstacle,
+    other_objectives,
+)
+from outrider.runs.results import Expectation, Forecast, Simulation
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
 
@@ -48,42 +56,66 @@ def forecast(
         problem.sample_damage(probability, seed=first_seed + n).damaged for n in range(samples)
     ]
     quick = replace(settings, effort=_EFFORT * settings.effort, threads=1, progress=None)
-    fleets = _fleets(problem.fleet)
-    finished: list[None] = []
+    groups = _groups(problem, policy)
+    total, finished = samples * sum(map(len, groups)), list[None]()
 
-    def expect(fleet: Fleet) -> list[Expectation]:
-        solver, variant = Solver(quick), problem.with_fleet(fleet)
-        chosen = "truck-only" if obstacle(make_policy(policy), fleet) else policy
-        others = [name for name in BUILT_IN if name != name_of(make_policy(chosen))]
-        rows = []
-        for candidate in [chosen, *others] if fleet == problem.fleet else [chosen]:
-            if obstacle(make_policy(candidate), fleet):
-                continue
-            ends = []
+    def expect(group: list[tuple[Problem, PolicyLike]]) -> list[Expectation]:
+        solver, rows = Solver(quick), []
+        for variant, candidate in group:
+            played = []
             for damaged in damages:
                 if settings.stopped:
                     return []
-                ends.append(
-                    run(Scenario(variant, damaged), make_policy(candidate), solver).makespan
+                scenario, made = Scenario(variant, damaged), make_policy(candidate)
+                played.append(
+                    Simulation(run(scenario, made, solver).routes, scenario, name_of(made))
                 )
                 finished.append(None)
-                settings.report(
-                    "Forecasting", len(finished) / (samples * (len(fleets) + len(others)))
-                )
-            name = name_of(make_policy(candidate))
-            rows.append(
-                Expectation(name, fleet.trucks, fleet.drones, fmean(ends), min(ends), max(ends))
-            )
+                settings.report("Forecasting", len(finished) / total)
+            rows.append(_expectation(played))
         return rows
 
     # A user's instance of a policy may keep state, so it is never run by two threads at once.
     with ThreadPoolExecutor(settings.workers if isinstance(policy, str) else 1) as pool:
-        rows = [row for own in pool.map(expect, fleets) for row in own]
-    return None if settings.stopped else Forecast(samples, probability, tuple(rows))
+        rows = [row for own in pool.map(expect, groups) for row in own]
+    asked = tuple(row for row in rows if row.objective == problem.objective)
+    others = tuple(row for row in rows if row.objective != problem.objective)
+    return None if settings.stopped else Forecast(samples, probability, asked, others)
 
 
-def _fleets(fleet: Fleet) -> list[Fleet]:
-    sizes = [(fleet.trucks + more, fleet.drones) for more in (0, -1, 1)]
+def _groups(problem: Problem, policy: PolicyLike) -> list[list[tuple[Problem, PolicyLike]]]:
+    """The rows to play. Those of a group share a problem, and so a solver's answers."""
+    others = [name for name in BUILT_IN if name != name_of(make_policy(policy))]
+    groups: list[list[tuple[Problem, PolicyLike]]] = [
+        [(problem, own) for own in (policy, *others) if not obstacle(make_policy(own), problem)]
+    ]
+    for variant in map(problem.with_fleet, _other_fleets(problem.fleet)):
+        groups.append(
+            [(variant, "truck-only" if obstacle(make_policy(policy), variant) else policy)]
+        )
+    return groups + [[(variant, "adaptive")] for variant in other_objectives(problem)]
+
+
+def _expectation(played: list[Simulation]) -> Expectation:
+    problem, ends = played[0].scenario.problem, [own.makespan for own in played]
+    made = [one for own in played for one in deliveries(problem, own, own.scenario.damaged)]
+    return Expectation(
+        played[0].policy,
+        problem.fleet.trucks,
+        problem.fleet.drones,
+        fmean(ends),
+        min(ends),
+        max(ends),
+        problem.objective,
+        fmean(own.last_delivery for own in played),
+        fmean(own.mean_wait for own in played),
+        fmean(own.longest_wait for own in played),
+        tuple(sorted((one.arrive, one.people / len(played)) for one in made)),
+    )
+
+
+def _other_fleets(fleet: Fleet) -> list[Fleet]:
+    sizes = [(fleet.trucks + more, fleet.drones) for more in (-1, 1)]
     sizes += [(fleet.trucks, fleet.drones + more) for more in (-1, 1)]
     return [
         resized(fleet, trucks, drones)

@@ -1,4 +1,4 @@
-"""The optimum that policies are measured against: no run can end sooner."""
+"""The optimum that policies are measured against: no run can do better."""
 
 import math
 import warnings
@@ -12,10 +12,10 @@ from outrider.model.fleet import with_limits
 from outrider.model.network import Network
 from outrider.model.numbers import no_later
 from outrider.model.parts import scenario_in_parts
-from outrider.model.plan import Plan
 from outrider.model.problem import Problem, Scenario, has_loads
 from outrider.model.shortest_paths import metric_closure
 from outrider.runs.results import Simulation, Solved
+from outrider.solver.bounds.arrivals import soonest_bound
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, Solution, check_bound, types_of
@@ -26,27 +26,34 @@ _MOST_PLACES_CLOSED = 2000
 _CLOSURE_STEPS_PER_SECOND = 4e7  # of a time limit, of which it then takes about a tenth
 
 
-def solved(request: Request, solution: Solution) -> Solved:
+def solved(request: Request, solution: Solution, instance: Problem | Scenario) -> Solved:
+    """The `instance` is the user's, of which the request may have a copy in parts."""
     routes = timed_routes(request, solution.tours)
-    bound = Plan(routes).makespan if solution.optimal else solution.lower_bound
-    return Solved(routes, request.problem, bound, solution.optimal, solution.method)
+    problem, damaged = (
+        (instance.problem, instance.damaged) if isinstance(instance, Scenario) else (instance, None)
+    )
+    found = Solved(
+        routes, problem, solution.lower_bound, solution.optimal, solution.method, damaged
+    )
+    return replace(found, lower_bound=found.value) if found.optimal else found
 
 
 def full_information_optimum(scenario: Scenario, solver: Solver) -> Solved:
     """The solver visits each village once, but a policy may pass one again where that is quicker.
 
-    So it is solved on the metric closure. Where that would take too long, only the round trips
-    bound the optimum.
+    So it is solved on the metric closure. Where that would take too long, only the quickest ways
+    to each village bound the optimum.
     """
-    problem, scenario = scenario.problem, scenario_in_parts(scenario)
+    given, scenario = scenario, scenario_in_parts(scenario)
     size, seconds = len(scenario.problem.places), solver.settings.time_limit or math.inf
     closed = size <= _MOST_PLACES_CLOSED and size**3 <= seconds * _CLOSURE_STEPS_PER_SECOND
     relaxed = _relaxed(scenario.problem, closed)
     request = Request.full_information(Scenario(relaxed, scenario.damaged))
     solution = solver.solve(request, prove=True)
     if not closed and not all(vehicle.network.metric for vehicle in types_of(request)):
-        solution = Solution.of(request, solution.tours, round_trip_bound(request), solution.method)
-    return replace(solved(request, solution), problem=problem)
+        bound = round_trip_bound if request.objective == "last-return" else soonest_bound
+        solution = Solution.of(request, solution.tours, bound(request), solution.method)
+    return solved(request, solution, given)
 
 
 def _relaxed(problem: Problem, closed: bool) -> Problem:
@@ -64,15 +71,15 @@ def _relaxed(problem: Problem, closed: bool) -> Problem:
 
 def best_known(optimum: Solved, runs: Sequence[Simulation], solver: Solver) -> Solved:
     """A run may beat a plan that is not proven, and then takes its place. None may beat the bound."""
-    beaten = [run for run in runs if not no_later(optimum.lower_bound, run.makespan)]
+    beaten = [run for run in runs if not no_later(optimum.lower_bound, run.value)]
     if beaten and (problem := _without_false_metric(optimum.problem)):
         found = full_information_optimum(Scenario(problem, beaten[0].scenario.damaged), solver)
         optimum = replace(found, problem=optimum.problem)
     for run in runs:
-        check_bound(optimum.lower_bound, run.makespan)
-        if run.makespan < optimum.makespan:
-            bound = min(optimum.lower_bound, run.makespan)
-            optimal = no_later(run.makespan, bound)
+        check_bound(optimum.lower_bound, run.value)
+        if run.value < optimum.value:
+            bound = min(optimum.lower_bound, run.value)
+            optimal = no_later(run.value, bound)
             optimum = replace(optimum, routes=run.routes, lower_bound=bound, optimal=optimal)
     return optimum
 

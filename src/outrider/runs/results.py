@@ -1,11 +1,15 @@
 """What the verbs return. `to_dict` gives the document that `--json` prints."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any
 
 from outrider.formats.sites import Skipped
 from outrider.model.fleet import Fleet
+from outrider.model.measures import Measures, measures
 from outrider.model.numbers import ratio
+from outrider.model.objectives import Objective
 from outrider.model.plan import Plan
 from outrider.model.problem import Problem, Scenario
 from outrider.model.wording import counted, each_damaged_with
@@ -13,38 +17,87 @@ from outrider.runs.aid import Aid
 from outrider.runs.drone_bases import DroneBases
 
 
+class Measured(Plan):
+    """A plan with its measures. Waits run from the start until a truck arrives with the aid."""
+
+    def _damage(self) -> tuple[Problem, frozenset[int]]:
+        raise NotImplementedError
+
+    @cached_property
+    def _measures(self) -> Measures:
+        problem, damaged = self._damage()
+        return measures(problem, self, damaged)
+
+    @property
+    def objective(self) -> Objective:
+        return self._damage()[0].objective
+
+    @property
+    def value(self) -> float:
+        """The measure that the objective names."""
+        objective = self.objective
+        return self.makespan if objective == "last-return" else self._measures.value(objective)
+
+    @property
+    def last_delivery(self) -> float:
+        """When the last unloading ends."""
+        return self._measures.last_delivery
+
+    @property
+    def mean_wait(self) -> float:
+        """Weighted by the villages' people, where those are given."""
+        return self._measures.mean_wait
+
+    @property
+    def longest_wait(self) -> float:
+        return self._measures.longest_wait
+
+    def _figures(self) -> dict[str, Any]:
+        return {"objective": self.objective, "value": self.value} | self._measures._asdict()
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._figures() | super().to_dict()
+
+
 @dataclass(frozen=True)
-class Solved(Plan):
-    """The best routes found. No plan ends before `lower_bound`.
+class Solved(Measured):
+    """The best routes found. No plan has a `value` below `lower_bound`.
 
     From `solve`, on a matrix where a detour can beat the direct leg, that is no plan that visits
-    each village once.
+    each village once. Where `damaged` is None, the waits are those of all the trucks' stops.
     """
 
     problem: Problem
     lower_bound: float
     optimal: bool
     method: str
+    damaged: frozenset[int] | None = None
+
+    def _damage(self) -> tuple[Problem, frozenset[int]]:
+        return self.problem, self.problem.villages if self.damaged is None else self.damaged
 
     @property
     def gap(self) -> float:
-        """The makespan is proven to be within this share of the optimum."""
-        return ratio(self.makespan, self.lower_bound) - 1
+        """The value is proven to be within this share of the optimum."""
+        return ratio(self.value, self.lower_bound) - 1
 
     def proof(self) -> dict[str, Any]:
-        bound = self.makespan if self.optimal else self.lower_bound
-        return {"makespan": self.makespan, "lower_bound": bound, "optimal": self.optimal}
+        bound = self.value if self.optimal else self.lower_bound
+        return self._figures() | {"lower_bound": bound, "optimal": self.optimal}
 
     def to_dict(self) -> dict[str, Any]:
         return self.proof() | {"method": self.method} | super().to_dict()
 
 
 @dataclass(frozen=True)
-class Simulation(Plan):
+class Simulation(Measured):
     """What the vehicles did under one policy."""
 
     scenario: Scenario
     policy: str
+
+    def _damage(self) -> tuple[Problem, frozenset[int]]:
+        return self.scenario.problem, self.scenario.damaged
 
     def to_dict(self) -> dict[str, Any]:
         return {"policy": self.policy, "damaged": self.scenario.damaged_ids} | super().to_dict()
@@ -54,7 +107,7 @@ class Simulation(Plan):
 class Outcome(Simulation):
     """A run beside the optimum. Its true competitive ratio lies between the two given.
 
-    `drone_impact` is its makespan over truck-only's, or None where there are no trucks.
+    `drone_impact` is its value over truck-only's, or None where there are no trucks.
     """
 
     competitive_ratio: float
@@ -62,14 +115,10 @@ class Outcome(Simulation):
     drone_impact: float | None
 
     def to_dict(self) -> dict[str, Any]:
-        most = self.competitive_ratio_at_most
-        return {
-            "policy": self.policy,
-            "makespan": self.makespan,
-            "competitive_ratio": self.competitive_ratio,
-            "competitive_ratio_at_most": most if most < float("inf") else None,
-            "drone_impact": self.drone_impact,
-        }
+        names = "competitive_ratio", "competitive_ratio_at_most", "drone_impact"
+        ratios = {name: getattr(self, name) for name in names}
+        finite = {name: None if own == math.inf else own for name, own in ratios.items()}
+        return {"policy": self.policy} | self._figures() | finite
 
 
 @dataclass(frozen=True)
@@ -95,7 +144,11 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Expectation:
-    """The finish times of one policy and fleet over sampled damage."""
+    """One policy, objective and fleet over sampled damage.
+
+    `mean`, `soonest` and `latest` are of the last return; the later measures are means. `reached`
+    holds times, each with the people of damaged villages who are expected to get their aid then.
+    """
 
     policy: str
     trucks: int
@@ -103,6 +156,11 @@ class Expectation:
     mean: float
     soonest: float
     latest: float
+    objective: Objective
+    last_delivery: float
+    mean_wait: float
+    longest_wait: float
+    reached: tuple[tuple[float, float], ...] = field(repr=False)
 
     def has(self, fleet: Fleet) -> bool:
         return (self.trucks, self.drones) == (fleet.trucks, fleet.drones)
@@ -110,11 +168,15 @@ class Expectation:
 
 @dataclass(frozen=True)
 class Forecast:
-    """`damage_probability` is None where each village's own was used."""
+    """`damage_probability` is None where each village's own was used.
+
+    `expectations` are under the objective that was asked for, and `other_objectives` are `adaptive`'s.
+    """
 
     samples: int
     damage_probability: float | None
     expectations: tuple[Expectation, ...]
+    other_objectives: tuple[Expectation, ...] = ()
 
     def describe(self) -> str:
         return (
@@ -124,7 +186,7 @@ class Forecast:
 
 
 @dataclass(frozen=True)
-class FirstOrders(Plan):
+class FirstOrders(Measured):
     """The orders before anything is known, timed as if a truck unloaded at each of its stops."""
 
     problem: Problem
@@ -134,8 +196,14 @@ class FirstOrders(Plan):
     aid: Aid | None = None
     drone_bases: DroneBases | None = None
 
+    def _damage(self) -> tuple[Problem, frozenset[int]]:
+        return self.problem, self.problem.villages
+
     def to_dict(self) -> dict[str, Any]:
         skipped = [entry._asdict() for entry in self.skipped]
         advice = {"forecast": self.forecast, "aid": self.aid, "drone_bases": self.drone_bases}
         plain = {key: asdict(own) if own else None for key, own in advice.items()}
+        if forecast := plain["forecast"]:
+            for row in forecast["expectations"] + forecast["other_objectives"]:
+                del row["reached"]
         return {"policy": self.policy} | super().to_dict() | {"skipped": skipped} | plain

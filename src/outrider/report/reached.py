@@ -1,0 +1,88 @@
+"""The chart of people reached against time."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, cycle
+from typing import NamedTuple
+
+from outrider.model.measures import Measures
+from outrider.model.problem import Problem, has_people
+from outrider.model.wording import clock
+
+WIDTH, HEIGHT = 640, 260
+
+# Okabe and Ito's colours, as on the map. The dashes tell the lines apart on a grey print.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ("none", "8 3", "2 3", "10 3 2 3")
+_TICKS = 5
+_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
+
+
+class Series(NamedTuple):
+    name: str
+    reached: Sequence[tuple[float, float]]  # times in order, each with the people who get aid then
+    measures: Measures
+
+
+class Line(NamedTuple):
+    series: Series
+    path: str
+    colour: str
+    dashes: str
+
+
+class Chart(NamedTuple):
+    """Ticks are positions in the drawing, with their labels."""
+
+    lines: list[Line]
+    times: list[tuple[float, str]]
+    counts: list[tuple[float, str]]
+    counted: str
+    width: int = WIDTH
+    height: int = HEIGHT
+
+
+def chart(problem: Problem, series: Sequence[Series]) -> Chart | None:
+    """None if nobody gets aid."""
+    most = max((sum(people for _, people in own.reached) for own in series), default=0.0)
+    if not most:
+        return None
+    end = max(own.measures.longest_wait for own in series) or 1.0
+    end = max([end, *(own.reached[-1][0] for own in series if own.reached)]) * 1.03
+    lines = [
+        Line(own, _steps(own.reached, end, most), colour, dashes)
+        for own, colour, dashes in zip(series, cycle(_COLOURS), cycle(_DASHES), strict=False)
+    ]
+    minutes = next((m for m in _MINUTES if m * _TICKS >= end and problem.geographic), None)
+    days = 1440 * _round_step(end / 1440) if problem.geographic else _round_step(end)
+    return Chart(
+        lines,
+        [(WIDTH * t / end, _time(t, problem)) for t in _multiples(minutes or days, end)],
+        [
+            (HEIGHT * (1 - n / most), f"{n:,.0f}")
+            for n in _multiples(max(1, _round_step(most)), most)
+        ],
+        "People" if has_people(problem) else "Villages",
+    )
+
+
+def _steps(reached: Sequence[tuple[float, float]], end: float, most: float) -> str:
+    totals = accumulate(people for _, people in reached)
+    corners = {
+        round(WIDTH * time / end, 1): HEIGHT * (1 - total / most)
+        for (time, _), total in zip(reached, totals, strict=True)
+    }
+    return f"M0 {HEIGHT}" + "".join(f"H{x:g}V{y:.1f}" for x, y in corners.items()) + f"H{WIDTH}"
+
+
+def _round_step(end: float) -> float:
+    power = math.pow(10, math.floor(math.log10(end / _TICKS)))
+    return next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor * _TICKS >= end)
+
+
+def _multiples(step: float, end: float) -> Iterable[float]:
+    return (step * n for n in range(int(end / step + 1e-9) + 1))
+
+
+def _time(time: float, problem: Problem) -> str:
+    return clock(time, problem).removesuffix(" 00 min")

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import outrider
-from outrider.cli.options import FLEET, Json, Policies, Seed, Threads, with_options
+from outrider.cli.options import FLEET, OBJECTIVE, Json, Policies, Seed, Threads, with_options
 from outrider.cli.output import print_json, print_table, say
 from outrider.cli.session import session
 
@@ -74,6 +74,7 @@ def bounds(json: Json = False, **options: Any) -> None:
     return say(result.advice)
 
 
+@with_options(OBJECTIVE)
 def study(
     suite: Annotated[
         str, Argument(help="random, base, var, large, small, paper, or a .toml file.")
@@ -88,6 +89,7 @@ def study(
     threads: Threads = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     json: Json = False,
+    **options: Any,
 ) -> None:
     """Run an experiment. If it is interrupted, the same command resumes it."""
     with session() as current:
@@ -101,6 +103,7 @@ def study(
             threads=threads,
             scheduler=scheduler,
             progress=current.progress,
+            **options,
         )
     if json:
         return print_json(

@@ -15,6 +15,7 @@ from outrider.formats.validation import explained
 from outrider.generators.classes import CLASSES, check_class
 from outrider.model.errors import InputError, suggestion
 from outrider.model.fleet import Fleet
+from outrider.model.objectives import Objective, check_objective
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED
 from outrider.region.keywords import Keywords, resolve
 from outrider.region.region import Region
@@ -67,10 +68,14 @@ class Grid(BaseModel):
 
 
 class _File(Grid):
-    version: Annotated[int, Field(ge=1, le=1)] = 1
+    version: Annotated[int, Field(ge=1, le=2)] = 2
     instances: Sequence[str] = ()
     policies: Sequence[str] = tuple(BUILT_IN)
     seed: int = 0
+    objective: Objective = "last-return"
+    hazard: str | None = None
+    epicentre: str | tuple[float, float] | None = None
+    magnitude: float | None = None
     fleet: str | None = None
     demand: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
     truck_capacity: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
@@ -98,28 +103,34 @@ class Design:
     units: tuple[Unit, ...]
     policies: tuple[str, ...]
     seed: int = 0
+    objective: Objective = "last-return"
 
     @property
     def has_bounds(self) -> bool:
-        """The paper's bounds and figures are for one depot, like vehicles and no loads."""
+        """The paper's bounds and figures are for the last return, one depot, like vehicles and no loads."""
+        if self.objective != "last-return":
+            return False
         regions = [unit.region for unit in self.units if unit.region]
         return not any(unit.loads for unit in self.units) and not any(
             needs_version_2(region.problem) for region in regions
         )
 
 
-def design_of(suite: files.PathLike) -> Design:
+def design_of(suite: files.PathLike, objective: Objective | None = None) -> Design:
+    if objective is not None:
+        check_objective(objective)
     name = str(suite)
     if name.lower() in SUITES:
-        name = name.lower()
-        return Design(name, _units(SUITES[name]), PUBLISHED if name == "paper" else tuple(BUILT_IN))
+        name, usual = name.lower(), objective in (None, "last-return")
+        policies = PUBLISHED if name == "paper" and usual else tuple(BUILT_IN)
+        return Design(name, _units(SUITES[name]), policies, objective=objective or "last-return")
     if not name.endswith(".toml") and not Path(name).is_file():
         raise InputError(
             f"There is no suite {name!r}.{suggestion(name, SUITES)} "
             f"Choose {', '.join(SUITES)}, or give a .toml file."
         )
     with files.about(name):
-        return _from_file(Path(name))
+        return _from_file(Path(name), objective)
 
 
 def _units(grids: Iterable[Grid]) -> tuple[Unit, ...]:
@@ -131,13 +142,14 @@ def _units(grids: Iterable[Grid]) -> tuple[Unit, ...]:
     return tuple(Unit(*graph, tuple(sorted(own))) for graph, own in cases.items() if own)
 
 
-def _from_file(path: Path) -> Design:
+def _from_file(path: Path, objective: Objective | None) -> Design:
     try:
         listed = _File.model_validate(tomllib.loads(files.read_text(path, files.MB)))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"It is not valid TOML: {error}. Mend it there.") from None
     except ValidationError as error:
         raise explained(error, _File.model_fields) from None
+    listed.objective = objective or listed.objective
     for case in listed.cases():
         Fleet(case.trucks, case.drones, case.alpha)
     generated = not listed.instances or listed.model_fields_set & {"classes", "sizes", "graphs"}
@@ -147,14 +159,15 @@ def _from_file(path: Path) -> Design:
     )
     if not units or not listed.policies:
         raise InputError("There is nothing to run. Give each list at least one entry.")
-    return Design(
-        path.stem, units, tuple(_beside(path, name) for name in listed.policies), listed.seed
-    )
+    policies = tuple(_beside(path, name) for name in listed.policies)
+    return Design(path.stem, units, policies, listed.seed, listed.objective)
 
 
 def _generated_units(listed: _File) -> tuple[Unit, ...]:
     if listed.fleet is not None:
         raise InputError("A fleet table names places, so it is for instances alone. Leave one out.")
+    if listed.model_fields_set & {"hazard", "epicentre", "magnitude"}:
+        raise InputError("A hazard lies on a map, so it is for instances alone. Leave one out.")
     if listed.truck_capacity is None:
         return _units([listed])
     if listed.demand is None:
@@ -172,6 +185,10 @@ def _file_unit(folder: Path, name: str, listed: _File) -> Unit:
         demand=listed.demand,
         truck_capacity=listed.truck_capacity,
         reload_time=listed.reload_time,
+        objective=listed.objective,
+        hazard=None if listed.hazard is None else folder / listed.hazard,
+        epicentre=listed.epicentre,
+        magnitude=listed.magnitude,
     )
     region, _ = resolve(folder / name, options)
     given, fleet = listed.model_fields_set, region.problem.fleet

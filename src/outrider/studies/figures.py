@@ -63,7 +63,7 @@ def _proven(policy: str, measure: str, trucks: int, drones: int, alpha: float) -
 
 def _boxes(ax: Any, samples: list[list[float]], positions: Sequence[float], width: float) -> None:
     ax.boxplot(
-        samples,
+        [[ratio for ratio in own if np.isfinite(ratio)] for own in samples],  # a best wait may be 0
         positions=positions,
         widths=width,
         patch_artist=True,

@@ -15,7 +15,7 @@ from outrider.policies.catalogue import BUILT_IN, make_policy, name_of
 from outrider.studies.design import Design
 from outrider.studies.rows import Row, read_results, results_csv
 
-FORMAT, VERSION = "outrider-study", 1
+FORMAT, VERSION = "outrider-study", 2
 
 
 class Folder:
@@ -25,18 +25,18 @@ class Folder:
         if len(set(names)) < len(names):
             raise InputError(f"Two of the policies {', '.join(names)} have one name. Rename one.")
         about = {"format": FORMAT, "version": VERSION, "name": design.name, "seed": design.seed}
-        about |= {"policies": names, "fingerprint": _fingerprint(design)}
+        about |= {"policies": names, "objective": design.objective}
+        about |= {"fingerprint": _fingerprint(design)}
         record = path / "study.json"
         with files.about(record):
             begun = (path / "results.csv").exists() or (path / "graphs").exists()
-            if begun and record.exists():
-                _check_same(files.parse_json(files.read_text(record, files.MB)), about)
-            elif begun:
+            if begun and not record.exists():
                 raise InputError(
                     "It is missing, so the results beside it are unknown. Choose another --out."
                 )
-            else:
-                files.write_file(record, json.dumps(about, indent=2) + "\n")
+            if begun:
+                _check_same(files.parse_json(files.read_text(record, files.MB)), about)
+            files.write_file(record, json.dumps(about, indent=2) + "\n")
 
     def _part(self, number: int) -> Path:
         return self.path / "graphs" / f"{number:05}.csv"
@@ -54,19 +54,23 @@ class Folder:
 def _check_same(stored: object, about: dict[str, object]) -> None:
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise InputError("It is not the record of a study. Choose another --out.")
-    if stored.get("version") != VERSION:
+    if stored.get("version") not in range(1, VERSION + 1):
         raise InputError(
-            f"It has version {stored.get('version')}, not {VERSION}. Upgrade Outrider."
+            f"It has version {stored.get('version')}, and this Outrider reads up to {VERSION}. "
+            "Upgrade Outrider."
         )
     if stored.get("fingerprint") != about["fingerprint"]:
         raise InputError(
-            "This folder holds another study: its cases, seed or policies (or their code) differ. "
+            "This folder holds another study: its cases, seed, objective or policies (or their "
+            "code) differ. "
             "Choose another --out, or delete the folder."
         )
 
 
 def _fingerprint(design: Design) -> str:
     digest = hashlib.sha256(str(design.seed).encode())
+    if design.objective != "last-return":
+        digest.update(design.objective.encode())
     for policy in design.policies:
         made = make_policy(policy)
         digest.update(name_of(made).encode())
@@ -85,6 +89,8 @@ def _fingerprint(design: Design) -> str:
             else:  # as folders that were begun with the first release have it
                 fields = [tuple(version_1_fields(record).values()) for record in records]
             digest.update(json.dumps(fields).encode())
+            if design.objective == "waiting":
+                digest.update(problem.people.tobytes())
             for network in (problem.network, problem.network_of("drone")):
                 digest.update(network.times.tobytes())
             digest.update(json.dumps(sorted(unit.region.damaged or ())).encode())

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from outrider.formats.files import PathLike, write_file
 from outrider.model.errors import InputError, PolicyError
+from outrider.model.objectives import Objective
 from outrider.solver.settings import Progress, Settings
 from outrider.studies.design import Design, Unit, design_of
 from outrider.studies.folder import Folder
@@ -28,6 +29,7 @@ def study(
     threads: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    objective: Objective | None = None,
 ) -> list[Row]:
     """Run one of the paper's suites, or a TOML file, into the folder `out`, or go on there.
 
@@ -35,7 +37,7 @@ def study(
     """
     from outrider.studies.page import write_page
 
-    design = design_of(suite)
+    design = design_of(suite, objective)
     policies = [policies] if isinstance(policies, str) else policies
     design = replace(
         design,
@@ -66,9 +68,10 @@ def study(
     return rows
 
 
-def _numbered(number: int, unit: Unit, policies: Sequence[str], seed: int) -> tuple[int, list[Row]]:
+def _numbered(number: int, unit: Unit, design: Design) -> tuple[int, list[Row]]:
+    """The `design` comes without its units, so that a task is small."""
     try:
-        return number, run_unit(unit, policies, seed)
+        return number, run_unit(unit, design.policies, design.seed, design.objective)
     except PolicyError as error:
         raise PolicyError(
             f"On {unit.graph_class} graph {unit.graph} of {unit.nodes} nodes, {error}"
@@ -88,7 +91,7 @@ def _locally(design: Design, numbers: list[int], workers: int) -> Finished:
             initargs=(os.getpid(),),
         )
         yield from pool(
-            delayed(_numbered)(n, design.units[n], design.policies, design.seed) for n in numbers
+            delayed(_numbered)(n, design.units[n], replace(design, units=())) for n in numbers
         )
 
 
@@ -122,7 +125,7 @@ def _on_cluster(design: Design, numbers: list[int], address: str) -> Finished:
         ) from None
     with client:
         futures = [
-            client.submit(_numbered, n, design.units[n], design.policies, design.seed, pure=False)
+            client.submit(_numbered, n, design.units[n], replace(design, units=()), pure=False)
             for n in numbers
         ]
         for future in as_completed(futures, loop=client.loop):

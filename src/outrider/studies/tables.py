@@ -5,6 +5,7 @@ from statistics import fmean, median
 from typing import NamedTuple, TypeVar
 
 from outrider.generators.classes import CLASSES
+from outrider.model.wording import MEASURE_NAMES
 from outrider.studies.design import ALPHAS, PROBABILITIES
 from outrider.studies.published import published
 from outrider.studies.rows import Row
@@ -42,7 +43,8 @@ def tables(rows: Sequence[Row], beside_paper: bool = True) -> list[Table]:
         and r.alpha in ALPHAS
         and r.nodes in _SIZES
     ]
-    return [table for table in (_by_policy(papers), _by_factor(papers), _means(rows)) if table.rows]
+    made = _by_policy(papers), _by_factor(papers), _measures(rows), _means(rows)
+    return [table for table in made if table.rows]
 
 
 def _beside(rows: Sequence[Row], figures: list[tuple[float, float]]) -> list[str]:
@@ -96,6 +98,18 @@ def _by_factor(rows: Sequence[Row]) -> Table:
     )
 
 
+def _measures(rows: Sequence[Row]) -> Table:
+    names = "makespan", "last_delivery", "mean_wait", "longest_wait"
+    by_policy = grouped((row for row in rows if row.mean_wait is not None), lambda row: row.policy)
+    body = [
+        [policy, *(f"{fmean(getattr(row, name) for row in own):.5g}" for name in names)]
+        for policy, own in by_policy.items()
+    ]
+    note = "Means over all of a policy's runs, in the unit of the travel times."
+    headings = ["policy", *(name.replace("_", " ") for name in names)]
+    return Table("table-measures", "When aid arrives", note, headings, body)
+
+
 def _means(rows: Sequence[Row]) -> Table:
     policies = list(grouped(rows, lambda row: row.policy))
     body = []
@@ -109,6 +123,8 @@ def _means(rows: Sequence[Row]) -> Table:
         ]
         body.append([str(trucks), str(drones), f"{alpha:g}", *means])
     note = "Over all of the study's graphs and damage."
+    if rows and rows[0].objective != "last-return":
+        note += f" The ratio is that of the {MEASURE_NAMES[rows[0].objective]}."
     if not all(row.optimal for row in rows):
         note += " Some optima are not proven, so the true ratios may be higher."
     return Table(

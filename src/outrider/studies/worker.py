@@ -8,6 +8,7 @@ import numpy as np
 
 from outrider.generators.classes import make_graph
 from outrider.model.fleet import Fleet, resized
+from outrider.model.objectives import Objective
 from outrider.model.seeds import derived_seed
 from outrider.runs.comparison import compare
 from outrider.solver.dispatch import Solver
@@ -16,7 +17,7 @@ from outrider.studies.design import Unit
 from outrider.studies.rows import Row
 
 
-def run_unit(unit: Unit, policies: Sequence[str], seed: int) -> list[Row]:
+def run_unit(unit: Unit, policies: Sequence[str], seed: int, objective: Objective) -> list[Row]:
     """The graph and the damage are the same, whichever suite, worker or order they come up in."""
     key = unit.graph_class, unit.nodes, unit.graph
     if unit.region is None:
@@ -29,7 +30,7 @@ def run_unit(unit: Unit, policies: Sequence[str], seed: int) -> list[Row]:
             graph = replace(graph, places=places, fleet=fleet)
     else:
         graph, listed = unit.region.problem, unit.region.damaged or frozenset()
-    rows = []
+    graph, rows = replace(graph, objective=objective), []
     for (alpha, trucks, drones), cases in groupby(unit.cases, key=lambda case: case[:3]):
         problem = graph.with_fleet(replace(resized(graph.fleet, trucks, drones), alpha=alpha))
         solver = Solver(Settings(seed=seed, threads=1))
@@ -50,11 +51,15 @@ def run_unit(unit: Unit, policies: Sequence[str], seed: int) -> list[Row]:
                     drones,
                     run.policy,
                     run.makespan,
-                    result.optimum.makespan,
+                    result.optimum.value,
                     run.competitive_ratio,
                     run.drone_impact,
                     len(scenario.damaged),
                     result.optimum.optimal,
+                    objective=objective,
+                    last_delivery=run.last_delivery,
+                    mean_wait=run.mean_wait,
+                    longest_wait=run.longest_wait,
                 )
                 for run in result.policies
             ]

@@ -68,6 +68,17 @@ def test_a_study_of_version_1_is_read_and_resumed(tmp_path):
     assert outrider.study(STORED / "study.toml", out=folder) == rows
 
 
+def test_a_study_of_version_2_is_read_and_resumed(tmp_path):
+    folder = shutil.copytree(DATA / "version-2/study", tmp_path / "study")
+    rows = outrider.read_results(folder)
+    assert [(row.objective, row.policy) for row in rows[:2]] == [
+        ("waiting", "optimistic"),
+        ("waiting", "regretless"),
+    ]
+    assert all(row.optimum <= row.mean_wait <= row.longest_wait for row in rows)
+    assert outrider.study(DATA / "version-2/study.toml", out=folder) == rows
+
+
 def test_tuples_that_gained_fields_still_unpack_as_they_did():
     visit, start = outrider.Visit("a", 1, 2, delivered=3), outrider.Start("truck", load=4)
     assert (tuple(visit), len(start)) == (("a", 1, 2), 4)

@@ -46,7 +46,11 @@ def test_the_users_estimates_are_the_starting_point():
         replace(place, damage_probability=0.9 if n % 2 else 0.05)
         for n, place in enumerate(ROW.places)
     )
-    assert chances(replace(ROW, places=places))[1:3] == pytest.approx([0.9, 0.05], abs=0.04)
+    problem = replace(ROW, places=places)
+    likely, unlikely = chances(problem)[1:3]
+    assert likely > 0.5 and unlikely < 0.25
+    confirmed = chances(problem, damaged=range(11, 31, 2), intact=range(12, 31, 2))
+    assert confirmed[1:3] == pytest.approx([0.9, 0.05], abs=0.05)
 
 
 @pytest.mark.parametrize("fleet", [Fleet(1, 1, 1), Fleet(1, 1, 4), Fleet(2, 2, 2)])

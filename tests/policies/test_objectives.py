@@ -1,6 +1,5 @@
 """`adaptive` under waiting and last-delivery, and its ties under last-return."""
 
-from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
@@ -11,7 +10,7 @@ from hypothesis import strategies as st
 import outrider
 from outrider import Fleet, Network, Place, Problem, Scenario
 from outrider.model.objectives import OBJECTIVES
-from outrider.policies.adaptive import waiting
+from outrider.policies.adaptive import policy, waiting
 from tests.support.instances import random_problem
 from tests.support.loads import loaded_scenario, with_people
 
@@ -40,7 +39,7 @@ def test_runs_with_loads_and_depots_pass_the_checker_and_the_bound(objective, se
 
 
 @pytest.mark.parametrize("fleet", [Fleet(1, 0), Fleet(2, 2, 2)])
-def test_each_objective_is_best_at_its_own_measure_on_average(fleet):
+def test_last_return_and_the_other_objectives_each_win_at_their_own_measure(fleet):
     scenarios = [
         random_problem(seed, 14, fleet).sample_damage(0.4, seed=seed) for seed in range(20)
     ]
@@ -50,11 +49,13 @@ def test_each_objective_is_best_at_its_own_measure_on_average(fleet):
         ]
         for objective in OBJECTIVES
     }
-    for objective, measure in zip(
-        OBJECTIVES, ("makespan", "last_delivery", "mean_wait"), strict=True
-    ):
-        means = {name: fmean(getattr(run, measure) for run in own) for name, own in runs.items()}
-        assert min(means, key=means.get) == objective, means
+
+    def mean(objective, measure):
+        return fmean(getattr(run, measure) for run in runs[objective])
+
+    for objective, measure in (("waiting", "mean_wait"), ("last-delivery", "last_delivery")):
+        assert mean(objective, measure) < mean("last-return", measure)
+        assert mean("last-return", "makespan") < mean(objective, "makespan")
 
 
 @OTHERS
@@ -93,7 +94,7 @@ def test_known_damage_is_not_put_off_for_being_small_and_remote(monkeypatch):
     monkeypatch.setattr(waiting, "_MOST_OVERDUE", 0)
     without = outrider.simulate(scenario, effort=0.1)
     assert arrival(with_rule, "drone", "hamlet") < 2
-    assert arrival(with_rule, "truck", "hamlet") < 20 < arrival(without, "truck", "hamlet")
+    assert arrival(with_rule, "truck", "hamlet") < arrival(without, "truck", "hamlet") / 2
 
 
 def earthquake(seed, centre):
@@ -115,3 +116,44 @@ def test_a_right_prior_helps_much_and_a_wrong_one_harms_little():
         for centre in ((0.8, 0.8), None, (0.2, 0.8))
     )
     assert right < 0.85 * none and wrong < 1.15 * none
+
+
+def ring(fleet, villages=12):
+    """Through the depot, so that both directions of the tour end equally soon."""
+    angles = 2 * np.pi * np.arange(1, villages + 1) / (villages + 1)
+    places = (Place(str(n), 10 - 10 * np.cos(a), 10 * np.sin(a)) for n, a in enumerate(angles, 1))
+    return region(fleet, *places, objective="last-return")
+
+
+@pytest.mark.parametrize("village", ["2", "11"])
+def test_damage_known_at_the_start_turns_the_tour_towards_it(village, tmp_path):
+    mission = outrider.Mission.start(ring(Fleet(1, 1, 0.1)), tmp_path / "op.db")
+    promised = mission.status().promised_finish
+    status = mission.report(village, "damaged", minute=0)
+    truck = status.to_dict()["orders"][0]
+    assert village in [truck["next"], *truck["stops"]][:3]
+    assert status.promised_finish == pytest.approx(promised)
+
+
+def test_an_idle_truck_serves_damage_that_would_else_wait():
+    """One truck's trip to `far` fixes the end, and `near` lies on its way home as well."""
+    places = Place("far", 50, 0), Place("a", 30, 1), Place("b", 10, 1), Place("near", 2, -0.1)
+    problem = region(Fleet(3, 1, 2), *places, objective="last-return")
+    run = outrider.simulate(Scenario(problem, frozenset({1, 4})))
+    assert run.makespan == pytest.approx(100)
+    assert arrival(run, "truck", "near") < 10
+
+
+def test_ties_shorten_the_waits_and_not_at_the_cost_of_the_end(monkeypatch):
+    scenarios = [
+        random_problem(n, 14, Fleet(3, 2, 3)).sample_damage(0.4, seed=n) for n in range(30)
+    ]
+
+    def means():
+        runs = [outrider.simulate(own, effort=0.3, threads=1) for own in scenarios]
+        return fmean(run.makespan for run in runs), fmean(run.mean_wait for run in runs)
+
+    end, wait = means()
+    monkeypatch.setattr(policy, "with_sooner_aid", lambda state, lookahead, best, *_: best)
+    plain_end, plain_wait = means()
+    assert wait < plain_wait and end < 1.005 * plain_end

@@ -161,3 +161,20 @@ def test_the_papers_table_of_policies_is_reproduced(tmp_path):
             proven = outrider.bounds(alpha=row.alpha)
             assert row.competitive_ratio <= proven.of(row.policy, "competitive_ratio").upper + 1e-9
             assert row.drone_impact <= proven.of(row.policy, "worst_drone_impact").upper + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("objective", "measure"), [("waiting", "mean_wait"), ("last-delivery", "last_delivery")]
+)
+def test_a_study_under_another_objective(objective, measure, tmp_path):
+    suite, out = tmp_path / "mine.toml", tmp_path / "out"
+    suite.write_text("sizes = [8]\ngraphs = 3\nalphas = [2]\ndamage_probabilities = [0.6]")
+    command = [*COMMAND, "study", suite, "--out", out, "--threads", "1", "--objective", objective]
+    subprocess.run(command, check=True, capture_output=True)
+    rows = outrider.read_results(out)
+    assert {row.objective for row in rows} == {objective}
+    for row in rows:
+        assert row.competitive_ratio == pytest.approx(getattr(row, measure) / row.optimum)
+    assert "mean wait" in (out / "table-measures.csv").read_text()
+    with pytest.raises(InputError, match="another study"):
+        outrider.study(suite, out=out)

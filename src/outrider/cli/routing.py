@@ -60,7 +60,7 @@ def plan(
 ) -> None:
     """First orders, with no knowledge of the damage, and files for the crews."""
     with session(keeps_best=True) as current:
-        from outrider.model.fleet import has_capacities
+        from outrider.model.problem import has_loads
 
         options |= {"damage_probability": damage_probability, "samples": samples}
         result = outrider.plan(file, policy, out=out, altitude=altitude, **options, **current.hooks)
@@ -69,7 +69,7 @@ def plan(
     output.print_routes(result, result.problem)
     say(f"These are {result.policy}'s first orders, timed as if trucks unloaded at every stop.")
     output.print_measures(result, result.problem, damage_known=False)
-    if result.problem.demand.any() and has_capacities(result.problem.fleet):
+    if has_loads(result.problem):
         say("They are meant to change as reports come in, so the trucks' loads may be uneven.")
     for name, reason in result.skipped:
         say(f"Not in the plan: {name}: {reason}.")

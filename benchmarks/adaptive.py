@@ -8,6 +8,7 @@ import argparse
 import tempfile
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
 
@@ -18,6 +19,7 @@ import outrider
 from benchmarks.common import shared, timed, uniform
 from outrider import Fleet, Network, Place, Problem, Row, Solver
 from outrider.engine.simulator import run
+from outrider.model.objectives import OBJECTIVES, Objective
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED, make_policy
 from outrider.studies.tables import grouped
 
@@ -159,17 +161,24 @@ class _Timed:
 
 
 def decisions() -> None:
-    run(uniform(30, Fleet()).sample_damage(0.3), _Timed(), Solver())  # loads the compiled code
-    run(uniform(8, Fleet()).sample_damage(0.3), _Timed(), Solver())
-    for nodes, fleet in ((21, Fleet(1, 1)), (21, Fleet(3, 3)), (401, Fleet(3, 3))):
-        scenario, policy, solver = uniform(nodes, fleet).sample_damage(0.3), _Timed(), Solver()
-        tours, _ = timed(lambda: run(scenario, make_policy("truck-only"), solver))  # noqa: B023
-        run(scenario, policy, solver)
-        print(
-            f"{nodes} nodes, {fleet.trucks} + {fleet.drones} vehicles: "
-            f"median decision {1000 * median(policy.times):.0f} ms, "
-            f"slowest {1000 * max(policy.times):.0f} ms, after {tours:.2f} s once for the truck-only tours"
-        )
+    for objective in OBJECTIVES:
+        for nodes in (8, 30):  # loads the compiled code
+            _decisions(objective, nodes, Fleet())
+        for nodes, fleet in ((21, Fleet(1, 1)), (21, Fleet(3, 3)), (401, Fleet(3, 3))):
+            print(_decisions(objective, nodes, fleet), flush=True)
+
+
+def _decisions(objective: Objective, nodes: int, fleet: Fleet) -> str:
+    scenario = replace(uniform(nodes, fleet), objective=objective).sample_damage(0.3)
+    policy, solver, once = _Timed(), Solver(), ""
+    if objective == "last-return":
+        tours, _ = timed(lambda: run(scenario, make_policy("truck-only"), solver))
+        once = f", after {tours:.2f} s once for the truck-only tours"
+    run(scenario, policy, solver)
+    return (
+        f"{objective}, {nodes} nodes, {fleet.trucks} + {fleet.drones} vehicles: median decision "
+        f"{1000 * median(policy.times):.0f} ms, slowest {1000 * max(policy.times):.0f} ms{once}"
+    )
 
 
 if __name__ == "__main__":

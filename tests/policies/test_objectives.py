@@ -135,8 +135,8 @@ def test_damage_known_at_the_start_turns_the_tour_towards_it(village, tmp_path):
     assert status.promised_finish == pytest.approx(promised)
 
 
-def test_an_idle_truck_serves_damage_that_would_else_wait():
-    """One truck's trip to `far` fixes the end, and `near` lies on its way home as well."""
+def test_spare_trucks_serve_damage_that_could_wait():
+    """One truck's trip to `far` fixes the end, whenever the others get to `near`."""
     places = Place("far", 50, 0), Place("a", 30, 1), Place("b", 10, 1), Place("near", 2, -0.1)
     problem = region(Fleet(3, 1, 2), *places, objective="last-return")
     run = outrider.simulate(Scenario(problem, frozenset({1, 4})))

@@ -98,10 +98,8 @@ class _Mapped:
         east = np.unwrap(points[:, 0] - self._origin[0], period=360)
         east -= 360 * np.round(east.mean() / 360)
         narrowing = math.cos(math.radians(self._origin[1]))
-        return (
-            np.column_stack([east * narrowing, points[:, 1] - self._origin.item(1)])
-            * _KM_PER_DEGREE
-        )
+        degrees = np.column_stack([east * narrowing, points[:, 1] - self._origin[1]])
+        return np.asarray(degrees * _KM_PER_DEGREE)
 
     def chances(self) -> Floats:
         name = self._path.name.lower()

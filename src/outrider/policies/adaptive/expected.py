@@ -30,7 +30,7 @@ def expected_deliveries(
         unloads = truck.number in first
         ready = truck.ready - state.time + unloads * service.item(truck.node)
         load = max(0.0, truck.load - unloads * demand.item(truck.node))
-        return truck.start._replace(ready=ready, load=load)
+        return Start(truck.kind, truck.node, ready, load=load, name=truck.name)
 
     request = Request(
         problem,

@@ -20,7 +20,7 @@ from outrider.policies.adaptive.guard import Promise
 from outrider.policies.adaptive.last_delivery import expected_routes, no_promise
 from outrider.policies.adaptive.load_guard import LoadGuard
 from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
-from outrider.policies.adaptive.sooner_aid import with_sooner_aid
+from outrider.policies.adaptive.sooner_aid import aid_can_move_up, with_sooner_aid
 from outrider.policies.adaptive.waiting import decide_for_waiting
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.request import type_of
@@ -114,7 +114,7 @@ def _improved(
     if state.open and due and (number == 1 or not solver.out_of_time):
         best = _best_plan(state, solver, lookahead, plan, number)
         expected = number == 1 and has_prior_pattern(state.problem)
-        if (state.damaged or expected) and lookahead.data.goal == LAST_RETURN:
+        if (expected or aid_can_move_up(state, best)) and lookahead.data.goal == LAST_RETURN:
             moves = _moves(len(state.open)) * solver.settings.effort * _TIES_SHARE
             best = with_sooner_aid(state, lookahead, best, plan, int(moves))
     ends = lookahead.ends(best)
@@ -207,7 +207,9 @@ def _best_plan(
     costs = [lookahead.safe_cost(rival) if rival != plan else np.inf for rival in rivals]
     ranked = [rivals[i] for i in np.argsort(costs, kind="stable") if costs[i] < np.inf]
     starts = [plan, *ranked[: _CANDIDATES_ANNEALED_IF_SMALL if small else _CANDIDATES_ANNEALED]]
-    moves = _moves(size) * solver.settings.effort * (_FIRST_EFFORT if number == 1 else 1)
+    # Under last-delivery, a long first plan has had its extra time in `expected_routes`.
+    first = number == 1 and (data.goal == LAST_RETURN or size <= _LONG_PLAN)
+    moves = _moves(size) * solver.settings.effort * (_FIRST_EFFORT if first else 1)
     if size > _LONG_PLAN:
         moves /= len(starts)
     best = min((lookahead.annealed(start, int(moves)) for start in starts), key=lookahead.cost)

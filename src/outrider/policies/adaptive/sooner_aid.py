@@ -1,4 +1,4 @@
-"""Among plans that end equally soon, the one that serves known damage sooner."""
+"""Among plans that end equally soon, the one that serves damage sooner."""
 
 from collections.abc import Iterator
 
@@ -18,12 +18,17 @@ _LEAST_CUT = 0.05  # of the wait; for less, the plan with the shorter routes sta
 _MOVED_UP = 4  # villages that are tried as each truck's next stop
 
 
+def aid_can_move_up(state: State, plan: StopLists) -> bool:
+    """Some damage is known, or a truck is idle."""
+    return bool(state.damaged) or not all(plan[: len(state.trucks)])
+
+
 def with_sooner_aid(
     state: State, lookahead: Lookahead, best: StopLists, present: StopLists, moves: int
 ) -> StopLists:
     """The `best` plan for the last return, or a safe one like it in which damage waits less.
 
-    Before any is known, the routes are only turned towards the villages that are likely to be hit.
+    Before any is known, the unseen villages count, by their chances.
     """
     waiting, weight = sorted(state.damaged or state.unseen), np.zeros(len(lookahead.data.chance))
     weight[waiting] = state.problem.people[waiting] + 1e-9
@@ -34,7 +39,7 @@ def with_sooner_aid(
         if expected[::-1].cumsum().sum() > expected.cumsum().sum():
             other = min(_turned(state, lookahead.data, turned, truck), key=turning.safe_cost)
             turned = other if _serves_sooner(turning, other, turned) else turned
-    if turned != best or not state.damaged:
+    if turned != best or not aid_can_move_up(state, best):
         return turned
     ties = lookahead.for_sooner_aid(weight * _WAIT_WEIGHT)
     start = min((best, present, *_moved_up(state, best)), key=ties.safe_cost)
@@ -57,7 +62,9 @@ def _turned(state: State, data: DecisionData, plan: StopLists, truck: int) -> It
 def _moved_up(state: State, plan: StopLists) -> Iterator[StopLists]:
     """This is also how an idle truck gets work."""
     driven, flown = plan[: len(state.trucks)], plan[len(state.trucks) :]
-    for village in sorted(state.damaged, key=lambda v: (v not in state.found, v))[:_MOVED_UP]:
+    for village in sorted(state.damaged or state.unseen, key=lambda v: (v not in state.found, v))[
+        :_MOVED_UP
+    ]:
         others = [[stop for stop in route if stop != village] for route in driven]
         for truck, route in enumerate(others):
             yield [*others[:truck], [village, *route], *others[truck + 1 :], *flown]

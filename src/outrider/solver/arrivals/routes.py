@@ -83,10 +83,10 @@ def cost_of(search: Search, waited: float, end: float, home: float, overload: fl
     control = search.control[0]
     time = home if control["counts_return"] else end
     beyond = max(0.0, time - control["target"])
-    cost: float = control["wait_weight"] * waited + control["time_weight"] * time
+    cost = control["wait_weight"] * waited + control["time_weight"] * time
     cost += control["steepness"] * beyond * beyond + _BEYOND_CAP * max(0.0, end - control["cap"])
-    cost += control["penalty"] * overload
-    return cost
+    total: float = cost + control["penalty"] * overload
+    return total
 
 
 @inline

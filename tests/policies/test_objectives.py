@@ -38,6 +38,20 @@ def test_runs_with_loads_and_depots_pass_the_checker_and_the_bound(objective, se
     assert result["adaptive"].competitive_ratio >= 1 - 1e-9
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_last_delivery_searches_first_in_a_larger_region_and_ignores_the_people(seed):
+    scenario = loaded_scenario(seed, 60)
+    first, second = (
+        outrider.simulate(
+            Scenario(with_people(scenario.problem, "last-delivery", n), scenario.damaged),
+            effort=0.1,
+        )
+        for n in (1, 2)
+    )
+    assert outrider.check(scenario, first) == []
+    assert first.routes == second.routes
+
+
 @pytest.mark.parametrize("fleet", [Fleet(1, 0), Fleet(2, 2, 2)])
 def test_last_return_and_the_other_objectives_each_win_at_their_own_measure(fleet):
     scenarios = [

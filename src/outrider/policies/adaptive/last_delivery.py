@@ -1,17 +1,30 @@
-"""What the rollouts start from under the objective `last-delivery`, where no promise is made."""
+"""When the rollouts take over under the objective `last-delivery`, and what they start from."""
 
 import numpy as np
 
 from outrider.engine.state import State
 from outrider.model.numbers import Floats
 from outrider.model.objectives import Objective
+from outrider.policies.adaptive.belief import belief
 from outrider.policies.adaptive.expected import annealed, expected_deliveries
 from outrider.policies.adaptive.free_routes import bound_for
 from outrider.policies.adaptive.guard import Terms
+from outrider.solver.dispatch import SMALL_REGION
 from outrider.solver.request import type_of
 from outrider.solver.search.halving import Cooling
 
 _COOLING = Cooling(temperature=(0.5, 0.01), sharpness=(5, 200))
+
+
+def still_searching(state: State, random: np.random.Generator) -> bool:
+    """Whether most of the expected damage is yet to be found, in a region that is not small.
+
+    Rollouts give no value to learning early where damage clusters. Planning as for `waiting` does.
+    """
+    if len(state.problem.villages) <= SMALL_REGION:
+        return False
+    expected = belief(state, 1, random).chances[sorted(state.unseen)].sum()
+    return bool(expected > len(state.damaged) + len(state.served))
 
 
 def no_promise(state: State) -> Terms:

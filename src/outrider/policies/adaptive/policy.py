@@ -17,7 +17,7 @@ from outrider.policies.adaptive import candidates
 from outrider.policies.adaptive.arrays import LAST_RETURN, StopLists
 from outrider.policies.adaptive.free_routes import free_orders, remember, remembered
 from outrider.policies.adaptive.guard import Promise
-from outrider.policies.adaptive.last_delivery import expected_routes, no_promise
+from outrider.policies.adaptive.last_delivery import expected_routes, no_promise, still_searching
 from outrider.policies.adaptive.load_guard import LoadGuard
 from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
 from outrider.policies.adaptive.sooner_aid import aid_can_move_up, with_sooner_aid
@@ -55,9 +55,13 @@ class Adaptive:
         # Seeded like the solver's search. Damage is drawn by a generator of another kind.
         random = np.random.default_rng([solver_seed(solver.settings.seed), number])
         if state.problem.objective == "waiting":
-            return decide_for_waiting(state, solver, number, random)
+            return decide_for_waiting(state, solver, number, random, state.problem.people)
         if state.problem.objective == "last-delivery":
-            return _for_last_delivery(state, solver, number, random)
+            if not still_searching(state, random):
+                return _for_last_delivery(state, solver, number - memory.get("searched", 0), random)
+            memory["searched"] = number
+            alike = np.ones(len(state.problem.places))
+            return decide_for_waiting(state, solver, number, random, alike)
         if has_loads(state.problem):
             return _with_loads(state, solver, number, random)
         plan, lookahead = _safe_plan(state, solver, random)

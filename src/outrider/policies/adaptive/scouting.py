@@ -35,7 +35,13 @@ class _Planned(NamedTuple):
 
 
 def scouting_orders(
-    state: State, believed: Belief, deliveries: Deliveries, tours: Tours, *, whole: bool
+    state: State,
+    believed: Belief,
+    people: Floats,
+    deliveries: Deliveries,
+    tours: Tours,
+    *,
+    whole: bool,
 ) -> dict[int, Sequence[int]]:
     """With `whole`, the drones' lists go on for as long as there is anything to gain."""
     coming = {
@@ -46,7 +52,7 @@ def scouting_orders(
     wanted = work_for(state, state.drones).difference(wholes(state.problem), coming)
     routes = {drone.number: [drone.base] * (drone.node == drone.base) for drone in state.drones}
     if wanted:
-        reports = _Reports(state, believed, deliveries, tours, np.array(sorted(wanted)))
+        reports = _Reports(state, believed, people, deliveries, tours, np.array(sorted(wanted)))
         flying = {drone: _setting_out(state, drone) for drone in state.drones}
         while flying:
             drone = min(flying, key=lambda own: flying[own].ready)
@@ -73,14 +79,20 @@ class _Reports:
     """What a report on each of the `villages` is worth, as the drones take them one by one."""
 
     def __init__(
-        self, state: State, believed: Belief, deliveries: Deliveries, tours: Tours, villages: Ints
+        self,
+        state: State,
+        believed: Belief,
+        people: Floats,
+        deliveries: Deliveries,
+        tours: Tours,
+        villages: Ints,
     ):
         problem, planned = state.problem, _planned(deliveries, tours)
         self._problem, self._villages = problem, villages
         self._too_late = planned.sets_out[villages]
         chance = believed.chances[villages]
         self._variance = np.maximum(chance * (1 - chance), 1e-9)
-        at_stake = problem.people * planned.later_than_need_be
+        at_stake = people * planned.later_than_need_be
         self._direct = (1 - chance) * planned.delay[villages]
         self._direct += _OWN_SHARE * self._variance * at_stake[villages]
 

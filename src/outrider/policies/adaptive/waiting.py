@@ -28,10 +28,10 @@ _COOLINGS = Cooling((2.0, 0.02), None), Cooling((0.3, 0.01), None)  # in turn
 
 
 def decide_for_waiting(
-    state: State, solver: Solver, number: int, random: np.random.Generator
+    state: State, solver: Solver, number: int, random: np.random.Generator, people: Floats
 ) -> Orders:
     believed, first = belief(state, _SAMPLES, random), bound_for(state)
-    deliveries = expected_deliveries(state, "waiting", believed.chances, _priorities(state))
+    deliveries = expected_deliveries(state, "waiting", believed.chances, _priorities(state, people))
     tours: Tours = ((),) * len(state.trucks)
     mean_wait_ahead = 0.0
     if deliveries.request.villages:
@@ -47,7 +47,7 @@ def decide_for_waiting(
         if tour and not lead and restocks(state, truck, tour[0], believed.chances[tour[0]]):
             lead = [truck.base]
         orders[truck.number] = (*lead, *tour, truck.base)
-    return orders | scouting_orders(state, believed, deliveries, tours, whole=number == 1)
+    return orders | scouting_orders(state, believed, people, deliveries, tours, whole=number == 1)
 
 
 def _effort(state: State, solver: Solver, number: int) -> float:
@@ -61,8 +61,8 @@ def _effort(state: State, solver: Solver, number: int) -> float:
     )
 
 
-def _priorities(state: State) -> Floats:
-    people = state.problem.people.copy()
+def _priorities(state: State, people: Floats) -> Floats:
+    people = people.copy()
     average = float(people[list(state.problem.villages)].mean()) or 1.0
     for village, reported, patience in state.memory.get("reports", ()):
         overdue = min((state.time - reported) / patience, _MOST_OVERDUE) if patience else 1.0

@@ -176,3 +176,13 @@ def test_loads_on_the_command_line(tmp_path):
     assert [visit["delivered"] for visit in visits if "delivered" in visit] == [2, 2, 2]
     said = run("plan", EXAMPLE, *loads, "--out", tmp_path, "--samples", 0).stdout
     assert "about 3, and at most 10" in said and "Kite reaches" in said and "trips" in said
+
+
+@pytest.mark.parametrize("objective", ["waiting", "last-delivery"])
+@pytest.mark.parametrize("command", ["solve", "simulate", "compare", "plan"])
+def test_json_under_each_objective(command, objective, tmp_path):
+    out = ["--out", tmp_path, "--samples", 1] if command == "plan" else []
+    file = ROOT / "examples/worked-example.json"
+    found = document(command, file, "--objective", objective, *out)
+    found = found.get("optimum", found)
+    assert found["value"] == found["mean_wait" if objective == "waiting" else "last_delivery"]

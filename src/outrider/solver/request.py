@@ -345,7 +345,7 @@ class Solution:
     def of(cls, request: Request, tours: Tours, lower_bound: float, method: str) -> Self:
         """Time the tours. An exact method passes an infinite bound: its value is the bound."""
         finishes = request.finishes(tours)
-        value = value_of(request, tours, finishes)
+        value = float(value_of(request, tours, finishes))
         if lower_bound < math.inf:
             check_bound(lower_bound, value)
         bound = value if no_later(value, lower_bound) else float(lower_bound)

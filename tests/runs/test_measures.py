@@ -68,3 +68,10 @@ def test_the_published_policies_take_no_notice_of_the_objective(worked_example):
 def test_an_unknown_objective_gets_a_suggestion():
     with pytest.raises(outrider.InputError, match="'waiting'"):
         outrider.solve(TWO, objective="wait")
+
+
+def test_samples_without_damage_do_not_shorten_the_waits_to_expect():
+    forecast = outrider.plan(TWO, objective="waiting", damage_probability=0.1, samples=20).forecast
+    assert 0 < forecast.undamaged < 20
+    assert f"the {20 - forecast.undamaged} with damage" in forecast.describe()
+    assert min(row.mean_wait for row in forecast.expectations) >= 2  # the way to the hamlet

@@ -3,7 +3,7 @@ import shutil
 import signal
 import subprocess
 import time
-from statistics import median
+from statistics import fmean, median
 
 import pytest
 
@@ -178,3 +178,12 @@ def test_a_study_under_another_objective(objective, measure, tmp_path):
     assert "mean wait" in (out / "table-measures.csv").read_text()
     with pytest.raises(InputError, match="another study"):
         outrider.study(suite, out=out)
+
+
+def test_runs_without_damage_do_not_flatter_the_waits(tmp_path):
+    suite = tmp_path / "mine.toml"
+    suite.write_text('sizes = [4]\ngraphs = 8\nalphas = [2]\npolicies = ["efhs"]')
+    rows = outrider.study(suite, out=tmp_path / "out", objective="waiting", threads=1)
+    ratios = [row.competitive_ratio for row in rows if row.damaged]
+    assert 0 < len(ratios) < len(rows)
+    assert f"{fmean(ratios):.3f}" in (tmp_path / "out/table-means.csv").read_text()

@@ -29,7 +29,9 @@ _EFFORT = 0.1
 def usual_samples(problem: Problem) -> int:
     """As many as take seconds, and none for a region where one would take minutes."""
     villages = len(in_parts(problem).villages)
-    return 6 if villages <= 100 else 2 if villages <= 500 else 0
+    if villages <= 100:  # few villages give figures that vary much from sample to sample
+        return min(30, max(6, 150 // max(1, villages)))
+    return 2 if villages <= 500 else 0
 
 
 def assumed_probability(problem: Problem, given: float | None) -> float | None:
@@ -80,7 +82,8 @@ def forecast(
         rows = [row for own in pool.map(expect, groups) for row in own]
     asked = tuple(row for row in rows if row.objective == problem.objective)
     others = tuple(row for row in rows if row.objective != problem.objective)
-    return None if settings.stopped else Forecast(samples, probability, asked, others)
+    undamaged = damages.count(frozenset())
+    return None if settings.stopped else Forecast(samples, probability, asked, others, undamaged)
 
 
 def _groups(problem: Problem, policy: PolicyLike) -> list[list[tuple[Problem, PolicyLike]]]:
@@ -98,6 +101,7 @@ def _groups(problem: Problem, policy: PolicyLike) -> list[list[tuple[Problem, Po
 
 def _expectation(played: list[Simulation]) -> Expectation:
     problem, ends = played[0].scenario.problem, [own.makespan for own in played]
+    hit = [own for own in played if own.scenario.damaged] or played
     made = [one for own in played for one in deliveries(problem, own, own.scenario.damaged)]
     return Expectation(
         played[0].policy,
@@ -107,9 +111,9 @@ def _expectation(played: list[Simulation]) -> Expectation:
         min(ends),
         max(ends),
         problem.objective,
-        fmean(own.last_delivery for own in played),
-        fmean(own.mean_wait for own in played),
-        fmean(own.longest_wait for own in played),
+        fmean(own.last_delivery for own in hit),
+        fmean(own.mean_wait for own in hit),
+        fmean(own.longest_wait for own in hit),
         tuple(sorted((one.arrive, one.people / len(played)) for one in made)),
     )
 

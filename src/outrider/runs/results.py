@@ -177,12 +177,18 @@ class Forecast:
     damage_probability: float | None
     expectations: tuple[Expectation, ...]
     other_objectives: tuple[Expectation, ...] = ()
+    undamaged: int = 0  # samples, which count for the last return alone
 
     def describe(self) -> str:
-        return (
+        text = (
             f"From {counted(self.samples, 'sample')} in which {each_damaged_with(self.damage_probability)}, "
-            "searched less thoroughly than the real orders."
+            "searched less thoroughly than the real orders. Small differences may be chance."
         )
+        if self.undamaged == self.samples:
+            return f"{text} No sample has damage, so they say nothing about waits."
+        if hit := self.undamaged and self.samples - self.undamaged:
+            return f"{text} Waits and deliveries are those of the {hit} with damage."
+        return text
 
 
 @dataclass(frozen=True)

@@ -100,12 +100,13 @@ def _by_factor(rows: Sequence[Row]) -> Table:
 
 def _measures(rows: Sequence[Row]) -> Table:
     names = "makespan", "last_delivery", "mean_wait", "longest_wait"
-    by_policy = grouped((row for row in rows if row.mean_wait is not None), lambda row: row.policy)
+    hit = (row for row in rows if row.damaged and row.mean_wait is not None)
+    by_policy = grouped(hit, lambda row: row.policy)
     body = [
         [policy, *(f"{fmean(getattr(row, name) for row in own):.5g}" for name in names)]
         for policy, own in by_policy.items()
     ]
-    note = "Means over all of a policy's runs, in the unit of the travel times."
+    note = "Means over a policy's runs with damage, in the unit of the travel times."
     headings = ["policy", *(name.replace("_", " ") for name in names)]
     return Table("table-measures", "When aid arrives", note, headings, body)
 
@@ -124,7 +125,7 @@ def _means(rows: Sequence[Row]) -> Table:
         body.append([str(trucks), str(drones), f"{alpha:g}", *means])
     note = "Over all of the study's graphs and damage."
     if rows and rows[0].objective != "last-return":
-        note += f" The ratio is that of the {MEASURE_NAMES[rows[0].objective]}."
+        note = f"Of the {MEASURE_NAMES[rows[0].objective]}, over the study's runs with damage."
     if not all(row.optimal for row in rows):
         note += " Some optima are not proven, so the true ratios may be higher."
     return Table(

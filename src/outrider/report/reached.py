@@ -11,9 +11,20 @@ from outrider.model.wording import clock
 
 WIDTH, HEIGHT = 640, 260
 
-# Okabe and Ito's colours, as on the map. The dashes tell the lines apart on a grey print.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_DASHES = ("none", "8 3", "2 3", "10 3 2 3")
+# Colours and dashes. A plan looks the same in every report, and adaptive's lines are the solid ones.
+_STYLES = {
+    "adaptive": ("#0072b2", "none"),
+    "adaptive, for last-return": ("#d55e00", "none"),
+    "adaptive, for last-delivery": ("#009e73", "none"),
+    "adaptive, for waiting": ("#cc79a7", "none"),
+    "optimum": ("#000000", "2 3"),
+    "truck-only": ("#6e7781", "8 3"),
+    "optimistic": ("#e69f00", "10 3 2 3"),
+    "regretless": ("#56b4e9", "4 4"),
+    "efhs": ("#8c510a", "14 4"),
+    "efha": ("#6a3d9a", "6 2 2 2 2 2"),
+}
+_OTHER_STYLES = ("#882255", "12 2"), ("#999933", "5 2"), ("#44aa99", "1 2"), ("#332288", "9 6")
 _TICKS = 5
 _MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
@@ -49,9 +60,10 @@ def chart(problem: Problem, series: Sequence[Series]) -> Chart | None:
         return None
     end = max(own.measures.longest_wait for own in series) or 1.0
     end = max([end, *(own.reached[-1][0] for own in series if own.reached)]) * 1.03
+    others = cycle(_OTHER_STYLES)
     lines = [
-        Line(own, _steps(own.reached, end, most), colour, dashes)
-        for own, colour, dashes in zip(series, cycle(_COLOURS), cycle(_DASHES), strict=False)
+        Line(own, _steps(own.reached, end, most), *(_STYLES.get(own.name) or next(others)))
+        for own in series
     ]
     minutes = next((m for m in _MINUTES if m * _TICKS >= end and problem.geographic), None)
     days = 1440 * _round_step(end / 1440) if problem.geographic else _round_step(end)

@@ -73,7 +73,7 @@ class RegionMap {
   fit() {
     const corners = L.latLngBounds(this.region.places.map((place) => this.latLng(place.at)));
     this.map.invalidateSize();
-    this.map.fitBounds(corners, { paddingTopLeft: [45, 25], paddingBottomRight: [85, 25], animate: false });
+    this.map.fitBounds(corners, { paddingTopLeft: [45, 25], paddingBottomRight: [85, 48], animate: false });
   }
 
   // A halo for each village, from pale for no chance of damage to dark for the highest.

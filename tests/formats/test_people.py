@@ -18,7 +18,16 @@ def people(region):
 
 
 @pytest.mark.parametrize(
-    "heading", ["people", "Population", "POP_2020", "No. of persons", "Einwohner", "Población"]
+    "heading",
+    [
+        "people",
+        "Population",
+        "POP_2020",
+        "No. of persons",
+        "People in need",
+        "Einwohner",
+        "Población",
+    ],
 )
 def test_usual_headings(read_text, heading):
     assert people(read_text("v.csv", table(heading, 120, 7))) == [120, 7]
@@ -77,6 +86,18 @@ def test_a_blank_counts_as_the_median_and_is_reported(tmp_path):
     (path := tmp_path / "v.csv").write_text(table("people", 10, "", 30, 900))
     with pytest.warns(InputWarning, match="'v2'.* the median, 30"):
         assert people(outrider.read(path, objective="waiting")) == [10, 30, 30, 900]
+
+
+def test_fractions_of_people_are_reported(tmp_path):
+    (path := tmp_path / "v.csv").write_text(table("people", 600.5, "2.650"))
+    with pytest.warns(InputWarning, match=r"'v2'\) has 2.65"):
+        outrider.read(path, objective="waiting")
+
+
+def test_the_population_comes_before_the_people_in_need(read_text):
+    assert people(read_text("v.csv", "name,x,y,people in need,population\nd,0,0,,\na,1,1,5,9")) == [
+        9
+    ]
 
 
 def test_nobody_anywhere_is_refused(read_text):

@@ -173,6 +173,32 @@ def test_an_area_may_give_its_own_probability(chances):
     assert chances("zones.geojson", geojson(*areas))[:3] == [0.3, 0.6, 0.6]
 
 
+@pytest.mark.parametrize(
+    ("name", "key", "levels"),
+    [
+        ("bands.geojson", "MMI_level", (9, 4)),
+        ("bands.geojson", "name", ("MMI IX", "MMI IV (light)")),
+        ("bands.geojson", "Intensity", (9, 4)),
+        ("mmi_bands.geojson", "value", (9, 4)),
+    ],
+)
+def test_bands_as_people_label_them(chances, name, key, levels):
+    rings = box(10.05, 10.25), box(9, 11)
+    bands = (("Polygon", [ring], {key: own}) for ring, own in zip(rings, levels, strict=True))
+    assert chances(name, geojson(*bands)) == at_intensities(9, 9, 4, 4, 4)
+
+
+def test_areas_graded_by_something_unknown_are_reported(chances):
+    areas = (("Polygon", [box(west, west + 0.1)], {"depth": west}) for west in (10.05, 10.25))
+    with pytest.warns(InputWarning, match="all count as hit, whatever their 'depth'"):
+        assert chances("flood.geojson", geojson(*areas))[0] == 0.8
+
+
+def test_weak_shaking_is_reported(chances):
+    with pytest.warns(InputWarning, match="only 3.0"):
+        chances("bands.geojson", geojson(("Polygon", [box(9, 11)], {"mmi": 3})))
+
+
 LINE = [[10, 45], [10.2, 47], [11, 45]]
 
 
@@ -193,6 +219,10 @@ LINE = [[10, 45], [10.2, 47], [11, 45]]
             "ground motion",
         ),
         ("pga.geojson", geojson(("Polygon", [box(9, 11)], {"PARAMVALUE": 2})), "other than"),
+        ("bands.geojson", geojson(("Polygon", [box(9, 11)], {"pga": 0.4})), "ground motion"),
+        ("pgv_bands.json", geojson(("Polygon", [box(9, 11)], {"value": 4})), "ground motion"),
+        ("flood.json", geojson(("Polygon", [box(9, 11)], {"intensity": 3})), "like classes"),
+        ("flood.json", geojson(("Polygon", [box(9, 11)], {"probability": "High"})), "% sign.$"),
         ("river.geojson", geojson(("LineString", LINE, {})), "holds no areas"),
         ("flood.geojson", geojson(("Polygon", [box(45, 47, 9, 11)], {})), "longitudes first"),
         ("flood.tif", "II*", "Export it"),

@@ -107,7 +107,10 @@ def flag(text: str) -> bool:
 
 
 def probability(text: str) -> float:
-    value = number(text[:-1]) / 100 if text.endswith("%") else number(text)
+    try:
+        value = number(text[:-1]) / 100 if text.endswith("%") else number(text)
+    except ValueError:
+        value = math.nan
     if not 0 <= value <= 1:
         raise ValueError("Write a number from 0 to 1, or a percentage with its % sign.")
     return value

@@ -36,6 +36,7 @@ _HEADINGS = {
         "((number|no|num) (of )?)?(people|persons)",
         r"(total |est |estimated )?(population|pop|inhabitants|residents)( total| est| ?\d{4})?",
         "einwohner(zahl)?|abitanti|popolazione|habitantes|poblacion|populacao|habitants|nufus",
+        "(people|population) (in need|affected)|affected (people|population)",
     ),
 }
 ROLES = tuple(_HEADINGS)

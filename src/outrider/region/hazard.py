@@ -161,9 +161,16 @@ class _Mapped:
         return self._fading(*self._highest(shapes, levels))
 
     def _in_areas(self, shapes: Sequence[Shape]) -> Floats:
-        chances, km = self._highest(shapes, [_own_probability(shape) for shape in shapes])
+        given = [_own_probability(shape) for shape in shapes]
+        chances, km = self._highest(shapes, [_IN_AREA if own is None else own for own in given])
         if km.min() > _FARTHEST_AREA_KM:
             raise self._elsewhere(km)
+        if set(given) == {None} and (unused := _differing(shapes)):
+            files.warn(
+                self._path,
+                f"Its areas all count as hit, whatever their {some_of(map(repr, unused))}. To grade "
+                "them, give each a property named probability, or mmi for shaking.",
+            )
         if km.all():
             files.warn(
                 self._path, f"No village lies in an area; the nearest is {km.min():.1f} km off."
@@ -212,6 +219,12 @@ class _Mapped:
                 self._path,
                 f"It does not reach {some_of(off)}. The shaking is taken to fade beyond its edge.",
             )
+        if intensity.max() < _FELT_WIDELY:
+            files.warn(
+                self._path,
+                f"Its highest intensity at a village is only {intensity.max():.1f}. Check that it maps "
+                "the shaking of this earthquake.",
+            )
         return intensity - km_beyond / _KM_PER_INTENSITY
 
     def _elsewhere(self, km: Floats) -> InputError:
@@ -221,9 +234,15 @@ class _Mapped:
         )
 
 
-def _own_probability(shape: Shape) -> float:
+def _differing(shapes: Sequence[Shape]) -> list[str]:
+    keys = dict.fromkeys(key for shape in shapes for key in shape.properties)
+    return [key for key in keys if len({str(own.properties.get(key)) for own in shapes}) > 1]
+
+
+def _own_probability(shape: Shape) -> float | None:
     headings = list(map(str, shape.properties))
     row = [cells.tidy(value) for value in shape.properties.values()]
     columns = find_columns(headings, [], dict.fromkeys(("lat", "lon", "x", "y", "position"), ""))
-    own = Record(shape.where, row, headings, columns).value("probability", cells.probability)
-    return _IN_AREA if own is None else own
+    return Record(shape.where, row, headings, columns, can_ignore=False).value(
+        "probability", cells.probability
+    )

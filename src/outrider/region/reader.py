@@ -207,6 +207,13 @@ def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
     if blank := [village for village in villages if sites[village].people is None]:
         names, usual = some_of(sites[village].label for village in blank), problem.people[blank[0]]
         warn(path, f"The people of {names} are not given. Each counts as the median, {usual:g}.")
+    if parts := [sites[village] for village in villages if (sites[village].people or 0) % 1]:
+        least = min(parts, key=lambda site: site.people or 0)
+        warn(
+            path,
+            f"Some numbers of people are fractions: {least.label} has {least.people:g}. If a point "
+            "or a comma marks thousands, remove it.",
+        )
     if empty := [sites[village].label for village in villages if sites[village].people == 0]:
         warn(
             path,

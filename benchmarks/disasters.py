@@ -1,6 +1,6 @@
 """Replays five real disasters under each objective, with and without a prior.
 
-No setting was chosen on them: the policy was tuned on generated earthquakes.
+Choose no setting on them: tune on generated earthquakes.
 """
 
 import argparse

@@ -15,7 +15,7 @@ import typer
 from outrider.model.errors import InputWarning, OutriderError
 
 _QUIET_SECONDS = 1.0
-_COMPILING = "Compiling for this computer. This happens once, and takes up to half a minute."
+_COMPILING = "Compiling for this computer. This happens once, and takes up to a minute."
 
 
 def tell(message: str) -> None:

@@ -187,3 +187,12 @@ def test_runs_without_damage_do_not_flatter_the_waits(tmp_path):
     ratios = [row.competitive_ratio for row in rows if row.damaged]
     assert 0 < len(ratios) < len(rows)
     assert f"{fmean(ratios):.3f}" in (tmp_path / "out/table-means.csv").read_text()
+
+
+def test_the_terminal_prints_the_means_that_the_page_has(tmp_path):
+    suite, out = tmp_path / "mine.toml", tmp_path / "out"
+    suite.write_text('sizes = [4]\ngraphs = 8\nalphas = [2]\npolicies = ["efhs"]')
+    command = [*COMMAND, "study", suite, "--out", out, "--threads", "1", "--objective", "waiting"]
+    said = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    assert not all(row.damaged for row in outrider.read_results(out))
+    assert (out / "table-means.csv").read_text().strip().rpartition(",")[2] in said

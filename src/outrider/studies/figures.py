@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from outrider.model.fleet import Fleet
 from outrider.studies.design import SMALL_FLEETS
 from outrider.studies.rows import Row
-from outrider.studies.tables import grouped
+from outrider.studies.tables import comparable, grouped
 from outrider.theory.guarantees import Bound, bounds_for
 
 _BOX, _LINE = "#9ecae9", "#d55e00"
@@ -23,6 +23,7 @@ class Plot(NamedTuple):
 
 def plots(rows: Sequence[Row], with_bounds: bool = True) -> Iterator[Plot]:
     """The paper draws Optimistic and Regretless. Any policy that it lacks is drawn beside them."""
+    rows = comparable(rows)
     shown = [row for row in rows if row.policy not in ("truck-only", "efhs", "efha")] or rows
     fleets = grouped(shown, lambda row: (row.trucks, row.drones))
     if not fleets:

@@ -15,9 +15,6 @@ from outrider.studies.tables import tables
 
 
 def write_page(folder: Path, name: str, rows: Sequence[Row], *, beside_paper: bool) -> None:
-    runs = len(rows)
-    # Without damage, every policy's waits and deliveries would tie with the optimum at 0.
-    rows = [row for row in rows if row.damaged or row.objective == "last-return"]
     made = tables(rows, beside_paper)
     for table in made:
         write_file(folder / f"{table.name}.csv", csv_text([table.headings, *table.rows]))
@@ -33,7 +30,7 @@ def write_page(folder: Path, name: str, rows: Sequence[Row], *, beside_paper: bo
     page = render(
         "studies/study.html",
         name=name,
-        runs=runs,
+        runs=len(rows),
         tables=made,
         pictures=pictures,
         beside_paper=beside_paper,

@@ -33,8 +33,14 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], K]) -> dict[K, list[Row]]:
     return groups
 
 
+def comparable(rows: Iterable[Row]) -> list[Row]:
+    """Without damage, every policy's waits and deliveries would tie with the optimum at 0."""
+    return [row for row in rows if row.damaged or row.objective == "last-return"]
+
+
 def tables(rows: Sequence[Row], beside_paper: bool = True) -> list[Table]:
     """Those that the rows have anything for."""
+    rows = comparable(rows)
     papers = [
         r
         for r in rows

@@ -96,6 +96,7 @@ def _unpacked(data: bytes) -> bytes:
 
 def intensities(shapes: Sequence[Shape], file_name: str) -> list[float] | None:
     """One for each shape. None if they are no ShakeMap's."""
+    file_name = file_name.lower()
     found = [_intensity(shape, file_name) for shape in shapes]
     if all(value is None for value in found):
         names = [file_name, *{str(key) for shape in shapes for key in shape.properties}]
@@ -109,13 +110,13 @@ def intensities(shapes: Sequence[Shape], file_name: str) -> list[float] | None:
             )
     values = [value for value in found if value is not None]
     # The bands of every measure have the same properties, and only the file's name tells which.
-    if _MOTIONS.search(file_name.lower()) or not 1 <= max(values) <= _HIGHEST or min(values) < 0:
+    if _MOTIONS.search(file_name) or not 1 <= max(values) <= _HIGHEST or min(values) < 0:
         raise InputError(
             f"Its values, from {min(values):g} to {max(values):g}, or its name, say that it maps "
             f"something other than intensity. {_USE_INTENSITY}"
         )
     classes = all("intensity" in map(cells.folded, map(str, own.properties)) for own in shapes)
-    if classes and max(values) <= _MOST_CLASSES and not _KEY.search(file_name.lower()):
+    if classes and max(values) <= _MOST_CLASSES and not _KEY.search(file_name):
         raise InputError(
             f"Its intensities, from {min(values):g} to {max(values):g}, look like classes and not "
             "like shaking. For a flood or a storm, replace them with a property named probability; "
@@ -126,9 +127,10 @@ def intensities(shapes: Sequence[Shape], file_name: str) -> list[float] | None:
 
 def _intensity(shape: Shape, file_name: str) -> float | None:
     given = {cells.folded(str(key)): cells.tidy(own) for key, own in shape.properties.items()}
+    keys = [*_KEYS, *filter(_KEY.search, given)]
     if named := _NAMED.match(given.get("name", "")):
         given["name"] = named[1]
-    keys = *_KEYS, *filter(_KEY.search, given), *["name"] * bool(named)
+        keys.append("name")
     key, units = next((key for key in keys if given.get(key)), None), given.get("units", "")
     if key is None and given.get("value"):
         if re.fullmatch(r"pctg|%? ?g|cms|cm/s(ec)?", units.lower()):

@@ -186,7 +186,8 @@ class Forecast:
         )
         if self.undamaged == self.samples:
             return f"{text} No sample has damage, so they say nothing about waits."
-        if hit := self.undamaged and self.samples - self.undamaged:
+        if self.undamaged:
+            hit = self.samples - self.undamaged
             return f"{text} Waits and deliveries are those of the {hit} with damage."
         return text
 

@@ -62,9 +62,8 @@ def _turned(state: State, data: DecisionData, plan: StopLists, truck: int) -> It
 def _moved_up(state: State, plan: StopLists) -> Iterator[StopLists]:
     """This is also how an idle truck gets work."""
     driven, flown = plan[: len(state.trucks)], plan[len(state.trucks) :]
-    for village in sorted(state.damaged or state.unseen, key=lambda v: (v not in state.found, v))[
-        :_MOVED_UP
-    ]:
+    newest_first = sorted(state.damaged or state.unseen, key=lambda v: (v not in state.found, v))
+    for village in newest_first[:_MOVED_UP]:
         others = [[stop for stop in route if stop != village] for route in driven]
         for truck, route in enumerate(others):
             yield [*others[:truck], [village, *route], *others[truck + 1 :], *flown]

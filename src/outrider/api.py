@@ -16,7 +16,7 @@ from outrider.model.fleet import Fleet
 from outrider.model.parts import in_parts, scenario_in_parts
 from outrider.model.problem import Problem, Scenario, check_probability
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, name_of
-from outrider.region.keywords import Keywords, Source, resolve
+from outrider.region.keywords import Keywords, Source, resolve, resolve_for_crews
 from outrider.region.region import Region
 from outrider.runs import comparison as runs
 from outrider.runs.aid import aid_to_expect
@@ -139,7 +139,7 @@ def plan(
     from outrider.report.replay import report_html
 
     check_altitude(altitude)
-    region, settings = resolve(source, options)
+    region, settings = resolve_for_crews(source, options)
     problem = region.problem
     probability = assumed_probability(problem, damage_probability)
     policy = policy or default_policy(problem)

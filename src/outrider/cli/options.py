@@ -57,6 +57,13 @@ READING = (
     _option("service_time", float | None, _FLEET, "Minutes to unload, where the file gives none."),
     _option("drone_endurance", float | None, _FLEET, "Minutes of flight on one battery."),
     _option("swap_time", float | None, _FLEET, "Minutes to swap a battery. Default: 5 on a map."),
+    _option(
+        "battery_reserve",
+        float | None,
+        _FLEET,
+        "Percent of a battery to keep back. Default: 20 in plan and missions, else 0.",
+    ),
+    _option("look_time", float | None, _FLEET, "Minutes that a drone needs at a village."),
     _option("prior", float | None, _HAZARD, "Your estimate of a village's chance of damage."),
     _option("epicentre", str | None, _HAZARD, "LAT,LON of an earthquake; give --magnitude too."),
     _option("magnitude", float | None, _HAZARD, "The earthquake's moment magnitude."),

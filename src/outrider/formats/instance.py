@@ -17,6 +17,7 @@ from outrider.model.problem import DEPOT, Place, Problem, Scenario
 FORMAT, VERSION = "outrider-instance", 2
 # Fields of nodes and of fleets.
 _SINCE_VERSION_2 = ("demand", "depot", "people", "capacity", "reload_time", "vehicles")
+_OPTIONS_ONLY = ("battery_reserve", "look_time")
 
 
 def _whole_as_text(value: Any) -> Any:
@@ -85,9 +86,10 @@ class Instance(_Strict):
     fleet: FleetEntry | None = None
 
 
-def version_1_fields(record: Place | Fleet) -> dict[str, Any]:
-    """What version 1 of each stored format knows of a place, or of a fleet."""
-    return {name: value for name, value in asdict(record).items() if name not in _SINCE_VERSION_2}
+def stored_fields(record: Place | Fleet, version: int) -> dict[str, Any]:
+    """What this version knows of a place, or of a fleet."""
+    later = _OPTIONS_ONLY + (_SINCE_VERSION_2 if version == 1 else ())
+    return {name: value for name, value in asdict(record).items() if name not in later}
 
 
 def needs_version_2(problem: Problem) -> bool:

@@ -10,7 +10,6 @@ _WAYPOINT, _LAND, _TAKEOFF = 16, 21, 22  # MAVLink's MAV_CMD_NAV_…
 _ABOVE_TERRAIN = 10  # MAV_FRAME_GLOBAL_TERRAIN_ALT
 _TERRAIN_MODE = 4  # QGroundControl's AltitudeModeTerrainFrame
 _ARDUPILOT, _QUADROTOR = 3, 2
-_LOOK_SECONDS = 0  # the plan's times allow for no hovering
 
 PILOT_CHECKS = (
     "Heights are above the terrain. Outrider has no elevation data: the autopilot must support the "
@@ -18,18 +17,22 @@ PILOT_CHECKS = (
     "Look at the terrain profile in QGroundControl: ridges, power lines and masts on each leg, and "
     "whether the drone can climb as steeply as the ground.",
     "The return-to-launch failsafe may ignore terrain. Set its height or make it follow terrain.",
-    "Times allow nothing for wind, climbing or hovering. Check the battery reserve.",
+    "Times allow nothing for wind or climbing: the battery reserve must cover those.",
     "Check the home position, the radio range, airspace and permissions.",
 )
 
 
 def sortie_plan(
-    depot: Place, villages: Sequence[Place], altitude_m: float, speed_kph: float
+    depot: Place,
+    villages: Sequence[Place],
+    altitude_m: float,
+    speed_kph: float,
+    look_seconds: float,
 ) -> str:
     """The way home is a waypoint and a landing, since return-to-launch may ignore the terrain."""
-    steps = [(_TAKEOFF, depot, altitude_m)]
-    steps += [(_WAYPOINT, place, altitude_m) for place in (*villages, depot)]
-    steps.append((_LAND, depot, 0.0))
+    steps = [(_TAKEOFF, depot, altitude_m, 0.0)]
+    steps += [(_WAYPOINT, place, altitude_m, look_seconds) for place in villages]
+    steps += [(_WAYPOINT, depot, altitude_m, 0.0), (_LAND, depot, 0.0, 0.0)]
     mission = {
         "cruiseSpeed": speed_kph / 3.6,
         "firmwareType": _ARDUPILOT,
@@ -51,7 +54,7 @@ def sortie_plan(
     return json.dumps(plan, indent=2)
 
 
-def _item(number: int, command: int, place: Place, altitude: float) -> dict[str, Any]:
+def _item(number: int, command: int, place: Place, altitude: float, hold: float) -> dict[str, Any]:
     return {
         "AMSLAltAboveTerrain": None,
         "Altitude": altitude,
@@ -60,6 +63,6 @@ def _item(number: int, command: int, place: Place, altitude: float) -> dict[str,
         "command": command,
         "doJumpId": number,
         "frame": _ABOVE_TERRAIN,
-        "params": [_LOOK_SECONDS, 0, 0, None, place.y, place.x, altitude],
+        "params": [hold, 0, 0, None, place.y, place.x, altitude],
         "type": "SimpleItem",
     }

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from outrider.formats.instance import version_1_fields
+from outrider.formats.instance import stored_fields
 from outrider.formats.sites import Skipped
 from outrider.model.fleet import Fleet
 from outrider.model.network import Network
@@ -22,9 +22,9 @@ def pack(region: Region) -> bytes:
     about = {
         "name": problem.name,
         "geographic": problem.geographic,
-        "places": [version_1_fields(place) for place in problem.places],
+        "places": [stored_fields(place, 1) for place in problem.places],
         "fleet": {
-            key: np.asarray(value).item() for key, value in version_1_fields(problem.fleet).items()
+            key: np.asarray(value).item() for key, value in stored_fields(problem.fleet, 1).items()
         },
         "skipped": region.skipped,
     }

@@ -52,7 +52,7 @@ def _vehicle(problem: Problem, name: str, kind: Kind) -> _Vehicle:
         problem.ids[DEPOT] if own.base is None else own.base,
         own.speed or (fleet.alpha if kind == "drone" else 1.0),
         own.capacity or fleet.capacity,
-        own.endurance or fleet.endurance,
+        (own.endurance or fleet.endurance) * (100 - (fleet.battery_reserve or 0)) / 100,
     )
 
 
@@ -96,7 +96,8 @@ def _route_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator
     for visit in route.visits:
         if _before(visit.depart, visit.arrive):
             yield f"{route.vehicle} leaves {visit.node!r} before it arrives."
-    network, speed = problem.network_of(route.kind), vehicle.speed
+    flies, speed = route.kind == "drone", vehicle.speed
+    network = (problem.drone_network if flies else None) or problem.network
     for origin, target in pairwise(route.visits):
         a, b = problem.index[origin.node], problem.index[target.node]
         leg = f"from {origin.node!r} to {target.node!r}"
@@ -105,9 +106,12 @@ def _route_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator
         )
         if length is None:
             yield f"{route.vehicle} goes {leg}, but no edge joins them."
-        elif _before(target.arrive, origin.depart + length / speed):
+            continue
+        looks = flies and a != b and b in problem.villages
+        needs = length / speed + problem.fleet.look_time * looks
+        if _before(target.arrive, origin.depart + needs):
             took = target.arrive - origin.depart
-            yield f"{route.vehicle} is too fast {leg}: {took:g}, where it needs {length / speed:g}."
+            yield f"{route.vehicle} is too fast {leg}: {took:g}, where it needs {needs:g}."
 
 
 def _sortie_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator[str]:

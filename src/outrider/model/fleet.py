@@ -15,6 +15,7 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 Change = Callable[[float], float]
 
 MAX_VEHICLES = 500
+USUAL_RESERVE = 20.0  # percent, wherever people will fly the result
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,9 @@ class Fleet:
     A drone stays away from its base for at most `endurance`, then needs `swap_time` there. A truck
     sets out with a full `capacity` of aid, and needs `reload_time` at its base for another load.
     For vehicles that differ, use `Fleet.of`.
+
+    A drone needs `look_time` at each village, and keeps back `battery_reserve` percent of its
+    endurance. If that is None, it is 20 in `plan` and missions, and 0 elsewhere.
     """
 
     trucks: int = 1
@@ -67,6 +71,8 @@ class Fleet:
     capacity: float = math.inf
     reload_time: float = 0.0
     vehicles: tuple[FleetVehicle, ...] = ()
+    battery_reserve: float | None = None
+    look_time: float = 0.0
 
     @classmethod
     def of(cls, vehicles: Iterable[FleetVehicle], **shared: float) -> Self:
@@ -96,6 +102,12 @@ class Fleet:
             raise InputError(f"The trucks' capacity is {self.capacity:g}. Give a number above 0.")
         if not 0 <= self.reload_time < math.inf:
             raise InputError(f"A reload takes {self.reload_time:g}. Give 0 or more.")
+        if not 0 <= (self.battery_reserve or 0) <= 90:
+            raise InputError(
+                f"The battery reserve is {self.battery_reserve:g}. Give a percentage from 0 to 90."
+            )
+        if not 0 <= self.look_time < math.inf:
+            raise InputError(f"A look takes {self.look_time:g}. Give a time of 0 or more.")
         trucks_first = sorted(self.vehicles, key=lambda vehicle: vehicle.kind != "truck")
         object.__setattr__(self, "vehicles", tuple(trucks_first))
         if self.vehicles and tuple(vehicle.kind for vehicle in self.vehicles) != self.kinds:

@@ -82,6 +82,20 @@ class Network:
             toward = np.where(arrives, np.arange(len(own), dtype=np.int32)[:, None], toward)
         return Network(self.times[pairs], self.metric, self.edges, toward)
 
+    def _with_stays(self, stays: Floats) -> "Network":
+        """Each arrival at a place takes its stay longer."""
+        if self.edges is None:
+            times = self.times + stays
+            np.fill_diagonal(times, 0.0)
+            return Network(times, self.metric)
+        # Half a stay on each end of an edge gives the same quickest ways, and is symmetric.
+        halved = (
+            (a, b, length + (stays[a] + stays[b]) / 2) for (a, b), length in self.edges.items()
+        )
+        ways = Network.from_edges(list(map(str, range(len(self)))), halved)
+        edges = {(a, b): length + stays.item(b) for (a, b), length in self.edges.items()}
+        return Network(ways.times + (stays - stays[:, None]) / 2, True, edges, ways.toward)
+
     @classmethod
     def from_matrix(cls, times: ArrayLike, *, metric: bool = False) -> Self:
         """Direct legs as given, which need not be symmetric. The diagonal is ignored."""

@@ -86,12 +86,13 @@ def _cut(problem: Problem) -> Problem | None:
             taken.add(id_)
             places.append(Part(**asdict(replace(full, id=id_)), whole=village))
             originals.append(village)
-    copies, flown = np.array(originals), problem.drone_network
+    copies, flown = np.array(originals), problem.network_of("drone")
     return replace(
         problem,
         places=tuple(places),
         network=problem.network._with_copies(copies),
-        drone_network=None if flown is None else flown._with_copies(copies),
+        drone_network=None if flown is problem.network else flown._with_copies(copies),
+        fleet=replace(problem.fleet, look_time=0.0),  # `flown` has the looks in it
     )
 
 

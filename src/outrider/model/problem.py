@@ -181,18 +181,38 @@ class Problem:
         listed = dict.fromkeys(own for own in self._listed.values() if not own.delivers)
         return tuple(listed) or (self._types["drone"],)
 
+    @cached_property
+    def _look(self) -> float:
+        """In the network's time. Drones share one, so all but the fastest get more than they need."""
+        fleet = self.fleet
+        speeds = [drone.speed or fleet.alpha for drone in fleet.vehicles[fleet.trucks :]]
+        return float(fleet.look_time * max(speeds, default=fleet.alpha))
+
+    @cached_property
+    def _flown(self) -> Network:
+        network = self.network if self.drone_network is None else self.drone_network
+        if not self._look or len(network) != len(self.places):
+            return network
+        return network._with_stays(self._of_villages([self._look] * len(self.places)))
+
     def _type_of(self, vehicle: FleetVehicle) -> VehicleType:
         fleet, base = self.fleet, DEPOT if vehicle.base is None else self.index[vehicle.base]
         if vehicle.kind == "drone":
-            endurance = float(vehicle.endurance or fleet.endurance)
+            full, pace = (
+                float(vehicle.endurance or fleet.endurance),
+                1 / float(vehicle.speed or fleet.alpha),
+            )
+            endurance = full * (1 - (fleet.battery_reserve or 0) / 100)
             return VehicleType(
-                self.network if self.drone_network is None else self.drone_network,
-                pace=1 / float(vehicle.speed or fleet.alpha),
+                self._flown,
+                pace=pace,
                 base=base,
                 delivers=False,
                 endurance=endurance,
                 turnaround=float(fleet.swap_time) if endurance < math.inf else 0.0,
                 cannot_judge=frozenset(v for v in self.villages if self.places[v].truck_only),
+                reserve=full - endurance if full < math.inf else 0.0,
+                look=self._look * pace,
             )
         truck = VehicleType(self.network, 1 / float(vehicle.speed or 1), base, delivers=True)
         capacity = float(vehicle.capacity or fleet.capacity)
@@ -251,6 +271,12 @@ def vehicle_types(problem: Problem) -> list[VehicleType]:
     """By vehicle number."""
     fleet = problem.fleet
     return [vehicle_type(problem, *own) for own in zip(fleet.kinds, fleet.names, strict=True)]
+
+
+def with_networks(problem: Problem, driven: Network, flown: Network) -> Problem:
+    """`flown` is made from `network_of("drone")`, and so has the looks in it already."""
+    fleet = replace(problem.fleet, look_time=0.0)
+    return replace(problem, network=driven, drone_network=flown, fleet=fleet)
 
 
 def has_priors(problem: Problem) -> bool:

@@ -28,7 +28,8 @@ class VehicleType:
     """It needs `pace` times the `network`'s time, and starts and ends every trip at its `base`.
 
     A trip lasts at most `endurance` and delivers at most `capacity`, and a `turnaround` lies
-    between two trips.
+    between two trips. The battery holds a `reserve` beyond the endurance. Each leg to a village
+    ends with a `look`, which the network's times include.
     """
 
     network: Network
@@ -40,6 +41,8 @@ class VehicleType:
     cannot_judge: frozenset[int] = frozenset()
     capacity: float = math.inf
     cannot_serve: frozenset[int] = frozenset()  # their demand is more than it holds
+    reserve: float = 0.0
+    look: float = 0.0
 
     @property
     def limited(self) -> bool:
@@ -49,6 +52,10 @@ class VehicleType:
     @cached_property
     def on_battery(self) -> bool:
         return self.endurance < math.inf
+
+    @property
+    def full_battery(self) -> float:
+        return self.endurance + self.reserve
 
     def time(self, origin: int, target: int) -> float:
         return self.network.times.item(origin, target) * self.pace

@@ -38,8 +38,9 @@ def summary(problem: Problem) -> str:
     if flying := types[fleet.trucks :]:
         facts = [] if fleet.vehicles else [f"α = {fleet.alpha:g}"]
         if problem.limited_range:
-            endurances = [own.endurance for own in flying]
+            endurances = [own.full_battery for own in flying]
             facts.append(f"endurance {_range(endurances, lambda time: clock(time, problem))}")
+            facts += [f"{fleet.battery_reserve:g}% in reserve"] if fleet.battery_reserve else []
         drones += f" ({', '.join(facts)})" if facts else ""
     bases = some_of(problem.ids[base] for base in sorted({own.base for own in types}))
     return (

@@ -1,12 +1,14 @@
 """The keyword arguments that every verb shares."""
 
+import warnings
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from outrider.formats.files import PathLike
-from outrider.model.errors import InputError, suggestion
-from outrider.model.problem import Problem, Scenario
+from outrider.model.errors import InputError, InputWarning, some_of, suggestion
+from outrider.model.fleet import USUAL_RESERVE
+from outrider.model.problem import Problem, Scenario, vehicle_types
 from outrider.region.options import Options, ReadOptions
 from outrider.region.reader import read_region
 from outrider.region.region import Region
@@ -38,10 +40,29 @@ def resolve(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
     changes = {name: value for name, value in given.items() if value is not None}
     if (objective := changes.pop("objective", None)) not in (None, region.problem.objective):
         region = replace(region, problem=replace(region.problem, objective=objective))
-    for name in changes.keys() - {"trucks", "drones", "alpha"}:
+    for name in changes.keys() - {"trucks", "drones", "alpha", "battery_reserve", "look_time"}:
         raise InputError(f"{name} applies while a file is read. Give it to outrider.read instead.")
     if changes:
-        fleet = with_counts(region.problem.fleet, changes.get("trucks"), changes.get("drones"))
-        fleet = replace(fleet, alpha=changes.get("alpha", fleet.alpha))
+        Options(**changes)  # checks them
+        counts = changes.pop("trucks", None), changes.pop("drones", None)
+        fleet = replace(with_counts(region.problem.fleet, *counts), **changes)
         region = replace(region, problem=region.problem.with_fleet(fleet))
+    return region, settings
+
+
+def resolve_for_crews(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
+    """For orders that people will follow: drones keep a reserve unless the user has set another."""
+    region, settings = resolve(source, keywords)
+    problem, fleet = region.problem, region.problem.fleet
+    drones = list(zip(fleet.names, vehicle_types(problem), strict=True))[fleet.trucks :]
+    if problem.geographic and (endless := [name for name, own in drones if not own.on_battery]):
+        warnings.warn(
+            f"No endurance is given for {some_of(endless)}, so sorties may last longer than any "
+            "battery, and have no turn-back time. Give --drone-endurance in minutes.",
+            InputWarning,
+            stacklevel=3,
+        )
+    if fleet.battery_reserve is None:
+        fleet = replace(fleet, battery_reserve=USUAL_RESERVE)
+        region = replace(region, problem=problem.with_fleet(fleet))
     return region, settings

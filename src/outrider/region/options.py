@@ -27,6 +27,8 @@ class ReadOptions(TypedDict, total=False):
     service_time: float | None
     drone_endurance: float | None
     swap_time: float | None
+    battery_reserve: float | None
+    look_time: float | None
     fleet: PathLike | None
     truck_capacity: float | None
     reload_time: float | None
@@ -59,6 +61,8 @@ class Options:
     service_time: float | None = None
     drone_endurance: float | None = None
     swap_time: float | None = None
+    battery_reserve: float | None = None
+    look_time: float | None = None
     fleet: PathLike | None = None
     truck_capacity: float | None = None
     reload_time: float | None = None
@@ -85,10 +89,15 @@ class Options:
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"{flag_of(name)} is {value:g}. Give a number above 0.")
-        for name in ("service_time", "swap_time", "reload_time"):
+        for name in ("service_time", "swap_time", "look_time", "reload_time"):
             value = getattr(self, name)
             if value is not None and not 0 <= value < math.inf:
                 raise InputError(f"{flag_of(name)} is {value:g}. Give a time of 0 or more.")
+        if self.battery_reserve and not 1 <= self.battery_reserve <= 90:
+            raise InputError(
+                f"--battery-reserve is {self.battery_reserve:g}. Give a percentage from 1 to 90, "
+                "such as 20, or 0 for none."
+            )
         if self.demand is not None and not 0 <= self.demand < math.inf:
             raise InputError(f"--demand is {self.demand:g}. Give an amount of 0 or more.")
         if not isinstance(self.fleet, str | os.PathLike | None):

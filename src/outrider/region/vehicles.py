@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 from outrider.formats.files import about, warn
 from outrider.formats.fleet_table import ListedVehicle, read_fleet
@@ -67,12 +68,14 @@ def fleet_of(
     )
     on_battery = any((own.endurance or math.inf) < math.inf for own in listed)
     usual_swap = SWAP_MINUTES if geographic and (endurance < math.inf or on_battery) else 0.0
-    shared = {
+    shared: dict[str, Any] = {
         "alpha": options.drones_alpha(entry.alpha),
         "endurance": endurance,
         "swap_time": _first_given(options.swap_time, entry.swap_time, usual_swap),
         "capacity": _first_given(options.truck_capacity, entry.capacity, math.inf),
         "reload_time": _first_given(options.reload_time, entry.reload_time, 0.0),
+        "battery_reserve": options.battery_reserve,
+        "look_time": options.look_time or 0.0,
     }
     if not listed:
         trucks = entry.trucks if options.trucks is None else options.trucks

@@ -97,8 +97,9 @@ def _sortie_plans(problem: Problem, route: Route, altitude_m: float) -> Iterator
     for at_base, sortie in groupby(places, key=lambda place: place == drone.base):
         if not at_base:
             villages = [problem.places[place] for place in sortie]
+            look = 60 * problem.fleet.look_time
             speed = _drone_speed(problem, drone, villages)
-            yield sortie_plan(problem.places[drone.base], villages, altitude_m, speed)
+            yield sortie_plan(problem.places[drone.base], villages, altitude_m, speed, look)
 
 
 def _drone_speed(problem: Problem, drone: VehicleType, villages: list[Place]) -> float:
@@ -107,7 +108,11 @@ def _drone_speed(problem: Problem, drone: VehicleType, villages: list[Place]) ->
     minutes, far = max((drone.time(drone.base, problem.index[v.id]), v.id) for v in villages)
     village = problem.places[problem.index[far]]
     km = float(great_circle_km(base.y or 0, base.x or 0, village.y or 0, village.x or 0))
-    return round(60 * km / minutes, 3) if minutes else TRUCK_SPEED_KPH / drone.pace
+    return (
+        round(60 * km / (minutes - drone.look), 3)
+        if km and minutes > drone.look
+        else TRUCK_SPEED_KPH / drone.pace
+    )
 
 
 def write_crew_files(folder: Path, files: Mapping[str, str]) -> None:

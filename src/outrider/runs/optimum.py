@@ -12,7 +12,7 @@ from outrider.model.fleet import with_limits
 from outrider.model.network import Network
 from outrider.model.numbers import no_later
 from outrider.model.parts import scenario_in_parts
-from outrider.model.problem import Problem, Scenario, has_loads
+from outrider.model.problem import Problem, Scenario, has_loads, with_networks
 from outrider.model.shortest_paths import metric_closure
 from outrider.runs.results import Simulation, Solved
 from outrider.solver.bounds.arrivals import soonest_bound
@@ -65,8 +65,7 @@ def _relaxed(problem: Problem, closed: bool) -> Problem:
     if (driven, flown) == networks and not problem.limited_range and not has_loads(problem):
         return problem
     generous = partial(with_rounding, stage=OPTIMUM)
-    fleet = with_limits(fleet, generous, generous)
-    return replace(problem, network=driven, drone_network=flown, fleet=fleet)
+    return with_networks(problem.with_fleet(with_limits(fleet, generous, generous)), driven, flown)
 
 
 def best_known(optimum: Solved, runs: Sequence[Simulation], solver: Solver) -> Solved:
@@ -101,4 +100,4 @@ def _without_false_metric(problem: Problem) -> Problem | None:
         InputWarning,
         stacklevel=2,
     )
-    return replace(problem, network=driven, drone_network=flown)
+    return with_networks(problem, driven, flown)

@@ -7,7 +7,7 @@ from dataclasses import astuple
 from pathlib import Path
 
 from outrider.formats import files
-from outrider.formats.instance import needs_version_2, version_1_fields
+from outrider.formats.instance import needs_version_2, stored_fields
 from outrider.model.errors import InputError
 from outrider.model.fleet import Fleet
 from outrider.model.problem import Place
@@ -84,10 +84,12 @@ def _fingerprint(design: Design) -> str:
         if unit.region is not None:
             problem = unit.region.problem
             records: list[Place | Fleet] = [*problem.places, problem.fleet]
-            if needs_version_2(problem):
-                fields = [astuple(record) for record in records]
-            else:  # as folders that were begun with the first release have it
-                fields = [tuple(version_1_fields(record).values()) for record in records]
+            version = 2 if needs_version_2(problem) else 1  # as earlier folders have it
+            fields = [list(stored_fields(record, version).values()) for record in records]
+            if version == 2:
+                fields[-1][-1] = [astuple(vehicle) for vehicle in problem.fleet.vehicles]
+            if problem.fleet.battery_reserve:
+                fields.append([problem.fleet.battery_reserve])
             digest.update(json.dumps(fields).encode())
             if design.objective == "waiting":
                 digest.update(problem.people.tobytes())

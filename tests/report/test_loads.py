@@ -112,13 +112,13 @@ def test_drone_bases_are_suggested_where_they_reach_more():
     xs = (0, 1, 10, 11, 12, 20, 21)
     places = tuple(Place(f"km {x}", x, 0) for x in xs)
     problem = Problem(
-        places, Network.from_points([(x, 0) for x in xs]), Fleet(1, 2, 1, endurance=2)
+        places, Network.from_points([(x, 0) for x in xs]), Fleet(1, 2, 1, 2, battery_reserve=0)
     )
     assert outrider.plan(problem, samples=0).drone_bases.describe(problem)[:2] == [
         "From km 11 (11,0), a drone reaches 3 of these 6 villages; from km 0, 1.",
         "From km 20 (20,0), another would add 2.",
     ]
-    far = outrider.plan(problem.with_fleet(Fleet(1, 2, 1, endurance=42)), samples=0).drone_bases
+    far = outrider.plan(problem.with_fleet(Fleet(1, 2, 1, 42 / 0.8)), samples=0).drone_bases
     assert (far.suggested, far.in_use[0].reaches) == ((), 6)
     assert outrider.plan(problem.with_fleet(Fleet(1, 2)), samples=0).drone_bases is None
 
@@ -136,6 +136,6 @@ def test_the_base_suggested_for_norcia_is_the_best_village():
 
     most = max(sum(km(site, other) <= 17.5 for other in points) for site in points)
     bases = outrider.plan(
-        path, "truck-only", drone_endurance=35, samples=0, effort=0.01
+        path, "truck-only", drone_endurance=35, battery_reserve=0, samples=0, effort=0.01
     ).drone_bases
     assert (bases.suggested[0].reaches, bases.in_use[0].reaches) == (most, 0)

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from outrider.engine.mover import Mover
 from outrider.engine.policy import Policy, checked_orders
-from outrider.engine.state import State
+from outrider.engine.state import Replan, State
 from outrider.model.errors import PolicyError
 from outrider.model.numbers import no_later
 from outrider.model.parts import with_all_parts, with_parts_joined
@@ -31,6 +31,7 @@ class Operation:
     found: frozenset[int] = frozenset()
     time: float = 0.0
     memory: dict[str, Any] = field(default_factory=dict)
+    replan: Replan | None = None
 
     @classmethod
     def start(cls, problem: Problem) -> Self:
@@ -48,7 +49,7 @@ class Operation:
         now = self.time
         vehicles = tuple([mover.observed(number, now) for number, mover in enumerate(self.movers)])
         sets = self.unseen, self.intact, self.damaged, self.served, self.found
-        return State(self.problem, now, vehicles, *sets, self.memory)
+        return State(self.problem, now, vehicles, *sets, self.memory, self.replan)
 
     def plan(self) -> Plan:
         return Plan(with_parts_joined(self.problem, (mover.route() for mover in self.movers)))

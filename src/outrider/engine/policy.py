@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -38,6 +38,18 @@ class Policy(Protocol):
     """
 
     def decide(self, state: State, solver: Solver) -> Orders: ...
+
+
+class Promised(NamedTuple):
+    """The promise to be no slower than trucks alone, after a decision."""
+
+    kept: bool  # or else it is void, or was made anew from where the vehicles are
+    finish: float | None = None  # if no more damage is found
+
+
+@runtime_checkable
+class Promising(Protocol):
+    def _promised(self, state: State) -> Promised: ...
 
 
 def drive_home(vehicles: Iterable[Vehicle], tours: Tours) -> dict[int, Sequence[int]]:

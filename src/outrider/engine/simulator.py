@@ -12,7 +12,7 @@ from outrider.model.errors import PolicyError, some_of
 from outrider.model.parts import in_parts, scenario_in_parts
 from outrider.model.plan import Plan
 from outrider.model.problem import Problem, Scenario
-from outrider.model.trips import tour_of, trips_of, with_reloads
+from outrider.model.trips import Tour, tour_of, trips_of, with_reloads
 from outrider.solver.dispatch import Solver, for_policy
 
 Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]
@@ -50,6 +50,8 @@ def orders_as_plan(operation: Operation) -> Plan:
     """The present orders to their end, timed as if every unseen village were damaged."""
     ahead = replace(operation, movers=[mover.copy() for mover in operation.movers])
     for mover in ahead.movers:
+        if mover.type.capacity < math.inf:
+            _plan_reloads(mover, ahead.unseen | ahead.damaged)
         if (mover.stops or (mover.node,))[-1] != mover.type.base:
             mover.order((*mover.stops, mover.type.base), mover.not_before, ahead.time)
     while ahead.advance(lambda _: operation.unseen):
@@ -60,17 +62,15 @@ def orders_as_plan(operation: Operation) -> Plan:
 def first_orders(problem: Problem, policy: Policy, solver: Solver) -> Plan:
     operation = Operation.start(in_parts(problem))
     operation.consult(policy, solver)
-    for mover in operation.movers:
-        if mover.type.capacity < math.inf:
-            _plan_reloads(mover)
     return orders_as_plan(operation)
 
 
-def _plan_reloads(mover: Mover) -> None:
+def _plan_reloads(mover: Mover, may_need_aid: frozenset[int]) -> None:
     """Where a truck would go back if it knew that every village on its list is damaged."""
-    truck, demand, trips = mover.type, mover.problem.demand, []
-    at = truck.position(truck.base, 0.0, math.inf)
+    truck, demand, trips = mover.type, mover.problem.demand, list[Tour]()
+    needy = may_need_aid - truck.cannot_serve
+    at = truck.position(mover.node, 0.0, math.inf, mover.load)
     for trip in trips_of(truck, mover.stops):
-        demands = [0.0 if stop in truck.cannot_serve else demand.item(stop) for stop in trip]
-        trips.append(with_reloads(truck, at, trip, demands))
+        trips.append(with_reloads(truck, at, trip, [demand.item(s) * (s in needy) for s in trip]))
+        at = truck.position(truck.base, 0.0, math.inf)
     mover.order(tour_of(truck, trips), mover.not_before, 0.0)

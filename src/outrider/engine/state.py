@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from outrider.model.extended import Extended
 from outrider.model.fleet import Kind
 from outrider.model.problem import DEPOT, Problem
 from outrider.model.trips import Tour, with_swaps
 from outrider.solver.request import Request, Start, type_of
+
+Replan = Literal["delay", "roads", "vehicles", "villages"]
+"""What a mission has met that no plan allowed for. After a delay, the orders can still be followed."""
 
 
 class _Vehicle(NamedTuple):
@@ -74,7 +77,7 @@ class State:
 
     `damaged` villages wait for a truck; `served` ones had one. `found` holds the damage that was
     discovered since the last decision. `memory` is the policy's own, empty at the first decision
-    and kept between decisions; a live mission stores it as JSON.
+    and kept between decisions; a live mission stores it as JSON. `replan` is None in a simulation.
     """
 
     problem: Problem
@@ -86,6 +89,7 @@ class State:
     served: frozenset[int]
     found: frozenset[int]
     memory: dict[str, Any]
+    replan: Replan | None = None
 
     @property
     def trucks(self) -> tuple[Vehicle, ...]:
@@ -117,6 +121,11 @@ class State:
             intact=villages - self.unseen - self.damaged,
             warm_start=tuple(vehicle.stops for vehicle in vehicles) if warm else None,
         )
+
+
+def must_plan_afresh(state: State) -> bool:
+    """Whether the policy has no plan, or one for other roads, vehicles or villages."""
+    return not state.memory or state.replan not in (None, "delay")
 
 
 def work_for(state: State, vehicles: Iterable[Vehicle]) -> frozenset[int]:

@@ -1,7 +1,7 @@
 """Explore first, help as soon as possible."""
 
 from outrider.engine.policy import Orders
-from outrider.engine.state import State, work_for
+from outrider.engine.state import State, must_plan_afresh, work_for
 from outrider.policies.two_rounds import send_scouts
 from outrider.solver.dispatch import Solver
 
@@ -16,7 +16,7 @@ class EFHA:
     needs = ("drone",)
 
     def decide(self, state: State, solver: Solver) -> Orders:
-        first = not state.memory
+        first = must_plan_afresh(state)
         orders = dict(send_scouts(state, solver, state.drones)) if first else {}
         if state.trucks and (first or state.found):
             work = state.open - work_for(state, state.drones)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from outrider.engine.policy import Orders, drive_home
-from outrider.engine.state import State, Vehicle
+from outrider.engine.policy import Orders, Promised, drive_home
+from outrider.engine.state import State, Vehicle, must_plan_afresh
 from outrider.model.errors import InputError
 from outrider.model.numbers import no_later
 from outrider.model.problem import has_loads
@@ -29,7 +29,7 @@ class Regretless:
         self._tours = None if tours is None else tuple(map(tuple, tours))
 
     def decide(self, state: State, solver: Solver) -> Orders:
-        orders = {} if state.memory else self._first_orders(state, solver)
+        orders = self._first_orders(state, solver) if must_plan_afresh(state) else {}
         if has_loads(state.problem):
             return orders | _keep_to_order(state)
         for truck, rest in zip(state.trucks, state.memory["rest"], strict=True):
@@ -37,6 +37,9 @@ class Regretless:
                 orders[truck.number] = _replan(state, solver, truck, rest)
                 rest.clear()
         return orders
+
+    def _promised(self, state: State) -> Promised:
+        return Promised(kept=state.replan is None)
 
     def _first_orders(self, state: State, solver: Solver) -> dict[int, Sequence[int]]:
         loaded = state.request(state.trucks, state.open, warm=True)

@@ -1,7 +1,7 @@
 """The baseline that every drone impact is measured against."""
 
-from outrider.engine.policy import Orders, drive_home
-from outrider.engine.state import State
+from outrider.engine.policy import Orders, Promised, drive_home
+from outrider.engine.state import State, must_plan_afresh
 from outrider.policies.a_priori import truck_only_tours
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import type_of
@@ -17,7 +17,7 @@ class TruckOnly:
     needs = ("truck",)
 
     def decide(self, state: State, solver: Solver) -> Orders:
-        if not state.memory:
+        if must_plan_afresh(state):
             state.memory["planned"] = True
             return drive_home(state.trucks, truck_only_tours(state, solver))
         return {
@@ -26,3 +26,6 @@ class TruckOnly:
             if type_of(state.problem, truck).is_empty(truck.load)
             and truck.stops[:1] != (truck.base,)
         }
+
+    def _promised(self, state: State) -> Promised:
+        return Promised(kept=state.replan is None)

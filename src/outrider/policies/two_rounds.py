@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from outrider.engine.policy import Orders, drive_home
-from outrider.engine.state import State, Vehicle, work_for
+from outrider.engine.state import State, Vehicle, must_plan_afresh, work_for
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, at_bases, ignoring_loads
 
@@ -16,7 +16,7 @@ def send_scouts(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orde
 
 
 def two_rounds(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
-    if not state.memory:
+    if must_plan_afresh(state):
         orders = send_scouts(state, solver, scouts)
         if any(orders[scout.number] != (scout.base,) for scout in scouts):
             return orders

@@ -17,11 +17,26 @@ from outrider.model.evaluator import holds
 from outrider.model.numbers import Floats, Ints
 from outrider.model.trips import Tours
 from outrider.policies.adaptive.arrays import LAST_DELIVERY, DecisionData, Evaluation, Routes
+from outrider.solver.request import type_of
 
 
 class Terms(NamedTuple):
     owner: Ints  # by place: the truck-only tour that holds it
     allowed: Floats  # by tour: its end, if no more damage is found
+
+
+def no_promise(state: State) -> Terms:
+    """The time allowed gives the costs a scale. Under last-return, it is more than anybody needs."""
+    problem, truck = state.problem, type_of(state.problem, state.trucks[0])
+    times, scale = problem.network.times, problem.service.sum()
+    if problem.objective == "last-delivery":
+        scale += times[truck.base].max() * truck.pace
+    else:
+        for vehicle in state.vehicles:
+            own, stops = type_of(problem, vehicle), [vehicle.node, *state.open]
+            trips = own.network.times[own.base, stops] + own.network.times[stops, own.base]
+            scale += vehicle.ready + (trips * own.pace + own.turnaround).sum()
+    return Terms(np.full(len(problem.places), -1), np.array([scale or 1.0]))
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,7 @@ from outrider.model.objectives import Objective
 from outrider.policies.adaptive.belief import belief
 from outrider.policies.adaptive.expected import annealed, expected_deliveries
 from outrider.policies.adaptive.free_routes import bound_for
-from outrider.policies.adaptive.guard import Terms
 from outrider.solver.dispatch import SMALL_REGION
-from outrider.solver.request import type_of
 from outrider.solver.search.halving import Cooling
 
 _COOLING = Cooling(temperature=(0.5, 0.01), sharpness=(5, 200))
@@ -25,13 +23,6 @@ def still_searching(state: State, random: np.random.Generator) -> bool:
         return False
     expected = belief(state, 1, random).chances[sorted(state.unseen)].sum()
     return bool(expected > len(state.damaged) + len(state.served))
-
-
-def no_promise(state: State) -> Terms:
-    """The time allowed binds nobody. It only gives the costs a scale."""
-    problem, truck = state.problem, type_of(state.problem, state.trucks[0])
-    scale = problem.network.times[truck.base].max() * truck.pace + problem.service.sum()
-    return Terms(np.full(len(problem.places), -1), np.array([scale or 1.0]))
 
 
 def expected_routes(

@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 import numpy as np
 
-from outrider.engine.policy import Orders, Wait
-from outrider.engine.state import State, Vehicle, as_followed
+from outrider.engine.policy import Orders, Promised, Wait
+from outrider.engine.state import State, Vehicle, as_followed, must_plan_afresh
 from outrider.model.numbers import Floats
 from outrider.model.objectives import Objective
 from outrider.model.problem import has_loads, has_prior_pattern
@@ -16,11 +16,12 @@ from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive import candidates
 from outrider.policies.adaptive.arrays import LAST_RETURN, StopLists
 from outrider.policies.adaptive.free_routes import free_orders, remember, remembered
-from outrider.policies.adaptive.guard import Promise
-from outrider.policies.adaptive.last_delivery import expected_routes, no_promise, still_searching
+from outrider.policies.adaptive.guard import Promise, no_promise
+from outrider.policies.adaptive.last_delivery import expected_routes, still_searching
 from outrider.policies.adaptive.load_guard import LoadGuard
 from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
 from outrider.policies.adaptive.sooner_aid import aid_can_move_up, with_sooner_aid
+from outrider.policies.adaptive.steady_lists import unless_gain_is_small
 from outrider.policies.adaptive.waiting import decide_for_waiting
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.request import type_of
@@ -43,43 +44,74 @@ _FIRST_EFFORT = 3  # the first decision has no plan to build on
 
 
 class Adaptive:
-    """Never slower than trucks alone, and uses what the drones find as soon as they find it."""
+    """Never slower than trucks alone, and uses what the drones find as soon as they find it.
+
+    With `steady`, for crews who carry printed lists, a village changes trucks only for a real gain.
+    """
 
     name = "adaptive"
     needs = ("truck", "drone")
     needs_beyond_paper = ("truck",)  # reloads and waits gain from what trucks find, too
 
+    def __init__(self, *, steady: bool = False):
+        self._steady = steady
+
     def decide(self, state: State, solver: Solver) -> Orders:
         memory = state.memory
+        if must_plan_afresh(state):
+            for key in memory.keys() - {"reports"}:  # how long damage has waited still holds
+                del memory[key]
+            if state.replan:
+                remember(state, [truck.stops for truck in state.trucks])
         memory["decisions"] = number = memory.get("decisions", 0) + 1
         # Seeded like the solver's search. Damage is drawn by a generator of another kind.
         random = np.random.default_rng([solver_seed(solver.settings.seed), number])
+        steady = self._steady and number > 1 and len(state.problem.villages) > SMALL_REGION
         if state.problem.objective == "waiting":
-            return decide_for_waiting(state, solver, number, random, state.problem.people)
+            return decide_for_waiting(state, solver, number, random, state.problem.people, steady)
         if state.problem.objective == "last-delivery":
             if not still_searching(state, random):
-                return _for_last_delivery(state, solver, number - memory.get("searched", 0), random)
+                number -= memory.get("searched", 0)
+                return _for_last_delivery(state, solver, number, random, steady)
             memory["searched"] = number
             alike = np.ones(len(state.problem.places))
-            return decide_for_waiting(state, solver, number, random, alike)
+            return decide_for_waiting(state, solver, number, random, alike, steady)
         if has_loads(state.problem):
-            return _with_loads(state, solver, number, random)
-        plan, lookahead = _safe_plan(state, solver, random)
-        best, ends = _improved(state, solver, lookahead, plan, number, due=True)
+            return _with_loads(state, solver, number, random, steady)
+        plan, lookahead = _safe_plan(state, solver, random, steady)
+        best, ends = _improved(state, solver, lookahead, plan, number, steady, due=True)
         memory["promised_finish"] = lookahead.promised
         soonest_end = float(ends.min()) if state.unseen else 0.0
         return _orders(state, lookahead, state.vehicles, best, soonest_end)
 
+    def _promised(self, state: State) -> Promised:
+        memory = state.memory
+        if has_loads(state.problem):
+            return Promised(kept="followers" in memory)
+        renewed = memory.get("promised_at") == memory["decisions"] and (
+            memory["decisions"] > 1 or state.replan is not None
+        )
+        return Promised(not renewed, memory.get("promised_finish"))
 
-def _with_loads(state: State, solver: Solver, number: int, random: np.random.Generator) -> Orders:
-    guard = LoadGuard(state, solver)
-    lookahead = Lookahead(state, guard.terms, random)
-    best = _improved_free_plan(state, solver, lookahead, number)
-    return _orders(state, lookahead, state.drones, best) | guard.orders(lookahead, best)
+
+def _with_loads(
+    state: State, solver: Solver, number: int, random: np.random.Generator, steady: bool
+) -> Orders:
+    """The guard retraces truck-only's run from the start, so any mishap ends it for good."""
+    if state.replan:
+        state.memory.pop("followers", None)
+        if number == 1:
+            remember(state, truck_only_tours(state, solver))
+    guarded = "followers" in state.memory or "routes" not in state.memory
+    guard = LoadGuard(state, solver) if guarded else None
+    lookahead = Lookahead(state, guard.terms if guard else no_promise(state), random)
+    best = _improved_free_plan(state, solver, lookahead, number, steady)
+    driven = guard.orders(lookahead, best) if guard else free_orders(state, lookahead, best)
+    return _orders(state, lookahead, state.drones, best) | driven
 
 
 def _for_last_delivery(
-    state: State, solver: Solver, number: int, random: np.random.Generator
+    state: State, solver: Solver, number: int, random: np.random.Generator, steady: bool
 ) -> Orders:
     lookahead = Lookahead(state, no_promise(state), random)
     chances, effort = lookahead.data.chance, solver.settings.effort
@@ -89,16 +121,19 @@ def _for_last_delivery(
         objective: Objective = "waiting" if number // _REPLAN_EVERY % 2 == 0 else "last-delivery"
         rival = expected_routes(state, objective, chances, effort, random)
         flown = [_up_to_date(state, drone) for drone in state.drones]
-        remember(state, min([*remembered(state), *flown], [*rival, *flown], key=lookahead.cost))
-    best = _improved_free_plan(state, solver, lookahead, number)
+        present = [*remembered(state), *flown]
+        better: StopLists = min(present, [*rival, *flown], key=lookahead.cost)
+        remember(state, unless_gain_is_small(lookahead, better, present) if steady else better)
+    best = _improved_free_plan(state, solver, lookahead, number, steady)
     return _orders(state, lookahead, state.drones, best) | free_orders(state, lookahead, best)
 
 
 def _improved_free_plan(
-    state: State, solver: Solver, lookahead: Lookahead, number: int
+    state: State, solver: Solver, lookahead: Lookahead, number: int, steady: bool
 ) -> StopLists:
     plan = [*remembered(state), *(_up_to_date(state, drone) for drone in state.drones)]
-    best, _ = _improved(state, solver, lookahead, plan, number, due=_worth_a_search(state, number))
+    due = _worth_a_search(state, number)
+    best, _ = _improved(state, solver, lookahead, plan, number, steady, due=due)
     remember(state, best)
     return best
 
@@ -109,6 +144,7 @@ def _improved(
     lookahead: Lookahead,
     plan: list[list[int]],
     number: int,
+    steady: bool,
     *,
     due: bool,
 ) -> tuple[StopLists, Floats]:
@@ -121,9 +157,9 @@ def _improved(
         if (expected or aid_can_move_up(state, best)) and lookahead.data.goal == LAST_RETURN:
             moves = _moves(len(state.open)) * solver.settings.effort * _TIES_SHARE
             best = with_sooner_aid(state, lookahead, best, plan, int(moves))
-    ends = lookahead.ends(best)
-    state.memory["expected_finish"] = float(ends.mean())
-    return best, ends
+        if steady:
+            best = unless_gain_is_small(lookahead, best, plan)
+    return best, lookahead.ends(best)
 
 
 def _orders(
@@ -144,7 +180,7 @@ def _worth_a_search(state: State, number: int) -> bool:
 
 
 def _safe_plan(
-    state: State, solver: Solver, random: np.random.Generator
+    state: State, solver: Solver, random: np.random.Generator, steady: bool
 ) -> tuple[list[list[int]], Lookahead]:
     """The present orders, brought up to date.
 
@@ -159,11 +195,13 @@ def _safe_plan(
     if promise and covered:
         lookahead = Lookahead(state, Promise(**promise).terms(state), random)
     if lookahead is None or lookahead.late(plan)[:trucks].any():
-        tours = truck_only_tours(state, solver)
+        present = tuple(map(tuple, plan[:trucks]))
+        tours = present if steady and covered else truck_only_tours(state, solver)
         plan[:trucks] = map(list, tours)
         if lookahead is None or lookahead.late(plan)[:trucks].any():
             promise = Promise.of(state, tours)
             state.memory["promise"] = asdict(promise)
+            state.memory["promised_at"] = state.memory["decisions"]
             lookahead = Lookahead(state, promise.terms(state), random)
     return plan, lookahead
 

@@ -16,6 +16,7 @@ from outrider.policies.adaptive.belief import belief
 from outrider.policies.adaptive.expected import annealed, expected_deliveries
 from outrider.policies.adaptive.free_routes import bound_for, remember, restocks
 from outrider.policies.adaptive.scouting import scouting_orders
+from outrider.policies.adaptive.steady_lists import is_small_gain
 from outrider.solver.dispatch import Solver
 from outrider.solver.search.halving import Cooling
 
@@ -28,7 +29,12 @@ _COOLINGS = Cooling((2.0, 0.02), None), Cooling((0.3, 0.01), None)  # in turn
 
 
 def decide_for_waiting(
-    state: State, solver: Solver, number: int, random: np.random.Generator, people: Floats
+    state: State,
+    solver: Solver,
+    number: int,
+    random: np.random.Generator,
+    people: Floats,
+    steady: bool,
 ) -> Orders:
     believed, first = belief(state, _SAMPLES, random), bound_for(state)
     deliveries = expected_deliveries(state, "waiting", believed.chances, _priorities(state, people))
@@ -37,6 +43,16 @@ def decide_for_waiting(
     if deliveries.request.villages:
         cooling = _COOLINGS[(number - 1) % len(_COOLINGS)]
         run = annealed(deliveries, cooling, _effort(state, solver, number), random)
+        if steady:
+            present = annealed(deliveries, cooling, 0.0, random)
+            if is_small_gain(
+                [truck.base for truck in state.trucks],
+                run.tours,
+                present.tours,
+                run.score[0],
+                present.score[0],
+            ):
+                run = present
         tours, mean_wait_ahead = run.tours, float(run.score[0])
     remember(state, tours)
     _note_reports(state, mean_wait_ahead)

@@ -1,0 +1,29 @@
+"""A village that changes trucks outdates two printed lists, so that must be worth a radio call."""
+
+from collections.abc import Container
+
+from outrider.policies.adaptive.arrays import StopLists
+from outrider.policies.adaptive.lookahead import Lookahead
+
+_REAL_GAIN = 0.03  # of the cost, which is about the time left
+
+
+def is_small_gain(
+    bases: Container[int], new: StopLists, old: StopLists, cost: float, old_cost: float
+) -> bool:
+    """Whether the trucks' `new` routes add to some list, and gain too little by it."""
+    added = (set(own).difference(before) for own, before in zip(new, old, strict=True))
+    grows = any(stop not in bases for stops in added for stop in stops)
+    return grows and cost > old_cost * (1 - _REAL_GAIN)
+
+
+def unless_gain_is_small(lookahead: Lookahead, best: StopLists, present: StopLists) -> StopLists:
+    """`best`, or else as much of it as leaves each truck its own villages."""
+    trucks, bases = lookahead.data.trucks, lookahead.data.vehicles["base"].tolist()
+    costs = lookahead.cost(best), lookahead.cost(present)
+    if not is_small_gain(bases, best[:trucks], present[:trucks], *costs):
+        return best
+    pairs = zip(best[:trucks], present, strict=False)
+    driven = [new if set(new) == set(old) else old for new, old in pairs]
+    mixed = [*driven, *best[trucks:]]
+    return mixed if lookahead.safe_cost(mixed) < costs[1] else present

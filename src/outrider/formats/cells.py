@@ -38,6 +38,25 @@ def folded(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def could_mean(typed: str, name: str) -> bool:
+    """Case and accents may be left out. Another accent makes another name, as Mè is not Mé."""
+    if folded(typed) != folded(name):
+        return False
+    given, own = (_accents(text) for text in (typed, name))
+    return all(marks <= others for marks, others in zip(given, own, strict=False))
+
+
+def _accents(text: str) -> list[set[str]]:
+    """By letter."""
+    letters: list[set[str]] = [set()]
+    for sign in unicodedata.normalize("NFKD", text.casefold()):
+        if unicodedata.combining(sign):
+            letters[-1].add(sign)
+        else:
+            letters.append(set())
+    return letters
+
+
 def is_blank(text: str) -> bool:
     return text.casefold() in _BLANK
 

@@ -14,6 +14,11 @@ _HEADINGS = {
         r"\w+ name|name \w+|location|city|market|facility|label|title",
         "id|node|code|pcode|p code",
     ),
+    "code": (
+        r"((village|place|site|settlement|loc|location) )?(p ?)?code",
+        r"adm ?\d p ?code",
+        "id",
+    ),
     "lat": ("lat|latitude|latitud|latitudine|breite|breitengrad|enlem|y lat|lat y",),
     "lon": ("lon|long|lng|longitude|longitud|longitudine|lange|langengrad|boylam|x lon|lon x",),
     "x": ("x|easting|point x|xcoord",),
@@ -76,6 +81,7 @@ def find_columns(
             column for column in candidates(headings, role) if column not in columns.values()
         ]
         unused = role in ("x", "y", "position") and {"lat", "lon"} <= columns.keys()
+        matches = matches[-1:] if role == "code" else matches  # the smallest area comes last
         if len(matches) > 1 and role != "name" and not unused:
             raise InputError(
                 f"The columns {some_of(repr(headings[c]) for c in matches)} could each hold the "

@@ -22,6 +22,7 @@ class Site(NamedTuple):
     demand: Amount | None = None
     depot: bool = False
     people: float | None = None
+    code: str = ""
 
     @property
     def label(self) -> str:

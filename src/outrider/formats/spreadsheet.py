@@ -1,9 +1,9 @@
-"""Rows of text from a delimited file or a workbook."""
+"""Rows of text from a delimited file or a workbook, and to CSV."""
 
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from pathlib import Path
 
@@ -15,7 +15,18 @@ from outrider.model.errors import InputError, TooLargeError, some_of
 MAX_UNPACKED_BYTES = 200 * MB
 MAX_CELLS = 20_000_000
 
+_FORMULA = tuple("=+-@\t\r'")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for row in rows:  # the apostrophe keeps a spreadsheet from running a name as a formula
+        writer.writerow(
+            "'" + c if isinstance(c, str) and c.startswith(_FORMULA) else c for c in row
+        )
+    return text.getvalue()
 
 
 def read_rows(

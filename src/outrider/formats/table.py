@@ -245,4 +245,5 @@ class Record(NamedTuple):
             people=self.value(
                 "people", lambda text: people(text, self.heading("people"), marks.people)
             ),
+            code=self.text("code"),
         )

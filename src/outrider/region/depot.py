@@ -63,11 +63,13 @@ class _Finder:
         return 0
 
     def matches(self, text: str) -> list[int]:
-        wanted = cells.folded(cells.tidy(text))
+        wanted = cells.tidy(text)
+        if wanted not in self._names and any(wanted == name for name, _ in self._listed.skipped):
+            return []
         return [i for i, id_ in enumerate(self._ids) if id_ == text] or [
             i
             for i, pair in enumerate(zip(self._names, self._ids, strict=True))
-            if wanted in map(cells.folded, pair)
+            if any(cells.could_mean(wanted, name) for name in pair)
         ]
 
     def find(self, text: str, new_name: str, what: str, where: str) -> int:

@@ -191,7 +191,8 @@ def _assemble(
     ids = distinct_ids([site.name for site in listed.sites])
     names = {id_ for id_, site in zip(ids, listed.sites, strict=True) if not site.depot}
     warn_of_lost_villages(path, sites, problem, names - {instance.depot if instance else None})
-    return Region(problem, _damage(path, sites), tuple(skipped), roads, unit)
+    codes = tuple((site.name, site.code) for site in sites if site.code)
+    return Region(problem, _damage(path, sites), tuple(skipped), roads, unit, codes)
 
 
 def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:

@@ -13,13 +13,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Region:
-    """`damaged` is None where the file says nothing about damage. `aid_unit` is that of the demands."""
+    """`damaged` is None where the file says nothing about damage. `aid_unit` is that of the demands.
+
+    `codes` pairs a village's id with its P-code or the like, where the file has those.
+    """
 
     problem: Problem
     damaged: frozenset[int] | None = None
     skipped: tuple[Skipped, ...] = ()
     roads: "RoadMap | None" = None
     aid_unit: str = ""
+    codes: tuple[tuple[str, str], ...] = ()
 
     def scenario(self, damage_probability: float | None = None, *, seed: int = 0) -> Scenario:
         """The damage in the file, unless a probability is given to sample it with."""

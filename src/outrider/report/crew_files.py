@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from outrider.model.wording import clock
 from outrider.region.options import TRUCK_SPEED_KPH
 from outrider.region.region import Region
 from outrider.report.drawing import legs, positions
-from outrider.report.stop_list import stop_list_html, stops_of
+from outrider.report.stop_list import Briefing, stop_list_html, stops_of
 
 ALTITUDE_M = 80.0
 _LONGEST_CALL_SIGN = 30
@@ -38,24 +39,27 @@ def check_altitude(altitude_m: float) -> None:
         )
 
 
-def crew_files(region: Region, plan: Plan, altitude_m: float) -> dict[str, str]:
+def crew_files(
+    region: Region, plan: Plan, altitude_m: float, briefing: Briefing | None = None
+) -> dict[str, str]:
     """By file name. Places with no latitude and longitude get the stop lists only."""
     check_altitude(altitude_m)
     problem, points = region.problem, positions(region.problem)
     files, features = {}, []
+    briefing = briefing or Briefing(partial(clock, problem=problem))
     for route in plan.routes:
-        stem, base = _file_stem(problem, route), problem.index[route.visits[0].node]
-        files[f"{stem}-stops.html"] = stop_list_html(region, route, altitude_m)
+        stem, stops = _file_stem(problem, route), stops_of(region, route, briefing)
+        files[f"{stem}-stops.html"] = stop_list_html(region, route, stops, altitude_m, briefing)
         if not problem.geographic:
             continue
         ways = legs(region, route, points)
-        track = _joined(ways) if ways else points[[base] * 2]
+        track = _joined(ways) if ways else points[[problem.index[route.visits[0].node]] * 2]
         notes = [
             (
                 stop.place,
-                f"Stop {n}, at {clock(stop.visit.arrive, problem)}{stop.aid and '. '}{stop.aid}",
+                f"Stop {n}, at {briefing.time(stop.visit.arrive)}{stop.advice and '. '}{stop.advice}",
             )
-            for n, stop in enumerate(stops_of(region, route))
+            for n, stop in enumerate(stops)
         ]
         files[f"{stem}.gpx"] = route_gpx(route.vehicle, notes, track)
         properties = {"vehicle": route.vehicle, "kind": route.kind, "finish": route.finish}
@@ -63,7 +67,7 @@ def crew_files(region: Region, plan: Plan, altitude_m: float) -> dict[str, str]:
         if ways:
             features.append(_feature("LineString", track, properties))
         if route.kind == "drone":
-            for number, sortie in enumerate(_sortie_plans(problem, route, altitude_m), start=1):
+            for number, sortie in _sortie_plans(problem, route, altitude_m, briefing.drone_pace):
                 files[f"{stem}-sortie-{number}.plan"] = sortie
     if problem.geographic:
         for number, id_ in enumerate(problem.ids):
@@ -91,15 +95,22 @@ def _feature(kind: str, points: Floats, properties: Mapping[str, object]) -> dic
     return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
-def _sortie_plans(problem: Problem, route: Route, altitude_m: float) -> Iterator[str]:
+def _sortie_plans(
+    problem: Problem, route: Route, altitude_m: float, pace: float
+) -> Iterator[tuple[int, str]]:
+    """A plan begins with a take-off, so a sortie that is under way has its number, but no plan.
+
+    The drone is told its own speed, not the slower `pace` that a mission has come to allow for.
+    """
     drone = vehicle_type(problem, route.kind, route.vehicle)
     places = (problem.index[visit.node] for visit in route.visits)
-    for at_base, sortie in groupby(places, key=lambda place: place == drone.base):
-        if not at_base:
-            villages = [problem.places[place] for place in sortie]
-            look = 60 * problem.fleet.look_time
-            speed = _drone_speed(problem, drone, villages)
-            yield sortie_plan(problem.places[drone.base], villages, altitude_m, speed, look)
+    sorties = [list(own) for home, own in groupby(places, lambda p: p == drone.base) if not home]
+    under_way = route.visits[0].node != problem.ids[drone.base]
+    for number, sortie in list(enumerate(sorties, start=1))[under_way:]:
+        villages = [problem.places[place] for place in sortie]
+        speed = round(_drone_speed(problem, drone, villages) * pace, 3)
+        look = round(60 * problem.fleet.look_time / pace, 3)
+        yield number, sortie_plan(problem.places[drone.base], villages, altitude_m, speed, look)
 
 
 def _drone_speed(problem: Problem, drone: VehicleType, villages: list[Place]) -> float:
@@ -109,7 +120,7 @@ def _drone_speed(problem: Problem, drone: VehicleType, villages: list[Place]) ->
     village = problem.places[problem.index[far]]
     km = float(great_circle_km(base.y or 0, base.x or 0, village.y or 0, village.x or 0))
     return (
-        round(60 * km / (minutes - drone.look), 3)
+        60 * km / (minutes - drone.look)
         if km and minutes > drone.look
         else TRUCK_SPEED_KPH / drone.pace
     )

@@ -1,6 +1,8 @@
 """report.html: a map, a timeline for each vehicle, and a slider that replays the operation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 from outrider.model.measures import Measures, deliveries, measures
 from outrider.model.plan import Plan
@@ -14,6 +16,15 @@ from outrider.report.reached import Series, chart
 from outrider.runs.results import Comparison, FirstOrders, Forecast, Simulation
 
 
+class SoFar(NamedTuple):
+    """What a running mission knows. Its plan is what is left."""
+
+    states: list[str]  # by place
+    minute: float
+    midnight: float | None  # the minute of the last one, where times are those of the day
+    time: Callable[[float], str]
+
+
 def report_html(
     region: Region,
     plans: Mapping[str, Plan],
@@ -22,21 +33,27 @@ def report_html(
     damaged: frozenset[int] | None = None,
     comparison: Comparison | None = None,
     orders: FirstOrders | None = None,
+    so_far: SoFar | None = None,
 ) -> str:
     """The first of `plans` is shown first. Without `damaged`, villages show only as reached."""
     problem = region.problem
+    worded = so_far.time if so_far else partial(clock, problem=problem)
     runs = [
         {"name": name, "makespan": plan.makespan, "routes": routes_data(region, plan)}
-        | {"trips": _trucks_trips(region, plan)}
+        | {"trips": _trucks_trips(region, plan, worded)}
         | village_times(problem, plan)
         for name, plan in plans.items()
     ]
     data = region_data(region) | {
         "runs": runs,
         "damaged": None if damaged is None else sorted(damaged),
+        "so_far": so_far
+        and {"states": so_far.states, "minute": so_far.minute, "midnight": so_far.midnight},
     }
     if orders and orders.forecast:
         series = _expected(problem, orders.forecast)
+    elif so_far:
+        series = []
     else:
         served = problem.villages if damaged is None else damaged
         series = [_played(problem, name, plan, served) for name, plan in plans.items()]
@@ -47,7 +64,7 @@ def report_html(
         summary=summary(problem),
         headline=headline,
         comparison=comparison,
-        chart=chart(problem, series),
+        chart=series and chart(problem, series),
         forecast=orders and orders.forecast,
         aid=orders and orders.aid,
         drone_bases=orders and orders.drone_bases,
@@ -72,15 +89,13 @@ def _expected(problem: Problem, forecast: Forecast) -> list[Series]:
     ]
 
 
-def _trucks_trips(region: Region, plan: Plan) -> list[list[str]]:
+def _trucks_trips(region: Region, plan: Plan, worded: Callable[[float], str]) -> list[list[str]]:
     """The rows of a table, with the total last."""
     problem, rows, total = region.problem, [], 0.0
     for route in plan.routes:
         trips = timed_trips(problem, route) if route.kind == "truck" else []
         for number, trip in enumerate(trips, start=1):
-            times = (
-                clock(time, problem) for time in (trip.visits[0].depart, trip.visits[-1].arrive)
-            )
+            times = map(worded, (trip.visits[0].depart, trip.visits[-1].arrive))
             rows.append(
                 [route.vehicle, str(number), *times, amount(trip.delivered, region.aid_unit)]
             )

@@ -1,14 +1,32 @@
 """One crew's stop list, to print."""
 
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from outrider.formats.qgc import PILOT_CHECKS
 from outrider.model.plan import Route, Visit
-from outrider.model.problem import Place, vehicle_type
-from outrider.model.timed_trips import timed_trips
-from outrider.model.wording import amount
+from outrider.model.problem import Place, Problem, vehicle_type
+from outrider.model.timed_trips import TimedTrip, timed_trips
+from outrider.model.turn_back import slowest, turn_back
+from outrider.model.vehicle_type import VehicleType
+from outrider.model.wording import amount, clock
 from outrider.region.region import Region
 from outrider.report.pages import render
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """How times are worded, and what a running mission adds to the crews' files, by vehicle."""
+
+    time: Callable[[float], str]
+    about_times: str = "Times count from the start of the operation."
+    orders: Mapping[str, str] = field(default_factory=dict)
+    turn_backs: Mapping[str, str] = field(default_factory=dict)  # of sorties that are under way
+    loads: Mapping[str, float] = field(default_factory=dict)
+    detour: Callable[[int, int], str] = lambda origin, target: ""
+    drone_pace: float = 1.0
 
 
 class Stop(NamedTuple):
@@ -16,42 +34,72 @@ class Stop(NamedTuple):
     visit: Visit
     is_village: bool
     begins_trip: bool
-    aid: str  # what to load or leave there
+    advice: str  # what to load or leave there, which way to take, when to turn back
 
 
-def stops_of(region: Region, route: Route) -> list[Stop]:
-    problem, unit = region.problem, region.aid_unit
+def stops_of(region: Region, route: Route, briefing: Briefing) -> list[Stop]:
+    problem = region.problem
     vehicle = vehicle_type(problem, route.kind, route.vehicle)
     trips = timed_trips(problem, route)
     begun = [None if n else trip for trip in trips for n in range(len(trip.visits) - 1)]
-    stops, has_demands = [], problem.demand.any()
+    stops: list[Stop] = []
     for visit, trip in zip(route.visits, [*begun, None], strict=True):
-        position, aid = problem.index[visit.node], ""
-        place = problem.places[position]
-        if trip and vehicle.delivers and vehicle.limited:
-            aid = (
-                f"Load up to a total of {amount(vehicle.capacity, unit)}. "
-                f"This trip's stops need {amount(trip.delivered, unit)} if all are damaged."
-            )
-        elif trip and trip.delivered:
-            aid = f"Load {amount(trip.delivered, unit)}."
-        elif visit.delivered:
-            aid = f"If damaged, leave {amount(visit.delivered, unit)}"
-            whole = amount(place.demand, unit)
-            aid += "." if whole == amount(visit.delivered, unit) else f" of its {whole}."
-        elif vehicle.delivers and position in problem.villages and has_demands:
-            aid = "Leave nothing at this stop."
-        stops.append(Stop(place, visit, position in problem.villages, trip is not None, aid))
+        position = problem.index[visit.node]
+        if not stops and position != vehicle.base:
+            load = briefing.loads.get(route.vehicle)
+            advice = briefing.turn_backs.get(route.vehicle, "")
+            advice += "" if load is None else f"On board: {amount(load, region.aid_unit)}."
+        elif vehicle.delivers:
+            way = briefing.detour(problem.index[stops[-1].place.id], position) if stops else ""
+            advice = f"{way} {_aid(region, vehicle, visit, trip)}".strip()
+        else:
+            advice = _turn_back(problem, vehicle, trip) if trip else ""
+        is_village = position in problem.villages
+        stops.append(Stop(problem.places[position], visit, is_village, trip is not None, advice))
     return stops
 
 
-def stop_list_html(region: Region, route: Route, altitude_m: float) -> str:
+def _aid(region: Region, truck: VehicleType, visit: Visit, trip: TimedTrip | None) -> str:
+    problem, unit = region.problem, region.aid_unit
+    position = problem.index[visit.node]
+    if trip and truck.limited:
+        return (
+            f"Load up to a total of {amount(truck.capacity, unit)}. "
+            f"This trip's stops need {amount(trip.delivered, unit)} if all are damaged."
+        )
+    if trip and trip.delivered:
+        return f"Load {amount(trip.delivered, unit)}."
+    if visit.delivered:
+        part, whole = amount(visit.delivered, unit), amount(problem.demand[position], unit)
+        return f"If damaged, leave {part}" + ("." if whole == part else f" of its {whole}.")
+    needless = position in problem.villages and problem.demand.any()
+    return "Leave nothing at this stop." if needless else ""
+
+
+def _turn_back(problem: Problem, drone: VehicleType, sortie: TimedTrip) -> str:
+    """From the take-off, so that it holds whenever that is."""
+    stops = [problem.index[visit.node] for visit in sortie.visits[1:]]
+    if (rule := turn_back(drone, drone.base, 0.0, 0.0, stops)) is None:
+        return ""
+    after = clock(math.floor(rule.time) if problem.geographic else rule.time, problem)
+    return (
+        f"Take off with a full battery. Turn back {after} after take-off, unless you have looked "
+        f"at {problem.ids[rule.unless_at]} by then."
+    )
+
+
+def stop_list_html(
+    region: Region, route: Route, stops: list[Stop], altitude_m: float, briefing: Briefing
+) -> str:
+    vehicle = vehicle_type(region.problem, route.kind, route.vehicle)
     return render(
         "report/assets/stops.html",
         problem=region.problem,
         route=route,
-        vehicle=vehicle_type(region.problem, route.kind, route.vehicle),
-        stops=stops_of(region, route),
+        vehicle=vehicle,
+        stops=stops,
+        briefing=briefing,
+        slowest=slowest(vehicle),
         checks=PILOT_CHECKS,
         altitude=altitude_m,
     )

@@ -1,13 +1,14 @@
 """Takes closed stretches out of the roads. What lies on either side can still be driven."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from shapely.ops import substring
 
-from outrider.model.numbers import Floats
+from outrider.model.numbers import Flags, Floats
 from outrider.roads.graph import RoadGraph
 from outrider.roads.nearest import RoadIndex
 
@@ -27,6 +28,42 @@ def close_roads(graph: RoadGraph, closures: Sequence[Closure]) -> tuple[RoadGrap
     """The graph without what is closed, and the positions of closures that touch no road."""
     if not closures:
         return graph, []
+    graph, zones, missed = _cut_at_borders(graph, closures)
+    return graph.keeping(~_inside(graph, shapely.union_all(zones))), missed
+
+
+def slow_roads(graph: RoadGraph, points: Sequence[Closure], delays: Sequence[float]) -> RoadGraph:
+    """The graph in which passing each point takes its delay longer, in minutes."""
+    if not points:
+        return graph
+    graph, zones, _ = _cut_at_borders(graph, points)
+    speeds = graph.speeds.copy()
+    for zone, delay in zip(zones, delays, strict=True):
+        inside, hours_per_km = _inside(graph, zone), delay / 60 / (2 * _POINT_RADIUS_M / 1000)
+        speeds[inside] /= 1 + speeds[inside] * hours_per_km
+    return replace(graph, speeds=speeds)
+
+
+def share_before(graph: RoadGraph, index: RoadIndex, way: Floats, point: Closure) -> float | None:
+    """How much of a way lies before the stretch that a point closes. None if it is not on the way."""
+    zone, line = (
+        _zone(graph, index, point),
+        shapely.LineString(graph.metres(way[[*range(len(way)), -1]])),
+    )
+    if not line.intersects(zone):
+        return None
+    return float(line.project(zone.centroid, normalized=True)) if line.length else 0.0
+
+
+def _inside(graph: RoadGraph, zone: Any) -> Flags:
+    middles = graph.metres(graph.points[graph.ends].mean(axis=1))
+    return np.asarray(shapely.intersects_xy(zone, middles[:, 0], middles[:, 1]))
+
+
+def _cut_at_borders(
+    graph: RoadGraph, closures: Sequence[Closure]
+) -> tuple[RoadGraph, list[Any], list[int]]:
+    """The graph in which no segment crosses a closure's border; their zones; and those missed."""
     index = RoadIndex(graph, np.ones(len(graph.ends), dtype=np.bool_))
     zones = [_zone(graph, index, closure) for closure in closures]
     lines = graph.metres(graph.points[graph.ends])
@@ -47,9 +84,7 @@ def close_roads(graph: RoadGraph, closures: Sequence[Closure]) -> tuple[RoadGrap
     graph, _ = graph.split(
         np.concatenate(segments), np.concatenate(shares, dtype=np.float64).round(9)
     )
-    middles = graph.metres(graph.points[graph.ends].mean(axis=1))
-    closed = shapely.intersects_xy(shapely.union_all(zones), middles[:, 0], middles[:, 1])
-    return graph.keeping(~closed), missed
+    return graph, zones, missed
 
 
 def _zone(graph: RoadGraph, index: RoadIndex, closure: Closure) -> Any:

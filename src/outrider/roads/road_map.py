@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from outrider.model.errors import InputError
 from outrider.model.numbers import Floats, Ints
 from outrider.roads.dijkstra import Labels, new_labels, spread
 from outrider.roads.graph import RoadGraph
+from outrider.roads.nearest import RoadIndex
 from outrider.solver.settings import Settings
 
 
@@ -39,8 +39,15 @@ class RoadMap:
             list(pool.map(fill, range(workers)))
         return times
 
+    @cached_property
+    def index(self) -> RoadIndex:
+        return RoadIndex(self.graph, np.ones(len(self.graph.ends), dtype=np.bool_))
+
     def way(self, origin: int, target: int) -> Floats:
-        """The quickest way between two places, in rows of longitude and latitude."""
+        """The quickest way between two places, in rows of longitude and latitude.
+
+        Where no road leads, it goes no further than its origin.
+        """
         return self.graph.points[self.way_points(origin, target)]
 
     def way_points(self, origin: int, target: int) -> list[int]:
@@ -55,7 +62,7 @@ class RoadMap:
         labels: Labels = new_labels(len(wanted), len(self.graph.arcs[1]))
         spread(self.graph.arcs, source, wanted, 1, labels)
         if labels.minutes[point] == np.inf:
-            raise InputError("No open road joins these two places.")
+            return [source]
         way = [point]
         while way[-1] != source:
             way.append(int(labels.previous[way[-1]]))

@@ -8,9 +8,10 @@ from pathlib import Path
 import matplotlib
 
 from outrider.formats.files import write_file
+from outrider.formats.spreadsheet import csv_text
 from outrider.report.pages import render
 from outrider.studies.figures import plots
-from outrider.studies.rows import Row, csv_text
+from outrider.studies.rows import Row
 from outrider.studies.tables import tables
 
 

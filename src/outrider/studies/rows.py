@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from outrider.formats import files
+from outrider.formats.spreadsheet import csv_text
 from outrider.model.errors import InputError
 from outrider.model.extended import Extended
-
-_FORMULA = tuple("=+-@\t\r'")
 
 
 class _Row(NamedTuple):
@@ -77,16 +76,6 @@ _COLUMNS = _Row.__annotations__ | _LATER
 
 def results_csv(rows: Iterable[Row]) -> str:
     return csv_text([_COLUMNS, *([getattr(row, name) for name in _COLUMNS] for row in rows)])
-
-
-def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    for row in rows:  # the apostrophe keeps a spreadsheet from running a name as a formula
-        writer.writerow(
-            "'" + c if isinstance(c, str) and c.startswith(_FORMULA) else c for c in row
-        )
-    return text.getvalue()
 
 
 def read_results(path: files.PathLike) -> list[Row]:

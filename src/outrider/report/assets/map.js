@@ -23,7 +23,12 @@ function badge(vehicle) {
   return made;
 }
 
-function clock(time, geographic) {
+// With the minute of a midnight, it is the time of day.
+function clock(time, geographic, midnight = null) {
+  if (midnight !== null) {
+    const minute = ((Math.round(time - midnight) % 1440) + 1440) % 1440;
+    return [Math.floor(minute / 60), minute % 60].map((part) => String(part).padStart(2, "0")).join(":");
+  }
   if (!geographic) return String(Number(time.toPrecision(time < 100 ? 4 : 7)));
   const hours = Math.floor(Math.round(time) / 60), minutes = Math.round(time) % 60;
   return hours ? `${hours} h ${String(minutes).padStart(2, "0")} min` : `${minutes} min`;

@@ -6,10 +6,14 @@ const data = JSON.parse(byId("data").textContent);
 const damaged = data.damaged && new Set(data.damaged);
 const map = new RegionMap(byId("map"), data);
 const slider = byId("time");
+const { states, minute: begins, midnight } = data.so_far || { states: [], minute: 0, midnight: null };
+const worded = (time) => clock(time, data.geographic, midnight);
+const percent = (time) => (100 * Math.max(0, time - begins)) / (run.makespan - begins || 1);
 let run, playing = null;
 
 function stateAt(village, time) {
-  if (!(run.seen[village] <= time)) return "unknown";
+  if ((states[village] || "unknown") !== "unknown") return states[village];
+  if (!(run.seen[village] <= time) || (data.so_far && time <= begins)) return "unknown";
   if (!damaged) return "reached";
   if (!damaged.has(village)) return "intact";
   return run.served[village] <= time ? "served" : "damaged";
@@ -17,8 +21,8 @@ function stateAt(village, time) {
 
 function mark(className, from, to, title) {
   const made = element("i", className);
-  made.style.left = `${(100 * from) / (run.makespan || 1)}%`;
-  if (to > from) made.style.width = `${(100 * (to - from)) / run.makespan}%`;
+  made.style.left = `${percent(from)}%`;
+  if (to > from) made.style.width = `${percent(to) - percent(from)}%`;
   if (title) made.title = title;
   return made;
 }
@@ -26,7 +30,7 @@ function mark(className, from, to, title) {
 function lane(route) {
   const track = element("div", "track");
   route.visits.forEach(([place, arrive, depart, delivered], i) => {
-    const title = `${data.places[place].id}, ${clock(arrive, data.geographic)}`;
+    const title = `${data.places[place].id}, ${worded(arrive)}`;
     if (i) {
       const leg = mark("leg", route.visits[i - 1][2], arrive);
       leg.style.background = colourOf(route.numbered);
@@ -39,23 +43,23 @@ function lane(route) {
     else track.append(mark(route.turnarounds.includes(i) ? "turn" : "stop", arrive, arrive, title));
   });
   track.append(element("i", "cursor screen-only"));
-  const finish = route.visits.length > 1 ? clock(route.visits.at(-1)[1], data.geographic) : "stays";
+  const finish = route.visits.length > 1 ? worded(route.visits.at(-1)[1]) : "stays";
   const name = route.vehicle === route.numbered ? [] : [element("span", "call-sign", route.vehicle)];
   return element("div", "lane", ...name, badge(route.numbered), track, element("span", "", finish));
 }
 
 function showTime() {
-  const share = slider.value / slider.max, time = share * run.makespan;
-  const counts = { unknown: 0, reached: 0, intact: 0, damaged: 0, served: 0 };
+  const share = slider.value / slider.max, time = begins + share * Math.max(0, run.makespan - begins);
+  const counts = { unknown: 0, reached: 0, intact: 0, damaged: 0, served: 0, dropped: 0 };
   map.setTime(time);
   map.setVillages((village) => {
     const state = stateAt(village, time);
     counts[state]++;
     return state;
   });
-  byId("now").textContent = clock(time, data.geographic);
+  byId("now").textContent = worded(time);
   slider.setAttribute("aria-valuetext", byId("now").textContent);
-  byId("counts").textContent = `At ${clock(time, data.geographic)}: ${counts.unknown} not yet seen, ` + (damaged
+  byId("counts").textContent = `At ${worded(time)}: ${counts.unknown} not yet seen, ` + (damaged || data.so_far
     ? `${counts.intact} intact, ${counts.damaged} waiting, ${counts.served} served.` : `${counts.reached} reached.`);
   for (const cursor of document.querySelectorAll(".cursor")) cursor.style.left = `${100 * share}%`;
 }
@@ -63,7 +67,7 @@ function showTime() {
 function showRun() {
   const number = byId("run").selectedIndex;
   run = data.runs[number];
-  byId("run-name").textContent = `${run.name}, ${clock(run.makespan, data.geographic)}`;
+  byId("run-name").textContent = `${run.name}, ${worded(run.makespan)}`;
   byId("lanes").replaceChildren(...run.routes.map(lane));
   byId("trips").replaceChildren(...run.trips.map((row) =>
     element("tr", "", ...row.map((cell, i) => element("td", i ? "number" : "", cell)))));

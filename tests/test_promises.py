@@ -12,6 +12,13 @@ from tests.support.surface import surface
 STORED = DATA / "version-1"
 
 
+def assert_holds(present, frozen):
+    """Later releases may add keys."""
+    orders = zip(present["orders"], frozen["orders"], strict=True)
+    assert [{key: new[key] for key in old} for new, old in orders] == frozen["orders"]
+    assert {key: present[key] for key in frozen} == frozen | {"orders": present["orders"]}
+
+
 def test_the_public_surface_is_the_frozen_one():
     frozen, present = set((DATA / "surface.txt").read_text().splitlines()), set(surface())
     assert frozen - present == set(), "these were promised"
@@ -47,7 +54,9 @@ def test_an_instance_of_version_2():
 
 def test_a_mission_of_version_1_opens_whole_and_goes_on(tmp_path):
     mission = outrider.Mission(shutil.copy(STORED / "mission.db", tmp_path))
-    assert mission.status().to_dict() == json.loads((STORED / "mission-status.json").read_text())
+    assert_holds(
+        mission.status().to_dict(), json.loads((STORED / "mission-status.json").read_text())
+    )
     assert {entry["kind"] for entry in mission.log()} == {
         "start",
         "report",

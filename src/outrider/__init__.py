@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from outrider.engine.policy import Orders, Policy, Wait
     from outrider.engine.state import State, Vehicle
     from outrider.missions.mission import Mission
-    from outrider.missions.status import Order, Status
+    from outrider.missions.status import Alarm, Order, Status
     from outrider.model.checker import check
     from outrider.model.errors import (
         InputError,
@@ -42,7 +42,7 @@ _EXPORTS = {
     "engine.policy": "Orders Policy Wait",
     "engine.state": "State Vehicle",
     "missions.mission": "Mission",
-    "missions.status": "Order Status",
+    "missions.status": "Alarm Order Status",
     "model.checker": "check",
     "model.errors": "InputError InputWarning OutriderError PolicyError TooLargeError",
     "model.fleet": "Fleet FleetVehicle",
@@ -63,6 +63,7 @@ _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.s
 
 __all__ = [
     "DEPOT",
+    "Alarm",
     "Bound",
     "Bounds",
     "Comparison",

@@ -14,7 +14,7 @@ from tests.support.tight_batteries import tight_scenario
 STAR = Problem(
     tuple(map(Place, "Dabcd")),
     Network.from_matrix([[0, 1, 1, 1, 1], *[[1, 2, 2, 2, 2]] * 4], metric=True),
-    Fleet(1, 1, 1, endurance=4, swap_time=1),
+    Fleet(1, 1, 1, endurance=4, swap_time=1, battery_reserve=0),
 )
 
 
@@ -27,7 +27,7 @@ def test_a_late_drone_is_sent_for_a_battery_sooner(tmp_path):
     drone = mission.status().orders[1]
     assert shape(drone) == "vvDvvD"
     late = mission.report(drone.next, "intact", vehicle="drone-1", minute=1.1)
-    assert shape(late.orders[1]) == "DvDvvD"
+    assert shape(late.orders[1]) == "DvDvDvD"  # at its real pace, two no longer fit
 
 
 def test_stored_orders_that_leave_out_swaps_are_completed(tmp_path):
@@ -42,6 +42,8 @@ def test_a_mission_flies_tight_sorties_as_the_simulator_does(policy, tmp_path):
     for seed in range(12):
         scenario = tight_scenario(seed)
         if not any(place.truck_only for place in scenario.problem.places):
-            mission = Mission.start(scenario, tmp_path / f"{seed}.db", policy, effort=0.1)
+            mission = Mission.start(
+                scenario, tmp_path / f"{seed}.db", policy, effort=0.1, battery_reserve=0
+            )
             simulated = outrider.simulate(scenario, policy, effort=0.1).makespan
             assert play(mission, scenario).expected_finish == pytest.approx(simulated), seed

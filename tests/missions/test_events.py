@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import outrider
 from outrider import Fleet, InputError, Mission
+from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import BUILT_IN
 from tests.support.crews import next_report, play
 from tests.support.instances import ALL_SHAPES, random_problem, scenarios
@@ -43,10 +44,11 @@ def assert_done(status, scenario):
     scenarios((2, 9), ALL_SHAPES, extras=True), st.sampled_from([*BUILT_IN, "adaptive", "adaptive"])
 )
 def test_a_mission_ends_when_the_simulator_does(scenario, policy):
-    if any(place.truck_only for place in scenario.problem.places):
-        return  # a crew cannot report what its drone cannot judge
     with tempfile.TemporaryDirectory() as folder:
-        status = play(Mission.start(scenario, Path(folder, "op.db"), policy, effort=0.2), scenario)
+        mission = Mission.start(
+            scenario, Path(folder, "op.db"), policy, effort=0.2, battery_reserve=0
+        )
+        status = play(mission, scenario)
     assert_done(status, scenario)
     assert status.expected_finish == pytest.approx(
         outrider.simulate(scenario, policy, effort=0.2).makespan
@@ -58,7 +60,8 @@ def test_the_same_holds_at_heuristic_sizes_and_across_reopening(tmp_path):
     status = Mission.start(scenario, tmp_path / "op.db", effort=0.1).status()
     while report := next_report(status, scenario):
         status = Mission(tmp_path / "op.db").report(**report)
-    assert status.expected_finish == pytest.approx(outrider.simulate(scenario, effort=0.1).makespan)
+    simulated = outrider.simulate(scenario, Adaptive(steady=True), effort=0.1)
+    assert status.expected_finish == pytest.approx(simulated.makespan)
 
 
 def test_news_from_outside_changes_the_plan_but_turns_nobody_round(mission):
@@ -78,11 +81,23 @@ def test_a_report_sent_twice_is_logged_and_changes_nothing(mission, region):
     assert (again.villages, again.orders, again.reports) == (first.villages, first.orders, 2)
 
 
-def test_the_later_observation_counts_whatever_the_order_of_reports(mission):
-    mission.report("Juniper", "damaged", minute=9)
-    assert mission.report("Juniper", "intact", minute=4).villages["Juniper"] == "damaged"
-    assert mission.report("Juniper", "intact", minute=12).villages["Juniper"] == "intact"
-    assert "Juniper" in planned(mission.report("Juniper", "damaged", minute=13))
+@pytest.mark.parametrize("entered", [slice(None), slice(None, None, -1)])
+@pytest.mark.parametrize(
+    ("first", "second", "state"),
+    [
+        (("damaged", None), ("intact", None), "damaged"),
+        (("damaged", "drone-1"), ("intact", "truck-1"), "intact"),
+        (("intact", "truck-1"), ("damaged", "drone-1"), "damaged"),
+        (("damaged", "truck-2"), ("intact", "truck-1"), "damaged"),
+        (("damaged", "truck-1"), ("intact", "truck-1"), "intact"),
+    ],
+)
+def test_only_a_truck_on_the_spot_overrules_damage(first, second, state, entered, mission):
+    for minute, (said, vehicle) in [(4, first), (9, second)][entered]:
+        status = mission.report("Juniper", said, vehicle=vehicle, minute=minute)
+    assert status.villages["Juniper"] == state
+    assert ("Juniper" in planned(status)) == (state == "damaged")
+    assert [alarm.subject for alarm in status.alarms if alarm.kind == "conflict"] == ["Juniper"]
 
 
 def test_a_late_truck_voids_the_promise_and_is_told_so(mission):

@@ -7,7 +7,6 @@ import pytest
 
 from outrider import Fleet, InputError, Mission
 from tests.support.instances import random_problem
-from tests.support.loads import LINE
 from tests.support.paths import COMMAND
 
 # One process loads the solver, and forks each victim, which keeps 100 kills quick.
@@ -67,7 +66,7 @@ def test_a_full_disk_loses_nothing(path):
 
 def newer(path):
     with closing(sqlite3.connect(path)) as connection:
-        connection.execute("PRAGMA user_version = 2")
+        connection.execute("PRAGMA user_version = 3")
 
 
 @pytest.mark.parametrize(
@@ -115,9 +114,3 @@ def test_reopening_shows_the_stored_orders_without_the_solver(path, monkeypatch)
     monkeypatch.setattr("outrider.missions.turn.decide", None)
     monkeypatch.setattr("outrider.solver.dispatch.solve", None)
     assert Mission(path).status() == given
-
-
-def test_a_mission_refuses_loads_that_it_could_not_keep(tmp_path):
-    with pytest.raises(InputError, match="outrider plan"):
-        Mission.start(LINE, tmp_path / "op.db")
-    assert not (tmp_path / "op.db").exists()

@@ -1,7 +1,5 @@
 """Crews that follow a mission's orders, and report what a scenario dictates."""
 
-from outrider import DEPOT
-
 
 def next_report(status, scenario):
     """As the arguments of `Mission.report`, or None once everybody is home."""
@@ -12,7 +10,7 @@ def next_report(status, scenario):
     place = scenario.problem.index[order.next]
     if order.action == "unload":
         said = "delivered"
-    elif place == DEPOT or status.villages[order.next] in ("served", "intact"):
+    elif status.villages.get(order.next, "served") in ("served", "intact"):
         said = "arrived"
     else:
         said = "damaged" if place in scenario.damaged else "intact"

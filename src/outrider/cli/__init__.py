@@ -3,7 +3,7 @@
 import typer
 
 from outrider import __version__
-from outrider.cli import live, research, routing
+from outrider.cli import live, research, routing, serving
 
 app = typer.Typer(
     help="Routes for relief trucks and scouting drones when nobody knows which villages are damaged.",
@@ -16,7 +16,7 @@ app = typer.Typer(
 for command in (
     routing.demo,
     routing.plan,
-    live.serve,
+    serving.serve,
     routing.solve,
     routing.simulate,
     routing.compare,

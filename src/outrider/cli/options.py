@@ -155,9 +155,9 @@ def with_options(
                 if value is not None and value is not False
             }
             if "columns" in given:
-                given["columns"] = _pairs(given["columns"], str, "--column ROLE=HEADING")
+                given["columns"] = pairs(given["columns"], str, "--column ROLE=HEADING")
             if "road_speeds" in given:
-                given["road_speeds"] = _pairs(given["road_speeds"], float, "--road-speed CLASS=KPH")
+                given["road_speeds"] = pairs(given["road_speeds"], float, "--road-speed CLASS=KPH")
             command(**values, **given)
 
         run.__dict__["__signature__"] = signature.replace(parameters=[*own, *shared])
@@ -167,7 +167,7 @@ def with_options(
     return decorate
 
 
-def _pairs(texts: list[str], convert: Callable[[str], Any], form: str) -> dict[str, Any]:
+def pairs(texts: list[str], convert: Callable[[str], Any], form: str) -> dict[str, Any]:
     try:
         return {
             key.strip(): convert(value) for key, value in (text.split("=", 1) for text in texts)

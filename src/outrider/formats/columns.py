@@ -119,6 +119,11 @@ def _key(heading: str, coordinate: bool) -> str:
 def _named(headings: Sequence[str], role: str, heading: str) -> int:
     if role not in ROLES:
         raise InputError(f"--column has no role {role!r}. Choose from {', '.join(ROLES)}.")
+    return column_named(headings, heading)
+
+
+def column_named(headings: Sequence[str], heading: str) -> int:
+    """−1 for no heading, which is how a column is ignored."""
     if not heading:
         return -1
     for column, own in enumerate(headings):

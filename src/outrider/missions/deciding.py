@@ -1,91 +1,143 @@
-"""Asks the policy for orders, also where events have left it without what it counted on."""
+"""Asks each team's policy for orders, and tells it when its plan no longer holds."""
 
-import numpy as np
+import hashlib
+from dataclasses import replace
 
 from outrider.engine.operation import Operation
-from outrider.engine.policy import Orders, Policy, drive_home
-from outrider.engine.state import State, work_for
+from outrider.engine.policy import Orders, Policy, Promised, Promising, drive_home
+from outrider.engine.state import Replan, State, must_plan_afresh, work_for
+from outrider.missions.errands import after_errand, errands_of
+from outrider.missions.presumed import Planned
 from outrider.missions.situation import Situation
-from outrider.model.evaluator import can_return, latest_departure
-from outrider.model.fleet import Fleet
-from outrider.model.network import Network
-from outrider.model.problem import Place, Problem
-from outrider.model.trips import without_needless
-from outrider.model.wording import clock
+from outrider.missions.teams import Team, teams_of
+from outrider.model.trips import Tour, without_needless
+from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import make_policy
-from outrider.region.region import Region
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
 
-_NEVER_SLOWER = ("adaptive", "regretless", "truck-only")
+_AFRESH_EFFORT = 2  # a plan for another fleet or other roads needs more than a repair
 
 
 class _ScoutOnly:
-    """With no truck left, the drones go on looking."""
+    """Where no truck goes, the drones go on looking."""
 
     def decide(self, state: State, solver: Solver) -> Orders:
-        if state.memory or not state.drones:
+        if not must_plan_afresh(state):
             return {}
         state.memory["scouting"] = True
         request = state.request(state.drones, work_for(state, state.drones), warm=True)
         return drive_home(state.drones, solver.solve(request).tours)
 
 
-def _policy_for(situation: Situation, name: str) -> Policy:
-    kinds = {mover.kind for mover in situation.active}
-    if "truck" not in kinds:
-        return _ScoutOnly()
-    return make_policy(name if "drone" in kinds or name == "adaptive" else "truck-only")
+class _Idle:
+    def decide(self, state: State, solver: Solver) -> Orders:
+        return {own.number: (own.base,) * (own.kind == "drone") for own in state.vehicles}
 
 
-def decide(situation: Situation, name: str, solver: Solver) -> list[str]:
-    """An empty memory makes the policy plan afresh. Returns what the coordinator should know."""
-    promise, afresh = situation.memory.get("promise"), not situation.memory
-    operation = situation.operation()
-    if afresh:
-        _drop_needless_stops(operation)
-    else:
-        for mover in operation.movers:  # a crew that is late, or astray, may need other swaps
-            mover.renew_order(operation.time)
-    operation.consult(_policy_for(situation, name), solver)
-    situation.found = []
-    stalled = not any(mover.moving or mover.stops for mover in operation.movers)
-    if stalled and operation.work_left and not afresh:
-        situation.memory = {}
-        return decide(situation, name, solver)
-    notes = _battery_warnings(operation)
-    if not any(mover.type.delivers for mover in operation.movers):
-        if operation.work_left:
-            notes.append("No truck is in service, so no aid can be delivered. Add one.")
-    elif name in _NEVER_SLOWER and (afresh or promise != situation.memory.get("promise")):
-        notes.append(_new_promise(operation, afresh))
-    return notes
+def _policy_for(team: Team) -> Policy:
+    known = team.situation.known
+    if team.role in ("scouts", "idle"):
+        return _ScoutOnly() if team.role == "scouts" else _Idle()
+    if team.role == "relief" and known.start.policy == "adaptive":
+        return Adaptive(steady=True)
+    has_drones = any(known.crews[name].kind == "drone" for name in team.vehicles)
+    return make_policy(known.start.policy if has_drones else "truck-only")
 
 
-def _battery_warnings(operation: Operation) -> list[str]:
-    problem, notes = operation.problem, []
-    for mover in operation.movers:
-        if mover.takeoff is None:
-            continue
-        drone, flown = mover.type.ordered, max(mover.ready, operation.time) - mover.takeoff
-        if not can_return(drone, mover.node, flown):
-            empty = clock(latest_departure(drone, drone.base, mover.takeoff), problem)
-            notes.append(
-                f"{mover.name} may not get home: its battery lasts until {empty}. "
-                "If it is still in the air, have it land where it can, and list it as lost."
+def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
+    """Trucks that stand at damage unload, or fetch a load first. True if one begins to unload."""
+    names = [
+        name
+        for name, track in situation.presumed.tracks.items()
+        if not track.moving
+        and track.unloading is None
+        and situation.states.get(track.node) == "damaged"
+        and (track.stops[:1] == (track.node,) or name in heard_from)
+        and situation.known.crews[name].kind == "truck"
+        and not situation.stands_still(name)
+    ]
+    began = False
+    for team in teams_of(situation) if names else ():
+        operation = team.operation()
+        for mover in (mover for mover in operation.movers if mover.name in names):
+            track, crew = situation.track(mover.name), situation.known.crews[mover.name]
+            mover.ready = since = max(
+                mover.ready, crew.since if mover.name in heard_from else situation.now
             )
-    return notes
+            if mover.arrive(needs_aid=mover.node in operation.damaged):
+                operation.damaged -= {mover.node}
+                track.unloading = min(operation.problem.demand.item(mover.node), crew.load)
+                track.since, track.planned = since, situation.known.places[track.node].service
+                began = True
+            team.keep(mover)
+    return began
 
 
-def _new_promise(operation: Operation, afresh: bool) -> str:
-    cause = "This" if afresh else "The delay"
-    note = f"{cause} voids the promise to be no slower than trucks alone. It is made anew from here"
-    if end := operation.memory.get("promised_finish"):
-        unloading = ", plus unloading at damage yet to be found" * bool(
-            operation.problem.service.any()
-        )
-        note += f": all home by {clock(end, operation.problem)}{unloading}"
-    return note + "."
+def decide(situation: Situation, settings: Settings) -> None:
+    presumed, teams = situation.presumed, teams_of(situation)
+    promises = [_consult(team, settings) for team in teams]
+    presumed.found, presumed.delayed = [], False
+    presumed.planned = {team.key: presumed.planned[team.key] for team in teams}
+    whole = promises[0] if len(teams) == 1 else None
+    presumed.promise_kept &= whole is not None and whole.kept
+    presumed.promised_finish = whole.finish if whole else None
+    if start_unloading(situation, []):
+        decide(situation, settings)
+
+
+def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised | None:
+    operation, presumed, policy = team.operation(), team.situation.presumed, _policy_for(team)
+    movers, errands = list(operation.movers), errands_of(team, operation)
+    first: dict[str, Tour] = {}
+    for number, mover in enumerate(movers):
+        if mover.name in errands:
+            first[mover.name], operation.movers[number] = after_errand(
+                operation, mover, errands[mover.name]
+            )
+    taken = {stop for mover in movers if mover.type.delivers for stop in first.get(mover.name, ())}
+    operation.unseen, operation.damaged = operation.unseen - taken, operation.damaged - taken
+    planned, earlier = _planned(team, operation, errands), presumed.planned.get(team.key)
+    operation.memory = planned.memory = earlier.memory if earlier else {}
+    operation.replan = "villages" if stalled else _reason(team, earlier, planned)
+    presumed.planned[team.key] = planned
+    if afresh := operation.replan not in (None, "delay"):
+        _drop_needless_stops(operation)
+    for mover in operation.movers:  # a crew that is late, or astray, may need other swaps
+        mover.renew_order(operation.time)
+    effort = settings.effort * (_AFRESH_EFFORT if afresh else 1)
+    operation.consult(policy, Solver(replace(settings, effort=effort)))
+    for mover, consulted in zip(movers, operation.movers, strict=True):
+        if mover.name in first:
+            mover.order((*first[mover.name], *consulted.stops), 0.0, operation.time)
+        if team.situation.known.crews[mover.name].held is not None and not mover.type.delivers:
+            mover.order((mover.type.base, *mover.stops), 0.0, operation.time)
+        team.keep(mover)
+    if operation.work_left and not afresh and not any(own.moving or own.stops for own in movers):
+        return _consult(team, settings, stalled=True)
+    if isinstance(policy, Promising) and operation.problem.objective == "last-return":
+        return policy._promised(operation.state())
+    return None
+
+
+def _planned(team: Team, operation: Operation, errands: dict[str, list[int]]) -> Planned:
+    limits = [(mover.type.base, mover.type.capacity) for mover in operation.movers]
+    needs = operation.problem.demand.tobytes() + repr((limits, errands)).encode()
+    open_, roads = sorted(operation.unseen | operation.damaged), team.situation.known.road_changes
+    return Planned(list(team.vehicles), roads, hashlib.sha256(needs).hexdigest()[:16], open_)
+
+
+def _reason(team: Team, earlier: Planned | None, planned: Planned) -> Replan | None:
+    presumed = team.situation.presumed
+    if earlier is None:
+        return "vehicles" if presumed.minute or team.situation.known.roads else None
+    if earlier.vehicles != planned.vehicles:
+        return "vehicles"
+    if earlier.roads != planned.roads:
+        return "roads"
+    if earlier.needs != planned.needs or not set(earlier.villages).issuperset(planned.villages):
+        return "villages"
+    return "delay" if presumed.delayed else None
 
 
 def _drop_needless_stops(operation: Operation) -> None:
@@ -96,11 +148,3 @@ def _drop_needless_stops(operation: Operation) -> None:
         stops = without_needless(vehicle, mover.node, mover.stops, wanted)
         home = (vehicle.base,) if vehicle.base in mover.stops[-1:] else ()
         mover.order((*stops, *home), 0.0, operation.time)
-
-
-def warm_up() -> None:
-    """Load the compiled code, so that the first real report is answered as quickly as the rest."""
-    points = np.random.default_rng(0).random((25, 2))
-    places = tuple(Place(str(number)) for number in range(len(points)))
-    situation = Situation.start(Region(Problem(places, Network.from_points(points), Fleet())))
-    decide(situation, "adaptive", Solver(Settings(effort=0.01, threads=1)))

@@ -1,139 +1,236 @@
-"""What each kind of log entry does to a mission."""
+"""The entries of a mission's log. They name villages and vehicles as people do."""
 
-from outrider.engine.mover import Mover
-from outrider.missions import reports
-from outrider.missions.closed_roads import Closed, cut_off, share_before
-from outrider.missions.reports import Report, pass_time
-from outrider.missions.situation import Situation
-from outrider.missions.status import order_of
-from outrider.missions.turn import Entry, Snapshot, Turn
-from outrider.model.errors import some_of
-from outrider.model.fleet import Kind
-from outrider.model.numbers import no_later
-from outrider.model.plan import Visit
-from outrider.model.problem import DEPOT
-from outrider.region.region import Region
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+
+from outrider.model.fleet import FleetVehicle
+
+Reported = Literal["damaged", "intact", "delivered", "arrived"]
+Verdict = Literal["damaged", "intact"]
+
+Spot = tuple[float, float]
+"""With roads, a longitude and a latitude. Without, the positions of a direct leg's two places."""
 
 
-def repeated(turn: Turn, report: Report) -> Entry | None:
-    """The entry that said the same, if this report holds nothing new."""
-    situation = turn.situation()
-    name = situation.region.problem.ids[report.village]
-    fact = situation.known.get(report.village)
-    if (reports.learnt(fact, report) or ("",))[0] != (fact or ("",))[0]:
-        return None
-    if report.vehicle is not None:
-        order = order_of(situation, situation.mover(report.vehicle))
-        elsewhere = situation.heard.get(report.vehicle, (0, DEPOT))[1] != DEPOT
-        if (order.action == "go" and order.next == name) or (report.village == DEPOT and elsewhere):
-            return None
-    same = {"kind": "report", "village": name, "status": report.status, "vehicle": report.vehicle}
-    return next(
-        (entry for entry in reversed(turn.effective) if same.items() <= entry.items()), None
-    )
+class Entry(BaseModel):
+    """It happened at `minute` of the mission, and was `received` at that second of the laptop's clock."""
+
+    model_config = ConfigDict(frozen=True, populate_by_name=True)
+
+    number: int = 0
+    minute: float = 0.0
+    received: float = 0.0
+    repeats: int | None = None
 
 
-def take_report(turn: Turn, report: Report) -> Snapshot:
-    last, situation = turn.last, turn.situation()
-    if reports.confirms_unloading(situation, report):
-        reports.take_facts(situation, report)
-        snapshot = turn.recorded(situation, [])
-        if last["before"]:
-            before = turn.situation(last["before"])
-            reports.take_facts(before, report)
-            snapshot |= {"before": before.to_dict(), "together": last["together"]}
-        return snapshot
-    on_time = report.vehicle is not None and no_later(situation.minute, report.minute)
-    together = [report.vehicle] if report.vehicle and on_time else []
-    if (
-        together
-        and last["before"]
-        and no_later(report.minute, situation.minute)
-        and together[0] not in last["together"]
-    ):
-        situation, together = turn.situation(last["before"]), last["together"] + together
-        situation.minute = max(situation.minute, report.minute)
-    else:
-        pass_time(situation, report.minute, report)
-    was_served = situation.status_of(report.village) == "served"
-    notes = reports.take_facts(situation, report)
-    if report.minute > 2 * turn.status.expected_finish > 0:
-        notes.append(
-            f"Minute {report.minute:g} is long after the expected finish. If it is mistyped, undo this."
-        )
-    notes += reports.take_position(situation, report, was_served)
-    if report.vehicle in situation.lost:
-        notes.append(
-            f"{report.vehicle} is listed as lost. If it is back, undo that entry, or add a vehicle."
-        )
-    return turn.decided(situation, notes, together)
+class Report(Entry):
+    """With a `vehicle`, also that it is there. A delivery with no `amount` is all that was needed."""
+
+    kind: Literal["report"] = "report"
+    village: str
+    status: Reported
+    vehicle: str | None
+    battery: float | None = None  # percent
+    load: float | None = None
+    amount: float | None = None
+    demand: float | None = None
+    refilled: bool | None = None  # by default, whether this is the vehicle's base
+    row: str | None = None  # tells the rows of tables apart
 
 
-def take_closure(turn: Turn, closed: Closed, vehicle: str | None, minute: float) -> Snapshot:
-    situation = turn.situation()
-    if list(closed) in situation.closed:
-        return turn.restored(turn.last, ["That road is closed already."])
-    pass_time(situation, minute)
-    before, region = situation.region, turn.region_with([*situation.closed, list(closed)])
-    situation.closed.append(list(closed))
-    notes = [
-        note
-        for mover in situation.active
-        if mover.type.delivers
-        and (note := _turn_back(situation, mover, region, mover.name == vehicle))
+class Level(Entry):
+    kind: Literal["level"] = "level"
+    vehicle: str
+    battery: float | None = None
+    load: float | None = None
+
+
+class Imported(Entry):
+    kind: Literal["import"] = "import"
+    file: str
+    reports: tuple[Report, ...]
+
+
+class Started(Entry):
+    kind: Literal["start"] = "start"
+    policy: str
+    seed: int
+    effort: float
+    altitude: float
+    timezone: str | None = None
+    waits: bool = False
+    reports: tuple[Report, ...] = ()
+
+
+class RoadClosed(Entry):
+    kind: Literal["closure"] = "closure"
+    spot: Spot = Field(alias="closed")
+    between: tuple[str, ...]
+    vehicle: str | None
+
+
+class RoadSlowed(Entry):
+    kind: Literal["slow"] = "slow"
+    spot: Spot
+    between: tuple[str, ...]
+    delay: float
+
+
+class RoadReopened(Entry):
+    kind: Literal["reopened"] = "reopened"
+    spot: Spot
+    between: tuple[str, ...]
+
+
+class VehicleLost(Entry):
+    kind: Literal["lost"] = "lost"
+    vehicle: str
+
+
+class VehicleAdded(Entry):
+    kind: Literal["added"] = "added"
+    vehicle: str
+    described: FleetVehicle | None = None  # by default, the name tells the kind
+
+
+class VillageAdded(Entry):
+    """With no position, a dropped village is taken back."""
+
+    kind: Literal["village added"] = "village added"
+    village: str
+    position: tuple[float, float] | None = None  # x and y
+    people: float | None = None
+    demand: float = 0.0
+    service: float = 0.0
+
+
+class VillageDropped(Entry):
+    kind: Literal["village dropped"] = "village dropped"
+    village: str
+
+
+class Urgent(Entry):
+    kind: Literal["urgent"] = "urgent"
+    village: str
+
+
+class Settled(Entry):
+    kind: Literal["settled"] = "settled"
+    village: str
+    status: Verdict
+
+
+class Sent(Entry):
+    kind: Literal["sent"] = "sent"
+    vehicle: str
+    village: str
+
+
+class Held(Entry):
+    kind: Literal["held"] = "held"
+    vehicle: str | None  # or everybody
+
+
+class Resumed(Entry):
+    kind: Literal["resumed"] = "resumed"
+    vehicle: str | None
+
+
+class Radioed(Entry):
+    kind: Literal["radioed"] = "radioed"
+    vehicles: tuple[str, ...]
+
+
+class Noted(Entry):
+    kind: Literal["note"] = "note"
+    text: str
+
+
+class ClockStarted(Entry):
+    kind: Literal["clock started"] = "clock started"
+    origin: float  # the true second of minute 0
+
+
+class TimeSet(Entry):
+    kind: Literal["time set"] = "time set"
+    offset: float  # seconds from the laptop's clock to the true time
+
+
+class Undone(Entry):
+    kind: Literal["undo"] = "undo"
+    undoes: int
+
+
+Event = (
+    Started
+    | Report
+    | Level
+    | Imported
+    | RoadClosed
+    | RoadSlowed
+    | RoadReopened
+    | VehicleLost
+    | VehicleAdded
+    | VillageAdded
+    | VillageDropped
+    | Urgent
+    | Settled
+    | Sent
+    | Held
+    | Resumed
+    | Radioed
+    | Noted
+    | ClockStarted
+    | TimeSet
+    | Undone
+)
+
+OVERRIDES = (
+    VillageAdded | VillageDropped | Urgent | Sent | Held | Resumed | RoadSlowed | RoadReopened
+)
+"""The coordinator's own choices, whose cost is shown."""
+
+_EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])
+
+
+def event_from(stored: dict[str, Any]) -> Event:
+    return _EVENT.validate_python(stored)
+
+
+def as_stored(event: Event) -> dict[str, Any]:
+    always = {"number": event.number, "kind": event.kind, "minute": event.minute}
+    return always | event.model_dump(by_alias=True, exclude_defaults=True)
+
+
+def undone_numbers(log: list[Event]) -> set[int]:
+    return {event.undoes for event in log if isinstance(event, Undone)}
+
+
+def counting(log: list[Event]) -> list[Event]:
+    """The entries that count: not undone, and neither an undo nor a repeat."""
+    undone = undone_numbers(log)
+    return [
+        event
+        for event in log
+        if event.repeats is None and event.number not in undone and not isinstance(event, Undone)
     ]
-    situation.move_to(region)
-    if beyond := sorted(cut_off(region) - cut_off(before)):
-        notes.append(
-            f"Closed roads now part the depot from {some_of((region.problem.ids[v] for v in beyond), 20)}."
-        )
-    return replanned(turn, situation, notes)
 
 
-def _turn_back(situation: Situation, mover: Mover, closed: Region, found_it: bool) -> str | None:
-    """A truck that has the closed stretch ahead of it returns to where it came from."""
-    region, now = situation.region, situation.minute
-    if not mover.moving or len(mover.visits) < 2:
-        return None
-    name, _, left = mover.visits[-2]
-    origin = region.problem.index[name]
-    leg = mover.type.time(origin, mover.node)
-    direct = closed.problem.network.step(origin, mover.node) == mover.node
-    if direct and no_later(closed.problem.time("truck", origin, mover.node), leg):
-        return None
-    driven = min(now - left, leg)
-    if region.roads is not None:
-        open_part = leg * share_before(region.roads, origin, mover.node, situation.closed[-1])
-        if driven > open_part and not found_it:
-            return None
-        driven = min(driven, open_part)
-    mover.node, mover.ready, mover.moving = origin, now + driven, driven > 0
-    mover.visits = [Visit(name, mover.ready, mover.ready)]
-    return f"{mover.name} turns back to {name}." if driven else None
+def can_be_undone(event: Event) -> bool:
+    return event.repeats is None and not isinstance(event, Started | Undone | Radioed)
 
 
-def take_loss(turn: Turn, vehicle: str, minute: float) -> Snapshot:
-    situation = turn.situation()
-    if vehicle in situation.lost:
-        return turn.restored(turn.last, [f"{vehicle} is listed as lost already."])
-    pass_time(situation, minute)
-    situation.lost.append(vehicle)
-    situation.unloading.pop(vehicle, None)
-    return replanned(turn, situation, [])
+def reports_in(event: Event) -> tuple[Report, ...]:
+    if isinstance(event, Started | Imported):
+        return event.reports
+    return (event,) if isinstance(event, Report) else ()
 
 
-def new_name(situation: Situation, kind: Kind) -> str:
-    return f"{kind}-{1 + sum(mover.kind == kind for mover in situation.movers)}"
-
-
-def take_addition(turn: Turn, kind: Kind, minute: float) -> Snapshot:
-    situation = turn.situation()
-    pass_time(situation, minute)
-    name = new_name(situation, kind)
-    situation.movers.append(Mover(situation.region.problem, name, kind, ready=situation.minute))
-    return replanned(turn, situation, [f"{name} starts from the depot."])
-
-
-def replanned(turn: Turn, situation: Situation, notes: list[str]) -> Snapshot:
-    situation.memory = {}
-    return turn.decided(situation, notes)
+def stamped(event: Event, number: int, received: float) -> Event:
+    """With its place in the log, which the rows of a table share."""
+    stamp = {"number": number, "received": received}
+    if isinstance(event, Imported):
+        rows = tuple(report.model_copy(update=stamp) for report in event.reports)
+        return event.model_copy(update=stamp | {"reports": rows})
+    return event.model_copy(update=stamp)

@@ -1,99 +1,173 @@
 """An open mission file, with what is worth keeping in memory between transactions."""
 
-import hashlib
-import json
 import threading
 import time
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from outrider.engine.simulator import orders_as_plan
-from outrider.missions import store
-from outrider.missions.closed_roads import Closed, with_closed
-from outrider.missions.packing import pack, unpack
+from outrider.missions import events as ev
+from outrider.missions import snapshot, store
+from outrider.missions.clock import Time, Times
+from outrider.missions.events import Event
+from outrider.missions.known import Known, known_from
+from outrider.missions.packing import unpack
+from outrider.missions.regions import Regions
+from outrider.missions.showing import as_of
 from outrider.missions.situation import Situation
-from outrider.missions.status import Status
-from outrider.missions.turn import Entry, Snapshot, Turn
+from outrider.missions.status import Alarm, Status
+from outrider.missions.turn import Turn
 from outrider.model.errors import InputError
-from outrider.model.plan import Plan
-from outrider.region.region import Region
-from outrider.report.crew_files import crew_files
-from outrider.report.replay import report_html
 from outrider.solver.settings import Progress, Settings
 
 _LONGEST_MINUTES = 1e11
+_WATCHES_DIFFER = 5.0  # minutes
+_SUSPECT_SILENCE = 90.0  # minutes after which a jump of the clock is as likely as no entry
+
+
+class When(NamedTuple):
+    """By default, the clock says."""
+
+    minute: float | None = None
+    time: Time | None = None
+    starts_clock: bool = False  # as a report from a crew does
+
+
+class Present(NamedTuple):
+    situation: Situation
+    status: Status
+    times: Times
+    log: list[Event]
 
 
 class Journal:
     def __init__(self, path: Path, progress: Progress | None):
-        self.path = path
-        self._lock, self._regions = threading.RLock(), dict[str, Region]()
+        self.path, self._lock = path, threading.RLock()
+        self._stored, self._log = list[dict[str, Any]](), list[Event]()
         with store.transaction(path, write=False) as file:
             file.check()
-            self._log, packed = file.log(), file.get("region")
-            if packed is None or not self._log or self._log[-1]["number"] != len(self._log) - 1:
+            log, packed = self._entries(file), file.get("region")
+            if packed is None or not log or log[-1].number != len(log) - 1:
                 raise store.DamagedError("a part of it is missing")
-        self.region, self.start = unpack(packed), self._log[0]
-        self._settings = Settings(
-            seed=self.start["seed"], effort=self.start["effort"], progress=progress
-        )
+            start = log[0]
+            assert isinstance(start, ev.Started)
+            settings = Settings(seed=start.seed, effort=start.effort, progress=progress)
+            self._regions = Regions(unpack(packed), settings)
 
-    def clock(self) -> float:
-        return max(0.0, round((time.time() - float(self.start["received"])) / 60, 3))
+    def log(self) -> list[dict[str, Any]]:
+        with self._open(write=False):
+            return [dict(entry) for entry in self._stored]
 
-    def status(self) -> Status:
-        with store.transaction(self.path, write=False) as file:
-            return Status.from_dict(file.snapshot()["status"])
-
-    def log(self) -> list[Entry]:
-        with self._lock, store.transaction(self.path, write=False) as file:
-            return [dict(entry) for entry in self._entries(file)]
+    @contextmanager
+    def present(self, minute: float | None = None) -> Iterator[Present]:
+        """The file stays open meanwhile, since it holds the roads as they were changed."""
+        with self._open(write=False) as file:
+            log, last = list(self._log), snapshot.snapshot_from(file.snapshot())
+            known = known_from(self._regions.first.problem, log)
+            status = self._shown(last.status, known, log, minute)
+            times = Times(known.clock, self._regions.first.problem, status.now)
+            yield Present(Situation(self._regions, known, last.presumed), status, times, log)
 
     def record(
-        self, kind: str, minute: float | None, take: Callable[[Turn, Entry], Snapshot]
+        self, when: When, *steps: Callable[[Turn, float], list[Event]], preview: bool = False
     ) -> Status:
-        """`take` completes the entry, and returns the snapshot that follows from it."""
-        if minute is not None and not 0 <= minute < _LONGEST_MINUTES:
-            raise InputError(
-                f"The minute is {minute:g}. Give the minutes since the start, 0 or more."
+        """Each step checks what was entered, and returns an event or none. All are stored, or none."""
+        with self._open(write=not preview) as file:
+            made = dict[int, snapshot.Snapshot]()
+
+            def snapshot_of(number: int) -> snapshot.Snapshot:
+                return made.get(number) or snapshot.snapshot_from(file.snapshot(number))
+
+            turn, received = Turn(self._regions, list(self._log), snapshot_of), time.time()
+            minute = self._minute(turn, when, received)
+            for step in steps:
+                for event in step(turn, minute):
+                    event = ev.stamped(event, len(turn.log), received)
+                    made[event.number] = turn.take(event)
+                    if not preview:
+                        file.append(ev.as_stored(event), snapshot.as_stored(turn.last))
+        status = (
+            turn.last.status if made else replace(turn.last.status, notes=turn.notes, cost=None)
+        )
+        if preview:
+            status = replace(
+                status, notes=[*status.notes, "This is a preview. Nothing was recorded."]
             )
-        with self._lock, store.transaction(self.path, write=True) as file:
-            log = self._entries(file)
-            turn = Turn(file.snapshot, log, self._settings, partial(self._region_with, file))
-            when = max(self.clock(), turn.status.minute) if minute is None else float(minute)
-            entry = {"number": len(log), "kind": kind, "minute": when, "received": time.time()}
-            snapshot = take(turn, entry)
-            file.append(entry, snapshot)
-        return Status.from_dict(snapshot["status"])
+        return self._shown(status, turn.known, turn.log, None)
 
-    def ahead(self) -> tuple[Situation, Plan]:
-        """The present situation, and its orders to their end."""
-        with self._lock, store.transaction(self.path, write=False) as file:
-            stored = file.snapshot()["after"]
-            situation = Situation.from_dict(stored, self._region_with(file, stored["closed"]))
-        return situation, orders_as_plan(situation.operation())
+    def _minute(self, turn: Turn, when: When, received: float) -> float:
+        known = turn.known
+        if when.starts_clock:
+            known = replace(known, clock=replace(known.clock, running=True))
+        now = _now(known, received)
+        if when.minute is not None and when.time is not None:
+            raise InputError("Both a time and a minute are given. Keep one.")
+        if when.minute is not None:
+            if not 0 <= when.minute < _LONGEST_MINUTES:
+                raise InputError(
+                    f"The minute is {when.minute:g}. Give the minutes since the start, 0 or more."
+                )
+            return float(when.minute)
+        times = Times(replace(known.clock, running=True), self._regions.first.problem, now)
+        if when.time is not None:
+            latest = max(now, known.clock.minute_at(received))
+            minute = known.clock.minute_of(when.time, latest)
+            if minute > latest + _WATCHES_DIFFER:
+                raise InputError(
+                    f"{when.time} would be {known.clock.moment(minute):%d %b %H:%M}, which has not come: it is "
+                    f"{known.clock.moment(latest):%H:%M}. Give the day too, or set the time if the clock is wrong."
+                )
+            return min(max(0.0, minute), latest) if known.clock.running else 0.0
+        silence = now - known.minute
+        if (
+            min(silence, (received - _last_received(turn.log)) / 60) > _SUSPECT_SILENCE
+            and not known.all_held
+        ):
+            turn.notes.append(
+                f"By this laptop's clock it is {times(now)}, {times.span(silence)} after the entry before. "
+                "If the clock has jumped, set the time."
+            )
+        return now
 
-    def files(self) -> dict[str, str]:
-        situation, plan = self.ahead()
-        if not plan.routes:
-            raise InputError("No vehicle is in service, so there are no orders. Add one.")
-        page = report_html(situation.region, {self.start["policy"]: plan}, "Present orders")
-        return crew_files(situation.region, plan, self.start["altitude"]) | {"report.html": page}
+    def _shown(
+        self, status: Status, known: Known, log: list[Event], minute: float | None
+    ) -> Status:
+        laptop = time.time()
+        now = max(status.minute, _now(known, laptop) if minute is None else minute)
+        status = as_of(status, known, self._regions.first, now)
+        if (behind := (_last_received(log) - laptop) / 60) > _WATCHES_DIFFER:
+            text = (
+                f"The clock has jumped: this laptop is {behind:,.0f} minutes behind an earlier entry. "
+                "Until you set the time, entries are mistimed, and nobody shows as overdue."
+            )
+            notes = [*status.notes, text]
+            status = replace(status, alarms=[Alarm("clock", "", text), *status.alarms], notes=notes)
+        return status
 
-    def _entries(self, file: store.Store) -> list[Entry]:
-        self._log += file.log(len(self._log))
+    @contextmanager
+    def _open(self, *, write: bool) -> Iterator[store.Store]:
+        with self._lock, store.transaction(self.path, write=write) as file:
+            self._entries(file)
+            self._regions.file = file
+            try:
+                yield file
+            finally:
+                self._regions.file = None
+
+    def _entries(self, file: store.Store) -> list[Event]:
+        new = file.log(len(self._log))
+        self._log += map(ev.event_from, new)
+        self._stored += new
         return self._log
 
-    def _region_with(self, file: store.Store, closed: Sequence[Closed]) -> Region:
-        """Timing the roads again can take minutes, so the result is stored."""
-        if not closed:
-            return self.region
-        name = "region-" + hashlib.sha256(json.dumps(closed).encode()).hexdigest()[:24]
-        if name not in self._regions:
-            packed = file.get(name)
-            region = unpack(packed) if packed else with_closed(self.region, closed, self._settings)
-            if packed is None and file.writable:
-                file.put(name, pack(region))
-            self._regions = dict(list(self._regions.items())[-1:]) | {name: region}
-        return self._regions[name]
+
+def _now(known: Known, laptop: float) -> float:
+    return max(known.minute, known.clock.minute_at(laptop) if known.clock.running else 0.0)
+
+
+def _last_received(log: list[Event]) -> float:
+    """The latest that the laptop's clock has shown since the time was last set."""
+    first = max((own.number for own in log if isinstance(own, ev.TimeSet)), default=0)
+    return max(event.received for event in log[first:])

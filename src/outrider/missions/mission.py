@@ -1,22 +1,31 @@
 """The mission as programs use it. Any number of processes and threads may hold one file."""
 
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Self, Unpack, get_args
 
-from outrider.formats.files import PathLike
-from outrider.missions import events, store, undoing
-from outrider.missions.closed_roads import Closed, middle_of_way
-from outrider.missions.journal import Journal
-from outrider.missions.names import find_place, find_vehicle
-from outrider.missions.reports import Report, Reported
+from outrider.formats.cells import tidy
+from outrider.formats.files import PathLike, about
+from outrider.formats.report_table import read_reports
+from outrider.missions import commands, reporting, store
+from outrider.missions import events as ev
+from outrider.missions.clock import Time
+from outrider.missions.commands import Ends, Position
+from outrider.missions.events import Event, Reported, Verdict
+from outrider.missions.exports import mission_files
+from outrider.missions.importing import Importer
+from outrider.missions.journal import Journal, Present, When
+from outrider.missions.names import UnknownVillageError, find_place, find_vehicle, find_village
+from outrider.missions.outlook import routes_ahead
 from outrider.missions.starting import begin, draft_mission
 from outrider.missions.status import Status
-from outrider.missions.turn import Entry, Snapshot, Turn
+from outrider.missions.turn import Turn
 from outrider.model.errors import InputError
 from outrider.model.fleet import Kind
 from outrider.model.plan import Plan
-from outrider.model.problem import DEPOT
 from outrider.region.keywords import Keywords, Source
+from outrider.region.region import Region
 from outrider.report.crew_files import ALTITUDE_M, write_crew_files
 from outrider.solver.settings import Progress
 
@@ -24,12 +33,12 @@ from outrider.solver.settings import Progress
 class Mission:
     """Opens a mission's file. Each method that records something returns once that is on disk.
 
-    A `minute` counts from the start of the mission, and by default is read from the clock.
+    An entry is timed by the clock, or else by a `time` of day, or a `minute` since the start.
+    With `preview`, an override returns its orders and its cost, and nothing is recorded.
     """
 
     def __init__(self, path: PathLike, *, progress: Progress | None = None):
-        self._journal = Journal(Path(path), progress)
-        self.path, self.region = Path(path), self._journal.region
+        self.path, self._journal = Path(path), Journal(Path(path), progress)
 
     @classmethod
     def start(
@@ -39,20 +48,45 @@ class Mission:
         policy: str | None = None,
         *,
         altitude: float = ALTITUDE_M,
+        timezone: str | None = None,
+        known: PathLike | None = None,
+        wait: bool = False,
         **options: Unpack[Keywords],
     ) -> Self:
-        """Plan as `outrider.plan` does, and keep the operation in a new file."""
+        """Plan as `outrider.plan` does, and keep the operation in a new file.
+
+        `known` is a table of reports so far. With `wait`, nothing moves until `start_clock`.
+        """
         store.refuse_existing(Path(path))
-        begin(draft_mission(source, policy, altitude, options), Path(path))
+        draft = draft_mission(source, policy, altitude, options, timezone, known)
+        begin(draft, Path(path), wait=wait)
         return cls(path, progress=options.get("progress"))
 
-    def status(self) -> Status:
-        """The orders that were last given, exactly as they were stored."""
-        return self._journal.status()
+    @property
+    def region(self) -> Region:
+        """As it was read, with the villages that were added."""
+        with self._journal.present() as present:
+            return present.situation.unchanged
+
+    def status(self, *, minute: float | None = None) -> Status:
+        """The orders that were last given, with what is overdue by the clock, or by `minute`."""
+        with self._journal.present(minute) as present:
+            return present.status
 
     def log(self) -> list[dict[str, Any]]:
         """Every entry, the oldest first."""
         return self._journal.log()
+
+    def routes(self) -> Plan:
+        """The present orders to their end, from where the vehicles are."""
+        with self._journal.present() as present:
+            return routes_ahead(present.situation)
+
+    def export(self, out: PathLike) -> None:
+        """Write the files of `outrider.plan` for what is left, spreadsheets and a situation report."""
+        with self._journal.present() as present:
+            files = mission_files(present)
+        write_crew_files(Path(out), files)
 
     def report(
         self,
@@ -61,112 +95,289 @@ class Mission:
         *,
         vehicle: str | None = None,
         minute: float | None = None,
+        time: Time | None = None,
+        battery: float | None = None,
+        load: float | None = None,
+        amount: float | None = None,
+        demand: float | None = None,
+        at: Position | None = None,
     ) -> Status:
-        """What is known of a village. With a `vehicle`, also that the vehicle is there."""
+        """What is known of a village. With a `vehicle`, also that the vehicle is there.
+
+        `battery` is in percent, `load` what is left on the truck, `amount` what it has delivered,
+        and `demand` what the village needs in all. A village that is not listed is added `at`.
+        """
         if status not in get_args(Reported):
             raise InputError(
                 f"There is no status {status!r}. Choose {', '.join(get_args(Reported))}."
             )
-        place = find_place(self.region, village)
 
-        def take(turn: Turn, entry: Entry) -> Snapshot:
-            name = _vehicle(turn, vehicle)
-            _check_report(turn, self.region.problem.ids[place], place, status, name)
-            entry |= {"village": self.region.problem.ids[place], "status": status, "vehicle": name}
-            report = Report(place, status, name, entry["minute"])
-            turn.reports += 1
-            if earlier := events.repeated(turn, report):
-                entry["repeats"] = earlier["number"]
-                return turn.restored(
-                    turn.last, [f"This repeats entry {earlier['number']}, so nothing changes."]
-                )
-            return events.take_report(turn, report)
+        def add(turn: Turn, minute: float) -> list[Event]:
+            try:
+                find_place(turn.known, turn.situation.regions.first, village)
+            except UnknownVillageError:
+                if at is None:
+                    raise
+                return [commands.new_village(turn, minute, village, at, None, demand)]
+            return []
 
-        return self._journal.record("report", minute, take)
+        def tell(turn: Turn, minute: float) -> list[Event]:
+            known, name = turn.known, _vehicle(turn, vehicle)
+            place = known.places[find_place(known, turn.situation.regions.first, village)]
+            report = ev.Report(
+                minute=minute,
+                village=place.id,
+                status=status,
+                vehicle=name,
+                battery=battery,
+                load=load,
+                amount=amount,
+                demand=demand,
+            )
+            return [reporting.checked_report(turn, report)]
+
+        return self._journal.record(When(minute, time, vehicle is not None), add, tell)
+
+    def report_level(
+        self,
+        vehicle: str,
+        *,
+        battery: float | None = None,
+        load: float | None = None,
+        minute: float | None = None,
+        time: Time | None = None,
+    ) -> Status:
+        """A drone's battery in percent, or a truck's load, wherever the vehicle is."""
+        if battery is None and load is None:
+            raise InputError("Give a drone's --battery in percent, or a truck's --load.")
+
+        def make(turn: Turn, minute: float) -> Event:
+            name = find_vehicle(turn.known, vehicle)
+            reporting.check_levels(turn.known.crews[name], battery, load)
+            return ev.Level(minute=minute, vehicle=name, battery=battery, load=load)
+
+        return self._record(When(minute, time), make)
+
+    def import_reports(
+        self,
+        path: PathLike,
+        *,
+        columns: Mapping[str, str] | None = None,
+        sheet: str | None = None,
+        encoding: str | None = None,
+        minute: float | None = None,
+    ) -> Status:
+        """Take the rows of a table that the mission does not have yet, as one entry."""
+        with about(path):
+            table = read_reports(Path(path), columns or {}, encoding, sheet)
+
+        def make(turn: Turn, minute: float) -> list[Event]:
+            importer = Importer(turn.known, turn.situation.unchanged, minute)
+            reports, notes = importer.reports(Path(path), table, turn.log)
+            turn.notes += notes
+            return (
+                [ev.Imported(minute=minute, file=Path(path).name, reports=reports)]
+                if reports
+                else []
+            )
+
+        return self._journal.record(When(minute), make)
+
+    def settle(self, village: str, status: Verdict, *, minute: float | None = None) -> Status:
+        """Say what holds of a village, whatever has been reported so far."""
+        if status not in get_args(Verdict):
+            raise InputError(
+                f"A village cannot be settled as {status!r}. Choose damaged or intact."
+            )
+        return self._record(
+            When(minute),
+            lambda turn, at: ev.Settled(minute=at, village=_village(turn, village), status=status),
+        )
 
     def close_road(
         self,
         *,
-        at: tuple[float, float] | None = None,
-        between: tuple[str, str] | None = None,
+        at: Position | None = None,
+        between: Ends | None = None,
         vehicle: str | None = None,
         minute: float | None = None,
+        time: Time | None = None,
     ) -> Status:
         """Close the road `at` a latitude and longitude, or halfway `between` two places.
 
         `vehicle` is the truck that stands before the closure, if one does.
         """
-        if (at is None) == (between is None):
-            raise InputError("Say where the road is closed: either --at LAT,LON or --between A B.")
-        if at is not None and self.region.roads is None:
-            raise InputError(
-                "This mission has no road file. Name the leg's two ends with --between A B."
-            )
-        if at is not None and not (abs(at[0]) <= 90 and abs(at[1]) <= 180):
-            raise InputError(f"{at} is no position. Give a latitude, then a longitude, in degrees.")
-        ends = sorted({find_place(self.region, name) for name in between or ()})
-        if between and len(ends) < 2:
-            raise InputError("A road lies between two different places. Name another.")
+        return self._record(
+            When(minute, time), lambda turn, now: commands.closure(turn, now, at, between, vehicle)
+        )
 
-        def take(turn: Turn, entry: Entry) -> Snapshot:
-            closed: Closed = ends if at is None else [float(at[1]), float(at[0])]
-            if at is None and self.region.roads is not None:
-                closed = middle_of_way(self.region.roads, *ends)
-            entry |= {"closed": closed, "vehicle": _vehicle(turn, vehicle)}
-            entry["between"] = [self.region.problem.ids[end] for end in ends]
-            return events.take_closure(turn, closed, entry["vehicle"], entry["minute"])
+    def slow_road(
+        self,
+        delay: float,
+        *,
+        at: Position | None = None,
+        between: Ends | None = None,
+        minute: float | None = None,
+        preview: bool = False,
+    ) -> Status:
+        """Passing there takes `delay` minutes longer."""
+        return self._record(
+            When(minute), lambda turn, now: commands.slowing(turn, now, at, between, delay), preview
+        )
 
-        return self._journal.record("closure", minute, take)
+    def reopen_road(
+        self,
+        *,
+        at: Position | None = None,
+        between: Ends | None = None,
+        minute: float | None = None,
+        preview: bool = False,
+    ) -> Status:
+        """End a closure or a delay."""
+        return self._record(
+            When(minute), lambda turn, now: commands.reopening(turn, now, at, between), preview
+        )
 
-    def lose_vehicle(self, vehicle: str, *, minute: float | None = None) -> Status:
-        def take(turn: Turn, entry: Entry) -> Snapshot:
-            entry["vehicle"] = _vehicle(turn, vehicle)
-            return events.take_loss(turn, entry["vehicle"], entry["minute"])
+    def lose_vehicle(
+        self, vehicle: str, *, minute: float | None = None, time: Time | None = None
+    ) -> Status:
+        def make(turn: Turn, minute: float) -> Event:
+            name = find_vehicle(turn.known, vehicle)
+            said = [
+                own.number
+                for own in ev.counting(turn.log)
+                if own.kind == "lost" and own.vehicle == name
+            ]
+            return ev.VehicleLost(minute=minute, vehicle=name, repeats=said[-1] if said else None)
 
-        return self._journal.record("lost", minute, take)
+        return self._record(When(minute, time), make)
 
-    def add_vehicle(self, kind: Kind, *, minute: float | None = None) -> Status:
-        """One more truck or drone, at the depot."""
-        if kind not in get_args(Kind):
-            raise InputError(f"There is no kind of vehicle {kind!r}. Choose truck or drone.")
+    def add_vehicle(
+        self,
+        kind: Kind,
+        *,
+        minute: float | None = None,
+        time: Time | None = None,
+        name: str | None = None,
+        base: str | None = None,
+        capacity: float | None = None,
+        endurance: float | None = None,
+    ) -> Status:
+        """One more truck or drone, at its base. In all that is not given, it is like the last."""
+        described = kind, name, base, capacity, endurance
+        return self._record(
+            When(minute, time), lambda turn, at: commands.new_vehicle(turn, at, *described)
+        )
 
-        def take(turn: Turn, entry: Entry) -> Snapshot:
-            entry["vehicle"] = events.new_name(turn.situation(), kind)
-            return events.take_addition(turn, kind, entry["minute"])
+    def add_village(
+        self,
+        village: str,
+        *,
+        at: Position | None = None,
+        people: float | None = None,
+        demand: float | None = None,
+        minute: float | None = None,
+        preview: bool = False,
+    ) -> Status:
+        """A new one `at` a latitude and longitude, or one that was dropped."""
+        described = village, at, people, demand
+        return self._record(
+            When(minute), lambda turn, now: commands.new_village(turn, now, *described), preview
+        )
 
-        return self._journal.record("added", minute, take)
+    def drop_village(
+        self, village: str, *, minute: float | None = None, preview: bool = False
+    ) -> Status:
+        """Nobody is sent there any more, as when others look after it."""
+        return self._record(
+            When(minute),
+            lambda turn, at: ev.VillageDropped(minute=at, village=_village(turn, village)),
+            preview,
+        )
+
+    def mark_urgent(
+        self, village: str, *, minute: float | None = None, preview: bool = False
+    ) -> Status:
+        """The truck that can be there soonest goes next."""
+        return self._record(
+            When(minute), lambda turn, at: commands.urgency(turn, at, village), preview
+        )
+
+    def send(
+        self, vehicle: str, village: str, *, minute: float | None = None, preview: bool = False
+    ) -> Status:
+        """The vehicle goes there after the leg that it is on."""
+        return self._record(
+            When(minute), lambda turn, at: commands.sending(turn, at, vehicle, village), preview
+        )
+
+    def hold(
+        self,
+        vehicle: str | None = None,
+        *,
+        minute: float | None = None,
+        time: Time | None = None,
+        preview: bool = False,
+    ) -> Status:
+        """Stop a vehicle, or everybody. A drone in the air flies home first."""
+        return self._record(
+            When(minute, time),
+            lambda turn, at: ev.Held(minute=at, vehicle=_vehicle(turn, vehicle)),
+            preview,
+        )
+
+    def resume(
+        self,
+        vehicle: str | None = None,
+        *,
+        minute: float | None = None,
+        time: Time | None = None,
+        preview: bool = False,
+    ) -> Status:
+        return self._record(
+            When(minute, time),
+            lambda turn, at: ev.Resumed(minute=at, vehicle=_vehicle(turn, vehicle)),
+            preview,
+        )
+
+    def radioed(self, vehicle: str | None = None, *, number: int | None = None) -> Status:
+        """The crew, or every crew, has its orders. One that changed after entry `number` stays marked."""
+        return self._journal.record(
+            When(), lambda turn, at: commands.acknowledgement(turn, at, vehicle, number)
+        )
+
+    def note(self, text: str, *, minute: float | None = None, time: Time | None = None) -> Status:
+        """For the log and the situation report."""
+        if not tidy(text):
+            raise InputError("The note is empty. Write something.")
+        return self._record(When(minute, time), lambda _, at: ev.Noted(minute=at, text=tidy(text)))
+
+    def start_clock(self, time: Time | None = None) -> Status:
+        """The crews set out now, or at this time. It becomes minute 0."""
+        return self._record(When(0.0), lambda turn, _: commands.clock_start(turn, time))
+
+    def set_time(self, time: Time) -> Status:
+        """Say what time it is, if the laptop's clock is wrong. Entries from the future are timed anew."""
+        return self._record(When(0.0), lambda turn, _: commands.time_setting(turn, time))
 
     def undo(self, number: int | None = None) -> Status:
         """Take back a log entry, by default the latest that counts. It stays in the log."""
+        return self._record(When(), lambda turn, at: commands.undoing(turn, at, number))
 
-        def take(turn: Turn, entry: Entry) -> Snapshot:
-            undone = undoing.entry_to_undo(turn, number)
-            entry["undoes"] = undone["number"]
-            return undoing.take_undo(turn, undone)
+    def _record(
+        self, when: When, make: Callable[[Turn, float], Event], preview: bool = False
+    ) -> Status:
+        return self._journal.record(when, lambda turn, at: [make(turn, at)], preview=preview)
 
-        return self._journal.record("undo", None, take)
 
-    def routes(self) -> Plan:
-        """The present orders to their end, from where the vehicles are."""
-        return self._journal.ahead()[1]
-
-    def export(self, out: PathLike) -> None:
-        """Write the present orders into a folder, in the files of `outrider.plan`."""
-        write_crew_files(Path(out), self._journal.files())
+def present_of(mission: Mission) -> AbstractContextManager[Present]:
+    """For the command line and the page. It is no method, so that it stays out of the public surface."""
+    return mission._journal.present()
 
 
 def _vehicle(turn: Turn, typed: str | None) -> str | None:
-    return (
-        None
-        if typed is None
-        else find_vehicle([order.vehicle for order in turn.status.orders], typed)
-    )
+    return None if typed is None else find_vehicle(turn.known, typed)
 
 
-def _check_report(turn: Turn, name: str, place: int, status: Reported, vehicle: str | None) -> None:
-    if vehicle is None and (place == DEPOT or status == "arrived"):
-        raise InputError(f"To report an arrival at {name}, say which --vehicle has arrived.")
-    if place != DEPOT and status == "delivered" and vehicle and vehicle.startswith("drone"):
-        raise InputError(f"{vehicle} brings no aid. Name the truck, or report damaged or intact.")
-    if status == "arrived" and turn.status.villages.get(name) == "unknown":
-        raise InputError(f"Nothing is known of {name} yet. Report it as damaged or intact.")
+def _village(turn: Turn, typed: str) -> str:
+    return turn.situation.name(find_village(turn.known, turn.situation.regions.first, typed))

@@ -2,13 +2,13 @@
 
 import io
 import json
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from outrider.formats.instance import stored_fields
 from outrider.formats.sites import Skipped
-from outrider.model.fleet import Fleet
+from outrider.model.fleet import Fleet, FleetVehicle
 from outrider.model.network import Network
 from outrider.model.problem import Place, Problem
 from outrider.region.region import Region
@@ -22,13 +22,15 @@ def pack(region: Region) -> bytes:
     about = {
         "name": problem.name,
         "geographic": problem.geographic,
-        "places": [stored_fields(place, 1) for place in problem.places],
-        "fleet": {
-            key: np.asarray(value).item() for key, value in stored_fields(problem.fleet, 1).items()
-        },
+        "places": [vars(place) for place in problem.places],
+        "fleet": asdict(problem.fleet),
         "skipped": region.skipped,
+        "objective": problem.objective,
+        "aid_unit": region.aid_unit,
+        "codes": region.codes,
     }
-    arrays: dict[str, Any] = {"about": np.frombuffer(json.dumps(about).encode(), dtype=np.uint8)}
+    text = json.dumps(about, default=lambda number: number.item())  # NumPy's
+    arrays: dict[str, Any] = {"about": np.frombuffer(text.encode(), dtype=np.uint8)}
     for kind, network in (("truck", problem.network), ("drone", problem.drone_network)):
         if network is not None:
             arrays |= {f"{kind}_times": network.times, f"{kind}_metric": network.metric}
@@ -54,20 +56,24 @@ def pack(region: Region) -> bytes:
 def unpack(packed: bytes) -> Region:
     arrays = dict(np.load(io.BytesIO(packed), allow_pickle=False))
     about = json.loads(arrays["about"].tobytes())
+    vehicles = tuple(FleetVehicle(**own) for own in about["fleet"].get("vehicles", ()))
     problem = Problem(
         tuple(Place(**place) for place in about["places"]),
         _network(arrays, "truck"),
-        Fleet(**about["fleet"]),
+        Fleet(**about["fleet"] | {"vehicles": vehicles}),
         _network(arrays, "drone") if "drone_times" in arrays else None,
         about["geographic"],
         about["name"],
+        about.get("objective", "last-return"),
     )
     roads = None
     if "stops" in arrays:
         roads = RoadMap(
             RoadGraph(arrays["points"], arrays["ends"], arrays["speeds"]), arrays["stops"]
         )
-    return Region(problem, None, tuple(Skipped(*entry) for entry in about["skipped"]), roads)
+    skipped = tuple(Skipped(*entry) for entry in about["skipped"])
+    codes = tuple((name, code) for name, code in about.get("codes", ()))
+    return Region(problem, None, skipped, roads, about.get("aid_unit", ""), codes)
 
 
 def _network(arrays: dict[str, Any], kind: str) -> Network:

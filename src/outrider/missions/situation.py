@@ -1,107 +1,127 @@
-"""All that a mission knows at one moment: enough to go on from, and storable as JSON."""
+"""What is known and what is presumed at one moment, and the problem that they make."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal, Self
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from outrider.engine.mover import Mover
-from outrider.engine.operation import Operation
-from outrider.missions.closed_roads import Closed, cut_off
-from outrider.model.plan import Visit
+from outrider.missions.clock import Times
+from outrider.missions.known import Crew, Known, VillageState
+from outrider.missions.presumed import Presumed, Track
+from outrider.missions.regions import Regions
+from outrider.missions.road_changes import side_of
+from outrider.model.fleet import FleetVehicle
+from outrider.model.problem import DEPOT, Problem
 from outrider.region.region import Region
-
-Known = Literal["intact", "damaged", "served"]
-
-_NOT_STORED = ("problem", "type", "visits", "load")
-_MOVER_FIELDS = [f.name for f in fields(Mover) if f.name not in _NOT_STORED]
 
 
 @dataclass
 class Situation:
-    region: Region  # with the `closed` roads taken out
-    movers: list[Mover]  # every vehicle that there ever was
-    minute: float = 0.0
-    known: dict[int, tuple[Known, float]] = field(default_factory=dict)  # and as of when
-    found: list[int] = field(default_factory=list)
-    lost: list[str] = field(default_factory=list)
-    heard: dict[str, tuple[float, int]] = field(default_factory=dict)  # last reported: when, where
-    unloading: dict[str, int] = field(default_factory=dict)  # trucks that have yet to confirm
-    closed: list[Closed] = field(default_factory=list)
-    memory: dict[str, Any] = field(default_factory=dict)
+    """`known` stays as it is. `presumed` is worked on, but for its pace: see `at_new_pace`."""
 
-    @classmethod
-    def start(cls, region: Region) -> Self:
-        return cls(region, Operation.start(region.problem).movers)
+    regions: Regions
+    known: Known
+    presumed: Presumed
 
-    def to_dict(self) -> dict[str, Any]:
-        plain = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "region"}
-        movers = [
-            {name: getattr(m, name) for name in _MOVER_FIELDS} | {"visits": m.visits[-2:]}
-            for m in self.movers
-        ]
-        return plain | {
-            "movers": movers,
-            "known": [[village, *fact] for village, fact in self.known.items()],
-        }
-
-    @classmethod
-    def from_dict(cls, stored: dict[str, Any], region: Region) -> Self:
-        movers = [
-            Mover(
-                region.problem,
-                **own
-                | {"stops": tuple(own["stops"]), "visits": [Visit(*v) for v in own["visits"]]},
-            )
-            for own in stored["movers"]
-        ]
-        for mover in movers:  # a file of version 1 may leave out swaps
-            mover.renew_order(stored["minute"])
-        known = {village: (status, minute) for village, status, minute in stored["known"]}
-        parsed: dict[str, Any] = {"movers": movers, "known": known}
-        return cls(region, **stored | parsed)
-
-    def move_to(self, region: Region) -> None:
-        self.region = region
-        for mover in self.movers:
-            mover.move_to(region.problem)
-
-    def mover(self, name: str) -> Mover:
-        return next(mover for mover in self.movers if mover.name == name)
-
-    def status_of(self, village: int) -> Known | Literal["unknown"]:
-        return self.known[village][0] if village in self.known else "unknown"
+    def at_new_pace(self) -> "Situation":
+        return Situation(self.regions, self.known, self.presumed)
 
     @property
+    def now(self) -> float:
+        return self.presumed.minute
+
+    @property
+    def times(self) -> Times:
+        return Times(self.known.clock, self.regions.first.problem, self.now)
+
+    @cached_property
+    def unchanged(self) -> Region:
+        """With no road closed or slow."""
+        return self.regions.region(self.known, ())
+
+    @cached_property
+    def ground(self) -> Region:
+        """The places and the roads as they are now."""
+        return self.regions.region(self.known, self.known.road_changes)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """With every vehicle that there ever was, the real pace, and the aid that is still needed."""
+        known, pace = self.known, self.presumed.pace
+        places = list(known.places)
+        for number, place in enumerate(places):
+            if (needs := known.needs(number)) != place.demand or pace["unloading"] != 1:
+                service = place.service * pace["unloading"]
+                places[number] = replace(place, service=service, demand=needs)
+        vehicles = tuple(map(self._vehicle, known.crews.values()))
+        trucks = sum(vehicle.kind == "truck" for vehicle in vehicles)
+        fleet = replace(
+            known.fleet,
+            trucks=trucks,
+            drones=len(vehicles) - trucks,
+            vehicles=vehicles,
+            look_time=known.fleet.look_time * pace["drone"],
+        )
+        if not trucks:  # one that never sets out, since drones may cease to reach every village
+            fleet = replace(fleet, trucks=1, vehicles=(FleetVehicle("truck-0", "truck"), *vehicles))
+        return self.regions.problem(replace(self.ground.problem, places=tuple(places), fleet=fleet))
+
+    @property
+    def region(self) -> Region:
+        return replace(self.ground, problem=self.problem)
+
+    def _vehicle(self, crew: Crew) -> FleetVehicle:
+        """A truck that closures part from its base takes the nearest depot on its side."""
+        vehicle, pace = crew.vehicle, self.presumed.pace[crew.kind]
+        if pace != 1:
+            usual = self.known.fleet.alpha if crew.kind == "drone" else 1.0
+            vehicle = replace(vehicle, speed=(vehicle.speed or usual) / pace)
+        if crew.kind == "truck" and crew.base not in (side := self.side(crew.place)):
+            times = self.ground.problem.network.times[crew.place]
+            if depots := sorted(self.depots & side, key=times.item):
+                vehicle = replace(vehicle, base=self.known.places[depots[0]].id)
+        return vehicle
+
+    @cached_property
+    def depots(self) -> frozenset[int]:
+        """The trucks'."""
+        bases = [crew.base for crew in self.known.crews.values() if crew.kind == "truck"]
+        return frozenset(bases or [DEPOT])
+
+    def side(self, place: int) -> frozenset[int]:
+        return side_of(self.ground.problem.network, place)
+
+    @cached_property
+    def states(self) -> dict[int, VillageState]:
+        known = self.known
+        return {v: known.state_of(v) for v in range(len(known.places)) if known.is_village(v)}
+
+    def in_state(self, *states: VillageState) -> frozenset[int]:
+        return frozenset(village for village, state in self.states.items() if state in states)
+
+    @cached_property
+    def open(self) -> frozenset[int]:
+        return self.in_state("unknown", "damaged")
+
+    @cached_property
     def cut_off(self) -> frozenset[int]:
-        return cut_off(self.region) if self.closed else frozenset()
+        """The open villages that no road joins to a depot."""
+        return self.open.difference(*map(self.side, self.depots))
 
-    @property
-    def active(self) -> list[Mover]:
-        """Trucks first. A truck behind closed roads can take no orders."""
-        beyond = self.cut_off
-        usable = (
-            m
-            for m in self.movers
-            if m.name not in self.lost and not (m.type.delivers and m.node in beyond)
-        )
-        return sorted(usable, key=lambda mover: not mover.type.delivers)
+    def name(self, place: int) -> str:
+        return self.known.places[place].id
 
-    def operation(self) -> Operation:
-        """As a policy sees it. It shares this situation's vehicles and memory."""
-        sets: dict[str, set[int]] = {"intact": set(), "damaged": set(), "served": set()}
-        for village, (status, _) in self.known.items():
-            sets[
-                "served" if status == "damaged" and village in self.unloading.values() else status
-            ].add(village)
-        problem, beyond = self.region.problem, self.cut_off
-        damaged = frozenset(sets["damaged"]) - beyond
-        return Operation(
-            problem,
-            self.active,
-            problem.villages.difference(self.known, beyond),
-            frozenset(sets["intact"]),
-            damaged,
-            frozenset(sets["served"]),
-            damaged.intersection(self.found),
-            self.minute,
-            self.memory,
-        )
+    def track(self, vehicle: str) -> Track:
+        return self.presumed.tracks[vehicle]
+
+    def mover(self, vehicle: str) -> Mover:
+        """For its way and its battery. Loads are looked after in its team."""
+        return self.track(vehicle).mover(self.problem, self.known.crews[vehicle].vehicle)
+
+    def stands_still(self, vehicle: str) -> bool:
+        """Whether it is held, or waits for the start. A drone in the air cannot."""
+        waits = self.known.crews[vehicle].held is not None or not self.known.clock.running
+        return waits and self.track(vehicle).takeoff is None and not self._flies(vehicle)
+
+    def _flies(self, vehicle: str) -> bool:
+        crew, track = self.known.crews[vehicle], self.track(vehicle)
+        return crew.kind == "drone" and (track.moving or track.node != crew.base)

@@ -5,76 +5,101 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from outrider.formats.instance import needs_version_2
-from outrider.missions import store
+import numpy as np
+
+from outrider.formats.files import PathLike, about
+from outrider.formats.report_table import read_reports
+from outrider.missions import events as ev
+from outrider.missions import snapshot, store
+from outrider.missions.clock import Times, name_of_zone, zone_named
 from outrider.missions.deciding import decide
+from outrider.missions.importing import Importer
+from outrider.missions.journal import Present
+from outrider.missions.known import known_from
+from outrider.missions.orders import marked
+from outrider.missions.outlook import outlook
 from outrider.missions.packing import pack
+from outrider.missions.presumed import Presumed
+from outrider.missions.regions import Regions
+from outrider.missions.showing import as_of, status_of
 from outrider.missions.situation import Situation
-from outrider.missions.status import status_of
+from outrider.missions.status import Status
+from outrider.missions.tracking import follow
 from outrider.model.errors import InputError, suggestion
+from outrider.model.fleet import Fleet
+from outrider.model.network import Network
+from outrider.model.problem import Place, Problem
 from outrider.policies.catalogue import BUILT_IN, default_policy
-from outrider.region.keywords import Keywords, Source, resolve
-from outrider.report.crew_files import check_altitude
+from outrider.region.keywords import Keywords, Source, resolve_for_crews
+from outrider.report.crew_files import ALTITUDE_M, check_altitude
 from outrider.runs.comparison import runnable
-from outrider.solver.dispatch import Solver
-from outrider.solver.settings import Settings
 
 
 class Draft(NamedTuple):
     """First orders that are not yet a mission."""
 
     situation: Situation
-    policy: str
-    settings: Settings
-    altitude: float
+    status: Status
+
+    def present(self) -> Present:
+        known, region = self.situation.known, self.situation.regions.first
+        times = Times(known.clock, region.problem, 0.0)
+        return Present(self.situation, as_of(self.status, known, region, 0.0), times, [known.start])
 
 
-def draft_mission(source: Source, policy: str | None, altitude: float, options: Keywords) -> Draft:
+def draft_mission(
+    source: Source,
+    policy: str | None,
+    altitude: float,
+    options: Keywords,
+    timezone: str | None = None,
+    reports: PathLike | None = None,
+) -> Draft:
     check_altitude(altitude)
+    zone = name_of_zone(zone_named(timezone))
     if (
         policy is not None and policy not in BUILT_IN
     ):  # a mission's file must never name code to run
         raise InputError(
             f"A mission has no policy {policy!r}.{suggestion(policy, BUILT_IN)} Choose {', '.join(BUILT_IN)}."
         )
-    region, settings = resolve(source, options)
-    if needs_version_2(region.problem):
-        raise InputError(
-            "A mission takes one depot, and trucks and drones that are alike and have no capacity. "
-            "Leave out the fleet table and the capacities, or use `outrider plan`."
-        )
-    if region.problem.objective != "last-return":
-        raise InputError(
-            "A mission plans for the last return. Leave out the objective, or use `outrider plan`."
-        )
-    policy = policy or default_policy(region.problem)
+    region, settings = resolve_for_crews(source, options)
+    region, policy = replace(region, damaged=None), policy or default_policy(region.problem)
     runnable(policy, region.problem)
-    situation = Situation.start(replace(region, damaged=None))
-    decide(situation, policy, Solver(settings))
-    return Draft(situation, policy, settings, altitude)
+    start = ev.Started(
+        policy=policy,
+        seed=int(settings.seed),
+        effort=settings.effort,
+        altitude=altitude,
+        timezone=zone,
+        waits=True,
+    )
+    known, notes = known_from(region.problem, [start]), list[str]()
+    if reports is not None:
+        with about(reports):
+            table = read_reports(Path(reports), {}, options.get("encoding"))
+            rows, notes = Importer(known, region, 0.0).reports(Path(reports), table, [])
+        known = known_from(region.problem, [start.model_copy(update={"reports": rows})])
+    situation, _ = follow(Situation(Regions(region, settings), known, Presumed()), known, 0)
+    situation.presumed.found = sorted(situation.in_state("damaged"))
+    decide(situation, settings)
+    status = marked(status_of(situation, outlook(situation)), None, 0)
+    return Draft(situation, replace(status, reports=len(known.start.reports), notes=notes))
 
 
-def begin(draft: Draft, path: Path) -> None:
-    """Write the mission's file. Its clock starts now."""
-    situation, settings = draft.situation, draft.settings
-    entry = {
-        "number": 0,
-        "kind": "start",
-        "minute": 0.0,
-        "received": time.time(),
-        "policy": draft.policy,
-    }
-    entry |= {"seed": int(settings.seed), "effort": settings.effort, "altitude": draft.altitude}
-    status = status_of(situation, None, 0, []).to_dict()
+def begin(draft: Draft, path: Path, *, wait: bool = False) -> None:
+    """Write the mission's file. Unless it is to `wait`, its clock starts now."""
+    situation = draft.situation
+    start = situation.known.start.model_copy(update={"waits": wait, "received": time.time()})
+    first = snapshot.Snapshot(situation.presumed, draft.status, made_by=0)
     with store.creation(path) as file:
-        file.put("region", pack(situation.region))
-        file.append(
-            entry,
-            {
-                "made_by": 0,
-                "after": situation.to_dict(),
-                "before": None,
-                "together": [],
-                "status": status,
-            },
-        )
+        file.put("region", pack(situation.regions.first))
+        file.append(ev.as_stored(start), snapshot.as_stored(first))
+
+
+def warm_up() -> None:
+    """Load the compiled code, so that the first real report is answered as quickly as the rest."""
+    points = np.random.default_rng(0).random((25, 2))
+    places = tuple(Place(str(number)) for number in range(len(points)))
+    problem = Problem(places, Network.from_points(points), Fleet())
+    draft_mission(problem, "adaptive", ALTITUDE_M, {"effort": 0.01, "threads": 1})

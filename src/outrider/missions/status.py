@@ -1,22 +1,20 @@
-"""What a mission tells its coordinator."""
+"""What a mission tells its coordinator. Times are minutes since the start."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self
 
-from outrider.engine.mover import Mover
-from outrider.engine.simulator import orders_as_plan
-from outrider.missions.situation import Situation
 from outrider.model.fleet import Kind
-from outrider.model.problem import DEPOT
 
-Action = Literal["go", "unload", "stay", "lost", "cut off"]
+Action = Literal["go", "unload", "stay", "hold", "lost", "cut off"]
 
 
 @dataclass(frozen=True)
 class Order:
     """Leave `origin` at `depart`, reach `next` at `arrive`, and report there; then `stops`.
 
-    With no `next`, the vehicle stays at `origin`, where it has been since `arrive`.
+    With no `next`, the vehicle stays at `origin`, where it has been since `arrive`. A drone that
+    has not looked at `unless_at` by its `turn_back` time flies straight home. `text` says it all
+    in words, and `note` is the part of that which departs from the routine.
     """
 
     vehicle: str
@@ -27,14 +25,36 @@ class Order:
     origin: str
     depart: float
     stops: list[str]
-    overdue: float = 0.0  # minutes since it should have reported from `next`
+    overdue: float = 0.0  # minutes since its report was `due`
+    due: float | None = None
+    turn_back: float | None = None
+    unless_at: str | None = None
+    battery_until: float | None = None
+    home_by: float | None = None  # if it flew straight home from `next`
+    load: float | None = None
+    amount: float | None = None  # to unload
+    note: str = ""
+    text: str = field(default="", compare=False)
+    number: int = field(default=0, compare=False)  # of the entry that last changed it
+    added: list[str] = field(default_factory=list, compare=False)  # to its list, since last radioed
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """It lasts as long as its cause. `subject` is a vehicle or a village, or empty."""
+
+    kind: Literal["battery", "overdue", "conflict", "cut off", "no truck", "clock"]
+    subject: str
+    text: str
 
 
 @dataclass(frozen=True)
 class Status:
-    """`finished` means that no work within reach is left; the last orders lead home.
+    """As of the latest entry's `minute`; `alarms` and what is overdue, as of `now`.
 
-    `notes` and `changed`, the vehicles whose next stop is new, tell what the latest entry did.
+    `finished` means that no work within reach is left; the last orders lead home. `changed` lists
+    the vehicles whose orders have yet to be radioed. `notes` tell what the latest entry did, and
+    `cost` what an override added to the "finish" and to the "mean_wait".
     """
 
     reports: int
@@ -42,94 +62,28 @@ class Status:
     villages: dict[str, str]
     orders: list[Order]
     finished: bool
-    expected_finish: float
+    expected_finish: float | None
     promised_finish: float | None
     cut_off: list[str]
     notes: list[str]
     changed: list[str]
+    finish_range: list[float] | None = None
+    promise_kept: bool = True
+    alarms: list[Alarm] = field(default_factory=list)
+    urgent: list[str] = field(default_factory=list)
+    pace: dict[str, float] = field(default_factory=dict)
+    cost: dict[str, float] | None = None
+    started: str | None = None  # minute 0 in ISO 8601, once the clock runs
+    timezone: str = ""
+    now: float = field(default=0.0, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
-        return replace(cls(**stored), orders=[Order(**order) for order in stored["orders"]])
-
-
-def order_of(situation: Situation, mover: Mover) -> Order:
-    ids, now = situation.region.problem.ids, situation.minute
-    here, going = ids[mover.node], mover.copy()
-    if mover.name not in situation.unloading and not any(mover is own for own in situation.active):
-        action: Action = "lost" if mover.name in situation.lost else "cut off"
-        origin = ids[situation.heard.get(mover.name, (0, DEPOT))[1]]
-        return Order(mover.name, mover.kind, action, None, min(now, mover.ready), origin, now, [])
-    if mover.name in situation.unloading:
-        since = mover.visits[-1].arrive
-        return Order(
-            mover.name,
-            mover.kind,
-            "unload",
-            here,
-            since,
-            here,
-            since,
-            [ids[s] for s in mover.stops],
-        )
-    if not going.moving:
-        if not going.stops:
-            return Order(
-                mover.name, mover.kind, "stay", None, mover.visits[-1].arrive, here, now, []
-            )
-        going.depart(going.departure(now))
-    origin, _, depart = going.visits[-2:][0]
-    later = going.stops[1:] if going.stops[:1] == (going.node,) else going.stops
-    return Order(
-        mover.name,
-        mover.kind,
-        "go",
-        ids[going.node],
-        max(going.ready, now),
-        origin,
-        depart,
-        [ids[s] for s in later],
-        max(0.0, now - going.ready),
-    )
-
-
-def status_of(
-    situation: Situation, previous: Status | None, reports: int, notes: list[str]
-) -> Status:
-    operation, problem = situation.operation(), situation.region.problem
-    movers = sorted(situation.movers, key=lambda mover: not mover.type.delivers)
-    orders = [order_of(situation, mover) for mover in movers]
-    expected = situation.memory.get("expected_finish") if operation.unseen else None
-    if expected is None:
-        expected = orders_as_plan(operation).makespan if operation.movers else situation.minute
-    waiting = [
-        v for v in sorted(situation.cut_off) if situation.status_of(v) in ("unknown", "damaged")
-    ]
-    return Status(
-        reports,
-        situation.minute,
-        {
-            problem.ids[village]: situation.status_of(village)
-            for village in sorted(problem.villages)
-        },
-        orders,
-        not operation.work_left and not situation.unloading,
-        expected,
-        situation.memory.get("promised_finish"),
-        [problem.ids[village] for village in waiting],
-        notes,
-        changes(previous, orders),
-    )
-
-
-def changes(previous: Status | None, orders: list[Order]) -> list[str]:
-    """The vehicles that must be told something. Later stops can wait until a crew next reports."""
-    before = (
-        {order.vehicle: (order.action, order.next) for order in previous.orders} if previous else {}
-    )
-    return [
-        order.vehicle for order in orders if before.get(order.vehicle) != (order.action, order.next)
-    ]
+        parsed: dict[str, Any] = {
+            "orders": [Order(**order) for order in stored["orders"]],
+            "alarms": [Alarm(**alarm) for alarm in stored.get("alarms", ())],
+        }
+        return cls(**stored | parsed)

@@ -13,7 +13,7 @@ from typing import Any
 from outrider.formats.files import about
 from outrider.model.errors import InputError
 
-APPLICATION_ID, VERSION = 0x4F555452, 1  # "OUTR"
+APPLICATION_ID, VERSION = 0x4F555452, 2  # "OUTR"
 
 _PART_BYTES = 1 << 26  # SQLite limits one value to a gigabyte
 _LOCK_SECONDS = 300
@@ -55,6 +55,9 @@ class Store:
         return b"".join(_checked(*part) for part in parts) or None
 
     def append(self, entry: Mapping[str, Any], snapshot: Mapping[str, Any]) -> None:
+        """The first entry in an older file raises its version, in the same transaction."""
+        if self._run("PRAGMA user_version").fetchone()[0] != VERSION:
+            self._run(f"PRAGMA user_version = {VERSION}")
         text, packed = json.dumps(entry), zlib.compress(json.dumps(snapshot).encode())
         self._run(
             "INSERT INTO log VALUES (?, ?, ?)", (entry["number"], text, zlib.crc32(text.encode()))
@@ -111,10 +114,10 @@ def _check_version(connection: sqlite3.Connection) -> None:
         raise InputError(
             "It is not an Outrider mission, or it is damaged. It was left as it is. Check the name."
         )
-    if (version := connection.execute("PRAGMA user_version").fetchone()[0]) != VERSION:
+    if (version := connection.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
         raise InputError(
             f"It is from a newer Outrider: its format has version {version}, and this one reads "
-            f"{VERSION}. It was left as it is. Upgrade Outrider."
+            f"up to {VERSION}. It was left as it is. Upgrade Outrider."
         )
 
 

@@ -1,74 +1,142 @@
 """One entry of the log being taken: from the last stored snapshot to the next."""
 
-import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-from outrider.missions.closed_roads import Closed
-from outrider.missions.deciding import decide
+from outrider.missions import events as ev
+from outrider.missions import turning_back
+from outrider.missions.deciding import decide, start_unloading
+from outrider.missions.events import Event
+from outrider.missions.known import Known, known_from
+from outrider.missions.orders import marked, radioed
+from outrider.missions.outlook import outlook
+from outrider.missions.presumed import Presumed
+from outrider.missions.regions import Regions
+from outrider.missions.remarks import cost_in_words, cost_of, remarks
+from outrider.missions.showing import as_of, status_of
 from outrider.missions.situation import Situation
-from outrider.missions.status import Status, changes, status_of
-from outrider.region.region import Region
-from outrider.solver.dispatch import Solver
-from outrider.solver.settings import Settings
-
-Entry = dict[str, Any]
-Snapshot = dict[str, Any]
-"""`after` is the situation with its orders, and `made_by` the entry that led to it.
-
-`before` is the same moment without the last decision, and `together` the vehicles that have
-reported at it. A report for the same minute joins them, as arrivals do in the simulator.
-"""
-
-_AFRESH_EFFORT = 2  # a plan for another fleet or other roads needs more than a repair
+from outrider.missions.snapshot import Snapshot, copied
+from outrider.missions.status import Status
+from outrider.missions.tracking import follow, pass_time
+from outrider.missions.wording import entry_in_words
+from outrider.model.numbers import no_later
 
 
 class Turn:
-    def __init__(
-        self,
-        snapshot_of: Callable[[int], Snapshot],
-        log: Sequence[Entry],
-        settings: Settings,
-        region_with: Callable[[Sequence[Closed]], Region],
-    ):
-        self.snapshot_of, self.log = snapshot_of, log
-        self.settings, self.region_with = settings, region_with
+    """`situation` is the one before the entry, for checking it. `notes` are shown with the result."""
+
+    def __init__(self, regions: Regions, log: list[Event], snapshot_of: Callable[[int], Snapshot]):
+        self.log, self._regions, self._snapshot_of = log, regions, snapshot_of
         self.last = snapshot_of(len(log) - 1)
-        self.status = Status.from_dict(self.last["status"])
-        self.reports = self.status.reports
+        self.known = known_from(regions.first.problem, log)
+        self.situation = Situation(regions, self.known, self.last.presumed)
+        self.notes: list[str] = []
 
-    @property
-    def effective(self) -> list[Entry]:
-        """The entries that count: not undone, and neither an undo nor a repeat."""
-        undone = {entry["undoes"] for entry in self.log if entry["kind"] == "undo"}
-        return [
-            e
-            for e in self.log[1:]
-            if e["number"] not in undone and e["kind"] != "undo" and "repeats" not in e
-        ]
-
-    def situation(self, stored: dict[str, Any] | None = None) -> Situation:
-        """A copy to work on: by default of the present one."""
-        own = json.loads(json.dumps(stored or self.last["after"]))
-        return Situation.from_dict(own, self.region_with(own["closed"]))
-
-    def decided(
-        self, situation: Situation, notes: list[str], together: Sequence[str] = ()
-    ) -> Snapshot:
-        before = json.loads(json.dumps(situation.to_dict())) if together else None
-        effort = self.settings.effort * (1 if situation.memory else _AFRESH_EFFORT)
-        notes = notes + decide(
-            situation, self.log[0]["policy"], Solver(replace(self.settings, effort=effort))
+    def take(self, event: Event) -> Snapshot:
+        """Afterwards, the turn stands after this entry."""
+        known, last = known_from(self._regions.first.problem, [*self.log, event]), self.last
+        if event.repeats is not None:
+            self.notes.append(f"This repeats entry {event.repeats}, so nothing changes.")
+            snapshot = last
+        elif isinstance(event, ev.Radioed):
+            snapshot = replace(last, status=radioed(last.status, event.vehicles))
+        elif isinstance(event, ev.Noted):
+            snapshot = last
+        elif isinstance(event, ev.Undone):
+            snapshot = self._undone(event, known)
+        else:
+            snapshot = self._after(event, known, last.presumed)
+        status = snapshot.status
+        if not isinstance(event, ev.Radioed):
+            status = marked(status, last.status, event.number)
+        reports = last.status.reports + len(ev.reports_in(event))
+        notes = self.notes + self._new_alarms(status, known)
+        cost = status.cost if snapshot.made_by == event.number else None
+        self.last = replace(
+            snapshot, status=replace(status, reports=reports, notes=notes, cost=cost)
         )
-        return self.recorded(situation, notes) | {"before": before, "together": list(together)}
+        self.log, self.known = [*self.log, event], known
+        self.situation = Situation(self._regions, known, self.last.presumed)
+        return self.last
 
-    def recorded(self, situation: Situation, notes: list[str]) -> Snapshot:
-        status = status_of(situation, self.status, self.reports, notes)
-        made = {"made_by": len(self.log), "after": situation.to_dict(), "status": status.to_dict()}
-        return made | {"before": None, "together": []}
+    def _new_alarms(self, status: Status, known: Known) -> list[str]:
+        old, new = (
+            as_of(own, facts, self._regions.first, own.minute).alarms
+            for own, facts in ((self.last.status, self.known), (status, known))
+        )
+        raised = {(alarm.kind, alarm.subject) for alarm in old}
+        return [alarm.text for alarm in new if (alarm.kind, alarm.subject) not in raised]
 
-    def restored(self, snapshot: Snapshot, notes: list[str]) -> Snapshot:
-        changed = changes(self.status, Status.from_dict(snapshot["status"]).orders)
-        news = {"reports": self.reports, "notes": notes, "changed": changed}
-        return snapshot | {"status": snapshot["status"] | news}
+    def _after(self, event: Event, known: Known, presumed: Presumed) -> Snapshot:
+        last, reporter = self.last, event.vehicle if isinstance(event, ev.Report) else None
+        together = [reporter] if reporter and no_later(presumed.minute, event.minute) else []
+        joins = (
+            together and no_later(event.minute, presumed.minute) and reporter not in last.together
+        )
+        if joins and last.undecided:
+            presumed, together = last.undecided, last.together + together
+        before = Situation(self._regions, self.known, copied(presumed))
+        if not isinstance(event, ev.ClockStarted):
+            pass_time(before, known.minute, with_this_moment=len(together) == 1)
+        without = outlook(before) if isinstance(event, ev.OVERRIDES) else None
+        situation, notes = follow(
+            Situation(self._regions, known, before.presumed), self.known, event.number
+        )
+        if isinstance(event, ev.RoadClosed) and event.vehicle:
+            turning_back.stopped_by(situation, event.vehicle, event.spot)
+        heard = [
+            name
+            for name, crew in known.crews.items()
+            if crew.last and crew.last.number == event.number
+        ]
+        start_unloading(situation, heard)
+        undecided = copied(situation.presumed) if together else None
+        if self._calls_for_orders(event, situation):
+            decide(situation, self._regions.settings)
+        elif reporter and last.undecided and no_later(event.minute, last.presumed.minute):
+            undecided, together = copied(last.undecided), last.together
+            undecided.tracks[reporter].unloading = undecided.tracks[reporter].planned = None
+        else:
+            undecided, together = None, []
+        ahead = outlook(situation)
+        self.notes += [*remarks(event, before, situation, last.status), *notes]
+        if cost := cost_of(without, ahead):
+            self.notes.append(cost_in_words(cost, situation))
+        status = replace(status_of(situation, ahead), cost=cost)
+        return Snapshot(situation.presumed, status, event.number, undecided, together)
+
+    def _calls_for_orders(self, event: Event, situation: Situation) -> bool:
+        """Not a delivery that goes just as planned, nor the start of the clock for the first orders."""
+        if isinstance(event, ev.ClockStarted):
+            return self.known.minute > 0
+        if not isinstance(event, ev.Report) or event.status != "delivered" or event.vehicle is None:
+            return True
+        track, village = self.situation.track(event.vehicle), self.known.index[event.village]
+        as_planned = (
+            track.unloading is not None
+            and track.node == village
+            and track.ready == situation.track(event.vehicle).ready
+        )
+        return not as_planned or situation.states[village] != "served" or situation.presumed.delayed
+
+    def _undone(self, event: ev.Undone, known: Known) -> Snapshot:
+        """The latest entry is undone by going back. For an earlier one, what followed it stands."""
+        number, last = event.undoes, self.last
+        self.notes.append(f"Entry {number} ({entry_in_words(self.log[number])}) is undone.")
+        if self._snapshot_of(number).made_by != number:  # it changed nothing
+            return last
+        earlier = self._snapshot_of(number - 1)
+        if last.made_by == number:
+            self.notes[-1] += " The orders from before it hold again."
+            return earlier
+        presumed = copied(last.presumed)
+        presumed.timings = [timing for timing in presumed.timings if timing.entry != number]
+        for name, crew in self.known.crews.items():
+            if crew.last and crew.last.number == number and name in earlier.presumed.tracks:
+                # Nothing has been heard from it since, so it is where it was thought to be before.
+                then = Situation(self._regions, known, copied(presumed))
+                then.presumed.tracks[name] = copied(earlier.presumed).tracks[name]
+                then.presumed.minute = earlier.presumed.minute
+                pass_time(then, known.minute)
+                presumed.tracks[name], presumed.delayed = then.track(name), True
+        return self._after(event, known, presumed)

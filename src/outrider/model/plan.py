@@ -57,7 +57,7 @@ class Plan:
     @property
     def makespan(self) -> float:
         """The time of the last return."""
-        return max(route.finish for route in self.routes)
+        return max((route.finish for route in self.routes), default=0.0)
 
     def to_dict(self) -> dict[str, Any]:
         return {"makespan": self.makespan, "routes": [route.to_dict() for route in self.routes]}

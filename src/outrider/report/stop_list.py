@@ -23,7 +23,6 @@ class Briefing:
     time: Callable[[float], str]
     about_times: str = "Times count from the start of the operation."
     orders: Mapping[str, str] = field(default_factory=dict)
-    turn_backs: Mapping[str, str] = field(default_factory=dict)  # of sorties that are under way
     loads: Mapping[str, float] = field(default_factory=dict)
     detour: Callable[[int, int], str] = lambda origin, target: ""
     drone_pace: float = 1.0
@@ -47,8 +46,7 @@ def stops_of(region: Region, route: Route, briefing: Briefing) -> list[Stop]:
         position = problem.index[visit.node]
         if not stops and position != vehicle.base:
             load = briefing.loads.get(route.vehicle)
-            advice = briefing.turn_backs.get(route.vehicle, "")
-            advice += "" if load is None else f"On board: {amount(load, region.aid_unit)}."
+            advice = "" if load is None else f"On board: {amount(load, region.aid_unit)}."
         elif vehicle.delivers:
             way = briefing.detour(problem.index[stops[-1].place.id], position) if stops else ""
             advice = f"{way} {_aid(region, vehicle, visit, trip)}".strip()

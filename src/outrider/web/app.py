@@ -1,22 +1,24 @@
 """The routes. Each parses a request, calls the desk or the mission, and returns JSON."""
 
+import inspect
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, FastAPI, Form, Request, Response, UploadFile
+from fastapi import APIRouter, Depends, FastAPI, Form, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import HTMLResponse
-from pydantic import BaseModel, ConfigDict
+from fastapi.responses import HTMLResponse, JSONResponse
 
-from outrider.missions.reports import Reported
+from outrider.missions.names import UnknownVillageError
 from outrider.missions.starting import draft_mission
+from outrider.missions.status import Status
 from outrider.model.errors import InputError, OutriderError
-from outrider.model.fleet import Kind
 from outrider.region.keywords import Keywords
 from outrider.region.options import Options
 from outrider.region.reader import place_names
-from outrider.report.crew_files import ALTITUDE_M
 from outrider.report.pages import render
+from outrider.web import bodies
+from outrider.web.bodies import ImportForm, PlanForm, VillagesForm
 from outrider.web.desk import Desk
 from outrider.web.guard import Guard, refusal
 from outrider.web.uploads import received
@@ -34,109 +36,44 @@ def _desk(request: Request) -> Desk:
 AtDesk = Annotated[Desk, Depends(_desk)]
 
 
-class _Body(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-
-class _Timed(_Body):
-    minute: float | None = None
-
-
-class ReportBody(_Timed):
-    village: str
-    status: Reported
-    vehicle: str | None = None
-
-
-class ClosureBody(_Timed):
-    at: tuple[float, float] | None = None
-    between: tuple[str, str] | None = None
-    vehicle: str | None = None
-
-
-class LostBody(_Timed):
-    vehicle: str
-
-
-class AddedBody(_Timed):
-    kind: Kind
-
-
-class UndoBody(_Body):
-    number: int | None = None
-
-
-class VillagesForm(_Body):
-    villages: UploadFile
-    sheet: str | None = None
-    encoding: str | None = None
-    name_column: str | None = None
-    lat_column: str | None = None
-    lon_column: str | None = None
-
-    @property
-    def columns(self) -> dict[str, str]:
-        given = {"name": self.name_column, "lat": self.lat_column, "lon": self.lon_column}
-        # A mission learns of damage from reports, so a column about it cannot be in the way.
-        return {role: heading for role, heading in given.items() if heading} | {"damaged": ""}
-
-
-class PlanForm(VillagesForm):
-    roads: UploadFile | None = None
-    closed: UploadFile | None = None
-    depot: str | None = None
-    trucks: int | None = None
-    drones: int | None = None
-    truck_speed: float | None = None
-    drone_speed: float | None = None
-    service_time: float | None = None
-    drone_endurance: float | None = None
-    max_off_road: float = Options.max_off_road
-    keep_outliers: bool = False
-    altitude: float = ALTITUDE_M
-    policy: str | None = None
-    seed: int = 0
-
-
 @api.post("/places")
 def places(desk: AtDesk, form: Annotated[VillagesForm, Form()]) -> Json:
     with desk.planning, received({"villages": form.villages}) as (paths, _):
         options = Options(columns=form.columns, sheet=form.sheet, encoding=form.encoding)
-        return {"places": place_names(_villages(paths), options)}
+        return {"places": place_names(_sent(paths, "villages"), options)}
 
 
 @api.post("/plan")
 def plan(desk: AtDesk, form: Annotated[PlanForm, Form()]) -> Json:
     if desk.started:
         raise InputError("A mission is running. For another, start the server with another file.")
-    uploads = {"villages": form.villages, "roads": form.roads, "closed": form.closed}
+    files = "roads", "closed", "fleet", "hazard"
+    uploads = {name: getattr(form, name) for name in ("villages", "known", *files)}
     given: Any = form.model_dump(include=set(Keywords.__optional_keys__) - uploads.keys())
     with desk.planning:
         with received(uploads) as (paths, warnings):
-            given |= {
-                "roads": paths.get("roads"),
-                "closed": paths.get("closed"),
-                "columns": form.columns,
-            }
+            given |= {name: paths.get(name) for name in files} | {"columns": form.columns}
             draft = draft_mission(
-                _villages(paths),
+                _sent(paths, "villages"),
                 form.policy,
                 form.altitude,
                 given | {"progress": desk.report_progress},
+                form.timezone,
+                paths.get("known"),
             )
         desk.draft, desk.warnings = draft, warnings
     return desk.view(None)
 
 
-def _villages(paths: dict[str, Path]) -> Path:
-    if "villages" not in paths:
-        raise InputError("No file of villages was sent. Choose one.")
-    return paths["villages"]
+def _sent(paths: dict[str, Path], field: str) -> Path:
+    if field not in paths:
+        raise InputError(f"No file of {field} was sent. Choose one.")
+    return paths[field]
 
 
 @api.post("/start")
-def start(desk: AtDesk) -> Json:
-    desk.start()
+def start(desk: AtDesk, body: bodies.StartBody | None = None) -> Json:
+    desk.start(wait=bool(body and body.wait))
     return desk.mission.status().to_dict()
 
 
@@ -145,29 +82,51 @@ def status(desk: AtDesk) -> Json:
     return desk.mission.status().to_dict()
 
 
-@api.post("/report")
-def report(desk: AtDesk, body: ReportBody) -> Json:
-    return desk.mission.report(**dict(body)).to_dict()
+def _entry_route(method: str, body_type: type[bodies.Body]) -> None:
+    """The route is named after the mission's method. A body with no required field may be left out."""
+
+    def enter(desk: AtDesk, body: Any = None) -> Json:
+        status: Status = getattr(desk.mission, method)(**dict(body or body_type()))
+        return status.to_dict()
+
+    desk, body = inspect.signature(enter).parameters.values()
+    required = any(field.is_required() for field in body_type.model_fields.values())
+    body = body.replace(annotation=body_type, default=body.empty if required else None)
+    enter.__dict__["__signature__"] = inspect.Signature([desk, body], return_annotation=Json)
+    api.add_api_route("/" + method.replace("_", "-"), enter, methods=["POST"], name=method)
 
 
-@api.post("/close-road")
-def close_road(desk: AtDesk, body: ClosureBody) -> Json:
-    return desk.mission.close_road(**dict(body)).to_dict()
+_ENTRIES: dict[str, type[bodies.Body]] = {
+    "report": bodies.ReportBody,
+    "report_level": bodies.LevelBody,
+    "settle": bodies.SettleBody,
+    "close_road": bodies.ClosureBody,
+    "slow_road": bodies.SlowBody,
+    "reopen_road": bodies.ReopenBody,
+    "lose_vehicle": bodies.LostBody,
+    "add_vehicle": bodies.AddedBody,
+    "add_village": bodies.NewVillageBody,
+    "drop_village": bodies.VillageBody,
+    "mark_urgent": bodies.VillageBody,
+    "send": bodies.SendBody,
+    "hold": bodies.HoldBody,
+    "resume": bodies.HoldBody,
+    "radioed": bodies.RadioedBody,
+    "note": bodies.NoteBody,
+    "start_clock": bodies.StartClockBody,
+    "set_time": bodies.SetTimeBody,
+    "undo": bodies.UndoBody,
+}
+for _method, _body_type in _ENTRIES.items():
+    _entry_route(_method, _body_type)
 
 
-@api.post("/lose-vehicle")
-def lose_vehicle(desk: AtDesk, body: LostBody) -> Json:
-    return desk.mission.lose_vehicle(**dict(body)).to_dict()
-
-
-@api.post("/add-vehicle")
-def add_vehicle(desk: AtDesk, body: AddedBody) -> Json:
-    return desk.mission.add_vehicle(**dict(body)).to_dict()
-
-
-@api.post("/undo")
-def undo(desk: AtDesk, body: UndoBody | None = None) -> Json:
-    return desk.mission.undo(body.number if body else None).to_dict()
+@api.post("/import")
+def import_reports(desk: AtDesk, form: Annotated[ImportForm, Form()]) -> Json:
+    with desk.planning, received({"reports": form.reports}) as (paths, warnings):
+        options: Any = {"columns": form.columns, "sheet": form.sheet, "encoding": form.encoding}
+        status = desk.mission.import_reports(_sent(paths, "reports"), **options)
+    return replace(status, notes=status.notes + warnings).to_dict()
 
 
 @api.get("/log")
@@ -207,7 +166,10 @@ def make_app(path: Path, host: str, token: str | None) -> FastAPI:
 
     @app.exception_handler(OutriderError)
     def bad_input(_: Request, error: OutriderError) -> Response:
-        return refusal(400, str(error).removeprefix(f"{path}: ").replace(str(path), path.name))
+        message = str(error).removeprefix(f"{path}: ").replace(str(path), path.name)
+        if isinstance(error, UnknownVillageError):
+            return JSONResponse({"error": message, "can_add": True}, 400)
+        return refusal(400, message)
 
     @app.exception_handler(RequestValidationError)
     def bad_request(_: Request, error: RequestValidationError) -> Response:

@@ -14,7 +14,7 @@ from outrider.formats.files import MB
 
 MAX_UPLOAD_BYTES = 300 * MB
 MAX_JSON_BYTES = 10_000
-UPLOAD_PATHS = ("/api/places", "/api/plan")
+UPLOAD_PATHS = ("/api/places", "/api/plan", "/api/import")
 
 _COOKIE = "outrider-token"
 _HEADERS = {

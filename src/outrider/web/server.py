@@ -9,7 +9,7 @@ from pathlib import Path
 
 import uvicorn
 
-from outrider.missions.deciding import warm_up
+from outrider.missions.starting import warm_up
 from outrider.model.errors import InputError
 from outrider.web.app import make_app
 from outrider.web.guard import is_loopback

@@ -7,9 +7,12 @@ function send(path, body, form) {
   return work(async () => {
     await ask(path, body);
     if (form) form.reset();
+    byId("new-village").hidden = true;
     await refresh();
   });
 }
+
+const position = (text) => text.split(/[,;\s]+/).filter(Boolean).map(Number);
 
 function filled(form, names) {
   const data = new FormData();
@@ -61,14 +64,14 @@ onSubmit(setup, () => work(async () => {
 }));
 
 onSubmit(reportForm, (status) => {
-  const { village, vehicle, minute } = reportForm;
-  const body = { village: village.value, status, vehicle: vehicle.value || null, minute: minute.value ? Number(minute.value) : null };
-  send("/api/report", body, reportForm);
+  const { village, vehicle, time, at } = reportForm, typed = time.value.trim();
+  const when = /^\+[\d.e-]+$/.test(typed) && isFinite(typed) ? { minute: Number(typed) } : { time: typed || null };
+  send("/api/report", { village: village.value, status, vehicle: vehicle.value || null, ...when, at: at.value ? position(at.value) : null }, reportForm);
 });
 
 onSubmit(closureForm, () => {
   const { at, from, to, vehicle } = closureForm;
-  const where = at.value ? { at: at.value.split(/[,;\s]+/).filter(Boolean).map(Number) } : { between: [from.value, to.value] };
+  const where = at.value ? { at: position(at.value) } : { between: [from.value, to.value] };
   send("/api/close-road", { ...where, vehicle: vehicle.value || null }, closureForm);
 });
 
@@ -77,6 +80,10 @@ onSubmit(byId("fleet"), (choice) => (choice === "lost"
   : send("/api/add-vehicle", { kind: choice })));
 
 byId("start").addEventListener("click", () => send("/api/start", {}));
+byId("prepare").addEventListener("click", () => send("/api/start", { wait: true }));
+byId("start-clock").addEventListener("click", () => send("/api/start-clock", {}));
+byId("hold").addEventListener("click", (event) => event.detail < 2 && send(anyHeld() ? "/api/resume" : "/api/hold", {}));
+onSubmit(byId("clock"), () => send("/api/set-time", { time: byId("clock").time.value }, byId("clock")));
 byId("back").addEventListener("click", () => showStage("empty"));
 byId("undo").addEventListener("click", (event) => {
   // The entry that this screen shows as the last, and only once for a double click.

@@ -16,6 +16,7 @@ async function ask(path, body) {
     : { method: "POST", body: JSON.stringify(body), headers: { "Content-Type": "application/json" } };
   const response = await fetch(path, options).catch(() => { throw new Error(OFFLINE); });
   const answer = await response.json().catch(() => ({}));
+  if (answer.can_add) byId("new-village").hidden = false;
   if (!response.ok) throw new Error(answer.error || `The server failed (${response.status}). Its window says why.`);
   return answer;
 }

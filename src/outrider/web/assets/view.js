@@ -4,7 +4,7 @@
 let map = null, view = { stage: "loading" };
 const reportForm = byId("report"), closureForm = byId("closure");
 
-const time = (minute) => clock(minute, map.region.geographic);
+const anyHeld = () => view.status.orders.some((order) => order.action === "hold");
 
 function options(names, none) {
   const list = names.map((name) => new Option(name, name));
@@ -56,27 +56,36 @@ function orderRow(order, number) {
     });
   }
   const later = order.stops.length ? element("div", "soft", `then ${order.stops.slice(0, 2).join(", ")}${order.stops.length > 2 ? ", …" : ""}`) : "";
-  const due = order.action === "go" ? time(order.arrive) : "";
-  return element("tr", changed ? "chosen" : "", element("td", "", badge(order.vehicle)),
-    element("td", "", words, changed ? " (new)" : "", later), element("td", "number", due));
+  const radioed = element("button", "", "Radioed");
+  radioed.setAttribute("aria-label", `Radioed to ${order.vehicle}`);
+  radioed.addEventListener("click", () => send("/api/radioed", { vehicle: order.vehicle, number: order.number }));
+  const numbered = view.numbered[order.vehicle], sign = numbered === order.vehicle ? "" : element("div", "", order.vehicle);
+  return element("tr", changed ? "chosen" : "", element("td", "", badge(numbered), sign),
+    element("td", "", words, later, changed ? element("div", "", radioed) : ""), element("td", "due", view.due[number]));
+}
+
+// What changes with no entry. Rows stay in place, so that nobody loses the focus.
+function showClock() {
+  const lines = [view.outlook, view.counts];
+  if (byId("headline").textContent !== lines.join("")) byId("headline").replaceChildren(element("strong", "", lines[0]), element("br", ""), lines[1]);
+  if (byId("alarms").textContent !== view.alarms.join("") || !view.alarms.length) showList(byId("alarms"), view.alarms);
+  document.querySelectorAll("#orders .due").forEach((cell, number) => { cell.textContent = view.due[number]; });
+  reportForm.time.placeholder = `now: ${view.now}`;
 }
 
 function logRow(line) {
   const undo = element("button", "", "Undo");
   undo.setAttribute("aria-label", `Undo entry ${line.number}`);
   undo.addEventListener("click", (event) => event.detail < 2 && send("/api/undo", { number: line.number }));
-  return element("tr", "", element("td", "number", String(line.number)), element("td", "number", time(line.minute)),
+  return element("tr", "", element("td", "number", String(line.number)), element("td", "number", line.time),
     element("td", line.undone ? "undone" : "", line.text), element("td", "number", line.undoable ? undo : ""));
 }
 
 function showMission() {
-  const { status } = view, states = Object.values(status.villages);
-  const count = (state) => states.filter((own) => own === state).length;
-  const end = status.finished ? `All work within reach is done. The vehicles in service are home by ${time(status.expected_finish)}.`
-    : `Expected finish: ${time(status.expected_finish)} after the start.`;
-  byId("headline").replaceChildren(element("strong", "", end), element("br", ""),
-    `${count("unknown")} not yet seen, ${count("intact")} intact, ${count("damaged")} waiting, ${count("served")} served.`);
-  showList(byId("notes"), status.notes);
+  const { status } = view;
+  showList(byId("notes"), view.notes);
+  byId("waiting").hidden = view.stage !== "running" || status.started !== null;
+  byId("hold").textContent = anyHeld() ? "Resume everybody" : "Hold everybody";
   const skipped = map.region.skipped.map((entry) => `${entry.name} is not in the plan: ${entry.reason}.`);
   const warnings = (view.warnings || []).filter((warning) => !warning.includes(" is skipped: "));
   showList(byId("warnings"), [...status.cut_off.map((id) => `${id} is cut off by closed roads.`), ...skipped, ...warnings]);
@@ -85,7 +94,7 @@ function showMission() {
   byId("undo").disabled = !(view.log || []).some((line) => line.undoable);
   const vehicles = status.orders.filter((order) => order.action !== "lost").map((order) => order.vehicle);
   fillSelect(reportForm.vehicle, vehicles, "nobody of ours");
-  fillSelect(closureForm.vehicle, vehicles.filter((name) => name.startsWith("truck")), "none");
+  fillSelect(closureForm.vehicle, vehicles.filter((name) => view.numbered[name].startsWith("truck")), "none");
   fillSelect(byId("fleet").vehicle, vehicles);
   map.setRoutes(view.routes, 0.75);
   map.setTime(status.minute);
@@ -100,7 +109,7 @@ async function refresh(newMap) {
   view = changed ? latest : { ...view, ...latest };
   showStage(view.stage);
   if (view.stage === "empty") return;
-  if (newMap || !map) await loadMap();
+  if (newMap || !map || map.region.places.length !== view.places) await loadMap();
   if (changed) showMission();
-  reportForm.minute.placeholder = `now: ${Math.round(Math.max(view.clock || 0, view.status.minute))}`;
+  showClock();
 }

@@ -1,0 +1,218 @@
+"""Reports on villages from a table: one's own, or a form's as KoboToolbox and ODK export it."""
+
+import hashlib
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from outrider.formats import cells
+from outrider.formats.columns import column_named, is_hxl, matching
+from outrider.formats.quantities import Amount, amount, decimal_mark
+from outrider.formats.spreadsheet import read_rows
+from outrider.formats.table import HEADER_WITHIN, Record, Rows, records
+from outrider.model.errors import InputError, some_of
+
+Said = Literal["damaged", "intact", "delivered"]
+
+_PLACE = "(village|settlement|place|town|locality|community|site|hamlet|ort|localita|aldea|pueblo)"
+# For each role, groups of headings from the surest to the least sure. Forms put questions there.
+_HEADINGS = {
+    "code": (rf"({_PLACE} )?(p ?)?code|{_PLACE} id", r"adm ?\d p ?code"),
+    "name": (
+        rf"{_PLACE}( name)?|name of( the)? {_PLACE}",
+        rf"(what|which|select|enter|choose)\b.*\b{_PLACE}( name| is this| are you in)?",
+        "name|nom|nombre|nome|location name",
+    ),
+    "status": (
+        rf"({_PLACE} )?(is )?(damaged?|damage (status|level|grade)|(level|extent) of damage)",
+        rf"({_PLACE} )?(status|state|condition)|(status|state|condition) of( the)? {_PLACE}",
+        rf"(is|was|has) (the|this) {_PLACE}( been)? damaged|is there( any)? damage( in the {_PLACE})?",
+    ),
+    "lat": ("lat|latitude", r".* latitude"),
+    "lon": ("lon|long|lng|longitude", r".* longitude"),
+    "position": (r"gps|geopoint|coordinates|position|location|gps (location|point|coordinates)",),
+    "time": (
+        r"time|(report|observation|visit) time|time of (report|observation|visit)|date ?time|timestamp",
+        "end",
+        "start",
+        "submission ?(time|date)",
+    ),
+    "vehicle": ("vehicle|call ?sign",),
+    "demand": (r"(demand|aid needed)( (in )?\w+)?",),
+    "amount": (r"(amount|aid) delivered( (in )?\w+)?|delivered (amount|in \w+)",),
+    "id": ("uuid|instanceid|key", "id"),
+    "review": ("validation status|reviewstate",),
+}
+_FIRST_WILL_DO = ("code", "id", "time")
+_SAID: dict[Said, str] = {
+    "delivered": r"(aid )?(delivered|served)",
+    "intact": r"intact|undamaged|unaffected|ok|no( visible)? damage|not (damaged|affected)",
+    "damaged": r"((minor|major|moderate|severe|heavy|light|slight|partial|total|complete)(ly)?|heavily)"
+    r"( (damaged?|destroyed))?|damaged?|destroyed|collapsed|flooded|affected",
+}
+
+
+class TableRow(NamedTuple):
+    where: str
+    key: str  # the same whenever this row is exported again
+    name: str
+    code: str
+    position: tuple[float, float] | None  # latitude and longitude
+    status: Said
+    time: str
+    vehicle: str
+    demand: Amount | None
+    amount: Amount | None
+
+
+class ReportTable(NamedTuple):
+    rows: list[TableRow]
+    left_out: list[str]  # a sentence for each row
+    silent: int  # rows that say nothing of the damage, or that a reviewer has rejected
+
+
+def read_reports(
+    path: Path, chosen: Mapping[str, str], encoding: str | None = None, sheet: str | None = None
+) -> ReportTable:
+    for role in chosen.keys() - _HEADINGS.keys():
+        raise InputError(f"--column has no role {role!r}. Choose from {', '.join(_HEADINGS)}.")
+    rows = read_rows(
+        path, lambda rows: _header(rows, chosen) is not None, encoding=encoding, sheet=sheet
+    )
+    if (header := _header(rows, chosen)) is None:
+        first = next((row for row in rows if sum(map(bool, row)) > 1), rows[0] if rows else [])
+        raise InputError(
+            f"No row names a village and its damage; the first holds {some_of(map(repr, first), 20)}. "
+            "Head the columns village and status, or give --column name=HEADING --column status=HEADING."
+        )
+    tags = next((row for row in rows[header + 1 : header + 2] if is_hxl(row)), [])
+    found = list(records(rows, header, tags, _columns(rows[header], chosen)))
+    mark = decimal_mark(
+        [own.text(role) for own in found for role in ("demand", "amount")],
+        [own.text("lat") for own in found],
+    )
+    # "None" is a grade of damage beside other grades, and otherwise an empty cell.
+    graded = any(
+        re.match(
+            "minor|major|moder|severe|heav|light|slight|partial", cells.folded(own.text("status"))
+        )
+        for own in found
+    )
+    taken, left_out, silent = [], [], 0
+    for record in found:
+        text = (
+            "intact"
+            if graded and record.text("status").casefold() == "none"
+            else record.text("status")
+        )
+        if cells.is_blank(text) or re.search("rejected|not.approved", record.text("review"), re.I):
+            silent += 1
+            continue
+        try:
+            taken.append(_row(record, text, mark))
+        except InputError as error:
+            left_out.append(str(error))
+    return ReportTable(taken, left_out, silent)
+
+
+def _header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
+    for number, row in enumerate(rows[:HEADER_WITHIN]):
+        named = {cells.folded(cell) for cell in row}
+        has = {role for role in _HEADINGS if _candidates(row, role)}
+        has |= {
+            role for role, heading in chosen.items() if heading and cells.folded(heading) in named
+        }
+        if "status" in has and has & {"name", "code", "lat", "position"}:
+            return number
+    return None
+
+
+def _candidates(headings: Sequence[str], role: str) -> list[int]:
+    """Without the groups that forms put first, and the servers' own status of a submission."""
+    from_odk = "KEY" in headings and "SubmissionDate" in headings
+    own = [
+        ""
+        if heading == "_status" or (from_odk and heading == "Status")
+        else heading.rpartition("-" if from_odk else "/")[2]
+        if role not in ("lat", "lon")
+        else heading
+        for heading in headings
+    ]
+    return matching(
+        own, _HEADINGS[role], coordinate=role in ("lat", "lon") and not from_odk
+    ) or matching(own, _HEADINGS[role])
+
+
+def _columns(headings: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
+    columns = {role: column_named(headings, heading) for role, heading in chosen.items()}
+    for role in [role for role in _HEADINGS if role not in columns]:
+        matches = [own for own in _candidates(headings, role) if own not in columns.values()]
+        if len(matches) > 1 and role not in _FIRST_WILL_DO:
+            raise InputError(
+                f"The columns {some_of(repr(headings[own]) for own in matches)} could each hold the "
+                f"{role}. Choose one with --column {role}=HEADING."
+            )
+        if matches:
+            columns[role] = matches[-1 if role == "code" else 0]
+    return {role: column for role, column in columns.items() if column >= 0}
+
+
+def _row(record: Record, text: str, mark: str | None) -> TableRow:
+    def aid(role: str) -> Amount | None:
+        return record.value(role, lambda cell: amount(cell, record.heading(role), mark))
+
+    status = record.value("status", lambda _: _said(text, record.heading("status"))) or _said(
+        text, ""
+    )
+    time, words = (
+        record.text("time"),
+        [cells.folded(record.text(role)) for role in ("name", "code", "vehicle")],
+    )
+    if re.search("submission", record.heading("time"), re.I) and re.fullmatch(
+        r"[\d-]{10}[T ][\d:.]+", time
+    ):
+        time += "Z"  # the servers' own times are UTC
+    position, demand, left = _position(record), aid("demand"), aid("amount")
+    # A workbook and a CSV of one form write times and positions differently.
+    same = (
+        record.text("id").removeprefix("uuid:")
+        if re.search("uuid|key|instance", record.heading("id"), re.I)
+        else ""
+    )
+    when = same or (re.sub(r"\D", "", time)[:14], position and [round(own, 4) for own in position])
+    key = hashlib.sha256(repr((when, words, status, demand, left)).encode()).hexdigest()[:20]
+    name, code, vehicle = (
+        "" if cells.is_blank(own) else own for own in map(record.text, ("name", "code", "vehicle"))
+    )
+    return TableRow(record.where, key, name, code, position, status, time, vehicle, demand, left)
+
+
+def _said(text: str, heading: str) -> Said:
+    plain = " ".join(cells.folded(text).replace("_", " ").split())
+    for status, pattern in _SAID.items():
+        if re.fullmatch(pattern, plain):
+            return status
+    # Yes is only damage in answer to a question about damage.
+    if re.search("damag|destro", cells.folded(heading)) and not re.search(
+        r"undamag|no damag|not damag|level|grade", cells.folded(heading)
+    ):
+        try:
+            return "damaged" if cells.flag(text) else "intact"
+        except ValueError:
+            pass
+    raise ValueError("Write damaged, intact or delivered.")
+
+
+def _position(record: Record) -> tuple[float, float] | None:
+    """A form's geopoint is the latitude, longitude, height and accuracy."""
+    if {"lat", "lon"} <= record.columns.keys():
+        lon, lat = record.position(geographic=True)
+        return None if lat is None or lon is None else (lat, lon)
+    text = record.text("position")
+    if len(parts := text.split()) == 4 and all(re.fullmatch(r"-?[\d.]+", own) for own in parts):
+        text = " ".join(parts[:2])
+    try:
+        return cells.lat_lon(text)
+    except ValueError:
+        return None

@@ -1,0 +1,70 @@
+"""What needs the coordinator now. Some alarms follow from the reports, and some from the clock."""
+
+from collections.abc import Iterator
+
+from outrider.missions.clock import Times
+from outrider.missions.outlook import has_no_truck
+from outrider.missions.situation import Situation
+from outrider.missions.status import Alarm, Order
+from outrider.missions.teams import Team
+from outrider.model.errors import some_of
+from outrider.model.numbers import no_later
+
+_PATIENCE = {"truck": 10.0, "drone": 2.0}  # minutes overdue before that is an alarm
+
+
+def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
+    known = situation.known
+    if has_no_truck(situation, teams):
+        yield Alarm(
+            "no truck",
+            "",
+            "No truck is in service, so no aid can be delivered. Add one."
+            if not any(team.role == "relief" for team in teams)
+            else "No truck is at work on one side of the closed roads. Add one there, or resume one.",
+        )
+    in_reach = [team.side for team in teams if team.role == "stranded"]
+    if waiting := sorted((situation.cut_off & situation.in_state("damaged")).difference(*in_reach)):
+        names = some_of(map(situation.name, waiting), 20)
+        yield Alarm(
+            "cut off", "", f"No truck can reach the damage at {names}. Find another way to help."
+        )
+    for place, village in sorted(known.villages.items()):
+        if village.disputed:
+            latest = {own.status: own for own in village.sightings}.values()
+            said = ", ".join(
+                f"{own.status} at {situation.times(own.minute)}"
+                + f" ({own.source})" * bool(own.source)
+                for own in latest
+            )
+            name = situation.name(place)
+            yield Alarm(
+                "conflict",
+                name,
+                f"Reports on {name} disagree: {said}. It counts as {village.state} until you settle it.",
+            )
+
+
+def alarms_of(order: Order, times: Times) -> Iterator[Alarm]:
+    """For an order whose `overdue` is as of now."""
+    name, now, empty = order.vehicle, times.now, order.battery_until
+    if empty is not None and not no_later(max(now, (order.home_by or 0) + order.overdue), empty):
+        yield Alarm(
+            "battery",
+            name,
+            f"{name} may not get home: its battery lasts until {times.deadline(empty)}. Call it. "
+            "If it is still in the air, have it land where it can, and list it as lost.",
+        )
+    elif order.turn_back is not None and order.overdue and now > order.turn_back:
+        yield Alarm(
+            "battery",
+            name,
+            f"{name} is past its turn-back time, {times.deadline(order.turn_back)}. Call it home.",
+        )
+    if order.due is not None and order.overdue >= _PATIENCE[order.kind]:
+        what = "have unloaded at" if order.action == "unload" else "reach"
+        yield Alarm(
+            "overdue",
+            name,
+            f"{name} was to {what} {order.next} by {times(order.due)}, and has not reported. Call it.",
+        )

@@ -1,0 +1,74 @@
+"""What is left to do: the present orders to their end, and when they are expected to be done."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from outrider.engine.simulator import orders_as_plan
+from outrider.missions.pace import uncertainty
+from outrider.missions.situation import Situation
+from outrider.missions.teams import Team, teams_of
+from outrider.model.plan import Plan, Route
+from outrider.policies.adaptive.outlook import roll_out
+from outrider.solver.dispatch import Solver
+from outrider.solver.settings import Settings
+
+_RANGE = 0.1, 0.9  # quantiles, over the damage that may yet be found
+_QUICK = Settings(effort=0.05, threads=1)
+
+
+class Outlook(NamedTuple):
+    finish: float
+    earliest: float
+    latest: float
+    mean_wait: float  # from now, of those who are expected to need aid yet
+
+
+def routes_ahead(situation: Situation) -> Plan:
+    routes = {route.vehicle: route for team in teams_of(situation) for route in _routes(team)}
+    return Plan(tuple(routes[name] for name in situation.known.in_service))
+
+
+def _routes(team: Team) -> list[Route]:
+    """A truck that is idle or stranded stays at its last stop."""
+    operation = team.operation()
+    for mover in operation.movers:
+        mover.renew_order(operation.time)
+        if mover.type.delivers and mover.type.base not in team.side:
+            last = (mover.node, *(stop for stop in mover.stops if stop in team.side))[-1]
+            mover.type = replace(mover.type, base=last)
+    return list(orders_as_plan(operation).routes)
+
+
+def has_no_truck(situation: Situation, teams: list[Team]) -> bool:
+    """Whether villages that a truck could reach, and that may need one, have none at work."""
+    left = (situation.open - situation.cut_off).difference(
+        *(t.side for t in teams if t.role == "relief")
+    )
+    had_trucks = any(crew.kind == "truck" for crew in situation.known.crews.values())
+    return bool(left if had_trucks else left & situation.in_state("damaged"))
+
+
+def outlook(situation: Situation) -> Outlook | None:
+    """For the work within reach. None if some of that is left with no truck."""
+    teams, now = teams_of(situation), situation.now
+    if has_no_truck(situation, teams):
+        return None
+    ends, waiting, waited = [np.array([now] * 3)], 0.0, 0.0
+    for team in teams:
+        operation = team.operation()
+        if team.role == "relief" and operation.work_left:
+            rolled = roll_out(operation.state(), Solver(_QUICK))
+            ends.append(np.append(rolled.ends.mean(), np.quantile(rolled.ends, _RANGE)))
+            waiting, waited = waiting + rolled.waiting, waited + rolled.waited
+        else:
+            ends.append(np.full(3, max(route.finish for route in _routes(team))))
+    finish, earliest, latest = np.max(ends[1:] or ends, axis=0).tolist()
+    doubt, left = uncertainty(situation.presumed.timings), max(0.0, finish - now)
+    # Crews are late more often than early.
+    earliest = finish - float(np.hypot(max(0.0, finish - earliest), doubt * left / 2))
+    latest = finish + float(np.hypot(max(0.0, latest - finish), doubt * left))
+    return Outlook(
+        finish, max(min(now, finish), earliest), latest, waited / waiting if waiting else 0.0
+    )

@@ -1,0 +1,79 @@
+"""What is presumed, from the orders given: where each vehicle is, and how quick it will be.
+
+Only the worse case is ever presumed. A vehicle leaves when its order says so, and its battery runs
+from then. It arrives, lands, reloads and gets past a closure only by a report.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from outrider.engine.mover import Mover
+from outrider.missions.events import Spot
+from outrider.missions.known import RoadChanges
+from outrider.missions.pace import ACTIVITIES, Activity, Timing
+from outrider.model.fleet import FleetVehicle
+from outrider.model.plan import Visit
+from outrider.model.problem import Problem
+
+
+@dataclass
+class Track:
+    """A `Mover`'s fields, and what a mission adds. It is on its way from `origin`, or stands there."""
+
+    node: int
+    ready: float
+    origin: int
+    since: float  # when it left, or arrived
+    moving: bool = False
+    stops: tuple[int, ...] = ()
+    not_before: float = 0.0
+    takeoff: float | None = None
+    swapped_at: float = 0.0
+    unloading: float | None = None  # the aid that it is to leave, until it says that it has
+    planned: float | None = None  # for this leg or unloading, unless something has held it up
+    roads: RoadChanges = ()  # as they were when it left
+    turned: tuple[int, Spot | None] | None = None  # from which target, and by which closure
+
+    def mover(self, problem: Problem, vehicle: FleetVehicle, load: float = float("inf")) -> Mover:
+        ids, here = problem.ids, Visit(problem.ids[self.node], self.ready, self.ready)
+        left = Visit(ids[self.origin], self.since, self.since)
+        if not self.moving:
+            visits = [Visit(here.node, self.since, self.ready)]
+        else:
+            visits = [here] if self.origin == self.node else [left, here]
+        state = self.node, self.ready, self.moving, self.stops, self.not_before, self.takeoff
+        return Mover(problem, vehicle.name, vehicle.kind, *state, self.swapped_at, visits, load)
+
+    def follow(self, mover: Mover) -> None:
+        self.node, self.ready, self.moving = mover.node, mover.ready, mover.moving
+        self.stops, self.not_before = mover.stops, mover.not_before
+        self.takeoff, self.swapped_at = mover.takeoff, mover.swapped_at
+
+    def stand(self, place: int, since: float) -> None:
+        self.node = self.origin = place
+        self.since = self.ready = since
+        self.moving, self.unloading, self.planned, self.turned = False, None, None, None
+
+
+@dataclass
+class Planned:
+    """What one team's policy last planned for, and the memory that is kept for it, unread."""
+
+    vehicles: list[str]
+    roads: RoadChanges
+    needs: str  # a digest of the demands, capacities and errands
+    villages: list[int]  # that were open
+    memory: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Presumed:
+    tracks: dict[str, Track] = field(default_factory=dict)
+    minute: float = 0.0
+    pace: dict[Activity, float] = field(default_factory=lambda: dict.fromkeys(ACTIVITIES, 1.0))
+    timings: list[Timing] = field(default_factory=list)
+    planned: dict[str, Planned] = field(default_factory=dict)  # by team
+    found: list[int] = field(default_factory=list)  # damage that no policy has been told of
+    delayed: bool = False  # likewise
+    promise_kept: bool = True
+    promised_finish: float | None = None

@@ -1,0 +1,83 @@
+"""What the coordinator should know about an entry that was just taken."""
+
+from collections.abc import Iterator
+
+from outrider.missions import events as ev
+from outrider.missions.events import Event
+from outrider.missions.outlook import Outlook
+from outrider.missions.situation import Situation
+from outrider.missions.status import Status
+from outrider.model.errors import some_of
+from outrider.model.wording import amount
+
+
+def remarks(event: Event, before: Situation, after: Situation, shown: Status) -> Iterator[str]:
+    """`shown` is the status before the entry."""
+    if event.minute > 2 * (shown.expected_finish or 0) > 0 and event.kind == "report":
+        yield f"{after.times(event.minute)} is long after the expected finish. If it is mistyped, undo this."
+    if isinstance(event, ev.Report):
+        yield from _on_report(event, before, after)
+    elif isinstance(event, ev.Level) and event.battery is not None:
+        if after.track(event.vehicle).takeoff is None:
+            yield f"{event.vehicle} is on the ground. Hold it until it has a full battery."
+    elif isinstance(event, ev.VehicleAdded):
+        yield f"{event.vehicle} starts from {after.name(after.known.crews[event.vehicle].base)}."
+    if after.known.roads != before.known.roads:
+        if beyond := sorted(after.cut_off - before.cut_off):
+            yield f"Closed roads now part the depot from {some_of(map(after.name, beyond), 20)}."
+        if back := sorted(before.cut_off - after.cut_off):
+            yield f"Trucks can reach {some_of(map(after.name, back), 20)} again."
+    if shown.promise_kept and not after.presumed.promise_kept and _promises(after):
+        yield "The promise to be no slower than trucks alone rested on the first plan, and no longer holds."
+
+
+def _promises(situation: Situation) -> bool:
+    keeps_it = situation.known.start.policy in ("adaptive", "regretless", "truck-only")
+    return keeps_it and situation.problem.objective == "last-return"
+
+
+def _on_report(report: ev.Report, before: Situation, after: Situation) -> Iterator[str]:
+    known, name = after.known, report.village
+    village, state = known.index[name], after.states.get(known.index[name])
+    if report.vehicle and not before.known.clock.running:
+        yield (
+            "The clock had not been started, so it counts from when the mission was made. To mend "
+            "that, start the clock with the time at which the crews left."
+        )
+    if state is None or report.status == "arrived":
+        return
+    if (
+        report.vehicle
+        and known.crews[report.vehicle].kind == "drone"
+        and known.places[village].truck_only
+    ):
+        yield f"{name} cannot be judged from the air, so only {report.vehicle}'s position is taken."
+    elif state == "dropped":
+        yield f"{name} was dropped, and gets no aid unless you add it again."
+    elif state == "served" and report.status != "delivered" and report.vehicle is None:
+        yield f"Aid has been delivered to {name}. If it needs more, settle it as damaged."
+    elif state == "damaged" and known.villages[village].delivered:
+        lacks = amount(known.needs(village), after.regions.first.aid_unit)
+        yield f"{name} still needs {lacks}, which stays in the plan."
+
+
+def cost_of(before: Outlook | None, after: Outlook | None) -> dict[str, float] | None:
+    if before is None or after is None:
+        return None
+    return {"finish": after.finish - before.finish, "mean_wait": after.mean_wait - before.mean_wait}
+
+
+def cost_in_words(cost: dict[str, float], situation: Situation) -> str:
+    def change(minutes: float, more: str, less: str) -> str:
+        noticeable = abs(minutes) >= (0.5 if situation.problem.geographic else 1e-9)
+        return (
+            f"{situation.times.span(abs(minutes))} {more if minutes > 0 else less}"
+            if noticeable
+            else "unchanged"
+        )
+
+    finish, wait = (
+        change(cost["finish"], "later", "sooner"),
+        change(cost["mean_wait"], "longer", "shorter"),
+    )
+    return f"With this, the expected finish is {finish}, and the mean wait for aid is {wait}."

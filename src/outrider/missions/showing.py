@@ -1,0 +1,74 @@
+"""Makes the status of a situation, and brings a stored one up to the present minute."""
+
+from dataclasses import replace
+
+from outrider.missions.alarms import alarms_of, standing_alarms
+from outrider.missions.clock import Times, name_of_zone
+from outrider.missions.known import Known
+from outrider.missions.orders import order_of
+from outrider.missions.outlook import Outlook
+from outrider.missions.situation import Situation
+from outrider.missions.status import Status
+from outrider.missions.teams import teams_of
+from outrider.missions.wording import order_in_words, pending_note
+from outrider.model.numbers import no_later
+from outrider.region.region import Region
+
+
+def status_of(situation: Situation, ahead: Outlook | None) -> Status:
+    known, presumed, teams = situation.known, situation.presumed, teams_of(situation)
+    crews = [crew for crew in known.crews.values() if crew.joined]
+    busy = any(team.operation().work_left for team in teams) or any(
+        situation.track(name).unloading is not None
+        or (crew.sent_to is not None and crew.sent_to in situation.track(name).stops)
+        for name, crew in known.in_service.items()
+    )
+    return Status(
+        0,
+        situation.now,
+        {situation.name(village): state for village, state in situation.states.items()},
+        [order_of(situation, crew.vehicle.name) for crew in crews],
+        not busy and not situation.open - situation.cut_off,
+        ahead and ahead.finish,
+        presumed.promised_finish,
+        [situation.name(village) for village in sorted(situation.cut_off)],
+        [],
+        [],
+        ahead and [ahead.earliest, ahead.latest],
+        presumed.promise_kept,
+        list(standing_alarms(situation, teams)),
+        [
+            situation.name(village)
+            for village in dict.fromkeys(known.urgent)
+            if village in situation.open
+        ],
+        {str(activity): pace for activity, pace in presumed.pace.items()},
+    )
+
+
+def as_of(status: Status, known: Known, region: Region, now: float) -> Status:
+    """The orders stay as they were given. Lateness and batteries follow the clock."""
+    clock, times = known.clock, Times(known.clock, region.problem, now)
+    orders = []
+    for order in status.orders:
+        if order.due is not None:
+            order = replace(order, overdue=0.0 if no_later(now, order.due) else now - order.due)
+        orders.append(replace(order, text=order_in_words(order, status, times, region.aid_unit)))
+    alarms = [alarm for order in orders for alarm in alarms_of(order, times)] + status.alarms
+    pending = [pending_note(own) for own in orders if own.note and own.vehicle in status.changed]
+    if known.all_held and status.expected_finish is not None and not status.finished:
+        pause = now - status.minute
+        status = replace(
+            status,
+            expected_finish=status.expected_finish + pause,
+            finish_range=[own + pause for own in status.finish_range or ()],
+        )
+    return replace(
+        status,
+        orders=orders,
+        alarms=sorted(alarms, key=lambda alarm: alarm.kind != "battery"),
+        notes=status.notes + pending,
+        started=clock.moment(0).isoformat(timespec="seconds") if clock.running else None,
+        timezone=name_of_zone(clock.zone),
+        now=now,
+    )

@@ -1,0 +1,180 @@
+"""Shares out the vehicles and the villages, so that each policy gets a problem that it can solve.
+
+With no road closed and nobody held, everybody is in one team.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+from outrider.engine.mover import Mover
+from outrider.engine.operation import Operation
+from outrider.missions.situation import Situation
+from outrider.model.fleet import FleetVehicle
+from outrider.model.network import Network
+from outrider.model.parts import in_parts, wholes, with_all_parts
+from outrider.model.problem import Problem, vehicle_type
+
+Role = Literal["relief", "stranded", "scouts", "idle"]
+"""Trucks with a depot, and drones; trucks with none; drones where no such trucks go; the rest."""
+
+
+@dataclass
+class Team:
+    situation: Situation
+    role: Role
+    vehicles: list[str]
+    side: frozenset[int]  # the places that are its concern
+
+    @property
+    def key(self) -> str:
+        return self.role if self.role in ("scouts", "idle") else f"{self.role} {min(self.side)}"
+
+    @cached_property
+    def problem(self) -> Problem:
+        whole = self.situation.problem
+        listed = [
+            self._planned_as(own) for own in whole.fleet.vehicles if own.name in self.vehicles
+        ]
+        if not any(own.kind == "truck" for own in listed):
+            listed.insert(
+                0, FleetVehicle("truck-0", "truck", capacity=math.inf)
+            )  # a problem needs one
+        trucks = sum(own.kind == "truck" for own in listed)
+        fleet = replace(
+            whole.fleet, trucks=trucks, drones=len(listed) - trucks, vehicles=tuple(listed)
+        )
+        problem = replace(whole, fleet=fleet)
+        if (
+            self.role == "stranded"
+        ):  # its routes end where they will, which a free way home stands for
+            times = whole.network.times.copy()
+            times[:, list(self.situation.depots)] = 0.0
+            network = Network(times, False, whole.network.edges, whole.network.toward)
+            return replace(problem, network=network, objective="last-return")
+        return in_parts(self.situation.regions.problem(problem))
+
+    def _planned_as(self, vehicle: FleetVehicle) -> FleetVehicle:
+        crew, demand = self.situation.known.crews[vehicle.name], self.situation.problem.demand
+        if crew.kind == "truck" and self.role != "relief":
+            return replace(vehicle, capacity=math.inf)
+        if crew.load < demand.sum() < crew.capacity:  # or it would count as never running out
+            return replace(vehicle, capacity=float(demand.sum()))
+        return vehicle
+
+    def operation(self) -> Operation:
+        """As a policy sees it, where a village that is being unloaded at is served."""
+        situation, problem = self.situation, self.problem
+
+        def in_state(state: Literal["unknown", "intact", "damaged", "served"]) -> frozenset[int]:
+            return with_all_parts(problem, situation.in_state(state) & self.side)
+
+        unseen, damaged, free = in_state("unknown"), in_state("damaged"), self._parts()
+        unloading = {
+            self._part(free, track.node, track.unloading)
+            for name, track in situation.presumed.tracks.items()
+            if track.unloading is not None and name in situation.known.in_service
+        } & damaged
+        if self.role == "scouts":
+            types = [vehicle_type(problem, "drone", name) for name in self.vehicles]
+            unseen = frozenset[int]().union(*(own.of_use(unseen, damaged) for own in types))
+            damaged = frozenset()
+        found = with_all_parts(problem, frozenset(situation.presumed.found))
+        sets = unseen, in_state("intact"), damaged - unloading, in_state("served") | unloading
+        movers = [self._mover(name, free) for name in self.vehicles]
+        return Operation(problem, movers, *sets, sets[2] & found, situation.now)
+
+    def _mover(self, name: str, free: dict[int, list[int]]) -> Mover:
+        situation = self.situation
+        crew, track = situation.known.crews[name], situation.track(name)
+        own = vehicle_type(self.problem, crew.kind, name)
+        load = (
+            max(0.0, crew.load - (track.unloading or 0.0)) if own.capacity < math.inf else math.inf
+        )
+        mover = track.mover(self.problem, crew.vehicle, load)
+        stops = [s for s in track.stops if s == own.base or self._may_visit(s, own.delivers)]
+        if own.delivers and free:
+            stops = [self._part(free, stop, load) for stop in stops]
+            mover.node = (
+                stops[0]
+                if track.stops[:1] == (track.node,)
+                and stops
+                and self.village(stops[0]) == track.node
+                else mover.node
+            )
+        mover.stops = tuple(stops)
+        return mover
+
+    def _may_visit(self, place: int, by_road: bool) -> bool:
+        state = self.situation.states.get(place)
+        return state != "dropped" and (place in self.side or (not by_road and state != "unknown"))
+
+    def _parts(self) -> dict[int, list[int]]:
+        """By village, where it needs several loads."""
+        parts: dict[int, list[int]] = {}
+        for part, village in wholes(self.problem).items():
+            parts.setdefault(village, [village]).append(part)
+        return parts
+
+    def _part(self, free: dict[int, list[int]], village: int, load: float) -> int:
+        """Tracks name villages. Of one that needs several loads, take the largest that fits."""
+        if not free.get(village):
+            return village
+        demand = self.problem.demand
+        part = max(
+            free[village],
+            key=lambda own: demand[own] * (1 if demand[own] <= load * (1 + 1e-9) else -1),
+        )
+        free[village].remove(part)
+        return part
+
+    def village(self, stop: int) -> int:
+        return wholes(self.problem).get(stop, stop)
+
+    def keep(self, mover: Mover) -> None:
+        """Take over a vehicle's orders."""
+        track, stranded = self.situation.track(mover.name), mover.type.base not in self.side
+        track.follow(mover)
+        track.node, track.stops = self.village(mover.node), tuple(map(self.village, mover.stops))
+        if mover.type.delivers and stranded:
+            track.stops = tuple(stop for stop in track.stops if stop in self.side)
+
+
+def teams_of(situation: Situation) -> list[Team]:
+    """Every vehicle in service is in one. Where all trucks are held, the plan waits for them."""
+    crews = situation.known.in_service
+    goes_on = any(crew.held is None for crew in crews.values() if crew.kind == "truck")
+    at_work = [name for name, crew in crews.items() if crew.held is None or not goes_on]
+    teams: list[Team] = []
+    for name in (name for name in at_work if crews[name].kind == "truck"):
+        side = situation.side(situation.track(name).node)
+        has_depot = vehicle_type(situation.problem, "truck", name).base in side
+        role: Role = "relief" if has_depot else "stranded"
+        team = next((own for own in teams if own.side == side), None)
+        if (has_depot or crews[name].load > 0) and team is None:
+            teams.append(Team(situation, role, [name], side))
+        elif (has_depot or crews[name].load > 0) and team is not None and team.role == role:
+            team.vehicles.append(name)
+    _share_drones(situation, teams, [name for name in at_work if crews[name].kind == "drone"])
+    for name in [name for name in crews if not any(name in team.vehicles for team in teams)]:
+        teams.append(Team(situation, "idle", [name], frozenset()))
+    return teams
+
+
+def _share_drones(situation: Situation, teams: list[Team], drones: list[str]) -> None:
+    """Villages that no truck with a depot reaches get drones by their share of the unseen ones."""
+    relief, unseen = (
+        [team for team in teams if team.role == "relief"],
+        situation.in_state("unknown"),
+    )
+    beyond = frozenset(range(len(situation.known.places))).difference(*(own.side for own in relief))
+    types = {name: vehicle_type(situation.problem, "drone", name) for name in drones}
+    reach = {name: (unseen & beyond) - own.cannot_take for name, own in types.items()}
+    share = len(frozenset[int]().union(*reach.values())) / max(1, len(unseen))
+    scouts = [name for name in drones if reach[name]][: math.ceil(share * len(drones))]
+    if scouts := scouts if relief else drones:
+        teams.append(Team(situation, "scouts", scouts, beyond))
+    for name in (name for name in drones if name not in scouts):
+        team = max(relief, key=lambda own: (bool(own.side & unseen), types[name].base in own.side))
+        team.vehicles.append(name)

@@ -1,0 +1,191 @@
+"""The log, the orders and the outlook in words, the same on the command line and on the page."""
+
+from typing import NamedTuple, assert_never
+
+from outrider.missions import events as ev
+from outrider.missions.clock import Times
+from outrider.missions.detours import spot_in_words
+from outrider.missions.events import Event
+from outrider.missions.known import Known
+from outrider.missions.status import Order, Status
+from outrider.model.errors import some_of
+from outrider.model.wording import amount, counted
+
+_NOTICEABLY_LATE = 0.25  # minutes
+
+
+class Line(NamedTuple):
+    number: int
+    minute: float
+    time: str
+    text: str
+    undone: bool
+    undoable: bool
+
+
+def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
+    undone = ev.undone_numbers(log)
+    return [
+        Line(
+            event.number,
+            minute := known.minutes.get(event.number, event.minute),
+            times(minute),
+            entry_in_words(event),
+            gone := (event.repeats or event.number) in undone,
+            not gone and ev.can_be_undone(event),
+        )
+        for event in log
+    ]
+
+
+def entry_in_words(event: Event) -> str:
+    return _what(event) + f", repeats {event.repeats}" * (event.repeats is not None)
+
+
+def _what(event: Event) -> str:
+    match event:
+        case ev.Started():
+            known = f", with {counted(len(event.reports), 'report')}" * bool(event.reports)
+            return f"Mission started, policy {event.policy}{known}"
+        case ev.Report():
+            return f"{event.village}: {event.status}{_source(event.vehicle)}{_figures(event)}"
+        case ev.Level():
+            return f"{event.vehicle}{_figures(event)}"
+        case ev.Imported():
+            return f"{counted(len(event.reports), 'report')} from {event.file}"
+        case ev.RoadClosed():
+            return f"Road closed {spot_in_words(event.spot, event.between, False)}{_source(event.vehicle)}"
+        case ev.RoadSlowed():
+            return (
+                f"Road slower by {event.delay:g} {spot_in_words(event.spot, event.between, False)}"
+            )
+        case ev.RoadReopened():
+            return f"Road open again {spot_in_words(event.spot, event.between, False)}"
+        case ev.VehicleLost() | ev.VehicleAdded():
+            return f"{event.vehicle} {event.kind}"
+        case ev.VillageAdded() | ev.VillageDropped() | ev.Urgent():
+            return f"{event.village}: {event.kind.removeprefix('village ')}"
+        case ev.Settled():
+            return f"{event.village}: settled as {event.status}"
+        case ev.Sent():
+            return f"{event.vehicle} sent to {event.village}"
+        case ev.Held() | ev.Resumed():
+            return f"{event.vehicle or 'Everybody'} {event.kind}"
+        case ev.Radioed():
+            return f"Orders radioed to {', '.join(event.vehicles)}"
+        case ev.Noted():
+            return f"Note: {event.text}"
+        case ev.ClockStarted() | ev.TimeSet():
+            return event.kind.capitalize()
+        case ev.Undone():
+            return f"Entry {event.undoes} undone"
+        case _:
+            assert_never(event)
+
+
+def _source(vehicle: str | None) -> str:
+    return f" ({vehicle})" if vehicle else ""
+
+
+def _figures(event: ev.Report | ev.Level) -> str:
+    given = ((name, getattr(event, name, None)) for name in ("amount", "demand", "load", "battery"))
+    return "".join(
+        f", {name} {amount(own)}" + "%" * (name == "battery")
+        for name, own in given
+        if own is not None
+    )
+
+
+def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str:
+    """To be read out."""
+    sentences = [order.note, _action(order, status, times, unit)]
+    sentences = sentences if _turns_back(order) else sentences[::-1]
+    if order.turn_back is not None:
+        unless = f"unless you have looked at {order.unless_at} by then"
+        sentences.append(f"Turn back at {times.deadline(order.turn_back)}, {unless}.")
+    if order.added:
+        sentences.append(f"New on your list: {some_of(order.added)}.")
+    return " ".join(filter(None, sentences))
+
+
+def _turns_back(order: Order) -> bool:
+    return order.note.startswith(f"{order.vehicle} turns back")
+
+
+def _action(order: Order, status: Status, times: Times, unit: str) -> str:
+    if order.action == "unload":
+        aid = f" {amount(order.amount, unit)}" if order.amount else ""
+        return f"Unload{aid} at {order.next}, then report delivered."
+    if order.action == "hold":
+        return "Hold where you are."
+    if order.action != "go":
+        where = {"stay": "Stay at", "lost": "Lost; last at", "cut off": "Cut off; stay at"}
+        return f"{where[order.action]} {order.origin}."
+    at_depot = order.next not in status.villages
+    goes = "Go to" if order.kind == "truck" else "Fly home to" if at_depot else "Fly to"
+    if _turns_back(order):
+        return f"Report from {order.next}."
+    if order.origin == order.next:
+        return (
+            f"{'Reload' if order.kind == 'truck' else 'Land'} at {order.next}, then report."
+            if at_depot
+            else f"Report from {order.next}."
+        )
+    fresh = (
+        order.battery_until is not None
+        and order.origin not in status.villages
+        and order.depart >= status.minute
+    )
+    waits = order.depart > status.minute + 1e-6 * max(1.0, status.minute)
+    leave = f"Leave {order.origin} at {times(order.depart)}. " * waits
+    return f"{leave}{'Take off with a full battery. ' * fresh}{goes} {order.next}."
+
+
+def due_in_words(order: Order, times: Times) -> str:
+    if order.action not in ("go", "unload"):
+        return ""
+    late = f", {times.span(order.overdue)} overdue" * (order.overdue >= _NOTICEABLY_LATE)
+    return times(order.arrive if order.due is None else order.due) + late
+
+
+def counts_in_words(status: Status) -> str:
+    states = list(status.villages.values())
+    named = {
+        "unknown": "not yet seen",
+        "intact": "intact",
+        "damaged": "waiting",
+        "served": "served",
+    }
+    named |= {"dropped": "dropped"} if "dropped" in states else {}
+    return ", ".join(f"{states.count(state)} {words}" for state, words in named.items())
+
+
+def outlook_in_words(status: Status, times: Times) -> str:
+    if status.expected_finish is None:
+        return "There is no expected finish, since work is left with no truck."
+    if status.finished:
+        end = times(status.expected_finish)
+        return f"All work within reach is done. The vehicles in service are home by {end}."
+    span = " to ".join(map(times, status.finish_range or ()))
+    held = ", if work resumes now" * any(
+        order.action == "hold" and order.stops for order in status.orders
+    )
+    return (
+        f"Expected finish: {times(status.expected_finish)}" + f" ({span})" * bool(span) + f"{held}."
+    )
+
+
+def pace_in_words(status: Status) -> str:
+    named = {"truck": "trucks", "drone": "drones", "unloading": "unloading"}
+    paces = [f"{named[what]} {own:.0%}" for what, own in status.pace.items() if own != 1]
+    return f"Time taken against the plan, and now allowed for: {', '.join(paces)}." * bool(paces)
+
+
+def other_notes(status: Status) -> list[str]:
+    """For where the alarms and the orders are shown too."""
+    shown = {alarm.text for alarm in status.alarms} | {pending_note(own) for own in status.orders}
+    return [note for note in status.notes if note not in shown]
+
+
+def pending_note(order: Order) -> str:
+    return order.note if _turns_back(order) else f"{order.vehicle}: {order.note}"

@@ -9,28 +9,8 @@ import outrider
 from outrider import Fleet, InputError, Mission
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import BUILT_IN
-from tests.support.crews import next_report, play
+from tests.support.crews import next_report, order, planned, play
 from tests.support.instances import ALL_SHAPES, random_problem, scenarios
-
-
-@pytest.fixture
-def region(demo_files):
-    options = {"depot": "Rivergate", "trucks": 2, "drones": 1, "service_time": 10}
-    return outrider.read(demo_files / "villages.csv", roads=demo_files / "roads.geojson", **options)
-
-
-@pytest.fixture
-def mission(region, tmp_path):
-    return Mission.start(region, tmp_path / "op.db", effort=0.1)
-
-
-def order(status, vehicle):
-    return next(own for own in status.orders if own.vehicle == vehicle)
-
-
-def planned(status):
-    """Where the trucks are to go."""
-    return {stop for own in status.orders if own.kind == "truck" for stop in (own.next, *own.stops)}
 
 
 def assert_done(status, scenario):

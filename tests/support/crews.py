@@ -24,3 +24,23 @@ def play(mission, scenario, reports=10_000):
             break
         status = mission.report(**report)
     return status
+
+
+def order(status, vehicle):
+    return next(own for own in status.orders if own.vehicle == vehicle)
+
+
+def planned(status, kind="truck"):
+    """Where the vehicles of a kind are to go."""
+    return {stop for own in status.orders if own.kind == kind for stop in (own.next, *own.stops)}
+
+
+def alarms(status):
+    return {(alarm.kind, alarm.subject) for alarm in status.alarms}
+
+
+def exported(mission):
+    """The files' texts, by name."""
+    folder = mission.path.parent / "exported"
+    mission.export(folder)
+    return {path.name: path.read_text(encoding="utf-8-sig") for path in folder.iterdir()}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from outrider.formats.spreadsheet import csv_text
 from outrider.missions import events as ev
 from outrider.missions import wording
-from outrider.missions.detours import change_in_words, detour
+from outrider.missions.detours import detour
 from outrider.missions.journal import Present
 from outrider.missions.outlook import routes_ahead
 from outrider.model.plan import Plan
@@ -71,11 +71,10 @@ def mission_files(present: Present) -> dict[str, str]:
 
 def _briefing(present: Present) -> Briefing:
     situation, status, times, _ = present
-    roads = " ".join(change_in_words(situation, spot) for spot in situation.known.roads)
-    orders = {
-        own.vehicle: f"{own.text} " + f"On the map: {roads}" * bool(roads and own.kind == "truck")
-        for own in status.orders
-    }
+    orders = {}
+    for order in status.orders:
+        roads = [line for line in status.roads if line not in order.text and order.kind == "truck"]
+        orders[order.vehicle] = " ".join([order.text, *roads])
     briefing = Briefing(
         times if times.of_day else times.span,
         orders=orders,
@@ -215,7 +214,6 @@ def _situation_report(present: Present, villages: list[VillageRow]) -> str:
             name: crew.last and (situation.name(crew.place), crew.since)
             for name, crew in situation.known.crews.items()
         },
-        roads=[change_in_words(situation, spot) for spot in situation.known.roads],
         notes=[
             (situation.known.minutes[own.number], own.text)
             for own in ev.counting(log)

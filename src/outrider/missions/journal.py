@@ -153,6 +153,9 @@ class Journal:
             self._regions.file = file
             try:
                 yield file
+            except InputError as error:
+                error.file = error.file or ""  # the entry is at fault, and not the mission's file
+                raise
             finally:
                 self._regions.file = None
 

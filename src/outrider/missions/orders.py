@@ -23,7 +23,7 @@ def order_of(situation: Situation, name: str) -> Order:
     if crew.lost:
         return replace(standing("lost", []), origin=situation.name(crew.place), load=None)
     if crew.held is not None and situation.stands_still(name):
-        return replace(standing("hold", stops), note=_turning(situation, name))
+        return standing("hold", stops)
     if track.unloading is not None:
         unload = replace(standing("unload", stops), next=here, depart=track.since, due=track.ready)
         return replace(unload, amount=track.unloading or None)
@@ -45,13 +45,12 @@ def order_of(situation: Situation, name: str) -> Order:
         [situation.name(stop) for stop in later],
         due=mover.ready,
         load=load,
-        note=_turning(situation, name),
+        turns_back=track.turned is not None,
     )
     if crew.kind == "truck":
         target = mover.stops[0] if situation.ground.roads is None and mover.stops else mover.node
-        return (
-            order if track.turned else replace(order, note=detour(situation, track.origin, target))
-        )
+        note = _why_it_turns(situation, name) or detour(situation, track.origin, target)
+        return replace(order, note=note)
     if mover.takeoff is None:
         return order
     drone = mover.type
@@ -65,51 +64,67 @@ def order_of(situation: Situation, name: str) -> Order:
     )
 
 
-def _turning(situation: Situation, name: str) -> str:
-    track = situation.track(name)
+def _why_it_turns(situation: Situation, truck: str) -> str:
+    track = situation.track(truck)
     if track.turned is None:
         return ""
-    target, spot = track.turned
-    turns = f"{name} turns back to {situation.name(track.node)}"
-    if situation.known.crews[name].kind == "drone":
-        return f"{turns} at once, and does not go on to {situation.name(target)}."
-    why = (
-        change_in_words(situation, spot)
-        if spot
-        else f"No road leads back from {situation.name(target)}."
-    )
-    return f"{turns}. {why} If it is past that already, it goes on, and reports from {situation.name(target)}."
+    target, spot = situation.name(track.turned[0]), track.turned[1]
+    if spot is None:
+        return f"No road leads back from {target}." * (track.turned[0] != track.node)
+    past = f" If you are past that already, go on, and report from {target}."
+    return change_in_words(situation, spot) + past * (track.turned[0] != track.node)
 
 
 def marked(status: Status, previous: Status | None, entry: int) -> Status:
-    """An order stays marked, and keeps count of what its list has gained, until it is radioed."""
+    """An order stays marked, and keeps what is new to its crew, until it is radioed."""
     earlier = {order.vehicle: order for order in previous.orders} if previous else {}
     orders, changed = [], []
     for order in status.orders:
-        before = earlier.get(order.vehicle)
-        new: list[str] = []
-        if before is not None and order.kind == "truck":
-            listed = {before.next, *before.stops, order.next}
-            new = [
-                stop
-                for stop in dict.fromkeys(order.stops)
-                if stop not in listed and stop in status.villages
-            ]
-        added = [stop for stop in before.added if stop in order.stops] + new if before else []
-        differs = before is None or bool(new) or _must_be_told(before, order, status.minute)
+        before, drives = (
+            earlier.get(order.vehicle),
+            order.kind == "truck" and order.action != "lost",
+        )
+        if previous is None or before is None:
+            orders.append(replace(order, number=entry, roads=status.roads * drives))
+            changed.append(order.vehicle)
+            continue
+        # Every truck hears of every closure, since it may not be where it is thought to be.
+        roads = [own for own in status.roads if own not in previous.roads] * drives
+        listed = {before.next, *before.stops, order.next}
+        added = [
+            own
+            for own in dict.fromkeys(order.stops)
+            if own in status.villages and own not in listed
+        ] * drives
+        differs = bool(roads or added) or _must_be_told(before, order, status.minute)
         orders.append(
             replace(
-                order, added=added, number=entry if differs or before is None else before.number
+                _with_turn_back_kept(before, order),
+                number=entry if differs else before.number,
+                added=[own for own in before.added if own in order.stops] + added,
+                roads=[own for own in before.roads if own in status.roads] + roads,
             )
         )
-        if differs or (previous is not None and order.vehicle in previous.changed):
+        if differs or order.vehicle in previous.changed:
             changed.append(order.vehicle)
     return replace(status, orders=orders, changed=changed)
 
 
+def _with_turn_back_kept(old: Order, new: Order) -> Order:
+    """It moves later only by a report: a silent drone may be anywhere on its old list."""
+    same = (old.origin, old.next, old.depart, old.battery_until)
+    if (
+        same == (new.origin, new.next, new.depart, new.battery_until)
+        and old.turn_back
+        and new.turn_back
+    ):
+        return replace(new, turn_back=min(old.turn_back, new.turn_back))
+    return new
+
+
 def _must_be_told(old: Order, new: Order, now: float) -> bool:
     """Stops that are only left out or reordered can wait until the crew next reports."""
-    if (old.action, old.next, old.note, old.amount) != (new.action, new.next, new.note, new.amount):
+    if _gist(old) != _gist(new):
         return True
     if new.action != "go":
         return False
@@ -121,8 +136,15 @@ def _must_be_told(old: Order, new: Order, now: float) -> bool:
     )
 
 
+def _gist(order: Order) -> tuple[object, ...]:
+    return order.action, order.next, order.turns_back, order.note, order.amount
+
+
 def radioed(status: Status, vehicles: tuple[str, ...]) -> Status:
-    orders = [replace(own, added=[]) if own.vehicle in vehicles else own for own in status.orders]
+    orders = [
+        replace(own, added=[], roads=[]) if own.vehicle in vehicles else own
+        for own in status.orders
+    ]
     return replace(
         status, orders=orders, changed=[own for own in status.changed if own not in vehicles]
     )

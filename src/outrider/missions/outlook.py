@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.engine.mover import Mover
 from outrider.engine.simulator import orders_as_plan
 from outrider.missions.pace import uncertainty
 from outrider.missions.situation import Situation
@@ -31,14 +32,22 @@ def routes_ahead(situation: Situation) -> Plan:
 
 
 def _routes(team: Team) -> list[Route]:
-    """A truck that is idle or stranded stays at its last stop."""
     operation = team.operation()
     for mover in operation.movers:
         mover.renew_order(operation.time)
-        if mover.type.delivers and mover.type.base not in team.side:
-            last = (mover.node, *(stop for stop in mover.stops if stop in team.side))[-1]
-            mover.type = replace(mover.type, base=last)
-    return list(orders_as_plan(operation).routes)
+    routes = zip(operation.movers, orders_as_plan(operation).routes, strict=True)
+    return [
+        _to_last_stop(mover, route) if mover.type.delivers and team.role != "relief" else route
+        for mover, route in routes
+    ]
+
+
+def _to_last_stop(truck: Mover, route: Route) -> Route:
+    """One that is held or stranded does not go home."""
+    names, end = [visit.node for visit in route.visits], len(truck.visits) - 1
+    for stop in truck.stops:
+        end = names.index(truck.problem.ids[stop], end)
+    return replace(route, visits=route.visits[: end + 1])
 
 
 def has_no_truck(situation: Situation, teams: list[Team]) -> bool:

@@ -110,7 +110,7 @@ def _repeated(turn: Turn, report: ev.Report) -> int | None:
                 if lately or (earlier is about[-1] and report.amount is None)
                 else None
             )
-        if lately and not _is_due(turn, report):
+        if (lately and not _is_due(turn, earlier, report)) or _is_beyond_its_load(turn, report):
             return earlier.number
     return None
 
@@ -130,14 +130,15 @@ def _says_the_same(earlier: ev.Report, report: ev.Report) -> bool:
     )
 
 
-def _is_due(turn: Turn, report: ev.Report) -> bool:
-    """Whether the vehicle has been sent there again, and can have done half the way."""
+def _is_due(turn: Turn, earlier: ev.Report, report: ev.Report) -> bool:
+    """Whether the vehicle has been ordered to do that again, and can have done half of it."""
     order = next(own for own in turn.last.status.orders if own.vehicle == report.vehicle)
     if order.next != report.village or (order.action == "unload") != (report.status == "delivered"):
         return False
-    return no_later(
-        order.depart
-        if order.action == "unload"
-        else (order.depart + (order.due or order.arrive)) / 2,
-        report.minute,
-    )
+    on_arrival = order.action == "unload" and earlier.minute < order.depart == report.minute
+    return on_arrival or no_later((order.depart + (order.due or order.arrive)) / 2, report.minute)
+
+
+def _is_beyond_its_load(turn: Turn, report: ev.Report) -> bool:
+    """The same part cannot come twice from one load, however late it is said again."""
+    return not no_later(report.amount or 0.0, turn.known.crews[report.vehicle or ""].load)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from outrider.missions.alarms import alarms_of, standing_alarms
 from outrider.missions.clock import Times, name_of_zone
+from outrider.missions.detours import change_in_words
 from outrider.missions.known import Known
 from outrider.missions.orders import order_of
 from outrider.missions.outlook import Outlook
@@ -42,6 +43,7 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
             for village in dict.fromkeys(known.urgent)
             if village in situation.open
         ],
+        [change_in_words(situation, spot) for spot in known.roads],
         {str(activity): pace for activity, pace in presumed.pace.items()},
     )
 
@@ -55,7 +57,9 @@ def as_of(status: Status, known: Known, region: Region, now: float) -> Status:
             order = replace(order, overdue=0.0 if no_later(now, order.due) else now - order.due)
         orders.append(replace(order, text=order_in_words(order, status, times, region.aid_unit)))
     alarms = [alarm for order in orders for alarm in alarms_of(order, times)] + status.alarms
-    pending = [pending_note(own) for own in orders if own.note and own.vehicle in status.changed]
+    pending = [
+        note for own in orders if own.vehicle in status.changed and (note := pending_note(own))
+    ]
     if known.all_held and status.expected_finish is not None and not status.finished:
         pause = now - status.minute
         status = replace(

@@ -14,7 +14,8 @@ class Order:
 
     With no `next`, the vehicle stays at `origin`, where it has been since `arrive`. A drone that
     has not looked at `unless_at` by its `turn_back` time flies straight home. `text` says it all
-    in words, and `note` is the part of that which departs from the routine.
+    in words, and `note` names the closure that bears on this leg. Until the order is radioed,
+    `added` holds the villages that are new on its list, and `roads` the new closures and delays.
     """
 
     vehicle: str
@@ -33,10 +34,12 @@ class Order:
     home_by: float | None = None  # if it flew straight home from `next`
     load: float | None = None
     amount: float | None = None  # to unload
+    turns_back: bool = False
     note: str = ""
     text: str = field(default="", compare=False)
     number: int = field(default=0, compare=False)  # of the entry that last changed it
-    added: list[str] = field(default_factory=list, compare=False)  # to its list, since last radioed
+    added: list[str] = field(default_factory=list, compare=False)
+    roads: list[str] = field(default_factory=list, compare=False)
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ class Status:
     promise_kept: bool = True
     alarms: list[Alarm] = field(default_factory=list)
     urgent: list[str] = field(default_factory=list)
+    roads: list[str] = field(default_factory=list)  # a sentence for each closure or delay
     pace: dict[str, float] = field(default_factory=dict)
     cost: dict[str, float] | None = None
     started: str | None = None  # minute 0 in ISO 8601, once the clock runs

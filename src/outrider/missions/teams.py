@@ -93,7 +93,7 @@ class Team:
             max(0.0, crew.load - (track.unloading or 0.0)) if own.capacity < math.inf else math.inf
         )
         mover = track.mover(self.problem, crew.vehicle, load)
-        stops = [s for s in track.stops if s == own.base or self._may_visit(s, own.delivers)]
+        stops = [s for s in track.stops if self._may_visit(s, own.delivers)]
         if own.delivers and free:
             stops = [self._part(free, stop, load) for stop in stops]
             mover.node = (

@@ -64,7 +64,7 @@ def follow(situation: Situation, before: Known, entry: int) -> tuple[Situation, 
     for name, crew in known.in_service.items():
         if crew.kind == "drone":
             turning_back.recall_if_needed(situation, name)
-        elif known.roads != before.roads or situation.track(name).roads != known.road_changes:
+        elif known.roads:
             turning_back.meet_road_changes(situation, name, before.road_changes)
     return situation, notes
 
@@ -95,7 +95,7 @@ def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> lis
         presumed.timings.append(Timing(entry, crew.kind, track.planned, taken))
         if track.takeoff == track.since:  # one that is early may have taken off early
             track.takeoff = max(track.swapped_at, min(track.takeoff, minute - track.planned))
-    mover = track.mover(situation.problem, crew.vehicle, load)
+    mover = situation.mover(name)
     if not expected:
         wanted = mover.type.of_use(situation.in_state("unknown"), situation.in_state("damaged"))
         later = without_needless(mover.type, place, track.stops, wanted - {place})
@@ -109,12 +109,13 @@ def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> lis
     track.follow(mover)
     track.stand(place, max(0.0, arrived))
     track.ready = max(minute, arrived + unloaded)
+    if crew.refilled == minute and load < crew.capacity:
+        track.swapped_at = minute + situation.known.fleet.reload_time
     if crew.kind == "truck" and situation.states.get(place) == "damaged" and not passing:
         track.stops = (place, *track.stops)
-    elif (leaves := departure(situation, name, minute)) is not None and not no_later(
-        situation.now, leaves
-    ):
-        _set_out(situation, name, leaves)  # the report is old, and the crew has kept to its list
+    leaves = departure(situation, name, minute) if crew.kind == "drone" else None
+    if leaves is not None and not no_later(situation.now, leaves):
+        _set_out(situation, name, leaves)  # the report is old, so its battery has been running
         track.planned = None
     return notes
 
@@ -201,7 +202,11 @@ def _put_clock_back(situation: Situation, before: Known) -> None:
     presumed.minute, moved = known.minute, known.clock.origin != before.clock.origin
     for name, track in presumed.tracks.items():
         crew, unloading = known.crews[name], track.unloading
-        if moved or track.since > known.minute:
+        if track.turned:  # it has been told so, whatever the time was
+            track.ready = known.minute + max(0.0, track.ready - before.minute)
+            track.since = min(track.since, known.minute)
+            track.takeoff = None if track.takeoff is None else min(track.takeoff, crew.refilled)
+        elif moved or track.since > known.minute:
             presumed.delayed |= crew.last is not None
             track.stand(crew.place, crew.since)
             flies = track.takeoff is not None and crew.place != crew.base

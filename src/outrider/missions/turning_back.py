@@ -26,10 +26,12 @@ def meet_road_changes(situation: Situation, truck: str, before: RoadChanges) -> 
 
 
 def stopped_by(situation: Situation, truck: str, spot: Spot) -> None:
-    """It says that it stands before the closure, so it is not on the way that it was thought to take."""
+    """It says that it stands before the closure, whichever way it was thought to take, if any."""
     track = situation.track(truck)
-    if track.moving and not track.turned:
-        turn_back(situation, truck, spot, _share_before(situation, truck, spot) or 1.0)
+    if not track.turned:
+        target, share = track.node, track.moving and _share_before(situation, truck, spot)
+        turn_back(situation, truck, spot, share or 1.0 * track.moving)
+        track.moving, track.turned = True, (target, spot)
 
 
 def _share_before(situation: Situation, truck: str, spot: Spot) -> float | None:

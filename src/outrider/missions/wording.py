@@ -98,18 +98,14 @@ def _figures(event: ev.Report | ev.Level) -> str:
 
 def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str:
     """To be read out."""
-    sentences = [order.note, _action(order, status, times, unit)]
-    sentences = sentences if _turns_back(order) else sentences[::-1]
+    sentences = [_action(order, status, times, unit), order.note]
+    sentences += [own for own in order.roads if own not in order.note]
     if order.turn_back is not None:
         unless = f"unless you have looked at {order.unless_at} by then"
         sentences.append(f"Turn back at {times.deadline(order.turn_back)}, {unless}.")
     if order.added:
         sentences.append(f"New on your list: {some_of(order.added)}.")
     return " ".join(filter(None, sentences))
-
-
-def _turns_back(order: Order) -> bool:
-    return order.note.startswith(f"{order.vehicle} turns back")
 
 
 def _action(order: Order, status: Status, times: Times, unit: str) -> str:
@@ -123,8 +119,8 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
         return f"{where[order.action]} {order.origin}."
     at_depot = order.next not in status.villages
     goes = "Go to" if order.kind == "truck" else "Fly home to" if at_depot else "Fly to"
-    if _turns_back(order):
-        return f"Report from {order.next}."
+    if order.turns_back:
+        return f"Turn back to {order.next} now, and report from there."
     if order.origin == order.next:
         return (
             f"{'Reload' if order.kind == 'truck' else 'Land'} at {order.next}, then report."
@@ -188,4 +184,6 @@ def other_notes(status: Status) -> list[str]:
 
 
 def pending_note(order: Order) -> str:
-    return order.note if _turns_back(order) else f"{order.vehicle}: {order.note}"
+    if order.turns_back:
+        return f"{order.vehicle} turns back to {order.next}. {order.note}".strip()
+    return order.note and f"{order.vehicle}: {order.note}"

@@ -11,7 +11,7 @@ from outrider.model.numbers import Floats
 from outrider.model.objectives import Objective
 from outrider.model.problem import has_loads, has_prior_pattern
 from outrider.model.seeds import solver_seed
-from outrider.model.trips import without_forced_swaps, without_needless
+from outrider.model.trips import Tours, without_forced_swaps, without_needless
 from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive import candidates
 from outrider.policies.adaptive.arrays import LAST_RETURN, StopLists
@@ -21,7 +21,7 @@ from outrider.policies.adaptive.last_delivery import expected_routes, still_sear
 from outrider.policies.adaptive.load_guard import LoadGuard
 from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
 from outrider.policies.adaptive.sooner_aid import aid_can_move_up, with_sooner_aid
-from outrider.policies.adaptive.steady_lists import unless_gain_is_small
+from outrider.policies.adaptive.steady_lists import completed, unless_gain_is_small
 from outrider.policies.adaptive.waiting import decide_for_waiting
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.request import type_of
@@ -66,7 +66,8 @@ class Adaptive:
         memory["decisions"] = number = memory.get("decisions", 0) + 1
         # Seeded like the solver's search. Damage is drawn by a generator of another kind.
         random = np.random.default_rng([solver_seed(solver.settings.seed), number])
-        steady = self._steady and number > 1 and len(state.problem.villages) > SMALL_REGION
+        has_lists = number > 1 or state.replan is not None
+        steady = self._steady and has_lists and len(state.problem.villages) > SMALL_REGION
         if state.problem.objective == "waiting":
             return decide_for_waiting(state, solver, number, random, state.problem.people, steady)
         if state.problem.objective == "last-delivery":
@@ -101,7 +102,7 @@ def _with_loads(
     if state.replan:
         state.memory.pop("followers", None)
         if number == 1:
-            remember(state, truck_only_tours(state, solver))
+            remember(state, _fresh_tours(state, solver, remembered(state), steady))
     guarded = "followers" in state.memory or "routes" not in state.memory
     guard = LoadGuard(state, solver) if guarded else None
     lookahead = Lookahead(state, guard.terms if guard else no_promise(state), random)
@@ -195,8 +196,7 @@ def _safe_plan(
     if promise and covered:
         lookahead = Lookahead(state, Promise(**promise).terms(state), random)
     if lookahead is None or lookahead.late(plan)[:trucks].any():
-        present = tuple(map(tuple, plan[:trucks]))
-        tours = present if steady and covered else truck_only_tours(state, solver)
+        tours = _fresh_tours(state, solver, plan[:trucks], steady)
         plan[:trucks] = map(list, tours)
         if lookahead is None or lookahead.late(plan)[:trucks].any():
             promise = Promise.of(state, tours)
@@ -204,6 +204,13 @@ def _safe_plan(
             state.memory["promised_at"] = state.memory["decisions"]
             lookahead = Lookahead(state, promise.terms(state), random)
     return plan, lookahead
+
+
+def _fresh_tours(state: State, solver: Solver, driven: StopLists, steady: bool) -> Tours:
+    """Steady lists are only completed here. Better ones must then prove their gain."""
+    return (
+        tuple(map(tuple, completed(state, driven))) if steady else truck_only_tours(state, solver)
+    )
 
 
 def _up_to_date(state: State, vehicle: Vehicle) -> list[int]:
@@ -244,7 +251,7 @@ def _best_plan(
         rivals.append(candidates.with_shorter_drives(state, solver, data, plan))
     elif number % _SEARCH_EVERY == _SEARCH_EVERY // 2:  # apart, so that no decision takes long
         rivals.append(candidates.with_shorter_flights(state, solver, data, plan))
-    if data.loads and number % _SEARCH_EVERY_WITH_LOADS == 1:
+    if (data.loads and number % _SEARCH_EVERY_WITH_LOADS == 1) or (state.replan and number == 1):
         rivals.append(candidates.with_shorter_drives(state, solver, data, plan))
     costs = [lookahead.safe_cost(rival) if rival != plan else np.inf for rival in rivals]
     ranked = [rivals[i] for i in np.argsort(costs, kind="stable") if costs[i] < np.inf]

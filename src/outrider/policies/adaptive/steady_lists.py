@@ -2,8 +2,12 @@
 
 from collections.abc import Container
 
+import numpy as np
+
+from outrider.engine.state import State
 from outrider.policies.adaptive.arrays import StopLists
 from outrider.policies.adaptive.lookahead import Lookahead
+from outrider.solver.request import type_of
 
 _REAL_GAIN = 0.03  # of the cost, which is about the time left
 
@@ -27,3 +31,21 @@ def unless_gain_is_small(lookahead: Lookahead, best: StopLists, present: StopLis
     driven = [new if set(new) == set(old) else old for new, old in pairs]
     mixed = [*driven, *best[trucks:]]
     return mixed if lookahead.safe_cost(mixed) < costs[1] else present
+
+
+def completed(state: State, driven: StopLists) -> list[list[int]]:
+    """The trucks' routes, with each open village that they lack where it adds the least way."""
+    routes = [list(route) for route in driven]
+    for village in sorted(state.open.difference(*routes)):
+        options = []
+        for truck, route in zip(state.trucks, routes, strict=True):
+            own = type_of(state.problem, truck)
+            path, times = np.array([truck.node, *route, own.base]), own.network.times
+            detours = (
+                times[path[:-1], village] + times[village, path[1:]] - times[path[:-1], path[1:]]
+            )
+            if village not in own.cannot_serve:
+                options.append((detours.min() * own.pace, truck.number, int(detours.argmin())))
+        _, number, position = min(options)
+        routes[number].insert(position, village)
+    return routes

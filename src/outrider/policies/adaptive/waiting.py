@@ -5,6 +5,7 @@ The trucks follow the routes with the least `expected` sum of waits, and the dro
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -80,14 +81,19 @@ def _effort(state: State, solver: Solver, number: int) -> float:
 def _priorities(state: State, people: Floats) -> Floats:
     people = people.copy()
     average = float(people[list(state.problem.villages)].mean()) or 1.0
-    for village, reported, patience in state.memory.get("reports", ()):
+    for village, reported, patience in _reports(state):
         overdue = min((state.time - reported) / patience, _MOST_OVERDUE) if patience else 1.0
         people[village] = max(people[village], average * overdue**_OVERDUE_POWER)
     return people
 
 
+def _reports(state: State) -> list[Any]:
+    """Of the damage that still waits."""
+    return [entry for entry in state.memory.get("reports", ()) if entry[0] in state.damaged]
+
+
 def _note_reports(state: State, mean_wait_ahead: float) -> None:
     """Damage is overdue after the mean wait that lay ahead when it was reported."""
-    kept = [entry for entry in state.memory.get("reports", ()) if entry[0] in state.damaged]
+    kept = _reports(state)
     new = sorted(state.damaged.difference(entry[0] for entry in kept))
     state.memory["reports"] = kept + [[village, state.time, mean_wait_ahead] for village in new]

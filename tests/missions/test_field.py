@@ -1,0 +1,25 @@
+"""A few of the messy missions that `benchmarks.field` plays."""
+
+import pytest
+
+from outrider.missions import turning_back
+from tests.support.field_missions import messy_mission
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_nobody_is_forgotten_or_sent_through_a_closure(seed, tmp_path):
+    field = messy_mission(seed, tmp_path)
+    assert field.faults == []
+    assert {"held", "resumed", "radioed"} <= {entry["kind"] for entry in field.mission.log()}
+
+
+def test_the_field_notices_a_truck_that_is_not_told_of_a_closure(tmp_path, monkeypatch):
+    monkeypatch.setattr(turning_back, "meet_road_changes", lambda *_: None)
+    monkeypatch.setattr("outrider.missions.orders.detour", lambda *_: "")
+    folders = (tmp_path / str(seed) for seed in range(20))
+    faults = (
+        messy_mission(seed, folder).faults
+        for seed, folder in enumerate(folders)
+        if not folder.mkdir()
+    )
+    assert any("ordered through a known closure" in " ".join(own) for own in faults)

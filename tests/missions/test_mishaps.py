@@ -1,0 +1,349 @@
+"""Things that go wrong in the field, one test for each. Most are on Andorra's roads."""
+
+import json
+import re
+from itertools import groupby, pairwise
+
+import pytest
+
+import outrider
+from outrider import Fleet, InputError, Mission, Network, Place, Problem
+from outrider.web.desk import Desk
+from tests.support.crews import alarms, exported, next_report, order, planned, play
+from tests.support.field import Conditions, Field
+
+DEPOT = "Andorra la Vella"
+
+
+def until(mission, wanted, scenario=None):
+    """Punctual crews, up to the first status that is wanted."""
+    scenario = scenario or mission.region.problem.with_damage([])
+    status = mission.status()
+    while not wanted(status):
+        status = mission.report(**next_report(status, scenario))
+    return status
+
+
+def homebound(status):
+    """A drone that is to land, and then to fly again."""
+    drones = (own for own in status.orders if own.kind == "drone")
+    return next((own for own in drones if own.next == DEPOT and len(own.stops) > 1), None)
+
+
+def a_point_on(mission, truck, share):
+    index, roads = mission.region.problem.index, mission.region.roads
+    way = roads.way(index[truck.origin], index[truck.next])
+    return tuple(way[int(share * len(way))][::-1])
+
+
+def longest_leg(status):
+    trucks = [own for own in status.orders if own.kind == "truck" and own.action == "go"]
+    return max(trucks, key=lambda own: own.arrive - own.depart)
+
+
+def flown(mission, slowness, turns_back=False):
+    damaged = mission.region.problem.sample_damage(0.3).damaged
+    return Field(
+        mission, damaged, Conditions((slowness, slowness), turns_back=turns_back), 0
+    ).play()
+
+
+def test_a_drone_that_misses_its_call_home_is_called_home(andorra):
+    drone = homebound(until(andorra, homebound))
+    status = andorra.report(drone.stops[0], "intact", vehicle=drone.vehicle, minute=36)
+    assert order(status, drone.vehicle).next == DEPOT
+    assert order(status, drone.vehicle).battery_until == pytest.approx(35)
+    assert ("battery", drone.vehicle) in alarms(status)
+    landed = andorra.report(DEPOT, "arrived", vehicle=drone.vehicle, minute=40)
+    assert order(landed, drone.vehicle).battery_until >= 40 + 5 + 35
+    assert ("battery", drone.vehicle) not in alarms(landed)
+
+
+def test_a_drone_that_is_half_a_minute_late_home_is_overdue(andorra):
+    drone = homebound(until(andorra, homebound))
+    late = order(andorra.report("Canillo", "intact", minute=drone.arrive + 0.5), drone.vehicle)
+    assert (late.next, late.overdue) == (DEPOT, pytest.approx(0.5))
+    assert late.battery_until == drone.battery_until
+
+
+@pytest.mark.parametrize(
+    ("slowness", "turns_back", "allowed"), [(1.1, False, 0), (1.4, False, 0.1), (1.4, True, 0)]
+)
+def test_slow_drones_get_home(slowness, turns_back, allowed, andorra):
+    field = flown(andorra, slowness, turns_back)
+    assert field.faults == [] and len(field.sorties) >= 6
+    assert sum(share > 1 for share in field.sorties) <= allowed * len(field.sorties)
+    assert field.status.pace["drone"] == pytest.approx(slowness, rel=0.1)
+
+
+def test_lists_show_the_real_trips(andorra):
+    problem, status, sorties = andorra.region.problem, andorra.status(), 0
+    for drone in (own for own in status.orders if own.kind == "drone"):
+        stops = [drone.origin, drone.next, *drone.stops]
+        assert all(a != b for a, b in pairwise(stops))
+        for at_depot, villages in groupby(stops, key=lambda stop: stop == DEPOT):
+            legs = pairwise(problem.index[stop] for stop in (DEPOT, *villages, DEPOT))
+            assert sum(problem.time("drone", *leg) for leg in legs) <= 28 + 1e-6
+            sorties += not at_depot
+    assert sorties > 2
+
+
+def test_a_slow_truck_is_before_a_closure_until_it_says_otherwise(andorra):
+    truck = longest_leg(andorra.status())
+    at = a_point_on(andorra, truck, 0.3)
+    turned = order(andorra.close_road(at=at, minute=truck.arrive + 5), truck.vehicle)
+    assert turned.next == DEPOT and "Turn back" in turned.text and f"{at[0]:.5f}" in turned.text
+
+
+def test_a_named_truck_is_always_turned_back(andorra):
+    at = 42.53169, 1.58230
+    andorra.close_road(at=at, minute=0)
+    for truck in (own for own in andorra.status().orders if own.kind == "truck"):
+        status = andorra.close_road(at=at, vehicle=truck.vehicle, minute=10)
+        assert order(status, truck.vehicle).next == DEPOT
+        assert "closed already" not in " ".join(status.notes)
+
+
+def test_a_leg_that_cannot_be_drawn_fails_nothing(andorra):
+    andorra.report("Bixessarri", "intact", vehicle="truck-3", minute=14)
+    andorra.close_road(at=(42.483617, 1.458285), minute=15)
+    assert len(Desk(andorra.path).view(None)["routes"]) == 5
+    assert "truck-3.gpx" in exported(andorra)
+
+
+def test_a_closure_and_its_detour_are_named(mission):
+    problem = mission.region.problem
+    for village in problem.ids[1:]:
+        if not mission.close_road(between=("Rivergate", village), minute=0).cut_off:
+            break
+        mission.undo()
+    truck = order(mission.send("truck-1", village, minute=0), "truck-1")
+    named = rf"closed between Rivergate and {village}, at .* Take the detour to {village} by \w"
+    assert truck.next == village and re.search(named, truck.text)
+    assert re.search(named, exported(mission)["truck-1-stops.html"].partition("<table>")[2])
+
+
+def test_drones_look_beyond_a_closure_and_a_truck_there_serves_its_side(andorra):
+    andorra.report("Ordino", "intact", vehicle="truck-1", minute=12)
+    andorra.close_road(between=("Ordino", "Sornás"), minute=12)
+    beyond = set(andorra.status().cut_off)
+    assert len(beyond) > 2 and beyond & planned(andorra.status(), "drone")
+    andorra.undo()
+    andorra.report("Sornás", "intact", vehicle="truck-1", minute=15)
+    status = andorra.close_road(between=("Ordino", "Sornás"), minute=15)
+    truck = order(status, "truck-1")
+    assert {truck.next, *truck.stops} == set(status.cut_off) == beyond - {"Sornás"}
+    end = play(andorra, andorra.region.problem.with_damage(status.cut_off))
+    assert {end.villages[name] for name in status.cut_off} == {"served"}
+    assert end.finished and order(end, "truck-1").action == "cut off"
+
+
+def test_any_open_way_counts(tmp_path):
+    corners = {"D": (0, 0), "A": (1, 0), "B": (1, 1), "C": (0, 1)}
+    places = tuple(Place(name, *at) for name, at in corners.items())
+    square = Problem(places, Network.from_points(list(corners.values())), Fleet(1, 0))
+    mission = Mission.start(square, tmp_path / "op.db")
+    for leg in ("DA", "DB", "AC"):
+        status = mission.close_road(between=tuple(leg), minute=0)
+    assert status.cut_off == []
+    assert "".join(visit.node for visit in mission.routes().routes[0].visits) == "DCBABCD"
+
+
+def test_a_road_opens_again_and_the_clock_goes_on(andorra):
+    beyond = andorra.close_road(between=("Ordino", "Sornás"), minute=1).cut_off
+    status = andorra.reopen_road(between=("Sornás", "Ordino"), minute=30)
+    assert (status.minute, status.cut_off) == (30, [])
+    assert beyond and set(beyond) <= planned(status)
+
+
+def test_lateness_and_batteries_follow_the_clock(andorra, laptop):
+    truck = order(andorra.status(), "truck-1")
+    assert (
+        andorra.report(truck.next, "damaged", vehicle="truck-1", minute=truck.arrive).finished
+        is False
+    )
+    laptop.minute = 180
+    status = andorra.status()
+    assert order(status, "truck-1").overdue == pytest.approx(180 - truck.arrive - 10)
+    assert {("overdue", own.vehicle) for own in status.orders} <= alarms(status)
+    assert {("battery", "drone-1"), ("battery", "drone-2")} <= alarms(status)
+
+
+def test_an_order_stays_marked_until_it_is_radioed(andorra):
+    truck = longest_leg(andorra.radioed())
+    andorra.close_road(at=a_point_on(andorra, truck, 0.7), vehicle=truck.vehicle, minute=1)
+    status = andorra.report("Canillo", "intact", minute=1.1)
+    assert truck.vehicle in status.changed and f"{truck.vehicle} turns back" in " ".join(
+        status.notes
+    )
+    status = andorra.radioed(truck.vehicle)
+    assert truck.vehicle not in status.changed and "turns back" not in " ".join(status.notes)
+
+
+def test_a_list_that_grows_is_marked_and_seldom_does(andorra):
+    scenario, status, grown = andorra.region.problem.sample_damage(0.3), andorra.radioed(), 0
+    while report := next_report(status, scenario):
+        before, status = status, andorra.report(**report)
+        for old, new in zip(before.orders[:3], status.orders, strict=False):
+            if gained := set(new.stops) - {old.next, new.next, DEPOT, *old.stops}:
+                assert new.vehicle in status.changed and gained <= set(new.added)
+                grown += new.vehicle != report["vehicle"]
+        status = andorra.radioed()
+    assert status.finished and grown <= 8
+
+
+def test_a_truck_unloads_at_damage_that_is_not_on_its_list(andorra):
+    stranger = next(
+        own for own in andorra.status().orders if "Encamp" not in (own.next, *own.stops)
+    )
+    status = andorra.report("Encamp", "damaged", vehicle=stranger.vehicle, minute=8)
+    assert (order(status, stranger.vehicle).action, order(status, stranger.vehicle).next) == (
+        "unload",
+        "Encamp",
+    )
+    assert all(own.next != own.origin for own in status.orders if own.action == "go")
+    assert all("Encamp" not in own.stops for own in status.orders)
+
+
+@pytest.mark.parametrize("source", ["drone-1", None])
+def test_a_relayed_intact_does_not_undo_a_trucks_damaged(source, andorra):
+    andorra.report("Encamp", "intact", vehicle="drone-1", minute=6)
+    andorra.report("Encamp", "damaged", vehicle="truck-1", minute=12)
+    andorra.report("Encamp", "intact", vehicle=source, minute=18)
+    status = andorra.report("Canillo", "intact", minute=19)
+    assert status.villages["Encamp"] == "damaged" and ("conflict", "Encamp") in alarms(status)
+    status = andorra.settle("Encamp", "intact", minute=20)
+    assert status.villages["Encamp"] == "intact" and ("conflict", "Encamp") not in alarms(status)
+    assert order(status, "truck-1").action != "unload"
+
+
+def test_a_drone_cannot_judge_a_village_that_is_for_trucks_only(tmp_path):
+    places = Place("D"), Place("cellar", truck_only=True), Place("b")
+    problem = Problem(places, Network.from_points([(0, 0), (1, 0), (0, 1)]), Fleet(1, 1))
+    status = Mission.start(problem, tmp_path / "op.db").report(
+        "cellar", "intact", vehicle="drone-1", minute=0.5
+    )
+    assert status.villages["cellar"] == "unknown" and "cellar" in planned(status)
+    assert order(status, "drone-1").origin == "cellar"
+
+
+def test_a_later_minute_is_a_new_position(andorra):
+    andorra.report("Encamp", "intact", vehicle="truck-1", minute=10)
+    andorra.report("Canillo", "intact", vehicle="truck-1", minute=20)
+    truck = order(andorra.report("Encamp", "intact", vehicle="truck-1", minute=97), "truck-1")
+    assert (truck.origin, truck.depart) == ("Encamp", pytest.approx(97, abs=10))
+    assert "repeats" not in andorra.log()[-1]
+
+
+@pytest.mark.parametrize("skipped", ["Bản Mè,,\n", ""])
+def test_an_exact_name_never_matches_another_village(skipped, read_text, tmp_path):
+    text = f"name,lat,lon\nDepot,21,104\nBản Mé,21.1,104\n{skipped}Nà Tấu,21,104.1\n"
+    mission = Mission.start(read_text("v.csv", text, trucks=1), tmp_path / "op.db")
+    with pytest.raises(InputError, match="'Bản Mè'"):
+        mission.report("Bản Mè", "damaged")
+    assert mission.report("na tau", "intact").villages == {"Bản Mé": "unknown", "Nà Tấu": "intact"}
+
+
+def test_a_village_that_is_not_listed_can_be_added_with_its_report(andorra):
+    with pytest.raises(InputError, match="To add it, give its position"):
+        andorra.report("Borda Nova", "damaged", minute=3)
+    status = andorra.report("Borda Nova", "damaged", minute=3, at=(42.53169, 1.58230))
+    assert status.villages["Borda Nova"] == "damaged" and "Borda Nova" in planned(status)
+    reopened = Mission(andorra.path)
+    end = play(reopened, reopened.region.problem.with_damage(["Borda Nova"]))
+    assert end.villages["Borda Nova"] == "served"
+
+
+def test_crews_stop_for_the_night(andorra, laptop):
+    evening = until(andorra, lambda status: status.minute > 20)
+    laptop.minute = evening.minute
+    status = andorra.hold()
+    assert {own.action for own in status.orders[:3]} == {"hold"}
+    for drone in (own for own in status.orders if own.action == "go"):
+        assert (drone.kind, drone.next) == ("drone", DEPOT)
+        andorra.report(DEPOT, "arrived", vehicle=drone.vehicle, minute=drone.arrive)
+    laptop.minute += 600
+    night = andorra.status()
+    assert {(own.action, own.overdue) for own in night.orders} == {("hold", 0)} and not night.alarms
+    morning = andorra.resume()
+    assert not morning.alarms and morning.expected_finish == pytest.approx(
+        night.expected_finish, abs=20
+    )
+    last = next(entry for entry in andorra.log()[::-1] if entry.get("vehicle") == "truck-1")
+    andorra.report(last["village"], last["status"], vehicle="truck-1")
+    assert "repeats" not in andorra.log()[-1]
+    assert play(andorra, andorra.region.problem.with_damage([])).finished
+
+
+@pytest.mark.parametrize("wait", [True, False])
+def test_the_clock_starts_when_the_coordinator_says_so(wait, region, tmp_path, laptop):
+    mission = Mission.start(
+        region, tmp_path / "op.db", wait=wait, timezone="Europe/Andorra", effort=0.1
+    )
+    first, laptop.minute = mission.status(), 70
+    assert "truck-1-stops.html" in exported(mission)
+    assert bool(mission.status().alarms) != wait
+    status = mission.start_clock()
+    assert (status.started, status.now, status.alarms) == ("2026-03-02T09:10:00+01:00", 0, [])
+    assert status.orders == first.orders
+    laptop.minute = 75
+    assert mission.report("Juniper", "intact").minute == 5
+
+
+@pytest.mark.parametrize("jump", [120, -1440])
+def test_a_jump_of_the_clock_is_noticed_and_the_time_can_be_set(jump, andorra, laptop):
+    laptop.minute = 2
+    andorra.report("Encamp", "intact")
+    laptop.minute = 3 + jump
+    assert "set the time" in " ".join(andorra.report("Canillo", "intact").notes)
+    laptop.minute = 4 + jump * (jump < 0)
+    assert ("clock", "") in alarms(andorra.report("Ordino", "intact"))
+    status = andorra.set_time("08:05")
+    assert (status.minute, status.now) == (5, 5) and ("clock", "") not in alarms(status)
+    assert {status.villages[name] for name in ("Encamp", "Canillo", "Ordino")} == {"intact"}
+    assert order(status, "drone-1").battery_until == pytest.approx(35)
+    laptop.minute += 2
+    assert andorra.report("Soldeu", "intact").minute == 7
+
+
+def test_the_pace_is_learnt_and_the_promise_is_given_up_once(andorra, monkeypatch):
+    notes, report = [], andorra.report
+
+    def noted(**given):
+        notes.extend((status := report(**given)).notes)
+        return status
+
+    monkeypatch.setattr(andorra, "report", noted)
+    field = flown(andorra, 1.4)
+    _, expected, (earliest, latest) = next(own for own in field.outlooks if own[0] > field.now / 2)
+    assert expected == pytest.approx(field.now, rel=0.1) and earliest < expected < latest
+    assert field.status.pace == pytest.approx(
+        dict.fromkeys(("truck", "drone", "unloading"), 1.4), rel=0.1
+    )
+    assert sum("promise" in note for note in notes) == 1 and not field.status.promise_kept
+
+
+def test_with_no_truck_there_is_no_expected_finish(andorra):
+    for truck in ("truck-1", "truck-2", "truck-3"):
+        status = andorra.lose_vehicle(truck, minute=1)
+    assert (status.expected_finish, status.finish_range, status.finished) == (None, None, False)
+    assert ("no truck", "") in alarms(status) and len(planned(status, "drone")) > 20
+
+
+def test_exports_show_what_is_known_and_what_is_left(andorra):
+    status = until(andorra, homebound, andorra.region.problem.sample_damage(0.3))
+    files, problem = exported(andorra), andorra.region.problem
+    assert "Nothing is known" not in files["report.html"]
+    shown = json.loads(
+        re.search(r'type="application/json">(.*?)</script>', files["report.html"])[1]
+    )
+    assert shown["so_far"]["states"][1:] == list(status.villages.values())
+    unseen = {
+        (own.y, own.x)
+        for own in problem.places
+        if status.villages.get(own.id, "unknown") == "unknown"
+    }
+    plans = [json.loads(text) for name, text in files.items() if name.endswith(".plan")]
+    waypoints = {tuple(item["params"][4:6]) for own in plans for item in own["mission"]["items"]}
+    assert len(waypoints) > 2 and waypoints <= unseen
+    assert outrider.Mission(andorra.path).status() == status

@@ -1,0 +1,245 @@
+"""Crews that live in a world of their own, and know of a mission only what is radioed to them.
+
+They find their ways with SciPy, and share no code with the mission's idea of where they are.
+"""
+
+import math
+from collections import deque
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+TICK = 0.1  # minutes
+
+
+class Ground:
+    """The roads, and what the villages really need."""
+
+    def __init__(self, region, damaged):
+        self.problem, self.graph, self.stops = (
+            region.problem,
+            region.roads.graph,
+            region.roads.stops,
+        )
+        places = self.problem.places
+        self.damaged = {places[village].id for village in damaged}
+        self.lacks = {places[village].id: places[village].demand for village in damaged}
+        self.closed = set()  # segments
+        self.scale = 111.195 * np.array([math.cos(math.radians(places[0].y)), 1])  # km per degree
+        ends, points = self.graph.ends, self.graph.points * self.scale
+        self.km = np.hypot(*(points[ends[:, 0]] - points[ends[:, 1]]).T)
+        self._arcs = {}
+        for segment, ((a, b), speeds) in enumerate(
+            zip(ends.tolist(), self.graph.speeds.tolist(), strict=True)
+        ):
+            for arc, speed in zip(((a, b), (b, a)), speeds, strict=True):
+                # A truck that has to may go against a one-way street, very slowly.
+                minutes = 60 * self.km[segment] / (speed or 0.01) + 1e-12
+                self._arcs[arc] = min(self._arcs.get(arc, (math.inf,)), (minutes, segment))
+        self._from, self._to = np.array(list(self._arcs)).T
+        self._minutes, self._segments = np.array(list(self._arcs.values())).T
+
+    def way(self, point, place, avoiding):
+        """As (next point, minutes, segment), or None."""
+        open_ = ~np.isin(self._segments, list(avoiding))
+        size = len(self.graph.points)
+        links = csr_array(
+            (self._minutes[open_], (self._from[open_], self._to[open_])), (size, size)
+        )
+        _, before = dijkstra(links, indices=point, return_predecessors=True)
+        steps, here = deque(), int(self.stops[self.problem.index[place]])
+        while here != point:
+            if before[here] < 0:
+                return None
+            minutes, segment = self._arcs[int(before[here]), here]
+            steps.appendleft((here, min(minutes, 6 * self.km[segment]), segment))
+            here = int(before[here])
+        return steps
+
+    def middle(self, segment):
+        lon, lat = self.graph.points[self.graph.ends[segment]].mean(axis=0).tolist()
+        return lat, lon
+
+    def position(self, name):
+        place = self.problem.places[self.problem.index[name]]
+        return np.array([place.x, place.y]) * self.scale
+
+
+class Crew:
+    """It keeps to its list until it hears otherwise. `say` takes the arguments of a report."""
+
+    def __init__(self, name, base, ground, slowness, say):
+        self.name, self.base, self.ground, self.slowness, self.say = (
+            name,
+            base,
+            ground,
+            slowness,
+            say,
+        )
+        self.place = base  # the last that it was at
+        self.todo, self.order, self.target = [], None, None
+        self.not_before = self.busy_until = 0.0
+        self.held = self.broken = False
+
+    @property
+    def at_rest(self):
+        return self.broken or (self.target is None and not self.todo)
+
+    def hear(self, order, now):
+        self.order, self.held = order, order.action == "hold"
+        self.todo = [order.next, *order.stops] if order.action == "go" else list(order.stops)
+        self.not_before = order.depart if order.action == "go" else 0.0
+        if self.target is not None and order.action != "go":
+            self.todo.insert(0, self.target)
+        elif self.target not in (None, order.next):
+            self.set_out(order.next, now)
+
+    def tick(self, now):
+        if self.broken or self.held or now < self.busy_until:
+            return
+        if self.target is None and not self.work(now) and self.todo and now >= self.not_before:
+            self.set_out(self.todo[0], now)
+        if self.target is not None and self.move(now):
+            self.place, self.target, self.todo = self.target, None, self.todo[1:]
+            self.arrive(now)
+            self.report(now)
+
+    def report(self, now, **figures):
+        ground, village = self.ground, self.place
+        status = "damaged" if village in ground.damaged else "intact"
+        status = status if ground.problem.index[village] in ground.problem.villages else "arrived"
+        self.say(self, {"village": village, "status": status, "minute": now} | figures)
+
+    def work(self, now):
+        return False
+
+
+class Truck(Crew):
+    def __init__(self, name, base, ground, slowness, say, capacity, blocked):
+        super().__init__(name, base, ground, slowness, say)
+        self.load = self.capacity = capacity
+        self.point, self.way = int(ground.stops[ground.problem.index[base]]), None
+        self.seen, self.told = set(), set()  # closures
+        self.blocked, self.unloading = blocked, None
+
+    def hear(self, order, now):
+        super().hear(order, now)
+        if self.target is not None and (
+            not self.way or self.told & {own for _, _, own in self.way}
+        ):
+            self.set_out(self.target, now)
+
+    def set_out(self, target, now):
+        self.target, self.pace, self.driven = target, self.slowness(), 0.0
+        self.way = self.ground.way(self.point, target, self.seen | self.told)
+
+    def move(self, now):
+        if self.way is None:
+            return False
+        self.driven += TICK / self.pace
+        while self.way and self.driven >= self.way[0][1]:
+            point, minutes, segment = self.way.popleft()
+            if segment in self.ground.closed:
+                self.seen.add(segment)
+                self.way = None
+                self.blocked(self, segment, now)
+                return False
+            self.point, self.driven = point, self.driven - minutes
+        return not self.way
+
+    def arrive(self, now):
+        if self.place == self.base and self.load < self.capacity:
+            self.load, self.busy_until = self.capacity, now + self.ground.problem.fleet.reload_time
+
+    def report(self, now):
+        ground, village = self.ground, self.place
+        figures = {"load": self.load} if self.capacity < math.inf else {}
+        if village in ground.damaged and village not in ground.lacks:  # it finds the aid there
+            demand = ground.problem.places[ground.problem.index[village]].demand
+            return super().report(now, status="delivered", amount=demand, **figures)
+        return super().report(now)
+
+    def work(self, now):
+        ground, village = self.ground, self.place
+        if self.unloading is not None and village in ground.lacks:
+            part, self.unloading = min(self.unloading, ground.lacks[village]), None
+            self.load, ground.lacks[village] = self.load - part, ground.lacks[village] - part
+            if ground.lacks[village] > 1e-6:
+                super().report(now, status="delivered", amount=part)
+            else:
+                del ground.lacks[village]
+                self.report(now)
+            return True
+        self.unloading = None
+        if village not in ground.lacks:
+            return False
+        ordered = self.order.action == "unload" and self.order.next == village and self.order.amount
+        part = (
+            ground.lacks[village]
+            if self.load >= ground.lacks[village]
+            else min(ordered or 0, self.load)
+        )
+        if part or not ground.lacks[village]:
+            service = ground.problem.places[ground.problem.index[village]].service
+            self.unloading, self.busy_until = part, now + service * self.slowness()
+            self.order = self.order.__class__(**vars(self.order) | {"amount": None})
+        return self.unloading is not None
+
+    @property
+    def at_rest(self):
+        return super().at_rest and (self.broken or self.unloading is None)
+
+
+class Drone(Crew):
+    """`sorties` has the length of each flight. One that `crashes` falls when its battery is empty."""
+
+    def __init__(self, name, base, ground, slowness, say, endurance, *, turns_back, crashes):
+        super().__init__(name, base, ground, slowness, say)
+        self.endurance, self.turns_back, self.crashes = endurance, turns_back, crashes
+        self.at, self.takeoff, self.sorties = ground.position(base), None, []
+        problem = ground.problem
+        self.km_a_minute = 0.5 * problem.fleet.alpha
+        self.deadline = self.unless_at = None
+
+    def hear(self, order, now):
+        super().hear(order, now)
+        self.deadline, self.unless_at = order.turn_back, order.unless_at
+        self.held &= self.takeoff is None
+
+    def work(self, now):
+        """No pilot hovers for want of orders, or takes off with no turn-back time."""
+        if self.takeoff is not None and (not self.todo or now < self.not_before - TICK):
+            self.todo, self.not_before = self.todo or [self.base], now
+        return (
+            self.takeoff is None
+            and self.turns_back
+            and self.deadline is None
+            and self.todo[:1] != [self.base]
+        )
+
+    def set_out(self, target, now):
+        self.target, self.pace = target, self.slowness()
+        self.look = self.ground.problem.fleet.look_time * (target != self.base)
+        self.takeoff = now - TICK if self.takeoff is None else self.takeoff
+
+    def move(self, now):
+        if self.crashes and now - self.takeoff > self.endurance:
+            self.broken = True
+            self.sorties.append(now - self.takeoff)
+            return False
+        if self.turns_back and self.deadline is not None and now > self.deadline:
+            self.todo, self.deadline = [self.base], None
+            self.set_out(self.base, now)
+        ahead, step = self.ground.position(self.target) - self.at, TICK / self.pace
+        away = math.hypot(*ahead) / self.km_a_minute
+        self.at = self.at + ahead * min(1, step / (away or 1))
+        self.look -= max(0.0, step - away)
+        return away <= step and self.look <= 0
+
+    def arrive(self, now):
+        if self.place in (self.unless_at, self.base):
+            self.deadline = None
+        if self.place == self.base:
+            self.sorties.append(now - self.takeoff)
+            self.takeoff, self.busy_until = None, now + self.ground.problem.fleet.swap_time

@@ -1,0 +1,60 @@
+"""The missions that `field` plays, by seed."""
+
+import random
+import warnings
+from pathlib import Path
+
+import outrider
+from outrider.generators.demo_region import demo_files
+from tests.support.field import MESSY, Field
+
+ANDORRA = {
+    "depot": "Andorra la Vella",
+    "trucks": 3,
+    "drones": 2,
+    "drone_endurance": 35,
+    "service_time": 10,
+}
+DEMO = ANDORRA | {"depot": "Rivergate", "drone_endurance": 45}
+
+_FLEET = """name,kind,base,capacity,endurance
+Alpha,truck,{0},1500,
+Bravo,truck,{1},900,
+Charlie,truck,{0},900,
+Kite,drone,{0},,35
+Lark,drone,{1},,30
+"""
+
+
+def read_quietly(path, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", outrider.InputWarning)
+        return outrider.read(path, **options)
+
+
+def messy_mission(seed, folder, andorra=None):
+    """On the demo's roads, or on `andorra`'s villages and roads. The seed also picks what is planned."""
+    folder, draw = Path(folder), random.Random(seed)
+    for name, content in demo_files().items():
+        (folder / name).write_text(content)
+    villages, roads = andorra or (folder / "villages.csv", folder / "roads.geojson")
+    options = dict(ANDORRA if andorra else DEMO, look_time=draw.choice([0, 0.5]))
+    if seed % 3 == 1:
+        options |= {"truck_capacity": 1000, "reload_time": 15, "demand": draw.choice([300, 1300])}
+    elif seed % 3 == 2:
+        bases = options["depot"], "Canillo" if andorra else "Iron Mill"
+        (folder / "fleet.csv").write_text(_FLEET.format(*bases))
+        options |= {
+            "fleet": folder / "fleet.csv",
+            "reload_time": 15,
+            "demand": draw.choice([400, 1000]),
+        }
+    objective = draw.choice(["last-return", "last-return", "waiting", "last-delivery"])
+    policy = draw.choice(
+        ["adaptive"] * 5 + ["regretless", "truck-only", "optimistic", "efha", "efhs"]
+    )
+    region = read_quietly(villages, roads=roads, objective=objective, **options)
+    mission = outrider.Mission.start(
+        region, folder / "op.db", policy, effort=0.1, threads=1, seed=seed
+    )
+    return Field(mission, region.problem.sample_damage(0.3, seed=seed).damaged, MESSY, seed).play()

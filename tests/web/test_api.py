@@ -1,7 +1,11 @@
+import inspect
 import io
+import re
+import shutil
 import subprocess
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count
 
 import httpx
 import pytest
@@ -10,7 +14,7 @@ from fastapi.testclient import TestClient
 from outrider import Mission
 from outrider.web.app import make_app
 from tests.support.instances import random_problem
-from tests.support.paths import COMMAND
+from tests.support.paths import COMMAND, DATA
 from tests.support.server import running_server
 
 VILLAGES = b"name,lat,lon\nBase,42,13\nA,42.1,13\nB,42,13.1\nLost,,\n"
@@ -106,32 +110,69 @@ def test_requests_have_a_size_limit(tmp_path):
     assert client.post("/api/plan", content=iter([b"endless"])).status_code == 411
 
 
-def test_reports_sent_at_once_from_the_command_line_and_the_page_all_arrive(tmp_path):
-    path = Mission.start(random_problem(0, 17), tmp_path / "op.db", effort=0.05).path
+def test_each_entry_has_a_route_whose_fields_are_the_arguments_of_its_method(tmp_path):
+    described = client_for(tmp_path).get("/openapi.json").json()
+    others = {"start", "status", "log", "routes", "export", "region", "import_reports"}
+    methods = {name for name in vars(Mission) if name[0] != "_"} - others
+    for name in methods:
+        body = described["paths"]["/api/" + name.replace("_", "-")]["post"]["requestBody"]
+        schema = re.search(r"schemas/(\w+)", str(body))[1]
+        fields = described["components"]["schemas"][schema]["properties"]
+        assert {"self", *fields} == set(inspect.signature(getattr(Mission, name)).parameters), name
+    assert len(methods) > 15
+
+
+def test_the_coordinator_is_in_charge_through_the_json_api(tmp_path):
+    client = client_for(tmp_path)
+
+    def post(route, **body):
+        return client.post(f"/api/{route}", json=body).raise_for_status().json()
+
+    files = {"villages": ("v.csv", VILLAGES), "known": ("k.csv", b"village,status\nB,damaged\n")}
+    fields = {"depot": "Base", "drone_endurance": 40, "truck_capacity": 5, "demand": 2}
+    client.post("/api/plan", files=files, data=fields | {"timezone": "Asia/Manila"})
+    status = post("start", wait=True)
+    assert (status["villages"]["B"], status["started"]) == ("damaged", None)
+    assert post("start-clock")["started"].endswith("+08:00")
+    assert post("radioed")["changed"] == []
+    refused = client.post("/api/report", json={"village": "C", "status": "damaged"})
+    assert (refused.status_code, refused.json()["can_add"]) == (400, True)
+    assert post("report", village="C", status="damaged", at=[42.05, 13.05])["villages"]["C"]
+    entries = client.get("/api/log").json()
+    assert post("mark-urgent", village="A", preview=True)["cost"].keys() == {"finish", "mean_wait"}
+    assert client.get("/api/log").json() == entries
+    assert post("hold", vehicle="truck-1")["orders"][0]["action"] == "hold"
+    assert post("slow-road", between=["Base", "A"], delay=5)["roads"]
+    assert post("reopen-road", between=["Base", "A"])["roads"] == []
+    table = {"reports": ("mine.csv", b"village,status\nA,intact\nZ,intact\n")}
+    first, second = (client.post("/api/import", files=table).json() for _ in range(2))
+    assert first["villages"]["A"] == "intact" and first["reports"] == second["reports"]
+    assert first["notes"][0] == "mine.csv: 1 new report, 1 left out."
+    names = zipfile.ZipFile(io.BytesIO(client.get("/api/files").content)).namelist()
+    assert {"situation.html", "mission-villages.csv", "mission-log.csv"} <= set(names)
+
+
+@pytest.mark.parametrize("stored", [None, "version-1/mission.db"])
+def test_reports_sent_at_once_from_the_command_line_and_the_page_all_arrive(stored, tmp_path):
+    path = tmp_path / "op.db"
+    if stored:
+        shutil.copy(DATA / stored, path)
+    else:
+        Mission.start(random_problem(0, 17), path, effort=0.05)
+    before = Mission(path).status()
+
     with running_server(path) as address, ThreadPoolExecutor(16) as pool:
 
-        def send(number):
-            if number <= 4:
-                return (
-                    subprocess.run(
-                        [
-                            *COMMAND,
-                            "mission",
-                            "report",
-                            path,
-                            "--village",
-                            f"p{number}",
-                            "--status",
-                            "damaged",
-                        ]
-                    ).returncode
-                    == 0
-                )
-            body = {"village": f"p{number}", "status": "damaged"}
+        def send(number, village):
+            if number < 4:
+                words = "report", path, "--village", village, "--status", "damaged"
+                return subprocess.run([*COMMAND, "mission", *words]).returncode == 0
+            body = {"village": village, "status": "damaged"}
             return httpx.post(
                 f"{address}/api/report", json=body, timeout=200, trust_env=False
             ).is_success
 
-        assert all(pool.map(send, range(1, 17)))
+        assert all(pool.map(send, count(), before.villages))
     status = Mission(path).status()
-    assert (status.reports, set(status.villages.values())) == (16, {"damaged"})
+    assert status.reports == before.reports + len(before.villages)
+    assert set(status.villages.values()) == {"damaged"}

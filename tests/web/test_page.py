@@ -26,7 +26,7 @@ def photograph(page, name):
 def report_by_keyboard(page, report):
     page.get_by_label("Village", exact=True).fill(report["village"])
     page.get_by_label("Who is there").select_option(report["vehicle"])
-    page.get_by_label("Minutes since the start").fill(repr(report["minute"]))
+    page.get_by_label("Time, as 14:20").fill(f"+{report['minute']!r}")
     for _ in range(1 + ["intact", "damaged", "delivered", "arrived"].index(report["status"])):
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
@@ -80,7 +80,7 @@ def test_a_mission_from_upload_to_finish(page, demo_files, tmp_path):
         assert page.errors == []
         orders = page.locator("#orders").inner_text()
 
-    expect(page.get_by_role("alert")).to_contain_text("does not answer", timeout=20_000)
+    expect(page.locator("#error")).to_contain_text("does not answer", timeout=20_000)
     with running_server(path, port=address.rpartition(":")[2]):
         page.set_viewport_size({"width": 800, "height": 1100})
         page.reload()

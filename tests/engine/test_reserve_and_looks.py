@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -54,6 +55,14 @@ def test_flight_plans_pause_for_the_look_at_the_same_speed(demo_files, tmp_path)
     holds = [item["params"][0] for item in mission["items"]]
     assert holds == [0, *[90] * (len(holds) - 3), 0, 0]
     assert mission["cruiseSpeed"] == pytest.approx(60 / 3.6)
+
+
+def test_each_sortie_on_a_stop_list_has_a_turn_back_time(demo_files, tmp_path):
+    options = {"depot": "Rivergate", "drone_endurance": 45, "samples": 0, "out": tmp_path}
+    outrider.plan(demo_files / "villages.csv", **options)
+    page = (tmp_path / "drone-1-stops.html").read_text()
+    minutes = list(map(int, re.findall(r"Turn back (\d+) min after take-off", page)))
+    assert len(minutes) == len(list(tmp_path.glob("*.plan"))) > 1 and max(minutes) < 45
 
 
 def test_drones_with_no_endurance_get_a_warning_on_a_map(demo_files):

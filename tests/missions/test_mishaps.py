@@ -102,6 +102,7 @@ def test_a_named_truck_is_always_turned_back(andorra):
         status = andorra.close_road(at=at, vehicle=truck.vehicle, minute=10)
         assert order(status, truck.vehicle).next == DEPOT
         assert "closed already" not in " ".join(status.notes)
+    assert status.roads == ["The road is closed near Encamp, at 42.53169, 1.58230."]
 
 
 def test_a_leg_that_cannot_be_drawn_fails_nothing(andorra):
@@ -167,6 +168,7 @@ def test_lateness_and_batteries_follow_the_clock(andorra, laptop):
     assert order(status, "truck-1").overdue == pytest.approx(180 - truck.arrive - 10)
     assert {("overdue", own.vehicle) for own in status.orders} <= alarms(status)
     assert {("battery", "drone-1"), ("battery", "drone-2")} <= alarms(status)
+    assert "has passed. Fly straight home" in order(status, "drone-1").text
 
 
 def test_an_order_stays_marked_until_it_is_radioed(andorra):

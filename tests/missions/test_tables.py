@@ -30,7 +30,7 @@ ODK = """SubmissionDate,site-pcode,site-point-Latitude,site-point-Longitude,site
 2026-03-02T07:30:00.000Z,X04,,,,no,uuid:3,uuid:3,Team 2,,rejected
 """  # noqa: E501
 
-OWN = "Village;Status;Time\nSan Vito;Destroyed;08:10\nColle #2;no damage;02/03/2026 08:20\nPiè del Monte;;\n"
+OWN = "Village;Status;Time\nSan Vito;Destroyed!;08:10\nColle #2;no damage;02/03/2026 08:20\nPiè del Monte;;\n"
 
 
 @pytest.fixture

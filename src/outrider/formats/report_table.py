@@ -189,7 +189,7 @@ def _row(record: Record, text: str, mark: str | None) -> TableRow:
 
 
 def _said(text: str, heading: str) -> Said:
-    plain = " ".join(cells.folded(text).replace("_", " ").split())
+    plain = " ".join(cells.folded(text).replace("_", " ").split()).rstrip(".!")
     for status, pattern in _SAID.items():
         if re.fullmatch(pattern, plain):
             return status

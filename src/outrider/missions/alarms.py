@@ -45,6 +45,10 @@ def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
             )
 
 
+def is_past_turning_back(order: Order, now: float) -> bool:
+    return order.turn_back is not None and order.overdue > 0 and now > order.turn_back
+
+
 def alarms_of(order: Order, times: Times) -> Iterator[Alarm]:
     """For an order whose `overdue` is as of now."""
     name, now, empty = order.vehicle, times.now, order.battery_until
@@ -55,7 +59,7 @@ def alarms_of(order: Order, times: Times) -> Iterator[Alarm]:
             f"{name} may not get home: its battery lasts until {times.deadline(empty)}. Call it. "
             "If it is still in the air, have it land where it can, and list it as lost.",
         )
-    elif order.turn_back is not None and order.overdue and now > order.turn_back:
+    elif order.turn_back is not None and is_past_turning_back(order, now):
         yield Alarm(
             "battery",
             name,

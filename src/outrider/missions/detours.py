@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from outrider.missions.events import Spot
+from outrider.missions.new_places import distances
 from outrider.missions.road_changes import NO_WAY, share_before
 from outrider.missions.situation import Situation
 from outrider.model.network import Network
@@ -20,8 +21,11 @@ def spot_in_words(spot: Spot, between: tuple[str, ...], on_roads: bool) -> str:
 
 
 def change_in_words(situation: Situation, spot: Spot) -> str:
-    known = situation.known
-    where = spot_in_words(spot, known.road_names.get(spot, ()), situation.ground.roads is not None)
+    known, first = situation.known, situation.regions.first
+    ends = known.road_names.get(spot, ())
+    where = spot_in_words(spot, ends, first.roads is not None)
+    if first.roads is not None and not ends:
+        where = f"near {situation.name(int(distances(first.problem, *spot).argmin()))}, {where}"
     delay = known.roads.get(spot, math.inf)
     state = "closed" if delay == math.inf else f"slower by {situation.times.span(delay)}"
     return f"The road is {state} {where}."

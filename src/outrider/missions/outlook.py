@@ -75,8 +75,7 @@ def outlook(situation: Situation) -> Outlook | None:
             ends.append(np.full(3, max(route.finish for route in _routes(team))))
     finish, earliest, latest = np.max(ends[1:] or ends, axis=0).tolist()
     doubt, left = uncertainty(situation.presumed.timings), max(0.0, finish - now)
-    # Crews are late more often than early.
-    earliest = finish - float(np.hypot(max(0.0, finish - earliest), doubt * left / 2))
+    earliest = finish - float(np.hypot(max(0.0, finish - earliest), doubt * left))
     latest = finish + float(np.hypot(max(0.0, latest - finish), doubt * left))
     return Outlook(
         finish, max(min(now, finish), earliest), latest, waited / waiting if waiting else 0.0

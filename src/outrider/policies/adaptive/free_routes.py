@@ -78,3 +78,13 @@ def free_orders(state: State, lookahead: Lookahead, plan: StopLists) -> dict[int
             stops = only(type_of(state.problem, truck), [*reload, *route], state.open)
             orders[truck.number] = Wait(until if stops else 0.0, (*stops, truck.base))
     return orders
+
+
+def lists_under_way(state: State) -> dict[int, tuple[int, ...]]:
+    """For the trucks that are moving, which may not hear again before their next stop."""
+    lists = {}
+    for truck, route in zip(state.trucks, remembered(state), strict=True):
+        if truck.moving:
+            leg = (truck.node,) * (truck.stops[:1] == (truck.node,))
+            lists[truck.number] = (*leg, *route[tuple(route[:1]) == leg :], truck.base)
+    return lists

@@ -15,7 +15,12 @@ from outrider.model.trips import Tours, without_forced_swaps, without_needless
 from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive import candidates
 from outrider.policies.adaptive.arrays import LAST_RETURN, StopLists
-from outrider.policies.adaptive.free_routes import free_orders, remember, remembered
+from outrider.policies.adaptive.free_routes import (
+    free_orders,
+    lists_under_way,
+    remember,
+    remembered,
+)
 from outrider.policies.adaptive.guard import Promise, no_promise
 from outrider.policies.adaptive.last_delivery import expected_routes, still_searching
 from outrider.policies.adaptive.load_guard import LoadGuard
@@ -40,6 +45,7 @@ _KEPT_OF_LATE_ROUTE = 0.9  # at each step of cutting it short
 # Moves of the annealing: the square of the open villages, within these limits. A move costs as much
 # as the plan is long, so the largest plans get the fewest.
 _FEWEST_MOVES_PER_VILLAGE, _MOST_MOVES, _MOST_MOVES_TIMES_VILLAGES = 20, 6000, 1_200_000
+_PROMISES = {"promise", "followers"}  # in the memory; under either, the lists cover every village
 _FIRST_EFFORT = 3  # the first decision has no plan to build on
 
 
@@ -57,6 +63,12 @@ class Adaptive:
         self._steady = steady
 
     def decide(self, state: State, solver: Solver) -> Orders:
+        orders = self._decide(state, solver)
+        if self._steady and "routes" in state.memory and not state.memory.keys() & _PROMISES:
+            return {**lists_under_way(state), **orders}
+        return orders
+
+    def _decide(self, state: State, solver: Solver) -> Orders:
         memory = state.memory
         if must_plan_afresh(state):
             for key in memory.keys() - {"reports"}:  # how long damage has waited still holds

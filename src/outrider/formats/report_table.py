@@ -44,6 +44,10 @@ _HEADINGS = {
     "id": ("uuid|instanceid|key", "id"),
     "review": ("validation status|reviewstate",),
 }
+_ASKS_FOR_DAMAGE = (
+    rf"((is|was|has) )?((the|this|there) )?({_PLACE} )?((is|was|been|any) )?(damaged?|destroyed)"
+    rf"( in (the|this) {_PLACE})?"
+)
 _FIRST_WILL_DO = ("code", "id", "time")
 _SAID: dict[Said, str] = {
     "delivered": r"(aid )?(delivered|served)",
@@ -69,6 +73,7 @@ class TableRow(NamedTuple):
 class ReportTable(NamedTuple):
     rows: list[TableRow]
     left_out: list[str]  # a sentence for each row
+    status_heading: str
     silent: int  # rows that say nothing of the damage, or that a reviewer has rejected
 
 
@@ -87,7 +92,8 @@ def read_reports(
             "Head the columns village and status, or give --column name=HEADING --column status=HEADING."
         )
     tags = next((row for row in rows[header + 1 : header + 2] if is_hxl(row)), [])
-    found = list(records(rows, header, tags, _columns(rows[header], chosen)))
+    columns = _columns(rows[header], chosen)
+    found = list(records(rows, header, tags, columns))
     mark = decimal_mark(
         [own.text(role) for own in found for role in ("demand", "amount")],
         [own.text("lat") for own in found],
@@ -113,7 +119,7 @@ def read_reports(
             taken.append(_row(record, text, mark))
         except InputError as error:
             left_out.append(str(error))
-    return ReportTable(taken, left_out, silent)
+    return ReportTable(taken, left_out, rows[header][columns["status"]], silent)
 
 
 def _header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
@@ -139,9 +145,10 @@ def _candidates(headings: Sequence[str], role: str) -> list[int]:
         else heading
         for heading in headings
     ]
-    return matching(
-        own, _HEADINGS[role], coordinate=role in ("lat", "lon") and not from_odk
-    ) or matching(own, _HEADINGS[role])
+    # Of several columns about damage, none is the surest: one may be about a bridge.
+    patterns = ["|".join(_HEADINGS[role])] if role == "status" else _HEADINGS[role]
+    coordinate = role in ("lat", "lon") and not from_odk
+    return matching(own, patterns, coordinate=coordinate) or matching(own, patterns)
 
 
 def _columns(headings: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
@@ -194,9 +201,7 @@ def _said(text: str, heading: str) -> Said:
         if re.fullmatch(pattern, plain):
             return status
     # Yes is only damage in answer to a question about damage.
-    if re.search("damag|destro", cells.folded(heading)) and not re.search(
-        r"undamag|no damag|not damag|level|grade", cells.folded(heading)
-    ):
+    if matching([re.split("[/-]", heading)[-1]], [_ASKS_FOR_DAMAGE]):
         try:
             return "damaged" if cells.flag(text) else "intact"
         except ValueError:

@@ -56,6 +56,9 @@ class Importer:
         )
         return tuple(reports), [
             f"{path.name}: {counted(len(reports), 'new report')}{others}.",
+            # A form's group may show that the question was about something else than the village.
+            *[f"The status is read from {table.status_heading!r}."]
+            * bool({"/", "-"} & set(table.status_heading)),
             *listed[:_MOST_LISTED],
             *more,
         ]

@@ -51,6 +51,6 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
-            assert anchor in [own.lower().replace(" ", "-").replace("`", "").replace("'", "") for own in headings], (
-                anchor
-            )
+            assert anchor in [
+                own.lower().replace(" ", "-").replace("`", "").replace("'", "") for own in headings
+            ], anchor

@@ -4,23 +4,12 @@ import subprocess
 import sys
 
 import pytest
-from typer.testing import CliRunner
 
 import outrider
-from outrider.cli import app
+from tests.support.command import document, run
 from tests.support.paths import COMMAND, ROOT
 
 EXAMPLE = str(ROOT / "examples/worked-example.json")
-
-
-def run(*words):
-    return CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
-
-
-def document(*words):
-    result = run(*words, "--json")
-    assert result.exit_code == 0, result.stderr
-    return json.loads(result.stdout)
 
 
 def test_the_json_contract(tmp_path):

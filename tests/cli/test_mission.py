@@ -5,7 +5,7 @@ import typer
 
 from outrider import Mission
 from outrider.cli import app
-from tests.cli.test_commands import document, run
+from tests.support.command import document, run
 
 
 @pytest.fixture

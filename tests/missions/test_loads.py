@@ -51,6 +51,30 @@ def test_a_corrected_demand_is_what_gets_delivered(tmp_path):
     assert sorted(left) == [5, 10, 10] and status.villages["a"] == "served"
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "lacks"),
+    [
+        ({}, {"amount": 2}, 4),
+        ({"amount": 3}, {"amount": 3, "load": 0}, 3),
+        ({"amount": 3, "load": 0}, {"amount": 3, "vehicle": None, "minute": 30}, 3),
+    ],
+)
+def test_a_delivery_that_is_told_again_is_not_added_up(first, second, lacks, tmp_path):
+    mission = line(tmp_path, [6])
+    mission.report("a", "delivered", vehicle="truck-1", minute=2, **first)
+    status = mission.report("a", "delivered", **{"vehicle": "truck-1", "minute": 2.1} | second)
+    assert status.villages["a"] == "damaged" and f"still needs {lacks}" in " ".join(status.notes)
+    assert truck(status).load == (8 if not first else 0)
+
+
+def test_a_truck_leaves_no_more_than_it_has_unless_it_says_so(tmp_path):
+    mission = line(tmp_path, [6])
+    mission.report_level("truck-1", load=1, minute=0.5)
+    said = {"village": "a", "status": "delivered", "vehicle": "truck-1", "minute": 2}
+    assert "still needs 5" in " ".join(mission.report(**said).notes)
+    assert mission.report(**said, amount=6).villages["a"] == "served"
+
+
 def test_no_reload_is_presumed(tmp_path):
     mission = line(tmp_path, [8, 8])
     mission.report("a", "delivered", vehicle="truck-1", minute=2)

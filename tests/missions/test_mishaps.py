@@ -9,7 +9,16 @@ import pytest
 import outrider
 from outrider import Fleet, InputError, Mission, Network, Place, Problem
 from outrider.web.desk import Desk
-from tests.support.crews import alarms, exported, next_report, order, planned, play
+from tests.support.crews import (
+    a_point_on,
+    alarms,
+    exported,
+    longest_leg,
+    next_report,
+    order,
+    planned,
+    play,
+)
 from tests.support.field import Conditions, Field
 
 DEPOT = "Andorra la Vella"
@@ -28,17 +37,6 @@ def homebound(status):
     """A drone that is to land, and then to fly again."""
     drones = (own for own in status.orders if own.kind == "drone")
     return next((own for own in drones if own.next == DEPOT and len(own.stops) > 1), None)
-
-
-def a_point_on(mission, truck, share):
-    index, roads = mission.region.problem.index, mission.region.roads
-    way = roads.way(index[truck.origin], index[truck.next])
-    return tuple(way[int(share * len(way))][::-1])
-
-
-def longest_leg(status):
-    trucks = [own for own in status.orders if own.kind == "truck" and own.action == "go"]
-    return max(trucks, key=lambda own: own.arrive - own.depart)
 
 
 def flown(mission, slowness, turns_back=False):

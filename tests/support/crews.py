@@ -35,6 +35,17 @@ def planned(status, kind="truck"):
     return {stop for own in status.orders if own.kind == kind for stop in (own.next, *own.stops)}
 
 
+def a_point_on(mission, truck, share):
+    index, roads = mission.region.problem.index, mission.region.roads
+    way = roads.way(index[truck.origin], index[truck.next])
+    return tuple(way[int(share * len(way))][::-1])
+
+
+def longest_leg(status):
+    trucks = [own for own in status.orders if own.kind == "truck" and own.action == "go"]
+    return max(trucks, key=lambda own: own.arrive - own.depart)
+
+
 def alarms(status):
     return {(alarm.kind, alarm.subject) for alarm in status.alarms}
 

@@ -157,7 +157,7 @@ class Truck(Crew):
         figures = {"load": self.load} if self.capacity < math.inf else {}
         if village in ground.damaged and village not in ground.lacks:  # it finds the aid there
             demand = ground.problem.places[ground.problem.index[village]].demand
-            return super().report(now, status="delivered", amount=demand, **figures)
+            return super().report(now, status="delivered", amount=demand or None, **figures)
         return super().report(now)
 
     def work(self, now):

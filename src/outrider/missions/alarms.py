@@ -7,6 +7,7 @@ from outrider.missions.outlook import has_no_truck
 from outrider.missions.situation import Situation
 from outrider.missions.status import Alarm, Order
 from outrider.missions.teams import Team
+from outrider.missions.turning_back import closures_met
 from outrider.model.errors import some_of
 from outrider.model.numbers import no_later
 
@@ -29,6 +30,11 @@ def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
         yield Alarm(
             "cut off", "", f"No truck can reach the damage at {names}. Find another way to help."
         )
+    for name in known.in_service:
+        if len(closures_met(situation, name)) > 1:
+            yield Alarm(
+                "cut off", name, f"{name} may be caught between two closures. Ask where it is."
+            )
     for place, village in sorted(known.villages.items()):
         if village.disputed:
             latest = {own.status: own for own in village.sightings}.values()

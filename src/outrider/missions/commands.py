@@ -13,7 +13,13 @@ from outrider.missions import events as ev
 from outrider.missions.clock import Time
 from outrider.missions.detours import change_in_words
 from outrider.missions.events import Event, Spot
-from outrider.missions.names import candidates, find_place, find_vehicle, find_village
+from outrider.missions.names import (
+    UnknownVillageError,
+    candidates,
+    find_place,
+    find_vehicle,
+    find_village,
+)
 from outrider.missions.new_places import distances
 from outrider.missions.road_changes import middle_of_way, share_before
 from outrider.missions.turn import Turn
@@ -28,6 +34,7 @@ Ends = tuple[str, str]
 
 _FAR_KM, _FAR_IN_REGIONS = 50.0, 2.0  # a new village beyond both is taken for a slip
 _NOTABLY_OFF_ROAD_M = 250
+_SAME_PLACE_KM, _OTHER_PLACE_KM = 0.3, 2.0
 
 
 def road_spot(
@@ -76,12 +83,13 @@ def closure(
 def slowing(
     turn: Turn, minute: float, at: Position | None, between: Ends | None, delay: float
 ) -> Event:
-    """Where the road is closed, it opens again, slowly."""
     if not 0 < delay <= 1e6:
         raise InputError(f"The delay is {delay:g}. Give the minutes that passing takes longer.")
     spot, names = road_spot(turn, at, between)
     if len(near := _changes_near(turn, spot, names, along=False)) == 1:
         spot, names = near[0], turn.known.road_names[near[0]]
+    if turn.known.roads.get(spot) == math.inf:
+        raise InputError("That road is closed. If it is open again, but slow, reopen it first.")
     return ev.RoadSlowed(minute=minute, spot=spot, between=names, delay=delay)
 
 
@@ -197,9 +205,11 @@ def new_village(
         raise InputError(
             f"That position is {away.min():,.0f} km from the nearest place. Give the latitude first."
         )
-    if similar := [
-        own for own in candidates(known, region, name) if own in known.index and own != name
-    ]:
+    close_by = [problem.ids[int(away.argmin())]] * bool(
+        problem.geographic and away.min() < _SAME_PLACE_KM
+    )
+    alike = dict.fromkeys([*candidates(known, region, name), *close_by])
+    if similar := [own for own in alike if own in known.index and own != name]:
         turn.notes.append(f"{name} is added beside {some_of(similar)}. If they are one, undo this.")
     if (
         region.roads is not None
@@ -222,6 +232,27 @@ def new_village(
         demand=place.demand,
         service=place.service,
     )
+
+
+def unlisted_village(
+    turn: Turn, minute: float, typed: str, at: Position | None, demand: float | None
+) -> list[Event]:
+    """For a report: its village is added `at` a position, unless it is listed, and lies there."""
+    problem = turn.situation.unchanged.problem
+    try:
+        place = find_place(turn.known, turn.situation.regions.first, typed)
+    except UnknownVillageError:
+        if at is None:
+            raise
+        return [new_village(turn, minute, typed, at, None, demand)]
+    if at is not None and problem.geographic:
+        km = distances(problem, *_x_and_y(at, geographic=True)).item(place)
+        if km > _OTHER_PLACE_KM:
+            raise InputError(
+                f"{problem.ids[place]!r} is listed, {km:.0f} km from that position. Leave the position "
+                "out, or give the other village a name of its own."
+            )
+    return []
 
 
 def _x_and_y(at: Position, geographic: bool) -> tuple[float, float]:
@@ -291,7 +322,14 @@ def undoing(turn: Turn, minute: float, number: int | None) -> Event:
     if number is not None and 0 < number < len(turn.log):
         number = turn.log[number].repeats or number
     if number is None and undoable:
-        number = undoable[-1]
+        number, latest = (
+            undoable[-1],
+            next(own for own in reversed(turn.log) if own.kind != "radioed"),
+        )
+        if latest.repeats in undoable[:-1]:
+            turn.notes.append(
+                f"The latest entry was only a repeat of entry {latest.repeats}, which still counts."
+            )
     if number not in undoable:
         what = (
             "There is nothing to undo."

@@ -35,6 +35,7 @@ class Report(Entry):
     load: float | None = None
     amount: float | None = None
     demand: float | None = None
+    corrects: int | None = None  # the entry with this truck's delivery, which this one replaces
     refilled: bool | None = None  # by default, whether this is the vehicle's base
     row: str | None = None  # tells the rows of tables apart
 

@@ -96,10 +96,10 @@ def _village_rows(present: Present, plan: Plan) -> list[VillageRow]:
         dict[str, tuple[float, str]](),
     )
     for route in plan.routes:
-        unloads = route.kind == "truck" and situation.track(route.vehicle).unloading is not None
-        for visit in (
-            route.visits[not unloads and len(route.visits) > 1 :] if route.kind == "truck" else ()
-        ):
+        if route.kind != "truck" or known.crews[route.vehicle].held is not None:
+            continue
+        unloads = situation.track(route.vehicle).unloading is not None
+        for visit in route.visits[not unloads and len(route.visits) > 1 :]:
             due[visit.node] = min(
                 due.get(visit.node, (math.inf, "")), (visit.arrive, route.vehicle)
             )

@@ -36,6 +36,7 @@ class Village:
     served: float | None = None  # when
     needs: float | None = None  # where a correction or a part delivered has changed its demand
     delivered: float = 0.0
+    unconfirmed: float = 0.0  # of that, what our trucks brought, and no caller has told of
     dropped: bool = False
 
     @property
@@ -74,6 +75,7 @@ class Crew:
     joined: bool = True  # unless adding it was undone
     lost: bool = False
     held: float | None = None  # since when
+    held_alone: bool = False
     sent_to: int | None = None
 
     @property
@@ -93,6 +95,7 @@ class Known:
     roads: dict[Spot, float] = field(default_factory=dict)
     road_names: dict[Spot, tuple[str, ...]] = field(default_factory=dict)
     urgent: list[int] = field(default_factory=list)
+    general_hold: bool = False
     minute: float = 0.0
     minutes: dict[int, float] = field(default_factory=dict)  # by entry, as the clock was last set
 
@@ -138,7 +141,7 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
             _join(known, event.described or FleetVehicle(event.vehicle, kind))
             known.crews[event.vehicle].lost, known.crews[event.vehicle].joined = True, False
     known.minutes = {event.number: event.minute for event in reversed(events)}
-    for event in sorted(events, key=lambda event: event.minute):
+    for event in sorted(_corrected(events), key=lambda event: event.minute):
         fold(known, event)
     known.crews = dict(sorted(known.crews.items(), key=lambda own: own[1].kind != "truck"))
     return known
@@ -175,16 +178,39 @@ def fold(known: Known, event: Event) -> None:
         case ev.Sent():
             known.crews[event.vehicle].sent_to = known.index[event.village]
         case ev.Held() | ev.Resumed():
-            for name in [event.vehicle] if event.vehicle else known.crews:
-                crew = known.crews[name]
-                held = event.minute if crew.held is None else crew.held
-                crew.held = held if event.kind == "held" else None
+            _take_hold(known, event)
         case ev.Started() | ev.Imported() | ev.ClockStarted() | ev.TimeSet():
             pass  # `_timed` has taken out their reports, and set the clock
         case ev.Radioed() | ev.Noted() | ev.Undone():
             pass
         case _:
             assert_never(event)
+
+
+def _corrected(events: list[Event]) -> Iterator[Event]:
+    """Of a delivery that was corrected, it only remains that the truck was there."""
+    wrong = {
+        (e.corrects, e.village, e.vehicle)
+        for e in events
+        if e.kind == "report" and e.corrects is not None
+    }
+    for event in events:
+        if event.kind == "report" and (event.number, event.village, event.vehicle) in wrong:
+            event = event.model_copy(update={"status": "damaged", "amount": None})
+        yield event
+
+
+def _take_hold(known: Known, event: ev.Held | ev.Resumed) -> None:
+    """A vehicle that was held by name, as for a repair, outlasts a hold of everybody."""
+    holds = event.kind == "held"
+    for name in [event.vehicle] if event.vehicle else known.crews:
+        crew = known.crews[name]
+        if event.vehicle or not (holds or known.general_hold):
+            crew.held_alone = holds
+        since = event.minute if crew.held is None else crew.held
+        crew.held = since if holds or crew.held_alone else None
+    if not event.vehicle:
+        known.general_hold = holds
 
 
 def _take_report(known: Known, report: ev.Report) -> None:
@@ -220,8 +246,13 @@ def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -
         return 0.0
     needs = known.needs(place)
     unloaded = needs if report.amount is None else report.amount
+    if crew is not None:
+        village.unconfirmed += unloaded
+    elif report.amount is not None:  # in doubt, a caller tells of what our truck has brought
+        told_twice = min(unloaded, village.unconfirmed)
+        unloaded, village.unconfirmed = unloaded - told_twice, village.unconfirmed - told_twice
     village.delivered += unloaded
-    if no_later(needs, unloaded):
+    if no_later(needs, unloaded) and report.amount != 0:
         village.served = report.minute
     elif village.served is None:
         village.needs = needs - unloaded

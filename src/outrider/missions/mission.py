@@ -16,7 +16,7 @@ from outrider.missions.events import Event, Reported, Verdict
 from outrider.missions.exports import mission_files
 from outrider.missions.importing import Importer
 from outrider.missions.journal import Journal, Present, When
-from outrider.missions.names import UnknownVillageError, find_place, find_vehicle, find_village
+from outrider.missions.names import find_place, find_vehicle, find_village
 from outrider.missions.outlook import routes_ahead
 from outrider.missions.starting import begin, draft_mission
 from outrider.missions.status import Status
@@ -113,13 +113,7 @@ class Mission:
             )
 
         def add(turn: Turn, minute: float) -> list[Event]:
-            try:
-                find_place(turn.known, turn.situation.regions.first, village)
-            except UnknownVillageError:
-                if at is None:
-                    raise
-                return [commands.new_village(turn, minute, village, at, None, demand)]
-            return []
+            return commands.unlisted_village(turn, minute, village, at, demand)
 
         def tell(turn: Turn, minute: float) -> list[Event]:
             known, name = turn.known, _vehicle(turn, vehicle)

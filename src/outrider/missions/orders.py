@@ -6,6 +6,7 @@ from dataclasses import replace
 from outrider.missions.detours import change_in_words, detour
 from outrider.missions.situation import Situation
 from outrider.missions.status import Action, Order, Status
+from outrider.missions.turning_back import closures_met
 from outrider.model.turn_back import turn_back
 
 _SAME_TIME = 1.0  # minutes by which a departure or a battery's end may move without a call
@@ -45,34 +46,45 @@ def order_of(situation: Situation, name: str) -> Order:
         [situation.name(stop) for stop in later],
         due=mover.ready,
         load=load,
-        turns_back=track.turned is not None,
+        turns_back=track.turned,
     )
     if crew.kind == "truck":
         target = mover.stops[0] if situation.ground.roads is None and mover.stops else mover.node
         note = _why_it_turns(situation, name) or detour(situation, track.origin, target)
         return replace(order, note=note)
+    drone = mover.type
     if mover.takeoff is None:
         return order
-    drone = mover.type
     rule = turn_back(drone, track.origin, depart, mover.takeoff, (mover.node, *later))
     return replace(
         order,
         turn_back=rule and rule.time,
         unless_at=rule and situation.name(rule.unless_at),
         battery_until=mover.takeoff + drone.full_battery,
+        takes_off=track.origin == drone.base and not track.turned,
         home_by=mover.ready + drone.planned.to_base.item(mover.node),
     )
 
 
 def _why_it_turns(situation: Situation, truck: str) -> str:
     track = situation.track(truck)
-    if track.turned is None:
+    if track.given_up is None:
         return ""
-    target, spot = situation.name(track.turned[0]), track.turned[1]
-    if spot is None:
-        return f"No road leads back from {target}." * (track.turned[0] != track.node)
-    past = f" If you are past that already, go on, and report from {target}."
-    return change_in_words(situation, spot) + past * (track.turned[0] != track.node)
+    target, closed = situation.name(track.given_up), closures_met(situation, truck)
+    sentences = [change_in_words(situation, spot) for spot in closed]
+    if len(closed) > 1:
+        sentences.append("Pass no closure. If you are between two, stop, and say where you are.")
+    if track.given_up != track.node:
+        goes_on = f"go on, and report from {target}."
+        if closed:
+            sentences.append(
+                f"If you are past {'them all' if closed[1:] else 'that'} already, {goes_on}"
+            )
+        elif track.given_up in situation.side(track.node):
+            sentences.append(f"The way is open again: if you have not turned yet, {goes_on}")
+        else:
+            sentences.append(f"Closed roads part {target} from {situation.name(track.node)}.")
+    return " ".join(sentences)
 
 
 def marked(status: Status, previous: Status | None, entry: int) -> Status:

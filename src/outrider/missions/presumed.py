@@ -32,7 +32,12 @@ class Track:
     unloading: float | None = None  # the aid that it is to leave, until it says that it has
     planned: float | None = None  # for this leg or unloading, unless something has held it up
     roads: RoadChanges = ()  # as they were when it left
-    turned: tuple[int, Spot | None] | None = None  # from which target, and by which closure
+    given_up: int | None = None  # the target that it has turned back from
+    closures: tuple[Spot, ...] = ()  # that it turned back for, or that have closed its leg since
+
+    @property
+    def turned(self) -> bool:
+        return self.given_up is not None
 
     def mover(self, problem: Problem, vehicle: FleetVehicle, load: float = float("inf")) -> Mover:
         ids, here = problem.ids, Visit(problem.ids[self.node], self.ready, self.ready)
@@ -52,7 +57,8 @@ class Track:
     def stand(self, place: int, since: float) -> None:
         self.node = self.origin = place
         self.since = self.ready = since
-        self.moving, self.unloading, self.planned, self.turned = False, None, None, None
+        self.moving, self.unloading, self.planned = False, None, None
+        self.given_up, self.closures = None, ()
 
 
 @dataclass

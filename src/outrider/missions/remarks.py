@@ -7,6 +7,7 @@ from outrider.missions.events import Event
 from outrider.missions.outlook import Outlook
 from outrider.missions.situation import Situation
 from outrider.missions.status import Status
+from outrider.missions.tracking import departure
 from outrider.model.errors import some_of
 from outrider.model.wording import amount
 
@@ -22,6 +23,9 @@ def remarks(event: Event, before: Situation, after: Situation, shown: Status) ->
             yield f"{event.vehicle} is on the ground. Hold it until it has a full battery."
     elif isinstance(event, ev.VehicleAdded):
         yield f"{event.vehicle} starts from {after.name(after.known.crews[event.vehicle].base)}."
+    elif isinstance(event, ev.Resumed) and event.vehicle is None:
+        held = [name for name, crew in after.known.in_service.items() if crew.held is not None]
+        yield from [f"Still held, until resumed by name: {some_of(held, 20)}."] * bool(held)
     if after.known.roads != before.known.roads:
         if beyond := sorted(after.cut_off - before.cut_off):
             yield f"Closed roads now part the depot from {some_of(map(after.name, beyond), 20)}."
@@ -44,21 +48,38 @@ def _on_report(report: ev.Report, before: Situation, after: Situation) -> Iterat
             "The clock had not been started, so it counts from when the mission was made. To mend "
             "that, start the clock with the time at which the crews left."
         )
+    by_drone = report.vehicle is not None and known.crews[report.vehicle].kind == "drone"
+    if report.vehicle and by_drone:
+        yield from _on_late_landing(report, report.vehicle, after)
     if state is None or report.status == "arrived":
         return
-    if (
-        report.vehicle
-        and known.crews[report.vehicle].kind == "drone"
-        and known.places[village].truck_only
-    ):
+    if by_drone and known.places[village].truck_only:
         yield f"{name} cannot be judged from the air, so only {report.vehicle}'s position is taken."
     elif state == "dropped":
         yield f"{name} was dropped, and gets no aid unless you add it again."
-    elif state == "served" and report.status != "delivered" and report.vehicle is None:
-        yield f"Aid has been delivered to {name}. If it needs more, settle it as damaged."
+    elif state == "served" and not by_drone and _may_dispute_delivery(report, before):
+        when = after.times(known.villages[village].served or 0)
+        yield f"Aid has been delivered to {name}, at {when}. If it needs more, settle it as damaged."
     elif state == "damaged" and known.villages[village].delivered:
         lacks = amount(known.needs(village), after.regions.first.aid_unit)
         yield f"{name} still needs {lacks}, which stays in the plan."
+
+
+def _may_dispute_delivery(report: ev.Report, before: Situation) -> bool:
+    was_served = before.known.state_of(before.known.index[report.village]) == "served"
+    from_outside = was_served and report.vehicle is None and report.amount is not None
+    return report.status != "delivered" or from_outside
+
+
+def _on_late_landing(report: ev.Report, drone: str, after: Situation) -> Iterator[str]:
+    known, track = after.known, after.track(drone)
+    left = departure(after, drone, report.minute) or track.takeoff
+    entered = max(after.now, known.clock.minute_at(report.received))
+    if known.crews[drone].refilled == report.minute and left and left < entered - 1:
+        yield (
+            f"{drone} may have gone on by its list, so its battery counts from {after.times(left)}. "
+            "If it is still on the ground, report its arrival as of now."
+        )
 
 
 def cost_of(before: Outlook | None, after: Outlook | None) -> dict[str, float] | None:

@@ -67,14 +67,26 @@ def _delivery(turn: Turn, report: ev.Report, village: int) -> ev.Report:
         name for name, own in tracks.items() if own.unloading is not None and own.node == village
     ]
     vehicle = report.vehicle or (there[0] if len(there) == 1 else None)
-    update: dict[str, object] = {"vehicle": vehicle}
-    if vehicle is not None and report.amount is None and known.state_of(village) != "served":
-        crew, needs = known.crews[vehicle], known.needs(village)
-        part = tracks[vehicle].unloading if vehicle in there else None
-        part = crew.load if part is None and needs > crew.capacity else part
+    report = report.model_copy(update={"vehicle": vehicle})
+    if vehicle is None:
+        return report
+    crew, needs = known.crews[vehicle], known.needs(village)
+    if report.amount is not None:
+        last = crew.last
+        if (
+            last
+            and (last.village, last.status) == (report.village, "delivered")
+            and not _is_due(turn, last, report)
+        ):
+            turn.notes.append(f"This corrects the delivery of entry {last.number}.")
+            return report.model_copy(update={"corrects": last.number})
+    elif known.state_of(village) != "served":
+        part = tracks[vehicle].unloading if vehicle in there else crew.load
         if part is not None and not no_later(needs, part):
-            update["amount"] = part
-    return report.model_copy(update=update)
+            if vehicle not in there:
+                turn.notes.append(f"{vehicle} had only {part:g}. If it left more, give the amount.")
+            return report.model_copy(update={"amount": part})
+    return report
 
 
 def _refills(turn: Turn, crew: Crew, place: int) -> bool:
@@ -84,7 +96,7 @@ def _refills(turn: Turn, crew: Crew, place: int) -> bool:
     if place != own.base or not track.stops or track.stops[0] == place:
         return place in (own.base, crew.base)
     following = track.node if track.moving else own.network.step(track.node, track.stops[0])
-    return following != place or bool(track.turned)
+    return following != place or track.turned
 
 
 def _repeated(turn: Turn, report: ev.Report) -> int | None:
@@ -105,11 +117,10 @@ def _repeated(turn: Turn, report: ev.Report) -> int | None:
             abs(report.minute - known.minutes.get(earlier.number, earlier.minute)) <= _SAME_NEWS
         )
         if report.vehicle is None:
-            return (
-                earlier.number
-                if lately or (earlier is about[-1] and report.amount is None)
-                else None
+            same_delivery = (
+                earlier is about[-1] and report.status == "delivered" and report.amount is None
             )
+            return earlier.number if lately or same_delivery else None
         if (lately and not _is_due(turn, earlier, report)) or _is_beyond_its_load(turn, report):
             return earlier.number
     return None

@@ -34,6 +34,7 @@ class Order:
     home_by: float | None = None  # if it flew straight home from `next`
     load: float | None = None
     amount: float | None = None  # to unload
+    takes_off: bool = False  # on this leg, with a full battery
     turns_back: bool = False
     note: str = ""
     text: str = field(default="", compare=False)

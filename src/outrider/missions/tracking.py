@@ -210,7 +210,9 @@ def _put_clock_back(situation: Situation, before: Known) -> None:
             presumed.delayed |= crew.last is not None
             track.stand(crew.place, crew.since)
             flies = track.takeoff is not None and crew.place != crew.base
-            track.takeoff, track.swapped_at = crew.refilled if flies else None, crew.refilled
+            track.takeoff = crew.refilled if flies else None
+            landed = crew.kind == "drone" and crew.last is not None
+            track.swapped_at = crew.refilled + known.fleet.swap_time * landed
             track.stops = (crew.place,) * (unloading is not None) + track.stops
         elif not track.moving and unloading is None:
             track.ready = min(track.ready, known.minute)

@@ -19,6 +19,7 @@ from outrider.missions.snapshot import Snapshot, copied
 from outrider.missions.status import Status
 from outrider.missions.tracking import follow, pass_time
 from outrider.missions.wording import entry_in_words
+from outrider.model.errors import InputError
 from outrider.model.numbers import no_later
 
 
@@ -44,6 +45,7 @@ class Turn:
             snapshot = last
         elif isinstance(event, ev.Undone):
             snapshot = self._undone(event, known)
+            self._mind_drones_in_the_air(event, snapshot.status)
         else:
             snapshot = self._after(event, known, last.presumed)
         status = snapshot.status
@@ -118,6 +120,27 @@ class Turn:
             and track.ready == situation.track(event.vehicle).ready
         )
         return not as_planned or situation.states[village] != "served" or situation.presumed.delayed
+
+    def _mind_drones_in_the_air(self, event: ev.Undone, undone: Status) -> None:
+        """An undo cannot take back a take-off."""
+        after, now = {order.vehicle: order for order in undone.orders}, event.minute
+        told = {
+            name
+            for own in self.log[event.undoes :]
+            if own.kind == "radioed"
+            for name in own.vehicles
+        }
+        for old in self.last.status.orders:
+            name, new = old.vehicle, after.get(old.vehicle)
+            flies = old.kind == "drone" and old.action == "go" and no_later(old.depart, now)
+            grounded = new is None or new.action != "go" or (new.takes_off and new.depart > now)
+            if flies and grounded and name in told:
+                raise InputError(
+                    f"{name} may be in the air on orders that this would take back. Hold it, "
+                    "and undo the entry by its number once it has reported its landing."
+                )
+            if flies and grounded:
+                self.notes.append(f"If {name} has taken off all the same, call it home.")
 
     def _undone(self, event: ev.Undone, known: Known) -> Snapshot:
         """The latest entry is undone by going back. For an earlier one, what followed it stands."""

@@ -12,41 +12,49 @@ from outrider.model.evaluator import can_return
 def meet_road_changes(situation: Situation, truck: str, before: RoadChanges) -> None:
     """A truck is before a closure on its leg, however long ago it should have passed."""
     track = situation.track(truck)
-    if not track.moving or track.turned:
-        return
-    for spot, delay in situation.known.road_changes:
+    for spot, delay in situation.known.road_changes if track.moving else ():
         is_new = (spot, delay) not in (track.roads if delay == math.inf else before)
         if is_new and (share := _share_before(situation, truck, spot)) is not None:
             if delay == math.inf:
-                turn_back(situation, truck, spot, share)
-                return
-            track.ready, track.planned = max(track.ready, situation.now) + delay, None
-    if track.node not in situation.side(track.origin):  # it would get there, but never back
-        turn_back(situation, truck, None, 1.0)
+                _turn_back(situation, truck, spot, share)
+            else:
+                track.ready, track.planned = max(track.ready, situation.now) + delay, None
+    if track.moving and track.node not in situation.side(track.origin):  # there, but never back
+        _turn_back(situation, truck, None, 1.0)
+
+
+def closures_met(situation: Situation, truck: str) -> list[Spot]:
+    """Those on the leg that it has given up, unless they have been opened again."""
+    roads = situation.known.roads
+    return [spot for spot in situation.track(truck).closures if roads.get(spot) == math.inf]
 
 
 def stopped_by(situation: Situation, truck: str, spot: Spot) -> None:
     """It says that it stands before the closure, whichever way it was thought to take, if any."""
     track = situation.track(truck)
-    if not track.turned:
-        target, share = track.node, track.moving and _share_before(situation, truck, spot)
-        turn_back(situation, truck, spot, share or 1.0 * track.moving)
-        track.moving, track.turned = True, (target, spot)
+    share = track.moving and _share_before(situation, truck, spot)
+    _turn_back(situation, truck, spot, share or 1.0 * track.moving, has_left=True)
 
 
 def _share_before(situation: Situation, truck: str, spot: Spot) -> float | None:
     track = situation.track(truck)
     driven = situation.regions.region(situation.known, track.roads)
-    return share_before(situation.unchanged, driven, (track.origin, track.node), spot)
+    target = track.node if track.given_up is None else track.given_up
+    return share_before(situation.unchanged, driven, (track.origin, target), spot)
 
 
-def turn_back(situation: Situation, truck: str, spot: Spot | None, share: float) -> None:
+def _turn_back(
+    situation: Situation, truck: str, spot: Spot | None, share: float, *, has_left: bool = False
+) -> None:
     track, now = situation.track(truck), situation.now
-    driven = min(now - track.since, (track.ready - track.since) * share)
-    target, set_out = track.node, now > track.since
-    track.stand(track.origin, now)
-    if set_out:
-        track.moving, track.ready, track.turned = True, now + driven, (target, spot)
+    if not track.turned:
+        driven = max(0.0, min(now - track.since, (track.ready - track.since) * share))
+        target, has_left = track.node, has_left or (track.moving and now > track.since)
+        track.stand(track.origin, now)
+        if has_left:
+            track.moving, track.ready, track.given_up = True, now + driven, target
+    if track.turned and spot is not None and spot not in track.closures:
+        track.closures += (spot,)
 
 
 def recall_if_needed(situation: Situation, drone: str) -> None:
@@ -60,6 +68,6 @@ def recall_if_needed(situation: Situation, drone: str) -> None:
     flown = 0.0 if track.takeoff is None else max(now, track.ready) - track.takeoff
     if held or not can_return(own.ordered, track.node, flown - own.reserve / 2):
         back = [own.planned.to_base.item(place) for place in (track.origin, track.node)]
-        track.turned, track.planned = (track.node, None), None
+        track.given_up, track.planned = track.node, None
         track.node, track.stops = own.base, (own.base, *track.stops)
         track.ready = now + min(back[0] + now - track.since, max(back))

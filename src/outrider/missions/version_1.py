@@ -24,7 +24,9 @@ def _track(mover: dict[str, Any], places: dict[str, int]) -> dict[str, Any]:
     if not mover["moving"]:
         return track | {"origin": mover["node"], "since": mover["visits"][-1][1]}
     origin, _, left = mover["visits"][0]
-    turned = (
-        (mover["node"], None) if len(mover["visits"]) == 1 and mover["kind"] == "truck" else None
-    )
-    return track | {"origin": places.get(origin, 0), "since": left, "turned": turned}
+    turned = len(mover["visits"]) == 1 and mover["kind"] == "truck"
+    return track | {
+        "origin": places.get(origin, 0),
+        "since": left,
+        "given_up": mover["node"] if turned else None,
+    }

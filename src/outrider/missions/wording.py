@@ -10,6 +10,7 @@ from outrider.missions.events import Event
 from outrider.missions.known import Known
 from outrider.missions.status import Order, Status
 from outrider.model.errors import some_of
+from outrider.model.numbers import no_later
 from outrider.model.wording import amount, counted
 
 _NOTICEABLY_LATE = 0.25  # minutes
@@ -40,7 +41,11 @@ def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
 
 
 def entry_in_words(event: Event) -> str:
-    return _what(event) + f", repeats {event.repeats}" * (event.repeats is not None)
+    corrects = event.corrects if isinstance(event, ev.Report) else None
+    refers = {"repeats": event.repeats, "corrects": corrects}
+    return _what(event) + "".join(
+        f", {how} {own}" for how, own in refers.items() if own is not None
+    )
 
 
 def _what(event: Event) -> str:
@@ -131,14 +136,14 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
             if at_depot
             else f"Report from {order.next}."
         )
-    fresh = (
-        order.battery_until is not None
-        and order.origin not in status.villages
-        and order.depart >= status.minute
+    leave = f"Leave {order.origin} at {times(order.depart)}. " * (
+        not no_later(order.depart, times.now)
     )
-    waits = order.depart > status.minute + 1e-6 * max(1.0, status.minute)
-    leave = f"Leave {order.origin} at {times(order.depart)}. " * waits
-    return f"{leave}{'Take off with a full battery. ' * fresh}{goes} {order.next}."
+    if order.takes_off:
+        left = times.now > order.depart + _NOTICEABLY_LATE
+        leave += "If you are still on the ground, take" if left else "Take"
+        leave += " off with a full battery. "
+    return f"{leave}{goes} {order.next}."
 
 
 def due_in_words(order: Order, times: Times) -> str:

@@ -75,6 +75,15 @@ def test_a_truck_leaves_no_more_than_it_has_unless_it_says_so(tmp_path):
     assert mission.report(**said, amount=6).villages["a"] == "served"
 
 
+def test_a_truck_that_is_back_and_tells_of_its_delivery_again_has_arrived(tmp_path):
+    mission = line(tmp_path, [6, 1])
+    said = {"village": "a", "status": "delivered", "vehicle": "truck-1", "amount": 6}
+    mission.report(**said, minute=2)
+    assert truck(mission.close_road(between=("a", "b"), vehicle="truck-1", minute=2.5)).turns_back
+    back = truck(mission.report(**said, minute=30))
+    assert (back.origin, back.turns_back, back.load) == ("a", False, 4)
+
+
 def test_no_reload_is_presumed(tmp_path):
     mission = line(tmp_path, [8, 8])
     mission.report("a", "delivered", vehicle="truck-1", minute=2)

@@ -327,7 +327,7 @@ def test_with_no_truck_there_is_no_expected_finish(andorra):
     for truck in ("truck-1", "truck-2", "truck-3"):
         status = andorra.lose_vehicle(truck, minute=1)
     assert (status.expected_finish, status.finish_range, status.finished) == (None, None, False)
-    assert ("no truck", "") in alarms(status) and len(planned(status, "drone")) > 20
+    assert ("no truck", DEPOT) in alarms(status) and len(planned(status, "drone")) > 20
 
 
 def test_exports_show_what_is_known_and_what_is_left(andorra):

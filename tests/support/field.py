@@ -190,8 +190,8 @@ class Field:
                 if not reports and crew.target is None and self.now >= crew.busy_until:
                     crew.report(self.now)
                 self._tell(crew.name)
-        if any(alarm.kind == "no truck" for alarm in self.status.alarms):
-            self._enter(self.mission.add_vehicle, kind="truck", minute=self.now)
+        for base in [alarm.subject for alarm in self.status.alarms if alarm.kind == "no truck"]:
+            self._enter(self.mission.add_vehicle, kind="truck", base=base, minute=self.now)
             order = next(own for own in self.status.orders if own.vehicle not in self.crews)
             self.crews[order.vehicle], self._unheard[order.vehicle] = self._crew(order), []
             crew = self.crews[order.vehicle]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from outrider.missions.clock import Times
-from outrider.missions.outlook import has_no_truck
+from outrider.missions.outlook import left_with_no_truck
 from outrider.missions.situation import Situation
 from outrider.missions.status import Alarm, Order
 from outrider.missions.teams import Team
@@ -16,14 +16,8 @@ _PATIENCE = {"truck": 10.0, "drone": 2.0}  # minutes overdue before that is an a
 
 def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
     known = situation.known
-    if has_no_truck(situation, teams):
-        yield Alarm(
-            "no truck",
-            "",
-            "No truck is in service, so no aid can be delivered. Add one."
-            if not any(team.role == "relief" for team in teams)
-            else "No truck is at work on one side of the closed roads. Add one there, or resume one.",
-        )
+    if left := left_with_no_truck(situation, teams):
+        yield _no_truck(situation, teams, min(left))
     in_reach = [team.side for team in teams if team.role == "stranded"]
     if waiting := sorted((situation.cut_off & situation.in_state("damaged")).difference(*in_reach)):
         names = some_of(map(situation.name, waiting), 20)
@@ -49,6 +43,16 @@ def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
                 name,
                 f"Reports on {name} disagree: {said}. It counts as {village.state} until you settle it.",
             )
+
+
+def _no_truck(situation: Situation, teams: list[Team], village: int) -> Alarm:
+    """Its subject is a depot from which a new truck would help."""
+    depot = situation.name(min(situation.depots & situation.side(village)))
+    if any(team.role == "relief" for team in teams):
+        text = f"No truck is at work on {depot}'s side of the closed roads. Add one with that base, or resume one."
+    else:
+        text = "No truck is in service, so no aid can be delivered. Add one."
+    return Alarm("no truck", depot, text)
 
 
 def is_past_turning_back(order: Order, now: float) -> bool:

@@ -50,19 +50,19 @@ def _to_last_stop(truck: Mover, route: Route) -> Route:
     return replace(route, visits=route.visits[: end + 1])
 
 
-def has_no_truck(situation: Situation, teams: list[Team]) -> bool:
-    """Whether villages that a truck could reach, and that may need one, have none at work."""
+def left_with_no_truck(situation: Situation, teams: list[Team]) -> frozenset[int]:
+    """The villages that a truck could reach, and that may need one, but have none at work."""
     left = (situation.open - situation.cut_off).difference(
         *(t.side for t in teams if t.role == "relief")
     )
     had_trucks = any(crew.kind == "truck" for crew in situation.known.crews.values())
-    return bool(left if had_trucks else left & situation.in_state("damaged"))
+    return left if had_trucks else left & situation.in_state("damaged")
 
 
 def outlook(situation: Situation) -> Outlook | None:
     """For the work within reach. None if some of that is left with no truck."""
     teams, now = teams_of(situation), situation.now
-    if has_no_truck(situation, teams):
+    if left_with_no_truck(situation, teams):
         return None
     ends, waiting, waited = [np.array([now] * 3)], 0.0, 0.0
     for team in teams:

@@ -36,7 +36,11 @@ def checked_report(turn: Turn, report: ev.Report) -> ev.Report:
         if report.status == "arrived" and can_judge and known.state_of(place) == "unknown":
             raise InputError(f"Nothing is known of {name} yet. Report it as damaged or intact.")
     if (earlier := _repeated(turn, report)) is not None:
-        return report.model_copy(update={"repeats": earlier})
+        arrival = report.model_copy(update={"status": "arrived", "amount": None})
+        is_back = (
+            crew is not None and report.status == "delivered" and _is_due(turn, report, arrival)
+        )
+        return arrival if is_back else report.model_copy(update={"repeats": earlier})
     if report.status == "delivered" and known.is_village(place):
         return _delivery(turn, report, place)
     if crew is not None and (refilled := _refills(turn, crew, place)) != (place == crew.base):

@@ -45,7 +45,7 @@ class Order:
 
 @dataclass(frozen=True)
 class Alarm:
-    """It lasts as long as its cause. `subject` is a vehicle or a village, or empty."""
+    """It lasts as long as its cause. `subject` is a vehicle or a place, or empty."""
 
     kind: Literal["battery", "overdue", "conflict", "cut off", "no truck", "clock"]
     subject: str

@@ -70,6 +70,20 @@ def test_a_mission_of_version_1_opens_whole_and_goes_on(tmp_path):
     assert play(mission, mission.region.problem.sample_damage(0.5)).finished
 
 
+def test_a_mission_of_version_2_opens_whole_and_goes_on(tmp_path, monkeypatch):
+    mission = outrider.Mission(shutil.copy(DATA / "version-2/mission.db", tmp_path))
+    monkeypatch.setattr("time.time", lambda now=mission.log()[-1]["received"]: now)
+    frozen = json.loads((DATA / "version-2/mission-status.json").read_text(encoding="utf-8"))
+    # The words of an order are made anew at each reading, and may improve.
+    frozen["orders"] = [{k: v for k, v in own.items() if k != "text"} for own in frozen["orders"]]
+    assert_holds(mission.status().to_dict(), frozen)
+    assert len({entry["kind"] for entry in mission.log()}) == 21
+    mission.export(tmp_path / "orders")
+    assert "Fuel is short" in (tmp_path / "orders/situation.html").read_text(encoding="utf-8")
+    mission.report("v01", "delivered", vehicle="Alpha", minute=20)
+    assert play(mission, mission.region.problem.with_damage(["v01", "v20", "v21"]), 100).finished
+
+
 def test_a_study_of_version_1_is_read_and_resumed(tmp_path):
     folder = shutil.copytree(STORED / "study", tmp_path / "study")
     rows = outrider.read_results(folder)

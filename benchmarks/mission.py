@@ -1,6 +1,7 @@
 """How long a report takes through the real server, at 400 villages and after 1,000 log entries.
 
 Two copies of a mission get the same reports in turn, so that a busy machine slows both alike.
+Then the crews become 30% slower than their orders, so that the pace and the promise change too.
 """
 
 import shutil
@@ -14,7 +15,7 @@ import httpx
 
 from benchmarks.common import timed, uniform
 from outrider import Fleet, Mission
-from tests.support.crews import next_report
+from tests.support.crews import next_report, order
 from tests.support.server import running_server
 
 
@@ -45,8 +46,19 @@ def main(folder: Path) -> None:
         for _ in range(40):
             report = next_report(mission.status(), scenario)
             times.append((send(short, report), send(long, report)))
+        delayed = []
+        for _ in range(40):
+            status = mission.status()
+            report = next_report(status, scenario)
+            leg = order(status, report["vehicle"])
+            minute = max(status.minute, leg.depart + 1.3 * (leg.due - leg.depart))
+            delayed.append(send(short, report | {"minute": minute}))
     early, late = zip(*times, strict=True)
-    for label, own in (("a short log", early), ("1,000 more entries", late)):
+    for label, own in (
+        ("a short log", early),
+        ("1,000 more entries", late),
+        ("late crews", delayed),
+    ):
         print(f"{label}: median {median(own):.3f} s, slowest {max(own):.3f} s")
     print(f"long over short: {median(late) / median(early):.2f}")
 

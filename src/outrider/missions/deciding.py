@@ -17,6 +17,8 @@ from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
 
 _AFRESH_EFFORT = 2  # a plan for another fleet or other roads needs more than a repair
+# A crew waits on the radio. At 400 villages, full effort gained nothing on average.
+_LARGE_REGION, _LARGE_REPAIR_EFFORT = 100, 0.4
 
 
 class _ScoutOnly:
@@ -105,7 +107,10 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
         _drop_needless_stops(operation)
     for mover in operation.movers:  # a crew that is late, or astray, may need other swaps
         mover.renew_order(operation.time)
-    effort = settings.effort * (_AFRESH_EFFORT if afresh else 1)
+    large_repair = earlier is not None and len(operation.problem.villages) > _LARGE_REGION
+    effort = settings.effort * (
+        _AFRESH_EFFORT if afresh else _LARGE_REPAIR_EFFORT if large_repair else 1
+    )
     operation.consult(policy, Solver(replace(settings, effort=effort)))
     for mover, consulted in zip(movers, operation.movers, strict=True):
         if mover.name in first:

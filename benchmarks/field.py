@@ -1,0 +1,93 @@
+"""Missions played by crews with a truth of their own: `messy` ones, and `slow` ones on Andorra."""
+
+import sys
+import tempfile
+import traceback
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from itertools import product
+from pathlib import Path
+from statistics import fmean
+
+from outrider import Mission
+from tests.support.field import Conditions, Field
+from tests.support.field_missions import ANDORRA, messy_mission, read_quietly
+from tests.support.paths import shared
+
+MESSY_MISSIONS, SLOW_MISSIONS = 200, 20
+
+
+def andorra() -> tuple[Path, Path]:
+    return shared("villages/andorra_villages.csv"), shared("roads/andorra.osm.pbf")
+
+
+@cache
+def andorra_region():
+    villages, roads = andorra()
+    return read_quietly(villages, roads=roads, **ANDORRA)
+
+
+def play_messy(seed: int) -> tuple[int, int, list[float]]:
+    """Every fourth is on Andorra. Returns the counts of faults and reports, and the sorties."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            field = messy_mission(seed, folder, None if seed % 4 else andorra())
+        except Exception:
+            print(f"seed {seed}: {traceback.format_exc()}", flush=True)
+            return 1, 0, []
+    for fault in field.faults:
+        print(f"seed {seed}: {fault}", flush=True)
+    return len(field.faults), field.status.reports, field.sorties
+
+
+def play_slow(case: tuple[float, bool, int]) -> dict:
+    slowness, turns_back, seed = case
+    region = andorra_region()
+    with tempfile.TemporaryDirectory() as folder:
+        mission = Mission.start(region, Path(folder, "op.db"), seed=seed, threads=1)
+        conditions = Conditions((slowness, slowness), turns_back=turns_back)
+        damaged = region.problem.sample_damage(0.3, seed=seed).damaged
+        field = Field(mission, damaged, conditions, seed).play()
+    _, expected, (earliest, latest) = [own for own in field.outlooks if own[0] <= field.now / 2][-1]
+    return {
+        "faults": field.faults,
+        "sorties": field.sorties,
+        "error": expected / field.now - 1,
+        "within": earliest <= field.now <= latest,
+        "end": field.now,
+        "new lists": field.new_lists,
+    }
+
+
+def messy(pool: ProcessPoolExecutor) -> None:
+    faults, reports, sorties = zip(*pool.map(play_messy, range(MESSY_MISSIONS)), strict=True)
+    flown = [share for own in sorties for share in own]
+    print(f"{MESSY_MISSIONS} messy missions, {sum(reports):,} reports: {sum(faults)} faults")
+    print(f"sorties that outlast the battery: {sum(share > 1 for share in flown)} of {len(flown)}")
+
+
+def slow(pool: ProcessPoolExecutor) -> None:
+    for slowness, turns_back in product((1.4, 1.1, 1.0), (False, True)):
+        runs = list(
+            pool.map(play_slow, [(slowness, turns_back, seed) for seed in range(SLOW_MISSIONS)])
+        )
+        flown, errors = (
+            [share for run in runs for share in run["sorties"]],
+            [run["error"] for run in runs],
+        )
+        print(
+            f"{slowness - 1:.0%} slower, turn-back times {'obeyed' if turns_back else 'ignored'}: "
+            f"{sum(share > 1 for share in flown)} of {len(flown)} sorties outlast the battery, "
+            f"the longest {max(flown):.0%}; at half time the finish is off by {fmean(map(abs, errors)):.1%} "
+            f"(signed {fmean(errors):+.1%}), in range {sum(run['within'] for run in runs)} of {len(runs)}; "
+            f"end {fmean(run['end'] for run in runs):.0f} min; "
+            f"{fmean(run['new lists'] for run in runs):.1f} lists grown by another's report; "
+            f"{sum(len(run['faults']) for run in runs)} faults",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as workers:
+        for part in sys.argv[1:] or ("slow", "messy"):
+            {"messy": messy, "slow": slow}[part](workers)

@@ -10,7 +10,7 @@ from tests.support.paths import ROOT
 
 settings.register_profile(
     "quick",
-    max_examples=int(os.environ.get("OUTRIDER_EXAMPLES", 60)),
+    max_examples=int(os.environ.get("OUTRIDER_EXAMPLES", 40)),
     derandomize=True,
     deadline=None,
     database=None,

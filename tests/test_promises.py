@@ -72,7 +72,8 @@ def test_a_mission_of_version_1_opens_whole_and_goes_on(tmp_path):
 
 def test_a_mission_of_version_2_opens_whole_and_goes_on(tmp_path, monkeypatch):
     mission = outrider.Mission(shutil.copy(DATA / "version-2/mission.db", tmp_path))
-    monkeypatch.setattr("time.time", lambda now=mission.log()[-1]["received"]: now)
+    now = mission.log()[-1]["received"]
+    monkeypatch.setattr("time.time", lambda: now)
     frozen = json.loads((DATA / "version-2/mission-status.json").read_text(encoding="utf-8"))
     # The words of an order are made anew at each reading, and may improve.
     frozen["orders"] = [{k: v for k, v in own.items() if k != "text"} for own in frozen["orders"]]

@@ -244,14 +244,15 @@ def test_a_plain_fleet_table_needs_no_warning(tmp_path):
     assert region.problem.fleet.vehicles == EXPECTED
 
 
-def test_a_mission_says_why_it_takes_no_fleet_table(tmp_path, monkeypatch):
+def test_a_mission_takes_a_fleet_table(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "v.csv").write_text(VILLAGES)
     (tmp_path / "f.csv").write_text(FLEET)
     words = ["mission", "start", "v.csv", "--fleet", "f.csv", "--mission", "m.db"]
     result = CliRunner().invoke(app, words)
-    assert result.exit_code == 2 and "A mission takes one depot" in result.stderr
-    assert not (tmp_path / "m.db").exists()
+    assert result.exit_code == 0, result.stderr
+    listed = outrider.read("v.csv", fleet="f.csv").problem.fleet.names
+    assert [own.vehicle for own in outrider.Mission("m.db").status().orders] == list(listed)
 
 
 def test_a_row_named_depot_is_no_village_though_nobody_starts_there(read):

@@ -51,7 +51,7 @@ def _andorra_file(tmp_path_factory):
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(time, "time", Laptop())
-        return Mission.start(region, path, timezone="Europe/Andorra").path
+        return Mission.start(region, path, effort=0.2, timezone="Europe/Andorra").path
 
 
 @pytest.fixture

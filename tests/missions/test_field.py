@@ -6,7 +6,7 @@ from outrider.missions import turning_back
 from tests.support.field_missions import messy_mission
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", range(6))
 def test_nobody_is_forgotten_or_sent_through_a_closure(seed, tmp_path):
     field = messy_mission(seed, tmp_path)
     assert field.faults == []

@@ -306,7 +306,8 @@ def test_a_jump_of_the_clock_is_noticed_and_the_time_can_be_set(jump, andorra, l
     assert andorra.report("Soldeu", "intact").minute == 7
 
 
-def test_the_pace_is_learnt_and_the_promise_is_given_up_once(andorra, monkeypatch):
+def test_the_pace_is_learnt_and_the_promise_is_given_up_once(andorra, monkeypatch, tmp_path):
+    andorra = Mission.start(andorra.region, tmp_path / "full-effort.db")
     notes, report = [], andorra.report
 
     def noted(**given):

@@ -5,7 +5,6 @@ import tempfile
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
-from itertools import product
 from pathlib import Path
 from statistics import fmean
 
@@ -67,7 +66,7 @@ def messy(pool: ProcessPoolExecutor) -> None:
 
 
 def slow(pool: ProcessPoolExecutor) -> None:
-    for slowness, turns_back in product((1.4, 1.1, 1.0), (False, True)):
+    for slowness, turns_back in ((1.1, False), (1.4, False), (1.4, True)):
         runs = list(
             pool.map(play_slow, [(slowness, turns_back, seed) for seed in range(SLOW_MISSIONS)])
         )

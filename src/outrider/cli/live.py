@@ -40,7 +40,7 @@ Demand = Annotated[float | None, Option(help="What the village needs in all.")]
 Whom = Annotated[str | None, Argument(help="Default: everybody.")]
 
 
-def _act(method: str, given: dict[str, Any]) -> None:
+def _act(method: str, given: dict[str, Any], *arguments: object) -> None:
     """`given` are the command's own parameters."""
     path, json, at = given.pop("path"), given.pop("json"), given.get("at")
     if at is not None:
@@ -53,7 +53,7 @@ def _act(method: str, given: dict[str, Any]) -> None:
     given |= {name: given[name].lower() for name in ("status", "kind") if name in given}
     with session() as current:
         opened = outrider.Mission(path, progress=current.progress)
-        result = getattr(opened, method)(*[given.pop("table")] if "table" in given else (), **given)
+        result = getattr(opened, method)(*arguments, **given)
     print_status(opened, result, json)
 
 
@@ -174,7 +174,7 @@ def import_reports(
     """Take the reports of a table that the mission does not have yet."""
     given = dict(locals())
     given["columns"] = pairs(given.pop("column") or [], str, "--column ROLE=HEADING")
-    _act("import_reports", given)
+    _act("import_reports", given, given.pop("table"))
 
 
 @_news

@@ -55,8 +55,11 @@ def _no_truck(situation: Situation, teams: list[Team], village: int) -> Alarm:
     return Alarm("no truck", depot, text)
 
 
-def is_past_turning_back(order: Order, now: float) -> bool:
-    return order.turn_back is not None and order.overdue > 0 and now > order.turn_back
+def passed_turn_back(order: Order, times: Times) -> str | None:
+    """The time, in words, once an overdue drone is past it."""
+    if order.turn_back is not None and order.overdue > 0 and times.now > order.turn_back:
+        return times.deadline(order.turn_back)
+    return None
 
 
 def alarms_of(order: Order, times: Times) -> Iterator[Alarm]:
@@ -69,12 +72,8 @@ def alarms_of(order: Order, times: Times) -> Iterator[Alarm]:
             f"{name} may not get home: its battery lasts until {times.deadline(empty)}. Call it. "
             "If it is still in the air, have it land where it can, and list it as lost.",
         )
-    elif order.turn_back is not None and is_past_turning_back(order, now):
-        yield Alarm(
-            "battery",
-            name,
-            f"{name} is past its turn-back time, {times.deadline(order.turn_back)}. Call it home.",
-        )
+    elif passed := passed_turn_back(order, times):
+        yield Alarm("battery", name, f"{name} is past its turn-back time, {passed}. Call it home.")
     if order.due is not None and order.overdue >= _PATIENCE[order.kind]:
         what = "have unloaded at" if order.action == "unload" else "reach"
         yield Alarm(

@@ -16,6 +16,8 @@ from outrider.model.wording import clock
 Time = str | datetime
 """Such as "14:20" or "2026-03-01 14:20". With no zone of its own, it is in the mission's."""
 
+WATCHES_DIFFER = 5.0  # minutes
+
 _TIME_ALONE = re.compile(r"(\d{1,2})[:.h]?(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap])?\.?(?(4)m\.?)", re.I)
 
 

@@ -22,18 +22,19 @@ from outrider.missions.names import (
 )
 from outrider.missions.new_places import distances
 from outrider.missions.road_changes import middle_of_way, share_before
+from outrider.missions.situation import STAND_IN
 from outrider.missions.turn import Turn
 from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import FleetVehicle, Kind
 from outrider.model.network import great_circle_km
 from outrider.model.problem import Place, has_loads, vehicle_type
+from outrider.region.reader import NOTABLY_OFF_ROAD_M
 from outrider.roads.closures import POINT_REACH_M
 
 Position = tuple[float, float]
 Ends = tuple[str, str]
 
 _FAR_KM, _FAR_IN_REGIONS = 50.0, 2.0  # a new village beyond both is taken for a slip
-_NOTABLY_OFF_ROAD_M = 250
 _SAME_PLACE_KM, _OTHER_PLACE_KM = 0.3, 2.0
 
 
@@ -146,7 +147,7 @@ def new_vehicle(
         if (own := f"{kind}-{n}") not in known.crews
     )
     name = next(free) if name is None else tidy(name)
-    if name in known.crews or name == "truck-0":
+    if name in known.crews or name == STAND_IN.name:
         raise InputError(f"The name {name!r} is taken. Give another.")
     like = alike[-1] if alike else FleetVehicle(name, kind)
     if base is not None:
@@ -213,7 +214,7 @@ def new_village(
         turn.notes.append(f"{name} is added beside {some_of(similar)}. If they are one, undo this.")
     if (
         region.roads is not None
-        and (gap := region.roads.index.nearest(np.array([x, y])).metres) > _NOTABLY_OFF_ROAD_M
+        and (gap := region.roads.index.nearest(np.array([x, y])).metres) > NOTABLY_OFF_ROAD_M
     ):
         turn.notes.append(
             f"Trucks stop {gap / 1000:.1f} km from {name}, and the rest of the way is not timed."

@@ -11,6 +11,7 @@ from outrider.formats.files import warn
 from outrider.formats.quantities import Amount
 from outrider.formats.report_table import ReportTable, TableRow
 from outrider.missions import events as ev
+from outrider.missions.clock import WATCHES_DIFFER
 from outrider.missions.known import Known
 from outrider.missions.names import candidates, find_place, find_vehicle
 from outrider.missions.new_places import distances
@@ -21,7 +22,6 @@ from outrider.region.region import Region
 _NEAR_KM = 2.0
 _CLEARLY_NEARER = 2.0  # than the next village
 _MISSPELT = 0.8  # as difflib measures likeness
-_WATCHES_DIFFER = 5.0  # minutes
 _MOST_LISTED = 20
 
 
@@ -100,7 +100,7 @@ class Importer:
         except InputError as error:
             doubts.append(f"In {row.where}, {error} It is taken as of now.")
             return None
-        if minute > self.now + _WATCHES_DIFFER:
+        if minute > self.now + WATCHES_DIFFER:
             doubts.append(f"In {row.where}, {row.time!r} has not come yet. It is taken as of now.")
             return None
         return min(max(0.0, minute), self.now)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from outrider.missions import events as ev
 from outrider.missions import snapshot, store
-from outrider.missions.clock import Time, Times
+from outrider.missions.clock import WATCHES_DIFFER, Time, Times
 from outrider.missions.events import Event
 from outrider.missions.known import Known, known_from
 from outrider.missions.packing import unpack
@@ -23,7 +23,6 @@ from outrider.model.errors import InputError
 from outrider.solver.settings import Progress, Settings
 
 _LONGEST_MINUTES = 1e11
-_WATCHES_DIFFER = 5.0  # minutes
 _SUSPECT_SILENCE = 90.0  # minutes after which a jump of the clock is as likely as no entry
 
 
@@ -114,7 +113,7 @@ class Journal:
         if when.time is not None:
             latest = max(now, known.clock.minute_at(received))
             minute = known.clock.minute_of(when.time, latest)
-            if minute > latest + _WATCHES_DIFFER:
+            if minute > latest + WATCHES_DIFFER:
                 raise InputError(
                     f"{when.time} would be {known.clock.moment(minute):%d %b %H:%M}, which has not come: it is "
                     f"{known.clock.moment(latest):%H:%M}. Give the day too, or set the time if the clock is wrong."
@@ -137,7 +136,7 @@ class Journal:
         laptop = time.time()
         now = max(status.minute, _now(known, laptop) if minute is None else minute)
         status = as_of(status, known, self._regions.first, now)
-        if (behind := (_last_received(log) - laptop) / 60) > _WATCHES_DIFFER:
+        if (behind := (_last_received(log) - laptop) / 60) > WATCHES_DIFFER:
             text = (
                 f"The clock has jumped: this laptop is {behind:,.0f} minutes behind an earlier entry. "
                 "Until you set the time, entries are mistimed, and nobody shows as overdue."

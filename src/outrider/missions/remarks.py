@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from outrider.engine.policy import Promising
 from outrider.missions import events as ev
 from outrider.missions.events import Event
 from outrider.missions.outlook import Outlook
@@ -10,6 +11,7 @@ from outrider.missions.status import Status
 from outrider.missions.tracking import departure
 from outrider.model.errors import some_of
 from outrider.model.wording import amount
+from outrider.policies.catalogue import BUILT_IN
 
 
 def remarks(event: Event, before: Situation, after: Situation, shown: Status) -> Iterator[str]:
@@ -36,7 +38,7 @@ def remarks(event: Event, before: Situation, after: Situation, shown: Status) ->
 
 
 def _promises(situation: Situation) -> bool:
-    keeps_it = situation.known.start.policy in ("adaptive", "regretless", "truck-only")
+    keeps_it = issubclass(BUILT_IN[situation.known.start.policy], Promising)
     return keeps_it and situation.problem.objective == "last-return"
 
 

@@ -1,5 +1,6 @@
 """What is known and what is presumed at one moment, and the problem that they make."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,9 +10,22 @@ from outrider.missions.known import Crew, Known, VillageState
 from outrider.missions.presumed import Presumed, Track
 from outrider.missions.regions import Regions
 from outrider.missions.road_changes import side_of
-from outrider.model.fleet import FleetVehicle
+from outrider.model.fleet import Fleet, FleetVehicle
 from outrider.model.problem import DEPOT, Problem
 from outrider.region.region import Region
+
+STAND_IN = FleetVehicle("truck-0", "truck")
+"""It never sets out. A problem needs a truck, since drones may cease to reach every village."""
+
+
+def with_vehicles(
+    fleet: Fleet, vehicles: Iterable[FleetVehicle], stand_in: FleetVehicle = STAND_IN
+) -> Fleet:
+    listed = tuple(vehicles)
+    if not any(own.kind == "truck" for own in listed):
+        listed = (stand_in, *listed)
+    trucks = sum(own.kind == "truck" for own in listed)
+    return replace(fleet, trucks=trucks, drones=len(listed) - trucks, vehicles=listed)
 
 
 @dataclass
@@ -52,17 +66,8 @@ class Situation:
             if (needs := known.needs(number)) != place.demand or pace["unloading"] != 1:
                 service = place.service * pace["unloading"]
                 places[number] = replace(place, service=service, demand=needs)
-        vehicles = tuple(map(self._vehicle, known.crews.values()))
-        trucks = sum(vehicle.kind == "truck" for vehicle in vehicles)
-        fleet = replace(
-            known.fleet,
-            trucks=trucks,
-            drones=len(vehicles) - trucks,
-            vehicles=vehicles,
-            look_time=known.fleet.look_time * pace["drone"],
-        )
-        if not trucks:  # one that never sets out, since drones may cease to reach every village
-            fleet = replace(fleet, trucks=1, vehicles=(FleetVehicle("truck-0", "truck"), *vehicles))
+        fleet = replace(known.fleet, look_time=known.fleet.look_time * pace["drone"])
+        fleet = with_vehicles(fleet, map(self._vehicle, known.crews.values()))
         return self.regions.problem(replace(self.ground.problem, places=tuple(places), fleet=fleet))
 
     @property

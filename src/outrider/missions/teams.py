@@ -10,7 +10,7 @@ from typing import Literal
 
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
-from outrider.missions.situation import Situation
+from outrider.missions.situation import STAND_IN, Situation, with_vehicles
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network
 from outrider.model.parts import in_parts, wholes, with_all_parts
@@ -37,14 +37,7 @@ class Team:
         listed = [
             self._planned_as(own) for own in whole.fleet.vehicles if own.name in self.vehicles
         ]
-        if not any(own.kind == "truck" for own in listed):
-            listed.insert(
-                0, FleetVehicle("truck-0", "truck", capacity=math.inf)
-            )  # a problem needs one
-        trucks = sum(own.kind == "truck" for own in listed)
-        fleet = replace(
-            whole.fleet, trucks=trucks, drones=len(listed) - trucks, vehicles=tuple(listed)
-        )
+        fleet = with_vehicles(whole.fleet, listed, replace(STAND_IN, capacity=math.inf))
         problem = replace(whole, fleet=fleet)
         if (
             self.role == "stranded"
@@ -152,9 +145,11 @@ def teams_of(situation: Situation) -> list[Team]:
         has_depot = vehicle_type(situation.problem, "truck", name).base in side
         role: Role = "relief" if has_depot else "stranded"
         team = next((own for own in teams if own.side == side), None)
-        if (has_depot or crews[name].load > 0) and team is None:
+        if not has_depot and crews[name].load <= 0:
+            continue
+        if team is None:
             teams.append(Team(situation, role, [name], side))
-        elif (has_depot or crews[name].load > 0) and team is not None and team.role == role:
+        elif team.role == role:
             team.vehicles.append(name)
     _share_drones(situation, teams, [name for name in at_work if crews[name].kind == "drone"])
     for name in [name for name in crews if not any(name in team.vehicles for team in teams)]:

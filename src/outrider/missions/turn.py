@@ -29,9 +29,13 @@ class Turn:
     def __init__(self, regions: Regions, log: list[Event], snapshot_of: Callable[[int], Snapshot]):
         self.log, self._regions, self._snapshot_of = log, regions, snapshot_of
         self.last = snapshot_of(len(log) - 1)
-        self.known = known_from(regions.first.problem, log)
-        self.situation = Situation(regions, self.known, self.last.presumed)
+        known = known_from(regions.first.problem, log)
+        self.situation = Situation(regions, known, self.last.presumed)
         self.notes: list[str] = []
+
+    @property
+    def known(self) -> Known:
+        return self.situation.known
 
     def take(self, event: Event) -> Snapshot:
         """Afterwards, the turn stands after this entry."""
@@ -57,7 +61,7 @@ class Turn:
         self.last = replace(
             snapshot, status=replace(status, reports=reports, notes=notes, cost=cost)
         )
-        self.log, self.known = [*self.log, event], known
+        self.log = [*self.log, event]
         self.situation = Situation(self._regions, known, self.last.presumed)
         return self.last
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple, assert_never
 
 from outrider.missions import events as ev
-from outrider.missions.alarms import is_past_turning_back
+from outrider.missions.alarms import passed_turn_back
 from outrider.missions.clock import Times
 from outrider.missions.detours import spot_in_words
 from outrider.missions.events import Event
@@ -104,8 +104,7 @@ def _figures(event: ev.Report | ev.Level) -> str:
 
 def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str:
     """To be read out."""
-    if order.turn_back is not None and is_past_turning_back(order, times.now):
-        passed = times.deadline(order.turn_back)
+    if passed := passed_turn_back(order, times):
         return f"Your turn-back time, {passed}, has passed. Fly straight home, and report."
     sentences = [_action(order, status, times, unit), order.note]
     sentences += [own for own in order.roads if own not in order.note]

@@ -29,7 +29,7 @@ from outrider.solver.settings import Settings
 if TYPE_CHECKING:
     from outrider.roads.road_map import RoadMap
 
-_NOTABLY_OFF_ROAD_M = 250
+NOTABLY_OFF_ROAD_M = 250
 
 
 def read_region(path: Path, options: Options, settings: Settings) -> Region:
@@ -261,7 +261,7 @@ def _onto_roads(
     kept = [number for number in range(len(sites)) if number not in snapped.skipped]
     gaps = snapped.off_road_m
     if far := [
-        f"{sites[n].name!r} ({gaps[n]:.0f} m)" for n in kept if gaps[n] > _NOTABLY_OFF_ROAD_M
+        f"{sites[n].name!r} ({gaps[n]:.0f} m)" for n in kept if gaps[n] > NOTABLY_OFF_ROAD_M
     ]:
         warn(
             path, f"Trucks stop on the road, and the rest of the way is not timed: {some_of(far)}."

@@ -58,8 +58,8 @@ class Desk:
             self.draft = None
 
     def map(self) -> dict[str, Any]:
-        drafted = self.draft and not self.started
-        region = self.draft.situation.unchanged if self.draft and drafted else self.mission.region
+        draft = None if self.started else self.draft
+        region = draft.situation.unchanged if draft else self.mission.region
         return region_data(region) | {"summary": summary(region.problem)}
 
     def view(self, seen: int | None) -> dict[str, Any]:

@@ -119,7 +119,7 @@ def test_what_is_too_large_is_refused_against_a_stated_limit(name, read_text):
     ],
 )
 def test_real_files(name, places, skipped, sample):
-    region = outrider.read(shared(f"villages/{name}"))
+    region = outrider.read(shared(f"villages/{name}"), depot="Managua" if skipped else None)
     found = [(place.id, place.y, place.x) for place in region.problem.places]
     assert (len(found), len(region.skipped)) == (places, skipped)
     assert (

@@ -42,6 +42,23 @@ SAMPLES = {f"source {name}": content for name, content in MAPS.items()} | {
     "roads r.graphml": GRAPHML,
     "roads r.geojson": ROADS,
     "closed c.geojson": json.dumps(AREA),
+    "roads tags.geojson": lines(
+        (
+            {
+                "other_tags": '"maxweight"=>"20 t"',
+                "route": "ferry",
+                "duration": "0:10",
+                "hgv": ["yes"],
+            },
+            [(0, 0), (1, 0)],
+        )
+    ),
+    "roads plain.osm": TOWN.replace('"-1" lat', '"1" lat').replace('ref="-1"', 'ref="1"'),
+    "roads overpass.json": '{"elements": [{"type": "way", "id": 1, "nodes": [1, 2], "tags": {"highway": "road"}, '
+    '"geometry": [{"lat": 0, "lon": 0}, {"lat": 0, "lon": 0.01}]}]}',
+    "closed lines.geojson": lines(({"status": "closed"}, [(0.2, 0), (0.4, 0.1), (0.4, -1)])),
+    "closed c.csv": 'name,WKT\na,"LINESTRING (0 0.002, 0 0.004)"\nb,"POLYGON ((0 0, 1 0, 1 1, 0 0))"\n',
+    "source utm.csv": "name,easting,northing,zone\na,390400,1105600,34P\nb,390400,1116720,34P\n",
     "source i2.json": (DATA / "version-2/instance.json").read_text(encoding="utf-8"),
     "source c.vrp": CVRP,
     "fleet f.csv": 'name,kind,base,speed,capacity,endurance\nA,truck,depot,30,2 t,\nB,drone,"0,0",9,,5\n',

@@ -5,6 +5,7 @@ import pytest
 
 import outrider
 from outrider import InputError, InputWarning
+from tests.support.maps import read
 
 ROWS = [
     ("Base", 42.5, 13.25, "no"),
@@ -51,6 +52,17 @@ SAVINGS = {
     "dms": PLAIN.replace("42.625,13.5", "42°37′30″N,13 30 0 E").replace("42.5,", "N42°30',"),
     "one column": "name;coordinates;damaged\n"
     + "".join(f"{n};{y}, {x};{d}\n" for n, y, x, d in ROWS),
+    "geopoint": "name,geopoint,damaged\n"
+    + "".join(
+        f"{n},{y} {x} 900 4.5,{d}\n".replace("Müller, Alt", '"Müller, Alt"') for n, y, x, d in ROWS
+    ),
+    "kobo": "village,_gps_latitude,_gps_longitude,damaged\n" + BODY,
+    "russian": "Название,Широта,Долгота,damaged\n" + BODY,
+    "chinese": "名称,纬度,经度,damaged\n" + BODY,
+    "nepali": "नाम,अक्षांश,देशान्तर,damaged\n"
+    + BODY.translate(str.maketrans("0123456789", "०१२३४५६७८९")),
+    "arabic": "الاسم,خط العرض,خط الطول,damaged\n"
+    + BODY.translate(str.maketrans("0123456789.", "٠١٢٣٤٥٦٧٨٩٫")),
     "workbook": workbook(
         notes=[["nothing"]], data=[["Title"], [], ["name", "lat", "lon", "damaged"], *ROWS]
     ),
@@ -166,6 +178,8 @@ MANY = "name,lat,lon\n" + "".join(f"v{n},42.{n},13.{n}\n" for n in range(8))
         ("name,lat,lon,damaged\na,1,1,maybe\n", {}, "Write yes or no"),
         ("name,lat,latitude,lon\na,1,1,1\n", {}, "could each hold the lat"),
         ("name;x;y\na;1,234;2,500\nb;3;4\n", {}, "thousands separator"),
+        ("name,lat,lon\na,1,1\nDepot,,\nb,1,2\n", {}, "'Depot' would be the depot"),
+        ("name,x,y,zone\na,500000,4000000,34S\n", {}, "Write 34 north or 34 south"),
         ("a,1,2\nb,3,4\n", {}, "No row names the coordinates"),
         ("name,lat,lon\n", {}, "no villages"),
         ("name,lat,lon\na,1,1\n", {}, "no villages"),
@@ -201,3 +215,74 @@ def test_the_users_own_travel_times(matrix, read_text, tmp_path):
     ).problem.network.times.tolist() == [[0, 3], [4.5, 0]]
     with pytest.raises(InputError, match=r"m\.csv: The time from 'a' to 'z' is missing"):
         read_text("v.csv", "name\na\nb\nz\n", matrix=tmp_path / "m.csv")
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "admin1Name_en,admin2Name_en,featureName_en",
+        "ADM1_EN,ADM2_PCODE,ADM3_EN",
+        "NAME_0,NAME_1,NAME_3",
+        "District name,Enumerator name,Hamlet name",
+        "Province name,id,VillageName",
+    ],
+)
+def test_stops_are_named_after_the_smallest_place(headings, read_text):
+    assert read_text("v.csv", f"{headings},x,y\nA,B,a,0,0\nA,B,b,1,1\n").problem.ids == ("a", "b")
+
+
+@pytest.mark.parametrize(
+    ("zone", "options", "lat"),
+    [("34P", {}, 10), ("34 south", {}, -80.1), ("34L", {}, -80.1), ("", {"crs": "EPSG:32634"}, 10)],
+)
+def test_utm(zone, options, lat, read_text):
+    text = f"name,Easting,Northing,Zone\na,500000,1105412,{zone}\nb,500000,1106412,{zone}\n"
+    depot = read_text("v.csv", text, **options).problem.places[0]
+    assert (depot.y, depot.x) == pytest.approx((lat, 21), abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("name,x,y\na,390400,1105600\nb,390400,1116720\n", "look like projected metres"),
+        ("name,X,Y\na,20.1,10.2\nb,20.2,10.3\n", "If they are degrees"),
+        ("Weiler,lat,lon\na,20.1,10.2\nb,20.2,10.3\n", "none of 'Weiler' is known as a name"),
+    ],
+)
+def test_columns_that_may_be_misunderstood_get_a_warning(text, said, tmp_path):
+    (tmp_path / "v.csv").write_text(text)
+    assert said in read(tmp_path / "v.csv").said
+
+
+def test_of_geonames_only_inhabited_places_are_villages(read_text):
+    row = "{0}\t{1}\t{1}\t\t10.{0}\t20\t{2}\t{3}\tXX\t\t01\t\t\t\t{4}\t\t46\tUTC\t2020-01-01\n"
+    rows = [
+        ("Peak", "T", "MT", 0),
+        ("A", "P", "PPL", 0),
+        ("B", "P", "PPLA", 900),
+        ("C", "P", "PPLQ", 0),
+    ]
+    places = read_text(
+        "XX.txt", "".join(row.format(n, *own) for n, own in enumerate(rows))
+    ).problem.places
+    assert [(own.id, own.y, own.people) for own in places] == [("A", 10.1, None), ("B", 10.2, 900)]
+
+
+@pytest.mark.parametrize(
+    ("headings", "legs"),
+    [
+        ("km,origin_id,destination_id,Duration (s)", "9,a,b,180\n9,b,a,270\n"),
+        ("nach;von;Entfernung;Fahrzeit", "b;a;9;3\na;b;9;4,5\n"),
+    ],
+)
+def test_a_list_of_legs_in_any_order_of_columns(headings, legs, read_text, tmp_path):
+    (tmp_path / "m.csv").write_text(f"{headings}\n{legs}")
+    region = read_text("v.csv", "name\na\nb\n", matrix=tmp_path / "m.csv")
+    assert region.problem.network.times.tolist() == [[0, 3], [4.5, 0]]
+
+
+@pytest.mark.parametrize(("from_c", "warned"), [(30, False), (90, True)])
+def test_a_leg_of_no_time_is_suspect_unless_its_ends_are_one_place(from_c, warned, tmp_path):
+    (tmp_path / "v.csv").write_text("name\ndepot\nb\nc\n")
+    (tmp_path / "m.csv").write_text(f",depot,b,c\ndepot,0,30,30\nb,30,0,0\nc,{from_c},0,0\n")
+    assert ("is 0" in read(tmp_path / "v.csv", matrix=tmp_path / "m.csv").said) == warned

@@ -134,9 +134,8 @@ def test_a_low_battery_calls_a_drone_home_in_mid_leg(mission):
 
 
 def test_a_landing_that_is_reported_late_gives_the_battery_that_was_doubted(mission):
-    drone = order(mission.status(), "drone-1")
     assert ("battery", "drone-1") in alarms(
-        mission.report(drone.next, "intact", vehicle="drone-1", minute=62)
+        mission.report("Old Quarry", "intact", vehicle="drone-1", minute=62)
     )
     status = mission.report("Rivergate", "arrived", vehicle="drone-1", minute=50)
     assert order(status, "drone-1").battery_until == 110 and not alarms(status) & {

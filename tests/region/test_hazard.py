@@ -212,7 +212,7 @@ LINE = [[10, 45], [10.2, 47], [11, 45]]
         ("grid.xml", grid(lons=(20, 20.3)), "covers none of the villages"),
         ("grid.xml", "<stationlist/>", "no ShakeMap's grid"),
         ("grid.xml.gz", gzip.compress(grid().encode(), mtime=0)[:60], "damaged"),
-        ("shape.zip", zipped("mi.shp", ""), "holds no grid.xml"),
+        ("shape.zip", zipped("mi.shp", ""), "no Shapefile"),
         (
             "cont.json",
             geojson(("LineString", LINE, {"value": 5, "units": "pctg"})),

@@ -4,11 +4,6 @@ import json
 
 import numpy as np
 import pytest
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
-
-from outrider.roads.rules import SpeedTable, way_speeds
-from tests.support.paths import shared
 
 STEP = 1.11195 * 60
 VILLAGES = "name,lat,lon\ndepot,0,0\neast,0,0.01\n"
@@ -63,26 +58,6 @@ def there_and_back(region):
 
 
 @pytest.mark.parametrize(
-    ("tags", "speeds"),
-    [
-        ({}, (50, 50)),
-        *(({"oneway": word}, (50, 0)) for word in ("yes", "true", "1")),
-        ({"oneway": "-1"}, (0, 50)),
-        ({"junction": "roundabout"}, (50, 0)),
-        ({"junction": "roundabout", "oneway": "no"}, (50, 50)),
-        ({"highway": "motorway"}, (80, 0)),
-        ({"highway": "footway"}, (0, 0)),
-        ({"highway": "construction"}, (0, 0)),
-        ({"access": "private"}, (0, 0)),
-        ({"access": "no", "hgv": "yes"}, (50, 50)),
-        ({"maxspeed": "30"}, (30, 30)),
-    ],
-)
-def test_the_rules_of_the_road(tags, speeds):
-    assert way_speeds({"highway": "primary"} | tags, SpeedTable()) == speeds
-
-
-@pytest.mark.parametrize(
     ("name", "roads"),
     [
         ("r.osm", TOWN),
@@ -111,20 +86,6 @@ def test_a_village_snaps_between_vertices_and_never_to_an_island(on_roads):
     assert [name for name, reason in region.skipped if "5.6 km from any road" in reason] == ["far"]
 
 
-@pytest.mark.parametrize(
-    "closed",
-    [
-        geometry("Point", (0.5, 0.03)),
-        geometry("LineString", [(0.5, -0.1), (0.5, 0.1)]),
-        geometry("LineString", [(0, 0), (1, 0)]),
-        geometry("Polygon", [[(0.4, -0.1), (0.6, -0.1), (0.5, 0.2), (0.4, -0.1)]]),
-    ],
-    ids=["point", "across", "along", "area"],
-)
-def test_a_closure_forces_the_way_round(closed, on_roads):
-    assert there_and_back(on_roads(lines(({}, SQUARE)), closed=closed)) == (3, 3)
-
-
 @pytest.mark.parametrize(("lat", "lon"), [(42.5, 1.5), (-40, 170), (60, -120)])
 def test_closures_work_far_from_the_equator_and_from_greenwich(lat, lon, on_roads):
     corner = np.array([lon, lat]) * 100
@@ -143,21 +104,3 @@ def test_a_village_behind_a_closure_is_skipped_and_one_before_it_is_not(on_roads
     )
     assert there_and_back(region) == (1, 1)
     assert [name for name, reason in region.skipped if "closed roads" in reason] == ["beyond"]
-
-
-@pytest.mark.parametrize("roads", ["turkey2023_aoi17_roads.geojson", "turkoglu_osmnx.graphml"])
-def test_real_road_files_give_the_times_that_scipy_finds(roads, read_text):
-    villages = "lat,lon\n37.377,36.8596\n37.385,36.85\n37.39,36.868\n37.38,36.845\n"
-    region = read_text("v.csv", villages, roads=shared(f"roads/{roads}"))
-    first, targets, minutes = region.roads.graph.arcs
-    quickest = {}
-    for origin, target, time in zip(
-        np.repeat(np.arange(len(first) - 1), np.diff(first)), targets, minutes, strict=True
-    ):
-        quickest[origin, target] = min(time, quickest.get((origin, target), np.inf))
-    graph = csr_array(
-        (list(quickest.values()), tuple(np.array(list(quickest)).T)), shape=(len(first) - 1,) * 2
-    )
-    stops = region.roads.stops
-    assert not region.skipped
-    assert region.problem.network.times == pytest.approx(dijkstra(graph, indices=stops)[:, stops])

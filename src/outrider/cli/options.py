@@ -71,9 +71,9 @@ READING = (
         "hazard",
         Path | None,
         _HAZARD,
-        "A ShakeMap (grid.xml, contours, bands), or areas such as a flood's (GeoJSON, KML).",
+        "A ShakeMap (grid.xml, contours, bands), or areas such as a flood's.",
     ),
-    _option("roads", Path | None, _MAP, "OSM (.pbf, .osm), GeoJSON lines or OSMnx GraphML."),
+    _option("roads", Path | None, _MAP, "An OpenStreetMap extract, or any map file of lines."),
     _option("closed", Path | None, _MAP, "Points, lines or areas where roads are closed."),
     _option("matrix", Path | None, _MAP, "Your own table of the trucks' travel times."),
     _option(
@@ -93,6 +93,18 @@ READING = (
         _MAP,
         "km; villages farther from a road are skipped. Default: 1.",
     ),
+    _option("truck_weight", float | None, _MAP, "Tonnes, loaded, for roads' limits. Default: 12."),
+    _option("truck_height", float | None, _MAP, "Metres. Default: 3.5."),
+    _option("truck_width", float | None, _MAP, "Metres. Default: 2.5."),
+    _option("truck_length", float | None, _MAP, "Metres. Default: 8."),
+    _option(
+        "layers",
+        list[str] | None,
+        _FILE,
+        "ROLE=NAME, for villages, roads, closed or hazard; may be repeated.",
+        "--layer",
+    ),
+    _option("crs", str | None, _FILE, "The EPSG code of coordinates whose file states none."),
     _option(
         "columns",
         list[str] | None,
@@ -156,6 +168,8 @@ def with_options(
             }
             if "columns" in given:
                 given["columns"] = pairs(given["columns"], str, "--column ROLE=HEADING")
+            if "layers" in given:
+                given["layers"] = pairs(given["layers"], str, "--layer ROLE=NAME")
             if "road_speeds" in given:
                 given["road_speeds"] = pairs(given["road_speeds"], float, "--road-speed CLASS=KPH")
             command(**values, **given)

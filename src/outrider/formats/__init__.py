@@ -1,1 +1,1 @@
-"""One file for each format that is read or written."""
+"""The syntax of each file format. What the contents mean is for `inputs` to say."""

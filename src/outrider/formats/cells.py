@@ -7,8 +7,10 @@ import unicodedata
 _BLANK = {"", "-", "--", "—", "–", "?", "na", "n/a", "n.a.", "#n/a", "null", "none", "unknown"}
 _YES = {"yes", "y", "true", "t", "1", "1.0", "1,0", "x", "damaged", "destroyed", "si", "oui", "ja"}
 _YES |= {"sim", "evet", "wahr", "vrai", "vero", "verdadero", "✓", "✔"}
+_YES |= {"نعم", "بله", "да", "так", "ναι", "tak", "ya", "ndiyo", "oo", "wi", "是", "はい", "हो"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "intact", "undamaged", "non", "nein", "nao"}
 _NO |= {"hayır", "hayir", "falsch", "faux", "falso"}
+_NO |= {"لا", "нет", "ні", "οχι", "nie", "tidak", "hapana", "hindi", "否", "いいえ", "होइन"}
 
 _UNITS = {"min(ute)?s?": 1.0, "h|hrs?|hours?": 60.0, "s|secs?|seconds?": 1 / 60}
 
@@ -19,7 +21,11 @@ _ANGLE = re.compile(
     \s*(?P<after>[NSEW])?""",
     re.VERBOSE,
 )
-_PLAIN = str.maketrans("º˚′’‘´″”“−–—‐‑", "°°''''\"\"\"-----", "\u200b\u200e\u200f\ufeff")
+_PLAIN = str.maketrans(
+    "º˚′’‘´″”“−–—‐‑\u066b\u066c\u060c\u061b\u066a",
+    "°°''''\"\"\"-----. ,;%",
+    "\u200b\u200e\u200f\ufeff\u061c",
+)
 
 
 def tidy(cell: object) -> str:
@@ -61,7 +67,8 @@ def is_blank(text: str) -> bool:
     return text.casefold() in _BLANK
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
+    """With the digits and marks of ASCII, whatever the script."""
     narrow = (
         chr(ord(c) - 0xFEE0) if 0xFF01 <= ord(c) <= 0xFF5E else c for c in text.translate(_PLAIN)
     )
@@ -71,16 +78,16 @@ def _plain(text: str) -> str:
 
 def number(text: str) -> float:
     """With a decimal point or a decimal comma."""
-    plain = _plain(text)
+    digits = plain(text)
     if re.fullmatch(
-        r"[-+]?[0-9]{1,3}(,[0-9]{3})+\.[0-9]+|[-+]?[0-9]{1,3}( [0-9]{3})+([.,][0-9]+)?", plain
+        r"[-+]?[0-9]{1,3}(,[0-9]{3})+\.[0-9]+|[-+]?[0-9]{1,3}( [0-9]{3})+([.,][0-9]+)?", digits
     ):
-        plain = plain.replace(",", "") if "." in plain else plain
-        plain = plain.replace(" ", "")
-    elif re.fullmatch(r"[-+]?[0-9]{1,3}(\.[0-9]{3})+,[0-9]+", plain):
-        plain = plain.replace(".", "")
-    if re.fullmatch(rf"[-+]?{_NUMBER}([eE][-+]?[0-9]+)?", plain):
-        value = float(plain.replace(",", "."))
+        digits = digits.replace(",", "") if "." in digits else digits
+        digits = digits.replace(" ", "")
+    elif re.fullmatch(r"[-+]?[0-9]{1,3}(\.[0-9]{3})+,[0-9]+", digits):
+        digits = digits.replace(".", "")
+    if re.fullmatch(rf"[-+]?{_NUMBER}([eE][-+]?[0-9]+)?", digits):
+        value = float(digits.replace(",", "."))
         if math.isfinite(value):
             return value
     raise ValueError("Write a plain number, such as 12.5.")
@@ -91,7 +98,7 @@ def degrees(text: str, hemispheres: str) -> float:
     try:
         return number(text)
     except ValueError:
-        match = _ANGLE.fullmatch(_plain(text).upper()) if len(text) < 60 else None
+        match = _ANGLE.fullmatch(plain(text).upper()) if len(text) < 60 else None
     if match is None or (match["before"] and match["after"]):
         raise ValueError("""Write degrees, such as 42.628 or 42°37'41"N.""")
     side = match["before"] or match["after"]
@@ -112,6 +119,9 @@ def lat_lon(text: str) -> tuple[float, float]:
     """Both in one text, latitude first; or a WKT point, which has the longitude first."""
     if wkt := re.fullmatch(r"POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)", text, re.IGNORECASE):
         return number(wkt[2]), number(wkt[1])
+    text = plain(text)
+    if geopoint := re.fullmatch(r"(-?\d+\.\d+) (-?\d+(?:\.\d+)?)( -?[\d.]+){1,2}", text):
+        return number(geopoint[1]), number(geopoint[2])  # ODK adds the altitude and the accuracy
     for separator in (";", r",\s+", r"(?<=[NS]),?\s*(?=[0-9])", ",", r"\s+"):
         parts = re.split(separator, text.strip("() []"))
         if len(parts) == 2:
@@ -126,6 +136,7 @@ def flag(text: str) -> bool:
 
 
 def probability(text: str) -> float:
+    text = plain(text)
     try:
         value = number(text[:-1]) / 100 if text.endswith("%") else number(text)
     except ValueError:

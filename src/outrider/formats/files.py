@@ -71,6 +71,14 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
+def start_of(path: Path) -> str:
+    """Enough to tell a format by. Nothing of a pipe, which can be read only once."""
+    if not path.is_file():
+        return ""
+    with path.open("rb") as file:
+        return file.read(5000).decode(errors="replace").lstrip("\ufeff \r\n\t")
+
+
 def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
     return decode(read_bytes(path, limit), path, encoding)
 
@@ -78,11 +86,9 @@ def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
 def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     """Text with plain line ends. A guessed code page is announced, since it can be wrong."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    known = encoding or marked or _unmarked_utf16(data)
+    known = encoding_of(data, path, encoding) if encoding else marked or _unmarked_utf16(data)
     try:
         text = data.decode(known or "utf-8")
-    except LookupError:
-        raise InputError(f"There is no encoding {encoding!r}. Try cp1252 or utf-8.") from None
     except ValueError as error:
         if known or _mostly_utf8(data):
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
@@ -90,11 +96,19 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
                 f"Line {line} is not {known or 'UTF-8'} text like the rest. "
                 "Retype its accented letters, or give the right --encoding."
             ) from None
-        text = _guess(data, path)
+        text = data.decode(_guess(data, path), errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError("It is not a text file. Check that its ending matches what is in it.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def encoding_of(data: bytes, path: Path, given: str | None) -> str:
+    try:
+        "a".encode(given or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(f"There is no encoding {given!r}. Try cp1252 or utf-8.") from None
+    return given or ("utf-8" if _mostly_utf8(data) else _guess(data, path))
 
 
 def _mostly_utf8(data: bytes) -> bool:
@@ -130,7 +144,7 @@ def _guess(data: bytes, path: Path) -> str:
         f"It is not UTF-8, so it was read as {encoding}, which gives {' '.join(example)!r}. "
         "If that looks wrong, give --encoding.",
     )
-    return data.decode(encoding, errors="replace")
+    return encoding
 
 
 def parse_json(text: str) -> Any:

@@ -1,15 +1,15 @@
 """Reads GeoJSON's features."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
+from outrider.formats.features import Feature, Layer, Part, ring
 from outrider.formats.files import MAX_DEPTH
-from outrider.formats.shapes import Part, Shape, ring
+from outrider.formats.projection import system_named
 from outrider.model.errors import InputError, TooLargeError
 
 
-def geojson_shapes(document: Any) -> list[Shape]:
+def geojson_layer(document: Any) -> Layer:
     if isinstance(document, list):
         document = {"features": document}
     if not isinstance(document, dict) or not document.keys() & {
@@ -19,23 +19,25 @@ def geojson_shapes(document: Any) -> list[Shape]:
         "geometries",
     }:
         raise InputError("It is neither GeoJSON nor an instance: it has no 'features' or 'nodes'.")
-    system = str(document.get("crs") or "4326")
-    if not re.search("4326|4258|4269|4674|4979|CRS:?84", system):
-        raise InputError(f"Its 'crs' is {system[:100]}. Export the file in WGS 84 (EPSG:4326).")
+    # The oldest form is {"type": "EPSG", "properties": {"code": 4326}}.
+    crs = str(document.get("crs") or "").replace("'properties': {'code'", "")
     features = document.get("features", [document])
     if not isinstance(features, list):
         raise InputError("'features' must be a list.")
-    return [_shape(feature, f"feature {number}") for number, feature in enumerate(features, 1)]
+    found = [_feature(own, f"feature {number}") for number, own in enumerate(features, 1)]
+    return Layer(found, "geojson", system_named(crs) if crs else None)
 
 
-def _shape(feature: Any, where: str) -> Shape:
+def _feature(feature: Any, where: str) -> Feature:
     properties = feature.get("properties") or {} if isinstance(feature, dict) else None
     if not isinstance(properties, dict):
         raise InputError(f"In {where}, the feature and its 'properties' must be objects.")
     bare = "coordinates" in feature or "geometries" in feature
     if "id" in feature:
         properties = {"id": feature["id"]} | properties
-    return Shape(
+    if isinstance(feature.get("tags"), dict):
+        properties = properties | {"tags": feature["tags"]}
+    return Feature(
         where, list(_parts(feature if bare else feature.get("geometry"), where)), properties
     )
 

@@ -1,23 +1,42 @@
-"""Reads the waypoints of a GPX file, and writes one vehicle's route as GPX 1.1."""
+"""Reads GPX, and writes one vehicle's route as GPX 1.1."""
 
 import io
 from collections.abc import Sequence
+from xml.etree.ElementTree import Element
 
+from outrider.formats.features import Feature, Layer, Part, ring
 from outrider.formats.markup import elements
-from outrider.formats.shapes import Part, Shape, ring
 from outrider.model.numbers import Floats
 from outrider.model.problem import Place
 
+_WORDS = {"wpt": "point", "rte": "route", "trk": "track"}
 
-def gpx_shapes(data: bytes) -> list[Shape]:
-    """The waypoints, or where there are none, the points of the routes."""
-    found: dict[str, list[Shape]] = {"wpt": [], "rtept": []}
-    for point in elements(io.BytesIO(data.lstrip()), found):
-        where = f"point {len(found[point.tag]) + 1}"
-        position = point.get("lon"), point.get("lat")
-        parts = [Part("point", [ring([position], where)])] if all(position) else []
-        found[point.tag].append(Shape(where, parts, {"name": point.findtext("name")}))
-    return found["wpt"] or found["rtept"]
+
+def gpx_layer(data: bytes, *, lines: bool) -> Layer:
+    """The waypoints, and with `lines` the routes and tracks. Otherwise routes stand in for them."""
+    found: dict[str, list[Feature]] = {"wpt": [], "rte": [], "trk": []}
+    stops: list[Feature] = []
+    for element in elements(io.BytesIO(data.lstrip()), found):
+        where = f"{_WORDS[element.tag]} {len(found[element.tag]) + 1}"
+        if element.tag == "wpt":
+            found["wpt"].append(_feature(element, where, [[element]]))
+            continue
+        runs = [own.findall("trkpt") for own in element.findall("trkseg")]
+        found[element.tag].append(_feature(element, where, runs or [element.findall("rtept")]))
+        for stop in element.findall("rtept"):
+            stops.append(_feature(stop, f"point {len(stops) + 1}", [[stop]]))
+    everything = [*found["wpt"], *found["rte"], *found["trk"]]
+    return Layer(everything if lines else found["wpt"] or stops or everything, "gpx")
+
+
+def _feature(element: Element, where: str, runs: list[list[Element]]) -> Feature:
+    given = [[(own.get("lon"), own.get("lat")) for own in run] for run in runs]
+    rings = [ring(run, where) for run in given if any(map(all, run))]
+    parts = [Part("line" if len(own) > 1 else "point", [own]) for own in rings]
+    texts = {
+        key: text for key in ("name", "desc", "cmt", "type") if (text := element.findtext(key))
+    }
+    return Feature(where, parts, texts)
 
 
 def route_gpx(vehicle: str, stops: Sequence[tuple[Place, str]], track: Floats) -> str:

@@ -1,66 +1,60 @@
-"""Reads a road network as OSMnx saves it."""
+"""Reads a road network as OSMnx saves it: its nodes as points, and its edges as lines."""
 
-import re
 from pathlib import Path
 
+import numpy as np
+
+from outrider.formats.features import Feature, Layer, Part, ring, wkt_parts
 from outrider.formats.files import MAX_DOCUMENT_BYTES, check_bytes
 from outrider.formats.markup import elements
-from outrider.formats.shapes import ring
+from outrider.formats.projection import system_named
 from outrider.model.errors import InputError
-from outrider.roads.builder import RoadBuilder
-from outrider.roads.rules import SpeedTable, way_speeds
+from outrider.model.numbers import Floats
 
 
-def add_graphml_roads(path: Path, speeds: SpeedTable, builder: RoadBuilder) -> None:
+def graphml_layer(path: Path) -> Layer:
     check_bytes(path.stat().st_size, MAX_DOCUMENT_BYTES)
     names: dict[str | None, str] = {}
-    nodes: dict[str | None, tuple[float, float]] = {}
+    nodes: dict[str | None, Feature] = {}
     edges = []
-    directed = True
+    directed, crs = True, None
     with path.open("rb") as file:
         for element in elements(file, {"key", "node", "edge", "graph"}):
             data = {names.get(d.get("key"), ""): d.text or "" for d in element.findall("data")}
             if element.tag == "key":
                 names[element.get("id")] = element.get("attr.name", "")
             elif element.tag == "node":
-                where = f"node {element.get('id')} (its x and y)"
-                ((x, y),) = ring([(data.get("x"), data.get("y"))], where).tolist()
-                nodes[element.get("id")] = x, y
+                where = f"node {element.get('id')}"
+                at = ring([(data.pop("x", None), data.pop("y", None))], f"{where} (its x and y)")
+                nodes[element.get("id")] = Feature(where, [Part("point", [at])], data)
             elif element.tag == "edge":
                 edges.append((element.get("source"), element.get("target"), data))
             else:
-                directed = element.get("edgedefault") != "undirected"
+                directed, crs = element.get("edgedefault") != "undirected", data.get("crs")
     numbers = {id_: number for number, id_ in enumerate(nodes)}
-    spare = len(numbers)
+    features, spare = list(nodes.values()), len(numbers)
     for source, target, tags in edges:
         where = f"the edge from {source} to {target}"
         if source not in nodes or target not in nodes:
             raise InputError(f"A node of {where} is missing. Save the graph again with OSMnx.")
-        between = _between(tags.get("geometry", ""), nodes[source], nodes[target], where)
-        keys = [numbers[source], *range(spare, spare + len(between)), numbers[target]]
+        first, last = (nodes[end].parts[0].rings[0][0] for end in (source, target))
+        between = _between(tags.pop("geometry", ""), first, last, where)
+        ids = np.array([numbers[source], *range(spare, spare + len(between)), numbers[target]])
         spare += len(between)
-        speed = _speed(tags, speeds)
         # A two-way street has an edge for each direction, but a truck can turn anywhere on it.
-        two_way = not directed or tags.get("oneway") == "False"
-        builder.add([nodes[source], *between, nodes[target]], speed, speed * two_way, keys)
+        tags["oneway"] = "no" if not directed or tags.get("oneway") == "False" else "yes"
+        features.append(
+            Feature(where, [Part("line", [np.vstack([first, between, last])], ids)], tags)
+        )
+    return Layer(features, "graphml", system_named(crs) if crs else None)
 
 
-def _speed(tags: dict[str, str], speeds: SpeedTable) -> float:
-    """A simplified edge lists the tags of all its ways, and is as slow as the slowest."""
-    values = {key: re.findall(r"'([^']*)'", text) or [text] for key, text in tags.items()}
-    variants = [
-        {key: own[min(number, len(own) - 1)] for key, own in values.items()}
-        for number in range(max((len(own) for own in values.values()), default=1))
-    ]
-    return min(max(way_speeds({"highway": "road"} | variant, speeds)) for variant in variants)
-
-
-def _between(
-    geometry: str, source: tuple[float, float], target: tuple[float, float], where: str
-) -> list[tuple[float, float]]:
+def _between(geometry: str, first: Floats, last: Floats, where: str) -> Floats:
     if not geometry:
-        return []
-    inside = geometry.partition("(")[2].rstrip(") ")
-    points = [(x, y) for x, y in ring([pair.split() for pair in inside.split(",")], where).tolist()]
-    backwards = points[0] == target and points[-1] == source != target
+        return np.empty((0, 2))
+    try:
+        points = wkt_parts(geometry)[0].rings[0]
+    except ValueError as error:
+        raise InputError(f"The geometry of {where} cannot be read. {error}") from None
+    backwards = (points[[0, -1]] == (last, first)).all() and (first != last).any()
     return (points[::-1] if backwards else points)[1:-1]

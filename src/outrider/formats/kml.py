@@ -2,19 +2,25 @@
 
 import io
 import re
-from xml.etree.ElementTree import Element
+from pathlib import Path
+from xml.etree.ElementTree import Element, tostring
 
-from outrider.formats.files import MB, open_archive
+from outrider.formats.features import Feature, Layer, Part, ring
+from outrider.formats.files import MB, open_archive, warn
 from outrider.formats.markup import elements
-from outrider.formats.shapes import Part, Shape, ring
 from outrider.model.errors import InputError
 from outrider.model.numbers import Floats
 
 MAX_UNPACKED_BYTES = 200 * MB
 
+_UNREAD = {
+    "NetworkLink": "points to another file, and is left out. Save a copy of what it shows.",
+    "GroundOverlay": "is a picture, and is left out.",
+}
 
-def kml_shapes(data: bytes) -> list[Shape]:
-    documents = [data]
+
+def kml_layer(data: bytes, path: Path) -> Layer:
+    documents, names = [data], []
     if data.startswith(b"PK"):
         with open_archive(data, MAX_UNPACKED_BYTES) as archive:
             names = [
@@ -23,22 +29,36 @@ def kml_shapes(data: bytes) -> list[Shape]:
             documents = [archive.read(name) for name in names]
         if not documents:
             raise InputError("The archive holds no .kml file. Export it again as KMZ.")
-    shapes: list[Shape] = []
+    features: list[Feature] = []
+    own_files = tuple(name.rpartition("/")[2] for name in names)
     for document in documents:
-        for placemark in elements(io.BytesIO(document.lstrip()), {"Placemark"}):
-            shapes.append(_shape(placemark, f"placemark {len(shapes) + 1}"))
-    return shapes
+        for element in elements(io.BytesIO(document.lstrip()), {"Placemark", *_UNREAD}):
+            if element.tag == "Placemark":
+                features.append(_feature(element, f"placemark {len(features) + 1}"))
+            elif not (element.findtext("Link/href") or "").endswith(own_files):
+                warn(
+                    path,
+                    f"Its {element.tag} {element.findtext('name', '')!r} {_UNREAD[element.tag]}",
+                )
+    return Layer(features, "kml")
 
 
-def _shape(placemark: Element, where: str) -> Shape:
+def _feature(placemark: Element, where: str) -> Feature:
     properties = {data.get("name", ""): data.findtext("value") for data in placemark.iter("Data")}
     properties |= {data.get("name", ""): data.text for data in placemark.iter("SimpleData")}
     if name := placemark.findtext("name"):
         properties["name"] = name
+    if (text := placemark.find("description")) is not None:
+        markup = "".join(tostring(own, encoding="unicode") for own in text)
+        properties.setdefault("description", (text.text or "") + markup)
     parts = [Part("point", _rings(point, where)) for point in placemark.iter("Point")]
     parts += [Part("line", _rings(line, where)) for line in placemark.iter("LineString")]
-    parts += [Part("area", _rings(area, where)) for area in placemark.iter("Polygon")]
-    return Shape(where, [part for part in parts if part.rings], properties)
+    outlines = placemark.findall("LinearRing") + placemark.findall("MultiGeometry/LinearRing")
+    parts += [Part("area", _rings(area, where)) for area in (*placemark.iter("Polygon"), *outlines)]
+    for track in placemark.iter("Track"):
+        if positions := [(own.text or "").split() for own in track.iter("coord")]:
+            parts.append(Part("line", [ring(positions, where)]))
+    return Feature(where, [part for part in parts if part.rings], properties)
 
 
 def _rings(geometry: Element, where: str) -> list[Floats]:

@@ -1,14 +1,25 @@
 """Streams XML within limits, and without namespaces, which writers use in every possible way."""
 
+import re
 from collections.abc import Collection, Iterator
+from pathlib import Path
 from typing import IO
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from outrider.formats.files import MAX_DEPTH
+from outrider.formats.files import MAX_DEPTH, start_of
 from outrider.model.errors import InputError, TooLargeError
+
+ENTITIES = "It declares XML entities, of which the limit is 0. Export it again."
+MAP_TAGS = ("osm", "kml", "gpx", "graphml")
+
+
+def root_tag(path: Path) -> str:
+    """Empty if the file is no XML."""
+    start = re.sub(r"<!--.*?-->|<[?!][^>]*>", "", start_of(path), flags=re.DOTALL)
+    return found[1] if (found := re.match(r"\s*<(?:\w+:)?(\w+)", start)) else ""
 
 
 def elements(file: IO[bytes], tags: Collection[str]) -> Iterator[Element]:
@@ -27,9 +38,7 @@ def elements(file: IO[bytes], tags: Collection[str]) -> Iterator[Element]:
                     yield element
                     element.clear()
     except DefusedXmlException:
-        raise InputError(
-            "It declares XML entities, of which the limit is 0. Export it again."
-        ) from None
+        raise InputError(ENTITIES) from None
     except InputError:
         raise
     except (ParseError, LookupError, ValueError) as error:

@@ -1,127 +1,209 @@
-"""Reads roads and settlements from OpenStreetMap extracts: .pbf, and XML plain or compressed."""
+"""Reads OpenStreetMap's formats: .pbf, XML plain or compressed, and Overpass's JSON."""
 
 import bz2
 import gzip
+import re
+import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from xml.parsers.expat import ExpatError
 
-from outrider.formats.files import MB, check_bytes
-from outrider.formats.table import Feature
+import numpy as np
+
+from outrider.formats.features import Layer
+from outrider.formats.files import MB, check_bytes, warn
+from outrider.formats.osm_elements import ADDITIONS, read_json, read_xml
+from outrider.formats.osm_extract import Element, Extract, Selection, TagChoice
 from outrider.model.errors import InputError, TooLargeError
-from outrider.roads.builder import RoadBuilder
-from outrider.roads.rules import SpeedTable, way_speeds
 
 MAX_BYTES = 2000 * MB
 MAX_EXPANSION = 100
 
-SETTLEMENTS = ("city", "town", "village", "hamlet", "isolated_dwelling")
+_CODECS: dict[str, Any] = {"osm.gz": gzip.open, "osm.bz2": bz2.open, "osm": open}
+_FAULTS = (ExpatError, RuntimeError, ValueError, LookupError, OverflowError, EOFError, zlib.error)
+_KINDS = {"n": "node", "w": "way", "r": "relation"}
 
 
-def add_osm_roads(path: Path, speeds: SpeedTable, builder: RoadBuilder) -> None:
-    import osmium
-
-    with _opened(path) as file:
-        # Editors give new nodes negative ids, which the library's own index of locations drops.
-        drafts = _draft_nodes(file) if _format(path) != "pbf" else {}
-        ways = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations()
-        ways.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
-        for way in ways.with_filter(osmium.filter.KeyFilter("highway")):
-            _add_way(way, speeds, drafts, builder)
+def osm_layer(path: Path, selection: Selection | None) -> Layer:
+    check_bytes(path.stat().st_size, MAX_BYTES)
+    with _explained():
+        return _layer(_extract(path, selection), path, selection)
 
 
-def _add_way(
-    way: Any, speeds: SpeedTable, drafts: dict[int, tuple[float, float]], builder: RoadBuilder
-) -> None:
-    forward, backward = way_speeds(way.tags, speeds)
-    if not forward and not backward:
-        return
-    keys: list[int] = []
-    points: list[tuple[float, float]] = []
-    for node in way.nodes:
-        location = node.location
-        point = (location.lon, location.lat) if location.valid() else drafts.get(node.ref)
-        if point is None:  # cut off at the extract's border
-            builder.add(points, forward, backward, keys)
-            keys, points = [], []
-        else:
-            keys.append(node.ref)
-            points.append(point)
-    builder.add(points, forward, backward, keys)
+def overpass_layer(document: dict[str, Any], path: Path, selection: Selection | None) -> Layer:
+    with _explained():
+        return _layer(read_json(document), path, selection)
 
 
-def _draft_nodes(file: Any) -> dict[int, tuple[float, float]]:
-    import osmium
-
-    nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
-    drafts = {}
-    for node in nodes:
-        if node.id > 0:  # editors write the new nodes first
-            break
-        if node.location.valid():
-            drafts[node.id] = node.lon, node.lat
-    return drafts
-
-
-def osm_places(path: Path) -> list[Feature]:
-    import osmium
-
-    keys = "name", "population"
-    with _opened(path) as file:
-        nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
-        nodes.with_filter(osmium.filter.TagFilter(*(("place", kind) for kind in SETTLEMENTS)))
-        return [
-            Feature(f"node {node.id}", node.lon, node.lat, {k: node.tags.get(k) for k in keys})
-            for node in nodes
-            if node.location.valid()
-        ]
-
-
-def _format(path: Path) -> str:
-    with path.open("rb") as file:
-        start = file.read(100)
-    if b"OSMHeader" in start:
-        return "pbf"
-    return "osm.gz" if start[:2] == b"\x1f\x8b" else "osm.bz2" if start[:3] == b"BZh" else "osm"
+def _layer(extract: Extract, path: Path, selection: Selection | None) -> Layer:
+    features = list(extract.features(selection))
+    if extract.remarked:
+        warn(path, "Overpass left a remark in it, as when it stops early. It may not be whole.")
+    if cut := extract.cut_ways:
+        warn(path, f"It lacks nodes of {cut:,} of its ways, as at a border. They end there.")
+    return Layer(features, "osm")
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
-    import osmium
-
-    size, format_ = path.stat().st_size, _format(path)
-    check_bytes(size, MAX_BYTES)
+def _explained() -> Iterator[None]:
     try:
-        if format_ in ("osm.gz", "osm.bz2"):
-            _check_expansion(path, size, gzip if format_ == "osm.gz" else bz2)
-        # An absolute path, since the library would fetch a name that looks like a URL.
-        yield osmium.io.File(str(path.resolve()), format_)
+        yield
     except InputError:
         raise
-    except (
-        RuntimeError,
-        ValueError,
-        IndexError,
-        EOFError,
-        zlib.error,
-        osmium.InvalidLocationError,
-    ) as error:
-        limit = " The limit on XML entities is 0." if "entities" in str(error) else ""
+    except (*_FAULTS, TypeError, AttributeError) as error:
+        said = f"an element lacks its {error}" if isinstance(error, KeyError) else error
         raise InputError(
-            f"It is not a whole OpenStreetMap file ({error}).{limit} Download or export it again."
+            f"It is not a whole OpenStreetMap file ({said}). Download or export it again."
         ) from None
 
 
-def _check_expansion(path: Path, size: int, codec: Any) -> None:
-    unpacked = 0
-    with codec.open(path) as file:
-        while chunk := file.read(MB):
+def _extract(path: Path, selection: Selection | None) -> Extract:
+    with path.open("rb") as file:
+        start = file.read(100)
+    if b"OSMHeader" in start:
+        return _by_library(path, "pbf", selection)
+    format_ = "osm.gz" if start[:2] == b"\x1f\x8b" else "osm.bz2" if start[:3] == b"BZh" else "osm"
+    if not any(map(ADDITIONS.search, _chunks(path, format_))):
+        with suppress(*_FAULTS):  # the other reader is more lenient, and names the line
+            return _by_library(path, format_, selection)
+    return read_xml(_chunks(path, format_))
+
+
+def _chunks(path: Path, format_: str) -> Iterator[bytes]:
+    """Each ends with a line, so that no tag is split."""
+    unpacked, most = 0, max(20 * MB, MAX_EXPANSION * path.stat().st_size)
+    with _CODECS[format_](path, "rb") as file:
+        while chunk := file.read(MB) + file.readline(MB):
             unpacked += len(chunk)
             check_bytes(unpacked, 5 * MAX_BYTES, "Unpacked, the file is")
-            if unpacked > max(20 * MB, MAX_EXPANSION * size):
+            if unpacked > most:
                 raise TooLargeError(
                     f"It unpacks to more than the limit of {MAX_EXPANSION} times its size, "
                     "which no real extract does. Download it again."
                 )
+            yield chunk
+
+
+def _by_library(path: Path, format_: str, selection: Selection | None) -> Extract:
+    import osmium
+
+    # An absolute path, since the library would fetch a name that looks like a URL.
+    source = osmium.io.File(str(path.resolve()), format_)
+    with tempfile.TemporaryDirectory() as folder:
+        text = Path(folder, "chosen.opl")
+        try:
+            if selection and format_ != "pbf":  # it is read several times
+                packed = osmium.io.File(f"{folder}/all.pbf", "pbf,pbf_compression=none")
+                with osmium.SimpleWriter(packed) as writer, osmium.io.Reader(source) as file:
+                    osmium.apply(file, writer)
+                source = packed
+            extract = _through_opl(source, text, selection)
+            if selection and _needs_everything(extract, source, text):
+                return _through_opl(source, text, None)
+        except osmium.InvalidLocationError as error:
+            raise ValueError(error) from None
+        return extract
+
+
+def _through_opl(source: Any, text: Path, selection: Selection | None) -> Extract:
+    """To read the library's plain text is far quicker than to ask it for each node."""
+    import osmium
+
+    target = osmium.io.File(str(text), "opl,add_metadata=version,locations_on_ways=true")
+    with osmium.SimpleWriter(target, overwrite=True) as writer:
+        _copy(source, writer, selection)
+    extract = Extract()
+    with text.open(encoding="utf-8", errors="replace", newline="\n") as lines:
+        while batch := lines.readlines(4 * MB):
+            _add_opl(extract, batch)
+    return extract
+
+
+def _needs_everything(extract: Extract, source: Any, scratch: Path) -> bool:
+    """If it has an editor's new nodes, or a way twice, whose newer version may not have been chosen."""
+    import osmium
+
+    ids = [id_ for kind, id_ in extract.elements if kind == "way"]
+    if min(min(ids, default=0), np.min(extract.way_nodes, initial=0)) < 0:
+        return True
+    target = osmium.io.File(str(scratch), "opl,add_metadata=false")
+    with (
+        osmium.SimpleWriter(target, overwrite=True) as writer,
+        osmium.io.Reader(source, osmium.osm.WAY) as file,
+    ):
+        osmium.apply(file, osmium.filter.IdFilter(ids), writer)
+    with scratch.open("rb") as lines:
+        return sum(1 for _ in lines) > len(ids)
+
+
+def _copy(source: Any, writer: Any, selection: Selection | None) -> None:
+    import osmium
+
+    kinds = osmium.osm
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locations.ignore_errors()
+
+    def copy(kind: Any, *handlers: Any) -> None:
+        with osmium.io.Reader(source, kind) as file:
+            osmium.apply(file, *handlers, writer)
+
+    if selection is None:
+        copy(kinds.NODE | kinds.WAY | kinds.RELATION)
+        return
+    copy(kinds.NODE, locations, osmium.filter.KeyFilter(*selection.nodes))  # wherever they stand
+    for chosen in _filters(selection.ways):
+        copy(kinds.WAY, chosen, locations)
+    for chosen in _filters(selection.relations):
+        copy(kinds.RELATION, chosen)
+        relations: Any = osmium.FileProcessor(source, kinds.RELATION).with_filter(chosen)
+        ids = [abs(member.ref) for own in relations for member in own.members if member.type == "w"]
+        copy(kinds.WAY, osmium.filter.IdFilter(ids), locations)
+
+
+def _filters(choice: TagChoice) -> list[Any]:
+    from osmium.filter import KeyFilter, TagFilter
+
+    keys = [key for key, values in choice.items() if not values]
+    tags = [(key, value) for key, values in choice.items() for value in values]
+    return [kind(*own) for kind, own in ((KeyFilter, keys), (TagFilter, tags)) if own]
+
+
+def _add_opl(extract: Extract, lines: list[str]) -> None:
+    """Such as "n7 v2 dV Tford=yes x1.5 y42.5", and "w9 v1 dV Thighway=track Nn7x1.5y42.5,n8xy"."""
+    first, ways = len(extract.way_nodes), []
+    for line in lines:
+        name, version, visible, tags, *rest = line.rstrip("\n").split(" ")
+        edit = "delete" if visible == "dD" else ""
+        element = Element(_KINDS[name[0]], int(name[1:]), int(version[1:]), edit, first, first)
+        for pair in tags[1:].split(",") if len(tags) > 1 else ():
+            key, _, value = pair.partition("=")
+            element.tags[_unescaped(key) if "%" in key else key] = (
+                _unescaped(value) if "%" in value else value
+            )
+        if name[0] == "n":
+            extract.node_ids.append(element.id)
+            extract.node_versions.append(element.version)
+            extract.node_points.extend(float(own[1:] or "nan") for own in rest)
+        elif name[0] == "w":
+            ways.append(rest[0])
+            element.last = first = first + rest[0].count("n")
+        else:
+            members = re.findall(r"[M,]w(-?\d+)@", rest[0])
+            element.members = [Element("way", int(own)) for own in members]
+        if element.tags or name[0] != "n":
+            extract.add(element)
+    text = "".join(ways).translate(str.maketrans("Nn,", "   ")).replace("xy", " nan nan")
+    numbers = np.fromstring(text.translate(str.maketrans("xy", "  ")).strip(), sep=" ").reshape(
+        -1, 3
+    )
+    extract.way_nodes.frombytes(numbers[:, 0].astype(np.int64).tobytes())
+    extract.way_points.frombytes(numbers[:, 1:].tobytes())
+
+
+def _unescaped(text: str) -> str:
+    pieces = text.split("%")
+    pieces[1::2] = [chr(int(code, 16)) for code in pieces[1::2]]
+    return "".join(pieces)

@@ -3,15 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 
 from outrider.formats.cells import tidy
 from outrider.formats.files import MAX_TABLE_BYTES, MB, decode, open_archive, read_bytes
-from outrider.formats.table import HEADER_WITHIN, Rows
 from outrider.model.errors import InputError, TooLargeError, some_of
 
+Rows = Sequence[Sequence[str]]
+
+HEADER_WITHIN = 50
 MAX_UNPACKED_BYTES = 200 * MB
 MAX_CELLS = 20_000_000
 
@@ -42,7 +44,7 @@ def read_rows(
 def _delimited_rows(text: str, fits: Callable[[Rows], bool]) -> Rows:
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         return _split("\n" + text[declared.end() :], declared[1])
-    trials = {separator: _split(text, separator, HEADER_WITHIN) for separator in ",;\t|"}
+    trials = {separator: _split(text, separator, HEADER_WITHIN) for separator in ",;\t|،؛，"}
 
     def merit(separator: str) -> tuple[bool, int]:
         rows = trials[separator]
@@ -52,6 +54,7 @@ def _delimited_rows(text: str, fits: Callable[[Rows], bool]) -> Rows:
 
 
 def _split(text: str, separator: str, most: int | None = None) -> Rows:
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_TABLE_BYTES))  # a cell may hold a shape
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
     try:
@@ -86,7 +89,7 @@ def _workbook_rows(data: bytes, fits: Callable[[Rows], bool], sheet: str | None)
     if len(fitting) > 1:
         raise InputError(
             f"The sheets {some_of(map(repr, fitting))} each hold such a table. "
-            "Choose one with --sheet, or for a fleet, save it in a file of its own."
+            "Choose one with --sheet (for roads or closures, --layer), or save it by itself."
         )
     return sheets[fitting[0]] if fitting else max(sheets.values(), key=len, default=[])
 

@@ -20,7 +20,7 @@ from outrider.missions.names import (
     find_vehicle,
     find_village,
 )
-from outrider.missions.new_places import distances
+from outrider.missions.new_places import distances, stops_for
 from outrider.missions.road_changes import middle_of_way, share_before
 from outrider.missions.situation import STAND_IN
 from outrider.missions.turn import Turn
@@ -29,7 +29,7 @@ from outrider.model.fleet import FleetVehicle, Kind
 from outrider.model.network import great_circle_km
 from outrider.model.problem import Place, has_loads, vehicle_type
 from outrider.region.reader import NOTABLY_OFF_ROAD_M
-from outrider.roads.closures import POINT_REACH_M
+from outrider.roads.matching import POINT_REACH_M
 
 Position = tuple[float, float]
 Ends = tuple[str, str]
@@ -51,7 +51,7 @@ def road_spot(
                 "This mission has no road file. Name the leg's two ends with --between A B."
             )
         spot = _x_and_y(at, geographic=True)
-        if region.roads.index.nearest(np.array(spot)).metres > POINT_REACH_M:
+        if region.roads.distance(np.array(spot)) > POINT_REACH_M:
             raise InputError(
                 f"No road is within {POINT_REACH_M:g} m of that point. Give a point on the road."
             )
@@ -212,13 +212,14 @@ def new_village(
     alike = dict.fromkeys([*candidates(known, region, name), *close_by])
     if similar := [own for own in alike if own in known.index and own != name]:
         turn.notes.append(f"{name} is added beside {some_of(similar)}. If they are one, undo this.")
-    if (
-        region.roads is not None
-        and (gap := region.roads.index.nearest(np.array([x, y])).metres) > NOTABLY_OFF_ROAD_M
-    ):
-        turn.notes.append(
-            f"Trucks stop {gap / 1000:.1f} km from {name}, and the rest of the way is not timed."
-        )
+    for stop in stops_for(region.roads, [(x, y)]) if region.roads else ():
+        turn.notes += [f"A river lies between {name} and its stop."] * stop.across_river
+        if stop.fault or stop.metres > NOTABLY_OFF_ROAD_M:
+            why = f" A plan would skip it: {stop.fault}." if stop.fault else ""
+            turn.notes.append(
+                f"Trucks stop {stop.metres / 1000:.1f} km from {name}, and the rest of the way is "
+                f"not timed.{why}"
+            )
     villages = [problem.places[village] for village in problem.villages]
     if demand is None:
         demand = median(own.demand for own in villages)

@@ -9,6 +9,7 @@ from outrider.missions.events import Spot
 from outrider.missions.new_places import distances
 from outrider.missions.road_changes import NO_WAY, share_before
 from outrider.missions.situation import Situation
+from outrider.model.longitudes import around
 from outrider.model.network import Network
 
 _ON_THE_WAY = 1.02  # a place is passed if going by it takes no more than this multiple
@@ -78,6 +79,6 @@ def _via(situation: Situation, origin: int, target: int) -> str:
     passed = sorted(
         np.flatnonzero(new_way & ~old_way).tolist(), key=present.problem.network.times[origin].item
     )
-    x, y = present.roads.graph.points[own[len(own) // 2]]
+    x, y = around(present.roads.graph.points[own[len(own) // 2]])
     named = passed[:: math.ceil(len(passed) / _MOST_NAMED) or 1]
     return ", ".join(map(situation.name, named)) or f"the road at {y:.5f}, {x:.5f}"

@@ -8,8 +8,8 @@ import numpy as np
 
 from outrider.formats.cells import folded
 from outrider.formats.files import warn
-from outrider.formats.quantities import Amount
-from outrider.formats.report_table import ReportTable, TableRow
+from outrider.inputs.quantities import Amount
+from outrider.inputs.report_table import ReportTable, TableRow
 from outrider.missions import events as ev
 from outrider.missions.clock import WATCHES_DIFFER
 from outrider.missions.known import Known

@@ -7,7 +7,7 @@ from typing import Any, Self, Unpack, get_args
 
 from outrider.formats.cells import tidy
 from outrider.formats.files import PathLike, about
-from outrider.formats.report_table import read_reports
+from outrider.inputs.report_table import read_reports
 from outrider.missions import commands, reporting, store
 from outrider.missions import events as ev
 from outrider.missions.clock import Time

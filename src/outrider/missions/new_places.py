@@ -10,7 +10,10 @@ from outrider.model.numbers import Floats
 from outrider.model.problem import Place, Problem
 from outrider.region.region import Region
 from outrider.roads.road_map import RoadMap
+from outrider.roads.snapping import Stop, Stops
 from outrider.solver.settings import Settings
+
+_REACH_M = 5000.0
 
 
 def with_places(region: Region, added: Sequence[Place], settings: Settings) -> Region:
@@ -26,14 +29,21 @@ def with_places(region: Region, added: Sequence[Place], settings: Settings) -> R
             drone_network=flown,
         )
     if roads is not None:
-        spots = [roads.index.nearest(np.array([place.x, place.y])) for place in added]
-        segments, shares = np.array([s.segment for s in spots]), np.array([s.share for s in spots])
+        found = stops_for(roads, [(place.x or 0.0, place.y or 0.0) for place in added])
+        segments, shares = np.array([s.segment for s in found]), np.array([s.share for s in found])
         graph, stops = roads.graph.split(segments, shares)
-        roads = RoadMap(graph, np.append(roads.stops, stops))
-        problem = replace(problem, network=Network(roads.times(settings), metric=True))
+        roads = replace(roads, graph=graph, stops=np.append(roads.stops, stops))
+        known = np.pad(region.problem.network.times, (0, len(added)), constant_values=np.nan)
+        problem = replace(problem, network=Network(roads.times(settings, known), metric=True))
     names = {place.id for place in added}
     skipped = tuple(entry for entry in region.skipped if entry.name not in names)
     return replace(region, problem=problem, roads=roads, skipped=skipped)
+
+
+def stops_for(roads: RoadMap, positions: Sequence[tuple[float, float]]) -> list[Stop]:
+    """A village that is added by hand gets a stop, whatever its fault."""
+    stops = Stops.on(roads)
+    return [stops.find(np.array(position), _REACH_M) for position in positions]
 
 
 def distances(problem: Problem, x: float, y: float) -> Floats:

@@ -2,18 +2,20 @@
 
 import io
 import json
+import zlib
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from outrider.formats.sites import Skipped
+from outrider.inputs.sites import Skipped
 from outrider.model.fleet import Fleet, FleetVehicle
 from outrider.model.network import Network
+from outrider.model.numbers import Floats
 from outrider.model.problem import Place, Problem
 from outrider.region.region import Region
-from outrider.roads.graph import RoadGraph
-from outrider.roads.road_map import RoadMap
+from outrider.roads.graph import RoadGraph, lengths_km
+from outrider.roads.road_map import RoadMap, Water
 
 
 def pack(region: Region) -> bytes:
@@ -46,7 +48,10 @@ def pack(region: Region) -> bytes:
             "points": graph.points,
             "ends": graph.ends,
             "speeds": graph.speeds,
+            "traits": graph.traits,
+            "km": graph.km,
             "stops": region.roads.stops,
+            **region.roads.water._asdict(),
         }
     packed = io.BytesIO()
     np.savez(packed, **arrays)
@@ -68,12 +73,24 @@ def unpack(packed: bytes) -> Region:
     )
     roads = None
     if "stops" in arrays:
-        roads = RoadMap(
-            RoadGraph(arrays["points"], arrays["ends"], arrays["speeds"]), arrays["stops"]
-        )
+        traits = arrays.get("traits", np.zeros(len(arrays["ends"]), dtype=np.uint8))
+        km = arrays["km"] if "km" in arrays else lengths_km(arrays["points"], arrays["ends"])
+        graph = RoadGraph(arrays["points"], arrays["ends"], arrays["speeds"], traits, km)
+        water = Water(*(arrays.get(own, np.empty((0, 2, 2))) for own in Water._fields))
+        roads = RoadMap(graph, arrays["stops"], water)
     skipped = tuple(Skipped(*entry) for entry in about["skipped"])
     codes = tuple((name, code) for name, code in about.get("codes", ()))
     return Region(problem, None, skipped, roads, about.get("aid_unit", ""), codes)
+
+
+def pack_times(times: Floats, usual: Floats) -> bytes:
+    """Only the bits that differ from the usual times take room."""
+    return zlib.compress((times.view(np.uint64) ^ usual.view(np.uint64)).tobytes(), 1)
+
+
+def unpack_times(packed: bytes, usual: Floats) -> Floats:
+    changes = np.frombuffer(zlib.decompress(packed), dtype=np.uint64).reshape(usual.shape)
+    return (changes ^ usual.view(np.uint64)).view(np.float64)
 
 
 def _network(arrays: dict[str, Any], kind: str) -> Network:

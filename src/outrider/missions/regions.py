@@ -2,17 +2,26 @@
 
 import hashlib
 import json
-import math
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
+import numpy as np
+
 from outrider.missions.known import Known, RoadChanges
 from outrider.missions.new_places import with_places
-from outrider.missions.packing import pack, unpack
-from outrider.missions.road_changes import with_road_changes
+from outrider.missions.packing import pack_times, unpack_times
+from outrider.missions.road_changes import (
+    NO_WAY,
+    changed_roads,
+    touched_by,
+    with_delays,
+    with_roads,
+)
 from outrider.missions.store import Store
+from outrider.model.numbers import Floats
 from outrider.model.problem import Place, Problem
 from outrider.region.region import Region
+from outrider.roads.road_map import RoadMap
 from outrider.solver.settings import Settings
 
 K = TypeVar("K", bound=Hashable)
@@ -31,38 +40,46 @@ class Regions:
     def region(self, known: Known, changes: RoadChanges) -> Region:
         """With the villages that are known, and these changes to the roads."""
         added = known.places[len(self.first.problem.places) :]
-        if changes:
-            return self._kept(
-                added,
-                changes,
-                lambda: with_road_changes(self.region(known, ()), changes, self.settings),
-            )
-        if added:
-            return self._kept(added, (), lambda: with_places(self.first, added, self.settings))
-        return self.first
+        if not added and not changes:
+            return self.first
+
+        def make() -> Region:
+            if not changes:
+                return with_places(self.first, added, self.settings)
+            usual = self.region(known, ())
+            if usual.roads is None:
+                return with_delays(usual, changes)
+            return with_roads(usual, *self._timed(known, changes))
+
+        return _recent(self._regions, _name(added, changes), make, _REGIONS_KEPT)
 
     def problem(self, problem: Problem) -> Problem:
         """The same object for the same content, since the solver's tables go with it."""
         key = problem.places, problem.network, problem.drone_network, problem.fleet
         return _recent(self._problems, key, lambda: problem, _PROBLEMS_KEPT)
 
-    def _kept(self, added: list[Place], changes: RoadChanges, make: Callable[[], Region]) -> Region:
-        """Timing the roads again can take minutes, so that result is stored in the file."""
-        parts: list[object] = [spot if own == math.inf else (spot, own) for spot, own in changes]
-        parts += [(place.id, place.x, place.y) for place in added]
-        name = "region-" + hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
+    def _timed(self, known: Known, changes: RoadChanges) -> tuple[RoadMap, Floats]:
+        """The file keeps these times. A further change starts from the last that it has."""
+        usual, added = self.region(known, ()), known.places[len(self.first.problem.places) :]
+        assert usual.roads is not None
+        roads, times = changed_roads(usual.roads, changes), usual.problem.network.times
+        stored, packed = len(changes), None
+        while stored and not (
+            packed := self.file and self.file.get(_name(added, changes[:stored]))
+        ):
+            stored -= 1
+        if packed and stored == len(changes):
+            return roads, unpack_times(packed, times)
+        unknown = touched_by(self.region(known, changes[:stored]), changes[stored:])
+        changed = np.minimum(roads.times(self.settings, unknown), NO_WAY)
+        if self.file is not None and self.file.writable:
+            self.file.put(_name(added, changes), pack_times(changed, times))
+        return roads, changed
 
-        def load() -> Region:
-            if self.file is None or self.first.roads is None:
-                return make()
-            if packed := self.file.get(name):
-                return unpack(packed)
-            region = make()
-            if self.file.writable:
-                self.file.put(name, pack(region))
-            return region
 
-        return _recent(self._regions, name, load, _REGIONS_KEPT)
+def _name(added: list[Place], changes: RoadChanges) -> str:
+    parts = changes, [(place.id, place.x, place.y) for place in added]
+    return "times-" + hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
 
 
 def _recent(kept: dict[K, V], key: K, make: Callable[[], V], most: int) -> V:

@@ -8,34 +8,45 @@ import numpy as np
 
 from outrider.missions.events import Spot
 from outrider.missions.known import RoadChanges
+from outrider.model.longitudes import around
 from outrider.model.network import Network, great_circle_km
+from outrider.model.numbers import Floats
 from outrider.region.region import Region
 from outrider.roads import closures
 from outrider.roads.road_map import RoadMap
-from outrider.solver.settings import Settings
 
 NO_WAY = 1e12  # stands for an infinite time, which the solver cannot work with
 
 
-def with_road_changes(region: Region, changes: RoadChanges, settings: Settings) -> Region:
-    problem, roads = region.problem, region.roads
-    if roads is not None:
-        slow = {spot: delay for spot, delay in changes if delay < math.inf}
-        graph = closures.slow_roads(roads.graph, [*map(_point, slow)], [*slow.values()])
-        closed = [_point(spot) for spot, _ in changes if spot not in slow]
-        roads = RoadMap(closures.close_roads(graph, closed)[0], roads.stops)
-        network = Network(np.minimum(roads.times(settings), NO_WAY), metric=True)
-    else:
-        delays = {(int(a), int(b)): min(delay, NO_WAY) for (a, b), delay in changes}
-        network = _with_delays(problem.network, problem.ids, delays)
-    flown = problem.drone_network or problem.network
-    return replace(
-        region, problem=replace(problem, network=network, drone_network=flown), roads=roads
-    )
+def changed_roads(roads: RoadMap, changes: RoadChanges) -> RoadMap:
+    graph = roads.graph
+    for spot, delay in changes:
+        graph = closures.slowed(graph, spot, delay) if delay < math.inf else graph
+    gone = [closures.round_point(graph, spot) for spot, delay in changes if delay == math.inf]
+    return replace(roads, graph=closures.closed(graph, gone))
 
 
-def _point(spot: Spot) -> closures.Closure:
-    return closures.Closure("point", [np.array([spot])])
+def touched_by(region: Region, changes: RoadChanges) -> Floats:
+    """The region's times on its roads, with NaN for those that these changes may lengthen."""
+    roads, times = region.roads, region.problem.network.times
+    assert roads is not None
+    segments = [closures.round_point(roads.graph, spot).segments for spot, _ in changes]
+    return np.where(roads.passing(np.concatenate(segments), times), np.nan, times)
+
+
+def with_roads(region: Region, roads: RoadMap, times: Floats) -> Region:
+    return replace(_driven_on(region, Network(times, metric=True)), roads=roads)
+
+
+def with_delays(region: Region, changes: RoadChanges) -> Region:
+    """Where there is no road file."""
+    delays = {(int(a), int(b)): min(delay, NO_WAY) for (a, b), delay in changes}
+    return _driven_on(region, _with_delays(region.problem.network, region.problem.ids, delays))
+
+
+def _driven_on(region: Region, network: Network) -> Region:
+    flown = region.problem.drone_network or region.problem.network
+    return replace(region, problem=replace(region.problem, network=network, drone_network=flown))
 
 
 def _with_delays(
@@ -69,7 +80,7 @@ def middle_of_way(roads: RoadMap, origin: int, target: int) -> Spot:
     way = roads.way(origin, target)
     steps = great_circle_km(way[:-1, 1], way[:-1, 0], way[1:, 1], way[1:, 0])
     along = np.append(0, np.cumsum(steps))
-    x, y = (float(np.interp(along[-1] / 2, along, way[:, axis])) for axis in (0, 1))
+    x, y = around(np.array([np.interp(along[-1] / 2, along, axis) for axis in way.T])).tolist()
     return x, y
 
 
@@ -79,5 +90,4 @@ def share_before(
     """How much of a leg, as it is `driven`, can lie before a spot. None if that is not on it."""
     if unchanged.roads is None or driven.roads is None:
         return 1.0 if sorted(leg) == sorted(spot) else None
-    roads = unchanged.roads
-    return closures.share_before(roads.graph, roads.index, driven.roads.way(*leg), _point(spot))
+    return closures.share_before(unchanged.roads.graph, driven.roads.way(*leg), spot)

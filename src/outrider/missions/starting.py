@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outrider.formats.files import PathLike, about
-from outrider.formats.report_table import read_reports
+from outrider.inputs.report_table import read_reports
 from outrider.missions import events as ev
 from outrider.missions import snapshot, store
 from outrider.missions.clock import Times, name_of_zone, zone_named

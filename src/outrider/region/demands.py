@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from outrider.formats.files import warn
-from outrider.formats.fleet_table import ListedVehicle
-from outrider.formats.quantities import Amount
-from outrider.formats.sites import Site
+from outrider.inputs.fleet_table import ListedVehicle
+from outrider.inputs.quantities import Amount
+from outrider.inputs.sites import Site
 from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import has_capacities
 from outrider.model.parts import in_parts, wholes

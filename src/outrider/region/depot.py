@@ -4,8 +4,8 @@ from pathlib import Path
 
 from outrider.formats import cells
 from outrider.formats.files import PathLike, about, warn
-from outrider.formats.fleet_table import ListedVehicle
-from outrider.formats.sites import Site, SiteList, distinct_ids
+from outrider.inputs.fleet_table import ListedVehicle
+from outrider.inputs.sites import Site, SiteList, distinct_ids
 from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.problem import Problem, vehicle_types
 
@@ -55,6 +55,11 @@ class _Finder:
     def depot(self, text: str | None) -> int:
         if text is not None or self.matches("depot"):
             return self.find("depot" if text is None else text, "depot", "depot", "--depot")
+        lost = [own for own in self._listed.skipped if cells.folded(own.name) == "depot"]
+        for name, reason in lost or self._listed.skipped[: self._listed.first_is_skipped]:
+            raise InputError(
+                f"{name!r} would be the depot, but {reason}. Add them, or give --depot another place."
+            )
         first = self._ids[0]
         warn(
             self._path,

@@ -13,11 +13,16 @@ from scipy.spatial import QhullError
 from scipy.special import expit
 
 from outrider.formats import cells, files
-from outrider.formats.columns import find_columns
-from outrider.formats.shakemap import MAX_GRID_BYTES, Grid, intensities, read_grid
-from outrider.formats.shapes import Part, Shape
-from outrider.formats.sites import Site
-from outrider.formats.table import Record
+from outrider.formats.attributes import unpacked
+from outrider.formats.features import Feature, Part
+from outrider.formats.shakemap import Grid, grid_in
+from outrider.inputs.columns import find_columns
+from outrider.inputs.condition import Verdict, condition
+from outrider.inputs.intensities import intensities
+from outrider.inputs.layers import Role
+from outrider.inputs.records import Record
+from outrider.inputs.sites import Site
+from outrider.inputs.tags import tags_of
 from outrider.model.errors import InputError, InputWarning, some_of
 from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
 from outrider.model.numbers import Floats
@@ -34,6 +39,8 @@ _IN_AREA, _BESIDE_AREA, _FAR_FROM_AREA, _BESIDE_KM = 0.8, 0.5, 0.02, 2.0
 _FARTHEST_AREA_KM = 50.0
 _KM_PER_DEGREE = np.pi * EARTH_RADIUS_KM / 180
 
+_HAZARD = Role("hazard", (("area",), ("line",)), r"event|flood|hazard|intensit|(?<![a-z])m?mi$")
+
 
 def with_hazard(path: Path, sites: list[Site], options: Options) -> list[Site]:
     """A village's own probability comes first."""
@@ -43,7 +50,7 @@ def with_hazard(path: Path, sites: list[Site], options: Options) -> list[Site]:
         chances = _chances(_around_epicentre(villages, points, options))
     else:
         with files.about(options.hazard):
-            chances = _Mapped(Path(options.hazard), villages, points).chances()
+            chances = _Mapped(Path(options.hazard), villages, points).chances(options)
     if own := [site.label for site in villages if site.damage_probability is not None]:
         files.warn(
             path,
@@ -101,28 +108,31 @@ class _Mapped:
         degrees = np.column_stack([east * narrowing, points[:, 1] - self._origin[1]])
         return np.asarray(degrees * _KM_PER_DEGREE)
 
-    def chances(self) -> Floats:
-        name = self._path.name.lower()
-        if name.endswith((".xml", ".gz", ".zip")):
-            grid = read_grid(files.read_bytes(self._path, MAX_GRID_BYTES))
+    def chances(self, options: Options) -> Floats:
+        if grid := grid_in(self._path):
             return _chances(self._on_grid(grid))
-        if not name.endswith(sources.SHAPE_FILES):
-            raise InputError(
-                "A hazard is read from a ShakeMap's grid.xml, which may be packed, or from GeoJSON, "
-                "KML or KMZ. Export it as one of those."
+        layer = sources.read_map(self._path, _HAZARD, options)
+        shapes, left_out = [], []
+        for own in layer.features:
+            parts = [part for part in own.parts if part.kind != "point"]
+            if parts and max(map(condition, tags_of(own.properties))).verdict != Verdict.INTACT:
+                shapes.append(own._replace(parts=parts, properties=unpacked(own.properties)))
+            else:
+                left_out.append(own.label)
+        if shapes and left_out:
+            files.warn(
+                self._path,
+                f"Left out, as points, without a shape, or marked as undamaged: {some_of(left_out, 3)}.",
             )
-        shapes = [
-            shape._replace(parts=parts)
-            for shape in sources.read_shapes(self._path)
-            if (parts := [part for part in shape.parts if part.kind != "point"])
-        ]
-        levels = intensities(shapes, name)
+        levels = intensities(shapes, f"{self._path.name} {layer.name}")
         areas = [n for n, own in enumerate(shapes) if any(p.kind == "area" for p in own.parts)]
         if levels is None and not areas:
             raise InputError(
                 "It holds no areas, and no contour lines with a value. Give the areas that were hit "
                 "as polygons."
             )
+        if lines := [shapes[n].label for n in sorted({*range(len(shapes))} - {*areas}) if areas]:
+            files.warn(self._path, f"Only its areas count, and not the lines {some_of(lines, 3)}.")
         if levels is None:
             return self._in_areas([shapes[n] for n in areas])
         if areas:
@@ -143,7 +153,7 @@ class _Mapped:
         beyond = np.hypot(*(self._at - nearest).T)
         return self._fading(RegularGridInterpolator((xs, ys), table)(nearest), beyond)
 
-    def _between_contours(self, shapes: Sequence[Shape], levels: Sequence[float]) -> Floats:
+    def _between_contours(self, shapes: Sequence[Feature], levels: Sequence[float]) -> Floats:
         """Lines end at the edge of a map, so they are joined by triangles and not taken as rings."""
         pairs = zip(shapes, levels, strict=True)
         lines = [(self._flat(part.rings[0]), level) for own, level in pairs for part in own.parts]
@@ -157,10 +167,10 @@ class _Mapped:
         known = ~np.isnan(inside)
         return self._fading(np.where(known, inside, values[nearest]), np.where(known, 0, km))
 
-    def _in_bands(self, shapes: Sequence[Shape], levels: Sequence[float]) -> Floats:
+    def _in_bands(self, shapes: Sequence[Feature], levels: Sequence[float]) -> Floats:
         return self._fading(*self._highest(shapes, levels))
 
-    def _in_areas(self, shapes: Sequence[Shape]) -> Floats:
+    def _in_areas(self, shapes: Sequence[Feature]) -> Floats:
         given = [_own_probability(shape) for shape in shapes]
         chances, km = self._highest(shapes, [_IN_AREA if own is None else own for own in given])
         if km.min() > _FARTHEST_AREA_KM:
@@ -185,7 +195,7 @@ class _Mapped:
             )
         return found
 
-    def _highest(self, shapes: Sequence[Shape], values: Sequence[float]) -> tuple[Floats, Floats]:
+    def _highest(self, shapes: Sequence[Feature], values: Sequence[float]) -> tuple[Floats, Floats]:
         """The highest value of the areas that hold a village, or else the nearest's; and its km."""
         pairs = zip(shapes, values, strict=True)
         parts = [(p, value) for own, value in pairs for p in own.parts if p.kind == "area"]
@@ -234,15 +244,15 @@ class _Mapped:
         )
 
 
-def _differing(shapes: Sequence[Shape]) -> list[str]:
+def _differing(shapes: Sequence[Feature]) -> list[str]:
     keys = dict.fromkeys(key for shape in shapes for key in shape.properties)
     return [key for key in keys if len({str(own.properties.get(key)) for own in shapes}) > 1]
 
 
-def _own_probability(shape: Shape) -> float | None:
+def _own_probability(shape: Feature) -> float | None:
     headings = list(map(str, shape.properties))
     row = [cells.tidy(value) for value in shape.properties.values()]
-    columns = find_columns(headings, [], dict.fromkeys(("lat", "lon", "x", "y", "position"), ""))
+    columns = find_columns(headings, [], {}, ["probability"])
     return Record(shape.where, row, headings, columns, can_ignore=False).value(
         "probability", cells.probability
     )

@@ -13,6 +13,12 @@ from outrider.model.objectives import Objective, check_objective
 from outrider.model.problem import check_probability
 
 TRUCK_SPEED_KPH = 30.0
+TRUCK_SIZES = {
+    "truck_weight": 200,
+    "truck_height": 6,
+    "truck_width": 6,
+    "truck_length": 60,
+}  # at most
 
 
 class ReadOptions(TypedDict, total=False):
@@ -42,9 +48,15 @@ class ReadOptions(TypedDict, total=False):
     closed: PathLike | None
     road_speeds: Mapping[str, float]
     max_off_road: float
+    truck_weight: float | None
+    truck_height: float | None
+    truck_width: float | None
+    truck_length: float | None
     matrix: PathLike | None
     columns: Mapping[str, str]
     sheet: str | None
+    layers: Mapping[str, str]
+    crs: str | int | None
     encoding: str | None
     keep_outliers: bool
     unrounded: bool
@@ -76,9 +88,15 @@ class Options:
     closed: PathLike | None = None
     road_speeds: Mapping[str, float] = field(default_factory=dict)
     max_off_road: float = 1.0
+    truck_weight: float | None = None
+    truck_height: float | None = None
+    truck_width: float | None = None
+    truck_length: float | None = None
     matrix: PathLike | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
+    layers: Mapping[str, str] = field(default_factory=dict)
+    crs: str | int | None = None
     encoding: str | None = None
     keep_outliers: bool = False
     unrounded: bool = False
@@ -107,6 +125,22 @@ class Options:
         if self.prior is not None:
             check_probability(self.prior, "--prior")
         self._check_hazard()
+        self._check_maps()
+
+    def _check_maps(self) -> None:
+        for name, most in TRUCK_SIZES.items():
+            if (value := getattr(self, name)) is not None and not 0 < value <= most:
+                unit = "tonnes" if name == "truck_weight" else "metres"
+                raise InputError(f"{flag_of(name)} is {value:g}. Give {unit}, up to {most}.")
+            if value and not self.roads:
+                raise InputError(f"{flag_of(name)} needs a road file. Add --roads FILE.")
+        for role in self.layers:
+            if role not in ("villages", "roads", "closed", "hazard"):
+                raise InputError(
+                    f"--layer has no role {role!r}. Choose villages, roads, closed or hazard."
+                )
+            if role != "villages" and not getattr(self, role):
+                raise InputError(f"--layer {role}= needs its file. Add --{role} FILE.")
         if self.roads and self.matrix:
             raise InputError("--roads and --matrix both give the trucks' times. Keep one.")
         if not self.roads and (self.closed or self.road_speeds):
@@ -120,6 +154,10 @@ class Options:
             raise InputError("--epicentre LAT,LON and --magnitude go together. Give both.")
         if self.magnitude is not None and not 1 <= self.magnitude <= 10:
             raise InputError(f"--magnitude is {self.magnitude:g}. Give one from 1 to 10.")
+
+    @property
+    def system(self) -> str | None:
+        return None if self.crs is None else str(self.crs).strip()
 
     @property
     def epicentre_position(self) -> tuple[float, float]:

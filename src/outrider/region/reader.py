@@ -9,11 +9,11 @@ import numpy as np
 
 from outrider.formats.files import about, warn
 from outrider.formats.instance import FleetEntry, Instance
-from outrider.formats.matrix import read_matrix
-from outrider.formats.plausibility import check_positions
-from outrider.formats.quantities import Amount
-from outrider.formats.sites import Site, SiteList, Skipped, distinct_ids
 from outrider.formats.tsplib import parse_tsplib
+from outrider.inputs.matrix import read_matrix
+from outrider.inputs.plausibility import check_positions
+from outrider.inputs.quantities import Amount
+from outrider.inputs.sites import Site, SiteList, Skipped, distinct_ids
 from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size
@@ -227,7 +227,7 @@ def _refuse_map_options(options: Options, *others: str) -> None:
         if getattr(options, name) is not None:
             raise InputError(
                 f"{flag_of(name)} needs villages with latitude and longitude, and these have none. "
-                "Head their columns lat and lon, or leave the option out."
+                "Head their columns lat and lon, give --crs for their x and y, or leave the option out."
             )
 
 
@@ -243,30 +243,32 @@ def _onto_roads(
     from outrider.roads.snapping import snap
 
     settings.report("Reading the roads", 0.0)
-    closures = sources.read_closures(Path(options.closed)) if options.closed else []
-    graph = sources.read_roads(Path(options.roads or ""), options)
+    roads = sources.read_roads(options)
     everything, sites = sites, _driven_to(sites, fields)
     points = np.array([(site.x, site.y) for site in sites])
-    snapped = snap(graph, points, [closure for _, closure in closures], 1000 * options.max_off_road)
-    if snapped.missed:
-        missed = some_of(closures[number][0] for number in snapped.missed)
-        warn(options.closed or "", f"No road is closed by {missed}, since none is there.")
-    for number, why in snapped.skipped.items():
-        if sites[number].depot:
+    snapped = snap(roads.graph, roads.water, points, 1000 * options.max_off_road)
+    kept = []
+    for site, stop in zip(sites, snapped.stops, strict=True):
+        if stop.fault and site.depot:
             raise InputError(
-                f"The depot {sites[number].name!r} cannot be used: {why}. Move it, or plan its "
+                f"The depot {site.name!r} cannot be used: {stop.fault}. Move it, or plan its "
                 "part of the region by itself."
             )
-    skipped += [Skipped(sites[number].name, why) for number, why in snapped.skipped.items()]
-    kept = [number for number in range(len(sites)) if number not in snapped.skipped]
-    gaps = snapped.off_road_m
-    if far := [
-        f"{sites[n].name!r} ({gaps[n]:.0f} m)" for n in kept if gaps[n] > NOTABLY_OFF_ROAD_M
-    ]:
+        if stop.fault:
+            skipped.append(Skipped(site.name, stop.fault))
+        else:
+            kept.append((site.name, stop.metres))
+        if stop.across_river and not stop.fault:
+            warn(
+                path,
+                f"{site.name!r} has no road on its side of a river. Trucks stop on the other bank, "
+                f"{stop.metres:.0f} m away: check that aid can be carried over, or take it off the list.",
+            )
+    if far := [f"{name!r} ({gap:.0f} m)" for name, gap in kept if gap > NOTABLY_OFF_ROAD_M]:
         warn(
             path, f"Trucks stop on the road, and the rest of the way is not timed: {some_of(far)}."
         )
-    stops = dict(zip((sites[n].name for n in kept), snapped.road_map.stops.tolist(), strict=True))
+    stops = dict(zip((name for name, _ in kept), snapped.road_map.stops.tolist(), strict=True))
     left = [site for n, site in enumerate(everything) if n in fields or site.name in stops]
     by_site = np.array([stops.get(site.name, stops[sites[0].name]) for site in left])
     return left, replace(snapped.road_map, stops=by_site)

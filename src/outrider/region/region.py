@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from outrider.formats.sites import Skipped
+from outrider.inputs.sites import Skipped
 from outrider.model.errors import InputError
 from outrider.model.problem import Problem, Scenario, has_priors
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from outrider.formats.files import about, warn
-from outrider.formats.fleet_table import ListedVehicle, read_fleet
 from outrider.formats.instance import FleetEntry
-from outrider.formats.quantities import Amount
+from outrider.inputs.fleet_table import ListedVehicle, read_fleet
+from outrider.inputs.quantities import Amount
 from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import Fleet, FleetVehicle, resized
 from outrider.region.options import Options

@@ -14,6 +14,7 @@ from outrider.formats.gpx import route_gpx
 from outrider.formats.qgc import sortie_plan
 from outrider.model.errors import InputError
 from outrider.model.fleet import numbered
+from outrider.model.longitudes import around, cut_at_180
 from outrider.model.network import great_circle_km
 from outrider.model.numbers import Floats
 from outrider.model.plan import Plan, Route
@@ -91,7 +92,11 @@ def _joined(ways: list[Floats]) -> Floats:
 
 
 def _feature(kind: str, points: Floats, properties: Mapping[str, object]) -> dict[str, object]:
-    geometry = {"type": kind, "coordinates": np.round(points, 7).tolist()}
+    lines = [around(points)] if kind == "Point" else cut_at_180(points)
+    parts = [np.round(line, 7).tolist() for line in lines]
+    geometry = {"type": kind, "coordinates": parts[0]}
+    if len(parts) > 1:
+        geometry = {"type": "MultiLineString", "coordinates": parts}
     return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 

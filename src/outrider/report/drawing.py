@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from outrider.model.fleet import numbered
+from outrider.model.longitudes import around
 from outrider.model.measures import deliveries
 from outrider.model.numbers import Floats
 from outrider.model.plan import Plan, Route
@@ -19,7 +20,8 @@ _MOST_SEGMENTS = 120_000
 def positions(problem: Problem) -> Floats:
     """Places with no coordinates are laid out so that distances resemble travel times."""
     if all(place.x is not None for place in problem.places):
-        return np.array([(place.x, place.y) for place in problem.places], dtype=np.float64)
+        points = np.array([(place.x, place.y) for place in problem.places], dtype=np.float64)
+        return around(points, points[0, 0]) if problem.geographic else points
     times = problem.network.times
     squares = times[:, :: 1 + len(times) // 50] ** 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
@@ -34,7 +36,7 @@ def legs(region: Region, route: Route, points: Floats) -> list[Floats]:
     """The way between each two visits: along the roads for a truck, where there are any."""
     places = [region.problem.index[visit.node] for visit in route.visits]
     if region.roads is not None and route.kind == "truck":
-        return [region.roads.way(a, b) for a, b in pairwise(places)]
+        return [around(region.roads.way(a, b), points[0, 0]) for a, b in pairwise(places)]
     return [points[[a, b]] for a, b in pairwise(places)]
 
 
@@ -69,17 +71,20 @@ def _chances(problem: Problem) -> list[float | None] | None:
 def _road_lines(region: Region, points: Floats) -> list[Any]:
     import shapely
 
+    from outrider.roads.graph import GONE
+
     assert region.roads is not None
     graph = region.roads.graph
-    lines = graph.points[graph.ends]
+    corners = around(graph.points, points[0, 0])
+    lines = corners[graph.ends]
     margin = 0.3 * np.ptp(points, axis=0).max() + 0.01
     inside = ((lines >= points.min(axis=0) - margin) & (lines <= points.max(axis=0) + margin)).all(
         axis=2
     )
-    near = np.flatnonzero(inside.any(axis=1))
+    near = np.flatnonzero(inside.any(axis=1) & ~graph.has(GONE))
     fastest = near[np.argsort(-graph.speeds[near].max(axis=1), kind="stable")[:_MOST_SEGMENTS]]
     ends = np.unique(np.sort(graph.ends[fastest], axis=1), axis=0)
-    merged = shapely.line_merge(shapely.multilinestrings(graph.points[ends]))
+    merged = shapely.line_merge(shapely.multilinestrings(corners[ends]))
     parts = shapely.get_parts(shapely.simplify(merged, 3e-5, preserve_topology=False))
     return [np.round(shapely.get_coordinates(part), 5).tolist() for part in parts]
 

@@ -1,20 +1,19 @@
-"""Takes closed stretches out of the roads. What lies on either side can still be driven."""
+"""Closes or slows stretches of road. What lies on either side can still be driven."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from shapely.ops import substring
 
-from outrider.model.numbers import Flags, Floats
-from outrider.roads.graph import RoadGraph
-from outrider.roads.nearest import RoadIndex
+from outrider.model.numbers import Floats
+from outrider.roads import matching
+from outrider.roads.graph import GONE, RoadGraph, Stretches
 
-POINT_REACH_M = 100.0
-_POINT_RADIUS_M = 15.0  # wide enough for both carriageways
-_LINE_WIDTH_M = 8.0
+_LONG_LINE_M = 300.0
+_VAGUE_M = 30.0
+_BARRIER_M = 0.5
 
 
 class Closure(NamedTuple):
@@ -24,83 +23,69 @@ class Closure(NamedTuple):
     rings: Sequence[Floats]
 
 
-def close_roads(graph: RoadGraph, closures: Sequence[Closure]) -> tuple[RoadGraph, list[int]]:
-    """The graph without what is closed, and the positions of closures that touch no road."""
-    if not closures:
-        return graph, []
-    graph, zones, missed = _cut_at_borders(graph, closures)
-    return graph.keeping(~_inside(graph, shapely.union_all(zones))), missed
+class Match(NamedTuple):
+    stretches: Stretches
+    doubt: str = ""  # why it may not close what was meant
 
 
-def slow_roads(graph: RoadGraph, points: Sequence[Closure], delays: Sequence[float]) -> RoadGraph:
-    """The graph in which passing each point takes its delay longer, in minutes."""
-    if not points:
+def match(graph: RoadGraph, closure: Closure) -> Match:
+    outline, *holes = (graph.metres(np.asarray(ring)) for ring in closure.rings)
+    if closure.kind == "area" and len(outline) > 2:
+        area = shapely.make_valid(shapely.Polygon(outline, [own for own in holes if len(own) > 3]))
+        if area.area > 0:
+            return Match(matching.in_area(graph, area))
+    if (length := np.hypot(*np.diff(outline, axis=0).T).sum()) > 1:
+        stretches, share = matching.on_line(graph, outline)
+        astray = length * (1 - share) > _LONG_LINE_M and share < 0.5
+        return Match(
+            stretches, "mostly follows no road, and closes those it meets" if astray else ""
+        )
+    away = graph.index.within(outline[0], matching.POINT_REACH_M).metres.min(initial=np.inf)
+    doubt = f"lies {away:.0f} m from the road that it closes" if away > _VAGUE_M else ""
+    return Match(matching.at_point(graph, outline[0]), doubt)
+
+
+def at_barrier(graph: RoadGraph, point: Floats, *, wreckage: bool) -> Stretches:
+    """A gate counts only on the road itself, as one beside it is on a path. Wreckage is larger."""
+    reach = matching.POINT_RADIUS_M if wreckage else _BARRIER_M
+    spots = graph.index.within(graph.metres(point), reach)
+    spots = spots.only(spots.metres <= spots.metres.min(initial=np.inf) + 0.01)
+    half = _BARRIER_M / graph.index.lengths(spots.segments)
+    return Stretches(spots.segments, spots.shares - half, spots.shares + half)
+
+
+def closed(
+    graph: RoadGraph, gone: Sequence[Stretches], *, removed: Sequence[Stretches] = ()
+) -> RoadGraph:
+    """What is `removed` cuts no village off, since aid can be carried past it."""
+    if not gone and not removed:
         return graph
-    graph, zones, _ = _cut_at_borders(graph, points)
-    speeds = graph.speeds.copy()
-    for zone, delay in zip(zones, delays, strict=True):
-        inside, hours_per_km = _inside(graph, zone), delay / 60 / (2 * _POINT_RADIUS_M / 1000)
-        speeds[inside] /= 1 + speeds[inside] * hours_per_km
+    graph, (is_gone, is_removed) = graph.cut(*(Stretches.joined([*own]) for own in (gone, removed)))
+    return graph.marked(is_gone, GONE).keeping(~is_removed)
+
+
+def round_point(graph: RoadGraph, point: Sequence[float]) -> Stretches:
+    return matching.at_point(graph, graph.metres(np.array(point)))
+
+
+def slowed(graph: RoadGraph, point: Sequence[float], delay: float) -> RoadGraph:
+    """The graph in which passing the point takes the delay longer, in minutes."""
+    graph, (inside,) = graph.cut(round_point(graph, point))
+    speeds, hours_per_km = graph.speeds.copy(), delay / 60 / (2 * matching.POINT_RADIUS_M / 1000)
+    speeds[inside] /= 1 + speeds[inside] * hours_per_km
     return replace(graph, speeds=speeds)
 
 
-def share_before(graph: RoadGraph, index: RoadIndex, way: Floats, point: Closure) -> float | None:
+def share_before(graph: RoadGraph, way: Floats, point: Sequence[float]) -> float | None:
     """How much of a way lies before the stretch that a point closes. None if it is not on the way."""
-    zone, line = (
-        _zone(graph, index, point),
-        shapely.LineString(graph.metres(way[[*range(len(way)), -1]])),
-    )
-    if not line.intersects(zone):
+    segments, *shares = round_point(graph, point)
+    a, b = graph.index.lines[segments].transpose(1, 0, 2)
+    ends = np.stack([a + share[:, None] * (b - a) for share in shares], axis=1)
+    zone = shapely.multilinestrings(ends).buffer(0.1)  # type: ignore[union-attr]
+    line = shapely.LineString(graph.metres(way[[*range(len(way)), -1]]))
+    if not line.length:
+        return 0.0 if shapely.intersects_xy(zone, *line.coords[0]) else None
+    shared = line.intersection(zone)
+    if shared.length < min(1.0, line.length / 2):  # it passes above or beneath, if at all
         return None
-    return float(line.project(zone.centroid, normalized=True)) if line.length else 0.0
-
-
-def _inside(graph: RoadGraph, zone: Any) -> Flags:
-    middles = graph.metres(graph.points[graph.ends].mean(axis=1))
-    return np.asarray(shapely.intersects_xy(zone, middles[:, 0], middles[:, 1]))
-
-
-def _cut_at_borders(
-    graph: RoadGraph, closures: Sequence[Closure]
-) -> tuple[RoadGraph, list[Any], list[int]]:
-    """The graph in which no segment crosses a closure's border; their zones; and those missed."""
-    index = RoadIndex(graph, np.ones(len(graph.ends), dtype=np.bool_))
-    zones = [_zone(graph, index, closure) for closure in closures]
-    lines = graph.metres(graph.points[graph.ends])
-    low, high = lines.min(axis=1), lines.max(axis=1)
-    segments, shares, missed = [], [], []
-    for number, zone in enumerate(zones):
-        box = np.array(zone.bounds)
-        near = np.flatnonzero(((high >= box[:2]) & (low <= box[2:])).all(axis=1))
-        roads: Any = shapely.linestrings(lines[near])
-        inside = shapely.intersection(roads, zone)
-        borders, road = shapely.get_coordinates(inside, return_index=True)
-        segments.append(near[road])
-        shares.append(
-            shapely.line_locate_point(roads[road], shapely.points(borders), normalized=True)
-        )
-        if not len(road):
-            missed.append(number)
-    graph, _ = graph.split(
-        np.concatenate(segments), np.concatenate(shares, dtype=np.float64).round(9)
-    )
-    return graph, zones, missed
-
-
-def _zone(graph: RoadGraph, index: RoadIndex, closure: Closure) -> Any:
-    rings = [graph.metres(np.asarray(ring)) for ring in closure.rings]
-    if closure.kind == "area" and len(rings[0]) > 3:
-        holes = [hole for hole in rings[1:] if len(hole) > 3]
-        return shapely.make_valid(shapely.Polygon(rings[0], holes))
-    if len(rings[0]) > 1 and (line := shapely.LineString(rings[0])).length > 0:
-        # A line along a road ends at junctions, which stay open to the other roads.
-        if line.length > 6 * _LINE_WIDTH_M:
-            return substring(line, 2 * _LINE_WIDTH_M, line.length - 2 * _LINE_WIDTH_M).buffer(
-                _LINE_WIDTH_M, cap_style="flat"
-            )
-        return line.buffer(_LINE_WIDTH_M, cap_style="flat")
-    spot = index.nearest(np.asarray(closure.rings[0][0]))
-    if spot.metres > POINT_REACH_M:
-        return shapely.Point()
-    a, b = graph.metres(graph.points[graph.ends[spot.segment]])
-    return shapely.Point(a + spot.share * (b - a)).buffer(_POINT_RADIUS_M)
+    return float(line.project(shared.centroid, normalized=True))

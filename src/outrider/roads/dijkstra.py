@@ -11,7 +11,7 @@ from outrider.model.numbers import Flags, Floats, Ints
 
 class Labels(NamedTuple):
     minutes: Floats  # by point
-    previous: NDArray[np.int32]
+    arcs: NDArray[np.int32]  # by point: the one by which it was reached
     heap_keys: Floats
     heap_points: NDArray[np.int32]
 
@@ -51,7 +51,7 @@ def spread(
             target = np.uint32(targets[np.uint64(arc)])
             later = time + lengths[np.uint64(arc)]
             if later < labels.minutes[target]:
-                labels.minutes[target], labels.previous[target] = later, point
+                labels.minutes[target], labels.arcs[target] = later, arc
                 _lift(labels, size, later, integer(target))
                 size += 1
 

@@ -2,85 +2,118 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
+from numpy.typing import NDArray
 
+from outrider.model.longitudes import around
 from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
 from outrider.model.numbers import Flags, Floats, Ints
+from outrider.roads.nearest import SegmentIndex
+
+# A segment's traits. What is gone stays in the graph, since it tells which villages are cut off.
+BRIDGE, TUNNEL, NO_STOPPING, GONE = 1, 2, 4, 8
+
+_SHARES = 2.0**26  # a segment's number plus a share on this grid is exact in a float
+
+
+class Stretches(NamedTuple):
+    """Parts of segments, each between two shares of the way from its segment's first end."""
+
+    segments: Ints
+    starts: Floats
+    ends: Floats
+
+    @classmethod
+    def joined(cls, several: "list[Stretches]") -> "Stretches":
+        nothing = cls(np.empty(0, np.int64), np.empty(0), np.empty(0))
+        return cls(*map(np.concatenate, zip(nothing, *several, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
 class RoadGraph:
-    points: Floats  # longitude and latitude
+    """The segments of a road follow one another, which is what makes searches quick."""
+
+    points: Floats  # longitude and latitude; longitudes run on past 180
     ends: Ints  # by segment: its two points
     speeds: Floats  # by segment: km/h from the first end and from the second, or 0
+    traits: NDArray[np.uint8]
+    km: Floats  # by segment
+
+    def has(self, trait: int) -> Flags:
+        return np.asarray(self.traits & trait != 0)
+
+    def levels(self, segments: Ints) -> NDArray[np.uint8]:
+        return self.traits[segments] & np.uint8(BRIDGE | TUNNEL)
 
     @cached_property
-    def arcs(self) -> tuple[Ints, Any, Floats]:
-        """Where each point's arcs begin, their targets, and their minutes."""
-        a, b = self.points[self.ends[:, 0]], self.points[self.ends[:, 1]]
-        km = great_circle_km(a[:, 1], a[:, 0], b[:, 1], b[:, 0])
-        segment, side = np.nonzero(self.speeds)
-        origins = self.ends[segment, side]
-        order = np.argsort(origins, kind="stable")
-        first = np.searchsorted(origins[order], np.arange(len(self.points) + 1))
-        minutes = 60 * km[segment] / self.speeds[segment, side]
-        return first, self.ends[segment, 1 - side][order].astype(np.int32), minutes[order]
+    def index(self) -> SegmentIndex:
+        return SegmentIndex(self.metres(self.points).take(self.ends, axis=0))
 
     @cached_property
-    def pieces(self) -> Ints:
-        """By point: a number shared by all points that can be driven between in both directions."""
-        first, targets, _ = self.arcs
-        links = csr_array(
-            (np.ones(len(targets)), targets.copy(), first.copy()), shape=(len(self.points),) * 2
-        )
-        links.sum_duplicates()
-        return np.asarray(connected_components(links, connection="strong")[1], dtype=np.int64)
-
-    @cached_property
-    def segment_pieces(self) -> Ints:
-        """By segment: the piece that it lies in, or −1 for a one-way road between two pieces."""
-        a, b = self.pieces[self.ends].T
-        return np.where(a == b, a, -1)
-
-    @cached_property
-    def _scale(self) -> Floats:
-        degree = np.radians(EARTH_RADIUS_KM * 1000)
+    def _projection(self) -> tuple[float, Floats]:
         # Splitting a segment never moves this, so a graph and its parts share one flat map.
-        middle = (self.points[:, 1].min() + self.points[:, 1].max()) / 2
-        return np.array([np.cos(np.radians(middle)) * degree, degree])
+        lon, lat = ((axis.min() + axis.max()) / 2 for axis in self.points.T)
+        degree = np.radians(EARTH_RADIUS_KM * 1000)
+        return lon, np.array([np.cos(np.radians(lat)) * degree, degree])
 
     def metres(self, points: Floats) -> Floats:
         """On a flat map, which is true enough for finding what is nearest."""
-        return points * self._scale
+        meridian, scale = self._projection
+        return around(points, meridian) * scale
 
     def keeping(self, segments: Flags) -> Self:
         """The points keep their numbers."""
-        return replace(self, ends=self.ends[segments], speeds=self.speeds[segments])
+        return self if segments.all() else self._taking(np.flatnonzero(segments))
+
+    def marked(self, segments: Flags, trait: int, *, on: bool = True) -> Self:
+        changed = self.traits | np.uint8(trait) if on else self.traits & ~np.uint8(trait)
+        return replace(self, traits=np.where(segments, changed, self.traits))
+
+    def _taking(self, segments: Ints) -> Self:
+        ends, speeds = self.ends.take(segments, axis=0), self.speeds.take(segments, axis=0)
+        return type(self)(self.points, ends, speeds, self.traits[segments], self.km[segments])
 
     def split(self, segments: Ints, shares: Floats) -> tuple[Self, Ints]:
         """With a point at each share of the way along its segment; and those points' numbers."""
-        cuts = sorted(
-            {(s, t) for s, t in zip(segments.tolist(), shares.tolist(), strict=True) if 0 < t < 1}
-        )
-        number = {cut: len(self.points) + i for i, cut in enumerate(cuts)}
-        ends, added = self.ends.copy(), np.empty((len(cuts), 2), dtype=np.int64)
-        points = np.empty((len(cuts), 2))
-        for i, (segment, share) in enumerate(cuts):  # what is left of a segment keeps its number
-            a, b = self.points[self.ends[segment]]
-            points[i] = a + share * (b - a)
-            added[i] = ends[segment, 0], number[segment, share]
-            ends[segment, 0] = number[segment, share]
-        speeds = self.speeds[[segment for segment, _ in cuts]]
-        graph = type(self)(
-            np.vstack([self.points, points]),
-            np.vstack([ends, added]),
-            np.vstack([self.speeds, speeds]),
-        )
-        pairs = zip(segments.tolist(), shares.tolist(), strict=True)
-        return graph, np.array(
-            [number.get((s, t), self.ends[s, int(t >= 1)]) for s, t in pairs], dtype=np.int64
-        )
+        positions = _positions(segments, shares)
+        graph, cuts = self._cut_at(positions)
+        added = len(self.points) + np.searchsorted(cuts, positions)
+        old = self.ends[segments, (positions > segments).astype(np.int64)]
+        return graph, np.where(positions % 1 > 0, added, old)
+
+    def cut(self, *groups: Stretches) -> tuple[Self, list[Flags]]:
+        """With a point at both ends of each stretch; and by group, the segments that lie in it."""
+        bounds = [[_positions(own.segments, shares) for shares in own[1:]] for own in groups]
+        graph, cuts = self._cut_at(np.concatenate([own for pair in bounds for own in pair]))
+        inside = []
+        for pair in bounds:
+            steps = np.zeros(len(graph.ends) + 1, dtype=np.int32)
+            for at, step in zip(pair, (1, -1), strict=True):
+                np.add.at(steps, np.ceil(at).astype(np.int64) + np.searchsorted(cuts, at), step)
+            inside.append(np.cumsum(steps[:-1]) > 0)
+        return graph, inside
+
+    def _cut_at(self, positions: Floats) -> tuple[Self, Floats]:
+        cuts = np.unique(positions[positions % 1 > 0])
+        if not len(cuts):
+            return self, cuts
+        segments, order = cuts.astype(np.int64), np.arange(len(cuts))
+        graph = self._taking(np.insert(np.arange(len(self.ends)), segments, segments))
+        graph.ends[segments + order, 1] = len(self.points) + order
+        graph.ends[segments + order + 1, 0] = len(self.points) + order
+        a, b = self.points[self.ends[segments]].transpose(1, 0, 2)
+        points = np.vstack([self.points, a + (cuts % 1)[:, None] * (b - a)])
+        parts = np.concatenate([segments + order, segments + order + 1])
+        graph.km[parts] = lengths_km(points, graph.ends[parts])
+        return replace(graph, points=points), cuts
+
+
+def lengths_km(points: Floats, ends: Ints) -> Floats:
+    a, b = (points.take(ends[:, side], axis=0) for side in (0, 1))
+    return great_circle_km(a[:, 1], a[:, 0], b[:, 1], b[:, 0])
+
+
+def _positions(segments: Ints, shares: Floats) -> Floats:
+    return np.asarray(segments + np.round(np.clip(shares, 0, 1) * _SHARES) / _SHARES)

@@ -1,11 +1,19 @@
-"""How fast a truck drives on a way, in each direction, by OpenStreetMap's tags."""
+"""Whether a truck may use a way or pass a node, and how fast, by OpenStreetMap's tags.
 
+The rules follow the car and truck profiles of OSRM and GraphHopper. Keys have underscores for colons.
+"""
+
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple
 
 from outrider.model.errors import InputError, suggestion
+from outrider.roads.graph import BRIDGE, NO_STOPPING, TUNNEL
+from outrider.roads.limits import Truck, exceeded, speed_limit
+
+Tags = Mapping[str, str]
 
 # A loaded truck after a disaster, in km/h. Classes with 0 are not driven unless the user says so.
 DEFAULT_SPEEDS_KPH = {
@@ -20,25 +28,63 @@ DEFAULT_SPEEDS_KPH = {
     "service": 15.0,
     "living_street": 10.0,
     "track": 10.0,
+    "ferry": 5.0,
+    "ford": 5.0,
     "busway": 0.0,
     "pedestrian": 0.0,
     "path": 0.0,
 }
 
-_ACCESS_KEYS = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")  # most specific first
-_BARRED = ("no", "private")
+_IF_PERMITTED_KPH = {"busway": 20.0, "pedestrian": 10.0}
+_MOST_KPH = {
+    "surface": {
+        **dict.fromkeys(("unpaved", "gravel", "fine_gravel", "ground", "dirt", "grass"), 40.0),
+        **dict.fromkeys(("pebblestone", "sett"), 40.0),
+        **dict.fromkeys(("cobblestone", "unhewn_cobblestone", "clay"), 30.0),
+        **dict.fromkeys(("earth", "stone", "rock", "rocky", "sand"), 20.0),
+        **dict.fromkeys(("mud", "ice", "snow"), 10.0),
+    },
+    "tracktype": {"grade2": 40.0, "grade3": 30.0, "grade4": 8.0, "grade5": 5.0},
+    "smoothness": {"bad": 40.0, "very_bad": 20.0, "horrible": 10.0, "very_horrible": 5.0},
+}
+
+ACCESS_KEYS = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")  # most specific first
+_ALLOWED = {"yes", "designated", "official", "permissive", "destination", "delivery", "emergency"}
+_ALLOWED |= {"discouraged", "true", "1"}
+_BARRED = {"no", "private", "agricultural", "forestry", "military", "restricted", "customers"}
+_BARRED |= {"permit", "psv", "bus", "residents", "unsuitable", "false", "0"}
+_PASSABLE = {"no", "gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "hampshire_gate"}
+_PASSABLE |= {"cattle_grid", "border_control", "checkpoint", "toll_booth", "sally_port", "entrance"}
+_PASSABLE |= {"height_restrictor", "arch", "kerb"}
+WRECKAGE = ("debris", "landslide", "rubble", "rockfall", "flood", "mudslide")  # barriers
+
+_ONE_WAY = dict.fromkeys(("yes", "true", "1", "y", "t", "ft", "forward"), (True, False))
+_ONE_WAY |= dict.fromkeys(("-1", "reverse", "tf", "backward"), (False, True))
+_ONE_WAY |= dict.fromkeys(("no", "false", "0", "n", "f", "b", "both", "alternating"), (True, True))
+_ONE_WAY |= {"reversible": (False, False)}  # the direction depends on the time of day
+_DIRECTIONS = ("forward", "backward")
+_TOO_SMALL = "with a weight or size limit that the truck exceeds"
 
 
-class Tags(Protocol):
-    def get(self, key: str, default: str, /) -> str | None: ...
+class Passage(NamedTuple):
+    """`barred` says why a truck cannot pass. The speeds are then those that it would have."""
+
+    speeds: tuple[float, float] = (0.0, 0.0)  # km/h along the way and against it
+    traits: int = 0
+    barred: str = ""
+    doubts: tuple[str, ...] = ()
+
+
+NO_ROAD = Passage(barred="paths, railways and other lines that are no roads")
 
 
 @dataclass(frozen=True)
-class SpeedTable:
-    """`overrides` are by class. `uniform` replaces every other speed, and the speed limits."""
+class Profile:
+    """`overrides` are by class. `uniform` replaces every other speed on land, and the speed limits."""
 
     overrides: Mapping[str, float] = field(default_factory=dict)
     uniform: float | None = None
+    truck: Truck = field(default_factory=Truck)
 
     def __post_init__(self) -> None:
         for kind, speed in self.overrides.items():
@@ -53,34 +99,124 @@ class SpeedTable:
             if not 0 <= speed <= 1000:
                 raise InputError(f"--road-speed {kind} is {speed:g}. Give km/h, or 0 to bar it.")
 
-    def speed(self, highway: str, limit: float) -> float:
+    def way(self, tags: Tags) -> Passage:
+        highway = tags.get("highway", "road")
         kind = highway.removesuffix("_link")
-        own = self.overrides.get(highway, self.overrides.get(kind))
         usual = DEFAULT_SPEEDS_KPH.get(kind, 0.0)
-        if own is None and usual and self.uniform:
+        usual = usual or (_IF_PERMITTED_KPH.get(kind, 0.0) if _access(tags) else 0.0)
+        own = self.overrides.get(highway, self.overrides.get(kind))
+        if not (usual or own) or _is_set(tags, "area"):
+            return NO_ROAD
+        ford = self.overrides.get("ford") if _is_ford(tags) else None
+        speeds = [self._speed(tags, own or usual, bool(own), way) for way in _DIRECTIONS]
+        for_people = kind == "ferry" and _access(tags) is None and tags.keys() & {"foot", "bicycle"}
+        directions, barred = _directions(tags), ""
+        for reason, allowed in (
+            ("of a class that --road-speed bars", [0 not in (own, ford)] * 2),
+            ("ferries that take no vehicles", [not for_people] * 2),
+            ("under construction", [tags.get("construction") != "yes"] * 2),
+            ("closed to trucks", [_access(tags, way) is not False for way in _DIRECTIONS]),
+            (_TOO_SMALL, [not exceeded(tags, self.truck, way) for way in _DIRECTIONS]),
+        ):
+            left = [a and b for a, b in zip(directions, allowed, strict=True)]
+            if not any(left):
+                barred = reason if any(directions) else "open in one direction at a time"
+                break
+            directions = left
+        forward, backward = (
+            speed * is_open for speed, is_open in zip(speeds, directions, strict=True)
+        )
+        return Passage((forward, backward), _traits(tags), barred, self._doubts(tags))
+
+    def _speed(self, tags: Tags, speed: float, is_users: bool, direction: str) -> float:
+        if _is_ford(tags):
+            speed = min(speed, self.overrides.get("ford") or DEFAULT_SPEEDS_KPH["ford"])
+        if self.uniform and not is_users and tags.get("highway") != "ferry":
             return self.uniform
-        return min(usual if own is None else own, limit)
+        surfaces = (most.get(tags.get(key, ""), math.inf) for key, most in _MOST_KPH.items())
+        return min(speed, speed_limit(tags, direction), *surfaces)
+
+    def node(self, tags: Tags) -> Passage:
+        barrier, access = tags.get("barrier", "no"), _access(tags)
+        shut = (
+            barrier not in _PASSABLE or tags.get("locked") == "yes" or tags.get("kerb") == "raised"
+        )
+        shut &= barrier != "no" and not _is_for_relief(tags)
+        if _is_ford(tags) and self.overrides.get("ford") == 0:
+            return Passage(traits=BRIDGE, barred="fords")
+        if access is False or (shut and (not access or tags.get("locked") == "yes")):
+            return Passage(barred="barriers and gates that stop trucks")
+        if exceeded(tags, self.truck):
+            return Passage(barred=_TOO_SMALL)
+        return Passage(doubts=self._doubts(tags))
+
+    def _doubts(self, tags: Tags) -> tuple[str, ...]:
+        timed = any(f"{key}_conditional" in tags for key in (*ACCESS_KEYS, "oneway", "maxweight"))
+        seasonal = ("seasonal", "flood_prone", "ice_road", "winter_road")
+        doubts = {
+            "ferries, timed with no wait (--road-speed ferry=0 bars them)": tags.get("highway")
+            == "ferry",
+            "fords (--road-speed ford=0 bars them)": _is_ford(tags),
+            "closed at times, or liable to flood": timed or any(_is_set(tags, k) for k in seasonal),
+            "for four-wheel drive only": _is_set(tags, "4wd_only"),
+            "with a limit, an access or a direction that was not understood": (
+                exceeded(tags, self.truck) is None
+                or tags.get("oneway", "no") not in _ONE_WAY
+                or (_access(tags) is None and any(key in tags for key in ACCESS_KEYS))
+            ),
+        }
+        return tuple(doubt for doubt, holds in doubts.items() if holds)
 
 
-def way_speeds(tags: Tags, table: SpeedTable) -> tuple[float, float]:
-    """km/h along the way and against it; 0 where a truck may not go."""
-    highway = tags.get("highway", "") or ""
-    speed = table.speed(highway, _limit(tags.get("maxspeed", "") or ""))
-    access = next(filter(None, (tags.get(key, "") for key in _ACCESS_KEYS)), "")
-    if not speed or access in _BARRED or tags.get("area", "") == "yes":
-        return 0.0, 0.0
-    if tags.get("impassable", "") == "yes" or tags.get("smoothness", "") == "impassable":
-        return 0.0, 0.0
-    oneway = (tags.get("oneway", "") or "").lower()
-    if oneway in ("-1", "reverse"):
-        return 0.0, speed
-    if oneway == "reversible":  # the direction depends on the time of day
-        return 0.0, 0.0
-    implied = highway == "motorway" or tags.get("junction", "") in ("roundabout", "circular")
-    one_way = oneway in ("yes", "true", "1") or (implied and oneway not in ("no", "false", "0"))
-    return speed, 0.0 if one_way else speed
+def _access(tags: Tags, direction: str = "") -> bool | None:
+    """By the most specific key with a known value. In a list, one value that allows is enough."""
+    for key in ACCESS_KEYS:
+        for own in (f"{key}_{direction}", key):
+            values = {value.strip() for value in re.split("[;,]", tags.get(own, ""))}
+            if values & _ALLOWED:
+                return True
+            if values & _BARRED:
+                return own == key and _is_for_relief(tags)
+    return _is_for_relief(tags) or None
 
 
-def _limit(maxspeed: str) -> float:
-    found = re.fullmatch(r"([1-9][0-9]{0,2})(?:\.0)? ?(mph|km/h)?", maxspeed) if maxspeed else None
-    return int(found[1]) * (1.609344 if found[2] == "mph" else 1) if found else float("inf")
+def _is_for_relief(tags: Tags) -> bool:
+    return tags.get("emergency") in ("yes", "designated")
+
+
+def _directions(tags: Tags) -> list[bool]:
+    for key in (*(f"oneway_{own}" for own in ACCESS_KEYS[:-1]), "oneway"):
+        if tags.get(key) in _ONE_WAY:
+            return list(_ONE_WAY[tags[key]])
+    implied = tags.get("highway") == "motorway" or tags.get("junction") in (
+        "roundabout",
+        "circular",
+    )
+    return [True, not implied]
+
+
+def _traits(tags: Tags) -> int:
+    """A ferry or a ford counts as a bridge: it is how a truck gets over the water."""
+    highway = tags.get("highway", "")
+    crossing = _is_set(tags, "bridge") or highway == "ferry" or _is_ford(tags)
+    level = BRIDGE if crossing else TUNNEL if _is_set(tags, "tunnel") else 0
+    fast = highway.startswith("motorway") or _is_set(tags, "motorroad")
+    return level | (NO_STOPPING if level or fast else 0)
+
+
+def _is_ford(tags: Tags) -> bool:
+    return _is_set(tags, "ford") or tags.get("highway") == "ford"
+
+
+def _is_set(tags: Tags, key: str) -> bool:
+    return tags.get(key, "no") not in ("no", "false", "0", "f", "n")
+
+
+def ferry_minutes(duration: str) -> float | None:
+    """From minutes, hh:mm, hh:mm:ss, or ISO 8601."""
+    clock = r"(?:([0-9]{1,3}):)?([0-9]{1,4})(?::([0-9]{2}))?(?: ?min\w*)?"
+    iso = r"pt(?:([0-9]{1,3})h)?(?:([0-9]{1,4})m)?(?:([0-9]{1,5})s)?"
+    if not (found := re.fullmatch(clock, duration) or re.fullmatch(iso, duration)):
+        return None
+    hours, minutes, seconds = (int(own or 0) for own in found.groups())
+    return 60 * hours + minutes + seconds / 60 or None

@@ -1,80 +1,204 @@
-"""Puts places on roads from which the depot can be reached both ways."""
+"""Finds where a truck stops for a place: where it can unload, and get back to the depot from."""
 
 from collections import Counter
-from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from outrider.model.errors import InputError
-from outrider.model.numbers import Floats
-from outrider.roads.closures import Closure, close_roads
-from outrider.roads.graph import RoadGraph
-from outrider.roads.nearest import RoadIndex
-from outrider.roads.road_map import RoadMap
+from outrider.model.numbers import Flags, Floats, Ints
+from outrider.roads.graph import GONE, NO_STOPPING, RoadGraph
+from outrider.roads.junctions import Junctions
+from outrider.roads.nearest import SegmentIndex, Spots
+from outrider.roads.road_map import RoadMap, Water
 
-_CUT_OFF_M = 200.0
+# How much farther than the place's own road a stop may be, if that road is closed or cut off.
+_BESIDE_CLOSURE_M, _BEHIND_CLOSURE_M = 200.0, 25.0
+# Roads that are not joined to the depot's are a slip of the map, unless they are long and apart.
+_OWN_NETWORK_KM, _OWN_NETWORK_NEARER_M, _SLIP_M = 1.0, 100.0, 30.0
+
+
+class Stop(NamedTuple):
+    segment: int
+    share: float  # of the way from the segment's first end
+    metres: float  # from the place
+    fault: str = ""  # why the place cannot be served from there
+    across_river: bool = False
+
+
+class Stops:
+    """`usual` are the segments that trucks would reach with nothing gone; `reached`, those they do."""
+
+    def __init__(self, graph: RoadGraph, water: Water, usual: Flags, reached: Flags):
+        self._graph, self._water = graph, [SegmentIndex(graph.metres(own)) for own in water]
+        self._stopping = ~graph.has(NO_STOPPING)
+        self._usual, self._reached = usual, reached
+        self._unloading = usual & self._stopping, reached & self._stopping
+        self._apart: dict[int, bool] = {}
+
+    @classmethod
+    def on(cls, roads: RoadMap) -> "Stops":
+        """For more places."""
+        graph, pieces = roads.graph, roads.junctions.pieces()
+        home = pieces[(graph.ends == roads.stops[0]).any(axis=1)].max()
+        return cls(graph, roads.water, np.ones(len(pieces), dtype=np.bool_), pieces == home)
+
+    def find(self, place: Floats, reach_m: float) -> Stop:
+        index, here = self._graph.index, self._graph.metres(place)
+        own = spot = self._nearest(here, self._unloading[0], reach_m)
+        if own is not None and not self._reached[own.segment]:
+            spot = self._nearest(here, self._unloading[1], reach_m)
+        if own is None:
+            fault = self._why_no_road(here, reach_m)
+        elif (
+            spot is None
+            or spot.metres > own.metres + _tolerance(self._graph, own.segment)
+            or spot.across_river > own.across_river
+        ):
+            away = index.distance(here, self._reached)
+            fault = f"closed roads cut it off: trucks get within {_distance(away)}"
+        elif self._has_own_network(here, own):
+            fault = (
+                f"its own roads are not joined to the depot's, which end {_distance(own.metres)} "
+                "away, so a river may lie between. If none does, move its point"
+            )
+        else:
+            return spot
+        nearest = index.nearest(
+            here, self._unloading[1] if self._unloading[1].any() else self._reached
+        )
+        return (spot or _first(nearest))._replace(fault=fault)
+
+    def _nearest(self, here: Floats, usable: Flags, reach_m: float) -> Stop | None:
+        """On this side of the water. Failing that, across a river that is only drawn as a line."""
+        spots = self._graph.index.nearest(here, usable)
+        if not len(spots.at) or spots.metres[0] > reach_m:
+            return None
+        if not any(_crossings(water, here, spots)[0] for water in self._water):
+            return _first(spots)
+        spots = self._graph.index.within(here, reach_m)
+        spots = spots.only(usable[spots.segments])
+        rivers, shores = (_crossings(water, here, spots) for water in self._water)
+        # To cross one shore may only mean that the place is drawn in the water.
+        for across, fits in enumerate(((shores < 2) & (rivers == 0), shores < 2)):
+            if fits.any():
+                return _first(spots.only(fits).nearest())._replace(across_river=bool(across))
+        return None
+
+    def _why_no_road(self, here: Floats, reach_m: float) -> str:
+        away, limit = self._graph.index.distance(here, self._usual), f"{reach_m / 1000:g} km"
+        if away > reach_m:
+            return (
+                f"it is {away / 1000:.1f} km from any road that leads to the depot and back; a "
+                f"nearer road, if any, is not joined to those (--max-off-road is {limit})"
+            )
+        if self._graph.index.distance(here, self._unloading[0]) <= reach_m:
+            return f"water lies between it and every road within {limit} that trucks can reach"
+        return f"the only roads within {limit} are motorways, tunnels, bridges or ferries"
+
+    def _has_own_network(self, here: Floats, own: Stop) -> bool:
+        if own.metres <= _OWN_NETWORK_NEARER_M and not own.across_river:
+            return False
+        graph, nearest = self._graph, self._nearest(here, self._stopping, own.metres + 1) or own
+        if own.across_river and not nearest.across_river:
+            return True
+        if own.metres - nearest.metres <= _OWN_NETWORK_NEARER_M:
+            return False
+        piece = int(self._networks[nearest.segment])
+        if piece not in self._apart:
+            segments = self._networks == piece
+            self._apart[piece] = (
+                not segments[own.segment]
+                and graph.km[segments].sum() >= _OWN_NETWORK_KM
+                and not self._usual[
+                    graph.index.within(graph.index.lines[segments].reshape(-1, 2), _SLIP_M).segments
+                ].any()
+            )
+        return self._apart[piece]
+
+    @cached_property
+    def _networks(self) -> Ints:
+        return Junctions(_mended(self._graph)).pieces("weak")
 
 
 class Snapped(NamedTuple):
     road_map: RoadMap  # for the places that were kept
-    off_road_m: Floats  # by place
-    skipped: dict[int, str]  # by place: why
-    missed: list[int]  # closures that touch no road
+    stops: list[Stop]  # by place
 
 
-def snap(graph: RoadGraph, places: Floats, closures: Sequence[Closure], reach_m: float) -> Snapped:
+def snap(graph: RoadGraph, water: Water, places: Floats, reach_m: float) -> Snapped:
     """`places` are rows of longitude and latitude, the depot first."""
-    main = graph.segment_pieces == _main_piece(graph, places, reach_m)
-    graph = graph.keeping(main)
-    index = RoadIndex(graph, np.ones(len(graph.ends), dtype=np.bool_))
-    spots = before = [index.nearest(place) for place in places]
-    missed: list[int] = []
-    if closures:
-        graph, missed = close_roads(graph, closures)
-        home = RoadIndex(graph, graph.segment_pieces >= 0).nearest(places[0])
-        if home.metres > reach_m:
-            raise InputError(
-                "Every road near the depot is closed. Check --closed, or move the depot."
-            )
-        index = RoadIndex(graph, graph.segment_pieces == graph.segment_pieces[home.segment])
-        spots = [index.nearest(place) for place in places]
-    skipped = {}
-    for number, (spot, open_spot) in enumerate(zip(spots[1:], before[1:], strict=True), start=1):
-        if open_spot.metres > reach_m:
-            skipped[number] = (
-                f"it is {open_spot.metres / 1000:.1f} km from any road that leads to the depot "
-                f"and back; a nearer road, if any, is not joined to those (--max-off-road is {reach_m / 1000:g} km)"
-            )
-        elif spot.metres > min(reach_m, open_spot.metres + _CUT_OFF_M):
-            skipped[number] = (
-                f"closed roads cut it off: trucks get within {spot.metres / 1000:.1f} km"
-            )
-    kept = [spot for number, spot in enumerate(spots) if number not in skipped]
-    graph, stops = graph.split(
-        np.array([s.segment for s in kept]), np.array([s.share for s in kept])
-    )
-    return Snapped(
-        RoadMap(graph, stops), np.array([spot.metres for spot in spots]), skipped, missed
-    )
-
-
-def _main_piece(graph: RoadGraph, places: Floats, reach_m: float) -> int:
-    """Of the networks near the depot, the one that reaches most villages; then the largest."""
-    pieces = graph.segment_pieces
-    index = RoadIndex(graph, pieces >= 0)
-
-    def near(place: Floats) -> set[int]:
-        return set(np.unique(pieces[index.within(place, reach_m)[0]]).tolist())
-
-    at_depot = near(places[0])
-    if not at_depot:
-        swapped = " Its latitude and longitude look swapped." if near(places[0][::-1]) else ""
+    index, at = graph.index, graph.metres(places)
+    pieces = Junctions(_mended(graph)).pieces()
+    near = pieces[index.within(at[0], reach_m).segments]
+    if not (near >= 0).any():
+        swapped = index.distance(graph.metres(places[0][::-1])) <= reach_m
         raise InputError(
-            f"The depot is {index.nearest(places[0]).metres / 1000:,.1f} km from the nearest road."
-            f"{swapped} Check that the road file covers this region, or raise --max-off-road."
+            f"The depot is {index.distance(at[0], pieces >= 0) / 1000:,.1f} km from the nearest road."
+            f"{' Its latitude and longitude look swapped.' * swapped} Check that the road file covers "
+            "this region, or raise --max-off-road."
         )
-    sample = places[1 :: max(1, len(places) // 300)] if len(at_depot) > 1 else places[:0]
-    reached = Counter(piece for place in sample for piece in near(place))
+    usual = reached = pieces == _main_piece(index, pieces, near, at, reach_m)
+    if graph.has(GONE).any():
+        reached = _reached(graph, usual, at, reach_m)
+    finder = Stops(graph, water, usual, reached)
+    stops = [finder.find(place, reach_m) for place in places]
+    if stops[0].fault:  # trucks are there already, so they join whichever road is nearest
+        stops[0] = _first(index.nearest(at[0], reached))
+    kept = np.array([stop[:2] for stop in stops if not stop.fault])
+    segments = (np.cumsum(usual) - 1)[kept[:, 0].astype(np.int64)]
+    return Snapped(RoadMap(*graph.keeping(usual).split(segments, kept[:, 1]), water), stops)
+
+
+def _reached(graph: RoadGraph, usual: Flags, at: Floats, reach_m: float) -> Flags:
+    index, pieces = graph.index, np.where(usual, Junctions(graph).pieces(), -1)
+    unloading = usual & ~graph.has(NO_STOPPING)
+    usable = unloading if index.distance(at[0], unloading) <= reach_m else usual
+    own, nearest = _first(index.nearest(at[0], usable)), index.distance(at[0], pieces >= 0)
+    if nearest > reach_m:
+        raise InputError("Every road near the depot is closed. Check --closed, or move the depot.")
+    radius = max(nearest, own.metres + _tolerance(graph, own.segment)) + 1e-6
+    near = pieces[index.within(at[0], radius).segments]
+    return np.asarray(pieces == _main_piece(index, pieces, near, at, reach_m))
+
+
+def _main_piece(index: SegmentIndex, pieces: Ints, near: Ints, at: Floats, reach_m: float) -> int:
+    """Of the networks near the depot, the one that reaches most villages; then the largest."""
+    at_depot = np.unique(near[near >= 0]).tolist()
+    sample = at[1 :: max(1, len(at) // 300)] if len(at_depot) > 1 else at[:0]
+    reached = Counter(
+        piece
+        for place in sample
+        for piece in np.unique(pieces[index.within(place, reach_m).segments]).tolist()
+    )
     sizes = np.bincount(pieces[pieces >= 0])
-    return max(sorted(at_depot), key=lambda piece: (reached[piece], sizes[piece]))
+    return int(max(at_depot, key=lambda piece: (reached[piece], sizes[piece])))
+
+
+def _crossings(lines: SegmentIndex, here: Floats, spots: Spots) -> Ints:
+    """How many of the lines lie between here and each spot."""
+    near = lines.in_box(np.vstack([here, spots.at]))
+    if not len(near):
+        return np.zeros(len(spots.at), dtype=np.int64)
+    paths = shapely.linestrings(np.stack(np.broadcast_arrays(here, spots.at), axis=1))
+    tree = shapely.STRtree(shapely.linestrings(lines.lines[near]))  # type: ignore[arg-type]
+    return np.bincount(tree.query(paths, "intersects")[0], minlength=len(spots.at))
+
+
+def _mended(graph: RoadGraph) -> RoadGraph:
+    gone = graph.has(GONE)
+    return graph.marked(gone, GONE, on=False) if gone.any() else graph
+
+
+def _tolerance(graph: RoadGraph, segment: int) -> float:
+    return _BESIDE_CLOSURE_M if graph.traits[segment] & GONE else _BEHIND_CLOSURE_M
+
+
+def _first(spots: Spots) -> Stop:
+    return Stop(int(spots.segments[0]), float(spots.shares[0]), float(spots.metres[0]))
+
+
+def _distance(metres: float) -> str:
+    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:.1f} km"

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
-from outrider.formats.sites import Skipped
+from outrider.inputs.sites import Skipped
 from outrider.model.fleet import Fleet
 from outrider.model.measures import Measures, measures
 from outrider.model.numbers import ratio

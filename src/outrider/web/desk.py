@@ -7,6 +7,8 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from outrider.missions import wording
 from outrider.missions.exports import mission_files
 from outrider.missions.journal import Present
@@ -15,6 +17,7 @@ from outrider.missions.outlook import routes_ahead
 from outrider.missions.starting import Draft, begin
 from outrider.model.errors import InputError
 from outrider.model.fleet import numbered
+from outrider.model.longitudes import around
 from outrider.model.wording import summary
 from outrider.report.drawing import positions, region_data, routes_data
 
@@ -102,7 +105,9 @@ def _by_entry(present: Present) -> dict[str, Any]:
     situation, status, times, log = present
     region, points = situation.region, positions(situation.problem)
     closures = [
-        list(at) if region.roads else points[list(map(int, at))].mean(axis=0).tolist()
+        around(np.array(at), points[0, 0]).tolist()
+        if region.roads
+        else points[list(map(int, at))].mean(axis=0).tolist()
         for at, delay in situation.known.road_changes
         if delay == math.inf
     ]

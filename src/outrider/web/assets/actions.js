@@ -41,7 +41,7 @@ function pickVillage(id, vehicle) {
 function pickSpot(event) {
   if (!byId("map").classList.contains("picking")) return;
   byId("map").classList.remove("picking");
-  closureForm.at.value = `${event.latlng.lat.toFixed(5)}, ${event.latlng.lng.toFixed(5)}`;
+  closureForm.at.value = `${event.latlng.lat.toFixed(5)}, ${event.latlng.wrap().lng.toFixed(5)}`;
   closureForm.vehicle.focus();
 }
 

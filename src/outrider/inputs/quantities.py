@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from outrider.formats.cells import folded, number
+from outrider.formats.cells import folded, number, plain
 
 _MASSES = {
     "kg": (r"kgs?|kilos?|kilogramm?e?s?", 1.0),
@@ -74,7 +74,7 @@ def amount(text: str, heading: str, mark: str | None) -> Amount:
 
 def people(text: str, heading: str, mark: str | None) -> float:
     """People are whole, so 1,500 and 1.500 are both above a thousand, unless `mark` shows fractions."""
-    digits = re.sub(_APOSTROPHE, "", text)
+    digits = re.sub(_APOSTROPHE, "", plain(text))
     if (grouped := _GROUPED.fullmatch(digits)) and (grouped[2] or grouped[1] != mark):
         digits = digits.replace(grouped[1], "")
     if _SCALED.search(folded(heading)):
@@ -95,5 +95,6 @@ def speed(text: str, heading: str) -> float:
 
 
 def _split(text: str) -> tuple[str, str]:
+    text = plain(text)
     match = _WITH_UNIT.fullmatch(text) if len(text) < 60 else None
     return (match[1], folded(match[2]).strip(" .")) if match else (text, "")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outrider.formats.sites import Site
+from outrider.inputs.sites import Site
 from outrider.model.errors import InputError, some_of
 from outrider.model.network import great_circle_km
 from outrider.model.numbers import Floats

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from outrider.formats import cells
-from outrider.formats.columns import column_named, is_hxl, matching
-from outrider.formats.quantities import Amount, amount, decimal_mark
-from outrider.formats.spreadsheet import read_rows
-from outrider.formats.table import HEADER_WITHIN, Record, Rows, records
+from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
+from outrider.inputs.columns import column_named, is_hxl, matching
+from outrider.inputs.quantities import Amount, amount, decimal_mark
+from outrider.inputs.records import Record, records
 from outrider.model.errors import InputError, some_of
 
 Said = Literal["damaged", "intact", "delivered"]
@@ -210,14 +210,10 @@ def _said(text: str, heading: str) -> Said:
 
 
 def _position(record: Record) -> tuple[float, float] | None:
-    """A form's geopoint is the latitude, longitude, height and accuracy."""
     if {"lat", "lon"} <= record.columns.keys():
         lon, lat = record.position(geographic=True)
         return None if lat is None or lon is None else (lat, lon)
-    text = record.text("position")
-    if len(parts := text.split()) == 4 and all(re.fullmatch(r"-?[\d.]+", own) for own in parts):
-        text = " ".join(parts[:2])
     try:
-        return cells.lat_lon(text)
+        return cells.lat_lon(record.text("position"))
     except ValueError:
         return None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from outrider.formats.quantities import Amount
+from outrider.inputs.quantities import Amount
 
 
 class Site(NamedTuple):
@@ -41,6 +41,8 @@ class SiteList:
     sites: list[Site]
     geographic: bool = True
     skipped: list[Skipped] = field(default_factory=list)
+    first_is_skipped: bool = False
+    unread: list[str] = field(default_factory=list)  # headings
 
 
 def distinct_ids(names: Sequence[str]) -> list[str]:

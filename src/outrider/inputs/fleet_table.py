@@ -6,12 +6,13 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
-from outrider.formats import cells, quantities
-from outrider.formats.columns import candidates, is_hxl, matching
+from outrider.formats import cells
 from outrider.formats.files import about, warn
-from outrider.formats.quantities import Amount
-from outrider.formats.spreadsheet import read_rows
-from outrider.formats.table import HEADER_WITHIN, Record, Rows, records
+from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
+from outrider.inputs import quantities
+from outrider.inputs.columns import candidates, is_hxl, matching
+from outrider.inputs.quantities import Amount
+from outrider.inputs.records import Record, records
 from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import Kind
 

@@ -1,0 +1,53 @@
+"""The map files in a zip file or a folder, as an agency delivers them."""
+
+import re
+import shutil
+from pathlib import Path, PurePosixPath
+
+from outrider.formats.files import MAX_DOCUMENT_BYTES, MB, open_archive, read_bytes
+from outrider.formats.gis import SIDECARS
+
+MAX_UNPACKED_BYTES = 2000 * MB
+
+# A delivery often holds each layer in several formats. The first of these is taken.
+_ENDINGS = (
+    ".gpkg",
+    ".shp",
+    ".geojson",
+    ".json",
+    ".pbf",
+    ".osm",
+    ".graphml",
+    ".kml",
+    ".kmz",
+    ".gpx",
+)
+_ENDINGS_OF_TABLES = (".csv", ".tsv", ".xlsx", ".txt")
+
+
+def unpack(path: Path, folder: Path) -> None:
+    """A name in the archive cannot lead out of the folder."""
+    with open_archive(read_bytes(path, MAX_DOCUMENT_BYTES), MAX_UNPACKED_BYTES) as archive:
+        for member in archive.infolist():
+            steps = PurePosixPath(member.filename.replace("\\", "/")).parts
+            name = "_".join(re.sub(r"[^\w .-]", "_", step) for step in steps)[-100:].lstrip(". ")
+            wanted = name.lower().endswith((*_ENDINGS, *_ENDINGS_OF_TABLES, *SIDECARS))
+            if wanted and "__MACOSX" not in steps and not member.is_dir():
+                with archive.open(member) as packed, (folder / name).open("xb") as file:
+                    shutil.copyfileobj(packed, file)
+
+
+def map_files(folder: Path) -> list[Path]:
+    """Tables count only where there is nothing else, since most are notes on the maps."""
+    found = sorted(own for own in folder.iterdir() if own.is_file() and own.name[0] != ".")
+    for endings in (_ENDINGS, _ENDINGS_OF_TABLES):
+        by_stem: dict[str, Path] = {}
+        for ending in endings:
+            for own in found:
+                if own.suffix.lower() == ending and not re.search(
+                    "(?i)readme|licen[cs]e", own.stem
+                ):
+                    by_stem.setdefault(own.stem, own)
+        if by_stem:
+            return sorted(by_stem.values())
+    return []

@@ -1,0 +1,70 @@
+"""Finds the attributes that exports pack into others."""
+
+import html
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+_DEPTH = 4
+_HSTORE = re.compile(r'"((?:[^"\\]|\\.){1,200})"\s*=>\s*"((?:[^"\\]|\\.)*)"')
+_TEXTS = ("description", "desc", "cmt", "comment", "popupinfo")
+_PAIR = re.compile(r"\s*([^\W\d][\w :.-]{0,40}?)\s*(?:=|:(?![\w:]*\s*=))\s*(\S.*?)\s*")
+
+
+def unpacked(properties: Mapping[str, Any]) -> dict[str, Any]:
+    """With those in nested objects, in `other_tags`, and in a description. The outer ones win."""
+    found = dict(properties)
+    for key, value in _inner(properties, _DEPTH):
+        if found.get(key) in (None, ""):
+            found[key] = value
+    return found
+
+
+def _inner(properties: Mapping[str, Any], depth: int) -> Iterator[tuple[str, Any]]:
+    for key, value in properties.items():
+        if isinstance(value, str):
+            if "=>" in value:
+                yield from _HSTORE.findall(value)
+            elif value.startswith("{"):
+                value = _json(value)
+            elif key.lower() in _TEXTS:
+                yield from _described(value)
+        if isinstance(value, dict) and depth:
+            yield from value.items()
+            yield from _inner(value, depth - 1)
+
+
+def _json(text: str) -> Any:
+    try:
+        return json.loads(text if '"' in text else text.replace("'", '"'))
+    except (ValueError, RecursionError):
+        return None
+
+
+def _described(text: str) -> Iterator[tuple[str, str]]:
+    """A table of names and values, in rows or in columns; or lines such as "name: value"."""
+    rows = [
+        [_plain(cell) for cell in re.split(r"(?i)<t[dh]\b[^<>]*>", row)[1:]]
+        for row in re.split(r"(?i)<tr\b", text)[1:]
+    ]
+    if len(rows) == 2 and (len(rows[0]) > 2 or re.search(r"(?i)</th>\s*<th", text)):
+        yield from zip(*rows, strict=False)
+    yield from ((row[0].rstrip(" :"), row[1]) for row in rows if len(row) == 2)
+    for line in re.split(r"(?i)\n|<(?:br|/p|/li|/div|/tr)\b[^<>]*>|[;,] (?=[\w:]+ ?[=:])", text):
+        if pair := _PAIR.fullmatch(_plain(line)[:300]):
+            yield pair[1], pair[2]
+
+
+def _plain(markup: str) -> str:
+    return " ".join(html.unescape(re.sub(r"<[^<>]*>", " ", markup)).split())
+
+
+def listed(value: Any) -> list[Any]:
+    """Where ways were merged into one line, an attribute lists the values of them all."""
+    if isinstance(value, str):
+        if value.startswith("[") and value.endswith("]"):
+            return [own.strip(" '\"") for own in value[1:-1].split(",")]
+        if value.startswith("(") and (found := re.fullmatch(r"\(\d+:(.*)\)", value)):
+            return found[1].split(",")
+    return value or [None] if isinstance(value, list) else [value]

@@ -1,0 +1,129 @@
+"""Reads Shapefiles and GeoPackages with GDAL.
+
+GDAL picks a driver by a file's name and content, and some drivers open other paths or the network.
+So it sees only copies, under names of ours, of files that begin as these two formats do.
+"""
+
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from outrider.formats import files
+from outrider.formats.features import Feature, Kind, Layer, parts_of
+from outrider.model.errors import InputError
+
+MAX_BYTES = 2000 * files.MB
+
+SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+_SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
+_KINDS: dict[str, Kind] = {"point": "point", "line": "line", "curve": "line"}
+_KINDS |= {"polygon": "area", "surface": "area"}
+_ANSI = (0, 0x57)  # a .dbf's code page, as programs write it whatever the text is in
+
+
+def gis_layers(path: Path) -> dict[str, Kind | None]:
+    """By name: the kind of its geometries, if they are of one. Plain tables are left out."""
+    import pyogrio
+
+    with _copied(path) as copy:
+        found = [(name, kind.lower()) for name, kind in pyogrio.list_layers(copy) if kind]
+    return {
+        path.stem if copy.suffix == ".shp" else name: next(
+            (_KINDS[word] for word in reversed(_KINDS) if word in kind), None
+        )
+        for name, kind in found
+    }
+
+
+def gis_layer(path: Path, name: str, encoding: str | None) -> Layer:
+    import pyogrio.raw
+    import shapely
+
+    with _copied(path) as copy:
+        shapefile = copy.suffix == ".shp"
+        unmarked = shapefile and (encoding is not None or not _states_encoding(copy))
+        about, _, shapes, columns = pyogrio.raw.read(
+            copy,
+            layer=None if shapefile else name,
+            encoding="ISO-8859-1" if unmarked else None,
+            force_2d=True,
+            datetime_as_string=True,
+        )
+        stated = about["crs"] and "undefined" not in about["crs"][:60].lower()
+        if not stated and copy.with_suffix(".prj").exists():
+            raise InputError("Its .prj file names no known coordinate system. Export it again.")
+    rows = [about["fields"].tolist(), *zip(*map(_values, columns), strict=True)]
+    headings, *rows = _decoded(rows, path, encoding) if unmarked else rows
+    geometries = shapely.from_wkb(shapes, on_invalid="ignore")
+    features = [
+        Feature(f"feature {number}", list(parts_of(own)), dict(zip(headings, row, strict=True)))
+        for number, (own, row) in enumerate(
+            zip(geometries, rows or [()] * len(geometries), strict=True), start=1
+        )
+    ]
+    return Layer(features, "gis", about["crs"] if stated else None)
+
+
+def _values(column: Any) -> list[Any]:
+    values: list[Any] = column.tolist()
+    if column.dtype.kind == "f":
+        return [None if np.isnan(own) else own for own in values]
+    return [own.tolist() if isinstance(own, np.ndarray) else own for own in values]
+
+
+def _states_encoding(copy: Path) -> bool:
+    with copy.with_suffix(".dbf").open("rb") as file:
+        code_page = file.read(30)[29:] or b"\0"
+    return copy.with_suffix(".cpg").exists() or code_page[0] not in _ANSI
+
+
+def _decoded(rows: list[Any], path: Path, encoding: str | None) -> list[Any]:
+    """Text that was read byte by byte, as Latin-1."""
+    texts = {own for row in rows for own in row if isinstance(own, str) and not own.isascii()}
+    raw = {own: own.encode("latin-1", "replace") for own in sorted(texts)}
+    encoding = files.encoding_of(b" ".join(raw.values()), path, encoding)
+    known = {own: data.decode(encoding, "replace") for own, data in raw.items()}
+    return [[known.get(own, own) if isinstance(own, str) else own for own in row] for row in rows]
+
+
+@contextmanager
+def _copied(path: Path) -> Iterator[Path]:
+    from pyogrio import errors
+
+    with path.open("rb") as file:
+        start = file.read(100)
+    if start.startswith(_SHAPEFILE):
+        parts = {"layer.shp": path} | {f"layer{end}": own for end, own in _sidecars(path).items()}
+    elif start.startswith(_SQLITE) and start[68:70] == b"GP":
+        # What QGIS has saved lies in this second file for as long as it has the first open.
+        log = path.with_name(path.name + "-wal")
+        parts = {"layer.gpkg": path} | ({"layer.gpkg-wal": log} if log.is_file() else {})
+    else:
+        raise InputError("It is no Shapefile or GeoPackage, whatever its name. Export it again.")
+    files.check_bytes(sum(own.stat().st_size for own in parts.values()), MAX_BYTES)
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for name, own in parts.items():
+            shutil.copyfile(own, Path(folder, name))
+        try:
+            yield Path(folder, next(iter(parts)))
+        except (errors.DataSourceError, errors.DataLayerError, UnicodeError) as error:
+            said = str(error).replace(folder, "")[:200]
+            raise InputError(f"It is damaged ({said}). Export or download it again.") from None
+
+
+def _sidecars(path: Path) -> dict[str, Path]:
+    beside = {own.name.lower(): own for own in path.parent.iterdir() if own.is_file()}
+    found = {end: own for end in SIDECARS if (own := beside.get(path.stem.lower() + end))}
+    if missing := [path.stem + end for end in SIDECARS[:2] if end not in found]:
+        raise InputError(
+            f"A Shapefile is several files, and this one lacks {' and '.join(missing)}. Put them "
+            "beside it, or give them all in one zip file."
+        )
+    return found

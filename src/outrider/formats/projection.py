@@ -1,0 +1,97 @@
+"""Turns a layer's coordinates into longitudes and latitudes."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from outrider.formats.features import Layer
+from outrider.model.errors import InputError
+from outrider.model.numbers import Floats
+
+# WGS 84, and the systems that lie within two metres of it.
+_DEGREES = {f"EPSG:{code}" for code in (4326, 4258, 4269, 4674, 4979)}
+
+GIVE_CRS = "Give --crs with their EPSG code, such as 32633 for UTM zone 33 north."
+
+
+def system_named(text: str) -> str:
+    """As GeoJSON and OSMnx name it."""
+    code = re.search(r"EPSG\W+(?:[\d.]+[:/])?(\d+)", text, re.IGNORECASE)
+    return "EPSG:4326" if re.search("CRS:?84", text) else f"EPSG:{code[1]}" if code else text
+
+
+def all_points(layer: Layer) -> Floats:
+    rings = [ring for own in layer.features for part in own.parts for ring in part.rings]
+    return np.concatenate(rings) if rings else np.empty((0, 2))
+
+
+def look_projected(points: Floats) -> bool:
+    return bool(2 * (np.abs(points) > 360).any(axis=1).sum() > len(points))
+
+
+def in_degrees(layer: Layer, given: str | None) -> Layer:
+    """`given` is the user's system, for coordinates that cannot be degrees where none is stated."""
+    points = all_points(layer)
+    system = layer.crs if layer.crs not in _DEGREES else None
+    if system is None and look_projected(points):
+        if (system := given) is None:
+            raise InputError(f"Its coordinates are not degrees, but projected. {GIVE_CRS}")
+    elif system and not look_projected(points) and len(points) and _crs(system).is_projected:
+        raise InputError(
+            f"It states the projection {_crs(system).name}, but its coordinates look like degrees. "
+            "Set the right system, and export it again."
+        )
+    if system is None:
+        if layer.format != "table":  # a table's rows are checked with more to go by
+            _check(layer, points)
+        return replace(layer, coordinates="degrees")
+    points = _check(layer, projected_back(points, system))
+    sizes = [len(ring) for own in layer.features for part in own.parts for ring in part.rings]
+    rings = iter(np.split(points, np.cumsum(sizes, dtype=np.int64)))
+    features = [
+        own._replace(parts=[p._replace(rings=[next(rings) for _ in p.rings]) for p in own.parts])
+        for own in layer.features
+    ]
+    return replace(layer, features=features, crs=None, coordinates="degrees")
+
+
+def projected_back(points: Floats, system: str) -> Floats:
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    try:
+        transformer = Transformer.from_crs(_crs(system), 4326, always_xy=True)
+        return np.column_stack(transformer.transform(*(axis.tolist() for axis in points.T)))
+    except ProjError:
+        raise InputError(
+            f"The system {_crs(system).name!r} is not tied to the Earth. Export the file in WGS 84."
+        ) from None
+
+
+def _crs(system: str) -> Any:
+    import pyproj
+
+    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
+    try:
+        # A PROJ string, alone or within WKT, can name files.
+        if re.search(r"grids=[^@]|init=|file=|PARAMETERFILE", system, re.IGNORECASE):
+            raise pyproj.exceptions.CRSError(system)
+        return pyproj.CRS(f"EPSG:{system}" if system.isdecimal() else system)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"The coordinate system {system[:80]!r} is unknown. Give an EPSG code, such as 32633, "
+            "or export the file in WGS 84."
+        ) from None
+
+
+def _check(layer: Layer, points: Floats) -> Floats:
+    if (wrong := ~(np.abs(points) <= 360).all(axis=1)).any():
+        sizes = [sum(len(r) for part in own.parts for r in part.rings) for own in layer.features]
+        feature = layer.features[np.searchsorted(np.cumsum(sizes), wrong.argmax(), side="right")]
+        raise InputError(
+            f"The coordinates of {feature.where} are no place on Earth. Mend them, or export the "
+            "file in WGS 84 (EPSG:4326)."
+        )
+    return points

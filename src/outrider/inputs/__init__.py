@@ -1,0 +1,1 @@
+"""What features and columns mean: villages, roads, closures, fleets, reports and travel times."""

@@ -1,0 +1,81 @@
+"""Closures from features, and an account of what each has closed."""
+
+from pathlib import Path
+
+import numpy as np
+
+from outrider.formats.features import Feature, Layer
+from outrider.formats.files import warn
+from outrider.inputs.condition import Verdict, condition
+from outrider.inputs.layers import Role
+from outrider.inputs.tags import tags_of
+from outrider.model.errors import InputError, some_of
+from outrider.roads.closures import Closure, closed, match
+from outrider.roads.graph import GONE, RoadGraph
+
+# No name tells its layer, since to read only one of several could lose closures.
+CLOSED = Role("closed", (("point", "line", "area"),), "(?!)")
+
+_MOST_NAMED = 20
+
+
+def closures_of(path: Path, layer: Layer) -> list[Feature]:
+    shapeless = [own.label for own in layer.features if not own.parts]
+    if len(shapeless) == len(layer.features):
+        lacking = f": {some_of(shapeless)} has no geometry" if shapeless else ""
+        raise InputError(
+            f"It holds no point, line or area{lacking}. Give each closure its coordinates, or leave "
+            "out --closed."
+        )
+    if shapeless and layer.format == "table":
+        raise InputError(
+            f"{some_of(shapeless)} has no coordinates. Add them, or remove that closure."
+        )
+    if shapeless:
+        warn(
+            path, f"Nothing is closed by {some_of(shapeless, _MOST_NAMED)}, which has no geometry."
+        )
+    kept, intact = [], []
+    for feature in (own for own in layer.features if own.parts):
+        verdict, quote = max(map(condition, tags_of(feature.properties)))
+        if verdict == Verdict.INTACT:
+            intact.append(f"{feature.label}: {quote}")
+        else:
+            kept.append(feature)
+    if intact:
+        warn(
+            path,
+            f"{len(intact):,} of its features close nothing, since they are marked as open or "
+            f"undamaged ({some_of(intact)}). To close them too, remove that attribute.",
+        )
+    return kept
+
+
+def with_closures(path: Path, graph: RoadGraph, features: list[Feature]) -> RoadGraph:
+    stretches, missed, doubts = [], [], []
+    for feature in features:
+        found = [match(graph, Closure(*part[:2])) for part in feature.parts]
+        met = [own for own in found if len(own.stretches.segments)]
+        stretches += [own.stretches for own in met]
+        missed += [] if met else [feature]
+        doubts += [f"{feature.label} {own.doubt}" for own in met if own.doubt][:1]
+        if 0 < len(met) < len(found):
+            doubts.append(f"{feature.label} meets no road in {len(found) - len(met)} of its parts")
+    changed = closed(graph, stretches)
+    km = changed.km[changed.has(GONE)].sum() - graph.km[graph.has(GONE)].sum()
+    warn(
+        path,
+        f"{len(features) - len(missed):,} of {len(features):,} closures meet a road, and close "
+        f"{max(km, 0):,.2f} km.",
+    )
+    if missed:
+        turned = [Closure(p.kind, [np.flip(r, 1) for r in p.rings]) for p in missed[0].parts]
+        swapped = any(len(match(graph, own).stretches.segments) for own in turned)
+        warn(
+            path,
+            f"No road is closed by {some_of((own.label for own in missed), _MOST_NAMED)}, since none "
+            f"that trucks use is there.{' Latitude and longitude look swapped.' * swapped}",
+        )
+    if doubts:
+        warn(path, f"Check on the map: {some_of(doubts, _MOST_NAMED)}.")
+    return changed

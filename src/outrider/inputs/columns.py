@@ -1,0 +1,213 @@
+"""Finds out which column, or which property of a feature, holds what."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from outrider.formats.cells import folded
+from outrider.model.errors import InputError, some_of, suggestion
+
+_FILLER = re.compile(
+    r"\b(dd|dms|deg|degrees?|decimal|dec|wgs ?84|gps|geo|coord|coordinate|[nsew]|north|south|east|west)\b"
+)
+_CAMEL = re.compile("(?<=[a-z0-9])(?=[A-Z][a-z])")
+_SITE = (
+    "village|place|settlement|site|loc|location|locality|town|community|feature|camp|facility|ascii"
+)
+_ADMINISTRATIVE = (
+    r"adm(in)? ?\d.*|name \d|(sub ?)?(country|state|region|province|governorate|department|county"
+    "|district|division|municipality|commune|ward|lga|woreda|zone) name( ..)?"
+)
+_PEOPLES = (
+    "(enumerator|user|contact|respondent|interviewer|chief|leader|first|last|file|layer) name"
+)
+
+
+def _words(text: str) -> str:
+    """A pattern for headings in any script, parted by commas."""
+    return "|".join(re.escape(_key(word, False)) for word in text.split(","))
+
+
+def _key(heading: str, coordinate: bool) -> str:
+    text = folded(heading[:200])
+    text = re.sub(r"\([^)]*\)|\[[^]]*\]", " ", text)
+    text = re.sub(r"[\W_]+", " ", text)
+    if coordinate:
+        text = _FILLER.sub(" ", text)
+    return " ".join(text.split())
+
+
+# For each role, groups of usual headings from the surest to the least sure.
+_HEADINGS = {
+    "name": (
+        f"(({_SITE}) ?)?name|name of (the )?({_SITE})",
+        "village|settlement|place|town|locality|community|site|nom|nombre|nome|ort|localita|koy",
+        _words(
+            "ortsname,dorf,localité,localidad,localidade,comunidad,comunidade,aldea,aldeia,pueblo,"
+            "poblado,frazione,nom du village,nom de la localité,nombre de la comunidad,köy adı,"
+            "mahalle,ad,adı,isim,nama,desa,nama desa,barangay,jina,kijiji,nazwa,naam,القرية,قرية,"
+            "اسم القرية,الاسم,اسم,نام,روستا,название,наименование,село,населённый пункт,назва,"
+            "населений пункт,όνομα,χωριό,नाम,गाउँ,गांव,নাম,গ্রাম,名称,地名,村名,名前,이름,ชื่อ,tên"
+        ),
+        f"(({_SITE}) ?)?name ?[a-z]{{2,3}}|({_SITE}) (en|fr|es|ar)|nam",
+        rf"(?!({_ADMINISTRATIVE}|{_PEOPLES})$)(\w+ name|name \w+|location|city|market|facility|label|title)",
+        f"(?!.*code)({_ADMINISTRATIVE})",
+        "id|node|code|pcode|p code",
+    ),
+    "code": (
+        r"((village|place|site|settlement|loc|location) )?(p ?)?code",
+        r"adm(in)? ?\d p ?code",
+        "id",
+    ),
+    "lat": (
+        "lat|latitude|latitud|latitudine|breite|breitengrad|enlem|y lat|lat y|"
+        + _words(
+            "lintang,latitudo,szerokość,breedtegraad,خط العرض,دائرة العرض,عرض جغرافیایی,широта,"
+            "γεωγραφικό πλάτος,अक्षांश,অক্ষাংশ,纬度,緯度,위도,ละติจูด,vĩ độ"
+        ),
+        r".+ lat(itude)?",
+    ),
+    "lon": (
+        "lon|long|lng|longitude|longitud|longitudine|lange|langengrad|boylam|x lon|lon x|"
+        + _words(
+            "bujur,longitudo,długość,lengtegraad,خط الطول,طول جغرافیایی,долгота,довгота,"
+            "γεωγραφικό μήκος,देशान्तर,देशांतर,দ্রাঘিমাংশ,经度,經度,経度,경도,ลองจิจูด,kinh độ"
+        ),
+        r".+ (lon|lng|longitude)",
+    ),
+    "x": ("x|easting|point x|xcoord|rechtswert|ostwert|utm ?(x|easting)|(x|easting) utm",),
+    "y": ("y|northing|point y|ycoord|hochwert|nordwert|utm ?(y|northing)|(y|northing) utm",),
+    "zone": ("utm ?zone|zon[ea] utm|huso|fuso", "zone|zona"),
+    "position": (
+        "lat ?(lon|long|lng)|latitude longitude|coordinates|coords|gps|wkt|geometry",
+        r"(\w+ )?(geo ?(point|trace|shape)|geom|wkt( geom)?)|gps (location|coordinates?|point|position)|"
+        + _words(
+            "coordonnées,coordenadas,koordinaten,koordinat,الإحداثيات,координаты,координати,坐标"
+        ),
+    ),
+    "damaged": ("damaged|is damaged", "damage"),
+    "probability": (
+        "damage ?(probability|prob|chance|likelihood)|(probability|chance) of damage|p damaged?",
+        "probability|prob|prior|probabilit|damage pro",  # a Shapefile's names have ten letters
+    ),
+    "service": (
+        "(service|unloading) ?(time|duration|ti)? ?(in )?(minutes|mins?|mi|hours?|hrs?|h|seconds|secs?|s)?",
+    ),
+    "truck_only": ("trucks? ?only",),
+    "demand": (
+        r"(demands?|bedarf|demande|demanda|domanda|fabbisogno)( (in )?\w+)?",
+        r"aid needed( (in )?\w+)?",
+    ),
+    "people": (
+        "((number|no|num) (of )?)?(people|persons)",
+        r"(total |est |estimated )?(population|pop|inhabitants|residents)( total| est| ?\d{4})?",
+        "einwohner(zahl)?|abitanti|popolazione|habitantes|poblacion|populacao|habitants|nufus",
+        "(people|population) (in need|affected)|affected (people|population)",
+        _words("السكان,عدد السكان,جمعیت,население,населення,penduduk,jumlah penduduk,जनसंख्या,人口"),
+    ),
+}
+ROLES = tuple(_HEADINGS)
+POSITION_ROLES = ("lat", "lon", "x", "y", "position")
+
+_HXL = (
+    ("lat", {"geo", "lat"}),
+    ("lon", {"geo", "lon"}),
+    ("position", {"geo", "coord"}),
+    ("name", {"loc", "name"}),
+)
+
+
+def is_hxl(row: Sequence[str]) -> bool:
+    """A row of Humanitarian Exchange Language tags, such as #geo+lat, or the older #lat_deg."""
+    tags = [cell for cell in row if cell]
+    return len(tags) > 1 and all(
+        re.fullmatch(r"#\s*[A-Za-z]\w*(\s*\+\s*\w+)*", tag) for tag in tags
+    )
+
+
+def find_columns(
+    headings: Sequence[str],
+    tags: Sequence[str],
+    chosen: Mapping[str, str],
+    roles: Sequence[str] = ROLES,
+) -> dict[str, int]:
+    """The column of each role that has one. `chosen` holds the headings that the user named."""
+    columns = {role: _named(headings, role, heading) for role, heading in chosen.items()}
+    on_plane = chosen.get("x") or chosen.get("y")
+    for role, column in _tagged(tags).items():
+        if column not in columns.values() and not (on_plane and role in POSITION_ROLES):
+            columns.setdefault(role, column)
+    for role in roles:
+        if role in columns or (role in ("lat", "lon") and on_plane):
+            continue
+        matches = [
+            column for column in candidates(headings, role) if column not in columns.values()
+        ]
+        unused = role in ("x", "y", "zone", "position") and {"lat", "lon"} <= columns.keys()
+        matches = matches[-1:] if role == "code" else matches  # the smallest area comes last
+        if role == "name":  # and of administrative levels, it has the highest number
+            matches.sort(key=lambda column: _level(headings[column]), reverse=True)
+        if len(matches) > 1 and role not in ("name", "zone") and not unused:
+            raise InputError(
+                f"The columns {some_of(repr(headings[c]) for c in matches)} could each hold the "
+                f"{role}. Rename the others, or choose one with --column {role}=HEADING."
+            )
+        if matches and not unused:
+            columns[role] = matches[0]
+    return {role: column for role, column in columns.items() if column >= 0}
+
+
+def _level(heading: str) -> int:
+    key = _key(heading, False)
+    return int(re.findall(r"\d|$", key)[0] or 0) if re.fullmatch(_ADMINISTRATIVE, key) else 0
+
+
+def candidates(headings: Sequence[str], role: str) -> list[int]:
+    return matching(headings, _HEADINGS[role], coordinate=role in ("lat", "lon", "x", "y"))
+
+
+def matching(
+    headings: Sequence[str], patterns: Sequence[str], *, coordinate: bool = False
+) -> list[int]:
+    """The columns that match the first of the patterns that any does."""
+    keys = [
+        {_key(own, coordinate), _key(_CAMEL.sub(" ", own[:200]), coordinate)} for own in headings
+    ]
+    for pattern in patterns:
+        fits = re.compile(pattern).fullmatch
+        if matches := [column for column, own in enumerate(keys) if any(map(fits, own))]:
+            return matches
+    return []
+
+
+def _named(headings: Sequence[str], role: str, heading: str) -> int:
+    if role not in ROLES:
+        raise InputError(f"--column has no role {role!r}. Choose from {', '.join(ROLES)}.")
+    return column_named(headings, heading)
+
+
+def column_named(headings: Sequence[str], heading: str) -> int:
+    """−1 for no heading, which is how a column is ignored."""
+    if not heading:
+        return -1
+    for column, own in enumerate(headings):
+        if folded(own) == folded(heading.strip()):
+            return column
+    raise InputError(
+        f"There is no column {heading!r}."
+        + (suggestion(heading, headings) or f" The columns are {some_of(map(repr, headings), 20)}.")
+    )
+
+
+def _tagged(tags: Sequence[str]) -> dict[str, int]:
+    words = [set(re.findall(r"\w+", tag.lower())) for tag in tags]
+    old = {"lat_deg": {"geo", "lat"}, "lon_deg": {"geo", "lon"}, "loc": {"loc", "name"}}
+    columns: dict[str, int] = {}
+    for own in (words, [old.get("".join(tag), set()) for tag in words]):
+        for role, needed in _HXL:
+            for column, tag in enumerate(own):
+                if needed <= tag:
+                    columns.setdefault(role, column)
+    for tag in ({"population", "total"}, {"population"}):  # other attributes mark a part of it
+        if tag in words:
+            columns.setdefault("people", words.index(tag))
+    return columns

@@ -1,0 +1,38 @@
+"""The settlements in a dump from GeoNames, which has 19 columns and no header."""
+
+import re
+from pathlib import Path
+
+from outrider.formats.features import Feature, Layer, Part, ring
+from outrider.formats.files import warn
+from outrider.formats.spreadsheet import Rows
+from outrider.model.errors import InputError
+
+_ID, _NAME, _LAT, _LON, _CLASS, _CODE, _PEOPLE, _COLUMNS = 0, 1, 4, 5, 6, 7, 14, 19
+_FORMER = ("PPLH", "PPLQ", "PPLW", "PPLCH")  # historical, abandoned, destroyed
+
+
+def is_dump(rows: Rows) -> bool:
+    first = next((row for row in rows if any(row)), [])
+    return len(first) == _COLUMNS and bool(
+        re.fullmatch(r"\d+ \d{4}-\d\d-\d\d [A-Z]?", f"{first[_ID]} {first[-1]} {first[_CLASS]}")
+    )
+
+
+def settlements(rows: Rows, path: Path) -> Layer:
+    features, others = [], 0
+    for number, row in enumerate(rows, start=1):
+        if any(row) and len(row) != _COLUMNS:
+            raise InputError(
+                f"Row {number} has {len(row)} of GeoNames' 19 cells. Download it again."
+            )
+        if any(row) and row[_CLASS] == "P" and row[_CODE] not in _FORMER:
+            at = Part("point", [ring([(row[_LON], row[_LAT])], f"row {number}")])
+            people = row[_PEOPLE].lstrip("0")  # 0 stands for unknown
+            known = {"name": row[_NAME], "id": row[_ID], "population": people}
+            features.append(Feature(f"row {number}", [at], known))
+        else:
+            others += any(row)
+    if others:
+        warn(path, f"{others:,} of its rows are left out, since they are no inhabited places.")
+    return Layer(features, "table")

@@ -1,0 +1,72 @@
+"""The intensities of a ShakeMap's contour lines and bands."""
+
+import re
+from collections.abc import Sequence
+
+from outrider.formats import cells
+from outrider.formats.features import Feature
+from outrider.formats.shakemap import HIGHEST, USE_INTENSITY
+from outrider.model.errors import InputError
+
+_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
+_KEYS = ("mmi", "intensity", "paramvalue")
+_KEY = re.compile(r"(?<![a-z])(mmi|mercalli|ems ?98|macroseismic)(?![a-z])")
+_NAMED = re.compile(r"(?:mmi|intensity)\W*([ivx]+|\d+(?:\.\d+)?)(?![\w.])", re.IGNORECASE)
+_MOST_CLASSES = 5  # of a flood's or a storm's intensity
+_MOTIONS = re.compile(r"(?<![a-z])(pga|pgv|psa|sa\d)")
+_PEAKS = re.compile(r"(?<![a-z])pg[av](?![a-z])")  # PSA and SA2 are also names of districts
+
+
+def intensities(shapes: Sequence[Feature], file_name: str) -> list[float] | None:
+    """One for each shape. None if they are no ShakeMap's."""
+    file_name = file_name.lower()
+    found = [_intensity(shape, file_name) for shape in shapes]
+    if all(value is None for value in found):
+        names = [file_name, *{str(key) for shape in shapes for key in shape.properties}]
+        if motion := next(filter(None, (_PEAKS.search(own.lower()) for own in names)), None):
+            raise InputError(f"It maps ground motion, as {motion[0].upper()}. {USE_INTENSITY}")
+        return None
+    for shape, value in zip(shapes, found, strict=True):
+        if value is None:
+            raise InputError(
+                f"{shape.where} has no intensity, unlike others. Add it, or remove that."
+            )
+    values = [value for value in found if value is not None]
+    # The bands of every measure have the same properties, and only the file's name tells which.
+    if _MOTIONS.search(file_name) or not 1 <= max(values) <= HIGHEST or min(values) < 0:
+        raise InputError(
+            f"Its values, from {min(values):g} to {max(values):g}, or its name, say that it maps "
+            f"something other than intensity. {USE_INTENSITY}"
+        )
+    classes = all("intensity" in map(cells.folded, map(str, own.properties)) for own in shapes)
+    if classes and max(values) <= _MOST_CLASSES and not _KEY.search(file_name):
+        raise InputError(
+            f"Its intensities, from {min(values):g} to {max(values):g}, look like classes and not "
+            "like shaking. For a flood or a storm, replace them with a property named probability; "
+            "for an earthquake, rename them to mmi."
+        )
+    return values
+
+
+def _intensity(shape: Feature, file_name: str) -> float | None:
+    given = {cells.folded(str(key)): cells.tidy(own) for key, own in shape.properties.items()}
+    keys = [*_KEYS, *filter(_KEY.search, given)]
+    if named := _NAMED.match(given.get("name", "")):
+        given["name"] = named[1]
+        keys.append("name")
+    key, units = next((key for key in keys if given.get(key)), None), given.get("units", "")
+    if key is None and given.get("value"):
+        if re.fullmatch(r"pctg|%? ?g|cms|cm/s(ec)?", units.lower()):
+            raise InputError(f"{shape.where} gives ground motion, in {units}. {USE_INTENSITY}")
+        contour = not units and all(part.kind == "line" for part in shape.parts)
+        key = "value" if contour or units.lower() in _KEYS or _KEY.search(file_name) else None
+    if key is None:
+        return None
+    if given[key].upper() in _ROMAN:
+        return _ROMAN.index(given[key].upper()) + 1.0
+    try:
+        return cells.number(given[key])
+    except ValueError:
+        raise InputError(
+            f"In {shape.where}, {key} is {given[key][:40]!r}. Give an intensity from 1 to 12."
+        ) from None

@@ -1,0 +1,130 @@
+"""The user's own travel times: a square table with names on both sides, or one row for each leg."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from outrider.formats import cells
+from outrider.formats.files import warn
+from outrider.formats.spreadsheet import Rows, read_rows
+from outrider.inputs.columns import matching
+from outrider.model.errors import InputError, some_of, suggestion
+from outrider.model.network import Network
+from outrider.model.numbers import Floats
+
+_ORIGIN = (
+    r"(from|origin|source|start|von|de|desde|origen|origine|origem|da|depart|من|откуда)( \w+)?"
+)
+_TARGET = r"(to|destination|dest|target|end|nach|vers|a|hasta|destino|para|arrivee|الى|куда)( \w+)?"
+_TIME = (
+    r"(.* )?(minut\w*|mins?)( .*)?",
+    r"(.* )?(time|duration|hours?|hrs?|seconds?|secs?|\w*zeit|dauer|duree|temps|tiempo|tempo|duracion)( .*)?",
+)
+_SAME_PLACE_MINUTES = 5.0
+
+
+def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network:
+    """Rows are origins and columns are destinations. Places that are not in `ids` are ignored."""
+    position = {cells.folded(id_): number for number, id_ in enumerate(ids)}
+    exact = {id_: number for number, id_ in enumerate(ids)}
+
+    def find(name: str) -> int | None:
+        return exact.get(name, position.get(cells.folded(name)))
+
+    def is_header(row: Sequence[str]) -> bool:
+        return bool(_leg_ends(row)) or sum(find(cell) is not None for cell in row[1:]) > 1
+
+    rows = read_rows(
+        path, lambda rows: any(map(is_header, rows[:20])), encoding=encoding, sheet=None
+    )
+    header = next((number for number, row in enumerate(rows) if is_header(row)), None)
+    if header is None:
+        raise InputError(
+            f"No row names the places, such as {some_of(map(repr, ids), 3)}. Put their names in the "
+            "first row and the first column, or head three columns from, to and minutes."
+        )
+    square = sum(find(cell) is not None for cell in rows[header][1:]) > 1
+    legs = None if square else _leg_columns(rows[header])
+    unit, entries = rows[header][legs[2] if legs else 0], _entries(rows, header, legs)
+    times = np.full((len(ids), len(ids)), np.nan)
+    for number, origin, target, text in entries:
+        a, b = find(origin), find(target)
+        if a is None or b is None or a == b or cells.is_blank(text):
+            continue
+        try:
+            time = cells.minutes(text, unit)
+            if times[a, b] != time and not np.isnan(times[a, b]):
+                raise ValueError(f"It was given before as {times[a, b]:g}. Keep one.")
+        except ValueError as error:
+            raise InputError(
+                f"In row {number}, {origin!r} to {target!r} is {text!r}. {error}"
+            ) from None
+        times[a, b] = time
+    np.fill_diagonal(times, 0)
+    if len(missing := np.argwhere(np.isnan(times))):
+        origin, target = (ids[place] for place in missing[0])
+        names = {name for _, *ends, _ in entries for name in ends if find(name) is None}
+        hints = filter(None, (suggestion(name, names) for name in (origin, target)))
+        raise InputError(
+            f"The time from {origin!r} to {target!r} is missing ({len(missing):,} in all). "
+            "Give every pair in both directions."
+            + next(hints, "").replace("Did you mean", "Is it misspelt as")
+        )
+    _check_zeros(path, times, ids)
+    return Network.from_matrix(times)
+
+
+def _check_zeros(path: Path, times: Floats, ids: Sequence[str]) -> None:
+    """Routers write 0 where they find no way. Two places at one spot are alike to all others."""
+    origins, targets = np.nonzero((times == 0) & ~np.eye(len(ids), dtype=np.bool_))
+    for place in np.union1d(origins, targets).tolist() if len(ids) > 2 else ():
+        if times.any() and not (times[place].any() and times[:, place].any()):
+            raise InputError(
+                f"Every time {'to' if times[place].any() else 'from'} {ids[place]!r} is 0, as routers "
+                "write where they cannot reach a place. Give its times, or take it out of the villages."
+            )
+    for a, b in zip(origins[:1000].tolist(), targets.tolist(), strict=False):
+        if len(ids) == 2 or np.abs(times[a] - times[b]).max() > _SAME_PLACE_MINUTES:
+            warn(
+                path,
+                f"The time from {ids[a]!r} to {ids[b]!r} is 0 ({len(origins):,} such in all), so trucks "
+                "will take that leg. If it means that there is no way, write the time of the way round.",
+            )
+            return
+
+
+def _leg_ends(row: Sequence[str]) -> list[int]:
+    ends = [own[0] for pattern in (_ORIGIN, _TARGET) if (own := matching(row, [pattern]))]
+    return ends if len(ends) == 2 and len(row) > 2 else []
+
+
+def _leg_columns(row: Sequence[str]) -> list[int] | None:
+    """Of the origin, the destination and the time, in a table with one row for each leg."""
+    if not (ends := _leg_ends(row)):
+        return None
+    others = [own if column not in ends else "" for column, own in enumerate(row)]
+    bare = [own.replace("(", " ").replace("[", " ") for own in others]
+    times = matching(bare, _TIME) or [column for column, own in enumerate(others) if own]
+    if len(times) > 1:
+        raise InputError(
+            f"The columns {some_of(repr(row[column]) for column in times)} could each hold the "
+            "times. Head one of them minutes, and no other."
+        )
+    return [*ends, times[0] if times else min({0, 1, 2} - {*ends})]
+
+
+def _entries(rows: Rows, header: int, legs: list[int] | None) -> list[tuple[int, str, str, str]]:
+    body = [(number, row) for number, row in enumerate(rows[header + 1 :], header + 2) if any(row)]
+    headings = rows[header]
+    for number, row in body:
+        if any(row[len(headings) :]):
+            raise InputError(f"Row {number} has more cells than the header. Check its separators.")
+    if legs:
+        a, b, time = legs
+        return [(number, row[a], row[b], row[time]) for number, row in body if len(row) > max(legs)]
+    return [
+        (number, row[0], target, text)
+        for number, row in body
+        for target, text in zip(headings[1:], row[1:], strict=False)
+    ]

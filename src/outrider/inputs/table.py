@@ -1,0 +1,171 @@
+"""Turns the rows of a CSV file or a workbook into features, by finding their coordinates."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from outrider.formats import cells
+from outrider.formats.features import Feature, Layer, Part, point, wkt_parts
+from outrider.formats.files import warn
+from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
+from outrider.inputs import geonames, utm
+from outrider.inputs.columns import POSITION_ROLES, candidates, find_columns, is_hxl
+from outrider.inputs.quantities import decimal_mark
+from outrider.inputs.records import Record, records
+from outrider.model.errors import InputError, some_of
+
+_WKT = re.compile(
+    r"(?:SRID=(\d+); ?)?((?:MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\b.*)"
+)
+
+
+def table_layer(
+    path: Path,
+    chosen: Mapping[str, str],
+    *,
+    encoding: str | None,
+    sheet: str | None,
+    names_suffice: bool,
+) -> Layer:
+    """With `names_suffice`, as when the user has travel times, coordinates are optional."""
+
+    def fits(rows: Rows) -> bool:
+        return geonames.is_dump(rows) or _find_header(rows, chosen) is not None
+
+    rows = read_rows(path, fits, encoding=encoding, sheet=sheet)
+    if geonames.is_dump(rows):
+        return geonames.settlements(rows, path)
+    header = _header(rows, chosen, names_suffice)
+    tags = next((row for row in rows[header : header + 3] if is_hxl(row)), [])
+    columns = find_columns(rows[header], tags, chosen, ("name", "zone", *POSITION_ROLES))
+    on_plane = {"x", "y"} <= columns.keys() and not {"lat", "lon"} <= columns.keys()
+    placed = on_plane or {"lat", "lon"} <= columns.keys() or "position" in columns
+    if not placed and not names_suffice:
+        raise InputError(f"Row {header + 1} lacks a coordinate. Add --column lat=… --column lon=….")
+    found = list(records(rows, header, tags, columns))
+    if on_plane:
+        _refuse_grouped_digits(found)
+    headings = _distinct([*rows[header], *[""] * (len(tags) - len(rows[header]))])
+    used = {columns.get(role) for role in POSITION_ROLES}
+    kept = [column for column in range(len(headings)) if column not in used]
+    shapes = [column for column in candidates(rows[header], "position") if column not in used]
+    features = [
+        Feature(
+            record.where,
+            _parts(record, on_plane) + _shapes(record, shapes),
+            {headings[c]: record.row[c] if c < len(record.row) else "" for c in kept},
+        )
+        for record in found
+    ]
+    layer = Layer(
+        features,
+        "table",
+        _stated_system(found),
+        coordinates="plane" if on_plane else "degrees" if placed else "none",
+        hxl_tags=dict(zip(headings, tags, strict=False)),
+        decimal_mark=decimal_mark(
+            [record.text(role) for record in found for role in ("x", "y")],
+            [record.text(role) for record in found for role in ("lat", "lon")],
+        ),
+    )
+    if on_plane and utm.are_zones(zones := [record.text("zone") for record in found]):
+        warn(path, "Its coordinates are taken as UTM metres, on WGS 84.")
+        return replace(layer, features=utm.in_degrees(features, zones), coordinates="degrees")
+    return layer
+
+
+def _header(rows: Rows, chosen: Mapping[str, str], names_suffice: bool) -> int:
+    header = _find_header(rows, chosen)
+    if header is None and names_suffice:
+        name = cells.folded(chosen.get("name", ""))
+        named = (
+            number
+            for number, row in enumerate(rows[:HEADER_WITHIN])
+            if candidates(row, "name") or (name and name in map(cells.folded, row))
+        )
+        header = next(named, None)
+    if header is None:
+        first = next((row for row in rows if sum(map(bool, row)) > 1), rows[0] if rows else [])
+        raise InputError(
+            f"No row names the coordinates; the first holds {some_of(repr(c[:40]) for c in first)}. "
+            "Head the columns lat and lon (or x and y, or WKT); for villages you can also give "
+            "--column lat=HEADING --column lon=HEADING."
+        )
+    return header
+
+
+def _find_header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
+    """The first row that names coordinate columns, or else the row above HXL tags."""
+    wanted = {cells.folded(heading) for heading in chosen.values() if heading}
+    for number, row in enumerate(rows[:HEADER_WITHIN]):
+        if is_hxl(row):
+            return number - 1 if number and sum(map(bool, rows[number - 1])) > 1 else number
+        has = {role for role in POSITION_ROLES if candidates(row, role)}
+        if wanted & {cells.folded(cell) for cell in row}:
+            has |= chosen.keys()
+        if {"lat", "lon"} <= has or {"x", "y"} <= has:
+            return number
+        # A lone "Coordinates" is a title, unless a shape stands below it.
+        below = "".join(rows[number + 1][:1]).upper() if number + 1 < len(rows) else ""
+        if "position" in has and (sum(map(bool, row)) > 1 or _WKT.match(below)):
+            return number
+    return None
+
+
+def _distinct(headings: Sequence[str]) -> list[str]:
+    seen, distinct = Counter[str](), []
+    for heading in headings:
+        seen[key := heading.casefold()] += 1
+        distinct.append(heading if seen[key] == 1 else f"{heading} ({seen[key]})")
+    return distinct
+
+
+def _parts(record: Record, on_plane: bool) -> list[Part]:
+    if not on_plane and not {"lat", "lon"} <= record.columns.keys():
+        return record.value("position", _geometry) or []
+    x, y = record.position(geographic=not on_plane)
+    return [] if x is None or y is None else [point(x, y)]
+
+
+def _shapes(record: Record, columns: list[int]) -> list[Part]:
+    """A line or an area that a row has beside its latitude and longitude."""
+    parts: list[Part] = []
+    for column in columns:
+        cell = record._replace(columns={**record.columns, "position": column})
+        if (found := _WKT.match(cell.text("position").upper())) and found[3] != "POINT":
+            parts += cell.value("position", _geometry) or []
+    return parts
+
+
+def _geometry(text: str) -> list[Part]:
+    """WKT; a latitude and a longitude; or several, as ODK writes a trace or an area."""
+    if found := _WKT.fullmatch(text.upper()):
+        return [] if found[2].endswith(" EMPTY") else wkt_parts(found[2])
+    corners = [own.strip() for own in text.split(";") if own.strip()]
+    if len(corners) < 2 or not all(re.fullmatch(r"\S+\.\d+,? \S+\.\d.*", own) for own in corners):
+        return [point(*cells.lat_lon(text)[::-1])]
+    points = np.array([cells.lat_lon(own)[::-1] for own in corners])
+    return [Part("area" if len(points) > 3 and corners[0] == corners[-1] else "line", [points])]
+
+
+def _stated_system(found: Sequence[Record]) -> str | None:
+    cells_ = (_WKT.match(record.text("position").upper()) for record in found)
+    codes = {own[1] for own in cells_ if own and own[1]}
+    if len(codes) > 1:
+        raise InputError(f"Its shapes have the SRIDs {some_of(sorted(codes))}. Export them in one.")
+    return f"EPSG:{codes.pop()}" if codes else None
+
+
+def _refuse_grouped_digits(found: Sequence[Record]) -> None:
+    """1,234 may be above a thousand or below two, unless another cell shows a decimal comma."""
+    texts = [record.text(role) for record in found for role in ("x", "y")]
+    commas = [text for text in texts if "," in text and "." not in text]
+    if commas and all(re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", text) for text in commas):
+        raise InputError(
+            f"The coordinate {commas[0]!r} may have a decimal comma or a thousands separator. "
+            "Write the x and y columns with a decimal point and no grouping."
+        )

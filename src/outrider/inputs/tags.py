@@ -1,0 +1,129 @@
+"""A feature's attributes as OpenStreetMap's tags, whichever export has renamed or packed them."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from outrider.formats import cells
+from outrider.formats.attributes import listed, unpacked
+from outrider.roads.rules import DEFAULT_SPEEDS_KPH
+
+Tags = dict[str, str]
+
+# A Shapefile's names have at most ten letters.
+_NAMES = {
+    "motor_vehi": "motor_vehicle",
+    "maxspeed_h": "maxspeed_hgv",
+    "maxspeed_f": "maxspeed_forward",
+    "maxspeed_b": "maxspeed_backward",
+    "maxaxleloa": "maxaxleload",
+    "maxweight_": "maxweight_hgv",
+    "maxheight_": "maxheight_physical",
+    "destroyed_": "destroyed_highway",
+    "operationa": "operational_status",
+    "one_way": "oneway",
+    "max_speed": "maxspeed",
+    "speed_limit": "maxspeed",
+    "max_weight": "maxweight",
+    "max_height": "maxheight",
+}
+_FORMER = ("destroyed", "damaged", "collapsed", "razed", "demolished", "abandoned", "disused")
+FORMER_ROAD_KEYS = tuple(f"{word}:highway" for word in _FORMER)
+
+# Layers without OpenStreetMap's tags describe a line in words, as those of Copernicus EMS do.
+_DESCRIBING = (
+    *("fclass", "txt", "info", "class", "type", "road_type", "road_class", "category"),
+    *("obj_type", "subtype", "tipo", "clase", "classe"),
+)
+_CLASS_WORDS = {
+    r"\brail|\btram|subway|runway|airfield|foot|\btrail|\bpath|pedestrian|cycle|steps|bridle"
+    r"|no driveway|contour|river|stream|canal|boundary|fence|pipeline|power": "path",
+    r"\bferry": "ferry",
+    "cart track|track": "track",
+    "motorway|^[0-9]*-?highways?$": "motorway",
+    "trunk": "trunk",
+    "primary": "primary",
+    "secondary": "secondary",
+    "tertiary": "tertiary",
+    "local|residential": "residential",
+    r"\broads?\b|street": "road",
+}
+_NO_ROADS = {
+    "railway",
+    "waterway",
+    "aeroway",
+    "aerialway",
+    "power",
+    "boundary",
+    "barrier",
+    "natural",
+}
+_NO_ROADS |= {"man_made", "building", "landuse"}
+
+
+def tags_of(properties: Mapping[str, Any]) -> list[Tags]:
+    """One set, or for a line that was merged from several ways, enough to show every value."""
+    values = {
+        _key(key): listed(own)
+        for key, own in unpacked(properties).items()
+        if not isinstance(own, dict)
+    }
+    sets = []
+    for number in range(min(20, max(map(len, values.values()), default=1))):
+        texts = ((key, _text(str(own[min(number, len(own) - 1)]))) for key, own in values.items())
+        sets.append({key: text for key, text in texts if text})
+    return sets
+
+
+@lru_cache(maxsize=10_000)
+def _key(name: str) -> str:
+    key = re.sub(r"[\s:./-]+", "_", cells.folded(name.strip()))
+    key = re.sub("^(tags?|osm|properties)_(?!id)", "", key)
+    return _NAMES.get(key, key)
+
+
+@lru_cache(maxsize=10_000)
+def _text(value: str) -> str:
+    text = value.lower().strip() if value.isascii() else cells.folded(cells.tidy(value))
+    blank = text in ("nan", "<null>") or cells.is_blank(text)
+    return "" if blank else text.removesuffix(".0") if text[-3:-2].isdigit() else text
+
+
+def with_class(tags: Tags) -> Tags:
+    """With a `highway` wherever the tags tell one. A former road is marked as such."""
+    if "fclass" in tags:  # Geofabrik's layers
+        flags = {
+            key: {"t": "yes", "f": "no"}.get(tags.get(key, ""), "no")
+            for key in ("bridge", "tunnel")
+        }
+        oneway = {"f": "yes", "t": "-1", "b": "no"}.get(
+            tags.get("oneway", ""), tags.get("oneway", "")
+        )
+        kind, _, grade = tags["fclass"].partition("_grade")
+        tags = tags | flags | {"oneway": oneway, "fclass": kind}
+        tags |= {"tracktype": f"grade{grade}"} if grade else {}
+    if tags.get("route") in ("ferry", "shuttle_train"):
+        return tags | {"highway": "ferry"}
+    if tags.get("highway") in ("construction", *_FORMER):
+        former = tags.get(tags["highway"], "")
+        return tags | {
+            "highway": former if former not in ("", "yes") else "road",
+            "status": tags["highway"],
+        }
+    if "highway" in tags:
+        return tags
+    for word in _FORMER:
+        if former := tags.get(f"{word}_highway", ""):
+            return tags | {"highway": former if former != "yes" else "road", "status": word}
+    if tags.keys() & _NO_ROADS:
+        return tags | {"highway": "path"}
+    kind = _described(tuple(tags[key] for key in _DESCRIBING if key in tags))
+    return tags | {"highway": kind} if kind else tags
+
+
+@lru_cache(maxsize=1000)
+def _described(words: tuple[str, ...]) -> str:
+    exact = [own for own in words if own.removesuffix("_link") in DEFAULT_SPEEDS_KPH]
+    found = (kind for text in words for own, kind in _CLASS_WORDS.items() if re.search(own, text))
+    return exact[0] if exact else next(found, "")

@@ -1,0 +1,204 @@
+"""Villages from features: where each lies, and what its attributes say."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outrider.formats import cells
+from outrider.formats.attributes import unpacked
+from outrider.formats.features import Feature, Layer, Part
+from outrider.formats.files import warn
+from outrider.formats.osm_extract import Selection
+from outrider.formats.projection import GIVE_CRS, all_points
+from outrider.inputs.columns import POSITION_ROLES, find_columns
+from outrider.inputs.layers import Role
+from outrider.inputs.quantities import amount, decimal_mark, people
+from outrider.inputs.records import Record
+from outrider.inputs.sites import Site, SiteList, Skipped
+from outrider.model.errors import InputError, some_of
+from outrider.model.longitudes import around
+from outrider.model.network import check_size, great_circle_km
+
+_PLACES = {"place": ("city", "town", "village", "hamlet", "isolated_dwelling")}
+VILLAGES = Role(
+    "villages",
+    (("point",), ("area",)),
+    "place|settle|village",
+    Selection(_PLACES, _PLACES, _PLACES),
+)
+
+_PACKED = ("name", "population")  # what is taken from OpenStreetMap's tags, or from a description
+_SAME_VILLAGE_KM = 5.0
+
+
+class _Marks(NamedTuple):
+    """The decimal mark of each role's numbers, where the table shows one."""
+
+    demand: str | None
+    people: str | None
+
+
+def sites_of(path: Path, layer: Layer, chosen: Mapping[str, str], spare: Sequence[str]) -> SiteList:
+    """The column of a `spare` role is left out, with a warning, if it cannot be read."""
+    if layer.format == "osm":
+        layer = replace(layer, features=_each_once(layer.features))
+        chosen = {role: heading for role, heading in chosen.items() if role == "people"}
+    if layer.coordinates == "plane":
+        _warn_of_a_map_taken_for_a_plane(path, layer)
+    chosen = {role: own for role, own in chosen.items() if role not in (*POSITION_ROLES, "zone")}
+    optional = [role for role in spare if role not in chosen]
+
+    def without(roles: Iterable[str]) -> SiteList:
+        return _sites(layer, {**chosen, **dict.fromkeys((*roles, *POSITION_ROLES, "zone"), "")})
+
+    try:
+        listed = without(())
+    except InputError:
+        without(optional)
+        faulty = []
+        for role in optional:
+            try:
+                without(set(optional) - {role})
+            except InputError as error:
+                faulty.append(role)
+                warn(path, f"The {'demands' if role == 'demand' else role} are ignored. {error}")
+        listed = without(faulty)
+    if listed.unread and not any(site.name for site in listed.sites) and "name" not in chosen:
+        warn(
+            path,
+            f"The places are numbered, since none of {some_of(map(repr, listed.unread))} is known "
+            "as a name. Give --column name=HEADING.",
+        )
+    return listed
+
+
+def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
+    tables = [_attributes(feature, layer) for feature in layer.features]
+    spellings = {key.casefold().strip(): key for table in reversed(tables) for key in table}
+    keys = list(dict.fromkeys(key.casefold().strip() for table in tables for key in table))[:1000]
+    if not tables:
+        return SiteList([])
+    headings = [spellings[key] for key in keys]
+    columns = find_columns(headings, [layer.hxl_tags.get(own, "") for own in headings], chosen)
+    found = []
+    for feature, table in zip(layer.features, tables, strict=True):
+        by_key = {key.casefold().strip(): value for key, value in table.items()}
+        found.append(
+            Record(feature.where, [cells.tidy(by_key.get(k)) for k in keys], headings, columns)
+        )
+    shown = [f"0{layer.decimal_mark}5"] if layer.decimal_mark else []
+    marks = _Marks(
+        decimal_mark([record.text("demand") for record in found], shown),
+        decimal_mark(record.text("people") for record in found),
+    )
+    listed = SiteList([], layer.coordinates == "degrees")
+    listed.unread = [own for n, own in enumerate(headings) if own and n not in columns.values()]
+    spots = [_spots(feature) for feature in layer.features]
+    placeholders = listed.geographic and _has_placeholders([at for own in spots for at in own])
+    for feature, record, own in zip(layer.features, found, spots, strict=True):
+        if layer.coordinates == "none":
+            listed.sites.append(_site(record, None, None, marks))
+        elif own and not (placeholders and own == [(0, 0)]):
+            listed.sites += [_site(record, x, y, marks) for x, y in own]
+        else:
+            fault = (
+                "has 0, 0 for"
+                if own
+                else "is a line, with no single"
+                if feature.parts
+                else "has no"
+            )
+            listed.skipped.append(
+                Skipped(record.text("name") or record.where, f"{record.where} {fault} coordinates")
+            )
+            listed.first_is_skipped |= not listed.sites
+        check_size(len(listed.sites))
+    return listed
+
+
+def _attributes(feature: Feature, layer: Layer) -> dict[str, Any]:
+    packed = {
+        key: own for key, own in unpacked(feature.properties).items() if key.lower() in _PACKED
+    }
+    if layer.format == "osm":
+        return {"name": feature.properties.get("name:en"), "population": None} | packed
+    return dict(feature.properties) | packed
+
+
+def _spots(feature: Feature) -> list[tuple[float, float]]:
+    """Each point, or else one inside the largest area. Lines are no villages."""
+    spots = [part.rings[0][0] for part in feature.parts if part.kind == "point"]
+    if not spots and (areas := [part for part in feature.parts if part.kind == "area"]):
+        spots = [max(map(_middle, areas), key=lambda own: own[0])[1]]
+    return [(float(x), float(y)) for x, y in spots]
+
+
+def _middle(area: Part) -> tuple[float, Any]:
+    """Its size, and its centroid, or a point inside if that is outside."""
+    import shapely
+
+    outline, *holes = (around(ring, area.rings[0][0, 0]) for ring in area.rings)
+    if len(outline) < 3:
+        return 0.0, outline[0]
+    shape = shapely.make_valid(shapely.Polygon(outline, [own for own in holes if len(own) > 3]))
+    middle = shape.centroid if shape.covers(shape.centroid) else shape.representative_point()
+    return shape.area, around(shapely.get_coordinates(middle))[0].round(9)
+
+
+def _each_once(features: list[Feature]) -> list[Feature]:
+    """OpenStreetMap often has a village both as a node and as an outline. The node comes first."""
+    seen: dict[object, list[tuple[float, float]]] = {}
+    kept = []
+    for feature in sorted(features, key=lambda own: not own.where.startswith("node")):
+        name, corners = feature.properties.get("name"), [p.rings[0] for p in feature.parts]
+        if name and corners and not feature.where.startswith("node") and name in seen:
+            lon, lat = np.vstack(corners).T
+            across = great_circle_km(lat[0], lon[0], lat, lon).max()
+            away = min(
+                (great_circle_km(y, x, lat, lon).min() for x, y in seen[name]), default=np.inf
+            )
+            if away <= max(_SAME_VILLAGE_KM, across / 2):
+                continue
+        seen.setdefault(name, []).extend(_spots(feature))
+        kept.append(feature)
+    return kept
+
+
+def _has_placeholders(spots: list[tuple[float, float]]) -> bool:
+    """Among places that are nowhere near it, 0, 0 stands for a missing position."""
+    real = [abs(x) + abs(y) for x, y in spots if x or y]
+    return len(real) > 1 and min(real) > 10
+
+
+def _warn_of_a_map_taken_for_a_plane(path: Path, layer: Layer) -> None:
+    if len(points := all_points(layer)) < 2:
+        return
+    nearest, extent = np.abs(points).min(axis=0).max(), np.ptp(points, axis=0).max()
+    if nearest > max(10_000, extent):
+        warn(
+            path,
+            f"Its x and y look like projected metres, but are read as units of time. {GIVE_CRS}",
+        )
+    elif nearest > 3 * extent and (np.abs(points) <= (180, 90)).all() and (points % 1).any():
+        warn(path, "Its x and y are read as units of time. If they are degrees, give --crs 4326.")
+
+
+def _site(record: Record, x: float | None, y: float | None, marks: _Marks) -> Site:
+    return Site(
+        record.text("name"),
+        record.where,
+        x,
+        y,
+        record.value("damaged", cells.flag),
+        record.value("probability", cells.probability),
+        record.value("service", lambda text: cells.minutes(text, record.heading("service"))),
+        bool(record.value("truck_only", cells.flag)),
+        record.value("demand", lambda text: amount(text, record.heading("demand"), marks.demand)),
+        people=record.value(
+            "people", lambda text: people(text, record.heading("people"), marks.people)
+        ),
+        code=record.text("code"),
+    )

@@ -1,0 +1,71 @@
+"""Limits on weight, size and speed, as OpenStreetMap writes them."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+_TONNES = {"": 1.0, "t": 1.0, "kg": 0.001, "st": 0.90718, "lt": 1.01605, "lbs": 0.00045359}
+_TONNES |= dict.fromkeys(("ton", "tons", "tonne", "tonnes", "mt"), 1.0)
+_METRES = {"": 1.0, "m": 1.0, "cm": 0.01, "ft": 0.3048, "feet": 0.3048, "'": 0.3048}
+_KPH = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
+_NO_LIMIT = ("none", "no", "default", "unsigned", "no_sign", "no_indications")
+_AXLE_SHARE = 2 / 3  # of a loaded truck's weight, on its rear axle
+_WALKING_KPH = 6.0
+
+
+class Truck(NamedTuple):
+    """Loaded, in tonnes and metres."""
+
+    weight: float = 12.0
+    height: float = 3.5
+    width: float = 2.5
+    length: float = 8.0
+
+
+def exceeded(tags: Mapping[str, str], truck: Truck, direction: str = "") -> bool | None:
+    """Whether the truck is past a limit in this direction. None if one cannot be read."""
+    sizes = (
+        (("maxweight", "maxweightrating", "maxgcweight"), truck.weight, _TONNES),
+        (("maxaxleload",), truck.weight * _AXLE_SHARE, _TONNES),
+        (("maxheight",), truck.height, _METRES),
+        (("maxwidth", "width"), truck.width, _METRES),
+        (("maxlength",), truck.length, _METRES),
+    )
+    pairs = [
+        (size, _measure(text, units))
+        for keys, size, units in sizes
+        for key in keys
+        for text in _values(tags, key, direction)
+    ]
+    if any(size > limit for size, limit in pairs):
+        return True
+    return None if any(math.isnan(limit) for _, limit in pairs) else False
+
+
+def speed_limit(tags: Mapping[str, str], direction: str) -> float:
+    limits = [math.inf]
+    for text in _values(tags, "maxspeed", direction):
+        zone = re.sub(r"^[a-z]{2}:zone:?", "", text)
+        limits.append(_WALKING_KPH if text.endswith("walk") else _measure(zone, _KPH))
+    return min(limit for limit in limits if not math.isnan(limit))
+
+
+def _values(tags: Mapping[str, str], key: str, direction: str) -> list[str]:
+    keys = [
+        key + whose + way for whose in ("", "_hgv", "_physical") for way in ("", f"_{direction}")
+    ]
+    return [text.strip() for own in keys if own in tags for text in re.split("[;|]", tags[own])]
+
+
+def _measure(text: str, units: Mapping[str, float]) -> float:
+    """Infinite for no limit, as which exports write 0; NaN if it cannot be read."""
+    if feet := re.fullmatch(r"([0-9]{1,3}) ?(?:'|ft) ?([0-9]{1,2}) ?(?:\"|''|in)?", text):
+        return _METRES["ft"] * (int(feet[1]) + int(feet[2]) / 12)
+    found = re.fullmatch(r"([0-9]{1,6}(?:[.,][0-9]{1,9})?) ?(\S*)", text)
+    if not found or found[2] not in units:
+        return math.inf if text in _NO_LIMIT else math.nan
+    digits = re.sub(r",(?=[0-9]{3}$)", "", found[1]).replace(",", ".")
+    value = float(digits) * units[found[2]]
+    in_kg = units is _TONNES and value >= 500  # with the unit left out
+    return value / 1000 if in_kg else value or math.inf

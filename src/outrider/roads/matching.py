@@ -1,0 +1,213 @@
+"""Which stretches of road a point, a line or an area means. Positions are in metres."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from outrider.model.numbers import Flags, Floats, Ints
+from outrider.roads.graph import RoadGraph, Stretches
+from outrider.roads.nearest import Spots
+
+POINT_REACH_M, POINT_RADIUS_M = 100.0, 15.0
+LINE_REACH_M = 40.0
+
+_STEP_M = 5.0  # between the samples of a line
+_TRIM_M = 16.0  # a line along a road ends at junctions, which stay open to the other roads
+_CROSSING_M = 8.0
+_ALONG, _OPPOSITE, _PARALLEL = (math.cos(math.radians(angle)) for angle in (35, 25, 12))
+_SIDE_BY_SIDE_M, _MEDIAN_M = 15.0, 50.0  # between two carriageways; if they are one-way
+_SIDE_BY_SIDE_FOR_M = 150.0  # a road that only forks off is not beside the other for this long
+_SHORT_LINE_M = 50.0
+
+
+def at_point(graph: RoadGraph, point: Floats) -> Stretches:
+    """Round the nearest road, any other that is about as near, and their other carriageways."""
+    spots = graph.index.within(point, POINT_REACH_M)
+    spots = spots.only(spots.metres <= _about_as_near(spots.metres.min(initial=np.inf)))
+    return _on_both_carriageways(graph, _nearest_of_each_road(graph, spots), POINT_RADIUS_M)
+
+
+def _about_as_near(nearest: Any) -> Any:
+    """What is drawn far from any road is vague, and may mean either of two."""
+    return 1.5 * nearest + 3
+
+
+def _nearest_of_each_road(graph: RoadGraph, spots: Spots) -> Spots:
+    """Leaves out the end of a segment from which the road goes on to come nearer."""
+    ends = graph.ends[spots.segments]
+    at_end = np.column_stack([spots.shares == 0, spots.shares == 1])
+    return spots.only(~(at_end & np.isin(ends, ends[~at_end])).any(axis=1))
+
+
+def _on_both_carriageways(graph: RoadGraph, spots: Spots, radius: float) -> Stretches:
+    found = [spots, _carriageways(graph, spots).nearest()] if len(spots.at) else []
+    return Stretches.joined(
+        [
+            round_spot(graph, segment, at, radius)
+            for own in found
+            for segment, at in zip(own.segments, own.at, strict=True)
+        ]
+    )
+
+
+def round_spot(graph: RoadGraph, segment: int, at: Floats, radius: float) -> Stretches:
+    """The roads in a circle that are joined to its middle there: not one that passes beneath."""
+    index = graph.index
+    segments = index.within(at, radius).segments
+    ends, lines = graph.ends[segments], index.lines[segments]
+    inside, joined = np.linalg.norm(lines - at, axis=2) < radius, segments == segment
+    while (more := np.isin(ends, ends[inside & joined[:, None]]).any(axis=1) & ~joined).any():
+        joined |= more
+    segments, offsets = segments[joined], at - lines[joined, 0]
+    along, lengths = (offsets * index.headings(segments)).sum(axis=1), index.lengths(segments)
+    half = np.sqrt(np.maximum(radius**2 - (offsets**2).sum(axis=1) + along**2, 0))
+    return Stretches(segments, *np.clip([along - half, along + half] / lengths, 0, 1))
+
+
+def _carriageways(graph: RoadGraph, spots: Spots) -> Spots:
+    """Beside each spot: a parallel road close by, or a one-way road that runs the other way."""
+    index = graph.index
+    other = index.within(spots.at, _MEDIAN_M)
+    own = spots.segments[other.asked]
+    headings = index.headings(own)
+    cosine = (headings * index.headings(other.segments)).sum(axis=1)
+    opposite = -cosine * _flow(graph, own) * _flow(graph, other.segments) > _OPPOSITE
+    close = (other.metres <= _SIDE_BY_SIDE_M) & (np.abs(cosine) > _PARALLEL)
+    close &= graph.levels(own) == graph.levels(other.segments)
+    ahead = np.abs(((other.at - spots.at[other.asked]) * headings).sum(axis=1))
+    return other.only((opposite | close) & (ahead < other.metres / 2) & (other.segments != own))
+
+
+def _flow(graph: RoadGraph, segments: Ints) -> Floats:
+    """1 or −1 for a one-way road, by its direction, and otherwise 0."""
+    forward, backward = np.sign(graph.speeds[segments].T)
+    return np.asarray(forward - backward)
+
+
+def on_line(graph: RoadGraph, points: Floats) -> tuple[Stretches, float]:
+    """The roads that it follows and those that it crosses; and how much of it follows one."""
+    line = shapely.LineString(points)
+    trim = min(_TRIM_M, line.length / 4)
+    count = int(np.clip((line.length - 2 * trim) / _STEP_M, 4, 100_000))
+    step = (line.length - 2 * trim) / count
+    followed, rivals = _followed(graph, points, trim + step * (np.arange(count) + 0.5))
+    follows = np.isin(np.arange(count), followed.asked)
+    first, last = (trim * own.any() for own in (follows[:4], follows[-4:]))
+    crossed = _crossed(graph, substring(line, first, line.length - last), followed)
+    found = [_on_both_carriageways(graph, crossed, _CROSSING_M)]
+    if follows.any():
+        nearest = followed.nearest()
+        twins = _carriageways(graph, nearest)
+        twins = twins._replace(asked=nearest.asked[twins.asked])
+        beside = [_lasting(own, nearest.asked, step) for own in (twins, rivals)]
+        found += [_stretches(graph, own, step) for own in (followed, *beside)]
+    elif not len(crossed.at):
+        found += _at_ends(graph, line)
+    return Stretches.joined(found), float(follows.mean())
+
+
+def _followed(graph: RoadGraph, points: Floats, samples: Floats) -> tuple[Spots, Spots]:
+    """Of the roads that run the line's way beside each sample: the nearest, and any about as near."""
+    along = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+
+    def at(metres: Floats) -> Floats:
+        return np.column_stack([np.interp(metres, along, axis) for axis in points.T])
+
+    spots, nearest = graph.index.within(at(samples), LINE_REACH_M), np.full(len(samples), np.inf)
+    np.minimum.at(nearest, spots.asked, spots.metres)
+    aligned = np.zeros(len(spots.asked), dtype=np.bool_)
+    # An exact line turns with the road, and a track wobbles about it.
+    for span, reach in ((1.0, 1.0), (15.0, LINE_REACH_M)):
+        heading = (at(samples + span) - at(samples - span))[spots.asked]
+        run = np.abs((heading * graph.index.headings(spots.segments)).sum(axis=1))
+        aligned |= (run > _ALONG * np.hypot(*heading.T)) & (spots.metres <= reach)
+    beside = (spots.shares > 0) & (spots.shares < 1)
+    spots = spots.only(aligned & beside & (spots.metres <= _about_as_near(nearest[spots.asked])))
+    nearest[:] = np.inf
+    np.minimum.at(nearest, spots.asked, spots.metres)
+    is_nearest = spots.metres <= nearest[spots.asked] + 0.01
+    return spots.only(is_nearest), spots.only(~is_nearest)
+
+
+def _lasting(spots: Spots, samples: Ints, step: float) -> Spots:
+    """Those in a run along most of the samples, or a long way."""
+    present = np.isin(samples, spots.asked)
+    # A gap of a few samples, as at a bend, does not end a run.
+    runs = np.cumsum(np.convolve(present, np.ones(5))[2:-2] == 0)
+    lengths = np.bincount(runs, present)[runs[np.searchsorted(samples, spots.asked)]]
+    return spots.only(lengths >= min(_SIDE_BY_SIDE_FOR_M / step, 0.6 * len(samples)))
+
+
+def _stretches(graph: RoadGraph, spots: Spots, step: float) -> Stretches:
+    """From samples to all that lies between them, junctions included."""
+    segments, own = np.unique(spots.segments, return_inverse=True)
+    starts, ends = np.ones(len(segments)), np.zeros(len(segments))
+    half = step / 2 / graph.index.lengths(spots.segments)
+    np.minimum.at(starts, own, np.maximum(spots.shares - half, 0))
+    np.maximum.at(ends, own, np.minimum(spots.shares + half, 1))
+    points, counts = np.unique(graph.ends[segments], return_counts=True)
+    to_end = np.column_stack([starts, 1 - ends]) * graph.index.lengths(segments)[:, None]
+    inner = np.isin(graph.ends[segments], points[counts > 1]) & (to_end <= LINE_REACH_M)
+    found = Stretches(segments, np.where(inner[:, 0], 0, starts), np.where(inner[:, 1], 1, ends))
+    return Stretches.joined([found, _leaving(graph, graph.ends[segments][inner])])
+
+
+def _leaving(graph: RoadGraph, points: Ints) -> Stretches:
+    """The first metre of each segment from these points."""
+    if not len(points):
+        return Stretches.joined([])
+    near = graph.index.in_box(graph.metres(graph.points[points]))
+    rows, sides = np.nonzero(np.isin(graph.ends[near], points))
+    share = 1 / graph.index.lengths(near[rows])
+    return Stretches(near[rows], *np.clip([sides - share, sides + share], 0, 1))
+
+
+def _crossed(graph: RoadGraph, line: Any, followed: Spots) -> Spots:
+    """But for the roads that pass above or beneath the one that the line follows."""
+    index = graph.index
+    near = index.in_box(shapely.get_coordinates(line))
+    roads: Any = shapely.linestrings(index.lines[near])
+    shapely.prepare(line)
+    met = shapely.intersects(line, roads) & ~np.isin(near, followed.segments)
+    near, roads = near[met], roads[met]
+    at, road = shapely.get_coordinates(shapely.intersection(roads, line), return_index=True)
+    spots = Spots(np.arange(len(at)), near[road], np.zeros(len(at)), np.zeros(len(at)), at)
+    return spots.only(~_on_another_level(graph, spots, followed))
+
+
+def _on_another_level(graph: RoadGraph, crossed: Spots, followed: Spots) -> Flags:
+    apart, lines = np.zeros(len(crossed.at), dtype=np.bool_), graph.index.lines
+    for number, (segment, at) in enumerate(zip(crossed.segments, crossed.at, strict=True)):
+        away = np.hypot(*(followed.at - at).T)
+        if len(beside := np.unique(followed.segments[away <= _SIDE_BY_SIDE_M + _STEP_M])):
+            levels = graph.levels(np.array([segment, followed.segments[away.argmin()]]))
+            roads = shapely.linestrings(lines[beside])
+            no_junction = shapely.crosses(shapely.LineString(lines[segment]), roads).any()
+            apart[number] = levels[0] != levels[1] or no_junction
+    return apart
+
+
+def _at_ends(graph: RoadGraph, line: Any) -> list[Stretches]:
+    """For a stroke that stops short of the road, or a chord between the ends of a winding stretch."""
+    ends = shapely.get_coordinates(line)[[0, -1]]
+    away = np.array([graph.index.distance(end) for end in ends])
+    if line.length <= _SHORT_LINE_M:
+        return [at_point(graph, ends[away.argmin()])] if away.min() <= LINE_REACH_M else []
+    return [at_point(graph, end) for end in ends] if away.max() <= LINE_REACH_M else []
+
+
+def in_area(graph: RoadGraph, area: Any) -> Stretches:
+    near = graph.index.in_box(np.reshape(area.bounds, (2, 2)))
+    roads: Any = shapely.linestrings(graph.index.lines[near])
+    shapely.prepare(area)
+    whole = shapely.covers(area, roads)
+    partly = np.flatnonzero(shapely.intersects(area, roads) & ~whole)
+    parts, road = shapely.get_parts(shapely.intersection(roads[partly], area), return_index=True)
+    parts, road = parts[shapely.length(parts) > 0], partly[road[shapely.length(parts) > 0]]
+    ends = [shapely.get_point(parts, end) for end in (0, -1)]
+    shares = [shapely.line_locate_point(roads[road], end, normalized=True) for end in ends]
+    inside = Stretches(near[whole], np.zeros(whole.sum()), np.ones(whole.sum()))
+    return Stretches.joined([inside, Stretches(near[road], *np.sort(shares, axis=0))])

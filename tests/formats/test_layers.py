@@ -1,0 +1,217 @@
+"""Every role takes every format."""
+
+import csv
+import io
+import json
+import sqlite3
+import zipfile
+from contextlib import closing
+
+import numpy as np
+import osmium
+import pyogrio.raw
+import pyproj
+import pytest
+import shapely
+from shapely.geometry import shape
+
+from outrider import InputError
+from tests.support.command import run
+from tests.support.maps import DIRECT, ROUND, box, degrees, geojson, line, on_map, point, read, road
+from tests.support.paths import shared
+
+VILLAGES = [point(0, 0, name="depot", place="town"), point(4000, 0, name="Çiğli", place="village")]
+ROADS = [road(DIRECT, access="no"), road(ROUND, access="yes")]
+UTM = "EPSG:32634"
+
+
+def shapes(features, crs=None):
+    found = np.array([shape(own["geometry"]) for own in features])
+    project = pyproj.Transformer.from_crs(4326, crs or 4326, always_xy=True).transform
+    return shapely.transform(found, lambda points: np.column_stack(project(*points.T.tolist())))
+
+
+def by_gdal(path, features, crs=UTM, **options):
+    keys, found = [*features[0]["properties"]], shapes(features, crs)
+    columns = [np.array([own["properties"][key] for own in features], dtype=object) for key in keys]
+    kind = found[0].geom_type
+    pyogrio.raw.write(
+        str(path), shapely.to_wkb(found), columns, keys, geometry_type=kind, crs=crs, **options
+    )
+    return path
+
+
+def zipped(path, *members):
+    with zipfile.ZipFile(path, "w") as archive:
+        for own in members:
+            archive.write(own, f"delivery/{own.name}")
+    return path
+
+
+def as_osm(features):
+    elements = []
+    for own in features:
+        points = shapely.get_coordinates(shape(own["geometry"])).tolist()
+        ids = [abs(hash((x, y))) % 10**9 for x, y in points]
+        nodes = [
+            {"type": "node", "id": n, "lon": x, "lat": y}
+            for n, (x, y) in zip(ids, points, strict=True)
+        ]
+        whole = (
+            nodes[0] if len(ids) == 1 else {"type": "way", "id": len(elements) + 1, "nodes": ids}
+        )
+        elements += [whole | {"tags": own["properties"]}, *nodes]
+    return elements
+
+
+def written(path, features):
+    if path.suffix in (".shp", ".gpkg", ".geojson"):
+        return by_gdal(path, features)
+    if path.suffix == ".zip":
+        by_gdal(path.with_suffix(".shp"), features)
+        return zipped(path, *path.parent.glob(f"{path.stem}.*"))
+    if path.suffix == ".kml":
+        return by_gdal(path, features, "EPSG:4326", driver="LIBKML")
+    if path.suffix == ".csv":
+        rows = [["WKT", *features[0]["properties"]]]
+        rows += [[shape(own["geometry"]).wkt, *own["properties"].values()] for own in features]
+        csv.writer(text := io.StringIO()).writerows(rows)
+        path.write_text(text.getvalue(), encoding="utf-8")
+    elif path.suffix == ".json":
+        path.write_text(json.dumps({"elements": as_osm(features)}))
+    else:
+        with osmium.SimpleWriter(str(path)) as writer:
+            for own in as_osm(features):
+                common = {"id": own["id"], "tags": own.get("tags", {})}
+                if own["type"] == "way":
+                    writer.add_way(osmium.osm.mutable.Way(nodes=own["nodes"], **common))
+                else:
+                    writer.add_node(
+                        osmium.osm.mutable.Node(location=(own["lon"], own["lat"]), **common)
+                    )
+    return path
+
+
+@pytest.mark.parametrize(
+    "ending", ["shp", "zip", "gpkg", "geojson", "kml", "csv", "json", "osm", "osm.pbf"]
+)
+def test_every_role_takes_it(ending, tmp_path):
+    def file(role, features):
+        return written(tmp_path / f"{role}.{ending}", features)
+
+    villages = file("villages", VILLAGES)
+    assert read(villages, roads=file("roads", ROADS), truck_speed=60).km("Çiğli") == (10, 10)
+    closed = file("closed", [line([(1000, 0), (1500, 0)], name="slide")])
+    assert on_map(tmp_path, [road(DIRECT), road(ROUND)], closed).km() == (10, 10)
+    flood = file("flood", [box(3900, -100, 4100, 100, probability="0.7")])
+    assert read(villages, hazard=flood).region.problem.places[1].damage_probability == 0.7
+
+
+def test_tracks_are_roads(tmp_path):
+    points = "".join(f'<trkpt lon="{x}" lat="{y}"/>' for x, y in degrees(ROUND))
+    (tmp_path / "r.gpx").write_text(f"<gpx><trk><trkseg>{points}</trkseg></trk></gpx>")
+    assert on_map(tmp_path, tmp_path / "r.gpx").km() == (10, 10)
+
+
+@pytest.fixture
+def package(tmp_path):
+    for name, features in {
+        "places": VILLAGES,
+        "main roads": [road(DIRECT), road(ROUND)],
+        "contours": [line([(0, 0), (4000, 10)], height="9")],
+        "slides": [point(1000, 0, name="a")],
+        "cracks": [point(0, 2000, name="b")],
+    }.items():
+        by_gdal(tmp_path / "all.gpkg", features, layer=name)
+    return tmp_path / "all.gpkg"
+
+
+def test_a_layer_is_found_by_its_kind_and_name_or_chosen(package):
+    found = read(package, roads=package, truck_speed=60)
+    assert found.km("Çiğli") == (4, 4) and "only 'main roads' is read as roads" in found.said
+    with pytest.raises(InputError, match=r"'slides'.*Choose with --layer closed=NAME"):
+        read(package, roads=package, closed=package)
+    words = "solve", package, "--roads", package, "--closed", package, "--trucks", 1, "--json"
+    assert json.loads(run(*words, "--layer", "closed=slide").stdout)["makespan"] == pytest.approx(
+        24
+    )
+    assert "cut it off" in " ".join(run(*words, "--layer", "closed=slides,cracks").stderr.split())
+    assert "is no layer" in run(*words, "--layer", "closed=floods").stderr
+
+
+def test_what_qgis_has_saved_but_not_yet_merged_counts(tmp_path):
+    path = by_gdal(
+        tmp_path / "r.gpkg",
+        [road(DIRECT, access="yes"), road(ROUND, access="yes")],
+        SPATIAL_INDEX="NO",
+    )
+    with closing(sqlite3.connect(path, isolation_level=None)) as qgis:
+        qgis.executescript("PRAGMA journal_mode = WAL; UPDATE r SET access = 'no' WHERE fid = 1")
+        assert on_map(tmp_path, path).km() == (10, 10)
+
+
+def test_a_shapefile_that_lacks_a_part(tmp_path):
+    path = by_gdal(tmp_path / "v.shp", VILLAGES)
+    for ending in (".cpg", ".prj"):
+        path.with_suffix(ending).unlink()
+    with pytest.raises(InputError, match=r"not degrees.*--crs"):
+        read(path)
+    _, village = read(path, crs=32634).region.problem.places
+    assert (village.id, village.x) == ("Çiğli", pytest.approx(degrees((4000, 0))[0]))
+    path.with_suffix(".dbf").unlink()
+    with pytest.raises(InputError, match=r"lacks v\.dbf"):
+        read(path, crs=32634)
+
+
+@pytest.mark.parametrize("name", ["v.shp", "v.gpkg"])
+def test_a_file_cannot_make_gdal_open_another(name, tmp_path):
+    (tmp_path / "other.geojson").write_text(geojson(*VILLAGES))
+    source = f"<SrcDataSource>{tmp_path / 'other.geojson'}</SrcDataSource>"
+    (tmp_path / name).write_text(
+        f'<OGRVRTDataSource><OGRVRTLayer name="other">{source}</OGRVRTLayer></OGRVRTDataSource>'
+    )
+    with pytest.raises(InputError, match="no Shapefile or GeoPackage"):
+        read(tmp_path / name)
+
+
+def test_a_name_in_an_archive_leads_nowhere(tmp_path):
+    with zipfile.ZipFile(tmp_path / "v.zip", "w") as archive:
+        archive.writestr(f"../../../../../../..{tmp_path}/out.geojson", geojson(*VILLAGES))
+    assert read(tmp_path / "v.zip").region.problem.ids == ("depot", "Çiğli")
+    assert not (tmp_path / "out.geojson").exists()
+
+
+def test_a_village_that_is_an_area_lies_inside_it(read_text):
+    horseshoe = shapely.box(179.9, 0, 180.3, 0.3) - shapely.box(180, 0.1, 180.2, 0.4)
+    wrapped = shapely.transform(horseshoe, lambda own: (own + 180) % 360 - 180)
+    text = f'name,WKT\ndepot,POINT (179.9 0)\nU,"{wrapped.wkt}"\n'
+    _, village = read_text("v.csv", text).problem.places
+    assert horseshoe.contains(shapely.Point(village.x % 360, village.y))
+
+
+def test_the_real_files_in_their_roles(tmp_path):
+    def gis(name):
+        return shared(f"gis/{name}")
+
+    assert len(read(gis("hotosm_tza_populated_places.zip")).region.problem.places) == 5568
+    places, damaged = gis("ahr2021_affected_places.gpkg"), gis("ahr2021_affected_roads.gpkg")
+    twin = read(shared("villages/ahr2021_places.geojson")).region.problem.places
+    assert [(p.id, round(p.x, 6)) for p in read(places).region.problem.places] == [
+        (p.id, round(p.x, 6)) for p in twin
+    ]
+    assert "404 of 404 closures meet a road" in read(places, roads=damaged, closed=damaged).said
+
+    camerino = gis("EMSR190_16CAMERINO_GRADING_OVERVIEW_v2_vector.zip")
+    found = read(camerino, roads=camerino, hazard=camerino, layers={"hazard": "poly_grading"})
+    assert [(round(p.y, 1), round(p.x, 1)) for p in found.region.problem.places] == [
+        (43.1, 13.1)
+    ] * 7
+    assert "71 paths" in found.said and "marked as undamaged" in found.said
+
+    (tmp_path / "v.csv").write_text("name,lat,lon\ndepot,45.96,12.66\nPrata,45.894,12.596\n")
+    folder, flood = (
+        gis("pordenone2018"),
+        gis("pordenone2018/EMSR332_08PORDENONE_DEL_v1_observed_event_a.shp"),
+    )
+    found = read(tmp_path / "v.csv", roads=folder, closed=flood, hazard=folder)
+    assert "434 paths" in found.said and "1 of 43 closures meet a road" in found.said

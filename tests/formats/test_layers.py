@@ -13,9 +13,11 @@ import pyogrio.raw
 import pyproj
 import pytest
 import shapely
+from fastapi.testclient import TestClient
 from shapely.geometry import shape
 
 from outrider import InputError
+from outrider.web.app import make_app
 from tests.support.command import run
 from tests.support.maps import DIRECT, ROUND, box, degrees, geojson, line, on_map, point, read, road
 from tests.support.paths import shared
@@ -95,6 +97,7 @@ def written(path, features):
 @pytest.mark.parametrize(
     "ending", ["shp", "zip", "gpkg", "geojson", "kml", "csv", "json", "osm", "osm.pbf"]
 )
+@pytest.mark.filterwarnings("ignore:Normalized/laundered field name")
 def test_every_role_takes_it(ending, tmp_path):
     def file(role, features):
         return written(tmp_path / f"{role}.{ending}", features)
@@ -137,6 +140,17 @@ def test_a_layer_is_found_by_its_kind_and_name_or_chosen(package):
     )
     assert "cut it off" in " ".join(run(*words, "--layer", "closed=slides,cracks").stderr.split())
     assert "is no layer" in run(*words, "--layer", "closed=floods").stderr
+
+
+def test_the_page_chooses_layers_too(package, tmp_path):
+    client = TestClient(
+        make_app(tmp_path / "op.db", "127.0.0.1", None), base_url="http://127.0.0.1"
+    )
+    files = dict.fromkeys(("villages", "roads", "closed"), ("all.gpkg", package.read_bytes()))
+    form = {"trucks": 1, "drones": 0, "closed_layer": "slides", "truck_weight": 20}
+    assert "1 of 1 closures" in " ".join(
+        client.post("/api/plan", files=files, data=form).json()["warnings"]
+    )
 
 
 def test_what_qgis_has_saved_but_not_yet_merged_counts(tmp_path):

@@ -39,7 +39,13 @@ AtDesk = Annotated[Desk, Depends(_desk)]
 @api.post("/places")
 def places(desk: AtDesk, form: Annotated[VillagesForm, Form()]) -> Json:
     with desk.planning, received({"villages": form.villages}) as (paths, _):
-        options = Options(columns=form.columns, sheet=form.sheet, encoding=form.encoding)
+        options = Options(
+            columns=form.columns,
+            sheet=form.sheet,
+            layers=form.layers,
+            crs=form.crs,
+            encoding=form.encoding,
+        )
         return {"places": place_names(_sent(paths, "villages"), options)}
 
 
@@ -52,7 +58,8 @@ def plan(desk: AtDesk, form: Annotated[PlanForm, Form()]) -> Json:
     given: Any = form.model_dump(include=set(Keywords.__optional_keys__) - uploads.keys())
     with desk.planning:
         with received(uploads) as (paths, warnings):
-            given |= {name: paths.get(name) for name in files} | {"columns": form.columns}
+            given |= {name: paths.get(name) for name in files}
+            given |= {"columns": form.columns, "layers": form.layers}
             draft = draft_mission(
                 _sent(paths, "villages"),
                 form.policy,

@@ -136,6 +136,8 @@ class ImportForm(Body):
 
 class VillagesForm(Body):
     villages: UploadFile
+    villages_layer: str | None = None
+    crs: str | None = None
     sheet: str | None = None
     encoding: str | None = None
     name_column: str | None = None
@@ -148,6 +150,13 @@ class VillagesForm(Body):
         # A mission learns of damage from reports, so a column about it cannot be in the way.
         return {role: heading for role, heading in given.items() if heading} | {"damaged": ""}
 
+    @property
+    def layers(self) -> dict[str, str]:
+        given = (
+            (field.removesuffix("_layer"), name) for field, name in self if field.endswith("_layer")
+        )
+        return {role: name for role, name in given if name}
+
 
 class PlanForm(VillagesForm):
     roads: UploadFile | None = None
@@ -155,6 +164,13 @@ class PlanForm(VillagesForm):
     fleet: UploadFile | None = None
     hazard: UploadFile | None = None
     known: UploadFile | None = None
+    roads_layer: str | None = None
+    closed_layer: str | None = None
+    hazard_layer: str | None = None
+    truck_weight: float | None = None
+    truck_height: float | None = None
+    truck_width: float | None = None
+    truck_length: float | None = None
     depot: str | None = None
     trucks: int | None = None
     drones: int | None = None

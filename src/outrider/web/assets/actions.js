@@ -48,7 +48,7 @@ function pickSpot(event) {
 setup.villages.addEventListener("change", async () => {
   try {
     showError("");
-    const fields = ["villages", "sheet", "encoding", "name_column", "lat_column", "lon_column"];
+    const fields = ["villages", "villages_layer", "crs", "sheet", "encoding", "name_column", "lat_column", "lon_column"];
     const { places } = await ask("/api/places", filled(setup, fields));
     byId("depots").replaceChildren(...options(places));
     setup.depot.placeholder = `one of ${places.length} places, such as ${places[0]}`;

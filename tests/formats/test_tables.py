@@ -199,6 +199,11 @@ def test_rows_with_no_real_position_are_skipped_whatever_else_they_hold(read_tex
     assert (contents(region), [name for name, _ in region.skipped]) == (ROWS, ["Total", "Unset"])
 
 
+def test_a_row_of_means_is_no_village_and_a_row_of_units_no_depot(read_text):
+    text = PLAIN.replace("\n", "\n,,,yes/no\n", 1) + "Average,42.6,13.3,\n"
+    assert contents(read_text("v.csv", text)) == ROWS
+
+
 def test_an_outlier_can_be_kept(read_text):
     assert (
         len(read_text("v.csv", MANY + "odd,42.4,-13.4\n", keep_outliers=True).problem.places) == 9

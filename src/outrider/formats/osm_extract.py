@@ -80,7 +80,7 @@ class Extract:
                 parts = [point(*points[row])]
             elif element.kind == "way":
                 parts = lines.of(element)
-                self.cut_ways += bool(lines.gaps(element))
+                self.cut_ways += lines.has_gaps and bool(lines.gaps(element))
                 parts = [Part("area", parts[0].rings)] if _is_area(element, parts) else parts
             else:
                 parts = self._enclosed(element, lines)
@@ -111,6 +111,7 @@ class _Lines:
     def __init__(self, nodes: Ints, points: Floats):
         self._nodes, self._points = nodes if nodes.all() else None, points
         self._gaps: list[int] = np.flatnonzero(np.isnan(points.sum(axis=1))).tolist()
+        self.has_gaps = bool(self._gaps)
 
     def gaps(self, way: Element) -> list[int]:
         """Where the extract lacks a node, as at its border."""
@@ -118,7 +119,7 @@ class _Lines:
 
     def of(self, way: Element) -> list[Part]:
         parts, first = [], way.first
-        for last in (*self.gaps(way), way.last):
+        for last in (*self.gaps(way), way.last) if self.has_gaps else (way.last,):
             if last - first > 1:
                 nodes = None if self._nodes is None else self._nodes[first:last]
                 parts.append(Part("line", [self._points[first:last]], nodes))
@@ -138,7 +139,7 @@ def _is_chosen(element: Element, selection: Selection | None, members: set[int])
 
 def _is_area(way: Element, parts: list[Part]) -> bool:
     points = parts[0].rings[0] if len(parts) == 1 else np.empty(0)
-    if len(points) < 4 or points[0].tolist() != points[-1].tolist():
+    if len(points) < 4 or points.item(0) != points.item(-2) or points.item(1) != points.item(-1):
         return False
     if "area" not in way.tags and any(key.endswith(_LINEAR) for key in way.tags):
         return way.tags.get("waterway") == "riverbank"

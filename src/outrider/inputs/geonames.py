@@ -3,9 +3,10 @@
 import re
 from pathlib import Path
 
-from outrider.formats.features import Feature, Layer, Part, ring
+from outrider.formats.features import Feature, Layer, point
 from outrider.formats.files import warn
 from outrider.formats.spreadsheet import Rows
+from outrider.inputs.records import Record
 from outrider.model.errors import InputError
 
 _ID, _NAME, _LAT, _LON, _CLASS, _CODE, _PEOPLE, _COLUMNS = 0, 1, 4, 5, 6, 7, 14, 19
@@ -14,23 +15,28 @@ _FORMER = ("PPLH", "PPLQ", "PPLW", "PPLCH")  # historical, abandoned, destroyed
 
 def is_dump(rows: Rows) -> bool:
     first = next((row for row in rows if any(row)), [])
-    return len(first) == _COLUMNS and bool(
-        re.fullmatch(r"\d+ \d{4}-\d\d-\d\d [A-Z]?", f"{first[_ID]} {first[-1]} {first[_CLASS]}")
+    return len(first) >= _COLUMNS and bool(
+        re.fullmatch(
+            r"[\d.]+ [A-Z] [A-Z][A-Z\d]{1,4}", f"{first[_ID]} {first[_CLASS]} {first[_CODE]}"
+        )
     )
 
 
 def settlements(rows: Rows, path: Path) -> Layer:
     features, others = [], 0
     for number, row in enumerate(rows, start=1):
-        if any(row) and len(row) != _COLUMNS:
+        if any(row) and len(row) < _COLUMNS:
             raise InputError(
                 f"Row {number} has {len(row)} of GeoNames' 19 cells. Download it again."
             )
         if any(row) and row[_CLASS] == "P" and row[_CODE] not in _FORMER:
-            at = Part("point", [ring([(row[_LON], row[_LAT])], f"row {number}")])
-            people = row[_PEOPLE].lstrip("0")  # 0 stands for unknown
+            record = Record(f"row {number}", row, (), {"name": _NAME, "lat": _LAT, "lon": _LON})
+            x, y = record.position(geographic=True)
+            people = "" if row[_PEOPLE] in ("0", "0.0") else row[_PEOPLE]  # 0 stands for unknown
             known = {"name": row[_NAME], "id": row[_ID], "population": people}
-            features.append(Feature(f"row {number}", [at], known))
+            features.append(
+                Feature(record.where, [] if x is None or y is None else [point(x, y)], known)
+            )
         else:
             others += any(row)
     if others:

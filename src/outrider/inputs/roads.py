@@ -224,8 +224,12 @@ def _alike(features: list[Feature]) -> list[tuple[list[Tags], list[Feature]]]:
 
 def _having(features: list[Feature], *kinds: str) -> list[Feature]:
     """With only their parts of these kinds."""
+    if not (present := {part.kind for own in features for part in own.parts}) & {*kinds}:
+        return []
+    if present <= {*kinds}:
+        return [own for own in features if own.parts]
     return [
-        own if len(parts) == len(own.parts) else own._replace(parts=parts)
+        own._replace(parts=parts)
         for own in features
         if (parts := [part for part in own.parts if part.kind in kinds])
     ]

@@ -41,7 +41,7 @@ class SiteList:
     sites: list[Site]
     geographic: bool = True
     skipped: list[Skipped] = field(default_factory=list)
-    first_is_skipped: bool = False
+    skipped_before_first: list[Skipped] = field(default_factory=list)  # places, not stray rows
     unread: list[str] = field(default_factory=list)  # headings
 
 

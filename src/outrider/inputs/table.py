@@ -21,6 +21,9 @@ from outrider.model.errors import InputError, some_of
 _WKT = re.compile(
     r"(?:SRID=(\d+); ?)?((?:MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\b.*)"
 )
+_TOTAL = re.compile(
+    r"((grand )?total[es]?|summ?e?|gesamt|average|mean|toplam|итого|всего|المجموع|合计):?"
+)
 
 
 def table_layer(
@@ -47,6 +50,11 @@ def table_layer(
     if not placed and not names_suffice:
         raise InputError(f"Row {header + 1} lacks a coordinate. Add --column lat=… --column lon=….")
     found = list(records(rows, header, tags, columns))
+    if found and _is_total(found[-1]):
+        warn(
+            path,
+            f"The last row, {found.pop().where}, is left out as a total. If it is a place, rename it.",
+        )
     if on_plane:
         _refuse_grouped_digits(found)
     headings = _distinct([*rows[header], *[""] * (len(tags) - len(rows[header]))])
@@ -114,6 +122,12 @@ def _find_header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
         if "position" in has and (sum(map(bool, row)) > 1 or _WKT.match(below)):
             return number
     return None
+
+
+def _is_total(record: Record) -> bool:
+    """With sums or means for coordinates. Without any, it is skipped like other rows."""
+    label = cells.folded(next(filter(None, record.row)))
+    return bool(_TOTAL.fullmatch(label)) and any(map(record.text, POSITION_ROLES))
 
 
 def _distinct(headings: Sequence[str]) -> list[str]:

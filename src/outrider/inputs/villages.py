@@ -114,7 +114,8 @@ def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
             listed.skipped.append(
                 Skipped(record.text("name") or record.where, f"{record.where} {fault} coordinates")
             )
-            listed.first_is_skipped |= not listed.sites
+            if not listed.sites and (record.text("name") or "name" not in columns):
+                listed.skipped_before_first.append(listed.skipped[-1])
         check_size(len(listed.sites))
     return listed
 

@@ -56,7 +56,7 @@ class _Finder:
         if text is not None or self.matches("depot"):
             return self.find("depot" if text is None else text, "depot", "depot", "--depot")
         lost = [own for own in self._listed.skipped if cells.folded(own.name) == "depot"]
-        for name, reason in lost or self._listed.skipped[: self._listed.first_is_skipped]:
+        for name, reason in lost or self._listed.skipped_before_first:
             raise InputError(
                 f"{name!r} would be the depot, but {reason}. Add them, or give --depot another place."
             )

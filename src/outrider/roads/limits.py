@@ -62,10 +62,12 @@ def _measure(text: str, units: Mapping[str, float]) -> float:
     """Infinite for no limit, as which exports write 0; NaN if it cannot be read."""
     if feet := re.fullmatch(r"([0-9]{1,3}) ?(?:'|ft) ?([0-9]{1,2}) ?(?:\"|''|in)?", text):
         return _METRES["ft"] * (int(feet[1]) + int(feet[2]) / 12)
-    found = re.fullmatch(r"([0-9]{1,6}(?:[.,][0-9]{1,9})?) ?(\S*)", text)
+    found = re.fullmatch(r"([0-9]{1,6}(?:[.,][0-9]+)?(?:e[-+]?[0-9]{1,2})?) ?(\S*)", text)
     if not found or found[2] not in units:
         return math.inf if text in _NO_LIMIT else math.nan
-    digits = re.sub(r",(?=[0-9]{3}$)", "", found[1]).replace(",", ".")
+    digits = re.sub(r",(?=[0-9]{3}$)", "" if found[2] in ("kg", "lbs") else ".", found[1]).replace(
+        ",", "."
+    )
     value = float(digits) * units[found[2]]
     in_kg = units is _TONNES and value >= 500  # with the unit left out
     return value / 1000 if in_kg else value or math.inf

@@ -2,7 +2,6 @@
 
 import bz2
 import gzip
-import re
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -16,7 +15,8 @@ import numpy as np
 from outrider.formats.features import Layer
 from outrider.formats.files import MB, check_bytes, warn
 from outrider.formats.osm_elements import ADDITIONS, read_json, read_xml
-from outrider.formats.osm_extract import Element, Extract, Selection, TagChoice
+from outrider.formats.osm_extract import Extract, Selection, TagChoice
+from outrider.formats.osm_opl import add_opl
 from outrider.model.errors import InputError, TooLargeError
 
 MAX_BYTES = 2000 * MB
@@ -24,7 +24,6 @@ MAX_EXPANSION = 100
 
 _CODECS: dict[str, Any] = {"osm.gz": gzip.open, "osm.bz2": bz2.open, "osm": open}
 _FAULTS = (ExpatError, RuntimeError, ValueError, LookupError, OverflowError, EOFError, zlib.error)
-_KINDS = {"n": "node", "w": "way", "r": "relation"}
 
 
 def osm_layer(path: Path, selection: Selection | None) -> Layer:
@@ -118,7 +117,7 @@ def _through_opl(source: Any, text: Path, selection: Selection | None) -> Extrac
     extract = Extract()
     with text.open(encoding="utf-8", errors="replace", newline="\n") as lines:
         while batch := lines.readlines(4 * MB):
-            _add_opl(extract, batch)
+            add_opl(extract, batch)
     return extract
 
 
@@ -169,41 +168,3 @@ def _filters(choice: TagChoice) -> list[Any]:
     keys = [key for key, values in choice.items() if not values]
     tags = [(key, value) for key, values in choice.items() for value in values]
     return [kind(*own) for kind, own in ((KeyFilter, keys), (TagFilter, tags)) if own]
-
-
-def _add_opl(extract: Extract, lines: list[str]) -> None:
-    """Such as "n7 v2 dV Tford=yes x1.5 y42.5", and "w9 v1 dV Thighway=track Nn7x1.5y42.5,n8xy"."""
-    first, ways = len(extract.way_nodes), []
-    for line in lines:
-        name, version, visible, tags, *rest = line.rstrip("\n").split(" ")
-        edit = "delete" if visible == "dD" else ""
-        element = Element(_KINDS[name[0]], int(name[1:]), int(version[1:]), edit, first, first)
-        for pair in tags[1:].split(",") if len(tags) > 1 else ():
-            key, _, value = pair.partition("=")
-            element.tags[_unescaped(key) if "%" in key else key] = (
-                _unescaped(value) if "%" in value else value
-            )
-        if name[0] == "n":
-            extract.node_ids.append(element.id)
-            extract.node_versions.append(element.version)
-            extract.node_points.extend(float(own[1:] or "nan") for own in rest)
-        elif name[0] == "w":
-            ways.append(rest[0])
-            element.last = first = first + rest[0].count("n")
-        else:
-            members = re.findall(r"[M,]w(-?\d+)@", rest[0])
-            element.members = [Element("way", int(own)) for own in members]
-        if element.tags or name[0] != "n":
-            extract.add(element)
-    text = "".join(ways).translate(str.maketrans("Nn,", "   ")).replace("xy", " nan nan")
-    numbers = np.fromstring(text.translate(str.maketrans("xy", "  ")).strip(), sep=" ").reshape(
-        -1, 3
-    )
-    extract.way_nodes.frombytes(numbers[:, 0].astype(np.int64).tobytes())
-    extract.way_points.frombytes(numbers[:, 1:].tobytes())
-
-
-def _unescaped(text: str) -> str:
-    pieces = text.split("%")
-    pieces[1::2] = [chr(int(code, 16)) for code in pieces[1::2]]
-    return "".join(pieces)

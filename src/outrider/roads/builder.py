@@ -43,22 +43,31 @@ class RoadBuilder:
             raise InputError("Its points must be longitude, then latitude, in WGS 84 degrees.")
         line = np.repeat(np.arange(len(lines)), [len(own) for own in lines])
         goes_on, own_traits = line[:-1] == line[1:], np.array(traits, dtype=np.uint8)
-        keys = _position_keys(points)
         if any(own is None for own in given):
-            keys = _apart_by_level(keys, goes_on, own_traits[line] & (BRIDGE | TUNNEL))
+            levels = own_traits[line] & (BRIDGE | TUNNEL)
+            keys = _apart_by_level(_position_keys(points), goes_on, levels)
         else:  # OpenStreetMap cuts its ways at the 180th meridian, with a node for each side
-            keys = np.where(np.abs(points[:, 0]) == 180, keys, np.concatenate(given))
-        _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
-        by_use = np.argsort(first)
-        numbers = np.argsort(by_use)[numbers]
+            keys, on_meridian = np.concatenate(given), np.abs(points[:, 0]) == 180
+            keys[on_meridian] = _position_keys(points[on_meridian])
+        first, numbers = _numbered(keys)
         real = np.flatnonzero(goes_on & (numbers[:-1] != numbers[1:]))
         if not len(real):
             raise InputError("Its roads have no length. Check that it is a road file.")
-        points = around(points.take(first[by_use], axis=0), float(np.sort(lon)[len(lon) // 2]))
+        points = around(points.take(first, axis=0), float(np.sort(lon)[len(lon) // 2]))
         ends, line = np.column_stack([numbers[real], numbers[real + 1]]), line[real]
         own_speeds = np.array(speeds, dtype=np.float64).take(line, axis=0)
         graph = RoadGraph(points, ends, own_speeds, own_traits[line], lengths_km(points, ends))
         return _with_stops_at_dead_ends(graph)
+
+
+def _numbered(keys: Ints) -> tuple[Ints, Ints]:
+    """Where each key first stands; and each entry's number, in that order."""
+    order = np.argsort(keys)
+    starts = np.flatnonzero(np.append(True, np.diff(keys[order]) != 0))
+    first = np.empty_like(order)
+    first[order] = np.repeat(np.minimum.reduceat(order, starts), np.diff(starts, append=len(keys)))
+    is_first = first == np.arange(len(keys))
+    return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[first]
 
 
 def _position_keys(points: Floats) -> Ints:

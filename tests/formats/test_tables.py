@@ -92,6 +92,10 @@ def test_optional_columns(read_text):
     [
         "name,Latitude (S),Longitude (W)\na,12.5,71.5\nb,12.6,71.6\n",
         "name,lat_south,lon W\na,-12.5,71.5\nb,12.6,71.6\n",
+        "name,Lat,Dir,Lon,Dir\na,12.5,S,71.5,W\nb,12.6,S,71.6,W\n",
+        "name,Latitud Sur,Longitud (O)\na,12.5,71.5\nb,12.6,71.6\n",
+        "name,Lat Deg,Lat Min,Lat Hem,Lon Deg,Lon Min,Lon Sec,Lon Hem\na,12,30,S,71,30,,W\nb,12,36,S,71,36,0,W\n",
+        'name,"Coordinates (lon, lat)"\na,-71.5 -12.5\nb,-71.6 -12.6\n',
         "name,Lat,NS,Lon,EW\na,12.5,S,71.5,West\nb,12.6,S,71.6,W\n",
         "name,Lat (N/S),Lon (E/W),note\na,12.5 S,-71.5,far e\nb,-12.6,-71.6,\n",
     ],
@@ -199,6 +203,14 @@ def test_rows_with_no_real_position_are_skipped_whatever_else_they_hold(read_tex
     assert (contents(region), [name for name, _ in region.skipped]) == (ROWS, ["Total", "Unset"])
 
 
+@pytest.mark.parametrize(
+    "headings", ["name,lon,lat,province", "name,Village's lon,Village's lat,size"]
+)
+def test_a_word_that_only_looks_like_a_hemisphere(headings, read_text):
+    places = read_text("v.csv", f"{headings}\na,35,33,South\nb,35,33.1,S\n").problem.places
+    assert [own.y for own in places] == [33, 33.1]
+
+
 def test_a_row_of_means_is_no_village_and_a_row_of_units_no_depot(read_text):
     text = PLAIN.replace("\n", "\n,,,yes/no\n", 1) + "Average,42.6,13.3,\n"
     assert contents(read_text("v.csv", text)) == ROWS
@@ -230,6 +242,7 @@ def test_the_users_own_travel_times(matrix, read_text, tmp_path):
         "NAME_0,NAME_1,NAME_3",
         "District name,Enumerator name,Hamlet name",
         "Province name,id,VillageName",
+        "_id,distance to village,survey/village",
     ],
 )
 def test_stops_are_named_after_the_smallest_place(headings, read_text):

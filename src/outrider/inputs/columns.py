@@ -7,7 +7,8 @@ from outrider.formats.cells import folded
 from outrider.model.errors import InputError, some_of, suggestion
 
 _FILLER = re.compile(
-    r"\b(dd|dms|deg|degrees?|decimal|dec|wgs ?84|gps|geo|coord|coordinate|[nsew]|north|south|east|west)\b"
+    r"\b(dd|dms|deg|degrees?|decimal|dec|wgs ?84|gps|geo|coord|coordinate|[nsew]|north|south|east|west"
+    r"|norte|nord|sur|sud|sul|este|est|oeste|ouest|o|ls|lu|bt|bb)\b"
 )
 _CAMEL = re.compile("(?<=[a-z0-9])(?=[A-Z][a-z])")
 _SITE = (
@@ -50,6 +51,7 @@ _HEADINGS = {
         ),
         f"(({_SITE}) ?)?name ?[a-z]{{2,3}}|({_SITE}) (en|fr|es|ar)|nam",
         rf"(?!({_ADMINISTRATIVE}|{_PEOPLES})$)(\w+ name|name \w+|location|city|market|facility|label|title)",
+        r"(?!.* (to|from|of|in|per|is|the) )(?!is )(\w+ )+(village|settlement|locality|community)( name)?",
         f"(?!.*code)({_ADMINISTRATIVE})",
         "id|node|code|pcode|p code",
     ),
@@ -64,6 +66,7 @@ _HEADINGS = {
             "lintang,latitudo,szerokość,breedtegraad,خط العرض,دائرة العرض,عرض جغرافیایی,широта,"
             "γεωγραφικό πλάτος,अक्षांश,অক্ষাংশ,纬度,緯度,위도,ละติจูด,vĩ độ"
         ),
+        "(start|from) lat(itude)?|lat(itude)? ?(start|from|1)",
         r".+ lat(itude)?",
     ),
     "lon": (
@@ -72,18 +75,22 @@ _HEADINGS = {
             "bujur,longitudo,długość,lengtegraad,خط الطول,طول جغرافیایی,долгота,довгота,"
             "γεωγραφικό μήκος,देशान्तर,देशांतर,দ্রাঘিমাংশ,经度,經度,経度,경도,ลองจิจูด,kinh độ"
         ),
+        "(start|from) (lon|long|lng|longitude)|(lon|long|lng|longitude) ?(start|from|1)",
         r".+ (lon|lng|longitude)",
     ),
-    "x": ("x|easting|point x|xcoord|rechtswert|ostwert|utm ?(x|easting)|(x|easting) utm",),
-    "y": ("y|northing|point y|ycoord|hochwert|nordwert|utm ?(y|northing)|(y|northing) utm",),
+    "end_lat": ("(end|to) lat(itude)?|lat(itude)? ?(end|to|2)",),
+    "end_lon": ("(end|to) (lon|long|lng|longitude)|(lon|long|lng|longitude) ?(end|to|2)",),
+    "x": ("x|easting|point x|xcoord|este|rechtswert|ostwert|utm ?(x|easting)|(x|easting) utm",),
+    "y": ("y|northing|point y|ycoord|norte|hochwert|nordwert|utm ?(y|northing)|(y|northing) utm",),
     "zone": ("utm ?zone|zon[ea] utm|huso|fuso", "zone|zona"),
     "position": (
-        "lat ?(lon|long|lng)|latitude longitude|coordinates|coords|gps|wkt|geometry",
-        r"(\w+ )?(geo ?(point|trace|shape)|geom|wkt( geom)?)|gps (location|coordinates?|point|position)|"
+        "lat ?(lon|long|lng)|latitude longitude|coordinates|coords|gps",
+        r"(\w+ )?geo ?point|gps (location|coordinates?|point|position)|(lon|long|lng) ?lat|"
         + _words(
             "coordonnées,coordenadas,koordinaten,koordinat,الإحداثيات,координаты,координати,坐标"
         ),
     ),
+    "shape": (r"(\w+ )?(wkt( geom)?|geom(etry)?|geo ?(trace|shape))",),
     "damaged": ("damaged|is damaged", "damage"),
     "probability": (
         "damage ?(probability|prob|chance|likelihood)|(probability|chance) of damage|p damaged?",
@@ -106,7 +113,7 @@ _HEADINGS = {
     ),
 }
 ROLES = tuple(_HEADINGS)
-POSITION_ROLES = ("lat", "lon", "x", "y", "position")
+POSITION_ROLES = ("lat", "lon", "x", "y", "position", "shape", "end_lat", "end_lon")
 
 _HXL = (
     ("lat", {"geo", "lat"}),
@@ -146,7 +153,7 @@ def find_columns(
         matches = matches[-1:] if role == "code" else matches  # the smallest area comes last
         if role == "name":  # and of administrative levels, it has the highest number
             matches.sort(key=lambda column: _level(headings[column]), reverse=True)
-        if len(matches) > 1 and role not in ("name", "zone") and not unused:
+        if len(matches) > 1 and role not in ("name", "zone", "shape") and not unused:
             raise InputError(
                 f"The columns {some_of(repr(headings[c]) for c in matches)} could each hold the "
                 f"{role}. Rename the others, or choose one with --column {role}=HEADING."
@@ -170,7 +177,8 @@ def matching(
 ) -> list[int]:
     """The columns that match the first of the patterns that any does."""
     keys = [
-        {_key(own, coordinate), _key(_CAMEL.sub(" ", own[:200]), coordinate)} for own in headings
+        {_key(own, False), _key(own, coordinate), _key(_CAMEL.sub(" ", own[:200]), coordinate)}
+        for own in headings
     ]
     for pattern in patterns:
         fits = re.compile(pattern).fullmatch

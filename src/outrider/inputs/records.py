@@ -11,6 +11,22 @@ from outrider.model.errors import InputError
 
 T = TypeVar("T")
 
+_OF_ANGLE = r"(lat|lon|lng)[a-z]*[\W_]*"
+_MINUTES = re.compile(rf"{_OF_ANGLE}(min|sec)[a-z]*\W*|min|sec")
+_HEMISPHERE = re.compile(
+    rf"|n\W?s|[ew]\W?[ewo]|.*hemis.*|hem|({_OF_ANGLE})(hem|dir|ref|[nsew]\W?[nsew]).*"
+)
+_SIDES = {
+    word: side
+    for side, words in {
+        "N": "n north nord norte lu",
+        "S": "s south sud sur sul ls",
+        "E": "e east est este ost bt",
+        "W": "w west ouest oeste ovest bb",
+    }.items()
+    for word in words.split()
+}
+
 
 class Record(NamedTuple):
     where: str
@@ -28,21 +44,37 @@ class Record(NamedTuple):
         return self.headings[column] if column < len(self.headings) else role
 
     def angle(self, role: str, hemispheres: str) -> float | None:
-        """The hemisphere may stand in the heading, or in a column of its own beside the degrees."""
-        angle, column = (
-            self.value(role, lambda text: cells.degrees(text, hemispheres)),
-            self.columns[role],
-        )
-        beside = (
-            self.row[column + 1 : column + 2] if column + 1 not in self.columns.values() else []
-        )
-        for text in (self.text(role), *beside, self.heading(role)):
-            words = re.findall(r"(?<![a-z])(north|south|east|west|[nsew])(?![a-z])", text.lower())
-            if sides := {word[0].upper() for word in words} & set(hemispheres):
-                whole = text not in beside or len(text) <= 5
-                if whole and angle is not None and len(sides) == 1:
+        """Minutes, seconds and the hemisphere may have columns of their own, after the degrees."""
+        heading, more, side = cells.folded(self.heading(role)), "", ""
+        for column in range(self.columns[role] + 1, min(len(self.row), len(self.headings))):
+            title = cells.folded(self.headings[column])
+            if column in self.columns.values() or side:
+                break
+            if _MINUTES.fullmatch(title):
+                more += " " + (self.row[column] or "0")
+            elif _HEMISPHERE.fullmatch(title) or self._has_both_hemispheres():
+                side = self.row[column] or " "
+            else:
+                break
+
+        def parse(text: str) -> float:
+            text, *others = (_with_o_spelt_out(own, heading) for own in (text, side, heading))
+            angle = cells.degrees(text + more, hemispheres)
+            for own in (text, *others):
+                words = re.findall(r"(?<![a-z'’])[a-z]+", cells.folded(own))
+                if len(sides := {_SIDES.get(word) for word in words} & {*hemispheres}) == 1:
                     return -abs(angle) if sides == {hemispheres[1]} else angle
-        return angle
+            return angle
+
+        return self.value(role, parse)
+
+    def _has_both_hemispheres(self) -> bool:
+        """One "South" beside a latitude is a province. With a "West" beside the longitude it is not."""
+        after = [self.columns.get(role, len(self.row)) + 1 for role in ("lat", "lon")]
+        words = [cells.folded(self.row[own]) if own < len(self.row) else "" for own in after]
+        return _SIDES.get(words[0]) in ("N", "S") and (
+            _SIDES.get(words[1]) in ("E", "W") or words[1] == "o"
+        )
 
     def value(self, role: str, parse: Callable[[str], T]) -> T | None:
         text = self.text(role)
@@ -65,6 +97,15 @@ class Record(NamedTuple):
             return self.angle("lon", "EW"), lat
         lat, lon = self.value("position", cells.lat_lon) or (None, None)
         return lon, lat
+
+
+def _with_o_spelt_out(text: str, heading: str) -> str:
+    """O is east in German and Dutch, and west in the Romance languages."""
+    if not (o := re.search(r"(?<![^\W\d])(?<![e/]/)[oO](?![^\W\d])", text)):
+        return text
+    if not (language := re.search(r"(lange|lengte)|longitud(ine)?\b", heading)):
+        raise ValueError("O may be east or west. Write E or W.")
+    return text[: o.start()] + ("E" if language[1] else "W") + text[o.end() :]
 
 
 def records(

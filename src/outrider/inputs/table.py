@@ -21,6 +21,8 @@ from outrider.model.errors import InputError, some_of
 _WKT = re.compile(
     r"(?:SRID=(\d+); ?)?((?:MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\b.*)"
 )
+_IN_ONE_CELL = {"position", "shape"}
+_LONGITUDE_FIRST = re.compile(r"(?<![a-z])(lon|lng|x\W).*(lat|y\b)")
 _TOTAL = re.compile(
     r"((grand )?total[es]?|summ?e?|gesamt|average|mean|toplam|итого|всего|المجموع|合计):?"
 )
@@ -46,7 +48,7 @@ def table_layer(
     tags = next((row for row in rows[header : header + 3] if is_hxl(row)), [])
     columns = find_columns(rows[header], tags, chosen, ("name", "zone", *POSITION_ROLES))
     on_plane = {"x", "y"} <= columns.keys() and not {"lat", "lon"} <= columns.keys()
-    placed = on_plane or {"lat", "lon"} <= columns.keys() or "position" in columns
+    placed = on_plane or {"lat", "lon"} <= columns.keys() or bool(columns.keys() & _IN_ONE_CELL)
     if not placed and not names_suffice:
         raise InputError(f"Row {header + 1} lacks a coordinate. Add --column lat=… --column lon=….")
     found = list(records(rows, header, tags, columns))
@@ -60,11 +62,20 @@ def table_layer(
     headings = _distinct([*rows[header], *[""] * (len(tags) - len(rows[header]))])
     used = {columns.get(role) for role in POSITION_ROLES}
     kept = [column for column in range(len(headings)) if column not in used]
-    shapes = [column for column in candidates(rows[header], "position") if column not in used]
+    shapes = (
+        []
+        if on_plane
+        else sorted({*candidates(rows[header], "shape"), columns.get("shape", -1)} - {-1})
+    )
+    shapes = [
+        column
+        for column in shapes
+        if column != columns.get("position") and chosen.get("shape") != ""
+    ]
     features = [
         Feature(
             record.where,
-            _parts(record, on_plane) + _shapes(record, shapes),
+            _parts(record, on_plane, shapes),
             {headings[c]: record.row[c] if c < len(record.row) else "" for c in kept},
         )
         for record in found
@@ -119,7 +130,7 @@ def _find_header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
             return number
         # A lone "Coordinates" is a title, unless a shape stands below it.
         below = "".join(rows[number + 1][:1]).upper() if number + 1 < len(rows) else ""
-        if "position" in has and (sum(map(bool, row)) > 1 or _WKT.match(below)):
+        if has & _IN_ONE_CELL and (sum(map(bool, row)) > 1 or _WKT.match(below)):
             return number
     return None
 
@@ -138,20 +149,33 @@ def _distinct(headings: Sequence[str]) -> list[str]:
     return distinct
 
 
-def _parts(record: Record, on_plane: bool) -> list[Part]:
-    if not on_plane and not {"lat", "lon"} <= record.columns.keys():
-        return record.value("position", _geometry) or []
-    x, y = record.position(geographic=not on_plane)
-    return [] if x is None or y is None else [point(x, y)]
-
-
-def _shapes(record: Record, columns: list[int]) -> list[Part]:
-    """A line or an area that a row has beside its latitude and longitude."""
-    parts: list[Part] = []
-    for column in columns:
-        cell = record._replace(columns={**record.columns, "position": column})
-        if (found := _WKT.match(cell.text("position").upper())) and found[3] != "POINT":
-            parts += cell.value("position", _geometry) or []
+def _parts(record: Record, on_plane: bool, shapes: list[int]) -> list[Part]:
+    """Its point, and any line or area that it has beside that."""
+    if on_plane or {"lat", "lon"} <= record.columns.keys():
+        x, y = record.position(geographic=not on_plane)
+        parts = [] if x is None or y is None else [point(x, y)]
+    else:
+        parts = record.value("position", _geometry) or []
+        if _LONGITUDE_FIRST.search(cells.folded(record.heading("position"))) and not _WKT.match(
+            record.text("position")
+        ):
+            parts = [own._replace(rings=[own.rings[0][:, ::-1]]) for own in parts]
+    if parts and {"end_lat", "end_lon"} <= record.columns.keys():
+        y, x = record.angle("end_lat", "NS"), record.angle("end_lon", "EW")
+        parts += (
+            []
+            if x is None or y is None
+            else [Part("line", [np.vstack([parts[0].rings[0], (x, y)])])]
+        )
+    for column in shapes:
+        cell = record._replace(columns={**record.columns, "shape": column})
+        text = cell.text("shape").upper()
+        if (
+            not parts
+            or (";" in text and not text.startswith("SRID"))
+            or re.search("LINESTRING|POLYGON", text)
+        ):
+            parts += cell.value("shape", _geometry) or []
     return parts
 
 
@@ -167,7 +191,7 @@ def _geometry(text: str) -> list[Part]:
 
 
 def _stated_system(found: Sequence[Record]) -> str | None:
-    cells_ = (_WKT.match(record.text("position").upper()) for record in found)
+    cells_ = (_WKT.match(record.text(role).upper()) for record in found for role in _IN_ONE_CELL)
     codes = {own[1] for own in cells_ if own and own[1]}
     if len(codes) > 1:
         raise InputError(f"Its shapes have the SRIDs {some_of(sorted(codes))}. Export them in one.")

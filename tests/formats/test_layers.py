@@ -18,6 +18,7 @@ from shapely.geometry import shape
 
 from outrider import InputError
 from outrider.web.app import make_app
+from tests.formats.test_tables import workbook
 from tests.support.command import run
 from tests.support.maps import DIRECT, ROUND, box, degrees, geojson, line, on_map, point, read, road
 from tests.support.paths import shared
@@ -140,6 +141,33 @@ def test_a_layer_is_found_by_its_kind_and_name_or_chosen(package):
     )
     assert "cut it off" in " ".join(run(*words, "--layer", "closed=slides,cracks").stderr.split())
     assert "is no layer" in run(*words, "--layer", "closed=floods").stderr
+
+
+def test_the_barriers_of_a_converted_extract_come_with_its_lines(tmp_path):
+    by_gdal(tmp_path / "osm.gpkg", [road(DIRECT), road(ROUND)], layer="lines")
+    by_gdal(tmp_path / "osm.gpkg", [point(2000, 0, barrier="block")], layer="points")
+    assert on_map(tmp_path, tmp_path / "osm.gpkg").km() == (10, 10)
+
+
+def test_closures_on_several_sheets(tmp_path):
+    sheets = {
+        name: [["lon", "lat"], degrees(at)] for name, at in (("A", (0, 900)), ("B", (900, 0)))
+    }
+    (tmp_path / "c.xlsx").write_bytes(workbook(**sheets))
+    places = {"depot": (0, 0), "Near": (500, 0), "East": (4000, 0)}
+    found = on_map(
+        tmp_path, [road(DIRECT), road(ROUND)], tmp_path / "c.xlsx", places, layers={"closed": "*"}
+    )
+    assert [*found.skipped] == ["East"]
+
+
+@pytest.mark.parametrize("name", ["c.geojsonl", "c.umap"])
+def test_other_wrappings_of_geojson(name, tmp_path):
+    umap = point(0, 2000) | {"type": "umap", "layers": [{"features": [point(900, 0)]}]}
+    (tmp_path / name).write_text(
+        "\n".join(map(json.dumps, [umap] if name == "c.umap" else [point(900, 0), point(950, 0)]))
+    )
+    assert on_map(tmp_path, [road(DIRECT), road(ROUND)], tmp_path / name).km() == (10, 10)
 
 
 def test_the_page_chooses_layers_too(package, tmp_path):

@@ -111,6 +111,22 @@ def test_each_village_once_from_nodes_outlines_and_relations(osm):
     ]
 
 
+def test_water_that_is_a_multipolygon(osm, tmp_path):
+    corners = "".join(
+        node(20 + n, at) for n, at in enumerate([(0, 20), (4000, 20), (4000, 400), (0, 400)])
+    )
+    members = '<member type="way" ref="21" role="outer"/><member type="way" ref="22" role="outer"/>'
+    water = (
+        way(21, (20, 21, 22))
+        + way(22, (22, 23, 20))
+        + f'<relation id="1">{members}{tagged({"natural": "water"})}</relation>'
+    )
+    places = {"depot": (0, 0), "Near": (900, 0), "Over": (2000, 450)}
+    assert [*on_map(tmp_path, osm(BASE + direct() + corners + water), places=places).skipped] == [
+        "Over"
+    ]
+
+
 def test_what_overpass_adds(osm):
     centre = (
         '<way id="5"><center lat="0.1" lon="20"/>'

@@ -70,6 +70,45 @@ def test_a_bridge_and_the_road_beneath_are_closed_apart(closure, beneath, above,
     assert (found.km() == OPEN, not found.skipped) == (beneath, above)
 
 
+@pytest.mark.parametrize(
+    ("apart", "tags"),
+    [(12, {"highway": "service"}), (30, {"access": "private"}), (20, {"highway": "path"})],
+)
+def test_an_exact_trace_of_a_lesser_road_leaves_the_main_road_open(apart, tags, tmp_path):
+    beside = [(2000, apart), (2300, apart)]
+    roads = [*PLAIN, road([(2000, 0), *beside], **tags)]
+    assert on_map(tmp_path, roads, [line(beside)]).km() == OPEN
+
+
+@pytest.mark.parametrize(
+    "closure", [point(2003, 20), line([(1900, 45), (2100, 45)])], ids=["point", "line"]
+)
+def test_a_closure_that_may_mean_the_road_beside_it_is_named(closure, tmp_path):
+    found = on_map(tmp_path, [*PLAIN, road([(2000, 0), (2000, 300)])], [closure])
+    assert found.km() == OPEN and "Check on the map: feature 1" in found.said
+
+
+@pytest.mark.parametrize(
+    ("tags", "km"),
+    [
+        ({"damage_gra": "No visible damage"}, OPEN),
+        ({"Is the road passable?": "yes"}, OPEN),
+        ({"obj_type": "212-Railways", "damage_gra": "Destroyed"}, OPEN),
+        ({"damaged": "no"}, SHUT),
+        ({"condition": "Good"}, SHUT),
+        ({"status": "open", "barrier": "debris"}, SHUT),
+        ({"status": "open", "type": "Road closure"}, SHUT),
+    ],
+    ids=str,
+)
+def test_only_a_clear_word_spares_a_closure(tags, km, tmp_path):
+    assert on_map(tmp_path, PLAIN, [line([(1000, 0), (1500, 0)], **tags)]).km() == km
+
+
+def test_an_area_on_the_other_side_of_the_earth_closes_nothing(tmp_path):
+    assert on_map(tmp_path, PLAIN, [box(-20_100_000, -9000, -19_900_000, 9000)]).km() == OPEN
+
+
 def test_no_truck_crosses_a_closed_road_at_a_junction(tmp_path):
     roads = [
         road([(-900, 0), (0, 0), (900, 0)]),
@@ -127,6 +166,10 @@ def test_closures_that_cannot_be_placed_are_refused(name, text, message, tmp_pat
     "text",
     [
         "X,Y\n20.01,0\n",
+        "start_lat,start_lon,end_lat,end_lon\n0.001,20.01,-0.001,20.01\n",
+        "geopoint,geotrace\n0.0135 20.0 300 5,0.0 20.01 300 5;0.0 20.02 300 5\n",
+        "lat,lon,WKT\n,,POINT (20.01 0)\n",
+        "lat,lon,direction\n0,20.01,West\n",
         'WKT\n"MULTILINESTRING ((20.01 0, 20.02 0))"\n',
         "note,geotrace\nslide,0.0 20.01 300 5;0.0 20.02 300 5\n",
         'lat,lon,geometry\n1,20,"LINESTRING (20.01 0, 20.02 0)"\n',

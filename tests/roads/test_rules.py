@@ -3,7 +3,7 @@
 import pytest
 
 from outrider import InputError
-from tests.support.maps import DIRECT, ROUND, box, line, on_map, point, road
+from tests.support.maps import DIRECT, ROUND, box, degrees, line, on_map, point, road
 
 OPEN, SHUT, THERE, BACK = (4, 4), (10, 10), (4, 10), (10, 4)
 
@@ -18,7 +18,9 @@ WAYS = {
     " junction=roundabout|oneway=no, oneway=yes|oneway:hgv=no, maxweight=40, maxweight=20 st,"
     " maxheight=default, maxheight=13'6\", width=0, abandoned:highway=trunk, damage=none,"
     " damage_gra=Possibly damaged, construction=minor, sidewalk:smoothness=impassable,"
-    " highway=pedestrian|motor_vehicle=yes, highway=primary_link, name=Closed Mine Road",
+    " highway=pedestrian|motor_vehicle=yes, highway=primary_link, name=Closed Mine Road,"
+    " status=Not closed, condition=No major damage, status=Open to heavy trucks, type=Major road,"
+    " railway=abandoned, highway=Primary Road, opening_hours=closed, tunnel=culvert",
     SHUT: "access=private, hgv=no, motor_vehicle=agricultural;forestry, access=no|vehicle=odd,"
     " access=yes|motorcar=no, highway=footway, highway=construction, highway=pedestrian, area=yes,"
     " oneway=reversible, impassable=yes, smoothness=impassable, status=impassable|emergency=yes,"
@@ -26,7 +28,10 @@ WAYS = {
     " damage=destroyed, grading=Highly Damaged, functional=Not Functional, passable=no, Estado=Cerrada,"
     " État=détruit, name=Destroyed, construction=yes, maxweight=3.5, maxweight=7500 kg, maxweight=3500,"
     " maxweight=3.5|emergency=yes, maxweightrating:hgv=7.5, maxaxleload=5, maxheight=9'6\", maxwidth=2,"
-    " maxheight:physical=2.8 m, maxlength=6, motor_vehi=no, tags.access=no",
+    " maxheight:physical=2.8 m, maxlength=6, motor_vehi=no, tags.access=no,"
+    " Etat_route=Coupée, transitable=no, Praticabilité=Non praticable, road_statu=closed, is_passabl=no,"
+    " Road Status (12 Mar)=Closed, anything=Road closed, bridge=broken, trucks=no, barrier=block,"
+    " type=Proposed road, status=Closed to heavy trucks but not light ones, maxweight=3.5E+00",
     THERE: "oneway=yes, oneway=true, oneway=1, junction=roundabout, highway=motorway, oneway:hgv=yes,"
     " hgv:backward=no, maxweight:backward=3.5, vehicle:backward=no|emergency=yes",
     BACK: "oneway=-1, motor_vehicle:forward=private",
@@ -56,6 +61,7 @@ def test_where_a_truck_may_go(text, km, tmp_path):
         ("ford=yes", 5, 5),
         ("highway=|route=ferry|duration=1:20", 3, 3),
         ("highway=|route=ferry|duration=PT12M", 20, 20),
+        ("highway=|route=ferry|duration=2 hours", 2, 2),
         ("highway=|route=ferry", 5, 5),
         ("highway=|fclass=track_grade4|oneway=B", 8, 8),
         ("highway=|road_type=Secondary Road", 40, 40),
@@ -68,7 +74,7 @@ def test_how_fast(text, there, back, tmp_path):
 
 NODES = {
     OPEN: "barrier=gate, barrier=toll_booth, barrier=bollard|emergency=yes, barrier=block|hgv=yes,"
-    " barrier=height_restrictor|maxheight=4, highway=traffic_signals, ford=yes",
+    " barrier=height_restrictor|maxheight=4, highway=traffic_signals|status=broken, ford=yes",
     SHUT: "barrier=bollard, barrier=yes, barrier=gate|access=private, barrier=gate|locked=yes,"
     " barrier=height_restrictor|maxheight=2.2, barrier=debris|emergency=yes, damage_gra=Destroyed",
 }
@@ -86,11 +92,18 @@ def test_barriers(text, km, tmp_path):
     [
         (point(1000, 4, barrier="bollard"), OPEN),
         (point(1000, 4, barrier="debris"), SHUT),
+        (point(1000, 25, name="Mill bridge", status="destroyed"), SHUT),
+        (point(1000, 2, man_made="water_well", status="broken"), OPEN),
+        (line([(2000, -9), (2000, 0), (2000, 9)], barrier="jersey_barrier"), SHUT),
+        (line(DIRECT, status="closed"), SHUT),
+        (road(DIRECT, damage_gra="Destroyed"), SHUT),
+        (road([(0, 0), (100, 9), (3900, 9), (4000, 0)], damage_gra="Destroyed"), OPEN),
+        (box(900, -20, 950, 20, status="flooded"), SHUT),
         (box(900, -20, 950, 20, barrier="debris"), SHUT),
         (box(900, -20, 950, 20, building="yes", damage="destroyed"), OPEN),
     ],
 )
-def test_only_wreckage_blocks_from_beside_the_road(beside, km, tmp_path):
+def test_what_else_in_the_road_file_blocks_a_road(beside, km, tmp_path):
     assert on_map(tmp_path, [road(DIRECT), road(ROUND), beside]).km() == km
 
 
@@ -105,6 +118,8 @@ def test_only_wreckage_blocks_from_beside_the_road(beside, km, tmp_path):
         {
             "description": "<table><tr><th>id</th><th>access</th></tr><tr><td>1</td><td>no</td></tr></table>"
         },
+        {"description": "<h4>roads</h4><ul><li><b>hgv</b>: no</li></ul>"},
+        {"access_restrictions": [{"access_type": "denied"}]},
         {"access": ["yes", "no"]},
         {"highway": "['primary', 'steps']"},
         {"ACCESS": " No "},
@@ -133,6 +148,8 @@ def test_limits_are_held_against_the_users_truck(tmp_path):
         ("ford=yes", "1 fords"),
         ("access:conditional=no @ wet", "closed at times"),
         ("maxweight=heavy", "not understood"),
+        ("remarks=blocked until Monday", "unclear"),
+        ('other_tags="note"=>"long","acc', "unclear"),
         ("status=3", "unclear (feature 1: status=3)"),
         ("note=the bridge may have collapsed", "unclear"),
     ],
@@ -153,6 +170,31 @@ def test_attributes_that_were_not_understood_are_named(tmp_path):
     assert (
         "No class of road was understood in 'art'" in on_map(tmp_path, [line(DIRECT, Art="L")]).said
     )
+
+
+def test_damage_near_a_road_is_named(tmp_path):
+    found = on_map(tmp_path, [road(DIRECT), point(1000, 60, barrier="debris")])
+    assert found.km() == OPEN and "1 near something that is marked as blocked" in found.said
+
+
+def test_a_road_that_was_drawn_in_counts(tmp_path):
+    assert on_map(tmp_path, [line(DIRECT, stroke="#555"), road(ROUND)]).km() == OPEN
+
+
+def test_a_kml_folder_grades_its_placemarks(tmp_path):
+    def folder(name, inside):
+        return f"<Folder><name>{name}</name>{inside}</Folder>"
+
+    direct, round_ = (
+        "<Placemark><LineString><coordinates>{}</coordinates></LineString></Placemark>".format(
+            " ".join(f"{x},{y}" for x, y in degrees(own))
+        )
+        for own in (DIRECT, ROUND)
+    )
+    (tmp_path / "r.kml").write_text(
+        f"<kml>{folder('All', round_ + folder('Destroyed', folder('North', direct)))}</kml>"
+    )
+    assert on_map(tmp_path, tmp_path / "r.kml").km() == SHUT
 
 
 def test_a_bridge_is_no_junction_with_the_road_beneath(tmp_path):

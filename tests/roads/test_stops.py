@@ -39,6 +39,11 @@ def test_a_village_with_no_road_is_served_across_a_line_and_not_across_wide_wate
     )
 
 
+def test_people_walk_round_a_pond(tmp_path):
+    pond = box(1990, 40, 2010, 60, natural="water")
+    assert on_map(tmp_path, [road(DIRECT), pond], places=PLACES).km("Far") == (2, 2)
+
+
 @pytest.mark.parametrize(
     ("roads", "closed"),
     [
@@ -73,6 +78,13 @@ def test_roads_of_its_own_that_lie_apart_are_no_slip_of_the_map(gap, served, tmp
     own = road([(2000, gap), (2000, 221), (4000, 221)])
     found = on_map(tmp_path, [road(DIRECT), own], places=PLACES | {"Far": (3000, 221)})
     assert ("Far" not in found.skipped) == served
+
+
+@pytest.mark.parametrize(("x", "cut_off"), [(995, ["Near", "Far"]), (1005, ["Far"])])
+def test_a_closure_just_beyond_a_stop_leaves_that_in_reach(x, cut_off, tmp_path):
+    region = on_map(tmp_path, [road(DIRECT)], places=PLACES, trucks=1).region
+    mission = Mission.start(region, tmp_path / "op.db", effort=0.1)
+    assert mission.close_road(at=degrees((x, 0))[::-1], minute=0).cut_off == cut_off
 
 
 def test_a_mission_cuts_off_the_same_village_and_stops_by_the_same_rules(tmp_path):

@@ -37,10 +37,10 @@ def unpack(path: Path, folder: Path) -> None:
                     shutil.copyfileobj(packed, file)
 
 
-def map_files(folder: Path) -> list[Path]:
+def map_files(folder: Path, *, tables: bool) -> list[Path]:
     """Tables count only where there is nothing else, since most are notes on the maps."""
     found = sorted(own for own in folder.iterdir() if own.is_file() and own.name[0] != ".")
-    for endings in (_ENDINGS, _ENDINGS_OF_TABLES):
+    for endings in (_ENDINGS, _ENDINGS_OF_TABLES * tables):
         by_stem: dict[str, Path] = {}
         for ending in endings:
             for own in found:

@@ -51,7 +51,9 @@ def _described(text: str) -> Iterator[tuple[str, str]]:
     if len(rows) == 2 and (len(rows[0]) > 2 or re.search(r"(?i)</th>\s*<th", text)):
         yield from zip(*rows, strict=False)
     yield from ((row[0].rstrip(" :"), row[1]) for row in rows if len(row) == 2)
-    for line in re.split(r"(?i)\n|<(?:br|/p|/li|/div|/tr)\b[^<>]*>|[;,] (?=[\w:]+ ?[=:])", text):
+    for line in re.split(
+        r"(?i)\n|<(?:br|/?p|/?li|/?div|/tr|/h\d)\b[^<>]*>|[;,] ?(?=[\w:]+ ?[=:])", text
+    ):
         if pair := _PAIR.fullmatch(_plain(line)[:300]):
             yield pair[1], pair[2]
 

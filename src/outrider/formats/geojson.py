@@ -10,6 +10,9 @@ from outrider.model.errors import InputError, TooLargeError
 
 
 def geojson_layer(document: Any) -> Layer:
+    if isinstance(document, dict) and isinstance(layers := document.get("layers"), list):  # uMap's
+        lists = (own.get("features") for own in layers if isinstance(own, dict))
+        document = [feature for own in lists if isinstance(own, list) for feature in own]
     if isinstance(document, list):
         document = {"features": document}
     if not isinstance(document, dict) or not document.keys() & {
@@ -21,6 +24,8 @@ def geojson_layer(document: Any) -> Layer:
         raise InputError("It is neither GeoJSON nor an instance: it has no 'features' or 'nodes'.")
     # The oldest form is {"type": "EPSG", "properties": {"code": 4326}}.
     crs = str(document.get("crs") or "").replace("'properties': {'code'", "")
+    if document.keys() & {"geometryType", "spatialReference"}:
+        raise InputError("It is in Esri's JSON. Export it as GeoJSON, a Shapefile or a GeoPackage.")
     features = document.get("features", [document])
     if not isinstance(features, list):
         raise InputError("'features' must be a list.")

@@ -32,9 +32,15 @@ def kml_layer(data: bytes, path: Path) -> Layer:
     features: list[Feature] = []
     own_files = tuple(name.rpartition("/")[2] for name in names)
     for document in documents:
-        for element in elements(io.BytesIO(document.lstrip()), {"Placemark", *_UNREAD}):
+        sizes: list[int] = []  # of the folders that have ended, until their own folder does
+        for element in elements(io.BytesIO(document.lstrip()), {"Placemark", "Folder", *_UNREAD}):
             if element.tag == "Placemark":
                 features.append(_feature(element, f"placemark {len(features) + 1}"))
+            elif element.tag == "Folder":
+                inner = [sizes.pop() for _ in element.findall("Folder")]
+                sizes.append(sum(inner) + len(element.findall("Placemark")))
+                for number in range(len(features) - sizes[-1], len(features)):
+                    features[number] = _in_folder(features[number], element.findtext("name"))
             elif not (element.findtext("Link/href") or "").endswith(own_files):
                 warn(
                     path,
@@ -59,6 +65,12 @@ def _feature(placemark: Element, where: str) -> Feature:
         if positions := [(own.text or "").split() for own in track.iter("coord")]:
             parts.append(Part("line", [ring(positions, where)]))
     return Feature(where, [part for part in parts if part.rings], properties)
+
+
+def _in_folder(feature: Feature, name: str | None) -> Feature:
+    """People sort placemarks into folders such as "Destroyed". The innermost is `folder`."""
+    key = "folder" + "_" * sum(own.startswith("folder") for own in feature.properties)
+    return feature._replace(properties={**feature.properties, key: name})
 
 
 def _rings(geometry: Element, where: str) -> list[Floats]:

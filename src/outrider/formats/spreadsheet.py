@@ -41,6 +41,13 @@ def read_rows(
     return _delimited_rows(decode(data, path, encoding), fits)
 
 
+def sheet_names(path: Path) -> list[str]:
+    """Of those that hold anything. A delimited file has none."""
+    data = read_bytes(path, MAX_TABLE_BYTES)
+    sheets = _sheets(data) if data.startswith((_ZIP, _OLD_EXCEL)) else {}
+    return [name for name, rows in sheets.items() if any(map(any, rows))]
+
+
 def _delimited_rows(text: str, fits: Callable[[Rows], bool]) -> Rows:
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         return _split("\n" + text[declared.end() :], declared[1])

@@ -8,10 +8,13 @@ from outrider.formats.features import Feature, Layer
 from outrider.formats.files import warn
 from outrider.inputs.condition import Verdict, condition
 from outrider.inputs.layers import Role
-from outrider.inputs.tags import tags_of
+from outrider.inputs.roads import Roads
+from outrider.inputs.tags import is_railway, tags_of
 from outrider.model.errors import InputError, some_of
 from outrider.roads.closures import Closure, closed, match
-from outrider.roads.graph import GONE, RoadGraph
+from outrider.roads.graph import GONE
+from outrider.roads.nearest import SegmentIndex
+from outrider.roads.rules import Profile
 
 # No name tells its layer, since to read only one of several could lose closures.
 CLOSED = Role("closed", (("point", "line", "area"),), "(?!)")
@@ -35,11 +38,17 @@ def closures_of(path: Path, layer: Layer) -> list[Feature]:
         warn(
             path, f"Nothing is closed by {some_of(shapeless, _MOST_NAMED)}, which has no geometry."
         )
-    kept, intact = [], []
+    kept, intact, railways = [], [], []
     for feature in (own for own in layer.features if own.parts):
-        verdict, quote = max(map(condition, tags_of(feature.properties)))
-        if verdict == Verdict.INTACT:
+        sets = tags_of(feature.properties)
+        verdict, quote = max(map(condition, sets))
+        if verdict == Verdict.INTACT and not any(Profile().node(own).barred for own in sets):
             intact.append(f"{feature.label}: {quote}")
+        elif is_railway(sets[0]) and all(part.kind == "line" for part in feature.parts):
+            railways.append(feature.label)
+        elif layer.format == "table":  # beside a trace, a point is where the form was filled in
+            shapes = [part for part in feature.parts if part.kind != "point"]
+            kept.append(feature._replace(parts=shapes or feature.parts))
         else:
             kept.append(feature)
     if intact:
@@ -48,13 +57,19 @@ def closures_of(path: Path, layer: Layer) -> list[Feature]:
             f"{len(intact):,} of its features close nothing, since they are marked as open or "
             f"undamaged ({some_of(intact)}). To close them too, remove that attribute.",
         )
+    if railways:
+        warn(
+            path,
+            f"{len(railways):,} of its lines close nothing, as railways ({some_of(railways, 3)}).",
+        )
     return kept
 
 
-def with_closures(path: Path, graph: RoadGraph, features: list[Feature]) -> RoadGraph:
+def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
+    graph, others = roads.graph, SegmentIndex(roads.graph.metres(roads.others))
     stretches, missed, doubts = [], [], []
     for feature in features:
-        found = [match(graph, Closure(*part[:2])) for part in feature.parts]
+        found = [match(graph, Closure(*part[:2]), others) for part in feature.parts]
         met = [own for own in found if len(own.stretches.segments)]
         stretches += [own.stretches for own in met]
         missed += [] if met else [feature]
@@ -78,4 +93,4 @@ def with_closures(path: Path, graph: RoadGraph, features: list[Feature]) -> Road
         )
     if doubts:
         warn(path, f"Check on the map: {some_of(doubts, _MOST_NAMED)}.")
-    return changed
+    return roads._replace(graph=changed)

@@ -23,49 +23,59 @@ class Condition(NamedTuple):
     quote: str = ""
 
 
-# These settle it under any key, as in bridge=collapsed.
-_DESTROYED = (
-    r"destroy\w*|collaps\w*|(im|un|not |non )passable|washed (out|away)|detruite?|effondree?"
-    r"|impraticable|destruid[oa]|colapsad[oa]|intransitable|distrutt[oa]|crollat[oa]|zerstort"
-    r"|unpassierbar|yıkık|yıkılmıs|مدمر\w*|разрушен\w*|зруинован\w*"
+_USABLE = (
+    "passable|practicable|praticable|transitable|transitavel|transitabile|befahrbar|passierbar"
+    "|accessible|accesible|usable|motorable|functional|operational"
 )
-_BARRED = (
-    r"closed?|blocked|cut|flooded|submerged|under ?water|landslide|debris|damaged|broken|severe|major"
-    r"|heavy|total|(not|non|un|in) ?(functional|operational|accessible|usable|open)|no access"
-    r"|abandoned|disused|construction|proposed|planned|(non|not) motori[sz]ed|fermee?|coupee?|bloquee?"
-    r"|endommagee?|cerrad[oa]|bloquead[oa]|cortad[oa]|danad[oa]|fechad[oa]|interditad[oa]|chius[oa]"
-    r"|interrott[oa]|gesperrt|kapalı|kapali|putus|tertutup|مغلق\w*|закрыт\w*|перекрыт\w*"
+# These mean the same under any key, as in bridge=collapsed.
+_GONE = (
+    rf"destroy\w*|collaps\w*|(im|in|un|(not|no|non|nicht|nao) ?)({_USABLE})|not open|no access"
+    r"|washed (out|away)|bridge (out|down)|closed|closure|blocked|flooded|submerged|under ?water|damaged"
+    r"|detruite?|effondree?|fermee?|coupee|bloquee?|endommagee?|destruid[oa]|colapsad[oa]|cerrad[oa]"
+    r"|bloquead[oa]|cortad[oa]|danad[oa]|fechad[oa]|interditad[oa]|distrutt[oa]|crollat[oa]|chius[oa]"
+    r"|interrott[oa]|zerstort|gesperrt|yıkık|yıkılmıs|kapal[ıi]|putus|tertutup|مدمر\w*|مغلق\w*"
+    r"|разрушен\w*|зруинован\w*|закрыт\w*|перекрыт\w*"
 )
-_HEDGED = r"possibl\w+|slight\w*|negligible|minor|light\w*|partial\w*|partly"
+# These only as a class or a state, and those below only as a state: a major road is no bad one.
+_UNBUILT = r"abandoned|disused|construction|proposed|planned|(non|not) motori[sz]ed"
+_GRADES = r"close|cut|coupe|landslide|debris|broken|(severe|major|heavy|total)(?= damage|$)"
+_WEAKENED = (
+    rf"(not|no|possibl\w+|slightly|partial\w*|partly|was|formerly) (?!{_USABLE}|open|access)\w+( damage)?"
+    r"|\w+ (cleared|removed|repaired)"
+)
 _INTACT = (
-    r"(no (visible )?|not |un)(damaged?|affected)|intact|(re ?)?open(ed)?|passable|cleared|repaired"
-    r"|(fully )?(functional|operational)|good|fair|ouverte?|praticable|abiert[oa]|transitable"
-    r"|abert[oa]|apert[oa]|offen|acık|acik|مفتوح\w*|открыт\w*"
+    rf"(no (visible )?|not |un)(damaged?|affected)|not (closed|blocked)|intact|(re ?)?open(ed)?|cleared"
+    rf"|repaired|(fully )?({_USABLE})|ouverte?|abiert[oa]|abert[oa]|apert[oa]|offen|ac[ıi]k|مفتوح\w*|открыт\w*"
 )
-_SAYS_NOTHING = r"not (applicable|analy[sz]ed|available)|unk|null|normal|ok|existing|active"
+# A good surface does not make a road open.
+_SAYS_NOTHING = (
+    r"not (applicable|analy[sz]ed|available)|unk|normal|ok|existing|active|good|fair|bon"
+)
 
+# Keys are searched for stems, since people add to them and Shapefiles cut them short.
 _STATE_KEY = re.compile(
-    r"((road|rd|bridge|current|cur|operational|op|access|physical)_?)?"
-    r"(status|condition|cond|passab\w+|practicab\w+|prac|functional\w*)|grading|main_damag\w*"
-    r"|(damage|dmg)(_?(gra\w*|class\w*|level|lev|state|status|type|cat\w*))?"
-    r"|etat|statut|estado|situacao|stato|zustand|durum|kondisi|الحالة|статус|состояние"
+    r"statu|_stat?$|(^|_)(condi?|condit\w*|etat|estado|stato|prac)(_|$)(?<!conditional)|situa[ct]|zustand"
+    r"|durum|kondisi|grading|damag|dmg|passab|pra[ck]?ticab|transitab|accessib|functional|الحالة|статус|состояние"
 )
+_CLASS_KEY = re.compile("(road_)?(state|type|class|category)|folder_*")
 _GONE_IF_YES = re.compile(
-    r"(is_|road_)?(impassable|closed|blocked|destroyed|collapsed|damaged?|flooded|washed_out"
-    r"|abandoned|disused|razed|demolished|ruins)"
+    r"impassab|closed|closure|blocked|destroy|collaps|damaged?$|damaged_|flooded|washed|^(abandoned|disused"
+    r"|razed|demolished|ruins|ruined)$"
 )
 _GONE_IF_NO = re.compile(
-    r"(is_)?(passable|open|accessible|usable|functional|motorable|operational)"
+    r"passab|pra[ck]?ticab|transitab|befahrbar|accessib|usable|motorable|functional|operational|(^|_)open\W*$"
 )
-_ABOUT_PASSAGE = re.compile("passable|closed|open")
+_ABOUT_DAMAGE = re.compile(
+    "destroy|collaps|damage|flooded|washed|abandoned|disused|razed|demol|ruin"
+)
 _LOST = re.compile(r"(destroyed|damaged|collapsed|razed|demolished)_(highway|bridge|tunnel)")
-_OF_SOMETHING_ELSE = re.compile("sidewalk|cycleway|footway|shoulder|source|was_|old_")
+_OF_SOMETHING_ELSE = re.compile(
+    "sidewalk|cycleway|footway|shoulder|wheelchair|source|src|date|event|method|hours|^was_|^old_"
+)
+_MENTION = re.compile(rf"\b({_GONE})\b")
 
 
-_MENTION = re.compile(_DESTROYED)
-
-
-def mentions_destruction(text: str) -> bool:
+def mentions_damage(text: str) -> bool:
     return bool(_MENTION.search(text.lower() if text.isascii() else cells.folded(text)))
 
 
@@ -81,37 +91,47 @@ def _statement(key: str, value: str) -> Condition:
 
 
 def _verdict(key: str, value: str) -> Verdict:
-    words = re.sub(r"^\d+ ?- ?(?=\D)", "", value).replace("_", " ").replace("-", " ").rstrip(".!")
-    if _OF_SOMETHING_ELSE.match(key) or cells.is_blank(value):
+    if _OF_SOMETHING_ELSE.search(key):
         return Verdict.UNSAID
     if _LOST.fullmatch(key):
         return Verdict.UNSAID if value == "no" else Verdict.GONE
-    is_flag = _GONE_IF_YES.fullmatch(key) or _GONE_IF_NO.fullmatch(key)
-    if is_flag:
+    words = re.sub(r"^\d+ ?- ?(?=\D)", "", value).replace("_", " ").replace("-", " ").rstrip(".!")
+    words = re.sub(
+        r"^(the )?(road|bridge) (is )?(?!out|down)| (roads?|bridges?|tracks?)$", "", words
+    )
+    gone_if_yes = bool(_GONE_IF_YES.search(key))
+    if gone_if_yes or _GONE_IF_NO.search(key):
         try:
-            if cells.flag(value) == bool(_GONE_IF_YES.fullmatch(key)):
+            if cells.flag(value) == gone_if_yes:
                 return Verdict.GONE
             # A road that is not damaged may still be closed.
-            return Verdict.INTACT if _ABOUT_PASSAGE.search(key) else Verdict.UNSAID
+            return Verdict.UNSAID if _ABOUT_DAMAGE.search(key) else Verdict.INTACT
         except ValueError:
-            pass
-    if is_flag or _STATE_KEY.fullmatch(key):
+            return _state(words)
+    if _STATE_KEY.search(key):
         return _state(words)
-    if not _has(_DESTROYED, words):
-        return Verdict.UNSAID
-    alone = re.fullmatch(
-        rf"((completely|totally|road|bridge) )?({_DESTROYED})( road| bridge)?", words
-    )
-    return Verdict.GONE if alone else Verdict.UNCLEAR
+    if key in ("bridge", "tunnel") and words in ("broken", "abandoned", "disused", "ruins"):
+        return Verdict.GONE
+    cut_short = key == "other_tags" and not value.endswith('"')  # by a Shapefile's 254 letters
+    if cut_short or (key in ("hazard", "obstacle") and re.search("slide|flood|debris", words)):
+        return Verdict.UNCLEAR
+    gone = f"{_GONE}|{_UNBUILT}" if _CLASS_KEY.fullmatch(key) else _GONE
+    if re.fullmatch(rf"((completely|totally|highly) )?({gone})", words):
+        return Verdict.GONE
+    if key.startswith("folder") and re.fullmatch(_INTACT, words):
+        return Verdict.INTACT
+    return Verdict.UNCLEAR if _says(gone, words) else Verdict.UNSAID
 
 
 def _state(words: str) -> Verdict:
     if re.fullmatch(_INTACT, words):
         return Verdict.INTACT
-    if _has(_DESTROYED, words) or (_has(_BARRED, words) and not _has(_HEDGED, words)):
+    if re.search("destroy|collaps", words) and not re.search(r"\bnot?\b", words):
+        return Verdict.GONE  # even if only in part, or only possibly
+    if _says(f"{_GONE}|{_UNBUILT}|{_GRADES}", words):
         return Verdict.GONE
     return Verdict.UNSAID if re.fullmatch(_SAYS_NOTHING, words) else Verdict.UNCLEAR
 
 
-def _has(pattern: str, words: str) -> bool:
-    return bool(re.search(rf"\b({pattern})\b", words))
+def _says(pattern: str, words: str) -> bool:
+    return bool(re.search(rf"\b({pattern})\b", re.sub(rf"\b({_WEAKENED})\b", "", words)))

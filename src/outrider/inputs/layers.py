@@ -20,12 +20,14 @@ from outrider.formats.markup import MAP_TAGS, root_tag
 from outrider.formats.osm import osm_layer, overpass_layer
 from outrider.formats.osm_extract import Selection
 from outrider.formats.projection import in_degrees
+from outrider.formats.spreadsheet import sheet_names
 from outrider.inputs.table import table_layer
 from outrider.model.errors import InputError, some_of
 
 _FORMATS = {
     "osm": (".pbf", ".osm", ".osm.gz", ".osm.bz2"),
     "json": (".json", ".geojson"),
+    "json lines": (".geojsonl", ".geojsons", ".ndjson", ".jsonl"),
     "kml": (".kml", ".kmz"),
     "gpx": (".gpx",),
     "graphml": (".graphml",),
@@ -42,6 +44,7 @@ class Role(NamedTuple):
     kinds: tuple[tuple[Kind, ...], ...]  # of the layers that can serve, the best first
     layer_names: str  # a pattern that tells its layer from others of the kind
     osm: Selection | None = None
+    also: str = "(?!)"  # a pattern for layers of points that belong with it
 
 
 @dataclass(frozen=True)
@@ -75,16 +78,19 @@ def format_of(path: Path) -> str:
 
 
 def read_layer(path: Path, role: Role, choices: Choices) -> Layer:
-    if format_of(path) not in ("archive", "gis"):
+    several = format_of(path) == "table" and choices.needs_map and choices.layer is not None
+    if format_of(path) not in ("archive", "gis") and not several:
         if choices.layer is not None and format_of(path) != "table":
             raise InputError(f"It has no layers to choose from. Leave out --layer {role.name}=.")
         return _single_layer(path, role, choices)
     with tempfile.TemporaryDirectory() as scratch:
         members = [path]
-        if format_of(path) == "archive":
-            if not path.is_dir():
-                archive.unpack(path, Path(scratch))
-            members = archive.map_files(path if path.is_dir() else Path(scratch))
+        if path.is_dir():
+            if not (members := archive.map_files(path, tables=False)):
+                raise InputError("It is a directory with no map file in it. Name the file itself.")
+        elif format_of(path) == "archive":
+            archive.unpack(path, Path(scratch))
+            members = archive.map_files(Path(scratch), tables=True)
         listed = [own for member in members for own in _listed(member, role, choices)]
         chosen = _chosen(path, listed, role, choices.layer)
         layers = [replace(own.read(), name=own.name) for own in chosen]
@@ -102,6 +108,11 @@ def _listed(path: Path, role: Role, choices: Choices) -> list[_Listed]:
     def read(name: str) -> Layer:
         return in_degrees(gis_layer(path, name, choices.encoding), choices.crs)
 
+    if format_of(path) == "table" and choices.layer is not None and (sheets := sheet_names(path)):
+        return [
+            _Listed(own, None, partial(_single_layer, path, role, replace(choices, layer=own)))
+            for own in sheets
+        ]
     if format_of(path) == "gis":
         return [_Listed(name, kind, partial(read, name)) for name, kind in gis_layers(path).items()]
     return [
@@ -130,9 +141,14 @@ def _chosen(path: Path, listed: list[_Listed], role: Role, wanted: str | None) -
         if len(found) > 1:
             found = [own for own in found if re.search(role.layer_names, own.name.lower())] or found
         if len(found) == 1:
+            found += [
+                own
+                for own in listed
+                if own.kind == "point" and re.search(role.also, own.name.lower())
+            ]
             files.warn(
                 path,
-                f"Of its {len(listed)} layers, only {found[0].name!r} is read as {role.name}. "
+                f"Of its {len(listed)} layers, only {some_of(repr(own.name) for own in found)} is read as {role.name}. "
                 f"Choose others with --layer {role.name}=NAME.",
             )
             return found
@@ -155,6 +171,9 @@ def _single_layer(path: Path, role: Role, choices: Choices) -> Layer:
             layer = (
                 overpass_layer(document, path, role.osm) if overpass else geojson_layer(document)
             )
+        case "json lines":
+            rows = files.read_text(path, files.MAX_DOCUMENT_BYTES).replace("\x1e", "").strip()
+            layer = geojson_layer(files.parse_json("[{}]".format(re.sub(r"\n+", ",\n", rows))))
         case "kml":
             layer = kml_layer(files.read_bytes(path, files.MAX_TABLE_BYTES), path)
         case "gpx":

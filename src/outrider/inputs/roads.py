@@ -11,24 +11,35 @@ import numpy as np
 from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
 from outrider.formats.osm_extract import Selection
-from outrider.inputs.condition import Verdict, condition, mentions_destruction
+from outrider.inputs.condition import Verdict, condition, mentions_damage
 from outrider.inputs.layers import Role
+from outrider.inputs.obstacles import Obstacle, is_gone, located, obstacles
 from outrider.inputs.tags import FORMER_ROAD_KEYS, Tags, tags_of, with_class
 from outrider.model.errors import InputError, some_of
 from outrider.model.network import great_circle_km
 from outrider.model.numbers import Floats
-from outrider.roads import closures, rules
+from outrider.roads import closures, matching, rules
 from outrider.roads.builder import RoadBuilder
-from outrider.roads.graph import BRIDGE, GONE, RoadGraph, Stretches
+from outrider.roads.graph import BRIDGE, GONE, RoadGraph
 from outrider.roads.road_map import Water
-from outrider.roads.rules import NO_ROAD, WRECKAGE, Passage, Profile
+from outrider.roads.rules import BLOCKS, NO_ROAD, WRECKAGE, Passage, Profile
 
-_NO_LINES = np.empty((0, 2, 2))
 _RIVERS, _SHORES = ("river", "canal", "tidal_channel"), ("water", "coastline")
 _LIMITS = ("maxweight", "maxheight", "maxwidth", "maxlength", "maxaxleload", "maxweightrating")
 _NODE_KEYS = (
-    *("barrier", "ford", "status", "impassable", "damage", "destroyed", "collapsed", "bridge"),
-    *("destroyed:bridge", "maxheight:physical", "maxwidth:physical", *rules.ACCESS_KEYS, *_LIMITS),
+    *(
+        "barrier",
+        "ford",
+        "bridge",
+        "status",
+        "condition",
+        "operational_status",
+        "passable",
+        "impassable",
+    ),
+    *("damage", "damage:type", "damaged", "destroyed", "collapsed", "closed", "blocked", "flooded"),
+    *("destroyed:bridge", "maxheight:physical", "maxwidth:physical", "maxweight:hgv"),
+    *(*FORMER_ROAD_KEYS, *rules.ACCESS_KEYS, *_LIMITS),
 )
 ROADS = Role(
     "roads",
@@ -37,24 +48,32 @@ ROADS = Role(
     Selection(
         nodes=dict.fromkeys(_NODE_KEYS, ()) | {"highway": ("ford",)},
         ways=dict.fromkeys(("highway", *FORMER_ROAD_KEYS), ())
-        | {"route": ("ferry", "shuttle_train"), "barrier": WRECKAGE, "man_made": ("bridge",)}
-        | {"waterway": (*_RIVERS, "riverbank"), "natural": _SHORES},
-        relations={},
+        | {
+            "route": ("ferry", "shuttle_train"),
+            "barrier": WRECKAGE + BLOCKS,
+            "man_made": ("bridge",),
+        }
+        | {
+            "waterway": (*_RIVERS, "riverbank"),
+            "natural": (*_SHORES, "landslide"),
+            "railway": ("rail",),
+        },
+        relations={"natural": ("water",), "waterway": ("riverbank",)},
     ),
+    also="^points$|^nodes$|barrier",
 )
 
 _MARKED_GONE = "marked as destroyed, damaged or closed"
-_BLOCKED = Passage(traits=GONE, barred="places where the road is marked as blocked")
 _LABEL = re.compile(
     r"(?i)(\w+_)?name(\b.*|_\w+)?|nam|ref|(\w*_|@|osm|[fo]|object)?id|(shape_)?leng\w*|u|v"
 )
-_DRAWN = {"description", "oneway"}
-_NO_OBSTACLES = {"building", "amenity", "shop", "place", "entrance", "tourism", "power"}
+_POND_DEGREES = 0.005  # people walk round what is smaller
 
 
 class Roads(NamedTuple):
     graph: RoadGraph
     water: Water
+    others: Floats  # by segment of a railway, a path or a barred road: its two ends
 
 
 def roads_of(path: Path, layer: Layer, profile: Profile, *, truck_is_given: bool) -> Roads:
@@ -84,9 +103,8 @@ def roads_of(path: Path, layer: Layer, profile: Profile, *, truck_is_given: bool
                 *profile.truck
             ),
         )
-    return Roads(
-        graph, Water(*(np.concatenate([_NO_LINES, *own]) for own in (reader.rivers, reader.shores)))
-    )
+    water = Water(_segments(reader.rivers), _segments(reader.shores))
+    return Roads(graph, water, _segments(reader.others))
 
 
 def _counted(found: dict[str, list[str]]) -> str:
@@ -100,7 +118,8 @@ class _Reader:
     def __init__(self, layer: Layer, profile: Profile):
         self._layer, self._builder = layer, RoadBuilder()
         self._profile = profile
-        self._obstacles: list[tuple[Feature, Passage]] = []
+        self._obstacles: list[Obstacle] = []
+        self._gone, self.others = list[Floats](), list[Floats]()
         self.left_out: dict[str, list[str]] = defaultdict(list)
         self.doubts: dict[str, list[str]] = defaultdict(list)
         self.rivers, self.shores = list[Floats](), list[Floats]()
@@ -110,50 +129,52 @@ class _Reader:
         groups = _alike(self._layer.features)
         has_classes = any("highway" in sets[0] for sets, _ in groups)
         for sets, features in groups:
+            self.has_limits |= not sets[0].keys().isdisjoint(_LIMITS)
             if lost := [own.label for own in features if not own.parts]:
                 self.left_out["with no shape"] += lost
             if points := _having(features, "point"):
-                self._add_points(points, sets[0])
-            shapes = _having(features, "line", "area")
-            if shapes and not self._add_other_than_roads(shapes, sets[0]):
-                self._add_roads(shapes, [with_class(tags) for tags in sets], has_classes)
+                self._obstacles += obstacles(points, sets[0], self._profile)
+            if shapes := _having(features, "line", "area"):
+                self._add_shapes(shapes, sets, has_classes)
         return self._obstructed(self._builder.graph())
 
-    def _add_points(self, features: list[Feature], tags: Tags) -> None:
-        if tags.keys() & _NO_OBSTACLES and "barrier" not in tags:
+    def _add_shapes(self, features: list[Feature], given: list[Tags], has_classes: bool) -> None:
+        sets, tags = [with_class(own) for own in given], given[0]
+        is_road = sets[0].get("highway", "road") != "path" or "highway" in tags
+        if not is_road and (
+            tags.get("waterway") in (*_RIVERS, "riverbank") or tags.get("natural") in _SHORES
+        ):
+            self._add_water(features, tags)
             return
-        passage = _BLOCKED if _is_gone(tags) else self._profile.node(tags)
-        if passage.barred or passage.doubts:
-            self._obstacles += [(own, passage) for own in features]
-        self.has_limits |= not tags.keys().isdisjoint(_LIMITS)
+        passage, lines = _worst([self._profile.way(own) for own in sets]), _having(features, "line")
+        unclassed, areas = "highway" not in sets[0], _having(features, "area")
+        marks = areas if is_road and not (unclassed and has_classes) else features
+        found = obstacles(marks, tags, self._profile) if marks else []
+        self._obstacles += found
+        if found and marks is features and is_gone(tags):
+            return
+        if no_roads := features if passage is NO_ROAD else areas:
+            self.left_out[NO_ROAD.barred] += [own.where for own in no_roads]
+        if passage is NO_ROAD:
+            self.others += [part.rings[0] for own in lines for part in own.parts]
+        elif unclassed and has_classes and "highway" in features[0].properties:
+            self.left_out["with no class, unlike the others"] += [own.label for own in lines]
+        elif lines:
+            self.unclassed += len(lines) * unclassed
+            self.unread |= dict.fromkeys(tags if unclassed else ())
+            self._add_roads(lines, sets, passage)
 
-    def _add_roads(self, features: list[Feature], sets: list[Tags], has_classes: bool) -> None:
-        passage, unclassed = (
-            _worst([self._profile.way(own) for own in sets]),
-            "highway" not in sets[0],
-        )
-        # Where roads have a class, a line with none is something else, unless it was only drawn in.
-        other = (
-            unclassed
-            and has_classes
-            and ("highway" in features[0].properties or sets[0].keys() - _DRAWN)
-        )
-        roads = [] if other or passage is NO_ROAD else _having(features, "line")
-        if len(roads) < len(features):
-            self.left_out[NO_ROAD.barred] += [""] * (len(features) - len(roads))
-        if not roads:
-            return
-        if unclassed:
-            self.unclassed += len(roads)
-            self.unread |= dict.fromkeys(sets[0])
-        self.has_limits |= not sets[0].keys().isdisjoint(_LIMITS)
+    def _add_roads(self, roads: list[Feature], sets: list[Tags], passage: Passage) -> None:
         verdict, quote = max(map(condition, sets))
-        if any(map(_is_gone, sets)):
+        lines = [part.rings[0] for own in roads for part in own.parts]
+        if any(map(is_gone, sets)):
             self.left_out[_MARKED_GONE] += [f"{own.label}: {quote or 'a barrier'}" for own in roads]
             passage = passage._replace(traits=passage.traits | GONE)
+            self._gone += lines if self._layer.format != "osm" else []
         elif passage.barred:
             self.left_out[passage.barred] += [own.label for own in roads]
             if not passage.traits & BRIDGE:
+                self.others += lines
                 return
             passage = passage._replace(traits=passage.traits | GONE)  # it cuts off the far bank
         else:
@@ -170,41 +191,39 @@ class _Reader:
             for line in road.parts:
                 self._builder.add(line.rings[0], line.nodes, speeds, passage.traits)
 
-    def _add_other_than_roads(self, features: list[Feature], tags: Tags) -> bool:
-        if tags.keys() & {"highway", "route", *(key.replace(":", "_") for key in FORMER_ROAD_KEYS)}:
-            return False
-        waterway, bridge = tags.get("waterway"), tags.get("man_made") == "bridge"
-        if waterway in (*_RIVERS, "riverbank") or tags.get("natural") in _SHORES:
-            in_the_open = features if tags.get("tunnel", "no") == "no" else []
-            for part in (part for own in in_the_open for part in own.parts):
-                lines = self.rivers if part.kind == "line" and waterway in _RIVERS else self.shores
-                lines += [np.stack([own[:-1], own[1:]], axis=1) for own in part.rings]
-            return True
-        if tags.get("barrier") in WRECKAGE or (bridge and _is_gone(tags)):
-            self._obstacles += [(own, _BLOCKED) for own in features]
-            return True
-        return bridge
+    def _add_water(self, features: list[Feature], tags: Tags) -> None:
+        in_the_open = features if tags.get("tunnel", "no") == "no" else []
+        for part in (part for own in in_the_open for part in own.parts):
+            if part.kind == "line":
+                (self.rivers if tags.get("waterway") in _RIVERS else self.shores).extend(part.rings)
+            elif (
+                np.ptp(part.rings[0], axis=0).max() > _POND_DEGREES
+                or tags.get("natural") == "coastline"
+            ):
+                self.shores += part.rings
 
     def _obstructed(self, graph: RoadGraph) -> RoadGraph:
         """Trucks can drive up to a barrier from either side. People can walk past it, on land."""
-        gone, shut = list[Stretches](), list[Stretches]()
-        parts = ((own.label, p, passage) for own, passage in self._obstacles for p in own.parts)
-        for label, part, passage in parts:
-            if part.kind == "point":
-                stretches = closures.at_barrier(
-                    graph, part.rings[0][0], wreckage=passage.traits == GONE
-                )
-            else:
-                stretches = closures.match(graph, closures.Closure(*part[:2])).stretches
-            if not len(stretches.segments):
-                continue
-            for doubt in passage.doubts:
-                self.doubts[doubt].append(label)
-            if passage.barred:
-                self.left_out[passage.barred].append(label)
-                on_water = (graph.traits[stretches.segments] & BRIDGE).any()
-                (gone if passage.traits or on_water else shut).append(stretches)
+        gone = [matching.copies_of(graph, graph.metres(own)) for own in self._gone if len(own) > 1]
+        shut = []
+        for obstacle in self._obstacles:
+            stretches, passage = located(graph, obstacle)
+            for doubt in passage.doubts if len(stretches.segments) else ():
+                self.doubts[doubt].append(obstacle.feature.label)
+            if passage.barred and len(stretches.segments):
+                self.left_out[passage.barred].append(obstacle.feature.label)
+                if passage.traits or (graph.traits[stretches.segments] & BRIDGE).any():
+                    gone.append(stretches)
+                else:
+                    shut.append(stretches)
         return closures.closed(graph, gone, removed=shut)
+
+
+def _segments(lines: list[Floats]) -> Floats:
+    points = np.concatenate([np.empty((0, 2)), *lines])
+    starts = np.ones(len(points), dtype=np.bool_)
+    starts[np.cumsum([len(own) for own in lines], dtype=np.int64) - 1] = False
+    return np.stack([points[starts], np.roll(points, -1, axis=0)[starts]], axis=1)
 
 
 def _alike(features: list[Feature]) -> list[tuple[list[Tags], list[Feature]]]:
@@ -214,7 +233,7 @@ def _alike(features: list[Feature]) -> list[tuple[list[Tags], list[Feature]]]:
         said = {
             key: own
             for key, own in feature.properties.items()
-            if not is_label(key) or (isinstance(own, str) and mentions_destruction(own))
+            if not is_label(key) or (isinstance(own, str) and mentions_damage(own))
         }
         if (text := repr(said)) not in groups:
             groups[text] = tags_of(said), []
@@ -233,10 +252,6 @@ def _having(features: list[Feature], *kinds: str) -> list[Feature]:
         for own in features
         if (parts := [part for part in own.parts if part.kind in kinds])
     ]
-
-
-def _is_gone(tags: Tags) -> bool:
-    return condition(tags).verdict == Verdict.GONE or tags.get("barrier") in WRECKAGE
 
 
 def _worst(passages: list[Passage]) -> Passage:

@@ -11,25 +11,23 @@ from outrider.roads.rules import DEFAULT_SPEEDS_KPH
 
 Tags = dict[str, str]
 
-# A Shapefile's names have at most ten letters.
-_NAMES = {
-    "motor_vehi": "motor_vehicle",
-    "maxspeed_h": "maxspeed_hgv",
-    "maxspeed_f": "maxspeed_forward",
-    "maxspeed_b": "maxspeed_backward",
-    "maxaxleloa": "maxaxleload",
-    "maxweight_": "maxweight_hgv",
-    "maxheight_": "maxheight_physical",
-    "destroyed_": "destroyed_highway",
-    "operationa": "operational_status",
-    "one_way": "oneway",
-    "max_speed": "maxspeed",
-    "speed_limit": "maxspeed",
-    "max_weight": "maxweight",
-    "max_height": "maxheight",
-}
 _FORMER = ("destroyed", "damaged", "collapsed", "razed", "demolished", "abandoned", "disused")
 FORMER_ROAD_KEYS = tuple(f"{word}:highway" for word in _FORMER)
+
+_LONG_KEYS = (
+    *("motor_vehicle", "maxspeed_hgv", "maxweight_hgv", "maxweightrating", "maxaxleload"),
+    *("maxheight_physical", "maxwidth_physical", "operational_status", "flood_prone"),
+    *(f"{word}_highway" for word in _FORMER),
+    *(
+        f"{key}_{way}"
+        for key in ("maxspeed", "hgv", "vehicle", "access")
+        for way in ("forward", "backward")
+    ),
+)
+_NAMES = {key[:10]: key for key in _LONG_KEYS}  # a Shapefile's names have at most ten letters
+_NAMES |= {f"max_{own}": f"max{own}" for own in ("speed", "weight", "height", "width")}
+_NAMES |= dict.fromkeys(("truck", "trucks", "access_hgv"), "hgv")
+_NAMES |= {"one_way": "oneway", "speed_limit": "maxspeed"}
 
 # Layers without OpenStreetMap's tags describe a line in words, as those of Copernicus EMS do.
 _DESCRIBING = (
@@ -38,7 +36,7 @@ _DESCRIBING = (
 )
 _CLASS_WORDS = {
     r"\brail|\btram|subway|runway|airfield|foot|\btrail|\bpath|pedestrian|cycle|steps|bridle"
-    r"|no driveway|contour|river|stream|canal|boundary|fence|pipeline|power": "path",
+    r"|no driveway|contour|\b(river|stream|canal)\b(?! (road|street))|boundary|fence|pipeline|power": "path",
     r"\bferry": "ferry",
     "cart track|track": "track",
     "motorway|^[0-9]*-?highways?$": "motorway",
@@ -59,7 +57,7 @@ _NO_ROADS = {
     "barrier",
     "natural",
 }
-_NO_ROADS |= {"man_made", "building", "landuse"}
+_NO_ROADS |= {"man_made", "building", "landuse", "leisure", "amenity", "route", "place"}
 
 
 def tags_of(properties: Mapping[str, Any]) -> list[Tags]:
@@ -90,6 +88,11 @@ def _text(value: str) -> str:
     return "" if blank else text.removesuffix(".0") if text[-3:-2].isdigit() else text
 
 
+def is_railway(tags: Tags) -> bool:
+    described = any(re.search(r"railways?$", tags.get(key, "")) for key in _DESCRIBING)
+    return "highway" not in tags and (described or "railway" in tags)
+
+
 def with_class(tags: Tags) -> Tags:
     """With a `highway` wherever the tags tell one. A former road is marked as such."""
     if "fclass" in tags:  # Geofabrik's layers
@@ -103,6 +106,8 @@ def with_class(tags: Tags) -> Tags:
         kind, _, grade = tags["fclass"].partition("_grade")
         tags = tags | flags | {"oneway": oneway, "fclass": kind}
         tags |= {"tracktype": f"grade{grade}"} if grade else {}
+    if "denied" in (rule := tags.get("access_restrictions", "")):  # Overture's layers
+        tags = tags | {"access_conditional" if "'when': {" in rule else "access": "no"}
     if tags.get("route") in ("ferry", "shuttle_train"):
         return tags | {"highway": "ferry"}
     if tags.get("highway") in ("construction", *_FORMER):
@@ -112,7 +117,8 @@ def with_class(tags: Tags) -> Tags:
             "status": tags["highway"],
         }
     if "highway" in tags:
-        return tags
+        in_words = " " in tags["highway"] and _described((tags["highway"],))
+        return tags | {"highway": in_words} if in_words else tags
     for word in _FORMER:
         if former := tags.get(f"{word}_highway", ""):
             return tags | {"highway": former if former != "yes" else "road", "status": word}

@@ -22,7 +22,11 @@ def changed_roads(roads: RoadMap, changes: RoadChanges) -> RoadMap:
     graph = roads.graph
     for spot, delay in changes:
         graph = closures.slowed(graph, spot, delay) if delay < math.inf else graph
-    gone = [closures.round_point(graph, spot) for spot, delay in changes if delay == math.inf]
+    gone = [
+        closures.round_point(graph, spot, roads.stops)
+        for spot, delay in changes
+        if delay == math.inf
+    ]
     return replace(roads, graph=closures.closed(graph, gone))
 
 
@@ -90,4 +94,4 @@ def share_before(
     """How much of a leg, as it is `driven`, can lie before a spot. None if that is not on it."""
     if unchanged.roads is None or driven.roads is None:
         return 1.0 if sorted(leg) == sorted(spot) else None
-    return closures.share_before(unchanged.roads.graph, driven.roads.way(*leg), spot)
+    return closures.share_before(unchanged.roads, driven.roads.way(*leg), spot)

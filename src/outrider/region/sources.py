@@ -84,4 +84,4 @@ def read_roads(options: Options) -> "Roads":
     with files.about(path), _no_garbage_collection():
         given = {"weight", "height"} <= truck.keys()
         roads = roads_of(path, read_map(path, ROADS, options), profile, truck_is_given=given)
-    return roads._replace(graph=with_closures(closed, roads.graph, closures)) if closures else roads
+    return with_closures(closed, roads, closures) if closures else roads

@@ -7,13 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from outrider.model.numbers import Floats
+from outrider.model.numbers import Floats, Ints
 from outrider.roads import matching
 from outrider.roads.graph import GONE, RoadGraph, Stretches
+from outrider.roads.nearest import SegmentIndex
+from outrider.roads.road_map import RoadMap
 
 _LONG_LINE_M = 300.0
 _VAGUE_M = 30.0
-_BARRIER_M = 0.5
+_BARRIER_M, _EXACT_M = 0.5, 1.0
+_OTHER_SIDE_OF_THE_EARTH_M = 3e6
 
 
 class Closure(NamedTuple):
@@ -28,27 +31,55 @@ class Match(NamedTuple):
     doubt: str = ""  # why it may not close what was meant
 
 
-def match(graph: RoadGraph, closure: Closure) -> Match:
+def match(graph: RoadGraph, closure: Closure, others: SegmentIndex | None = None) -> Match:
+    """A line that lies right on one of the `others`, such as a railway, means no road beside that."""
     outline, *holes = (graph.metres(np.asarray(ring)) for ring in closure.rings)
+    if np.abs(outline[:, 0] - graph.index.lines[0, 0, 0]).min() > _OTHER_SIDE_OF_THE_EARTH_M:
+        return Match(Stretches.joined([]))
     if closure.kind == "area" and len(outline) > 2:
         area = shapely.make_valid(shapely.Polygon(outline, [own for own in holes if len(own) > 3]))
         if area.area > 0:
             return Match(matching.in_area(graph, area))
-    if (length := np.hypot(*np.diff(outline, axis=0).T).sum()) > 1:
-        stretches, share = matching.on_line(graph, outline)
-        astray = length * (1 - share) > _LONG_LINE_M and share < 0.5
-        return Match(
-            stretches, "mostly follows no road, and closes those it meets" if astray else ""
-        )
-    away = graph.index.within(outline[0], matching.POINT_REACH_M).metres.min(initial=np.inf)
-    doubt = f"lies {away:.0f} m from the road that it closes" if away > _VAGUE_M else ""
-    return Match(matching.at_point(graph, outline[0]), doubt)
+    if (length := np.hypot(*np.diff(outline, axis=0).T).sum()) <= 1:
+        return _match_point(graph, outline[0])
+    on_road = _share(graph.index, outline, _EXACT_M)
+    if others is not None and on_road < 0.2 and _share(others, outline, _EXACT_M) > 0.8:
+        return Match(Stretches.joined([]))
+    stretches, share = matching.on_line(graph, outline)
+    reach = matching.POINT_REACH_M if share < 0.5 else matching.LINE_REACH_M
+    if on_road < 0.8 and _share(graph.index, outline, reach, stretches.segments) > 0.5:
+        return Match(stretches, "runs beside a road that stays open")
+    astray = length * (1 - share) > _LONG_LINE_M and share < 0.5
+    return Match(stretches, "mostly follows no road, and closes those it meets" if astray else "")
 
 
-def at_barrier(graph: RoadGraph, point: Floats, *, wreckage: bool) -> Stretches:
-    """A gate counts only on the road itself, as one beside it is on a path. Wreckage is larger."""
-    reach = matching.POINT_RADIUS_M if wreckage else _BARRIER_M
-    spots = graph.index.within(graph.metres(point), reach)
+def _share(
+    index: SegmentIndex, line: Floats, metres: float, but: Ints | Sequence[int] = ()
+) -> float:
+    """How much of a line has one of the segments beside it."""
+    spots, count, _ = matching.alongside(index, line, metres)
+    return len(np.unique(spots.asked[~np.isin(spots.segments, but)])) / count
+
+
+def _match_point(graph: RoadGraph, point: Floats) -> Match:
+    stretches, spots = (
+        matching.at_point(graph, point),
+        graph.index.within(point, matching.POINT_REACH_M),
+    )
+    away = spots.metres.min(initial=np.inf)
+    if away > _VAGUE_M:
+        return Match(stretches, f"lies {away:.0f} m from the road that it closes")
+    joined = np.isin(spots.segments, stretches.segments) | (spots.shares % 1 == 0)
+    other = spots.metres[~joined].min(initial=np.inf)
+    unsure = away > _EXACT_M and other <= _VAGUE_M
+    return Match(
+        stretches, f"lies {other:.0f} m from another road, which stays open" if unsure else ""
+    )
+
+
+def at_barrier(graph: RoadGraph, point: Floats, reach_m: float) -> Stretches:
+    """Where it stands on the nearest road."""
+    spots = graph.index.within(graph.metres(point), reach_m)
     spots = spots.only(spots.metres <= spots.metres.min(initial=np.inf) + 0.01)
     half = _BARRIER_M / graph.index.lengths(spots.segments)
     return Stretches(spots.segments, spots.shares - half, spots.shares + half)
@@ -64,8 +95,15 @@ def closed(
     return graph.marked(is_gone, GONE).keeping(~is_removed)
 
 
-def round_point(graph: RoadGraph, point: Sequence[float]) -> Stretches:
-    return matching.at_point(graph, graph.metres(np.array(point)))
+def round_point(
+    graph: RoadGraph, point: Sequence[float], stops: Ints | Sequence[int] = ()
+) -> Stretches:
+    """It ends before the nearest of the `stops`, which trucks can then still reach from that side."""
+    here, radius = graph.metres(np.array(point)), matching.POINT_RADIUS_M
+    if len(stops) and len(on_road := graph.index.nearest(here).at):
+        away = np.hypot(*(graph.metres(graph.points[stops]) - on_road).T).min()
+        radius = min(radius, away - _EXACT_M) if away > 2 * _EXACT_M else radius
+    return matching.at_point(graph, here, radius)
 
 
 def slowed(graph: RoadGraph, point: Sequence[float], delay: float) -> RoadGraph:
@@ -76,9 +114,10 @@ def slowed(graph: RoadGraph, point: Sequence[float], delay: float) -> RoadGraph:
     return replace(graph, speeds=speeds)
 
 
-def share_before(graph: RoadGraph, way: Floats, point: Sequence[float]) -> float | None:
+def share_before(roads: RoadMap, way: Floats, point: Sequence[float]) -> float | None:
     """How much of a way lies before the stretch that a point closes. None if it is not on the way."""
-    segments, *shares = round_point(graph, point)
+    graph = roads.graph
+    segments, *shares = round_point(graph, point, roads.stops)
     a, b = graph.index.lines[segments].transpose(1, 0, 2)
     ends = np.stack([a + share[:, None] * (b - a) for share in shares], axis=1)
     zone = shapely.multilinestrings(ends).buffer(0.1)  # type: ignore[union-attr]

@@ -13,7 +13,7 @@ from outrider.model.numbers import Flags, Floats, Ints
 from outrider.roads.nearest import SegmentIndex
 
 # A segment's traits. What is gone stays in the graph, since it tells which villages are cut off.
-BRIDGE, TUNNEL, NO_STOPPING, GONE = 1, 2, 4, 8
+BRIDGE, TUNNEL, NO_STOPPING, GONE, MINOR = 1, 2, 4, 8, 16
 
 _SHARES = 2.0**26  # a segment's number plus a share on this grid is exact in a float
 

@@ -8,8 +8,8 @@ import shapely
 from shapely.ops import substring
 
 from outrider.model.numbers import Flags, Floats, Ints
-from outrider.roads.graph import RoadGraph, Stretches
-from outrider.roads.nearest import Spots
+from outrider.roads.graph import GONE, MINOR, RoadGraph, Stretches
+from outrider.roads.nearest import SegmentIndex, Spots
 
 POINT_REACH_M, POINT_RADIUS_M = 100.0, 15.0
 LINE_REACH_M = 40.0
@@ -21,13 +21,14 @@ _ALONG, _OPPOSITE, _PARALLEL = (math.cos(math.radians(angle)) for angle in (35, 
 _SIDE_BY_SIDE_M, _MEDIAN_M = 15.0, 50.0  # between two carriageways; if they are one-way
 _SIDE_BY_SIDE_FOR_M = 150.0  # a road that only forks off is not beside the other for this long
 _SHORT_LINE_M = 50.0
+_SAME_LINE_M = 2.0
 
 
-def at_point(graph: RoadGraph, point: Floats) -> Stretches:
+def at_point(graph: RoadGraph, point: Floats, radius: float = POINT_RADIUS_M) -> Stretches:
     """Round the nearest road, any other that is about as near, and their other carriageways."""
     spots = graph.index.within(point, POINT_REACH_M)
     spots = spots.only(spots.metres <= _about_as_near(spots.metres.min(initial=np.inf)))
-    return _on_both_carriageways(graph, _nearest_of_each_road(graph, spots), POINT_RADIUS_M)
+    return _on_both_carriageways(graph, _nearest_of_each_road(graph, spots), radius)
 
 
 def _about_as_near(nearest: Any) -> Any:
@@ -68,7 +69,7 @@ def round_spot(graph: RoadGraph, segment: int, at: Floats, radius: float) -> Str
 
 
 def _carriageways(graph: RoadGraph, spots: Spots) -> Spots:
-    """Beside each spot: a parallel road close by, or a one-way road that runs the other way."""
+    """Beside each spot: a parallel main road close by, or a one-way road that runs the other way."""
     index = graph.index
     other = index.within(spots.at, _MEDIAN_M)
     own = spots.segments[other.asked]
@@ -77,6 +78,9 @@ def _carriageways(graph: RoadGraph, spots: Spots) -> Spots:
     opposite = -cosine * _flow(graph, own) * _flow(graph, other.segments) > _OPPOSITE
     close = (other.metres <= _SIDE_BY_SIDE_M) & (np.abs(cosine) > _PARALLEL)
     close &= graph.levels(own) == graph.levels(other.segments)
+    minor, other_minor = (graph.traits[each] & MINOR > 0 for each in (own, other.segments))
+    close &= ~minor & ~other_minor
+    opposite &= (minor == other_minor) & (~minor | (other.metres <= _MEDIAN_M / 2))
     ahead = np.abs(((other.at - spots.at[other.asked]) * headings).sum(axis=1))
     return other.only((opposite | close) & (ahead < other.metres / 2) & (other.segments != own))
 
@@ -95,8 +99,10 @@ def on_line(graph: RoadGraph, points: Floats) -> tuple[Stretches, float]:
     step = (line.length - 2 * trim) / count
     followed, rivals = _followed(graph, points, trim + step * (np.arange(count) + 0.5))
     follows = np.isin(np.arange(count), followed.asked)
-    first, last = (trim * own.any() for own in (follows[:4], follows[-4:]))
-    crossed = _crossed(graph, substring(line, first, line.length - last), followed)
+    # An end that follows no road is a stroke's, and may fall just short of one.
+    first, last = (_CROSSING_M + trim if own.any() else 0 for own in (follows[:4], follows[-4:]))
+    longer = _lengthened(line, _CROSSING_M)
+    crossed = _crossed(graph, substring(longer, first, longer.length - last), followed)
     found = [_on_both_carriageways(graph, crossed, _CROSSING_M)]
     if follows.any():
         nearest = followed.nearest()
@@ -104,9 +110,45 @@ def on_line(graph: RoadGraph, points: Floats) -> tuple[Stretches, float]:
         twins = twins._replace(asked=nearest.asked[twins.asked])
         beside = [_lasting(own, nearest.asked, step) for own in (twins, rivals)]
         found += [_stretches(graph, own, step) for own in (followed, *beside)]
-    elif not len(crossed.at):
-        found += _at_ends(graph, line)
+    if follows.mean() < 0.5:
+        met = follows.any() or len(crossed.at)
+        found += _at_ends(graph, line, POINT_RADIUS_M if met else LINE_REACH_M, short=not met)
     return Stretches.joined(found), float(follows.mean())
+
+
+def _lengthened(line: Any, metres: float) -> Any:
+    points = shapely.get_coordinates(line)
+    outward = points[[0, -1]] - shapely.get_coordinates(
+        shapely.line_interpolate_point(line, [0.5, -0.5])
+    )
+    ends = points[[0, -1]] + metres * outward / np.maximum(np.hypot(*outward.T), 1e-9)[:, None]
+    return shapely.LineString(np.vstack([ends[:1], points, ends[1:]]))
+
+
+def alongside(index: SegmentIndex, points: Floats, metres: float) -> tuple[Spots, int, float]:
+    """The segments that run a line's way within these metres; how many samples it has, and their step."""
+    line = shapely.LineString(points)
+    count = int(np.clip(line.length / _STEP_M, 4, 2000))
+    step = line.length / count
+    at, before, after = (
+        shapely.get_coordinates(
+            shapely.line_interpolate_point(line, step * (np.arange(count) + own))
+        )
+        for own in (0.5, 0, 1)
+    )
+    spots = index.within(at, metres)
+    heading = (after - before)[spots.asked]
+    run = np.abs((heading * index.headings(spots.segments)).sum(axis=1))
+    beside = (spots.shares > 0) & (spots.shares < 1)
+    return spots.only(beside & (run > _OPPOSITE * np.hypot(*heading.T))), count, step
+
+
+def copies_of(graph: RoadGraph, points: Floats) -> Stretches:
+    """The open roads that lie right on a line, as where two layers hold the same road."""
+    spots, count, step = alongside(graph.index, points, _SAME_LINE_M)
+    spots = spots.only(graph.traits[spots.segments] & GONE == 0)
+    spots = _lasting(spots, np.arange(count), step)
+    return _stretches(graph, spots.only((spots.asked > 0) & (spots.asked < count - 1)), step)
 
 
 def _followed(graph: RoadGraph, points: Floats, samples: Floats) -> tuple[Spots, Spots]:
@@ -190,13 +232,13 @@ def _on_another_level(graph: RoadGraph, crossed: Spots, followed: Spots) -> Flag
     return apart
 
 
-def _at_ends(graph: RoadGraph, line: Any) -> list[Stretches]:
-    """For a stroke that stops short of the road, or a chord between the ends of a winding stretch."""
+def _at_ends(graph: RoadGraph, line: Any, reach: float, *, short: bool) -> list[Stretches]:
+    """For a chord between the ends of a winding stretch, or a `short` stroke beside a road."""
     ends = shapely.get_coordinates(line)[[0, -1]]
-    away = np.array([graph.index.distance(end) for end in ends])
+    away = np.array([graph.index.within(end, reach).metres.min(initial=np.inf) for end in ends])
     if line.length <= _SHORT_LINE_M:
-        return [at_point(graph, ends[away.argmin()])] if away.min() <= LINE_REACH_M else []
-    return [at_point(graph, end) for end in ends] if away.max() <= LINE_REACH_M else []
+        return [at_point(graph, ends[away.argmin()])] if short and away.min() <= reach else []
+    return [at_point(graph, end) for end in ends] if away.max() <= reach else []
 
 
 def in_area(graph: RoadGraph, area: Any) -> Stretches:

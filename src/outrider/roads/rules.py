@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from outrider.model.errors import InputError, suggestion
-from outrider.roads.graph import BRIDGE, NO_STOPPING, TUNNEL
+from outrider.roads.graph import BRIDGE, MINOR, NO_STOPPING, TUNNEL
 from outrider.roads.limits import Truck, exceeded, speed_limit
 
 Tags = Mapping[str, str]
@@ -35,7 +35,10 @@ DEFAULT_SPEEDS_KPH = {
     "path": 0.0,
 }
 
+_NOT_FOR_TRUCKS = {"footway", "cycleway", "bridleway", "steps", "corridor", "platform", "elevator"}
+_NOT_FOR_TRUCKS |= {"proposed", "raceway", "escape", "services", "rest_area", "via_ferrata"}
 _IF_PERMITTED_KPH = {"busway": 20.0, "pedestrian": 10.0}
+_MINOR = ("unclassified", "residential", "service", "living_street", "track", "pedestrian")
 _MOST_KPH = {
     "surface": {
         **dict.fromkeys(("unpaved", "gravel", "fine_gravel", "ground", "dirt", "grass"), 40.0),
@@ -56,6 +59,11 @@ _BARRED |= {"permit", "psv", "bus", "residents", "unsuitable", "false", "0"}
 _PASSABLE = {"no", "gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "hampshire_gate"}
 _PASSABLE |= {"cattle_grid", "border_control", "checkpoint", "toll_booth", "sally_port", "entrance"}
 _PASSABLE |= {"height_restrictor", "arch", "kerb"}
+BLOCKS = (
+    "block",
+    "bollard",
+    "jersey_barrier",
+)  # unlike a fence, a line of them has no gap for a road
 WRECKAGE = ("debris", "landslide", "rubble", "rockfall", "flood", "mudslide")  # barriers
 
 _ONE_WAY = dict.fromkeys(("yes", "true", "1", "y", "t", "ft", "forward"), (True, False))
@@ -106,14 +114,17 @@ class Profile:
         usual = usual or (_IF_PERMITTED_KPH.get(kind, 0.0) if _access(tags) else 0.0)
         own = self.overrides.get(highway, self.overrides.get(kind))
         if not (usual or own) or _is_set(tags, "area"):
-            return NO_ROAD
+            known = kind in DEFAULT_SPEEDS_KPH or kind in _NOT_FOR_TRUCKS
+            return NO_ROAD if known else Passage(barred=f"of the unknown class {kind[:30]!r}")
         ford = self.overrides.get("ford") if _is_ford(tags) else None
         speeds = [self._speed(tags, own or usual, bool(own), way) for way in _DIRECTIONS]
-        for_people = kind == "ferry" and _access(tags) is None and tags.keys() & {"foot", "bicycle"}
+        on_foot = tags.keys() & {"foot", "bicycle"} or tags.get("ferry") in _NOT_FOR_TRUCKS
+        for_people = kind == "ferry" and on_foot and _access(tags) is None
         directions, barred = _directions(tags), ""
         for reason, allowed in (
             ("of a class that --road-speed bars", [0 not in (own, ford)] * 2),
             ("ferries that take no vehicles", [not for_people] * 2),
+            ("with a barrier", [tags.get("barrier") not in BLOCKS or bool(_access(tags))] * 2),
             ("under construction", [tags.get("construction") != "yes"] * 2),
             ("closed to trucks", [_access(tags, way) is not False for way in _DIRECTIONS]),
             (_TOO_SMALL, [not exceeded(tags, self.truck, way) for way in _DIRECTIONS]),
@@ -199,9 +210,10 @@ def _traits(tags: Tags) -> int:
     """A ferry or a ford counts as a bridge: it is how a truck gets over the water."""
     highway = tags.get("highway", "")
     crossing = _is_set(tags, "bridge") or highway == "ferry" or _is_ford(tags)
-    level = BRIDGE if crossing else TUNNEL if _is_set(tags, "tunnel") else 0
+    tunnel = _is_set(tags, "tunnel") and tags["tunnel"] not in ("building_passage", "culvert")
+    level = BRIDGE if crossing else TUNNEL if tunnel else 0
     fast = highway.startswith("motorway") or _is_set(tags, "motorroad")
-    return level | (NO_STOPPING if level or fast else 0)
+    return level | NO_STOPPING * bool(level or fast) | MINOR * (highway in _MINOR)
 
 
 def _is_ford(tags: Tags) -> bool:
@@ -213,10 +225,10 @@ def _is_set(tags: Tags, key: str) -> bool:
 
 
 def ferry_minutes(duration: str) -> float | None:
-    """From minutes, hh:mm, hh:mm:ss, or ISO 8601."""
-    clock = r"(?:([0-9]{1,3}):)?([0-9]{1,4})(?::([0-9]{2}))?(?: ?min\w*)?"
-    iso = r"pt(?:([0-9]{1,3})h)?(?:([0-9]{1,4})m)?(?:([0-9]{1,5})s)?"
-    if not (found := re.fullmatch(clock, duration) or re.fullmatch(iso, duration)):
+    """From minutes, hh:mm, hh:mm:ss, ISO 8601, or 1 h 20 min."""
+    clock = r"(?:([0-9]{1,3}):)?([0-9]{1,4})(?::([0-9]{2}))?"
+    units = r"(?:pt)?(?:([0-9]{1,3}) ?h[a-z]* ?)?(?:([0-9]{1,4}) ?m[a-z]* ?)?(?:([0-9]{1,5})s)?"
+    if not (found := re.fullmatch(clock, duration) or re.fullmatch(units, duration)):
         return None
     hours, minutes, seconds = (int(own or 0) for own in found.groups())
     return 60 * hours + minutes + seconds / 60 or None

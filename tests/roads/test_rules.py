@@ -177,6 +177,11 @@ def test_damage_near_a_road_is_named(tmp_path):
     assert found.km() == OPEN and "1 near something that is marked as blocked" in found.said
 
 
+def test_a_word_on_one_road_counts_among_a_thousand_notes(tmp_path):
+    others = [road([(n, -50), (n, -60)], note=f"surveyed {n}") for n in range(1000)]
+    assert on_map(tmp_path, [*others, road(DIRECT, note="closed"), road(ROUND)]).km() == SHUT
+
+
 def test_a_road_that_was_drawn_in_counts(tmp_path):
     assert on_map(tmp_path, [line(DIRECT, stroke="#555"), road(ROUND)]).km() == OPEN
 

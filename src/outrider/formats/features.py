@@ -54,7 +54,7 @@ def point(x: float, y: float) -> Part:
 
 def ring(positions: Any, where: str) -> Floats:
     try:
-        if not all(isinstance(position, list | tuple) for position in positions):
+        if not {*map(type, positions)} <= {list, tuple}:
             raise TypeError
         points = np.array([position[:2] for position in positions], dtype=np.float64)
     except (TypeError, ValueError, OverflowError):

@@ -1,8 +1,6 @@
 """Roads from features: the lines that trucks may use, the barriers on them, and the water beside them."""
 
-import re
 from collections import defaultdict
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,10 +9,10 @@ import numpy as np
 from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
 from outrider.formats.osm_extract import Selection
-from outrider.inputs.condition import Verdict, condition, mentions_damage
+from outrider.inputs.condition import Verdict, condition
 from outrider.inputs.layers import Role
 from outrider.inputs.obstacles import Obstacle, is_gone, located, obstacles
-from outrider.inputs.tags import FORMER_ROAD_KEYS, Tags, tags_of, with_class
+from outrider.inputs.tags import FORMER_ROAD_KEYS, Tags, alike, with_class
 from outrider.model.errors import InputError, some_of
 from outrider.model.network import great_circle_km
 from outrider.model.numbers import Floats
@@ -64,9 +62,6 @@ ROADS = Role(
 )
 
 _MARKED_GONE = "marked as destroyed, damaged or closed"
-_LABEL = re.compile(
-    r"(?i)(\w+_)?name(\b.*|_\w+)?|nam|ref|(\w*_|@|osm|[fo]|object)?id|(shape_)?leng\w*|u|v"
-)
 _POND_DEGREES = 0.005  # people walk round what is smaller
 
 
@@ -88,11 +83,11 @@ def roads_of(path: Path, layer: Layer, profile: Profile, *, truck_is_given: bool
     if reader.doubts:
         warn(path, f"Taken as open, so check them: {_counted(reader.doubts)}.")
     if reader.unclassed:
-        known = some_of(map(repr, reader.unread)) if reader.unread else ""
+        known = f"was understood in {some_of(map(repr, reader.unread))}"
         warn(
             path,
-            f"{f'No class of road was understood in {known}' if known else 'No class of road is given'} "
-            f"for {reader.unclassed:,} of its lines. Each counts as a road that trucks can drive. "
+            f"No class of road {known if reader.unread else 'is given'} for {reader.unclassed:,} of "
+            "its lines. Each counts as a road that trucks can drive. "
             "Name the class in an attribute highway, as OpenStreetMap does.",
         )
     if reader.has_limits and not truck_is_given:
@@ -126,7 +121,7 @@ class _Reader:
         self.unclassed, self.unread, self.has_limits = 0, dict[str, None](), False
 
     def graph(self) -> RoadGraph:
-        groups = _alike(self._layer.features)
+        groups = alike(self._layer.features)
         has_classes = any("highway" in sets[0] for sets, _ in groups)
         for sets, features in groups:
             self.has_limits |= not sets[0].keys().isdisjoint(_LIMITS)
@@ -148,11 +143,13 @@ class _Reader:
             return
         passage, lines = _worst([self._profile.way(own) for own in sets]), _having(features, "line")
         unclassed, areas = "highway" not in sets[0], _having(features, "area")
-        marks = areas if is_road and not (unclassed and has_classes) else features
-        found = obstacles(marks, tags, self._profile) if marks else []
-        self._obstacles += found
-        if found and marks is features and is_gone(tags):
-            return
+        # Among roads that have a class, a line with none may only mark where they are damaged.
+        may_mark = not is_road or (unclassed and has_classes)
+        if may_mark or areas:
+            found = obstacles(features if may_mark else areas, tags, self._profile)
+            self._obstacles += found
+            if found and may_mark and is_gone(tags):
+                return
         if no_roads := features if passage is NO_ROAD else areas:
             self.left_out[NO_ROAD.barred] += [own.where for own in no_roads]
         if passage is NO_ROAD:
@@ -224,21 +221,6 @@ def _segments(lines: list[Floats]) -> Floats:
     starts = np.ones(len(points), dtype=np.bool_)
     starts[np.cumsum([len(own) for own in lines], dtype=np.int64) - 1] = False
     return np.stack([points[starts], np.roll(points, -1, axis=0)[starts]], axis=1)
-
-
-def _alike(features: list[Feature]) -> list[tuple[list[Tags], list[Feature]]]:
-    """Very many features differ in nothing but their labels, and are judged once."""
-    is_label, groups = cache(_LABEL.fullmatch), dict[str, tuple[list[Tags], list[Feature]]]()
-    for feature in features:
-        said = {
-            key: own
-            for key, own in feature.properties.items()
-            if not is_label(key) or (isinstance(own, str) and mentions_damage(own))
-        }
-        if (text := repr(said)) not in groups:
-            groups[text] = tags_of(said), []
-        groups[text][1].append(feature)
-    return list(groups.values())
 
 
 def _having(features: list[Feature], *kinds: str) -> list[Feature]:

@@ -1,12 +1,16 @@
 """A feature's attributes as OpenStreetMap's tags, whichever export has renamed or packed them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import filterfalse
 from typing import Any
 
 from outrider.formats import cells
 from outrider.formats.attributes import listed, unpacked
+from outrider.formats.features import Feature
+from outrider.inputs.condition import mentions_damage
 from outrider.roads.rules import DEFAULT_SPEEDS_KPH
 
 Tags = dict[str, str]
@@ -58,6 +62,40 @@ _NO_ROADS = {
     "natural",
 }
 _NO_ROADS |= {"man_made", "building", "landuse", "leisure", "amenity", "route", "place"}
+
+
+_LABEL = re.compile(
+    r"(?i)(\w+_)?name(\b.*|_\w+)?|nam|ref|(\w*_|@|osm|[fo]|object)?id|(shape_)?leng\w*|u|v"
+)
+_NEVER_A_LABEL = re.compile("(?i)max|width|duration|stat|cond|dam|dmg|tags|desc|cmt|comment|popup")
+_MANY_VALUES = 500
+
+
+def alike(features: list[Feature]) -> list[tuple[list[Tags], list[Feature]]]:
+    """Very many features differ in nothing but their labels, and can be judged at once."""
+    labels, groups = _labels(features), dict[str, tuple[list[Tags], list[Feature]]]()
+    for feature in features:
+        said = {
+            key: own
+            for key, own in feature.properties.items()
+            if key not in labels or (isinstance(own, str) and mentions_damage(own))
+        }
+        if (text := repr(said)) not in groups:
+            groups[text] = tags_of(said), []
+        groups[text][1].append(feature)
+    return list(groups.values())
+
+
+def _labels(features: list[Feature]) -> set[str]:
+    """Names and ids, and whatever else has a value of its own for each, such as a time of editing."""
+    values = defaultdict[str, set[Any]](set)
+    for feature in features[:: max(1, len(features) // (4 * _MANY_VALUES))]:
+        for key, own in feature.properties.items():
+            is_packed = isinstance(own, dict | list) or str(own).startswith(("{", '"'))
+            values[key].add(None if is_packed else own)
+    many = {key for key, own in values.items() if len(own) > _MANY_VALUES}
+    keys = {key for feature in features for key in feature.properties}
+    return {*filter(_LABEL.fullmatch, keys), *filterfalse(_NEVER_A_LABEL.search, many)}
 
 
 def tags_of(properties: Mapping[str, Any]) -> list[Tags]:

@@ -25,6 +25,8 @@ class Truck(NamedTuple):
 
 def exceeded(tags: Mapping[str, str], truck: Truck, direction: str = "") -> bool | None:
     """Whether the truck is past a limit in this direction. None if one cannot be read."""
+    if not any(key.startswith(("max", "width")) for key in tags):
+        return False
     sizes = (
         (("maxweight", "maxweightrating", "maxgcweight"), truck.weight, _TONNES),
         (("maxaxleload",), truck.weight * _AXLE_SHARE, _TONNES),

@@ -182,8 +182,8 @@ class Profile:
 def _access(tags: Tags, direction: str = "") -> bool | None:
     """By the most specific key with a known value. In a list, one value that allows is enough."""
     for key in ACCESS_KEYS:
-        for own in (f"{key}_{direction}", key):
-            values = {value.strip() for value in re.split("[;,]", tags.get(own, ""))}
+        for own in filter(tags.__contains__, (f"{key}_{direction}", key)):
+            values = {value.strip() for value in re.split("[;,]", tags[own])}
             if values & _ALLOWED:
                 return True
             if values & _BARRED:

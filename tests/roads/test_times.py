@@ -122,7 +122,7 @@ def town(tmp_path_factory):
 
 @given(
     st.lists(
-        st.tuples(st.integers(0, 4), st.integers(0, 2000), st.sampled_from([np.inf, 3.0])),
+        st.tuples(st.integers(0, 4), st.integers(0, 2000), st.sampled_from([np.inf, 3.0, 1e6])),
         min_size=1,
         max_size=4,
     )

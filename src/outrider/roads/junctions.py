@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from outrider.model.numbers import Floats, Ints
-from outrider.roads.dijkstra import Labels, new_labels, spread
+from outrider.roads.dijkstra import Labels, bucket_minutes, new_labels, spread
 from outrider.roads.graph import GONE, RoadGraph
 
 
@@ -20,6 +20,7 @@ class Arcs(NamedTuple):
     first: Ints  # by junction
     targets: NDArray[np.int32]
     minutes: Floats
+    bucket_minutes: float
     links: Ints
     sides: Ints  # the end of its link that an arc leaves
 
@@ -67,14 +68,14 @@ class Junctions:
         order = np.argsort(self.ends[links, sides], kind="stable")
         links, sides = links[order], sides[order]
         first = np.searchsorted(self.ends[links, sides], np.arange(len(self) + 1))
-        targets = self.ends[links, 1 - sides].astype(np.int32)
-        return Arcs(first, targets, minutes[links, sides], links, sides)
+        targets, own = self.ends[links, 1 - sides].astype(np.int32), minutes[links, sides]
+        return Arcs(first, targets, own, bucket_minutes(own), links, sides)
 
     def search(self, arcs: Arcs, source: int, targets: Ints) -> Labels:
         """From a junction, until the targets are settled."""
-        wanted, labels = np.zeros(len(self), np.bool_), new_labels(len(self), len(arcs.targets))
+        wanted, labels = np.zeros(len(self), np.bool_), new_labels(len(self))
         wanted[targets] = True
-        spread(arcs[:3], int(source), wanted, int(np.count_nonzero(wanted)), labels)
+        spread(arcs[:4], int(source), wanted, int(np.count_nonzero(wanted)), labels)
         return labels
 
     def way(self, source: int, target: int) -> list[int]:

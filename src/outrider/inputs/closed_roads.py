@@ -11,7 +11,7 @@ from outrider.inputs.layers import Role
 from outrider.inputs.roads import Roads
 from outrider.inputs.tags import is_railway, tags_of
 from outrider.model.errors import InputError, some_of
-from outrider.roads.closures import Closure, closed, match
+from outrider.roads.closures import closed, match
 from outrider.roads.graph import GONE
 from outrider.roads.nearest import SegmentIndex
 from outrider.roads.rules import Profile
@@ -69,7 +69,7 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
     graph, others = roads.graph, SegmentIndex(roads.graph.metres(roads.others))
     stretches, missed, doubts = [], [], []
     for feature in features:
-        found = [match(graph, Closure(*part[:2]), others) for part in feature.parts]
+        found = [match(graph, part.kind, part.rings, others) for part in feature.parts]
         met = [own for own in found if len(own.stretches.segments)]
         stretches += [own.stretches for own in met]
         missed += [] if met else [feature]
@@ -84,8 +84,8 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
         f"{max(km, 0):,.2f} km.",
     )
     if missed:
-        turned = [Closure(p.kind, [np.flip(r, 1) for r in p.rings]) for p in missed[0].parts]
-        swapped = any(len(match(graph, own).stretches.segments) for own in turned)
+        turned = (match(graph, p.kind, [np.flip(r, 1) for r in p.rings]) for p in missed[0].parts)
+        swapped = any(len(own.stretches.segments) for own in turned)
         warn(
             path,
             f"No road is closed by {some_of((own.label for own in missed), _MOST_NAMED)}, since none "

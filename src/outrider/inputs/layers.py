@@ -78,9 +78,10 @@ def format_of(path: Path) -> str:
 
 
 def read_layer(path: Path, role: Role, choices: Choices) -> Layer:
-    several = format_of(path) == "table" and choices.needs_map and choices.layer is not None
-    if format_of(path) not in ("archive", "gis") and not several:
-        if choices.layer is not None and format_of(path) != "table":
+    format_ = format_of(path)
+    several = format_ == "table" and choices.needs_map and choices.layer is not None
+    if format_ not in ("archive", "gis") and not several:
+        if choices.layer is not None and format_ != "table":
             raise InputError(f"It has no layers to choose from. Leave out --layer {role.name}=.")
         return _single_layer(path, role, choices)
     with tempfile.TemporaryDirectory() as scratch:
@@ -88,7 +89,7 @@ def read_layer(path: Path, role: Role, choices: Choices) -> Layer:
         if path.is_dir():
             if not (members := archive.map_files(path, tables=False)):
                 raise InputError("It is a directory with no map file in it. Name the file itself.")
-        elif format_of(path) == "archive":
+        elif format_ == "archive":
             archive.unpack(path, Path(scratch))
             members = archive.map_files(Path(scratch), tables=True)
         listed = [own for member in members for own in _listed(member, role, choices)]
@@ -108,12 +109,13 @@ def _listed(path: Path, role: Role, choices: Choices) -> list[_Listed]:
     def read(name: str) -> Layer:
         return in_degrees(gis_layer(path, name, choices.encoding), choices.crs)
 
-    if format_of(path) == "table" and choices.layer is not None and (sheets := sheet_names(path)):
+    format_ = format_of(path)
+    if format_ == "table" and choices.layer is not None and (sheets := sheet_names(path)):
         return [
             _Listed(own, None, partial(_single_layer, path, role, replace(choices, layer=own)))
             for own in sheets
         ]
-    if format_of(path) == "gis":
+    if format_ == "gis":
         return [_Listed(name, kind, partial(read, name)) for name, kind in gis_layers(path).items()]
     return [
         _Listed(path.stem, None, partial(_single_layer, path, role, replace(choices, layer=None)))

@@ -32,8 +32,11 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
     def find(name: str) -> int | None:
         return exact.get(name, position.get(cells.folded(name)))
 
+    def names_places(row: Sequence[str]) -> bool:
+        return sum(find(cell) is not None for cell in row[1:]) > 1
+
     def is_header(row: Sequence[str]) -> bool:
-        return bool(_leg_ends(row)) or sum(find(cell) is not None for cell in row[1:]) > 1
+        return bool(_leg_ends(row)) or names_places(row)
 
     rows = read_rows(
         path, lambda rows: any(map(is_header, rows[:20])), encoding=encoding, sheet=None
@@ -44,8 +47,7 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
             f"No row names the places, such as {some_of(map(repr, ids), 3)}. Put their names in the "
             "first row and the first column, or head three columns from, to and minutes."
         )
-    square = sum(find(cell) is not None for cell in rows[header][1:]) > 1
-    legs = None if square else _leg_columns(rows[header])
+    legs = None if names_places(rows[header]) else _leg_columns(rows[header])
     unit, entries = rows[header][legs[2] if legs else 0], _entries(rows, header, legs)
     times = np.full((len(ids), len(ids)), np.nan)
     for number, origin, target, text in entries:

@@ -61,18 +61,12 @@ def _posts(feature: Feature, tags: Tags) -> Iterator[Part]:
 
 def located(graph: RoadGraph, obstacle: Obstacle) -> tuple[Stretches, Passage]:
     """No stretches if it meets no road. Damage that is only near one is a doubt."""
-
-    def within(reach_m: float) -> Stretches:
-        return Stretches.joined(
-            [
-                closures.at_barrier(graph, part.rings[0][0], reach_m)
-                if part.kind == "point"
-                else closures.match(graph, closures.Closure(*part[:2])).stretches
-                for part in obstacle.feature.parts
-            ]
-        )
-
-    stretches = within(obstacle.reach_m)
-    if obstacle.passage is BLOCKED and not len(stretches.segments):
-        return within(min(10 * obstacle.reach_m, matching.POINT_REACH_M)), _BESIDE
-    return stretches, obstacle.passage
+    feature, passage, reach_m = obstacle
+    points = [part.rings[0][0] for part in feature.parts if part.kind == "point"]
+    shapes = [part for part in feature.parts if part.kind != "point"]
+    found = [closures.at_barrier(graph, at, reach_m) for at in points]
+    found += [closures.match(graph, own.kind, own.rings).stretches for own in shapes]
+    if passage is BLOCKED and not any(len(own.segments) for own in found):
+        near_m = min(10 * reach_m, matching.POINT_REACH_M)
+        found, passage = [closures.at_barrier(graph, at, near_m) for at in points], _BESIDE
+    return Stretches.joined(found), passage

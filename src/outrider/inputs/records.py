@@ -92,11 +92,8 @@ class Record(NamedTuple):
     def position(self, geographic: bool) -> tuple[float | None, float | None]:
         if not geographic:
             return self.value("x", cells.number), self.value("y", cells.number)
-        if "lat" in self.columns and "lon" in self.columns:
-            lat = self.angle("lat", "NS")
-            return self.angle("lon", "EW"), lat
-        lat, lon = self.value("position", cells.lat_lon) or (None, None)
-        return lon, lat
+        lat = self.angle("lat", "NS")
+        return self.angle("lon", "EW"), lat
 
 
 def _with_o_spelt_out(text: str, heading: str) -> str:

@@ -49,7 +49,7 @@ class Regions:
             usual = self.region(known, ())
             if usual.roads is None:
                 return with_delays(usual, changes)
-            return with_roads(usual, *self._timed(known, changes))
+            return with_roads(usual, *self._timed(known, added, changes))
 
         return _recent(self._regions, _name(added, changes), make, _REGIONS_KEPT)
 
@@ -58,9 +58,11 @@ class Regions:
         key = problem.places, problem.network, problem.drone_network, problem.fleet
         return _recent(self._problems, key, lambda: problem, _PROBLEMS_KEPT)
 
-    def _timed(self, known: Known, changes: RoadChanges) -> tuple[RoadMap, Floats]:
+    def _timed(
+        self, known: Known, added: list[Place], changes: RoadChanges
+    ) -> tuple[RoadMap, Floats]:
         """The file keeps these times. A further change starts from the last that it has."""
-        usual, added = self.region(known, ()), known.places[len(self.first.problem.places) :]
+        usual = self.region(known, ())
         assert usual.roads is not None
         roads, times = changed_roads(usual.roads, changes), usual.problem.network.times
         stored, packed = len(changes), None

@@ -15,6 +15,8 @@ def around(points: Floats, meridian: float = 0.0) -> Floats:
 def cut_at_180(line: Floats) -> list[Floats]:
     """A line whose longitudes run on past ±180, in parts that do not, as GeoJSON asks."""
     turns, parts = np.round(line[:, 0] / 360), [[line[0]]]
+    if not np.ptp(turns):
+        return [around(line)]
     for a, b, before, after in zip(line, line[1:], turns, turns[1:], strict=False):
         if before != after:
             crossing = a + (b - a) * (180 * (before + after) - a[0]) / (b[0] - a[0])

@@ -19,24 +19,22 @@ _BARRIER_M, _EXACT_M = 0.5, 1.0
 _OTHER_SIDE_OF_THE_EARTH_M = 3e6
 
 
-class Closure(NamedTuple):
-    """A point, a line, or an area's outline and holes, in rows of longitude and latitude."""
-
-    kind: str
-    rings: Sequence[Floats]
-
-
 class Match(NamedTuple):
     stretches: Stretches
     doubt: str = ""  # why it may not close what was meant
 
 
-def match(graph: RoadGraph, closure: Closure, others: SegmentIndex | None = None) -> Match:
-    """A line that lies right on one of the `others`, such as a railway, means no road beside that."""
-    outline, *holes = (graph.metres(np.asarray(ring)) for ring in closure.rings)
+def match(
+    graph: RoadGraph, kind: str, rings: Sequence[Floats], others: SegmentIndex | None = None
+) -> Match:
+    """For a point, a line, or an area's outline and holes, in rows of longitude and latitude.
+
+    A line that lies right on one of the `others`, such as a railway, means no road beside that.
+    """
+    outline, *holes = (graph.metres(ring) for ring in rings)
     if np.abs(outline[:, 0] - graph.index.lines[0, 0, 0]).min() > _OTHER_SIDE_OF_THE_EARTH_M:
         return Match(Stretches.joined([]))
-    if closure.kind == "area" and len(outline) > 2:
+    if kind == "area" and len(outline) > 2:
         area = shapely.make_valid(shapely.Polygon(outline, [own for own in holes if len(own) > 3]))
         if area.area > 0:
             return Match(matching.in_area(graph, area))
@@ -80,7 +78,7 @@ def _match_point(graph: RoadGraph, point: Floats) -> Match:
 def at_barrier(graph: RoadGraph, point: Floats, reach_m: float) -> Stretches:
     """Where it stands on the nearest road."""
     spots = graph.index.within(graph.metres(point), reach_m)
-    spots = spots.only(spots.metres <= spots.metres.min(initial=np.inf) + 0.01)
+    spots = spots.only(spots.metres <= spots.least_metres() + 0.01)
     half = _BARRIER_M / graph.index.lengths(spots.segments)
     return Stretches(spots.segments, spots.shares - half, spots.shares + half)
 

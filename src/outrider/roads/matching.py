@@ -27,7 +27,7 @@ _SAME_LINE_M = 2.0
 def at_point(graph: RoadGraph, point: Floats, radius: float = POINT_RADIUS_M) -> Stretches:
     """Round the nearest road, any other that is about as near, and their other carriageways."""
     spots = graph.index.within(point, POINT_REACH_M)
-    spots = spots.only(spots.metres <= _about_as_near(spots.metres.min(initial=np.inf)))
+    spots = spots.only(spots.metres <= _about_as_near(spots.least_metres()))
     return _on_both_carriageways(graph, _nearest_of_each_road(graph, spots), radius)
 
 
@@ -158,8 +158,7 @@ def _followed(graph: RoadGraph, points: Floats, samples: Floats) -> tuple[Spots,
     def at(metres: Floats) -> Floats:
         return np.column_stack([np.interp(metres, along, axis) for axis in points.T])
 
-    spots, nearest = graph.index.within(at(samples), LINE_REACH_M), np.full(len(samples), np.inf)
-    np.minimum.at(nearest, spots.asked, spots.metres)
+    spots = graph.index.within(at(samples), LINE_REACH_M)
     aligned = np.zeros(len(spots.asked), dtype=np.bool_)
     # An exact line turns with the road, and a track wobbles about it.
     for span, reach in ((1.0, 1.0), (15.0, LINE_REACH_M)):
@@ -167,10 +166,8 @@ def _followed(graph: RoadGraph, points: Floats, samples: Floats) -> tuple[Spots,
         run = np.abs((heading * graph.index.headings(spots.segments)).sum(axis=1))
         aligned |= (run > _ALONG * np.hypot(*heading.T)) & (spots.metres <= reach)
     beside = (spots.shares > 0) & (spots.shares < 1)
-    spots = spots.only(aligned & beside & (spots.metres <= _about_as_near(nearest[spots.asked])))
-    nearest[:] = np.inf
-    np.minimum.at(nearest, spots.asked, spots.metres)
-    is_nearest = spots.metres <= nearest[spots.asked] + 0.01
+    spots = spots.only(aligned & beside & (spots.metres <= _about_as_near(spots.least_metres())))
+    is_nearest = spots.metres <= spots.least_metres() + 0.01
     return spots.only(is_nearest), spots.only(~is_nearest)
 
 

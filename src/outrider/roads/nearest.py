@@ -21,6 +21,12 @@ class Spots(NamedTuple):
     def only(self, which: Flags | Ints) -> "Spots":
         return Spots(*(values[which] for values in self))  # type: ignore[arg-type]
 
+    def least_metres(self) -> Floats:
+        """By entry: how far the nearest segment is from its point."""
+        least = np.full(self.asked.max(initial=0) + 1, np.inf)
+        np.minimum.at(least, self.asked, self.metres)
+        return least[self.asked]
+
     def nearest(self) -> "Spots":
         """For each point that was asked about."""
         order = np.lexsort((self.metres, self.asked))

@@ -66,10 +66,10 @@ class Stops:
             )
         else:
             return spot
-        nearest = index.nearest(
-            here, self._unloading[1] if self._unloading[1].any() else self._reached
-        )
-        return (spot or _first(nearest))._replace(fault=fault)
+        if spot is None:
+            usable = self._unloading[1] if self._unloading[1].any() else self._reached
+            spot = _first(index.nearest(here, usable))
+        return spot._replace(fault=fault)
 
     def _nearest(self, here: Floats, usable: Flags, reach_m: float) -> Stop | None:
         """On this side of the water. Failing that, across a river that is only drawn as a line."""

@@ -345,6 +345,8 @@ def test_exports_show_what_is_known_and_what_is_left(andorra):
         if status.villages.get(own.id, "unknown") == "unknown"
     }
     plans = [json.loads(text) for name, text in files.items() if name.endswith(".plan")]
-    waypoints = {tuple(item["params"][4:6]) for own in plans for item in own["mission"]["items"]}
+    waypoints = {
+        tuple(item["params"][4:6]) for own in plans for item in own["mission"]["items"][2:]
+    }
     assert len(waypoints) > 2 and waypoints <= unseen
     assert outrider.Mission(andorra.path).status() == status

@@ -77,7 +77,7 @@ def test_a_sortie_has_the_structure_that_qgroundcontrol_saves(andorra):
     ours = json.loads((andorra[1] / "drone-1-sortie-1.plan").read_text())
     assert ours.keys() == sample.keys()
     assert ours["mission"].keys() == sample["mission"].keys()
-    for item in ours["mission"]["items"]:
+    for item in ours["mission"]["items"][2:]:
         assert item.keys() == sample["mission"]["items"][0].keys()
         assert (item["frame"], len(item["params"])) == (10, 7)
         assert 42 < item["params"][4] < 43

@@ -33,12 +33,19 @@ def sortie_plan(
     steps = [(_TAKEOFF, depot, altitude_m, 0.0)]
     steps += [(_WAYPOINT, place, altitude_m, look_seconds) for place in villages]
     steps += [(_WAYPOINT, depot, altitude_m, 0.0), (_LAND, depot, 0.0, 0.0)]
+    items = [_item(number, *step) for number, step in enumerate(steps, start=2)]
+    # hoverSpeed and cruiseSpeed only feed QGroundControl's estimate.
+    speed = {"autoContinue": True, "command": 178, "doJumpId": 2, "frame": 2, "type": "SimpleItem"}
+    items[:1] = [
+        items[0] | {"doJumpId": 1},
+        speed | {"params": [1, speed_kph / 3.6, -1, 0, 0, 0, 0]},
+    ]
     mission = {
         "cruiseSpeed": speed_kph / 3.6,
         "firmwareType": _ARDUPILOT,
         "globalPlanAltitudeMode": _TERRAIN_MODE,
         "hoverSpeed": speed_kph / 3.6,
-        "items": [_item(number, *step) for number, step in enumerate(steps, start=1)],
+        "items": items,
         "plannedHomePosition": [depot.y, depot.x, 0],
         "vehicleType": _QUADROTOR,
         "version": 2,

@@ -1,6 +1,7 @@
 """Turns a layer's coordinates into longitudes and latitudes."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -58,16 +59,25 @@ def in_degrees(layer: Layer, given: str | None) -> Layer:
 
 
 def projected_back(points: Floats, system: str) -> Floats:
+    return np.column_stack(_transformer(system).transform(*(axis.tolist() for axis in points.T)))
+
+
+def _transformer(system: str, *, inverse: bool = False) -> Any:
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
     try:
-        transformer = Transformer.from_crs(_crs(system), 4326, always_xy=True)
-        return np.column_stack(transformer.transform(*(axis.tolist() for axis in points.T)))
+        source, target = (4326, _crs(system)) if inverse else (_crs(system), 4326)
+        return Transformer.from_crs(source, target, always_xy=True)
     except ProjError:
         raise InputError(
             f"The system {_crs(system).name!r} is not tied to the Earth. Export the file in WGS 84."
         ) from None
+
+
+def projector(system: str) -> Callable[[Floats, Floats], tuple[Floats, Floats]]:
+    """From longitudes and latitudes to the system's x and y."""
+    return _transformer(system, inverse=True).transform  # type: ignore[no-any-return]
 
 
 def _crs(system: str) -> Any:

@@ -1,0 +1,1 @@
+"""How drones fly on a map: over the terrain, round no-fly areas, and in the wind."""

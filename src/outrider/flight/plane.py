@@ -1,0 +1,54 @@
+"""A flat map of a region, in metres east and north of its south-western corner."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from outrider.model.longitudes import around
+from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
+from outrider.model.numbers import Floats
+
+DEGREE_M = math.radians(1000 * EARTH_RADIUS_KM)
+
+_LEAST_MARGIN_M, _MARGIN_SHARE = 5000.0, 0.2  # room for detours, and for villages added later
+
+
+class Plane(NamedTuple):
+    """It is true to scale where it is nearest the pole, so no margin on it is less on the ground."""
+
+    west: float
+    south: float
+    east_m: float  # in a degree of longitude
+    width: float
+    height: float
+
+    @classmethod
+    def round_about(cls, positions: Floats) -> Self:
+        positions = around(positions, positions[0, 0])
+        low, high = positions.min(axis=0), positions.max(axis=0)
+        margin = max(_LEAST_MARGIN_M / DEGREE_M, _MARGIN_SHARE * (high - low).max())
+        south, north = max(-89.0, low[1] - margin), min(89.0, high[1] + margin)
+        shrunk = math.cos(math.radians(max(-south, north)))
+        west, east = low[0] - min(margin / shrunk, 60), high[0] + min(margin / shrunk, 60)
+        east_m = DEGREE_M * shrunk
+        return cls(west, south, east_m, (east - west) * east_m, (north - south) * DEGREE_M)
+
+    @property
+    def meridian(self) -> float:
+        return self.west + self.width / self.east_m / 2
+
+    def metres(self, positions: Floats) -> Floats:
+        """From longitudes and latitudes."""
+        moved = around(positions, self.meridian) - (self.west, self.south)
+        return np.asarray(moved * (self.east_m, DEGREE_M))
+
+    def degrees(self, points: Floats) -> Floats:
+        """Longitudes may run on past ±180."""
+        return np.asarray(points / (self.east_m, DEGREE_M) + (self.west, self.south))
+
+    def courses(self, origins: Floats, targets: Floats) -> tuple[Floats, Floats]:
+        """The true length in metres, and the bearing in radians, of each straight line."""
+        (x1, y1), (x2, y2) = self.degrees(origins).T, self.degrees(targets).T
+        east = (x2 - x1) * np.cos(np.radians(y1 + y2) / 2)
+        return 1000 * great_circle_km(y1, x1, y2, x2), np.arctan2(east, y2 - y1)

@@ -1,0 +1,148 @@
+"""Grids of heights: SRTM's .hgt tiles, and GeoTIFF."""
+
+import gzip
+import math
+import re
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from outrider.formats import files
+from outrider.formats.projection import projector
+from outrider.model.errors import InputError
+from outrider.model.numbers import Floats
+
+_MAX_TILE_BYTES = 250 * files.MB
+_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_ON_EARTH_M = -500, 9000  # anything else marks a void
+_UNITS = {r"|m|met(er|re)s?": 1.0, r"ft|f(oo|ee)t|us[ _-]?(survey[ _-])?f(oo)?t": 0.3048}
+
+
+class Raster(NamedTuple):
+    """A height stands for the point with a whole row and column, and a void is NaN."""
+
+    shape: tuple[int, int]
+    bounds: tuple[float, float, float, float]  # west, south, east and north, in degrees
+    locate: Callable[[Floats, Floats], tuple[Floats, Floats]]  # longitude, latitude: row, column
+    read: Callable[[slice, slice], NDArray[np.float32]]
+
+
+def tile_name(lon: float, lat: float) -> str:
+    east, north = math.floor((lon + 180) % 360 - 180), math.floor(lat)
+    return f"{'NS'[north < 0]}{abs(north):02}{'EW'[east < 0]}{abs(east):03}.hgt"
+
+
+def tile_bounds(name: str) -> tuple[float, float, float, float]:
+    named = re.search(r"(?i)([NS])(\d\d)_?([EW])(\d{3})(?!\d)", name)
+    if not named or int(named[2]) > 90 or int(named[4]) > 180:
+        raise InputError(
+            f"Only its name says where a .hgt tile lies, and {name!r} does not. Give it back the "
+            "name that it came with, such as N42E001.hgt."
+        )
+    south = int(named[2]) * (-1 if named[1] in "Ss" else 1)
+    west = int(named[4]) * (-1 if named[3] in "Ww" else 1)
+    return west, south, west + 1, south + 1
+
+
+@contextmanager
+def hgt_raster(path: Path) -> Iterator[Raster]:
+    """Its edges are shared with its neighbours."""
+    west, _, _, north = bounds = tile_bounds(path.name)
+    data = files.read_bytes(path, _MAX_TILE_BYTES)
+    if path.suffix.lower() == ".gz":
+        data = _unzipped(path)
+    side = math.isqrt(len(data) // 2)
+    if 2 * side**2 != len(data) or side < 2 or (side - 1) % 60:
+        raise InputError(
+            f"A .hgt tile has 2,884,802 or 25,934,402 bytes, and this has {len(data):,}. "
+            "Download or copy it again."
+        )
+    heights = np.frombuffer(data, ">i2").reshape(side, side)
+
+    def locate(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        return (north - lat) * (side - 1), ((lon - west + 180) % 360 - 180) * (side - 1)
+
+    yield Raster((side, side), bounds, locate, lambda *window: _on_earth(heights[window]))
+
+
+def _unzipped(path: Path) -> bytes:
+    try:
+        with gzip.open(path) as file:
+            return file.read(_MAX_TILE_BYTES)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"It is damaged ({error}). Download or copy it again.") from None
+
+
+@contextmanager
+def geotiff_raster(path: Path) -> Iterator[Raster]:
+    """GDAL may use one driver, and is shown no other file."""
+    import rasterio
+
+    with path.open("rb") as file:
+        if file.read(4) not in _TIFF:
+            raise InputError("It is no GeoTIFF, whatever its name. Export or download it again.")
+    alone = rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO")
+    try:
+        with alone, warnings.catch_warnings():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            dataset = rasterio.open(path.resolve(), driver="GTiff")
+        with alone, dataset:
+            yield _raster_of(dataset)
+    except rasterio.errors.RasterioError as error:
+        said = str(error.__cause__ or error)[-150:]
+        raise InputError(f"It is damaged ({said}). Export or download it again.") from None
+
+
+def _raster_of(dataset: Any) -> Raster:
+    from rasterio.warp import transform_bounds
+    from rasterio.windows import Window
+
+    bands = [own.name for own in dataset.colorinterp if own.name != "alpha"]
+    if (
+        len(bands) != 1
+        or bands == ["palette"]
+        or dataset.dtypes[0][:5] in ("uint8", "int8", "compl")
+    ):
+        raise InputError(
+            "It is a picture or a mask, and holds no heights. Give an elevation model."
+        )
+    if not dataset.crs or dataset.transform.is_identity or dataset.transform.is_degenerate:
+        raise InputError(
+            "It does not say where it lies. Export it as a GeoTIFF with its coordinate system inside."
+        )
+    system, to_pixel = dataset.crs.to_wkt(), ~dataset.transform
+    scale, offset, unit = dataset.scales[0], dataset.offsets[0], _metres_in(dataset.units[0] or "")
+    project = projector(system)
+    extent = np.sort(np.reshape(dataset.bounds, (2, 2)), axis=0)
+    bounds = transform_bounds(dataset.crs, "EPSG:4326", *extent.ravel())
+
+    def locate(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        x, y = project(lon, lat)
+        if dataset.crs.is_geographic:
+            x = x - 360 * np.round((x - extent[:, 0].mean()) / 360)
+        a, b, c, d, e, f = to_pixel[:6]
+        return d * x + e * y + f - 0.5, a * x + b * y + c - 0.5
+
+    def read(rows: slice, columns: slice) -> NDArray[np.float32]:
+        given = dataset.read(1, window=Window.from_slices(rows, columns), masked=True)
+        return _on_earth((given.astype(np.float64).filled(np.nan) * scale + offset) * unit)
+
+    return Raster(dataset.shape, bounds, locate, read)
+
+
+def _metres_in(unit: str) -> float:
+    for pattern, metres in _UNITS.items():
+        if re.fullmatch(pattern, unit.strip().lower()):
+            return metres
+    raise InputError(f"Its heights are in {unit[:30]!r}. Export them in metres or feet.")
+
+
+def _on_earth(heights: NDArray[Any]) -> NDArray[np.float32]:
+    possible = (heights >= _ON_EARTH_M[0]) & (heights <= _ON_EARTH_M[1])
+    return np.where(possible, heights, np.nan).astype(np.float32)

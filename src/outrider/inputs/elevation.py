@@ -1,0 +1,193 @@
+"""From files of heights, in any projection and resolution, to one `Terrain`."""
+
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from itertools import product
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from outrider.flight import voids
+from outrider.flight.plane import Plane
+from outrider.flight.terrain import Terrain, grid_of
+from outrider.formats import files
+from outrider.formats.archive import MAX_UNPACKED_BYTES
+from outrider.formats.rasters import Raster, geotiff_raster, hgt_raster, tile_bounds
+from outrider.model.errors import InputError
+from outrider.model.numbers import Floats
+
+_TILES, _GEOTIFFS = (".hgt", ".hgt.gz"), (".tif", ".tiff", ".geotiff")
+# What ASTER, ALOS and Copernicus deliver beside their heights.
+_MASKS = re.compile(r"(?i)_(num|msk|stk|wbm|edm|flm|hem|acm)\.tiff?$")
+_BLOCK, _MOST_POINTS = 512, 16_000_000
+_SEAM = 20  # cells beyond a file's edge that its last heights may bear on
+_CORNERS = list(product((slice(None, -1), slice(1, None)), repeat=2))
+
+
+def read_terrain(path: Path, plane: Plane) -> Terrain:
+    """Where files overlap, the higher ground counts."""
+    grid = _Grid(plane)
+    with files.about(path):
+        found = _files_in(path)
+    for own in found:
+        with files.about(own):
+            if own.suffix.lower() == ".zip":
+                _add_zipped(grid, own, needs_heights=own == path)
+            else:
+                _add(grid, own)
+    known = grid.corners == 2 ** len(_CORNERS) - 1
+    padding = voids.false_sea(grid.high, grid.low, known)
+    if padding.any():
+        files.warn(path, "It has ground at 0 m with cliffs all round. That is taken for a void.")
+    known &= ~padding
+    if count := voids.bridge(grid.high, grid.low, known, grid.cell):
+        files.warn(
+            path,
+            f"Small voids in the data ({count:,}) are each taken to hide a peak of 45° upon their "
+            "highest rim. No drone is sent over a larger one.",
+        )
+    low, high = (
+        np.where(known, np.floor(grid.low), np.inf),
+        np.where(known, np.ceil(grid.high), np.inf),
+    )
+    return Terrain(grid.cell, low, high)
+
+
+def _holds_heights(name: str) -> bool:
+    return name.lower().endswith(_TILES + _GEOTIFFS) and name[0] != "." and not _MASKS.search(name)
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        path.stat()
+        if not path.name.lower().endswith((*_TILES, *_GEOTIFFS, ".zip")):
+            raise InputError(
+                "Elevation is read from .hgt and GeoTIFF (.tif), also in zip files. Give those."
+            )
+        return [path]
+    found = [
+        own
+        for own in sorted(path.rglob("*"))
+        if own.is_file() and own.name[0] != "."
+        if _holds_heights(own.name) or own.suffix.lower() == ".zip"
+    ]
+    if not found:
+        raise InputError("There is no .hgt, GeoTIFF (.tif) or zip file in it. Check the path.")
+    return found
+
+
+def _add_zipped(grid: "_Grid", path: Path, *, needs_heights: bool) -> None:
+    data = files.read_bytes(path, files.MAX_DOCUMENT_BYTES)
+    with files.open_archive(data, MAX_UNPACKED_BYTES) as archive:
+        names = {
+            own: PurePosixPath(own.filename.replace("\\", "/")).name for own in archive.infolist()
+        }
+        zipped = {
+            own: name
+            for own, name in names.items()
+            if name.lower().endswith(".hgt.zip") and name[0] != "."
+        }
+        members = {own: name for own, name in names.items() if _holds_heights(name)}
+        if needs_heights and not members:
+            raise InputError(
+                "It holds further zip files. Unpack it, and give the folder."
+                if zipped
+                else "There is no .hgt or GeoTIFF (.tif) in it. Check that it is the right file."
+            )
+        for member, name in members.items():
+            with tempfile.TemporaryDirectory() as scratch:
+                copy = Path(scratch, re.sub(r"[^\w.-]", "_", name)[-100:])
+                with archive.open(member) as packed, copy.open("wb") as file:
+                    shutil.copyfileobj(packed, file)
+                _add(grid, copy)
+
+
+def _add(grid: "_Grid", path: Path) -> None:
+    is_tile = path.name.lower().endswith(_TILES)
+    if is_tile and grid.window(tile_bounds(path.name)) is None:
+        return
+    opened: AbstractContextManager[Raster] = hgt_raster(path) if is_tile else geotiff_raster(path)
+    with opened as raster:
+        grid.add(raster)
+
+
+class _Grid:
+    """A cell's bounds are those of every height that a reader might interpolate from within it.
+
+    It is known once each of its `corners`, a bit for each, lies in a file that has no void there.
+    """
+
+    def __init__(self, plane: Plane):
+        self.plane, (self.cell, shape) = plane, grid_of(plane)
+        self.low, self.high = np.full((2, *shape), np.nan, np.float32)
+        self.corners = np.zeros(shape, np.uint8)
+
+    def window(self, bounds: tuple[float, float, float, float]) -> tuple[range, range] | None:
+        """The rows and columns that a file with these bounds may touch."""
+        west, south, east, north = bounds
+        width = (east - west) % 360 or 360
+        middle = self.plane.metres(np.array([west + width / 2, south]))[0]
+        half = self.plane.east_m * width / 2 if width < 180 else np.inf
+        bottom, top = self.plane.metres(np.array([(west, south), (west, north)]))[:, 1]
+        spans = np.array([(bottom, top), (middle - half, middle + half)]) / self.cell + (
+            -_SEAM,
+            _SEAM,
+        )
+        rows, columns = (
+            range(*np.clip(np.nan_to_num(span), 0, size).astype(int))
+            for span, size in zip(spans, self.high.shape, strict=True)
+        )
+        return (rows, columns) if rows and columns else None
+
+    def add(self, raster: Raster) -> None:
+        if window := self.window(raster.bounds):
+            rows, columns = window
+            for row, column in product(range(0, len(rows), _BLOCK), range(0, len(columns), _BLOCK)):
+                for block in self._located(raster, rows[row:][:_BLOCK], columns[column:][:_BLOCK]):
+                    self._add_block(raster, *block)
+
+    def _located(
+        self, raster: Raster, rows: range, columns: range
+    ) -> Iterator[tuple[tuple[slice, slice], Floats]]:
+        """Blocks with their cells' corners in the raster, small enough to read at its resolution."""
+        x, y = np.meshgrid(
+            np.r_[columns.start : columns.stop + 1], np.r_[rows.start : rows.stop + 1]
+        )
+        lon, lat = np.moveaxis(self.plane.degrees(np.stack([x, y], axis=-1) * self.cell), -1, 0)
+        at = np.nan_to_num(raster.locate(lon, lat), nan=-9, posinf=-9, neginf=-9)
+        extent = np.minimum(np.ptp(at, axis=(1, 2)), raster.shape)
+        if extent.prod() <= _MOST_POINTS or max(len(rows), len(columns)) == 1:
+            yield (slice(rows.start, rows.stop), slice(columns.start, columns.stop)), at
+            return
+        for halves in product(
+            *((own[: len(own) // 2], own[len(own) // 2 :]) for own in (rows, columns))
+        ):
+            if all(halves):
+                yield from self._located(raster, *halves)
+
+    def _add_block(self, raster: Raster, cells: tuple[slice, slice], at: Floats) -> None:
+        last = np.array(raster.shape)[:, None, None] - 1
+        inside = ((at >= -0.5 - 1e-6) & (at <= last + 0.5 + 1e-6)).all(axis=0)
+        beside = ((at > -1) & (at < last + 1)).all(axis=0)  # as far as the next file's first row
+        if not beside.any():
+            return
+        corners = np.array([at[:, *own] for own in _CORNERS])
+        first = np.clip(np.floor(corners.min(axis=0)), 0, last).astype(np.int64)
+        final = np.clip(np.ceil(corners.max(axis=0)), 0, last).astype(np.int64)
+        start, stop = first.min(axis=(1, 2)), final.max(axis=(1, 2)) + 1
+        heights = raster.read(*map(slice, start.tolist(), stop.tolist()))
+        first, final = first - start[:, None, None], final - start[:, None, None]
+        covered = np.sum([inside[own] << bit for bit, own in enumerate(_CORNERS)], 0, np.uint8)
+        low, high, whole = self.low[cells], self.high[cells], covered > 0
+        touched = np.any([beside[own] for own in _CORNERS], axis=0)
+        for down, right in product(*map(range, (final - first).max(axis=(1, 2)) + 1)):
+            own = heights[
+                np.minimum(first[0] + down, final[0]), np.minimum(first[1] + right, final[1])
+            ]
+            np.fmin(low, own, out=low, where=touched)
+            np.fmax(high, own, out=high, where=touched)
+            whole &= ~np.isnan(own)
+        self.corners[cells] |= covered * whole

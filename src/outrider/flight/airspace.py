@@ -1,0 +1,81 @@
+"""All that is known of where and how a region's drones may fly."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from outrider.flight.homing import Homing
+from outrider.flight.plane import Plane
+from outrider.flight.profiles import SLACK_M, SPARE_M, Profiles, level_profiles, profiles_over
+from outrider.flight.rules import FlightRules
+from outrider.flight.terrain import Heights, Terrain
+from outrider.model.numbers import Floats
+from outrider.model.problem import Problem
+from outrider.model.vehicle_type import VehicleType
+
+if TYPE_CHECKING:
+    from outrider.flight.airways import Airways
+    from outrider.flight.no_fly import NoFly
+
+LONGEST_STRETCH_M = 10_000  # beyond this, autopilots differ on what a straight line is
+
+
+class Aircraft(NamedTuple):
+    base: int
+    airspeed: float  # m/s
+
+
+@dataclass(frozen=True, eq=False)
+class Airspace:
+    """`nominal_speed`, in m/s, is what the drones' speeds are multiples of.
+
+    `launch_points` are the bases that were given as such. Unless it is `timed`, the drones' network
+    is that of straight and level lines, and there are no `airways`.
+    """
+
+    plane: Plane
+    rules: FlightRules = field(default_factory=FlightRules)
+    nominal_speed: float = 0.0
+    launch_points: tuple[str, ...] = ()
+    timed: bool = False
+    terrain: Terrain | None = None
+    no_fly: "NoFly | None" = None
+    airways: "dict[Aircraft, Airways]" = field(default_factory=dict)
+
+    def points(self, problem: Problem) -> Floats:
+        return self.plane.metres(positions_of(problem))
+
+    def aircraft(self, drone: VehicleType, pace: float = 1.0) -> Aircraft:
+        """At its own speed, and not the slower `pace` that a mission has come to allow for."""
+        airspeed = self.nominal_speed * pace / drone.pace
+        alike = (own for own in self.airways if own.base == drone.base)
+        asked = Aircraft(drone.base, airspeed)
+        return min(alike, key=lambda own: abs(own.airspeed - airspeed), default=asked)
+
+    def launch_height(self, point: Floats) -> float:
+        """The lowest that it can be, since heights above it are then too great rather than too small."""
+        return self.terrain.lowest_near(point) if self.terrain else 0.0
+
+    def height_over(self, point: Floats) -> float:
+        """Of a waypoint there: above sea level, or with no terrain above the ground."""
+        return self.profiles(point[None], point[None]).heights.item(0, 0)
+
+    def highest_ground(self, home: Floats) -> float:
+        """That a flight from there can clear below its ceiling."""
+        room = self.rules.ceiling - self.rules.clearance - SPARE_M - SLACK_M - 1
+        return self.launch_height(home) + room
+
+    def open_ground(self, home: Floats) -> Heights | None:
+        """Known where a flight can clear it, and come straight home from there."""
+        return Homing(self.terrain, home).below(self.highest_ground(home)) if self.terrain else None
+
+    def profiles(self, origins: Floats, targets: Floats, ground: Heights | None = None) -> Profiles:
+        if self.terrain is None:
+            return level_profiles(len(origins), self.rules.clearance)
+        ground = self.terrain.corridor if ground is None else ground
+        return profiles_over(ground, self.terrain.cell, origins, targets, self.rules.clearance)
+
+
+def positions_of(problem: Problem) -> Floats:
+    return np.array([(place.x, place.y) for place in problem.places], dtype=np.float64)

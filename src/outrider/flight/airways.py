@@ -1,0 +1,114 @@
+"""The straight lines that one aircraft can fly, and the quickest ways along them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from outrider.flight.airspace import LONGEST_STRETCH_M, Aircraft, Airspace
+from outrider.flight.profiles import Profiles, runs_east
+from outrider.model.network import row_blocks
+from outrider.model.numbers import Floats, Ints
+
+_MOST_LINES, _LEAST_NEIGHBOURS = 300_000, 32
+_BATCH = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Airways:
+    """`points` are the places, and then the corners of no-fly areas. Any of them can be a turn.
+
+    A row of `ends` is a line, and the same row of `seconds` its times there and back.
+    """
+
+    points: Floats
+    ends: Ints
+    seconds: Floats
+    battery: float  # the minutes that the drones' shared network allows for it
+    _trees: dict[int, Any] = field(default_factory=dict, init=False)
+
+    def between(self, places: int) -> Floats:
+        """Seconds from over each place to over each, and infinite where there is no way."""
+        from scipy.sparse.csgraph import dijkstra
+
+        times = np.empty((places, places))
+        for rows in row_blocks(places):
+            times[rows] = dijkstra(self._graph, indices=np.arange(places)[rows])[:, :places]
+        return times
+
+    def way(self, origin: int, target: int) -> list[int] | None:
+        from scipy.sparse.csgraph import dijkstra
+
+        if origin not in self._trees:
+            tree = dijkstra(self._graph, indices=np.array([origin]), return_predecessors=True)
+            self._trees[origin] = tree[1][0]
+        way = [target]
+        while way[-1] != origin and way[-1] >= 0:
+            way.append(self._trees[origin].item(way[-1]))
+        return way[::-1] if way[-1] == origin else None
+
+    @cached_property
+    def _graph(self) -> Any:
+        from scipy.sparse import csr_array
+
+        origins, targets = np.vstack([self.ends, self.ends[:, ::-1]]).T.astype(np.int32)
+        return csr_array((self.seconds.T.ravel(), (origins, targets)), (len(self.points),) * 2)
+
+
+def airways_of(airspace: Airspace, places: Floats, aircraft: Aircraft, battery: float) -> Airways:
+    no_fly, ground = airspace.no_fly, airspace.open_ground(places[aircraft.base])
+    points = np.vstack([places, no_fly.corners(airspace.plane)]) if no_fly else places
+    usable = airspace.profiles(points, points, ground).counts > 0
+    usable &= ~no_fly.near(points) if no_fly else True
+    ends, seconds = [np.empty((0, 2), np.int64)], [np.empty((0, 2))]
+    candidates = _candidates(points, np.flatnonzero(usable), aircraft.base, len(places))
+    for lines in np.split(candidates, range(_BATCH, len(candidates), _BATCH)):
+        if no_fly:
+            lines = lines[~no_fly.blocks(points[lines[:, 0]], points[lines[:, 1]])]
+        origins, targets = points[lines[:, 0]], points[lines[:, 1]]
+        profiles = airspace.profiles(origins, targets, ground)
+        flown = profiles.counts > 0
+        ends.append(lines[flown])
+        seconds.append(_seconds(airspace, aircraft, origins, targets, profiles)[flown])
+    return Airways(points, np.vstack(ends), np.vstack(seconds), battery)
+
+
+def _candidates(points: Floats, usable: Ints, base: int, places: int) -> Ints:
+    """All pairs, or of many points the near ones, and those that keep the rest connected."""
+    from scipy.spatial import Delaunay, KDTree
+
+    if base not in usable or len(usable) < 2:
+        return np.empty((0, 2), np.int64)
+    count = min(len(usable), max(_LEAST_NEIGHBOURS, _MOST_LINES // len(usable)))
+    nearest = usable[KDTree(points[usable]).query(points[usable], list(range(1, count + 1)))[1]]
+    hubs = np.append(base, usable[usable >= places])
+    pairs = [
+        np.column_stack([usable.repeat(count), nearest.ravel()]),
+        np.column_stack([np.full(len(usable), base), usable]),
+        np.column_stack([hubs.repeat(len(hubs)), np.tile(hubs, len(hubs))]),
+    ]
+    if count < len(usable):
+        triangles = usable[Delaunay(points[usable], qhull_options="QJ").simplices]
+        pairs += [triangles[:, side] for side in ([0, 1], [1, 2], [0, 2])]
+    first, second = np.sort(np.vstack(pairs), axis=1).T
+    codes = np.unique((first * len(points) + second)[first < second])
+    lines = np.column_stack(np.divmod(codes, len(points)))
+    forwards = runs_east(points[lines[:, 0]], points[lines[:, 1]])
+    return np.where(forwards[:, None], lines, lines[:, ::-1])
+
+
+def _seconds(
+    airspace: Airspace, aircraft: Aircraft, origins: Floats, targets: Floats, profiles: Profiles
+) -> Floats:
+    rules, (metres, bearings) = airspace.rules, airspace.plane.courses(origins, targets)
+    lengths, rises = np.diff(profiles.shares) * metres[:, None], np.diff(profiles.heights)
+    parts = np.maximum(1, np.ceil(lengths / LONGEST_STRETCH_M))
+    both_ways = []
+    for turned, sign in ((0.0, 1), (np.pi, -1)):
+        speeds = rules.ground_speed(aircraft.airspeed, bearings + turned)[:, None]
+        both_ways.append(
+            (parts * rules.seconds(speeds, lengths / parts, sign * rises / parts)).sum(1)
+        )
+    # A sparse graph takes a time of 0 for no line.
+    return np.asarray(np.maximum(np.column_stack(both_ways), 1e-9))

@@ -1,0 +1,50 @@
+"""The straight line home, which an aircraft takes by itself when something fails."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from outrider.flight.profiles import along_rays
+from outrider.flight.terrain import Heights, Terrain
+from outrider.model.network import row_blocks
+from outrider.model.numbers import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Homing:
+    """Each cell's line home is taken to be the nearest of a fan of rays, at most a cell apart."""
+
+    terrain: Terrain
+    home: Floats
+
+    def highest(self, points: Floats) -> Floats:
+        """Of the ground on the way home from each."""
+        terrain = self.terrain
+        rays, lengths = self._polar(*terrain.centres(points).T)
+        _, highest = along_rays(
+            terrain.corridor, terrain.cell, self.home, self._bearings[rays], lengths, np.inf
+        )
+        return np.maximum(highest, terrain.at(terrain.corridor, points))
+
+    def below(self, limit: float) -> Heights:
+        """The terrain's corridor, but unknown wherever the way home leads over ground above `limit`."""
+        terrain, ground = self.terrain, self.terrain.corridor.copy()
+        far = np.full(len(self._bearings), terrain.cell * sum(ground.shape))
+        reach, _ = along_rays(ground, terrain.cell, self.home, self._bearings, far, limit)
+        y, x = (terrain.cell * (np.arange(size) + 0.5) for size in ground.shape)
+        for rows in row_blocks(max(ground.shape)):
+            rays, lengths = self._polar(x[None, :], y[rows, None])
+            ground[rows][(lengths >= reach[rays]) | (ground[rows] > limit)] = np.inf
+        return ground
+
+    @cached_property
+    def _bearings(self) -> Floats:
+        count = math.ceil(math.tau * math.hypot(*self.terrain.high.shape))
+        return np.linspace(0, math.tau, count, endpoint=False)
+
+    def _polar(self, x: Floats, y: Floats) -> tuple[Ints, Floats]:
+        east, north, count = x - self.home[0], y - self.home[1], len(self._bearings)
+        rays = np.round(np.arctan2(east, north) * (count / math.tau)).astype(np.int64)
+        return rays % count, np.hypot(east, north)

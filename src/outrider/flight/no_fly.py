@@ -1,0 +1,64 @@
+"""Areas that no leg may enter, at any height, and the corners that lead round them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from outrider.flight.plane import Plane
+from outrider.flight.rules import CORRIDOR_M
+from outrider.model.numbers import Flags, Floats
+
+_MOST_CORNERS = 500
+_FINEST_M = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class NoFly:
+    """`areas` is one of Shapely's geometries, on the plane."""
+
+    areas: Any
+
+    def near(self, points: Floats) -> Flags:
+        """Which lie in an area, or less than the corridor from one."""
+        return np.asarray(shapely.intersects(self._with_margin, shapely.points(points)))
+
+    def blocks(self, origins: Floats, targets: Floats) -> Flags:
+        lines = shapely.linestrings(np.stack([origins, targets], axis=1))
+        return np.asarray(shapely.intersects(self._with_margin, lines))
+
+    def corners(self, plane: Plane) -> Floats:
+        """Convex ones, of outlines that are the coarser the more there are. None beyond the plane."""
+        frame, tolerance = shapely.box(0, 0, plane.width, plane.height), _FINEST_M
+        nearby = shapely.intersection(self._with_margin, frame)
+        while True:
+            outline = nearby.buffer(1.5 * tolerance, join_style="mitre").simplify(tolerance)
+            corners = np.vstack([np.empty((0, 2)), *map(_convex, shapely.get_parts(outline))])
+            corners = corners[shapely.contains_xy(frame, *corners.T)]
+            if len(corners) <= _MOST_CORNERS:
+                return np.asarray(corners)
+            tolerance *= 2
+
+    def outlines(self, plane: Plane) -> list[list[Floats]]:
+        """The rings of each area that meets the plane, to draw."""
+        parts = shapely.get_parts(self.areas.simplify(_FINEST_M))
+        nearby = parts[shapely.intersects(parts, shapely.box(0, 0, plane.width, plane.height))]
+        return [list(map(shapely.get_coordinates, shapely.get_rings(own))) for own in nearby]
+
+    @cached_property
+    def _with_margin(self) -> Any:
+        widened = self.areas.buffer(CORRIDOR_M, join_style="mitre", mitre_limit=1.5)
+        shapely.prepare(widened)
+        return widened
+
+
+def _convex(area: Any) -> Floats:
+    found = [np.empty((0, 2))]
+    for number, ring in enumerate(shapely.get_rings(area)):
+        points = shapely.get_coordinates(ring)[:-1]
+        (x1, y1), (x2, y2) = (points - np.roll(points, 1, 0)).T, (np.roll(points, -1, 0) - points).T
+        area_on_left = ring.is_ccw == (number == 0)
+        found.append(points[(x1 * y2 > x2 * y1) == area_on_left])
+    return np.vstack(found)

@@ -1,0 +1,81 @@
+"""What the aircraft can do, and how long a straight stretch of flight takes."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from outrider.model.numbers import Floats
+
+Autopilot = Literal["ardupilot", "px4", "dji"]
+
+CORRIDOR_M = 50.0  # on each side of a leg, and round a launch point
+_ACCELERATION = 2.5  # m/s², ArduCopter's default
+_TOUCHDOWN_S = 30.0  # lining up, and the last 10 m at 0.5 m/s
+
+
+class Limits(NamedTuple):
+    """Heights are metres above the launch point."""
+
+    name: str
+    speed: float  # m/s
+    usual_height: float
+    greatest_height: float
+    waypoints: int
+    knows_terrain: bool  # whether it can fly by terrain data of its own
+
+
+AUTOPILOTS: dict[Autopilot, Limits] = {
+    "ardupilot": Limits("ArduPilot", np.inf, 3000, 3000, 300, knows_terrain=True),
+    "px4": Limits("PX4", 20.0, 3000, 3000, 250, knows_terrain=False),
+    "dji": Limits("DJI", 15.0, 500, 1500, 99, knows_terrain=False),
+}
+
+
+@dataclass(frozen=True)
+class FlightRules:
+    """Metres and m/s. The rates are the lower of ArduCopter's and PX4's defaults."""
+
+    autopilot: Autopilot = "ardupilot"
+    dji_model: str = "m3e"
+    clearance: float = 80.0
+    climb_rate: float = 2.5
+    descent_rate: float = 1.5
+    max_height: float | None = None
+    wind_speed: float = 0.0
+    wind_from: float = 0.0  # degrees, clockwise from north
+
+    @property
+    def limits(self) -> Limits:
+        return AUTOPILOTS[self.autopilot]
+
+    @property
+    def ceiling(self) -> float:
+        """Above the launch point."""
+        return self.max_height or self.limits.usual_height
+
+    def ground_speed(self, airspeed: float, bearing: Floats) -> Floats:
+        """A tailwind is not counted on: if it dropped, the speed that was set would cost more."""
+        off_wind = bearing - np.radians(self.wind_from)
+        head, cross = self.wind_speed * np.cos(off_wind), self.wind_speed * np.sin(off_wind)
+        made_good = np.sqrt(np.maximum(airspeed**2 - cross**2, 0.0)) - head
+        return np.asarray(np.clip(made_good, 0.01, min(airspeed, self.limits.speed)))
+
+    def speed(self, ground_speed: Floats, length: Floats, rise: Floats) -> Floats:
+        """To be set for each stretch, so that it asks for no more than the rate of climb or descent."""
+        rate = np.where(rise > 0, self.climb_rate, self.descent_rate)
+        steepest = np.hypot(length, rise) * rate / np.maximum(np.abs(rise), 1e-9)
+        return np.asarray(np.round(np.minimum(ground_speed, np.maximum(steepest, rate)), 2))
+
+    def seconds(self, ground_speed: Floats, length: Floats, rise: Floats) -> Floats:
+        """From a standstill to a standstill, since DJI stops at every waypoint."""
+        speed, way = self.speed(ground_speed, length, rise), np.hypot(length, rise)
+        return np.asarray(
+            way / speed + np.minimum(speed / _ACCELERATION, 2 * np.sqrt(way / _ACCELERATION))
+        )
+
+    def takeoff_seconds(self, height: float) -> float:
+        return height / self.climb_rate
+
+    def landing_seconds(self, height: float) -> float:
+        return height / self.descent_rate + _TOUCHDOWN_S

@@ -1,0 +1,99 @@
+"""The drones' network, from the times that each of them needs.
+
+All drones share one network, which each flies at a multiple of its pace. Climbing and wind do not
+scale like that, so a leg gets the time of the drone that is worst off, of those that might fly it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from outrider.flight.airspace import Aircraft, Airspace, positions_of
+from outrider.flight.airways import airways_of
+from outrider.model.network import Network
+from outrider.model.numbers import Flags, Floats
+from outrider.model.problem import DEPOT, Problem
+
+_NO_WAY = 1e5  # minutes, since the solvers cannot work with infinity
+
+
+def aircraft_of(problem: Problem, airspace: Airspace) -> dict[Aircraft, float]:
+    """With the minutes of its best battery. A fleet with no drones has the one that it would get."""
+    fleet, found = problem.fleet, dict[Aircraft, float]()
+    listed = [(own.base, own.speed, own.endurance) for own in fleet.vehicles[fleet.trucks :]]
+    for base, speed, endurance in listed or [(None, None, None)]:
+        place = DEPOT if base is None else problem.index[base]
+        aircraft = Aircraft(place, (speed or fleet.alpha) * airspace.nominal_speed)
+        found[aircraft] = max(endurance or fleet.endurance, found.get(aircraft, 0.0))
+    return found
+
+
+def is_timed_for(problem: Problem, airspace: Airspace) -> bool:
+    """Whether it has the airways of these places and these drones."""
+    points, airways = airspace.points(problem), airspace.airways
+    batteries = {aircraft: own.battery for aircraft, own in airways.items()}
+    return batteries == aircraft_of(problem, airspace) and all(
+        np.array_equal(own.points[: len(points)], points) for own in airways.values()
+    )
+
+
+def with_flight_times(problem: Problem, airspace: Airspace) -> tuple[Problem, Airspace]:
+    """A village that no drone can fly to is left to the trucks."""
+    points, batteries = airspace.points(problem), aircraft_of(problem, airspace)
+    airways = {own: airways_of(airspace, points, own, batteries[own]) for own in batteries}
+    airspace = replace(airspace, airways=airways)
+    by_base: dict[int, Floats] = {}
+    ranges: dict[int, float] = {}  # in the network's minutes
+    for aircraft, battery in batteries.items():
+        base, multiple = aircraft.base, aircraft.airspeed / airspace.nominal_speed
+        own = _minutes(airspace, points, aircraft) * multiple
+        by_base[base] = np.maximum(own, by_base.get(base, 0.0))
+        ranges[base] = max(battery * multiple, ranges.get(base, 0.0))
+    lon, lat = positions_of(problem).T
+    kph = 3.6 * airspace.nominal_speed
+    straight = Network.from_lat_lon(np.column_stack([lat, lon]), speed_kph=kph).times
+    reached = np.logical_or.reduce([np.isfinite(own[base]) for base, own in by_base.items()])
+    times = _shared(by_base, ranges, straight, reached)
+    _attach(times, np.flatnonzero(~reached).tolist(), next(iter(by_base)), straight)
+    places = tuple(
+        place if reached[n] or n not in problem.villages else replace(place, truck_only=True)
+        for n, place in enumerate(problem.places)
+    )
+    return replace(problem, places=places, drone_network=Network(times, metric=True)), airspace
+
+
+def _minutes(airspace: Airspace, points: Floats, aircraft: Aircraft) -> Floats:
+    base, rules = aircraft.base, airspace.rules
+    seconds = airspace.airways[aircraft].between(len(points))
+    climb = max(0.0, airspace.height_over(points[base]) - airspace.launch_height(points[base]))
+    seconds[base] += rules.takeoff_seconds(climb)
+    seconds[:, base] += rules.landing_seconds(climb)
+    seconds[base, base] = 0.0
+    return seconds / 60
+
+
+def _shared(
+    by_base: Mapping[int, Floats], ranges: Mapping[int, float], straight: Floats, reached: Flags
+) -> Floats:
+    if len(by_base) == 1:
+        return next(iter(by_base.values()))
+    times = np.minimum.reduce(list(by_base.values()))
+    for base, own in by_base.items():
+        least = straight[base][:, None] + straight + straight[base]
+        might_fly = np.isfinite(own[base])[:, None] & (least <= 1.01 * ranges[base])
+        times[might_fly] = np.maximum(times, own)[might_fly]
+    for base, own in by_base.items():
+        times[:, base] = own[:, base]
+    for base, own in by_base.items():
+        times[base] = own[base]
+    for turn in np.setdiff1d(np.flatnonzero(reached), list(by_base)):  # Floyd and Warshall's rounds
+        np.minimum(times, times[:, turn, None] + times[turn], out=times)
+    return np.asarray(np.minimum(times, _NO_WAY))
+
+
+def _attach(times: Floats, unreached: list[int], base: int, straight: Floats) -> None:
+    """No drone goes there. A way through the base keeps the times finite, and no shortcut."""
+    times[unreached] = straight[unreached, base][:, None] + times[base]
+    times[:, unreached] = straight[base, unreached] + times[:, [base]]
+    np.fill_diagonal(times, 0.0)

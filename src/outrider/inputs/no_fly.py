@@ -1,0 +1,105 @@
+"""No-fly areas from features: areas, lines that close, and points with a radius."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from outrider.flight.no_fly import NoFly
+from outrider.flight.plane import Plane
+from outrider.formats import cells
+from outrider.formats.features import Feature, Layer, Part
+from outrider.formats.files import warn
+from outrider.inputs.layers import Role
+from outrider.model.errors import InputError, some_of
+from outrider.model.longitudes import around
+from outrider.model.network import great_circle_km
+
+# No name tells its layer, since to read only one of several could lose areas.
+NO_FLY = Role("no-fly", (("point", "line", "area"),), "(?!)")
+
+_UNITS = {"km": 1000.0, "nmi?": 1852.0, "m|met(er|re)s?": 1.0}
+_LEAST_RADIUS_M = 20  # a smaller number with no unit may be kilometres or miles
+_CLOSES_KM = 0.05
+_SIDES = 32
+
+
+def no_fly_of(path: Path, layer: Layer, plane: Plane) -> NoFly | None:
+    areas, left_out = [], []
+    for feature in layer.features:
+        shapes = [_shape(feature, part, plane) for part in feature.parts]
+        areas += [own for own in shapes if own is not None]
+        left_out += [feature.label] * all(own is None for own in shapes)
+    if not areas or (left_out and layer.format == "table"):
+        raise InputError(
+            f"{some_of(left_out) + ' is' if left_out else 'There is'} no area. Give each a polygon, "
+            "or a point with a 'radius' such as 500 m."
+        )
+    if left_out:
+        warn(
+            path,
+            f"Drones may fly over {some_of(left_out, 20)}, which is no area and has no radius.",
+        )
+    whole = shapely.intersection(shapely.union_all(areas), _far_round(plane))
+    if not whole.intersects(shapely.box(0, 0, plane.width, plane.height)):
+        warn(path, "None of its areas is near the villages. Check its latitudes and longitudes.")
+    return None if whole.is_empty else NoFly(whole)
+
+
+def _far_round(plane: Plane) -> Any:
+    """A mission may add villages beyond the plane, but not so far."""
+    return shapely.box(0, 0, plane.width, plane.height).buffer(300_000, join_style="mitre")
+
+
+def _shape(feature: Feature, part: Part, plane: Plane) -> Any:
+    outline = part.rings[0]
+    if part.kind == "point":
+        if (radius := _radius(feature)) is None:
+            return None
+        circle = shapely.Point(plane.metres(outline)[0]).buffer
+        return circle(radius / math.cos(math.pi / _SIDES), quad_segs=_SIDES // 4)
+    closes = great_circle_km(*outline[0, ::-1], *outline[-1, ::-1]) <= _CLOSES_KM
+    if part.kind == "line" and not (closes and len(outline) > 3):
+        return None
+    if len(outline) < 3:
+        raise InputError(
+            f"The outline of {feature.label} has fewer than three corners. Draw it again."
+        )
+    outer, *holes = (_filled(ring, plane) for ring in part.rings if len(ring) > 2)
+    return shapely.difference(outer, shapely.union_all(holes)) if holes else outer
+
+
+def _filled(ring: Any, plane: Plane) -> Any:
+    """All that it encloses, even where it crosses itself, and in one piece across the date line."""
+    lon = np.unwrap(ring[:, 0], period=360) if np.ptp(ring[:, 0]) < 360 else ring[:, 0]
+    middle = np.array([(lon.min() + lon.max()) / 2, 0.0])
+    east = lon + (around(middle, plane.meridian) - middle)[0] - plane.west
+    points = np.column_stack([east * plane.east_m, plane.metres(ring)[:, 1]])
+    line: Any = shapely.node(shapely.linestrings(np.vstack([points, points[:1]])))
+    return shapely.union_all([shapely.polygonize([line]), line.buffer(0.01, quad_segs=1)])
+
+
+def _radius(feature: Feature) -> float | None:
+    for heading, value in feature.properties.items():
+        name, text = cells.folded(str(heading)).replace("_", " "), cells.tidy(value).lower()
+        if not re.search(r"radius|radio\b|rayon|raggio", name) or not text:
+            continue
+        digits, unit = re.fullmatch(r"(.*?)\s*([a-z]*)", text, re.DOTALL).groups()  # type: ignore[union-attr]
+        named = unit or " ".join(re.findall(r"[a-z]+", name)[1:]).removeprefix("in ")
+        scale = next((m for own, m in _UNITS.items() if re.fullmatch(own, named)), None)
+        try:
+            radius = cells.number(digits)
+        except ValueError:
+            radius = 0.0
+        if scale is None and not named:
+            scale = 1.0
+        if scale is None or not _LEAST_RADIUS_M <= radius * scale <= 1e6:
+            raise InputError(
+                f"The radius of {feature.label} is {text[:30]!r}. Write {_LEAST_RADIUS_M} m or more "
+                "with its unit, such as 500 m, 2 km or 3 nm."
+            )
+        return radius * scale
+    return None

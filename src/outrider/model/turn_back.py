@@ -1,6 +1,6 @@
 """When a pilot with no radio must give up a sortie.
 
-The rule holds for straight flights at a steady pace, up to the `slowest` that the reserve pays
+The rule holds for flights at a steady pace, up to the `slowest` that the reserve pays
 for. A drone that is s times slower and turns after p of planned flight, b from its base, needs
 s(p + b) in all. So the latest safe time is the least s·p at which that is the whole battery.
 """
@@ -22,6 +22,14 @@ class TurnBack(NamedTuple):
     unless_at: int
 
 
+class Flight(NamedTuple):
+    """As planned. The `course` pairs the time flown with the way back, up to the last village."""
+
+    course: list[tuple[float, float]]
+    reached: list[float]  # when it has looked at each village
+    total: float
+
+
 def slowest(drone: VehicleType) -> float:
     """At this multiple of its planned time, the longest way home uses up the reserve."""
     return 1 + 2 * drone.reserve / drone.endurance
@@ -41,21 +49,25 @@ def turn_back(
         over = max(course[-1][0], flown - drone.look)
         course += [(over, back.item(there)), (flown, back.item(there))]
         reached.append(flown)
-    time, total = max(0.0, _latest_safe(course, battery, slowest(drone))), sum(course[-1])
+    flight = Flight(course, reached, sum(course[-1]))
+    times = deadlines(flight, battery, drone.reserve, slowest(drone))
+    n = max((n for n, flown in enumerate(reached) if no_later(flown, times[-1])), default=-1)
+    checked = n if times[n] >= max(_LEAST_KEPT * times[-1], reached[n]) else -1
+    return TurnBack(depart + times[checked], villages[checked])
+
+
+def deadlines(flight: Flight, battery: float, reserve: float, slowest: float) -> list[float]:
+    """For each village, from the flight's start. Any one of them makes a safe rule."""
+    time = max(0.0, _latest_safe(flight.course, battery, slowest))
     # Whoever has come this far by then is quick enough for the rest, with half the reserve to spare.
-    stretch = (battery - drone.reserve / 2) / total if total else 1.0
-    on_plan = [n for n, flown in enumerate(reached) if no_later(flown, time)]
-    if on_plan and (n := on_plan[-1]) < len(villages) - 1:
-        sooner = min(time, reached[n] * stretch)
-        if sooner >= max(_LEAST_KEPT * time, reached[n]):
-            return TurnBack(depart + sooner, villages[n])
-    return TurnBack(depart + time, villages[-1])
+    stretch = (battery - reserve / 2) / flight.total if flight.total else 1.0
+    return [*(min(time, flown * stretch) for flown in flight.reached[:-1]), time]
 
 
 def _latest_safe(course: list[tuple[float, float]], battery: float, slowest: float) -> float:
     """Between two points of the course, the way back is at most what a straight line between gives."""
     limit = battery / slowest  # of the planned flight and the way back together
-    if sum(course[-1]) <= limit:
+    if max(map(sum, course)) <= limit:
         return max(slowest * course[-1][0], battery - slowest * max(back for _, back in course))
     times = [battery * flown / (flown + back) for flown, back in course if flown + back > limit]
     for (flown, back), (further, then) in pairwise(course):

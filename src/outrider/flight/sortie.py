@@ -1,0 +1,207 @@
+"""One sortie as waypoints, with what its pilot must know of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from outrider.flight.airspace import LONGEST_STRETCH_M, Aircraft, Airspace
+from outrider.flight.homing import Homing
+from outrider.flight.profiles import runs_east
+from outrider.model.longitudes import around
+from outrider.model.numbers import Flags, Floats, Ints
+from outrider.model.problem import Problem
+
+_SAME_SPOT_M = 1.0  # DJI refuses waypoints that are closer
+_LEAST_RETURN_HEIGHT_M = 20
+
+
+class Waypoint(NamedTuple):
+    """`height` is above sea level, or with no terrain above the ground."""
+
+    lon: float
+    lat: float
+    height: float
+    speed: float  # m/s, on the way to it
+    pause: float  # seconds
+
+
+class Samples(NamedTuple):
+    """Points along a sortie, a cell of the terrain apart or closer."""
+
+    points: Floats
+    heights: Floats
+    metres: Floats  # since the first waypoint
+    seconds: Floats  # since the first waypoint, with the pauses before
+    back: Floats  # the seconds that the same way takes backwards
+    of_waypoints: Ints  # which sample each waypoint is
+
+
+@dataclass(frozen=True, eq=False)
+class Sortie:
+    """From over the first of its `stops` to over the last, which is the aircraft's base."""
+
+    airspace: Airspace
+    aircraft: Aircraft
+    stops: tuple[int, ...]
+    launch_given: bool
+    points: Floats
+    heights: Floats
+    pauses: Floats
+    at_stops: tuple[int, ...]  # which waypoint is over each
+
+    @cached_property
+    def waypoints(self) -> list[Waypoint]:
+        lengths, bearings = self._courses
+        level = self.airspace.rules.ground_speed(self.aircraft.airspeed, bearings)
+        speeds = self.airspace.rules.speed(level, lengths, np.diff(self.heights))
+        first = speeds[0] if len(speeds) and not self.airspace.terrain else self.cruise_speed
+        positions = np.round(around(self.airspace.plane.degrees(self.points)), 7)
+        columns = np.column_stack([positions, self.heights, np.append(first, speeds), self.pauses])
+        return [Waypoint(*row) for row in columns.tolist()]
+
+    @property
+    def cruise_speed(self) -> float:
+        return round(min(self.aircraft.airspeed, self.airspace.rules.limits.speed), 2)
+
+    @cached_property
+    def launch_height(self) -> float:
+        return self.airspace.launch_height(self.points[-1])
+
+    @property
+    def climb(self) -> float:
+        """From the launch point to the waypoint over it."""
+        return self.heights.item(-1) - self.launch_height
+
+    @property
+    def metres(self) -> float:
+        return float(self._courses[0].sum())
+
+    @property
+    def takeoff_seconds(self) -> float:
+        on_ground = self.stops[0] == self.aircraft.base
+        return self.airspace.rules.takeoff_seconds(self.climb) if on_ground else 0.0
+
+    @property
+    def seconds(self) -> float:
+        flown = self._seconds(backwards=False).sum() + self.pauses.sum()
+        return float(self.takeoff_seconds + flown + self.airspace.rules.landing_seconds(self.climb))
+
+    @cached_property
+    def samples(self) -> Samples:
+        terrain, lengths = self.airspace.terrain, self._courses[0]
+        step = terrain.cell if terrain else max(100.0, self.metres / 500)
+        counts = np.maximum(1, np.ceil(lengths / step)).astype(np.int64)
+        spans = (n + np.arange(1, count + 1) / count for n, count in enumerate(counts))
+        at, numbers = np.concatenate([[0.0], *spans]), np.arange(len(self.points))
+
+        def summed(values: Floats) -> Floats:
+            return np.asarray(np.interp(at, numbers, np.append(0, np.cumsum(values))))
+
+        paused = np.append(0, np.cumsum(self.pauses))[np.ceil(at).astype(np.int64)]
+        return Samples(
+            np.column_stack([np.interp(at, numbers, axis) for axis in self.points.T]),
+            np.interp(at, numbers, self.heights),
+            summed(lengths),
+            summed(self._seconds(backwards=False)) + paused,
+            summed(self._seconds(backwards=True)),
+            np.append(0, np.cumsum(counts)),
+        )
+
+    @cached_property
+    def to_home(self) -> tuple[Floats, Floats]:
+        """The metres and the bearing from each sample."""
+        return self.airspace.plane.courses(self.samples.points, self.points[-1:])
+
+    @cached_property
+    def return_height(self) -> float | None:
+        """Above the launch point: it clears the straight way home from anywhere on the sortie."""
+        if (terrain := self.airspace.terrain) is None:
+            return None
+        highest = Homing(terrain, self.points[-1]).highest(self.samples.points).max()
+        above = highest + self.airspace.rules.clearance - self.launch_height
+        return max(_LEAST_RETURN_HEIGHT_M, float(np.ceil(above)))
+
+    @cached_property
+    def return_seconds(self) -> Floats:
+        """From each sample: up to the return height, straight home, and down."""
+        rules, (metres, bearings) = self.airspace.rules, self.to_home
+        present = self.samples.heights - self.launch_height
+        level = np.maximum(present, self.return_height or 0.0)
+        across = rules.seconds(
+            rules.ground_speed(self.aircraft.airspeed, bearings), metres, 0 * metres
+        )
+        down = level / rules.descent_rate + rules.landing_seconds(0.0)
+        return np.asarray((level - present) / rules.climb_rate + across + down)
+
+    @cached_property
+    def return_is_barred(self) -> Flags:
+        """By sample: whether the straight way home meets a no-fly area."""
+        points, no_fly = self.samples.points, self.airspace.no_fly
+        if no_fly is None:
+            return np.zeros(len(points), np.bool_)
+        return no_fly.blocks(points, np.broadcast_to(self.points[-1], points.shape))
+
+    @cached_property
+    def _courses(self) -> tuple[Floats, Floats]:
+        return self.airspace.plane.courses(self.points[:-1], self.points[1:])
+
+    def _seconds(self, *, backwards: bool) -> Floats:
+        rules, (lengths, bearings) = self.airspace.rules, self._courses
+        speeds = rules.ground_speed(self.aircraft.airspeed, bearings + np.pi * backwards)
+        return rules.seconds(speeds, lengths, np.diff(self.heights) * (-1 if backwards else 1))
+
+
+def sortie_of(
+    airspace: Airspace, problem: Problem, aircraft: Aircraft, stops: Sequence[int], look: float
+) -> Sortie | None:
+    """It pauses for `look` seconds at each village after the first stop. None if a leg has no way."""
+    places = airspace.points(problem)
+    rows = [[*places[stops[0]], airspace.height_over(places[stops[0]]), 0.0]]
+    at_stops = [0]
+    for origin, target in pairwise(stops):
+        if (turns := turns_between(airspace, places, aircraft, origin, target)) is None:
+            return None
+        for a, b in pairwise(turns):
+            for x, y, height in _line(airspace, a, b)[1:].tolist():
+                if math.dist(rows[-1][:2], (x, y)) >= _SAME_SPOT_M:
+                    rows.append([x, y, height, 0.0])
+                rows[-1][2] = max(rows[-1][2], height)
+        rows[-1][3] += look * (target in problem.villages)
+        at_stops.append(len(rows) - 1)
+    if len(rows) == 1:  # every village lies at the base, and a route needs two waypoints
+        x, y, height, _ = rows[0]
+        rows.append([x, y + 2 * _SAME_SPOT_M, height, 0.0])
+    table, given = np.array(rows), problem.ids[aircraft.base] in airspace.launch_points
+    columns = table[:, :2].copy(), table[:, 2], table[:, 3]
+    return Sortie(airspace, aircraft, tuple(stops), given, *columns, tuple(at_stops))
+
+
+def turns_between(
+    airspace: Airspace, places: Floats, aircraft: Aircraft, origin: int, target: int
+) -> Floats | None:
+    """The points of a leg on the plane, with its ends."""
+    if not airspace.timed:
+        return places[[origin, target]]
+    airways = airspace.airways.get(aircraft)
+    return airways.points[way] if airways and (way := airways.way(origin, target)) else None
+
+
+def _line(airspace: Airspace, origin: Floats, target: Floats) -> Floats:
+    """Rows of x, y and height."""
+    forwards = runs_east(origin, target)
+    first, last = (origin, target) if forwards else (target, origin)
+    (count,), (shares,), (heights,) = airspace.profiles(first[None], last[None])
+    metres = airspace.plane.courses(first[None], last[None])[0].item() * airspace.timed
+    cuts = [
+        np.linspace(a, b, max(1, math.ceil((b - a) * metres / LONGEST_STRETCH_M)) + 1)[1:]
+        for a, b in pairwise(shares[:count])
+    ]
+    at = np.concatenate([[0.0], *cuts])
+    between = np.round(np.interp(at, shares[:count], heights[:count]), 1)
+    rows = np.column_stack([first + at[:, None] * (last - first), between])
+    return rows if forwards else rows[::-1]

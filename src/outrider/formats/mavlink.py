@@ -1,0 +1,124 @@
+"""A sortie for ArduCopter or PX4: QGroundControl's .plan, Mission Planner's waypoints, parameters."""
+
+import json
+from typing import Any, NamedTuple
+
+from outrider.flight.rules import CORRIDOR_M
+from outrider.flight.sortie import Sortie
+
+_WAYPOINT, _RETURN, _LAND, _TAKEOFF, _CHANGE_SPEED = 16, 20, 21, 22, 178  # MAV_CMD
+_ABOVE_SEA, _NO_POSITION, _ABOVE_TERRAIN = 0, 2, 10  # MAV_FRAME
+_ALTITUDE_MODES = {_ABOVE_SEA: 2, _ABOVE_TERRAIN: 4}  # QGroundControl's
+_FIRMWARES, _QUADROTOR = {"ardupilot": 3, "px4": 12}, 2
+_GROUND_SPEED, _INTEGER, _FLOAT = 1, 6, 9
+
+
+class _Item(NamedTuple):
+    command: int
+    frame: int
+    params: tuple[float | None, ...]  # None leaves the heading to the aircraft
+
+
+def _frame(sortie: Sortie) -> int:
+    """Heights above the sea hold wherever the aircraft takes off."""
+    return _ABOVE_SEA if sortie.airspace.terrain else _ABOVE_TERRAIN
+
+
+def _items(sortie: Sortie) -> list[_Item]:
+    """The way home is flown by waypoints, since a return to launch ignores the ground and no-fly areas."""
+    frame, home, speed = _frame(sortie), sortie.waypoints[0], None
+
+    def at(command: int, lat: float, lon: float, height: float, pause: float = 0.0) -> _Item:
+        return _Item(command, frame, (pause, 0, 0, None, lat, lon, height))
+
+    # For ArduCopter, 0, 0 is where it stands. PX4 climbs there too, but checks the position.
+    placed = sortie.launch_given or sortie.airspace.rules.autopilot == "px4"
+    items = [at(_TAKEOFF, *((home.lat, home.lon) if placed else (0.0, 0.0)), home.height)]
+    for number, own in enumerate(sortie.waypoints):
+        if own.speed != speed or number == 1:  # some firmware forgets it after the take-off
+            speed = own.speed
+            items.append(_Item(_CHANGE_SPEED, _NO_POSITION, (_GROUND_SPEED, speed, -1, 0, 0, 0, 0)))
+        items.append(at(_WAYPOINT, own.lat, own.lon, own.height, own.pause))
+    if sortie.launch_given:
+        return [*items, at(_LAND, home.lat, home.lon, sortie.launch_height)]
+    return [*items, _Item(_RETURN, _NO_POSITION, (0,) * 7)]
+
+
+def qgc_plan(sortie: Sortie) -> str:
+    home = sortie.waypoints[0]
+    mission = {
+        "cruiseSpeed": sortie.cruise_speed,  # these two only feed QGroundControl's estimate
+        "hoverSpeed": sortie.cruise_speed,
+        "firmwareType": _FIRMWARES[sortie.airspace.rules.autopilot],
+        "globalPlanAltitudeMode": _ALTITUDE_MODES[_frame(sortie)],
+        "items": [_simple_item(number, own) for number, own in enumerate(_items(sortie), start=1)],
+        "plannedHomePosition": [home.lat, home.lon, sortie.launch_height],
+        "vehicleType": _QUADROTOR,
+        "version": 2,
+    }
+    plan = {
+        "fileType": "Plan",
+        "geoFence": {"circles": [], "polygons": [], "version": 2},
+        "groundStation": "Outrider",
+        "mission": mission,
+        "rallyPoints": {"points": [], "version": 2},
+        "version": 1,
+    }
+    return json.dumps(plan, indent=2, allow_nan=False)
+
+
+def _simple_item(number: int, item: _Item) -> dict[str, Any]:
+    fields = item._asdict() | {"autoContinue": True, "doJumpId": number, "type": "SimpleItem"}
+    if item.frame == _NO_POSITION:
+        return fields
+    height, mode = item.params[6], _ALTITUDE_MODES[item.frame]
+    return fields | {"AMSLAltAboveTerrain": None, "Altitude": height, "AltitudeMode": mode}
+
+
+def waypoint_file(sortie: Sortie) -> str:
+    """QGC WPL 110, whose first row is the home position."""
+    home = sortie.waypoints[0]
+    first = _Item(_WAYPOINT, _ABOVE_SEA, (0, 0, 0, 0, home.lat, home.lon, sortie.launch_height))
+    lines = ["QGC WPL 110"]
+    for number, (command, frame, params) in enumerate([first, *_items(sortie)]):
+        values = (f"{own or 0:.7f}" for own in params)
+        lines.append("\t".join(map(str, (number, int(not number), frame, command, *values, 1))))
+    return "\n".join(lines) + "\n"
+
+
+def _parameters(sortie: Sortie) -> dict[str, float]:
+    """What the plan relies on, and no mission can set. ArduCopter renamed its own in version 4.7.
+
+    Within the cone, a return does not climb to its height: that is how a plan lands in place.
+    """
+    rules, speed, height = sortie.airspace.rules, sortie.cruise_speed, sortie.return_height
+    if rules.autopilot == "px4":
+        return {
+            "RTL_RETURN_ALT": height or 0.0,
+            "RTL_MIN_DIST": 1.5 * CORRIDOR_M,
+            "RTL_CONE_ANG": 45,
+            "MPC_XY_CRUISE": speed,
+            "MPC_XY_VEL_MAX": speed,
+            "MPC_Z_V_AUTO_UP": rules.climb_rate,
+            "MPC_Z_V_AUTO_DN": rules.descent_rate,
+        }
+    metres = {
+        ("RTL_ALT", "RTL_ALT_M"): height or rules.clearance,
+        ("RTL_SPEED", "RTL_SPEED_MS"): speed,
+        ("WPNAV_SPEED_UP", "WP_SPD_UP"): rules.climb_rate,
+        ("WPNAV_SPEED_DN", "WP_SPD_DN"): rules.descent_rate,
+    }
+    return (
+        {"RTL_ALT_TYPE": int(height is None), "RTL_CONE_SLOPE": 3}  # type 1 follows the terrain
+        | {old: round(100 * value) for (old, _), value in metres.items()}
+        | {new: value for (_, new), value in metres.items()}
+    )
+
+
+def parameter_file(sortie: Sortie) -> str:
+    """Mission Planner's for ArduCopter, and QGroundControl's for PX4."""
+    values = _parameters(sortie).items()
+    if sortie.airspace.rules.autopilot != "px4":
+        return "".join(f"{name},{value:g}\n" for name, value in values)
+    types = {"RTL_CONE_ANG": _INTEGER}
+    return "".join(f"1\t1\t{name}\t{own:g}\t{types.get(name, _FLOAT)}\n" for name, own in values)

@@ -135,11 +135,10 @@ def plan(
 
     `samples` of damage with `damage_probability` give the forecast; the policy is not told of them.
     """
-    from outrider.report.crew_files import check_altitude, crew_files, write_crew_files
+    from outrider.report.crew_files import crew_files, write_crew_files
     from outrider.report.replay import report_html
 
-    check_altitude(altitude)
-    region, settings = resolve_for_crews(source, options)
+    region, settings = resolve_for_crews(source, options, altitude)
     problem = region.problem
     probability = assumed_probability(problem, damage_probability)
     policy = policy or default_policy(problem)

@@ -53,7 +53,7 @@ def test_flight_plans_pause_for_the_look_at_the_same_speed(demo_files, tmp_path)
     outrider.plan(demo_files / "villages.csv", look_time=1.5, **options)
     mission = json.loads((tmp_path / "drone-1-sortie-1.plan").read_text())["mission"]
     holds = [item["params"][0] for item in mission["items"] if item["command"] == 16]
-    assert holds == [*[90] * (len(holds) - 1), 0]
+    assert holds == [0, *[90] * (len(holds) - 2), 0]
     speed = mission["items"][1]
     assert (speed["command"], speed["frame"]) == (178, 2)
     assert speed["params"] == pytest.approx([1, 60 / 3.6, -1, 0, 0, 0, 0], abs=0.01)

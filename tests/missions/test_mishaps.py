@@ -346,7 +346,10 @@ def test_exports_show_what_is_known_and_what_is_left(andorra):
     }
     plans = [json.loads(text) for name, text in files.items() if name.endswith(".plan")]
     waypoints = {
-        tuple(item["params"][4:6]) for own in plans for item in own["mission"]["items"][2:]
+        tuple(item["params"][4:6])
+        for own in plans
+        for item in own["mission"]["items"]
+        if item["command"] == 16
     }
     assert len(waypoints) > 2 and waypoints <= unseen
     assert outrider.Mission(andorra.path).status() == status

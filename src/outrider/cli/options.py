@@ -21,12 +21,13 @@ Probability = Annotated[
     float | None, Option(help="Sample the damage with this probability. No policy is told it.")
 ]
 ReportFolder = Annotated[Path | None, Option("--out", help="A folder for report.html.")]
-Altitude = Annotated[float, Option(help="Metres above the terrain, for the drones' .plan files.")]
+Altitude = Annotated[float, Option(help="Metres that the drones keep above the terrain.")]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Threads = Annotated[int | None, Option(help="Default: all cores.")]
 
 _FLEET, _MAP, _FILE, _SOLVER = "Fleet", "Maps and roads", "Reading the file", "Solver"
 _HAZARD = "Where damage is likely, for adaptive"
+_FLIGHT = "Flight"
 _LOADS = "Loads, depots and vehicles that differ"
 
 
@@ -64,6 +65,24 @@ READING = (
         "Percent of a battery to keep back. Default: 20 in plan and missions, else 0.",
     ),
     _option("look_time", float | None, _FLEET, "Minutes that a drone needs at a village."),
+    _option("launch", str | None, _FLIGHT, "LAT,LON where the drones take off and land."),
+    _option("elevation", Path | None, _FLIGHT, "SRTM .hgt or GeoTIFF: a file, a zip or a folder."),
+    _option("no_fly", Path | None, _FLIGHT, "A map file of areas that drones must go round."),
+    _option(
+        "wind", str | None, _FLIGHT, "km/h and where it comes from, such as 20,270 or 6m/s,NW."
+    ),
+    _option("autopilot", str | None, _FLIGHT, "ardupilot (the default), px4 or dji."),
+    _option(
+        "dji_model", str | None, _FLIGHT, "m3e (the default), m3t, m3m, m30, m30t, m300 or m350."
+    ),
+    _option("climb_rate", float | None, _FLIGHT, "m/s. Default: 2.5."),
+    _option("descent_rate", float | None, _FLIGHT, "m/s. Default: 1.5."),
+    _option(
+        "max_height",
+        float | None,
+        _FLIGHT,
+        "Metres above the launch point. Default: 500 for DJI, else 3,000.",
+    ),
     _option("prior", float | None, _HAZARD, "Your estimate of a village's chance of damage."),
     _option("epicentre", str | None, _HAZARD, "LAT,LON of an earthquake; give --magnitude too."),
     _option("magnitude", float | None, _HAZARD, "The earthquake's moment magnitude."),
@@ -101,7 +120,7 @@ READING = (
         "layers",
         list[str] | None,
         _FILE,
-        "ROLE=NAME, for villages, roads, closed or hazard; may be repeated.",
+        "ROLE=NAME, for villages, roads, closed, hazard or no-fly; may be repeated.",
         "--layer",
     ),
     _option("crs", str | None, _FILE, "The EPSG code of coordinates whose file states none."),

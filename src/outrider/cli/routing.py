@@ -83,12 +83,10 @@ def plan(
         say("There is no forecast for this region. To wait for one, give --samples 2.")
     if not result.problem.geographic:
         say(
-            "The places have no latitude and longitude, so there are no GPX, GeoJSON or .plan files."
+            "The places have no latitude and longitude, so there are no GPX, GeoJSON or flight plans."
         )
     elif result.problem.fleet.drones:
-        say(
-            "Pilots: the .plan files follow the terrain. Make the checks on each drone's stop list first."
-        )
+        say("Pilots: no plan has ever been flown. Make the checks on each drone's stop list first.")
     return say(f"Open {out / 'report.html'} in a browser. The crews' files lie beside it.")
 
 

@@ -38,12 +38,12 @@ class VillageRow(NamedTuple):
     remarks: str
 
 
-def mission_files(present: Present) -> dict[str, str]:
+def mission_files(present: Present) -> dict[str, str | bytes]:
     """By file name."""
     situation, status, times, _ = present
     plan = routes_ahead(situation)
     villages = _village_rows(present, plan)
-    files = {
+    files: dict[str, str | bytes] = {
         "mission-villages.csv": _UTF8_MARK + _villages_csv(present, villages),
         "mission-log.csv": _UTF8_MARK + _log_csv(present),
         "situation.html": _situation_report(present, villages),

@@ -31,7 +31,7 @@ from outrider.model.network import Network
 from outrider.model.problem import Place, Problem
 from outrider.policies.catalogue import BUILT_IN, default_policy
 from outrider.region.keywords import Keywords, Source, resolve_for_crews
-from outrider.report.crew_files import ALTITUDE_M, check_altitude
+from outrider.report.crew_files import ALTITUDE_M
 from outrider.runs.comparison import runnable
 
 
@@ -55,7 +55,6 @@ def draft_mission(
     timezone: str | None = None,
     reports: PathLike | None = None,
 ) -> Draft:
-    check_altitude(altitude)
     zone = name_of_zone(zone_named(timezone))
     if (
         policy is not None and policy not in BUILT_IN
@@ -63,7 +62,7 @@ def draft_mission(
         raise InputError(
             f"A mission has no policy {policy!r}.{suggestion(policy, BUILT_IN)} Choose {', '.join(BUILT_IN)}."
         )
-    region, settings = resolve_for_crews(source, options)
+    region, settings = resolve_for_crews(source, options, altitude)
     region, policy = replace(region, damaged=None), policy or default_policy(region.problem)
     runnable(policy, region.problem)
     start = ev.Started(

@@ -3,18 +3,22 @@
 from pathlib import Path
 
 from outrider.formats import cells
-from outrider.formats.files import PathLike, about, warn
+from outrider.formats.files import about, warn
 from outrider.inputs.fleet_table import ListedVehicle
 from outrider.inputs.sites import Site, SiteList, distinct_ids
 from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.problem import Problem, vehicle_types
+from outrider.region.options import Options
 
 
 def with_depots(
-    listed: SiteList, depot: str | None, vehicles: list[ListedVehicle], path: Path, table: PathLike
-) -> tuple[list[Site], list[ListedVehicle]]:
-    """The sites with distinct ids and the depot first, and the vehicles with their bases' ids."""
-    finder, bases = _Finder(listed, path), dict[str, int]()
+    listed: SiteList, depot: str | None, vehicles: list[ListedVehicle], path: Path, options: Options
+) -> tuple[list[Site], list[ListedVehicle], tuple[str, ...]]:
+    """The sites with distinct ids and the depot first, and the vehicles with their bases' ids.
+
+    Then the launch points: those bases of drones that are more than a place's point on the map.
+    """
+    finder, bases, table = _Finder(listed, path), dict[str, int](), options.fleet or path
     based = [(own, own.base) for own in vehicles if own.base is not None]
     first = None if depot is None and based else finder.depot(depot)
     with about(table):
@@ -23,6 +27,17 @@ def with_depots(
                 name = "depot" if first is None else f"base of {own.name}"
                 bases[base] = finder.find(base, name, f"base in {own.label}", "the base")
             first = bases[base] if first is None else first
+    drones = [own for own in vehicles if own.kind == "drone"]
+    given = {bases[own.base] for own in drones if own.base and not finder.matches(own.base)}
+    if options.launch is not None and drones:
+        if all(own.base for own in drones):
+            raise InputError("--launch is for drones with no base, and each has one. Leave it out.")
+        launch = finder.find(options.launch, "launch point", "launch point", "--launch")
+        bases[options.launch], given = launch, given | {launch}
+        vehicles = [
+            own._replace(base=own.base or options.launch) if own in drones else own
+            for own in vehicles
+        ]
     sites = finder.sites
     unused = finder.matches("depot") if depot is None and based else []
     for position in {first or 0, *bases.values(), *unused}:
@@ -37,7 +52,8 @@ def with_depots(
         own if own.base is None else own._replace(base=sites[bases[own.base]].name)
         for own in vehicles
     ]
-    return [sites.pop(first or 0), *sites], placed
+    launch_points = tuple(sites[position].name for position in sorted(given))
+    return [sites.pop(first or 0), *sites], placed, launch_points
 
 
 class _Finder:
@@ -107,7 +123,7 @@ class _Finder:
             raise InputError(
                 f"The {what}, {text!r}, is not among the places.{suggestion(text, self._ids)} Give "
                 f"{where} a name from the villages' file, or {'LAT,LON' if geographic else 'X,Y'}"
-                f"{'' if what == 'depot' else ', in double quotes where commas part the cells'}."
+                f"{'' if where.startswith('--') else ', in double quotes where commas part the cells'}."
             ) from None
         return (second, first) if geographic else (first, second)
 

@@ -9,6 +9,7 @@ from outrider.formats.files import PathLike
 from outrider.model.errors import InputError, InputWarning, some_of, suggestion
 from outrider.model.fleet import USUAL_RESERVE
 from outrider.model.problem import Problem, Scenario, vehicle_types
+from outrider.region.flights import timed_anew
 from outrider.region.options import Options, ReadOptions
 from outrider.region.reader import read_region
 from outrider.region.region import Region
@@ -23,7 +24,9 @@ class Keywords(ReadOptions, SolverOptions, total=False):
     """Each is the command line's option of the same name, with underscores."""
 
 
-def resolve(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
+def resolve(
+    source: Source, keywords: Keywords, altitude: float | None = None
+) -> tuple[Region, Settings]:
     given: dict[str, Any] = dict(keywords)
     for name in given.keys() - Keywords.__optional_keys__:
         raise TypeError(
@@ -32,8 +35,9 @@ def resolve(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
     settings = Settings(**{f.name: given.pop(f.name) for f in fields(Settings) if f.name in given})
     if isinstance(source, Request):
         raise TypeError("A Request is answered by outrider.Solver().solve(request).")
+    clearance: dict[str, Any] = {} if altitude is None else {"altitude": altitude}
     if not isinstance(source, Region | Problem | Scenario):
-        return read_region(Path(source), Options(**given), settings), settings
+        return read_region(Path(source), Options(**given | clearance), settings), settings
     if isinstance(source, Scenario):
         source = Region(source.problem, source.damaged)
     region = source if isinstance(source, Region) else Region(source)
@@ -42,23 +46,32 @@ def resolve(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
         region = replace(region, problem=replace(region.problem, objective=objective))
     for name in changes.keys() - {"trucks", "drones", "alpha", "battery_reserve", "look_time"}:
         raise InputError(f"{name} applies while a file is read. Give it to outrider.read instead.")
+    Options(**changes | clearance)  # checks them
     if changes:
-        Options(**changes)  # checks them
         counts = changes.pop("trucks", None), changes.pop("drones", None)
         fleet = replace(with_counts(region.problem.fleet, *counts), **changes)
         region = replace(region, problem=region.problem.with_fleet(fleet))
-    return region, settings
+    return timed_anew(region, altitude), settings
 
 
-def resolve_for_crews(source: Source, keywords: Keywords) -> tuple[Region, Settings]:
+def resolve_for_crews(
+    source: Source, keywords: Keywords, altitude: float
+) -> tuple[Region, Settings]:
     """For orders that people will follow: drones keep a reserve unless the user has set another."""
-    region, settings = resolve(source, keywords)
+    region, settings = resolve(source, keywords, altitude)
     problem, fleet = region.problem, region.problem.fleet
     drones = list(zip(fleet.names, vehicle_types(problem), strict=True))[fleet.trucks :]
     if problem.geographic and (endless := [name for name, own in drones if not own.on_battery]):
         warnings.warn(
             f"No endurance is given for {some_of(endless)}, so sorties may last longer than any "
             "battery, and have no turn-back time. Give --drone-endurance in minutes.",
+            InputWarning,
+            stacklevel=3,
+        )
+    if problem.geographic and drones and not (region.airspace and region.airspace.terrain):
+        warnings.warn(
+            "With no elevation data, the drones' heights are unchecked, and no hill is timed. Give "
+            "--elevation with SRTM or GeoTIFF files.",
             InputWarning,
             stacklevel=3,
         )

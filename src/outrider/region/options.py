@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
+from outrider.flight.rules import AUTOPILOTS, Autopilot, FlightRules
 from outrider.formats import cells
 from outrider.formats.files import PathLike
+from outrider.formats.wpml import MODELS
 from outrider.model.errors import InputError
 from outrider.model.objectives import Objective, check_objective
 from outrider.model.problem import check_probability
@@ -19,6 +21,8 @@ TRUCK_SIZES = {
     "truck_width": 6,
     "truck_length": 60,
 }  # at most
+# With any of these, flights are timed as they are flown.
+FLIGHT_OPTIONS = ("elevation", "no_fly", "wind", "climb_rate", "descent_rate", "autopilot")
 
 
 class ReadOptions(TypedDict, total=False):
@@ -35,6 +39,15 @@ class ReadOptions(TypedDict, total=False):
     swap_time: float | None
     battery_reserve: float | None
     look_time: float | None
+    elevation: PathLike | None
+    no_fly: PathLike | None
+    wind: str | Sequence[float] | None
+    climb_rate: float | None
+    descent_rate: float | None
+    max_height: float | None
+    autopilot: Autopilot | None
+    dji_model: str | None
+    launch: str | None
     fleet: PathLike | None
     truck_capacity: float | None
     reload_time: float | None
@@ -75,6 +88,16 @@ class Options:
     swap_time: float | None = None
     battery_reserve: float | None = None
     look_time: float | None = None
+    elevation: PathLike | None = None
+    no_fly: PathLike | None = None
+    wind: str | Sequence[float] | None = None
+    climb_rate: float | None = None
+    descent_rate: float | None = None
+    max_height: float | None = None
+    autopilot: Autopilot | None = None
+    dji_model: str | None = None
+    launch: str | None = None
+    altitude: float = FlightRules.clearance
     fleet: PathLike | None = None
     truck_capacity: float | None = None
     reload_time: float | None = None
@@ -126,6 +149,34 @@ class Options:
             check_probability(self.prior, "--prior")
         self._check_hazard()
         self._check_maps()
+        self._check_flight()
+
+    def _check_flight(self) -> None:
+        if not 1 <= self.altitude <= 5000:
+            raise InputError(
+                f"--altitude is {self.altitude:g}. Give metres above the terrain, such as 80."
+            )
+        for name in ("climb_rate", "descent_rate"):
+            if (rate := getattr(self, name)) is not None and not 0.2 <= rate <= 10:
+                raise InputError(f"{flag_of(name)} is {rate:g}. Give m/s, from 0.2 to 10.")
+        for name, known in (("autopilot", AUTOPILOTS), ("dji_model", MODELS)):
+            if (given := getattr(self, name)) is not None and given not in known:
+                raise InputError(f"{flag_of(name)} is {given!r}. Choose {', '.join(known)}.")
+        if self.dji_model and self.autopilot != "dji":
+            raise InputError("--dji-model is for DJI's plans. Add --autopilot dji.")
+        limits = AUTOPILOTS[self.autopilot or FlightRules.autopilot]
+        if self.elevation is None and not limits.knows_terrain:
+            raise InputError(
+                f"{limits.name} cannot follow the terrain by itself, so with no heights of the "
+                "ground its plans could fly into a hill. Add --elevation with SRTM or GeoTIFF files."
+            )
+        if self.max_height is not None and self.elevation is None:
+            raise InputError("--max-height needs the heights of the ground. Add --elevation PATH.")
+        if self.max_height is not None and not 0 < self.max_height <= limits.greatest_height:
+            raise InputError(
+                f"--max-height is {self.max_height:g}. Give metres above the launch point, up to "
+                f"the {limits.greatest_height:,g} that {limits.name} allows."
+            )
 
     def _check_maps(self) -> None:
         for name, most in TRUCK_SIZES.items():
@@ -135,11 +186,11 @@ class Options:
             if value and not self.roads:
                 raise InputError(f"{flag_of(name)} needs a road file. Add --roads FILE.")
         for role in self.layers:
-            if role not in ("villages", "roads", "closed", "hazard"):
+            if role not in ("villages", "roads", "closed", "hazard", "no-fly"):
                 raise InputError(
-                    f"--layer has no role {role!r}. Choose villages, roads, closed or hazard."
+                    f"--layer has no role {role!r}. Choose villages, roads, closed, hazard or no-fly."
                 )
-            if role != "villages" and not getattr(self, role):
+            if role != "villages" and not getattr(self, role.replace("-", "_")):
                 raise InputError(f"--layer {role}= needs its file. Add --{role} FILE.")
         if self.roads and self.matrix:
             raise InputError("--roads and --matrix both give the trucks' times. Keep one.")

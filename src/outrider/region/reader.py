@@ -21,7 +21,8 @@ from outrider.model.problem import Place, Problem, has_people
 from outrider.region import sources
 from outrider.region.demands import check_loads, check_units, demand_of, unit_of
 from outrider.region.depot import drone_fields, warn_of_lost_villages, with_depots
-from outrider.region.options import Options, flag_of
+from outrider.region.flights import with_airspace
+from outrider.region.options import FLIGHT_OPTIONS, Options, flag_of
 from outrider.region.region import Region
 from outrider.region.vehicles import fleet_of, listed_vehicles, truck_speed
 from outrider.solver.settings import Settings
@@ -137,7 +138,7 @@ def _assemble(
     depot = options.depot if options.depot is not None or instance is None else instance.depot
     entry, skipped = instance.fleet if instance else None, list(listed.skipped)
     vehicles = listed_vehicles(entry, options)
-    sites, vehicles = with_depots(listed, depot, vehicles, path, options.fleet or path)
+    sites, vehicles, launch_points = with_depots(listed, depot, vehicles, path, options)
     if listed.geographic:
         check_positions(sites, keep_outliers=options.keep_outliers or instance is not None)
     else:
@@ -162,6 +163,10 @@ def _assemble(
 
         sites = with_hazard(path, sites, options)
     edges = instance.edges if instance else None
+    if edges is not None and (flight := [own for own in FLIGHT_OPTIONS if getattr(options, own)]):
+        raise InputError(
+            f"Drones keep to this file's edges, so {flag_of(flight[0])} cannot apply. Leave it out."
+        )
     driven = (
         Network(roads.times(settings), metric=True)
         if roads
@@ -192,7 +197,8 @@ def _assemble(
     names = {id_ for id_, site in zip(ids, listed.sites, strict=True) if not site.depot}
     warn_of_lost_villages(path, sites, problem, names - {instance.depot if instance else None})
     codes = tuple((site.name, site.code) for site in sites if site.code)
-    return Region(problem, _damage(path, sites), tuple(skipped), roads, unit, codes)
+    region = Region(problem, _damage(path, sites), tuple(skipped), roads, unit, codes)
+    return with_airspace(region, options, launch_points) if geographic else region
 
 
 def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
@@ -223,7 +229,8 @@ def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
 
 
 def _refuse_map_options(options: Options, *others: str) -> None:
-    for name in ("roads", "truck_speed", "drone_speed", "epicentre", "hazard", *others):
+    speeds = "truck_speed", "drone_speed"
+    for name in ("roads", *speeds, "epicentre", "hazard", "launch", *FLIGHT_OPTIONS, *others):
         if getattr(options, name) is not None:
             raise InputError(
                 f"{flag_of(name)} needs villages with latitude and longitude, and these have none. "

@@ -8,6 +8,7 @@ from outrider.model.errors import InputError
 from outrider.model.problem import Problem, Scenario, has_priors
 
 if TYPE_CHECKING:
+    from outrider.flight.airspace import Airspace
     from outrider.roads.road_map import RoadMap
 
 
@@ -24,6 +25,7 @@ class Region:
     roads: "RoadMap | None" = None
     aid_unit: str = ""
     codes: tuple[tuple[str, str], ...] = ()
+    airspace: "Airspace | None" = None
 
     def scenario(self, damage_probability: float | None = None, *, seed: int = 0) -> Scenario:
         """The damage in the file, unless a probability is given to sample it with."""

@@ -16,9 +16,14 @@ SWAP_MINUTES = 5.0
 
 
 def listed_vehicles(entry: FleetEntry | None, options: Options) -> list[ListedVehicle]:
-    """A fleet table replaces an instance's own vehicles."""
+    """A fleet table replaces an instance's own vehicles. Only listed ones can have a launch point."""
     if options.fleet is not None:
         return read_fleet(Path(options.fleet), options.encoding)
+    if options.launch is not None and not (entry and entry.vehicles):
+        fleet = Fleet(*_counts(entry, options))
+        return [
+            ListedVehicle(*own, "the fleet") for own in zip(fleet.names, fleet.kinds, strict=True)
+        ]
     return [
         ListedVehicle(
             own.name,
@@ -62,7 +67,7 @@ def fleet_of(
     timed_for: float | None = None,
 ) -> Fleet:
     """`timed_for` is the km/h of the trucks' network, where that is not the nominal speed."""
-    entry = entry or FleetEntry(drones=Fleet.drones if options.trucks is None else 0)
+    counts, entry = _counts(entry, options), entry or FleetEntry()
     endurance = options.drone_endurance or (
         math.inf if entry.endurance is None else entry.endurance
     )
@@ -78,9 +83,7 @@ def fleet_of(
         "look_time": options.look_time or 0.0,
     }
     if not listed:
-        trucks = entry.trucks if options.trucks is None else options.trucks
-        drones = entry.drones if options.drones is None else options.drones
-        return Fleet(trucks, drones, vehicles=(), **shared)
+        return Fleet(*counts, vehicles=(), **shared)
     for kind, limit in (("truck", "capacity"), ("drone", "endurance")):
         alike = [own for own in listed if own.kind == kind]
         blank = [own.label for own in alike if getattr(own, limit) is None]
@@ -100,6 +103,13 @@ def fleet_of(
             )
             vehicles.append(_vehicle(own, None if speed is None else speed / paced, unit))
         return with_counts(Fleet.of(vehicles, **shared), options.trucks, options.drones)
+
+
+def _counts(entry: FleetEntry | None, options: Options) -> tuple[int, int]:
+    """Of trucks and drones, where none are listed."""
+    entry = entry or FleetEntry(drones=Fleet.drones if options.trucks is None else 0)
+    trucks = entry.trucks if options.trucks is None else options.trucks
+    return trucks, entry.drones if options.drones is None else options.drones
 
 
 def with_counts(fleet: Fleet, trucks: int | None, drones: int | None) -> Fleet:

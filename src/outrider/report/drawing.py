@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from outrider.flight.airspace import Airspace
+from outrider.flight.sortie import turns_between
 from outrider.model.fleet import numbered
 from outrider.model.longitudes import around
 from outrider.model.measures import deliveries
@@ -33,11 +35,33 @@ def positions(problem: Problem) -> Floats:
 
 
 def legs(region: Region, route: Route, points: Floats) -> list[Floats]:
-    """The way between each two visits: along the roads for a truck, where there are any."""
-    places = [region.problem.index[visit.node] for visit in route.visits]
+    """The way between each two visits: along the roads or the airways, where there are any."""
+    problem, airspace = region.problem, region.airspace
+    places = [problem.index[visit.node] for visit in route.visits]
+    if airspace is not None and route.kind == "drone":
+        aircraft = airspace.aircraft(vehicle_type(problem, route.kind, route.vehicle))
+        on_plane = airspace.points(problem)
+        ways = {leg: turns_between(airspace, on_plane, aircraft, *leg) for leg in pairwise(places)}
+        return [
+            points[list(leg)] if (way := ways[leg]) is None else _on_map(airspace, way, points)
+            for leg in pairwise(places)
+        ]
     if region.roads is not None and route.kind == "truck":
         return [around(region.roads.way(a, b), points[0, 0]) for a, b in pairwise(places)]
     return [points[[a, b]] for a, b in pairwise(places)]
+
+
+def _on_map(airspace: Airspace, on_plane: Floats, points: Floats) -> Floats:
+    return around(airspace.plane.degrees(on_plane), points[0, 0])
+
+
+def _no_fly_rings(airspace: Airspace | None, points: Floats) -> list[Any]:
+    if airspace is None or airspace.no_fly is None:
+        return []
+    return [
+        [np.round(_on_map(airspace, ring, points), 5).tolist() for ring in area]
+        for area in airspace.no_fly.outlines(airspace.plane)
+    ]
 
 
 def region_data(region: Region) -> dict[str, Any]:
@@ -52,6 +76,7 @@ def region_data(region: Region) -> dict[str, Any]:
         ],
         "chances": _chances(problem),
         "roads": _road_lines(region, points) if region.roads else edges,
+        "no_fly": _no_fly_rings(region.airspace, points),
         "has_roads": region.roads is not None,
         "skipped": [entry._asdict() for entry in region.skipped],
     }

@@ -66,13 +66,13 @@ def chart(problem: Problem, series: Sequence[Series]) -> Chart | None:
         for own in series
     ]
     minutes = next((m for m in _MINUTES if m * _TICKS >= end and problem.geographic), None)
-    days = 1440 * _round_step(end / 1440) if problem.geographic else _round_step(end)
+    days = 1440 * round_step(end / 1440) if problem.geographic else round_step(end)
     return Chart(
         lines,
         [(WIDTH * t / end, _time(t, problem)) for t in _multiples(minutes or days, end)],
         [
             (HEIGHT * (1 - n / most), f"{n:,.0f}")
-            for n in _multiples(max(1, _round_step(most)), most)
+            for n in _multiples(max(1, round_step(most)), most)
         ],
         "People" if has_people(problem) else "Villages",
     )
@@ -87,7 +87,7 @@ def _steps(reached: Sequence[tuple[float, float]], end: float, most: float) -> s
     return f"M0 {HEIGHT}" + "".join(f"H{x:g}V{y:.1f}" for x, y in corners.items()) + f"H{WIDTH}"
 
 
-def _round_step(end: float) -> float:
+def round_step(end: float) -> float:
     power = math.pow(10, math.floor(math.log10(end / _TICKS)))
     return next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor * _TICKS >= end)
 

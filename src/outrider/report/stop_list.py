@@ -1,19 +1,19 @@
 """One crew's stop list, to print."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from outrider.formats.qgc import PILOT_CHECKS
 from outrider.model.plan import Route, Visit
 from outrider.model.problem import Place, Problem, vehicle_type
 from outrider.model.timed_trips import TimedTrip, timed_trips
 from outrider.model.turn_back import slowest, turn_back
 from outrider.model.vehicle_type import VehicleType
-from outrider.model.wording import amount, clock
+from outrider.model.wording import amount
 from outrider.region.region import Region
+from outrider.report.flight_plans import FlightPlan, turn_back_in_words
 from outrider.report.pages import render
+from outrider.report.pilot_sheet import pilot_sheet
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,15 @@ class Stop(NamedTuple):
     advice: str  # what to load or leave there, which way to take, when to turn back
 
 
-def stops_of(region: Region, route: Route, briefing: Briefing) -> list[Stop]:
+def stops_of(
+    region: Region, route: Route, briefing: Briefing, sorties: list[FlightPlan]
+) -> list[Stop]:
     problem = region.problem
     vehicle = vehicle_type(problem, route.kind, route.vehicle)
     trips = timed_trips(problem, route)
     begun = [None if n else trip for trip in trips for n in range(len(trip.visits) - 1)]
     stops: list[Stop] = []
+    flown = {own.takeoff: own for own in sorties if region.airspace and region.airspace.timed}
     for visit, trip in zip(route.visits, [*begun, None], strict=True):
         position = problem.index[visit.node]
         if not stops and position != vehicle.base:
@@ -50,6 +53,8 @@ def stops_of(region: Region, route: Route, briefing: Briefing) -> list[Stop]:
         elif vehicle.delivers:
             way = briefing.detour(problem.index[stops[-1].place.id], position) if stops else ""
             advice = f"{way} {_aid(region, vehicle, visit, trip)}".strip()
+        elif trip and len(stops) in flown:
+            advice = flown[len(stops)].advice
         else:
             advice = _turn_back(problem, vehicle, trip) if trip else ""
         is_village = position in problem.villages
@@ -79,15 +84,11 @@ def _turn_back(problem: Problem, drone: VehicleType, sortie: TimedTrip) -> str:
     stops = [problem.index[visit.node] for visit in sortie.visits[1:]]
     if (rule := turn_back(drone, drone.base, 0.0, 0.0, stops)) is None:
         return ""
-    after = clock(math.floor(rule.time) if problem.geographic else rule.time, problem)
-    return (
-        f"Take off with a full battery. Turn back {after} after take-off, unless you have looked "
-        f"at {problem.ids[rule.unless_at]} by then."
-    )
+    return turn_back_in_words(rule, problem)
 
 
 def stop_list_html(
-    region: Region, route: Route, stops: list[Stop], altitude_m: float, briefing: Briefing
+    region: Region, route: Route, stops: list[Stop], sorties: list[FlightPlan], briefing: Briefing
 ) -> str:
     vehicle = vehicle_type(region.problem, route.kind, route.vehicle)
     return render(
@@ -98,6 +99,5 @@ def stop_list_html(
         stops=stops,
         briefing=briefing,
         slowest=slowest(vehicle),
-        checks=PILOT_CHECKS,
-        altitude=altitude_m,
+        sheet=pilot_sheet(region.problem, vehicle, sorties) if sorties else None,
     )

@@ -64,6 +64,10 @@ class RegionMap {
     this.fit();
     if (region.geographic) L.control.scale({ imperial: false }).addTo(this.map);
     if (region.chances) this.addChances(region.chances);
+    for (const rings of region.no_fly) {
+      const style = { color: "#8c1d40", weight: 1.5, dashArray: "4 3", fillOpacity: 0.12, className: "no-fly" };
+      L.polygon(rings.map((ring) => ring.map(this.latLng)), style).bindTooltip("No-fly area", { sticky: true }).addTo(this.map);
+    }
     const roads = region.roads.map((line) => line.map(this.latLng));
     L.polyline(roads, { color: "#c3c3bd", weight: 1.5, interactive: false }).addTo(this.map);
     this.routeLayer = L.layerGroup().addTo(this.map);

@@ -1,0 +1,169 @@
+"""From the options about flight to a region's airspace, and the drones' times in it."""
+
+import math
+import re
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outrider.flight.airspace import Airspace, positions_of
+from outrider.flight.homing import Homing
+from outrider.flight.plane import Plane
+from outrider.flight.rules import CORRIDOR_M, FlightRules
+from outrider.flight.timing import aircraft_of, is_timed_for, with_flight_times
+from outrider.formats.files import about
+from outrider.formats.rasters import tile_name
+from outrider.inputs.quantities import speed
+from outrider.model.errors import InputError, InputWarning, some_of
+from outrider.model.numbers import Floats
+from outrider.model.problem import Problem
+from outrider.region import sources
+from outrider.region.options import FLIGHT_OPTIONS, Options
+from outrider.region.region import Region
+
+_POINTS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"]
+_POINTS += ["S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
+_STRONGEST_WIND = 0.8  # of the drone's speed
+_CHECK_AREAS = "Check those areas"
+
+
+class Barrier(NamedTuple):
+    reason: str
+    mend: str
+
+
+def with_airspace(region: Region, options: Options, launch_points: tuple[str, ...]) -> Region:
+    timed = any(getattr(options, name) is not None for name in FLIGHT_OPTIONS)
+    if not timed and not launch_points:
+        return region
+    plane, rules = Plane.round_about(positions_of(region.problem)), _rules(options)
+    airspace = Airspace(plane, rules, options.nominal_speed / 3.6, launch_points, timed)
+    if options.no_fly is not None:
+        from outrider.inputs.no_fly import NO_FLY, no_fly_of
+
+        with about(path := Path(options.no_fly)):
+            areas = no_fly_of(path, sources.read_map(path, NO_FLY, options), plane)
+        airspace = replace(airspace, no_fly=areas)
+    if options.elevation is not None:
+        from outrider.inputs.elevation import read_terrain
+
+        airspace = replace(airspace, terrain=read_terrain(Path(options.elevation), plane))
+    return timed_anew(replace(region, airspace=airspace))
+
+
+def timed_anew(region: Region, clearance: float | None = None) -> Region:
+    """For its fleet as it is now. It is the same region if nothing that bears on flight differs."""
+    problem, airspace = region.problem, region.airspace
+    if airspace is None:
+        return region
+    if clearance not in (None, airspace.rules.clearance):
+        airspace = replace(airspace, rules=replace(airspace.rules, clearance=clearance), airways={})
+    if airspace.timed and not is_timed_for(problem, airspace):
+        check_drones(problem, airspace)
+        before, (problem, airspace) = problem, with_flight_times(problem, airspace)
+        for note in notes_on_flight(before, problem, airspace) if problem.fleet.drones else ():
+            warnings.warn(note, InputWarning, stacklevel=2)
+    return (
+        region
+        if airspace is region.airspace
+        else replace(region, problem=problem, airspace=airspace)
+    )
+
+
+def _rules(options: Options) -> FlightRules:
+    names = "autopilot", "dji_model", "climb_rate", "descent_rate", "max_height"
+    given = {name: own for name in names if (own := getattr(options, name)) is not None}
+    wind_speed, wind_from = (0.0, 0.0) if options.wind is None else _wind(str(options.wind))
+    return FlightRules(
+        clearance=options.altitude, wind_speed=wind_speed, wind_from=wind_from, **given
+    )
+
+
+def _wind(text: str) -> tuple[float, float]:
+    """m/s, and the degrees that it comes from."""
+    words = re.sub(r"north|south|east|west", lambda word: word[0][0], text.strip("()[] ").lower())
+    given = re.fullmatch(r"(\d.*?)\s*(?:[,;@]|\s)\s*(?:from )?(\d+(?:\.\d+)?|[nsew-]+)°?", words)
+    try:
+        if given is None:
+            raise ValueError
+        point = given[2].replace("-", "").upper()
+        kph, degrees = (
+            speed(given[1], ""),
+            float(point) if point[:1].isdigit() else 22.5 * _POINTS.index(point),
+        )
+    except ValueError:
+        kph = degrees = math.nan
+    if not (0 <= kph < math.inf and 0 <= degrees <= 360):
+        raise InputError(
+            f"--wind is {text!r}. Give its speed and where it comes from, such as 20,270 for km/h "
+            "and degrees, or 6m/s,NW."
+        )
+    return kph / 3.6, degrees
+
+
+def check_drones(problem: Problem, airspace: Airspace) -> None:
+    """Refuse those that cannot leave their base."""
+    rules, points = airspace.rules, airspace.points(problem)
+    for base, airspeed in aircraft_of(problem, airspace) if problem.fleet.drones else ():
+        if rules.wind_speed > _STRONGEST_WIND * airspeed:
+            raise InputError(
+                f"A wind of {3.6 * rules.wind_speed:.0f} km/h is too strong for a drone of "
+                f"{3.6 * airspeed:.0f} km/h. In --wind the speed comes first. If that is right, "
+                "plan with --drones 0."
+            )
+        if barrier := _barrier(airspace, points[base], points[base]):
+            raise InputError(
+                f"No drone can take off from {problem.ids[base]!r}, which {barrier.reason}. "
+                f"{barrier.mend}, or give the drones another launch point with --launch."
+            )
+
+
+def barrier_to(airspace: Airspace, problem: Problem, position: Any) -> Barrier | None:
+    """What keeps every drone from a longitude and latitude, if that shows without a search."""
+    point, places = airspace.plane.metres(np.array(position)), airspace.points(problem)
+    found = [_barrier(airspace, point, places[own.base]) for own in airspace.airways]
+    return found[0] if found and all(found) else None
+
+
+def _barrier(airspace: Airspace, point: Floats, home: Floats) -> Barrier | None:
+    terrain, rules = airspace.terrain, airspace.rules
+    if airspace.no_fly and airspace.no_fly.near(point[None]).item():
+        return Barrier(f"lies in a no-fly area, or within {CORRIDOR_M:g} m of one", _CHECK_AREAS)
+    if terrain is None:
+        return None
+    if np.isinf(terrain.at(terrain.corridor, point[None])).item():
+        tile = tile_name(*airspace.plane.degrees(point))
+        return Barrier(
+            "lies where the elevation data has a void, or ends", f"Add data such as {tile}"
+        )
+    highest = Homing(terrain, home).highest(point[None]).item()
+    if highest == math.inf:
+        return Barrier("has no elevation data on its straight way home", "Add data for that ground")
+    if highest > airspace.highest_ground(home):
+        return Barrier(
+            f"would take a climb to more than {rules.ceiling:,g} m above the launch point",
+            "Give --max-height if the aircraft and the law allow more",
+        )
+    return None
+
+
+def notes_on_flight(before: Problem, problem: Problem, airspace: Airspace) -> list[str]:
+    rules, notes = airspace.rules, []
+    if any(own.airspeed > rules.limits.speed + 1e-9 for own in airspace.airways):
+        notes.append(
+            f"{rules.limits.name} flies a plan at no more than {3.6 * rules.limits.speed:g} km/h, "
+            "so the drones are timed at that."
+        )
+    by_reason, positions = dict[Barrier, list[str]](), positions_of(problem)
+    no_way = Barrier("has no way round the no-fly areas that is safe", _CHECK_AREAS)
+    for village in sorted(problem.villages):
+        if problem.places[village].truck_only and not before.places[village].truck_only:
+            barrier = barrier_to(airspace, problem, positions[village]) or no_way
+            by_reason.setdefault(barrier, []).append(repr(problem.ids[village]))
+    return notes + [
+        f"Left to the trucks, since {'each' if names[1:] else 'it'} {reason}: {some_of(names)}. {mend}."
+        for (reason, mend), names in by_reason.items()
+    ]

@@ -1,0 +1,57 @@
+"""A sortie seen from the side, as the parts of an SVG drawing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from outrider.flight.sortie import Sortie
+from outrider.model.numbers import Floats
+from outrider.model.problem import Problem
+from outrider.report.reached import round_step
+
+WIDTH, HEIGHT = 640, 150
+
+
+class Profile(NamedTuple):
+    """Positions in the drawing. `ground` is empty, and `return_height` None, with no terrain."""
+
+    flight: str
+    ground: str
+    return_height: float | None
+    villages: list[tuple[float, float, str]]
+    distances: list[tuple[float, str]]
+    heights: list[tuple[float, str]]
+    width: int = WIDTH
+    height: int = HEIGHT
+
+
+def profile_of(problem: Problem, sortie: Sortie) -> Profile:
+    samples, terrain, launch = sortie.samples, sortie.airspace.terrain, sortie.launch_height
+    km, length = samples.metres / 1000, max(sortie.metres / 1000, 0.1)
+    ground = terrain.at(terrain.high, samples.points) if terrain else np.zeros(len(km))
+    returns_at = None if sortie.return_height is None else launch + sortie.return_height
+    lowest, highest = min(launch, ground.min()), max(samples.heights.max(), returns_at or -math.inf)
+    step = round_step(1.5 * (highest - lowest))
+    bottom, top = step * math.floor(lowest / step), step * (math.floor(highest / step) + 1)
+
+    def across(values: Floats) -> list[float]:
+        return [round(WIDTH * own / length, 1) for own in values.tolist()]
+
+    def down(values: Floats) -> list[float]:
+        return [round(HEIGHT * (top - own) / (top - bottom), 1) for own in values.tolist()]
+
+    def path(x: Floats, y: Floats) -> str:
+        return "M" + " ".join(f"{a},{b}" for a, b in zip(across(x), down(y), strict=True))
+
+    at, over = km[samples.of_waypoints], list(sortie.at_stops[1:-1])
+    names = [problem.ids[stop] for stop in sortie.stops[1:-1]]
+    marks, levels = np.arange(0, length, round_step(length)), np.arange(bottom, top + 1, step)
+    return Profile(
+        path(np.r_[0, at, at[-1]], np.r_[launch, sortie.heights, launch]),
+        f"{path(km, ground)}V{HEIGHT}H0Z" if terrain else "",
+        None if returns_at is None else down(np.array([returns_at]))[0],
+        list(zip(across(at[over]), down(sortie.heights[over]), names, strict=True)),
+        list(zip(across(marks), (f"{own:g} km" for own in marks), strict=True)),
+        list(zip(down(levels), (f"{own:,g} m" for own in levels), strict=True)),
+    )

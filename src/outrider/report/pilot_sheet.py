@@ -1,0 +1,160 @@
+"""What a drone's stop list says of its flights: the checks, and each sortie's figures and profile."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from outrider.flight.aborting import minutes_flown, return_outlasts
+from outrider.flight.airspace import Airspace
+from outrider.flight.rules import CORRIDOR_M
+from outrider.flight.sortie import Sortie
+from outrider.model.numbers import Flags
+from outrider.model.problem import Problem
+from outrider.model.vehicle_type import VehicleType
+from outrider.report.flight_plans import FlightPlan, return_is_safe
+from outrider.report.height_profile import Profile, profile_of
+
+_CARRY_ON = {
+    "ardupilot": "Set it to carry on when the link is lost (FS_OPTIONS).",
+    "px4": "Set it to carry on when the link is lost (COM_RCL_EXCEPT, NAV_DLL_ACT).",
+    "dji": "The plan carries on when the link is lost.",
+}
+
+
+class SortieSheet(NamedTuple):
+    number: int
+    files: list[str]
+    figures: dict[str, str]
+    warnings: list[str]
+    profile: Profile | None
+
+
+class PilotSheet(NamedTuple):
+    timed: bool
+    checks: list[str]
+    sorties: list[SortieSheet]
+
+
+def pilot_sheet(problem: Problem, drone: VehicleType, plans: list[FlightPlan]) -> PilotSheet:
+    airspace = plans[0].airspace
+    sorties = [_sheet(problem, drone, own) for own in plans]
+    return PilotSheet(airspace.timed, _checks(problem, drone, airspace), sorties)
+
+
+def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[str]:
+    rules, base = airspace.rules, problem.places[drone.base]
+    spot = f"{base.y:.5f}, {base.x:.5f}"
+    checks = [
+        "No plan by Outrider has ever been flown. Check each one on the map, and watch it fly."
+    ]
+    if base.id in airspace.launch_points:
+        checks.append(f"Take off at the launch point, {spot}, and keep it clear for the landing.")
+    else:
+        checks.append(
+            f"Take off from open ground within {CORRIDOR_M:g} m of {spot}. The drone comes back over "
+            "that point, and lands where it took off: if it climbs instead, land it by hand. For "
+            "another spot, ask for new plans (--launch)."
+        )
+    if airspace.terrain is None:
+        checks += [
+            f"Heights are unchecked: Outrider was given no elevation data. Waypoints are "
+            f"{rules.clearance:g} m above the terrain as the autopilot knows it, so it must hold "
+            "terrain data for the whole sortie. Look at the terrain profile in the ground station.",
+            "Load the sortie's .param file, which makes a return follow the terrain. If the terrain "
+            "data fails, a return ignores the ground.",
+        ]
+    else:
+        point = airspace.points(problem)[drone.base]
+        ground = airspace.launch_height(point), airspace.height_over(point) - rules.clearance
+        checks += [
+            f"Plans keep {rules.clearance:g} m above the elevation data, for {CORRIDOR_M:g} m on each "
+            "side. That data misses cables, masts and cranes, and may miss trees and sharp peaks.",
+            "Over valleys they are higher above the ground than the law may allow, and helicopters "
+            "may pass below: see each sortie's figures.",
+            f"On the ground, the aircraft should show {ground[0]:,.0f} to {ground[1]:,.0f} m above sea "
+            "level. If it does not, the position or the data is wrong: do not fly.",
+            "In Pilot 2, set the return height and the greatest height to no less than the sortie's."
+            if rules.autopilot == "dji"
+            else "Load the sortie's parameter file. The plan cannot set the return height, and the "
+            "default one flies into the ground.",
+        ]
+    return [
+        *checks,
+        _assumed(airspace),
+        "Check the home position, the radio range, airspace and permissions.",
+    ]
+
+
+def _assumed(airspace: Airspace) -> str:
+    rules = airspace.rules
+    if not airspace.timed:
+        return "The stop list's times allow nothing for wind or climbing: the reserve must cover those."
+    wind = f"a wind of {3.6 * rules.wind_speed:.0f} km/h from {rules.wind_from:.0f}°"
+    hills = "" if airspace.terrain else ", but for no hill"
+    return (
+        f"Times allow for {wind if rules.wind_speed else 'no wind'}, and for climbing at "
+        f"{rules.climb_rate:g} m/s and descending at {rules.descent_rate:g} m/s{hills}."
+    )
+
+
+def _sheet(problem: Problem, drone: VehicleType, plan: FlightPlan) -> SortieSheet:
+    sortie = plan.sortie
+    if sortie is None or plan.refusal:
+        return SortieSheet(plan.number, [], {}, [f"Do not fly it. {plan.refusal}"], None)
+    minutes, terrain = sortie.seconds / 60, sortie.airspace.terrain
+    left = math.floor(100 * (1 - minutes / drone.full_battery) + 1e-6)
+    figures = {
+        "Distance": f"{sortie.metres / 1000:.1f} km",
+        "Greatest distance from the pilot": f"{sortie.to_home[0].max() / 1000:.1f} km",
+        "Flight time": f"{minutes:.0f} min",
+        "Battery left": f"{left}%" if drone.on_battery else "unknown",
+        "Speed": f"{sortie.cruise_speed:.1f} m/s",
+    }
+    if terrain and sortie.return_height is not None:
+        above = sortie.samples.heights - terrain.at(terrain.low, sortie.samples.points)
+        greatest = max(sortie.heights.max() - sortie.launch_height, sortie.return_height)
+        figures |= {
+            "Return height above launch": f"{sortie.return_height:,.0f} m",
+            "Greatest height above launch": f"{math.ceil(greatest):,} m",
+            "Greatest height above the ground": f"{above.max():,.0f} m",
+        }
+    warnings = _warnings(sortie, drone, plan)
+    return SortieSheet(
+        plan.number, list(plan.files), figures, warnings, profile_of(problem, sortie)
+    )
+
+
+def _warnings(sortie: Sortie, drone: VehicleType, plan: FlightPlan) -> list[str]:
+    warnings = []
+    if when := _during(sortie, sortie.return_is_barred):
+        warnings.append(
+            f"{when}, an automatic return would cross a no-fly area. To turn back there, first fly "
+            "on or back along the route, whichever leaves that stretch sooner."
+        )
+    if when := _during(sortie, return_outlasts(sortie, drone.full_battery)):
+        warnings.append(
+            f"{when}, an automatic return would outlast the battery. Finish the plan, or land."
+        )
+    if not return_is_safe(sortie, drone):
+        warnings.append(_CARRY_ON[sortie.airspace.rules.autopilot])
+    if plan.abort:
+        warnings.append(
+            f"The turn-back time gets you home at a steady pace of up to "
+            f"{100 * plan.abort.slowest - 100:.0f}% slower than planned."
+        )
+    elif drone.on_battery and sortie.airspace.timed:
+        warnings.append(
+            "It has no turn-back time, since turning back would soon take longer than going on. "
+            "Fly it only with a radio link, and land if the battery falls faster than planned."
+        )
+    return warnings
+
+
+def _during(sortie: Sortie, samples: Flags) -> str:
+    """Whole minutes after take-off."""
+    minutes = np.unique(np.floor(minutes_flown(sortie)[samples])).astype(int)
+    if not len(minutes):
+        return ""
+    runs = np.split(minutes, np.flatnonzero(np.diff(minutes) > 1) + 1)
+    return "From minute " + ", and from ".join(f"{run[0]} to {run[-1] + 1}" for run in runs)

@@ -1,0 +1,98 @@
+import json
+import math
+
+import numpy as np
+import pytest
+
+import outrider
+from tests.support import hills, maps
+from tests.support.hills import area, at, planned
+
+ENDS = {"depot": (0, 0), "East": (4000, 0)}
+WALL = area(1500, -2000, 2500, 1000)
+RING = [at(1500, -2000), at(2500, -2000), at(2500, 1000), at(1500, 1000), at(1500, -2000)]
+
+
+def gap_to_wall(sortie):
+    x, y = hills.metres(sortie)
+    return np.hypot(np.maximum(abs(x - 2000) - 500, 0), np.maximum(abs(y + 500) - 1500, 0)).min()
+
+
+@pytest.mark.parametrize("ground", [None, hills.ridge])
+def test_legs_go_round_the_nearer_end_and_the_map_shows_it(ground, tmp_path):
+    plan = planned(tmp_path, ENDS, ground, [WALL])
+    for sortie in plan.sorties:
+        assert 50 <= gap_to_wall(sortie) < 100 and hills.metres(sortie)[1].min() > -1
+        assert not ground or sortie.clearance(plan.tile) >= 80
+        assert sortie.minutes() <= plan.result.routes[1].finish
+    assert plan.result.routes[1].finish > 2 * (2 * math.hypot(1.5, 1) + 1)
+    features = json.loads((plan.out / "routes.geojson").read_text())["features"]
+    assert len(features[0]["geometry"]["coordinates"]) == 7
+    assert "an automatic return would cross a no-fly area" in plan.sheet
+
+
+def test_a_village_inside_or_walled_in_goes_to_a_truck(tmp_path):
+    outer, hole = area(-4000, -900, -2000, 900), area(-3500, -400, -2500, 400)
+    outer["geometry"]["coordinates"] += hole["geometry"]["coordinates"]
+    places = ENDS | {"Inside": (2000, 0), "Beside": (2000, 1030), "Walled": (-3000, 0)}
+    plan = planned(tmp_path, places, None, [WALL, outer])
+    assert plan.seen == {"depot", "East"}
+    assert "within 50 m of one: 'Inside', 'Beside'" in plan.said and "safe: 'Walled'" in plan.said
+    played = outrider.simulate(plan.result.problem, damage_probability=0)
+    assert {visit.node for visit in played.routes[0].visits} >= {"Inside", "Beside", "Walled"}
+
+
+def kml(ring):
+    coordinates = " ".join(f"{x},{y}" for x, y in maps.degrees(ring))
+    return f"<kml><Placemark><LineString><coordinates>{coordinates}</coordinates></LineString></Placemark></kml>"
+
+
+FILES = {
+    "outline.kml": kml(RING),
+    "wkt.csv": 'name,WKT\nAirport,"POLYGON (({}))"\n'.format(
+        ",".join(f"{x} {y}" for x, y in maps.degrees(RING))
+    ),
+    "circle.csv": "name,lon,lat,radius (km)\nHelipad,{},{},1.7\n".format(
+        *maps.degrees(at(2000, -500))
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_any_file_of_areas_will_do(name, tmp_path):
+    (tmp_path / name).write_text(FILES[name])
+    assert gap_to_wall(planned(tmp_path, ENDS, no_fly=tmp_path / name).sorties[0]) >= 50
+
+
+def test_an_outline_that_crosses_itself_bars_both_halves(tmp_path):
+    bow = [at(1000, -900), at(3000, 900), at(3000, -900), at(1000, 900), at(1000, -900)]
+    places = ENDS | {"Left": (1300, 0), "Right": (2700, 0)}
+    assert planned(tmp_path, places, None, [maps.feature("Polygon", [bow], {})]).seen == ENDS.keys()
+
+
+@pytest.mark.parametrize(
+    "features, fault",
+    [
+        ([area(-500, -500, 500, 500)], "take off from 'depot', which lies in a no-fly area"),
+        ([maps.point(*at(2000, 0), name="Helipad")], "'Helipad'.* is no area"),
+        ([maps.point(*at(2000, 0), radius=2)], "with its unit"),
+        ([maps.point(*at(2000, 0), radius_ft=2000)], "with its unit"),
+    ],
+)
+def test_what_cannot_be_kept_out_of_is_refused(features, fault, tmp_path):
+    with pytest.raises(outrider.InputError, match=fault):
+        planned(tmp_path, ENDS, None, features)
+
+
+def test_features_that_bar_nothing_are_named(tmp_path):
+    plan = planned(
+        tmp_path, ENDS, None, [area(90_000, 0, 91_000, 900), maps.line(RING[:3], name="Cable")]
+    )
+    assert (
+        "may fly over feature 2 ('Cable')" in plan.said and "None of its areas is near" in plan.said
+    )
+
+
+def test_the_report_draws_the_areas(tmp_path, page):
+    page.goto((planned(tmp_path, ENDS, None, [WALL]).out / "report.html").as_uri())
+    assert page.locator("path.no-fly").count() == 1 and page.errors == []

@@ -70,6 +70,8 @@ def test_no_sortie_is_too_long(andorra):
 def test_the_gpx_is_valid(andorra):
     schema = xmlschema.XMLSchema(shared("formats/gpx-1.1.xsd"))
     assert [schema.is_valid(path) for path in andorra[1].glob("*.gpx")] == [True] * 5
+    for path in andorra[1].glob("truck-*.gpx"):
+        assert max(own.get_points_no() for own in gpxpy.parse(path.read_text()).tracks) <= 500
 
 
 def test_a_sortie_has_the_structure_that_qgroundcontrol_saves(andorra):
@@ -77,10 +79,10 @@ def test_a_sortie_has_the_structure_that_qgroundcontrol_saves(andorra):
     ours = json.loads((andorra[1] / "drone-1-sortie-1.plan").read_text())
     assert ours.keys() == sample.keys()
     assert ours["mission"].keys() == sample["mission"].keys()
-    for item in ours["mission"]["items"][2:]:
-        assert item.keys() == sample["mission"]["items"][0].keys()
-        assert (item["frame"], len(item["params"])) == (10, 7)
-        assert 42 < item["params"][4] < 43
+    keys = {item["frame"] == 2: item.keys() for item in sample["mission"]["items"]}
+    for item in ours["mission"]["items"]:
+        assert item.keys() == keys[item["frame"] == 2] and len(item["params"]) == 7
+        assert item["command"] != 16 or 42 < item["params"][4] < 43
     assert "terrain" in (andorra[1] / "drone-1-stops.html").read_text()
 
 
@@ -97,7 +99,9 @@ def test_names_stay_text_in_every_file(hostile, tmp_path):
     out = tmp_path / "deep" / "plan"
     outrider.plan(hostile, "truck-only", out=out, samples=0)
     assert {path.parent for path in tmp_path.rglob("*") if path.is_file()} == {tmp_path, out}
-    assert {point.name for point in gpxpy.parse((out / "truck-1.gpx").read_text()).waypoints} == {
+    assert {
+        point.name[3:] for point in gpxpy.parse((out / "truck-1.gpx").read_text()).waypoints
+    } == {
         "depot",
         *HOSTILE,
     }

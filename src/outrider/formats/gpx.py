@@ -1,8 +1,12 @@
 """Reads GPX, and writes one vehicle's route as GPX 1.1."""
 
 import io
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 from xml.etree.ElementTree import Element
+
+import numpy as np
 
 from outrider.formats.features import Feature, Layer, Part, ring
 from outrider.formats.markup import elements
@@ -10,6 +14,8 @@ from outrider.model.numbers import Floats
 from outrider.model.problem import Place
 
 _WORDS = {"wpt": "point", "rte": "route", "trk": "track"}
+_MOST_POINTS, _MOST_TRACKS = 500, 20  # that older Garmins keep
+_FINEST_DEGREES = 3e-5  # about 3 m
 
 
 def gpx_layer(data: bytes, *, lines: bool) -> Layer:
@@ -40,21 +46,48 @@ def _feature(element: Element, where: str, runs: list[list[Element]]) -> Feature
 
 
 def route_gpx(vehicle: str, stops: Sequence[tuple[Place, str]], track: Floats) -> str:
-    """Each stop, with a note, as a waypoint and a route point; and the way as a track."""
+    """Each place once, named after its first stop and with the notes of all; and the way as tracks.
+
+    There is no route element, which Organic Maps would draw as a second, straight track.
+    """
     from gpxpy import gpx
 
-    document = gpx.GPX()
+    document, digits = gpx.GPX(), max(2, len(str(len(stops) - 1)))
     document.creator, document.name = "Outrider", vehicle
-    route, path, segment = gpx.GPXRoute(vehicle), gpx.GPXTrack(vehicle), gpx.GPXTrackSegment()
-    for place, note in stops:
-        lat, lon = place.y, _within_180(place.x or 0.0)
-        document.waypoints.append(gpx.GPXWaypoint(lat, lon, name=place.id, description=note))
-        route.points.append(gpx.GPXRoutePoint(lat, lon, name=place.id, description=note))
-    segment.points = [gpx.GPXTrackPoint(round(y, 7), _within_180(x)) for x, y in track.tolist()]
-    path.segments.append(segment)
-    document.routes.append(route)
-    document.tracks.append(path)
+    notes: dict[Place, dict[int, str]] = {}
+    for number, (place, note) in enumerate(stops):
+        notes.setdefault(place, {})[number] = note
+    for place, own in notes.items():
+        name, text = f"{min(own):0{digits}} {place.id}", "\n".join(own.values())
+        position = place.y, _within_180(place.x or 0.0)
+        document.waypoints.append(
+            gpx.GPXWaypoint(
+                *position, name=name, comment=text, description=text, symbol="Flag, Blue"
+            )
+        )
+    parts = _short_tracks(track)
+    for number, part in enumerate(parts, start=1):
+        path = gpx.GPXTrack(f"{number}/{len(parts)} {vehicle}" if parts[1:] else vehicle)
+        points = [gpx.GPXTrackPoint(round(y, 7), _within_180(x)) for x, y in part.tolist()]
+        path.segments.append(gpx.GPXTrackSegment(points))
+        document.tracks.append(path)
     return document.to_xml(version="1.1")
+
+
+def _short_tracks(track: Floats) -> list[Floats]:
+    """Each begins where the last ends. To thin it to one would cut across hairpin bends."""
+    import shapely
+
+    tolerance, steps, line = _FINEST_DEGREES, _MOST_POINTS - 1, shapely.LineString(track)
+    while len(track) > _MOST_POINTS:
+        thinned = shapely.get_coordinates(line.simplify(tolerance, preserve_topology=False))
+        if len(thinned) <= steps * _MOST_TRACKS or tolerance > 100 * _FINEST_DEGREES:
+            track = thinned
+            break
+        tolerance *= 1.5
+    count = math.ceil((len(track) - 1) / steps)
+    cuts = np.linspace(0, len(track) - 1, count + 1).astype(int)
+    return [track[first : last + 1] for first, last in pairwise(cuts)]
 
 
 def _within_180(lon: float) -> float:

@@ -13,6 +13,7 @@ from outrider.missions import events as ev
 from outrider.missions.clock import Time
 from outrider.missions.detours import change_in_words
 from outrider.missions.events import Event, Spot
+from outrider.missions.flying import sortie_ahead
 from outrider.missions.names import (
     UnknownVillageError,
     candidates,
@@ -20,7 +21,7 @@ from outrider.missions.names import (
     find_vehicle,
     find_village,
 )
-from outrider.missions.new_places import distances, stops_for
+from outrider.missions.new_places import distances, stops_for, with_drones
 from outrider.missions.road_changes import middle_of_way, share_before
 from outrider.missions.situation import STAND_IN
 from outrider.missions.turn import Turn
@@ -28,6 +29,7 @@ from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import FleetVehicle, Kind
 from outrider.model.network import great_circle_km
 from outrider.model.problem import Place, has_loads, vehicle_type
+from outrider.region.flights import barrier_to, check_drones
 from outrider.region.reader import NOTABLY_OFF_ROAD_M
 from outrider.roads.matching import POINT_REACH_M
 
@@ -165,6 +167,8 @@ def new_vehicle(
     limits = {"capacity": capacity, "endurance": endurance}
     given = {what: value for what, value in limits.items() if value is not None}
     vehicle = replace(like, name=name, **given)  # type: ignore[arg-type]
+    if kind == "drone" and (airspace := situation.ground.airspace):
+        check_drones(with_drones(situation.ground.problem, [vehicle]), airspace)
     if (
         kind == "drone"
         and situation.problem.geographic
@@ -226,6 +230,8 @@ def new_village(
         taken = f"{name} is taken to need {demand:g}, as the median village does."
         turn.notes += [f"{taken} Report its demand to correct that."] * has_loads(problem)
     place = Place(name, x, y, median(own.service for own in villages), demand=demand, people=people)
+    if region.airspace and (barrier := barrier_to(region.airspace, problem, (x, y))):
+        turn.notes.append(f"{name} is left to the trucks, since it {barrier.reason}.")
     return ev.VillageAdded(
         minute=minute,
         village=name,
@@ -297,6 +303,10 @@ def sending(turn: Turn, minute: float, vehicle: str, typed: str) -> Event:
         )
     if village in vehicle_type(situation.problem, crew.kind, name).out_of_range:
         raise InputError(f"{name} cannot reach {target} and return with its reserve. Send a truck.")
+    airspace = situation.ground.airspace
+    flown = crew.kind == "drone" and airspace and airspace.timed
+    if airspace and flown and not sortie_ahead(situation, name, (crew.base, village)):
+        raise InputError(f"{name} has no safe way to {target}. Send a truck.")
     if track.node == village and not track.moving:
         raise InputError(f"{name} last reported from {target}. To keep it there, hold it.")
     return ev.Sent(minute=minute, vehicle=name, village=target)

@@ -1,10 +1,12 @@
-"""The region with the villages that were added during the mission."""
+"""The region with the villages and drones that were added during the mission."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from outrider.flight.timing import is_timed_for, with_flight_times
+from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size, great_circle_km
 from outrider.model.numbers import Floats
 from outrider.model.problem import Place, Problem
@@ -38,6 +40,24 @@ def with_places(region: Region, added: Sequence[Place], settings: Settings) -> R
     names = {place.id for place in added}
     skipped = tuple(entry for entry in region.skipped if entry.name not in names)
     return replace(region, problem=problem, roads=roads, skipped=skipped)
+
+
+def flown_by(region: Region, drones: Sequence[FleetVehicle]) -> Region:
+    """With flights timed for its places and these drones. Its fleet stays as it was."""
+    problem, airspace = region.problem, region.airspace
+    if airspace is None or not airspace.timed:
+        return region
+    flying = with_drones(problem, drones)
+    if is_timed_for(flying, airspace):
+        return region
+    flying, airspace = with_flight_times(flying, airspace)
+    return replace(region, problem=flying.with_fleet(problem.fleet), airspace=airspace)
+
+
+def with_drones(problem: Problem, drones: Sequence[FleetVehicle]) -> Problem:
+    """Enough of a fleet to time their flights."""
+    listed = (FleetVehicle("truck-0", "truck"), *drones)
+    return problem.with_fleet(replace(problem.fleet, trucks=1, drones=len(drones), vehicles=listed))
 
 
 def stops_for(roads: RoadMap, positions: Sequence[tuple[float, float]]) -> list[Stop]:

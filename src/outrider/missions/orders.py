@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from outrider.missions.detours import change_in_words, detour
+from outrider.missions.flying import sortie_ahead, turn_back_on, way_in_words
 from outrider.missions.situation import Situation
 from outrider.missions.status import Action, Order, Status
 from outrider.missions.turning_back import closures_met
-from outrider.model.turn_back import turn_back
 
 _SAME_TIME = 1.0  # minutes by which a departure or a battery's end may move without a call
 
@@ -52,10 +52,14 @@ def order_of(situation: Situation, name: str) -> Order:
         target = mover.stops[0] if situation.ground.roads is None and mover.stops else mover.node
         note = _why_it_turns(situation, name) or detour(situation, track.origin, target)
         return replace(order, note=note)
-    drone = mover.type
+    drone, stops_ahead = mover.type, (track.origin, mover.node, *later)
+    left = () if track.given_up is None else (track.origin, track.given_up)
+    sortie = sortie_ahead(situation, name, left or stops_ahead)
+    order = replace(order, note=way_in_words(situation, sortie, turned=track.turned))
     if mover.takeoff is None:
         return order
-    rule = turn_back(drone, track.origin, depart, mover.takeoff, (mover.node, *later))
+    times, pace = (depart, mover.takeoff), situation.presumed.pace["drone"]
+    rule = None if track.turned else turn_back_on(sortie, drone, stops_ahead, times, pace)
     return replace(
         order,
         turn_back=rule and rule.time,

@@ -1,4 +1,4 @@
-"""A region as bytes, travel times and roads included, so that a mission needs no other file."""
+"""A region as bytes, travel times, roads and terrain included, so that a mission needs no other file."""
 
 import io
 import json
@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from outrider.flight.packing import pack_airspace, unpack_airspace
 from outrider.inputs.sites import Skipped
 from outrider.model.fleet import Fleet, FleetVehicle
 from outrider.model.network import Network
@@ -31,8 +32,11 @@ def pack(region: Region) -> bytes:
         "aid_unit": region.aid_unit,
         "codes": region.codes,
     }
+    arrays = dict[str, Any]()
+    if region.airspace is not None:
+        about["airspace"], arrays = pack_airspace(region.airspace)
     text = json.dumps(about, default=lambda number: number.item())  # NumPy's
-    arrays: dict[str, Any] = {"about": np.frombuffer(text.encode(), dtype=np.uint8)}
+    arrays["about"] = np.frombuffer(text.encode(), dtype=np.uint8)
     for kind, network in (("truck", problem.network), ("drone", problem.drone_network)):
         if network is not None:
             arrays |= {f"{kind}_times": network.times, f"{kind}_metric": network.metric}
@@ -80,7 +84,8 @@ def unpack(packed: bytes) -> Region:
         roads = RoadMap(graph, arrays["stops"], water)
     skipped = tuple(Skipped(*entry) for entry in about["skipped"])
     codes = tuple((name, code) for name, code in about.get("codes", ()))
-    return Region(problem, None, skipped, roads, about.get("aid_unit", ""), codes)
+    airspace = unpack_airspace(about["airspace"], arrays) if "airspace" in about else None
+    return Region(problem, None, skipped, roads, about.get("aid_unit", ""), codes, airspace)
 
 
 def pack_times(times: Floats, usual: Floats) -> bytes:

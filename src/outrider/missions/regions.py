@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from outrider.missions.known import Known, RoadChanges
-from outrider.missions.new_places import with_places
+from outrider.missions.new_places import flown_by, with_places
 from outrider.missions.packing import pack_times, unpack_times
 from outrider.missions.road_changes import (
     NO_WAY,
@@ -34,24 +34,27 @@ class Regions:
     def __init__(self, first: Region, settings: Settings):
         self.first, self.settings = first, settings
         self.file: Store | None = None  # during a transaction
-        self._regions: dict[str, Region] = {}
+        self._regions: dict[Hashable, Region] = {}
         self._problems: dict[Hashable, Problem] = {}
 
     def region(self, known: Known, changes: RoadChanges) -> Region:
-        """With the villages that are known, and these changes to the roads."""
-        added = known.places[len(self.first.problem.places) :]
-        if not added and not changes:
+        """With the villages and drones that are known, and these changes to the roads."""
+        added, airspace = known.places[len(self.first.problem.places) :], self.first.airspace
+        crews = known.crews.values() if airspace and airspace.timed else ()
+        drones = tuple(crew.vehicle for crew in crews if crew.kind == "drone")
+        if not added and not changes and len(drones) <= self.first.problem.fleet.drones:
             return self.first
 
         def make() -> Region:
             if not changes:
-                return with_places(self.first, added, self.settings)
+                grown = with_places(self.first, added, self.settings) if added else self.first
+                return flown_by(grown, drones)
             usual = self.region(known, ())
             if usual.roads is None:
                 return with_delays(usual, changes)
             return with_roads(usual, *self._timed(known, added, changes))
 
-        return _recent(self._regions, _name(added, changes), make, _REGIONS_KEPT)
+        return _recent(self._regions, (_name(added, changes), drones), make, _REGIONS_KEPT)
 
     def problem(self, problem: Problem) -> Problem:
         """The same object for the same content, since the solver's tables go with it."""

@@ -66,6 +66,8 @@ class Situation:
             if (needs := known.needs(number)) != place.demand or pace["unloading"] != 1:
                 service = place.service * pace["unloading"]
                 places[number] = replace(place, service=service, demand=needs)
+            if self.ground.problem.places[number].truck_only and not place.truck_only:
+                places[number] = replace(places[number], truck_only=True)
         fleet = replace(known.fleet, look_time=known.fleet.look_time * pace["drone"])
         fleet = with_vehicles(fleet, map(self._vehicle, known.crews.values()))
         return self.regions.problem(replace(self.ground.problem, places=tuple(places), fleet=fleet))

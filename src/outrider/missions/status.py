@@ -14,7 +14,7 @@ class Order:
 
     With no `next`, the vehicle stays at `origin`, where it has been since `arrive`. A drone that
     has not looked at `unless_at` by its `turn_back` time flies straight home. `text` says it all
-    in words, and `note` names the closure that bears on this leg. Until the order is radioed,
+    in words, and `note` names the closure, or the height and way, for this leg. Until the order is radioed,
     `added` holds the villages that are new on its list, and `roads` the new closures and delays.
     """
 

@@ -194,4 +194,4 @@ def other_notes(status: Status) -> list[str]:
 def pending_note(order: Order) -> str:
     if order.turns_back:
         return f"{order.vehicle} turns back to {order.next}. {order.note}".strip()
-    return order.note and f"{order.vehicle}: {order.note}"
+    return f"{order.vehicle}: {order.note}" if order.note and order.kind == "truck" else ""

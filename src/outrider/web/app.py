@@ -53,7 +53,7 @@ def places(desk: AtDesk, form: Annotated[VillagesForm, Form()]) -> Json:
 def plan(desk: AtDesk, form: Annotated[PlanForm, Form()]) -> Json:
     if desk.started:
         raise InputError("A mission is running. For another, start the server with another file.")
-    files = "roads", "closed", "fleet", "hazard"
+    files = "roads", "closed", "fleet", "hazard", "elevation", "no_fly"
     uploads = {name: getattr(form, name) for name in ("villages", "known", *files)}
     given: Any = form.model_dump(include=set(Keywords.__optional_keys__) - uploads.keys())
     with desk.planning:

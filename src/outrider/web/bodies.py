@@ -155,7 +155,7 @@ class VillagesForm(Body):
         given = (
             (field.removesuffix("_layer"), name) for field, name in self if field.endswith("_layer")
         )
-        return {role: name for role, name in given if name}
+        return {role.replace("_", "-"): name for role, name in given if name}
 
 
 class PlanForm(VillagesForm):
@@ -164,6 +164,16 @@ class PlanForm(VillagesForm):
     fleet: UploadFile | None = None
     hazard: UploadFile | None = None
     known: UploadFile | None = None
+    elevation: UploadFile | None = None
+    no_fly: UploadFile | None = None
+    no_fly_layer: str | None = None
+    launch: str | None = None
+    wind: str | None = None
+    autopilot: str | None = None
+    dji_model: str | None = None
+    climb_rate: float | None = None
+    descent_rate: float | None = None
+    max_height: float | None = None
     roads_layer: str | None = None
     closed_layer: str | None = None
     hazard_layer: str | None = None

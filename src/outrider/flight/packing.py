@@ -1,0 +1,74 @@
+"""An airspace as plain values and arrays, for a mission's file."""
+
+import zlib
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from outrider.flight.airspace import Aircraft, Airspace
+from outrider.flight.airways import Airways
+from outrider.flight.plane import Plane
+from outrider.flight.rules import FlightRules
+from outrider.flight.terrain import Heights, Terrain
+
+_UNKNOWN = np.iinfo(np.int16).max
+_OF_AIRWAYS = "points", "ends", "seconds"
+
+
+def pack_airspace(airspace: Airspace) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The airways are kept too, so that a later release flies the legs that were timed."""
+    terrain, arrays = airspace.terrain, dict[str, Any]()
+    about = {
+        "plane": airspace.plane,
+        "rules": asdict(airspace.rules),
+        "nominal_speed": airspace.nominal_speed,
+        "launch_points": airspace.launch_points,
+        "timed": airspace.timed,
+        "terrain": terrain and {"cell": terrain.cell, "shape": terrain.high.shape},
+        "aircraft": [(*aircraft, own.battery) for aircraft, own in airspace.airways.items()],
+    }
+    for number, own in enumerate(airspace.airways.values()):
+        arrays |= {f"airways_{number}_{name}": getattr(own, name) for name in _OF_AIRWAYS}
+    if terrain:
+        arrays |= {"terrain_low": _packed(terrain.low), "terrain_high": _packed(terrain.high)}
+    if airspace.no_fly:
+        arrays["no_fly"] = np.frombuffer(airspace.no_fly.areas.wkb, np.uint8)
+    return about, arrays
+
+
+def unpack_airspace(about: dict[str, Any], arrays: dict[str, Any]) -> Airspace:
+    terrain = no_fly = None
+    if grid := about["terrain"]:
+        low, high = (_unpacked(arrays[f"terrain_{own}"], grid["shape"]) for own in ("low", "high"))
+        terrain = Terrain(grid["cell"], low, high)
+    if "no_fly" in arrays:
+        import shapely
+
+        from outrider.flight.no_fly import NoFly
+
+        no_fly = NoFly(shapely.from_wkb(arrays["no_fly"].tobytes()))
+    airways = {}
+    for number, (base, airspeed, battery) in enumerate(about["aircraft"]):
+        points, ends, seconds = (arrays[f"airways_{number}_{name}"] for name in _OF_AIRWAYS)
+        airways[Aircraft(base, airspeed)] = Airways(points, ends, seconds, battery)
+    return Airspace(
+        Plane(*about["plane"]),
+        FlightRules(**about["rules"]),
+        about["nominal_speed"],
+        tuple(about["launch_points"]),
+        about["timed"],
+        terrain,
+        no_fly,
+        airways,
+    )
+
+
+def _packed(heights: Heights) -> Any:
+    whole = np.minimum(np.ceil(heights), _UNKNOWN).astype("<i2")
+    return np.frombuffer(zlib.compress(whole.tobytes(), 1), np.uint8)
+
+
+def _unpacked(packed: Any, shape: list[int]) -> Heights:
+    whole = np.frombuffer(zlib.decompress(packed.tobytes()), "<i2").reshape(shape)
+    return np.where(whole == _UNKNOWN, np.float32(np.inf), whole.astype(np.float32))

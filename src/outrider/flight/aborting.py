@@ -12,6 +12,8 @@ from outrider.model.vehicle_type import VehicleType
 
 _STEP = 0.05  # by which the slowness that is allowed for is lowered
 _LEEWAY = 1.05  # a drone that is so much slower than planned is still on plan
+_LEAST_SLOWEST = 1.1
+RETRACE = "Turn back along the route, and not by the automatic return, which takes too long."
 
 
 class Abort(NamedTuple):
@@ -19,6 +21,7 @@ class Abort(NamedTuple):
 
     rule: TurnBack
     slowest: float
+    retraces: bool  # whether it flies back along the route, since a return takes too long
 
 
 def minutes_flown(sortie: Sortie) -> Floats:
@@ -34,18 +37,19 @@ def return_outlasts(sortie: Sortie, battery: float) -> Flags:
 def abort_of(sortie: Sortie, drone: VehicleType, battery: float, pace: float) -> Abort | None:
     """With `battery` minutes left at its start, from which the time counts.
 
-    It allows for as slow a drone as it can without calling back one that is on plan. None if even
-    that one would be called back, since a return by way of the return height takes too long.
+    It allows for as slow a drone as it can without calling back one that is on plan, and counts
+    on the automatic return if it can. None if even a drone on plan would be called back.
     """
     villages = sortie.stops[1:-1]
     if not villages or not drone.on_battery:
         return None
-    flight = _flight(sortie, pace)
-    for slowness in np.arange(slowest(drone), 1 - 1e-9, -_STEP).tolist():
-        times = deadlines(flight, battery, drone.reserve, slowness)
-        for village, time, reached in list(zip(villages, times, flight.reached, strict=True))[::-1]:
-            if math.floor(time) >= _LEEWAY * reached:
-                return Abort(TurnBack(time, village), slowness)
+    for retraces in (False, True):
+        flight = _flight(sortie, _retracing(sortie) if retraces else _returning(sortie), pace)
+        for slowness in np.arange(slowest(drone), _LEAST_SLOWEST - 1e-9, -_STEP).tolist():
+            times = deadlines(flight, battery, drone.reserve, slowness)
+            for n in reversed(range(len(villages))):
+                if math.floor(times[n]) >= _LEEWAY * flight.reached[n]:
+                    return Abort(TurnBack(times[n], villages[n]), slowness, retraces)
     return None
 
 
@@ -56,25 +60,31 @@ def _after_pause(sortie: Sortie) -> Floats:
     return paused
 
 
-def _flight(sortie: Sortie, pace: float) -> Flight:
-    samples, total = sortie.samples, sortie.seconds / 60
-    flown, back = minutes_flown(sortie), sortie.return_seconds / 60
-    left, at_stops = flown + _after_pause(sortie), samples.of_waypoints[list(sortie.at_stops)]
-    if (barred := sortie.return_is_barred).any():
-        back = np.where(barred, np.maximum(back, _way_round(sortie, total - left)), back)
+def _flight(sortie: Sortie, back: Floats, pace: float) -> Flight:
+    flown, total = minutes_flown(sortie), sortie.seconds / 60
+    left, at_stops = (
+        flown + _after_pause(sortie),
+        sortie.samples.of_waypoints[list(sortie.at_stops)],
+    )
     last = at_stops[-2]
     back[last] = max(back[last], total - left[last])  # from there it keeps to the plan
     times = np.column_stack([flown, left])[: last + 1].ravel() * pace
     course = list(zip(times.tolist(), (back[: last + 1].repeat(2) * pace).tolist(), strict=True))
-    return Flight(
-        [(0.0, course[0][1]), *course], (left[at_stops[1:-1]] * pace).tolist(), total * pace
-    )
+    reached = (left[at_stops[1:-1]] * pace).tolist()
+    return Flight([(0.0, course[0][1]), *course], reached, total * pace)
 
 
-def _way_round(sortie: Sortie, onward: Floats) -> Floats:
-    """On or back along the route, to where the straight way home is free."""
-    free, back = ~sortie.return_is_barred, sortie.samples.back / 60
-    home = np.where(free, sortie.return_seconds / 60, np.inf)
-    retraced = back + np.minimum.accumulate(home - back)
-    ahead = onward + np.minimum.accumulate((home - onward)[::-1])[::-1]
-    return np.asarray(np.minimum.reduce([retraced, ahead, onward]))
+def _returning(sortie: Sortie) -> Floats:
+    """The minutes of an automatic return. Where that is barred, it first flies on or back."""
+    barred, straight = sortie.return_is_barred, sortie.return_seconds / 60
+    flown, back = minutes_flown(sortie), sortie.samples.back / 60
+    free = np.where(barred, np.inf, straight)
+    retraced = back + np.minimum.accumulate(free - back)
+    ahead = np.minimum.accumulate((free + flown)[::-1])[::-1] - flown
+    return np.where(barred, np.minimum(retraced, ahead), straight)
+
+
+def _retracing(sortie: Sortie) -> Floats:
+    """The minutes back along the route, and home from where that began."""
+    landing = sortie.airspace.rules.landing_seconds(sortie.climb) / 60
+    return sortie.samples.back / 60 + (landing if sortie.takeoff_seconds else _returning(sortie)[0])

@@ -1,5 +1,6 @@
 """All that is known of where and how a region's drones may fly."""
 
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -61,14 +62,19 @@ class Airspace:
         """Of a waypoint there: above sea level, or with no terrain above the ground."""
         return self.profiles(point[None], point[None]).heights.item(0, 0)
 
-    def highest_ground(self, home: Floats) -> float:
-        """That a flight from there can clear below its ceiling."""
-        room = self.rules.ceiling - self.rules.clearance - SPARE_M - SLACK_M - 1
-        return self.launch_height(home) + room
+    def highest_ground(self, home: Floats) -> tuple[float, float]:
+        """That a leg from there can clear below its ceiling, and that a level return can."""
+        level = self.launch_height(home) + math.floor(self.rules.ceiling - self.rules.clearance)
+        return level - SPARE_M - SLACK_M, level
 
     def open_ground(self, home: Floats) -> Heights | None:
         """Known where a flight can clear it, and come straight home from there."""
-        return Homing(self.terrain, home).below(self.highest_ground(home)) if self.terrain else None
+        if self.terrain is None:
+            return None
+        under_legs, under_returns = self.highest_ground(home)
+        ground = Homing(self.terrain, home).below(under_returns)
+        ground[ground > under_legs] = np.inf
+        return ground
 
     def profiles(self, origins: Floats, targets: Floats, ground: Heights | None = None) -> Profiles:
         if self.terrain is None:

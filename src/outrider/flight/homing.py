@@ -36,7 +36,7 @@ class Homing:
         y, x = (terrain.cell * (np.arange(size) + 0.5) for size in ground.shape)
         for rows in row_blocks(max(ground.shape)):
             rays, lengths = self._polar(x[None, :], y[rows, None])
-            ground[rows][(lengths >= reach[rays]) | (ground[rows] > limit)] = np.inf
+            ground[rows][lengths >= reach[rays]] = np.inf
         return ground
 
     @cached_property

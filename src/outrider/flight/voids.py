@@ -35,7 +35,7 @@ def bridge(high: Heights, low: Heights, known: Flags, cell: float) -> int:
         if not enclosed or (depth := cell * ndimage.distance_transform_edt(void)).max() > BRIDGED_M:
             continue
         rim = ndimage.binary_dilation(void, np.ones((3, 3), np.bool_))
-        high[window][void] = np.nanmax(high[window][rim]) + depth[void]
+        high[window][void] = np.nanmax(high[window][rim]) + np.ceil(depth[void])
         low[window][void] = np.nanmin(low[window][rim])
         known[window] |= void
         count += 1

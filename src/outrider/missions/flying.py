@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from outrider.flight.aborting import abort_of
+from outrider.flight.aborting import RETRACE, abort_of
 from outrider.flight.sortie import Sortie, sortie_of, turns_between
 from outrider.missions.situation import Situation
 from outrider.model.longitudes import around
@@ -30,13 +30,15 @@ def turn_back_on(
     stops: Sequence[int],
     times: tuple[float, float],
     pace: float,
-) -> TurnBack | None:
-    """`times` are those at which it leaves the first stop, and at which it took off."""
+) -> tuple[TurnBack | None, str]:
+    """With how to turn back. `times` are when it leaves the first stop, and when it took off."""
     depart, takeoff = times
     if sortie is None:
-        return turn_back(drone, stops[0], depart, takeoff, stops[1:])
+        return turn_back(drone, stops[0], depart, takeoff, stops[1:]), ""
     abort = abort_of(sortie, drone, takeoff + drone.full_battery - depart, pace)
-    return abort and abort.rule._replace(time=depart + abort.rule.time)
+    if abort is None:
+        return None, ""
+    return abort.rule._replace(time=depart + abort.rule.time), RETRACE * abort.retraces
 
 
 def way_in_words(situation: Situation, sortie: Sortie | None, *, turned: bool) -> str:

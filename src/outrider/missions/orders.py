@@ -59,9 +59,10 @@ def order_of(situation: Situation, name: str) -> Order:
     if mover.takeoff is None:
         return order
     times, pace = (depart, mover.takeoff), situation.presumed.pace["drone"]
-    rule = None if track.turned else turn_back_on(sortie, drone, stops_ahead, times, pace)
+    rule, how = turn_back_on(None if track.turned else sortie, drone, stops_ahead, times, pace)
     return replace(
         order,
+        note=f"{order.note} {how}".strip(),
         turn_back=rule and rule.time,
         unless_at=rule and situation.name(rule.unless_at),
         battery_until=mover.takeoff + drone.full_battery,

@@ -134,7 +134,7 @@ def _barrier(airspace: Airspace, point: Floats, home: Floats) -> Barrier | None:
         return Barrier(f"lies in a no-fly area, or within {CORRIDOR_M:g} m of one", _CHECK_AREAS)
     if terrain is None:
         return None
-    if np.isinf(terrain.at(terrain.corridor, point[None])).item():
+    if (ground := terrain.at(terrain.corridor, point[None]).item()) == math.inf:
         tile = tile_name(*airspace.plane.degrees(point))
         return Barrier(
             "lies where the elevation data has a void, or ends", f"Add data such as {tile}"
@@ -142,7 +142,8 @@ def _barrier(airspace: Airspace, point: Floats, home: Floats) -> Barrier | None:
     highest = Homing(terrain, home).highest(point[None]).item()
     if highest == math.inf:
         return Barrier("has no elevation data on its straight way home", "Add data for that ground")
-    if highest > airspace.highest_ground(home):
+    under_legs, under_returns = airspace.highest_ground(home)
+    if ground > under_legs or highest > under_returns:
         return Barrier(
             f"would take a climb to more than {rules.ceiling:,g} m above the launch point",
             "Give --max-height if the aircraft and the law allow more",

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from outrider.flight.aborting import Abort, abort_of, return_outlasts
+from outrider.flight.aborting import RETRACE, Abort, abort_of, return_outlasts
 from outrider.flight.airspace import Airspace, positions_of
 from outrider.flight.plane import Plane
 from outrider.flight.rules import FlightRules
@@ -67,6 +67,7 @@ def sorties_of(
         advice = (
             turn_back_in_words(abort.rule, problem) if abort else "Take off with a full battery."
         )
+        advice += f" {RETRACE}" * bool(abort and abort.retraces)
         files = {f"{stem}-sortie-{number}{end}": own for end, own in _files(sortie, drone).items()}
         plans.append(FlightPlan(number, first, airspace, sortie, abort, advice, "", files))
     return plans

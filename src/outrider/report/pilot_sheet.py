@@ -134,7 +134,7 @@ def _warnings(sortie: Sortie, drone: VehicleType, plan: FlightPlan) -> list[str]
         )
     if when := _during(sortie, return_outlasts(sortie, drone.full_battery)):
         warnings.append(
-            f"{when}, an automatic return would outlast the battery. Finish the plan, or land."
+            f"{when}, an automatic return would outlast the battery. Keep to the route, or land."
         )
     if not return_is_safe(sortie, drone):
         warnings.append(_CARRY_ON[sortie.airspace.rules.autopilot])

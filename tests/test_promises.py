@@ -5,6 +5,8 @@ import pickle
 import shutil
 
 import outrider
+from tests.support import hills
+from tests.support.aircraft import Tile, flown
 from tests.support.crews import play
 from tests.support.paths import DATA
 from tests.support.surface import surface
@@ -83,6 +85,14 @@ def test_a_mission_of_version_2_opens_whole_and_goes_on(tmp_path, monkeypatch):
     assert "Fuel is short" in (tmp_path / "orders/situation.html").read_text(encoding="utf-8")
     mission.report("v01", "delivered", vehicle="Alpha", minute=20)
     assert play(mission, mission.region.problem.with_damage(["v01", "v20", "v21"]), 100).finished
+
+
+def test_a_mission_of_version_2_keeps_its_terrain_and_no_fly_area(tmp_path):
+    outrider.Mission(shutil.copy(DATA / "version-2/flight.db", tmp_path)).export(tmp_path)
+    tile = Tile(hills.tile_of(hills.ridge), 20, 0)
+    sortie = flown(tmp_path / "drone-1-sortie-1.kmz", tile)
+    assert sortie.clearance(tile) >= 70 and hills.metres(sortie)[1].max() > 1050
+    assert len(sortie.points) == 19 and sortie.return_height == 651
 
 
 def test_a_study_of_version_1_is_read_and_resumed(tmp_path):

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 import rasterio
 
-from outrider import InputError
+from outrider import InputError, InputWarning
 from outrider.flight.plane import Plane
 from outrider.inputs.elevation import read_terrain
-from tests.support import hills
+from tests.support import hills, maps
 from tests.support.aircraft import Tile
 from tests.support.paths import shared
 
@@ -116,6 +116,21 @@ def test_a_real_shore_is_no_void(tmp_path):
     assert np.isfinite(read_terrain(tile(tmp_path, heights=shore), PLANE).high).all()
 
 
+def test_a_ridge_that_is_clipped_to_0_beside_a_real_shore_is_a_void(tmp_path):
+    def clipped(x, y):
+        return np.where(x < 0, 0, 5 + np.maximum(0, 600 - np.abs(y) * 0.6))
+
+    terrain = read_terrain(tile(tmp_path, heights=hills.tile_of(clipped)), PLANE)
+    points = PLANE.metres(np.array(maps.degrees([hills.at(-900, 0), hills.at(-900, 4000)])))
+    assert terrain.at(terrain.high, points).tolist() == [np.inf, 0]
+
+
+def test_files_that_disagree_are_reported(tmp_path):
+    tile(tmp_path), geotiff(tmp_path / "slope.tif", HEIGHTS // 30)
+    with pytest.warns(InputWarning, match="differ by more than 100 m"):
+        read_terrain(tmp_path, PLANE)
+
+
 def test_tiles_join_across_the_date_line(tmp_path):
     tile(tmp_path, "S17E179.hgt", hills.tile_of(lambda x, y: 100))
     tile(tmp_path, "S17W180.hgt", hills.tile_of(lambda x, y: 300))
@@ -142,6 +157,7 @@ FAULTS = {
     "It is no GeoTIFF": lambda at: written(at / "a.tif", "<VRTDataset/>"),
     "holds no heights": lambda at: geotiff(at / "a.tif", HEIGHTS // 4, dtype="uint8"),
     "does not say where it lies": lambda at: geotiff(at / "a.tif", crs=None),
+    "above the ellipsoid": lambda at: geotiff(at / "a.tif", crs="EPSG:4979"),
     "metres or feet": lambda at: geotiff(at / "a.tif", about={"units": "degree"}),
     "There is no .hgt or GeoTIFF": lambda at: zipped(at / "a.zip", written(at / "a.txt", "x")),
     "Check the path": lambda at: at,

@@ -38,6 +38,11 @@ class Terrain:
 
         return maximum_filter(self.high, _CORRIDOR_CELLS, mode="constant", cval=np.inf)
 
+    def under_water_to(self, level: float) -> "Terrain":
+        return Terrain(
+            self.cell, *(np.maximum(own, np.float32(level)) for own in (self.low, self.high))
+        )
+
     def at(self, heights: Heights, points: Floats) -> Floats:
         """From one of its grids."""
         column, row = np.floor(points / self.cell).astype(np.int64).T

@@ -9,19 +9,28 @@ from outrider.flight.terrain import Heights
 from outrider.model.numbers import Flags
 
 BRIDGED_M = 250.0  # from the middle of a void to its rim
-_CLIFF_M = 60.0  # a coast is lower than this along half of its length
+_STEEP_COAST_M, _CLIFF_M = 60.0, 120.0  # along half of its length, and anywhere
+_EDGE_CELLS = 4  # beside the zeros, whose bounds these bear on
 
 Window = tuple[slice, ...]
 
 
-def false_sea(high: Heights, low: Heights, known: Flags) -> Flags:
-    """Ground at exactly 0 m that is walled in, as where a program padded a file with zeros."""
+def false_sea(high: Heights, known: Flags) -> Flags:
+    """Ground at exactly 0 m below cliffs, as where a program padded or clipped a file with zeros."""
     found = np.zeros_like(known)
-    for window, patch in _patches(known & (high == 0) & (low == 0), margin=4):
-        shore = ndimage.binary_dilation(patch, iterations=4) & known[window] & (high[window] != 0)
-        if shore.any() and np.median(high[window][shore]) > _CLIFF_M:
-            found[window] |= patch | (shore & (low[window] == 0))
-    return found
+    for window, patch in _patches(known & (high == 0), margin=1):
+        shore = ndimage.binary_dilation(patch) & known[window] & ~patch
+        heights = high[window][shore]
+        if len(heights) and np.median(heights) > _STEEP_COAST_M:
+            found[window] |= patch
+        elif (heights > _CLIFF_M).any():  # a real coast, but perhaps not all along
+            nearest = ndimage.distance_transform_edt(
+                ~shore, return_distances=False, return_indices=True
+            )
+            found[window] |= patch & (high[window][*np.asarray(nearest)] > _CLIFF_M)
+    return (
+        np.asarray(ndimage.binary_dilation(found, iterations=_EDGE_CELLS)) if found.any() else found
+    )
 
 
 def bridge(high: Heights, low: Heights, known: Flags, cell: float) -> int:

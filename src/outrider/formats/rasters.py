@@ -116,6 +116,11 @@ def _raster_of(dataset: Any) -> Raster:
         raise InputError(
             "It does not say where it lies. Export it as a GeoTIFF with its coordinate system inside."
         )
+    if re.search(r'(?i)AXIS\["ellipsoidal height', dataset.crs.to_wkt(version="WKT2_2019")):
+        raise InputError(
+            "Its heights are above the ellipsoid, which is up to 100 m from sea level. Convert them "
+            "to EGM96 or EGM2008."
+        )
     system, to_pixel = dataset.crs.to_wkt(), ~dataset.transform
     scale, offset, unit = dataset.scales[0], dataset.offsets[0], _metres_in(dataset.units[0] or "")
     project = projector(system)

@@ -23,12 +23,13 @@ _TILES, _GEOTIFFS = (".hgt", ".hgt.gz"), (".tif", ".tiff", ".geotiff")
 # What ASTER, ALOS and Copernicus deliver beside their heights.
 _MASKS = re.compile(r"(?i)_(num|msk|stk|wbm|edm|flm|hem|acm)\.tiff?$")
 _BLOCK, _MOST_POINTS = 512, 16_000_000
+_DISPUTED_M = 100
 _SEAM = 20  # cells beyond a file's edge that its last heights may bear on
 _CORNERS = list(product((slice(None, -1), slice(1, None)), repeat=2))
 
 
 def read_terrain(path: Path, plane: Plane) -> Terrain:
-    """Where files overlap, the higher ground counts."""
+    """Where files overlap, the bounds cover them all."""
     grid = _Grid(plane)
     with files.about(path):
         found = _files_in(path)
@@ -38,10 +39,16 @@ def read_terrain(path: Path, plane: Plane) -> Terrain:
                 _add_zipped(grid, own, needs_heights=own == path)
             else:
                 _add(grid, own)
+    if (km2 := grid.disputed * (grid.cell / 1000) ** 2) >= 0.1:
+        files.warn(
+            path,
+            f"Its files differ by more than {_DISPUTED_M} m over {km2:,.1f} km². Plans clear the "
+            "highest and take off from the lowest. Remove any file that holds no true heights.",
+        )
     known = grid.corners == 2 ** len(_CORNERS) - 1
-    padding = voids.false_sea(grid.high, grid.low, known)
+    padding = voids.false_sea(grid.high, known)
     if padding.any():
-        files.warn(path, "It has ground at 0 m with cliffs all round. That is taken for a void.")
+        files.warn(path, "It has ground at exactly 0 m below cliffs. That is taken for a void.")
     known &= ~padding
     if count := voids.bridge(grid.high, grid.low, known, grid.cell):
         files.warn(
@@ -123,6 +130,7 @@ class _Grid:
     def __init__(self, plane: Plane):
         self.plane, (self.cell, shape) = plane, grid_of(plane)
         self.low, self.high = np.full((2, *shape), np.nan, np.float32)
+        self.disputed = 0  # cells
         self.corners = np.zeros(shape, np.uint8)
 
     def window(self, bounds: tuple[float, float, float, float]) -> tuple[range, range] | None:
@@ -181,7 +189,7 @@ class _Grid:
         heights = raster.read(*map(slice, start.tolist(), stop.tolist()))
         first, final = first - start[:, None, None], final - start[:, None, None]
         covered = np.sum([inside[own] << bit for bit, own in enumerate(_CORNERS)], 0, np.uint8)
-        low, high, whole = self.low[cells], self.high[cells], covered > 0
+        (low, high), whole = np.full((2, *covered.shape), np.nan, np.float32), covered > 0
         touched = np.any([beside[own] for own in _CORNERS], axis=0)
         for down, right in product(*map(range, (final - first).max(axis=(1, 2)) + 1)):
             own = heights[
@@ -190,4 +198,10 @@ class _Grid:
             np.fmin(low, own, out=low, where=touched)
             np.fmax(high, own, out=high, where=touched)
             whole &= ~np.isnan(own)
+        gap = np.maximum(low - self.high[cells], self.low[cells] - high)
+        self.disputed += int(np.count_nonzero(gap > _DISPUTED_M))
+        self.low[cells], self.high[cells] = (
+            np.fmin(self.low[cells], low),
+            np.fmax(self.high[cells], high),
+        )
         self.corners[cells] |= covered * whole

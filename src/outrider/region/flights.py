@@ -13,8 +13,9 @@ from outrider.flight.airspace import Airspace, positions_of
 from outrider.flight.homing import Homing
 from outrider.flight.plane import Plane
 from outrider.flight.rules import CORRIDOR_M, FlightRules
+from outrider.flight.terrain import Terrain
 from outrider.flight.timing import aircraft_of, is_timed_for, with_flight_times
-from outrider.formats.files import about
+from outrider.formats.files import about, warn
 from outrider.formats.rasters import tile_name
 from outrider.inputs.quantities import speed
 from outrider.model.errors import InputError, InputWarning, some_of
@@ -27,6 +28,7 @@ from outrider.region.region import Region
 _POINTS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"]
 _POINTS += ["S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
 _STRONGEST_WIND = 0.8  # of the drone's speed
+_DATA_ERROR_M, _LEAST_CLEARANCE_M = 10, 40
 _CHECK_AREAS = "Check those areas"
 
 
@@ -48,10 +50,28 @@ def with_airspace(region: Region, options: Options, launch_points: tuple[str, ..
             areas = no_fly_of(path, sources.read_map(path, NO_FLY, options), plane)
         airspace = replace(airspace, no_fly=areas)
     if options.elevation is not None:
-        from outrider.inputs.elevation import read_terrain
-
-        airspace = replace(airspace, terrain=read_terrain(Path(options.elevation), plane))
+        airspace = replace(
+            airspace, terrain=_terrain(Path(options.elevation), region.problem, airspace)
+        )
     return timed_anew(replace(region, airspace=airspace))
+
+
+def _terrain(path: Path, problem: Problem, airspace: Airspace) -> Terrain:
+    """Some files hold the sea floor. So ground counts as below sea level only as far as the bases are."""
+    from outrider.inputs.elevation import read_terrain
+
+    terrain, bases = (
+        read_terrain(path, airspace.plane),
+        [own.base for own in aircraft_of(problem, airspace)],
+    )
+    level = min(0.0, terrain.at(terrain.corridor, airspace.points(problem)[bases]).max())
+    if level < -_DATA_ERROR_M:
+        warn(
+            path,
+            f"The drones' base lies {-level:.0f} m below sea level. If that is the sea floor, plans "
+            "may lead under water: move the base onto land.",
+        )
+    return terrain.under_water_to(level)
 
 
 def timed_anew(region: Region, clearance: float | None = None) -> Region:
@@ -134,6 +154,10 @@ def _barrier(airspace: Airspace, point: Floats, home: Floats) -> Barrier | None:
         return Barrier(f"lies in a no-fly area, or within {CORRIDOR_M:g} m of one", _CHECK_AREAS)
     if terrain is None:
         return None
+    if not ((point > 0) & (point < (airspace.plane.width, airspace.plane.height))).all():
+        return Barrier(
+            "lies beyond the terrain that was kept round the first villages", "Plan anew"
+        )
     if (ground := terrain.at(terrain.corridor, point[None]).item()) == math.inf:
         tile = tile_name(*airspace.plane.degrees(point))
         return Barrier(
@@ -160,6 +184,16 @@ def notes_on_flight(before: Problem, problem: Problem, airspace: Airspace) -> li
         )
     by_reason, positions = dict[Barrier, list[str]](), positions_of(problem)
     no_way = Barrier("has no way round the no-fly areas that is safe", _CHECK_AREAS)
+    if airspace.no_fly is None:
+        no_way = Barrier(
+            "has no way over known ground below the greatest height",
+            "Check the elevation data and --max-height",
+        )
+    if airspace.terrain and rules.clearance < _LEAST_CLEARANCE_M:
+        notes.append(
+            f"A clearance of {rules.clearance:g} m is less than trees and the errors of SRTM can "
+            "take. Give a greater --altitude, unless the data is a survey of the surface."
+        )
     for village in sorted(problem.villages):
         if problem.places[village].truck_only and not before.places[village].truck_only:
             barrier = barrier_to(airspace, problem, positions[village]) or no_way

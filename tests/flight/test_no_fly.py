@@ -64,6 +64,21 @@ def test_any_file_of_areas_will_do(name, tmp_path):
     assert gap_to_wall(planned(tmp_path, ENDS, no_fly=tmp_path / name).sorties[0]) >= 50
 
 
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"radio": 118.5, "radius": "1700 m"},
+        {"RadiusKM": 1.7},
+        {"radius": 1.7, "unit": "km"},
+        {"inner radius": 200, "outer radius": 1700},
+    ],
+)
+def test_a_radius_is_read_in_its_unit(tags, tmp_path):
+    sortie = planned(tmp_path, ENDS, None, [maps.point(*at(2000, 0), **tags)]).sorties[0]
+    x, y = hills.metres(sortie)
+    assert 1750 <= np.hypot(x - 2000, y).min() < 1800
+
+
 def test_an_outline_that_crosses_itself_bars_both_halves(tmp_path):
     bow = [at(1000, -900), at(3000, 900), at(3000, -900), at(1000, 900), at(1000, -900)]
     places = ENDS | {"Left": (1300, 0), "Right": (2700, 0)}
@@ -76,7 +91,7 @@ def test_an_outline_that_crosses_itself_bars_both_halves(tmp_path):
         ([area(-500, -500, 500, 500)], "take off from 'depot', which lies in a no-fly area"),
         ([maps.point(*at(2000, 0), name="Helipad")], "'Helipad'.* is no area"),
         ([maps.point(*at(2000, 0), radius=2)], "with its unit"),
-        ([maps.point(*at(2000, 0), radius_ft=2000)], "with its unit"),
+        ([maps.point(*at(2000, 0), radius_yards=2000)], "with its unit"),
     ],
 )
 def test_what_cannot_be_kept_out_of_is_refused(features, fault, tmp_path):

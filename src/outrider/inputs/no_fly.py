@@ -3,6 +3,7 @@
 import math
 import re
 from pathlib import Path
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from outrider.formats import cells
 from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
 from outrider.inputs.layers import Role
+from outrider.inputs.quantities import amount
 from outrider.model.errors import InputError, some_of
 from outrider.model.longitudes import around
 from outrider.model.network import great_circle_km
@@ -21,8 +23,10 @@ from outrider.model.network import great_circle_km
 # No name tells its layer, since to read only one of several could lose areas.
 NO_FLY = Role("no-fly", (("point", "line", "area"),), "(?!)")
 
-_UNITS = {"km": 1000.0, "nmi?": 1852.0, "m|met(er|re)s?": 1.0}
-_LEAST_RADIUS_M = 20  # a smaller number with no unit may be kilometres or miles
+_UNITS = {"km|kilomet(er|re)s?": 1000.0, "nmi?": 1852.0, "ft|feet": 0.3048, "|m|met(er|re)s?": 1.0}
+_UNIT_HEADING = r"(radius ?)?(units?|uom)( ?(radius|dimensions))?"
+_LEAST_RADIUS_M = 20
+_LEAST_WITHOUT_UNIT = 100  # a smaller number may be kilometres or miles
 _CLOSES_KM = 0.05
 _SIDES = 32
 
@@ -83,23 +87,28 @@ def _filled(ring: Any, plane: Plane) -> Any:
 
 
 def _radius(feature: Feature) -> float | None:
-    for heading, value in feature.properties.items():
-        name, text = cells.folded(str(heading)).replace("_", " "), cells.tidy(value).lower()
-        if not re.search(r"radius|radio\b|rayon|raggio", name) or not text:
+    """The greatest, if it has several. Its unit is in its cell, its heading or a column of units."""
+    given = {
+        re.sub(r"[\W_]+", " ", cells.folded(str(heading))).strip(): cells.tidy(value).lower()
+        for heading, value in feature.properties.items()
+    }
+    units = [text for name, text in given.items() if re.fullmatch(_UNIT_HEADING, name) and text]
+    radii = []
+    for name, text in given.items():
+        heading = re.search(r"(?:radius|rayon|raggio|raio) ?(?:in )?(.*)", name)
+        if not heading or not text or re.fullmatch(_UNIT_HEADING, name):
             continue
-        digits, unit = re.fullmatch(r"(.*?)\s*([a-z]*)", text, re.DOTALL).groups()  # type: ignore[union-attr]
-        named = unit or " ".join(re.findall(r"[a-z]+", name)[1:]).removeprefix("in ")
-        scale = next((m for own, m in _UNITS.items() if re.fullmatch(own, named)), None)
+        digits = text.rstrip(ascii_lowercase + " ")
+        unit = text.removeprefix(digits).strip() or heading[1] or next(iter(units), "")
+        scale = next((m for own, m in _UNITS.items() if re.fullmatch(own, unit)), math.nan)
         try:
-            radius = cells.number(digits)
+            radius = amount(digits, "", None).value * scale
         except ValueError:
-            radius = 0.0
-        if scale is None and not named:
-            scale = 1.0
-        if scale is None or not _LEAST_RADIUS_M <= radius * scale <= 1e6:
+            radius = math.nan
+        if not (_LEAST_RADIUS_M if unit else _LEAST_WITHOUT_UNIT) <= radius <= 1e6:
             raise InputError(
                 f"The radius of {feature.label} is {text[:30]!r}. Write {_LEAST_RADIUS_M} m or more "
                 "with its unit, such as 500 m, 2 km or 3 nm."
             )
-        return radius * scale
-    return None
+        radii.append(radius)
+    return max(radii, default=None)

@@ -152,7 +152,7 @@ def plan(
         region.skipped,
         forecast(problem, policy, probability, count, settings),
         aid_to_expect(problem, orders, probability, region.aid_unit),
-        drone_bases(problem),
+        drone_bases(problem, region.airspace),
     )
     if out is not None:
         page = report_html(region, {result.policy: result}, "First orders", orders=result)

@@ -84,6 +84,22 @@ def test_a_village_on_a_missing_tile_is_left_to_trucks_and_a_base_there_refused(
         planned(tmp_path, TWO | {"depot": (0, -31_000)}, hills.flat)
 
 
+def test_the_sea_floor_is_no_ground_but_land_below_sea_level_is(tmp_path):
+    shelf = planned(tmp_path, ENDS, lambda x, y: np.where(x < 500, 8, -300))
+    assert shelf.sorties[0].points[1].height == 90
+    basin = planned(tmp_path, ENDS, lambda x, y: -300, altitude=20)
+    assert basin.sorties[0].points[1].height == -270
+    assert "300 m below sea level" in basin.said and "less than trees" in basin.said
+
+
+def test_a_suggested_base_reaches_as_many_villages_as_it_is_said_to(tmp_path):
+    places = {"depot": (0, 0)} | {f"V{n}": (4000 + 700 * n, 300 * (n % 2)) for n in range(14)}
+    options = {"drone_endurance": 12, "wind": "10,W"}
+    best = planned(tmp_path, places, hills.flat, **options).result.drone_bases.suggested[0]
+    moved = planned(tmp_path, places, hills.flat, launch=f"{best.y},{best.x}", **options)
+    assert moved.result.drone_bases.in_use[0].reaches == best.reaches > 3
+
+
 def test_unlike_drones_at_two_bases_each_keep_their_own_limits(tmp_path):
     def plateau(x, y):
         return 200 + np.clip(x - 1000, 0, 3000) * 0.2

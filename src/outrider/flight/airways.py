@@ -37,6 +37,14 @@ class Airways:
             times[rows] = dijkstra(self._graph, indices=np.arange(places)[rows])[:, :places]
         return times
 
+    def round_trips(self, base: int) -> Floats:
+        from scipy.sparse.csgraph import dijkstra
+
+        there, back = (
+            dijkstra(own, indices=np.array([base]))[0] for own in (self._graph, self._graph.T)
+        )
+        return np.asarray(there + back)
+
     def way(self, origin: int, target: int) -> list[int] | None:
         from scipy.sparse.csgraph import dijkstra
 

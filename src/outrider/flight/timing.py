@@ -63,14 +63,26 @@ def with_flight_times(problem: Problem, airspace: Airspace) -> tuple[Problem, Ai
     return replace(problem, places=places, drone_network=Network(times, metric=True)), airspace
 
 
+def round_trips(problem: Problem, airspace: Airspace, aircraft: Aircraft) -> Floats:
+    """The minutes to each place and back, from a base that need not be one yet."""
+    points = airspace.points(problem)
+    airways = airspace.airways.get(aircraft) or airways_of(airspace, points, aircraft, np.inf)
+    flown = airways.round_trips(aircraft.base)[: len(points)]
+    return (flown + sum(_up_and_down(airspace, points[aircraft.base]))) / 60
+
+
 def _minutes(airspace: Airspace, points: Floats, aircraft: Aircraft) -> Floats:
-    base, rules = aircraft.base, airspace.rules
-    seconds = airspace.airways[aircraft].between(len(points))
-    climb = max(0.0, airspace.height_over(points[base]) - airspace.launch_height(points[base]))
-    seconds[base] += rules.takeoff_seconds(climb)
-    seconds[:, base] += rules.landing_seconds(climb)
+    base, seconds = aircraft.base, airspace.airways[aircraft].between(len(points))
+    takeoff, landing = _up_and_down(airspace, points[base])
+    seconds[base] += takeoff
+    seconds[:, base] += landing
     seconds[base, base] = 0.0
     return seconds / 60
+
+
+def _up_and_down(airspace: Airspace, base: Floats) -> tuple[float, float]:
+    climb = max(0.0, airspace.height_over(base) - airspace.launch_height(base))
+    return airspace.rules.takeoff_seconds(climb), airspace.rules.landing_seconds(climb)
 
 
 def _shared(

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from outrider.flight.airspace import Airspace
+from outrider.flight.timing import round_trips
 from outrider.model.problem import Problem, vehicle_type
 from outrider.model.vehicle_type import VehicleType
 from outrider.model.wording import counted
@@ -60,7 +62,7 @@ class DroneBases:
         ]
 
 
-def drone_bases(problem: Problem) -> DroneBases | None:
+def drone_bases(problem: Problem, airspace: Airspace | None = None) -> DroneBases | None:
     """None unless batteries limit every drone."""
     fleet = problem.fleet
     names: list[str | None] = [drone.name for drone in fleet.vehicles[fleet.trucks :]]
@@ -70,20 +72,31 @@ def drone_bases(problem: Problem) -> DroneBases | None:
     if not drones[0][1].on_battery:
         return None
     now = _described(problem, drones)
-    moved = _described(problem, _at_best_sites(problem, drones[:_MOST_SUGGESTED]))
+    moved = _described(problem, _at_best_sites(problem, drones[:_MOST_SUGGESTED]), airspace)
     better = sum(base.adds for base in moved) > sum(base.adds for base in now)
     return DroneBases(now, moved if better else ())
 
 
-def _described(problem: Problem, drones: Drones) -> tuple[DroneBase, ...]:
+def _described(
+    problem: Problem, drones: Drones, airspace: Airspace | None = None
+) -> tuple[DroneBase, ...]:
     """Each base once, with its first drone."""
     bases, covered = dict[int, DroneBase](), frozenset[int]()
     for name, drone in drones:
-        place, reached = problem.places[drone.base], problem.villages - drone.cannot_take
+        place, reached = problem.places[drone.base], _reached(problem, airspace, drone)
         counts = len(reached), len(reached - covered)
         bases.setdefault(drone.base, DroneBase(place.id, place.x, place.y, name, *counts))
         covered |= reached
     return tuple(bases.values())
+
+
+def _reached(problem: Problem, airspace: Airspace | None, drone: VehicleType) -> frozenset[int]:
+    """The take-off, the ceiling and the way home all move with a base, so a new one is timed anew."""
+    if airspace is None or not airspace.timed:
+        return problem.villages - drone.cannot_take
+    minutes = round_trips(problem, airspace, airspace.aircraft(drone)) + drone.look
+    in_range = frozenset(np.flatnonzero(drone.surely_fit(minutes)).tolist())
+    return (problem.villages & in_range) - drone.cannot_judge
 
 
 def _at_best_sites(problem: Problem, drones: Drones) -> Drones:
@@ -93,12 +106,12 @@ def _at_best_sites(problem: Problem, drones: Drones) -> Drones:
     sites = np.array(depots + villages[:: 1 + len(villages) // _MOST_SITES])
     targets = np.array(sorted(problem.villages - first.cannot_judge), dtype=np.int64)
     times = first.network.times
-    round_trips = times[np.ix_(sites, targets)] + times[np.ix_(targets, sites)].T
+    there_and_back = times[np.ix_(sites, targets)] + times[np.ix_(targets, sites)].T
     moved, left = [], np.ones(len(targets), dtype=np.bool_)
     for name, drone in drones:
-        reached = left & (round_trips <= drone.planned.trip_limit / drone.pace)
+        reached = left & (there_and_back <= drone.planned.trip_limit / drone.pace)
         if reached.any():
-            best = np.lexsort((round_trips.sum(axis=1, where=reached), -reached.sum(axis=1)))[0]
+            best = np.lexsort((there_and_back.sum(axis=1, where=reached), -reached.sum(axis=1)))[0]
             moved.append((name, replace(drone, base=sites.item(best))))
             left &= ~reached[best]
     return moved

@@ -1,10 +1,12 @@
+import re
+
 import pytest
 from fastapi.testclient import TestClient
 
 import outrider
 from outrider.web.app import make_app
 from tests.support import hills, maps
-from tests.support.aircraft import flown, plans_in
+from tests.support.aircraft import Flown, Point, flown, plans_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
 
@@ -44,16 +46,43 @@ def test_added_villages_and_drones_are_flown_over_the_stored_terrain(started, tm
 
 
 def test_an_order_gives_the_height_and_the_way_of_its_leg(started):
-    mission, _ = started
+    mission, tile = started
     mission.send("drone-1", "East", minute=0)
     order = drone(mission.start_clock())
     assert order.next == "East" and order.due < order.turn_back < order.battery_until
-    assert (
-        "m above sea level, by way of 0.279" in order.text
-        and "Return height: at least 681" in order.text
-    )
-    order = drone(mission.hold("drone-1", minute=5))
-    assert order.turns_back and "may cross a no-fly area" in order.text
+    assert "Return height: at least 681 m above launch" in order.text
+    named = {"here": PLACES["depot"], "East": PLACES["East"]}
+    points = [
+        Point(
+            *(
+                maps.degrees(hills.at(*named[at]))
+                if at in named
+                else map(float, at.split(",")[::-1])
+            ),
+            int(height),
+            16.67,
+            0,
+        )
+        for at, height in re.findall(r"[:;] (\S+) (\d+) m(?=[;.])", order.text)
+    ]
+    by_radio = Flown(points, 200, 0)
+    assert by_radio.clearance(tile) >= 95 and hills.metres(by_radio)[1].max() > 1040
+    assert by_radio.minutes() < order.due + 110 / 90
+
+
+@pytest.mark.parametrize("minute", [1, 5])
+def test_a_drone_that_is_called_back_is_told_how_and_timed_for_it(started, minute):
+    mission, _ = started
+    mission.send("drone-1", "East", minute=0)
+    mission.start_clock()
+    order = drone(mission.hold("drone-1", minute=minute))
+    assert order.turns_back and "the way that you came" in order.text
+    assert minute < order.due - minute < 2.5 * minute + 1
+
+
+def test_a_village_beyond_the_kept_terrain_is_left_to_trucks(started):
+    status = started[0].add_village("Far", at=maps.degrees(hills.at(12_000, 0))[::-1], minute=0)
+    assert "beyond the terrain that was kept" in " ".join(status.notes)
 
 
 def test_no_drone_is_sent_into_a_no_fly_area(started):

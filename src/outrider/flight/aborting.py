@@ -53,6 +53,15 @@ def abort_of(sortie: Sortie, drone: VehicleType, battery: float, pace: float) ->
     return None
 
 
+def way_back(sortie: Sortie, flown: float) -> tuple[float, bool]:
+    """The minutes home after so many on its first leg, and whether those retrace the route."""
+    end = sortie.samples.of_waypoints[sortie.at_stops[1]]
+    sample = min(end, int(np.searchsorted(minutes_flown(sortie), flown)))
+    straight, retraced = sortie.return_seconds.item(sample) / 60, _retracing(sortie).item(sample)
+    retraces = retraced < straight or bool(sortie.return_is_barred[: sample + 1].any())
+    return retraced if retraces else straight, retraces
+
+
 def _after_pause(sortie: Sortie) -> Floats:
     """The minutes that it stays at each sample."""
     paused = np.zeros(len(sortie.samples.seconds))

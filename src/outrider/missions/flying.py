@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from outrider.flight.aborting import RETRACE, abort_of
-from outrider.flight.sortie import Sortie, sortie_of, turns_between
+from outrider.flight.sortie import Sortie, sortie_of
 from outrider.missions.situation import Situation
-from outrider.model.longitudes import around
 from outrider.model.problem import vehicle_type
 from outrider.model.turn_back import TurnBack, turn_back
 from outrider.model.vehicle_type import VehicleType
@@ -41,36 +40,43 @@ def turn_back_on(
     return abort.rule._replace(time=depart + abort.rule.time), RETRACE * abort.retraces
 
 
-def way_in_words(situation: Situation, sortie: Sortie | None, *, turned: bool) -> str:
+def way_in_words(situation: Situation, name: str, sortie: Sortie | None) -> str:
     """For a pilot whose flight plan no longer holds, since the list has changed."""
-    airspace = situation.ground.airspace
+    airspace, track = situation.ground.airspace, situation.track(name)
     if airspace is None or (airspace.terrain is None and airspace.no_fly is None):
         return ""
     if sortie is None or sortie.return_height == np.inf:
         return "No safe way is known from there: fly by sight, or land."
-    sentences = []
-    if not turned:
-        height = np.ceil(sortie.heights[: sortie.at_stops[1] + 1].max())
-        parts = [f"at {height:,.0f} m above sea level"] * (airspace.terrain is not None)
-        parts += (
-            [f"by way of {', then '.join(turns)}"] if (turns := _turns(situation, sortie)) else []
-        )
-        sentences += [f"With no flight plan for this leg, fly it {', '.join(parts)}."] * bool(parts)
+    barred = sortie.return_is_barred[: sortie.samples.of_waypoints[sortie.at_stops[1]] + 1]
+    if not track.turned:
+        sentences = [_leg_in_words(sortie, situation.name(sortie.stops[1]))]
+    elif not track.retraces:
+        sentences, barred = ["Use the automatic return."], barred[:0]
+    elif sortie.takeoff_seconds:
+        return "Fly back the way that you came, and not by the automatic return."
+    else:
+        origin, barred = situation.name(track.origin), barred[:1]
+        sentences = [
+            f"Fly back the way that you came as far as {origin}, and then use the automatic return."
+        ]
     if sortie.return_height is not None:
-        sentences.append(f"Return height: at least {sortie.return_height:,.0f} m.")
-    if sortie.return_is_barred[: sortie.samples.of_waypoints[sortie.at_stops[1]] + 1].any():
-        sentences.append("The straight way home from this leg may cross a no-fly area.")
-    return " ".join(sentences)
+        sentences.append(f"Return height: at least {sortie.return_height:,.0f} m above launch.")
+    if barred.any():
+        sentences.append("A straight return may cross a no-fly area: go round that by hand.")
+    return " ".join(sentences).strip()
 
 
-def _turns(situation: Situation, sortie: Sortie) -> list[str]:
-    airspace = sortie.airspace
-    places = airspace.points(situation.problem)
-    turns = turns_between(airspace, places, sortie.aircraft, *sortie.stops[:2])
-    assert turns is not None
-    return [
-        situation.name(int(same[0]))
-        if len(same := np.flatnonzero((places == turn).all(axis=1)))
-        else "{1:.5f},{0:.5f}".format(*around(airspace.plane.degrees(turn)))
-        for turn in turns[1:-1]
-    ]
+def _leg_in_words(sortie: Sortie, target: str) -> str:
+    """The waypoints that were timed. To fly it all at its greatest height would take far longer."""
+    waypoints = sortie.waypoints[: sortie.at_stops[1] + 1]
+    names = ["here", *(f"{own.lat:.4f},{own.lon:.4f}" for own in waypoints[1:-1]), target]
+    if sortie.airspace.terrain is None:
+        turns = ", then ".join(names[1:-1])
+        return turns and f"If you have no flight plan for this leg, go by way of {turns}."
+    steps = "; ".join(
+        f"{name} {own.height:,.0f} m" for name, own in zip(names, waypoints, strict=False)
+    )
+    return (
+        "If you have no flight plan for this leg, fly at or above these heights over sea level, "
+        f"and the slopes between: {steps}."
+    )

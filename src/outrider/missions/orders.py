@@ -55,7 +55,7 @@ def order_of(situation: Situation, name: str) -> Order:
     drone, stops_ahead = mover.type, (track.origin, mover.node, *later)
     left = () if track.given_up is None else (track.origin, track.given_up)
     sortie = sortie_ahead(situation, name, left or stops_ahead)
-    order = replace(order, note=way_in_words(situation, sortie, turned=track.turned))
+    order = replace(order, note=way_in_words(situation, name, sortie))
     if mover.takeoff is None:
         return order
     times, pace = (depart, mover.takeoff), situation.presumed.pace["drone"]

@@ -34,6 +34,7 @@ class Track:
     roads: RoadChanges = ()  # as they were when it left
     given_up: int | None = None  # the target that it has turned back from
     closures: tuple[Spot, ...] = ()  # that it turned back for, or that have closed its leg since
+    retraces: bool = False  # a drone that has turned back, and not by its automatic return
 
     @property
     def turned(self) -> bool:
@@ -58,7 +59,7 @@ class Track:
         self.node = self.origin = place
         self.since = self.ready = since
         self.moving, self.unloading, self.planned = False, None, None
-        self.given_up, self.closures = None, ()
+        self.given_up, self.closures, self.retraces = None, (), False
 
 
 @dataclass

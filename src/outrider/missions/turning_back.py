@@ -2,7 +2,9 @@
 
 import math
 
+from outrider.flight.aborting import way_back
 from outrider.missions.events import Spot
+from outrider.missions.flying import sortie_ahead
 from outrider.missions.known import RoadChanges
 from outrider.missions.road_changes import share_before
 from outrider.missions.situation import Situation
@@ -71,3 +73,7 @@ def recall_if_needed(situation: Situation, drone: str) -> None:
         track.given_up, track.planned = track.node, None
         track.node, track.stops = own.base, (own.base, *track.stops)
         track.ready = now + min(back[0] + now - track.since, max(back))
+        if sortie := sortie_ahead(situation, drone, (track.origin, track.given_up)):
+            pace = situation.presumed.pace["drone"]
+            minutes, track.retraces = way_back(sortie, (now - track.since) / pace)
+            track.ready = now + minutes * pace

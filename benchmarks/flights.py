@@ -55,7 +55,7 @@ def speed() -> None:
         with tempfile.TemporaryDirectory() as folder:
             rows = (f"v{n},{lat},{lon}\n" for n, (lat, lon) in enumerate(positions))
             (path := Path(folder, "v.csv")).write_text("name,lat,lon\n" + "".join(rows))
-            over, _ = timed(lambda: outrider.read(path, elevation=shared("elevation")))  # noqa: B023
+            over, _ = timed(lambda: outrider.read(path, elevation=shared("elevation")))
             region = outrider.read(path, trucks=3, drones=2, drone_endurance=35)
         level, _ = timed(lambda: outrider.plan(region, samples=0))  # noqa: B023
         print(

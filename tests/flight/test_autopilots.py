@@ -156,6 +156,11 @@ def test_a_sortie_with_too_many_waypoints_gets_no_file(tmp_path):
     assert not plan.sorties and "may fail above 99" in plan.said and "Do not fly it" in plan.sheet
 
 
+def test_a_take_off_that_was_not_timed_is_reported_where_it_costs_reserve(tmp_path):
+    assert "leave drone-1 as little as" in planned(tmp_path, ENDS, drone_endurance=11).said
+    assert "as little as" not in planned(tmp_path, ENDS, drone_endurance=14).said
+
+
 def test_a_village_at_the_base_gets_its_look(tmp_path):
     plan = planned(
         tmp_path, {"depot": (0, 0), "Here": (0, 0)}, hills.flat, autopilot="dji", look_time=1

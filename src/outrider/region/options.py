@@ -22,7 +22,15 @@ TRUCK_SIZES = {
     "truck_length": 60,
 }  # at most
 # With any of these, flights are timed as they are flown.
-FLIGHT_OPTIONS = ("elevation", "no_fly", "wind", "climb_rate", "descent_rate", "autopilot")
+FLIGHT_OPTIONS = (
+    "elevation",
+    "no_fly",
+    "wind",
+    "climb_rate",
+    "descent_rate",
+    "autopilot",
+    "launch",
+)
 
 
 class ReadOptions(TypedDict, total=False):

@@ -230,7 +230,7 @@ def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
 
 def _refuse_map_options(options: Options, *others: str) -> None:
     speeds = "truck_speed", "drone_speed"
-    for name in ("roads", *speeds, "epicentre", "hazard", "launch", *FLIGHT_OPTIONS, *others):
+    for name in ("roads", *speeds, "epicentre", "hazard", *FLIGHT_OPTIONS, *others):
         if getattr(options, name) is not None:
             raise InputError(
                 f"{flag_of(name)} needs villages with latitude and longitude, and these have none. "

@@ -70,6 +70,15 @@ def sorties_of(
         advice += f" {RETRACE}" * bool(abort and abort.retraces)
         files = {f"{stem}-sortie-{number}{end}": own for end, own in _files(sortie, drone).items()}
         plans.append(FlightPlan(number, first, airspace, sortie, abort, advice, "", files))
+    longest = max((own.sortie.seconds / 60 for own in plans if own.sortie and own.files), default=0)
+    if not airspace.timed and longest > drone.endurance:
+        warnings.warn(
+            f"Take-off and landing were not timed, and leave {route.vehicle} as little as "
+            f"{1 - longest / drone.full_battery:.0%} of its battery. To keep the whole reserve, give "
+            "--elevation, --launch or --autopilot.",
+            InputWarning,
+            stacklevel=2,
+        )
     return plans
 
 

@@ -48,13 +48,17 @@ def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[st
     checks = [
         "No plan by Outrider has ever been flown. Check each one on the map, and watch it fly."
     ]
-    if base.id in airspace.launch_points:
+    if given := base.id in airspace.launch_points:
         checks.append(f"Take off at the launch point, {spot}, and keep it clear for the landing.")
     else:
         checks.append(
-            f"Take off from open ground within {CORRIDOR_M:g} m of {spot}. The drone comes back over "
-            "that point, and lands where it took off: if it climbs instead, land it by hand. For "
-            "another spot, ask for new plans (--launch)."
+            f"Take off from open ground within {CORRIDOR_M:g} m of {spot}. For another spot, ask "
+            "for new plans (--launch)."
+        )
+    if not given or rules.autopilot == "dji":
+        checks.append(
+            "The drone comes back over that point, and lands where it took off. If it climbs "
+            "instead, land it by hand."
         )
     if airspace.terrain is None:
         checks += [
@@ -134,7 +138,8 @@ def _warnings(sortie: Sortie, drone: VehicleType, plan: FlightPlan) -> list[str]
         )
     if when := _during(sortie, return_outlasts(sortie, drone.full_battery)):
         warnings.append(
-            f"{when}, an automatic return would outlast the battery. Keep to the route, or land."
+            f"{when}, an automatic return would outlast the battery. Keep to the route, or land. "
+            "Cancel a return that a low battery starts."
         )
     if not return_is_safe(sortie, drone):
         warnings.append(_CARRY_ON[sortie.airspace.rules.autopilot])

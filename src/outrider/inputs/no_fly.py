@@ -37,6 +37,9 @@ def no_fly_of(path: Path, layer: Layer, plane: Plane) -> NoFly | None:
         shapes = [_shape(feature, part, plane) for part in feature.parts]
         areas += [own for own in shapes if own is not None]
         left_out += [feature.label] * all(own is None for own in shapes)
+    unplaced = [own.label for own in layer.features if not own.parts]
+    if unplaced and layer.format == "table":
+        raise InputError(f"{some_of(unplaced)} has no coordinates. Add them, or remove that row.")
     if not areas or (left_out and layer.format == "table"):
         raise InputError(
             f"{some_of(left_out) + ' is' if left_out else 'There is'} no area. Give each a polygon, "
@@ -108,7 +111,7 @@ def _radius(feature: Feature) -> float | None:
         if not (_LEAST_RADIUS_M if unit else _LEAST_WITHOUT_UNIT) <= radius <= 1e6:
             raise InputError(
                 f"The radius of {feature.label} is {text[:30]!r}. Write {_LEAST_RADIUS_M} m or more "
-                "with its unit, such as 500 m, 2 km or 3 nm."
+                "with its unit and no thousands separator, such as 1500 m, 2 km or 3 nm."
             )
         radii.append(radius)
     return max(radii, default=None)

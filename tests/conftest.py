@@ -1,4 +1,3 @@
-import os
 import shutil
 import warnings
 
@@ -7,10 +6,11 @@ from hypothesis import HealthCheck, settings
 
 import outrider
 from tests.support.paths import ROOT
+from tests.support.seeds import EXAMPLES
 
 settings.register_profile(
     "quick",
-    max_examples=int(os.environ.get("OUTRIDER_EXAMPLES", 40)),
+    max_examples=EXAMPLES,
     derandomize=True,
     deadline=None,
     database=None,

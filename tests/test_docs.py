@@ -23,7 +23,7 @@ def run(words):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
-def test_the_examples_work(page, tmp_path, monkeypatch, capsys):
+def test_the_examples_work(page, tmp_path, monkeypatch, capsys, demo_files):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
@@ -42,7 +42,10 @@ def test_the_examples_work(page, tmp_path, monkeypatch, capsys):
             for line in code.replace("\\\n", "").splitlines():
                 command, *words = shlex.split(line)
                 assert command == "outrider"
-                run(words)
+                if words == ["demo"] and page.name != "README.md":  # only its files are needed
+                    shutil.copytree(demo_files, tmp_path / "outrider-demo", dirs_exist_ok=True)
+                else:
+                    run(words)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

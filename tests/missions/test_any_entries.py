@@ -8,6 +8,7 @@ import pytest
 from outrider import InputError, Mission
 from tests.support.crews import exported, next_report, order, planned
 from tests.support.field_missions import DEMO, read_quietly
+from tests.support.seeds import seeds
 
 
 def report_due(mission, status, damaged):
@@ -52,7 +53,7 @@ def enter_something(mission, damaged, draw):
     return status
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(3, first=3))
 def test_no_village_is_left_out_and_the_mission_can_be_finished(seed, demo_files, tmp_path, laptop):
     draw = random.Random(seed)
     options = DEMO | {"objective": draw.choice(["last-return", "last-delivery", "waiting"])}

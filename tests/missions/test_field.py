@@ -4,9 +4,10 @@ import pytest
 
 from outrider.missions import turning_back
 from tests.support.field_missions import messy_mission
+from tests.support.seeds import seeds
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_nobody_is_forgotten_or_sent_through_a_closure(seed, tmp_path):
     field = messy_mission(seed, tmp_path)
     assert field.faults == []

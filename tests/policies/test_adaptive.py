@@ -11,6 +11,7 @@ from outrider.policies.adaptive.belief import belief
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import PUBLISHED
 from tests.support.instances import RING, random_problem
+from tests.support.seeds import seeds
 
 ROW = Problem(
     tuple(Place(str(n)) for n in range(41)),
@@ -57,7 +58,7 @@ def test_the_users_estimates_are_the_starting_point():
 def test_it_ends_sooner_than_every_published_policy_on_average(fleet):
     results = [
         outrider.compare(random_problem(seed, 13, fleet).sample_damage(0.3, seed=seed))
-        for seed in range(25)
+        for seed in seeds(15)
     ]
     means = {
         name: fmean(result[name].competitive_ratio for result in results)

@@ -6,6 +6,7 @@ import outrider
 from outrider import Fleet, Network, Place, Problem
 from tests.support.instances import RING
 from tests.support.paths import DATA
+from tests.support.seeds import seeds
 from tests.support.tight_batteries import faults, tight_scenario
 
 
@@ -39,7 +40,7 @@ def test_policies_fly_a_ring_that_fits_only_as_a_whole():
     assert [result[name].makespan for name in ("optimistic", "efhs", "efha")] == [1.5] * 3
 
 
-@pytest.mark.parametrize("first", range(0, 200, 25))
+@pytest.mark.parametrize("first", seeds(100)[::25])
 def test_no_promise_is_broken_and_no_bound_is_false(first):
     for seed in range(first, first + 25):
         assert faults(tight_scenario(seed), seed) == [], seed

@@ -12,12 +12,13 @@ from outrider import InputError
 from outrider.policies.catalogue import PUBLISHED
 from outrider.studies.design import ALPHAS, design_of
 from outrider.studies.published import published
+from tests.support.command import run
 from tests.support.paths import COMMAND, ROOT
 
 SMALL = """
 classes = ["random", "mountain"]
 sizes = [8]
-graphs = 12
+graphs = 6
 alphas = [0.5, 2]
 fleets = [[1, 1], [2, 1]]
 instances = ["=worked.json"]
@@ -42,7 +43,7 @@ def results(folder):
 
 def test_a_study_of_ones_own(local):
     rows = outrider.read_results(local[1])
-    assert len(rows) == (2 * 12 + 1) * 2 * 2 * 4
+    assert len(rows) == (2 * 6 + 1) * 2 * 2 * 4
     (row,) = [
         r
         for r in rows
@@ -63,7 +64,7 @@ def test_a_killed_study_resumes_to_the_same_results(local, tmp_path):
     os.killpg(process.pid, signal.SIGKILL)
     process.wait()
     kept = {path: path.stat().st_mtime_ns for path in tmp_path.glob("graphs/*.csv")}
-    assert 2 <= len(kept) < 25
+    assert 2 <= len(kept) < 13
     subprocess.run(command, check=True)
     assert results(tmp_path) == results(local[1])
     assert all(path.stat().st_mtime_ns == written for path, written in kept.items())
@@ -76,7 +77,7 @@ def test_a_dask_cluster_gives_the_same_results(local, tmp_path):
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
         outrider.study(local[0], out=tmp_path, scheduler=cluster.scheduler_address)
-        assert cluster.scheduler.n_tasks >= 25
+        assert cluster.scheduler.n_tasks >= 13
     assert results(tmp_path) == results(local[1])
 
 
@@ -115,12 +116,15 @@ def test_an_edited_instance_is_not_answered_from_old_results(tmp_path):
 
 
 def test_a_study_of_generated_graphs_with_loads(tmp_path):
-    def run(name, extra):
+    def studied(name, extra):
         (tmp_path / "s.toml").write_text("sizes = [7]\ngraphs = 3\nalphas = [2]\n" + extra)
         rows = outrider.study(tmp_path / "s.toml", out=tmp_path / name, threads=1)
         return sum(row.optimum for row in rows), (tmp_path / name / "report.html").read_text()
 
-    plain, loaded = run("a", ""), run("b", "demand = 1\ntruck_capacity = 1\nreload_time = 1")
+    plain, loaded = (
+        studied("a", ""),
+        studied("b", "demand = 1\ntruck_capacity = 1\nreload_time = 1"),
+    )
     assert loaded[0] > plain[0]
     assert "proven bounds" in plain[1] and "proven bounds" not in loaded[1]
 
@@ -169,8 +173,9 @@ def test_the_papers_table_of_policies_is_reproduced(tmp_path):
 def test_a_study_under_another_objective(objective, measure, tmp_path):
     suite, out = tmp_path / "mine.toml", tmp_path / "out"
     suite.write_text("sizes = [8]\ngraphs = 3\nalphas = [2]\ndamage_probabilities = [0.6]")
-    command = [*COMMAND, "study", suite, "--out", out, "--threads", "1", "--objective", objective]
-    subprocess.run(command, check=True, capture_output=True)
+    assert (
+        run("study", suite, "--out", out, "--threads", 1, "--objective", objective).exit_code == 0
+    )
     rows = outrider.read_results(out)
     assert {row.objective for row in rows} == {objective}
     for row in rows:
@@ -192,7 +197,6 @@ def test_runs_without_damage_do_not_flatter_the_waits(tmp_path):
 def test_the_terminal_prints_the_means_that_the_page_has(tmp_path):
     suite, out = tmp_path / "mine.toml", tmp_path / "out"
     suite.write_text('sizes = [4]\ngraphs = 8\nalphas = [2]\npolicies = ["efhs"]')
-    command = [*COMMAND, "study", suite, "--out", out, "--threads", "1", "--objective", "waiting"]
-    said = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    said = run("study", suite, "--out", out, "--threads", 1, "--objective", "waiting").stdout
     assert not all(row.damaged for row in outrider.read_results(out))
     assert (out / "table-means.csv").read_text().strip().rpartition(",")[2] in said

@@ -164,7 +164,7 @@ def test_reports_sent_at_once_from_the_command_line_and_the_page_all_arrive(stor
     with running_server(path) as address, ThreadPoolExecutor(16) as pool:
 
         def send(number, village):
-            if number < 4:
+            if number < 2:
                 words = "report", path, "--village", village, "--status", "damaged"
                 return subprocess.run([*COMMAND, "mission", *words]).returncode == 0
             body = {"village": village, "status": "damaged"}

@@ -64,6 +64,7 @@ class RegionMap {
     this.fit();
     if (region.geographic) L.control.scale({ imperial: false }).addTo(this.map);
     if (region.chances) this.addChances(region.chances);
+    document.getElementById("no-fly-key").hidden = !region.no_fly.length;
     for (const rings of region.no_fly) {
       const style = { color: "#8c1d40", weight: 1.5, dashArray: "4 3", fillOpacity: 0.12, className: "no-fly" };
       L.polygon(rings.map((ring) => ring.map(this.latLng)), style).bindTooltip("No-fly area", { sticky: true }).addTo(this.map);

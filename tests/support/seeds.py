@@ -7,4 +7,7 @@ EXAMPLES = int(os.environ.get("OUTRIDER_EXAMPLES", _USUAL))
 
 
 def seeds(usual, first=0):
-    return range(first, first + max(1, usual * EXAMPLES // _USUAL))
+    """With more examples, the seeds below `first` are the first to be added."""
+    count = max(1, usual * EXAMPLES // _USUAL)
+    start = min(first, max(0, first + usual - count))
+    return range(start, start + count)

@@ -1,5 +1,4 @@
 import gzip
-import zipfile
 
 import numpy as np
 import pytest
@@ -10,6 +9,7 @@ from outrider.flight.plane import Plane
 from outrider.inputs.elevation import read_terrain
 from tests.support import hills, maps
 from tests.support.aircraft import Tile
+from tests.support.maps import zipped
 from tests.support.paths import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
@@ -34,13 +34,6 @@ def geotiff(path, heights=HEIGHTS, west=20.0, north=1.0, step=STEP, about=(), **
 def tile(folder, name="N00E020.hgt", heights=HEIGHTS):
     (folder / name).write_bytes(heights.tobytes())
     return folder / name
-
-
-def zipped(path, *files):
-    with zipfile.ZipFile(path, "w") as archive:
-        for own in files:
-            archive.write(own, f"some/folder/{own.name}")
-    return path
 
 
 def halves(folder):

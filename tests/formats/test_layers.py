@@ -20,7 +20,19 @@ from outrider import InputError
 from outrider.web.app import make_app
 from tests.formats.test_tables import workbook
 from tests.support.command import run
-from tests.support.maps import DIRECT, ROUND, box, degrees, geojson, line, on_map, point, read, road
+from tests.support.maps import (
+    DIRECT,
+    ROUND,
+    box,
+    degrees,
+    geojson,
+    line,
+    on_map,
+    point,
+    read,
+    road,
+    zipped,
+)
 from tests.support.paths import shared
 
 VILLAGES = [point(0, 0, name="depot", place="town"), point(4000, 0, name="Çiğli", place="village")]
@@ -41,13 +53,6 @@ def by_gdal(path, features, crs=UTM, **options):
     pyogrio.raw.write(
         str(path), shapely.to_wkb(found), columns, keys, geometry_type=kind, crs=crs, **options
     )
-    return path
-
-
-def zipped(path, *members):
-    with zipfile.ZipFile(path, "w") as archive:
-        for own in members:
-            archive.write(own, f"delivery/{own.name}")
     return path
 
 

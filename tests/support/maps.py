@@ -3,6 +3,7 @@
 import json
 import math
 import warnings
+import zipfile
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,13 @@ def geojson(*features):
 def table(places):
     rows = ("{},{:.9f},{:.9f}\n".format(name, *degrees(at)) for name, at in places.items())
     return "name,lon,lat\n" + "".join(rows)
+
+
+def zipped(path, *members):
+    with zipfile.ZipFile(path, "w") as archive:
+        for own in members:
+            archive.write(own, f"some/delivery/{own.name}")
+    return path
 
 
 class Read(NamedTuple):

@@ -12,7 +12,7 @@ from outrider.flight.profiles import SLACK_M, SPARE_M, Profiles, level_profiles,
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Heights, Terrain
 from outrider.model.numbers import Floats
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, positions_of
 from outrider.model.vehicle_type import VehicleType
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class Airspace:
 
     def launch_height(self, point: Floats) -> float:
         """The lowest that it can be, since heights above it are then too great rather than too small."""
-        return self.terrain.lowest_near(point) if self.terrain else 0.0
+        return float(self.terrain.near(self.terrain.low, point).min()) if self.terrain else 0.0
 
     def height_over(self, point: Floats) -> float:
         """Of a waypoint there: above sea level, or with no terrain above the ground."""
@@ -81,7 +81,3 @@ class Airspace:
             return level_profiles(len(origins), self.rules.clearance)
         ground = self.terrain.corridor if ground is None else ground
         return profiles_over(ground, self.terrain.cell, origins, targets, self.rules.clearance)
-
-
-def positions_of(problem: Problem) -> Floats:
-    return np.array([(place.x, place.y) for place in problem.places], dtype=np.float64)

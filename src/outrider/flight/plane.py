@@ -6,10 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from outrider.model.longitudes import around
-from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
+from outrider.model.network import DEGREE_M, great_circle_km
 from outrider.model.numbers import Floats
-
-DEGREE_M = math.radians(1000 * EARTH_RADIUS_KM)
 
 _LEAST_MARGIN_M, _MARGIN_SHARE = 5000.0, 0.2  # room for detours, and for villages added later
 

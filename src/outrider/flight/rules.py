@@ -1,13 +1,14 @@
 """What the aircraft can do, and how long a straight stretch of flight takes."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from outrider.model.numbers import Floats
 
 Autopilot = Literal["ardupilot", "px4", "dji"]
+OneOrMany = TypeVar("OneOrMany", float, Floats)
 
 CORRIDOR_M = 50.0  # on each side of a leg, and round a launch point
 _ACCELERATION = 2.5  # m/s², ArduCopter's default
@@ -74,8 +75,8 @@ class FlightRules:
             way / speed + np.minimum(speed / _ACCELERATION, 2 * np.sqrt(way / _ACCELERATION))
         )
 
-    def takeoff_seconds(self, height: float) -> float:
+    def takeoff_seconds(self, height: OneOrMany) -> OneOrMany:
         return height / self.climb_rate
 
-    def landing_seconds(self, height: float) -> float:
+    def landing_seconds(self, height: OneOrMany) -> OneOrMany:
         return height / self.descent_rate + _TOUCHDOWN_S

@@ -59,7 +59,7 @@ class Sortie:
         lengths, bearings = self._courses
         level = self.airspace.rules.ground_speed(self.aircraft.airspeed, bearings)
         speeds = self.airspace.rules.speed(level, lengths, np.diff(self.heights))
-        first = speeds[0] if len(speeds) and not self.airspace.terrain else self.cruise_speed
+        first = self.cruise_speed if self.airspace.terrain else speeds[0]
         positions = np.round(around(self.airspace.plane.degrees(self.points)), 7)
         columns = np.column_stack([positions, self.heights, np.append(first, speeds), self.pauses])
         return [Waypoint(*row) for row in columns.tolist()]
@@ -135,8 +135,8 @@ class Sortie:
         across = rules.seconds(
             rules.ground_speed(self.aircraft.airspeed, bearings), metres, 0 * metres
         )
-        down = level / rules.descent_rate + rules.landing_seconds(0.0)
-        return np.asarray((level - present) / rules.climb_rate + across + down)
+        up, down = rules.takeoff_seconds(level - present), rules.landing_seconds(level)
+        return np.asarray(up + across + down)
 
     @cached_property
     def return_is_barred(self) -> Flags:

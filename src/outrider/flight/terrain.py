@@ -52,7 +52,7 @@ class Terrain:
     def centres(self, points: Floats) -> Floats:
         return (np.floor(points / self.cell) + 0.5) * self.cell
 
-    def lowest_near(self, point: Floats) -> float:
+    def near(self, heights: Heights, point: Floats) -> Floats:
+        """From one of its grids, in the corridor round a point."""
         steps = self.cell * (np.arange(_CORRIDOR_CELLS) - _CORRIDOR_CELLS // 2)
-        near = point + np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
-        return float(self.at(self.low, near).min())
+        return self.at(heights, point + np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2))

@@ -1,6 +1,7 @@
 """Grids of heights: SRTM's .hgt tiles, and GeoTIFF."""
 
 import gzip
+import io
 import math
 import re
 import warnings
@@ -56,7 +57,7 @@ def hgt_raster(path: Path) -> Iterator[Raster]:
     west, _, _, north = bounds = tile_bounds(path.name)
     data = files.read_bytes(path, _MAX_TILE_BYTES)
     if path.suffix.lower() == ".gz":
-        data = _unzipped(path)
+        data = _unzipped(data)
     side = math.isqrt(len(data) // 2)
     if 2 * side**2 != len(data) or side < 2 or (side - 1) % 60:
         raise InputError(
@@ -71,9 +72,9 @@ def hgt_raster(path: Path) -> Iterator[Raster]:
     yield Raster((side, side), bounds, locate, lambda *window: _on_earth(heights[window]))
 
 
-def _unzipped(path: Path) -> bytes:
+def _unzipped(data: bytes) -> bytes:
     try:
-        with gzip.open(path) as file:
+        with gzip.open(io.BytesIO(data)) as file:
             return file.read(_MAX_TILE_BYTES)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"It is damaged ({error}). Download or copy it again.") from None

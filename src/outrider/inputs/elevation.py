@@ -92,13 +92,11 @@ def _add_zipped(grid: "_Grid", path: Path, *, needs_heights: bool) -> None:
         names = {
             own: PurePosixPath(own.filename.replace("\\", "/")).name for own in archive.infolist()
         }
-        zipped = {
-            own: name
-            for own, name in names.items()
-            if name.lower().endswith(".hgt.zip") and name[0] != "."
-        }
         members = {own: name for own, name in names.items() if _holds_heights(name)}
         if needs_heights and not members:
+            zipped = any(
+                own.lower().endswith(".hgt.zip") and own[0] != "." for own in names.values()
+            )
             raise InputError(
                 "It holds further zip files. Unpack it, and give the folder."
                 if zipped

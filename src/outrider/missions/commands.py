@@ -21,9 +21,9 @@ from outrider.missions.names import (
     find_vehicle,
     find_village,
 )
-from outrider.missions.new_places import distances, stops_for, with_drones
+from outrider.missions.new_places import distances, stops_for
 from outrider.missions.road_changes import middle_of_way, share_before
-from outrider.missions.situation import STAND_IN
+from outrider.missions.stand_in import STAND_IN, with_drones
 from outrider.missions.turn import Turn
 from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import FleetVehicle, Kind
@@ -304,8 +304,8 @@ def sending(turn: Turn, minute: float, vehicle: str, typed: str) -> Event:
     if village in vehicle_type(situation.problem, crew.kind, name).out_of_range:
         raise InputError(f"{name} cannot reach {target} and return with its reserve. Send a truck.")
     airspace = situation.ground.airspace
-    flown = crew.kind == "drone" and airspace and airspace.timed
-    if airspace and flown and not sortie_ahead(situation, name, (crew.base, village)):
+    timed = crew.kind == "drone" and airspace and airspace.timed
+    if timed and not sortie_ahead(situation, name, (crew.base, village)):
         raise InputError(f"{name} has no safe way to {target}. Send a truck.")
     if track.node == village and not track.moving:
         raise InputError(f"{name} last reported from {target}. To keep it there, hold it.")

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from outrider.flight.timing import is_timed_for, with_flight_times
+from outrider.missions.stand_in import with_drones
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size, great_circle_km
 from outrider.model.numbers import Floats
-from outrider.model.problem import Place, Problem
+from outrider.model.problem import Place, Problem, positions_of
 from outrider.region.region import Region
 from outrider.roads.road_map import RoadMap
 from outrider.roads.snapping import Stop, Stops
@@ -54,12 +55,6 @@ def flown_by(region: Region, drones: Sequence[FleetVehicle]) -> Region:
     return replace(region, problem=flying.with_fleet(problem.fleet), airspace=airspace)
 
 
-def with_drones(problem: Problem, drones: Sequence[FleetVehicle]) -> Problem:
-    """Enough of a fleet to time their flights."""
-    listed = (FleetVehicle("truck-0", "truck"), *drones)
-    return problem.with_fleet(replace(problem.fleet, trucks=1, drones=len(drones), vehicles=listed))
-
-
 def stops_for(roads: RoadMap, positions: Sequence[tuple[float, float]]) -> list[Stop]:
     """A village that is added by hand gets a stop, whatever its fault."""
     stops = Stops.on(roads)
@@ -68,7 +63,7 @@ def stops_for(roads: RoadMap, positions: Sequence[tuple[float, float]]) -> list[
 
 def distances(problem: Problem, x: float, y: float) -> Floats:
     """From a point to each place: in km on a map."""
-    xs, ys = np.array([(place.x, place.y) for place in problem.places], dtype=np.float64).T
+    xs, ys = positions_of(problem).T
     return great_circle_km(y, x, ys, xs) if problem.geographic else np.hypot(xs - x, ys - y)
 
 

@@ -1,6 +1,5 @@
 """What is known and what is presumed at one moment, and the problem that they make."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,22 +9,10 @@ from outrider.missions.known import Crew, Known, VillageState
 from outrider.missions.presumed import Presumed, Track
 from outrider.missions.regions import Regions
 from outrider.missions.road_changes import side_of
-from outrider.model.fleet import Fleet, FleetVehicle
+from outrider.missions.stand_in import with_vehicles
+from outrider.model.fleet import FleetVehicle
 from outrider.model.problem import DEPOT, Problem
 from outrider.region.region import Region
-
-STAND_IN = FleetVehicle("truck-0", "truck")
-"""It never sets out. A problem needs a truck, since drones may cease to reach every village."""
-
-
-def with_vehicles(
-    fleet: Fleet, vehicles: Iterable[FleetVehicle], stand_in: FleetVehicle = STAND_IN
-) -> Fleet:
-    listed = tuple(vehicles)
-    if not any(own.kind == "truck" for own in listed):
-        listed = (stand_in, *listed)
-    trucks = sum(own.kind == "truck" for own in listed)
-    return replace(fleet, trucks=trucks, drones=len(listed) - trucks, vehicles=listed)
 
 
 @dataclass

@@ -10,7 +10,8 @@ from typing import Literal
 
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
-from outrider.missions.situation import STAND_IN, Situation, with_vehicles
+from outrider.missions.situation import Situation
+from outrider.missions.stand_in import STAND_IN, with_vehicles
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network
 from outrider.model.parts import in_parts, wholes, with_all_parts

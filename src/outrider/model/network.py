@@ -1,5 +1,6 @@
 """Travel times between the places of a problem. Place 0 is the depot."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +15,7 @@ from outrider.model.numbers import Floats, Ints
 MAX_VILLAGES = 12_000
 MAX_TIME = 1e15
 EARTH_RADIUS_KM = 6371.0088
+DEGREE_M = math.radians(1000 * EARTH_RADIUS_KM)
 
 
 def check_size(places: int) -> None:

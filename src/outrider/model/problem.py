@@ -279,6 +279,11 @@ def with_networks(problem: Problem, driven: Network, flown: Network) -> Problem:
     return replace(problem, network=driven, drone_network=flown, fleet=fleet)
 
 
+def positions_of(problem: Problem) -> Floats:
+    """Rows of x and y, by place."""
+    return np.array([(place.x, place.y) for place in problem.places], dtype=np.float64)
+
+
 def has_priors(problem: Problem) -> bool:
     return all(problem.places[v].damage_probability is not None for v in problem.villages)
 

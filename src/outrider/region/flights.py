@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outrider.flight.airspace import Airspace, positions_of
+from outrider.flight.airspace import Airspace
 from outrider.flight.homing import Homing
 from outrider.flight.plane import Plane
 from outrider.flight.rules import CORRIDOR_M, FlightRules
@@ -20,7 +20,7 @@ from outrider.formats.rasters import tile_name
 from outrider.inputs.quantities import speed
 from outrider.model.errors import InputError, InputWarning, some_of
 from outrider.model.numbers import Floats
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, positions_of
 from outrider.region import sources
 from outrider.region.options import FLIGHT_OPTIONS, Options
 from outrider.region.region import Region
@@ -60,11 +60,11 @@ def _terrain(path: Path, problem: Problem, airspace: Airspace) -> Terrain:
     """Some files hold the sea floor. So ground counts as below sea level only as far as the bases are."""
     from outrider.inputs.elevation import read_terrain
 
-    terrain, bases = (
-        read_terrain(path, airspace.plane),
-        [own.base for own in aircraft_of(problem, airspace)],
+    terrain, points = read_terrain(path, airspace.plane), airspace.points(problem)
+    at_bases = (
+        terrain.near(terrain.high, points[own.base]) for own in aircraft_of(problem, airspace)
     )
-    level = min(0.0, terrain.at(terrain.corridor, airspace.points(problem)[bases]).max())
+    level = min(0.0, max(own.max() for own in at_bases))
     if level < -_DATA_ERROR_M:
         warn(
             path,

@@ -12,7 +12,7 @@ from outrider.model.longitudes import around
 from outrider.model.measures import deliveries
 from outrider.model.numbers import Floats
 from outrider.model.plan import Plan, Route
-from outrider.model.problem import Problem, has_prior_pattern, vehicle_type
+from outrider.model.problem import Problem, has_prior_pattern, positions_of, vehicle_type
 from outrider.model.timed_trips import timed_trips
 from outrider.region.region import Region
 
@@ -22,7 +22,7 @@ _MOST_SEGMENTS = 120_000
 def positions(problem: Problem) -> Floats:
     """Places with no coordinates are laid out so that distances resemble travel times."""
     if all(place.x is not None for place in problem.places):
-        points = np.array([(place.x, place.y) for place in problem.places], dtype=np.float64)
+        points = positions_of(problem)
         return around(points, points[0, 0]) if problem.geographic else points
     times = problem.network.times
     squares = times[:, :: 1 + len(times) // 50] ** 2

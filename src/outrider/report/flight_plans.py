@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from outrider.flight.aborting import RETRACE, Abort, abort_of, return_outlasts
-from outrider.flight.airspace import Airspace, positions_of
+from outrider.flight.airspace import Airspace
 from outrider.flight.plane import Plane
 from outrider.flight.rules import FlightRules
 from outrider.flight.sortie import Sortie, sortie_of
@@ -15,7 +15,7 @@ from outrider.formats import mavlink, wpml
 from outrider.model.errors import InputWarning
 from outrider.model.network import great_circle_km
 from outrider.model.plan import Route
-from outrider.model.problem import Problem, vehicle_type
+from outrider.model.problem import Problem, positions_of, vehicle_type
 from outrider.model.turn_back import TurnBack
 from outrider.model.vehicle_type import VehicleType
 from outrider.model.wording import clock

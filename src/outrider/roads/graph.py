@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from outrider.model.longitudes import around
-from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
+from outrider.model.network import DEGREE_M, great_circle_km
 from outrider.model.numbers import Flags, Floats, Ints
 from outrider.roads.nearest import SegmentIndex
 
@@ -55,8 +55,7 @@ class RoadGraph:
     def _projection(self) -> tuple[float, Floats]:
         # Splitting a segment never moves this, so a graph and its parts share one flat map.
         lon, lat = ((axis.min() + axis.max()) / 2 for axis in self.points.T)
-        degree = np.radians(EARTH_RADIUS_KM * 1000)
-        return lon, np.array([np.cos(np.radians(lat)) * degree, degree])
+        return lon, np.array([np.cos(np.radians(lat)) * DEGREE_M, DEGREE_M])
 
     def metres(self, points: Floats) -> Floats:
         """On a flat map, which is true enough for finding what is nearest."""

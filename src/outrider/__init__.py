@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from outrider.api import bounds, compare, demo, generate, plan, read, simulate, solve
-    from outrider.engine.policy import Orders, Policy, Wait
+    from outrider.engine.policy import Orders, Policy, Sortie, Wait
     from outrider.engine.state import State, Vehicle
     from outrider.missions.mission import Mission
     from outrider.missions.status import Alarm, Order, Status
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     )
     from outrider.model.fleet import Fleet, FleetVehicle
     from outrider.model.network import Network
-    from outrider.model.plan import Plan, Route, Visit
+    from outrider.model.plan import Flight, Plan, Route, Visit
     from outrider.model.problem import DEPOT, Place, Problem, Scenario
     from outrider.policies.regretless import Regretless
     from outrider.region.region import Region
@@ -39,7 +39,7 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "api": "bounds compare demo generate plan read simulate solve",
-    "engine.policy": "Orders Policy Wait",
+    "engine.policy": "Orders Policy Sortie Wait",
     "engine.state": "State Vehicle",
     "missions.mission": "Mission",
     "missions.status": "Alarm Order Status",
@@ -47,7 +47,7 @@ _EXPORTS = {
     "model.errors": "InputError InputWarning OutriderError PolicyError TooLargeError",
     "model.fleet": "Fleet FleetVehicle",
     "model.network": "Network",
-    "model.plan": "Plan Route Visit",
+    "model.plan": "Flight Plan Route Visit",
     "model.problem": "DEPOT Place Problem Scenario",
     "policies.regretless": "Regretless",
     "region.region": "Region",
@@ -70,6 +70,7 @@ __all__ = [
     "FirstOrders",
     "Fleet",
     "FleetVehicle",
+    "Flight",
     "InputError",
     "InputWarning",
     "Mission",
@@ -94,6 +95,7 @@ __all__ = [
     "Solution",
     "Solved",
     "Solver",
+    "Sortie",
     "Start",
     "State",
     "Status",

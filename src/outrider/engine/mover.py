@@ -3,8 +3,11 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import Self
 
+from outrider.engine.policy import Sortie, Wait
 from outrider.engine.state import Vehicle
+from outrider.model.errors import PolicyError
 from outrider.model.evaluator import battery_left, latest_departure
 from outrider.model.fleet import Kind
 from outrider.model.plan import Route, Visit
@@ -43,7 +46,7 @@ class Mover:
         """Go on in the same region, with other travel times."""
         self.problem, self.type = problem, vehicle_type(problem, self.kind, self.name)
 
-    def copy(self) -> "Mover":
+    def copy(self) -> Self:
         return replace(self, visits=list(self.visits))
 
     @property
@@ -66,6 +69,27 @@ class Mover:
         if name is None and self.load == math.inf:  # quicker, for the most frequent call of a study
             return tuple.__new__(Vehicle, released)
         return Vehicle(*released, base=self.type.base, load=self.load, name=name)
+
+    def take(self, order: Wait, now: float) -> None:
+        """A policy's order, or an error if this vehicle cannot follow it."""
+        stops = [stop for stop in order.stops if not isinstance(stop, Sortie)]
+        if len(stops) < len(order.stops):
+            raise PolicyError(
+                f"{self.name} carries no drone. Put a Sortie among its truck's stops."
+            )
+        self.order(stops, order.until, now)
+        for village in sorted(self.type.out_of_range.intersection(stops).difference(self.stops)):
+            name = self.problem.ids[village]
+            raise PolicyError(f"A drone was sent to {name!r}, which is out of its range.")
+
+    def go_home_if_idle(self, work_is_left: bool, now: float) -> None:
+        idle = not self.stops and not self.moving and not self.at_base
+        if idle and (self.type.on_battery or not work_is_left):
+            self.order((self.type.base,), 0.0, now)
+
+    def end_at_base(self, now: float) -> None:
+        if (self.stops or (self.node,))[-1] != self.type.base:
+            self.order((*self.stops, self.type.base), self.not_before, now)
 
     def order(self, stops: Iterable[int], not_before: float, now: float) -> None:
         """Take new stops, with whatever swaps they leave out, and less those out of range."""
@@ -102,11 +126,18 @@ class Mover:
             self.renew_order(now)
         target = vehicle.network.step(self.node, self.stops[0])
         self.ready = now + vehicle.time(self.node, target)
-        last = self.visits[-1]
-        self.visits[-1] = Visit(last.node, last.arrive, now, delivered=last.delivered)
+        self._note_leg(now, target)
+        self.moving = True
+
+    def _note_leg(self, now: float, target: int) -> None:
+        self._stay_until(now)
         if target != self.node:
             self.visits.append(Visit(self.problem.ids[target], self.ready, self.ready))
-        self.node, self.moving = target, True
+        self.node = target
+
+    def _stay_until(self, time: float) -> None:
+        last = self.visits[-1]
+        self.visits[-1] = Visit(last.node, last.arrive, time, delivered=last.delivered)
 
     def arrive(self, needs_aid: bool) -> bool:
         """End the leg. True if the vehicle serves the village."""

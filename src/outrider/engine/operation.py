@@ -1,14 +1,14 @@
 """The vehicles and the knowledge of one operation, as time passes."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from outrider.engine.carrying import load_drones, mover_class
 from outrider.engine.mover import Mover
-from outrider.engine.policy import Policy, checked_orders
+from outrider.engine.policy import Policy, Wait, checked_orders
 from outrider.engine.state import Replan, State
-from outrider.model.errors import PolicyError
 from outrider.model.numbers import no_later
 from outrider.model.parts import with_all_parts, with_parts_joined
 from outrider.model.plan import Plan
@@ -33,12 +33,18 @@ class Operation:
     memory: dict[str, Any] = field(default_factory=dict)
     replan: Replan | None = None
 
+    def __post_init__(self) -> None:
+        load_drones(self.movers)
+
     @classmethod
     def start(cls, problem: Problem) -> Self:
         vehicles = zip(
             problem.fleet.names, problem.fleet.kinds, vehicle_types(problem), strict=True
         )
-        movers = [Mover(problem, name, kind, own.base) for name, kind, own in vehicles]
+        movers = [
+            mover_class(problem, name)(problem, name, kind, own.base)
+            for name, kind, own in vehicles
+        ]
         return cls(problem, movers, problem.villages)
 
     @property
@@ -63,20 +69,15 @@ class Operation:
         finally:
             policy_is_deciding.reset(deciding)
         self.found = frozenset()
-        for number, order in orders.items():
-            mover = self.movers[number]
-            mover.order(order.stops, order.until, self.time)
-            for village in sorted(mover.type.out_of_range.intersection(order.stops)):
-                if village not in mover.stops:
-                    name = self.problem.ids[village]
-                    raise PolicyError(f"A drone was sent to {name!r}, which is out of its range.")
-        self.send_idle_home()
+        self.give(orders)
 
-    def send_idle_home(self) -> None:
+    def give(self, orders: Mapping[int, Wait]) -> None:
+        for number in sorted(
+            orders, reverse=True
+        ):  # a truck's stops must suit its drones' new ones
+            self.movers[number].take(orders[number], self.time)
         for mover in self.movers:
-            idle = not mover.stops and not mover.moving and not mover.at_base
-            if idle and (mover.type.on_battery or not self.work_left):
-                mover.order((mover.type.base,), 0.0, self.time)
+            mover.go_home_if_idle(bool(self.work_left), self.time)
 
     def sees_something(self, mover: Mover) -> bool:
         """Whether the vehicle's place is unseen, and it can tell its state."""

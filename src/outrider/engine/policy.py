@@ -3,31 +3,45 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, cast, runtime_checkable
 
 import numpy as np
 
 from outrider.engine.state import State, Vehicle
-from outrider.model.errors import PolicyError, some_of
+from outrider.model.errors import PolicyError
 from outrider.model.problem import Problem
 from outrider.model.trips import Tours
 from outrider.solver.dispatch import Solver
+
+
+class Sortie(NamedTuple):
+    """Among a truck's stops: there, the `drone` of this number takes off from it for the `villages`.
+
+    They `meet` at that same place, or at a later stop, and whichever is first waits for the other.
+    """
+
+    drone: int
+    villages: Sequence[int]
+    meet: int
 
 
 class Wait(NamedTuple):
     """Stay at the next node until `until`, then go to `stops`, unless new orders come first."""
 
     until: float
-    stops: Sequence[int]
+    stops: Sequence[int | Sortie]
 
 
-Orders = Mapping[int, Sequence[int] | Wait]
+Orders = Mapping[int, Sequence[int | Sortie] | Wait]
 """New stops, by vehicle number. A vehicle that is left out keeps its orders.
 
 Its base among a drone's stops is a battery swap; any that it needs beyond those are added. Among a
 truck's it is a reload, and one that reaches damage with too little fetches a load and comes back.
 After its last stop a vehicle waits where it is, and goes home once no work is left, or on a battery
 at once.
+
+A carried drone flies by a `Sortie` among its truck's stops. Only in the air does it take stops of
+its own, of which the last is where it meets the truck.
 """
 
 
@@ -35,6 +49,7 @@ class Policy(Protocol):
     """Decides at the start, and again whenever vehicles have reached a place.
 
     A policy may also have a `name`, and `needs`: the kinds of vehicle that it cannot do without.
+    One whose `handles_carried` is False is not run with drones that ride on the trucks.
     """
 
     def decide(self, state: State, solver: Solver) -> Orders: ...
@@ -76,12 +91,21 @@ def checked_orders(orders: Orders, vehicles: int, problem: Problem) -> dict[int,
             )
         if not isinstance(stops, Iterable):
             raise PolicyError(f"Vehicle {number} got {order!r}. Give a list of stops, or a Wait.")
-        stops = tuple(stops)
-        places = range(len(problem.places))
-        if strangers := [s for s in stops if not (isinstance(s, int | np.integer) and s in places)]:
-            raise PolicyError(
-                f"Vehicle {number} was sent to {some_of(map(repr, strangers))}. "
-                "A stop is a position in `problem.places`."
-            )
-        checked[number] = Wait(float(until), tuple(map(int, stops)))
+        checked[number] = Wait(
+            float(until), tuple(_checked_stop(stop, number, problem) for stop in stops)
+        )
     return checked
+
+
+def _checked_stop(stop: Any, number: int, problem: Problem) -> int | Sortie:
+    if isinstance(stop, int | np.integer) and 0 <= stop < len(problem.places):
+        return int(stop)
+    if not isinstance(stop, Sortie):
+        raise PolicyError(
+            f"Vehicle {number} was sent to {stop!r}. A stop is a position in `problem.places`."
+        )
+    places = [*stop.villages, stop.meet] if isinstance(stop.villages, Iterable) else []
+    if len(places) < 2 or any(isinstance(place, Sortie) for place in places):
+        raise PolicyError(f"Vehicle {number} got {stop!r}. Give it a list of one village or more.")
+    *villages, meet = (cast(int, _checked_stop(place, stop.drone, problem)) for place in places)
+    return Sortie(stop.drone, tuple(villages), meet)

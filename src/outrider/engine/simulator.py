@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from outrider.engine.carrying import Carrier
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation, Sightings
 from outrider.engine.policy import Policy
@@ -50,10 +51,10 @@ def orders_as_plan(operation: Operation) -> Plan:
     """The present orders to their end, timed as if every unseen village were damaged."""
     ahead = replace(operation, movers=[mover.copy() for mover in operation.movers])
     for mover in ahead.movers:
-        if mover.type.capacity < math.inf:
+        # A carrier's reloads are planned with its sorties, whose batteries they count against.
+        if mover.type.capacity < math.inf and not isinstance(mover, Carrier):
             _plan_reloads(mover, ahead.unseen | ahead.damaged)
-        if (mover.stops or (mover.node,))[-1] != mover.type.base:
-            mover.order((*mover.stops, mover.type.base), mover.not_before, ahead.time)
+        mover.end_at_base(ahead.time)
     while ahead.advance(lambda _: operation.unseen):
         pass
     return ahead.plan()

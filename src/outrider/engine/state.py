@@ -32,11 +32,16 @@ class Vehicle(Extended, _Vehicle):
     orders, with its `base` wherever it swaps or reloads. `battery` is how long a drone can still
     fly from `node`. `load` is the aid on a truck, and infinite if it cannot run out. `name` is the
     call sign in a fleet that lists its vehicles.
+
+    A carried drone has its truck's number as `carrier`. In the air it is to `meet` that truck at a
+    place. Aboard, that is None, and it is where the truck is.
     """
 
     base: int = DEPOT
     load: float = math.inf
     name: str | None = None
+    carrier: int | None = None
+    meet: int | None = None
 
     def __new__(
         cls,
@@ -51,10 +56,14 @@ class Vehicle(Extended, _Vehicle):
         base: int = DEPOT,
         load: float = math.inf,
         name: str | None = None,
+        carrier: int | None = None,
+        meet: int | None = None,
     ) -> Self:
         self = tuple.__new__(cls, (number, kind, node, ready, moving, stops, battery))
         if base != DEPOT or load != math.inf or name is not None:
             vars(self).update(base=base, load=load, name=name)
+        if carrier is not None:
+            vars(self).update(carrier=carrier, meet=meet)
         return self
 
     @property

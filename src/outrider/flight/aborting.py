@@ -7,7 +7,7 @@ import numpy as np
 
 from outrider.flight.sortie import Sortie
 from outrider.model.numbers import Flags, Floats
-from outrider.model.turn_back import Flight, TurnBack, deadlines, slowest
+from outrider.model.turn_back import Course, TurnBack, deadlines, slowest
 from outrider.model.vehicle_type import VehicleType
 
 _STEP = 0.05  # by which the slowness that is allowed for is lowered
@@ -27,6 +27,14 @@ class Abort(NamedTuple):
 def minutes_flown(sortie: Sortie) -> Floats:
     """At each sample."""
     return (sortie.takeoff_seconds + sortie.samples.seconds) / 60
+
+
+def barred_by(sortie: Sortie) -> str:
+    """In words, what may lie in the way of an automatic return."""
+    airspace = sortie.airspace
+    barriers = ["a no-fly area"] if airspace.no_fly else []
+    barriers += ["ground that it cannot clear"] * bool(sortie.aircraft.carried and airspace.terrain)
+    return " or ".join(barriers)
 
 
 def return_outlasts(sortie: Sortie, battery: float) -> Flags:
@@ -69,7 +77,7 @@ def _after_pause(sortie: Sortie) -> Floats:
     return paused
 
 
-def _flight(sortie: Sortie, back: Floats, pace: float) -> Flight:
+def _flight(sortie: Sortie, back: Floats, pace: float) -> Course:
     flown, total = minutes_flown(sortie), sortie.seconds / 60
     left, at_stops = (
         flown + _after_pause(sortie),
@@ -80,7 +88,7 @@ def _flight(sortie: Sortie, back: Floats, pace: float) -> Flight:
     times = np.column_stack([flown, left])[: last + 1].ravel() * pace
     course = list(zip(times.tolist(), (back[: last + 1].repeat(2) * pace).tolist(), strict=True))
     reached = (left[at_stops[1:-1]] * pace).tolist()
-    return Flight([(0.0, course[0][1]), *course], reached, total * pace)
+    return Course([(0.0, course[0][1]), *course], reached, total * pace)
 
 
 def _returning(sortie: Sortie) -> Floats:

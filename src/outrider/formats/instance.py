@@ -17,7 +17,7 @@ from outrider.model.problem import DEPOT, Place, Problem, Scenario
 FORMAT, VERSION = "outrider-instance", 2
 # Fields of nodes and of fleets.
 _SINCE_VERSION_2 = ("demand", "depot", "people", "capacity", "reload_time", "vehicles")
-_OPTIONS_ONLY = ("battery_reserve", "look_time")
+_OPTIONS_ONLY = ("battery_reserve", "look_time", "takeoff_time")
 
 
 def _whole_as_text(value: Any) -> Any:
@@ -61,6 +61,7 @@ class VehicleEntry(_Strict):
     speed: Number | None = None
     capacity: Number | None = None
     endurance: Number | None = None
+    carrier: Id | None = None
 
 
 class FleetEntry(_Strict):
@@ -89,7 +90,11 @@ class Instance(_Strict):
 def stored_fields(record: Place | Fleet, version: int) -> dict[str, Any]:
     """What this version knows of a place, or of a fleet."""
     later = _OPTIONS_ONLY + (_SINCE_VERSION_2 if version == 1 else ())
-    return {name: value for name, value in asdict(record).items() if name not in later}
+    fields = asdict(record)
+    for vehicle in fields.get("vehicles", ()):
+        if vehicle["carrier"] is None:  # so that a fleet with none keeps its fingerprint
+            del vehicle["carrier"]
+    return {name: value for name, value in fields.items() if name not in later}
 
 
 def needs_version_2(problem: Problem) -> bool:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from outrider.model.fleet import FleetVehicle, Kind
-from outrider.model.plan import Plan, Route, Visit
+from outrider.model.plan import Flight, Plan, Route, Visit
 from outrider.model.problem import DEPOT, Problem, Scenario
 
 _SLACK = 1e-8
@@ -31,7 +31,12 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
         else:
             readable.append(route)
             vehicle = _vehicle(problem, route.vehicle, route.kind)
-            faults += _route_faults(problem, route, vehicle)
+            faults += _route_faults(route, vehicle)
+            if vehicle.carrier is not None:
+                faults += _carried_faults(problem, route, vehicle, plan)
+                continue
+            for leg in pairwise(route.visits):
+                faults += _leg_faults(problem, route, vehicle, *leg)
             trip_faults = _sortie_faults if route.kind == "drone" else _load_faults
             faults += trip_faults(problem, route, vehicle)
     faults += _village_faults(problem, damaged, readable)
@@ -43,16 +48,19 @@ class _Vehicle(NamedTuple):
     speed: float
     capacity: float
     endurance: float
+    carrier: str | None
 
 
 def _vehicle(problem: Problem, name: str, kind: Kind) -> _Vehicle:
     fleet = problem.fleet
     own = next((v for v in fleet.vehicles if v.name == name), _UNLISTED)
+    base = next((v for v in fleet.vehicles if v.name == own.carrier), own).base
     return _Vehicle(
-        problem.ids[DEPOT] if own.base is None else own.base,
+        problem.ids[DEPOT] if base is None else base,
         own.speed or (fleet.alpha if kind == "drone" else 1.0),
         own.capacity or fleet.capacity,
         (own.endurance or fleet.endurance) * (100 - (fleet.battery_reserve or 0)) / 100,
+        own.carrier,
     )
 
 
@@ -88,7 +96,11 @@ def _unreadable(problem: Problem, route: Route) -> Iterator[str]:
             yield f"{route.vehicle} delivers an impossible amount at {visit.node!r}."
 
 
-def _route_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator[str]:
+def _route_faults(route: Route, vehicle: _Vehicle) -> Iterator[str]:
+    if route.carrier != vehicle.carrier:
+        yield f"{route.vehicle} rides on {route.carrier}, but its carrier is {vehicle.carrier}."
+    if route.kind == "drone" and any(visit.delivered for visit in route.visits):
+        yield f"{route.vehicle} delivers aid, but it is a drone."
     if (start := route.visits[0].node) != vehicle.base:
         yield f"{route.vehicle} starts at {start!r}, not at the depot {vehicle.base!r}."
     if route.visits[-1].node != vehicle.base:
@@ -96,27 +108,95 @@ def _route_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator
     for visit in route.visits:
         if _before(visit.depart, visit.arrive):
             yield f"{route.vehicle} leaves {visit.node!r} before it arrives."
-    flies, speed = route.kind == "drone", vehicle.speed
+
+
+def _leg_faults(
+    problem: Problem, route: Route, vehicle: _Vehicle, origin: Visit, target: Visit, more: float = 0
+) -> Iterator[str]:
+    flies = route.kind == "drone"
     network = (problem.drone_network if flies else None) or problem.network
-    for origin, target in pairwise(route.visits):
-        a, b = problem.index[origin.node], problem.index[target.node]
-        leg = f"from {origin.node!r} to {target.node!r}"
-        length = (
-            network.times[a, b] if network.edges is None or a == b else network.edges.get((a, b))
-        )
-        if length is None:
-            yield f"{route.vehicle} goes {leg}, but no edge joins them."
+    a, b = problem.index[origin.node], problem.index[target.node]
+    leg = f"from {origin.node!r} to {target.node!r}"
+    length = network.times[a, b] if network.edges is None or a == b else network.edges.get((a, b))
+    if length is None:
+        yield f"{route.vehicle} goes {leg}, but no edge joins them."
+        return
+    looks = flies and a != b and b in problem.villages
+    needs = length / vehicle.speed + problem.fleet.look_time * looks + more
+    if _before(target.arrive, origin.depart + needs):
+        took = target.arrive - origin.depart
+        yield f"{route.vehicle} is too fast {leg}: {took:g}, where it needs {needs:g}."
+
+
+def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan) -> Iterator[str]:
+    """Each leg is flown on one of the listed sorties, or else driven by the carrier."""
+    name, visits, fleet = route.vehicle, route.visits, problem.fleet
+    driven = next((own.visits for own in plan.routes if own.vehicle == drone.carrier), ())
+    flown, last, swapped = set[int](), 0, 0.0
+    for sortie in route.sorties:
+        leaves = f"{name} takes off from {sortie.origin!r} at time {sortie.takeoff:g}"
+        if (span := _span(problem, visits, sortie, last)) is None:
+            yield f"{leaves}, but its visits do not show that sortie."
             continue
-        looks = flies and a != b and b in problem.villages
-        needs = length / speed + problem.fleet.look_time * looks
-        if _before(target.arrive, origin.depart + needs):
-            took = target.arrive - origin.depart
-            yield f"{route.vehicle} is too fast {leg}: {took:g}, where it needs {needs:g}."
+        first, last = span
+        flown.update(range(first, last))
+        for n in range(first, last):
+            more = fleet.takeoff_time * (n == first)
+            yield from _leg_faults(problem, route, drone, visits[n], visits[n + 1], more)
+        if not _stands(driven, sortie.origin, sortie.takeoff):
+            yield f"{leaves}, when {drone.carrier} is not there."
+        if not _stands(driven, sortie.to, sortie.landing):
+            lands = f"{name} lands at {sortie.to!r} at time {sortie.landing:g}"
+            yield f"{lands}, when {drone.carrier} is not there."
+        if _before(sortie.takeoff, swapped):
+            yield f"{leaves}, before its battery is swapped."
+        if _before(sortie.takeoff + drone.endurance, sortie.landing):
+            lasts = sortie.landing - sortie.takeoff
+            yield f"{leaves} and flies for {lasts:g}, but its endurance is {drone.endurance:g}."
+        swapped = sortie.landing + fleet.swap_time * (drone.endurance < math.inf)
+    for n, (origin, target) in enumerate(pairwise(visits)):
+        if n not in flown and not any(
+            (a.node, b.node) == (origin.node, target.node)
+            and _same(a.depart, origin.depart)
+            and _same(b.arrive, target.arrive)
+            for a, b in pairwise(driven)
+        ):
+            leg = f"from {origin.node!r} to {target.node!r}"
+            yield f"{name} goes {leg} on no sortie, and not with {drone.carrier}."
+
+
+def _span(
+    problem: Problem, visits: tuple[Visit, ...], sortie: Flight, earliest: int
+) -> tuple[int, int] | None:
+    """The visits at which the sortie begins and ends."""
+    for first in range(earliest, len(visits)):
+        if visits[first].node != sortie.origin or not _same(visits[first].depart, sortie.takeoff):
+            continue
+        over: tuple[str, ...] = ()
+        for last, visit in enumerate(visits[first + 1 :], start=first + 1):
+            if (over, visit.node) == (tuple(sortie.villages), sortie.to):
+                stays = last == len(visits) - 1 or not _before(visit.depart, sortie.landing)
+                if stays and not _before(sortie.landing, visit.arrive):
+                    return first, last
+            over += (visit.node,) * (problem.index[visit.node] in problem.villages)
+    return None
+
+
+def _stands(visits: tuple[Visit, ...], place: str, time: float) -> bool:
+    """A truck is at its base before it sets out, and after it is back."""
+    return any(
+        visit.node == place
+        and (n == 0 or not _before(time, visit.arrive))
+        and (n == len(visits) - 1 or not _before(visit.depart, time))
+        for n, visit in enumerate(visits)
+    )
+
+
+def _same(time: float, other: float) -> bool:
+    return not _before(time, other) and not _before(other, time)
 
 
 def _sortie_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator[str]:
-    if any(visit.delivered for visit in route.visits):
-        yield f"{route.vehicle} delivers aid, but it is a drone."
     fleet = problem.fleet
     takeoff = route.visits[0].depart
     for position, visit in enumerate(route.visits[1:], start=2):

@@ -123,6 +123,12 @@ def latest_departure(vehicle: Profile, place: int, takeoff: float) -> float:
     return takeoff + vehicle.endurance - vehicle.to_base.item(place)
 
 
+@jitable
+def takeoff_moment(swapped: float, truck_leaves: float, spare: float) -> float:
+    """Of a carried drone, whose battery lasts the truck's drive to their meeting with `spare` left."""
+    return max(swapped, truck_leaves - max(0.0, spare))
+
+
 def battery_left(vehicle: Profile, used: float) -> float:
     return max(0.0, vehicle.endurance - used)
 

@@ -109,4 +109,8 @@ def _joined(route: Route, names: dict[str, str]) -> Route:
             before = visits.pop()
             arrive, delivered = before.arrive, before.delivered + delivered
         visits.append(Visit(node, arrive, visit.depart, delivered=delivered))
-    return replace(route, visits=tuple(visits))
+    sorties = tuple(
+        replace(own, origin=names.get(own.origin, own.origin), to=names.get(own.to, own.to))
+        for own in route.sorties
+    )
+    return replace(route, visits=tuple(visits), sorties=sorties)

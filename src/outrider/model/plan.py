@@ -26,15 +26,33 @@ class Visit(Extended, _Visit):
 
 
 @dataclass(frozen=True)
+class Flight:
+    """One sortie with its times. It leaves `origin`, looks at the `villages`, and lands at `to`."""
+
+    origin: str
+    takeoff: float
+    villages: tuple[str, ...]
+    to: str
+    landing: float
+
+    def to_dict(self) -> dict[str, Any]:
+        start = {"from": self.origin, "takeoff": self.takeoff}
+        return start | {"villages": list(self.villages), "to": self.to, "landing": self.landing}
+
+
+@dataclass(frozen=True)
 class Route:
     """Every place that one vehicle reaches, from its base to its base.
 
-    A vehicle that stays at home has a single visit.
+    A vehicle that stays at home has a single visit. A drone with a `carrier` rides on that truck,
+    except during its `sorties`.
     """
 
     vehicle: str
     kind: Kind
     visits: tuple[Visit, ...]
+    carrier: str | None = None
+    sorties: tuple[Flight, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Route {self.vehicle}: {len(self.visits)} visits>"
@@ -45,7 +63,9 @@ class Route:
 
     def to_dict(self) -> dict[str, Any]:
         visits = [visit._asdict() for visit in self.visits]
-        return {"vehicle": self.vehicle, "kind": self.kind, "visits": visits}
+        flown = {"carrier": self.carrier, "sorties": [own.to_dict() for own in self.sorties]}
+        route = {"vehicle": self.vehicle, "kind": self.kind, "visits": visits}
+        return route | flown if self.kind == "drone" else route
 
 
 @dataclass(frozen=True)

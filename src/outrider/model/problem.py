@@ -196,7 +196,9 @@ class Problem:
         return network._with_stays(self._of_villages([self._look] * len(self.places)))
 
     def _type_of(self, vehicle: FleetVehicle) -> VehicleType:
-        fleet, base = self.fleet, DEPOT if vehicle.base is None else self.index[vehicle.base]
+        fleet = self.fleet
+        home = next((own for own in fleet.vehicles if own.name == vehicle.carrier), vehicle).base
+        base = DEPOT if home is None else self.index[home]
         if vehicle.kind == "drone":
             full, pace = (
                 float(vehicle.endurance or fleet.endurance),
@@ -213,6 +215,8 @@ class Problem:
                 cannot_judge=frozenset(v for v in self.villages if self.places[v].truck_only),
                 reserve=full - endurance if full < math.inf else 0.0,
                 look=self._look * pace,
+                carrier=vehicle.carrier,
+                takeoff_time=0.0 if vehicle.carrier is None else float(fleet.takeoff_time),
             )
         truck = VehicleType(self.network, 1 / float(vehicle.speed or 1), base, delivers=True)
         capacity = float(vehicle.capacity or fleet.capacity)

@@ -1,14 +1,20 @@
 """A timed route, cut where the vehicle swaps its battery or reloads."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from outrider.model.numbers import no_later
-from outrider.model.plan import Route, Visit
+from outrider.model.plan import Flight, Route, Visit
 from outrider.model.problem import Problem, vehicle_type
 
 
 class TimedTrip(NamedTuple):
-    visits: tuple[Visit, ...]  # the first and the last are at the base
+    first: int  # which of the route's visits it begins with
+    visits: tuple[Visit, ...]  # the first and the last are at the base, or on the carrier
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.visits) - 1
 
     @property
     def delivered(self) -> float:
@@ -17,11 +23,37 @@ class TimedTrip(NamedTuple):
 
 def timed_trips(problem: Problem, route: Route) -> list[TimedTrip]:
     """Passing through the base, with no time for a turnaround, ends no trip."""
+    if route.carrier is not None:
+        return _carried_sorties(route)
     vehicle, visits = vehicle_type(problem, route.kind, route.vehicle), route.visits
     trips, first = [], 0
     for number, visit in enumerate(visits[1:], start=1):
         turns = vehicle.limited and no_later(visit.arrive + vehicle.turnaround, visit.depart)
         if (turns and visit.node == problem.ids[vehicle.base]) or number == len(visits) - 1:
-            trips.append(TimedTrip(visits[first : number + 1]))
+            trips.append(TimedTrip(first, visits[first : number + 1]))
             first = number
     return trips
+
+
+def _carried_sorties(route: Route) -> list[TimedTrip]:
+    visits, trips, last = route.visits, [], 0
+    for sortie in route.sorties:
+        first = last
+        while visits[first].node != sortie.origin or visits[first].depart < sortie.takeoff:
+            first += 1
+        last = first
+        for place in (*sortie.villages, sortie.to):
+            last = next((n for n in range(last, len(visits)) if visits[n].node == place), last)
+        trips.append(TimedTrip(first, visits[first : last + 1]))
+    return trips
+
+
+def with_sorties(problem: Problem, route: Route) -> Route:
+    """A drone that flies from a base has its trips listed as a carried one's are."""
+    if route.kind != "drone" or route.carrier is not None:
+        return route
+    sorties = []
+    for _, (first, *over, last) in timed_trips(problem, route):
+        villages = tuple(own.node for own in over if problem.index[own.node] in problem.villages)
+        sorties.append(Flight(first.node, first.depart, villages, last.node, last.arrive))
+    return replace(route, sorties=tuple(sorties))

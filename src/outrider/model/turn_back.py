@@ -22,7 +22,7 @@ class TurnBack(NamedTuple):
     unless_at: int
 
 
-class Flight(NamedTuple):
+class Course(NamedTuple):
     """As planned. The `course` pairs the time flown with the way back, up to the last village."""
 
     course: list[tuple[float, float]]
@@ -49,14 +49,14 @@ def turn_back(
         over = max(course[-1][0], flown - drone.look)
         course += [(over, back.item(there)), (flown, back.item(there))]
         reached.append(flown)
-    flight = Flight(course, reached, sum(course[-1]))
+    flight = Course(course, reached, sum(course[-1]))
     times = deadlines(flight, battery, drone.reserve, slowest(drone))
     n = max((n for n, flown in enumerate(reached) if no_later(flown, times[-1])), default=-1)
     checked = n if times[n] >= max(_LEAST_KEPT * times[-1], reached[n]) else -1
     return TurnBack(depart + times[checked], villages[checked])
 
 
-def deadlines(flight: Flight, battery: float, reserve: float, slowest: float) -> list[float]:
+def deadlines(flight: Course, battery: float, reserve: float, slowest: float) -> list[float]:
     """For each village, from the flight's start. Any one of them makes a safe rule."""
     time = max(0.0, _latest_safe(flight.course, battery, slowest))
     # Whoever has come this far by then is quick enough for the rest, with half the reserve to spare.

@@ -1,7 +1,7 @@
 """All that routing needs to know of a vehicle, as data: trucks and drones differ in nothing else."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +30,9 @@ class VehicleType:
     A trip lasts at most `endurance` and delivers at most `capacity`, and a `turnaround` lies
     between two trips. The battery holds a `reserve` beyond the endurance. Each leg to a village
     ends with a `look`, which the network's times include.
+
+    A drone with a `carrier` starts and ends its sorties on that truck, and each takes `takeoff_time`
+    beyond its legs. Its `base` is the truck's.
     """
 
     network: Network
@@ -43,6 +46,8 @@ class VehicleType:
     cannot_serve: frozenset[int] = frozenset()  # their demand is more than it holds
     reserve: float = 0.0
     look: float = 0.0
+    carrier: str | None = None
+    takeoff_time: float = 0.0
 
     @property
     def limited(self) -> bool:
@@ -69,8 +74,22 @@ class VehicleType:
         """The places that no trip can reach."""
         if not self.on_battery:
             return frozenset()
-        round_trips = self._outward.times * self.pace + self._to_base
-        return frozenset(np.flatnonzero(~self.surely_fit(round_trips)).tolist())
+        if self.carrier is None:
+            trips = self._outward.times * self.pace + self._to_base
+        else:
+            trips = np.add(*self.shortest_legs) + self.takeoff_time
+        return frozenset(np.flatnonzero(~self.surely_fit(trips)).tolist())
+
+    @cached_property
+    def shortest_legs(self) -> tuple[Floats, Floats]:
+        """To each place from any other, and from each to any other."""
+        times, others = self.network.times, ~np.eye(len(self.network), dtype=np.bool_)
+        to, away = (times.min(axis, where=others, initial=math.inf) for axis in (0, 1))
+        return to * self.pace, away * self.pace
+
+    def landing_at(self, place: int) -> "VehicleType":
+        """A carried drone in the air, whose way back leads to where it meets its truck."""
+        return replace(self, base=place, carrier=None)
 
     @cached_property
     def cannot_take(self) -> frozenset[int]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from outrider.model.errors import some_of
+from outrider.model.fleet import carried_drones
 from outrider.model.problem import Problem, has_loads, has_people, vehicle_types
 
 
@@ -41,6 +42,8 @@ def summary(problem: Problem) -> str:
             endurances = [own.full_battery for own in flying]
             facts.append(f"endurance {_range(endurances, lambda time: clock(time, problem))}")
             facts += [f"{fleet.battery_reserve:g}% in reserve"] if fleet.battery_reserve else []
+        if carried := len(carried_drones(fleet)):
+            facts.append("carried" if carried == fleet.drones else f"{carried} carried")
         drones += f" ({', '.join(facts)})" if facts else ""
     bases = some_of(problem.ids[base] for base in sorted({own.base for own in types}))
     return (

@@ -11,7 +11,7 @@ import numpy as np
 from outrider.model.errors import InputError, some_of
 from outrider.model.evaluator import Needs, Position, stop_at, time_route, usable_battery, visit
 from outrider.model.extended import Extended
-from outrider.model.fleet import KINDS, Kind
+from outrider.model.fleet import KINDS, Kind, carried_drones
 from outrider.model.numbers import Floats, no_later
 from outrider.model.objectives import Objective, check_objective, mean_wait
 from outrider.model.parts import wholes
@@ -68,11 +68,12 @@ def type_of(problem: Problem, vehicle: Named) -> VehicleType:
 
 
 def at_bases(problem: Problem, kinds: Iterable[Kind]) -> tuple[Start, ...]:
-    """Vehicles of these kinds, in the fleet's order, before they set out."""
+    """Vehicles of these kinds, in the fleet's order, before they set out. Carried drones are left out."""
     names = {
         kind: [v.name for v in problem.fleet.vehicles[::-1] if v.kind == kind] for kind in KINDS
     }
-    starts = (Start(kind, name=names[kind].pop() if names.get(kind) else None) for kind in kinds)
+    every = (Start(kind, name=names[kind].pop() if names.get(kind) else None) for kind in kinds)
+    starts = (own for own in every if own.name not in carried_drones(problem.fleet))
     return tuple(s._replace(node=type_of(problem, s).base) if s.name else s for s in starts)
 
 
@@ -144,6 +145,11 @@ class Request:
         ):
             raise InputError(f"The fleet has no {start.kind} named {start.name!r}. Name one of it.")
         vehicle = type_of(self.problem, start)
+        if vehicle.carrier is not None:
+            raise InputError(
+                f"{start.name or 'The drone'} rides on {vehicle.carrier}, and a request knows only "
+                "drones that fly from a base. Leave it out, and order its sorties with `Sortie`."
+            )
         if start.load < vehicle.capacity == math.inf and vehicle.delivers:
             raise InputError(
                 f"{start} has a load, but no capacity that it could use up. Leave the load out."

@@ -3,7 +3,6 @@
 import hashlib
 import inspect
 import json
-from dataclasses import astuple
 from pathlib import Path
 
 from outrider.formats import files
@@ -87,7 +86,7 @@ def _fingerprint(design: Design) -> str:
             version = 2 if needs_version_2(problem) else 1  # as earlier folders have it
             fields = [list(stored_fields(record, version).values()) for record in records]
             if version == 2:
-                fields[-1][-1] = [astuple(vehicle) for vehicle in problem.fleet.vehicles]
+                fields[-1][-1] = [list(vehicle.values()) for vehicle in fields[-1][-1]]
             if problem.fleet.battery_reserve:
                 fields.append([problem.fleet.battery_reserve])
             digest.update(json.dumps(fields).encode())

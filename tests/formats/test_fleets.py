@@ -181,7 +181,7 @@ def test_on_a_plane_speed_is_a_multiple_of_the_pace(read):
         ("3000", "0", r"row 2.*capacity of 'Alpha' is 0"),
         ("3000,", "3000,480", r"row 2.*only a drone's"),
         ('"42.75, 13.2"', "42.75,13.2", "Row 4.*double quotes"),
-        ("endurance", "carrier", r"row 4.*carrier"),
+        ("endurance", "carrier", r"carrier in row 4.*no truck of this table"),
     ],
 )
 def test_a_faulty_fleet_table_is_refused_with_its_row(old, new, message, read):
@@ -316,3 +316,38 @@ def test_cvrplib_with_two_depots_deals_out_the_trucks(read_text):
 def test_a_faulty_cvrplib_file_is_refused(old, new, message, read_text):
     with pytest.raises(InputError, match=rf"tiny\.vrp: .*{message}"):
         read_text("tiny.vrp", CVRP.replace(old, new))
+
+
+RIDERS = """name,kind,base,Carried by
+Alpha,truck,Rieti,
+Bravo,truck,Norcia,
+Kite,drone,Norcia, bravo
+Lark,drone,Rieti,
+Wren,drone,Cascia,ALPHA
+"""
+
+
+def test_drones_ride_where_the_table_says_and_the_rest_are_shared_evenly(tmp_path):
+    (villages := tmp_path / "v.csv").write_text(VILLAGES)
+    (table := tmp_path / "fleet.csv").write_text(RIDERS)
+
+    def drones(**options):
+        with pytest.warns(InputWarning) as caught:
+            problem = outrider.read(villages, fleet=table, **options).problem
+        assert "base in row 6 ('Wren') is ignored" in " ".join(str(own.message) for own in caught)
+        assert problem.index["Cascia"] in problem.villages
+        return [(own.base, own.carrier) for own in problem.fleet.vehicles[2:]]
+
+    assert drones() == [(None, "Bravo"), ("Rieti", None), (None, "Alpha")]
+    assert drones(carried=True) == [(None, "Bravo"), (None, "Alpha"), (None, "Alpha")]
+    with pytest.raises(InputError, match="leaves out 'Bravo', the carrier of 'Kite'"):
+        drones(trucks=1)
+
+
+def test_carried_needs_trucks_and_no_launch_point(read_text):
+    fleet = read_text("v.csv", VILLAGES, trucks=2, drones=3, carried=True).problem.fleet
+    assert [own.carrier for own in fleet.vehicles[2:]] == ["truck-1", "truck-2", "truck-1"]
+    with pytest.raises(InputError, match="to be carried, but there is no truck"):
+        read_text("v.csv", VILLAGES, trucks=0, drones=1, carried=True)
+    with pytest.raises(InputError, match="Leave out --launch"):
+        read_text("v.csv", VILLAGES, carried=True, launch="42.4,12.9")

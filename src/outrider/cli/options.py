@@ -57,6 +57,7 @@ READING = (
     _option("depot", str | None, _FLEET, "A place's name, or LAT,LON."),
     _option("service_time", float | None, _FLEET, "Minutes to unload, where the file gives none."),
     _option("drone_endurance", float | None, _FLEET, "Minutes of flight on one battery."),
+    _option("carried", bool, _FLEET, "The drones ride on the trucks.", "--carried", default=False),
     _option("swap_time", float | None, _FLEET, "Minutes to swap a battery. Default: 5 on a map."),
     _option(
         "battery_reserve",

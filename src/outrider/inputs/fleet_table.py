@@ -13,7 +13,7 @@ from outrider.inputs import quantities
 from outrider.inputs.columns import candidates, is_hxl, matching
 from outrider.inputs.quantities import Amount
 from outrider.inputs.records import Record, records
-from outrider.model.errors import InputError, some_of
+from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.fleet import Kind
 
 _UNIT = (
@@ -41,7 +41,7 @@ _HEADINGS = {
         f"(endurance|(max )?(flight|flying) time|flugzeit|autonom(y|ie|ia)){_UNIT}",
         f"battery (life|time){_UNIT}|battery (min|mins|minutes)",
     ),
-    "carrier": ("carrier|carried by",),
+    "carrier": ("carrier|carried (by|on)|rides on|(on|carrier|host|parent) (truck|vehicle)",),
 }
 # Words too unsure to read a column by, and too near a vehicle's limits to ignore it.
 _HINTS = {
@@ -75,6 +75,7 @@ class ListedVehicle(NamedTuple):
     speed: float | None = None
     capacity: Amount | None = None
     endurance: float | None = None
+    carrier: str | None = None
 
     @property
     def label(self) -> str:
@@ -89,7 +90,7 @@ def read_fleet(path: Path, encoding: str | None) -> list[ListedVehicle]:
             first = next((row for row in rows if any(row)), [])
             raise InputError(
                 f"No row names the vehicles' kind; the first holds {some_of(map(repr, first))}. Head "
-                "the columns name and kind, and any of base, speed, capacity and endurance."
+                "the columns name and kind, and any of base, speed, capacity, endurance and carrier."
             )
         columns = _columns(path, rows[header])
         tags = next((row for row in rows[header + 1 : header + 3] if is_hxl(row)), [])
@@ -100,7 +101,7 @@ def read_fleet(path: Path, encoding: str | None) -> list[ListedVehicle]:
             [record.text("capacity") for record in found],
             [record.text(role) for record in found for role in ("speed", "endurance", "lat")],
         )
-        return _named([_vehicle(path, record, mark) for record in found])
+        return _with_carriers(_named([_vehicle(path, record, mark) for record in found]))
 
 
 def _header(rows: Rows) -> int | None:
@@ -165,11 +166,8 @@ def _vehicle(path: Path, record: Record, mark: str | None) -> ListedVehicle:
         record.value("speed", lambda text: quantities.speed(text, record.heading("speed"))),
         record.value("capacity", capacity),
         record.value("endurance", endurance),
+        record.value("carrier", str),
     )
-    if record.value("carrier", str):
-        raise InputError(
-            f"In {vehicle.label}, a carrier is named, but drones fly from a base. Give a base instead."
-        )
     if kind == "drone" and vehicle.capacity and vehicle.capacity.value:
         warn(path, f"The capacity in {vehicle.label} is ignored: drones bring no aid.")
     if kind == "truck" and vehicle.endurance in (0, float("inf")):
@@ -200,3 +198,18 @@ def _named(vehicles: list[ListedVehicle]) -> list[ListedVehicle]:
                 f"The names in {other.label} and {vehicle.label} are the same. Give each its own."
             )
     return list(taken.values())
+
+
+def _with_carriers(vehicles: list[ListedVehicle]) -> list[ListedVehicle]:
+    """Each spelt as in the truck's own row."""
+    trucks = {cells.folded(own.name): own.name for own in vehicles if own.kind == "truck"}
+    for number, own in enumerate(vehicles):
+        if own.carrier is None:
+            continue
+        if (truck := trucks.get(cells.folded(own.carrier))) is None:
+            raise InputError(
+                f"The carrier in {own.label} is {own.carrier!r}, which is no truck of this table."
+                f"{suggestion(own.carrier, trucks.values())} Write a truck's name, or leave it blank."
+            )
+        vehicles[number] = own._replace(carrier=truck)
+    return vehicles

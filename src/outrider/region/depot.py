@@ -27,11 +27,13 @@ def with_depots(
                 name = "depot" if first is None else f"base of {own.name}"
                 bases[base] = finder.find(base, name, f"base in {own.label}", "the base")
             first = bases[base] if first is None else first
-    drones = [own for own in vehicles if own.kind == "drone"]
+    drones = [own for own in vehicles if own.kind == "drone" and not own.carrier]
     given = {bases[own.base] for own in drones if own.base and not finder.matches(own.base)}
-    if options.launch is not None and drones:
+    if options.launch is not None and any(own.kind == "drone" for own in vehicles):
         if all(own.base for own in drones):
-            raise InputError("--launch is for drones with no base, and each has one. Leave it out.")
+            raise InputError(
+                "--launch is for drones with no base or carrier, and each has one. Leave it out."
+            )
         launch = finder.find(options.launch, "launch point", "launch point", "--launch")
         bases[options.launch], given = launch, given | {launch}
         vehicles = [
@@ -42,7 +44,8 @@ def with_depots(
     unused = finder.matches("depot") if depot is None and based else []
     for position in {first or 0, *bases.values(), *unused}:
         sites[position] = sites[position]._replace(depot=True)
-    if depot is None and based and (blank := [repr(v.name) for v in vehicles if v.base is None]):
+    at_depot = [v for v in vehicles if v.kind == "truck" or not (v.carrier or options.carried)]
+    if depot is None and based and (blank := [repr(v.name) for v in at_depot if v.base is None]):
         warn(
             table,
             f"With no base, {some_of(blank)} starts at {based[0][1]!r}, the base of the "
@@ -132,7 +135,9 @@ def drone_fields(sites: list[Site], vehicles: list[ListedVehicle]) -> set[int]:
     """The depots that drones use and trucks do not."""
 
     def bases(kind: str) -> set[str]:
-        return {own.base or sites[0].name for own in vehicles if own.kind == kind}
+        return {
+            own.base or sites[0].name for own in vehicles if own.kind == kind and not own.carrier
+        }
 
     fields = bases("drone") - (bases("truck") or {sites[0].name})
     return {position for position, site in enumerate(sites) if site.name in fields}

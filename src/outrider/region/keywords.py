@@ -7,7 +7,7 @@ from typing import Any
 
 from outrider.formats.files import PathLike
 from outrider.model.errors import InputError, InputWarning, some_of, suggestion
-from outrider.model.fleet import USUAL_RESERVE
+from outrider.model.fleet import USUAL_RESERVE, with_drones_carried
 from outrider.model.problem import Problem, Scenario, vehicle_types
 from outrider.region.flights import timed_anew
 from outrider.region.options import Options, ReadOptions
@@ -18,6 +18,7 @@ from outrider.solver.request import Request
 from outrider.solver.settings import Settings, SolverOptions
 
 Source = PathLike | Region | Problem | Scenario
+_OF_THE_FLEET = {"trucks", "drones", "alpha", "battery_reserve", "look_time", "carried"}
 
 
 class Keywords(ReadOptions, SolverOptions, total=False):
@@ -44,12 +45,14 @@ def resolve(
     changes = {name: value for name, value in given.items() if value is not None}
     if (objective := changes.pop("objective", None)) not in (None, region.problem.objective):
         region = replace(region, problem=replace(region.problem, objective=objective))
-    for name in changes.keys() - {"trucks", "drones", "alpha", "battery_reserve", "look_time"}:
+    for name in changes.keys() - _OF_THE_FLEET:
         raise InputError(f"{name} applies while a file is read. Give it to outrider.read instead.")
     Options(**changes | clearance)  # checks them
     if changes:
         counts = changes.pop("trucks", None), changes.pop("drones", None)
+        carried = changes.pop("carried", False)
         fleet = replace(with_counts(region.problem.fleet, *counts), **changes)
+        fleet = with_drones_carried(fleet) if carried else fleet
         region = replace(region, problem=region.problem.with_fleet(fleet))
     return timed_anew(region, altitude), settings
 

@@ -57,6 +57,7 @@ class ReadOptions(TypedDict, total=False):
     dji_model: str | None
     launch: str | None
     fleet: PathLike | None
+    carried: bool
     truck_capacity: float | None
     reload_time: float | None
     demand: float | None
@@ -107,6 +108,7 @@ class Options:
     launch: str | None = None
     altitude: float = FlightRules.clearance
     fleet: PathLike | None = None
+    carried: bool = False
     truck_capacity: float | None = None
     reload_time: float | None = None
     demand: float | None = None
@@ -151,6 +153,8 @@ class Options:
             raise InputError(f"--demand is {self.demand:g}. Give an amount of 0 or more.")
         if not isinstance(self.fleet, str | os.PathLike | None):
             raise InputError("fleet is a table's path. For a Fleet, use Problem.with_fleet.")
+        if self.carried and self.launch is not None:
+            raise InputError("--carried drones take off from the trucks. Leave out --launch.")
         if self.objective is not None:
             check_objective(self.objective)
         if self.prior is not None:

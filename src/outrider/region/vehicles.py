@@ -9,7 +9,7 @@ from outrider.formats.instance import FleetEntry
 from outrider.inputs.fleet_table import ListedVehicle, read_fleet
 from outrider.inputs.quantities import Amount
 from outrider.model.errors import InputError, some_of
-from outrider.model.fleet import Fleet, FleetVehicle, resized
+from outrider.model.fleet import Fleet, FleetVehicle, resized, with_drones_carried
 from outrider.region.options import Options
 
 SWAP_MINUTES = 5.0
@@ -18,7 +18,7 @@ SWAP_MINUTES = 5.0
 def listed_vehicles(entry: FleetEntry | None, options: Options) -> list[ListedVehicle]:
     """A fleet table replaces an instance's own vehicles. Only listed ones can have a launch point."""
     if options.fleet is not None:
-        return read_fleet(Path(options.fleet), options.encoding)
+        return _with_bases_of_trucks(read_fleet(Path(options.fleet), options.encoding), options)
     if options.launch is not None and not (entry and entry.vehicles):
         fleet = Fleet(*_counts(entry, options))
         return [
@@ -33,9 +33,26 @@ def listed_vehicles(entry: FleetEntry | None, options: Options) -> list[ListedVe
             own.speed,
             None if own.capacity is None else Amount(own.capacity),
             own.endurance,
+            own.carrier,
         )
         for number, own in enumerate(entry.vehicles or () if entry else ())
     ]
+
+
+def _with_bases_of_trucks(listed: list[ListedVehicle], options: Options) -> list[ListedVehicle]:
+    """A carried drone's own base must make no village a depot."""
+    bases = {own.name: own.base for own in listed if own.kind == "truck"}
+    for number, own in enumerate(listed):
+        if own.kind == "drone" and own.base is not None and (own.carrier or options.carried):
+            known = (
+                own.base == bases.get(own.carrier) if own.carrier else own.base in bases.values()
+            )
+            if not known:
+                warn(
+                    options.fleet or "", f"The base in {own.label} is ignored: it rides on a truck."
+                )
+            listed[number] = own._replace(base=own.base if known and not own.carrier else None)
+    return listed
 
 
 def truck_speed(path: Path, listed: list[ListedVehicle], options: Options) -> float | None:
@@ -83,7 +100,8 @@ def fleet_of(
         "look_time": options.look_time or 0.0,
     }
     if not listed:
-        return Fleet(*counts, vehicles=(), **shared)
+        fleet = Fleet(*counts, vehicles=(), **shared)
+        return with_drones_carried(fleet) if options.carried else fleet
     for kind, limit in (("truck", "capacity"), ("drone", "endurance")):
         alike = [own for own in listed if own.kind == kind]
         blank = [own.label for own in alike if getattr(own, limit) is None]
@@ -102,7 +120,8 @@ def fleet_of(
                 nominal if own.speed is None and options.roads and paced != nominal else own.speed
             )
             vehicles.append(_vehicle(own, None if speed is None else speed / paced, unit))
-        return with_counts(Fleet.of(vehicles, **shared), options.trucks, options.drones)
+        fleet = with_counts(Fleet.of(vehicles, **shared), options.trucks, options.drones)
+        return with_drones_carried(fleet) if options.carried else fleet
 
 
 def _counts(entry: FleetEntry | None, options: Options) -> tuple[int, int]:
@@ -122,6 +141,12 @@ def with_counts(fleet: Fleet, trucks: int | None, drones: int | None) -> Fleet:
             raise InputError(
                 f"--{name} is {wanted}, but the fleet lists {has}. Add rows, or leave --{name} out."
             )
+    for drone in fleet.vehicles[fleet.trucks :][: counts[1]]:
+        if drone.carrier in fleet.names[counts[0] : fleet.trucks]:
+            raise InputError(
+                f"--trucks is {counts[0]}, which leaves out {drone.carrier!r}, the carrier of "
+                f"{drone.name!r}. Give that drone another, or leave it out with --drones."
+            )
     return resized(fleet, *counts)
 
 
@@ -131,7 +156,9 @@ def _vehicle(own: ListedVehicle, speed: float | None, unit: str) -> FleetVehicle
     except ValueError as error:
         raise InputError(f"Mend the capacity in {own.label}. {error}") from None
     try:
-        return FleetVehicle(own.name, own.kind, own.base, speed, capacity, own.endurance)
+        return FleetVehicle(
+            own.name, own.kind, own.base, speed, capacity, own.endurance, own.carrier
+        )
     except InputError as error:
         raise InputError(f"In {own.where}: {error}") from None
 

@@ -191,6 +191,7 @@ class PlanForm(VillagesForm):
     swap_time: float | None = None
     battery_reserve: float | None = None
     look_time: float | None = None
+    carried: bool = False
     truck_capacity: float | None = None
     reload_time: float | None = None
     demand: float | None = None

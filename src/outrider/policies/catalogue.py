@@ -9,8 +9,8 @@ from pathlib import Path
 from types import ModuleType
 
 from outrider.engine.policy import Policy
-from outrider.model.errors import InputError, suggestion
-from outrider.model.fleet import has_capacities
+from outrider.model.errors import InputError, some_of, suggestion
+from outrider.model.fleet import carried_drones, has_capacities
 from outrider.model.objectives import OBJECTIVES
 from outrider.model.problem import Problem
 from outrider.policies.adaptive.policy import Adaptive
@@ -70,6 +70,8 @@ def obstacle(policy: Policy, problem: Problem) -> str | None:
     for kind in needs:
         if kind not in fleet.kinds:
             return f"it needs a {kind}, and the fleet has no {kind}s (--{kind}s)"
+    if (riding := carried_drones(fleet)) and not getattr(policy, "handles_carried", True):
+        return f"it flies drones from a base, and cannot use carried ones ({some_of(riding)})"
     return None
 
 

@@ -14,6 +14,7 @@ class EFHA:
 
     name = "efha"
     needs = ("drone",)
+    handles_carried = False
 
     def decide(self, state: State, solver: Solver) -> Orders:
         first = must_plan_afresh(state)

@@ -11,6 +11,7 @@ class Optimistic:
 
     name = "optimistic"
     needs = ("drone",)
+    handles_carried = False
 
     def decide(self, state: State, solver: Solver) -> Orders:
         return two_rounds(state, solver, state.vehicles)

@@ -59,22 +59,42 @@ class LoadGuard:
     def orders(self, lookahead: Lookahead, plan: StopLists) -> dict[int, Wait]:
         """For the plan last evaluated. A truck that is moving gets its orders when it arrives."""
         state, orders = self._state, {}
-        for truck, follower, known in zip(state.trucks, self._followers, self._known, strict=True):
+        for truck in state.trucks:
             if truck.moving:
                 continue
-            a_priori.catch_up(state, truck, follower, known)
+            self.catch_up(truck)
             step, until = next_step(state, lookahead, truck, plan[truck.number])
             for first in (step, None) if step is not None else (None,):
-                fallback = self._fallback(truck, first)
-                if fallback.slack >= -_SAME_TIME * self._end:
-                    follower["ahead"], follower["copied"] = list(fallback.ahead), fallback.copied
-                    until = min(until, truck.ready + fallback.slack - ROUNDING * self._end)
+                if (slack := self.take(truck, first)) is not None:
+                    until = min(until, truck.ready + slack - ROUNDING * self._end)
                     break
             else:
                 until = 0.0
-            stops = a_priori.orders_of(state, truck, follower, known)
-            orders[truck.number] = Wait(until, stops)
+            orders[truck.number] = Wait(until, self.stops(truck))
         return orders
+
+    def catch_up(self, truck: Vehicle) -> None:
+        """For a truck that stands, before anything else is asked of it."""
+        number = truck.number
+        a_priori.catch_up(self._state, truck, self._followers[number], self._known[number])
+
+    def slack(self, truck: Vehicle, first: int | None) -> float | None:
+        """Of the best fallback that begins with this stop. None if there is none."""
+        return self._in_time(self._fallback(truck, first))
+
+    def take(self, truck: Vehicle, first: int | None) -> float | None:
+        """As `slack`, and that fallback becomes the truck's."""
+        fallback, follower = self._fallback(truck, first), self._followers[truck.number]
+        if (slack := self._in_time(fallback)) is not None:
+            follower["ahead"], follower["copied"] = list(fallback.ahead), fallback.copied
+        return slack
+
+    def stops(self, truck: Vehicle) -> Tour:
+        number = truck.number
+        return a_priori.orders_of(self._state, truck, self._followers[number], self._known[number])
+
+    def _in_time(self, fallback: Fallback) -> float | None:
+        return fallback.slack if fallback.slack >= -_SAME_TIME * self._end else None
 
     def _fallback(self, truck: Vehicle, first: int | None) -> Fallback:
         """The one with most slack that begins with this stop."""

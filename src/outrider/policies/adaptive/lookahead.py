@@ -47,7 +47,7 @@ class Lookahead:
         self._random = random
         blocks = _BLOCKS_TIMES_VILLAGES // max(1, len(state.open))
         samples = BLOCK * min(max(blocks, _FEWEST_BLOCKS), _MOST_BLOCKS)
-        self.data = _decision_data(state, terms, samples, random)
+        self.data = decision_data(state, terms, samples, random)
         self.room = 0
         self._make_room([vehicle.stops for vehicle in state.vehicles])
 
@@ -106,7 +106,7 @@ class Lookahead:
         return as_lists(best)
 
 
-def _decision_data(
+def decision_data(
     state: State, terms: Terms, samples: int, random: np.random.Generator
 ) -> DecisionData:
     problem, size = state.problem, len(state.problem.places)

@@ -1,17 +1,22 @@
 """How the present orders of any policy would turn out, over sampled damage."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from outrider.engine.state import State
+from outrider.model.fleet import carried_drones
 from outrider.model.numbers import Floats
 from outrider.model.trips import only
 from outrider.policies.a_priori import truck_only_tours
+from outrider.policies.adaptive.carried.planner import Planner
 from outrider.policies.adaptive.guard import no_promise
-from outrider.policies.adaptive.lookahead import Lookahead
+from outrider.policies.adaptive.lookahead import Lookahead, decision_data
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import type_of
+
+_SAMPLES = 48
 
 
 class Rollouts(NamedTuple):
@@ -22,6 +27,12 @@ class Rollouts(NamedTuple):
 
 def roll_out(state: State, solver: Solver) -> Rollouts:
     """Villages that are on no truck's list, as before a second round, are shared out first."""
+    if len(state.memory.get("plan", ())) == len(state.vehicles) and carried_drones(
+        state.problem.fleet
+    ):
+        return _with_sorties(state)
+    flying = (own for own in state.vehicles if own.carrier is None)
+    state = replace(state, vehicles=tuple(v._replace(number=n) for n, v in enumerate(flying)))
     plan = [
         list(only(type_of(state.problem, own), own.stops, state.open)) for own in state.vehicles
     ]
@@ -34,3 +45,15 @@ def roll_out(state: State, solver: Solver) -> Rollouts:
     ends = lookahead.ends(plan)
     waited = float(lookahead.evaluation.aid.sum(axis=0).mean())
     return Rollouts(ends, float(people @ lookahead.data.chance), waited)
+
+
+def _with_sorties(state: State) -> Rollouts:
+    """The plan has only expected times. The ends spread round them as the unloading would."""
+    random, problem = np.random.default_rng(0), state.problem
+    shared = decision_data(state, no_promise(state), _SAMPLES, random)
+    planner = Planner(state, shared, random, problem.people)
+    planner.take_over(state.memory["plan"])
+    outcomes, unloading = planner.timed.outcomes, shared.service @ shared.damage
+    ends = outcomes["free"].max() + (unloading - unloading.mean()) / len(state.trucks)
+    waiting = float(problem.people[list(state.open)] @ shared.chance[list(state.open)])
+    return Rollouts(ends, waiting, waiting * float(outcomes["waited"].sum()))

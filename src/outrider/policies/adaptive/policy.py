@@ -7,6 +7,7 @@ import numpy as np
 
 from outrider.engine.policy import Orders, Promised, Wait
 from outrider.engine.state import State, Vehicle, as_followed, must_plan_afresh
+from outrider.model.fleet import carried_drones
 from outrider.model.numbers import Floats
 from outrider.model.objectives import Objective
 from outrider.model.problem import has_loads, has_prior_pattern
@@ -15,6 +16,7 @@ from outrider.model.trips import Tours, without_forced_swaps, without_needless
 from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive import candidates
 from outrider.policies.adaptive.arrays import LAST_RETURN, StopLists
+from outrider.policies.adaptive.carried.decision import decide_with_carried
 from outrider.policies.adaptive.free_routes import (
     free_orders,
     lists_under_way,
@@ -64,6 +66,8 @@ class Adaptive:
 
     def decide(self, state: State, solver: Solver) -> Orders:
         orders = self._decide(state, solver)
+        if carried_drones(state.problem.fleet):
+            return orders
         if self._steady and "routes" in state.memory and not state.memory.keys() & _PROMISES:
             return {**lists_under_way(state), **orders}
         return orders
@@ -80,6 +84,8 @@ class Adaptive:
         random = np.random.default_rng([solver_seed(solver.settings.seed), number])
         has_lists = number > 1 or state.replan is not None
         steady = self._steady and has_lists and len(state.problem.villages) > SMALL_REGION
+        if carried_drones(state.problem.fleet):
+            return decide_with_carried(state, solver, random, steady)
         if state.problem.objective == "waiting":
             return decide_for_waiting(state, solver, number, random, state.problem.people, steady)
         if state.problem.objective == "last-delivery":

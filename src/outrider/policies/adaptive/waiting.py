@@ -38,7 +38,7 @@ def decide_for_waiting(
     steady: bool,
 ) -> Orders:
     believed, first = belief(state, _SAMPLES, random), bound_for(state)
-    deliveries = expected_deliveries(state, "waiting", believed.chances, _priorities(state, people))
+    deliveries = expected_deliveries(state, "waiting", believed.chances, priorities(state, people))
     tours: Tours = ((),) * len(state.trucks)
     mean_wait_ahead = 0.0
     if deliveries.request.villages:
@@ -56,7 +56,7 @@ def decide_for_waiting(
                 run = present
         tours, mean_wait_ahead = run.tours, float(run.score[0])
     remember(state, tours)
-    _note_reports(state, mean_wait_ahead)
+    note_reports(state, mean_wait_ahead)
     orders: dict[int, Sequence[int]] = {}
     for truck, tour in zip(state.trucks, tours, strict=True):
         lead = [truck.node] * (truck.number in first)
@@ -78,7 +78,7 @@ def _effort(state: State, solver: Solver, number: int) -> float:
     )
 
 
-def _priorities(state: State, people: Floats) -> Floats:
+def priorities(state: State, people: Floats) -> Floats:
     people = people.copy()
     average = float(people[list(state.problem.villages)].mean()) or 1.0
     for village, reported, patience in _reports(state):
@@ -92,7 +92,7 @@ def _reports(state: State) -> list[Any]:
     return [entry for entry in state.memory.get("reports", ()) if entry[0] in state.damaged]
 
 
-def _note_reports(state: State, mean_wait_ahead: float) -> None:
+def note_reports(state: State, mean_wait_ahead: float) -> None:
     """Damage is overdue after the mean wait that lay ahead when it was reported."""
     kept = _reports(state)
     new = sorted(state.damaged.difference(entry[0] for entry in kept))

@@ -11,9 +11,8 @@ import numpy as np
 
 from outrider.engine.simulator import first_orders
 from outrider.formats.files import PathLike, write_file
-from outrider.model.errors import InputWarning
-from outrider.model.fleet import Fleet
-from outrider.model.parts import in_parts, scenario_in_parts
+from outrider.model.errors import InputError, InputWarning
+from outrider.model.fleet import Fleet, carried_drones
 from outrider.model.problem import Problem, Scenario, check_probability
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, name_of
 from outrider.region.keywords import Keywords, Source, resolve, resolve_for_crews
@@ -21,12 +20,12 @@ from outrider.region.region import Region
 from outrider.runs import comparison as runs
 from outrider.runs.aid import aid_to_expect
 from outrider.runs.drone_bases import drone_bases
+from outrider.runs.drone_uses import based, drone_uses
 from outrider.runs.forecast import assumed_probability, forecast, usual_samples
-from outrider.runs.optimum import solved
+from outrider.runs.optimum import best_with_sorties, request_for, solved
 from outrider.runs.results import Comparison, FirstOrders, Simulation, Solved
 from outrider.solver import dispatch
 from outrider.solver.dispatch import Solver
-from outrider.solver.request import Request
 from outrider.solver.settings import Settings
 from outrider.theory.guarantees import Bounds, bounds_for
 
@@ -54,10 +53,13 @@ def solve(
     instance: Problem | Scenario = region.problem
     if full_information:
         instance = region.scenario(damage_probability, seed=settings.seed)
-        request = Request.full_information(scenario_in_parts(instance))
+    if carried_drones(region.problem.fleet):
+        if settings.method in ("dp", "milp"):
+            raise InputError(f"--method {settings.method} knows no carried drones. Leave it out.")
+        result = best_with_sorties(instance, Solver(settings))
     else:
-        request = Request.from_depot(in_parts(region.problem))
-    result = solved(request, dispatch.solve(request, settings), instance)
+        request = request_for(instance)
+        result = solved(request, dispatch.solve(request, settings), instance)
     runs.verify(instance, result)
     return result
 
@@ -145,14 +147,17 @@ def plan(
     chosen = runs.runnable(policy, problem)
     orders = first_orders(problem, chosen, Solver(settings))
     count = usual_samples(problem) if samples is None else samples
+    at_bases = based(region)
+    bases = drone_bases(at_bases.problem, at_bases.airspace) if at_bases else None
+    uses = drone_uses(region, at_bases, bases) if count else {}
     result = FirstOrders(
         orders.routes,
         problem,
         name_of(chosen),
         region.skipped,
-        forecast(problem, policy, probability, count, settings),
+        forecast(problem, policy, probability, count, settings, uses),
         aid_to_expect(problem, orders, probability, region.aid_unit),
-        drone_bases(problem, region.airspace),
+        bases,
     )
     if out is not None:
         page = report_html(region, {result.policy: result}, "First orders", orders=result)

@@ -1,5 +1,6 @@
 """What to expect of each policy and objective, and with a vehicle more or fewer."""
 
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from statistics import fmean
@@ -13,11 +14,13 @@ from outrider.model.problem import Problem, Scenario, check_probability, has_pri
 from outrider.policies.catalogue import (
     BUILT_IN,
     PolicyLike,
+    default_policy,
     make_policy,
     name_of,
     obstacle,
     other_objectives,
 )
+from outrider.runs.drone_uses import Use
 from outrider.runs.results import Expectation, Forecast, Simulation
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
@@ -47,6 +50,7 @@ def forecast(
     probability: float | None,
     samples: int,
     settings: Settings,
+    uses: Mapping[Use, Problem] | None = None,
 ) -> Forecast | None:
     """All rows use the same samples. None if there are none, or the user stops the work."""
     if samples < 0:
@@ -58,7 +62,11 @@ def forecast(
         problem.sample_damage(probability, seed=first_seed + n).damaged for n in range(samples)
     ]
     quick = replace(settings, effort=_EFFORT * settings.effort, threads=1, progress=None)
-    groups = _groups(problem, policy)
+    groups, uses = _groups(problem, policy), uses or {}
+    usual = [own for group in groups for own in group]
+    wanted = {use: (own, default_policy(own)) for use, own in uses.items()}
+    further = [own for own in wanted.values() if own not in usual]
+    groups += [[own] for own in further]
     total, finished = samples * sum(map(len, groups)), list[None]()
 
     def expect(group: list[tuple[Problem, PolicyLike]]) -> list[Expectation]:
@@ -80,10 +88,15 @@ def forecast(
     # A user's instance of a policy may keep state, so it is never run by two threads at once.
     with ThreadPoolExecutor(settings.workers if isinstance(policy, str) else 1) as pool:
         rows = [row for own in pool.map(expect, groups) for row in own]
+    by_case = list(zip(usual + further, rows, strict=False))
+    by_use = {use: row for use, own in wanted.items() for case, row in by_case if case == own}
+    rows = rows[: len(usual)]
     asked = tuple(row for row in rows if row.objective == problem.objective)
     others = tuple(row for row in rows if row.objective != problem.objective)
     undamaged = damages.count(frozenset())
-    return None if settings.stopped else Forecast(samples, probability, asked, others, undamaged)
+    if settings.stopped:
+        return None
+    return Forecast(samples, probability, asked, others, undamaged, by_use)
 
 
 def _groups(problem: Problem, policy: PolicyLike) -> list[list[tuple[Problem, PolicyLike]]]:

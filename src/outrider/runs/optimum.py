@@ -6,16 +6,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from outrider.model.errors import InputWarning
 from outrider.model.evaluator import OPTIMUM, with_rounding
-from outrider.model.fleet import with_limits
+from outrider.model.fleet import carried_drones, with_drones_based, with_limits
 from outrider.model.network import Network
 from outrider.model.numbers import no_later
-from outrider.model.parts import scenario_in_parts
-from outrider.model.problem import Problem, Scenario, has_loads, with_networks
+from outrider.model.parts import in_parts, scenario_in_parts
+from outrider.model.plan import Route
+from outrider.model.problem import Problem, Scenario, has_loads, vehicle_types, with_networks
 from outrider.model.shortest_paths import metric_closure
+from outrider.policies.adaptive.carried.known_damage import plan_with_sorties
 from outrider.runs.results import Simulation, Solved
 from outrider.solver.bounds.arrivals import soonest_bound
+from outrider.solver.bounds.reach import reach_bound
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, Solution, check_bound, types_of
@@ -29,31 +34,87 @@ _CLOSURE_STEPS_PER_SECOND = 4e7  # of a time limit, of which it then takes about
 def solved(request: Request, solution: Solution, instance: Problem | Scenario) -> Solved:
     """The `instance` is the user's, of which the request may have a copy in parts."""
     routes = timed_routes(request, solution.tours)
+    return _solved(routes, instance, solution.lower_bound, solution.optimal, solution.method)
+
+
+def _solved(
+    routes: tuple[Route, ...],
+    instance: Problem | Scenario,
+    bound: float,
+    optimal: bool,
+    method: str,
+) -> Solved:
     problem, damaged = (
         (instance.problem, instance.damaged) if isinstance(instance, Scenario) else (instance, None)
     )
-    found = Solved(
-        routes, problem, solution.lower_bound, solution.optimal, solution.method, damaged
-    )
+    found = Solved(routes, problem, bound, optimal, method, damaged)
     return replace(found, lower_bound=found.value) if found.optimal else found
 
 
+def request_for(instance: Problem | Scenario) -> Request:
+    """Of a problem, every village; of a scenario, with its damage known. Carried drones are left out."""
+    if isinstance(instance, Scenario):
+        return Request.full_information(scenario_in_parts(instance))
+    return Request.from_depot(in_parts(instance))
+
+
 def full_information_optimum(scenario: Scenario, solver: Solver) -> Solved:
+    if carried_drones(scenario.problem.fleet):
+        return best_with_sorties(scenario, solver)
+    return solved(*_over_all_plans(scenario_in_parts(scenario), solver), scenario)
+
+
+def _over_all_plans(instance: Problem | Scenario, solver: Solver) -> tuple[Request, Solution]:
     """The solver visits each village once, but a policy may pass one again where that is quicker.
 
     So it is solved on the metric closure. Where that would take too long, only the quickest ways
     to each village bound the optimum.
     """
-    given, scenario = scenario, scenario_in_parts(scenario)
-    size, seconds = len(scenario.problem.places), solver.settings.time_limit or math.inf
+    problem = _problem_of(instance)
+    size, seconds = len(problem.places), solver.settings.time_limit or math.inf
     closed = size <= _MOST_PLACES_CLOSED and size**3 <= seconds * _CLOSURE_STEPS_PER_SECOND
-    relaxed = _relaxed(scenario.problem, closed)
-    request = Request.full_information(Scenario(relaxed, scenario.damaged))
+    request = request_for(_on(instance, _relaxed(problem, closed)))
     solution = solver.solve(request, prove=True)
     if not closed and not all(vehicle.network.metric for vehicle in types_of(request)):
         bound = round_trip_bound if request.objective == "last-return" else soonest_bound
         solution = Solution.of(request, solution.tours, bound(request), solution.method)
-    return solved(request, solution, given)
+    return request, solution
+
+
+def best_with_sorties(instance: Problem | Scenario, solver: Solver) -> Solved:
+    """With carried drones. The bound is that for drones that need neither trucks nor batteries."""
+    parts = scenario_in_parts(instance) if isinstance(instance, Scenario) else in_parts(instance)
+    problem = _problem_of(parts)
+    bound = _over_all_plans(_on(parts, _unleashed(problem)), solver.share(0.3))[1].lower_bound
+    if problem.objective == "last-return":
+        bound = max(bound, reach_bound(problem))
+    routes = plan_with_sorties(request_for(parts), solver).routes
+    value = _solved(routes, instance, bound, False, "search").value
+    check_bound(bound, value)
+    return _solved(routes, instance, bound, no_later(value, bound), "search")
+
+
+def _unleashed(problem: Problem) -> Problem:
+    """Each carried drone flies for ever, and on no leg is it slower than it could ride."""
+    fleet, types = (
+        problem.fleet,
+        dict(zip(problem.fleet.names, vehicle_types(problem), strict=True)),
+    )
+    riding = min(types[own.carrier].pace / own.pace for own in types.values() if own.carrier)
+    flown, ridden = problem.network_of("drone"), problem.network.times * riding
+    if (ridden < flown.times).any():
+        flown = Network(np.minimum(flown.times, ridden))
+    endless = (replace(own, endurance=math.inf) if own.carrier else own for own in fleet.vehicles)
+    fleet = with_drones_based(replace(fleet, vehicles=tuple(endless)))
+    return with_networks(problem.with_fleet(fleet), problem.network, flown)
+
+
+def _problem_of(instance: Problem | Scenario) -> Problem:
+    return instance.problem if isinstance(instance, Scenario) else instance
+
+
+def _on(instance: Problem | Scenario, problem: Problem) -> Problem | Scenario:
+    return replace(instance, problem=problem) if isinstance(instance, Scenario) else problem
 
 
 def _relaxed(problem: Problem, closed: bool) -> Problem:

@@ -12,9 +12,18 @@ from outrider.model.numbers import ratio
 from outrider.model.objectives import Objective
 from outrider.model.plan import Plan
 from outrider.model.problem import Problem, Scenario
-from outrider.model.wording import counted, each_damaged_with
+from outrider.model.timed_trips import with_sorties
+from outrider.model.wording import clock, counted, each_damaged_with
 from outrider.runs.aid import Aid
 from outrider.runs.drone_bases import DroneBases
+from outrider.runs.drone_uses import Use
+
+_USES: dict[Use, str] = {
+    "none": "none",
+    "own base": "from the depot, or their own base",
+    "suggested base": "from the suggested bases",
+    "carried": "carried on the trucks (--carried)",
+}
 
 
 class Measured(Plan):
@@ -56,7 +65,8 @@ class Measured(Plan):
         return {"objective": self.objective, "value": self.value} | self._measures._asdict()
 
     def to_dict(self) -> dict[str, Any]:
-        return self._figures() | super().to_dict()
+        routes = tuple(with_sorties(self._damage()[0], route) for route in self.routes)
+        return self._figures() | Plan(routes).to_dict()
 
 
 @dataclass(frozen=True)
@@ -162,6 +172,11 @@ class Expectation:
     longest_wait: float
     reached: tuple[tuple[float, float], ...] = field(repr=False)
 
+    @property
+    def value(self) -> float:
+        """The measure that its objective names."""
+        return Measures(self.mean, self.last_delivery, self.mean_wait, 0.0).value(self.objective)
+
     def has(self, fleet: Fleet) -> bool:
         return (self.trucks, self.drones) == (fleet.trucks, fleet.drones)
 
@@ -171,6 +186,7 @@ class Forecast:
     """`damage_probability` is None where each village's own was used.
 
     `expectations` are under the objective that was asked for, and `other_objectives` are `adaptive`'s.
+    `drone_uses` are too, by where the drones fly from, if batteries limit them.
     """
 
     samples: int
@@ -178,6 +194,19 @@ class Forecast:
     expectations: tuple[Expectation, ...]
     other_objectives: tuple[Expectation, ...] = ()
     undamaged: int = 0  # samples, which count for the last return alone
+    drone_uses: dict[Use, Expectation] = field(default_factory=dict, hash=False)
+
+    def drone_gains(self, problem: Problem) -> list[tuple[str, str, str]]:
+        """For each use, in words: what it is, the objective's measure, and the gain over no drones."""
+        values = {use: row.value for use, row in self.drone_uses.items()}
+        return [
+            (
+                _USES[use],
+                clock(value, problem),
+                f"{1 - ratio(value, values['none']):.0%}" * (use != "none"),
+            )
+            for use, value in values.items()
+        ]
 
     def describe(self) -> str:
         text = (
@@ -211,6 +240,7 @@ class FirstOrders(Measured):
         advice = {"forecast": self.forecast, "aid": self.aid, "drone_bases": self.drone_bases}
         plain = {key: asdict(own) if own else None for key, own in advice.items()}
         if forecast := plain["forecast"]:
-            for row in forecast["expectations"] + forecast["other_objectives"]:
+            rows = forecast["expectations"] + forecast["other_objectives"]
+            for row in (*rows, *forecast["drone_uses"].values()):
                 del row["reached"]
         return {"policy": self.policy} | super().to_dict() | {"skipped": skipped} | plain

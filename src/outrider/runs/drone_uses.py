@@ -1,0 +1,81 @@
+"""The same region with its drones used in each way: from their bases, from better ones, or carried."""
+
+import warnings
+from dataclasses import replace
+from itertools import cycle
+from typing import Literal
+
+import numpy as np
+
+from outrider.model.errors import InputError, InputWarning
+from outrider.model.fleet import (
+    carried_drones,
+    listed,
+    resized,
+    with_drones_based,
+    with_drones_carried,
+)
+from outrider.model.problem import Place, Problem
+from outrider.region.flights import timed_anew
+from outrider.region.region import Region
+from outrider.runs.drone_bases import DroneBases
+
+Use = Literal["none", "own base", "suggested base", "carried"]
+
+
+def based(region: Region) -> Region | None:
+    """With no drone carried. None if they cannot take off from there."""
+    problem = region.problem
+    if not carried_drones(problem.fleet):
+        return region
+    return _timed(region, problem.with_fleet(with_drones_based(problem.fleet)))
+
+
+def drone_uses(
+    region: Region, at_bases: Region | None, bases: DroneBases | None
+) -> dict[Use, Problem]:
+    """Empty unless there are trucks, and drones whose batteries limit them."""
+    problem, fleet = region.problem, region.problem.fleet
+    if not (fleet.trucks and fleet.drones and problem.limited_range):
+        return {}
+    uses: dict[Use, Region | None] = {"own base": at_bases}
+    if at_bases and bases and bases.suggested:
+        uses["suggested base"] = _timed(at_bases, _from_suggested(at_bases.problem, bases))
+    uses["carried"] = region
+    if len(carried_drones(fleet)) < fleet.drones:
+        uses["carried"] = _timed(region, problem.with_fleet(with_drones_carried(fleet)))
+    alone: dict[Use, Problem] = {"none": problem.with_fleet(resized(fleet, fleet.trucks, 0))}
+    return alone | {use: own.problem for use, own in uses.items() if own is not None}
+
+
+def _timed(region: Region, problem: Problem) -> Region | None:
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return timed_anew(replace(region, problem=problem))
+    except InputError:
+        return None
+
+
+def _from_suggested(problem: Problem, bases: DroneBases) -> Problem:
+    """Each base is a new depot beside its village, which still needs a look, and perhaps aid."""
+    places, sites, taken = list(problem.places), dict[str, str](), set(problem.ids)
+    for base in bases.suggested:
+        name = f"base at {base.name}"
+        while name in taken:
+            name += "*"
+        places.append(Place(name, base.x, base.y, depot=True))
+        sites[base.name] = name
+    chosen = {base.drone: sites[base.name] for base in bases.suggested}
+    others = cycle(sites.values())
+    vehicles = tuple(
+        replace(own, base=chosen.get(own.name) or next(others)) if own.kind == "drone" else own
+        for own in listed(problem.fleet)
+    )
+    copies = np.array([*range(len(problem.places)), *map(problem.index.get, sites)])
+    return replace(
+        problem,
+        places=tuple(places),
+        network=problem.network._with_copies(copies),
+        drone_network=problem.drone_network and problem.drone_network._with_copies(copies),
+        fleet=replace(problem.fleet, vehicles=vehicles),
+    )

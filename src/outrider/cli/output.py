@@ -66,10 +66,13 @@ def print_routes(plan: "Plan", problem: "Problem") -> None:
     rows, loads = [], has_loads(problem)
     for route in plan.routes:
         stops, trips = [visit.node for visit in route.visits], timed_trips(problem, route)
+        if route.carrier is not None:
+            flown = (" > ".join(visit.node for visit in trip.visits) for trip in trips)
+            stops = f"rides on {'; '.join([route.carrier, *flown])}".split(" > ")
         if len(stops) > _STOPS_SHOWN:
             stops[_STOPS_SHOWN - 3 : -2] = [f"({len(stops) - _STOPS_SHOWN + 1} more; see --json)"]
         aid = amount(sum(trip.delivered for trip in trips)) if route.kind == "truck" else ""
-        way = " > ".join(stops) if stops[1:] else "stays"
+        way = " > ".join(stops) if stops[1:] or route.carrier else "stays"
         rows.append((route.vehicle, clock(route.finish, problem), *[len(trips), aid] * loads, way))
     print_table(["vehicle", ">home at", *[">trips", ">aid"] * loads, "route"], rows)
 
@@ -128,7 +131,7 @@ def print_comparison(result: "Comparison") -> None:
 
 
 def print_forecast(forecast: "Forecast", problem: "Problem") -> None:
-    from outrider.model.wording import clock, run_name
+    from outrider.model.wording import MEASURE_NAMES, clock, run_name
 
     say(f"What to expect. {forecast.describe()}")
     keys = "mean", "soonest", "latest", *_MEASURES
@@ -144,3 +147,6 @@ def print_forecast(forecast: "Forecast", problem: "Problem") -> None:
             for row in forecast.expectations + forecast.other_objectives
         ],
     )
+    if gains := forecast.drone_gains(problem):
+        say("What the drones would gain, by where they fly from:")
+        print_table(["drones", f">{MEASURE_NAMES[problem.objective]}", ">gain"], gains)

@@ -23,8 +23,11 @@ LONGEST_STRETCH_M = 10_000  # beyond this, autopilots differ on what a straight 
 
 
 class Aircraft(NamedTuple):
+    """One that is `carried` takes off anywhere. Its `base` is the lowest place, which sets its ceiling."""
+
     base: int
     airspeed: float  # m/s
+    carried: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +53,12 @@ class Airspace:
     def aircraft(self, drone: VehicleType, pace: float = 1.0) -> Aircraft:
         """At its own speed, and not the slower `pace` that a mission has come to allow for."""
         airspeed = self.nominal_speed * pace / drone.pace
-        alike = (own for own in self.airways if own.base == drone.base)
-        asked = Aircraft(drone.base, airspeed)
+        asked = Aircraft(drone.base, airspeed, drone.carrier is not None)
+        alike = (
+            own
+            for own in self.airways
+            if own.carried == asked.carried and (own.carried or own.base == drone.base)
+        )
         return min(alike, key=lambda own: abs(own.airspeed - airspeed), default=asked)
 
     def launch_height(self, point: Floats) -> float:
@@ -67,12 +74,13 @@ class Airspace:
         level = self.launch_height(home) + math.floor(self.rules.ceiling - self.rules.clearance)
         return level - SPARE_M - SLACK_M, level
 
-    def open_ground(self, home: Floats) -> Heights | None:
-        """Known where a flight can clear it, and come straight home from there."""
+    def open_ground(self, home: Floats, *, carried: bool) -> Heights | None:
+        """Known where a flight can clear it, and come straight to a fixed home from there."""
         if self.terrain is None:
             return None
         under_legs, under_returns = self.highest_ground(home)
-        ground = Homing(self.terrain, home).below(under_returns)
+        homing = Homing(self.terrain, home)
+        ground = self.terrain.corridor.copy() if carried else homing.below(under_returns)
         ground[ground > under_legs] = np.inf
         return ground
 

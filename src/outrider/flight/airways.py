@@ -65,12 +65,14 @@ class Airways:
 
 
 def airways_of(airspace: Airspace, places: Floats, aircraft: Aircraft, battery: float) -> Airways:
-    no_fly, ground = airspace.no_fly, airspace.open_ground(places[aircraft.base])
+    no_fly = airspace.no_fly
+    ground = airspace.open_ground(places[aircraft.base], carried=aircraft.carried)
     points = np.vstack([places, no_fly.corners(airspace.plane)]) if no_fly else places
     usable = airspace.profiles(points, points, ground).counts > 0
     usable &= ~no_fly.near(points) if no_fly else True
     ends, seconds = [np.empty((0, 2), np.int64)], [np.empty((0, 2))]
-    candidates = _candidates(points, np.flatnonzero(usable), aircraft.base, len(places))
+    hub = int(usable.argmax()) if aircraft.carried else aircraft.base
+    candidates = _candidates(points, np.flatnonzero(usable), hub, len(places))
     for lines in np.split(candidates, range(_BATCH, len(candidates), _BATCH)):
         if no_fly:
             lines = lines[~no_fly.blocks(points[lines[:, 0]], points[lines[:, 1]])]

@@ -26,7 +26,10 @@ def pack_airspace(airspace: Airspace) -> tuple[dict[str, Any], dict[str, Any]]:
         "launch_points": airspace.launch_points,
         "timed": airspace.timed,
         "terrain": terrain and {"cell": terrain.cell, "shape": terrain.high.shape},
-        "aircraft": [(*aircraft, own.battery) for aircraft, own in airspace.airways.items()],
+        "aircraft": [
+            (own.base, own.airspeed, airways.battery, own.carried)
+            for own, airways in airspace.airways.items()
+        ],
     }
     for number, own in enumerate(airspace.airways.values()):
         arrays |= {f"airways_{number}_{name}": getattr(own, name) for name in _OF_AIRWAYS}
@@ -49,9 +52,9 @@ def unpack_airspace(about: dict[str, Any], arrays: dict[str, Any]) -> Airspace:
 
         no_fly = NoFly(shapely.from_wkb(arrays["no_fly"].tobytes()))
     airways = {}
-    for number, (base, airspeed, battery) in enumerate(about["aircraft"]):
+    for number, (base, airspeed, battery, *carried) in enumerate(about["aircraft"]):
         points, ends, seconds = (arrays[f"airways_{number}_{name}"] for name in _OF_AIRWAYS)
-        airways[Aircraft(base, airspeed)] = Airways(points, ends, seconds, battery)
+        airways[Aircraft(base, airspeed, *carried)] = Airways(points, ends, seconds, battery)
     return Airspace(
         Plane(*about["plane"]),
         FlightRules(**about["rules"]),

@@ -43,12 +43,17 @@ class Samples(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sortie:
-    """From over the first of its `stops` to over the last, which is the aircraft's base."""
+    """From over the first of its `stops` to over the last. It took off at `home`, on the plane.
+
+    That is where an automatic return leads. Only a carried drone lands anywhere else.
+    """
 
     airspace: Airspace
     aircraft: Aircraft
     stops: tuple[int, ...]
     launch_given: bool
+    home: Floats
+    from_ground: bool
     points: Floats
     heights: Floats
     pauses: Floats
@@ -70,12 +75,21 @@ class Sortie:
 
     @cached_property
     def launch_height(self) -> float:
+        return self.airspace.launch_height(self.home)
+
+    @cached_property
+    def landing_height(self) -> float:
         return self.airspace.launch_height(self.points[-1])
+
+    @property
+    def lands_away(self) -> bool:
+        return self.aircraft.carried and math.dist(self.home, self.points[-1]) > 3 * _SAME_SPOT_M
 
     @property
     def climb(self) -> float:
         """From the launch point to the waypoint over it."""
-        return self.heights.item(-1) - self.launch_height
+        over = self.airspace.height_over(self.home) if self.lands_away else self.heights.item(-1)
+        return over - self.launch_height
 
     @property
     def metres(self) -> float:
@@ -83,13 +97,13 @@ class Sortie:
 
     @property
     def takeoff_seconds(self) -> float:
-        on_ground = self.stops[0] == self.aircraft.base
-        return self.airspace.rules.takeoff_seconds(self.climb) if on_ground else 0.0
+        return self.airspace.rules.takeoff_seconds(self.climb) if self.from_ground else 0.0
 
     @property
     def seconds(self) -> float:
         flown = self._seconds(backwards=False).sum() + self.pauses.sum()
-        return float(self.takeoff_seconds + flown + self.airspace.rules.landing_seconds(self.climb))
+        landing = self.airspace.rules.landing_seconds(self.heights.item(-1) - self.landing_height)
+        return float(self.takeoff_seconds + flown + landing)
 
     @cached_property
     def samples(self) -> Samples:
@@ -115,16 +129,28 @@ class Sortie:
     @cached_property
     def to_home(self) -> tuple[Floats, Floats]:
         """The metres and the bearing from each sample."""
-        return self.airspace.plane.courses(self.samples.points, self.points[-1:])
+        return self.airspace.plane.courses(self.samples.points, self.home[None])
 
     @cached_property
     def return_height(self) -> float | None:
         """Above the launch point: it clears the straight way home from anywhere on the sortie."""
-        if (terrain := self.airspace.terrain) is None:
+        if self.airspace.terrain is None:
             return None
-        highest = Homing(terrain, self.points[-1]).highest(self.samples.points).max()
+        highest = self._ground_home.max(where=~self._cannot_clear, initial=-np.inf)
         above = highest + self.airspace.rules.clearance - self.launch_height
         return max(_LEAST_RETURN_HEIGHT_M, float(np.ceil(above)))
+
+    @cached_property
+    def _ground_home(self) -> Floats:
+        """By sample: the highest on the straight way home."""
+        terrain, points = self.airspace.terrain, self.samples.points
+        return Homing(terrain, self.home).highest(points) if terrain else np.zeros(len(points))
+
+    @cached_property
+    def _cannot_clear(self) -> Flags:
+        """Only a base's airways keep to where a return clears the ground below the ceiling."""
+        limit = self.airspace.highest_ground(self.home)[1]
+        return (self._ground_home > limit) & bool(self.aircraft.carried and self.airspace.terrain)
 
     @cached_property
     def return_seconds(self) -> Floats:
@@ -140,11 +166,11 @@ class Sortie:
 
     @cached_property
     def return_is_barred(self) -> Flags:
-        """By sample: whether the straight way home meets a no-fly area."""
+        """By sample: whether the straight way home meets a no-fly area, or ground that it cannot clear."""
         points, no_fly = self.samples.points, self.airspace.no_fly
         if no_fly is None:
-            return np.zeros(len(points), np.bool_)
-        return no_fly.blocks(points, np.broadcast_to(self.points[-1], points.shape))
+            return self._cannot_clear
+        return no_fly.blocks(points, np.broadcast_to(self.home, points.shape)) | self._cannot_clear
 
     @cached_property
     def _courses(self) -> tuple[Floats, Floats]:
@@ -157,9 +183,18 @@ class Sortie:
 
 
 def sortie_of(
-    airspace: Airspace, problem: Problem, aircraft: Aircraft, stops: Sequence[int], look: float
+    airspace: Airspace,
+    problem: Problem,
+    aircraft: Aircraft,
+    stops: Sequence[int],
+    look: float,
+    home: int | None = None,
 ) -> Sortie | None:
-    """It pauses for `look` seconds at each village after the first stop. None if a leg has no way."""
+    """It pauses for `look` seconds at each village after the first stop. None if a leg has no way.
+
+    `home` is where it took off, if that was not its base.
+    """
+    home = aircraft.base if home is None else home
     places = airspace.points(problem)
     rows = [[*places[stops[0]], airspace.height_over(places[stops[0]]), 0.0]]
     at_stops = [0]
@@ -176,9 +211,10 @@ def sortie_of(
     if len(rows) == 1:  # every village lies at the base, and a route needs two waypoints
         x, y, height, _ = rows[0]
         rows.append([x, y + 2 * _SAME_SPOT_M, height, 0.0])
-    table, given = np.array(rows), problem.ids[aircraft.base] in airspace.launch_points
+    table, given = np.array(rows), problem.ids[home] in airspace.launch_points
     columns = table[:, :2].copy(), table[:, 2], table[:, 3]
-    return Sortie(airspace, aircraft, tuple(stops), given, *columns, tuple(at_stops))
+    launch = given, places[home], stops[0] == home
+    return Sortie(airspace, aircraft, tuple(stops), *launch, *columns, tuple(at_stops))
 
 
 def turns_between(

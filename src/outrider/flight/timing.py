@@ -11,6 +11,7 @@ import numpy as np
 
 from outrider.flight.airspace import Aircraft, Airspace
 from outrider.flight.airways import airways_of
+from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network
 from outrider.model.numbers import Flags, Floats
 from outrider.model.problem import DEPOT, Problem, positions_of
@@ -21,12 +22,17 @@ _NO_WAY = 1e5  # minutes, since the solvers cannot work with infinity
 def aircraft_of(problem: Problem, airspace: Airspace) -> dict[Aircraft, float]:
     """With the minutes of its best battery. A fleet with no drones has the one that it would get."""
     fleet, found = problem.fleet, dict[Aircraft, float]()
-    listed = [(own.base, own.speed, own.endurance) for own in fleet.vehicles[fleet.trucks :]]
-    for base, speed, endurance in listed or [(None, None, None)]:
-        place = DEPOT if base is None else problem.index[base]
-        aircraft = Aircraft(place, (speed or fleet.alpha) * airspace.nominal_speed)
-        found[aircraft] = max(endurance or fleet.endurance, found.get(aircraft, 0.0))
+    for own in fleet.vehicles[fleet.trucks :] or [FleetVehicle("drone", "drone")]:
+        place = DEPOT if own.base is None else problem.index[own.base]
+        if carried := own.carrier is not None:
+            place = _lowest_place(problem, airspace)
+        aircraft = Aircraft(place, (own.speed or fleet.alpha) * airspace.nominal_speed, carried)
+        found[aircraft] = max(own.endurance or fleet.endurance, found.get(aircraft, 0.0))
     return found
+
+
+def _lowest_place(problem: Problem, airspace: Airspace) -> int:
+    return int(np.argmin([airspace.launch_height(point) for point in airspace.points(problem)]))
 
 
 def is_timed_for(problem: Problem, airspace: Airspace) -> bool:
@@ -45,17 +51,28 @@ def with_flight_times(problem: Problem, airspace: Airspace) -> tuple[Problem, Ai
     airspace = replace(airspace, airways=airways)
     by_base: dict[int, Floats] = {}
     ranges: dict[int, float] = {}  # in the network's minutes
+    carried: list[Floats] = []
     for aircraft, battery in batteries.items():
         base, multiple = aircraft.base, aircraft.airspeed / airspace.nominal_speed
         own = _minutes(airspace, points, aircraft) * multiple
-        by_base[base] = np.maximum(own, by_base.get(base, 0.0))
-        ranges[base] = max(battery * multiple, ranges.get(base, 0.0))
+        if aircraft.carried:
+            carried = [np.maximum.reduce([own, *carried])]
+        else:
+            by_base[base] = np.maximum(own, by_base.get(base, 0.0))
+            ranges[base] = max(battery * multiple, ranges.get(base, 0.0))
     lon, lat = positions_of(problem).T
     kph = 3.6 * airspace.nominal_speed
     straight = Network.from_lat_lon(np.column_stack([lat, lon]), speed_kph=kph).times
-    reached = np.logical_or.reduce([np.isfinite(own[base]) for base, own in by_base.items()])
-    times = _shared(by_base, ranges, straight, reached)
-    _attach(times, np.flatnonzero(~reached).tolist(), next(iter(by_base)), straight)
+    linked = [np.isfinite(own).sum(axis=1) > 1 for own in carried]
+    from_bases = [np.isfinite(own[base]) for base, own in by_base.items()]
+    reached = np.logical_or.reduce([*from_bases, *linked])
+    times = _shared(by_base, carried, ranges, straight, reached)
+    if carried:  # no way leads from where none may take off
+        climbs = [_up_and_down(airspace, point) for point in points[linked[0]]]
+        longest = float(np.max(climbs or [(0.0, 0.0)], axis=0).sum()) / 60
+        problem = problem.with_fleet(replace(problem.fleet, takeoff_time=longest))
+    else:
+        _attach(times, np.flatnonzero(~reached).tolist(), next(iter(by_base)), straight)
     places = tuple(
         place if reached[n] or n not in problem.villages else replace(place, truck_only=True)
         for n, place in enumerate(problem.places)
@@ -73,6 +90,8 @@ def round_trips(problem: Problem, airspace: Airspace, aircraft: Aircraft) -> Flo
 
 def _minutes(airspace: Airspace, points: Floats, aircraft: Aircraft) -> Floats:
     base, seconds = aircraft.base, airspace.airways[aircraft].between(len(points))
+    if aircraft.carried:
+        return seconds / 60
     takeoff, landing = _up_and_down(airspace, points[base])
     seconds[base] += takeoff
     seconds[:, base] += landing
@@ -86,11 +105,17 @@ def _up_and_down(airspace: Airspace, base: Floats) -> tuple[float, float]:
 
 
 def _shared(
-    by_base: Mapping[int, Floats], ranges: Mapping[int, float], straight: Floats, reached: Flags
+    by_base: Mapping[int, Floats],
+    carried: list[Floats],
+    ranges: Mapping[int, float],
+    straight: Floats,
+    reached: Flags,
 ) -> Floats:
-    if len(by_base) == 1:
+    if not by_base:
+        return np.asarray(np.minimum(carried[0], _NO_WAY))
+    if len(by_base) == 1 and not carried:
         return next(iter(by_base.values()))
-    times = np.minimum.reduce(list(by_base.values()))
+    times = np.minimum.reduce([*by_base.values(), *carried])
     for base, own in by_base.items():
         least = straight[base][:, None] + straight + straight[base]
         might_fly = np.isfinite(own[base])[:, None] & (least <= 1.01 * ranges[base])
@@ -99,6 +124,7 @@ def _shared(
         times[:, base] = own[:, base]
     for base, own in by_base.items():
         times[base] = own[base]
+    times = np.maximum.reduce([times, *carried])
     for turn in np.setdiff1d(np.flatnonzero(reached), list(by_base)):  # Floyd and Warshall's rounds
         np.minimum(times, times[:, turn, None] + times[turn], out=times)
     return np.asarray(np.minimum(times, _NO_WAY))

@@ -39,8 +39,9 @@ def _items(sortie: Sortie) -> list[_Item]:
             speed = own.speed
             items.append(_Item(_CHANGE_SPEED, _NO_POSITION, (_GROUND_SPEED, speed, -1, 0, 0, 0, 0)))
         items.append(at(_WAYPOINT, own.lat, own.lon, own.height, own.pause))
-    if sortie.launch_given:
-        return [*items, at(_LAND, home.lat, home.lon, sortie.launch_height)]
+    if sortie.launch_given or sortie.lands_away:
+        last = sortie.waypoints[-1] if sortie.lands_away else home
+        return [*items, at(_LAND, last.lat, last.lon, sortie.landing_height)]
     return [*items, _Item(_RETURN, _NO_POSITION, (0,) * 7)]
 
 

@@ -58,7 +58,7 @@ def _mission_config(sortie: "Sortie", returns_on_lost_link: bool) -> Tree:
     aircraft, variant, camera = MODELS[sortie.airspace.rules.dji_model]
     return {
         "flyToWaylineMode": "safely",
-        "finishAction": "goHome",
+        "finishAction": "autoLand" if sortie.lands_away else "goHome",
         "exitOnRCLost": "executeLostAction" if returns_on_lost_link else "goContinue",
         "executeRCLostAction": "goBack",
         "takeOffSecurityHeight": sortie.climb,

@@ -127,14 +127,15 @@ def _wind(text: str) -> tuple[float, float]:
 def check_drones(problem: Problem, airspace: Airspace) -> None:
     """Refuse those that cannot leave their base."""
     rules, points = airspace.rules, airspace.points(problem)
-    for base, airspeed in aircraft_of(problem, airspace) if problem.fleet.drones else ():
+    for aircraft in aircraft_of(problem, airspace) if problem.fleet.drones else ():
+        base, airspeed, carried = aircraft
         if rules.wind_speed > _STRONGEST_WIND * airspeed:
             raise InputError(
                 f"A wind of {3.6 * rules.wind_speed:.0f} km/h is too strong for a drone of "
                 f"{3.6 * airspeed:.0f} km/h. In --wind the speed comes first. If that is right, "
                 "plan with --drones 0."
             )
-        if barrier := _barrier(airspace, points[base], points[base]):
+        if not carried and (barrier := _barrier(airspace, points[base], points[base], carried)):
             raise InputError(
                 f"No drone can take off from {problem.ids[base]!r}, which {barrier.reason}. "
                 f"{barrier.mend}, or give the drones another launch point with --launch."
@@ -144,11 +145,11 @@ def check_drones(problem: Problem, airspace: Airspace) -> None:
 def barrier_to(airspace: Airspace, problem: Problem, position: Any) -> Barrier | None:
     """What keeps every drone from a longitude and latitude, if that shows without a search."""
     point, places = airspace.plane.metres(np.array(position)), airspace.points(problem)
-    found = [_barrier(airspace, point, places[own.base]) for own in airspace.airways]
+    found = [_barrier(airspace, point, places[own.base], own.carried) for own in airspace.airways]
     return found[0] if found and all(found) else None
 
 
-def _barrier(airspace: Airspace, point: Floats, home: Floats) -> Barrier | None:
+def _barrier(airspace: Airspace, point: Floats, home: Floats, carried: bool) -> Barrier | None:
     terrain, rules = airspace.terrain, airspace.rules
     if airspace.no_fly and airspace.no_fly.near(point[None]).item():
         return Barrier(f"lies in a no-fly area, or within {CORRIDOR_M:g} m of one", _CHECK_AREAS)
@@ -163,13 +164,18 @@ def _barrier(airspace: Airspace, point: Floats, home: Floats) -> Barrier | None:
         return Barrier(
             "lies where the elevation data has a void, or ends", f"Add data such as {tile}"
         )
-    highest = Homing(terrain, home).highest(point[None]).item()
+    highest = ground if carried else Homing(terrain, home).highest(point[None]).item()
     if highest == math.inf:
         return Barrier("has no elevation data on its straight way home", "Add data for that ground")
     under_legs, under_returns = airspace.highest_ground(home)
     if ground > under_legs or highest > under_returns:
         return Barrier(
-            f"would take a climb to more than {rules.ceiling:,g} m above the launch point",
+            f"would take a climb to more than {rules.ceiling:,g} m above the "
+            + (
+                "lowest place, from which a carried drone may take off"
+                if carried
+                else "launch point"
+            ),
             "Give --max-height if the aircraft and the law allow more",
         )
     return None

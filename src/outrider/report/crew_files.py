@@ -39,8 +39,9 @@ def crew_files(
     briefing = briefing or Briefing(partial(clock, problem=problem))
     for route in plan.routes:
         stem = _file_stem(problem, route)
-        sorties = sorties_of(region, route, stem, altitude_m, briefing.drone_pace)
-        stops = stops_of(region, route, briefing, sorties)
+        under_way = route.vehicle in briefing.aloft
+        sorties = sorties_of(region, route, stem, altitude_m, briefing.drone_pace, under_way)
+        stops = stops_of(region, plan, route, briefing, sorties)
         files[f"{stem}-stops.html"] = stop_list_html(region, route, stops, sorties, briefing)
         files |= {name: content for own in sorties for name, content in own.files.items()}
         if not problem.geographic:
@@ -57,6 +58,8 @@ def crew_files(
         files[f"{stem}.gpx"] = route_gpx(route.vehicle, notes, track)
         properties = {"vehicle": route.vehicle, "kind": route.kind, "finish": route.finish}
         properties["stops"] = [visit.node for visit in route.visits]
+        if route.carrier is not None:
+            properties |= {"carrier": route.carrier, "sorties": route.to_dict()["sorties"]}
         if ways:
             features.append(_feature("LineString", track, properties))
     if problem.geographic:

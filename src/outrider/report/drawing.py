@@ -1,6 +1,5 @@
 """A region and its routes as the data that the map draws."""
 
-from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -36,19 +35,29 @@ def positions(problem: Problem) -> Floats:
 
 def legs(region: Region, route: Route, points: Floats) -> list[Floats]:
     """The way between each two visits: along the roads or the airways, where there are any."""
-    problem, airspace = region.problem, region.airspace
+    problem, airspace, roads = region.problem, region.airspace, region.roads
     places = [problem.index[visit.node] for visit in route.visits]
     if airspace is not None and route.kind == "drone":
         aircraft = airspace.aircraft(vehicle_type(problem, route.kind, route.vehicle))
         on_plane = airspace.points(problem)
-        ways = {leg: turns_between(airspace, on_plane, aircraft, *leg) for leg in pairwise(places)}
-        return [
-            points[list(leg)] if (way := ways[leg]) is None else _on_map(airspace, way, points)
-            for leg in pairwise(places)
-        ]
-    if region.roads is not None and route.kind == "truck":
-        return [around(region.roads.way(a, b), points[0, 0]) for a, b in pairwise(places)]
-    return [points[[a, b]] for a, b in pairwise(places)]
+
+    def way(origin: int, target: int, flown: bool) -> Floats:
+        if flown and airspace is not None:
+            if (turns := turns_between(airspace, on_plane, aircraft, origin, target)) is not None:
+                return _on_map(airspace, turns, points)
+        elif not flown and roads is not None:
+            return around(roads.way(origin, target), points[0, 0])
+        return points[[origin, target]]
+
+    return list(map(way, places, places[1:], _flown(problem, route)))
+
+
+def _flown(problem: Problem, route: Route) -> list[bool]:
+    """By leg."""
+    flown = [route.kind == "drone" and route.carrier is None] * (len(route.visits) - 1)
+    for trip in timed_trips(problem, route) if route.carrier else ():
+        flown[trip.first : trip.last] = [True] * (trip.last - trip.first)
+    return flown
 
 
 def _on_map(airspace: Airspace, on_plane: Floats, points: Floats) -> Floats:
@@ -122,9 +131,11 @@ def routes_data(region: Region, plan: Plan) -> list[dict[str, Any]]:
             "numbered": numbered(region.problem.fleet, route.vehicle),
             "kind": route.kind,
             "visits": [[index[v.node], v.arrive, v.depart, v.delivered] for v in route.visits],
-            "turnarounds": list(
-                accumulate(len(own.visits) - 1 for own in timed_trips(region.problem, route)[:-1])
-            ),
+            "turnarounds": [own.last for own in timed_trips(region.problem, route)[:-1]],
+            "carrier": route.carrier,
+            "sorties": [
+                [own.first, own.last] for own in timed_trips(region.problem, route) if route.carrier
+            ],
             "legs": [np.round(leg, 5).tolist() for leg in legs(region, route, points)],
         }
         for route in plan.routes

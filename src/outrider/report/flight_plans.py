@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from outrider.model.errors import InputWarning
 from outrider.model.network import great_circle_km
 from outrider.model.plan import Route
 from outrider.model.problem import Problem, positions_of, vehicle_type
+from outrider.model.timed_trips import timed_trips
 from outrider.model.turn_back import TurnBack
 from outrider.model.vehicle_type import VehicleType
 from outrider.model.wording import clock
@@ -35,7 +37,7 @@ class FlightPlan(NamedTuple):
 
 
 def sorties_of(
-    region: Region, route: Route, stem: str, altitude_m: float, pace: float
+    region: Region, route: Route, stem: str, altitude_m: float, pace: float, under_way: bool
 ) -> list[FlightPlan]:
     """A plan begins with a take-off, so a sortie that is under way has its number, but no plan."""
     problem = region.problem
@@ -43,18 +45,24 @@ def sorties_of(
         return []
     drone = vehicle_type(problem, route.kind, route.vehicle)
     places = [problem.index[visit.node] for visit in route.visits]
-    at_base = [n for n, place in enumerate(places) if place == drone.base]
-    spans = [(first, last) for first, last in pairwise(at_base) if last > first + 1]
+    ends: Iterable[tuple[int, int]]
+    if route.carrier is None:
+        ends = pairwise(n for n, place in enumerate(places) if place == drone.base)
+        under_way = places[0] != drone.base
+    else:
+        trips = timed_trips(problem, route)
+        ends = ((own.first, own.last) for own in trips if own.first or not under_way)
+    spans = [(first, last) for first, last in ends if last > first + 1]
     airspace = region.airspace or Airspace(
         Plane.round_about(positions_of(problem)), FlightRules(clearance=altitude_m)
     )
     plans = []
-    for number, (first, last) in enumerate(spans, start=1 + (places[0] != drone.base)):
+    for number, (first, last) in enumerate(spans, start=1 + under_way):
         stops = places[first : last + 1]
         if region.airspace is None:
             airspace = replace(airspace, nominal_speed=_nominal_speed(problem, drone, stops))
         look = round(60 * problem.fleet.look_time / pace, 3)
-        sortie = sortie_of(airspace, problem, airspace.aircraft(drone, pace), stops, look)
+        sortie = sortie_of(airspace, problem, airspace.aircraft(drone, pace), stops, look, stops[0])
         if refusal := _refusal(sortie, drone):
             said = f"Sortie {number} of {route.vehicle} has no flight plan. {refusal}"
             warnings.warn(said, InputWarning, stacklevel=2)
@@ -68,6 +76,8 @@ def sorties_of(
             turn_back_in_words(abort.rule, problem) if abort else "Take off with a full battery."
         )
         advice += f" {RETRACE}" * bool(abort and abort.retraces)
+        if abort and sortie.lands_away:
+            advice += f" If you turn back, land here, and have {route.carrier} come back for you."
         files = {f"{stem}-sortie-{number}{end}": own for end, own in _files(sortie, drone).items()}
         plans.append(FlightPlan(number, first, airspace, sortie, abort, advice, "", files))
     longest = max((own.sortie.seconds / 60 for own in plans if own.sortie and own.files), default=0)
@@ -82,18 +92,22 @@ def sorties_of(
     return plans
 
 
-def turn_back_in_words(rule: TurnBack, problem: Problem) -> str:
-    after = clock(math.floor(rule.time) if problem.geographic else rule.time, problem)
+def turn_back_in_words(rule: TurnBack, problem: Problem, meet: str | None = None) -> str:
+    turn = "Turn back" if meet is None else f"Fly straight to {meet}"
     return (
-        f"Take off with a full battery. Turn back {after} after take-off, unless you have looked "
-        f"at {problem.ids[rule.unless_at]} by then."
+        f"Take off with a full battery. {turn} {after_takeoff(rule.time, problem)}, unless you have "
+        f"looked at {problem.ids[rule.unless_at]} by then."
     )
+
+
+def after_takeoff(time: float, problem: Problem) -> str:
+    return f"{clock(math.floor(time) if problem.geographic else time, problem)} after take-off"
 
 
 def _nominal_speed(problem: Problem, drone: VehicleType, stops: list[int]) -> float:
     """The m/s that the network's times assume. The first village may lie at the base itself."""
-    minutes, far = max((drone.time(drone.base, stop), stop) for stop in stops)
-    (x1, y1), (x2, y2) = positions_of(problem)[[drone.base, far]]
+    minutes, far = max((drone.time(stops[0], stop), stop) for stop in stops[1:-1])
+    (x1, y1), (x2, y2) = positions_of(problem)[[stops[0], far]]
     km, flown = float(great_circle_km(y1, x1, y2, x2)), (minutes - drone.look) / drone.pace
     return (60 * km / flown if km and flown > 0 else TRUCK_SPEED_KPH) / 3.6
 
@@ -116,8 +130,11 @@ def _refusal(sortie: Sortie | None, drone: VehicleType) -> str:
 
 
 def return_is_safe(sortie: Sortie, drone: VehicleType) -> bool:
-    """From anywhere on the sortie."""
-    return not (sortie.return_is_barred | return_outlasts(sortie, drone.full_battery)).any()
+    """From anywhere on the sortie. It is not where the truck has left the launch point."""
+    return (
+        not sortie.lands_away
+        and not (sortie.return_is_barred | return_outlasts(sortie, drone.full_battery)).any()
+    )
 
 
 def _files(sortie: Sortie, drone: VehicleType) -> dict[str, str | bytes]:

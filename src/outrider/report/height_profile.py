@@ -31,7 +31,10 @@ def profile_of(problem: Problem, sortie: Sortie) -> Profile:
     km, length = samples.metres / 1000, max(sortie.metres / 1000, 0.1)
     ground = terrain.at(terrain.high, samples.points) if terrain else np.zeros(len(km))
     returns_at = None if sortie.return_height is None else launch + sortie.return_height
-    lowest, highest = min(launch, ground.min()), max(samples.heights.max(), returns_at or -math.inf)
+    lowest, highest = (
+        min(launch, sortie.landing_height, ground.min()),
+        max(samples.heights.max(), returns_at or -math.inf),
+    )
     step = round_step(1.5 * (highest - lowest))
     bottom, top = step * math.floor(lowest / step), step * (math.floor(highest / step) + 1)
 
@@ -48,7 +51,7 @@ def profile_of(problem: Problem, sortie: Sortie) -> Profile:
     names = [problem.ids[stop] for stop in sortie.stops[1:-1]]
     marks, levels = np.arange(0, length, round_step(length)), np.arange(bottom, top + 1, step)
     return Profile(
-        path(np.r_[0, at, at[-1]], np.r_[launch, sortie.heights, launch]),
+        path(np.r_[0, at, at[-1]], np.r_[launch, sortie.heights, sortie.landing_height]),
         f"{path(km, ground)}V{HEIGHT}H0Z" if terrain else "",
         None if returns_at is None else down(np.array([returns_at]))[0],
         list(zip(across(at[over]), down(sortie.heights[over]), names, strict=True)),

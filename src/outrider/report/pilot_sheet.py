@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.flight.aborting import minutes_flown, return_outlasts
+from outrider.flight.aborting import barred_by, minutes_flown, return_outlasts
 from outrider.flight.airspace import Airspace
 from outrider.flight.rules import CORRIDOR_M
 from outrider.flight.sortie import Sortie
-from outrider.model.numbers import Flags
+from outrider.model.numbers import Flags, Floats
 from outrider.model.problem import Problem
 from outrider.model.vehicle_type import VehicleType
 from outrider.report.flight_plans import FlightPlan, return_is_safe
@@ -20,6 +20,16 @@ _CARRY_ON = {
     "px4": "Set it to carry on when the link is lost (COM_RCL_EXCEPT, NAV_DLL_ACT).",
     "dji": "The plan carries on when the link is lost.",
 }
+_NEVER_FLOWN = (
+    "No plan by Outrider has ever been flown. Check each one on the map, and watch it fly."
+)
+_ON_THE_ROAD = [
+    f"Take off from open ground within {CORRIDOR_M:g} m of the sortie's first position. If the truck "
+    "cannot get that near, do not fly the plan.",
+    "A plan that ends at another place lands there by itself, on that place's point on the map. Nobody "
+    "has checked that spot, and nobody may be there yet: first move the landing to open ground.",
+    "An automatic return leads to the take-off point, which the truck will have left.",
+]
 
 
 class SortieSheet(NamedTuple):
@@ -43,23 +53,8 @@ def pilot_sheet(problem: Problem, drone: VehicleType, plans: list[FlightPlan]) -
 
 
 def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[str]:
-    rules, base = airspace.rules, problem.places[drone.base]
-    spot = f"{base.y:.5f}, {base.x:.5f}"
-    checks = [
-        "No plan by Outrider has ever been flown. Check each one on the map, and watch it fly."
-    ]
-    if given := base.id in airspace.launch_points:
-        checks.append(f"Take off at the launch point, {spot}, and keep it clear for the landing.")
-    else:
-        checks.append(
-            f"Take off from open ground within {CORRIDOR_M:g} m of {spot}. For another spot, ask "
-            "for new plans (--launch)."
-        )
-    if not given or rules.autopilot == "dji":
-        checks.append(
-            "The drone comes back over that point, and lands where it took off. If it climbs "
-            "instead, land it by hand."
-        )
+    rules, checks = airspace.rules, [_NEVER_FLOWN]
+    checks += _at_base(problem, drone, airspace) if drone.carrier is None else _ON_THE_ROAD
     if airspace.terrain is None:
         checks += [
             f"Heights are unchecked: Outrider was given no elevation data. Waypoints are "
@@ -69,14 +64,15 @@ def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[st
             "data fails, a return ignores the ground.",
         ]
     else:
-        point = airspace.points(problem)[drone.base]
-        ground = airspace.launch_height(point), airspace.height_over(point) - rules.clearance
+        ground = "the sortie's ground at take-off"
+        if drone.carrier is None:
+            ground = _ground(airspace, airspace.points(problem)[drone.base])
         checks += [
             f"Plans keep {rules.clearance:g} m above the elevation data, for {CORRIDOR_M:g} m on each "
             "side. That data misses cables, masts and cranes, and may miss trees and sharp peaks.",
             "Over valleys they are higher above the ground than the law may allow, and helicopters "
             "may pass below: see each sortie's figures.",
-            f"On the ground, the aircraft should show {ground[0]:,.0f} to {ground[1]:,.0f} m above sea "
+            f"On the ground, the aircraft should show {ground} above sea "
             "level. If it does not, the position or the data is wrong: do not fly.",
             "In Pilot 2, set the return height and the greatest height to no less than the sortie's."
             if rules.autopilot == "dji"
@@ -88,6 +84,28 @@ def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[st
         _assumed(airspace),
         "Check the home position, the radio range, airspace and permissions.",
     ]
+
+
+def _at_base(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[str]:
+    base = problem.places[drone.base]
+    spot, given = f"{base.y:.5f}, {base.x:.5f}", base.id in airspace.launch_points
+    lands = (
+        "The drone comes back over that point, and lands where it took off. If it climbs "
+        "instead, land it by hand."
+    )
+    if given:
+        takes_off = f"Take off at the launch point, {spot}, and keep it clear for the landing."
+        return [takes_off, *[lands] * (airspace.rules.autopilot == "dji")]
+    return [
+        f"Take off from open ground within {CORRIDOR_M:g} m of {spot}. For another spot, ask "
+        "for new plans (--launch).",
+        lands,
+    ]
+
+
+def _ground(airspace: Airspace, point: Floats) -> str:
+    highest = airspace.height_over(point) - airspace.rules.clearance
+    return f"{airspace.launch_height(point):,.0f} to {highest:,.0f} m"
 
 
 def _assumed(airspace: Airspace) -> str:
@@ -108,9 +126,10 @@ def _sheet(problem: Problem, drone: VehicleType, plan: FlightPlan) -> SortieShee
         return SortieSheet(plan.number, [], {}, [f"Do not fly it. {plan.refusal}"], None)
     minutes, terrain = sortie.seconds / 60, sortie.airspace.terrain
     left = math.floor(100 * (1 - minutes / drone.full_battery) + 1e-6)
+    home = "pilot" if drone.carrier is None else "take-off"
     figures = {
         "Distance": f"{sortie.metres / 1000:.1f} km",
-        "Greatest distance from the pilot": f"{sortie.to_home[0].max() / 1000:.1f} km",
+        f"Greatest distance from the {home}": f"{sortie.to_home[0].max() / 1000:.1f} km",
         "Flight time": f"{minutes:.0f} min",
         "Battery left": f"{left}%" if drone.on_battery else "unknown",
         "Speed": f"{sortie.cruise_speed:.1f} m/s",
@@ -123,6 +142,8 @@ def _sheet(problem: Problem, drone: VehicleType, plan: FlightPlan) -> SortieShee
             "Greatest height above launch": f"{math.ceil(greatest):,} m",
             "Greatest height above the ground": f"{above.max():,.0f} m",
         }
+        if drone.carrier is not None:
+            figures["Ground at take-off"] = _ground(sortie.airspace, sortie.home)
     warnings = _warnings(sortie, drone, plan)
     return SortieSheet(
         plan.number, list(plan.files), figures, warnings, profile_of(problem, sortie)
@@ -133,7 +154,7 @@ def _warnings(sortie: Sortie, drone: VehicleType, plan: FlightPlan) -> list[str]
     warnings = []
     if when := _during(sortie, sortie.return_is_barred):
         warnings.append(
-            f"{when}, an automatic return would cross a no-fly area. To turn back there, first fly "
+            f"{when}, an automatic return would cross {barred_by(sortie)}. To turn back there, first fly "
             "on or back along the route, whichever leaves that stretch sooner."
         )
     if when := _during(sortie, return_outlasts(sortie, drone.full_battery)):

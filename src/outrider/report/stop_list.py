@@ -1,17 +1,18 @@
 """One crew's stop list, to print."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from outrider.model.plan import Route, Visit
+from outrider.model.plan import Plan, Route, Visit
 from outrider.model.problem import Place, Problem, vehicle_type
 from outrider.model.timed_trips import TimedTrip, timed_trips
 from outrider.model.turn_back import slowest, turn_back
 from outrider.model.vehicle_type import VehicleType
 from outrider.model.wording import amount
 from outrider.region.region import Region
-from outrider.report.flight_plans import FlightPlan, turn_back_in_words
+from outrider.report.flight_plans import FlightPlan, after_takeoff, turn_back_in_words
+from outrider.report.meetings import meetings_in_words
 from outrider.report.pages import render
 from outrider.report.pilot_sheet import pilot_sheet
 
@@ -26,6 +27,7 @@ class Briefing:
     loads: Mapping[str, float] = field(default_factory=dict)
     detour: Callable[[int, int], str] = lambda origin, target: ""
     drone_pace: float = 1.0
+    aloft: Container[str] = ()  # the carried drones that are off their trucks
 
 
 class Stop(NamedTuple):
@@ -34,12 +36,15 @@ class Stop(NamedTuple):
     is_village: bool
     begins_trip: bool
     advice: str  # what to load or leave there, which way to take, when to turn back
+    lands: bool = False  # a carried drone
 
 
 def stops_of(
-    region: Region, route: Route, briefing: Briefing, sorties: list[FlightPlan]
+    region: Region, plan: Plan, route: Route, briefing: Briefing, sorties: list[FlightPlan]
 ) -> list[Stop]:
-    problem = region.problem
+    if route.carrier is not None:
+        return _stops_of_carried(region, route, briefing, sorties)
+    problem, meetings = region.problem, meetings_in_words(plan, route, briefing.aloft)
     vehicle = vehicle_type(problem, route.kind, route.vehicle)
     trips = timed_trips(problem, route)
     begun = [None if n else trip for trip in trips for n in range(len(trip.visits) - 1)]
@@ -57,9 +62,41 @@ def stops_of(
             advice = flown[len(stops)].advice
         else:
             advice = _turn_back(problem, vehicle, trip) if trip else ""
+        advice = " ".join([advice, *meetings[len(stops)]]).strip()
         is_village = position in problem.villages
         stops.append(Stop(problem.places[position], visit, is_village, trip is not None, advice))
     return stops
+
+
+def _stops_of_carried(
+    region: Region, route: Route, briefing: Briefing, sorties: list[FlightPlan]
+) -> list[Stop]:
+    """Only its sorties: between them it rides. Each has rows of its own for take-off and landing."""
+    problem, stops = region.problem, []
+    drone = vehicle_type(problem, route.kind, route.vehicle)
+    flown = {own.takeoff: own for own in sorties if own.airspace.timed or own.refusal}
+    for number, trip in enumerate(timed_trips(problem, route), start=1):
+        first, *over, last = (problem.index[visit.node] for visit in trip.visits)
+        meet = problem.ids[last]
+        if not trip.first and route.vehicle in briefing.aloft:
+            advice = "It is under way: keep to your orders."
+        elif trip.first in flown:
+            advice = flown[trip.first].advice
+        else:
+            rule = turn_back(drone.landing_at(last), first, 0.0, 0.0, over)
+            advice = turn_back_in_words(rule, problem, meet) if rule else "Take off."
+        by = f" by {after_takeoff(drone.endurance, problem)}" if drone.on_battery else ""
+        landing = f"Meet {route.carrier}. Land here{by}, with or without it."
+        stops.append(
+            Stop(problem.places[first], trip.visits[0], False, True, f"Sortie {number}. {advice}")
+        )
+        stops += [
+            Stop(problem.places[place], visit, place in problem.villages, False, "")
+            for place, visit in zip(over, trip.visits[1:], strict=False)
+        ]
+        stops.append(Stop(problem.places[last], trip.visits[-1], False, False, landing, lands=True))
+    start = problem.places[problem.index[route.visits[0].node]]
+    return stops or [Stop(start, route.visits[0], False, False, "")]
 
 
 def _aid(region: Region, truck: VehicleType, visit: Visit, trip: TimedTrip | None) -> str:
@@ -98,6 +135,7 @@ def stop_list_html(
         vehicle=vehicle,
         stops=stops,
         briefing=briefing,
+        riders=[own.name for own in region.problem.fleet.vehicles if own.carrier == route.vehicle],
         slowest=slowest(vehicle),
         sheet=pilot_sheet(region.problem, vehicle, sorties) if sorties else None,
     )

@@ -153,10 +153,12 @@ class RegionMap {
   // A route is drawn faintly as a whole, and in full as far as the vehicle has come.
   setRoutes(routes, wholeOpacity) {
     this.routeLayer.clearLayers();
+    document.getElementById("sortie-key").hidden = routes.every((route) => route.carrier === null);
     this.tracks = routes.map((route, number) => {
       const drone = route.kind === "drone";
       const style = { color: colourOf(route.numbered), weight: drone ? 2 : 3.5, dashArray: drone ? "6 6" : null, interactive: false };
-      L.polyline(route.legs.flat().map(this.latLng), { ...style, opacity: wholeOpacity }).addTo(this.routeLayer);
+      L.polyline(this.lines(route, route.legs), { ...style, opacity: wholeOpacity }).addTo(this.routeLayer);
+      route.sorties.forEach((span, n) => this.addSortie(route, span, n + 1));
       // Fanned out to the left, so that vehicles at one place and its name can all be read.
       const turn = Math.PI * ((number + 0.5) / routes.length - 0.5) * 1.2;
       const reach = Math.min(40, 14 + 4 * routes.length);
@@ -167,16 +169,32 @@ class RegionMap {
     });
   }
 
+  // The first of a route's legs, as lines. A carried drone leaves none where it rides.
+  lines(route, legs) {
+    const spans = route.carrier === null ? [[0, legs.length]] : route.sorties;
+    return spans.map((span) => legs.slice(...span).flat().map(this.latLng)).filter((line) => line.length);
+  }
+
+  addSortie(route, span, number) {
+    for (const [end, sign, what] of [[0, "▲", "launch at"], [1, "▼", `meet ${route.carrier} at`]]) {
+      const place = this.region.places[route.visits[span[end]][0]], html = element("span", "", sign);
+      html.style.color = colourOf(route.numbered);
+      const icon = L.divIcon({ html, className: "sortie-end", iconSize: [12, 12], iconAnchor: [12 * end, 21] });
+      const title = `${route.vehicle}, sortie ${number}: ${what} ${place.id}`;
+      L.marker(this.latLng(place.at), { icon, title, keyboard: false }).addTo(this.routeLayer);
+    }
+  }
+
   setTime(time) {
     for (const { route, done, marker } of this.tracks) {
-      const way = [route.legs.length ? route.legs[0][0] : this.region.places[route.visits[0][0]].at];
+      const start = route.legs.length ? route.legs[0][0] : this.region.places[route.visits[0][0]].at, legs = [];
       route.legs.forEach((leg, i) => {
         const left = route.visits[i][2], arrives = route.visits[i + 1][1];
-        if (time >= arrives) way.push(...leg);
-        else if (time > left) way.push(...partOf(leg, (time - left) / (arrives - left)));
+        if (time >= arrives) legs.push(leg);
+        else if (time > left) legs.push(partOf(leg, (time - left) / (arrives - left)));
       });
-      done.setLatLngs(way.map(this.latLng));
-      marker.setLatLng(this.latLng(way[way.length - 1]));
+      done.setLatLngs(this.lines(route, legs));
+      marker.setLatLng(this.latLng(legs.at(-1)?.at(-1) ?? start));
     }
   }
 }

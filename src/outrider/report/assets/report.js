@@ -34,6 +34,8 @@ function lane(route) {
     if (i) {
       const leg = mark("leg", route.visits[i - 1][2], arrive);
       leg.style.background = colourOf(route.numbered);
+      const rides = route.carrier !== null && !route.sorties.some(([first, last]) => first < i && i <= last);
+      if (rides) leg.style.opacity = 0.2;
       track.prepend(leg);
     }
     const served = run.served[place];

@@ -6,13 +6,14 @@ import math
 import random
 import tempfile
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 import shapely
 
 from outrider.web.desk import Desk
-from tests.support.field_crews import TICK, Drone, Ground, Truck
+from tests.support.field_crews import TICK, CarriedDrone, Drone, Ground, Truck
 
 _ROUND = 50  # ticks between the coordinator's looks at the alarms
 _GIVEN_UP = 45  # minutes overdue, with no answer
@@ -43,7 +44,9 @@ class Field:
         self.faults, self.outlooks, self.new_lists = [], [], 0
         self.reported, self.known_at_order = set(), {}  # closures
         self._due, self._ties, self._silent, self._entries = [], count(), (0, 0), 0
-        self.crews = {order.vehicle: self._crew(order) for order in self.status.orders}
+        self.crews = {}
+        for order in self.status.orders:
+            self.crews[order.vehicle] = self._crew(order)
         self._unheard = {name: [] for name in self.crews}
         self._schedule_mishaps()
 
@@ -54,7 +57,8 @@ class Field:
         if order.kind == "truck":
             return Truck(*shared, (listed and listed.capacity) or fleet.capacity, self._blocked)
         habits = {"turns_back": self.conditions.turns_back, "crashes": self.conditions.crashes}
-        return Drone(*shared, (listed and listed.endurance) or fleet.endurance, **habits)
+        made = partial(CarriedDrone, self.crews[order.carrier]) if order.carrier else Drone
+        return made(*shared, (listed and listed.endurance) or fleet.endurance, **habits)
 
     def _slowness(self):
         return self.random.uniform(*self.conditions.legs)
@@ -190,6 +194,14 @@ class Field:
                 if not reports and crew.target is None and self.now >= crew.busy_until:
                     crew.report(self.now)
                 self._tell(crew.name)
+        for alarm in self.status.alarms:
+            if (
+                alarm.kind == "meeting"
+                and "as lost" in alarm.text
+                and self.crews[alarm.subject].at_rest
+            ):
+                self.crews[alarm.subject].broken = True
+                self._enter(self.mission.lose_vehicle, vehicle=alarm.subject, minute=self.now)
         for base in [alarm.subject for alarm in self.status.alarms if alarm.kind == "no truck"]:
             self._enter(self.mission.add_vehicle, kind="truck", base=base, minute=self.now)
             order = next(own for own in self.status.orders if own.vehicle not in self.crews)
@@ -236,6 +248,11 @@ class Field:
         self._look_at_everything()
         if forgotten := set(self.ground.lacks) - set(self.status.cut_off):
             self.faults.append(f"Forgotten: {', '.join(sorted(forgotten))}.")
+        for crew in self.crews.values():
+            if isinstance(crew, CarriedDrone) and not (
+                crew.aboard or crew.broken or crew.truck.broken
+            ):
+                self.faults.append(f"{crew.name} is left at {crew.place}.")
         return self
 
     @property

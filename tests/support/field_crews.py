@@ -121,7 +121,7 @@ class Truck(Crew):
         self.load = self.capacity = capacity
         self.point, self.way = int(ground.stops[ground.problem.index[base]]), None
         self.seen, self.told = set(), set()  # closures
-        self.blocked, self.unloading = blocked, None
+        self.blocked, self.unloading, self.riders = blocked, None, []
 
     def hear(self, order, now):
         super().hear(order, now)
@@ -149,7 +149,8 @@ class Truck(Crew):
         return not self.way
 
     def arrive(self, now):
-        if self.place == self.base and self.load < self.capacity:
+        problem = self.ground.problem  # closures may have given it another depot
+        if problem.index[self.place] not in problem.villages and self.load < self.capacity:
             self.load, self.busy_until = self.capacity, now + self.ground.problem.fleet.reload_time
 
     def report(self, now):
@@ -172,8 +173,9 @@ class Truck(Crew):
                 self.report(now)
             return True
         self.unloading = None
+        waits = any(drone.keeps(village) for drone in self.riders)
         if village not in ground.lacks:
-            return False
+            return waits
         ordered = self.order.action == "unload" and self.order.next == village and self.order.amount
         part = (
             ground.lacks[village]
@@ -184,7 +186,7 @@ class Truck(Crew):
             service = ground.problem.places[ground.problem.index[village]].service
             self.unloading, self.busy_until = part, now + service * self.slowness()
             self.order = self.order.__class__(**vars(self.order) | {"amount": None})
-        return self.unloading is not None
+        return waits or self.unloading is not None
 
     @property
     def at_rest(self):
@@ -243,3 +245,65 @@ class Drone(Crew):
         if self.place == self.base:
             self.sorties.append(now - self.takeoff)
             self.takeoff, self.busy_until = None, now + self.ground.problem.fleet.swap_time
+
+
+class CarriedDrone(Drone):
+    """Its pilot rides on the `truck`. It hovers at the meeting place as long as its order allows."""
+
+    def __init__(self, truck, *shared, **habits):
+        super().__init__(*shared, **habits)
+        self.truck, self.aboard, self.meet, self.land_by, self.home = truck, True, None, None, None
+        truck.riders.append(self)
+
+    @property
+    def at_rest(self):
+        return self.broken or (self.takeoff is None and not self.todo)
+
+    @property
+    def _with_truck(self):
+        return self.truck.target is None and self.truck.place == self.place
+
+    def keeps(self, place):
+        """Whether its truck waits for it there."""
+        about_to = self.aboard and self.todo and self.order.origin == place
+        return not self.broken and (about_to or (not self.aboard and self.meet == place))
+
+    def hear(self, order, now):
+        flies = self.takeoff is not None
+        if order.action == "go" and (
+            flies or ((self.aboard or self._with_truck) and order.takes_off)
+        ):
+            super().hear(order, now)
+            self.meet, self.land_by = order.meet, now if order.carrier_late else order.land_by
+        elif not flies:
+            self.order, self.todo = order, []
+
+    def tick(self, now):
+        if not self.aboard and self.takeoff is None and self._with_truck:
+            self.aboard, self.busy_until = True, now + self.ground.problem.fleet.swap_time
+        if self.aboard:
+            self.place = self.truck.place
+            if self.todo and not (self._with_truck and self.order.origin == self.place):
+                self.todo = []  # the order came too late
+            if not self.todo or self.truck.broken or now < max(self.not_before, self.busy_until):
+                return
+            self.aboard, self.at, self.home = False, self.ground.position(self.place), self.place
+        if self.broken:
+            return
+        if self.todo:
+            if self.target is None:
+                self.set_out(self.todo[0], now)
+            self.base = self.meet  # where a turn-back leads
+            if self.move(now):
+                self.place, self.target, self.todo = self.target, None, self.todo[1:]
+                self.deadline = None if self.place == self.unless_at else self.deadline
+                if self.todo:
+                    self.report(now)
+        elif self.takeoff is not None and (self._with_truck or now >= self.land_by):
+            self.sorties.append(now - self.takeoff)
+            self.takeoff, self.deadline, self.meet = None, None, self.place
+            self.report(now)
+
+    def set_out(self, target, now):
+        self.base = self.order.meet
+        super().set_out(target, now)

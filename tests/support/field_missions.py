@@ -32,7 +32,7 @@ def read_quietly(path, **options):
         return outrider.read(path, **options)
 
 
-def messy_mission(seed, folder, andorra=None):
+def messy_mission(seed, folder, andorra=None, *, carried=False, conditions=MESSY):
     """On the demo's roads, or on `andorra`'s villages and roads. The seed also picks what is planned."""
     folder, draw = Path(folder), random.Random(seed)
     for name, content in demo_files().items():
@@ -53,8 +53,11 @@ def messy_mission(seed, folder, andorra=None):
     policy = draw.choice(
         ["adaptive"] * 5 + ["regretless", "truck-only", "optimistic", "efha", "efhs"]
     )
-    region = read_quietly(villages, roads=roads, objective=objective, **options)
+    policy = "adaptive" if carried else policy
+    region = read_quietly(villages, roads=roads, carried=carried, objective=objective, **options)
     mission = outrider.Mission.start(
         region, folder / "op.db", policy, effort=0.1, threads=1, seed=seed
     )
-    return Field(mission, region.problem.sample_damage(0.3, seed=seed).damaged, MESSY, seed).play()
+    return Field(
+        mission, region.problem.sample_damage(0.3, seed=seed).damaged, conditions, seed
+    ).play()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from outrider.missions.clock import Times
+from outrider.missions.meetings import can_be_fetched
 from outrider.missions.outlook import left_with_no_truck
 from outrider.missions.situation import Situation
 from outrider.missions.status import Alarm, Order
@@ -24,7 +25,15 @@ def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
         yield Alarm(
             "cut off", "", f"No truck can reach the damage at {names}. Find another way to help."
         )
-    for name in known.in_service:
+    for name, crew in known.in_service.items():
+        if crew.carrier is not None and not can_be_fetched(situation, name):
+            meet = situation.track(name).meet
+            where = "" if meet is None else f", and cannot fetch it at {situation.name(meet)}"
+            why = "is lost" if known.crews[crew.carrier].lost else "is cut off"
+            mend = "Once it is on the ground, list it as lost; it can be added again at a base."
+            yield Alarm(
+                "meeting", name, f"{crew.carrier}, which carries {name}, {why}{where}. {mend}"
+            )
         if len(closures_met(situation, name)) > 1:
             yield Alarm(
                 "cut off", name, f"{name} may be caught between two closures. Ask where it is."
@@ -73,7 +82,16 @@ def alarms_of(order: Order, times: Times) -> Iterator[Alarm]:
             "If it is still in the air, have it land where it can, and list it as lost.",
         )
     elif passed := passed_turn_back(order, times):
-        yield Alarm("battery", name, f"{name} is past its turn-back time, {passed}. Call it home.")
+        back = "home" if order.carrier is None else "in to land"
+        yield Alarm(
+            "battery", name, f"{name} is past its turn-back time, {passed}. Call it {back}."
+        )
+    if order.carrier_late and order.carrier_due is not None:
+        yield Alarm(
+            "meeting",
+            name,
+            f"{order.carrier} will not be at {order.meet} in time. Tell {name} to land without it.",
+        )
     if order.due is not None and order.overdue >= _PATIENCE[order.kind]:
         what = "have unloaded at" if order.action == "unload" else "reach"
         yield Alarm(

@@ -151,7 +151,9 @@ def new_vehicle(
     name = next(free) if name is None else tidy(name)
     if name in known.crews or name == STAND_IN.name:
         raise InputError(f"The name {name!r} is taken. Give another.")
-    like = alike[-1] if alike else FleetVehicle(name, kind)
+    like = replace(alike[-1], carrier=None) if alike else FleetVehicle(name, kind)
+    if alike and alike[-1].carrier is not None:
+        turn.notes.append(f"{name} flies from its base, and rides on no truck.")
     if base is not None:
         place = find_place(known, situation.regions.first, base)
         allowed = (
@@ -295,6 +297,8 @@ def sending(turn: Turn, minute: float, vehicle: str, typed: str) -> Event:
     crew, track, target = known.crews[name], situation.track(name), situation.name(village)
     if crew.lost or (crew.held is not None and not known.all_held):
         raise InputError(f"{name} is {'listed as lost' if crew.lost else 'held. Resume it first'}.")
+    if crew.carrier is not None:
+        raise InputError(f"{name} rides on {crew.carrier}, and has no base to fly from. Send that.")
     if situation.states[village] == "dropped":
         raise InputError(f"{target} was dropped. Add it again first.")
     if crew.kind == "truck" and village not in situation.side(track.node):

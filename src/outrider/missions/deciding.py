@@ -3,10 +3,12 @@
 import hashlib
 from dataclasses import replace
 
+from outrider.engine.carrying import CarriedDrone, Carrier, load_drones
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Orders, Policy, Promised, Promising, drive_home
 from outrider.engine.state import Replan, State, must_plan_afresh, work_for
 from outrider.missions.errands import after_errand, errands_of
+from outrider.missions.meetings import mend_meetings
 from outrider.missions.presumed import Planned
 from outrider.missions.situation import Situation
 from outrider.missions.teams import Team, teams_of
@@ -77,6 +79,7 @@ def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
 
 
 def decide(situation: Situation, settings: Settings) -> None:
+    mend_meetings(situation)
     presumed, teams = situation.presumed, teams_of(situation)
     promises = [_consult(team, settings) for team in teams]
     presumed.found, presumed.delayed = [], False
@@ -98,7 +101,17 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
                 operation, mover, errands[mover.name]
             )
     taken = {stop for mover in movers if mover.type.delivers for stop in first.get(mover.name, ())}
-    operation.unseen, operation.damaged = operation.unseen - taken, operation.damaged - taken
+    riding = [own for own in movers if isinstance(own, CarriedDrone) and own.type.carrier in first]
+    for drone in riding:  # it has been met by the end of the errand
+        taken.update(drone.stops[:-1])
+        aboard = replace(drone, meet=None, takeoff=None, stops=(), moving=False)
+        operation.movers[movers.index(drone)] = aboard
+    load_drones(operation.movers)
+    operation.unseen, operation.damaged = (
+        operation.unseen - taken,
+        operation.damaged
+        - {stop for stop in taken if not any(stop in drone.stops[:-1] for drone in riding)},
+    )
     planned, earlier = _planned(team, operation, errands), presumed.planned.get(team.key)
     operation.memory = planned.memory = earlier.memory if earlier else {}
     operation.replan = "villages" if stalled else _reason(team, earlier, planned)
@@ -115,7 +128,10 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
     for mover, consulted in zip(movers, operation.movers, strict=True):
         if mover.name in first:
             mover.order((*first[mover.name], *consulted.stops), 0.0, operation.time)
-        if team.situation.known.crews[mover.name].held is not None and not mover.type.delivers:
+            if isinstance(mover, Carrier) and isinstance(consulted, Carrier):
+                mover.launches = consulted.launches
+        held = team.situation.known.crews[mover.name].held is not None
+        if held and not mover.type.delivers and mover.type.carrier is None:
             mover.order((mover.type.base, *mover.stops), 0.0, operation.time)
         team.keep(mover)
     if operation.work_left and not afresh and not any(own.moving or own.stops for own in movers):
@@ -148,6 +164,10 @@ def _reason(team: Team, earlier: Planned | None, planned: Planned) -> Replan | N
 def _drop_needless_stops(operation: Operation) -> None:
     """What is kept is the policy's warm start, and the orders of any vehicle that it leaves out."""
     for mover in operation.movers:
+        if isinstance(
+            mover, Carrier | CarriedDrone
+        ):  # a meeting place is needed, whatever its state
+            continue
         vehicle = mover.type
         wanted = vehicle.of_use(operation.unseen, operation.damaged)
         stops = without_needless(vehicle, mover.node, mover.stops, wanted)

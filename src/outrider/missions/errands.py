@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from outrider.engine.carrying import Carrier
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
 from outrider.missions.teams import Team
@@ -39,7 +40,29 @@ def errands_of(team: Team, operation: Operation) -> dict[str, list[int]]:
         if options:
             _, name, part = min(options)
             errands.setdefault(name, []).append(part)
+    for truck in trucks:
+        if meetings := _meetings_first(team, truck, has_errand=truck.name in errands):
+            later = [stop for stop in errands.get(truck.name, ()) if stop not in meetings]
+            errands[truck.name] = meetings + later
     return errands
+
+
+def _meetings_first(team: Team, truck: Mover, *, has_errand: bool) -> list[int]:
+    """Those that the policy does not know of, or that an errand would put off."""
+    situation = team.situation
+    meetings = {name: situation.track(name).meet for name in situation.known.riders(truck.name)}
+    planned = not has_errand and situation.known.start.policy == "adaptive"
+    if planned and all(meet is None or name in team.vehicles for name, meet in meetings.items()):
+        return []
+    left, ahead = (
+        set(meetings.values()) - ({None} if truck.moving else {team.village(truck.node)}),
+        [],
+    )
+    for stop in truck.stops:
+        if team.village(stop) in left:
+            left.remove(team.village(stop))
+            ahead.append(stop)
+    return ahead
 
 
 def after_errand(operation: Operation, mover: Mover, villages: list[int]) -> tuple[Tour, Mover]:
@@ -49,6 +72,8 @@ def after_errand(operation: Operation, mover: Mover, villages: list[int]) -> tup
     takeoff = at.ready - at.trip.duration if mover.type.on_battery else None
     load = max(0.0, mover.type.capacity - at.trip.load)
     after = replace(mover, node=stops[-1], ready=at.ready, moving=True, takeoff=takeoff, load=load)
+    if isinstance(after, Carrier):
+        after.drones = {}
     after.order(rest, 0.0, operation.time)
     return stops, after
 

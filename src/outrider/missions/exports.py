@@ -81,6 +81,7 @@ def _briefing(present: Present) -> Briefing:
         loads={own.vehicle: own.load for own in status.orders if own.load is not None},
         detour=partial(detour, situation),
         drone_pace=situation.presumed.pace["drone"],
+        aloft={name for name, own in situation.presumed.tracks.items() if own.meet is not None},
     )
     if not times.of_day:
         return briefing

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from outrider.flight.aborting import RETRACE, abort_of
+from outrider.flight.aborting import RETRACE, abort_of, barred_by
 from outrider.flight.sortie import Sortie, sortie_of
 from outrider.missions.situation import Situation
 from outrider.model.problem import vehicle_type
@@ -13,14 +13,19 @@ from outrider.model.vehicle_type import VehicleType
 
 
 def sortie_ahead(situation: Situation, name: str, stops: Sequence[int]) -> Sortie | None:
-    """From the first of these stops to the base. None where flights are straight lines, or have no way."""
+    """From the first of these stops to its landing. None where flights are straight lines, or have no way."""
     airspace, problem, pace = situation.ground.airspace, situation.problem, situation.presumed.pace
     if airspace is None or not airspace.timed:
         return None
     drone = vehicle_type(problem, "drone", name)
+    aircraft, look = airspace.aircraft(drone, pace["drone"]), 60 * situation.known.fleet.look_time
+    if drone.carrier is not None:
+        track = situation.track(name)
+        way = [*stops, *(end for end in track.stops[-1:] if end != stops[-1])]
+        home = stops[0] if track.launched_at is None else track.launched_at
+        return sortie_of(airspace, problem, aircraft, way, look, home)
     to_base = [*stops, drone.base][: [*stops, drone.base].index(drone.base, 1) + 1]
-    aircraft = airspace.aircraft(drone, pace["drone"])
-    return sortie_of(airspace, problem, aircraft, to_base, 60 * situation.known.fleet.look_time)
+    return sortie_of(airspace, problem, aircraft, to_base, look)
 
 
 def turn_back_on(
@@ -37,7 +42,10 @@ def turn_back_on(
     abort = abort_of(sortie, drone, takeoff + drone.full_battery - depart, pace)
     if abort is None:
         return None, ""
-    return abort.rule._replace(time=depart + abort.rule.time), RETRACE * abort.retraces
+    how = [RETRACE] * abort.retraces + [
+        "If you turn back, land where you took off."
+    ] * sortie.lands_away
+    return abort.rule._replace(time=depart + abort.rule.time), " ".join(how)
 
 
 def way_in_words(situation: Situation, name: str, sortie: Sortie | None) -> str:
@@ -62,7 +70,7 @@ def way_in_words(situation: Situation, name: str, sortie: Sortie | None) -> str:
     if sortie.return_height is not None:
         sentences.append(f"Return height: at least {sortie.return_height:,.0f} m above launch.")
     if barred.any():
-        sentences.append("A straight return may cross a no-fly area: go round that by hand.")
+        sentences.append(f"A straight return may cross {barred_by(sortie)}: go round that by hand.")
     return " ".join(sentences).strip()
 
 

@@ -82,6 +82,10 @@ class Crew:
     def kind(self) -> Kind:
         return self.vehicle.kind
 
+    @property
+    def carrier(self) -> str | None:
+        return self.vehicle.carrier
+
 
 @dataclass
 class Known:
@@ -111,6 +115,16 @@ class Known:
     def all_held(self) -> bool:
         held = [crew.held is not None for crew in self.in_service.values()]
         return bool(held) and all(held)
+
+    @property
+    def carriers(self) -> list[str]:
+        """The trucks in service that have a drone in service."""
+        return [name for name in self.in_service if self.riders(name)]
+
+    def riders(self, truck: str) -> list[str]:
+        return [
+            name for name, crew in self.crews.items() if crew.carrier == truck and not crew.lost
+        ]
 
     def is_village(self, place: int) -> bool:
         return place != DEPOT and not self.places[place].depot
@@ -268,6 +282,7 @@ def _take_levels(crew: Crew, event: ev.Report | ev.Level) -> None:
 
 def _join(known: Known, vehicle: FleetVehicle) -> None:
     base = DEPOT if vehicle.base is None else known.index[vehicle.base]
+    base = base if vehicle.carrier is None else known.crews[vehicle.carrier].base
     capacity = (vehicle.capacity or known.fleet.capacity) if vehicle.kind == "truck" else math.inf
     known.crews[vehicle.name] = Crew(vehicle, base, capacity, capacity, base)
 

@@ -3,8 +3,10 @@
 import math
 from dataclasses import replace
 
+from outrider.engine.carrying import CarriedDrone, Carrier
 from outrider.missions.detours import change_in_words, detour
 from outrider.missions.flying import sortie_ahead, turn_back_on, way_in_words
+from outrider.missions.meetings import land_by, truck_due
 from outrider.missions.situation import Situation
 from outrider.missions.status import Action, Order, Status
 from outrider.missions.turning_back import closures_met
@@ -23,12 +25,22 @@ def order_of(situation: Situation, name: str) -> Order:
 
     if crew.lost:
         return replace(standing("lost", []), origin=situation.name(crew.place), load=None)
-    if crew.held is not None and situation.stands_still(name):
+    if isinstance(mover, CarriedDrone):
+        if track.takeoff is None and (not track.stops or _is_held(situation, name)):
+            return _on_the_ground(
+                situation, standing("hold" if crew.held is not None else "stay", [])
+            )
+        if mover.takes_off:
+            here = situation.name(mover.truck.node)
+    elif crew.held is not None and situation.stands_still(name):
         return standing("hold", stops)
+    meetings = _meetings_in_words(situation, mover) if isinstance(mover, Carrier) else ""
     if track.unloading is not None:
         unload = replace(standing("unload", stops), next=here, depart=track.since, due=track.ready)
-        return replace(unload, amount=track.unloading or None)
+        return replace(unload, amount=track.unloading or None, note=meetings)
     if not track.moving:
+        if isinstance(mover, Carrier) and _waits_for_drones(mover, now):
+            return replace(standing("stay", stops), note=meetings)
         if not track.stops:
             stranded = crew.kind == "truck" and mover.type.base not in situation.side(track.node)
             return standing("cut off" if stranded else "stay", [])
@@ -51,13 +63,21 @@ def order_of(situation: Situation, name: str) -> Order:
     if crew.kind == "truck":
         target = mover.stops[0] if situation.ground.roads is None and mover.stops else mover.node
         note = _why_it_turns(situation, name) or detour(situation, track.origin, target)
-        return replace(order, note=note)
-    drone, stops_ahead = mover.type, (track.origin, mover.node, *later)
+        return replace(order, note=f"{note} {meetings}".strip())
+    origin = situation.problem.index[here]
+    drone, stops_ahead = mover.type, (origin, mover.node, *later)
     left = () if track.given_up is None else (track.origin, track.given_up)
     sortie = sortie_ahead(situation, name, left or stops_ahead)
     order = replace(order, note=way_in_words(situation, name, sortie))
     if mover.takeoff is None:
         return order
+    takes_off = origin == drone.base
+    if isinstance(mover, CarriedDrone) and mover.meet is not None:
+        order = _with_meeting(situation, order, mover.meet, mover.takeoff)
+        order = replace(order, turns_to=None if sortie else order.meet)
+        drone, takes_off = drone.landing_at(mover.meet), track.launched_at in (None, origin)
+        if not drone.on_battery:
+            return replace(order, takes_off=takes_off and not track.turned)
     times, pace = (depart, mover.takeoff), situation.presumed.pace["drone"]
     rule, how = turn_back_on(None if track.turned else sortie, drone, stops_ahead, times, pace)
     return replace(
@@ -66,9 +86,70 @@ def order_of(situation: Situation, name: str) -> Order:
         turn_back=rule and rule.time,
         unless_at=rule and situation.name(rule.unless_at),
         battery_until=mover.takeoff + drone.full_battery,
-        takes_off=track.origin == drone.base and not track.turned,
+        takes_off=takes_off and not track.turned,
         home_by=mover.ready + drone.planned.to_base.item(mover.node),
     )
+
+
+def _is_held(situation: Situation, name: str) -> bool:
+    return situation.stands_still(name) and situation.known.clock.running
+
+
+def _on_the_ground(situation: Situation, order: Order) -> Order:
+    """A carried drone: aboard, or waiting for its truck."""
+    carrier, meet = (
+        situation.known.crews[order.vehicle].carrier,
+        situation.track(order.vehicle).meet,
+    )
+    assert carrier is not None
+    if meet is None:
+        return replace(
+            order, carrier=carrier, origin=situation.name(situation.track(carrier).origin)
+        )
+    due = truck_due(situation, order.vehicle, meet)
+    return replace(order, carrier=carrier, meet=situation.name(meet), carrier_due=due)
+
+
+def _with_meeting(situation: Situation, order: Order, meet: int, takeoff: float) -> Order:
+    deadline = land_by(situation, order.vehicle, takeoff)
+    order = replace(
+        order,
+        carrier=situation.known.crews[order.vehicle].carrier,
+        meet=situation.name(meet),
+        land_by=deadline if deadline < math.inf else None,
+        carrier_due=truck_due(situation, order.vehicle, meet, takeoff),
+    )
+    return with_lateness(order, 0.0)
+
+
+def with_lateness(order: Order, overdue: float) -> Order:
+    """A carried drone's, whose truck is so much overdue."""
+    due, deadline = order.carrier_due, order.land_by or math.inf
+    late = order.action == "go" and (due is None or due + overdue > deadline + _SAME_TIME)
+    return replace(order, carrier_late=late and order.meet is not None)
+
+
+def _waits_for_drones(truck: Carrier, now: float) -> bool:
+    """Once those that are about to have taken off."""
+    for drone in [own for own in truck.drones.values() if own.takes_off]:
+        drone.depart(drone.departure(now))
+    return bool(truck.awaited)
+
+
+def _meetings_in_words(situation: Situation, truck: Carrier) -> str:
+    """The same before and after a take-off, so that a crew is not called for it."""
+    sentences = []
+    for drone in truck.drones.values():
+        meet = (drone.meet, *drone.stops)[-1]
+        if meet is not None and meet in situation.side(truck.node):
+            place, track = situation.name(meet), situation.track(drone.name)
+            if drone.meet is not None and track.takeoff is None:
+                sentences.append(f"Fetch {drone.name}, which has landed at {place}.")
+            else:
+                sentences.append(
+                    f"{drone.name} flies, and meets you at {place}: wait there until it is aboard."
+                )
+    return " ".join(sentences)
 
 
 def _why_it_turns(situation: Situation, truck: str) -> str:
@@ -154,7 +235,8 @@ def _must_be_told(old: Order, new: Order, now: float) -> bool:
 
 
 def _gist(order: Order) -> tuple[object, ...]:
-    return order.action, order.next, order.turns_back, order.note, order.amount
+    meeting = order.meet, order.carrier_late
+    return order.action, order.next, order.turns_back, order.note, order.amount, *meeting
 
 
 def radioed(status: Status, vehicles: tuple[str, ...]) -> Status:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.engine.carrying import CarriedDrone
 from outrider.engine.mover import Mover
 from outrider.engine.simulator import orders_as_plan
 from outrider.missions.pace import uncertainty
@@ -28,7 +29,22 @@ class Outlook(NamedTuple):
 
 def routes_ahead(situation: Situation) -> Plan:
     routes = {route.vehicle: route for team in teams_of(situation) for route in _routes(team)}
-    return Plan(tuple(routes[name] for name in situation.known.in_service))
+    return Plan(
+        tuple(routes.get(name) or _alone(situation, name) for name in situation.known.in_service)
+    )
+
+
+def _alone(situation: Situation, name: str) -> Route:
+    """A carried drone that is in no team ends its sortie, if it is on one."""
+    drone = situation.mover(name)
+    if drone.takeoff is None or not isinstance(drone, CarriedDrone):
+        return replace(drone.route(), visits=tuple(drone.visits[:1]))
+    drone.stops = drone.stops[drone.moving and drone.stops[:1] == (drone.node,) :]
+    while drone.stops:
+        drone.depart(max(drone.ready, situation.now))
+        drone.stops = drone.stops[drone.stops[0] == drone.node :]
+    drone.land(drone.ready)
+    return drone.route()
 
 
 def _routes(team: Team) -> list[Route]:
@@ -68,6 +84,8 @@ def outlook(situation: Situation) -> Outlook | None:
     for team in teams:
         operation = team.operation()
         if team.role == "relief" and operation.work_left:
+            if team.key in situation.presumed.planned:
+                operation.memory = situation.presumed.planned[team.key].memory
             rolled = roll_out(operation.state(), Solver(_QUICK))
             ends.append(np.append(rolled.ends.mean(), np.quantile(rolled.ends, _RANGE)))
             waiting, waited = waiting + rolled.waiting, waited + rolled.waited

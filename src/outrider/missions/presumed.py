@@ -7,6 +7,7 @@ from then. It arrives, lands, reloads and gets past a closure only by a report.
 from dataclasses import dataclass, field
 from typing import Any
 
+from outrider.engine.carrying import CarriedDrone, Carrier, Launch, mover_class
 from outrider.engine.mover import Mover
 from outrider.missions.events import Spot
 from outrider.missions.known import RoadChanges
@@ -35,6 +36,13 @@ class Track:
     given_up: int | None = None  # the target that it has turned back from
     closures: tuple[Spot, ...] = ()  # that it turned back for, or that have closed its leg since
     retraces: bool = False  # a drone that has turned back, and not by its automatic return
+    launches: tuple[Launch, ...] = ()  # a truck's
+    # A carried drone that is off its truck. With no `takeoff`, it has landed at its meeting place.
+    meet: int | None = None
+    earlier_meetings: tuple[
+        int, ...
+    ] = ()  # of this sortie, since it may not have heard of a change
+    launched_at: int | None = None
 
     @property
     def turned(self) -> bool:
@@ -48,12 +56,22 @@ class Track:
         else:
             visits = [here] if self.origin == self.node else [left, here]
         state = self.node, self.ready, self.moving, self.stops, self.not_before, self.takeoff
-        return Mover(problem, vehicle.name, vehicle.kind, *state, self.swapped_at, visits, load)
+        made = mover_class(problem, vehicle.name)
+        mover = made(problem, vehicle.name, vehicle.kind, *state, self.swapped_at, visits, load)
+        if isinstance(mover, Carrier):
+            mover.launches = self.launches
+        elif isinstance(mover, CarriedDrone):
+            mover.meet, mover.live = self.meet, True
+        return mover
 
     def follow(self, mover: Mover) -> None:
         self.node, self.ready, self.moving = mover.node, mover.ready, mover.moving
         self.stops, self.not_before = mover.stops, mover.not_before
         self.takeoff, self.swapped_at = mover.takeoff, mover.swapped_at
+        if isinstance(mover, Carrier):
+            self.launches = mover.launches
+        elif isinstance(mover, CarriedDrone):
+            self.meet = mover.meet
 
     def stand(self, place: int, since: float) -> None:
         self.node = self.origin = place

@@ -77,6 +77,8 @@ def _on_late_landing(report: ev.Report, drone: str, after: Situation) -> Iterato
     known, track = after.known, after.track(drone)
     left = departure(after, drone, report.minute) or track.takeoff
     entered = max(after.now, known.clock.minute_at(report.received))
+    if known.crews[drone].carrier is not None:
+        return
     if known.crews[drone].refilled == report.minute and left and left < entered - 1:
         yield (
             f"{drone} may have gone on by its list, so its battery counts from {after.times(left)}. "

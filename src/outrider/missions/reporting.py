@@ -4,6 +4,7 @@ import math
 
 from outrider.missions import events as ev
 from outrider.missions.known import Crew
+from outrider.missions.riding import has_landed
 from outrider.missions.turn import Turn
 from outrider.model.errors import InputError
 from outrider.model.numbers import no_later
@@ -43,7 +44,7 @@ def checked_report(turn: Turn, report: ev.Report) -> ev.Report:
         return arrival if is_back else report.model_copy(update={"repeats": earlier})
     if report.status == "delivered" and known.is_village(place):
         return _delivery(turn, report, place)
-    if crew is not None and (refilled := _refills(turn, crew, place)) != (place == crew.base):
+    if crew is not None and (refilled := _refills(turn, crew, report)) != (place == crew.base):
         return report.model_copy(update={"refilled": refilled})
     return report
 
@@ -93,9 +94,15 @@ def _delivery(turn: Turn, report: ev.Report, village: int) -> ev.Report:
     return report
 
 
-def _refills(turn: Turn, crew: Crew, place: int) -> bool:
+def _refills(turn: Turn, crew: Crew, report: ev.Report) -> bool:
     """At its base, unless its orders only lead through there."""
-    name, problem = crew.vehicle.name, turn.situation.problem
+    name, problem, place = (
+        crew.vehicle.name,
+        turn.situation.problem,
+        turn.known.index[report.village],
+    )
+    if crew.carrier is not None:
+        return has_landed(turn.situation, name, report)
     track, own = turn.situation.track(name), vehicle_type(problem, crew.kind, name)
     if place != own.base or not track.stops or track.stops[0] == place:
         return place in (own.base, crew.base)

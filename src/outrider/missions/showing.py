@@ -6,7 +6,7 @@ from outrider.missions.alarms import alarms_of, standing_alarms
 from outrider.missions.clock import Times, name_of_zone
 from outrider.missions.detours import change_in_words
 from outrider.missions.known import Known
-from outrider.missions.orders import order_of
+from outrider.missions.orders import order_of, with_lateness
 from outrider.missions.outlook import Outlook
 from outrider.missions.situation import Situation
 from outrider.missions.status import Status
@@ -51,10 +51,13 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
 def as_of(status: Status, known: Known, region: Region, now: float) -> Status:
     """The orders stay as they were given. Lateness and batteries follow the clock."""
     clock, times = known.clock, Times(known.clock, region.problem, now)
-    orders = []
-    for order in status.orders:
+    orders, overdue = [], dict[str, float]()
+    for order in status.orders:  # trucks first
         if order.due is not None:
             order = replace(order, overdue=0.0 if no_later(now, order.due) else now - order.due)
+        overdue[order.vehicle] = order.overdue
+        if order.carrier is not None:
+            order = with_lateness(order, overdue[order.carrier])
         orders.append(replace(order, text=order_in_words(order, status, times, region.aid_unit)))
     alarms = [alarm for order in orders for alarm in alarms_of(order, times)] + status.alarms
     pending = [

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from outrider.engine.carrying import load_drones
 from outrider.engine.mover import Mover
 from outrider.missions.clock import Times
 from outrider.missions.known import Crew, Known, VillageState
@@ -13,6 +14,8 @@ from outrider.missions.stand_in import with_vehicles
 from outrider.model.fleet import FleetVehicle
 from outrider.model.problem import DEPOT, Problem
 from outrider.region.region import Region
+
+_IN_THE_AIR = "look_time", "takeoff_time"
 
 
 @dataclass
@@ -55,7 +58,8 @@ class Situation:
                 places[number] = replace(place, service=service, demand=needs)
             if self.ground.problem.places[number].truck_only and not place.truck_only:
                 places[number] = replace(places[number], truck_only=True)
-        fleet = replace(known.fleet, look_time=known.fleet.look_time * pace["drone"])
+        slowed = {name: getattr(known.fleet, name) * pace["drone"] for name in _IN_THE_AIR}
+        fleet = replace(known.fleet, **slowed)
         fleet = with_vehicles(fleet, map(self._vehicle, known.crews.values()))
         return self.regions.problem(replace(self.ground.problem, places=tuple(places), fleet=fleet))
 
@@ -109,13 +113,22 @@ class Situation:
 
     def mover(self, vehicle: str) -> Mover:
         """For its way and its battery. Loads are looked after in its team."""
-        return self.track(vehicle).mover(self.problem, self.known.crews[vehicle].vehicle)
+        crews = self.known.crews
+        truck = crews[vehicle].carrier or vehicle
+        names = dict.fromkeys([truck, *self.known.riders(truck), vehicle])
+        movers = {name: self.track(name).mover(self.problem, crews[name].vehicle) for name in names}
+        load_drones(list(movers.values()))
+        return movers[vehicle]
 
     def stands_still(self, vehicle: str) -> bool:
         """Whether it is held, or waits for the start. A drone in the air cannot."""
-        waits = self.known.crews[vehicle].held is not None or not self.known.clock.running
+        crews = self.known.crews
+        truck = crews[crews[vehicle].carrier or vehicle]
+        waits = crews[vehicle].held is not None or not self.known.clock.running
+        waits |= truck.held is not None or (truck.lost and truck is not crews[vehicle])
         return waits and self.track(vehicle).takeoff is None and not self._flies(vehicle)
 
     def _flies(self, vehicle: str) -> bool:
         crew, track = self.known.crews[vehicle], self.track(vehicle)
-        return crew.kind == "drone" and (track.moving or track.node != crew.base)
+        based = crew.kind == "drone" and crew.carrier is None
+        return based and (track.moving or track.node != crew.base)

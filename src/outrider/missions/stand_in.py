@@ -16,8 +16,11 @@ def with_vehicles(
     listed = tuple(vehicles)
     if not any(own.kind == "truck" for own in listed):
         listed = (stand_in, *listed)
-    trucks = sum(own.kind == "truck" for own in listed)
-    return replace(fleet, trucks=trucks, drones=len(listed) - trucks, vehicles=listed)
+    trucks = [own.name for own in listed if own.kind == "truck"]
+    listed = tuple(
+        own if own.carrier in (None, *trucks) else replace(own, carrier=trucks[0]) for own in listed
+    )
+    return replace(fleet, trucks=len(trucks), drones=len(listed) - len(trucks), vehicles=listed)
 
 
 def with_drones(problem: Problem, drones: Iterable[FleetVehicle]) -> Problem:

@@ -16,6 +16,9 @@ class Order:
     has not looked at `unless_at` by its `turn_back` time flies straight home. `text` says it all
     in words, and `note` names the closure, or the height and way, for this leg. Until the order is radioed,
     `added` holds the villages that are new on its list, and `roads` the new closures and delays.
+
+    A drone with a `carrier` is to `meet` it at a place, and lands there by `land_by` with or without
+    it. With no `meet`, it is aboard. `carrier_due` is None if that truck is not coming.
     """
 
     vehicle: str
@@ -41,13 +44,19 @@ class Order:
     number: int = field(default=0, compare=False)  # of the entry that last changed it
     added: list[str] = field(default_factory=list, compare=False)
     roads: list[str] = field(default_factory=list, compare=False)
+    carrier: str | None = None
+    meet: str | None = None
+    land_by: float | None = None
+    carrier_due: float | None = None  # at the latest, by its orders
+    carrier_late: bool = False
+    turns_to: str | None = None  # where a turn-back leads, if not to where it took off
 
 
 @dataclass(frozen=True)
 class Alarm:
     """It lasts as long as its cause. `subject` is a vehicle or a place, or empty."""
 
-    kind: Literal["battery", "overdue", "conflict", "cut off", "no truck", "clock"]
+    kind: Literal["battery", "overdue", "conflict", "cut off", "no truck", "clock", "meeting"]
     subject: str
     text: str
 

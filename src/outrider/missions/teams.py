@@ -8,14 +8,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from outrider.engine.carrying import Carrier
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
+from outrider.missions.meetings import can_be_fetched
 from outrider.missions.situation import Situation
 from outrider.missions.stand_in import STAND_IN, with_vehicles
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network
 from outrider.model.parts import in_parts, wholes, with_all_parts
 from outrider.model.problem import Problem, vehicle_type
+from outrider.model.trips import Tour
 
 Role = Literal["relief", "stranded", "scouts", "idle"]
 """Trucks with a depot, and drones; trucks with none; drones where no such trucks go; the rest."""
@@ -77,7 +80,30 @@ class Team:
         found = with_all_parts(problem, frozenset(situation.presumed.found))
         sets = unseen, in_state("intact"), damaged - unloading, in_state("served") | unloading
         movers = [self._mover(name, free) for name in self.vehicles]
-        return Operation(problem, movers, *sets, sets[2] & found, situation.now)
+        operation = Operation(problem, movers, *sets, sets[2] & found, situation.now)
+        for truck in movers:
+            if isinstance(truck, Carrier) and wholes(problem):
+                self._meet_at_parts(truck)
+        return operation
+
+    def _meet_at_parts(self, truck: Carrier) -> None:
+        """Of a village that needs several loads, at the part that the truck stops at."""
+        way = (truck.node, *truck.stops)
+
+        def ending(stops: Tour, ahead: Tour) -> Tour:
+            met = (stop for stop in ahead if stops and self.village(stop) == stops[-1])
+            return (*stops[:-1], *(list(met)[:1] or stops[-1:]))
+
+        truck.launches = tuple(
+            own._replace(at=way[-1 - own.left], stops=ending(own.stops, way[-1 - own.left :]))
+            for own in truck.launches
+            if own.left < len(way)
+        )
+        for drone in truck.drones.values():
+            drone.stops = ending(drone.stops, way)
+            if drone.meet is not None:
+                drone.meet, landed = ending((drone.meet,), way)[0], not drone.stops
+                drone.node = drone.meet if landed else drone.node
 
     def _mover(self, name: str, free: dict[int, list[int]]) -> Mover:
         situation = self.situation
@@ -87,7 +113,14 @@ class Team:
             max(0.0, crew.load - (track.unloading or 0.0)) if own.capacity < math.inf else math.inf
         )
         mover = track.mover(self.problem, crew.vehicle, load)
-        stops = [s for s in track.stops if self._may_visit(s, own.delivers)]
+        meetings = {situation.track(drone).meet for drone in situation.known.riders(name)}
+        stops = [
+            stop
+            for stop in track.stops
+            if crew.carrier or stop in meetings & self.side or self._may_visit(stop, own.delivers)
+        ]
+        if isinstance(mover, Carrier) and len(stops) < len(track.stops):
+            mover.launches = ()
         if own.delivers and free:
             stops = [self._part(free, stop, load) for stop in stops]
             mover.node = (
@@ -131,12 +164,20 @@ class Team:
         track, stranded = self.situation.track(mover.name), mover.type.base not in self.side
         track.follow(mover)
         track.node, track.stops = self.village(mover.node), tuple(map(self.village, mover.stops))
+        track.meet = None if track.meet is None else self.village(track.meet)
+        track.launches = tuple(
+            own._replace(at=self.village(own.at), stops=tuple(map(self.village, own.stops)))
+            for own in track.launches
+        )
         if mover.type.delivers and stranded:
             track.stops = tuple(stop for stop in track.stops if stop in self.side)
 
 
 def teams_of(situation: Situation) -> list[Team]:
-    """Every vehicle in service is in one. Where all trucks are held, the plan waits for them."""
+    """Where all trucks are held, the plan waits for them.
+
+    Every vehicle in service is in one, but for a carried drone whose truck cannot work with it.
+    """
     crews = situation.known.in_service
     goes_on = any(crew.held is None for crew in crews.values() if crew.kind == "truck")
     at_work = [name for name, crew in crews.items() if crew.held is None or not goes_on]
@@ -152,9 +193,15 @@ def teams_of(situation: Situation) -> list[Team]:
             teams.append(Team(situation, role, [name], side))
         elif team.role == role:
             team.vehicles.append(name)
-    _share_drones(situation, teams, [name for name in at_work if crews[name].kind == "drone"])
+    drones = [name for name in at_work if crews[name].kind == "drone"]
+    _share_drones(situation, teams, [name for name in drones if crews[name].carrier is None])
+    for name in drones:
+        for team in teams:
+            if team.role == "relief" and crews[name].carrier in team.vehicles:
+                team.vehicles += [name] * can_be_fetched(situation, name)
     for name in [name for name in crews if not any(name in team.vehicles for team in teams)]:
-        teams.append(Team(situation, "idle", [name], frozenset()))
+        if crews[name].carrier is None:
+            teams.append(Team(situation, "idle", [name], frozenset()))
     return teams
 
 

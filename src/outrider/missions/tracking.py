@@ -1,8 +1,10 @@
 """Brings what is presumed into line with what has become known."""
 
+import math
 from dataclasses import replace
 
-from outrider.missions import pace, turning_back
+from outrider.engine.carrying import CarriedDrone
+from outrider.missions import meetings, pace, riding, turning_back
 from outrider.missions.events import Report
 from outrider.missions.known import Crew, Known
 from outrider.missions.pace import Activity, Timing
@@ -15,7 +17,10 @@ from outrider.model.trips import without_needless
 
 def pass_time(situation: Situation, minute: float, *, with_this_moment: bool = False) -> None:
     """Vehicles set out as ordered. What is learnt at the moment of a departure can still change it."""
-    for name in situation.known.in_service:
+    crews = situation.known.in_service
+    for name in sorted(
+        crews, key=lambda own: crews[own].carrier is None
+    ):  # trucks wait for take-offs
         if (leaves := departure(situation, name, situation.now)) is not None and (
             not no_later(minute, leaves) or (with_this_moment and leaves <= situation.now)
         ):
@@ -26,11 +31,16 @@ def pass_time(situation: Situation, minute: float, *, with_this_moment: bool = F
 def departure(situation: Situation, name: str, now: float) -> float | None:
     track = situation.track(name)
     busy = track.moving or track.unloading is not None or situation.stands_still(name)
-    return None if busy or not track.stops else situation.mover(name).departure(now)
+    leaves = math.inf if busy or not track.stops else situation.mover(name).departure(now)
+    return leaves if leaves < math.inf else None
 
 
 def _set_out(situation: Situation, name: str, minute: float) -> None:
     track, mover = situation.track(name), situation.mover(name)
+    if isinstance(mover, CarriedDrone) and mover.takes_off:
+        truck = situation.track(mover.truck.name)
+        track.stand(truck.node, minute)
+        track.launched_at, truck.not_before = truck.node, max(truck.not_before, minute)
     mover.depart(minute)
     track.follow(mover)
     track.since, track.roads = minute, situation.known.road_changes
@@ -62,10 +72,13 @@ def follow(situation: Situation, before: Known, entry: int) -> tuple[Situation, 
         )
     situation = _with_pace_learnt(situation)
     for name, crew in known.in_service.items():
-        if crew.kind == "drone":
+        if crew.carrier is not None:
+            meetings.recall_if_needed(situation, name)
+        elif crew.kind == "drone":
             turning_back.recall_if_needed(situation, name)
         elif known.roads:
             turning_back.meet_road_changes(situation, name, before.road_changes)
+    riding.pick_up(situation)
     return situation, notes
 
 
@@ -81,6 +94,11 @@ def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> lis
     if crew.lost:
         track.stand(place, minute)
         return [f"{name} is listed as lost. If it is back, undo that entry, or add a vehicle."]
+    if crew.carrier is not None:
+        notes = riding.heard(situation, crew, report)
+        if track.takeoff is not None:
+            _fly_on(situation, name, minute)
+        return notes
     if place == track.node and not track.moving:
         _still_there(situation, crew, report, entry)
         return []
@@ -113,11 +131,17 @@ def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> lis
         track.swapped_at = minute + situation.known.fleet.reload_time
     if crew.kind == "truck" and situation.states.get(place) == "damaged" and not passing:
         track.stops = (place, *track.stops)
-    leaves = departure(situation, name, minute) if crew.kind == "drone" else None
-    if leaves is not None and not no_later(situation.now, leaves):
-        _set_out(situation, name, leaves)  # the report is old, so its battery has been running
-        track.planned = None
+    if crew.kind == "drone":
+        _fly_on(situation, name, minute)
     return notes
+
+
+def _fly_on(situation: Situation, drone: str, minute: float) -> None:
+    """If the report is old, its battery has been running."""
+    leaves = departure(situation, drone, minute)
+    if leaves is not None and not no_later(situation.now, leaves):
+        _set_out(situation, drone, leaves)
+        situation.track(drone).planned = None
 
 
 def _still_there(situation: Situation, crew: Crew, report: Report, entry: int) -> None:
@@ -206,6 +230,9 @@ def _put_clock_back(situation: Situation, before: Known) -> None:
             track.ready = known.minute + max(0.0, track.ready - before.minute)
             track.since = min(track.since, known.minute)
             track.takeoff = None if track.takeoff is None else min(track.takeoff, crew.refilled)
+        elif crew.carrier is not None:
+            if moved or track.since > known.minute:
+                riding.put_back(situation, name)
         elif moved or track.since > known.minute:
             presumed.delayed |= crew.last is not None
             track.stand(crew.place, crew.since)

@@ -105,15 +105,35 @@ def _figures(event: ev.Report | ev.Level) -> str:
 def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str:
     """To be read out."""
     if passed := passed_turn_back(order, times):
-        return f"Your turn-back time, {passed}, has passed. Fly straight home, and report."
-    sentences = [_action(order, status, times, unit), order.note]
+        return f"Your turn-back time, {passed}, has passed. Fly straight {_way_out(order)}, and report."
+    sentences = [_action(order, status, times, unit), _meeting(order, times), order.note]
     sentences += [own for own in order.roads if own not in order.note]
     if order.turn_back is not None:
         unless = f"unless you have looked at {order.unless_at} by then"
-        sentences.append(f"Turn back at {times.deadline(order.turn_back)}, {unless}.")
+        turn = f"Fly straight to {order.turns_to}" if order.turns_to else "Turn back"
+        sentences.append(f"{turn} at {times.deadline(order.turn_back)}, {unless}.")
     if order.added:
         sentences.append(f"New on your list: {some_of(order.added)}.")
     return " ".join(filter(None, sentences))
+
+
+def _way_out(order: Order) -> str:
+    if order.carrier is None:
+        return "home"
+    return f"to {order.turns_to or 'where you took off'}, land"
+
+
+def _meeting(order: Order, times: Times) -> str:
+    if order.meet is None or order.action != "go":
+        return ""
+    if order.carrier_late:
+        return f"{order.carrier} will be late: land at {order.meet} without it, and report."
+    if order.land_by is None:
+        return f"Meet {order.carrier} at {order.meet}, and report the landing."
+    by = times.deadline(order.land_by)
+    return (
+        f"Meet {order.carrier} at {order.meet}. Land there by {by} with or without it, and report."
+    )
 
 
 def _action(order: Order, status: Status, times: Times, unit: str) -> str:
@@ -122,17 +142,22 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
         return f"Unload{aid} at {order.next}, then report delivered."
     if order.action == "hold":
         return "Hold where you are."
+    if order.action == "stay" and order.carrier is not None:
+        if order.meet is None:
+            return f"Ride on {order.carrier}."
+        return f"Stay on the ground at {order.meet} until {order.carrier} is there."
     if order.action != "go":
         where = {"stay": "Stay at", "lost": "Lost; last at", "cut off": "Cut off; stay at"}
         return f"{where[order.action]} {order.origin}."
     at_depot = order.next not in status.villages
-    goes = "Go to" if order.kind == "truck" else "Fly home to" if at_depot else "Fly to"
+    home = at_depot and order.carrier is None
+    goes = "Go to" if order.kind == "truck" else "Fly home to" if home else "Fly to"
     if order.turns_back:
         return f"Turn back to {order.next} now, and report from there."
     if order.origin == order.next:
         return (
             f"{'Reload' if order.kind == 'truck' else 'Land'} at {order.next}, then report."
-            if at_depot
+            if at_depot or order.next == order.meet
             else f"Report from {order.next}."
         )
     leave = f"Leave {order.origin} at {times(order.depart)}. " * (

@@ -1,0 +1,110 @@
+"""Meetings of truck and drone, when the crews do not keep to the plan."""
+
+import shutil
+
+import pytest
+
+from outrider import Fleet, FleetVehicle, InputError, Mission, Network, Place, Problem
+from tests.support.paths import DATA
+
+NAMES = "D", "a", "b", "v"
+# The road D – a – b takes 10 and 10. v is 60 from it by road, and 8 from anywhere by air.
+ROADS = Network.from_edges(NAMES, [(0, 1, 10), (1, 2, 10), (1, 3, 60), (0, 2, 100)])
+AIR = Network.from_matrix([[0, 9, 16, 8], [9, 0, 9, 8], [16, 9, 0, 8], [8, 8, 8, 0]], metric=True)
+FLEET = Fleet.of(
+    [FleetVehicle("Alpha", "truck"), FleetVehicle("Kite", "drone", carrier="Alpha")],
+    alpha=1,
+    endurance=26,
+    swap_time=2,
+    battery_reserve=0,
+)
+PLACES = tuple(Place(name, damage_probability=0.01 if name == "v" else 0.9) for name in NAMES)
+PROBLEM = Problem(PLACES, ROADS, FLEET, AIR, objective="waiting")
+
+
+@pytest.fixture
+def flying(tmp_path, laptop):
+    """Kite has left the depot for v, and Alpha for a. They are to meet at b."""
+    mission = Mission.start(PROBLEM, tmp_path / "op.db", effort=0.2)
+    truck, drone = mission.status().orders
+    assert (truck.next, drone.next, drone.meet, drone.takes_off) == ("a", "v", "b", True)
+    mission.radioed()
+    return mission
+
+
+def test_the_orders_say_where_to_meet_and_when_to_land(flying):
+    truck, drone = flying.status().orders
+    assert (drone.carrier, drone.land_by, drone.carrier_due) == ("Alpha", 26, 20)
+    assert "Meet Alpha at b. Land there by 26 with or without it" in drone.text
+    assert "Kite flies, and meets you at b" in truck.text
+
+
+def test_the_truck_waits_until_the_landing_is_reported(flying):
+    flying.report("v", "intact", vehicle="Kite", minute=8)
+    flying.report("a", "intact", vehicle="Alpha", minute=10)
+    truck, _ = flying.report("b", "intact", vehicle="Alpha", minute=20).orders
+    assert truck.action == "stay" and "wait there until it is aboard" in truck.text
+    assert "Kite" in [alarm.subject for alarm in flying.status(minute=40).alarms]
+    truck, drone = flying.report("b", "arrived", vehicle="Kite", minute=41).orders
+    assert (truck.action, drone.text) == ("go", "Ride on Alpha.")
+
+
+def test_a_silent_truck_changes_the_order_by_the_clock(flying):
+    flying.report("v", "intact", vehicle="Kite", minute=8)
+    assert not flying.status(minute=15).orders[1].carrier_late
+    late = flying.status(minute=18)
+    assert "Alpha will be late: land at b without it" in late.orders[1].text
+    assert "meeting" in [alarm.kind for alarm in late.alarms]
+
+
+def test_a_drone_that_has_landed_alone_is_fetched(flying):
+    flying.report("v", "intact", vehicle="Kite", minute=8)
+    truck, drone = flying.report("b", "intact", vehicle="Kite", minute=16).orders
+    assert drone.text == "Stay on the ground at b until Alpha is there."
+    truck, _ = flying.report("a", "intact", vehicle="Alpha", minute=50).orders
+    assert truck.next == "b" and "Fetch Kite" in truck.text
+    assert flying.report("b", "intact", vehicle="Alpha", minute=70).orders[1].meet is None
+
+
+def test_a_closure_moves_the_meeting(flying):
+    status = flying.close_road(between=("a", "b"), minute=2)
+    truck, drone = status.orders
+    assert (drone.meet, drone.stops, drone.carrier_late) == ("a", ["a"], False)
+    assert "Kite" in status.changed and "meets you at a" in truck.text
+
+
+def test_a_drone_that_has_not_heard_of_the_new_meeting_is_fetched_from_the_old(flying):
+    flying.close_road(between=("a", "b"), minute=2)
+    flying.report("v", "intact", vehicle="Kite", minute=8)
+    status = flying.report("b", "intact", vehicle="Kite", minute=16)
+    assert status.orders[1].meet == "b" and "b" in status.orders[0].stops
+    assert any("must be fetched" in note for note in status.notes)
+
+
+@pytest.mark.parametrize("mishap", ["hold", "lose_vehicle"])
+def test_a_drone_lands_where_it_was_told_if_its_truck_stops(flying, mishap, tmp_path):
+    status = getattr(flying, mishap)(vehicle="Alpha", minute=3)
+    assert status.orders[1].carrier_late and status.orders[1].stops == ["b"]
+    flying.export(tmp_path / "out")
+    assert "under way" in (tmp_path / "out/drone-1--Kite-stops.html").read_text()
+
+
+def test_a_lost_drone_is_not_waited_for(flying):
+    flying.report("a", "intact", vehicle="Alpha", minute=10)
+    flying.report("b", "intact", vehicle="Alpha", minute=20)
+    truck, _ = flying.lose_vehicle("Kite", minute=30).orders
+    assert truck.action == "go" and "v" in truck.stops
+
+
+def test_the_meeting_comes_before_an_errand(flying):
+    truck, drone = flying.send("Alpha", "v", minute=1).orders
+    assert truck.stops.index("b") < truck.stops.index("v") and not drone.carrier_late
+    with pytest.raises(InputError, match="Kite rides on Alpha"):
+        flying.send("Kite", "a", minute=2)
+
+
+def test_a_stored_mission_goes_on_with_its_drone_in_the_air(tmp_path):
+    mission = Mission(shutil.copy(DATA / "version-2/carried.db", tmp_path))
+    assert mission.status(minute=10).orders[1].meet == "b"
+    mission.report("b", "intact", vehicle="Kite", minute=16)
+    assert mission.report("b", "intact", vehicle="Alpha", minute=20).finished

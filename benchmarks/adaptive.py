@@ -150,7 +150,7 @@ def loads() -> None:
             print(f"{label}, {drones} drones, over truck-only:", *means, flush=True)
 
 
-class _Timed:
+class Timed:
     def __init__(self) -> None:
         self.policy, self.times = make_policy("adaptive"), []
 
@@ -170,7 +170,7 @@ def decisions() -> None:
 
 def _decisions(objective: Objective, nodes: int, fleet: Fleet) -> str:
     scenario = replace(uniform(nodes, fleet), objective=objective).sample_damage(0.3)
-    policy, solver, once = _Timed(), Solver(), ""
+    policy, solver, once = Timed(), Solver(), ""
     if objective == "last-return":
         tours, _ = timed(lambda: run(scenario, make_policy("truck-only"), solver))
         once = f", after {tours:.2f} s once for the truck-only tours"

@@ -89,16 +89,12 @@ def _first_plan(
 
 
 def _turned(tours: StopLists, chances: Floats) -> StopLists:
-    """Slack is earned where villages are intact, so trucks come to the likely damage last.
-
-    The tour with most of it begins there, so that the others learn in time whether to help.
-    """
+    """Slack is earned where villages are intact, so trucks come to the likely damage last."""
 
     def lateness(tour: Sequence[int]) -> float:
         return float(chances[list(tour)] @ np.arange(len(tour)))
 
-    worst = max(tours, key=lambda own: chances[list(own)].sum())
-    return [(min if own is worst else max)(own, own[::-1], key=lateness) for own in tours]
+    return [max(own, own[::-1], key=lateness) for own in tours]
 
 
 def _order(planner: Planner, truck: Vehicle, fallbacks: Fallbacks | None) -> Wait | None:

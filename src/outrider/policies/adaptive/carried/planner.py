@@ -159,6 +159,17 @@ class Planner:
         )
         self.plan, self.mispredicted = as_lists(best), max(self.mispredicted, error)
 
+    def full_cost(self) -> float:
+        """With the slack that any operation would lack, and not only the first few. It takes too long for a move."""
+        data = self.data
+        if not data.guarded.horizon:
+            return self.cost
+        self.data = data._replace(guarded=data.guarded._replace(horizon=len(self.near)))
+        self.improve((), 0, 0.0)
+        cost, self.data = self.cost, data
+        self.improve((), 0, 0.0)
+        return cost
+
     def first_excess(self, truck: int) -> float:
         """Of the truck's first operation."""
         end = next((n + 1 for n, stop in enumerate(self.plan[truck]) if stop & MEETS), None)

@@ -25,10 +25,21 @@ class Search:
         self._effort = effort * min(1, len(planner.villages) / _FEWEST_VILLAGES)
         self._temperature = _HEAT * planner.cost_of_a_stop()
 
+    def _anneal(self, villages: Sequence[int], moves: float, *, apart: bool = False) -> bool:
+        """False, with the plan as it was, if the new one strays too far from the fallbacks or the lists."""
+        planner = self._planner
+        plan, excess, cost = planner.plan, planner.excess, planner.full_cost()
+        planner.improve(villages, int(self._effort * moves), self._temperature, apart=apart)
+        lists, new = (_lists(planner.plan), _lists(plan)), planner.full_cost()
+        restless = self._steady and not apart and is_small_gain((), *lists, new, cost)
+        if planner.excess < excess or not (new > cost or restless):
+            return True
+        planner.take_over(plan)
+        return False
+
     def whole_plan(self) -> None:
         villages = sorted(self._planner.villages)
-        moves = self._effort * min(_FIRST_MOVES_PER_VILLAGE * len(villages), _MOST_FIRST_MOVES)
-        self._planner.improve(villages, int(moves), self._temperature)
+        self._anneal(villages, min(_FIRST_MOVES_PER_VILLAGE * len(villages), _MOST_FIRST_MOVES))
 
     def ahead_of(self, trucks: Sequence[Vehicle], added: Sequence[int] = ()) -> None:
         """Their next stops, the villages near them, and those that are new in the plan."""
@@ -36,8 +47,9 @@ class Search:
         ahead = [village_of(stop) for own in trucks for stop in plan[own.number][:_AHEAD]]
         near = [v for own in trucks for v in self._near(self._planner.outsets[own.number].at)]
         villages = list(dict.fromkeys([*ahead, *near, *added[:_AHEAD]]))
-        moves = self._effort * _MOVES_PER_VILLAGE * min(len(villages), _PART)
-        self._planner.improve(villages, int(moves), self._temperature, apart=self._steady)
+        moves = _MOVES_PER_VILLAGE * min(len(villages), _PART)
+        if not self._anneal(villages, moves, apart=self._steady):
+            self._anneal(ahead, _MOVES_PER_VILLAGE * min(len(ahead), _AHEAD), apart=True)
 
     def _near(self, place: int) -> list[int]:
         villages = sorted(self._planner.villages)
@@ -45,16 +57,9 @@ class Search:
         return [villages[n] for n in np.argsort(away, kind="stable")[:_PART]]
 
     def some_part(self, random: np.random.Generator) -> None:
-        planner = self._planner
-        if not planner.villages:
-            return
-        plan, cost, excess = planner.plan, planner.cost, planner.excess
-        part = self._near(int(random.choice(sorted(planner.villages))))
-        moves = self._effort * _MOVES_PER_VILLAGE * len(part)
-        planner.improve(part, int(moves), self._temperature)
-        small = is_small_gain((), _lists(planner.plan), _lists(plan), planner.cost, cost)
-        if self._steady and small and planner.excess == excess:
-            planner.take_over(plan)
+        if villages := sorted(self._planner.villages):
+            part = self._near(int(random.choice(villages)))
+            self._anneal(part, _MOVES_PER_VILLAGE * len(part))
 
     def from_fallback(self, truck: Vehicle, stops: Sequence[int]) -> None:
         """Begin with the first of its `stops`, which is safe, and look for a sortie to go with it."""

@@ -44,7 +44,7 @@ def test_the_truck_waits_until_the_landing_is_reported(flying):
     flying.report("a", "intact", vehicle="Alpha", minute=10)
     truck, _ = flying.report("b", "intact", vehicle="Alpha", minute=20).orders
     assert truck.action == "stay" and "wait there until it is aboard" in truck.text
-    assert "Kite" in [alarm.subject for alarm in flying.status(minute=40).alarms]
+    assert {alarm.kind for alarm in flying.status(minute=40).alarms} == {"overdue", "battery"}
     truck, drone = flying.report("b", "arrived", vehicle="Kite", minute=41).orders
     assert (truck.action, drone.text) == ("go", "Ride on Alpha.")
 
@@ -57,10 +57,13 @@ def test_a_silent_truck_changes_the_order_by_the_clock(flying):
     assert "meeting" in [alarm.kind for alarm in late.alarms]
 
 
-def test_a_drone_that_has_landed_alone_is_fetched(flying):
+def test_a_drone_that_has_landed_alone_is_fetched(flying, tmp_path):
     flying.report("v", "intact", vehicle="Kite", minute=8)
     truck, drone = flying.report("b", "intact", vehicle="Kite", minute=16).orders
     assert drone.text == "Stay on the ground at b until Alpha is there."
+    flying.export(tmp_path)
+    assert "Kite has landed here" in (tmp_path / "truck-1--Alpha-stops.html").read_text()
+    assert "under way" not in (tmp_path / "drone-1--Kite-stops.html").read_text()
     truck, _ = flying.report("a", "intact", vehicle="Alpha", minute=50).orders
     assert truck.next == "b" and "Fetch Kite" in truck.text
     assert flying.report("b", "intact", vehicle="Alpha", minute=70).orders[1].meet is None
@@ -85,14 +88,25 @@ def test_a_drone_that_has_not_heard_of_the_new_meeting_is_fetched_from_the_old(f
 def test_a_drone_lands_where_it_was_told_if_its_truck_stops(flying, mishap, tmp_path):
     status = getattr(flying, mishap)(vehicle="Alpha", minute=3)
     assert status.orders[1].carrier_late and status.orders[1].stops == ["b"]
+    assert (
+        "stay there, and report. Otherwise: Fly to v. Alpha is not coming" in status.orders[1].text
+    )
+    assert "meeting" in [alarm.kind for alarm in status.alarms]
     flying.export(tmp_path / "out")
     assert "under way" in (tmp_path / "out/drone-1--Kite-stops.html").read_text()
+
+
+def test_a_drone_with_too_little_battery_for_the_meeting_goes_back(flying):
+    truck, drone = flying.report_level("Kite", battery=15, minute=1).orders
+    assert (drone.next, drone.meet, drone.arrive) == ("D", "D", 2) and truck.stops[0] == "D"
 
 
 def test_a_lost_drone_is_not_waited_for(flying):
     flying.report("a", "intact", vehicle="Alpha", minute=10)
     flying.report("b", "intact", vehicle="Alpha", minute=20)
-    truck, _ = flying.lose_vehicle("Kite", minute=30).orders
+    flying.report("v", "damaged", vehicle="Kite", minute=21)
+    truck, drone = flying.lose_vehicle("Kite", minute=30).orders
+    assert drone.origin == "v"
     assert truck.action == "go" and "v" in truck.stops
 
 

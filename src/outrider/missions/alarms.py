@@ -82,11 +82,12 @@ def alarms_of(order: Order, times: Times) -> Iterator[Alarm]:
             "If it is still in the air, have it land where it can, and list it as lost.",
         )
     elif passed := passed_turn_back(order, times):
-        back = "home" if order.carrier is None else "in to land"
+        landing = f"at {order.turns_to}" if order.turns_to else "where it took off"
+        back = "home" if order.carrier is None else f"in: it is to land {landing}, and report"
         yield Alarm(
             "battery", name, f"{name} is past its turn-back time, {passed}. Call it {back}."
         )
-    if order.carrier_late and order.carrier_due is not None:
+    if order.carrier_late and not passed_turn_back(order, times):
         yield Alarm(
             "meeting",
             name,

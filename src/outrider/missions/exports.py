@@ -75,13 +75,15 @@ def _briefing(present: Present) -> Briefing:
     for order in status.orders:
         roads = [line for line in status.roads if line not in order.text and order.kind == "truck"]
         orders[order.vehicle] = " ".join([order.text, *roads])
+    off = {name: own for name, own in situation.presumed.tracks.items() if own.meet is not None}
     briefing = Briefing(
         times if times.of_day else times.span,
         orders=orders,
         loads={own.vehicle: own.load for own in status.orders if own.load is not None},
         detour=partial(detour, situation),
         drone_pace=situation.presumed.pace["drone"],
-        aloft={name for name, own in situation.presumed.tracks.items() if own.meet is not None},
+        aloft={name for name, own in off.items() if own.takeoff is not None},
+        landed={name: situation.name(own.node) for name, own in off.items() if own.takeoff is None},
     )
     if not times.of_day:
         return briefing

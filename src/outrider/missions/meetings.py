@@ -52,7 +52,7 @@ def truck_due(situation: Situation, drone: str, meet: int, leaves: float = 0.0) 
     assert name is not None
     crew, track = situation.known.crews[name], situation.track(name)
     if track.node == meet and not track.moving and not crew.lost:
-        return situation.now
+        return track.since
     if crew.lost or crew.held is not None or meet not in (track.node, *track.stops):
         return None
     way, problem = way_to(meet, track.node, track.stops), situation.problem
@@ -121,10 +121,18 @@ def _add_stop(situation: Situation, truck: str, place: int, *, directly: bool) -
     track.stops = (*ahead, *(stop for stop in track.stops if stop not in ahead or stop == base))
 
 
+def _straight_to(situation: Situation, drone: str, place: int) -> float:
+    """At most, from wherever it is on its leg."""
+    track, own = situation.track(drone), vehicle_type(situation.problem, "drone", drone)
+    behind, ahead = (own.time(end, place) for end in (track.origin, track.node))
+    return min(behind + situation.now - track.since, max(behind, ahead))
+
+
 def recall_if_needed(situation: Situation, drone: str) -> None:
     """It gives up its leg if it is held, or if that would take half of its reserve.
 
     Over terrain only its own track and the automatic return are known to be safe, so it goes back.
+    It does so too where that is nearer than a meeting place that it might not reach.
     """
     track, now = situation.track(drone), situation.now
     if (
@@ -139,15 +147,17 @@ def recall_if_needed(situation: Situation, drone: str) -> None:
     flown, held = max(now, track.ready) - track.takeoff, situation.known.crews[drone].held
     if held is None and can_return(own.ordered, track.node, flown - own.reserve / 2):
         return
-    back = [own.planned.to_base.item(place) for place in (track.origin, track.node)]
-    sortie = sortie_ahead(situation, drone, (track.origin, track.node))
-    place, minutes, retraces = track.meet, min(back[0] + now - track.since, max(back)), False
-    if sortie is not None:
+    place, retraces, minutes = track.meet, False, _straight_to(situation, drone, track.meet)
+    if (sortie := sortie_ahead(situation, drone, (track.origin, track.node))) is not None:
         pace, place = situation.presumed.pace["drone"], track.launched_at
         minutes, retraces = way_back(sortie, (now - track.since) / pace)
         minutes *= pace
-        if minutes > max(0.0, track.ready - now) + back[1]:
+        if minutes > max(0.0, track.ready - now) + own.planned.to_base.item(track.node):
             return
+    elif now + minutes > track.takeoff + own.full_battery - own.reserve / 2:
+        minutes, place = min(
+            (_straight_to(situation, drone, to), to) for to in (place, track.launched_at)
+        )
     track.given_up, track.planned, track.retraces = track.node, None, retraces
     track.node, track.stops, track.ready = place, (place,), now + minutes
     _meet_at(situation, drone, place)

@@ -24,7 +24,10 @@ def order_of(situation: Situation, name: str) -> Order:
         return Order(name, crew.kind, action, None, track.since, here, now, later, load=load)
 
     if crew.lost:
-        return replace(standing("lost", []), origin=situation.name(crew.place), load=None)
+        last = crew.place
+        if crew.carrier is not None:
+            last = situation.track(crew.carrier).origin if track.meet is None else track.origin
+        return replace(standing("lost", []), origin=situation.name(last), load=None)
     if isinstance(mover, CarriedDrone):
         if track.takeoff is None and (not track.stops or _is_held(situation, name)):
             return _on_the_ground(

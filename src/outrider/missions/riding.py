@@ -32,8 +32,15 @@ def heard(situation: Situation, crew: Crew, report: Report) -> list[str]:
         if track.meet is None and place in (truck.node, truck.origin):
             return []  # it rides, and has passed on what its crew saw
         elsewhere = track.meet not in (None, place) and place != truck.node
+        unconfirmed = truck.moving and place == truck.origin
         track.stand(place, minute)
         track.meet, track.takeoff, track.stops, track.earlier_meetings = place, None, (), ()
+        if unconfirmed:
+            return [
+                f"{crew.carrier} is taken to have left {report.village}, and is to come back for "
+                f"{name}. If it is still there, report that. If {name} is aboard, report it from "
+                "the truck's next stop."
+            ]
         return [f"{name} has landed at {report.village}, and must be fetched there."] * elsewhere
     notes = []
     if track.takeoff is None:  # its battery may have been running since it was last swapped
@@ -68,8 +75,8 @@ def pick_up(situation: Situation) -> None:
                 situation.presumed.delayed = True
 
 
-def put_back(situation: Situation, drone: str) -> None:
-    """The clock was set back. A take-off that nobody has confirmed is yet to come."""
+def put_back(situation: Situation, drone: str, minutes: float) -> None:
+    """The clock was set back by so much. A take-off that nobody has confirmed is yet to come."""
     known, track = situation.known, situation.track(drone)
     crew = known.crews[drone]
     assert crew.carrier is not None
@@ -80,6 +87,6 @@ def put_back(situation: Situation, drone: str) -> None:
         track.meet = track.takeoff = track.launched_at = None
     if track.takeoff is not None:
         track.stand(crew.place if confirmed else track.origin, min(track.since, known.minute))
-        track.takeoff = min(track.takeoff, crew.refilled)
+        track.takeoff = max(min(track.takeoff, crew.refilled), track.takeoff - minutes)
     track.since, track.ready = min(track.since, known.minute), min(track.ready, known.minute)
     track.swapped_at = min(track.swapped_at, known.minute + known.fleet.swap_time * bool(crew.last))

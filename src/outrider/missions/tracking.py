@@ -232,7 +232,7 @@ def _put_clock_back(situation: Situation, before: Known) -> None:
             track.takeoff = None if track.takeoff is None else min(track.takeoff, crew.refilled)
         elif crew.carrier is not None:
             if moved or track.since > known.minute:
-                riding.put_back(situation, name)
+                riding.put_back(situation, name, max(0.0, before.minute - known.minute))
         elif moved or track.since > known.minute:
             presumed.delayed |= crew.last is not None
             track.stand(crew.place, crew.since)

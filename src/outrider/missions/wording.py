@@ -127,7 +127,8 @@ def _meeting(order: Order, times: Times) -> str:
     if order.meet is None or order.action != "go":
         return ""
     if order.carrier_late:
-        return f"{order.carrier} will be late: land at {order.meet} without it, and report."
+        why = "is not coming" if order.carrier_due is None else "will be late"
+        return f"{order.carrier} {why}: land at {order.meet} without it, and report."
     if order.land_by is None:
         return f"Meet {order.carrier} at {order.meet}, and report the landing."
     by = times.deadline(order.land_by)
@@ -144,7 +145,10 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
         return "Hold where you are."
     if order.action == "stay" and order.carrier is not None:
         if order.meet is None:
-            return f"Ride on {order.carrier}."
+            lost = any(
+                own.vehicle == order.carrier and own.action == "lost" for own in status.orders
+            )
+            return f"Stay with {order.carrier}." if lost else f"Ride on {order.carrier}."
         return f"Stay on the ground at {order.meet} until {order.carrier} is there."
     if order.action != "go":
         where = {"stay": "Stay at", "lost": "Lost; last at", "cut off": "Cut off; stay at"}
@@ -152,6 +156,8 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
     at_depot = order.next not in status.villages
     home = at_depot and order.carrier is None
     goes = "Go to" if order.kind == "truck" else "Fly home to" if home else "Fly to"
+    if order.turns_back and order.carrier is not None:
+        return f"Give up the sortie, and fly to {order.next} now."
     if order.turns_back:
         return f"Turn back to {order.next} now, and report from there."
     if order.origin == order.next:
@@ -163,7 +169,9 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
     leave = f"Leave {order.origin} at {times(order.depart)}. " * (
         not no_later(order.depart, times.now)
     )
-    if order.takes_off:
+    if order.takes_off and order.carrier is not None and (order.carrier_late or order.overdue):
+        leave = "If you are still on the ground, stay there, and report. Otherwise: "
+    elif order.takes_off:
         left = times.now > order.depart + _NOTICEABLY_LATE
         leave += "If you are still on the ground, take" if left else "Take"
         leave += " off with a full battery. "

@@ -1,15 +1,20 @@
 """Where a truck launches its drones and meets them, for its stop list."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 
 from outrider.model.numbers import no_later
 from outrider.model.plan import Plan, Route
 
 
-def meetings_in_words(plan: Plan, truck: Route, aloft: Container[str]) -> list[list[str]]:
+def meetings_in_words(
+    plan: Plan, truck: Route, aloft: Container[str], landed: Mapping[str, str]
+) -> list[list[str]]:
     """By the truck's visit. The first sortie of a drone that is `aloft` has begun."""
     events: list[list[tuple[float, bool, str]]] = [[] for _ in truck.visits]
     for drone in (route for route in plan.routes if route.carrier == truck.vehicle):
+        if landed.get(drone.vehicle) in (visit.node for visit in truck.visits):
+            fetch = f"{drone.vehicle} has landed here: take it aboard."
+            events[_visit_at(truck, landed[drone.vehicle], 0.0)].append((0.0, False, fetch))
         for number, sortie in enumerate(drone.sorties, start=1):
             launch = f"Launch {drone.vehicle}, sortie {number}: {', '.join(sortie.villages)}."
             launch += f" Meet it at {sortie.to}." if sortie.to != sortie.origin else ""

@@ -27,7 +27,8 @@ class Briefing:
     loads: Mapping[str, float] = field(default_factory=dict)
     detour: Callable[[int, int], str] = lambda origin, target: ""
     drone_pace: float = 1.0
-    aloft: Container[str] = ()  # the carried drones that are off their trucks
+    aloft: Container[str] = ()  # carried drones on a sortie
+    landed: Mapping[str, str] = field(default_factory=dict)  # and where others wait to be fetched
 
 
 class Stop(NamedTuple):
@@ -44,7 +45,10 @@ def stops_of(
 ) -> list[Stop]:
     if route.carrier is not None:
         return _stops_of_carried(region, route, briefing, sorties)
-    problem, meetings = region.problem, meetings_in_words(plan, route, briefing.aloft)
+    problem, meetings = (
+        region.problem,
+        meetings_in_words(plan, route, briefing.aloft, briefing.landed),
+    )
     vehicle = vehicle_type(problem, route.kind, route.vehicle)
     trips = timed_trips(problem, route)
     begun = [None if n else trip for trip in trips for n in range(len(trip.visits) - 1)]

@@ -12,7 +12,7 @@ def meetings_in_words(
     """By the truck's visit. The first sortie of a drone that is `aloft` has begun."""
     events: list[list[tuple[float, bool, str]]] = [[] for _ in truck.visits]
     for drone in (route for route in plan.routes if route.carrier == truck.vehicle):
-        if landed.get(drone.vehicle) in (visit.node for visit in truck.visits):
+        if any(visit.node == landed.get(drone.vehicle) for visit in truck.visits):
             fetch = f"{drone.vehicle} has landed here: take it aboard."
             events[_visit_at(truck, landed[drone.vehicle], 0.0)].append((0.0, False, fetch))
         for number, sortie in enumerate(drone.sorties, start=1):

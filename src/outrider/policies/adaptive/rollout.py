@@ -5,8 +5,6 @@ known to be intact by the time it would set out, and waits for a report where th
 It reloads where the route says so, where it must, and where that is likely to save a second visit.
 """
 
-import math
-
 import numpy as np
 
 from outrider.jit import inline, jitable, kernel, subroutine
@@ -21,6 +19,7 @@ from outrider.policies.adaptive.arrays import (
     profile_of,
 )
 from outrider.policies.adaptive.guard import check_route
+from outrider.policies.adaptive.norms import rooted, squared
 
 _PROBABLY_NEEDED = 0.7  # expected stops
 _PATIENCE = 1.5  # above 1, since other reports come in during a wait
@@ -222,20 +221,6 @@ def _drive_with_loads(
         _note_delivery(data, truck, stop, result, first)
 
 
-@inline
-def _power(share: float) -> float:
-    for _ in range(_NORM_SQUARINGS):
-        share *= share
-    return share
-
-
-@inline
-def _root(power: float) -> float:
-    for _ in range(_NORM_SQUARINGS):
-        power = math.sqrt(power)
-    return power
-
-
 @subroutine
 def price(data: DecisionData, result: Evaluation, first: int) -> None:
     """The cost of each sample in the block from `first`."""
@@ -244,7 +229,7 @@ def price(data: DecisionData, result: Evaluation, first: int) -> None:
     drone_powers = drone_total = drone_longest = 0.0
     for drone in range(data.trucks, len(data.node)):
         left = result.finish[drone, 0] - data.now
-        drone_powers += _power(left * unit)
+        drone_powers += squared(left * unit, _NORM_SQUARINGS)
         drone_total += left
         drone_longest = max(drone_longest, left)
     for sample in range(first, first + BLOCK):
@@ -252,16 +237,25 @@ def price(data: DecisionData, result: Evaluation, first: int) -> None:
         aid_powers = aid_total = aid_longest = 0.0
         for truck in range(data.trucks):
             left, aid = result.finish[truck, sample] - data.now, result.aid[truck, sample]
-            powers, total, longest = powers + _power(left * unit), total + left, max(longest, left)
+            powers, total, longest = (
+                powers + squared(left * unit, _NORM_SQUARINGS),
+                total + left,
+                max(longest, left),
+            )
             aid_total += aid
             if data.goal == LAST_DELIVERY:
-                aid_powers, aid_longest = aid_powers + _power(aid * unit), max(aid_longest, aid)
+                aid_powers, aid_longest = (
+                    aid_powers + squared(aid * unit, _NORM_SQUARINGS),
+                    max(aid_longest, aid),
+                )
         if data.goal == SOONER_AID:
             result.cost[sample] = longest + aid_total
             continue
-        cost = _softened(longest, _root(powers) / unit, total / vehicles, vehicles)
+        cost = _softened(
+            longest, rooted(powers, _NORM_SQUARINGS) / unit, total / vehicles, vehicles
+        )
         if data.goal == LAST_DELIVERY:
-            trucks, norm = max(2, data.trucks), _root(aid_powers) / unit
+            trucks, norm = max(2, data.trucks), rooted(aid_powers, _NORM_SQUARINGS) / unit
             cost = _RETURN_WEIGHT * cost + _softened(aid_longest, norm, aid_total / trucks, trucks)
         result.cost[sample] = cost
 

@@ -1,6 +1,5 @@
 """Simulated annealing of a plan with sorties. It first mends whatever breaks a rule."""
 
-import math
 from typing import NamedTuple
 
 from outrider.jit import inline, integer, kernel, subroutine
@@ -16,6 +15,7 @@ from outrider.policies.adaptive.carried.arrays import (
 )
 from outrider.policies.adaptive.carried.moves import MoveData, random_move
 from outrider.policies.adaptive.carried.timing import ANEW, CHANGED, TRIED, time_drone, time_truck
+from outrider.policies.adaptive.norms import rooted, squared
 
 _NORM_SQUARINGS = 3  # the 8-norm, so that each route counts, and the longest most
 _MEAN_WEIGHT = 0.003  # for ties
@@ -31,17 +31,8 @@ class Timed(NamedTuple):
 
 
 @inline
-def _power(share: float) -> float:
-    for _ in range(_NORM_SQUARINGS):
-        share *= share
-    return share
-
-
-@inline
 def _softened(data: SortieData, longest: float, powers: float, unit: float) -> float:
-    for _ in range(_NORM_SQUARINGS):
-        powers = math.sqrt(powers)
-    return data.sharpness * longest + (1 - data.sharpness) * powers * unit
+    return data.sharpness * longest + (1 - data.sharpness) * rooted(powers, _NORM_SQUARINGS) * unit
 
 
 @inline
@@ -61,9 +52,13 @@ def price(data: SortieData, outcomes: Records) -> tuple[float, float]:
             outcomes[vehicle]["free"] + more - shared.now,
             outcomes[vehicle]["delivered"],
         )
-        longest, powers, total = max(longest, left), powers + _power(left / unit), total + left
+        longest, powers, total = (
+            max(longest, left),
+            powers + squared(left / unit, _NORM_SQUARINGS),
+            total + left,
+        )
         latest = max(latest, delivered + more)
-        delivery_powers += _power((delivered + more) / unit)
+        delivery_powers += squared((delivered + more) / unit, _NORM_SQUARINGS)
     cost = _softened(data, longest, powers, unit) + _MEAN_WEIGHT * total / len(data.routed)
     if shared.goal == LAST_RETURN:
         return cost + lacking, excess

@@ -14,6 +14,8 @@ _AHEAD = 20  # of a deciding truck's stops
 _PART = 40  # villages near each other
 _MOVES_PER_VILLAGE, _FEWEST_VILLAGES = 900, 20  # a shorter plan needs fewer for each
 _FIRST_MOVES_PER_VILLAGE, _MOST_FIRST_MOVES = 3000, 100_000
+# Beyond so many villages each move takes longer, so there are fewer, and a crew need not wait.
+_LARGE_REGION, _LEAST_EFFORT = 300, 0.2
 _HEAT = 0.5  # the first temperature, in the cost of one stop
 
 
@@ -23,6 +25,8 @@ class Search:
     def __init__(self, planner: Planner, effort: float, steady: bool):
         self._planner, self._steady = planner, steady
         self._effort = effort * min(1, len(planner.villages) / _FEWEST_VILLAGES)
+        large = len(planner.state.problem.villages) / _LARGE_REGION
+        self._effort *= max(_LEAST_EFFORT, min(1, large**-4))
         self._temperature = _HEAT * planner.cost_of_a_stop()
 
     def _anneal(self, villages: Sequence[int], moves: float, *, apart: bool = False) -> bool:

@@ -30,14 +30,18 @@ class Launch(NamedTuple):
     stops: Tour  # the last is the meeting place
 
 
+def time_along(vehicle: VehicleType, way: Sequence[int]) -> float:
+    return sum(vehicle.time(*leg) for leg in pairwise(way))
+
+
 def drive_to_meeting(problem: Problem, truck: VehicleType, way: Sequence[int]) -> float:
     """From leaving the first of these places to reaching the last, if it unloads at all between."""
     stays = (truck.turnaround if s == truck.base else problem.service.item(s) for s in way[1:-1])
-    return sum(truck.time(*leg) for leg in pairwise(way)) + sum(stays)
+    return time_along(truck, way) + sum(stays)
 
 
 def flying_time(drone: VehicleType, way: Sequence[int]) -> float:
-    return drone.takeoff_time + sum(drone.time(*leg) for leg in pairwise(way))
+    return drone.takeoff_time + time_along(drone, way)
 
 
 def way_to(place: int, node: int, stops: Sequence[int]) -> Tour:

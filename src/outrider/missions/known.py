@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple, assert_never
 from outrider.missions import events as ev
 from outrider.missions.clock import Clock, zone_named
 from outrider.missions.events import Event, Spot, Verdict
-from outrider.model.fleet import Fleet, FleetVehicle, Kind
+from outrider.model.fleet import Fleet, FleetVehicle, Kind, listed
 from outrider.model.numbers import no_later
 from outrider.model.problem import DEPOT, Place, Problem
 
@@ -143,8 +143,7 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
     assert isinstance(start, ev.Started)
     clock, events = _timed(start, ev.counting(log))
     known = Known(start, clock, problem.fleet, list(problem.places), dict(problem.index))
-    fleet = problem.fleet
-    for vehicle in fleet.vehicles or map(FleetVehicle, fleet.names, fleet.kinds):
+    for vehicle in listed(problem.fleet):
         _join(known, vehicle)
     # What was once added keeps its position and its name, whatever has become of it.
     for event in log:

@@ -4,9 +4,7 @@ In turn: the drone leaves out villages, the truck leaves out stops, and the meet
 truck is. Failing those, the drone lands where it was told to, and waits on the ground.
 """
 
-from itertools import pairwise
-
-from outrider.engine.carrying import drive_to_meeting, way_to
+from outrider.engine.carrying import drive_to_meeting, time_along, way_to
 from outrider.flight.aborting import way_back
 from outrider.missions.flying import sortie_ahead
 from outrider.missions.situation import Situation
@@ -92,7 +90,7 @@ def _reaches(situation: Situation, drone: str, villages: Tour, place: int) -> bo
     """After the leg that it is on."""
     track, own = situation.track(drone), vehicle_type(situation.problem, "drone", drone)
     assert track.takeoff is not None
-    flight = sum(own.time(*leg) for leg in pairwise((track.node, *villages, place)))
+    flight = time_along(own, (track.node, *villages, place))
     return fits(own.ordered, max(situation.now, track.ready) + flight - track.takeoff, 0, 0.0)
 
 
@@ -125,7 +123,7 @@ def _straight_to(situation: Situation, drone: str, place: int) -> float:
     """At most, from wherever it is on its leg."""
     track, own = situation.track(drone), vehicle_type(situation.problem, "drone", drone)
     behind, ahead = (own.time(end, place) for end in (track.origin, track.node))
-    return min(behind + situation.now - track.since, max(behind, ahead))
+    return track.longest_flight(situation.now, behind, ahead)
 
 
 def recall_if_needed(situation: Situation, drone: str) -> None:

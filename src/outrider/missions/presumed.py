@@ -73,6 +73,15 @@ class Track:
         elif isinstance(mover, CarriedDrone):
             self.meet = mover.meet
 
+    def longest_flight(self, now: float, behind: float, ahead: float) -> float:
+        """From wherever it is on its leg, to a place that lies so far from the leg's two ends."""
+        return min(behind + now - self.since, max(behind, ahead))
+
+    def allow_for_early_takeoff(self, arrived: float) -> None:
+        """A drone that is early at the end of its first leg may have taken off early."""
+        if self.planned and self.takeoff == self.since:
+            self.takeoff = max(self.swapped_at, min(self.takeoff, arrived - self.planned))
+
     def stand(self, place: int, since: float) -> None:
         self.node = self.origin = place
         self.since = self.ready = since

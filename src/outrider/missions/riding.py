@@ -53,8 +53,7 @@ def heard(situation: Situation, crew: Crew, report: Report) -> list[str]:
         situation.presumed.timings.append(
             Timing(report.number, "drone", track.planned, minute - track.since)
         )
-        if track.takeoff == track.since:  # one that is early may have taken off early
-            track.takeoff = max(track.swapped_at, min(track.takeoff, minute - track.planned))
+        track.allow_for_early_takeoff(minute)
     assert track.meet is not None
     track.stops = (*(stop for stop in track.stops[:-1] if stop != place), track.meet)
     track.stand(place, minute)

@@ -111,8 +111,7 @@ def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> lis
     if expected and track.planned and crew.held is None:
         taken = max(arrived, minute - unloaded) - track.since
         presumed.timings.append(Timing(entry, crew.kind, track.planned, taken))
-        if track.takeoff == track.since:  # one that is early may have taken off early
-            track.takeoff = max(track.swapped_at, min(track.takeoff, minute - track.planned))
+        track.allow_for_early_takeoff(minute)
     mover = situation.mover(name)
     if not expected:
         wanted = mover.type.of_use(situation.in_state("unknown"), situation.in_state("damaged"))

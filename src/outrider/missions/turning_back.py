@@ -72,7 +72,7 @@ def recall_if_needed(situation: Situation, drone: str) -> None:
         back = [own.planned.to_base.item(place) for place in (track.origin, track.node)]
         track.given_up, track.planned = track.node, None
         track.node, track.stops = own.base, (own.base, *track.stops)
-        track.ready = now + min(back[0] + now - track.since, max(back))
+        track.ready = now + track.longest_flight(now, *back)
         if sortie := sortie_ahead(situation, drone, (track.origin, track.given_up)):
             pace = situation.presumed.pace["drone"]
             minutes, track.retraces = way_back(sortie, (now - track.since) / pace)

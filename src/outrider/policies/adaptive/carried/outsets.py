@@ -1,8 +1,8 @@
 """Where and when each truck is next free to begin an operation, with its drones aboard."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
+from outrider.engine.carrying import time_along
 from outrider.engine.state import State, Vehicle
 from outrider.model.numbers import Floats
 from outrider.model.trips import Tour, without_needless
@@ -46,7 +46,7 @@ def outset_of(state: State, truck: Vehicle, chances: Floats) -> Outset:
     for drone in riders:
         flier, ready = type_of(problem, drone), drone.ready
         if drone.meet is not None:
-            ready += sum(flier.time(*leg) for leg in pairwise((drone.node, *drone.stops)))
+            ready += time_along(flier, (drone.node, *drone.stops))
             landed = max(landed, ready)
             ready = max(ready, arrives if lead else 0.0) + flier.turnaround
         swapped = max(swapped, ready)

@@ -64,6 +64,14 @@ def ring(positions: Any, where: str) -> Floats:
     return points
 
 
+def segments_of(lines: list[Floats]) -> Floats:
+    """By segment, in the order of the lines: its two ends."""
+    points = np.concatenate([np.empty((0, 2)), *lines])
+    starts = np.ones(len(points), dtype=np.bool_)
+    starts[np.cumsum([len(own) for own in lines], dtype=np.int64) - 1] = False
+    return np.stack([points[starts], np.roll(points, -1, axis=0)[starts]], axis=1)
+
+
 def parts_of(geometry: Any) -> Iterator[Part]:
     """Of one of Shapely's geometries."""
     import shapely

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.formats.features import Feature, Layer, Part
+from outrider.formats.features import Feature, Layer, Part, segments_of
 from outrider.formats.files import warn
 from outrider.formats.osm_extract import Selection
 from outrider.inputs.condition import Verdict, condition
@@ -98,8 +98,8 @@ def roads_of(path: Path, layer: Layer, profile: Profile, *, truck_is_given: bool
                 *profile.truck
             ),
         )
-    water = Water(_segments(reader.rivers), _segments(reader.shores))
-    return Roads(graph, water, _segments(reader.others))
+    water = Water(*map(segments_of, (reader.rivers, reader.shores, reader.lakes)))
+    return Roads(graph, water, segments_of(reader.others))
 
 
 def _counted(found: dict[str, list[str]]) -> str:
@@ -117,7 +117,7 @@ class _Reader:
         self._gone, self.others = list[Floats](), list[Floats]()
         self.left_out: dict[str, list[str]] = defaultdict(list)
         self.doubts: dict[str, list[str]] = defaultdict(list)
-        self.rivers, self.shores = list[Floats](), list[Floats]()
+        self.rivers, self.shores, self.lakes = list[Floats](), list[Floats](), list[Floats]()
         self.unclassed, self.unread, self.has_limits = 0, dict[str, None](), False
 
     def graph(self) -> RoadGraph:
@@ -191,6 +191,8 @@ class _Reader:
     def _add_water(self, features: list[Feature], tags: Tags) -> None:
         in_the_open = features if tags.get("tunnel", "no") == "no" else []
         for part in (part for own in in_the_open for part in own.parts):
+            if part.kind == "area" and tags.get("natural") != "coastline":
+                self.lakes += part.rings
             if part.kind == "line":
                 (self.rivers if tags.get("waterway") in _RIVERS else self.shores).extend(part.rings)
             elif (
@@ -214,13 +216,6 @@ class _Reader:
                 else:
                     shut.append(stretches)
         return closures.closed(graph, gone, removed=shut)
-
-
-def _segments(lines: list[Floats]) -> Floats:
-    points = np.concatenate([np.empty((0, 2)), *lines])
-    starts = np.ones(len(points), dtype=np.bool_)
-    starts[np.cumsum([len(own) for own in lines], dtype=np.int64) - 1] = False
-    return np.stack([points[starts], np.roll(points, -1, axis=0)[starts]], axis=1)
 
 
 def _having(features: list[Feature], *kinds: str) -> list[Feature]:

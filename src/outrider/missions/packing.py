@@ -14,7 +14,7 @@ from outrider.model.fleet import Fleet, FleetVehicle
 from outrider.model.network import Network
 from outrider.model.numbers import Floats
 from outrider.model.problem import Place, Problem
-from outrider.region.region import Region
+from outrider.region.region import Hazard, Region
 from outrider.roads.graph import RoadGraph, lengths_km
 from outrider.roads.road_map import RoadMap, Water
 
@@ -57,6 +57,8 @@ def pack(region: Region) -> bytes:
             "stops": region.roads.stops,
             **region.roads.water._asdict(),
         }
+    if region.hazard is not None:
+        arrays |= region.hazard._asdict()
     packed = io.BytesIO()
     np.savez(packed, **arrays)
     return packed.getvalue()
@@ -85,7 +87,8 @@ def unpack(packed: bytes) -> Region:
     skipped = tuple(Skipped(*entry) for entry in about["skipped"])
     codes = tuple((name, code) for name, code in about.get("codes", ()))
     airspace = unpack_airspace(about["airspace"], arrays) if "airspace" in about else None
-    return Region(problem, None, skipped, roads, about.get("aid_unit", ""), codes, airspace)
+    hazard = Hazard(*(arrays[own] for own in Hazard._fields)) if "outlines" in arrays else None
+    return Region(problem, None, skipped, roads, about.get("aid_unit", ""), codes, airspace, hazard)
 
 
 def pack_times(times: Floats, usual: Floats) -> bytes:

@@ -14,7 +14,7 @@ from scipy.special import expit
 
 from outrider.formats import cells, files
 from outrider.formats.attributes import unpacked
-from outrider.formats.features import Feature, Part
+from outrider.formats.features import Feature, Part, segments_of
 from outrider.formats.shakemap import Grid, grid_in
 from outrider.inputs.columns import find_columns
 from outrider.inputs.condition import Verdict, condition
@@ -28,6 +28,7 @@ from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
 from outrider.model.numbers import Floats
 from outrider.region import sources
 from outrider.region.options import Options
+from outrider.region.region import Hazard
 
 # Intensity VII is where ordinary buildings begin to suffer. The curve only orders the villages and
 # gives a first level: the belief soon takes the level from the reports.
@@ -42,15 +43,18 @@ _KM_PER_DEGREE = np.pi * EARTH_RADIUS_KM / 180
 _HAZARD = Role("hazard", (("area",), ("line",)), r"event|flood|hazard|intensit|(?<![a-z])m?mi$")
 
 
-def with_hazard(path: Path, sites: list[Site], options: Options) -> list[Site]:
+def with_hazard(path: Path, sites: list[Site], options: Options) -> tuple[list[Site], Hazard]:
     """A village's own probability comes first."""
     villages = [site for site in sites if not site.depot]
     points = np.array([(site.x, site.y) for site in villages], dtype=np.float64)
     if options.hazard is None:
         chances = _chances(_around_epicentre(villages, points, options))
+        drawn = Hazard(np.array([options.epicentre_position[::-1]]), segments_of([]))
     else:
         with files.about(options.hazard):
-            chances = _Mapped(Path(options.hazard), villages, points).chances(options)
+            mapped = _Mapped(Path(options.hazard), villages, points)
+            chances = mapped.chances(options)
+        drawn = Hazard(np.empty((0, 2)), segments_of(mapped.outlines))
     if own := [site.label for site in villages if site.damage_probability is not None]:
         files.warn(
             path,
@@ -62,7 +66,7 @@ def with_hazard(path: Path, sites: list[Site], options: Options) -> list[Site]:
     def estimated(site: Site, chance: float) -> Site:
         return site._replace(damage_probability=chance) if site.damage_probability is None else site
 
-    return [site if site.depot else estimated(site, next(found)) for site in sites]
+    return [site if site.depot else estimated(site, next(found)) for site in sites], drawn
 
 
 def _chances(intensity: Floats) -> Floats:
@@ -98,7 +102,7 @@ class _Mapped:
 
     def __init__(self, path: Path, villages: Sequence[Site], points: Floats):
         self._path, self._villages, self._origin = path, villages, points[0]
-        self._at = self._flat(points)
+        self._at, self.outlines = self._flat(points), list[Floats]()
 
     def _flat(self, points: Floats) -> Floats:
         """A line that crosses the 180th meridian stays whole."""
@@ -124,6 +128,7 @@ class _Mapped:
                 self._path,
                 f"Left out, as points, without a shape, or marked as undamaged: {some_of(left_out, 3)}.",
             )
+        self.outlines = [ring for own in shapes for part in own.parts for ring in part.rings]
         levels = intensities(shapes, f"{self._path.name} {layer.name}")
         areas = [n for n, own in enumerate(shapes) if any(p.kind == "area" for p in own.parts)]
         if levels is None and not areas:

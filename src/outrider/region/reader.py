@@ -158,10 +158,11 @@ def _assemble(
         )
     if no_villages:
         raise InputError("There are no villages to plan. List at least one place beside the depot.")
+    hazard = None
     if options.epicentre is not None or options.hazard is not None:
         from outrider.region.hazard import with_hazard
 
-        sites = with_hazard(path, sites, options)
+        sites, hazard = with_hazard(path, sites, options)
     edges = instance.edges if instance else None
     if edges is not None and (flight := [own for own in FLIGHT_OPTIONS if getattr(options, own)]):
         raise InputError(
@@ -197,7 +198,9 @@ def _assemble(
     names = {id_ for id_, site in zip(ids, listed.sites, strict=True) if not site.depot}
     warn_of_lost_villages(path, sites, problem, names - {instance.depot if instance else None})
     codes = tuple((site.name, site.code) for site in sites if site.code)
-    region = Region(problem, _damage(path, sites), tuple(skipped), roads, unit, codes)
+    region = Region(
+        problem, _damage(path, sites), tuple(skipped), roads, unit, codes, hazard=hazard
+    )
     return with_airspace(region, options, launch_points) if geographic else region
 
 

@@ -1,15 +1,23 @@
 """A problem together with what else its files held."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
 from outrider.inputs.sites import Skipped
 from outrider.model.errors import InputError
+from outrider.model.numbers import Floats
 from outrider.model.problem import Problem, Scenario, has_priors
 
 if TYPE_CHECKING:
     from outrider.flight.airspace import Airspace
     from outrider.roads.road_map import RoadMap
+
+
+class Hazard(NamedTuple):
+    """What the map shows of it. The villages' chances of damage are in the problem."""
+
+    epicentres: Floats  # rows of longitude and latitude
+    outlines: Floats  # by segment of its areas or contours: the two ends
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,7 @@ class Region:
     aid_unit: str = ""
     codes: tuple[tuple[str, str], ...] = ()
     airspace: "Airspace | None" = None
+    hazard: Hazard | None = field(default=None, compare=False)
 
     def scenario(self, damage_probability: float | None = None, *, seed: int = 0) -> Scenario:
         """The damage in the file, unless a probability is given to sample it with."""

@@ -14,6 +14,7 @@ from outrider.roads.nearest import SegmentIndex
 
 # A segment's traits. What is gone stays in the graph, since it tells which villages are cut off.
 BRIDGE, TUNNEL, NO_STOPPING, GONE, MINOR = 1, 2, 4, 8, 16
+MAIN, TRACK = 32, 64  # only the map tells these apart
 
 _SHARES = 2.0**26  # a segment's number plus a share on this grid is exact in a float
 

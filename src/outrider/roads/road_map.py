@@ -20,6 +20,7 @@ class Water(NamedTuple):
 
     rivers: Floats  # centre lines
     shores: Floats  # of the sea, of lakes, and of rivers that are wide enough to be drawn as areas
+    lakes: Floats  # for the map: every area of inland water, however small
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from outrider.model.errors import InputError, suggestion
-from outrider.roads.graph import BRIDGE, MINOR, NO_STOPPING, TUNNEL
+from outrider.roads.graph import BRIDGE, MAIN, MINOR, NO_STOPPING, TRACK, TUNNEL
 from outrider.roads.limits import Truck, exceeded, speed_limit
 
 Tags = Mapping[str, str]
@@ -39,6 +39,7 @@ _NOT_FOR_TRUCKS = {"footway", "cycleway", "bridleway", "steps", "corridor", "pla
 _NOT_FOR_TRUCKS |= {"proposed", "raceway", "escape", "services", "rest_area", "via_ferrata"}
 _IF_PERMITTED_KPH = {"busway": 20.0, "pedestrian": 10.0}
 _MINOR = ("unclassified", "residential", "service", "living_street", "track", "pedestrian")
+_DRAWN_AS = dict.fromkeys(("motorway", "trunk", "primary"), MAIN) | {"track": TRACK, "path": TRACK}
 _MOST_KPH = {
     "surface": {
         **dict.fromkeys(("unpaved", "gravel", "fine_gravel", "ground", "dirt", "grass"), 40.0),
@@ -213,7 +214,8 @@ def _traits(tags: Tags) -> int:
     tunnel = _is_set(tags, "tunnel") and tags["tunnel"] not in ("building_passage", "culvert")
     level = BRIDGE if crossing else TUNNEL if tunnel else 0
     fast = highway.startswith("motorway") or _is_set(tags, "motorroad")
-    return level | NO_STOPPING * bool(level or fast) | MINOR * (highway in _MINOR)
+    drawn = _DRAWN_AS.get(highway.removesuffix("_link"), 0)
+    return level | NO_STOPPING * bool(level or fast) | MINOR * (highway in _MINOR) | drawn
 
 
 def _is_ford(tags: Tags) -> bool:

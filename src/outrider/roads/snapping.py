@@ -32,7 +32,8 @@ class Stops:
     """`usual` are the segments that trucks would reach with nothing gone; `reached`, those they do."""
 
     def __init__(self, graph: RoadGraph, water: Water, usual: Flags, reached: Flags):
-        self._graph, self._water = graph, [SegmentIndex(graph.metres(own)) for own in water]
+        self._graph = graph
+        self._water = [SegmentIndex(graph.metres(own)) for own in (water.rivers, water.shores)]
         self._stopping = ~graph.has(NO_STOPPING)
         self._usual, self._reached = usual, reached
         self._unloading = usual & self._stopping, reached & self._stopping

@@ -1,10 +1,13 @@
 import shutil
+import time
 import warnings
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import outrider
+from tests.support.demo import plain_demo_files
+from tests.support.laptop import Laptop
 from tests.support.paths import ROOT
 from tests.support.seeds import EXAMPLES
 
@@ -20,6 +23,12 @@ settings.load_profile("quick")
 
 
 @pytest.fixture
+def laptop(monkeypatch):
+    monkeypatch.setattr(time, "time", clock := Laptop())
+    return clock
+
+
+@pytest.fixture
 def worked_example():
     """The paper's Figure 1: small enough to check by hand."""
     return outrider.read(ROOT / "examples/worked-example.json").scenario()
@@ -27,10 +36,8 @@ def worked_example():
 
 @pytest.fixture(scope="session")
 def demo_files(tmp_path_factory):
-    from outrider.generators.demo_region import demo_files
-
     folder = tmp_path_factory.mktemp("demo")
-    for name, content in demo_files().items():
+    for name, content in plain_demo_files().items():
         (folder / name).write_text(content)
     return folder
 
@@ -66,9 +73,15 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
+def screen():
+    """The browser's window. A test may ask for others by parametrizing this."""
+    return {"viewport": {"width": 1280, "height": 900}}
+
+
+@pytest.fixture
+def page(browser, screen):
     """A page that notes every request and every error."""
-    context = browser.new_context(viewport={"width": 1280, "height": 900})
+    context = browser.new_context(**screen)
     opened = context.new_page()
     opened.set_default_timeout(120_000)
     opened.requested, opened.errors = [], []

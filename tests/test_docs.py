@@ -9,6 +9,8 @@ import pytest
 from typer.testing import CliRunner
 
 from outrider.cli import app
+from outrider.formats.files import write_file
+from outrider.generators.demo_region import demo_files
 from tests.support.paths import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,7 +25,7 @@ def run(words):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
-def test_the_examples_work(page, tmp_path, monkeypatch, capsys, demo_files):
+def test_the_examples_work(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
@@ -43,7 +45,8 @@ def test_the_examples_work(page, tmp_path, monkeypatch, capsys, demo_files):
                 command, *words = shlex.split(line)
                 assert command == "outrider"
                 if words == ["demo"] and page.name != "README.md":  # only its files are needed
-                    shutil.copytree(demo_files, tmp_path / "outrider-demo", dirs_exist_ok=True)
+                    for name, content in demo_files().items():
+                        write_file(tmp_path / "outrider-demo" / name, content)
                 else:
                     run(words)
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -28,8 +28,6 @@ from outrider.solver import dispatch
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
 from outrider.theory.guarantees import Bounds, bounds_for
-
-DEMO_OPTIONS: Keywords = {"trucks": 2, "drones": 2, "service_time": 10.0}
 
 
 def read(source: Source, **options: Unpack[Keywords]) -> Region:
@@ -167,14 +165,16 @@ def plan(
 
 def demo(*, out: PathLike | None = None, **options: Unpack[Keywords]) -> Comparison:
     """Compare the policies on a made-up mountain region. `out` gets its files and the report."""
-    from outrider.generators.demo_region import DEPOT_NAME, demo_files
+    from outrider.generators.demo_region import DEPOT_NAME, OPTIONS, demo_files
 
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch if out is None else out)
         for name, content in demo_files().items():
             write_file(folder / name, content)
-        usual: Keywords = {"depot": DEPOT_NAME, "roads": folder / "roads.geojson"}
-        region, settings = resolve(folder / "villages.csv", DEMO_OPTIONS | usual | options)
+        usual: Any = OPTIONS | {"depot": DEPOT_NAME, "roads": folder / "roads.geojson"}
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*no unit in --truck-capacity", InputWarning)
+            region, settings = resolve(folder / "villages.csv", usual | options)
     region = replace(region, problem=replace(region.problem, name="a made-up mountain region"))
     return _compare(region, region.scenario(), list(BUILT_IN), settings, out)
 

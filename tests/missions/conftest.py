@@ -1,29 +1,13 @@
 import shutil
 import time
-from datetime import UTC, datetime
 
 import pytest
 
 import outrider
 from outrider import Mission
 from tests.support.field_missions import ANDORRA, read_quietly
+from tests.support.laptop import Laptop
 from tests.support.paths import shared
-
-
-class Laptop:
-    """A clock that moves only when it is told to. It starts at 08:00 in Andorra."""
-
-    def __init__(self):
-        self.start, self.minute = datetime(2026, 3, 2, 7, tzinfo=UTC).timestamp(), 0.0
-
-    def __call__(self):
-        return self.start + 60 * self.minute
-
-
-@pytest.fixture
-def laptop(monkeypatch):
-    monkeypatch.setattr(time, "time", clock := Laptop())
-    return clock
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 
 import outrider
-from outrider.generators.demo_region import demo_files
+from tests.support.demo import plain_demo_files
 from tests.support.field import MESSY, Field
 
 ANDORRA = {
@@ -35,7 +35,7 @@ def read_quietly(path, **options):
 def messy_mission(seed, folder, andorra=None, *, carried=False, conditions=MESSY):
     """On the demo's roads, or on `andorra`'s villages and roads. The seed also picks what is planned."""
     folder, draw = Path(folder), random.Random(seed)
-    for name, content in demo_files().items():
+    for name, content in plain_demo_files().items():
         (folder / name).write_text(content)
     villages, roads = andorra or (folder / "villages.csv", folder / "roads.geojson")
     options = dict(ANDORRA if andorra else DEMO, look_time=draw.choice([0, 0.5]))

@@ -1,6 +1,8 @@
 """A made-up mountain region, in the files that a coordinator would have."""
 
 import json
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,16 @@ from outrider.generators.terrain import mountains
 from outrider.model.numbers import Floats
 
 DEPOT_NAME = "Rivergate"
+OPTIONS: dict[str, Any] = {
+    "trucks": 2,
+    "drones": 2,
+    "service_time": 15.0,
+    "truck_capacity": 4.0,
+    "reload_time": 20.0,
+    "drone_endurance": 45.0,
+    "battery_reserve": 20.0,
+    "look_time": 1.0,
+}
 _NAMES = (
     *("Alder Ford", "Birch Hollow", "Cold Spring", "Deer Pass", "Eagle Rock", "Fern Valley"),
     *("Goat Bridge", "High Meadow", "Iron Mill", "Juniper", "Kestrel Gap", "Larch End"),
@@ -16,6 +28,7 @@ _NAMES = (
 )
 _ORIGIN, _DEGREES_PER_UNIT = np.array([10.0, 46.0]), np.array([0.43, 0.3])
 _SEED, _ROADS, _DAMAGED = 3, 23, 5
+_PEOPLE_PER_TONNE = 400
 
 
 def demo_files() -> dict[str, str]:
@@ -28,25 +41,43 @@ def demo_files() -> dict[str, str]:
     epicentre = points[np.hypot(*(points - points[depot]).T).argmax()]
     damaged = np.argsort(np.hypot(*(points - epicentre).T))[:_DAMAGED]
     names = [*_NAMES[:depot], DEPOT_NAME, *_NAMES[depot:]]
-    rows = ["name,lat,lon,damaged"]
-    for number, (lon, lat) in enumerate(_degrees(points)):
-        rows.append(f"{names[number]},{lat},{lon},{'yes' if number in damaged else 'no'}")
     roads = [
-        {
-            "type": "Feature",
-            "properties": {"highway": "secondary" if depot in edge else "tertiary"},
-            "geometry": {
-                "type": "LineString",
-                "coordinates": _degrees(_winding(points[edge[0]], points[edge[1]], random)),
-            },
-        }
+        _line(
+            _winding(points[edge[0]], points[edge[1]], random),
+            highway="secondary" if depot in edge else "tertiary",
+        )
         for edge in edges
     ]
-    features = ",\n".join(map(json.dumps, roads))
+    rows = ["name,lat,lon,damaged,people,demand (t)"]
+    for number, (lon, lat) in enumerate(_degrees(points)):
+        people = 10 * int(random.integers(12, 110))
+        needs = "," if number == depot else f"{people},{people / _PEOPLE_PER_TONNE:.1f}"
+        rows.append(f"{names[number]},{lat},{lon},{'yes' if number in damaged else 'no'},{needs}")
+    water = _water(points[names.index("Quiet Lake")], points[depot], random)
+    features = ",\n".join(map(json.dumps, roads + water))
     return {
         "villages.csv": "\n".join(rows) + "\n",
         "roads.geojson": f'{{"type": "FeatureCollection", "features": [\n{features}\n]}}\n',
     }
+
+
+def _water(village: Floats, depot: Floats, random: np.random.Generator) -> list[dict[str, Any]]:
+    """A lake beside a village, and its river, which passes the depot."""
+    turns = np.linspace(0, 2 * np.pi, 40)[:-1, None]
+    radii = (0.05, 0.03) * (1 + 0.15 * np.sin(3 * turns))
+    shore = village - (0.08, 0) + radii * np.hstack([np.cos(turns), np.sin(turns)])
+    course = shore[len(shore) // 2], *(depot - [(0.01, 0.02), (0.55, -0.3)])
+    river = np.vstack([_winding(*own, random)[:-1] for own in pairwise(course)])
+    outline = {"type": "Polygon", "coordinates": [_degrees(np.vstack([shore, shore[0]]))]}
+    return [_line(river, waterway="river"), _feature(outline, natural="water")]
+
+
+def _line(points: Floats, **tags: str) -> dict[str, Any]:
+    return _feature({"type": "LineString", "coordinates": _degrees(points)}, **tags)
+
+
+def _feature(geometry: dict[str, Any], **tags: str) -> dict[str, Any]:
+    return {"type": "Feature", "properties": tags, "geometry": geometry}
 
 
 def _degrees(points: Floats) -> list[list[float]]:

@@ -29,7 +29,8 @@ def check_units(
     capacities = {f"the capacity in {own.label}": own.capacity for own in vehicles}
     if not (any(capacities.values()) or options.truck_capacity):
         return
-    demands["--demand"] = Amount(options.demand or 0)
+    if any(site.demand is None and not site.depot for site in sites):
+        demands["--demand"] = Amount(options.demand or 0)
     capacities["--truck-capacity"] = Amount(options.truck_capacity or 0)
     needed, held = _units_named(demands.values()), _units_named(capacities.values())
     for amounts, units in ((demands, needed or held), (capacities, needed | held)):

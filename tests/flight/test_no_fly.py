@@ -111,4 +111,4 @@ def test_features_that_bar_nothing_are_named(tmp_path):
 def test_the_report_draws_the_areas(tmp_path, page):
     page.goto((planned(tmp_path, ENDS, None, [WALL]).out / "report.html").as_uri())
     assert page.locator("path.no-fly").count() == 1 and page.errors == []
-    assert page.locator("#no-fly-key").is_visible()
+    assert page.locator("[data-key=no_fly]").is_visible()

@@ -122,7 +122,7 @@ def test_the_report_replays_offline_in_chromium(hostile, tmp_path, page):
     page.goto((tmp_path / "report.html").as_uri())
 
     def at(position):
-        page.get_by_label("Time").fill(position)
+        page.get_by_label("Time", exact=True).fill(position)
         return [marker.bounding_box() for marker in page.locator(".vehicle").all()], page.locator(
             ".place.served"
         ).count()
@@ -130,7 +130,7 @@ def test_the_report_replays_offline_in_chromium(hostile, tmp_path, page):
     (start, none), (middle, _), (end, everything) = at("0"), at("400"), at("1000")
     assert len(start) == 2 and start != middle and start == end
     assert (none, everything) == (0, len(HOSTILE))
-    assert page.locator(".place .label").all_text_contents() == ["depot", *HOSTILE]
+    assert sorted(page.locator(".place .label").all_text_contents()) == sorted(["depot", *HOSTILE])
     page.get_by_label("Shown on the map").select_option("efhs")
     assert "efhs" in page.locator("#run-name").text_content()
     assert page.errors == []

@@ -49,10 +49,14 @@ def test_a_plan_shows_what_to_expect_of_each_objective_and_the_chances(villages,
     plan = outrider.plan(villages, out=villages.parent, **options)
     assert {"adaptive", "adaptive, for waiting"} < set(curves(page, villages.parent))
     assert [row.objective for row in plan.forecast.other_objectives] == ["last-delivery", "waiting"]
-    halos = page.locator("path.chance").evaluate_all("all => all.map(p => p.getAttribute('fill'))")
-    assert len(set(halos)) == 3 and "Chance of damage" in page.inner_text(".chances")
+    halos = page.evaluate(
+        "Object.values(map.map._layers).map(own => own.options).filter(own => own.radius > 10)"
+        ".map(own => own.fillColor)"
+    )
+    assert len(set(halos)) == 3 and page.locator(".chances").is_visible()
+    assert page.get_by_title("Epicentre").count() == 1
 
 
 def test_without_damage_or_a_prior_neither_is_drawn(villages, page):
     outrider.simulate(villages, damage_probability=0, out=villages.parent)
-    assert curves(page, villages.parent) == {} and page.locator(".chances").count() == 0
+    assert curves(page, villages.parent) == {} and page.locator(".chances").is_hidden()

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from outrider.flight.airspace import Airspace
 from outrider.flight.sortie import turns_between
 from outrider.model.fleet import numbered
 from outrider.model.longitudes import around
@@ -14,8 +13,7 @@ from outrider.model.plan import Plan, Route
 from outrider.model.problem import Problem, has_prior_pattern, positions_of, vehicle_type
 from outrider.model.timed_trips import timed_trips
 from outrider.region.region import Region
-
-_MOST_SEGMENTS = 120_000
+from outrider.report.basemap import basemap
 
 
 def positions(problem: Problem) -> Floats:
@@ -33,7 +31,7 @@ def positions(problem: Problem) -> Floats:
     return np.asarray(flat + 0.1 * np.ptp(flat) * np.column_stack([np.cos(turns), np.sin(turns)]))
 
 
-def legs(region: Region, route: Route, points: Floats) -> list[Floats]:
+def legs(region: Region, route: Route, points: Floats, most: int | None = None) -> list[Floats]:
     """The way between each two visits: along the roads or the airways, where there are any."""
     problem, airspace, roads = region.problem, region.airspace, region.roads
     places = [problem.index[visit.node] for visit in route.visits]
@@ -44,12 +42,12 @@ def legs(region: Region, route: Route, points: Floats) -> list[Floats]:
     def way(origin: int, target: int, flown: bool) -> Floats:
         if flown and airspace is not None:
             if (turns := turns_between(airspace, on_plane, aircraft, origin, target)) is not None:
-                return _on_map(airspace, turns, points)
+                return around(airspace.plane.degrees(turns), points[0, 0])
         elif not flown and roads is not None:
             return around(roads.way(origin, target), points[0, 0])
         return points[[origin, target]]
 
-    return list(map(way, places, places[1:], _flown(problem, route)))
+    return list(map(way, places, places[1:], _flown(problem, route)[:most]))
 
 
 def _flown(problem: Problem, route: Route) -> list[bool]:
@@ -60,32 +58,17 @@ def _flown(problem: Problem, route: Route) -> list[bool]:
     return flown
 
 
-def _on_map(airspace: Airspace, on_plane: Floats, points: Floats) -> Floats:
-    return around(airspace.plane.degrees(on_plane), points[0, 0])
-
-
-def _no_fly_rings(airspace: Airspace | None, points: Floats) -> list[Any]:
-    if airspace is None or airspace.no_fly is None:
-        return []
-    return [
-        [np.round(_on_map(airspace, ring, points), 5).tolist() for ring in area]
-        for area in airspace.no_fly.outlines(airspace.plane)
-    ]
-
-
 def region_data(region: Region) -> dict[str, Any]:
     problem, points = region.problem, positions(region.problem)
-    edges = [points[[a, b]].tolist() for a, b in problem.network.edges or () if a < b]
     return {
         "name": problem.name,
         "geographic": problem.geographic,
         "places": [
-            {"id": problem.ids[place], "at": at, "depot": place not in problem.villages}
-            for place, at in enumerate(points.tolist())
+            {"id": own.id, "at": at, "depot": n not in problem.villages, "people": own.people}
+            for n, (own, at) in enumerate(zip(problem.places, points.tolist(), strict=True))
         ],
         "chances": _chances(problem),
-        "roads": _road_lines(region, points) if region.roads else edges,
-        "no_fly": _no_fly_rings(region.airspace, points),
+        "basemap": basemap(region, points),
         "has_roads": region.roads is not None,
         "skipped": [entry._asdict() for entry in region.skipped],
     }
@@ -102,41 +85,23 @@ def _chances(problem: Problem) -> list[float | None] | None:
     ]
 
 
-def _road_lines(region: Region, points: Floats) -> list[Any]:
-    import shapely
-
-    from outrider.roads.graph import GONE
-
-    assert region.roads is not None
-    graph = region.roads.graph
-    corners = around(graph.points, points[0, 0])
-    lines = corners[graph.ends]
-    margin = 0.3 * np.ptp(points, axis=0).max() + 0.01
-    inside = ((lines >= points.min(axis=0) - margin) & (lines <= points.max(axis=0) + margin)).all(
-        axis=2
-    )
-    near = np.flatnonzero(inside.any(axis=1) & ~graph.has(GONE))
-    fastest = near[np.argsort(-graph.speeds[near].max(axis=1), kind="stable")[:_MOST_SEGMENTS]]
-    ends = np.unique(np.sort(graph.ends[fastest], axis=1), axis=0)
-    merged = shapely.line_merge(shapely.multilinestrings(corners[ends]))
-    parts = shapely.get_parts(shapely.simplify(merged, 3e-5, preserve_topology=False))
-    return [np.round(shapely.get_coordinates(part), 5).tolist() for part in parts]
-
-
-def routes_data(region: Region, plan: Plan) -> list[dict[str, Any]]:
+def routes_data(region: Region, plan: Plan, most_legs: int | None = None) -> list[dict[str, Any]]:
     points, index = positions(region.problem), region.problem.index
+    end = None if most_legs is None else most_legs + 1
     return [
         {
             "vehicle": route.vehicle,
             "numbered": numbered(region.problem.fleet, route.vehicle),
             "kind": route.kind,
-            "visits": [[index[v.node], v.arrive, v.depart, v.delivered] for v in route.visits],
+            "visits": [
+                [index[v.node], v.arrive, v.depart, v.delivered] for v in route.visits[:end]
+            ],
             "turnarounds": [own.last for own in timed_trips(region.problem, route)[:-1]],
             "carrier": route.carrier,
             "sorties": [
                 [own.first, own.last] for own in timed_trips(region.problem, route) if route.carrier
             ],
-            "legs": [np.round(leg, 5).tolist() for leg in legs(region, route, points)],
+            "legs": [np.round(leg, 5).tolist() for leg in legs(region, route, points, most_legs)],
         }
         for route in plan.routes
     ]

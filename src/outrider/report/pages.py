@@ -39,6 +39,6 @@ def _asset(name: str) -> Markup:
     return Markup(files("outrider").joinpath(name).read_text(encoding="utf-8"))
 
 
-def _leaflet(name: str) -> Markup:
-    text = files("xstatic.pkg.leaflet").joinpath("data", name).read_text(encoding="utf-8")
+def _leaflet(name: str, package: str = "leaflet") -> Markup:
+    text = files(f"xstatic.pkg.{package}").joinpath("data", name).read_text(encoding="utf-8")
     return Markup(re.sub(r"//# sourceMappingURL=\S*|url\(images/[^)]*\)", "", text))

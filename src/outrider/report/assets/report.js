@@ -1,15 +1,15 @@
 // Replays one of the report's runs.
 "use strict";
 
-const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const damaged = data.damaged && new Set(data.damaged);
-const map = new RegionMap(byId("map"), data);
+const map = new RegionMap(data);
 const slider = byId("time");
 const { states, minute: begins, midnight } = data.so_far || { states: [], minute: 0, midnight: null };
 const worded = (time) => clock(time, data.geographic, midnight);
 const percent = (time) => (100 * Math.max(0, time - begins)) / (run.makespan - begins || 1);
-let run, playing = null;
+const TICK_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720];
+let run, playing = null, alone = null;
 
 function stateAt(village, time) {
   if ((states[village] || "unknown") !== "unknown") return states[village];
@@ -47,14 +47,38 @@ function lane(route) {
   track.append(element("i", "cursor screen-only"));
   const finish = route.visits.length > 1 ? worded(route.visits.at(-1)[1]) : "stays";
   const name = route.vehicle === route.numbered ? [] : [element("span", "call-sign", route.vehicle)];
-  return element("div", "lane", ...name, badge(route.numbered), track, element("span", "", finish));
+  const chooser = element("button", { "aria-label": `Show ${route.vehicle} alone`, "aria-pressed": "false" }, badge(route.numbered));
+  chooser.addEventListener("click", () => {
+    showRoutes(alone === route ? null : route);
+    if (alone) map.fitRoute(route); else map.fit();
+  });
+  return element("div", "lane", ...name, chooser, track, element("span", "", finish));
+}
+
+function showAxis() {
+  const span = run.makespan - begins, least = span / Math.max(2, Math.floor(byId("axis").clientWidth / 55));
+  const unit = data.geographic ? 1440 : 1, power = unit * 10 ** Math.floor(Math.log10(least / unit));
+  const step = [...(data.geographic ? TICK_MINUTES : []), ...[1, 2, 5, 10].map((own) => own * (data.geographic ? Math.max(power, unit) : power))].find((own) => own >= least);
+  const origin = midnight ?? 0, ticks = [];
+  for (let n = Math.ceil((begins - origin) / step); span > 0 && origin + n * step <= run.makespan; n++) {
+    const time = origin + n * step, days = midnight !== null && step >= 1440 ? `day ${n + 1}` : null;
+    ticks.push(element("span", { style: `left: ${percent(time)}%` }, days ?? worded(time).replace(" 00 min", "").replace(/(?<=h \d\d) min/, "")));
+  }
+  byId("axis").replaceChildren(...ticks);
+}
+
+function showRoutes(chosen) {
+  alone = chosen;
+  document.querySelectorAll(".lane button").forEach((button, n) => button.setAttribute("aria-pressed", run.routes[n] === alone));
+  map.routes.draw(alone ? [alone] : run.routes, { opacity: damaged ? 0.2 : 0.8, alone: alone !== null });
+  showTime();
 }
 
 function showTime() {
   const share = slider.value / slider.max, time = begins + share * Math.max(0, run.makespan - begins);
   const counts = { unknown: 0, reached: 0, intact: 0, damaged: 0, served: 0, dropped: 0 };
-  map.setTime(time);
-  map.setVillages((village) => {
+  map.routes.setTime(() => time);
+  map.places.setStates((village) => {
     const state = stateAt(village, time);
     counts[state]++;
     return state;
@@ -74,8 +98,8 @@ function showRun() {
   byId("trips").replaceChildren(...run.trips.map((row) =>
     element("tr", "", ...row.map((cell, i) => element("td", i ? "number" : "", cell)))));
   document.querySelectorAll("#policies tr").forEach((row, i) => row.classList.toggle("chosen", i === number + 1));
-  map.setRoutes(run.routes, damaged ? 0.2 : 0.8);
-  showTime();
+  showAxis();
+  showRoutes(null);
 }
 
 function togglePlay() {
@@ -100,5 +124,7 @@ function togglePlay() {
 slider.addEventListener("input", showTime);
 byId("run").addEventListener("change", showRun);
 byId("play").addEventListener("click", togglePlay);
+addEventListener("resize", showAxis);
+document.querySelector(".legend").open = true;
 if (!damaged) slider.value = 0;
 showRun();

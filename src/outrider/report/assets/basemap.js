@@ -1,0 +1,58 @@
+// Draws what lies under the villages.
+"use strict";
+
+const WATER = "#8fbfe0";
+const ROAD_STYLES = {
+  track: { color: "#b3aa9a", weight: 1, dashArray: "3 3" },
+  minor: { color: "#b8b4aa", weight: 1 },
+  road: { color: "#9b968b", weight: 1.8 },
+  main: { color: "#8d8678", weight: 4.5 },
+  closed: { color: "#b00020", weight: 3, dashArray: "2 5" },
+};
+const MAIN_ROAD_FILL = { color: "#fdf3c8", weight: 2.5 };
+
+// `key` finds an entry of the map's key.
+function drawBasemap(map, region, latLng, key) {
+  const layers = region.basemap, renderer = L.canvas({ pane: "tilePane", padding: 0.3 });
+  const draw = (shape, lines, style) => lines?.length
+    && shape(lines.map((line) => line.map(latLng)), { renderer, interactive: false, ...style }).addTo(map);
+  if (layers.relief) {
+    map.createPane("relief").style.zIndex = 100;
+    L.imageOverlay(layers.relief.image, layers.relief.corners.map(latLng), { pane: "relief", className: "relief", alt: "" }).addTo(map);
+  }
+  if (region.chances) drawChances(map, region, latLng, key("chances"));
+  draw(L.polygon, layers.lakes, { color: WATER, weight: 1, fillColor: "#bcdcf0", fillOpacity: 1 });
+  draw(L.polyline, layers.shores, { color: WATER, weight: 1 });
+  draw(L.polyline, layers.rivers, { color: WATER, weight: 2 });
+  draw(L.polyline, layers.hazard, { color: "#c2571a", weight: 1.5, opacity: 0.75 });
+  for (const [name, style] of Object.entries(ROAD_STYLES)) {
+    draw(L.polyline, layers.roads[name], style);
+    if (name === "main") draw(L.polyline, layers.roads.main, MAIN_ROAD_FILL);
+  }
+  for (const rings of layers.no_fly || []) {
+    const style = { color: "#8c1d40", weight: 1.5, dashArray: "4 3", fillOpacity: 0.12, className: "no-fly" };
+    L.polygon(rings.map((ring) => ring.map(latLng)), style).bindTooltip("No-fly area", { sticky: true }).addTo(map);
+  }
+  for (const at of layers.epicentres || []) {
+    const icon = L.divIcon({ html: "★", className: "epicentre", iconSize: [24, 24] });
+    L.marker(latLng(at), { icon, title: "Epicentre", keyboard: false, zIndexOffset: -1000 }).addTo(map);
+  }
+  const present = { ...layers, ...layers.roads, chances: region.chances };
+  for (const name of ["main", "closed", "hazard", "epicentres", "no_fly", "chances"]) key(name).hidden = !present[name]?.length;
+  key("credit").hidden = !region.has_roads;
+}
+
+// A halo for each village, from pale for no chance of damage to dark for the highest.
+function drawChances(map, region, latLng, key) {
+  const highest = region.chances.reduce((most, own) => Math.max(most, own), 0);
+  const colour = (share) => `hsl(${50 - 35 * share} 95% ${93 - 33 * share}%)`;
+  map.createPane("chances").style.cssText = "z-index: 150; opacity: .45";
+  const renderer = L.canvas({ pane: "chances", padding: 0.3 });
+  const ranked = [...region.chances.entries()].filter(([, own]) => own !== null).sort(([, a], [, b]) => a - b);
+  for (const [number, own] of ranked) {
+    const style = { radius: 20, stroke: false, fillOpacity: 1, fillColor: colour(own / highest) };
+    L.circleMarker(latLng(region.places[number].at), { ...style, renderer, interactive: false }).addTo(map);
+  }
+  key.querySelector(".bar").style.background = `linear-gradient(to right, ${[0, 0.5, 1].map(colour)})`;
+  key.lastChild.textContent = `${Number((100 * highest).toPrecision(2))}%`;
+}

@@ -1,0 +1,83 @@
+// The villages on a map. Dense ones are clustered, and damage is clustered apart, and on top.
+"use strict";
+
+const FEWEST_TO_CLUSTER = 40;
+const ON_TOP = { depot: 3000, damaged: 2000, served: 200, unknown: 100 };
+
+class PlaceLayer {
+  constructor(map, region, latLng, onPick) {
+    this.map = map;
+    this.clusters = region.places.length >= FEWEST_TO_CLUSTER;
+    const radius = region.places.length > 1000 ? 55 : region.places.length > 150 ? 34 : 20;
+    map.createPane("damage").style.zIndex = 620;
+    this.others = this.group(radius, "markerPane", (markers) => (markers.some((own) => own.state === "unknown") ? "unseen" : "seen"));
+    this.damage = this.group(radius / 2, "damage", () => "waits");
+    this.markers = region.places.map((place) => {
+      const marker = Object.assign(L.marker(latLng(place.at), { title: place.id, keyboard: false }), { place, state: null });
+      return onPick ? marker.on("click", () => onPick(place.id)) : marker;
+    });
+    map.on("moveend", () => this.thinLabels());
+    for (const group of [this.others, this.damage]) group.on("spiderfied", () => this.thinLabels());
+  }
+
+  group(maxClusterRadius, clusterPane, classOf) {
+    if (!this.clusters) return L.featureGroup().addTo(this.map);
+    const iconCreateFunction = (cluster) => {
+      cluster.options.keyboard = false;
+      const html = element("span", `cluster ${classOf(cluster.getAllChildMarkers())}`, String(cluster.getChildCount()));
+      return L.divIcon({ html, className: "centred", iconSize: [26, 26] });
+    };
+    return L.markerClusterGroup({ maxClusterRadius, clusterPane, iconCreateFunction, showCoverageOnHover: false, animate: false }).addTo(this.map);
+  }
+
+  groupOf(state) {
+    return state === "damaged" ? this.damage : this.others;
+  }
+
+  // Only what has changed is drawn again.
+  setStates(stateOf) {
+    const changed = this.markers.map((marker, number) => [marker, marker.place.depot ? "depot" : stateOf(number)]).filter(([marker, state]) => marker.state !== state);
+    const each = (group, method, markers) => (this.clusters ? markers.length && group[`${method}s`](markers) : markers.forEach((own) => group[method](own)));
+    for (const group of [this.others, this.damage]) {
+      each(group, "removeLayer", changed.map(([marker]) => marker).filter((own) => own.state && this.groupOf(own.state) === group));
+    }
+    for (const [marker, state] of changed) {
+      marker.state = state;
+      const html = element("span", `place ${state}`, element("i", "shape"), element("span", { class: "label", hidden: true }, marker.place.id));
+      const pane = ["depot", "damaged"].includes(state) ? "damage" : "markerPane";
+      Object.assign(marker.options, { icon: L.divIcon({ html, className: "", iconSize: [24, 24] }), pane, zIndexOffset: ON_TOP[state] || 0 });
+      if (state === "depot") marker.addTo(this.map);
+    }
+    for (const group of [this.others, this.damage]) {
+      each(group, "addLayer", changed.filter(([, state]) => state !== "depot" && this.groupOf(state) === group).map(([marker]) => marker));
+    }
+    if (changed.length) this.thinLabels();
+  }
+
+  // Depots, damage and large villages are named first, and no name covers another, or damage.
+  thinLabels() {
+    const box = (at, left, right) => L.bounds([at.x - left, at.y - 7], [at.x + right, at.y + 7]);
+    const rank = ({ place, state }) => (ON_TOP[state] > 1000 ? 1e9 * ON_TOP[state] : 0) + (place.people || 0);
+    const drawn = [];
+    this.map.eachLayer((layer) => (layer.place || layer.getChildCount) && drawn.push([layer, this.map.latLngToLayerPoint(layer.getLatLng())]));
+    const taken = drawn.map(([layer, at]) => (layer.place ? box(at, 5, 5) : box(at, 10, 10)));
+    const names = [];
+    for (const [marker, at] of drawn.filter(([layer]) => layer.place).sort(([a], [b]) => rank(b) - rank(a))) {
+      const own = box(at, -10, 12 + 6.5 * marker.place.id.length), free = (boxes) => !boxes.some((other) => other.intersects(own));
+      const shown = free(names) && (ON_TOP[marker.state] > 1000 || free(taken));
+      if (shown) names.push(own);
+      marker.options.icon.options.html.lastChild.hidden = !shown;
+    }
+  }
+
+  // Close enough to stand alone, with a ring round it.
+  reveal(number) {
+    const marker = this.markers[number], at = marker.getLatLng(), { map } = this;
+    const isAlone = () => !this.clusters || map.hasLayer(marker);
+    map.setView(at, map.getZoom(), { animate: false });
+    while (!isAlone() && map.getZoom() < map.getMaxZoom()) map.setView(at, Math.floor(map.getZoom()) + 1, { animate: false });
+    this.ring?.remove();
+    this.ring = L.marker(at, { icon: L.divIcon({ className: "found", iconSize: [36, 36] }), interactive: false, keyboard: false }).addTo(map);
+    marker.options.icon.options.html.lastChild.hidden = false;
+  }
+}

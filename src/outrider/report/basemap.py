@@ -1,0 +1,124 @@
+"""What lies under the villages on a map: relief, water, roads, the hazard and no-fly areas."""
+
+import base64
+import io
+import math
+from typing import Any
+
+import numpy as np
+
+from outrider.flight.plane import Plane
+from outrider.flight.terrain import Terrain
+from outrider.model.longitudes import around
+from outrider.model.numbers import Flags, Floats
+from outrider.region.region import Region
+
+Line = list[list[float]]
+
+_MOST_SEGMENTS, _MOST_POINTS = 120_000, 40_000  # of all roads; of each other layer
+_TOLERANCE_DEGREES = 3e-5
+_RELIEF_PIXELS = 1600
+
+
+def basemap(region: Region, points: Floats) -> dict[str, Any]:
+    """By layer. `points` are the places, as they are drawn."""
+    edges = [points[[a, b]].tolist() for a, b in region.problem.network.edges or () if a < b]
+    layers: dict[str, Any] = {"roads": _roads(region, points) if region.roads else {"road": edges}}
+    if region.roads:
+        layers |= {name: _lines(own, points) for name, own in region.roads.water._asdict().items()}
+    if region.hazard:
+        layers["epicentres"] = around(region.hazard.epicentres, points[0, 0]).tolist()
+        layers["hazard"] = _lines(region.hazard.outlines, points)
+    if (airspace := region.airspace) and airspace.no_fly is not None:
+        layers["no_fly"] = [
+            [_rounded(around(airspace.plane.degrees(ring), points[0, 0])) for ring in area]
+            for area in airspace.no_fly.outlines(airspace.plane)
+        ]
+    if airspace and airspace.terrain is not None:
+        layers["relief"] = _relief(airspace.terrain, airspace.plane, points[0, 0])
+    return layers
+
+
+def _rounded(line: Floats) -> Line:
+    return list(np.round(line, 5).tolist())
+
+
+def _near(segments: Floats, points: Floats) -> Flags:
+    margin = 0.3 * np.ptp(points, axis=0).max() + 0.01
+    inside = (segments >= points.min(axis=0) - margin) & (segments <= points.max(axis=0) + margin)
+    return np.asarray(inside.all(axis=2).any(axis=1))
+
+
+def _roads(region: Region, points: Floats) -> dict[str, list[Line]]:
+    """By class, the least first."""
+    import shapely
+
+    from outrider.roads.graph import GONE, MAIN, MINOR, TRACK
+
+    assert region.roads is not None
+    graph = region.roads.graph
+    corners = around(graph.points, points[0, 0])
+    near = np.flatnonzero(_near(corners[graph.ends], points))
+    fastest = near[np.argsort(-graph.speeds[near].max(axis=1), kind="stable")[:_MOST_SEGMENTS]]
+    traits = {"closed": GONE, "track": TRACK, "minor": MINOR, "main": MAIN}
+    classes = np.select([graph.has(own)[fastest] for own in traits.values()], list(traits), "road")
+    drawn = {}
+    for name in ("track", "minor", "road", "main", "closed"):
+        ends = np.unique(np.sort(graph.ends[fastest[classes == name]], axis=1), axis=0)
+        if len(ends):
+            merged = shapely.line_merge(shapely.multilinestrings(corners[ends]))
+            drawn[name] = _simplified(shapely.get_parts(merged), math.inf)
+    return drawn
+
+
+def _lines(segments: Floats, points: Floats) -> list[Line]:
+    """From segments in the order of their lines, those lines that come near the places."""
+    import shapely
+
+    if not len(segments):
+        return []
+    segments = around(segments.reshape(-1, 2), points[0, 0]).reshape(-1, 2, 2)
+    starts = np.flatnonzero(np.append(True, (segments[1:, 0] != segments[:-1, 1]).any(axis=1)))
+    near = np.logical_or.reduceat(_near(segments, points), starts)
+    lines = [
+        shapely.LineString(np.vstack([own[:, 0], own[-1, 1]]))
+        for own, is_near in zip(np.split(segments, starts[1:]), near, strict=True)
+        if is_near
+    ]
+    return _simplified(np.array(lines, dtype=object), _MOST_POINTS)
+
+
+def _simplified(lines: Any, most_points: float) -> list[Line]:
+    """Ever coarser until they are few enough. What shrinks to a point is left out."""
+    import shapely
+
+    tolerance = _TOLERANCE_DEGREES
+    while True:
+        lines = shapely.simplify(lines, tolerance, preserve_topology=False)
+        if shapely.get_num_coordinates(lines).sum() <= most_points:
+            return [_rounded(shapely.get_coordinates(line)) for line in lines]
+        tolerance *= 2
+        lines = lines[shapely.length(lines) > 4 * tolerance]
+
+
+def _relief(terrain: Terrain, plane: Plane, meridian: float) -> dict[str, Any]:
+    """A picture in the map's projection, lit from the north-west. Level or unknown ground is white."""
+    from PIL import Image, ImageFilter
+
+    step = math.ceil(max(terrain.high.shape) / _RELIEF_PIXELS)
+    heights = (terrain.low[::step, ::step] + terrain.high[::step, ::step]) / 2
+    cell, (rows, columns) = terrain.cell * step, heights.shape
+    northward, eastward = np.gradient(np.where(np.isfinite(heights), heights, np.nan), cell)
+    light = (1 + (eastward - northward) / math.sqrt(2)) / np.sqrt(1 + eastward**2 + northward**2)
+    grey = 255 * np.clip(0.62 + 0.36 * np.nan_to_num(light, nan=9), 0, 1)
+    corners = plane.degrees(np.array([(0, 0), (columns * cell, rows * cell)]))
+    corners[:, 0] += 360 * round((meridian - plane.meridian) / 360)
+    south, north = corners[:, 1]
+    top, bottom = np.arcsinh(np.tan(np.radians([north, south])))
+    mercator = np.linspace(top, bottom, 2 * rows + 1)[1::2]
+    from_south = (np.degrees(np.arctan(np.sinh(mercator))) - south) / (north - south)
+    packed = io.BytesIO()
+    picture = Image.fromarray(grey[(from_south * rows).astype(int)].astype(np.uint8))
+    picture.filter(ImageFilter.GaussianBlur(1)).save(packed, "JPEG")
+    image = "data:image/jpeg;base64," + base64.b64encode(packed.getvalue()).decode()
+    return {"image": image, "corners": corners.tolist()}

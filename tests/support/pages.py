@@ -1,0 +1,91 @@
+"""Users of a page, and what must hold on each of its screens."""
+
+import re
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+DESK = {"viewport": {"width": 1440, "height": 900}}
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+JARGON = re.compile(r"α|--\w|adaptive|policy|makespan|objective|Input should|undefined|null|NaN")
+
+expect.set_options(timeout=120_000)
+
+
+def serious_faults(page):
+    found = Axe().run(page).response["violations"]
+    return [
+        (own["id"], [node["target"] for node in own["nodes"]])
+        for own in found
+        if own["impact"] in ("serious", "critical")
+    ]
+
+
+def overflow(page):
+    """The pixels by which the page as a whole is wider and higher than the window."""
+    size = page.viewport_size
+    width, height = page.evaluate("[document.body.scrollWidth, document.body.scrollHeight]")
+    return max(0, width - size["width"]), max(0, height - size["height"])
+
+
+def check_screen(page):
+    assert serious_faults(page) == []
+    assert overflow(page) == (0, 0)
+    assert JARGON.findall(page.inner_text("body")) == []
+
+
+def settle(page):
+    """Until every entry has been taken, and its orders are shown."""
+    page.wait_for_function("() => !outbox.waiting.length")
+
+
+class Keyboard:
+    """Reaches everything with Tab, and never touches the mouse."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def reach(self, control):
+        expect(control).to_be_enabled()
+        way = control.evaluate(
+            "own => own.compareDocumentPosition(document.activeElement) & 4 ? 'Shift+Tab' : 'Tab'"
+        )
+        for _ in range(100):
+            if control.evaluate("own => own === document.activeElement"):
+                return
+            self.page.keyboard.press(way)
+        raise AssertionError(f"Tab does not lead to {control}")
+
+    def press(self, control):
+        self.reach(control)
+        self.page.keyboard.press("Enter")
+
+    def write(self, control, text):
+        self.reach(control)
+        self.page.keyboard.press("Control+a")
+        self.page.keyboard.type(text)
+
+    choose = write
+
+    def upload(self, control, path):
+        self.reach(control)
+        with self.page.expect_file_chooser() as chooser:
+            self.page.keyboard.press("Space")
+        chooser.value.set_files(path)
+
+
+class Finger:
+    def __init__(self, page):
+        self.page = page
+
+    def press(self, control):
+        control.tap()
+
+    def write(self, control, text):
+        control.fill(text)
+
+    def choose(self, control, text):
+        control.select_option(text)
+
+    def upload(self, control, path):
+        control.set_input_files(path)

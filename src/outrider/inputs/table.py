@@ -38,10 +38,7 @@ def table_layer(
 ) -> Layer:
     """With `names_suffice`, as when the user has travel times, coordinates are optional."""
 
-    def fits(rows: Rows) -> bool:
-        return geonames.is_dump(rows) or _find_header(rows, chosen) is not None
-
-    rows = read_rows(path, fits, encoding=encoding, sheet=sheet)
+    rows = _rows(path, chosen, encoding, sheet)
     if geonames.is_dump(rows):
         return geonames.settlements(rows, path)
     header = _header(rows, chosen, names_suffice)
@@ -95,6 +92,26 @@ def table_layer(
         warn(path, "Its coordinates are taken as UTM metres, on WGS 84.")
         return replace(layer, features=utm.in_degrees(features, zones), coordinates="degrees")
     return layer
+
+
+def _rows(path: Path, chosen: Mapping[str, str], encoding: str | None, sheet: str | None) -> Rows:
+    def fits(rows: Rows) -> bool:
+        return geonames.is_dump(rows) or _find_header(rows, chosen) is not None
+
+    return read_rows(path, fits, encoding=encoding, sheet=sheet)
+
+
+def from_header(
+    path: Path, chosen: Mapping[str, str], encoding: str | None, sheet: str | None
+) -> Rows:
+    """The rows from the header on. If no row names coordinates, it is the first of the fullest."""
+    rows = _rows(path, chosen, encoding, sheet)
+    if not rows or geonames.is_dump(rows):
+        return []
+    filled = [sum(map(bool, row)) for row in rows[:HEADER_WITHIN]]
+    nearly_full = next(n for n, cells_ in enumerate(filled) if cells_ >= 0.75 * max(filled))
+    header = _find_header(rows, chosen)
+    return rows[nearly_full if header is None else header :]
 
 
 def _header(rows: Rows, chosen: Mapping[str, str], names_suffice: bool) -> int:

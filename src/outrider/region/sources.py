@@ -36,20 +36,24 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
     named = path.name.lower().endswith((".tsp", ".atsp", ".vrp"))
     if format_ == "table" and (named or looks_like_tsplib(files.start_of(path))):
         return Tsplib(files.read_text(path, files.MAX_DOCUMENT_BYTES, options.encoding))
-    choices = Choices(
-        options.layers.get("villages", options.sheet if format_ == "table" else None),
-        options.system,
-        options.encoding,
-        options.columns,
-        needs_map=False,
-        names_suffice=options.matrix is not None,
-    )
+    choices = village_choices(path, options)
     needed = {
         "demand": options.fleet or options.truck_capacity,
         "people": options.objective == "waiting",
     }
     spare = [role for role in needed if not needed[role]]
     return sites_of(path, read_layer(path, VILLAGES, choices), options.columns, spare)
+
+
+def village_choices(path: Path, options: Options) -> Choices:
+    return Choices(
+        options.layers.get("villages", options.sheet if format_of(path) == "table" else None),
+        options.system,
+        options.encoding,
+        options.columns,
+        needs_map=False,
+        names_suffice=options.matrix is not None,
+    )
 
 
 def read_map(path: Path, role: Role, options: Options) -> Layer:

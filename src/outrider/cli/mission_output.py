@@ -14,12 +14,12 @@ def print_status(mission: "Mission", status: "Status", json: bool) -> None:
     from dataclasses import replace
 
     from outrider.missions import wording
-    from outrider.missions.mission import present_of
+    from outrider.missions.mission import journal_of
     from outrider.model.wording import counted
 
     if json:
         return print_json(status.to_dict())
-    with present_of(mission) as present:
+    with journal_of(mission).present() as present:
         times = replace(present.times, now=status.now)
     when = f"At {times(status.now)}" + f" ({status.timezone})" * times.of_day
     when = when if status.started else "Waiting for start-clock"
@@ -46,12 +46,12 @@ def print_status(mission: "Mission", status: "Status", json: bool) -> None:
 
 
 def print_log(mission: "Mission", json: bool) -> None:
-    from outrider.missions.mission import present_of
+    from outrider.missions.mission import journal_of
     from outrider.missions.wording import log_lines
 
     if json:
         return print_json({"entries": mission.log()})
-    with present_of(mission) as present:
+    with journal_of(mission).present() as present:
         lines = log_lines(present.log, present.situation.known, present.times)
     rows = [(line.number, line.time, line.text + " (undone)" * line.undone) for line in lines]
     return print_table([">entry", ">time", "what"], rows)

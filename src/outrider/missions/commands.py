@@ -1,7 +1,6 @@
 """Checks what the coordinator has entered about roads, vehicles and villages, and makes events of it."""
 
 import math
-import time
 from dataclasses import replace
 from statistics import median
 from typing import get_args
@@ -357,7 +356,7 @@ def undoing(turn: Turn, minute: float, number: int | None) -> Event:
 
 
 def clock_start(turn: Turn, typed: Time | None) -> Event:
-    clock, now = turn.known.clock, turn.known.clock.minute_at(time.time())
+    clock, now = turn.known.clock, turn.known.clock.minute_at(turn.received)
     if typed is None and any(crew.last for crew in turn.known.crews.values()):
         raise InputError("Crews have reported already. Give the time at which they set out.")
     later = now if typed is None else clock.minute_of(typed, now)
@@ -373,5 +372,5 @@ def time_setting(turn: Turn, typed: Time) -> Event:
             f"The mission began at {started}, after {typed}. If that is wrong, start the clock anew first."
         )
     return ev.TimeSet(
-        minute=max(0.0, minute) * clock.running, offset=clock.origin + 60 * minute - time.time()
+        minute=max(0.0, minute) * clock.running, offset=clock.origin + 60 * minute - turn.received
     )

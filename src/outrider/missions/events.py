@@ -14,7 +14,10 @@ Spot = tuple[float, float]
 
 
 class Entry(BaseModel):
-    """It happened at `minute` of the mission, and was `received` at that second of the laptop's clock."""
+    """It happened at `minute` of the mission, and was `received` at that second of the laptop's clock.
+
+    The console gives it a `key`, by which it is recognised if it is sent again.
+    """
 
     model_config = ConfigDict(frozen=True, populate_by_name=True)
 
@@ -22,6 +25,7 @@ class Entry(BaseModel):
     minute: float = 0.0
     received: float = 0.0
     repeats: int | None = None
+    key: str | None = None
 
 
 class Report(Entry):
@@ -61,6 +65,7 @@ class Started(Entry):
     altitude: float
     timezone: str | None = None
     waits: bool = False
+    practice: bool = False
     reports: tuple[Report, ...] = ()
 
 
@@ -228,9 +233,10 @@ def reports_in(event: Event) -> tuple[Report, ...]:
     return (event,) if isinstance(event, Report) else ()
 
 
-def stamped(event: Event, number: int, received: float) -> Event:
+def stamped(event: Event, number: int, received: float, key: str | None = None) -> Event:
     """With its place in the log, which the rows of a table share."""
     stamp = {"number": number, "received": received}
+    event = event.model_copy(update={"key": key})
     if isinstance(event, Imported):
         rows = tuple(report.model_copy(update=stamp) for report in event.reports)
         return event.model_copy(update=stamp | {"reports": rows})

@@ -42,7 +42,7 @@ def mission_files(present: Present) -> dict[str, str | bytes]:
     """By file name."""
     situation, status, times, _ = present
     plan = routes_ahead(situation)
-    villages = _village_rows(present, plan)
+    villages = village_rows(present, plan)
     files: dict[str, str | bytes] = {
         "mission-villages.csv": _UTF8_MARK + _villages_csv(present, villages),
         "mission-log.csv": _UTF8_MARK + _log_csv(present),
@@ -59,9 +59,7 @@ def mission_files(present: Present) -> dict[str, str | bytes]:
         situation.states.get(place, "unknown") for place in range(len(region.problem.places))
     ]
     so_far = SoFar(states, status.minute, midnight, times)
-    page = report_html(
-        region, {situation.known.start.policy: plan}, "Present orders", so_far=so_far
-    )
+    page = report_html(region, {"what is left": plan}, "Present orders", so_far=so_far)
     return (
         files
         | crew_files(region, plan, situation.known.start.altitude, _briefing(present))
@@ -91,7 +89,7 @@ def _briefing(present: Present) -> Briefing:
     return replace(briefing, about_times=f"As of {made:%d %b %Y, %H:%M} ({status.timezone}).")
 
 
-def _village_rows(present: Present, plan: Plan) -> list[VillageRow]:
+def village_rows(present: Present, plan: Plan) -> list[VillageRow]:
     situation, status = present.situation, present.status
     known, codes, due = (
         situation.known,

@@ -23,6 +23,7 @@ from outrider.model.errors import InputError
 from outrider.solver.settings import Progress, Settings
 
 _LONGEST_MINUTES = 1e11
+_OVERTAKEN = 0.5  # minutes by which a queued entry may be later, to keep the order of the log
 _SUSPECT_SILENCE = 90.0  # minutes after which a jump of the clock is as likely as no entry
 
 
@@ -32,6 +33,17 @@ class When(NamedTuple):
     minute: float | None = None
     time: Time | None = None
     starts_clock: bool = False  # as a report from a crew does
+
+
+class Queued(NamedTuple):
+    """An entry that has waited `seconds` since it was made, and may have been sent before."""
+
+    key: str
+    seconds: float
+
+
+class ReplacedError(InputError):
+    """The file now holds another mission."""
 
 
 class Present(NamedTuple):
@@ -45,8 +57,10 @@ class Journal:
     def __init__(self, path: Path, progress: Progress | None):
         self.path, self._lock = path, threading.RLock()
         self._stored, self._log = list[dict[str, Any]](), list[Event]()
+        self._queued: Queued | None = None
         with store.transaction(path, write=False) as file:
             file.check()
+            self.identity = file.identity()
             log, packed = self._entries(file), file.get("region")
             if packed is None or not log or log[-1].number != len(log) - 1:
                 raise store.DamagedError("a part of it is missing")
@@ -69,6 +83,16 @@ class Journal:
             times = Times(known.clock, self._regions.first.problem, status.now)
             yield Present(Situation(self._regions, known, last.presumed), status, times, log)
 
+    @contextmanager
+    def taking(self, queued: Queued) -> Iterator[None]:
+        """What is recorded meanwhile counts as received when it was made, and only once."""
+        with self._lock:
+            self._queued = queued
+            try:
+                yield
+            finally:
+                self._queued = None
+
     def record(
         self, when: When, *steps: Callable[[Turn, float], list[Event]], preview: bool = False
     ) -> Status:
@@ -79,11 +103,17 @@ class Journal:
             def snapshot_of(number: int) -> snapshot.Snapshot:
                 return made.get(number) or snapshot.snapshot_from(file.snapshot(number))
 
-            turn, received = Turn(self._regions, list(self._log), snapshot_of), time.time()
-            minute = self._minute(turn, when, received)
+            key, waited = self._queued or (None, 0.0)
+            turn = Turn(self._regions, list(self._log), snapshot_of, time.time() - waited)
+            if taken := [own.number for own in turn.log if key is not None and own.key == key]:
+                notes = snapshot_of(taken[-1]).status.notes
+                return self._shown(
+                    replace(turn.last.status, notes=notes), turn.known, turn.log, None
+                )
+            minute = self._minute(turn, when, waited)
             for step in steps:
                 for event in step(turn, minute):
-                    event = ev.stamped(event, len(turn.log), received)
+                    event = ev.stamped(event, len(turn.log), turn.received, key)
                     made[event.number] = turn.take(event)
                     if not preview:
                         file.append(ev.as_stored(event), snapshot.as_stored(turn.last))
@@ -96,8 +126,8 @@ class Journal:
             )
         return self._shown(status, turn.known, turn.log, None)
 
-    def _minute(self, turn: Turn, when: When, received: float) -> float:
-        known = turn.known
+    def _minute(self, turn: Turn, when: When, waited: float) -> float:
+        known, received = turn.known, turn.received
         if when.starts_clock:
             known = replace(known, clock=replace(known.clock, running=True))
         now = _now(known, received)
@@ -119,6 +149,9 @@ class Journal:
                     f"{known.clock.moment(latest):%H:%M}. Give the day too, or set the time if the clock is wrong."
                 )
             return min(max(0.0, minute), latest) if known.clock.running else 0.0
+        made = known.clock.minute_at(received)
+        if _OVERTAKEN < now - made <= waited / 60 and known.clock.running:  # by another screen
+            return max(0.0, made)
         silence = now - known.minute
         if (
             min(silence, (received - _last_received(turn.log)) / 60) > _SUSPECT_SILENCE
@@ -148,6 +181,10 @@ class Journal:
     @contextmanager
     def _open(self, *, write: bool) -> Iterator[store.Store]:
         with self._lock, store.transaction(self.path, write=write) as file:
+            if file.identity() != self.identity:
+                raise ReplacedError(
+                    "It now holds another mission. Nothing was recorded. Open it again."
+                )
             self._entries(file)
             self._regions.file = file
             try:

@@ -1,7 +1,6 @@
 """The mission as programs use it. Any number of processes and threads may hold one file."""
 
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Self, Unpack, get_args
 
@@ -15,7 +14,7 @@ from outrider.missions.commands import Ends, Position
 from outrider.missions.events import Event, Reported, Verdict
 from outrider.missions.exports import mission_files
 from outrider.missions.importing import Importer
-from outrider.missions.journal import Journal, Present, When
+from outrider.missions.journal import Journal, When
 from outrider.missions.names import find_place, find_vehicle, find_village
 from outrider.missions.outlook import routes_ahead
 from outrider.missions.starting import begin, draft_mission
@@ -364,9 +363,9 @@ class Mission:
         return self._journal.record(when, lambda turn, at: [make(turn, at)], preview=preview)
 
 
-def present_of(mission: Mission) -> AbstractContextManager[Present]:
+def journal_of(mission: Mission) -> Journal:
     """For the command line and the page. It is no method, so that it stays out of the public surface."""
-    return mission._journal.present()
+    return mission._journal
 
 
 def _vehicle(turn: Turn, typed: str | None) -> str | None:

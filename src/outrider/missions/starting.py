@@ -86,10 +86,11 @@ def draft_mission(
     return Draft(situation, replace(status, reports=len(known.start.reports), notes=notes))
 
 
-def begin(draft: Draft, path: Path, *, wait: bool = False) -> None:
+def begin(draft: Draft, path: Path, *, wait: bool = False, practice: bool = False) -> None:
     """Write the mission's file. Unless it is to `wait`, its clock starts now."""
     situation = draft.situation
-    start = situation.known.start.model_copy(update={"waits": wait, "received": time.time()})
+    facts = {"waits": wait, "practice": practice, "received": time.time()}
+    start = situation.known.start.model_copy(update=facts)
     first = snapshot.Snapshot(situation.presumed, draft.status, made_by=0)
     with store.creation(path) as file:
         file.put("region", pack(situation.regions.first))

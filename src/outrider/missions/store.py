@@ -80,6 +80,11 @@ class Store:
             raise DamagedError("its orders are missing")
         return dict(json.loads(zlib.decompress(row[0])))
 
+    def identity(self) -> str:
+        """Tells one mission from another, by the checksum of its first entry."""
+        row = self._run("SELECT crc FROM log WHERE number = 0").fetchone()
+        return str(row and row[0])
+
     def check(self) -> None:
         if (verdict := self._run("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise DamagedError(" ".join(verdict.split()))

@@ -26,7 +26,14 @@ from outrider.model.numbers import no_later
 class Turn:
     """`situation` is the one before the entry, for checking it. `notes` are shown with the result."""
 
-    def __init__(self, regions: Regions, log: list[Event], snapshot_of: Callable[[int], Snapshot]):
+    def __init__(
+        self,
+        regions: Regions,
+        log: list[Event],
+        snapshot_of: Callable[[int], Snapshot],
+        received: float,
+    ):
+        self.received = received
         self.log, self._regions, self._snapshot_of = log, regions, snapshot_of
         self.last = snapshot_of(len(log) - 1)
         known = known_from(regions.first.problem, log)

@@ -14,6 +14,7 @@ from outrider.model.numbers import no_later
 from outrider.model.wording import amount, counted
 
 _NOTICEABLY_LATE = 0.25  # minutes
+_MOST_READ_OUT = 5
 
 
 class Line(NamedTuple):
@@ -52,7 +53,7 @@ def _what(event: Event) -> str:
     match event:
         case ev.Started():
             known = f", with {counted(len(event.reports), 'report')}" * bool(event.reports)
-            return f"Mission started, policy {event.policy}{known}"
+            return f"Mission started{known}"
         case ev.Report():
             return f"{event.village}: {event.status}{_source(event.vehicle)}{_figures(event)}"
         case ev.Level():
@@ -112,7 +113,11 @@ def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str
         unless = f"unless you have looked at {order.unless_at} by then"
         turn = f"Fly straight to {order.turns_to}" if order.turns_to else "Turn back"
         sentences.append(f"{turn} at {times.deadline(order.turn_back)}, {unless}.")
-    if order.added:
+    if len(order.added) > _MOST_READ_OUT:
+        sentences.append(
+            f"Your old list no longer holds: {len(order.added)} villages are new on it."
+        )
+    elif order.added:
         sentences.append(f"New on your list: {some_of(order.added)}.")
     return " ".join(filter(None, sentences))
 

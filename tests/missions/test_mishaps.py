@@ -8,7 +8,6 @@ import pytest
 
 import outrider
 from outrider import Fleet, InputError, Mission, Network, Place, Problem
-from outrider.web.desk import Desk
 from tests.support.crews import (
     a_point_on,
     alarms,
@@ -20,6 +19,7 @@ from tests.support.crews import (
     play,
 )
 from tests.support.field import Conditions, Field
+from tests.support.server import shown
 
 DEPOT = "Andorra la Vella"
 
@@ -106,7 +106,7 @@ def test_a_named_truck_is_always_turned_back(andorra):
 def test_a_leg_that_cannot_be_drawn_fails_nothing(andorra):
     andorra.report("Bixessarri", "intact", vehicle="truck-3", minute=14)
     andorra.close_road(at=(42.483617, 1.458285), minute=15)
-    assert len(Desk(andorra.path).view(None)["routes"]) == 5
+    assert len(shown(andorra)["routes"]) == 5
     assert "truck-3.gpx" in exported(andorra)
 
 

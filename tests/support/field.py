@@ -12,8 +12,8 @@ from pathlib import Path
 
 import shapely
 
-from outrider.web.desk import Desk
 from tests.support.field_crews import TICK, CarriedDrone, Drone, Ground, Truck
+from tests.support.server import shown
 
 _ROUND = 50  # ticks between the coordinator's looks at the alarms
 _GIVEN_UP = 45  # minutes overdue, with no answer
@@ -213,7 +213,7 @@ class Field:
         """The page and the exports, whose tracks must keep clear of the closures."""
         if not self.conditions.exports:
             return
-        json.dumps(Desk(self.mission.path).view(None), allow_nan=False)
+        json.dumps(shown(self.mission), allow_nan=False)
         with tempfile.TemporaryDirectory() as folder:
             self.mission.export(folder)
             routes = Path(folder, "routes.geojson")

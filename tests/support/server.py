@@ -1,15 +1,45 @@
 import re
+import socket
 import subprocess
+import threading
 from contextlib import contextmanager
 
+import uvicorn
+
+from outrider.missions.mission import journal_of
+from outrider.web import views
+from outrider.web.app import make_app
 from tests.support.paths import COMMAND
+
+
+def shown(mission):
+    """All that the console is told of a mission."""
+    with journal_of(mission).present() as present:
+        first = present.status.orders[0].vehicle
+        return views.overview(present, "", None) | views.ahead(present, first)
+
+
+@contextmanager
+def server_in_a_thread(path, port=0, token=None):
+    """Quicker to start than the command, and it follows a test's clock. Yields its address."""
+    listener = socket.create_server(("127.0.0.1", int(port)))
+    server = uvicorn.Server(uvicorn.Config(make_app(path, "127.0.0.1", token), log_level="error"))
+    thread = threading.Thread(target=server.run, args=[[listener]])
+    thread.start()
+    try:
+        yield f"http://127.0.0.1:{listener.getsockname()[1]}"
+    finally:
+        server.should_exit = server.force_exit = True
+        thread.join()
 
 
 @contextmanager
 def running_server(path, port=0):
     """The real command, on loopback. Yields its address, and kills it without warning at the end."""
     process = subprocess.Popen(
-        [*COMMAND, "serve", str(path), "--port", str(port)], stderr=subprocess.PIPE, text=True
+        [*COMMAND, "serve", str(path), "--port", str(port), "--no-browser"],
+        stderr=subprocess.PIPE,
+        text=True,
     )
     try:
         yield re.search(r"http://\S+", process.stderr.readline())[0].rstrip("/")

@@ -19,6 +19,7 @@ def serve(
     token: Annotated[
         str | None, Option(help="Default: a random one, where one is required.")
     ] = None,
+    browser: Annotated[bool, Option(help="Open the page in this computer's browser.")] = True,
 ) -> None:
     """Run a live operation from a map in the browser."""
     with session():
@@ -30,4 +31,5 @@ def serve(
             port,
             token,
             lambda address: tell(f"Open {address} in a browser. Ctrl-C stops the server."),
+            browser=browser,
         )

@@ -1,5 +1,7 @@
 """What requests may hold. A JSON body's fields are the arguments of the mission's method."""
 
+from typing import Any
+
 from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict
 
@@ -107,6 +109,7 @@ class NoteBody(_Timed):
 
 class StartBody(Body):
     wait: bool = False
+    draft: str | None = None
 
 
 class StartClockBody(Body):
@@ -119,6 +122,30 @@ class SetTimeBody(Body):
 
 class UndoBody(Body):
     number: int | None = None
+
+
+ENTRIES: dict[str, type[Body]] = {
+    "report": ReportBody,
+    "report_level": LevelBody,
+    "settle": SettleBody,
+    "close_road": ClosureBody,
+    "slow_road": SlowBody,
+    "reopen_road": ReopenBody,
+    "lose_vehicle": LostBody,
+    "add_vehicle": AddedBody,
+    "add_village": NewVillageBody,
+    "drop_village": VillageBody,
+    "mark_urgent": VillageBody,
+    "send": SendBody,
+    "hold": HoldBody,
+    "resume": HoldBody,
+    "radioed": RadioedBody,
+    "note": NoteBody,
+    "start_clock": StartClockBody,
+    "set_time": SetTimeBody,
+    "undo": UndoBody,
+}
+"""By the mission's method."""
 
 
 class ImportForm(Body):
@@ -156,6 +183,13 @@ class VillagesForm(Body):
             (field.removesuffix("_layer"), name) for field, name in self if field.endswith("_layer")
         )
         return {role.replace("_", "-"): name for role, name in given if name}
+
+    @property
+    def reading(self) -> Options:
+        """For the villages alone."""
+        layers = {role: name for role, name in self.layers.items() if role == "villages"}
+        given: Any = self.model_dump(include={"sheet", "crs", "encoding"})
+        return Options(columns=self.columns, layers=layers, **given)
 
 
 class PlanForm(VillagesForm):
@@ -205,3 +239,7 @@ class PlanForm(VillagesForm):
     altitude: float = ALTITUDE_M
     policy: str | None = None
     seed: int = 0
+
+    @property
+    def road_speeds(self) -> dict[str, float]:
+        return {}

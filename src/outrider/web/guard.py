@@ -8,17 +8,21 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from fastapi import Request, Response
-from fastapi.responses import JSONResponse
+from fastapi.responses import HTMLResponse, JSONResponse
 
 from outrider.formats.files import MB
+from outrider.report.pages import render
 
 MAX_UPLOAD_BYTES = 300 * MB
 MAX_JSON_BYTES = 10_000
-UPLOAD_PATHS = ("/api/places", "/api/plan", "/api/import")
+UPLOAD_PATHS: tuple[str, ...] = ("/api/places", "/api/plan", "/api/import")
+UPLOAD_PATHS += ("/page/preview", "/page/fleet", "/page/plan", "/page/import")
 
 _COOKIE = "outrider-token"
 _HEADERS = {
-    "Content-Security-Policy": "connect-src 'self'; frame-ancestors 'none'; form-action 'self'",
+    "Content-Security-Policy": (
+        "default-src 'self' data: 'unsafe-inline'; frame-ancestors 'none'; form-action 'self'"
+    ),
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
@@ -40,6 +44,14 @@ def refusal(status: int, message: str) -> JSONResponse:
     return JSONResponse({"error": message}, status)
 
 
+def _turned_away(request: Request, status: int, message: str) -> Response:
+    """Somebody who opens the page gets a page."""
+    if request.url.path != "/":
+        return refusal(status, message)
+    page = render("web/assets/turned_away.html", message=message, asks_token=status == 401)
+    return HTMLResponse(page, status)
+
+
 @dataclass(frozen=True)
 class Guard:
     host: str
@@ -57,14 +69,18 @@ class Guard:
     def _refused(self, request: Request) -> Response | None:
         headers = request.headers
         if not self._is_ours(headers.get("host", "")):
-            return refusal(403, "That is not this server's address. Open the one that it printed.")
+            return _turned_away(
+                request, 403, "That is not this server's address. Open the one that it printed."
+            )
         if headers.get("origin") not in (None, f"http://{headers['host']}"):
             return refusal(403, "Requests from other sites are refused.")
         bearer = headers.get("authorization", "").removeprefix("Bearer ")
         offered = (bearer, request.query_params.get("token"), request.cookies.get(_COOKIE))
         if self.token and not any(map(self._matches, offered)):
-            return refusal(
-                401, "The token is missing or wrong. Open the address that the server printed."
+            return _turned_away(
+                request,
+                401,
+                "The token is missing or wrong. Open the address that the server printed.",
             )
         if "transfer-encoding" in headers:
             return refusal(411, "Give the request a Content-Length.")

@@ -1,9 +1,12 @@
 """Listens on an address, and serves the page until it is stopped."""
 
+import os
 import re
 import secrets
 import socket
+import sys
 import threading
+import webbrowser
 from collections.abc import Callable
 from pathlib import Path
 
@@ -14,9 +17,17 @@ from outrider.model.errors import InputError
 from outrider.web.app import make_app
 from outrider.web.guard import is_loopback
 
+_EVERY_ADDRESS = "0.0.0.0", "::", ""
+
 
 def serve(
-    path: Path, host: str, port: int, token: str | None, ready: Callable[[str], None]
+    path: Path,
+    host: str,
+    port: int,
+    token: str | None,
+    ready: Callable[[str], None],
+    *,
+    browser: bool,
 ) -> None:
     """`ready` is told the address to open. Beyond loopback, a token is made up if none is given."""
     if token is not None and not re.fullmatch(r"[\w.~-]{8,}", token, re.ASCII):
@@ -34,13 +45,17 @@ def serve(
         raise InputError(
             f"Cannot listen on {host}, port {port}: {error}. Give another --port or --host."
         ) from None
-    shown = (
-        socket.gethostname()
-        if host in ("0.0.0.0", "::", "")
-        else f"[{host}]"
-        if ":" in host
-        else host
-    )
-    ready(f"http://{shown}:{listener.getsockname()[1]}/" + (f"?token={token}" if token else ""))
+    shown = socket.gethostname() if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+    rest = f":{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
+    ready(f"http://{shown}{rest}")
+    if browser and _has_screen():
+        here = "localhost" if host in _EVERY_ADDRESS else shown
+        threading.Thread(target=webbrowser.open, args=[f"http://{here}{rest}"], daemon=True).start()
     threading.Thread(target=warm_up, daemon=True).start()
     uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+
+
+def _has_screen() -> bool:
+    """Without one, a text browser would take over the terminal."""
+    named = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
+    return named or sys.platform in ("win32", "darwin")

@@ -34,3 +34,9 @@ def received(
         except InputError as error:
             raise InputError(re.sub(re.escape(scratch) + r".\w+.", "", str(error))) from None
         notes += [str(warning.message) for warning in caught if warning.category is InputWarning]
+
+
+def sent(paths: dict[str, Path], field: str) -> Path:
+    if field not in paths:
+        raise InputError(f"No file of {field} was sent. Choose one.")
+    return paths[field]

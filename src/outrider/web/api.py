@@ -1,0 +1,110 @@
+"""The released routes. Each parses a request, calls the mission, and returns JSON."""
+
+import inspect
+import io
+import zipfile
+from dataclasses import replace
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Form, Request, Response
+
+from outrider.missions.exports import mission_files
+from outrider.missions.mission import journal_of
+from outrider.missions.status import Status
+from outrider.model.errors import InputError
+from outrider.region.reader import place_names
+from outrider.web import bodies
+from outrider.web.bodies import ImportForm, PlanForm, VillagesForm
+from outrider.web.state import ServerState
+from outrider.web.uploads import received, sent
+
+Json = dict[str, Any]
+
+api = APIRouter(prefix="/api")
+
+
+def _state(request: Request) -> ServerState:
+    state: ServerState = request.app.state.held
+    return state
+
+
+Held = Annotated[ServerState, Depends(_state)]
+
+
+@api.post("/places")
+def places(held: Held, form: Annotated[VillagesForm, Form()]) -> Json:
+    with held.reading, received({"villages": form.villages}) as (paths, _):
+        return {"places": place_names(sent(paths, "villages"), form.reading)}
+
+
+@api.post("/plan")
+def plan(held: Held, form: Annotated[PlanForm, Form()]) -> Json:
+    if held.opened():
+        raise InputError("A mission is running. For another, start the server with another file.")
+    key, draft, warnings = held.plan(form)
+    held.latest_by_api = key
+    return {"status": draft.present().status.to_dict(), "warnings": warnings, "draft": key}
+
+
+@api.post("/start")
+def start(held: Held, body: bodies.StartBody | None = None) -> Json:
+    body = body or bodies.StartBody()
+    held.start(body.draft or held.latest_by_api, wait=body.wait)
+    return held.mission.status().to_dict()
+
+
+@api.get("/status")
+def status(held: Held) -> Json:
+    return held.mission.status().to_dict()
+
+
+def _entry_route(method: str, body_type: type[bodies.Body]) -> None:
+    """The route is named after the mission's method. A body with no required field may be left out."""
+
+    def enter(held: Held, body: Any = None) -> Json:
+        status: Status = getattr(held.mission, method)(**dict(body or body_type()))
+        return status.to_dict()
+
+    held, body = inspect.signature(enter).parameters.values()
+    required = any(field.is_required() for field in body_type.model_fields.values())
+    body = body.replace(annotation=body_type, default=body.empty if required else None)
+    enter.__dict__["__signature__"] = inspect.Signature([held, body], return_annotation=Json)
+    api.add_api_route("/" + method.replace("_", "-"), enter, methods=["POST"], name=method)
+
+
+for _method, _body_type in bodies.ENTRIES.items():
+    _entry_route(_method, _body_type)
+
+
+def imported(held: ServerState, form: ImportForm) -> Status:
+    with held.reading, received({"reports": form.reports}) as (paths, warnings):
+        options: Any = {"columns": form.columns, "sheet": form.sheet, "encoding": form.encoding}
+        status = held.mission.import_reports(sent(paths, "reports"), **options)
+    return replace(status, notes=status.notes + warnings)
+
+
+@api.post("/import")
+def import_reports(held: Held, form: Annotated[ImportForm, Form()]) -> Json:
+    return imported(held, form).to_dict()
+
+
+@api.get("/log")
+def log(held: Held) -> Json:
+    return {"entries": held.mission.log()}
+
+
+@api.get("/files")
+def files(held: Held) -> Response:
+    with journal_of(held.mission).present() as present:
+        contents = mission_files(present)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in contents.items():
+            archive.writestr(name, content)
+    headers = {"Content-Disposition": 'attachment; filename="orders.zip"'}
+    return Response(packed.getvalue(), media_type="application/zip", headers=headers)
+
+
+@api.get("/progress")
+def progress(held: Held) -> Json:
+    return dict(zip(("task", "done"), held.progress, strict=True))

@@ -1,0 +1,277 @@
+// Holds what the server last said, keeps it fresh, and acts on the buttons.
+"use strict";
+
+const POLL_MS = 2000, SILENCE_MS = 20_000, NOTE_MS = 30_000, STRONG_LEGS = 2;
+const NOTHING_AHEAD = { routes: [], comes: [], alone: null };
+
+let stage = "loading"; // or "set-up", "draft" or "running"
+let running = null, view = null; // the mission's view; that, or a draft's
+let map = null, ahead = NOTHING_AHEAD, alone = null, notes = [], outOfTouch = null;
+
+const outbox = new Outbox({ onChange: show, onTaken: taken, onNoAnswer: lostTouch });
+const enter = (action, fields) => outbox.add(view.mission, action, fields);
+
+function show() {
+  document.body.dataset.stage = stage;
+  byId("loading").hidden = stage !== "loading";
+  byId("set-up").hidden = stage !== "set-up";
+  byId("console").hidden = !["draft", "running"].includes(stage);
+  byId("return").hidden = !running?.mission;
+  const kept = outbox.waiting.length, count = stage === "running" ? view.alarms.length + outbox.refused.length : running?.alarms?.length;
+  const elsewhere = stage !== "running" && count > 0 && `The running mission has ${counted(count, "alarm")}.`;
+  const broken = outOfTouch && `${outOfTouch} What you see may be out of date. ${kept ? `${counted(kept, "entry", "entries")} will be sent once it answers.` : ""}`;
+  document.title = `${count ? `(${count}) Alarm` : "Console"} · Outrider`;
+  steadily(() => {
+    patch(byId("connection"), broken || elsewhere);
+    byId("connection").hidden = !broken && !elsewhere;
+    patch(byId("name"), byId("console").hidden ? "" : view.name);
+    if (!byId("console").hidden) showConsole();
+  });
+}
+
+function showConsole() {
+  const pending = onItsWay(), orders = toRadio(pending);
+  patch(byId("vehicles"), vehiclesPane(pending));
+  patch(document.querySelector("nav"), tabs(orders));
+  showOnMap(pending);
+  if (stage !== "running") return;
+  for (const name of ["now", "finish", "counts"]) patch(byId(name), view[name]);
+  patch(byId("tools"), tools());
+  const alarms = alarmItems();
+  patch(byId("alarms").firstChild, alarms.length > 1 && `${alarms.length} alarms`);
+  patch(byId("alarms").lastChild, alarms);
+  byId("alarms").firstChild.hidden = alarms.length < 2;
+  patch(byId("radio"), radioPane(orders, pending));
+  patch(byId("waiting"), waitingPane());
+  patch(byId("latest"), latestEntry(pending));
+  patch(byId("notes"), notes.length > 0 && [element("ul", { tabindex: 0 }, notes.map((own) => element("li", "", own.text))), button("OK", does("clearNotes"))]);
+  if (dialog.open) dialog.renew?.();
+}
+
+// Damage shows as soon as it is entered. Nothing else is taken for granted before the server has judged it.
+function showOnMap(pending) {
+  const said = new Map(pending.filter(({ action }) => action === "report").map(({ fields }) => [map.numbers.get(fields.village), fields.status]));
+  map.places.setStates((number) => (view.states[number] === "unknown" && said.get(number) === "damaged" ? "damaged" : view.states[number]));
+  const until = new Map(view.vehicles.map((own) => [own.name, own.shown_until]));
+  map.routes.setTime((route) => Math.min(view.minute, until.get(route.vehicle)));
+}
+
+function drawRoutes() {
+  const single = alone && ahead.alone?.vehicle === alone;
+  map.routes.draw(single ? [ahead.alone] : ahead.routes, { opacity: view.draft ? 0.7 : 0.3, strongLegs: STRONG_LEGS, alone: single });
+  show();
+}
+
+// The routes take longest, so they follow when no entry is waiting.
+async function loadAhead() {
+  const wanted = () => [view.mission, view.orders_from, alone].join();
+  if (loadAhead.busy || byId("console").hidden || ahead.asked === wanted() || onItsWay().length) return;
+  loadAhead.busy = true;
+  const asked = wanted(), { mission, orders_from: from } = view;
+  const answer = await ask(`/page/ahead${query({ draft: view.draft, vehicle: alone })}`).catch(() => null);
+  loadAhead.busy = false;
+  if (!answer || mission !== view.mission) return;
+  const isNew = answer.alone && answer.alone.vehicle !== ahead.alone?.vehicle;
+  ahead = { ...answer, asked, from };
+  if (answer.routes.every((route) => route.visits.every(([place]) => place < map.region.places.length))) drawRoutes();
+  if (isNew) map.fitRoute(answer.alone);
+  loadAhead();
+}
+
+async function adopt(latest, nextStage, fromStage = stage) {
+  const isOther = latest.mission !== view?.mission;
+  const region = (isOther || String(latest.added) !== String(view.added)) && await ask(`/page/map${query({ draft: latest.draft })}`);
+  if (stage !== fromStage) return;
+  const hasChanged = isOther || latest.version !== view.version;
+  if (isOther) {
+    [ahead, alone, notes, byId("console").dataset.tab] = [NOTHING_AHEAD, null, [], "crews"];
+    dialog.close();
+  }
+  [view, stage] = [latest, nextStage];
+  if (region) makeMap(region, isOther);
+  if (hasChanged) addNotes(view.notes);
+  if (hasChanged || region) map.setRoadChanges(view.roads, ({ where }) => openEntry("reopen_road", where));
+  if (region) drawRoutes(); else show();
+  loadAhead();
+}
+
+function makeMap(region, isOther) {
+  const sight = !isOther && !map.toFit && [map.map.getCenter(), map.map.getZoom()];
+  document.body.dataset.stage = stage;
+  byId("console").hidden = false;
+  byId("loading").hidden = byId("set-up").hidden = true;
+  map?.map.remove();
+  map = new RegionMap(region, openVillage);
+  map.typed = new NameIndex([...new Set([...map.numbers.keys(), ...region.skipped.map((own) => own.name)])]);
+  if (sight) map.map.setView(...sight);
+  const example = region.places.find((place) => !place.depot).id;
+  byId("line").placeholder = `Type a report: t1 ${example} damaged 14:20`;
+}
+
+// One at a time, so that an answer is never overtaken.
+function refresh() {
+  refresh.last = (refresh.last ?? Promise.resolve()).catch(() => {}).then(async () => {
+    const latest = await ask(`/page/view${query({ seen: running?.version })}`, undefined, AbortSignal.timeout(SILENCE_MS));
+    running = latest.states || !latest.mission ? latest : { ...running, ...latest };
+    outOfTouch = null;
+    if (!["loading", "running"].includes(stage)) return show();
+    return running.mission ? adopt(running, "running") : COMMANDS.setUp();
+  });
+  return refresh.last;
+}
+
+function lostTouch(error) {
+  outOfTouch = error.message;
+  show();
+}
+
+function addNotes(texts) {
+  notes = [...texts.map((text) => ({ text, since: Date.now() })), ...notes.filter((own) => !texts.includes(own.text))];
+}
+
+// Notes give way to a later entry's, once there has been time to read them.
+async function taken(answer, { action }) {
+  if (action !== "radioed") notes = notes.filter((own) => Date.now() - own.since < NOTE_MS);
+  await refresh().catch(lostTouch);
+  addNotes(answer.notes);
+  setTimeout(loadAhead);
+  show();
+}
+
+// Lists of a file's elements are for the few who will look them up.
+function warningItem(text) {
+  const brief = text.replace(/ \((?:way|node|relation|feature) \d(?:[^()]|\([^()]*\))*\)/g, "");
+  return element("li", "", brief, brief !== text && element("details", "", element("summary", "", "Which ones"), text));
+}
+
+async function showDraft(draft) {
+  await adopt(draft, "draft");
+  const { skipped } = map.region, warnings = draft.warnings.filter((own) => !own.includes(" is skipped: "));
+  const list = (title, lines) => lines.length > 0 && element("div", "notice", element("strong", "", title), element("ul", "", lines.map(warningItem)));
+  const villages = draft.states.filter((state) => state !== "depot").length;
+  patch(byId("draft-title"), draft.finish);
+  patch(byId("draft-notes"), element("p", "", `${counted(villages, "village")}. The routes will change as reports come in.`),
+    running?.mission && element("p", "notice", "Starting this puts the running mission aside. The menu's “Earlier missions” leads back to it."),
+    list("Alarms", draft.alarms.map((own) => own.text)), list("Not in the plan", skipped.map(({ name, reason }) => `${name}: ${reason}.`)), list("Check before you start", warnings));
+  view.replaces = running?.mission ?? null;
+  byId("draft").focus();
+}
+
+async function changeMission(path, body) {
+  await ask(path, body);
+  stage = "loading";
+  dialog.close();
+  emptyForm();
+  await refresh().catch(lostTouch);
+  byId("radio").focus();
+}
+
+const refusedEntry = (key) => outbox.refused.find((entry) => entry.key === key);
+const COMMANDS = {
+  openMenu, openLog, openVillage, openImport, openEarlier,
+  closeDialog: () => dialog.close(),
+  retry: (key) => outbox.retry(refusedEntry(key)),
+  discard: (key) => outbox.discard({ key }),
+  mend: (key) => openEntry(refusedEntry(key).action, refusedEntry(key).fields, refusedEntry(key)),
+  showRefusal: (key) => byId("alarms").querySelector(`[data-key="${key}"] button`).focus(),
+  skipAhead: () => new Date(view.next_due) > new Date(view.clock) && enter("set_time", { time: view.next_due }),
+  reopen: (file) => changeMission("/page/reopen", { file, replaces: running.mission }),
+  clearNotes() {
+    notes = [];
+    show();
+  },
+  showTab(name) {
+    byId("console").dataset.tab = name;
+    show();
+  },
+  showAlone(name) {
+    alone = alone === name ? null : name;
+    if (!alone) map.fit();
+    drawRoutes();
+    loadAhead();
+  },
+  reveal(village) {
+    dialog.close();
+    COMMANDS.showTab("map");
+    map.reveal(village);
+  },
+  setUp() {
+    stage = "set-up";
+    dialog.close();
+    show();
+  },
+  async download() {
+    openDialog("The crews' files", element("p", { role: "status" }, "Making the stop lists, tracks, flight plans and the situation report…"));
+    const waiting = dialog.firstChild, href = URL.createObjectURL(await (await respond("/api/files")).blob());
+    element("a", { href, download: "orders.zip" }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    if (waiting.isConnected) dialog.close();
+  },
+};
+
+const orTelling = (job) => async (event) => {
+  try {
+    await job(event);
+  } catch (error) {
+    if (!(error instanceof Refusal || error instanceof NoAnswer)) throw error;
+    openDialog("That did not work", element("p", "notice", error.message));
+  }
+};
+
+document.addEventListener("click", orTelling(({ target, detail }) => {
+  const pressed = target.closest("[data-enter], [data-open], [data-do]");
+  if (!pressed || pressed.getAttribute("aria-disabled") === "true") return null;
+  const { enter: entry, open, do: command } = pressed.dataset, [name, ...values] = JSON.parse(entry ?? open ?? command);
+  if (open) return openEntry(name, ...values);
+  if (command) return COMMANDS[name](...values);
+  if (detail > 1 && pressed.closest("dialog")) return null; // the second half of the click that opened it
+  if (!dialog.renew) dialog.close();
+  return enter(name, ...values);
+}));
+
+for (const [id, wait] of [["start", false], ["prepare", true]]) {
+  byId(id).addEventListener("click", orTelling(({ detail }) =>
+    detail < 2 && changeMission("/page/start", { draft: view.draft, wait, practice: isPractice, replaces: view.replaces })));
+}
+byId("back").addEventListener("click", () => {
+  COMMANDS.setUp();
+  planForm.querySelector(".main").focus();
+});
+byId("return").addEventListener("click", orTelling(() => adopt(running, "running")));
+byId("show-all").addEventListener("click", () => alone && COMMANDS.showAlone(alone));
+
+const typedLine = new Completion(byId("line"), (text) => {
+  const pending = onItsWay();
+  return readings(text, { vehicles: view.vehicles, names: map.typed, nextOf: (own) => !isHeardFrom(own, pending) && own.next });
+}, (reading, { pointedAt }) => {
+  if (!reading.sure && !pointedAt) return typedLine.renew();
+  byId("line").value = "";
+  return enter(reading.entry.action, reading.entry.fields);
+});
+
+byId("typing").addEventListener("submit", (event) => {
+  event.preventDefault();
+  typedLine.renew();
+  if (typedLine.items.length || !byId("line").value.trim()) return;
+  addNotes(["That line was not understood. Write who, where and what: “t2 Canillo damaged 14:20”. The words are intact, damaged, delivered, arrived, urgent, send, hold, resume, radioed and note."]);
+  show();
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape" && !byId("picking").hidden) {
+    event.preventDefault();
+    byId("picking").lastChild.click();
+  } else if (event.key === "/" && stage === "running" && !dialog.open && !event.target.matches("input, select")) {
+    event.preventDefault();
+    byId("line").focus();
+  }
+});
+
+// Entries also come from the command line, and from other screens.
+async function poll() {
+  for (;; await pause(POLL_MS)) if (!outbox.sending || stage === "loading") await refresh().catch(lostTouch);
+}
+
+if (location.search) history.replaceState(null, "", "/"); // the token now lives in a cookie
+poll();
+outbox.send();

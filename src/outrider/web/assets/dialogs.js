@@ -1,0 +1,188 @@
+// The forms of the entries, the menu, a village's card and the log. Each opens in the one dialog.
+"use strict";
+
+const dialog = document.querySelector("dialog");
+const STATE_WORDS = { unknown: "Not yet seen", intact: "Intact", damaged: "Damaged, and waiting", served: "Aid delivered", dropped: "Dropped", depot: "A base" };
+const MENU = {
+  Reports: ["report", "report_level", "settle", "note"],
+  Roads: ["close_road", "slow_road", "reopen_road"],
+  Villages: ["mark_urgent", "send", "add_village", "drop_village"],
+  Vehicles: ["hold", "resume", "lose_vehicle", "add_vehicle"],
+  Time: ["start_clock", "set_time"],
+};
+
+function openDialog(title, ...content) {
+  const head = element("div", "dialog-head", element("h2", { id: "dialog-title" }, title), button("Close", does("closeDialog")));
+  dialog.replaceChildren(head, element("div", "scrolls", ...content));
+  dialog.renew = null;
+  if (!dialog.open) dialog.showModal();
+  (dialog.querySelector(".scrolls :is(input, select, button)") ?? head.lastChild).focus();
+}
+
+const labelled = (label, control, classes = "") => element("label", classes, label, control);
+const options = (pairs, chosen) => pairs.map(([value, words]) => new Option(words, value, false, value === chosen));
+
+function villageInput(attributes) {
+  const input = element("input", attributes), box = element("div", "completing", input);
+  new Completion(input, (text) => map.names.suggest(text).filter((own, _, all) => all.length > 1 || own.text !== text));
+  return box;
+}
+
+function positionIn(text) {
+  const parts = text.match(/^\s*(-?\d+(?:\.\d+)?)\s*[,; ]\s*(-?\d+(?:\.\d+)?)\s*$/);
+  if (!parts) throw new Refusal("Write the position as latitude, longitude, such as 42.507, 1.521.");
+  return parts.slice(1).map(Number);
+}
+
+// For each kind of field: its controls, and the entry's fields that they give.
+const CONTROLS = {
+  text: (name, spec, given) => [labelled(spec.label, element("input", { name, required: spec.required, placeholder: spec.hint, value: given[name], autocomplete: "off", maxlength: 2000 }), "wide"), (text) => ({ [name]: text })],
+  time: (name, spec, given) => [labelled(spec.label, element("input", { name, placeholder: spec.hint, value: given.time ?? (given.minute && `+${given.minute}`), autocomplete: "off" })), timeFields],
+  number(name, spec, given) {
+    const unit = view.unit && ["demand", "amount", "load", "capacity"].includes(name) ? `, ${view.unit}` : "";
+    return [labelled(spec.label + unit, element("input", { name, type: "number", min: 0, step: "any", required: spec.required, value: given[name] })), (text) => ({ [name]: Number(text) })];
+  },
+  village: (name, spec, given) => [labelled(spec.label, villageInput({ name, required: spec.required, value: given[name] }), "wide"), (text) => ({ [name]: text })],
+  choice(name, spec, given) {
+    const radios = Object.entries(spec.choices).map(([value, words]) => element("label", "ticked", element("input", { type: "radio", name, value, required: true, checked: given[name] === value }), words));
+    return [element("fieldset", "wide row", element("legend", "", spec.label), radios), (text) => ({ [name]: text })];
+  },
+  vehicle(name, spec, given) {
+    const names = view.vehicles.filter((own) => (own.action !== "lost" || own.name === given[name]) && (!spec.only || own.kind === spec.only)).map((own) => [own.name, own.name]);
+    return [labelled(spec.label, element("select", { name, required: spec.required }, options([["", spec.none ?? "Choose"], ...names], given[name])), "wide"), (text) => ({ [name]: text })];
+  },
+  position(name, spec, given) {
+    if (spec.onRoad && !map.region.has_roads) return [null];
+    const input = element("input", { name, placeholder: map.region.geographic ? "latitude, longitude" : "x, y", value: given[name]?.join(", "), autocomplete: "off" });
+    const picker = map.region.geographic && button("Pick on the map", {});
+    if (picker) picker.addEventListener("click", () => pickOnMap(input, spec.onRoad));
+    return [element("div", "wide beside", labelled(spec.label, input), picker), (text) => ({ [name]: positionIn(text) })];
+  },
+  ends(name, spec, given) {
+    const [first, second] = [0, 1].map((end) => villageInput({ name: end ? "other_end" : name, value: given[name]?.[end] }));
+    const label = map.region.has_roads ? "Or halfway between" : spec.label;
+    return [element("div", "wide beside", labelled(label, first), labelled("and", second)), (text) => ({ [name]: [text, second.firstChild.value.trim()] })];
+  },
+  change(name, spec, given) {
+    const changes = view.roads.map((own) => [JSON.stringify(own.where), own.text]);
+    const list = options(changes.length ? changes : [["", "No road was closed or slowed in this mission"]], JSON.stringify(given));
+    return [labelled(spec.label, element("select", { name, required: true }, list), "wide"), JSON.parse];
+  },
+};
+
+// `mends` is a refused entry that this one replaces.
+function openEntry(action, given = {}, mends = null) {
+  const { title, about, fields, weighed } = ENTRIES[action], result = element("div", { role: "status" }), mission = view.mission;
+  const made = Object.entries(fields).map(([name, spec]) => [name, ...CONTROLS[spec.kind](name, spec, given)]).filter(([, control]) => control);
+  const buttons = element("div", "row", element("button", "main", "Enter it"), weighed && element("button", { value: "weigh" }, "What would change?"));
+  const form = element("form", "", about && element("p", "soft", about), mends && element("p", "notice", mends.refused), element("div", "fields", made.map(([, control]) => control)), buttons, result);
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    try {
+      const typed = new FormData(form), text = (name) => typed.get(name)?.trim();
+      const values = Object.assign({}, ...made.filter(([name]) => text(name)).map(([name, , read]) => read(text(name))));
+      if (fields.between && !values.at === !values.between) throw new Refusal(`Say where: ${map.region.has_roads ? "either a position, or " : ""}the two places that it lies between.`);
+      if (event.submitter?.value === "weigh") return await weigh(action, values, result);
+      outbox.add(mission, action, values, mends?.made);
+      if (mends) outbox.discard(mends);
+      dialog.close();
+    } catch (error) {
+      patch(result, element("p", "notice", error.message));
+    }
+  });
+  form.addEventListener("input", () => patch(result));
+  openDialog(title, form);
+  [...form.querySelectorAll("input, select")].find((own) => own.required && !own.checkValidity())?.focus();
+}
+
+async function weigh(action, fields, result) {
+  patch(result, element("p", "", "Working it out…"));
+  const { notes, orders } = await ask("/page/entry", { key: "preview", mission: view.mission, action, fields: { ...fields, preview: true }, seconds: 0 });
+  const list = (lines) => element("ul", "", lines.map((own) => element("li", "", own)));
+  patch(result, element("div", "notice", list(notes), orders.length > 0 && ["You would have these to radio:", list(orders)].map((own) => element("div", "", own))));
+  result.scrollIntoView({ block: "nearest" });
+}
+
+// The dialog steps aside until the map has been clicked.
+function pickOnMap(input, onRoad) {
+  const bar = byId("picking"), tab = byId("console").dataset.tab, renew = dialog.renew;
+  const done = () => {
+    map.map.off("click", picked);
+    bar.hidden = true;
+    COMMANDS.showTab(tab);
+    dialog.renew = renew;
+    dialog.showModal();
+    input.focus();
+  };
+  function picked({ latlng }) {
+    const at = (onRoad ? map.onRoad(latlng) : latlng)?.wrap();
+    if (!at) return patch(bar.firstChild, "No road is there. Press on the road itself.");
+    input.value = `${at.lat.toFixed(5)}, ${at.lng.toFixed(5)}`;
+    return setTimeout(done); // or the same tap would fall on the dialog
+  }
+  dialog.close();
+  COMMANDS.showTab("map");
+  patch(bar.firstChild, onRoad ? "Press on the road, where it is hit." : "Press where the village lies.");
+  bar.hidden = false;
+  bar.lastChild.onclick = done;
+  bar.lastChild.focus();
+  map.map.on("click", picked);
+}
+
+function openMenu() {
+  const group = (title, ...buttons) => element("div", "group", element("h3", "", title), ...buttons);
+  openDialog("Menu", element("div", "menu",
+    Object.entries(MENU).map(([title, actions]) => group(title, actions.map((action) => button(ENTRIES[action].title, opens(action))))),
+    group("Mission", button("Log and undo", does("openLog")), button("Import a table of reports", does("openImport")),
+      button("Download the crews' files", does("download")), button("Begin a new mission", does("setUp")), button("Earlier missions", does("openEarlier")))),
+  element("p", "soft", `${view.counts}. ${view.pace} The mission is kept in ${view.file}.`));
+}
+
+// Reports from here move no vehicle: a crew's own are entered on its card, or by naming it.
+function openVillage(village) {
+  const number = map.numbers.get(village), state = view.states[number], { people } = map.region.places[number];
+  const facts = [STATE_WORDS[state], people !== null && counted(people, "person", "people"), view.cut_off.includes(village) && "cut off by closed roads"];
+  const said = (status, label) => button(label, enters("report", { village, status }));
+  const open = (action, label) => button(label, opens(action, { village }));
+  const choices = state === "depot" ? [open("report", "A crew has arrived…")] : state === "dropped" ? [open("add_village", "Take it back…")] : [
+    element("h3", "", "A caller says"), element("div", "row", said("intact", "Intact"), said("damaged", "Damaged"), said("delivered", "Others have brought aid")),
+    element("h3", "", "Or"), element("div", "row", open("report", "A crew reports from here…"), open("mark_urgent", "Urgent…"), open("send", "Send a vehicle…"), open("settle", "Settle…"), open("drop_village", "Drop…")),
+  ];
+  openDialog(village, element("p", "", facts.filter(Boolean).join(" · ")), view.draft ? [] : choices, element("div", "row", button("Show on the map", does("reveal", village))));
+  dialog.querySelector("button").focus();
+}
+
+function openLog(most = 100) {
+  const body = element("tbody", ""), row = (key, ...cells) => element("tr", { "data-key": key }, cells.map((cell) => element("td", "", cell)));
+  openDialog("Log", element("table", { id: "log" }, body));
+  dialog.renew = () => patch(body,
+    outbox.waiting.reverse().map((entry) => row(entry.key, "", "not yet sent", inWords(entry), "")),
+    view.log.slice(-most).reverse().map((line) => row(line.number, String(line.number), line.time, element(line.undone ? "s" : "span", "", line.text), undoButton(line))),
+    view.log.length > most && row("older", "", "", button("Older entries", does("openLog", 10 * most)), ""));
+  steadily(dialog.renew);
+}
+
+function openImport() {
+  const text = (name, label) => labelled(label, element("input", { name, placeholder: "found by itself" })), result = element("div", { role: "status" });
+  const form = element("form", "", element("p", "soft", "A table with a row for each report, as from KoboToolbox or ODK. Rows that the mission has already are left out."),
+    element("div", "fields", labelled("Table", element("input", { type: "file", name: "reports", required: true }), "wide"),
+      text("name_column", "Column of villages"), text("status_column", "Column of reports"), text("sheet", "Sheet"), text("encoding", "Text encoding")),
+    element("div", "row", element("button", "main", "Import")), result);
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    patch(result, "Reading it…");
+    try {
+      await taken(await ask("/page/import", filled(form, { mission: view.mission })), {});
+      if (form.isConnected) dialog.close();
+    } catch (error) {
+      patch(result, element("p", "notice", error.message));
+    }
+  });
+  openDialog("Import a table of reports", form);
+}
+
+async function openEarlier() {
+  const { files } = await ask("/page/earlier");
+  const about = files.length ? "The one that you open takes the place of the present mission, which is kept here in turn." : "There are none. A mission is kept here when you begin another.";
+  openDialog("Earlier missions", element("p", "", about), files.map((file) => element("div", "row", button(file, does("reopen", file)))));
+}

@@ -1,0 +1,149 @@
+// What the console's panes hold, from the server's view and the entries that are still on their way.
+"use strict";
+
+const MOST_WAITING = 200;
+
+const heading = (title, ...more) => element("div", "pane-head", element("h2", "", title), ...more);
+const scrolling = (label, ...content) => element("div", { class: "scrolls", tabindex: 0, role: "group", "aria-label": label }, ...content);
+const nothing = (words) => element("p", "empty", words);
+const onItsWay = () => outbox.waiting.filter((entry) => entry.mission === view.mission);
+const isHeardFrom = (vehicle, pending) => pending.some(({ action, fields }) => action === "report" && fields.vehicle === vehicle.name);
+
+function undoButton({ number, undoable }) {
+  const busy = onItsWay().some(({ action }) => action === "undo");
+  return undoable && button("Undo", { ...enters("undo", { number }), "aria-label": `Undo entry ${number}`, "data-busy": busy });
+}
+
+function remedies({ kind, subject }) {
+  const vehicle = { vehicle: subject }, settled = (status) => button(`It is ${status}`, enters("settle", { village: subject, status }));
+  if (kind === "conflict") return [settled("damaged"), settled("intact")];
+  if (kind === "no truck") return [button("Add a truck…", opens("add_vehicle", { kind: "truck", base: subject }))];
+  if (kind === "clock") return [button("Set the time…", opens("set_time"))];
+  if (!subject) return [button("A road is open again…", opens("reopen_road")), button("Drop a village…", opens("drop_village"))];
+  const level = kind === "battery" && button("Battery…", opens("report_level", vehicle));
+  return [button("It reports…", opens("report", vehicle)), level, button("It is lost…", opens("lose_vehicle", vehicle))];
+}
+
+function refusal(entry) {
+  const mendable = ENTRIES[entry.action].fields && entry.mission === view.mission;
+  return element("li", { class: "refused", "data-key": entry.key },
+    element("p", "", element("strong", "", `Not recorded: ${inWords(entry)}.`), ` ${entry.refused}`),
+    element("div", "actions", mendable && button(entry.canAdd ? "Mend it, or add the village…" : "Mend it…", does("mend", entry.key)),
+      button("Try again", does("retry", entry.key)), button("Discard", does("discard", entry.key))));
+}
+
+// Alarms for one vehicle share their buttons. That a drone is overdue goes without saying beside its battery.
+function alarmItems() {
+  const groups = new Map();
+  const onBattery = new Set(view.alarms.filter(({ kind }) => kind === "battery").map(({ subject }) => subject));
+  for (const alarm of view.alarms.filter(({ kind, subject }) => kind !== "overdue" || !onBattery.has(subject))) {
+    const key = ["conflict", "no truck", "clock"].includes(alarm.kind) ? `${alarm.kind} ${alarm.subject}` : alarm.subject;
+    groups.set(key, [...(groups.get(key) ?? []), alarm]);
+  }
+  const items = [...groups].map(([key, alarms]) => element("li", { "data-key": key }, alarms.map((own) => element("p", "", own.text)), element("div", "actions", remedies(alarms[0]))));
+  return [...items, ...outbox.refused.map(refusal)];
+}
+
+// Calls back come first, and then the newest, whose crew may still be on the air.
+function toRadio(pending) {
+  const ticked = (own) => pending.some(({ action, fields }) => action === "radioed" && (fields.vehicle ?? own.name) === own.name && fields.number >= own.number);
+  return view.vehicles.filter((own) => own.to_radio && !ticked(own) && !isHeardFrom(own, pending)).sort((a, b) => b.pressing - a.pressing || b.number - a.number);
+}
+
+function radioPane(orders, pending) {
+  const item = (own) => element("li", { class: own.pressing ? "pressing" : null, "data-key": own.name },
+    button("Radioed", { ...enters("radioed", { vehicle: own.name, number: own.number }), "aria-label": `Radioed to ${own.name}` }, "main"),
+    element("p", "", badge(own.numbered), " ", element("strong", "", own.name), `: ${own.order}`));
+  const all = orders.length > 1 && button("All radioed", enters("radioed", { number: Math.max(...orders.map((own) => own.number)) }));
+  const paused = !view.clock_runs ? ["Brief the crews. Nothing moves yet.", "The crews set out now", "start_clock"] : view.all_held && ["Everybody is held.", "Resume everybody", "resume"];
+  return [
+    heading(`Radio now${orders.length ? ` (${orders.length})` : ""}`, all),
+    scrolling("Orders to radio",
+      paused && element("div", "paused", element("p", "", paused[0]), !view.clock_runs && button("Download the crews' files", does("download")),
+        button(paused[1], { ...enters(paused[2]), "data-busy": pending.some(({ action }) => action === paused[2]) }, "main")),
+      orders.length ? element("ul", "", orders.map(item)) : nothing(pending.length ? "Working out the orders…" : "Every crew has its orders."),
+      view.practice && view.clock_runs && !orders.length && nothing("To practise, press “Skip ahead”. Then make up what the crew that is due has found, and press that on its card.")),
+  ];
+}
+
+function waitingPane() {
+  const comes = new Map(ahead.comes.map(([village, ...rest]) => [village, rest]));
+  const late = new Set(view.vehicles.filter((own) => own.late).map((own) => own.name));
+  const due = (own) => comes.get(own.village)?.[1] ?? -1;
+  const unloading = new Map(view.vehicles.filter((own) => own.action === "unload").map((own) => [own.next, own.name]));
+  const who = ({ village }) => {
+    const [truck, , time] = comes.get(village) ?? [];
+    if (unloading.has(village)) return `${unloading.get(village)} unloads`;
+    if (truck) return `${truck} by ${time}${late.has(truck) ? ", running late" : ""}`;
+    return ahead.from !== view.orders_from ? "…" : view.all_held ? "held" : "no truck yet";
+  };
+  const item = (own) => element("li", { "data-key": own.village }, element("button", { type: "button", ...does("openVillage", own.village) },
+    element("strong", "", own.village), element("span", "who", who(own)),
+    element("span", "facts", [own.people !== null && counted(own.people, "person", "people"), own.needs && `needs ${own.needs}`,
+      `waiting ${clock(Math.max(0, view.minute - own.since), map.region.geographic)}`, own.remarks].filter(Boolean).join(" · "))));
+  const people = view.waiting.reduce((sum, own) => sum + own.people, 0), more = view.waiting.length - MOST_WAITING;
+  const atLeast = view.waiting.some((own) => own.people === null) ? "at least " : "";
+  const folded = (title, items) => items.length > 0 && element("details", { "data-key": title }, element("summary", "", `${title} (${items.length})`), element("ul", "", items));
+  return [
+    heading(`Waiting for aid${view.waiting.length ? ` (${view.waiting.length})` : ""}`, people > 0 && element("span", "soft", atLeast + counted(people, "person", "people"))),
+    scrolling("Villages that wait",
+      view.waiting.length ? element("ul", "", view.waiting.toSorted((a, b) => due(a) - due(b)).slice(0, MOST_WAITING).map(item)) : nothing("No known damage waits for aid."),
+      more > 0 && nothing(`${more} more are due later. The situation report, in the crews' files, lists them all.`),
+      folded("Cut off by closed roads", view.cut_off.map((village) => element("li", "", button(village, does("openVillage", village))))),
+      folded("Not in the plan", map.region.skipped.filter(({ name }) => !map.numbers.has(name)).map(({ name, reason }) =>
+        element("li", "", element("button", { type: "button", ...opens("add_village", { village: name }) }, element("strong", "", name), element("span", "who", "Add…"), element("span", "facts", reason)))))),
+  ];
+}
+
+function wholeList(own) {
+  const vehicle = { vehicle: own.name }, stops = ahead.alone?.vehicle === own.name ? ahead.stops : null;
+  const controls = own.action !== "lost" && !view.draft && [
+    button("Another report…", opens("report", vehicle)),
+    (own.kind === "drone" || own.has_load) && button(own.kind === "drone" ? "Battery…" : "Load…", opens("report_level", vehicle)),
+    button("Send to…", opens("send", vehicle)),
+    own.kind === "truck" && button("Road closed…", opens("close_road", vehicle)),
+    button(own.action === "hold" ? "Resume…" : "Hold…", opens(own.action === "hold" ? "resume" : "hold", vehicle)),
+    button("Lost…", opens("lose_vehicle", vehicle)),
+  ];
+  return element("div", "whole-list", element("p", "", own.order),
+    element("div", "actions", button("On the map", does("showTab", "map"), "on-phone"), controls || []),
+    stops?.length > 0 && element("ol", "", stops.map(([place, time]) => element("li", "", element("span", "", place), element("span", "", time)))),
+    stops?.length > 0 && own.kind === "truck" && element("p", "soft", "Times allow for unloading wherever a village is not yet seen."));
+}
+
+function card(own, pending) {
+  const busy = isHeardFrom(own, pending), alarming = view.alarms.some(({ subject }) => subject === own.name);
+  const says = ([village, status, label]) => button(label, {
+    ...enters("report", { village, status, vehicle: own.name }), "data-busy": busy, "aria-label": `${own.name} at ${village}: ${label}`,
+  }, status);
+  const level = own.level && element("span", "level", element("meter", { value: own.level.share, "aria-hidden": "true" }), own.level.text);
+  const list = button("List", { ...does("showAlone", own.name), "data-key": "list", "aria-expanded": String(alone === own.name), "aria-label": `List of ${own.name}` });
+  return element("li", { class: `card ${own.action === "lost" ? "lost" : ""} ${alarming ? "alarming" : ""}`, "data-key": own.name, style: `border-left-color: ${colourOf(own.numbered)}` },
+    element("div", "line", badge(own.numbered), element("h3", "", own.name), level),
+    element("div", "line", element("strong", { title: own.doing }, own.doing), element("span", own.late ? "due late" : "due", own.due)),
+    element("div", "line", element("span", "heard", view.draft ? counted(own.stops + Boolean(own.next), "stop") : busy ? "Sending…" : own.heard ? `Heard ${own.heard}` : "Not yet heard"),
+      element("div", "actions", view.clock_runs ? own.expected.map(says) : [], list)),
+    alone === own.name && wholeList(own));
+}
+
+const vehiclesPane = (pending) => [heading("Vehicles"), scrolling("Cards of the vehicles", element("ul", "", view.vehicles.map((own) => card(own, pending))))];
+
+function latestEntry(pending) {
+  if (pending.length) return [element("span", "sending", `Sending${pending.length > 1 ? ` ${pending.length} entries` : ""}: ${inWords(pending.at(-1))}`)];
+  const refused = outbox.refused.at(-1);
+  if (refused) return [element("strong", "late", `Not recorded: ${inWords(refused)}`), button("Show", does("showRefusal", refused.key))];
+  const line = view.log.findLast((own) => own.kind !== "radioed");
+  return [element("span", "", element("span", "soft", `${line.time} `), line.text), undoButton(line)];
+}
+
+function tabs(orders) {
+  const names = { crews: view.draft ? "Plan" : `Crews${orders.length ? ` (${orders.length})` : ""}`, waiting: !view.draft && `Waiting (${view.waiting.length})`, map: "Map" };
+  return Object.entries(names).filter(([, words]) => words).map(([name, words]) => button(words, { ...does("showTab", name), "aria-pressed": String(byId("console").dataset.tab === name) }));
+}
+
+function tools() {
+  return [
+    view.practice && view.clock_runs && button("Skip ahead", { ...does("skipAhead"), title: "Practice: move the clock to when the next report is due", disabled: !view.next_due }),
+    button("Road closed…", opens("close_road"), "on-desk"), button("Log", does("openLog"), "on-desk"), button("Menu", does("openMenu")),
+  ];
+}

@@ -1,0 +1,59 @@
+// Brings the screen up to date in place, so that the focus and the scrolling stay where they are.
+"use strict";
+
+const STEADY_MS = 400;
+
+// Elements with a data-key keep their identity. The others are matched in their order.
+function patch(parent, ...wanted) {
+  const fresh = element("div", "", ...wanted).childNodes;
+  patchChildren(parent, [...fresh]);
+}
+
+function patchChildren(parent, fresh) {
+  const keyOf = (node) => `${node.nodeName} ${node.dataset?.key ?? ""}`, old = new Map();
+  for (const node of parent.childNodes) (old.get(keyOf(node)) ?? old.set(keyOf(node), []).get(keyOf(node))).push(node);
+  const kept = fresh.map((node) => {
+    const match = old.get(keyOf(node))?.shift();
+    if (match) patchNode(match, node);
+    return match ?? node;
+  });
+  for (const node of [...old.values()].flat()) node.remove();
+  let next = parent.firstChild;
+  for (const node of kept) {
+    if (node === next) next = next.nextSibling; else parent.insertBefore(node, next);
+  }
+}
+
+function patchNode(node, fresh) {
+  if (node.isEqualNode(fresh)) return;
+  if (node.nodeType === Node.TEXT_NODE) {
+    node.data = fresh.data;
+    return;
+  }
+  for (const { name } of [...node.attributes]) if (!fresh.hasAttribute(name) && name !== "open") node.removeAttribute(name);
+  for (const { name, value } of fresh.attributes) if (node.getAttribute(name) !== value) node.setAttribute(name, value);
+  patchChildren(node, [...fresh.childNodes]);
+}
+
+// A button that has just moved, or changed its meaning, rests for a moment. Otherwise a double tap,
+// or a tap that was aimed at what stood there before, would record something that nobody said.
+function steadily(change) {
+  const buttons = () => [...document.querySelectorAll("[data-enter]")];
+  const aim = (button) => `${button.dataset.enter} ${Math.round(button.getBoundingClientRect().top)}`;
+  const before = new Map(buttons().map((button) => [button, aim(button)]));
+  const focused = document.activeElement, pane = focused.closest("section, #latest");
+  change();
+  if (document.activeElement !== focused && document.activeElement === document.body) (focused.isConnected ? focused : pane)?.focus({ preventScroll: true });
+  for (const button of buttons()) if (before.get(button) !== aim(button)) button.restsUntil = performance.now() + STEADY_MS;
+  const mark = () => buttons().forEach((button) => {
+    button.setAttribute("aria-disabled", button.hasAttribute("data-busy") || performance.now() < button.restsUntil);
+  });
+  mark();
+  setTimeout(mark, STEADY_MS + 10);
+}
+
+// Buttons say what they do in an attribute, which console.js acts on.
+const button = (label, attributes, classes = null) => element("button", { type: "button", class: classes, ...attributes }, label);
+const enters = (action, fields = {}) => ({ "data-enter": JSON.stringify([action, fields]) });
+const opens = (action, fields = {}) => ({ "data-open": JSON.stringify([action, fields]) });
+const does = (name, ...values) => ({ "data-do": JSON.stringify([name, ...values]) });

@@ -1,0 +1,35 @@
+// Talks to the server.
+"use strict";
+
+// The server has answered, and said no.
+class Refusal extends Error {
+  constructor(message, canAdd) {
+    super(message);
+    this.canAdd = Boolean(canAdd);
+  }
+}
+
+// It is not known whether the server has taken the request.
+class NoAnswer extends Error {}
+
+async function respond(path, body, signal) {
+  const options = body === undefined ? {} : body instanceof FormData
+    ? { method: "POST", body }
+    : { method: "POST", body: JSON.stringify(body), headers: { "Content-Type": "application/json" } };
+  const response = await fetch(path, { ...options, signal }).catch(() => {
+    throw new NoAnswer("Outrider does not answer. Check that it still runs on the laptop, and start it again if not.");
+  });
+  if (response.ok) return response;
+  const answer = await response.json().catch(() => ({}));
+  if ([401, 403].includes(response.status)) throw new NoAnswer(answer.error);
+  throw new Refusal(answer.error || "Outrider has failed at this. The window in which it was started says why.", answer.can_add);
+}
+
+async function ask(path, body, signal) {
+  return (await respond(path, body, signal)).json().catch(() => {
+    throw new NoAnswer("Outrider's answer broke off.");
+  });
+}
+
+const query = (values) => `?${new URLSearchParams(Object.entries(values).filter(([, value]) => value))}`;
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -1,0 +1,196 @@
+// The form for a new mission: files, their preview, the fleet and the aim.
+"use strict";
+
+const FORM = JSON.parse(byId("form-data").textContent), planForm = byId("plan");
+const ABOUT_VILLAGES = ["villages", "villages_layer", "crs", "encoding", "sheet"];
+const NOT_FOR = { truck: ["endurance", "carrier"], drone: ["capacity"] };
+const FLEET_HINTS = { base: "the depot", speed: "by the road", capacity: "no limit" };
+let assigned = {}, places = new NameIndex([]), previews = 0, isPractice = false, isPlanning = false;
+
+function filled(form, more = {}, names = null) {
+  const data = new FormData();
+  for (const [name, value] of [...new FormData(form), ...Object.entries(more)]) {
+    if ((value instanceof File ? value.name : value) && (!names || names.includes(name) || name in more)) data.append(name, value);
+  }
+  return data;
+}
+
+function showFault(message) {
+  patch(byId("plan-fault"), message);
+  byId("plan-fault").hidden = !message;
+}
+
+function previewOf({ headings = [], rows = [], roles = {}, sheets = [], places: found, fault }, sheet) {
+  const taken = (heading) => Object.keys(FORM.columns).filter((role) => heading && roles[role] === heading).map((role) => FORM.columns[role]).join(", ");
+  const chooser = (role) => labelled(FORM.columns[role], element("select", { "data-role": role, id: `column-${role}` }, options([["", "no column"], ...headings.filter(Boolean).map((own) => [own, own])], roles[role])));
+  const all = Object.keys(FORM.columns).filter((role) => role in roles), usual = all.filter((role) => role in FORM.usual || roles[role] || role in assigned);
+  const head = headings.map((own) => element("th", taken(own) ? "taken" : "", element("span", "", taken(own) || "not used"), own));
+  return [
+    element("p", { class: fault ? "notice" : "read", role: "status" }, fault ?? `${counted(found.length, "place")} found. Check that each column is taken for what it holds.`),
+    sheets.length > 1 && labelled("Sheet ", element("select", { name: "sheet", id: "sheet" }, options([["", "found by itself"], ...sheets.map((own) => [own, own])], sheet))),
+    all.length > 0 && [
+      element("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": "The first rows" },
+        element("table", "", element("tr", "", head), rows.map((row) => element("tr", "", headings.map((_, n) => element("td", "", row[n] ?? "")))))),
+      element("div", "fields", usual.map(chooser)),
+      element("details", "", element("summary", "", "Other columns"), element("div", "fields", all.filter((role) => !usual.includes(role)).map(chooser))),
+    ],
+  ].flat().filter(Boolean);
+}
+
+async function showPreview() {
+  const turn = ++previews, box = byId("preview"), sheet = planForm.sheet?.value;
+  if (!planForm.villages.files.length) return box.replaceChildren();
+  if (!box.firstChild) box.append(element("p", "", "Reading it…"));
+  const shown = await ask("/page/preview", filled(planForm, { assigned: JSON.stringify(assigned) }, ABOUT_VILLAGES)).catch((error) => ({ fault: error.message }));
+  if (turn !== previews) return;
+  const focused = box.contains(document.activeElement) && document.activeElement.id;
+  places = new NameIndex(shown.places ?? []);
+  box.replaceChildren(...previewOf(shown, sheet));
+  if (focused) byId(focused)?.focus();
+}
+
+const fleetBody = byId("fleet").tBodies[0];
+
+const fleetRows = () => [...fleetBody.rows].map((row) =>
+  ({ kind: row.dataset.kind, ...Object.fromEntries([...row.querySelectorAll("[data-column]")].map((own) => [own.dataset.column, own.value.trim()])) }));
+
+const numberedIn = (rows, n) => `${rows[n].kind}-${rows.slice(0, n + 1).filter((own) => own.kind === rows[n].kind).length}`;
+const callSigns = (rows) => rows.map((own, n) => own.name || numberedIn(rows, n));
+
+function showFleet(unsorted) {
+  const rows = ["truck", "drone"].flatMap((kind) => unsorted.filter((own) => own.kind === kind));
+  fleetBody.replaceChildren(...rows.map((row, n) => {
+    const numbered = numberedIn(rows, n);
+    const cell = ([column, label]) => {
+      if (NOT_FOR[row.kind].includes(column)) return element("td", "unused");
+      const attributes = { "data-column": column, "aria-label": `${label}: ${numbered}` }, needed = row.kind === "drone" && ["speed", "endurance"].includes(column);
+      const control = column === "carrier"
+        ? element("select", { ...attributes, "data-truck": row.carrier ? callSigns(rows).indexOf(row.carrier) : -1 })
+        : element("input", { ...attributes, value: row[column], placeholder: needed ? null : FLEET_HINTS[column] ?? numbered, required: needed, autocomplete: "off" });
+      return element("td", { "data-label": label }, control);
+    };
+    const remove = button("Remove", { "data-removes": n, "aria-label": `Remove ${numbered}` });
+    return element("tr", { "data-kind": row.kind }, element("th", { scope: "row" }, badge(numbered), ` ${row.kind}`), Object.entries(FORM.fleet).map(cell), element("td", "", remove));
+  }));
+  offerCarriers();
+}
+
+// A drone stays with its truck when that gets another call sign.
+function offerCarriers() {
+  const rows = fleetRows(), trucks = callSigns(rows).filter((_, n) => rows[n].kind === "truck");
+  for (const select of fleetBody.querySelectorAll("select")) {
+    const truck = select.length ? select.selectedIndex - 1 : select.dataset.truck;
+    select.replaceChildren(...options([["", "none"], ...trucks.map((own) => [own, own])], trucks[truck]));
+  }
+}
+
+// Numbered call signs move up, so the drones' trucks are found again by their rows.
+function removeVehicle(number) {
+  const rows = fleetRows(), before = callSigns(rows), left = rows.toSpliced(number, 1), after = callSigns(left).toSpliced(number, 0, "");
+  showFleet(left.map((own) => ({ ...own, carrier: after[before.indexOf(own.carrier)] })));
+}
+
+function fleetFile() {
+  const columns = ["kind", ...Object.keys(FORM.fleet)], quoted = (text = "") => `"${text.replaceAll('"', '""')}"`;
+  const lines = [columns.join(), ...fleetRows().map((row) => columns.map((column) => quoted(row[column])).join())];
+  return new File([`\ufeff${lines.join("\n")}\n`], FORM.fleetFile);
+}
+
+function showFiles() {
+  for (const clear of planForm.querySelectorAll("[data-clears]")) clear.hidden = !planForm[clear.dataset.clears].files.length;
+  byId("is-practice").hidden = !isPractice;
+}
+
+function emptyForm() {
+  planForm.reset();
+  [assigned, isPractice, places] = [{}, false, new NameIndex([])];
+  byId("preview").replaceChildren();
+  showFleet(["truck", "truck", "drone"].map((kind) => ({ kind, ...FORM.vehicles[kind] })));
+  showFiles();
+  showFault("");
+}
+
+async function practise() {
+  const { files, values, rows } = await ask("/page/practice");
+  emptyForm();
+  for (const [name, text] of Object.entries(files)) {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([text], `practice.${name}`));
+    planForm[name.split(".")[0]].files = transfer.files;
+  }
+  for (const [name, value] of Object.entries(values)) planForm[name].value = value;
+  isPractice = true;
+  showFleet(rows);
+  showFiles();
+  await showPreview();
+}
+
+async function showProgress() {
+  const { task, done } = await ask("/api/progress").catch(() => ({})), [bar, words] = byId("progress").children;
+  if (done > 0 && done < 1) bar.value = done; else bar.removeAttribute("value");
+  words.textContent = `${/roads$/.test(task) && done < 0.98 ? task : "Planning"}… The first time, this can take a few minutes.`;
+}
+
+async function plan() {
+  const ticker = setInterval(showProgress, 500);
+  isPlanning = true;
+  byId("progress").hidden = false;
+  showProgress();
+  try {
+    await showDraft(await ask("/page/plan", filled(planForm, { assigned: JSON.stringify(assigned), fleet: fleetFile() })));
+  } finally {
+    clearInterval(ticker);
+    isPlanning = false;
+    byId("progress").hidden = true;
+  }
+}
+
+const tellingFaults = (job) => async (event) => {
+  showFault("");
+  try {
+    await job(event);
+  } catch (error) {
+    showFault(error.message);
+  }
+};
+
+planForm.addEventListener("submit", tellingFaults((event) => {
+  event.preventDefault();
+  return isPlanning || plan();
+}));
+planForm.addEventListener("invalid", (event) => event.target.closest("details")?.setAttribute("open", ""), true);
+planForm.addEventListener("change", ({ target }) => {
+  if (target.name === "villages") {
+    if (isPractice) planForm.roads.value = planForm.depot.value = "";
+    [assigned, isPractice] = [{}, false];
+    byId("preview").replaceChildren();
+  }
+  if (target.dataset.role) assigned[target.dataset.role] = target.value;
+  if (target.dataset.role || ABOUT_VILLAGES.includes(target.name)) showPreview();
+  if (target.dataset.column === "name") offerCarriers();
+  showFiles();
+});
+planForm.addEventListener("click", ({ target: { dataset: { adds, removes, clears } } }) => {
+  if (adds) showFleet([...fleetRows(), { ...FORM.vehicles[adds], ...fleetRows().findLast((own) => own.kind === adds), kind: adds, name: "" }]);
+  if (removes) {
+    removeVehicle(Number(removes));
+    planForm.querySelector("[data-adds]").focus();
+  }
+  if (clears) {
+    planForm[clears].value = "";
+    planForm[clears].dispatchEvent(new Event("change", { bubbles: true }));
+    planForm[clears].focus();
+  }
+});
+byId("practise").addEventListener("click", tellingFaults(practise));
+byId("read-fleet").addEventListener("click", () => byId("fleet-file").click());
+byId("fleet-file").addEventListener("change", tellingFaults(async ({ target }) => {
+  const data = new FormData();
+  data.append("file", target.files[0]);
+  target.value = "";
+  const { rows, warnings } = await ask("/page/fleet", data);
+  showFleet(rows);
+  showFault(warnings.join(" "));
+}));
+new Completion(byId("depot"), (text) => places.suggest(text));
+emptyForm();

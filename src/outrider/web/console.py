@@ -1,0 +1,181 @@
+"""The console's own routes. They change with the page, and are no part of the public surface."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, UploadFile
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, JSONResponse
+from pydantic import Field, ValidationError
+from pydantic import Json as JsonText
+
+from outrider.generators import demo_region
+from outrider.inputs.fleet_table import read_fleet
+from outrider.inputs.preview import preview
+from outrider.missions.journal import Present, Queued
+from outrider.missions.mission import journal_of
+from outrider.missions.status import Status
+from outrider.model.errors import InputError
+from outrider.region.reader import place_names
+from outrider.region.sources import village_choices
+from outrider.report.drawing import region_data
+from outrider.report.pages import render
+from outrider.web import set_up, views
+from outrider.web.api import Held, Json, imported
+from outrider.web.bodies import ENTRIES, Body, ImportForm, PlanForm
+from outrider.web.plain_words import plainly
+from outrider.web.state import ServerState
+from outrider.web.uploads import received, sent
+
+console = APIRouter(include_in_schema=False)
+
+
+class SetUp(PlanForm):
+    assigned: JsonText[dict[str, str]] | None = None  # headings by role
+    no_ferries: bool = False
+    no_fords: bool = False
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return (self.assigned or {}) | super().columns
+
+    @property
+    def road_speeds(self) -> dict[str, float]:
+        barred = {"ferry": self.no_ferries, "ford": self.no_fords}
+        return {kind: 0.0 for kind, is_barred in barred.items() if is_barred and self.roads}
+
+
+class Start(Body):
+    draft: str
+    wait: bool
+    practice: bool
+    replaces: str | None
+
+
+class Reopening(Body):
+    file: str
+    replaces: str | None
+
+
+class Entry(Body):
+    mission: str
+    key: str = Field(max_length=64)
+    seconds: float = Field(ge=0, le=1e8)  # since it was made
+    action: str
+    fields: dict[str, Any]
+
+
+class Import(ImportForm):
+    mission: str
+
+
+@console.get("/")
+def page() -> HTMLResponse:
+    return HTMLResponse(render("web/assets/console.html", form=set_up))
+
+
+@contextmanager
+def _present(held: ServerState, draft: str | None) -> Iterator[Present]:
+    if draft:
+        yield held.planned(draft).draft.present()
+    else:
+        with journal_of(held.mission).present() as present:
+            yield present
+
+
+@console.get("/page/view")
+def view(held: Held, seen: str | None = None) -> Json:
+    if (mission := held.opened()) is None:
+        return {"mission": None}
+    with (journal := journal_of(mission)).present() as present:
+        return views.overview(present, journal.identity, seen) | {"file": held.path.name}
+
+
+@console.get("/page/map")
+def map_(held: Held, draft: str | None = None) -> JSONResponse:
+    with _present(held, draft) as present:
+        region = present.situation.unchanged
+    skipped = [{"name": name, "reason": plainly(reason)} for name, reason in region.skipped]
+    return JSONResponse(region_data(region) | {"skipped": skipped})
+
+
+@console.get("/page/ahead")
+def ahead(held: Held, draft: str | None = None, vehicle: str | None = None) -> JSONResponse:
+    with _present(held, draft) as present:
+        return JSONResponse(views.ahead(present, vehicle))
+
+
+@console.post("/page/entry")
+def enter(held: Held, entry: Entry) -> Json:
+    if entry.action not in ENTRIES:
+        raise InputError("This page is from another version of Outrider. Reload it.")
+    try:
+        fields = dict(ENTRIES[entry.action].model_validate(entry.fields))
+    except ValidationError as error:
+        raise RequestValidationError(error.errors()) from None
+    journal = journal_of(mission := held.mission)
+    _check_mission(journal.identity, entry.mission)
+    with journal.taking(Queued(entry.key, entry.seconds)):
+        status: Status = getattr(mission, entry.action)(**fields)
+    return {"notes": views.notes(status), "orders": views.orders_to_radio(status)}
+
+
+def _check_mission(present: str | None, meant: str) -> None:
+    if present != meant:
+        raise InputError("It was entered for another mission. Go back to that one, or discard it.")
+
+
+@console.post("/page/import")
+def import_reports(held: Held, form: Annotated[Import, Form()]) -> Json:
+    _check_mission(held.identity, form.mission)
+    return {"notes": views.notes(imported(held, form))}
+
+
+@console.post("/page/preview")
+def preview_villages(held: Held, form: Annotated[SetUp, Form()]) -> Json:
+    shown: Json = {}
+    try:
+        with held.reading, received({"villages": form.villages}) as (paths, _):
+            path = sent(paths, "villages")
+            shown = preview(path, village_choices(path, form.reading))._asdict()
+            return shown | {"places": place_names(path, form.reading)}
+    except InputError as error:
+        return shown | {"fault": plainly(str(error))}
+
+
+@console.post("/page/fleet")
+def fleet(held: Held, file: UploadFile) -> Json:
+    with held.reading, received({"fleet": file}) as (paths, warnings):
+        vehicles = read_fleet(sent(paths, "fleet"), None)
+    return {"rows": list(map(set_up.fleet_row, vehicles)), "warnings": list(map(plainly, warnings))}
+
+
+@console.get("/page/practice")
+def practice() -> Json:
+    return {"files": demo_region.demo_files()} | set_up.practice()
+
+
+@console.post("/page/plan")
+def plan(held: Held, form: Annotated[SetUp, Form()]) -> Json:
+    key, draft, warnings = held.plan(form)
+    present = draft.present()
+    told = [plainly(own) for own in (*views.idle_drones(present), *warnings, *draft.status.notes)]
+    return views.overview(present, key, None) | {"draft": key, "warnings": told}
+
+
+@console.post("/page/start")
+def start(held: Held, body: Start) -> Json:
+    held.start(body.draft, wait=body.wait, practice=body.practice, replaces=body.replaces)
+    return {}
+
+
+@console.get("/page/earlier")
+def earlier(held: Held) -> Json:
+    return {"files": held.earlier()}
+
+
+@console.post("/page/reopen")
+def reopen(held: Held, body: Reopening) -> Json:
+    held.reopen(body.file, body.replaces)
+    return {}

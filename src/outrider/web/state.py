@@ -1,0 +1,138 @@
+"""What the server holds: the mission in its file, and plans that have not been started."""
+
+import glob
+import secrets
+import threading
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from outrider.formats.files import about
+from outrider.missions import store
+from outrider.missions.mission import Mission, journal_of
+from outrider.missions.starting import Draft, begin, draft_mission
+from outrider.model.errors import InputError
+from outrider.region.keywords import Keywords
+from outrider.web.bodies import PlanForm
+from outrider.web.uploads import received, sent
+
+_DRAFTS_KEPT = 4
+
+
+class Planned(NamedTuple):
+    key: str
+    draft: Draft
+    warnings: list[str]
+
+
+class ServerState:
+    def __init__(self, path: Path):
+        self.path = path
+        self.reading = threading.Lock()  # the readers' warnings are caught for the whole process
+        self.progress: tuple[str, float] = ("", 0.0)
+        self.latest_by_api: str | None = None
+        self._drafts: dict[str, Planned] = {}
+        self._open: Mission | None = None
+        self._files = threading.RLock()
+        self.opened()
+
+    def report_progress(self, task: str, done: float) -> None:
+        self.progress = task, done
+
+    def opened(self) -> Mission | None:
+        """The command line may have started the mission since the server did."""
+        with self._files:
+            if self._open is None and self.path.exists():
+                self._open = Mission(self.path, progress=self.report_progress)
+            return self._open
+
+    def forget(self) -> None:
+        """The file has been replaced."""
+        self._open = None
+
+    @property
+    def mission(self) -> Mission:
+        if (opened := self.opened()) is None:
+            raise InputError("No mission has been started. Plan one, and start it.")
+        return opened
+
+    @property
+    def identity(self) -> str | None:
+        return None if (opened := self.opened()) is None else journal_of(opened).identity
+
+    def plan(self, form: PlanForm) -> Planned:
+        files = "roads", "closed", "fleet", "hazard", "elevation", "no_fly"
+        uploads = {name: getattr(form, name) for name in ("villages", "known", *files)}
+        given: Any = form.model_dump(include=set(Keywords.__optional_keys__) - uploads.keys())
+        given |= {"columns": form.columns, "layers": form.layers, "road_speeds": form.road_speeds}
+        with self.reading:
+            self.report_progress("", 0.0)
+            with received(uploads) as (paths, warnings):
+                given |= {name: paths.get(name) for name in files}
+                draft = draft_mission(
+                    sent(paths, "villages"),
+                    form.policy,
+                    form.altitude,
+                    given | {"progress": self.report_progress},
+                    form.timezone,
+                    paths.get("known"),
+                )
+            planned = Planned(secrets.token_hex(8), draft, warnings)
+            self._drafts = dict([*self._drafts.items(), (planned.key, planned)][-_DRAFTS_KEPT:])
+        return planned
+
+    def planned(self, key: str | None) -> Planned:
+        if (found := self._drafts.get(key or "")) is None:
+            raise InputError("The server no longer holds this plan. Plan the routes again.")
+        return found
+
+    def start(
+        self, key: str | None, *, wait: bool, practice: bool = False, replaces: str | None = None
+    ) -> None:
+        """A mission is put aside only if the request knows of it, as the one that it `replaces`."""
+        with self._files:
+            self._check_still(replaces)
+            draft = self.planned(key).draft
+            if replaces is None:
+                begin(draft, self.path, wait=wait, practice=practice)
+            else:
+                begin(draft, new := self._unused_name(), wait=wait, practice=practice)
+                self._change_to(new)
+            self._drafts = {}
+
+    def earlier(self) -> list[str]:
+        """The files of the missions that were put aside, the latest first."""
+        stem, suffix = map(glob.escape, (self.path.stem, self.path.suffix))
+        found = self.path.parent.glob(f"{stem}-until-[0-9]*{suffix}")
+        return sorted(
+            (own.name for own in found if not own.name.endswith("-journal")), reverse=True
+        )
+
+    def reopen(self, name: str, replaces: str | None) -> None:
+        with self._files:
+            self._check_still(replaces)
+            if name not in self.earlier():
+                raise InputError(f"There is no earlier mission {name!r}. Reload the page.")
+            self._change_to(self.path.with_name(name))
+
+    def _check_still(self, identity: str | None) -> None:
+        if identity != self.identity:
+            raise InputError("Another mission is running by now. Look at it before you replace it.")
+
+    def _change_to(self, other: Path) -> None:
+        """The present mission always lies at the server's path, so that a restart finds it."""
+        incoming = [other, self.path] if self.path.exists() else [other]
+        for path in incoming:
+            with store.transaction(path, write=True):  # no journal may be left under the old name
+                pass
+        with about(self.path):
+            if self.path.exists():
+                self.path.rename(self._unused_name())
+            other.rename(self.path)
+        self.forget()
+
+    def _unused_name(self) -> Path:
+        stem = f"{self.path.stem}-until-{datetime.now():%Y-%m-%d-%H%M%S}"
+        paths = (self.path.with_name(stem + "+" * n + self.path.suffix) for n in count())
+        return next(path for path in paths if not path.exists())

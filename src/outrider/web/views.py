@@ -1,0 +1,233 @@
+"""A mission as the console shows it. Times are put into words here, in the mission's zone."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from outrider.missions import wording
+from outrider.missions.alarms import passed_turn_back
+from outrider.missions.detours import change_in_words
+from outrider.missions.events import Spot
+from outrider.missions.exports import village_rows
+from outrider.missions.journal import Present
+from outrider.missions.known import Crew
+from outrider.missions.outlook import routes_ahead
+from outrider.missions.stand_in import with_vehicles
+from outrider.missions.status import Order, Status
+from outrider.model.errors import some_of
+from outrider.model.fleet import numbered
+from outrider.model.longitudes import around
+from outrider.model.plan import Plan, Route
+from outrider.model.problem import vehicle_type
+from outrider.model.wording import amount
+from outrider.report.drawing import positions, routes_data
+from outrider.web.plain_words import plainly
+
+Json = dict[str, Any]
+
+_LEGS_DRAWN, _LEGS_BEFORE_START = 10, 30  # of each route, unless it is shown alone
+
+
+def overview(present: Present, identity: str, seen: str | None) -> Json:
+    """Only what follows the clock, if the page has `seen` this version."""
+    situation, status, times, log = present
+    version = f"{identity}-{len(log)}-{times.clock.moment(status.now).date()}"
+    by_the_clock = {
+        "mission": identity,
+        "version": version,
+        "minute": status.now,
+        "clock": times.clock.moment(status.now).isoformat(),
+        "now": times(status.now) if situation.known.clock.running else "",
+        "finish": _finish(present),
+        "alarms": [vars(alarm) for alarm in status.alarms],
+        "vehicles": [_card(present, order) for order in status.orders],
+    }
+    return by_the_clock if seen == version else by_the_clock | _by_entry(present)
+
+
+def _by_entry(present: Present) -> Json:
+    situation, status, times, log = present
+    known, unit = situation.known, situation.regions.first.aid_unit
+    waiting = [own for own in village_rows(present, Plan(())) if own.state == "damaged"]
+    dues = [order.due for order in status.orders if order.due is not None]
+    return {
+        "name": situation.regions.first.problem.name,
+        "practice": known.start.practice,
+        "next_due": times.clock.moment(min(dues)).isoformat() if dues else None,
+        "clock_runs": known.clock.running,
+        "all_held": known.all_held,
+        "finished": status.finished,
+        "unit": unit,
+        "counts": wording.counts_in_words(status),
+        "pace": wording.pace_in_words(status),
+        "notes": notes(status),
+        "states": [situation.states.get(place, "depot") for place in range(len(known.places))],
+        "added": [
+            (own.x, own.y) for own in known.places[len(situation.regions.first.problem.places) :]
+        ],
+        "waiting": [
+            {"village": own.village, "people": own.people, "since": own.reported}
+            | {"needs": own.needs and amount(own.needs, unit), "remarks": own.remarks}
+            for own in waiting
+        ],
+        "cut_off": status.cut_off,
+        "roads": [_road_change(present, spot) for spot in known.roads],
+        "orders_from": max(own.number for own in log if own.kind not in ("radioed", "note")),
+        "log": [
+            line._asdict() | {"kind": event.kind}
+            for line, event in zip(wording.log_lines(log, known, times), log, strict=True)
+        ],
+    }
+
+
+def idle_drones(present: Present) -> list[str]:
+    """A warning for the plan's page, since nothing else there says why they stay."""
+    problem = present.situation.problem
+    idle = [
+        own.vehicle
+        for own in present.status.orders
+        if own.kind == "drone" and own.carrier is None
+        if problem.villages <= vehicle_type(problem, "drone", own.vehicle).out_of_range
+    ]
+    mend = "Give a base nearer the villages, or a truck to ride on."
+    return [f"No village is within the range of {some_of(idle)}. {mend}"] * bool(idle)
+
+
+def notes(status: Status) -> list[str]:
+    return list(map(plainly, wording.other_notes(status)))
+
+
+def orders_to_radio(status: Status) -> list[str]:
+    return [f"{own.vehicle}: {own.text}" for own in status.orders if own.vehicle in status.changed]
+
+
+def _finish(present: Present) -> str:
+    _, status, times, _ = present
+    if (end := status.expected_finish) is None:
+        return "No expected finish"
+    if not present.situation.known.clock.running:
+        return f"Expected to take {times.span(end)}"
+    if status.finished:
+        away = any(order.next is not None for order in status.orders)
+        return "All work within reach is done" + f"; home by {times(end)}" * away
+    return (
+        f"Expected finish {times(end)}" + ", if you resume now" * present.situation.known.all_held
+    )
+
+
+def _card(present: Present, order: Order) -> Json:
+    situation, status, times, _ = present
+    known = situation.known
+    crew = known.crews[order.vehicle]
+    return {
+        "name": order.vehicle,
+        "numbered": numbered(
+            with_vehicles(known.fleet, (own.vehicle for own in known.crews.values())), order.vehicle
+        ),
+        "kind": order.kind,
+        "action": order.action,
+        "next": order.next,
+        "doing": _doing(present, order),
+        "due": wording.due_in_words(order, times),
+        "late": order.overdue >= 1,
+        "shown_until": order.arrive,  # it arrives nowhere else without a report
+        "heard": crew.last and f"{times(crew.since)}, {situation.name(crew.place)}",
+        "level": _level(present, order, crew),
+        "expected": _expected(present, order),
+        "order": order.text,
+        "number": order.number,
+        "to_radio": order.vehicle in status.changed,
+        "pressing": bool(order.turns_back or order.carrier_late or passed_turn_back(order, times)),
+        "stops": len(order.stops),
+        "has_load": crew.capacity < math.inf,
+    }
+
+
+def _doing(present: Present, order: Order) -> str:
+    if order.action == "go":
+        leaves = order.depart > present.status.now and present.situation.known.clock.running
+        return f"To {order.next}" + f", leaves {present.times(order.depart)}" * leaves
+    if order.action == "stay" and order.carrier is not None:
+        return f"On {order.carrier}" if order.meet is None else f"Waits at {order.meet}"
+    doing = {
+        "unload": "Unloading at",
+        "stay": "At",
+        "hold": "Held; last at",
+        "lost": "Lost; last at",
+    }
+    return f"{doing.get(order.action, 'Cut off at')} {order.origin}"
+
+
+def _level(present: Present, order: Order, crew: Crew) -> Json | None:
+    """The load, or the battery as it is reckoned from the take-off and any level that was read."""
+    situation, status, times, _ = present
+    if order.load is not None:
+        held = amount(crew.capacity, situation.regions.first.aid_unit)
+        return {"text": f"Load {amount(order.load)} of {held}", "share": order.load / crew.capacity}
+    if order.battery_until is None:
+        return None
+    full = crew.vehicle.endurance or situation.known.fleet.endurance
+    if not situation.known.clock.running:
+        return {"text": f"Battery of {times.span(full)}", "share": 1}
+    share = min(1.0, max(0.0, (order.battery_until - status.now) / full))
+    return {
+        "text": f"Battery until {times.deadline(order.battery_until)}",
+        "share": round(share, 2),
+    }
+
+
+def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
+    """What the crew can be expected to report next: each place and status, with its button's label."""
+    if order.next is None:
+        return []
+    if order.action == "unload":
+        return [(order.next, "delivered", "Delivered")]
+    known, state = present.situation.known, present.status.villages.get(order.next)
+    base = present.situation.name(known.crews[order.vehicle].base)
+    if order.kind == "truck":
+        judges, landing = state in ("unknown", "damaged"), None
+    else:
+        judges = state == "unknown" and not known.places[known.index[order.next]].truck_only
+        landing = order.meet if order.carrier else base
+    expected = [(order.next, "arrived", "Landed" if order.next == landing else "Arrived")]
+    if judges:
+        expected = [(order.next, "intact", "Intact"), (order.next, "damaged", "Damaged")]
+    if passed_turn_back(order, present.times) and order.carrier is None and order.next != base:
+        expected.append((base, "arrived", "Landed"))
+    return expected
+
+
+def _road_change(present: Present, spot: Spot) -> Json:
+    situation = present.situation
+    region, points = situation.unchanged, positions(situation.unchanged.problem)
+    where: Json
+    if region.roads:
+        point, where = around(np.array(spot), points[0, 0]), {"at": spot[::-1]}
+    else:
+        ends = [int(own) for own in spot]
+        point, where = points[ends].mean(axis=0), {"between": list(map(situation.name, ends))}
+    closed, text = situation.known.roads[spot] == math.inf, change_in_words(situation, spot)
+    return {"point": point.tolist(), "where": where, "closed": closed, "text": text}
+
+
+def ahead(present: Present, vehicle: str | None) -> Json:
+    """The routes, and who comes when. For the `vehicle` that is shown alone, its whole list too."""
+    situation, _, times, _ = present
+    plan = routes_ahead(situation)
+    most = _LEGS_DRAWN if situation.known.clock.running else _LEGS_BEFORE_START
+    own = [route for route in plan.routes if route.vehicle == vehicle]
+    return {
+        "routes": routes_data(situation.region, plan, most),
+        "comes": [
+            (row.village, row.next_truck, row.truck_due, times(row.truck_due))
+            for row in village_rows(present, plan)
+            if row.state == "damaged" and row.truck_due is not None
+        ],
+        "alone": next(iter(routes_data(situation.region, Plan(tuple(own)))), None),
+        "stops": [stop for route in own for stop in _stops(present, route)],
+    }
+
+
+def _stops(present: Present, route: Route) -> list[tuple[str, str]]:
+    return [(visit.node, present.times(visit.arrive)) for visit in route.visits[1:]]

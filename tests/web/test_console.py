@@ -1,0 +1,200 @@
+"""What goes wrong at a radio desk, in Chromium."""
+
+import inspect
+
+import pytest
+from playwright.sync_api import expect
+
+from outrider import Mission
+from outrider.web.bodies import ENTRIES
+from tests.support.crews import order
+from tests.support.pages import check_screen, settle
+from tests.support.server import server_in_a_thread
+
+pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
+
+
+def send(page, line):
+    page.fill("#line", line)
+    page.keyboard.press("Enter")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()
+
+
+def kinds(mission):
+    return [own["kind"] for own in mission.log()[1:]]
+
+
+def report(village, status, vehicle=None, **more):
+    named = {"vehicle": vehicle} if vehicle else {}
+    return {"action": "report", "fields": {"village": village, "status": status} | named | more}
+
+
+def test_a_line_is_sent_as_it_stands_only_if_it_has_one_meaning(console, mission):
+    due = order(mission.status(), "Kite").next
+    sure = {
+        "t2 canillo damaged 14:20": report("Canillo", "damaged", "Alpha", time="14:20"),
+        "14:20 BIG RED at Canillo intact": report("Canillo", "intact", "Big Red", time="14:20"),
+        "canillo is damaged needs 1,5": report("Canillo", "damaged", demand=1.5),
+        "truck 1 kariba dam delivered left 2": report(
+            "Kariba Dam", "delivered", "Big Red", amount=2
+        ),
+        "d1 base landed 40% +12.5": report("Base", "arrived", "Kite", battery=40, minute=12.5),
+        "lost creek intact": report("Lost Creek", "intact"),
+        "Bản Mè damaged": report("Bản Mè", "damaged"),
+        "twin #2 intact": report("Twin #2", "intact"),
+        "kite intact": report(due, "intact", "Kite"),
+        "t1 New Camp damaged": report("New Camp", "damaged", "Big Red"),
+        "kite 35%": {"action": "report_level", "fields": {"vehicle": "Kite", "battery": 35}},
+        "send t2 to canillo": {
+            "action": "send",
+            "fields": {"vehicle": "Alpha", "village": "Canillo"},
+        },
+        "hold": {"action": "hold", "fields": {}},
+        "note t1 hold": {"action": "note", "fields": {"text": "t1 hold"}},
+    }
+    unsure = ["t2 can damaged", "t2 canillo dam", "t1 kariba dam", "ban me damaged", "twin intact"]
+    unsure += ["t2 canillo", "t2", "h", "damaged", "canillo damaged needs 1,500", "constructor"]
+    unsure += ["t1 t2 canillo damaged", "t9 canillo damaged", "canillo not damaged"]
+    for line, meant in (sure | dict.fromkeys(unsure)).items():
+        console.fill("#line", line)
+        found = console.evaluate("typedLine.items.filter(own => own.sure).map(own => own.entry)")
+        unlisted = [own for own in found if own["fields"].get("village", "").lower() in line]
+        assert found == [meant] if meant else found == unlisted, line
+        if not meant and found:  # the server then refuses it
+            assert found[0]["fields"]["village"] not in mission.status().villages, line
+
+    send(console, "t2 can dam")
+    expect(console.locator("#line")).to_have_value("Alpha Canillo damaged")
+    assert kinds(mission) == []
+    console.keyboard.press("Enter")
+    settle(console)
+    assert mission.status().villages["Canillo"] == "damaged"
+
+
+def test_entries_queue_while_the_server_is_busy_and_count_once_if_an_answer_is_lost(
+    console, mission
+):
+    held = []
+    console.route("**/page/entry", lambda route: held.append(route), times=1)
+    press(console, "Menu")
+    press(console, "Add a vehicle")
+    console.get_by_role("radio", name="truck").check()
+    press(console, "Enter it")
+    send(console, "canillo damaged")
+    send(console, "kariba intact")
+    expect(console.locator("#latest")).to_contain_text("Sending 3 entries")
+    expect(console.locator(".place.damaged")).to_have_count(1)
+    held[0].fetch()
+    held[0].abort()
+    settle(console)
+    assert kinds(mission) == ["added", "report", "report"]
+    expect(console.locator(".card")).to_have_count(4)
+
+
+def test_a_double_tap_records_one_thing(console, mission):
+    for name in ("Radioed to Big Red", f"Kite at {order(mission.status(), 'Kite').next}: Intact"):
+        control = console.get_by_role("button", name=name)
+        expect(control).to_be_enabled()
+        box = control.bounding_box()
+        for _ in range(2):
+            console.mouse.click(box["x"] + 9, box["y"] + 9)
+    settle(console)
+    assert kinds(mission) == ["radioed", "report"]
+
+
+def test_a_report_from_the_map_moves_no_vehicle(console, mission):
+    village = order(mission.status(), "Alpha").next
+    console.get_by_title(village, exact=True).click()
+    check_screen(console)
+    press(console, "Damaged")
+    settle(console)
+    assert (mission.log()[-1]["village"], mission.log()[-1]["vehicle"]) == (village, None)
+    press(console, "Undo entry 1")
+    settle(console)
+    assert mission.status().villages[village] == "unknown"
+
+
+def test_a_refused_report_stays_until_it_is_mended(console, mission):
+    send(console, "t1 New Camp damaged")
+    settle(console)
+    console.reload()
+    expect(console.locator("#alarms")).to_contain_text("There is no village 'New Camp'")
+    check_screen(console)
+    press(console, "Mend it, or add the village…")
+    console.get_by_label("Its position").fill("42.05, 13.01")
+    press(console, "Enter it")
+    expect(console.locator("#waiting")).to_contain_text("New CampBig Red unloads")
+    expect(console.locator("#alarms")).to_be_hidden()
+    expect(console.get_by_title("New Camp", exact=True)).to_be_visible()
+
+
+def test_alarms_and_orders_follow_the_clock_with_no_entry(laptop, console, mission):
+    laptop.minute = 25
+    expect(console.locator("#alarms")).to_contain_text("Kite")
+    expect(console.locator("#radio li").first).to_contain_text("Kite: Your turn-back time")
+    expect(console.locator("#now")).to_have_text("08:25")
+    press(console, "Kite at Base: Landed")
+    expect(console.locator("#alarms")).not_to_contain_text("Kite")
+
+
+def test_two_arabic_names_keep_their_order(console, mission):
+    mission.close_road(between=("حلب", "دمشق"))
+    expect(console.locator("#latest")).to_contain_text("between حلب and دمشق")
+    console.evaluate(
+        "patch(byId('loading'), 'then حلب, دمشق, 14:20'); byId('loading').hidden = false"
+    )
+    lefts = console.evaluate(
+        """[...byId('loading').childNodes].map(node => {
+            const range = document.createRange();
+            range.selectNode(node);
+            return range.getBoundingClientRect().left;
+        })"""
+    )
+    assert len(lefts) == 5 and lefts == sorted(lefts)
+
+
+def test_every_entry_and_each_of_its_arguments_is_on_the_page(console):
+    forms = console.evaluate(
+        "Object.fromEntries(Object.values(MENU).flat().map(own => [own, Object.keys(ENTRIES[own].fields)]))"
+    )
+    assert forms.keys() | {"radioed", "undo"} == ENTRIES.keys()
+    assert forms.pop("reopen_road") == ["where"]
+    for method, fields in forms.items():
+        arguments = inspect.signature(getattr(Mission, method)).parameters.keys()
+        assert set(fields) == arguments - {"self", "minute", "preview"}, method
+        console.evaluate("openEntry", method)
+    assert console.errors == []
+
+
+def test_a_practice_mission_puts_the_real_one_aside_until_it_is_reopened(console, mission):
+    send(console, "canillo damaged")
+    settle(console)
+    press(console, "Menu")
+    press(console, "Begin a new mission")
+    press(console, "Practise on a made-up region")
+    expect(console.locator("#preview")).to_contain_text("19 places found")
+    press(console, "Plan the routes")
+    press(console, "Start now")
+    press(console, "Skip ahead")
+    settle(console)
+    status = Mission(mission.path).status()
+    assert "Juniper" in status.villages
+    assert status.minute == pytest.approx(
+        min(own.due for own in status.orders if own.due), abs=0.01
+    )
+    press(console, "Menu")
+    press(console, "Earlier missions")
+    console.get_by_role("button", name="op-until-").click()
+    expect(console.locator("#waiting")).to_contain_text("Canillo")
+    assert len(list(mission.path.parent.glob("*.db"))) == 2 and console.errors == []
+
+
+def test_a_missing_token_is_asked_for(page, mission):
+    with server_in_a_thread(mission.path, token="secret-token") as address:
+        page.goto(address)
+        page.get_by_label("token=").fill("secret-token")
+        page.keyboard.press("Enter")
+        expect(page.locator(".card")).to_have_count(3)

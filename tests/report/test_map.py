@@ -15,7 +15,7 @@ from outrider.flight.airspace import Airspace
 from outrider.flight.plane import Plane
 from outrider.flight.terrain import Terrain
 from outrider.region.region import Region
-from outrider.report.drawing import region_data
+from outrider.report.basemap import basemap
 from tests.support.pages import PHONE, overflow, serious_faults
 from tests.support.paths import ROOT
 
@@ -67,7 +67,7 @@ def test_a_mission_keeps_roads_by_class_water_and_the_hazard(read_text, tmp_path
     )
     (hazard := tmp_path / "flood.geojson").write_text(shapes(("Polygon", [flood], {})))
     region = read_text("v.csv", VILLAGES, roads=roads, hazard=hazard, trucks=1)
-    drawn = region_data(Mission.start(region, tmp_path / "op.db").region)["basemap"]
+    drawn = basemap(Mission.start(region, tmp_path / "op.db").region)
     assert drawn["roads"] == {
         "main": [lines["primary"]],
         "road": [lines["tertiary"]],
@@ -84,7 +84,7 @@ def test_a_hill_is_shaded_where_it_stands_and_to_its_south_east(read_text):
     heights = np.maximum(0, 800 - np.hypot(east - x, north - y)).astype(np.float32)
     heights[:9] = np.inf
     region = Region(problem, airspace=Airspace(plane, terrain=Terrain(50, heights, heights)))
-    relief = region_data(region)["basemap"]["relief"]
+    relief = basemap(region)["relief"]
     grey = np.array(Image.open(io.BytesIO(base64.b64decode(relief["image"].partition(",")[2]))))
     row, column = (np.argwhere(grey < 200).mean(axis=0) + 0.5) / grey.shape
     (west, south), (east, north) = relief["corners"]

@@ -12,6 +12,7 @@ from outrider.flight.terrain import Terrain
 from outrider.model.longitudes import around
 from outrider.model.numbers import Flags, Floats
 from outrider.region.region import Region
+from outrider.report.drawing import positions
 
 Line = list[list[float]]
 
@@ -20,8 +21,9 @@ _TOLERANCE_DEGREES = 3e-5
 _RELIEF_PIXELS = 1600
 
 
-def basemap(region: Region, points: Floats) -> dict[str, Any]:
-    """By layer. `points` are the places, as they are drawn."""
+def basemap(region: Region) -> dict[str, Any]:
+    """By layer."""
+    points = positions(region.problem)
     edges = [points[[a, b]].tolist() for a, b in region.problem.network.edges or () if a < b]
     layers: dict[str, Any] = {"roads": _roads(region, points) if region.roads else {"road": edges}}
     if region.roads:

@@ -13,7 +13,6 @@ from outrider.model.plan import Plan, Route
 from outrider.model.problem import Problem, has_prior_pattern, positions_of, vehicle_type
 from outrider.model.timed_trips import timed_trips
 from outrider.region.region import Region
-from outrider.report.basemap import basemap
 
 
 def positions(problem: Problem) -> Floats:
@@ -68,7 +67,6 @@ def region_data(region: Region) -> dict[str, Any]:
             for n, (own, at) in enumerate(zip(problem.places, points.tolist(), strict=True))
         ],
         "chances": _chances(problem),
-        "basemap": basemap(region, points),
         "has_roads": region.roads is not None,
         "skipped": [entry._asdict() for entry in region.skipped],
     }

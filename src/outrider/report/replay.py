@@ -10,6 +10,7 @@ from outrider.model.problem import Problem
 from outrider.model.timed_trips import timed_trips
 from outrider.model.wording import amount, clock, run_name, summary
 from outrider.region.region import Region
+from outrider.report.basemap import basemap
 from outrider.report.drawing import region_data, routes_data, village_times
 from outrider.report.pages import render
 from outrider.report.reached import Series, chart
@@ -45,6 +46,7 @@ def report_html(
         for name, plan in plans.items()
     ]
     data = region_data(region) | {
+        "basemap": basemap(region),
         "runs": runs,
         "damaged": None if damaged is None else sorted(damaged),
         "so_far": so_far

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Form, UploadFile
+from fastapi import APIRouter, Form, Response, UploadFile
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
 from pydantic import Field, ValidationError
@@ -19,6 +19,7 @@ from outrider.missions.status import Status
 from outrider.model.errors import InputError
 from outrider.region.reader import place_names
 from outrider.region.sources import village_choices
+from outrider.report.basemap import basemap
 from outrider.report.drawing import region_data
 from outrider.report.pages import render
 from outrider.web import set_up, views
@@ -98,6 +99,15 @@ def map_(held: Held, draft: str | None = None) -> JSONResponse:
         region = present.situation.unchanged
     skipped = [{"name": name, "reason": plainly(reason)} for name, reason in region.skipped]
     return JSONResponse(region_data(region) | {"skipped": skipped})
+
+
+@console.get("/page/basemap")
+def basemap_(held: Held, draft: str | None = None) -> Response:
+    with _present(held, draft) as present:
+        region = present.situation.regions.first
+    if held.drawn is None or held.drawn[0] is not region:
+        held.drawn = region, JSONResponse(basemap(region)).body
+    return Response(held.drawn[1], media_type="application/json")
 
 
 @console.get("/page/ahead")

@@ -14,6 +14,7 @@ from outrider.missions.mission import Mission, journal_of
 from outrider.missions.starting import Draft, begin, draft_mission
 from outrider.model.errors import InputError
 from outrider.region.keywords import Keywords
+from outrider.region.region import Region
 from outrider.web.bodies import PlanForm
 from outrider.web.uploads import received, sent
 
@@ -32,6 +33,7 @@ class ServerState:
         self.reading = threading.Lock()  # the readers' warnings are caught for the whole process
         self.progress: tuple[str, float] = ("", 0.0)
         self.latest_by_api: str | None = None
+        self.drawn: tuple[Region, bytes | memoryview] | None = None  # the latest basemap
         self._drafts: dict[str, Planned] = {}
         self._open: Mission | None = None
         self._files = threading.RLock()

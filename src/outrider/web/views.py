@@ -50,6 +50,7 @@ def _by_entry(present: Present) -> Json:
     situation, status, times, log = present
     known, unit = situation.known, situation.regions.first.aid_unit
     waiting = [own for own in village_rows(present, Plan(())) if own.state == "damaged"]
+    reached = sum(known.places[own].people or 0 for own in situation.in_state("served"))
     dues = [order.due for order in status.orders if order.due is not None]
     return {
         "name": situation.regions.first.problem.name,
@@ -59,7 +60,8 @@ def _by_entry(present: Present) -> Json:
         "all_held": known.all_held,
         "finished": status.finished,
         "unit": unit,
-        "counts": wording.counts_in_words(status),
+        "counts": wording.counts_in_words(status)
+        + f"; {reached:.0f} people reached" * bool(reached),
         "pace": wording.pace_in_words(status),
         "notes": notes(status),
         "states": [situation.states.get(place, "depot") for place in range(len(known.places))],

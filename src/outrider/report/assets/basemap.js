@@ -11,16 +11,17 @@ const ROAD_STYLES = {
 };
 const MAIN_ROAD_FILL = { color: "#fdf3c8", weight: 2.5 };
 
-// `key` finds an entry of the map's key.
-function drawBasemap(map, region, latLng, key) {
-  const layers = region.basemap, renderer = L.canvas({ pane: "tilePane", padding: 0.3 });
+const inKey = (name) => document.querySelector(`.legend [data-key=${name}]`);
+
+function drawBasemap(map, region, layers, latLng) {
+  const renderer = L.canvas({ pane: "tilePane", padding: 0.3 });
   const draw = (shape, lines, style) => lines?.length
     && shape(lines.map((line) => line.map(latLng)), { renderer, interactive: false, ...style }).addTo(map);
   if (layers.relief) {
     map.createPane("relief").style.zIndex = 100;
     L.imageOverlay(layers.relief.image, layers.relief.corners.map(latLng), { pane: "relief", className: "relief", alt: "" }).addTo(map);
   }
-  if (region.chances) drawChances(map, region, latLng, key("chances"));
+  if (region.chances) drawChances(map, region, latLng, inKey("chances"));
   draw(L.polygon, layers.lakes, { color: WATER, weight: 1, fillColor: "#bcdcf0", fillOpacity: 1 });
   draw(L.polyline, layers.shores, { color: WATER, weight: 1 });
   draw(L.polyline, layers.rivers, { color: WATER, weight: 2 });
@@ -38,8 +39,8 @@ function drawBasemap(map, region, latLng, key) {
     L.marker(latLng(at), { icon, title: "Epicentre", keyboard: false, zIndexOffset: -1000 }).addTo(map);
   }
   const present = { ...layers, ...layers.roads, chances: region.chances };
-  for (const name of ["main", "closed", "hazard", "epicentres", "no_fly", "chances"]) key(name).hidden = !present[name]?.length;
-  key("credit").hidden = !region.has_roads;
+  for (const name of ["main", "closed", "hazard", "epicentres", "no_fly", "chances"]) inKey(name).hidden = !present[name]?.length;
+  inKey("credit").hidden = !region.has_roads;
 }
 
 // A halo for each village, from pale for no chance of damage to dark for the highest.

@@ -18,16 +18,19 @@ class RegionMap {
     });
     this.fit();
     if (region.geographic) L.control.scale({ imperial: false, position: "bottomright" }).addTo(this.map);
-    const key = (name) => document.querySelector(`.legend [data-key=${name}]`);
-    drawBasemap(this.map, region, this.latLng, key);
-    this.routes = new RouteLayer(this.map, region, this.latLng, key);
+    this.routes = new RouteLayer(this.map, region, this.latLng);
     this.places = new PlaceLayer(this.map, region, this.latLng, onPick);
     this.closures = L.layerGroup().addTo(this.map);
-    key("clusters").hidden = !this.places.clusters;
+    inKey("clusters").hidden = !this.places.clusters;
     this.followSize();
     RegionMap.current = this;
     RegionMap.search ??= new Completion(byId("find"), (text) => RegionMap.current.names.suggest(text), ({ text }) => RegionMap.current.reveal(text));
     byId("show-all").onclick = () => this.fit();
+  }
+
+  setBasemap(layers) {
+    this.roads = Object.values(layers.roads).flat();
+    drawBasemap(this.map, this.region, layers, this.latLng);
   }
 
   // A map that was made out of sight, as behind a tab, is fitted once it can be seen.
@@ -71,7 +74,7 @@ class RegionMap {
   onRoad(latLng) {
     const click = this.map.project(latLng);
     let best = null, least = 24;
-    for (const line of Object.values(this.region.basemap.roads).flat()) {
+    for (const line of this.roads ?? []) {
       const points = line.map((at) => this.map.project(this.latLng(at)));
       for (let i = 1; i < points.length; i++) {
         const point = L.LineUtil.closestPointOnSegment(click, points[i - 1], points[i]);

@@ -4,6 +4,7 @@
 const data = JSON.parse(byId("data").textContent);
 const damaged = data.damaged && new Set(data.damaged);
 const map = new RegionMap(data);
+map.setBasemap(data.basemap);
 const slider = byId("time");
 const { states, minute: begins, midnight } = data.so_far || { states: [], minute: 0, midnight: null };
 const worded = (time) => clock(time, data.geographic, midnight);

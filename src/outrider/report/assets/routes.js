@@ -31,8 +31,8 @@ function partOf(line, share) {
 }
 
 class RouteLayer {
-  constructor(map, region, latLng, key) {
-    Object.assign(this, { map, region, latLng, key, tracks: [], alone: null });
+  constructor(map, region, latLng) {
+    Object.assign(this, { map, region, latLng, tracks: [], alone: null });
     map.createPane("vehicles").style.zIndex = 640;
     this.layer = L.layerGroup().addTo(map);
     this.marks = L.layerGroup().addTo(map);
@@ -43,7 +43,7 @@ class RouteLayer {
   // One that is `alone` has arrows and numbered stops.
   draw(routes, { opacity, strongLegs = null, alone = false }) {
     this.layer.clearLayers();
-    this.key("sorties").hidden = routes.every((route) => route.carrier === null);
+    inKey("sorties").hidden = routes.every((route) => route.carrier === null);
     this.tracks = routes.map((route, number) => {
       const drone = route.kind === "drone";
       const style = { color: colourOf(route.numbered), weight: drone ? 2 : 3.5, dashArray: drone ? "6 6" : null, interactive: false };

@@ -93,6 +93,15 @@ async function adopt(latest, nextStage, fromStage = stage) {
   if (hasChanged || region) map.setRoadChanges(view.roads, ({ where }) => openEntry("reopen_road", where));
   if (region) drawRoutes(); else show();
   loadAhead();
+  loadBasemap(map);
+}
+
+// The console works without it, so it comes last.
+async function loadBasemap(wanting) {
+  if (wanting.hasAsked) return;
+  wanting.hasAsked = true;
+  const layers = await ask(`/page/basemap${query({ draft: view.draft })}`).catch(() => { wanting.hasAsked = false; });
+  if (layers && wanting === map) map.setBasemap(layers);
 }
 
 function makeMap(region, isOther) {

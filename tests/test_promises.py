@@ -5,10 +5,14 @@ import pickle
 import shutil
 
 import outrider
+from outrider.missions.journal import Queued
+from outrider.missions.mission import journal_of
+from outrider.report.basemap import basemap
 from tests.support import hills
 from tests.support.aircraft import Tile, flown
 from tests.support.crews import play
 from tests.support.paths import DATA
+from tests.support.server import shown
 from tests.support.surface import surface
 
 STORED = DATA / "version-1"
@@ -93,6 +97,15 @@ def test_a_mission_of_version_2_keeps_its_terrain_and_no_fly_area(tmp_path):
     sortie = flown(tmp_path / "drone-1-sortie-1.kmz", tile)
     assert sortie.clearance(tile) >= 70 and hills.metres(sortie)[1].max() > 1050
     assert len(sortie.points) == 19 and sortie.return_height == 651
+
+
+def test_a_mission_of_version_2_keeps_its_map_and_the_keys_of_its_entries(tmp_path):
+    mission = outrider.Mission(shutil.copy(DATA / "version-2/console.db", tmp_path))
+    drawn = basemap(mission.region)
+    assert (list(drawn["roads"]), len(drawn["lakes"])) == (["main"], 1)
+    assert drawn["epicentres"] == [[13, 42.01]] and shown(mission)["practice"]
+    with journal_of(mission).taking(Queued("first", 0)):
+        assert len(mission.add_vehicle("truck").orders) == 2
 
 
 def test_a_study_of_version_1_is_read_and_resumed(tmp_path):

@@ -41,7 +41,11 @@ def _python(name, value):
 def _commands(name, command):
     yield name
     for parameter in command.params:
-        yield from (f"{name} {flag}" for flag in parameter.opts if flag.startswith("--"))
+        yield from (
+            f"{name} {flag}"
+            for flag in parameter.opts + parameter.secondary_opts
+            if flag.startswith("--")
+        )
     for word, own in getattr(command, "commands", {}).items():
         yield from _commands(f"{name} {word}", own)
 

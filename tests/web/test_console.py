@@ -1,6 +1,7 @@
 """What goes wrong at a radio desk, in Chromium."""
 
 import inspect
+import shutil
 
 import pytest
 from playwright.sync_api import expect
@@ -8,7 +9,8 @@ from playwright.sync_api import expect
 from outrider import Mission
 from outrider.web.bodies import ENTRIES
 from tests.support.crews import order
-from tests.support.pages import check_screen, settle
+from tests.support.pages import JARGON, check_screen, settle
+from tests.support.paths import DATA
 from tests.support.server import server_in_a_thread
 
 pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
@@ -42,6 +44,8 @@ def test_a_line_is_sent_as_it_stands_only_if_it_has_one_meaning(console, mission
             "Kariba Dam", "delivered", "Big Red", amount=2
         ),
         "d1 base landed 40% +12.5": report("Base", "arrived", "Kite", battery=40, minute=12.5),
+        "d1 landed": report("Base", "arrived", "Kite"),
+        "t2 depot arrived": report("Base", "arrived", "Alpha"),
         "lost creek intact": report("Lost Creek", "intact"),
         "Bản Mè damaged": report("Bản Mè", "damaged"),
         "twin #2 intact": report("Twin #2", "intact"),
@@ -190,6 +194,20 @@ def test_a_practice_mission_puts_the_real_one_aside_until_it_is_reopened(console
     console.get_by_role("button", name="op-until-").click()
     expect(console.locator("#waiting")).to_contain_text("Canillo")
     assert len(list(mission.path.parent.glob("*.db"))) == 2 and console.errors == []
+
+
+@pytest.mark.parametrize(
+    "stored", ["version-1/mission.db", "version-2/mission.db", "version-2/carried.db"]
+)
+def test_a_stored_mission_is_shown(stored, page, tmp_path):
+    mission = Mission(shutil.copy(DATA / stored, tmp_path))
+    with server_in_a_thread(mission.path) as address:
+        page.goto(address)
+        expect(page.locator(".card")).to_have_count(len(mission.status().orders))
+        expect(page.locator(".vehicle")).to_have_count(len(mission.routes().routes))
+        page.get_by_label("List of").last.click()
+        expect(page.locator(".whole-list")).to_be_visible()
+        assert JARGON.findall(page.inner_text("body")) == [] and page.errors == []
 
 
 def test_a_missing_token_is_asked_for(page, mission):

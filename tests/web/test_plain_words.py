@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from outrider import Mission
 from outrider.web.bodies import PlanForm
 from outrider.web.plain_words import plainly
 from outrider.web.set_up import FIELDS
@@ -25,7 +26,7 @@ NEVER_SHOWN = re.compile("has no role")
 
 def messages():
     """Every string in what reads files and takes entries, with a word for each of its blanks."""
-    for package in ("formats", "inputs", "roads", "region", "missions", "flight"):
+    for package in ("formats", "inputs", "roads", "region", "missions", "flight", "report"):
         for path in (ROOT / "src/outrider" / package).glob("*.py"):
             tree = ast.parse(path.read_text())
             inner = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
@@ -42,7 +43,7 @@ def messages():
 
 
 def test_no_message_names_an_option_on_the_page():
-    named = [own for own in messages() if re.search(r"--\w", own) and not NEVER_SHOWN.search(own)]
+    named = [own for own in messages() if re.search(r"\B--\w", own) and not NEVER_SHOWN.search(own)]
     left = {own: set(re.findall(r"--([\w-]+)", plainly(own))) - NOT_ON_THE_PAGE for own in named}
     assert len(named) > 50 and {own: flags for own, flags in left.items() if flags} == {}
 
@@ -69,6 +70,13 @@ def test_a_fault_in_the_form_is_named_by_its_label(fields, fleet, said, tmp_path
     files |= {"fleet": ("fleet-table.csv", fleet)} if fleet else {}
     answer = served(tmp_path / "op.db").post("/page/plan", files=files, data=fields)
     assert answer.json()["error"].startswith(said)
+
+
+def test_warnings_about_flight_plans_come_with_the_files(read_text, tmp_path, recwarn):
+    region = read_text("v.csv", "name,lat,lon\nA,42,13\nB,42.07,13\n", drone_endurance=20)
+    mission = Mission.start(region, tmp_path / "op.db", "efhs")
+    (warning,) = served(mission.path).get("/page/files").json()["warnings"]
+    assert "of its battery" in warning and "“Elevation”" in warning
 
 
 def test_a_fault_in_an_entry_is_no_validators_message(mission):

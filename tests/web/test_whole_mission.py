@@ -172,6 +172,8 @@ def test_a_mission_from_upload_to_finish(page, user, villages, demo_files, tmp_p
         with page.expect_download() as download:
             coordinator.press("Download the crews' files")
         assert "truck-1.gpx" in zipfile.ZipFile(download.value.path()).namelist()
+        expect(page.locator("dialog")).to_contain_text("no flight plan has ever been flown")
+        coordinator.press("Close")
         coordinator.play(60)
         expect(page.locator("#finish")).to_have_text("All work within reach is done")
         coordinator.press("List of truck-1")

@@ -93,16 +93,20 @@ def log(held: Held) -> Json:
     return {"entries": held.mission.log()}
 
 
-@api.get("/files")
-def files(held: Held) -> Response:
+def archive(held: ServerState) -> bytes:
     with journal_of(held.mission).present() as present:
         contents = mission_files(present)
     packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as zipped:
         for name, content in contents.items():
-            archive.writestr(name, content)
+            zipped.writestr(name, content)
+    return packed.getvalue()
+
+
+@api.get("/files")
+def files(held: Held) -> Response:
     headers = {"Content-Disposition": 'attachment; filename="orders.zip"'}
-    return Response(packed.getvalue(), media_type="application/zip", headers=headers)
+    return Response(archive(held), media_type="application/zip", headers=headers)
 
 
 @api.get("/progress")

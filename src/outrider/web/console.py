@@ -1,5 +1,6 @@
 """The console's own routes. They change with the page, and are no part of the public surface."""
 
+import base64
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -23,11 +24,11 @@ from outrider.report.basemap import basemap
 from outrider.report.drawing import region_data
 from outrider.report.pages import render
 from outrider.web import set_up, views
-from outrider.web.api import Held, Json, imported
+from outrider.web.api import Held, Json, archive, imported
 from outrider.web.bodies import ENTRIES, Body, ImportForm, PlanForm
 from outrider.web.plain_words import plainly
 from outrider.web.state import ServerState
-from outrider.web.uploads import received, sent
+from outrider.web.uploads import noting_warnings, received, sent
 
 console = APIRouter(include_in_schema=False)
 
@@ -140,6 +141,14 @@ def _check_mission(present: str | None, meant: str) -> None:
 def import_reports(held: Held, form: Annotated[Import, Form()]) -> Json:
     _check_mission(held.identity, form.mission)
     return {"notes": views.notes(imported(held, form))}
+
+
+@console.get("/page/files")
+def files(held: Held) -> Json:
+    """With the warnings about the flight plans, which a plain download could not show."""
+    with held.reading, noting_warnings() as warnings:
+        packed = archive(held)
+    return {"zip": base64.b64encode(packed).decode(), "warnings": list(map(plainly, warnings))}
 
 
 @console.post("/page/preview")

@@ -3,8 +3,9 @@
 import glob
 import secrets
 import threading
+from collections.abc import Iterator
 from datetime import datetime
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -99,7 +100,8 @@ class ServerState:
             if replaces is None:
                 begin(draft, self.path, wait=wait, practice=practice)
             else:
-                begin(draft, new := self._unused_name(), wait=wait, practice=practice)
+                _, new = islice(self._unused_names(), 2)
+                begin(draft, new, wait=wait, practice=practice)
                 self._change_to(new)
             self._drafts = {}
 
@@ -130,11 +132,11 @@ class ServerState:
                 pass
         with about(self.path):
             if self.path.exists():
-                self.path.rename(self._unused_name())
+                self.path.rename(next(self._unused_names()))
             other.rename(self.path)
         self.forget()
 
-    def _unused_name(self) -> Path:
+    def _unused_names(self) -> Iterator[Path]:
         stem = f"{self.path.stem}-until-{datetime.now():%Y-%m-%d-%H%M%S}"
         paths = (self.path.with_name(stem + "+" * n + self.path.suffix) for n in count())
-        return next(path for path in paths if not path.exists())
+        return (path for path in paths if not path.exists())

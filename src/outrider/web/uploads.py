@@ -14,13 +14,21 @@ from outrider.model.errors import InputError, InputWarning
 
 
 @contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """A list that holds them afterwards."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield notes
+    notes += [str(warning.message) for warning in caught if warning.category is InputWarning]
+
+
+@contextmanager
 def received(
     uploads: Mapping[str, UploadFile | None],
 ) -> Iterator[tuple[dict[str, Path], list[str]]]:
     """The files by field, and a list that holds the readers' warnings afterwards."""
-    notes: list[str] = []
-    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
+    with tempfile.TemporaryDirectory() as scratch, noting_warnings() as notes:
         paths = {}
         for field, upload in uploads.items():
             if upload is not None and upload.filename:
@@ -33,7 +41,6 @@ def received(
             yield paths, notes
         except InputError as error:
             raise InputError(re.sub(re.escape(scratch) + r".\w+.", "", str(error))) from None
-        notes += [str(warning.message) for warning in caught if warning.category is InputWarning]
 
 
 def sent(paths: dict[str, Path], field: str) -> Path:

@@ -60,6 +60,7 @@ def _by_entry(present: Present) -> Json:
         "all_held": known.all_held,
         "finished": status.finished,
         "unit": unit,
+        "timezone": status.timezone,
         "counts": wording.counts_in_words(status)
         + f"; {reached:.0f} people reached" * bool(reached),
         "pace": wording.pace_in_words(status),
@@ -130,6 +131,7 @@ def _card(present: Present, order: Order) -> Json:
         "kind": order.kind,
         "action": order.action,
         "next": order.next,
+        "base": _landing_or_base(present, order),
         "doing": _doing(present, order),
         "due": wording.due_in_words(order, times),
         "late": order.overdue >= 1,
@@ -144,6 +146,12 @@ def _card(present: Present, order: Order) -> Json:
         "stops": len(order.stops),
         "has_load": crew.capacity < math.inf,
     }
+
+
+def _landing_or_base(present: Present, order: Order) -> str | None:
+    if order.carrier is None:
+        return present.situation.name(present.situation.known.crews[order.vehicle].base)
+    return order.turns_to if passed_turn_back(order, present.times) else order.meet
 
 
 def _doing(present: Present, order: Order) -> str:
@@ -186,16 +194,16 @@ def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
     if order.action == "unload":
         return [(order.next, "delivered", "Delivered")]
     known, state = present.situation.known, present.status.villages.get(order.next)
-    base = present.situation.name(known.crews[order.vehicle].base)
+    base = _landing_or_base(present, order)
     if order.kind == "truck":
-        judges, landing = state in ("unknown", "damaged"), None
+        judges = state in ("unknown", "damaged")
     else:
         judges = state == "unknown" and not known.places[known.index[order.next]].truck_only
-        landing = order.meet if order.carrier else base
-    expected = [(order.next, "arrived", "Landed" if order.next == landing else "Arrived")]
+    lands = order.kind == "drone" and order.next == base
+    expected = [(order.next, "arrived", "Landed" if lands else "Arrived")]
     if judges:
         expected = [(order.next, "intact", "Intact"), (order.next, "damaged", "Damaged")]
-    if passed_turn_back(order, present.times) and order.carrier is None and order.next != base:
+    if passed_turn_back(order, present.times) and base is not None and order.next != base:
         expected.append((base, "arrived", "Landed"))
     return expected
 

@@ -177,7 +177,7 @@ async function changeMission(path, body) {
 
 const refusedEntry = (key) => outbox.refused.find((entry) => entry.key === key);
 const COMMANDS = {
-  openMenu, openLog, openVillage, openImport, openEarlier,
+  openMenu, openLog, openVillage, openImport, openEarlier, download,
   closeDialog: () => dialog.close(),
   retry: (key) => outbox.retry(refusedEntry(key)),
   discard: (key) => outbox.discard({ key }),
@@ -208,13 +208,6 @@ const COMMANDS = {
     stage = "set-up";
     dialog.close();
     show();
-  },
-  async download() {
-    openDialog("The crews' files", element("p", { role: "status" }, "Making the stop lists, tracks, flight plans and the situation report…"));
-    const waiting = dialog.firstChild, href = URL.createObjectURL(await (await respond("/api/files")).blob());
-    element("a", { href, download: "orders.zip" }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    if (waiting.isConnected) dialog.close();
   },
 };
 

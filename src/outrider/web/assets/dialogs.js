@@ -83,7 +83,7 @@ function openEntry(action, given = {}, mends = null) {
       const values = Object.assign({}, ...made.filter(([name]) => text(name)).map(([name, , read]) => read(text(name))));
       if (fields.between && !values.at === !values.between) throw new Refusal(`Say where: ${map.region.has_roads ? "either a position, or " : ""}the two places that it lies between.`);
       if (event.submitter?.value === "weigh") return await weigh(action, values, result);
-      outbox.add(mission, action, values, mends?.made);
+      outbox.add(mission, action, values, fields.time === TIME ? mends?.made : undefined); // what happened keeps its time
       if (mends) outbox.discard(mends);
       dialog.close();
     } catch (error) {
@@ -135,7 +135,7 @@ function openMenu() {
     Object.entries(MENU).map(([title, actions]) => group(title, actions.map((action) => button(ENTRIES[action].title, opens(action))))),
     group("Mission", button("Log and undo", does("openLog")), button("Import a table of reports", does("openImport")),
       button("Download the crews' files", does("download")), button("Begin a new mission", does("setUp")), button("Earlier missions", does("openEarlier")))),
-  element("p", "soft", `${view.counts}. ${view.pace} The mission is kept in ${view.file}.`));
+  element("p", "soft", `${view.counts}. ${view.pace} Times are those of ${view.timezone}. The mission is kept in ${view.file}.`));
 }
 
 // Reports from here move no vehicle: a crew's own are entered on its card, or by naming it.
@@ -179,6 +179,18 @@ function openImport() {
     }
   });
   openDialog("Import a table of reports", form);
+}
+
+async function download() {
+  const progress = element("div", { role: "status" }, "Making the stop lists, tracks, flight plans and the situation report…");
+  openDialog("The crews' files", progress);
+  const { zip, warnings } = await ask("/page/files");
+  const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(zip), (letter) => letter.charCodeAt(0))]));
+  element("a", { href, download: "orders.zip" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  const flies = view.vehicles.some((own) => own.kind === "drone") && map.region.geographic;
+  patch(progress, element("p", "", "The browser has saved them as orders.zip. They show the orders as they stand now."),
+    [...warnings, flies && "Pilots: no flight plan has ever been flown. Make the checks on each drone's stop list first."].filter(Boolean).map((own) => element("p", "notice", own)));
 }
 
 async function openEarlier() {

@@ -12,23 +12,18 @@ class Refusal extends Error {
 // It is not known whether the server has taken the request.
 class NoAnswer extends Error {}
 
-async function respond(path, body, signal) {
+async function ask(path, body, signal) {
   const options = body === undefined ? {} : body instanceof FormData
     ? { method: "POST", body }
     : { method: "POST", body: JSON.stringify(body), headers: { "Content-Type": "application/json" } };
-  const response = await fetch(path, { ...options, signal }).catch(() => {
+  const silent = () => {
     throw new NoAnswer("Outrider does not answer. Check that it still runs on the laptop, and start it again if not.");
-  });
-  if (response.ok) return response;
+  };
+  const response = await fetch(path, { ...options, signal }).catch(silent);
+  if (response.ok) return response.json().catch(silent);
   const answer = await response.json().catch(() => ({}));
   if ([401, 403].includes(response.status)) throw new NoAnswer(answer.error);
   throw new Refusal(answer.error || "Outrider has failed at this. The window in which it was started says why.", answer.can_add);
-}
-
-async function ask(path, body, signal) {
-  return (await respond(path, body, signal)).json().catch(() => {
-    throw new NoAnswer("Outrider's answer broke off.");
-  });
 }
 
 const query = (values) => `?${new URLSearchParams(Object.entries(values).filter(([, value]) => value))}`;

@@ -6,6 +6,7 @@ const VERBS = {
   urgent: "urgent", send: "send", hold: "hold", resume: "resume", radioed: "radioed",
 };
 const FIGURES = { battery: "battery", load: "load", needs: "demand", left: "amount" };
+const AT_BASE = ["landed", "reloaded"], BASE = ["base", "depot", "home"];
 const FILLERS = ["at", "is", "to", "in"];
 const MOST_WORDS = 16;
 
@@ -28,8 +29,8 @@ function* partsOf(words, vehicles, found = {}) {
   for (let count = 1; count <= Math.min(4, words.length); count++) {
     for (const vehicle of vehiclesCalled(words.slice(0, count), vehicles)) yield* further("vehicle", vehicle, words.slice(count));
   }
-  for (const verb of new Set(Object.keys(VERBS).filter((own) => word && own.startsWith(word)).map((own) => VERBS[own]))) {
-    yield* further("verb", verb, rest, { guessed: !Object.hasOwn(VERBS, word) });
+  for (const verb of Object.keys(VERBS).filter((own) => word && own.startsWith(word))) {
+    yield* further("verb", VERBS[verb], rest, { guessed: verb !== word, atBase: AT_BASE.includes(verb) });
   }
   if (/^(\d\d?:\d\d|\+\d+(\.\d+)?(e-?\d+)?)$/.test(word)) yield* further("time", word);
   if (word.endsWith("%") && numberIn(word.slice(0, -1)) !== null) yield* further("battery", numberIn(word.slice(0, -1)));
@@ -46,7 +47,7 @@ function villagesCalled(typed, names) {
   return exact.length ? exact.map((name) => [name, "exact"]) : found.slice(0, MOST_SUGGESTIONS).map((name) => [name, "begun"]);
 }
 
-function entryOf({ vehicle, verb, time, guessed, ...figures }, village) {
+function entryOf({ vehicle, verb, time, guessed, atBase, ...figures }, village) {
   const named = vehicle ? { vehicle: vehicle.name } : {}, timed = time ? timeFields(time) : {}, given = Object.keys(figures);
   if (Object.hasOwn(STATUSES, verb)) return village && { action: "report", fields: { village, status: verb, ...named, ...figures, ...timed } };
   if (!verb) return vehicle && !village && given.length && given.every((own) => ["battery", "load"].includes(own)) && { action: "report_level", fields: { ...named, ...figures, ...timed } };
@@ -80,7 +81,7 @@ function readings(line, { vehicles, names, nextOf }) {
   if (note) found.push({ entry: { action: "note", fields: { text: note[1] } }, rank: 0, text: line, label: `Note: ${note[1]}` });
   if (words.length && words.length <= MOST_WORDS) {
     for (const parts of partsOf(words, vehicles)) {
-      const next = parts.vehicle && nextOf(parts.vehicle);
+      const next = parts.atBase ? parts.vehicle?.base : parts.vehicle && nextOf(parts.vehicle);
       consider(parts, null, "exact");
       if (next && (Object.hasOwn(STATUSES, parts.verb) || words.length === 1)) consider(parts, next, "exact");
     }
@@ -89,7 +90,10 @@ function readings(line, { vehicles, names, nextOf }) {
         const typed = words.slice(first, last).join(" ").replace(/[,;:]$/, "");
         const around = [...partsOf(words.slice(0, first), vehicles)].flatMap((parts) => [...partsOf(words.slice(last), vehicles, parts)]);
         const villages = around.length ? villagesCalled(typed, names) : [];
-        for (const parts of around) for (const [village, match] of villages.length ? villages : [[typed, "unlisted"]]) consider(parts, village, match);
+        for (const parts of around) {
+          const meansBase = BASE.includes(typed.toLowerCase()) && parts.vehicle?.base && villages[0]?.[1] !== "exact";
+          for (const [village, match] of meansBase ? [[parts.vehicle.base, "exact"]] : villages.length ? villages : [[typed, "unlisted"]]) consider(parts, village, match);
+        }
       }
     }
   }

@@ -13,6 +13,7 @@ from outrider.engine.simulator import first_orders
 from outrider.formats.files import PathLike, write_file
 from outrider.model.errors import InputError, InputWarning
 from outrider.model.fleet import Fleet, carried_drones
+from outrider.model.input_warnings import caution
 from outrider.model.problem import Problem, Scenario, check_probability
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, name_of
 from outrider.region.keywords import Keywords, Source, resolve, resolve_for_crews
@@ -46,7 +47,7 @@ def solve(
     if damage_probability is not None:
         check_probability(damage_probability, "The damage probability")
         if not full_information:
-            warnings.warn("Damage counts only with --full-information.", InputWarning, stacklevel=2)
+            caution("Damage counts only with --full-information.")
     region, settings = resolve(source, options)
     instance: Problem | Scenario = region.problem
     if full_information:

@@ -1,5 +1,8 @@
 import ast
 import re
+import threading
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -77,6 +80,24 @@ def test_warnings_about_flight_plans_come_with_the_files(read_text, tmp_path, re
     mission = Mission.start(region, tmp_path / "op.db", "efhs")
     (warning,) = served(mission.path).get("/page/files").json()["warnings"]
     assert "of its battery" in warning and "“Elevation”" in warning
+
+
+def test_no_warning_is_lost_while_another_thread_silences_its_own(tmp_path):
+    files = {"villages": ("v.csv", "name,lat,lon\nA,42,13\nB,42.1,13\nLost,,\n")}
+    done = threading.Event()
+
+    def compile_():
+        while not done.wait(0.0001):
+            with warnings.catch_warnings(action="ignore"):
+                done.wait(0.005)
+
+    with warnings.catch_warnings(), ThreadPoolExecutor() as pool:
+        pool.submit(compile_)
+        try:
+            answer = served(tmp_path / "op.db").post("/page/plan", files=files, data={"depot": "A"})
+        finally:
+            done.set()
+    assert len(answer.json()["warnings"]) == 3
 
 
 def test_a_fault_in_an_entry_is_no_validators_message(mission):

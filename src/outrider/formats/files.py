@@ -6,7 +6,6 @@ import json
 import os
 import re
 import tempfile
-import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -14,7 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from outrider.model.errors import InputError, InputWarning, TooLargeError
+from outrider.model.errors import InputError, TooLargeError
+from outrider.model.input_warnings import caution
 
 PathLike = str | os.PathLike[str]
 
@@ -50,7 +50,7 @@ def about(path: PathLike) -> Iterator[None]:
 
 
 def warn(path: PathLike, message: str) -> None:
-    warnings.warn(f"{Path(path).name}: {message}", InputWarning, stacklevel=2)
+    caution(f"{Path(path).name}: {message}")
 
 
 def check_bytes(size: int, limit: int, what: str = "The file is") -> None:

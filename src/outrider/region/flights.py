@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,7 +17,8 @@ from outrider.flight.timing import aircraft_of, is_timed_for, with_flight_times
 from outrider.formats.files import about, warn
 from outrider.formats.rasters import tile_name
 from outrider.inputs.quantities import speed
-from outrider.model.errors import InputError, InputWarning, some_of
+from outrider.model.errors import InputError, some_of
+from outrider.model.input_warnings import caution
 from outrider.model.numbers import Floats
 from outrider.model.problem import Problem, positions_of
 from outrider.region import sources
@@ -85,7 +85,7 @@ def timed_anew(region: Region, clearance: float | None = None) -> Region:
         check_drones(problem, airspace)
         before, (problem, airspace) = problem, with_flight_times(problem, airspace)
         for note in notes_on_flight(before, problem, airspace) if problem.fleet.drones else ():
-            warnings.warn(note, InputWarning, stacklevel=2)
+            caution(note)
     return (
         region
         if airspace is region.airspace

@@ -1,7 +1,6 @@
 """Each village's chance of damage, from an epicentre, a ShakeMap, or areas such as a flood's."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -23,7 +22,8 @@ from outrider.inputs.layers import Role
 from outrider.inputs.records import Record
 from outrider.inputs.sites import Site
 from outrider.inputs.tags import tags_of
-from outrider.model.errors import InputError, InputWarning, some_of
+from outrider.model.errors import InputError, some_of
+from outrider.model.input_warnings import caution
 from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
 from outrider.model.numbers import Floats
 from outrider.region import sources
@@ -93,7 +93,7 @@ def _around_epicentre(villages: Sequence[Site], points: Floats, options: Options
     if intensity.max() < _FELT:
         raise InputError(said)
     if intensity.max() < _FELT_WIDELY:
-        warnings.warn(said, InputWarning, stacklevel=2)
+        caution(said)
     return intensity
 
 

@@ -1,13 +1,13 @@
 """The keyword arguments that every verb shares."""
 
-import warnings
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from outrider.formats.files import PathLike
-from outrider.model.errors import InputError, InputWarning, some_of, suggestion
+from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.fleet import USUAL_RESERVE, with_drones_carried
+from outrider.model.input_warnings import caution
 from outrider.model.problem import Problem, Scenario, vehicle_types
 from outrider.region.flights import timed_anew
 from outrider.region.options import Options, ReadOptions
@@ -65,18 +65,14 @@ def resolve_for_crews(
     problem, fleet = region.problem, region.problem.fleet
     drones = list(zip(fleet.names, vehicle_types(problem), strict=True))[fleet.trucks :]
     if problem.geographic and (endless := [name for name, own in drones if not own.on_battery]):
-        warnings.warn(
+        caution(
             f"No endurance is given for {some_of(endless)}, so sorties may last longer than any "
-            "battery, and have no turn-back time. Give --drone-endurance in minutes.",
-            InputWarning,
-            stacklevel=3,
+            "battery, and have no turn-back time. Give --drone-endurance in minutes."
         )
     if problem.geographic and drones and not (region.airspace and region.airspace.terrain):
-        warnings.warn(
+        caution(
             "With no elevation data, the drones' heights are unchecked, and no hill is timed. Give "
-            "--elevation with SRTM or GeoTIFF files.",
-            InputWarning,
-            stacklevel=3,
+            "--elevation with SRTM or GeoTIFF files."
         )
     if fleet.battery_reserve is None:
         fleet = replace(fleet, battery_reserve=USUAL_RESERVE)

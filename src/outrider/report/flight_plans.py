@@ -1,7 +1,6 @@
 """A drone's route as sorties, each with the files for its autopilot, or the reason why it has none."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
@@ -13,7 +12,7 @@ from outrider.flight.plane import Plane
 from outrider.flight.rules import FlightRules
 from outrider.flight.sortie import Sortie, sortie_of
 from outrider.formats import mavlink, wpml
-from outrider.model.errors import InputWarning
+from outrider.model.input_warnings import caution
 from outrider.model.network import great_circle_km
 from outrider.model.plan import Route
 from outrider.model.problem import Problem, positions_of, vehicle_type
@@ -65,7 +64,7 @@ def sorties_of(
         sortie = sortie_of(airspace, problem, airspace.aircraft(drone, pace), stops, look, stops[0])
         if refusal := _refusal(sortie, drone):
             said = f"Sortie {number} of {route.vehicle} has no flight plan. {refusal}"
-            warnings.warn(said, InputWarning, stacklevel=2)
+            caution(said)
             plans.append(
                 FlightPlan(number, first, airspace, sortie, None, "Do not fly it.", refusal, {})
             )
@@ -82,12 +81,10 @@ def sorties_of(
         plans.append(FlightPlan(number, first, airspace, sortie, abort, advice, "", files))
     longest = max((own.sortie.seconds / 60 for own in plans if own.sortie and own.files), default=0)
     if not airspace.timed and longest > drone.endurance:
-        warnings.warn(
+        caution(
             f"Take-off and landing were not timed, and leave {route.vehicle} as little as "
             f"{1 - longest / drone.full_battery:.0%} of its battery. To keep the whole reserve, give "
-            "--elevation, --launch or --autopilot.",
-            InputWarning,
-            stacklevel=2,
+            "--elevation, --launch or --autopilot."
         )
     return plans
 

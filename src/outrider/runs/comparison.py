@@ -1,13 +1,13 @@
 """Runs policies, checks every run, and sets them beside the optimum."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
 from outrider.engine.policy import Policy
 from outrider.engine.simulator import run
 from outrider.model.checker import check
-from outrider.model.errors import InputError, InputWarning, PolicyError
+from outrider.model.errors import InputError, PolicyError
+from outrider.model.input_warnings import caution
 from outrider.model.numbers import ratio
 from outrider.model.plan import Plan
 from outrider.model.problem import Problem, Scenario
@@ -40,7 +40,7 @@ def simulate(scenario: Scenario, policy: Policy, solver: Solver) -> Simulation:
         cut_short = (
             f"The time limit cut the planning of {name_of(policy)} short, so it could do better."
         )
-        warnings.warn(cut_short, InputWarning, stacklevel=2)
+        caution(cut_short)
     verify(scenario, plan)
     return Simulation(plan.routes, scenario, name_of(policy))
 

@@ -1,16 +1,15 @@
 """The optimum that policies are measured against: no run can do better."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from outrider.model.errors import InputWarning
 from outrider.model.evaluator import OPTIMUM, with_rounding
 from outrider.model.fleet import carried_drones, with_drones_based, with_limits
+from outrider.model.input_warnings import caution
 from outrider.model.network import Network
 from outrider.model.numbers import no_later
 from outrider.model.parts import in_parts, scenario_in_parts
@@ -155,10 +154,8 @@ def _without_false_metric(problem: Problem) -> Problem | None:
     driven, flown = map(corrected, networks)
     if (driven, flown) == networks:
         return None
-    warnings.warn(
+    caution(
         "A network is marked metric, but has detours that are quicker than direct legs, so no "
-        "guarantee holds. Leave out metric=True.",
-        InputWarning,
-        stacklevel=2,
+        "guarantee holds. Leave out metric=True."
     )
     return with_networks(problem, driven, flown)

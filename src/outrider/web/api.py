@@ -33,7 +33,7 @@ Held = Annotated[ServerState, Depends(_state)]
 
 @api.post("/places")
 def places(held: Held, form: Annotated[VillagesForm, Form()]) -> Json:
-    with held.reading, received({"villages": form.villages}) as (paths, _):
+    with received({"villages": form.villages}) as (paths, _):
         return {"places": place_names(sent(paths, "villages"), form.reading)}
 
 
@@ -77,7 +77,7 @@ for _method, _body_type in bodies.ENTRIES.items():
 
 
 def imported(held: ServerState, form: ImportForm) -> Status:
-    with held.reading, received({"reports": form.reports}) as (paths, warnings):
+    with received({"reports": form.reports}) as (paths, warnings):
         options: Any = {"columns": form.columns, "sheet": form.sheet, "encoding": form.encoding}
         status = held.mission.import_reports(sent(paths, "reports"), **options)
     return replace(status, notes=status.notes + warnings)

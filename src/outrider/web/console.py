@@ -18,6 +18,7 @@ from outrider.missions.journal import Present, Queued
 from outrider.missions.mission import journal_of
 from outrider.missions.status import Status
 from outrider.model.errors import InputError
+from outrider.model.input_warnings import collecting_warnings
 from outrider.region.reader import place_names
 from outrider.region.sources import village_choices
 from outrider.report.basemap import basemap
@@ -28,7 +29,7 @@ from outrider.web.api import Held, Json, archive, imported
 from outrider.web.bodies import ENTRIES, Body, ImportForm, PlanForm
 from outrider.web.plain_words import plainly
 from outrider.web.state import ServerState
-from outrider.web.uploads import noting_warnings, received, sent
+from outrider.web.uploads import received, sent
 
 console = APIRouter(include_in_schema=False)
 
@@ -146,7 +147,7 @@ def import_reports(held: Held, form: Annotated[Import, Form()]) -> Json:
 @console.get("/page/files")
 def files(held: Held) -> Json:
     """With the warnings about the flight plans, which a plain download could not show."""
-    with held.reading, noting_warnings() as warnings:
+    with collecting_warnings() as warnings:
         packed = archive(held)
     return {"zip": base64.b64encode(packed).decode(), "warnings": list(map(plainly, warnings))}
 
@@ -155,7 +156,7 @@ def files(held: Held) -> Json:
 def preview_villages(held: Held, form: Annotated[SetUp, Form()]) -> Json:
     shown: Json = {}
     try:
-        with held.reading, received({"villages": form.villages}) as (paths, _):
+        with received({"villages": form.villages}) as (paths, _):
             path = sent(paths, "villages")
             shown = preview(path, village_choices(path, form.reading))._asdict()
             return shown | {"places": place_names(path, form.reading)}
@@ -165,7 +166,7 @@ def preview_villages(held: Held, form: Annotated[SetUp, Form()]) -> Json:
 
 @console.post("/page/fleet")
 def fleet(held: Held, file: UploadFile) -> Json:
-    with held.reading, received({"fleet": file}) as (paths, warnings):
+    with received({"fleet": file}) as (paths, warnings):
         vehicles = read_fleet(sent(paths, "fleet"), None)
     return {"rows": list(map(set_up.fleet_row, vehicles)), "warnings": list(map(plainly, warnings))}
 

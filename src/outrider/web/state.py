@@ -31,13 +31,12 @@ class Planned(NamedTuple):
 class ServerState:
     def __init__(self, path: Path):
         self.path = path
-        self.reading = threading.Lock()  # the readers' warnings are caught for the whole process
         self.progress: tuple[str, float] = ("", 0.0)
         self.latest_by_api: str | None = None
         self.drawn: tuple[Region, bytes | memoryview] | None = None  # the latest basemap
         self._drafts: dict[str, Planned] = {}
         self._open: Mission | None = None
-        self._files = threading.RLock()
+        self._files, self._planning = threading.RLock(), threading.Lock()
         self.opened()
 
     def report_progress(self, task: str, done: float) -> None:
@@ -69,7 +68,7 @@ class ServerState:
         uploads = {name: getattr(form, name) for name in ("villages", "known", *files)}
         given: Any = form.model_dump(include=set(Keywords.__optional_keys__) - uploads.keys())
         given |= {"columns": form.columns, "layers": form.layers, "road_speeds": form.road_speeds}
-        with self.reading:
+        with self._planning:
             self.report_progress("", 0.0)
             with received(uploads) as (paths, warnings):
                 given |= {name: paths.get(name) for name in files}

@@ -3,32 +3,22 @@
 import re
 import shutil
 import tempfile
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from fastapi import UploadFile
 
-from outrider.model.errors import InputError, InputWarning
-
-
-@contextmanager
-def noting_warnings() -> Iterator[list[str]]:
-    """A list that holds them afterwards."""
-    notes: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        yield notes
-    notes += [str(warning.message) for warning in caught if warning.category is InputWarning]
+from outrider.model.errors import InputError
+from outrider.model.input_warnings import collecting_warnings
 
 
 @contextmanager
 def received(
     uploads: Mapping[str, UploadFile | None],
 ) -> Iterator[tuple[dict[str, Path], list[str]]]:
-    """The files by field, and a list that holds the readers' warnings afterwards."""
-    with tempfile.TemporaryDirectory() as scratch, noting_warnings() as notes:
+    """The files by field, and a list that holds the readers' warnings."""
+    with tempfile.TemporaryDirectory() as scratch, collecting_warnings() as notes:
         paths = {}
         for field, upload in uploads.items():
             if upload is not None and upload.filename:

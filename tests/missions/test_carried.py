@@ -46,7 +46,7 @@ def test_the_truck_waits_until_the_landing_is_reported(flying):
     assert truck.action == "stay" and "wait there until it is aboard" in truck.text
     assert {alarm.kind for alarm in flying.status(minute=40).alarms} == {"overdue", "battery"}
     truck, drone = flying.report("b", "arrived", vehicle="Kite", minute=41).orders
-    assert (truck.action, drone.text) == ("go", "Ride on Alpha.")
+    assert (truck.action, drone.text) == ("go", "Ride on Alpha. Do not take off.")
 
 
 def test_a_silent_truck_changes_the_order_by_the_clock(flying):

@@ -119,7 +119,7 @@ def test_a_closure_and_its_detour_are_named(mission):
     truck = order(mission.send("truck-1", village, minute=0), "truck-1")
     named = rf"closed between Rivergate and {village}, at .* Take the detour to {village} by \w"
     assert truck.next == village and re.search(named, truck.text)
-    assert re.search(named, exported(mission)["truck-1-stops.html"].partition("<table>")[2])
+    assert re.search(named, exported(mission)["truck-1-stops.html"].partition("<table")[2])
 
 
 def test_drones_look_beyond_a_closure_and_a_truck_there_serves_its_side(andorra):
@@ -166,7 +166,7 @@ def test_lateness_and_batteries_follow_the_clock(andorra, laptop):
     assert order(status, "truck-1").overdue == pytest.approx(180 - truck.arrive - 10)
     assert {("overdue", own.vehicle) for own in status.orders} <= alarms(status)
     assert {("battery", "drone-1"), ("battery", "drone-2")} <= alarms(status)
-    assert "has passed. Fly straight home" in order(status, "drone-1").text
+    assert "land at the nearest safe spot" in order(status, "drone-1").text
 
 
 def test_an_order_stays_marked_until_it_is_radioed(andorra):

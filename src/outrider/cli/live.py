@@ -161,6 +161,19 @@ def report_level(
     _act("report_level", locals())
 
 
+@_news
+def report_late(
+    path: MissionFile,
+    vehicle: str,
+    delay: Annotated[float, Option(help="The minutes that the crew still needs.")],
+    time: Time = None,
+    minute: Minute = None,
+    json: Json = False,
+) -> None:
+    """Record that a crew was heard, and is late. Its overdue alarm waits."""
+    _act("report_late", locals())
+
+
 @mission.command("import", rich_help_panel="What is reported")
 def import_reports(
     path: MissionFile,

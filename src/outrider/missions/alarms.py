@@ -71,14 +71,20 @@ def passed_turn_back(order: Order, times: Times) -> str | None:
     return None
 
 
-def alarms_of(order: Order, times: Times) -> Iterator[Alarm]:
-    """For an order whose `overdue` is as of now."""
-    name, now, empty = order.vehicle, times.now, order.battery_until
-    if empty is not None and not no_later(max(now, (order.home_by or 0) + order.overdue), empty):
+def empty_too_soon(order: Order, times: Times) -> str | None:
+    """When its battery is empty, in words, if a drone may not be home by then."""
+    empty, home = order.battery_until, max(times.now, (order.home_by or 0) + order.overdue)
+    return None if empty is None or no_later(home, empty) else times.deadline(empty)
+
+
+def alarms_of(order: Order, times: Times, delay: float) -> Iterator[Alarm]:
+    """For an order whose `overdue` is as of now, and whose crew has said that it is late until `delay`."""
+    name = order.vehicle
+    if empty := empty_too_soon(order, times):
         yield Alarm(
             "battery",
             name,
-            f"{name} may not get home: its battery lasts until {times.deadline(empty)}. Call it. "
+            f"{name} may not get home: its battery lasts until {empty}. Call it. "
             "If it is still in the air, have it land where it can, and list it as lost.",
         )
     elif passed := passed_turn_back(order, times):
@@ -87,16 +93,16 @@ def alarms_of(order: Order, times: Times) -> Iterator[Alarm]:
         yield Alarm(
             "battery", name, f"{name} is past its turn-back time, {passed}. Call it {back}."
         )
-    if order.carrier_late and not passed_turn_back(order, times):
+    elif order.carrier_late:
         yield Alarm(
             "meeting",
             name,
-            f"{order.carrier} will not be at {order.meet} in time. Tell {name} to land without it.",
+            f"{name} cannot count on {order.carrier} at {order.meet}. Tell it to land there without it.",
         )
-    if order.due is not None and order.overdue >= _PATIENCE[order.kind]:
+    if order.due is not None and min(order.overdue, times.now - delay) >= _PATIENCE[order.kind]:
         what = "have unloaded at" if order.action == "unload" else "reach"
         yield Alarm(
             "overdue",
             name,
-            f"{name} was to {what} {order.next} by {times(order.due)}, and has not reported. Call it.",
+            f"{name} was to {what} {order.next} by {times(max(order.due, delay))}, and has not reported. Call it.",
         )

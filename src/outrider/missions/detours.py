@@ -21,14 +21,15 @@ def spot_in_words(spot: Spot, between: tuple[str, ...], on_roads: bool) -> str:
     return ", ".join(ends + [f"at {spot[1]:.5f}, {spot[0]:.5f}"] * (on_roads or not between))
 
 
-def change_in_words(situation: Situation, spot: Spot) -> str:
+def change_in_words(situation: Situation, spot: Spot, state: str | None = None) -> str:
     known, first = situation.known, situation.regions.first
     ends = known.road_names.get(spot, ())
     where = spot_in_words(spot, ends, first.roads is not None)
     if first.roads is not None and not ends:
         where = f"near {situation.name(int(distances(first.problem, *spot).argmin()))}, {where}"
     delay = known.roads.get(spot, math.inf)
-    state = "closed" if delay == math.inf else f"slower by {situation.times.span(delay)}"
+    if state is None:
+        state = "closed" if delay == math.inf else f"slower by {situation.times.span(delay)}"
     return f"The road is {state} {where}."
 
 

@@ -51,6 +51,14 @@ class Level(Entry):
     load: float | None = None
 
 
+class Late(Entry):
+    """The crew was heard, and expects to make its report within `delay` minutes."""
+
+    kind: Literal["late"] = "late"
+    vehicle: str
+    delay: float
+
+
 class Imported(Entry):
     kind: Literal["import"] = "import"
     file: str
@@ -172,6 +180,7 @@ Event = (
     Started
     | Report
     | Level
+    | Late
     | Imported
     | RoadClosed
     | RoadSlowed

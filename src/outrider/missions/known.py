@@ -70,6 +70,8 @@ class Crew:
     place: int
     since: float = 0.0  # when it was last heard from there, or else joined
     last: ev.Report | None = None
+    heard: float | None = None  # when it last said anything
+    late_until: float = 0.0  # by its own word since its last report
     refilled: float = 0.0  # when it last reported a landing or a reload
     battery: tuple[float, float] | None = None  # when it was read since, and the percentage
     joined: bool = True  # unless adding it was undone
@@ -162,13 +164,16 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
 
 def fold(known: Known, event: Event) -> None:
     """Add one event to what is known."""
-    if not isinstance(event, ev.Radioed | ev.Noted):
+    if not isinstance(event, ev.Radioed | ev.Noted | ev.Late):
         known.minute = max(known.minute, event.minute)
     match event:
         case ev.Report():
             _take_report(known, event)
         case ev.Level():
             _take_levels(known.crews[event.vehicle], event)
+        case ev.Late():
+            crew = known.crews[event.vehicle]
+            crew.heard, crew.late_until = event.minute, event.minute + event.delay
         case ev.RoadClosed() | ev.RoadSlowed():
             known.roads[event.spot] = event.delay if event.kind == "slow" else math.inf
             known.road_names[event.spot] = event.between
@@ -186,7 +191,9 @@ def fold(known: Known, event: Event) -> None:
             known.urgent.append(known.index[event.village])
         case ev.Settled():
             village = known.villages[known.index[event.village]]
-            village.sightings = [Sighting(event.status, event.minute, None, False)]
+            agreeing = (own.minute for own in village.sightings if own.status == event.status)
+            since = next(agreeing, event.minute) if village.served is None else event.minute
+            village.sightings = [Sighting(event.status, since, None, False)]
             village.served = None if event.status == "damaged" else village.served
         case ev.Sent():
             known.crews[event.vehicle].sent_to = known.index[event.village]
@@ -234,6 +241,7 @@ def _take_report(known: Known, report: ev.Report) -> None:
         return
     known.clock = known.clock if known.clock.running else replace(known.clock, running=True)
     crew.place, crew.since, crew.last = place, report.minute, report
+    crew.late_until = 0.0
     crew.sent_to = None if crew.sent_to == place else crew.sent_to
     crew.load = max(0.0, crew.load - unloaded)
     _take_levels(crew, report)
@@ -273,6 +281,7 @@ def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -
 
 
 def _take_levels(crew: Crew, event: ev.Report | ev.Level) -> None:
+    crew.heard = event.minute
     if event.battery is not None:
         crew.battery = event.minute, event.battery
     if event.load is not None:

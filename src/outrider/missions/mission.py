@@ -28,6 +28,8 @@ from outrider.region.region import Region
 from outrider.report.crew_files import ALTITUDE_M, write_crew_files
 from outrider.solver.settings import Progress
 
+_LONGEST_DELAY = 240
+
 
 class Mission:
     """Opens a mission's file. Each method that records something returns once that is on disk.
@@ -150,6 +152,21 @@ class Mission:
             return ev.Level(minute=minute, vehicle=name, battery=battery, load=load)
 
         return self._record(When(minute, time), make)
+
+    def report_late(
+        self, vehicle: str, delay: float, *, minute: float | None = None, time: Time | None = None
+    ) -> Status:
+        """The crew needs `delay` minutes more. That puts off its overdue alarm, and no battery's."""
+        if not 0 <= delay <= _LONGEST_DELAY:
+            raise InputError(
+                f"The delay is {delay:g}. Give minutes, up to {_LONGEST_DELAY}, or hold the vehicle."
+            )
+        return self._record(
+            When(minute, time),
+            lambda turn, at: ev.Late(
+                minute=at, vehicle=find_vehicle(turn.known, vehicle), delay=delay
+            ),
+        )
 
     def import_reports(
         self,

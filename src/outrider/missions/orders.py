@@ -1,6 +1,7 @@
 """Each vehicle's order, and whether its crew has yet to hear it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from outrider.engine.carrying import CarriedDrone, Carrier
@@ -176,7 +177,9 @@ def _why_it_turns(situation: Situation, truck: str) -> str:
     return " ".join(sentences)
 
 
-def marked(status: Status, previous: Status | None, entry: int) -> Status:
+def marked(
+    status: Status, previous: Status | None, entry: int, reopened: Sequence[str] = ()
+) -> Status:
     """An order stays marked, and keeps what is new to its crew, until it is radioed."""
     earlier = {order.vehicle: order for order in previous.orders} if previous else {}
     orders, changed = [], []
@@ -190,7 +193,14 @@ def marked(status: Status, previous: Status | None, entry: int) -> Status:
             changed.append(order.vehicle)
             continue
         # Every truck hears of every closure, since it may not be where it is thought to be.
-        roads = [own for own in status.roads if own not in previous.roads] * drives
+        closures = [own for own in status.roads if own not in previous.roads]
+        roads = [*reopened, *closures] * drives
+        # What is not a present closure is a reopening, which a new closure may have overtaken.
+        unheard = [
+            own
+            for own in before.roads
+            if own in status.roads or not (closures or own in previous.roads)
+        ]
         listed = {before.next, *before.stops, order.next}
         added = [
             own
@@ -203,7 +213,7 @@ def marked(status: Status, previous: Status | None, entry: int) -> Status:
                 _with_turn_back_kept(before, order),
                 number=entry if differs else before.number,
                 added=[own for own in before.added if own in order.stops] + added,
-                roads=[own for own in before.roads if own in status.roads] + roads,
+                roads=unheard + roads,
             )
         )
         if differs or order.vehicle in previous.changed:

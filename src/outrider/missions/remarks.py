@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from outrider.engine.policy import Promising
 from outrider.missions import events as ev
 from outrider.missions.events import Event
+from outrider.missions.known import Known
 from outrider.missions.outlook import Outlook
 from outrider.missions.situation import Situation
 from outrider.missions.status import Status
@@ -35,6 +36,16 @@ def remarks(event: Event, before: Situation, after: Situation, shown: Status) ->
             yield f"Trucks can reach {some_of(map(after.name, back), 20)} again."
     if shown.promise_kept and not after.presumed.promise_kept and _promises(after):
         yield "The promise to be no slower than trucks alone rested on the first plan, and no longer holds."
+
+
+def on_repeat(event: Event, known: Known) -> Iterator[str]:
+    if isinstance(event, ev.Report) and event.vehicle:
+        place = known.places[known.crews[event.vehicle].place].id
+        if place != event.village:
+            yield (
+                f"{event.vehicle} cannot be back from {place} so soon. If you are entering older "
+                "reports, undo them, and give each its time."
+            )
 
 
 def _promises(situation: Situation) -> bool:

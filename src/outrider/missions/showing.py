@@ -59,7 +59,11 @@ def as_of(status: Status, known: Known, region: Region, now: float) -> Status:
         if order.carrier is not None:
             order = with_lateness(order, overdue[order.carrier])
         orders.append(replace(order, text=order_in_words(order, status, times, region.aid_unit)))
-    alarms = [alarm for order in orders for alarm in alarms_of(order, times)] + status.alarms
+    alarms = [
+        alarm
+        for order in orders
+        for alarm in alarms_of(order, times, known.crews[order.vehicle].late_until)
+    ] + status.alarms
     pending = [
         note for own in orders if own.vehicle in status.changed and (note := pending_note(own))
     ]

@@ -15,7 +15,7 @@ class Order:
     With no `next`, the vehicle stays at `origin`, where it has been since `arrive`. A drone that
     has not looked at `unless_at` by its `turn_back` time flies straight home. `text` says it all
     in words, and `note` names the closure, or the height and way, for this leg. Until the order is radioed,
-    `added` holds the villages that are new on its list, and `roads` the new closures and delays.
+    `added` holds the villages that are new on its list, and `roads` the news of roads.
 
     A drone with a `carrier` is to `meet` it at a place, and lands there by `land_by` with or without
     it. With no `meet`, it is aboard. `carrier_due` is None if that truck is not coming.

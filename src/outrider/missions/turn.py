@@ -1,18 +1,20 @@
 """One entry of the log being taken: from the last stored snapshot to the next."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from outrider.missions import events as ev
 from outrider.missions import turning_back
 from outrider.missions.deciding import decide, start_unloading
+from outrider.missions.detours import change_in_words
 from outrider.missions.events import Event
 from outrider.missions.known import Known, known_from
 from outrider.missions.orders import marked, radioed
 from outrider.missions.outlook import outlook
 from outrider.missions.presumed import Presumed
 from outrider.missions.regions import Regions
-from outrider.missions.remarks import cost_in_words, cost_of, remarks
+from outrider.missions.remarks import cost_in_words, cost_of, on_repeat, remarks
 from outrider.missions.showing import as_of, status_of
 from outrider.missions.situation import Situation
 from outrider.missions.snapshot import Snapshot, copied
@@ -49,10 +51,11 @@ class Turn:
         known, last = known_from(self._regions.first.problem, [*self.log, event]), self.last
         if event.repeats is not None:
             self.notes.append(f"This repeats entry {event.repeats}, so nothing changes.")
+            self.notes += on_repeat(event, self.known)
             snapshot = last
         elif isinstance(event, ev.Radioed):
             snapshot = replace(last, status=radioed(last.status, event.vehicles))
-        elif isinstance(event, ev.Noted):
+        elif isinstance(event, ev.Noted | ev.Late):
             snapshot = last
         elif isinstance(event, ev.Undone):
             snapshot = self._undone(event, known)
@@ -61,7 +64,7 @@ class Turn:
             snapshot = self._after(event, known, last.presumed)
         status = snapshot.status
         if not isinstance(event, ev.Radioed):
-            status = marked(status, last.status, event.number)
+            status = marked(status, last.status, event.number, self._reopened(known))
         reports = last.status.reports + len(ev.reports_in(event))
         notes = self.notes + self._new_alarms(status, known)
         cost = status.cost if snapshot.made_by == event.number else None
@@ -71,6 +74,13 @@ class Turn:
         self.log = [*self.log, event]
         self.situation = Situation(self._regions, known, self.last.presumed)
         return self.last
+
+    def _reopened(self, known: Known) -> list[str]:
+        return [
+            change_in_words(self.situation, spot, "open again")
+            for spot, delay in self.known.roads.items()
+            if delay == math.inf and spot not in known.roads
+        ]
 
     def _new_alarms(self, status: Status, known: Known) -> list[str]:
         old, new = (
@@ -113,7 +123,8 @@ class Turn:
             undecided, together = None, []
         ahead = outlook(situation)
         self.notes += [*remarks(event, before, situation, last.status), *notes]
-        if cost := cost_of(without, ahead):
+        for_all = isinstance(event, ev.Held | ev.Resumed) and event.vehicle is None
+        if (cost := cost_of(without, ahead)) and not for_all:  # its length is not known
             self.notes.append(cost_in_words(cost, situation))
         status = replace(status_of(situation, ahead), cost=cost)
         return Snapshot(situation.presumed, status, event.number, undecided, together)

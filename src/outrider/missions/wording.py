@@ -3,7 +3,7 @@
 from typing import NamedTuple, assert_never
 
 from outrider.missions import events as ev
-from outrider.missions.alarms import passed_turn_back
+from outrider.missions.alarms import empty_too_soon, passed_turn_back
 from outrider.missions.clock import Times
 from outrider.missions.detours import spot_in_words
 from outrider.missions.events import Event
@@ -14,7 +14,7 @@ from outrider.model.numbers import no_later
 from outrider.model.wording import amount, counted
 
 _NOTICEABLY_LATE = 0.25  # minutes
-_MOST_READ_OUT = 5
+_MOST_READ_OUT = 5  # villages
 
 
 class Line(NamedTuple):
@@ -58,6 +58,8 @@ def _what(event: Event) -> str:
             return f"{event.village}: {event.status}{_source(event.vehicle)}{_figures(event)}"
         case ev.Level():
             return f"{event.vehicle}{_figures(event)}"
+        case ev.Late():
+            return f"{event.vehicle} needs {event.delay:g} minutes more"
         case ev.Imported():
             return f"{counted(len(event.reports), 'report')} from {event.file}"
         case ev.RoadClosed():
@@ -105,6 +107,11 @@ def _figures(event: ev.Report | ev.Level) -> str:
 
 def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str:
     """To be read out."""
+    if empty := empty_too_soon(order, times):
+        return (
+            f"Your battery counts as empty at {empty}, and may not bring you back. Fly to your landing place only "
+            "if you are sure to get there; otherwise land at the nearest safe spot. Then report."
+        )
     if passed := passed_turn_back(order, times):
         return f"Your turn-back time, {passed}, has passed. Fly straight {_way_out(order)}, and report."
     sentences = [_action(order, status, times, unit), _meeting(order, times), order.note]
@@ -114,9 +121,7 @@ def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str
         turn = f"Fly straight to {order.turns_to}" if order.turns_to else "Turn back"
         sentences.append(f"{turn} at {times.deadline(order.turn_back)}, {unless}.")
     if len(order.added) > _MOST_READ_OUT:
-        sentences.append(
-            f"Your old list no longer holds: {len(order.added)} villages are new on it."
-        )
+        sentences.append("Your list no longer holds: ask for each next stop.")
     elif order.added:
         sentences.append(f"New on your list: {some_of(order.added)}.")
     return " ".join(filter(None, sentences))
@@ -153,11 +158,16 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
             lost = any(
                 own.vehicle == order.carrier and own.action == "lost" for own in status.orders
             )
-            return f"Stay with {order.carrier}." if lost else f"Ride on {order.carrier}."
+            return (
+                f"Stay with {order.carrier}."
+                if lost
+                else f"Ride on {order.carrier}. Do not take off."
+            )
         return f"Stay on the ground at {order.meet} until {order.carrier} is there."
     if order.action != "go":
         where = {"stay": "Stay at", "lost": "Lost; last at", "cut off": "Cut off; stay at"}
-        return f"{where[order.action]} {order.origin}."
+        grounded = " Do not take off." * (order.kind == "drone" and order.action == "stay")
+        return f"{where[order.action]} {order.origin}.{grounded}"
     at_depot = order.next not in status.villages
     home = at_depot and order.carrier is None
     goes = "Go to" if order.kind == "truck" else "Fly home to" if home else "Fly to"
@@ -184,7 +194,7 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
 
 
 def due_in_words(order: Order, times: Times) -> str:
-    if order.action not in ("go", "unload"):
+    if order.action not in ("go", "unload") or empty_too_soon(order, times):
         return ""
     late = f", {times.span(order.overdue)} overdue" * (order.overdue >= _NOTICEABLY_LATE)
     return times(order.arrive if order.due is None else order.due) + late
@@ -218,9 +228,13 @@ def outlook_in_words(status: Status, times: Times) -> str:
 
 
 def pace_in_words(status: Status) -> str:
-    named = {"truck": "trucks", "drone": "drones", "unloading": "unloading"}
-    paces = [f"{named[what]} {own:.0%}" for what, own in status.pace.items() if own != 1]
-    return f"Time taken against the plan, and now allowed for: {', '.join(paces)}." * bool(paces)
+    named = {"truck": "Driving", "drone": "Flying", "unloading": "Unloading"}
+    paces = [
+        f"{named[what]} has taken {abs(own - 1):.0%} {'more' if own > 1 else 'less'} time than planned."
+        for what, own in status.pace.items()
+        if own != 1
+    ]
+    return " ".join([*paces, "The orders allow for that."]) * bool(paces)
 
 
 def other_notes(status: Status) -> list[str]:

@@ -12,9 +12,9 @@ def meetings_in_words(
     """By the truck's visit. The first sortie of a drone that is `aloft` has begun."""
     events: list[list[tuple[float, bool, str]]] = [[] for _ in truck.visits]
     for drone in (route for route in plan.routes if route.carrier == truck.vehicle):
-        if any(visit.node == landed.get(drone.vehicle) for visit in truck.visits):
-            fetch = f"{drone.vehicle} has landed here: take it aboard."
-            events[_visit_at(truck, landed[drone.vehicle], 0.0)].append((0.0, False, fetch))
+        there = [n for n, own in enumerate(truck.visits) if own.node == landed.get(drone.vehicle)]
+        for at in there[: 1 + (0 in there)]:  # the truck may have left its first stop already
+            events[at].append((0.0, False, f"{drone.vehicle} has landed here: take it aboard."))
         for number, sortie in enumerate(drone.sorties, start=1):
             launch = f"Launch {drone.vehicle}, sortie {number}: {', '.join(sortie.villages)}."
             launch += f" Meet it at {sortie.to}." if sortie.to != sortie.origin else ""

@@ -51,6 +51,11 @@ class LevelBody(_Levels):
     vehicle: str
 
 
+class LateBody(_Timed):
+    vehicle: str
+    delay: float
+
+
 class SettleBody(_AtMinute):
     village: str
     status: Verdict
@@ -127,6 +132,7 @@ class UndoBody(Body):
 ENTRIES: dict[str, type[Body]] = {
     "report": ReportBody,
     "report_level": LevelBody,
+    "report_late": LateBody,
     "settle": SettleBody,
     "close_road": ClosureBody,
     "slow_road": SlowBody,

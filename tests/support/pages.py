@@ -9,7 +9,7 @@ DESK = {"viewport": {"width": 1440, "height": 900}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 JARGON = re.compile(r"α|--\w|adaptive|policy|makespan|objective|Input should|undefined|null|NaN")
 
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=21_000)
 
 
 def serious_faults(page):

@@ -3,9 +3,9 @@ import pytest
 from outrider import Mission
 from tests.support.server import server_in_a_thread
 
-VILLAGES = """name,lat,lon,people
+VILLAGES = """name,lat,lon,people,demand (t)
 Base,42,13,
-Canillo,42.03,13,900
+Canillo,42.03,13,900,2
 Kariba,42.02,13.03,50
 Kariba Dam,42,13.04,60
 Lost Creek,41.97,13.01,70

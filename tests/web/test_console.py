@@ -46,6 +46,15 @@ def test_a_line_is_sent_as_it_stands_only_if_it_has_one_meaning(console, mission
         "d1 base landed 40% +12.5": report("Base", "arrived", "Kite", battery=40, minute=12.5),
         "d1 landed": report("Base", "arrived", "Kite"),
         "t2 depot arrived": report("Base", "arrived", "Alpha"),
+        "alpha at canillo, no damage": report("Canillo", "intact", "Alpha"),
+        "alpha canillo not damaged": report("Canillo", "intact", "Alpha"),
+        "canillo destroyed, needs 500 kg": report("Canillo", "damaged", demand=0.5),
+        "alpha canillo delivered 2t": report("Canillo", "delivered", "Alpha", amount=2),
+        "alpha 20 min late": {"action": "report_late", "fields": {"vehicle": "Alpha", "delay": 20}},
+        "road closed between canillo and lost creek": {
+            "action": "close_road",
+            "fields": {"between": ["Canillo", "Lost Creek"]},
+        },
         "lost creek intact": report("Lost Creek", "intact"),
         "Bản Mè damaged": report("Bản Mè", "damaged"),
         "twin #2 intact": report("Twin #2", "intact"),
@@ -61,14 +70,18 @@ def test_a_line_is_sent_as_it_stands_only_if_it_has_one_meaning(console, mission
     }
     unsure = ["t2 can damaged", "t2 canillo dam", "t1 kariba dam", "ban me damaged", "twin intact"]
     unsure += ["t2 canillo", "t2", "h", "damaged", "canillo damaged needs 1,500", "constructor"]
-    unsure += ["t1 t2 canillo damaged", "t9 canillo damaged", "canillo not damaged"]
+    unsure += ["t1 t2 canillo damaged", "canillo not urgent"]
+    unsure += ["canillo damaged not delivered", "canillo damaged needs 3 pallets", "big intact"]
+    unsure += [
+        "t2 canillo damaged 1420",
+        "closed between can and kariba",
+        "alpha broken down",
+        "undo",
+    ]
     for line, meant in (sure | dict.fromkeys(unsure)).items():
         console.fill("#line", line)
         found = console.evaluate("typedLine.items.filter(own => own.sure).map(own => own.entry)")
-        unlisted = [own for own in found if own["fields"].get("village", "").lower() in line]
-        assert found == [meant] if meant else found == unlisted, line
-        if not meant and found:  # the server then refuses it
-            assert found[0]["fields"]["village"] not in mission.status().villages, line
+        assert found == [meant] * bool(meant), line
 
     send(console, "t2 can dam")
     expect(console.locator("#line")).to_have_value("Alpha Canillo damaged")
@@ -182,16 +195,14 @@ def test_a_practice_mission_puts_the_real_one_aside_until_it_is_reopened(console
     expect(console.locator("#preview")).to_contain_text("19 places found")
     press(console, "Plan the routes")
     press(console, "Start now")
-    press(console, "Skip ahead")
+    console.wait_for_selector("#radio li")
+    drone = order(Mission(mission.path).status(), "drone-1")
+    press(console, f"drone-1 at {drone.next}: Intact")
     settle(console)
-    status = Mission(mission.path).status()
-    assert "Juniper" in status.villages
-    assert status.minute == pytest.approx(
-        min(own.due for own in status.orders if own.due), abs=0.01
-    )
+    assert Mission(mission.path).status().minute == pytest.approx(drone.due, abs=0.1)
     press(console, "Menu")
     press(console, "Earlier missions")
-    console.get_by_role("button", name="op-until-").click()
+    console.get_by_role("button", name="Mission, begun").click()
     expect(console.locator("#waiting")).to_contain_text("Canillo")
     assert len(list(mission.path.parent.glob("*.db"))) == 2 and console.errors == []
 

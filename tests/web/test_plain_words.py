@@ -103,3 +103,12 @@ def test_no_warning_is_lost_while_another_thread_silences_its_own(tmp_path):
 def test_a_fault_in_an_entry_is_no_validators_message(mission):
     answer = enter(served(mission.path), "report_level", vehicle="Kite", battery="low")
     assert answer.json()["error"].startswith("“Battery, %” needs a number.")
+
+
+def test_degrees_under_x_and_y_are_never_planned_as_a_plane(tmp_path):
+    client = served(tmp_path / "op.db")
+    files = {"villages": ("v.csv", "name,X,Y\nA,-8.2,31.2\nB,-8.1,31.1\n")}
+    assert "no latitude" in client.post("/page/preview", files=files).json()["fault"]
+    assert "no latitude" in client.post("/page/plan", files=files).json()["error"]
+    assigned = {"assigned": '{"lat": "Y", "lon": "X"}'}
+    assert " min" in client.post("/page/plan", files=files, data=assigned).json()["finish"]

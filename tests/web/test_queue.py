@@ -74,7 +74,7 @@ def test_nothing_meant_for_a_mission_reaches_the_one_that_replaced_it(mission):
         assert "another mission" in enter(own, "note", mission=old, text="late").json()["error"]
     with pytest.raises(InputError, match="another mission"):
         mission.note("late")
-    (aside,) = client.get("/page/earlier").json()["files"]
+    (aside,) = [own["file"] for own in client.get("/page/earlier").json()["missions"]]
     assert Mission(mission.path.with_name(aside)).log() == log
     assert len(Mission(mission.path).log()) == 1
     present = client.get("/page/view").json()["mission"]

@@ -175,7 +175,7 @@ def test_a_mission_from_upload_to_finish(page, user, villages, demo_files, tmp_p
         expect(page.locator("dialog")).to_contain_text("no flight plan has ever been flown")
         coordinator.press("Close")
         coordinator.play(60)
-        expect(page.locator("#finish")).to_have_text("All work within reach is done")
+        expect(page.locator("#finish")).to_have_text("Finished")
         coordinator.press("List of truck-1")
         check_screen(page)
         assert page.errors == []

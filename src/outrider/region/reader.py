@@ -43,14 +43,15 @@ def read_region(path: Path, options: Options, settings: Settings) -> Region:
         return _assemble(path, _instance_sites(source), source, options, settings)
 
 
-def place_names(path: Path, options: Options) -> list[str]:
-    """The ids that `--depot` can choose from."""
+def place_names(path: Path, options: Options) -> tuple[list[str], bool]:
+    """The ids that `--depot` can choose from, and whether the places are on a map."""
     with about(path):
         source = sources.read_villages(path, options)
         if isinstance(source, sources.Tsplib):
-            return [place.id for place in parse_tsplib(source.text, depot=None, unrounded=False)[1]]
+            places = parse_tsplib(source.text, depot=None, unrounded=False)[1]
+            return [place.id for place in places], False
         listed = source if isinstance(source, SiteList) else _instance_sites(source)
-        return distinct_ids([site.name for site in listed.sites])
+        return distinct_ids([site.name for site in listed.sites]), listed.geographic
 
 
 def _from_tsplib(path: Path, text: str, options: Options) -> Region:

@@ -34,7 +34,7 @@ Held = Annotated[ServerState, Depends(_state)]
 @api.post("/places")
 def places(held: Held, form: Annotated[VillagesForm, Form()]) -> Json:
     with received({"villages": form.villages}) as (paths, _):
-        return {"places": place_names(sent(paths, "villages"), form.reading)}
+        return {"places": place_names(sent(paths, "villages"), form.reading)[0]}
 
 
 @api.post("/plan")

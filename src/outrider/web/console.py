@@ -159,9 +159,20 @@ def preview_villages(held: Held, form: Annotated[SetUp, Form()]) -> Json:
         with received({"villages": form.villages}) as (paths, _):
             path = sent(paths, "villages")
             shown = preview(path, village_choices(path, form.reading))._asdict()
-            return shown | {"places": place_names(path, form.reading)}
+            places, geographic = place_names(path, form.reading)
+            _check_on_a_map(geographic)
+            return shown | {"places": places}
     except InputError as error:
         return shown | {"fault": plainly(str(error))}
+
+
+def _check_on_a_map(geographic: bool) -> None:
+    """On a plane, the form's minutes and km/h would mean nothing."""
+    if not geographic:
+        raise InputError(
+            "These places have no latitude and longitude. If their x and y are degrees, choose those "
+            "columns as “Longitude” and “Latitude”. If they are metres, give --crs, under “Unusual files”."
+        )
 
 
 @console.post("/page/fleet")
@@ -179,6 +190,7 @@ def practice() -> Json:
 @console.post("/page/plan")
 def plan(held: Held, form: Annotated[SetUp, Form()]) -> Json:
     key, draft, warnings = held.plan(form)
+    _check_on_a_map(draft.situation.problem.geographic)
     present = draft.present()
     told = [plainly(own) for own in (*views.idle_drones(present), *warnings, *draft.status.notes)]
     return views.overview(present, key, None) | {"draft": key, "warnings": told}
@@ -192,7 +204,7 @@ def start(held: Held, body: Start) -> Json:
 
 @console.get("/page/earlier")
 def earlier(held: Held) -> Json:
-    return {"files": held.earlier()}
+    return {"missions": [{"file": own.name, "about": views.stored(own)} for own in held.earlier()]}
 
 
 @console.post("/page/reopen")

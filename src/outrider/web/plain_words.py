@@ -28,6 +28,7 @@ _PHRASES = {
     r" with --between A B": "",
     r"which --vehicle": "which vehicle",
     r"Give --vehicle": "Say which",
+    r"(?s)(--demand.*Write all in one unit), or a unit beside each": r"\1",
     r"--drones 0": "no drones",
     r"Give --layer one of": "Under “Unusual files”, give as its layer one of",
     r"Add --autopilot dji": "Choose DJI as the autopilot",

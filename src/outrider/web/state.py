@@ -104,18 +104,16 @@ class ServerState:
                 self._change_to(new)
             self._drafts = {}
 
-    def earlier(self) -> list[str]:
+    def earlier(self) -> list[Path]:
         """The files of the missions that were put aside, the latest first."""
         stem, suffix = map(glob.escape, (self.path.stem, self.path.suffix))
         found = self.path.parent.glob(f"{stem}-until-[0-9]*{suffix}")
-        return sorted(
-            (own.name for own in found if not own.name.endswith("-journal")), reverse=True
-        )
+        return sorted((own for own in found if not own.name.endswith("-journal")), reverse=True)
 
     def reopen(self, name: str, replaces: str | None) -> None:
         with self._files:
             self._check_still(replaces)
-            if name not in self.earlier():
+            if name not in [own.name for own in self.earlier()]:
                 raise InputError(f"There is no earlier mission {name!r}. Reload the page.")
             self._change_to(self.path.with_name(name))
 

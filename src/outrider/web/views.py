@@ -1,21 +1,24 @@
 """A mission as the console shows it. Times are put into words here, in the mission's zone."""
 
 import math
+from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from outrider.missions import wording
-from outrider.missions.alarms import passed_turn_back
+from outrider.missions import store, wording
+from outrider.missions.alarms import empty_too_soon, passed_turn_back
+from outrider.missions.clock import zone_named
 from outrider.missions.detours import change_in_words
 from outrider.missions.events import Spot
-from outrider.missions.exports import village_rows
+from outrider.missions.exports import VillageRow, village_rows
 from outrider.missions.journal import Present
 from outrider.missions.known import Crew
 from outrider.missions.outlook import routes_ahead
 from outrider.missions.stand_in import with_vehicles
 from outrider.missions.status import Order, Status
-from outrider.model.errors import some_of
+from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import numbered
 from outrider.model.longitudes import around
 from outrider.model.plan import Plan, Route
@@ -37,7 +40,6 @@ def overview(present: Present, identity: str, seen: str | None) -> Json:
         "mission": identity,
         "version": version,
         "minute": status.now,
-        "clock": times.clock.moment(status.now).isoformat(),
         "now": times(status.now) if situation.known.clock.running else "",
         "finish": _finish(present),
         "alarms": [vars(alarm) for alarm in status.alarms],
@@ -49,13 +51,11 @@ def overview(present: Present, identity: str, seen: str | None) -> Json:
 def _by_entry(present: Present) -> Json:
     situation, status, times, log = present
     known, unit = situation.known, situation.regions.first.aid_unit
-    waiting = [own for own in village_rows(present, Plan(())) if own.state == "damaged"]
+    waiting = [own for own in village_rows(present, Plan(())) if _waits(own, status)]
     reached = sum(known.places[own].people or 0 for own in situation.in_state("served"))
-    dues = [order.due for order in status.orders if order.due is not None]
     return {
         "name": situation.regions.first.problem.name,
         "practice": known.start.practice,
-        "next_due": times.clock.moment(min(dues)).isoformat() if dues else None,
         "clock_runs": known.clock.running,
         "all_held": known.all_held,
         "finished": status.finished,
@@ -70,18 +70,38 @@ def _by_entry(present: Present) -> Json:
             (own.x, own.y) for own in known.places[len(situation.regions.first.problem.places) :]
         ],
         "waiting": [
-            {"village": own.village, "people": own.people, "since": own.reported}
+            {
+                "village": own.village,
+                "people": own.people,
+                "since": own.reported,
+                "state": own.state,
+            }
             | {"needs": own.needs and amount(own.needs, unit), "remarks": own.remarks}
             for own in waiting
         ],
         "cut_off": status.cut_off,
+        "urgent": status.urgent,
         "roads": [_road_change(present, spot) for spot in known.roads],
-        "orders_from": max(own.number for own in log if own.kind not in ("radioed", "note")),
+        "orders_from": max(
+            own.number for own in log if own.kind not in ("radioed", "note", "late")
+        ),
         "log": [
             line._asdict() | {"kind": event.kind}
             for line, event in zip(wording.log_lines(log, known, times), log, strict=True)
         ],
     }
+
+
+def stored(path: Path) -> str:
+    """What tells one mission's file from another."""
+    try:
+        with store.transaction(path, write=False) as file:
+            start, *entries = file.log()
+    except InputError:
+        return "It cannot be read"
+    begun = datetime.fromtimestamp(start["received"], zone_named(start.get("timezone")))
+    what = "Practice" if start.get("practice") else "Mission"
+    return f"{what}, begun {begun:%d %b %Y, %H:%M}, with {len(entries)} entries"
 
 
 def idle_drones(present: Present) -> list[str]:
@@ -105,6 +125,10 @@ def orders_to_radio(status: Status) -> list[str]:
     return [f"{own.vehicle}: {own.text}" for own in status.orders if own.vehicle in status.changed]
 
 
+def _waits(row: VillageRow, status: Status) -> bool:
+    return row.state == "damaged" or row.village in status.urgent
+
+
 def _finish(present: Present) -> str:
     _, status, times, _ = present
     if (end := status.expected_finish) is None:
@@ -113,7 +137,7 @@ def _finish(present: Present) -> str:
         return f"Expected to take {times.span(end)}"
     if status.finished:
         away = any(order.next is not None for order in status.orders)
-        return "All work within reach is done" + f"; home by {times(end)}" * away
+        return f"Done; home by {times(end)}" if away else "Finished"
     return (
         f"Expected finish {times(end)}" + ", if you resume now" * present.situation.known.all_held
     )
@@ -135,17 +159,34 @@ def _card(present: Present, order: Order) -> Json:
         "doing": _doing(present, order),
         "due": wording.due_in_words(order, times),
         "late": order.overdue >= 1,
+        "yet_due": times.clock.moment(order.due).isoformat()
+        if order.due and order.due > status.now
+        else None,
         "shown_until": order.arrive,  # it arrives nowhere else without a report
-        "heard": crew.last and f"{times(crew.since)}, {situation.name(crew.place)}",
+        "heard": _heard(present, crew),
         "level": _level(present, order, crew),
         "expected": _expected(present, order),
         "order": order.text,
         "number": order.number,
         "to_radio": order.vehicle in status.changed,
-        "pressing": bool(order.turns_back or order.carrier_late or passed_turn_back(order, times)),
+        "carrier": order.carrier,
+        "pressing": bool(order.turns_back or order.carrier_late or _is_called_down(present, order)),
         "stops": len(order.stops),
         "has_load": crew.capacity < math.inf,
     }
+
+
+def _is_called_down(present: Present, order: Order) -> bool:
+    return bool(passed_turn_back(order, present.times) or empty_too_soon(order, present.times))
+
+
+def _heard(present: Present, crew: Crew) -> str | None:
+    if crew.heard is None:
+        return None
+    if crew.late_until:
+        return f"{present.times(crew.heard)}: late until {present.times(crew.late_until)}"
+    there = crew.last is not None and crew.since == crew.heard
+    return present.times(crew.heard) + f", {present.situation.name(crew.place)}" * there
 
 
 def _landing_or_base(present: Present, order: Order) -> str | None:
@@ -155,6 +196,8 @@ def _landing_or_base(present: Present, order: Order) -> str | None:
 
 
 def _doing(present: Present, order: Order) -> str:
+    if empty_too_soon(order, present.times):
+        return "Must land where it can"
     if order.action == "go":
         leaves = order.depart > present.status.now and present.situation.known.clock.running
         return f"To {order.next}" + f", leaves {present.times(order.depart)}" * leaves
@@ -203,7 +246,7 @@ def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
     expected = [(order.next, "arrived", "Landed" if lands else "Arrived")]
     if judges:
         expected = [(order.next, "intact", "Intact"), (order.next, "damaged", "Damaged")]
-    if passed_turn_back(order, present.times) and base is not None and order.next != base:
+    if _is_called_down(present, order) and base is not None and order.next != base:
         expected.append((base, "arrived", "Landed"))
     return expected
 
@@ -232,7 +275,7 @@ def ahead(present: Present, vehicle: str | None) -> Json:
         "comes": [
             (row.village, row.next_truck, row.truck_due, times(row.truck_due))
             for row in village_rows(present, plan)
-            if row.state == "damaged" and row.truck_due is not None
+            if _waits(row, present.status) and row.truck_due is not None
         ],
         "alone": next(iter(routes_data(situation.region, Plan(tuple(own)))), None),
         "stops": [stop for route in own for stop in _stops(present, route)],

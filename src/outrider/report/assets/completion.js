@@ -24,7 +24,7 @@ class NameIndex {
   }
 }
 
-// `suggest` gives a list of { label, text }. `choose` is told which was taken, and whether it was pointed at.
+// `suggest` gives a list of { label, text, hint }. `choose` is told which was taken, and whether it was pointed at.
 class Completion {
   static count = 0;
 
@@ -49,7 +49,7 @@ class Completion {
   show(items) {
     this.items = items;
     this.list.replaceChildren(...items.map((item, n) => {
-      const option = element("li", { id: `${this.list.id}-${n}`, role: "option", "aria-selected": String(n === this.active) }, item.label);
+      const option = element("li", { id: `${this.list.id}-${n}`, role: "option", "aria-selected": String(n === this.active) }, item.label, item.hint && element("small", "", item.hint));
       option.addEventListener("click", (event) => {
         event.preventDefault();
         this.take(item, true);

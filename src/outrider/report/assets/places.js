@@ -2,7 +2,7 @@
 "use strict";
 
 const FEWEST_TO_CLUSTER = 40;
-const ON_TOP = { depot: 3000, damaged: 2000, served: 200, unknown: 100 };
+const ON_TOP = { depot: 3000, damaged: 2000, urgent: 1500, served: 200, unknown: 100 };
 
 class PlaceLayer {
   constructor(map, region, latLng, onPick) {
@@ -31,7 +31,7 @@ class PlaceLayer {
   }
 
   groupOf(state) {
-    return state === "damaged" ? this.damage : this.others;
+    return ["damaged", "urgent"].includes(state) ? this.damage : this.others;
   }
 
   // Only what has changed is drawn again.
@@ -44,7 +44,7 @@ class PlaceLayer {
     for (const [marker, state] of changed) {
       marker.state = state;
       const html = element("span", `place ${state}`, element("i", "shape"), element("span", { class: "label", hidden: true }, marker.place.id));
-      const pane = ["depot", "damaged"].includes(state) ? "damage" : "markerPane";
+      const pane = ON_TOP[state] > 1000 ? "damage" : "markerPane";
       Object.assign(marker.options, { icon: L.divIcon({ html, className: "", iconSize: [24, 24] }), pane, zIndexOffset: ON_TOP[state] || 0 });
       if (state === "depot") marker.addTo(this.map);
     }

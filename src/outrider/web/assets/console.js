@@ -1,7 +1,7 @@
 // Holds what the server last said, keeps it fresh, and acts on the buttons.
 "use strict";
 
-const POLL_MS = 2000, SILENCE_MS = 20_000, NOTE_MS = 30_000, STRONG_LEGS = 2;
+const POLL_MS = 2000, SILENCE_MS = 20_000, NOTE_MS = 10_000, STRONG_LEGS = 2;
 const NOTHING_AHEAD = { routes: [], comes: [], alone: null };
 
 let stage = "loading"; // or "set-up", "draft" or "running"
@@ -9,7 +9,13 @@ let running = null, view = null; // the mission's view; that, or a draft's
 let map = null, ahead = NOTHING_AHEAD, alone = null, notes = [], outOfTouch = null;
 
 const outbox = new Outbox({ onChange: show, onTaken: taken, onNoAnswer: lostTouch });
-const enter = (action, fields) => outbox.add(view.mission, action, fields);
+
+// In practice nobody waits for a crew: the clock moves on to when its report is due.
+function enter(action, fields) {
+  const time = view.practice && action === "report" && !fields.time && view.vehicles.find((own) => own.name === fields.vehicle)?.yet_due;
+  if (time && fields.minute === undefined) outbox.add(view.mission, "set_time", { time });
+  outbox.add(view.mission, action, fields);
+}
 
 function show() {
   document.body.dataset.stage = stage;
@@ -44,14 +50,16 @@ function showConsole() {
   patch(byId("radio"), radioPane(orders, pending));
   patch(byId("waiting"), waitingPane());
   patch(byId("latest"), latestEntry(pending));
-  patch(byId("notes"), notes.length > 0 && [element("ul", { tabindex: 0 }, notes.map((own) => element("li", "", own.text))), button("OK", does("clearNotes"))]);
+  patch(byId("notes"), notes.length > 0 && [element("ul", { tabindex: 0 }, notes.map((own) => element("li", "", own.about && element("strong", "", `${own.about}. `), own.text))), button("OK", does("clearNotes"))]);
   if (dialog.open) dialog.renew?.();
 }
 
 // Damage shows as soon as it is entered. Nothing else is taken for granted before the server has judged it.
 function showOnMap(pending) {
   const said = new Map(pending.filter(({ action }) => action === "report").map(({ fields }) => [map.numbers.get(fields.village), fields.status]));
-  map.places.setStates((number) => (view.states[number] === "unknown" && said.get(number) === "damaged" ? "damaged" : view.states[number]));
+  const urgent = new Set(view.urgent.map((name) => map.numbers.get(name)));
+  const unseen = (number) => (said.get(number) === "damaged" ? "damaged" : urgent.has(number) ? "urgent" : "unknown");
+  map.places.setStates((number) => (view.states[number] === "unknown" ? unseen(number) : view.states[number]));
   const until = new Map(view.vehicles.map((own) => [own.name, own.shown_until]));
   map.routes.setTime((route) => Math.min(view.minute, until.get(route.vehicle)));
 }
@@ -89,7 +97,7 @@ async function adopt(latest, nextStage, fromStage = stage) {
   }
   [view, stage] = [latest, nextStage];
   if (region) makeMap(region, isOther);
-  if (hasChanged) addNotes(view.notes);
+  if (hasChanged) addNotes(view.notes, view.log.at(-1));
   if (hasChanged || region) map.setRoadChanges(view.roads, ({ where }) => openEntry("reopen_road", where));
   if (region) drawRoutes(); else show();
   loadAhead();
@@ -134,13 +142,15 @@ function lostTouch(error) {
   show();
 }
 
-function addNotes(texts) {
-  notes = [...texts.map((text) => ({ text, since: Date.now() })), ...notes.filter((own) => !texts.includes(own.text))];
+// Notes name their entry, and give way to a later one once there has been time to read them.
+function addNotes(texts, line = null) {
+  const isStale = (own) => line && line.kind !== "radioed" && (Date.now() - own.since > NOTE_MS || view.log[own.number]?.undone);
+  const fresh = texts.filter((text) => line || !notes.some((own) => own.text === text));
+  const added = fresh.map((text, n) => ({ text, since: Date.now(), number: line?.number, about: !n && line?.kind !== "undo" && line?.text }));
+  notes = [...added, ...notes.filter((own) => !fresh.includes(own.text) && !isStale(own))];
 }
 
-// Notes give way to a later entry's, once there has been time to read them.
-async function taken(answer, { action }) {
-  if (action !== "radioed") notes = notes.filter((own) => Date.now() - own.since < NOTE_MS);
+async function taken(answer) {
   await refresh().catch(lostTouch);
   addNotes(answer.notes);
   setTimeout(loadAhead);
@@ -183,7 +193,6 @@ const COMMANDS = {
   discard: (key) => outbox.discard({ key }),
   mend: (key) => openEntry(refusedEntry(key).action, refusedEntry(key).fields, refusedEntry(key)),
   showRefusal: (key) => byId("alarms").querySelector(`[data-key="${key}"] button`).focus(),
-  skipAhead: () => new Date(view.next_due) > new Date(view.clock) && enter("set_time", { time: view.next_due }),
   reopen: (file) => changeMission("/page/reopen", { file, replaces: running.mission }),
   clearNotes() {
     notes = [];
@@ -243,8 +252,9 @@ byId("return").addEventListener("click", orTelling(() => adopt(running, "running
 byId("show-all").addEventListener("click", () => alone && COMMANDS.showAlone(alone));
 
 const typedLine = new Completion(byId("line"), (text) => {
-  const pending = onItsWay();
-  return readings(text, { vehicles: view.vehicles, names: map.typed, nextOf: (own) => !isHeardFrom(own, pending) && own.next });
+  const pending = onItsWay(), latest = view.log.findLast((own) => own.undoable);
+  const known = { vehicles: view.vehicles, names: map.typed, unit: view.unit, nextOf: (own) => !isHeardFrom(own, pending) && own.next, latest: !pending.length && latest };
+  return readings(text, known).map((own, n) => ({ ...own, hint: !n && (own.sure ? "Enter records it" : own.text.trim() === text.trim() ? "Not recorded yet: choose one" : "Enter completes it, and again records it") }));
 }, (reading, { pointedAt }) => {
   if (!reading.sure && !pointedAt) return typedLine.renew();
   byId("line").value = "";
@@ -254,9 +264,6 @@ const typedLine = new Completion(byId("line"), (text) => {
 byId("typing").addEventListener("submit", (event) => {
   event.preventDefault();
   typedLine.renew();
-  if (typedLine.items.length || !byId("line").value.trim()) return;
-  addNotes(["That line was not understood. Write who, where and what: “t2 Canillo damaged 14:20”. The words are intact, damaged, delivered, arrived, urgent, send, hold, resume, radioed and note."]);
-  show();
 });
 
 document.addEventListener("keydown", (event) => {

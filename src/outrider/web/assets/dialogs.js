@@ -4,7 +4,7 @@
 const dialog = document.querySelector("dialog");
 const STATE_WORDS = { unknown: "Not yet seen", intact: "Intact", damaged: "Damaged, and waiting", served: "Aid delivered", dropped: "Dropped", depot: "A base" };
 const MENU = {
-  Reports: ["report", "report_level", "settle", "note"],
+  Reports: ["report", "report_level", "report_late", "settle", "note"],
   Roads: ["close_road", "slow_road", "reopen_road"],
   Villages: ["mark_urgent", "send", "add_village", "drop_village"],
   Vehicles: ["hold", "resume", "lose_vehicle", "add_vehicle"],
@@ -64,14 +64,15 @@ const CONTROLS = {
     return [element("div", "wide beside", labelled(label, first), labelled("and", second)), (text) => ({ [name]: [text, second.firstChild.value.trim()] })];
   },
   change(name, spec, given) {
-    const changes = view.roads.map((own) => [JSON.stringify(own.where), own.text]);
-    const list = options(changes.length ? changes : [["", "No road was closed or slowed in this mission"]], JSON.stringify(given));
-    return [labelled(spec.label, element("select", { name, required: true }, list), "wide"), JSON.parse];
+    const choices = Object.fromEntries(view.roads.map((own) => [JSON.stringify(own.where), own.text]));
+    const chosen = view.roads.length === 1 ? Object.keys(choices)[0] : JSON.stringify(given);
+    return [CONTROLS.choice(name, { ...spec, choices }, { [name]: chosen })[0], JSON.parse];
   },
 };
 
 // `mends` is a refused entry that this one replaces.
 function openEntry(action, given = {}, mends = null) {
+  if (action === "reopen_road" && !view.roads.length) return openDialog(ENTRIES[action].title, element("p", "", "No road was closed or slowed in this mission."));
   const { title, about, fields, weighed } = ENTRIES[action], result = element("div", { role: "status" }), mission = view.mission;
   const made = Object.entries(fields).map(([name, spec]) => [name, ...CONTROLS[spec.kind](name, spec, given)]).filter(([, control]) => control);
   const buttons = element("div", "row", element("button", "main", "Enter it"), weighed && element("button", { value: "weigh" }, "What would change?"));
@@ -92,7 +93,7 @@ function openEntry(action, given = {}, mends = null) {
   });
   form.addEventListener("input", () => patch(result));
   openDialog(title, form);
-  [...form.querySelectorAll("input, select")].find((own) => own.required && !own.checkValidity())?.focus();
+  return [...form.querySelectorAll("input, select")].find((own) => own.required && !own.checkValidity())?.focus();
 }
 
 async function weigh(action, fields, result) {
@@ -135,13 +136,13 @@ function openMenu() {
     Object.entries(MENU).map(([title, actions]) => group(title, actions.map((action) => button(ENTRIES[action].title, opens(action))))),
     group("Mission", button("Log and undo", does("openLog")), button("Import a table of reports", does("openImport")),
       button("Download the crews' files", does("download")), button("Begin a new mission", does("setUp")), button("Earlier missions", does("openEarlier")))),
-  element("p", "soft", `${view.counts}. ${view.pace} Times are those of ${view.timezone}. The mission is kept in ${view.file}.`));
+  element("p", "soft", LINE_HELP), element("p", "soft", `${view.counts}. ${view.pace} Times are those of ${view.timezone}. The mission is kept in ${view.file}.`));
 }
 
 // Reports from here move no vehicle: a crew's own are entered on its card, or by naming it.
 function openVillage(village) {
   const number = map.numbers.get(village), state = view.states[number], { people } = map.region.places[number];
-  const facts = [STATE_WORDS[state], people !== null && counted(people, "person", "people"), view.cut_off.includes(village) && "cut off by closed roads"];
+  const facts = [STATE_WORDS[state], people !== null && counted(people, "person", "people"), view.urgent.includes(village) && "urgent", view.cut_off.includes(village) && "cut off by closed roads"];
   const said = (status, label) => button(label, enters("report", { village, status }));
   const open = (action, label) => button(label, opens(action, { village }));
   const choices = state === "depot" ? [open("report", "A crew has arrived…")] : state === "dropped" ? [open("add_village", "Take it back…")] : [
@@ -172,7 +173,7 @@ function openImport() {
     event.preventDefault();
     patch(result, "Reading it…");
     try {
-      await taken(await ask("/page/import", filled(form, { mission: view.mission })), {});
+      await taken(await ask("/page/import", filled(form, { mission: view.mission })));
       if (form.isConnected) dialog.close();
     } catch (error) {
       patch(result, element("p", "notice", error.message));
@@ -194,7 +195,7 @@ async function download() {
 }
 
 async function openEarlier() {
-  const { files } = await ask("/page/earlier");
-  const about = files.length ? "The one that you open takes the place of the present mission, which is kept here in turn." : "There are none. A mission is kept here when you begin another.";
-  openDialog("Earlier missions", element("p", "", about), files.map((file) => element("div", "row", button(file, does("reopen", file)))));
+  const { missions } = await ask("/page/earlier");
+  const about = missions.length ? "The one that you open takes the place of the present mission, which is kept here in turn." : "There are none. A mission is kept here when you begin another.";
+  openDialog("Earlier missions", element("p", "", about), missions.map((own) => element("div", "row", button(own.about, does("reopen", own.file)), element("span", "soft", own.file))));
 }

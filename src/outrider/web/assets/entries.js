@@ -29,6 +29,12 @@ const ENTRIES = {
     words: ({ village, status, vehicle }) => `${vehicle ? `${vehicle} at` : "A caller, on"} ${village}: ${STATUSES[status]}`,
   },
   report_level: { title: "A battery or a load", fields: { vehicle: VEHICLE, battery: BATTERY, load: LOAD, time: TIME }, words: ({ vehicle }) => vehicle },
+  report_late: {
+    title: "A crew is late",
+    about: "Its overdue alarm waits that long. A battery's alarm does not.",
+    fields: { vehicle: VEHICLE, delay: field("number", "Minutes that it still needs", { required: true }), time: TIME },
+    words: ({ vehicle, delay }) => `${vehicle} needs ${delay} minutes more`,
+  },
   settle: {
     title: "Settle what holds of a village",
     fields: { village: VILLAGE, status: field("choice", "Whatever was reported, it is", { choices: { intact: "intact", damaged: "damaged" }, required: true }) },
@@ -86,7 +92,7 @@ const ENTRIES = {
 
 function inWords({ action, fields }) {
   const figures = [["amount", "left"], ["demand", "needs"], ["load", "load"], ["battery", "battery"]]
-    .filter(([name]) => fields[name] !== undefined).map(([name, word]) => `, ${word} ${fields[name]}${name === "battery" ? "%" : ""}`);
+    .filter(([name]) => fields[name] !== undefined).map(([name, word]) => `, ${word} ${fields[name]}${name === "battery" ? "%" : ` ${view.unit}`.trimEnd()}`);
   const when = fields.time ? `, at ${fields.time}` : fields.minute !== undefined ? `, at minute ${fields.minute}` : "";
   return ENTRIES[action].words(fields) + figures.join("") + when;
 }

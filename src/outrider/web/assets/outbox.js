@@ -60,6 +60,7 @@ class Outbox {
     if (this.sending) return;
     this.sending = true;
     for (let entry; (entry = this.waiting[0]);) {
+      this.lastSent = entry.key;
       const { key, mission, action, fields } = entry, seconds = Math.max(0, Date.now() - entry.made) / 1000;
       try {
         const answer = await ask("/page/entry", { key, mission, action, fields, seconds }, AbortSignal.timeout(PATIENCE_MS));

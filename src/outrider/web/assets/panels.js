@@ -21,7 +21,7 @@ function remedies({ kind, subject }) {
   if (kind === "clock") return [button("Set the time…", opens("set_time"))];
   if (!subject) return [button("A road is open again…", opens("reopen_road")), button("Drop a village…", opens("drop_village"))];
   const level = kind === "battery" && button("Battery…", opens("report_level", vehicle));
-  return [button("It reports…", opens("report", vehicle)), level, button("It is lost…", opens("lose_vehicle", vehicle))];
+  return [button("It reports…", opens("report", vehicle)), level, kind === "overdue" && button("It is late…", opens("report_late", vehicle)), button("It is lost…", opens("lose_vehicle", vehicle))];
 }
 
 function refusal(entry) {
@@ -54,15 +54,18 @@ function radioPane(orders, pending) {
   const item = (own) => element("li", { class: own.pressing ? "pressing" : null, "data-key": own.name },
     button("Radioed", { ...enters("radioed", { vehicle: own.name, number: own.number }), "aria-label": `Radioed to ${own.name}` }, "main"),
     element("p", "", badge(own.numbered), " ", element("strong", "", own.name), `: ${own.order}`));
-  const all = orders.length > 1 && button("All radioed", enters("radioed", { number: Math.max(...orders.map((own) => own.number)) }));
+  // It stands below the last, so that none is ticked off unseen.
+  const all = orders.length > 1 && element("li", { "data-key": "all of them" }, button("All radioed", enters("radioed", { number: Math.max(...orders.map((own) => own.number)) })));
+  const done = view.finished && element("div", "paused", element("p", "", `All work within reach is done: ${view.counts}.`), button("Download the situation report", does("download")));
   const paused = !view.clock_runs ? ["Brief the crews. Nothing moves yet.", "The crews set out now", "start_clock"] : view.all_held && ["Everybody is held.", "Resume everybody", "resume"];
   return [
-    heading(`Radio now${orders.length ? ` (${orders.length})` : ""}`, all),
+    heading(`Radio now${orders.length ? ` (${orders.length})` : ""}`),
     scrolling("Orders to radio",
       paused && element("div", "paused", element("p", "", paused[0]), !view.clock_runs && button("Download the crews' files", does("download")),
         button(paused[1], { ...enters(paused[2]), "data-busy": pending.some(({ action }) => action === paused[2]) }, "main")),
-      orders.length ? element("ul", "", orders.map(item)) : nothing(pending.length ? "Working out the orders…" : "Every crew has its orders."),
-      view.practice && view.clock_runs && !orders.length && nothing("To practise, press “Skip ahead”. Then make up what the crew that is due has found, and press that on its card.")),
+      orders.length ? element("ul", "", orders.map(item), all) : nothing(pending.length ? "Working out the orders…" : "Every crew has its orders."),
+      done,
+      view.practice && view.clock_runs && view.vehicles.some((own) => own.next) && !orders.length && nothing("Make up what the crew that is due first has found, and press that on its card. The clock moves on by itself.")),
   ];
 }
 
@@ -80,7 +83,7 @@ function waitingPane() {
   const item = (own) => element("li", { "data-key": own.village }, element("button", { type: "button", ...does("openVillage", own.village) },
     element("strong", "", own.village), element("span", "who", who(own)),
     element("span", "facts", [own.people !== null && counted(own.people, "person", "people"), own.needs && `needs ${own.needs}`,
-      `waiting ${clock(Math.max(0, view.minute - own.since), map.region.geographic)}`, own.remarks].filter(Boolean).join(" · "))));
+      own.state === "unknown" ? "not yet seen" : `waiting ${clock(Math.max(0, view.minute - own.since), map.region.geographic)}`, own.remarks].filter(Boolean).join(" · "))));
   const people = view.waiting.reduce((sum, own) => sum + own.people, 0), more = view.waiting.length - MOST_WAITING;
   const atLeast = view.waiting.some((own) => own.people === null) ? "at least " : "";
   const folded = (title, items) => items.length > 0 && element("details", { "data-key": title }, element("summary", "", `${title} (${items.length})`), element("ul", "", items));
@@ -88,6 +91,7 @@ function waitingPane() {
     heading(`Waiting for aid${view.waiting.length ? ` (${view.waiting.length})` : ""}`, people > 0 && element("span", "soft", atLeast + counted(people, "person", "people"))),
     scrolling("Villages that wait",
       view.waiting.length ? element("ul", "", view.waiting.toSorted((a, b) => due(a) - due(b)).slice(0, MOST_WAITING).map(item)) : nothing("No known damage waits for aid."),
+      ahead.comes.length > 0 && view.states.includes("unknown") && element("p", "empty", "These times allow for unloading at every unseen village before it, so a truck may come much sooner."),
       more > 0 && nothing(`${more} more are due later. The situation report, in the crews' files, lists them all.`),
       folded("Cut off by closed roads", view.cut_off.map((village) => element("li", "", button(village, does("openVillage", village))))),
       folded("Not in the plan", map.region.skipped.filter(({ name }) => !map.numbers.has(name)).map(({ name, reason }) =>
@@ -95,11 +99,18 @@ function waitingPane() {
   ];
 }
 
+function whatHappensAt(visit, place) {
+  const { kind, carrier, turnarounds, sorties } = ahead.alone, at = (end) => sorties.some((span) => span[end] === visit);
+  const words = carrier ? [at(1) && `meets ${carrier}`, at(0) && "takes off"] : [turnarounds.includes(visit) && (kind === "truck" ? "reloads" : "new battery")];
+  return [view.urgent.includes(place) && "urgent", view.states[map.numbers.get(place)] === "damaged" && "damaged", ...words].filter(Boolean).map((own) => `, ${own}`).join("");
+}
+
 function wholeList(own) {
   const vehicle = { vehicle: own.name }, stops = ahead.alone?.vehicle === own.name ? ahead.stops : null;
   const controls = own.action !== "lost" && !view.draft && [
     button("Another report…", opens("report", vehicle)),
     (own.kind === "drone" || own.has_load) && button(own.kind === "drone" ? "Battery…" : "Load…", opens("report_level", vehicle)),
+    own.next && button("Late…", opens("report_late", vehicle)),
     button("Send to…", opens("send", vehicle)),
     own.kind === "truck" && button("Road closed…", opens("close_road", vehicle)),
     button(own.action === "hold" ? "Resume…" : "Hold…", opens(own.action === "hold" ? "resume" : "hold", vehicle)),
@@ -107,7 +118,7 @@ function wholeList(own) {
   ];
   return element("div", "whole-list", element("p", "", own.order),
     element("div", "actions", button("On the map", does("showTab", "map"), "on-phone"), controls || []),
-    stops?.length > 0 && element("ol", "", stops.map(([place, time]) => element("li", "", element("span", "", place), element("span", "", time)))),
+    stops?.length > 0 && element("ol", "", stops.map(([place, time], n) => element("li", "", element("span", "", place, element("span", "soft", whatHappensAt(n + 1, place))), element("span", "", time)))),
     stops?.length > 0 && own.kind === "truck" && element("p", "soft", "Times allow for unloading wherever a village is not yet seen."));
 }
 
@@ -121,7 +132,7 @@ function card(own, pending) {
   return element("li", { class: `card ${own.action === "lost" ? "lost" : ""} ${alarming ? "alarming" : ""}`, "data-key": own.name, style: `border-left-color: ${colourOf(own.numbered)}` },
     element("div", "line", badge(own.numbered), element("h3", "", own.name), level),
     element("div", "line", element("strong", { title: own.doing }, own.doing), element("span", own.late ? "due late" : "due", own.due)),
-    element("div", "line", element("span", "heard", view.draft ? counted(own.stops + Boolean(own.next), "stop") : busy ? "Sending…" : own.heard ? `Heard ${own.heard}` : "Not yet heard"),
+    element("div", "line", element("span", "heard", view.draft ? (own.carrier ? `Rides on ${own.carrier}` : counted(own.stops + Boolean(own.next), "stop")) : busy ? "Sending…" : own.heard ? `Heard ${own.heard}` : "Not yet heard"),
       element("div", "actions", view.clock_runs ? own.expected.map(says) : [], list)),
     alone === own.name && wholeList(own));
 }
@@ -131,19 +142,18 @@ const vehiclesPane = (pending) => [heading("Vehicles"), scrolling("Cards of the 
 function latestEntry(pending) {
   if (pending.length) return [element("span", "sending", `Sending${pending.length > 1 ? ` ${pending.length} entries` : ""}: ${inWords(pending.at(-1))}`)];
   const refused = outbox.refused.at(-1);
-  if (refused) return [element("strong", "late", `Not recorded: ${inWords(refused)}`), button("Show", does("showRefusal", refused.key))];
+  if (refused && refused.key === outbox.lastSent) return [element("strong", "late", `Not recorded: ${inWords(refused)}`), button("Show", does("showRefusal", refused.key))];
   const line = view.log.findLast((own) => own.kind !== "radioed");
   return [element("span", "", element("span", "soft", `${line.time} `), line.text), undoButton(line)];
 }
 
 function tabs(orders) {
-  const names = { crews: view.draft ? "Plan" : `Crews${orders.length ? ` (${orders.length})` : ""}`, waiting: !view.draft && `Waiting (${view.waiting.length})`, map: "Map" };
+  const names = { crews: view.draft ? "Plan" : orders.length ? `To radio (${orders.length})` : "Crews", waiting: !view.draft && `Waiting (${view.waiting.length})`, map: "Map" };
   return Object.entries(names).filter(([, words]) => words).map(([name, words]) => button(words, { ...does("showTab", name), "aria-pressed": String(byId("console").dataset.tab === name) }));
 }
 
 function tools() {
   return [
-    view.practice && view.clock_runs && button("Skip ahead", { ...does("skipAhead"), title: "Practice: move the clock to when the next report is due", disabled: !view.next_due }),
     button("Road closed…", opens("close_road"), "on-desk"), button("Log", does("openLog"), "on-desk"), button("Menu", does("openMenu")),
   ];
 }

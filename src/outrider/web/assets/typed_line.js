@@ -1,42 +1,65 @@
 // Reads a typed line, such as "t2 canillo damaged 14:20", in every way that it could be meant.
 "use strict";
 
+const LINE_HELP = "A typed line says who, where and what: “t2 Canillo damaged 14:20”. Its words are intact, damaged, delivered, arrived, landed, "
+  + "40%, load 2, needs 3, late 20, urgent, send, hold, resume, radioed, closed between … and …, undo and note.";
 const VERBS = {
   damaged: "damaged", intact: "intact", delivered: "delivered", arrived: "arrived", landed: "arrived", reloaded: "arrived",
   urgent: "urgent", send: "send", hold: "hold", resume: "resume", radioed: "radioed",
 };
-const FIGURES = { battery: "battery", load: "load", needs: "demand", left: "amount" };
-const AT_BASE = ["landed", "reloaded"], BASE = ["base", "depot", "home"];
-const FILLERS = ["at", "is", "to", "in"];
+const SYNONYMS = { ok: "intact", fine: "intact", undamaged: "intact", "no damage": "intact", "not damaged": "intact", destroyed: "damaged", unloaded: "delivered" };
+const FIGURES = { battery: "battery", load: "load", needs: "demand", left: "amount", late: "delay" };
+const AT_BASE = ["landed", "reloaded"], BASE = ["base", "depot", "home"], FILLERS = ["at", "is", "to", "in", "has", "running"];
+const KILOGRAMS = { kg: 1, t: 1000 }, MINUTES = ["min", "mins", "minutes"];
 const MOST_WORDS = 16;
+// How surely a reading is meant. Only one that is EXACT, and has no rival, is recorded by Enter alone.
+const [EXACT, VERB_MISSING, BEGUN, BOTH, UNLISTED] = [0, 1, 2, 3, 4];
 
-// A comma before three digits could mark thousands, so it is no number here.
-const numberIn = (word) => (/^\d+(\.\d+|,\d\d?)?$/.test(word ?? "") ? Number(word.replace(",", ".")) : null);
+const tidied = (word = "") => word.toLowerCase().replace(/[,;:]$/, "");
 
-function vehiclesCalled(words, vehicles) {
-  const typed = bare(words.join(""));
-  const aliases = ({ name, numbered }) => [name, numbered, numbered.replace(/(?<=.).*-/, "")].map(bare);
-  return vehicles.filter((own) => typed && aliases(own).includes(typed));
+// A number at the head of the words, with any unit, and the words that are left. A comma before
+// three digits could mark thousands, so that is no number.
+function* quantities(words, figure, unit) {
+  const [, digits, attached] = tidied(words[0]).match(/^(\d+(?:\.\d+|,\d\d?)?)(\D*)$/) ?? [];
+  if (!digits) return;
+  const value = Number(digits.replace(",", "."));
+  for (const [named, left] of attached ? [[attached, words.slice(1)]] : [["", words.slice(1)], [tidied(words[1]), words.slice(2)]].slice(0, words.length)) {
+    const own = figure === "battery" ? ["%"] : figure === "delay" ? MINUTES : [unit.toLowerCase()];
+    if (!named || own.includes(named)) yield [value, left, named];
+    else if (Object.hasOwn(KILOGRAMS, named) && Object.hasOwn(KILOGRAMS, own[0])) yield [(value * KILOGRAMS[named]) / KILOGRAMS[own[0]], left, named];
+  }
 }
 
-// All ways to read words that hold no village. `guessed` marks a verb that was only begun.
-function* partsOf(words, vehicles, found = {}) {
+// Each with whether its call sign was only begun.
+function vehiclesCalled(words, vehicles) {
+  const typed = bare(tidied(words.join("")));
+  const aliases = ({ name, numbered }) => [name, numbered, numbered.replace(/(?<=.).*-/, "")].map(bare);
+  const exact = vehicles.filter((own) => typed && aliases(own).includes(typed));
+  return exact.length ? exact.map((own) => [own, false]) : vehicles.filter((own) => typed.length > 2 && bare(own.name).startsWith(typed)).map((own) => [own, true]);
+}
+
+// All ways to read words that hold no village. `guessed` marks a word that was only begun.
+function* partsOf(words, known, found = {}) {
   if (!words.length) return yield found;
-  const word = words[0].toLowerCase().replace(/[,;:]$/, ""), rest = words.slice(1);
-  function* further(name, value, left = rest, more = {}) {
-    if (!(name in found)) yield* partsOf(left, vehicles, { ...found, [name]: value, ...more });
+  const word = tidied(words[0]), rest = words.slice(1);
+  function* further(name, value, left = rest, guessed = false, more = {}) {
+    if (!(name in found)) yield* partsOf(left, known, { ...found, [name]: value, guessed: guessed || found.guessed, ...more });
   }
   for (let count = 1; count <= Math.min(4, words.length); count++) {
-    for (const vehicle of vehiclesCalled(words.slice(0, count), vehicles)) yield* further("vehicle", vehicle, words.slice(count));
+    const phrase = words.slice(0, count).map(tidied).join(" ");
+    for (const [vehicle, begun] of vehiclesCalled(words.slice(0, count), known.vehicles)) yield* further("vehicle", vehicle, words.slice(count), begun);
+    if (Object.hasOwn(SYNONYMS, phrase)) yield* further("verb", SYNONYMS[phrase], words.slice(count));
   }
   for (const verb of Object.keys(VERBS).filter((own) => word && own.startsWith(word))) {
-    yield* further("verb", VERBS[verb], rest, { guessed: verb !== word, atBase: AT_BASE.includes(verb) });
+    yield* further("verb", VERBS[verb], rest, verb !== word, { atBase: AT_BASE.includes(verb) });
   }
   if (/^(\d\d?:\d\d|\+\d+(\.\d+)?(e-?\d+)?)$/.test(word)) yield* further("time", word);
-  if (word.endsWith("%") && numberIn(word.slice(0, -1)) !== null) yield* further("battery", numberIn(word.slice(0, -1)));
-  const figure = numberIn(word === "battery" ? rest[0]?.replace(/%$/, "") : rest[0]);
-  if (Object.hasOwn(FIGURES, word) && figure !== null) yield* further(FIGURES[word], figure, rest.slice(1));
-  if (FILLERS.includes(word)) yield* partsOf(rest, vehicles, found);
+  if (/^([01]\d|2[0-3])[.h]?[0-5]\d$/.test(word)) yield* further("time", `${word.slice(0, 2)}:${word.slice(-2)}`, rest, true);
+  if (Object.hasOwn(FIGURES, word)) for (const [value, left] of quantities(rest, FIGURES[word], known.unit)) yield* further(FIGURES[word], value, left);
+  for (const [value, left, unit] of quantities(words, "battery", known.unit)) if (unit) yield* further("battery", value, left);
+  for (const [value, left] of quantities(words, "delay", known.unit)) if (tidied(left[0]) === "late") yield* further("delay", value, left.slice(1));
+  if (found.verb === "delivered") for (const [value, left, unit] of quantities(words, "amount", known.unit)) yield* further("amount", value, left, !unit);
+  if (FILLERS.includes(word)) yield* partsOf(rest, known, found);
 }
 
 // Case and accents may be left out. Another accent makes another name, as Mè is not Mé.
@@ -44,18 +67,26 @@ function villagesCalled(typed, names) {
   const found = names.find(typed), plain = (text) => text.normalize("NFC").toLowerCase();
   const alike = found.filter((name) => bare(name) === bare(typed) && folded(typed) === typed.normalize("NFKD").toLowerCase());
   const exact = [found.filter((name) => name === typed), found.filter((name) => plain(name) === plain(typed)), alike].find((own) => own.length) ?? [];
-  return exact.length ? exact.map((name) => [name, "exact"]) : found.slice(0, MOST_SUGGESTIONS).map((name) => [name, "begun"]);
+  return exact.length ? exact.map((name) => [name, EXACT]) : found.slice(0, MOST_SUGGESTIONS).map((name) => [name, BEGUN]);
+}
+
+// Words that say something else are never taken for the name of a new village.
+function couldBeNew(words, known) {
+  const others = ["no", "not", "never", "nothing", ...Object.keys(VERBS), ...Object.keys(FIGURES)];
+  return !words.some((word) => others.includes(tidied(word)) || /n['’]t$/.test(word) || vehiclesCalled([word], known.vehicles).length);
 }
 
 function entryOf({ vehicle, verb, time, guessed, atBase, ...figures }, village) {
   const named = vehicle ? { vehicle: vehicle.name } : {}, timed = time ? timeFields(time) : {}, given = Object.keys(figures);
-  if (Object.hasOwn(STATUSES, verb)) return village && { action: "report", fields: { village, status: verb, ...named, ...figures, ...timed } };
-  if (!verb) return vehicle && !village && given.length && given.every((own) => ["battery", "load"].includes(own)) && { action: "report_level", fields: { ...named, ...figures, ...timed } };
+  const fields = { ...named, ...figures, ...timed };
+  if ("delay" in figures) return vehicle && !village && !verb && given.length === 1 && { action: "report_late", fields };
+  if (Object.hasOwn(STATUSES, verb)) return village && { action: "report", fields: { village, status: verb, ...fields } };
+  if (!verb) return vehicle && !village && given.length && given.every((own) => ["battery", "load"].includes(own)) && { action: "report_level", fields };
   if (given.length) return null;
   if (verb === "urgent") return village && !vehicle && !time && { action: "mark_urgent", fields: { village } };
   if (verb === "send") return village && vehicle && !time && { action: "send", fields: { village, ...named } };
   if (verb === "radioed") return vehicle && !village && !time && { action: verb, fields: { ...named, number: vehicle.number } };
-  return !village && { action: verb, fields: { ...named, ...timed } };
+  return !village && { action: verb, fields };
 }
 
 function spelledOut({ vehicle, verb, time, ...figures }, village) {
@@ -63,46 +94,68 @@ function spelledOut({ vehicle, verb, time, ...figures }, village) {
   return [vehicle?.name, village, verb, ...numbers, time].filter(Boolean).join(" ");
 }
 
-// Each reading has its `label`, its `entry`, and the `text` that completes the line. One that is
-// `sure` is the only way to read the line as it stands. `nextOf` a vehicle is the stop that it is due at.
-function readings(line, { vehicles, names, nextOf }) {
-  const words = line.trim().split(/\s+/).filter(Boolean), note = line.match(/^\s*note:?\s+(\S.*)/i);
-  const found = [];
-  const offer = (parts, village, rank, text = spelledOut(parts, village)) => {
-    const entry = entryOf(parts, village), unlisted = rank === 4 ? " (not in the list)" : "";
-    if (entry) found.push({ entry, rank, text, label: inWords(entry) + unlisted });
-  };
-  const consider = (parts, village, match) => {
-    const rank = match === "unlisted" ? 4 : match === "begun" || parts.guessed ? 1 : 0;
-    if (match !== "unlisted" || !parts.guessed) offer(parts, village, rank);
-    const verbs = parts.verb || match === "unlisted" || !village ? [] : Object.keys(STATUSES).slice(0, parts.vehicle ? 4 : 3);
-    for (const verb of verbs) offer({ ...parts, verb }, village, match === "exact" ? 0.5 : 2, `${spelledOut(parts, village)} `);
-  };
-  if (note) found.push({ entry: { action: "note", fields: { text: note[1] } }, rank: 0, text: line, label: `Note: ${note[1]}` });
-  if (words.length && words.length <= MOST_WORDS) {
-    for (const parts of partsOf(words, vehicles)) {
-      const next = parts.atBase ? parts.vehicle?.base : parts.vehicle && nextOf(parts.vehicle);
-      consider(parts, null, "exact");
-      if (next && (Object.hasOwn(STATUSES, parts.verb) || words.length === 1)) consider(parts, next, "exact");
-    }
-    for (let first = 0; first < words.length; first++) {
-      for (let last = words.length; last > first; last--) {
-        const typed = words.slice(first, last).join(" ").replace(/[,;:]$/, "");
-        const around = [...partsOf(words.slice(0, first), vehicles)].flatMap((parts) => [...partsOf(words.slice(last), vehicles, parts)]);
-        const villages = around.length ? villagesCalled(typed, names) : [];
-        for (const parts of around) {
-          const meansBase = BASE.includes(typed.toLowerCase()) && parts.vehicle?.base && villages[0]?.[1] !== "exact";
-          for (const [village, match] of meansBase ? [[parts.vehicle.base, "exact"]] : villages.length ? villages : [[typed, "unlisted"]]) consider(parts, village, match);
-        }
+const reading = (entry, rank, text) => ({ entry, rank, text, label: inWords(entry) + (rank === UNLISTED ? " (not in the list)" : "") });
+
+// With no verb, each status is offered.
+function* readingsOf(parts, village, match) {
+  const entry = entryOf(parts, village), text = spelledOut(parts, village);
+  if (entry && !(match === UNLISTED && parts.guessed)) yield reading(entry, Math.max(match, parts.guessed ? BEGUN : EXACT), text);
+  for (const verb of parts.verb || match === UNLISTED || !village ? [] : Object.keys(STATUSES).slice(0, parts.vehicle ? 4 : 3)) {
+    const offered = entryOf({ ...parts, verb }, village);
+    if (offered) yield reading(offered, match === EXACT ? VERB_MISSING : BOTH, `${text} `);
+  }
+}
+
+// Any run of the words may be the village. With none, it is where the vehicle is due.
+function* reportsIn(words, known) {
+  for (const parts of partsOf(words, known)) {
+    const next = parts.atBase ? parts.vehicle?.base : parts.vehicle && known.nextOf(parts.vehicle);
+    yield* readingsOf(parts, null, EXACT);
+    if (next && (Object.hasOwn(STATUSES, parts.verb) || words.length === 1)) yield* readingsOf(parts, next, EXACT);
+  }
+  for (let first = 0; first < words.length; first++) {
+    for (let last = first + 1; last <= words.length; last++) {
+      const typed = words.slice(first, last).join(" ").replace(/[,;:]$/, "");
+      const around = [...partsOf(words.slice(0, first), known)].flatMap((parts) => [...partsOf(words.slice(last), known, parts)]);
+      const listed = around.length ? villagesCalled(typed, known.names) : [];
+      const villages = listed.length || !couldBeNew(words.slice(first, last), known) ? listed : [[typed, UNLISTED]];
+      for (const parts of around) {
+        const meansBase = BASE.includes(typed.toLowerCase()) && parts.vehicle?.base && listed[0]?.[1] !== EXACT;
+        for (const [village, match] of meansBase ? [[parts.vehicle.base, EXACT]] : villages) yield* readingsOf(parts, village, match);
       }
     }
   }
+}
+
+function* closuresIn(line, known) {
+  const ends = line.match(/^(?:road )?(?:is )?closed (?:between )?(.+)$/i)?.[1] ?? "";
+  for (const { index, 0: and } of ends.matchAll(/ (and|-|–|to) /gi)) {
+    for (const [a, first] of villagesCalled(ends.slice(0, index), known.names)) {
+      for (const [b, second] of villagesCalled(ends.slice(index + and.length), known.names)) {
+        yield reading({ action: "close_road", fields: { between: [a, b] } }, Math.max(first, second), `closed between ${a} and ${b}`);
+      }
+    }
+  }
+}
+
+// Each has its `label`, its `entry`, and the `text` that completes the line. One that is `sure` is the only
+// way to read the line as it stands. `known` has the vehicles, the names, the unit of aid, the stop that
+// each vehicle is due at, and the latest entry.
+function readings(typed, known) {
+  const words = typed.trim().split(/\s+/).filter(Boolean), line = words.join(" "), note = line.match(/^note:? (.+)/i);
+  const noting = (text) => reading({ action: "note", fields: { text } }, EXACT, line);
+  if (note) return [{ ...noting(note[1]), sure: true }];
+  if (line.toLowerCase() === "undo" && known.latest) {
+    return [{ ...reading({ action: "undo", fields: { number: known.latest.number } }, EXACT, line), label: `Undo: ${known.latest.text}`, sure: true }];
+  }
+  const found = words.length <= MOST_WORDS ? [...closuresIn(line, known), ...reportsIn(words, known)] : [];
   // Of villages that are not listed, the shortest leaves the most of the line understood.
-  const size = (own) => (own.rank === 4 ? own.entry.fields.village.length : 0);
+  const size = (own) => (own.rank === UNLISTED ? own.entry.fields.village.length : 0);
   found.sort((a, b) => a.rank - b.rank || size(a) - size(b));
   const distinct = found.filter((own, n) => found.findIndex((other) => other.label === own.label) === n);
-  const exact = distinct.filter((own) => own.rank === 0), unlisted = distinct.find((own) => own.rank === 4);
+  const exact = distinct.filter((own) => own.rank === EXACT), unlisted = distinct.find((own) => own.rank === UNLISTED);
   if (exact.length) return exact.map((own) => ({ ...own, sure: exact.length === 1 }));
-  const listed = distinct.filter((own) => own.rank < 4).slice(0, MOST_SUGGESTIONS - 1);
-  return unlisted ? [...listed, { ...unlisted, sure: !listed.length }] : listed;
+  const listed = distinct.filter((own) => own.rank < UNLISTED).slice(0, MOST_SUGGESTIONS - 1);
+  if (unlisted) return [...listed, { ...unlisted, sure: !listed.length }];
+  return listed.length || !words.length ? listed : [{ ...noting(line), label: `Not understood as a report. Keep it as a note: ${line}` }];
 }

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 import pytest
@@ -180,7 +181,14 @@ def test_an_order_stays_marked_until_it_is_radioed(andorra):
     assert truck.vehicle not in status.changed and "turns back" not in " ".join(status.notes)
 
 
-def test_a_list_that_grows_is_marked_and_seldom_does(andorra):
+@pytest.mark.parametrize(("with_loads", "most"), [(False, 8), (True, 50)])
+def test_a_list_that_grows_is_marked_and_seldom_does(with_loads, most, andorra, tmp_path):
+    if with_loads:
+        problem = andorra.region.problem
+        places = tuple(replace(own, demand=min(n, 1)) for n, own in enumerate(problem.places))
+        fleet = replace(problem.fleet, capacity=4, reload_time=20)
+        problem = replace(problem, places=places, fleet=fleet, objective="waiting")
+        andorra = Mission.start(problem, tmp_path / "loads.db")
     scenario, status, grown = andorra.region.problem.sample_damage(0.3), andorra.radioed(), 0
     while report := next_report(status, scenario):
         before, status = status, andorra.report(**report)
@@ -189,7 +197,7 @@ def test_a_list_that_grows_is_marked_and_seldom_does(andorra):
                 assert new.vehicle in status.changed and gained <= set(new.added)
                 grown += new.vehicle != report["vehicle"]
         status = andorra.radioed()
-    assert status.finished and grown <= 8
+    assert status.finished and grown <= most
 
 
 def test_a_truck_unloads_at_damage_that_is_not_on_its_list(andorra):

@@ -12,13 +12,16 @@ from outrider.solver.request import type_of
 _REAL_GAIN = 0.03  # of the cost, which is about the time left
 
 
+def grows(bases: Container[int], new: StopLists, old: StopLists) -> bool:
+    added = (set(own).difference(before) for own, before in zip(new, old, strict=True))
+    return any(stop not in bases for stops in added for stop in stops)
+
+
 def is_small_gain(
     bases: Container[int], new: StopLists, old: StopLists, cost: float, old_cost: float
 ) -> bool:
     """Whether the trucks' `new` routes add to some list, and gain too little by it."""
-    added = (set(own).difference(before) for own, before in zip(new, old, strict=True))
-    grows = any(stop not in bases for stops in added for stop in stops)
-    return grows and cost > old_cost * (1 - _REAL_GAIN)
+    return grows(bases, new, old) and cost > old_cost * (1 - _REAL_GAIN)
 
 
 def unless_gain_is_small(lookahead: Lookahead, best: StopLists, present: StopLists) -> StopLists:

@@ -5,6 +5,7 @@ The trucks follow the routes with the least `expected` sum of waits, and the dro
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ from outrider.policies.adaptive.belief import belief
 from outrider.policies.adaptive.expected import annealed, expected_deliveries
 from outrider.policies.adaptive.free_routes import bound_for, remember, restocks
 from outrider.policies.adaptive.scouting import scouting_orders
-from outrider.policies.adaptive.steady_lists import is_small_gain
+from outrider.policies.adaptive.steady_lists import grows, is_small_gain
+from outrider.solver.arrivals.annealer import Annealer, Deliveries
 from outrider.solver.dispatch import Solver
 from outrider.solver.search.halving import Cooling
 
@@ -43,16 +45,14 @@ def decide_for_waiting(
     mean_wait_ahead = 0.0
     if deliveries.request.villages:
         cooling = _COOLINGS[(number - 1) % len(_COOLINGS)]
-        run = annealed(deliveries, cooling, _effort(state, solver, number), random)
+        effort = _effort(state, solver, number)
+        run = annealed(deliveries, cooling, effort, random)
         if steady:
+            bases = [truck.base for truck in state.trucks]
             present = annealed(deliveries, cooling, 0.0, random)
-            if is_small_gain(
-                [truck.base for truck in state.trucks],
-                run.tours,
-                present.tours,
-                run.score[0],
-                present.score[0],
-            ):
+            if grows(bases, run.tours, present.tours):
+                present = _each_by_itself(deliveries, present.tours, cooling, effort, random)
+            if is_small_gain(bases, run.tours, present.tours, run.score[0], present.score[0]):
                 run = present
         tours, mean_wait_ahead = run.tours, float(run.score[0])
     remember(state, tours)
@@ -65,6 +65,27 @@ def decide_for_waiting(
             lead = [truck.base]
         orders[truck.number] = (*lead, *tour, truck.base)
     return orders | scouting_orders(state, believed, people, deliveries, tours, whole=number == 1)
+
+
+def _each_by_itself(
+    deliveries: Deliveries,
+    tours: Tours,
+    cooling: Cooling,
+    effort: float,
+    random: np.random.Generator,
+) -> Annealer:
+    """The best that the trucks can do with their own villages, which a change of lists has to beat."""
+    request, amounts = (
+        deliveries.request,
+        (deliveries.service, deliveries.demand, deliveries.people),
+    )
+    improved = []
+    for start, tour in zip(request.starts, tours, strict=True):
+        if own := request.villages.intersection(tour):
+            alone = replace(request, starts=(start,), villages=own, warm_start=(tour,))
+            (tour,) = annealed(Deliveries(alone, *amounts), cooling, effort, random).tours
+        improved.append(tour)
+    return Annealer(Deliveries(replace(request, warm_start=tuple(improved)), *amounts), random)
 
 
 def _effort(state: State, solver: Solver, number: int) -> float:

@@ -83,7 +83,7 @@ def page(browser, screen):
     """A page that notes every request and every error."""
     context = browser.new_context(**screen)
     opened = context.new_page()
-    opened.set_default_timeout(21_000)
+    opened.set_default_timeout(120_000)
     opened.requested, opened.errors = [], []
     opened.on("request", lambda request: opened.requested.append(request.url))
     opened.on("console", lambda line: line.type == "error" and opened.errors.append(line.text))

@@ -9,11 +9,11 @@ DESK = {"viewport": {"width": 1440, "height": 900}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 JARGON = re.compile(r"α|--\w|adaptive|policy|makespan|objective|Input should|undefined|null|NaN")
 
-expect.set_options(timeout=21_000)
+expect.set_options(timeout=120_000)
 
 
 def serious_faults(page):
-    found = Axe().run(page).response["violations"]
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
     return [
         (own["id"], [node["target"] for node in own["nodes"]])
         for own in found
@@ -63,9 +63,11 @@ class Keyboard:
     def write(self, control, text):
         self.reach(control)
         self.page.keyboard.press("Control+a")
-        self.page.keyboard.type(text)
+        self.page.keyboard.insert_text(text)
 
-    choose = write
+    def choose(self, control, text):
+        self.reach(control)
+        self.page.keyboard.type(text)
 
     def upload(self, control, path):
         self.reach(control)

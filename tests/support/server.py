@@ -23,7 +23,9 @@ def shown(mission):
 def server_in_a_thread(path, port=0, token=None):
     """Quicker to start than the command, and it follows a test's clock. Yields its address."""
     listener = socket.create_server(("127.0.0.1", int(port)))
-    server = uvicorn.Server(uvicorn.Config(make_app(path, "127.0.0.1", token), log_level="error"))
+    server = uvicorn.Server(
+        uvicorn.Config(make_app(path, "127.0.0.1", token), log_level="error", lifespan="off")
+    )
     thread = threading.Thread(target=server.run, args=[[listener]])
     thread.start()
     try:

@@ -4,6 +4,17 @@
 const FEWEST_TO_CLUSTER = 40;
 const ON_TOP = { depot: 3000, damaged: 2000, urgent: 1500, served: 200, unknown: 100 };
 
+// Of thousands of villages, only those in sight get elements.
+const PlaceIcon = L.DivIcon.extend({
+  options: { className: "", iconSize: [24, 24] },
+  createIcon(old) {
+    const { state, name } = this.options;
+    this.label = element("span", { class: "label", hidden: true }, name);
+    this.options.html = element("span", `place ${state}`, element("i", "shape"), this.label);
+    return L.DivIcon.prototype.createIcon.call(this, old);
+  },
+});
+
 class PlaceLayer {
   constructor(map, region, latLng, onPick) {
     this.map = map;
@@ -43,9 +54,8 @@ class PlaceLayer {
     }
     for (const [marker, state] of changed) {
       marker.state = state;
-      const html = element("span", `place ${state}`, element("i", "shape"), element("span", { class: "label", hidden: true }, marker.place.id));
       const pane = ON_TOP[state] > 1000 ? "damage" : "markerPane";
-      Object.assign(marker.options, { icon: L.divIcon({ html, className: "", iconSize: [24, 24] }), pane, zIndexOffset: ON_TOP[state] || 0 });
+      Object.assign(marker.options, { icon: new PlaceIcon({ state, name: marker.place.id }), pane, zIndexOffset: ON_TOP[state] || 0 });
       if (state === "depot") marker.addTo(this.map);
     }
     for (const group of [this.others, this.damage]) {
@@ -61,12 +71,12 @@ class PlaceLayer {
     const drawn = [];
     this.map.eachLayer((layer) => (layer.place || layer.getChildCount) && drawn.push([layer, this.map.latLngToLayerPoint(layer.getLatLng())]));
     const taken = drawn.map(([layer, at]) => (layer.place ? box(at, 5, 5) : box(at, 10, 10)));
-    const names = [];
+    const damage = taken.filter((_, n) => drawn[n][0].options.pane === "damage"), names = [];
     for (const [marker, at] of drawn.filter(([layer]) => layer.place).sort(([a], [b]) => rank(b) - rank(a))) {
       const own = box(at, -10, 12 + 6.5 * marker.place.id.length), free = (boxes) => !boxes.some((other) => other.intersects(own));
-      const shown = free(names) && (ON_TOP[marker.state] > 1000 || free(taken));
+      const shown = free(names) && (marker.place.depot || free(ON_TOP[marker.state] > 1000 ? damage : taken));
       if (shown) names.push(own);
-      marker.options.icon.options.html.lastChild.hidden = !shown;
+      marker.options.icon.label.hidden = !shown;
     }
   }
 
@@ -78,6 +88,6 @@ class PlaceLayer {
     while (!isAlone() && map.getZoom() < map.getMaxZoom()) map.setView(at, Math.floor(map.getZoom()) + 1, { animate: false });
     this.ring?.remove();
     this.ring = L.marker(at, { icon: L.divIcon({ className: "found", iconSize: [36, 36] }), interactive: false, keyboard: false }).addTo(map);
-    marker.options.icon.options.html.lastChild.hidden = false;
+    if (map.hasLayer(marker)) marker.options.icon.label.hidden = false;
   }
 }

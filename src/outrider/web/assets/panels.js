@@ -1,7 +1,7 @@
 // What the console's panes hold, from the server's view and the entries that are still on their way.
 "use strict";
 
-const MOST_WAITING = 200;
+const MOST_WAITING = 100;
 
 const heading = (title, ...more) => element("div", "pane-head", element("h2", "", title), ...more);
 const scrolling = (label, ...content) => element("div", { class: "scrolls", tabindex: 0, role: "group", "aria-label": label }, ...content);

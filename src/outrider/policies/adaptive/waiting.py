@@ -26,6 +26,7 @@ from outrider.solver.search.halving import Cooling
 _SAMPLES = 32
 _OVERDUE_POWER, _MOST_OVERDUE = 4, 1e3  # the limit only keeps the sums exact enough
 
+_MOST_PLANNED_TWICE = 300  # villages; beyond that, a crew would wait too long for its order
 _FIRST_EFFORT = 3  # the first decision has no plan to build on
 _UNDER_WAY_EFFORT = 0.2  # while no truck can act on a new plan
 _COOLINGS = Cooling((2.0, 0.02), None), Cooling((0.3, 0.01), None)  # in turn
@@ -50,7 +51,7 @@ def decide_for_waiting(
         if steady:
             bases = [truck.base for truck in state.trucks]
             present = annealed(deliveries, cooling, 0.0, random)
-            if grows(bases, run.tours, present.tours):
+            if len(state.open) <= _MOST_PLANNED_TWICE and grows(bases, run.tours, present.tours):
                 present = _each_by_itself(deliveries, present.tours, cooling, effort, random)
             if is_small_gain(bases, run.tours, present.tours, run.score[0], present.score[0]):
                 run = present

@@ -2,7 +2,6 @@
 
 import shutil
 import tempfile
-import time
 import warnings
 from pathlib import Path
 from statistics import median
@@ -17,6 +16,18 @@ from tests.support.server import running_server
 
 VILLAGES, DAMAGED, ENTRIES = 4000, 300, 12
 
+# Milliseconds from the request for the page to the frames that show these.
+LOADING = """window.loading = (async () => {
+    const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    const until = async (holds) => {
+        do await painted(); while (!holds());
+        await painted();
+        return performance.now();
+    };
+    const needed = [".card button.damaged", "#radio li", "#waiting li", "#map .cluster"];
+    const usable = await until(() => needed.every((own) => document.querySelector(own)));
+    return [usable, await until(() => map.roads && document.querySelector(".vehicle"))];
+})()"""
 # Milliseconds from the press to the frame that shows the entry, and to the one with its orders.
 PRESS = """async (press) => {
     const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
@@ -62,15 +73,11 @@ def start(folder: Path) -> Mission:
 
 def load(browser: Browser, address: str) -> tuple[Page, float, float]:
     """Seconds until the orders, the cards and the villages are there, and until all is."""
-    page, began = browser.new_context(**DESK).new_page(), time.perf_counter()
+    page = browser.new_context(**DESK).new_page()
+    page.add_init_script(LOADING)
     page.goto(address)
-    for selector in (".card button.damaged", "#radio li", "#waiting li", "#map .cluster"):
-        page.wait_for_selector(selector)
-    page.evaluate("() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
-    usable = time.perf_counter() - began
-    page.wait_for_selector(".vehicle", state="attached", timeout=120_000)
-    page.wait_for_function("() => map.roads", timeout=120_000)
-    return page, usable, time.perf_counter() - began
+    usable, whole = page.evaluate("loading")
+    return page, usable / 1000, whole / 1000
 
 
 def summed_up(label: str, seconds: list[float]) -> None:

@@ -17,6 +17,7 @@ from outrider.model.errors import InputError
 from outrider.web.app import make_app
 from outrider.web.guard import is_loopback
 
+_PAGE_FIRST_S = 2.0  # a running mission is shown before the solvers are loaded
 _EVERY_ADDRESS = "0.0.0.0", "::", ""
 
 
@@ -51,7 +52,9 @@ def serve(
     if browser and _has_screen():
         here = "localhost" if host in _EVERY_ADDRESS else shown
         threading.Thread(target=webbrowser.open, args=[f"http://{here}{rest}"], daemon=True).start()
-    threading.Thread(target=warm_up, daemon=True).start()
+    warming = threading.Timer(_PAGE_FIRST_S * path.exists(), warm_up)
+    warming.daemon = True
+    warming.start()
     uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
 
 

@@ -60,3 +60,19 @@ def test_a_village_has_waited_since_its_first_report_however_it_is_settled(missi
     mission.mark_urgent("Red Cliff", minute=9)
     waiting = {own["village"]: own["since"] for own in shown(mission)["waiting"]}
     assert waiting == {"Juniper": 2, "Red Cliff": None}
+
+
+def test_a_time_that_is_hardly_meant_is_pointed_out(mission, laptop):
+    laptop.minute = 30
+    assert "before the start" in mission.report("Juniper", "intact", time="7:20").notes[0]
+    laptop.minute = 400
+    assert "5 h 40 min ago" in mission.report("Red Cliff", "intact", time="9:00").notes[0]
+    with pytest.raises(InputError, match="has not come"):
+        mission.start_clock("17:00")
+
+
+def test_a_village_that_is_added_anew_has_its_new_figures(mission):
+    mission.add_village("Far Farm", at=(46.1, 10.2), people=500)
+    mission.undo()
+    mission.add_village("Far Farm", at=(46.1, 10.2), people=50)
+    assert mission.region.problem.places[-1].people == 50

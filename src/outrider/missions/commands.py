@@ -9,7 +9,7 @@ import numpy as np
 
 from outrider.formats.cells import tidy
 from outrider.missions import events as ev
-from outrider.missions.clock import Time
+from outrider.missions.clock import WATCHES_DIFFER, Time
 from outrider.missions.detours import change_in_words
 from outrider.missions.events import Event, Spot
 from outrider.missions.flying import sortie_ahead
@@ -198,6 +198,8 @@ def new_village(
             raise InputError(f"{known.places[village].id!r} is part of the mission already.")
         was_added = village >= len(turn.situation.regions.first.problem.places)
         if at is None or not was_added:
+            ignored = "It is taken back as it was listed. Report its demand to correct that."
+            turn.notes += [ignored] * ((at, people, demand) != (None, None, None))
             return ev.VillageAdded(minute=minute, village=known.places[village].id)
     if not name or any(place.x is None for place in problem.places):
         raise InputError(
@@ -360,6 +362,10 @@ def clock_start(turn: Turn, typed: Time | None) -> Event:
     if typed is None and any(crew.last for crew in turn.known.crews.values()):
         raise InputError("Crews have reported already. Give the time at which they set out.")
     later = now if typed is None else clock.minute_of(typed, now)
+    if later > now + WATCHES_DIFFER:
+        raise InputError(
+            f"{typed} has not come: it is {clock.moment(now):%H:%M}. Start the clock once the crews set out."
+        )
     return ev.ClockStarted(minute=max(0.0, now - later), origin=clock.origin + 60 * later)
 
 

@@ -148,6 +148,13 @@ class Journal:
                     f"{when.time} would be {known.clock.moment(minute):%d %b %H:%M}, which has not come: it is "
                     f"{known.clock.moment(latest):%H:%M}. Give the day too, or set the time if the clock is wrong."
                 )
+            if known.clock.running and minute < -1:
+                turn.notes.append(
+                    f"{when.time} is before the start, so this counts as of {times(0)}."
+                )
+            elif known.clock.running and latest - minute > _SUSPECT_SILENCE:
+                ago = times.span(latest - minute)
+                turn.notes.append(f"{when.time} was {ago} ago. If that is not meant, undo this.")
             return min(max(0.0, minute), latest) if known.clock.running else 0.0
         made = known.clock.minute_at(received)
         if _OVERTAKEN < now - made <= waited / 60 and known.clock.running:  # by another screen

@@ -74,5 +74,5 @@ def find_vehicle(known: Known, typed: str) -> str:
 
 
 def _bare(name: str) -> str:
-    """Without what parts words, which forms and radios lose."""
-    return re.sub(r"[\s_'’.-]+", "", name)
+    """Without what parts words, which forms and radios lose. 1.5 is not 15."""
+    return re.sub(r"[\s_'’-]+|(?<!\d)\.|\.(?!\d)", "", name)

@@ -54,7 +54,7 @@ class Regions:
                 return with_delays(usual, changes)
             return with_roads(usual, *self._timed(known, added, changes))
 
-        return _recent(self._regions, (_name(added, changes), drones), make, _REGIONS_KEPT)
+        return _recent(self._regions, (tuple(added), changes, drones), make, _REGIONS_KEPT)
 
     def problem(self, problem: Problem) -> Problem:
         """The same object for the same content, since the solver's tables go with it."""

@@ -1,6 +1,7 @@
 """What goes wrong at a radio desk, in Chromium."""
 
 import inspect
+import os
 import shutil
 
 import pytest
@@ -9,9 +10,10 @@ from playwright.sync_api import expect
 from outrider import Mission
 from outrider.web.bodies import ENTRIES
 from tests.support.crews import order
-from tests.support.pages import JARGON, check_screen, settle
+from tests.support.pages import JARGON, check_screen, overflow, settle
 from tests.support.paths import DATA
 from tests.support.server import server_in_a_thread
+from tests.web.conftest import VILLAGES
 
 pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
 
@@ -69,6 +71,8 @@ def test_a_line_is_sent_as_it_stands_only_if_it_has_one_meaning(console, mission
         "note t1 hold": {"action": "note", "fields": {"text": "t1 hold"}},
     }
     unsure = ["t2 can damaged", "t2 canillo dam", "t1 kariba dam", "ban me damaged", "twin intact"]
+    unsure += ["t1 running fine", "t1 ok", "d1 is damaged", "t1 delivered 2", "t1 late 14.20"]
+    unsure += ["canillo damaged needs 1.500 kg", "Note Hill damaged", "t1 delivered 1.5"]
     unsure += ["t2 canillo", "t2", "h", "damaged", "canillo damaged needs 1,500", "constructor"]
     unsure += ["t1 t2 canillo damaged", "canillo not urgent"]
     unsure += ["canillo damaged not delivered", "canillo damaged needs 3 pallets", "big intact"]
@@ -83,6 +87,8 @@ def test_a_line_is_sent_as_it_stands_only_if_it_has_one_meaning(console, mission
         found = console.evaluate("typedLine.items.filter(own => own.sure).map(own => own.entry)")
         assert found == [meant] * bool(meant), line
 
+    send(console, "t1 is fine")
+    console.keyboard.press("Enter")
     send(console, "t2 can dam")
     expect(console.locator("#line")).to_have_value("Alpha Canillo damaged")
     assert kinds(mission) == []
@@ -151,10 +157,46 @@ def test_a_refused_report_stays_until_it_is_mended(console, mission):
 def test_alarms_and_orders_follow_the_clock_with_no_entry(laptop, console, mission):
     laptop.minute = 25
     expect(console.locator("#alarms")).to_contain_text("Kite")
-    expect(console.locator("#radio li").first).to_contain_text("Kite: Your turn-back time")
+    expect(console.locator("#radio li").first).to_contain_text("Kite: Your battery counts as empty")
     expect(console.locator("#now")).to_have_text("08:25")
     press(console, "Kite at Base: Landed")
     expect(console.locator("#alarms")).not_to_contain_text("Kite")
+
+
+@pytest.mark.parametrize("size", [(844, 390), (1024, 768), (768, 1024), (320, 568)])
+def test_no_pane_is_squeezed_or_covered(size, console, mission):
+    mission.report("Canillo", "damaged")
+    mission.report("Canillo", "intact")
+    console.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
+    console.get_by_role("button", name="It is damaged").click(trial=True)
+    for pane in ("#radio", "#vehicles"):
+        box = console.locator(pane).bounding_box()
+        assert box["width"] >= 300 and box["height"] >= 60, pane
+    assert overflow(console) == (0, 0)
+
+
+def test_a_drone_that_rides_is_drawn_on_its_truck(page, read_text, tmp_path):
+    region = read_text("v.csv", VILLAGES, depot="Base", carried=True, drone_endurance=30)
+    mission = Mission.start(region, tmp_path / "op.db", effort=0.05)
+    for village in region.problem.ids[1:]:
+        mission.report(village, "damaged", minute=0)
+    with server_in_a_thread(mission.path) as address:
+        page.goto(address)
+        expect(page.locator(".vehicle")).to_have_count(2)
+        truck, drone = page.evaluate("map.routes.tracks.map(own => own.markers[0].getLatLng())")
+    assert truck == drone
+
+
+def test_a_file_that_changed_after_it_was_chosen_is_named(console, tmp_path):
+    (path := tmp_path / "mine.csv").write_text("name,lat,lon\nA,north,3\n")
+    console.evaluate("COMMANDS.setUp()")
+    console.get_by_label("Villages", exact=True).set_input_files(path)
+    expect(console.locator("#preview")).to_contain_text("In row 2")
+    path.write_text("name,lat,lon\nA,42,3\nB,42.1,3\n")
+    os.utime(path, (0, 0))
+    console.fill("#depot", "A")
+    press(console, "Plan the routes")
+    expect(console.locator("#plan-fault")).to_contain_text("mine.csv has changed")
 
 
 def test_two_arabic_names_keep_their_order(console, mission):

@@ -160,6 +160,10 @@ def preview_villages(held: Held, form: Annotated[SetUp, Form()]) -> Json:
             path = sent(paths, "villages")
             shown = preview(path, village_choices(path, form.reading))._asdict()
             places, geographic = place_names(path, form.reading)
+            if not places:
+                raise InputError(
+                    "It lists no place with a position. Check that it is the right file."
+                )
             _check_on_a_map(geographic)
             return shown | {"places": places}
     except InputError as error:

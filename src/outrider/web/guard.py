@@ -104,4 +104,4 @@ class Guard:
         return _address(name) is not None or name in (self.host.lower(), own, f"{own}.local")
 
     def _matches(self, offered: str | None) -> bool:
-        return secrets.compare_digest((offered or "").encode(), (self.token or "").encode())
+        return secrets.compare_digest((offered or "").strip().encode(), (self.token or "").encode())

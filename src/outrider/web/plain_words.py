@@ -29,6 +29,8 @@ _PHRASES = {
     r"which --vehicle": "which vehicle",
     r"Give --vehicle": "Say which",
     r"(?s)(--demand.*Write all in one unit), or a unit beside each": r"\1",
+    r"LAT,LON, in double quotes where commas part the cells": "latitude, longitude",
+    r" To ignore the column, give --column status=": "",
     r"--drones 0": "no drones",
     r"Give --layer one of": "Under “Unusual files”, give as its layer one of",
     r"Add --autopilot dji": "Choose DJI as the autopilot",

@@ -67,7 +67,8 @@ def _by_entry(present: Present) -> Json:
         "notes": notes(status),
         "states": [situation.states.get(place, "depot") for place in range(len(known.places))],
         "added": [
-            (own.x, own.y) for own in known.places[len(situation.regions.first.problem.places) :]
+            (own.x, own.y, own.people)
+            for own in known.places[len(situation.regions.first.problem.places) :]
         ],
         "waiting": [
             {
@@ -158,7 +159,8 @@ def _card(present: Present, order: Order) -> Json:
         "base": _landing_or_base(present, order),
         "doing": _doing(present, order),
         "due": wording.due_in_words(order, times),
-        "late": order.overdue >= 1,
+        "late": order.overdue >= 1 or crew.late_until > (order.due or math.inf),
+        "aboard": _is_aboard(present, order),
         "yet_due": times.clock.moment(order.due).isoformat()
         if order.due and order.due > status.now
         else None,
@@ -178,6 +180,11 @@ def _card(present: Present, order: Order) -> Json:
 
 def _is_called_down(present: Present, order: Order) -> bool:
     return bool(passed_turn_back(order, present.times) or empty_too_soon(order, present.times))
+
+
+def _is_aboard(present: Present, order: Order) -> bool:
+    yet_to_leave = order.takes_off and order.depart > present.status.now
+    return order.carrier is not None and (order.meet is None or yet_to_leave)
 
 
 def _heard(present: Present, crew: Crew) -> str | None:

@@ -114,8 +114,9 @@ class RouteLayer {
     }
   }
 
-  // `timeOf` a route says how far along it the vehicle is drawn.
-  setTime(timeOf) {
+  // `timeOf` a route says how far along it the vehicle is drawn, unless it is `aboard` a truck.
+  setTime(timeOf, aboard = () => null) {
+    const positions = new Map();
     for (const { route, passed, markers } of this.tracks) {
       const start = route.legs.length ? route.legs[0][0] : this.region.places[route.visits[0][0]].at, legs = [], time = timeOf(route);
       route.legs.forEach((leg, i) => {
@@ -124,7 +125,8 @@ class RouteLayer {
         else if (time > left) legs.push(partOf(leg, (time - left) / (arrives - left)));
       });
       if (passed) passed.setLatLngs(this.lines(route, legs));
-      for (const marker of markers) marker.setLatLng(this.latLng(legs.at(-1)?.at(-1) ?? start));
+      positions.set(route.vehicle, positions.get(aboard(route)) ?? legs.at(-1)?.at(-1) ?? start); // trucks come first
+      for (const marker of markers) marker.setLatLng(this.latLng(positions.get(route.vehicle)));
     }
   }
 }

@@ -25,7 +25,7 @@ function element(tag, attributes, ...children) {
 }
 
 const folded = (text) => text.normalize("NFKD").toLowerCase().replace(/\p{M}/gu, "");
-const bare = (text) => folded(text).replace(/[\s_'’.-]+/g, "");
+const bare = (text) => folded(text).replace(/[\s_'’-]+|(?<!\d)\.|\.(?!\d)/g, "");
 const counted = (number, noun, plural = `${noun}s`) => `${Math.round(number)} ${number === 1 ? noun : plural}`;
 
 // With the minute of a midnight, it is the time of day.

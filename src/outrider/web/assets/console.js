@@ -1,12 +1,12 @@
 // Holds what the server last said, keeps it fresh, and acts on the buttons.
 "use strict";
 
-const POLL_MS = 2000, SILENCE_MS = 20_000, NOTE_MS = 10_000, STRONG_LEGS = 2;
+const POLL_MS = 2000, SILENCE_MS = 15_000, NOTE_MS = 10_000, STRONG_LEGS = 2;
 const NOTHING_AHEAD = { routes: [], comes: [], alone: null };
 
 let stage = "loading"; // or "set-up", "draft" or "running"
 let running = null, view = null; // the mission's view; that, or a draft's
-let map = null, ahead = NOTHING_AHEAD, alone = null, notes = [], outOfTouch = null;
+let map = null, ahead = NOTHING_AHEAD, alone = null, notes = [], outOfTouch = null, lastAnswer = Date.now();
 
 const outbox = new Outbox({ onChange: show, onTaken: taken, onNoAnswer: lostTouch });
 
@@ -60,8 +60,8 @@ function showOnMap(pending) {
   const urgent = new Set(view.urgent.map((name) => map.numbers.get(name)));
   const unseen = (number) => (said.get(number) === "damaged" ? "damaged" : urgent.has(number) ? "urgent" : "unknown");
   map.places.setStates((number) => (view.states[number] === "unknown" ? unseen(number) : view.states[number]));
-  const until = new Map(view.vehicles.map((own) => [own.name, own.shown_until]));
-  map.routes.setTime((route) => Math.min(view.minute, until.get(route.vehicle)));
+  const cardOf = (route) => view.vehicles.find((own) => own.name === route.vehicle);
+  map.routes.setTime((route) => Math.min(view.minute, cardOf(route)?.shown_until ?? 0), (route) => cardOf(route)?.aboard && route.carrier);
 }
 
 function drawRoutes() {
@@ -93,7 +93,8 @@ async function adopt(latest, nextStage, fromStage = stage) {
   const hasChanged = isOther || latest.version !== view.version;
   if (isOther) {
     [ahead, alone, notes, byId("console").dataset.tab] = [NOTHING_AHEAD, null, [], "crews"];
-    dialog.close();
+    if (stage === "running") addNotes([`Another screen has changed the mission to “${latest.name}”. The one before is under “Earlier missions” in the menu.`]);
+    if (stage !== "running" || !dialog.querySelector("form")) dialog.close(); // what is typed there is refused later, and kept
   }
   [view, stage] = [latest, nextStage];
   if (region) makeMap(region, isOther);
@@ -130,7 +131,7 @@ function refresh() {
   refresh.last = (refresh.last ?? Promise.resolve()).catch(() => {}).then(async () => {
     const latest = await ask(`/page/view${query({ seen: running?.version })}`, undefined, AbortSignal.timeout(SILENCE_MS));
     running = latest.states || !latest.mission ? latest : { ...running, ...latest };
-    outOfTouch = null;
+    [outOfTouch, lastAnswer] = [null, Date.now()];
     if (!["loading", "running"].includes(stage)) return show();
     return running.mission ? adopt(running, "running") : COMMANDS.setUp();
   });
@@ -282,5 +283,6 @@ async function poll() {
 }
 
 if (location.search) history.replaceState(null, "", "/"); // the token now lives in a cookie
+setInterval(() => outbox.sending && !outOfTouch && Date.now() - lastAnswer > SILENCE_MS && lostTouch(new NoAnswer("Outrider is still at work on an entry.")), 1000);
 poll();
 outbox.send();

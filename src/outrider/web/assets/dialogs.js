@@ -12,6 +12,7 @@ const MENU = {
 };
 
 function openDialog(title, ...content) {
+  if (!byId("picking").hidden) byId("picking").lastChild.click();
   const head = element("div", "dialog-head", element("h2", { id: "dialog-title" }, title), button("Close", does("closeDialog")));
   dialog.replaceChildren(head, element("div", "scrolls", ...content));
   dialog.renew = null;
@@ -83,6 +84,7 @@ function openEntry(action, given = {}, mends = null) {
       const typed = new FormData(form), text = (name) => typed.get(name)?.trim();
       const values = Object.assign({}, ...made.filter(([name]) => text(name)).map(([name, , read]) => read(text(name))));
       if (fields.between && !values.at === !values.between) throw new Refusal(`Say where: ${map.region.has_roads ? "either a position, or " : ""}the two places that it lies between.`);
+      if (mends && !outbox.refused.some((own) => own.key === mends.key)) throw new Refusal("Another tab has dealt with this entry. Look at the log.");
       if (event.submitter?.value === "weigh") return await weigh(action, values, result);
       outbox.add(mission, action, values, fields.time === TIME ? mends?.made : undefined); // what happened keeps its time
       if (mends) outbox.discard(mends);
@@ -145,7 +147,7 @@ function openVillage(village) {
   const facts = [STATE_WORDS[state], people !== null && counted(people, "person", "people"), view.urgent.includes(village) && "urgent", view.cut_off.includes(village) && "cut off by closed roads"];
   const said = (status, label) => button(label, enters("report", { village, status }));
   const open = (action, label) => button(label, opens(action, { village }));
-  const choices = state === "depot" ? [open("report", "A crew has arrived…")] : state === "dropped" ? [open("add_village", "Take it back…")] : [
+  const choices = state === "depot" ? [open("report", "A crew has arrived…")] : state === "dropped" ? [button("Take it back", enters("add_village", { village }))] : [
     element("h3", "", "A caller says"), element("div", "row", said("intact", "Intact"), said("damaged", "Damaged"), said("delivered", "Others have brought aid")),
     element("h3", "", "Or"), element("div", "row", open("report", "A crew reports from here…"), open("mark_urgent", "Urgent…"), open("send", "Send a vehicle…"), open("settle", "Settle…"), open("drop_village", "Drop…")),
   ];

@@ -12,6 +12,15 @@ class Refusal extends Error {
 // It is not known whether the server has taken the request.
 class NoAnswer extends Error {}
 
+// A browser will not send a file that has changed since it was chosen, and fails as if nobody answered.
+async function checkFiles(body) {
+  for (const file of body instanceof FormData ? [...body.values()].filter((own) => own instanceof File) : []) {
+    await file.slice(0, 1).arrayBuffer().catch(() => {
+      throw new Refusal(`${file.name} has changed, or is gone. Remove it here, and choose it again.`);
+    });
+  }
+}
+
 async function ask(path, body, signal) {
   const options = body === undefined ? {} : body instanceof FormData
     ? { method: "POST", body }
@@ -19,7 +28,7 @@ async function ask(path, body, signal) {
   const silent = () => {
     throw new NoAnswer("Outrider does not answer. Check that it still runs on the laptop, and start it again if not.");
   };
-  const response = await fetch(path, { ...options, signal }).catch(silent);
+  const response = await fetch(path, { ...options, signal }).catch(() => checkFiles(body).then(silent));
   if (response.ok) return response.json().catch(silent);
   const answer = await response.json().catch(() => ({}));
   if ([401, 403].includes(response.status)) throw new NoAnswer(answer.error);

@@ -21,12 +21,14 @@ function showFault(message) {
 }
 
 function previewOf({ headings = [], rows = [], roles = {}, sheets = [], places: found, fault }, sheet) {
+  const twice = headings.filter((own, n) => own && headings.findIndex((other) => folded(other) === folded(own)) < n);
   const taken = (heading) => Object.keys(FORM.columns).filter((role) => heading && roles[role] === heading).map((role) => FORM.columns[role]).join(", ");
-  const chooser = (role) => labelled(FORM.columns[role], element("select", { "data-role": role, id: `column-${role}` }, options([["", "no column"], ...headings.filter(Boolean).map((own) => [own, own])], roles[role])));
+  const chooser = (role) => labelled(FORM.columns[role], element("select", { "data-role": role, id: `column-${role}` }, options([["", "no column"], ...[...new Set(headings)].filter(Boolean).map((own) => [own, own])], roles[role])));
   const all = Object.keys(FORM.columns).filter((role) => role in roles), usual = all.filter((role) => role in FORM.usual || roles[role] || role in assigned);
-  const head = headings.map((own) => element("th", taken(own) ? "taken" : "", element("span", "", taken(own) || "not used"), own));
+  const head = headings.map((own, n) => [own, headings.indexOf(own) === n && taken(own)]).map(([own, role]) => element("th", role ? "taken" : "", element("span", "", role || "not used"), own));
   return [
     element("p", { class: fault ? "notice" : "read", role: "status" }, fault ?? `${counted(found.length, "place")} found. Check that each column is taken for what it holds.`),
+    twice.length > 0 && element("p", "notice", `Several columns are headed “${twice[0]}”, and only the first can be chosen. To use another, rename it in the file.`),
     sheets.length > 1 && labelled("Sheet ", element("select", { name: "sheet", id: "sheet" }, options([["", "found by itself"], ...sheets.map((own) => [own, own])], sheet))),
     all.length > 0 && [
       element("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": "The first rows" },
@@ -101,11 +103,13 @@ function showFiles() {
   byId("is-practice").hidden = !isPractice;
 }
 
+const showUsualFleet = () => showFleet(["truck", "truck", "drone"].map((kind) => ({ kind, ...FORM.vehicles[kind] })));
+
 function emptyForm() {
   planForm.reset();
   [assigned, isPractice, places] = [{}, false, new NameIndex([])];
   byId("preview").replaceChildren();
-  showFleet(["truck", "truck", "drone"].map((kind) => ({ kind, ...FORM.vehicles[kind] })));
+  showUsualFleet();
   showFiles();
   showFault("");
 }
@@ -161,7 +165,10 @@ planForm.addEventListener("submit", tellingFaults((event) => {
 planForm.addEventListener("invalid", (event) => event.target.closest("details")?.setAttribute("open", ""), true);
 planForm.addEventListener("change", ({ target }) => {
   if (target.name === "villages") {
-    if (isPractice) planForm.roads.value = planForm.depot.value = "";
+    if (isPractice) {
+      planForm.roads.value = planForm.depot.value = "";
+      showUsualFleet();
+    }
     [assigned, isPractice] = [{}, false];
     byId("preview").replaceChildren();
   }

@@ -10,6 +10,7 @@ const VERBS = {
 const SYNONYMS = { ok: "intact", fine: "intact", undamaged: "intact", "no damage": "intact", "not damaged": "intact", destroyed: "damaged", unloaded: "delivered" };
 const FIGURES = { battery: "battery", load: "load", needs: "demand", left: "amount", late: "delay" };
 const AT_BASE = ["landed", "reloaded"], BASE = ["base", "depot", "home"], FILLERS = ["at", "is", "to", "in", "has", "running"];
+const ABOUT_A_VEHICLE = ["ok", "fine", "undamaged", "destroyed", "is", "has", "running", "not", "no"]; // as in "t1 is fine"
 const KILOGRAMS = { kg: 1, t: 1000 }, MINUTES = ["min", "mins", "minutes"];
 const MOST_WORDS = 16;
 // How surely a reading is meant. Only one that is EXACT, and has no rival, is recorded by Enter alone.
@@ -17,11 +18,11 @@ const [EXACT, VERB_MISSING, BEGUN, BOTH, UNLISTED] = [0, 1, 2, 3, 4];
 
 const tidied = (word = "") => word.toLowerCase().replace(/[,;:]$/, "");
 
-// A number at the head of the words, with any unit, and the words that are left. A comma before
-// three digits could mark thousands, so that is no number.
+// A number at the head of the words, with any unit, and the words that are left. A point or a comma
+// before three digits could mark thousands, so that is no number.
 function* quantities(words, figure, unit) {
-  const [, digits, attached] = tidied(words[0]).match(/^(\d+(?:\.\d+|,\d\d?)?)(\D*)$/) ?? [];
-  if (!digits) return;
+  const [, digits, attached] = tidied(words[0]).match(/^(0\.\d+|\d+(?:[.,]\d\d?)?)(\D*)$/) ?? [];
+  if (!digits || (figure === "delay" && /\D/.test(digits))) return; // 14.20 is a time
   const value = Number(digits.replace(",", "."));
   for (const [named, left] of attached ? [[attached, words.slice(1)]] : [["", words.slice(1)], [tidied(words[1]), words.slice(2)]].slice(0, words.length)) {
     const own = figure === "battery" ? ["%"] : figure === "delay" ? MINUTES : [unit.toLowerCase()];
@@ -111,7 +112,10 @@ function* reportsIn(words, known) {
   for (const parts of partsOf(words, known)) {
     const next = parts.atBase ? parts.vehicle?.base : parts.vehicle && known.nextOf(parts.vehicle);
     yield* readingsOf(parts, null, EXACT);
-    if (next && (Object.hasOwn(STATUSES, parts.verb) || words.length === 1)) yield* readingsOf(parts, next, EXACT);
+    const mayBeAboutIt = words.map(tidied).some((word) => ABOUT_A_VEHICLE.includes(word));
+    if (next && (Object.hasOwn(STATUSES, parts.verb) || words.length === 1)) {
+      for (const own of readingsOf(parts, next, mayBeAboutIt ? BEGUN : EXACT)) yield mayBeAboutIt ? { ...own, text: words.join(" ") } : own;
+    }
   }
   for (let first = 0; first < words.length; first++) {
     for (let last = first + 1; last <= words.length; last++) {
@@ -144,17 +148,19 @@ function* closuresIn(line, known) {
 function readings(typed, known) {
   const words = typed.trim().split(/\s+/).filter(Boolean), line = words.join(" "), note = line.match(/^note:? (.+)/i);
   const noting = (text) => reading({ action: "note", fields: { text } }, EXACT, line);
-  if (note) return [{ ...noting(note[1]), sure: true }];
   if (line.toLowerCase() === "undo" && known.latest) {
     return [{ ...reading({ action: "undo", fields: { number: known.latest.number } }, EXACT, line), label: `Undo: ${known.latest.text}`, sure: true }];
   }
   const found = words.length <= MOST_WORDS ? [...closuresIn(line, known), ...reportsIn(words, known)] : [];
+  if (note) found.push(noting(note[1]));
   // Of villages that are not listed, the shortest leaves the most of the line understood.
   const size = (own) => (own.rank === UNLISTED ? own.entry.fields.village.length : 0);
   found.sort((a, b) => a.rank - b.rank || size(a) - size(b));
   const distinct = found.filter((own, n) => found.findIndex((other) => other.label === own.label) === n);
   const exact = distinct.filter((own) => own.rank === EXACT), unlisted = distinct.find((own) => own.rank === UNLISTED);
-  if (exact.length) return exact.map((own) => ({ ...own, sure: exact.length === 1 }));
+  const isNumber = (own) => /^[\d.,]+$/.test(own.entry.fields.village); // and so could be an amount
+  const rivals = [...exact, ...distinct.filter((own) => own.rank === BEGUN && "amount" in own.entry.fields && exact.some(isNumber))];
+  if (exact.length) return rivals.map((own) => ({ ...own, sure: rivals.length === 1 }));
   const listed = distinct.filter((own) => own.rank < UNLISTED).slice(0, MOST_SUGGESTIONS - 1);
   if (unlisted) return [...listed, { ...unlisted, sure: !listed.length }];
   return listed.length || !words.length ? listed : [{ ...noting(line), label: `Not understood as a report. Keep it as a note: ${line}` }];

@@ -14,7 +14,7 @@ demo: .venv/.installed
 	$(BIN)/outrider demo
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -77,8 +77,8 @@ def empty_too_soon(order: Order, times: Times) -> str | None:
     return None if empty is None or no_later(home, empty) else times.deadline(empty)
 
 
-def alarms_of(order: Order, times: Times, delay: float) -> Iterator[Alarm]:
-    """For an order whose `overdue` is as of now, and whose crew has said that it is late until `delay`."""
+def alarms_of(order: Order, times: Times, late_until: float) -> Iterator[Alarm]:
+    """For an order whose `overdue` is as of now. `late_until` is by the crew's own word."""
     name = order.vehicle
     if empty := empty_too_soon(order, times):
         yield Alarm(
@@ -99,10 +99,13 @@ def alarms_of(order: Order, times: Times, delay: float) -> Iterator[Alarm]:
             name,
             f"{name} cannot count on {order.carrier} at {order.meet}. Tell it to land there without it.",
         )
-    if order.due is not None and min(order.overdue, times.now - delay) >= _PATIENCE[order.kind]:
+    if (
+        order.due is not None
+        and min(order.overdue, times.now - late_until) >= _PATIENCE[order.kind]
+    ):
         what = "have unloaded at" if order.action == "unload" else "reach"
         yield Alarm(
             "overdue",
             name,
-            f"{name} was to {what} {order.next} by {times(max(order.due, delay))}, and has not reported. Call it.",
+            f"{name} was to {what} {order.next} by {times(max(order.due, late_until))}, and has not reported. Call it.",
         )

@@ -206,6 +206,9 @@ OVERRIDES = (
 )
 """The coordinator's own choices, whose cost is shown."""
 
+ASIDES = Radioed | Noted | Late
+"""They change no plan, and do not move the mission's minute on."""
+
 _EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])
 
 

@@ -164,7 +164,7 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
 
 def fold(known: Known, event: Event) -> None:
     """Add one event to what is known."""
-    if not isinstance(event, ev.Radioed | ev.Noted | ev.Late):
+    if not isinstance(event, ev.ASIDES):
         known.minute = max(known.minute, event.minute)
     match event:
         case ev.Report():

@@ -55,7 +55,7 @@ class Turn:
             snapshot = last
         elif isinstance(event, ev.Radioed):
             snapshot = replace(last, status=radioed(last.status, event.vehicles))
-        elif isinstance(event, ev.Noted | ev.Late):
+        elif isinstance(event, ev.ASIDES):
             snapshot = last
         elif isinstance(event, ev.Undone):
             snapshot = self._undone(event, known)

@@ -11,7 +11,7 @@ from outrider.missions import store, wording
 from outrider.missions.alarms import empty_too_soon, passed_turn_back
 from outrider.missions.clock import zone_named
 from outrider.missions.detours import change_in_words
-from outrider.missions.events import Spot
+from outrider.missions.events import ASIDES, Spot
 from outrider.missions.exports import VillageRow, village_rows
 from outrider.missions.journal import Present
 from outrider.missions.known import Crew
@@ -19,7 +19,7 @@ from outrider.missions.outlook import routes_ahead
 from outrider.missions.stand_in import with_vehicles
 from outrider.missions.status import Order, Status
 from outrider.model.errors import InputError, some_of
-from outrider.model.fleet import numbered
+from outrider.model.fleet import Fleet, numbered
 from outrider.model.longitudes import around
 from outrider.model.plan import Plan, Route
 from outrider.model.problem import vehicle_type
@@ -36,14 +36,16 @@ def overview(present: Present, identity: str, seen: str | None) -> Json:
     """Only what follows the clock, if the page has `seen` this version."""
     situation, status, times, log = present
     version = f"{identity}-{len(log)}-{times.clock.moment(status.now).date()}"
+    known = situation.known
+    fleet = with_vehicles(known.fleet, (own.vehicle for own in known.crews.values()))
     by_the_clock = {
         "mission": identity,
         "version": version,
         "minute": status.now,
-        "now": times(status.now) if situation.known.clock.running else "",
+        "now": times(status.now) if known.clock.running else "",
         "finish": _finish(present),
         "alarms": [vars(alarm) for alarm in status.alarms],
-        "vehicles": [_card(present, order) for order in status.orders],
+        "vehicles": [_card(present, order, fleet) for order in status.orders],
     }
     return by_the_clock if seen == version else by_the_clock | _by_entry(present)
 
@@ -76,16 +78,15 @@ def _by_entry(present: Present) -> Json:
                 "people": own.people,
                 "since": own.reported,
                 "state": own.state,
+                "needs": own.needs and amount(own.needs, unit),
+                "remarks": own.remarks,
             }
-            | {"needs": own.needs and amount(own.needs, unit), "remarks": own.remarks}
             for own in waiting
         ],
         "cut_off": status.cut_off,
         "urgent": status.urgent,
         "roads": [_road_change(present, spot) for spot in known.roads],
-        "orders_from": max(
-            own.number for own in log if own.kind not in ("radioed", "note", "late")
-        ),
+        "orders_from": max(own.number for own in log if not isinstance(own, ASIDES)),
         "log": [
             line._asdict() | {"kind": event.kind}
             for line, event in zip(wording.log_lines(log, known, times), log, strict=True)
@@ -144,15 +145,12 @@ def _finish(present: Present) -> str:
     )
 
 
-def _card(present: Present, order: Order) -> Json:
+def _card(present: Present, order: Order, fleet: Fleet) -> Json:
     situation, status, times, _ = present
-    known = situation.known
-    crew = known.crews[order.vehicle]
+    crew = situation.known.crews[order.vehicle]
     return {
         "name": order.vehicle,
-        "numbered": numbered(
-            with_vehicles(known.fleet, (own.vehicle for own in known.crews.values())), order.vehicle
-        ),
+        "numbered": numbered(fleet, order.vehicle),
         "kind": order.kind,
         "action": order.action,
         "next": order.next,

@@ -86,8 +86,8 @@ async function loadAhead() {
   loadAhead();
 }
 
-async function adopt(latest, nextStage, fromStage = stage) {
-  const isOther = latest.mission !== view?.mission;
+async function adopt(latest, nextStage) {
+  const fromStage = stage, isOther = latest.mission !== view?.mission;
   const region = (isOther || String(latest.added) !== String(view.added)) && await ask(`/page/map${query({ draft: latest.draft })}`);
   if (stage !== fromStage) return;
   const hasChanged = isOther || latest.version !== view.version;
@@ -115,7 +115,7 @@ async function loadBasemap(wanting) {
 
 function makeMap(region, isOther) {
   const sight = !isOther && !map.toFit && [map.map.getCenter(), map.map.getZoom()];
-  document.body.dataset.stage = stage;
+  document.body.dataset.stage = stage; // the map measures its frame before show() runs
   byId("console").hidden = false;
   byId("loading").hidden = byId("set-up").hidden = true;
   map?.map.remove();

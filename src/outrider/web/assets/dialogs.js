@@ -108,12 +108,11 @@ async function weigh(action, fields, result) {
 
 // The dialog steps aside until the map has been clicked.
 function pickOnMap(input, onRoad) {
-  const bar = byId("picking"), tab = byId("console").dataset.tab, renew = dialog.renew;
+  const bar = byId("picking"), tab = byId("console").dataset.tab;
   const done = () => {
     map.map.off("click", picked);
     bar.hidden = true;
     COMMANDS.showTab(tab);
-    dialog.renew = renew;
     dialog.showModal();
     input.focus();
   };

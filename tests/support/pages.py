@@ -44,6 +44,8 @@ class Keyboard:
 
     def __init__(self, page):
         self.page = page
+        # Playwright starts to catch file choosers in the background, which a key press can outrun.
+        page.on("filechooser", lambda chooser: None)
 
     def reach(self, control):
         expect(control).to_be_enabled()

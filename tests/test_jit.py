@@ -1,4 +1,4 @@
-"""The cache of compiled code notices a change in any file that went into it."""
+"""The cache of compiled code notices a change in any file that went into it, and its own damage."""
 
 import os
 import shutil
@@ -40,13 +40,20 @@ def package(tmp_path):
     for name, text in (FILES | {"__init__.py": ""}).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
-    shutil.copy(Path(jit.__file__), folder)
+    shutil.copytree(Path(jit.__file__).parent, folder / "jit")
     return folder
 
 
-def result_and_cache_hits(package):
+def result_and_cache_hits(package, **env):
     code = "from outrider.high.caller import twice; print(twice(0), len(twice.stats.cache_hits))"
-    env = os.environ | {"PYTHONPATH": str(package.parent)}
+    home = str(package.parent / "home")
+    own = {
+        "PYTHONPATH": str(package.parent),
+        "NUMBA_CACHE_DIR": "",
+        "HOME": home,
+        "XDG_CACHE_HOME": home,
+    }
+    env = os.environ | own | env
     return subprocess.check_output([sys.executable, "-Bc", code], env=env, text=True).split()
 
 
@@ -56,3 +63,27 @@ def test_only_a_change_in_what_a_kernel_imports_compiles_it_again(package):
     assert result_and_cache_hits(package) == ["2", "1"]
     (package / "low/constants.py").write_text("STEP = 10\n")
     assert result_and_cache_hits(package) == ["20", "0"]
+
+
+def test_a_file_that_a_power_cut_spoilt_is_compiled_again(package):
+    result_and_cache_hits(package)
+    (file,) = package.rglob("*.jit")
+    whole = file.read_bytes()
+    half = len(whole) // 2
+    for spoilt in (b"", whole[:half] + bytes(len(whole) - half)):
+        file.write_bytes(spoilt)
+        assert result_and_cache_hits(package) == ["2", "0"]
+    assert result_and_cache_hits(package) == ["2", "1"]
+
+    # So wherever Windows has room for the package, it has room for the cache.
+    installed = Path(jit.__file__).parent.parent
+    longest = max(len(str(own.relative_to(installed))) for own in installed.rglob("*.py"))
+    assert len(str(file.relative_to(package))) <= longest
+
+
+def test_an_install_that_cannot_be_written_to_uses_the_users_folder_or_none(package):
+    (package / "__pycache__").write_text("no folder")
+    assert result_and_cache_hits(package) == ["2", "0"]
+    assert result_and_cache_hits(package) == ["2", "1"]
+    nowhere = str(package / "__pycache__")
+    assert result_and_cache_hits(package, HOME=nowhere, XDG_CACHE_HOME=nowhere) == ["2", "0"]

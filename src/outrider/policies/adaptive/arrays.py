@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.jit import inline
+from outrider.jit import by_reference, inline
 from outrider.model.evaluator import Profile
 from outrider.model.numbers import Flags, Floats, Ints, Records
 
@@ -35,6 +35,7 @@ VEHICLE = np.dtype(
 LAST_RETURN, LAST_DELIVERY, SOONER_AID = 0, 1, 2
 
 
+@by_reference
 class DecisionData(NamedTuple):
     now: float
     goal: int
@@ -65,11 +66,13 @@ class DecisionData(NamedTuple):
     allowed: Floats  # its end, if no more damage is found
 
 
+@by_reference
 class Routes(NamedTuple):
     stops: Ints  # by vehicle and position
     sizes: Ints
 
 
+@by_reference
 class Evaluation(NamedTuple):
     """What is worked out about a plan."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.jit import inline, integer, subroutine
+from outrider.jit import by_reference, inline, integer, subroutine
 from outrider.model.numbers import Flags, Floats, Ints
 from outrider.model.random_numbers import RandomState, one_in, random_below
 from outrider.policies.adaptive.arrays import DecisionData, Routes
@@ -51,6 +51,7 @@ class Scope(IntEnum):
 _SCOPES = len(Scope)
 
 
+@by_reference
 class MoveData(NamedTuple):
     """The moves' working arrays."""
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.jit import inline, integer, kernel
+from outrider.jit import by_reference, inline, integer, kernel
 from outrider.model.evaluator import Profile, holds
 from outrider.model.numbers import TOLERANCE, Flags, Floats, Ints, Records
 from outrider.model.objectives import WaitSegment, delivery, join_waits, pause
@@ -21,6 +21,7 @@ LABEL = np.dtype(
 CHOICE = np.dtype([("value", "f8"), ("finish", "f8"), ("label", "i4"), ("reloads", "i4")])
 
 
+@by_reference
 class Stops(NamedTuple):
     """By bit, but for `people_in`, which is by subset."""
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.jit import boolean, inline, integer, subroutine
+from outrider.jit import boolean, by_reference, inline, integer, subroutine
 from outrider.model.numbers import Ints
 from outrider.model.random_numbers import metropolis_threshold, one_in, random_below
 from outrider.solver.arrivals.routes import (
@@ -18,8 +18,21 @@ from outrider.solver.arrivals.routes import (
 
 _MOST_PIECES = 5
 _NEAREST = 12
+_HOPELESS = 20  # temperatures uphill: no threshold is drawn for such a move
+
+# Of 32 draws: up to which one the village goes beside each of these. After that, anywhere.
+_DRAWS = 32
+_NEAR_VILLAGE, _LAST_RELOAD, _NEXT_RELOAD = 26, 29, 31
+# The same for the kind of move. After that, an exchange.
+_MOVE_RELOAD, _MOVE_TRIP, _REVERSE = 2, 4, 14
+
+# The bits of an exchange's draw. Three of them say how long its runs are: up to these values,
+# both whole tails, one whole tail, or any number of stops. After that, `_FEW_STOPS`.
+_ONWARD, _TURNED, _LENGTH_SHIFT, _BEHIND, _TAKES_BACK = 1, 2, 2, 32, 64
+_BOTH_TAILS, _WHOLE_TAIL, _ANY_LENGTH, _FEW_STOPS = 1, 2, 3, 3
 
 
+@by_reference
 class Move(NamedTuple):
     """The new routes of up to two trucks. Each begins with a piece of its own, from position 0."""
 
@@ -37,7 +50,9 @@ def try_moves(search: Search, move: Move, count: int, temperature: float) -> Non
         if not propose(search, move):
             continue
         change = price(search, move)
-        if change < 20 * temperature and change < metropolis_threshold(search.random, temperature):
+        if change < _HOPELESS * temperature and change < metropolis_threshold(
+            search.random, temperature
+        ):
             apply(search, move)
             keep_if_best(search)
 
@@ -62,21 +77,22 @@ def propose(search: Search, move: Move) -> bool:
     move.counts[0] = move.counts[1] = 0
     village = search.villages[random_below(random, len(search.villages))]
     truck, position = search.truck_of[village], search.position_of[village]
-    kind = random_below(random, integer(32))
-    if kind < 26 and search.near.shape[1]:
+    beside = random_below(random, integer(_DRAWS))
+    if beside < _NEAR_VILLAGE and search.near.shape[1]:
         other = search.near[village, random_below(random, min(_NEAREST, search.near.shape[1]))]
         host, anchor = search.truck_of[other], search.position_of[other]
     else:
         host = random_below(random, len(search.trucks))
         anchor = random_below(random, search.trucks[host]["size"] + 1)
         at = search.sums[host, anchor]
-        anchor = at["last_reload"] if kind < 29 else at["next_reload"] if kind < 31 else anchor
-    kind = random_below(random, integer(32))
-    if kind < 4 and search.trucks[truck]["load_limit"] < np.inf:
-        if kind < 2:
+        if beside < _NEXT_RELOAD:
+            anchor = at["last_reload"] if beside < _LAST_RELOAD else at["next_reload"]
+    kind = random_below(random, integer(_DRAWS))
+    if kind < _MOVE_TRIP and search.trucks[truck]["load_limit"] < np.inf:
+        if kind < _MOVE_RELOAD:
             return _move_reload(search, move, truck, position)
         return _move_trip(search, move, truck, position, host, anchor)
-    if kind < 14 and host == truck:
+    if kind < _REVERSE and host == truck:
         return _reverse(search, move, truck, min(position, anchor), max(position, anchor))
     return _exchange_near(search, move, truck, position, host, anchor)
 
@@ -99,10 +115,12 @@ def _reverse(search: Search, move: Move, truck: int, low: int, high: int) -> boo
 @inline
 def _length(search: Search, kind: int, least: int, most: int) -> int:
     """A few stops, any number, or all that there are."""
-    if kind < 2:
+    if kind < _WHOLE_TAIL:
         return most
     span = most - least + 1
-    return least + random_below(search.random, span if kind < 3 else min(span, 3))
+    return least + random_below(
+        search.random, span if kind < _ANY_LENGTH else min(span, _FEW_STOPS)
+    )
 
 
 @inline
@@ -113,13 +131,15 @@ def _exchange_near(
     random = search.random
     size, host_size = search.trucks[truck]["size"], search.trucks[host]["size"]
     choice = random_below(random, integer(256))
-    onward, turned, kind = boolean(choice & 1), boolean(choice & 2), (choice >> 2) & 7
-    behind = anchor == 0 or (anchor <= host_size and boolean(choice & 32))
+    onward, turned = boolean(choice & _ONWARD), boolean(choice & _TURNED)
+    kind = (choice >> _LENGTH_SHIFT) & 7
+    behind = anchor == 0 or (anchor <= host_size and boolean(choice & _BEHIND))
     own = _length(search, kind, integer(1), size - position + 1 if onward else position)
     theirs = host_size - anchor if behind else anchor - 1
     if host == truck and (anchor < position) == behind:
         theirs = min(theirs, abs(anchor - position) - 1)
-    theirs = _length(search, kind, integer(0), max(0, theirs)) if kind < 1 or choice & 64 else 0
+    swaps = kind < _BOTH_TAILS or boolean(choice & _TAKES_BACK)
+    theirs = _length(search, kind, integer(0), max(0, theirs)) if swaps else 0
     low, host_low = (
         position if onward else position - own + 1,
         anchor + 1 if behind else anchor - theirs,
@@ -162,13 +182,14 @@ def _move_reload(search: Search, move: Move, truck: int, position: int) -> bool:
     """Reload before the village, or not at an end of its trip, or both."""
     at, size, route = search.sums[truck, position], search.trucks[truck]["size"], integer(0)
     kind = random_below(search.random, integer(5))
+    adds, only_adds = kind < 2, kind == 4  # otherwise it only drops one
     dropped = at["last_reload"] if kind & 1 else at["next_reload"]
-    if kind == 4 or not 0 < dropped <= size:
-        dropped, kind = size + 1, 0
+    if only_adds or not 0 < dropped <= size:
+        dropped, adds = size + 1, True
     if dropped < position:
         _keep(move, route, truck, integer(0), dropped - 1)
     _keep(move, route, truck, dropped + 1 if dropped < position else 0, position - 1)
-    if kind < 2:
+    if adds:
         _keep(move, route, truck, size + 1, size + 1)
     _keep(move, route, truck, position, size if dropped < position else dropped - 1)
     if dropped > position:

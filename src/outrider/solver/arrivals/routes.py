@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.jit import inline, integer, kernel, subroutine
+from outrider.jit import by_reference, inline, integer, kernel, subroutine
 from outrider.model.numbers import TOLERANCE, Floats, Ints, Records
 from outrider.model.objectives import WaitSegment, join_waits
 from outrider.model.random_numbers import RandomState
@@ -37,6 +37,7 @@ CONTROL = np.dtype(
 _BEYOND_CAP = 1e3  # the cost of each unit of time
 
 
+@by_reference
 class Search(NamedTuple):
     times: Floats
     villages: Ints

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.jit import boolean, inline, integer, kernel, subroutine
+from outrider.jit import boolean, by_reference, inline, integer, kernel, subroutine
 from outrider.model.numbers import Flags, Floats, Ints
 from outrider.model.random_numbers import metropolis_threshold, one_in, random_below, random_share
 from outrider.solver.arrivals.moves import Move, restore, try_moves
@@ -27,7 +27,11 @@ _SKIP_ONE_IN = 50
 _PENALTY_STEP, _PENALTY_RANGE = 1.01, 1e12
 _PLAIN, _RELOAD_BEFORE, _RELOAD_AFTER = 0, 1, 2
 
+# Of the draws for the order of reinsertion, the last that puts each of these first. The rest shuffle.
+_MOST_PEOPLE, _LARGEST_LOAD, _CLOSEST, _FARTHEST, _ORDERS = 0, 1, 2, 4, 8
 
+
+@by_reference
 class Ruin(NamedTuple):
     removed: Ints
     keys: Floats  # that they are sorted by
@@ -140,13 +144,14 @@ def _remove_strings(search: Search, ruin: Ruin) -> int:
 @inline
 def _sort(search: Search, ruin: Ruin, count: int) -> None:
     """At random; or the largest loads, the most people, the farthest or the nearest first."""
-    kind, base = random_below(search.random, integer(8)), search.trucks[0]["base"]
+    kind, base = random_below(search.random, integer(_ORDERS)), search.trucks[0]["base"]
     for n in range(count):
         village, key = ruin.removed[n], random_share(search.random)
-        if kind < 2:
-            key = key * 1e-6 - (search.demand[village] if kind else search.people[village])
-        elif kind < 5:
-            key = search.times[base, village] * (1 if kind == 2 else -1)
+        if kind <= _LARGEST_LOAD:
+            first = search.people if kind == _MOST_PEOPLE else search.demand
+            key = key * 1e-6 - first[village]
+        elif kind <= _FARTHEST:
+            key = search.times[base, village] * (1 if kind == _CLOSEST else -1)
         while n and ruin.keys[n - 1] > key:
             ruin.removed[n], ruin.keys[n] = ruin.removed[n - 1], ruin.keys[n - 1]
             n -= 1

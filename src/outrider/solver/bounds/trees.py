@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.jit import inline, kernel
+from outrider.jit import by_reference, inline, kernel
 from outrider.model.numbers import Floats, Ints
 
 
+@by_reference
 class Layer(NamedTuple):
     """The weighted times of the trucks, or of the drones."""
 
@@ -16,6 +17,7 @@ class Layer(NamedTuple):
     half_stays: Floats  # by node, weighted already; infinite where the vehicle may not go
 
 
+@by_reference
 class Costs(NamedTuple):
     """An edge costs the least weighted time of any vehicle that may use it, in either direction."""
 

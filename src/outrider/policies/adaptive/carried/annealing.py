@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from outrider.jit import inline, integer, kernel, subroutine
+from outrider.jit import by_reference, inline, integer, kernel, subroutine
 from outrider.model.numbers import Records
 from outrider.model.random_numbers import metropolis_threshold
 from outrider.policies.adaptive.arrays import LAST_DELIVERY, LAST_RETURN, Routes
@@ -23,6 +23,7 @@ _RETURN_WEIGHT = 0.01  # under the other objectives
 _PENALTY = 1e4  # for each unit of excess. A lower one, which lets it through, found no better plans
 
 
+@by_reference
 class Timed(NamedTuple):
     noted: Records  # by vehicle and position
     outcomes: Records  # by vehicle

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outrider.jit import inline, jitable
+from outrider.jit import by_reference, inline, jitable
 from outrider.model.numbers import Flags, Floats, Ints, Records
 from outrider.policies.adaptive.arrays import DecisionData
 
@@ -42,6 +42,7 @@ def may_be_driven(stop: int) -> bool:
     return flyer_of(stop) == 0 or stop & ON_THE_WAY != 0
 
 
+@by_reference
 class Guarded(NamedTuple):
     """By truck."""
 
@@ -55,6 +56,7 @@ class Guarded(NamedTuple):
     wanted: float  # the slack that would leave a truck free to fly any sortie
 
 
+@by_reference
 class SortieData(NamedTuple):
     """In `shared`, a truck starts where and when it is next free for an operation."""
 
@@ -102,6 +104,7 @@ def forbidden(data: SortieData) -> float:
     return scale
 
 
+@by_reference
 class Scratch(NamedTuple):
     drive: Records  # one
     flown: Floats  # by flyer
@@ -117,13 +120,13 @@ class Scratch(NamedTuple):
 def new_scratch(data: SortieData) -> Scratch:
     flyers, shared = data.riders.shape[1], data.shared
     return Scratch(
-        np.zeros(1, DRIVE),
-        np.zeros(flyers),
-        np.full(flyers, -1),
-        np.zeros(len(shared.chance) + 1, np.int64),
-        np.zeros(len(shared.chance) + 1),
-        np.zeros(len(shared.chance), np.bool_),
-        np.zeros((2, len(shared.allowed))),
-        np.zeros(1, PROGRESS),
-        np.zeros(len(shared.chance) + 1, PROGRESS),
+        drive=np.zeros(1, DRIVE),
+        flown=np.zeros(flyers),
+        over=np.full(flyers, -1),
+        last=np.zeros(len(shared.chance) + 1, np.int64),
+        last_chance=np.zeros(len(shared.chance) + 1),
+        driven=np.zeros(len(shared.chance), np.bool_),
+        credit=np.zeros((2, len(shared.allowed))),
+        progress=np.zeros(1, PROGRESS),
+        noted=np.zeros(len(shared.chance) + 1, PROGRESS),
     )

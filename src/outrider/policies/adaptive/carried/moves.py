@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from outrider.jit import inline, integer, subroutine
+from outrider.jit import by_reference, inline, integer, subroutine
 from outrider.model.numbers import Ints
 from outrider.model.random_numbers import RandomState, one_in, random_below
 from outrider.policies.adaptive.arrays import Routes
@@ -16,11 +16,12 @@ from outrider.policies.adaptive.carried.arrays import (
     village_of,
 )
 
-# The upper ends of their shares, out of 100.
-_RELOCATE, _SWAP, _TWO_OPT, _OR_OPT, _RECAST, _FLAG = 38, 48, 64, 76, 88, 100
+# The upper ends of their shares, out of 100. The rest change a flag.
+_RELOCATE, _SWAP, _TWO_OPT, _OR_OPT, _RECAST = 38, 48, 64, 76, 88
 _LONGEST_STRING, _LONGEST_RECAST, _AT_AN_END_ONE_IN = 14, 5, 12
 
 
+@by_reference
 class MoveData(NamedTuple):
     random: RandomState
     movable: Ints  # the villages at which a move may begin

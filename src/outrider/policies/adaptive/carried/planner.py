@@ -90,16 +90,16 @@ class Planner:
         shared = shared._replace(node=node, ready=ready, unloaded=unloaded, chance=chance)
         based = [drone for drone in state.drones if drone.carrier is None]
         return SortieData(
-            shared._replace(goal=goal, weight=weight),
-            _unguarded(len(trucks)),
-            np.array([own.number for own in (*trucks, *based)]),
-            _SHARPNESS,
-            float(state.problem.fleet.takeoff_time),
-            riders,
-            np.array([len(group) for group in groups]),
-            np.array([outset.swapped for outset in self.outsets], dtype=np.float64),
-            chance,
-            np.add(*type_of(state.problem, trucks[0]).shortest_legs) if based else weight,
+            shared=shared._replace(goal=goal, weight=weight),
+            guarded=_unguarded(len(trucks)),
+            routed=np.array([own.number for own in (*trucks, *based)]),
+            sharpness=_SHARPNESS,
+            takeoff_time=float(state.problem.fleet.takeoff_time),
+            riders=riders,
+            rider_counts=np.array([len(group) for group in groups]),
+            swapped=np.array([outset.swapped for outset in self.outsets], dtype=np.float64),
+            found=chance,
+            aside=np.add(*type_of(state.problem, trucks[0]).shortest_legs) if based else weight,
         )
 
     def take_over(self, plan: StopLists) -> list[int]:
@@ -199,10 +199,15 @@ def driven(state: State, tours: Mapping[int, Sequence[int]]) -> list[list[int]]:
 
 
 def _unguarded(trucks: int) -> Guarded:
-    none = np.zeros((trucks, 0), np.int64)
-    sizes, slacks = np.zeros(trucks, np.int64), np.zeros(trucks)
     return Guarded(
-        np.full(trucks, FREE), none, sizes, slacks, np.zeros((trucks, 0)), math.inf, 0, 0.0
+        rule=np.full(trucks, FREE),
+        fallback=np.zeros((trucks, 0), np.int64),
+        sizes=np.zeros(trucks, np.int64),
+        least_slack=np.zeros(trucks),
+        free_by=np.zeros((trucks, 0)),
+        drones_home_by=math.inf,
+        horizon=0,
+        wanted=0.0,
     )
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations_with_replacement
 from typing import Self
 
 import numpy as np
@@ -66,8 +67,10 @@ class Network:
 
     @cached_property
     def symmetric(self) -> bool:
-        times = self.times
-        return all(np.array_equal(times[rows], times[:, rows].T) for rows in row_blocks(len(self)))
+        # In squares that fit the processor's cache, since one of the two is read by columns.
+        parts = [slice(first, first + 120) for first in range(0, len(self), 120)]
+        pairs = combinations_with_replacement(parts, 2)
+        return all(np.array_equal(self.times[a, b], self.times[b, a].T) for a, b in pairs)
 
     def step(self, origin: int, target: int) -> int:
         """The next place that a vehicle reaches on its way to `target`."""

@@ -1,7 +1,8 @@
 """Gaps to the best-known min-max values, with LKH-3 and OR-Tools beside ours in the same run.
 
-Cases of up to 1,173 nodes get 10 s on one thread, as many at once as there are cores. Larger ones
-get 60 s on two threads, one after another. Needs `pip install '.[benchmark]'`.
+`quick` gives each case of up to 2,392 nodes one second, and `small` those of up to 1,173 nodes ten, on one
+thread and as many at once as there are cores. `large` gives the cases above 1,173 nodes 60 s on two threads,
+one after another. Needs `pip install '.[benchmark]'`.
 """
 
 import argparse
@@ -16,7 +17,7 @@ import outrider
 from benchmarks import rivals
 from benchmarks.common import ROOT, shared, timed, uniform
 
-SMALL_NODES = 1173
+SMALL_NODES, MEDIUM_NODES = 1173, 2392
 RECORDS = ROOT / "benchmarks" / "records"
 
 
@@ -92,7 +93,7 @@ def table(cases: list[tuple[str, int, float]], solvers: list[str], **options: fl
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["small", "large"])
+    parser.add_argument("--only", choices=["quick", "small", "large"])
     parser.add_argument("--alone", action="store_true", help="without LKH-3 and OR-Tools")
     parser.add_argument("--effort", type=float, help="alone, with fixed work and no time limit")
     asked = parser.parse_args()
@@ -103,12 +104,19 @@ def main() -> None:
         ]
     small = [case for case in cases if len(points_of(case[0])) <= SMALL_NODES]
     large = [case for case in cases if case not in small]
-    solvers = ["outrider"] if asked.alone or asked.effort else ["outrider", "lkh", "or_tools"]
-    fixed = {"effort": asked.effort, "threads": 1} if asked.effort else None
-    if asked.only != "large":
-        table(small, solvers, **fixed or {"time_limit": 10, "threads": 1})
-    if asked.only != "small":
-        table(large, ["outrider"], **fixed or {"time_limit": 60, "threads": 2})
+    medium = [case for case in large if len(points_of(case[0])) <= MEDIUM_NODES]
+    tables = [
+        ("quick", small, ["lkh"], 1, 1),
+        ("quick", medium, [], 1, 1),
+        ("small", small, ["lkh", "or_tools"], 10, 1),
+        ("large", large, [], 60, 2),
+    ]
+    for name, own, others, seconds, threads in tables:
+        if asked.effort and name != "quick" and asked.only in (None, name):
+            table(own, ["outrider"], effort=asked.effort, threads=1)
+        elif not asked.effort and asked.only in (None, name):
+            solvers = ["outrider", *([] if asked.alone else others)]
+            table(own, solvers, time_limit=seconds, threads=threads)
 
 
 if __name__ == "__main__":

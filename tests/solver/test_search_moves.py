@@ -8,9 +8,12 @@ import numpy as np
 import pytest
 
 from outrider import Fleet, Request, Start
-from outrider.solver.search import insertion, k_opt, lin_kernighan
+from outrider.solver.search import cuts as cutting
+from outrider.solver.search import insertion, k_opt
+from outrider.solver.search.neighbours import neighbour_lists
 from outrider.solver.search.ruin_recreate import ruin_and_recreate
 from outrider.solver.search.runs import first_runs
+from outrider.solver.search.state import NOWHERE
 from outrider.solver.settings import Deadline
 from tests.support.brute_force import plain_vehicle
 from tests.support.instances import ALL_SHAPES, random_problem
@@ -21,7 +24,8 @@ from tests.support.loads import loaded_problem
 def relocate(search, village, after):
     insertion.remove(search, village)
     trip = search.trips[search.nodes[after]["trip"]]
-    predicted = trip["duration"] + insertion.insertion_cost(search, village, after)
+    travel = insertion.detour(search, np.int64(trip["layer"]), village, after)
+    predicted = trip["duration"] + insertion.time_added(trip, search.nodes[village], travel)
     insertion.insert(search, village, after)
     return predicted
 
@@ -29,9 +33,9 @@ def relocate(search, village, after):
 @numba.njit
 def random_k_opt(search, move, cuts, first_cycle):
     for cut in range(cuts):
-        lin_kernighan.cut_at_random(search, move, cut)
-    lin_kernighan.close_cycle(move, 0, first_cycle)
-    lin_kernighan.close_cycle(move, first_cycle, cuts)
+        cutting.cut_at_random(search, move, cut, np.int64(NOWHERE))
+    cutting.close_cycle(move, np.int64(0), first_cycle)
+    cutting.close_cycle(move, first_cycle, cuts)
     return k_opt.try_k_opt(search, move, cuts, np.inf)
 
 
@@ -51,6 +55,10 @@ def with_loads(shape, seed):
     return Request(problem, starts, problem.villages - {3}, {6, 7}, {4, 5})
 
 
+def with_like_trucks(shape, seed):
+    return Request.from_depot(random_problem(seed, 16, Fleet(3, 0), shape))
+
+
 class Run:
     """A search under way, with two networks, service, limited trips and vehicles that have set out."""
 
@@ -58,10 +66,9 @@ class Run:
         self.request, self.problem = request, request.problem
         (self.annealer,) = first_runs(self.request, seed, 1, Deadline())
         self.search = self.annealer.search
-        self.refresh()
-
-    def refresh(self):
-        lin_kernighan.lin_kernighan(self.search, self.annealer._k_opt, self.annealer._chain, 0, 0.0)
+        vehicles = self.search.vehicles
+        vehicles["log_multiplier"] = -np.random.default_rng(seed).random(len(vehicles))
+        self.annealer._try_k_opt_moves(0, 0.0)
 
     def recomputed(self):
         """Each trip's duration, each vehicle's finish, and whether all is allowed."""
@@ -94,14 +101,14 @@ class Run:
 
     def energy(self, finishes):
         control = self.search.control[0]
-        scaled = np.array(finishes) / control["softness"]
+        scaled = np.array(finishes) / control["softness"] + self.search.vehicles["log_multiplier"]
         soft_maximum = control["softness"] * np.logaddexp.reduce(scaled)
         return control["makespan_weight"] * soft_maximum + control["total_weight"] * sum(finishes)
 
 
 @pytest.fixture(params=ALL_SHAPES)
 def runs(request):
-    makers = (with_batteries, with_loads)
+    makers = (with_batteries, with_loads, with_like_trucks)
     runs = [Run(make(request.param, seed), seed) for make in makers for seed in range(8)]
     assert any(run.request.has_sorties for run in runs)
     return runs
@@ -121,7 +128,9 @@ def test_removal_and_insertion(runs):
             assert run.search.vehicles["finish"] == pytest.approx(finishes)
 
 
-@pytest.mark.parametrize(("cuts", "first_cycle"), [(2, 2), (3, 3), (4, 4), (5, 5), (4, 2), (5, 3)])
+@pytest.mark.parametrize(
+    ("cuts", "first_cycle"), [(2, 2), (3, 3), (4, 4), (5, 5), (4, 2), (5, 3), (7, 7)]
+)
 def test_k_opt(runs, cuts, first_cycle):
     applied = 0
     for run in runs:
@@ -145,7 +154,7 @@ def test_whole_rounds_know_the_energy_and_go_uphill_only_when_warm(runs, tempera
         own, energy = run.annealer, run.energy(run.recomputed()[1])
         for step in range(60):
             if step % 2:
-                lin_kernighan.lin_kernighan(run.search, own._k_opt, own._chain, 1, temperature)
+                own._try_k_opt_moves(1, temperature)
             else:
                 ruin_and_recreate(run.search, own._ruin, 1, temperature)
             _, finishes, allowed = run.recomputed()
@@ -153,3 +162,41 @@ def test_whole_rounds_know_the_energy_and_go_uphill_only_when_warm(runs, tempera
             assert allowed and run.search.control["energy"][0] == pytest.approx(energy)
             rises, falls = rises + (energy > before + 1e-9), falls + (energy < before - 1e-9)
     assert falls > 0 and (rises > 0) == (temperature > 0)
+
+
+@pytest.mark.parametrize("trucks", [1, 4])
+def test_chains_alone_untangle_a_plan_and_never_close_a_subtour(trucks):
+    """With any gain allowed, the first closing that a chain tries is made, so it must be a plan."""
+    problem = random_problem(0, 120, Fleet(trucks, 0), "points")
+    run = Run(Request.from_depot(problem), 0)
+    own = run.annealer
+    own._lin_kernighan = own._lin_kernighan._replace(chain_share=1.0)
+    run.search.control["makespan_weight"], run.search.control["total_weight"] = 0, 1
+    most_cuts = 0
+    for _ in range(100):
+        before = run.search.nodes["next"].copy()
+        own._try_k_opt_moves(1, 1e6)
+        _, finishes, _ = run.recomputed()
+        assert run.search.vehicles["finish"] == pytest.approx(finishes)
+        tried = own._k_opt.ends["node"][2] != NOWHERE
+        assert (run.search.nodes["next"] != before).any() or not tried
+        own._k_opt.ends["node"][2] = NOWHERE
+        most_cuts = max(most_cuts, np.count_nonzero(own._chain.gains))
+    tangled = sum(finishes)
+    own._try_k_opt_moves(50_000, 0.0)
+    assert most_cuts > 10 and sum(run.recomputed()[1]) < 0.9 * tangled
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+@pytest.mark.parametrize("villages", [1, 2, 9, 60])
+def test_neighbours_are_the_nearest_with_ties_in_order(symmetric, villages):
+    times = np.random.default_rng(villages).integers(0, 12, (70, 70)).astype(float)
+    spans = np.minimum(times, times.T)
+    times = spans.copy() if symmetric else times
+    times.flags.writeable = False
+    places = np.r_[np.arange(69, 69 - villages, -1), 0, 0, 3]
+    near, candidates = neighbour_lists(times, symmetric, places, villages, 10, 3, 6)
+    for node, place in enumerate(places):
+        ranked = np.argsort(spans[place, places[:villages]], kind="stable")
+        assert near[node].tolist() == ranked[ranked != node][: min(10, villages - 1)].tolist()
+        assert node not in candidates[node] and len(set(candidates[node])) == len(candidates[node])

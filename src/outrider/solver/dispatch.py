@@ -70,7 +70,7 @@ def _by_search(
         return replace(solve_dp(request, settings, Deadline()), method="search")
     if prove:
         settings.report("Bounding the optimum", 0.0)
-    bound = best_bound(request, deadline.share(0.08)) if prove else round_trip_bound(request)
+    bound = best_bound(request, deadline.share(0.04)) if prove else round_trip_bound(request)
     if rounds is None and (deadline.at == math.inf or not settings.use_all_time):
         rounds = math.ceil(default_rounds(request) * settings.effort)
     tours = search(request, settings, deadline, bound, rounds)

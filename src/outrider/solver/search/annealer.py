@@ -6,6 +6,8 @@ import numpy as np
 
 from outrider.model.random_numbers import new_random_state
 from outrider.model.trips import Tours
+from outrider.solver.search.chains import new_chain
+from outrider.solver.search.energy import set_sharpness
 from outrider.solver.search.halving import Cooling, between
 from outrider.solver.search.insertion import set_trips
 from outrider.solver.search.k_opt import new_k_opt
@@ -19,12 +21,13 @@ from outrider.solver.search.ruin_recreate import (
 from outrider.solver.search.state import NOWHERE
 from outrider.solver.search.sweep import sweep
 
-_LK_STEPS = 50  # for each round of ruin and recreate
-_LK_TEMPERATURE = 0.3  # as a share of its temperature
-_TOTAL_WEIGHT = 0.05  # of the total time in the energy, before the run's focus
-_CONSTRUCTION_SHARPNESS = 20
+# For each round of ruin and recreate. Long trips need more: they are mostly tours to be shortened.
+_LK_STEPS_PER_STOP, _FEWEST_LK_STEPS, _MOST_LK_STEPS = 0.2, 30, 150
+_LK_TEMPERATURE = 0.8  # as a share of its temperature
+_TOTAL_WEIGHT = 0.015  # of the total time in the energy
+_CONSTRUCTION_SHARPNESS = 20.0
 _CAP_ROUNDING = 1e-12
-_ENOUGH_LEGS = 10  # between villages, to take a mean of
+_MOST_LEARNING = 0.5  # in one batch. With more, the multipliers would swing.
 
 
 class NoRoomError(Exception):
@@ -32,10 +35,8 @@ class NoRoomError(Exception):
 
 
 class Annealer:
-    """The higher its `focus`, the more a run cares for the longest route alone."""
-
-    def __init__(self, layout: Layout, seed: np.random.SeedSequence, focus: float):
-        self._focus, self._random = focus, np.random.default_rng(seed)
+    def __init__(self, layout: Layout, seed: np.random.SeedSequence):
+        self._random = np.random.default_rng(seed)
         self.start(layout, layout.request.warm_start)
 
     def start(self, layout: Layout, warm_start: Tours | None) -> None:
@@ -43,21 +44,25 @@ class Annealer:
         self.layout, random = layout, self._random
         self.search = search = layout.new_state(new_random_state(random))
         self._ruin = new_ruin_recreate(layout.near, layout.size, len(layout.trips), layout.loads)
-        self._k_opt = new_k_opt(len(layout.nodes))
-        self._chain = new_lin_kernighan(layout.candidates, layout.several_bases, layout.loads)
+        self._k_opt, self._chain = new_k_opt(len(layout.nodes)), new_chain()
+        self._lin_kernighan = new_lin_kernighan(
+            layout.candidates, layout.several_bases, layout.loads, layout.symmetric
+        )
         set_trips(search, layout.successors(warm_start) if warm_start else search.best_next)
         missing = random.permutation(np.flatnonzero(search.nodes["trip"] == NOWHERE))
         if 2 * len(missing) > layout.size and not layout.several_bases:  # sectors need one centre
             preferred = sweep(layout.request, random)[missing]
         else:
             preferred = np.full(len(missing), NOWHERE)
-        self._set_sharpness(_CONSTRUCTION_SHARPNESS)
+        self._set_weights(1 - _TOTAL_WEIGHT)
+        set_sharpness(search, _CONSTRUCTION_SHARPNESS, 0.0)
         search.control["reference"] = search.vehicles["finish"].max()
         search.control["slope"] = search.control["softness"]
         search.vehicles["weighed_at"] = -1
+        missing, preferred = missing.astype(np.uint32), preferred.astype(np.uint32)
         if cheapest_insertion(search, self._ruin, missing, preferred) < len(missing):
             raise NoRoomError
-        self._set_sharpness(_CONSTRUCTION_SHARPNESS)
+        set_sharpness(search, _CONSTRUCTION_SHARPNESS, 0.0)
         ruin_and_recreate(search, self._ruin, 0, 0.0)  # takes the plan as the best so far
 
     @property
@@ -73,33 +78,35 @@ class Annealer:
     def adopt(self, other: "Annealer") -> None:
         """Go on from the best plan of another run."""
         self.search.best_next[:] = other.search.best_next
+        self.search.vehicles["log_multiplier"] = other.search.vehicles["log_multiplier"]
         self.search.control["best_makespan"], self.search.control["best_total"] = other.score
 
     def anneal(self, cooling: Cooling, done: Callable[[int], float], batch: int) -> None:
         search = self.search
         set_trips(search, search.best_next)
-        rounds = 0
+        if not cooling.sharpness:
+            self._set_weights(0)
+            search.control["cap"] = self.score[0] * (1 + _CAP_ROUNDING)
+        if not cooling.learning:
+            search.vehicles["log_multiplier"] = 0
+        steps = _LK_STEPS_PER_STOP * self.layout.size / len(search.trips)
+        steps = min(max(steps, _FEWEST_LK_STEPS), _MOST_LK_STEPS)
+        rounds, before = 0, 0.0
         while (share := done(rounds)) < 1:
-            if cooling.sharpness:
-                self._set_sharpness(between(*cooling.sharpness, share))
-            else:
-                search.control["makespan_weight"], search.control["total_weight"] = 0, 1
-                search.control["cap"] = self.score[0] * (1 + _CAP_ROUNDING)
-            temperature = self._mean_leg() * between(*cooling.temperature, share)
+            sharpness = between(*cooling.sharpness, share) if cooling.sharpness else 1.0
+            learning = min(cooling.learning * (share - before), _MOST_LEARNING)
+            mean_leg = set_sharpness(search, sharpness, learning)
+            temperature = mean_leg * between(*cooling.temperature, share)
             ruin_and_recreate(search, self._ruin, batch, temperature)
-            steps = batch * _LK_STEPS
-            lin_kernighan(search, self._k_opt, self._chain, steps, temperature * _LK_TEMPERATURE)
-            rounds += batch
+            self._try_k_opt_moves(round(batch * steps), temperature * _LK_TEMPERATURE)
+            rounds, before = rounds + batch, share
 
-    def _set_sharpness(self, sharpness: float) -> None:
-        control, vehicles = self.search.control, self.search.vehicles
-        control["softness"] = max(vehicles["finish"].max(), 1e-100) / (sharpness * self._focus)
-        control["total_weight"] = total_weight = _TOTAL_WEIGHT / self._focus
-        control["makespan_weight"] = (1 - total_weight) * len(vehicles)
+    def _try_k_opt_moves(self, steps: int, temperature: float) -> None:
+        lin_kernighan(
+            self.search, self._k_opt, self._lin_kernighan, self._chain, steps, temperature
+        )
 
-    def _mean_leg(self) -> float:
-        """Of the legs between villages: those from and to a base can be far longer."""
-        nodes = self.search.nodes[: self.layout.size]
-        legs = nodes["leg"] * self.search.trips["pace"][nodes["trip"]]
-        inner = legs[nodes["next"] < self.layout.size]
-        return float(inner.mean() if len(inner) > _ENOUGH_LEGS else legs.mean())
+    def _set_weights(self, makespan_share: float) -> None:
+        control = self.search.control
+        control["total_weight"] = 1 - makespan_share
+        control["makespan_weight"] = makespan_share * len(self.search.vehicles)

@@ -3,22 +3,29 @@
 The makespan itself is flat: most moves leave it unchanged. The energy is a weighted sum of a soft
 maximum of the finishes (log-sum-exp) and, so that routes which are not the longest stay tidy, of
 their total. Finishes beyond a `cap` are penalised. It is measured in units of time.
+
+A soft maximum lets work flow between vehicles, but leaves the route that is dearest to shorten the
+longest. So each vehicle has a Lagrange multiplier, which grows while it is late, as in Bertsekas's
+exponential method of multipliers. The routes are then even on average while the plan still changes.
 """
 
 import math
 from typing import Any
 
-from outrider.jit import inline, subroutine
-from outrider.solver.search.state import SearchState
+from outrider.jit import inline, kernel, subroutine
+from outrider.solver.search.state import NOWHERE, SearchState
 
 _CAP_PENALTY = 1e6  # for each unit of time
 _SAME_TIME = 1e-11  # as a share
 _LARGEST_EXPONENT = 500.0
+_LEAST_LOG_MULTIPLIER = -5.0  # the greatest is 0. From lower, one would take too long to come back.
+_ENOUGH_LEGS = 10  # between villages, to take a mean of
 _MOST_DRIFT = 10  # of the makespan from the reference, in units of softness
 
 
 @inline
-def _exp(exponent: float) -> float:
+def _weight_at(control: Any, vehicle: Any, finish: float) -> float:
+    exponent = (finish - control["reference"]) / control["softness"] + vehicle["log_multiplier"]
     return math.exp(max(-_LARGEST_EXPONENT, min(exponent, _LARGEST_EXPONENT)))
 
 
@@ -26,12 +33,12 @@ def _exp(exponent: float) -> float:
 def _weight(control: Any, vehicle: Any) -> float:
     if vehicle["weighed_at"] != vehicle["finish"]:
         vehicle["weighed_at"] = vehicle["finish"]
-        vehicle["weight"] = _exp((vehicle["finish"] - control["reference"]) / control["softness"])
+        vehicle["weight"] = _weight_at(control, vehicle, vehicle["finish"])
     weight: float = vehicle["weight"]
     return weight
 
 
-@inline
+@subroutine
 def energy(search: SearchState) -> float:
     control = search.control[0]
     weights = total = over = 0.0
@@ -50,7 +57,7 @@ def marginal_energy(search: SearchState, vehicle_index: int, delay: float) -> fl
     """About how much the energy rises if this vehicle comes home later by `delay`."""
     control, vehicle = search.control[0], search.vehicles[vehicle_index]
     later = vehicle["finish"] + delay
-    rise = _exp((later - control["reference"]) / control["softness"]) - _weight(control, vehicle)
+    rise = _weight_at(control, vehicle, later) - _weight(control, vehicle)
     over = max(0.0, later - max(control["cap"], vehicle["finish"]))
     result: float = control["slope"] * rise + control["total_weight"] * delay + _CAP_PENALTY * over
     return result
@@ -72,6 +79,9 @@ def accept(search: SearchState, afresh: bool) -> None:
         weights += _weight(control, search.vehicles[v])
     control["slope"] = control["makespan_weight"] * control["softness"] / weights
     control["energy"] = energy(search)
+    for v in range(len(search.vehicles)):
+        share = search.vehicles[v]["weight"] / weights
+        search.vehicles[v]["rate"] = control["makespan_weight"] * share + control["total_weight"]
 
     sooner = makespan < control["best_makespan"] * (1 - _SAME_TIME)
     as_soon = makespan <= control["best_makespan"] * (1 + _SAME_TIME)
@@ -80,3 +90,32 @@ def accept(search: SearchState, afresh: bool) -> None:
         control["best_total"] = total
         for node in range(len(search.nodes)):
             search.best_next[node] = search.nodes[node]["next"]
+
+
+@kernel
+def set_sharpness(search: SearchState, sharpness: float, learning: float) -> float:
+    """Also moves the multipliers by this share of the way. Returns the mean leg, for the temperature."""
+    control, vehicles = search.control[0], search.vehicles
+    makespan, greatest = 1e-100, -math.inf
+    for v in range(len(vehicles)):
+        makespan = max(makespan, vehicles[v]["finish"])
+    control["softness"] = makespan / sharpness
+    for v in range(len(vehicles)):
+        lateness = (vehicles[v]["finish"] - makespan) / control["softness"]
+        vehicles[v]["log_multiplier"] += learning * lateness
+        greatest = max(greatest, vehicles[v]["log_multiplier"])
+    for v in range(len(vehicles)):
+        lowered = vehicles[v]["log_multiplier"] - greatest
+        vehicles[v]["log_multiplier"] = max(lowered, _LEAST_LOG_MULTIPLIER)
+
+    # Of the legs between villages: those from and to a base can be far longer.
+    every = inner = inner_legs = 0.0
+    for village in range(control["villages"]):
+        node = search.nodes[village]
+        if node["trip"] != NOWHERE:
+            leg = node["leg"] * search.trips[node["trip"]]["pace"]
+            every += leg
+            if node["next"] < control["villages"]:
+                inner, inner_legs = inner + leg, inner_legs + 1
+    mean: float = inner / inner_legs if inner_legs > _ENOUGH_LEGS else every / control["villages"]
+    return mean

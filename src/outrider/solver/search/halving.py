@@ -20,17 +20,19 @@ from outrider.solver.settings import Deadline, Settings
 LEAST_RUNS, MOST_RUNS = 2, 64
 
 # The temperature changes between batches of rounds.
-_BATCHES, _SMALLEST_BATCH, _LARGEST_BATCH = 25, 20, 1500
+_BATCHES, _SMALLEST_BATCH, _LARGEST_BATCH = 100, 40, 1500
 
 
 class Cooling(NamedTuple):
     """First and last temperature, in mean legs, and sharpness: the longest time over the softness.
 
-    Both change geometrically. With no sharpness, the value is held and ties are broken.
+    Both change geometrically. With no sharpness, the value is held and ties are broken. `learning` is
+    how far the vehicles' multipliers move in all, for a search that has them.
     """
 
     temperature: tuple[float, float]
     sharpness: tuple[float, float] | None
+    learning: float = 0.0
 
 
 def between(first: float, last: float, share: float) -> float:

@@ -1,6 +1,6 @@
 """Putting a village into a trip and taking it out, with every time kept up to date."""
 
-import numpy as np
+from typing import Any
 
 from outrider.jit import inline, integer, kernel
 from outrider.model.evaluator import stay
@@ -15,44 +15,52 @@ from outrider.solver.search.state import (
 
 
 @inline
-def insertion_cost(search: SearchState, village: int, after: int) -> float:
-    """How much longer the trip of `after` gets with `village` next."""
-    node = search.nodes[np.uint32(after)]
-    trip = search.trips[np.uint32(node["trip"])]
+def detour(search: SearchState, layer: int, village: int, after: int) -> float:
+    """How much more travel it takes to have `village` next, before the trip's pace is applied."""
+    node = search.nodes[after]
     if search.control[0]["symmetric"]:  # one row of the matrix is likelier to be in the cache
-        there = leg_between(search, trip["layer"], village, after)
+        there = leg_between(search, layer, village, after)
     else:
-        there = leg_between(search, trip["layer"], after, village)
-    travel = there + leg_between(search, trip["layer"], village, node["next"]) - node["leg"]
-    longer: float = travel * trip["pace"] + stay(trip, search.nodes[np.uint32(village)]["service"])
+        there = leg_between(search, layer, after, village)
+    more: float = there + leg_between(search, layer, village, integer(node["next"])) - node["leg"]
+    return more
+
+
+@inline
+def time_added(trip: Any, village: Any, travel: float) -> float:
+    longer: float = travel * trip["pace"] + stay(trip, village["service"])
     return longer
 
 
 @inline
-def insert(search: SearchState, village: int, after: int) -> None:
+def insert(search: SearchState, village: int, after: int) -> float:
+    """Returns the energy's rise, to the first order."""
     node, before = search.nodes[village], search.nodes[after]
     trip = search.trips[before["trip"]]
-    following, old_leg = before["next"], before["leg"]
-    before["leg"] = leg_between(search, trip["layer"], after, village)
-    node["leg"] = leg_between(search, trip["layer"], village, following)
+    layer, following, old_leg = integer(trip["layer"]), integer(before["next"]), before["leg"]
+    before["leg"] = leg_between(search, layer, after, village)
+    node["leg"] = leg_between(search, layer, village, following)
     node["prev"], node["next"], node["trip"] = after, following, before["trip"]
     before["next"] = search.nodes[following]["prev"] = village
-    longer = (before["leg"] + node["leg"] - old_leg) * trip["pace"] + stay(trip, node["service"])
-    resize(search, trip, trip["duration"] + longer, trip["stops"] + 1)
     trip["load"] += node["demand"]
+    longer = time_added(trip, node, before["leg"] + node["leg"] - old_leg)
+    return resize(search, trip, trip["duration"] + longer, integer(trip["stops"]) + 1)
 
 
 @inline
-def remove(search: SearchState, village: int) -> None:
+def remove(search: SearchState, village: int) -> float:
+    """Returns the energy's rise, to the first order."""
     node = search.nodes[village]
     before, trip = search.nodes[node["prev"]], search.trips[node["trip"]]
-    direct = leg_between(search, trip["layer"], node["prev"], node["next"])
-    shorter = (before["leg"] + node["leg"] - direct) * trip["pace"] + stay(trip, node["service"])
+    direct = leg_between(
+        search, integer(trip["layer"]), integer(node["prev"]), integer(node["next"])
+    )
+    shorter = time_added(trip, node, before["leg"] + node["leg"] - direct)
     before["leg"], before["next"] = direct, node["next"]
     search.nodes[node["next"]]["prev"] = node["prev"]
     node["trip"] = NOWHERE
-    resize(search, trip, trip["duration"] - shorter, trip["stops"] - 1)
     trip["load"] -= node["demand"]
+    return resize(search, trip, trip["duration"] - shorter, integer(trip["stops"]) - 1)
 
 
 @kernel
@@ -65,10 +73,10 @@ def set_trips(search: SearchState, successors: Indices) -> None:
     for t in range(len(search.trips)):
         trip, head = search.trips[t], head_of(search, t)
         search.nodes[head]["next"], search.nodes[head + 1]["prev"] = head + 1, head
-        search.nodes[head]["leg"] = leg_between(search, trip["layer"], head, head + 1)
+        search.nodes[head]["leg"] = leg_between(search, integer(trip["layer"]), head, head + 1)
         trip["duration"], trip["stops"], trip["load"] = 0.0, 0, trip["unloaded"]
-        resize(search, trip, search.nodes[head]["leg"] * trip["pace"], trip["stops"])
+        resize(search, trip, search.nodes[head]["leg"] * trip["pace"], integer(0))
         last = head
         while successors[last] != head + 1:
             insert(search, integer(successors[last]), last)
-            last = successors[last]
+            last = integer(successors[last])

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outrider.jit import boolean, inline, integer, subroutine
+from outrider.jit import boolean, by_reference, inline, integer, subroutine
 from outrider.model.evaluator import Segment, fits, join, stay, waypoint
 from outrider.model.numbers import Ints, Records
 from outrider.solver.search.energy import accept, energy
@@ -23,14 +23,16 @@ from outrider.solver.search.state import (
     resize,
 )
 
-MOST_CUTS = 6
+MOST_CUTS = 25
+_TRIP_SHIFT = 32
 
 # Sums from a trip's head, up to and including each node. Legs are summed in every layer and in
 # both directions, since a segment may be reversed, or go to another vehicle.
+# `position` orders the nodes by trip, and then along it.
 PREFIX = np.dtype(
     [
-        ("rank", "i4"),
-        ("truck_stops", "i4"),
+        ("position", "i8"),
+        ("truck_stops", "i8"),
         ("service", "f8"),
         ("load", "f8"),
         ("forward", "f8", MOST_LAYERS),
@@ -40,59 +42,78 @@ PREFIX = np.dtype(
 
 # An end of a cut leg. `opposite` is the other end of its segment, or NOWHERE at a head or tail.
 # `earlier` says that it comes before the cut.
-END = np.dtype([(name, "i8") for name in ("node", "partner", "opposite", "earlier", "traced")])
+END = np.dtype([(name, "u4") for name in ("node", "partner", "opposite", "earlier", "traced")])
 
-# A trip as the move would make it, of the segments before `segments_end`.
-NEW_TRIP = np.dtype([("trip", "i8"), ("segments_end", "i8"), ("stops", "i8"), ("duration", "f8")])
+# A trip as the move would make it, of the segments before `segments_end`. It runs from the
+# outer segment at the end `first` to that at the end `last`.
+NEW_TRIP = np.dtype(
+    [
+        *((name, "u4") for name in ("trip", "first", "last", "segments_end", "stops")),
+        ("duration", "f8"),
+    ],
+    align=True,
+)
 
 
+@by_reference
 class KOpt(NamedTuple):
     """The move's working arrays."""
 
     prefix: Records  # by node
     ends: Records
-    cuts: Ints  # the earlier end of each cut leg, in the order of the trips
-    segments: Ints  # first and last village of each, as it would be driven
+    cuts: Indices  # the earlier end of each cut leg, in the order of the trips
+    positions: Ints  # of those ends
+    segments: Indices  # first and last village of each, as it would be driven
     new_trips: Records
-    order: Indices  # the villages of the new trips
 
 
 def new_k_opt(nodes: int) -> KOpt:
     return KOpt(
         prefix=np.zeros(nodes, PREFIX),
         ends=np.zeros(2 * MOST_CUTS, END),
-        cuts=np.zeros(MOST_CUTS + 1, dtype=np.int64),
-        segments=np.zeros((2 * MOST_CUTS, 2), dtype=np.int64),
+        cuts=np.zeros(MOST_CUTS + 1, dtype=np.uint32),
+        positions=np.zeros(MOST_CUTS, dtype=np.int64),
+        segments=np.zeros((2 * MOST_CUTS, 2), dtype=np.uint32),
         new_trips=np.zeros(MOST_CUTS, NEW_TRIP),
-        order=np.zeros(nodes, dtype=np.int32),
     )
 
 
+@inline
+def position_of(move: KOpt, node: int) -> int:
+    return integer(move.prefix[node]["position"])
+
+
 @subroutine
-def update_prefix_sums(search: SearchState, move: KOpt, t: int) -> None:
-    """From a trip's links. Its legs, duration and load are refreshed too."""
-    trip, node = search.trips[t], head_of(search, t)
-    tail = node + 1
-    while node != tail:
-        following = search.nodes[node]["next"]
-        here, there = move.prefix[node], move.prefix[following]
-        there["rank"] = here["rank"] + 1
-        there["truck_stops"] = here["truck_stops"] + search.nodes[following]["needs_truck"]
-        there["service"] = here["service"] + search.nodes[following]["service"]
-        there["load"] = here["load"] + search.nodes[following]["demand"]
-        for layer in range(len(search.times)):
-            leg = leg_between(search, layer, node, integer(following))
-            there["forward"][layer] = here["forward"][layer] + leg
-            if layer == trip["layer"]:
-                search.nodes[node]["leg"] = leg
-            if not search.control[0]["symmetric"]:
-                leg = leg_between(search, layer, integer(following), node)
-            there["backward"][layer] = here["backward"][layer] + leg
-        node = integer(following)
-    whole = move.prefix[tail]
-    duration = whole["forward"][trip["layer"]] * trip["pace"] + stay(trip, whole["service"])
-    resize(search, trip, duration, whole["rank"] - 1)
-    trip["load"] = trip["unloaded"] + whole["load"]
+def update_prefix_sums(search: SearchState, move: KOpt, node: int) -> None:
+    """From the links and legs after `node`. Its trip's duration and load are refreshed too."""
+    t = integer(search.nodes[node]["trip"])
+    trip, head = search.trips[t], head_of(search, t)
+    layer, symmetric = integer(trip["layer"]), search.control[0]["symmetric"]
+    move.prefix[head]["position"] = t << _TRIP_SHIFT
+    here = move.prefix[node]
+    position, truck_stops = here["position"], here["truck_stops"]
+    service, load, travel = here["service"], here["load"], here["forward"][layer]
+    while node != head + 1:
+        following = integer(search.nodes[node]["next"])
+        stop, there = search.nodes[following], move.prefix[following]
+        position += 1
+        truck_stops += stop["needs_truck"]
+        service += stop["service"]
+        load += stop["demand"]
+        travel += search.nodes[node]["leg"]
+        there["position"], there["truck_stops"] = position, truck_stops
+        there["service"], there["load"], there["forward"][layer] = service, load, travel
+        if len(search.times) > 1:
+            leg = leg_between(search, 1 - layer, node, following)
+            there["forward"][1 - layer] = here["forward"][1 - layer] + leg
+        if not symmetric:
+            for each in range(len(search.times)):
+                leg = leg_between(search, each, following, node)
+                there["backward"][each] = here["backward"][each] + leg
+        node, here = following, there
+    stops = position - (t << _TRIP_SHIFT) - 1
+    resize(search, trip, travel * trip["pace"] + stay(trip, service), stops)
+    trip["load"] = trip["unloaded"] + load
 
 
 @subroutine
@@ -101,12 +122,15 @@ def try_k_opt(search: SearchState, move: KOpt, cuts: int, limit: float) -> float
 
     Returns the energy that it predicted if it did, and infinity if not.
     """
-    _sort_cuts(search, move, cuts)
+    _sort_cuts(move, cuts)
     trips = _trace_new_trips(search, move, cuts)
+    _keep_vehicles(search, move, trips)
     if trips == 0 or not _time_new_trips(search, move, trips):
         return np.inf
-    _swap_durations(search, move, trips)
-    predicted = energy(search)
+    # The energy is convex, so its first order is a bound, and far quicker to work out.
+    predicted: float = search.control[0]["energy"] + _swap_durations(search, move, trips)
+    if predicted < limit:
+        predicted = energy(search)
     if predicted >= limit:
         _swap_durations(search, move, trips)
         return np.inf
@@ -116,68 +140,62 @@ def try_k_opt(search: SearchState, move: KOpt, cuts: int, limit: float) -> float
 
 
 @inline
-def _trip_of(search: SearchState, move: KOpt, end: int) -> int:
-    trip: int = search.nodes[move.ends[end]["node"]]["trip"]
-    return trip
+def trip_at(search: SearchState, move: KOpt, end: int) -> int:
+    return integer(search.nodes[move.ends[end]["node"]]["trip"])
 
 
 @inline
-def _position(search: SearchState, move: KOpt, end: int) -> int:
-    """Orders the ends by trip, and then along it."""
-    rank: int = move.prefix[move.ends[end]["node"]]["rank"]
-    return (_trip_of(search, move, end) << 32) + rank
-
-
-@inline
-def _sort_cuts(search: SearchState, move: KOpt, cuts: int) -> None:
+def _sort_cuts(move: KOpt, cuts: int) -> None:
     """Order the cuts along the trips, and pair up the two ends of each segment between cuts."""
     for cut in range(cuts):
-        earlier = 2 * cut
-        if _position(search, move, earlier + 1) < _position(search, move, earlier):
-            earlier += 1
-        slot, position = cut, _position(search, move, earlier)
-        while slot and _position(search, move, move.cuts[slot - 1]) > position:
-            move.cuts[slot] = move.cuts[slot - 1]
+        one = position_of(move, integer(move.ends[2 * cut]["node"]))
+        other = position_of(move, integer(move.ends[2 * cut + 1]["node"]))
+        slot, position = cut, min(one, other)
+        while slot > 0 and move.positions[slot - 1] > position:
+            move.cuts[slot], move.positions[slot] = move.cuts[slot - 1], move.positions[slot - 1]
             slot -= 1
-        move.cuts[slot] = earlier
+        move.cuts[slot], move.positions[slot] = 2 * cut + (other < one), position
     for slot in range(cuts):
-        earlier = move.cuts[slot]
-        for end in (earlier, earlier ^ 1):
-            move.ends[end]["opposite"], move.ends[end]["traced"] = NOWHERE, False
-            move.ends[end]["earlier"] = end == earlier
-        previous = move.cuts[slot - 1] ^ 1
-        if slot and _trip_of(search, move, previous) == _trip_of(search, move, earlier):
-            move.ends[previous]["opposite"], move.ends[earlier]["opposite"] = earlier, previous
+        earlier = integer(move.cuts[slot])
+        before, after = move.ends[earlier], move.ends[earlier ^ 1]
+        before["opposite"] = after["opposite"] = NOWHERE
+        before["traced"] = after["traced"] = after["earlier"] = False
+        before["earlier"] = True
+        if slot and (move.positions[slot - 1] ^ move.positions[slot]) >> _TRIP_SHIFT == 0:
+            previous = integer(move.cuts[slot - 1]) ^ 1
+            move.ends[previous]["opposite"], before["opposite"] = earlier, previous
 
 
 @inline
 def _trace_new_trips(search: SearchState, move: KOpt, cuts: int) -> int:
     """Returns their number, or 0 if some villages would form a subtour."""
-    trips = segments = traced = spare = 0
+    trips = segments = traced = spare = integer(0)
     for slot in range(cuts):
-        start = move.cuts[slot]
+        start = integer(move.cuts[slot])
         if move.ends[start]["opposite"] != NOWHERE:
             continue
-        trip = _trip_of(search, move, start)
+        new = move.new_trips[trips]
+        new["trip"] = trip_at(search, move, start)
         # Two heads joined leave two tails joined, and those make the second trip.
         while move.ends[start]["traced"] or move.ends[start]["opposite"] != NOWHERE:
-            start = move.cuts[spare] ^ 1
+            start = integer(move.cuts[spare]) ^ 1
             spare += 1
             if spare > cuts:
                 return 0
-        segments = _add_outer_segment(search, move, start, True, segments)
+        new["first"] = start
+        segments = _add_outer_segment(search, move, start, boolean(True), segments)
         while True:
-            end = move.ends[start]["partner"]
+            end = integer(move.ends[start]["partner"])
             move.ends[start]["traced"] = move.ends[end]["traced"] = True
             traced += 1
-            start = move.ends[end]["opposite"]
+            start = integer(move.ends[end]["opposite"])
             if start == NOWHERE:
                 break
             move.segments[segments, 0] = move.ends[end]["node"]
             move.segments[segments, 1] = move.ends[start]["node"]
             segments += 1
-        segments = _add_outer_segment(search, move, end, False, segments)
-        move.new_trips[trips]["trip"], move.new_trips[trips]["segments_end"] = trip, segments
+        segments = _add_outer_segment(search, move, end, boolean(False), segments)
+        new["last"], new["segments_end"] = end, segments
         trips += 1
     return trips if traced == cuts else 0
 
@@ -190,7 +208,7 @@ def _add_outer_segment(
     node = move.ends[end]["node"]
     if node >= search.control[0]["villages"]:
         return segments
-    head = head_of(search, search.nodes[node]["trip"])
+    head = head_of(search, trip_at(search, move, end))
     first, last = search.nodes[head]["next"], search.nodes[head + 1]["prev"]
     outer = first if move.ends[end]["earlier"] else last
     move.segments[segments, 0] = outer if outbound else node
@@ -199,12 +217,39 @@ def _add_outer_segment(
 
 
 @inline
+def _keep_vehicles(search: SearchState, move: KOpt, trips: int) -> None:
+    """Among like vehicles, a trip goes to the one that has the longer of its outer segments now.
+
+    Otherwise a long route could shed its multiplier by changing vehicles near the base.
+    """
+    for i in range(trips if trips > 1 else 0):
+        new = move.new_trips[i]
+        first, last = integer(new["first"]), integer(new["last"])
+        longer = _outer_length(search, move, last) > _outer_length(search, move, first)
+        wanted = trip_at(search, move, last if longer else first)
+        if search.trips[wanted]["kind"] == search.trips[new["trip"]]["kind"]:
+            for other in range(trips):
+                if move.new_trips[other]["trip"] == wanted:
+                    move.new_trips[other]["trip"] = new["trip"]
+            new["trip"] = wanted
+
+
+@inline
+def _outer_length(search: SearchState, move: KOpt, end: int) -> float:
+    t = trip_at(search, move, end)
+    layer = search.trips[t]["layer"]
+    so_far: float = move.prefix[move.ends[end]["node"]]["forward"][layer]
+    whole: float = move.prefix[head_of(search, t) + 1]["forward"][layer]
+    return so_far if move.ends[end]["earlier"] else whole - so_far
+
+
+@inline
 def _segment(search: SearchState, move: KOpt, trip: Any, first: int, last: int) -> Segment:
     """The villages from `first` to `last` of one present trip, as a part of `trip`."""
-    forward = move.prefix[first]["rank"] <= move.prefix[last]["rank"]
+    forward = position_of(move, first) <= position_of(move, last)
     low, high = (first, last) if forward else (last, first)
     lower, upper, layer = move.prefix[low], move.prefix[high], trip["layer"]
-    if forward:
+    if forward or search.control[0]["symmetric"]:
         travel = upper["forward"][layer] - lower["forward"][layer]
     else:
         travel = upper["backward"][layer] - lower["backward"][layer]
@@ -213,7 +258,7 @@ def _segment(search: SearchState, move: KOpt, trip: Any, first: int, last: int) 
         first,
         last,
         travel * trip["pace"] + stay(trip, service),
-        upper["rank"] - lower["rank"] + 1,
+        upper["position"] - lower["position"] + 1,
         upper["truck_stops"] - lower["truck_stops"] + search.nodes[low]["needs_truck"],
         upper["load"] - lower["load"] + search.nodes[low]["demand"],
     )
@@ -221,58 +266,74 @@ def _segment(search: SearchState, move: KOpt, trip: Any, first: int, last: int) 
 
 @inline
 def _followed_by(search: SearchState, trip: Any, before: Segment, after: Segment) -> Segment:
-    leg = leg_between(search, trip["layer"], before.last, after.first)
+    leg = leg_between(search, integer(trip["layer"]), before.last, after.first)
     return join(before, leg * trip["pace"], after)
 
 
 @inline
 def _time_new_trips(search: SearchState, move: KOpt, trips: int) -> bool:
     """False if one of them does not fit its vehicle."""
-    begin = 0
+    begin = integer(0)
     for i in range(trips):
         new = move.new_trips[i]
-        trip, head = search.trips[new["trip"]], head_of(search, new["trip"])
+        trip, head = search.trips[new["trip"]], head_of(search, integer(new["trip"]))
         whole = waypoint(head)
-        for s in range(begin, new["segments_end"]):
-            part = _segment(search, move, trip, move.segments[s, 0], move.segments[s, 1])
+        for s in range(begin, integer(new["segments_end"])):
+            part = _segment(
+                search, move, trip, integer(move.segments[s, 0]), integer(move.segments[s, 1])
+            )
             whole = _followed_by(search, trip, whole, part)
         whole = _followed_by(search, trip, whole, waypoint(head + 1))
         load = trip["unloaded"] + whole.load
         if not fits(trip, trip["used"] + whole.duration, whole.truck_stops, load):
             return False
-        new["duration"], new["stops"], begin = whole.duration, whole.stops, new["segments_end"]
+        new["duration"], new["stops"] = whole.duration, whole.stops
+        begin = integer(new["segments_end"])
     return True
 
 
 @subroutine
-def _swap_durations(search: SearchState, move: KOpt, trips: int) -> None:
-    """Between the present trips and the new ones, so that a second call undoes the first."""
+def _swap_durations(search: SearchState, move: KOpt, trips: int) -> float:
+    """Between the present trips and the new ones, so that a second call undoes the first.
+
+    Returns the energy's rise, to the first order.
+    """
+    rise = 0.0
     for i in range(trips):
         new = move.new_trips[i]
         trip = search.trips[new["trip"]]
         duration, stops = trip["duration"], trip["stops"]
-        resize(search, trip, new["duration"], new["stops"])
+        rise += resize(search, trip, new["duration"], integer(new["stops"]))
         new["duration"], new["stops"] = duration, stops
+    return rise
 
 
 @inline
 def _relink(search: SearchState, move: KOpt, trips: int) -> None:
-    listed = 0
-    for s in range(move.new_trips[trips - 1]["segments_end"]):
-        node, last = move.segments[s, 0], move.segments[s, 1]
-        steps = move.prefix[last]["rank"] - move.prefix[node]["rank"]
-        for _ in range(abs(steps) + 1):
-            move.order[listed] = node
-            listed += 1
-            node = search.nodes[node]["next"] if steps > 0 else search.nodes[node]["prev"]
-    listed = 0
+    begin = integer(0)
     for i in range(trips):
-        t = move.new_trips[i]["trip"]
-        last = head = head_of(search, t)
-        for village in move.order[listed : listed + search.trips[t]["stops"]]:
-            search.nodes[last]["next"], search.nodes[village]["prev"] = village, last
-            search.nodes[village]["trip"] = t
-            last = village
-        search.nodes[last]["next"], search.nodes[head + 1]["prev"] = head + 1, last
-        listed += search.trips[t]["stops"]
-        update_prefix_sums(search, move, t)
+        t, end = integer(move.new_trips[i]["trip"]), integer(move.new_trips[i]["segments_end"])
+        layer = integer(search.trips[t]["layer"])
+        unchanged = last = head = head_of(search, t)
+        for s in range(begin, end):
+            node, final = integer(move.segments[s, 0]), integer(move.segments[s, 1])
+            forward = position_of(move, node) <= position_of(move, final)
+            if forward and search.nodes[node]["trip"] == t:  # its inner links stay
+                if last == head and position_of(move, node) == position_of(move, head) + 1:
+                    unchanged = final
+                _link(search, layer, last, node)
+                last = final
+            while last != final:
+                following = search.nodes[node]["next"] if forward else search.nodes[node]["prev"]
+                _link(search, layer, last, node)
+                search.nodes[node]["trip"] = t
+                last, node = node, integer(following)
+        _link(search, layer, last, head + 1)
+        update_prefix_sums(search, move, unchanged)
+        begin = end
+
+
+@inline
+def _link(search: SearchState, layer: int, origin: int, target: int) -> None:
+    search.nodes[origin]["next"], search.nodes[target]["prev"] = target, origin
+    search.nodes[origin]["leg"] = leg_between(search, layer, origin, target)

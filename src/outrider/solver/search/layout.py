@@ -11,6 +11,7 @@ from outrider.model.random_numbers import RandomState
 from outrider.model.trips import Tours, Trip, tour_of, trips_of
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.request import Request, Start, allows, needs_of, types_of
+from outrider.solver.search.cuts import CANDIDATE
 from outrider.solver.search.neighbours import neighbour_lists
 from outrider.solver.search.state import (
     CONTROL,
@@ -49,7 +50,7 @@ class Layout:
         self.trips = self._trips()
         self.nodes = self._nodes()
         self.times = self._times()
-        self.near, self.candidates = neighbour_lists(
+        self.near, candidates = neighbour_lists(
             self.times[0],
             self.symmetric,
             self.nodes["place"].astype(np.int64),
@@ -58,6 +59,7 @@ class Layout:
             close=_NEAREST_CANDIDATES,
             width=_CANDIDATES,
         )
+        self.candidates = self._timed(candidates)
 
     @property
     def _vehicles(self) -> list[tuple[Start, VehicleType, range]]:
@@ -65,6 +67,8 @@ class Layout:
 
     def _trips(self) -> Records:
         trips = np.zeros(self._trips_of[-1].stop, TRIP)
+        trips["kind"] = np.arange(len(trips))
+        kinds: dict[object, int] = {}
         for number, (start, vehicle, own) in enumerate(self._vehicles):
             part = trips[own.start : own.stop]
             part["vehicle"], part["layer"] = number, self._networks.index(vehicle.network)
@@ -73,6 +77,9 @@ class Layout:
             part["used"][0] = vehicle.used(start.node, start.battery)
             part["unloaded"][0] = vehicle.unloaded(start.load)
             part["turnaround"][1:] = vehicle.turnaround
+            if not vehicle.limited:
+                alike = vehicle.network, vehicle.pace, vehicle.base, vehicle.delivers, start.node
+                part["kind"] = kinds.setdefault((*alike, start.ready), own.start)
         return trips
 
     def _nodes(self) -> Records:
@@ -99,6 +106,14 @@ class Layout:
         times.flags.writeable = False  # so that it has the same type for Numba as a network's own
         return times
 
+    def _timed(self, candidates: Indices) -> Records:
+        """For each layer, nearest first."""
+        origins, targets = self.nodes["place"][:, None], self.nodes["place"][candidates]
+        timed = np.zeros((len(self.times), *candidates.shape), CANDIDATE)
+        timed["village"] = candidates
+        timed["time"] = np.minimum(self.times[:, origins, targets], self.times[:, targets, origins])
+        return np.take_along_axis(timed, timed["time"].argsort(kind="stable"), axis=2)
+
     def head(self, trip: int) -> int:
         return self.size + 2 * trip
 
@@ -122,7 +137,7 @@ class Layout:
     def successors(self, tours: Tours) -> Indices:
         """Links for as much of `tours` as is asked for and allowed."""
         free = {village: node for node, village in enumerate(self.request.stops)}
-        successors = np.full(len(self.nodes), NOWHERE, dtype=np.int32)
+        successors = np.full(len(self.nodes), NOWHERE, dtype=np.uint32)
         for (start, vehicle, own), tour in zip(self._vehicles, tours, strict=True):
             trips = trips_of(vehicle, tour)
             for number, slot in enumerate(own):

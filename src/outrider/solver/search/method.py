@@ -39,17 +39,17 @@ _MOST_TO_REPAIR = Rounds(2000, 200)  # with more, a warm start is worth a full s
 _TIDY_EFFORT = 10  # times the usual, once the makespan has met its bound
 _ROUNDS_PER_SECOND = 150_000  # only sizes the stages under a time limit; the clock ends them
 
-_QUICKEST_COOLING = 55  # rounds for each village: a shorter one says little about its share-out
+_QUICKEST_COOLING = 40  # rounds for each village: a shorter one says little about its share-out
 
-_FIRST = Cooling(temperature=(1.0, 0.02), sharpness=(6, 300))
-_REHEAT = Cooling(temperature=(0.5, 0.01), sharpness=(15, 500))
+_FIRST = Cooling(temperature=(1.3, 0.03), sharpness=(5, 80), learning=50)
+_REHEAT = Cooling(temperature=(0.6, 0.03), sharpness=(8, 100), learning=50)
 # With several bases or with loads, a change of the share-out has more to climb over.
-_FIRST_IF_RUGGED = Cooling(temperature=(2.0, 0.02), sharpness=(2, 300))
-_REHEAT_IF_RUGGED = Cooling(temperature=(1.0, 0.01), sharpness=(6, 500))
+_FIRST_IF_RUGGED = Cooling(temperature=(2.0, 0.03), sharpness=(2, 100), learning=50)
+_REHEAT_IF_RUGGED = Cooling(temperature=(1.0, 0.03), sharpness=(5, 120), learning=50)
 _REPAIR = Cooling(temperature=(0.2, 0.01), sharpness=(30, 500))
 _POLISH = Cooling(temperature=(0.05, 0.002), sharpness=(300, 5000))
 _TIDY = Cooling(temperature=(0.2, 0.005), sharpness=None)
-_HALVING_SHARE, _POLISH_SHARE, _TIDY_SHARE = 0.95, 0.04, 0.01
+_HALVING_SHARE, _POLISH_SHARE, _TIDY_SHARE = 0.87, 0.12, 0.01
 
 _REPAIR_STAGES = (Stage(1, 0.85, _REPAIR), Stage(1, 0.1, _POLISH), Stage(1, 0.05, _TIDY))
 

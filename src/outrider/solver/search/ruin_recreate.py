@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.jit import boolean, inline, integer, kernel, subroutine
+from outrider.jit import boolean, by_reference, inline, integer, kernel, subroutine
 from outrider.model.evaluator import fits, holds
-from outrider.model.numbers import Floats, Ints
+from outrider.model.numbers import Floats
 from outrider.model.random_numbers import (
     metropolis_threshold,
     random_below,
@@ -18,48 +18,51 @@ from outrider.model.random_numbers import (
     random_share,
 )
 from outrider.solver.search.energy import accept, energy, marginal_energy
-from outrider.solver.search.insertion import insert, insertion_cost, remove
+from outrider.solver.search.insertion import detour, insert, remove, time_added
 from outrider.solver.search.state import NOWHERE, Indices, SearchState, head_of
 
 _MOST_STRINGS, _LONGEST_STRING = 3, 11
-_NEIGHBOURS_TRIED = 6  # a village is tried before and after each
+_NEIGHBOURS_TRIED = 7  # a village is tried before and after each
 _NEAR_BLINK_ONE_IN, _FAR_BLINK_ONE_IN = 60, 32  # skipping a position now and then varies ties
 _LONG_LEGS = 12
 _MORE_TRIPS_TRIED = 3  # than there are vehicles, for a village that has a position already
 
 # The share of rounds that also try far positions: the ends of trips, and the longest legs.
-_FAR_SHARE, _FAR_SHARE_IF_SMALL, _SMALL = 0.2, 0.8, 40
+_FAR_SHARE, _FAR_SHARE_IF_SMALL, _SMALL = 0.35, 0.8, 40
 
 # With loads, the share of rounds that begin in a random trip: one village never pays for a new one.
 _NEW_TRIP_SHARE = 0.1
 
 
+@by_reference
 class RuinRecreate(NamedTuple):
     """The move's working arrays."""
 
     near: Indices  # each village's nearest villages, nearest first
-    removed: Ints  # in the order of removal
-    was_after: Ints  # the node that each of them followed
-    queue: Ints  # in the order of reinsertion
-    long_legs: Ints  # nodes whose legs pass villages that are near neither end
-    open_trips: Ints  # those with a position for the village that is being inserted
-    best_after: Ints  # by trip: the best such position, or NOWHERE
-    best_cost: Floats
+    removed: Indices  # in the order of removal
+    was_after: Indices  # the node that each of them followed
+    queue: Indices  # in the order of reinsertion
+    long_legs: Indices  # nodes whose legs pass villages that are near neither end
+    neighbours: Indices  # of the village that is being inserted
+    open_trips: Indices  # those with a position for it
+    best_after: Indices  # by trip: the best such position
+    best_detour: Floats  # infinite for the other trips
     far_share: float
     new_trip_share: float
 
 
 def new_ruin_recreate(near: Indices, villages: int, trips: int, loads: bool) -> RuinRecreate:
-    removed, was_after, queue = np.zeros((3, _MOST_STRINGS * _LONGEST_STRING), dtype=np.int64)
+    removed, was_after, queue = np.zeros((3, _MOST_STRINGS * _LONGEST_STRING), dtype=np.uint32)
     return RuinRecreate(
         near=near,
         removed=removed,
         was_after=was_after,
         queue=queue,
-        long_legs=np.zeros(min(_LONG_LEGS, villages), dtype=np.int64),
-        open_trips=np.zeros(trips, dtype=np.int64),
-        best_after=np.full(trips, NOWHERE, dtype=np.int64),
-        best_cost=np.full(trips, np.inf),
+        long_legs=np.zeros(min(_LONG_LEGS, villages), dtype=np.uint32),
+        neighbours=np.zeros(_NEIGHBOURS_TRIED, dtype=np.uint32),
+        open_trips=np.zeros(trips + 1, dtype=np.uint32),
+        best_after=np.zeros(trips, dtype=np.uint32),
+        best_detour=np.full(trips, np.inf),
         far_share=_FAR_SHARE_IF_SMALL if villages < _SMALL else _FAR_SHARE,
         new_trip_share=_NEW_TRIP_SHARE * loads,
     )
@@ -72,40 +75,43 @@ def ruin_and_recreate(
     accept(search, boolean(True))
     _find_long_legs(search, move)
     for _ in range(rounds):
-        removed = _remove_strings(search, move)
-        placed = _reinsert(search, move, removed)
-        limit = search.control[0]["energy"] + metropolis_threshold(search.random, temperature)
+        threshold = metropolis_threshold(search.random, temperature)
+        removed, rise = _remove_strings(search, move)
+        placed = _reinsert(search, move, removed, threshold - rise)
+        limit = search.control[0]["energy"] + threshold
         if placed == removed and energy(search) < limit and _all_trips_fit(search):
             accept(search, boolean(False))
             continue
-        for i in range(placed - 1, -1, -1):
-            remove(search, move.queue[i])
+        for i in range(placed):
+            remove(search, integer(move.queue[i]))
         for i in range(removed - 1, -1, -1):
-            insert(search, move.removed[i], move.was_after[i])
+            insert(search, integer(move.removed[i]), integer(move.was_after[i]))
 
 
 @kernel
 def cheapest_insertion(
-    search: SearchState, move: RuinRecreate, villages: Ints, preferred: Ints
+    search: SearchState, move: RuinRecreate, villages: Indices, preferred: Indices
 ) -> int:
     """Insert each village where it is cheapest, on its preferred vehicle if that has room.
 
     Returns how many were inserted before one found no room at all.
     """
     for i in range(len(villages)):
-        found = integer(0)
-        for vehicle in (preferred[i], integer(NOWHERE)):
+        village, best = integer(villages[i]), integer(NOWHERE)
+        for vehicle in (integer(preferred[i]), integer(NOWHERE)):
+            found = integer(0)
             for t in range(len(search.trips)):
                 if vehicle == NOWHERE or search.trips[t]["vehicle"] == vehicle:
                     after = head_of(search, t)
                     for _ in range(search.trips[t]["stops"] + 1):
-                        found = _try_position(search, move, villages[i], after, found)
+                        found = _try_position(search, move, village, after, found)
                         after = integer(search.nodes[after]["next"])
-            if found:
+            best = _best_position(search, move, village, found)
+            if best != NOWHERE:
                 break
-        if found == 0:
+        if best == NOWHERE:
             return i
-        insert(search, villages[i], _best_position(search, move, found))
+        insert(search, village, best)
     return len(villages)
 
 
@@ -119,7 +125,7 @@ def _find_long_legs(search: SearchState, move: RuinRecreate) -> None:
         if search.nodes[rising]["leg"] > search.nodes[longest[-1]]["leg"]:
             for i in range(len(longest)):
                 if search.nodes[rising]["leg"] > search.nodes[longest[i]]["leg"]:
-                    rising, longest[i] = longest[i], rising
+                    rising, longest[i] = integer(longest[i]), rising
 
 
 @inline
@@ -127,18 +133,18 @@ def _all_trips_fit(search: SearchState) -> bool:
     """Where detours can be quicker than direct legs, a removal can lengthen a trip."""
     for t in range(len(search.trips)):
         trip = search.trips[t]
-        if not fits(trip, trip["used"] + trip["duration"], 0, 0.0):
+        if not fits(trip, trip["used"] + trip["duration"], integer(0), 0.0):
             return False
     return True
 
 
 @inline
-def _remove_strings(search: SearchState, move: RuinRecreate) -> int:
-    """Strings through a random village and its nearest. Returns how many villages that took."""
-    villages = search.control[0]["villages"]
+def _remove_strings(search: SearchState, move: RuinRecreate) -> tuple[int, float]:
+    """Strings through a random village and its nearest. Returns their villages, and the energy's rise."""
+    villages = integer(search.control[0]["villages"])
     centre = random_below(search.random, villages)
     strings = 1 + random_below(search.random, integer(_MOST_STRINGS))
-    removed = integer(0)
+    removed, rise = integer(0), 0.0
     for rank in range(-1, move.near.shape[1]):
         first = centre if rank < 0 else integer(move.near[centre, rank])
         if search.nodes[first]["trip"] == NOWHERE:
@@ -154,51 +160,65 @@ def _remove_strings(search: SearchState, move: RuinRecreate) -> int:
                 break
             move.removed[removed], move.was_after[removed] = village, before
             removed += 1
-            remove(search, village)
+            rise += remove(search, village)
         strings -= 1
         if strings == 0:
             break
-    return removed
+    return removed, rise
 
 
 @inline
-def _reinsert(search: SearchState, move: RuinRecreate, removed: int) -> int:
-    """In random order. Returns how many villages found a position."""
+def _reinsert(search: SearchState, move: RuinRecreate, removed: int, budget: float) -> int:
+    """In random order. Returns how many villages found a position.
+
+    The energy is convex, so the round is lost once its rise to the first order exceeds the `budget`.
+    """
     for i in range(removed):
         other = random_below(search.random, i + 1)
         move.queue[i] = move.queue[other]
         move.queue[other] = move.removed[i]
     look_far = random_share(search.random) < move.far_share
-    forced = integer(0)
-    if move.new_trip_share and random_share(search.random) < move.new_trip_share:
-        head = head_of(search, random_below(search.random, len(search.trips)))
-        forced = _try_position(search, move, move.queue[0], head, forced)
+    forced = move.new_trip_share > 0 and random_share(search.random) < move.new_trip_share
     for i in range(removed):
-        village, found = move.queue[i], forced
-        if i or not forced:
+        village, best = integer(move.queue[i]), integer(NOWHERE)
+        if forced and i == 0:
+            head = head_of(search, random_below(search.random, len(search.trips)))
+            found = _try_position(search, move, village, head, integer(0))
+            best = _best_position(search, move, village, found)
+        if best == NOWHERE:
             found = _try_near_positions(search, move, village)
-            if look_far or found == 0:
-                found = _try_far_positions(search, move, village, found)
-        if found == 0:
+            if look_far:
+                found = _try_far_positions(search, move, village, found, boolean(False))
+            best = _best_position(search, move, village, found)
+        if best == NOWHERE:
+            found = _try_far_positions(search, move, village, integer(0), boolean(True))
+            best = _best_position(search, move, village, found)
+        if best == NOWHERE or budget < 0:
             return i
-        insert(search, village, _best_position(search, move, found))
+        budget -= insert(search, village, best)
     return removed
 
 
 @inline
 def _try_near_positions(search: SearchState, move: RuinRecreate, village: int) -> int:
-    found, tried = integer(0), 0
+    """Before and after the nearest villages that are in a trip."""
     blink = random_below(search.random, integer(_NEAR_BLINK_ONE_IN))
-    for rank in range(move.near.shape[1]):
-        neighbour = integer(move.near[village, rank])
-        if search.nodes[neighbour]["trip"] == NOWHERE or rank == blink:
-            continue
-        found = _try_position(search, move, village, neighbour, found)
-        before = integer(search.nodes[neighbour]["prev"])
-        found = _try_position(search, move, village, before, found)
-        tried += 1
-        if tried == _NEIGHBOURS_TRIED:
+    neighbours = integer(0)
+    for rank in range(move.near.shape[1]):  # with no branch that the processor would guess wrong
+        neighbour = move.neighbours[np.uint32(neighbours)] = move.near[village, rank]
+        neighbours += (search.nodes[neighbour]["trip"] != NOWHERE) & (rank != blink)
+        if neighbours == _NEIGHBOURS_TRIED:
             break
+    found = integer(0)
+    for i in range(neighbours):
+        after = integer(move.neighbours[i])
+        t, before = integer(search.nodes[after]["trip"]), integer(search.nodes[after]["prev"])
+        layer = integer(search.trips[t]["layer"])
+        later, sooner = (
+            detour(search, layer, village, after),
+            detour(search, layer, village, before),
+        )
+        found = _note(move, t, before if sooner < later else after, min(sooner, later), found)
     return found
 
 
@@ -208,10 +228,12 @@ def _blinks(search: SearchState) -> bool:
 
 
 @subroutine
-def _try_far_positions(search: SearchState, move: RuinRecreate, village: int, found: int) -> int:
+def _try_far_positions(
+    search: SearchState, move: RuinRecreate, village: int, found: int, every_trip: bool
+) -> int:
     trips = tried = len(search.trips)
     t, demand = integer(0), search.nodes[village]["demand"]
-    if trips > len(search.vehicles) and found:
+    if trips > len(search.vehicles) and not every_trip:
         tried, t = (
             min(trips, len(search.vehicles) + _MORE_TRIPS_TRIED),
             random_below(search.random, trips),
@@ -223,7 +245,8 @@ def _try_far_positions(search: SearchState, move: RuinRecreate, village: int, fo
         for after in (head, integer(search.nodes[head + 1]["prev"])):
             if not _blinks(search):
                 found = _try_position(search, move, village, after, found)
-    for after in move.long_legs:
+    for i in range(len(move.long_legs)):
+        after = integer(move.long_legs[i])
         if search.nodes[after]["trip"] != NOWHERE and not _blinks(search):
             found = _try_position(search, move, village, after, found)
     return found
@@ -233,33 +256,36 @@ def _try_far_positions(search: SearchState, move: RuinRecreate, village: int, fo
 def _try_position(
     search: SearchState, move: RuinRecreate, village: int, after: int, found: int
 ) -> int:
-    """Note the position if it is its trip's best so far. Returns the number of open trips."""
-    t = np.uint32(search.nodes[np.uint32(after)]["trip"])
-    longer = insertion_cost(search, village, after)
-    if longer >= move.best_cost[t]:
-        return found
-    trip, node = search.trips[t], search.nodes[np.uint32(village)]
-    duration = trip["used"] + trip["duration"] + longer
-    if not fits(trip, duration, node["needs_truck"], trip["load"] + node["demand"]):
-        return found
-    if move.best_after[t] == NOWHERE:
-        move.open_trips[found] = t
-        found += 1
-    move.best_after[t], move.best_cost[t] = after, longer
-    return found
+    t = integer(search.nodes[after]["trip"])
+    travel = detour(search, integer(search.trips[t]["layer"]), village, after)
+    return _note(move, t, after, travel, found)
 
 
 @inline
-def _best_position(search: SearchState, move: RuinRecreate, found: int) -> int:
-    """Of those noted, the one that raises the energy least. The notes are cleared."""
-    best: int = move.best_after[move.open_trips[0]]
-    lowest = np.inf
-    for t in move.open_trips[:found]:
-        if found > 1:
-            trip = search.trips[t]
-            delay = move.best_cost[t] + (0.0 if trip["stops"] else trip["turnaround"])
-            cost = marginal_energy(search, trip["vehicle"], delay)
-            if cost < lowest:
-                best, lowest = move.best_after[t], cost
-        move.best_after[t], move.best_cost[t] = NOWHERE, np.inf
+def _note(move: RuinRecreate, t: int, after: int, travel: float, found: int) -> int:
+    """Keep the position if it is its trip's best so far. Returns the number of open trips."""
+    best, best_after = move.best_detour[t], integer(move.best_after[t])
+    move.open_trips[np.uint32(found)] = t
+    move.best_after[t], move.best_detour[t] = (
+        after if travel < best else best_after,
+        min(travel, best),
+    )
+    return found + integer((best == np.inf) & (travel < best))
+
+
+@inline
+def _best_position(search: SearchState, move: RuinRecreate, village: int, found: int) -> int:
+    """Of those noted that fit, the one that raises the energy least. The notes are cleared."""
+    best, lowest, node = integer(NOWHERE), np.inf, search.nodes[village]
+    for i in range(found):
+        t = move.open_trips[i]
+        trip = search.trips[t]
+        longer = time_added(trip, node, move.best_detour[t])
+        move.best_detour[t] = np.inf
+        duration = trip["used"] + trip["duration"] + longer
+        if fits(trip, duration, integer(node["needs_truck"]), trip["load"] + node["demand"]):
+            delay = longer + (0.0 if trip["stops"] else trip["turnaround"])
+            cost = marginal_energy(search, trip["vehicle"], delay) if found > 1 else 0.0
+            if cost < lowest or best == NOWHERE:
+                best, lowest = integer(move.best_after[t]), cost
     return best

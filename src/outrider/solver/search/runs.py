@@ -9,7 +9,6 @@ from outrider.solver.search.annealer import Annealer, NoRoomError
 from outrider.solver.search.layout import Layout
 from outrider.solver.settings import Deadline
 
-_FOCUS = (1, 4, 1, 8)  # run by run; the high ones suit plans that a few far villages decide
 _SPARE_TRIPS = 2  # beyond those in use. More would slow every round.
 
 
@@ -23,7 +22,7 @@ def first_runs(request: Request, seed: int, count: int, deadline: Deadline) -> l
         try:
             while len(runs) < count and not (runs and deadline.passed) and not full.any():
                 own_seed = np.random.SeedSequence([seed, len(runs)])
-                runs.append(Annealer(layout, own_seed, _FOCUS[len(runs) % len(_FOCUS)]))
+                runs.append(Annealer(layout, own_seed))
                 if len(runs) == 1 and limited.any() and not deadline.passed:
                     full = limited & (_most_used(request, [runs[0].tours]) == trips)
         except NoRoomError:

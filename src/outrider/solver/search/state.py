@@ -10,18 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from outrider.jit import inline
+from outrider.jit import by_reference, inline, integer
 from outrider.model.numbers import Floats, Records
 from outrider.model.random_numbers import RandomState
 
-Indices = NDArray[np.int32]
+# Numba tests every signed index for counting from the end, so links are unsigned.
+Indices = NDArray[np.uint32]
 
-NOWHERE = -1
+NOWHERE = 2**31 - 1
 MOST_LAYERS = 2
 
 
 def _record(integers: str, floats: str, *narrow: tuple[str, str]) -> np.dtype[Any]:
-    fields = [*((name, "i4") for name in integers.split()), *narrow]
+    fields = [*((name, "u4") for name in integers.split()), *narrow]
     return np.dtype(fields + [(name, "f8") for name in floats.split()], align=True)
 
 
@@ -31,14 +32,15 @@ NODE = _record("next prev trip", "leg service demand", ("place", "u2"), ("needs_
 
 # A trip has the `Limits` of its vehicle. Its `duration` counts travel and service from its head,
 # but neither what was `used` before that, nor the `turnaround` that comes before a spare trip.
-# Its `load` does count what was `unloaded` before.
+# Its `load` does count what was `unloaded` before. Trips of one `kind` can change places unnoticed.
 TRIP = _record(
-    "vehicle layer delivers stops",
+    "vehicle kind layer delivers stops",
     "pace trip_limit load_limit used duration load turnaround unloaded",
 )
 
-# `weight` is exp((finish − reference) / softness), as it was at the finish `weighed_at`.
-VEHICLE = _record("", "ready finish weight weighed_at")
+# `weight` is exp((finish − reference) / softness + log_multiplier), as it was at the finish `weighed_at`.
+# `rate` is the energy's derivative by the finish, in the plan that was last accepted.
+VEHICLE = _record("", "ready finish log_multiplier weight weighed_at rate")
 
 # See `energy` for the terms. `slope` is the energy's derivative by a vehicle's weight.
 CONTROL = _record(
@@ -47,6 +49,7 @@ CONTROL = _record(
 )
 
 
+@by_reference
 class SearchState(NamedTuple):
     times: Floats  # by layer (one for each distinct network), origin and target
     nodes: Records
@@ -59,14 +62,13 @@ class SearchState(NamedTuple):
 
 @inline
 def head_of(search: SearchState, trip: int) -> int:
-    villages: int = search.control[0]["villages"]
-    return villages + 2 * trip
+    return integer(search.control[0]["villages"]) + 2 * trip
 
 
 @inline
 def leg_between(search: SearchState, layer: int, origin: int, target: int) -> float:
-    a, b = search.nodes[np.uint32(origin)]["place"], search.nodes[np.uint32(target)]["place"]
-    time: float = search.times[np.uint32(layer), np.uint32(a), np.uint32(b)]
+    nodes = search.nodes
+    time: float = search.times[layer, nodes[origin]["place"], nodes[target]["place"]]
     return time
 
 
@@ -78,7 +80,11 @@ def time_taken(trip: Any, duration: float, stops: int) -> float:
 
 
 @inline
-def resize(search: SearchState, trip: Any, duration: float, stops: int) -> None:
-    change = time_taken(trip, duration, stops) - time_taken(trip, trip["duration"], trip["stops"])
-    search.vehicles[trip["vehicle"]]["finish"] += change
+def resize(search: SearchState, trip: Any, duration: float, stops: int) -> float:
+    """Returns by how much the energy rises, to the first order."""
+    vehicle, had = search.vehicles[trip["vehicle"]], integer(trip["stops"])
+    change = time_taken(trip, duration, stops) - time_taken(trip, trip["duration"], had)
+    vehicle["finish"] += change
     trip["duration"], trip["stops"] = duration, stops
+    rise: float = change * vehicle["rate"]
+    return rise

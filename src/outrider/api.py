@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -166,16 +166,13 @@ def plan(
 
 def demo(*, out: PathLike | None = None, **options: Unpack[Keywords]) -> Comparison:
     """Compare the policies on a made-up mountain region. `out` gets its files and the report."""
-    from outrider.generators.demo_region import DEPOT_NAME, OPTIONS, demo_files
+    from outrider.generators.demo_region import write_demo
 
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch if out is None else out)
-        for name, content in demo_files().items():
-            write_file(folder / name, content)
-        usual: Any = OPTIONS | {"depot": DEPOT_NAME, "roads": folder / "roads.geojson"}
+        villages, usual = write_demo(Path(scratch if out is None else out))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*no unit in --truck-capacity", InputWarning)
-            region, settings = resolve(folder / "villages.csv", usual | options)
+            region, settings = resolve(villages, usual | options)
     region = replace(region, problem=replace(region.problem, name="a made-up mountain region"))
     return _compare(region, region.scenario(), list(BUILT_IN), settings, out)
 

@@ -8,6 +8,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from subprocess import Popen
 from typing import Any
 
 import typer
@@ -29,6 +30,7 @@ class Session:
         self._began = time.monotonic()
         self._bar: Any = None
         self._lock = threading.Lock()
+        self._compilers: list[Popen[bytes]] = []
 
     @property
     def hooks(self) -> Any:
@@ -69,7 +71,16 @@ class Session:
         self.stop.set()
         os.write(2, b"\nFinishing. Press Ctrl-C again to quit at once.\n")  # print may be in use
 
+    def first_compile(self) -> None:
+        from outrider.runs.compile_ahead import compile_ahead
+
+        tell(_COMPILING)
+        self._compilers = compile_ahead()
+
     def close(self) -> None:
+        for process in self._compilers:
+            process.kill()
+            process.wait()
         if self._bar is not None:
             self._bar.stop()
 
@@ -79,8 +90,8 @@ def session(*, keeps_best: bool = False) -> Iterator[Session]:
     """With `keeps_best`, a first Ctrl-C ends the searching, and the command goes on with its best."""
     from outrider.jit import compiling
 
-    compiling.announce = lambda: tell(_COMPILING)
     current = Session()
+    compiling.announce = current.first_compile
     handle = keeps_best and threading.current_thread() is threading.main_thread()
     previous = signal.signal(signal.SIGINT, current.interrupt) if handle else None
     try:

@@ -2,10 +2,12 @@
 
 import json
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from outrider.formats.files import write_file
 from outrider.generators.planar import planar_edges
 from outrider.generators.terrain import mountains
 from outrider.model.numbers import Floats
@@ -78,6 +80,16 @@ def _line(points: Floats, **tags: str) -> dict[str, Any]:
 
 def _feature(geometry: dict[str, Any], **tags: str) -> dict[str, Any]:
     return {"type": "Feature", "properties": tags, "geometry": geometry}
+
+
+def write_demo(folder: Path) -> tuple[Path, Any]:
+    """Returns the villages' file, and the options to read it with."""
+    for name, content in demo_files().items():
+        write_file(folder / name, content)
+    return folder / "villages.csv", OPTIONS | {
+        "depot": DEPOT_NAME,
+        "roads": folder / "roads.geojson",
+    }
 
 
 def _degrees(points: Floats) -> list[list[float]]:

@@ -1,13 +1,13 @@
 """The first orders, and the file that makes a mission of them."""
 
+import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from outrider.formats.files import PathLike, about
+from outrider.generators.demo_region import write_demo
 from outrider.inputs.report_table import read_reports
 from outrider.missions import events as ev
 from outrider.missions import snapshot, store
@@ -26,11 +26,10 @@ from outrider.missions.situation import Situation
 from outrider.missions.status import Status
 from outrider.missions.tracking import follow
 from outrider.model.errors import InputError, suggestion
-from outrider.model.fleet import Fleet
-from outrider.model.network import Network
-from outrider.model.problem import Place, Problem
+from outrider.model.input_warnings import collecting_warnings
+from outrider.model.objectives import OBJECTIVES
 from outrider.policies.catalogue import BUILT_IN, default_policy
-from outrider.region.keywords import Keywords, Source, resolve_for_crews
+from outrider.region.keywords import Keywords, Source, resolve, resolve_for_crews
 from outrider.report.crew_files import ALTITUDE_M
 from outrider.runs.comparison import runnable
 
@@ -98,8 +97,11 @@ def begin(draft: Draft, path: Path, *, wait: bool = False, practice: bool = Fals
 
 
 def warm_up() -> None:
-    """Load the compiled code, so that the first real report is answered as quickly as the rest."""
-    points = np.random.default_rng(0).random((25, 2))
-    places = tuple(Place(str(number)) for number in range(len(points)))
-    problem = Problem(places, Network.from_points(points), Fleet())
-    draft_mission(problem, "adaptive", ALTITUDE_M, {"effort": 0.01, "threads": 1})
+    """Compile or load what a mission needs, so that the first orders come as quickly as the rest."""
+    with collecting_warnings():  # they are not about the user's files
+        with tempfile.TemporaryDirectory() as scratch:
+            region, _ = resolve(*write_demo(Path(scratch)))
+        for objective in OBJECTIVES:
+            draft_mission(
+                region, None, ALTITUDE_M, {"objective": objective, "effort": 0.01, "threads": 1}
+            )

@@ -1,0 +1,74 @@
+"""Hands a named tuple of arrays to compiled code as one pointer.
+
+Numba would copy each array's seven fields into every call, which slows the compiler and the calls.
+"""
+
+import hashlib
+from typing import Any, TypeVar
+
+from numba import typeof, types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import (
+    NativeValue,
+    lower_getattr_generic,
+    models,
+    register_model,
+    typeof_impl,
+    unbox,
+)
+
+Class = TypeVar("Class", bound=type)
+
+
+def by_reference(named_tuple: Class) -> Class:
+    """Compiled code can read the fields of such a tuple by name, but cannot make or return one."""
+    typeof_impl.register(named_tuple)(
+        lambda value, _: _Reference(types.NamedTuple([typeof(own) for own in value], named_tuple))
+    )
+    return named_tuple
+
+
+class _Reference(types.Type):  # type: ignore[misc]
+    def __init__(self, target: Any):
+        self.target = target
+        name = target.instance_class.__name__
+        super().__init__(f"{name}_{hashlib.sha256(target.name.encode()).hexdigest()[:12]}")
+
+    @property
+    def key(self) -> Any:
+        return self.target
+
+
+class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, reference: _Reference):
+        fields = manager.lookup(reference.target).get_value_type()
+        super().__init__(manager, reference, fields.as_pointer())
+
+
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = _Reference
+
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+        return dict(zip(reference.target.fields, reference.target, strict=True)).get(name)
+
+
+def _read_field(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
+    field = builder.load(
+        cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name))
+    )
+    field.set_metadata("invariant.load", builder.module.add_metadata([]))  # no store changes it
+    return field
+
+
+def _unbox(reference: _Reference, value: Any, context: Any) -> Any:
+    """The fields lie on the stack of the wrapper that Python calls, which outlasts the kernel."""
+    fields = context.unbox(reference.target, value)
+    pointer = cgutils.alloca_once_value(context.builder, fields.value)
+    return NativeValue(pointer, is_error=fields.is_error, cleanup=fields.cleanup)
+
+
+register_model(_Reference)(_Pointer)
+infer_getattr(_Fields)
+lower_getattr_generic(_Reference)(_read_field)
+unbox(_Reference)(_unbox)

@@ -1,0 +1,48 @@
+"""Shares a first run's compiling among the cores.
+
+Numba compiles on one core, and a run needs the solver's kernels before the policy's. Meanwhile other
+processes put those in the cache, by playing a tiny operation. Nothing waits for them or relies on them.
+"""
+
+import subprocess
+import sys
+from contextlib import suppress
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from outrider.engine.simulator import run
+from outrider.model.fleet import Fleet
+from outrider.model.network import Network
+from outrider.model.objectives import Objective
+from outrider.model.problem import Place, Problem
+from outrider.policies.adaptive.policy import Adaptive
+from outrider.solver.dispatch import Solver
+from outrider.solver.settings import Settings
+
+_OBJECTIVES: tuple[Objective, ...] = ("last-return", "waiting")  # each has kernels of its own
+
+
+def compile_ahead() -> list[subprocess.Popen[bytes]]:
+    """The caller ends the processes when it is done itself."""
+    spare_cores, started = min(Settings().workers - 1, len(_OBJECTIVES)), []
+    quiet = subprocess.DEVNULL
+    for core in range(spare_cores):
+        # -P: no file in the user's folder is taken for a module.
+        command = [sys.executable, "-Pm", __name__, *_OBJECTIVES[core::spare_cores]]
+        with suppress(OSError):
+            started.append(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
+    return started
+
+
+def play(objective: Objective) -> None:
+    points = np.random.default_rng(0).random((8, 2))
+    places = tuple(Place(str(number)) for number in range(len(points)))
+    problem = replace(Problem(places, Network.from_points(points), Fleet()), objective=objective)
+    run(problem.sample_damage(0.5), Adaptive(), Solver(Settings(effort=0.01, threads=1)))
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        play(cast(Objective, name))

@@ -2,10 +2,13 @@ import json
 import signal
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
+import typer
 
 import outrider
+from outrider.cli import app
 from tests.support.command import document, run
 from tests.support.paths import COMMAND, ROOT
 
@@ -156,6 +159,22 @@ def test_help_loads_no_heavy_library():
     )
     assert "compare" in imported.stdout
     assert not [name for name in ("numpy", "numba", "pydantic") if name in imported.stderr]
+
+
+def commands_under(command):
+    yield command
+    for own in getattr(command, "commands", {}).values():
+        yield from commands_under(own)
+
+
+def test_help_explains_everything_in_short_panels():
+    for command in commands_under(typer.main.get_command(app)):
+        assert command.help and all(own.help for own in command.params), command.name
+        sizes = Counter(own.rich_help_panel for own in command.params)
+        assert max(sizes.values(), default=0) <= 10, command.name
+    said = run("plan", "--help").stdout
+    panels = [said.index(own) for own in ("Depot and fleet", "Roads", "Flight plans", "Solver")]
+    assert panels == sorted(panels)
 
 
 def test_loads_on_the_command_line(tmp_path):

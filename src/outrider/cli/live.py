@@ -9,13 +9,13 @@ from typer import Argument, Option
 import outrider
 from outrider.cli.mission_output import print_log, print_status
 from outrider.cli.options import (
-    LOADS,
-    OBJECTIVE,
-    READING,
+    REGION,
     SOLVING,
     Altitude,
+    BuiltInPolicy,
     File,
     Json,
+    option,
     pairs,
     with_options,
 )
@@ -24,20 +24,27 @@ from outrider.cli.session import session, tell
 
 mission = typer.Typer(help="Run a live operation from the command line.", no_args_is_help=True)
 
-_news = mission.command(rich_help_panel="What is reported")
+_REPORTED = "What is reported"
+_orders = mission.command(rich_help_panel="Starting, and giving orders")
+_reported = mission.command(rich_help_panel=_REPORTED)
 _override = mission.command(rich_help_panel="What the coordinator decides")
-_books = mission.command(rich_help_panel="The clock and the log")
+_clock_and_log = mission.command(rich_help_panel="The clock and the log")
+
+_FIGURES = "Figures, if the crew gives any"
 
 MissionFile = Annotated[Path, Argument(metavar="MISSION", help="The mission's file.")]
-Minute = Annotated[float | None, Option(help="Minutes since the start. Default: the clock.")]
-Time = Annotated[str | None, Option(help="When it happened, such as 14:20. Default: now.")]
-Preview = Annotated[bool, Option("--preview", help="Show the orders and the cost; record nothing.")]
-Spot = Annotated[str | None, Option(help="LAT,LON on the road.")]
-Between = Annotated[tuple[str, str] | None, Option(help="Two places; the road halfway between.")]
-Battery = Annotated[float | None, Option(help="A drone's level, in percent.")]
-Load = Annotated[float | None, Option(help="The aid that is left on a truck.")]
-Demand = Annotated[float | None, Option(help="What the village needs in all.")]
-Whom = Annotated[str | None, Argument(help="Default: everybody.")]
+Vehicle = Annotated[str, Argument(help="Its call sign, such as truck-1.")]
+Village = Annotated[str, Argument(help="Its name or code.")]
+Whom = Annotated[str | None, Argument(help="Its call sign. Default: everybody.")]
+Time = Annotated[str | None, option("HH:MM", "When it happened. Default: now.")]
+Minute = Annotated[float | None, option("MIN", "Since the start. Default: by the clock.")]
+Preview = Annotated[bool, option("", "Show the orders and the cost; record nothing.", "--preview")]
+Spot = Annotated[str | None, option("LAT,LON", "A point on the road.")]
+Between = Annotated[
+    tuple[str, str] | None, option("A B", "Or the road halfway between two places.")
+]
+Battery = Annotated[float | None, option("%", "A drone's level.", panel=_FIGURES)]
+Load = Annotated[float | None, option("AMOUNT", "The aid that is left on a truck.", panel=_FIGURES)]
 
 
 def _act(method: str, given: dict[str, Any], *arguments: object) -> None:
@@ -57,21 +64,21 @@ def _act(method: str, given: dict[str, Any], *arguments: object) -> None:
     print_status(opened, result, json)
 
 
-@mission.command()
-@with_options(*READING, *LOADS, OBJECTIVE, *SOLVING)
+@_orders
+@with_options(*REGION, *SOLVING)
 def start(
     file: File,
-    path: Annotated[Path, Option("--mission", help="The new mission's file, such as op.db.")],
-    policy: Annotated[str | None, Option(help="A built-in policy. Default: adaptive.")] = None,
-    out: Annotated[Path | None, Option(help="A folder for the crews' files.")] = None,
+    path: Annotated[Path, option("FILE", "The new mission's, such as op.db.", "--mission")],
+    policy: BuiltInPolicy = None,
+    out: Annotated[Path | None, option("FOLDER", "For the crews' files.")] = None,
     known: Annotated[
-        Path | None, Option(help="A table of the damage that is known so far.")
+        Path | None, option("FILE", "A table of the damage that is known so far.")
     ] = None,
     timezone: Annotated[
-        str | None, Option(help="Such as Asia/Manila. Default: this computer's.")
+        str | None, option("NAME", "Such as Asia/Manila. Default: this computer's.")
     ] = None,
     wait: Annotated[
-        bool, Option("--wait", help="Brief the crews first; then give start-clock.")
+        bool, option("", "Brief the crews first; then give start-clock.", "--wait")
     ] = False,
     damage_probability: Annotated[
         float | None, Option(help="Accepted as in plan; a mission samples no damage.", hidden=True)
@@ -92,27 +99,27 @@ def start(
     print_status(opened, result, json)
 
 
-@mission.command()
+@_orders
 def status(path: MissionFile, minute: Minute = None, json: Json = False) -> None:
     """Print the alarms, and the orders that were last given."""
     _act("status", locals())
 
 
-@mission.command()
+@_orders
 def radioed(
     path: MissionFile,
     vehicle: Whom = None,
-    number: Annotated[int | None, Option(help="Only orders up to this entry of the log.")] = None,
+    number: Annotated[int | None, option("N", "Only orders up to this entry of the log.")] = None,
     json: Json = False,
 ) -> None:
     """Record that a crew has its orders."""
     _act("radioed", locals())
 
 
-@mission.command()
+@_orders
 def export(
     path: MissionFile,
-    out: Annotated[Path, Option(help="A folder for the files.")],
+    out: Annotated[Path, option("FOLDER", "For the files.")],
     json: Json = False,
 ) -> None:
     """Write the crews' files, spreadsheets of the villages and the log, and a situation report."""
@@ -124,33 +131,37 @@ def export(
     return say(f"Open {out / 'situation.html'} in a browser. The other files lie beside it.")
 
 
-@_news
+@_reported
 def report(
     path: MissionFile,
-    village: Annotated[str, Option(help="Its name or code; or the depot's name, for a return.")],
+    village: Annotated[str, option("NAME", "Its name or code; or the depot's name, for a return.")],
     status: Annotated[
-        str, Option(help="damaged, intact or delivered; or arrived, where nothing is new.")
+        str, option("WORD", "damaged, intact or delivered; or arrived, where nothing is new.")
     ],
     vehicle: Annotated[
-        str | None, Option(help="Who is there. Leave it out for news from outside.")
+        str | None, option("NAME", "Who is there. Leave it out for news from outside.")
     ] = None,
     time: Time = None,
     minute: Minute = None,
     battery: Battery = None,
     load: Load = None,
-    amount: Annotated[float | None, Option(help="What was delivered, if only a part.")] = None,
-    demand: Demand = None,
-    at: Annotated[str | None, Option(help="LAT,LON, to add a village that is not listed.")] = None,
+    amount: Annotated[
+        float | None, option("AMOUNT", "What was delivered, if only a part.", panel=_FIGURES)
+    ] = None,
+    demand: Annotated[
+        float | None, option("AMOUNT", "What the village needs in all.", panel=_FIGURES)
+    ] = None,
+    at: Annotated[str | None, option("LAT,LON", "To add a village that is not listed.")] = None,
     json: Json = False,
 ) -> None:
     """Record a report, and print the new orders."""
     _act("report", locals())
 
 
-@_news
+@_reported
 def report_level(
     path: MissionFile,
-    vehicle: str,
+    vehicle: Vehicle,
     battery: Battery = None,
     load: Load = None,
     time: Time = None,
@@ -161,11 +172,11 @@ def report_level(
     _act("report_level", locals())
 
 
-@_news
+@_reported
 def report_late(
     path: MissionFile,
-    vehicle: str,
-    delay: Annotated[float, Option(help="The minutes that the crew still needs.")],
+    vehicle: Vehicle,
+    delay: Annotated[float, option("MIN", "What the crew still needs.")],
     time: Time = None,
     minute: Minute = None,
     json: Json = False,
@@ -174,28 +185,30 @@ def report_late(
     _act("report_late", locals())
 
 
-@mission.command("import", rich_help_panel="What is reported")
+@mission.command("import", rich_help_panel=_REPORTED)
 def import_reports(
     path: MissionFile,
     table: Annotated[Path, Argument(help="CSV or a workbook, as KoboToolbox and ODK export them.")],
-    column: Annotated[list[str] | None, Option(help="ROLE=HEADING; may be repeated.")] = None,
-    sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None,
-    encoding: Annotated[str | None, Option(help="Where the file is not Unicode.")] = None,
+    column: Annotated[
+        list[str] | None, option("ROLE=HEADING", "Such as status=Q4; may be repeated.")
+    ] = None,
+    sheet: Annotated[str | None, option("NAME", "The workbook's sheet.")] = None,
+    encoding: Annotated[str | None, option("NAME", "Where the file is not Unicode.")] = None,
     minute: Minute = None,
     json: Json = False,
 ) -> None:
     """Take the reports of a table that the mission does not have yet."""
     given = dict(locals())
-    given["columns"] = pairs(given.pop("column") or [], str, "--column ROLE=HEADING")
+    given["columns"] = pairs("columns", given.pop("column") or [])
     _act("import_reports", given, given.pop("table"))
 
 
-@_news
+@_reported
 def close_road(
     path: MissionFile,
     at: Spot = None,
     between: Between = None,
-    vehicle: Annotated[str | None, Option(help="The truck that it has stopped, if any.")] = None,
+    vehicle: Annotated[str | None, option("NAME", "The truck that it has stopped, if any.")] = None,
     time: Time = None,
     minute: Minute = None,
     json: Json = False,
@@ -204,22 +217,26 @@ def close_road(
     _act("close_road", locals())
 
 
-@_news
+@_reported
 def lose_vehicle(
-    path: MissionFile, vehicle: str, time: Time = None, minute: Minute = None, json: Json = False
+    path: MissionFile,
+    vehicle: Vehicle,
+    time: Time = None,
+    minute: Minute = None,
+    json: Json = False,
 ) -> None:
     """Record that a vehicle is out of service."""
     _act("lose_vehicle", locals())
 
 
-@_news
+@_reported
 def add_vehicle(
     path: MissionFile,
     kind: Annotated[str, Argument(help="truck or drone.")],
-    name: Annotated[str | None, Option(help="Its call sign.")] = None,
-    base: Annotated[str | None, Option(help="One of the depots.")] = None,
-    capacity: Annotated[float | None, Option(help="What a truck holds.")] = None,
-    endurance: Annotated[float | None, Option(help="A drone's minutes on one battery.")] = None,
+    name: Annotated[str | None, option("NAME", "Its call sign.")] = None,
+    base: Annotated[str | None, option("NAME", "One of the depots.")] = None,
+    capacity: Annotated[float | None, option("AMOUNT", "What a truck holds.")] = None,
+    endurance: Annotated[float | None, option("MIN", "Of a drone's flight on one battery.")] = None,
     time: Time = None,
     minute: Minute = None,
     json: Json = False,
@@ -231,7 +248,7 @@ def add_vehicle(
 @_override
 def settle(
     path: MissionFile,
-    village: str,
+    village: Village,
     status: Annotated[str, Argument(help="damaged or intact.")],
     minute: Minute = None,
     json: Json = False,
@@ -243,10 +260,10 @@ def settle(
 @_override
 def add_village(
     path: MissionFile,
-    village: str,
-    at: Annotated[str | None, Option(help="LAT,LON. Not needed for one that was dropped.")] = None,
-    people: Annotated[float | None, Option(help="How many live there.")] = None,
-    demand: Demand = None,
+    village: Annotated[str, Argument(help="Its name.")],
+    at: Annotated[str | None, option("LAT,LON", "Not needed for one that was dropped.")] = None,
+    people: Annotated[float | None, option("N", "How many live there.")] = None,
+    demand: Annotated[float | None, option("AMOUNT", "What it needs if it is damaged.")] = None,
     minute: Minute = None,
     preview: Preview = False,
     json: Json = False,
@@ -258,7 +275,7 @@ def add_village(
 @_override
 def drop_village(
     path: MissionFile,
-    village: str,
+    village: Village,
     minute: Minute = None,
     preview: Preview = False,
     json: Json = False,
@@ -270,7 +287,7 @@ def drop_village(
 @_override
 def mark_urgent(
     path: MissionFile,
-    village: str,
+    village: Village,
     minute: Minute = None,
     preview: Preview = False,
     json: Json = False,
@@ -282,8 +299,8 @@ def mark_urgent(
 @_override
 def send(
     path: MissionFile,
-    vehicle: str,
-    village: str,
+    vehicle: Vehicle,
+    village: Village,
     minute: Minute = None,
     preview: Preview = False,
     json: Json = False,
@@ -321,7 +338,7 @@ def resume(
 @_override
 def slow_road(
     path: MissionFile,
-    delay: Annotated[float, Option(help="Minutes that passing there takes longer.")],
+    delay: Annotated[float, option("MIN", "How much longer it takes to pass there.")],
     at: Spot = None,
     between: Between = None,
     minute: Minute = None,
@@ -345,17 +362,17 @@ def reopen_road(
     _act("reopen_road", locals())
 
 
-@_books
+@_clock_and_log
 def start_clock(
     path: MissionFile,
-    time: Annotated[str | None, Option(help="When the crews set out. Default: now.")] = None,
+    time: Annotated[str | None, option("HH:MM", "When the crews set out. Default: now.")] = None,
     json: Json = False,
 ) -> None:
     """Say that the crews set out."""
     _act("start_clock", locals())
 
 
-@_books
+@_clock_and_log
 def set_time(
     path: MissionFile, time: Annotated[str, Argument(help="Such as 14:20.")], json: Json = False
 ) -> None:
@@ -363,15 +380,19 @@ def set_time(
     _act("set_time", locals())
 
 
-@_books
+@_clock_and_log
 def note(
-    path: MissionFile, text: str, time: Time = None, minute: Minute = None, json: Json = False
+    path: MissionFile,
+    text: Annotated[str, Argument(help="In quotes.")],
+    time: Time = None,
+    minute: Minute = None,
+    json: Json = False,
 ) -> None:
     """Write a note into the log and the situation report."""
     _act("note", locals())
 
 
-@_books
+@_clock_and_log
 def undo(
     path: MissionFile,
     number: Annotated[
@@ -383,7 +404,7 @@ def undo(
     _act("undo", locals())
 
 
-@_books
+@_clock_and_log
 def log(path: MissionFile, json: Json = False) -> None:
     """List every entry."""
     with session():

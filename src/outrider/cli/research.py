@@ -6,7 +6,16 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import outrider
-from outrider.cli.options import FLEET, OBJECTIVE, Json, Policies, Seed, Threads, with_options
+from outrider.cli.options import (
+    FLEET,
+    OBJECTIVE,
+    Json,
+    Policies,
+    Seed,
+    Threads,
+    option,
+    with_options,
+)
 from outrider.cli.output import print_json, print_table, say
 from outrider.cli.session import session
 
@@ -16,14 +25,16 @@ def generate(
     graph_class: Annotated[
         str, Argument(metavar="CLASS", help="random, 1-center, 2-center, coastal or mountain.")
     ],
-    nodes: Annotated[int, Option(help="Counting the depot.")] = 18,
+    nodes: Annotated[int, option("N", "Counting the depot.")] = 18,
     edges: Annotated[
-        int | None, Option(help="For coastal and mountain. Default: twice the nodes.")
+        int | None, option("N", "For coastal and mountain. Default: twice the nodes.")
     ] = None,
     damage_probability: Annotated[
-        float, Option(help="Sample the damage with this probability.")
+        float, option("P", "Sample the damage with this probability.")
     ] = 0.3,
-    out: Annotated[Path | None, Option(help="The instance file. Default: standard output.")] = None,
+    out: Annotated[
+        Path | None, option("FILE", "The instance file. Default: standard output.")
+    ] = None,
     seed: Seed = 0,
     json: Json = False,
     **options: Any,

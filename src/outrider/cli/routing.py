@@ -3,15 +3,12 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
-
 import outrider
 from outrider.cli import output
 from outrider.cli.options import (
     FLEET,
-    LOADS,
     OBJECTIVE,
-    READING,
+    REGION,
     SOLVING,
     Altitude,
     File,
@@ -20,6 +17,7 @@ from outrider.cli.options import (
     Policy,
     Probability,
     ReportFolder,
+    option,
     with_options,
 )
 from outrider.cli.output import print_json, say
@@ -28,7 +26,7 @@ from outrider.cli.session import session
 
 @with_options(*FLEET, OBJECTIVE, *SOLVING)
 def demo(
-    out: Annotated[Path, Option(help="A folder for the report and the region's files.")] = Path(
+    out: Annotated[Path, option("FOLDER", "For the report and the region's files.")] = Path(
         "outrider-demo"
     ),
     json: Json = False,
@@ -45,14 +43,14 @@ def demo(
     )
 
 
-@with_options(*READING, *LOADS, OBJECTIVE, *SOLVING)
+@with_options(*REGION, *SOLVING)
 def plan(
     file: File,
-    out: Annotated[Path, Option(help="A folder for the report and the crews' files.")],
+    out: Annotated[Path, option("FOLDER", "For the report and the crews' files.")],
     policy: Policy = None,
     damage_probability: Probability = None,
     samples: Annotated[
-        int | None, Option(help="Samples of damage for the forecast; 0 for none.")
+        int | None, option("N", "Samples of damage for the forecast; 0 for none.")
     ] = None,
     altitude: Altitude = 80.0,
     json: Json = False,
@@ -90,11 +88,11 @@ def plan(
     return say(f"Open {out / 'report.html'} in a browser. The crews' files lie beside it.")
 
 
-@with_options(*READING, *LOADS, OBJECTIVE, *SOLVING)
+@with_options(*REGION, *SOLVING)
 def solve(
     file: File,
     full_information: Annotated[
-        bool, Option("--full-information", help="The optimum for known damage (RDP*).")
+        bool, option("", "The optimum for known damage (RDP*).", "--full-information")
     ] = False,
     damage_probability: Probability = None,
     json: Json = False,
@@ -116,7 +114,7 @@ def solve(
     return say(f"{measure} {output.proof(result)} (method {result.method}).")
 
 
-@with_options(*READING, *LOADS, OBJECTIVE, *SOLVING)
+@with_options(*REGION, *SOLVING)
 def simulate(
     file: File,
     policy: Policy = None,
@@ -145,7 +143,7 @@ def simulate(
     return _point_to_report(out)
 
 
-@with_options(*READING, *LOADS, OBJECTIVE, *SOLVING)
+@with_options(*REGION, *SOLVING)
 def compare(
     file: File,
     policies: Policies = None,

@@ -3,23 +3,24 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
+from outrider.cli.options import option
 from outrider.cli.session import session, tell
 
 
 def serve(
     path: Annotated[
-        Path, Argument(metavar="[MISSION]", help="A mission to open, or the file for a new one.")
+        Path, Argument(metavar="MISSION", help="A mission to open, or the file for a new one.")
     ] = Path("mission.db"),
     host: Annotated[
-        str, Option(help="Any address beyond this computer requires a token.")
+        str, option("ADDRESS", "0.0.0.0 lets a tablet in, with a token.")
     ] = "127.0.0.1",
-    port: Annotated[int, Option(help="0 picks a free one.")] = 8000,
+    port: Annotated[int, option("N", "0 picks a free one.")] = 8000,
     token: Annotated[
-        str | None, Option(help="Default: a random one, where one is required.")
+        str | None, option("TEXT", "Default: a random one, where one is required.")
     ] = None,
-    browser: Annotated[bool, Option(help="Open the page in this computer's browser.")] = True,
+    browser: Annotated[bool, option("", "Open the page in this computer's browser.")] = True,
 ) -> None:
     """Run a live operation from a map in the browser."""
     with session():

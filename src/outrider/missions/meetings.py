@@ -5,10 +5,8 @@ truck is. Failing those, the drone lands where it was told to, and waits on the 
 """
 
 from outrider.engine.carrying import drive_to_meeting, time_along, way_to
-from outrider.flight.aborting import way_back
-from outrider.missions.flying import sortie_ahead
 from outrider.missions.situation import Situation
-from outrider.model.evaluator import can_return, fits
+from outrider.model.evaluator import fits
 from outrider.model.numbers import no_later
 from outrider.model.problem import vehicle_type
 from outrider.model.trips import Tour
@@ -73,11 +71,11 @@ def _keep_in_time(situation: Situation, drone: str, truck: str) -> None:
         _add_stop(situation, truck, track.meet, directly=True)
     other = situation.track(truck).node
     if not in_time(track.meet) and in_time(other) and _reaches(situation, drone, (), other):
-        _meet_at(situation, drone, other)
+        meet_at(situation, drone, other)
         _add_stop(situation, truck, other, directly=True)
 
 
-def _meet_at(situation: Situation, drone: str, place: int) -> None:
+def meet_at(situation: Situation, drone: str, place: int) -> None:
     track = situation.track(drone)
     assert track.meet is not None
     if place != track.meet:
@@ -117,45 +115,3 @@ def _add_stop(situation: Situation, truck: str, place: int, *, directly: bool) -
     ahead = tuple(dict.fromkeys((*first, *kept, place)))
     base = situation.known.crews[truck].base
     track.stops = (*ahead, *(stop for stop in track.stops if stop not in ahead or stop == base))
-
-
-def _straight_to(situation: Situation, drone: str, place: int) -> float:
-    """At most, from wherever it is on its leg."""
-    track, own = situation.track(drone), vehicle_type(situation.problem, "drone", drone)
-    behind, ahead = (own.time(end, place) for end in (track.origin, track.node))
-    return track.longest_flight(situation.now, behind, ahead)
-
-
-def recall_if_needed(situation: Situation, drone: str) -> None:
-    """It gives up its leg if it is held, or if that would take half of its reserve.
-
-    Over terrain only its own track and the automatic return are known to be safe, so it goes back.
-    It does so too where that is nearer than a meeting place that it might not reach.
-    """
-    track, now = situation.track(drone), situation.now
-    if (
-        not track.moving
-        or track.turned
-        or track.takeoff is None
-        or track.meet in (None, track.node)
-    ):
-        return
-    assert track.meet is not None and track.launched_at is not None
-    own = vehicle_type(situation.problem, "drone", drone).landing_at(track.meet)
-    flown, held = max(now, track.ready) - track.takeoff, situation.known.crews[drone].held
-    if held is None and can_return(own.ordered, track.node, flown - own.reserve / 2):
-        return
-    place, retraces, minutes = track.meet, False, _straight_to(situation, drone, track.meet)
-    if (sortie := sortie_ahead(situation, drone, (track.origin, track.node))) is not None:
-        pace, place = situation.presumed.pace["drone"], track.launched_at
-        minutes, retraces = way_back(sortie, (now - track.since) / pace)
-        minutes *= pace
-        if minutes > max(0.0, track.ready - now) + own.planned.to_base.item(track.node):
-            return
-    elif now + minutes > track.takeoff + own.full_battery - own.reserve / 2:
-        minutes, place = min(
-            (_straight_to(situation, drone, to), to) for to in (place, track.launched_at)
-        )
-    track.given_up, track.planned, track.retraces = track.node, None, retraces
-    track.node, track.stops, track.ready = place, (place,), now + minutes
-    _meet_at(situation, drone, place)

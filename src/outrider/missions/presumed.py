@@ -39,9 +39,7 @@ class Track:
     launches: tuple[Launch, ...] = ()  # a truck's
     # A carried drone that is off its truck. With no `takeoff`, it has landed at its meeting place.
     meet: int | None = None
-    earlier_meetings: tuple[
-        int, ...
-    ] = ()  # of this sortie, since it may not have heard of a change
+    earlier_meetings: tuple[int, ...] = ()  # of this sortie: it may not have heard of a change
     launched_at: int | None = None
 
     @property
@@ -81,6 +79,11 @@ class Track:
         """A drone that is early at the end of its first leg may have taken off early."""
         if self.planned and self.takeoff == self.since:
             self.takeoff = max(self.swapped_at, min(self.takeoff, arrived - self.planned))
+
+    def give_up(self, place: int, arrival: float, *, retraces: bool) -> None:
+        """A drone turns from its leg to this place."""
+        self.given_up, self.planned, self.retraces = self.node, None, retraces
+        self.node, self.ready = place, arrival
 
     def stand(self, place: int, since: float) -> None:
         self.node = self.origin = place

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from outrider.engine.carrying import CarriedDrone
-from outrider.missions import meetings, pace, riding, turning_back
+from outrider.missions import pace, riding, turning_back
 from outrider.missions.events import Report
 from outrider.missions.known import Crew, Known
 from outrider.missions.pace import Activity, Timing
@@ -18,9 +18,8 @@ from outrider.model.trips import without_needless
 def pass_time(situation: Situation, minute: float, *, with_this_moment: bool = False) -> None:
     """Vehicles set out as ordered. What is learnt at the moment of a departure can still change it."""
     crews = situation.known.in_service
-    for name in sorted(
-        crews, key=lambda own: crews[own].carrier is None
-    ):  # trucks wait for take-offs
+    # Carried drones first, since their trucks wait for the take-off.
+    for name in sorted(crews, key=lambda own: crews[own].carrier is None):
         if (leaves := departure(situation, name, situation.now)) is not None and (
             not no_later(minute, leaves) or (with_this_moment and leaves <= situation.now)
         ):
@@ -72,9 +71,7 @@ def follow(situation: Situation, before: Known, entry: int) -> tuple[Situation, 
         )
     situation = _with_pace_learnt(situation)
     for name, crew in known.in_service.items():
-        if crew.carrier is not None:
-            meetings.recall_if_needed(situation, name)
-        elif crew.kind == "drone":
+        if crew.kind == "drone":
             turning_back.recall_if_needed(situation, name)
         elif known.roads:
             turning_back.meet_road_changes(situation, name, before.road_changes)

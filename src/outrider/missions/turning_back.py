@@ -6,9 +6,12 @@ from outrider.flight.aborting import way_back
 from outrider.missions.events import Spot
 from outrider.missions.flying import sortie_ahead
 from outrider.missions.known import RoadChanges
+from outrider.missions.meetings import meet_at
 from outrider.missions.road_changes import share_before
 from outrider.missions.situation import Situation
 from outrider.model.evaluator import can_return
+from outrider.model.problem import vehicle_type
+from outrider.model.vehicle_type import VehicleType
 
 
 def meet_road_changes(situation: Situation, truck: str, before: RoadChanges) -> None:
@@ -60,20 +63,68 @@ def _turn_back(
 
 
 def recall_if_needed(situation: Situation, drone: str) -> None:
-    """A drone that is held flies home, and so does one whose leg would take half of its reserve."""
-    track, mover, now = situation.track(drone), situation.mover(drone), situation.now
-    own, held = mover.type, situation.known.crews[drone].held is not None
+    """A drone gives up its leg if it is held, or if that leg would take half of its reserve."""
+    if situation.known.crews[drone].carrier is None:
+        _recall_to_base(situation, drone)
+    else:
+        _recall_carried(situation, drone)
+
+
+def _recall_to_base(situation: Situation, drone: str) -> None:
+    track, own, now = situation.track(drone), situation.mover(drone).type, situation.now
     if not track.moving or track.node == own.base:
+        held = situation.known.crews[drone].held is not None
         if held and track.node != own.base and track.stops[:1] != (own.base,):
             track.stops = (own.base, *track.stops)
+    elif _must_give_up(situation, drone, own):
+        if (back := _way_back(situation, drone)) is None:
+            from_ends = (own.planned.to_base.item(end) for end in (track.origin, track.node))
+            back = track.longest_flight(now, *from_ends), track.retraces
+        track.give_up(own.base, now + back[0], retraces=back[1])
+        track.stops = (own.base, *track.stops)
+
+
+def _recall_carried(situation: Situation, drone: str) -> None:
+    """Over terrain only its own track and the automatic return are known to be safe, so it goes back.
+
+    It does so too where that is nearer than a meeting place that it might not reach.
+    """
+    track, now = situation.track(drone), situation.now
+    under_way = track.moving and not track.turned and track.meet != track.node
+    if not under_way or track.takeoff is None or track.meet is None:
         return
-    flown = 0.0 if track.takeoff is None else max(now, track.ready) - track.takeoff
-    if held or not can_return(own.ordered, track.node, flown - own.reserve / 2):
-        back = [own.planned.to_base.item(place) for place in (track.origin, track.node)]
-        track.given_up, track.planned = track.node, None
-        track.node, track.stops = own.base, (own.base, *track.stops)
-        track.ready = now + track.longest_flight(now, *back)
-        if sortie := sortie_ahead(situation, drone, (track.origin, track.given_up)):
-            pace = situation.presumed.pace["drone"]
-            minutes, track.retraces = way_back(sortie, (now - track.since) / pace)
-            track.ready = now + minutes * pace
+    assert track.launched_at is not None
+    own = vehicle_type(situation.problem, "drone", drone).landing_at(track.meet)
+    if not _must_give_up(situation, drone, own):
+        return
+
+    def straight_to(place: int) -> float:
+        from_ends = (own.time(end, place) for end in (track.origin, track.node))
+        return track.longest_flight(now, *from_ends)
+
+    place, minutes, retraces = track.meet, straight_to(track.meet), False
+    if back := _way_back(situation, drone):
+        place, (minutes, retraces) = track.launched_at, back
+        if minutes > max(0.0, track.ready - now) + own.planned.to_base.item(track.node):
+            return
+    elif now + minutes > track.takeoff + own.full_battery - own.reserve / 2:
+        minutes, place = min((straight_to(end), end) for end in (place, track.launched_at))
+    track.give_up(place, now + minutes, retraces=retraces)
+    track.stops = (place,)
+    meet_at(situation, drone, place)
+
+
+def _must_give_up(situation: Situation, drone: str, own: VehicleType) -> bool:
+    track = situation.track(drone)
+    flown = 0.0 if track.takeoff is None else max(situation.now, track.ready) - track.takeoff
+    held = situation.known.crews[drone].held is not None
+    return held or not can_return(own.ordered, track.node, flown - own.reserve / 2)
+
+
+def _way_back(situation: Situation, drone: str) -> tuple[float, bool] | None:
+    """Where flights are timed: the minutes to where it took off, and whether it retraces its leg."""
+    track, pace = situation.track(drone), situation.presumed.pace["drone"]
+    if (sortie := sortie_ahead(situation, drone, (track.origin, track.node))) is None:
+        return None
+    minutes, retraces = way_back(sortie, (situation.now - track.since) / pace)
+    return minutes * pace, retraces

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from outrider.engine.carrying import CarriedDrone, Carrier
+from outrider.engine.mover import Mover
 from outrider.missions.detours import change_in_words, detour
 from outrider.missions.flying import sortie_ahead, turn_back_on, way_in_words
 from outrider.missions.meetings import land_by, truck_due
@@ -16,62 +17,85 @@ _SAME_TIME = 1.0  # minutes by which a departure or a battery's end may move wit
 
 
 def order_of(situation: Situation, name: str) -> Order:
-    crew, track, now = situation.known.crews[name], situation.track(name), situation.now
-    here, mover = situation.name(track.origin), situation.mover(name)
-    stops = [situation.name(stop) for stop in track.stops]
-    load = crew.load if crew.load < math.inf else None
+    """The `Mover` is a copy, which is sent on its way to see where and when it goes."""
+    mover, track = situation.mover(name), situation.track(name)
+    if order := _without_a_leg(situation, mover):
+        return order
+    origin, meetings = track.origin, _meetings_in_words(situation, mover)
+    if isinstance(mover, CarriedDrone) and mover.takes_off:
+        origin = mover.truck.node
+    if not track.moving:
+        if isinstance(mover, Carrier) and _waits_for_drones(mover, situation.now):
+            return replace(_standing(situation, name, "stay", track.stops), note=meetings)
+        if not track.stops:
+            stranded = mover.kind == "truck" and mover.type.base not in situation.side(track.node)
+            return _standing(situation, name, "cut off" if stranded else "stay")
+        mover.depart(mover.departure(situation.now))
+    later = mover.stops[mover.stops[:1] == (mover.node,) :]
+    order = replace(
+        _standing(situation, name, "go", later),
+        next=situation.name(mover.node),
+        arrive=max(mover.ready, situation.now),
+        origin=situation.name(origin),
+        depart=track.since if track.moving else mover.visits[-2:][0].depart,
+        due=mover.ready,
+        turns_back=track.turned,
+    )
+    if mover.kind == "drone":
+        return _with_flight(situation, order, mover, (origin, mover.node, *later))
+    target = mover.stops[0] if situation.ground.roads is None and mover.stops else mover.node
+    note = _why_it_turns(situation, name) or detour(situation, track.origin, target)
+    return replace(order, note=f"{note} {meetings}".strip())
 
-    def standing(action: Action, later: list[str]) -> Order:
-        return Order(name, crew.kind, action, None, track.since, here, now, later, load=load)
 
+def _standing(situation: Situation, name: str, action: Action, stops: Sequence[int] = ()) -> Order:
+    crew, track = situation.known.crews[name], situation.track(name)
+    return Order(
+        vehicle=name,
+        kind=crew.kind,
+        action=action,
+        next=None,
+        arrive=track.since,
+        origin=situation.name(track.origin),
+        depart=situation.now,
+        stops=[situation.name(stop) for stop in stops],
+        load=crew.load if crew.load < math.inf else None,
+    )
+
+
+def _without_a_leg(situation: Situation, mover: Mover) -> Order | None:
+    """For a vehicle that is lost, held or unloading, or a carried drone on the ground."""
+    name = mover.name
+    crew, track = situation.known.crews[name], situation.track(name)
     if crew.lost:
         last = crew.place
         if crew.carrier is not None:
             last = situation.track(crew.carrier).origin if track.meet is None else track.origin
-        return replace(standing("lost", []), origin=situation.name(last), load=None)
-    if isinstance(mover, CarriedDrone):
+        return replace(_standing(situation, name, "lost"), origin=situation.name(last), load=None)
+    if crew.carrier is not None:
         if track.takeoff is None and (not track.stops or _is_held(situation, name)):
-            return _on_the_ground(
-                situation, standing("hold" if crew.held is not None else "stay", [])
-            )
-        if mover.takes_off:
-            here = situation.name(mover.truck.node)
+            action: Action = "stay" if crew.held is None else "hold"
+            return _on_the_ground(situation, _standing(situation, name, action))
     elif crew.held is not None and situation.stands_still(name):
-        return standing("hold", stops)
-    meetings = _meetings_in_words(situation, mover) if isinstance(mover, Carrier) else ""
-    if track.unloading is not None:
-        unload = replace(standing("unload", stops), next=here, depart=track.since, due=track.ready)
-        return replace(unload, amount=track.unloading or None, note=meetings)
-    if not track.moving:
-        if isinstance(mover, Carrier) and _waits_for_drones(mover, now):
-            return replace(standing("stay", stops), note=meetings)
-        if not track.stops:
-            stranded = crew.kind == "truck" and mover.type.base not in situation.side(track.node)
-            return standing("cut off" if stranded else "stay", [])
-        mover.depart(mover.departure(now))
-    depart = track.since if track.moving else mover.visits[-2:][0].depart
-    later = mover.stops[mover.stops[:1] == (mover.node,) :]
-    order = Order(
-        name,
-        crew.kind,
-        "go",
-        situation.name(mover.node),
-        max(mover.ready, now),
-        here,
-        depart,
-        [situation.name(stop) for stop in later],
-        due=mover.ready,
-        load=load,
-        turns_back=track.turned,
+        return _standing(situation, name, "hold", track.stops)
+    if track.unloading is None:
+        return None
+    return replace(
+        _standing(situation, name, "unload", track.stops),
+        next=situation.name(track.origin),
+        depart=track.since,
+        due=track.ready,
+        amount=track.unloading or None,
+        note=_meetings_in_words(situation, mover),
     )
-    if crew.kind == "truck":
-        target = mover.stops[0] if situation.ground.roads is None and mover.stops else mover.node
-        note = _why_it_turns(situation, name) or detour(situation, track.origin, target)
-        return replace(order, note=f"{note} {meetings}".strip())
-    origin = situation.problem.index[here]
-    drone, stops_ahead = mover.type, (origin, mover.node, *later)
+
+
+def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence[int]) -> Order:
+    """What a pilot needs: the heights, any meeting, the turn-back time and the battery's end."""
+    name, drone, origin = mover.name, mover.type, way[0]
+    track = situation.track(name)
     left = () if track.given_up is None else (track.origin, track.given_up)
-    sortie = sortie_ahead(situation, name, left or stops_ahead)
+    sortie = sortie_ahead(situation, name, left or way)
     order = replace(order, note=way_in_words(situation, name, sortie))
     if mover.takeoff is None:
         return order
@@ -82,8 +106,8 @@ def order_of(situation: Situation, name: str) -> Order:
         drone, takes_off = drone.landing_at(mover.meet), track.launched_at in (None, origin)
         if not drone.on_battery:
             return replace(order, takes_off=takes_off and not track.turned)
-    times, pace = (depart, mover.takeoff), situation.presumed.pace["drone"]
-    rule, how = turn_back_on(None if track.turned else sortie, drone, stops_ahead, times, pace)
+    times, pace = (order.depart, mover.takeoff), situation.presumed.pace["drone"]
+    rule, how = turn_back_on(None if track.turned else sortie, drone, way, times, pace)
     return replace(
         order,
         note=f"{order.note} {how}".strip(),
@@ -140,10 +164,10 @@ def _waits_for_drones(truck: Carrier, now: float) -> bool:
     return bool(truck.awaited)
 
 
-def _meetings_in_words(situation: Situation, truck: Carrier) -> str:
+def _meetings_in_words(situation: Situation, truck: Mover) -> str:
     """The same before and after a take-off, so that a crew is not called for it."""
     sentences = []
-    for drone in truck.drones.values():
+    for drone in truck.drones.values() if isinstance(truck, Carrier) else ():
         meet = (drone.meet, *drone.stops)[-1]
         if meet is not None and meet in situation.side(truck.node):
             place, track = situation.name(meet), situation.track(drone.name)

@@ -25,26 +25,24 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
         for name, crew in known.in_service.items()
     )
     return Status(
-        0,
-        situation.now,
-        {situation.name(village): state for village, state in situation.states.items()},
-        [order_of(situation, crew.vehicle.name) for crew in crews],
-        not busy and not situation.open - situation.cut_off,
-        ahead and ahead.finish,
-        presumed.promised_finish,
-        [situation.name(village) for village in sorted(situation.cut_off)],
-        [],
-        [],
-        ahead and [ahead.earliest, ahead.latest],
-        presumed.promise_kept,
-        list(standing_alarms(situation, teams)),
-        [
-            situation.name(village)
-            for village in dict.fromkeys(known.urgent)
-            if village in situation.open
+        reports=0,
+        minute=situation.now,
+        villages={situation.name(village): state for village, state in situation.states.items()},
+        orders=[order_of(situation, crew.vehicle.name) for crew in crews],
+        finished=not busy and not situation.open - situation.cut_off,
+        expected_finish=ahead and ahead.finish,
+        promised_finish=presumed.promised_finish,
+        cut_off=[situation.name(village) for village in sorted(situation.cut_off)],
+        notes=[],
+        changed=[],
+        finish_range=ahead and [ahead.earliest, ahead.latest],
+        promise_kept=presumed.promise_kept,
+        alarms=list(standing_alarms(situation, teams)),
+        urgent=[
+            situation.name(own) for own in dict.fromkeys(known.urgent) if own in situation.open
         ],
-        [change_in_words(situation, spot) for spot in known.roads],
-        {str(activity): pace for activity, pace in presumed.pace.items()},
+        roads=[change_in_words(situation, spot) for spot in known.roads],
+        pace={str(activity): pace for activity, pace in presumed.pace.items()},
     )
 
 

@@ -196,8 +196,7 @@ def new_village(
         village = find_village(known, region, name)
         if known.state_of(village) != "dropped":
             raise InputError(f"{known.places[village].id!r} is part of the mission already.")
-        was_added = village >= len(turn.situation.regions.first.problem.places)
-        if at is None or not was_added:
+        if at is None or village < known.first_added:
             ignored = "It is taken back as it was listed. Report its demand to correct that."
             turn.notes += [ignored] * ((at, people, demand) != (None, None, None))
             return ev.VillageAdded(minute=minute, village=known.places[village].id)

@@ -164,10 +164,8 @@ def _reason(team: Team, earlier: Planned | None, planned: Planned) -> Replan | N
 def _drop_needless_stops(operation: Operation) -> None:
     """What is kept is the policy's warm start, and the orders of any vehicle that it leaves out."""
     for mover in operation.movers:
-        if isinstance(
-            mover, Carrier | CarriedDrone
-        ):  # a meeting place is needed, whatever its state
-            continue
+        if isinstance(mover, Carrier | CarriedDrone):
+            continue  # a meeting place is needed, whatever its state
         vehicle = mover.type
         wanted = vehicle.of_use(operation.unseen, operation.damaged)
         stops = without_needless(vehicle, mover.node, mover.stops, wanted)

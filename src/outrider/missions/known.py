@@ -96,6 +96,7 @@ class Known:
     fleet: Fleet  # as it set out
     places: list[Place]
     index: dict[str, int]
+    first_added: int  # the places before it are the region's
     crews: dict[str, Crew] = field(default_factory=dict)
     villages: dict[int, Village] = field(default_factory=lambda: defaultdict(Village))
     roads: dict[Spot, float] = field(default_factory=dict)
@@ -104,6 +105,10 @@ class Known:
     general_hold: bool = False
     minute: float = 0.0
     minutes: dict[int, float] = field(default_factory=dict)  # by entry, as the clock was last set
+
+    @property
+    def added(self) -> list[Place]:
+        return self.places[self.first_added :]
 
     @property
     def road_changes(self) -> RoadChanges:
@@ -144,7 +149,8 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
     start, undone = log[0], ev.undone_numbers(log)
     assert isinstance(start, ev.Started)
     clock, events = _timed(start, ev.counting(log))
-    known = Known(start, clock, problem.fleet, list(problem.places), dict(problem.index))
+    places = list(problem.places)
+    known = Known(start, clock, problem.fleet, places, dict(problem.index), len(places))
     for vehicle in listed(problem.fleet):
         _join(known, vehicle)
     # What was once added keeps its position and its name, whatever has become of it.

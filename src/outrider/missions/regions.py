@@ -39,7 +39,7 @@ class Regions:
 
     def region(self, known: Known, changes: RoadChanges) -> Region:
         """With the villages and drones that are known, and these changes to the roads."""
-        added, airspace = known.places[len(self.first.problem.places) :], self.first.airspace
+        added, airspace = known.added, self.first.airspace
         crews = known.crews.values() if airspace and airspace.timed else ()
         drones = tuple(crew.vehicle for crew in crews if crew.kind == "drone")
         if not added and not changes and len(drones) <= self.first.problem.fleet.drones:
@@ -52,7 +52,7 @@ class Regions:
             usual = self.region(known, ())
             if usual.roads is None:
                 return with_delays(usual, changes)
-            return with_roads(usual, *self._timed(known, added, changes))
+            return with_roads(usual, *self._timed(known, changes))
 
         return _recent(self._regions, (tuple(added), changes, drones), make, _REGIONS_KEPT)
 
@@ -61,11 +61,9 @@ class Regions:
         key = problem.places, problem.network, problem.drone_network, problem.fleet
         return _recent(self._problems, key, lambda: problem, _PROBLEMS_KEPT)
 
-    def _timed(
-        self, known: Known, added: list[Place], changes: RoadChanges
-    ) -> tuple[RoadMap, Floats]:
+    def _timed(self, known: Known, changes: RoadChanges) -> tuple[RoadMap, Floats]:
         """The file keeps these times. A further change starts from the last that it has."""
-        usual = self.region(known, ())
+        usual, added = self.region(known, ()), known.added
         assert usual.roads is not None
         roads, times = changed_roads(usual.roads, changes), usual.problem.network.times
         stored, packed = len(changes), None

@@ -103,17 +103,16 @@ def cost_of(before: Outlook | None, after: Outlook | None) -> dict[str, float] |
     return {"finish": after.finish - before.finish, "mean_wait": after.mean_wait - before.mean_wait}
 
 
-def cost_in_words(cost: dict[str, float], situation: Situation) -> str:
-    def change(minutes: float, more: str, less: str) -> str:
-        noticeable = abs(minutes) >= (0.5 if situation.problem.geographic else 1e-9)
-        return (
-            f"{situation.times.span(abs(minutes))} {more if minutes > 0 else less}"
-            if noticeable
-            else "unchanged"
-        )
+def on_cost(event: Event, cost: dict[str, float] | None, situation: Situation) -> Iterator[str]:
+    """Nothing on a hold of everybody, whose cost is its length, which is not known."""
+    if not cost or (isinstance(event, ev.Held | ev.Resumed) and event.vehicle is None):
+        return
 
-    finish, wait = (
-        change(cost["finish"], "later", "sooner"),
-        change(cost["mean_wait"], "longer", "shorter"),
-    )
-    return f"With this, the expected finish is {finish}, and the mean wait for aid is {wait}."
+    def change(minutes: float, more: str, less: str) -> str:
+        if abs(minutes) < (0.5 if situation.problem.geographic else 1e-9):
+            return "unchanged"
+        return f"{situation.times.span(abs(minutes))} {more if minutes > 0 else less}"
+
+    finish = change(cost["finish"], "later", "sooner")
+    wait = change(cost["mean_wait"], "longer", "shorter")
+    yield f"With this, the expected finish is {finish}, and the mean wait for aid is {wait}."

@@ -55,9 +55,8 @@ def draft_mission(
     reports: PathLike | None = None,
 ) -> Draft:
     zone = name_of_zone(zone_named(timezone))
-    if (
-        policy is not None and policy not in BUILT_IN
-    ):  # a mission's file must never name code to run
+    # A mission's file must never name code to run.
+    if policy is not None and policy not in BUILT_IN:
         raise InputError(
             f"A mission has no policy {policy!r}.{suggestion(policy, BUILT_IN)} Choose {', '.join(BUILT_IN)}."
         )

@@ -43,9 +43,8 @@ class Team:
         ]
         fleet = with_vehicles(whole.fleet, listed, replace(STAND_IN, capacity=math.inf))
         problem = replace(whole, fleet=fleet)
-        if (
-            self.role == "stranded"
-        ):  # its routes end where they will, which a free way home stands for
+        if self.role == "stranded":
+            # Its routes end where they will, which a free way home stands for.
             times = whole.network.times.copy()
             times[:, list(self.situation.depots)] = 0.0
             network = Network(times, False, whole.network.edges, whole.network.toward)

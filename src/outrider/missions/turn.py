@@ -14,7 +14,7 @@ from outrider.missions.orders import marked, radioed
 from outrider.missions.outlook import outlook
 from outrider.missions.presumed import Presumed
 from outrider.missions.regions import Regions
-from outrider.missions.remarks import cost_in_words, cost_of, on_repeat, remarks
+from outrider.missions.remarks import cost_of, on_cost, on_repeat, remarks
 from outrider.missions.showing import as_of, status_of
 from outrider.missions.situation import Situation
 from outrider.missions.snapshot import Snapshot, copied
@@ -92,12 +92,7 @@ class Turn:
 
     def _after(self, event: Event, known: Known, presumed: Presumed) -> Snapshot:
         last, reporter = self.last, event.vehicle if isinstance(event, ev.Report) else None
-        together = [reporter] if reporter and no_later(presumed.minute, event.minute) else []
-        joins = (
-            together and no_later(event.minute, presumed.minute) and reporter not in last.together
-        )
-        if joins and last.undecided:
-            presumed, together = last.undecided, last.together + together
+        presumed, together = self._joined(presumed, reporter, event.minute)
         before = Situation(self._regions, self.known, copied(presumed))
         if not isinstance(event, ev.ClockStarted):
             pass_time(before, known.minute, with_this_moment=len(together) == 1)
@@ -122,12 +117,22 @@ class Turn:
         else:
             undecided, together = None, []
         ahead = outlook(situation)
-        self.notes += [*remarks(event, before, situation, last.status), *notes]
-        for_all = isinstance(event, ev.Held | ev.Resumed) and event.vehicle is None
-        if (cost := cost_of(without, ahead)) and not for_all:  # its length is not known
-            self.notes.append(cost_in_words(cost, situation))
+        cost = cost_of(without, ahead)
+        self.notes += remarks(event, before, situation, last.status)
+        self.notes += [*notes, *on_cost(event, cost, situation)]
         status = replace(status_of(situation, ahead), cost=cost)
         return Snapshot(situation.presumed, status, event.number, undecided, together)
+
+    def _joined(
+        self, presumed: Presumed, reporter: str | None, minute: float
+    ) -> tuple[Presumed, list[str]]:
+        """What to go on from, and the vehicles that report at this moment. See `Snapshot`."""
+        last = self.last
+        if not reporter or not no_later(presumed.minute, minute):
+            return presumed, []
+        if last.undecided and no_later(minute, presumed.minute) and reporter not in last.together:
+            return last.undecided, [*last.together, reporter]
+        return presumed, [reporter]
 
     def _calls_for_orders(self, event: Event, situation: Situation) -> bool:
         """Not a delivery that goes just as planned, nor the start of the clock for the first orders."""

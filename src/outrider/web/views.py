@@ -68,10 +68,7 @@ def _by_entry(present: Present) -> Json:
         "pace": wording.pace_in_words(status),
         "notes": notes(status),
         "states": [situation.states.get(place, "depot") for place in range(len(known.places))],
-        "added": [
-            (own.x, own.y, own.people)
-            for own in known.places[len(situation.regions.first.problem.places) :]
-        ],
+        "added": [(own.x, own.y, own.people) for own in known.added],
         "waiting": [
             {
                 "village": own.village,

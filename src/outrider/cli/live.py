@@ -7,7 +7,6 @@ import typer
 from typer import Argument, Option
 
 import outrider
-from outrider.cli.mission_output import print_log, print_status
 from outrider.cli.options import (
     REGION,
     SOLVING,
@@ -19,7 +18,7 @@ from outrider.cli.options import (
     pairs,
     with_options,
 )
-from outrider.cli.output import print_json, say
+from outrider.cli.output import print_json, print_log, print_status, say
 from outrider.cli.session import session, tell
 
 mission = typer.Typer(help="Run a live operation from the command line.", no_args_is_help=True)

@@ -1,16 +1,18 @@
-"""Prints results as tables, or as one JSON document."""
+"""Prints results and a mission's status as tables, or as one JSON document."""
 
 import json
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from outrider import Mission, Status
     from outrider.model.plan import Plan
     from outrider.model.problem import Problem
     from outrider.runs.results import Comparison, Forecast, Measured, Solved
 
-_STOPS_SHOWN = 40
+_STOPS_SHOWN, _NEXT_STOPS_SHOWN = 40, 3  # of a route; of an order
 _MEASURES = {
     "mean_wait": "mean wait",
     "longest_wait": "longest wait",
@@ -23,13 +25,14 @@ def print_json(document: Any) -> None:
     print(json.dumps(document, allow_nan=False))
 
 
+def printable(text: str) -> str:
+    """Control characters in a user's names must not reach the terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def _plain(text: str) -> str:
     encoding = sys.stdout.encoding or "utf-8"
-    return (
-        "".join(c if c.isprintable() else " " for c in text)
-        .encode(encoding, "replace")
-        .decode(encoding)
-    )
+    return printable(text).encode(encoding, "replace").decode(encoding)
 
 
 def say(text: str) -> None:
@@ -75,6 +78,52 @@ def print_routes(plan: "Plan", problem: "Problem") -> None:
         way = " > ".join(stops) if stops[1:] or route.carrier else "stays"
         rows.append((route.vehicle, clock(route.finish, problem), *[len(trips), aid] * loads, way))
     print_table(["vehicle", ">home at", *[">trips", ">aid"] * loads, "route"], rows)
+
+
+def print_status(mission: "Mission", status: "Status", json: bool) -> None:
+    from outrider.missions import wording
+    from outrider.missions.mission import journal_of
+    from outrider.model.wording import counted
+
+    if json:
+        return print_json(status.to_dict())
+    with journal_of(mission).present() as present:
+        times = replace(present.times, now=status.now)
+    when = f"At {times(status.now)}" + f" ({status.timezone})" * times.of_day
+    when = when if status.started else "Waiting for start-clock"
+    say(f"{when}, after {counted(status.reports, 'report')}: {wording.counts_in_words(status)}.")
+    for alarm in status.alarms:
+        say(f"ALARM: {alarm.text}")
+    rows = [
+        (
+            order.vehicle,
+            "radio" * (order.vehicle in status.changed),
+            order.text,
+            wording.due_in_words(order, times),
+            ", ".join(order.stops[:_NEXT_STOPS_SHOWN])
+            + ", …" * (len(order.stops) > _NEXT_STOPS_SHOWN),
+        )
+        for order in status.orders
+    ]
+    print_table(["vehicle", "", "order", ">due", "then"], rows)
+    cut_off = f"Cut off by closed roads: {', '.join(status.cut_off)}." * bool(status.cut_off)
+    for line in filter(
+        None, (*wording.other_notes(status), cut_off, wording.pace_in_words(status))
+    ):
+        say(line)
+    return say(wording.outlook_in_words(status, times))
+
+
+def print_log(mission: "Mission", json: bool) -> None:
+    from outrider.missions.mission import journal_of
+    from outrider.missions.wording import log_lines
+
+    if json:
+        return print_json({"entries": mission.log()})
+    with journal_of(mission).present() as present:
+        lines = log_lines(present.log, present.situation.known, present.times)
+    rows = [(line.number, line.time, line.text + " (undone)" * line.undone) for line in lines]
+    return print_table([">entry", ">time", "what"], rows)
 
 
 def measure_name(result: "Measured") -> str:

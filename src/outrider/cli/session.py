@@ -13,6 +13,7 @@ from typing import Any
 
 import typer
 
+from outrider.cli.output import printable
 from outrider.model.errors import InputWarning, OutriderError
 
 _QUIET_SECONDS = 1.0
@@ -20,8 +21,7 @@ _COMPILING = "Compiling for this computer. This happens once, and takes up to a 
 
 
 def tell(message: str) -> None:
-    """Control characters in a user's names must not reach the terminal."""
-    print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr, flush=True)
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 class Session:

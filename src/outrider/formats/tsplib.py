@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outrider.formats.cvrplib import KINDS, Loads, parse_loads
 from outrider.model.errors import InputError
 from outrider.model.network import Network, check_size, point_columns, row_blocks
 from outrider.model.numbers import Floats
@@ -30,6 +29,22 @@ _TRIANGLES = {
     for order in ("ROW", "COL")
 }
 
+# What CVRPLIB adds.
+_WITH_LOADS = ("CVRP", "ACVRP", "CCVRP", "DCVRP", "VRP")
+_SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEMAND", "DEPOT", "SERVICE_TIME")
+_LENGTH_LIMITS = ("DISTANCE", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION")
+
+
+class Loads(NamedTuple):
+    """Places are given by id."""
+
+    demand: dict[str, float]
+    service: dict[str, float]
+    depots: list[str]
+    capacity: float
+    trucks: int | None
+    ignored: list[str]  # limits to a route's length
+
 
 def looks_like_tsplib(text: str) -> bool:
     return bool(re.search(r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:", text[:5000], re.MULTILINE))
@@ -47,7 +62,7 @@ def parse_tsplib(text: str, *, depot: str | None, unrounded: bool) -> Parsed:
     kind = _word(
         fields, "TYPE", "CVRP" if "DEMAND_SECTION" in fields and "CAPACITY" in fields else "TSP"
     )
-    if kind not in ("TSP", "ATSP", *KINDS):
+    if kind not in ("TSP", "ATSP", *_WITH_LOADS):
         raise InputError(f"TYPE is {kind}. Outrider reads TSP, ATSP and CVRP files.")
     if "FIXED_EDGES_SECTION" in fields:
         raise InputError("Fixed edges cannot be honoured. Remove FIXED_EDGES_SECTION.")
@@ -59,7 +74,7 @@ def parse_tsplib(text: str, *, depot: str | None, unrounded: bool) -> Parsed:
     weights = _word(fields, "EDGE_WEIGHT_TYPE")
     places = _places(fields, size, needs_points=weights != "EXPLICIT")
     ids = [place.id for place in places]
-    loads = parse_loads(fields, ids) if kind in KINDS else None
+    loads = _loads(fields, ids) if kind in _WITH_LOADS else None
     if depot is None and loads and loads.depots:
         depot = loads.depots[0]
     if depot is not None and depot not in ids:
@@ -92,11 +107,16 @@ def _word(fields: dict[str, str], keyword: str, default: str = "") -> str:
     return words[0].upper()
 
 
-def _numbers(fields: dict[str, str], section: str, count: int) -> Floats:
+def _section(fields: dict[str, str], section: str) -> list[str]:
     if section not in fields:
         raise InputError(f"{section} is missing. Add it.")
+    return fields[section].split()
+
+
+def _numbers(fields: dict[str, str], section: str, count: int) -> Floats:
+    entries = _section(fields, section)
     try:
-        numbers = np.array(fields[section].split(), dtype=np.float64)
+        numbers = np.array(entries, dtype=np.float64)
     except ValueError as error:
         raise InputError(f"In {section}, {error}. Write plain numbers.") from None
     if len(numbers) != count:
@@ -162,3 +182,54 @@ def _geo(lat: Floats, lon: Floats, rows: slice) -> Any:
     q1, q2 = np.cos(lon[rows, None] - lon), np.cos(lat[rows, None] - lat)
     cosine = 0.5 * ((1 + q1) * q2 - (1 - q1) * np.cos(lat[rows, None] + lat))
     return np.floor(6378.388 * np.arccos(np.clip(cosine, -1, 1)) + 1)
+
+
+def _loads(fields: dict[str, str], ids: list[str]) -> Loads:
+    for keyword in fields:
+        if keyword.endswith("_SECTION") and keyword.removesuffix("_SECTION") not in _SECTIONS:
+            raise InputError(f"{keyword} cannot be honoured. Remove it.")
+    depots = fields.get("DEPOT_SECTION", "").split()
+    depots = [depot.lstrip("0") or "0" for depot in depots if depot != "-1"]
+    if strangers := [depot for depot in depots if depot not in ids]:
+        raise InputError(f"DEPOT_SECTION lists {strangers[0]!r}. Give nodes' numbers, and then -1.")
+    service = dict.fromkeys(
+        ids if "SERVICE_TIME" in fields else (), _number(fields, "SERVICE_TIME")
+    )
+    if "SERVICE_TIME_SECTION" in fields:
+        service = _by_node(fields, "SERVICE_TIME_SECTION", ids)
+    capacity, vehicles = _number(fields, "CAPACITY"), _number(fields, "VEHICLES")
+    if not capacity:
+        raise InputError("The line 'CAPACITY: …' is missing, or 0. Give what a truck holds.")
+    if vehicles % 1:
+        raise InputError(f"VEHICLES is {vehicles:g}. Give a whole number.")
+    in_name = re.search(r"-k([0-9]{1,6})\b", fields.get("NAME", ""))
+    return Loads(
+        _by_node(fields, "DEMAND_SECTION", ids),
+        service,
+        list(dict.fromkeys(depots)),
+        capacity,
+        int(vehicles) or (int(in_name[1]) if in_name else None),
+        [keyword for keyword in _LENGTH_LIMITS if keyword in fields],
+    )
+
+
+def _number(fields: dict[str, str], keyword: str) -> float:
+    text = fields.get(keyword, "0").strip()
+    if not re.fullmatch(r"[0-9]{1,15}(\.[0-9]*)?", text):
+        raise InputError(f"{keyword} is {text[:40]!r}. Give a plain number.")
+    return float(text)
+
+
+def _by_node(fields: dict[str, str], section: str, ids: list[str]) -> dict[str, float]:
+    entries = _section(fields, section)
+    try:
+        rows = np.array(entries, dtype=np.float64).reshape(-1, 2)
+    except ValueError:
+        raise InputError(f"Each line of {section} must be a node's number and a value.") from None
+    values = {f"{node:.0f}": value for node, value in rows.tolist()}
+    if len(rows) != len(ids) or values.keys() != set(ids):
+        raise InputError(
+            f"{section} must list each of the {len(ids):,} nodes once, and has {len(rows):,} lines. "
+            "The file may have been cut short."
+        )
+    return values

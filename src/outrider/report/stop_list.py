@@ -4,6 +4,7 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from outrider.model.numbers import no_later
 from outrider.model.plan import Plan, Route, Visit
 from outrider.model.problem import Place, Problem, vehicle_type
 from outrider.model.timed_trips import TimedTrip, timed_trips
@@ -12,7 +13,6 @@ from outrider.model.vehicle_type import VehicleType
 from outrider.model.wording import amount
 from outrider.region.region import Region
 from outrider.report.flight_plans import FlightPlan, after_takeoff, turn_back_in_words
-from outrider.report.meetings import meetings_in_words
 from outrider.report.pages import render
 from outrider.report.pilot_sheet import pilot_sheet
 
@@ -45,10 +45,7 @@ def stops_of(
 ) -> list[Stop]:
     if route.carrier is not None:
         return _stops_of_carried(region, route, briefing, sorties)
-    problem, meetings = (
-        region.problem,
-        meetings_in_words(plan, route, briefing.aloft, briefing.landed),
-    )
+    problem, meetings = region.problem, _meetings(plan, route, briefing)
     vehicle = vehicle_type(problem, route.kind, route.vehicle)
     trips = timed_trips(problem, route)
     begun = [None if n else trip for trip in trips for n in range(len(trip.visits) - 1)]
@@ -101,6 +98,30 @@ def _stops_of_carried(
         stops.append(Stop(problem.places[last], trip.visits[-1], False, False, landing, lands=True))
     start = problem.places[problem.index[route.visits[0].node]]
     return stops or [Stop(start, route.visits[0], False, False, "")]
+
+
+def _meetings(plan: Plan, truck: Route, briefing: Briefing) -> list[list[str]]:
+    """Where it launches its drones and meets them, by visit. One that is aloft needs no launch."""
+    aloft, landed = briefing.aloft, briefing.landed
+    events: list[list[tuple[float, bool, str]]] = [[] for _ in truck.visits]
+    for drone in (route for route in plan.routes if route.carrier == truck.vehicle):
+        there = [n for n, own in enumerate(truck.visits) if own.node == landed.get(drone.vehicle)]
+        for at in there[: 1 + (0 in there)]:  # the truck may have left its first stop already
+            events[at].append((0.0, False, f"{drone.vehicle} has landed here: take it aboard."))
+        for number, sortie in enumerate(drone.sorties, start=1):
+            launch = f"Launch {drone.vehicle}, sortie {number}: {', '.join(sortie.villages)}."
+            launch += f" Meet it at {sortie.to}." if sortie.to != sortie.origin else ""
+            if number > 1 or drone.vehicle not in aloft:
+                at = _visit_at(truck, sortie.origin, sortie.takeoff)
+                events[at].append((sortie.takeoff, True, launch))
+            at = _visit_at(truck, sortie.to, sortie.landing)
+            events[at].append((sortie.landing, False, f"Wait until {drone.vehicle} is aboard."))
+    return [[text for *_, text in sorted(own)] for own in events]
+
+
+def _visit_at(truck: Route, place: str, time: float) -> int:
+    there = [n for n, visit in enumerate(truck.visits) if visit.node == place] or [0]
+    return next((n for n in there if no_later(time, truck.visits[n].depart)), there[-1])
 
 
 def _aid(region: Region, truck: VehicleType, visit: Visit, trip: TimedTrip | None) -> str:

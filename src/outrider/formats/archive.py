@@ -2,7 +2,9 @@
 
 import re
 import shutil
+from contextlib import AbstractContextManager
 from pathlib import Path, PurePosixPath
+from zipfile import ZipFile, ZipInfo
 
 from outrider.formats.files import MAX_DOCUMENT_BYTES, MB, open_archive, read_bytes
 from outrider.formats.gis import SIDECARS
@@ -25,16 +27,32 @@ _ENDINGS = (
 _ENDINGS_OF_TABLES = (".csv", ".tsv", ".xlsx", ".txt")
 
 
+def opened(path: Path) -> AbstractContextManager[ZipFile]:
+    return open_archive(read_bytes(path, MAX_DOCUMENT_BYTES), MAX_UNPACKED_BYTES)
+
+
+def steps_of(member: ZipInfo) -> tuple[str, ...]:
+    """Its folders and then its name, whichever system has packed it."""
+    return PurePosixPath(member.filename.replace("\\", "/")).parts
+
+
+def copy_out(archive: ZipFile, member: ZipInfo, name: str, folder: Path) -> Path:
+    """Whatever the `name`, the copy lies in the folder."""
+    copy = folder / re.sub(r"[^\w .-]", "_", name)[-100:].lstrip(". ")
+    with archive.open(member) as packed, copy.open("xb") as file:
+        shutil.copyfileobj(packed, file)
+    return copy
+
+
 def unpack(path: Path, folder: Path) -> None:
-    """A name in the archive cannot lead out of the folder."""
-    with open_archive(read_bytes(path, MAX_DOCUMENT_BYTES), MAX_UNPACKED_BYTES) as archive:
+    """Its map files and tables, side by side."""
+    with opened(path) as archive:
         for member in archive.infolist():
-            steps = PurePosixPath(member.filename.replace("\\", "/")).parts
-            name = "_".join(re.sub(r"[^\w .-]", "_", step) for step in steps)[-100:].lstrip(". ")
-            wanted = name.lower().endswith((*_ENDINGS, *_ENDINGS_OF_TABLES, *SIDECARS))
+            steps = steps_of(member)
+            name = "_".join(steps)
+            wanted = name.lower().lstrip(". ").endswith((*_ENDINGS, *_ENDINGS_OF_TABLES, *SIDECARS))
             if wanted and "__MACOSX" not in steps and not member.is_dir():
-                with archive.open(member) as packed, (folder / name).open("xb") as file:
-                    shutil.copyfileobj(packed, file)
+                copy_out(archive, member, name, folder)
 
 
 def map_files(folder: Path, *, tables: bool) -> list[Path]:

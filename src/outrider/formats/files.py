@@ -1,6 +1,7 @@
 """The one place where files are opened: limits, encodings, archives, and errors that name them."""
 
 import codecs
+import gzip
 import io
 import json
 import os
@@ -22,6 +23,7 @@ MB = 1_000_000
 MAX_TABLE_BYTES = 50 * MB
 MAX_DOCUMENT_BYTES = 500 * MB
 MAX_DEPTH = 64
+TOO_DEEP = f"It is nested more deeply than the limit of {MAX_DEPTH} levels. Export it again."
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -155,9 +157,7 @@ def parse_json(text: str) -> Any:
             f"Line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}. Mend it there."
         ) from None
     except RecursionError:
-        raise TooLargeError(
-            f"It is nested more deeply than the limit of {MAX_DEPTH} levels. Export it again."
-        ) from None
+        raise TooLargeError(TOO_DEEP) from None
     except InputError:
         raise
     except ValueError:
@@ -188,6 +188,21 @@ def open_archive(data: bytes, limit: int) -> Iterator[zipfile.ZipFile]:
         if isinstance(error, InputError):
             raise
         raise InputError(f"It is damaged or locked ({error}). Save it again.") from None
+
+
+def names_in(archive: zipfile.ZipFile) -> list[str]:
+    """Without the copies of their metadata that macOS adds."""
+    return [name for name in archive.namelist() if "__MACOSX" not in name]
+
+
+def gunzipped(data: bytes, limit: int) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            data = file.read(limit + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"It is damaged ({error}). Download or copy it again.") from None
+    check_bytes(len(data), limit, "Unpacked, the file is")
+    return data
 
 
 def write_file(path: Path, content: str | bytes) -> None:

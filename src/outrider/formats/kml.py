@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, tostring
 
 from outrider.formats.features import Feature, Layer, Part, ring
-from outrider.formats.files import MB, open_archive, warn
+from outrider.formats.files import MB, names_in, open_archive, warn
 from outrider.formats.markup import elements
 from outrider.model.errors import InputError
 from outrider.model.numbers import Floats
@@ -23,9 +23,7 @@ def kml_layer(data: bytes, path: Path) -> Layer:
     documents, names = [data], []
     if data.startswith(b"PK"):
         with open_archive(data, MAX_UNPACKED_BYTES) as archive:
-            names = [
-                n for n in archive.namelist() if n.lower().endswith(".kml") and "__MACOSX" not in n
-            ]
+            names = [name for name in names_in(archive) if name.lower().endswith(".kml")]
             documents = [archive.read(name) for name in names]
         if not documents:
             raise InputError("The archive holds no .kml file. Export it again as KMZ.")

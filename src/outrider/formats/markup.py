@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from outrider.formats.files import MAX_DEPTH, start_of
+from outrider.formats.files import MAX_DEPTH, TOO_DEEP, start_of
 from outrider.model.errors import InputError, TooLargeError
 
 ENTITIES = "It declares XML entities, of which the limit is 0. Export it again."
@@ -29,9 +29,7 @@ def elements(file: IO[bytes], tags: Collection[str]) -> Iterator[Element]:
         for event, element in iterparse(file, events=("start", "end")):
             depth += 1 if event == "start" else -1
             if depth > MAX_DEPTH:
-                raise TooLargeError(
-                    f"It is nested more deeply than the limit of {MAX_DEPTH} levels. Export it again."
-                )
+                raise TooLargeError(TOO_DEEP)
             if event == "end":
                 element.tag = element.tag.rpartition("}")[2]
                 if element.tag in tags:

@@ -1,11 +1,8 @@
 """Grids of heights: SRTM's .hgt tiles, and GeoTIFF."""
 
-import gzip
-import io
 import math
 import re
 import warnings
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -57,7 +54,7 @@ def hgt_raster(path: Path) -> Iterator[Raster]:
     west, _, _, north = bounds = tile_bounds(path.name)
     data = files.read_bytes(path, _MAX_TILE_BYTES)
     if path.suffix.lower() == ".gz":
-        data = _unzipped(data)
+        data = files.gunzipped(data, _MAX_TILE_BYTES)
     side = math.isqrt(len(data) // 2)
     if 2 * side**2 != len(data) or side < 2 or (side - 1) % 60:
         raise InputError(
@@ -70,14 +67,6 @@ def hgt_raster(path: Path) -> Iterator[Raster]:
         return (north - lat) * (side - 1), ((lon - west + 180) % 360 - 180) * (side - 1)
 
     yield Raster((side, side), bounds, locate, lambda *window: _on_earth(heights[window]))
-
-
-def _unzipped(data: bytes) -> bytes:
-    try:
-        with gzip.open(io.BytesIO(data)) as file:
-            return file.read(_MAX_TILE_BYTES)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"It is damaged ({error}). Download or copy it again.") from None
 
 
 @contextmanager

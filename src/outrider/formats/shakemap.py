@@ -1,8 +1,6 @@
 """Reads a ShakeMap's grid.xml."""
 
-import gzip
 import io
-import zlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -80,15 +78,6 @@ def _grid(data: bytes) -> Grid:
 def _unpacked(data: bytes, is_zip: bool) -> bytes:
     if is_zip or data.startswith(b"PK"):
         with files.open_archive(data, MAX_GRID_BYTES) as archive:
-            names = [
-                n for n in archive.namelist() if n.endswith("grid.xml") and "__MACOSX" not in n
-            ]
+            names = [name for name in files.names_in(archive) if name.endswith("grid.xml")]
             return archive.read(names[0]) if names else b""
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    try:
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_GRID_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"It is damaged ({error}). Download it again.") from None
-    files.check_bytes(len(data), MAX_GRID_BYTES, "Unpacked, the file is")
-    return data
+    return files.gunzipped(data, MAX_GRID_BYTES) if data.startswith(b"\x1f\x8b") else data

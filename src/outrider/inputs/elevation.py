@@ -1,20 +1,18 @@
 """From files of heights, in any projection and resolution, to one `Terrain`."""
 
 import re
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from itertools import product
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import numpy as np
 
 from outrider.flight import voids
 from outrider.flight.plane import Plane
 from outrider.flight.terrain import Terrain, grid_of
-from outrider.formats import files
-from outrider.formats.archive import MAX_UNPACKED_BYTES
+from outrider.formats import archive, files
 from outrider.formats.rasters import Raster, geotiff_raster, hgt_raster, tile_bounds
 from outrider.model.errors import InputError
 from outrider.model.numbers import Floats
@@ -87,11 +85,8 @@ def _files_in(path: Path) -> list[Path]:
 
 
 def _add_zipped(grid: "_Grid", path: Path, *, needs_heights: bool) -> None:
-    data = files.read_bytes(path, files.MAX_DOCUMENT_BYTES)
-    with files.open_archive(data, MAX_UNPACKED_BYTES) as archive:
-        names = {
-            own: PurePosixPath(own.filename.replace("\\", "/")).name for own in archive.infolist()
-        }
+    with archive.opened(path) as packed:
+        names = {own: "".join(archive.steps_of(own)[-1:]) for own in packed.infolist()}
         members = {own: name for own, name in names.items() if _holds_heights(name)}
         if needs_heights and not members:
             zipped = any(
@@ -104,10 +99,7 @@ def _add_zipped(grid: "_Grid", path: Path, *, needs_heights: bool) -> None:
             )
         for member, name in members.items():
             with tempfile.TemporaryDirectory() as scratch:
-                copy = Path(scratch, re.sub(r"[^\w.-]", "_", name)[-100:])
-                with archive.open(member) as packed, copy.open("wb") as file:
-                    shutil.copyfileobj(packed, file)
-                _add(grid, copy)
+                _add(grid, archive.copy_out(packed, member, name, Path(scratch)))
 
 
 def _add(grid: "_Grid", path: Path) -> None:

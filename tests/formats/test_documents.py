@@ -7,6 +7,7 @@ import pytest
 
 import outrider
 from outrider import InputError, TooLargeError
+from tests.support import maps
 from tests.support.paths import ROOT, shared
 
 EXAMPLE = json.loads((ROOT / "examples/worked-example.json").read_text())
@@ -125,3 +126,10 @@ def test_real_files(name, places, skipped, sample):
     assert (
         sample in found if sample else all(37 < lat < 38 and 36 < lon < 38 for _, lat, lon in found)
     )
+
+
+def test_a_guess_at_the_encoding_of_geojson_is_announced_once(tmp_path):
+    places = [maps.point(0, 0, name="depot"), maps.point(900, 0, name="Café")]
+    text = json.dumps({"features": places}, ensure_ascii=False)
+    (tmp_path / "v.geojson").write_bytes(text.encode("cp1252"))
+    assert maps.read(tmp_path / "v.geojson").said.count("read as cp1252") == 1

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from outrider.formats import archive, files
 from outrider.formats.features import Kind, Layer
@@ -77,13 +77,14 @@ def format_of(path: Path) -> str:
     return "json" if files.start_of(path).startswith("{") else "table"
 
 
-def read_layer(path: Path, role: Role, choices: Choices) -> Layer:
+def read_layer(path: Path, role: Role, choices: Choices, document: Any = None) -> Layer:
+    """`document` is the file's JSON, if that has been parsed already."""
     format_ = format_of(path)
     several = format_ == "table" and choices.needs_map and choices.layer is not None
     if format_ not in ("archive", "gis") and not several:
         if choices.layer is not None and format_ != "table":
             raise InputError(f"It has no layers to choose from. Leave out --layer {role.name}=.")
-        return _single_layer(path, role, choices)
+        return _single_layer(path, role, choices, document)
     with tempfile.TemporaryDirectory() as scratch:
         members = [path]
         if path.is_dir():
@@ -162,13 +163,14 @@ def _chosen(path: Path, listed: list[_Listed], role: Role, wanted: str | None) -
     )
 
 
-def _single_layer(path: Path, role: Role, choices: Choices) -> Layer:
+def _single_layer(path: Path, role: Role, choices: Choices, document: Any = None) -> Layer:
     match format_of(path):
         case "osm":
             layer = osm_layer(path, role.osm)
         case "json":
-            text = files.read_text(path, files.MAX_DOCUMENT_BYTES, choices.encoding)
-            document = files.parse_json(text)
+            if document is None:
+                text = files.read_text(path, files.MAX_DOCUMENT_BYTES, choices.encoding)
+                document = files.parse_json(text)
             overpass = isinstance(document, dict) and "elements" in document
             layer = (
                 overpass_layer(document, path, role.osm) if overpass else geojson_layer(document)

@@ -25,7 +25,7 @@ class Tsplib(NamedTuple):
 
 
 def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
-    format_ = format_of(path)
+    format_, document = format_of(path), None
     if format_ == "json":
         document = files.parse_json(files.read_text(path, files.MAX_TABLE_BYTES, options.encoding))
         if is_instance(document):
@@ -42,7 +42,7 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
         "people": options.objective == "waiting",
     }
     spare = [role for role in needed if not needed[role]]
-    return sites_of(path, read_layer(path, VILLAGES, choices), options.columns, spare)
+    return sites_of(path, read_layer(path, VILLAGES, choices, document), options.columns, spare)
 
 
 def village_choices(path: Path, options: Options) -> Choices:

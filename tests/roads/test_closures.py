@@ -126,6 +126,24 @@ def test_a_chord_closes_the_winding_road_between_its_ends(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("tags", "km", "said"),
+    [
+        ({"radius": "500 m"}, SHUT, "within 500 m"),
+        ({"Radius (km)": 0.5}, SHUT, "close 0.80 km"),
+        ({"radius": 250}, OPEN, "No road is closed"),
+        ({"radius": 2}, OPEN, "with its unit"),
+    ],
+)
+def test_a_point_with_a_radius_closes_all_within_it(tags, km, said, tmp_path):
+    found = on_map(tmp_path, PLAIN, [point(1000, 300, **tags)])
+    assert found.km() == km and said in found.said
+
+
+def test_a_radius_never_closes_less_than_its_point(tmp_path):
+    assert on_map(tmp_path, PLAIN, [point(1000, 60, radius="20 m")]).km() == SHUT
+
+
 def test_an_account_is_given_of_every_closure(tmp_path):
     closed = [
         line([(1000, 0), (2032, 0)]),

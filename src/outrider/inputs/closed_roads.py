@@ -8,11 +8,12 @@ from outrider.formats.features import Feature, Layer
 from outrider.formats.files import warn
 from outrider.inputs.condition import Verdict, condition
 from outrider.inputs.layers import Role
+from outrider.inputs.radius import radius_of
 from outrider.inputs.roads import Roads
 from outrider.inputs.tags import is_railway, tags_of
 from outrider.model.errors import InputError, some_of
-from outrider.roads.closures import closed, match
-from outrider.roads.graph import GONE
+from outrider.roads.closures import Match, closed, in_circle, match
+from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.nearest import SegmentIndex
 from outrider.roads.rules import Profile
 
@@ -70,6 +71,7 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
     stretches, missed, doubts = [], [], []
     for feature in features:
         found = [match(graph, part.kind, part.rings, others) for part in feature.parts]
+        found = _with_circles(path, graph, feature, found)
         met = [own for own in found if len(own.stretches.segments)]
         stretches += [own.stretches for own in met]
         missed += [] if met else [feature]
@@ -94,3 +96,25 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
     if doubts:
         warn(path, f"Check on the map: {some_of(doubts, _MOST_NAMED)}.")
     return roads._replace(graph=changed)
+
+
+def _with_circles(
+    path: Path, graph: RoadGraph, feature: Feature, found: list[Match]
+) -> list[Match]:
+    """By part: a point with a radius also closes all within that."""
+    try:
+        radius = radius_of(feature) if any(own.kind == "point" for own in feature.parts) else None
+    except InputError as error:
+        warn(path, f"{error} As it is, only the road at that point is closed.")
+        return found
+    if radius is None:
+        return found
+    return [
+        Match(
+            Stretches.joined([own.stretches, in_circle(graph, part.rings[0][0], radius)]),
+            f"closes every road within {radius:,.0f} m",
+        )
+        if part.kind == "point"
+        else own
+        for part, own in zip(feature.parts, found, strict=True)
+    ]

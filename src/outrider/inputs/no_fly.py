@@ -1,9 +1,7 @@
 """No-fly areas from features: areas, lines that close, and points with a radius."""
 
 import math
-import re
 from pathlib import Path
-from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -11,11 +9,10 @@ import shapely
 
 from outrider.flight.no_fly import NoFly
 from outrider.flight.plane import Plane
-from outrider.formats import cells
 from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
 from outrider.inputs.layers import Role
-from outrider.inputs.quantities import amount
+from outrider.inputs.radius import radius_of
 from outrider.model.errors import InputError, some_of
 from outrider.model.longitudes import around
 from outrider.model.network import great_circle_km
@@ -23,10 +20,6 @@ from outrider.model.network import great_circle_km
 # No name tells its layer, since to read only one of several could lose areas.
 NO_FLY = Role("no-fly", (("point", "line", "area"),), "(?!)")
 
-_UNITS = {"km|kilomet(er|re)s?": 1000.0, "nmi?": 1852.0, "ft|feet": 0.3048, "|m|met(er|re)s?": 1.0}
-_UNIT_HEADING = r"(radius ?)?(units?|uom)( ?(radius|dimensions))?"
-_LEAST_RADIUS_M = 20
-_LEAST_WITHOUT_UNIT = 100  # a smaller number may be kilometres or miles
 _CLOSES_KM = 0.05
 _SIDES = 32
 
@@ -64,7 +57,7 @@ def _far_round(plane: Plane) -> Any:
 def _shape(feature: Feature, part: Part, plane: Plane) -> Any:
     outline = part.rings[0]
     if part.kind == "point":
-        if (radius := _radius(feature)) is None:
+        if (radius := radius_of(feature)) is None:
             return None
         circle = shapely.Point(plane.metres(outline)[0]).buffer
         return circle(radius / math.cos(math.pi / _SIDES), quad_segs=_SIDES // 4)
@@ -87,31 +80,3 @@ def _filled(ring: Any, plane: Plane) -> Any:
     points = np.column_stack([east * plane.east_m, plane.metres(ring)[:, 1]])
     line: Any = shapely.node(shapely.linestrings(np.vstack([points, points[:1]])))
     return shapely.union_all([shapely.polygonize([line]), line.buffer(0.01, quad_segs=1)])
-
-
-def _radius(feature: Feature) -> float | None:
-    """The greatest, if it has several. Its unit is in its cell, its heading or a column of units."""
-    given = {
-        re.sub(r"[\W_]+", " ", cells.folded(str(heading))).strip(): cells.tidy(value).lower()
-        for heading, value in feature.properties.items()
-    }
-    units = [text for name, text in given.items() if re.fullmatch(_UNIT_HEADING, name) and text]
-    radii = []
-    for name, text in given.items():
-        heading = re.search(r"(?:radius|rayon|raggio|raio) ?(?:in )?(.*)", name)
-        if not heading or not text or re.fullmatch(_UNIT_HEADING, name):
-            continue
-        digits = text.rstrip(ascii_lowercase + " ")
-        unit = text.removeprefix(digits).strip() or heading[1] or next(iter(units), "")
-        scale = next((m for own, m in _UNITS.items() if re.fullmatch(own, unit)), math.nan)
-        try:
-            radius = amount(digits, "", None).value * scale
-        except ValueError:
-            radius = math.nan
-        if not (_LEAST_RADIUS_M if unit else _LEAST_WITHOUT_UNIT) <= radius <= 1e6:
-            raise InputError(
-                f"The radius of {feature.label} is {text[:30]!r}. Write {_LEAST_RADIUS_M} m or more "
-                "with its unit and no thousands separator, such as 1500 m, 2 km or 3 nm."
-            )
-        radii.append(radius)
-    return max(radii, default=None)

@@ -75,6 +75,10 @@ def _match_point(graph: RoadGraph, point: Floats) -> Match:
     )
 
 
+def in_circle(graph: RoadGraph, point: Floats, radius_m: float) -> Stretches:
+    return matching.in_area(graph, shapely.Point(graph.metres(point)).buffer(radius_m))
+
+
 def at_barrier(graph: RoadGraph, point: Floats, reach_m: float) -> Stretches:
     """Where it stands on the nearest road."""
     spots = graph.index.within(graph.metres(point), reach_m)

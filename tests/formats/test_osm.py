@@ -127,6 +127,17 @@ def test_water_that_is_a_multipolygon(osm, tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("tags", "named"), [({"status": "closed"}, True), ({"hgv": "no"}, True), ({"ref": "7"}, False)]
+)
+def test_a_route_that_is_closed_as_a_whole_is_named(tags, named, osm, tmp_path):
+    tags = tags | {"type": "route", "route": "road", "name": "N7"}
+    route = f'<relation id="1"><member type="way" ref="10" role=""/>{tagged(tags)}</relation>'
+    found = on_map(tmp_path, osm(BASE + direct() + route))
+    assert found.km() == (4, 4) and "Left out" not in found.said
+    assert ("not on their ways (relation 1 ('N7'))" in found.said) == named
+
+
 def test_what_overpass_adds(osm):
     centre = (
         '<way id="5"><center lat="0.1" lon="20"/>'

@@ -12,7 +12,7 @@ from outrider.formats.osm_extract import Selection
 from outrider.inputs.condition import Verdict, condition
 from outrider.inputs.layers import Role
 from outrider.inputs.obstacles import Obstacle, is_gone, located, obstacles
-from outrider.inputs.tags import FORMER_ROAD_KEYS, Tags, alike, with_class
+from outrider.inputs.tags import FORMER_ROAD_KEYS, Tags, alike, tags_of, with_class
 from outrider.model.errors import InputError, some_of
 from outrider.model.network import great_circle_km
 from outrider.model.numbers import Floats
@@ -25,16 +25,8 @@ from outrider.roads.rules import BLOCKS, NO_ROAD, WRECKAGE, Passage, Profile
 _RIVERS, _SHORES = ("river", "canal", "tidal_channel"), ("water", "coastline")
 _LIMITS = ("maxweight", "maxheight", "maxwidth", "maxlength", "maxaxleload", "maxweightrating")
 _NODE_KEYS = (
-    *(
-        "barrier",
-        "ford",
-        "bridge",
-        "status",
-        "condition",
-        "operational_status",
-        "passable",
-        "impassable",
-    ),
+    *("barrier", "ford", "bridge", "status", "condition", "operational_status"),
+    *("passable", "impassable"),
     *("damage", "damage:type", "damaged", "destroyed", "collapsed", "closed", "blocked", "flooded"),
     *("destroyed:bridge", "maxheight:physical", "maxwidth:physical", "maxweight:hgv"),
     *(*FORMER_ROAD_KEYS, *rules.ACCESS_KEYS, *_LIMITS),
@@ -56,12 +48,13 @@ ROADS = Role(
             "natural": (*_SHORES, "landslide"),
             "railway": ("rail",),
         },
-        relations={"natural": ("water",), "waterway": ("riverbank",)},
+        relations={"natural": ("water",), "waterway": ("riverbank",), "route": ("road", "ferry")},
     ),
     also="^points$|^nodes$|barrier",
 )
 
 _MARKED_GONE = "marked as destroyed, damaged or closed"
+_CLOSED_ROUTES = "routes that are marked as closed or barred only as a whole, and not on their ways"
 _POND_DEGREES = 0.005  # people walk round what is smaller
 
 
@@ -121,7 +114,8 @@ class _Reader:
         self.unclassed, self.unread, self.has_limits = 0, dict[str, None](), False
 
     def graph(self) -> RoadGraph:
-        groups = alike(self._layer.features)
+        self._doubt_routes([own for own in self._layer.features if _is_route(own)])
+        groups = alike([own for own in self._layer.features if not _is_route(own)])
         has_classes = any("highway" in sets[0] for sets, _ in groups)
         for sets, features in groups:
             self.has_limits |= not sets[0].keys().isdisjoint(_LIMITS)
@@ -132,6 +126,13 @@ class _Reader:
             if shapes := _having(features, "line", "area"):
                 self._add_shapes(shapes, sets, has_classes)
         return self._obstructed(self._builder.graph())
+
+    def _doubt_routes(self, routes: list[Feature]) -> None:
+        """A mark on a whole highway does not say which stretch is meant, so it closes nothing."""
+        for route in routes:
+            tags = tags_of(route.properties)[0]
+            if is_gone(tags) or self._profile.way(tags | {"highway": "road"}).barred:
+                self.doubts[_CLOSED_ROUTES].append(route.label)
 
     def _add_shapes(self, features: list[Feature], given: list[Tags], has_classes: bool) -> None:
         sets, tags = [with_class(own) for own in given], given[0]
@@ -216,6 +217,10 @@ class _Reader:
                 else:
                     shut.append(stretches)
         return closures.closed(graph, gone, removed=shut)
+
+
+def _is_route(feature: Feature) -> bool:
+    return feature.where.startswith("relation") and "route" in feature.properties
 
 
 def _having(features: list[Feature], *kinds: str) -> list[Feature]:

@@ -163,3 +163,11 @@ def test_an_answer_to_another_question_is_not_taken_for_the_villages_state(take)
     status = take(f"village,{question}\nSan Vito,no\n", columns={"status": question})
     assert status.villages["San Vito"] == "unknown" and "1 left out" in status.notes[0]
     assert take("village,Is the village damaged?\nSan Vito,yes\n").villages["San Vito"] == "damaged"
+
+
+@pytest.mark.parametrize("heading", ["admin4_pcode", "village_id", "community code", "loc_code"])
+def test_a_code_is_found_under_the_same_heading_in_both_tables(heading, read_text, tmp_path):
+    region = read_text("villages.csv", VILLAGES.replace("pcode", heading), trucks=1)
+    mission = Mission.start(region, tmp_path / "op.db", effort=0.1)
+    (tmp_path / "calls.csv").write_text(f"{heading},status\nX03,damaged\n")
+    assert mission.import_reports(tmp_path / "calls.csv").villages["Colle #2"] == "damaged"

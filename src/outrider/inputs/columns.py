@@ -21,6 +21,13 @@ _ADMINISTRATIVE = (
 _PEOPLES = (
     "(enumerator|user|contact|respondent|interviewer|chief|leader|first|last|file|layer) name"
 )
+PLACE = "(village|settlement|place|town|locality|community|site|hamlet|ort|localita|aldea|pueblo)"
+# The same for villages and for reports, or a report's code would find no village.
+CODE_HEADINGS = (
+    rf"(({PLACE}|loc|location) )?(p ?)?code",
+    f"{PLACE} id",
+    r"adm(in)? ?\d p ?code",
+)
 
 
 def _words(text: str) -> str:
@@ -55,11 +62,7 @@ _HEADINGS = {
         f"(?!.*code)({_ADMINISTRATIVE})",
         "id|node|code|pcode|p code",
     ),
-    "code": (
-        r"((village|place|site|settlement|loc|location) )?(p ?)?code",
-        r"adm(in)? ?\d p ?code",
-        "id",
-    ),
+    "code": (*CODE_HEADINGS, "id"),
     "lat": (
         "lat|latitude|latitud|latitudine|breite|breitengrad|enlem|y lat|lat y|"
         + _words(

@@ -8,26 +8,25 @@ from typing import Literal, NamedTuple
 
 from outrider.formats import cells
 from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
-from outrider.inputs.columns import column_named, is_hxl, matching
+from outrider.inputs.columns import CODE_HEADINGS, PLACE, column_named, is_hxl, matching
 from outrider.inputs.quantities import Amount, amount, decimal_mark
 from outrider.inputs.records import Record, records
 from outrider.model.errors import InputError, some_of
 
 Said = Literal["damaged", "intact", "delivered"]
 
-_PLACE = "(village|settlement|place|town|locality|community|site|hamlet|ort|localita|aldea|pueblo)"
 # For each role, groups of headings from the surest to the least sure. Forms put questions there.
 _HEADINGS = {
-    "code": (rf"({_PLACE} )?(p ?)?code|{_PLACE} id", r"adm ?\d p ?code"),
+    "code": CODE_HEADINGS,
     "name": (
-        rf"{_PLACE}( name)?|name of( the)? {_PLACE}",
-        rf"(what|which|select|enter|choose)\b.*\b{_PLACE}( name| is this| are you in)?",
+        rf"{PLACE}( name)?|name of( the)? {PLACE}",
+        rf"(what|which|select|enter|choose)\b.*\b{PLACE}( name| is this| are you in)?",
         "name|nom|nombre|nome|location name",
     ),
     "status": (
-        rf"({_PLACE} )?(is )?(damaged?|damage (status|level|grade)|(level|extent) of damage)",
-        rf"({_PLACE} )?(status|state|condition)|(status|state|condition) of( the)? {_PLACE}",
-        rf"(is|was|has) (the|this) {_PLACE}( been)? damaged|is there( any)? damage( in the {_PLACE})?",
+        rf"({PLACE} )?(is )?(damaged?|damage (status|level|grade)|(level|extent) of damage)",
+        rf"({PLACE} )?(status|state|condition)|(status|state|condition) of( the)? {PLACE}",
+        rf"(is|was|has) (the|this) {PLACE}( been)? damaged|is there( any)? damage( in the {PLACE})?",
     ),
     "lat": ("lat|latitude", r".* latitude"),
     "lon": ("lon|long|lng|longitude", r".* longitude"),
@@ -45,8 +44,8 @@ _HEADINGS = {
     "review": ("validation status|reviewstate",),
 }
 _ASKS_FOR_DAMAGE = (
-    rf"((is|was|has) )?((the|this|there) )?({_PLACE} )?((is|was|been|any) )?(damaged?|destroyed)"
-    rf"( in (the|this) {_PLACE})?"
+    rf"((is|was|has) )?((the|this|there) )?({PLACE} )?((is|was|been|any) )?(damaged?|destroyed)"
+    rf"( in (the|this) {PLACE})?"
 )
 _FIRST_WILL_DO = ("code", "id", "time")
 _SAID: dict[Said, str] = {

@@ -1,6 +1,7 @@
 """The files of a mission as it stands: the crews', two spreadsheets, and a situation report."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -42,7 +43,7 @@ def mission_files(present: Present) -> dict[str, str | bytes]:
     """By file name."""
     situation, status, times, _ = present
     plan = routes_ahead(situation)
-    villages = village_rows(present, plan)
+    villages = village_rows(present, plan, situation.states)
     files: dict[str, str | bytes] = {
         "mission-villages.csv": _UTF8_MARK + _villages_csv(present, villages),
         "mission-log.csv": _UTF8_MARK + _log_csv(present),
@@ -89,13 +90,9 @@ def _briefing(present: Present) -> Briefing:
     return replace(briefing, about_times=f"As of {made:%d %b %Y, %H:%M} ({status.timezone}).")
 
 
-def village_rows(present: Present, plan: Plan) -> list[VillageRow]:
-    situation, status = present.situation, present.status
-    known, codes, due = (
-        situation.known,
-        dict(situation.regions.first.codes),
-        dict[str, tuple[float, str]](),
-    )
+def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[VillageRow]:
+    situation, status, known = present.situation, present.status, present.situation.known
+    codes, due = dict(situation.regions.first.codes), dict[str, tuple[float, str]]()
     for route in plan.routes:
         if route.kind != "truck" or known.crews[route.vehicle].held is not None:
             continue
@@ -105,8 +102,9 @@ def village_rows(present: Present, plan: Plan) -> list[VillageRow]:
                 due.get(visit.node, (math.inf, "")), (visit.arrive, route.vehicle)
             )
     rows, has_demands = [], situation.problem.demand.any()
-    for number, state in situation.states.items():
+    for number in villages:
         place, village = known.places[number], known.villages[number]
+        state = situation.states[number]
         agreeing = [
             own for own in village.sightings if (own.status == "intact") == (state == "intact")
         ]
@@ -163,11 +161,8 @@ def _log_csv(present: Present) -> str:
     rows: list[list[object]] = [
         ["entry", "time", "minute", "kind", "village", "vehicle", "what", "undone"]
     ]
-    for line, event in zip(
-        wording.log_lines(present.log, present.situation.known, present.times),
-        present.log,
-        strict=True,
-    ):
+    for line in wording.log_lines(present.log, present.situation.known, present.times):
+        event = present.log[line.number]
         parts = ev.reports_in(event) if event.kind != "report" else ()
         for own, minute in ((event, line.minute), *((part, part.minute) for part in parts)):
             names = getattr(own, "village", None), getattr(own, "vehicle", None)

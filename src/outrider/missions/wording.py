@@ -19,6 +19,7 @@ _MOST_READ_OUT = 5  # villages
 
 class Line(NamedTuple):
     number: int
+    kind: str
     minute: float
     time: str
     text: str
@@ -31,6 +32,7 @@ def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
     return [
         Line(
             event.number,
+            event.kind,
             minute := known.minutes.get(event.number, event.minute),
             times(minute),
             entry_in_words(event),
@@ -63,13 +65,11 @@ def _what(event: Event) -> str:
         case ev.Imported():
             return f"{counted(len(event.reports), 'report')} from {event.file}"
         case ev.RoadClosed():
-            return f"Road closed {spot_in_words(event.spot, event.between, False)}{_source(event.vehicle)}"
+            return f"Road closed {_where(event)}{_source(event.vehicle)}"
         case ev.RoadSlowed():
-            return (
-                f"Road slower by {event.delay:g} {spot_in_words(event.spot, event.between, False)}"
-            )
+            return f"Road slower by {event.delay:g} {_where(event)}"
         case ev.RoadReopened():
-            return f"Road open again {spot_in_words(event.spot, event.between, False)}"
+            return f"Road open again {_where(event)}"
         case ev.VehicleLost() | ev.VehicleAdded():
             return f"{event.vehicle} {event.kind}"
         case ev.VillageAdded() | ev.VillageDropped() | ev.Urgent():
@@ -90,6 +90,10 @@ def _what(event: Event) -> str:
             return f"Entry {event.undoes} undone"
         case _:
             assert_never(event)
+
+
+def _where(event: ev.RoadClosed | ev.RoadSlowed | ev.RoadReopened) -> str:
+    return spot_in_words(event.spot, event.between, on_roads=False)
 
 
 def _source(vehicle: str | None) -> str:

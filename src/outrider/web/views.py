@@ -53,7 +53,6 @@ def overview(present: Present, identity: str, seen: str | None) -> Json:
 def _by_entry(present: Present) -> Json:
     situation, status, times, log = present
     known, unit = situation.known, situation.regions.first.aid_unit
-    waiting = [own for own in village_rows(present, Plan(())) if _waits(own, status)]
     reached = sum(known.places[own].people or 0 for own in situation.in_state("served"))
     return {
         "name": situation.regions.first.problem.name,
@@ -78,16 +77,13 @@ def _by_entry(present: Present) -> Json:
                 "needs": own.needs and amount(own.needs, unit),
                 "remarks": own.remarks,
             }
-            for own in waiting
+            for own in _waiting(present, Plan(()))
         ],
         "cut_off": status.cut_off,
         "urgent": status.urgent,
         "roads": [_road_change(present, spot) for spot in known.roads],
         "orders_from": max(own.number for own in log if not isinstance(own, ASIDES)),
-        "log": [
-            line._asdict() | {"kind": event.kind}
-            for line, event in zip(wording.log_lines(log, known, times), log, strict=True)
-        ],
+        "log": [line._asdict() for line in wording.log_lines(log, known, times)],
     }
 
 
@@ -124,8 +120,10 @@ def orders_to_radio(status: Status) -> list[str]:
     return [f"{own.vehicle}: {own.text}" for own in status.orders if own.vehicle in status.changed]
 
 
-def _waits(row: VillageRow, status: Status) -> bool:
-    return row.state == "damaged" or row.village in status.urgent
+def _waiting(present: Present, plan: Plan) -> list[VillageRow]:
+    """The villages that are damaged or urgent."""
+    urgent = (present.situation.known.index[name] for name in present.status.urgent)
+    return village_rows(present, plan, sorted(present.situation.in_state("damaged").union(urgent)))
 
 
 def _finish(present: Present) -> str:
@@ -276,8 +274,8 @@ def ahead(present: Present, vehicle: str | None) -> Json:
         "routes": routes_data(situation.region, plan, most),
         "comes": [
             (row.village, row.next_truck, row.truck_due, times(row.truck_due))
-            for row in village_rows(present, plan)
-            if _waits(row, present.status) and row.truck_due is not None
+            for row in _waiting(present, plan)
+            if row.truck_due is not None
         ],
         "alone": next(iter(routes_data(situation.region, Plan(tuple(own)))), None),
         "stops": [stop for route in own for stop in _stops(present, route)],

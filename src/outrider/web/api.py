@@ -17,58 +17,57 @@ from outrider.web import bodies
 from outrider.web.bodies import ImportForm, PlanForm, VillagesForm
 from outrider.web.state import ServerState
 from outrider.web.uploads import received, sent
-
-Json = dict[str, Any]
+from outrider.web.views import Json
 
 api = APIRouter(prefix="/api")
 
 
 def _state(request: Request) -> ServerState:
-    state: ServerState = request.app.state.held
+    state: ServerState = request.app.state.server
     return state
 
 
-Held = Annotated[ServerState, Depends(_state)]
+Server = Annotated[ServerState, Depends(_state)]
 
 
 @api.post("/places")
-def places(held: Held, form: Annotated[VillagesForm, Form()]) -> Json:
+def places(form: Annotated[VillagesForm, Form()]) -> Json:
     with received({"villages": form.villages}) as (paths, _):
         return {"places": place_names(sent(paths, "villages"), form.reading)[0]}
 
 
 @api.post("/plan")
-def plan(held: Held, form: Annotated[PlanForm, Form()]) -> Json:
-    if held.opened():
+def plan(server: Server, form: Annotated[PlanForm, Form()]) -> Json:
+    if server.opened():
         raise InputError("A mission is running. For another, start the server with another file.")
-    key, draft, warnings = held.plan(form)
-    held.latest_by_api = key
+    key, draft, warnings = server.plan(form)
+    server.latest_by_api = key
     return {"status": draft.present().status.to_dict(), "warnings": warnings, "draft": key}
 
 
 @api.post("/start")
-def start(held: Held, body: bodies.StartBody | None = None) -> Json:
+def start(server: Server, body: bodies.StartBody | None = None) -> Json:
     body = body or bodies.StartBody()
-    held.start(body.draft or held.latest_by_api, wait=body.wait)
-    return held.mission.status().to_dict()
+    server.start(body.draft or server.latest_by_api, wait=body.wait)
+    return server.mission.status().to_dict()
 
 
 @api.get("/status")
-def status(held: Held) -> Json:
-    return held.mission.status().to_dict()
+def status(server: Server) -> Json:
+    return server.mission.status().to_dict()
 
 
 def _entry_route(method: str, body_type: type[bodies.Body]) -> None:
     """The route is named after the mission's method. A body with no required field may be left out."""
 
-    def enter(held: Held, body: Any = None) -> Json:
-        status: Status = getattr(held.mission, method)(**dict(body or body_type()))
+    def enter(server: Server, body: Any = None) -> Json:
+        status: Status = getattr(server.mission, method)(**dict(body or body_type()))
         return status.to_dict()
 
-    held, body = inspect.signature(enter).parameters.values()
+    server, body = inspect.signature(enter).parameters.values()
     required = any(field.is_required() for field in body_type.model_fields.values())
     body = body.replace(annotation=body_type, default=body.empty if required else None)
-    enter.__dict__["__signature__"] = inspect.Signature([held, body], return_annotation=Json)
+    enter.__dict__["__signature__"] = inspect.Signature([server, body], return_annotation=Json)
     api.add_api_route("/" + method.replace("_", "-"), enter, methods=["POST"], name=method)
 
 
@@ -76,25 +75,25 @@ for _method, _body_type in bodies.ENTRIES.items():
     _entry_route(_method, _body_type)
 
 
-def imported(held: ServerState, form: ImportForm) -> Status:
+def imported(server: ServerState, form: ImportForm) -> Status:
     with received({"reports": form.reports}) as (paths, warnings):
         options: Any = {"columns": form.columns, "sheet": form.sheet, "encoding": form.encoding}
-        status = held.mission.import_reports(sent(paths, "reports"), **options)
+        status = server.mission.import_reports(sent(paths, "reports"), **options)
     return replace(status, notes=status.notes + warnings)
 
 
 @api.post("/import")
-def import_reports(held: Held, form: Annotated[ImportForm, Form()]) -> Json:
-    return imported(held, form).to_dict()
+def import_reports(server: Server, form: Annotated[ImportForm, Form()]) -> Json:
+    return imported(server, form).to_dict()
 
 
 @api.get("/log")
-def log(held: Held) -> Json:
-    return {"entries": held.mission.log()}
+def log(server: Server) -> Json:
+    return {"entries": server.mission.log()}
 
 
-def archive(held: ServerState) -> bytes:
-    with journal_of(held.mission).present() as present:
+def archive(server: ServerState) -> bytes:
+    with journal_of(server.mission).present() as present:
         contents = mission_files(present)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as zipped:
@@ -104,11 +103,11 @@ def archive(held: ServerState) -> bytes:
 
 
 @api.get("/files")
-def files(held: Held) -> Response:
+def files(server: Server) -> Response:
     headers = {"Content-Disposition": 'attachment; filename="orders.zip"'}
-    return Response(archive(held), media_type="application/zip", headers=headers)
+    return Response(archive(server), media_type="application/zip", headers=headers)
 
 
 @api.get("/progress")
-def progress(held: Held) -> Json:
-    return dict(zip(("task", "done"), held.progress, strict=True))
+def progress(server: Server) -> Json:
+    return dict(zip(("task", "done"), server.progress, strict=True))

@@ -19,7 +19,7 @@ from outrider.web.state import ServerState
 def make_app(path: Path, host: str, token: str | None) -> FastAPI:
     # The interactive documentation would load scripts from the internet.
     app = FastAPI(title="Outrider", docs_url=None, redoc_url=None)
-    app.state.held = held = ServerState(path)
+    app.state.server = server = ServerState(path)
     app.middleware("http")(Guard(host, token))
     app.include_router(api)
     app.include_router(console)
@@ -27,7 +27,7 @@ def make_app(path: Path, host: str, token: str | None) -> FastAPI:
     @app.exception_handler(OutriderError)
     def bad_input(request: Request, error: OutriderError) -> Response:
         if isinstance(error, ReplacedError):
-            held.forget()
+            server.forget()
         message = str(error).removeprefix(f"{path}: ").replace(str(path), path.name)
         message = message if _by_a_program(request) else plainly(message)
         if isinstance(error, UnknownVillageError):

@@ -25,11 +25,12 @@ from outrider.report.basemap import basemap
 from outrider.report.drawing import region_data
 from outrider.report.pages import render
 from outrider.web import set_up, views
-from outrider.web.api import Held, Json, archive, imported
+from outrider.web.api import Server, archive, imported
 from outrider.web.bodies import ENTRIES, Body, ImportForm, PlanForm
 from outrider.web.plain_words import plainly
 from outrider.web.state import ServerState
 from outrider.web.uploads import received, sent
+from outrider.web.views import Json
 
 console = APIRouter(include_in_schema=False)
 
@@ -79,54 +80,54 @@ def page() -> HTMLResponse:
 
 
 @contextmanager
-def _present(held: ServerState, draft: str | None) -> Iterator[Present]:
+def _present(server: ServerState, draft: str | None) -> Iterator[Present]:
     if draft:
-        yield held.planned(draft).draft.present()
+        yield server.planned(draft).draft.present()
     else:
-        with journal_of(held.mission).present() as present:
+        with journal_of(server.mission).present() as present:
             yield present
 
 
 @console.get("/page/view")
-def view(held: Held, seen: str | None = None) -> Json:
-    if (mission := held.opened()) is None:
+def view(server: Server, seen: str | None = None) -> Json:
+    if (mission := server.opened()) is None:
         return {"mission": None}
     with (journal := journal_of(mission)).present() as present:
-        return views.overview(present, journal.identity, seen) | {"file": held.path.name}
+        return views.overview(present, journal.identity, seen) | {"file": server.path.name}
 
 
 @console.get("/page/map")
-def map_(held: Held, draft: str | None = None) -> JSONResponse:
-    with _present(held, draft) as present:
+def map_(server: Server, draft: str | None = None) -> JSONResponse:
+    with _present(server, draft) as present:
         region = present.situation.unchanged
     skipped = [{"name": name, "reason": plainly(reason)} for name, reason in region.skipped]
     return JSONResponse(region_data(region) | {"skipped": skipped})
 
 
 @console.get("/page/basemap")
-def basemap_(held: Held, draft: str | None = None) -> Response:
-    with _present(held, draft) as present:
+def basemap_(server: Server, draft: str | None = None) -> Response:
+    with _present(server, draft) as present:
         region = present.situation.regions.first
-    if held.drawn is None or held.drawn[0] is not region:
-        held.drawn = region, JSONResponse(basemap(region)).body
-    return Response(held.drawn[1], media_type="application/json")
+    if server.drawn is None or server.drawn[0] is not region:
+        server.drawn = region, JSONResponse(basemap(region)).body
+    return Response(server.drawn[1], media_type="application/json")
 
 
 @console.get("/page/ahead")
-def ahead(held: Held, draft: str | None = None, vehicle: str | None = None) -> JSONResponse:
-    with _present(held, draft) as present:
+def ahead(server: Server, draft: str | None = None, vehicle: str | None = None) -> JSONResponse:
+    with _present(server, draft) as present:
         return JSONResponse(views.ahead(present, vehicle))
 
 
 @console.post("/page/entry")
-def enter(held: Held, entry: Entry) -> Json:
+def enter(server: Server, entry: Entry) -> Json:
     if entry.action not in ENTRIES:
         raise InputError("This page is from another version of Outrider. Reload it.")
     try:
         fields = dict(ENTRIES[entry.action].model_validate(entry.fields))
     except ValidationError as error:
         raise RequestValidationError(error.errors()) from None
-    journal = journal_of(mission := held.mission)
+    journal = journal_of(mission := server.mission)
     _check_mission(journal.identity, entry.mission)
     with journal.taking(Queued(entry.key, entry.seconds)):
         status: Status = getattr(mission, entry.action)(**fields)
@@ -139,21 +140,21 @@ def _check_mission(present: str | None, meant: str) -> None:
 
 
 @console.post("/page/import")
-def import_reports(held: Held, form: Annotated[Import, Form()]) -> Json:
-    _check_mission(held.identity, form.mission)
-    return {"notes": views.notes(imported(held, form))}
+def import_reports(server: Server, form: Annotated[Import, Form()]) -> Json:
+    _check_mission(server.identity, form.mission)
+    return {"notes": views.notes(imported(server, form))}
 
 
 @console.get("/page/files")
-def files(held: Held) -> Json:
+def files(server: Server) -> Json:
     """With the warnings about the flight plans, which a plain download could not show."""
     with collecting_warnings() as warnings:
-        packed = archive(held)
+        packed = archive(server)
     return {"zip": base64.b64encode(packed).decode(), "warnings": list(map(plainly, warnings))}
 
 
 @console.post("/page/preview")
-def preview_villages(held: Held, form: Annotated[SetUp, Form()]) -> Json:
+def preview_villages(form: Annotated[SetUp, Form()]) -> Json:
     shown: Json = {}
     try:
         with received({"villages": form.villages}) as (paths, _):
@@ -180,7 +181,7 @@ def _check_on_a_map(geographic: bool) -> None:
 
 
 @console.post("/page/fleet")
-def fleet(held: Held, file: UploadFile) -> Json:
+def fleet(file: UploadFile) -> Json:
     with received({"fleet": file}) as (paths, warnings):
         vehicles = read_fleet(sent(paths, "fleet"), None)
     return {"rows": list(map(set_up.fleet_row, vehicles)), "warnings": list(map(plainly, warnings))}
@@ -192,8 +193,8 @@ def practice() -> Json:
 
 
 @console.post("/page/plan")
-def plan(held: Held, form: Annotated[SetUp, Form()]) -> Json:
-    key, draft, warnings = held.plan(form)
+def plan(server: Server, form: Annotated[SetUp, Form()]) -> Json:
+    key, draft, warnings = server.plan(form)
     _check_on_a_map(draft.situation.problem.geographic)
     present = draft.present()
     told = [plainly(own) for own in (*views.idle_drones(present), *warnings, *draft.status.notes)]
@@ -201,17 +202,19 @@ def plan(held: Held, form: Annotated[SetUp, Form()]) -> Json:
 
 
 @console.post("/page/start")
-def start(held: Held, body: Start) -> Json:
-    held.start(body.draft, wait=body.wait, practice=body.practice, replaces=body.replaces)
+def start(server: Server, body: Start) -> Json:
+    server.start(body.draft, wait=body.wait, practice=body.practice, replaces=body.replaces)
     return {}
 
 
 @console.get("/page/earlier")
-def earlier(held: Held) -> Json:
-    return {"missions": [{"file": own.name, "about": views.stored(own)} for own in held.earlier()]}
+def earlier(server: Server) -> Json:
+    return {
+        "missions": [{"file": own.name, "about": views.stored(own)} for own in server.earlier()]
+    }
 
 
 @console.post("/page/reopen")
-def reopen(held: Held, body: Reopening) -> Json:
-    held.reopen(body.file, body.replaces)
+def reopen(server: Server, body: Reopening) -> Json:
+    server.reopen(body.file, body.replaces)
     return {}

@@ -7,8 +7,10 @@ from outrider.formats.wpml import MODELS
 from outrider.generators import demo_region
 from outrider.inputs.fleet_table import ListedVehicle
 from outrider.model.fleet import USUAL_RESERVE
+from outrider.region.options import Options
 from outrider.region.vehicles import SWAP_MINUTES
 from outrider.report.crew_files import ALTITUDE_M
+from outrider.roads.limits import Truck
 
 
 class Field(NamedTuple):
@@ -57,11 +59,11 @@ MORE = {
     },
     "Roads and trucks": {
         "closed": Field("Closed roads", "file", "Points, lines or areas"),
-        "truck_weight": Field("Loaded truck, tonnes", hint="12"),
-        "truck_height": Field("Truck's height, m", hint="3.5"),
+        "truck_weight": Field("Loaded truck, tonnes", hint=f"{Truck().weight:g}"),
+        "truck_height": Field("Truck's height, m", hint=f"{Truck().height:g}"),
         "truck_width": Field("Truck's width, m"),
         "truck_length": Field("Truck's length, m"),
-        "max_off_road": Field("Farthest from a road, km", hint="1"),
+        "max_off_road": Field("Farthest from a road, km", hint=f"{Options.max_off_road:g}"),
         "no_ferries": Field("No ferries", "checkbox"),
         "no_fords": Field("No fords", "checkbox"),
     },
@@ -128,13 +130,9 @@ USUAL_VEHICLES = {"truck": {}, "drone": {"speed": "50", "endurance": "30"}}
 
 def fleet_row(vehicle: ListedVehicle) -> dict[str, str]:
     def number(value: float | None, unit: str = "") -> str:
-        return (
-            ""
-            if value is None
-            else "no limit"
-            if value == math.inf
-            else f"{value:g} {unit}".strip()
-        )
+        if value is None:
+            return ""
+        return "no limit" if value == math.inf else f"{value:g} {unit}".strip()
 
     return {
         "kind": vehicle.kind,

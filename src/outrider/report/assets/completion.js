@@ -20,7 +20,7 @@ class NameIndex {
   }
 
   suggest(typed) {
-    return this.find(typed).slice(0, MOST_SUGGESTIONS).map((name) => ({ label: name, text: name }));
+    return this.find(typed).map((name) => ({ label: name, text: name }));
   }
 }
 
@@ -72,9 +72,8 @@ class Completion {
   }
 
   take(item, pointedAt) {
-    const typed = this.input.value;
     this.input.value = item.text;
     this.show([]);
-    this.choose(item, { typed, pointedAt });
+    this.choose(item, { pointedAt });
   }
 }

@@ -64,7 +64,7 @@ class Outbox {
       const { key, mission, action, fields } = entry, seconds = Math.max(0, Date.now() - entry.made) / 1000;
       try {
         const answer = await ask("/page/entry", { key, mission, action, fields, seconds }, AbortSignal.timeout(PATIENCE_MS));
-        await this.onTaken(answer, entry);
+        await this.onTaken(answer);
         this.discard(entry);
       } catch (error) {
         if (error instanceof Refusal) {

@@ -51,17 +51,13 @@ def amount(text: str, heading: str, mark: str | None) -> Amount:
     """In the unit that the cell names, or else its heading. `mark` tells what 1,500 means."""
     digits, unit = _split(text)
     digits = re.sub(_APOSTROPHE, "", digits)
-    if grouped := _GROUPED.fullmatch(digits):
-        if mark is None and not grouped[2]:
-            whole = digits.replace(grouped[1], "")
-            raise ValueError(f"Write {whole}, or {digits}0 if that is a decimal mark.")
-        if grouped[2] or grouped[1] != mark:
-            digits = digits.replace(grouped[1], "")
-    value = number(digits)
-    if value < 0:
+    if mark is None and (grouped := _GROUPED.fullmatch(digits)) and not grouped[2]:
+        raise ValueError(
+            f"Write {_ungrouped(digits, mark)}, or {digits}0 if that is a decimal mark."
+        )
+    if (value := number(_ungrouped(digits, mark))) < 0:
         raise ValueError("Write an amount of 0 or more.")
-    if _SCALED.search(unit or folded(heading)):
-        raise ValueError("Write the whole number, and not one in thousands or millions.")
+    _refuse_scale(unit or folded(heading))
     words = [unit] if unit else re.findall(r"[^\W_]+", folded(heading))
     for name, (pattern, _) in _MASSES.items():
         if any(re.fullmatch(pattern, word) for word in words):
@@ -74,14 +70,23 @@ def amount(text: str, heading: str, mark: str | None) -> Amount:
 
 def people(text: str, heading: str, mark: str | None) -> float:
     """People are whole, so 1,500 and 1.500 are both above a thousand, unless `mark` shows fractions."""
-    digits = re.sub(_APOSTROPHE, "", plain(text))
-    if (grouped := _GROUPED.fullmatch(digits)) and (grouped[2] or grouped[1] != mark):
-        digits = digits.replace(grouped[1], "")
-    if _SCALED.search(folded(heading)):
-        raise ValueError("Write the whole number, and not one in thousands or millions.")
-    if (value := number(digits)) < 0:
+    _refuse_scale(folded(heading))
+    if (value := number(_ungrouped(re.sub(_APOSTROPHE, "", plain(text)), mark))) < 0:
         raise ValueError("Write a number of people, 0 or more.")
     return value
+
+
+def _ungrouped(digits: str, mark: str | None) -> str:
+    """Without its thousands separators. A single one may be the table's decimal `mark`."""
+    grouped = _GROUPED.fullmatch(digits)
+    return (
+        digits.replace(grouped[1], "") if grouped and (grouped[2] or grouped[1] != mark) else digits
+    )
+
+
+def _refuse_scale(words: str) -> None:
+    if _SCALED.search(words):
+        raise ValueError("Write the whole number, and not one in thousands or millions.")
 
 
 def speed(text: str, heading: str) -> float:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from statistics import median
-from typing import get_args
 
 import numpy as np
 
@@ -25,7 +24,7 @@ from outrider.missions.road_changes import middle_of_way, share_before
 from outrider.missions.stand_in import STAND_IN, with_drones
 from outrider.missions.turn import Turn
 from outrider.model.errors import InputError, some_of
-from outrider.model.fleet import FleetVehicle, Kind
+from outrider.model.fleet import KINDS, FleetVehicle, Kind
 from outrider.model.network import great_circle_km
 from outrider.model.problem import Place, has_loads, vehicle_type
 from outrider.region.flights import barrier_to, check_drones
@@ -139,7 +138,7 @@ def new_vehicle(
 ) -> Event:
     """In all that is not given, it is like the last of its kind."""
     known, situation = turn.known, turn.situation
-    if kind not in get_args(Kind):
+    if kind not in KINDS:
         raise InputError(f"There is no kind of vehicle {kind!r}. Choose truck or drone.")
     alike = [crew.vehicle for crew in known.crews.values() if crew.kind == kind]
     free = (

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from outrider.engine.carrying import CarriedDrone, Carrier, load_drones
 from outrider.engine.operation import Operation
-from outrider.engine.policy import Orders, Policy, Promised, Promising, drive_home
-from outrider.engine.state import Replan, State, must_plan_afresh, work_for
+from outrider.engine.policy import Orders, Policy, Promised, Promising
+from outrider.engine.state import Replan, State, must_plan_afresh
 from outrider.missions.errands import after_errand, errands_of
 from outrider.missions.meetings import mend_meetings
 from outrider.missions.presumed import Planned
@@ -15,6 +15,7 @@ from outrider.missions.teams import Team, teams_of
 from outrider.model.trips import Tour, without_needless
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import make_policy
+from outrider.policies.two_rounds import send_scouts
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
 
@@ -27,11 +28,7 @@ class _ScoutOnly:
     """Where no truck goes, the drones go on looking."""
 
     def decide(self, state: State, solver: Solver) -> Orders:
-        if not must_plan_afresh(state):
-            return {}
-        state.memory["scouting"] = True
-        request = state.request(state.drones, work_for(state, state.drones), warm=True)
-        return drive_home(state.drones, solver.solve(request).tours)
+        return send_scouts(state, solver, state.drones) if must_plan_afresh(state) else {}
 
 
 class _Idle:

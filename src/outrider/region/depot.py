@@ -131,7 +131,7 @@ class _Finder:
         return (second, first) if geographic else (first, second)
 
 
-def drone_fields(sites: list[Site], vehicles: list[ListedVehicle]) -> set[int]:
+def airfields_of(sites: list[Site], vehicles: list[ListedVehicle]) -> set[int]:
     """The depots that drones use and trucks do not."""
 
     def bases(kind: str) -> set[str]:
@@ -139,8 +139,8 @@ def drone_fields(sites: list[Site], vehicles: list[ListedVehicle]) -> set[int]:
             own.base or sites[0].name for own in vehicles if own.kind == kind and not own.carrier
         }
 
-    fields = bases("drone") - (bases("truck") or {sites[0].name})
-    return {position for position, site in enumerate(sites) if site.name in fields}
+    airfields = bases("drone") - (bases("truck") or {sites[0].name})
+    return {position for position, site in enumerate(sites) if site.name in airfields}
 
 
 def warn_of_lost_villages(path: Path, sites: list[Site], problem: Problem, names: set[str]) -> None:

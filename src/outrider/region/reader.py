@@ -20,7 +20,7 @@ from outrider.model.network import Network, check_size
 from outrider.model.problem import Place, Problem, has_people
 from outrider.region import sources
 from outrider.region.demands import check_loads, check_units, demand_of, unit_of
-from outrider.region.depot import drone_fields, warn_of_lost_villages, with_depots
+from outrider.region.depot import airfields_of, warn_of_lost_villages, with_depots
 from outrider.region.flights import with_airspace
 from outrider.region.options import FLIGHT_OPTIONS, Options, flag_of
 from outrider.region.region import Region
@@ -107,13 +107,13 @@ def _instance_sites(instance: Instance) -> SiteList:
                 where,
                 x,
                 y,
-                damaged,
-                node.damage_probability,
-                node.service,
-                node.truck_only,
-                None if node.demand is None else Amount(node.demand),
-                node.depot,
-                node.people,
+                damaged=damaged,
+                damage_probability=node.damage_probability,
+                service=node.service,
+                truck_only=node.truck_only,
+                demand=None if node.demand is None else Amount(node.demand),
+                depot=node.depot,
+                people=node.people,
             )
         )
     named = [("depot", instance.depot), *(("damaged", id_) for id_ in instance.damaged or ())]
@@ -147,9 +147,9 @@ def _assemble(
     roads, timed_for = None, truck_speed(path, vehicles, options) if listed.geographic else None
     if options.roads is not None:
         on_roads = replace(options, truck_speed=timed_for or options.truck_speed)
-        fields = drone_fields(sites, vehicles)
-        sites, roads = _onto_roads(path, sites, fields, skipped, on_roads, settings)
-    fields = drone_fields(sites, vehicles)
+        airfields = airfields_of(sites, vehicles)
+        sites, roads = _onto_roads(path, sites, airfields, skipped, on_roads, settings)
+    airfields = airfields_of(sites, vehicles)
     for name, reason in skipped:
         warn(path, f"{name!r} is skipped: {reason}.")
     no_villages = all(site.depot for site in sites)
@@ -173,7 +173,7 @@ def _assemble(
         Network(roads.times(settings), metric=True)
         if roads
         else _given_times(
-            sites, fields if listed.geographic and not edges else set(), edges, options
+            sites, airfields if listed.geographic and not edges else set(), edges, options
         )
     )
     flown = None
@@ -245,17 +245,17 @@ def _refuse_map_options(options: Options, *others: str) -> None:
 def _onto_roads(
     path: Path,
     sites: list[Site],
-    fields: set[int],
+    airfields: set[int],
     skipped: list[Skipped],
     options: Options,
     settings: Settings,
 ) -> "tuple[list[Site], RoadMap]":
-    """The drones' `fields` need no road."""
+    """The `airfields` need no road."""
     from outrider.roads.snapping import snap
 
     settings.report("Reading the roads", 0.0)
     roads = sources.read_roads(options)
-    everything, sites = sites, _driven_to(sites, fields)
+    everything, sites = sites, _driven_to(sites, airfields)
     points = np.array([(site.x, site.y) for site in sites])
     snapped = snap(roads.graph, roads.water, points, 1000 * options.max_off_road)
     kept = []
@@ -280,28 +280,28 @@ def _onto_roads(
             path, f"Trucks stop on the road, and the rest of the way is not timed: {some_of(far)}."
         )
     stops = dict(zip((name for name, _ in kept), snapped.road_map.stops.tolist(), strict=True))
-    left = [site for n, site in enumerate(everything) if n in fields or site.name in stops]
+    left = [site for n, site in enumerate(everything) if n in airfields or site.name in stops]
     by_site = np.array([stops.get(site.name, stops[sites[0].name]) for site in left])
     return left, replace(snapped.road_map, stops=by_site)
 
 
-def _driven_to(sites: list[Site], fields: set[int]) -> list[Site]:
-    """A trucks' depot first. For trucks, which never go there, a field lies where that does."""
-    driven = [site for number, site in enumerate(sites) if number not in fields]
+def _driven_to(sites: list[Site], airfields: set[int]) -> list[Site]:
+    """A trucks' depot first. For trucks, which never go there, an airfield lies where that does."""
+    driven = [site for number, site in enumerate(sites) if number not in airfields]
     first = next(number for number, site in enumerate(driven) if site.depot)
     return [driven.pop(first), *driven]
 
 
 def _given_times(
     sites: list[Site],
-    fields: set[int],
+    airfields: set[int],
     edges: list[tuple[str, str, float]] | None,
     options: Options,
 ) -> Network | None:
     ids = [site.name for site in sites]
     if options.matrix is not None:
         with about(options.matrix):
-            driven = [site.name for site in _driven_to(sites, fields)]
+            driven = [site.name for site in _driven_to(sites, airfields)]
             network = read_matrix(Path(options.matrix), driven, options.encoding)
         if driven == ids:
             return network

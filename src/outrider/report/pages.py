@@ -29,8 +29,9 @@ def _environment() -> Environment:
         "leaflet": _leaflet,
         "clock": clock,
         "run_name": run_name,
+        "measure_names": MEASURE_NAMES,
+        "how_waits_count": how_waits_count,
     }
-    environment.globals |= {"measure_names": MEASURE_NAMES, "how_waits_count": how_waits_count}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 

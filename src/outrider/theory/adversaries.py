@@ -18,7 +18,7 @@ from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request
 from outrider.theory.extremes import require
 from outrider.theory.graphs import star
-from outrider.theory.guarantees import drones_per_truck, whole
+from outrider.theory.guarantees import drones_per_truck, require_both_kinds, whole
 
 __all__ = ["Adversary", "Match", "fast_drones", "similar_speeds", "slow_drones"]
 
@@ -79,7 +79,7 @@ def slow_drones(fleet: Fleet) -> Adversary:
 
 def fast_drones(fleet: Fleet) -> Adversary:
     """Lemma 25, for whole α: a village that a drone sees late is damaged. Forces 2 − 1/(2α)."""
-    drones_per_truck(fleet)
+    require_both_kinds(fleet)
     require(whole(fleet.alpha), "a whole alpha")
     late = 2 - 1 / fleet.alpha
 
@@ -94,6 +94,7 @@ def fast_drones(fleet: Fleet) -> Adversary:
 
 def similar_speeds(fleet: Fleet) -> Adversary:
     """Lemma 26, for α from 1/2 to 2: the first that a drone sees is damaged. Forces min(2α, 2/α)."""
-    require(drones_per_truck(fleet) and 0.5 <= fleet.alpha <= 2, "alpha from 0.5 to 2")
+    require_both_kinds(fleet)
+    require(0.5 <= fleet.alpha <= 2, "alpha from 0.5 to 2")
     problem = star(fleet, fleet.trucks + fleet.drones)
     return Adversary(problem, min(2 * fleet.alpha, 2 / fleet.alpha), 1, _seen_by_drone)

@@ -20,7 +20,7 @@ from outrider.policies.regretless import Regretless
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request
 from outrider.theory.graphs import proximate_far, proximate_medium_far, star, two_level_star
-from outrider.theory.guarantees import drones_per_truck, whole
+from outrider.theory.guarantees import drones_per_truck, require_both_kinds, whole
 
 __all__ = [
     "Extreme",
@@ -70,7 +70,7 @@ def require(holds: object, condition: str) -> None:
 
 def optimistic_best_impact(fleet: Fleet) -> Extreme:
     """Lemma 9. No damage, and all have equal work: drone impact 1 / (1 + α·drones/trucks)."""
-    drones_per_truck(fleet)
+    require_both_kinds(fleet)
     trucks, drones = fleet.trucks, fleet.drones
     problem = two_level_star(fleet, trucks * trucks, drones * trucks, 1.0, fleet.alpha)
     return Extreme(
@@ -96,7 +96,7 @@ def optimistic_worst_impact(fleet: Fleet, epsilon: float = 0.01) -> Extreme:
     At α = 1 with more drones than trucks, tied first rounds leave both a p and its f to drones.
     The impact is then (2 + ε) / (1 + ε), a little above the lemma's; both tend to 2.
     """
-    drones_per_truck(fleet)
+    require_both_kinds(fleet)
     if fleet.alpha > 1:
         problem, ratio = star(fleet, min(fleet.trucks, fleet.drones)), 1 + 1 / fleet.alpha
     else:
@@ -112,13 +112,14 @@ def regretless_worst_impact(fleet: Fleet) -> Extreme:
 
 def optimistic_equal_speeds(fleet: Fleet) -> Extreme:
     """Lemma 17. One village for each vehicle, and a drone's is damaged: competitive ratio 2."""
-    require(drones_per_truck(fleet) and fleet.alpha == 1, "alpha of 1")
+    require_both_kinds(fleet)
+    require(fleet.alpha == 1, "alpha of 1")
     return _against_optimistic(star(fleet, fleet.trucks + fleet.drones), 1, 2.0)
 
 
 def optimistic_unequal_speeds(fleet: Fleet) -> Extreme:
     """Lemma 18. A drone finds one proximate village damaged: competitive ratio min(2, 1 + α)."""
-    drones_per_truck(fleet)
+    require_both_kinds(fleet)
     return _against_optimistic(proximate_medium_far(fleet), 1, min(2, 1 + fleet.alpha), "p")
 
 
@@ -159,7 +160,7 @@ def regretless_slow_drones(fleet: Fleet) -> Extreme:
 
 def regretless_fast_drones(fleet: Fleet) -> Extreme:
     """Lemma 23, for whole α. One tour is damaged: competitive ratio 1 + ⌈α·drones/trucks⌉."""
-    drones_per_truck(fleet)
+    require_both_kinds(fleet)
     flown = (whole(fleet.alpha) or 0) * fleet.drones
     extra = math.ceil(flown / fleet.trucks)
     require(flown and fleet.trucks >= extra, "whole α, and trucks ≥ ⌈α·drones/trucks⌉")

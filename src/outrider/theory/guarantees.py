@@ -44,10 +44,14 @@ def whole(value: float) -> int | None:
     return round(value) if value > 0.5 and math.isclose(value, round(value), rel_tol=1e-9) else None
 
 
-def drones_per_truck(fleet: Fleet) -> int:
-    """The paper's ⌈kd/kt⌉."""
+def require_both_kinds(fleet: Fleet) -> None:
     if not fleet.trucks or not fleet.drones:
         raise InputError("The bounds compare trucks with drones. Give at least one of each.")
+
+
+def drones_per_truck(fleet: Fleet) -> int:
+    """The paper's ⌈kd/kt⌉."""
+    require_both_kinds(fleet)
     return math.ceil(fleet.drones / fleet.trucks)
 
 

@@ -79,6 +79,8 @@ def written(path, features):
         by_gdal(path.with_suffix(".shp"), features)
         return zipped(path, *path.parent.glob(f"{path.stem}.*"))
     if path.suffix == ".kml":
+        if "LIBKML" not in pyogrio.list_drivers():
+            pytest.skip("this older pyogrio cannot write KML with attributes")
         return by_gdal(path, features, "EPSG:4326", driver="LIBKML")
     if path.suffix == ".csv":
         rows = [["WKT", *features[0]["properties"]]]

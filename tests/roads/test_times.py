@@ -35,7 +35,8 @@ def matrix_of(arcs, size):
     quickest = {}
     for a, b, minutes in arcs:
         quickest[a, b] = min(minutes, quickest.get((a, b), np.inf))
-    return coo_array(([*quickest.values()], tuple(np.array([*quickest]).T)), (size, size)).tocsr()
+    ends = np.array([*quickest], dtype=np.int32).T
+    return coo_array(([*quickest.values()], tuple(ends)), (size, size)).tocsr()
 
 
 def plain_times(roads):

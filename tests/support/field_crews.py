@@ -37,7 +37,7 @@ class Ground:
                 # A truck that has to may go against a one-way street, very slowly.
                 minutes = 60 * self.km[segment] / (speed or 0.01) + 1e-12
                 self._arcs[arc] = min(self._arcs.get(arc, (math.inf,)), (minutes, segment))
-        self._from, self._to = np.array(list(self._arcs)).T
+        self._from, self._to = np.array(list(self._arcs), dtype=np.int32).T
         self._minutes, self._segments = np.array(list(self._arcs.values())).T
 
     def way(self, point, place, avoiding):

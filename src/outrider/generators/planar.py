@@ -24,7 +24,7 @@ def planar_edges(
     along = a[:, None] + np.linspace(0, 1, 12)[:, None] * (b - a)[:, None]
     costs = np.hypot(*(b - a).T) * (1 + _CLIMB * terrain.height(along).max(axis=1))
     # The edges of a triangulation never cross, so neither do those of a tree among them.
-    rows, columns = pairs[triangulated].T
+    rows, columns = pairs[triangulated].T.astype(np.int32)  # SciPy up to 1.17.0 takes no wider
     tree = minimum_spanning_tree(
         csr_array((costs[triangulated], (rows, columns)), shape=(len(points),) * 2)
     )

@@ -1,11 +1,16 @@
+import errno
+import os
 import sqlite3
+import stat
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 
 from outrider import Fleet, InputError, Mission
+from outrider.missions import store
 from tests.support.instances import random_problem
 from tests.support.paths import COMMAND
 
@@ -44,6 +49,7 @@ def path(tmp_path):
     return tmp_path / "op.db"
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
 def test_a_hundred_kills_lose_no_acknowledged_report(path):
     done = subprocess.run([sys.executable, "-c", KILLER, path], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -102,6 +108,58 @@ def test_a_missing_file_is_not_created(tmp_path):
     with pytest.raises(InputError, match="no such mission"):
         Mission(tmp_path / "typo.db")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it would be a real network drive")
+def test_sqlite_gets_the_path_of_a_network_drive_as_it_is(path, monkeypatch):
+    """Here that path is one file's name."""
+    shared = PureWindowsPath(r"\\office\relief 100%\Çiğli #2.db")
+    monkeypatch.chdir(path.parent)
+    path.rename(str(shared))
+    with closing(sqlite3.connect(store._uri_of(shared), uri=True)) as connection:
+        assert connection.execute("SELECT count(*) FROM log").fetchone() == (1,)
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("SQLITE_ERROR", "Try again"),
+        ("SQLITE_PROTOCOL", "Try again"),
+        ("SQLITE_IOERR_LOCK", "cannot lock"),
+        ("SQLITE_IOERR_READ", "disconnected"),
+        ("SQLITE_CANTOPEN_FULLPATH", "drive is connected"),
+        ("SQLITE_BUSY", "keeps it locked"),
+    ],
+)
+def test_a_file_that_cannot_be_opened_is_not_called_damaged(name, advice, tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        error = sqlite3.OperationalError("refused")
+        error.sqlite_errorname = name
+        raise error
+
+    (tmp_path / "op.db").touch()
+    monkeypatch.setattr(sqlite3, "connect", refuse)
+    with pytest.raises(InputError, match=advice) as caught:
+        Mission(tmp_path / "op.db")
+    said = str(caught.value).removeprefix(str(tmp_path))
+    assert "damaged" not in said and "anew" not in said
+
+
+def test_a_drive_with_no_links_that_cannot_flush_a_folder(tmp_path, monkeypatch):
+    def link(*_):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    def fsync(handle):
+        if stat.S_ISDIR(os.fstat(handle).st_mode):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(os, "link", link)
+    monkeypatch.setattr(os, "fsync", fsync)
+    with store.creation(path := tmp_path / "Çiğli #2.db") as file:
+        file.put("region", b"hills")
+    with store.transaction(path, write=False) as file:
+        assert file.get("region") == b"hills"
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_the_log_is_append_only(path):

@@ -6,7 +6,6 @@ import io
 import json
 import os
 import re
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from outrider.formats.disk import draft_of, move
 from outrider.model.errors import InputError, TooLargeError
 from outrider.model.input_warnings import caution
 
@@ -46,7 +46,10 @@ def about(path: PathLike) -> Iterator[None]:
         named.file = str(path)
         raise named from None
     except OSError as error:
-        named = InputError(f"{path}: {error.strerror or error}. Check the path, and the disk.")
+        advice = "Check the path, and the disk."
+        if isinstance(error, PermissionError):
+            advice = "Close it in any other program, and check the path and its permissions."
+        named = InputError(f"{path}: {error.strerror or error}. {advice}")
         named.file = str(path)
         raise named from None
 
@@ -185,7 +188,9 @@ def open_archive(data: bytes, limit: int) -> Iterator[zipfile.ZipFile]:
                 raise zipfile.BadZipFile(f"{broken} does not match its checksum")
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
-        if isinstance(error, InputError):
+        # The system's errors have a number, and a decompressor's have none.
+        of_disk = getattr(error, "errno", None) and not isinstance(error, FileExistsError)
+        if isinstance(error, InputError) or of_disk:
             raise
         raise InputError(f"It is damaged or locked ({error}). Save it again.") from None
 
@@ -207,11 +212,6 @@ def gunzipped(data: bytes, limit: int) -> bytes:
 
 def write_file(path: Path, content: str | bytes) -> None:
     """All or nothing: a failed write leaves the old file as it was."""
-    with about(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
-            draft = Path(folder) / "draft"
-            draft.write_bytes(
-                content.encode(errors="replace") if isinstance(content, str) else content
-            )
-            draft.replace(path)
+    with about(path), draft_of(path) as draft:
+        draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+        move(draft, path)

@@ -2,6 +2,9 @@
 
 import bz2
 import gzip
+import os
+import re
+import shutil
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -24,6 +27,7 @@ MAX_EXPANSION = 100
 
 _CODECS: dict[str, Any] = {"osm.gz": gzip.open, "osm.bz2": bz2.open, "osm": open}
 _FAULTS = (ExpatError, RuntimeError, ValueError, LookupError, OverflowError, EOFError, zlib.error)
+_OF_DISK = re.compile(r"(Open|Read|Write|Close) failed")  # as the library's system errors begin
 
 
 def osm_layer(path: Path, selection: Selection | None) -> Layer:
@@ -53,6 +57,11 @@ def _explained() -> Iterator[None]:
     except InputError:
         raise
     except (*_FAULTS, TypeError, AttributeError) as error:
+        if _OF_DISK.match(str(error)):
+            raise InputError(
+                f"It could not be read ({error}). Check that its drive is connected, and that the "
+                "temporary folder has room and only English letters in its path. TMPDIR sets that folder."
+            ) from None
         said = f"an element lacks its {error}" if isinstance(error, KeyError) else error
         raise InputError(
             f"It is not a whole OpenStreetMap file ({said}). Download or export it again."
@@ -89,9 +98,8 @@ def _chunks(path: Path, format_: str) -> Iterator[bytes]:
 def _by_library(path: Path, format_: str, selection: Selection | None) -> Extract:
     import osmium
 
-    # An absolute path, since the library would fetch a name that looks like a URL.
-    source = osmium.io.File(str(path.resolve()), format_)
-    with tempfile.TemporaryDirectory() as folder:
+    with _ascii_folder() as folder:
+        source = osmium.io.File(_ascii_path(path, Path(folder)), format_)
         text = Path(folder, "chosen.opl")
         try:
             if selection and format_ != "pbf":  # it is read several times
@@ -105,6 +113,27 @@ def _by_library(path: Path, format_: str, selection: Selection | None) -> Extrac
         except osmium.InvalidLocationError as error:
             raise ValueError(error) from None
         return extract
+
+
+def _ascii_folder() -> tempfile.TemporaryDirectory[str]:
+    """On Windows the library opens no path with other letters, as a user's name may have."""
+    for parent in (tempfile.gettempdir(), os.getenv("PUBLIC"), os.getenv("PROGRAMDATA")):
+        if parent and parent.isascii():
+            with suppress(OSError):  # after a fault, the library may still hold its files open
+                return tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True)
+    return tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+
+
+def _ascii_path(path: Path, folder: Path) -> str:
+    """Absolute, since the library would fetch a name that looks like a URL."""
+    if str(path := path.resolve()).isascii():
+        return str(path)
+    alias = folder / "source"
+    try:
+        alias.symlink_to(path)
+    except OSError:  # few users of Windows may make links
+        shutil.copyfile(path, alias)
+    return str(alias)
 
 
 def _through_opl(source: Any, text: Path, selection: Selection | None) -> Extract:

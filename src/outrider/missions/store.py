@@ -3,13 +3,14 @@
 import json
 import os
 import sqlite3
-import tempfile
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
-from pathlib import Path
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
+from outrider.formats.disk import draft_of, move
 from outrider.formats.files import about
 from outrider.model.errors import InputError
 
@@ -31,6 +32,28 @@ _APPEND_ONLY = "".join(
     for table in ("blobs", "log", "orders")
     for change in ("update", "delete")
 )
+
+# By how the name of SQLite's error begins. The first that fits is taken.
+_ADVICE = {
+    ("SQLITE_CORRUPT", "SQLITE_NOTADB"): (
+        "It is damaged, or no mission ({}). Go on from a copy, or start anew."
+    ),
+    ("SQLITE_BUSY", "SQLITE_LOCKED"): (
+        "Another program keeps it locked, or its drive has no locks ({}). Close that program, or "
+        "work on a copy on this computer's own disk."
+    ),
+    ("SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK", "SQLITE_IOERR_CHECKRESERVEDLOCK"): (
+        "Its drive cannot lock it ({}). Work on a copy on this computer's own disk."
+    ),
+    ("SQLITE_FULL", "SQLITE_IOERR"): (
+        "The disk is full, failing or disconnected ({}). Free some space or connect it, and try again."
+    ),
+    ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM"): (
+        "It cannot be opened or written ({}). Check that its drive is connected, and the "
+        "permissions of the file and its folder."
+    ),
+    ("",): "It could not be used ({}). Try again, or work on a copy on this computer's own disk.",
+}
 
 
 class DamagedError(Exception):
@@ -101,8 +124,10 @@ def transaction(path: Path, *, write: bool) -> Iterator[Store]:
     """Writers take turns. When this ends without an error, what was written is on the disk."""
     with about(path), _plain_errors():
         if not path.is_file():
-            raise InputError("There is no such mission. Start one with `outrider mission start`.")
-        uri = f"{path.resolve().as_uri()}?mode=rw"
+            raise InputError(
+                "There is no such mission. Check the path, and that its drive is connected."
+            )
+        uri = _uri_of(path.resolve())
         with closing(
             sqlite3.connect(uri, uri=True, timeout=_LOCK_SECONDS, isolation_level=None)
         ) as connection:
@@ -112,6 +137,11 @@ def transaction(path: Path, *, write: bool) -> Iterator[Store]:
             _check_version(connection)
             yield Store(connection, writable=write)
             connection.execute("COMMIT")
+
+
+def _uri_of(path: PurePath) -> str:
+    """Opens it only if it exists. `as_uri` would name a network drive's host, which SQLite refuses."""
+    return f"file:{quote(os.fsencode(path), safe='')}?mode=rw"
 
 
 def _check_version(connection: sqlite3.Connection) -> None:
@@ -139,39 +169,40 @@ def refuse_existing(path: Path) -> None:
 def creation(path: Path) -> Iterator[Store]:
     """The file appears whole, or not at all."""
     refuse_existing(path)
-    with about(path), _plain_errors():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".starting-") as folder:
-            draft = Path(folder) / "mission"
-            with closing(sqlite3.connect(draft)) as connection:
-                connection.executescript(_SCHEMA + _APPEND_ONLY)
-                yield Store(connection, writable=True)
-                connection.commit()
+    with about(path), _plain_errors(), draft_of(path) as draft:
+        with closing(sqlite3.connect(draft)) as connection:
+            connection.executescript(_SCHEMA + _APPEND_ONLY)
+            yield Store(connection, writable=True)
+            connection.commit()
+        try:
+            os.link(draft, path)
+        except OSError:  # it is taken by now, or this file system has no links
+            path.touch(exist_ok=False)
             try:
-                os.link(draft, path)
-            except OSError:  # it is taken by now, or this file system has no links
-                path.touch(exist_ok=False)
-                draft.replace(path)
-        if os.name == "posix":
-            handle = os.open(path.parent, os.O_RDONLY)
+                move(draft, path)
+            except OSError:
+                path.unlink()
+                raise
+    _flush_folder(path.parent)
+
+
+def _flush_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows and some network drives cannot
+        handle = os.open(folder, os.O_RDONLY)
+        try:
             os.fsync(handle)
+        finally:
             os.close(handle)
 
 
 @contextmanager
 def _plain_errors() -> Iterator[None]:
+    """Only a fault in what was read shows a file to be damaged."""
     try:
         yield
     except (sqlite3.Error, DamagedError, zlib.error) as error:
-        name = getattr(error, "sqlite_errorname", "")
-        if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
-            what = f"The disk is full or failing ({error}). Free some space, and try again."
-        elif name.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")):
-            what = (
-                f"It cannot be written ({error}). Check the permissions of the file and its folder."
-            )
-        elif name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
-            what = "Another program keeps it locked. Close that, and try again."
-        else:
-            what = f"It is damaged, or no mission ({error}). Go on from a copy, or start anew."
-        raise InputError(f"{what} Nothing was recorded or overwritten.") from None
+        name = "SQLITE_CORRUPT"
+        if isinstance(error, sqlite3.Error):
+            name = getattr(error, "sqlite_errorname", None) or ""
+        advice = next(text for names, text in _ADVICE.items() if name.startswith(names))
+        raise InputError(f"{advice.format(error)} Nothing was recorded or overwritten.") from None

@@ -93,10 +93,15 @@ def _feature(kind: str, points: Floats, properties: Mapping[str, object]) -> dic
 
 
 def write_crew_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    """A sortie left over from an earlier plan could be flown by mistake, so it is removed."""
+    """A sortie left over from an earlier plan could be flown by mistake, so it is removed.
+
+    That comes first: where names ignore case, a new file may keep an old one's spelling.
+    """
+    with about(folder):
+        earlier = list(folder.iterdir()) if folder.is_dir() else []
+    for path in earlier:
+        if _OURS.fullmatch(path.name) and path.name not in files:
+            with about(path):
+                path.unlink()
     for name, content in files.items():
         write_file(folder / name, content)
-    with about(folder):
-        for path in folder.iterdir():
-            if _OURS.fullmatch(path.name) and path.name not in files:
-                path.unlink()

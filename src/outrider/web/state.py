@@ -9,6 +9,7 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from outrider.formats.disk import move
 from outrider.formats.files import about
 from outrider.missions import store
 from outrider.missions.mission import Mission, journal_of
@@ -129,9 +130,9 @@ class ServerState:
                 pass
         with about(self.path):
             if self.path.exists():
-                self.path.rename(next(self._unused_names()))
-            other.rename(self.path)
-        self.forget()
+                move(self.path, next(self._unused_names()))
+            self.forget()
+            move(other, self.path)
 
     def _unused_names(self) -> Iterator[Path]:
         stem = f"{self.path.stem}-until-{datetime.now():%Y-%m-%d-%H%M%S}"

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from fastapi import UploadFile
 
+from outrider.formats.disk import safe_name
 from outrider.model.errors import InputError
 from outrider.model.input_warnings import collecting_warnings
 
@@ -22,8 +23,7 @@ def received(
         paths = {}
         for field, upload in uploads.items():
             if upload is not None and upload.filename:
-                name = re.sub(r"[^\w.-]", "_", upload.filename)[-60:].lstrip(".")
-                paths[field] = Path(scratch, field, name or field)
+                paths[field] = Path(scratch, field, safe_name(upload.filename, 60))
                 paths[field].parent.mkdir()
                 with paths[field].open("wb") as file:
                     shutil.copyfileobj(upload.file, file)

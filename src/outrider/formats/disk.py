@@ -1,0 +1,44 @@
+"""Naming, drafting and moving files in ways that Windows, USB sticks and network drives allow."""
+
+import re
+import secrets
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+_DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
+_PAUSES_S = 0.01, 0.05, 0.2, 0.5, 1.0
+
+
+def safe_name(name: str, longest: int) -> str:
+    """For a copy of somebody's file. It leads out of no folder, and is no device on Windows."""
+    name = re.sub(r"[^\w .-]", "_", name)[-longest:].strip(". ")
+    return f"_{name}" if not name or _DEVICE.match(name) else name
+
+
+@contextmanager
+def draft_of(path: Path) -> Iterator[Path]:
+    """An empty file to fill and then `move` to the path. What is left of it is removed.
+
+    It lies beside the path, since a file made in a temporary folder keeps that folder's private
+    permissions on Windows, wherever it is moved to.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.parent / f".draft-{secrets.token_hex(6)}"
+    draft.touch(exist_ok=False)
+    try:
+        yield draft
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def move(source: Path, target: Path) -> None:
+    """Replaces the target. Windows refuses while either is open, as for a scan for viruses."""
+    for pause in _PAUSES_S:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)

@@ -1,7 +1,9 @@
-# Each target does all of its own set-up, in .venv.
+# Each target does all of its own set-up, in .venv. docs/install.md has the commands for Windows.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+# Macs lack wheels of some pinned versions.
+PINS := $(if $(filter Linux,$(shell uname)),-c constraints.txt)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --prefer-binary $(PINS)
 # pip would do this on one core, and for the libraries' own tests too. Some files are templates that fail.
 COMPILE := $(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib || true
 
@@ -25,12 +27,17 @@ lint: .venv/.installed-dev
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
+# The pip that comes with Python 3.11 is slow to read an index.
+.venv/.pip: | $(BIN)/python
+	$(INSTALL) --upgrade pip
+	touch $@
+
+.venv/.installed: pyproject.toml constraints.txt | .venv/.pip
 	$(INSTALL) -e .
 	$(COMPILE)
 	touch $@
 
-.venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+# The tests compile the modules that they import, which are far from all.
+.venv/.installed-dev: pyproject.toml constraints.txt | .venv/.pip
 	$(INSTALL) -e '.[dev]'
-	$(COMPILE)
 	touch $@ .venv/.installed

@@ -35,14 +35,18 @@ def fill_table(
             count += (subset >> node) & 1
         shortest = np.inf
         for i in range(count):
-            onward[i] = paths[inside[i], without_bit(subset, inside[i])]
-            shortest = min(shortest, times[size, inside[i]] + onward[i])
+            onward[i] = paths[np.uint64(inside[i]), np.uint64(without_bit(subset, inside[i]))]
+            shortest = min(shortest, times[size, np.uint64(inside[i])] + onward[i])
         tours[subset] = shortest
-        for origin in outside[: size - count]:
-            shortest = np.inf
+        for n in range(0, size - count, 2):  # two origins at once, so that neither waits for a sum
+            one, other = outside[n], outside[min(n + 1, size - count - 1)]
+            from_one = from_other = np.inf
             for i in range(count):
-                shortest = min(shortest, times[origin, np.uint64(inside[i])] + onward[i])
-            paths[origin, without_bit(subset, origin)] = shortest
+                via = np.uint64(inside[i])
+                from_one = min(from_one, times[np.uint64(one), via] + onward[i])
+                from_other = min(from_other, times[np.uint64(other), via] + onward[i])
+            paths[np.uint64(one), np.uint64(without_bit(subset, one))] = from_one
+            paths[np.uint64(other), np.uint64(without_bit(subset, other))] = from_other
 
 
 @kernel
@@ -113,8 +117,8 @@ def convolve(own: Floats, others: Floats, cap: float, add: bool, out: Floats, fi
         free = everything ^ mine
         theirs = free
         while True:
-            both = cost + others[theirs] if add else max(cost, others[theirs])
-            out[mine | theirs] = min(out[mine | theirs], both)
+            rest, union = others[np.uint64(theirs)], np.uint64(mine | theirs)
+            out[union] = min(out[union], cost + rest if add else max(cost, rest))
             work += 1
             if theirs == 0:
                 break

@@ -2,6 +2,7 @@
 
 import math
 
+from outrider.model.trips import Tour
 from outrider.solver.dp.memory import check_memory
 from outrider.solver.dp.partition import partition
 from outrider.solver.dp.table import known_table, table_bytes, table_for
@@ -25,15 +26,24 @@ def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
             raise OutOfTimeError
 
     unlike: dict[object, VehicleCosts] = {}
-    vehicles = []
+    vehicles, settled = [], _settled(request)
     for start, vehicle in zip(request.starts, types, strict=True):
         key = tuple(start), start.load, vehicle  # whatever its name
         if key not in unlike:
-            unlike[key] = VehicleCosts(request, start, tables[vehicle], pause)
+            unlike[key] = VehicleCosts(request, start, tables[vehicle], pause, settled)
         vehicles.append(unlike[key])
     subsets = partition([vehicle.finishes for vehicle in vehicles], pause)
     tours = tuple(vehicle.tour(subset) for vehicle, subset in zip(vehicles, subsets, strict=True))
     return Solution.of(request, tours, math.inf, "dp")
+
+
+def _settled(request: Request) -> Tour:
+    """The villages that need a truck, if there is only one. Each halves the subsets to share out."""
+    pairs = zip(request.starts, types_of(request), strict=True)
+    trucks = [(start, own) for start, own in pairs if own.delivers]
+    if len(trucks) != 1 or trucks[0][1].limited or trucks[0][0].node != trucks[0][1].base:
+        return ()
+    return tuple(sorted(request.truck_stops))
 
 
 def _check_memory(request: Request) -> None:

@@ -53,7 +53,7 @@ def least_largest(costs: Sequence[Floats], pause: Pause) -> float:
         return kernels.best_split(costs[1], costs[0], ANY_COST, False, everything)[0]
     # A low cap rules out most subsets, so several failed passes cost less than one with no cap.
     singles = 1 << np.arange(everything.bit_length())
-    cap = float(np.min([cost[singles] for cost in costs], axis=0).max())
+    cap = float(np.min([cost[singles] for cost in costs], axis=0).max(initial=0))
     while True:
         others = _layers(costs, cap, False, pause)[-1]
         makespan, _ = kernels.best_split(costs[-1], others, ANY_COST, False, everything)

@@ -64,16 +64,20 @@ class SubsetTable:
             last = min(first + _BLOCK, 1 << size)
             kernels.fill_table(times, self.paths, self.tours, scratch, onward, first, last)
 
-    def lengths(self, start: int, villages: Tour) -> Floats:
-        """The shortest way from `start` to the base through each subset of `villages`."""
+    def lengths(self, start: int, villages: Tour, always: Tour = ()) -> Floats:
+        """The shortest way from `start` to the base through each subset of `villages`.
+
+        A way from the base may also lead through others `always`.
+        """
         if start == self.base and villages == tuple(self.bit):  # the commonest request
             return self.tours.copy()
         bits = np.array([self.bit[village] for village in villages], dtype=np.int64)
         first_legs = np.empty(0) if start == self.base else self.times[start, self.nodes[bits]]
         lengths = np.empty(1 << len(bits))
         masks = np.empty(len(lengths), dtype=np.int64)
-        kernels.subset_lengths(self.paths, self.tours, bits, first_legs, masks, lengths)
-        lengths[0] = self.times[start, self.base]
+        tours = self.tours[sum(1 << self.bit[village] for village in always) :]
+        kernels.subset_lengths(self.paths, tours, bits, first_legs, masks, lengths)
+        lengths[0] = tours[0] if always else self.times[start, self.base]
         return lengths
 
     def best_first_stops(self, start: int, villages: Sequence[int]) -> list[int]:

@@ -11,21 +11,30 @@ from outrider.solver.request import Request, Start, needs_of, stays, type_of
 
 
 class VehicleCosts:
-    """`finishes[S]` is when the vehicle is home if it takes S, and infinite if it may not."""
+    """`finishes[S]` is when the vehicle is home if it takes S, and infinite if it may not.
 
-    def __init__(self, request: Request, start: Start, table: SubsetTable, pause: Pause):
+    Villages that are `settled` are in no subset. They are those of the one truck, which takes them all.
+    """
+
+    def __init__(
+        self, request: Request, start: Start, table: SubsetTable, pause: Pause, settled: Tour = ()
+    ):
         self._stops, self._start, self._table = request.stops, start, table
         self._type = vehicle = type_of(request.problem, start)
-        self._stays = stays(request, vehicle)
+        self._stays, self._always = stays(request, vehicle), settled * vehicle.delivers
+        ready = start.ready + sum(map(request.service, self._always))
+        if settled:
+            shared = [n for n, stop in enumerate(self._stops) if stop not in settled]
+            self._stops, self._stays = tuple(self._stops[n] for n in shared), self._stays[shared]
         if vehicle.limited:
-            self._demands = needs_of(request).demand[list(request.stops)]
+            self._demands = needs_of(request).demand[list(self._stops)]
             self.finishes = self._in_trips(pause)
             self.finishes += start.ready
         else:
-            self.finishes = self._one_trip(start.node, start.ready)
+            self.finishes = self._one_trip(start.node, ready)
 
     def _one_trip(self, origin: int, ready: float) -> Floats:
-        travel = self._table.lengths(origin, self._stops)
+        travel = self._table.lengths(origin, self._stops, self._always)
         travel *= self._type.pace
         if not self._stays.any():
             travel += ready
@@ -67,4 +76,4 @@ class VehicleCosts:
 
     def _trip(self, origin: int, subset: int) -> Trip:
         villages = [village for bit, village in enumerate(self._stops) if subset >> bit & 1]
-        return self._table.path(origin, villages)
+        return self._table.path(origin, [*villages, *self._always])

@@ -132,12 +132,14 @@ class Mover:
     def _note_leg(self, now: float, target: int) -> None:
         self._stay_until(now)
         if target != self.node:
-            self.visits.append(Visit(self.problem.ids[target], self.ready, self.ready))
+            arrival = self.problem.ids[target], self.ready, self.ready
+            self.visits.append(tuple.__new__(Visit, arrival))  # as in `observed`
         self.node = target
 
     def _stay_until(self, time: float) -> None:
         last = self.visits[-1]
-        self.visits[-1] = Visit(last.node, last.arrive, time, delivered=last.delivered)
+        if last.depart != time:
+            self.visits[-1] = Visit(last.node, last.arrive, time, delivered=last.delivered)
 
     def arrive(self, needs_aid: bool) -> bool:
         """End the leg. True if the vehicle serves the village."""
@@ -164,7 +166,8 @@ class Mover:
             return False
         self.ready, self.load = self.ready + service, max(0.0, self.load - demand)
         last = self.visits[-1]
-        self.visits[-1] = Visit(last.node, last.arrive, self.ready, delivered=demand)
+        if demand or last.depart != self.ready:
+            self.visits[-1] = Visit(last.node, last.arrive, self.ready, delivered=demand)
         return True
 
     def route(self) -> Route:

@@ -89,12 +89,13 @@ class Operation:
             arrival = departure = math.inf
             for mover in self.movers:
                 if mover.moving:
-                    arrival = min(arrival, mover.ready)
+                    if mover.ready < arrival:
+                        arrival = mover.ready
                 elif mover.stops:
                     departure = min(departure, mover.departure(self.time))
             if arrival == departure == math.inf:
                 return False
-            if not self.leaves_before(departure, arrival):
+            if departure == math.inf or not self.leaves_before(departure, arrival):
                 self._arrive(arrival, reveal)
                 return True
             self.time = departure
@@ -107,17 +108,20 @@ class Operation:
         return departure <= self.time or not no_later(news, departure)
 
     def _arrive(self, first: float, reveal: Callable[[Sightings], Iterable[int]]) -> None:
-        arriving = {
-            n: m for n, m in enumerate(self.movers) if m.moving and no_later(m.ready, first)
-        }
-        self.time = max(self.time, *(mover.ready for mover in arriving.values()))
-        if sightings := [(n, m.node) for n, m in arriving.items() if self.sees_something(m)]:
-            seen = with_all_parts(self.problem, frozenset(village for _, village in sightings))
+        arriving, sightings = [], []
+        for number, mover in enumerate(self.movers):
+            if mover.moving and no_later(mover.ready, first):
+                arriving.append(mover)
+                self.time = max(self.time, mover.ready)
+                if self.sees_something(mover):
+                    sightings.append((number, mover.node))
+        if sightings:
+            seen = with_all_parts(self.problem, frozenset([village for _, village in sightings]))
             self.found = seen.intersection(reveal(sightings))
             self.unseen -= seen
             self.intact |= seen - self.found
             self.damaged |= self.found
-        for mover in arriving.values():
+        for mover in arriving:
             if mover.arrive(needs_aid=mover.node in self.damaged):
                 self.damaged -= {mover.node}
                 self.served |= {mover.node}

@@ -13,6 +13,9 @@ from outrider.model.problem import Problem
 from outrider.model.trips import Tours
 from outrider.solver.dispatch import Solver
 
+# The usual types come first, since an abstract one is slow to check.
+_WHOLE, _REAL, _STOPS = (int, Integral), (float, Real), (tuple, list, Iterable)
+
 
 class Sortie(NamedTuple):
     """Among a truck's stops: there, the `drone` of this number takes off from it for the `villages`.
@@ -81,19 +84,22 @@ def checked_orders(orders: Orders, vehicles: int, problem: Problem) -> dict[int,
         )
     checked: dict[int, Wait] = {}
     for number, order in orders.items():
-        if not isinstance(number, Integral) or not 0 <= number < vehicles:
+        if not isinstance(number, _WHOLE) or not 0 <= number < vehicles:
             raise PolicyError(f"There is no vehicle number {number!r}. Use `vehicle.number`.")
         until: Any
         until, stops = order if isinstance(order, Wait) else (0.0, order)
-        if not isinstance(until, Real) or not math.isfinite(until):
+        if not isinstance(until, _REAL) or not math.isfinite(until):
             raise PolicyError(
                 f"Vehicle {number} was told to wait until {until!r}. Give a finite time."
             )
-        if not isinstance(stops, Iterable):
+        if not isinstance(stops, _STOPS):
             raise PolicyError(f"Vehicle {number} got {order!r}. Give a list of stops, or a Wait.")
-        checked[number] = Wait(
-            float(until), tuple(_checked_stop(stop, number, problem) for stop in stops)
-        )
+        size = len(problem.places)
+        stops = [
+            stop if type(stop) is int and 0 <= stop < size else _checked_stop(stop, number, problem)
+            for stop in stops
+        ]
+        checked[number] = Wait(float(until), tuple(stops))
     return checked
 
 

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable
+from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 
 from outrider.engine.carrying import Carrier
 from outrider.engine.mover import Mover
@@ -19,6 +21,13 @@ from outrider.solver.dispatch import Solver, for_policy
 Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]
 """Given a way to see the state, and who sees what now, returns the damaged ones among them."""
 
+Due = Callable[[Operation], bool]
+"""After an arrival: False only where it is known that the policy would change nothing."""
+
+
+def always(_: Operation) -> bool:
+    return True
+
 
 def run(scenario: Scenario, policy: Policy, solver: Solver) -> Plan:
     parts = scenario_in_parts(scenario)
@@ -27,18 +36,45 @@ def run(scenario: Scenario, policy: Policy, solver: Solver) -> Plan:
 
 def run_against(problem: Problem, reveal: Reveal, policy: Policy, solver: Solver) -> Plan:
     """Play until all work is done and everybody is home. `reveal` may be an adversary."""
-    operation, solver = Operation.start(problem), for_policy(solver)
+    return _play(first_decision(problem, policy, solver), reveal, policy, solver, always)
+
+
+def first_decision(problem: Problem, policy: Policy, solver: Solver) -> Operation:
+    """It knows no damage, so any number of runs can go on from it."""
+    operation = Operation.start(in_parts(problem))
+    solver.settings.report(_task(policy), 0.0)
+    operation.consult(policy, solver)
+    return operation
+
+
+def run_on(
+    begun: Operation, scenario: Scenario, policy: Policy, solver: Solver, due: Due = always
+) -> Plan:
+    """From a `first_decision`, which stays as it is."""
+    damaged, movers = scenario_in_parts(scenario).damaged, [own.copy() for own in begun.movers]
+    operation = replace(begun, movers=movers, memory=deepcopy(begun.memory))
+    return _play(operation, lambda *_: damaged, policy, solver, due)
+
+
+def _task(policy: Policy) -> str:
+    return f"Playing {getattr(policy, 'name', 'the policy')}"
+
+
+def _play(operation: Operation, reveal: Reveal, policy: Policy, solver: Solver, due: Due) -> Plan:
+    problem, solver = operation.problem, for_policy(solver)
     patience = 1000 + 20 * len(problem.places) * len(operation.movers)
-    fruitless, task = 0, f"Playing {getattr(policy, 'name', 'the policy')}"
-    while True:
-        work = operation.work_left
-        solver.settings.report(task, 1 - work / (2 * len(problem.villages)))
-        operation.consult(policy, solver)
-        if not operation.advance(lambda sightings: reveal(operation.state, sightings)):
-            break
-        fruitless = fruitless + 1 if operation.work_left == work else 0
+    fruitless, task, work = 0, _task(policy), operation.work_left
+    revealed = partial(reveal, operation.state)
+    while operation.advance(revealed):
+        before, work = work, operation.work_left
+        fruitless = fruitless + 1 if work == before else 0
         if fruitless > patience:
             raise PolicyError(f"The policy made {patience} moves in a row that achieved nothing.")
+        if due(operation):
+            solver.settings.report(task, 1 - work / (2 * len(problem.villages)))
+            operation.consult(policy, solver)
+        else:
+            operation.found = frozenset()
     if left := operation.unseen | operation.damaged:
         raise PolicyError(
             f"At time {operation.time:g} no vehicle has orders, but these villages are unseen or "
@@ -61,9 +97,7 @@ def orders_as_plan(operation: Operation) -> Plan:
 
 
 def first_orders(problem: Problem, policy: Policy, solver: Solver) -> Plan:
-    operation = Operation.start(in_parts(problem))
-    operation.consult(policy, solver)
-    return orders_as_plan(operation)
+    return orders_as_plan(first_decision(problem, policy, solver))
 
 
 def _plan_reloads(mover: Mover, may_need_aid: frozenset[int]) -> None:

@@ -5,6 +5,7 @@ import importlib.util
 import inspect
 import sys
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 
@@ -50,12 +51,22 @@ def make_policy(policy: PolicyLike) -> Policy:
     if not isinstance(found, type):
         return found
     try:
-        inspect.signature(found).bind()
+        _signature(found).bind()
     except TypeError as error:
         raise InputError(
             f"{found.__name__} cannot be made: {error}. Give its arguments defaults."
         ) from None
     return found()
+
+
+@lru_cache(maxsize=64)  # a study makes many policies, and this takes longer than a short run
+def _signature(policy: type) -> inspect.Signature:
+    return inspect.signature(policy)
+
+
+def is_built_in(policy: Policy) -> bool:
+    """Ours keep nothing but their memory, so their runs can share a first decision."""
+    return type(policy) in BUILT_IN.values()
 
 
 def name_of(policy: Policy) -> str:

@@ -1,9 +1,11 @@
 """One `solve` in front of the three methods, and the `Solver` that policies are handed."""
 
 import math
+from collections.abc import Hashable
 from copy import copy
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from outrider.model.seeds import PolicySeed, policy_seed, solver_seed
 from outrider.solver.bounds.round_trips import round_trip_bound
@@ -99,7 +101,7 @@ def _by_milp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
 def _keep_warm_start(request: Request, found: Solution) -> Solution:
     """A plan that is being driven gives way only to a better one."""
     current = request.usable_warm_start
-    if current is None or request.better(current, found.tours) is not current:
+    if not current or current == found.tours or request.better(current, found.tours) is not current:
         return found
     bound = math.inf if found.optimal else found.lower_bound
     return Solution.of(request, current, bound, found.method)
@@ -116,7 +118,7 @@ class Solver:
     def __init__(self, settings: Settings | None = None):
         self.settings = settings or Settings()
         self._deadline = Deadline.of(self.settings)
-        self._answers: dict[Request, Solution] = {}
+        self._answers: dict[Hashable, Solution] = {}
 
     @property
     def out_of_time(self) -> bool:
@@ -132,22 +134,56 @@ class Solver:
     def solve(self, request: Request, *, prove: bool = False) -> Solution:
         """With `prove`, time also goes into a lower bound worth showing."""
         cold = request.warm_start is None
-        if cold and request in self._answers and not prove:
-            return self._answers[request]
-        progress = self.settings.progress if cold else None
-        settings = replace(self.settings, use_all_time=False, progress=progress)
-        if self.settings.time_limit is not None:
-            settings = replace(settings, time_limit=max(1e-3, self._deadline.seconds_left / 2))
+        key = self._key(request) if cold and not prove else None
+        if key in self._answers:
+            return self._answers[key]
+        settings = self.settings
+        if settings.progress is not None and not cold:
+            settings = replace(settings, progress=None)
+        if settings.time_limit is not None:
+            seconds = max(1e-3, self._deadline.seconds_left / 2)
+            settings = replace(settings, time_limit=seconds, use_all_time=False)
         answer = solve(request, settings, prove=prove)
-        if cold and not prove:
-            self._answers[request] = answer
+        if key is not None:
+            self._answers[key] = answer
         return answer
+
+    def _key(self, request: Request) -> Hashable:
+        """Equal for requests that get the same answer."""
+        return request
+
+
+class RegionSolver(Solver):
+    """For one region with several fleets. Those vehicles that a request lacks do not bear on it."""
+
+    def _key(self, request: Request) -> Hashable:
+        vehicles = tuple(
+            (*start, start.load, own.pace, own.base, own.capacity, own.endurance)
+            for start, own in zip(request.starts, types_of(request), strict=True)
+        )
+        flown = [own.network for own in types_of(request) if not own.delivers]
+        for_drones = (flown[0], request.truck_stops) if flown else None
+        return vehicles, request.villages, request.intact, request.objective, for_drones
+
+
+def with_settings(solver: Solver, **changes: Any) -> Solver:
+    """A solver with the same answers and the same deadline."""
+    changed = copy(solver)
+    changed.settings = replace(solver.settings, **changes)
+    return changed
+
+
+def with_full_time(solver: Solver) -> Solver:
+    """A solver with the same answers, whose time limit counts from now."""
+    if solver.settings.time_limit is None:
+        return solver
+    renewed = copy(solver)
+    renewed._deadline = Deadline.of(solver.settings)
+    return renewed
 
 
 def for_policy(solver: Solver) -> Solver:
     """A solver with the same answers, whose settings do not show the seed that drew the damage."""
     if isinstance(solver.settings.seed, PolicySeed):
         return solver
-    handed = copy(solver)
-    handed.settings = replace(solver.settings, seed=policy_seed(solver.settings.seed))
-    return handed
+    return with_settings(solver, seed=policy_seed(solver.settings.seed))

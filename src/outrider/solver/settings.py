@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Integral
 from threading import Event
 from typing import Literal, Self, TypedDict, get_args
@@ -77,15 +77,16 @@ class Deadline:
     """The moment at which work must end: when the time is up, or when the user says so."""
 
     at: float = math.inf
-    stop: Event = field(default_factory=Event)
+    stop: Event | None = None
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
-        return cls(work_clock() + (settings.time_limit or math.inf), settings.stop or Event())
+        return cls(work_clock() + (settings.time_limit or math.inf), settings.stop)
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self.stop.is_set() else max(0.0, self.at - work_clock())
+        stopped = self.stop is not None and self.stop.is_set()
+        return 0.0 if stopped else max(0.0, self.at - work_clock())
 
     @property
     def passed(self) -> bool:

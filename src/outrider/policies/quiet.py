@@ -1,0 +1,34 @@
+"""The arrivals at which each published policy may give orders. A simulation can pass the others."""
+
+from outrider.engine.operation import Operation
+from outrider.engine.policy import Policy
+from outrider.engine.simulator import Due, always
+from outrider.model.fleet import carried_drones
+from outrider.model.numbers import no_later
+from outrider.model.problem import Problem, has_loads
+from outrider.policies.efha import EFHA
+from outrider.policies.efhs import EFHS
+from outrider.policies.optimistic import Optimistic
+from outrider.policies.regretless import Regretless
+from outrider.policies.truck_only import TruckOnly
+
+
+def decision_due(policy: Policy, problem: Problem) -> Due:
+    if has_loads(problem) or carried_drones(problem.fleet):
+        return always
+    if type(policy) in (TruckOnly, Optimistic, EFHS, Regretless):
+        return _orders_ran_out
+    return _news_for_trucks if type(policy) is EFHA else always
+
+
+def _orders_ran_out(operation: Operation) -> bool:
+    """Whether a vehicle stands without any, unless it has been at its base since earlier."""
+    for mover in operation.movers:
+        idle = not mover.stops and not mover.moving
+        if idle and (not mover.at_base or no_later(operation.time, mover.visits[-1].arrive)):
+            return True
+    return False
+
+
+def _news_for_trucks(operation: Operation) -> bool:
+    return bool(operation.found) or _orders_ran_out(operation)

@@ -1,5 +1,7 @@
 """The `outrider` command. Heavy libraries are imported inside the command that needs them."""
 
+import atexit
+import gc
 from typing import Annotated
 
 import typer
@@ -39,4 +41,7 @@ def _version(
 
 
 def main() -> None:
+    # The libraries leave many objects that live for good, and collecting among them finds nothing.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     app(prog_name="outrider")

@@ -2,15 +2,15 @@
 
 import tempfile
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
 import numpy as np
 
-from outrider.engine.simulator import first_orders
-from outrider.formats.files import PathLike, write_file
+from outrider.engine.simulator import first_decision, orders_as_plan
+from outrider.formats.files import PathLike, about, write_file
 from outrider.model.errors import InputError, InputWarning
 from outrider.model.fleet import Fleet, carried_drones
 from outrider.model.input_warnings import caution
@@ -21,12 +21,12 @@ from outrider.region.region import Region
 from outrider.runs import comparison as runs
 from outrider.runs.aid import aid_to_expect
 from outrider.runs.drone_bases import drone_bases
-from outrider.runs.drone_uses import based, drone_uses
-from outrider.runs.forecast import assumed_probability, forecast, usual_samples
+from outrider.runs.drone_uses import based, carrying_is_slow, drone_uses
+from outrider.runs.forecast import assumed_probability, check_samples, forecast, usual_samples
 from outrider.runs.optimum import best_with_sorties, request_for, solved
 from outrider.runs.results import Comparison, FirstOrders, Simulation, Solved
 from outrider.solver import dispatch
-from outrider.solver.dispatch import Solver
+from outrider.solver.dispatch import RegionSolver, Solver
 from outrider.solver.settings import Settings
 from outrider.theory.guarantees import Bounds, bounds_for
 
@@ -130,37 +130,46 @@ def plan(
     damage_probability: float | None = None,
     samples: int | None = None,
     altitude: float = 80.0,
+    before_forecast: Callable[[], None] | None = None,
     **options: Unpack[Keywords],
 ) -> FirstOrders:
     """The first orders, with no knowledge of damage. `out` is a folder for the crews' files.
 
     `samples` of damage with `damage_probability` give the forecast; the policy is not told of them.
+    If there is one, `before_forecast` is called first, when all but report.html has been written.
     """
     from outrider.report.crew_files import crew_files, write_crew_files
     from outrider.report.replay import report_html
 
+    check_samples(samples)
     region, settings = resolve_for_crews(source, options, altitude)
-    problem = region.problem
+    problem, solver = region.problem, RegionSolver(settings)
     probability = assumed_probability(problem, damage_probability)
     policy = policy or default_policy(problem)
     chosen = runs.runnable(policy, problem)
-    orders = first_orders(problem, chosen, Solver(settings))
-    count = usual_samples(problem) if samples is None else samples
+    begun = first_decision(problem, chosen, solver)
+    orders = orders_as_plan(begun)
+    aid = aid_to_expect(problem, orders, probability, region.aid_unit)
+    result = FirstOrders(orders.routes, problem, name_of(chosen), region.skipped, None, aid)
+    if out is not None:
+        write_crew_files(Path(out), crew_files(region, result, altitude))
+        with about(report := Path(out) / "report.html"):
+            report.unlink(missing_ok=True)  # it would show the routes of an earlier plan
     at_bases = based(region)
     bases = drone_bases(at_bases.problem, at_bases.airspace) if at_bases else None
-    uses = drone_uses(region, at_bases, bases) if count else {}
-    result = FirstOrders(
-        orders.routes,
-        problem,
-        name_of(chosen),
-        region.skipped,
-        forecast(problem, policy, probability, count, settings, uses),
-        aid_to_expect(problem, orders, probability, region.aid_unit),
-        bases,
-    )
+    result = replace(result, drone_bases=bases)
+    count = usual_samples(problem) if samples is None else samples
+    if count and problem.fleet.trucks and not settings.stopped:
+        if before_forecast is not None:
+            before_forecast()
+        slow = samples is None and carrying_is_slow(problem)
+        uses = drone_uses(region, at_bases, bases, carried=not slow)
+        expected = forecast(problem, policy, probability, count, solver, begun, uses)
+        expected = expected and replace(expected, carried_left_out=slow and bool(uses))
+        result = replace(result, forecast=expected)
     if out is not None:
         page = report_html(region, {result.policy: result}, "First orders", orders=result)
-        write_crew_files(Path(out), crew_files(region, result, altitude) | {"report.html": page})
+        write_file(report, page)
     return result
 
 

@@ -199,3 +199,5 @@ def print_forecast(forecast: "Forecast", problem: "Problem") -> None:
     if gains := forecast.drone_gains(problem):
         say("What the drones would gain, by where they fly from:")
         print_table(["drones", f">{MEASURE_NAMES[problem.objective]}", ">gain"], gains)
+    if forecast.carried_left_out:
+        say(forecast._about_carried())

@@ -21,7 +21,7 @@ from outrider.cli.options import (
     with_options,
 )
 from outrider.cli.output import print_json, say
-from outrider.cli.session import session
+from outrider.cli.session import session, tell
 
 
 @with_options(*FLEET, OBJECTIVE, *SOLVING)
@@ -61,7 +61,9 @@ def plan(
         from outrider.model.problem import has_loads
 
         options |= {"damage_probability": damage_probability, "samples": samples}
-        result = outrider.plan(file, policy, out=out, altitude=altitude, **options, **current.hooks)
+        ready = f"The crews' files are in {out}. The forecast comes next; Ctrl-C skips it."
+        options |= {"altitude": altitude, "before_forecast": lambda: tell(ready)}
+        result = outrider.plan(file, policy, out=out, **options, **current.hooks)
     if json:
         return print_json(result.to_dict())
     output.print_routes(result, result.problem)
@@ -77,7 +79,7 @@ def plan(
         say(line)
     if result.forecast:
         output.print_forecast(result.forecast, result.problem)
-    elif samples is None:
+    elif samples is None and not current.stop.is_set():
         say("There is no forecast for this region. To wait for one, give --samples 2.")
     if not result.problem.geographic:
         say(

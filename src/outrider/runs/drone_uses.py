@@ -9,6 +9,7 @@ import numpy as np
 
 from outrider.model.errors import InputError, InputWarning
 from outrider.model.fleet import (
+    Fleet,
     carried_drones,
     listed,
     resized,
@@ -19,6 +20,7 @@ from outrider.model.problem import Place, Problem
 from outrider.region.flights import timed_anew
 from outrider.region.region import Region
 from outrider.runs.drone_bases import DroneBases
+from outrider.solver.dispatch import SMALL_REGION
 
 Use = Literal["none", "own base", "suggested base", "carried"]
 
@@ -32,7 +34,7 @@ def based(region: Region) -> Region | None:
 
 
 def drone_uses(
-    region: Region, at_bases: Region | None, bases: DroneBases | None
+    region: Region, at_bases: Region | None, bases: DroneBases | None, *, carried: bool
 ) -> dict[Use, Problem]:
     """Empty unless there are trucks, and drones whose batteries limit them."""
     problem, fleet = region.problem, region.problem.fleet
@@ -41,11 +43,21 @@ def drone_uses(
     uses: dict[Use, Region | None] = {"own base": at_bases}
     if at_bases and bases and bases.suggested:
         uses["suggested base"] = _timed(at_bases, _from_suggested(at_bases.problem, bases))
-    uses["carried"] = region
-    if len(carried_drones(fleet)) < fleet.drones:
+    if _all_carried(fleet):
+        uses["carried"] = region
+    elif carried:
         uses["carried"] = _timed(region, problem.with_fleet(with_drones_carried(fleet)))
     alone: dict[Use, Problem] = {"none": problem.with_fleet(resized(fleet, fleet.trucks, 0))}
     return alone | {use: own.problem for use, own in uses.items() if own is not None}
+
+
+def carrying_is_slow(problem: Problem) -> bool:
+    """Whether to put the drones on the trucks would take longer than all the rest of a forecast."""
+    return len(problem.villages) > SMALL_REGION and not _all_carried(problem.fleet)
+
+
+def _all_carried(fleet: Fleet) -> bool:
+    return len(carried_drones(fleet)) == fleet.drones
 
 
 def _timed(region: Region, problem: Problem) -> Region | None:

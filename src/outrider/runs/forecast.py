@@ -1,32 +1,36 @@
 """What to expect of each policy and objective, and with a vehicle more or fewer."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from statistics import fmean
 
-from outrider.engine.simulator import run
+from outrider.engine.operation import Operation
+from outrider.engine.simulator import first_decision, run, run_on
 from outrider.model.errors import InputError
 from outrider.model.fleet import MAX_VEHICLES, Fleet, resized
 from outrider.model.measures import deliveries
 from outrider.model.parts import in_parts
 from outrider.model.problem import Problem, Scenario, check_probability, has_priors
+from outrider.policies.adaptive.intermittent import Intermittent
+from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import (
     BUILT_IN,
     PolicyLike,
     default_policy,
+    is_built_in,
     make_policy,
     name_of,
     obstacle,
     other_objectives,
 )
+from outrider.policies.quiet import decision_due
 from outrider.runs.drone_uses import Use
+from outrider.runs.quick_solver import EFFORT, QuickSolver
 from outrider.runs.results import Expectation, Forecast, Simulation
-from outrider.solver.dispatch import Solver
-from outrider.solver.settings import Settings
+from outrider.solver.dispatch import RegionSolver, Solver, with_settings
 
 USUAL_PROBABILITY = 0.3
-_EFFORT = 0.1
+_THOROUGH_UP_TO = 100  # villages; the first decision of a larger region gets less effort
 
 
 def usual_samples(problem: Problem) -> int:
@@ -44,25 +48,30 @@ def assumed_probability(problem: Problem, given: float | None) -> float | None:
     return USUAL_PROBABILITY if given is None and not has_priors(problem) else given
 
 
+def check_samples(samples: int | None) -> None:
+    if samples is not None and samples < 0:
+        raise InputError(f"--samples is {samples}. Give 0 or more.")
+
+
 def forecast(
     problem: Problem,
     policy: PolicyLike,
     probability: float | None,
     samples: int,
-    settings: Settings,
-    uses: Mapping[Use, Problem] | None = None,
+    real: RegionSolver,
+    begun: Operation,
+    uses: Mapping[Use, Problem],
 ) -> Forecast | None:
-    """All rows use the same samples. None if there are none, or the user stops the work."""
-    if samples < 0:
-        raise InputError(f"--samples is {samples}. Give 0 or more.")
-    if not samples or not problem.fleet.trucks:
-        return None
+    """All rows use the same samples. None if the user stops the work.
+
+    `begun` is the first decision that the crews got, and the `real` solver made it.
+    """
+    settings = real.settings
     first_seed = 1000 * settings.seed
     damages = [
         problem.sample_damage(probability, seed=first_seed + n).damaged for n in range(samples)
     ]
-    quick = replace(settings, effort=_EFFORT * settings.effort, threads=1, progress=None)
-    groups, uses = _groups(problem, policy), uses or {}
+    groups = _groups(problem, policy)
     usual = [own for group in groups for own in group]
     wanted = {use: (own, default_policy(own)) for use, own in uses.items()}
     further = [own for own in wanted.values() if own not in usual]
@@ -70,16 +79,13 @@ def forecast(
     total, finished = samples * sum(map(len, groups)), list[None]()
 
     def expect(group: list[tuple[Problem, PolicyLike]]) -> list[Expectation]:
-        solver, rows = Solver(quick), []
-        for variant, candidate in group:
-            played = []
-            for damaged in damages:
+        solver, rows = QuickSolver(real), []
+        for case in group:
+            runs, played = _runs(*case, damages, solver, begun if case is usual[0] else None), []
+            for _ in damages:
                 if settings.stopped:
                     return []
-                scenario, made = Scenario(variant, damaged), make_policy(candidate)
-                played.append(
-                    Simulation(run(scenario, made, solver).routes, scenario, name_of(made))
-                )
+                played.append(next(runs))
                 finished.append(None)
                 settings.report("Forecasting", len(finished) / total)
             rows.append(_expectation(played))
@@ -97,6 +103,30 @@ def forecast(
     if settings.stopped:
         return None
     return Forecast(samples, probability, asked, others, undamaged, by_use)
+
+
+def _runs(
+    problem: Problem,
+    policy: PolicyLike,
+    damages: list[frozenset[int]],
+    solver: Solver,
+    begun: Operation | None,
+) -> Iterator[Simulation]:
+    made = make_policy(policy)
+    ours = is_built_in(made)
+    if type(made) is Adaptive:
+        share = min(1, _THOROUGH_UP_TO / len(problem.villages))
+        thorough = with_settings(solver, effort=solver.settings.effort * share / EFFORT)
+        begun, made = begun or first_decision(problem, made, thorough), Intermittent()
+    elif ours:
+        begun = begun or first_decision(problem, made, solver)
+    for damaged in damages:
+        scenario = Scenario(problem, damaged)
+        if ours and begun:
+            plan = run_on(begun, scenario, made, solver, decision_due(made, problem))
+        else:
+            plan = run(scenario, make_policy(policy), solver)
+        yield Simulation(plan.routes, scenario, name_of(made))
 
 
 def _groups(problem: Problem, policy: PolicyLike) -> list[list[tuple[Problem, PolicyLike]]]:

@@ -195,6 +195,7 @@ class Forecast:
     other_objectives: tuple[Expectation, ...] = ()
     undamaged: int = 0  # samples, which count for the last return alone
     drone_uses: dict[Use, Expectation] = field(default_factory=dict, hash=False)
+    carried_left_out: bool = False  # of the uses, to save time
 
     def drone_gains(self, problem: Problem) -> list[tuple[str, str, str]]:
         """For each use, in words: what it is, the objective's measure, and the gain over no drones."""
@@ -208,10 +209,15 @@ class Forecast:
             for use, value in values.items()
         ]
 
+    def _about_carried(self) -> str:
+        wait = f"Carried drones take long to forecast. To wait for them, give --samples {self.samples}."
+        return wait * self.carried_left_out
+
     def describe(self) -> str:
         text = (
             f"From {counted(self.samples, 'sample')} in which {each_damaged_with(self.damage_probability)}, "
-            "searched less thoroughly than the real orders. Small differences may be chance."
+            "planned less often and less thoroughly than the real orders, which tend to do a little "
+            "better. Small differences may be chance."
         )
         if self.undamaged == self.samples:
             return f"{text} No sample has damage, so they say nothing about waits."

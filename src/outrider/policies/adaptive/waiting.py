@@ -65,7 +65,8 @@ def decide_for_waiting(
         if tour and not lead and restocks(state, truck, tour[0], believed.chances[tour[0]]):
             lead = [truck.base]
         orders[truck.number] = (*lead, *tour, truck.base)
-    return orders | scouting_orders(state, believed, people, deliveries, tours, whole=number == 1)
+    whole = number == 1 or "whole_lists" in state.memory
+    return orders | scouting_orders(state, believed, people, deliveries, tours, whole=whole)
 
 
 def _each_by_itself(

@@ -1,0 +1,27 @@
+"""The solver of a forecast, which spends little on each request and repeats no search."""
+
+from dataclasses import replace
+
+from outrider.solver.dispatch import SMALL_REGION, RegionSolver, Solver, with_settings
+from outrider.solver.request import Request, Solution
+
+EFFORT = 0.1
+_MOST_EXACT = 12  # villages, where each request would need a subset table of its own
+_LONG_SEARCH, _LEAST_SHARE = 200, 0.2  # fewer villages need only their share of the effort
+
+
+class QuickSolver(RegionSolver):
+    """It begins with the answers of the `real` one, so that it plans from the crews' tours."""
+
+    def __init__(self, real: RegionSolver):
+        self._effort = EFFORT * real.settings.effort
+        super().__init__(replace(real.settings, effort=self._effort, threads=1, progress=None))
+        self._answers = dict(real._answers)
+
+    def solve(self, request: Request, *, prove: bool = False) -> Solution:
+        size, method = len(request.stops), self.settings.method
+        if method == "auto" and len(request.problem.villages) > SMALL_REGION and size > _MOST_EXACT:
+            method = "search"
+        share = 1 if request.warm_start else min(1, max(_LEAST_SHARE, size / _LONG_SEARCH))
+        quick = with_settings(self, effort=self._effort * share, method=method)
+        return Solver.solve(quick, request, prove=prove)

@@ -1,11 +1,13 @@
 """`outrider study paper`: its time and memory, the bounds, and the published medians."""
 
+import hashlib
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from statistics import median
 
 import psutil
@@ -31,6 +33,11 @@ def run_study(folder: str) -> None:
     print(f"study paper: {time.perf_counter() - began:.1f} s, {peak / 1e6:.0f} MB in all processes")
 
 
+def digest(rows: list[outrider.Row]) -> str:
+    """Of the columns that every version has, so that two versions can be seen to agree."""
+    return hashlib.sha256(repr([tuple(row) for row in rows]).encode()).hexdigest()[:12]
+
+
 @cache
 def _bounds(trucks: int, drones: int, alpha: float) -> tuple:
     return outrider.bounds(trucks=trucks, drones=drones, alpha=alpha).bounds
@@ -49,11 +56,13 @@ def breaks_a_bound(row: outrider.Row) -> bool:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
+        outrider.study("base", out=Path(scratch, "compiles"), policies=PUBLISHED, threads=1)
         run_study(scratch)
         rows = outrider.read_results(scratch)
     print(
         f"{len(rows)} runs, of which {sum(map(breaks_a_bound, rows))} break a bound or lack a proven optimum"
     )
+    print(f"digest of the results: {digest(rows)}")
     rows = [
         r
         for r in rows

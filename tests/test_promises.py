@@ -4,6 +4,8 @@ import json
 import pickle
 import shutil
 
+import pytest
+
 import outrider
 from outrider.missions.journal import Queued
 from outrider.missions.mission import journal_of
@@ -112,7 +114,9 @@ def test_a_study_of_version_1_is_read_and_resumed(tmp_path):
     folder = shutil.copytree(STORED / "study", tmp_path / "study")
     rows = outrider.read_results(folder)
     assert len(rows) == 4 and rows[0][:8] == ("random", 6, 0, 0.3, 2, 1, 1, "optimistic")
-    assert outrider.study(STORED / "study.toml", out=folder) == rows
+    with pytest.warns(outrider.InputWarning, match="Nothing was run"):
+        assert outrider.study(STORED / "study.toml", out=folder) == rows
+    assert (folder / "study.json").read_text() == (STORED / "study/study.json").read_text()
 
 
 def test_a_study_of_version_2_is_read_and_resumed(tmp_path):
@@ -123,7 +127,8 @@ def test_a_study_of_version_2_is_read_and_resumed(tmp_path):
         ("waiting", "regretless"),
     ]
     assert all(row.optimum <= row.mean_wait <= row.longest_wait for row in rows)
-    assert outrider.study(DATA / "version-2/study.toml", out=folder) == rows
+    with pytest.warns(outrider.InputWarning, match="Nothing was run"):
+        assert outrider.study(DATA / "version-2/study.toml", out=folder) == rows
 
 
 def test_tuples_that_gained_fields_still_unpack_as_they_did():

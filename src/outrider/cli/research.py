@@ -97,6 +97,12 @@ def study(
     seed: Annotated[
         int | None, Option(help="The same seed gives the same result. Default: the file's, or 0.")
     ] = None,
+    effort: Annotated[
+        float | None, Option(help="Scales the number of iterations. Default: the file's, or 1.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option(help="Seconds for each run and each optimum; results may then vary.")
+    ] = None,
     threads: Threads = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     json: Json = False,
@@ -111,6 +117,8 @@ def study(
             out=out,
             policies=policies,
             seed=seed,
+            effort=effort,
+            time_limit=time_limit,
             threads=threads,
             scheduler=scheduler,
             progress=current.progress,

@@ -1,6 +1,6 @@
 """Runs policies, checks every run, and sets them beside the optimum."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from outrider.engine.policy import Policy
@@ -16,7 +16,10 @@ from outrider.policies.catalogue import PolicyLike, make_policy, name_of, obstac
 from outrider.policies.truck_only import TruckOnly
 from outrider.runs.optimum import best_known, full_information_optimum
 from outrider.runs.results import Comparison, Outcome, Simulation
-from outrider.solver.dispatch import Solver
+from outrider.solver.dispatch import Solver, with_full_time
+
+Play = Callable[[Scenario, Policy, Solver], Plan]
+Simulate = Callable[[Scenario, Policy, Solver], Simulation]
 
 
 def verify(instance: Problem | Scenario, plan: Plan) -> None:
@@ -31,9 +34,9 @@ def runnable(policy: PolicyLike, problem: Problem) -> Policy:
     return made
 
 
-def simulate(scenario: Scenario, policy: Policy, solver: Solver) -> Simulation:
+def simulate(scenario: Scenario, policy: Policy, solver: Solver, play: Play = run) -> Simulation:
     try:
-        plan = run(scenario, policy, solver)
+        plan = play(scenario, policy, solver)
     except PolicyError as error:
         raise PolicyError(f"{name_of(policy)}: {error}") from None
     if solver.out_of_time and not solver.settings.stopped:
@@ -45,33 +48,45 @@ def simulate(scenario: Scenario, policy: Policy, solver: Solver) -> Simulation:
     return Simulation(plan.routes, scenario, name_of(policy))
 
 
-def compare(scenario: Scenario, policies: Sequence[PolicyLike], solver: Solver) -> Comparison:
+def compare(
+    scenario: Scenario,
+    policies: Sequence[PolicyLike],
+    solver: Solver,
+    *,
+    limit_each: bool = False,
+    simulate: Simulate = simulate,
+) -> Comparison:
+    """Under a time limit each run gets an equal part of what is left; with `limit_each`, all of it."""
+
+    def timed(share: float) -> Solver:
+        return with_full_time(solver) if limit_each else solver.share(share)
+
     problem, fleet = scenario.problem, scenario.problem.fleet
     made = [make_policy(policy) for policy in policies]
     left_out = {name_of(policy): why for policy in made if (why := obstacle(policy, problem))}
     made = [policy for policy in made if not obstacle(policy, problem)]
-    # Under a time limit each run gets an equal part of what is left.
     steps = len(made) + 2
-    baseline = simulate(scenario, TruckOnly(), solver.share(2 / steps)) if fleet.trucks else None
-    optimum = full_information_optimum(scenario, solver.share(2 / steps))
+    baseline = simulate(scenario, TruckOnly(), timed(2 / steps)) if fleet.trucks else None
+    optimum = full_information_optimum(scenario, timed(2 / steps))
     verify(scenario, optimum)
     runs = [
         baseline
         if baseline and type(policy) is TruckOnly
-        else simulate(scenario, policy, solver.share(1 / (len(made) - done)))
+        else simulate(scenario, policy, timed(1 / (len(made) - done)))
         for done, policy in enumerate(made)
     ]
-    optimum = best_known(optimum, [*runs, baseline] if baseline else runs, solver)
+    optimum = best_known(optimum, [*runs, baseline] if baseline else runs, timed(1))
+    best, alone = optimum.value, baseline.value if baseline else None
     outcomes = tuple(
         Outcome(
             done.routes,
             scenario,
             done.policy,
-            ratio(done.value, optimum.value),
-            ratio(done.value, optimum.lower_bound),
-            ratio(done.value, baseline.value) if baseline else None,
+            ratio(value, best),
+            ratio(value, optimum.lower_bound),
+            None if alone is None else ratio(value, alone),
         )
-        for done in runs
+        for done, value in ((done, done.value) for done in runs)
     )
     return Comparison(scenario, optimum, outcomes, left_out)
 

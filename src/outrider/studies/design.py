@@ -19,6 +19,7 @@ from outrider.model.objectives import Objective, check_objective
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED
 from outrider.region.keywords import Keywords, resolve
 from outrider.region.region import Region
+from outrider.solver.settings import Settings
 
 ALPHAS = (0.25, 0.5, 1.0, 2.0, 4.0)
 PROBABILITIES = (0.1, 0.3, 0.5, 0.7, 0.9)
@@ -72,6 +73,8 @@ class _File(Grid):
     instances: Sequence[str] = ()
     policies: Sequence[str] = tuple(BUILT_IN)
     seed: int = 0
+    effort: float = 1.0
+    time_limit: float | None = None
     objective: Objective = "last-return"
     hazard: str | None = None
     epicentre: str | tuple[float, float] | None = None
@@ -104,6 +107,13 @@ class Design:
     policies: tuple[str, ...]
     seed: int = 0
     objective: Objective = "last-return"
+    effort: float = 1.0
+    time_limit: float | None = None  # for each run
+
+    @property
+    def settings(self) -> Settings:
+        """Of one worker."""
+        return Settings(seed=self.seed, effort=self.effort, time_limit=self.time_limit, threads=1)
 
     @property
     def has_bounds(self) -> bool:
@@ -160,7 +170,8 @@ def _from_file(path: Path, objective: Objective | None) -> Design:
     if not units or not listed.policies:
         raise InputError("There is nothing to run. Give each list at least one entry.")
     policies = tuple(_beside(path, name) for name in listed.policies)
-    return Design(path.stem, units, policies, listed.seed, listed.objective)
+    solving = listed.objective, listed.effort, listed.time_limit
+    return Design(path.stem, units, policies, listed.seed, *solving)
 
 
 def _generated_units(listed: _File) -> tuple[Unit, ...]:

@@ -1,56 +1,65 @@
 """A study's folder. Each finished graph is stored at once, so that a killed study can go on."""
 
 import hashlib
-import inspect
 import json
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from outrider.formats import files
 from outrider.formats.instance import needs_version_2, stored_fields
 from outrider.model.errors import InputError
 from outrider.model.fleet import Fleet
+from outrider.model.input_warnings import caution
 from outrider.model.problem import Place
-from outrider.policies.catalogue import BUILT_IN, make_policy, name_of
+from outrider.model.wording import counted
+from outrider.policies.catalogue import make_policy, name_of
 from outrider.studies.design import Design
 from outrider.studies.rows import Row, read_results, results_csv
+from outrider.studies.versions import Versions, source_file, versions_of
 
 FORMAT, VERSION = "outrider-study", 2
+_BEFORE_VERSIONS = "0.1.0 as released"  # which wrote version 1, and did not name itself
+_USUAL = {"effort": 1.0, "time_limit": None}  # version 1 had no others
 
 
 class Folder:
+    """`stored` has the rows of each finished graph, by its number."""
+
     def __init__(self, path: Path, design: Design):
-        self.path = path
+        self.path, self.versions = path, versions_of(design.policies)
         names = [name_of(make_policy(policy)) for policy in design.policies]
         if len(set(names)) < len(names):
             raise InputError(f"Two of the policies {', '.join(names)} have one name. Rename one.")
         about = {"format": FORMAT, "version": VERSION, "name": design.name, "seed": design.seed}
         about |= {"policies": names, "objective": design.objective}
-        about |= {"fingerprint": _fingerprint(design)}
-        record = path / "study.json"
+        about |= {"effort": float(design.effort), "time_limit": design.time_limit}
+        about |= {"made_by": self.versions, "fingerprint": _fingerprint(design)}
+        record, self.stored = path / "study.json", dict[int, list[Row]]()
         with files.about(record):
-            begun = (path / "results.csv").exists() or (path / "graphs").exists()
-            if begun and not record.exists():
+            if not (path / "results.csv").exists() and not (path / "graphs").exists():
+                files.write_file(record, json.dumps(about, indent=2) + "\n")
+                return
+            if not record.exists():
                 raise InputError(
                     "It is missing, so the results beside it are unknown. Choose another --out."
                 )
-            if begun:
-                _check_same(files.parse_json(files.read_text(record, files.MB)), about)
-            files.write_file(record, json.dumps(about, indent=2) + "\n")
+            for number in range(len(design.units)):
+                with suppress(InputError):  # not there, or not whole
+                    self.stored[number] = read_results(self._part(number))
+            earlier = _record(files.parse_json(files.read_text(record, files.MB)))
+            _check_same(earlier, about)
+            _check_outrider(earlier, self.versions, len(design.units) - len(self.stored))
 
     def _part(self, number: int) -> Path:
         return self.path / "graphs" / f"{number:05}.csv"
 
-    def stored(self, number: int) -> list[Row] | None:
-        try:
-            return read_results(self._part(number))
-        except InputError:  # not there, or not whole
-            return None
-
     def store(self, number: int, rows: list[Row]) -> None:
         files.write_file(self._part(number), results_csv(rows))
+        self.stored[number] = rows
 
 
-def _check_same(stored: object, about: dict[str, object]) -> None:
+def _record(stored: object) -> dict[str, Any]:
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise InputError("It is not the record of a study. Choose another --out.")
     if stored.get("version") not in range(1, VERSION + 1):
@@ -58,12 +67,46 @@ def _check_same(stored: object, about: dict[str, object]) -> None:
             f"It has version {stored.get('version')}, and this Outrider reads up to {VERSION}. "
             "Upgrade Outrider."
         )
+    made_by = stored.get("made_by", {"outrider": _BEFORE_VERSIONS, "policies": {}})
+    if not isinstance(made_by, dict) or not isinstance(made_by.get("policies"), dict):
+        raise InputError("It does not say which code made the results. Choose another --out.")
+    return _USUAL | stored | {"made_by": made_by}
+
+
+def _check_same(stored: dict[str, Any], about: dict[str, Any]) -> None:
+    for name, digest in about["made_by"]["policies"].items():
+        if stored["made_by"]["policies"].get(name, digest) != digest:
+            raise InputError(
+                f"The source of the policy {name} has changed since these results were made. "
+                "Choose another --out to run it afresh, or put the earlier source back."
+            )
     if stored.get("fingerprint") != about["fingerprint"]:
         raise InputError(
             "This folder holds another study: its cases, seed, objective or policies (or their "
             "code) differ. "
             "Choose another --out, or delete the folder."
         )
+    for key in _USUAL:
+        if stored[key] != about[key]:
+            flag = "--" + key.replace("_", "-")
+            given = f"no {flag}" if stored[key] is None else f"{flag} {stored[key]}"
+            raise InputError(
+                f"This study was begun with {given}. Give the same, or choose another --out."
+            )
+
+
+def _check_outrider(stored: dict[str, Any], present: Versions, graphs_left: int) -> None:
+    """A finished study gets no new rows, so any version may show it."""
+    then, now = stored["made_by"].get("outrider"), present["outrider"]
+    if then == now:
+        return
+    made = f"results were made by Outrider {then}, and this is {now}, whose own may differ"
+    if graphs_left:
+        raise InputError(
+            f"The stored {made}. Choose another --out to run the study afresh, or run its "
+            f"last {counted(graphs_left, 'graph')} with that version. What is finished stays in graphs/."
+        )
+    caution(f"Nothing was run: the study's {made}. To run it afresh, choose another --out.")
 
 
 def _fingerprint(design: Design) -> str:
@@ -71,11 +114,9 @@ def _fingerprint(design: Design) -> str:
     if design.objective != "last-return":
         digest.update(design.objective.encode())
     for policy in design.policies:
-        made = make_policy(policy)
-        digest.update(name_of(made).encode())
-        source = None if type(made) in BUILT_IN.values() else inspect.getsourcefile(type(made))
-        if source and Path(source).is_file():
-            digest.update(Path(source).read_bytes())
+        digest.update(name_of(make_policy(policy)).encode())
+        if source := source_file(policy):
+            digest.update(source.read_bytes())
     for unit in design.units:
         digest.update(json.dumps([unit.graph_class, unit.nodes, unit.graph, unit.cases]).encode())
         if unit.loads:

@@ -10,12 +10,14 @@ import matplotlib
 from outrider.formats.files import write_file
 from outrider.formats.spreadsheet import csv_text
 from outrider.report.pages import render
+from outrider.studies.design import Design
 from outrider.studies.figures import plots
 from outrider.studies.rows import Row
 from outrider.studies.tables import tables
 
 
-def write_page(folder: Path, name: str, rows: Sequence[Row], *, beside_paper: bool) -> None:
+def write_page(folder: Path, design: Design, rows: Sequence[Row]) -> None:
+    beside_paper = design.has_bounds
     made = tables(rows, beside_paper)
     for table in made:
         write_file(folder / f"{table.name}.csv", csv_text([table.headings, *table.rows]))
@@ -30,7 +32,9 @@ def write_page(folder: Path, name: str, rows: Sequence[Row], *, beside_paper: bo
         pictures.append((plot.title, base64.b64encode(svg.getvalue()).decode()))
     page = render(
         "studies/study.html",
-        name=name,
+        name=design.name,
+        effort=design.effort,
+        time_limit=design.time_limit,
         runs=len(rows),
         tables=made,
         pictures=pictures,

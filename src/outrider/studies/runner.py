@@ -1,5 +1,6 @@
 """Runs a study on all cores, or on a Dask cluster."""
 
+import gc
 import os
 import sys
 import threading
@@ -9,15 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from outrider.formats.files import PathLike, write_file
-from outrider.model.errors import InputError, PolicyError
+from outrider.model.errors import InputError
+from outrider.model.input_warnings import caution
 from outrider.model.objectives import Objective
-from outrider.solver.settings import Progress, Settings
-from outrider.studies.design import Design, Unit, design_of
+from outrider.solver.settings import Progress
+from outrider.studies.design import design_of
 from outrider.studies.folder import Folder
 from outrider.studies.rows import Row, results_csv
-from outrider.studies.worker import run_unit
-
-Finished = Iterator[tuple[int, list[Row]]]
+from outrider.studies.worker import Finished, Task, run_task
 
 
 def study(
@@ -30,69 +30,63 @@ def study(
     scheduler: str | None = None,
     progress: Progress | None = None,
     objective: Objective | None = None,
+    effort: float | None = None,
+    time_limit: float | None = None,
 ) -> list[Row]:
     """Run one of the paper's suites, or a TOML file, into the folder `out`, or go on there.
 
     Policies are given by name or as `module:Class`, since other processes must load them.
+    `time_limit` is the seconds for each run, and for each optimum.
     """
-    from outrider.studies.page import write_page
-
     design = design_of(suite, objective)
     policies = [policies] if isinstance(policies, str) else policies
     design = replace(
         design,
         policies=tuple(policies or design.policies),
         seed=design.seed if seed is None else seed,
+        effort=design.effort if effort is None else effort,
+        time_limit=design.time_limit if time_limit is None else time_limit,
     )
-    settings = Settings(seed=design.seed, threads=threads, progress=progress)
-    folder = Folder(Path(out), design)
-    stored = {number: folder.stored(number) for number in range(len(design.units))}
-    left = [number for number, rows in stored.items() if rows is None]
-    left.sort(
-        key=lambda number: -len(design.units[number].cases)
-    )  # so that the last ones are quick
-    finished = (
-        _on_cluster(design, left, scheduler)
-        if scheduler
-        else _locally(design, left, settings.workers)
-    )
-    settings.report("Running the study", 1 - len(left) / len(stored))
-    for count, (number, own) in enumerate(finished, start=1):
+    settings = replace(design.settings, threads=threads, progress=progress)
+    folder, total = Folder(Path(out), design), len(design.units)
+    bare = replace(design, units=())
+    left = [
+        Task(number, unit, bare, folder.versions)
+        for number, unit in enumerate(design.units)
+        if number not in folder.stored
+    ]
+    left.sort(key=lambda task: -len(task.unit.cases))  # so that the last ones are quick
+    finished = _on_cluster(left, scheduler) if scheduler else _locally(left, settings.workers)
+    settings.report("Running the study", len(folder.stored) / total)
+    warned = set[str]()
+    for number, own, warnings in finished:
         folder.store(number, own)
-        stored[number] = own
-        settings.report("Running the study", 1 - (len(left) - count) / len(stored))
-    rows = [row for own in stored.values() for row in own or ()]
+        for message in sorted(warnings - warned):
+            caution(message)
+        warned |= warnings
+        settings.report("Running the study", len(folder.stored) / total)
+    rows = [row for number in range(total) for row in folder.stored[number]]
     write_file(folder.path / "results.csv", results_csv(rows))
     settings.report("Drawing the figures", 0.0)
-    write_page(folder.path, design.name, rows, beside_paper=design.has_bounds)
+    from outrider.studies.page import write_page
+
+    write_page(folder.path, design, rows)
     return rows
 
 
-def _numbered(number: int, unit: Unit, design: Design) -> tuple[int, list[Row]]:
-    """The `design` comes without its units, so that a task is small."""
-    try:
-        return number, run_unit(unit, design.policies, design.seed, design.objective)
-    except PolicyError as error:
-        raise PolicyError(
-            f"On {unit.graph_class} graph {unit.graph} of {unit.nodes} nodes, {error}"
-        ) from None
-
-
-def _locally(design: Design, numbers: list[int], workers: int) -> Finished:
+def _locally(tasks: list[Task], workers: int) -> Iterator[Finished]:
     from joblib import Parallel, delayed
 
-    if numbers:
+    if tasks:
         pool = Parallel(
-            min(workers, len(numbers)),
+            min(workers, len(tasks)),
             return_as="generator_unordered",
             batch_size=1,
             max_nbytes=None,
             initializer=_prepare_worker,
             initargs=(os.getpid(),),
         )
-        yield from pool(
-            delayed(_numbered)(n, design.units[n], replace(design, units=())) for n in numbers
-        )
+        yield from pool(map(delayed(run_task), tasks))
 
 
 def _prepare_worker(parent: int) -> None:
@@ -106,11 +100,12 @@ def _prepare_worker(parent: int) -> None:
         os._exit(1)
 
     first_parent = os.getppid()
+    gc.set_threshold(50_000)  # a run leaves many objects, and hardly any cycles
     sys.stdout = sys.stderr  # what a policy prints must not spoil the command's JSON
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_cluster(design: Design, numbers: list[int], address: str) -> Finished:
+def _on_cluster(tasks: list[Task], address: str) -> Iterator[Finished]:
     try:
         from distributed import Client, as_completed
     except ImportError:
@@ -124,9 +119,6 @@ def _on_cluster(design: Design, numbers: list[int], address: str) -> Finished:
             f"No Dask scheduler answers at {address} ({error}). Start one, or correct --scheduler."
         ) from None
     with client:
-        futures = [
-            client.submit(_numbered, n, design.units[n], replace(design, units=()), pure=False)
-            for n in numbers
-        ]
+        futures = [client.submit(run_task, task, pure=False) for task in tasks]
         for future in as_completed(futures, loop=client.loop):
             yield future.result()

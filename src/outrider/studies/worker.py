@@ -1,25 +1,60 @@
 """Runs everything on one graph, so that its subset table is built once."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from outrider.generators.classes import make_graph
+from outrider.model.errors import InputError, PolicyError
 from outrider.model.fleet import Fleet, resized
-from outrider.model.objectives import Objective
+from outrider.model.input_warnings import collecting_warnings
 from outrider.model.seeds import derived_seed
 from outrider.runs.comparison import compare
-from outrider.solver.dispatch import Solver
-from outrider.solver.settings import Settings
-from outrider.studies.design import Unit
+from outrider.runs.replays import Replays
+from outrider.solver.dispatch import RegionSolver, for_policy
+from outrider.studies.design import Design, Unit
 from outrider.studies.rows import Row
+from outrider.studies.versions import Versions, versions_of
 
 
-def run_unit(unit: Unit, policies: Sequence[str], seed: int, objective: Objective) -> list[Row]:
+@dataclass(frozen=True)
+class Task:
+    number: int
+    unit: Unit
+    design: Design  # without its units, so that a task is small
+    versions: Versions
+
+
+class Finished(NamedTuple):
+    number: int
+    rows: list[Row]
+    warnings: set[str]
+
+
+def run_task(task: Task) -> Finished:
+    unit = task.unit
+    try:
+        with collecting_warnings() as warnings:
+            rows = _rows(unit, task.design)
+    except PolicyError as error:
+        raise PolicyError(
+            f"On {unit.graph_class} graph {unit.graph} of {unit.nodes} nodes, {error}"
+        ) from None
+    # Afterwards, since a policy's file is loaded again as soon as it changes.
+    if versions_of(task.design.policies) != task.versions:
+        raise InputError(
+            "A worker has another version of Outrider or of a policy than the study began with, "
+            "so its results were not stored. Give it that version, and run the command again."
+        )
+    return Finished(task.number, rows, set(warnings))
+
+
+def _rows(unit: Unit, design: Design) -> list[Row]:
     """The graph and the damage are the same, whichever suite, worker or order they come up in."""
     key = unit.graph_class, unit.nodes, unit.graph
+    seed, objective = design.seed, design.objective
     if unit.region is None:
         random = np.random.default_rng(derived_seed(seed, *key))
         graph, listed = make_graph(unit.graph_class, unit.nodes, random, Fleet()), frozenset[int]()
@@ -31,9 +66,9 @@ def run_unit(unit: Unit, policies: Sequence[str], seed: int, objective: Objectiv
     else:
         graph, listed = unit.region.problem, unit.region.damaged or frozenset()
     graph, rows = replace(graph, objective=objective), []
+    solver, replays = for_policy(RegionSolver(design.settings)), Replays()
     for (alpha, trucks, drones), cases in groupby(unit.cases, key=lambda case: case[:3]):
         problem = graph.with_fleet(replace(resized(graph.fleet, trucks, drones), alpha=alpha))
-        solver = Solver(Settings(seed=seed, threads=1))
         for probability in (case.damage_probability for case in cases):
             if probability is None:
                 scenario = problem.with_damage(problem.ids[village] for village in listed)
@@ -41,7 +76,9 @@ def run_unit(unit: Unit, policies: Sequence[str], seed: int, objective: Objectiv
                 scenario = problem.sample_damage(
                     probability, seed=derived_seed(seed, *key, probability)
                 )
-            result = compare(scenario, policies, solver)
+            result = compare(
+                scenario, design.policies, solver, limit_each=True, simulate=replays.simulate
+            )
             rows += [
                 Row(
                     *key,

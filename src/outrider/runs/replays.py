@@ -1,0 +1,39 @@
+"""Many runs on one region, which do only once what does not differ between them."""
+
+from outrider.engine.operation import Operation
+from outrider.engine.policy import Policy
+from outrider.engine.simulator import first_decision, run, run_on
+from outrider.model.plan import Plan
+from outrider.model.problem import Problem, Scenario
+from outrider.policies.catalogue import is_built_in
+from outrider.policies.quiet import decision_due
+from outrider.policies.truck_only import TruckOnly
+from outrider.runs.comparison import simulate
+from outrider.runs.results import Simulation
+from outrider.solver.dispatch import Solver
+
+
+class Replays:
+    """Its policies are made by name. Its fleets differ only in their sizes and the drones' speed."""
+
+    def __init__(self) -> None:
+        self._begun: dict[tuple[Problem, type], Operation] = {}
+        self._baselines: dict[tuple[int, frozenset[int]], Simulation] = {}
+
+    def simulate(self, scenario: Scenario, policy: Policy, solver: Solver) -> Simulation:
+        """`truck-only`'s run may be one with other drones, which have no part in it."""
+        if type(policy) is not TruckOnly:
+            return simulate(scenario, policy, solver, self._play)
+        key = scenario.problem.fleet.trucks, scenario.damaged
+        if key not in self._baselines:
+            self._baselines[key] = simulate(scenario, policy, solver, self._play)
+        return self._baselines[key]
+
+    def _play(self, scenario: Scenario, policy: Policy, solver: Solver) -> Plan:
+        if not is_built_in(policy):
+            return run(scenario, policy, solver)
+        key = scenario.problem, type(policy)
+        if key not in self._begun:
+            self._begun[key] = first_decision(scenario.problem, policy, solver)
+        due = decision_due(policy, scenario.problem)
+        return run_on(self._begun[key], scenario, policy, solver, due)

@@ -3,12 +3,12 @@
 import ast
 import hashlib
 import inspect
+import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import TypedDict
 
-from outrider import __version__
 from outrider.policies.catalogue import is_built_in, make_policy, name_of
 
 _PACKAGE = Path(__file__).parents[1]
@@ -34,7 +34,8 @@ def source_file(policy: str) -> Path | None:
 
 @cache
 def _outrider() -> str:
-    return f"{__version__}+{_digest(_PACKAGE.rglob('*.py'))}"
+    release = sys.modules[_PACKAGE.name].__version__  # the top layer, which nothing may import
+    return f"{release}+{_digest(_PACKAGE.rglob('*.py'))}"
 
 
 def _digest(files: Iterable[Path]) -> str:

@@ -65,7 +65,7 @@ def _vehicle(problem: Problem, name: str, kind: Kind) -> _Vehicle:
 
 
 def _before(time: float, limit: float) -> bool:
-    return time < limit - _SLACK * abs(limit)
+    return time < limit and time < limit - _SLACK * abs(limit)
 
 
 def _fleet_faults(problem: Problem, plan: Plan) -> Iterator[str]:
@@ -110,21 +110,24 @@ def _route_faults(route: Route, vehicle: _Vehicle) -> Iterator[str]:
             yield f"{route.vehicle} leaves {visit.node!r} before it arrives."
 
 
+def _leg(origin: Visit, target: Visit) -> str:
+    return f"from {origin.node!r} to {target.node!r}"
+
+
 def _leg_faults(
     problem: Problem, route: Route, vehicle: _Vehicle, origin: Visit, target: Visit, more: float = 0
 ) -> Iterator[str]:
     flies = route.kind == "drone"
     network = (problem.drone_network if flies else None) or problem.network
-    a, b = problem.index[origin.node], problem.index[target.node]
-    leg = f"from {origin.node!r} to {target.node!r}"
-    length = network.times[a, b] if network.edges is None or a == b else network.edges.get((a, b))
+    a, b, edges = problem.index[origin.node], problem.index[target.node], network.edges
+    length = network.times.item(a, b) if edges is None or a == b else edges.get((a, b))
     if length is None:
-        yield f"{route.vehicle} goes {leg}, but no edge joins them."
+        yield f"{route.vehicle} goes {_leg(origin, target)}, but no edge joins them."
         return
     looks = flies and a != b and b in problem.villages
     needs = length / vehicle.speed + problem.fleet.look_time * looks + more
     if _before(target.arrive, origin.depart + needs):
-        took = target.arrive - origin.depart
+        leg, took = _leg(origin, target), target.arrive - origin.depart
         yield f"{route.vehicle} is too fast {leg}: {took:g}, where it needs {needs:g}."
 
 
@@ -161,8 +164,7 @@ def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan)
             and _same(b.arrive, target.arrive)
             for a, b in pairwise(driven)
         ):
-            leg = f"from {origin.node!r} to {target.node!r}"
-            yield f"{name} goes {leg} on no sortie, and not with {drone.carrier}."
+            yield f"{name} goes {_leg(origin, target)} on no sortie, and not with {drone.carrier}."
 
 
 def _span(
@@ -230,11 +232,13 @@ def _delivery_faults(instance: Problem | Scenario, routes: list[Route]) -> Itera
     problem = instance.problem if isinstance(instance, Scenario) else instance
     known = isinstance(instance, Scenario)
     may_need = instance.damaged if isinstance(instance, Scenario) else problem.villages
+    deliveries: dict[str, list[Visit]] = defaultdict(list)
+    for visit in [visit for route in routes for visit in route.visits if visit.delivered]:
+        deliveries[visit.node].append(visit)
+    if not deliveries and not any(place.demand for place in problem.places):
+        return
     trucks = problem.fleet.names[: problem.fleet.trucks]
     capacities = [_vehicle(problem, name, "truck").capacity for name in trucks] or [math.inf]
-    deliveries = defaultdict[str, list[Visit]](list)
-    for visit in (visit for route in routes for visit in route.visits if visit.delivered):
-        deliveries[visit.node].append(visit)
     for position, place in enumerate(problem.places):
         if not place.demand and place.id not in deliveries:
             continue

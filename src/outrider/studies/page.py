@@ -24,6 +24,9 @@ def write_page(folder: Path, design: Design, rows: Sequence[Row]) -> None:
     pictures = []
     for plot in plots(rows, beside_paper):
         png, svg = io.BytesIO(), io.BytesIO()
+        if engine := plot.figure.get_layout_engine():  # once, and not for each file
+            engine.execute(plot.figure)
+            plot.figure.set_layout_engine(None)
         plot.figure.savefig(png, format="png", dpi=120)
         with matplotlib.rc_context({"svg.hashsalt": "outrider"}):  # the same file on every run
             plot.figure.savefig(svg, format="svg", metadata={"Date": None})

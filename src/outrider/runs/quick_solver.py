@@ -7,7 +7,7 @@ from outrider.solver.request import Request, Solution
 
 EFFORT = 0.1
 _MOST_EXACT = 12  # villages, where each request would need a subset table of its own
-_LONG_SEARCH, _LEAST_SHARE = 200, 0.2  # fewer villages need only their share of the effort
+_FROM_SCRATCH = 0.3  # of that effort: the usual one there is for the last percent
 
 
 class QuickSolver(RegionSolver):
@@ -22,6 +22,6 @@ class QuickSolver(RegionSolver):
         size, method = len(request.stops), self.settings.method
         if method == "auto" and len(request.problem.villages) > SMALL_REGION and size > _MOST_EXACT:
             method = "search"
-        share = 1 if request.warm_start else min(1, max(_LEAST_SHARE, size / _LONG_SEARCH))
+        share = 1 if request.warm_start else _FROM_SCRATCH
         quick = with_settings(self, effort=self._effort * share, method=method)
         return Solver.solve(quick, request, prove=prove)

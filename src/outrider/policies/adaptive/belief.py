@@ -12,9 +12,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from outrider.engine.state import State
+from outrider.model.network import Network
 from outrider.model.numbers import Flags, Floats, Ints
 from outrider.model.parts import wholes
-from outrider.model.problem import Problem, has_prior_pattern, has_priors
+from outrider.model.problem import Place, Problem, has_prior_pattern, has_priors
 from outrider.solver.search.neighbours import neighbour_lists
 
 _USUAL_RATE = 1 / 3
@@ -59,12 +60,22 @@ class _Hypotheses(NamedTuple):
 
 
 _known: WeakKeyDictionary[Problem, _Hypotheses] = WeakKeyDictionary()
+_by_network: WeakKeyDictionary[Network, tuple[tuple[Place, ...], _Hypotheses]] = WeakKeyDictionary()
+
+
+def _hypotheses_for(problem: Problem) -> _Hypotheses:
+    """Other fleets and objectives on the same region share them."""
+    if problem not in _known:
+        network = problem.network_of("drone")
+        last = _by_network.get(network)
+        if last is None or last[0] != problem.places:
+            last = _by_network[network] = problem.places, _hypotheses(problem)
+        _known[problem] = last[1]
+    return _known[problem]
 
 
 def belief(state: State, samples: int, random: np.random.Generator) -> Belief:
-    if state.problem not in _known:
-        _known[state.problem] = _hypotheses(state.problem)
-    model = _known[state.problem]
+    model = _hypotheses_for(state.problem)
     whole = wholes(state.problem)  # a village counts once, however many loads it needs
     hit, intact, unseen = (
         sorted(villages.difference(whole))

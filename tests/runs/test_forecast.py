@@ -62,12 +62,16 @@ def test_adaptive_as_forecast_makes_valid_runs_and_keeps_its_promise(fleet, obje
 
 def test_fleets_share_only_the_answers_that_they_have_in_common():
     problem, solver = region("random", 8, "plain"), RegionSolver()
+    slower = tuple(replace(own, service=1) for own in problem.places)
     fleets = Fleet(2, 1), Fleet(2, 2, 3), Fleet(2, 2, 3, 0.7), Fleet(1, 1), Fleet(2, capacity=2)
     for fleet in fleets:
         for kinds in (["truck"] * fleet.trucks, fleet.kinds):
             request = Request.from_depot(problem.with_fleet(fleet), kinds)
             assert solver.solve(request) == Solver().solve(request)
     assert len(solver._answers) == 2 * len(fleets) - 2
+    for other in (region("random", 8, "plain", seed=2), replace(problem, places=slower)):
+        request = Request.from_depot(other, ["truck"] * 2)  # as a user's policy might ask
+        assert solver.solve(request) == Solver().solve(request)
 
 
 def test_the_forecast_plans_from_the_crews_tours_on_any_number_of_threads():

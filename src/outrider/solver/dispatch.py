@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from copy import copy
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from outrider.model.seeds import PolicySeed, policy_seed, solver_seed
@@ -17,6 +18,7 @@ from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 SMALL_REGION = 21  # villages whose subset table is quick to build
 MAX_PROVEN_NODES = 100
 _QUICK_ROUNDS = 3000
+_ABILITIES = attrgetter("network", "pace", "base", "capacity", "endurance", "turnaround")
 
 
 def solve(request: Request, settings: Settings, *, prove: bool = True) -> Solution:
@@ -157,13 +159,11 @@ class RegionSolver(Solver):
     """For one region with several fleets. Those vehicles that a request lacks do not bear on it."""
 
     def _key(self, request: Request) -> Hashable:
-        vehicles = tuple(
-            (*start, start.load, own.pace, own.base, own.capacity, own.endurance)
-            for start, own in zip(request.starts, types_of(request), strict=True)
-        )
-        flown = [own.network for own in types_of(request) if not own.delivers]
-        for_drones = (flown[0], request.truck_stops) if flown else None
-        return vehicles, request.villages, request.intact, request.objective, for_drones
+        types = types_of(request)
+        starts = tuple((*start, start.load) for start in request.starts)
+        asked = request.villages, request.intact, request.objective, request.problem.places
+        for_trucks = None if all(own.delivers for own in types) else request.truck_stops
+        return starts, tuple(map(_ABILITIES, types)), asked, for_trucks
 
 
 def with_settings(solver: Solver, **changes: Any) -> Solver:

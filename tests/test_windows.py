@@ -3,13 +3,17 @@
 import errno
 import os
 import shutil
+import signal
 import tempfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import osmium
 import pytest
 
 from outrider import InputError
+from outrider.cli.session import session
 from outrider.formats import disk
 from outrider.formats.files import write_file
 from outrider.missions import store
@@ -129,3 +133,18 @@ def test_a_zip_file_is_not_blamed_for_a_full_disk(tmp_path, monkeypatch):
     monkeypatch.setattr(shutil, "copyfileobj", failing(errno.ENOSPC))
     with pytest.raises(InputError, match="Check the path, and the disk"):
         on_map(tmp_path, delivery)
+
+
+def test_ctrl_c_is_heard_while_the_main_thread_waits_for_the_searches():
+    """A signal that another thread gets wakes the main one no more than Windows' does."""
+
+    def search(stop):
+        waiting.wait()
+        signal.raise_signal(signal.SIGINT)
+        return stop.wait(10)
+
+    waiting = threading.Event()
+    with session(keeps_best=True) as current, ThreadPoolExecutor(1) as pool:
+        searching = pool.submit(search, current.stop)
+        waiting.set()
+        assert searching.result()

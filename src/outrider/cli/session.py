@@ -2,12 +2,13 @@
 
 import os
 import signal
+import socket
 import sys
 import threading
 import time
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from subprocess import Popen
 from typing import Any
 
@@ -61,7 +62,7 @@ class Session:
             if self._bar is not None:
                 self._bar.update(0, description=task, completed=min(done, 0.999))
 
-    def interrupt(self, *_: object) -> None:
+    def interrupt(self) -> None:
         from outrider.jit import compiling
 
         if self.stop.is_set() or compiling.depth:
@@ -93,10 +94,10 @@ def session(*, keeps_best: bool = False) -> Iterator[Session]:
     current = Session()
     compiling.announce = current.first_compile
     handle = keeps_best and threading.current_thread() is threading.main_thread()
-    previous = signal.signal(signal.SIGINT, current.interrupt) if handle else None
+    listening = _on_ctrl_c(current.interrupt) if handle else nullcontext()
     try:
         # Whatever a user's policy prints must not spoil the JSON.
-        with warnings.catch_warnings(), redirect_stdout(sys.stderr):
+        with listening, warnings.catch_warnings(), redirect_stdout(sys.stderr):
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
             yield current
@@ -111,5 +112,28 @@ def session(*, keeps_best: bool = False) -> Iterator[Session]:
     finally:
         current.close()
         compiling.announce = None
-        if handle:
-            signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def _on_ctrl_c(act: Callable[[], None]) -> Iterator[None]:
+    """A thread acts, since on Windows no handler runs while the main one waits for the searches."""
+
+    def listen() -> None:
+        with receiver:
+            while number := receiver.recv(1):
+                if number[0] == signal.SIGINT:
+                    act()
+
+    receiver, sender = socket.socketpair()
+    sender.setblocking(False)
+    listener = threading.Thread(target=listen, daemon=True)
+    listener.start()
+    wakeup = signal.set_wakeup_fd(sender.fileno())
+    handler = signal.signal(signal.SIGINT, lambda *_: None)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        signal.set_wakeup_fd(wakeup)
+        sender.close()
+        listener.join()

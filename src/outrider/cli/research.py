@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import outrider
 from outrider.cli.options import (
@@ -91,20 +91,21 @@ def study(
         str, Argument(help="random, base, var, large, small, paper, or a .toml file.")
     ],
     out: Annotated[
-        Path, Option(help="A folder for results.csv, tables and figures. A study there is resumed.")
+        Path, option("FOLDER", "For results.csv, tables and figures. A study there is resumed.")
     ],
     policies: Policies = None,
     seed: Annotated[
-        int | None, Option(help="The same seed gives the same result. Default: the file's, or 0.")
+        int | None, option("N", "The same seed gives the same result. Default: the file's, or 0.")
     ] = None,
     effort: Annotated[
-        float | None, Option(help="Scales the number of iterations. Default: the file's, or 1.")
+        float | None,
+        option("FACTOR", "Scales the number of iterations. Default: the file's, or 1."),
     ] = None,
     time_limit: Annotated[
-        float | None, Option(help="Seconds for each run and each optimum; results may then vary.")
+        float | None, option("SECONDS", "For each run and each optimum; results may then vary.")
     ] = None,
     threads: Threads = None,
-    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Of a Dask scheduler.")] = None,
     json: Json = False,
     **options: Any,
 ) -> None:

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path, PurePosixPath
 from zipfile import ZipFile, ZipInfo
 
+from outrider.formats.disk import safe_name
 from outrider.formats.files import MAX_DOCUMENT_BYTES, MB, open_archive, read_bytes
 from outrider.formats.gis import SIDECARS
 
@@ -38,7 +39,7 @@ def steps_of(member: ZipInfo) -> tuple[str, ...]:
 
 def copy_out(archive: ZipFile, member: ZipInfo, name: str, folder: Path) -> Path:
     """Whatever the `name`, the copy lies in the folder."""
-    copy = folder / re.sub(r"[^\w .-]", "_", name)[-100:].lstrip(". ")
+    copy = folder / safe_name(name, 100)
     with archive.open(member) as packed, copy.open("xb") as file:
         shutil.copyfileobj(packed, file)
     return copy

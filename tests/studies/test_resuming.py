@@ -8,7 +8,7 @@ import pytest
 
 import outrider
 from outrider import InputError, InputWarning
-from outrider.policies.efhs import EFHS
+from outrider.policies.two_rounds import EFHS
 from outrider.studies.design import design_of
 from outrider.studies.versions import versions_of
 from outrider.studies.worker import Task, run_task

@@ -200,4 +200,4 @@ def print_forecast(forecast: "Forecast", problem: "Problem") -> None:
         say("What the drones would gain, by where they fly from:")
         print_table(["drones", f">{MEASURE_NAMES[problem.objective]}", ">gain"], gains)
     if forecast.carried_left_out:
-        say(forecast._about_carried())
+        say(forecast.about_carried())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from outrider.formats.cells import folded
 from outrider.model.errors import InputError, some_of, suggestion
@@ -35,6 +36,7 @@ def _words(text: str) -> str:
     return "|".join(re.escape(_key(word, False)) for word in text.split(","))
 
 
+@lru_cache(maxsize=1024)  # each role asks for each heading, under each guess at the delimiter
 def _key(heading: str, coordinate: bool) -> str:
     text = folded(heading[:200])
     text = re.sub(r"\([^)]*\)|\[[^]]*\]", " ", text)

@@ -1,4 +1,4 @@
-"""Numba's pipeline, without the work that our code does not need. That saves about a third.
+"""Numba's pipeline, without the work that our code does not need.
 
 Numba optimises each function whole and makes machine code of it, and then does both again within
 each of its callers. Only a kernel's machine code is ever run.

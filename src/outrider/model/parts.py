@@ -13,6 +13,7 @@ import numpy as np
 
 from outrider.model.errors import TooLargeError
 from outrider.model.evaluator import ROUNDING_STEP
+from outrider.model.names import unused
 from outrider.model.network import MAX_VILLAGES
 from outrider.model.plan import Route, Visit
 from outrider.model.problem import Place, Problem, Scenario, has_loads, vehicle_types
@@ -80,9 +81,7 @@ def _cut(problem: Problem) -> Problem | None:
         places[village] = replace(place, demand=rest, people=per_unit * rest)
         full = replace(place, demand=largest, people=per_unit * largest)
         for number in range(2, count + 2):
-            id_ = f"{place.id}, part {number}"
-            while id_ in taken:
-                id_ += "*"
+            id_ = unused(f"{place.id}, part {number}", taken)
             taken.add(id_)
             places.append(Part(**asdict(replace(full, id=id_)), whole=village))
             originals.append(village)

@@ -16,10 +16,9 @@ from outrider.model.objectives import OBJECTIVES
 from outrider.model.problem import Problem
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.efha import EFHA
-from outrider.policies.efhs import EFHS
-from outrider.policies.optimistic import Optimistic
 from outrider.policies.regretless import Regretless
 from outrider.policies.truck_only import TruckOnly
+from outrider.policies.two_rounds import EFHS, Optimistic
 
 PolicyLike = str | Policy | type[Policy]
 """A built-in name, `module:Class`, `file.py:Class`, a class, or an instance."""

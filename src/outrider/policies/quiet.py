@@ -7,10 +7,9 @@ from outrider.model.fleet import carried_drones
 from outrider.model.numbers import no_later
 from outrider.model.problem import Problem, has_loads
 from outrider.policies.efha import EFHA
-from outrider.policies.efhs import EFHS
-from outrider.policies.optimistic import Optimistic
 from outrider.policies.regretless import Regretless
 from outrider.policies.truck_only import TruckOnly
+from outrider.policies.two_rounds import EFHS, Optimistic
 
 
 def decision_due(policy: Policy, problem: Problem) -> Due:

@@ -1,4 +1,4 @@
-"""What Optimistic and EFHS share: one round to look, and a second to bring aid."""
+"""Optimistic and EFHS: one round to look, and a second to bring aid."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,31 @@ from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, at_bases, ignoring_loads
 
 
+class Optimistic:
+    """All vehicles share the villages. When all are home, trucks serve what the drones found.
+
+    It has the paper's best competitive ratio, min(2, 1 + α⌈drones/trucks⌉).
+    """
+
+    name = "optimistic"
+    needs = ("drone",)
+    handles_carried = False
+
+    def decide(self, state: State, solver: Solver) -> Orders:
+        return _two_rounds(state, solver, state.vehicles)
+
+
+class EFHS:
+    """Explore first, help second: drones see every village, and when all are home, trucks set out."""
+
+    name = "efhs"
+    needs = ("drone",)
+    handles_carried = False
+
+    def decide(self, state: State, solver: Solver) -> Orders:
+        return _two_rounds(state, solver, state.drones)
+
+
 def send_scouts(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
     """Min-max tours through as much as the scouts can cover. A truck reloads when it must."""
     state.memory["scouting"] = True
@@ -15,7 +40,7 @@ def send_scouts(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orde
     return drive_home(scouts, solver.solve(ignoring_loads(request)).tours)
 
 
-def two_rounds(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
+def _two_rounds(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
     if must_plan_afresh(state):
         orders = send_scouts(state, solver, scouts)
         if any(orders[scout.number] != (scout.base,) for scout in scouts):

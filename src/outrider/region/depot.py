@@ -7,6 +7,7 @@ from outrider.formats.files import about, warn
 from outrider.inputs.fleet_table import ListedVehicle
 from outrider.inputs.sites import Site, SiteList, distinct_ids
 from outrider.model.errors import InputError, some_of, suggestion
+from outrider.model.names import unused
 from outrider.model.problem import Problem, vehicle_types
 from outrider.region.options import Options
 
@@ -108,8 +109,7 @@ class _Finder:
         for added in range(len(self._ids), len(self.sites)):
             if (self.sites[added].x, self.sites[added].y) == (x, y):
                 return added
-        while any(site.name == new_name for site in self.sites):
-            new_name += "*"
+        new_name = unused(new_name, {site.name for site in self.sites})
         self.sites.append(Site(new_name, "--depot" if what == "depot" else f"the {what}", x, y))
         return len(self.sites) - 1
 

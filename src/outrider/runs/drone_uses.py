@@ -1,13 +1,12 @@
 """The same region with its drones used in each way: from their bases, from better ones, or carried."""
 
-import warnings
 from dataclasses import replace
 from itertools import cycle
 from typing import Literal
 
 import numpy as np
 
-from outrider.model.errors import InputError, InputWarning
+from outrider.model.errors import InputError
 from outrider.model.fleet import (
     Fleet,
     carried_drones,
@@ -16,6 +15,8 @@ from outrider.model.fleet import (
     with_drones_based,
     with_drones_carried,
 )
+from outrider.model.input_warnings import collecting_warnings
+from outrider.model.names import unused
 from outrider.model.problem import Place, Problem
 from outrider.region.flights import timed_anew
 from outrider.region.region import Region
@@ -62,7 +63,7 @@ def _all_carried(fleet: Fleet) -> bool:
 
 def _timed(region: Region, problem: Problem) -> Region | None:
     try:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
+        with collecting_warnings():  # the user has had them
             return timed_anew(replace(region, problem=problem))
     except InputError:
         return None
@@ -72,9 +73,7 @@ def _from_suggested(problem: Problem, bases: DroneBases) -> Problem:
     """Each base is a new depot beside its village, which still needs a look, and perhaps aid."""
     places, sites, taken = list(problem.places), dict[str, str](), set(problem.ids)
     for base in bases.suggested:
-        name = f"base at {base.name}"
-        while name in taken:
-            name += "*"
+        name = unused(f"base at {base.name}", taken)
         places.append(Place(name, base.x, base.y, depot=True))
         sites[base.name] = name
     chosen = {base.drone: sites[base.name] for base in bases.suggested}

@@ -209,9 +209,9 @@ class Forecast:
             for use, value in values.items()
         ]
 
-    def _about_carried(self) -> str:
-        wait = f"Carried drones take long to forecast. To wait for them, give --samples {self.samples}."
-        return wait * self.carried_left_out
+    def about_carried(self) -> str:
+        """How to get the row that was left out."""
+        return f"To see the gain if they rode on the trucks, give --samples {self.samples}. That takes longer."
 
     def describe(self) -> str:
         text = (

@@ -14,9 +14,8 @@ from outrider.model.errors import InputError
 from outrider.model.fleet import Fleet
 from outrider.model.problem import Problem, Scenario
 from outrider.policies.efha import EFHA
-from outrider.policies.efhs import EFHS
-from outrider.policies.optimistic import Optimistic
 from outrider.policies.regretless import Regretless
+from outrider.policies.two_rounds import EFHS, Optimistic
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request
 from outrider.theory.graphs import proximate_far, proximate_medium_far, star, two_level_star

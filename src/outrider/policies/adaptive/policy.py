@@ -17,6 +17,7 @@ from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive import candidates
 from outrider.policies.adaptive.arrays import LAST_RETURN, StopLists
 from outrider.policies.adaptive.carried.decision import decide_with_carried
+from outrider.policies.adaptive.expected import expected_routes, still_searching
 from outrider.policies.adaptive.free_routes import (
     free_orders,
     lists_under_way,
@@ -24,12 +25,11 @@ from outrider.policies.adaptive.free_routes import (
     remembered,
 )
 from outrider.policies.adaptive.guard import Promise, no_promise
-from outrider.policies.adaptive.last_delivery import expected_routes, still_searching
 from outrider.policies.adaptive.load_guard import LoadGuard
 from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
 from outrider.policies.adaptive.sooner_aid import aid_can_move_up, with_sooner_aid
 from outrider.policies.adaptive.steady_lists import completed, unless_gain_is_small
-from outrider.policies.adaptive.waiting import decide_for_waiting
+from outrider.policies.adaptive.waiting import FIRST_EFFORT, decide_for_waiting
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.request import type_of
 
@@ -48,7 +48,6 @@ _KEPT_OF_LATE_ROUTE = 0.9  # at each step of cutting it short
 # as the plan is long, so the largest plans get the fewest.
 _FEWEST_MOVES_PER_VILLAGE, _MOST_MOVES, _MOST_MOVES_TIMES_VILLAGES = 20, 6000, 1_200_000
 _PROMISES = {"promise", "followers"}  # in the memory; under either, the lists cover every village
-_FIRST_EFFORT = 3  # the first decision has no plan to build on
 
 
 class Adaptive:
@@ -276,7 +275,7 @@ def _best_plan(
     starts = [plan, *ranked[: _CANDIDATES_ANNEALED_IF_SMALL if small else _CANDIDATES_ANNEALED]]
     # Under last-delivery, a long first plan has had its extra time in `expected_routes`.
     first = number == 1 and (data.goal == LAST_RETURN or size <= _LONG_PLAN)
-    moves = _moves(size) * solver.settings.effort * (_FIRST_EFFORT if first else 1)
+    moves = _moves(size) * solver.settings.effort * (FIRST_EFFORT if first else 1)
     if size > _LONG_PLAN:
         moves /= len(starts)
     best = min((lookahead.annealed(start, int(moves)) for start in starts), key=lookahead.cost)

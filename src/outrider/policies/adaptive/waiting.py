@@ -27,7 +27,7 @@ _SAMPLES = 32
 _OVERDUE_POWER, _MOST_OVERDUE = 4, 1e3  # the limit only keeps the sums exact enough
 
 _MOST_PLANNED_TWICE = 300  # villages; beyond that, a crew would wait too long for its order
-_FIRST_EFFORT = 3  # the first decision has no plan to build on
+FIRST_EFFORT = 3  # the first decision has no plan to build on
 _UNDER_WAY_EFFORT = 0.2  # while no truck can act on a new plan
 _COOLINGS = Cooling((2.0, 0.02), None), Cooling((0.3, 0.01), None)  # in turn
 
@@ -92,7 +92,7 @@ def _each_by_itself(
 
 def _effort(state: State, solver: Solver, number: int) -> float:
     if number == 1:
-        return _FIRST_EFFORT * solver.settings.effort
+        return FIRST_EFFORT * solver.settings.effort
     under_way = all(truck.moving for truck in state.trucks)
     return (
         0.0

@@ -14,8 +14,8 @@ from outrider.policies.adaptive.carried.fallbacks import Fallbacks, LoadFallback
 from outrider.policies.adaptive.carried.orders import drone_order, truck_order
 from outrider.policies.adaptive.carried.planner import Planner, driven
 from outrider.policies.adaptive.carried.search import Search
+from outrider.policies.adaptive.expected import expected_routes, still_searching
 from outrider.policies.adaptive.guard import no_promise
-from outrider.policies.adaptive.last_delivery import expected_routes, still_searching
 from outrider.policies.adaptive.lookahead import decision_data
 from outrider.policies.adaptive.waiting import note_reports, priorities
 from outrider.solver.dispatch import Solver

@@ -46,7 +46,7 @@ class KernelCache:
     def load_overload(self, signature: Any, context: Any) -> Any:
         name = self._file_name(signature, context.codegen())
         for folder in cache_folders():
-            with suppress(OSError):
+            with suppress(Exception):
                 content = (folder / name).read_bytes()
                 checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
                 if hashlib.sha256(code).digest() == checksum:
@@ -71,7 +71,8 @@ class KernelCache:
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
         compiler = sys.implementation.cache_tag, numba.__version__, codegen.magic_tuple()
-        key = self.function_name, self._sources, signature, compiler
+        settings = numba.config.BOUNDSCHECK, int(numba.config.OPT)
+        key = self.function_name, self._sources, signature, compiler, settings
         return hashlib.sha256(repr(key).encode()).hexdigest()[:20] + ".jit"
 
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from numba import typeof, types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import (
     NativeValue,
@@ -54,15 +55,14 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 
 
 def _read_field(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
-    field = builder.load(
-        cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name))
-    )
+    index = reference.target.fields.index(name)
+    field = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
     field.set_metadata("invariant.load", builder.module.add_metadata([]))  # no store changes it
-    return field
+    return impl_ret_borrowed(context, builder, reference.target[index], field)
 
 
 def _unbox(reference: _Reference, value: Any, context: Any) -> Any:
-    """The fields lie on the stack of the wrapper that Python calls, which outlasts the kernel."""
+    """The fields lie on the stack of the wrapper that Python calls, which never inlines the kernel."""
     fields = context.unbox(reference.target, value)
     pointer = cgutils.alloca_once_value(context.builder, fields.value)
     return NativeValue(pointer, is_error=fields.is_error, cleanup=fields.cleanup)

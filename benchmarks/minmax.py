@@ -68,8 +68,8 @@ def table(cases: list[tuple[str, int, float]], solvers: list[str], **options: fl
     seconds = dict.fromkeys(solvers, 0.0)
     gaps: dict[str, list[float]] = {solver: [] for solver in solvers}
     workers = max(1, outrider.Settings().workers // options["threads"])
-    # A process for each run, since LKH-3 keeps global state.
-    with multiprocessing.get_context("spawn").Pool(workers, maxtasksperchild=1) as pool:
+    runs_each = 1 if "lkh" in solvers else None  # LKH-3 keeps global state
+    with multiprocessing.get_context("spawn").Pool(workers, maxtasksperchild=runs_each) as pool:
         results = pool.imap(run, jobs)
         for name, vehicles, best in cases:
             line = f"{name}/{vehicles}".ljust(13)

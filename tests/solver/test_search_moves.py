@@ -1,13 +1,14 @@
 """Each move's predicted cost, against the routes timed anew with none of the search's code."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numba
 import numpy as np
 import pytest
 
-from outrider import Fleet, Request, Start
+from outrider import Fleet, FleetVehicle, Problem, Request, Start
 from outrider.solver.search import cuts as cutting
 from outrider.solver.search import insertion, k_opt
 from outrider.solver.search.neighbours import neighbour_lists
@@ -200,3 +201,11 @@ def test_neighbours_are_the_nearest_with_ties_in_order(symmetric, villages):
         ranked = np.argsort(spans[place, places[:villages]], kind="stable")
         assert near[node].tolist() == ranked[ranked != node][: min(10, villages - 1)].tolist()
         assert node not in candidates[node] and len(set(candidates[node])) == len(candidates[node])
+
+
+def test_with_no_time_to_search_the_trucks_of_every_base_have_work():
+    problem = random_problem(0, 80, Fleet(1, 0), "points")
+    places = tuple(replace(place, depot=n < 2) for n, place in enumerate(problem.places))
+    fleet = Fleet.of(FleetVehicle(f"T{n}", "truck", places[n % 2].id) for n in range(4))
+    request = Request.from_depot(Problem(places, problem.network, fleet))
+    assert all(first_runs(request, 0, 1, Deadline())[0].tours)

@@ -50,7 +50,7 @@ class Annealer:
         )
         set_trips(search, layout.successors(warm_start) if warm_start else search.best_next)
         missing = random.permutation(np.flatnonzero(search.nodes["trip"] == NOWHERE))
-        if 2 * len(missing) > layout.size and not layout.several_bases:  # sectors need one centre
+        if 2 * len(missing) > layout.size:
             preferred = sweep(layout.request, random)[missing]
         else:
             preferred = np.full(len(missing), NOWHERE)

@@ -109,7 +109,7 @@ def _random_two_opt(search: SearchState, move: KOpt, threshold: float, whole_tri
         if one == other:
             return
         move.ends[0]["node"], move.ends[1]["node"] = one, search.nodes[one]["next"]
-        move.ends[2]["node"], move.ends[3]["node"] = search.nodes[other]["next"], other
+        move.ends[2]["node"], move.ends[3]["node"] = other, search.nodes[other]["next"]
     close_cycle(move, integer(0), integer(2))
     try_k_opt(search, move, integer(2), search.control[0]["energy"] + threshold)
 

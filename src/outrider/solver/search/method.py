@@ -42,12 +42,12 @@ _ROUNDS_PER_SECOND = 150_000  # only sizes the stages under a time limit; the cl
 _QUICKEST_COOLING = 40  # rounds for each village: a shorter one says little about its share-out
 
 _FIRST = Cooling(temperature=(1.3, 0.03), sharpness=(5, 80), learning=50)
-_REHEAT = Cooling(temperature=(0.6, 0.03), sharpness=(8, 100), learning=50)
+_REHEAT = Cooling(temperature=(0.45, 0.015), sharpness=(8, 140), learning=50)
 # With several bases or with loads, a change of the share-out has more to climb over.
 _FIRST_IF_RUGGED = Cooling(temperature=(2.0, 0.03), sharpness=(2, 100), learning=50)
 _REHEAT_IF_RUGGED = Cooling(temperature=(1.0, 0.03), sharpness=(5, 120), learning=50)
 _REPAIR = Cooling(temperature=(0.2, 0.01), sharpness=(30, 500))
-_POLISH = Cooling(temperature=(0.05, 0.002), sharpness=(300, 5000))
+_POLISH = Cooling(temperature=(0.05, 0.005), sharpness=(300, 5000))
 _TIDY = Cooling(temperature=(0.2, 0.005), sharpness=None)
 _HALVING_SHARE, _POLISH_SHARE, _TIDY_SHARE = 0.87, 0.12, 0.01
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outrider.model.numbers import Floats, Ints
+from outrider.model.numbers import Flags, Floats, Ints
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.request import Request, types_of
 
@@ -11,14 +11,31 @@ _LANDMARKS = 8
 
 
 def sweep(request: Request, random: np.random.Generator) -> Ints:
-    """A vehicle for each of the request's stops."""
+    """A vehicle for each of the request's stops, from the nearest base that has one for it."""
     types, stops = types_of(request), np.array(request.stops)
+    # Where trucks are alone, what a drone could do must make no difference.
+    drones = not all(vehicle.delivers for vehicle in types)
+    for_trucks = np.isin(stops, list(request.truck_stops) if drones else [])
+    away = np.array([types[0].network.times[vehicle.base, stops] for vehicle in types])
+    away[np.outer([not vehicle.delivers for vehicle in types], for_trucks)] = np.inf
+    bases = np.array([vehicle.base for vehicle in types])
+    nearest, vehicles = bases[away.argmin(axis=0)], np.empty(len(stops), dtype=np.int64)
+    for base in np.unique(nearest):
+        own, near = np.flatnonzero(bases == base), nearest == base
+        vehicles[near] = own[
+            _sectors([types[n] for n in own], stops[near], for_trucks[near], random)
+        ]
+    return vehicles
+
+
+def _sectors(
+    types: list[VehicleType], stops: Ints, for_trucks: Flags, random: np.random.Generator
+) -> Ints:
     bearings = _bearings(types[0].network.times, types[0].base, stops)
     order = np.roll(np.argsort(bearings, kind="stable"), random.integers(len(stops)))
     speeds = np.array([_speed(vehicle, stops) for vehicle in types])
     delivers = np.array([vehicle.delivers for vehicle in types])
-    # Where trucks are alone, what a drone could do must make no difference.
-    reserved = np.isin(stops[order], [] if delivers.all() else list(request.truck_stops))
+    reserved = for_trucks[order]
 
     vehicles = np.empty(len(stops), dtype=np.int64)
     vehicles[order[reserved]] = _deal(int(reserved.sum()), delivers * 1.0, random)

@@ -1,3 +1,5 @@
+import gc
+import os
 import shutil
 import time
 import warnings
@@ -21,11 +23,26 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+# Two test processes fill two cores, so the libraries' own threads in their children would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    """What is there by now lives for good, so the collector need not go through it again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
 
 @pytest.fixture
 def laptop(monkeypatch):
     monkeypatch.setattr(time, "time", clock := Laptop())
     return clock
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """They take most of a small study's time."""
+    monkeypatch.setattr("outrider.studies.page.plots", lambda *_: ())
 
 
 @pytest.fixture

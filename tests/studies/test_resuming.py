@@ -27,9 +27,7 @@ class Own(TruckOnly):
 """
 
 
-@pytest.fixture(autouse=True)
-def no_figures(monkeypatch):
-    monkeypatch.setattr("outrider.studies.page.plots", lambda *_: ())
+pytestmark = pytest.mark.usefixtures("no_figures")
 
 
 @pytest.fixture
@@ -51,7 +49,7 @@ def interrupted(folder):
 def test_another_outrider_shows_a_finished_study_and_adds_to_none(suite, tmp_path, monkeypatch):
     out = tmp_path / "out"
     rows, record = outrider.study(suite, out=out, threads=1), (out / "study.json").read_text()
-    monkeypatch.setattr("outrider.studies.versions._outrider", lambda: "9.0+abc")
+    monkeypatch.setattr("outrider.studies.versions._OUTRIDER", "9.0+abc")
     with pytest.warns(InputWarning, match=r"Nothing was run.*this is 9\.0\+abc.*another --out"):
         assert outrider.study(suite, out=out, threads=1) == rows
     assert (out / "study.json").read_text() == record
@@ -88,6 +86,16 @@ def test_a_changed_policy_is_noticed_and_so_is_what_it_imports(edited, suite, tm
     (tmp_path / edited).write_text(source)
     (tmp_path / "unrelated.py").write_text("")
     assert outrider.study(suite, **options) == rows
+
+
+def test_a_module_that_python_will_not_load_again_must_not_change(suite, tmp_path):
+    (tmp_path / "own.py").write_text("import loaded_once" + OWN.format(helper="os"))
+    (tmp_path / "loaded_once.py").write_text("LIMIT = 1\n")
+    options = {"policies": [f"{tmp_path}/own.py:Own"], "threads": 1}
+    outrider.study(suite, out=tmp_path / "first", **options)
+    (tmp_path / "loaded_once.py").write_text("LIMIT = 2\n")
+    with pytest.raises(InputError, match=r"loaded_once\.py has changed.*Restart Python"):
+        outrider.study(suite, out=tmp_path / "second", **options)
 
 
 def test_a_worker_with_other_code_gives_no_results(suite):

@@ -19,6 +19,7 @@ SMALL = """
 classes = ["random", "mountain"]
 sizes = [8]
 graphs = 6
+effort = 0.2
 alphas = [0.5, 2]
 fleets = [[1, 1], [2, 1]]
 instances = ["=worked.json"]
@@ -70,7 +71,7 @@ def test_a_killed_study_resumes_to_the_same_results(local, tmp_path):
     assert all(path.stat().st_mtime_ns == written for path, written in kept.items())
 
 
-def test_a_dask_cluster_gives_the_same_results(local, tmp_path):
+def test_a_dask_cluster_gives_the_same_results(local, tmp_path, no_figures):
     from distributed import LocalCluster
 
     with LocalCluster(
@@ -150,7 +151,7 @@ def test_the_suites_have_the_papers_sizes():
     assert cases == {"random": 2000, "base": 100, "var": 500, "large": 2400, "small": 2100}
 
 
-def test_the_papers_table_of_policies_is_reproduced(tmp_path):
+def test_the_papers_table_of_policies_is_reproduced(tmp_path, no_figures):
     (tmp_path / "s.toml").write_text("sizes = [13, 15, 18, 21]")
     rows = outrider.study(tmp_path / "s.toml", out=tmp_path, policies=PUBLISHED, threads=1)
     for policy in PUBLISHED:
@@ -170,7 +171,7 @@ def test_the_papers_table_of_policies_is_reproduced(tmp_path):
 @pytest.mark.parametrize(
     ("objective", "measure"), [("waiting", "mean_wait"), ("last-delivery", "last_delivery")]
 )
-def test_a_study_under_another_objective(objective, measure, tmp_path):
+def test_a_study_under_another_objective(objective, measure, tmp_path, no_figures):
     suite, out = tmp_path / "mine.toml", tmp_path / "out"
     suite.write_text("sizes = [8]\ngraphs = 3\nalphas = [2]\ndamage_probabilities = [0.6]")
     assert (

@@ -25,6 +25,9 @@ PolicyLike = str | Policy | type[Policy]
 
 PUBLISHED = ("truck-only", "optimistic", "regretless", "efhs", "efha")
 
+BY_PATH = (
+    "_outrider_policy:"  # begins the name of a module that is loaded anew when its file changes
+)
 BUILT_IN: dict[str, type[Policy]] = {
     policy.name: policy for policy in (TruckOnly, Optimistic, Regretless, EFHS, EFHA, Adaptive)
 }
@@ -115,7 +118,7 @@ def _load(source: str) -> ModuleType:
             ) from None
     if str(path.parent) not in sys.path:  # it may import the files beside it
         sys.path.append(str(path.parent))
-    key = f"_outrider_policy:{path}:{path.stat().st_mtime_ns}".replace(".", "_")
+    key = f"{BY_PATH}{path}:{path.stat().st_mtime_ns}".replace(".", "_")
     spec = importlib.util.spec_from_file_location(key, path)
     if key not in sys.modules and spec and spec.loader:
         sys.modules[key] = importlib.util.module_from_spec(spec)

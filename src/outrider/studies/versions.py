@@ -5,13 +5,15 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Iterable, Iterator
-from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import TypedDict
 
-from outrider.policies.catalogue import is_built_in, make_policy, name_of
+from outrider.model.errors import InputError
+from outrider.policies.catalogue import BY_PATH, is_built_in, make_policy, name_of
 
 _PACKAGE = Path(__file__).parents[1]
+_first_read: dict[Path, str] = {}
 
 
 class Versions(TypedDict):
@@ -21,8 +23,8 @@ class Versions(TypedDict):
 
 def versions_of(policies: Iterable[str]) -> Versions:
     files = {name_of(make_policy(policy)): source_file(policy) for policy in policies}
-    own = {name: _digest(_with_imports(file)) for name, file in files.items() if file}
-    return Versions(outrider=_outrider(), policies=own)
+    own = {name: _digest(_as_loaded(_with_imports(file))) for name, file in files.items() if file}
+    return Versions(outrider=_OUTRIDER, policies=own)
 
 
 def source_file(policy: str) -> Path | None:
@@ -32,16 +34,26 @@ def source_file(policy: str) -> Path | None:
     return Path(source) if source and Path(source).is_file() else None
 
 
-@cache
-def _outrider() -> str:
-    release = sys.modules[_PACKAGE.name].__version__  # the top layer, which nothing may import
-    return f"{release}+{_digest(_PACKAGE.rglob('*.py'))}"
+def _as_loaded(files: list[Path]) -> list[Path]:
+    """Python keeps a module as it first read it, so the digest of a later text would be untrue."""
+    modules = [own for name, own in list(sys.modules.items()) if not name.startswith(BY_PATH)]
+    imported = {vars(own).get("__file__") for own in modules if isinstance(own, ModuleType)}
+    for file in files:
+        if str(file) in imported and _first_read.setdefault(file, now := _digest([file])) != now:
+            raise InputError(
+                f"{file} has changed since Python loaded it. Restart Python, and any workers."
+            )
+    return files
 
 
 def _digest(files: Iterable[Path]) -> str:
     """The same wherever the files lie, and whichever line ends they were given."""
     texts = sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
     return hashlib.sha256(b"\0".join(texts)).hexdigest()[:12]
+
+
+# The release's number is in the top layer, which nothing may import.
+_OUTRIDER = f"{sys.modules[_PACKAGE.name].__version__}+{_digest(_PACKAGE.rglob('*.py'))}"
 
 
 def _with_imports(source: Path) -> list[Path]:

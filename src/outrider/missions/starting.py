@@ -32,6 +32,8 @@ from outrider.policies.catalogue import BUILT_IN, default_policy
 from outrider.region.keywords import Keywords, Source, resolve, resolve_for_crews
 from outrider.report.crew_files import ALTITUDE_M
 from outrider.runs.comparison import runnable
+from outrider.runs.compile_ahead import scattered
+from outrider.solver.dispatch import SMALL_REGION
 
 
 class Draft(NamedTuple):
@@ -97,10 +99,10 @@ def begin(draft: Draft, path: Path, *, wait: bool = False, practice: bool = Fals
 
 def warm_up() -> None:
     """Compile or load what a mission needs, so that the first orders come as quickly as the rest."""
+    quick: Keywords = {"trucks": 3, "effort": 0.01, "threads": 1}
+    draft_mission(scattered(2 * SMALL_REGION), None, ALTITUDE_M, quick)  # needs the search
     with collecting_warnings():  # they are not about the user's files
         with tempfile.TemporaryDirectory() as scratch:
             region, _ = resolve(*write_demo(Path(scratch)))
         for objective in OBJECTIVES:
-            draft_mission(
-                region, None, ALTITUDE_M, {"objective": objective, "effort": 0.01, "threads": 1}
-            )
+            draft_mission(region, None, ALTITUDE_M, {**quick, "objective": objective})

@@ -36,10 +36,14 @@ def compile_ahead() -> list[subprocess.Popen[bytes]]:
     return started
 
 
+def scattered(count: int) -> Problem:
+    points = np.random.default_rng(0).random((count, 2))
+    places = tuple(Place(str(number)) for number in range(count))
+    return Problem(places, Network.from_points(points), Fleet())
+
+
 def play(objective: Objective) -> None:
-    points = np.random.default_rng(0).random((8, 2))
-    places = tuple(Place(str(number)) for number in range(len(points)))
-    problem = replace(Problem(places, Network.from_points(points), Fleet()), objective=objective)
+    problem = replace(scattered(8), objective=objective)
     run(problem.sample_damage(0.5), Adaptive(), Solver(Settings(effort=0.01, threads=1)))
 
 

@@ -112,15 +112,18 @@ class Operation:
         for number, mover in enumerate(self.movers):
             if mover.moving and no_later(mover.ready, first):
                 arriving.append(mover)
-                self.time = max(self.time, mover.ready)
+                if mover.ready > self.time:
+                    self.time = mover.ready
                 if self.sees_something(mover):
                     sightings.append((number, mover.node))
         if sightings:
             seen = with_all_parts(self.problem, frozenset([village for _, village in sightings]))
             self.found = seen.intersection(reveal(sightings))
             self.unseen -= seen
-            self.intact |= seen - self.found
-            self.damaged |= self.found
+            if self.found:
+                self.damaged |= self.found
+            if len(self.found) < len(seen):
+                self.intact |= seen - self.found
         for mover in arriving:
             if mover.arrive(needs_aid=mover.node in self.damaged):
                 self.damaged -= {mover.node}

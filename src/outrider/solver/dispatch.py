@@ -137,8 +137,8 @@ class Solver:
         """With `prove`, time also goes into a lower bound worth showing."""
         cold = request.warm_start is None
         key = self._key(request) if cold and not prove else None
-        if key in self._answers:
-            return self._answers[key]
+        if (known := self._answers.get(key)) is not None:
+            return known
         settings = self.settings
         if settings.progress is not None and not cold:
             settings = replace(settings, progress=None)

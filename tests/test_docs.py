@@ -25,7 +25,7 @@ def run(words):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
-def test_the_examples_work(page, tmp_path, monkeypatch, capsys):
+def test_the_examples_work(page, tmp_path, monkeypatch, capsys, no_figures):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)

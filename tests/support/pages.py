@@ -69,7 +69,8 @@ class Keyboard:
 
     def choose(self, control, text):
         self.reach(control)
-        self.page.keyboard.type(text)
+        # One key, since the page may put a new list in this one's place before a second arrives.
+        self.page.keyboard.press(text[0])
 
     def upload(self, control, path):
         self.reach(control)

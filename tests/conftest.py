@@ -27,6 +27,11 @@ settings.load_profile("quick")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests come first, so that no process waits for them at the end."""
+    items.sort(key=lambda item: item.path.name != "test_whole_mission.py")
+
+
 def pytest_collection_finish():
     """What is there by now lives for good, so the collector need not go through it again and again."""
     gc.freeze()

@@ -78,7 +78,6 @@ class Annealer:
     def adopt(self, other: "Annealer") -> None:
         """Go on from the best plan of another run."""
         self.search.best_next[:] = other.search.best_next
-        self.search.vehicles["log_multiplier"] = other.search.vehicles["log_multiplier"]
         self.search.control["best_makespan"], self.search.control["best_total"] = other.score
 
     def anneal(self, cooling: Cooling, done: Callable[[int], float], batch: int) -> None:

@@ -112,11 +112,13 @@ def main() -> None:
         ("large", large, [], 60, 2),
     ]
     for name, own, others, seconds, threads in tables:
-        if asked.effort and name != "quick" and asked.only in (None, name):
-            table(own, ["outrider"], effort=asked.effort, threads=1)
-        elif not asked.effort and asked.only in (None, name):
+        if asked.only not in (None, name):
+            continue
+        if not asked.effort:
             solvers = ["outrider", *([] if asked.alone else others)]
             table(own, solvers, time_limit=seconds, threads=threads)
+        elif asked.only or name != "quick":  # with fixed work, its cases would come up twice
+            table(own, ["outrider"], effort=asked.effort, threads=1)
 
 
 if __name__ == "__main__":

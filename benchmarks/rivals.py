@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from outrider.model.numbers import Floats
+from outrider.basics.numbers import Floats
 
 
 def _whole(times: Floats) -> list[list[int]]:

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from outrider.api import bounds, compare, demo, generate, plan, read, simulate, solve
-    from outrider.engine.policy import Orders, Policy, Sortie, Wait
-    from outrider.engine.state import State, Vehicle
-    from outrider.missions.mission import Mission
-    from outrider.missions.status import Alarm, Order, Status
-    from outrider.model.checker import check
-    from outrider.model.errors import (
+    from outrider.basics.errors import (
         InputError,
         InputWarning,
         OutriderError,
         PolicyError,
         TooLargeError,
     )
+    from outrider.engine.policy import Orders, Policy, Sortie, Wait
+    from outrider.engine.state import State, Vehicle
+    from outrider.missions.mission import Mission
+    from outrider.missions.status import Alarm, Order, Status
     from outrider.model.fleet import Fleet, FleetVehicle
     from outrider.model.network import Network
-    from outrider.model.plan import Flight, Plan, Route, Visit
+    from outrider.model.plans.checker import check
+    from outrider.model.plans.plan import Flight, Plan, Route, Visit
     from outrider.model.problem import DEPOT, Place, Problem, Scenario
     from outrider.policies.regretless import Regretless
     from outrider.region.region import Region
@@ -43,11 +43,11 @@ _EXPORTS = {
     "engine.state": "State Vehicle",
     "missions.mission": "Mission",
     "missions.status": "Alarm Order Status",
-    "model.checker": "check",
-    "model.errors": "InputError InputWarning OutriderError PolicyError TooLargeError",
+    "model.plans.checker": "check",
+    "basics.errors": "InputError InputWarning OutriderError PolicyError TooLargeError",
     "model.fleet": "Fleet FleetVehicle",
     "model.network": "Network",
-    "model.plan": "Flight Plan Route Visit",
+    "model.plans.plan": "Flight Plan Route Visit",
     "model.problem": "DEPOT Place Problem Scenario",
     "policies.regretless": "Regretless",
     "region.region": "Region",

@@ -7,7 +7,7 @@ import pytest
 
 from outrider import Fleet, Solver
 from outrider.engine.operation import Operation
-from outrider.model.random_numbers import new_random_state
+from outrider.jit.random_numbers import new_random_state
 from outrider.policies.adaptive.annealing import anneal
 from outrider.policies.adaptive.arrays import as_lists, new_evaluation, new_routes
 from outrider.policies.adaptive.guard import Promise

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from outrider import Mission, Status
-    from outrider.model.plan import Plan
+    from outrider.model.plans.plan import Plan
     from outrider.model.problem import Problem
     from outrider.runs.results import Comparison, Forecast, Measured, Solved
 
@@ -61,9 +61,10 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
 
 def print_routes(plan: "Plan", problem: "Problem") -> None:
+    from outrider.basics.wording import amount
+    from outrider.model.plans.timed_trips import timed_trips
     from outrider.model.problem import has_loads
-    from outrider.model.timed_trips import timed_trips
-    from outrider.model.wording import amount, clock, summary
+    from outrider.model.wording import clock, summary
 
     say(f"{summary(problem)}.")
     rows, loads = [], has_loads(problem)
@@ -81,9 +82,9 @@ def print_routes(plan: "Plan", problem: "Problem") -> None:
 
 
 def print_status(mission: "Mission", status: "Status", json: bool) -> None:
+    from outrider.basics.wording import counted
     from outrider.missions import wording
     from outrider.missions.mission import journal_of
-    from outrider.model.wording import counted
 
     if json:
         return print_json(status.to_dict())

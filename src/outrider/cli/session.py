@@ -14,8 +14,8 @@ from typing import Any
 
 import typer
 
+from outrider.basics.errors import InputWarning, OutriderError
 from outrider.cli.output import printable
-from outrider.model.errors import InputWarning, OutriderError
 
 _QUIET_SECONDS = 1.0
 _COMPILING = "Compiling for this computer. This happens once, and takes up to a minute."

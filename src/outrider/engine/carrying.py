@@ -10,14 +10,14 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple, Self
 
+from outrider.basics.errors import PolicyError
 from outrider.engine.mover import Mover
 from outrider.engine.policy import Sortie, Wait
 from outrider.engine.state import Vehicle
-from outrider.model.errors import PolicyError
-from outrider.model.evaluator import fits, takeoff_moment
-from outrider.model.plan import Flight, Route, Visit
+from outrider.model.plans.plan import Flight, Route, Visit
 from outrider.model.problem import Problem
-from outrider.model.trips import Tour
+from outrider.model.rules.evaluator import fits, takeoff_moment
+from outrider.model.rules.trips import Tour
 from outrider.model.vehicle_type import VehicleType
 
 

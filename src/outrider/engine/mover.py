@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from outrider.basics.errors import PolicyError
 from outrider.engine.policy import Sortie, Wait
 from outrider.engine.state import Vehicle
-from outrider.model.errors import PolicyError
-from outrider.model.evaluator import battery_left, latest_departure
 from outrider.model.fleet import Kind
-from outrider.model.plan import Route, Visit
+from outrider.model.plans.plan import Route, Visit
 from outrider.model.problem import DEPOT, Problem, has_loads, vehicle_type
-from outrider.model.trips import Tour, with_swaps
+from outrider.model.rules.evaluator import battery_left, latest_departure
+from outrider.model.rules.trips import Tour, with_swaps
 from outrider.model.vehicle_type import VehicleType
 
 

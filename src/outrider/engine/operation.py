@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from outrider.basics.numbers import no_later
+from outrider.basics.seeds import policy_is_deciding
 from outrider.engine.carrying import load_drones, mover_class
 from outrider.engine.mover import Mover
 from outrider.engine.policy import Policy, Wait, checked_orders
 from outrider.engine.state import Replan, State
-from outrider.model.numbers import no_later
-from outrider.model.parts import with_all_parts, with_parts_joined
-from outrider.model.plan import Plan
+from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, vehicle_types
-from outrider.model.seeds import policy_is_deciding
+from outrider.model.rules.large_demands import with_all_parts, with_parts_joined
 from outrider.solver.dispatch import Solver, for_policy
 
 Sightings = list[tuple[int, int]]

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Protocol, cast, runtime_checkable
 
 import numpy as np
 
+from outrider.basics.errors import PolicyError
 from outrider.engine.state import State, Vehicle
-from outrider.model.errors import PolicyError
 from outrider.model.problem import Problem
-from outrider.model.trips import Tours
+from outrider.model.rules.trips import Tours
 from outrider.solver.dispatch import Solver
 
 # The usual types come first, since an abstract one is slow to check.

@@ -6,16 +6,17 @@ from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 
+from outrider.basics.errors import PolicyError
+from outrider.basics.wording import some_of
 from outrider.engine.carrying import Carrier
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation, Sightings
 from outrider.engine.policy import Policy
 from outrider.engine.state import State
-from outrider.model.errors import PolicyError, some_of
-from outrider.model.parts import in_parts, scenario_in_parts
-from outrider.model.plan import Plan
+from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, Scenario
-from outrider.model.trips import Tour, tour_of, trips_of, with_reloads
+from outrider.model.rules.large_demands import in_parts, scenario_in_parts
+from outrider.model.rules.trips import Tour, tour_of, trips_of, with_reloads
 from outrider.solver.dispatch import Solver, for_policy
 
 Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
-from outrider.model.extended import Extended
+from outrider.basics.released_tuples import Extended
 from outrider.model.fleet import Kind
 from outrider.model.problem import DEPOT, Problem
-from outrider.model.trips import Tour, with_swaps
+from outrider.model.rules.trips import Tour, with_swaps
 from outrider.solver.request import Request, Start, type_of
 
 Replan = Literal["delay", "roads", "vehicles", "villages"]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Flags, Floats
 from outrider.flight.sortie import Sortie
-from outrider.model.numbers import Flags, Floats
-from outrider.model.turn_back import Course, TurnBack, deadlines, slowest
+from outrider.model.rules.turn_back import Course, TurnBack, deadlines, slowest
 from outrider.model.vehicle_type import VehicleType
 
 _STEP = 0.05  # by which the slowness that is allowed for is lowered

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Ints
 from outrider.flight.airspace import LONGEST_STRETCH_M, Aircraft, Airspace
 from outrider.flight.profiles import Profiles, runs_east
 from outrider.model.network import row_blocks
-from outrider.model.numbers import Floats, Ints
 
 _MOST_LINES, _LEAST_NEIGHBOURS = 300_000, 32
 _BATCH = 20_000

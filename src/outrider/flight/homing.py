@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Ints
 from outrider.flight.profiles import along_rays
 from outrider.flight.terrain import Heights, Terrain
 from outrider.model.network import row_blocks
-from outrider.model.numbers import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

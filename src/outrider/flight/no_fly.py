@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from outrider.basics.numbers import Flags, Floats
 from outrider.flight.plane import Plane
 from outrider.flight.rules import CORRIDOR_M
-from outrider.model.numbers import Flags, Floats
 
 _MOST_CORNERS = 500
 _FINEST_M = 5.0

@@ -5,9 +5,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from outrider.model.longitudes import around
+from outrider.basics.longitudes import around
+from outrider.basics.numbers import Floats
 from outrider.model.network import DEGREE_M, great_circle_km
-from outrider.model.numbers import Floats
 
 _LEAST_MARGIN_M, _MARGIN_SHARE = 5000.0, 0.2  # room for detours, and for villages added later
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.flight.terrain import Heights
 from outrider.jit import kernel, subroutine
-from outrider.model.numbers import Flags, Floats, Ints
 
 SPARE_M = 10.0  # over the ends of a line, so that gentle ground between needs no waypoint
 SLACK_M = 25.0  # how much higher than necessary a line may be, to save a waypoint

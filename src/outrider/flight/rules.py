@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from outrider.model.numbers import Floats
+from outrider.basics.numbers import Floats
 
 Autopilot = Literal["ardupilot", "px4", "dji"]
 OneOrMany = TypeVar("OneOrMany", float, Floats)

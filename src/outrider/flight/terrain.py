@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from outrider.basics.numbers import Floats
 from outrider.flight.plane import Plane
-from outrider.model.numbers import Floats
 
 Heights = NDArray[np.float32]
 

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from outrider.basics.numbers import Flags, Floats
 from outrider.flight.airspace import Aircraft, Airspace
 from outrider.flight.airways import airways_of
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network
-from outrider.model.numbers import Flags, Floats
 from outrider.model.problem import DEPOT, Problem, positions_of
 
 _NO_WAY = 1e5  # minutes, since the solvers cannot work with infinity

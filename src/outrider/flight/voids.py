@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 
+from outrider.basics.numbers import Flags
 from outrider.flight.terrain import Heights
-from outrider.model.numbers import Flags
 
 BRIDGED_M = 250.0  # from the middle of a void to its rim
 _STEEP_COAST_M, _CLIFF_M = 60.0, 120.0  # along half of its length, and anywhere

@@ -6,9 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats, Ints
 from outrider.formats.cells import tidy
-from outrider.model.errors import InputError
-from outrider.model.numbers import Floats, Ints
 
 Kind = Literal["point", "line", "area"]
 

@@ -13,9 +13,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from outrider.basics.errors import InputError, TooLargeError
+from outrider.basics.input_warnings import caution
 from outrider.formats.disk import draft_of, move
-from outrider.model.errors import InputError, TooLargeError
-from outrider.model.input_warnings import caution
 
 PathLike = str | os.PathLike[str]
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from outrider.basics.errors import InputError, TooLargeError
 from outrider.formats.features import Feature, Layer, Part, ring
 from outrider.formats.files import MAX_DEPTH
 from outrider.formats.projection import system_named
-from outrider.model.errors import InputError, TooLargeError
 
 
 def geojson_layer(document: Any) -> Layer:

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from outrider.basics.errors import InputError
 from outrider.formats import files
 from outrider.formats.features import Feature, Kind, Layer, parts_of
-from outrider.model.errors import InputError
 
 MAX_BYTES = 2000 * files.MB
 

@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.formats.features import Feature, Layer, Part, ring
 from outrider.formats.markup import elements
-from outrider.model.numbers import Floats
 from outrider.model.problem import Place
 
 _WORDS = {"wpt": "point", "rte": "route", "trk": "track"}

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
 from outrider.formats.features import Feature, Layer, Part, ring, wkt_parts
 from outrider.formats.files import MAX_DOCUMENT_BYTES, check_bytes
 from outrider.formats.markup import elements
 from outrider.formats.projection import system_named
-from outrider.model.errors import InputError
-from outrider.model.numbers import Floats
 
 
 def graphml_layer(path: Path) -> Layer:

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from outrider.basics.errors import InputError
 from outrider.formats.validation import explained
-from outrider.model.errors import InputError
 from outrider.model.fleet import Fleet, Kind
 from outrider.model.problem import DEPOT, Place, Problem, Scenario
 

@@ -5,11 +5,11 @@ import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, tostring
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
 from outrider.formats.features import Feature, Layer, Part, ring
 from outrider.formats.files import MB, names_in, open_archive, warn
 from outrider.formats.markup import elements
-from outrider.model.errors import InputError
-from outrider.model.numbers import Floats
 
 MAX_UNPACKED_BYTES = 200 * MB
 

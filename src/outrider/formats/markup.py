@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
+from outrider.basics.errors import InputError, TooLargeError
 from outrider.formats.files import MAX_DEPTH, TOO_DEEP, start_of
-from outrider.model.errors import InputError, TooLargeError
 
 ENTITIES = "It declares XML entities, of which the limit is 0. Export it again."
 MAP_TAGS = ("osm", "kml", "gpx", "graphml")

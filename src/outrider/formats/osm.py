@@ -15,12 +15,12 @@ from xml.parsers.expat import ExpatError
 
 import numpy as np
 
+from outrider.basics.errors import InputError, TooLargeError
 from outrider.formats.features import Layer
 from outrider.formats.files import MB, check_bytes, warn
 from outrider.formats.osm_elements import ADDITIONS, read_json, read_xml
 from outrider.formats.osm_extract import Extract, Selection, TagChoice
 from outrider.formats.osm_opl import add_opl
-from outrider.model.errors import InputError, TooLargeError
 
 MAX_BYTES = 2000 * MB
 MAX_EXPANSION = 100

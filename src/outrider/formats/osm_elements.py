@@ -9,9 +9,9 @@ from math import nan
 from typing import Any
 from xml.parsers import expat
 
+from outrider.basics.errors import InputError
 from outrider.formats.markup import ENTITIES
 from outrider.formats.osm_extract import Element, Extract
-from outrider.model.errors import InputError
 
 ADDITIONS = re.compile(
     rb"action ?=|visible=.f|<center|<remark|<osmChange|<nd [^>]*lat=|ref=.-|<!ENT"

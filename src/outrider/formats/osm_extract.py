@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Ints
 from outrider.formats.features import Feature, Part, parts_of, point
-from outrider.model.numbers import Floats, Ints
 
 # By key: the values that are wanted, or none for all.
 TagChoice = Mapping[str, Collection[str]]

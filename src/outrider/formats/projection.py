@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
 from outrider.formats.features import Layer
-from outrider.model.errors import InputError
-from outrider.model.numbers import Floats
 
 # WGS 84, and the systems that lie within two metres of it.
 _DEGREES = {f"EPSG:{code}" for code in (4326, 4258, 4269, 4674, 4979)}

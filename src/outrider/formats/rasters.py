@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
 from outrider.formats import files
 from outrider.formats.projection import projector
-from outrider.model.errors import InputError
-from outrider.model.numbers import Floats
 
 _MAX_TILE_BYTES = 250 * files.MB
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
+from outrider.basics.wording import some_of
 from outrider.formats import files
 from outrider.formats.markup import MAP_TAGS, elements, root_tag
-from outrider.model.errors import InputError, some_of
-from outrider.model.numbers import Floats
 
 MAX_GRID_BYTES = 300 * files.MB
 

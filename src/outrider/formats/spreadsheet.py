@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 
+from outrider.basics.errors import InputError, TooLargeError
+from outrider.basics.wording import some_of
 from outrider.formats.cells import tidy
 from outrider.formats.files import MAX_TABLE_BYTES, MB, decode, open_archive, read_bytes
-from outrider.model.errors import InputError, TooLargeError, some_of
 
 Rows = Sequence[Sequence[str]]
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outrider.model.errors import InputError
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
 from outrider.model.network import Network, check_size, point_columns, row_blocks
-from outrider.model.numbers import Floats
 from outrider.model.problem import Place
 
 _KEYWORD = re.compile(r"^[ \t]*([A-Z_]{3,})\b[ \t]*:?[ \t]*(.*)$", re.MULTILINE | re.IGNORECASE)

@@ -5,7 +5,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from outrider.model.errors import InputError, suggestion
+from outrider.basics.errors import InputError
+from outrider.basics.wording import suggestion
 
 
 def explained(error: ValidationError, fields: Iterable[str]) -> InputError:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
+from outrider.basics.wording import suggestion
 from outrider.generators.planar import planar_edges
 from outrider.generators.terrain import coast, mountains
-from outrider.model.errors import InputError, suggestion
 from outrider.model.fleet import Fleet
 from outrider.model.network import Network, check_size
-from outrider.model.numbers import Floats
 from outrider.model.problem import Place, Problem
 
 CLASSES = ("random", "1-center", "2-center", "coastal", "mountain")

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.formats.files import write_file
 from outrider.generators.planar import planar_edges
 from outrider.generators.terrain import mountains
-from outrider.model.numbers import Floats
 
 DEPOT_NAME = "Rivergate"
 OPTIONS: dict[str, Any] = {

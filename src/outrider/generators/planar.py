@@ -5,8 +5,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, QhullError, cKDTree
 
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.generators.terrain import Terrain
-from outrider.model.numbers import Flags, Floats, Ints
 
 _CANDIDATES = 20  # nearest neighbours that a road may lead to
 _CLIMB = 6.0  # a road over a summit counts as this much longer again

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.model.numbers import Floats
+from outrider.basics.numbers import Floats
 
 _SIDE = 101  # of the lattice; it is refined above 100 nodes
 _NODES_PER_AREA = 15

@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of, suggestion
 from outrider.formats.cells import folded
-from outrider.model.errors import InputError, some_of, suggestion
 
 _FILLER = re.compile(
     r"\b(dd|dms|deg|degrees?|decimal|dec|wgs ?84|gps|geo|coord|coordinate|[nsew]|north|south|east|west"

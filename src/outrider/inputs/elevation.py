@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
 from outrider.flight import voids
 from outrider.flight.plane import Plane
 from outrider.flight.terrain import Terrain, grid_of
 from outrider.formats import archive, files
 from outrider.formats.rasters import Raster, geotiff_raster, hgt_raster, tile_bounds
-from outrider.model.errors import InputError
-from outrider.model.numbers import Floats
 
 _TILES, _GEOTIFFS = (".hgt", ".hgt.gz"), (".tif", ".tiff", ".geotiff")
 # What ASTER, ALOS and Copernicus deliver beside their heights.

@@ -6,6 +6,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
 from outrider.formats.files import about, warn
 from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
@@ -13,7 +15,6 @@ from outrider.inputs import quantities
 from outrider.inputs.columns import candidates, is_hxl, matching
 from outrider.inputs.quantities import Amount
 from outrider.inputs.records import Record, records
-from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.fleet import Kind
 
 _UNIT = (

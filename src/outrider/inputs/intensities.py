@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
+from outrider.basics.errors import InputError
 from outrider.formats import cells
 from outrider.formats.features import Feature
 from outrider.formats.shakemap import HIGHEST, USE_INTENSITY
-from outrider.model.errors import InputError
 
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 _KEYS = ("mmi", "intensity", "paramvalue")

@@ -9,6 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of
 from outrider.formats import archive, files
 from outrider.formats.features import Kind, Layer
 from outrider.formats.geojson import geojson_layer
@@ -22,7 +24,6 @@ from outrider.formats.osm_extract import Selection
 from outrider.formats.projection import in_degrees
 from outrider.formats.spreadsheet import sheet_names
 from outrider.inputs.table import table_layer
-from outrider.model.errors import InputError, some_of
 
 _FORMATS = {
     "osm": (".pbf", ".osm", ".osm.gz", ".osm.bz2"),

@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
+from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
 from outrider.formats.files import warn
 from outrider.formats.spreadsheet import Rows, read_rows
 from outrider.inputs.columns import matching
-from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.network import Network
-from outrider.model.numbers import Floats
 
 _ORIGIN = (
     r"(from|origin|source|start|von|de|desde|origen|origine|origem|da|depart|من|откуда)( \w+)?"

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import shapely
 
+from outrider.basics.errors import InputError
+from outrider.basics.longitudes import around
+from outrider.basics.wording import some_of
 from outrider.flight.no_fly import NoFly
 from outrider.flight.plane import Plane
 from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
 from outrider.inputs.layers import Role
 from outrider.inputs.radius import radius_of
-from outrider.model.errors import InputError, some_of
-from outrider.model.longitudes import around
 from outrider.model.network import great_circle_km
 
 # No name tells its layer, since to read only one of several could lose areas.

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
+from outrider.basics.wording import some_of
 from outrider.inputs.sites import Site
-from outrider.model.errors import InputError, some_of
 from outrider.model.network import great_circle_km
-from outrider.model.numbers import Floats
 
 _NEVER_FAR_KM = 100
 _SPREADS = 5

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
+from outrider.basics.errors import InputError
 from outrider.formats import cells
 from outrider.formats.spreadsheet import Rows
 from outrider.inputs.columns import POSITION_ROLES
-from outrider.model.errors import InputError
 
 T = TypeVar("T")
 

@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of
 from outrider.formats import cells
 from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
 from outrider.inputs.columns import CODE_HEADINGS, PLACE, column_named, is_hxl, matching
 from outrider.inputs.quantities import Amount, amount, decimal_mark
 from outrider.inputs.records import Record, records
-from outrider.model.errors import InputError, some_of
 
 Said = Literal["damaged", "intact", "delivered"]
 

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
+from outrider.basics.wording import some_of
 from outrider.formats.features import Feature, Layer, Part, segments_of
 from outrider.formats.files import warn
 from outrider.formats.osm_extract import Selection
@@ -13,9 +16,7 @@ from outrider.inputs.condition import Verdict, condition
 from outrider.inputs.layers import Role
 from outrider.inputs.obstacles import Obstacle, is_gone, located, obstacles
 from outrider.inputs.tags import FORMER_ROAD_KEYS, Tags, alike, tags_of, with_class
-from outrider.model.errors import InputError, some_of
 from outrider.model.network import great_circle_km
-from outrider.model.numbers import Floats
 from outrider.roads import closures, matching, rules
 from outrider.roads.builder import RoadBuilder
 from outrider.roads.graph import BRIDGE, GONE, RoadGraph

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of
 from outrider.formats import cells
 from outrider.formats.features import Feature, Layer, Part, point, wkt_parts
 from outrider.formats.files import warn
@@ -16,7 +18,6 @@ from outrider.inputs import geonames, utm
 from outrider.inputs.columns import POSITION_ROLES, candidates, find_columns, is_hxl
 from outrider.inputs.quantities import decimal_mark
 from outrider.inputs.records import Record, records
-from outrider.model.errors import InputError, some_of
 
 _WKT = re.compile(
     r"(?:SRID=(\d+); ?)?((?:MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\b.*)"

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from outrider.basics.errors import InputError
 from outrider.formats.features import Feature, point
 from outrider.formats.projection import GIVE_CRS, projected_back
-from outrider.model.errors import InputError
 
 _ZONE = re.compile(r"(?:UTM|ZONE| )*0?([1-9]|[1-5]\d|60) ?(NORTH|SOUTH|[C-HJ-NP-X])")
 _BAND_S = 3_540_000, 4_440_000  # its northings, from 32° to 40° north

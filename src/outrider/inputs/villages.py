@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.longitudes import around
+from outrider.basics.wording import some_of
 from outrider.formats import cells
 from outrider.formats.attributes import unpacked
 from outrider.formats.features import Feature, Layer, Part
@@ -18,8 +21,6 @@ from outrider.inputs.layers import Role
 from outrider.inputs.quantities import amount, decimal_mark, people
 from outrider.inputs.records import Record
 from outrider.inputs.sites import Site, SiteList, Skipped
-from outrider.model.errors import InputError, some_of
-from outrider.model.longitudes import around
 from outrider.model.network import check_size, great_circle_km
 
 _PLACES = {"place": ("city", "town", "village", "hamlet", "isolated_dwelling")}

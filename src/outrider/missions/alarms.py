@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from outrider.basics.numbers import no_later
+from outrider.basics.wording import some_of
 from outrider.missions.clock import Times
 from outrider.missions.meetings import can_be_fetched
 from outrider.missions.outlook import left_with_no_truck
@@ -9,8 +11,6 @@ from outrider.missions.situation import Situation
 from outrider.missions.status import Alarm, Order
 from outrider.missions.teams import Team
 from outrider.missions.turning_back import closures_met
-from outrider.model.errors import some_of
-from outrider.model.numbers import no_later
 
 _PATIENCE = {"truck": 10.0, "drone": 2.0}  # minutes overdue before that is an alarm
 

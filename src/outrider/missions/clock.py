@@ -9,7 +9,8 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from outrider.model.errors import InputError, suggestion
+from outrider.basics.errors import InputError
+from outrider.basics.wording import suggestion
 from outrider.model.problem import Problem
 from outrider.model.wording import clock
 

@@ -6,6 +6,8 @@ from statistics import median
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of
 from outrider.formats.cells import tidy
 from outrider.missions import events as ev
 from outrider.missions.clock import WATCHES_DIFFER, Time
@@ -23,7 +25,6 @@ from outrider.missions.new_places import distances, stops_for
 from outrider.missions.road_changes import middle_of_way, share_before
 from outrider.missions.stand_in import STAND_IN, with_drones
 from outrider.missions.turn import Turn
-from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import KINDS, FleetVehicle, Kind
 from outrider.model.network import great_circle_km
 from outrider.model.problem import Place, has_loads, vehicle_type

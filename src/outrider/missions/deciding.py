@@ -12,7 +12,7 @@ from outrider.missions.meetings import mend_meetings
 from outrider.missions.presumed import Planned
 from outrider.missions.situation import Situation
 from outrider.missions.teams import Team, teams_of
-from outrider.model.trips import Tour, without_needless
+from outrider.model.rules.trips import Tour, without_needless
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import make_policy
 from outrider.policies.two_rounds import send_scouts

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from outrider.basics.longitudes import around
 from outrider.missions.events import Spot
 from outrider.missions.new_places import distances
 from outrider.missions.road_changes import NO_WAY, share_before
 from outrider.missions.situation import Situation
-from outrider.model.longitudes import around
 from outrider.model.network import Network
 
 _ON_THE_WAY = 1.02  # a place is passed if going by it takes no more than this multiple

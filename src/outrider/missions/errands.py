@@ -6,9 +6,9 @@ from outrider.engine.carrying import Carrier
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
 from outrider.missions.teams import Team
-from outrider.model.evaluator import Position, stop_at, visit
-from outrider.model.parts import with_all_parts
-from outrider.model.trips import Tour, with_reloads, with_swaps
+from outrider.model.rules.evaluator import Position, stop_at, visit
+from outrider.model.rules.large_demands import with_all_parts
+from outrider.model.rules.trips import Tour, with_reloads, with_swaps
 
 
 def errands_of(team: Team, operation: Operation) -> dict[str, list[int]]:

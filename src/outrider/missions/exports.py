@@ -6,14 +6,14 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from outrider.basics.wording import amount
 from outrider.formats.spreadsheet import csv_text
 from outrider.missions import events as ev
 from outrider.missions import wording
 from outrider.missions.detours import detour
 from outrider.missions.journal import Present
 from outrider.missions.outlook import routes_ahead
-from outrider.model.plan import Plan
-from outrider.model.wording import amount
+from outrider.model.plans.plan import Plan
 from outrider.report.crew_files import crew_files
 from outrider.report.pages import render
 from outrider.report.replay import SoFar, report_html

@@ -8,7 +8,7 @@ from outrider.flight.aborting import RETRACE, abort_of, barred_by
 from outrider.flight.sortie import Sortie, sortie_of
 from outrider.missions.situation import Situation
 from outrider.model.problem import vehicle_type
-from outrider.model.turn_back import TurnBack, turn_back
+from outrider.model.rules.turn_back import TurnBack, turn_back
 from outrider.model.vehicle_type import VehicleType
 
 

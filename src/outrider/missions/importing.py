@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import counted
 from outrider.formats.cells import folded
 from outrider.formats.files import warn
 from outrider.inputs.quantities import Amount
@@ -15,8 +17,6 @@ from outrider.missions.clock import WATCHES_DIFFER
 from outrider.missions.known import Known
 from outrider.missions.names import candidates, find_place, find_vehicle
 from outrider.missions.new_places import distances
-from outrider.model.errors import InputError
-from outrider.model.wording import counted
 from outrider.region.region import Region
 
 _NEAR_KM = 2.0

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from outrider.basics.errors import InputError
 from outrider.missions import events as ev
 from outrider.missions import snapshot, store
 from outrider.missions.clock import WATCHES_DIFFER, Time, Times
@@ -19,7 +20,6 @@ from outrider.missions.showing import as_of
 from outrider.missions.situation import Situation
 from outrider.missions.status import Alarm, Status
 from outrider.missions.turn import Turn
-from outrider.model.errors import InputError
 from outrider.solver.settings import Progress, Settings
 
 _LONGEST_MINUTES = 1e11

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, assert_never
 
+from outrider.basics.numbers import no_later
 from outrider.missions import events as ev
 from outrider.missions.clock import Clock, zone_named
 from outrider.missions.events import Event, Spot, Verdict
 from outrider.model.fleet import Fleet, FleetVehicle, Kind, listed
-from outrider.model.numbers import no_later
 from outrider.model.problem import DEPOT, Place, Problem
 
 VillageState = Literal["unknown", "intact", "damaged", "served", "dropped"]

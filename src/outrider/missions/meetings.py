@@ -4,12 +4,12 @@ In turn: the drone leaves out villages, the truck leaves out stops, and the meet
 truck is. Failing those, the drone lands where it was told to, and waits on the ground.
 """
 
+from outrider.basics.numbers import no_later
 from outrider.engine.carrying import drive_to_meeting, time_along, way_to
 from outrider.missions.situation import Situation
-from outrider.model.evaluator import fits
-from outrider.model.numbers import no_later
 from outrider.model.problem import vehicle_type
-from outrider.model.trips import Tour
+from outrider.model.rules.evaluator import fits
+from outrider.model.rules.trips import Tour
 
 
 def mend_meetings(situation: Situation) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Self, Unpack, get_args
 
+from outrider.basics.errors import InputError
 from outrider.formats.cells import tidy
 from outrider.formats.files import PathLike, about
 from outrider.inputs.report_table import read_reports
@@ -20,9 +21,8 @@ from outrider.missions.outlook import routes_ahead
 from outrider.missions.starting import begin, draft_mission
 from outrider.missions.status import Status
 from outrider.missions.turn import Turn
-from outrider.model.errors import InputError
 from outrider.model.fleet import Kind
-from outrider.model.plan import Plan
+from outrider.model.plans.plan import Plan
 from outrider.region.keywords import Keywords, Source
 from outrider.region.region import Region
 from outrider.report.crew_files import ALTITUDE_M, write_crew_files

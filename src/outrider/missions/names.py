@@ -2,9 +2,10 @@
 
 import re
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of, suggestion
 from outrider.formats.cells import could_mean, folded, tidy
 from outrider.missions.known import Known
-from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.problem import DEPOT
 from outrider.region.region import Region
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.flight.timing import is_timed_for, with_flight_times
 from outrider.missions.stand_in import with_drones
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size, great_circle_km
-from outrider.model.numbers import Floats
 from outrider.model.problem import Place, Problem, positions_of
 from outrider.region.region import Region
 from outrider.roads.road_map import RoadMap

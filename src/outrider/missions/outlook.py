@@ -11,7 +11,7 @@ from outrider.engine.simulator import orders_as_plan
 from outrider.missions.pace import uncertainty
 from outrider.missions.situation import Situation
 from outrider.missions.teams import Team, teams_of
-from outrider.model.plan import Plan, Route
+from outrider.model.plans.plan import Plan, Route
 from outrider.policies.adaptive.outlook import roll_out
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.flight.packing import pack_airspace, unpack_airspace
 from outrider.inputs.sites import Skipped
 from outrider.model.fleet import Fleet, FleetVehicle
 from outrider.model.network import Network
-from outrider.model.numbers import Floats
 from outrider.model.problem import Place, Problem
 from outrider.region.region import Hazard, Region
 from outrider.roads.graph import RoadGraph, lengths_km

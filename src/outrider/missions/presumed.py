@@ -13,7 +13,7 @@ from outrider.missions.events import Spot
 from outrider.missions.known import RoadChanges
 from outrider.missions.pace import ACTIVITIES, Activity, Timing
 from outrider.model.fleet import FleetVehicle
-from outrider.model.plan import Visit
+from outrider.model.plans.plan import Visit
 from outrider.model.problem import Problem
 
 

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.missions.known import Known, RoadChanges
 from outrider.missions.new_places import flown_by, with_places
 from outrider.missions.packing import pack_times, unpack_times
@@ -18,7 +19,6 @@ from outrider.missions.road_changes import (
     with_roads,
 )
 from outrider.missions.store import Store
-from outrider.model.numbers import Floats
 from outrider.model.problem import Place, Problem
 from outrider.region.region import Region
 from outrider.roads.road_map import RoadMap

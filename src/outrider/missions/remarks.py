@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from outrider.basics.wording import amount, some_of
 from outrider.engine.policy import Promising
 from outrider.missions import events as ev
 from outrider.missions.events import Event
@@ -10,8 +11,6 @@ from outrider.missions.outlook import Outlook
 from outrider.missions.situation import Situation
 from outrider.missions.status import Status
 from outrider.missions.tracking import departure
-from outrider.model.errors import some_of
-from outrider.model.wording import amount
 from outrider.policies.catalogue import BUILT_IN
 
 

@@ -2,12 +2,12 @@
 
 import math
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import no_later
 from outrider.missions import events as ev
 from outrider.missions.known import Crew
 from outrider.missions.riding import has_landed
 from outrider.missions.turn import Turn
-from outrider.model.errors import InputError
-from outrider.model.numbers import no_later
 from outrider.model.problem import vehicle_type
 
 _SAME_NEWS = 10.0  # minutes within which the same words are taken for the same report

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from outrider.basics.longitudes import around
+from outrider.basics.numbers import Floats
 from outrider.missions.events import Spot
 from outrider.missions.known import RoadChanges
-from outrider.model.longitudes import around
 from outrider.model.network import Network, great_circle_km
-from outrider.model.numbers import Floats
 from outrider.region.region import Region
 from outrider.roads import closures
 from outrider.roads.road_map import RoadMap

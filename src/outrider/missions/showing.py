@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from outrider.basics.numbers import no_later
 from outrider.missions.alarms import alarms_of, standing_alarms
 from outrider.missions.clock import Times, name_of_zone
 from outrider.missions.detours import change_in_words
@@ -12,7 +13,6 @@ from outrider.missions.situation import Situation
 from outrider.missions.status import Status
 from outrider.missions.teams import teams_of
 from outrider.missions.wording import order_in_words, pending_note
-from outrider.model.numbers import no_later
 from outrider.region.region import Region
 
 

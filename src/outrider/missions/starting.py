@@ -6,6 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import collecting_warnings
+from outrider.basics.wording import suggestion
 from outrider.formats.files import PathLike, about
 from outrider.generators.demo_region import write_demo
 from outrider.inputs.report_table import read_reports
@@ -25,8 +28,6 @@ from outrider.missions.showing import as_of, status_of
 from outrider.missions.situation import Situation
 from outrider.missions.status import Status
 from outrider.missions.tracking import follow
-from outrider.model.errors import InputError, suggestion
-from outrider.model.input_warnings import collecting_warnings
 from outrider.model.objectives import OBJECTIVES
 from outrider.policies.catalogue import BUILT_IN, default_policy
 from outrider.region.keywords import Keywords, Source, resolve, resolve_for_crews

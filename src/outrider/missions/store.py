@@ -10,9 +10,9 @@ from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
 
+from outrider.basics.errors import InputError
 from outrider.formats.disk import draft_of, move
 from outrider.formats.files import about
-from outrider.model.errors import InputError
 
 APPLICATION_ID, VERSION = 0x4F555452, 2  # "OUTR"
 

@@ -16,9 +16,9 @@ from outrider.missions.situation import Situation
 from outrider.missions.stand_in import STAND_IN, with_vehicles
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network
-from outrider.model.parts import in_parts, wholes, with_all_parts
 from outrider.model.problem import Problem, vehicle_type
-from outrider.model.trips import Tour
+from outrider.model.rules.large_demands import in_parts, wholes, with_all_parts
+from outrider.model.rules.trips import Tour
 
 Role = Literal["relief", "stranded", "scouts", "idle"]
 """Trucks with a depot, and drones; trucks with none; drones where no such trucks go; the rest."""

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from outrider.basics.numbers import no_later
 from outrider.engine.carrying import CarriedDrone
 from outrider.missions import pace, riding, turning_back
 from outrider.missions.events import Report
@@ -10,9 +11,8 @@ from outrider.missions.known import Crew, Known
 from outrider.missions.pace import Activity, Timing
 from outrider.missions.presumed import Track
 from outrider.missions.situation import Situation
-from outrider.model.numbers import no_later
 from outrider.model.problem import vehicle_type
-from outrider.model.trips import without_needless
+from outrider.model.rules.trips import without_needless
 
 
 def pass_time(situation: Situation, minute: float, *, with_this_moment: bool = False) -> None:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import no_later
 from outrider.missions import events as ev
 from outrider.missions import turning_back
 from outrider.missions.deciding import decide, start_unloading
@@ -21,8 +23,6 @@ from outrider.missions.snapshot import Snapshot, copied
 from outrider.missions.status import Status
 from outrider.missions.tracking import follow, pass_time
 from outrider.missions.wording import entry_in_words
-from outrider.model.errors import InputError
-from outrider.model.numbers import no_later
 
 
 class Turn:

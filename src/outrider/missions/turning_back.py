@@ -9,8 +9,8 @@ from outrider.missions.known import RoadChanges
 from outrider.missions.meetings import meet_at
 from outrider.missions.road_changes import share_before
 from outrider.missions.situation import Situation
-from outrider.model.evaluator import can_return
 from outrider.model.problem import vehicle_type
+from outrider.model.rules.evaluator import can_return
 from outrider.model.vehicle_type import VehicleType
 
 

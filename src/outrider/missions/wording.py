@@ -2,6 +2,8 @@
 
 from typing import NamedTuple, assert_never
 
+from outrider.basics.numbers import no_later
+from outrider.basics.wording import amount, counted, some_of
 from outrider.missions import events as ev
 from outrider.missions.alarms import empty_too_soon, passed_turn_back
 from outrider.missions.clock import Times
@@ -9,9 +11,6 @@ from outrider.missions.detours import spot_in_words
 from outrider.missions.events import Event
 from outrider.missions.known import Known
 from outrider.missions.status import Order, Status
-from outrider.model.errors import some_of
-from outrider.model.numbers import no_later
-from outrider.model.wording import amount, counted
 
 _NOTICEABLY_LATE = 0.25  # minutes
 _MOST_READ_OUT = 5  # villages

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Literal, Self, get_args
 
-from outrider.model.errors import InputError, some_of, suggestion
-from outrider.model.names import unused
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of, suggestion, unused_name
 
 Kind = Literal["truck", "drone"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -211,7 +211,7 @@ def resized(fleet: Fleet, trucks: int, drones: int) -> Fleet:
     for kind, count in zip(KINDS, (trucks, drones), strict=True):
         own = [vehicle for vehicle in fleet.vehicles if vehicle.kind == kind][:count]
         while len(own) < count:
-            name = unused(f"{kind}-{len(own) + 1}", taken)
+            name = unused_name(f"{kind}-{len(own) + 1}", taken)
             own.append(replace(own[-1], name=name) if own else FleetVehicle(name, kind))
         kept += own
     staying = {None, *(own.name for own in kept)}

@@ -10,8 +10,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from outrider.model.errors import InputError, TooLargeError, some_of
-from outrider.model.numbers import Floats, Ints
+from outrider.basics.errors import InputError, TooLargeError
+from outrider.basics.numbers import Floats, Ints
+from outrider.basics.wording import some_of
 
 MAX_VILLAGES = 12_000
 MAX_TIME = 1e15

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, get_args
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import suggestion
 from outrider.jit import jitable
-from outrider.model.errors import InputError, suggestion
 
 Objective = Literal["last-return", "last-delivery", "waiting"]
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)

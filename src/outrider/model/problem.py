@@ -10,13 +10,14 @@ from typing import Self
 
 import numpy as np
 
-from outrider.model.errors import InputError, some_of, suggestion
-from outrider.model.evaluator import IN_RANGE, with_rounding
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
+from outrider.basics.seeds import damage_generator
+from outrider.basics.wording import some_of, suggestion
 from outrider.model.fleet import KINDS, Fleet, FleetVehicle, Kind, with_limits
 from outrider.model.network import MAX_TIME, Network
-from outrider.model.numbers import Floats
 from outrider.model.objectives import Objective, check_objective
-from outrider.model.seeds import damage_generator
+from outrider.model.rules.evaluator import IN_RANGE, with_rounding
 from outrider.model.vehicle_type import VehicleType
 
 DEPOT = 0

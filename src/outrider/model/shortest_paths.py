@@ -5,8 +5,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Ints
 from outrider.model.network import Network
-from outrider.model.numbers import Floats, Ints
 
 _SAME_TIME = 1e-12  # a gain below this share is rounding
 

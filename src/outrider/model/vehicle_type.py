@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from outrider.model.evaluator import (
+from outrider.basics.numbers import Flags, Floats
+from outrider.model.network import Network
+from outrider.model.rules.evaluator import (
     IN_RANGE,
     ORDERED,
     PLANNED,
@@ -18,8 +20,6 @@ from outrider.model.evaluator import (
     setting_out,
     with_rounding,
 )
-from outrider.model.network import Network
-from outrider.model.numbers import Flags, Floats
 from outrider.model.shortest_paths import PathTree, path_tree
 
 

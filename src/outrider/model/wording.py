@@ -1,9 +1,9 @@
-"""Times, counts and amounts as people read them."""
+"""A problem's times, fleet and objective as people read them."""
 
 import math
 from collections.abc import Callable
 
-from outrider.model.errors import some_of
+from outrider.basics.wording import amount, counted, some_of
 from outrider.model.fleet import carried_drones
 from outrider.model.problem import Problem, has_loads, has_people, vehicle_types
 
@@ -14,16 +14,6 @@ def clock(time: float, problem: Problem) -> str:
         return f"{time:,.2f}".rstrip("0").rstrip(".") if time >= 100 else f"{time:.4g}"
     hours, minutes = divmod(round(time), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def amount(aid: float, unit: str = "") -> str:
-    """With no thousands separator, which half the world reads as a decimal mark."""
-    digits = f"{aid:.1f}".removesuffix(".0") if aid >= 100 else f"{aid:.4g}"
-    return f"{digits} {unit}".strip()
 
 
 def each_damaged_with(probability: float | None) -> str:

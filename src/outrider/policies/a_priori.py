@@ -11,7 +11,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from outrider.engine.state import State, Vehicle
-from outrider.model.trips import Tour, Tours, without_needless
+from outrider.model.rules.trips import Tour, Tours, without_needless
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import ignoring_loads, type_of, types_of

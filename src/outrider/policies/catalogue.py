@@ -9,8 +9,9 @@ from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of, suggestion
 from outrider.engine.policy import Policy
-from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.fleet import carried_drones, has_capacities
 from outrider.model.objectives import OBJECTIVES
 from outrider.model.problem import Problem

@@ -1,10 +1,10 @@
 """The arrivals at which each published policy may give orders. A simulation can pass the others."""
 
+from outrider.basics.numbers import no_later
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Policy
 from outrider.engine.simulator import Due, always
 from outrider.model.fleet import carried_drones
-from outrider.model.numbers import no_later
 from outrider.model.problem import Problem, has_loads
 from outrider.policies.efha import EFHA
 from outrider.policies.regretless import Regretless

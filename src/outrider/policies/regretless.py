@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import no_later
 from outrider.engine.policy import Orders, Promised, drive_home
 from outrider.engine.state import State, Vehicle, must_plan_afresh
-from outrider.model.errors import InputError
-from outrider.model.numbers import no_later
 from outrider.model.problem import has_loads
-from outrider.model.trips import Tours, without_needless
+from outrider.model.rules.trips import Tours, without_needless
 from outrider.policies import a_priori
 from outrider.policies.segments import best_cut
 from outrider.solver.dispatch import Solver

@@ -4,14 +4,15 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of
 from outrider.formats.files import warn
 from outrider.inputs.fleet_table import ListedVehicle
 from outrider.inputs.quantities import Amount
 from outrider.inputs.sites import Site
-from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import has_capacities
-from outrider.model.parts import in_parts, wholes
 from outrider.model.problem import Problem, has_loads
+from outrider.model.rules.large_demands import in_parts, wholes
 from outrider.region.options import Options
 
 

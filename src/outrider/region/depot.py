@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of, suggestion, unused_name
 from outrider.formats import cells
 from outrider.formats.files import about, warn
 from outrider.inputs.fleet_table import ListedVehicle
 from outrider.inputs.sites import Site, SiteList, distinct_ids
-from outrider.model.errors import InputError, some_of, suggestion
-from outrider.model.names import unused
 from outrider.model.problem import Problem, vehicle_types
 from outrider.region.options import Options
 
@@ -109,7 +109,7 @@ class _Finder:
         for added in range(len(self._ids), len(self.sites)):
             if (self.sites[added].x, self.sites[added].y) == (x, y):
                 return added
-        new_name = unused(new_name, {site.name for site in self.sites})
+        new_name = unused_name(new_name, {site.name for site in self.sites})
         self.sites.append(Site(new_name, "--depot" if what == "depot" else f"the {what}", x, y))
         return len(self.sites) - 1
 

@@ -8,6 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import caution
+from outrider.basics.numbers import Floats
+from outrider.basics.wording import some_of
 from outrider.flight.airspace import Airspace
 from outrider.flight.homing import Homing
 from outrider.flight.plane import Plane
@@ -17,9 +21,6 @@ from outrider.flight.timing import aircraft_of, is_timed_for, with_flight_times
 from outrider.formats.files import about, warn
 from outrider.formats.rasters import tile_name
 from outrider.inputs.quantities import speed
-from outrider.model.errors import InputError, some_of
-from outrider.model.input_warnings import caution
-from outrider.model.numbers import Floats
 from outrider.model.problem import Problem, positions_of
 from outrider.region import sources
 from outrider.region.options import FLIGHT_OPTIONS, Options

@@ -11,6 +11,10 @@ from scipy.interpolate import LinearNDInterpolator, RegularGridInterpolator
 from scipy.spatial import QhullError
 from scipy.special import expit
 
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import caution
+from outrider.basics.numbers import Floats
+from outrider.basics.wording import some_of
 from outrider.formats import cells, files
 from outrider.formats.attributes import unpacked
 from outrider.formats.features import Feature, Part, segments_of
@@ -22,10 +26,7 @@ from outrider.inputs.layers import Role
 from outrider.inputs.records import Record
 from outrider.inputs.sites import Site
 from outrider.inputs.tags import tags_of
-from outrider.model.errors import InputError, some_of
-from outrider.model.input_warnings import caution
 from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
-from outrider.model.numbers import Floats
 from outrider.region import sources
 from outrider.region.options import Options
 from outrider.region.region import Hazard

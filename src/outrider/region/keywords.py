@@ -4,10 +4,11 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import caution
+from outrider.basics.wording import some_of, suggestion
 from outrider.formats.files import PathLike
-from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.fleet import USUAL_RESERVE, with_drones_carried
-from outrider.model.input_warnings import caution
 from outrider.model.problem import Problem, Scenario, vehicle_types
 from outrider.region.flights import timed_anew
 from outrider.region.options import Options, ReadOptions

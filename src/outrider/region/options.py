@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
+from outrider.basics.errors import InputError
 from outrider.flight.rules import AUTOPILOTS, Autopilot, FlightRules
 from outrider.formats import cells
 from outrider.formats.files import PathLike
 from outrider.formats.wpml import MODELS
-from outrider.model.errors import InputError
 from outrider.model.objectives import Objective, check_objective
 from outrider.model.problem import check_probability
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of, suggestion
 from outrider.formats.files import about, warn
 from outrider.formats.instance import FleetEntry, Instance
 from outrider.formats.tsplib import parse_tsplib
@@ -14,7 +16,6 @@ from outrider.inputs.matrix import read_matrix
 from outrider.inputs.plausibility import check_positions
 from outrider.inputs.quantities import Amount
 from outrider.inputs.sites import Site, SiteList, Skipped, distinct_ids
-from outrider.model.errors import InputError, some_of, suggestion
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size
 from outrider.model.problem import Place, Problem, has_people

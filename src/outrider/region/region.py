@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
 from outrider.inputs.sites import Skipped
-from outrider.model.errors import InputError
-from outrider.model.numbers import Floats
 from outrider.model.problem import Problem, Scenario, has_priors
 
 if TYPE_CHECKING:

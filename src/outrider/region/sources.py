@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from outrider.basics.wording import some_of
 from outrider.formats import files
 from outrider.formats.features import Layer
 from outrider.formats.instance import Instance, is_instance, parse_instance
@@ -13,7 +14,6 @@ from outrider.formats.tsplib import looks_like_tsplib
 from outrider.inputs.layers import Choices, Role, format_of, read_layer
 from outrider.inputs.sites import SiteList
 from outrider.inputs.villages import VILLAGES, sites_of
-from outrider.model.errors import some_of
 from outrider.region.options import TRUCK_SIZES, Options
 
 if TYPE_CHECKING:

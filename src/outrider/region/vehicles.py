@@ -4,11 +4,12 @@ import math
 from pathlib import Path
 from typing import Any
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of
 from outrider.formats.files import about, warn
 from outrider.formats.instance import FleetEntry
 from outrider.inputs.fleet_table import ListedVehicle, read_fleet
 from outrider.inputs.quantities import Amount
-from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import Fleet, FleetVehicle, resized, with_drones_carried
 from outrider.region.options import Options
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from outrider.basics.longitudes import around
+from outrider.basics.numbers import Flags, Floats
 from outrider.flight.plane import Plane
 from outrider.flight.terrain import Terrain
-from outrider.model.longitudes import around
-from outrider.model.numbers import Flags, Floats
 from outrider.region.region import Region
 from outrider.report.drawing import positions
 

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from outrider.basics.longitudes import around, cut_at_180
+from outrider.basics.numbers import Floats
 from outrider.flight.rules import FlightRules
 from outrider.formats.files import about, write_file
 from outrider.formats.gpx import route_gpx
 from outrider.model.fleet import numbered
-from outrider.model.longitudes import around, cut_at_180
-from outrider.model.numbers import Floats
-from outrider.model.plan import Plan, Route
+from outrider.model.plans.plan import Plan, Route
 from outrider.model.problem import Problem
 from outrider.model.wording import clock
 from outrider.region.region import Region

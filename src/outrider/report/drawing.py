@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from outrider.basics.longitudes import around
+from outrider.basics.numbers import Floats
 from outrider.flight.sortie import turns_between
 from outrider.model.fleet import numbered
-from outrider.model.longitudes import around
-from outrider.model.measures import deliveries
-from outrider.model.numbers import Floats
-from outrider.model.plan import Plan, Route
+from outrider.model.plans.measures import deliveries
+from outrider.model.plans.plan import Plan, Route
+from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import Problem, has_prior_pattern, positions_of, vehicle_type
-from outrider.model.timed_trips import timed_trips
 from outrider.region.region import Region
 
 

@@ -6,18 +6,18 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from outrider.basics.input_warnings import caution
 from outrider.flight.aborting import RETRACE, Abort, abort_of, return_outlasts
 from outrider.flight.airspace import Airspace
 from outrider.flight.plane import Plane
 from outrider.flight.rules import FlightRules
 from outrider.flight.sortie import Sortie, sortie_of
 from outrider.formats import mavlink, wpml
-from outrider.model.input_warnings import caution
 from outrider.model.network import great_circle_km
-from outrider.model.plan import Route
+from outrider.model.plans.plan import Route
+from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import Problem, positions_of, vehicle_type
-from outrider.model.timed_trips import timed_trips
-from outrider.model.turn_back import TurnBack
+from outrider.model.rules.turn_back import TurnBack
 from outrider.model.vehicle_type import VehicleType
 from outrider.model.wording import clock
 from outrider.region.options import TRUCK_SPEED_KPH

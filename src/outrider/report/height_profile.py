@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.flight.sortie import Sortie
-from outrider.model.numbers import Floats
 from outrider.model.problem import Problem
 from outrider.report.reached import round_step
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Flags, Floats
 from outrider.flight.aborting import barred_by, minutes_flown, return_outlasts
 from outrider.flight.airspace import Airspace
 from outrider.flight.rules import CORRIDOR_M
 from outrider.flight.sortie import Sortie
-from outrider.model.numbers import Flags, Floats
 from outrider.model.problem import Problem
 from outrider.model.vehicle_type import VehicleType
 from outrider.report.flight_plans import FlightPlan, return_is_safe

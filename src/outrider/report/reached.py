@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, cycle
 from typing import NamedTuple
 
-from outrider.model.measures import Measures
+from outrider.model.plans.measures import Measures
 from outrider.model.problem import Problem, has_people
 from outrider.model.wording import clock
 

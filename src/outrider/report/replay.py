@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from outrider.model.measures import Measures, deliveries, measures
-from outrider.model.plan import Plan
+from outrider.basics.wording import amount
+from outrider.model.plans.measures import Measures, deliveries, measures
+from outrider.model.plans.plan import Plan
+from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import Problem
-from outrider.model.timed_trips import timed_trips
-from outrider.model.wording import amount, clock, run_name, summary
+from outrider.model.wording import clock, run_name, summary
 from outrider.region.region import Region
 from outrider.report.basemap import basemap
 from outrider.report.drawing import region_data, routes_data, village_times

@@ -4,13 +4,13 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from outrider.model.numbers import no_later
-from outrider.model.plan import Plan, Route, Visit
+from outrider.basics.numbers import no_later
+from outrider.basics.wording import amount
+from outrider.model.plans.plan import Plan, Route, Visit
+from outrider.model.plans.timed_trips import TimedTrip, timed_trips
 from outrider.model.problem import Place, Problem, vehicle_type
-from outrider.model.timed_trips import TimedTrip, timed_trips
-from outrider.model.turn_back import slowest, turn_back
+from outrider.model.rules.turn_back import slowest, turn_back
 from outrider.model.vehicle_type import VehicleType
-from outrider.model.wording import amount
 from outrider.region.region import Region
 from outrider.report.flight_plans import FlightPlan, after_takeoff, turn_back_in_words
 from outrider.report.pages import render

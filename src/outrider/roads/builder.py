@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from outrider.model.errors import InputError, TooLargeError
-from outrider.model.longitudes import around
-from outrider.model.numbers import Flags, Floats, Ints
+from outrider.basics.errors import InputError, TooLargeError
+from outrider.basics.longitudes import around
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.roads.graph import BRIDGE, NO_STOPPING, TUNNEL, RoadGraph, Stretches, lengths_km
 
 MAX_ROAD_POINTS = 20_000_000

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from outrider.model.numbers import Floats, Ints
+from outrider.basics.numbers import Floats, Ints
 from outrider.roads import matching
 from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.nearest import SegmentIndex

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.jit import inline, integer, kernel
-from outrider.model.numbers import Flags, Floats, Ints
 
 _BUCKETS = 1024
 _MOST_BUCKETS_AN_ARC = 1e5

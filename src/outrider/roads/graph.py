@@ -7,9 +7,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from outrider.model.longitudes import around
+from outrider.basics.longitudes import around
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.model.network import DEGREE_M, great_circle_km
-from outrider.model.numbers import Flags, Floats, Ints
 from outrider.roads.nearest import SegmentIndex
 
 # A segment's traits. What is gone stays in the graph, since it tells which villages are cut off.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from outrider.model.numbers import Floats, Ints
+from outrider.basics.numbers import Floats, Ints
 from outrider.roads.dijkstra import Labels, bucket_minutes, new_labels, spread
 from outrider.roads.graph import GONE, RoadGraph
 

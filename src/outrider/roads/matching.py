@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from outrider.model.numbers import Flags, Floats, Ints
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.roads.graph import GONE, MINOR, RoadGraph, Stretches
 from outrider.roads.nearest import SegmentIndex, Spots
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.model.numbers import Flags, Floats, Ints
+from outrider.basics.numbers import Flags, Floats, Ints
 
 _BLOCK = 32
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.model.numbers import Flags, Floats, Ints
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.roads.graph import RoadGraph
 from outrider.roads.junctions import Junctions
 from outrider.solver.settings import Settings

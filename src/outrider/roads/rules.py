@@ -9,7 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from outrider.model.errors import InputError, suggestion
+from outrider.basics.errors import InputError
+from outrider.basics.wording import suggestion
 from outrider.roads.graph import BRIDGE, MAIN, MINOR, NO_STOPPING, TRACK, TUNNEL
 from outrider.roads.limits import Truck, exceeded, speed_limit
 

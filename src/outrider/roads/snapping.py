@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from outrider.model.errors import InputError
-from outrider.model.numbers import Flags, Floats, Ints
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.roads.graph import GONE, NO_STOPPING, RoadGraph
 from outrider.roads.junctions import Junctions
 from outrider.roads.nearest import SegmentIndex, Spots

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from outrider.model.plan import Plan
+from outrider.basics.wording import amount
+from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem
-from outrider.model.wording import amount, each_damaged_with
+from outrider.model.wording import each_damaged_with
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from outrider.basics.errors import InputError, PolicyError
+from outrider.basics.input_warnings import caution
+from outrider.basics.numbers import ratio
 from outrider.engine.policy import Policy
 from outrider.engine.simulator import run
-from outrider.model.checker import check
-from outrider.model.errors import InputError, PolicyError
-from outrider.model.input_warnings import caution
-from outrider.model.numbers import ratio
-from outrider.model.plan import Plan
+from outrider.model.plans.checker import check
+from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, Scenario
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import PolicyLike, make_policy, name_of, obstacle, other_objectives

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from outrider.basics.wording import counted
 from outrider.flight.airspace import Airspace
 from outrider.flight.timing import round_trips
 from outrider.model.problem import Problem, vehicle_type
 from outrider.model.vehicle_type import VehicleType
-from outrider.model.wording import counted
 
 _MOST_SUGGESTED = 4
 _MOST_SITES = 1500  # tried; of more villages, an even selection

@@ -6,7 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from outrider.model.errors import InputError
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import collecting_warnings
+from outrider.basics.wording import unused_name
 from outrider.model.fleet import (
     Fleet,
     carried_drones,
@@ -15,8 +17,6 @@ from outrider.model.fleet import (
     with_drones_based,
     with_drones_carried,
 )
-from outrider.model.input_warnings import collecting_warnings
-from outrider.model.names import unused
 from outrider.model.problem import Place, Problem
 from outrider.region.flights import timed_anew
 from outrider.region.region import Region
@@ -73,7 +73,7 @@ def _from_suggested(problem: Problem, bases: DroneBases) -> Problem:
     """Each base is a new depot beside its village, which still needs a look, and perhaps aid."""
     places, sites, taken = list(problem.places), dict[str, str](), set(problem.ids)
     for base in bases.suggested:
-        name = unused(f"base at {base.name}", taken)
+        name = unused_name(f"base at {base.name}", taken)
         places.append(Place(name, base.x, base.y, depot=True))
         sites[base.name] = name
     chosen = {base.drone: sites[base.name] for base in bases.suggested}

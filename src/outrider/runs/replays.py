@@ -3,7 +3,7 @@
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Policy
 from outrider.engine.simulator import first_decision, run, run_on
-from outrider.model.plan import Plan
+from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, Scenario
 from outrider.policies.catalogue import is_built_in
 from outrider.policies.quiet import decision_due

@@ -5,15 +5,16 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
+from outrider.basics.numbers import ratio
+from outrider.basics.wording import counted
 from outrider.inputs.sites import Skipped
 from outrider.model.fleet import Fleet
-from outrider.model.measures import Measures, measures
-from outrider.model.numbers import ratio
 from outrider.model.objectives import Objective
-from outrider.model.plan import Plan
+from outrider.model.plans.measures import Measures, measures
+from outrider.model.plans.plan import Plan
+from outrider.model.plans.timed_trips import with_sorties
 from outrider.model.problem import Problem, Scenario
-from outrider.model.timed_trips import with_sorties
-from outrider.model.wording import clock, counted, each_damaged_with
+from outrider.model.wording import clock, each_damaged_with
 from outrider.runs.aid import Aid
 from outrider.runs.drone_bases import DroneBases
 from outrider.runs.drone_uses import Use

@@ -12,7 +12,7 @@ import numpy as np
 
 from outrider.model.network import Network
 from outrider.model.problem import Problem, vehicle_type, vehicle_types
-from outrider.model.trips import Tour, tour_of, trips_of
+from outrider.model.rules.trips import Tour, tour_of, trips_of
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.request import Request, Solution, types_of
 

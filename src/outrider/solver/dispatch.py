@@ -8,7 +8,7 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
-from outrider.model.seeds import PolicySeed, policy_seed, solver_seed
+from outrider.basics.seeds import PolicySeed, policy_seed, solver_seed
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.detours import needs_detours, on_quickest_ways, with_detours
 from outrider.solver.dp.method import solve_dp

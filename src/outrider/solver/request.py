@@ -8,15 +8,23 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from outrider.model.errors import InputError, some_of
-from outrider.model.evaluator import Needs, Position, stop_at, time_route, usable_battery, visit
-from outrider.model.extended import Extended
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats, no_later
+from outrider.basics.released_tuples import Extended
+from outrider.basics.wording import some_of
 from outrider.model.fleet import KINDS, Kind, carried_drones
-from outrider.model.numbers import Floats, no_later
 from outrider.model.objectives import Objective, check_objective, mean_wait
-from outrider.model.parts import wholes
 from outrider.model.problem import DEPOT, Problem, Scenario, has_loads, vehicle_type, without_loads
-from outrider.model.trips import Tour, Tours, only
+from outrider.model.rules.evaluator import (
+    Needs,
+    Position,
+    stop_at,
+    time_route,
+    usable_battery,
+    visit,
+)
+from outrider.model.rules.large_demands import wholes
+from outrider.model.rules.trips import Tour, Tours, only
 from outrider.model.vehicle_type import VehicleType
 
 

@@ -8,8 +8,8 @@ from numbers import Integral
 from threading import Event
 from typing import Literal, Self, TypedDict, get_args
 
+from outrider.basics.errors import InputError
 from outrider.jit import work_clock
-from outrider.model.errors import InputError
 
 Method = Literal["auto", "dp", "milp", "search"]
 

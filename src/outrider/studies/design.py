@@ -9,11 +9,12 @@ from typing import Annotated, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from outrider.basics.errors import InputError
+from outrider.basics.wording import suggestion
 from outrider.formats import files
 from outrider.formats.instance import needs_version_2
 from outrider.formats.validation import explained
 from outrider.generators.classes import CLASSES, check_class
-from outrider.model.errors import InputError, suggestion
 from outrider.model.fleet import Fleet
 from outrider.model.objectives import Objective, check_objective
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED

@@ -6,13 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import caution
+from outrider.basics.wording import counted
 from outrider.formats import files
 from outrider.formats.instance import needs_version_2, stored_fields
-from outrider.model.errors import InputError
 from outrider.model.fleet import Fleet
-from outrider.model.input_warnings import caution
 from outrider.model.problem import Place
-from outrider.model.wording import counted
 from outrider.policies.catalogue import make_policy, name_of
 from outrider.studies.design import Design
 from outrider.studies.rows import Row, read_results, results_csv

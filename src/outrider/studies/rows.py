@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from outrider.basics.errors import InputError
+from outrider.basics.released_tuples import Extended
 from outrider.formats import files
 from outrider.formats.spreadsheet import csv_text
-from outrider.model.errors import InputError
-from outrider.model.extended import Extended
 
 
 class _Row(NamedTuple):

@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import caution
 from outrider.formats.files import PathLike, write_file
-from outrider.model.errors import InputError
-from outrider.model.input_warnings import caution
 from outrider.model.objectives import Objective
 from outrider.solver.settings import Progress
 from outrider.studies.design import design_of

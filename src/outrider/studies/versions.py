@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TypedDict
 
-from outrider.model.errors import InputError
+from outrider.basics.errors import InputError
 from outrider.policies.catalogue import BY_PATH, is_built_in, make_policy, name_of
 
 _PACKAGE = Path(__file__).parents[1]

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.errors import InputError, PolicyError
+from outrider.basics.input_warnings import collecting_warnings
+from outrider.basics.seeds import derived_seed
 from outrider.generators.classes import make_graph
-from outrider.model.errors import InputError, PolicyError
 from outrider.model.fleet import Fleet, resized
-from outrider.model.input_warnings import collecting_warnings
-from outrider.model.seeds import derived_seed
 from outrider.runs.comparison import compare
 from outrider.runs.replays import Replays
 from outrider.solver.dispatch import RegionSolver, for_policy

@@ -8,9 +8,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from outrider.basics.errors import InputError
 from outrider.engine.policy import Policy
 from outrider.engine.simulator import first_orders, run
-from outrider.model.errors import InputError
 from outrider.model.fleet import Fleet
 from outrider.model.problem import Problem, Scenario
 from outrider.policies.efha import EFHA

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from outrider.model.errors import InputError
+from outrider.basics.errors import InputError
 from outrider.model.fleet import Fleet
 from outrider.model.network import Network
 from outrider.model.problem import Place, Problem

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from outrider.model.errors import InputError
+from outrider.basics.errors import InputError
 from outrider.model.fleet import Fleet
 
 Measure = Literal["competitive_ratio", "worst_drone_impact", "best_drone_impact"]

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Form, Request, Response
 
+from outrider.basics.errors import InputError
 from outrider.missions.exports import mission_files
 from outrider.missions.mission import journal_of
 from outrider.missions.status import Status
-from outrider.model.errors import InputError
 from outrider.region.reader import place_names
 from outrider.web import bodies
 from outrider.web.bodies import ImportForm, PlanForm, VillagesForm

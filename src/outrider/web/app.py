@@ -6,9 +6,9 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
+from outrider.basics.errors import OutriderError
 from outrider.missions.journal import ReplacedError
 from outrider.missions.names import UnknownVillageError
-from outrider.model.errors import OutriderError
 from outrider.web.api import api
 from outrider.web.console import console
 from outrider.web.guard import Guard, refusal

@@ -11,14 +11,14 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from pydantic import Field, ValidationError
 from pydantic import Json as JsonText
 
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import collecting_warnings
 from outrider.generators import demo_region
 from outrider.inputs.fleet_table import read_fleet
 from outrider.inputs.preview import preview
 from outrider.missions.journal import Present, Queued
 from outrider.missions.mission import journal_of
 from outrider.missions.status import Status
-from outrider.model.errors import InputError
-from outrider.model.input_warnings import collecting_warnings
 from outrider.region.reader import place_names
 from outrider.region.sources import village_choices
 from outrider.report.basemap import basemap

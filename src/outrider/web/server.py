@@ -12,8 +12,8 @@ from pathlib import Path
 
 import uvicorn
 
+from outrider.basics.errors import InputError
 from outrider.missions.starting import warm_up
-from outrider.model.errors import InputError
 from outrider.web.app import make_app
 from outrider.web.guard import is_loopback
 

@@ -9,12 +9,12 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from outrider.basics.errors import InputError
 from outrider.formats.disk import move
 from outrider.formats.files import about
 from outrider.missions import store
 from outrider.missions.mission import Mission, journal_of
 from outrider.missions.starting import Draft, begin, draft_mission
-from outrider.model.errors import InputError
 from outrider.region.keywords import Keywords
 from outrider.region.region import Region
 from outrider.web.bodies import PlanForm

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from fastapi import UploadFile
 
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import collecting_warnings
 from outrider.formats.disk import safe_name
-from outrider.model.errors import InputError
-from outrider.model.input_warnings import collecting_warnings
 
 
 @contextmanager

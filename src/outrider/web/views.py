@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from outrider.basics.errors import InputError
+from outrider.basics.longitudes import around
+from outrider.basics.wording import amount, some_of
 from outrider.missions import store, wording
 from outrider.missions.alarms import empty_too_soon, passed_turn_back
 from outrider.missions.clock import zone_named
@@ -18,12 +21,9 @@ from outrider.missions.known import Crew
 from outrider.missions.outlook import routes_ahead
 from outrider.missions.stand_in import with_vehicles
 from outrider.missions.status import Order, Status
-from outrider.model.errors import InputError, some_of
 from outrider.model.fleet import Fleet, numbered
-from outrider.model.longitudes import around
-from outrider.model.plan import Plan, Route
+from outrider.model.plans.plan import Plan, Route
 from outrider.model.problem import vehicle_type
-from outrider.model.wording import amount
 from outrider.report.drawing import positions, routes_data
 from outrider.web.plain_words import plainly
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from outrider.jit import boolean, inline, integer, kernel, subroutine
-from outrider.model.random_numbers import metropolis_threshold, one_in
+from outrider.jit.random_numbers import metropolis_threshold, one_in
 from outrider.policies.adaptive.arrays import BLOCK, DecisionData, Evaluation, Routes
 from outrider.policies.adaptive.guard import check_route
 from outrider.policies.adaptive.moves import MoveData, random_move

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Flags, Floats, Ints, Records
 from outrider.jit import by_reference, inline
-from outrider.model.evaluator import Profile
-from outrider.model.numbers import Flags, Floats, Ints, Records
+from outrider.model.rules.evaluator import Profile
 
 BLOCK = 8  # samples that are rolled out together
 

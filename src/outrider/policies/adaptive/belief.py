@@ -11,11 +11,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.special import expit, logit
 
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.engine.state import State
 from outrider.model.network import Network
-from outrider.model.numbers import Flags, Floats, Ints
-from outrider.model.parts import wholes
 from outrider.model.problem import Place, Problem, has_prior_pattern, has_priors
+from outrider.model.rules.large_demands import wholes
 from outrider.solver.search.neighbours import neighbour_lists
 
 _USUAL_RATE = 1 / 3

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.engine.state import State, Vehicle
-from outrider.model.numbers import Floats
 from outrider.model.objectives import Objective
 from outrider.policies.adaptive.belief import belief
 from outrider.policies.adaptive.free_routes import bound_for

@@ -11,11 +11,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Ints
 from outrider.engine.state import State
 from outrider.jit import subroutine
-from outrider.model.evaluator import holds
-from outrider.model.numbers import Floats, Ints
-from outrider.model.trips import Tours
+from outrider.model.rules.evaluator import holds
+from outrider.model.rules.trips import Tours
 from outrider.policies.adaptive.arrays import LAST_DELIVERY, DecisionData, Evaluation, Routes
 from outrider.solver.request import type_of
 

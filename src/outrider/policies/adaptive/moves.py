@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.jit import by_reference, inline, integer, subroutine
-from outrider.model.numbers import Flags, Floats, Ints
-from outrider.model.random_numbers import RandomState, one_in, random_below
+from outrider.jit.random_numbers import RandomState, one_in, random_below
 from outrider.policies.adaptive.arrays import DecisionData, Routes
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.engine.state import State
 from outrider.model.fleet import carried_drones
-from outrider.model.numbers import Floats
-from outrider.model.trips import only
+from outrider.model.rules.trips import only
 from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive.carried.planner import Planner
 from outrider.policies.adaptive.guard import no_promise

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Ints
 from outrider.engine.state import State, Vehicle, as_followed, work_for
-from outrider.model.evaluator import Position, end_trip, look_at, visit_in_range
-from outrider.model.numbers import Floats, Ints
-from outrider.model.parts import wholes
-from outrider.model.trips import Tours
+from outrider.model.rules.evaluator import Position, end_trip, look_at, visit_in_range
+from outrider.model.rules.large_demands import wholes
+from outrider.model.rules.trips import Tours
 from outrider.policies.adaptive.belief import Belief
 from outrider.solver.arrivals.annealer import Deliveries
 from outrider.solver.request import type_of, types_of

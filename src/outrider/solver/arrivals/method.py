@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from outrider.model.errors import InputError
-from outrider.model.trips import Tour, Tours
+from outrider.basics.errors import InputError
+from outrider.model.rules.trips import Tour, Tours
 from outrider.solver.arrivals.exact import exact_tours
 from outrider.solver.arrivals.search import search_deliveries
 from outrider.solver.bounds.arrivals import arrival_bound, soonest_bound

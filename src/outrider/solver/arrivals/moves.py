@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Ints
 from outrider.jit import boolean, by_reference, inline, integer, subroutine
-from outrider.model.numbers import Ints
-from outrider.model.random_numbers import metropolis_threshold, one_in, random_below
+from outrider.jit.random_numbers import metropolis_threshold, one_in, random_below
 from outrider.solver.arrivals.routes import (
     Search,
     draft_cost,

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import TOLERANCE, Floats, Ints, Records
 from outrider.jit import by_reference, inline, integer, kernel, subroutine
-from outrider.model.numbers import TOLERANCE, Floats, Ints, Records
+from outrider.jit.random_numbers import RandomState
 from outrider.model.objectives import WaitSegment, join_waits
-from outrider.model.random_numbers import RandomState
 
 NOWHERE = -1
 

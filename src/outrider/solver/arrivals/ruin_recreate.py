@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.jit import boolean, by_reference, inline, integer, kernel, subroutine
-from outrider.model.numbers import Flags, Floats, Ints
-from outrider.model.random_numbers import metropolis_threshold, one_in, random_below, random_share
+from outrider.jit.random_numbers import metropolis_threshold, one_in, random_below, random_share
 from outrider.solver.arrivals.moves import Move, restore, try_moves
 from outrider.solver.arrivals.routes import (
     NOWHERE,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.model.numbers import Floats, Ints
+from outrider.basics.numbers import Floats, Ints
 from outrider.model.shortest_paths import path_tree
 from outrider.solver.bounds.loads import load_shares
 from outrider.solver.request import Request, Start, counted, has_trips, stays, type_of

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from outrider.model.numbers import Floats, Ints
+from outrider.basics.numbers import Floats, Ints
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.bounds.loads import fewest_trips
 from outrider.solver.bounds.trees import Costs, Layer, edge_costs, full_tree, sparse_tree

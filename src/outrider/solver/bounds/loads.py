@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from outrider.model.numbers import Floats, Ints
+from outrider.basics.numbers import Floats, Ints
 from outrider.model.shortest_paths import path_tree
 from outrider.solver.request import Request, needs_of, stays, types_of
 

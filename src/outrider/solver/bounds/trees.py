@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Ints
 from outrider.jit import by_reference, inline, kernel
-from outrider.model.numbers import Floats, Ints
 
 
 @by_reference

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Ints
 from outrider.jit import jitable, kernel
-from outrider.model.evaluator import Profile, fits
-from outrider.model.numbers import Floats, Ints
+from outrider.model.rules.evaluator import Profile, fits
 
 
 @jitable

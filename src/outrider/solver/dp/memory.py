@@ -2,7 +2,7 @@
 
 import math
 
-from outrider.model.errors import TooLargeError
+from outrider.basics.errors import TooLargeError
 
 _ALWAYS_FITS = 1 << 26
 

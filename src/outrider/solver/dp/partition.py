@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from outrider.model.numbers import TOLERANCE, Floats
+from outrider.basics.numbers import TOLERANCE, Floats
 from outrider.solver.dp import kernels
 
 ANY_COST = sys.float_info.max

@@ -5,9 +5,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.model.network import Network
-from outrider.model.numbers import Floats
-from outrider.model.trips import Tour
+from outrider.model.rules.trips import Tour
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.dp import kernels
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings

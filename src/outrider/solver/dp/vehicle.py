@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from outrider.model.numbers import Floats
-from outrider.model.trips import Tour, Trip, tour_of
+from outrider.basics.numbers import Floats
+from outrider.model.rules.trips import Tour, Trip, tour_of
 from outrider.solver.dp import kernels
 from outrider.solver.dp.partition import ANY_COST, Pause, convolve
 from outrider.solver.dp.table import SubsetTable

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from outrider.model.errors import InputError, TooLargeError
-from outrider.model.numbers import TOLERANCE, Floats
-from outrider.model.trips import Tours
+from outrider.basics.errors import InputError, TooLargeError
+from outrider.basics.numbers import TOLERANCE, Floats
+from outrider.model.rules.trips import Tours
 from outrider.solver.milp.program import Program
 from outrider.solver.request import Request, Solution, Start, has_trips, stays, type_of, types_of
 from outrider.solver.settings import Deadline

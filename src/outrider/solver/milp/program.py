@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outrider.model.numbers import Floats, Ints
+from outrider.basics.numbers import Floats, Ints
 from outrider.solver.settings import Deadline
 
 

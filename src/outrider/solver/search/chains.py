@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Ints, Records
 from outrider.jit import by_reference, inline, integer, subroutine
-from outrider.model.numbers import Floats, Ints, Records
-from outrider.model.random_numbers import random_bits, random_share
+from outrider.jit.random_numbers import random_bits, random_share
 from outrider.solver.search.cuts import (
     STEPS_TO_APPLY,
     STEPS_TO_EVALUATE,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from outrider.jit import inline, integer, subroutine
-from outrider.model.random_numbers import random_below, random_bits
+from outrider.jit.random_numbers import random_below, random_bits
 from outrider.solver.search.k_opt import KOpt
 from outrider.solver.search.state import NOWHERE, SearchState, leg_between
 

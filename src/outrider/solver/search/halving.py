@@ -13,8 +13,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from outrider.basics.numbers import no_later
 from outrider.jit import work_clock
-from outrider.model.numbers import no_later
 from outrider.solver.settings import Deadline, Settings
 
 LEAST_RUNS, MOST_RUNS = 2, 64

@@ -6,9 +6,9 @@ from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 
-from outrider.model.numbers import Floats, Records
-from outrider.model.random_numbers import RandomState
-from outrider.model.trips import Tours, Trip, tour_of, trips_of
+from outrider.basics.numbers import Floats, Records
+from outrider.jit.random_numbers import RandomState
+from outrider.model.rules.trips import Tours, Trip, tour_of, trips_of
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.request import Request, Start, allows, needs_of, types_of
 from outrider.solver.search.cuts import CANDIDATE

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Records
 from outrider.jit import boolean, by_reference, inline, integer, kernel, subroutine
-from outrider.model.numbers import Floats, Records
-from outrider.model.random_numbers import (
+from outrider.jit.random_numbers import (
     metropolis_threshold,
     random_below,
     random_bits,

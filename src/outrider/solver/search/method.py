@@ -4,8 +4,8 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-from outrider.model.seeds import solver_seed
-from outrider.model.trips import Tours
+from outrider.basics.seeds import solver_seed
+from outrider.model.rules.trips import Tours
 from outrider.solver.bounds.loads import fewest_trips
 from outrider.solver.request import Request, has_trips
 from outrider.solver.search.halving import (

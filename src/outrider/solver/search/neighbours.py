@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from outrider.basics.numbers import Floats, Ints
 from outrider.jit import inline, integer, kernel
-from outrider.model.numbers import Floats, Ints
 from outrider.solver.search.state import Indices
 
 

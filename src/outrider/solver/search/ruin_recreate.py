@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.jit import boolean, by_reference, inline, integer, kernel, subroutine
-from outrider.model.evaluator import fits, holds
-from outrider.model.numbers import Floats
-from outrider.model.random_numbers import (
+from outrider.jit.random_numbers import (
     metropolis_threshold,
     random_below,
     random_bits,
     random_share,
 )
+from outrider.model.rules.evaluator import fits, holds
 from outrider.solver.search.energy import accept, energy, marginal_energy
 from outrider.solver.search.insertion import detour, insert, remove, time_added
 from outrider.solver.search.state import NOWHERE, Indices, SearchState, head_of

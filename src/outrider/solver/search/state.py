@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from outrider.basics.numbers import Floats, Records
 from outrider.jit import by_reference, inline, integer
-from outrider.model.numbers import Floats, Records
-from outrider.model.random_numbers import RandomState
+from outrider.jit.random_numbers import RandomState
 
 # Numba tests every signed index for counting from the end, so links are unsigned.
 Indices = NDArray[np.uint32]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outrider.model.numbers import Flags, Floats, Ints
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.request import Request, types_of
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from outrider.basics.numbers import Records
 from outrider.jit import by_reference, inline, integer, kernel, subroutine
-from outrider.model.numbers import Records
-from outrider.model.random_numbers import metropolis_threshold
+from outrider.jit.random_numbers import metropolis_threshold
 from outrider.policies.adaptive.arrays import LAST_DELIVERY, LAST_RETURN, Routes
 from outrider.policies.adaptive.carried.arrays import (
     MEETS,

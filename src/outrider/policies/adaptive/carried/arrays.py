@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Flags, Floats, Ints, Records
 from outrider.jit import by_reference, inline, jitable
-from outrider.model.numbers import Flags, Floats, Ints, Records
 from outrider.policies.adaptive.arrays import DecisionData
 
 # A stop of a route is one number: its village, who goes there, and these flags.

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from outrider.basics.numbers import Floats
 from outrider.engine.policy import Orders, Sortie, Wait
 from outrider.engine.state import State, Vehicle
-from outrider.model.numbers import Floats
 from outrider.model.problem import has_loads
 from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive.arrays import StopLists

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from outrider.basics.numbers import Ints
 from outrider.jit import by_reference, inline, integer, subroutine
-from outrider.model.numbers import Ints
-from outrider.model.random_numbers import RandomState, one_in, random_below
+from outrider.jit.random_numbers import RandomState, one_in, random_below
 from outrider.policies.adaptive.arrays import Routes
 from outrider.policies.adaptive.carried.arrays import (
     FLAGS,

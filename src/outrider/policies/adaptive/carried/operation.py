@@ -6,9 +6,9 @@ the next three legs after the meeting.
 
 import math
 
+from outrider.basics.numbers import Ints
 from outrider.jit import inline
-from outrider.model.evaluator import holds, takeoff_moment
-from outrider.model.numbers import Ints
+from outrider.model.rules.evaluator import holds, takeoff_moment
 from outrider.policies.adaptive.carried.arrays import (
     MEETS,
     ON_THE_WAY,

@@ -2,8 +2,8 @@
 
 import math
 
+from outrider.basics.numbers import Ints
 from outrider.jit import inline, kernel
-from outrider.model.numbers import Ints
 from outrider.policies.adaptive.carried.arrays import (
     BY_FALLBACK,
     BY_TABLE,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outrider.model.numbers import Floats, Ints
+from outrider.basics.numbers import Floats, Ints
 from outrider.policies.adaptive.arrays import DecisionData
 from outrider.policies.adaptive.carried.outsets import Outset
 

@@ -1,8 +1,8 @@
 """A route's times for the expected damage. After a move, only the operations that it bears on are timed."""
 
+from outrider.basics.numbers import Ints, Records
 from outrider.jit import inline, subroutine
-from outrider.model.evaluator import end_trip, look_at, setting_out, visit_in_range
-from outrider.model.numbers import Ints, Records
+from outrider.model.rules.evaluator import end_trip, look_at, setting_out, visit_in_range
 from outrider.policies.adaptive.arrays import LAST_RETURN, profile_of
 from outrider.policies.adaptive.carried.arrays import (
     MEETS,

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from outrider.model.numbers import no_later
-from outrider.model.plan import Flight, Route, Visit
+from outrider.basics.numbers import no_later
+from outrider.model.plans.plan import Flight, Route, Visit
 from outrider.model.problem import Problem, vehicle_type
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from outrider.model.fleet import FleetVehicle, Kind
-from outrider.model.plan import Flight, Plan, Route, Visit
+from outrider.model.plans.plan import Flight, Plan, Route, Visit
 from outrider.model.problem import DEPOT, Problem, Scenario
 
 _SLACK = 1e-8

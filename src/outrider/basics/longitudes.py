@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outrider.model.numbers import Floats
+from outrider.basics.numbers import Floats
 
 
 def around(points: Floats, meridian: float = 0.0) -> Floats:

@@ -8,8 +8,8 @@ concatenation of routes. The same functions serve compiled code and Python.
 import math
 from typing import NamedTuple, Protocol
 
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.jit import integer, jitable, kernel
-from outrider.model.numbers import Flags, Floats, Ints
 
 # Sums taken in another order round differently. So each stage allows a trip one step of rounding
 # more than the stage that it relies on: a village in range fits a planned trip, a planned trip is

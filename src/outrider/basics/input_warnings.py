@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from outrider.model.errors import InputWarning
+from outrider.basics.errors import InputWarning
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from outrider.model.numbers import no_later
+from outrider.basics.numbers import no_later
 from outrider.model.vehicle_type import VehicleType
 
 _LEAST_KEPT = 0.75  # of the time, where it is moved up to a village that is reached on plan

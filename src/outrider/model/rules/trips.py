@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Sequence
 from functools import cache
 from itertools import accumulate, pairwise
 
-from outrider.model.evaluator import (
+from outrider.model.rules.evaluator import (
     Position,
     Profile,
     between_trips,

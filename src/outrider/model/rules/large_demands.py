@@ -11,12 +11,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from outrider.model.errors import TooLargeError
-from outrider.model.evaluator import ROUNDING_STEP
-from outrider.model.names import unused
+from outrider.basics.errors import TooLargeError
+from outrider.basics.wording import unused_name
 from outrider.model.network import MAX_VILLAGES
-from outrider.model.plan import Route, Visit
+from outrider.model.plans.plan import Route, Visit
 from outrider.model.problem import Place, Problem, Scenario, has_loads, vehicle_types
+from outrider.model.rules.evaluator import ROUNDING_STEP
 
 _in_parts: WeakKeyDictionary[Problem, Problem | None] = WeakKeyDictionary()
 _wholes: WeakKeyDictionary[Problem, dict[int, int]] = WeakKeyDictionary()
@@ -81,7 +81,7 @@ def _cut(problem: Problem) -> Problem | None:
         places[village] = replace(place, demand=rest, people=per_unit * rest)
         full = replace(place, demand=largest, people=per_unit * largest)
         for number in range(2, count + 2):
-            id_ = unused(f"{place.id}, part {number}", taken)
+            id_ = unused_name(f"{place.id}, part {number}", taken)
             taken.add(id_)
             places.append(Part(**asdict(replace(full, id=id_)), whole=village))
             originals.append(village)

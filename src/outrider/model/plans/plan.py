@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from outrider.model.extended import Extended
+from outrider.basics.released_tuples import Extended
 from outrider.model.fleet import Kind
 
 

@@ -6,7 +6,7 @@ import rasterio
 
 from outrider import InputError, InputWarning
 from outrider.flight.plane import Plane
-from outrider.inputs.elevation import read_terrain
+from outrider.inputs.airspace.elevation import read_terrain
 from tests.support import hills, maps
 from tests.support.aircraft import Tile
 from tests.support.maps import zipped

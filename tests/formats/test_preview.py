@@ -3,7 +3,7 @@ import json
 import openpyxl
 
 from outrider.inputs.layers import Choices
-from outrider.inputs.preview import preview
+from outrider.inputs.villages.preview import preview
 
 
 def taken(path, text, **chosen):

@@ -11,10 +11,10 @@ from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
 from outrider.formats.files import about, warn
 from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
-from outrider.inputs import quantities
-from outrider.inputs.columns import candidates, is_hxl, matching
-from outrider.inputs.quantities import Amount
-from outrider.inputs.records import Record, records
+from outrider.inputs.tables import quantities
+from outrider.inputs.tables.columns import candidates, is_hxl, matching
+from outrider.inputs.tables.quantities import Amount
+from outrider.inputs.tables.records import Record, records
 from outrider.model.fleet import Kind
 
 _UNIT = (

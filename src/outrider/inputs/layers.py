@@ -23,7 +23,7 @@ from outrider.formats.osm import osm_layer, overpass_layer
 from outrider.formats.osm_extract import Selection
 from outrider.formats.projection import in_degrees
 from outrider.formats.spreadsheet import sheet_names
-from outrider.inputs.table import table_layer
+from outrider.inputs.tables.features import table_layer
 
 _FORMATS = {
     "osm": (".pbf", ".osm", ".osm.gz", ".osm.bz2"),

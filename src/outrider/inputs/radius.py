@@ -7,7 +7,7 @@ from string import ascii_lowercase
 from outrider.basics.errors import InputError
 from outrider.formats import cells
 from outrider.formats.features import Feature
-from outrider.inputs.quantities import amount
+from outrider.inputs.tables.quantities import amount
 
 _UNITS = {"km|kilomet(er|re)s?": 1000.0, "nmi?": 1852.0, "ft|feet": 0.3048, "|m|met(er|re)s?": 1.0}
 _UNIT_HEADING = r"(radius ?)?(units?|uom)( ?(radius|dimensions))?"

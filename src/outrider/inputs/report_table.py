@@ -10,9 +10,9 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
 from outrider.formats import cells
 from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
-from outrider.inputs.columns import CODE_HEADINGS, PLACE, column_named, is_hxl, matching
-from outrider.inputs.quantities import Amount, amount, decimal_mark
-from outrider.inputs.records import Record, records
+from outrider.inputs.tables.columns import CODE_HEADINGS, PLACE, column_named, is_hxl, matching
+from outrider.inputs.tables.quantities import Amount, amount, decimal_mark
+from outrider.inputs.tables.records import Record, records
 
 Said = Literal["damaged", "intact", "delivered"]
 

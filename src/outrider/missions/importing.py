@@ -10,8 +10,8 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import counted
 from outrider.formats.cells import folded
 from outrider.formats.files import warn
-from outrider.inputs.quantities import Amount
 from outrider.inputs.report_table import ReportTable, TableRow
+from outrider.inputs.tables.quantities import Amount
 from outrider.missions import events as ev
 from outrider.missions.clock import WATCHES_DIFFER
 from outrider.missions.known import Known

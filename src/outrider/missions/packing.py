@@ -10,7 +10,7 @@ import numpy as np
 
 from outrider.basics.numbers import Floats
 from outrider.flight.packing import pack_airspace, unpack_airspace
-from outrider.inputs.sites import Skipped
+from outrider.inputs.villages.sites import Skipped
 from outrider.model.fleet import Fleet, FleetVehicle
 from outrider.model.network import Network
 from outrider.model.problem import Place, Problem

@@ -8,8 +8,8 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
 from outrider.formats.files import warn
 from outrider.inputs.fleet_table import ListedVehicle
-from outrider.inputs.quantities import Amount
-from outrider.inputs.sites import Site
+from outrider.inputs.tables.quantities import Amount
+from outrider.inputs.villages.sites import Site
 from outrider.model.fleet import has_capacities
 from outrider.model.problem import Problem, has_loads
 from outrider.model.rules.large_demands import in_parts, wholes

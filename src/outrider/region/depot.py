@@ -7,7 +7,7 @@ from outrider.basics.wording import some_of, suggestion, unused_name
 from outrider.formats import cells
 from outrider.formats.files import about, warn
 from outrider.inputs.fleet_table import ListedVehicle
-from outrider.inputs.sites import Site, SiteList, distinct_ids
+from outrider.inputs.villages.sites import Site, SiteList, distinct_ids
 from outrider.model.problem import Problem, vehicle_types
 from outrider.region.options import Options
 

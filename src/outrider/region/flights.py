@@ -20,7 +20,7 @@ from outrider.flight.terrain import Terrain
 from outrider.flight.timing import aircraft_of, is_timed_for, with_flight_times
 from outrider.formats.files import about, warn
 from outrider.formats.rasters import tile_name
-from outrider.inputs.quantities import speed
+from outrider.inputs.tables.quantities import speed
 from outrider.model.problem import Problem, positions_of
 from outrider.region import sources
 from outrider.region.options import FLIGHT_OPTIONS, Options
@@ -45,7 +45,7 @@ def with_airspace(region: Region, options: Options, launch_points: tuple[str, ..
     plane, rules = Plane.round_about(positions_of(region.problem)), _rules(options)
     airspace = Airspace(plane, rules, options.nominal_speed / 3.6, launch_points, timed)
     if options.no_fly is not None:
-        from outrider.inputs.no_fly import NO_FLY, no_fly_of
+        from outrider.inputs.airspace.no_fly import NO_FLY, no_fly_of
 
         with about(path := Path(options.no_fly)):
             areas = no_fly_of(path, sources.read_map(path, NO_FLY, options), plane)
@@ -59,7 +59,7 @@ def with_airspace(region: Region, options: Options, launch_points: tuple[str, ..
 
 def _terrain(path: Path, problem: Problem, airspace: Airspace) -> Terrain:
     """Some files hold the sea floor. So ground counts as below sea level only as far as the bases are."""
-    from outrider.inputs.elevation import read_terrain
+    from outrider.inputs.airspace.elevation import read_terrain
 
     terrain, points = read_terrain(path, airspace.plane), airspace.points(problem)
     at_bases = (

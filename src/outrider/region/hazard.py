@@ -19,13 +19,13 @@ from outrider.formats import cells, files
 from outrider.formats.attributes import unpacked
 from outrider.formats.features import Feature, Part, segments_of
 from outrider.formats.shakemap import Grid, grid_in
-from outrider.inputs.columns import find_columns
-from outrider.inputs.condition import Verdict, condition
-from outrider.inputs.intensities import intensities
 from outrider.inputs.layers import Role
-from outrider.inputs.records import Record
-from outrider.inputs.sites import Site
-from outrider.inputs.tags import tags_of
+from outrider.inputs.roads.passability import Verdict, condition
+from outrider.inputs.roads.tags import tags_of
+from outrider.inputs.shakemap_intensities import intensities
+from outrider.inputs.tables.columns import find_columns
+from outrider.inputs.tables.records import Record
+from outrider.inputs.villages.sites import Site
 from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
 from outrider.region import sources
 from outrider.region.options import Options

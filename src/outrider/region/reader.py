@@ -12,10 +12,10 @@ from outrider.basics.wording import some_of, suggestion
 from outrider.formats.files import about, warn
 from outrider.formats.instance import FleetEntry, Instance
 from outrider.formats.tsplib import parse_tsplib
-from outrider.inputs.matrix import read_matrix
-from outrider.inputs.plausibility import check_positions
-from outrider.inputs.quantities import Amount
-from outrider.inputs.sites import Site, SiteList, Skipped, distinct_ids
+from outrider.inputs.roads.time_matrix import read_matrix
+from outrider.inputs.tables.quantities import Amount
+from outrider.inputs.villages.plausibility import check_positions
+from outrider.inputs.villages.sites import Site, SiteList, Skipped, distinct_ids
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size
 from outrider.model.problem import Place, Problem, has_people

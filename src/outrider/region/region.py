@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
-from outrider.inputs.sites import Skipped
+from outrider.inputs.villages.sites import Skipped
 from outrider.model.problem import Problem, Scenario, has_priors
 
 if TYPE_CHECKING:

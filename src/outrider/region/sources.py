@@ -12,12 +12,12 @@ from outrider.formats.features import Layer
 from outrider.formats.instance import Instance, is_instance, parse_instance
 from outrider.formats.tsplib import looks_like_tsplib
 from outrider.inputs.layers import Choices, Role, format_of, read_layer
-from outrider.inputs.sites import SiteList
-from outrider.inputs.villages import VILLAGES, sites_of
+from outrider.inputs.villages.reader import VILLAGES, sites_of
+from outrider.inputs.villages.sites import SiteList
 from outrider.region.options import TRUCK_SIZES, Options
 
 if TYPE_CHECKING:
-    from outrider.inputs.roads import Roads
+    from outrider.inputs.roads.reader import Roads
 
 
 class Tsplib(NamedTuple):
@@ -74,8 +74,8 @@ def _no_garbage_collection() -> Iterator[None]:
 
 def read_roads(options: Options) -> "Roads":
     """With what the closures close marked as gone."""
-    from outrider.inputs.closed_roads import CLOSED, closures_of, with_closures
-    from outrider.inputs.roads import ROADS, roads_of
+    from outrider.inputs.roads.closures import CLOSED, closures_of, with_closures
+    from outrider.inputs.roads.reader import ROADS, roads_of
     from outrider.roads.limits import Truck
     from outrider.roads.rules import Profile
 

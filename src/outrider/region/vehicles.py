@@ -9,7 +9,7 @@ from outrider.basics.wording import some_of
 from outrider.formats.files import about, warn
 from outrider.formats.instance import FleetEntry
 from outrider.inputs.fleet_table import ListedVehicle, read_fleet
-from outrider.inputs.quantities import Amount
+from outrider.inputs.tables.quantities import Amount
 from outrider.model.fleet import Fleet, FleetVehicle, resized, with_drones_carried
 from outrider.region.options import Options
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from outrider.basics.numbers import ratio
 from outrider.basics.wording import counted
-from outrider.inputs.sites import Skipped
+from outrider.inputs.villages.sites import Skipped
 from outrider.model.fleet import Fleet
 from outrider.model.objectives import Objective
 from outrider.model.plans.measures import Measures, measures

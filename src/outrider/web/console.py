@@ -15,7 +15,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import collecting_warnings
 from outrider.generators import demo_region
 from outrider.inputs.fleet_table import read_fleet
-from outrider.inputs.preview import preview
+from outrider.inputs.villages.preview import preview
 from outrider.missions.journal import Present, Queued
 from outrider.missions.mission import journal_of
 from outrider.missions.status import Status

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from outrider.inputs.quantities import Amount
+from outrider.inputs.tables.quantities import Amount
 
 
 class Site(NamedTuple):

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from outrider.basics.errors import InputError
 from outrider.formats.cells import tidy
 from outrider.formats.spreadsheet import Rows, sheet_names
-from outrider.inputs.columns import POSITION_ROLES, ROLES, find_columns, is_hxl
 from outrider.inputs.layers import Choices, format_of, read_layer
-from outrider.inputs.table import from_header
-from outrider.inputs.villages import VILLAGES
+from outrider.inputs.tables.columns import POSITION_ROLES, ROLES, find_columns, is_hxl
+from outrider.inputs.tables.features import from_header
+from outrider.inputs.villages.reader import VILLAGES
 
 _ROWS, _COLUMNS, _LETTERS = 4, 200, 60
 

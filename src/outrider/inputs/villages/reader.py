@@ -16,11 +16,11 @@ from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
 from outrider.formats.osm_extract import Selection
 from outrider.formats.projection import GIVE_CRS, all_points
-from outrider.inputs.columns import POSITION_ROLES, find_columns
 from outrider.inputs.layers import Role
-from outrider.inputs.quantities import amount, decimal_mark, people
-from outrider.inputs.records import Record
-from outrider.inputs.sites import Site, SiteList, Skipped
+from outrider.inputs.tables.columns import POSITION_ROLES, find_columns
+from outrider.inputs.tables.quantities import amount, decimal_mark, people
+from outrider.inputs.tables.records import Record
+from outrider.inputs.villages.sites import Site, SiteList, Skipped
 from outrider.model.network import check_size, great_circle_km
 
 _PLACES = {"place": ("city", "town", "village", "hamlet", "isolated_dwelling")}

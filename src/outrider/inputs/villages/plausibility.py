@@ -5,7 +5,7 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
-from outrider.inputs.sites import Site
+from outrider.inputs.villages.sites import Site
 from outrider.model.network import great_circle_km
 
 _NEVER_FAR_KM = 100

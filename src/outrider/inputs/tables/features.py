@@ -14,10 +14,10 @@ from outrider.formats import cells
 from outrider.formats.features import Feature, Layer, Part, point, wkt_parts
 from outrider.formats.files import warn
 from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
-from outrider.inputs import geonames, utm
-from outrider.inputs.columns import POSITION_ROLES, candidates, find_columns, is_hxl
-from outrider.inputs.quantities import decimal_mark
-from outrider.inputs.records import Record, records
+from outrider.inputs.tables import geonames, utm
+from outrider.inputs.tables.columns import POSITION_ROLES, candidates, find_columns, is_hxl
+from outrider.inputs.tables.quantities import decimal_mark
+from outrider.inputs.tables.records import Record, records
 
 _WKT = re.compile(
     r"(?:SRID=(\d+); ?)?((?:MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\b.*)"

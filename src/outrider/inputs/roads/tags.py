@@ -10,7 +10,7 @@ from typing import Any
 from outrider.formats import cells
 from outrider.formats.attributes import listed, unpacked
 from outrider.formats.features import Feature
-from outrider.inputs.condition import mentions_damage
+from outrider.inputs.roads.passability import mentions_damage
 from outrider.roads.rules import DEFAULT_SPEEDS_KPH
 
 Tags = dict[str, str]

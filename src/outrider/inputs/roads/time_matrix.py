@@ -11,7 +11,7 @@ from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
 from outrider.formats.files import warn
 from outrider.formats.spreadsheet import Rows, read_rows
-from outrider.inputs.columns import matching
+from outrider.inputs.tables.columns import matching
 from outrider.model.network import Network
 
 _ORIGIN = (

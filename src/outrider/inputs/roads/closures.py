@@ -8,11 +8,11 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
 from outrider.formats.features import Feature, Layer
 from outrider.formats.files import warn
-from outrider.inputs.condition import Verdict, condition
 from outrider.inputs.layers import Role
 from outrider.inputs.radius import radius_of
-from outrider.inputs.roads import Roads
-from outrider.inputs.tags import is_railway, tags_of
+from outrider.inputs.roads.passability import Verdict, condition
+from outrider.inputs.roads.reader import Roads
+from outrider.inputs.roads.tags import is_railway, tags_of
 from outrider.roads.closures import Match, closed, in_circle, match
 from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.nearest import SegmentIndex

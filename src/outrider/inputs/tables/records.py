@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from outrider.basics.errors import InputError
 from outrider.formats import cells
 from outrider.formats.spreadsheet import Rows
-from outrider.inputs.columns import POSITION_ROLES
+from outrider.inputs.tables.columns import POSITION_ROLES
 
 T = TypeVar("T")
 

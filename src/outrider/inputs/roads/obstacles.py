@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from outrider.formats.features import Feature, Part
-from outrider.inputs.condition import Verdict, condition
-from outrider.inputs.tags import Tags
+from outrider.inputs.roads.passability import Verdict, condition
+from outrider.inputs.roads.tags import Tags
 from outrider.roads import closures, matching
 from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.rules import BLOCKS, WRECKAGE, Passage, Profile

@@ -12,10 +12,10 @@ from outrider.basics.wording import some_of
 from outrider.formats.features import Feature, Layer, Part, segments_of
 from outrider.formats.files import warn
 from outrider.formats.osm_extract import Selection
-from outrider.inputs.condition import Verdict, condition
 from outrider.inputs.layers import Role
-from outrider.inputs.obstacles import Obstacle, is_gone, located, obstacles
-from outrider.inputs.tags import FORMER_ROAD_KEYS, Tags, alike, tags_of, with_class
+from outrider.inputs.roads.obstacles import Obstacle, is_gone, located, obstacles
+from outrider.inputs.roads.passability import Verdict, condition
+from outrider.inputs.roads.tags import FORMER_ROAD_KEYS, Tags, alike, tags_of, with_class
 from outrider.model.network import great_circle_km
 from outrider.roads import closures, matching, rules
 from outrider.roads.builder import RoadBuilder

@@ -7,7 +7,7 @@ from outrider.basics.errors import InputError
 from outrider.formats.features import Feature, Layer, point
 from outrider.formats.files import warn
 from outrider.formats.spreadsheet import Rows
-from outrider.inputs.records import Record
+from outrider.inputs.tables.records import Record
 
 _ID, _NAME, _LAT, _LON, _CLASS, _CODE, _PEOPLE, _COLUMNS = 0, 1, 4, 5, 6, 7, 14, 19
 _FORMER = ("PPLH", "PPLQ", "PPLW", "PPLCH")  # historical, abandoned, destroyed

@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 import outrider
-from outrider.missions.journal import Queued
 from outrider.missions.mission import journal_of
+from outrider.missions.recording.journal import Queued
 from outrider.report.basemap import basemap
 from tests.support import hills
 from tests.support.aircraft import Tile, flown

@@ -16,7 +16,7 @@ from outrider import InputError
 from outrider.cli.session import session
 from outrider.formats import disk
 from outrider.formats.files import write_file
-from outrider.missions import store
+from outrider.missions.log import store
 from outrider.report.crew_files import write_crew_files
 from tests.support.maps import DIRECT, degrees, geojson, on_map, road, zipped
 

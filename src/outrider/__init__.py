@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from outrider.engine.policy import Orders, Policy, Sortie, Wait
     from outrider.engine.state import State, Vehicle
     from outrider.missions.mission import Mission
-    from outrider.missions.status import Alarm, Order, Status
+    from outrider.missions.status.status import Alarm, Order, Status
     from outrider.model.fleet import Fleet, FleetVehicle
     from outrider.model.network import Network
     from outrider.model.plans.checker import check
@@ -42,7 +42,7 @@ _EXPORTS = {
     "engine.policy": "Orders Policy Sortie Wait",
     "engine.state": "State Vehicle",
     "missions.mission": "Mission",
-    "missions.status": "Alarm Order Status",
+    "missions.status.status": "Alarm Order Status",
     "model.plans.checker": "check",
     "basics.errors": "InputError InputWarning OutriderError PolicyError TooLargeError",
     "model.fleet": "Fleet FleetVehicle",

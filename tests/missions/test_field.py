@@ -2,7 +2,7 @@
 
 import pytest
 
-from outrider.missions import turning_back
+from outrider.missions.tracking import turning_back
 from tests.support.field import MESSY, Conditions
 from tests.support.field_missions import messy_mission
 from tests.support.seeds import seeds
@@ -25,7 +25,7 @@ def test_carried_drones_land_in_time_and_are_fetched(seed, tmp_path):
 
 def test_the_field_notices_a_truck_that_is_not_told_of_a_closure(tmp_path, monkeypatch):
     monkeypatch.setattr(turning_back, "meet_road_changes", lambda *_: None)
-    monkeypatch.setattr("outrider.missions.orders.detour", lambda *_: "")
+    monkeypatch.setattr("outrider.missions.status.orders.detour", lambda *_: "")
     folders = (tmp_path / str(seed) for seed in range(20))
     faults = (
         messy_mission(seed, folder).faults

@@ -83,7 +83,7 @@ def test_reading_a_preview_and_a_refused_entry_leave_the_original(path, tmp_path
 
 
 def test_a_failure_after_the_version_is_raised_leaves_the_original(path, monkeypatch):
-    monkeypatch.setattr("outrider.missions.store.zlib.compress", None)
+    monkeypatch.setattr("outrider.missions.log.store.zlib.compress", None)
     with pytest.raises(TypeError):
         Mission(path).report("v02", "damaged", minute=7)
     assert path.read_bytes() == ORIGINAL.read_bytes()

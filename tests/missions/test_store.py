@@ -10,7 +10,7 @@ from pathlib import PureWindowsPath
 import pytest
 
 from outrider import Fleet, InputError, Mission
-from outrider.missions import store
+from outrider.missions.log import store
 from tests.support.instances import random_problem
 from tests.support.paths import COMMAND
 
@@ -169,6 +169,6 @@ def test_the_log_is_append_only(path):
 
 def test_reopening_shows_the_stored_orders_without_the_solver(path, monkeypatch):
     given = Mission(path).report("p2", "damaged", minute=0.1)
-    monkeypatch.setattr("outrider.missions.turn.decide", None)
+    monkeypatch.setattr("outrider.missions.recording.recorder.decide", None)
     monkeypatch.setattr("outrider.solver.dispatch.solve", None)
     assert Mission(path).status() == given

@@ -13,7 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 import outrider
-from outrider.missions import road_changes
+from outrider.missions.state import road_changes
 from outrider.roads.graph import GONE
 from outrider.solver.settings import Settings
 from tests.support.maps import DEGREE_M, degrees, on_map, read, road

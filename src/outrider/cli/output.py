@@ -83,8 +83,8 @@ def print_routes(plan: "Plan", problem: "Problem") -> None:
 
 def print_status(mission: "Mission", status: "Status", json: bool) -> None:
     from outrider.basics.wording import counted
-    from outrider.missions import wording
     from outrider.missions.mission import journal_of
+    from outrider.missions.status import wording
 
     if json:
         return print_json(status.to_dict())
@@ -117,7 +117,7 @@ def print_status(mission: "Mission", status: "Status", json: bool) -> None:
 
 def print_log(mission: "Mission", json: bool) -> None:
     from outrider.missions.mission import journal_of
-    from outrider.missions.wording import log_lines
+    from outrider.missions.status.wording import log_lines
 
     if json:
         return print_json({"entries": mission.log()})

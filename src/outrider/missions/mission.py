@@ -8,19 +8,20 @@ from outrider.basics.errors import InputError
 from outrider.formats.cells import tidy
 from outrider.formats.files import PathLike, about
 from outrider.inputs.report_table import read_reports
-from outrider.missions import commands, reporting, store
-from outrider.missions import events as ev
-from outrider.missions.clock import Time
-from outrider.missions.commands import Ends, Position
-from outrider.missions.events import Event, Reported, Verdict
-from outrider.missions.exports import mission_files
-from outrider.missions.importing import Importer
-from outrider.missions.journal import Journal, When
-from outrider.missions.names import find_place, find_vehicle, find_village
-from outrider.missions.outlook import routes_ahead
+from outrider.missions.entries import commands, reports
+from outrider.missions.entries.commands import Ends, Position
+from outrider.missions.entries.importing import Importer
+from outrider.missions.entries.names import find_place, find_vehicle, find_village
+from outrider.missions.log import events as ev
+from outrider.missions.log import store
+from outrider.missions.log.clock import Time
+from outrider.missions.log.events import Event, Reported, Verdict
+from outrider.missions.recording.journal import Journal, When
+from outrider.missions.recording.recorder import Turn
 from outrider.missions.starting import begin, draft_mission
-from outrider.missions.status import Status
-from outrider.missions.turn import Turn
+from outrider.missions.status.exports import mission_files
+from outrider.missions.status.outlook import routes_ahead
+from outrider.missions.status.status import Status
 from outrider.model.fleet import Kind
 from outrider.model.plans.plan import Plan
 from outrider.region.keywords import Keywords, Source
@@ -129,7 +130,7 @@ class Mission:
                 amount=amount,
                 demand=demand,
             )
-            return [reporting.checked_report(turn, report)]
+            return [reports.checked_report(turn, report)]
 
         return self._journal.record(When(minute, time, vehicle is not None), add, tell)
 
@@ -148,7 +149,7 @@ class Mission:
 
         def make(turn: Turn, minute: float) -> Event:
             name = find_vehicle(turn.known, vehicle)
-            reporting.check_levels(turn.known.crews[name], battery, load)
+            reports.check_levels(turn.known.crews[name], battery, load)
             return ev.Level(minute=minute, vehicle=name, battery=battery, load=load)
 
         return self._record(When(minute, time), make)

@@ -12,22 +12,23 @@ from outrider.basics.wording import suggestion
 from outrider.formats.files import PathLike, about
 from outrider.generators.demo_region import write_demo
 from outrider.inputs.report_table import read_reports
-from outrider.missions import events as ev
-from outrider.missions import snapshot, store
-from outrider.missions.clock import Times, name_of_zone, zone_named
-from outrider.missions.deciding import decide
-from outrider.missions.importing import Importer
-from outrider.missions.journal import Present
-from outrider.missions.known import known_from
-from outrider.missions.orders import marked
-from outrider.missions.outlook import outlook
-from outrider.missions.packing import pack
-from outrider.missions.presumed import Presumed
-from outrider.missions.regions import Regions
-from outrider.missions.showing import as_of, status_of
-from outrider.missions.situation import Situation
-from outrider.missions.status import Status
-from outrider.missions.tracking import follow
+from outrider.missions.dispatch.deciding import decide
+from outrider.missions.entries.importing import Importer
+from outrider.missions.log import events as ev
+from outrider.missions.log import store
+from outrider.missions.log.clock import Times, name_of_zone, zone_named
+from outrider.missions.log.stored_region import pack
+from outrider.missions.recording import snapshot
+from outrider.missions.state.known import known_from
+from outrider.missions.state.presumed import Presumed
+from outrider.missions.state.regions import Regions
+from outrider.missions.state.situation import Situation
+from outrider.missions.status.assembly import as_of, status_of
+from outrider.missions.status.orders import marked
+from outrider.missions.status.outlook import outlook
+from outrider.missions.status.present import Present
+from outrider.missions.status.status import Status
+from outrider.missions.tracking.positions import follow
 from outrider.model.objectives import OBJECTIVES
 from outrider.policies.catalogue import BUILT_IN, default_policy
 from outrider.region.keywords import Keywords, Source, resolve, resolve_for_crews

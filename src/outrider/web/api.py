@@ -9,9 +9,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Form, Request, Response
 
 from outrider.basics.errors import InputError
-from outrider.missions.exports import mission_files
 from outrider.missions.mission import journal_of
-from outrider.missions.status import Status
+from outrider.missions.status.exports import mission_files
+from outrider.missions.status.status import Status
 from outrider.region.reader import place_names
 from outrider.web import bodies
 from outrider.web.bodies import ImportForm, PlanForm, VillagesForm

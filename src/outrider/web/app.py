@@ -7,8 +7,8 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from outrider.basics.errors import OutriderError
-from outrider.missions.journal import ReplacedError
-from outrider.missions.names import UnknownVillageError
+from outrider.missions.entries.names import UnknownVillageError
+from outrider.missions.recording.journal import ReplacedError
 from outrider.web.api import api
 from outrider.web.console import console
 from outrider.web.guard import Guard, refusal

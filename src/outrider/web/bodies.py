@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict
 
-from outrider.missions.events import Reported, Verdict
+from outrider.missions.log.events import Reported, Verdict
 from outrider.model.fleet import Kind
 from outrider.model.objectives import Objective
 from outrider.region.options import Options

@@ -16,9 +16,10 @@ from outrider.basics.input_warnings import collecting_warnings
 from outrider.generators import demo_region
 from outrider.inputs.fleet_table import read_fleet
 from outrider.inputs.villages.preview import preview
-from outrider.missions.journal import Present, Queued
 from outrider.missions.mission import journal_of
-from outrider.missions.status import Status
+from outrider.missions.recording.journal import Queued
+from outrider.missions.status.present import Present
+from outrider.missions.status.status import Status
 from outrider.region.reader import place_names
 from outrider.region.sources import village_choices
 from outrider.report.basemap import basemap

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from outrider.basics.errors import InputError
 from outrider.formats.disk import move
 from outrider.formats.files import about
-from outrider.missions import store
+from outrider.missions.log import store
 from outrider.missions.mission import Mission, journal_of
 from outrider.missions.starting import Draft, begin, draft_mission
 from outrider.region.keywords import Keywords

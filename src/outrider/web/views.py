@@ -10,17 +10,18 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.longitudes import around
 from outrider.basics.wording import amount, some_of
-from outrider.missions import store, wording
-from outrider.missions.alarms import empty_too_soon, passed_turn_back
-from outrider.missions.clock import zone_named
-from outrider.missions.detours import change_in_words
-from outrider.missions.events import ASIDES, Spot
-from outrider.missions.exports import VillageRow, village_rows
-from outrider.missions.journal import Present
-from outrider.missions.known import Crew
-from outrider.missions.outlook import routes_ahead
-from outrider.missions.stand_in import with_vehicles
-from outrider.missions.status import Order, Status
+from outrider.missions.log import store
+from outrider.missions.log.clock import zone_named
+from outrider.missions.log.events import ASIDES, Spot
+from outrider.missions.state.known import Crew
+from outrider.missions.state.partial_fleets import with_vehicles
+from outrider.missions.status import wording
+from outrider.missions.status.alarms import empty_too_soon, passed_turn_back
+from outrider.missions.status.detours import change_in_words
+from outrider.missions.status.exports import VillageRow, village_rows
+from outrider.missions.status.outlook import routes_ahead
+from outrider.missions.status.present import Present
+from outrider.missions.status.status import Order, Status
 from outrider.model.fleet import Fleet, numbered
 from outrider.model.plans.plan import Plan, Route
 from outrider.model.problem import vehicle_type

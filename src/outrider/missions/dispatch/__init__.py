@@ -1,0 +1,1 @@
+"""Gives new orders: the coordinator's overrides first, and then each team's policy."""

@@ -1,0 +1,1 @@
+"""What the coordinator can enter, and the checks that make an event of it or refuse it."""

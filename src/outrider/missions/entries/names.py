@@ -1,0 +1,79 @@
+"""Finds the village or vehicle that somebody typed, or says what they may have meant."""
+
+import re
+
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of, suggestion
+from outrider.formats.cells import could_mean, folded, tidy
+from outrider.missions.state.known import Known
+from outrider.model.problem import DEPOT
+from outrider.region.region import Region
+
+
+class UnknownVillageError(InputError):
+    """No village of the mission has this name. It could be added."""
+
+
+def find_place(known: Known, first: Region, typed: str) -> int:
+    """Case and accents may be left out, where that is not ambiguous."""
+    matches = candidates(known, first, typed)
+    if len(matches) > 1:
+        raise InputError(
+            f"{typed!r} could be {' or '.join(map(repr, matches))}. Give one of these."
+        )
+    if matches and matches[0] in known.index:
+        return known.index[matches[0]]
+    if not matches and folded(tidy(typed)) == "depot":
+        return DEPOT
+    offer = "To add it, give its position."
+    if matches:
+        reason = next(entry.reason for entry in first.skipped if entry.name == matches[0])
+        raise UnknownVillageError(f"{matches[0]!r} is not part of this mission: {reason}. {offer}")
+    hint = suggestion(typed, known.index) or " Check the name."
+    raise UnknownVillageError(f"There is no village {typed!r}.{hint} {offer}")
+
+
+def candidates(known: Known, first: Region, typed: str) -> list[str]:
+    """Among the mission's places, and those that were skipped. An exact name has no rivals."""
+    names, text = (
+        list(dict.fromkeys([*known.index, *(own.name for own in first.skipped)])),
+        tidy(typed),
+    )
+    if typed in names or text in names:
+        return [typed if typed in names else text]
+    if not text:
+        return []
+    spelled = [name for name in names if name.casefold() == text.casefold()]
+    return (
+        spelled
+        or [
+            own
+            for own in names
+            if could_mean(text, own) or could_mean(text, own.rpartition(" #")[0])
+        ]
+        or [own for own in names if could_mean(_bare(text), _bare(own)) and _bare(text)]
+        or [name for name, code in first.codes if code.casefold() == text.casefold()]
+    )
+
+
+def find_village(known: Known, first: Region, typed: str) -> int:
+    if not known.is_village(place := find_place(known, first, typed)):
+        raise InputError(f"{known.places[place].id!r} is a depot. Name a village.")
+    return place
+
+
+def find_vehicle(known: Known, typed: str) -> str:
+    names = [name for name, crew in known.crews.items() if crew.joined]
+    matches = (
+        [typed]
+        if typed in names
+        else [own for own in names if could_mean(_bare(typed), _bare(own))]
+    )
+    if len(matches) != 1:
+        raise InputError(f"There is no vehicle {typed!r}. Choose {some_of(matches or names, 20)}.")
+    return matches[0]
+
+
+def _bare(name: str) -> str:
+    """Without what parts words, which forms and radios lose. 1.5 is not 15."""
+    return re.sub(r"[\s_'’-]+|(?<!\d)\.|\.(?!\d)", "", name)

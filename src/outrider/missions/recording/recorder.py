@@ -1,0 +1,192 @@
+"""One entry of the log being taken: from the last stored snapshot to the next."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import no_later
+from outrider.missions.dispatch.deciding import decide, start_unloading
+from outrider.missions.log import events as ev
+from outrider.missions.log.events import Event
+from outrider.missions.recording.entry_warnings import cost_of, on_cost, on_repeat, remarks
+from outrider.missions.recording.snapshot import Snapshot, copied
+from outrider.missions.state.known import Known, known_from
+from outrider.missions.state.presumed import Presumed
+from outrider.missions.state.regions import Regions
+from outrider.missions.state.situation import Situation
+from outrider.missions.status.assembly import as_of, status_of
+from outrider.missions.status.detours import change_in_words
+from outrider.missions.status.orders import marked, radioed
+from outrider.missions.status.outlook import outlook
+from outrider.missions.status.status import Status
+from outrider.missions.status.wording import entry_in_words
+from outrider.missions.tracking import turning_back
+from outrider.missions.tracking.positions import follow, pass_time
+
+
+class Turn:
+    """`situation` is the one before the entry, for checking it. `notes` are shown with the result."""
+
+    def __init__(
+        self,
+        regions: Regions,
+        log: list[Event],
+        snapshot_of: Callable[[int], Snapshot],
+        received: float,
+    ):
+        self.received = received
+        self.log, self._regions, self._snapshot_of = log, regions, snapshot_of
+        self.last = snapshot_of(len(log) - 1)
+        known = known_from(regions.first.problem, log)
+        self.situation = Situation(regions, known, self.last.presumed)
+        self.notes: list[str] = []
+
+    @property
+    def known(self) -> Known:
+        return self.situation.known
+
+    def take(self, event: Event) -> Snapshot:
+        """Afterwards, the turn stands after this entry."""
+        known, last = known_from(self._regions.first.problem, [*self.log, event]), self.last
+        if event.repeats is not None:
+            self.notes.append(f"This repeats entry {event.repeats}, so nothing changes.")
+            self.notes += on_repeat(event, self.known)
+            snapshot = last
+        elif isinstance(event, ev.Radioed):
+            snapshot = replace(last, status=radioed(last.status, event.vehicles))
+        elif isinstance(event, ev.ASIDES):
+            snapshot = last
+        elif isinstance(event, ev.Undone):
+            snapshot = self._undone(event, known)
+            self._mind_drones_in_the_air(event, snapshot.status)
+        else:
+            snapshot = self._after(event, known, last.presumed)
+        status = snapshot.status
+        if not isinstance(event, ev.Radioed):
+            status = marked(status, last.status, event.number, self._reopened(known))
+        reports = last.status.reports + len(ev.reports_in(event))
+        notes = self.notes + self._new_alarms(status, known)
+        cost = status.cost if snapshot.made_by == event.number else None
+        self.last = replace(
+            snapshot, status=replace(status, reports=reports, notes=notes, cost=cost)
+        )
+        self.log = [*self.log, event]
+        self.situation = Situation(self._regions, known, self.last.presumed)
+        return self.last
+
+    def _reopened(self, known: Known) -> list[str]:
+        return [
+            change_in_words(self.situation, spot, "open again")
+            for spot, delay in self.known.roads.items()
+            if delay == math.inf and spot not in known.roads
+        ]
+
+    def _new_alarms(self, status: Status, known: Known) -> list[str]:
+        old, new = (
+            as_of(own, facts, self._regions.first, own.minute).alarms
+            for own, facts in ((self.last.status, self.known), (status, known))
+        )
+        raised = {(alarm.kind, alarm.subject) for alarm in old}
+        return [alarm.text for alarm in new if (alarm.kind, alarm.subject) not in raised]
+
+    def _after(self, event: Event, known: Known, presumed: Presumed) -> Snapshot:
+        last, reporter = self.last, event.vehicle if isinstance(event, ev.Report) else None
+        presumed, together = self._joined(presumed, reporter, event.minute)
+        before = Situation(self._regions, self.known, copied(presumed))
+        if not isinstance(event, ev.ClockStarted):
+            pass_time(before, known.minute, with_this_moment=len(together) == 1)
+        without = outlook(before) if isinstance(event, ev.OVERRIDES) else None
+        situation, notes = follow(
+            Situation(self._regions, known, before.presumed), self.known, event.number
+        )
+        if isinstance(event, ev.RoadClosed) and event.vehicle:
+            turning_back.stopped_by(situation, event.vehicle, event.spot)
+        heard = [
+            name
+            for name, crew in known.crews.items()
+            if crew.last and crew.last.number == event.number
+        ]
+        start_unloading(situation, heard)
+        undecided = copied(situation.presumed) if together else None
+        if self._calls_for_orders(event, situation):
+            decide(situation, self._regions.settings)
+        elif reporter and last.undecided and no_later(event.minute, last.presumed.minute):
+            undecided, together = copied(last.undecided), last.together
+            undecided.tracks[reporter].unloading = undecided.tracks[reporter].planned = None
+        else:
+            undecided, together = None, []
+        ahead = outlook(situation)
+        cost = cost_of(without, ahead)
+        self.notes += remarks(event, before, situation, last.status)
+        self.notes += [*notes, *on_cost(event, cost, situation)]
+        status = replace(status_of(situation, ahead), cost=cost)
+        return Snapshot(situation.presumed, status, event.number, undecided, together)
+
+    def _joined(
+        self, presumed: Presumed, reporter: str | None, minute: float
+    ) -> tuple[Presumed, list[str]]:
+        """What to go on from, and the vehicles that report at this moment. See `Snapshot`."""
+        last = self.last
+        if not reporter or not no_later(presumed.minute, minute):
+            return presumed, []
+        if last.undecided and no_later(minute, presumed.minute) and reporter not in last.together:
+            return last.undecided, [*last.together, reporter]
+        return presumed, [reporter]
+
+    def _calls_for_orders(self, event: Event, situation: Situation) -> bool:
+        """Not a delivery that goes just as planned, nor the start of the clock for the first orders."""
+        if isinstance(event, ev.ClockStarted):
+            return self.known.minute > 0
+        if not isinstance(event, ev.Report) or event.status != "delivered" or event.vehicle is None:
+            return True
+        track, village = self.situation.track(event.vehicle), self.known.index[event.village]
+        as_planned = (
+            track.unloading is not None
+            and track.node == village
+            and track.ready == situation.track(event.vehicle).ready
+        )
+        return not as_planned or situation.states[village] != "served" or situation.presumed.delayed
+
+    def _mind_drones_in_the_air(self, event: ev.Undone, undone: Status) -> None:
+        """An undo cannot take back a take-off."""
+        after, now = {order.vehicle: order for order in undone.orders}, event.minute
+        told = {
+            name
+            for own in self.log[event.undoes :]
+            if own.kind == "radioed"
+            for name in own.vehicles
+        }
+        for old in self.last.status.orders:
+            name, new = old.vehicle, after.get(old.vehicle)
+            flies = old.kind == "drone" and old.action == "go" and no_later(old.depart, now)
+            grounded = new is None or new.action != "go" or (new.takes_off and new.depart > now)
+            if flies and grounded and name in told:
+                raise InputError(
+                    f"{name} may be in the air on orders that this would take back. Hold it, "
+                    "and undo the entry by its number once it has reported its landing."
+                )
+            if flies and grounded:
+                self.notes.append(f"If {name} has taken off all the same, call it home.")
+
+    def _undone(self, event: ev.Undone, known: Known) -> Snapshot:
+        """The latest entry is undone by going back. For an earlier one, what followed it stands."""
+        number, last = event.undoes, self.last
+        self.notes.append(f"Entry {number} ({entry_in_words(self.log[number])}) is undone.")
+        if self._snapshot_of(number).made_by != number:  # it changed nothing
+            return last
+        earlier = self._snapshot_of(number - 1)
+        if last.made_by == number:
+            self.notes[-1] += " The orders from before it hold again."
+            return earlier
+        presumed = copied(last.presumed)
+        presumed.timings = [timing for timing in presumed.timings if timing.entry != number]
+        for name, crew in self.known.crews.items():
+            if crew.last and crew.last.number == number and name in earlier.presumed.tracks:
+                # Nothing has been heard from it since, so it is where it was thought to be before.
+                then = Situation(self._regions, known, copied(presumed))
+                then.presumed.tracks[name] = copied(earlier.presumed).tracks[name]
+                then.presumed.minute = earlier.presumed.minute
+                pass_time(then, known.minute)
+                presumed.tracks[name], presumed.delayed = then.track(name), True
+        return self._after(event, known, presumed)

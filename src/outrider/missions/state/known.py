@@ -1,0 +1,340 @@
+"""What was reported, and what the coordinator has said. Nothing here is presumed.
+
+It follows from the log alone, by folding the events in the order in which they happened. So a
+report that comes late, or is undone, needs no rule of its own.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple, assert_never
+
+from outrider.basics.numbers import no_later
+from outrider.missions.log import events as ev
+from outrider.missions.log.clock import Clock, zone_named
+from outrider.missions.log.events import Event, Spot, Verdict
+from outrider.model.fleet import Fleet, FleetVehicle, Kind, listed
+from outrider.model.problem import DEPOT, Place, Problem
+
+VillageState = Literal["unknown", "intact", "damaged", "served", "dropped"]
+
+RoadChanges = tuple[tuple[Spot, float], ...]
+"""Each spot with the delay there, which is infinite for a closure."""
+
+
+class Sighting(NamedTuple):
+    status: Verdict
+    minute: float
+    source: str | None
+    on_the_ground: bool
+
+
+@dataclass
+class Village:
+    sightings: list[Sighting] = field(default_factory=list)
+    served: float | None = None  # when
+    needs: float | None = None  # where a correction or a part delivered has changed its demand
+    delivered: float = 0.0
+    unconfirmed: float = 0.0  # of that, what our trucks brought, and no caller has told of
+    dropped: bool = False
+
+    @property
+    def state(self) -> VillageState:
+        """Damage stands, unless a truck on the spot has since found none, and no other truck did."""
+        if self.dropped or self.served is not None:
+            return "dropped" if self.dropped else "served"
+        damage: list[Sighting] = []
+        for sighting in self.sightings:
+            if sighting.status == "damaged":
+                damage.append(sighting)
+            elif sighting.on_the_ground:
+                damage = [d for d in damage if d.on_the_ground and d.source != sighting.source]
+        return "damaged" if damage else "intact" if self.sightings else "unknown"
+
+    @property
+    def disputed(self) -> bool:
+        return (
+            len({own.status for own in self.sightings}) > 1
+            and self.served is None
+            and not self.dropped
+        )
+
+
+@dataclass
+class Crew:
+    vehicle: FleetVehicle
+    base: int
+    capacity: float
+    load: float
+    place: int
+    since: float = 0.0  # when it was last heard from there, or else joined
+    last: ev.Report | None = None
+    heard: float | None = None  # when it last said anything
+    late_until: float = 0.0  # by its own word since its last report
+    refilled: float = 0.0  # when it last reported a landing or a reload
+    battery: tuple[float, float] | None = None  # when it was read since, and the percentage
+    joined: bool = True  # unless adding it was undone
+    lost: bool = False
+    held: float | None = None  # since when
+    held_alone: bool = False
+    sent_to: int | None = None
+
+    @property
+    def kind(self) -> Kind:
+        return self.vehicle.kind
+
+    @property
+    def carrier(self) -> str | None:
+        return self.vehicle.carrier
+
+
+@dataclass
+class Known:
+    start: ev.Started
+    clock: Clock
+    fleet: Fleet  # as it set out
+    places: list[Place]
+    index: dict[str, int]
+    first_added: int  # the places before it are the region's
+    crews: dict[str, Crew] = field(default_factory=dict)
+    villages: dict[int, Village] = field(default_factory=lambda: defaultdict(Village))
+    roads: dict[Spot, float] = field(default_factory=dict)
+    road_names: dict[Spot, tuple[str, ...]] = field(default_factory=dict)
+    urgent: list[int] = field(default_factory=list)
+    general_hold: bool = False
+    minute: float = 0.0
+    minutes: dict[int, float] = field(default_factory=dict)  # by entry, as the clock was last set
+
+    @property
+    def added(self) -> list[Place]:
+        return self.places[self.first_added :]
+
+    @property
+    def road_changes(self) -> RoadChanges:
+        return tuple(self.roads.items())
+
+    @property
+    def in_service(self) -> dict[str, Crew]:
+        return {name: crew for name, crew in self.crews.items() if not crew.lost}
+
+    @property
+    def all_held(self) -> bool:
+        held = [crew.held is not None for crew in self.in_service.values()]
+        return bool(held) and all(held)
+
+    @property
+    def carriers(self) -> list[str]:
+        """The trucks in service that have a drone in service."""
+        return [name for name in self.in_service if self.riders(name)]
+
+    def riders(self, truck: str) -> list[str]:
+        return [
+            name for name, crew in self.crews.items() if crew.carrier == truck and not crew.lost
+        ]
+
+    def is_village(self, place: int) -> bool:
+        return place != DEPOT and not self.places[place].depot
+
+    def state_of(self, village: int) -> VillageState:
+        return self.villages[village].state if village in self.villages else "unknown"
+
+    def needs(self, village: int) -> float:
+        """The aid that it lacks if it is damaged; once it is served, what the last truck brought."""
+        changed = self.villages[village].needs if village in self.villages else None
+        return self.places[village].demand if changed is None else changed
+
+
+def known_from(problem: Problem, log: list[Event]) -> Known:
+    start, undone = log[0], ev.undone_numbers(log)
+    assert isinstance(start, ev.Started)
+    clock, events = _timed(start, ev.counting(log))
+    places = list(problem.places)
+    known = Known(start, clock, problem.fleet, places, dict(problem.index), len(places))
+    for vehicle in listed(problem.fleet):
+        _join(known, vehicle)
+    # What was once added keeps its position and its name, whatever has become of it.
+    for event in log:
+        if isinstance(event, ev.VillageAdded) and event.position:
+            _add_place(known, event, withdrawn=event.number in undone)
+        elif isinstance(event, ev.VehicleAdded):
+            kind: Kind = "truck" if event.vehicle.startswith("truck") else "drone"
+            _join(known, event.described or FleetVehicle(event.vehicle, kind))
+            known.crews[event.vehicle].lost, known.crews[event.vehicle].joined = True, False
+    known.minutes = {event.number: event.minute for event in reversed(events)}
+    for event in sorted(_corrected(events), key=lambda event: event.minute):
+        fold(known, event)
+    known.crews = dict(sorted(known.crews.items(), key=lambda own: own[1].kind != "truck"))
+    return known
+
+
+def fold(known: Known, event: Event) -> None:
+    """Add one event to what is known."""
+    if not isinstance(event, ev.ASIDES):
+        known.minute = max(known.minute, event.minute)
+    match event:
+        case ev.Report():
+            _take_report(known, event)
+        case ev.Level():
+            _take_levels(known.crews[event.vehicle], event)
+        case ev.Late():
+            crew = known.crews[event.vehicle]
+            crew.heard, crew.late_until = event.minute, event.minute + event.delay
+        case ev.RoadClosed() | ev.RoadSlowed():
+            known.roads[event.spot] = event.delay if event.kind == "slow" else math.inf
+            known.road_names[event.spot] = event.between
+        case ev.RoadReopened():
+            known.roads.pop(event.spot, None)
+        case ev.VehicleLost():
+            known.crews[event.vehicle].lost = True
+        case ev.VehicleAdded():
+            crew = known.crews[event.vehicle]
+            crew.joined, crew.lost = True, False
+            crew.since = crew.refilled = event.minute
+        case ev.VillageAdded() | ev.VillageDropped():
+            known.villages[known.index[event.village]].dropped = event.kind == "village dropped"
+        case ev.Urgent():
+            known.urgent.append(known.index[event.village])
+        case ev.Settled():
+            village = known.villages[known.index[event.village]]
+            agreeing = (own.minute for own in village.sightings if own.status == event.status)
+            since = next(agreeing, event.minute) if village.served is None else event.minute
+            village.sightings = [Sighting(event.status, since, None, False)]
+            village.served = None if event.status == "damaged" else village.served
+        case ev.Sent():
+            known.crews[event.vehicle].sent_to = known.index[event.village]
+        case ev.Held() | ev.Resumed():
+            _take_hold(known, event)
+        case ev.Started() | ev.Imported() | ev.ClockStarted() | ev.TimeSet():
+            pass  # `_timed` has taken out their reports, and set the clock
+        case ev.Radioed() | ev.Noted() | ev.Undone():
+            pass
+        case _:
+            assert_never(event)
+
+
+def _corrected(events: list[Event]) -> Iterator[Event]:
+    """Of a delivery that was corrected, it only remains that the truck was there."""
+    wrong = {
+        (e.corrects, e.village, e.vehicle)
+        for e in events
+        if e.kind == "report" and e.corrects is not None
+    }
+    for event in events:
+        if event.kind == "report" and (event.number, event.village, event.vehicle) in wrong:
+            event = event.model_copy(update={"status": "damaged", "amount": None})
+        yield event
+
+
+def _take_hold(known: Known, event: ev.Held | ev.Resumed) -> None:
+    """A vehicle that was held by name, as for a repair, outlasts a hold of everybody."""
+    holds = event.kind == "held"
+    for name in [event.vehicle] if event.vehicle else known.crews:
+        crew = known.crews[name]
+        if event.vehicle or not (holds or known.general_hold):
+            crew.held_alone = holds
+        since = event.minute if crew.held is None else crew.held
+        crew.held = since if holds or crew.held_alone else None
+    if not event.vehicle:
+        known.general_hold = holds
+
+
+def _take_report(known: Known, report: ev.Report) -> None:
+    place = known.index[report.village]
+    crew = None if report.vehicle is None else known.crews[report.vehicle]
+    unloaded = _take_news(known, place, report, crew) if known.is_village(place) else 0.0
+    if crew is None:
+        return
+    known.clock = known.clock if known.clock.running else replace(known.clock, running=True)
+    crew.place, crew.since, crew.last = place, report.minute, report
+    crew.late_until = 0.0
+    crew.sent_to = None if crew.sent_to == place else crew.sent_to
+    crew.load = max(0.0, crew.load - unloaded)
+    _take_levels(crew, report)
+    if place == crew.base if report.refilled is None else report.refilled:
+        crew.refilled, crew.battery = report.minute, None
+        crew.load = crew.capacity if report.load is None else crew.load
+
+
+def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -> float:
+    """Returns the aid that was left there."""
+    if crew is not None and crew.kind == "drone" and known.places[place].truck_only:
+        return 0.0
+    village, by_truck = known.villages[place], crew is not None and crew.kind == "truck"
+    if report.demand is not None:
+        lacking = report.demand - village.delivered
+        village.needs = lacking if lacking > 0 else village.needs if village.delivered else 0.0
+        if village.delivered or village.served is not None:
+            village.served = None if lacking > 0 else report.minute
+    if report.status != "arrived":
+        status: Verdict = "intact" if report.status == "intact" else "damaged"
+        village.sightings.append(Sighting(status, report.minute, report.vehicle, by_truck))
+    if report.status != "delivered" or (village.served is not None and report.amount is None):
+        return 0.0
+    needs = known.needs(place)
+    unloaded = needs if report.amount is None else report.amount
+    if crew is not None:
+        village.unconfirmed += unloaded
+    elif report.amount is not None:  # in doubt, a caller tells of what our truck has brought
+        told_twice = min(unloaded, village.unconfirmed)
+        unloaded, village.unconfirmed = unloaded - told_twice, village.unconfirmed - told_twice
+    village.delivered += unloaded
+    if no_later(needs, unloaded) and report.amount != 0:
+        village.served = report.minute
+    elif village.served is None:
+        village.needs = needs - unloaded
+    return unloaded
+
+
+def _take_levels(crew: Crew, event: ev.Report | ev.Level) -> None:
+    crew.heard = event.minute
+    if event.battery is not None:
+        crew.battery = event.minute, event.battery
+    if event.load is not None:
+        crew.load = event.load
+
+
+def _join(known: Known, vehicle: FleetVehicle) -> None:
+    base = DEPOT if vehicle.base is None else known.index[vehicle.base]
+    base = base if vehicle.carrier is None else known.crews[vehicle.carrier].base
+    capacity = (vehicle.capacity or known.fleet.capacity) if vehicle.kind == "truck" else math.inf
+    known.crews[vehicle.name] = Crew(vehicle, base, capacity, capacity, base)
+
+
+def _add_place(known: Known, event: ev.VillageAdded, *, withdrawn: bool) -> None:
+    x, y = event.position or (None, None)
+    place = Place(event.village, x, y, event.service, demand=event.demand, people=event.people)
+    position = known.index.setdefault(event.village, len(known.places))
+    known.places[position : position + 1] = [place]
+    known.villages[position].dropped = withdrawn
+
+
+def _timed(start: ev.Started, events: list[Event]) -> tuple[Clock, list[Event]]:
+    """The clock as it was last set, and the single events with their minutes by that clock."""
+    clock = Clock(start.received, zone_named(start.timezone), running=not start.waits)
+    timed: list[Event] = []
+    for event in events:
+        if isinstance(event, ev.ClockStarted):
+            later = (event.origin - clock.origin) / 60
+            timed = [_at(own, max(0.0, own.minute - later)) for own in timed]
+            clock = replace(clock, origin=event.origin, running=True)
+        elif isinstance(event, ev.TimeSet):
+            clock = replace(clock, offset=event.offset)
+            timed = list(_no_later_than(event.minute, timed, clock))
+        timed += [event, *(event.reports if isinstance(event, ev.Started | ev.Imported) else ())]
+    return clock, timed
+
+
+def _no_later_than(now: float, events: list[Event], clock: Clock) -> Iterator[Event]:
+    """An entry from the future gets the time at which it was received, or that of the one before."""
+    before = 0.0
+    for event in events:
+        if event.minute > now:
+            received = clock.minute_at(event.received)
+            event = _at(event, received if before <= received <= now else before)
+        before = max(before, event.minute)
+        yield event
+
+
+def _at(event: Event, minute: float) -> Event:
+    return event.model_copy(update={"minute": minute})

@@ -1,0 +1,88 @@
+"""The region with the villages and drones that were added during the mission."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from outrider.basics.numbers import Floats
+from outrider.flight.timing import is_timed_for, with_flight_times
+from outrider.missions.state.partial_fleets import with_drones
+from outrider.model.fleet import FleetVehicle
+from outrider.model.network import Network, check_size, great_circle_km
+from outrider.model.problem import Place, Problem, positions_of
+from outrider.region.region import Region
+from outrider.roads.road_map import RoadMap
+from outrider.roads.snapping import Stop, Stops
+from outrider.solver.settings import Settings
+
+_REACH_M = 5000.0
+
+
+def with_places(region: Region, added: Sequence[Place], settings: Settings) -> Region:
+    """On roads they are timed. Otherwise their times are estimated from straight lines."""
+    problem, roads = region.problem, region.roads
+    check_size(len(problem.places) + len(added))
+    for place in added:
+        flown = problem.drone_network and _extended(problem, problem.drone_network, place)
+        problem = replace(
+            problem,
+            places=(*problem.places, place),
+            network=_extended(problem, problem.network, place),
+            drone_network=flown,
+        )
+    if roads is not None:
+        found = stops_for(roads, [(place.x or 0.0, place.y or 0.0) for place in added])
+        segments, shares = np.array([s.segment for s in found]), np.array([s.share for s in found])
+        graph, stops = roads.graph.split(segments, shares)
+        roads = replace(roads, graph=graph, stops=np.append(roads.stops, stops))
+        known = np.pad(region.problem.network.times, (0, len(added)), constant_values=np.nan)
+        problem = replace(problem, network=Network(roads.times(settings, known), metric=True))
+    names = {place.id for place in added}
+    skipped = tuple(entry for entry in region.skipped if entry.name not in names)
+    return replace(region, problem=problem, roads=roads, skipped=skipped)
+
+
+def flown_by(region: Region, drones: Sequence[FleetVehicle]) -> Region:
+    """With flights timed for its places and these drones. Its fleet stays as it was."""
+    problem, airspace = region.problem, region.airspace
+    if airspace is None or not airspace.timed:
+        return region
+    flying = with_drones(problem, drones)
+    if is_timed_for(flying, airspace):
+        return region
+    flying, airspace = with_flight_times(flying, airspace)
+    return replace(region, problem=flying.with_fleet(problem.fleet), airspace=airspace)
+
+
+def stops_for(roads: RoadMap, positions: Sequence[tuple[float, float]]) -> list[Stop]:
+    """A village that is added by hand gets a stop, whatever its fault."""
+    stops = Stops.on(roads)
+    return [stops.find(np.array(position), _REACH_M) for position in positions]
+
+
+def distances(problem: Problem, x: float, y: float) -> Floats:
+    """From a point to each place: in km on a map."""
+    xs, ys = positions_of(problem).T
+    return great_circle_km(y, x, ys, xs) if problem.geographic else np.hypot(xs - x, ys - y)
+
+
+def _extended(problem: Problem, network: Network, place: Place) -> Network:
+    """Where the times are not those of straight lines, the way leads through the nearest place."""
+    depot, size = problem.places[0], len(network)
+    away = distances(problem, place.x or 0.0, place.y or 0.0)
+    from_depot = distances(problem, depot.x or 0.0, depot.y or 0.0)
+    paces = network.times[0][from_depot > 0] / from_depot[from_depot > 0]
+    pace, near = float(np.median(paces)) if len(paces) else 1.0, int(away.argmin())
+    if network.edges is not None:
+        edges = [(*ends, length) for ends, length in network.edges.items()]
+        return Network.from_edges(
+            [*problem.ids, place.id], [*edges, (near, size, away[near] * pace)]
+        )
+    times = np.pad(network.times, (0, 1))
+    if np.allclose(paces, pace, rtol=1e-6):
+        times[size, :size] = times[:size, size] = away * pace
+    else:
+        times[size, :size] = network.times[near] + away[near] * pace
+        times[:size, size] = network.times[:, near] + away[near] * pace
+    return Network(times, network.metric)

@@ -1,0 +1,97 @@
+"""The trucks' network with some roads closed or slow. Drones are not affected."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from outrider.basics.longitudes import around
+from outrider.basics.numbers import Floats
+from outrider.missions.log.events import Spot
+from outrider.missions.state.known import RoadChanges
+from outrider.model.network import Network, great_circle_km
+from outrider.region.region import Region
+from outrider.roads import closures
+from outrider.roads.road_map import RoadMap
+
+NO_WAY = 1e12  # stands for an infinite time, which the solver cannot work with
+
+
+def changed_roads(roads: RoadMap, changes: RoadChanges) -> RoadMap:
+    graph = roads.graph
+    for spot, delay in changes:
+        graph = closures.slowed(graph, spot, delay) if delay < math.inf else graph
+    gone = [
+        closures.round_point(graph, spot, roads.stops)
+        for spot, delay in changes
+        if delay == math.inf
+    ]
+    return replace(roads, graph=closures.closed(graph, gone))
+
+
+def touched_by(region: Region, changes: RoadChanges) -> Floats:
+    """The region's times on its roads, with NaN for those that these changes may lengthen."""
+    roads, times = region.roads, region.problem.network.times
+    assert roads is not None
+    segments = [closures.round_point(roads.graph, spot).segments for spot, _ in changes]
+    return np.where(roads.passing(np.concatenate(segments), times), np.nan, times)
+
+
+def with_roads(region: Region, roads: RoadMap, times: Floats) -> Region:
+    return replace(_driven_on(region, Network(times, metric=True)), roads=roads)
+
+
+def with_delays(region: Region, changes: RoadChanges) -> Region:
+    """Where there is no road file."""
+    delays = {(int(a), int(b)): min(delay, NO_WAY) for (a, b), delay in changes}
+    return _driven_on(region, _with_delays(region.problem.network, region.problem.ids, delays))
+
+
+def _driven_on(region: Region, network: Network) -> Region:
+    flown = region.problem.drone_network or region.problem.network
+    return replace(region, problem=replace(region.problem, network=network, drone_network=flown))
+
+
+def _with_delays(
+    network: Network, ids: Sequence[str], delays: dict[tuple[int, int], float]
+) -> Network:
+    delays |= {(b, a): delay for (a, b), delay in delays.items()}
+    if network.edges is not None:
+        edges = [(*ends, own + delays.get(ends, 0)) for ends, own in network.edges.items()]
+        return Network.from_edges(ids, edges)
+    direct = network.times.copy()
+    for leg, delay in delays.items():
+        direct[leg] += delay
+    times = direct.copy()
+    toward = np.repeat(np.arange(len(ids), dtype=np.int32)[:, None], len(ids), axis=1)
+    for _ in delays:  # Bellman and Ford's rounds: a way round may itself have to go round
+        for a, b in delays:
+            ways = direct[a] + times[:, b]
+            ways[a] = np.inf
+            if ways.min() < min(times[a, b], NO_WAY):
+                toward[b, a], times[a, b] = ways.argmin(), ways.min()
+    return Network(times, network.metric, None, toward)
+
+
+def side_of(network: Network, place: int) -> frozenset[int]:
+    """The places that a truck can reach from this one, and come back from."""
+    times = network.times
+    return frozenset(np.flatnonzero(times[place] + times[:, place] < NO_WAY).tolist())
+
+
+def middle_of_way(roads: RoadMap, origin: int, target: int) -> Spot:
+    way = roads.way(origin, target)
+    steps = great_circle_km(way[:-1, 1], way[:-1, 0], way[1:, 1], way[1:, 0])
+    along = np.append(0, np.cumsum(steps))
+    x, y = around(np.array([np.interp(along[-1] / 2, along, axis) for axis in way.T])).tolist()
+    return x, y
+
+
+def share_before(
+    unchanged: Region, driven: Region, leg: tuple[int, int], spot: Spot
+) -> float | None:
+    """How much of a leg, as it is `driven`, can lie before a spot. None if that is not on it."""
+    if unchanged.roads is None or driven.roads is None:
+        return 1.0 if sorted(leg) == sorted(spot) else None
+    return closures.share_before(unchanged.roads, driven.roads.way(*leg), spot)

@@ -1,0 +1,134 @@
+"""What is known and what is presumed at one moment, and the problem that they make."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from outrider.engine.carrying import load_drones
+from outrider.engine.mover import Mover
+from outrider.missions.log.clock import Times
+from outrider.missions.state.known import Crew, Known, VillageState
+from outrider.missions.state.partial_fleets import with_vehicles
+from outrider.missions.state.presumed import Presumed, Track
+from outrider.missions.state.regions import Regions
+from outrider.missions.state.road_changes import side_of
+from outrider.model.fleet import FleetVehicle
+from outrider.model.problem import DEPOT, Problem
+from outrider.region.region import Region
+
+_IN_THE_AIR = "look_time", "takeoff_time"
+
+
+@dataclass
+class Situation:
+    """`known` stays as it is. `presumed` is worked on, but for its pace: see `at_new_pace`."""
+
+    regions: Regions
+    known: Known
+    presumed: Presumed
+
+    def at_new_pace(self) -> "Situation":
+        return Situation(self.regions, self.known, self.presumed)
+
+    @property
+    def now(self) -> float:
+        return self.presumed.minute
+
+    @property
+    def times(self) -> Times:
+        return Times(self.known.clock, self.regions.first.problem, self.now)
+
+    @cached_property
+    def unchanged(self) -> Region:
+        """With no road closed or slow."""
+        return self.regions.region(self.known, ())
+
+    @cached_property
+    def ground(self) -> Region:
+        """The places and the roads as they are now."""
+        return self.regions.region(self.known, self.known.road_changes)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """With every vehicle that there ever was, the real pace, and the aid that is still needed."""
+        known, pace = self.known, self.presumed.pace
+        places = list(known.places)
+        for number, place in enumerate(places):
+            if (needs := known.needs(number)) != place.demand or pace["unloading"] != 1:
+                service = place.service * pace["unloading"]
+                places[number] = replace(place, service=service, demand=needs)
+            if self.ground.problem.places[number].truck_only and not place.truck_only:
+                places[number] = replace(places[number], truck_only=True)
+        slowed = {name: getattr(known.fleet, name) * pace["drone"] for name in _IN_THE_AIR}
+        fleet = replace(known.fleet, **slowed)
+        fleet = with_vehicles(fleet, map(self._vehicle, known.crews.values()))
+        return self.regions.problem(replace(self.ground.problem, places=tuple(places), fleet=fleet))
+
+    @property
+    def region(self) -> Region:
+        return replace(self.ground, problem=self.problem)
+
+    def _vehicle(self, crew: Crew) -> FleetVehicle:
+        """A truck that closures part from its base takes the nearest depot on its side."""
+        vehicle, pace = crew.vehicle, self.presumed.pace[crew.kind]
+        if pace != 1:
+            usual = self.known.fleet.alpha if crew.kind == "drone" else 1.0
+            vehicle = replace(vehicle, speed=(vehicle.speed or usual) / pace)
+        if crew.kind == "truck" and crew.base not in (side := self.side(crew.place)):
+            times = self.ground.problem.network.times[crew.place]
+            if depots := sorted(self.depots & side, key=times.item):
+                vehicle = replace(vehicle, base=self.known.places[depots[0]].id)
+        return vehicle
+
+    @cached_property
+    def depots(self) -> frozenset[int]:
+        """The trucks'."""
+        bases = [crew.base for crew in self.known.crews.values() if crew.kind == "truck"]
+        return frozenset(bases or [DEPOT])
+
+    def side(self, place: int) -> frozenset[int]:
+        return side_of(self.ground.problem.network, place)
+
+    @cached_property
+    def states(self) -> dict[int, VillageState]:
+        known = self.known
+        return {v: known.state_of(v) for v in range(len(known.places)) if known.is_village(v)}
+
+    def in_state(self, *states: VillageState) -> frozenset[int]:
+        return frozenset(village for village, state in self.states.items() if state in states)
+
+    @cached_property
+    def open(self) -> frozenset[int]:
+        return self.in_state("unknown", "damaged")
+
+    @cached_property
+    def cut_off(self) -> frozenset[int]:
+        """The open villages that no road joins to a depot."""
+        return self.open.difference(*map(self.side, self.depots))
+
+    def name(self, place: int) -> str:
+        return self.known.places[place].id
+
+    def track(self, vehicle: str) -> Track:
+        return self.presumed.tracks[vehicle]
+
+    def mover(self, vehicle: str) -> Mover:
+        """For its way and its battery. Loads are looked after in its team."""
+        crews = self.known.crews
+        truck = crews[vehicle].carrier or vehicle
+        names = dict.fromkeys([truck, *self.known.riders(truck), vehicle])
+        movers = {name: self.track(name).mover(self.problem, crews[name].vehicle) for name in names}
+        load_drones(list(movers.values()))
+        return movers[vehicle]
+
+    def stands_still(self, vehicle: str) -> bool:
+        """Whether it is held, or waits for the start. A drone in the air cannot."""
+        crews = self.known.crews
+        truck = crews[crews[vehicle].carrier or vehicle]
+        waits = crews[vehicle].held is not None or not self.known.clock.running
+        waits |= truck.held is not None or (truck.lost and truck is not crews[vehicle])
+        return waits and self.track(vehicle).takeoff is None and not self._flies(vehicle)
+
+    def _flies(self, vehicle: str) -> bool:
+        crew, track = self.known.crews[vehicle], self.track(vehicle)
+        based = crew.kind == "drone" and crew.carrier is None
+        return based and (track.moving or track.node != crew.base)

@@ -1,0 +1,111 @@
+"""What needs the coordinator now. Some alarms follow from the reports, and some from the clock."""
+
+from collections.abc import Iterator
+
+from outrider.basics.numbers import no_later
+from outrider.basics.wording import some_of
+from outrider.missions.dispatch.teams import Team
+from outrider.missions.log.clock import Times
+from outrider.missions.state.situation import Situation
+from outrider.missions.status.outlook import left_with_no_truck
+from outrider.missions.status.status import Alarm, Order
+from outrider.missions.tracking.meetings import can_be_fetched
+from outrider.missions.tracking.turning_back import closures_met
+
+_PATIENCE = {"truck": 10.0, "drone": 2.0}  # minutes overdue before that is an alarm
+
+
+def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
+    known = situation.known
+    if left := left_with_no_truck(situation, teams):
+        yield _no_truck(situation, teams, min(left))
+    in_reach = [team.side for team in teams if team.role == "stranded"]
+    if waiting := sorted((situation.cut_off & situation.in_state("damaged")).difference(*in_reach)):
+        names = some_of(map(situation.name, waiting), 20)
+        yield Alarm(
+            "cut off", "", f"No truck can reach the damage at {names}. Find another way to help."
+        )
+    for name, crew in known.in_service.items():
+        if crew.carrier is not None and not can_be_fetched(situation, name):
+            meet = situation.track(name).meet
+            where = "" if meet is None else f", and cannot fetch it at {situation.name(meet)}"
+            why = "is lost" if known.crews[crew.carrier].lost else "is cut off"
+            mend = "Once it is on the ground, list it as lost; it can be added again at a base."
+            yield Alarm(
+                "meeting", name, f"{crew.carrier}, which carries {name}, {why}{where}. {mend}"
+            )
+        if len(closures_met(situation, name)) > 1:
+            yield Alarm(
+                "cut off", name, f"{name} may be caught between two closures. Ask where it is."
+            )
+    for place, village in sorted(known.villages.items()):
+        if village.disputed:
+            latest = {own.status: own for own in village.sightings}.values()
+            said = ", ".join(
+                f"{own.status} at {situation.times(own.minute)}"
+                + f" ({own.source})" * bool(own.source)
+                for own in latest
+            )
+            name = situation.name(place)
+            yield Alarm(
+                "conflict",
+                name,
+                f"Reports on {name} disagree: {said}. It counts as {village.state} until you settle it.",
+            )
+
+
+def _no_truck(situation: Situation, teams: list[Team], village: int) -> Alarm:
+    """Its subject is a depot from which a new truck would help."""
+    depot = situation.name(min(situation.depots & situation.side(village)))
+    if any(team.role == "relief" for team in teams):
+        text = f"No truck is at work on {depot}'s side of the closed roads. Add one with that base, or resume one."
+    else:
+        text = "No truck is in service, so no aid can be delivered. Add one."
+    return Alarm("no truck", depot, text)
+
+
+def passed_turn_back(order: Order, times: Times) -> str | None:
+    """The time, in words, once an overdue drone is past it."""
+    if order.turn_back is not None and order.overdue > 0 and times.now > order.turn_back:
+        return times.deadline(order.turn_back)
+    return None
+
+
+def empty_too_soon(order: Order, times: Times) -> str | None:
+    """When its battery is empty, in words, if a drone may not be home by then."""
+    empty, home = order.battery_until, max(times.now, (order.home_by or 0) + order.overdue)
+    return None if empty is None or no_later(home, empty) else times.deadline(empty)
+
+
+def alarms_of(order: Order, times: Times, late_until: float) -> Iterator[Alarm]:
+    """For an order whose `overdue` is as of now. `late_until` is by the crew's own word."""
+    name = order.vehicle
+    if empty := empty_too_soon(order, times):
+        yield Alarm(
+            "battery",
+            name,
+            f"{name} may not get home: its battery lasts until {empty}. Call it. "
+            "If it is still in the air, have it land where it can, and list it as lost.",
+        )
+    elif passed := passed_turn_back(order, times):
+        landing = f"at {order.turns_to}" if order.turns_to else "where it took off"
+        back = "home" if order.carrier is None else f"in: it is to land {landing}, and report"
+        yield Alarm(
+            "battery", name, f"{name} is past its turn-back time, {passed}. Call it {back}."
+        )
+    elif order.carrier_late:
+        yield Alarm(
+            "meeting",
+            name,
+            f"{name} cannot count on {order.carrier} at {order.meet}. Tell it to land there without it.",
+        )
+    if (
+        order.due is not None
+        and min(order.overdue, times.now - late_until) >= _PATIENCE[order.kind]
+    ):
+        what = "have unloaded at" if order.action == "unload" else "reach"
+        yield Alarm(
+            "overdue",
+            name,
+            f"{name} was to {what} {order.next} by {times(max(order.due, late_until))}, and has not reported. Call it.",
+        )

@@ -1,0 +1,83 @@
+"""Makes the status of a situation, and brings a stored one up to the present minute."""
+
+from dataclasses import replace
+
+from outrider.basics.numbers import no_later
+from outrider.missions.dispatch.teams import teams_of
+from outrider.missions.log.clock import Times, name_of_zone
+from outrider.missions.state.known import Known
+from outrider.missions.state.situation import Situation
+from outrider.missions.status.alarms import alarms_of, standing_alarms
+from outrider.missions.status.detours import change_in_words
+from outrider.missions.status.orders import order_of, with_lateness
+from outrider.missions.status.outlook import Outlook
+from outrider.missions.status.status import Status
+from outrider.missions.status.wording import order_in_words, pending_note
+from outrider.region.region import Region
+
+
+def status_of(situation: Situation, ahead: Outlook | None) -> Status:
+    known, presumed, teams = situation.known, situation.presumed, teams_of(situation)
+    crews = [crew for crew in known.crews.values() if crew.joined]
+    busy = any(team.operation().work_left for team in teams) or any(
+        situation.track(name).unloading is not None
+        or (crew.sent_to is not None and crew.sent_to in situation.track(name).stops)
+        for name, crew in known.in_service.items()
+    )
+    return Status(
+        reports=0,
+        minute=situation.now,
+        villages={situation.name(village): state for village, state in situation.states.items()},
+        orders=[order_of(situation, crew.vehicle.name) for crew in crews],
+        finished=not busy and not situation.open - situation.cut_off,
+        expected_finish=ahead and ahead.finish,
+        promised_finish=presumed.promised_finish,
+        cut_off=[situation.name(village) for village in sorted(situation.cut_off)],
+        notes=[],
+        changed=[],
+        finish_range=ahead and [ahead.earliest, ahead.latest],
+        promise_kept=presumed.promise_kept,
+        alarms=list(standing_alarms(situation, teams)),
+        urgent=[
+            situation.name(own) for own in dict.fromkeys(known.urgent) if own in situation.open
+        ],
+        roads=[change_in_words(situation, spot) for spot in known.roads],
+        pace={str(activity): pace for activity, pace in presumed.pace.items()},
+    )
+
+
+def as_of(status: Status, known: Known, region: Region, now: float) -> Status:
+    """The orders stay as they were given. Lateness and batteries follow the clock."""
+    clock, times = known.clock, Times(known.clock, region.problem, now)
+    orders, overdue = [], dict[str, float]()
+    for order in status.orders:  # trucks first
+        if order.due is not None:
+            order = replace(order, overdue=0.0 if no_later(now, order.due) else now - order.due)
+        overdue[order.vehicle] = order.overdue
+        if order.carrier is not None:
+            order = with_lateness(order, overdue[order.carrier])
+        orders.append(replace(order, text=order_in_words(order, status, times, region.aid_unit)))
+    alarms = [
+        alarm
+        for order in orders
+        for alarm in alarms_of(order, times, known.crews[order.vehicle].late_until)
+    ] + status.alarms
+    pending = [
+        note for own in orders if own.vehicle in status.changed and (note := pending_note(own))
+    ]
+    if known.all_held and status.expected_finish is not None and not status.finished:
+        pause = now - status.minute
+        status = replace(
+            status,
+            expected_finish=status.expected_finish + pause,
+            finish_range=[own + pause for own in status.finish_range or ()],
+        )
+    return replace(
+        status,
+        orders=orders,
+        alarms=sorted(alarms, key=lambda alarm: alarm.kind != "battery"),
+        notes=status.notes + pending,
+        started=clock.moment(0).isoformat(timespec="seconds") if clock.running else None,
+        timezone=name_of_zone(clock.zone),
+        now=now,
+    )

@@ -1,0 +1,85 @@
+"""Says where a road is closed or slow, and which way a truck takes instead."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from outrider.basics.longitudes import around
+from outrider.missions.log.events import Spot
+from outrider.missions.state.new_places import distances
+from outrider.missions.state.road_changes import NO_WAY, share_before
+from outrider.missions.state.situation import Situation
+from outrider.model.network import Network
+
+_ON_THE_WAY = 1.02  # a place is passed if going by it takes no more than this multiple
+_MOST_NAMED = 3
+
+
+def spot_in_words(spot: Spot, between: tuple[str, ...], on_roads: bool) -> str:
+    ends = ["between {} and {}".format(*between)] if between else []
+    return ", ".join(ends + [f"at {spot[1]:.5f}, {spot[0]:.5f}"] * (on_roads or not between))
+
+
+def change_in_words(situation: Situation, spot: Spot, state: str | None = None) -> str:
+    known, first = situation.known, situation.regions.first
+    ends = known.road_names.get(spot, ())
+    where = spot_in_words(spot, ends, first.roads is not None)
+    if first.roads is not None and not ends:
+        where = f"near {situation.name(int(distances(first.problem, *spot).argmin()))}, {where}"
+    delay = known.roads.get(spot, math.inf)
+    if state is None:
+        state = "closed" if delay == math.inf else f"slower by {situation.times.span(delay)}"
+    return f"The road is {state} {where}."
+
+
+def detour(situation: Situation, origin: int, target: int) -> str:
+    """Empty where the usual way holds."""
+    usual, present = situation.unchanged, situation.ground
+    if not situation.known.roads or present.problem.network.times[origin, target] >= NO_WAY:
+        return ""
+    legs = list(pairwise(_path(usual.problem.network, origin, target)))
+    met = [
+        spot
+        for spot in situation.known.roads
+        if any(share_before(usual, usual, leg, spot) is not None for leg in legs)
+    ]
+    changes = " ".join(change_in_words(situation, spot) for spot in met)
+    if not met or not (via := _via(situation, origin, target)):
+        return changes
+    longer = present.problem.time("truck", origin, target) - usual.problem.time(
+        "truck", origin, target
+    )
+    extra = situation.times.span(max(0.0, longer) * situation.presumed.pace["truck"])
+    return f"{changes} Take the detour to {situation.name(target)} by {via} ({extra} longer)."
+
+
+def _path(network: Network, origin: int, target: int) -> list[int]:
+    path = [origin]
+    while path[-1] != target:
+        path.append(network.step(path[-1], target))
+    return path
+
+
+def _via(situation: Situation, origin: int, target: int) -> str:
+    usual, present = situation.unchanged, situation.ground
+    if usual.roads is None or present.roads is None:
+        old, new = (_path(own.problem.network, origin, target) for own in (usual, present))
+        return ", ".join(map(situation.name, new[1:-1])) or "the direct way" if new != old else ""
+    old_points = set(usual.roads.way_points(origin, target))
+    shared = len(usual.roads.graph.points)  # later points only mark the ends of a stretch
+    own = [
+        p for p in present.roads.way_points(origin, target) if p < shared and p not in old_points
+    ]
+    if not own:
+        return ""
+    old_way, new_way = (
+        times[origin] + times[:, target] <= times[origin, target] * _ON_THE_WAY
+        for times in (usual.problem.network.times, present.problem.network.times)
+    )
+    passed = sorted(
+        np.flatnonzero(new_way & ~old_way).tolist(), key=present.problem.network.times[origin].item
+    )
+    x, y = around(present.roads.graph.points[own[len(own) // 2]])
+    named = passed[:: math.ceil(len(passed) / _MOST_NAMED) or 1]
+    return ", ".join(map(situation.name, named)) or f"the road at {y:.5f}, {x:.5f}"

@@ -1,0 +1,218 @@
+"""The files of a mission as it stands: the crews', two spreadsheets, and a situation report."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from outrider.basics.wording import amount
+from outrider.formats.spreadsheet import csv_text
+from outrider.missions.log import events as ev
+from outrider.missions.status import wording
+from outrider.missions.status.detours import detour
+from outrider.missions.status.outlook import routes_ahead
+from outrider.missions.status.present import Present
+from outrider.model.plans.plan import Plan
+from outrider.report.crew_files import crew_files
+from outrider.report.pages import render
+from outrider.report.replay import SoFar, report_html
+from outrider.report.stop_list import Briefing
+
+_UTF8_MARK = "\ufeff"  # or Excel takes the file for the local code page
+
+
+class VillageRow(NamedTuple):
+    village: str
+    code: str
+    lat: float | None
+    lon: float | None
+    state: str
+    people: float | None
+    reported: float | None
+    reported_by: str
+    served: float | None
+    needs: float | None
+    delivered: float | None
+    next_truck: str
+    truck_due: float | None
+    remarks: str
+
+
+def mission_files(present: Present) -> dict[str, str | bytes]:
+    """By file name."""
+    situation, status, times, _ = present
+    plan = routes_ahead(situation)
+    villages = village_rows(present, plan, situation.states)
+    files: dict[str, str | bytes] = {
+        "mission-villages.csv": _UTF8_MARK + _villages_csv(present, villages),
+        "mission-log.csv": _UTF8_MARK + _log_csv(present),
+        "situation.html": _situation_report(present, villages),
+    }
+    if not plan.routes:
+        return files
+    region, clock = situation.region, times.clock
+    day = clock.moment(status.minute)
+    midnight = (
+        status.minute - (60 * day.hour + day.minute + day.second / 60) if times.of_day else None
+    )
+    states: list[str] = [
+        situation.states.get(place, "unknown") for place in range(len(region.problem.places))
+    ]
+    so_far = SoFar(states, status.minute, midnight, times)
+    page = report_html(region, {"what is left": plan}, "Present orders", so_far=so_far)
+    return (
+        files
+        | crew_files(region, plan, situation.known.start.altitude, _briefing(present))
+        | {"report.html": page}
+    )
+
+
+def _briefing(present: Present) -> Briefing:
+    situation, status, times, _ = present
+    orders = {}
+    for order in status.orders:
+        roads = [line for line in status.roads if line not in order.text and order.kind == "truck"]
+        orders[order.vehicle] = " ".join([order.text, *roads])
+    off = {name: own for name, own in situation.presumed.tracks.items() if own.meet is not None}
+    briefing = Briefing(
+        times if times.of_day else times.span,
+        orders=orders,
+        loads={own.vehicle: own.load for own in status.orders if own.load is not None},
+        detour=partial(detour, situation),
+        drone_pace=situation.presumed.pace["drone"],
+        aloft={name for name, own in off.items() if own.takeoff is not None},
+        landed={name: situation.name(own.node) for name, own in off.items() if own.takeoff is None},
+    )
+    if not times.of_day:
+        return briefing
+    made = times.clock.moment(status.minute)
+    return replace(briefing, about_times=f"As of {made:%d %b %Y, %H:%M} ({status.timezone}).")
+
+
+def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[VillageRow]:
+    situation, status, known = present.situation, present.status, present.situation.known
+    codes, due = dict(situation.regions.first.codes), dict[str, tuple[float, str]]()
+    for route in plan.routes:
+        if route.kind != "truck" or known.crews[route.vehicle].held is not None:
+            continue
+        unloads = situation.track(route.vehicle).unloading is not None
+        for visit in route.visits[not unloads and len(route.visits) > 1 :]:
+            due[visit.node] = min(
+                due.get(visit.node, (math.inf, "")), (visit.arrive, route.vehicle)
+            )
+    rows, has_demands = [], situation.problem.demand.any()
+    for number in villages:
+        place, village = known.places[number], known.villages[number]
+        state = situation.states[number]
+        agreeing = [
+            own for own in village.sightings if (own.status == "intact") == (state == "intact")
+        ]
+        arrives, truck = due.get(place.id, (None, "")) if number in situation.open else (None, "")
+        remarks = {
+            "urgent": place.id in status.urgent,
+            "cut off": number in situation.cut_off,
+            "reports disagree": village.disputed,
+        }
+        rows.append(
+            VillageRow(
+                place.id,
+                codes.get(place.id, ""),
+                place.y,
+                place.x,
+                state,
+                place.people,
+                agreeing[0].minute if agreeing else None,
+                agreeing[0].source or "" if agreeing else "",
+                village.served,
+                known.needs(number) if has_demands and state == "damaged" else None,
+                village.delivered or None,
+                truck,
+                arrives,
+                ", ".join(remark for remark, holds in remarks.items() if holds),
+            )
+        )
+    return rows
+
+
+def _stamp(present: Present, minute: float | None) -> str | float | None:
+    """As a spreadsheet reads a time."""
+    if minute is None or not present.times.of_day:
+        return minute
+    return f"{present.times.clock.moment(minute):%Y-%m-%d %H:%M}"
+
+
+def _villages_csv(present: Present, villages: list[VillageRow]) -> str:
+    timed, headings = ("reported", "served", "truck_due"), list(VillageRow._fields)
+    if not present.times.problem.geographic:
+        headings[2:4] = "y", "x"
+    rows = [
+        [_stamp(present, cell) if name in timed else cell for name, cell in own._asdict().items()]
+        for own in villages
+    ]
+    skipped = [
+        [own.name, "", None, None, "not in the plan", *[None] * 8, own.reason]
+        for own in present.situation.unchanged.skipped
+    ]
+    return csv_text([headings, *rows, *skipped])
+
+
+def _log_csv(present: Present) -> str:
+    rows: list[list[object]] = [
+        ["entry", "time", "minute", "kind", "village", "vehicle", "what", "undone"]
+    ]
+    for line in wording.log_lines(present.log, present.situation.known, present.times):
+        event = present.log[line.number]
+        parts = ev.reports_in(event) if event.kind != "report" else ()
+        for own, minute in ((event, line.minute), *((part, part.minute) for part in parts)):
+            names = getattr(own, "village", None), getattr(own, "vehicle", None)
+            what = wording.entry_in_words(own)
+            rows.append(
+                [
+                    line.number,
+                    _stamp(present, minute),
+                    round(minute, 2),
+                    own.kind,
+                    *names,
+                    what,
+                    "yes" * line.undone,
+                ]
+            )
+    return csv_text(rows)
+
+
+def _situation_report(present: Present, villages: list[VillageRow]) -> str:
+    situation, status, times, log = present
+    waiting = [own for own in villages if own.state == "damaged"]
+    return render(
+        "missions/status/situation_report.html",
+        name=situation.problem.name,
+        as_of=f"{times.clock.moment(status.now):%d %b %Y, %H:%M} ({status.timezone})"
+        if times.of_day
+        else times(status.now),
+        status=status,
+        time=times,
+        due=partial(wording.due_in_words, times=times),
+        aid=partial(amount, unit=situation.regions.first.aid_unit),
+        summary=[
+            wording.counts_in_words(status) + ".",
+            wording.outlook_in_words(status, times),
+            wording.pace_in_words(status),
+        ],
+        waiting=sorted(waiting, key=lambda own: (own.truck_due is not None, own.truck_due)),
+        served=sorted(
+            (own for own in villages if own.served is not None), key=lambda own: own.served or 0
+        ),
+        unseen=[own for own in villages if own.state == "unknown"],
+        dropped=[own.village for own in villages if own.state == "dropped"],
+        skipped=situation.unchanged.skipped,
+        heard={
+            name: crew.last and (situation.name(crew.place), crew.since)
+            for name, crew in situation.known.crews.items()
+        },
+        notes=[
+            (situation.known.minutes[own.number], own.text)
+            for own in ev.counting(log)
+            if isinstance(own, ev.Noted)
+        ],
+    )

@@ -1,0 +1,286 @@
+"""Each vehicle's order, and whether its crew has yet to hear it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from outrider.engine.carrying import CarriedDrone, Carrier
+from outrider.engine.mover import Mover
+from outrider.missions.state.situation import Situation
+from outrider.missions.status.detours import change_in_words, detour
+from outrider.missions.status.status import Action, Order, Status
+from outrider.missions.tracking.meetings import land_by, truck_due
+from outrider.missions.tracking.sorties import sortie_ahead, turn_back_on, way_in_words
+from outrider.missions.tracking.turning_back import closures_met
+
+_SAME_TIME = 1.0  # minutes by which a departure or a battery's end may move without a call
+
+
+def order_of(situation: Situation, name: str) -> Order:
+    """The `Mover` is a copy, which is sent on its way to see where and when it goes."""
+    mover, track = situation.mover(name), situation.track(name)
+    if order := _without_a_leg(situation, mover):
+        return order
+    origin, meetings = track.origin, _meetings_in_words(situation, mover)
+    if isinstance(mover, CarriedDrone) and mover.takes_off:
+        origin = mover.truck.node
+    if not track.moving:
+        if isinstance(mover, Carrier) and _waits_for_drones(mover, situation.now):
+            return replace(_standing(situation, name, "stay", track.stops), note=meetings)
+        if not track.stops:
+            stranded = mover.kind == "truck" and mover.type.base not in situation.side(track.node)
+            return _standing(situation, name, "cut off" if stranded else "stay")
+        mover.depart(mover.departure(situation.now))
+    later = mover.stops[mover.stops[:1] == (mover.node,) :]
+    order = replace(
+        _standing(situation, name, "go", later),
+        next=situation.name(mover.node),
+        arrive=max(mover.ready, situation.now),
+        origin=situation.name(origin),
+        depart=track.since if track.moving else mover.visits[-2:][0].depart,
+        due=mover.ready,
+        turns_back=track.turned,
+    )
+    if mover.kind == "drone":
+        return _with_flight(situation, order, mover, (origin, mover.node, *later))
+    target = mover.stops[0] if situation.ground.roads is None and mover.stops else mover.node
+    note = _why_it_turns(situation, name) or detour(situation, track.origin, target)
+    return replace(order, note=f"{note} {meetings}".strip())
+
+
+def _standing(situation: Situation, name: str, action: Action, stops: Sequence[int] = ()) -> Order:
+    crew, track = situation.known.crews[name], situation.track(name)
+    return Order(
+        vehicle=name,
+        kind=crew.kind,
+        action=action,
+        next=None,
+        arrive=track.since,
+        origin=situation.name(track.origin),
+        depart=situation.now,
+        stops=[situation.name(stop) for stop in stops],
+        load=crew.load if crew.load < math.inf else None,
+    )
+
+
+def _without_a_leg(situation: Situation, mover: Mover) -> Order | None:
+    """For a vehicle that is lost, held or unloading, or a carried drone on the ground."""
+    name = mover.name
+    crew, track = situation.known.crews[name], situation.track(name)
+    if crew.lost:
+        last = crew.place
+        if crew.carrier is not None:
+            last = situation.track(crew.carrier).origin if track.meet is None else track.origin
+        return replace(_standing(situation, name, "lost"), origin=situation.name(last), load=None)
+    if crew.carrier is not None:
+        if track.takeoff is None and (not track.stops or _is_held(situation, name)):
+            action: Action = "stay" if crew.held is None else "hold"
+            return _on_the_ground(situation, _standing(situation, name, action))
+    elif crew.held is not None and situation.stands_still(name):
+        return _standing(situation, name, "hold", track.stops)
+    if track.unloading is None:
+        return None
+    return replace(
+        _standing(situation, name, "unload", track.stops),
+        next=situation.name(track.origin),
+        depart=track.since,
+        due=track.ready,
+        amount=track.unloading or None,
+        note=_meetings_in_words(situation, mover),
+    )
+
+
+def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence[int]) -> Order:
+    """What a pilot needs: the heights, any meeting, the turn-back time and the battery's end."""
+    name, drone, origin = mover.name, mover.type, way[0]
+    track = situation.track(name)
+    left = () if track.given_up is None else (track.origin, track.given_up)
+    sortie = sortie_ahead(situation, name, left or way)
+    order = replace(order, note=way_in_words(situation, name, sortie))
+    if mover.takeoff is None:
+        return order
+    takes_off = origin == drone.base
+    if isinstance(mover, CarriedDrone) and mover.meet is not None:
+        order = _with_meeting(situation, order, mover.meet, mover.takeoff)
+        order = replace(order, turns_to=None if sortie else order.meet)
+        drone, takes_off = drone.landing_at(mover.meet), track.launched_at in (None, origin)
+        if not drone.on_battery:
+            return replace(order, takes_off=takes_off and not track.turned)
+    times, pace = (order.depart, mover.takeoff), situation.presumed.pace["drone"]
+    rule, how = turn_back_on(None if track.turned else sortie, drone, way, times, pace)
+    return replace(
+        order,
+        note=f"{order.note} {how}".strip(),
+        turn_back=rule and rule.time,
+        unless_at=rule and situation.name(rule.unless_at),
+        battery_until=mover.takeoff + drone.full_battery,
+        takes_off=takes_off and not track.turned,
+        home_by=mover.ready + drone.planned.to_base.item(mover.node),
+    )
+
+
+def _is_held(situation: Situation, name: str) -> bool:
+    return situation.stands_still(name) and situation.known.clock.running
+
+
+def _on_the_ground(situation: Situation, order: Order) -> Order:
+    """A carried drone: aboard, or waiting for its truck."""
+    carrier, meet = (
+        situation.known.crews[order.vehicle].carrier,
+        situation.track(order.vehicle).meet,
+    )
+    assert carrier is not None
+    if meet is None:
+        return replace(
+            order, carrier=carrier, origin=situation.name(situation.track(carrier).origin)
+        )
+    due = truck_due(situation, order.vehicle, meet)
+    return replace(order, carrier=carrier, meet=situation.name(meet), carrier_due=due)
+
+
+def _with_meeting(situation: Situation, order: Order, meet: int, takeoff: float) -> Order:
+    deadline = land_by(situation, order.vehicle, takeoff)
+    order = replace(
+        order,
+        carrier=situation.known.crews[order.vehicle].carrier,
+        meet=situation.name(meet),
+        land_by=deadline if deadline < math.inf else None,
+        carrier_due=truck_due(situation, order.vehicle, meet, takeoff),
+    )
+    return with_lateness(order, 0.0)
+
+
+def with_lateness(order: Order, overdue: float) -> Order:
+    """A carried drone's, whose truck is so much overdue."""
+    due, deadline = order.carrier_due, order.land_by or math.inf
+    late = order.action == "go" and (due is None or due + overdue > deadline + _SAME_TIME)
+    return replace(order, carrier_late=late and order.meet is not None)
+
+
+def _waits_for_drones(truck: Carrier, now: float) -> bool:
+    """Once those that are about to have taken off."""
+    for drone in [own for own in truck.drones.values() if own.takes_off]:
+        drone.depart(drone.departure(now))
+    return bool(truck.awaited)
+
+
+def _meetings_in_words(situation: Situation, truck: Mover) -> str:
+    """The same before and after a take-off, so that a crew is not called for it."""
+    sentences = []
+    for drone in truck.drones.values() if isinstance(truck, Carrier) else ():
+        meet = (drone.meet, *drone.stops)[-1]
+        if meet is not None and meet in situation.side(truck.node):
+            place, track = situation.name(meet), situation.track(drone.name)
+            if drone.meet is not None and track.takeoff is None:
+                sentences.append(f"Fetch {drone.name}, which has landed at {place}.")
+            else:
+                sentences.append(
+                    f"{drone.name} flies, and meets you at {place}: wait there until it is aboard."
+                )
+    return " ".join(sentences)
+
+
+def _why_it_turns(situation: Situation, truck: str) -> str:
+    track = situation.track(truck)
+    if track.given_up is None:
+        return ""
+    target, closed = situation.name(track.given_up), closures_met(situation, truck)
+    sentences = [change_in_words(situation, spot) for spot in closed]
+    if len(closed) > 1:
+        sentences.append("Pass no closure. If you are between two, stop, and say where you are.")
+    if track.given_up != track.node:
+        goes_on = f"go on, and report from {target}."
+        if closed:
+            sentences.append(
+                f"If you are past {'them all' if closed[1:] else 'that'} already, {goes_on}"
+            )
+        elif track.given_up in situation.side(track.node):
+            sentences.append(f"The way is open again: if you have not turned yet, {goes_on}")
+        else:
+            sentences.append(f"Closed roads part {target} from {situation.name(track.node)}.")
+    return " ".join(sentences)
+
+
+def marked(
+    status: Status, previous: Status | None, entry: int, reopened: Sequence[str] = ()
+) -> Status:
+    """An order stays marked, and keeps what is new to its crew, until it is radioed."""
+    earlier = {order.vehicle: order for order in previous.orders} if previous else {}
+    orders, changed = [], []
+    for order in status.orders:
+        before, drives = (
+            earlier.get(order.vehicle),
+            order.kind == "truck" and order.action != "lost",
+        )
+        if previous is None or before is None:
+            orders.append(replace(order, number=entry, roads=status.roads * drives))
+            changed.append(order.vehicle)
+            continue
+        # Every truck hears of every closure, since it may not be where it is thought to be.
+        closures = [own for own in status.roads if own not in previous.roads]
+        roads = [*reopened, *closures] * drives
+        # What is not a present closure is a reopening, which a new closure may have overtaken.
+        unheard = [
+            own
+            for own in before.roads
+            if own in status.roads or not (closures or own in previous.roads)
+        ]
+        listed = {before.next, *before.stops, order.next}
+        added = [
+            own
+            for own in dict.fromkeys(order.stops)
+            if own in status.villages and own not in listed
+        ] * drives
+        differs = bool(roads or added) or _must_be_told(before, order, status.minute)
+        orders.append(
+            replace(
+                _with_turn_back_kept(before, order),
+                number=entry if differs else before.number,
+                added=[own for own in before.added if own in order.stops] + added,
+                roads=unheard + roads,
+            )
+        )
+        if differs or order.vehicle in previous.changed:
+            changed.append(order.vehicle)
+    return replace(status, orders=orders, changed=changed)
+
+
+def _with_turn_back_kept(old: Order, new: Order) -> Order:
+    """It moves later only by a report: a silent drone may be anywhere on its old list."""
+    same = (old.origin, old.next, old.depart, old.battery_until)
+    if (
+        same == (new.origin, new.next, new.depart, new.battery_until)
+        and old.turn_back
+        and new.turn_back
+    ):
+        return replace(new, turn_back=min(old.turn_back, new.turn_back))
+    return new
+
+
+def _must_be_told(old: Order, new: Order, now: float) -> bool:
+    """Stops that are only left out or reordered can wait until the crew next reports."""
+    if _gist(old) != _gist(new):
+        return True
+    if new.action != "go":
+        return False
+    sooner_empty = (new.battery_until or 0) < (old.battery_until or 0) - _SAME_TIME
+    return (
+        old.origin != new.origin
+        or sooner_empty
+        or abs(max(now, old.depart) - max(now, new.depart)) > _SAME_TIME
+    )
+
+
+def _gist(order: Order) -> tuple[object, ...]:
+    meeting = order.meet, order.carrier_late
+    return order.action, order.next, order.turns_back, order.note, order.amount, *meeting
+
+
+def radioed(status: Status, vehicles: tuple[str, ...]) -> Status:
+    orders = [
+        replace(own, added=[], roads=[]) if own.vehicle in vehicles else own
+        for own in status.orders
+    ]
+    return replace(
+        status, orders=orders, changed=[own for own in status.changed if own not in vehicles]
+    )

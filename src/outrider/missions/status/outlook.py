@@ -1,0 +1,100 @@
+"""What is left to do: the present orders to their end, and when they are expected to be done."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from outrider.engine.carrying import CarriedDrone
+from outrider.engine.mover import Mover
+from outrider.engine.simulator import orders_as_plan
+from outrider.missions.dispatch.teams import Team, teams_of
+from outrider.missions.state.pace import uncertainty
+from outrider.missions.state.situation import Situation
+from outrider.model.plans.plan import Plan, Route
+from outrider.policies.adaptive.outlook import roll_out
+from outrider.solver.dispatch import Solver
+from outrider.solver.settings import Settings
+
+_RANGE = 0.1, 0.9  # quantiles, over the damage that may yet be found
+_QUICK = Settings(effort=0.05, threads=1)
+
+
+class Outlook(NamedTuple):
+    finish: float
+    earliest: float
+    latest: float
+    mean_wait: float  # from now, of those who are expected to need aid yet
+
+
+def routes_ahead(situation: Situation) -> Plan:
+    routes = {route.vehicle: route for team in teams_of(situation) for route in _routes(team)}
+    return Plan(
+        tuple(routes.get(name) or _alone(situation, name) for name in situation.known.in_service)
+    )
+
+
+def _alone(situation: Situation, name: str) -> Route:
+    """A carried drone that is in no team ends its sortie, if it is on one."""
+    drone = situation.mover(name)
+    if drone.takeoff is None or not isinstance(drone, CarriedDrone):
+        return replace(drone.route(), visits=tuple(drone.visits[:1]))
+    drone.stops = drone.stops[drone.moving and drone.stops[:1] == (drone.node,) :]
+    while drone.stops:
+        drone.depart(max(drone.ready, situation.now))
+        drone.stops = drone.stops[drone.stops[0] == drone.node :]
+    drone.land(drone.ready)
+    return drone.route()
+
+
+def _routes(team: Team) -> list[Route]:
+    operation = team.operation()
+    for mover in operation.movers:
+        mover.renew_order(operation.time)
+    routes = zip(operation.movers, orders_as_plan(operation).routes, strict=True)
+    return [
+        _to_last_stop(mover, route) if mover.type.delivers and team.role != "relief" else route
+        for mover, route in routes
+    ]
+
+
+def _to_last_stop(truck: Mover, route: Route) -> Route:
+    """One that is held or stranded does not go home."""
+    names, end = [visit.node for visit in route.visits], len(truck.visits) - 1
+    for stop in truck.stops:
+        end = names.index(truck.problem.ids[stop], end)
+    return replace(route, visits=route.visits[: end + 1])
+
+
+def left_with_no_truck(situation: Situation, teams: list[Team]) -> frozenset[int]:
+    """The villages that a truck could reach, and that may need one, but have none at work."""
+    left = (situation.open - situation.cut_off).difference(
+        *(t.side for t in teams if t.role == "relief")
+    )
+    had_trucks = any(crew.kind == "truck" for crew in situation.known.crews.values())
+    return left if had_trucks else left & situation.in_state("damaged")
+
+
+def outlook(situation: Situation) -> Outlook | None:
+    """For the work within reach. None if some of that is left with no truck."""
+    teams, now = teams_of(situation), situation.now
+    if left_with_no_truck(situation, teams):
+        return None
+    ends, waiting, waited = [np.array([now] * 3)], 0.0, 0.0
+    for team in teams:
+        operation = team.operation()
+        if team.role == "relief" and operation.work_left:
+            if team.key in situation.presumed.planned:
+                operation.memory = situation.presumed.planned[team.key].memory
+            rolled = roll_out(operation.state(), Solver(_QUICK))
+            ends.append(np.append(rolled.ends.mean(), np.quantile(rolled.ends, _RANGE)))
+            waiting, waited = waiting + rolled.waiting, waited + rolled.waited
+        else:
+            ends.append(np.full(3, max(route.finish for route in _routes(team))))
+    finish, earliest, latest = np.max(ends[1:] or ends, axis=0).tolist()
+    doubt, left = uncertainty(situation.presumed.timings), max(0.0, finish - now)
+    earliest = finish - float(np.hypot(max(0.0, finish - earliest), doubt * left))
+    latest = finish + float(np.hypot(max(0.0, latest - finish), doubt * left))
+    return Outlook(
+        finish, max(min(now, finish), earliest), latest, waited / waiting if waiting else 0.0
+    )

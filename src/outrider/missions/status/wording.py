@@ -1,0 +1,252 @@
+"""The log, the orders and the outlook in words, the same on the command line and on the page."""
+
+from typing import NamedTuple, assert_never
+
+from outrider.basics.numbers import no_later
+from outrider.basics.wording import amount, counted, some_of
+from outrider.missions.log import events as ev
+from outrider.missions.log.clock import Times
+from outrider.missions.log.events import Event
+from outrider.missions.state.known import Known
+from outrider.missions.status.alarms import empty_too_soon, passed_turn_back
+from outrider.missions.status.detours import spot_in_words
+from outrider.missions.status.status import Order, Status
+
+_NOTICEABLY_LATE = 0.25  # minutes
+_MOST_READ_OUT = 5  # villages
+
+
+class Line(NamedTuple):
+    number: int
+    kind: str
+    minute: float
+    time: str
+    text: str
+    undone: bool
+    undoable: bool
+
+
+def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
+    undone = ev.undone_numbers(log)
+    return [
+        Line(
+            event.number,
+            event.kind,
+            minute := known.minutes.get(event.number, event.minute),
+            times(minute),
+            entry_in_words(event),
+            gone := (event.repeats or event.number) in undone,
+            not gone and ev.can_be_undone(event),
+        )
+        for event in log
+    ]
+
+
+def entry_in_words(event: Event) -> str:
+    corrects = event.corrects if isinstance(event, ev.Report) else None
+    refers = {"repeats": event.repeats, "corrects": corrects}
+    return _what(event) + "".join(
+        f", {how} {own}" for how, own in refers.items() if own is not None
+    )
+
+
+def _what(event: Event) -> str:
+    match event:
+        case ev.Started():
+            known = f", with {counted(len(event.reports), 'report')}" * bool(event.reports)
+            return f"Mission started{known}"
+        case ev.Report():
+            return f"{event.village}: {event.status}{_source(event.vehicle)}{_figures(event)}"
+        case ev.Level():
+            return f"{event.vehicle}{_figures(event)}"
+        case ev.Late():
+            return f"{event.vehicle} needs {event.delay:g} minutes more"
+        case ev.Imported():
+            return f"{counted(len(event.reports), 'report')} from {event.file}"
+        case ev.RoadClosed():
+            return f"Road closed {_where(event)}{_source(event.vehicle)}"
+        case ev.RoadSlowed():
+            return f"Road slower by {event.delay:g} {_where(event)}"
+        case ev.RoadReopened():
+            return f"Road open again {_where(event)}"
+        case ev.VehicleLost() | ev.VehicleAdded():
+            return f"{event.vehicle} {event.kind}"
+        case ev.VillageAdded() | ev.VillageDropped() | ev.Urgent():
+            return f"{event.village}: {event.kind.removeprefix('village ')}"
+        case ev.Settled():
+            return f"{event.village}: settled as {event.status}"
+        case ev.Sent():
+            return f"{event.vehicle} sent to {event.village}"
+        case ev.Held() | ev.Resumed():
+            return f"{event.vehicle or 'Everybody'} {event.kind}"
+        case ev.Radioed():
+            return f"Orders radioed to {', '.join(event.vehicles)}"
+        case ev.Noted():
+            return f"Note: {event.text}"
+        case ev.ClockStarted() | ev.TimeSet():
+            return event.kind.capitalize()
+        case ev.Undone():
+            return f"Entry {event.undoes} undone"
+        case _:
+            assert_never(event)
+
+
+def _where(event: ev.RoadClosed | ev.RoadSlowed | ev.RoadReopened) -> str:
+    return spot_in_words(event.spot, event.between, on_roads=False)
+
+
+def _source(vehicle: str | None) -> str:
+    return f" ({vehicle})" if vehicle else ""
+
+
+def _figures(event: ev.Report | ev.Level) -> str:
+    given = ((name, getattr(event, name, None)) for name in ("amount", "demand", "load", "battery"))
+    return "".join(
+        f", {name} {amount(own)}" + "%" * (name == "battery")
+        for name, own in given
+        if own is not None
+    )
+
+
+def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str:
+    """To be read out."""
+    if empty := empty_too_soon(order, times):
+        return (
+            f"Your battery counts as empty at {empty}, and may not bring you back. Fly to your landing place only "
+            "if you are sure to get there; otherwise land at the nearest safe spot. Then report."
+        )
+    if passed := passed_turn_back(order, times):
+        return f"Your turn-back time, {passed}, has passed. Fly straight {_way_out(order)}, and report."
+    sentences = [_action(order, status, times, unit), _meeting(order, times), order.note]
+    sentences += [own for own in order.roads if own not in order.note]
+    if order.turn_back is not None:
+        unless = f"unless you have looked at {order.unless_at} by then"
+        turn = f"Fly straight to {order.turns_to}" if order.turns_to else "Turn back"
+        sentences.append(f"{turn} at {times.deadline(order.turn_back)}, {unless}.")
+    if len(order.added) > _MOST_READ_OUT:
+        sentences.append("Your list no longer holds: ask for each next stop.")
+    elif order.added:
+        sentences.append(f"New on your list: {some_of(order.added)}.")
+    return " ".join(filter(None, sentences))
+
+
+def _way_out(order: Order) -> str:
+    if order.carrier is None:
+        return "home"
+    return f"to {order.turns_to or 'where you took off'}, land"
+
+
+def _meeting(order: Order, times: Times) -> str:
+    if order.meet is None or order.action != "go":
+        return ""
+    if order.carrier_late:
+        why = "is not coming" if order.carrier_due is None else "will be late"
+        return f"{order.carrier} {why}: land at {order.meet} without it, and report."
+    if order.land_by is None:
+        return f"Meet {order.carrier} at {order.meet}, and report the landing."
+    by = times.deadline(order.land_by)
+    return (
+        f"Meet {order.carrier} at {order.meet}. Land there by {by} with or without it, and report."
+    )
+
+
+def _action(order: Order, status: Status, times: Times, unit: str) -> str:
+    if order.action == "unload":
+        aid = f" {amount(order.amount, unit)}" if order.amount else ""
+        return f"Unload{aid} at {order.next}, then report delivered."
+    if order.action == "hold":
+        return "Hold where you are."
+    if order.action == "stay" and order.carrier is not None:
+        if order.meet is None:
+            lost = any(
+                own.vehicle == order.carrier and own.action == "lost" for own in status.orders
+            )
+            return (
+                f"Stay with {order.carrier}."
+                if lost
+                else f"Ride on {order.carrier}. Do not take off."
+            )
+        return f"Stay on the ground at {order.meet} until {order.carrier} is there."
+    if order.action != "go":
+        where = {"stay": "Stay at", "lost": "Lost; last at", "cut off": "Cut off; stay at"}
+        grounded = " Do not take off." * (order.kind == "drone" and order.action == "stay")
+        return f"{where[order.action]} {order.origin}.{grounded}"
+    at_depot = order.next not in status.villages
+    home = at_depot and order.carrier is None
+    goes = "Go to" if order.kind == "truck" else "Fly home to" if home else "Fly to"
+    if order.turns_back and order.carrier is not None:
+        return f"Give up the sortie, and fly to {order.next} now."
+    if order.turns_back:
+        return f"Turn back to {order.next} now, and report from there."
+    if order.origin == order.next:
+        return (
+            f"{'Reload' if order.kind == 'truck' else 'Land'} at {order.next}, then report."
+            if at_depot or order.next == order.meet
+            else f"Report from {order.next}."
+        )
+    leave = f"Leave {order.origin} at {times(order.depart)}. " * (
+        not no_later(order.depart, times.now)
+    )
+    if order.takes_off and order.carrier is not None and (order.carrier_late or order.overdue):
+        leave = "If you are still on the ground, stay there, and report. Otherwise: "
+    elif order.takes_off:
+        left = times.now > order.depart + _NOTICEABLY_LATE
+        leave += "If you are still on the ground, take" if left else "Take"
+        leave += " off with a full battery. "
+    return f"{leave}{goes} {order.next}."
+
+
+def due_in_words(order: Order, times: Times) -> str:
+    if order.action not in ("go", "unload") or empty_too_soon(order, times):
+        return ""
+    late = f", {times.span(order.overdue)} overdue" * (order.overdue >= _NOTICEABLY_LATE)
+    return times(order.arrive if order.due is None else order.due) + late
+
+
+def counts_in_words(status: Status) -> str:
+    states = list(status.villages.values())
+    named = {
+        "unknown": "not yet seen",
+        "intact": "intact",
+        "damaged": "waiting",
+        "served": "served",
+    }
+    named |= {"dropped": "dropped"} if "dropped" in states else {}
+    return ", ".join(f"{states.count(state)} {words}" for state, words in named.items())
+
+
+def outlook_in_words(status: Status, times: Times) -> str:
+    if status.expected_finish is None:
+        return "There is no expected finish, since work is left with no truck."
+    if status.finished:
+        end = times(status.expected_finish)
+        return f"All work within reach is done. The vehicles in service are home by {end}."
+    span = " to ".join(map(times, status.finish_range or ()))
+    held = ", if work resumes now" * any(
+        order.action == "hold" and order.stops for order in status.orders
+    )
+    return (
+        f"Expected finish: {times(status.expected_finish)}" + f" ({span})" * bool(span) + f"{held}."
+    )
+
+
+def pace_in_words(status: Status) -> str:
+    named = {"truck": "Driving", "drone": "Flying", "unloading": "Unloading"}
+    paces = [
+        f"{named[what]} has taken {abs(own - 1):.0%} {'more' if own > 1 else 'less'} time than planned."
+        for what, own in status.pace.items()
+        if own != 1
+    ]
+    return " ".join([*paces, "The orders allow for that."]) * bool(paces)
+
+
+def other_notes(status: Status) -> list[str]:
+    """For where the alarms and the orders are shown too."""
+    shown = {alarm.text for alarm in status.alarms} | {pending_note(own) for own in status.orders}
+    return [note for note in status.notes if note not in shown]
+
+
+def pending_note(order: Order) -> str:
+    if order.turns_back:
+        return f"{order.vehicle} turns back to {order.next}. {order.note}".strip()
+    return f"{order.vehicle}: {order.note}" if order.note and order.kind == "truck" else ""

@@ -1,0 +1,91 @@
+"""Where a carried drone is presumed to be: aboard, in the air, or on the ground waiting for its truck.
+
+Only a report lands it, and only a report puts its truck there.
+"""
+
+from outrider.engine.carrying import Carrier
+from outrider.missions.log.events import Report
+from outrider.missions.state.known import Crew
+from outrider.missions.state.pace import Timing
+from outrider.missions.state.situation import Situation
+
+
+def has_landed(situation: Situation, drone: str, report: Report) -> bool:
+    """Whether the report is from the ground: from a place where it was to land, or from its truck."""
+    known, track = situation.known, situation.track(drone)
+    place, carrier = known.index[report.village], known.crews[drone].carrier
+    assert carrier is not None
+    truck = situation.track(carrier)
+    if place in track.stops[:-1]:
+        return False
+    with_truck = truck.node, truck.origin, known.crews[carrier].place
+    stated = track.meet, *track.stops[-1:], *track.earlier_meetings, track.launched_at
+    return place in (*stated, *with_truck) or report.status == "arrived"
+
+
+def heard(situation: Situation, crew: Crew, report: Report) -> list[str]:
+    """Put a carried drone where it reported from. Returns what the coordinator should know."""
+    name, place, minute = crew.vehicle.name, crew.place, report.minute
+    assert crew.carrier is not None
+    track, truck = situation.track(name), situation.track(crew.carrier)
+    if has_landed(situation, name, report):
+        if track.meet is None and place in (truck.node, truck.origin):
+            return []  # it rides, and has passed on what its crew saw
+        elsewhere = track.meet not in (None, place) and place != truck.node
+        unconfirmed = truck.moving and place == truck.origin
+        track.stand(place, minute)
+        track.meet, track.takeoff, track.stops, track.earlier_meetings = place, None, (), ()
+        if unconfirmed:
+            return [
+                f"{crew.carrier} is taken to have left {report.village}, and is to come back for "
+                f"{name}. If it is still there, report that. If {name} is aboard, report it from "
+                "the truck's next stop."
+            ]
+        return [f"{name} has landed at {report.village}, and must be fetched there."] * elsewhere
+    notes = []
+    if track.takeoff is None:  # its battery may have been running since it was last swapped
+        track.meet, track.launched_at = (truck.node, *track.stops)[-1], truck.origin
+        track.takeoff = min(
+            minute, max(track.swapped_at, situation.known.crews[crew.carrier].since)
+        )
+        notes.append(f"{name} was thought to be on the ground, and is now taken to be in the air.")
+    elif track.moving and track.node == place and track.planned and crew.held is None:
+        situation.presumed.timings.append(
+            Timing(report.number, "drone", track.planned, minute - track.since)
+        )
+        track.allow_for_early_takeoff(minute)
+    assert track.meet is not None
+    track.stops = (*(stop for stop in track.stops[:-1] if stop != place), track.meet)
+    track.stand(place, minute)
+    return notes
+
+
+def pick_up(situation: Situation) -> None:
+    """A drone on the ground is aboard once its truck has reported from there."""
+    for name in situation.known.carriers:
+        truck = situation.mover(name)
+        assert isinstance(truck, Carrier)
+        for drone in truck.awaited:
+            track = situation.track(drone.name)
+            if track.takeoff is None:
+                since = max(track.since, situation.track(name).since)
+                track.meet, track.launched_at = None, None
+                track.swapped_at = since + drone.type.turnaround
+                situation.presumed.delayed = True
+
+
+def put_back(situation: Situation, drone: str, minutes: float) -> None:
+    """The clock was set back by so much. A take-off that nobody has confirmed is yet to come."""
+    known, track = situation.known, situation.track(drone)
+    crew = known.crews[drone]
+    assert crew.carrier is not None
+    confirmed = crew.last is not None and crew.since > crew.refilled
+    truck_at = situation.track(crew.carrier).node
+    if track.takeoff is not None and not confirmed and truck_at == track.launched_at:
+        track.stand(truck_at, crew.since)
+        track.meet = track.takeoff = track.launched_at = None
+    if track.takeoff is not None:
+        track.stand(crew.place if confirmed else track.origin, min(track.since, known.minute))
+        track.takeoff = max(min(track.takeoff, crew.refilled), track.takeoff - minutes)
+    track.since, track.ready = min(track.since, known.minute), min(track.ready, known.minute)
+    track.swapped_at = min(track.swapped_at, known.minute + known.fleet.swap_time * bool(crew.last))

@@ -1,0 +1,117 @@
+"""Keeps each meeting of truck and drone possible, when crews are late or roads are closed.
+
+In turn: the drone leaves out villages, the truck leaves out stops, and the meeting moves to where the
+truck is. Failing those, the drone lands where it was told to, and waits on the ground.
+"""
+
+from outrider.basics.numbers import no_later
+from outrider.engine.carrying import drive_to_meeting, time_along, way_to
+from outrider.missions.state.situation import Situation
+from outrider.model.problem import vehicle_type
+from outrider.model.rules.evaluator import fits
+from outrider.model.rules.trips import Tour
+
+
+def mend_meetings(situation: Situation) -> None:
+    """Sorties that have not begun lapse: the policy orders them anew."""
+    for name, crew in situation.known.in_service.items():
+        track = situation.track(name)
+        track.launches = ()
+        if crew.carrier is None:
+            continue
+        if track.meet is None:
+            track.stops = ()
+            continue
+        if track.takeoff is not None:
+            _cut_short(situation, name, track.meet)
+            _keep_in_time(situation, name, crew.carrier)
+        if can_be_fetched(situation, name):
+            _add_stop(situation, crew.carrier, track.meet, directly=False)
+
+
+def can_be_fetched(situation: Situation, drone: str) -> bool:
+    crews, meet = situation.known.crews, situation.track(drone).meet
+    truck = crews[drone].carrier
+    assert truck is not None
+    return not crews[truck].lost and (
+        meet is None or meet in situation.side(situation.track(truck).node)
+    )
+
+
+def land_by(situation: Situation, drone: str, takeoff: float) -> float:
+    return takeoff + vehicle_type(situation.problem, "drone", drone).endurance
+
+
+def truck_due(situation: Situation, drone: str, meet: int, leaves: float = 0.0) -> float | None:
+    """At the latest, by its orders. None if it is not coming."""
+    name = situation.known.crews[drone].carrier
+    assert name is not None
+    crew, track = situation.known.crews[name], situation.track(name)
+    if track.node == meet and not track.moving and not crew.lost:
+        return track.since
+    if crew.lost or crew.held is not None or meet not in (track.node, *track.stops):
+        return None
+    way, problem = way_to(meet, track.node, track.stops), situation.problem
+    leaves = max(situation.now, track.ready, leaves, 0.0 if track.moving else track.swapped_at)
+    return leaves + drive_to_meeting(problem, vehicle_type(problem, "truck", name), way)
+
+
+def _keep_in_time(situation: Situation, drone: str, truck: str) -> None:
+    track = situation.track(drone)
+    assert track.meet is not None and track.takeoff is not None
+    deadline = land_by(situation, drone, track.takeoff)
+
+    def in_time(place: int) -> bool:
+        due = truck_due(situation, drone, place)
+        return due is not None and no_later(due, deadline)
+
+    if in_time(track.meet):
+        return
+    if can_be_fetched(situation, drone):
+        _add_stop(situation, truck, track.meet, directly=True)
+    other = situation.track(truck).node
+    if not in_time(track.meet) and in_time(other) and _reaches(situation, drone, (), other):
+        meet_at(situation, drone, other)
+        _add_stop(situation, truck, other, directly=True)
+
+
+def meet_at(situation: Situation, drone: str, place: int) -> None:
+    track = situation.track(drone)
+    assert track.meet is not None
+    if place != track.meet:
+        track.earlier_meetings += (track.meet,)
+    track.meet = place
+    _cut_short(situation, drone, place)
+
+
+def _reaches(situation: Situation, drone: str, villages: Tour, place: int) -> bool:
+    """After the leg that it is on."""
+    track, own = situation.track(drone), vehicle_type(situation.problem, "drone", drone)
+    assert track.takeoff is not None
+    flight = time_along(own, (track.node, *villages, place))
+    return fits(own.ordered, max(situation.now, track.ready) + flight - track.takeoff, 0, 0.0)
+
+
+def _cut_short(situation: Situation, drone: str, meet: int) -> None:
+    track, crew = situation.track(drone), situation.known.crews[drone]
+    leg = (track.node,) * (track.moving and track.node != meet)
+    villages = [stop for stop in track.stops[:-1] if stop not in (*leg, meet)]
+    villages = [v for v in villages if crew.held is None and situation.states.get(v) != "dropped"]
+    while villages and not _reaches(situation, drone, tuple(villages), meet):
+        del villages[-1]
+    track.stops = (*leg, *villages, meet)
+
+
+def _add_stop(situation: Situation, truck: str, place: int, *, directly: bool) -> None:
+    """After the leg that it is on, and after the meetings that it has with other drones."""
+    track = situation.track(truck)
+    if track.node == place and not track.moving:
+        return
+    if place in track.stops and not directly:
+        return
+    meetings = {situation.track(own).meet for own in situation.known.riders(truck)}
+    first = track.stops[:1] if track.stops[:1] == (track.node,) else ()
+    kept = [stop for stop in dict.fromkeys(track.stops) if stop in meetings]
+    ahead = tuple(dict.fromkeys((*first, *kept, place)))
+    base = situation.known.crews[truck].base
+    track.stops = (*ahead, *(stop for stop in track.stops if stop not in ahead or stop == base))

@@ -1,0 +1,272 @@
+"""Brings what is presumed into line with what has become known."""
+
+import math
+from dataclasses import replace
+
+from outrider.basics.numbers import no_later
+from outrider.engine.carrying import CarriedDrone
+from outrider.missions.log.events import Report
+from outrider.missions.state import pace
+from outrider.missions.state.known import Crew, Known
+from outrider.missions.state.pace import Activity, Timing
+from outrider.missions.state.presumed import Track
+from outrider.missions.state.situation import Situation
+from outrider.missions.tracking import carried_drones, turning_back
+from outrider.model.problem import vehicle_type
+from outrider.model.rules.trips import without_needless
+
+
+def pass_time(situation: Situation, minute: float, *, with_this_moment: bool = False) -> None:
+    """Vehicles set out as ordered. What is learnt at the moment of a departure can still change it."""
+    crews = situation.known.in_service
+    # Carried drones first, since their trucks wait for the take-off.
+    for name in sorted(crews, key=lambda own: crews[own].carrier is None):
+        if (leaves := departure(situation, name, situation.now)) is not None and (
+            not no_later(minute, leaves) or (with_this_moment and leaves <= situation.now)
+        ):
+            _set_out(situation, name, leaves)
+    situation.presumed.minute = max(situation.now, minute)
+
+
+def departure(situation: Situation, name: str, now: float) -> float | None:
+    track = situation.track(name)
+    busy = track.moving or track.unloading is not None or situation.stands_still(name)
+    leaves = math.inf if busy or not track.stops else situation.mover(name).departure(now)
+    return leaves if leaves < math.inf else None
+
+
+def _set_out(situation: Situation, name: str, minute: float) -> None:
+    track, mover = situation.track(name), situation.mover(name)
+    if isinstance(mover, CarriedDrone) and mover.takes_off:
+        truck = situation.track(mover.truck.name)
+        track.stand(truck.node, minute)
+        track.launched_at, truck.not_before = truck.node, max(truck.not_before, minute)
+    mover.depart(minute)
+    track.follow(mover)
+    track.since, track.roads = minute, situation.known.road_changes
+    track.planned = (mover.ready - minute) / situation.presumed.pace[mover.kind]
+
+
+def follow(situation: Situation, before: Known, entry: int) -> tuple[Situation, list[str]]:
+    """For all that differs from what was known `before`. Returns what the coordinator should know."""
+    known, presumed, notes = situation.known, situation.presumed, []
+    presumed.found += [v for v in situation.in_state("damaged") if before.state_of(v) != "damaged"]
+    if known.minute < presumed.minute or known.clock.origin != before.clock.origin:
+        _put_clock_back(situation, before)
+    for name, crew in known.crews.items():
+        if name not in presumed.tracks:
+            presumed.tracks[name] = Track(crew.base, crew.since, crew.base, crew.since)
+        earlier, track = before.crews.get(name, crew), situation.track(name)
+        if crew.last is not None and _is_newer(crew.last, earlier.last, entry):
+            notes += _heard(situation, crew, crew.last, earlier.load)
+        elif crew.refilled != earlier.refilled and track.takeoff is not None:
+            track.takeoff = crew.refilled  # a landing was reported late, or was undone
+        if track.unloading is not None and (crew.lost or situation.states[track.node] != "damaged"):
+            track.unloading, track.planned = None, None
+            track.ready = min(track.ready, presumed.minute)
+        _take_battery(situation, crew, earlier)
+        if earlier.held is not None and crew.held is None:
+            _resume(situation, name, earlier.held)
+        presumed.delayed |= crew.held != earlier.held or (
+            crew.load < earlier.load and crew.last == earlier.last
+        )
+    situation = _with_pace_learnt(situation)
+    for name, crew in known.in_service.items():
+        if crew.kind == "drone":
+            turning_back.recall_if_needed(situation, name)
+        elif known.roads:
+            turning_back.meet_road_changes(situation, name, before.road_changes)
+    carried_drones.pick_up(situation)
+    return situation, notes
+
+
+def _is_newer(report: Report, earlier: Report | None, entry: int) -> bool:
+    """Not one that an undo has uncovered, or that has only been timed anew."""
+    return report.number == entry and (earlier is None or earlier.number != entry)
+
+
+def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> list[str]:
+    """Put the vehicle where it reported from. It had this `load` before."""
+    name, place, minute, entry = crew.vehicle.name, crew.place, report.minute, report.number
+    track, presumed = situation.track(name), situation.presumed
+    if crew.lost:
+        track.stand(place, minute)
+        return [f"{name} is listed as lost. If it is back, undo that entry, or add a vehicle."]
+    if crew.carrier is not None:
+        notes = carried_drones.heard(situation, crew, report)
+        if track.takeoff is not None:
+            _fly_on(situation, name, minute)
+        return notes
+    if place == track.node and not track.moving:
+        _still_there(situation, crew, report, entry)
+        return []
+    expected = track.moving and place == track.node
+    notes = [] if expected else _astray(situation, crew, entry)
+    # A delivery is reported when the unloading is over, or else on arrival.
+    unloaded = situation.problem.service.item(place) * (report.status == "delivered")
+    arrived = min(track.ready, minute) if expected and unloaded else minute - unloaded
+    presumed.delayed |= crew.kind == "truck" and not (expected and no_later(arrived, track.ready))
+    if expected and track.planned and crew.held is None:
+        taken = max(arrived, minute - unloaded) - track.since
+        presumed.timings.append(Timing(entry, crew.kind, track.planned, taken))
+        track.allow_for_early_takeoff(minute)
+    mover = situation.mover(name)
+    if not expected:
+        wanted = mover.type.of_use(situation.in_state("unknown"), situation.in_state("damaged"))
+        later = without_needless(mover.type, place, track.stops, wanted - {place})
+        mover.stops = (place, *later, *track.stops[-1:] * (track.stops[-1:] == (mover.type.base,)))
+        if mover.type.on_battery and mover.takeoff is None:
+            mover.takeoff = min(mover.swapped_at, minute)
+    # On a graph, a truck that only passes through is not held up by work that is another's.
+    passing = mover.stops[:1] != (place,) and situation.problem.network.edges is not None
+    mover.node, mover.ready = place, arrived
+    mover.arrive(needs_aid=False)
+    track.follow(mover)
+    track.stand(place, max(0.0, arrived))
+    track.ready = max(minute, arrived + unloaded)
+    if crew.refilled == minute and load < crew.capacity:
+        track.swapped_at = minute + situation.known.fleet.reload_time
+    if crew.kind == "truck" and situation.states.get(place) == "damaged" and not passing:
+        track.stops = (place, *track.stops)
+    if crew.kind == "drone":
+        _fly_on(situation, name, minute)
+    return notes
+
+
+def _fly_on(situation: Situation, drone: str, minute: float) -> None:
+    """If the report is old, its battery has been running."""
+    leaves = departure(situation, drone, minute)
+    if leaves is not None and not no_later(situation.now, leaves):
+        _set_out(situation, drone, leaves)
+        situation.track(drone).planned = None
+
+
+def _still_there(situation: Situation, crew: Crew, report: Report, entry: int) -> None:
+    track, presumed, minute = situation.track(crew.vehicle.name), situation.presumed, report.minute
+    presumed.delayed |= (
+        crew.kind == "truck"
+        and bool(track.stops)
+        and not no_later(minute, max(track.ready, track.not_before))
+    )
+    if track.unloading is not None and report.status == "delivered":
+        if minute > track.since:  # or else it was said on arrival, and the unloading is still to do
+            if track.planned and crew.held is None:
+                presumed.timings.append(
+                    Timing(entry, "unloading", track.planned, minute - track.since)
+                )
+            track.ready = minute
+        track.unloading, track.planned = None, None
+    elif track.unloading is not None and report.demand is not None:
+        track.unloading, track.ready = None, minute
+    track.ready = max(track.ready, minute)
+    if (
+        crew.kind == "truck"
+        and track.unloading is None
+        and situation.states.get(crew.place) == "damaged"
+    ):
+        track.stops = (crew.place, *track.stops[track.stops[:1] == (crew.place,) :])
+
+
+def _astray(situation: Situation, crew: Crew, entry: int) -> list[str]:
+    name, here = crew.vehicle.name, situation.name(crew.place)
+    track = situation.track(name)
+    target = situation.name(track.node)
+    if track.unloading is not None:
+        return [f"{name} left {target} without reporting a delivery, so it is planned again."]
+    if not track.moving or track.turned:
+        return []
+    if track.takeoff is not None and track.node == crew.base:
+        return [
+            f"{name} has not reported a landing, so it is on its old battery. "
+            "If it did land, report that with its time."
+        ]
+    if crew.place != track.origin:
+        return [f"{name} was expected at {target}. Its orders now start from {here}."]
+    away = crew.since - track.since
+    if (
+        crew.kind == "drone"
+        and crew.place == crew.base
+        and track.planned
+        and track.takeoff is not None
+    ):
+        battery = vehicle_type(situation.problem, "drone", name).full_battery
+        if 2 * track.planned < away <= battery:  # it turned back, so it is at least this slow
+            situation.presumed.timings.append(Timing(entry, "drone", 2 * track.planned, away))
+    return []
+
+
+def _take_battery(situation: Situation, crew: Crew, earlier: Crew) -> None:
+    track = situation.track(crew.vehicle.name)
+    if crew.battery == earlier.battery or track.takeoff is None:
+        return
+    if crew.battery is None:
+        track.takeoff = min(track.takeoff, crew.refilled)
+    else:
+        minute, percent = crew.battery
+        full = vehicle_type(situation.problem, "drone", crew.vehicle.name).full_battery
+        track.takeoff = minute - full * (1 - percent / 100)
+
+
+def _resume(situation: Situation, name: str, held: float) -> None:
+    """A truck has as much of its leg or its unloading left as it had."""
+    track, crew = situation.track(name), situation.known.crews[name]
+    if crew.kind == "truck" and (track.moving or track.unloading is not None):
+        pause = max(0.0, situation.now - max(held, track.since))
+        track.ready = max(situation.now, track.ready + pause)
+        track.since, track.planned = track.since + pause, None
+    track.not_before = 0.0
+
+
+def _put_clock_back(situation: Situation, before: Known) -> None:
+    """What was presumed of a time that has not come begins again, from each crew's last report."""
+    known, presumed = situation.known, situation.presumed
+    presumed.minute, moved = known.minute, known.clock.origin != before.clock.origin
+    for name, track in presumed.tracks.items():
+        crew, unloading = known.crews[name], track.unloading
+        if track.turned:  # it has been told so, whatever the time was
+            track.ready = known.minute + max(0.0, track.ready - before.minute)
+            track.since = min(track.since, known.minute)
+            track.takeoff = None if track.takeoff is None else min(track.takeoff, crew.refilled)
+        elif crew.carrier is not None:
+            if moved or track.since > known.minute:
+                carried_drones.put_back(situation, name, max(0.0, before.minute - known.minute))
+        elif moved or track.since > known.minute:
+            presumed.delayed |= crew.last is not None
+            track.stand(crew.place, crew.since)
+            flies = track.takeoff is not None and crew.place != crew.base
+            track.takeoff = crew.refilled if flies else None
+            landed = crew.kind == "drone" and crew.last is not None
+            track.swapped_at = crew.refilled + known.fleet.swap_time * landed
+            track.stops = (crew.place,) * (unloading is not None) + track.stops
+        elif not track.moving and unloading is None:
+            track.ready = min(track.ready, known.minute)
+        track.not_before = 0.0 if before.minute else track.not_before
+        leaves = None if crew.lost else departure(situation, name, crew.since)
+        if leaves is not None and leaves < known.minute:
+            _set_out(situation, name, leaves)
+    if before.minute:
+        presumed.planned = {
+            team: replace(own, vehicles=[]) for team, own in presumed.planned.items()
+        }
+        presumed.timings = [] if moved else [t for t in presumed.timings if t.taken <= known.minute]
+
+
+def _with_pace_learnt(situation: Situation) -> Situation:
+    presumed, problem = situation.presumed, situation.regions.first.problem
+    presumed.timings, villages = pace.recent(presumed.timings), sorted(problem.villages)
+    usual: dict[Activity, float] = {"unloading": float(problem.service[villages].mean())}
+    for kind in ("truck", "drone"):
+        own = vehicle_type(problem, kind)
+        usual[kind] = float(own.network.times[own.base, villages].mean()) * own.pace
+    paces = {
+        own: pace.learnt(presumed.timings, own, usual[own], now)
+        for own, now in presumed.pace.items()
+    }
+    if paces == presumed.pace:
+        return situation
+    for name, track in presumed.tracks.items():
+        activity = situation.known.crews[name].kind if track.moving else "unloading"
+        if track.planned:
+            track.ready = track.since + track.planned * paces[activity]
+    presumed.pace, presumed.delayed = paces, True
+    return situation.at_new_pace()

@@ -19,9 +19,9 @@ from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, na
 from outrider.region.keywords import Keywords, Source, resolve, resolve_for_crews
 from outrider.region.region import Region
 from outrider.runs import comparison as runs
-from outrider.runs.aid import aid_to_expect
 from outrider.runs.drone_bases import drone_bases
 from outrider.runs.drone_uses import based, carrying_is_slow, drone_uses
+from outrider.runs.expected_aid import aid_to_expect
 from outrider.runs.forecast import assumed_probability, check_samples, forecast, usual_samples
 from outrider.runs.optimum import best_with_sorties, request_for, solved
 from outrider.runs.results import Comparison, FirstOrders, Simulation, Solved
@@ -77,7 +77,7 @@ def simulate(
     chosen = runs.runnable(policy or default_policy(region.problem), region.problem)
     result = runs.simulate(scenario, chosen, Solver(settings))
     if out is not None:
-        from outrider.report.replay import report_html
+        from outrider.report.report_page import report_html
 
         page = report_html(region, {result.policy: result}, "Simulation", damaged=scenario.damaged)
         write_file(Path(out) / "report.html", page)
@@ -110,7 +110,7 @@ def _compare(
     solver = Solver(settings)
     if out is None:
         return runs.compare(scenario, policies, solver)
-    from outrider.report.replay import comparison_html
+    from outrider.report.report_page import comparison_html
 
     result = runs.compare(scenario, policies, solver.share(0.75))
     asked = (
@@ -139,7 +139,7 @@ def plan(
     If there is one, `before_forecast` is called first, when all but report.html has been written.
     """
     from outrider.report.crew_files import crew_files, write_crew_files
-    from outrider.report.replay import report_html
+    from outrider.report.report_page import report_html
 
     check_samples(samples)
     region, settings = resolve_for_crews(source, options, altitude)

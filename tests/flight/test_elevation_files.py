@@ -5,7 +5,7 @@ import pytest
 import rasterio
 
 from outrider import InputError, InputWarning
-from outrider.flight.plane import Plane
+from outrider.flight.flat_map import Plane
 from outrider.inputs.airspace.elevation import read_terrain
 from tests.support import hills, maps
 from tests.support.aircraft import Tile

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 import outrider
 from outrider import Mission
 from outrider.flight.airspace import Airspace
-from outrider.flight.plane import Plane
+from outrider.flight.flat_map import Plane
 from outrider.flight.terrain import Terrain
 from outrider.region.region import Region
 from outrider.report.basemap import basemap

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import outrider
-from outrider.report.reached import HEIGHT, WIDTH
+from outrider.report.people_reached import HEIGHT, WIDTH
 
 VILLAGES = """name,lat,lon,people,damaged
 depot,46,10,,

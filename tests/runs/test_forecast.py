@@ -12,7 +12,7 @@ from outrider.engine.simulator import first_decision, run, run_on
 from outrider.model.fleet import with_drones_carried
 from outrider.policies.adaptive.intermittent import Intermittent
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED
-from outrider.policies.quiet import decision_due
+from outrider.policies.deciding_arrivals import decision_due
 from outrider.solver.dispatch import RegionSolver, Solver
 from outrider.solver.request import Request
 from outrider.solver.settings import Settings

@@ -13,7 +13,7 @@ from outrider.solver.search import cuts as cutting
 from outrider.solver.search import insertion, k_opt
 from outrider.solver.search.neighbours import neighbour_lists
 from outrider.solver.search.ruin_recreate import ruin_and_recreate
-from outrider.solver.search.runs import first_runs
+from outrider.solver.search.starting_runs import first_runs
 from outrider.solver.search.state import NOWHERE
 from outrider.solver.settings import Deadline
 from tests.support.brute_force import plain_vehicle

@@ -9,8 +9,8 @@ import pytest
 import outrider
 from outrider import InputError, InputWarning
 from outrider.policies.two_rounds import EFHS
+from outrider.studies.code_version import versions_of
 from outrider.studies.design import design_of
-from outrider.studies.versions import versions_of
 from outrider.studies.worker import Task, run_task
 from tests.support.command import run
 from tests.support.paths import DATA
@@ -49,7 +49,7 @@ def interrupted(folder):
 def test_another_outrider_shows_a_finished_study_and_adds_to_none(suite, tmp_path, monkeypatch):
     out = tmp_path / "out"
     rows, record = outrider.study(suite, out=out, threads=1), (out / "study.json").read_text()
-    monkeypatch.setattr("outrider.studies.versions._OUTRIDER", "9.0+abc")
+    monkeypatch.setattr("outrider.studies.code_version._OUTRIDER", "9.0+abc")
     with pytest.warns(InputWarning, match=r"Nothing was run.*this is 9\.0\+abc.*another --out"):
         assert outrider.study(suite, out=out, threads=1) == rows
     assert (out / "study.json").read_text() == record

@@ -30,7 +30,7 @@ NEVER_SHOWN = re.compile("has no role")
 def messages():
     """Every string in what reads files and takes entries, with a word for each of its blanks."""
     for package in ("formats", "inputs", "roads", "region", "missions", "flight", "report"):
-        for path in (ROOT / "src/outrider" / package).glob("*.py"):
+        for path in (ROOT / "src/outrider" / package).rglob("*.py"):
             tree = ast.parse(path.read_text())
             inner = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
             for node in ast.walk(tree):

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from outrider import __version__
-from outrider.cli import live, research, routing, serving
+from outrider.cli import mission_commands, research, routing, serving
 from outrider.cli.options import option
 
 app = typer.Typer(
@@ -23,7 +23,7 @@ _OPERATION, _RESEARCH = "For a relief operation", "For research"
 
 for command in (routing.demo, routing.plan, serving.serve):
     app.command(rich_help_panel=_OPERATION)(command)
-app.add_typer(live.mission, name="mission", rich_help_panel=_OPERATION)
+app.add_typer(mission_commands.mission, name="mission", rich_help_panel=_OPERATION)
 for command in (
     *(routing.solve, routing.simulate, routing.compare),
     *(research.generate, research.bounds, research.study),

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from outrider.basics.numbers import Floats
-from outrider.flight.homing import Homing
-from outrider.flight.plane import Plane
+from outrider.flight.flat_map import Plane
 from outrider.flight.profiles import SLACK_M, SPARE_M, Profiles, level_profiles, profiles_over
+from outrider.flight.return_home import Homing
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Heights, Terrain
 from outrider.model.problem import Problem, positions_of

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from outrider.basics.numbers import Flags, Floats
-from outrider.flight.plane import Plane
+from outrider.flight.flat_map import Plane
 from outrider.flight.rules import CORRIDOR_M
 
 _MOST_CORNERS = 500

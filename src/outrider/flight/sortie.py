@@ -12,8 +12,8 @@ import numpy as np
 from outrider.basics.longitudes import around
 from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.flight.airspace import LONGEST_STRETCH_M, Aircraft, Airspace
-from outrider.flight.homing import Homing
 from outrider.flight.profiles import runs_east
+from outrider.flight.return_home import Homing
 from outrider.model.problem import Problem
 
 _SAME_SPOT_M = 1.0  # DJI refuses waypoints that are closer

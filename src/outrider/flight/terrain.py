@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from outrider.basics.numbers import Floats
-from outrider.flight.plane import Plane
+from outrider.flight.flat_map import Plane
 
 Heights = NDArray[np.float32]
 

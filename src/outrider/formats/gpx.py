@@ -10,7 +10,7 @@ import numpy as np
 
 from outrider.basics.numbers import Floats
 from outrider.formats.features import Feature, Layer, Part, ring
-from outrider.formats.markup import elements
+from outrider.formats.xml_stream import elements
 from outrider.model.problem import Place
 
 _WORDS = {"wpt": "point", "rte": "route", "trk": "track"}

@@ -8,8 +8,8 @@ from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.formats.features import Feature, Layer, Part, ring, wkt_parts
 from outrider.formats.files import MAX_DOCUMENT_BYTES, check_bytes
-from outrider.formats.markup import elements
 from outrider.formats.projection import system_named
+from outrider.formats.xml_stream import elements
 
 
 def graphml_layer(path: Path) -> Layer:

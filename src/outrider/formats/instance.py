@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from outrider.basics.errors import InputError
-from outrider.formats.validation import explained
+from outrider.formats.validation_errors import explained
 from outrider.model.fleet import Fleet, Kind
 from outrider.model.problem import DEPOT, Place, Problem, Scenario
 

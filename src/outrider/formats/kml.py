@@ -9,7 +9,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.formats.features import Feature, Layer, Part, ring
 from outrider.formats.files import MB, names_in, open_archive, warn
-from outrider.formats.markup import elements
+from outrider.formats.xml_stream import elements
 
 MAX_UNPACKED_BYTES = 200 * MB
 

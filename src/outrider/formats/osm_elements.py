@@ -10,8 +10,8 @@ from typing import Any
 from xml.parsers import expat
 
 from outrider.basics.errors import InputError
-from outrider.formats.markup import ENTITIES
 from outrider.formats.osm_extract import Element, Extract
+from outrider.formats.xml_stream import ENTITIES
 
 ADDITIONS = re.compile(
     rb"action ?=|visible=.f|<center|<remark|<osmChange|<nd [^>]*lat=|ref=.-|<!ENT"

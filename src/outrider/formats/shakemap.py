@@ -10,7 +10,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
 from outrider.formats import files
-from outrider.formats.markup import MAP_TAGS, elements, root_tag
+from outrider.formats.xml_stream import MAP_TAGS, elements, root_tag
 
 MAX_GRID_BYTES = 300 * files.MB
 

@@ -18,11 +18,11 @@ from outrider.formats.gis import gis_layer, gis_layers
 from outrider.formats.gpx import gpx_layer
 from outrider.formats.graphml import graphml_layer
 from outrider.formats.kml import kml_layer
-from outrider.formats.markup import MAP_TAGS, root_tag
 from outrider.formats.osm import osm_layer, overpass_layer
 from outrider.formats.osm_extract import Selection
 from outrider.formats.projection import in_degrees
 from outrider.formats.spreadsheet import sheet_names
+from outrider.formats.xml_stream import MAP_TAGS, root_tag
 from outrider.inputs.tables.features import table_layer
 
 _FORMATS = {

@@ -17,7 +17,7 @@ from outrider.missions.log import store
 from outrider.missions.log.clock import Time
 from outrider.missions.log.events import Event, Reported, Verdict
 from outrider.missions.recording.journal import Journal, When
-from outrider.missions.recording.recorder import Turn
+from outrider.missions.recording.recorder import Recorder
 from outrider.missions.starting import begin, draft_mission
 from outrider.missions.status.exports import mission_files
 from outrider.missions.status.outlook import routes_ahead
@@ -114,12 +114,12 @@ class Mission:
                 f"There is no status {status!r}. Choose {', '.join(get_args(Reported))}."
             )
 
-        def add(turn: Turn, minute: float) -> list[Event]:
-            return commands.unlisted_village(turn, minute, village, at, demand)
+        def add(recorder: Recorder, minute: float) -> list[Event]:
+            return commands.unlisted_village(recorder, minute, village, at, demand)
 
-        def tell(turn: Turn, minute: float) -> list[Event]:
-            known, name = turn.known, _vehicle(turn, vehicle)
-            place = known.places[find_place(known, turn.situation.regions.first, village)]
+        def tell(recorder: Recorder, minute: float) -> list[Event]:
+            known, name = recorder.known, _vehicle(recorder, vehicle)
+            place = known.places[find_place(known, recorder.situation.regions.first, village)]
             report = ev.Report(
                 minute=minute,
                 village=place.id,
@@ -130,7 +130,7 @@ class Mission:
                 amount=amount,
                 demand=demand,
             )
-            return [reports.checked_report(turn, report)]
+            return [reports.checked_report(recorder, report)]
 
         return self._journal.record(When(minute, time, vehicle is not None), add, tell)
 
@@ -147,9 +147,9 @@ class Mission:
         if battery is None and load is None:
             raise InputError("Give a drone's --battery in percent, or a truck's --load.")
 
-        def make(turn: Turn, minute: float) -> Event:
-            name = find_vehicle(turn.known, vehicle)
-            reports.check_levels(turn.known.crews[name], battery, load)
+        def make(recorder: Recorder, minute: float) -> Event:
+            name = find_vehicle(recorder.known, vehicle)
+            reports.check_levels(recorder.known.crews[name], battery, load)
             return ev.Level(minute=minute, vehicle=name, battery=battery, load=load)
 
         return self._record(When(minute, time), make)
@@ -164,8 +164,8 @@ class Mission:
             )
         return self._record(
             When(minute, time),
-            lambda turn, at: ev.Late(
-                minute=at, vehicle=find_vehicle(turn.known, vehicle), delay=delay
+            lambda recorder, at: ev.Late(
+                minute=at, vehicle=find_vehicle(recorder.known, vehicle), delay=delay
             ),
         )
 
@@ -182,10 +182,10 @@ class Mission:
         with about(path):
             table = read_reports(Path(path), columns or {}, encoding, sheet)
 
-        def make(turn: Turn, minute: float) -> list[Event]:
-            importer = Importer(turn.known, turn.situation.unchanged, minute)
-            reports, notes = importer.reports(Path(path), table, turn.log)
-            turn.notes += notes
+        def make(recorder: Recorder, minute: float) -> list[Event]:
+            importer = Importer(recorder.known, recorder.situation.unchanged, minute)
+            reports, notes = importer.reports(Path(path), table, recorder.log)
+            recorder.notes += notes
             return (
                 [ev.Imported(minute=minute, file=Path(path).name, reports=reports)]
                 if reports
@@ -202,7 +202,9 @@ class Mission:
             )
         return self._record(
             When(minute),
-            lambda turn, at: ev.Settled(minute=at, village=_village(turn, village), status=status),
+            lambda recorder, at: ev.Settled(
+                minute=at, village=_village(recorder, village), status=status
+            ),
         )
 
     def close_road(
@@ -219,7 +221,8 @@ class Mission:
         `vehicle` is the truck that stands before the closure, if one does.
         """
         return self._record(
-            When(minute, time), lambda turn, now: commands.closure(turn, now, at, between, vehicle)
+            When(minute, time),
+            lambda recorder, now: commands.closure(recorder, now, at, between, vehicle),
         )
 
     def slow_road(
@@ -233,7 +236,9 @@ class Mission:
     ) -> Status:
         """Passing there takes `delay` minutes longer."""
         return self._record(
-            When(minute), lambda turn, now: commands.slowing(turn, now, at, between, delay), preview
+            When(minute),
+            lambda recorder, now: commands.slowing(recorder, now, at, between, delay),
+            preview,
         )
 
     def reopen_road(
@@ -246,17 +251,19 @@ class Mission:
     ) -> Status:
         """End a closure or a delay."""
         return self._record(
-            When(minute), lambda turn, now: commands.reopening(turn, now, at, between), preview
+            When(minute),
+            lambda recorder, now: commands.reopening(recorder, now, at, between),
+            preview,
         )
 
     def lose_vehicle(
         self, vehicle: str, *, minute: float | None = None, time: Time | None = None
     ) -> Status:
-        def make(turn: Turn, minute: float) -> Event:
-            name = find_vehicle(turn.known, vehicle)
+        def make(recorder: Recorder, minute: float) -> Event:
+            name = find_vehicle(recorder.known, vehicle)
             said = [
                 own.number
-                for own in ev.counting(turn.log)
+                for own in ev.counting(recorder.log)
                 if own.kind == "lost" and own.vehicle == name
             ]
             return ev.VehicleLost(minute=minute, vehicle=name, repeats=said[-1] if said else None)
@@ -277,7 +284,7 @@ class Mission:
         """One more truck or drone, at its base. In all that is not given, it is like the last."""
         described = kind, name, base, capacity, endurance
         return self._record(
-            When(minute, time), lambda turn, at: commands.new_vehicle(turn, at, *described)
+            When(minute, time), lambda recorder, at: commands.new_vehicle(recorder, at, *described)
         )
 
     def add_village(
@@ -293,7 +300,9 @@ class Mission:
         """A new one `at` a latitude and longitude, or one that was dropped."""
         described = village, at, people, demand
         return self._record(
-            When(minute), lambda turn, now: commands.new_village(turn, now, *described), preview
+            When(minute),
+            lambda recorder, now: commands.new_village(recorder, now, *described),
+            preview,
         )
 
     def drop_village(
@@ -302,7 +311,7 @@ class Mission:
         """Nobody is sent there any more, as when others look after it."""
         return self._record(
             When(minute),
-            lambda turn, at: ev.VillageDropped(minute=at, village=_village(turn, village)),
+            lambda recorder, at: ev.VillageDropped(minute=at, village=_village(recorder, village)),
             preview,
         )
 
@@ -311,7 +320,7 @@ class Mission:
     ) -> Status:
         """The truck that can be there soonest goes next."""
         return self._record(
-            When(minute), lambda turn, at: commands.urgency(turn, at, village), preview
+            When(minute), lambda recorder, at: commands.urgency(recorder, at, village), preview
         )
 
     def send(
@@ -319,7 +328,9 @@ class Mission:
     ) -> Status:
         """The vehicle goes there after the leg that it is on."""
         return self._record(
-            When(minute), lambda turn, at: commands.sending(turn, at, vehicle, village), preview
+            When(minute),
+            lambda recorder, at: commands.sending(recorder, at, vehicle, village),
+            preview,
         )
 
     def hold(
@@ -333,7 +344,7 @@ class Mission:
         """Stop a vehicle, or everybody. A drone in the air flies home first."""
         return self._record(
             When(minute, time),
-            lambda turn, at: ev.Held(minute=at, vehicle=_vehicle(turn, vehicle)),
+            lambda recorder, at: ev.Held(minute=at, vehicle=_vehicle(recorder, vehicle)),
             preview,
         )
 
@@ -347,14 +358,14 @@ class Mission:
     ) -> Status:
         return self._record(
             When(minute, time),
-            lambda turn, at: ev.Resumed(minute=at, vehicle=_vehicle(turn, vehicle)),
+            lambda recorder, at: ev.Resumed(minute=at, vehicle=_vehicle(recorder, vehicle)),
             preview,
         )
 
     def radioed(self, vehicle: str | None = None, *, number: int | None = None) -> Status:
         """The crew, or every crew, has its orders. One that changed after entry `number` stays marked."""
         return self._journal.record(
-            When(), lambda turn, at: commands.acknowledgement(turn, at, vehicle, number)
+            When(), lambda recorder, at: commands.acknowledgement(recorder, at, vehicle, number)
         )
 
     def note(self, text: str, *, minute: float | None = None, time: Time | None = None) -> Status:
@@ -365,20 +376,22 @@ class Mission:
 
     def start_clock(self, time: Time | None = None) -> Status:
         """The crews set out now, or at this time. It becomes minute 0."""
-        return self._record(When(0.0), lambda turn, _: commands.clock_start(turn, time))
+        return self._record(When(0.0), lambda recorder, _: commands.clock_start(recorder, time))
 
     def set_time(self, time: Time) -> Status:
         """Say what time it is, if the laptop's clock is wrong. Entries from the future are timed anew."""
-        return self._record(When(0.0), lambda turn, _: commands.time_setting(turn, time))
+        return self._record(When(0.0), lambda recorder, _: commands.time_setting(recorder, time))
 
     def undo(self, number: int | None = None) -> Status:
         """Take back a log entry, by default the latest that counts. It stays in the log."""
-        return self._record(When(), lambda turn, at: commands.undoing(turn, at, number))
+        return self._record(When(), lambda recorder, at: commands.undoing(recorder, at, number))
 
     def _record(
-        self, when: When, make: Callable[[Turn, float], Event], preview: bool = False
+        self, when: When, make: Callable[[Recorder, float], Event], preview: bool = False
     ) -> Status:
-        return self._journal.record(when, lambda turn, at: [make(turn, at)], preview=preview)
+        return self._journal.record(
+            when, lambda recorder, at: [make(recorder, at)], preview=preview
+        )
 
 
 def journal_of(mission: Mission) -> Journal:
@@ -386,9 +399,11 @@ def journal_of(mission: Mission) -> Journal:
     return mission._journal
 
 
-def _vehicle(turn: Turn, typed: str | None) -> str | None:
-    return None if typed is None else find_vehicle(turn.known, typed)
+def _vehicle(recorder: Recorder, typed: str | None) -> str | None:
+    return None if typed is None else find_vehicle(recorder.known, typed)
 
 
-def _village(turn: Turn, typed: str) -> str:
-    return turn.situation.name(find_village(turn.known, turn.situation.regions.first, typed))
+def _village(recorder: Recorder, typed: str) -> str:
+    return recorder.situation.name(
+        find_village(recorder.known, recorder.situation.regions.first, typed)
+    )

@@ -10,7 +10,7 @@ from outrider.engine.state import State, Vehicle, must_plan_afresh
 from outrider.model.problem import has_loads
 from outrider.model.rules.trips import Tours, without_needless
 from outrider.policies import a_priori
-from outrider.policies.segments import best_cut
+from outrider.policies.regretless_cut import best_cut
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, ignoring_loads, type_of, types_of
 

@@ -13,11 +13,11 @@ from outrider.basics.input_warnings import caution
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
 from outrider.flight.airspace import Airspace
-from outrider.flight.homing import Homing
-from outrider.flight.plane import Plane
+from outrider.flight.drone_network import aircraft_of, is_timed_for, with_flight_times
+from outrider.flight.flat_map import Plane
+from outrider.flight.return_home import Homing
 from outrider.flight.rules import CORRIDOR_M, FlightRules
 from outrider.flight.terrain import Terrain
-from outrider.flight.timing import aircraft_of, is_timed_for, with_flight_times
 from outrider.formats.files import about, warn
 from outrider.formats.rasters import tile_name
 from outrider.inputs.tables.quantities import speed

@@ -9,10 +9,10 @@ import numpy as np
 
 from outrider.basics.longitudes import around
 from outrider.basics.numbers import Flags, Floats
-from outrider.flight.plane import Plane
+from outrider.flight.flat_map import Plane
 from outrider.flight.terrain import Terrain
 from outrider.region.region import Region
-from outrider.report.drawing import positions
+from outrider.report.map_data import positions
 
 Line = list[list[float]]
 

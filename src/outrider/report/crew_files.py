@@ -18,8 +18,8 @@ from outrider.model.plans.plan import Plan, Route
 from outrider.model.problem import Problem
 from outrider.model.wording import clock
 from outrider.region.region import Region
-from outrider.report.drawing import legs, positions
 from outrider.report.flight_plans import sorties_of
+from outrider.report.map_data import legs, positions
 from outrider.report.stop_list import Briefing, stop_list_html, stops_of
 
 ALTITUDE_M = FlightRules.clearance

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from outrider.basics.input_warnings import caution
 from outrider.flight.aborting import RETRACE, Abort, abort_of, return_outlasts
 from outrider.flight.airspace import Airspace
-from outrider.flight.plane import Plane
+from outrider.flight.flat_map import Plane
 from outrider.flight.rules import FlightRules
 from outrider.flight.sortie import Sortie, sortie_of
 from outrider.formats import mavlink, wpml

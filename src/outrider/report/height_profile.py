@@ -8,7 +8,7 @@ import numpy as np
 from outrider.basics.numbers import Floats
 from outrider.flight.sortie import Sortie
 from outrider.model.problem import Problem
-from outrider.report.reached import round_step
+from outrider.report.people_reached import round_step
 
 WIDTH, HEIGHT = 640, 150
 

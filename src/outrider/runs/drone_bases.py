@@ -6,7 +6,7 @@ import numpy as np
 
 from outrider.basics.wording import counted
 from outrider.flight.airspace import Airspace
-from outrider.flight.timing import round_trips
+from outrider.flight.drone_network import round_trips
 from outrider.model.problem import Problem, vehicle_type
 from outrider.model.vehicle_type import VehicleType
 

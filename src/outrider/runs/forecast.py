@@ -23,7 +23,7 @@ from outrider.policies.catalogue import (
     obstacle,
     other_objectives,
 )
-from outrider.policies.quiet import decision_due
+from outrider.policies.deciding_arrivals import decision_due
 from outrider.runs.drone_uses import Use
 from outrider.runs.quick_solver import EFFORT, QuickSolver
 from outrider.runs.results import Expectation, Forecast, Simulation

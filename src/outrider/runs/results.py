@@ -15,9 +15,9 @@ from outrider.model.plans.plan import Plan
 from outrider.model.plans.timed_trips import with_sorties
 from outrider.model.problem import Problem, Scenario
 from outrider.model.wording import clock, each_damaged_with
-from outrider.runs.aid import Aid
 from outrider.runs.drone_bases import DroneBases
 from outrider.runs.drone_uses import Use
+from outrider.runs.expected_aid import Aid
 
 _USES: dict[Use, str] = {
     "none": "none",

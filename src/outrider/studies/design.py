@@ -13,7 +13,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import suggestion
 from outrider.formats import files
 from outrider.formats.instance import needs_version_2
-from outrider.formats.validation import explained
+from outrider.formats.validation_errors import explained
 from outrider.generators.classes import CLASSES, check_class
 from outrider.model.fleet import Fleet
 from outrider.model.objectives import Objective, check_objective

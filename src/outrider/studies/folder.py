@@ -14,9 +14,9 @@ from outrider.formats.instance import needs_version_2, stored_fields
 from outrider.model.fleet import Fleet
 from outrider.model.problem import Place
 from outrider.policies.catalogue import make_policy, name_of
+from outrider.studies.code_version import Versions, source_file, versions_of
 from outrider.studies.design import Design
 from outrider.studies.rows import Row, read_results, results_csv
-from outrider.studies.versions import Versions, source_file, versions_of
 
 FORMAT, VERSION = "outrider-study", 2
 _BEFORE_VERSIONS = "0.1.0 as released"  # which wrote version 1, and did not name itself

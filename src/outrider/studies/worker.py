@@ -12,11 +12,11 @@ from outrider.basics.seeds import derived_seed
 from outrider.generators.classes import make_graph
 from outrider.model.fleet import Fleet, resized
 from outrider.runs.comparison import compare
-from outrider.runs.replays import Replays
+from outrider.runs.repeated_runs import Replays
 from outrider.solver.dispatch import RegionSolver, for_policy
+from outrider.studies.code_version import Versions, versions_of
 from outrider.studies.design import Design, Unit
 from outrider.studies.rows import Row
-from outrider.studies.versions import Versions, versions_of
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from outrider.missions.status.status import Status
 from outrider.region.reader import place_names
 from outrider.web import bodies
 from outrider.web.bodies import ImportForm, PlanForm, VillagesForm
-from outrider.web.state import ServerState
+from outrider.web.server_state import ServerState
 from outrider.web.uploads import received, sent
 from outrider.web.views import Json
 

@@ -13,7 +13,7 @@ from outrider.web.api import api
 from outrider.web.console import console
 from outrider.web.guard import Guard, refusal
 from outrider.web.plain_words import invalid_in_words, plainly
-from outrider.web.state import ServerState
+from outrider.web.server_state import ServerState
 
 
 def make_app(path: Path, host: str, token: str | None) -> FastAPI:

@@ -23,13 +23,13 @@ from outrider.missions.status.status import Status
 from outrider.region.reader import place_names
 from outrider.region.sources import village_choices
 from outrider.report.basemap import basemap
-from outrider.report.drawing import region_data
+from outrider.report.map_data import region_data
 from outrider.report.pages import render
 from outrider.web import set_up, views
 from outrider.web.api import Server, archive, imported
 from outrider.web.bodies import ENTRIES, Body, ImportForm, PlanForm
 from outrider.web.plain_words import plainly
-from outrider.web.state import ServerState
+from outrider.web.server_state import ServerState
 from outrider.web.uploads import received, sent
 from outrider.web.views import Json
 

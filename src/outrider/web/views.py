@@ -25,7 +25,7 @@ from outrider.missions.status.status import Order, Status
 from outrider.model.fleet import Fleet, numbered
 from outrider.model.plans.plan import Plan, Route
 from outrider.model.problem import vehicle_type
-from outrider.report.drawing import positions, routes_data
+from outrider.report.map_data import positions, routes_data
 from outrider.web.plain_words import plainly
 
 Json = dict[str, Any]

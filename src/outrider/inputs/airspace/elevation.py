@@ -11,8 +11,8 @@ import numpy as np
 
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
-from outrider.flight import voids
-from outrider.flight.plane import Plane
+from outrider.flight import elevation_gaps
+from outrider.flight.flat_map import Plane
 from outrider.flight.terrain import Terrain, grid_of
 from outrider.formats import archive, files
 from outrider.formats.rasters import Raster, geotiff_raster, hgt_raster, tile_bounds
@@ -44,11 +44,11 @@ def read_terrain(path: Path, plane: Plane) -> Terrain:
             "highest and take off from the lowest. Remove any file that holds no true heights.",
         )
     known = grid.corners == 2 ** len(_CORNERS) - 1
-    padding = voids.false_sea(grid.high, known)
+    padding = elevation_gaps.false_sea(grid.high, known)
     if padding.any():
         files.warn(path, "It has ground at exactly 0 m below cliffs. That is taken for a void.")
     known &= ~padding
-    if count := voids.bridge(grid.high, grid.low, known, grid.cell):
+    if count := elevation_gaps.bridge(grid.high, grid.low, known, grid.cell):
         files.warn(
             path,
             f"Small voids in the data ({count:,}) are each taken to hide a peak of 45° upon their "

@@ -10,8 +10,8 @@ import shapely
 from outrider.basics.errors import InputError
 from outrider.basics.longitudes import around
 from outrider.basics.wording import some_of
+from outrider.flight.flat_map import Plane
 from outrider.flight.no_fly import NoFly
-from outrider.flight.plane import Plane
 from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
 from outrider.inputs.layers import Role

@@ -19,7 +19,7 @@ from outrider.missions.entries.names import (
 from outrider.missions.log import events as ev
 from outrider.missions.log.clock import WATCHES_DIFFER, Time
 from outrider.missions.log.events import Event, Spot
-from outrider.missions.recording.recorder import Turn
+from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.new_places import distances, stops_for
 from outrider.missions.state.partial_fleets import STAND_IN, with_drones
 from outrider.missions.state.road_changes import middle_of_way, share_before
@@ -40,10 +40,10 @@ _SAME_PLACE_KM, _OTHER_PLACE_KM = 0.3, 2.0
 
 
 def road_spot(
-    turn: Turn, at: Position | None, between: Ends | None
+    recorder: Recorder, at: Position | None, between: Ends | None
 ) -> tuple[Spot, tuple[str, ...]]:
     """At a latitude and longitude, or halfway between two places; and the names of those."""
-    known, region = turn.known, turn.situation.unchanged
+    known, region = recorder.known, recorder.situation.unchanged
     if (at is None) == (between is None):
         raise InputError("Say where on the road: either --at LAT,LON or --between A B.")
     if at is not None:
@@ -71,35 +71,45 @@ def road_spot(
 
 
 def closure(
-    turn: Turn, minute: float, at: Position | None, between: Ends | None, vehicle: str | None
+    recorder: Recorder,
+    minute: float,
+    at: Position | None,
+    between: Ends | None,
+    vehicle: str | None,
 ) -> Event:
-    (spot, names), known = road_spot(turn, at, between), turn.known
+    (spot, names), known = road_spot(recorder, at, between), recorder.known
     name = None if vehicle is None else find_vehicle(known, vehicle)
     truck = name if name and known.crews[name].kind == "truck" else None  # a drone has only seen it
-    closed = [own for own in ev.counting(turn.log) if own.kind == "closure" and own.spot == spot]
+    closed = [
+        own for own in ev.counting(recorder.log) if own.kind == "closure" and own.spot == spot
+    ]
     repeats = closed[-1].number if known.roads.get(spot) == math.inf and not truck else None
-    turn.notes += ["That road is closed already."] * (repeats is not None)
+    recorder.notes += ["That road is closed already."] * (repeats is not None)
     return ev.RoadClosed(minute=minute, closed=spot, between=names, vehicle=truck, repeats=repeats)
 
 
 def slowing(
-    turn: Turn, minute: float, at: Position | None, between: Ends | None, delay: float
+    recorder: Recorder, minute: float, at: Position | None, between: Ends | None, delay: float
 ) -> Event:
     if not 0 < delay <= 1e6:
         raise InputError(f"The delay is {delay:g}. Give the minutes that passing takes longer.")
-    spot, names = road_spot(turn, at, between)
-    if len(near := _changes_near(turn, spot, names, along=False)) == 1:
-        spot, names = near[0], turn.known.road_names[near[0]]
-    if turn.known.roads.get(spot) == math.inf:
+    spot, names = road_spot(recorder, at, between)
+    if len(near := _changes_near(recorder, spot, names, along=False)) == 1:
+        spot, names = near[0], recorder.known.road_names[near[0]]
+    if recorder.known.roads.get(spot) == math.inf:
         raise InputError("That road is closed. If it is open again, but slow, reopen it first.")
     return ev.RoadSlowed(minute=minute, spot=spot, between=names, delay=delay)
 
 
-def reopening(turn: Turn, minute: float, at: Position | None, between: Ends | None) -> Event:
-    known = turn.known
-    near = _changes_near(turn, *road_spot(turn, at, between), along=True)
+def reopening(
+    recorder: Recorder, minute: float, at: Position | None, between: Ends | None
+) -> Event:
+    known = recorder.known
+    near = _changes_near(recorder, *road_spot(recorder, at, between), along=True)
     if len(near) != 1:
-        listed = " ".join(change_in_words(turn.situation, spot) for spot in (near or known.roads))
+        listed = " ".join(
+            change_in_words(recorder.situation, spot) for spot in (near or known.roads)
+        )
         what = (
             "Several changes lie there. Give one's position."
             if near
@@ -109,9 +119,11 @@ def reopening(turn: Turn, minute: float, at: Position | None, between: Ends | No
     return ev.RoadReopened(minute=minute, spot=near[0], between=known.road_names[near[0]])
 
 
-def _changes_near(turn: Turn, spot: Spot, names: tuple[str, ...], *, along: bool) -> list[Spot]:
+def _changes_near(
+    recorder: Recorder, spot: Spot, names: tuple[str, ...], *, along: bool
+) -> list[Spot]:
     """With `along`, anywhere on the way between the two places."""
-    known, region = turn.known, turn.situation.unchanged
+    known, region = recorder.known, recorder.situation.unchanged
     if spot in known.roads or region.roads is None:
         return [spot] * (spot in known.roads)
     if names:
@@ -129,7 +141,7 @@ def _changes_near(turn: Turn, spot: Spot, names: tuple[str, ...], *, along: bool
 
 
 def new_vehicle(
-    turn: Turn,
+    recorder: Recorder,
     minute: float,
     kind: Kind,
     name: str | None,
@@ -138,7 +150,7 @@ def new_vehicle(
     endurance: float | None,
 ) -> Event:
     """In all that is not given, it is like the last of its kind."""
-    known, situation = turn.known, turn.situation
+    known, situation = recorder.known, recorder.situation
     if kind not in KINDS:
         raise InputError(f"There is no kind of vehicle {kind!r}. Choose truck or drone.")
     alike = [crew.vehicle for crew in known.crews.values() if crew.kind == kind]
@@ -152,7 +164,7 @@ def new_vehicle(
         raise InputError(f"The name {name!r} is taken. Give another.")
     like = replace(alike[-1], carrier=None) if alike else FleetVehicle(name, kind)
     if alike and alike[-1].carrier is not None:
-        turn.notes.append(f"{name} flies from its base, and rides on no truck.")
+        recorder.notes.append(f"{name} flies from its base, and rides on no truck.")
     if base is not None:
         place = find_place(known, situation.regions.first, base)
         allowed = (
@@ -175,14 +187,14 @@ def new_vehicle(
         and situation.problem.geographic
         and (vehicle.endurance or known.fleet.endurance) == math.inf
     ):
-        turn.notes.append(
+        recorder.notes.append(
             f"{name} has no endurance, so its sorties may last longer than any battery."
         )
     return ev.VehicleAdded(minute=minute, vehicle=name, described=vehicle)
 
 
 def new_village(
-    turn: Turn,
+    recorder: Recorder,
     minute: float,
     name: str,
     at: Position | None,
@@ -190,7 +202,7 @@ def new_village(
     demand: float | None,
 ) -> Event:
     """In all that is not given, it is like the median village."""
-    known, region, name = turn.known, turn.situation.unchanged, tidy(name)
+    known, region, name = recorder.known, recorder.situation.unchanged, tidy(name)
     problem = region.problem
     if name in known.index or at is None:
         village = find_village(known, region, name)
@@ -198,7 +210,7 @@ def new_village(
             raise InputError(f"{known.places[village].id!r} is part of the mission already.")
         if at is None or village < known.first_added:
             ignored = "It is taken back as it was listed. Report its demand to correct that."
-            turn.notes += [ignored] * ((at, people, demand) != (None, None, None))
+            recorder.notes += [ignored] * ((at, people, demand) != (None, None, None))
             return ev.VillageAdded(minute=minute, village=known.places[village].id)
     if not name or any(place.x is None for place in problem.places):
         raise InputError(
@@ -217,12 +229,14 @@ def new_village(
     )
     alike = dict.fromkeys([*candidates(known, region, name), *close_by])
     if similar := [own for own in alike if own in known.index and own != name]:
-        turn.notes.append(f"{name} is added beside {some_of(similar)}. If they are one, undo this.")
+        recorder.notes.append(
+            f"{name} is added beside {some_of(similar)}. If they are one, undo this."
+        )
     for stop in stops_for(region.roads, [(x, y)]) if region.roads else ():
-        turn.notes += [f"A river lies between {name} and its stop."] * stop.across_river
+        recorder.notes += [f"A river lies between {name} and its stop."] * stop.across_river
         if stop.fault or stop.metres > NOTABLY_OFF_ROAD_M:
             why = f" A plan would skip it: {stop.fault}." if stop.fault else ""
-            turn.notes.append(
+            recorder.notes.append(
                 f"Trucks stop {stop.metres / 1000:.1f} km from {name}, and the rest of the way is "
                 f"not timed.{why}"
             )
@@ -230,10 +244,10 @@ def new_village(
     if demand is None:
         demand = median(own.demand for own in villages)
         taken = f"{name} is taken to need {demand:g}, as the median village does."
-        turn.notes += [f"{taken} Report its demand to correct that."] * has_loads(problem)
+        recorder.notes += [f"{taken} Report its demand to correct that."] * has_loads(problem)
     place = Place(name, x, y, median(own.service for own in villages), demand=demand, people=people)
     if region.airspace and (barrier := barrier_to(region.airspace, problem, (x, y))):
-        turn.notes.append(f"{name} is left to the trucks, since it {barrier.reason}.")
+        recorder.notes.append(f"{name} is left to the trucks, since it {barrier.reason}.")
     return ev.VillageAdded(
         minute=minute,
         village=name,
@@ -245,16 +259,16 @@ def new_village(
 
 
 def unlisted_village(
-    turn: Turn, minute: float, typed: str, at: Position | None, demand: float | None
+    recorder: Recorder, minute: float, typed: str, at: Position | None, demand: float | None
 ) -> list[Event]:
     """For a report: its village is added `at` a position, unless it is listed, and lies there."""
-    problem = turn.situation.unchanged.problem
+    problem = recorder.situation.unchanged.problem
     try:
-        place = find_place(turn.known, turn.situation.regions.first, typed)
+        place = find_place(recorder.known, recorder.situation.regions.first, typed)
     except UnknownVillageError:
         if at is None:
             raise
-        return [new_village(turn, minute, typed, at, None, demand)]
+        return [new_village(recorder, minute, typed, at, None, demand)]
     if at is not None and problem.geographic:
         km = distances(problem, *_x_and_y(at, geographic=True)).item(place)
         if km > _OTHER_PLACE_KM:
@@ -273,23 +287,23 @@ def _x_and_y(at: Position, geographic: bool) -> tuple[float, float]:
     return (second, first) if geographic else (first, second)
 
 
-def urgency(turn: Turn, minute: float, typed: str) -> Event:
-    situation = turn.situation
-    village = find_village(turn.known, situation.regions.first, typed)
+def urgency(recorder: Recorder, minute: float, typed: str) -> Event:
+    situation = recorder.situation
+    village = find_village(recorder.known, situation.regions.first, typed)
     name = situation.name(village)
     if village not in situation.open:
         raise InputError(
             f"{name} is {situation.states[village]}. If it needs aid, settle it as damaged, or add it again."
         )
     if village in situation.cut_off:
-        turn.notes.append(
+        recorder.notes.append(
             f"{name} is cut off from the depot. It comes first once a truck can reach it."
         )
     return ev.Urgent(minute=minute, village=name)
 
 
-def sending(turn: Turn, minute: float, vehicle: str, typed: str) -> Event:
-    known, situation = turn.known, turn.situation
+def sending(recorder: Recorder, minute: float, vehicle: str, typed: str) -> Event:
+    known, situation = recorder.known, recorder.situation
     name, village = (
         find_vehicle(known, vehicle),
         find_village(known, situation.regions.first, typed),
@@ -317,33 +331,33 @@ def sending(turn: Turn, minute: float, vehicle: str, typed: str) -> Event:
 
 
 def acknowledgement(
-    turn: Turn, minute: float, vehicle: str | None, number: int | None
+    recorder: Recorder, minute: float, vehicle: str | None, number: int | None
 ) -> list[Event]:
-    status = turn.last.status
-    names = status.changed if vehicle is None else [find_vehicle(turn.known, vehicle)]
+    status = recorder.last.status
+    names = status.changed if vehicle is None else [find_vehicle(recorder.known, vehicle)]
     if newer := [
         own.vehicle
         for own in status.orders
         if own.vehicle in names and number is not None and own.number > number
     ]:
-        turn.notes.append(
+        recorder.notes.append(
             f"The orders of {some_of(newer)} have changed since then, and stay marked."
         )
     told = tuple(name for name in names if name in status.changed and name not in newer)
     return [ev.Radioed(minute=minute, vehicles=told)] if told else []
 
 
-def undoing(turn: Turn, minute: float, number: int | None) -> Event:
-    undoable = [event.number for event in ev.counting(turn.log) if ev.can_be_undone(event)]
-    if number is not None and 0 < number < len(turn.log):
-        number = turn.log[number].repeats or number
+def undoing(recorder: Recorder, minute: float, number: int | None) -> Event:
+    undoable = [event.number for event in ev.counting(recorder.log) if ev.can_be_undone(event)]
+    if number is not None and 0 < number < len(recorder.log):
+        number = recorder.log[number].repeats or number
     if number is None and undoable:
         number, latest = (
             undoable[-1],
-            next(own for own in reversed(turn.log) if own.kind != "radioed"),
+            next(own for own in reversed(recorder.log) if own.kind != "radioed"),
         )
         if latest.repeats in undoable[:-1]:
-            turn.notes.append(
+            recorder.notes.append(
                 f"The latest entry was only a repeat of entry {latest.repeats}, which still counts."
             )
     if number not in undoable:
@@ -356,9 +370,9 @@ def undoing(turn: Turn, minute: float, number: int | None) -> Event:
     return ev.Undone(minute=minute, undoes=number)
 
 
-def clock_start(turn: Turn, typed: Time | None) -> Event:
-    clock, now = turn.known.clock, turn.known.clock.minute_at(turn.received)
-    if typed is None and any(crew.last for crew in turn.known.crews.values()):
+def clock_start(recorder: Recorder, typed: Time | None) -> Event:
+    clock, now = recorder.known.clock, recorder.known.clock.minute_at(recorder.received)
+    if typed is None and any(crew.last for crew in recorder.known.crews.values()):
         raise InputError("Crews have reported already. Give the time at which they set out.")
     later = now if typed is None else clock.minute_of(typed, now)
     if later > now + WATCHES_DIFFER:
@@ -368,14 +382,15 @@ def clock_start(turn: Turn, typed: Time | None) -> Event:
     return ev.ClockStarted(minute=max(0.0, now - later), origin=clock.origin + 60 * later)
 
 
-def time_setting(turn: Turn, typed: Time) -> Event:
-    clock = turn.known.clock
-    minute = clock.minute_of(typed, turn.known.minute)
+def time_setting(recorder: Recorder, typed: Time) -> Event:
+    clock = recorder.known.clock
+    minute = clock.minute_of(typed, recorder.known.minute)
     if minute < -1 and clock.running:
         started = f"{clock.moment(0):%d %b %H:%M}"
         raise InputError(
             f"The mission began at {started}, after {typed}. If that is wrong, start the clock anew first."
         )
     return ev.TimeSet(
-        minute=max(0.0, minute) * clock.running, offset=clock.origin + 60 * minute - turn.received
+        minute=max(0.0, minute) * clock.running,
+        offset=clock.origin + 60 * minute - recorder.received,
     )

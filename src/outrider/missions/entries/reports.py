@@ -5,7 +5,7 @@ import math
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import no_later
 from outrider.missions.log import events as ev
-from outrider.missions.recording.recorder import Turn
+from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.known import Crew
 from outrider.missions.tracking.carried_drones import has_landed
 from outrider.model.problem import vehicle_type
@@ -13,9 +13,9 @@ from outrider.model.problem import vehicle_type
 _SAME_NEWS = 10.0  # minutes within which the same words are taken for the same report
 
 
-def checked_report(turn: Turn, report: ev.Report) -> ev.Report:
+def checked_report(recorder: Recorder, report: ev.Report) -> ev.Report:
     """With what the orders make plain, so that the log says it all."""
-    known, name, vehicle = turn.known, report.village, report.vehicle
+    known, name, vehicle = recorder.known, report.village, report.vehicle
     place, crew = known.index[name], None if vehicle is None else known.crews[vehicle]
     check_levels(crew, report.battery, report.load)
     for what, value in (("amount", report.amount), ("demand", report.demand)):
@@ -36,15 +36,15 @@ def checked_report(turn: Turn, report: ev.Report) -> ev.Report:
         can_judge = not (by_drone and known.places[place].truck_only)
         if report.status == "arrived" and can_judge and known.state_of(place) == "unknown":
             raise InputError(f"Nothing is known of {name} yet. Report it as damaged or intact.")
-    if (earlier := _repeated(turn, report)) is not None:
+    if (earlier := _repeated(recorder, report)) is not None:
         arrival = report.model_copy(update={"status": "arrived", "amount": None})
         is_back = (
-            crew is not None and report.status == "delivered" and _is_due(turn, report, arrival)
+            crew is not None and report.status == "delivered" and _is_due(recorder, report, arrival)
         )
         return arrival if is_back else report.model_copy(update={"repeats": earlier})
     if report.status == "delivered" and known.is_village(place):
-        return _delivery(turn, report, place)
-    if crew is not None and (refilled := _refills(turn, crew, report)) != (place == crew.base):
+        return _delivery(recorder, report, place)
+    if crew is not None and (refilled := _refills(recorder, crew, report)) != (place == crew.base):
         return report.model_copy(update={"refilled": refilled})
     return report
 
@@ -65,9 +65,9 @@ def check_levels(crew: Crew | None, battery: float | None, load: float | None) -
             )
 
 
-def _delivery(turn: Turn, report: ev.Report, village: int) -> ev.Report:
+def _delivery(recorder: Recorder, report: ev.Report, village: int) -> ev.Report:
     """Where a village needs several loads, `delivered` stands for the one that was ordered."""
-    known, tracks = turn.known, turn.situation.presumed.tracks
+    known, tracks = recorder.known, recorder.situation.presumed.tracks
     there = [
         name for name, own in tracks.items() if own.unloading is not None and own.node == village
     ]
@@ -81,41 +81,43 @@ def _delivery(turn: Turn, report: ev.Report, village: int) -> ev.Report:
         if (
             last
             and (last.village, last.status) == (report.village, "delivered")
-            and not _is_due(turn, last, report)
+            and not _is_due(recorder, last, report)
         ):
-            turn.notes.append(f"This corrects the delivery of entry {last.number}.")
+            recorder.notes.append(f"This corrects the delivery of entry {last.number}.")
             return report.model_copy(update={"corrects": last.number})
     elif known.state_of(village) != "served":
         part = tracks[vehicle].unloading if vehicle in there else crew.load
         if part is not None and not no_later(needs, part):
             if vehicle not in there:
-                turn.notes.append(f"{vehicle} had only {part:g}. If it left more, give the amount.")
+                recorder.notes.append(
+                    f"{vehicle} had only {part:g}. If it left more, give the amount."
+                )
             return report.model_copy(update={"amount": part})
     return report
 
 
-def _refills(turn: Turn, crew: Crew, report: ev.Report) -> bool:
+def _refills(recorder: Recorder, crew: Crew, report: ev.Report) -> bool:
     """At its base, unless its orders only lead through there."""
     name, problem, place = (
         crew.vehicle.name,
-        turn.situation.problem,
-        turn.known.index[report.village],
+        recorder.situation.problem,
+        recorder.known.index[report.village],
     )
     if crew.carrier is not None:
-        return has_landed(turn.situation, name, report)
-    track, own = turn.situation.track(name), vehicle_type(problem, crew.kind, name)
+        return has_landed(recorder.situation, name, report)
+    track, own = recorder.situation.track(name), vehicle_type(problem, crew.kind, name)
     if place != own.base or not track.stops or track.stops[0] == place:
         return place in (own.base, crew.base)
     following = track.node if track.moving else own.network.step(track.node, track.stops[0])
     return following != place or track.turned
 
 
-def _repeated(turn: Turn, report: ev.Report) -> int | None:
+def _repeated(recorder: Recorder, report: ev.Report) -> int | None:
     """The entry that said the same, if this one holds nothing new. A later minute is a new position."""
-    place, known = report.village, turn.known
+    place, known = report.village, recorder.known
     about = [
         own
-        for event in ev.counting(turn.log)
+        for event in ev.counting(recorder.log)
         for own in (*ev.reports_in(event), *([event] * isinstance(event, ev.Settled)))
         if isinstance(own, ev.Report | ev.Settled) and own.village == place
     ]
@@ -132,7 +134,9 @@ def _repeated(turn: Turn, report: ev.Report) -> int | None:
                 earlier is about[-1] and report.status == "delivered" and report.amount is None
             )
             return earlier.number if lately or same_delivery else None
-        if (lately and not _is_due(turn, earlier, report)) or _is_beyond_its_load(turn, report):
+        if (lately and not _is_due(recorder, earlier, report)) or _is_beyond_its_load(
+            recorder, report
+        ):
             return earlier.number
     return None
 
@@ -152,15 +156,15 @@ def _says_the_same(earlier: ev.Report, report: ev.Report) -> bool:
     )
 
 
-def _is_due(turn: Turn, earlier: ev.Report, report: ev.Report) -> bool:
+def _is_due(recorder: Recorder, earlier: ev.Report, report: ev.Report) -> bool:
     """Whether the vehicle has been ordered to do that again, and can have done half of it."""
-    order = next(own for own in turn.last.status.orders if own.vehicle == report.vehicle)
+    order = next(own for own in recorder.last.status.orders if own.vehicle == report.vehicle)
     if order.next != report.village or (order.action == "unload") != (report.status == "delivered"):
         return False
     on_arrival = order.action == "unload" and earlier.minute < order.depart == report.minute
     return on_arrival or no_later((order.depart + (order.due or order.arrive)) / 2, report.minute)
 
 
-def _is_beyond_its_load(turn: Turn, report: ev.Report) -> bool:
+def _is_beyond_its_load(recorder: Recorder, report: ev.Report) -> bool:
     """The same part cannot come twice from one load, however late it is said again."""
-    return not no_later(report.amount or 0.0, turn.known.crews[report.vehicle or ""].load)
+    return not no_later(report.amount or 0.0, recorder.known.crews[report.vehicle or ""].load)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from outrider.basics.numbers import Floats
-from outrider.flight.packing import pack_airspace, unpack_airspace
+from outrider.flight.stored_airspace import pack_airspace, unpack_airspace
 from outrider.inputs.villages.sites import Skipped
 from outrider.model.fleet import Fleet, FleetVehicle
 from outrider.model.network import Network

@@ -15,7 +15,7 @@ from outrider.missions.log.clock import WATCHES_DIFFER, Time, Times
 from outrider.missions.log.events import Event
 from outrider.missions.log.stored_region import unpack
 from outrider.missions.recording import snapshot
-from outrider.missions.recording.recorder import Turn
+from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.known import Known, known_from
 from outrider.missions.state.regions import Regions
 from outrider.missions.state.situation import Situation
@@ -89,7 +89,7 @@ class Journal:
                 self._queued = None
 
     def record(
-        self, when: When, *steps: Callable[[Turn, float], list[Event]], preview: bool = False
+        self, when: When, *steps: Callable[[Recorder, float], list[Event]], preview: bool = False
     ) -> Status:
         """Each step checks what was entered, and returns an event or none. All are stored, or none."""
         with self._open(write=not preview) as file:
@@ -99,30 +99,32 @@ class Journal:
                 return made.get(number) or snapshot.snapshot_from(file.snapshot(number))
 
             key, waited = self._queued or (None, 0.0)
-            turn = Turn(self._regions, list(self._log), snapshot_of, time.time() - waited)
-            if taken := [own.number for own in turn.log if key is not None and own.key == key]:
+            recorder = Recorder(self._regions, list(self._log), snapshot_of, time.time() - waited)
+            if taken := [own.number for own in recorder.log if key is not None and own.key == key]:
                 notes = snapshot_of(taken[-1]).status.notes
                 return self._shown(
-                    replace(turn.last.status, notes=notes), turn.known, turn.log, None
+                    replace(recorder.last.status, notes=notes), recorder.known, recorder.log, None
                 )
-            minute = self._minute(turn, when, waited)
+            minute = self._minute(recorder, when, waited)
             for step in steps:
-                for event in step(turn, minute):
-                    event = ev.stamped(event, len(turn.log), turn.received, key)
-                    made[event.number] = turn.take(event)
+                for event in step(recorder, minute):
+                    event = ev.stamped(event, len(recorder.log), recorder.received, key)
+                    made[event.number] = recorder.take(event)
                     if not preview:
-                        file.append(ev.as_stored(event), snapshot.as_stored(turn.last))
+                        file.append(ev.as_stored(event), snapshot.as_stored(recorder.last))
         status = (
-            turn.last.status if made else replace(turn.last.status, notes=turn.notes, cost=None)
+            recorder.last.status
+            if made
+            else replace(recorder.last.status, notes=recorder.notes, cost=None)
         )
         if preview:
             status = replace(
                 status, notes=[*status.notes, "This is a preview. Nothing was recorded."]
             )
-        return self._shown(status, turn.known, turn.log, None)
+        return self._shown(status, recorder.known, recorder.log, None)
 
-    def _minute(self, turn: Turn, when: When, waited: float) -> float:
-        known, received = turn.known, turn.received
+    def _minute(self, recorder: Recorder, when: When, waited: float) -> float:
+        known, received = recorder.known, recorder.received
         if when.starts_clock:
             known = replace(known, clock=replace(known.clock, running=True))
         now = _now(known, received)
@@ -144,22 +146,24 @@ class Journal:
                     f"{known.clock.moment(latest):%H:%M}. Give the day too, or set the time if the clock is wrong."
                 )
             if known.clock.running and minute < -1:
-                turn.notes.append(
+                recorder.notes.append(
                     f"{when.time} is before the start, so this counts as of {times(0)}."
                 )
             elif known.clock.running and latest - minute > _SUSPECT_SILENCE:
                 ago = times.span(latest - minute)
-                turn.notes.append(f"{when.time} was {ago} ago. If that is not meant, undo this.")
+                recorder.notes.append(
+                    f"{when.time} was {ago} ago. If that is not meant, undo this."
+                )
             return min(max(0.0, minute), latest) if known.clock.running else 0.0
         made = known.clock.minute_at(received)
         if _OVERTAKEN < now - made <= waited / 60 and known.clock.running:  # by another screen
             return max(0.0, made)
         silence = now - known.minute
         if (
-            min(silence, (received - _last_received(turn.log)) / 60) > _SUSPECT_SILENCE
+            min(silence, (received - _last_received(recorder.log)) / 60) > _SUSPECT_SILENCE
             and not known.all_held
         ):
-            turn.notes.append(
+            recorder.notes.append(
                 f"By this laptop's clock it is {times(now)}, {times.span(silence)} after the entry before. "
                 "If the clock has jumped, set the time."
             )

@@ -25,7 +25,7 @@ from outrider.missions.tracking import turning_back
 from outrider.missions.tracking.positions import follow, pass_time
 
 
-class Turn:
+class Recorder:
     """`situation` is the one before the entry, for checking it. `notes` are shown with the result."""
 
     def __init__(
@@ -47,7 +47,7 @@ class Turn:
         return self.situation.known
 
     def take(self, event: Event) -> Snapshot:
-        """Afterwards, the turn stands after this entry."""
+        """Afterwards, the recorder stands after this entry."""
         known, last = known_from(self._regions.first.problem, [*self.log, event]), self.last
         if event.repeats is not None:
             self.notes.append(f"This repeats entry {event.repeats}, so nothing changes.")

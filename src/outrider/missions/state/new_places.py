@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from outrider.basics.numbers import Floats
-from outrider.flight.timing import is_timed_for, with_flight_times
+from outrider.flight.drone_network import is_timed_for, with_flight_times
 from outrider.missions.state.partial_fleets import with_drones
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size, great_circle_km

@@ -17,7 +17,7 @@ from outrider.solver.search.halving import (
     halving_stages,
 )
 from outrider.solver.search.layout import carries_loads, has_several_bases
-from outrider.solver.search.runs import first_runs, fit_trips
+from outrider.solver.search.starting_runs import first_runs, fit_trips
 from outrider.solver.settings import Deadline, Settings
 
 

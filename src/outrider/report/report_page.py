@@ -12,9 +12,9 @@ from outrider.model.problem import Problem
 from outrider.model.wording import clock, run_name, summary
 from outrider.region.region import Region
 from outrider.report.basemap import basemap
-from outrider.report.drawing import region_data, routes_data, village_times
+from outrider.report.map_data import region_data, routes_data, village_times
 from outrider.report.pages import render
-from outrider.report.reached import Series, chart
+from outrider.report.people_reached import Series, chart
 from outrider.runs.results import Comparison, FirstOrders, Forecast, Simulation
 
 

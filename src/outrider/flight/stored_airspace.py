@@ -8,7 +8,7 @@ import numpy as np
 
 from outrider.flight.airspace import Aircraft, Airspace
 from outrider.flight.airways import Airways
-from outrider.flight.plane import Plane
+from outrider.flight.flat_map import Plane
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Heights, Terrain
 

@@ -6,7 +6,7 @@ from outrider.engine.simulator import first_decision, run, run_on
 from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, Scenario
 from outrider.policies.catalogue import is_built_in
-from outrider.policies.quiet import decision_due
+from outrider.policies.deciding_arrivals import decision_due
 from outrider.policies.truck_only import TruckOnly
 from outrider.runs.comparison import simulate
 from outrider.runs.results import Simulation

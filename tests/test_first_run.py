@@ -5,11 +5,11 @@ import sys
 
 _NOTING = """
 import outrider, pathlib, warnings
-from outrider.jit.cache import KernelCache
+from outrider.jit.shortcuts.cache import KernelCache
 warnings.simplefilter("ignore")
 asked, load = [], KernelCache.load_overload
 def noting(self, signature, context):
-    asked.append(self.function_name)
+    asked.append(f"{self.function.__module__}.{self.function.__name__}")
     return load(self, signature, context)
 KernelCache.load_overload = noting
 """

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable
-
-from numba.core import event
+from contextlib import suppress
 
 
 class _Compiling:
-    """Numba compiles one function at a time, and those that it calls within that."""
+    """Follows Numba's compiling. `depth` counts the functions in progress, one within another.
+
+    `announce` is called once, when the first compiling begins.
+    """
 
     depth, since, seconds = 0, 0.0, 0.0
     announce: Callable[[], None] | None = None
@@ -27,10 +29,15 @@ class _Compiling:
 
 
 compiling = _Compiling()
-_methods = {"on_start": compiling.start, "on_end": compiling.end}
-event.register("numba:compile", type("Listener", (event.Listener,), _methods)())
+
+# A Numba without these events still works, but its compiling then counts against a time limit.
+with suppress(ImportError, AttributeError):
+    from numba.core import event
+
+    _methods = {"on_start": compiling.start, "on_end": compiling.end}
+    event.register("numba:compile", type("Listener", (event.Listener,), _methods)())
 
 
 def work_clock() -> float:
-    """Seconds that stand still during compilation, so that a first run keeps its time limit."""
+    """Return seconds on a clock that stops during compiling, so a first run keeps its time limit."""
     return (compiling.since if compiling.depth else time.monotonic()) - compiling.seconds

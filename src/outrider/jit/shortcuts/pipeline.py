@@ -10,7 +10,7 @@ from typing import Any
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-# For closures, `with` blocks, generators, literals as types, and inlining before LLVM's.
+# They serve closures, `with` blocks, generators, literals as types, and inlining before LLVM's.
 _NEEDLESS_PASSES = {
     "dead_branch_prune",
     "find_literally",
@@ -40,11 +40,14 @@ class _SubroutineLibrary(JITCodeLibrary):  # type: ignore[misc]
         return self
 
     def set_env(self, name: str, environment: object) -> None:
-        """There is no machine code to hand it to."""
+        """Do nothing, since there is no machine code to hand the environment to."""
 
 
 class KernelCompiler(Compiler):  # type: ignore[misc]
+    """The compiler of a function that Python calls."""
+
     def define_pipelines(self) -> Any:
+        """Return Numba's one pipeline, without the passes that our code does not need."""
         (pipeline,) = super().define_pipelines()
         pipeline.passes = [
             step for step in pipeline.passes if step[0].name() not in _NEEDLESS_PASSES
@@ -52,6 +55,7 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
         return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
+        """Compile the function with Python's garbage collector switched off."""
         collecting = gc.isenabled()
         gc.disable()  # it would go through the compiler's many objects again and again
         try:
@@ -62,7 +66,10 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
 
 
 class SubroutineCompiler(KernelCompiler):
+    """The compiler of a function that only compiled code calls. It makes no machine code."""
+
     def define_pipelines(self) -> Any:
+        """Return the kernels' pipeline, set to stop at intermediate code."""
         codegen, name = self.state.targetctx.codegen(), self.state.func_id.func_qualname
         self.state.library = _SubroutineLibrary(codegen, name)
         return super().define_pipelines()

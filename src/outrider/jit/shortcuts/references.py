@@ -4,7 +4,7 @@ Numba would copy each array's seven fields into every call, which slows the comp
 """
 
 import hashlib
-from typing import Any, TypeVar
+from typing import Any
 
 from numba import typeof, types
 from numba.core import cgutils
@@ -19,15 +19,14 @@ from numba.extending import (
     unbox,
 )
 
-Class = TypeVar("Class", bound=type)
 
+def pass_by_reference(named_tuple: type) -> None:
+    """Have Numba take each tuple of this class for a pointer to its fields."""
 
-def by_reference(named_tuple: Class) -> Class:
-    """Compiled code can read the fields of such a tuple by name, but cannot make or return one."""
-    typeof_impl.register(named_tuple)(
-        lambda value, _: _Reference(types.NamedTuple([typeof(own) for own in value], named_tuple))
-    )
-    return named_tuple
+    def type_of(fields: tuple[Any, ...], _context: object) -> _Reference:
+        return _Reference(types.NamedTuple([typeof(field) for field in fields], named_tuple))
+
+    typeof_impl.register(named_tuple)(type_of)
 
 
 class _Reference(types.Type):  # type: ignore[misc]
@@ -62,7 +61,7 @@ def _read_field(context: Any, builder: Any, reference: _Reference, pointer: Any,
 
 
 def _unbox(reference: _Reference, value: Any, context: Any) -> Any:
-    """The fields lie on the stack of the wrapper that Python calls, which never inlines the kernel."""
+    """Put the fields on the stack of the wrapper that Python calls, which never inlines the kernel."""
     fields = context.unbox(reference.target, value)
     pointer = cgutils.alloca_once_value(context.builder, fields.value)
     return NativeValue(pointer, is_error=fields.is_error, cleanup=fields.cleanup)

@@ -20,6 +20,8 @@ _OTHER_SIDE_OF_THE_EARTH_M = 3e6
 
 
 class Match(NamedTuple):
+    """The stretches of road that a closure's shape closes."""
+
     stretches: Stretches
     doubt: str = ""  # why it may not close what was meant
 
@@ -27,15 +29,19 @@ class Match(NamedTuple):
 def match(
     graph: RoadGraph, kind: str, rings: Sequence[Floats], others: SegmentIndex | None = None
 ) -> Match:
-    """For a point, a line, or an area's outline and holes, in rows of longitude and latitude.
+    """Find the stretches of road that a point, a line or an area closes, which may be none.
 
-    A line that lies right on one of the `others`, such as a railway, means no road beside that.
+    `rings` holds the point, the line, or the area's outline and holes, in rows of longitude and
+    latitude. `others` are lines that are no roads, such as railways. A line that lies right on one
+    of those closes nothing, not even a road beside it.
     """
     outline, *holes = (graph.metres(ring) for ring in rings)
     if np.abs(outline[:, 0] - graph.index.lines[0, 0, 0]).min() > _OTHER_SIDE_OF_THE_EARTH_M:
         return Match(Stretches.joined([]))
     if kind == "area" and len(outline) > 2:
-        area = shapely.make_valid(shapely.Polygon(outline, [own for own in holes if len(own) > 3]))
+        area = shapely.make_valid(
+            shapely.Polygon(outline, [hole for hole in holes if len(hole) > 3])
+        )
         if area.area > 0:
             return Match(matching.in_area(graph, area))
     if (length := np.hypot(*np.diff(outline, axis=0).T).sum()) <= 1:
@@ -52,11 +58,11 @@ def match(
 
 
 def _share(
-    index: SegmentIndex, line: Floats, metres: float, but: Ints | Sequence[int] = ()
+    index: SegmentIndex, line: Floats, metres: float, ignored: Ints | Sequence[int] = ()
 ) -> float:
-    """How much of a line has one of the segments beside it."""
+    """Return the share of `line` that has a segment, other than the `ignored`, beside it."""
     spots, count, _ = matching.alongside(index, line, metres)
-    return len(np.unique(spots.asked[~np.isin(spots.segments, but)])) / count
+    return len(np.unique(spots.asked[~np.isin(spots.segments, ignored)])) / count
 
 
 def _match_point(graph: RoadGraph, point: Floats) -> Match:
@@ -76,11 +82,15 @@ def _match_point(graph: RoadGraph, point: Floats) -> Match:
 
 
 def in_circle(graph: RoadGraph, point: Floats, radius_m: float) -> Stretches:
+    """Return the stretches of road within `radius_m` metres of a longitude and latitude."""
     return matching.in_area(graph, shapely.Point(graph.metres(point)).buffer(radius_m))
 
 
 def at_barrier(graph: RoadGraph, point: Floats, reach_m: float) -> Stretches:
-    """Where it stands on the nearest road."""
+    """Return the metre of road on which a barrier at this longitude and latitude stands.
+
+    That is on the nearest road. The result is empty if there is none within `reach_m` metres.
+    """
     spots = graph.index.within(graph.metres(point), reach_m)
     spots = spots.only(spots.metres <= spots.least_metres() + 0.01)
     half = _BARRIER_M / graph.index.lengths(spots.segments)
@@ -90,17 +100,26 @@ def at_barrier(graph: RoadGraph, point: Floats, reach_m: float) -> Stretches:
 def closed(
     graph: RoadGraph, gone: Sequence[Stretches], *, removed: Sequence[Stretches] = ()
 ) -> RoadGraph:
-    """What is `removed` cuts no village off, since aid can be carried past it."""
+    """Return the graph with the `gone` stretches flagged `GONE`, and the `removed` taken out.
+
+    What is removed cuts no village off, since aid can be carried past it.
+    """
     if not gone and not removed:
         return graph
-    graph, (is_gone, is_removed) = graph.cut(*(Stretches.joined([*own]) for own in (gone, removed)))
+    graph, (is_gone, is_removed) = graph.cut(
+        *(Stretches.joined([*group]) for group in (gone, removed))
+    )
     return graph.marked(is_gone, GONE).keeping(~is_removed)
 
 
 def round_point(
     graph: RoadGraph, point: Sequence[float], stops: Ints | Sequence[int] = ()
 ) -> Stretches:
-    """It ends before the nearest of the `stops`, which trucks can then still reach from that side."""
+    """Return the stretches of road that a closure at this longitude and latitude covers.
+
+    They end before the nearest of the `stops`, which are points of the graph, so that trucks can
+    still reach that stop from its side.
+    """
     here, radius = graph.metres(np.array(point)), matching.POINT_RADIUS_M
     if len(stops) and len(on_road := graph.index.nearest(here).at):
         away = np.hypot(*(graph.metres(graph.points[stops]) - on_road).T).min()
@@ -109,7 +128,7 @@ def round_point(
 
 
 def slowed(graph: RoadGraph, point: Sequence[float], delay: float) -> RoadGraph:
-    """The graph in which passing the point takes the delay longer, in minutes."""
+    """Return the graph in which it takes `delay` minutes longer to pass `point`."""
     graph, (inside,) = graph.cut(round_point(graph, point))
     speeds, hours_per_km = graph.speeds.copy(), delay / 60 / (2 * matching.POINT_RADIUS_M / 1000)
     speeds[inside] /= 1 + speeds[inside] * hours_per_km
@@ -117,7 +136,10 @@ def slowed(graph: RoadGraph, point: Sequence[float], delay: float) -> RoadGraph:
 
 
 def share_before(roads: RoadMap, way: Floats, point: Sequence[float]) -> float | None:
-    """How much of a way lies before the stretch that a point closes. None if it is not on the way."""
+    """Return the share of `way` that lies before the middle of a closure at `point`.
+
+    Both are in longitude and latitude. Return None if the closure is not on the way.
+    """
     graph = roads.graph
     segments, *shares = round_point(graph, point, roads.stops)
     a, b = graph.index.lines[segments].transpose(1, 0, 2)

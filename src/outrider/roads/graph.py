@@ -1,4 +1,4 @@
-"""Straight road segments between numbered points."""
+"""The road graph: straight segments between numbered points, and how to cut them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +12,8 @@ from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.model.network import DEGREE_M, great_circle_km
 from outrider.roads.nearest import SegmentIndex
 
-# A segment's traits. What is gone stays in the graph, since it tells which villages are cut off.
+# A segment's traits, as bits. A closed segment stays in the graph, flagged `GONE`, so that we can
+# tell which villages it cuts off.
 BRIDGE, TUNNEL, NO_STOPPING, GONE, MINOR = 1, 2, 4, 8, 16
 MAIN, TRACK = 32, 64  # only the map tells these apart
 
@@ -28,28 +29,35 @@ class Stretches(NamedTuple):
 
     @classmethod
     def joined(cls, several: "list[Stretches]") -> "Stretches":
+        """Return the stretches of `several` in one. An empty list gives no stretches."""
         nothing = cls(np.empty(0, np.int64), np.empty(0), np.empty(0))
         return cls(*map(np.concatenate, zip(nothing, *several, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
 class RoadGraph:
-    """The segments of a road follow one another, which is what makes searches quick."""
+    """Roads as straight segments between numbered points.
+
+    The segments of a road follow one another in the arrays, which is what makes searches quick.
+    """
 
     points: Floats  # longitude and latitude; longitudes run on past 180
     ends: Ints  # by segment: its two points
-    speeds: Floats  # by segment: km/h from the first end and from the second, or 0
+    speeds: Floats  # by segment: km/h from the first end and from the second; 0 if barred
     traits: NDArray[np.uint8]
     km: Floats  # by segment
 
     def has(self, trait: int) -> Flags:
+        """Return, for each segment, whether it has the trait."""
         return np.asarray(self.traits & trait != 0)
 
     def levels(self, segments: Ints) -> NDArray[np.uint8]:
+        """Return the `BRIDGE` and `TUNNEL` bits of these segments, which are 0 on the ground."""
         return self.traits[segments] & np.uint8(BRIDGE | TUNNEL)
 
     @cached_property
     def index(self) -> SegmentIndex:
+        """The index that finds the segments near a position on the flat map of `metres`."""
         return SegmentIndex(self.metres(self.points).take(self.ends, axis=0))
 
     @cached_property
@@ -59,15 +67,19 @@ class RoadGraph:
         return lon, np.array([np.cos(np.radians(lat)) * DEGREE_M, DEGREE_M])
 
     def metres(self, points: Floats) -> Floats:
-        """On a flat map, which is true enough for finding what is nearest."""
+        """Convert longitudes and latitudes to metres on a flat map.
+
+        The map is true enough for finding what is nearest.
+        """
         meridian, scale = self._projection
         return around(points, meridian) * scale
 
     def keeping(self, segments: Flags) -> Self:
-        """The points keep their numbers."""
+        """Return the graph with only the flagged segments. The points keep their numbers."""
         return self if segments.all() else self._taking(np.flatnonzero(segments))
 
     def marked(self, segments: Flags, trait: int, *, on: bool = True) -> Self:
+        """Return the graph with `trait` set on the flagged segments, or cleared if not `on`."""
         changed = self.traits | np.uint8(trait) if on else self.traits & ~np.uint8(trait)
         return replace(self, traits=np.where(segments, changed, self.traits))
 
@@ -76,7 +88,11 @@ class RoadGraph:
         return type(self)(self.points, ends, speeds, self.traits[segments], self.km[segments])
 
     def split(self, segments: Ints, shares: Floats) -> tuple[Self, Ints]:
-        """With a point at each share of the way along its segment; and those points' numbers."""
+        """Split each of `segments` at its share of the way along it.
+
+        Return the new graph, and the number of the point at each split. A share of 0 or 1 adds no
+        point, and gives the segment's end.
+        """
         positions = _positions(segments, shares)
         graph, cuts = self._cut_at(positions)
         added = len(self.points) + np.searchsorted(cuts, positions)
@@ -84,9 +100,15 @@ class RoadGraph:
         return graph, np.where(positions % 1 > 0, added, old)
 
     def cut(self, *groups: Stretches) -> tuple[Self, list[Flags]]:
-        """With a point at both ends of each stretch; and by group, the segments that lie in it."""
-        bounds = [[_positions(own.segments, shares) for shares in own[1:]] for own in groups]
-        graph, cuts = self._cut_at(np.concatenate([own for pair in bounds for own in pair]))
+        """Split the segments at both ends of each stretch.
+
+        Return the new graph and, for each group, a flag for each new segment that says whether it
+        lies in one of the group's stretches.
+        """
+        bounds = [[_positions(group.segments, shares) for shares in group[1:]] for group in groups]
+        graph, cuts = self._cut_at(
+            np.concatenate([positions for pair in bounds for positions in pair])
+        )
         inside = []
         for pair in bounds:
             steps = np.zeros(len(graph.ends) + 1, dtype=np.int32)
@@ -111,9 +133,11 @@ class RoadGraph:
 
 
 def lengths_km(points: Floats, ends: Ints) -> Floats:
+    """Return the great-circle length in km of each segment, given the numbers of its two ends."""
     a, b = (points.take(ends[:, side], axis=0) for side in (0, 1))
     return great_circle_km(a[:, 1], a[:, 0], b[:, 1], b[:, 0])
 
 
 def _positions(segments: Ints, shares: Floats) -> Floats:
+    """Encode each spot on a segment as one float: the segment's number plus the share."""
     return np.asarray(segments + np.round(np.clip(shares, 0, 1) * _SHARES) / _SHARES)

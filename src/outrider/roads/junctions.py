@@ -17,7 +17,7 @@ from outrider.roads.graph import GONE, RoadGraph
 class Arcs(NamedTuple):
     """The open directions of the links, in the order of the junctions that they leave."""
 
-    first: Ints  # by junction
+    first: Ints  # by junction: the number of its first arc
     targets: NDArray[np.int32]
     minutes: Floats
     bucket_minutes: float
@@ -26,7 +26,11 @@ class Arcs(NamedTuple):
 
 
 class Junctions:
-    """A link is a run of segments with the same speeds. The `stops`, which are points, count as junctions."""
+    """A road graph reduced to its junctions and the links between them.
+
+    A link is a run of segments with the same speeds. The `stops`, which are points of the graph,
+    count as junctions.
+    """
 
     def __init__(self, graph: RoadGraph, stops: Ints | Sequence[int] = ()):
         self._graph, stops = graph, np.asarray(stops, dtype=np.int64)
@@ -36,8 +40,8 @@ class Junctions:
         degrees = np.bincount(graph.ends.ravel(), minlength=len(graph.points))
         degrees[stops] = 0
         goes_on = (tails[1:] == heads[:-1]) & (degrees == 2).take(tails[1:])
-        for own in (forward, backward, gone):
-            goes_on &= own[1:] == own[:-1]
+        for values in (forward, backward, gone):
+            goes_on &= values[1:] == values[:-1]
         self._starts = np.flatnonzero(np.concatenate([[True], ~goes_on, [True]]))
         first = self._starts[:-1]
         ends = np.column_stack([tails[first], heads[self._starts[1:] - 1]])
@@ -53,14 +57,17 @@ class Junctions:
         return len(self._points)
 
     def links_of(self, segments: Ints) -> Ints:
+        """Return the links that hold these segments, each once."""
         return np.unique(np.searchsorted(self._starts, segments, side="right") - 1)
 
     @cached_property
     def outward(self) -> Arcs:
+        """The arcs for a search of the times from a junction."""
         return self._arcs(self.minutes)
 
     @cached_property
     def inward(self) -> Arcs:
+        """The reversed arcs, for a search of the times to a junction."""
         return self._arcs(self.minutes[:, ::-1])
 
     def _arcs(self, minutes: Floats) -> Arcs:
@@ -68,18 +75,21 @@ class Junctions:
         order = np.argsort(self.ends[links, sides], kind="stable")
         links, sides = links[order], sides[order]
         first = np.searchsorted(self.ends[links, sides], np.arange(len(self) + 1))
-        targets, own = self.ends[links, 1 - sides].astype(np.int32), minutes[links, sides]
-        return Arcs(first, targets, own, bucket_minutes(own), links, sides)
+        targets, arc_minutes = self.ends[links, 1 - sides].astype(np.int32), minutes[links, sides]
+        return Arcs(first, targets, arc_minutes, bucket_minutes(arc_minutes), links, sides)
 
     def search(self, arcs: Arcs, source: int, targets: Ints) -> Labels:
-        """From a junction, until the targets are settled."""
+        """Search from the junction `source` until the times of the `targets` are exact."""
         wanted, labels = np.zeros(len(self), np.bool_), new_labels(len(self))
         wanted[targets] = True
         spread(arcs[:4], int(source), wanted, int(np.count_nonzero(wanted)), labels)
         return labels
 
     def way(self, source: int, target: int) -> list[int]:
-        """The points of the quickest way between two junctions; the first alone if there is none."""
+        """Return the graph's points along the quickest way between two junctions.
+
+        If there is no way, the list holds the point of `source` alone.
+        """
         arcs, backwards = self.outward, list[int]()
         labels = self.search(arcs, source, np.array([target]))
         while target != source and labels.minutes[target] < np.inf:
@@ -90,9 +100,10 @@ class Junctions:
         return [int(self._points[source]), *backwards[::-1]]
 
     def pieces(self, connection: Literal["strong", "weak"] = "strong") -> Ints:
-        """By segment: a number shared by all that can be driven between, or −1 if it is in none.
+        """Return the number of each segment's connected component, or −1 if it is in none.
 
-        A weak piece takes no notice of one-way streets.
+        In a strong component, a truck can drive from any segment to any other. A weak one takes no
+        notice of one-way streets.
         """
         links, sides = np.nonzero(self.minutes < np.inf)
         arcs = np.ones(len(links)), (self.ends[links, sides], self.ends[links, 1 - sides])

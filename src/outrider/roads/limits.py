@@ -15,7 +15,7 @@ _WALKING_KPH = 6.0
 
 
 class Truck(NamedTuple):
-    """Loaded, in tonnes and metres."""
+    """The weight of the loaded truck in tonnes, and its size in metres."""
 
     weight: float = 12.0
     height: float = 3.5
@@ -24,7 +24,10 @@ class Truck(NamedTuple):
 
 
 def exceeded(tags: Mapping[str, str], truck: Truck, direction: str = "") -> bool | None:
-    """Whether the truck is past a limit in this direction. None if one cannot be read."""
+    """Return whether the truck exceeds a limit on weight or size in this direction.
+
+    Return None if it exceeds none that can be read, but there is a limit that cannot be.
+    """
     if not any(key.startswith(("max", "width")) for key in tags):
         return False
     sizes = (
@@ -46,6 +49,7 @@ def exceeded(tags: Mapping[str, str], truck: Truck, direction: str = "") -> bool
 
 
 def speed_limit(tags: Mapping[str, str], direction: str) -> float:
+    """Return the lowest speed limit in this direction in km/h, or infinity if none can be read."""
     limits = [math.inf]
     for text in _values(tags, "maxspeed", direction):
         zone = re.sub(r"^[a-z]{2}:zone:?", "", text)
@@ -57,11 +61,19 @@ def _values(tags: Mapping[str, str], key: str, direction: str) -> list[str]:
     keys = [
         key + whose + way for whose in ("", "_hgv", "_physical") for way in ("", f"_{direction}")
     ]
-    return [text.strip() for own in keys if own in tags for text in re.split("[;|]", tags[own])]
+    return [
+        text.strip()
+        for variant in keys
+        if variant in tags
+        for text in re.split("[;|]", tags[variant])
+    ]
 
 
 def _measure(text: str, units: Mapping[str, float]) -> float:
-    """Infinite for no limit, as which exports write 0; NaN if it cannot be read."""
+    """Read a limit, converted by `units`. Return NaN if it cannot be read.
+
+    Return infinity if the text says that there is no limit, or is 0, which exports write for none.
+    """
     if feet := re.fullmatch(r"([0-9]{1,3}) ?(?:'|ft) ?([0-9]{1,2}) ?(?:\"|''|in)?", text):
         return _METRES["ft"] * (int(feet[1]) + int(feet[2]) / 12)
     found = re.fullmatch(r"([0-9]{1,6}(?:[.,][0-9]+)?(?:e[-+]?[0-9]{1,2})?) ?(\S*)", text)

@@ -1,4 +1,4 @@
-"""Which stretches of road a point, a line or an area means. Positions are in metres."""
+"""Finds the stretches of road that a point, a line or an area means. Positions are in metres."""
 
 import math
 from typing import Any
@@ -18,26 +18,35 @@ _STEP_M = 5.0  # between the samples of a line
 _TRIM_M = 16.0  # a line along a road ends at junctions, which stay open to the other roads
 _CROSSING_M = 8.0
 _ALONG, _OPPOSITE, _PARALLEL = (math.cos(math.radians(angle)) for angle in (35, 25, 12))
-_SIDE_BY_SIDE_M, _MEDIAN_M = 15.0, 50.0  # between two carriageways; if they are one-way
+# The widest gap between two carriageways of one road: in general, and if they are one-way.
+_SIDE_BY_SIDE_M, _MEDIAN_M = 15.0, 50.0
 _SIDE_BY_SIDE_FOR_M = 150.0  # a road that only forks off is not beside the other for this long
 _SHORT_LINE_M = 50.0
 _SAME_LINE_M = 2.0
 
 
 def at_point(graph: RoadGraph, point: Floats, radius: float = POINT_RADIUS_M) -> Stretches:
-    """Round the nearest road, any other that is about as near, and their other carriageways."""
+    """Return the stretches within `radius` of the spot where the nearest road passes `point`.
+
+    The same goes for any other road that is about as near, and for their other carriageways. The
+    result is empty if no road is within `POINT_REACH_M`.
+    """
     spots = graph.index.within(point, POINT_REACH_M)
     spots = spots.only(spots.metres <= _about_as_near(spots.least_metres()))
     return _on_both_carriageways(graph, _nearest_of_each_road(graph, spots), radius)
 
 
 def _about_as_near(nearest: Any) -> Any:
-    """What is drawn far from any road is vague, and may mean either of two."""
+    """Return the distance up to which a road counts as about as near as the nearest.
+
+    It grows with `nearest`, since what is drawn far from any road is vague, and may mean either of
+    two.
+    """
     return 1.5 * nearest + 3
 
 
 def _nearest_of_each_road(graph: RoadGraph, spots: Spots) -> Spots:
-    """Leaves out the end of a segment from which the road goes on to come nearer."""
+    """Leave out each spot at the end of a segment from which the road goes on to come nearer."""
     ends = graph.ends[spots.segments]
     at_end = np.column_stack([spots.shares == 0, spots.shares == 1])
     return spots.only(~(at_end & np.isin(ends, ends[~at_end])).any(axis=1))
@@ -48,14 +57,17 @@ def _on_both_carriageways(graph: RoadGraph, spots: Spots, radius: float) -> Stre
     return Stretches.joined(
         [
             round_spot(graph, segment, at, radius)
-            for own in found
-            for segment, at in zip(own.segments, own.at, strict=True)
+            for carriageway in found
+            for segment, at in zip(carriageway.segments, carriageway.at, strict=True)
         ]
     )
 
 
 def round_spot(graph: RoadGraph, segment: int, at: Floats, radius: float) -> Stretches:
-    """The roads in a circle that are joined to its middle there: not one that passes beneath."""
+    """Return the stretches within `radius` of the spot `at`, which lies on `segment`.
+
+    Only roads that are joined to the segment inside that circle count: not one that passes beneath.
+    """
     index = graph.index
     segments = index.within(at, radius).segments
     ends, lines = graph.ends[segments], index.lines[segments]
@@ -69,38 +81,43 @@ def round_spot(graph: RoadGraph, segment: int, at: Floats, radius: float) -> Str
 
 
 def _carriageways(graph: RoadGraph, spots: Spots) -> Spots:
-    """Beside each spot: a parallel main road close by, or a one-way road that runs the other way."""
+    """Find the other carriageways beside each spot.
+
+    Such a carriageway is a parallel main road close by, or a one-way road that runs the other way.
+    """
     index = graph.index
     other = index.within(spots.at, _MEDIAN_M)
-    own = spots.segments[other.asked]
-    headings = index.headings(own)
+    origins = spots.segments[other.asked]
+    headings = index.headings(origins)
     cosine = (headings * index.headings(other.segments)).sum(axis=1)
-    opposite = -cosine * _flow(graph, own) * _flow(graph, other.segments) > _OPPOSITE
+    opposite = -cosine * _flow(graph, origins) * _flow(graph, other.segments) > _OPPOSITE
     close = (other.metres <= _SIDE_BY_SIDE_M) & (np.abs(cosine) > _PARALLEL)
-    close &= graph.levels(own) == graph.levels(other.segments)
-    minor, other_minor = (graph.traits[each] & MINOR > 0 for each in (own, other.segments))
+    close &= graph.levels(origins) == graph.levels(other.segments)
+    minor, other_minor = (
+        graph.traits[segments] & MINOR > 0 for segments in (origins, other.segments)
+    )
     close &= ~minor & ~other_minor
     opposite &= (minor == other_minor) & (~minor | (other.metres <= _MEDIAN_M / 2))
     ahead = np.abs(((other.at - spots.at[other.asked]) * headings).sum(axis=1))
-    return other.only((opposite | close) & (ahead < other.metres / 2) & (other.segments != own))
+    return other.only((opposite | close) & (ahead < other.metres / 2) & (other.segments != origins))
 
 
 def _flow(graph: RoadGraph, segments: Ints) -> Floats:
-    """1 or −1 for a one-way road, by its direction, and otherwise 0."""
+    """Return 1 for a segment that is one-way forward, −1 for one-way backward, and otherwise 0."""
     forward, backward = np.sign(graph.speeds[segments].T)
     return np.asarray(forward - backward)
 
 
 def on_line(graph: RoadGraph, points: Floats) -> tuple[Stretches, float]:
-    """The roads that it follows and those that it crosses; and how much of it follows one."""
+    """Return the stretches that a line follows or crosses, and the share of it that follows one."""
     line = shapely.LineString(points)
     trim = min(_TRIM_M, line.length / 4)
     count = int(np.clip((line.length - 2 * trim) / _STEP_M, 4, 100_000))
     step = (line.length - 2 * trim) / count
     followed, rivals = _followed(graph, points, trim + step * (np.arange(count) + 0.5))
     follows = np.isin(np.arange(count), followed.asked)
-    # An end that follows no road is a stroke's, and may fall just short of one.
-    first, last = (_CROSSING_M + trim if own.any() else 0 for own in (follows[:4], follows[-4:]))
+    # An end that follows no road belongs to a stroke across one, and may fall just short of it.
+    first, last = (_CROSSING_M + trim if end.any() else 0 for end in (follows[:4], follows[-4:]))
     longer = _lengthened(line, _CROSSING_M)
     crossed = _crossed(graph, substring(longer, first, longer.length - last), followed)
     found = [_on_both_carriageways(graph, crossed, _CROSSING_M)]
@@ -108,11 +125,13 @@ def on_line(graph: RoadGraph, points: Floats) -> tuple[Stretches, float]:
         nearest = followed.nearest()
         twins = _carriageways(graph, nearest)
         twins = twins._replace(asked=nearest.asked[twins.asked])
-        beside = [_lasting(own, nearest.asked, step) for own in (twins, rivals)]
-        found += [_stretches(graph, own, step) for own in (followed, *beside)]
+        beside = [_lasting(spots, nearest.asked, step) for spots in (twins, rivals)]
+        found += [_stretches(graph, spots, step) for spots in (followed, *beside)]
     if follows.mean() < 0.5:
         met = follows.any() or len(crossed.at)
-        found += _at_ends(graph, line, POINT_RADIUS_M if met else LINE_REACH_M, short=not met)
+        found += _at_ends(
+            graph, line, POINT_RADIUS_M if met else LINE_REACH_M, meets_no_road=not met
+        )
     return Stretches.joined(found), float(follows.mean())
 
 
@@ -126,15 +145,19 @@ def _lengthened(line: Any, metres: float) -> Any:
 
 
 def alongside(index: SegmentIndex, points: Floats, metres: float) -> tuple[Spots, int, float]:
-    """The segments that run a line's way within these metres; how many samples it has, and their step."""
+    """Find the segments that run parallel to a line, within `metres` of it.
+
+    The line is sampled at even steps. Return the spots beside the samples, the number of samples,
+    and the metres between them.
+    """
     line = shapely.LineString(points)
     count = int(np.clip(line.length / _STEP_M, 4, 2000))
     step = line.length / count
     at, before, after = (
         shapely.get_coordinates(
-            shapely.line_interpolate_point(line, step * (np.arange(count) + own))
+            shapely.line_interpolate_point(line, step * (np.arange(count) + offset))
         )
-        for own in (0.5, 0, 1)
+        for offset in (0.5, 0, 1)
     )
     spots = index.within(at, metres)
     heading = (after - before)[spots.asked]
@@ -144,7 +167,7 @@ def alongside(index: SegmentIndex, points: Floats, metres: float) -> tuple[Spots
 
 
 def copies_of(graph: RoadGraph, points: Floats) -> Stretches:
-    """The open roads that lie right on a line, as where two layers hold the same road."""
+    """Return the open stretches that lie right on a line, as where two layers hold one road."""
     spots, count, step = alongside(graph.index, points, _SAME_LINE_M)
     spots = spots.only(graph.traits[spots.segments] & GONE == 0)
     spots = _lasting(spots, np.arange(count), step)
@@ -152,7 +175,10 @@ def copies_of(graph: RoadGraph, points: Floats) -> Stretches:
 
 
 def _followed(graph: RoadGraph, points: Floats, samples: Floats) -> tuple[Spots, Spots]:
-    """Of the roads that run the line's way beside each sample: the nearest, and any about as near."""
+    """Find the roads that run the line's way beside each sample, given in metres along it.
+
+    Return the spots on the nearest such roads, and those on any others that are about as near.
+    """
     along = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
 
     def at(metres: Floats) -> Floats:
@@ -172,7 +198,7 @@ def _followed(graph: RoadGraph, points: Floats, samples: Floats) -> tuple[Spots,
 
 
 def _lasting(spots: Spots, samples: Ints, step: float) -> Spots:
-    """Those in a run along most of the samples, or a long way."""
+    """Keep the spots that form an unbroken run along most of the samples, or for a long way."""
     present = np.isin(samples, spots.asked)
     # A gap of a few samples, as at a bend, does not end a run.
     runs = np.cumsum(np.convolve(present, np.ones(5))[2:-2] == 0)
@@ -181,12 +207,12 @@ def _lasting(spots: Spots, samples: Ints, step: float) -> Spots:
 
 
 def _stretches(graph: RoadGraph, spots: Spots, step: float) -> Stretches:
-    """From samples to all that lies between them, junctions included."""
-    segments, own = np.unique(spots.segments, return_inverse=True)
+    """Return the stretches that cover the spots and all between them, junctions included."""
+    segments, rows = np.unique(spots.segments, return_inverse=True)
     starts, ends = np.ones(len(segments)), np.zeros(len(segments))
     half = step / 2 / graph.index.lengths(spots.segments)
-    np.minimum.at(starts, own, np.maximum(spots.shares - half, 0))
-    np.maximum.at(ends, own, np.minimum(spots.shares + half, 1))
+    np.minimum.at(starts, rows, np.maximum(spots.shares - half, 0))
+    np.maximum.at(ends, rows, np.minimum(spots.shares + half, 1))
     points, counts = np.unique(graph.ends[segments], return_counts=True)
     to_end = np.column_stack([starts, 1 - ends]) * graph.index.lengths(segments)[:, None]
     inner = np.isin(graph.ends[segments], points[counts > 1]) & (to_end <= LINE_REACH_M)
@@ -195,7 +221,7 @@ def _stretches(graph: RoadGraph, spots: Spots, step: float) -> Stretches:
 
 
 def _leaving(graph: RoadGraph, points: Ints) -> Stretches:
-    """The first metre of each segment from these points."""
+    """Return the first metre of each segment that leaves one of these points."""
     if not len(points):
         return Stretches.joined([])
     near = graph.index.in_box(graph.metres(graph.points[points]))
@@ -205,7 +231,10 @@ def _leaving(graph: RoadGraph, points: Ints) -> Stretches:
 
 
 def _crossed(graph: RoadGraph, line: Any, followed: Spots) -> Spots:
-    """But for the roads that pass above or beneath the one that the line follows."""
+    """Return the spots where `line` crosses a road.
+
+    Roads that pass above or beneath the one that the line follows are left out.
+    """
     index = graph.index
     near = index.in_box(shapely.get_coordinates(line))
     roads: Any = shapely.linestrings(index.lines[near])
@@ -229,16 +258,23 @@ def _on_another_level(graph: RoadGraph, crossed: Spots, followed: Spots) -> Flag
     return apart
 
 
-def _at_ends(graph: RoadGraph, line: Any, reach: float, *, short: bool) -> list[Stretches]:
-    """For a chord between the ends of a winding stretch, or a `short` stroke beside a road."""
+def _at_ends(graph: RoadGraph, line: Any, reach: float, *, meets_no_road: bool) -> list[Stretches]:
+    """Return the stretches at the ends of a line that mostly follows no road.
+
+    A long line may be a chord between the ends of a winding stretch, so both its ends count. A
+    short one that meets no road may be a stroke beside one, so its nearer end counts.
+    """
     ends = shapely.get_coordinates(line)[[0, -1]]
     away = np.array([graph.index.within(end, reach).metres.min(initial=np.inf) for end in ends])
     if line.length <= _SHORT_LINE_M:
-        return [at_point(graph, ends[away.argmin()])] if short and away.min() <= reach else []
+        return (
+            [at_point(graph, ends[away.argmin()])] if meets_no_road and away.min() <= reach else []
+        )
     return [at_point(graph, end) for end in ends] if away.max() <= reach else []
 
 
 def in_area(graph: RoadGraph, area: Any) -> Stretches:
+    """Return the stretches of road that lie inside a Shapely area."""
     near = graph.index.in_box(np.reshape(area.bounds, (2, 2)))
     roads: Any = shapely.linestrings(graph.index.lines[near])
     shapely.prepare(area)

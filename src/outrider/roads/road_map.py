@@ -16,7 +16,7 @@ _ROUNDING = 1e-9
 
 
 class Water(NamedTuple):
-    """By segment: its two ends."""
+    """The water on the map. Each array holds segments: two ends, in longitude and latitude."""
 
     rivers: Floats  # centre lines
     shores: Floats  # of the sea, of lakes, and of rivers that are wide enough to be drawn as areas
@@ -25,16 +25,22 @@ class Water(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RoadMap:
+    """A road graph, the points of it where trucks stop for the places, and the water nearby."""
+
     graph: RoadGraph
     stops: Ints  # by place: the point of the graph where a truck stops for it
     water: Water
 
     @cached_property
     def junctions(self) -> Junctions:
+        """The graph reduced to its junctions, among which are the stops."""
         return Junctions(self.graph, self.stops)
 
     def times(self, settings: Settings, known: Floats | None = None) -> Floats:
-        """Minutes between all places; infinite where no road leads. Only NaNs in `known` are timed."""
+        """Return the matrix of minutes between all places, with infinity where no road leads.
+
+        If a matrix is `known`, only its NaNs are timed, and its other entries are copied.
+        """
         junctions, size = self.junctions, len(self.stops)
         times = np.full((size, size), np.nan) if known is None else known.copy()
         unknown = np.isnan(times)
@@ -58,7 +64,7 @@ class RoadMap:
         return times
 
     def passing(self, segments: Ints, times: Floats) -> Flags:
-        """The pairs of places whose quickest way, which takes `times`, may use these segments."""
+        """Flag the pairs of places whose quickest way, which takes `times`, may use `segments`."""
         junctions, found = self.junctions, np.zeros(times.shape, dtype=np.bool_)
         links = junctions.links_of(segments)
         if 8 * len(links) > max(len(times), 100):  # to find out would take longer than to time all
@@ -74,17 +80,18 @@ class RoadMap:
         return found
 
     def distance(self, point: Floats) -> float:
-        """Metres from a longitude and latitude to the nearest road."""
+        """Return the metres from a longitude and latitude to the nearest road."""
         return self.graph.index.distance(self.graph.metres(point))
 
     def way(self, origin: int, target: int) -> Floats:
-        """The quickest way between two places, in rows of longitude and latitude.
+        """Return the quickest way between two places, in rows of longitude and latitude.
 
         Where no road leads, it goes no further than its origin.
         """
         return self.graph.points[self.way_points(origin, target)]
 
     def way_points(self, origin: int, target: int) -> list[int]:
+        """Return the numbers of the graph's points along the quickest way between two places."""
         ends = int(self.junctions.stops[origin]), int(self.junctions.stops[target])
         if ends not in self._ways:
             self._ways[ends] = self.junctions.way(*ends)
@@ -96,9 +103,11 @@ class RoadMap:
 
 
 def _covering(pairs: Flags) -> list[tuple[bool, int, Flags]]:
-    """Few searches that time these pairs: whether each runs inward, its place, and the others.
+    """Choose a few searches that between them time all the flagged pairs.
 
-    A closure before one village changes a time in every row, but only one row and one column.
+    Each is given as whether it runs inward, its place, and flags for the places that it must reach.
+    Inward searches help because a closure before one village changes a time in every row, but all
+    of those lie in one row and one column.
     """
     if pairs.all():
         return [(False, place, row) for place, row in enumerate(pairs)]

@@ -61,12 +61,9 @@ _BARRED |= {"permit", "psv", "bus", "residents", "unsuitable", "false", "0"}
 _PASSABLE = {"no", "gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "hampshire_gate"}
 _PASSABLE |= {"cattle_grid", "border_control", "checkpoint", "toll_booth", "sally_port", "entrance"}
 _PASSABLE |= {"height_restrictor", "arch", "kerb"}
-BLOCKS = (
-    "block",
-    "bollard",
-    "jersey_barrier",
-)  # unlike a fence, a line of them has no gap for a road
-WRECKAGE = ("debris", "landslide", "rubble", "rockfall", "flood", "mudslide")  # barriers
+# Unlike a fence, a line of these barriers has no gap for a road.
+BLOCKS = ("block", "bollard", "jersey_barrier")
+WRECKAGE = ("debris", "landslide", "rubble", "rockfall", "flood", "mudslide")  # values of `barrier`
 
 _ONE_WAY = dict.fromkeys(("yes", "true", "1", "y", "t", "ft", "forward"), (True, False))
 _ONE_WAY |= dict.fromkeys(("-1", "reverse", "tf", "backward"), (False, True))
@@ -77,7 +74,11 @@ _TOO_SMALL = "with a weight or size limit that the truck exceeds"
 
 
 class Passage(NamedTuple):
-    """`barred` says why a truck cannot pass. The speeds are then those that it would have."""
+    """Whether and how fast a truck can pass a way or a node.
+
+    `barred` says why it cannot, and is empty if it can. A barred way keeps the speeds that it would
+    have had. `traits` are the bits of `graph.py`, and `doubts` are things to warn the user of.
+    """
 
     speeds: tuple[float, float] = (0.0, 0.0)  # km/h along the way and against it
     traits: int = 0
@@ -90,7 +91,11 @@ NO_ROAD = Passage(barred="paths, railways and other lines that are no roads")
 
 @dataclass(frozen=True)
 class Profile:
-    """`overrides` are by class. `uniform` replaces every other speed on land, and the speed limits."""
+    """The user's truck and speeds, by which the tags of a way or a node are judged.
+
+    `overrides` gives km/h by road class, where 0 bars the class. `uniform` is one speed that
+    replaces every other on land, and the speed limits, except for the classes in `overrides`.
+    """
 
     overrides: Mapping[str, float] = field(default_factory=dict)
     uniform: float | None = None
@@ -110,21 +115,22 @@ class Profile:
                 raise InputError(f"--road-speed {kind} is {speed:g}. Give km/h, or 0 to bar it.")
 
     def way(self, tags: Tags) -> Passage:
+        """Return whether, in which directions and how fast the truck can drive a way."""
         highway = tags.get("highway", "road")
         kind = highway.removesuffix("_link")
         usual = DEFAULT_SPEEDS_KPH.get(kind, 0.0)
         usual = usual or (_IF_PERMITTED_KPH.get(kind, 0.0) if _access(tags) else 0.0)
-        own = self.overrides.get(highway, self.overrides.get(kind))
-        if not (usual or own) or _is_set(tags, "area"):
+        override = self.overrides.get(highway, self.overrides.get(kind))
+        if not (usual or override) or _is_set(tags, "area"):
             known = kind in DEFAULT_SPEEDS_KPH or kind in _NOT_FOR_TRUCKS
             return NO_ROAD if known else Passage(barred=f"of the unknown class {kind[:30]!r}")
         ford = self.overrides.get("ford") if _is_ford(tags) else None
-        speeds = [self._speed(tags, own or usual, bool(own), way) for way in _DIRECTIONS]
+        speeds = [self._speed(tags, override or usual, bool(override), way) for way in _DIRECTIONS]
         on_foot = tags.keys() & {"foot", "bicycle"} or tags.get("ferry") in _NOT_FOR_TRUCKS
         for_people = kind == "ferry" and on_foot and _access(tags) is None
         directions, barred = _directions(tags), ""
         for reason, allowed in (
-            ("of a class that --road-speed bars", [0 not in (own, ford)] * 2),
+            ("of a class that --road-speed bars", [0 not in (override, ford)] * 2),
             ("ferries that take no vehicles", [not for_people] * 2),
             ("with a barrier", [tags.get("barrier") not in BLOCKS or bool(_access(tags))] * 2),
             ("under construction", [tags.get("construction") != "yes"] * 2),
@@ -141,15 +147,16 @@ class Profile:
         )
         return Passage((forward, backward), _traits(tags), barred, self._doubts(tags))
 
-    def _speed(self, tags: Tags, speed: float, is_users: bool, direction: str) -> float:
+    def _speed(self, tags: Tags, speed: float, is_override: bool, direction: str) -> float:
         if _is_ford(tags):
             speed = min(speed, self.overrides.get("ford") or DEFAULT_SPEEDS_KPH["ford"])
-        if self.uniform and not is_users and tags.get("highway") != "ferry":
+        if self.uniform and not is_override and tags.get("highway") != "ferry":
             return self.uniform
         surfaces = (most.get(tags.get(key, ""), math.inf) for key, most in _MOST_KPH.items())
         return min(speed, speed_limit(tags, direction), *surfaces)
 
     def node(self, tags: Tags) -> Passage:
+        """Return whether the truck can pass a node, such as a gate or a ford. It has no speeds."""
         barrier, access = tags.get("barrier", "no"), _access(tags)
         shut = (
             barrier not in _PASSABLE or tags.get("locked") == "yes" or tags.get("kerb") == "raised"
@@ -182,14 +189,17 @@ class Profile:
 
 
 def _access(tags: Tags, direction: str = "") -> bool | None:
-    """By the most specific key with a known value. In a list, one value that allows is enough."""
+    """Return whether the access tags let a truck in, or None if they do not say.
+
+    The most specific key with a known value decides. In a list, one value that allows is enough.
+    """
     for key in ACCESS_KEYS:
-        for own in filter(tags.__contains__, (f"{key}_{direction}", key)):
-            values = {value.strip() for value in re.split("[;,]", tags[own])}
+        for variant in filter(tags.__contains__, (f"{key}_{direction}", key)):
+            values = {value.strip() for value in re.split("[;,]", tags[variant])}
             if values & _ALLOWED:
                 return True
             if values & _BARRED:
-                return own == key and _is_for_relief(tags)
+                return variant == key and _is_for_relief(tags)
     return _is_for_relief(tags) or None
 
 
@@ -198,7 +208,7 @@ def _is_for_relief(tags: Tags) -> bool:
 
 
 def _directions(tags: Tags) -> list[bool]:
-    for key in (*(f"oneway_{own}" for own in ACCESS_KEYS[:-1]), "oneway"):
+    for key in (*(f"oneway_{vehicle}" for vehicle in ACCESS_KEYS[:-1]), "oneway"):
         if tags.get(key) in _ONE_WAY:
             return list(_ONE_WAY[tags[key]])
     implied = tags.get("highway") == "motorway" or tags.get("junction") in (
@@ -209,7 +219,7 @@ def _directions(tags: Tags) -> list[bool]:
 
 
 def _traits(tags: Tags) -> int:
-    """A ferry or a ford counts as a bridge: it is how a truck gets over the water."""
+    """Return a way's traits. A ferry or a ford counts as a bridge, since it crosses the water."""
     highway = tags.get("highway", "")
     crossing = _is_set(tags, "bridge") or highway == "ferry" or _is_ford(tags)
     tunnel = _is_set(tags, "tunnel") and tags["tunnel"] not in ("building_passage", "culvert")
@@ -228,10 +238,13 @@ def _is_set(tags: Tags, key: str) -> bool:
 
 
 def ferry_minutes(duration: str) -> float | None:
-    """From minutes, hh:mm, hh:mm:ss, ISO 8601, or 1 h 20 min."""
+    """Return the minutes of a ferry's `duration` tag, or None if it is unreadable or zero.
+
+    It may be written as minutes, hh:mm, hh:mm:ss, ISO 8601, or like "1 h 20 min".
+    """
     clock = r"(?:([0-9]{1,3}):)?([0-9]{1,4})(?::([0-9]{2}))?"
     units = r"(?:pt)?(?:([0-9]{1,3}) ?h[a-z]* ?)?(?:([0-9]{1,4}) ?m[a-z]* ?)?(?:([0-9]{1,5})s)?"
     if not (found := re.fullmatch(clock, duration) or re.fullmatch(units, duration)):
         return None
-    hours, minutes, seconds = (int(own or 0) for own in found.groups())
+    hours, minutes, seconds = (int(digits or 0) for digits in found.groups())
     return 60 * hours + minutes + seconds / 60 or None

@@ -14,13 +14,16 @@ from outrider.roads.junctions import Junctions
 from outrider.roads.nearest import SegmentIndex, Spots
 from outrider.roads.road_map import RoadMap, Water
 
-# How much farther than the place's own road a stop may be, if that road is closed or cut off.
+# How much farther away than the place's usual road a stop may be: if that road is itself closed,
+# and if it is cut off by a closure elsewhere.
 _BESIDE_CLOSURE_M, _BEHIND_CLOSURE_M = 200.0, 25.0
 # Roads that are not joined to the depot's are a slip of the map, unless they are long and apart.
 _OWN_NETWORK_KM, _OWN_NETWORK_NEARER_M, _SLIP_M = 1.0, 100.0, 30.0
 
 
 class Stop(NamedTuple):
+    """The spot on a road where a truck stops for a place."""
+
     segment: int
     share: float  # of the way from the segment's first end
     metres: float  # from the place
@@ -29,11 +32,15 @@ class Stop(NamedTuple):
 
 
 class Stops:
-    """`usual` are the segments that trucks would reach with nothing gone; `reached`, those they do."""
+    """Finds the stop for a place, or the reason why trucks cannot serve it.
+
+    `usual` flags the segments that trucks would reach if no road were closed, and `reached` flags
+    those that they do reach.
+    """
 
     def __init__(self, graph: RoadGraph, water: Water, usual: Flags, reached: Flags):
         self._graph = graph
-        self._water = [SegmentIndex(graph.metres(own)) for own in (water.rivers, water.shores)]
+        self._water = [SegmentIndex(graph.metres(lines)) for lines in (water.rivers, water.shores)]
         self._stopping = ~graph.has(NO_STOPPING)
         self._usual, self._reached = usual, reached
         self._unloading = usual & self._stopping, reached & self._stopping
@@ -41,28 +48,32 @@ class Stops:
 
     @classmethod
     def on(cls, roads: RoadMap) -> "Stops":
-        """For more places."""
+        """Return a finder of stops for further places, on roads that already have their depot."""
         graph, pieces = roads.graph, roads.junctions.pieces()
         home = pieces[(graph.ends == roads.stops[0]).any(axis=1)].max()
         return cls(graph, roads.water, np.ones(len(pieces), dtype=np.bool_), pieces == home)
 
     def find(self, place: Floats, reach_m: float) -> Stop:
+        """Return the stop for a longitude and latitude, at most `reach_m` metres from it.
+
+        If trucks cannot serve the place, the stop may be farther off, and its `fault` says why.
+        """
         index, here = self._graph.index, self._graph.metres(place)
-        own = spot = self._nearest(here, self._unloading[0], reach_m)
-        if own is not None and not self._reached[own.segment]:
+        usual_stop = spot = self._nearest(here, self._unloading[0], reach_m)
+        if usual_stop is not None and not self._reached[usual_stop.segment]:
             spot = self._nearest(here, self._unloading[1], reach_m)
-        if own is None:
+        if usual_stop is None:
             fault = self._why_no_road(here, reach_m)
         elif (
             spot is None
-            or spot.metres > own.metres + _tolerance(self._graph, own.segment)
-            or spot.across_river > own.across_river
+            or spot.metres > usual_stop.metres + _tolerance(self._graph, usual_stop.segment)
+            or spot.across_river > usual_stop.across_river
         ):
             away = index.distance(here, self._reached)
             fault = f"closed roads cut it off: trucks get within {_distance(away)}"
-        elif self._has_own_network(here, own):
+        elif self._has_own_network(here, usual_stop):
             fault = (
-                f"its own roads are not joined to the depot's, which end {_distance(own.metres)} "
+                f"its own roads are not joined to the depot's, which end {_distance(usual_stop.metres)} "
                 "away, so a river may lie between. If none does, move its point"
             )
         else:
@@ -73,7 +84,10 @@ class Stops:
         return spot._replace(fault=fault)
 
     def _nearest(self, here: Floats, usable: Flags, reach_m: float) -> Stop | None:
-        """On this side of the water. Failing that, across a river that is only drawn as a line."""
+        """Return the nearest stop on this side of the water, or None if there is none in reach.
+
+        Failing one on this side, it may lie across a river that is only drawn as a line.
+        """
         spots = self._graph.index.nearest(here, usable)
         if not len(spots.at) or spots.metres[0] > reach_m:
             return None
@@ -99,19 +113,20 @@ class Stops:
             return f"water lies between it and every road within {limit} that trucks can reach"
         return f"the only roads within {limit} are motorways, tunnels, bridges or ferries"
 
-    def _has_own_network(self, here: Floats, own: Stop) -> bool:
-        if own.metres <= _OWN_NETWORK_NEARER_M and not own.across_river:
+    def _has_own_network(self, here: Floats, stop: Stop) -> bool:
+        """Return whether the place lies on roads that are not joined to those of its `stop`."""
+        if stop.metres <= _OWN_NETWORK_NEARER_M and not stop.across_river:
             return False
-        graph, nearest = self._graph, self._nearest(here, self._stopping, own.metres + 1) or own
-        if own.across_river and not nearest.across_river:
+        graph, nearest = self._graph, self._nearest(here, self._stopping, stop.metres + 1) or stop
+        if stop.across_river and not nearest.across_river:
             return True
-        if own.metres - nearest.metres <= _OWN_NETWORK_NEARER_M:
+        if stop.metres - nearest.metres <= _OWN_NETWORK_NEARER_M:
             return False
         piece = int(self._networks[nearest.segment])
         if piece not in self._apart:
             segments = self._networks == piece
             self._apart[piece] = (
-                not segments[own.segment]
+                not segments[stop.segment]
                 and graph.km[segments].sum() >= _OWN_NETWORK_KM
                 and not self._usual[
                     graph.index.within(graph.index.lines[segments].reshape(-1, 2), _SLIP_M).segments
@@ -125,12 +140,18 @@ class Stops:
 
 
 class Snapped(NamedTuple):
+    """The result of `snap`. A place is kept unless its stop has a fault."""
+
     road_map: RoadMap  # for the places that were kept
     stops: list[Stop]  # by place
 
 
 def snap(graph: RoadGraph, water: Water, places: Floats, reach_m: float) -> Snapped:
-    """`places` are rows of longitude and latitude, the depot first."""
+    """Find a stop for each place, and keep only the roads that are joined to the depot's.
+
+    `places` are rows of longitude and latitude, the depot first. A place may lie up to `reach_m`
+    metres from its road. Raise `InputError` if no open road is that near to the depot.
+    """
     index, at = graph.index, graph.metres(places)
     pieces = Junctions(_mended(graph)).pieces()
     near = pieces[index.within(at[0], reach_m).segments]
@@ -154,19 +175,20 @@ def snap(graph: RoadGraph, water: Water, places: Floats, reach_m: float) -> Snap
 
 
 def _reached(graph: RoadGraph, usual: Flags, at: Floats, reach_m: float) -> Flags:
+    """Flag the segments that trucks can still reach from the depot, with the closures in place."""
     index, pieces = graph.index, np.where(usual, Junctions(graph).pieces(), -1)
     unloading = usual & ~graph.has(NO_STOPPING)
     usable = unloading if index.distance(at[0], unloading) <= reach_m else usual
-    own, nearest = _first(index.nearest(at[0], usable)), index.distance(at[0], pieces >= 0)
+    usual_stop, nearest = _first(index.nearest(at[0], usable)), index.distance(at[0], pieces >= 0)
     if nearest > reach_m:
         raise InputError("Every road near the depot is closed. Check --closed, or move the depot.")
-    radius = max(nearest, own.metres + _tolerance(graph, own.segment)) + 1e-6
+    radius = max(nearest, usual_stop.metres + _tolerance(graph, usual_stop.segment)) + 1e-6
     near = pieces[index.within(at[0], radius).segments]
     return np.asarray(pieces == _main_piece(index, pieces, near, at, reach_m))
 
 
 def _main_piece(index: SegmentIndex, pieces: Ints, near: Ints, at: Floats, reach_m: float) -> int:
-    """Of the networks near the depot, the one that reaches most villages; then the largest."""
+    """Of the components at the depot, choose the one near most villages, and then the largest."""
     at_depot = np.unique(near[near >= 0]).tolist()
     sample = at[1 :: max(1, len(at) // 300)] if len(at_depot) > 1 else at[:0]
     reached = Counter(
@@ -179,7 +201,7 @@ def _main_piece(index: SegmentIndex, pieces: Ints, near: Ints, at: Floats, reach
 
 
 def _crossings(lines: SegmentIndex, here: Floats, spots: Spots) -> Ints:
-    """How many of the lines lie between here and each spot."""
+    """Count, for each spot, the lines that lie between `here` and it."""
     near = lines.in_box(np.vstack([here, spots.at]))
     if not len(near):
         return np.zeros(len(spots.at), dtype=np.int64)

@@ -1,1 +1,1 @@
-"""Solves, simulates and compares on one region, and the typed results of that."""
+"""Solving, simulating, comparing and forecasting on one region, and the results of those."""

@@ -23,11 +23,13 @@ Simulate = Callable[[Scenario, Policy, Solver], Simulation]
 
 
 def verify(instance: Problem | Scenario, plan: Plan) -> None:
+    """Raise `AssertionError` if the independent checker finds a fault in the plan."""
     if faults := check(instance, plan):
         raise AssertionError(f"Outrider made a faulty plan; please report this. {' '.join(faults)}")
 
 
 def runnable(policy: PolicyLike, problem: Problem) -> Policy:
+    """Return an instance of the policy, or raise `InputError` if it cannot run on the problem."""
     made = make_policy(policy)
     if reason := obstacle(made, problem):
         raise InputError(f"The policy {name_of(made)} cannot run: {reason}.")
@@ -35,6 +37,10 @@ def runnable(policy: PolicyLike, problem: Problem) -> Policy:
 
 
 def simulate(scenario: Scenario, policy: Policy, solver: Solver, play: Play = run) -> Simulation:
+    """Run the policy on the scenario with `play`, check the routes, and return them.
+
+    The user is warned if the time limit cut the planning short.
+    """
     try:
         plan = play(scenario, policy, solver)
     except PolicyError as error:
@@ -56,7 +62,11 @@ def compare(
     limit_each: bool = False,
     simulate: Simulate = simulate,
 ) -> Comparison:
-    """Under a time limit each run gets an equal part of what is left; with `limit_each`, all of it."""
+    """Run each policy that can run on the scenario, and set the runs beside the optimum.
+
+    Under a time limit each run gets an equal part of the time that is left. With `limit_each`, each
+    gets the whole limit afresh.
+    """
 
     def timed(share: float) -> Solver:
         return with_full_time(solver) if limit_each else solver.share(share)
@@ -92,9 +102,14 @@ def compare(
 
 
 def under_other_objectives(scenario: Scenario, solver: Solver) -> list[Simulation]:
-    """What `adaptive` would have done with the same damage. No other built-in policy asks."""
+    """Return `adaptive`'s run on the same damage under each of the other objectives.
+
+    No other built-in policy takes notice of the objective.
+    """
     problems = other_objectives(scenario.problem)
     return [
-        simulate(replace(scenario, problem=own), Adaptive(), solver.share(1 / (len(problems) - n)))
-        for n, own in enumerate(problems)
+        simulate(
+            replace(scenario, problem=problem), Adaptive(), solver.share(1 / (len(problems) - done))
+        )
+        for done, problem in enumerate(problems)
     ]

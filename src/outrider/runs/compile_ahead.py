@@ -25,7 +25,10 @@ _OBJECTIVES: tuple[Objective, ...] = ("last-return", "waiting")  # each has kern
 
 
 def compile_ahead() -> list[subprocess.Popen[bytes]]:
-    """The caller ends the processes when it is done itself."""
+    """Start compiling on the spare cores, and return the processes that do it.
+
+    The caller must end them when it is done itself.
+    """
     spare_cores, started = min(Settings().workers - 1, len(_OBJECTIVES)), []
     quiet = subprocess.DEVNULL
     for core in range(spare_cores):
@@ -37,12 +40,14 @@ def compile_ahead() -> list[subprocess.Popen[bytes]]:
 
 
 def scattered(count: int) -> Problem:
+    """Return a problem of `count` places scattered over the unit square, the same at every call."""
     points = np.random.default_rng(0).random((count, 2))
     places = tuple(Place(str(number)) for number in range(count))
     return Problem(places, Network.from_points(points), Fleet())
 
 
 def play(objective: Objective) -> None:
+    """Play a tiny operation under the objective, which compiles the kernels that it needs."""
     problem = replace(scattered(8), objective=objective)
     run(problem.sample_damage(0.5), Adaptive(), Solver(Settings(effort=0.01, threads=1)))
 

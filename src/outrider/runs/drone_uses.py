@@ -27,7 +27,10 @@ Use = Literal["none", "own base", "suggested base", "carried"]
 
 
 def based(region: Region) -> Region | None:
-    """With no drone carried. None if they cannot take off from there."""
+    """Return the region with its carried drones, if any, flying from bases instead.
+
+    Return None if they cannot take off from there.
+    """
     problem = region.problem
     if not carried_drones(problem.fleet):
         return region
@@ -37,7 +40,12 @@ def based(region: Region) -> Region | None:
 def drone_uses(
     region: Region, at_bases: Region | None, bases: DroneBases | None, *, carried: bool
 ) -> dict[Use, Problem]:
-    """Empty unless there are trucks, and drones whose batteries limit them."""
+    """Return the problem for each way of using the drones, for the forecast to compare.
+
+    `at_bases` is the result of `based`. Drones that do not all ride already are put on the trucks
+    only if `carried`. The result is empty unless there are trucks, and drones whose batteries limit
+    them.
+    """
     problem, fleet = region.problem, region.problem.fleet
     if not (fleet.trucks and fleet.drones and problem.limited_range):
         return {}
@@ -49,11 +57,11 @@ def drone_uses(
     elif carried:
         uses["carried"] = _timed(region, problem.with_fleet(with_drones_carried(fleet)))
     alone: dict[Use, Problem] = {"none": problem.with_fleet(resized(fleet, fleet.trucks, 0))}
-    return alone | {use: own.problem for use, own in uses.items() if own is not None}
+    return alone | {use: variant.problem for use, variant in uses.items() if variant is not None}
 
 
 def carrying_is_slow(problem: Problem) -> bool:
-    """Whether to put the drones on the trucks would take longer than all the rest of a forecast."""
+    """Return whether to plan with carried drones would take longer than the rest of a forecast."""
     return len(problem.villages) > SMALL_REGION and not _all_carried(problem.fleet)
 
 
@@ -62,15 +70,19 @@ def _all_carried(fleet: Fleet) -> bool:
 
 
 def _timed(region: Region, problem: Problem) -> Region | None:
+    """Return the region with this problem and its flights timed anew, or None if that fails."""
     try:
-        with collecting_warnings():  # the user has had them
+        with collecting_warnings():  # the user has already seen these warnings
             return timed_anew(replace(region, problem=problem))
     except InputError:
         return None
 
 
 def _from_suggested(problem: Problem, bases: DroneBases) -> Problem:
-    """Each base is a new depot beside its village, which still needs a look, and perhaps aid."""
+    """Return the problem with the drones at the suggested bases.
+
+    Each base is a new depot beside its village, which still needs a look, and perhaps aid.
+    """
     places, sites, taken = list(problem.places), dict[str, str](), set(problem.ids)
     for base in bases.suggested:
         name = unused_name(f"base at {base.name}", taken)
@@ -79,8 +91,10 @@ def _from_suggested(problem: Problem, bases: DroneBases) -> Problem:
     chosen = {base.drone: sites[base.name] for base in bases.suggested}
     others = cycle(sites.values())
     vehicles = tuple(
-        replace(own, base=chosen.get(own.name) or next(others)) if own.kind == "drone" else own
-        for own in listed(problem.fleet)
+        replace(vehicle, base=chosen.get(vehicle.name) or next(others))
+        if vehicle.kind == "drone"
+        else vehicle
+        for vehicle in listed(problem.fleet)
     )
     copies = np.array([*range(len(problem.places)), *map(problem.index.get, sites)])
     return replace(

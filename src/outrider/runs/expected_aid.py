@@ -20,7 +20,10 @@ class Stock:
 
 @dataclass(frozen=True)
 class Aid:
-    """`damage_probability` is None where each village's own was used."""
+    """How much aid to have ready: the expected amount, and the amount if all is damaged.
+
+    `damage_probability` is None where each village's own was used.
+    """
 
     expected: float
     at_most: float
@@ -29,21 +32,26 @@ class Aid:
     bases: tuple[Stock, ...]
 
     def describe(self) -> list[str]:
-        def worded(own: Aid | Stock) -> str:
-            rounded = amount(float(f"{own.expected:.3g}"), self.unit)
-            return f"about {rounded}, and at most {amount(own.at_most, self.unit)}"
+        """Return a sentence on the total and, if there are several bases, one on each."""
+
+        def worded(stock: Aid | Stock) -> str:
+            rounded = amount(float(f"{stock.expected:.3g}"), self.unit)
+            return f"about {rounded}, and at most {amount(stock.at_most, self.unit)}"
 
         bases = self.bases if len(self.bases) > 1 else ()
         return [
             f"The aid to expect, if {each_damaged_with(self.damage_probability)}: {worded(self)}.",
-            *(f"Under these orders, from {own.base}: {worded(own)}." for own in bases),
+            *(f"Under these orders, from {stock.base}: {worded(stock)}." for stock in bases),
         ]
 
 
 def aid_to_expect(
     problem: Problem, orders: Plan, probability: float | None, unit: str
 ) -> Aid | None:
-    """None if no village has a demand."""
+    """Return the aid to have ready under the first `orders`, or None if no village has a demand.
+
+    `probability` is every village's chance of damage. If it is None, each village's own is used.
+    """
     if not problem.demand.any():
         return None
     chances = [

@@ -1,4 +1,4 @@
-"""What to expect of each policy and objective, and with a vehicle more or fewer."""
+"""The forecast: what to expect of each policy and objective, and of a vehicle more or fewer."""
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -34,7 +34,10 @@ _THOROUGH_UP_TO = 100  # villages; the first decision of a larger region gets le
 
 
 def usual_samples(problem: Problem) -> int:
-    """As many as take seconds, and none for a region where one would take minutes."""
+    """Return the default number of damage samples, which is as many as take seconds to play.
+
+    It is 0 for a region where one sample would take minutes.
+    """
     villages = len(in_parts(problem).villages)
     if villages <= 100:  # few villages give figures that vary much from sample to sample
         return min(30, max(6, 150 // max(1, villages)))
@@ -42,13 +45,17 @@ def usual_samples(problem: Problem) -> int:
 
 
 def assumed_probability(problem: Problem, given: float | None) -> float | None:
-    """None where each village has its own."""
+    """Return the chance of damage to assume, or None if each village's own is to be used.
+
+    A `given` probability is checked, and goes before the villages' own.
+    """
     if given is not None:
         check_probability(given, "The damage probability")
     return USUAL_PROBABILITY if given is None and not has_priors(problem) else given
 
 
 def check_samples(samples: int | None) -> None:
+    """Raise `InputError` if the number of samples is negative."""
     if samples is not None and samples < 0:
         raise InputError(f"--samples is {samples}. Give 0 or more.")
 
@@ -62,9 +69,10 @@ def forecast(
     begun: Operation,
     uses: Mapping[Use, Problem],
 ) -> Forecast | None:
-    """All rows use the same samples. None if the user stops the work.
+    """Play each policy, objective, fleet and use of the drones on the same samples of damage.
 
-    `begun` is the first decision that the crews got, and the `real` solver made it.
+    `begun` is the first decision that the crews got, and the `real` solver made it. Return None if
+    the user stops the work.
     """
     settings = real.settings
     first_seed = 1000 * settings.seed
@@ -72,10 +80,10 @@ def forecast(
         problem.sample_damage(probability, seed=first_seed + n).damaged for n in range(samples)
     ]
     groups = _groups(problem, policy)
-    usual = [own for group in groups for own in group]
-    wanted = {use: (own, default_policy(own)) for use, own in uses.items()}
-    further = [own for own in wanted.values() if own not in usual]
-    groups += [[own] for own in further]
+    usual = [case for group in groups for case in group]
+    wanted = {use: (variant, default_policy(variant)) for use, variant in uses.items()}
+    further = [case for case in wanted.values() if case not in usual]
+    groups += [[case] for case in further]
     total, finished = samples * sum(map(len, groups)), list[None]()
 
     def expect(group: list[tuple[Problem, PolicyLike]]) -> list[Expectation]:
@@ -93,9 +101,9 @@ def forecast(
 
     # A user's instance of a policy may keep state, so it is never run by two threads at once.
     with ThreadPoolExecutor(settings.workers if isinstance(policy, str) else 1) as pool:
-        rows = [row for own in pool.map(expect, groups) for row in own]
+        rows = [row for group_rows in pool.map(expect, groups) for row in group_rows]
     by_case = list(zip(usual + further, rows, strict=False))
-    by_use = {use: row for use, own in wanted.items() for case, row in by_case if case == own}
+    by_use = {use: row for use, sought in wanted.items() for case, row in by_case if case == sought}
     rows = rows[: len(usual)]
     asked = tuple(row for row in rows if row.objective == problem.objective)
     others = tuple(row for row in rows if row.objective != problem.objective)
@@ -112,17 +120,18 @@ def _runs(
     solver: Solver,
     begun: Operation | None,
 ) -> Iterator[Simulation]:
+    """Yield the policy's run on each sample. A built-in policy makes its first decision once."""
     made = make_policy(policy)
-    ours = is_built_in(made)
+    built_in = is_built_in(made)
     if type(made) is Adaptive:
         share = min(1, _THOROUGH_UP_TO / len(problem.villages))
         thorough = with_settings(solver, effort=solver.settings.effort * share / EFFORT)
         begun, made = begun or first_decision(problem, made, thorough), Intermittent()
-    elif ours:
+    elif built_in:
         begun = begun or first_decision(problem, made, solver)
     for damaged in damages:
         scenario = Scenario(problem, damaged)
-        if ours and begun:
+        if built_in and begun:
             plan = run_on(begun, scenario, made, solver, decision_due(made, problem))
         else:
             plan = run(scenario, make_policy(policy), solver)
@@ -130,10 +139,17 @@ def _runs(
 
 
 def _groups(problem: Problem, policy: PolicyLike) -> list[list[tuple[Problem, PolicyLike]]]:
-    """The rows to play. Those of a group share a problem, and so a solver's answers."""
+    """Return the pairs of a problem and a policy to play, in groups.
+
+    Those of a group share a problem, and so a solver's answers.
+    """
     others = [name for name in BUILT_IN if name != name_of(make_policy(policy))]
     groups: list[list[tuple[Problem, PolicyLike]]] = [
-        [(problem, own) for own in (policy, *others) if not obstacle(make_policy(own), problem)]
+        [
+            (problem, candidate)
+            for candidate in (policy, *others)
+            if not obstacle(make_policy(candidate), problem)
+        ]
     ]
     for variant in map(problem.with_fleet, _other_fleets(problem.fleet)):
         groups.append(
@@ -143,9 +159,13 @@ def _groups(problem: Problem, policy: PolicyLike) -> list[list[tuple[Problem, Po
 
 
 def _expectation(played: list[Simulation]) -> Expectation:
-    problem, ends = played[0].scenario.problem, [own.makespan for own in played]
-    hit = [own for own in played if own.scenario.damaged] or played
-    made = [one for own in played for one in deliveries(problem, own, own.scenario.damaged)]
+    problem, ends = played[0].scenario.problem, [sample.makespan for sample in played]
+    with_damage = [sample for sample in played if sample.scenario.damaged] or played
+    delivered = [
+        delivery
+        for sample in played
+        for delivery in deliveries(problem, sample, sample.scenario.damaged)
+    ]
     return Expectation(
         played[0].policy,
         problem.fleet.trucks,
@@ -154,10 +174,10 @@ def _expectation(played: list[Simulation]) -> Expectation:
         min(ends),
         max(ends),
         problem.objective,
-        fmean(own.last_delivery for own in hit),
-        fmean(own.mean_wait for own in hit),
-        fmean(own.longest_wait for own in hit),
-        tuple(sorted((one.arrive, one.people / len(played)) for one in made)),
+        fmean(sample.last_delivery for sample in with_damage),
+        fmean(sample.mean_wait for sample in with_damage),
+        fmean(sample.longest_wait for sample in with_damage),
+        tuple(sorted((delivery.arrive, delivery.people / len(played)) for delivery in delivered)),
     )
 
 

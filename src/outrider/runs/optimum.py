@@ -31,7 +31,10 @@ _CLOSURE_STEPS_PER_SECOND = 4e7  # of a time limit, of which it then takes about
 
 
 def solved(request: Request, solution: Solution, instance: Problem | Scenario) -> Solved:
-    """The `instance` is the user's, of which the request may have a copy in parts."""
+    """Turn the solver's solution into the timed routes and the bound that the user gets.
+
+    `instance` is the user's. The request may hold a copy of it, with large demands cut into parts.
+    """
     routes = timed_routes(request, solution.tours)
     return _solved(routes, instance, solution.lower_bound, solution.optimal, solution.method)
 
@@ -51,23 +54,28 @@ def _solved(
 
 
 def request_for(instance: Problem | Scenario) -> Request:
-    """Of a problem, every village; of a scenario, with its damage known. Carried drones are left out."""
+    """Return the solver's request for an instance, leaving out any carried drones.
+
+    For a problem it asks to visit every village. For a scenario, the damage is known as well.
+    """
     if isinstance(instance, Scenario):
         return Request.full_information(scenario_in_parts(instance))
     return Request.from_depot(in_parts(instance))
 
 
 def full_information_optimum(scenario: Scenario, solver: Solver) -> Solved:
+    """Return the best plan found with the damage known from the start, with its lower bound."""
     if carried_drones(scenario.problem.fleet):
         return best_with_sorties(scenario, solver)
     return solved(*_over_all_plans(scenario_in_parts(scenario), solver), scenario)
 
 
 def _over_all_plans(instance: Problem | Scenario, solver: Solver) -> tuple[Request, Solution]:
-    """The solver visits each village once, but a policy may pass one again where that is quicker.
+    """Solve so that the lower bound holds for every plan, even one that passes a village twice.
 
-    So it is solved on the metric closure. Where that would take too long, only the quickest ways
-    to each village bound the optimum.
+    The solver visits each village once, but a policy may pass one again where that is quicker. So
+    the instance is solved on the metric closure. Where that would take too long, only the quickest
+    ways to each village bound the optimum.
     """
     problem = _problem_of(instance)
     size, seconds = len(problem.places), solver.settings.time_limit or math.inf
@@ -81,7 +89,10 @@ def _over_all_plans(instance: Problem | Scenario, solver: Solver) -> tuple[Reque
 
 
 def best_with_sorties(instance: Problem | Scenario, solver: Solver) -> Solved:
-    """With carried drones. The bound is that for drones that need neither trucks nor batteries."""
+    """Return the best plan found for a fleet with carried drones.
+
+    Its lower bound is that for drones that need neither trucks nor batteries.
+    """
     parts = scenario_in_parts(instance) if isinstance(instance, Scenario) else in_parts(instance)
     problem = _problem_of(parts)
     bound = _over_all_plans(_on(parts, _unleashed(problem)), solver.share(0.3))[1].lower_bound
@@ -94,16 +105,21 @@ def best_with_sorties(instance: Problem | Scenario, solver: Solver) -> Solved:
 
 
 def _unleashed(problem: Problem) -> Problem:
-    """Each carried drone flies for ever, and on no leg is it slower than it could ride."""
+    """Relax the problem: each carried drone flies for ever, and never slower than it could ride."""
     fleet, types = (
         problem.fleet,
         dict(zip(problem.fleet.names, vehicle_types(problem), strict=True)),
     )
-    riding = min(types[own.carrier].pace / own.pace for own in types.values() if own.carrier)
+    riding = min(
+        types[vehicle.carrier].pace / vehicle.pace for vehicle in types.values() if vehicle.carrier
+    )
     flown, ridden = problem.network_of("drone"), problem.network.times * riding
     if (ridden < flown.times).any():
         flown = Network(np.minimum(flown.times, ridden))
-    endless = (replace(own, endurance=math.inf) if own.carrier else own for own in fleet.vehicles)
+    endless = (
+        replace(vehicle, endurance=math.inf) if vehicle.carrier else vehicle
+        for vehicle in fleet.vehicles
+    )
     fleet = with_drones_based(replace(fleet, vehicles=tuple(endless)))
     return with_networks(problem.with_fleet(fleet), problem.network, flown)
 
@@ -117,6 +133,8 @@ def _on(instance: Problem | Scenario, problem: Problem) -> Problem | Scenario:
 
 
 def _relaxed(problem: Problem, closed: bool) -> Problem:
+    """Return the problem with limits that forgive rounding, on the metric closure if `closed`."""
+
     def ways(network: Network, vehicles: int) -> Network:
         return metric_closure(network) if closed and vehicles else network
 
@@ -129,7 +147,11 @@ def _relaxed(problem: Problem, closed: bool) -> Problem:
 
 
 def best_known(optimum: Solved, runs: Sequence[Simulation], solver: Solver) -> Solved:
-    """A run may beat a plan that is not proven, and then takes its place. None may beat the bound."""
+    """Return `optimum`, with the routes of the best of the `runs` if that one is better.
+
+    A run may beat a plan that is not proven, but none may beat the lower bound. If one does because
+    a network is wrongly marked as metric, the optimum is solved again.
+    """
     beaten = [run for run in runs if not no_later(optimum.lower_bound, run.value)]
     if beaten and (problem := _without_false_metric(optimum.problem)):
         found = full_information_optimum(Scenario(problem, beaten[0].scenario.damaged), solver)
@@ -144,7 +166,7 @@ def best_known(optimum: Solved, runs: Sequence[Simulation], solver: Solver) -> S
 
 
 def _without_false_metric(problem: Problem) -> Problem | None:
-    """The problem as it really is, if a network only claims that no detour is quicker."""
+    """Return the problem with a false claim of `metric` removed, or None if there is none."""
 
     def corrected(network: Network) -> Network:
         plain = replace(network, metric=False)

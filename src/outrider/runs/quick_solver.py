@@ -6,12 +6,18 @@ from outrider.solver.dispatch import SMALL_REGION, RegionSolver, Solver, with_se
 from outrider.solver.request import Request, Solution
 
 EFFORT = 0.1
-_MOST_EXACT = 12  # villages, where each request would need a subset table of its own
-_FROM_SCRATCH = 0.3  # of that effort: the usual one there is for the last percent
+# In a large region each request needs a subset table of its own, so only those with up to this
+# many villages are solved exactly.
+_MOST_EXACT = 12
+# The share of `EFFORT` for a search with no warm start, where the rest gains only the last percent.
+_FROM_SCRATCH = 0.3
 
 
 class QuickSolver(RegionSolver):
-    """It begins with the answers of the `real` one, so that it plans from the crews' tours."""
+    """A solver that spends a small part of the `real` solver's effort, on one thread.
+
+    It begins with the answers of the real one, so that it plans from the crews' tours.
+    """
 
     def __init__(self, real: RegionSolver):
         self._effort = EFFORT * real.settings.effort
@@ -19,6 +25,7 @@ class QuickSolver(RegionSolver):
         self._answers = dict(real._answers)
 
     def solve(self, request: Request, *, prove: bool = False) -> Solution:
+        """Answer the request with little effort, and with still less if it has no warm start."""
         size, method = len(request.stops), self.settings.method
         if method == "auto" and len(request.problem.villages) > SMALL_REGION and size > _MOST_EXACT:
             method = "search"

@@ -14,14 +14,21 @@ from outrider.solver.dispatch import Solver
 
 
 class Replays:
-    """Its policies are made by name. Its fleets differ only in their sizes and the drones' speed."""
+    """Simulates many runs on one region, and reuses first decisions and `truck-only`'s runs.
+
+    That is sound only if the policies are made by name, and the fleets differ in nothing but their
+    sizes and the drones' speed.
+    """
 
     def __init__(self) -> None:
         self._begun: dict[tuple[Problem, type], Operation] = {}
         self._baselines: dict[tuple[int, frozenset[int]], Simulation] = {}
 
     def simulate(self, scenario: Scenario, policy: Policy, solver: Solver) -> Simulation:
-        """`truck-only`'s run may be one with other drones, which have no part in it."""
+        """Return the policy's checked run on the scenario.
+
+        For `truck-only` it may be an earlier run with other drones, since they have no part in it.
+        """
         if type(policy) is not TruckOnly:
             return simulate(scenario, policy, solver, self._play)
         key = scenario.problem.fleet.trucks, scenario.damaged

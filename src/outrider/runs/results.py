@@ -1,4 +1,7 @@
-"""What the verbs return. `to_dict` gives the document that `--json` prints."""
+"""The results of `solve`, `simulate`, `compare` and `plan`.
+
+Their `to_dict` gives the document that `--json` prints.
+"""
 
 import math
 from dataclasses import asdict, dataclass, field
@@ -40,42 +43,51 @@ class Measured(Plan):
 
     @property
     def objective(self) -> Objective:
+        """What the plan was made to minimise: "last-return", "last-delivery" or "waiting"."""
         return self._damage()[0].objective
 
     @property
     def value(self) -> float:
-        """The measure that the objective names."""
+        """The measure that the objective names: `makespan`, `last_delivery` or `mean_wait`."""
         objective = self.objective
         return self.makespan if objective == "last-return" else self._measures.value(objective)
 
     @property
     def last_delivery(self) -> float:
-        """When the last unloading ends."""
+        """The time at which the last unloading ends, or 0 if no village gets aid."""
         return self._measures.last_delivery
 
     @property
     def mean_wait(self) -> float:
-        """Weighted by the villages' people, where those are given."""
+        """The mean wait for aid, weighted by the villages' people where those are given."""
         return self._measures.mean_wait
 
     @property
     def longest_wait(self) -> float:
+        """The time at which the last aid arrives, or 0 if no village gets any."""
         return self._measures.longest_wait
 
     def _figures(self) -> dict[str, Any]:
         return {"objective": self.objective, "value": self.value} | self._measures._asdict()
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the objective, the measures and the routes as data for JSON."""
         routes = tuple(with_sorties(self._damage()[0], route) for route in self.routes)
         return self._figures() | Plan(routes).to_dict()
 
 
 @dataclass(frozen=True)
 class Solved(Measured):
-    """The best routes found. No plan has a `value` below `lower_bound`.
+    """The best routes that the solver found, and how far from the optimum they can be.
 
-    From `solve`, on a matrix where a detour can beat the direct leg, that is no plan that visits
-    each village once. Where `damaged` is None, the waits are those of all the trucks' stops.
+    - `routes`: one timed route for each vehicle.
+    - `problem`: the problem that was solved.
+    - `lower_bound`: no plan has a `value` below this. From `solve`, on a matrix where a detour can
+      beat the direct leg, that holds only for plans that visit each village once.
+    - `optimal`: whether the routes are proven to be the best.
+    - `method`: the name of the method that found them.
+    - `damaged`: the damaged villages, as indices into the problem's places. If it is None, the
+      waits are those of all the trucks' stops.
     """
 
     problem: Problem
@@ -89,20 +101,26 @@ class Solved(Measured):
 
     @property
     def gap(self) -> float:
-        """The value is proven to be within this share of the optimum."""
+        """The share by which `value` exceeds `lower_bound`, which limits its gap to the optimum."""
         return ratio(self.value, self.lower_bound) - 1
 
     def proof(self) -> dict[str, Any]:
+        """Return the measures, the lower bound and whether it is met, as data for JSON."""
         bound = self.value if self.optimal else self.lower_bound
         return self._figures() | {"lower_bound": bound, "optimal": self.optimal}
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the `proof`, the method and the routes, as `solve --json` prints them."""
         return self.proof() | {"method": self.method} | super().to_dict()
 
 
 @dataclass(frozen=True)
 class Simulation(Measured):
-    """What the vehicles did under one policy."""
+    """What the vehicles did under one policy.
+
+    `routes` has one timed route for each vehicle, `scenario` is the problem with its true damage,
+    and `policy` is the policy's name.
+    """
 
     scenario: Scenario
     policy: str
@@ -111,14 +129,19 @@ class Simulation(Measured):
         return self.scenario.problem, self.scenario.damaged
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the policy, the damaged villages, the measures and the routes as data for JSON."""
         return {"policy": self.policy, "damaged": self.scenario.damaged_ids} | super().to_dict()
 
 
 @dataclass(frozen=True)
 class Outcome(Simulation):
-    """A run beside the optimum. Its true competitive ratio lies between the two given.
+    """One policy's run in a comparison, set beside the optimum.
 
-    `drone_impact` is its value over truck-only's, or None where there are no trucks.
+    - `routes`, `scenario`, `policy`: as in a `Simulation`.
+    - `competitive_ratio`: the run's value over that of the best plan known.
+    - `competitive_ratio_at_most`: its value over the lower bound. The true ratio lies between the
+      two.
+    - `drone_impact`: its value over `truck-only`'s, or None where there are no trucks.
     """
 
     competitive_ratio: float
@@ -126,15 +149,22 @@ class Outcome(Simulation):
     drone_impact: float | None
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the policy, the measures and the ratios for JSON. An infinite ratio is None."""
         names = "competitive_ratio", "competitive_ratio_at_most", "drone_impact"
         ratios = {name: getattr(self, name) for name in names}
-        finite = {name: None if own == math.inf else own for name, own in ratios.items()}
+        finite = {name: None if value == math.inf else value for name, value in ratios.items()}
         return {"policy": self.policy} | self._figures() | finite
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`left_out` says why each policy that could not run with this fleet did not."""
+    """Several policies' runs on the same damage. `comparison["adaptive"]` gives one by name.
+
+    - `scenario`: the problem with its true damage.
+    - `optimum`: the best plan found with the damage known from the start.
+    - `policies`: an `Outcome` for each policy that ran.
+    - `left_out`: for each policy that could not run with this fleet, by name, the reason why.
+    """
 
     scenario: Scenario
     optimum: Solved
@@ -145,6 +175,7 @@ class Comparison:
         return {outcome.policy: outcome for outcome in self.policies}[policy]
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the figures of the optimum and of each policy, but no routes, as data for JSON."""
         return {
             "optimum": self.optimum.proof(),
             "policies": [outcome.to_dict() for outcome in self.policies],
@@ -155,10 +186,11 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Expectation:
-    """One policy, objective and fleet over sampled damage.
+    """What to expect of one policy, objective and fleet, over the samples of damage.
 
-    `mean`, `soonest` and `latest` are of the last return; the later measures are means. `reached`
-    holds times, each with the people of damaged villages who are expected to get their aid then.
+    `mean`, `soonest` and `latest` are times of the last return. `last_delivery` and the two waits
+    are means over the samples with damage. `reached` holds times, each with the people of damaged
+    villages who are expected to get their aid then.
     """
 
     policy: str
@@ -175,31 +207,39 @@ class Expectation:
 
     @property
     def value(self) -> float:
-        """The measure that its objective names."""
+        """The mean of the measure that the objective names."""
         return Measures(self.mean, self.last_delivery, self.mean_wait, 0.0).value(self.objective)
 
     def has(self, fleet: Fleet) -> bool:
+        """Return whether this row is for as many trucks and drones as `fleet` has."""
         return (self.trucks, self.drones) == (fleet.trucks, fleet.drones)
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """`damage_probability` is None where each village's own was used.
+    """What to expect of the operation, from playing it on `samples` samples of damage.
 
-    `expectations` are under the objective that was asked for, and `other_objectives` are `adaptive`'s.
-    `drone_uses` are too, by where the drones fly from, if batteries limit them.
+    - `damage_probability`: each village's chance of damage, or None where its own was used.
+    - `expectations`: a row for each policy and fleet, under the objective that was asked for.
+    - `other_objectives`: `adaptive`'s rows under the other objectives.
+    - `undamaged`: how many samples have no damage. They count for the last return alone.
+    - `drone_uses`: the default policy's rows by where the drones fly from, if batteries limit them.
+    - `carried_left_out`: whether the row for carried drones was left out, to save time.
     """
 
     samples: int
     damage_probability: float | None
     expectations: tuple[Expectation, ...]
     other_objectives: tuple[Expectation, ...] = ()
-    undamaged: int = 0  # samples, which count for the last return alone
+    undamaged: int = 0
     drone_uses: dict[Use, Expectation] = field(default_factory=dict, hash=False)
-    carried_left_out: bool = False  # of the uses, to save time
+    carried_left_out: bool = False
 
     def drone_gains(self, problem: Problem) -> list[tuple[str, str, str]]:
-        """For each use, in words: what it is, the objective's measure, and the gain over no drones."""
+        """Return a row of text for each use of the drones: its name, its value and its gain.
+
+        The value is the objective's measure, and the gain is over having no drones.
+        """
         values = {use: row.value for use, row in self.drone_uses.items()}
         return [
             (
@@ -211,10 +251,11 @@ class Forecast:
         ]
 
     def about_carried(self) -> str:
-        """How to get the row that was left out."""
+        """Return a hint on how to get the row for carried drones, where it was left out."""
         return f"To see the gain if they rode on the trucks, give --samples {self.samples}. That takes longer."
 
     def describe(self) -> str:
+        """Return a note on how the forecast was made, and how far to trust it."""
         text = (
             f"From {counted(self.samples, 'sample')} in which {each_damaged_with(self.damage_probability)}, "
             "planned less often and less thoroughly than the real orders, which tend to do a little "
@@ -230,7 +271,17 @@ class Forecast:
 
 @dataclass(frozen=True)
 class FirstOrders(Measured):
-    """The orders before anything is known, timed as if a truck unloaded at each of its stops."""
+    """The orders before anything is known, timed as if a truck unloaded at each of its stops.
+
+    - `routes`: one timed route for each vehicle.
+    - `problem`: the problem that was planned.
+    - `policy`: the name of the policy that gave the orders.
+    - `skipped`: the villages that are not in the plan, each with the reason.
+    - `forecast`: what to expect over samples of damage, or None if no forecast was made.
+    - `aid`: how much aid to have ready, or None if no village has a demand.
+    - `drone_bases`: how many villages the drones reach from their bases and from better ones, or
+      None if there is no such advice.
+    """
 
     problem: Problem
     policy: str
@@ -243,9 +294,10 @@ class FirstOrders(Measured):
         return self.problem, self.problem.villages
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the orders, their measures and the advice, as `plan --json` prints them."""
         skipped = [entry._asdict() for entry in self.skipped]
         advice = {"forecast": self.forecast, "aid": self.aid, "drone_bases": self.drone_bases}
-        plain = {key: asdict(own) if own else None for key, own in advice.items()}
+        plain = {key: asdict(part) if part else None for key, part in advice.items()}
         if forecast := plain["forecast"]:
             rows = forecast["expectations"] + forecast["other_objectives"]
             for row in (*rows, *forecast["drone_uses"].values()):

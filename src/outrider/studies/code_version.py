@@ -1,4 +1,7 @@
-"""Which code gives a study's results. The number of a release does not tell: a checkout changes."""
+"""Identifies the code that gives a study's results, by digests of its source files.
+
+The number of a release is not enough, since a checkout changes between releases.
+"""
 
 import ast
 import hashlib
@@ -17,27 +20,37 @@ _first_read: dict[Path, str] = {}
 
 
 class Versions(TypedDict):
+    """The version of Outrider, and a digest of the source of each of the user's policies."""
+
     outrider: str
-    policies: dict[str, str]  # the user's own, by name
+    policies: dict[str, str]  # by the policy's name
 
 
 def versions_of(policies: Iterable[str]) -> Versions:
+    """Return the versions of Outrider and of those of the policies that are not built in."""
     files = {name_of(make_policy(policy)): source_file(policy) for policy in policies}
-    own = {name: _digest(_as_loaded(_with_imports(file))) for name, file in files.items() if file}
-    return Versions(outrider=_OUTRIDER, policies=own)
+    digests = {
+        name: _digest(_as_loaded(_with_imports(file))) for name, file in files.items() if file
+    }
+    return Versions(outrider=_OUTRIDER, policies=digests)
 
 
 def source_file(policy: str) -> Path | None:
-    """Of a user's policy."""
+    """Return the file that defines a user's policy, or None if it is built in or has no file."""
     made = make_policy(policy)
     source = None if is_built_in(made) else inspect.getsourcefile(type(made))
     return Path(source) if source and Path(source).is_file() else None
 
 
 def _as_loaded(files: list[Path]) -> list[Path]:
-    """Python keeps a module as it first read it, so the digest of a later text would be untrue."""
-    modules = [own for name, own in list(sys.modules.items()) if not name.startswith(BY_PATH)]
-    imported = {vars(own).get("__file__") for own in modules if isinstance(own, ModuleType)}
+    """Return `files`, or raise `InputError` if one that is imported has changed since.
+
+    Python keeps a module as it first read it, so the digest of a later text would be untrue.
+    """
+    modules = [module for name, module in list(sys.modules.items()) if not name.startswith(BY_PATH)]
+    imported = {
+        vars(module).get("__file__") for module in modules if isinstance(module, ModuleType)
+    }
     for file in files:
         if str(file) in imported and _first_read.setdefault(file, now := _digest([file])) != now:
             raise InputError(
@@ -47,7 +60,7 @@ def _as_loaded(files: list[Path]) -> list[Path]:
 
 
 def _digest(files: Iterable[Path]) -> str:
-    """The same wherever the files lie, and whichever line ends they were given."""
+    """Return a hash of the files' contents that ignores their paths and their line ends."""
     texts = sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
     return hashlib.sha256(b"\0".join(texts)).hexdigest()[:12]
 
@@ -57,10 +70,10 @@ _OUTRIDER = f"{sys.modules[_PACKAGE.name].__version__}+{_digest(_PACKAGE.rglob('
 
 
 def _with_imports(source: Path) -> list[Path]:
-    """The file, and what it imports from its folder or its package, directly or not."""
+    """Return the file, and all that it imports from its folder or package, directly or not."""
     files = [source]
     for file in files:  # the list grows as it is read
-        files += [own for own in dict.fromkeys(_imported(file)) if own not in files]
+        files += [path for path in dict.fromkeys(_imported(file)) if path not in files]
     return files
 
 

@@ -28,6 +28,8 @@ SMALL_FLEETS = ((1, 3), (1, 2), (1, 1), (2, 2), (3, 3), (2, 1), (3, 1))
 
 
 class Case(NamedTuple):
+    """One setting to run on a graph: the drones' relative speed, the fleet and the damage."""
+
     alpha: float
     trucks: int
     drones: int
@@ -35,6 +37,8 @@ class Case(NamedTuple):
 
 
 class Loads(NamedTuple):
+    """Each village's demand, and the trucks' capacity and reload time, on a generated graph."""
+
     demand: float
     capacity: float
     reload_time: float
@@ -42,7 +46,11 @@ class Loads(NamedTuple):
 
 @dataclass(frozen=True)
 class Unit:
-    """A graph that is generated, or the `region` of a file, and all that is run on it."""
+    """One graph, and all the cases that are run on it.
+
+    The graph is generated from its class, its size and its number `graph`, unless it is the
+    `region` of a file. Then `graph_class` is the file's name.
+    """
 
     graph_class: str
     nodes: int
@@ -53,7 +61,7 @@ class Unit:
 
 
 class Grid(BaseModel):
-    """Every combination of these is run. The defaults are the paper's BASE."""
+    """Lists of settings, of which every combination is run. The defaults are the paper's BASE."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -65,11 +73,14 @@ class Grid(BaseModel):
     fleets: Sequence[tuple[Annotated[int, Field(ge=1)], int]] = ((1, 1),)
 
     def cases(self) -> list[Case]:
+        """Return every combination of speed, fleet and damage probability."""
         axes = product(self.alphas, self.fleets, self.damage_probabilities)
         return [Case(alpha, *fleet, probability) for alpha, fleet, probability in axes]
 
 
 class _File(Grid):
+    """The keys of a study's TOML file."""
+
     version: Annotated[int, Field(ge=1, le=2)] = 2
     instances: Sequence[str] = ()
     policies: Sequence[str] = tuple(BUILT_IN)
@@ -103,6 +114,8 @@ SUITES = {
 
 @dataclass(frozen=True)
 class Design:
+    """A whole study: its graphs with their cases, its policies, and how they are solved."""
+
     name: str
     units: tuple[Unit, ...]
     policies: tuple[str, ...]
@@ -113,12 +126,15 @@ class Design:
 
     @property
     def settings(self) -> Settings:
-        """Of one worker."""
+        """The solver's settings for one worker, which has one thread."""
         return Settings(seed=self.seed, effort=self.effort, time_limit=self.time_limit, threads=1)
 
     @property
     def has_bounds(self) -> bool:
-        """The paper's bounds and figures are for the last return, one depot, like vehicles and no loads."""
+        """Whether the paper's bounds and figures apply to this study.
+
+        They are for the last return, with one depot, like vehicles and no loads.
+        """
         if self.objective != "last-return":
             return False
         regions = [unit.region for unit in self.units if unit.region]
@@ -128,6 +144,10 @@ class Design:
 
 
 def design_of(suite: files.PathLike, objective: Objective | None = None) -> Design:
+    """Return the design of the suite with this name, or of the TOML file at this path.
+
+    If an `objective` is given, it replaces the suite's or the file's.
+    """
     if objective is not None:
         check_objective(objective)
     name = str(suite)
@@ -150,7 +170,11 @@ def _units(grids: Iterable[Grid]) -> tuple[Unit, ...]:
         for graph in product(grid.classes, grid.sizes, range(grid.graphs)):
             check_class(*graph[:2])
             cases.setdefault(graph, set()).update(grid.cases())
-    return tuple(Unit(*graph, tuple(sorted(own))) for graph, own in cases.items() if own)
+    return tuple(
+        Unit(*graph, tuple(sorted(graph_cases)))
+        for graph, graph_cases in cases.items()
+        if graph_cases
+    )
 
 
 def _from_file(path: Path, objective: Objective | None) -> Design:
@@ -191,7 +215,7 @@ def _generated_units(listed: _File) -> tuple[Unit, ...]:
 
 
 def _file_unit(folder: Path, name: str, listed: _File) -> Unit:
-    """An instance keeps its own fleet, speed and damage unless the study lists others."""
+    """Read an instance file. It keeps its fleet, speed and damage unless the study lists others."""
     options = Keywords(
         fleet=None if listed.fleet is None else folder / listed.fleet,
         demand=listed.demand,
@@ -206,18 +230,18 @@ def _file_unit(folder: Path, name: str, listed: _File) -> Unit:
     given, fleet = listed.model_fields_set, region.problem.fleet
     if "alphas" in given and any(drone.speed for drone in fleet.vehicles[fleet.trucks :]):
         raise InputError("alphas cannot change a drone that has its own speed. Leave either out.")
-    own_damage = region.damaged is not None and "damage_probabilities" not in given
+    keeps_damage = region.damaged is not None and "damage_probabilities" not in given
     axes = product(
         listed.alphas if "alphas" in given else [fleet.alpha],
         listed.fleets if "fleets" in given else [(fleet.trucks, fleet.drones)],
-        [None] if own_damage else listed.damage_probabilities,
+        [None] if keeps_damage else listed.damage_probabilities,
     )
     cases = tuple(Case(alpha, *sizes, probability) for alpha, sizes, probability in axes)
     return Unit(name, len(region.problem.places), 0, cases, region)
 
 
 def _beside(path: Path, policy: str) -> str:
-    """A policy's module may lie beside the study's file."""
+    """Return the policy with the full path of its module, if that lies beside the study's file."""
     module, _, name = policy.rpartition(":")
     source = path.parent / (module if module.endswith(".py") else module.replace(".", "/") + ".py")
     return f"{source.resolve()}:{name}" if module and source.is_file() else policy

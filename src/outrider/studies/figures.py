@@ -16,13 +16,19 @@ _BOX, _LINE = "#9ecae9", "#d55e00"
 
 
 class Plot(NamedTuple):
+    """A figure, with its title and the `name` of its files."""
+
     name: str
     title: str
     figure: Figure
 
 
 def plots(rows: Sequence[Row], with_bounds: bool = True) -> Iterator[Plot]:
-    """The paper draws Optimistic and Regretless. Any policy that it lacks is drawn beside them."""
+    """Yield the box plots for which the rows have data, with the proven bounds if `with_bounds`.
+
+    As in the paper, `truck-only`, `efhs` and `efha` are left out, unless there is no other policy.
+    Any policy that the paper lacks is drawn beside Optimistic and Regretless.
+    """
     rows = comparable(rows)
     shown = [row for row in rows if row.policy not in ("truck-only", "efhs", "efha")] or rows
     fleets = grouped(shown, lambda row: (row.trucks, row.drones))
@@ -64,7 +70,8 @@ def _proven(policy: str, measure: str, trucks: int, drones: int, alpha: float) -
 
 def _boxes(ax: Any, samples: list[list[float]], positions: Sequence[float], width: float) -> None:
     ax.boxplot(
-        [[ratio for ratio in own if np.isfinite(ratio)] for own in samples],  # a best wait may be 0
+        # A ratio is infinite where the best wait is 0.
+        [[ratio for ratio in sample if np.isfinite(ratio)] for sample in samples],
         positions=positions,
         widths=width,
         patch_artist=True,
@@ -81,8 +88,8 @@ def _by_alpha(rows: Sequence[Row], measure: str, with_bounds: bool) -> Figure:
     figure = Figure(figsize=(4.6 * len(policies), 3.6), layout="constrained")
     axes = figure.subplots(1, len(policies), sharey=True, squeeze=False)[0]
     axes[0].set_ylabel(measure.replace("_", " "))
-    for ax, (policy, own) in zip(axes, policies.items(), strict=True):
-        by_alpha = dict(sorted(grouped(own, lambda row: row.alpha).items()))
+    for ax, (policy, policy_rows) in zip(axes, policies.items(), strict=True):
+        by_alpha = dict(sorted(grouped(policy_rows, lambda row: row.alpha).items()))
         alphas = list(by_alpha)
         _boxes(
             ax,
@@ -96,7 +103,10 @@ def _by_alpha(rows: Sequence[Row], measure: str, with_bounds: bool) -> Figure:
         speeds = np.union1d(np.linspace(0.02, 1.1, 200) * alphas[-1], alphas)
         sides = [("worst_drone_impact", "upper"), ("best_drone_impact", "lower")]
         for name, side in [(measure, "upper")] if measure == "competitive_ratio" else sides:
-            line = [_proven(policy, name, own[0].trucks, own[0].drones, alpha) for alpha in speeds]
+            line = [
+                _proven(policy, name, policy_rows[0].trucks, policy_rows[0].drones, alpha)
+                for alpha in speeds
+            ]
             if with_bounds and line[0] is not None:
                 ax.plot(speeds, [getattr(bound, side) for bound in line], color=_LINE)
     return figure
@@ -107,11 +117,12 @@ def _by_fleet(rows: Sequence[Row], with_bounds: bool) -> Figure:
     figure = Figure(figsize=(3.9 * len(alphas), 3 * len(policies)), layout="constrained")
     grid = figure.subplots(len(policies), len(alphas), sharey="row", squeeze=False)
     order = {fleet: rank for rank, fleet in enumerate(SMALL_FLEETS)}
-    for axes, (policy, own) in zip(grid, policies.items(), strict=True):
+    for axes, (policy, policy_rows) in zip(grid, policies.items(), strict=True):
         axes[0].set_ylabel(policy, parse_math=False)
         for ax, alpha in zip(axes, alphas, strict=True):
             runs = grouped(
-                (row for row in own if row.alpha == alpha), lambda row: (row.trucks, row.drones)
+                (row for row in policy_rows if row.alpha == alpha),
+                lambda row: (row.trucks, row.drones),
             )
             fleets = sorted(runs, key=lambda fleet: (order.get(fleet, len(order)), fleet))
             _boxes(

@@ -19,12 +19,17 @@ from outrider.studies.design import Design
 from outrider.studies.rows import Row, read_results, results_csv
 
 FORMAT, VERSION = "outrider-study", 2
-_BEFORE_VERSIONS = "0.1.0 as released"  # which wrote version 1, and did not name itself
-_USUAL = {"effort": 1.0, "time_limit": None}  # version 1 had no others
+# The release that wrote version 1 of the record, which does not say what made it.
+_BEFORE_VERSIONS = "0.1.0 as released"
+_USUAL = {"effort": 1.0, "time_limit": None}  # the settings of every study of version 1
 
 
 class Folder:
-    """`stored` has the rows of each finished graph, by its number."""
+    """The folder of a new study, or of one that is resumed.
+
+    `stored` has the rows of each finished graph, by its number. Opening a folder raises
+    `InputError` if it holds another study, or one that this code must not continue.
+    """
 
     def __init__(self, path: Path, design: Design):
         self.path, self.versions = path, versions_of(design.policies)
@@ -55,6 +60,7 @@ class Folder:
         return self.path / "graphs" / f"{number:05}.csv"
 
     def store(self, number: int, rows: list[Row]) -> None:
+        """Write the rows of the finished graph with this number, and add them to `stored`."""
         files.write_file(self._part(number), results_csv(rows))
         self.stored[number] = rows
 
@@ -96,7 +102,10 @@ def _check_same(stored: dict[str, Any], about: dict[str, Any]) -> None:
 
 
 def _check_outrider(stored: dict[str, Any], present: Versions, graphs_left: int) -> None:
-    """A finished study gets no new rows, so any version may show it."""
+    """Refuse to continue a study that another version of Outrider began.
+
+    A finished study gets no new rows, so any version may show it, with a warning.
+    """
     then, now = stored["made_by"].get("outrider"), present["outrider"]
     if then == now:
         return
@@ -110,6 +119,7 @@ def _check_outrider(stored: dict[str, Any], present: Versions, graphs_left: int)
 
 
 def _fingerprint(design: Design) -> str:
+    """Return a hash of the study's seed, objective, policies, graphs and cases."""
     digest = hashlib.sha256(str(design.seed).encode())
     if design.objective != "last-return":
         digest.update(design.objective.encode())

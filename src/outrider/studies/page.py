@@ -17,6 +17,7 @@ from outrider.studies.tables import tables
 
 
 def write_page(folder: Path, design: Design, rows: Sequence[Row]) -> None:
+    """Write the tables, the figures and report.html for these rows into `folder`."""
     beside_paper = design.has_bounds
     made = tables(rows, beside_paper)
     for table in made:

@@ -44,6 +44,10 @@ _BY_FACTOR: dict[tuple[str, object], str] = {
 
 
 def published(policy: str, level: object = None) -> list[tuple[float, float]]:
-    """From the table of policies; or, for a probability, class or size, that of factors."""
+    """Return the paper's worst and median ratio for each α, or an empty list if it has none.
+
+    They come from its table of policies. With a `level`, which is a damage probability, a graph
+    class or a size, they come from its table of factors.
+    """
     entries = _BY_POLICY.get(policy, "") if level is None else _BY_FACTOR.get((policy, level), "")
     return [(float(entry[:4]), float(entry[5:])) for entry in entries.split()]

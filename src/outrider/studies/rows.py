@@ -1,4 +1,4 @@
-"""One run of a study, and results.csv."""
+"""The row that records one run of a study, and the writing and reading of results.csv."""
 
 import csv
 import io
@@ -30,9 +30,24 @@ class _Row(NamedTuple):
 
 
 class Row(Extended, _Row):
-    """`optimum` is the best value known for the damage and the objective, proven where `optimal`.
+    """One run of a study: one policy on one graph, with one fleet and one sample of damage.
 
-    The measures of aid are None in a row that a study of version 1 stored.
+    - `graph_class`, `nodes`, `graph`: the graph's class (or the name of its instance file), its
+      number of places, and its number among the graphs of that class and size.
+    - `damage_probability`: each village's chance of damage, or None for the damage that an instance
+      file lists.
+    - `alpha`, `trucks`, `drones`: the drones' speed over the trucks', and the size of the fleet.
+    - `policy`: the policy's name.
+    - `makespan`: the time of the last return.
+    - `optimum`: the best value known for this damage and objective. It is proven if `optimal`.
+    - `competitive_ratio`: the run's value over `optimum`.
+    - `drone_impact`: the run's value over `truck-only`'s, or None if there are no trucks.
+    - `damaged`: the number of damaged villages.
+    - `objective`: what was minimised, and so which measure is the run's value.
+    - `last_delivery`, `mean_wait`, `longest_wait`: when the last unloading ends, and the mean and
+      the longest wait for aid. They are None in a row that a study of version 1 stored.
+
+    The fields from `objective` on are attributes only, and no items of the tuple.
     """
 
     objective: str = "last-return"
@@ -66,7 +81,7 @@ class Row(Extended, _Row):
         result = makespan, optimum, competitive_ratio, drone_impact, damaged, optimal
         self = tuple.__new__(cls, case + result)
         later = zip(_LATER, (objective, last_delivery, mean_wait, longest_wait), strict=True)
-        vars(self).update((name, own) for name, own in later if own != getattr(cls, name))
+        vars(self).update((name, value) for name, value in later if value != getattr(cls, name))
         return self
 
 
@@ -75,11 +90,12 @@ _COLUMNS = _Row.__annotations__ | _LATER
 
 
 def results_csv(rows: Iterable[Row]) -> str:
+    """Return the text of results.csv for these rows."""
     return csv_text([_COLUMNS, *([getattr(row, name) for name in _COLUMNS] for row in rows)])
 
 
 def read_results(path: files.PathLike) -> list[Row]:
-    """The rows of a study's results.csv, given that file or its folder."""
+    """Return the rows of a study's results.csv. `path` is that file, or the study's folder."""
     path = Path(path) / "results.csv" if Path(path).is_dir() else Path(path)
     with files.about(path):
         reader = csv.DictReader(io.StringIO(files.read_text(path, files.MAX_DOCUMENT_BYTES)))

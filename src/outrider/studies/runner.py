@@ -33,10 +33,21 @@ def study(
     effort: float | None = None,
     time_limit: float | None = None,
 ) -> list[Row]:
-    """Run one of the paper's suites, or a TOML file, into the folder `out`, or go on there.
+    """Run a study into the folder `out`, or resume it there, and return a row for each run.
 
-    Policies are given by name or as `module:Class`, since other processes must load them.
-    `time_limit` is the seconds for each run, and for each optimum.
+    - `suite`: the name of one of the paper's suites (random, base, var, large, small or paper), or
+      the path of a TOML file.
+    - `out`: the folder for results.csv, the tables, the figures and report.html.
+    - `policies`: each by name or as `module:Class`, since other processes must load them.
+    - `seed`: the seed of the graphs, the damage and the solver.
+    - `threads`: how many graphs are run at once on this machine. The default is one for each core.
+    - `scheduler`: the address of a Dask scheduler, to run on its cluster instead.
+    - `progress`: a function that is called with the name of the step and the share that is done.
+    - `objective`: "last-return", "last-delivery" or "waiting".
+    - `effort`: scales the work of the search, where 1 is usual.
+    - `time_limit`: the seconds for each run, and for each optimum.
+
+    Where `policies`, `seed`, `objective`, `effort` or `time_limit` is None, the suite's own holds.
     """
     design = design_of(suite, objective)
     policies = [policies] if isinstance(policies, str) else policies
@@ -59,8 +70,8 @@ def study(
     finished = _on_cluster(left, scheduler) if scheduler else _locally(left, settings.workers)
     settings.report("Running the study", len(folder.stored) / total)
     warned = set[str]()
-    for number, own, warnings in finished:
-        folder.store(number, own)
+    for number, graph_rows, warnings in finished:
+        folder.store(number, graph_rows)
         for message in sorted(warnings - warned):
             caution(message)
         warned |= warnings
@@ -90,7 +101,7 @@ def _locally(tasks: list[Task], workers: int) -> Iterator[Finished]:
 
 
 def _prepare_worker(parent: int) -> None:
-    """A killed study cannot stop its workers, so they watch for that themselves."""
+    """Set up a worker process. It ends itself when the study is killed, which cannot stop it."""
 
     def watch() -> None:
         import psutil

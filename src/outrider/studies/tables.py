@@ -1,4 +1,4 @@
-"""The paper's two tables from a study's rows, with its published figures beside ours."""
+"""The tables of a study. Two are the paper's, with its published figures beside ours."""
 
 from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean, median
@@ -19,6 +19,8 @@ _ENTRY = "Each entry is the worst competitive ratio, and the median in brackets.
 
 
 class Table(NamedTuple):
+    """A table whose cells are already text. `name` is the name of its file."""
+
     name: str
     title: str
     note: str
@@ -27,6 +29,7 @@ class Table(NamedTuple):
 
 
 def grouped(rows: Iterable[Row], key: Callable[[Row], K]) -> dict[K, list[Row]]:
+    """Group the rows by `key`, in the order in which the keys first appear."""
     groups: dict[K, list[Row]] = {}
     for row in rows:
         groups.setdefault(key(row), []).append(row)
@@ -34,26 +37,30 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], K]) -> dict[K, list[Row]]:
 
 
 def comparable(rows: Iterable[Row]) -> list[Row]:
-    """Without damage, every policy's waits and deliveries would tie with the optimum at 0."""
+    """Return the rows, leaving out those with no damage unless the objective is the last return.
+
+    Without damage, every policy's waits and deliveries would tie with the optimum at 0.
+    """
     return [row for row in rows if row.damaged or row.objective == "last-return"]
 
 
 def tables(rows: Sequence[Row], beside_paper: bool = True) -> list[Table]:
-    """Those that the rows have anything for."""
+    """Return the tables for which the rows have data. The paper's two need `beside_paper`."""
     rows = comparable(rows)
-    papers = [
-        r
-        for r in rows
+    like_paper = [
+        row
+        for row in rows
         if beside_paper
-        and (r.trucks, r.drones) == (1, 1)
-        and r.alpha in ALPHAS
-        and r.nodes in _SIZES
+        and (row.trucks, row.drones) == (1, 1)
+        and row.alpha in ALPHAS
+        and row.nodes in _SIZES
     ]
-    made = _by_policy(papers), _by_factor(papers), _measures(rows), _means(rows)
+    made = _by_policy(like_paper), _by_factor(like_paper), _measures(rows), _means(rows)
     return [table for table in made if table.rows]
 
 
 def _beside(rows: Sequence[Row], figures: list[tuple[float, float]]) -> list[str]:
+    """Return two cells for each α: the worst and median ratio of the rows, and the paper's."""
     by_alpha, cells = grouped(rows, lambda row: row.alpha), []
     for column, alpha in enumerate(ALPHAS):
         ratios = [row.competitive_ratio for row in by_alpha.get(alpha, ())]
@@ -72,8 +79,8 @@ def _headings(*first: str) -> list[str]:
 def _by_policy(rows: Sequence[Row]) -> Table:
     rows = [row for row in rows if row.graph_class == "random" and row.damage_probability == 0.3]
     body = [
-        [policy, *_beside(own, published(policy))]
-        for policy, own in grouped(rows, lambda r: r.policy).items()
+        [policy, *_beside(policy_rows, published(policy))]
+        for policy, policy_rows in grouped(rows, lambda row: row.policy).items()
     ]
     sizes = ", ".join(map(str, sorted({row.nodes for row in rows})))
     note = (
@@ -85,14 +92,16 @@ def _by_policy(rows: Sequence[Row]) -> Table:
 
 def _by_factor(rows: Sequence[Row]) -> Table:
     body = []
-    for policy, own in grouped(rows, lambda row: row.policy).items():
+    for policy, policy_rows in grouped(rows, lambda row: row.policy).items():
         for factor, levels in (
             _LEVELS.items() if policy not in ("truck-only", "efhs", "efha") else ()
         ):
             for level in levels:
                 wanted = _BASE | {factor: level}
                 if matching := [
-                    r for r in own if all(getattr(r, k) == v for k, v in wanted.items())
+                    row
+                    for row in policy_rows
+                    if all(getattr(row, name) == value for name, value in wanted.items())
                 ]:
                     label = f"{factor.replace('_', ' ')} {level}"
                     body.append([policy, label, *_beside(matching, published(policy, level))])
@@ -106,11 +115,11 @@ def _by_factor(rows: Sequence[Row]) -> Table:
 
 def _measures(rows: Sequence[Row]) -> Table:
     names = "makespan", "last_delivery", "mean_wait", "longest_wait"
-    hit = (row for row in rows if row.damaged and row.mean_wait is not None)
-    by_policy = grouped(hit, lambda row: row.policy)
+    with_damage = (row for row in rows if row.damaged and row.mean_wait is not None)
+    by_policy = grouped(with_damage, lambda row: row.policy)
     body = [
-        [policy, *(f"{fmean(getattr(row, name) for row in own):.5g}" for name in names)]
-        for policy, own in by_policy.items()
+        [policy, *(f"{fmean(getattr(row, name) for row in policy_rows):.5g}" for name in names)]
+        for policy, policy_rows in by_policy.items()
     ]
     note = "Means over a policy's runs with damage, in the unit of the travel times."
     headings = ["policy", *(name.replace("_", " ") for name in names)]
@@ -120,13 +129,13 @@ def _measures(rows: Sequence[Row]) -> Table:
 def _means(rows: Sequence[Row]) -> Table:
     policies = list(grouped(rows, lambda row: row.policy))
     body = []
-    for (trucks, drones, alpha), own in sorted(
-        grouped(rows, lambda r: (r.trucks, r.drones, r.alpha)).items()
+    for (trucks, drones, alpha), fleet_rows in sorted(
+        grouped(rows, lambda row: (row.trucks, row.drones, row.alpha)).items()
     ):
-        runs = grouped(own, lambda row: row.policy)
+        runs = grouped(fleet_rows, lambda row: row.policy)
         means = [
-            f"{fmean(r.competitive_ratio for r in runs[p]):.3f}" if p in runs else ""
-            for p in policies
+            f"{fmean(row.competitive_ratio for row in runs[policy]):.3f}" if policy in runs else ""
+            for policy in policies
         ]
         body.append([str(trucks), str(drones), f"{alpha:g}", *means])
     note = "Over all of the study's graphs and damage."

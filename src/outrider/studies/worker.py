@@ -21,6 +21,8 @@ from outrider.studies.rows import Row
 
 @dataclass(frozen=True)
 class Task:
+    """What a worker needs to run one graph. `number` is the graph's place in the study."""
+
     number: int
     unit: Unit
     design: Design  # without its units, so that a task is small
@@ -28,12 +30,18 @@ class Task:
 
 
 class Finished(NamedTuple):
+    """What a worker sends back for one graph: its number, its rows, and any warnings."""
+
     number: int
     rows: list[Row]
     warnings: set[str]
 
 
 def run_task(task: Task) -> Finished:
+    """Run every case and policy on the task's graph.
+
+    Raise `InputError` if this worker's code is not the version that the study began with.
+    """
     unit = task.unit
     try:
         with collecting_warnings() as warnings:
@@ -42,7 +50,7 @@ def run_task(task: Task) -> Finished:
         raise PolicyError(
             f"On {unit.graph_class} graph {unit.graph} of {unit.nodes} nodes, {error}"
         ) from None
-    # Afterwards, since a policy's file is loaded again as soon as it changes.
+    # This is checked after the runs, since a policy's file is loaded again as soon as it changes.
     if versions_of(task.design.policies) != task.versions:
         raise InputError(
             "A worker has another version of Outrider or of a policy than the study began with, "
@@ -52,7 +60,10 @@ def run_task(task: Task) -> Finished:
 
 
 def _rows(unit: Unit, design: Design) -> list[Row]:
-    """The graph and the damage are the same, whichever suite, worker or order they come up in."""
+    """Return a row for each case and policy of the unit.
+
+    The graph and the damage are the same, whichever suite, worker or order they come up in.
+    """
     key = unit.graph_class, unit.nodes, unit.graph
     seed, objective = design.seed, design.objective
     if unit.region is None:

@@ -16,18 +16,22 @@ from outrider.report.map_data import positions
 
 Line = list[list[float]]
 
-_MOST_SEGMENTS, _MOST_POINTS = 120_000, 40_000  # of all roads; of each other layer
+_MOST_SEGMENTS = 120_000  # of all roads together
+_MOST_POINTS = 40_000  # of each other layer
 _TOLERANCE_DEGREES = 3e-5
 _RELIEF_PIXELS = 1600
 
 
 def basemap(region: Region) -> dict[str, Any]:
-    """By layer."""
+    """Return the data that basemap.js draws, by the name of each layer that the region has."""
     points = positions(region.problem)
     edges = [points[[a, b]].tolist() for a, b in region.problem.network.edges or () if a < b]
     layers: dict[str, Any] = {"roads": _roads(region, points) if region.roads else {"road": edges}}
     if region.roads:
-        layers |= {name: _lines(own, points) for name, own in region.roads.water._asdict().items()}
+        layers |= {
+            name: _lines(segments, points)
+            for name, segments in region.roads.water._asdict().items()
+        }
     if region.hazard:
         layers["epicentres"] = around(region.hazard.epicentres, points[0, 0]).tolist()
         layers["hazard"] = _lines(region.hazard.outlines, points)
@@ -52,7 +56,7 @@ def _near(segments: Floats, points: Floats) -> Flags:
 
 
 def _roads(region: Region, points: Floats) -> dict[str, list[Line]]:
-    """By class, the least first."""
+    """Return the lines of the roads near the places, by class, with the least important first."""
     import shapely
 
     from outrider.roads.graph import GONE, MAIN, MINOR, TRACK
@@ -63,7 +67,9 @@ def _roads(region: Region, points: Floats) -> dict[str, list[Line]]:
     near = np.flatnonzero(_near(corners[graph.ends], points))
     fastest = near[np.argsort(-graph.speeds[near].max(axis=1), kind="stable")[:_MOST_SEGMENTS]]
     traits = {"closed": GONE, "track": TRACK, "minor": MINOR, "main": MAIN}
-    classes = np.select([graph.has(own)[fastest] for own in traits.values()], list(traits), "road")
+    classes = np.select(
+        [graph.has(trait)[fastest] for trait in traits.values()], list(traits), "road"
+    )
     drawn = {}
     for name in ("track", "minor", "road", "main", "closed"):
         ends = np.unique(np.sort(graph.ends[fastest[classes == name]], axis=1), axis=0)
@@ -74,7 +80,7 @@ def _roads(region: Region, points: Floats) -> dict[str, list[Line]]:
 
 
 def _lines(segments: Floats, points: Floats) -> list[Line]:
-    """From segments in the order of their lines, those lines that come near the places."""
+    """Join consecutive segments into lines, and return those that come near the places."""
     import shapely
 
     if not len(segments):
@@ -83,15 +89,15 @@ def _lines(segments: Floats, points: Floats) -> list[Line]:
     starts = np.flatnonzero(np.append(True, (segments[1:, 0] != segments[:-1, 1]).any(axis=1)))
     near = np.logical_or.reduceat(_near(segments, points), starts)
     lines = [
-        shapely.LineString(np.vstack([own[:, 0], own[-1, 1]]))
-        for own, is_near in zip(np.split(segments, starts[1:]), near, strict=True)
+        shapely.LineString(np.vstack([chain[:, 0], chain[-1, 1]]))
+        for chain, is_near in zip(np.split(segments, starts[1:]), near, strict=True)
         if is_near
     ]
     return _simplified(np.array(lines, dtype=object), _MOST_POINTS)
 
 
 def _simplified(lines: Any, most_points: float) -> list[Line]:
-    """Ever coarser until they are few enough. What shrinks to a point is left out."""
+    """Simplify the lines until they have at most `most_points`, and drop those that shrink away."""
     import shapely
 
     tolerance = _TOLERANCE_DEGREES
@@ -104,7 +110,10 @@ def _simplified(lines: Any, most_points: float) -> list[Line]:
 
 
 def _relief(terrain: Terrain, plane: Plane, meridian: float) -> dict[str, Any]:
-    """A picture in the map's projection, lit from the north-west. Level or unknown ground is white."""
+    """Return a shaded picture of the terrain, in the map's projection, and its corners.
+
+    It is lit from the north-west. Level or unknown ground is white.
+    """
     from PIL import Image, ImageFilter
 
     step = math.ceil(max(terrain.high.shape) / _RELIEF_PIXELS)

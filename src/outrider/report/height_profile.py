@@ -14,7 +14,11 @@ WIDTH, HEIGHT = 640, 150
 
 
 class Profile(NamedTuple):
-    """Positions in the drawing. `ground` is empty, and `return_height` None, with no terrain."""
+    """The parts of a sortie's side view, with positions in the units of the drawing.
+
+    `flight` and `ground` are SVG paths, and `distances` and `heights` are the axes' labelled ticks.
+    With no terrain, `ground` is empty and `return_height` is None.
+    """
 
     flight: str
     ground: str
@@ -27,6 +31,7 @@ class Profile(NamedTuple):
 
 
 def profile_of(problem: Problem, sortie: Sortie) -> Profile:
+    """Return the side view of a sortie: its height and the ground's, against the distance."""
     samples, terrain, launch = sortie.samples, sortie.airspace.terrain, sortie.launch_height
     km, length = samples.metres / 1000, max(sortie.metres / 1000, 0.1)
     ground = terrain.at(terrain.high, samples.points) if terrain else np.zeros(len(km))
@@ -39,10 +44,10 @@ def profile_of(problem: Problem, sortie: Sortie) -> Profile:
     bottom, top = step * math.floor(lowest / step), step * (math.floor(highest / step) + 1)
 
     def across(values: Floats) -> list[float]:
-        return [round(WIDTH * own / length, 1) for own in values.tolist()]
+        return [round(WIDTH * distance / length, 1) for distance in values.tolist()]
 
     def down(values: Floats) -> list[float]:
-        return [round(HEIGHT * (top - own) / (top - bottom), 1) for own in values.tolist()]
+        return [round(HEIGHT * (top - height) / (top - bottom), 1) for height in values.tolist()]
 
     def path(x: Floats, y: Floats) -> str:
         return "M" + " ".join(f"{a},{b}" for a, b in zip(across(x), down(y), strict=True))
@@ -55,6 +60,6 @@ def profile_of(problem: Problem, sortie: Sortie) -> Profile:
         f"{path(km, ground)}V{HEIGHT}H0Z" if terrain else "",
         None if returns_at is None else down(np.array([returns_at]))[0],
         list(zip(across(at[over]), down(sortie.heights[over]), names, strict=True)),
-        list(zip(across(marks), (f"{own:g} km" for own in marks), strict=True)),
-        list(zip(down(levels), (f"{own:,g} m" for own in levels), strict=True)),
+        list(zip(across(marks), (f"{mark:g} km" for mark in marks), strict=True)),
+        list(zip(down(levels), (f"{level:,g} m" for level in levels), strict=True)),
     )

@@ -30,12 +30,16 @@ _MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
 class Series(NamedTuple):
+    """When people get their aid under one plan, and that plan's measures."""
+
     name: str
     reached: Sequence[tuple[float, float]]  # times in order, each with the people who get aid then
     measures: Measures
 
 
 class Line(NamedTuple):
+    """A series as it is drawn: an SVG path, with its colour and its dashes."""
+
     series: Series
     path: str
     colour: str
@@ -43,7 +47,10 @@ class Line(NamedTuple):
 
 
 class Chart(NamedTuple):
-    """Ticks are positions in the drawing, with their labels."""
+    """The parts of the chart. `counted` says what it counts: "People" or "Villages".
+
+    `times` and `counts` are the ticks of the axes, each a position in the drawing with its label.
+    """
 
     lines: list[Line]
     times: list[tuple[float, str]]
@@ -54,16 +61,16 @@ class Chart(NamedTuple):
 
 
 def chart(problem: Problem, series: Sequence[Series]) -> Chart | None:
-    """None if nobody gets aid."""
-    most = max((sum(people for _, people in own.reached) for own in series), default=0.0)
+    """Return the chart with one line for each series, or None if nobody gets aid."""
+    most = max((sum(people for _, people in plan.reached) for plan in series), default=0.0)
     if not most:
         return None
-    end = max(own.measures.longest_wait for own in series) or 1.0
-    end = max([end, *(own.reached[-1][0] for own in series if own.reached)]) * 1.03
+    end = max(plan.measures.longest_wait for plan in series) or 1.0
+    end = max([end, *(plan.reached[-1][0] for plan in series if plan.reached)]) * 1.03
     others = cycle(_OTHER_STYLES)
     lines = [
-        Line(own, _steps(own.reached, end, most), *(_STYLES.get(own.name) or next(others)))
-        for own in series
+        Line(plan, _steps(plan.reached, end, most), *(_STYLES.get(plan.name) or next(others)))
+        for plan in series
     ]
     minutes = next((m for m in _MINUTES if m * _TICKS >= end and problem.geographic), None)
     days = 1440 * round_step(end / 1440) if problem.geographic else round_step(end)
@@ -88,6 +95,7 @@ def _steps(reached: Sequence[tuple[float, float]], end: float, most: float) -> s
 
 
 def round_step(end: float) -> float:
+    """Return the least round step (1, 2 or 5 times a power of ten) of which five reach `end`."""
     power = math.pow(10, math.floor(math.log10(end / _TICKS)))
     return next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor * _TICKS >= end)
 

@@ -19,12 +19,12 @@ from outrider.runs.results import Comparison, FirstOrders, Forecast, Simulation
 
 
 class SoFar(NamedTuple):
-    """What a running mission knows. Its plan is what is left."""
+    """What a running mission already knows, for a report whose plan is what is left to do."""
 
     states: list[str]  # by place
-    minute: float
-    midnight: float | None  # the minute of the last one, where times are those of the day
-    time: Callable[[float], str]
+    minute: float  # the present one
+    midnight: float | None  # the minute of the last midnight, if times are shown as times of day
+    time: Callable[[float], str]  # puts a minute into words
 
 
 def report_html(
@@ -37,7 +37,11 @@ def report_html(
     orders: FirstOrders | None = None,
     so_far: SoFar | None = None,
 ) -> str:
-    """The first of `plans` is shown first. Without `damaged`, villages show only as reached."""
+    """Return the page that replays `plans`, which are given by name. The first is shown first.
+
+    Without `damaged`, villages show only as reached. A `comparison` adds the table of policies, and
+    `orders` add their forecast and advice. `so_far` is for a running mission.
+    """
     problem = region.problem
     worded = so_far.time if so_far else partial(clock, problem=problem)
     runs = [
@@ -76,7 +80,9 @@ def report_html(
 
 
 def _played(problem: Problem, name: str, plan: Plan, damaged: frozenset[int]) -> Series:
-    reached = [(own.arrive, own.people) for own in deliveries(problem, plan, damaged)]
+    reached = [
+        (delivery.arrive, delivery.people) for delivery in deliveries(problem, plan, damaged)
+    ]
     return Series(name, reached, measures(problem, plan, damaged))
 
 
@@ -93,7 +99,7 @@ def _expected(problem: Problem, forecast: Forecast) -> list[Series]:
 
 
 def _trucks_trips(region: Region, plan: Plan, worded: Callable[[float], str]) -> list[list[str]]:
-    """The rows of a table, with the total last."""
+    """Return the rows of the table of the trucks' trips, with the total last."""
     problem, rows, total = region.problem, [], 0.0
     for route in plan.routes:
         trips = timed_trips(problem, route) if route.kind == "truck" else []
@@ -107,7 +113,7 @@ def _trucks_trips(region: Region, plan: Plan, worded: Callable[[float], str]) ->
 
 
 def comparison_html(region: Region, comparison: Comparison, others: Sequence[Simulation]) -> str:
-    """`others` are runs under other objectives."""
+    """Return the report of a comparison, with the `others` that ran under other objectives."""
     ranked = sorted(comparison.policies, key=lambda outcome: outcome.value)
     plans: dict[str, Plan] = {outcome.policy: outcome for outcome in ranked}
     plans["optimum" if comparison.optimum.optimal else "best known"] = comparison.optimum

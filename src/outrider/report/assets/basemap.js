@@ -43,15 +43,15 @@ function drawBasemap(map, region, layers, latLng) {
   inKey("credit").hidden = !region.has_roads;
 }
 
-// A halo for each village, from pale for no chance of damage to dark for the highest.
+// Draws a halo for each village, from pale for no chance of damage to dark for the highest.
 function drawChances(map, region, latLng, key) {
-  const highest = region.chances.reduce((most, own) => Math.max(most, own), 0);
+  const highest = region.chances.reduce((most, chance) => Math.max(most, chance), 0);
   const colour = (share) => `hsl(${50 - 35 * share} 95% ${93 - 33 * share}%)`;
   map.createPane("chances").style.cssText = "z-index: 150; opacity: .45";
   const renderer = L.canvas({ pane: "chances", padding: 0.3 });
-  const ranked = [...region.chances.entries()].filter(([, own]) => own !== null).sort(([, a], [, b]) => a - b);
-  for (const [number, own] of ranked) {
-    const style = { radius: 20, stroke: false, fillOpacity: 1, fillColor: colour(own / highest) };
+  const ranked = [...region.chances.entries()].filter(([, chance]) => chance !== null).sort(([, a], [, b]) => a - b);
+  for (const [number, chance] of ranked) {
+    const style = { radius: 20, stroke: false, fillOpacity: 1, fillColor: colour(chance / highest) };
     L.circleMarker(latLng(region.places[number].at), { ...style, renderer, interactive: false }).addTo(map);
   }
   key.querySelector(".bar").style.background = `linear-gradient(to right, ${[0, 0.5, 1].map(colour)})`;

@@ -9,7 +9,8 @@ class NameIndex {
     this.entries = names.map((name) => ({ name, key: bare(name), words: ` ${folded(name).replace(/[_'’.-]/g, " ")}` }));
   }
 
-  // Whole names first, then those that begin so, and then those with a word that does.
+  // Returns the names that match: exact ones first, then those that begin with the text, and then
+  // those with a word that does.
   find(typed) {
     const key = bare(typed), word = ` ${folded(typed).trim()}`, ranks = [[], [], []];
     for (const entry of key ? this.entries : []) {
@@ -24,7 +25,8 @@ class NameIndex {
   }
 }
 
-// `suggest` gives a list of { label, text, hint }. `choose` is told which was taken, and whether it was pointed at.
+// Adds the list to `input`. `suggest` turns the typed text into a list of { label, text, hint }.
+// `choose` is told which was taken, and whether the user pointed at it, by a click or the arrow keys.
 class Completion {
   static count = 0;
 

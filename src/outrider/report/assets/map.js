@@ -61,7 +61,7 @@ class RegionMap {
     this.fit([this.region.places[route.visits[0][0]].at, ...route.legs.flat()]);
   }
 
-  // Each has its `point`, its `text`, and whether it is `closed` or only slow.
+  // Marks the changed roads. Each change has its `point`, its `text`, and whether it is `closed` or only slow.
   setRoadChanges(changes, onPick) {
     this.closures.clearLayers();
     for (const change of changes) {
@@ -70,7 +70,7 @@ class RegionMap {
     }
   }
 
-  // The point of a drawn road that is nearest to a click, if one is within a finger's width.
+  // Returns the point of a drawn road that is nearest to a click, or null if none is within a finger's width.
   onRoad(latLng) {
     const click = this.map.project(latLng);
     let best = null, least = 24;

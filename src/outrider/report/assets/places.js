@@ -1,4 +1,4 @@
-// The villages on a map. Dense ones are clustered, and damage is clustered apart, and on top.
+// The villages on a map. Dense ones are clustered. Damaged ones have clusters of their own, drawn on top.
 "use strict";
 
 const FEWEST_TO_CLUSTER = 40;
@@ -21,7 +21,7 @@ class PlaceLayer {
     this.clusters = region.places.length >= FEWEST_TO_CLUSTER;
     const radius = region.places.length > 1000 ? 55 : region.places.length > 150 ? 34 : 20;
     map.createPane("damage").style.zIndex = 620;
-    this.others = this.group(radius, "markerPane", (markers) => (markers.some((own) => own.state === "unknown") ? "unseen" : "seen"));
+    this.others = this.group(radius, "markerPane", (markers) => (markers.some((marker) => marker.state === "unknown") ? "unseen" : "seen"));
     this.damage = this.group(radius / 2, "damage", () => "waits");
     this.markers = region.places.map((place) => {
       const marker = Object.assign(L.marker(latLng(place.at), { title: place.id, keyboard: false }), { place, state: null });
@@ -45,12 +45,12 @@ class PlaceLayer {
     return ["damaged", "urgent"].includes(state) ? this.damage : this.others;
   }
 
-  // Only what has changed is drawn again.
+  // Gives each village the state that `stateOf` returns for its number. Only what has changed is drawn again.
   setStates(stateOf) {
     const changed = this.markers.map((marker, number) => [marker, marker.place.depot ? "depot" : stateOf(number)]).filter(([marker, state]) => marker.state !== state);
-    const each = (group, method, markers) => (this.clusters ? markers.length && group[`${method}s`](markers) : markers.forEach((own) => group[method](own)));
+    const inBulk = (group, method, markers) => (this.clusters ? markers.length && group[`${method}s`](markers) : markers.forEach((marker) => group[method](marker)));
     for (const group of [this.others, this.damage]) {
-      each(group, "removeLayer", changed.map(([marker]) => marker).filter((own) => own.state && this.groupOf(own.state) === group));
+      inBulk(group, "removeLayer", changed.map(([marker]) => marker).filter((marker) => marker.state && this.groupOf(marker.state) === group));
     }
     for (const [marker, state] of changed) {
       marker.state = state;
@@ -59,12 +59,13 @@ class PlaceLayer {
       if (state === "depot") marker.addTo(this.map);
     }
     for (const group of [this.others, this.damage]) {
-      each(group, "addLayer", changed.filter(([, state]) => state !== "depot" && this.groupOf(state) === group).map(([marker]) => marker));
+      inBulk(group, "addLayer", changed.filter(([, state]) => state !== "depot" && this.groupOf(state) === group).map(([marker]) => marker));
     }
     if (changed.length) this.thinLabels();
   }
 
-  // Depots, damage and large villages are named first, and no name covers another, or damage.
+  // Chooses which names to show. Depots, damaged villages and large ones come first, and no name
+  // covers another. Only a depot's may cover a damaged village.
   thinLabels() {
     const box = (at, left, right) => L.bounds([at.x - left, at.y - 7], [at.x + right, at.y + 7]);
     const rank = ({ place, state }) => (ON_TOP[state] > 1000 ? 1e9 * ON_TOP[state] : 0) + (place.people || 0);
@@ -73,14 +74,14 @@ class PlaceLayer {
     const taken = drawn.map(([layer, at]) => (layer.place ? box(at, 5, 5) : box(at, 10, 10)));
     const damage = taken.filter((_, n) => drawn[n][0].options.pane === "damage"), names = [];
     for (const [marker, at] of drawn.filter(([layer]) => layer.place).sort(([a], [b]) => rank(b) - rank(a))) {
-      const own = box(at, -10, 12 + 6.5 * marker.place.id.length), free = (boxes) => !boxes.some((other) => other.intersects(own));
+      const nameBox = box(at, -10, 12 + 6.5 * marker.place.id.length), free = (boxes) => !boxes.some((other) => other.intersects(nameBox));
       const shown = free(names) && (marker.place.depot || free(ON_TOP[marker.state] > 1000 ? damage : taken));
-      if (shown) names.push(own);
+      if (shown) names.push(nameBox);
       marker.options.icon.label.hidden = !shown;
     }
   }
 
-  // Close enough to stand alone, with a ring round it.
+  // Centres on a place, zooms in until it is in no cluster, and draws a ring round it.
   reveal(number) {
     const marker = this.markers[number], at = marker.getLatLng(), { map } = this;
     const isAlone = () => !this.clusters || map.hasLayer(marker);

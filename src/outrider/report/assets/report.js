@@ -59,7 +59,7 @@ function lane(route) {
 function showAxis() {
   const span = run.makespan - begins, least = span / Math.max(2, Math.floor(byId("axis").clientWidth / 55));
   const unit = data.geographic ? 1440 : 1, power = unit * 10 ** Math.floor(Math.log10(least / unit));
-  const step = [...(data.geographic ? TICK_MINUTES : []), ...[1, 2, 5, 10].map((own) => own * (data.geographic ? Math.max(power, unit) : power))].find((own) => own >= least);
+  const step = [...(data.geographic ? TICK_MINUTES : []), ...[1, 2, 5, 10].map((factor) => factor * (data.geographic ? Math.max(power, unit) : power))].find((candidate) => candidate >= least);
   const origin = midnight ?? 0, ticks = [];
   for (let n = Math.ceil((begins - origin) / step); span > 0 && origin + n * step <= run.makespan; n++) {
     const time = origin + n * step, days = midnight !== null && step >= 1440 ? `day ${n + 1}` : null;

@@ -16,7 +16,7 @@ function badge(numbered) {
   return element("span", { class: `badge ${kind}`, style: `border-color: ${colourOf(numbered)}` }, kind[0].toUpperCase() + number);
 }
 
-// The part of a line of points up to a share of its length.
+// Returns the first part of a line of points, up to a share of its length.
 function partOf(line, share) {
   const steps = line.slice(1).map((p, i) => Math.hypot(p[0] - line[i][0], p[1] - line[i][1]));
   let left = share * steps.reduce((sum, step) => sum + step, 0);
@@ -39,8 +39,8 @@ class RouteLayer {
     map.on("moveend", () => this.drawMarks());
   }
 
-  // A route is drawn faintly as a whole, and in full as far as the vehicle has come, or for `strongLegs`.
-  // One that is `alone` has arrows and numbered stops.
+  // Draws each route faintly as a whole, and in full colour as far as the vehicle has come or, if
+  // `strongLegs` is given, for that many legs. A route that is shown `alone` has arrows and numbered stops.
   draw(routes, { opacity, strongLegs = null, alone = false }) {
     this.layer.clearLayers();
     inKey("sorties").hidden = routes.every((route) => route.carrier === null);
@@ -50,7 +50,7 @@ class RouteLayer {
       L.polyline(this.lines(route, route.legs), { ...style, opacity: alone ? 0.2 : opacity, className: "route" }).addTo(this.layer);
       if (alone) L.polyline(this.lines(route, route.legs.slice(0, LEGS_WITH_ARROWS)), { ...style, opacity: 0.85 }).addTo(this.layer);
       route.sorties.filter(([, last]) => last < route.visits.length).forEach((span, n) => this.addSortie(route, span, n + 1));
-      // Fanned out to the left, so that vehicles at one place and its name can all be read.
+      // The badges fan out to the left, so that vehicles at one place and its name can all be read.
       const turn = Math.PI * ((number + 0.5) / routes.length - 0.5) * 1.2;
       const reach = Math.min(40, 14 + 4 * routes.length);
       const anchor = [17 + reach * Math.cos(turn), 10 - reach * Math.sin(turn)];
@@ -64,7 +64,7 @@ class RouteLayer {
     this.drawMarks();
   }
 
-  // The first of a route's legs, as lines. A carried drone leaves none where it rides.
+  // Returns the lines to draw for `legs`, which are the route's first ones. A carried drone has no line where it rides.
   lines(route, legs) {
     const spans = route.carrier === null ? [[0, legs.length]] : route.sorties;
     return spans.map((span) => legs.slice(...span).flat().map(this.latLng)).filter((line) => line.length);
@@ -80,7 +80,8 @@ class RouteLayer {
     }
   }
 
-  // Only those in sight, and of marks that would cover one another the earliest.
+  // Draws the stop numbers and arrows of a route that is shown alone, as far as they are in sight.
+  // Where marks would cover one another, only the earliest is drawn.
   drawMarks() {
     this.marks.clearLayers();
     if (!this.alone) return;
@@ -114,7 +115,7 @@ class RouteLayer {
     }
   }
 
-  // `timeOf` a route says how far along it the vehicle is drawn, unless it is `aboard` a truck.
+  // Moves each vehicle to where it is at `timeOf(route)`, or to the truck that `aboard(route)` names.
   setTime(timeOf, aboard = () => null) {
     const positions = new Map();
     for (const { route, passed, markers } of this.tracks) {

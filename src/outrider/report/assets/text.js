@@ -1,4 +1,4 @@
-// Elements and words. Users' text only ever becomes text nodes and attribute values.
+// Helpers that make elements and format text. Users' text only ever becomes text nodes and attribute values.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
@@ -6,7 +6,8 @@ const byId = (id) => document.getElementById(id);
 const RIGHT_TO_LEFT = "\\u0590-\\u08ff\\ufb1d-\\ufdff\\ufe70-\\ufefc";
 const NAME_FROM_THE_RIGHT = new RegExp(`([${RIGHT_TO_LEFT}](?:[${RIGHT_TO_LEFT} \\u200c\\u200d-]*[${RIGHT_TO_LEFT}])?(?: #?\\d+(?![\\d:.]\\d|\\d))?)`);
 
-// Two names that are written from the right would otherwise change places, or take a time with them.
+// Splits text into nodes, with each right-to-left name in a <bdi>. Two such names would otherwise
+// change places, or take a time with them.
 function isolated(text) {
   return text.split(NAME_FROM_THE_RIGHT).map((part, i) => {
     if (i % 2 === 0) return part;
@@ -14,7 +15,7 @@ function isolated(text) {
   });
 }
 
-// `attributes` may be a class alone. Children and attributes that are false or null are left out.
+// Makes an element. `attributes` may be a class name alone. Children and attributes that are false or null are left out.
 function element(tag, attributes, ...children) {
   const made = document.createElement(tag);
   for (const [name, value] of Object.entries(typeof attributes === "string" ? { class: attributes || null } : attributes)) {
@@ -28,7 +29,7 @@ const folded = (text) => text.normalize("NFKD").toLowerCase().replace(/\p{M}/gu,
 const bare = (text) => folded(text).replace(/[\s_'’-]+|(?<!\d)\.|\.(?!\d)/g, "");
 const counted = (number, noun, plural = `${noun}s`) => `${Math.round(number)} ${number === 1 ? noun : plural}`;
 
-// With the minute of a midnight, it is the time of day.
+// Puts a time into words: as a duration or, given the minute of a midnight, as the time of day.
 function clock(time, geographic, midnight = null) {
   if (midnight !== null) {
     const minute = ((Math.floor(time - midnight + 1e-6) % 1440) + 1440) % 1440;

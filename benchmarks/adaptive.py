@@ -37,8 +37,8 @@ def _study(suite: str) -> list[Row]:
 
 def _print_means(label: str, rows: Iterable[Row]) -> None:
     means = {
-        name: fmean(r.competitive_ratio for r in own)
-        for name, own in grouped(rows, lambda r: r.policy).items()
+        name: fmean(r.competitive_ratio for r in policy_rows)
+        for name, policy_rows in grouped(rows, lambda r: r.policy).items()
     }
     best = min(PUBLISHED, key=means.__getitem__)
     share = (means["adaptive"] - 1) / (means[best] - 1)
@@ -50,27 +50,29 @@ def _print_means(label: str, rows: Iterable[Row]) -> None:
 
 def large() -> None:
     rows = _study("large")
-    for alpha, own in sorted(grouped(rows, lambda r: r.alpha).items()):
+    for alpha, alpha_rows in sorted(grouped(rows, lambda r: r.alpha).items()):
         _print_means(
             f"RANDOM at 0.3, α = {alpha:g}",
-            (r for r in own if (r.graph_class, r.damage_probability) == ("random", 0.3)),
+            (r for r in alpha_rows if (r.graph_class, r.damage_probability) == ("random", 0.3)),
         )
-        _print_means(f"LARGE, α = {alpha:g}", own)
+        _print_means(f"LARGE, α = {alpha:g}", alpha_rows)
     print(
         f"highest drone impact: {max(r.drone_impact for r in rows if r.policy == 'adaptive'):.9f}"
     )
 
 
 def small() -> None:
-    for fleet, own in sorted(grouped(_study("small"), lambda r: (r.trucks, r.drones)).items()):
-        _print_means(f"SMALL, fleet {fleet}", own)
+    for fleet, fleet_rows in sorted(
+        grouped(_study("small"), lambda r: (r.trucks, r.drones)).items()
+    ):
+        _print_means(f"SMALL, fleet {fleet}", fleet_rows)
 
 
 def wider() -> None:
-    """RANDOM has 80 graphs, which leaves the means at the low speeds noisy."""
+    """Run 400 more graphs, since RANDOM's 80 leave the means at the low speeds noisy."""
     rows = _study("sizes = [13, 15, 18, 21]\ngraphs = 100\nalphas = [0.25, 0.5]\nseed = 1")
-    for alpha, own in sorted(grouped(rows, lambda r: r.alpha).items()):
-        _print_means(f"400 more graphs at 0.3, α = {alpha:g}", own)
+    for alpha, alpha_rows in sorted(grouped(rows, lambda r: r.alpha).items()):
+        _print_means(f"400 more graphs at 0.3, α = {alpha:g}", alpha_rows)
 
 
 def _ends(villages: str, seed: int, probability: float | None, options: dict) -> dict[str, float]:
@@ -110,7 +112,7 @@ def real() -> None:
 
 
 def _with_loads(seed: int, drones: int) -> outrider.Scenario:
-    """15 to 60 villages, one or two depots, and 1.5 to 4 loads of damage for each truck."""
+    """Draw 15 to 60 villages, one or two depots, and 1.5 to 4 loads of damage for each truck."""
     random, probability = np.random.default_rng([8, seed]), (0.2, 0.5, 0.8)[seed % 3]
     depots, trucks = 1 + seed % 2, int(random.integers(2, 4))
     points = random.random((depots + random.choice([15, 30, 60]), 2))
@@ -118,7 +120,7 @@ def _with_loads(seed: int, drones: int) -> outrider.Scenario:
     capacity = max(10, round(sum(demands) * probability / trucks / random.uniform(1.5, 4)))
     kinds = enumerate(Fleet(trucks, drones).kinds)
     vehicles = [outrider.FleetVehicle(f"V{n}", kind, str(n % depots)) for n, kind in kinds]
-    places = tuple(Place(str(n), service=0.02, demand=own) for n, own in enumerate(demands))
+    places = tuple(Place(str(n), service=0.02, demand=demand) for n, demand in enumerate(demands))
     fleet = Fleet.of(vehicles, capacity=capacity, reload_time=0.05)
     problem = Problem(places, Network.from_points(points), fleet)
     return problem.sample_damage(probability, seed=seed)

@@ -38,18 +38,18 @@ def read(folder: str, row: dict[str, str]) -> Problem:
 
 
 def recomputed(problem: Problem, tours: Sequence[Sequence[int]]) -> float:
-    """The sum of arrivals, or the last one, from the matrix and with none of the solver's code."""
+    """Return the sum of arrivals, or the last one, from the matrix and with no solver's code."""
     if sorted(stop for tour in tours for stop in tour) != sorted(problem.villages):
         raise ValueError("The routes do not visit every village once, in one trip each.")
     if any(problem.demand[list(tour)].sum() > problem.fleet.capacity for tour in tours):
         raise ValueError("A truck is overloaded.")
     legs = [[problem.network.times[leg] for leg in pairwise((0, *tour))] for tour in tours]
-    arrivals = [time for own in legs for time in accumulate(own)]
+    arrivals = [time for tour_legs in legs for time in accumulate(tour_legs)]
     return float(sum(arrivals) if problem.objective == "waiting" else max(arrivals))
 
 
 def run(folder: str, row: dict[str, str], seconds: float, seed: int) -> tuple[float, float]:
-    """The value, and the lower bound as a share of it."""
+    """Solve one instance, and return its value, and the lower bound as a share of that."""
     problem = read(folder, row)
     outrider.solve(
         replace(uniform(30, Fleet(2, 0)), objective="waiting"), effort=0.01

@@ -30,7 +30,7 @@ def export(commit: str, folder: Path) -> Path:
 
 
 def measure(source: Path, core: int, cache: Path, words: list[str]) -> tuple[Process, Process]:
-    """The first run, which compiles, and then the benchmark."""
+    """Time a first run, which compiles, and then the benchmark, both on this core."""
     os.sched_setaffinity(0, {core})  # of this thread, and so of the processes that it starts
     env = {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(cache)}
     first = process([sys.executable, "-c", _COMPILE], env)

@@ -28,7 +28,10 @@ def _read(path: str, **options: object) -> outrider.Region:
 
 
 def _earthquake(disaster: str, options: dict, seed: int) -> float:
-    """Over truck-only's finish, or over the mean wait of `adaptive` with no drones."""
+    """Return the objective's value with carried drones, over its value with no drones.
+
+    The latter is truck-only's finish, or the mean wait of `adaptive`.
+    """
     path, settings = f"disasters/{disaster}.csv", {"seed": seed, "threads": 1}
     alone = _read(path, **FLEET | options | {"drones": 0})
     carried = outrider.simulate(_read(path, carried=True, **FLEET, **options), **settings)
@@ -43,7 +46,9 @@ def _earthquakes(objective: Objective, seeds: int) -> None:
         for case in chosen
     )
     for number, case in enumerate(chosen):
-        print(objective, case.disaster, *(f"{own:.3f}" for own in ratios[number :: len(chosen)]))
+        print(
+            objective, case.disaster, *(f"{ratio:.3f}" for ratio in ratios[number :: len(chosen)])
+        )
     print(f"{objective}, geometric mean: {geometric_mean(ratios):.3f}", flush=True)
 
 
@@ -57,7 +62,9 @@ def waiting(seeds: int) -> None:
 
 def _sample(problem: outrider.Problem, seed: int) -> float:
     scenario, solver = problem.sample_damage(0.2, seed=seed), Solver(Settings(seed=seed, threads=1))
-    ends = [run(scenario, make_policy(own), solver).makespan for own in ("adaptive", "truck-only")]
+    ends = [
+        run(scenario, make_policy(policy), solver).makespan for policy in ("adaptive", "truck-only")
+    ]
     return ends[0] / ends[1]
 
 
@@ -69,12 +76,12 @@ def andorra(seeds: int) -> None:
 
 
 def decisions(_: int) -> None:
-    """A battery lasts for about eight villages, as in the earthquakes."""
+    """Time the decisions. A battery lasts for about eight villages, as in the earthquakes."""
     for objective in OBJECTIVES:
         for nodes in (30, 401):  # the first loads the compiled code
             problem = outrider.generate("random", nodes).problem
             unit = float(problem.network.times.mean())
-            places = tuple(replace(own, service=0.04 * unit) for own in problem.places)
+            places = tuple(replace(place, service=0.04 * unit) for place in problem.places)
             fleet = Fleet(3, 3, 3, 0.2 * unit, 0.03 * unit)
             problem = replace(problem, places=places, fleet=fleet, objective=objective)
             scenario = outrider.read(problem, carried=True).problem.sample_damage(0.3)

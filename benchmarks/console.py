@@ -25,7 +25,7 @@ LOADING = """window.loading = (async () => {
         return performance.now();
     };
     const needed = [".card button.damaged", "#radio li", "#waiting li", "#map .cluster"];
-    const usable = await until(() => needed.every((own) => document.querySelector(own)));
+    const usable = await until(() => needed.every((selector) => document.querySelector(selector)));
     return [usable, await until(() => map.roads && document.querySelector(".vehicle"))];
 })()"""
 # Milliseconds from the press to the frame that shows the entry, and to the one with its orders.
@@ -72,7 +72,11 @@ def start(folder: Path) -> Mission:
 
 
 def load(browser: Browser, address: str) -> tuple[Page, float, float]:
-    """Seconds until the orders, the cards and the villages are there, and until all is."""
+    """Open the console, and return its page and two times in seconds.
+
+    The first is until the orders, the cards and the villages are there, and the second until all
+    is.
+    """
     page = browser.new_context(**DESK).new_page()
     page.add_init_script(LOADING)
     page.goto(address)
@@ -104,7 +108,7 @@ def main(folder: Path) -> None:
                 keys.append(page.evaluate(KEYSTROKE) / 1000)
             entries.append(page.evaluate(PRESS, "line" if number % 2 else "tap"))
             page.wait_for_timeout(2500)
-        shown, ordered = (list(own) for own in np.transpose(entries) / 1000)
+        shown, ordered = (list(column) for column in np.transpose(entries) / 1000)
         summed_up("a keystroke's preview", keys)
         summed_up("an entry shown", shown)
         summed_up("its orders shown", ordered)

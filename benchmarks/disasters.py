@@ -34,7 +34,10 @@ class Case(NamedTuple):
 
 
 def cases(objective: str) -> list[Case]:
-    """The priors matter most under waiting, so the wrong ones are tried there."""
+    """List each disaster with each prior. Wrong priors are tried only under waiting.
+
+    That is where the priors matter most.
+    """
     found = []
     with shared("disasters/events.csv").open() as file:
         for event in csv.DictReader(file):
@@ -50,12 +53,14 @@ def cases(objective: str) -> list[Case]:
             if (disaster := event["file"].removesuffix(".csv")) == "norcia2016":
                 priors["ShakeMap"] = {"hazard": shared("hazard/norcia2016_cont_mmi.json")}
             depot = {"depot": event["depot"]}
-            found += [Case(disaster, objective, name, own | depot) for name, own in priors.items()]
+            found += [
+                Case(disaster, objective, name, prior | depot) for name, prior in priors.items()
+            ]
     return [*found, Case("haiyan2013_leyte", objective, "no prior", {})]
 
 
 def replay(case: Case, seed: int, effort: float) -> list[float]:
-    """The measures; with the prior "damage known", those of the best plan found."""
+    """Return the `MEASURES` of `adaptive`'s run or, for "damage known", of the best plan found."""
     path = shared(f"disasters/{case.disaster}.csv")
     with warnings.catch_warnings(action="ignore", category=outrider.InputWarning):
         region = outrider.read(path, objective=case.objective, **FLEET, **case.options)
@@ -82,14 +87,18 @@ def main() -> None:
     print(f"{'minutes':45}", *(f"{name:>13}" for name in MEASURES))
     for case in chosen:
         runs = [next(results) for _ in range(asked.seeds)]
-        means = [fmean(own) for own in zip(*runs, strict=True)]
+        means = [fmean(values) for values in zip(*runs, strict=True)]
         print(
-            f"{case[0]:17}{case[1]:15}{case[2]:13}", *(f"{own:13.0f}" for own in means), flush=True
+            f"{case[0]:17}{case[1]:15}{case[2]:13}",
+            *(f"{mean:13.0f}" for mean in means),
+            flush=True,
         )
         if case.objective == "waiting" and case.disaster in BEST_KNOWN:
             ratios.setdefault(case.prior, []).append(means[0] / BEST_KNOWN[case.disaster])
-    for prior, own in ratios.items():
-        print(f"waiting, {prior}: {geometric_mean(own):.3f} times the best known, on {len(own)}")
+    for prior, prior_ratios in ratios.items():
+        print(
+            f"waiting, {prior}: {geometric_mean(prior_ratios):.3f} times the best known, on {len(prior_ratios)}"
+        )
 
 
 if __name__ == "__main__":

@@ -27,7 +27,10 @@ def andorra_region():
 
 
 def play_messy(seed: int) -> tuple[int, int, list[float]]:
-    """Every fourth is on Andorra. Returns the counts of faults and reports, and the sorties."""
+    """Play a messy mission, and return the counts of faults and reports, and the sorties.
+
+    Every fourth mission is on Andorra.
+    """
     with tempfile.TemporaryDirectory() as folder:
         try:
             field = messy_mission(seed, folder, None if seed % 4 else andorra())
@@ -47,7 +50,9 @@ def play_slow(case: tuple[float, bool, int]) -> dict:
         conditions = Conditions((slowness, slowness), turns_back=turns_back)
         damaged = region.problem.sample_damage(0.3, seed=seed).damaged
         field = Field(mission, damaged, conditions, seed).play()
-    _, expected, (earliest, latest) = [own for own in field.outlooks if own[0] <= field.now / 2][-1]
+    _, expected, (earliest, latest) = [
+        outlook for outlook in field.outlooks if outlook[0] <= field.now / 2
+    ][-1]
     return {
         "faults": field.faults,
         "sorties": field.sorties,
@@ -60,7 +65,7 @@ def play_slow(case: tuple[float, bool, int]) -> dict:
 
 def messy(pool: ProcessPoolExecutor) -> None:
     faults, reports, sorties = zip(*pool.map(play_messy, range(MESSY_MISSIONS)), strict=True)
-    flown = [share for own in sorties for share in own]
+    flown = [share for shares in sorties for share in shares]
     print(f"{MESSY_MISSIONS} messy missions, {sum(reports):,} reports: {sum(faults)} faults")
     print(f"sorties that outlast the battery: {sum(share > 1 for share in flown)} of {len(flown)}")
 

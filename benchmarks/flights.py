@@ -25,23 +25,25 @@ def andorra(**options: object) -> outrider.Region:
 
 
 def plans() -> None:
-    """Under `efhs`, so that the drones look at every village that they can."""
+    """Check each autopilot's files, under `efhs` so that the drones look at all that they can."""
     tile = Tile.of_zip(shared("elevation/N42E001.hgt.zip"), 1, 42)
     for autopilot, ending in ENDINGS.items():
         with tempfile.TemporaryDirectory() as out:
             result = outrider.plan(andorra(autopilot=autopilot), "efhs", out=out, samples=0)
-            sorties = [flown(own, tile) for own in plans_in(Path(out)) if own.suffix == ending]
-            sheets = "".join(own.read_text() for own in Path(out).glob("drone-*-stops.html"))
-        looks = sum(own.pause > 0 for sortie in sorties for own in sortie.points)
-        above = [height - tile.lowest(x, y) for x, y, height in (own.samples() for own in sorties)]
+            sorties = [flown(path, tile) for path in plans_in(Path(out)) if path.suffix == ending]
+            sheets = "".join(path.read_text() for path in Path(out).glob("drone-*-stops.html"))
+        looks = sum(waypoint.pause > 0 for sortie in sorties for waypoint in sortie.points)
+        above = [
+            height - tile.lowest(x, y) for x, y, height in (sortie.samples() for sortie in sorties)
+        ]
         print(
             f"{autopilot}: {len(sorties)} sorties to {looks} of {len(result.problem.villages)} villages; "
-            f"least clearance {min(own.clearance(tile) for own in sorties):.0f} m, going home "
-            f"{min(own.clearance_going_home(tile) for own in sorties):.0f} m; above the ground, median "
+            f"least clearance {min(sortie.clearance(tile) for sortie in sorties):.0f} m, going home "
+            f"{min(sortie.clearance_going_home(tile) for sortie in sorties):.0f} m; above the ground, median "
             f"{np.nanmedian(np.hstack(above)):.0f} m and most {np.nanmax(np.hstack(above)):.0f} m; longest "
-            f"{max(own.minutes() for own in sorties) / ANDORRA['drone_endurance']:.0%} of the battery; "
-            f"waypoints {fmean(len(own.points) for own in sorties):.0f} on average, "
-            f"{max(len(own.points) for own in sorties)} at most; "
+            f"{max(sortie.minutes() for sortie in sorties) / ANDORRA['drone_endurance']:.0%} of the battery; "
+            f"waypoints {fmean(len(sortie.points) for sortie in sorties):.0f} on average, "
+            f"{max(len(sortie.points) for sortie in sorties)} at most; "
             f"{sheets.count('would outlast')} cannot return at all times; "
             f"{sheets.count('along the route, and not')} turn back along the route; "
             f"{sheets.count('no turn-back time')} have no turn-back time"
@@ -82,7 +84,7 @@ def missions() -> None:
     with ProcessPoolExecutor(2) as pool:
         faults, reports = zip(*pool.map(play, range(MISSIONS)), strict=True)
     print(
-        f"{MISSIONS} messy missions, {sum(reports):,} reports: faults {[own for own in faults if own]}"
+        f"{MISSIONS} messy missions, {sum(reports):,} reports: faults {[found for found in faults if found]}"
     )
 
 

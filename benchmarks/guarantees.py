@@ -10,7 +10,7 @@ from tests.support.tight_batteries import faults, tight_scenario
 
 
 def faults_at(seed: int, with_loads: bool) -> list[str]:
-    """One instance in 100 has up to 14 villages, and the others up to 8."""
+    """Return the faults on this seed's instance. One in 100 has up to 14 villages, the rest 8."""
     villages = 8 if seed % 100 else 14
     try:
         if with_loads:

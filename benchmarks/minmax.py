@@ -27,7 +27,7 @@ def points_of(name: str) -> list[tuple[float, ...]]:
 
 
 def recomputed(name: str, vehicles: int, tours: list[list[int]]) -> float:
-    """From the coordinates, with none of Outrider's code."""
+    """Return the longest tour's length, from the coordinates and with none of Outrider's code."""
     points = points_of(name)
     if len(tours) > vehicles or sorted(n for tour in tours for n in tour) != list(
         range(1, len(points))
@@ -83,9 +83,9 @@ def table(cases: list[tuple[str, int, float]], solvers: list[str], **options: fl
                     keep_record(name, vehicles, value, tours)
                     line += f" (record: {value:.4f} < {best})"
             print(line, flush=True)
-    for solver, own in gaps.items():
+    for solver, solver_gaps in gaps.items():
         print(
-            f"{solver}: mean {fmean(own):.2f}%, worst {max(own):.2f}% on {len(own)} cases, "
+            f"{solver}: mean {fmean(solver_gaps):.2f}%, worst {max(solver_gaps):.2f}% on {len(solver_gaps)} cases, "
             f"in {seconds[solver]:.1f} s",
             flush=True,
         )
@@ -111,14 +111,14 @@ def main() -> None:
         ("small", small, ["lkh", "or_tools"], 10, 1),
         ("large", large, [], 60, 2),
     ]
-    for name, own, others, seconds, threads in tables:
+    for name, table_cases, others, seconds, threads in tables:
         if asked.only not in (None, name):
             continue
         if not asked.effort:
             solvers = ["outrider", *([] if asked.alone else others)]
-            table(own, solvers, time_limit=seconds, threads=threads)
+            table(table_cases, solvers, time_limit=seconds, threads=threads)
         elif asked.only or name != "quick":  # with fixed work, its cases would come up twice
-            table(own, ["outrider"], effort=asked.effort, threads=1)
+            table(table_cases, ["outrider"], effort=asked.effort, threads=1)
 
 
 if __name__ == "__main__":

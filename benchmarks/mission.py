@@ -54,12 +54,12 @@ def main(folder: Path) -> None:
             minute = max(status.minute, leg.depart + 1.3 * (leg.due - leg.depart))
             delayed.append(send(short, report | {"minute": minute}))
     early, late = zip(*times, strict=True)
-    for label, own in (
+    for label, seconds in (
         ("a short log", early),
         ("1,000 more entries", late),
         ("late crews", delayed),
     ):
-        print(f"{label}: median {median(own):.3f} s, slowest {max(own):.3f} s")
+        print(f"{label}: median {median(seconds):.3f} s, slowest {max(seconds):.3f} s")
     print(f"long over short: {median(late) / median(early):.2f}")
 
 

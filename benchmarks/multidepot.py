@@ -32,14 +32,14 @@ def read(name: str) -> Case:
 
 
 def recomputed(case: Case, routes: list[list[str]]) -> float:
-    """From the coordinates, with none of Outrider's code."""
+    """Return the longest route's length, from the coordinates and with none of Outrider's code."""
     villages = sorted(name for name in case.points if not name.startswith("D"))
     if sorted(stop for route in routes for stop in route[1:-1]) != villages or any(
         {route[0], route[-1]} != {base} for route, base in zip(routes, case.bases, strict=True)
     ):
         raise ValueError("The routes do not visit every village once, from each vehicle's depot.")
     points = case.points
-    return max(sum(math.dist(points[a], points[b]) for a, b in pairwise(own)) for own in routes)
+    return max(sum(math.dist(points[a], points[b]) for a, b in pairwise(route)) for route in routes)
 
 
 def run(name: str, seconds: float, seed: int) -> list[list[str]]:

@@ -34,7 +34,7 @@ def run_study(folder: str) -> None:
 
 
 def digest(rows: list[outrider.Row]) -> str:
-    """Of the columns that every version has, so that two versions can be seen to agree."""
+    """Hash the columns that every version has, so that two versions can be seen to agree."""
     return hashlib.sha256(repr([tuple(row) for row in rows]).encode()).hexdigest()[:12]
 
 
@@ -76,5 +76,8 @@ if __name__ == "__main__":
         pairs = zip(ours, published(policy), strict=True)
         print(
             f"{policy:11}",
-            *(f"{own:.2f} ({theirs:.2f}, {own / theirs - 1:+.1%})" for own, (_, theirs) in pairs),
+            *(
+                f"{ratio:.2f} ({theirs:.2f}, {ratio / theirs - 1:+.1%})"
+                for ratio, (_, theirs) in pairs
+            ),
         )

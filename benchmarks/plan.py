@@ -13,7 +13,7 @@ from benchmarks.common import command, shared, uniform
 
 
 def write_villages(path: Path, count: int, seed: int = 0) -> Path:
-    """Spread evenly over about 55 by 55 km, with the depot in the middle."""
+    """Write villages spread evenly over about 55 by 55 km, with the depot in the middle."""
     points = np.random.default_rng(seed).random((count + 1, 2)) * (0.5, 0.7) + (45, 10)
     points[0] = 45.25, 10.35
     rows = (f"V{number},{lat:.5f},{lon:.5f}\n" for number, (lat, lon) in enumerate(points))
@@ -49,14 +49,16 @@ def speed(cases: list[str], folder: Path) -> None:
 
 
 def accuracy(regions: int) -> None:
-    """`adaptive`'s mean finish, over that of full simulations of the forecast's own samples."""
+    """Print how far the forecast's mean finish is from full simulations of the same samples."""
     for villages, fleet in ((12, (1, 1)), (30, (2, 2)), (60, (3, 2))):
         errors = []
         for seed in range(regions):
             problem = uniform(villages + 1, outrider.Fleet(*fleet), seed, central=True)
             expected = outrider.plan(problem, samples=4).forecast.expectations[0].mean
             damages = (problem.sample_damage(0.3, seed=n) for n in range(4))
-            errors.append(expected / fmean(outrider.simulate(own).makespan for own in damages) - 1)
+            errors.append(
+                expected / fmean(outrider.simulate(scenario).makespan for scenario in damages) - 1
+            )
         print(f"{villages} villages: {fmean(errors):+.1%}, and by region ±{stdev(errors):.1%}")
 
 

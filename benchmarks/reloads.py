@@ -25,7 +25,10 @@ Routes = list[list[int]]  # by truck: its stops, with its base wherever it reloa
 
 
 def case(number: int, seed: int = 0) -> Problem:
-    """50 to 400 villages, scattered or in clusters, and 1 to 3 depots. In every other, trucks differ."""
+    """Draw a problem of 50 to 400 villages, scattered or in clusters, and 1 to 3 depots.
+
+    In every second case the trucks differ in speed and capacity.
+    """
     random = np.random.default_rng([seed, number])
     villages = round(50 * 8 ** (number / (CASES - 1)))
     depots, trucks = 1 + number % 3, int(random.integers(3, 9))
@@ -55,7 +58,7 @@ def case(number: int, seed: int = 0) -> Problem:
 
 
 def recomputed(problem: Problem, routes: Routes) -> float:
-    """From the coordinates, with none of Outrider's arithmetic."""
+    """Return the makespan, from the coordinates and with none of Outrider's arithmetic."""
     places, finishes, served = problem.places, [], []
     for truck, stops in zip(problem.fleet.vehicles, routes, strict=True):
         base, time, load = int(truck.base or 0), 0.0, 0.0
@@ -147,13 +150,19 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0, help="of the cases")
     seed = parser.parse_args().seed
     problems = [case(number, seed) for number in range(CASES)]
-    jobs = (delayed(run)(own, time) for own in problems for run, time in ((pyvrp, 60), (ours, 10)))
+    jobs = (
+        delayed(run)(problem, time)
+        for problem in problems
+        for run, time in ((pyvrp, 60), (ours, 10))
+    )
     results, gaps = Parallel(-1, return_as="generator")(jobs), []
     for problem in problems:
-        theirs, own = next(results), next(results)
-        gaps.append(100 * (own / theirs - 1))
+        theirs, makespan = next(results), next(results)
+        gaps.append(100 * (makespan / theirs - 1))
         size = f"{len(problem.villages)} villages, {problem.fleet.trucks} trucks"
-        print(f"{size:23} PyVRP {theirs:8.1f}  Outrider {own:8.1f}  {gaps[-1]:+.2f}%", flush=True)
+        print(
+            f"{size:23} PyVRP {theirs:8.1f}  Outrider {makespan:8.1f}  {gaps[-1]:+.2f}%", flush=True
+        )
     ahead = sum(gap < 0 for gap in gaps)
     print(
         f"mean {fmean(gaps):+.2f}%, from {min(gaps):+.2f}% to {max(gaps):+.2f}%; lower on {ahead}"

@@ -38,7 +38,10 @@ def lkh(times: Floats, vehicles: int, seconds: float) -> list[list[int]]:
 
 
 def or_tools(times: Floats, vehicles: int, seconds: float) -> list[list[int]]:
-    """A cost on the global span, and guided local search from a 2-opt tour cut by length."""
+    """Solve with OR-Tools' guided local search, and a cost on the global span.
+
+    It starts from a 2-opt tour that is cut by length.
+    """
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     manager = pywrapcp.RoutingIndexManager(len(times), vehicles, 0)
@@ -92,7 +95,7 @@ def _two_opt(times: Floats, stops: list[int]) -> list[int]:
 
 
 def _split(times: Floats, stops: list[int], vehicles: int) -> list[list[int]]:
-    """Consecutive parts, with the longest as short as bisection makes it."""
+    """Cut a tour into consecutive parts, with the longest as short as bisection makes it."""
 
     def parts(limit: float) -> list[list[int]]:
         routes, length = [[stops[0]]], times[0, stops[0]]

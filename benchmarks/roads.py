@@ -19,7 +19,10 @@ _READ = "import sys, outrider; outrider.read(sys.argv[1], roads=sys.argv[2])"
 
 
 def write_country(folder: Path) -> int:
-    """A jittered grid of winding roads, with mixed classes and one-way streets."""
+    """Write the villages and roads of a made-up country, and return the number of road points.
+
+    The roads are a jittered grid of winding ones, with mixed classes and one-way streets.
+    """
     random = np.random.default_rng(0)
     grid = np.indices((SIDE, SIDE)).reshape(2, -1).T + random.uniform(-0.3, 0.3, (SIDE**2, 2))
     points, ways = (grid / 200 + (10, 45)).tolist(), []
@@ -73,7 +76,7 @@ def closures(region: outrider.Region, path: Path) -> None:
 
 
 def beside_a_hierarchy(region: outrider.Region) -> None:
-    """Pandana gets the graph of junctions, and both may use every core."""
+    """Time our matrix beside Pandana's, which gets the graph of junctions. Both use every core."""
     import pandana
     import pandas as pd
 
@@ -89,7 +92,7 @@ def beside_a_hierarchy(region: outrider.Region) -> None:
     preparing, network = timed(
         lambda: pandana.Network(nowhere, nowhere, origins, pd.Series(arcs.targets), seconds, False)
     )
-    a, b = (own.ravel() for own in np.meshgrid(junctions.stops, junctions.stops, indexing="ij"))
+    a, b = (grid.ravel() for grid in np.meshgrid(junctions.stops, junctions.stops, indexing="ij"))
     asking, theirs = timed(lambda: network.shortest_path_lengths(a, b))
     print(
         f"\nthe matrix: {ours:.1f} s; by Pandana's contraction hierarchy {preparing:.1f} s to prepare "

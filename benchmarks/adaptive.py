@@ -27,8 +27,8 @@ from outrider.studies.tables import grouped
 def _study(suite: str) -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         if "=" in suite:
-            Path(folder, "own.toml").write_text(suite)
-            suite = str(Path(folder, "own.toml"))
+            Path(folder, "suite.toml").write_text(suite)
+            suite = str(Path(folder, "suite.toml"))
         took, rows = timed(lambda: outrider.study(suite, out=folder))
     ratios = [row.competitive_ratio for row in rows if row.policy == "adaptive"]
     print(f"{len(ratios)} runs of adaptive: mean {fmean(ratios):.4f}; the study took {took:.0f} s")

@@ -118,7 +118,8 @@ def _relief(terrain: Terrain, plane: Plane, meridian: float) -> dict[str, Any]:
 
     step = math.ceil(max(terrain.high.shape) / _RELIEF_PIXELS)
     heights = (terrain.low[::step, ::step] + terrain.high[::step, ::step]) / 2
-    cell, (rows, columns) = terrain.cell * step, heights.shape
+    cell = terrain.cell * step
+    rows, columns = heights.shape
     northward, eastward = np.gradient(np.where(np.isfinite(heights), heights, np.nan), cell)
     light = (1 + (eastward - northward) / math.sqrt(2)) / np.sqrt(1 + eastward**2 + northward**2)
     grey = 255 * np.clip(0.62 + 0.36 * np.nan_to_num(light, nan=9), 0, 1)

@@ -36,10 +36,8 @@ def profile_of(problem: Problem, sortie: Sortie) -> Profile:
     km, length = samples.metres / 1000, max(sortie.metres / 1000, 0.1)
     ground = terrain.at(terrain.high, samples.points) if terrain else np.zeros(len(km))
     returns_at = None if sortie.return_height is None else launch + sortie.return_height
-    lowest, highest = (
-        min(launch, sortie.landing_height, ground.min()),
-        max(samples.heights.max(), returns_at or -math.inf),
-    )
+    lowest = min(launch, sortie.landing_height, ground.min())
+    highest = max(samples.heights.max(), returns_at or -math.inf)
     step = round_step(1.5 * (highest - lowest))
     bottom, top = step * math.floor(lowest / step), step * (math.floor(highest / step) + 1)
 

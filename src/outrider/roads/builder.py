@@ -50,22 +50,22 @@ class RoadBuilder:
         if (np.abs(points[:, 1]) > 90).any():
             raise InputError("Its points must be longitude, then latitude, in WGS 84 degrees.")
         line = np.repeat(np.arange(len(lines)), [len(road) for road in lines])
-        goes_on, line_traits = line[:-1] == line[1:], np.array(traits, dtype=np.uint8)
+        goes_on = line[:-1] == line[1:]
+        line_traits = np.array(traits, dtype=np.uint8)
         if any(road_keys is None for road_keys in given_keys):
             levels = line_traits[line] & (BRIDGE | TUNNEL)
             keys = _apart_by_level(_position_keys(points), goes_on, levels)
         else:  # OpenStreetMap cuts its ways at the 180th meridian, with a node for each side
-            keys, on_meridian = np.concatenate(given_keys), np.abs(points[:, 0]) == 180
+            keys = np.concatenate(given_keys)
+            on_meridian = np.abs(points[:, 0]) == 180
             keys[on_meridian] = _position_keys(points[on_meridian])
         first, numbers = _numbered(keys)
         segment_starts = np.flatnonzero(goes_on & (numbers[:-1] != numbers[1:]))
         if not len(segment_starts):
             raise InputError("Its roads have no length. Check that it is a road file.")
         points = around(points.take(first, axis=0), float(np.sort(lon)[len(lon) // 2]))
-        ends, line = (
-            np.column_stack([numbers[segment_starts], numbers[segment_starts + 1]]),
-            line[segment_starts],
-        )
+        ends = np.column_stack([numbers[segment_starts], numbers[segment_starts + 1]])
+        line = line[segment_starts]
         segment_speeds = np.array(speeds, dtype=np.float64).take(line, axis=0)
         graph = RoadGraph(points, ends, segment_speeds, line_traits[line], lengths_km(points, ends))
         return _with_stops_at_dead_ends(graph)

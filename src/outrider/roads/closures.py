@@ -46,18 +46,18 @@ def match(
             return Match(matching.in_area(graph, area))
     if (length := np.hypot(*np.diff(outline, axis=0).T).sum()) <= 1:
         return _match_point(graph, outline[0])
-    on_road = _share(graph.index, outline, _EXACT_M)
-    if others is not None and on_road < 0.2 and _share(others, outline, _EXACT_M) > 0.8:
+    on_road = _share_beside(graph.index, outline, _EXACT_M)
+    if others is not None and on_road < 0.2 and _share_beside(others, outline, _EXACT_M) > 0.8:
         return Match(Stretches.joined([]))
     stretches, share = matching.on_line(graph, outline)
     reach = matching.POINT_REACH_M if share < 0.5 else matching.LINE_REACH_M
-    if on_road < 0.8 and _share(graph.index, outline, reach, stretches.segments) > 0.5:
+    if on_road < 0.8 and _share_beside(graph.index, outline, reach, stretches.segments) > 0.5:
         return Match(stretches, "runs beside a road that stays open")
     astray = length * (1 - share) > _LONG_LINE_M and share < 0.5
     return Match(stretches, "mostly follows no road, and closes those it meets" if astray else "")
 
 
-def _share(
+def _share_beside(
     index: SegmentIndex, line: Floats, metres: float, ignored: Ints | Sequence[int] = ()
 ) -> float:
     """Return the share of `line` that has a segment, other than the `ignored`, beside it."""
@@ -66,10 +66,8 @@ def _share(
 
 
 def _match_point(graph: RoadGraph, point: Floats) -> Match:
-    stretches, spots = (
-        matching.at_point(graph, point),
-        graph.index.within(point, matching.POINT_REACH_M),
-    )
+    stretches = matching.at_point(graph, point)
+    spots = graph.index.within(point, matching.POINT_REACH_M)
     away = spots.metres.min(initial=np.inf)
     if away > _VAGUE_M:
         return Match(stretches, f"lies {away:.0f} m from the road that it closes")
@@ -130,7 +128,8 @@ def round_point(
 def slowed(graph: RoadGraph, point: Sequence[float], delay: float) -> RoadGraph:
     """Return the graph in which it takes `delay` minutes longer to pass `point`."""
     graph, (inside,) = graph.cut(round_point(graph, point))
-    speeds, hours_per_km = graph.speeds.copy(), delay / 60 / (2 * matching.POINT_RADIUS_M / 1000)
+    speeds = graph.speeds.copy()
+    hours_per_km = delay / 60 / (2 * matching.POINT_RADIUS_M / 1000)
     speeds[inside] /= 1 + speeds[inside] * hours_per_km
     return replace(graph, speeds=speeds)
 

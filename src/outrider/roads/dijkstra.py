@@ -60,14 +60,14 @@ def spread(
     first, targets, lengths, width = arcs
     minutes, per_minute, bucket = labels.minutes, 1 / width, integer(0)
     minutes[source] = 0.0
-    waiting = _file(labels, source, bucket, bucket)
+    waiting = _put_in_bucket(labels, source, bucket, bucket)
     while waiting and count:
         head = np.uint32(len(minutes) + bucket % _BUCKETS)
         while labels.after[head] != head:
             point = labels.after[head]
             time = minutes[point]
             if integer(time * per_minute) > bucket:  # it was beyond the ring
-                _file(labels, integer(point), integer(time * per_minute), bucket)
+                _put_in_bucket(labels, integer(point), integer(time * per_minute), bucket)
                 continue
             _unlink(labels, integer(point))
             waiting -= 1
@@ -77,7 +77,9 @@ def spread(
                 target, later = np.uint32(targets[np.uint64(arc)]), time + lengths[np.uint64(arc)]
                 if later < minutes[target]:
                     minutes[target], labels.arcs[target] = later, arc
-                    waiting += _file(labels, integer(target), integer(later * per_minute), bucket)
+                    waiting += _put_in_bucket(
+                        labels, integer(target), integer(later * per_minute), bucket
+                    )
         bucket += 1
 
 
@@ -90,7 +92,7 @@ def _unlink(labels: Labels, point: int) -> None:
 
 
 @inline
-def _file(labels: Labels, point: int, bucket: int, present: int) -> int:
+def _put_in_bucket(labels: Labels, point: int, bucket: int, present: int) -> int:
     """Move `point` to the end of its bucket, or of the ring's last if its own lies beyond that.
 
     Return 1 if the point was in no bucket before, and otherwise 0.

@@ -33,7 +33,8 @@ class Junctions:
     """
 
     def __init__(self, graph: RoadGraph, stops: Ints | Sequence[int] = ()):
-        self._graph, stops = graph, np.asarray(stops, dtype=np.int64)
+        self._graph = graph
+        stops = np.asarray(stops, dtype=np.int64)
         tails, heads = graph.ends.T
         forward, backward = graph.speeds.T
         gone = graph.has(GONE)
@@ -47,9 +48,11 @@ class Junctions:
         ends = np.column_stack([tails[first], heads[self._starts[1:] - 1]])
         is_junction = np.zeros(len(graph.points), dtype=np.bool_)
         is_junction[ends], is_junction[stops] = True, True
-        self._points, numbers = np.flatnonzero(is_junction), np.cumsum(is_junction) - 1
+        self._points = np.flatnonzero(is_junction)
+        numbers = np.cumsum(is_junction) - 1
         self.ends, self.stops = numbers[ends], numbers[stops]
-        km, speeds = np.add.reduceat(graph.km, first), graph.speeds[first] * ~gone[first, None]
+        km = np.add.reduceat(graph.km, first)
+        speeds = graph.speeds[first] * ~gone[first, None]
         self.minutes = np.full(speeds.shape, np.inf)  # by link and side
         np.divide(60 * km[:, None], speeds, out=self.minutes, where=speeds > 0)
 
@@ -75,7 +78,8 @@ class Junctions:
         order = np.argsort(self.ends[links, sides], kind="stable")
         links, sides = links[order], sides[order]
         first = np.searchsorted(self.ends[links, sides], np.arange(len(self) + 1))
-        targets, arc_minutes = self.ends[links, 1 - sides].astype(np.int32), minutes[links, sides]
+        targets = self.ends[links, 1 - sides].astype(np.int32)
+        arc_minutes = minutes[links, sides]
         return Arcs(first, targets, arc_minutes, bucket_minutes(arc_minutes), links, sides)
 
     def search(self, arcs: Arcs, source: int, targets: Ints) -> Labels:

@@ -79,9 +79,9 @@ def _measure(text: str, units: Mapping[str, float]) -> float:
     found = re.fullmatch(r"([0-9]{1,6}(?:[.,][0-9]+)?(?:e[-+]?[0-9]{1,2})?) ?(\S*)", text)
     if not found or found[2] not in units:
         return math.inf if text in _NO_LIMIT else math.nan
-    digits = re.sub(r",(?=[0-9]{3}$)", "" if found[2] in ("kg", "lbs") else ".", found[1]).replace(
-        ",", "."
-    )
+    # A comma is a decimal point, except before the last three digits of kilograms or pounds.
+    last_comma = "" if found[2] in ("kg", "lbs") else "."
+    digits = re.sub(r",(?=[0-9]{3}$)", last_comma, found[1]).replace(",", ".")
     value = float(digits) * units[found[2]]
     in_kg = units is _TONNES and value >= 500  # with the unit left out
     return value / 1000 if in_kg else value or math.inf

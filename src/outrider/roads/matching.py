@@ -71,11 +71,13 @@ def round_spot(graph: RoadGraph, segment: int, at: Floats, radius: float) -> Str
     index = graph.index
     segments = index.within(at, radius).segments
     ends, lines = graph.ends[segments], index.lines[segments]
-    inside, joined = np.linalg.norm(lines - at, axis=2) < radius, segments == segment
+    inside = np.linalg.norm(lines - at, axis=2) < radius
+    joined = segments == segment
     while (more := np.isin(ends, ends[inside & joined[:, None]]).any(axis=1) & ~joined).any():
         joined |= more
     segments, offsets = segments[joined], at - lines[joined, 0]
-    along, lengths = (offsets * index.headings(segments)).sum(axis=1), index.lengths(segments)
+    along = (offsets * index.headings(segments)).sum(axis=1)
+    lengths = index.lengths(segments)
     half = np.sqrt(np.maximum(radius**2 - (offsets**2).sum(axis=1) + along**2, 0))
     return Stretches(segments, *np.clip([along - half, along + half] / lengths, 0, 1))
 

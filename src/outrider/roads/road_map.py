@@ -111,11 +111,14 @@ def _covering(pairs: Flags) -> list[tuple[bool, int, Flags]]:
     """
     if pairs.all():
         return [(False, place, row) for place, row in enumerate(pairs)]
-    left, counts, searches = pairs.copy(), np.stack([pairs.sum(axis=1), pairs.sum(axis=0)]), []
+    left = pairs.copy()
+    counts = np.stack([pairs.sum(axis=1), pairs.sum(axis=0)])
+    searches = []
     while counts.any():
         inward, place = divmod(int(counts.argmax()), len(pairs))
         line = left[:, place] if inward else left[place]
         searches.append((bool(inward), place, line.copy()))
         counts[1 - inward] -= line
-        counts[inward, place], line[:] = 0, False
+        counts[inward, place] = 0
+        line[:] = False
     return searches

@@ -143,7 +143,7 @@ class Profile:
                 break
             directions = left
         forward, backward = (
-            speed * is_open for speed, is_open in zip(speeds, directions, strict=True)
+            speed if is_open else 0.0 for speed, is_open in zip(speeds, directions, strict=True)
         )
         return Passage((forward, backward), _traits(tags), barred, self._doubts(tags))
 
@@ -173,9 +173,9 @@ class Profile:
     def _doubts(self, tags: Tags) -> tuple[str, ...]:
         timed = any(f"{key}_conditional" in tags for key in (*ACCESS_KEYS, "oneway", "maxweight"))
         seasonal = ("seasonal", "flood_prone", "ice_road", "winter_road")
+        is_ferry = tags.get("highway") == "ferry"
         doubts = {
-            "ferries, timed with no wait (--road-speed ferry=0 bars them)": tags.get("highway")
-            == "ferry",
+            "ferries, timed with no wait (--road-speed ferry=0 bars them)": is_ferry,
             "fords (--road-speed ford=0 bars them)": _is_ford(tags),
             "closed at times, or liable to flood": timed or any(_is_set(tags, k) for k in seasonal),
             "for four-wheel drive only": _is_set(tags, "4wd_only"),
@@ -211,10 +211,8 @@ def _directions(tags: Tags) -> list[bool]:
     for key in (*(f"oneway_{vehicle}" for vehicle in ACCESS_KEYS[:-1]), "oneway"):
         if tags.get(key) in _ONE_WAY:
             return list(_ONE_WAY[tags[key]])
-    implied = tags.get("highway") == "motorway" or tags.get("junction") in (
-        "roundabout",
-        "circular",
-    )
+    is_roundabout = tags.get("junction") in ("roundabout", "circular")
+    implied = tags.get("highway") == "motorway" or is_roundabout
     return [True, not implied]
 
 
@@ -226,7 +224,9 @@ def _traits(tags: Tags) -> int:
     level = BRIDGE if crossing else TUNNEL if tunnel else 0
     fast = highway.startswith("motorway") or _is_set(tags, "motorroad")
     drawn = _DRAWN_AS.get(highway.removesuffix("_link"), 0)
-    return level | NO_STOPPING * bool(level or fast) | MINOR * (highway in _MINOR) | drawn
+    no_stopping = NO_STOPPING if level or fast else 0
+    minor = MINOR if highway in _MINOR else 0
+    return level | no_stopping | minor | drawn
 
 
 def _is_ford(tags: Tags) -> bool:

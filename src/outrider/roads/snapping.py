@@ -103,7 +103,8 @@ class Stops:
         return None
 
     def _why_no_road(self, here: Floats, reach_m: float) -> str:
-        away, limit = self._graph.index.distance(here, self._usual), f"{reach_m / 1000:g} km"
+        away = self._graph.index.distance(here, self._usual)
+        limit = f"{reach_m / 1000:g} km"
         if away > reach_m:
             return (
                 f"it is {away / 1000:.1f} km from any road that leads to the depot and back; a "
@@ -117,7 +118,8 @@ class Stops:
         """Return whether the place lies on roads that are not joined to those of its `stop`."""
         if stop.metres <= _OWN_NETWORK_NEARER_M and not stop.across_river:
             return False
-        graph, nearest = self._graph, self._nearest(here, self._stopping, stop.metres + 1) or stop
+        graph = self._graph
+        nearest = self._nearest(here, self._stopping, stop.metres + 1) or stop
         if stop.across_river and not nearest.across_river:
             return True
         if stop.metres - nearest.metres <= _OWN_NETWORK_NEARER_M:
@@ -136,7 +138,7 @@ class Stops:
 
     @cached_property
     def _networks(self) -> Ints:
-        return Junctions(_mended(self._graph)).pieces("weak")
+        return Junctions(_without_closures(self._graph)).pieces("weak")
 
 
 class Snapped(NamedTuple):
@@ -153,14 +155,14 @@ def snap(graph: RoadGraph, water: Water, places: Floats, reach_m: float) -> Snap
     metres from its road. Raise `InputError` if no open road is that near to the depot.
     """
     index, at = graph.index, graph.metres(places)
-    pieces = Junctions(_mended(graph)).pieces()
+    pieces = Junctions(_without_closures(graph)).pieces()
     near = pieces[index.within(at[0], reach_m).segments]
     if not (near >= 0).any():
         swapped = index.distance(graph.metres(places[0][::-1])) <= reach_m
+        hint = " Its latitude and longitude look swapped." if swapped else ""
         raise InputError(
             f"The depot is {index.distance(at[0], pieces >= 0) / 1000:,.1f} km from the nearest road."
-            f"{' Its latitude and longitude look swapped.' * swapped} Check that the road file covers "
-            "this region, or raise --max-off-road."
+            f"{hint} Check that the road file covers this region, or raise --max-off-road."
         )
     usual = reached = pieces == _main_piece(index, pieces, near, at, reach_m)
     if graph.has(GONE).any():
@@ -179,7 +181,8 @@ def _reached(graph: RoadGraph, usual: Flags, at: Floats, reach_m: float) -> Flag
     index, pieces = graph.index, np.where(usual, Junctions(graph).pieces(), -1)
     unloading = usual & ~graph.has(NO_STOPPING)
     usable = unloading if index.distance(at[0], unloading) <= reach_m else usual
-    usual_stop, nearest = _first(index.nearest(at[0], usable)), index.distance(at[0], pieces >= 0)
+    usual_stop = _first(index.nearest(at[0], usable))
+    nearest = index.distance(at[0], pieces >= 0)
     if nearest > reach_m:
         raise InputError("Every road near the depot is closed. Check --closed, or move the depot.")
     radius = max(nearest, usual_stop.metres + _tolerance(graph, usual_stop.segment)) + 1e-6
@@ -210,7 +213,7 @@ def _crossings(lines: SegmentIndex, here: Floats, spots: Spots) -> Ints:
     return np.bincount(tree.query(paths, "intersects")[0], minlength=len(spots.at))
 
 
-def _mended(graph: RoadGraph) -> RoadGraph:
+def _without_closures(graph: RoadGraph) -> RoadGraph:
     gone = graph.has(GONE)
     return graph.marked(gone, GONE, on=False) if gone.any() else graph
 

@@ -86,7 +86,8 @@ def compare(
         for done, policy in enumerate(made)
     ]
     optimum = best_known(optimum, [*runs, baseline] if baseline else runs, timed(1))
-    best, alone = optimum.value, baseline.value if baseline else None
+    best = optimum.value
+    alone = baseline.value if baseline else None
     outcomes = tuple(
         Outcome(
             done.routes,

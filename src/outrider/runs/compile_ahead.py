@@ -29,7 +29,8 @@ def compile_ahead() -> list[subprocess.Popen[bytes]]:
 
     The caller must end them when it is done itself.
     """
-    spare_cores, started = min(Settings().workers - 1, len(_OBJECTIVES)), []
+    spare_cores = min(Settings().workers - 1, len(_OBJECTIVES))
+    started = []
     quiet = subprocess.DEVNULL
     for core in range(spare_cores):
         # -P: no file in the user's folder is taken for a module.

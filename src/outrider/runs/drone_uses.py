@@ -83,7 +83,9 @@ def _from_suggested(problem: Problem, bases: DroneBases) -> Problem:
 
     Each base is a new depot beside its village, which still needs a look, and perhaps aid.
     """
-    places, sites, taken = list(problem.places), dict[str, str](), set(problem.ids)
+    places = list(problem.places)
+    sites: dict[str, str] = {}
+    taken = set(problem.ids)
     for base in bases.suggested:
         name = unused_name(f"base at {base.name}", taken)
         places.append(Place(name, base.x, base.y, depot=True))

@@ -47,7 +47,7 @@ def usual_samples(problem: Problem) -> int:
 def assumed_probability(problem: Problem, given: float | None) -> float | None:
     """Return the chance of damage to assume, or None if each village's own is to be used.
 
-    A `given` probability is checked, and goes before the villages' own.
+    A `given` probability is checked, and overrides the villages' own.
     """
     if given is not None:
         check_probability(given, "The damage probability")
@@ -84,12 +84,14 @@ def forecast(
     wanted = {use: (variant, default_policy(variant)) for use, variant in uses.items()}
     further = [case for case in wanted.values() if case not in usual]
     groups += [[case] for case in further]
-    total, finished = samples * sum(map(len, groups)), list[None]()
+    total = samples * sum(map(len, groups))
+    finished: list[None] = []  # an entry for each finished run, since threads can append safely
 
     def expect(group: list[tuple[Problem, PolicyLike]]) -> list[Expectation]:
         solver, rows = QuickSolver(real), []
         for case in group:
-            runs, played = _runs(*case, damages, solver, begun if case is usual[0] else None), []
+            runs = _runs(*case, damages, solver, begun if case is usual[0] else None)
+            played = []
             for _ in damages:
                 if settings.stopped:
                     return []
@@ -126,7 +128,8 @@ def _runs(
     if type(made) is Adaptive:
         share = min(1, _THOROUGH_UP_TO / len(problem.villages))
         thorough = with_settings(solver, effort=solver.settings.effort * share / EFFORT)
-        begun, made = begun or first_decision(problem, made, thorough), Intermittent()
+        begun = begun or first_decision(problem, made, thorough)
+        made = Intermittent()
     elif built_in:
         begun = begun or first_decision(problem, made, solver)
     for damaged in damages:
@@ -159,7 +162,8 @@ def _groups(problem: Problem, policy: PolicyLike) -> list[list[tuple[Problem, Po
 
 
 def _expectation(played: list[Simulation]) -> Expectation:
-    problem, ends = played[0].scenario.problem, [sample.makespan for sample in played]
+    problem = played[0].scenario.problem
+    ends = [sample.makespan for sample in played]
     with_damage = [sample for sample in played if sample.scenario.damaged] or played
     delivered = [
         delivery

@@ -46,9 +46,8 @@ def _solved(
     optimal: bool,
     method: str,
 ) -> Solved:
-    problem, damaged = (
-        (instance.problem, instance.damaged) if isinstance(instance, Scenario) else (instance, None)
-    )
+    problem = _problem_of(instance)
+    damaged = instance.damaged if isinstance(instance, Scenario) else None
     found = Solved(routes, problem, bound, optimal, method, damaged)
     return replace(found, lower_bound=found.value) if found.optimal else found
 
@@ -80,7 +79,7 @@ def _over_all_plans(instance: Problem | Scenario, solver: Solver) -> tuple[Reque
     problem = _problem_of(instance)
     size, seconds = len(problem.places), solver.settings.time_limit or math.inf
     closed = size <= _MOST_PLACES_CLOSED and size**3 <= seconds * _CLOSURE_STEPS_PER_SECOND
-    request = request_for(_on(instance, _relaxed(problem, closed)))
+    request = request_for(_with_problem(instance, _relaxed(problem, closed)))
     solution = solver.solve(request, prove=True)
     if not closed and not all(vehicle.network.metric for vehicle in types_of(request)):
         bound = round_trip_bound if request.objective == "last-return" else soonest_bound
@@ -95,7 +94,8 @@ def best_with_sorties(instance: Problem | Scenario, solver: Solver) -> Solved:
     """
     parts = scenario_in_parts(instance) if isinstance(instance, Scenario) else in_parts(instance)
     problem = _problem_of(parts)
-    bound = _over_all_plans(_on(parts, _unleashed(problem)), solver.share(0.3))[1].lower_bound
+    _, relaxed = _over_all_plans(_with_problem(parts, _unleashed(problem)), solver.share(0.3))
+    bound = relaxed.lower_bound
     if problem.objective == "last-return":
         bound = max(bound, reach_bound(problem))
     routes = plan_with_sorties(request_for(parts), solver).routes
@@ -106,10 +106,8 @@ def best_with_sorties(instance: Problem | Scenario, solver: Solver) -> Solved:
 
 def _unleashed(problem: Problem) -> Problem:
     """Relax the problem: each carried drone flies for ever, and never slower than it could ride."""
-    fleet, types = (
-        problem.fleet,
-        dict(zip(problem.fleet.names, vehicle_types(problem), strict=True)),
-    )
+    fleet = problem.fleet
+    types = dict(zip(fleet.names, vehicle_types(problem), strict=True))
     riding = min(
         types[vehicle.carrier].pace / vehicle.pace for vehicle in types.values() if vehicle.carrier
     )
@@ -128,7 +126,7 @@ def _problem_of(instance: Problem | Scenario) -> Problem:
     return instance.problem if isinstance(instance, Scenario) else instance
 
 
-def _on(instance: Problem | Scenario, problem: Problem) -> Problem | Scenario:
+def _with_problem(instance: Problem | Scenario, problem: Problem) -> Problem | Scenario:
     return replace(instance, problem=problem) if isinstance(instance, Scenario) else problem
 
 

@@ -245,7 +245,7 @@ class Forecast:
             (
                 _USES[use],
                 clock(value, problem),
-                f"{1 - ratio(value, values['none']):.0%}" * (use != "none"),
+                "" if use == "none" else f"{1 - ratio(value, values['none']):.0%}",
             )
             for use, value in values.items()
         ]

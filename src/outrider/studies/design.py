@@ -152,7 +152,8 @@ def design_of(suite: files.PathLike, objective: Objective | None = None) -> Desi
         check_objective(objective)
     name = str(suite)
     if name.lower() in SUITES:
-        name, usual = name.lower(), objective in (None, "last-return")
+        name = name.lower()
+        usual = objective in (None, "last-return")
         policies = PUBLISHED if name == "paper" and usual else tuple(BUILT_IN)
         return Design(name, _units(SUITES[name]), policies, objective=objective or "last-return")
     if not name.endswith(".toml") and not Path(name).is_file():

@@ -35,7 +35,9 @@ def plots(rows: Sequence[Row], with_bounds: bool = True) -> Iterator[Plot]:
     if not fleets:
         return
     fleet = min(fleets)
-    label = f"{fleet[0]} truck{'s' * (fleet[0] != 1)} and {fleet[1]} drone{'s' * (fleet[1] != 1)}"
+    trucks = "truck" if fleet[0] == 1 else "trucks"
+    drones = "drone" if fleet[1] == 1 else "drones"
+    label = f"{fleet[0]} {trucks} and {fleet[1]} {drones}"
     yield Plot(
         "figure-ratio",
         f"Competitive ratio with {label}",
@@ -113,7 +115,8 @@ def _by_alpha(rows: Sequence[Row], measure: str, with_bounds: bool) -> Figure:
 
 
 def _by_fleet(rows: Sequence[Row], with_bounds: bool) -> Figure:
-    policies, alphas = grouped(rows, lambda row: row.policy), sorted({row.alpha for row in rows})
+    policies = grouped(rows, lambda row: row.policy)
+    alphas = sorted({row.alpha for row in rows})
     figure = Figure(figsize=(3.9 * len(alphas), 3 * len(policies)), layout="constrained")
     grid = figure.subplots(len(policies), len(alphas), sharey="row", squeeze=False)
     order = {fleet: rank for rank, fleet in enumerate(SMALL_FLEETS)}

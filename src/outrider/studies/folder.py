@@ -40,7 +40,8 @@ class Folder:
         about |= {"policies": names, "objective": design.objective}
         about |= {"effort": float(design.effort), "time_limit": design.time_limit}
         about |= {"made_by": self.versions, "fingerprint": _fingerprint(design)}
-        record, self.stored = path / "study.json", dict[int, list[Row]]()
+        record = path / "study.json"
+        self.stored = dict[int, list[Row]]()
         with files.about(record):
             if not (path / "results.csv").exists() and not (path / "graphs").exists():
                 files.write_file(record, json.dumps(about, indent=2) + "\n")

@@ -77,6 +77,7 @@ class Row(Extended, _Row):
         mean_wait: float | None = None,
         longest_wait: float | None = None,
     ) -> Self:
+        """Make a row. The keyword fields are stored only if they differ from their defaults."""
         case = graph_class, nodes, graph, damage_probability, alpha, trucks, drones, policy
         result = makespan, optimum, competitive_ratio, drone_impact, damaged, optimal
         self = tuple.__new__(cls, case + result)

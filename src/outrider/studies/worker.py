@@ -68,7 +68,8 @@ def _rows(unit: Unit, design: Design) -> list[Row]:
     seed, objective = design.seed, design.objective
     if unit.region is None:
         random = np.random.default_rng(derived_seed(seed, *key))
-        graph, listed = make_graph(unit.graph_class, unit.nodes, random, Fleet()), frozenset[int]()
+        graph = make_graph(unit.graph_class, unit.nodes, random, Fleet())
+        listed = frozenset[int]()
         if unit.loads:
             demand, capacity, reload_time = unit.loads
             places = tuple(replace(place, demand=demand) for place in graph.places)
@@ -76,7 +77,8 @@ def _rows(unit: Unit, design: Design) -> list[Row]:
             graph = replace(graph, places=places, fleet=fleet)
     else:
         graph, listed = unit.region.problem, unit.region.damaged or frozenset()
-    graph, rows = replace(graph, objective=objective), []
+    graph = replace(graph, objective=objective)
+    rows = []
     solver, replays = for_policy(RegionSolver(design.settings)), Replays()
     for (alpha, trucks, drones), cases in groupby(unit.cases, key=lambda case: case[:3]):
         problem = graph.with_fleet(replace(resized(graph.fleet, trucks, drones), alpha=alpha))

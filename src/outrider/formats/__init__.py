@@ -1,1 +1,1 @@
-"""The syntax of each file format. What the contents mean is for `inputs` to say."""
+"""Readers and writers for the syntax of each file format. `inputs` gives the contents a meaning."""

@@ -1,4 +1,4 @@
-"""The map files in a zip file or a folder, as an agency delivers them."""
+"""Finds and unpacks the map files in a zip file or a folder, as an agency delivers them."""
 
 import re
 import shutil
@@ -29,16 +29,20 @@ _ENDINGS_OF_TABLES = (".csv", ".tsv", ".xlsx", ".txt")
 
 
 def opened(path: Path) -> AbstractContextManager[ZipFile]:
+    """Open the zip file at `path`, within the limits on its packed and its unpacked size."""
     return open_archive(read_bytes(path, MAX_DOCUMENT_BYTES), MAX_UNPACKED_BYTES)
 
 
 def steps_of(member: ZipInfo) -> tuple[str, ...]:
-    """Its folders and then its name, whichever system has packed it."""
+    """Return the member's folders and then its name, whichever system has packed it."""
     return PurePosixPath(member.filename.replace("\\", "/")).parts
 
 
 def copy_out(archive: ZipFile, member: ZipInfo, name: str, folder: Path) -> Path:
-    """Whatever the `name`, the copy lies in the folder."""
+    """Copy a member into `folder` under a safe form of `name`, and return the copy's path.
+
+    Whatever the name is, the copy lies inside the folder.
+    """
     copy = folder / safe_name(name, 100)
     with archive.open(member) as packed, copy.open("xb") as file:
         shutil.copyfileobj(packed, file)
@@ -46,7 +50,10 @@ def copy_out(archive: ZipFile, member: ZipInfo, name: str, folder: Path) -> Path
 
 
 def unpack(path: Path, folder: Path) -> None:
-    """Its map files and tables, side by side."""
+    """Copy the zip file's map files and tables into `folder`, side by side.
+
+    The folders that a member lies in become part of its name.
+    """
     with opened(path) as archive:
         for member in archive.infolist():
             steps = steps_of(member)
@@ -57,16 +64,20 @@ def unpack(path: Path, folder: Path) -> None:
 
 
 def map_files(folder: Path, *, tables: bool) -> list[Path]:
-    """Tables count only where there is nothing else, since most are notes on the maps."""
-    found = sorted(own for own in folder.iterdir() if own.is_file() and own.name[0] != ".")
+    """Return the map files in `folder`, in one format for each layer.
+
+    If there are none and `tables` is set, return its tables instead. Beside maps, most tables are
+    only notes on them.
+    """
+    found = sorted(file for file in folder.iterdir() if file.is_file() and file.name[0] != ".")
     for endings in (_ENDINGS, _ENDINGS_OF_TABLES * tables):
         by_stem: dict[str, Path] = {}
         for ending in endings:
-            for own in found:
-                if own.suffix.lower() == ending and not re.search(
-                    "(?i)readme|licen[cs]e", own.stem
+            for file in found:
+                if file.suffix.lower() == ending and not re.search(
+                    "(?i)readme|licen[cs]e", file.stem
                 ):
-                    by_stem.setdefault(own.stem, own)
+                    by_stem.setdefault(file.stem, file)
         if by_stem:
             return sorted(by_stem.values())
     return []

@@ -1,4 +1,4 @@
-"""Finds the attributes that exports pack into others."""
+"""Finds the attributes of a feature that an export has packed inside other attributes."""
 
 import html
 import json
@@ -13,7 +13,11 @@ _PAIR = re.compile(r"\s*([^\W\d][\w :.-]{0,40}?)\s*(?:=|:(?![\w:]*\s*=))\s*(\S.*
 
 
 def unpacked(properties: Mapping[str, Any]) -> dict[str, Any]:
-    """With those in nested objects, in `other_tags`, and in a description. The outer ones win."""
+    """Return the properties together with those that are packed inside them.
+
+    These may lie in nested objects, in `other_tags`, or in a description. Where a key occurs twice,
+    the outer value wins unless it is empty.
+    """
     found = dict(properties)
     for key, value in _inner(properties, _DEPTH):
         if found.get(key) in (None, ""):
@@ -43,7 +47,10 @@ def _json(text: str) -> Any:
 
 
 def _described(text: str) -> Iterator[tuple[str, str]]:
-    """A table of names and values, in rows or in columns; or lines such as "name: value"."""
+    """Yield the names and values in a description.
+
+    It may hold an HTML table, laid out in rows or in columns, or lines such as "name: value".
+    """
     rows = [
         [_plain(cell) for cell in re.split(r"(?i)<t[dh]\b[^<>]*>", row)[1:]]
         for row in re.split(r"(?i)<tr\b", text)[1:]
@@ -63,10 +70,13 @@ def _plain(markup: str) -> str:
 
 
 def listed(value: Any) -> list[Any]:
-    """Where ways were merged into one line, an attribute lists the values of them all."""
+    """Return an attribute's values as a list, which is never empty.
+
+    Where several ways were merged into one line, an attribute lists the values of them all.
+    """
     if isinstance(value, str):
         if value.startswith("[") and value.endswith("]"):
-            return [own.strip(" '\"") for own in value[1:-1].split(",")]
+            return [piece.strip(" '\"") for piece in value[1:-1].split(",")]
         if value.startswith("(") and (found := re.fullmatch(r"\(\d+:(.*)\)", value)):
             return found[1].split(",")
     return value or [None] if isinstance(value, list) else [value]

@@ -1,4 +1,7 @@
-"""What one cell of a table means. Anything unclear raises a `ValueError` that says what to write."""
+"""Parses one cell of a table: a number, an angle, a position, a yes or no, or a duration.
+
+Anything unclear raises a `ValueError` that tells the user what to write.
+"""
 
 import math
 import re
@@ -29,7 +32,7 @@ _PLAIN = str.maketrans(
 
 
 def tidy(cell: object) -> str:
-    """The cell as text, without the stray space and the decimal point that spreadsheets add."""
+    """Return the cell as text, without the stray spaces and the ".0" that spreadsheets add."""
     if cell is None:
         return ""
     if isinstance(cell, float) and cell.is_integer():
@@ -39,21 +42,24 @@ def tidy(cell: object) -> str:
 
 
 def folded(text: str) -> str:
-    """For comparing words: no case and no accents."""
+    """Return the text without case and accents, for comparing words."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def could_mean(typed: str, name: str) -> bool:
-    """Case and accents may be left out. Another accent makes another name, as Mè is not Mé."""
+    """Return whether `typed` may stand for `name`, with case ignored and accents left out.
+
+    A different accent makes a different name: Mè is not Mé.
+    """
     if folded(typed) != folded(name):
         return False
-    given, own = (_accents(text) for text in (typed, name))
-    return all(marks <= others for marks, others in zip(given, own, strict=False))
+    typed_accents, name_accents = (_accents(text) for text in (typed, name))
+    return all(marks <= others for marks, others in zip(typed_accents, name_accents, strict=False))
 
 
 def _accents(text: str) -> list[set[str]]:
-    """By letter."""
+    """Return the set of accents on each letter of the text."""
     letters: list[set[str]] = [set()]
     for sign in unicodedata.normalize("NFKD", text.casefold()):
         if unicodedata.combining(sign):
@@ -64,20 +70,25 @@ def _accents(text: str) -> list[set[str]]:
 
 
 def is_blank(text: str) -> bool:
+    """Return whether the text is empty, or a placeholder such as "n/a" or "-"."""
     return text.casefold() in _BLANK
 
 
 def plain(text: str) -> str:
-    """With the digits and marks of ASCII, whatever the script."""
+    """Return the text with the digits and punctuation of ASCII, whatever its script.
+
+    The leading apostrophe or the ="…" by which a spreadsheet marks text is removed.
+    """
     narrow = (
-        chr(ord(c) - 0xFEE0) if 0xFF01 <= ord(c) <= 0xFF5E else c for c in text.translate(_PLAIN)
+        chr(ord(char) - 0xFEE0) if 0xFF01 <= ord(char) <= 0xFF5E else char
+        for char in text.translate(_PLAIN)
     )
-    digits = (str(unicodedata.decimal(c)) if c.isdecimal() else c for c in narrow)
+    digits = (str(unicodedata.decimal(char)) if char.isdecimal() else char for char in narrow)
     return re.sub(r"""^="(.*)"$|^'""", r"\1", "".join(digits)).strip()
 
 
 def number(text: str) -> float:
-    """With a decimal point or a decimal comma."""
+    """Parse a finite number that has a decimal point or a decimal comma."""
     digits = plain(text)
     if re.fullmatch(
         r"[-+]?[0-9]{1,3}(,[0-9]{3})+\.[0-9]+|[-+]?[0-9]{1,3}( [0-9]{3})+([.,][0-9]+)?", digits
@@ -94,7 +105,10 @@ def number(text: str) -> float:
 
 
 def degrees(text: str, hemispheres: str) -> float:
-    """Decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
+    """Parse decimal degrees, or degrees, minutes and seconds.
+
+    South and west are negative. `hemispheres` is "NS" for a latitude and "EW" for a longitude.
+    """
     try:
         return number(text)
     except ValueError:
@@ -116,7 +130,10 @@ def degrees(text: str, hemispheres: str) -> float:
 
 
 def lat_lon(text: str) -> tuple[float, float]:
-    """Both in one text, latitude first; or a WKT point, which has the longitude first."""
+    """Return the latitude and the longitude, in degrees, from a text that holds both.
+
+    The latitude is written first, except in a WKT point.
+    """
     if wkt := re.fullmatch(r"POINT\s*Z?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)", text, re.IGNORECASE):
         return number(wkt[2]), number(wkt[1])
     text = plain(text)
@@ -130,12 +147,14 @@ def lat_lon(text: str) -> tuple[float, float]:
 
 
 def flag(text: str) -> bool:
+    """Parse a yes or a no, in any of several languages."""
     if folded(text) not in _YES | _NO:
         raise ValueError("Write yes or no.")
     return folded(text) in _YES
 
 
 def probability(text: str) -> float:
+    """Parse a number from 0 to 1, or a percentage with its % sign."""
     text = plain(text)
     try:
         value = number(text[:-1]) / 100 if text.endswith("%") else number(text)
@@ -147,7 +166,10 @@ def probability(text: str) -> float:
 
 
 def minutes(text: str, heading: str = "") -> float:
-    """In the unit that the cell names, or else its heading, or else in minutes."""
+    """Parse a duration, and return it in minutes.
+
+    Its unit is the one that the cell names, or else that its `heading` names, or else minutes.
+    """
     amount, unit = re.split(r"(?=[a-z.]*$)", text.lower(), maxsplit=1)
     words = re.findall("[a-z]+", unit or folded(heading))
     if (

@@ -12,17 +12,20 @@ _PAUSES_S = 0.01, 0.05, 0.2, 0.5, 1.0
 
 
 def safe_name(name: str, longest: int) -> str:
-    """For a copy of somebody's file. It leads out of no folder, and is no device on Windows."""
+    """Return a name for a copy of somebody's file, from the last `longest` characters of `name`.
+
+    The result leads out of no folder, and is not the name of a device on Windows.
+    """
     name = re.sub(r"[^\w .-]", "_", name)[-longest:].strip(". ")
     return f"_{name}" if not name or _DEVICE.match(name) else name
 
 
 @contextmanager
 def draft_of(path: Path) -> Iterator[Path]:
-    """An empty file to fill and then `move` to the path. What is left of it is removed.
+    """Yield an empty file to fill and then `move` to `path`.
 
-    It lies beside the path, since a file made in a temporary folder keeps that folder's private
-    permissions on Windows, wherever it is moved to.
+    If it is not moved, it is removed. It lies beside the path, since a file made in a temporary
+    folder keeps that folder's private permissions on Windows, wherever it is moved to.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.parent / f".draft-{secrets.token_hex(6)}"
@@ -35,7 +38,10 @@ def draft_of(path: Path) -> Iterator[Path]:
 
 
 def move(source: Path, target: Path) -> None:
-    """Replaces the target. Windows refuses while either is open, as for a scan for viruses."""
+    """Move `source` over `target`, and try again for about two seconds if that is refused.
+
+    Windows refuses while either file is open, as it is during a scan for viruses.
+    """
     for pause in _PAUSES_S:
         with suppress(PermissionError):
             source.replace(target)

@@ -14,9 +14,11 @@ Kind = Literal["point", "line", "area"]
 
 
 class Part(NamedTuple):
-    """One ring of x and y, or for an area its outline and then its holes.
+    """One point, line or area of a feature.
 
-    `nodes` are the ids of a line's points, where the format has those.
+    A ring is an array with a row of x and y for each point. A point or a line has one ring, and an
+    area has its outline and then its holes. `nodes` are the ids of a line's points, where the
+    format has those.
     """
 
     kind: Kind
@@ -25,34 +27,46 @@ class Part(NamedTuple):
 
 
 class Feature(NamedTuple):
-    where: str  # finds it in its file
+    """One thing on a map or one row of a table, with its geometry and its attributes."""
+
+    where: str  # tells the user where it is in its file, such as "row 7"
     parts: list[Part]
     properties: Mapping[str, Any]
 
     @property
     def label(self) -> str:
-        names = (tidy(own) for key, own in self.properties.items() if key.lower() == "name")
+        """The feature as a message names it: where it is in its file, and its name if any."""
+        names = (tidy(value) for key, value in self.properties.items() if key.lower() == "name")
         return f"{self.where} ({name[:60]!r})" if (name := next(names, "")) else self.where
 
 
 @dataclass(frozen=True)
 class Layer:
-    """`crs` is the coordinate system that the file states. The later fields are a table's."""
+    """The features that were read from a file, with what the file says about them all.
+
+    `crs` is the coordinate system that the file states, and `name` is the layer's name in a file
+    that can hold several. `coordinates`, `hxl_tags` and `decimal_mark` vary only for tables.
+    """
 
     features: list[Feature]
     format: str
     crs: str | None = None
     name: str = ""
     coordinates: Literal["degrees", "plane", "none"] = "degrees"
-    hxl_tags: Mapping[str, str] = field(default_factory=dict)  # by heading
+    hxl_tags: Mapping[str, str] = field(default_factory=dict)  # the tag under each heading
     decimal_mark: str | None = "."
 
 
 def point(x: float, y: float) -> Part:
+    """Return the part that is a single point at `x` and `y`."""
     return Part("point", [np.array([(x, y)])])
 
 
 def ring(positions: Any, where: str) -> Floats:
+    """Return a file's list of positions as rows of x and y, without any heights.
+
+    If they are not finite numbers, raise an `InputError` that names the feature by `where`.
+    """
     try:
         if not {*map(type, positions)} <= {list, tuple}:
             raise TypeError
@@ -65,21 +79,23 @@ def ring(positions: Any, where: str) -> Floats:
 
 
 def segments_of(lines: list[Floats]) -> Floats:
-    """By segment, in the order of the lines: its two ends."""
+    """Return the two ends of every segment of the lines, in order, as an array of n × 2 × 2."""
     points = np.concatenate([np.empty((0, 2)), *lines])
     starts = np.ones(len(points), dtype=np.bool_)
-    starts[np.cumsum([len(own) for own in lines], dtype=np.int64) - 1] = False
+    starts[np.cumsum([len(line) for line in lines], dtype=np.int64) - 1] = False
     return np.stack([points[starts], np.roll(points, -1, axis=0)[starts]], axis=1)
 
 
 def parts_of(geometry: Any) -> Iterator[Part]:
-    """Of one of Shapely's geometries."""
+    """Yield the points, lines and areas of a Shapely geometry, which may be None or empty."""
     import shapely
 
     if geometry is None or geometry.is_empty:
         return
     if (kind := geometry.geom_type) == "Polygon":
-        yield Part("area", [shapely.get_coordinates(own) for own in shapely.get_rings(geometry)])
+        yield Part(
+            "area", [shapely.get_coordinates(outline) for outline in shapely.get_rings(geometry)]
+        )
     elif kind in ("Point", "LineString", "LinearRing"):
         yield Part("point" if kind == "Point" else "line", [shapely.get_coordinates(geometry)])
     else:
@@ -88,6 +104,7 @@ def parts_of(geometry: Any) -> Iterator[Part]:
 
 
 def wkt_parts(text: str) -> list[Part]:
+    """Parse a geometry in well-known text (WKT). Raise a `ValueError` if it is empty or faulty."""
     import shapely
 
     try:
@@ -95,6 +112,6 @@ def wkt_parts(text: str) -> list[Part]:
             parts = list(parts_of(shapely.from_wkt(text))) if text.count("COLLECTION") < 2 else []
     except (shapely.errors.ShapelyError, NotImplementedError):
         parts = []
-    if not parts or not all(np.isfinite(own).all() for part in parts for own in part.rings):
+    if not parts or not all(np.isfinite(points).all() for part in parts for points in part.rings):
         raise ValueError("Write it as WKT, such as LINESTRING (13.29 42.62, 13.3 42.63).")
     return parts

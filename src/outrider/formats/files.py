@@ -1,4 +1,4 @@
-"""The one place where files are opened: limits, encodings, archives, and errors that name them."""
+"""Reads and writes files: size limits, encodings, archives, and errors that name the file."""
 
 import codecs
 import gzip
@@ -55,10 +55,12 @@ def about(path: PathLike) -> Iterator[None]:
 
 
 def warn(path: PathLike, message: str) -> None:
+    """Issue a warning about the input that begins with the name of the file."""
     caution(f"{Path(path).name}: {message}")
 
 
 def check_bytes(size: int, limit: int, what: str = "The file is") -> None:
+    """Raise a `TooLargeError`, whose message begins with `what`, if `size` exceeds `limit`."""
     if size > limit:
         raise TooLargeError(
             f"{what} larger than the limit of {limit // MB:,} MB. "
@@ -67,6 +69,7 @@ def check_bytes(size: int, limit: int, what: str = "The file is") -> None:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Return the file's contents. Refuse a file that is empty or has more than `limit` bytes."""
     with path.open("rb") as file:
         check_bytes(os.fstat(file.fileno()).st_size, limit)
         data = file.read(limit + 1)
@@ -77,7 +80,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def start_of(path: Path) -> str:
-    """Enough to tell a format by. Nothing of a pipe, which can be read only once."""
+    """Return the first 5,000 bytes of the file as text, which is enough to tell its format.
+
+    The result is empty for anything but a regular file, since a pipe can be read only once.
+    """
     if not path.is_file():
         return ""
     with path.open("rb") as file:
@@ -85,11 +91,16 @@ def start_of(path: Path) -> str:
 
 
 def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
+    """Return the text of a file of at most `limit` bytes. With no `encoding`, detect it."""
     return decode(read_bytes(path, limit), path, encoding)
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
-    """Text with plain line ends. A guessed code page is announced, since it can be wrong."""
+    """Return the bytes as text, with every line ending in a plain newline.
+
+    With no `encoding`, it is detected. A guessed code page is announced in a warning about `path`,
+    since the guess can be wrong.
+    """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     known = encoding_of(data, path, encoding) if encoding else marked or _unmarked_utf16(data)
     try:
@@ -109,6 +120,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
 
 
 def encoding_of(data: bytes, path: Path, given: str | None) -> str:
+    """Return the `given` encoding, which must exist, or else UTF-8 or a guessed code page."""
     try:
         "a".encode(given or "utf-8")
     except (LookupError, ValueError):
@@ -131,17 +143,28 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _guess(data: bytes, path: Path) -> str:
+    """Guess the code page of text that is not UTF-8, and warn of the guess."""
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[:200_000]))
     western = words.decode("cp1252", errors="replace")
-    letters = [c for c in western if c != " "]
+    letters = [char for char in western if char != " "]
     # On a few place names a detector is no better than a coin, and cp1252 is far the commonest.
-    plausible = all(c.isalpha() or c in "°’‘“”–—´·\xa0€" for c in letters)
-    if plausible and 2 * sum(c.isascii() or not c.isalpha() for c in letters) >= len(letters) - 4:
+    plausible = all(char.isalpha() or char in "°’‘“”–—´·\xa0€" for char in letters)
+    if (
+        plausible
+        and 2 * sum(char.isascii() or not char.isalpha() for char in letters) >= len(letters) - 4
+    ):
         encoding = "cp1252"
     else:
-        best = next((m for m in from_bytes(words) if not m.encoding.startswith("utf")), None)
+        best = next(
+            (
+                candidate
+                for candidate in from_bytes(words)
+                if not candidate.encoding.startswith("utf")
+            ),
+            None,
+        )
         encoding = best.encoding if best else "cp1252"
     example = words.decode(encoding, errors="replace").split()[:3]
     warn(
@@ -153,6 +176,7 @@ def _guess(data: bytes, path: Path) -> str:
 
 
 def parse_json(text: str) -> Any:
+    """Parse JSON, and turn any fault in it into an `InputError` that says what to mend."""
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -178,7 +202,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 @contextmanager
 def open_archive(data: bytes, limit: int) -> Iterator[zipfile.ZipFile]:
-    """A zip file whose members, unpacked for a trial, stay within `limit` together."""
+    """Open the bytes as a zip file whose members unpack to at most `limit` bytes in all.
+
+    Every member is first unpacked once, as a trial.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
@@ -196,11 +223,12 @@ def open_archive(data: bytes, limit: int) -> Iterator[zipfile.ZipFile]:
 
 
 def names_in(archive: zipfile.ZipFile) -> list[str]:
-    """Without the copies of their metadata that macOS adds."""
+    """Return the names of the members, without the copies of their metadata that macOS adds."""
     return [name for name in archive.namelist() if "__MACOSX" not in name]
 
 
 def gunzipped(data: bytes, limit: int) -> bytes:
+    """Return the contents of gzipped bytes, and refuse more than `limit` bytes of them."""
     try:
         with gzip.open(io.BytesIO(data)) as file:
             data = file.read(limit + 1)
@@ -211,7 +239,7 @@ def gunzipped(data: bytes, limit: int) -> bytes:
 
 
 def write_file(path: Path, content: str | bytes) -> None:
-    """All or nothing: a failed write leaves the old file as it was."""
+    """Write the file whole or not at all: a failed write leaves the old file as it was."""
     with about(path), draft_of(path) as draft:
         draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
         move(draft, path)

@@ -10,9 +10,16 @@ from outrider.formats.projection import system_named
 
 
 def geojson_layer(document: Any) -> Layer:
-    if isinstance(document, dict) and isinstance(layers := document.get("layers"), list):  # uMap's
-        lists = (own.get("features") for own in layers if isinstance(own, dict))
-        document = [feature for own in lists if isinstance(own, list) for feature in own]
+    """Return the features of parsed GeoJSON.
+
+    The document may be a collection, a list of features, one feature or geometry, or a backup from
+    uMap, which has a list of layers.
+    """
+    if isinstance(document, dict) and isinstance(layers := document.get("layers"), list):
+        feature_lists = (layer.get("features") for layer in layers if isinstance(layer, dict))
+        document = [
+            feature for members in feature_lists if isinstance(members, list) for feature in members
+        ]
     if isinstance(document, list):
         document = {"features": document}
     if not isinstance(document, dict) or not document.keys() & {
@@ -29,7 +36,7 @@ def geojson_layer(document: Any) -> Layer:
     features = document.get("features", [document])
     if not isinstance(features, list):
         raise InputError("'features' must be a list.")
-    found = [_feature(own, f"feature {number}") for number, own in enumerate(features, 1)]
+    found = [_feature(feature, f"feature {number}") for number, feature in enumerate(features, 1)]
     return Layer(found, "geojson", system_named(crs) if crs else None)
 
 

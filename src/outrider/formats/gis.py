@@ -24,11 +24,14 @@ SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 _SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
 _KINDS: dict[str, Kind] = {"point": "point", "line": "line", "curve": "line"}
 _KINDS |= {"polygon": "area", "surface": "area"}
-_ANSI = (0, 0x57)  # a .dbf's code page, as programs write it whatever the text is in
+_ANSI = (0, 0x57)  # programs write these as a .dbf's code page, whatever encoding the text has
 
 
 def gis_layers(path: Path) -> dict[str, Kind | None]:
-    """By name: the kind of its geometries, if they are of one. Plain tables are left out."""
+    """Return the kind of geometry in each layer, by the layer's name.
+
+    The kind is None for a layer that mixes kinds. Tables without geometry are left out.
+    """
     import pyogrio
 
     with _copied(path) as copy:
@@ -42,39 +45,46 @@ def gis_layers(path: Path) -> dict[str, Kind | None]:
 
 
 def gis_layer(path: Path, name: str, encoding: str | None) -> Layer:
+    """Read the layer `name` of a GeoPackage, or the only layer of a Shapefile.
+
+    For a Shapefile, `encoding` overrides the encoding that it states.
+    """
     import pyogrio.raw
     import shapely
 
     with _copied(path) as copy:
         shapefile = copy.suffix == ".shp"
-        unmarked = shapefile and (encoding is not None or not _states_encoding(copy))
-        about, _, shapes, columns = pyogrio.raw.read(
+        needs_decoding = shapefile and (encoding is not None or not _states_encoding(copy))
+        metadata, _, shapes, columns = pyogrio.raw.read(
             copy,
             layer=None if shapefile else name,
-            encoding="ISO-8859-1" if unmarked else None,
+            encoding="ISO-8859-1" if needs_decoding else None,
             force_2d=True,
             datetime_as_string=True,
         )
-        stated = about["crs"] and "undefined" not in about["crs"][:60].lower()
+        stated = metadata["crs"] and "undefined" not in metadata["crs"][:60].lower()
         if not stated and copy.with_suffix(".prj").exists():
             raise InputError("Its .prj file names no known coordinate system. Export it again.")
-    rows = [about["fields"].tolist(), *zip(*map(_values, columns), strict=True)]
-    headings, *rows = _decoded(rows, path, encoding) if unmarked else rows
+    rows = [metadata["fields"].tolist(), *zip(*map(_values, columns), strict=True)]
+    headings, *rows = _decoded(rows, path, encoding) if needs_decoding else rows
     geometries = shapely.from_wkb(shapes, on_invalid="ignore")
     features = [
-        Feature(f"feature {number}", list(parts_of(own)), dict(zip(headings, row, strict=True)))
-        for number, (own, row) in enumerate(
+        Feature(
+            f"feature {number}", list(parts_of(geometry)), dict(zip(headings, row, strict=True))
+        )
+        for number, (geometry, row) in enumerate(
             zip(geometries, rows or [()] * len(geometries), strict=True), start=1
         )
     ]
-    return Layer(features, "gis", about["crs"] if stated else None)
+    return Layer(features, "gis", metadata["crs"] if stated else None)
 
 
 def _values(column: Any) -> list[Any]:
+    """Return a column as a list of plain Python values, with None for NaN."""
     values: list[Any] = column.tolist()
     if column.dtype.kind == "f":
-        return [None if np.isnan(own) else own for own in values]
-    return [own.tolist() if isinstance(own, np.ndarray) else own for own in values]
+        return [None if np.isnan(value) else value for value in values]
+    return [value.tolist() if isinstance(value, np.ndarray) else value for value in values]
 
 
 def _states_encoding(copy: Path) -> bool:
@@ -84,43 +94,49 @@ def _states_encoding(copy: Path) -> bool:
 
 
 def _decoded(rows: list[Any], path: Path, encoding: str | None) -> list[Any]:
-    """Text that was read byte by byte, as Latin-1."""
-    texts = {own for row in rows for own in row if isinstance(own, str) and not own.isascii()}
-    raw = {own: own.encode("latin-1", "replace") for own in sorted(texts)}
+    """Return the rows with their text in its true encoding. It was read bytewise, as Latin-1."""
+    texts = {cell for row in rows for cell in row if isinstance(cell, str) and not cell.isascii()}
+    raw = {text: text.encode("latin-1", "replace") for text in sorted(texts)}
     encoding = files.encoding_of(b" ".join(raw.values()), path, encoding)
-    known = {own: data.decode(encoding, "replace") for own, data in raw.items()}
-    return [[known.get(own, own) if isinstance(own, str) else own for own in row] for row in rows]
+    decoded = {text: data.decode(encoding, "replace") for text, data in raw.items()}
+    return [
+        [decoded.get(cell, cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    ]
 
 
 @contextmanager
 def _copied(path: Path) -> Iterator[Path]:
+    """Yield the path of a temporary copy for GDAL, and turn GDAL's errors into ours."""
     from pyogrio import errors
 
     with path.open("rb") as file:
         start = file.read(100)
     if start.startswith(_SHAPEFILE):
-        parts = {"layer.shp": path} | {f"layer{end}": own for end, own in _sidecars(path).items()}
+        sources = {"layer.shp": path} | {
+            f"layer{end}": sidecar for end, sidecar in _sidecars(path).items()
+        }
     elif start.startswith(_SQLITE) and start[68:70] == b"GP":
         # What QGIS has saved lies in this second file for as long as it has the first open.
         log = path.with_name(path.name + "-wal")
-        parts = {"layer.gpkg": path} | ({"layer.gpkg-wal": log} if log.is_file() else {})
+        sources = {"layer.gpkg": path} | ({"layer.gpkg-wal": log} if log.is_file() else {})
     else:
         raise InputError("It is no Shapefile or GeoPackage, whatever its name. Export it again.")
-    files.check_bytes(sum(own.stat().st_size for own in parts.values()), MAX_BYTES)
+    files.check_bytes(sum(source.stat().st_size for source in sources.values()), MAX_BYTES)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for name, own in parts.items():
-            shutil.copyfile(own, Path(folder, name))
+        for name, source in sources.items():
+            shutil.copyfile(source, Path(folder, name))
         try:
-            yield Path(folder, next(iter(parts)))
+            yield Path(folder, next(iter(sources)))
         except (errors.DataSourceError, errors.DataLayerError, UnicodeError) as error:
-            said = str(error).replace(folder, "")[:200]
-            raise InputError(f"It is damaged ({said}). Export or download it again.") from None
+            reason = str(error).replace(folder, "")[:200]
+            raise InputError(f"It is damaged ({reason}). Export or download it again.") from None
 
 
 def _sidecars(path: Path) -> dict[str, Path]:
-    beside = {own.name.lower(): own for own in path.parent.iterdir() if own.is_file()}
-    found = {end: own for end in SIDECARS if (own := beside.get(path.stem.lower() + end))}
+    """Return the files that belong to a Shapefile, by their extensions."""
+    beside = {file.name.lower(): file for file in path.parent.iterdir() if file.is_file()}
+    found = {end: sidecar for end in SIDECARS if (sidecar := beside.get(path.stem.lower() + end))}
     if missing := [path.stem + end for end in SIDECARS[:2] if end not in found]:
         raise InputError(
             f"A Shapefile is several files, and this one lacks {' and '.join(missing)}. Put them "

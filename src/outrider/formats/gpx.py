@@ -14,12 +14,16 @@ from outrider.formats.xml_stream import elements
 from outrider.model.problem import Place
 
 _WORDS = {"wpt": "point", "rte": "route", "trk": "track"}
-_MOST_POINTS, _MOST_TRACKS = 500, 20  # that older Garmins keep
+_MOST_POINTS, _MOST_TRACKS = 500, 20  # older Garmins keep no more
 _FINEST_DEGREES = 3e-5  # about 3 m
 
 
 def gpx_layer(data: bytes, *, lines: bool) -> Layer:
-    """The waypoints, and with `lines` the routes and tracks. Otherwise routes stand in for them."""
+    """Return the waypoints of a GPX file, and with `lines` also its routes and tracks.
+
+    Without `lines`, a file that has no waypoints gives the points of its routes, or failing those,
+    whatever it holds.
+    """
     found: dict[str, list[Feature]] = {"wpt": [], "rte": [], "trk": []}
     stops: list[Feature] = []
     for element in elements(io.BytesIO(data.lstrip()), found):
@@ -27,7 +31,7 @@ def gpx_layer(data: bytes, *, lines: bool) -> Layer:
         if element.tag == "wpt":
             found["wpt"].append(_feature(element, where, [[element]]))
             continue
-        runs = [own.findall("trkpt") for own in element.findall("trkseg")]
+        runs = [segment.findall("trkpt") for segment in element.findall("trkseg")]
         found[element.tag].append(_feature(element, where, runs or [element.findall("rtept")]))
         for stop in element.findall("rtept"):
             stops.append(_feature(stop, f"point {len(stops) + 1}", [[stop]]))
@@ -36,9 +40,9 @@ def gpx_layer(data: bytes, *, lines: bool) -> Layer:
 
 
 def _feature(element: Element, where: str, runs: list[list[Element]]) -> Feature:
-    given = [[(own.get("lon"), own.get("lat")) for own in run] for run in runs]
+    given = [[(point.get("lon"), point.get("lat")) for point in run] for run in runs]
     rings = [ring(run, where) for run in given if any(map(all, run))]
-    parts = [Part("line" if len(own) > 1 else "point", [own]) for own in rings]
+    parts = [Part("line" if len(points) > 1 else "point", [points]) for points in rings]
     texts = {
         key: text for key in ("name", "desc", "cmt", "type") if (text := element.findtext(key))
     }
@@ -46,9 +50,11 @@ def _feature(element: Element, where: str, runs: list[list[Element]]) -> Feature
 
 
 def route_gpx(vehicle: str, stops: Sequence[tuple[Place, str]], track: Floats) -> str:
-    """Each place once, named after its first stop and with the notes of all; and the way as tracks.
+    """Return a vehicle's route as GPX, from its stops with their notes and the `track` it follows.
 
-    There is no route element, which Organic Maps would draw as a second, straight track.
+    Each place is one waypoint, numbered by its first stop and with the notes of all its stops.
+    `track` has rows of longitude and latitude. There is no route element, which Organic Maps would
+    draw as a second, straight track.
     """
     from gpxpy import gpx
 
@@ -57,8 +63,8 @@ def route_gpx(vehicle: str, stops: Sequence[tuple[Place, str]], track: Floats) -
     notes: dict[Place, dict[int, str]] = {}
     for number, (place, note) in enumerate(stops):
         notes.setdefault(place, {})[number] = note
-    for place, own in notes.items():
-        name, text = f"{min(own):0{digits}} {place.id}", "\n".join(own.values())
+    for place, notes_by_stop in notes.items():
+        name, text = f"{min(notes_by_stop):0{digits}} {place.id}", "\n".join(notes_by_stop.values())
         position = place.y, _within_180(place.x or 0.0)
         document.waypoints.append(
             gpx.GPXWaypoint(
@@ -75,7 +81,10 @@ def route_gpx(vehicle: str, stops: Sequence[tuple[Place, str]], track: Floats) -
 
 
 def _short_tracks(track: Floats) -> list[Floats]:
-    """Each begins where the last ends. To thin it to one would cut across hairpin bends."""
+    """Thin a long track, and cut it into tracks that are short enough for older Garmins.
+
+    Each begins where the last ends. Thinning it to a single track would cut across hairpin bends.
+    """
     import shapely
 
     tolerance, steps, line = _FINEST_DEGREES, _MOST_POINTS - 1, shapely.LineString(track)

@@ -13,6 +13,7 @@ from outrider.formats.xml_stream import elements
 
 
 def graphml_layer(path: Path) -> Layer:
+    """Read a GraphML file as a point for each node, followed by a line for each edge."""
     check_bytes(path.stat().st_size, MAX_DOCUMENT_BYTES)
     names: dict[str | None, str] = {}
     nodes: dict[str | None, Feature] = {}
@@ -20,27 +21,32 @@ def graphml_layer(path: Path) -> Layer:
     directed, crs = True, None
     with path.open("rb") as file:
         for element in elements(file, {"key", "node", "edge", "graph"}):
-            data = {names.get(d.get("key"), ""): d.text or "" for d in element.findall("data")}
+            data = {
+                names.get(datum.get("key"), ""): datum.text or ""
+                for datum in element.findall("data")
+            }
             if element.tag == "key":
                 names[element.get("id")] = element.get("attr.name", "")
             elif element.tag == "node":
                 where = f"node {element.get('id')}"
-                at = ring([(data.pop("x", None), data.pop("y", None))], f"{where} (its x and y)")
-                nodes[element.get("id")] = Feature(where, [Part("point", [at])], data)
+                position = ring(
+                    [(data.pop("x", None), data.pop("y", None))], f"{where} (its x and y)"
+                )
+                nodes[element.get("id")] = Feature(where, [Part("point", [position])], data)
             elif element.tag == "edge":
                 edges.append((element.get("source"), element.get("target"), data))
             else:
                 directed, crs = element.get("edgedefault") != "undirected", data.get("crs")
     numbers = {id_: number for number, id_ in enumerate(nodes)}
-    features, spare = list(nodes.values()), len(numbers)
+    features, next_id = list(nodes.values()), len(numbers)
     for source, target, tags in edges:
         where = f"the edge from {source} to {target}"
         if source not in nodes or target not in nodes:
             raise InputError(f"A node of {where} is missing. Save the graph again with OSMnx.")
         first, last = (nodes[end].parts[0].rings[0][0] for end in (source, target))
         between = _between(tags.pop("geometry", ""), first, last, where)
-        ids = np.array([numbers[source], *range(spare, spare + len(between)), numbers[target]])
-        spare += len(between)
+        ids = np.array([numbers[source], *range(next_id, next_id + len(between)), numbers[target]])
+        next_id += len(between)
         # A two-way street has an edge for each direction, but a truck can turn anywhere on it.
         tags["oneway"] = "no" if not directed or tags.get("oneway") == "False" else "yes"
         features.append(
@@ -50,6 +56,7 @@ def graphml_layer(path: Path) -> Layer:
 
 
 def _between(geometry: str, first: Floats, last: Floats, where: str) -> Floats:
+    """Return the points of an edge's WKT between its two ends, in order from `first` to `last`."""
     if not geometry:
         return np.empty((0, 2))
     try:

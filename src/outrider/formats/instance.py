@@ -1,4 +1,4 @@
-"""Outrider's own instance JSON, versions 1 and 2."""
+"""Reads and writes Outrider's own JSON format for instances, in versions 1 and 2."""
 
 import json
 import math
@@ -15,7 +15,7 @@ from outrider.model.fleet import Fleet, Kind
 from outrider.model.problem import DEPOT, Place, Problem, Scenario
 
 FORMAT, VERSION = "outrider-instance", 2
-# Fields of nodes and of fleets.
+# The fields of nodes and fleets that version 1 lacks, and those that no version stores.
 _SINCE_VERSION_2 = ("demand", "depot", "people", "capacity", "reload_time", "vehicles")
 _OPTIONS_ONLY = ("battery_reserve", "look_time", "takeoff_time")
 
@@ -41,6 +41,8 @@ class _Strict(BaseModel):
 
 
 class Node(_Strict):
+    """A village or a depot in an instance file, placed by `x` and `y` or by `lat` and `lon`."""
+
     id: Id
     x: Number | None = None
     y: Number | None = None
@@ -55,6 +57,8 @@ class Node(_Strict):
 
 
 class VehicleEntry(_Strict):
+    """One vehicle in an instance file's `fleet.vehicles`."""
+
     name: Id
     kind: Kind
     base: Id | None = None
@@ -65,6 +69,8 @@ class VehicleEntry(_Strict):
 
 
 class FleetEntry(_Strict):
+    """The `fleet` of an instance file: numbers of trucks and drones, or a list of vehicles."""
+
     trucks: Count = Fleet.trucks
     drones: Count = Fleet.drones
     alpha: Number = Fleet.alpha
@@ -76,6 +82,8 @@ class FleetEntry(_Strict):
 
 
 class Instance(_Strict):
+    """The contents of an instance file. An edge is two nodes' ids and the length between them."""
+
     format: Literal["outrider-instance"] = "outrider-instance"
     version: Annotated[Count, Field(ge=1, le=VERSION)] = VERSION
     name: str | None = None
@@ -88,31 +96,36 @@ class Instance(_Strict):
 
 
 def stored_fields(record: Place | Fleet, version: int) -> dict[str, Any]:
-    """What this version knows of a place, or of a fleet."""
-    later = _OPTIONS_ONLY + (_SINCE_VERSION_2 if version == 1 else ())
+    """Return the fields of a place or a fleet that this version of the format stores."""
+    left_out = _OPTIONS_ONLY + (_SINCE_VERSION_2 if version == 1 else ())
     fields = asdict(record)
     for vehicle in fields.get("vehicles", ()):
-        if vehicle["carrier"] is None:  # so that a fleet with none keeps its fingerprint
+        if vehicle["carrier"] is None:  # a fleet without carriers keeps its fingerprint
             del vehicle["carrier"]
-    return {name: value for name, value in fields.items() if name not in later}
+    return {name: value for name, value in fields.items() if name not in left_out}
 
 
 def needs_version_2(problem: Problem) -> bool:
-    """Whether it has more than one depot, listed vehicles or capacities. Demands alone bind nothing."""
+    """Return whether the problem has several depots, listed vehicles, or a capacity.
+
+    Demands alone do not count, since without a capacity they limit nothing.
+    """
     fleet, depots = problem.fleet, len(problem.places) - len(problem.villages)
     return depots > 1 or bool(fleet.vehicles) or fleet.capacity < math.inf
 
 
 def is_instance(document: Any) -> bool:
+    """Return whether parsed JSON is meant as an instance: it has nodes, or names the format."""
     return isinstance(document, dict) and any(
         key.lower() == "nodes" or value == FORMAT for key, value in document.items()
     )
 
 
 def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
-    """The instance, and the names of the fields that were ignored.
+    """Validate parsed JSON, and return the instance and the names of the ignored fields.
 
-    To a file that states version 1, the later fields are as foreign as they were when it was stored.
+    A file that states version 1 has the fields of version 2 ignored, as a reader of version 1 would
+    ignore them.
     """
     ignored: set[str] = set()
     fields = _known(document, Instance, ignored)
@@ -126,12 +139,14 @@ def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
         fields["nodes"] = [_known(node, Node, ignored, later) for node in fields["nodes"]]
     fields["fleet"] = fleet = _known(fields.get("fleet"), FleetEntry, ignored, later)
     if isinstance(fleet, dict) and isinstance(fleet.get("vehicles"), list):
-        fleet["vehicles"] = [_known(own, VehicleEntry, ignored) for own in fleet["vehicles"]]
+        fleet["vehicles"] = [
+            _known(vehicle, VehicleEntry, ignored) for vehicle in fleet["vehicles"]
+        ]
     try:
         instance = Instance.model_validate(fields)
     except ValidationError as error:
         models: tuple[type[BaseModel], ...] = Instance, Node, FleetEntry, VehicleEntry
-        raise explained(error, [name for own in models for name in own.model_fields]) from None
+        raise explained(error, [name for model in models for name in model.model_fields]) from None
     _check_counts(instance.fleet)
     return instance, [
         f"{name} (needs version 2)" if name in later else name for name in sorted(ignored)
@@ -141,43 +156,57 @@ def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
 def _check_counts(fleet: FleetEntry | None) -> None:
     if fleet and fleet.vehicles:
         for kind in fleet.model_fields_set & {"trucks", "drones"}:
-            if getattr(fleet, kind) != sum(f"{own.kind}s" == kind for own in fleet.vehicles):
+            if getattr(fleet, kind) != sum(
+                f"{vehicle.kind}s" == kind for vehicle in fleet.vehicles
+            ):
                 raise InputError(f"fleet.{kind} is not the number in fleet.vehicles. Leave it out.")
 
 
 def _known(
     fields: Any, model: type[BaseModel], ignored: set[str], later: Iterable[str] = ()
 ) -> Any:
-    """Without foreign fields. One that looks like a misspelling is kept, to be refused."""
+    """Return the fields that `model` knows, and add the names of the others to `ignored`.
+
+    Those in `later` count as unknown. A name that looks like a misspelling is kept, so that
+    validation refuses it.
+    """
     if not isinstance(fields, dict):
         return fields
     lowered = {
         key if key.lower() in fields else key.lower(): value for key, value in fields.items()
     }
-    own = model.model_fields.keys() - later
+    expected = model.model_fields.keys() - later
     foreign = {
-        key for key in lowered.keys() - own if not get_close_matches(key.lower(), own, cutoff=0.75)
+        key
+        for key in lowered.keys() - expected
+        if not get_close_matches(key.lower(), expected, cutoff=0.75)
     }
     ignored |= foreign
     return {key: value for key, value in lowered.items() if key not in foreign}
 
 
 def instance_json(instance: Problem | Scenario) -> str:
-    """Version 1, for problems whose travel times follow from their coordinates or edges."""
+    """Return the problem or scenario as JSON of version 1.
+
+    This suits only problems whose travel times follow from their coordinates or edges.
+    """
     problem = instance.problem if isinstance(instance, Scenario) else instance
     ids, fleet = problem.ids, problem.fleet
     x, y = ("lon", "lat") if problem.geographic else ("x", "y")
     nodes = [
         Node(
-            id=p.id,
-            service=p.service or None,
-            truck_only=p.truck_only,
-            damage_probability=p.damage_probability,
-        ).model_copy(update={x: p.x, y: p.y})
-        for p in problem.places
+            id=place.id,
+            service=place.service or None,
+            truck_only=place.truck_only,
+            damage_probability=place.damage_probability,
+        ).model_copy(update={x: place.x, y: place.y})
+        for place in problem.places
     ]
     document: dict[str, Any] = {"format": FORMAT, "version": 1, "name": problem.name}
-    document |= {"depot": ids[DEPOT], "nodes": [n.model_dump(exclude_defaults=True) for n in nodes]}
+    document |= {
+        "depot": ids[DEPOT],
+        "nodes": [node.model_dump(exclude_defaults=True) for node in nodes],
+    }
     if problem.network.edges is not None:
         edges = problem.network.edges.items()
         document["edges"] = [[ids[a], ids[b], length] for (a, b), length in sorted(edges) if a < b]
@@ -191,6 +220,7 @@ def instance_json(instance: Problem | Scenario) -> str:
 
 
 def _lines(value: Any) -> str:
+    """Return the value as JSON, with a line for each node or edge of a list."""
     if not isinstance(value, list) or not value or isinstance(value[0], str):
         return json.dumps(value, ensure_ascii=False)
     return (

@@ -1,4 +1,7 @@
-"""A sortie for ArduCopter or PX4: QGroundControl's .plan, Mission Planner's waypoints, parameters."""
+"""Writes a sortie for ArduCopter or PX4, as QGroundControl and Mission Planner read it.
+
+The files are a .plan, a list of waypoints, and the autopilot's parameters.
+"""
 
 import json
 from typing import Any, NamedTuple
@@ -8,24 +11,33 @@ from outrider.flight.sortie import Sortie
 
 _WAYPOINT, _RETURN, _LAND, _TAKEOFF, _CHANGE_SPEED = 16, 20, 21, 22, 178  # MAV_CMD
 _ABOVE_SEA, _NO_POSITION, _ABOVE_TERRAIN = 0, 2, 10  # MAV_FRAME
-_ALTITUDE_MODES = {_ABOVE_SEA: 2, _ABOVE_TERRAIN: 4}  # QGroundControl's
+_ALTITUDE_MODES = {_ABOVE_SEA: 2, _ABOVE_TERRAIN: 4}  # QGroundControl's codes for the frames
 _FIRMWARES, _QUADROTOR = {"ardupilot": 3, "px4": 12}, 2
 _GROUND_SPEED, _INTEGER, _FLOAT = 1, 6, 9
 
 
 class _Item(NamedTuple):
+    """One MAVLink mission item."""
+
     command: int
     frame: int
     params: tuple[float | None, ...]  # None leaves the heading to the aircraft
 
 
 def _frame(sortie: Sortie) -> int:
-    """Heights above the sea hold wherever the aircraft takes off."""
+    """Return the frame of the heights: above the sea if the terrain is known, else above ground.
+
+    Heights above the sea hold wherever the aircraft takes off.
+    """
     return _ABOVE_SEA if sortie.airspace.terrain else _ABOVE_TERRAIN
 
 
 def _items(sortie: Sortie) -> list[_Item]:
-    """The way home is flown by waypoints, since a return to launch ignores the ground and no-fly areas."""
+    """Return the sortie's mission items, from take-off to landing.
+
+    The way home is flown by waypoints, since a return to launch ignores the ground and no-fly
+    areas.
+    """
     frame, home, speed = _frame(sortie), sortie.waypoints[0], None
 
     def at(command: int, lat: float, lon: float, height: float, pause: float = 0.0) -> _Item:
@@ -34,11 +46,11 @@ def _items(sortie: Sortie) -> list[_Item]:
     # For ArduCopter, 0, 0 is where it stands. PX4 climbs there too, but checks the position.
     placed = sortie.launch_given or sortie.airspace.rules.autopilot == "px4"
     items = [at(_TAKEOFF, *((home.lat, home.lon) if placed else (0.0, 0.0)), home.height)]
-    for number, own in enumerate(sortie.waypoints):
-        if own.speed != speed or number == 1:  # some firmware forgets it after the take-off
-            speed = own.speed
+    for number, waypoint in enumerate(sortie.waypoints):
+        if waypoint.speed != speed or number == 1:  # some firmware forgets it after the take-off
+            speed = waypoint.speed
             items.append(_Item(_CHANGE_SPEED, _NO_POSITION, (_GROUND_SPEED, speed, -1, 0, 0, 0, 0)))
-        items.append(at(_WAYPOINT, own.lat, own.lon, own.height, own.pause))
+        items.append(at(_WAYPOINT, waypoint.lat, waypoint.lon, waypoint.height, waypoint.pause))
     if sortie.launch_given or sortie.lands_away:
         last = sortie.waypoints[-1] if sortie.lands_away else home
         return [*items, at(_LAND, last.lat, last.lon, sortie.landing_height)]
@@ -46,13 +58,17 @@ def _items(sortie: Sortie) -> list[_Item]:
 
 
 def qgc_plan(sortie: Sortie) -> str:
+    """Return the sortie as the JSON of a QGroundControl .plan file."""
     home = sortie.waypoints[0]
     mission = {
         "cruiseSpeed": sortie.cruise_speed,  # these two only feed QGroundControl's estimate
         "hoverSpeed": sortie.cruise_speed,
         "firmwareType": _FIRMWARES[sortie.airspace.rules.autopilot],
         "globalPlanAltitudeMode": _ALTITUDE_MODES[_frame(sortie)],
-        "items": [_simple_item(number, own) for number, own in enumerate(_items(sortie), start=1)],
+        "items": [
+            _simple_item(number, mission_item)
+            for number, mission_item in enumerate(_items(sortie), start=1)
+        ],
         "plannedHomePosition": [home.lat, home.lon, sortie.launch_height],
         "vehicleType": _QUADROTOR,
         "version": 2,
@@ -77,20 +93,21 @@ def _simple_item(number: int, item: _Item) -> dict[str, Any]:
 
 
 def waypoint_file(sortie: Sortie) -> str:
-    """QGC WPL 110, whose first row is the home position."""
+    """Return the sortie in Mission Planner's format, QGC WPL 110, whose first row is home."""
     home = sortie.waypoints[0]
     first = _Item(_WAYPOINT, _ABOVE_SEA, (0, 0, 0, 0, home.lat, home.lon, sortie.launch_height))
     lines = ["QGC WPL 110"]
     for number, (command, frame, params) in enumerate([first, *_items(sortie)]):
-        values = (f"{own or 0:.7f}" for own in params)
+        values = (f"{param or 0:.7f}" for param in params)
         lines.append("\t".join(map(str, (number, int(not number), frame, command, *values, 1))))
     return "\n".join(lines) + "\n"
 
 
 def _parameters(sortie: Sortie) -> dict[str, float]:
-    """What the plan relies on, and no mission can set. ArduCopter renamed its own in version 4.7.
+    """Return the autopilot's parameters that the plan relies on, and that no mission can set.
 
-    Within the cone, a return does not climb to its height: that is how a plan lands in place.
+    ArduCopter renamed its parameters in version 4.7, so both names are given. Within the cone round
+    home, a return does not climb to its height: that is how a plan lands in place.
     """
     rules, speed, height = sortie.airspace.rules, sortie.cruise_speed, sortie.return_height
     if rules.autopilot == "px4":
@@ -117,9 +134,11 @@ def _parameters(sortie: Sortie) -> dict[str, float]:
 
 
 def parameter_file(sortie: Sortie) -> str:
-    """Mission Planner's for ArduCopter, and QGroundControl's for PX4."""
+    """Return the parameter file: Mission Planner's for ArduCopter, QGroundControl's for PX4."""
     values = _parameters(sortie).items()
     if sortie.airspace.rules.autopilot != "px4":
         return "".join(f"{name},{value:g}\n" for name, value in values)
     types = {"RTL_CONE_ANG": _INTEGER}
-    return "".join(f"1\t1\t{name}\t{own:g}\t{types.get(name, _FLOAT)}\n" for name, own in values)
+    return "".join(
+        f"1\t1\t{name}\t{value:g}\t{types.get(name, _FLOAT)}\n" for name, value in values
+    )

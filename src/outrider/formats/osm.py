@@ -31,12 +31,14 @@ _OF_DISK = re.compile(r"(Open|Read|Write|Close) failed")  # as the library's sys
 
 
 def osm_layer(path: Path, selection: Selection | None) -> Layer:
+    """Read the selected elements of a .pbf or XML file as features, or all with no `selection`."""
     check_bytes(path.stat().st_size, MAX_BYTES)
     with _explained():
         return _layer(_extract(path, selection), path, selection)
 
 
 def overpass_layer(document: dict[str, Any], path: Path, selection: Selection | None) -> Layer:
+    """Return the selected elements of Overpass's parsed JSON. `path` names it in warnings."""
     with _explained():
         return _layer(read_json(document), path, selection)
 
@@ -52,6 +54,7 @@ def _layer(extract: Extract, path: Path, selection: Selection | None) -> Layer:
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    """Turn the errors of the parsers into an `InputError` that says what to do."""
     try:
         yield
     except InputError:
@@ -62,13 +65,14 @@ def _explained() -> Iterator[None]:
                 f"It could not be read ({error}). Check that its drive is connected, and that the "
                 "temporary folder has room and only English letters in its path. TMPDIR sets that folder."
             ) from None
-        said = f"an element lacks its {error}" if isinstance(error, KeyError) else error
+        reason = f"an element lacks its {error}" if isinstance(error, KeyError) else error
         raise InputError(
-            f"It is not a whole OpenStreetMap file ({said}). Download or export it again."
+            f"It is not a whole OpenStreetMap file ({reason}). Download or export it again."
         ) from None
 
 
 def _extract(path: Path, selection: Selection | None) -> Extract:
+    """Read the file with libosmium, unless it is XML with additions that libosmium ignores."""
     with path.open("rb") as file:
         start = file.read(100)
     if b"OSMHeader" in start:
@@ -81,13 +85,13 @@ def _extract(path: Path, selection: Selection | None) -> Extract:
 
 
 def _chunks(path: Path, format_: str) -> Iterator[bytes]:
-    """Each ends with a line, so that no tag is split."""
-    unpacked, most = 0, max(20 * MB, MAX_EXPANSION * path.stat().st_size)
+    """Yield the unpacked file in chunks that end at the end of a line, so that no tag is split."""
+    unpacked, limit = 0, max(20 * MB, MAX_EXPANSION * path.stat().st_size)
     with _CODECS[format_](path, "rb") as file:
         while chunk := file.read(MB) + file.readline(MB):
             unpacked += len(chunk)
             check_bytes(unpacked, 5 * MAX_BYTES, "Unpacked, the file is")
-            if unpacked > most:
+            if unpacked > limit:
                 raise TooLargeError(
                     f"It unpacks to more than the limit of {MAX_EXPANSION} times its size, "
                     "which no real extract does. Download it again."
@@ -102,7 +106,7 @@ def _by_library(path: Path, format_: str, selection: Selection | None) -> Extrac
         source = osmium.io.File(_ascii_path(path, Path(folder)), format_)
         text = Path(folder, "chosen.opl")
         try:
-            if selection and format_ != "pbf":  # it is read several times
+            if selection and format_ != "pbf":  # a selection reads the file several times
                 packed = osmium.io.File(f"{folder}/all.pbf", "pbf,pbf_compression=none")
                 with osmium.SimpleWriter(packed) as writer, osmium.io.Reader(source) as file:
                     osmium.apply(file, writer)
@@ -116,7 +120,10 @@ def _by_library(path: Path, format_: str, selection: Selection | None) -> Extrac
 
 
 def _ascii_folder() -> tempfile.TemporaryDirectory[str]:
-    """On Windows the library opens no path with other letters, as a user's name may have."""
+    """Return a temporary folder, with only ASCII in its path if there is a place for one.
+
+    On Windows libosmium opens no path with other letters, which a user's name may have.
+    """
     for parent in (tempfile.gettempdir(), os.getenv("PUBLIC"), os.getenv("PROGRAMDATA")):
         if parent and parent.isascii():
             with suppress(OSError):  # after a fault, the library may still hold its files open
@@ -125,7 +132,10 @@ def _ascii_folder() -> tempfile.TemporaryDirectory[str]:
 
 
 def _ascii_path(path: Path, folder: Path) -> str:
-    """Absolute, since the library would fetch a name that looks like a URL."""
+    """Return a path to the file for libosmium, through a link or copy in `folder` if not ASCII.
+
+    It is absolute, since libosmium would fetch a name that looks like a URL.
+    """
     if str(path := path.resolve()).isascii():
         return str(path)
     alias = folder / "source"
@@ -137,7 +147,10 @@ def _ascii_path(path: Path, folder: Path) -> str:
 
 
 def _through_opl(source: Any, text: Path, selection: Selection | None) -> Extract:
-    """To read the library's plain text is far quicker than to ask it for each node."""
+    """Have libosmium write the selected elements to `text` as OPL, and read them from there.
+
+    Reading that plain text is far quicker than asking the library for each node.
+    """
     import osmium
 
     target = osmium.io.File(str(text), "opl,add_metadata=version,locations_on_ways=true")
@@ -151,7 +164,11 @@ def _through_opl(source: Any, text: Path, selection: Selection | None) -> Extrac
 
 
 def _needs_everything(extract: Extract, source: Any, scratch: Path) -> bool:
-    """If it has an editor's new nodes, or a way twice, whose newer version may not have been chosen."""
+    """Return whether the file must be read again with no selection.
+
+    That is so if it has an editor's new elements, whose ids are negative, or holds a way twice,
+    since the newer version may not have been selected.
+    """
     import osmium
 
     ids = [id_ for kind, id_ in extract.elements if kind == "way"]
@@ -168,6 +185,7 @@ def _needs_everything(extract: Extract, source: Any, scratch: Path) -> bool:
 
 
 def _copy(source: Any, writer: Any, selection: Selection | None) -> None:
+    """Copy the selected elements to `writer`, with the locations of each way's nodes."""
     import osmium
 
     kinds = osmium.osm
@@ -181,13 +199,19 @@ def _copy(source: Any, writer: Any, selection: Selection | None) -> None:
     if selection is None:
         copy(kinds.NODE | kinds.WAY | kinds.RELATION)
         return
-    copy(kinds.NODE, locations, osmium.filter.KeyFilter(*selection.nodes))  # wherever they stand
+    # Nodes have a pass of their own, since a file may list them after the ways that use them.
+    copy(kinds.NODE, locations, osmium.filter.KeyFilter(*selection.nodes))
     for chosen in _filters(selection.ways):
         copy(kinds.WAY, chosen, locations)
     for chosen in _filters(selection.relations):
         copy(kinds.RELATION, chosen)
         relations: Any = osmium.FileProcessor(source, kinds.RELATION).with_filter(chosen)
-        ids = [abs(member.ref) for own in relations for member in own.members if member.type == "w"]
+        ids = [
+            abs(member.ref)
+            for relation in relations
+            for member in relation.members
+            if member.type == "w"
+        ]
         copy(kinds.WAY, osmium.filter.IdFilter(ids), locations)
 
 
@@ -196,4 +220,4 @@ def _filters(choice: TagChoice) -> list[Any]:
 
     keys = [key for key, values in choice.items() if not values]
     tags = [(key, value) for key, values in choice.items() for value in values]
-    return [kind(*own) for kind, own in ((KeyFilter, keys), (TagFilter, tags)) if own]
+    return [kind(*wanted) for kind, wanted in ((KeyFilter, keys), (TagFilter, tags)) if wanted]

@@ -1,6 +1,6 @@
-"""Reads what editors and Overpass add to OpenStreetMap's format, and libosmium takes no notice of.
+"""Reads the additions of editors and Overpass to OpenStreetMap's format, which libosmium ignores.
 
-That is deleted elements, new ones, ways with their own coordinates or a centre, and JSON.
+These are deleted elements, new ones, ways with their own coordinates or a centre, and JSON.
 """
 
 import re
@@ -19,6 +19,8 @@ ADDITIONS = re.compile(
 
 
 def read_xml(chunks: Iterable[bytes]) -> Extract:
+    """Return the elements of OpenStreetMap's XML, which is given as successive chunks of bytes."""
+
     def refuse_entities(*_: object) -> None:
         raise InputError(ENTITIES)
 
@@ -32,13 +34,16 @@ def read_xml(chunks: Iterable[bytes]) -> Extract:
 
 
 def read_json(document: dict[str, Any]) -> Extract:
+    """Return the elements of Overpass's parsed JSON."""
     reader = _Elements()
 
-    def add(kind: str, own: dict[str, Any]) -> None:
-        reader.start(kind, own)
-        positions = own.get("geometry") or [{}] * len(own.get("nodes", ()))
-        for ref, at in zip(own.get("nodes") or [0] * len(positions), positions, strict=True):
-            reader.start("nd", {"ref": ref} | (at or {}))
+    def add(kind: str, fields: dict[str, Any]) -> None:
+        reader.start(kind, fields)
+        positions = fields.get("geometry") or [{}] * len(fields.get("nodes", ()))
+        for ref, position in zip(
+            fields.get("nodes") or [0] * len(positions), positions, strict=True
+        ):
+            reader.start("nd", {"ref": ref} | (position or {}))
 
     for element in document["elements"]:
         add(element["type"], element)
@@ -54,52 +59,57 @@ def read_json(document: dict[str, Any]) -> Extract:
 
 
 class _Elements:
-    """Takes the elements as they begin. One ends where the next begins."""
+    """Builds an `Extract` from the starts of XML elements.
+
+    A node, way or relation ends where the next begins.
+    """
 
     def __init__(self) -> None:
         self.extract = Extract()
         self._element: Element | None = None
         self._node: dict[str, Any] | None = None  # most never get a tag, and need no element
 
-    def start(self, name: str, own: dict[str, Any]) -> None:
+    def start(self, name: str, attributes: dict[str, Any]) -> None:
+        """Take in the start of the XML element `name`."""
         extract = self.extract
         if name == "nd":
-            extract.way_nodes.append(int(own.get("ref", 0)))
-            extract.way_points.extend(_position(own) if "lat" in own else (nan, nan))
+            extract.way_nodes.append(int(attributes.get("ref", 0)))
+            extract.way_points.extend(_position(attributes) if "lat" in attributes else (nan, nan))
         elif name == "node":
             self.end()
-            self._node, deleted = own, _edit(own) == "delete"
-            extract.node_ids.append(int(own["id"]))
-            extract.node_versions.append(int(own.get("version", 0)))
+            self._node, deleted = attributes, _edit(attributes) == "delete"
+            extract.node_ids.append(int(attributes["id"]))
+            extract.node_versions.append(int(attributes.get("version", 0)))
             extract.node_points.extend(
-                (nan, nan) if deleted or "lat" not in own else _position(own)
+                (nan, nan) if deleted or "lat" not in attributes else _position(attributes)
             )
         elif name == "tag":
             if self._element is None and self._node is not None:
                 self._begin("node", self._node)
             if self._element is not None:
-                self._element.tags[own["k"]] = own["v"]
+                self._element.tags[attributes["k"]] = attributes["v"]
         elif name in ("way", "relation"):
             self.end()
-            self._begin(name, own)
-        elif name == "member" and self._element and own.get("type") == "way":
+            self._begin(name, attributes)
+        elif name == "member" and self._element and attributes.get("type") == "way":
             self._element.members = self._element.members or []
             self._element.members.append(
-                Element("way", int(own["ref"]), first=len(extract.way_nodes))
+                Element("way", int(attributes["ref"]), first=len(extract.way_nodes))
             )
         elif name == "center" and self._element:
-            self._element.centre = _position(own)
+            self._element.centre = _position(attributes)
         elif name == "osmChange":
             raise InputError("It lists changes, and is no map. Save the whole layer as .osm.")
         elif name in ("remark", "changeset", "area"):
             self.end()
             extract.remarked |= name == "remark"
 
-    def _begin(self, kind: str, own: dict[str, Any]) -> None:
-        version, first = int(own.get("version", 0)), len(self.extract.way_nodes)
-        self._element = Element(kind, int(own["id"]), version, _edit(own), first)
+    def _begin(self, kind: str, attributes: dict[str, Any]) -> None:
+        version, first = int(attributes.get("version", 0)), len(self.extract.way_nodes)
+        self._element = Element(kind, int(attributes["id"]), version, _edit(attributes), first)
 
     def end(self) -> None:
+        """Add the element that is being read, if any, to the extract."""
         if (element := self._element) is not None:
             element.last = last = len(self.extract.way_nodes)
             for member in reversed(element.members or ()):
@@ -108,9 +118,12 @@ class _Elements:
         self._element = self._node = None
 
 
-def _position(own: dict[str, Any]) -> tuple[float, float]:
-    return float(own["lon"]), float(own["lat"])
+def _position(attributes: dict[str, Any]) -> tuple[float, float]:
+    return float(attributes["lon"]), float(attributes["lat"])
 
 
-def _edit(own: dict[str, Any]) -> str:
-    return "delete" if own.get("visible") in ("false", False) else own.get("action", "")
+def _edit(attributes: dict[str, Any]) -> str:
+    """Return what an editor has done to the element: "delete", "modify", or "" for nothing."""
+    return (
+        "delete" if attributes.get("visible") in ("false", False) else attributes.get("action", "")
+    )

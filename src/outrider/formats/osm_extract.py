@@ -1,4 +1,4 @@
-"""OpenStreetMap's nodes, ways and relations, gathered in any order and then made into features."""
+"""Gathers OpenStreetMap's nodes, ways and relations in any order, and makes features of them."""
 
 import math
 from array import array
@@ -12,14 +12,14 @@ import numpy as np
 from outrider.basics.numbers import Floats, Ints
 from outrider.formats.features import Feature, Part, parts_of, point
 
-# By key: the values that are wanted, or none for all.
+# The wanted values of each tag's key. An empty collection accepts any value.
 TagChoice = Mapping[str, Collection[str]]
 
 _LINEAR = ("highway", "route", "waterway", "railway")
 
 
 class Selection(NamedTuple):
-    """What to take from an extract, of which most is of no use."""
+    """The tags that choose nodes, ways and relations. Most of an extract is of no use."""
 
     nodes: TagChoice
     ways: TagChoice
@@ -28,7 +28,10 @@ class Selection(NamedTuple):
 
 @dataclass(slots=True)
 class Element:
-    """A way's nodes, or a member's, are those of the extract from `first` to before `last`."""
+    """A node, a way, a relation, or a way as the member of a relation.
+
+    The nodes of a way or a member are the extract's `way_nodes[first:last]`.
+    """
 
     kind: str
     id: int
@@ -42,31 +45,47 @@ class Element:
 
     @property
     def rank(self) -> tuple[int, bool, bool]:
-        """Downloads overlap, and Overpass repeats elements without their tags."""
+        """The order among copies of one element, of which the highest is kept.
+
+        Copies arise because downloads overlap, and Overpass repeats elements without their tags.
+        """
         return self.version, bool(self.edit), bool(self.tags)
 
 
 class Extract:
+    """The elements of an OpenStreetMap file, with their nodes in flat arrays.
+
+    `cut_ways` counts the ways that `features` found to lack nodes. `remarked` says whether Overpass
+    left a remark, as it does when it stops early.
+    """
+
     def __init__(self) -> None:
         self.node_ids, self.node_versions, self.node_points = array("q"), array("q"), array("d")
         self.way_nodes, self.way_points = array("q"), array("d")  # NaN where a way gives none
-        self.elements: dict[tuple[str, int], Element] = {}  # but for nodes that have no tags
+        self.elements: dict[tuple[str, int], Element] = {}  # nodes without tags are left out
         self.cut_ways, self.remarked = 0, False
 
     def add(self, element: Element) -> None:
+        """Keep the element, unless a copy of higher rank is there already."""
         known = self.elements.get(key := (element.kind, element.id))
         if known is None or element.rank >= known.rank:
             self.elements[key] = element
 
     def features(self, selection: Selection | None) -> Iterator[Feature]:
-        """With no selection: all ways, and the nodes and relations that stand for something."""
+        """Yield a feature for each selected element that is not deleted.
+
+        With no selection, yield all but the untagged nodes of ways and the untagged ways of
+        relations.
+        """
         ids, versions, points = self._nodes()
-        nodes, along = np.array(self.way_nodes), np.array(self.way_points).reshape(-1, 2)
+        nodes, way_points = np.array(self.way_nodes), np.array(self.way_points).reshape(-1, 2)
         found = np.searchsorted(ids[:-1], nodes)
         listed = ids[found] == nodes
-        along[listed] = points[found[listed]]
-        lines = _Lines(nodes, along)
-        members = {own.id for e in self.elements.values() for own in e.members or ()}
+        way_points[listed] = points[found[listed]]
+        lines = _Lines(nodes, way_points)
+        members = {
+            member.id for relation in self.elements.values() for member in relation.members or ()
+        }
         if selection is None:
             for id_ in np.setdiff1d(ids[:-1], nodes).tolist():
                 self.elements.setdefault(("node", id_), Element("node", id_, 1 << 62))
@@ -88,7 +107,10 @@ class Extract:
             yield Feature(f"{element.kind} {element.id}", parts, element.tags)
 
     def _nodes(self) -> tuple[Ints, Ints, Floats]:
-        """The newest of each, in order of id, and then one that is nowhere."""
+        """Return the id, version and position of the newest copy of each node, in order of id.
+
+        A last row with no position is added, on which a search past the highest id lands.
+        """
         ids, versions = np.array(self.node_ids), np.array(self.node_versions)
         order = np.lexsort((versions, ids))
         newest = order[np.diff(ids[order], append=1 << 62) != 0]
@@ -96,10 +118,10 @@ class Extract:
         return np.append(ids[newest], 1 << 62), np.append(versions[newest], 0), points
 
     def _enclosed(self, relation: Element, lines: "_Lines") -> list[Part]:
-        """Its area, or its lines if they enclose none."""
+        """Return the relation's areas, or its lines if it is a route or they enclose nothing."""
         import shapely
 
-        ways = [self.elements.get(("way", own.id), own) for own in relation.members or ()]
+        ways = [self.elements.get(("way", member.id), member) for member in relation.members or ()]
         parts = [part for way in ways for part in lines.of(way)]
         outlines: Any = shapely.MultiLineString([part.rings[0] for part in parts])
         if relation.tags.get("type") == "route" or not parts:
@@ -108,16 +130,19 @@ class Extract:
 
 
 class _Lines:
+    """The points of all ways, from which each way's lines are cut."""
+
     def __init__(self, nodes: Ints, points: Floats):
         self._nodes, self._points = nodes if nodes.all() else None, points
         self._gaps: list[int] = np.flatnonzero(np.isnan(points.sum(axis=1))).tolist()
         self.has_gaps = bool(self._gaps)
 
     def gaps(self, way: Element) -> list[int]:
-        """Where the extract lacks a node, as at its border."""
+        """Return the indices of the way's nodes that the extract lacks, as at its border."""
         return self._gaps[bisect_left(self._gaps, way.first) : bisect_left(self._gaps, way.last)]
 
     def of(self, way: Element) -> list[Part]:
+        """Return the way as lines, broken wherever a node is missing."""
         parts, first = [], way.first
         for last in (*self.gaps(way), way.last) if self.has_gaps else (way.last,):
             if last - first > 1:

@@ -1,6 +1,7 @@
-"""Reads OPL as libosmium writes it, with versions and with the locations of a way's nodes.
+"""Reads OPL, libosmium's plain text, with versions and with the locations of a way's nodes.
 
-Such as "n7 v2 dV Tford=yes x1.5 y42.5", and "w9 v1 dV Thighway=track Nn7x1.5y42.5,n8xy".
+A node's line is "n7 v2 dV Tford=yes x1.5 y42.5", for example, and a way's is "w9 v1 dV
+Thighway=track Nn7x1.5y42.5,n8xy".
 """
 
 import io
@@ -17,6 +18,7 @@ _ROW = np.dtype([("node", np.int64), ("point", np.float64, 2)])
 
 
 def add_opl(extract: Extract, lines: list[str]) -> None:
+    """Add the elements on these lines of OPL to the extract."""
     first, ways = len(extract.way_nodes), []
     for line in lines:
         name, version, visible, text, *rest = line[:-1].split(" ")
@@ -29,10 +31,10 @@ def add_opl(extract: Extract, lines: list[str]) -> None:
         elif kind == "node":
             extract.node_ids.append(element.id)
             extract.node_versions.append(element.version)
-            extract.node_points.extend(float(own[1:] or "nan") for own in rest)
+            extract.node_points.extend(float(coordinate[1:] or "nan") for coordinate in rest)
         else:
             members = re.findall(r"[M,]w(-?\d+)@", rest[0])
-            element.members = [Element("way", int(own)) for own in members]
+            element.members = [Element("way", int(way_id)) for way_id in members]
         if tags or kind != "node":
             extract.add(element)
     if first > len(extract.way_nodes):

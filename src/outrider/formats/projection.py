@@ -18,22 +18,28 @@ GIVE_CRS = "Give --crs with their EPSG code, such as 32633 for UTM zone 33 north
 
 
 def system_named(text: str) -> str:
-    """As GeoJSON and OSMnx name it."""
+    """Return a coordinate system that GeoJSON or OSMnx names as "EPSG:code", or else unchanged."""
     code = re.search(r"EPSG\W+(?:[\d.]+[:/])?(\d+)", text, re.IGNORECASE)
     return "EPSG:4326" if re.search("CRS:?84", text) else f"EPSG:{code[1]}" if code else text
 
 
 def all_points(layer: Layer) -> Floats:
-    rings = [ring for own in layer.features for part in own.parts for ring in part.rings]
+    """Return every point of every feature, as rows of x and y."""
+    rings = [ring for feature in layer.features for part in feature.parts for ring in part.rings]
     return np.concatenate(rings) if rings else np.empty((0, 2))
 
 
 def look_projected(points: Floats) -> bool:
+    """Return whether most of the points lie beyond ±360, and so cannot be degrees."""
     return bool(2 * (np.abs(points) > 360).any(axis=1).sum() > len(points))
 
 
 def in_degrees(layer: Layer, given: str | None) -> Layer:
-    """`given` is the user's system, for coordinates that cannot be degrees where none is stated."""
+    """Return the layer with its coordinates as longitudes and latitudes.
+
+    `given` is the system that the user named. It applies only if the coordinates cannot be degrees
+    and the file states no system other than degrees.
+    """
     points = all_points(layer)
     system = layer.crs if layer.crs not in _DEGREES else None
     if system is None and look_projected(points):
@@ -45,20 +51,25 @@ def in_degrees(layer: Layer, given: str | None) -> Layer:
             "Set the right system, and export it again."
         )
     if system is None:
-        if layer.format != "table":  # a table's rows are checked with more to go by
+        if layer.format != "table":  # a table's rows are checked later, with more to go by
             _check(layer, points)
         return replace(layer, coordinates="degrees")
     points = _check(layer, projected_back(points, system))
-    sizes = [len(ring) for own in layer.features for part in own.parts for ring in part.rings]
+    sizes = [
+        len(ring) for feature in layer.features for part in feature.parts for ring in part.rings
+    ]
     rings = iter(np.split(points, np.cumsum(sizes, dtype=np.int64)))
     features = [
-        own._replace(parts=[p._replace(rings=[next(rings) for _ in p.rings]) for p in own.parts])
-        for own in layer.features
+        feature._replace(
+            parts=[part._replace(rings=[next(rings) for _ in part.rings]) for part in feature.parts]
+        )
+        for feature in layer.features
     ]
     return replace(layer, features=features, crs=None, coordinates="degrees")
 
 
 def projected_back(points: Floats, system: str) -> Floats:
+    """Convert rows of x and y in `system` to rows of longitude and latitude."""
     return np.column_stack(_transformer(system).transform(*(axis.tolist() for axis in points.T)))
 
 
@@ -76,7 +87,7 @@ def _transformer(system: str, *, inverse: bool = False) -> Any:
 
 
 def projector(system: str) -> Callable[[Floats, Floats], tuple[Floats, Floats]]:
-    """From longitudes and latitudes to the system's x and y."""
+    """Return a function from longitudes and latitudes to x and y in `system`."""
     return _transformer(system, inverse=True).transform  # type: ignore[no-any-return]
 
 
@@ -97,8 +108,12 @@ def _crs(system: str) -> Any:
 
 
 def _check(layer: Layer, points: Floats) -> Floats:
+    """Return the layer's `points`, or refuse the first feature that has one beyond ±360."""
     if (wrong := ~(np.abs(points) <= 360).all(axis=1)).any():
-        sizes = [sum(len(r) for part in own.parts for r in part.rings) for own in layer.features]
+        sizes = [
+            sum(len(ring) for part in feature.parts for ring in part.rings)
+            for feature in layer.features
+        ]
         feature = layer.features[np.searchsorted(np.cumsum(sizes), wrong.argmax(), side="right")]
         raise InputError(
             f"The coordinates of {feature.where} are no place on Earth. Mend them, or export the "

@@ -1,4 +1,4 @@
-"""Grids of heights: SRTM's .hgt tiles, and GeoTIFF."""
+"""Reads grids of heights: SRTM's .hgt tiles, and GeoTIFF."""
 
 import math
 import re
@@ -23,20 +23,27 @@ _UNITS = {r"|m|met(er|re)s?": 1.0, r"ft|f(oo|ee)t|us[ _-]?(survey[ _-])?f(oo)?t"
 
 
 class Raster(NamedTuple):
-    """A height stands for the point with a whole row and column, and a void is NaN."""
+    """An open grid of heights in metres, with NaN where it has a void.
+
+    `locate` turns longitudes and latitudes into fractional rows and columns. Each height belongs to
+    the point whose row and column are whole numbers. `read` returns the heights in a slice of rows
+    and a slice of columns.
+    """
 
     shape: tuple[int, int]
     bounds: tuple[float, float, float, float]  # west, south, east and north, in degrees
-    locate: Callable[[Floats, Floats], tuple[Floats, Floats]]  # longitude, latitude: row, column
+    locate: Callable[[Floats, Floats], tuple[Floats, Floats]]
     read: Callable[[slice, slice], NDArray[np.float32]]
 
 
 def tile_name(lon: float, lat: float) -> str:
+    """Return the name of the SRTM tile that covers a point, such as N42E001.hgt."""
     east, north = math.floor((lon + 180) % 360 - 180), math.floor(lat)
     return f"{'NS'[north < 0]}{abs(north):02}{'EW'[east < 0]}{abs(east):03}.hgt"
 
 
 def tile_bounds(name: str) -> tuple[float, float, float, float]:
+    """Return the west, south, east and north edges, in degrees, of the tile with this name."""
     named = re.search(r"(?i)([NS])(\d\d)_?([EW])(\d{3})(?!\d)", name)
     if not named or int(named[2]) > 90 or int(named[4]) > 180:
         raise InputError(
@@ -50,7 +57,7 @@ def tile_bounds(name: str) -> tuple[float, float, float, float]:
 
 @contextmanager
 def hgt_raster(path: Path) -> Iterator[Raster]:
-    """Its edges are shared with its neighbours."""
+    """Open an SRTM tile, which may be gzipped. It shares its edges with its neighbours."""
     west, _, _, north = bounds = tile_bounds(path.name)
     data = files.read_bytes(path, _MAX_TILE_BYTES)
     if path.suffix.lower() == ".gz":
@@ -71,29 +78,29 @@ def hgt_raster(path: Path) -> Iterator[Raster]:
 
 @contextmanager
 def geotiff_raster(path: Path) -> Iterator[Raster]:
-    """GDAL may use one driver, and is shown no other file."""
+    """Open a GeoTIFF of heights. GDAL may use only that driver, and is shown no other file."""
     import rasterio
 
     with path.open("rb") as file:
         if file.read(4) not in _TIFF:
             raise InputError("It is no GeoTIFF, whatever its name. Export or download it again.")
-    alone = rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO")
+    isolated = rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO")
     try:
-        with alone, warnings.catch_warnings():
+        with isolated, warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             dataset = rasterio.open(path.resolve(), driver="GTiff")
-        with alone, dataset:
+        with isolated, dataset:
             yield _raster_of(dataset)
     except rasterio.errors.RasterioError as error:
-        said = str(error.__cause__ or error)[-150:]
-        raise InputError(f"It is damaged ({said}). Export or download it again.") from None
+        reason = str(error.__cause__ or error)[-150:]
+        raise InputError(f"It is damaged ({reason}). Export or download it again.") from None
 
 
 def _raster_of(dataset: Any) -> Raster:
     from rasterio.warp import transform_bounds
     from rasterio.windows import Window
 
-    bands = [own.name for own in dataset.colorinterp if own.name != "alpha"]
+    bands = [band.name for band in dataset.colorinterp if band.name != "alpha"]
     if (
         len(bands) != 1
         or bands == ["palette"]
@@ -139,5 +146,6 @@ def _metres_in(unit: str) -> float:
 
 
 def _on_earth(heights: NDArray[Any]) -> NDArray[np.float32]:
+    """Return the heights, with NaN for any that no ground on Earth has."""
     possible = (heights >= _ON_EARTH_M[0]) & (heights <= _ON_EARTH_M[1])
     return np.where(possible, heights, np.nan).astype(np.float32)

@@ -14,12 +14,12 @@ from outrider.formats.xml_stream import MAP_TAGS, elements, root_tag
 
 MAX_GRID_BYTES = 300 * files.MB
 
-HIGHEST = 12.0  # of the intensity scales
+HIGHEST = 12.0  # the top of the intensity scales
 USE_INTENSITY = "Give the ShakeMap's intensity (MMI) instead, such as cont_mmi.json or grid.xml."
 
 
 class Grid(NamedTuple):
-    """One entry for each point."""
+    """The longitude, latitude and intensity (MMI) of each point of a ShakeMap's grid."""
 
     lon: Floats
     lat: Floats
@@ -27,7 +27,7 @@ class Grid(NamedTuple):
 
 
 def grid_in(path: Path) -> Grid | None:
-    """None for a file that is something else."""
+    """Read a ShakeMap's grid, plain or packed, or return None if the file is of another kind."""
     name = path.name.lower()
     if not name.endswith((".xml", ".gz", ".zip")) or ".osm" in name or root_tag(path) in MAP_TAGS:
         return None
@@ -36,7 +36,10 @@ def grid_in(path: Path) -> Grid | None:
 
 
 def _grid(data: bytes) -> Grid:
-    """Versions 3.5 and 4 order their columns differently, so each is found by its name."""
+    """Parse grid.xml.
+
+    Columns are found by name, since versions 3.5 and 4 order them differently.
+    """
     columns: dict[str, str] = {}
     text, counts = None, ["", ""]
     wanted = {"grid_field", "grid_specification", "grid_data"}

@@ -1,4 +1,4 @@
-"""Rows of text from a delimited file or a workbook, and to CSV."""
+"""Reads a delimited file or a workbook as rows of text, and writes rows as CSV."""
 
 import csv
 import io
@@ -14,7 +14,7 @@ from outrider.formats.files import MAX_TABLE_BYTES, MB, decode, open_archive, re
 
 Rows = Sequence[Sequence[str]]
 
-HEADER_WITHIN = 50
+HEADER_WITHIN = 50  # a table's header is looked for in this many rows
 MAX_UNPACKED_BYTES = 200 * MB
 MAX_CELLS = 20_000_000
 
@@ -23,11 +23,13 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """Return the rows as CSV that is safe to open in a spreadsheet."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in rows:  # the apostrophe keeps a spreadsheet from running a name as a formula
         writer.writerow(
-            "'" + c if isinstance(c, str) and c.startswith(_FORMULA) else c for c in row
+            "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA) else cell
+            for cell in row
         )
     return text.getvalue()
 
@@ -35,7 +37,11 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 def read_rows(
     path: Path, fits: Callable[[Rows], bool], *, encoding: str | None, sheet: str | None
 ) -> Rows:
-    """`fits` tells the right separator or sheet from the wrong ones, by the first rows."""
+    """Return the rows of a delimited file, or of one sheet of a workbook, as tidied text.
+
+    `fits` says whether rows begin like the table that is wanted. It chooses the separator, and the
+    sheet if `sheet` is None.
+    """
     data = read_bytes(path, MAX_TABLE_BYTES)
     if data.startswith((_ZIP, _OLD_EXCEL)):
         return _workbook_rows(data, fits, sheet)
@@ -43,7 +49,7 @@ def read_rows(
 
 
 def sheet_names(path: Path) -> list[str]:
-    """Of those that hold anything. A delimited file has none."""
+    """Return the names of the sheets that hold anything. A delimited file has none."""
     data = read_bytes(path, MAX_TABLE_BYTES)
     sheets = _sheets(data) if data.startswith((_ZIP, _OLD_EXCEL)) else {}
     return [name for name, rows in sheets.items() if any(map(any, rows))]
@@ -61,18 +67,21 @@ def _delimited_rows(text: str, fits: Callable[[Rows], bool]) -> Rows:
     return _split(text, max(trials, key=merit))
 
 
-def _split(text: str, separator: str, most: int | None = None) -> Rows:
+def _split(text: str, separator: str, trial_rows: int | None = None) -> Rows:
+    """Split the text into rows. With `trial_rows`, read only so many, and raise no error."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_TABLE_BYTES))  # a cell may hold a shape
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
     try:
-        for row in islice(reader, most):
+        for row in islice(reader, trial_rows):
             # A quote that is never closed would swallow the rows below it.
-            if most is None and any(cell.count("\n") and cell.count(separator) > 1 for cell in row):
+            if trial_rows is None and any(
+                cell.count("\n") and cell.count(separator) > 1 for cell in row
+            ):
                 _check_quotes(text, separator, len(rows))
             rows.append([tidy(cell) for cell in row])
     except csv.Error as error:
-        if most is None:
+        if trial_rows is None:
             raise InputError(
                 f"Row {len(rows) + 1} cannot be read: {error}. Check its quotes."
             ) from None
@@ -123,7 +132,10 @@ def _sheets(data: bytes) -> dict[str, Rows]:
 
 
 def _check_extent(data: bytes) -> None:
-    """The library fills in every cell up to the farthest, so one stray value can exhaust memory."""
+    """Refuse a workbook that declares XML entities, or has a sheet that spans too many cells.
+
+    The library fills in every cell up to the farthest, so one stray value can exhaust memory.
+    """
     with open_archive(data, MAX_UNPACKED_BYTES) as archive:
         for name in archive.namelist():
             if name.endswith((".xml", ".rels")):
@@ -137,7 +149,8 @@ def _check_extent(data: bytes) -> None:
                     content,
                 )
                 columns = max(
-                    (_column_number(letters) for letters in {c for c, _ in used}), default=0
+                    (_column_number(letters) for letters in {column for column, _ in used}),
+                    default=0,
                 )
                 rows = max((int(row) for _, row in used), default=0)
                 if rows * columns > MAX_CELLS:

@@ -1,4 +1,4 @@
-"""TSPLIB's TSP, ATSP and CVRP files, with its own rounding. The depot is the first, unless named."""
+"""Reads TSPLIB's TSP, ATSP and CVRP files, with distances rounded as TSPLIB defines."""
 
 import re
 from collections.abc import Callable
@@ -29,28 +29,31 @@ _TRIANGLES = {
     for order in ("ROW", "COL")
 }
 
-# What CVRPLIB adds.
+# The types, sections and keywords of CVRPLIB's files.
 _WITH_LOADS = ("CVRP", "ACVRP", "CCVRP", "DCVRP", "VRP")
 _SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEMAND", "DEPOT", "SERVICE_TIME")
 _LENGTH_LIMITS = ("DISTANCE", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION")
 
 
 class Loads(NamedTuple):
-    """Places are given by id."""
+    """What a CVRP file adds to a TSP. Places are given by id, and `trucks` is None if unstated."""
 
     demand: dict[str, float]
     service: dict[str, float]
     depots: list[str]
     capacity: float
     trucks: int | None
-    ignored: list[str]  # limits to a route's length
+    ignored: list[str]  # the keywords in the file that limit a route's length
 
 
 def looks_like_tsplib(text: str) -> bool:
+    """Return whether the text has one of TSPLIB's usual keywords near its start."""
     return bool(re.search(r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:", text[:5000], re.MULTILINE))
 
 
 class Parsed(NamedTuple):
+    """The contents of a TSPLIB file. `loads` is None for a TSP or an ATSP."""
+
     name: str
     places: list[Place]  # the depot first
     network: Network
@@ -58,6 +61,11 @@ class Parsed(NamedTuple):
 
 
 def parse_tsplib(text: str, *, depot: str | None, unrounded: bool) -> Parsed:
+    """Parse a TSPLIB file into its places, with the depot first, and the distances between them.
+
+    The depot is the node with the id `depot`, or else the first depot that the file lists, or else
+    the first node. `unrounded` leaves the distances of EUC_2D exact.
+    """
     fields = _fields(text)
     kind = _word(
         fields, "TYPE", "CVRP" if "DEMAND_SECTION" in fields and "CAPACITY" in fields else "TSP"
@@ -89,10 +97,16 @@ def parse_tsplib(text: str, *, depot: str | None, unrounded: bool) -> Parsed:
 
 
 def _fields(text: str) -> dict[str, str]:
-    """Each keyword's value: the rest of its line, and for a section the lines below."""
-    found = [m for m in _KEYWORD.finditer(text) if m[1].lower() not in ("nan", "inf", "infinity")]
+    """Return each keyword's value: the rest of its line, and for a section the lines below."""
+    found = [
+        match
+        for match in _KEYWORD.finditer(text)
+        if match[1].lower() not in ("nan", "inf", "infinity")
+    ]
     fields: dict[str, str] = {}
-    for match, end in zip(found, [*(m.start() for m in found[1:]), len(text)], strict=False):
+    for match, end in zip(
+        found, [*(later.start() for later in found[1:]), len(text)], strict=False
+    ):
         keyword = match[1].upper()
         if keyword in fields and keyword not in ("COMMENT", "EOF"):
             raise InputError(f"{keyword} is given twice. Keep one.")
@@ -101,6 +115,7 @@ def _fields(text: str) -> dict[str, str]:
 
 
 def _word(fields: dict[str, str], keyword: str, default: str = "") -> str:
+    """Return the first word of a keyword's value, in upper case."""
     words = (fields.get(keyword) or default).split()
     if not words:
         raise InputError(f"The line '{keyword}: …' is missing. Add it.")
@@ -179,6 +194,7 @@ def _radians(degrees_and_minutes: Floats) -> Floats:
 
 
 def _geo(lat: Floats, lon: Floats, rows: slice) -> Any:
+    """Return TSPLIB's GEO distances from the places in `rows` to all places, in whole km."""
     q1, q2 = np.cos(lon[rows, None] - lon), np.cos(lat[rows, None] - lat)
     cosine = 0.5 * ((1 + q1) * q2 - (1 - q1) * np.cos(lat[rows, None] + lat))
     return np.floor(6378.388 * np.arccos(np.clip(cosine, -1, 1)) + 1)

@@ -1,4 +1,4 @@
-"""Turns pydantic's findings into sentences that name the field and the mend."""
+"""Turns pydantic's validation errors into sentences that name the field and say how to mend it."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -10,6 +10,10 @@ from outrider.basics.wording import suggestion
 
 
 def explained(error: ValidationError, fields: Iterable[str]) -> InputError:
+    """Return an `InputError` that words the first three faults.
+
+    `fields` are the valid names, from which one is suggested for a misspelt field.
+    """
     faults, known = error.errors(), list(fields)
     more = f" ({len(faults) - 3} more faults follow.)" if len(faults) > 3 else ""
     return InputError(" ".join(_sentence(fault, known) for fault in faults[:3]) + more)

@@ -1,4 +1,4 @@
-"""A sortie as DJI's KMZ, for Pilot 2. Heights are above the take-off point."""
+"""Writes a sortie as DJI's KMZ (WPML), for Pilot 2. Heights are above the take-off point."""
 
 import io
 import zipfile
@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 if TYPE_CHECKING:
     from outrider.flight.sortie import Sortie, Waypoint
 
-# The codes of the aircraft, its variant and its camera.
+# For each model, DJI's codes for the aircraft, its variant and its camera.
 MODELS = {
     "m3e": (77, 0, 66),
     "m3t": (77, 1, 67),
@@ -19,7 +19,7 @@ MODELS = {
     "m350": (89, 0, 43),
 }
 
-Tree = dict[str, Any]  # a list repeats its element
+Tree = dict[str, Any]  # XML elements by tag, where a list stands for a repeated element
 
 _NAMESPACES = {
     "xmlns": "http://www.opengis.net/kml/2.2",
@@ -37,6 +37,11 @@ _MADE_MS = 1_577_836_800_000  # a fixed time, so that the same sortie gives the 
 
 
 def kmz(sortie: "Sortie", *, returns_on_lost_link: bool) -> bytes:
+    """Return the sortie as the bytes of a KMZ file.
+
+    If the radio link is lost, the drone returns home with `returns_on_lost_link`, and otherwise
+    flies on.
+    """
     config = _mission_config(sortie, returns_on_lost_link)
     made = {"createTime": _MADE_MS, "updateTime": _MADE_MS}
     documents = {
@@ -74,7 +79,10 @@ def _mission_config(sortie: "Sortie", returns_on_lost_link: bool) -> Tree:
 
 
 def _template(sortie: "Sortie") -> Tree:
-    """Pilot 2 makes the wayline anew from this, so it has every height and speed too."""
+    """Return the template.
+
+    Pilot 2 remakes the wayline from it, so it has all heights and speeds.
+    """
     return {
         "templateType": "waypoint",
         "templateId": 0,
@@ -91,13 +99,13 @@ def _template(sortie: "Sortie") -> Tree:
         "globalWaypointTurnMode": _STRAIGHT,
         "globalUseStraightLine": 1,
         "Placemark": [
-            _place(index, own)
+            _place(index, waypoint)
             | {"ellipsoidHeight": height, "height": height, "waypointSpeed": speed}
             | {"useGlobalHeight": 0, "useGlobalSpeed": 0}
             | {"useGlobalHeadingParam": 1, "useGlobalTurnParam": 1, "useStraightLine": 1}
             | _hover(sortie, index)
             | {"isRisky": 0}
-            for index, (own, height, speed) in enumerate(_steps(sortie))
+            for index, (waypoint, height, speed) in enumerate(_steps(sortie))
         ],
         "payloadParam": {
             "payloadPositionIndex": 0,
@@ -124,7 +132,7 @@ def _wayline(sortie: "Sortie") -> Tree:
         "duration": sortie.seconds,
         "autoFlightSpeed": sortie.cruise_speed,
         "Placemark": [
-            _place(index, own)
+            _place(index, waypoint)
             | {
                 "executeHeight": height,
                 "waypointSpeed": speed,
@@ -141,16 +149,16 @@ def _wayline(sortie: "Sortie") -> Tree:
                 "isRisky": 0,
                 "waypointWorkType": 0,
             }
-            for index, (own, height, speed) in enumerate(_steps(sortie))
+            for index, (waypoint, height, speed) in enumerate(_steps(sortie))
         ],
     }
 
 
 def _steps(sortie: "Sortie") -> list[tuple["Waypoint", float, float]]:
-    """With its height, and the speed from it to the next."""
+    """Return each waypoint with its height above the take-off point, and the speed to the next."""
     waypoints = sortie.waypoints
-    speeds = [*(own.speed for own in waypoints[1:]), sortie.cruise_speed]
-    heights = [own.height - sortie.launch_height for own in waypoints]
+    speeds = [*(waypoint.speed for waypoint in waypoints[1:]), sortie.cruise_speed]
+    heights = [waypoint.height - sortie.launch_height for waypoint in waypoints]
     return list(zip(waypoints, heights, speeds, strict=True))
 
 
@@ -159,10 +167,11 @@ def _place(index: int, waypoint: "Waypoint") -> Tree:
 
 
 def _hover(sortie: "Sortie", index: int) -> Tree:
+    """Return the action that hovers at a waypoint, or nothing if it has no pause."""
     if not (pause := sortie.waypoints[index].pause):
         return {}
     group = {
-        "actionGroupId": sum(own.pause > 0 for own in sortie.waypoints[:index]),
+        "actionGroupId": sum(waypoint.pause > 0 for waypoint in sortie.waypoints[:index]),
         "actionGroupStartIndex": index,
         "actionGroupEndIndex": index,
         "actionGroupMode": "sequence",
@@ -178,11 +187,13 @@ def _hover(sortie: "Sortie", index: int) -> Tree:
 
 def _append(parent: Element, tree: Tree) -> None:
     for name, content in tree.items():
-        for own in content if isinstance(content, list) else [content]:
+        for value in content if isinstance(content, list) else [content]:
             child = SubElement(parent, name if name in _KML_TAGS else f"wpml:{name}")
-            if isinstance(own, dict):
-                _append(child, own)
+            if isinstance(value, dict):
+                _append(child, value)
             else:
                 child.text = (
-                    f"{own:.2f}".rstrip("0").rstrip(".") if isinstance(own, float) else str(own)
+                    f"{value:.2f}".rstrip("0").rstrip(".")
+                    if isinstance(value, float)
+                    else str(value)
                 )

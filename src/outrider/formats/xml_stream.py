@@ -1,4 +1,4 @@
-"""Streams XML within limits, and without namespaces, which writers use in every possible way."""
+"""Streams XML within safe limits. Namespaces are dropped, since every writer has its own habits."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -17,13 +17,16 @@ MAP_TAGS = ("osm", "kml", "gpx", "graphml")
 
 
 def root_tag(path: Path) -> str:
-    """Empty if the file is no XML."""
+    """Return the tag of the file's root element, or an empty string if the file is not XML."""
     start = re.sub(r"<!--.*?-->|<[?!][^>]*>", "", start_of(path), flags=re.DOTALL)
     return found[1] if (found := re.match(r"\s*<(?:\w+:)?(\w+)", start)) else ""
 
 
 def elements(file: IO[bytes], tags: Collection[str]) -> Iterator[Element]:
-    """Each whole element with one of these tags. It is emptied when the next is asked for."""
+    """Yield each element that has one of `tags`, once it has been read whole.
+
+    An element is emptied when the next is asked for.
+    """
     depth = 0
     try:
         for event, element in iterparse(file, events=("start", "end")):

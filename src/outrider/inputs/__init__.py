@@ -1,1 +1,1 @@
-"""What features and columns mean: villages, roads, closures, fleets, reports and travel times."""
+"""Interprets features and columns as villages, roads, closures, fleets, reports or travel times."""

@@ -1,4 +1,4 @@
-"""The fleet table: a row for each vehicle."""
+"""Reads the fleet table, which has a row for each vehicle."""
 
 import re
 from collections.abc import Sequence
@@ -44,7 +44,8 @@ _HEADINGS = {
     ),
     "carrier": ("carrier|carried (by|on)|rides on|(on|carrier|host|parent) (truck|vehicle)",),
 }
-# Words too unsure to read a column by, and too near a vehicle's limits to ignore it.
+# A heading with one of these words may give a vehicle's limit. That is too unsure to read the
+# column and too important to ignore it, so the user is asked to rename it.
 _HINTS = {
     word: role
     for role, words in {
@@ -67,7 +68,11 @@ _NO_LIMIT = ("unlimited", "no limit", "inf", "infinite", "∞")
 
 
 class ListedVehicle(NamedTuple):
-    """As a file has it: `base` is a name or a position, and on a map `speed` is in km/h."""
+    """A vehicle as a file lists it, with None for whatever is not given.
+
+    `where` says where it is in the file. `base` is a name or a position, and `carrier` is the name
+    of the truck that carries a drone. On a map, `speed` is in km/h and `endurance` in minutes.
+    """
 
     name: str
     kind: Kind
@@ -80,12 +85,16 @@ class ListedVehicle(NamedTuple):
 
     @property
     def label(self) -> str:
+        """The vehicle as a message names it: where it is in its file, and its name."""
         return f"{self.where} ({self.name!r})"
 
 
 def read_fleet(path: Path, encoding: str | None) -> list[ListedVehicle]:
+    """Return the vehicles in a CSV file or a workbook, each with a name of its own."""
     with about(path):
-        rows = read_rows(path, lambda own: _header(own) is not None, encoding=encoding, sheet=None)
+        rows = read_rows(
+            path, lambda first_rows: _header(first_rows) is not None, encoding=encoding, sheet=None
+        )
         header = _header(rows)
         if header is None:
             first = next((row for row in rows if any(row)), [])
@@ -113,18 +122,25 @@ def _header(rows: Rows) -> int | None:
 
 
 def _columns(path: Path, headings: Sequence[str]) -> dict[str, int]:
+    """Return the column of each role that has one, and warn of the columns that are ignored."""
     found = {role: matching(headings, patterns) for role, patterns in _HEADINGS.items()}
     plain = [re.sub(r"(?i)^(base|depot)[\W_]+", "", heading) for heading in headings]
     found |= {role: candidates(plain, role) for role in ("lat", "lon")}
     found["endurance"] = found["endurance"] or [
-        n for n, own in enumerate(headings) if re.fullmatch(r"(?i)battery\W+min\w*\W*", own)
+        column
+        for column, heading in enumerate(headings)
+        if re.fullmatch(r"(?i)battery\W+min\w*\W*", heading)
     ]
     for role, matches in found.items():
         if len(matches) > 1:
             names = some_of(repr(headings[column]) for column in matches)
             raise InputError(f"The columns {names} could each hold the {role}. Rename the others.")
     columns = {role: matches[0] for role, matches in found.items() if matches}
-    unknown = [own for n, own in enumerate(headings) if own and n not in columns.values()]
+    unknown = [
+        heading
+        for column, heading in enumerate(headings)
+        if heading and column not in columns.values()
+    ]
     missing = _HEADINGS.keys() - columns.keys()
     for heading in unknown:
         for word in re.findall(r"[^\W_]+", cells.folded(heading)):
@@ -177,7 +193,7 @@ def _vehicle(path: Path, record: Record, mark: str | None) -> ListedVehicle:
 
 
 def _base(record: Record) -> str | None:
-    """A position in columns of its own comes before a name."""
+    """Return the base as "lat, lon" if those columns are filled, or else as it is written."""
     lat, lon = (
         record.angle(role, sides) if role in record.columns else None
         for role, sides in (("lat", "NS"), ("lon", "EW"))
@@ -188,7 +204,10 @@ def _base(record: Record) -> str | None:
 
 
 def _named(vehicles: list[ListedVehicle]) -> list[ListedVehicle]:
-    """Crews cannot hear the difference between Alpha and ALPHA."""
+    """Return the vehicles with the unnamed ones numbered, and refuse a name that is used twice.
+
+    Case and accents do not count, since crews cannot hear the difference between Alpha and ALPHA.
+    """
     taken: dict[str, ListedVehicle] = {}
     for position, vehicle in enumerate(vehicles):
         number = sum(other.kind == vehicle.kind for other in vehicles[: position + 1])
@@ -202,15 +221,17 @@ def _named(vehicles: list[ListedVehicle]) -> list[ListedVehicle]:
 
 
 def _with_carriers(vehicles: list[ListedVehicle]) -> list[ListedVehicle]:
-    """Each spelt as in the truck's own row."""
-    trucks = {cells.folded(own.name): own.name for own in vehicles if own.kind == "truck"}
-    for number, own in enumerate(vehicles):
-        if own.carrier is None:
+    """Return the vehicles with each carrier's name spelt as in that truck's own row."""
+    trucks = {
+        cells.folded(vehicle.name): vehicle.name for vehicle in vehicles if vehicle.kind == "truck"
+    }
+    for number, vehicle in enumerate(vehicles):
+        if vehicle.carrier is None:
             continue
-        if (truck := trucks.get(cells.folded(own.carrier))) is None:
+        if (truck := trucks.get(cells.folded(vehicle.carrier))) is None:
             raise InputError(
-                f"The carrier in {own.label} is {own.carrier!r}, which is no truck of this table."
-                f"{suggestion(own.carrier, trucks.values())} Write a truck's name, or leave it blank."
+                f"The carrier in {vehicle.label} is {vehicle.carrier!r}, which is no truck of this table."
+                f"{suggestion(vehicle.carrier, trucks.values())} Write a truck's name, or leave it blank."
             )
-        vehicles[number] = own._replace(carrier=truck)
+        vehicles[number] = vehicle._replace(carrier=truck)
     return vehicles

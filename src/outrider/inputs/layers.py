@@ -1,4 +1,4 @@
-"""The one way in: any file becomes a layer of features, whatever its role."""
+"""Reads a file of any supported format as a layer of features, whatever it is read for."""
 
 import re
 import tempfile
@@ -39,18 +39,25 @@ _FORMATS = {
 
 
 class Role(NamedTuple):
-    """What a file is read for."""
+    """What a file is read for, such as villages or roads, and how to find its layer among several.
+
+    `osm` says which of OpenStreetMap's elements to take, and None takes all.
+    """
 
     name: str
-    kinds: tuple[tuple[Kind, ...], ...]  # of the layers that can serve, the best first
-    layer_names: str  # a pattern that tells its layer from others of the kind
+    kinds: tuple[tuple[Kind, ...], ...]  # the kinds of layer that can serve, the best first
+    layer_names: str  # a pattern for the layer's name, to choose among layers of one kind
     osm: Selection | None = None
-    also: str = "(?!)"  # a pattern for layers of points that belong with it
+    also: str = "(?!)"  # a pattern for the names of layers of points to read with it
 
 
 @dataclass(frozen=True)
 class Choices:
-    """What the user has said about one file. With `needs_map` unset, a table may lie on a plane."""
+    """What the user has said about how to read one file.
+
+    `layer` names a layer or a sheet, and `columns` holds the heading chosen for each role. With
+    `needs_map` unset, a table may lie on a plane. With `names_suffice`, it needs no coordinates.
+    """
 
     layer: str | None = None
     crs: str | None = None
@@ -61,13 +68,18 @@ class Choices:
 
 
 class _Listed(NamedTuple):
+    """A layer that a file offers, not yet read. Its `kind` is None if unknown or mixed."""
+
     name: str
     kind: Kind | None
     read: Callable[[], Layer]
 
 
 def format_of(path: Path) -> str:
-    """By its ending, or else by how it begins."""
+    """Return the file's format by its extension, or else by how it begins.
+
+    A folder is an "archive", and a file that looks like nothing else is a "table".
+    """
     if path.is_dir():
         return "archive"
     for format_, endings in _FORMATS.items():
@@ -79,10 +91,14 @@ def format_of(path: Path) -> str:
 
 
 def read_layer(path: Path, role: Role, choices: Choices, document: Any = None) -> Layer:
-    """`document` is the file's JSON, if that has been parsed already."""
+    """Read the features that a file, a zip file or a folder holds for `role`.
+
+    Several chosen layers are joined into one. Coordinates are in degrees, unless `choices` lets a
+    table lie on a plane or have none. `document` is the file's JSON, if that is parsed already.
+    """
     format_ = format_of(path)
-    several = format_ == "table" and choices.needs_map and choices.layer is not None
-    if format_ not in ("archive", "gis") and not several:
+    names_a_sheet = format_ == "table" and choices.needs_map and choices.layer is not None
+    if format_ not in ("archive", "gis") and not names_a_sheet:
         if choices.layer is not None and format_ != "table":
             raise InputError(f"It has no layers to choose from. Leave out --layer {role.name}=.")
         return _single_layer(path, role, choices, document)
@@ -94,17 +110,17 @@ def read_layer(path: Path, role: Role, choices: Choices, document: Any = None) -
         elif format_ == "archive":
             archive.unpack(path, Path(scratch))
             members = archive.map_files(Path(scratch), tables=True)
-        listed = [own for member in members for own in _listed(member, role, choices)]
+        listed = [offered for member in members for offered in _listed(member, role, choices)]
         chosen = _chosen(path, listed, role, choices.layer)
-        layers = [replace(own.read(), name=own.name) for own in chosen]
+        layers = [replace(offered.read(), name=offered.name) for offered in chosen]
     if len(layers) == 1:
         return layers[0]
     features = [
-        own._replace(where=f"{own.where} of {layer.name}")
+        feature._replace(where=f"{feature.where} of {layer.name}")
         for layer in layers
-        for own in layer.features
+        for feature in layer.features
     ]
-    return replace(layers[0], features=features, name=" ".join(own.name for own in layers))
+    return replace(layers[0], features=features, name=" ".join(layer.name for layer in layers))
 
 
 def _listed(path: Path, role: Role, choices: Choices) -> list[_Listed]:
@@ -114,8 +130,8 @@ def _listed(path: Path, role: Role, choices: Choices) -> list[_Listed]:
     format_ = format_of(path)
     if format_ == "table" and choices.layer is not None and (sheets := sheet_names(path)):
         return [
-            _Listed(own, None, partial(_single_layer, path, role, replace(choices, layer=own)))
-            for own in sheets
+            _Listed(sheet, None, partial(_single_layer, path, role, replace(choices, layer=sheet)))
+            for sheet in sheets
         ]
     if format_ == "gis":
         return [_Listed(name, kind, partial(read, name)) for name, kind in gis_layers(path).items()]
@@ -125,14 +141,17 @@ def _listed(path: Path, role: Role, choices: Choices) -> list[_Listed]:
 
 
 def _chosen(path: Path, listed: list[_Listed], role: Role, wanted: str | None) -> list[_Listed]:
+    """Return the layers that the user has named in `wanted`, or else those that suit the role."""
     if not listed:
         raise InputError("It holds no map layer and no table. Check that it is the right file.")
-    names = some_of((repr(own.name) for own in listed), 20)
+    names = some_of((repr(layer.name) for layer in listed), 20)
     if wanted is not None:
-        found = [own for own in listed if own.name == wanted]
-        patterns = [f"*{own.strip().lower()}*" for own in wanted.split(",")]
+        found = [layer for layer in listed if layer.name == wanted]
+        patterns = [f"*{piece.strip().lower()}*" for piece in wanted.split(",")]
         found = found or [
-            o for o in listed if any(fnmatchcase(o.name.lower(), p) for p in patterns)
+            layer
+            for layer in listed
+            if any(fnmatchcase(layer.name.lower(), pattern) for pattern in patterns)
         ]
         if len(found) == 1 or (found and re.search("[*,]", wanted)):
             return found
@@ -141,19 +160,21 @@ def _chosen(path: Path, listed: list[_Listed], role: Role, wanted: str | None) -
     if len(listed) == 1:
         return listed
     for kinds in role.kinds:
-        found = [own for own in listed if own.kind in (*kinds, None)]
+        found = [layer for layer in listed if layer.kind in (*kinds, None)]
         if len(found) > 1:
-            found = [own for own in found if re.search(role.layer_names, own.name.lower())] or found
+            found = [
+                layer for layer in found if re.search(role.layer_names, layer.name.lower())
+            ] or found
         if len(found) == 1:
             found += [
-                own
-                for own in listed
-                if own.kind == "point" and re.search(role.also, own.name.lower())
+                layer
+                for layer in listed
+                if layer.kind == "point" and re.search(role.also, layer.name.lower())
             ]
             files.warn(
                 path,
-                f"Of its {len(listed)} layers, only {some_of(repr(own.name) for own in found)} is read as {role.name}. "
-                f"Choose others with --layer {role.name}=NAME.",
+                f"Of its {len(listed)} layers, only {some_of(repr(layer.name) for layer in found)} "
+                f"is read as {role.name}. Choose others with --layer {role.name}=NAME.",
             )
             return found
         if found:

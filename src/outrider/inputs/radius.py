@@ -1,4 +1,4 @@
-"""The radius that a feature's attributes give its point, for a no-fly area or a closure."""
+"""Reads the radius round a point from its attributes, for a no-fly area or a closure."""
 
 import math
 import re
@@ -16,7 +16,10 @@ _LEAST_WITHOUT_UNIT = 100  # a smaller number may be kilometres or miles
 
 
 def radius_of(feature: Feature) -> float | None:
-    """In metres, and of several the greatest. Its unit is in its cell, its heading or a column."""
+    """Return the feature's radius in metres, the greatest if it has several, or None if none.
+
+    The unit may stand in the cell, in its heading, or in a column of units.
+    """
     given = {
         re.sub(r"[\W_]+", " ", cells.folded(str(heading))).strip(): cells.tidy(value).lower()
         for heading, value in feature.properties.items()
@@ -29,7 +32,9 @@ def radius_of(feature: Feature) -> float | None:
             continue
         digits = text.rstrip(ascii_lowercase + " ")
         unit = text.removeprefix(digits).strip() or heading[1] or next(iter(units), "")
-        scale = next((m for own, m in _UNITS.items() if re.fullmatch(own, unit)), math.nan)
+        scale = next(
+            (metres for pattern, metres in _UNITS.items() if re.fullmatch(pattern, unit)), math.nan
+        )
         try:
             radius = amount(digits, "", None).value * scale
         except ValueError:

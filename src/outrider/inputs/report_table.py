@@ -1,4 +1,4 @@
-"""Reports on villages from a table: one's own, or a form's as KoboToolbox and ODK export it."""
+"""Reads reports on villages from a table: the user's own, or an export of KoboToolbox or ODK."""
 
 import hashlib
 import re
@@ -16,7 +16,7 @@ from outrider.inputs.tables.records import Record, records
 
 Said = Literal["damaged", "intact", "delivered"]
 
-# For each role, groups of headings from the surest to the least sure. Forms put questions there.
+# For each role, groups of headings from the surest to the least sure. A form's are its questions.
 _HEADINGS = {
     "code": CODE_HEADINGS,
     "name": (
@@ -58,6 +58,12 @@ _SAID: dict[Said, str] = {
 
 
 class TableRow(NamedTuple):
+    """One row's report on a village.
+
+    A text is empty where the row gives none. `demand` is the aid that the village needs, and
+    `amount` the aid that was delivered.
+    """
+
     where: str
     key: str  # the same whenever this row is exported again
     name: str
@@ -71,8 +77,10 @@ class TableRow(NamedTuple):
 
 
 class ReportTable(NamedTuple):
+    """The reports in a table, and an account of the rows that gave none."""
+
     rows: list[TableRow]
-    left_out: list[str]  # a sentence for each row
+    left_out: list[str]  # for each row that cannot be read, a sentence that says why
     status_heading: str
     silent: int  # rows that say nothing of the damage, or that a reviewer has rejected
 
@@ -80,6 +88,11 @@ class ReportTable(NamedTuple):
 def read_reports(
     path: Path, chosen: Mapping[str, str], encoding: str | None = None, sheet: str | None = None
 ) -> ReportTable:
+    """Return the reports in a CSV file or a workbook.
+
+    A faulty row is listed, and stops nothing. `chosen` holds the heading that the user named for
+    each role, or "" to ignore that role.
+    """
     for role in chosen.keys() - _HEADINGS.keys():
         raise InputError(f"--column has no role {role!r}. Choose from {', '.join(_HEADINGS)}.")
     rows = read_rows(
@@ -95,15 +108,16 @@ def read_reports(
     columns = _columns(rows[header], chosen)
     found = list(records(rows, header, tags, columns))
     mark = decimal_mark(
-        [own.text(role) for own in found for role in ("demand", "amount")],
-        [own.text("lat") for own in found],
+        [record.text(role) for record in found for role in ("demand", "amount")],
+        [record.text("lat") for record in found],
     )
     # "None" is a grade of damage beside other grades, and otherwise an empty cell.
     graded = any(
         re.match(
-            "minor|major|moder|severe|heav|light|slight|partial", cells.folded(own.text("status"))
+            "minor|major|moder|severe|heav|light|slight|partial",
+            cells.folded(record.text("status")),
         )
-        for own in found
+        for record in found
     )
     taken, left_out, silent = [], [], 0
     for record in found:
@@ -135,9 +149,13 @@ def _header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
 
 
 def _candidates(headings: Sequence[str], role: str) -> list[int]:
-    """Without the groups that forms put first, and the servers' own status of a submission."""
+    """Return the columns that could hold `role`.
+
+    The name of a group, which a form puts before a heading, is ignored. So is the column in which
+    the server keeps the status of a submission.
+    """
     from_odk = "KEY" in headings and "SubmissionDate" in headings
-    own = [
+    questions = [
         ""
         if heading == "_status" or (from_odk and heading == "Status")
         else heading.rpartition("-" if from_odk else "/")[2]
@@ -148,16 +166,18 @@ def _candidates(headings: Sequence[str], role: str) -> list[int]:
     # Of several columns about damage, none is the surest: one may be about a bridge.
     patterns = ["|".join(_HEADINGS[role])] if role == "status" else _HEADINGS[role]
     coordinate = role in ("lat", "lon") and not from_odk
-    return matching(own, patterns, coordinate=coordinate) or matching(own, patterns)
+    return matching(questions, patterns, coordinate=coordinate) or matching(questions, patterns)
 
 
 def _columns(headings: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
     columns = {role: column_named(headings, heading) for role, heading in chosen.items()}
     for role in [role for role in _HEADINGS if role not in columns]:
-        matches = [own for own in _candidates(headings, role) if own not in columns.values()]
+        matches = [
+            column for column in _candidates(headings, role) if column not in columns.values()
+        ]
         if len(matches) > 1 and role not in _FIRST_WILL_DO:
             raise InputError(
-                f"The columns {some_of(repr(headings[own]) for own in matches)} could each hold the "
+                f"The columns {some_of(repr(headings[column]) for column in matches)} could each hold the "
                 f"{role}. Choose one with --column {role}=HEADING."
             )
         if matches:
@@ -180,22 +200,31 @@ def _row(record: Record, text: str, mark: str | None) -> TableRow:
         r"[\d-]{10}[T ][\d:.]+", time
     ):
         time += "Z"  # the servers' own times are UTC
-    position, demand, left = _position(record), aid("demand"), aid("amount")
+    position, demand, delivered = _position(record), aid("demand"), aid("amount")
     # A workbook and a CSV of one form write times and positions differently.
-    same = (
+    submission_id = (
         record.text("id").removeprefix("uuid:")
         if re.search("uuid|key|instance", record.heading("id"), re.I)
         else ""
     )
-    when = same or (re.sub(r"\D", "", time)[:14], position and [round(own, 4) for own in position])
-    key = hashlib.sha256(repr((when, words, status, demand, left)).encode()).hexdigest()[:20]
-    name, code, vehicle = (
-        "" if cells.is_blank(own) else own for own in map(record.text, ("name", "code", "vehicle"))
+    identity = submission_id or (
+        re.sub(r"\D", "", time)[:14],
+        position and [round(angle, 4) for angle in position],
     )
-    return TableRow(record.where, key, name, code, position, status, time, vehicle, demand, left)
+    key = hashlib.sha256(repr((identity, words, status, demand, delivered)).encode()).hexdigest()[
+        :20
+    ]
+    name, code, vehicle = (
+        "" if cells.is_blank(cell) else cell
+        for cell in map(record.text, ("name", "code", "vehicle"))
+    )
+    return TableRow(
+        record.where, key, name, code, position, status, time, vehicle, demand, delivered
+    )
 
 
 def _said(text: str, heading: str) -> Said:
+    """Return the status that a cell states, or raise a `ValueError` if it is unclear."""
     plain = " ".join(cells.folded(text).replace("_", " ").split()).rstrip(".!")
     for status, pattern in _SAID.items():
         if re.fullmatch(pattern, plain):

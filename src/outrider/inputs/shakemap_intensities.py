@@ -1,4 +1,4 @@
-"""The intensities of a ShakeMap's contour lines and bands."""
+"""Reads the intensities of a ShakeMap's contour lines and bands from their attributes."""
 
 import re
 from collections.abc import Sequence
@@ -12,18 +12,22 @@ _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XI
 _KEYS = ("mmi", "intensity", "paramvalue")
 _KEY = re.compile(r"(?<![a-z])(mmi|mercalli|ems ?98|macroseismic)(?![a-z])")
 _NAMED = re.compile(r"(?:mmi|intensity)\W*([ivx]+|\d+(?:\.\d+)?)(?![\w.])", re.IGNORECASE)
-_MOST_CLASSES = 5  # of a flood's or a storm's intensity
+_MOST_CLASSES = 5  # a flood's or a storm's intensity has no more classes than this
 _MOTIONS = re.compile(r"(?<![a-z])(pga|pgv|psa|sa\d)")
 _PEAKS = re.compile(r"(?<![a-z])pg[av](?![a-z])")  # PSA and SA2 are also names of districts
 
 
 def intensities(shapes: Sequence[Feature], file_name: str) -> list[float] | None:
-    """One for each shape. None if they are no ShakeMap's."""
+    """Return the intensity of each shape, or None if no shape has one.
+
+    A map of ground motion, or of a flood's or a storm's classes, is refused. `file_name` helps to
+    tell them apart.
+    """
     file_name = file_name.lower()
     found = [_intensity(shape, file_name) for shape in shapes]
     if all(value is None for value in found):
         names = [file_name, *{str(key) for shape in shapes for key in shape.properties}]
-        if motion := next(filter(None, (_PEAKS.search(own.lower()) for own in names)), None):
+        if motion := next(filter(None, (_PEAKS.search(name.lower()) for name in names)), None):
             raise InputError(f"It maps ground motion, as {motion[0].upper()}. {USE_INTENSITY}")
         return None
     for shape, value in zip(shapes, found, strict=True):
@@ -38,7 +42,7 @@ def intensities(shapes: Sequence[Feature], file_name: str) -> list[float] | None
             f"Its values, from {min(values):g} to {max(values):g}, or its name, say that it maps "
             f"something other than intensity. {USE_INTENSITY}"
         )
-    classes = all("intensity" in map(cells.folded, map(str, own.properties)) for own in shapes)
+    classes = all("intensity" in map(cells.folded, map(str, shape.properties)) for shape in shapes)
     if classes and max(values) <= _MOST_CLASSES and not _KEY.search(file_name):
         raise InputError(
             f"Its intensities, from {min(values):g} to {max(values):g}, look like classes and not "
@@ -49,7 +53,7 @@ def intensities(shapes: Sequence[Feature], file_name: str) -> list[float] | None
 
 
 def _intensity(shape: Feature, file_name: str) -> float | None:
-    given = {cells.folded(str(key)): cells.tidy(own) for key, own in shape.properties.items()}
+    given = {cells.folded(str(key)): cells.tidy(value) for key, value in shape.properties.items()}
     keys = [*_KEYS, *filter(_KEY.search, given)]
     if named := _NAMED.match(given.get("name", "")):
         given["name"] = named[1]

@@ -1,4 +1,4 @@
-"""From files of heights, in any projection and resolution, to one `Terrain`."""
+"""Reads files of heights, in any projection and resolution, into one `Terrain`."""
 
 import re
 import tempfile
@@ -18,7 +18,7 @@ from outrider.formats import archive, files
 from outrider.formats.rasters import Raster, geotiff_raster, hgt_raster, tile_bounds
 
 _TILES, _GEOTIFFS = (".hgt", ".hgt.gz"), (".tif", ".tiff", ".geotiff")
-# What ASTER, ALOS and Copernicus deliver beside their heights.
+# ASTER, ALOS and Copernicus deliver these masks beside their heights.
 _MASKS = re.compile(r"(?i)_(num|msk|stk|wbm|edm|flm|hem|acm)\.tiff?$")
 _BLOCK, _MOST_POINTS = 512, 16_000_000
 _DISPUTED_M = 100
@@ -27,16 +27,20 @@ _CORNERS = list(product((slice(None, -1), slice(1, None)), repeat=2))
 
 
 def read_terrain(path: Path, plane: Plane) -> Terrain:
-    """Where files overlap, the bounds cover them all."""
+    """Return the lowest and highest ground in each cell of `plane`, from a file or a folder.
+
+    Where files overlap, a cell's bounds cover the heights of them all. Unknown ground is infinitely
+    high.
+    """
     grid = _Grid(plane)
     with files.about(path):
         found = _files_in(path)
-    for own in found:
-        with files.about(own):
-            if own.suffix.lower() == ".zip":
-                _add_zipped(grid, own, needs_heights=own == path)
+    for file in found:
+        with files.about(file):
+            if file.suffix.lower() == ".zip":
+                _add_zipped(grid, file, needs_heights=file == path)
             else:
-                _add(grid, own)
+                _add(grid, file)
     if (km2 := grid.disputed * (grid.cell / 1000) ** 2) >= 0.1:
         files.warn(
             path,
@@ -44,10 +48,10 @@ def read_terrain(path: Path, plane: Plane) -> Terrain:
             "highest and take off from the lowest. Remove any file that holds no true heights.",
         )
     known = grid.corners == 2 ** len(_CORNERS) - 1
-    padding = elevation_gaps.false_sea(grid.high, known)
-    if padding.any():
+    false_sea = elevation_gaps.false_sea(grid.high, known)
+    if false_sea.any():
         files.warn(path, "It has ground at exactly 0 m below cliffs. That is taken for a void.")
-    known &= ~padding
+    known &= ~false_sea
     if count := elevation_gaps.bridge(grid.high, grid.low, known, grid.cell):
         files.warn(
             path,
@@ -67,17 +71,17 @@ def _holds_heights(name: str) -> bool:
 
 def _files_in(path: Path) -> list[Path]:
     if not path.is_dir():
-        path.stat()
+        path.stat()  # so that a missing file is reported as missing, whatever its name
         if not path.name.lower().endswith((*_TILES, *_GEOTIFFS, ".zip")):
             raise InputError(
                 "Elevation is read from .hgt and GeoTIFF (.tif), also in zip files. Give those."
             )
         return [path]
     found = [
-        own
-        for own in sorted(path.rglob("*"))
-        if own.is_file() and own.name[0] != "."
-        if _holds_heights(own.name) or own.suffix.lower() == ".zip"
+        file
+        for file in sorted(path.rglob("*"))
+        if file.is_file() and file.name[0] != "."
+        if _holds_heights(file.name) or file.suffix.lower() == ".zip"
     ]
     if not found:
         raise InputError("There is no .hgt, GeoTIFF (.tif) or zip file in it. Check the path.")
@@ -86,11 +90,11 @@ def _files_in(path: Path) -> list[Path]:
 
 def _add_zipped(grid: "_Grid", path: Path, *, needs_heights: bool) -> None:
     with archive.opened(path) as packed:
-        names = {own: "".join(archive.steps_of(own)[-1:]) for own in packed.infolist()}
-        members = {own: name for own, name in names.items() if _holds_heights(name)}
+        names = {member: "".join(archive.steps_of(member)[-1:]) for member in packed.infolist()}
+        members = {member: name for member, name in names.items() if _holds_heights(name)}
         if needs_heights and not members:
             zipped = any(
-                own.lower().endswith(".hgt.zip") and own[0] != "." for own in names.values()
+                name.lower().endswith(".hgt.zip") and name[0] != "." for name in names.values()
             )
             raise InputError(
                 "It holds further zip files. Unpack it, and give the folder."
@@ -112,19 +116,21 @@ def _add(grid: "_Grid", path: Path) -> None:
 
 
 class _Grid:
-    """A cell's bounds are those of every height that a reader might interpolate from within it.
+    """The lowest and highest ground in each cell of the plane, gathered from several rasters.
 
-    It is known once each of its `corners`, a bit for each, lies in a file that has no void there.
+    A cell's bounds cover every height that a reader might interpolate from within it. `corners` has
+    a bit for each corner of a cell, which is set once that corner lies in a file that has no void
+    there. A cell is known when all four are set.
     """
 
     def __init__(self, plane: Plane):
         self.plane, (self.cell, shape) = plane, grid_of(plane)
         self.low, self.high = np.full((2, *shape), np.nan, np.float32)
-        self.disputed = 0  # cells
+        self.disputed = 0  # the number of cells on whose height the files disagree
         self.corners = np.zeros(shape, np.uint8)
 
     def window(self, bounds: tuple[float, float, float, float]) -> tuple[range, range] | None:
-        """The rows and columns that a file with these bounds may touch."""
+        """Return the rows and columns that a file with these bounds may touch, or None if none."""
         west, south, east, north = bounds
         width = (east - west) % 360 or 360
         middle = self.plane.metres(np.array([west + width / 2, south]))[0]
@@ -141,6 +147,7 @@ class _Grid:
         return (rows, columns) if rows and columns else None
 
     def add(self, raster: Raster) -> None:
+        """Widen the cells' bounds to cover the raster's heights, a block of cells at a time."""
         if window := self.window(raster.bounds):
             rows, columns = window
             for row, column in product(range(0, len(rows), _BLOCK), range(0, len(columns), _BLOCK)):
@@ -150,44 +157,50 @@ class _Grid:
     def _located(
         self, raster: Raster, rows: range, columns: range
     ) -> Iterator[tuple[tuple[slice, slice], Floats]]:
-        """Blocks with their cells' corners in the raster, small enough to read at its resolution."""
+        """Yield blocks of cells, each with the raster's row and column at its cells' corners.
+
+        A block is halved until it is small enough to read at the raster's resolution.
+        """
         x, y = np.meshgrid(
             np.r_[columns.start : columns.stop + 1], np.r_[rows.start : rows.stop + 1]
         )
         lon, lat = np.moveaxis(self.plane.degrees(np.stack([x, y], axis=-1) * self.cell), -1, 0)
-        at = np.nan_to_num(raster.locate(lon, lat), nan=-9, posinf=-9, neginf=-9)
-        extent = np.minimum(np.ptp(at, axis=(1, 2)), raster.shape)
+        positions = np.nan_to_num(raster.locate(lon, lat), nan=-9, posinf=-9, neginf=-9)
+        extent = np.minimum(np.ptp(positions, axis=(1, 2)), raster.shape)
         if extent.prod() <= _MOST_POINTS or max(len(rows), len(columns)) == 1:
-            yield (slice(rows.start, rows.stop), slice(columns.start, columns.stop)), at
+            yield (slice(rows.start, rows.stop), slice(columns.start, columns.stop)), positions
             return
         for halves in product(
-            *((own[: len(own) // 2], own[len(own) // 2 :]) for own in (rows, columns))
+            *((span[: len(span) // 2], span[len(span) // 2 :]) for span in (rows, columns))
         ):
             if all(halves):
                 yield from self._located(raster, *halves)
 
-    def _add_block(self, raster: Raster, cells: tuple[slice, slice], at: Floats) -> None:
+    def _add_block(self, raster: Raster, cells: tuple[slice, slice], positions: Floats) -> None:
         last = np.array(raster.shape)[:, None, None] - 1
-        inside = ((at >= -0.5 - 1e-6) & (at <= last + 0.5 + 1e-6)).all(axis=0)
-        beside = ((at > -1) & (at < last + 1)).all(axis=0)  # as far as the next file's first row
+        inside = ((positions >= -0.5 - 1e-6) & (positions <= last + 0.5 + 1e-6)).all(axis=0)
+        # Beyond its edge, a file's heights count as far as the next file's first row.
+        beside = ((positions > -1) & (positions < last + 1)).all(axis=0)
         if not beside.any():
             return
-        corners = np.array([at[:, *own] for own in _CORNERS])
+        corners = np.array([positions[:, *corner] for corner in _CORNERS])
         first = np.clip(np.floor(corners.min(axis=0)), 0, last).astype(np.int64)
         final = np.clip(np.ceil(corners.max(axis=0)), 0, last).astype(np.int64)
         start, stop = first.min(axis=(1, 2)), final.max(axis=(1, 2)) + 1
         heights = raster.read(*map(slice, start.tolist(), stop.tolist()))
         first, final = first - start[:, None, None], final - start[:, None, None]
-        covered = np.sum([inside[own] << bit for bit, own in enumerate(_CORNERS)], 0, np.uint8)
+        covered = np.sum(
+            [inside[corner] << bit for bit, corner in enumerate(_CORNERS)], 0, np.uint8
+        )
         (low, high), whole = np.full((2, *covered.shape), np.nan, np.float32), covered > 0
-        touched = np.any([beside[own] for own in _CORNERS], axis=0)
+        touched = np.any([beside[corner] for corner in _CORNERS], axis=0)
         for down, right in product(*map(range, (final - first).max(axis=(1, 2)) + 1)):
-            own = heights[
+            sample = heights[
                 np.minimum(first[0] + down, final[0]), np.minimum(first[1] + right, final[1])
             ]
-            np.fmin(low, own, out=low, where=touched)
-            np.fmax(high, own, out=high, where=touched)
-            whole &= ~np.isnan(own)
+            np.fmin(low, sample, out=low, where=touched)
+            np.fmax(high, sample, out=high, where=touched)
+            whole &= ~np.isnan(sample)
         gap = np.maximum(low - self.high[cells], self.low[cells] - high)
         self.disputed += int(np.count_nonzero(gap > _DISPUTED_M))
         self.low[cells], self.high[cells] = (

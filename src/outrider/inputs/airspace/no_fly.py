@@ -1,4 +1,4 @@
-"""No-fly areas from features: areas, lines that close, and points with a radius."""
+"""Makes no-fly areas from features: areas, lines that close, and points with a radius."""
 
 import math
 from pathlib import Path
@@ -18,7 +18,7 @@ from outrider.inputs.layers import Role
 from outrider.inputs.radius import radius_of
 from outrider.model.network import great_circle_km
 
-# No name tells its layer, since to read only one of several could lose areas.
+# The pattern matches no layer's name, since reading only one of several layers could lose areas.
 NO_FLY = Role("no-fly", (("point", "line", "area"),), "(?!)")
 
 _CLOSES_KM = 0.05
@@ -26,12 +26,17 @@ _SIDES = 32
 
 
 def no_fly_of(path: Path, layer: Layer, plane: Plane) -> NoFly | None:
+    """Return the union of the layer's no-fly areas, in metres on `plane`.
+
+    The result is None if all of them lie more than 300 km from it. A feature that is no area is an
+    error in a table, and is otherwise left out with a warning.
+    """
     areas, left_out = [], []
     for feature in layer.features:
         shapes = [_shape(feature, part, plane) for part in feature.parts]
-        areas += [own for own in shapes if own is not None]
-        left_out += [feature.label] * all(own is None for own in shapes)
-    unplaced = [own.label for own in layer.features if not own.parts]
+        areas += [shape for shape in shapes if shape is not None]
+        left_out += [feature.label] * all(shape is None for shape in shapes)
+    unplaced = [feature.label for feature in layer.features if not feature.parts]
     if unplaced and layer.format == "table":
         raise InputError(f"{some_of(unplaced)} has no coordinates. Add them, or remove that row.")
     if not areas or (left_out and layer.format == "table"):
@@ -51,11 +56,15 @@ def no_fly_of(path: Path, layer: Layer, plane: Plane) -> NoFly | None:
 
 
 def _far_round(plane: Plane) -> Any:
-    """A mission may add villages beyond the plane, but not so far."""
+    """Return the plane with a margin of 300 km.
+
+    A mission may add villages beyond the plane, but not so far.
+    """
     return shapely.box(0, 0, plane.width, plane.height).buffer(300_000, join_style="mitre")
 
 
 def _shape(feature: Feature, part: Part, plane: Plane) -> Any:
+    """Return the area that a part forbids, or None for an open line or a point with no radius."""
     outline = part.rings[0]
     if part.kind == "point":
         if (radius := radius_of(feature)) is None:
@@ -74,7 +83,10 @@ def _shape(feature: Feature, part: Part, plane: Plane) -> Any:
 
 
 def _filled(ring: Any, plane: Plane) -> Any:
-    """All that it encloses, even where it crosses itself, and in one piece across the date line."""
+    """Return all that the ring encloses, in metres on the plane.
+
+    The ring may cross itself, and stays in one piece across the date line.
+    """
     lon = np.unwrap(ring[:, 0], period=360) if np.ptp(ring[:, 0]) < 360 else ring[:, 0]
     middle = np.array([(lon.min() + lon.max()) / 2, 0.0])
     east = lon + (around(middle, plane.meridian) - middle)[0] - plane.west

@@ -1,4 +1,4 @@
-"""Closures from features, and an account of what each has closed."""
+"""Closes the roads that a file of closures marks, and tells the user what was closed."""
 
 from pathlib import Path
 
@@ -18,14 +18,19 @@ from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.nearest import SegmentIndex
 from outrider.roads.rules import Profile
 
-# No name tells its layer, since to read only one of several could lose closures.
+# The pattern matches no layer's name, since reading only one of several could lose closures.
 CLOSED = Role("closed", (("point", "line", "area"),), "(?!)")
 
 _MOST_NAMED = 20
 
 
 def closures_of(path: Path, layer: Layer) -> list[Feature]:
-    shapeless = [own.label for own in layer.features if not own.parts]
+    """Return the features of the layer that should close roads.
+
+    Those marked as open or undamaged, railway lines, and features with no geometry are left out
+    with a warning. In a table, a row with no geometry is an error.
+    """
+    shapeless = [feature.label for feature in layer.features if not feature.parts]
     if len(shapeless) == len(layer.features):
         lacking = f": {some_of(shapeless)} has no geometry" if shapeless else ""
         raise InputError(
@@ -41,12 +46,12 @@ def closures_of(path: Path, layer: Layer) -> list[Feature]:
             path, f"Nothing is closed by {some_of(shapeless, _MOST_NAMED)}, which has no geometry."
         )
     kept, intact, railways = [], [], []
-    for feature in (own for own in layer.features if own.parts):
-        sets = tags_of(feature.properties)
-        verdict, quote = max(map(condition, sets))
-        if verdict == Verdict.INTACT and not any(Profile().node(own).barred for own in sets):
+    for feature in (feature for feature in layer.features if feature.parts):
+        tag_sets = tags_of(feature.properties)
+        verdict, quote = max(map(condition, tag_sets))
+        if verdict == Verdict.INTACT and not any(Profile().node(tags).barred for tags in tag_sets):
             intact.append(f"{feature.label}: {quote}")
-        elif is_railway(sets[0]) and all(part.kind == "line" for part in feature.parts):
+        elif is_railway(tag_sets[0]) and all(part.kind == "line" for part in feature.parts):
             railways.append(feature.label)
         elif layer.format == "table":  # beside a trace, a point is where the form was filled in
             shapes = [part for part in feature.parts if part.kind != "point"]
@@ -68,15 +73,21 @@ def closures_of(path: Path, layer: Layer) -> list[Feature]:
 
 
 def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
+    """Return the roads with the stretches that the features meet closed.
+
+    Warnings say how many kilometres that closes, and which features miss or are in doubt.
+    """
     graph, others = roads.graph, SegmentIndex(roads.graph.metres(roads.others))
     stretches, missed, doubts = [], [], []
     for feature in features:
         found = [match(graph, part.kind, part.rings, others) for part in feature.parts]
         found = _with_circles(path, graph, feature, found)
-        met = [own for own in found if len(own.stretches.segments)]
-        stretches += [own.stretches for own in met]
+        met = [part_match for part_match in found if len(part_match.stretches.segments)]
+        stretches += [part_match.stretches for part_match in met]
         missed += [] if met else [feature]
-        doubts += [f"{feature.label} {own.doubt}" for own in met if own.doubt][:1]
+        doubts += [f"{feature.label} {part_match.doubt}" for part_match in met if part_match.doubt][
+            :1
+        ]
         if 0 < len(met) < len(found):
             doubts.append(f"{feature.label} meets no road in {len(found) - len(met)} of its parts")
     changed = closed(graph, stretches)
@@ -87,11 +98,14 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
         f"{max(km, 0):,.2f} km.",
     )
     if missed:
-        turned = (match(graph, p.kind, [np.flip(r, 1) for r in p.rings]) for p in missed[0].parts)
-        swapped = any(len(own.stretches.segments) for own in turned)
+        flipped = (
+            match(graph, part.kind, [np.flip(ring, 1) for ring in part.rings])
+            for part in missed[0].parts
+        )
+        swapped = any(len(part_match.stretches.segments) for part_match in flipped)
         warn(
             path,
-            f"No road is closed by {some_of((own.label for own in missed), _MOST_NAMED)}, since none "
+            f"No road is closed by {some_of((feature.label for feature in missed), _MOST_NAMED)}, since none "
             f"that trucks use is there.{' Latitude and longitude look swapped.' * swapped}",
         )
     if doubts:
@@ -102,9 +116,9 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
 def _with_circles(
     path: Path, graph: RoadGraph, feature: Feature, found: list[Match]
 ) -> list[Match]:
-    """By part: a point with a radius also closes all within that."""
+    """Return the match of each part, widened to its circle for a point that has a radius."""
     try:
-        radius = radius_of(feature) if any(own.kind == "point" for own in feature.parts) else None
+        radius = radius_of(feature) if any(part.kind == "point" for part in feature.parts) else None
     except InputError as error:
         warn(path, f"{error} As it is, only the road at that point is closed.")
         return found
@@ -112,10 +126,10 @@ def _with_circles(
         return found
     return [
         Match(
-            Stretches.joined([own.stretches, in_circle(graph, part.rings[0][0], radius)]),
+            Stretches.joined([part_match.stretches, in_circle(graph, part.rings[0][0], radius)]),
             f"closes every road within {radius:,.0f} m",
         )
         if part.kind == "point"
-        else own
-        for part, own in zip(feature.parts, found, strict=True)
+        else part_match
+        for part, part_match in zip(feature.parts, found, strict=True)
     ]

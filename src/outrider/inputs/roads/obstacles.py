@@ -1,4 +1,4 @@
-"""What stands on roads, in a road file: barriers, wreckage, and marks of damage."""
+"""Finds what stands on the roads in a road file: barriers, wreckage, and marks of damage."""
 
 import re
 from collections.abc import Iterator
@@ -23,50 +23,64 @@ _OF_THE_ROAD = re.compile("bridge|culvert|tunnel")
 
 
 class Obstacle(NamedTuple):
+    """A feature that may stand on a road, and what it means for a truck that comes to it."""
+
     feature: Feature
     passage: Passage
-    reach_m: float = _ON_THE_ROAD_M  # of its points
+    reach_m: float = _ON_THE_ROAD_M  # how near a road its points must be to count
 
 
 def is_gone(tags: Tags) -> bool:
+    """Return whether the tags mark a feature as destroyed or closed, or as wreckage."""
     return condition(tags).verdict == Verdict.GONE or tags.get("barrier") in WRECKAGE
 
 
 def obstacles(features: list[Feature], tags: Tags, profile: Profile) -> list[Obstacle]:
-    """Of points, and of lines and areas that are no roads."""
+    """Return the obstacles among features that share `tags`, or none if they hinder no truck.
+
+    The features are points, or lines and areas that are not roads.
+    """
     of_road = tags.get("barrier") in WRECKAGE or any(
         map(_OF_THE_ROAD.search, (*tags, *tags.values()))
     )
     of_road &= not tags.keys() & {"railway", "building", "amenity"}
-    other = tags.keys() & _OTHER_THINGS or tags.get("highway") in _ROADSIDE
-    if is_gone(tags) and (of_road or not other):
-        large = [of_road or _OF_THE_ROAD.search(own.label.lower()) for own in features]
+    is_something_else = tags.keys() & _OTHER_THINGS or tags.get("highway") in _ROADSIDE
+    if is_gone(tags) and (of_road or not is_something_else):
+        large = [of_road or _OF_THE_ROAD.search(feature.label.lower()) for feature in features]
         return [
-            Obstacle(own, BLOCKED, _WRECKAGE_M if is_large else _MARK_M)
-            for own, is_large in zip(features, large, strict=True)
+            Obstacle(feature, BLOCKED, _WRECKAGE_M if is_large else _MARK_M)
+            for feature, is_large in zip(features, large, strict=True)
         ]
     if tags.get("natural") == "landslide":
-        return [Obstacle(own, Passage(doubts=("in a mapped landslide",))) for own in features]
+        return [
+            Obstacle(feature, Passage(doubts=("in a mapped landslide",))) for feature in features
+        ]
     passage = profile.node(tags)
-    if (other and "barrier" not in tags) or not (passage.barred or passage.doubts):
+    if (is_something_else and "barrier" not in tags) or not (passage.barred or passage.doubts):
         return []
-    return [Obstacle(own._replace(parts=[*_posts(own, tags)]), passage) for own in features]
+    return [
+        Obstacle(feature._replace(parts=[*_posts(feature, tags)]), passage) for feature in features
+    ]
 
 
 def _posts(feature: Feature, tags: Tags) -> Iterator[Part]:
+    """Yield the feature's points, and for a row of blocks every corner of its lines and areas."""
     for part in feature.parts:
         if part.kind == "point" or tags.get("barrier") in BLOCKS:
             yield from (Part("point", [corner[None]]) for corner in part.rings[0])
 
 
 def located(graph: RoadGraph, obstacle: Obstacle) -> tuple[Stretches, Passage]:
-    """No stretches if it meets no road. Damage that is only near one is a doubt."""
+    """Return the stretches of road that the obstacle stands on, and its effect on them.
+
+    There are no stretches if it meets no road. Damage that is only near a road becomes a doubt.
+    """
     feature, passage, reach_m = obstacle
     points = [part.rings[0][0] for part in feature.parts if part.kind == "point"]
     shapes = [part for part in feature.parts if part.kind != "point"]
-    found = [closures.at_barrier(graph, at, reach_m) for at in points]
-    found += [closures.match(graph, own.kind, own.rings).stretches for own in shapes]
-    if passage is BLOCKED and not any(len(own.segments) for own in found):
+    found = [closures.at_barrier(graph, point, reach_m) for point in points]
+    found += [closures.match(graph, part.kind, part.rings).stretches for part in shapes]
+    if passage is BLOCKED and not any(len(stretches.segments) for stretches in found):
         near_m = min(10 * reach_m, matching.POINT_REACH_M)
-        found, passage = [closures.at_barrier(graph, at, near_m) for at in points], _BESIDE
+        found, passage = [closures.at_barrier(graph, point, near_m) for point in points], _BESIDE
     return Stretches.joined(found), passage

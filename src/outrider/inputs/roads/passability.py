@@ -1,4 +1,4 @@
-"""What a feature's attributes say about whether it can still be used."""
+"""Judges from a feature's attributes whether it can still be used."""
 
 import re
 from collections.abc import Mapping
@@ -10,7 +10,10 @@ from outrider.formats import cells
 
 
 class Verdict(IntEnum):
-    """Of two, the higher holds."""
+    """What attributes say about whether a feature can be used.
+
+    Of two verdicts, the higher holds.
+    """
 
     UNSAID = 0
     INTACT = 1
@@ -19,6 +22,8 @@ class Verdict(IntEnum):
 
 
 class Condition(NamedTuple):
+    """A verdict, with the attribute that led to it as "key=value"."""
+
     verdict: Verdict
     quote: str = ""
 
@@ -36,7 +41,8 @@ _GONE = (
     r"|interrott[oa]|zerstort|gesperrt|yıkık|yıkılmıs|kapal[ıi]|putus|tertutup|مدمر\w*|مغلق\w*"
     r"|разрушен\w*|зруинован\w*|закрыт\w*|перекрыт\w*"
 )
-# These only as a class or a state, and those below only as a state: a major road is no bad one.
+# `_UNBUILT` counts only under a key for a class or a state. `_GRADES` counts only under a key for a
+# state, since "major" as a class is a main road and not major damage.
 _UNBUILT = r"abandoned|disused|construction|proposed|planned|(non|not) motori[sz]ed"
 _GRADES = r"close|cut|coupe|landslide|debris|broken|(severe|major|heavy|total)(?= damage|$)"
 _WEAKENED = (
@@ -76,12 +82,16 @@ _MENTION = re.compile(rf"\b({_GONE})\b")
 
 
 def mentions_damage(text: str) -> bool:
+    """Return whether the text has a word that means destroyed, damaged or closed."""
     return bool(_MENTION.search(text.lower() if text.isascii() else cells.folded(text)))
 
 
 def condition(tags: Mapping[str, str]) -> Condition:
-    """Keys are in lower case with underscores, and values are folded."""
-    return max((_statement(*own) for own in tags.items()), default=Condition(Verdict.UNSAID))
+    """Return the highest verdict that any of the tags gives.
+
+    Keys must be in lower case with underscores, and values folded, as `tags_of` returns them.
+    """
+    return max((_statement(*tag) for tag in tags.items()), default=Condition(Verdict.UNSAID))
 
 
 @lru_cache(maxsize=10_000)
@@ -112,7 +122,7 @@ def _verdict(key: str, value: str) -> Verdict:
         return _state(words)
     if key in ("bridge", "tunnel") and words in ("broken", "abandoned", "disused", "ruins"):
         return Verdict.GONE
-    cut_short = key == "other_tags" and not value.endswith('"')  # by a Shapefile's 254 letters
+    cut_short = key == "other_tags" and not value.endswith('"')  # a Shapefile keeps 254 letters
     if cut_short or (key in ("hazard", "obstacle") and re.search("slide|flood|debris", words)):
         return Verdict.UNCLEAR
     gone = f"{_GONE}|{_UNBUILT}" if _CLASS_KEY.fullmatch(key) else _GONE
@@ -124,6 +134,7 @@ def _verdict(key: str, value: str) -> Verdict:
 
 
 def _state(words: str) -> Verdict:
+    """Judge the value of a key that is known to describe a state."""
     if re.fullmatch(_INTACT, words):
         return Verdict.INTACT
     if re.search("destroy|collaps", words) and not re.search(r"\bnot?\b", words):
@@ -134,4 +145,5 @@ def _state(words: str) -> Verdict:
 
 
 def _says(pattern: str, words: str) -> bool:
+    """Return whether the words match `pattern`, outside phrases such as "not closed"."""
     return bool(re.search(rf"\b({pattern})\b", re.sub(rf"\b({_WEAKENED})\b", "", words)))

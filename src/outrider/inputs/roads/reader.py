@@ -1,4 +1,4 @@
-"""Roads from features: the lines that trucks may use, the barriers on them, and the water beside them."""
+"""Builds the road graph from features: the lines that trucks may use, their barriers, and water."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -60,12 +60,19 @@ _POND_DEGREES = 0.005  # people walk round what is smaller
 
 
 class Roads(NamedTuple):
+    """The road graph, with the water and the other lines that the same file holds."""
+
     graph: RoadGraph
     water: Water
-    others: Floats  # by segment of a railway, a path or a barred road: its two ends
+    others: Floats  # the two ends of each segment of a railway, a path or a barred road
 
 
 def roads_of(path: Path, layer: Layer, profile: Profile, *, truck_is_given: bool) -> Roads:
+    """Return the roads in the layer that the truck of `profile` can drive.
+
+    Warnings say what was left out and what is in doubt. Unless `truck_is_given`, one also says what
+    size of truck any limits were judged for.
+    """
     reader = _Reader(layer, profile)
     try:
         graph = reader.graph()
@@ -97,13 +104,20 @@ def roads_of(path: Path, layer: Layer, profile: Profile, *, truck_is_given: bool
 
 
 def _counted(found: dict[str, list[str]]) -> str:
+    """Word how many features each reason applies to, with some of their labels."""
     return "; ".join(
-        f"{len(own):,} {why}" + ("" if why == NO_ROAD.barred else f" ({some_of(own, 3)})")
-        for why, own in found.items()
+        f"{len(labels):,} {why}" + ("" if why == NO_ROAD.barred else f" ({some_of(labels, 3)})")
+        for why, labels in found.items()
     )
 
 
 class _Reader:
+    """Sorts a layer's features into roads, obstacles and water.
+
+    `left_out` and `doubts` list the labels of features under each reason. `unclassed` counts the
+    roads with no class, and `unread` holds the keys of their attributes.
+    """
+
     def __init__(self, layer: Layer, profile: Profile):
         self._layer, self._builder = layer, RoadBuilder()
         self._profile = profile
@@ -115,36 +129,43 @@ class _Reader:
         self.unclassed, self.unread, self.has_limits = 0, dict[str, None](), False
 
     def graph(self) -> RoadGraph:
-        self._doubt_routes([own for own in self._layer.features if _is_route(own)])
-        groups = alike([own for own in self._layer.features if not _is_route(own)])
-        has_classes = any("highway" in sets[0] for sets, _ in groups)
-        for sets, features in groups:
-            self.has_limits |= not sets[0].keys().isdisjoint(_LIMITS)
-            if lost := [own.label for own in features if not own.parts]:
-                self.left_out["with no shape"] += lost
+        """Read every feature, and return the road graph with its obstacles in place."""
+        self._doubt_routes([feature for feature in self._layer.features if _is_route(feature)])
+        groups = alike([feature for feature in self._layer.features if not _is_route(feature)])
+        has_classes = any("highway" in tag_sets[0] for tag_sets, _ in groups)
+        for tag_sets, features in groups:
+            self.has_limits |= not tag_sets[0].keys().isdisjoint(_LIMITS)
+            if shapeless := [feature.label for feature in features if not feature.parts]:
+                self.left_out["with no shape"] += shapeless
             if points := _having(features, "point"):
-                self._obstacles += obstacles(points, sets[0], self._profile)
+                self._obstacles += obstacles(points, tag_sets[0], self._profile)
             if shapes := _having(features, "line", "area"):
-                self._add_shapes(shapes, sets, has_classes)
+                self._add_shapes(shapes, tag_sets, has_classes)
         return self._obstructed(self._builder.graph())
 
     def _doubt_routes(self, routes: list[Feature]) -> None:
-        """A mark on a whole highway does not say which stretch is meant, so it closes nothing."""
+        """Note a doubt for each route that is marked as closed or barred.
+
+        A mark on a whole highway does not say which stretch is meant, so it closes nothing.
+        """
         for route in routes:
             tags = tags_of(route.properties)[0]
             if is_gone(tags) or self._profile.way(tags | {"highway": "road"}).barred:
                 self.doubts[_CLOSED_ROUTES].append(route.label)
 
     def _add_shapes(self, features: list[Feature], given: list[Tags], has_classes: bool) -> None:
-        sets, tags = [with_class(own) for own in given], given[0]
-        is_road = sets[0].get("highway", "road") != "path" or "highway" in tags
+        tag_sets, tags = [with_class(tag_set) for tag_set in given], given[0]
+        is_road = tag_sets[0].get("highway", "road") != "path" or "highway" in tags
         if not is_road and (
             tags.get("waterway") in (*_RIVERS, "riverbank") or tags.get("natural") in _SHORES
         ):
             self._add_water(features, tags)
             return
-        passage, lines = _worst([self._profile.way(own) for own in sets]), _having(features, "line")
-        unclassed, areas = "highway" not in sets[0], _having(features, "area")
+        passage, lines = (
+            _worst([self._profile.way(tag_set) for tag_set in tag_sets]),
+            _having(features, "line"),
+        )
+        unclassed, areas = "highway" not in tag_sets[0], _having(features, "area")
         # Among roads that have a class, a line with none may only mark where they are damaged.
         may_mark = not is_road or (unclassed and has_classes)
         if may_mark or areas:
@@ -153,38 +174,42 @@ class _Reader:
             if found and may_mark and is_gone(tags):
                 return
         if no_roads := features if passage is NO_ROAD else areas:
-            self.left_out[NO_ROAD.barred] += [own.where for own in no_roads]
+            self.left_out[NO_ROAD.barred] += [feature.where for feature in no_roads]
         if passage is NO_ROAD:
-            self.others += [part.rings[0] for own in lines for part in own.parts]
+            self.others += [part.rings[0] for feature in lines for part in feature.parts]
         elif unclassed and has_classes and "highway" in features[0].properties:
-            self.left_out["with no class, unlike the others"] += [own.label for own in lines]
+            self.left_out["with no class, unlike the others"] += [
+                feature.label for feature in lines
+            ]
         elif lines:
             self.unclassed += len(lines) * unclassed
             self.unread |= dict.fromkeys(tags if unclassed else ())
-            self._add_roads(lines, sets, passage)
+            self._add_roads(lines, tag_sets, passage)
 
-    def _add_roads(self, roads: list[Feature], sets: list[Tags], passage: Passage) -> None:
-        verdict, quote = max(map(condition, sets))
-        lines = [part.rings[0] for own in roads for part in own.parts]
-        if any(map(is_gone, sets)):
-            self.left_out[_MARKED_GONE] += [f"{own.label}: {quote or 'a barrier'}" for own in roads]
+    def _add_roads(self, roads: list[Feature], tag_sets: list[Tags], passage: Passage) -> None:
+        verdict, quote = max(map(condition, tag_sets))
+        lines = [part.rings[0] for road in roads for part in road.parts]
+        if any(map(is_gone, tag_sets)):
+            self.left_out[_MARKED_GONE] += [
+                f"{road.label}: {quote or 'a barrier'}" for road in roads
+            ]
             passage = passage._replace(traits=passage.traits | GONE)
             self._gone += lines if self._layer.format != "osm" else []
         elif passage.barred:
-            self.left_out[passage.barred] += [own.label for own in roads]
+            self.left_out[passage.barred] += [road.label for road in roads]
             if not passage.traits & BRIDGE:
                 self.others += lines
                 return
             passage = passage._replace(traits=passage.traits | GONE)  # it cuts off the far bank
         else:
             for doubt in passage.doubts:
-                self.doubts[doubt] += [own.label for own in roads]
+                self.doubts[doubt] += [road.label for road in roads]
             if verdict == Verdict.UNCLEAR:
                 self.doubts["whose condition is unclear"] += [
-                    f"{own.label}: {quote}" for own in roads
+                    f"{road.label}: {quote}" for road in roads
                 ]
-        is_ferry = sets[0].get("highway") == "ferry"
-        minutes = rules.ferry_minutes(sets[0].get("duration", "")) if is_ferry else None
+        is_ferry = tag_sets[0].get("highway") == "ferry"
+        minutes = rules.ferry_minutes(tag_sets[0].get("duration", "")) if is_ferry else None
         for road in roads if any(passage.speeds) else ():
             speeds = _timetabled(passage.speeds, minutes, road.parts) if minutes else passage.speeds
             for line in road.parts:
@@ -192,7 +217,7 @@ class _Reader:
 
     def _add_water(self, features: list[Feature], tags: Tags) -> None:
         in_the_open = features if tags.get("tunnel", "no") == "no" else []
-        for part in (part for own in in_the_open for part in own.parts):
+        for part in (part for feature in in_the_open for part in feature.parts):
             if part.kind == "area" and tags.get("natural") != "coastline":
                 self.lakes += part.rings
             if part.kind == "line":
@@ -204,8 +229,13 @@ class _Reader:
                 self.shores += part.rings
 
     def _obstructed(self, graph: RoadGraph) -> RoadGraph:
-        """Trucks can drive up to a barrier from either side. People can walk past it, on land."""
-        gone = [matching.copies_of(graph, graph.metres(own)) for own in self._gone if len(own) > 1]
+        """Return the graph with the roads closed at obstacles, and along lines marked as gone.
+
+        Trucks can drive up to a barrier from either side. People can walk past it, on land.
+        """
+        gone = [
+            matching.copies_of(graph, graph.metres(line)) for line in self._gone if len(line) > 1
+        ]
         shut = []
         for obstacle in self._obstacles:
             stretches, passage = located(graph, obstacle)
@@ -225,20 +255,20 @@ def _is_route(feature: Feature) -> bool:
 
 
 def _having(features: list[Feature], *kinds: str) -> list[Feature]:
-    """With only their parts of these kinds."""
-    if not (present := {part.kind for own in features for part in own.parts}) & {*kinds}:
+    """Return the features that have parts of these kinds, each with only those parts."""
+    if not (present := {part.kind for feature in features for part in feature.parts}) & {*kinds}:
         return []
     if present <= {*kinds}:
-        return [own for own in features if own.parts]
+        return [feature for feature in features if feature.parts]
     return [
-        own._replace(parts=parts)
-        for own in features
-        if (parts := [part for part in own.parts if part.kind in kinds])
+        feature._replace(parts=parts)
+        for feature in features
+        if (parts := [part for part in feature.parts if part.kind in kinds])
     ]
 
 
 def _worst(passages: list[Passage]) -> Passage:
-    """A line that was merged from several ways is as bad as the worst of them."""
+    """Return the passage of a line merged from several ways, which is as bad as their worst."""
     if len(passages) == 1 or NO_ROAD in passages:
         return NO_ROAD if NO_ROAD in passages else passages[0]
     speeds, traits, barred, doubts = zip(*passages, strict=True)
@@ -250,8 +280,11 @@ def _worst(passages: list[Passage]) -> Passage:
 def _timetabled(
     speeds: tuple[float, float], minutes: float, lines: list[Part]
 ) -> tuple[float, float]:
-    """A ferry's speed, from how long it takes."""
+    """Return a ferry's km/h in each direction, from the `minutes` that its crossing takes.
+
+    A direction whose speed in `speeds` is 0 stays closed.
+    """
     rings = [line.rings[0] for line in lines]
-    km = sum(great_circle_km(*own[:-1, ::-1].T, *own[1:, ::-1].T).sum() for own in rings)
-    forward, backward = (max(60 * float(km) / minutes, 1e-6) * bool(own) for own in speeds)
+    km = sum(great_circle_km(*ring[:-1, ::-1].T, *ring[1:, ::-1].T).sum() for ring in rings)
+    forward, backward = (max(60 * float(km) / minutes, 1e-6) * bool(speed) for speed in speeds)
     return forward, backward

@@ -1,4 +1,4 @@
-"""A feature's attributes as OpenStreetMap's tags, whichever export has renamed or packed them."""
+"""Turns a feature's attributes into OpenStreetMap's tags, however they were renamed or packed."""
 
 import re
 from collections import defaultdict
@@ -29,7 +29,7 @@ _LONG_KEYS = (
     ),
 )
 _NAMES = {key[:10]: key for key in _LONG_KEYS}  # a Shapefile's names have at most ten letters
-_NAMES |= {f"max_{own}": f"max{own}" for own in ("speed", "weight", "height", "width")}
+_NAMES |= {f"max_{limit}": f"max{limit}" for limit in ("speed", "weight", "height", "width")}
 _NAMES |= dict.fromkeys(("truck", "trucks", "access_hgv"), "hgv")
 _NAMES |= {"one_way": "oneway", "speed_limit": "maxspeed"}
 
@@ -72,44 +72,58 @@ _MANY_VALUES = 500
 
 
 def alike(features: list[Feature]) -> list[tuple[list[Tags], list[Feature]]]:
-    """Very many features differ in nothing but their labels, and can be judged at once."""
+    """Group the features that differ only in names and ids, and return each group with its tags.
+
+    Very many features are alike in this way, and a group can be judged at once. A name that
+    mentions damage counts as a difference.
+    """
     labels, groups = _labels(features), dict[str, tuple[list[Tags], list[Feature]]]()
     for feature in features:
-        said = {
-            key: own
-            for key, own in feature.properties.items()
-            if key not in labels or (isinstance(own, str) and mentions_damage(own))
+        telling = {
+            key: value
+            for key, value in feature.properties.items()
+            if key not in labels or (isinstance(value, str) and mentions_damage(value))
         }
-        if (text := repr(said)) not in groups:
-            groups[text] = tags_of(said), []
+        if (text := repr(telling)) not in groups:
+            groups[text] = tags_of(telling), []
         groups[text][1].append(feature)
     return list(groups.values())
 
 
 def _labels(features: list[Feature]) -> set[str]:
-    """Names and ids, and whatever else has a value of its own for each, such as a time of editing."""
+    """Return the keys that only label a feature.
+
+    These are names and ids, and whatever else differs for each feature, such as a time of editing.
+    """
     values = defaultdict[str, set[Any]](set)
     for feature in features[:: max(1, len(features) // (4 * _MANY_VALUES))]:
-        for key, own in feature.properties.items():
-            is_packed = isinstance(own, dict | list) or str(own).startswith(("{", '"'))
-            values[key].add(None if is_packed else own)
-    many = {key for key, own in values.items() if len(own) > _MANY_VALUES}
+        for key, value in feature.properties.items():
+            is_packed = isinstance(value, dict | list) or str(value).startswith(("{", '"'))
+            values[key].add(None if is_packed else value)
+    many = {key for key, distinct in values.items() if len(distinct) > _MANY_VALUES}
     keys = {key for feature in features for key in feature.properties}
     return {*filter(_LABEL.fullmatch, keys), *filterfalse(_NEVER_A_LABEL.search, many)}
 
 
 def tags_of(properties: Mapping[str, Any]) -> list[Tags]:
-    """One set, or for a line that was merged from several ways, enough to show every value."""
+    """Return the properties as a list of sets of tags, with keys and values normalised.
+
+    Most features have one set. A line that was merged from several ways has enough sets to show
+    every value, up to 20.
+    """
     values = {
-        _key(key): listed(own)
-        for key, own in unpacked(properties).items()
-        if not isinstance(own, dict)
+        _key(key): listed(value)
+        for key, value in unpacked(properties).items()
+        if not isinstance(value, dict)
     }
-    sets = []
+    tag_sets = []
     for number in range(min(20, max(map(len, values.values()), default=1))):
-        texts = ((key, _text(str(own[min(number, len(own) - 1)]))) for key, own in values.items())
-        sets.append({key: text for key, text in texts if text})
-    return sets
+        texts = (
+            (key, _text(str(options[min(number, len(options) - 1)])))
+            for key, options in values.items()
+        )
+        tag_sets.append({key: text for key, text in texts if text})
+    return tag_sets
 
 
 @lru_cache(maxsize=10_000)
@@ -127,12 +141,17 @@ def _text(value: str) -> str:
 
 
 def is_railway(tags: Tags) -> bool:
+    """Return whether the tags describe a railway that is not also a road."""
     described = any(re.search(r"railways?$", tags.get(key, "")) for key in _DESCRIBING)
     return "highway" not in tags and (described or "railway" in tags)
 
 
 def with_class(tags: Tags) -> Tags:
-    """With a `highway` wherever the tags tell one. A former road is marked as such."""
+    """Return the tags with the class of road under `highway`, wherever they tell one.
+
+    A former road also gets a `status` that says what became of it. A line that is no road, such as
+    a railway, gets the class "path".
+    """
     if "fclass" in tags:  # Geofabrik's layers
         flags = {
             key: {"t": "yes", "f": "no"}.get(tags.get(key, ""), "no")
@@ -168,6 +187,9 @@ def with_class(tags: Tags) -> Tags:
 
 @lru_cache(maxsize=1000)
 def _described(words: tuple[str, ...]) -> str:
-    exact = [own for own in words if own.removesuffix("_link") in DEFAULT_SPEEDS_KPH]
-    found = (kind for text in words for own, kind in _CLASS_WORDS.items() if re.search(own, text))
+    """Return the class of road that the words describe, or "" if they describe none."""
+    exact = [word for word in words if word.removesuffix("_link") in DEFAULT_SPEEDS_KPH]
+    found = (
+        kind for text in words for pattern, kind in _CLASS_WORDS.items() if re.search(pattern, text)
+    )
     return exact[0] if exact else next(found, "")

@@ -1,4 +1,4 @@
-"""The user's own travel times: a square table with names on both sides, or one row for each leg."""
+"""Reads the user's own travel times: a square table with names on both sides, or a row per leg."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -26,7 +26,11 @@ _SAME_PLACE_MINUTES = 5.0
 
 
 def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network:
-    """Rows are origins and columns are destinations. Places that are not in `ids` are ignored."""
+    """Return the network of minutes between the places in `ids`, in that order.
+
+    In a square table, rows are origins and columns are destinations. Every pair must be given in
+    both directions. Places that are not in `ids` are ignored.
+    """
     position = {cells.folded(id_): number for number, id_ in enumerate(ids)}
     exact = {id_: number for number, id_ in enumerate(ids)}
 
@@ -79,7 +83,11 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
 
 
 def _check_zeros(path: Path, times: Floats, ids: Sequence[str]) -> None:
-    """Routers write 0 where they find no way. Two places at one spot are alike to all others."""
+    """Refuse a place whose times are all 0, and warn of other zeros that look wrong.
+
+    Routers write 0 where they find no way. A true 0 joins two places at one spot, which then have
+    about the same times to all others.
+    """
     origins, targets = np.nonzero((times == 0) & ~np.eye(len(ids), dtype=np.bool_))
     for place in np.union1d(origins, targets).tolist() if len(ids) > 2 else ():
         if times.any() and not (times[place].any() and times[:, place].any()):
@@ -98,17 +106,21 @@ def _check_zeros(path: Path, times: Floats, ids: Sequence[str]) -> None:
 
 
 def _leg_ends(row: Sequence[str]) -> list[int]:
-    ends = [own[0] for pattern in (_ORIGIN, _TARGET) if (own := matching(row, [pattern]))]
+    """Return the columns of the origin and the destination, or [] if the row lacks them."""
+    ends = [columns[0] for pattern in (_ORIGIN, _TARGET) if (columns := matching(row, [pattern]))]
     return ends if len(ends) == 2 and len(row) > 2 else []
 
 
 def _leg_columns(row: Sequence[str]) -> list[int] | None:
-    """Of the origin, the destination and the time, in a table with one row for each leg."""
+    """Return the columns of the origin, the destination and the time, in a table of legs.
+
+    The result is None if the row is not the header of such a table.
+    """
     if not (ends := _leg_ends(row)):
         return None
-    others = [own if column not in ends else "" for column, own in enumerate(row)]
-    bare = [own.replace("(", " ").replace("[", " ") for own in others]
-    times = matching(bare, _TIME) or [column for column, own in enumerate(others) if own]
+    others = [heading if column not in ends else "" for column, heading in enumerate(row)]
+    bare = [heading.replace("(", " ").replace("[", " ") for heading in others]
+    times = matching(bare, _TIME) or [column for column, heading in enumerate(others) if heading]
     if len(times) > 1:
         raise InputError(
             f"The columns {some_of(repr(row[column]) for column in times)} could each hold the "
@@ -118,6 +130,7 @@ def _leg_columns(row: Sequence[str]) -> list[int] | None:
 
 
 def _entries(rows: Rows, header: int, legs: list[int] | None) -> list[tuple[int, str, str, str]]:
+    """Return each time in the table as its row's number, its origin, its target and its text."""
     body = [(number, row) for number, row in enumerate(rows[header + 1 :], header + 2) if any(row)]
     headings = rows[header]
     for number, row in body:

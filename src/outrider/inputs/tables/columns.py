@@ -1,4 +1,7 @@
-"""Finds out which column, or which property of a feature, holds what."""
+"""Finds out which column, or which property of a feature, holds what.
+
+What a column holds is called its role, such as "name", "lat" or "demand".
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -24,7 +27,7 @@ _PEOPLES = (
     "(enumerator|user|contact|respondent|interviewer|chief|leader|first|last|file|layer) name"
 )
 PLACE = "(village|settlement|place|town|locality|community|site|hamlet|ort|localita|aldea|pueblo)"
-# The same for villages and for reports, or a report's code would find no village.
+# Villages and reports must share these headings, or a report's code would find no village.
 CODE_HEADINGS = (
     rf"(({PLACE}|loc|location) )?(p ?)?code",
     f"{PLACE} id",
@@ -33,12 +36,16 @@ CODE_HEADINGS = (
 
 
 def _words(text: str) -> str:
-    """A pattern for headings in any script, parted by commas."""
+    """Return a pattern for any of the comma-separated headings, which may be in any script."""
     return "|".join(re.escape(_key(word, False)) for word in text.split(","))
 
 
 @lru_cache(maxsize=1024)  # each role asks for each heading, under each guess at the delimiter
 def _key(heading: str, coordinate: bool) -> str:
+    """Return the heading as plain words, without case, accents, punctuation or anything bracketed.
+
+    For a `coordinate`, words such as "decimal" and "WGS 84" are dropped too.
+    """
     text = folded(heading[:200])
     text = re.sub(r"\([^)]*\)|\[[^]]*\]", " ", text)
     text = re.sub(r"[\W_]+", " ", text)
@@ -130,7 +137,10 @@ _HXL = (
 
 
 def is_hxl(row: Sequence[str]) -> bool:
-    """A row of Humanitarian Exchange Language tags, such as #geo+lat, or the older #lat_deg."""
+    """Return whether the row holds Humanitarian Exchange Language (HXL) tags.
+
+    These are tags such as #geo+lat, or the older #lat_deg.
+    """
     tags = [cell for cell in row if cell]
     return len(tags) > 1 and all(
         re.fullmatch(r"#\s*[A-Za-z]\w*(\s*\+\s*\w+)*", tag) for tag in tags
@@ -143,7 +153,11 @@ def find_columns(
     chosen: Mapping[str, str],
     roles: Sequence[str] = ROLES,
 ) -> dict[str, int]:
-    """The column of each role that has one. `chosen` holds the headings that the user named."""
+    """Return the column of each role that has one, and refuse a role that several could hold.
+
+    `chosen` holds the heading that the user named for each role, or "" to ignore that role. It
+    comes first, then the HXL `tags`, and then the usual headings of `roles`.
+    """
     columns = {role: _named(headings, role, heading) for role, heading in chosen.items()}
     on_plane = chosen.get("x") or chosen.get("y")
     for role, column in _tagged(tags).items():
@@ -161,7 +175,7 @@ def find_columns(
             matches.sort(key=lambda column: _level(headings[column]), reverse=True)
         if len(matches) > 1 and role not in ("name", "zone", "shape") and not unused:
             raise InputError(
-                f"The columns {some_of(repr(headings[c]) for c in matches)} could each hold the "
+                f"The columns {some_of(repr(headings[column]) for column in matches)} could each hold the "
                 f"{role}. Rename the others, or choose one with --column {role}=HEADING."
             )
         if matches and not unused:
@@ -170,25 +184,36 @@ def find_columns(
 
 
 def _level(heading: str) -> int:
+    """Return the administrative level in a heading such as "admin2", or 0 if it has none."""
     key = _key(heading, False)
     return int(re.findall(r"\d|$", key)[0] or 0) if re.fullmatch(_ADMINISTRATIVE, key) else 0
 
 
 def candidates(headings: Sequence[str], role: str) -> list[int]:
+    """Return the columns that have the surest of the usual headings for `role`."""
     return matching(headings, _HEADINGS[role], coordinate=role in ("lat", "lon", "x", "y"))
 
 
 def matching(
     headings: Sequence[str], patterns: Sequence[str], *, coordinate: bool = False
 ) -> list[int]:
-    """The columns that match the first of the patterns that any does."""
+    """Return the columns whose headings match the first of the patterns that any heading matches.
+
+    With `coordinate`, a heading may also have words such as "decimal" or "WGS 84".
+    """
     keys = [
-        {_key(own, False), _key(own, coordinate), _key(_CAMEL.sub(" ", own[:200]), coordinate)}
-        for own in headings
+        {
+            _key(heading, False),
+            _key(heading, coordinate),
+            _key(_CAMEL.sub(" ", heading[:200]), coordinate),
+        }
+        for heading in headings
     ]
     for pattern in patterns:
         fits = re.compile(pattern).fullmatch
-        if matches := [column for column, own in enumerate(keys) if any(map(fits, own))]:
+        if matches := [
+            column for column, spellings in enumerate(keys) if any(map(fits, spellings))
+        ]:
             return matches
     return []
 
@@ -200,11 +225,11 @@ def _named(headings: Sequence[str], role: str, heading: str) -> int:
 
 
 def column_named(headings: Sequence[str], heading: str) -> int:
-    """−1 for no heading, which is how a column is ignored."""
+    """Return the column that has this heading, or −1 for "", which is how a role is ignored."""
     if not heading:
         return -1
-    for column, own in enumerate(headings):
-        if folded(own) == folded(heading.strip()):
+    for column, candidate in enumerate(headings):
+        if folded(candidate) == folded(heading.strip()):
             return column
     raise InputError(
         f"There is no column {heading!r}."
@@ -213,12 +238,13 @@ def column_named(headings: Sequence[str], heading: str) -> int:
 
 
 def _tagged(tags: Sequence[str]) -> dict[str, int]:
+    """Return the column of each role that an HXL tag names."""
     words = [set(re.findall(r"\w+", tag.lower())) for tag in tags]
     old = {"lat_deg": {"geo", "lat"}, "lon_deg": {"geo", "lon"}, "loc": {"loc", "name"}}
     columns: dict[str, int] = {}
-    for own in (words, [old.get("".join(tag), set()) for tag in words]):
+    for tag_words in (words, [old.get("".join(tag), set()) for tag in words]):
         for role, needed in _HXL:
-            for column, tag in enumerate(own):
+            for column, tag in enumerate(tag_words):
                 if needed <= tag:
                     columns.setdefault(role, column)
     for tag in ({"population", "total"}, {"population"}):  # other attributes mark a part of it

@@ -37,7 +37,11 @@ def table_layer(
     sheet: str | None,
     names_suffice: bool,
 ) -> Layer:
-    """With `names_suffice`, as when the user has travel times, coordinates are optional."""
+    """Read a table as a feature for each row, with its other columns as properties.
+
+    `chosen` holds the heading that the user named for each role. With `names_suffice`, as when the
+    user gives travel times, coordinates are optional.
+    """
 
     rows = _rows(path, chosen, encoding, sheet)
     if geonames.is_dump(rows):
@@ -60,21 +64,24 @@ def table_layer(
     headings = _distinct([*rows[header], *[""] * (len(tags) - len(rows[header]))])
     used = {columns.get(role) for role in POSITION_ROLES}
     kept = [column for column in range(len(headings)) if column not in used]
-    shapes = (
+    shape_columns = (
         []
         if on_plane
         else sorted({*candidates(rows[header], "shape"), columns.get("shape", -1)} - {-1})
     )
-    shapes = [
+    shape_columns = [
         column
-        for column in shapes
+        for column in shape_columns
         if column != columns.get("position") and chosen.get("shape") != ""
     ]
     features = [
         Feature(
             record.where,
-            _parts(record, on_plane, shapes),
-            {headings[c]: record.row[c] if c < len(record.row) else "" for c in kept},
+            _parts(record, on_plane, shape_columns),
+            {
+                headings[column]: record.row[column] if column < len(record.row) else ""
+                for column in kept
+            },
         )
         for record in found
     ]
@@ -105,12 +112,15 @@ def _rows(path: Path, chosen: Mapping[str, str], encoding: str | None, sheet: st
 def from_header(
     path: Path, chosen: Mapping[str, str], encoding: str | None, sheet: str | None
 ) -> Rows:
-    """The rows from the header on. If no row names coordinates, it is the first of the fullest."""
+    """Return the rows from the header on, or none for a GeoNames dump, which has no header.
+
+    If no row names coordinates, the header is the first row that is nearly as full as the fullest.
+    """
     rows = _rows(path, chosen, encoding, sheet)
     if not rows or geonames.is_dump(rows):
         return []
     filled = [sum(map(bool, row)) for row in rows[:HEADER_WITHIN]]
-    nearly_full = next(n for n, cells_ in enumerate(filled) if cells_ >= 0.75 * max(filled))
+    nearly_full = next(number for number, count in enumerate(filled) if count >= 0.75 * max(filled))
     header = _find_header(rows, chosen)
     return rows[nearly_full if header is None else header :]
 
@@ -128,7 +138,7 @@ def _header(rows: Rows, chosen: Mapping[str, str], names_suffice: bool) -> int:
     if header is None:
         first = next((row for row in rows if sum(map(bool, row)) > 1), rows[0] if rows else [])
         raise InputError(
-            f"No row names the coordinates; the first holds {some_of(repr(c[:40]) for c in first)}. "
+            f"No row names the coordinates; the first holds {some_of(repr(cell[:40]) for cell in first)}. "
             "Head the columns lat and lon (or x and y, or WKT); for villages you can also give "
             "--column lat=HEADING --column lon=HEADING."
         )
@@ -136,7 +146,7 @@ def _header(rows: Rows, chosen: Mapping[str, str], names_suffice: bool) -> int:
 
 
 def _find_header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
-    """The first row that names coordinate columns, or else the row above HXL tags."""
+    """Return the first row that names coordinates or stands above HXL tags, or None."""
     wanted = {cells.folded(heading) for heading in chosen.values() if heading}
     for number, row in enumerate(rows[:HEADER_WITHIN]):
         if is_hxl(row):
@@ -154,12 +164,16 @@ def _find_header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
 
 
 def _is_total(record: Record) -> bool:
-    """With sums or means for coordinates. Without any, it is skipped like other rows."""
+    """Return whether the row is a total, with sums or means in place of coordinates.
+
+    A total with no coordinates is skipped like any other such row.
+    """
     label = cells.folded(next(filter(None, record.row)))
     return bool(_TOTAL.fullmatch(label)) and any(map(record.text, POSITION_ROLES))
 
 
 def _distinct(headings: Sequence[str]) -> list[str]:
+    """Return the headings with repeats numbered, as in "name" and "name (2)"."""
     seen, distinct = Counter[str](), []
     for heading in headings:
         seen[key := heading.casefold()] += 1
@@ -167,8 +181,8 @@ def _distinct(headings: Sequence[str]) -> list[str]:
     return distinct
 
 
-def _parts(record: Record, on_plane: bool, shapes: list[int]) -> list[Part]:
-    """Its point, and any line or area that it has beside that."""
+def _parts(record: Record, on_plane: bool, shape_columns: list[int]) -> list[Part]:
+    """Return the row's point, and any line or area that it has as well."""
     if on_plane or {"lat", "lon"} <= record.columns.keys():
         x, y = record.position(geographic=not on_plane)
         parts = [] if x is None or y is None else [point(x, y)]
@@ -177,7 +191,7 @@ def _parts(record: Record, on_plane: bool, shapes: list[int]) -> list[Part]:
         if _LONGITUDE_FIRST.search(cells.folded(record.heading("position"))) and not _WKT.match(
             record.text("position")
         ):
-            parts = [own._replace(rings=[own.rings[0][:, ::-1]]) for own in parts]
+            parts = [part._replace(rings=[part.rings[0][:, ::-1]]) for part in parts]
     if parts and {"end_lat", "end_lon"} <= record.columns.keys():
         y, x = record.angle("end_lat", "NS"), record.angle("end_lon", "EW")
         parts += (
@@ -185,7 +199,7 @@ def _parts(record: Record, on_plane: bool, shapes: list[int]) -> list[Part]:
             if x is None or y is None
             else [Part("line", [np.vstack([parts[0].rings[0], (x, y)])])]
         )
-    for column in shapes:
+    for column in shape_columns:
         cell = record._replace(columns={**record.columns, "shape": column})
         text = cell.text("shape").upper()
         if (
@@ -198,26 +212,32 @@ def _parts(record: Record, on_plane: bool, shapes: list[int]) -> list[Part]:
 
 
 def _geometry(text: str) -> list[Part]:
-    """WKT; a latitude and a longitude; or several, as ODK writes a trace or an area."""
+    """Parse WKT, or a latitude and a longitude, or several as ODK writes a trace or an area."""
     if found := _WKT.fullmatch(text.upper()):
         return [] if found[2].endswith(" EMPTY") else wkt_parts(found[2])
-    corners = [own.strip() for own in text.split(";") if own.strip()]
-    if len(corners) < 2 or not all(re.fullmatch(r"\S+\.\d+,? \S+\.\d.*", own) for own in corners):
+    corners = [corner.strip() for corner in text.split(";") if corner.strip()]
+    if len(corners) < 2 or not all(
+        re.fullmatch(r"\S+\.\d+,? \S+\.\d.*", corner) for corner in corners
+    ):
         return [point(*cells.lat_lon(text)[::-1])]
-    points = np.array([cells.lat_lon(own)[::-1] for own in corners])
+    points = np.array([cells.lat_lon(corner)[::-1] for corner in corners])
     return [Part("area" if len(points) > 3 and corners[0] == corners[-1] else "line", [points])]
 
 
 def _stated_system(found: Sequence[Record]) -> str | None:
-    cells_ = (_WKT.match(record.text(role).upper()) for record in found for role in _IN_ONE_CELL)
-    codes = {own[1] for own in cells_ if own and own[1]}
+    """Return the coordinate system that the rows' WKT names by its SRID, or None."""
+    matches = (_WKT.match(record.text(role).upper()) for record in found for role in _IN_ONE_CELL)
+    codes = {match[1] for match in matches if match and match[1]}
     if len(codes) > 1:
         raise InputError(f"Its shapes have the SRIDs {some_of(sorted(codes))}. Export them in one.")
     return f"EPSG:{codes.pop()}" if codes else None
 
 
 def _refuse_grouped_digits(found: Sequence[Record]) -> None:
-    """1,234 may be above a thousand or below two, unless another cell shows a decimal comma."""
+    """Refuse an x or y such as 1,234, unless another cell shows that commas are decimal.
+
+    It could be above a thousand or below two.
+    """
     texts = [record.text(role) for record in found for role in ("x", "y")]
     commas = [text for text in texts if "," in text and "." not in text]
     if commas and all(re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", text) for text in commas):

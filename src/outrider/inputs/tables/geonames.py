@@ -1,4 +1,4 @@
-"""The settlements in a dump from GeoNames, which has 19 columns and no header."""
+"""Reads the settlements in a dump from GeoNames, which has 19 columns and no header."""
 
 import re
 from pathlib import Path
@@ -14,6 +14,7 @@ _FORMER = ("PPLH", "PPLQ", "PPLW", "PPLCH")  # historical, abandoned, destroyed
 
 
 def is_dump(rows: Rows) -> bool:
+    """Return whether the first row that holds anything looks like a row of a GeoNames dump."""
     first = next((row for row in rows if any(row)), [])
     return len(first) >= _COLUMNS and bool(
         re.fullmatch(
@@ -23,6 +24,7 @@ def is_dump(rows: Rows) -> bool:
 
 
 def settlements(rows: Rows, path: Path) -> Layer:
+    """Return the dump's inhabited places, each with its name, id and population."""
     features, others = [], 0
     for number, row in enumerate(rows, start=1):
         if any(row) and len(row) < _COLUMNS:

@@ -1,4 +1,4 @@
-"""Amounts of aid, people and speeds, with their units. Anything unclear raises a `ValueError`."""
+"""Parses amounts of aid, numbers of people and speeds. Anything unclear raises a `ValueError`."""
 
 import re
 from collections.abc import Iterable
@@ -24,11 +24,13 @@ _WITH_UNIT = re.compile(r"(.*?[0-9.,])\s*([^\W\d_][^\d]*[23]?)")
 
 
 class Amount(NamedTuple):
+    """An amount of aid, with the unit that it was given in."""
+
     value: float
     unit: str = ""  # where none is named, it is that of the other amounts
 
     def as_in(self, unit: str) -> float:
-        """Masses are converted."""
+        """Return the value in `unit`. Masses are converted, and other units must agree."""
         if not unit or not self.unit or unit.removesuffix("s") == self.unit.removesuffix("s"):
             return self.value
         if self.unit not in _MASSES or unit not in _MASSES:
@@ -37,8 +39,11 @@ class Amount(NamedTuple):
 
 
 def decimal_mark(amounts: Iterable[str], others: Iterable[str] = ()) -> str | None:
-    """The one that a table's numbers show, if any. `others` never have a thousands separator."""
-    marks = {m[1] for text in others if (m := re.fullmatch(r"[-+]?\d+([.,])\d+", text))}
+    """Return the decimal mark that a table's numbers show, or None if they show neither or both.
+
+    `amounts` may have thousands separators, and `others` never do.
+    """
+    marks = {match[1] for text in others if (match := re.fullmatch(r"[-+]?\d+([.,])\d+", text))}
     for text in amounts:
         shown = re.match(
             r"(?:0|\d{4,})([.,])\d+(?![\d.,])|\d+([.,])(?:\d\d?|\d{4,})(?![\d.,])", text
@@ -48,7 +53,10 @@ def decimal_mark(amounts: Iterable[str], others: Iterable[str] = ()) -> str | No
 
 
 def amount(text: str, heading: str, mark: str | None) -> Amount:
-    """In the unit that the cell names, or else its heading. `mark` tells what 1,500 means."""
+    """Parse an amount of aid, in the unit that the cell names, or else its heading.
+
+    `mark` is the table's decimal mark, which tells what 1,500 means. With None, that is refused.
+    """
     digits, unit = _split(text)
     digits = re.sub(_APOSTROPHE, "", digits)
     if mark is None and (grouped := _GROUPED.fullmatch(digits)) and not grouped[2]:
@@ -69,7 +77,11 @@ def amount(text: str, heading: str, mark: str | None) -> Amount:
 
 
 def people(text: str, heading: str, mark: str | None) -> float:
-    """People are whole, so 1,500 and 1.500 are both above a thousand, unless `mark` shows fractions."""
+    """Parse a number of people.
+
+    People are whole, so 1,500 and 1.500 are both above a thousand, unless that separator is the
+    column's decimal `mark`.
+    """
     _refuse_scale(folded(heading))
     if (value := number(_ungrouped(re.sub(_APOSTROPHE, "", plain(text)), mark))) < 0:
         raise ValueError("Write a number of people, 0 or more.")
@@ -77,7 +89,7 @@ def people(text: str, heading: str, mark: str | None) -> float:
 
 
 def _ungrouped(digits: str, mark: str | None) -> str:
-    """Without its thousands separators. A single one may be the table's decimal `mark`."""
+    """Remove the thousands separators. A single one stays if it is the table's decimal `mark`."""
     grouped = _GROUPED.fullmatch(digits)
     return (
         digits.replace(grouped[1], "") if grouped and (grouped[2] or grouped[1] != mark) else digits
@@ -90,7 +102,10 @@ def _refuse_scale(words: str) -> None:
 
 
 def speed(text: str, heading: str) -> float:
-    """km/h, unless the cell or else its heading names another unit."""
+    """Parse a speed, and return it in km/h.
+
+    It is read as km/h, unless the cell or else its heading names another unit.
+    """
     digits, unit = _split(text)
     named = unit or folded(heading).replace("_", " ")
     scales = [scale for name, scale in _SPEEDS.items() if re.search(rf"\b({name})\b", named)]
@@ -100,6 +115,7 @@ def speed(text: str, heading: str) -> float:
 
 
 def _split(text: str) -> tuple[str, str]:
+    """Split a cell into its number and its unit, which is "" if it has none."""
     text = plain(text)
     match = _WITH_UNIT.fullmatch(text) if len(text) < 60 else None
     return (match[1], folded(match[2]).strip(" .")) if match else (text, "")

@@ -1,4 +1,4 @@
-"""The rows of a table, read by the role of each column."""
+"""Reads the cells in a table's rows by the role of each column."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -29,6 +29,8 @@ _SIDES = {
 
 
 class Record(NamedTuple):
+    """One row of a table. `columns` holds the column of each role, and `where` names the row."""
+
     where: str
     row: Sequence[str]
     headings: Sequence[str]
@@ -36,32 +38,38 @@ class Record(NamedTuple):
     can_ignore: bool = True  # whether --column applies to this table
 
     def text(self, role: str) -> str:
+        """Return the cell for `role`, or "" if the row has none."""
         column = self.columns.get(role, len(self.row))
         return self.row[column] if column < len(self.row) else ""
 
     def heading(self, role: str) -> str:
+        """Return the heading of the role's column, or the role's own name if it has none."""
         column = self.columns.get(role, len(self.headings))
         return self.headings[column] if column < len(self.headings) else role
 
     def angle(self, role: str, hemispheres: str) -> float | None:
-        """Minutes, seconds and the hemisphere may have columns of their own, after the degrees."""
-        heading, more, side = cells.folded(self.heading(role)), "", ""
+        """Return a latitude or a longitude in degrees, or None if its cell is blank.
+
+        `hemispheres` is "NS" or "EW". Minutes, seconds and the hemisphere may have columns of their
+        own, after the degrees.
+        """
+        heading, minutes_and_seconds, side = cells.folded(self.heading(role)), "", ""
         for column in range(self.columns[role] + 1, min(len(self.row), len(self.headings))):
             title = cells.folded(self.headings[column])
             if column in self.columns.values() or side:
                 break
             if _MINUTES.fullmatch(title):
-                more += " " + (self.row[column] or "0")
+                minutes_and_seconds += " " + (self.row[column] or "0")
             elif _HEMISPHERE.fullmatch(title) or self._has_both_hemispheres():
                 side = self.row[column] or " "
             else:
                 break
 
         def parse(text: str) -> float:
-            text, *others = (_with_o_spelt_out(own, heading) for own in (text, side, heading))
-            angle = cells.degrees(text + more, hemispheres)
-            for own in (text, *others):
-                words = re.findall(r"(?<![a-z'’])[a-z]+", cells.folded(own))
+            text, *others = (_with_o_spelt_out(source, heading) for source in (text, side, heading))
+            angle = cells.degrees(text + minutes_and_seconds, hemispheres)
+            for source in (text, *others):
+                words = re.findall(r"(?<![a-z'’])[a-z]+", cells.folded(source))
                 if len(sides := {_SIDES.get(word) for word in words} & {*hemispheres}) == 1:
                     return -abs(angle) if sides == {hemispheres[1]} else angle
             return angle
@@ -69,14 +77,23 @@ class Record(NamedTuple):
         return self.value(role, parse)
 
     def _has_both_hemispheres(self) -> bool:
-        """One "South" beside a latitude is a province. With a "West" beside the longitude it is not."""
+        """Return whether the cells after the latitude and the longitude both name a hemisphere.
+
+        A lone "South" beside a latitude is a province, but not with a "West" beside the longitude.
+        """
         after = [self.columns.get(role, len(self.row)) + 1 for role in ("lat", "lon")]
-        words = [cells.folded(self.row[own]) if own < len(self.row) else "" for own in after]
+        words = [
+            cells.folded(self.row[column]) if column < len(self.row) else "" for column in after
+        ]
         return _SIDES.get(words[0]) in ("N", "S") and (
             _SIDES.get(words[1]) in ("E", "W") or words[1] == "o"
         )
 
     def value(self, role: str, parse: Callable[[str], T]) -> T | None:
+        """Return the cell for `role` as `parse` reads it, or None if it is blank.
+
+        A `ValueError` from `parse` becomes an `InputError` that names the row and the column.
+        """
         text = self.text(role)
         try:
             return None if cells.is_blank(text) else parse(text)
@@ -90,6 +107,7 @@ class Record(NamedTuple):
             ) from None
 
     def position(self, geographic: bool) -> tuple[float | None, float | None]:
+        """Return x and y, or if `geographic` the longitude and the latitude. A blank is None."""
         if not geographic:
             return self.value("x", cells.number), self.value("y", cells.number)
         lat = self.angle("lat", "NS")
@@ -97,12 +115,15 @@ class Record(NamedTuple):
 
 
 def _with_o_spelt_out(text: str, heading: str) -> str:
-    """O is east in German and Dutch, and west in the Romance languages."""
-    if not (o := re.search(r"(?<![^\W\d])(?<![e/]/)[oO](?![^\W\d])", text)):
+    """Replace a lone O by E or W, according to the language of the heading.
+
+    O is east in German and Dutch, and west in the Romance languages.
+    """
+    if not (letter := re.search(r"(?<![^\W\d])(?<![e/]/)[oO](?![^\W\d])", text)):
         return text
     if not (language := re.search(r"(lange|lengte)|longitud(ine)?\b", heading)):
         raise ValueError("O may be east or west. Write E or W.")
-    return text[: o.start()] + ("E" if language[1] else "W") + text[o.end() :]
+    return text[: letter.start()] + ("E" if language[1] else "W") + text[letter.end() :]
 
 
 def records(
@@ -113,7 +134,10 @@ def records(
     *,
     can_ignore: bool = True,
 ) -> Iterator[Record]:
-    """The rows below the header, but for empty ones and repeats of it."""
+    """Yield the rows below row `header`, except empty ones and repeats of it or of its HXL `tags`.
+
+    `can_ignore` says whether errors may advise --column.
+    """
     headings = rows[header]
     for number, row in enumerate(rows[header + 1 :], start=header + 2):
         if not any(row) or list(row) in (list(headings), list(tags)):

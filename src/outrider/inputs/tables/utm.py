@@ -1,4 +1,4 @@
-"""Eastings and northings in a table that gives each row's UTM zone."""
+"""Converts eastings and northings to degrees, in a table that gives each row's UTM zone."""
 
 import re
 from collections.abc import Sequence
@@ -10,23 +10,27 @@ from outrider.formats.features import Feature, point
 from outrider.formats.projection import GIVE_CRS, projected_back
 
 _ZONE = re.compile(r"(?:UTM|ZONE| )*0?([1-9]|[1-5]\d|60) ?(NORTH|SOUTH|[C-HJ-NP-X])")
-_BAND_S = 3_540_000, 4_440_000  # its northings, from 32° to 40° north
+_BAND_S = 3_540_000, 4_440_000  # the northings of latitude band S, from 32° to 40° north
 
 
 def are_zones(texts: Sequence[str]) -> bool:
-    """A number alone does not tell the hemisphere."""
+    """Return whether any text is a UTM zone such as 34N.
+
+    A number alone does not count, since it does not tell the hemisphere.
+    """
     return any(_ZONE.fullmatch(text.upper()) for text in texts)
 
 
 def in_degrees(features: Sequence[Feature], zones: Sequence[str]) -> list[Feature]:
-    rows: dict[int, list[int]] = {}
+    """Return the features with each point converted from the metres of its zone to degrees."""
+    rows_by_code: dict[int, list[int]] = {}
     for row, (feature, zone) in enumerate(zip(features, zones, strict=True)):
         if feature.parts:
-            rows.setdefault(_epsg(feature, zone), []).append(row)
+            rows_by_code.setdefault(_epsg(feature, zone), []).append(row)
     found = list(features)
-    for code, own in rows.items():
-        metres = np.array([features[row].parts[0].rings[0][0] for row in own])
-        for row, (lon, lat) in zip(own, projected_back(metres, str(code)), strict=True):
+    for code, zone_rows in rows_by_code.items():
+        metres = np.array([features[row].parts[0].rings[0][0] for row in zone_rows])
+        for row, (lon, lat) in zip(zone_rows, projected_back(metres, str(code)), strict=True):
             found[row] = features[row]._replace(parts=[point(lon, lat)])
     return found
 

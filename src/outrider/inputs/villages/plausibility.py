@@ -13,6 +13,10 @@ _SPREADS = 5
 
 
 def check_positions(sites: list[Site], *, keep_outliers: bool) -> None:
+    """Raise an `InputError` that names the sites whose coordinates cannot be right.
+
+    With `keep_outliers`, any position within ±90 and ±180 degrees is accepted.
+    """
     lon, lat = np.array([(site.x, site.y) for site in sites], dtype=np.float64).T
     valid = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
     if not valid.any() and (np.abs(lat) <= 180).all() and (np.abs(lon) <= 90).all():
@@ -46,7 +50,10 @@ def check_positions(sites: list[Site], *, keep_outliers: bool) -> None:
 
 
 def _centre(lat: Floats, lon: Floats) -> tuple[float, float]:
-    """The place that is nearest to most others. Unlike a mean it works across the date line."""
+    """Return the latitude and longitude of the place that is nearest to most others.
+
+    Unlike a mean, this works across the date line.
+    """
     step = max(1, len(lat) // 200)
     apart = great_circle_km(lat[::step, None], lon[::step, None], lat[::step], lon[::step])
     best = step * int(np.quantile(apart, 0.55, axis=1).argmin())
@@ -54,7 +61,7 @@ def _centre(lat: Floats, lon: Floats) -> tuple[float, float]:
 
 
 def _bulk(away: Floats, spread: float) -> float:
-    """How far the places reach with no gap that triples the distance."""
+    """Return how many km out the places reach before a gap that triples the distance."""
     reach = max(spread, _NEVER_FAR_KM / 3)
     for distance in np.sort(away).tolist():
         if distance <= 3 * reach:

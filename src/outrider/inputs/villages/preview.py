@@ -1,4 +1,7 @@
-"""The first rows of a file of villages, and what each column is taken for, even if it cannot be read yet."""
+"""Previews a file of villages: its first rows, and what each column is taken for.
+
+This works even for a file that cannot be read as villages yet.
+"""
 
 from contextlib import suppress
 from pathlib import Path
@@ -16,7 +19,10 @@ _ROWS, _COLUMNS, _LETTERS = 4, 200, 60
 
 
 class Preview(NamedTuple):
-    """`roles` are those that can be assigned, each with its heading, or none."""
+    """The headings and first rows of a file, and the names of its sheets.
+
+    `roles` holds each role that can be assigned, with its heading, or "" if it has none.
+    """
 
     headings: list[str]
     rows: list[list[str]]
@@ -25,7 +31,10 @@ class Preview(NamedTuple):
 
 
 def preview(path: Path, choices: Choices) -> Preview:
-    """Faults are left for the reader to name."""
+    """Return as much of the file's preview as can be read.
+
+    Faults are left for the reader to name.
+    """
     format_, sheets = format_of(path), list[str]()
     rows: Rows = []
     with suppress(InputError):
@@ -37,12 +46,16 @@ def preview(path: Path, choices: Choices) -> Preview:
     headings, *below = [list(row[:_COLUMNS]) for row in rows] or [[]]
     tags = next((row for row in (headings, *below[:2]) if is_hxl(row)), [])
     assignable = [role for role in ROLES if format_ == "table" or role not in POSITION_ROLES]
-    chosen = {role: own for role, own in choices.columns.items() if not own or own in headings}
-    clear, columns = list[str](), dict[str, int]()
+    chosen = {
+        role: heading
+        for role, heading in choices.columns.items()
+        if not heading or heading in headings
+    }
+    unambiguous, columns = list[str](), dict[str, int]()
     for role in assignable:
         with suppress(InputError):  # several columns could hold it
-            columns = find_columns(headings, tags, chosen, [*clear, role])
-            clear.append(role)
+            columns = find_columns(headings, tags, chosen, [*unambiguous, role])
+            unambiguous.append(role)
     named = dict(enumerate(headings))
     roles = {role: named.get(columns.get(role, -1), "") for role in assignable if any(headings)}
     return Preview(headings, [[cell[:_LETTERS] for cell in row] for row in below], roles, sheets)
@@ -50,8 +63,8 @@ def preview(path: Path, choices: Choices) -> Preview:
 
 def _attributes(path: Path, choices: Choices) -> Rows:
     features = read_layer(path, VILLAGES, choices).features
-    headings = list(dict.fromkeys(key for own in features for key in own.properties))
+    headings = list(dict.fromkeys(key for feature in features for key in feature.properties))
     return [
         headings,
-        *([tidy(own.properties.get(key)) for key in headings] for own in features[:_ROWS]),
+        *([tidy(feature.properties.get(key)) for key in headings] for feature in features[:_ROWS]),
     ]

@@ -1,4 +1,4 @@
-"""Villages from features: where each lies, and what its attributes say."""
+"""Reads villages from features: where each lies, and what its attributes say."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -43,13 +43,20 @@ class _Marks(NamedTuple):
 
 
 def sites_of(path: Path, layer: Layer, chosen: Mapping[str, str], spare: Sequence[str]) -> SiteList:
-    """The column of a `spare` role is left out, with a warning, if it cannot be read."""
+    """Return the places in the layer, with what their attributes say.
+
+    `chosen` holds the heading that the user named for each role. The `spare` roles are those that
+    the plan does not need. Unless the user chose it, such a column is left out with a warning if it
+    cannot be read.
+    """
     if layer.format == "osm":
         layer = replace(layer, features=_each_once(layer.features))
         chosen = {role: heading for role, heading in chosen.items() if role == "people"}
     if layer.coordinates == "plane":
         _warn_of_a_map_taken_for_a_plane(path, layer)
-    chosen = {role: own for role, own in chosen.items() if role not in (*POSITION_ROLES, "zone")}
+    chosen = {
+        role: heading for role, heading in chosen.items() if role not in (*POSITION_ROLES, "zone")
+    }
     optional = [role for role in spare if role not in chosen]
 
     def without(roles: Iterable[str]) -> SiteList:
@@ -58,7 +65,7 @@ def sites_of(path: Path, layer: Layer, chosen: Mapping[str, str], spare: Sequenc
     try:
         listed = without(())
     except InputError:
-        without(optional)
+        without(optional)  # raises if the fault is in a column that is needed
         faulty = []
         for role in optional:
             try:
@@ -83,12 +90,14 @@ def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
     if not tables:
         return SiteList([])
     headings = [spellings[key] for key in keys]
-    columns = find_columns(headings, [layer.hxl_tags.get(own, "") for own in headings], chosen)
+    columns = find_columns(
+        headings, [layer.hxl_tags.get(heading, "") for heading in headings], chosen
+    )
     found = []
     for feature, table in zip(layer.features, tables, strict=True):
         by_key = {key.casefold().strip(): value for key, value in table.items()}
         found.append(
-            Record(feature.where, [cells.tidy(by_key.get(k)) for k in keys], headings, columns)
+            Record(feature.where, [cells.tidy(by_key.get(key)) for key in keys], headings, columns)
         )
     shown = [f"0{layer.decimal_mark}5"] if layer.decimal_mark else []
     marks = _Marks(
@@ -96,18 +105,24 @@ def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
         decimal_mark(record.text("people") for record in found),
     )
     listed = SiteList([], layer.coordinates == "degrees")
-    listed.unread = [own for n, own in enumerate(headings) if own and n not in columns.values()]
+    listed.unread = [
+        heading
+        for column, heading in enumerate(headings)
+        if heading and column not in columns.values()
+    ]
     spots = [_spots(feature) for feature in layer.features]
-    placeholders = listed.geographic and _has_placeholders([at for own in spots for at in own])
-    for feature, record, own in zip(layer.features, found, spots, strict=True):
+    placeholders = listed.geographic and _has_placeholders(
+        [spot for feature_spots in spots for spot in feature_spots]
+    )
+    for feature, record, feature_spots in zip(layer.features, found, spots, strict=True):
         if layer.coordinates == "none":
             listed.sites.append(_site(record, None, None, marks))
-        elif own and not (placeholders and own == [(0, 0)]):
-            listed.sites += [_site(record, x, y, marks) for x, y in own]
+        elif feature_spots and not (placeholders and feature_spots == [(0, 0)]):
+            listed.sites += [_site(record, x, y, marks) for x, y in feature_spots]
         else:
             fault = (
                 "has 0, 0 for"
-                if own
+                if feature_spots
                 else "is a line, with no single"
                 if feature.parts
                 else "has no"
@@ -123,7 +138,7 @@ def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
 
 def _attributes(feature: Feature, layer: Layer) -> dict[str, Any]:
     packed = {
-        key: own for key, own in unpacked(feature.properties).items() if key.lower() in _PACKED
+        key: value for key, value in unpacked(feature.properties).items() if key.lower() in _PACKED
     }
     if layer.format == "osm":
         return {"name": feature.properties.get("name:en"), "population": None} | packed
@@ -131,31 +146,34 @@ def _attributes(feature: Feature, layer: Layer) -> dict[str, Any]:
 
 
 def _spots(feature: Feature) -> list[tuple[float, float]]:
-    """Each point, or else one inside the largest area. Lines are no villages."""
+    """Return each of the feature's points, or else one inside its largest area. Lines give none."""
     spots = [part.rings[0][0] for part in feature.parts if part.kind == "point"]
     if not spots and (areas := [part for part in feature.parts if part.kind == "area"]):
-        spots = [max(map(_middle, areas), key=lambda own: own[0])[1]]
+        spots = [max(map(_middle, areas), key=lambda sized: sized[0])[1]]
     return [(float(x), float(y)) for x, y in spots]
 
 
 def _middle(area: Part) -> tuple[float, Any]:
-    """Its size, and its centroid, or a point inside if that is outside."""
+    """Return the area's size, and its centroid, or a point inside it if the centroid is outside."""
     import shapely
 
     outline, *holes = (around(ring, area.rings[0][0, 0]) for ring in area.rings)
     if len(outline) < 3:
         return 0.0, outline[0]
-    shape = shapely.make_valid(shapely.Polygon(outline, [own for own in holes if len(own) > 3]))
+    shape = shapely.make_valid(shapely.Polygon(outline, [hole for hole in holes if len(hole) > 3]))
     middle = shape.centroid if shape.covers(shape.centroid) else shape.representative_point()
     return shape.area, around(shapely.get_coordinates(middle))[0].round(9)
 
 
 def _each_once(features: list[Feature]) -> list[Feature]:
-    """OpenStreetMap often has a village both as a node and as an outline. The node comes first."""
+    """Return the features, nodes first, without outlines that repeat a nearby village's name.
+
+    OpenStreetMap often has a village both as a node and as an outline.
+    """
     seen: dict[object, list[tuple[float, float]]] = {}
     kept = []
-    for feature in sorted(features, key=lambda own: not own.where.startswith("node")):
-        name, corners = feature.properties.get("name"), [p.rings[0] for p in feature.parts]
+    for feature in sorted(features, key=lambda feature: not feature.where.startswith("node")):
+        name, corners = feature.properties.get("name"), [part.rings[0] for part in feature.parts]
         if name and corners and not feature.where.startswith("node") and name in seen:
             lon, lat = np.vstack(corners).T
             across = great_circle_km(lat[0], lon[0], lat, lon).max()
@@ -170,7 +188,7 @@ def _each_once(features: list[Feature]) -> list[Feature]:
 
 
 def _has_placeholders(spots: list[tuple[float, float]]) -> bool:
-    """Among places that are nowhere near it, 0, 0 stands for a missing position."""
+    """Return whether 0, 0 stands for a missing position, as all other places are far from it."""
     real = [abs(x) + abs(y) for x, y in spots if x or y]
     return len(real) > 1 and min(real) > 10
 

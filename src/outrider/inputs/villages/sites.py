@@ -9,7 +9,11 @@ from outrider.inputs.tables.quantities import Amount
 
 
 class Site(NamedTuple):
-    """On a map, `x` is the longitude and `y` the latitude. `where` finds it in its file."""
+    """A place as a file lists it, with None for whatever is not given.
+
+    On a map, `x` is the longitude and `y` the latitude. `where` says where it is in its file, such
+    as "row 7".
+    """
 
     name: str
     where: str
@@ -26,6 +30,7 @@ class Site(NamedTuple):
 
     @property
     def label(self) -> str:
+        """The site as a message names it: where it is in its file, and its name if any."""
         return f"{self.where} ({self.name!r})" if self.name else self.where
 
 
@@ -38,15 +43,24 @@ class Skipped(NamedTuple):
 
 @dataclass
 class SiteList:
+    """The places in a file, and those that were skipped for lack of a position.
+
+    `skipped_before_first` are the skipped places, but not stray rows, that stand before the first
+    site, and so may have been meant as the depot. `unread` are the headings that have no role.
+    """
+
     sites: list[Site]
     geographic: bool = True
     skipped: list[Skipped] = field(default_factory=list)
-    skipped_before_first: list[Skipped] = field(default_factory=list)  # places, not stray rows
-    unread: list[str] = field(default_factory=list)  # headings
+    skipped_before_first: list[Skipped] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)
 
 
 def distinct_ids(names: Sequence[str]) -> list[str]:
-    """Repeated names are numbered, and so are places with no name."""
+    """Return a distinct id for each name.
+
+    A repeated name is numbered, as in "Soldeu #2", and a place with no name becomes "Site 7".
+    """
     counts, numbered = Counter(names), Counter[str]()
     taken, ids = set(names), []
     for position, name in enumerate(names, start=1):

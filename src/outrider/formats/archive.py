@@ -13,7 +13,7 @@ from outrider.formats.gis import SIDECARS
 MAX_UNPACKED_BYTES = 2000 * MB
 
 # A delivery often holds each layer in several formats. The first of these is taken.
-_ENDINGS = (
+_MAP_EXTENSIONS = (
     ".gpkg",
     ".shp",
     ".geojson",
@@ -25,7 +25,7 @@ _ENDINGS = (
     ".kmz",
     ".gpx",
 )
-_ENDINGS_OF_TABLES = (".csv", ".tsv", ".xlsx", ".txt")
+_TABLE_EXTENSIONS = (".csv", ".tsv", ".xlsx", ".txt")
 
 
 def opened(path: Path) -> AbstractContextManager[ZipFile]:
@@ -33,7 +33,7 @@ def opened(path: Path) -> AbstractContextManager[ZipFile]:
     return open_archive(read_bytes(path, MAX_DOCUMENT_BYTES), MAX_UNPACKED_BYTES)
 
 
-def steps_of(member: ZipInfo) -> tuple[str, ...]:
+def path_parts(member: ZipInfo) -> tuple[str, ...]:
     """Return the member's folders and then its name, whichever system has packed it."""
     return PurePosixPath(member.filename.replace("\\", "/")).parts
 
@@ -56,10 +56,14 @@ def unpack(path: Path, folder: Path) -> None:
     """
     with opened(path) as archive:
         for member in archive.infolist():
-            steps = steps_of(member)
-            name = "_".join(steps)
-            wanted = name.lower().lstrip(". ").endswith((*_ENDINGS, *_ENDINGS_OF_TABLES, *SIDECARS))
-            if wanted and "__MACOSX" not in steps and not member.is_dir():
+            parts = path_parts(member)
+            name = "_".join(parts)
+            wanted = (
+                name.lower()
+                .lstrip(". ")
+                .endswith((*_MAP_EXTENSIONS, *_TABLE_EXTENSIONS, *SIDECARS))
+            )
+            if wanted and "__MACOSX" not in parts and not member.is_dir():
                 copy_out(archive, member, name, folder)
 
 
@@ -70,11 +74,11 @@ def map_files(folder: Path, *, tables: bool) -> list[Path]:
     only notes on them.
     """
     found = sorted(file for file in folder.iterdir() if file.is_file() and file.name[0] != ".")
-    for endings in (_ENDINGS, _ENDINGS_OF_TABLES * tables):
+    for extensions in (_MAP_EXTENSIONS, _TABLE_EXTENSIONS * tables):
         by_stem: dict[str, Path] = {}
-        for ending in endings:
+        for extension in extensions:
             for file in found:
-                if file.suffix.lower() == ending and not re.search(
+                if file.suffix.lower() == extension and not re.search(
                     "(?i)readme|licen[cs]e", file.stem
                 ):
                     by_stem.setdefault(file.stem, file)

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-_DEPTH = 4
+_MAX_NESTING = 4
 _HSTORE = re.compile(r'"((?:[^"\\]|\\.){1,200})"\s*=>\s*"((?:[^"\\]|\\.)*)"')
-_TEXTS = ("description", "desc", "cmt", "comment", "popupinfo")
+_DESCRIPTION_KEYS = ("description", "desc", "cmt", "comment", "popupinfo")
 _PAIR = re.compile(r"\s*([^\W\d][\w :.-]{0,40}?)\s*(?:=|:(?![\w:]*\s*=))\s*(\S.*?)\s*")
 
 
@@ -19,24 +19,24 @@ def unpacked(properties: Mapping[str, Any]) -> dict[str, Any]:
     the outer value wins unless it is empty.
     """
     found = dict(properties)
-    for key, value in _inner(properties, _DEPTH):
+    for key, value in _packed_pairs(properties, _MAX_NESTING):
         if found.get(key) in (None, ""):
             found[key] = value
     return found
 
 
-def _inner(properties: Mapping[str, Any], depth: int) -> Iterator[tuple[str, Any]]:
+def _packed_pairs(properties: Mapping[str, Any], depth: int) -> Iterator[tuple[str, Any]]:
     for key, value in properties.items():
         if isinstance(value, str):
             if "=>" in value:
                 yield from _HSTORE.findall(value)
             elif value.startswith("{"):
                 value = _json(value)
-            elif key.lower() in _TEXTS:
-                yield from _described(value)
+            elif key.lower() in _DESCRIPTION_KEYS:
+                yield from _pairs_in_description(value)
         if isinstance(value, dict) and depth:
             yield from value.items()
-            yield from _inner(value, depth - 1)
+            yield from _packed_pairs(value, depth - 1)
 
 
 def _json(text: str) -> Any:
@@ -46,13 +46,13 @@ def _json(text: str) -> Any:
         return None
 
 
-def _described(text: str) -> Iterator[tuple[str, str]]:
+def _pairs_in_description(text: str) -> Iterator[tuple[str, str]]:
     """Yield the names and values in a description.
 
     It may hold an HTML table, laid out in rows or in columns, or lines such as "name: value".
     """
     rows = [
-        [_plain(cell) for cell in re.split(r"(?i)<t[dh]\b[^<>]*>", row)[1:]]
+        [_without_markup(cell) for cell in re.split(r"(?i)<t[dh]\b[^<>]*>", row)[1:]]
         for row in re.split(r"(?i)<tr\b", text)[1:]
     ]
     if len(rows) == 2 and (len(rows[0]) > 2 or re.search(r"(?i)</th>\s*<th", text)):
@@ -61,11 +61,11 @@ def _described(text: str) -> Iterator[tuple[str, str]]:
     for line in re.split(
         r"(?i)\n|<(?:br|/?p|/?li|/?div|/tr|/h\d)\b[^<>]*>|[;,] ?(?=[\w:]+ ?[=:])", text
     ):
-        if pair := _PAIR.fullmatch(_plain(line)[:300]):
+        if pair := _PAIR.fullmatch(_without_markup(line)[:300]):
             yield pair[1], pair[2]
 
 
-def _plain(markup: str) -> str:
+def _without_markup(markup: str) -> str:
     return " ".join(html.unescape(re.sub(r"<[^<>]*>", " ", markup)).split())
 
 

@@ -15,7 +15,7 @@ _NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "intact", "undamaged", "non",
 _NO |= {"hayır", "hayir", "falsch", "faux", "falso"}
 _NO |= {"لا", "нет", "ні", "οχι", "nie", "tidak", "hapana", "hindi", "否", "いいえ", "होइन"}
 
-_UNITS = {"min(ute)?s?": 1.0, "h|hrs?|hours?": 60.0, "s|secs?|seconds?": 1 / 60}
+_MINUTES_PER_UNIT = {"min(ute)?s?": 1.0, "h|hrs?|hours?": 60.0, "s|secs?|seconds?": 1 / 60}
 
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)"
 _ANGLE = re.compile(
@@ -24,7 +24,7 @@ _ANGLE = re.compile(
     \s*(?P<after>[NSEW])?""",
     re.VERBOSE,
 )
-_PLAIN = str.maketrans(
+_TO_ASCII = str.maketrans(
     "º˚′’‘´″”“−–—‐‑\u066b\u066c\u060c\u061b\u066a",
     "°°''''\"\"\"-----. ,;%",
     "\u200b\u200e\u200f\ufeff\u061c",
@@ -81,7 +81,7 @@ def plain(text: str) -> str:
     """
     narrow = (
         chr(ord(char) - 0xFEE0) if 0xFF01 <= ord(char) <= 0xFF5E else char
-        for char in text.translate(_PLAIN)
+        for char in text.translate(_TO_ASCII)
     )
     digits = (str(unicodedata.decimal(char)) if char.isdecimal() else char for char in narrow)
     return re.sub(r"""^="(.*)"$|^'""", r"\1", "".join(digits)).strip()
@@ -178,7 +178,12 @@ def minutes(text: str, heading: str = "") -> float:
         or any(word.startswith(("dist", "metre", "meter")) for word in words)
     ):
         raise ValueError("That is a distance. Give travel times, in minutes.")
-    scales = [scale for word in words for name, scale in _UNITS.items() if re.fullmatch(name, word)]
+    scales = [
+        scale
+        for word in words
+        for name, scale in _MINUTES_PER_UNIT.items()
+        if re.fullmatch(name, word)
+    ]
     value = number(amount if scales or not words else text) * (scales[0] if scales else 1)
     if value < 0:
         raise ValueError("Write a number of minutes, 0 or more.")

@@ -25,7 +25,7 @@ MAX_DOCUMENT_BYTES = 500 * MB
 MAX_DEPTH = 64
 TOO_DEEP = f"It is nested more deeply than the limit of {MAX_DEPTH} levels. Export it again."
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -101,7 +101,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     With no `encoding`, it is detected. A guessed code page is announced in a warning about `path`,
     since the guess can be wrong.
     """
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     known = encoding_of(data, path, encoding) if encoding else marked or _unmarked_utf16(data)
     try:
         text = data.decode(known or "utf-8")
@@ -112,7 +112,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
                 f"Line {line} is not {known or 'UTF-8'} text like the rest. "
                 "Retype its accented letters, or give the right --encoding."
             ) from None
-        text = data.decode(_guess(data, path), errors="replace")
+        text = data.decode(_guess_code_page(data, path), errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError("It is not a text file. Check that its ending matches what is in it.")
@@ -125,7 +125,7 @@ def encoding_of(data: bytes, path: Path, given: str | None) -> str:
         "a".encode(given or "utf-8")
     except (LookupError, ValueError):
         raise InputError(f"There is no encoding {given!r}. Try cp1252 or utf-8.") from None
-    return given or ("utf-8" if _mostly_utf8(data) else _guess(data, path))
+    return given or ("utf-8" if _mostly_utf8(data) else _guess_code_page(data, path))
 
 
 def _mostly_utf8(data: bytes) -> bool:
@@ -142,7 +142,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _guess(data: bytes, path: Path) -> str:
+def _guess_code_page(data: bytes, path: Path) -> str:
     """Guess the code page of text that is not UTF-8, and warn of the guess."""
     from charset_normalizer import from_bytes
 

@@ -24,7 +24,10 @@ SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 _SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
 _KINDS: dict[str, Kind] = {"point": "point", "line": "line", "curve": "line"}
 _KINDS |= {"polygon": "area", "surface": "area"}
-_ANSI = (0, 0x57)  # programs write these as a .dbf's code page, whatever encoding the text has
+_DEFAULT_CODE_PAGES = (
+    0,
+    0x57,
+)  # programs write these as a .dbf's code page, whatever encoding the text has
 
 
 def gis_layers(path: Path) -> dict[str, Kind | None]:
@@ -90,7 +93,7 @@ def _values(column: Any) -> list[Any]:
 def _states_encoding(copy: Path) -> bool:
     with copy.with_suffix(".dbf").open("rb") as file:
         code_page = file.read(30)[29:] or b"\0"
-    return copy.with_suffix(".cpg").exists() or code_page[0] not in _ANSI
+    return copy.with_suffix(".cpg").exists() or code_page[0] not in _DEFAULT_CODE_PAGES
 
 
 def _decoded(rows: list[Any], path: Path, encoding: str | None) -> list[Any]:

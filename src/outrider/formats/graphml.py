@@ -44,7 +44,7 @@ def graphml_layer(path: Path) -> Layer:
         if source not in nodes or target not in nodes:
             raise InputError(f"A node of {where} is missing. Save the graph again with OSMnx.")
         first, last = (nodes[end].parts[0].rings[0][0] for end in (source, target))
-        between = _between(tags.pop("geometry", ""), first, last, where)
+        between = _inner_points(tags.pop("geometry", ""), first, last, where)
         ids = np.array([numbers[source], *range(next_id, next_id + len(between)), numbers[target]])
         next_id += len(between)
         # A two-way street has an edge for each direction, but a truck can turn anywhere on it.
@@ -55,7 +55,7 @@ def graphml_layer(path: Path) -> Layer:
     return Layer(features, "graphml", system_named(crs) if crs else None)
 
 
-def _between(geometry: str, first: Floats, last: Floats, where: str) -> Floats:
+def _inner_points(geometry: str, first: Floats, last: Floats, where: str) -> Floats:
     """Return the points of an edge's WKT between its two ends, in order from `first` to `last`."""
     if not geometry:
         return np.empty((0, 2))

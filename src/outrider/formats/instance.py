@@ -24,16 +24,16 @@ def _whole_as_text(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
-def _no_flag(value: Any) -> Any:
+def _refuse_bool(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("give a number, not true or false")
     return value
 
 
 Id = Annotated[str, BeforeValidator(_whole_as_text), Field(min_length=1)]
-Number = Annotated[float, BeforeValidator(_no_flag), Field(allow_inf_nan=False)]
+Number = Annotated[float, BeforeValidator(_refuse_bool), Field(allow_inf_nan=False)]
 Length = Annotated[Number, Field(ge=0)]
-Count = Annotated[int, BeforeValidator(_no_flag)]
+Count = Annotated[int, BeforeValidator(_refuse_bool)]
 
 
 class _Strict(BaseModel):
@@ -128,7 +128,7 @@ def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
     ignore them.
     """
     ignored: set[str] = set()
-    fields = _known(document, Instance, ignored)
+    fields = _known_fields(document, Instance, ignored)
     version = fields.get("version")
     if isinstance(version, int) and version > VERSION:
         raise InputError(
@@ -136,11 +136,11 @@ def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
         )
     later = _SINCE_VERSION_2 if version == 1 else ()
     if isinstance(fields.get("nodes"), list):
-        fields["nodes"] = [_known(node, Node, ignored, later) for node in fields["nodes"]]
-    fields["fleet"] = fleet = _known(fields.get("fleet"), FleetEntry, ignored, later)
+        fields["nodes"] = [_known_fields(node, Node, ignored, later) for node in fields["nodes"]]
+    fields["fleet"] = fleet = _known_fields(fields.get("fleet"), FleetEntry, ignored, later)
     if isinstance(fleet, dict) and isinstance(fleet.get("vehicles"), list):
         fleet["vehicles"] = [
-            _known(vehicle, VehicleEntry, ignored) for vehicle in fleet["vehicles"]
+            _known_fields(vehicle, VehicleEntry, ignored) for vehicle in fleet["vehicles"]
         ]
     try:
         instance = Instance.model_validate(fields)
@@ -162,7 +162,7 @@ def _check_counts(fleet: FleetEntry | None) -> None:
                 raise InputError(f"fleet.{kind} is not the number in fleet.vehicles. Leave it out.")
 
 
-def _known(
+def _known_fields(
     fields: Any, model: type[BaseModel], ignored: set[str], later: Iterable[str] = ()
 ) -> Any:
     """Return the fields that `model` knows, and add the names of the others to `ignored`.
@@ -215,11 +215,11 @@ def instance_json(instance: Problem | Scenario) -> str:
     document["fleet"] = {"trucks": fleet.trucks, "drones": fleet.drones, "alpha": fleet.alpha}
     if fleet.endurance < math.inf:
         document["fleet"] |= {"endurance": fleet.endurance, "swap_time": fleet.swap_time}
-    fields = (f"  {json.dumps(key)}: {_lines(value)}" for key, value in document.items())
+    fields = (f"  {json.dumps(key)}: {_json_by_row(value)}" for key, value in document.items())
     return "{\n" + ",\n".join(fields) + "\n}\n"
 
 
-def _lines(value: Any) -> str:
+def _json_by_row(value: Any) -> str:
     """Return the value as JSON, with a line for each node or edge of a list."""
     if not isinstance(value, list) or not value or isinstance(value[0], str):
         return json.dumps(value, ensure_ascii=False)

@@ -27,7 +27,7 @@ MAX_EXPANSION = 100
 
 _CODECS: dict[str, Any] = {"osm.gz": gzip.open, "osm.bz2": bz2.open, "osm": open}
 _FAULTS = (ExpatError, RuntimeError, ValueError, LookupError, OverflowError, EOFError, zlib.error)
-_OF_DISK = re.compile(r"(Open|Read|Write|Close) failed")  # as the library's system errors begin
+_DISK_ERROR = re.compile(r"(Open|Read|Write|Close) failed")  # as the library's system errors begin
 
 
 def osm_layer(path: Path, selection: Selection | None) -> Layer:
@@ -60,7 +60,7 @@ def _explained() -> Iterator[None]:
     except InputError:
         raise
     except (*_FAULTS, TypeError, AttributeError) as error:
-        if _OF_DISK.match(str(error)):
+        if _DISK_ERROR.match(str(error)):
             raise InputError(
                 f"It could not be read ({error}). Check that its drive is connected, and that the "
                 "temporary folder has room and only English letters in its path. TMPDIR sets that folder."
@@ -76,11 +76,11 @@ def _extract(path: Path, selection: Selection | None) -> Extract:
     with path.open("rb") as file:
         start = file.read(100)
     if b"OSMHeader" in start:
-        return _by_library(path, "pbf", selection)
+        return _read_with_osmium(path, "pbf", selection)
     format_ = "osm.gz" if start[:2] == b"\x1f\x8b" else "osm.bz2" if start[:3] == b"BZh" else "osm"
     if not any(map(ADDITIONS.search, _chunks(path, format_))):
         with suppress(*_FAULTS):  # the other reader is more lenient, and names the line
-            return _by_library(path, format_, selection)
+            return _read_with_osmium(path, format_, selection)
     return read_xml(_chunks(path, format_))
 
 
@@ -99,7 +99,7 @@ def _chunks(path: Path, format_: str) -> Iterator[bytes]:
             yield chunk
 
 
-def _by_library(path: Path, format_: str, selection: Selection | None) -> Extract:
+def _read_with_osmium(path: Path, format_: str, selection: Selection | None) -> Extract:
     import osmium
 
     with _ascii_folder() as folder:

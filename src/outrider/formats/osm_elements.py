@@ -24,7 +24,7 @@ def read_xml(chunks: Iterable[bytes]) -> Extract:
     def refuse_entities(*_: object) -> None:
         raise InputError(ENTITIES)
 
-    reader, parser = _Elements(), expat.ParserCreate()
+    reader, parser = _ExtractBuilder(), expat.ParserCreate()
     parser.StartElementHandler, parser.EntityDeclHandler = reader.start, refuse_entities
     for number, chunk in enumerate(chunks):
         parser.Parse(chunk if number else chunk.lstrip())
@@ -35,7 +35,7 @@ def read_xml(chunks: Iterable[bytes]) -> Extract:
 
 def read_json(document: dict[str, Any]) -> Extract:
     """Return the elements of Overpass's parsed JSON."""
-    reader = _Elements()
+    reader = _ExtractBuilder()
 
     def add(kind: str, fields: dict[str, Any]) -> None:
         reader.start(kind, fields)
@@ -58,7 +58,7 @@ def read_json(document: dict[str, Any]) -> Extract:
     return reader.extract
 
 
-class _Elements:
+class _ExtractBuilder:
     """Builds an `Extract` from the starts of XML elements.
 
     A node, way or relation ends where the next begins.

@@ -52,9 +52,9 @@ def in_degrees(layer: Layer, given: str | None) -> Layer:
         )
     if system is None:
         if layer.format != "table":  # a table's rows are checked later, with more to go by
-            _check(layer, points)
+            _checked_on_earth(layer, points)
         return replace(layer, coordinates="degrees")
-    points = _check(layer, projected_back(points, system))
+    points = _checked_on_earth(layer, projected_back(points, system))
     sizes = [
         len(ring) for feature in layer.features for part in feature.parts for ring in part.rings
     ]
@@ -107,7 +107,7 @@ def _crs(system: str) -> Any:
         ) from None
 
 
-def _check(layer: Layer, points: Floats) -> Floats:
+def _checked_on_earth(layer: Layer, points: Floats) -> Floats:
     """Return the layer's `points`, or refuse the first feature that has one beyond ±360."""
     if (wrong := ~(np.abs(points) <= 360).all(axis=1)).any():
         sizes = [

@@ -19,7 +19,7 @@ from outrider.formats.projection import projector
 _MAX_TILE_BYTES = 250 * files.MB
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _ON_EARTH_M = -500, 9000  # anything else marks a void
-_UNITS = {r"|m|met(er|re)s?": 1.0, r"ft|f(oo|ee)t|us[ _-]?(survey[ _-])?f(oo)?t": 0.3048}
+_METRES_PER_UNIT = {r"|m|met(er|re)s?": 1.0, r"ft|f(oo|ee)t|us[ _-]?(survey[ _-])?f(oo)?t": 0.3048}
 
 
 class Raster(NamedTuple):
@@ -139,7 +139,7 @@ def _raster_of(dataset: Any) -> Raster:
 
 
 def _metres_in(unit: str) -> float:
-    for pattern, metres in _UNITS.items():
+    for pattern, metres in _METRES_PER_UNIT.items():
         if re.fullmatch(pattern, unit.strip().lower()):
             return metres
     raise InputError(f"Its heights are in {unit[:30]!r}. Export them in metres or feet.")

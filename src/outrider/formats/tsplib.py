@@ -90,9 +90,9 @@ def parse_tsplib(text: str, *, depot: str | None, unrounded: bool) -> Parsed:
     order = sorted(range(size), key=lambda node: ids[node] != depot)
     places = [places[node] for node in order]
     if weights == "EXPLICIT":
-        network = Network.from_matrix(_explicit(fields, size)[np.ix_(order, order)])
+        network = Network.from_matrix(_explicit_matrix(fields, size)[np.ix_(order, order)])
     else:
-        network = _computed(weights, [(place.x, place.y) for place in places], unrounded)
+        network = _computed_network(weights, [(place.x, place.y) for place in places], unrounded)
     return Parsed(fields.get("NAME", "").strip(), places, network, loads)
 
 
@@ -153,7 +153,7 @@ def _places(fields: dict[str, str], size: int, *, needs_points: bool) -> list[Pl
     return [Place(str(int(number)), x, y) for number, x, y in rows.tolist()]
 
 
-def _explicit(fields: dict[str, str], size: int) -> Floats:
+def _explicit_matrix(fields: dict[str, str], size: int) -> Floats:
     layout = _word(fields, "EDGE_WEIGHT_FORMAT")
     if layout == "FULL_MATRIX":
         return _numbers(fields, "EDGE_WEIGHT_SECTION", size * size).reshape(size, size)
@@ -170,7 +170,7 @@ def _explicit(fields: dict[str, str], size: int) -> Floats:
     return matrix
 
 
-def _computed(weights: str, points: Any, unrounded: bool) -> Network:
+def _computed_network(weights: str, points: Any, unrounded: bool) -> Network:
     if weights == "EXACT_2D" or (weights == "EUC_2D" and unrounded):
         return Network.from_points(points)
     if weights != "GEO" and weights not in _FROM_OFFSETS:

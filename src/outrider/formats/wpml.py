@@ -33,7 +33,7 @@ _HEADING = {
     "waypointPoiPoint": "0.000000,0.000000,0.000000",
     "waypointHeadingPathMode": "followBadArc",
 }
-_MADE_MS = 1_577_836_800_000  # a fixed time, so that the same sortie gives the same file
+_CREATED_MS = 1_577_836_800_000  # a fixed time, so that the same sortie gives the same file
 
 
 def kmz(sortie: "Sortie", *, returns_on_lost_link: bool) -> bytes:
@@ -43,7 +43,7 @@ def kmz(sortie: "Sortie", *, returns_on_lost_link: bool) -> bytes:
     flies on.
     """
     config = _mission_config(sortie, returns_on_lost_link)
-    made = {"createTime": _MADE_MS, "updateTime": _MADE_MS}
+    made = {"createTime": _CREATED_MS, "updateTime": _CREATED_MS}
     documents = {
         "wpmz/template.kml": made | {"missionConfig": config, "Folder": _template(sortie)},
         "wpmz/waylines.wpml": {"missionConfig": config, "Folder": _wayline(sortie)},

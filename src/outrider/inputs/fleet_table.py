@@ -55,7 +55,7 @@ _HINTS = {
     }.items()
     for word in words.split()
 }
-_AS_WANTED = {
+_HEADING_ADVICE = {
     "endurance": "'endurance (min)', and give the minutes of flight",
     "speed": "'speed' with its unit, such as 'speed (m/s)'",
     "capacity": "'capacity' with its unit, such as 'capacity (kg)'",
@@ -147,7 +147,7 @@ def _columns(path: Path, headings: Sequence[str]) -> dict[str, int]:
             for role in get_close_matches(_HINTS.get(word, word), missing, cutoff=0.8):
                 raise InputError(
                     f"The column {heading!r} may hold the {role}. If so, head it "
-                    f"{_AS_WANTED.get(role, repr(role))}. Otherwise give it another name."
+                    f"{_HEADING_ADVICE.get(role, repr(role))}. Otherwise give it another name."
                 )
     if unknown:
         warn(path, f"These columns are unknown, and were ignored: {some_of(map(repr, unknown))}.")

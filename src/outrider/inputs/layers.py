@@ -67,7 +67,7 @@ class Choices:
     names_suffice: bool = False
 
 
-class _Listed(NamedTuple):
+class _OfferedLayer(NamedTuple):
     """A layer that a file offers, not yet read. Its `kind` is None if unknown or mixed."""
 
     name: str
@@ -110,7 +110,9 @@ def read_layer(path: Path, role: Role, choices: Choices, document: Any = None) -
         elif format_ == "archive":
             archive.unpack(path, Path(scratch))
             members = archive.map_files(Path(scratch), tables=True)
-        listed = [offered for member in members for offered in _listed(member, role, choices)]
+        listed = [
+            offered for member in members for offered in _offered_layers(member, role, choices)
+        ]
         chosen = _chosen(path, listed, role, choices.layer)
         layers = [replace(offered.read(), name=offered.name) for offered in chosen]
     if len(layers) == 1:
@@ -123,24 +125,33 @@ def read_layer(path: Path, role: Role, choices: Choices, document: Any = None) -
     return replace(layers[0], features=features, name=" ".join(layer.name for layer in layers))
 
 
-def _listed(path: Path, role: Role, choices: Choices) -> list[_Listed]:
+def _offered_layers(path: Path, role: Role, choices: Choices) -> list[_OfferedLayer]:
     def read(name: str) -> Layer:
         return in_degrees(gis_layer(path, name, choices.encoding), choices.crs)
 
     format_ = format_of(path)
     if format_ == "table" and choices.layer is not None and (sheets := sheet_names(path)):
         return [
-            _Listed(sheet, None, partial(_single_layer, path, role, replace(choices, layer=sheet)))
+            _OfferedLayer(
+                sheet, None, partial(_single_layer, path, role, replace(choices, layer=sheet))
+            )
             for sheet in sheets
         ]
     if format_ == "gis":
-        return [_Listed(name, kind, partial(read, name)) for name, kind in gis_layers(path).items()]
+        return [
+            _OfferedLayer(name, kind, partial(read, name))
+            for name, kind in gis_layers(path).items()
+        ]
     return [
-        _Listed(path.stem, None, partial(_single_layer, path, role, replace(choices, layer=None)))
+        _OfferedLayer(
+            path.stem, None, partial(_single_layer, path, role, replace(choices, layer=None))
+        )
     ]
 
 
-def _chosen(path: Path, listed: list[_Listed], role: Role, wanted: str | None) -> list[_Listed]:
+def _chosen(
+    path: Path, listed: list[_OfferedLayer], role: Role, wanted: str | None
+) -> list[_OfferedLayer]:
     """Return the layers that the user has named in `wanted`, or else those that suit the role."""
     if not listed:
         raise InputError("It holds no map layer and no table. Check that it is the right file.")

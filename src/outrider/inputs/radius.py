@@ -9,7 +9,12 @@ from outrider.formats import cells
 from outrider.formats.features import Feature
 from outrider.inputs.tables.quantities import amount
 
-_UNITS = {"km|kilomet(er|re)s?": 1000.0, "nmi?": 1852.0, "ft|feet": 0.3048, "|m|met(er|re)s?": 1.0}
+_METRES_PER_UNIT = {
+    "km|kilomet(er|re)s?": 1000.0,
+    "nmi?": 1852.0,
+    "ft|feet": 0.3048,
+    "|m|met(er|re)s?": 1.0,
+}
 _UNIT_HEADING = r"(radius ?)?(units?|uom)( ?(radius|dimensions))?"
 _LEAST_RADIUS_M = 20
 _LEAST_WITHOUT_UNIT = 100  # a smaller number may be kilometres or miles
@@ -33,7 +38,8 @@ def radius_of(feature: Feature) -> float | None:
         digits = text.rstrip(ascii_lowercase + " ")
         unit = text.removeprefix(digits).strip() or heading[1] or next(iter(units), "")
         scale = next(
-            (metres for pattern, metres in _UNITS.items() if re.fullmatch(pattern, unit)), math.nan
+            (metres for pattern, metres in _METRES_PER_UNIT.items() if re.fullmatch(pattern, unit)),
+            math.nan,
         )
         try:
             radius = amount(digits, "", None).value * scale

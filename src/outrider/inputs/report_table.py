@@ -14,7 +14,7 @@ from outrider.inputs.tables.columns import CODE_HEADINGS, PLACE, column_named, i
 from outrider.inputs.tables.quantities import Amount, amount, decimal_mark
 from outrider.inputs.tables.records import Record, records
 
-Said = Literal["damaged", "intact", "delivered"]
+ReportedStatus = Literal["damaged", "intact", "delivered"]
 
 # For each role, groups of headings from the surest to the least sure. A form's are its questions.
 _HEADINGS = {
@@ -49,7 +49,7 @@ _ASKS_FOR_DAMAGE = (
     rf"( in (the|this) {PLACE})?"
 )
 _FIRST_WILL_DO = ("code", "id", "time")
-_SAID: dict[Said, str] = {
+_STATUS_WORDS: dict[ReportedStatus, str] = {
     "delivered": r"(aid )?(delivered|served)",
     "intact": r"intact|undamaged|unaffected|ok|no( visible)? damage|not (damaged|affected)",
     "damaged": r"((minor|major|moderate|severe|heavy|light|slight|partial|total|complete)(ly)?|heavily)"
@@ -69,7 +69,7 @@ class TableRow(NamedTuple):
     name: str
     code: str
     position: tuple[float, float] | None  # latitude and longitude
-    status: Said
+    status: ReportedStatus
     time: str
     vehicle: str
     demand: Amount | None
@@ -189,9 +189,9 @@ def _row(record: Record, text: str, mark: str | None) -> TableRow:
     def aid(role: str) -> Amount | None:
         return record.value(role, lambda cell: amount(cell, record.heading(role), mark))
 
-    status = record.value("status", lambda _: _said(text, record.heading("status"))) or _said(
-        text, ""
-    )
+    status = record.value(
+        "status", lambda _: _parse_status(text, record.heading("status"))
+    ) or _parse_status(text, "")
     time, words = (
         record.text("time"),
         [cells.folded(record.text(role)) for role in ("name", "code", "vehicle")],
@@ -223,10 +223,10 @@ def _row(record: Record, text: str, mark: str | None) -> TableRow:
     )
 
 
-def _said(text: str, heading: str) -> Said:
+def _parse_status(text: str, heading: str) -> ReportedStatus:
     """Return the status that a cell states, or raise a `ValueError` if it is unclear."""
     plain = " ".join(cells.folded(text).replace("_", " ").split()).rstrip(".!")
-    for status, pattern in _SAID.items():
+    for status, pattern in _STATUS_WORDS.items():
         if re.fullmatch(pattern, plain):
             return status
     # Yes is only damage in answer to a question about damage.

@@ -10,8 +10,10 @@ from outrider.formats.shakemap import HIGHEST, USE_INTENSITY
 
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 _KEYS = ("mmi", "intensity", "paramvalue")
-_KEY = re.compile(r"(?<![a-z])(mmi|mercalli|ems ?98|macroseismic)(?![a-z])")
-_NAMED = re.compile(r"(?:mmi|intensity)\W*([ivx]+|\d+(?:\.\d+)?)(?![\w.])", re.IGNORECASE)
+_INTENSITY_SCALE = re.compile(r"(?<![a-z])(mmi|mercalli|ems ?98|macroseismic)(?![a-z])")
+_INTENSITY_IN_NAME = re.compile(
+    r"(?:mmi|intensity)\W*([ivx]+|\d+(?:\.\d+)?)(?![\w.])", re.IGNORECASE
+)
 _MOST_CLASSES = 5  # a flood's or a storm's intensity has no more classes than this
 _MOTIONS = re.compile(r"(?<![a-z])(pga|pgv|psa|sa\d)")
 _PEAKS = re.compile(r"(?<![a-z])pg[av](?![a-z])")  # PSA and SA2 are also names of districts
@@ -43,7 +45,7 @@ def intensities(shapes: Sequence[Feature], file_name: str) -> list[float] | None
             f"something other than intensity. {USE_INTENSITY}"
         )
     classes = all("intensity" in map(cells.folded, map(str, shape.properties)) for shape in shapes)
-    if classes and max(values) <= _MOST_CLASSES and not _KEY.search(file_name):
+    if classes and max(values) <= _MOST_CLASSES and not _INTENSITY_SCALE.search(file_name):
         raise InputError(
             f"Its intensities, from {min(values):g} to {max(values):g}, look like classes and not "
             "like shaking. For a flood or a storm, replace them with a property named probability; "
@@ -54,8 +56,8 @@ def intensities(shapes: Sequence[Feature], file_name: str) -> list[float] | None
 
 def _intensity(shape: Feature, file_name: str) -> float | None:
     given = {cells.folded(str(key)): cells.tidy(value) for key, value in shape.properties.items()}
-    keys = [*_KEYS, *filter(_KEY.search, given)]
-    if named := _NAMED.match(given.get("name", "")):
+    keys = [*_KEYS, *filter(_INTENSITY_SCALE.search, given)]
+    if named := _INTENSITY_IN_NAME.match(given.get("name", "")):
         given["name"] = named[1]
         keys.append("name")
     key, units = next((key for key in keys if given.get(key)), None), given.get("units", "")
@@ -63,7 +65,11 @@ def _intensity(shape: Feature, file_name: str) -> float | None:
         if re.fullmatch(r"pctg|%? ?g|cms|cm/s(ec)?", units.lower()):
             raise InputError(f"{shape.where} gives ground motion, in {units}. {USE_INTENSITY}")
         contour = not units and all(part.kind == "line" for part in shape.parts)
-        key = "value" if contour or units.lower() in _KEYS or _KEY.search(file_name) else None
+        key = (
+            "value"
+            if contour or units.lower() in _KEYS or _INTENSITY_SCALE.search(file_name)
+            else None
+        )
     if key is None:
         return None
     if given[key].upper() in _ROMAN:

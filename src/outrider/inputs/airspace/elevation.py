@@ -90,7 +90,7 @@ def _files_in(path: Path) -> list[Path]:
 
 def _add_zipped(grid: "_Grid", path: Path, *, needs_heights: bool) -> None:
     with archive.opened(path) as packed:
-        names = {member: "".join(archive.steps_of(member)[-1:]) for member in packed.infolist()}
+        names = {member: "".join(archive.path_parts(member)[-1:]) for member in packed.infolist()}
         members = {member: name for member, name in names.items() if _holds_heights(name)}
         if needs_heights and not members:
             zipped = any(

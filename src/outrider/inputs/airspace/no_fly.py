@@ -21,8 +21,8 @@ from outrider.model.network import great_circle_km
 # The pattern matches no layer's name, since reading only one of several layers could lose areas.
 NO_FLY = Role("no-fly", (("point", "line", "area"),), "(?!)")
 
-_CLOSES_KM = 0.05
-_SIDES = 32
+_CLOSING_GAP_KM = 0.05
+_CIRCLE_SIDES = 32
 
 
 def no_fly_of(path: Path, layer: Layer, plane: Plane) -> NoFly | None:
@@ -49,13 +49,13 @@ def no_fly_of(path: Path, layer: Layer, plane: Plane) -> NoFly | None:
             path,
             f"Drones may fly over {some_of(left_out, 20)}, which is no area and has no radius.",
         )
-    whole = shapely.intersection(shapely.union_all(areas), _far_round(plane))
+    whole = shapely.intersection(shapely.union_all(areas), _plane_with_margin(plane))
     if not whole.intersects(shapely.box(0, 0, plane.width, plane.height)):
         warn(path, "None of its areas is near the villages. Check its latitudes and longitudes.")
     return None if whole.is_empty else NoFly(whole)
 
 
-def _far_round(plane: Plane) -> Any:
+def _plane_with_margin(plane: Plane) -> Any:
     """Return the plane with a margin of 300 km.
 
     A mission may add villages beyond the plane, but not so far.
@@ -70,8 +70,8 @@ def _shape(feature: Feature, part: Part, plane: Plane) -> Any:
         if (radius := radius_of(feature)) is None:
             return None
         circle = shapely.Point(plane.metres(outline)[0]).buffer
-        return circle(radius / math.cos(math.pi / _SIDES), quad_segs=_SIDES // 4)
-    closes = great_circle_km(*outline[0, ::-1], *outline[-1, ::-1]) <= _CLOSES_KM
+        return circle(radius / math.cos(math.pi / _CIRCLE_SIDES), quad_segs=_CIRCLE_SIDES // 4)
+    closes = great_circle_km(*outline[0, ::-1], *outline[-1, ::-1]) <= _CLOSING_GAP_KM
     if part.kind == "line" and not (closes and len(outline) > 3):
         return None
     if len(outline) < 3:

@@ -15,7 +15,7 @@ BLOCKED = Passage(traits=GONE, barred="places where the road is marked as blocke
 
 # A gate counts only on the road itself, as one beside it is on a path.
 _ON_THE_ROAD_M, _MARK_M, _WRECKAGE_M = 0.5, 3.0, 30.0
-_BESIDE = Passage(doubts=("near something that is marked as blocked or destroyed",))
+_NEAR_DAMAGE = Passage(doubts=("near something that is marked as blocked or destroyed",))
 _OTHER_THINGS = {"building", "amenity", "shop", "place", "entrance", "tourism", "power", "man_made"}
 _OTHER_THINGS |= {"railway", "waterway", "natural", "landuse", "leisure"}
 _ROADSIDE = ("traffic_signals", "street_lamp", "bus_stop", "speed_camera", "milestone")
@@ -82,5 +82,8 @@ def located(graph: RoadGraph, obstacle: Obstacle) -> tuple[Stretches, Passage]:
     found += [closures.match(graph, part.kind, part.rings).stretches for part in shapes]
     if passage is BLOCKED and not any(len(stretches.segments) for stretches in found):
         near_m = min(10 * reach_m, matching.POINT_REACH_M)
-        found, passage = [closures.at_barrier(graph, point, near_m) for point in points], _BESIDE
+        found, passage = (
+            [closures.at_barrier(graph, point, near_m) for point in points],
+            _NEAR_DAMAGE,
+        )
     return Stretches.joined(found), passage

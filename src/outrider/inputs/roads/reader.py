@@ -15,7 +15,7 @@ from outrider.formats.osm_extract import Selection
 from outrider.inputs.layers import Role
 from outrider.inputs.roads.obstacles import Obstacle, is_gone, located, obstacles
 from outrider.inputs.roads.passability import Verdict, condition
-from outrider.inputs.roads.tags import FORMER_ROAD_KEYS, Tags, alike, tags_of, with_class
+from outrider.inputs.roads.tags import FORMER_ROAD_KEYS, Tags, grouped_by_tags, tags_of, with_class
 from outrider.model.network import great_circle_km
 from outrider.roads import closures, matching, rules
 from outrider.roads.builder import RoadBuilder
@@ -131,15 +131,17 @@ class _Reader:
     def graph(self) -> RoadGraph:
         """Read every feature, and return the road graph with its obstacles in place."""
         self._doubt_routes([feature for feature in self._layer.features if _is_route(feature)])
-        groups = alike([feature for feature in self._layer.features if not _is_route(feature)])
+        groups = grouped_by_tags(
+            [feature for feature in self._layer.features if not _is_route(feature)]
+        )
         has_classes = any("highway" in tag_sets[0] for tag_sets, _ in groups)
         for tag_sets, features in groups:
             self.has_limits |= not tag_sets[0].keys().isdisjoint(_LIMITS)
             if shapeless := [feature.label for feature in features if not feature.parts]:
                 self.left_out["with no shape"] += shapeless
-            if points := _having(features, "point"):
+            if points := _with_parts(features, "point"):
                 self._obstacles += obstacles(points, tag_sets[0], self._profile)
-            if shapes := _having(features, "line", "area"):
+            if shapes := _with_parts(features, "line", "area"):
                 self._add_shapes(shapes, tag_sets, has_classes)
         return self._obstructed(self._builder.graph())
 
@@ -163,9 +165,9 @@ class _Reader:
             return
         passage, lines = (
             _worst([self._profile.way(tag_set) for tag_set in tag_sets]),
-            _having(features, "line"),
+            _with_parts(features, "line"),
         )
-        unclassed, areas = "highway" not in tag_sets[0], _having(features, "area")
+        unclassed, areas = "highway" not in tag_sets[0], _with_parts(features, "area")
         # Among roads that have a class, a line with none may only mark where they are damaged.
         may_mark = not is_road or (unclassed and has_classes)
         if may_mark or areas:
@@ -254,7 +256,7 @@ def _is_route(feature: Feature) -> bool:
     return feature.where.startswith("relation") and "route" in feature.properties
 
 
-def _having(features: list[Feature], *kinds: str) -> list[Feature]:
+def _with_parts(features: list[Feature], *kinds: str) -> list[Feature]:
     """Return the features that have parts of these kinds, each with only those parts."""
     if not (present := {part.kind for feature in features for part in feature.parts}) & {*kinds}:
         return []

@@ -28,13 +28,13 @@ _LONG_KEYS = (
         for way in ("forward", "backward")
     ),
 )
-_NAMES = {key[:10]: key for key in _LONG_KEYS}  # a Shapefile's names have at most ten letters
-_NAMES |= {f"max_{limit}": f"max{limit}" for limit in ("speed", "weight", "height", "width")}
-_NAMES |= dict.fromkeys(("truck", "trucks", "access_hgv"), "hgv")
-_NAMES |= {"one_way": "oneway", "speed_limit": "maxspeed"}
+_KEY_ALIASES = {key[:10]: key for key in _LONG_KEYS}  # a Shapefile's names have at most ten letters
+_KEY_ALIASES |= {f"max_{limit}": f"max{limit}" for limit in ("speed", "weight", "height", "width")}
+_KEY_ALIASES |= dict.fromkeys(("truck", "trucks", "access_hgv"), "hgv")
+_KEY_ALIASES |= {"one_way": "oneway", "speed_limit": "maxspeed"}
 
 # Layers without OpenStreetMap's tags describe a line in words, as those of Copernicus EMS do.
-_DESCRIBING = (
+_DESCRIBING_KEYS = (
     *("fclass", "txt", "info", "class", "type", "road_type", "road_class", "category"),
     *("obj_type", "subtype", "tipo", "clase", "classe"),
 )
@@ -51,7 +51,7 @@ _CLASS_WORDS = {
     "local|residential": "residential",
     r"\broads?\b|street": "road",
 }
-_NO_ROADS = {
+_NON_ROAD_KEYS = {
     "railway",
     "waterway",
     "aeroway",
@@ -61,7 +61,7 @@ _NO_ROADS = {
     "barrier",
     "natural",
 }
-_NO_ROADS |= {"man_made", "building", "landuse", "leisure", "amenity", "route", "place"}
+_NON_ROAD_KEYS |= {"man_made", "building", "landuse", "leisure", "amenity", "route", "place"}
 
 
 _LABEL = re.compile(
@@ -71,13 +71,13 @@ _NEVER_A_LABEL = re.compile("(?i)max|width|duration|stat|cond|dam|dmg|tags|desc|
 _MANY_VALUES = 500
 
 
-def alike(features: list[Feature]) -> list[tuple[list[Tags], list[Feature]]]:
+def grouped_by_tags(features: list[Feature]) -> list[tuple[list[Tags], list[Feature]]]:
     """Group the features that differ only in names and ids, and return each group with its tags.
 
     Very many features are alike in this way, and a group can be judged at once. A name that
     mentions damage counts as a difference.
     """
-    labels, groups = _labels(features), dict[str, tuple[list[Tags], list[Feature]]]()
+    labels, groups = _label_keys(features), dict[str, tuple[list[Tags], list[Feature]]]()
     for feature in features:
         telling = {
             key: value
@@ -90,7 +90,7 @@ def alike(features: list[Feature]) -> list[tuple[list[Tags], list[Feature]]]:
     return list(groups.values())
 
 
-def _labels(features: list[Feature]) -> set[str]:
+def _label_keys(features: list[Feature]) -> set[str]:
     """Return the keys that only label a feature.
 
     These are names and ids, and whatever else differs for each feature, such as a time of editing.
@@ -130,7 +130,7 @@ def tags_of(properties: Mapping[str, Any]) -> list[Tags]:
 def _key(name: str) -> str:
     key = re.sub(r"[\s:./-]+", "_", cells.folded(name.strip()))
     key = re.sub("^(tags?|osm|properties)_(?!id)", "", key)
-    return _NAMES.get(key, key)
+    return _KEY_ALIASES.get(key, key)
 
 
 @lru_cache(maxsize=10_000)
@@ -142,7 +142,7 @@ def _text(value: str) -> str:
 
 def is_railway(tags: Tags) -> bool:
     """Return whether the tags describe a railway that is not also a road."""
-    described = any(re.search(r"railways?$", tags.get(key, "")) for key in _DESCRIBING)
+    described = any(re.search(r"railways?$", tags.get(key, "")) for key in _DESCRIBING_KEYS)
     return "highway" not in tags and (described or "railway" in tags)
 
 
@@ -174,19 +174,19 @@ def with_class(tags: Tags) -> Tags:
             "status": tags["highway"],
         }
     if "highway" in tags:
-        in_words = " " in tags["highway"] and _described((tags["highway"],))
+        in_words = " " in tags["highway"] and _class_from_words((tags["highway"],))
         return tags | {"highway": in_words} if in_words else tags
     for word in _FORMER:
         if former := tags.get(f"{word}_highway", ""):
             return tags | {"highway": former if former != "yes" else "road", "status": word}
-    if tags.keys() & _NO_ROADS:
+    if tags.keys() & _NON_ROAD_KEYS:
         return tags | {"highway": "path"}
-    kind = _described(tuple(tags[key] for key in _DESCRIBING if key in tags))
+    kind = _class_from_words(tuple(tags[key] for key in _DESCRIBING_KEYS if key in tags))
     return tags | {"highway": kind} if kind else tags
 
 
 @lru_cache(maxsize=1000)
-def _described(words: tuple[str, ...]) -> str:
+def _class_from_words(words: tuple[str, ...]) -> str:
     """Return the class of road that the words describe, or "" if they describe none."""
     exact = [word for word in words if word.removesuffix("_link") in DEFAULT_SPEEDS_KPH]
     found = (

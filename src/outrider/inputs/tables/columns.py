@@ -23,7 +23,7 @@ _ADMINISTRATIVE = (
     r"adm(in)? ?\d.*|name \d|(sub ?)?(country|state|region|province|governorate|department|county"
     "|district|division|municipality|commune|ward|lga|woreda|zone) name( ..)?"
 )
-_PEOPLES = (
+_NOT_PLACE_NAMES = (
     "(enumerator|user|contact|respondent|interviewer|chief|leader|first|last|file|layer) name"
 )
 PLACE = "(village|settlement|place|town|locality|community|site|hamlet|ort|localita|aldea|pueblo)"
@@ -67,7 +67,7 @@ _HEADINGS = {
             "населений пункт,όνομα,χωριό,नाम,गाउँ,गांव,নাম,গ্রাম,名称,地名,村名,名前,이름,ชื่อ,tên"
         ),
         f"(({_SITE}) ?)?name ?[a-z]{{2,3}}|({_SITE}) (en|fr|es|ar)|nam",
-        rf"(?!({_ADMINISTRATIVE}|{_PEOPLES})$)(\w+ name|name \w+|location|city|market|facility|label|title)",
+        rf"(?!({_ADMINISTRATIVE}|{_NOT_PLACE_NAMES})$)(\w+ name|name \w+|location|city|market|facility|label|title)",
         r"(?!.* (to|from|of|in|per|is|the) )(?!is )(\w+ )+(village|settlement|locality|community)( name)?",
         f"(?!.*code)({_ADMINISTRATIVE})",
         "id|node|code|pcode|p code",

@@ -109,7 +109,7 @@ def _rows(path: Path, chosen: Mapping[str, str], encoding: str | None, sheet: st
     return read_rows(path, fits, encoding=encoding, sheet=sheet)
 
 
-def from_header(
+def rows_from_header(
     path: Path, chosen: Mapping[str, str], encoding: str | None, sheet: str | None
 ) -> Rows:
     """Return the rows from the header on, or none for a GeoNames dump, which has no header.

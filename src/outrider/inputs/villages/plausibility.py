@@ -9,7 +9,7 @@ from outrider.inputs.villages.sites import Site
 from outrider.model.network import great_circle_km
 
 _NEVER_FAR_KM = 100
-_SPREADS = 5
+_FAR_IN_SPREADS = 5
 
 
 def check_positions(sites: list[Site], *, keep_outliers: bool) -> None:
@@ -26,13 +26,13 @@ def check_positions(sites: list[Site], *, keep_outliers: bool) -> None:
         centre = _centre(lat[valid], lon[valid])
         away, if_swapped = great_circle_km(*centre, lat, lon), great_circle_km(*centre, lon, lat)
         spread = float(np.quantile(away[valid], 0.55))
-        far = (away > max(_NEVER_FAR_KM, _SPREADS * spread)) & (
-            away > 3 * _bulk(away[valid], spread)
+        far = (away > max(_NEVER_FAR_KM, _FAR_IN_SPREADS * spread)) & (
+            away > 3 * _reach_of_cluster(away[valid], spread)
         )
         swapped = (
             (far | ~valid)
             & (if_swapped < away / 3)
-            & (if_swapped < max(_NEVER_FAR_KM, _SPREADS * spread))
+            & (if_swapped < max(_NEVER_FAR_KM, _FAR_IN_SPREADS * spread))
         )
     if keep_outliers:
         far, swapped = far & False, swapped & ~valid
@@ -60,7 +60,7 @@ def _centre(lat: Floats, lon: Floats) -> tuple[float, float]:
     return lat[best], lon[best]
 
 
-def _bulk(away: Floats, spread: float) -> float:
+def _reach_of_cluster(away: Floats, spread: float) -> float:
     """Return how many km out the places reach before a gap that triples the distance."""
     reach = max(spread, _NEVER_FAR_KM / 3)
     for distance in np.sort(away).tolist():

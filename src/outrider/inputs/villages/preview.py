@@ -12,7 +12,7 @@ from outrider.formats.cells import tidy
 from outrider.formats.spreadsheet import Rows, sheet_names
 from outrider.inputs.layers import Choices, format_of, read_layer
 from outrider.inputs.tables.columns import POSITION_ROLES, ROLES, find_columns, is_hxl
-from outrider.inputs.tables.features import from_header
+from outrider.inputs.tables.features import rows_from_header
 from outrider.inputs.villages.reader import VILLAGES
 
 _ROWS, _COLUMNS, _LETTERS = 4, 200, 60
@@ -40,7 +40,9 @@ def preview(path: Path, choices: Choices) -> Preview:
     with suppress(InputError):
         if format_ == "table":
             sheets = sheet_names(path)
-            rows = from_header(path, choices.columns, choices.encoding, choices.layer)[: _ROWS + 1]
+            rows = rows_from_header(path, choices.columns, choices.encoding, choices.layer)[
+                : _ROWS + 1
+            ]
         elif format_ != "osm":
             rows = _attributes(path, choices)
     headings, *below = [list(row[:_COLUMNS]) for row in rows] or [[]]

@@ -35,7 +35,7 @@ _PACKED = ("name", "population")  # what is taken from OpenStreetMap's tags, or 
 _SAME_VILLAGE_KM = 5.0
 
 
-class _Marks(NamedTuple):
+class _DecimalMarks(NamedTuple):
     """The decimal mark of each role's numbers, where the table shows one."""
 
     demand: str | None
@@ -50,7 +50,7 @@ def sites_of(path: Path, layer: Layer, chosen: Mapping[str, str], spare: Sequenc
     cannot be read.
     """
     if layer.format == "osm":
-        layer = replace(layer, features=_each_once(layer.features))
+        layer = replace(layer, features=_without_repeated_outlines(layer.features))
         chosen = {role: heading for role, heading in chosen.items() if role == "people"}
     if layer.coordinates == "plane":
         _warn_of_a_map_taken_for_a_plane(path, layer)
@@ -100,7 +100,7 @@ def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
             Record(feature.where, [cells.tidy(by_key.get(key)) for key in keys], headings, columns)
         )
     shown = [f"0{layer.decimal_mark}5"] if layer.decimal_mark else []
-    marks = _Marks(
+    marks = _DecimalMarks(
         decimal_mark([record.text("demand") for record in found], shown),
         decimal_mark(record.text("people") for record in found),
     )
@@ -165,7 +165,7 @@ def _middle(area: Part) -> tuple[float, Any]:
     return shape.area, around(shapely.get_coordinates(middle))[0].round(9)
 
 
-def _each_once(features: list[Feature]) -> list[Feature]:
+def _without_repeated_outlines(features: list[Feature]) -> list[Feature]:
     """Return the features, nodes first, without outlines that repeat a nearby village's name.
 
     OpenStreetMap often has a village both as a node and as an outline.
@@ -206,7 +206,7 @@ def _warn_of_a_map_taken_for_a_plane(path: Path, layer: Layer) -> None:
         warn(path, "Its x and y are read as units of time. If they are degrees, give --crs 4326.")
 
 
-def _site(record: Record, x: float | None, y: float | None, marks: _Marks) -> Site:
+def _site(record: Record, x: float | None, y: float | None, marks: _DecimalMarks) -> Site:
     return Site(
         record.text("name"),
         record.where,

@@ -74,13 +74,12 @@ def map_files(folder: Path, *, tables: bool) -> list[Path]:
     only notes on them.
     """
     found = sorted(file for file in folder.iterdir() if file.is_file() and file.name[0] != ".")
-    for extensions in (_MAP_EXTENSIONS, _TABLE_EXTENSIONS * tables):
+    for extensions in (_MAP_EXTENSIONS, _TABLE_EXTENSIONS if tables else ()):
         by_stem: dict[str, Path] = {}
         for extension in extensions:
             for file in found:
-                if file.suffix.lower() == extension and not re.search(
-                    "(?i)readme|licen[cs]e", file.stem
-                ):
+                is_note = re.search("(?i)readme|licen[cs]e", file.stem)
+                if file.suffix.lower() == extension and not is_note:
                     by_stem.setdefault(file.stem, file)
         if by_stem:
             return sorted(by_stem.values())

@@ -79,4 +79,4 @@ def listed(value: Any) -> list[Any]:
             return [piece.strip(" '\"") for piece in value[1:-1].split(",")]
         if value.startswith("(") and (found := re.fullmatch(r"\(\d+:(.*)\)", value)):
             return found[1].split(",")
-    return value or [None] if isinstance(value, list) else [value]
+    return (value or [None]) if isinstance(value, list) else [value]

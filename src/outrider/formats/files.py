@@ -151,20 +151,12 @@ def _guess_code_page(data: bytes, path: Path) -> str:
     letters = [char for char in western if char != " "]
     # On a few place names a detector is no better than a coin, and cp1252 is far the commonest.
     plausible = all(char.isalpha() or char in "°’‘“”–—´·\xa0€" for char in letters)
-    if (
-        plausible
-        and 2 * sum(char.isascii() or not char.isalpha() for char in letters) >= len(letters) - 4
-    ):
+    unaccented = sum(char.isascii() or not char.isalpha() for char in letters)
+    if plausible and 2 * unaccented >= len(letters) - 4:
         encoding = "cp1252"
     else:
-        best = next(
-            (
-                candidate
-                for candidate in from_bytes(words)
-                if not candidate.encoding.startswith("utf")
-            ),
-            None,
-        )
+        code_pages = (guess for guess in from_bytes(words) if not guess.encoding.startswith("utf"))
+        best = next(code_pages, None)
         encoding = best.encoding if best else "cp1252"
     example = words.decode(encoding, errors="replace").split()[:3]
     warn(

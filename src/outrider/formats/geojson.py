@@ -41,7 +41,7 @@ def geojson_layer(document: Any) -> Layer:
 
 
 def _feature(feature: Any, where: str) -> Feature:
-    properties = feature.get("properties") or {} if isinstance(feature, dict) else None
+    properties = (feature.get("properties") or {}) if isinstance(feature, dict) else None
     if not isinstance(properties, dict):
         raise InputError(f"In {where}, the feature and its 'properties' must be objects.")
     bare = "coordinates" in feature or "geometries" in feature

@@ -58,13 +58,15 @@ def route_gpx(vehicle: str, stops: Sequence[tuple[Place, str]], track: Floats) -
     """
     from gpxpy import gpx
 
-    document, digits = gpx.GPX(), max(2, len(str(len(stops) - 1)))
+    document = gpx.GPX()
+    digits = max(2, len(str(len(stops) - 1)))
     document.creator, document.name = "Outrider", vehicle
     notes: dict[Place, dict[int, str]] = {}
     for number, (place, note) in enumerate(stops):
         notes.setdefault(place, {})[number] = note
     for place, notes_by_stop in notes.items():
-        name, text = f"{min(notes_by_stop):0{digits}} {place.id}", "\n".join(notes_by_stop.values())
+        name = f"{min(notes_by_stop):0{digits}} {place.id}"
+        text = "\n".join(notes_by_stop.values())
         position = place.y, _within_180(place.x or 0.0)
         document.waypoints.append(
             gpx.GPXWaypoint(
@@ -73,7 +75,7 @@ def route_gpx(vehicle: str, stops: Sequence[tuple[Place, str]], track: Floats) -
         )
     parts = _short_tracks(track)
     for number, part in enumerate(parts, start=1):
-        path = gpx.GPXTrack(f"{number}/{len(parts)} {vehicle}" if parts[1:] else vehicle)
+        path = gpx.GPXTrack(f"{number}/{len(parts)} {vehicle}" if len(parts) > 1 else vehicle)
         points = [gpx.GPXTrackPoint(round(y, 7), _within_180(x)) for x, y in part.tolist()]
         path.segments.append(gpx.GPXTrackSegment(points))
         document.tracks.append(path)
@@ -87,7 +89,9 @@ def _short_tracks(track: Floats) -> list[Floats]:
     """
     import shapely
 
-    tolerance, steps, line = _FINEST_DEGREES, _MOST_POINTS - 1, shapely.LineString(track)
+    tolerance = _FINEST_DEGREES
+    steps = _MOST_POINTS - 1
+    line = shapely.LineString(track)
     while len(track) > _MOST_POINTS:
         thinned = shapely.get_coordinates(line.simplify(tolerance, preserve_topology=False))
         if len(thinned) <= steps * _MOST_TRACKS or tolerance > 100 * _FINEST_DEGREES:

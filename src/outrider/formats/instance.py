@@ -110,7 +110,8 @@ def needs_version_2(problem: Problem) -> bool:
 
     Demands alone do not count, since without a capacity they limit nothing.
     """
-    fleet, depots = problem.fleet, len(problem.places) - len(problem.villages)
+    fleet = problem.fleet
+    depots = len(problem.places) - len(problem.villages)
     return depots > 1 or bool(fleet.vehicles) or fleet.capacity < math.inf
 
 
@@ -156,9 +157,8 @@ def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
 def _check_counts(fleet: FleetEntry | None) -> None:
     if fleet and fleet.vehicles:
         for kind in fleet.model_fields_set & {"trucks", "drones"}:
-            if getattr(fleet, kind) != sum(
-                f"{vehicle.kind}s" == kind for vehicle in fleet.vehicles
-            ):
+            listed = sum(f"{vehicle.kind}s" == kind for vehicle in fleet.vehicles)
+            if getattr(fleet, kind) != listed:
                 raise InputError(f"fleet.{kind} is not the number in fleet.vehicles. Leave it out.")
 
 

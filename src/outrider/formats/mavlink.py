@@ -12,8 +12,10 @@ from outrider.flight.sortie import Sortie
 _WAYPOINT, _RETURN, _LAND, _TAKEOFF, _CHANGE_SPEED = 16, 20, 21, 22, 178  # MAV_CMD
 _ABOVE_SEA, _NO_POSITION, _ABOVE_TERRAIN = 0, 2, 10  # MAV_FRAME
 _ALTITUDE_MODES = {_ABOVE_SEA: 2, _ABOVE_TERRAIN: 4}  # QGroundControl's codes for the frames
-_FIRMWARES, _QUADROTOR = {"ardupilot": 3, "px4": 12}, 2
-_GROUND_SPEED, _INTEGER, _FLOAT = 1, 6, 9
+_FIRMWARES = {"ardupilot": 3, "px4": 12}  # MAV_AUTOPILOT
+_QUADROTOR = 2  # MAV_TYPE
+_GROUND_SPEED = 1  # SPEED_TYPE
+_INTEGER, _FLOAT = 6, 9  # MAV_PARAM_TYPE
 
 
 class _Item(NamedTuple):
@@ -38,7 +40,9 @@ def _items(sortie: Sortie) -> list[_Item]:
     The way home is flown by waypoints, since a return to launch ignores the ground and no-fly
     areas.
     """
-    frame, home, speed = _frame(sortie), sortie.waypoints[0], None
+    frame = _frame(sortie)
+    home = sortie.waypoints[0]
+    speed = None
 
     def at(command: int, lat: float, lon: float, height: float, pause: float = 0.0) -> _Item:
         return _Item(command, frame, (pause, 0, 0, None, lat, lon, height))
@@ -99,7 +103,7 @@ def waypoint_file(sortie: Sortie) -> str:
     lines = ["QGC WPL 110"]
     for number, (command, frame, params) in enumerate([first, *_items(sortie)]):
         values = (f"{param or 0:.7f}" for param in params)
-        lines.append("\t".join(map(str, (number, int(not number), frame, command, *values, 1))))
+        lines.append("\t".join(map(str, (number, int(number == 0), frame, command, *values, 1))))
     return "\n".join(lines) + "\n"
 
 

@@ -40,9 +40,8 @@ def read_json(document: dict[str, Any]) -> Extract:
     def add(kind: str, fields: dict[str, Any]) -> None:
         reader.start(kind, fields)
         positions = fields.get("geometry") or [{}] * len(fields.get("nodes", ()))
-        for ref, position in zip(
-            fields.get("nodes") or [0] * len(positions), positions, strict=True
-        ):
+        refs = fields.get("nodes") or [0] * len(positions)
+        for ref, position in zip(refs, positions, strict=True):
             reader.start("nd", {"ref": ref} | (position or {}))
 
     for element in document["elements"]:
@@ -77,7 +76,8 @@ class _ExtractBuilder:
             extract.way_points.extend(_position(attributes) if "lat" in attributes else (nan, nan))
         elif name == "node":
             self.end()
-            self._node, deleted = attributes, _edit(attributes) == "delete"
+            self._node = attributes
+            deleted = _edit(attributes) == "delete"
             extract.node_ids.append(int(attributes["id"]))
             extract.node_versions.append(int(attributes.get("version", 0)))
             extract.node_points.extend(

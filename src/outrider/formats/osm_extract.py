@@ -63,7 +63,8 @@ class Extract:
         self.node_ids, self.node_versions, self.node_points = array("q"), array("q"), array("d")
         self.way_nodes, self.way_points = array("q"), array("d")  # NaN where a way gives none
         self.elements: dict[tuple[str, int], Element] = {}  # nodes without tags are left out
-        self.cut_ways, self.remarked = 0, False
+        self.cut_ways = 0
+        self.remarked = False
 
     def add(self, element: Element) -> None:
         """Keep the element, unless a copy of higher rank is there already."""
@@ -99,7 +100,8 @@ class Extract:
                 parts = [point(*points[row])]
             elif element.kind == "way":
                 parts = lines.of(element)
-                self.cut_ways += lines.has_gaps and bool(lines.gaps(element))
+                if lines.has_gaps and lines.gaps(element):
+                    self.cut_ways += 1
                 parts = [Part("area", parts[0].rings)] if _is_area(element, parts) else parts
             else:
                 parts = self._enclosed(element, lines)
@@ -133,7 +135,8 @@ class _Lines:
     """The points of all ways, from which each way's lines are cut."""
 
     def __init__(self, nodes: Ints, points: Floats):
-        self._nodes, self._points = nodes if nodes.all() else None, points
+        self._nodes = nodes if nodes.all() else None  # an id of 0 means that the file gave none
+        self._points = points
         self._gaps: list[int] = np.flatnonzero(np.isnan(points.sum(axis=1))).tolist()
         self.has_gaps = bool(self._gaps)
 

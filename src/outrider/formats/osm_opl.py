@@ -22,7 +22,8 @@ def add_opl(extract: Extract, lines: list[str]) -> None:
     first, ways = len(extract.way_nodes), []
     for line in lines:
         name, version, visible, text, *rest = line[:-1].split(" ")
-        kind, edit = _KINDS[name[0]], "delete" if visible == "dD" else ""
+        kind = _KINDS[name[0]]
+        edit = "delete" if visible == "dD" else ""
         tags = dict(map(_tag, text[1:].split(","))) if len(text) > 1 else {}
         element = Element(kind, int(name[1:]), int(version[1:]), edit, first, first, tags)
         if kind == "way":

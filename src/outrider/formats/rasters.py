@@ -39,7 +39,7 @@ class Raster(NamedTuple):
 def tile_name(lon: float, lat: float) -> str:
     """Return the name of the SRTM tile that covers a point, such as N42E001.hgt."""
     east, north = math.floor((lon + 180) % 360 - 180), math.floor(lat)
-    return f"{'NS'[north < 0]}{abs(north):02}{'EW'[east < 0]}{abs(east):03}.hgt"
+    return f"{'S' if north < 0 else 'N'}{abs(north):02}{'W' if east < 0 else 'E'}{abs(east):03}.hgt"
 
 
 def tile_bounds(name: str) -> tuple[float, float, float, float]:
@@ -118,8 +118,10 @@ def _raster_of(dataset: Any) -> Raster:
             "Its heights are above the ellipsoid, which is up to 100 m from sea level. Convert them "
             "to EGM96 or EGM2008."
         )
-    system, to_pixel = dataset.crs.to_wkt(), ~dataset.transform
-    scale, offset, unit = dataset.scales[0], dataset.offsets[0], _metres_in(dataset.units[0] or "")
+    system = dataset.crs.to_wkt()
+    to_pixel = ~dataset.transform
+    scale, offset = dataset.scales[0], dataset.offsets[0]
+    unit = _metres_in(dataset.units[0] or "")
     project = projector(system)
     extent = np.sort(np.reshape(dataset.bounds, (2, 2)), axis=0)
     bounds = transform_bounds(dataset.crs, "EPSG:4326", *extent.ravel())

@@ -104,9 +104,8 @@ def _fields(text: str) -> dict[str, str]:
         if match[1].lower() not in ("nan", "inf", "infinity")
     ]
     fields: dict[str, str] = {}
-    for match, end in zip(
-        found, [*(later.start() for later in found[1:]), len(text)], strict=False
-    ):
+    ends = [*(match.start() for match in found[1:]), len(text)]
+    for match, end in zip(found, ends, strict=False):
         keyword = match[1].upper()
         if keyword in fields and keyword not in ("COMMENT", "EOF"):
             raise InputError(f"{keyword} is given twice. Keep one.")

@@ -189,18 +189,17 @@ def _row(record: Record, text: str, mark: str | None) -> TableRow:
     def aid(role: str) -> Amount | None:
         return record.value(role, lambda cell: amount(cell, record.heading(role), mark))
 
-    status = record.value(
-        "status", lambda _: _parse_status(text, record.heading("status"))
-    ) or _parse_status(text, "")
-    time, words = (
-        record.text("time"),
-        [cells.folded(record.text(role)) for role in ("name", "code", "vehicle")],
-    )
+    status = record.value("status", lambda _: _parse_status(text, record.heading("status")))
+    if status is None:  # the cell says "None", which counts as blank, and `text` is "intact"
+        status = _parse_status(text, "")
+    time = record.text("time")
+    words = [cells.folded(record.text(role)) for role in ("name", "code", "vehicle")]
     if re.search("submission", record.heading("time"), re.I) and re.fullmatch(
         r"[\d-]{10}[T ][\d:.]+", time
     ):
         time += "Z"  # the servers' own times are UTC
-    position, demand, delivered = _position(record), aid("demand"), aid("amount")
+    position = _position(record)
+    demand, delivered = aid("demand"), aid("amount")
     # A workbook and a CSV of one form write times and positions differently.
     submission_id = (
         record.text("id").removeprefix("uuid:")
@@ -211,9 +210,8 @@ def _row(record: Record, text: str, mark: str | None) -> TableRow:
         re.sub(r"\D", "", time)[:14],
         position and [round(angle, 4) for angle in position],
     )
-    key = hashlib.sha256(repr((identity, words, status, demand, delivered)).encode()).hexdigest()[
-        :20
-    ]
+    content = repr((identity, words, status, demand, delivered))
+    key = hashlib.sha256(content.encode()).hexdigest()[:20]
     name, code, vehicle = (
         "" if cells.is_blank(cell) else cell
         for cell in map(record.text, ("name", "code", "vehicle"))

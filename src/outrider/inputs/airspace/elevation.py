@@ -20,7 +20,8 @@ from outrider.formats.rasters import Raster, geotiff_raster, hgt_raster, tile_bo
 _TILES, _GEOTIFFS = (".hgt", ".hgt.gz"), (".tif", ".tiff", ".geotiff")
 # ASTER, ALOS and Copernicus deliver these masks beside their heights.
 _MASKS = re.compile(r"(?i)_(num|msk|stk|wbm|edm|flm|hem|acm)\.tiff?$")
-_BLOCK, _MOST_POINTS = 512, 16_000_000
+_BLOCK = 512  # cells along the side of a block that is filled at once
+_MOST_POINTS = 16_000_000  # heights that are read from a raster at once
 _DISPUTED_M = 100
 _SEAM = 20  # cells beyond a file's edge that its last heights may bear on
 _CORNERS = list(product((slice(None, -1), slice(1, None)), repeat=2))
@@ -58,10 +59,8 @@ def read_terrain(path: Path, plane: Plane) -> Terrain:
             f"Small voids in the data ({count:,}) are each taken to hide a peak of 45° upon their "
             "highest rim. No drone is sent over a larger one.",
         )
-    low, high = (
-        np.where(known, np.floor(grid.low), np.inf),
-        np.where(known, np.ceil(grid.high), np.inf),
-    )
+    low = np.where(known, np.floor(grid.low), np.inf)
+    high = np.where(known, np.ceil(grid.high), np.inf)
     return Terrain(grid.cell, low, high)
 
 
@@ -124,7 +123,8 @@ class _Grid:
     """
 
     def __init__(self, plane: Plane):
-        self.plane, (self.cell, shape) = plane, grid_of(plane)
+        self.plane = plane
+        self.cell, shape = grid_of(plane)
         self.low, self.high = np.full((2, *shape), np.nan, np.float32)
         self.disputed = 0  # the number of cells on whose height the files disagree
         self.corners = np.zeros(shape, np.uint8)
@@ -136,10 +136,8 @@ class _Grid:
         middle = self.plane.metres(np.array([west + width / 2, south]))[0]
         half = self.plane.east_m * width / 2 if width < 180 else np.inf
         bottom, top = self.plane.metres(np.array([(west, south), (west, north)]))[:, 1]
-        spans = np.array([(bottom, top), (middle - half, middle + half)]) / self.cell + (
-            -_SEAM,
-            _SEAM,
-        )
+        spans_m = np.array([(bottom, top), (middle - half, middle + half)])
+        spans = spans_m / self.cell + (-_SEAM, _SEAM)
         rows, columns = (
             range(*np.clip(np.nan_to_num(span), 0, size).astype(int))
             for span, size in zip(spans, self.high.shape, strict=True)
@@ -192,7 +190,8 @@ class _Grid:
         covered = np.sum(
             [inside[corner] << bit for bit, corner in enumerate(_CORNERS)], 0, np.uint8
         )
-        (low, high), whole = np.full((2, *covered.shape), np.nan, np.float32), covered > 0
+        low, high = np.full((2, *covered.shape), np.nan, np.float32)
+        whole = covered > 0
         touched = np.any([beside[corner] for corner in _CORNERS], axis=0)
         for down, right in product(*map(range, (final - first).max(axis=(1, 2)) + 1)):
             sample = heights[
@@ -203,8 +202,6 @@ class _Grid:
             whole &= ~np.isnan(sample)
         gap = np.maximum(low - self.high[cells], self.low[cells] - high)
         self.disputed += int(np.count_nonzero(gap > _DISPUTED_M))
-        self.low[cells], self.high[cells] = (
-            np.fmin(self.low[cells], low),
-            np.fmax(self.high[cells], high),
-        )
+        self.low[cells] = np.fmin(self.low[cells], low)
+        self.high[cells] = np.fmax(self.high[cells], high)
         self.corners[cells] |= covered * whole

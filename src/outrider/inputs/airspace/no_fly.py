@@ -35,7 +35,8 @@ def no_fly_of(path: Path, layer: Layer, plane: Plane) -> NoFly | None:
     for feature in layer.features:
         shapes = [_shape(feature, part, plane) for part in feature.parts]
         areas += [shape for shape in shapes if shape is not None]
-        left_out += [feature.label] * all(shape is None for shape in shapes)
+        if all(shape is None for shape in shapes):
+            left_out.append(feature.label)
     unplaced = [feature.label for feature in layer.features if not feature.parts]
     if unplaced and layer.format == "table":
         raise InputError(f"{some_of(unplaced)} has no coordinates. Add them, or remove that row.")
@@ -69,8 +70,11 @@ def _shape(feature: Feature, part: Part, plane: Plane) -> Any:
     if part.kind == "point":
         if (radius := radius_of(feature)) is None:
             return None
-        circle = shapely.Point(plane.metres(outline)[0]).buffer
-        return circle(radius / math.cos(math.pi / _CIRCLE_SIDES), quad_segs=_CIRCLE_SIDES // 4)
+        centre = shapely.Point(plane.metres(outline)[0])
+        # The polygon's sides, and not only its corners, must lie outside the circle.
+        return centre.buffer(
+            radius / math.cos(math.pi / _CIRCLE_SIDES), quad_segs=_CIRCLE_SIDES // 4
+        )
     closes = great_circle_km(*outline[0, ::-1], *outline[-1, ::-1]) <= _CLOSING_GAP_KM
     if part.kind == "line" and not (closes and len(outline) > 3):
         return None

@@ -77,17 +77,18 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
 
     Warnings say how many kilometres that closes, and which features miss or are in doubt.
     """
-    graph, others = roads.graph, SegmentIndex(roads.graph.metres(roads.others))
+    graph = roads.graph
+    others = SegmentIndex(graph.metres(roads.others))
     stretches, missed, doubts = [], [], []
     for feature in features:
         found = [match(graph, part.kind, part.rings, others) for part in feature.parts]
         found = _with_circles(path, graph, feature, found)
         met = [part_match for part_match in found if len(part_match.stretches.segments)]
         stretches += [part_match.stretches for part_match in met]
-        missed += [] if met else [feature]
-        doubts += [f"{feature.label} {part_match.doubt}" for part_match in met if part_match.doubt][
-            :1
-        ]
+        if not met:
+            missed.append(feature)
+        if doubt := next((part_match.doubt for part_match in met if part_match.doubt), None):
+            doubts.append(f"{feature.label} {doubt}")
         if 0 < len(met) < len(found):
             doubts.append(f"{feature.label} meets no road in {len(found) - len(met)} of its parts")
     changed = closed(graph, stretches)
@@ -103,10 +104,11 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
             for part in missed[0].parts
         )
         swapped = any(len(part_match.stretches.segments) for part_match in flipped)
+        hint = " Latitude and longitude look swapped." if swapped else ""
         warn(
             path,
             f"No road is closed by {some_of((feature.label for feature in missed), _MOST_NAMED)}, since none "
-            f"that trucks use is there.{' Latitude and longitude look swapped.' * swapped}",
+            f"that trucks use is there.{hint}",
         )
     if doubts:
         warn(path, f"Check on the map: {some_of(doubts, _MOST_NAMED)}.")

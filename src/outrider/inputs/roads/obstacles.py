@@ -82,8 +82,6 @@ def located(graph: RoadGraph, obstacle: Obstacle) -> tuple[Stretches, Passage]:
     found += [closures.match(graph, part.kind, part.rings).stretches for part in shapes]
     if passage is BLOCKED and not any(len(stretches.segments) for stretches in found):
         near_m = min(10 * reach_m, matching.POINT_REACH_M)
-        found, passage = (
-            [closures.at_barrier(graph, point, near_m) for point in points],
-            _NEAR_DAMAGE,
-        )
+        found = [closures.at_barrier(graph, point, near_m) for point in points]
+        passage = _NEAR_DAMAGE
     return Stretches.joined(found), passage

@@ -119,14 +119,18 @@ class _Reader:
     """
 
     def __init__(self, layer: Layer, profile: Profile):
-        self._layer, self._builder = layer, RoadBuilder()
+        self._layer = layer
+        self._builder = RoadBuilder()
         self._profile = profile
         self._obstacles: list[Obstacle] = []
-        self._gone, self.others = list[Floats](), list[Floats]()
+        self._gone: list[Floats] = []
+        self.others: list[Floats] = []
         self.left_out: dict[str, list[str]] = defaultdict(list)
         self.doubts: dict[str, list[str]] = defaultdict(list)
         self.rivers, self.shores, self.lakes = list[Floats](), list[Floats](), list[Floats]()
-        self.unclassed, self.unread, self.has_limits = 0, dict[str, None](), False
+        self.unclassed = 0
+        self.unread: dict[str, None] = {}
+        self.has_limits = False
 
     def graph(self) -> RoadGraph:
         """Read every feature, and return the road graph with its obstacles in place."""
@@ -156,18 +160,18 @@ class _Reader:
                 self.doubts[_CLOSED_ROUTES].append(route.label)
 
     def _add_shapes(self, features: list[Feature], given: list[Tags], has_classes: bool) -> None:
-        tag_sets, tags = [with_class(tag_set) for tag_set in given], given[0]
+        tag_sets = [with_class(tags) for tags in given]
+        tags = given[0]
         is_road = tag_sets[0].get("highway", "road") != "path" or "highway" in tags
         if not is_road and (
             tags.get("waterway") in (*_RIVERS, "riverbank") or tags.get("natural") in _SHORES
         ):
             self._add_water(features, tags)
             return
-        passage, lines = (
-            _worst([self._profile.way(tag_set) for tag_set in tag_sets]),
-            _with_parts(features, "line"),
-        )
-        unclassed, areas = "highway" not in tag_sets[0], _with_parts(features, "area")
+        passage = _worst([self._profile.way(tag_set) for tag_set in tag_sets])
+        lines = _with_parts(features, "line")
+        areas = _with_parts(features, "area")
+        unclassed = "highway" not in tag_sets[0]
         # Among roads that have a class, a line with none may only mark where they are damaged.
         may_mark = not is_road or (unclassed and has_classes)
         if may_mark or areas:
@@ -184,8 +188,9 @@ class _Reader:
                 feature.label for feature in lines
             ]
         elif lines:
-            self.unclassed += len(lines) * unclassed
-            self.unread |= dict.fromkeys(tags if unclassed else ())
+            if unclassed:
+                self.unclassed += len(lines)
+                self.unread |= dict.fromkeys(tags)
             self._add_roads(lines, tag_sets, passage)
 
     def _add_roads(self, roads: list[Feature], tag_sets: list[Tags], passage: Passage) -> None:
@@ -196,7 +201,8 @@ class _Reader:
                 f"{road.label}: {quote or 'a barrier'}" for road in roads
             ]
             passage = passage._replace(traits=passage.traits | GONE)
-            self._gone += lines if self._layer.format != "osm" else []
+            if self._layer.format != "osm":
+                self._gone += lines
         elif passage.barred:
             self.left_out[passage.barred] += [road.label for road in roads]
             if not passage.traits & BRIDGE:
@@ -288,5 +294,6 @@ def _timetabled(
     """
     rings = [line.rings[0] for line in lines]
     km = sum(great_circle_km(*ring[:-1, ::-1].T, *ring[1:, ::-1].T).sum() for ring in rings)
-    forward, backward = (max(60 * float(km) / minutes, 1e-6) * bool(speed) for speed in speeds)
+    kph = max(60 * float(km) / minutes, 1e-6)
+    forward, backward = (kph if speed else 0.0 for speed in speeds)
     return forward, backward

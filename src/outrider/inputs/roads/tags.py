@@ -77,7 +77,8 @@ def grouped_by_tags(features: list[Feature]) -> list[tuple[list[Tags], list[Feat
     Very many features are alike in this way, and a group can be judged at once. A name that
     mentions damage counts as a difference.
     """
-    labels, groups = _label_keys(features), dict[str, tuple[list[Tags], list[Feature]]]()
+    labels = _label_keys(features)
+    groups: dict[str, tuple[list[Tags], list[Feature]]] = {}
     for feature in features:
         telling = {
             key: value
@@ -136,8 +137,9 @@ def _key(name: str) -> str:
 @lru_cache(maxsize=10_000)
 def _text(value: str) -> str:
     text = value.lower().strip() if value.isascii() else cells.folded(cells.tidy(value))
-    blank = text in ("nan", "<null>") or cells.is_blank(text)
-    return "" if blank else text.removesuffix(".0") if text[-3:-2].isdigit() else text
+    if text in ("nan", "<null>") or cells.is_blank(text):
+        return ""
+    return text.removesuffix(".0") if text[-3:-2].isdigit() else text
 
 
 def is_railway(tags: Tags) -> bool:

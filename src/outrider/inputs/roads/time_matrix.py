@@ -53,7 +53,8 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
             "first row and the first column, or head three columns from, to and minutes."
         )
     legs = None if names_places(rows[header]) else _leg_columns(rows[header])
-    unit, entries = rows[header][legs[2] if legs else 0], _entries(rows, header, legs)
+    unit = rows[header][legs[2] if legs else 0]
+    entries = _entries(rows, header, legs)
     times = np.full((len(ids), len(ids)), np.nan)
     for number, origin, target, text in entries:
         a, b = find(origin), find(target)

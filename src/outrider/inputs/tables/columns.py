@@ -170,8 +170,10 @@ def find_columns(
             column for column in candidates(headings, role) if column not in columns.values()
         ]
         unused = role in ("x", "y", "zone", "position") and {"lat", "lon"} <= columns.keys()
-        matches = matches[-1:] if role == "code" else matches  # the smallest area comes last
-        if role == "name":  # and of administrative levels, it has the highest number
+        # Of several areas, take the smallest: its code comes last, and its level is the highest.
+        if role == "code":
+            matches = matches[-1:]
+        if role == "name":
             matches.sort(key=lambda column: _level(headings[column]), reverse=True)
         if len(matches) > 1 and role not in ("name", "zone", "shape") and not unused:
             raise InputError(

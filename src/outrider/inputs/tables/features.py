@@ -55,9 +55,10 @@ def table_layer(
         raise InputError(f"Row {header + 1} lacks a coordinate. Add --column lat=… --column lon=….")
     found = list(records(rows, header, tags, columns))
     if found and _is_total(found[-1]):
+        total = found.pop()
         warn(
             path,
-            f"The last row, {found.pop().where}, is left out as a total. If it is a place, rename it.",
+            f"The last row, {total.where}, is left out as a total. If it is a place, rename it.",
         )
     if on_plane:
         _refuse_grouped_digits(found)
@@ -194,11 +195,8 @@ def _parts(record: Record, on_plane: bool, shape_columns: list[int]) -> list[Par
             parts = [part._replace(rings=[part.rings[0][:, ::-1]]) for part in parts]
     if parts and {"end_lat", "end_lon"} <= record.columns.keys():
         y, x = record.angle("end_lat", "NS"), record.angle("end_lon", "EW")
-        parts += (
-            []
-            if x is None or y is None
-            else [Part("line", [np.vstack([parts[0].rings[0], (x, y)])])]
-        )
+        if x is not None and y is not None:
+            parts.append(Part("line", [np.vstack([parts[0].rings[0], (x, y)])]))
     for column in shape_columns:
         cell = record._replace(columns={**record.columns, "shape": column})
         text = cell.text("shape").upper()

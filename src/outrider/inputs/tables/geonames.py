@@ -39,8 +39,8 @@ def settlements(rows: Rows, path: Path) -> Layer:
             features.append(
                 Feature(record.where, [] if x is None or y is None else [point(x, y)], known)
             )
-        else:
-            others += any(row)
+        elif any(row):
+            others += 1
     if others:
         warn(path, f"{others:,} of its rows are left out, since they are no inhabited places.")
     return Layer(features, "table")

@@ -48,7 +48,8 @@ def decimal_mark(amounts: Iterable[str], others: Iterable[str] = ()) -> str | No
         shown = re.match(
             r"(?:0|\d{4,})([.,])\d+(?![\d.,])|\d+([.,])(?:\d\d?|\d{4,})(?![\d.,])", text
         )
-        marks |= {shown[1] or shown[2]} if shown else set()
+        if shown:
+            marks.add(shown[1] or shown[2])
     return marks.pop() if len(marks) == 1 else None
 
 

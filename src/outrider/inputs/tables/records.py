@@ -53,7 +53,8 @@ class Record(NamedTuple):
         `hemispheres` is "NS" or "EW". Minutes, seconds and the hemisphere may have columns of their
         own, after the degrees.
         """
-        heading, minutes_and_seconds, side = cells.folded(self.heading(role)), "", ""
+        heading = cells.folded(self.heading(role))
+        minutes_and_seconds = side = ""
         for column in range(self.columns[role] + 1, min(len(self.row), len(self.headings))):
             title = cells.folded(self.headings[column])
             if column in self.columns.values() or side:

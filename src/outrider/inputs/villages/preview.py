@@ -35,7 +35,8 @@ def preview(path: Path, choices: Choices) -> Preview:
 
     Faults are left for the reader to name.
     """
-    format_, sheets = format_of(path), list[str]()
+    format_ = format_of(path)
+    sheets: list[str] = []
     rows: Rows = []
     with suppress(InputError):
         if format_ == "table":
@@ -53,7 +54,8 @@ def preview(path: Path, choices: Choices) -> Preview:
         for role, heading in choices.columns.items()
         if not heading or heading in headings
     }
-    unambiguous, columns = list[str](), dict[str, int]()
+    unambiguous: list[str] = []
+    columns: dict[str, int] = {}
     for role in assignable:
         with suppress(InputError):  # several columns could hold it
             columns = find_columns(headings, tags, chosen, [*unambiguous, role])

@@ -120,13 +120,12 @@ def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
         elif feature_spots and not (placeholders and feature_spots == [(0, 0)]):
             listed.sites += [_site(record, x, y, marks) for x, y in feature_spots]
         else:
-            fault = (
-                "has 0, 0 for"
-                if feature_spots
-                else "is a line, with no single"
-                if feature.parts
-                else "has no"
-            )
+            if feature_spots:
+                fault = "has 0, 0 for"
+            elif feature.parts:
+                fault = "is a line, with no single"
+            else:
+                fault = "has no"
             listed.skipped.append(
                 Skipped(record.text("name") or record.where, f"{record.where} {fault} coordinates")
             )
@@ -173,7 +172,8 @@ def _without_repeated_outlines(features: list[Feature]) -> list[Feature]:
     seen: dict[object, list[tuple[float, float]]] = {}
     kept = []
     for feature in sorted(features, key=lambda feature: not feature.where.startswith("node")):
-        name, corners = feature.properties.get("name"), [part.rings[0] for part in feature.parts]
+        name = feature.properties.get("name")
+        corners = [part.rings[0] for part in feature.parts]
         if name and corners and not feature.where.startswith("node") and name in seen:
             lon, lat = np.vstack(corners).T
             across = great_circle_km(lat[0], lon[0], lat, lon).max()

@@ -19,21 +19,27 @@ from outrider.policies.two_rounds import send_scouts
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
 
-_AFRESH_EFFORT = 2  # a plan for another fleet or other roads needs more than a repair
-# A crew waits on the radio. At 400 villages, full effort gained nothing on average.
+_AFRESH_EFFORT = 2  # a plan for another fleet or other roads needs more effort than a repair
+# Above so many villages a repair gets this share of the effort, since a crew waits on the radio.
+# At 400 villages, full effort gained nothing on average.
 _LARGE_REGION, _LARGE_REPAIR_EFFORT = 100, 0.4
 
 
 class _ScoutOnly:
-    """Where no truck goes, the drones go on looking."""
+    """The policy for drones where no truck goes: they go on looking at the unseen villages."""
 
     def decide(self, state: State, solver: Solver) -> Orders:
         return send_scouts(state, solver, state.drones) if must_plan_afresh(state) else {}
 
 
 class _Idle:
+    """The policy for vehicles with nothing to do: trucks stay, and drones fly home."""
+
     def decide(self, state: State, solver: Solver) -> Orders:
-        return {own.number: (own.base,) * (own.kind == "drone") for own in state.vehicles}
+        return {
+            vehicle.number: (vehicle.base,) * (vehicle.kind == "drone")
+            for vehicle in state.vehicles
+        }
 
 
 def _policy_for(team: Team) -> Policy:
@@ -47,7 +53,11 @@ def _policy_for(team: Team) -> Policy:
 
 
 def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
-    """Trucks that stand at damage unload, or fetch a load first. True if one begins to unload."""
+    """Have the trucks that stand at a damaged village unload, or fetch a load first.
+
+    That goes for a truck whose next stop is that village, and for those in `heard_from`, which have
+    just reported. Return whether any truck begins to unload.
+    """
     names = [
         name
         for name, track in situation.presumed.tracks.items()
@@ -76,30 +86,43 @@ def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
 
 
 def decide(situation: Situation, settings: Settings) -> None:
+    """Give every team new orders, and write them into the situation's tracks."""
     mend_meetings(situation)
     presumed, teams = situation.presumed, teams_of(situation)
     promises = [_consult(team, settings) for team in teams]
     presumed.found, presumed.delayed = [], False
     presumed.planned = {team.key: presumed.planned[team.key] for team in teams}
-    whole = promises[0] if len(teams) == 1 else None
-    presumed.promise_kept &= whole is not None and whole.kept
-    presumed.promised_finish = whole.finish if whole else None
+    promise = promises[0] if len(teams) == 1 else None
+    presumed.promise_kept &= promise is not None and promise.kept
+    presumed.promised_finish = promise.finish if promise else None
     if start_unloading(situation, []):
         decide(situation, settings)
 
 
 def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised | None:
+    """Get one team's orders from its policy, and return the policy's promise if it makes one.
+
+    A vehicle with an override is shown to the policy as if it were on its way to the override's
+    last stop. If work is left and nobody has an order, the policy is asked once more, as `stalled`,
+    to plan afresh.
+    """
     operation, presumed, policy = team.operation(), team.situation.presumed, _policy_for(team)
-    movers, errands = list(operation.movers), errands_of(team, operation)
-    first: dict[str, Tour] = {}
+    movers, overrides = list(operation.movers), errands_of(team, operation)
+    first_stops: dict[str, Tour] = {}
     for number, mover in enumerate(movers):
-        if mover.name in errands:
-            first[mover.name], operation.movers[number] = after_errand(
-                operation, mover, errands[mover.name]
+        if mover.name in overrides:
+            first_stops[mover.name], operation.movers[number] = after_errand(
+                operation, mover, overrides[mover.name]
             )
-    taken = {stop for mover in movers if mover.type.delivers for stop in first.get(mover.name, ())}
-    riding = [own for own in movers if isinstance(own, CarriedDrone) and own.type.carrier in first]
-    for drone in riding:  # it has been met by the end of the errand
+    taken = {
+        stop for mover in movers if mover.type.delivers for stop in first_stops.get(mover.name, ())
+    }
+    riding = [
+        mover
+        for mover in movers
+        if isinstance(mover, CarriedDrone) and mover.type.carrier in first_stops
+    ]
+    for drone in riding:  # its truck has met it by the end of the override
         taken.update(drone.stops[:-1])
         aboard = replace(drone, meet=None, takeoff=None, stops=(), moving=False)
         operation.movers[movers.index(drone)] = aboard
@@ -109,7 +132,7 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
         operation.damaged
         - {stop for stop in taken if not any(stop in drone.stops[:-1] for drone in riding)},
     )
-    planned, earlier = _planned(team, operation, errands), presumed.planned.get(team.key)
+    planned, earlier = _planned(team, operation, overrides), presumed.planned.get(team.key)
     operation.memory = planned.memory = earlier.memory if earlier else {}
     operation.replan = "villages" if stalled else _reason(team, earlier, planned)
     presumed.planned[team.key] = planned
@@ -123,29 +146,40 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
     )
     operation.consult(policy, Solver(replace(settings, effort=effort)))
     for mover, consulted in zip(movers, operation.movers, strict=True):
-        if mover.name in first:
-            mover.order((*first[mover.name], *consulted.stops), 0.0, operation.time)
+        if mover.name in first_stops:
+            mover.order((*first_stops[mover.name], *consulted.stops), 0.0, operation.time)
             if isinstance(mover, Carrier) and isinstance(consulted, Carrier):
                 mover.launches = consulted.launches
         held = team.situation.known.crews[mover.name].held is not None
         if held and not mover.type.delivers and mover.type.carrier is None:
             mover.order((mover.type.base, *mover.stops), 0.0, operation.time)
         team.keep(mover)
-    if operation.work_left and not afresh and not any(own.moving or own.stops for own in movers):
+    if (
+        operation.work_left
+        and not afresh
+        and not any(mover.moving or mover.stops for mover in movers)
+    ):
         return _consult(team, settings, stalled=True)
     if isinstance(policy, Promising) and operation.problem.objective == "last-return":
         return policy._promised(operation.state())
     return None
 
 
-def _planned(team: Team, operation: Operation, errands: dict[str, list[int]]) -> Planned:
+def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) -> Planned:
+    """Return a record of what the team is about to plan for."""
     limits = [(mover.type.base, mover.type.capacity) for mover in operation.movers]
-    needs = operation.problem.demand.tobytes() + repr((limits, errands)).encode()
-    open_, roads = sorted(operation.unseen | operation.damaged), team.situation.known.road_changes
-    return Planned(list(team.vehicles), roads, hashlib.sha256(needs).hexdigest()[:16], open_)
+    needs = operation.problem.demand.tobytes() + repr((limits, overrides)).encode()
+    open_villages, roads = (
+        sorted(operation.unseen | operation.damaged),
+        team.situation.known.road_changes,
+    )
+    return Planned(
+        list(team.vehicles), roads, hashlib.sha256(needs).hexdigest()[:16], open_villages
+    )
 
 
 def _reason(team: Team, earlier: Planned | None, planned: Planned) -> Replan | None:
+    """Return why the `earlier` plan no longer holds, or None if it does."""
     presumed = team.situation.presumed
     if earlier is None:
         return "vehicles" if presumed.minute or team.situation.known.roads else None
@@ -159,7 +193,10 @@ def _reason(team: Team, earlier: Planned | None, planned: Planned) -> Replan | N
 
 
 def _drop_needless_stops(operation: Operation) -> None:
-    """What is kept is the policy's warm start, and the orders of any vehicle that it leaves out."""
+    """Take off each vehicle's list the stops at which it has nothing to do any more.
+
+    What is kept is the policy's warm start, and the orders of any vehicle that it leaves out.
+    """
     for mover in operation.movers:
         if isinstance(mover, Carrier | CarriedDrone):
             continue  # a meeting place is needed, whatever its state

@@ -1,4 +1,7 @@
-"""Stops that the coordinator has put first. The policy plans from where they leave a vehicle."""
+"""Turns the coordinator's overrides, `send` and `mark-urgent`, into stops that come first.
+
+The policy then plans from where those stops leave each vehicle.
+"""
 
 from dataclasses import replace
 
@@ -12,66 +15,82 @@ from outrider.model.rules.trips import Tour, with_reloads, with_swaps
 
 
 def errands_of(team: Team, operation: Operation) -> dict[str, list[int]]:
-    """By vehicle. An urgent village goes to the truck that can be there soonest."""
-    known, errands = team.situation.known, dict[str, list[int]]()
+    """Return the stops that must come first, for each vehicle of the team that has any.
+
+    They are the village that it was sent to, and any urgent village for which it is the truck that
+    can be there soonest. A truck's meetings with its drones come before both.
+    """
+    known, overrides = team.situation.known, dict[str, list[int]]()
     for mover in operation.movers:
         village = known.crews[mover.name].sent_to
         if village is None or team.situation.states[village] == "dropped":
             continue
         if village in team.side if mover.type.delivers else village not in mover.type.out_of_range:
-            errands[mover.name] = [village]
-    trucks, open_ = (
-        [m for m in operation.movers if m.type.delivers],
+            overrides[mover.name] = [village]
+    trucks, open_villages = (
+        [mover for mover in operation.movers if mover.type.delivers],
         operation.unseen | operation.damaged,
     )
     for village in known.urgent:
-        if any(village in errands.get(truck.name, ()) for truck in trucks):
+        if any(village in overrides.get(truck.name, ()) for truck in trucks):
             continue
         options = [
             (
-                _driven(operation, truck, [*errands.get(truck.name, ()), part])[1].arrived,
+                _driven(operation, truck, [*overrides.get(truck.name, ()), part])[1].arrived,
                 truck.name,
                 part,
             )
-            for part in sorted(with_all_parts(operation.problem, frozenset([village])) & open_)[:2]
+            for part in sorted(
+                with_all_parts(operation.problem, frozenset([village])) & open_villages
+            )[:2]
             for truck in trucks
             if part not in truck.type.cannot_serve
         ]
         if options:
             _, name, part = min(options)
-            errands.setdefault(name, []).append(part)
+            overrides.setdefault(name, []).append(part)
     for truck in trucks:
-        if meetings := _meetings_first(team, truck, has_errand=truck.name in errands):
-            later = [stop for stop in errands.get(truck.name, ()) if stop not in meetings]
-            errands[truck.name] = meetings + later
-    return errands
+        if meetings := _meetings_first(team, truck, has_errand=truck.name in overrides):
+            later = [stop for stop in overrides.get(truck.name, ()) if stop not in meetings]
+            overrides[truck.name] = meetings + later
+    return overrides
 
 
 def _meetings_first(team: Team, truck: Mover, *, has_errand: bool) -> list[int]:
-    """Those that the policy does not know of, or that an errand would put off."""
+    """Return the truck's meeting places, in order, if they must come before the policy's stops.
+
+    They must if the policy does not know of a meeting, or if an override would put one off.
+    """
     situation = team.situation
     meetings = {name: situation.track(name).meet for name in situation.known.riders(truck.name)}
-    planned = not has_errand and situation.known.start.policy == "adaptive"
-    if planned and all(meet is None or name in team.vehicles for name, meet in meetings.items()):
+    policy_plans_them = not has_errand and situation.known.start.policy == "adaptive"
+    if policy_plans_them and all(
+        meet is None or name in team.vehicles for name, meet in meetings.items()
+    ):
         return []
-    left, ahead = (
+    to_meet, ahead = (
         set(meetings.values()) - ({None} if truck.moving else {team.village(truck.node)}),
         [],
     )
     for stop in truck.stops:
-        if team.village(stop) in left:
-            left.remove(team.village(stop))
+        if team.village(stop) in to_meet:
+            to_meet.remove(team.village(stop))
             ahead.append(stop)
     return ahead
 
 
 def after_errand(operation: Operation, mover: Mover, villages: list[int]) -> tuple[Tour, Mover]:
-    """The stops of the errand, and the vehicle as one that is on its way to the last of them."""
-    stops, at = _driven(operation, mover, villages)
+    """Return the stops that take a vehicle to `villages`, and a copy of it heading for the last.
+
+    The stops include any reload or battery swap that it needs on the way.
+    """
+    stops, position = _driven(operation, mover, villages)
     rest = tuple(stop for stop in mover.stops if stop not in stops or stop == mover.type.base)
-    takeoff = at.ready - at.trip.duration if mover.type.on_battery else None
-    load = max(0.0, mover.type.capacity - at.trip.load)
-    after = replace(mover, node=stops[-1], ready=at.ready, moving=True, takeoff=takeoff, load=load)
+    takeoff = position.ready - position.trip.duration if mover.type.on_battery else None
+    load = max(0.0, mover.type.capacity - position.trip.load)
+    after = replace(
+        mover, node=stops[-1], ready=position.ready, moving=True, takeoff=takeoff, load=load
+    )
     if isinstance(after, Carrier):
         after.drones = {}
     after.order(rest, 0.0, operation.time)
@@ -79,25 +98,39 @@ def after_errand(operation: Operation, mover: Mover, villages: list[int]) -> tup
 
 
 def _driven(operation: Operation, mover: Mover, villages: list[int]) -> tuple[Tour, Position]:
-    """It finishes the leg that it is on."""
-    own, problem = mover.type, operation.problem
+    """Return the stops that take a vehicle to `villages`, and its position after the last.
+
+    It first finishes the leg that it is on.
+    """
+    vehicle, problem = mover.type, operation.problem
     start = mover.observed(0, operation.time)
-    at = own.position(start.node, start.ready, start.battery, start.load)
+    position = vehicle.position(start.node, start.ready, start.battery, start.load)
     needy = (
-        (operation.unseen | operation.damaged) - own.cannot_serve if own.delivers else frozenset()
+        (operation.unseen | operation.damaged) - vehicle.cannot_serve
+        if vehicle.delivers
+        else frozenset()
     )
     under_way = mover.moving and mover.stops[:1] == (mover.node,) and mover.node != villages[0]
     first = (mover.node,) * under_way
-    if own.delivers:
+    if vehicle.delivers:
         later = with_reloads(
-            own, at, villages, [problem.demand[v] * (v in needy) for v in villages]
+            vehicle,
+            position,
+            villages,
+            [problem.demand[village] * (village in needy) for village in villages],
         )
     else:
-        swapped = visit(own.ordered, at, stop_at(mover.node, 0.0, False, 0.0)) if under_way else at
-        later = with_swaps(own, own.ordered, swapped, villages)
+        swapped = (
+            visit(vehicle.ordered, position, stop_at(mover.node, 0.0, False, 0.0))
+            if under_way
+            else position
+        )
+        later = with_swaps(vehicle, vehicle.ordered, swapped, villages)
     stops = (*first, *later[later[:1] == first :]) if first else later
     for stop in stops:
-        needs = stop in needy and (stop in villages or stop in operation.damaged)
-        there = stop_at(stop, problem.service[stop] * needs, False, problem.demand[stop] * needs)
-        at = visit(own.ordered, at, there)
-    return stops, at
+        unloads = stop in needy and (stop in villages or stop in operation.damaged)
+        there = stop_at(
+            stop, problem.service[stop] * unloads, False, problem.demand[stop] * unloads
+        )
+        position = visit(vehicle.ordered, position, there)
+    return stops, position

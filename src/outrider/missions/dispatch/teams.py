@@ -1,4 +1,4 @@
-"""Shares out the vehicles and the villages, so that each policy gets a problem that it can solve.
+"""Splits the vehicles and the villages into teams, each with a problem that a policy can solve.
 
 With no road closed and nobody held, everybody is in one team.
 """
@@ -21,30 +21,45 @@ from outrider.model.rules.large_demands import in_parts, wholes, with_all_parts
 from outrider.model.rules.trips import Tour
 
 Role = Literal["relief", "stranded", "scouts", "idle"]
-"""Trucks with a depot, and drones; trucks with none; drones where no such trucks go; the rest."""
+"""What a team is for.
+
+- "relief": trucks that can reach a depot, and the drones that work with them.
+- "stranded": trucks that can reach no depot, and deliver what they have on board.
+- "scouts": drones that look at the villages that no relief team reaches.
+- "idle": a vehicle that is in none of those, such as one that is held.
+"""
 
 
 @dataclass
 class Team:
+    """Vehicles that one policy plans for together, and the places that they look after."""
+
     situation: Situation
     role: Role
     vehicles: list[str]
-    side: frozenset[int]  # the places that are its concern
+    side: frozenset[int]  # the places that it looks after
 
     @property
     def key(self) -> str:
+        """The name under which the team's plan is kept from one entry to the next."""
         return self.role if self.role in ("scouts", "idle") else f"{self.role} {min(self.side)}"
 
     @cached_property
     def problem(self) -> Problem:
+        """The problem with only this team's vehicles.
+
+        Unless the team is stranded, a demand that no truck can hold is cut into parts.
+        """
         whole = self.situation.problem
         listed = [
-            self._planned_as(own) for own in whole.fleet.vehicles if own.name in self.vehicles
+            self._planned_as(vehicle)
+            for vehicle in whole.fleet.vehicles
+            if vehicle.name in self.vehicles
         ]
         fleet = with_vehicles(whole.fleet, listed, replace(STAND_IN, capacity=math.inf))
         problem = replace(whole, fleet=fleet)
         if self.role == "stranded":
-            # Its routes end where they will, which a free way home stands for.
+            # These trucks cannot go home. A way home that takes no time lets a route end anywhere.
             times = whole.network.times.copy()
             times[:, list(self.situation.depots)] = 0.0
             network = Network(times, False, whole.network.edges, whole.network.toward)
@@ -52,33 +67,37 @@ class Team:
         return in_parts(self.situation.regions.problem(problem))
 
     def _planned_as(self, vehicle: FleetVehicle) -> FleetVehicle:
+        """Return the vehicle with the capacity that the policy is to plan with."""
         crew, demand = self.situation.known.crews[vehicle.name], self.situation.problem.demand
         if crew.kind == "truck" and self.role != "relief":
             return replace(vehicle, capacity=math.inf)
-        if crew.load < demand.sum() < crew.capacity:  # or it would count as never running out
+        if crew.load < demand.sum() < crew.capacity:  # else it would count as never running out
             return replace(vehicle, capacity=float(demand.sum()))
         return vehicle
 
     def operation(self) -> Operation:
-        """As a policy sees it, where a village that is being unloaded at is served."""
+        """Return a new `Operation` with the team's vehicles and villages, as a policy sees them.
+
+        A village at which a truck is unloading counts as served.
+        """
         situation, problem = self.situation, self.problem
 
         def in_state(state: Literal["unknown", "intact", "damaged", "served"]) -> frozenset[int]:
             return with_all_parts(problem, situation.in_state(state) & self.side)
 
-        unseen, damaged, free = in_state("unknown"), in_state("damaged"), self._parts()
+        unseen, damaged, free_parts = in_state("unknown"), in_state("damaged"), self._parts()
         unloading = {
-            self._part(free, track.node, track.unloading)
+            self._part(free_parts, track.node, track.unloading)
             for name, track in situation.presumed.tracks.items()
             if track.unloading is not None and name in situation.known.in_service
         } & damaged
         if self.role == "scouts":
             types = [vehicle_type(problem, "drone", name) for name in self.vehicles]
-            unseen = frozenset[int]().union(*(own.of_use(unseen, damaged) for own in types))
+            unseen = frozenset[int]().union(*(drone.of_use(unseen, damaged) for drone in types))
             damaged = frozenset()
         found = with_all_parts(problem, frozenset(situation.presumed.found))
         sets = unseen, in_state("intact"), damaged - unloading, in_state("served") | unloading
-        movers = [self._mover(name, free) for name in self.vehicles]
+        movers = [self._mover(name, free_parts) for name in self.vehicles]
         operation = Operation(problem, movers, *sets, sets[2] & found, situation.now)
         for truck in movers:
             if isinstance(truck, Carrier) and wholes(problem):
@@ -86,7 +105,7 @@ class Team:
         return operation
 
     def _meet_at_parts(self, truck: Carrier) -> None:
-        """Of a village that needs several loads, at the part that the truck stops at."""
+        """Move a meeting at a village that is cut into parts to the part where the truck stops."""
         way = (truck.node, *truck.stops)
 
         def ending(stops: Tour, ahead: Tour) -> Tour:
@@ -94,9 +113,11 @@ class Team:
             return (*stops[:-1], *(list(met)[:1] or stops[-1:]))
 
         truck.launches = tuple(
-            own._replace(at=way[-1 - own.left], stops=ending(own.stops, way[-1 - own.left :]))
-            for own in truck.launches
-            if own.left < len(way)
+            launch._replace(
+                at=way[-1 - launch.left], stops=ending(launch.stops, way[-1 - launch.left :])
+            )
+            for launch in truck.launches
+            if launch.left < len(way)
         )
         for drone in truck.drones.values():
             drone.stops = ending(drone.stops, way)
@@ -104,24 +125,29 @@ class Team:
                 drone.meet, landed = ending((drone.meet,), way)[0], not drone.stops
                 drone.node = drone.meet if landed else drone.node
 
-    def _mover(self, name: str, free: dict[int, list[int]]) -> Mover:
+    def _mover(self, name: str, free_parts: dict[int, list[int]]) -> Mover:
+        """Return the vehicle's `Mover` in the team's problem, less any stop it may not visit."""
         situation = self.situation
         crew, track = situation.known.crews[name], situation.track(name)
-        own = vehicle_type(self.problem, crew.kind, name)
+        vehicle = vehicle_type(self.problem, crew.kind, name)
         load = (
-            max(0.0, crew.load - (track.unloading or 0.0)) if own.capacity < math.inf else math.inf
+            max(0.0, crew.load - (track.unloading or 0.0))
+            if vehicle.capacity < math.inf
+            else math.inf
         )
         mover = track.mover(self.problem, crew.vehicle, load)
         meetings = {situation.track(drone).meet for drone in situation.known.riders(name)}
         stops = [
             stop
             for stop in track.stops
-            if crew.carrier or stop in meetings & self.side or self._may_visit(stop, own.delivers)
+            if crew.carrier
+            or stop in meetings & self.side
+            or self._may_visit(stop, vehicle.delivers)
         ]
         if isinstance(mover, Carrier) and len(stops) < len(track.stops):
             mover.launches = ()
-        if own.delivers and free:
-            stops = [self._part(free, stop, load) for stop in stops]
+        if vehicle.delivers and free_parts:
+            stops = [self._part(free_parts, stop, load) for stop in stops]
             mover.node = (
                 stops[0]
                 if track.stops[:1] == (track.node,)
@@ -137,55 +163,65 @@ class Team:
         return state != "dropped" and (place in self.side or (not by_road and state != "unknown"))
 
     def _parts(self) -> dict[int, list[int]]:
-        """By village, where it needs several loads."""
+        """Return the parts of each village that needs several loads. The village is one too."""
         parts: dict[int, list[int]] = {}
         for part, village in wholes(self.problem).items():
             parts.setdefault(village, [village]).append(part)
         return parts
 
-    def _part(self, free: dict[int, list[int]], village: int, load: float) -> int:
-        """Tracks name villages. Of one that needs several loads, take the largest that fits."""
-        if not free.get(village):
+    def _part(self, free_parts: dict[int, list[int]], village: int, load: float) -> int:
+        """Take one of a village's parts out of `free_parts`: the largest that `load` is enough for.
+
+        If none fits, take the smallest. A village that has no part left stands for itself. This is
+        needed because tracks name whole villages.
+        """
+        if not free_parts.get(village):
             return village
         demand = self.problem.demand
         part = max(
-            free[village],
-            key=lambda own: demand[own] * (1 if demand[own] <= load * (1 + 1e-9) else -1),
+            free_parts[village],
+            key=lambda candidate: (
+                demand[candidate] * (1 if demand[candidate] <= load * (1 + 1e-9) else -1)
+            ),
         )
-        free[village].remove(part)
+        free_parts[village].remove(part)
         return part
 
     def village(self, stop: int) -> int:
+        """Return the village that a stop is a part of, or the stop itself if it is no part."""
         return wholes(self.problem).get(stop, stop)
 
     def keep(self, mover: Mover) -> None:
-        """Take over a vehicle's orders."""
+        """Write a mover's position and orders into its track, with whole villages for parts."""
         track, stranded = self.situation.track(mover.name), mover.type.base not in self.side
         track.follow(mover)
         track.node, track.stops = self.village(mover.node), tuple(map(self.village, mover.stops))
         track.meet = None if track.meet is None else self.village(track.meet)
         track.launches = tuple(
-            own._replace(at=self.village(own.at), stops=tuple(map(self.village, own.stops)))
-            for own in track.launches
+            launch._replace(
+                at=self.village(launch.at), stops=tuple(map(self.village, launch.stops))
+            )
+            for launch in track.launches
         )
         if mover.type.delivers and stranded:
             track.stops = tuple(stop for stop in track.stops if stop in self.side)
 
 
 def teams_of(situation: Situation) -> list[Team]:
-    """Where all trucks are held, the plan waits for them.
+    """Split the vehicles in service into teams, by the places that each truck can reach.
 
-    Every vehicle in service is in one, but for a carried drone whose truck cannot work with it.
+    Every vehicle is in one team, except a carried drone whose truck cannot work with it. If all
+    trucks are held, they are planned for as if they were not, so that the plan waits for them.
     """
     crews = situation.known.in_service
-    goes_on = any(crew.held is None for crew in crews.values() if crew.kind == "truck")
-    at_work = [name for name, crew in crews.items() if crew.held is None or not goes_on]
+    a_truck_works = any(crew.held is None for crew in crews.values() if crew.kind == "truck")
+    at_work = [name for name, crew in crews.items() if crew.held is None or not a_truck_works]
     teams: list[Team] = []
     for name in (name for name in at_work if crews[name].kind == "truck"):
         side = situation.side(situation.track(name).node)
         has_depot = vehicle_type(situation.problem, "truck", name).base in side
         role: Role = "relief" if has_depot else "stranded"
-        team = next((own for own in teams if own.side == side), None)
+        team = next((formed for formed in teams if formed.side == side), None)
         if not has_depot and crews[name].load <= 0:
             continue
         if team is None:
@@ -205,18 +241,26 @@ def teams_of(situation: Situation) -> list[Team]:
 
 
 def _share_drones(situation: Situation, teams: list[Team], drones: list[str]) -> None:
-    """Villages that no truck with a depot reaches get drones by their share of the unseen ones."""
+    """Put each of these drones into a relief team, or into a new team of scouts.
+
+    The villages that no relief team reaches get scouts in proportion to their share of the unseen
+    villages.
+    """
     relief, unseen = (
         [team for team in teams if team.role == "relief"],
         situation.in_state("unknown"),
     )
-    beyond = frozenset(range(len(situation.known.places))).difference(*(own.side for own in relief))
+    beyond = frozenset(range(len(situation.known.places))).difference(
+        *(team.side for team in relief)
+    )
     types = {name: vehicle_type(situation.problem, "drone", name) for name in drones}
-    reach = {name: (unseen & beyond) - own.cannot_take for name, own in types.items()}
+    reach = {name: (unseen & beyond) - drone.cannot_take for name, drone in types.items()}
     share = len(frozenset[int]().union(*reach.values())) / max(1, len(unseen))
     scouts = [name for name in drones if reach[name]][: math.ceil(share * len(drones))]
     if scouts := scouts if relief else drones:
         teams.append(Team(situation, "scouts", scouts, beyond))
     for name in (name for name in drones if name not in scouts):
-        team = max(relief, key=lambda own: (bool(own.side & unseen), types[name].base in own.side))
+        team = max(
+            relief, key=lambda team: (bool(team.side & unseen), types[name].base in team.side)
+        )
         team.vehicles.append(name)

@@ -1,4 +1,8 @@
-"""The entries of a mission's log. They name villages and vehicles as people do."""
+"""The kinds of entry in a mission's log, and helpers for reading the log.
+
+Entries refer to villages and vehicles by name. Their fields are written into the mission's file, so
+the names of the fields must not change.
+"""
 
 from typing import Annotated, Any, Literal
 
@@ -10,45 +14,49 @@ Reported = Literal["damaged", "intact", "delivered", "arrived"]
 Verdict = Literal["damaged", "intact"]
 
 Spot = tuple[float, float]
-"""With roads, a longitude and a latitude. Without, the positions of a direct leg's two places."""
+"""Where a road is closed or slow.
+
+With a road file, it is a longitude and a latitude. Without one, it is the numbers of the two places
+at the ends of a direct leg.
+"""
 
 
 class Entry(BaseModel):
-    """It happened at `minute` of the mission, and was `received` at that second of the laptop's clock.
-
-    The console gives it a `key`, by which it is recognised if it is sent again.
-    """
+    """The fields that every entry of the log has."""
 
     model_config = ConfigDict(frozen=True, populate_by_name=True)
 
-    number: int = 0
-    minute: float = 0.0
-    received: float = 0.0
-    repeats: int | None = None
-    key: str | None = None
+    number: int = 0  # its position in the log, from 0
+    minute: float = 0.0  # when it happened, in minutes since the start
+    received: float = 0.0  # when it was entered, as a Unix timestamp by the laptop's clock
+    repeats: int | None = None  # an earlier entry that said the same; this one then changes nothing
+    key: str | None = None  # given by the console, to recognise the entry if it is sent again
 
 
 class Report(Entry):
-    """With a `vehicle`, also that it is there. A delivery with no `amount` is all that was needed."""
+    """News of a village. If it names a `vehicle`, it also says that the vehicle is there."""
 
     kind: Literal["report"] = "report"
-    village: str
+    village: str  # or a base
     status: Reported
     vehicle: str | None
     battery: float | None = None  # percent
-    load: float | None = None
-    amount: float | None = None
-    demand: float | None = None
+    load: float | None = None  # the aid that is left on the truck
+    amount: float | None = None  # the aid delivered; None means all that was needed
+    demand: float | None = None  # the aid that the village needs in all
     corrects: int | None = None  # the entry with this truck's delivery, which this one replaces
-    refilled: bool | None = None  # by default, whether this is the vehicle's base
-    row: str | None = None  # tells the rows of tables apart
+    # Whether the vehicle has landed or reloaded. None means that it has if this is its base.
+    refilled: bool | None = None
+    row: str | None = None  # identifies an imported row, so that it is not imported twice
 
 
 class Level(Entry):
+    """A drone's battery level or a truck's load, reported from wherever the vehicle is."""
+
     kind: Literal["level"] = "level"
     vehicle: str
-    battery: float | None = None
-    load: float | None = None
+    battery: float | None = None  # percent
+    load: float | None = None  # the aid that is left on the truck
 
 
 class Late(Entry):
@@ -60,120 +68,156 @@ class Late(Entry):
 
 
 class Imported(Entry):
+    """The reports that were read from one table. Together they are one entry."""
+
     kind: Literal["import"] = "import"
-    file: str
+    file: str  # the table's file name
     reports: tuple[Report, ...]
 
 
 class Started(Entry):
+    """The first entry of every log, with the mission's settings."""
+
     kind: Literal["start"] = "start"
     policy: str
     seed: int
     effort: float
-    altitude: float
+    altitude: float  # metres, for the drones' flight plans
     timezone: str | None = None
-    waits: bool = False
-    practice: bool = False
-    reports: tuple[Report, ...] = ()
+    waits: bool = False  # whether nothing moves until the clock is started
+    practice: bool = False  # whether it was started as a practice run in the console
+    reports: tuple[Report, ...] = ()  # what was known before the start
 
 
 class RoadClosed(Entry):
+    """A road is closed at a spot."""
+
     kind: Literal["closure"] = "closure"
-    spot: Spot = Field(alias="closed")
-    between: tuple[str, ...]
-    vehicle: str | None
+    spot: Spot = Field(alias="closed")  # stored under the key "closed"
+    between: tuple[str, ...]  # the two places that it was said to lie between, or empty
+    vehicle: str | None  # the truck that stands before the closure, if one does
 
 
 class RoadSlowed(Entry):
+    """A road is open, but passing a spot on it takes `delay` minutes longer."""
+
     kind: Literal["slow"] = "slow"
     spot: Spot
-    between: tuple[str, ...]
+    between: tuple[str, ...]  # as in `RoadClosed`
     delay: float
 
 
 class RoadReopened(Entry):
+    """The closure or the delay at a spot has ended."""
+
     kind: Literal["reopened"] = "reopened"
     spot: Spot
-    between: tuple[str, ...]
+    between: tuple[str, ...]  # as in `RoadClosed`
 
 
 class VehicleLost(Entry):
+    """A vehicle is out of service."""
+
     kind: Literal["lost"] = "lost"
     vehicle: str
 
 
 class VehicleAdded(Entry):
+    """A new vehicle joins the fleet at its base."""
+
     kind: Literal["added"] = "added"
     vehicle: str
-    described: FleetVehicle | None = None  # by default, the name tells the kind
+    described: FleetVehicle | None = None  # if None, the name tells whether it is a truck
 
 
 class VillageAdded(Entry):
-    """With no position, a dropped village is taken back."""
+    """A village joins the mission. With no `position`, one that was dropped is taken back."""
 
     kind: Literal["village added"] = "village added"
     village: str
-    position: tuple[float, float] | None = None  # x and y
+    position: tuple[float, float] | None = None  # x and y: on a map, longitude and latitude
     people: float | None = None
     demand: float = 0.0
-    service: float = 0.0
+    service: float = 0.0  # the minutes that unloading takes there
 
 
 class VillageDropped(Entry):
+    """Nobody is to be sent to a village any more."""
+
     kind: Literal["village dropped"] = "village dropped"
     village: str
 
 
 class Urgent(Entry):
+    """A village is to be the next stop of the truck that can be there soonest."""
+
     kind: Literal["urgent"] = "urgent"
     village: str
 
 
 class Settled(Entry):
+    """The coordinator's verdict on a village, which replaces the reports on it so far."""
+
     kind: Literal["settled"] = "settled"
     village: str
     status: Verdict
 
 
 class Sent(Entry):
+    """The coordinator makes a village the next stop of a vehicle."""
+
     kind: Literal["sent"] = "sent"
     vehicle: str
     village: str
 
 
 class Held(Entry):
+    """A vehicle is to stop until it is resumed."""
+
     kind: Literal["held"] = "held"
-    vehicle: str | None  # or everybody
+    vehicle: str | None  # None means everybody
 
 
 class Resumed(Entry):
+    """A vehicle that was held may go on."""
+
     kind: Literal["resumed"] = "resumed"
-    vehicle: str | None
+    vehicle: str | None  # None means everybody
 
 
 class Radioed(Entry):
+    """The crews of these vehicles have been told their orders."""
+
     kind: Literal["radioed"] = "radioed"
     vehicles: tuple[str, ...]
 
 
 class Noted(Entry):
+    """A note by the coordinator, for the log and the situation report."""
+
     kind: Literal["note"] = "note"
     text: str
 
 
 class ClockStarted(Entry):
+    """The crews have set out, and the time at which they did becomes minute 0."""
+
     kind: Literal["clock started"] = "clock started"
-    origin: float  # the true second of minute 0
+    origin: float  # the true time of minute 0, as a Unix timestamp
 
 
 class TimeSet(Entry):
+    """The coordinator has said what time it is, because the laptop's clock is wrong."""
+
     kind: Literal["time set"] = "time set"
-    offset: float  # seconds from the laptop's clock to the true time
+    offset: float  # seconds to add to the laptop's clock to get the true time
 
 
 class Undone(Entry):
+    """An earlier entry is taken back. It stays in the log, but no longer counts."""
+
     kind: Literal["undo"] = "undo"
-    undoes: int
+    undoes: int  # that entry's number
 
 
 Event = (
@@ -207,26 +251,29 @@ OVERRIDES = (
 """The coordinator's own choices, whose cost is shown."""
 
 ASIDES = Radioed | Noted | Late
-"""They change no plan, and do not move the mission's minute on."""
+"""The entries that change no plan, and do not move the mission's minute on."""
 
 _EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="kind")])
 
 
 def event_from(stored: dict[str, Any]) -> Event:
+    """Return the event that a stored entry of the log describes."""
     return _EVENT.validate_python(stored)
 
 
 def as_stored(event: Event) -> dict[str, Any]:
+    """Return an event as it is stored. Most fields are left out if they have their default."""
     always = {"number": event.number, "kind": event.kind, "minute": event.minute}
     return always | event.model_dump(by_alias=True, exclude_defaults=True)
 
 
 def undone_numbers(log: list[Event]) -> set[int]:
+    """Return the numbers of the entries that have been undone."""
     return {event.undoes for event in log if isinstance(event, Undone)}
 
 
 def counting(log: list[Event]) -> list[Event]:
-    """The entries that count: not undone, and neither an undo nor a repeat."""
+    """Return the entries that count: those that are not undone, and are no undo and no repeat."""
     undone = undone_numbers(log)
     return [
         event
@@ -236,17 +283,22 @@ def counting(log: list[Event]) -> list[Event]:
 
 
 def can_be_undone(event: Event) -> bool:
+    """Return whether this is a kind of entry that the coordinator may take back."""
     return event.repeats is None and not isinstance(event, Started | Undone | Radioed)
 
 
 def reports_in(event: Event) -> tuple[Report, ...]:
+    """Return the reports that an entry holds: itself, the rows of its table, or none."""
     if isinstance(event, Started | Imported):
         return event.reports
     return (event,) if isinstance(event, Report) else ()
 
 
 def stamped(event: Event, number: int, received: float, key: str | None = None) -> Event:
-    """With its place in the log, which the rows of a table share."""
+    """Return the event with its `number` in the log, the time it was `received`, and its `key`.
+
+    The rows of an imported table get the same number and time as their entry.
+    """
     stamp = {"number": number, "received": received}
     event = event.model_copy(update={"key": key})
     if isinstance(event, Imported):

@@ -1,4 +1,4 @@
-"""The mission file. Rows are only ever added, and each is checksummed."""
+"""Reads and writes the mission's SQLite file. Rows are only added, and each has a checksum."""
 
 import json
 import os
@@ -33,7 +33,7 @@ _APPEND_ONLY = "".join(
     for change in ("update", "delete")
 )
 
-# By how the name of SQLite's error begins. The first that fits is taken.
+# What to tell the user, by how the name of SQLite's error begins. The first that fits is taken.
 _ADVICE = {
     ("SQLITE_CORRUPT", "SQLITE_NOTADB"): (
         "It is damaged, or no mission ({}). Go on from a copy, or start anew."
@@ -67,6 +67,7 @@ class Store:
         self._run, self.writable = connection.execute, writable
 
     def put(self, name: str, data: bytes) -> None:
+        """Store the bytes under a name that is not yet taken."""
         for part, first in enumerate(range(0, len(data), _PART_BYTES)):
             piece = data[first : first + _PART_BYTES]
             self._run(
@@ -74,11 +75,16 @@ class Store:
             )
 
     def get(self, name: str) -> bytes | None:
+        """Return the bytes that are stored under a name, or None if there are none."""
         parts = self._run("SELECT data, crc FROM blobs WHERE name = ? ORDER BY part", (name,))
         return b"".join(_checked(*part) for part in parts) or None
 
     def append(self, entry: Mapping[str, Any], snapshot: Mapping[str, Any]) -> None:
-        """The first entry in an older file raises its version, in the same transaction."""
+        """Add an entry to the log, with the snapshot that follows from it.
+
+        The first new entry in a file of an older version raises the version, in the same
+        transaction.
+        """
         if self._run("PRAGMA user_version").fetchone()[0] != VERSION:
             self._run(f"PRAGMA user_version = {VERSION}")
         text, packed = json.dumps(entry), zlib.compress(json.dumps(snapshot).encode())
@@ -88,13 +94,14 @@ class Store:
         self._run("INSERT INTO orders VALUES (?, ?)", (entry["number"], packed))
 
     def log(self, first: int = 0) -> list[dict[str, Any]]:
+        """Return the stored entries from the number `first` on, the oldest first."""
         rows = self._run(
             "SELECT CAST(entry AS BLOB), crc FROM log WHERE number >= ? ORDER BY number", (first,)
         )
         return [json.loads(_checked(*row)) for row in rows]
 
     def snapshot(self, number: int | None = None) -> dict[str, Any]:
-        """As it was after this log entry, or after the last."""
+        """Return the snapshot that was stored with an entry, by default with the latest."""
         row = self._run(
             "SELECT snapshot FROM orders WHERE number = coalesce(?, (SELECT max(number) FROM log))",
             (number,),
@@ -104,11 +111,12 @@ class Store:
         return dict(json.loads(zlib.decompress(row[0])))
 
     def identity(self) -> str:
-        """Tells one mission from another, by the checksum of its first entry."""
+        """Return the checksum of the first entry, which tells one mission from another."""
         row = self._run("SELECT crc FROM log WHERE number = 0").fetchone()
         return str(row and row[0])
 
     def check(self) -> None:
+        """Raise `DamagedError` if SQLite's quick check finds a fault in the file."""
         if (verdict := self._run("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise DamagedError(" ".join(verdict.split()))
 
@@ -121,7 +129,10 @@ def _checked(data: object, crc: int) -> bytes:
 
 @contextmanager
 def transaction(path: Path, *, write: bool) -> Iterator[Store]:
-    """Writers take turns. When this ends without an error, what was written is on the disk."""
+    """Open an existing mission for one transaction. Only one writer is let in at a time.
+
+    When the block ends without an error, what was written is on the disk.
+    """
     with about(path), _plain_errors():
         if not path.is_file():
             raise InputError(
@@ -140,7 +151,10 @@ def transaction(path: Path, *, write: bool) -> Iterator[Store]:
 
 
 def _uri_of(path: PurePath) -> str:
-    """Opens it only if it exists. `as_uri` would name a network drive's host, which SQLite refuses."""
+    """Return a URI with which SQLite opens the file only if it exists.
+
+    `Path.as_uri` would name a network drive's host, which SQLite refuses.
+    """
     return f"file:{quote(os.fsencode(path), safe='')}?mode=rw"
 
 
@@ -157,6 +171,7 @@ def _check_version(connection: sqlite3.Connection) -> None:
 
 
 def refuse_existing(path: Path) -> None:
+    """Raise `InputError` if a new mission at this path would meet an old file or its journal."""
     # SQLite would replay a dead mission's journal into a new file of the same name.
     for taken in (path, path.with_name(path.name + "-journal")):
         if taken.exists() or taken.is_symlink():
@@ -167,7 +182,7 @@ def refuse_existing(path: Path) -> None:
 
 @contextmanager
 def creation(path: Path) -> Iterator[Store]:
-    """The file appears whole, or not at all."""
+    """Create a mission's file, for the block to fill. It appears whole, or not at all."""
     refuse_existing(path)
     with about(path), _plain_errors(), draft_of(path) as draft:
         with closing(sqlite3.connect(draft)) as connection:
@@ -176,7 +191,7 @@ def creation(path: Path) -> Iterator[Store]:
             connection.commit()
         try:
             os.link(draft, path)
-        except OSError:  # it is taken by now, or this file system has no links
+        except OSError:  # the name is taken by now, or this file system has no hard links
             path.touch(exist_ok=False)
             try:
                 move(draft, path)
@@ -187,7 +202,7 @@ def creation(path: Path) -> Iterator[Store]:
 
 
 def _flush_folder(folder: Path) -> None:
-    with suppress(OSError):  # Windows and some network drives cannot
+    with suppress(OSError):  # Windows and some network drives cannot flush a folder
         handle = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(handle)
@@ -197,7 +212,10 @@ def _flush_folder(folder: Path) -> None:
 
 @contextmanager
 def _plain_errors() -> Iterator[None]:
-    """Only a fault in what was read shows a file to be damaged."""
+    """Turn the errors of SQLite, and damage to the file, into an `InputError` with advice.
+
+    The file is only called damaged if what was read from it is at fault.
+    """
     try:
         yield
     except (sqlite3.Error, DamagedError, zlib.error) as error:

@@ -1,4 +1,7 @@
-"""A region as bytes, travel times, roads and terrain included, so that a mission needs no other file."""
+"""Packs a region into bytes for the mission's file, and unpacks it.
+
+Travel times, roads and terrain are included, so that a mission needs no other file.
+"""
 
 import io
 import json
@@ -20,7 +23,10 @@ from outrider.roads.road_map import RoadMap, Water
 
 
 def pack(region: Region) -> bytes:
-    """An .npz archive. The damage, if the file listed any, is left out: a mission does not know it."""
+    """Return the region as an .npz archive.
+
+    Any damage that its file listed is left out, since a mission learns of damage only by reports.
+    """
     problem = region.problem
     about = {
         "name": problem.name,
@@ -35,7 +41,7 @@ def pack(region: Region) -> bytes:
     arrays = dict[str, Any]()
     if region.airspace is not None:
         about["airspace"], arrays = pack_airspace(region.airspace)
-    text = json.dumps(about, default=lambda number: number.item())  # NumPy's
+    text = json.dumps(about, default=lambda number: number.item())  # for NumPy's numbers
     arrays["about"] = np.frombuffer(text.encode(), dtype=np.uint8)
     for kind, network in (("truck", problem.network), ("drone", problem.drone_network)):
         if network is not None:
@@ -65,9 +71,10 @@ def pack(region: Region) -> bytes:
 
 
 def unpack(packed: bytes) -> Region:
+    """Return the region that `pack` stored. What an older release left out gets a default."""
     arrays = dict(np.load(io.BytesIO(packed), allow_pickle=False))
     about = json.loads(arrays["about"].tobytes())
-    vehicles = tuple(FleetVehicle(**own) for own in about["fleet"].get("vehicles", ()))
+    vehicles = tuple(FleetVehicle(**vehicle) for vehicle in about["fleet"].get("vehicles", ()))
     problem = Problem(
         tuple(Place(**place) for place in about["places"]),
         _network(arrays, "truck"),
@@ -82,21 +89,22 @@ def unpack(packed: bytes) -> Region:
         traits = arrays.get("traits", np.zeros(len(arrays["ends"]), dtype=np.uint8))
         km = arrays["km"] if "km" in arrays else lengths_km(arrays["points"], arrays["ends"])
         graph = RoadGraph(arrays["points"], arrays["ends"], arrays["speeds"], traits, km)
-        water = Water(*(arrays.get(own, np.empty((0, 2, 2))) for own in Water._fields))
+        water = Water(*(arrays.get(name, np.empty((0, 2, 2))) for name in Water._fields))
         roads = RoadMap(graph, arrays["stops"], water)
-    skipped = tuple(Skipped(*entry) for entry in about["skipped"])
+    skipped = tuple(Skipped(*site) for site in about["skipped"])
     codes = tuple((name, code) for name, code in about.get("codes", ()))
     airspace = unpack_airspace(about["airspace"], arrays) if "airspace" in about else None
-    hazard = Hazard(*(arrays[own] for own in Hazard._fields)) if "outlines" in arrays else None
+    hazard = Hazard(*(arrays[name] for name in Hazard._fields)) if "outlines" in arrays else None
     return Region(problem, None, skipped, roads, about.get("aid_unit", ""), codes, airspace, hazard)
 
 
 def pack_times(times: Floats, usual: Floats) -> bytes:
-    """Only the bits that differ from the usual times take room."""
+    """Compress a matrix of times, so that only the bits that differ from `usual` take room."""
     return zlib.compress((times.view(np.uint64) ^ usual.view(np.uint64)).tobytes(), 1)
 
 
 def unpack_times(packed: bytes, usual: Floats) -> Floats:
+    """Return the matrix that `pack_times` compressed, given the same `usual` times."""
     changes = np.frombuffer(zlib.decompress(packed), dtype=np.uint64).reshape(usual.shape)
     return (changes ^ usual.view(np.uint64)).view(np.float64)
 

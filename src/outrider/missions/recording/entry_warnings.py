@@ -1,4 +1,4 @@
-"""What the coordinator should know about an entry that was just taken."""
+"""Words the warnings and notes that the coordinator is shown after making an entry."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,10 @@ from outrider.policies.catalogue import BUILT_IN
 
 
 def remarks(event: Event, before: Situation, after: Situation, shown: Status) -> Iterator[str]:
-    """`shown` is the status before the entry."""
+    """Yield what the coordinator should know about an entry, such as that it may be mistyped.
+
+    `before` and `after` are the situations around the entry, and `shown` is the status before it.
+    """
     if event.minute > 2 * (shown.expected_finish or 0) > 0 and event.kind == "report":
         yield f"{after.times(event.minute)} is long after the expected finish. If it is mistyped, undo this."
     if isinstance(event, ev.Report):
@@ -38,6 +41,7 @@ def remarks(event: Event, before: Situation, after: Situation, shown: Status) ->
 
 
 def on_repeat(event: Event, known: Known) -> Iterator[str]:
+    """Yield a warning if a report counts as a repeat, though its vehicle has moved on since."""
     if isinstance(event, ev.Report) and event.vehicle:
         place = known.places[known.crews[event.vehicle].place].id
         if place != event.village:
@@ -48,6 +52,7 @@ def on_repeat(event: Event, known: Known) -> Iterator[str]:
 
 
 def _promises(situation: Situation) -> bool:
+    """Return whether this mission's policy promises to be no slower than trucks alone."""
     keeps_it = issubclass(BUILT_IN[situation.known.start.policy], Promising)
     return keeps_it and situation.problem.objective == "last-return"
 
@@ -84,6 +89,7 @@ def _may_dispute_delivery(report: ev.Report, before: Situation) -> bool:
 
 
 def _on_late_landing(report: ev.Report, drone: str, after: Situation) -> Iterator[str]:
+    """Yield a warning if a drone's landing was entered after it was due to take off again."""
     known, track = after.known, after.track(drone)
     left = departure(after, drone, report.minute) or track.takeoff
     entered = max(after.now, known.clock.minute_at(report.received))
@@ -97,13 +103,21 @@ def _on_late_landing(report: ev.Report, drone: str, after: Situation) -> Iterato
 
 
 def cost_of(before: Outlook | None, after: Outlook | None) -> dict[str, float] | None:
+    """Return the minutes that an override adds to the "finish" and to the "mean_wait".
+
+    Return None if either outlook is missing.
+    """
     if before is None or after is None:
         return None
     return {"finish": after.finish - before.finish, "mean_wait": after.mean_wait - before.mean_wait}
 
 
 def on_cost(event: Event, cost: dict[str, float] | None, situation: Situation) -> Iterator[str]:
-    """Nothing on a hold of everybody, whose cost is its length, which is not known."""
+    """Yield a sentence that says what an override costs, if that is known.
+
+    Nothing is said on holding or resuming everybody. That costs as much as the hold lasts, which is
+    not known.
+    """
     if not cost or (isinstance(event, ev.Held | ev.Resumed) and event.vehicle is None):
         return
 

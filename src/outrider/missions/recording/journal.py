@@ -1,4 +1,4 @@
-"""An open mission file, with what is worth keeping in memory between transactions."""
+"""An open mission file: it shows how the mission stands, and records new entries."""
 
 import threading
 import time
@@ -25,23 +25,23 @@ from outrider.missions.status.status import Alarm, Status
 from outrider.solver.settings import Progress, Settings
 
 _LONGEST_MINUTES = 1e11
-_OVERTAKEN = 0.5  # minutes by which a queued entry may be later, to keep the order of the log
-_SUSPECT_SILENCE = 90.0  # minutes after which a jump of the clock is as likely as no entry
+_OVERTAKEN = 0.5  # minutes by which a queued entry may be timed late, to keep the log in order
+_SUSPECT_SILENCE = 90.0  # minutes after which a jump of the clock is as likely as a silence
 
 
 class When(NamedTuple):
-    """By default, the clock says."""
+    """When an entry happened: at a `minute` since the start, at a `time` of day, or else now."""
 
     minute: float | None = None
     time: Time | None = None
-    starts_clock: bool = False  # as a report from a crew does
+    starts_clock: bool = False  # whether it starts a clock that waits, as a crew's report does
 
 
 class Queued(NamedTuple):
-    """An entry that has waited `seconds` since it was made, and may have been sent before."""
+    """An entry from the console's queue, which may have been sent before."""
 
-    key: str
-    seconds: float
+    key: str  # the same each time that the entry is sent
+    seconds: float  # how long it has waited since it was made
 
 
 class ReplacedError(InputError):
@@ -49,6 +49,11 @@ class ReplacedError(InputError):
 
 
 class Journal:
+    """An open mission file, which keeps the log and the region in memory between transactions.
+
+    Each transaction first reads the entries that others have added to the file meanwhile.
+    """
+
     def __init__(self, path: Path, progress: Progress | None):
         self.path, self._lock = path, threading.RLock()
         self._stored, self._log = list[dict[str, Any]](), list[Event]()
@@ -65,12 +70,16 @@ class Journal:
             self._regions = Regions(unpack(packed), settings)
 
     def log(self) -> list[dict[str, Any]]:
+        """Return every entry as it is stored, the oldest first."""
         with self._open(write=False):
             return [dict(entry) for entry in self._stored]
 
     @contextmanager
     def present(self, minute: float | None = None) -> Iterator[Present]:
-        """The file stays open meanwhile, since it holds the roads as they were changed."""
+        """Give the block the mission as it stands, by the clock or else at `minute`.
+
+        The file stays open meanwhile, since it holds the travel times for the changed roads.
+        """
         with self._open(write=False) as file:
             log, last = list(self._log), snapshot.snapshot_from(file.snapshot())
             known = known_from(self._regions.first.problem, log)
@@ -80,7 +89,10 @@ class Journal:
 
     @contextmanager
     def taking(self, queued: Queued) -> Iterator[None]:
-        """What is recorded meanwhile counts as received when it was made, and only once."""
+        """Treat what the block records as this queued entry.
+
+        It counts as received when it was made, and is not recorded again if the log has its key.
+        """
         with self._lock:
             self._queued = queued
             try:
@@ -91,7 +103,11 @@ class Journal:
     def record(
         self, when: When, *steps: Callable[[Recorder, float], list[Event]], preview: bool = False
     ) -> Status:
-        """Each step checks what was entered, and returns an event or none. All are stored, or none."""
+        """Record what the user has entered, in one transaction, and return the new status.
+
+        Each step gets the recorder and the entry's minute, checks what was entered, and returns the
+        events to add, if any. All of them are stored, or none. With `preview`, none is stored.
+        """
         with self._open(write=not preview) as file:
             made = dict[int, snapshot.Snapshot]()
 
@@ -100,7 +116,9 @@ class Journal:
 
             key, waited = self._queued or (None, 0.0)
             recorder = Recorder(self._regions, list(self._log), snapshot_of, time.time() - waited)
-            if taken := [own.number for own in recorder.log if key is not None and own.key == key]:
+            if taken := [
+                logged.number for logged in recorder.log if key is not None and logged.key == key
+            ]:
                 notes = snapshot_of(taken[-1]).status.notes
                 return self._shown(
                     replace(recorder.last.status, notes=notes), recorder.known, recorder.log, None
@@ -124,6 +142,10 @@ class Journal:
         return self._shown(status, recorder.known, recorder.log, None)
 
     def _minute(self, recorder: Recorder, when: When, waited: float) -> float:
+        """Return the minute of a new entry, and add a note to the recorder if it looks wrong.
+
+        `waited` is the seconds that the entry has spent in the console's queue.
+        """
         known, received = recorder.known, recorder.received
         if when.starts_clock:
             known = replace(known, clock=replace(known.clock, running=True))
@@ -156,7 +178,8 @@ class Journal:
                 )
             return min(max(0.0, minute), latest) if known.clock.running else 0.0
         made = known.clock.minute_at(received)
-        if _OVERTAKEN < now - made <= waited / 60 and known.clock.running:  # by another screen
+        # While this entry was queued, a later one came in from another screen.
+        if _OVERTAKEN < now - made <= waited / 60 and known.clock.running:
             return max(0.0, made)
         silence = now - known.minute
         if (
@@ -172,6 +195,7 @@ class Journal:
     def _shown(
         self, status: Status, known: Known, log: list[Event], minute: float | None
     ) -> Status:
+        """Return the status as of now or of `minute`, with an alarm if the laptop is behind."""
         laptop = time.time()
         now = max(status.minute, _now(known, laptop) if minute is None else minute)
         status = as_of(status, known, self._regions.first, now)
@@ -202,6 +226,7 @@ class Journal:
                 self._regions.file = None
 
     def _entries(self, file: store.Store) -> list[Event]:
+        """Read the entries that are new in the file, and return the whole log."""
         new = file.log(len(self._log))
         self._log += map(ev.event_from, new)
         self._stored += new
@@ -213,6 +238,6 @@ def _now(known: Known, laptop: float) -> float:
 
 
 def _last_received(log: list[Event]) -> float:
-    """The latest that the laptop's clock has shown since the time was last set."""
-    first = max((own.number for own in log if isinstance(own, ev.TimeSet)), default=0)
+    """Return the latest timestamp that the laptop's clock has shown since the time was set."""
+    first = max((event.number for event in log if isinstance(event, ev.TimeSet)), default=0)
     return max(event.received for event in log[first:])

@@ -1,4 +1,4 @@
-"""One entry of the log being taken: from the last stored snapshot to the next."""
+"""Takes one event through all the steps that lead from the last snapshot to the next."""
 
 import math
 from collections.abc import Callable
@@ -26,7 +26,12 @@ from outrider.missions.tracking.positions import follow, pass_time
 
 
 class Recorder:
-    """`situation` is the one before the entry, for checking it. `notes` are shown with the result."""
+    """Works out the snapshot that follows from each new event. The `Journal` stores it.
+
+    `situation` and `last`, the latest snapshot, are those before the next event, so that an entry
+    can be checked against them. `received` is the laptop's timestamp for the entry. Whatever is
+    added to `notes` is shown with the result.
+    """
 
     def __init__(
         self,
@@ -44,10 +49,11 @@ class Recorder:
 
     @property
     def known(self) -> Known:
+        """What is known before the next event."""
         return self.situation.known
 
     def take(self, event: Event) -> Snapshot:
-        """Afterwards, the recorder stands after this entry."""
+        """Add an event to the recorder's log, and return the snapshot that follows from it."""
         known, last = known_from(self._regions.first.problem, [*self.log, event]), self.last
         if event.repeats is not None:
             self.notes.append(f"This repeats entry {event.repeats}, so nothing changes.")
@@ -76,6 +82,7 @@ class Recorder:
         return self.last
 
     def _reopened(self, known: Known) -> list[str]:
+        """Return a sentence for each road that was closed, and is open again in `known`."""
         return [
             change_in_words(self.situation, spot, "open again")
             for spot, delay in self.known.roads.items()
@@ -83,20 +90,22 @@ class Recorder:
         ]
 
     def _new_alarms(self, status: Status, known: Known) -> list[str]:
+        """Return the texts of the alarms that this status raises, and the last one did not."""
         old, new = (
-            as_of(own, facts, self._regions.first, own.minute).alarms
-            for own, facts in ((self.last.status, self.known), (status, known))
+            as_of(shown, facts, self._regions.first, shown.minute).alarms
+            for shown, facts in ((self.last.status, self.known), (status, known))
         )
         raised = {(alarm.kind, alarm.subject) for alarm in old}
         return [alarm.text for alarm in new if (alarm.kind, alarm.subject) not in raised]
 
     def _after(self, event: Event, known: Known, presumed: Presumed) -> Snapshot:
+        """Return the snapshot after an event: track the vehicles, give orders, make the status."""
         last, reporter = self.last, event.vehicle if isinstance(event, ev.Report) else None
         presumed, together = self._joined(presumed, reporter, event.minute)
         before = Situation(self._regions, self.known, copied(presumed))
         if not isinstance(event, ev.ClockStarted):
             pass_time(before, known.minute, with_this_moment=len(together) == 1)
-        without = outlook(before) if isinstance(event, ev.OVERRIDES) else None
+        without_override = outlook(before) if isinstance(event, ev.OVERRIDES) else None
         situation, notes = follow(
             Situation(self._regions, known, before.presumed), self.known, event.number
         )
@@ -117,7 +126,7 @@ class Recorder:
         else:
             undecided, together = None, []
         ahead = outlook(situation)
-        cost = cost_of(without, ahead)
+        cost = cost_of(without_override, ahead)
         self.notes += remarks(event, before, situation, last.status)
         self.notes += [*notes, *on_cost(event, cost, situation)]
         status = replace(status_of(situation, ahead), cost=cost)
@@ -126,7 +135,10 @@ class Recorder:
     def _joined(
         self, presumed: Presumed, reporter: str | None, minute: float
     ) -> tuple[Presumed, list[str]]:
-        """What to go on from, and the vehicles that report at this moment. See `Snapshot`."""
+        """Return the presumptions to go on from, and the vehicles that report at this moment.
+
+        Reports for the same minute are decided on together, as `Snapshot` explains.
+        """
         last = self.last
         if not reporter or not no_later(presumed.minute, minute):
             return presumed, []
@@ -135,7 +147,11 @@ class Recorder:
         return presumed, [reporter]
 
     def _calls_for_orders(self, event: Event, situation: Situation) -> bool:
-        """Not a delivery that goes just as planned, nor the start of the clock for the first orders."""
+        """Return whether the policies must be asked again after this event.
+
+        They need not be after a delivery that goes just as planned, nor when the clock is started
+        on the first orders.
+        """
         if isinstance(event, ev.ClockStarted):
             return self.known.minute > 0
         if not isinstance(event, ev.Report) or event.status != "delivered" or event.vehicle is None:
@@ -149,13 +165,13 @@ class Recorder:
         return not as_planned or situation.states[village] != "served" or situation.presumed.delayed
 
     def _mind_drones_in_the_air(self, event: ev.Undone, undone: Status) -> None:
-        """An undo cannot take back a take-off."""
+        """Refuse an undo that would take back a take-off that was radioed. If it was not, warn."""
         after, now = {order.vehicle: order for order in undone.orders}, event.minute
         told = {
             name
-            for own in self.log[event.undoes :]
-            if own.kind == "radioed"
-            for name in own.vehicles
+            for logged in self.log[event.undoes :]
+            if logged.kind == "radioed"
+            for name in logged.vehicles
         }
         for old in self.last.status.orders:
             name, new = old.vehicle, after.get(old.vehicle)
@@ -170,7 +186,11 @@ class Recorder:
                 self.notes.append(f"If {name} has taken off all the same, call it home.")
 
     def _undone(self, event: ev.Undone, known: Known) -> Snapshot:
-        """The latest entry is undone by going back. For an earlier one, what followed it stands."""
+        """Return the snapshot after an undo.
+
+        Undoing the latest entry brings back the snapshot before it. For an earlier entry, what
+        followed it stands, and the mission is planned again.
+        """
         number, last = event.undoes, self.last
         self.notes.append(f"Entry {number} ({entry_in_words(self.log[number])}) is undone.")
         if self._snapshot_of(number).made_by != number:  # it changed nothing

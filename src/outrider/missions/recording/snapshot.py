@@ -1,4 +1,4 @@
-"""What is stored beside each entry of the log: the status that was shown, and what to go on from."""
+"""The snapshot that is stored beside each entry of the log, and how it is written and read."""
 
 import json
 import math
@@ -13,37 +13,45 @@ from outrider.missions.status.status import Status
 
 @dataclass(frozen=True)
 class Snapshot:
-    """`made_by` is the entry that led to these orders.
+    """The status that was shown after an entry, and the presumptions that the next starts from.
 
-    `undecided` is the same moment without the last decision, and `together` the vehicles that have
-    reported at it. A report for the same minute joins them, as arrivals do in the simulator.
+    Reports for the same minute are decided on together, as arrivals are in the simulator. So if
+    another vehicle reports for this minute, the mission goes on from `undecided`, and decides
+    again.
+
+    The fields are written into the mission's file, so their names must not change.
     """
 
     presumed: Presumed
     status: Status
-    made_by: int
-    undecided: Presumed | None = None
-    together: list[str] = field(default_factory=list)
+    made_by: int  # the number of the entry that led to these orders
+    undecided: Presumed | None = None  # the same moment, before the last decision
+    together: list[str] = field(default_factory=list)  # the vehicles that reported at it
 
 
 _SNAPSHOT, _PRESUMED = TypeAdapter(Snapshot), TypeAdapter(Presumed)
 
 
 def snapshot_from(stored: dict[str, Any]) -> Snapshot:
+    """Return the snapshot that was stored, in this version of the format or in version 1."""
     return _SNAPSHOT.validate_python(_from_version_1(stored) if "after" in stored else stored)
 
 
 def as_stored(snapshot: Snapshot) -> dict[str, Any]:
+    """Return the snapshot as plain data, ready to be written as JSON."""
     return dict(_SNAPSHOT.dump_python(snapshot))
 
 
 def copied(presumed: Presumed) -> Presumed:
-    """As it would come back from the file, so that a mission goes on alike if it is reopened."""
+    """Return a deep copy, just as it would come back from the file.
+
+    That way a mission goes on alike whether or not it is reopened.
+    """
     return _PRESUMED.validate_python(json.loads(json.dumps(_PRESUMED.dump_python(presumed))))
 
 
 def _from_version_1(stored: dict[str, Any]) -> dict[str, Any]:
-    """Its log and its regions are valid as they are.
+    """Convert a snapshot of version 1. That version's log and region need no conversion.
 
     The policy's memory is not taken over, so the first new entry plans afresh from the old orders.
     """
@@ -51,7 +59,8 @@ def _from_version_1(stored: dict[str, Any]) -> dict[str, Any]:
     places = {name: village for village, name in enumerate(status["villages"], start=1)}
     roads = [(spot, math.inf) for spot in after["closed"]]
     tracks = {
-        own["name"]: _track_of_version_1(own, places) | {"roads": roads} for own in after["movers"]
+        mover["name"]: _track_of_version_1(mover, places) | {"roads": roads}
+        for mover in after["movers"]
     }
     for truck in after["unloading"]:
         tracks[truck]["unloading"] = 0.0

@@ -1,7 +1,7 @@
-"""What was reported, and what the coordinator has said. Nothing here is presumed.
+"""What is known in a mission: what was reported, and what the coordinator has said.
 
-It follows from the log alone, by folding the events in the order in which they happened. So a
-report that comes late, or is undone, needs no rule of its own.
+Nothing here is presumed. It follows from the log alone, by applying the events one by one in the
+order in which they happened. So a report that comes late, or is undone, needs no rule of its own.
 """
 
 import math
@@ -20,28 +20,39 @@ from outrider.model.problem import DEPOT, Place, Problem
 VillageState = Literal["unknown", "intact", "damaged", "served", "dropped"]
 
 RoadChanges = tuple[tuple[Spot, float], ...]
-"""Each spot with the delay there, which is infinite for a closure."""
+"""Each closed or slow spot with its delay in minutes, which is infinite for a closure."""
 
 
 class Sighting(NamedTuple):
+    """One statement that a village is damaged or intact."""
+
     status: Verdict
     minute: float
-    source: str | None
-    on_the_ground: bool
+    source: str | None  # the vehicle that reported it, if one did
+    on_the_ground: bool  # whether that was a truck
 
 
 @dataclass
 class Village:
+    """What is known of one village: the reports on it, and the aid that it has had."""
+
     sightings: list[Sighting] = field(default_factory=list)
-    served: float | None = None  # when
-    needs: float | None = None  # where a correction or a part delivered has changed its demand
-    delivered: float = 0.0
-    unconfirmed: float = 0.0  # of that, what our trucks brought, and no caller has told of
+    served: float | None = None  # the minute at which it had all that it needs
+    # The aid still needed, once a correction or a part delivery has changed that.
+    needs: float | None = None
+    delivered: float = 0.0  # the aid that it has had so far
+    # The part of `delivered` that our trucks brought, and that no caller has reported yet. A
+    # caller's amount is set against this first, so that no delivery counts twice.
+    unconfirmed: float = 0.0
     dropped: bool = False
 
     @property
     def state(self) -> VillageState:
-        """Damage stands, unless a truck on the spot has since found none, and no other truck did."""
+        """The state that the reports add up to.
+
+        A report of damage stands, unless a truck on the spot has since found none and no other
+        truck saw any.
+        """
         if self.dropped or self.served is not None:
             return "dropped" if self.dropped else "served"
         damage: list[Sighting] = []
@@ -49,13 +60,16 @@ class Village:
             if sighting.status == "damaged":
                 damage.append(sighting)
             elif sighting.on_the_ground:
-                damage = [d for d in damage if d.on_the_ground and d.source != sighting.source]
+                damage = [
+                    seen for seen in damage if seen.on_the_ground and seen.source != sighting.source
+                ]
         return "damaged" if damage else "intact" if self.sightings else "unknown"
 
     @property
     def disputed(self) -> bool:
+        """Whether the reports disagree, on a village that is neither served nor dropped."""
         return (
-            len({own.status for own in self.sightings}) > 1
+            len({sighting.status for sighting in self.sightings}) > 1
             and self.served is None
             and not self.dropped
         )
@@ -63,89 +77,112 @@ class Village:
 
 @dataclass
 class Crew:
+    """What is known of one vehicle. Times are minutes since the start."""
+
     vehicle: FleetVehicle
     base: int
-    capacity: float
-    load: float
-    place: int
-    since: float = 0.0  # when it was last heard from there, or else joined
-    last: ev.Report | None = None
+    capacity: float  # infinite for a drone, and for a truck with no limit
+    load: float  # the aid on board
+    place: int  # where it last reported from, or else its base
+    since: float = 0.0  # when it reported from there, or else when it joined
+    last: ev.Report | None = None  # its latest report
     heard: float | None = None  # when it last said anything
-    late_until: float = 0.0  # by its own word since its last report
+    late_until: float = 0.0  # when it has said it will report, if it has said so since `last`
     refilled: float = 0.0  # when it last reported a landing or a reload
-    battery: tuple[float, float] | None = None  # when it was read since, and the percentage
-    joined: bool = True  # unless adding it was undone
+    # The minute and percent of a reading since `refilled`.
+    battery: tuple[float, float] | None = None
+    joined: bool = True  # false if the entry that added it was undone
     lost: bool = False
-    held: float | None = None  # since when
-    held_alone: bool = False
-    sent_to: int | None = None
+    held: float | None = None  # since when it has been held, or None if it is not
+    held_alone: bool = False  # whether it was held by name, and not only with everybody
+    sent_to: int | None = None  # where the coordinator has sent it, until it reports from there
 
     @property
     def kind(self) -> Kind:
+        """Whether the vehicle is a truck or a drone."""
         return self.vehicle.kind
 
     @property
     def carrier(self) -> str | None:
+        """The name of the truck that carries this drone, or None if it is not carried."""
         return self.vehicle.carrier
 
 
 @dataclass
 class Known:
+    """All that the log says about the places, the vehicles and the roads.
+
+    Places are referred to by their number in `places`, and vehicles by name.
+    """
+
     start: ev.Started
     clock: Clock
     fleet: Fleet  # as it set out
     places: list[Place]
-    index: dict[str, int]
-    first_added: int  # the places before it are the region's
+    index: dict[str, int]  # the number of each place, by its name
+    first_added: int  # the places from this number on were added during the mission
     crews: dict[str, Crew] = field(default_factory=dict)
     villages: dict[int, Village] = field(default_factory=lambda: defaultdict(Village))
-    roads: dict[Spot, float] = field(default_factory=dict)
+    roads: dict[Spot, float] = field(default_factory=dict)  # delay in minutes; infinite if closed
+    # For each spot, the two places that it was said to lie between, if any.
     road_names: dict[Spot, tuple[str, ...]] = field(default_factory=dict)
-    urgent: list[int] = field(default_factory=list)
-    general_hold: bool = False
-    minute: float = 0.0
-    minutes: dict[int, float] = field(default_factory=dict)  # by entry, as the clock was last set
+    urgent: list[int] = field(default_factory=list)  # the villages that were marked urgent
+    general_hold: bool = False  # whether a hold of everybody is in force
+    minute: float = 0.0  # that of the latest event, not counting the `ASIDES`
+    # The minute of each entry, by its number, according to the clock as it was last set.
+    minutes: dict[int, float] = field(default_factory=dict)
 
     @property
     def added(self) -> list[Place]:
+        """The places that were added during the mission."""
         return self.places[self.first_added :]
 
     @property
     def road_changes(self) -> RoadChanges:
+        """The closures and delays in force, in a form that can be compared and hashed."""
         return tuple(self.roads.items())
 
     @property
     def in_service(self) -> dict[str, Crew]:
+        """The crews that are not lost, by the name of their vehicle."""
         return {name: crew for name, crew in self.crews.items() if not crew.lost}
 
     @property
     def all_held(self) -> bool:
+        """Whether there are vehicles in service, and every one of them is held."""
         held = [crew.held is not None for crew in self.in_service.values()]
         return bool(held) and all(held)
 
     @property
     def carriers(self) -> list[str]:
-        """The trucks in service that have a drone in service."""
+        """The names of the trucks in service that carry a drone in service."""
         return [name for name in self.in_service if self.riders(name)]
 
     def riders(self, truck: str) -> list[str]:
+        """Return the names of the drones in service that this truck carries, aboard or not."""
         return [
             name for name, crew in self.crews.items() if crew.carrier == truck and not crew.lost
         ]
 
     def is_village(self, place: int) -> bool:
+        """Return whether the place is a village, and not a depot or a base."""
         return place != DEPOT and not self.places[place].depot
 
     def state_of(self, village: int) -> VillageState:
+        """Return the village's state, which is "unknown" if nothing was reported of it."""
         return self.villages[village].state if village in self.villages else "unknown"
 
     def needs(self, village: int) -> float:
-        """The aid that it lacks if it is damaged; once it is served, what the last truck brought."""
+        """Return the aid that the village lacks if it is damaged.
+
+        Once it is served, this is what it lacked before the last delivery.
+        """
         changed = self.villages[village].needs if village in self.villages else None
         return self.places[village].demand if changed is None else changed
 
 
 def known_from(problem: Problem, log: list[Event]) -> Known:
+    """Return what is known after the whole log, for a mission that began with this problem."""
     start, undone = log[0], ev.undone_numbers(log)
     assert isinstance(start, ev.Started)
     clock, events = _timed(start, ev.counting(log))
@@ -153,7 +190,8 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
     known = Known(start, clock, problem.fleet, places, dict(problem.index), len(places))
     for vehicle in listed(problem.fleet):
         _join(known, vehicle)
-    # What was once added keeps its position and its name, whatever has become of it.
+    # A village or a vehicle that was once added keeps its number and its name, even if that entry
+    # was undone.
     for event in log:
         if isinstance(event, ev.VillageAdded) and event.position:
             _add_place(known, event, withdrawn=event.number in undone)
@@ -164,12 +202,14 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
     known.minutes = {event.number: event.minute for event in reversed(events)}
     for event in sorted(_corrected(events), key=lambda event: event.minute):
         fold(known, event)
-    known.crews = dict(sorted(known.crews.items(), key=lambda own: own[1].kind != "truck"))
+    known.crews = dict(
+        sorted(known.crews.items(), key=lambda named_crew: named_crew[1].kind != "truck")
+    )
     return known
 
 
 def fold(known: Known, event: Event) -> None:
-    """Add one event to what is known."""
+    """Add one event to what is known, in place."""
     if not isinstance(event, ev.ASIDES):
         known.minute = max(known.minute, event.minute)
     match event:
@@ -197,7 +237,9 @@ def fold(known: Known, event: Event) -> None:
             known.urgent.append(known.index[event.village])
         case ev.Settled():
             village = known.villages[known.index[event.village]]
-            agreeing = (own.minute for own in village.sightings if own.status == event.status)
+            agreeing = (
+                sighting.minute for sighting in village.sightings if sighting.status == event.status
+            )
             since = next(agreeing, event.minute) if village.served is None else event.minute
             village.sightings = [Sighting(event.status, since, None, False)]
             village.served = None if event.status == "damaged" else village.served
@@ -214,20 +256,23 @@ def fold(known: Known, event: Event) -> None:
 
 
 def _corrected(events: list[Event]) -> Iterator[Event]:
-    """Of a delivery that was corrected, it only remains that the truck was there."""
-    wrong = {
-        (e.corrects, e.village, e.vehicle)
-        for e in events
-        if e.kind == "report" and e.corrects is not None
+    """Yield the events. A delivery that was corrected later only says that the truck was there."""
+    replaced = {
+        (report.corrects, report.village, report.vehicle)
+        for report in events
+        if report.kind == "report" and report.corrects is not None
     }
     for event in events:
-        if event.kind == "report" and (event.number, event.village, event.vehicle) in wrong:
+        if event.kind == "report" and (event.number, event.village, event.vehicle) in replaced:
             event = event.model_copy(update={"status": "damaged", "amount": None})
         yield event
 
 
 def _take_hold(known: Known, event: ev.Held | ev.Resumed) -> None:
-    """A vehicle that was held by name, as for a repair, outlasts a hold of everybody."""
+    """Hold or resume a vehicle, or everybody.
+
+    A vehicle that was held by name, as for a repair, stays held when a hold of everybody ends.
+    """
     holds = event.kind == "held"
     for name in [event.vehicle] if event.vehicle else known.crews:
         crew = known.crews[name]
@@ -257,7 +302,7 @@ def _take_report(known: Known, report: ev.Report) -> None:
 
 
 def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -> float:
-    """Returns the aid that was left there."""
+    """Apply what a report says of the village, and return the aid that was unloaded there."""
     if crew is not None and crew.kind == "drone" and known.places[place].truck_only:
         return 0.0
     village, by_truck = known.villages[place], crew is not None and crew.kind == "truck"
@@ -275,7 +320,7 @@ def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -
     unloaded = needs if report.amount is None else report.amount
     if crew is not None:
         village.unconfirmed += unloaded
-    elif report.amount is not None:  # in doubt, a caller tells of what our truck has brought
+    elif report.amount is not None:  # in doubt, a caller means the aid that our truck brought
         told_twice = min(unloaded, village.unconfirmed)
         unloaded, village.unconfirmed = unloaded - told_twice, village.unconfirmed - told_twice
     village.delivered += unloaded
@@ -310,13 +355,16 @@ def _add_place(known: Known, event: ev.VillageAdded, *, withdrawn: bool) -> None
 
 
 def _timed(start: ev.Started, events: list[Event]) -> tuple[Clock, list[Event]]:
-    """The clock as it was last set, and the single events with their minutes by that clock."""
+    """Return the clock as it was last set, and the events with their minutes by that clock.
+
+    The reports of a table are listed one by one, after their entry.
+    """
     clock = Clock(start.received, zone_named(start.timezone), running=not start.waits)
     timed: list[Event] = []
     for event in events:
         if isinstance(event, ev.ClockStarted):
-            later = (event.origin - clock.origin) / 60
-            timed = [_at(own, max(0.0, own.minute - later)) for own in timed]
+            shift = (event.origin - clock.origin) / 60
+            timed = [_at(earlier, max(0.0, earlier.minute - shift)) for earlier in timed]
             clock = replace(clock, origin=event.origin, running=True)
         elif isinstance(event, ev.TimeSet):
             clock = replace(clock, offset=event.offset)
@@ -326,7 +374,10 @@ def _timed(start: ev.Started, events: list[Event]) -> tuple[Clock, list[Event]]:
 
 
 def _no_later_than(now: float, events: list[Event], clock: Clock) -> Iterator[Event]:
-    """An entry from the future gets the time at which it was received, or that of the one before."""
+    """Yield the events, with a new minute for each that lies after `now`.
+
+    It gets the minute at which it was received or, if that does not fit, that of the event before.
+    """
     before = 0.0
     for event in events:
         if event.minute > now:

@@ -1,4 +1,4 @@
-"""How long things really take, as multiples of the plan."""
+"""Learns how long driving, flying and unloading really take, as multiples of the planned time."""
 
 import math
 from collections.abc import Sequence
@@ -8,43 +8,55 @@ Activity = Literal["truck", "drone", "unloading"]
 ACTIVITIES: tuple[Activity, ...] = ("truck", "drone", "unloading")
 
 _REMEMBERED = 30  # timings of each activity
-_LATEST = 4  # flights, which count by themselves where they are slower: the wind can turn
-_LEAST, _MOST = 0.5, 3.0  # beyond these, something else has happened than a slow leg
-_PRIOR_WEIGHT = 0.2  # of a usual duration
-_LEAST_CHANGE = 0.04  # since each change moves every time on every list
+_LATEST = 4  # the last flights set the pace alone if they are slower, since the wind can turn
+_LEAST, _MOST = 0.5, 3.0  # a timing is clipped to these: beyond them, pace is not the cause
+_PRIOR_WEIGHT = 0.2  # the plan counts as one timing, of this share of a usual duration
+_LEAST_CHANGE = 0.04  # a smaller one is ignored, since a change moves every time on every list
 
 
 class Timing(NamedTuple):
-    """Of one leg or one unloading. `planned` is at the pace that the user gave."""
+    """How long one leg or one unloading took. It is stored in the mission's file."""
 
-    entry: int
+    entry: int  # the number of the entry that reported its end
     activity: Activity
-    planned: float
-    taken: float
+    planned: float  # minutes, at the pace that the user gave
+    taken: float  # minutes
 
 
 def recent(timings: Sequence[Timing]) -> list[Timing]:
-    kept = ([own for own in timings if own.activity == one][-_REMEMBERED:] for one in ACTIVITIES)
-    return [own for group in kept for own in group]
+    """Return the latest timings of each activity, and forget the older ones."""
+    kept = (
+        [timing for timing in timings if timing.activity == activity][-_REMEMBERED:]
+        for activity in ACTIVITIES
+    )
+    return [timing for group in kept for timing in group]
 
 
 def learnt(timings: Sequence[Timing], activity: Activity, usual: float, present: float) -> float:
-    """Drones are never counted on to be quicker than the user said."""
-    own = [timing for timing in timings if timing.activity == activity]
-    pace = _ratio(own, usual)
+    """Return the pace of an activity: the time taken over the time planned.
+
+    `usual` is the activity's typical duration in minutes. The `present` pace is kept if the new one
+    is close to it. Drones are never counted on to be quicker than the user said.
+    """
+    of_activity = [timing for timing in timings if timing.activity == activity]
+    pace = _ratio(of_activity, usual)
     if activity == "drone":
-        pace = max(1.0, pace, _ratio(own[-_LATEST:], usual))
-    return present if abs(pace / present - 1) < _LEAST_CHANGE and own else round(pace, 2)
+        pace = max(1.0, pace, _ratio(of_activity[-_LATEST:], usual))
+    return present if abs(pace / present - 1) < _LEAST_CHANGE and of_activity else round(pace, 2)
 
 
 def uncertainty(timings: Sequence[Timing]) -> float:
-    """Of the time left, as a share: large until the trucks have been timed."""
+    """Return the doubt about the time left, as a share of it. It shrinks as trucks are timed."""
     driven = sum(timing.activity == "truck" for timing in timings)
     return 0.04 + 0.3 / math.sqrt(1 + driven)
 
 
 def _ratio(timings: Sequence[Timing], usual: float) -> float:
+    """Return the time taken over the time planned, drawn towards 1 while there are few timings."""
     prior = _PRIOR_WEIGHT * usual
-    planned = prior + sum(own.planned for own in timings)
-    taken = sum(min(max(own.taken, _LEAST * own.planned), _MOST * own.planned) for own in timings)
+    planned = prior + sum(timing.planned for timing in timings)
+    taken = sum(
+        min(max(timing.taken, _LEAST * timing.planned), _MOST * timing.planned)
+        for timing in timings
+    )
     return (prior + taken) / planned if planned else 1.0

@@ -2,6 +2,8 @@
 
 Only the worse case is ever presumed. A vehicle leaves when its order says so, and its battery runs
 from then. It arrives, lands, reloads and gets past a closure only by a report.
+
+The fields of these classes are written into the mission's file, so their names must not change.
 """
 
 from dataclasses import dataclass, field
@@ -19,34 +21,45 @@ from outrider.model.problem import Problem
 
 @dataclass
 class Track:
-    """A `Mover`'s fields, and what a mission adds. It is on its way from `origin`, or stands there."""
+    """Where one vehicle is presumed to be, and what it has been ordered to do.
 
-    node: int
-    ready: float
+    It is on its way from `origin` to `node`, or it stands at a place that is both. A track holds
+    the fields of the engine's `Mover`, and what a mission adds. Times are minutes since the start.
+    """
+
+    node: int  # the place that it is heading for, or stands at
+    ready: float  # when it is due at `node`, or has finished there
     origin: int
-    since: float  # when it left, or arrived
+    since: float  # when it left `origin`, or arrived there if it stands
     moving: bool = False
-    stops: tuple[int, ...] = ()
-    not_before: float = 0.0
-    takeoff: float | None = None
-    swapped_at: float = 0.0
-    unloading: float | None = None  # the aid that it is to leave, until it says that it has
-    planned: float | None = None  # for this leg or unloading, unless something has held it up
-    roads: RoadChanges = ()  # as they were when it left
-    given_up: int | None = None  # the target that it has turned back from
-    closures: tuple[Spot, ...] = ()  # that it turned back for, or that have closed its leg since
-    retraces: bool = False  # a drone that has turned back, and not by its automatic return
-    launches: tuple[Launch, ...] = ()  # a truck's
-    # A carried drone that is off its truck. With no `takeoff`, it has landed at its meeting place.
+    stops: tuple[int, ...] = ()  # the places that are left on its list
+    not_before: float = 0.0  # its orders have it wait until then
+    takeoff: float | None = None  # when its battery began to run; None if none is running
+    swapped_at: float = 0.0  # when its latest battery swap or reload is over
+    unloading: float | None = None  # the aid that it is unloading, until it reports the delivery
+    # The minutes that this leg or unloading takes at the pace that the user gave. None if something
+    # has held it up, so that no pace is learnt from it.
+    planned: float | None = None
+    roads: RoadChanges = ()  # the closures and delays that were known when it left
+    given_up: int | None = None  # the place that it was heading for before it turned back
+    # The closures that it turned back for, or that have closed its leg since.
+    closures: tuple[Spot, ...] = ()
+    retraces: bool = False  # whether a drone flies back the way it came, not by automatic return
+    launches: tuple[Launch, ...] = ()  # the sorties that a truck's carried drones are yet to begin
+    # Where a carried drone is to meet its truck, or None while it is aboard. If there is no
+    # `takeoff`, it has landed there.
     meet: int | None = None
-    earlier_meetings: tuple[int, ...] = ()  # of this sortie: it may not have heard of a change
-    launched_at: int | None = None
+    # The earlier meeting places of this sortie, since the pilot may not have heard of a change.
+    earlier_meetings: tuple[int, ...] = ()
+    launched_at: int | None = None  # where a carried drone took off from its truck
 
     @property
     def turned(self) -> bool:
+        """Whether the vehicle has given up its leg and turned back."""
         return self.given_up is not None
 
     def mover(self, problem: Problem, vehicle: FleetVehicle, load: float = float("inf")) -> Mover:
+        """Return a new `Mover` in this state, with `load` on board, for the engine to work on."""
         ids, here = problem.ids, Visit(problem.ids[self.node], self.ready, self.ready)
         left = Visit(ids[self.origin], self.since, self.since)
         if not self.moving:
@@ -54,8 +67,10 @@ class Track:
         else:
             visits = [here] if self.origin == self.node else [left, here]
         state = self.node, self.ready, self.moving, self.stops, self.not_before, self.takeoff
-        made = mover_class(problem, vehicle.name)
-        mover = made(problem, vehicle.name, vehicle.kind, *state, self.swapped_at, visits, load)
+        mover_type = mover_class(problem, vehicle.name)
+        mover = mover_type(
+            problem, vehicle.name, vehicle.kind, *state, self.swapped_at, visits, load
+        )
         if isinstance(mover, Carrier):
             mover.launches = self.launches
         elif isinstance(mover, CarriedDrone):
@@ -63,6 +78,7 @@ class Track:
         return mover
 
     def follow(self, mover: Mover) -> None:
+        """Copy a mover's position, orders and battery into this track."""
         self.node, self.ready, self.moving = mover.node, mover.ready, mover.moving
         self.stops, self.not_before = mover.stops, mover.not_before
         self.takeoff, self.swapped_at = mover.takeoff, mover.swapped_at
@@ -72,20 +88,27 @@ class Track:
             self.meet = mover.meet
 
     def longest_flight(self, now: float, behind: float, ahead: float) -> float:
-        """From wherever it is on its leg, to a place that lies so far from the leg's two ends."""
+        """Return the most minutes that a drone can need to a place, from anywhere on its leg.
+
+        The place lies `behind` minutes from the start of the leg, and `ahead` from its end.
+        """
         return min(behind + now - self.since, max(behind, ahead))
 
     def allow_for_early_takeoff(self, arrived: float) -> None:
-        """A drone that is early at the end of its first leg may have taken off early."""
+        """Move the take-off earlier, if the drone `arrived` early at the end of its first leg.
+
+        It may have left before its time, and then its battery has been running for longer.
+        """
         if self.planned and self.takeoff == self.since:
             self.takeoff = max(self.swapped_at, min(self.takeoff, arrived - self.planned))
 
     def give_up(self, place: int, arrival: float, *, retraces: bool) -> None:
-        """A drone turns from its leg to this place."""
+        """Turn a drone from its leg towards `place`, where it is due at the minute `arrival`."""
         self.given_up, self.planned, self.retraces = self.node, None, retraces
         self.node, self.ready = place, arrival
 
     def stand(self, place: int, since: float) -> None:
+        """Put the vehicle at `place` from the minute `since`, and end any leg or unloading."""
         self.node = self.origin = place
         self.since = self.ready = since
         self.moving, self.unloading, self.planned = False, None, None
@@ -94,23 +117,28 @@ class Track:
 
 @dataclass
 class Planned:
-    """What one team's policy last planned for, and the memory that is kept for it, unread."""
+    """What one team's policy last planned for. If that changes, the plan no longer holds."""
 
     vehicles: list[str]
     roads: RoadChanges
-    needs: str  # a digest of the demands, capacities and errands
-    villages: list[int]  # that were open
+    needs: str  # a digest of the demands, bases, capacities and overrides
+    villages: list[int]  # those that were unseen, or waiting for aid
+    # What the policy remembers between decisions. The mission keeps it, and does not read it.
     memory: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
 class Presumed:
-    tracks: dict[str, Track] = field(default_factory=dict)
-    minute: float = 0.0
+    """All that a mission carries from one entry to the next, beyond what the log says."""
+
+    tracks: dict[str, Track] = field(default_factory=dict)  # by the name of the vehicle
+    minute: float = 0.0  # the minute up to which the tracks have been brought
+    # For each activity, the time that it takes as a multiple of the time that the user gave.
     pace: dict[Activity, float] = field(default_factory=lambda: dict.fromkeys(ACTIVITIES, 1.0))
-    timings: list[Timing] = field(default_factory=list)
-    planned: dict[str, Planned] = field(default_factory=dict)  # by team
-    found: list[int] = field(default_factory=list)  # damage that no policy has been told of
-    delayed: bool = False  # likewise
-    promise_kept: bool = True
-    promised_finish: float | None = None
+    timings: list[Timing] = field(default_factory=list)  # those that the pace is learnt from
+    planned: dict[str, Planned] = field(default_factory=dict)  # by `Team.key`
+    # Damaged villages that no policy has been told of.
+    found: list[int] = field(default_factory=list)
+    delayed: bool = False  # whether there is a delay that no policy has been told of
+    promise_kept: bool = True  # whether the first promise to be no slower than trucks alone holds
+    promised_finish: float | None = None  # the promised end, if no more damage is found

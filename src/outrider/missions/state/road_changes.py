@@ -1,4 +1,4 @@
-"""The trucks' network with some roads closed or slow. Drones are not affected."""
+"""Works out the trucks' network with some roads closed or slow. Drones are not affected."""
 
 import math
 from collections.abc import Sequence
@@ -19,19 +19,20 @@ NO_WAY = 1e12  # stands for an infinite time, which the solver cannot work with
 
 
 def changed_roads(roads: RoadMap, changes: RoadChanges) -> RoadMap:
+    """Return the road map with these delays and closures applied."""
     graph = roads.graph
     for spot, delay in changes:
         graph = closures.slowed(graph, spot, delay) if delay < math.inf else graph
-    gone = [
+    stretches = [
         closures.round_point(graph, spot, roads.stops)
         for spot, delay in changes
         if delay == math.inf
     ]
-    return replace(roads, graph=closures.closed(graph, gone))
+    return replace(roads, graph=closures.closed(graph, stretches))
 
 
 def touched_by(region: Region, changes: RoadChanges) -> Floats:
-    """The region's times on its roads, with NaN for those that these changes may lengthen."""
+    """Return the region's driving times, with NaN for each that these changes may lengthen."""
     roads, times = region.roads, region.problem.network.times
     assert roads is not None
     segments = [closures.round_point(roads.graph, spot).segments for spot, _ in changes]
@@ -39,16 +40,18 @@ def touched_by(region: Region, changes: RoadChanges) -> Floats:
 
 
 def with_roads(region: Region, roads: RoadMap, times: Floats) -> Region:
+    """Return the region with another road map, and the driving `times` that go with it."""
     return replace(_driven_on(region, Network(times, metric=True)), roads=roads)
 
 
 def with_delays(region: Region, changes: RoadChanges) -> Region:
-    """Where there is no road file."""
+    """Return a region that has no road file, with these changes made to its direct legs."""
     delays = {(int(a), int(b)): min(delay, NO_WAY) for (a, b), delay in changes}
     return _driven_on(region, _with_delays(region.problem.network, region.problem.ids, delays))
 
 
 def _driven_on(region: Region, network: Network) -> Region:
+    """Return the region with another network for the trucks. Drones keep the one they had."""
     flown = region.problem.drone_network or region.problem.network
     return replace(region, problem=replace(region.problem, network=network, drone_network=flown))
 
@@ -58,7 +61,7 @@ def _with_delays(
 ) -> Network:
     delays |= {(b, a): delay for (a, b), delay in delays.items()}
     if network.edges is not None:
-        edges = [(*ends, own + delays.get(ends, 0)) for ends, own in network.edges.items()]
+        edges = [(*ends, length + delays.get(ends, 0)) for ends, length in network.edges.items()]
         return Network.from_edges(ids, edges)
     direct = network.times.copy()
     for leg, delay in delays.items():
@@ -75,12 +78,13 @@ def _with_delays(
 
 
 def side_of(network: Network, place: int) -> frozenset[int]:
-    """The places that a truck can reach from this one, and come back from."""
+    """Return the places that a truck can reach from `place`, and come back from."""
     times = network.times
     return frozenset(np.flatnonzero(times[place] + times[:, place] < NO_WAY).tolist())
 
 
 def middle_of_way(roads: RoadMap, origin: int, target: int) -> Spot:
+    """Return the longitude and latitude halfway along the quickest way between two places."""
     way = roads.way(origin, target)
     steps = great_circle_km(way[:-1, 1], way[:-1, 0], way[1:, 1], way[1:, 0])
     along = np.append(0, np.cumsum(steps))
@@ -91,7 +95,12 @@ def middle_of_way(roads: RoadMap, origin: int, target: int) -> Spot:
 def share_before(
     unchanged: Region, driven: Region, leg: tuple[int, int], spot: Spot
 ) -> float | None:
-    """How much of a leg, as it is `driven`, can lie before a spot. None if that is not on it."""
+    """Return the share of a leg that can lie before a spot, or None if the spot is not on it.
+
+    The leg takes its way through the region `driven`, and the spot is looked up in `unchanged`,
+    which has no road closed. Without a road file the spot may be anywhere on its leg, so the share
+    is 1.
+    """
     if unchanged.roads is None or driven.roads is None:
         return 1.0 if sorted(leg) == sorted(spot) else None
     return closures.share_before(unchanged.roads, driven.roads.way(*leg), spot)

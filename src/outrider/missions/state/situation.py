@@ -15,41 +15,51 @@ from outrider.model.fleet import FleetVehicle
 from outrider.model.problem import DEPOT, Problem
 from outrider.region.region import Region
 
-_IN_THE_AIR = "look_time", "takeoff_time"
+_IN_THE_AIR = "look_time", "takeoff_time"  # the fleet's times that grow with the drones' pace
 
 
 @dataclass
 class Situation:
-    """`known` stays as it is. `presumed` is worked on, but for its pace: see `at_new_pace`."""
+    """What is known and what is presumed at one moment, with all that follows from the two.
+
+    `known` must stay as it is, since much is cached from it. `presumed` is changed in place, but a
+    change of its pace calls for `at_new_pace`.
+    """
 
     regions: Regions
     known: Known
     presumed: Presumed
 
     def at_new_pace(self) -> "Situation":
+        """Return the same situation with nothing cached, for use after the pace has changed."""
         return Situation(self.regions, self.known, self.presumed)
 
     @property
     def now(self) -> float:
+        """The minute up to which the vehicles have been tracked."""
         return self.presumed.minute
 
     @property
     def times(self) -> Times:
+        """Puts minutes into words, as seen from `now`."""
         return Times(self.known.clock, self.regions.first.problem, self.now)
 
     @cached_property
     def unchanged(self) -> Region:
-        """With no road closed or slow."""
+        """The region with any added villages, but with no road closed or slow."""
         return self.regions.region(self.known, ())
 
     @cached_property
     def ground(self) -> Region:
-        """The places and the roads as they are now."""
+        """The region with its places and its roads as they are now."""
         return self.regions.region(self.known, self.known.road_changes)
 
     @cached_property
     def problem(self) -> Problem:
-        """With every vehicle that there ever was, the real pace, and the aid that is still needed."""
+        """The problem as it is now, at the learnt pace and with the aid that is still needed.
+
+        Its fleet holds every vehicle that there ever was, lost ones included.
+        """
         known, pace = self.known, self.presumed.pace
         places = list(known.places)
         for number, place in enumerate(places):
@@ -65,10 +75,15 @@ class Situation:
 
     @property
     def region(self) -> Region:
+        """The region as it is now, with `problem` as its problem."""
         return replace(self.ground, problem=self.problem)
 
     def _vehicle(self, crew: Crew) -> FleetVehicle:
-        """A truck that closures part from its base takes the nearest depot on its side."""
+        """Return the crew's vehicle at the learnt pace.
+
+        If closures part a truck from its base, its base becomes the nearest depot that it can
+        reach.
+        """
         vehicle, pace = crew.vehicle, self.presumed.pace[crew.kind]
         if pace != 1:
             usual = self.known.fleet.alpha if crew.kind == "drone" else 1.0
@@ -81,23 +96,31 @@ class Situation:
 
     @cached_property
     def depots(self) -> frozenset[int]:
-        """The trucks'."""
+        """The places at which trucks are based."""
         bases = [crew.base for crew in self.known.crews.values() if crew.kind == "truck"]
         return frozenset(bases or [DEPOT])
 
     def side(self, place: int) -> frozenset[int]:
+        """Return the places that a truck can reach from `place`, and come back from."""
         return side_of(self.ground.problem.network, place)
 
     @cached_property
     def states(self) -> dict[int, VillageState]:
+        """The state of each village, by its number. Depots and bases are left out."""
         known = self.known
-        return {v: known.state_of(v) for v in range(len(known.places)) if known.is_village(v)}
+        return {
+            place: known.state_of(place)
+            for place in range(len(known.places))
+            if known.is_village(place)
+        }
 
     def in_state(self, *states: VillageState) -> frozenset[int]:
+        """Return the villages that are in any of these states."""
         return frozenset(village for village, state in self.states.items() if state in states)
 
     @cached_property
     def open(self) -> frozenset[int]:
+        """The villages with work left: those not yet seen, and those that wait for aid."""
         return self.in_state("unknown", "damaged")
 
     @cached_property
@@ -106,13 +129,18 @@ class Situation:
         return self.open.difference(*map(self.side, self.depots))
 
     def name(self, place: int) -> str:
+        """Return the name of the place with this number."""
         return self.known.places[place].id
 
     def track(self, vehicle: str) -> Track:
+        """Return the track of the vehicle with this name. It is no copy, so changes last."""
         return self.presumed.tracks[vehicle]
 
     def mover(self, vehicle: str) -> Mover:
-        """For its way and its battery. Loads are looked after in its team."""
+        """Return a new `Mover` for the vehicle, to work out its way and its battery.
+
+        It does not have the truck's real load. For that, use the movers of `Team.operation`.
+        """
         crews = self.known.crews
         truck = crews[vehicle].carrier or vehicle
         names = dict.fromkeys([truck, *self.known.riders(truck), vehicle])
@@ -121,7 +149,11 @@ class Situation:
         return movers[vehicle]
 
     def stands_still(self, vehicle: str) -> bool:
-        """Whether it is held, or waits for the start. A drone in the air cannot."""
+        """Return whether the vehicle is held, or waits for the clock to start.
+
+        A carried drone also stands still if its truck is held or lost. A drone in the air never
+        does.
+        """
         crews = self.known.crews
         truck = crews[crews[vehicle].carrier or vehicle]
         waits = crews[vehicle].held is not None or not self.known.clock.running
@@ -129,6 +161,7 @@ class Situation:
         return waits and self.track(vehicle).takeoff is None and not self._flies(vehicle)
 
     def _flies(self, vehicle: str) -> bool:
+        """Return whether this is a drone with a base, and it is away from that base."""
         crew, track = self.known.crews[vehicle], self.track(vehicle)
-        based = crew.kind == "drone" and crew.carrier is None
-        return based and (track.moving or track.node != crew.base)
+        has_base = crew.kind == "drone" and crew.carrier is None
+        return has_base and (track.moving or track.node != crew.base)

@@ -1,4 +1,4 @@
-"""What needs the coordinator now. Some alarms follow from the reports, and some from the clock."""
+"""Raises a mission's alarms. Some follow from the reports, and some from the clock."""
 
 from collections.abc import Iterator
 
@@ -16,6 +16,7 @@ _PATIENCE = {"truck": 10.0, "drone": 2.0}  # minutes overdue before that is an a
 
 
 def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
+    """Yield the alarms that follow from the reports, whatever the time is."""
     known = situation.known
     if left := left_with_no_truck(situation, teams):
         yield _no_truck(situation, teams, min(left))
@@ -40,11 +41,11 @@ def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
             )
     for place, village in sorted(known.villages.items()):
         if village.disputed:
-            latest = {own.status: own for own in village.sightings}.values()
+            latest = {sighting.status: sighting for sighting in village.sightings}.values()
             said = ", ".join(
-                f"{own.status} at {situation.times(own.minute)}"
-                + f" ({own.source})" * bool(own.source)
-                for own in latest
+                f"{sighting.status} at {situation.times(sighting.minute)}"
+                + f" ({sighting.source})" * bool(sighting.source)
+                for sighting in latest
             )
             name = situation.name(place)
             yield Alarm(
@@ -55,7 +56,7 @@ def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
 
 
 def _no_truck(situation: Situation, teams: list[Team], village: int) -> Alarm:
-    """Its subject is a depot from which a new truck would help."""
+    """Return the alarm for a village with no truck. Its subject is a depot where one would help."""
     depot = situation.name(min(situation.depots & situation.side(village)))
     if any(team.role == "relief" for team in teams):
         text = f"No truck is at work on {depot}'s side of the closed roads. Add one with that base, or resume one."
@@ -65,20 +66,26 @@ def _no_truck(situation: Situation, teams: list[Team], village: int) -> Alarm:
 
 
 def passed_turn_back(order: Order, times: Times) -> str | None:
-    """The time, in words, once an overdue drone is past it."""
+    """Return a drone's turn-back time in words if it is overdue and past that time, or None."""
     if order.turn_back is not None and order.overdue > 0 and times.now > order.turn_back:
         return times.deadline(order.turn_back)
     return None
 
 
 def empty_too_soon(order: Order, times: Times) -> str | None:
-    """When its battery is empty, in words, if a drone may not be home by then."""
+    """Return the time in words at which a drone's battery is empty, if it may not be home by then.
+
+    Return None if it will be home in time, or has no battery running.
+    """
     empty, home = order.battery_until, max(times.now, (order.home_by or 0) + order.overdue)
     return None if empty is None or no_later(home, empty) else times.deadline(empty)
 
 
 def alarms_of(order: Order, times: Times, late_until: float) -> Iterator[Alarm]:
-    """For an order whose `overdue` is as of now. `late_until` is by the crew's own word."""
+    """Yield the alarms that the clock raises for one order, whose `overdue` must be as of now.
+
+    `late_until` is the minute by which the crew has said that it will report.
+    """
     name = order.vehicle
     if empty := empty_too_soon(order, times):
         yield Alarm(

@@ -17,6 +17,11 @@ from outrider.region.region import Region
 
 
 def status_of(situation: Situation, ahead: Outlook | None) -> Status:
+    """Return the status of a situation whose outlook is `ahead`.
+
+    The caller fills in the count of reports, the notes and the changed orders, and `as_of` adds all
+    that depends on the clock.
+    """
     known, presumed, teams = situation.known, situation.presumed, teams_of(situation)
     crews = [crew for crew in known.crews.values() if crew.joined]
     busy = any(team.operation().work_left for team in teams) or any(
@@ -39,7 +44,9 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
         promise_kept=presumed.promise_kept,
         alarms=list(standing_alarms(situation, teams)),
         urgent=[
-            situation.name(own) for own in dict.fromkeys(known.urgent) if own in situation.open
+            situation.name(village)
+            for village in dict.fromkeys(known.urgent)
+            if village in situation.open
         ],
         roads=[change_in_words(situation, spot) for spot in known.roads],
         pace={str(activity): pace for activity, pace in presumed.pace.items()},
@@ -47,10 +54,14 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
 
 
 def as_of(status: Status, known: Known, region: Region, now: float) -> Status:
-    """The orders stay as they were given. Lateness and batteries follow the clock."""
+    """Return a stored status as it is to be shown at the minute `now`.
+
+    The orders stay as they were given. Their wording, what is overdue and the alarms follow the
+    clock, and so does the expected finish while everybody is held.
+    """
     clock, times = known.clock, Times(known.clock, region.problem, now)
     orders, overdue = [], dict[str, float]()
-    for order in status.orders:  # trucks first
+    for order in status.orders:  # trucks come first, so a drone's carrier is in `overdue`
         if order.due is not None:
             order = replace(order, overdue=0.0 if no_later(now, order.due) else now - order.due)
         overdue[order.vehicle] = order.overdue
@@ -63,14 +74,16 @@ def as_of(status: Status, known: Known, region: Region, now: float) -> Status:
         for alarm in alarms_of(order, times, known.crews[order.vehicle].late_until)
     ] + status.alarms
     pending = [
-        note for own in orders if own.vehicle in status.changed and (note := pending_note(own))
+        note
+        for order in orders
+        if order.vehicle in status.changed and (note := pending_note(order))
     ]
     if known.all_held and status.expected_finish is not None and not status.finished:
         pause = now - status.minute
         status = replace(
             status,
             expected_finish=status.expected_finish + pause,
-            finish_range=[own + pause for own in status.finish_range or ()],
+            finish_range=[minute + pause for minute in status.finish_range or ()],
         )
     return replace(
         status,

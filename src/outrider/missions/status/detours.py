@@ -17,11 +17,19 @@ _MOST_NAMED = 3
 
 
 def spot_in_words(spot: Spot, between: tuple[str, ...], on_roads: bool) -> str:
+    """Return where a spot is: between two places, at a latitude and longitude, or both.
+
+    Both are given if the places are known and the mission is `on_roads`, that is, has a road file.
+    """
     ends = ["between {} and {}".format(*between)] if between else []
     return ", ".join(ends + [f"at {spot[1]:.5f}, {spot[0]:.5f}"] * (on_roads or not between))
 
 
 def change_in_words(situation: Situation, spot: Spot, state: str | None = None) -> str:
+    """Return a sentence that says where a road is closed or slow.
+
+    `state` replaces the words for what the road is, as in "open again".
+    """
     known, first = situation.known, situation.regions.first
     ends = known.road_names.get(spot, ())
     where = spot_in_words(spot, ends, first.roads is not None)
@@ -34,7 +42,10 @@ def change_in_words(situation: Situation, spot: Spot, state: str | None = None) 
 
 
 def detour(situation: Situation, origin: int, target: int) -> str:
-    """Empty where the usual way holds."""
+    """Return sentences on the closures and delays on a truck's usual way, and on any detour.
+
+    Return "" if there are none on that way, or if no way at all is left.
+    """
     usual, present = situation.unchanged, situation.ground
     if not situation.known.roads or present.problem.network.times[origin, target] >= NO_WAY:
         return ""
@@ -62,16 +73,19 @@ def _path(network: Network, origin: int, target: int) -> list[int]:
 
 
 def _via(situation: Situation, origin: int, target: int) -> str:
+    """Return in words what the detour leads by, or "" if the way is the usual one."""
     usual, present = situation.unchanged, situation.ground
     if usual.roads is None or present.roads is None:
-        old, new = (_path(own.problem.network, origin, target) for own in (usual, present))
+        old, new = (_path(region.problem.network, origin, target) for region in (usual, present))
         return ", ".join(map(situation.name, new[1:-1])) or "the direct way" if new != old else ""
     old_points = set(usual.roads.way_points(origin, target))
-    shared = len(usual.roads.graph.points)  # later points only mark the ends of a stretch
-    own = [
-        p for p in present.roads.way_points(origin, target) if p < shared and p not in old_points
+    original_points = len(usual.roads.graph.points)  # later points only mark the ends of a stretch
+    new_points = [
+        point
+        for point in present.roads.way_points(origin, target)
+        if point < original_points and point not in old_points
     ]
-    if not own:
+    if not new_points:
         return ""
     old_way, new_way = (
         times[origin] + times[:, target] <= times[origin, target] * _ON_THE_WAY
@@ -80,6 +94,6 @@ def _via(situation: Situation, origin: int, target: int) -> str:
     passed = sorted(
         np.flatnonzero(new_way & ~old_way).tolist(), key=present.problem.network.times[origin].item
     )
-    x, y = around(present.roads.graph.points[own[len(own) // 2]])
+    x, y = around(present.roads.graph.points[new_points[len(new_points) // 2]])
     named = passed[:: math.ceil(len(passed) / _MOST_NAMED) or 1]
     return ", ".join(map(situation.name, named)) or f"the road at {y:.5f}, {x:.5f}"

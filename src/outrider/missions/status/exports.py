@@ -1,4 +1,4 @@
-"""The files of a mission as it stands: the crews', two spreadsheets, and a situation report."""
+"""Makes the files that a mission exports: crew files, two spreadsheets and a situation report."""
 
 import math
 from collections.abc import Iterable
@@ -23,24 +23,29 @@ _UTF8_MARK = "\ufeff"  # or Excel takes the file for the local code page
 
 
 class VillageRow(NamedTuple):
+    """One village in the spreadsheet, whose headings are these names. Times are in minutes."""
+
     village: str
     code: str
     lat: float | None
     lon: float | None
     state: str
     people: float | None
-    reported: float | None
+    reported: float | None  # when the first report that agrees with its state was made
     reported_by: str
-    served: float | None
-    needs: float | None
+    served: float | None  # when it had all that it needs
+    needs: float | None  # the aid that it still lacks
     delivered: float | None
-    next_truck: str
+    next_truck: str  # the truck that is due there first
     truck_due: float | None
     remarks: str
 
 
 def mission_files(present: Present) -> dict[str, str | bytes]:
-    """By file name."""
+    """Return the content of each file of an export, by the file's name.
+
+    With no vehicle in service, there are only the spreadsheets and the situation report.
+    """
     situation, status, times, _ = present
     plan = routes_ahead(situation)
     villages = village_rows(present, plan, situation.states)
@@ -69,20 +74,27 @@ def mission_files(present: Present) -> dict[str, str | bytes]:
 
 
 def _briefing(present: Present) -> Briefing:
+    """Return what the crews' files need beyond the routes: the orders, loads and detours."""
     situation, status, times, _ = present
     orders = {}
     for order in status.orders:
         roads = [line for line in status.roads if line not in order.text and order.kind == "truck"]
         orders[order.vehicle] = " ".join([order.text, *roads])
-    off = {name: own for name, own in situation.presumed.tracks.items() if own.meet is not None}
+    off_truck = {
+        name: track for name, track in situation.presumed.tracks.items() if track.meet is not None
+    }
     briefing = Briefing(
         times if times.of_day else times.span,
         orders=orders,
-        loads={own.vehicle: own.load for own in status.orders if own.load is not None},
+        loads={order.vehicle: order.load for order in status.orders if order.load is not None},
         detour=partial(detour, situation),
         drone_pace=situation.presumed.pace["drone"],
-        aloft={name for name, own in off.items() if own.takeoff is not None},
-        landed={name: situation.name(own.node) for name, own in off.items() if own.takeoff is None},
+        aloft={name for name, track in off_truck.items() if track.takeoff is not None},
+        landed={
+            name: situation.name(track.node)
+            for name, track in off_truck.items()
+            if track.takeoff is None
+        },
     )
     if not times.of_day:
         return briefing
@@ -91,6 +103,7 @@ def _briefing(present: Present) -> Briefing:
 
 
 def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[VillageRow]:
+    """Return a row for each of these villages. `plan` says which truck is due there, and when."""
     situation, status, known = present.situation, present.status, present.situation.known
     codes, due = dict(situation.regions.first.codes), dict[str, tuple[float, str]]()
     for route in plan.routes:
@@ -106,7 +119,9 @@ def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[
         place, village = known.places[number], known.villages[number]
         state = situation.states[number]
         agreeing = [
-            own for own in village.sightings if (own.status == "intact") == (state == "intact")
+            sighting
+            for sighting in village.sightings
+            if (sighting.status == "intact") == (state == "intact")
         ]
         arrives, truck = due.get(place.id, (None, "")) if number in situation.open else (None, "")
         remarks = {
@@ -136,7 +151,7 @@ def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[
 
 
 def _stamp(present: Present, minute: float | None) -> str | float | None:
-    """As a spreadsheet reads a time."""
+    """Return a minute as a date and time that a spreadsheet reads, if there is a time of day."""
     if minute is None or not present.times.of_day:
         return minute
     return f"{present.times.clock.moment(minute):%Y-%m-%d %H:%M}"
@@ -147,12 +162,12 @@ def _villages_csv(present: Present, villages: list[VillageRow]) -> str:
     if not present.times.problem.geographic:
         headings[2:4] = "y", "x"
     rows = [
-        [_stamp(present, cell) if name in timed else cell for name, cell in own._asdict().items()]
-        for own in villages
+        [_stamp(present, cell) if name in timed else cell for name, cell in row._asdict().items()]
+        for row in villages
     ]
     skipped = [
-        [own.name, "", None, None, "not in the plan", *[None] * 8, own.reason]
-        for own in present.situation.unchanged.skipped
+        [site.name, "", None, None, "not in the plan", *[None] * 8, site.reason]
+        for site in present.situation.unchanged.skipped
     ]
     return csv_text([headings, *rows, *skipped])
 
@@ -164,15 +179,15 @@ def _log_csv(present: Present) -> str:
     for line in wording.log_lines(present.log, present.situation.known, present.times):
         event = present.log[line.number]
         parts = ev.reports_in(event) if event.kind != "report" else ()
-        for own, minute in ((event, line.minute), *((part, part.minute) for part in parts)):
-            names = getattr(own, "village", None), getattr(own, "vehicle", None)
-            what = wording.entry_in_words(own)
+        for logged, minute in ((event, line.minute), *((part, part.minute) for part in parts)):
+            names = getattr(logged, "village", None), getattr(logged, "vehicle", None)
+            what = wording.entry_in_words(logged)
             rows.append(
                 [
                     line.number,
                     _stamp(present, minute),
                     round(minute, 2),
-                    own.kind,
+                    logged.kind,
                     *names,
                     what,
                     "yes" * line.undone,
@@ -183,7 +198,7 @@ def _log_csv(present: Present) -> str:
 
 def _situation_report(present: Present, villages: list[VillageRow]) -> str:
     situation, status, times, log = present
-    waiting = [own for own in villages if own.state == "damaged"]
+    waiting = [row for row in villages if row.state == "damaged"]
     return render(
         "missions/status/situation_report.html",
         name=situation.problem.name,
@@ -199,20 +214,20 @@ def _situation_report(present: Present, villages: list[VillageRow]) -> str:
             wording.outlook_in_words(status, times),
             wording.pace_in_words(status),
         ],
-        waiting=sorted(waiting, key=lambda own: (own.truck_due is not None, own.truck_due)),
+        waiting=sorted(waiting, key=lambda row: (row.truck_due is not None, row.truck_due)),
         served=sorted(
-            (own for own in villages if own.served is not None), key=lambda own: own.served or 0
+            (row for row in villages if row.served is not None), key=lambda row: row.served or 0
         ),
-        unseen=[own for own in villages if own.state == "unknown"],
-        dropped=[own.village for own in villages if own.state == "dropped"],
+        unseen=[row for row in villages if row.state == "unknown"],
+        dropped=[row.village for row in villages if row.state == "dropped"],
         skipped=situation.unchanged.skipped,
         heard={
             name: crew.last and (situation.name(crew.place), crew.since)
             for name, crew in situation.known.crews.items()
         },
         notes=[
-            (situation.known.minutes[own.number], own.text)
-            for own in ev.counting(log)
-            if isinstance(own, ev.Noted)
+            (situation.known.minutes[event.number], event.text)
+            for event in ev.counting(log)
+            if isinstance(event, ev.Noted)
         ],
     )

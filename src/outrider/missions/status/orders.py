@@ -1,4 +1,4 @@
-"""Each vehicle's order, and whether its crew has yet to hear it."""
+"""Makes each vehicle's order from its track, and marks the orders that a crew has yet to hear."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,8 @@ _SAME_TIME = 1.0  # minutes by which a departure or a battery's end may move wit
 
 
 def order_of(situation: Situation, name: str) -> Order:
-    """The `Mover` is a copy, which is sent on its way to see where and when it goes."""
+    """Return the order of the vehicle with this name. Its `text` is added later, by `as_of`."""
+    # The mover is a copy, so it can be sent on its way to see where and when it goes.
     mover, track = situation.mover(name), situation.track(name)
     if order := _without_a_leg(situation, mover):
         return order
@@ -49,6 +50,7 @@ def order_of(situation: Situation, name: str) -> Order:
 
 
 def _standing(situation: Situation, name: str, action: Action, stops: Sequence[int] = ()) -> Order:
+    """Return an order with no leg, which the other kinds of order are built on."""
     crew, track = situation.known.crews[name], situation.track(name)
     return Order(
         vehicle=name,
@@ -64,7 +66,10 @@ def _standing(situation: Situation, name: str, action: Action, stops: Sequence[i
 
 
 def _without_a_leg(situation: Situation, mover: Mover) -> Order | None:
-    """For a vehicle that is lost, held or unloading, or a carried drone on the ground."""
+    """Return the order of a vehicle that has no leg to begin, or None for any other.
+
+    That is one that is lost, held or unloading, or a carried drone on the ground.
+    """
     name = mover.name
     crew, track = situation.known.crews[name], situation.track(name)
     if crew.lost:
@@ -91,11 +96,11 @@ def _without_a_leg(situation: Situation, mover: Mover) -> Order | None:
 
 
 def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence[int]) -> Order:
-    """What a pilot needs: the heights, any meeting, the turn-back time and the battery's end."""
+    """Add what a pilot needs: heights, any meeting, the turn-back time and the battery's end."""
     name, drone, origin = mover.name, mover.type, way[0]
     track = situation.track(name)
-    left = () if track.given_up is None else (track.origin, track.given_up)
-    sortie = sortie_ahead(situation, name, left or way)
+    leg_given_up = () if track.given_up is None else (track.origin, track.given_up)
+    sortie = sortie_ahead(situation, name, leg_given_up or way)
     order = replace(order, note=way_in_words(situation, name, sortie))
     if mover.takeoff is None:
         return order
@@ -124,7 +129,7 @@ def _is_held(situation: Situation, name: str) -> bool:
 
 
 def _on_the_ground(situation: Situation, order: Order) -> Order:
-    """A carried drone: aboard, or waiting for its truck."""
+    """Complete the order of a carried drone that is aboard, or is waiting for its truck."""
     carrier, meet = (
         situation.known.crews[order.vehicle].carrier,
         situation.track(order.vehicle).meet,
@@ -151,21 +156,24 @@ def _with_meeting(situation: Situation, order: Order, meet: int, takeoff: float)
 
 
 def with_lateness(order: Order, overdue: float) -> Order:
-    """A carried drone's, whose truck is so much overdue."""
+    """Set `carrier_late` in a carried drone's order, given the minutes its truck is `overdue`."""
     due, deadline = order.carrier_due, order.land_by or math.inf
     late = order.action == "go" and (due is None or due + overdue > deadline + _SAME_TIME)
     return replace(order, carrier_late=late and order.meet is not None)
 
 
 def _waits_for_drones(truck: Carrier, now: float) -> bool:
-    """Once those that are about to have taken off."""
-    for drone in [own for own in truck.drones.values() if own.takes_off]:
+    """Launch the drones that are due to take off, and return whether the truck awaits any."""
+    for drone in [rider for rider in truck.drones.values() if rider.takes_off]:
         drone.depart(drone.departure(now))
     return bool(truck.awaited)
 
 
 def _meetings_in_words(situation: Situation, truck: Mover) -> str:
-    """The same before and after a take-off, so that a crew is not called for it."""
+    """Return what a truck's crew must know about its meetings with its drones.
+
+    The words are the same before and after a take-off, so that the crew is not called for that.
+    """
     sentences = []
     for drone in truck.drones.values() if isinstance(truck, Carrier) else ():
         meet = (drone.meet, *drone.stops)[-1]
@@ -181,6 +189,7 @@ def _meetings_in_words(situation: Situation, truck: Mover) -> str:
 
 
 def _why_it_turns(situation: Situation, truck: str) -> str:
+    """Return the sentences that tell a truck why it turns back, or "" if it does not."""
     track = situation.track(truck)
     if track.given_up is None:
         return ""
@@ -204,7 +213,12 @@ def _why_it_turns(situation: Situation, truck: str) -> str:
 def marked(
     status: Status, previous: Status | None, entry: int, reopened: Sequence[str] = ()
 ) -> Status:
-    """An order stays marked, and keeps what is new to its crew, until it is radioed."""
+    """Return the status with the vehicles whose crews must be told something listed in `changed`.
+
+    Each order is compared with that in `previous`, and gets the number `entry` if it has changed.
+    It stays marked, and keeps what is new to its crew, until it is radioed. `reopened` holds a
+    sentence for each road that this entry has opened again.
+    """
     earlier = {order.vehicle: order for order in previous.orders} if previous else {}
     orders, changed = [], []
     for order in status.orders:
@@ -217,26 +231,27 @@ def marked(
             changed.append(order.vehicle)
             continue
         # Every truck hears of every closure, since it may not be where it is thought to be.
-        closures = [own for own in status.roads if own not in previous.roads]
+        closures = [road for road in status.roads if road not in previous.roads]
         roads = [*reopened, *closures] * drives
-        # What is not a present closure is a reopening, which a new closure may have overtaken.
+        # Unheard news is kept while it still holds. News of a reopening is dropped when a closure
+        # comes, since that may have overtaken it.
         unheard = [
-            own
-            for own in before.roads
-            if own in status.roads or not (closures or own in previous.roads)
+            road
+            for road in before.roads
+            if road in status.roads or not (closures or road in previous.roads)
         ]
         listed = {before.next, *before.stops, order.next}
         added = [
-            own
-            for own in dict.fromkeys(order.stops)
-            if own in status.villages and own not in listed
+            stop
+            for stop in dict.fromkeys(order.stops)
+            if stop in status.villages and stop not in listed
         ] * drives
         differs = bool(roads or added) or _must_be_told(before, order, status.minute)
         orders.append(
             replace(
                 _with_turn_back_kept(before, order),
                 number=entry if differs else before.number,
-                added=[own for own in before.added if own in order.stops] + added,
+                added=[stop for stop in before.added if stop in order.stops] + added,
                 roads=unheard + roads,
             )
         )
@@ -246,7 +261,10 @@ def marked(
 
 
 def _with_turn_back_kept(old: Order, new: Order) -> Order:
-    """It moves later only by a report: a silent drone may be anywhere on its old list."""
+    """Return the new order, with the earlier of the two turn-back times if the leg is the same.
+
+    That time moves later only by a report, since a silent drone may be anywhere on its old list.
+    """
     same = (old.origin, old.next, old.depart, old.battery_until)
     if (
         same == (new.origin, new.next, new.depart, new.battery_until)
@@ -258,7 +276,10 @@ def _with_turn_back_kept(old: Order, new: Order) -> Order:
 
 
 def _must_be_told(old: Order, new: Order, now: float) -> bool:
-    """Stops that are only left out or reordered can wait until the crew next reports."""
+    """Return whether an order has changed so much that the crew must be called.
+
+    Stops that are only left out or reordered can wait until the crew next reports.
+    """
     if _gist(old) != _gist(new):
         return True
     if new.action != "go":
@@ -272,15 +293,17 @@ def _must_be_told(old: Order, new: Order, now: float) -> bool:
 
 
 def _gist(order: Order) -> tuple[object, ...]:
+    """Return the parts of an order that the crew must hear of whenever they change."""
     meeting = order.meet, order.carrier_late
     return order.action, order.next, order.turns_back, order.note, order.amount, *meeting
 
 
 def radioed(status: Status, vehicles: tuple[str, ...]) -> Status:
+    """Return the status after the crews of these vehicles have been told their orders."""
     orders = [
-        replace(own, added=[], roads=[]) if own.vehicle in vehicles else own
-        for own in status.orders
+        replace(order, added=[], roads=[]) if order.vehicle in vehicles else order
+        for order in status.orders
     ]
     return replace(
-        status, orders=orders, changed=[own for own in status.changed if own not in vehicles]
+        status, orders=orders, changed=[name for name in status.changed if name not in vehicles]
     )

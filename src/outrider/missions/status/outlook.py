@@ -1,4 +1,4 @@
-"""What is left to do: the present orders to their end, and when they are expected to be done."""
+"""Looks ahead: the routes that the present orders make, and when the work is expected to end."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -21,13 +21,20 @@ _QUICK = Settings(effort=0.05, threads=1)
 
 
 class Outlook(NamedTuple):
+    """When the work within reach is expected to end, in minutes since the start.
+
+    `earliest` and `latest` allow for the damage that may yet be found, and for the doubt about the
+    pace. They are a guide, and no bounds.
+    """
+
     finish: float
     earliest: float
     latest: float
-    mean_wait: float  # from now, of those who are expected to need aid yet
+    mean_wait: float  # minutes from now, for the people who are expected to need aid yet
 
 
 def routes_ahead(situation: Situation) -> Plan:
+    """Return a route for each vehicle in service, from where it is to the end of its orders."""
     routes = {route.vehicle: route for team in teams_of(situation) for route in _routes(team)}
     return Plan(
         tuple(routes.get(name) or _alone(situation, name) for name in situation.known.in_service)
@@ -35,7 +42,7 @@ def routes_ahead(situation: Situation) -> Plan:
 
 
 def _alone(situation: Situation, name: str) -> Route:
-    """A carried drone that is in no team ends its sortie, if it is on one."""
+    """Return the route of a carried drone that is in no team. It ends any sortie that it is on."""
     drone = situation.mover(name)
     if drone.takeoff is None or not isinstance(drone, CarriedDrone):
         return replace(drone.route(), visits=tuple(drone.visits[:1]))
@@ -59,7 +66,7 @@ def _routes(team: Team) -> list[Route]:
 
 
 def _to_last_stop(truck: Mover, route: Route) -> Route:
-    """One that is held or stranded does not go home."""
+    """Cut off a truck's route at its last stop, since one that is held or stranded stays there."""
     names, end = [visit.node for visit in route.visits], len(truck.visits) - 1
     for stop in truck.stops:
         end = names.index(truck.problem.ids[stop], end)
@@ -67,16 +74,19 @@ def _to_last_stop(truck: Mover, route: Route) -> Route:
 
 
 def left_with_no_truck(situation: Situation, teams: list[Team]) -> frozenset[int]:
-    """The villages that a truck could reach, and that may need one, but have none at work."""
+    """Return the open villages that a truck could reach from a depot, but where none is at work.
+
+    If the mission has never had a truck, only those that are known to be damaged count.
+    """
     left = (situation.open - situation.cut_off).difference(
-        *(t.side for t in teams if t.role == "relief")
+        *(team.side for team in teams if team.role == "relief")
     )
     had_trucks = any(crew.kind == "truck" for crew in situation.known.crews.values())
     return left if had_trucks else left & situation.in_state("damaged")
 
 
 def outlook(situation: Situation) -> Outlook | None:
-    """For the work within reach. None if some of that is left with no truck."""
+    """Return the outlook for the work within reach, or None if some of that has no truck."""
     teams, now = teams_of(situation), situation.now
     if left_with_no_truck(situation, teams):
         return None

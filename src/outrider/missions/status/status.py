@@ -1,4 +1,7 @@
-"""What a mission tells its coordinator. Times are minutes since the start."""
+"""The status of a mission, with its orders and alarms, as the coordinator is shown it.
+
+The fields are written into the mission's file and sent as JSON, so their names must not change.
+"""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self
@@ -10,15 +13,43 @@ Action = Literal["go", "unload", "stay", "hold", "lost", "cut off"]
 
 @dataclass(frozen=True)
 class Order:
-    """Leave `origin` at `depart`, reach `next` at `arrive`, and report there; then `stops`.
+    """What one vehicle is to do: leave `origin`, report from `next`, and go on to its `stops`.
 
-    With no `next`, the vehicle stays at `origin`, where it has been since `arrive`. A drone that
-    has not looked at `unless_at` by its `turn_back` time flies straight home. `text` says it all
-    in words, and `note` names the closure, or the height and way, for this leg. Until the order is radioed,
-    `added` holds the villages that are new on its list, and `roads` the news of roads.
+    Times are minutes since the start, and places are given by name. A field that does not apply is
+    None, false or empty.
 
-    A drone with a `carrier` is to `meet` it at a place, and lands there by `land_by` with or without
-    it. With no `meet`, it is aboard. `carrier_due` is None if that truck is not coming.
+    - `vehicle`, `kind`: the vehicle's name, and "truck" or "drone".
+    - `action`: "go", "unload", "stay", "hold", "lost" or "cut off".
+    - `text`: the whole order in words, to be read out.
+    - `origin`, `depart`, `next`, `arrive`: the leg. With no `next`, the vehicle stays at `origin`,
+      where it has been since `arrive`. A truck that unloads has its village as both.
+    - `stops`: the places that follow. A base among them is a battery swap or a reload.
+    - `due`, `overdue`: when its next report is due, and the minutes that have passed since.
+    - `turns_back`: whether it must give up the leg that it was on.
+    - `note`: what else bears on this leg, such as a closure, a meeting, or the height and way to
+      fly.
+    - `load`, `amount`: the aid on a truck, and how much of it is to be unloaded here.
+    - `number`: the entry of the log that last changed the order.
+    - `added`, `roads`: the villages that are new on a truck's list, and the news of roads. Both are
+      emptied when the order is radioed.
+
+    For a drone:
+
+    - `takes_off`: whether this leg begins a sortie, and so needs a full battery.
+    - `turn_back`, `unless_at`: if it has not looked at the village `unless_at` by the time
+      `turn_back`, it flies straight home.
+    - `battery_until`: when its battery is empty.
+    - `home_by`: when it would be home if it flew straight there from `next`.
+
+    For a drone that a truck carries:
+
+    - `carrier`: the name of that truck.
+    - `meet`: where they are to meet, or None while the drone is aboard.
+    - `land_by`: when it lands there at the latest, with or without the truck.
+    - `carrier_due`: when the truck is there at the latest, by its orders, or None if it is not
+      coming.
+    - `carrier_late`: whether the drone must land without the truck.
+    - `turns_to`: where it flies if it turns back, or None for where it took off.
     """
 
     vehicle: str
@@ -29,32 +60,44 @@ class Order:
     origin: str
     depart: float
     stops: list[str]
-    overdue: float = 0.0  # minutes since its report was `due`
+    overdue: float = 0.0
     due: float | None = None
     turn_back: float | None = None
     unless_at: str | None = None
     battery_until: float | None = None
-    home_by: float | None = None  # if it flew straight home from `next`
+    home_by: float | None = None
     load: float | None = None
-    amount: float | None = None  # to unload
-    takes_off: bool = False  # on this leg, with a full battery
+    amount: float | None = None
+    takes_off: bool = False
     turns_back: bool = False
     note: str = ""
     text: str = field(default="", compare=False)
-    number: int = field(default=0, compare=False)  # of the entry that last changed it
+    number: int = field(default=0, compare=False)
     added: list[str] = field(default_factory=list, compare=False)
     roads: list[str] = field(default_factory=list, compare=False)
     carrier: str | None = None
     meet: str | None = None
     land_by: float | None = None
-    carrier_due: float | None = None  # at the latest, by its orders
+    carrier_due: float | None = None
     carrier_late: bool = False
-    turns_to: str | None = None  # where a turn-back leads, if not to where it took off
+    turns_to: str | None = None
 
 
 @dataclass(frozen=True)
 class Alarm:
-    """It lasts as long as its cause. `subject` is a vehicle or a place, or empty."""
+    """Something that needs the coordinator now. It lasts as long as its cause.
+
+    `text` says what is wrong and what to do. `subject` is the name of the vehicle or the place that
+    it is about, or empty. `kind` is one of these:
+
+    - "battery": a drone may not get home, or is overdue and past its turn-back time.
+    - "overdue": a vehicle's report is late.
+    - "conflict": the reports on a village disagree.
+    - "cut off": no truck can reach known damage, or a truck may be between two closures.
+    - "no truck": work is left with no truck to do it.
+    - "clock": the laptop's clock is behind an earlier entry.
+    - "meeting": a truck will be late for its carried drone, or cannot fetch it.
+    """
 
     kind: Literal["battery", "overdue", "conflict", "cut off", "no truck", "clock", "meeting"]
     subject: str
@@ -63,11 +106,32 @@ class Alarm:
 
 @dataclass(frozen=True)
 class Status:
-    """As of the latest entry's `minute`; `alarms` and what is overdue, as of `now`.
+    """How a mission stands: its villages, each vehicle's order, the alarms and the expected finish.
 
-    `finished` means that no work within reach is left; the last orders lead home. `changed` lists
-    the vehicles whose orders have yet to be radioed. `notes` tell what the latest entry did, and
-    `cost` what an override added to the "finish" and to the "mean_wait".
+    Times are minutes since the start, and villages and vehicles are given by name.
+
+    - `minute`: the time of the latest entry, which most fields are as of.
+    - `now`: the time that the alarms, and what is overdue, are as of.
+    - `started`: minute 0 in ISO 8601, or None while the clock waits.
+    - `timezone`: the name of the mission's time zone.
+    - `villages`: each village's state: "unknown", "intact", "damaged", "served" or "dropped".
+    - `reports`: how many reports were entered, repeated and undone ones included.
+    - `orders`: an `Order` for each vehicle, the trucks first.
+    - `changed`: the vehicles whose orders have yet to be radioed.
+    - `alarms`: an `Alarm` for each thing that needs the coordinator now.
+    - `notes`: sentences on what the latest entry did.
+    - `finished`: whether no work within reach is left. The last orders then lead home.
+    - `expected_finish`, `finish_range`: when the last vehicle is expected home, and an early and a
+      late estimate of that. Both are None if work is left with no truck.
+    - `promised_finish`: the end that the policy promises if no more damage is found, or None if it
+      makes no promise.
+    - `promise_kept`: whether the first promise, to be no slower than trucks alone, still holds.
+    - `cut_off`: the villages, unseen or waiting for aid, that no open road joins to a depot.
+    - `urgent`: the villages that were marked urgent, and are still unseen or waiting.
+    - `roads`: a sentence for each closure or delay.
+    - `pace`: the time taken over the time planned, for "truck", "drone" and "unloading".
+    - `cost`: after an override, the minutes that it added to the "finish" and to the "mean_wait".
+      Otherwise None.
     """
 
     reports: int
@@ -84,18 +148,20 @@ class Status:
     promise_kept: bool = True
     alarms: list[Alarm] = field(default_factory=list)
     urgent: list[str] = field(default_factory=list)
-    roads: list[str] = field(default_factory=list)  # a sentence for each closure or delay
+    roads: list[str] = field(default_factory=list)
     pace: dict[str, float] = field(default_factory=dict)
     cost: dict[str, float] | None = None
-    started: str | None = None  # minute 0 in ISO 8601, once the clock runs
+    started: str | None = None
     timezone: str = ""
     now: float = field(default=0.0, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the status as plain dicts and lists, with the keys that `--json` prints."""
         return asdict(self)
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
+        """Return the status that `stored` describes, which is a dict as `to_dict` makes it."""
         parsed: dict[str, Any] = {
             "orders": [Order(**order) for order in stored["orders"]],
             "alarms": [Alarm(**alarm) for alarm in stored.get("alarms", ())],

@@ -1,4 +1,4 @@
-"""The log, the orders and the outlook in words, the same on the command line and on the page."""
+"""Puts the log, the orders and the outlook into words, for the command line and the console."""
 
 from typing import NamedTuple, assert_never
 
@@ -13,20 +13,23 @@ from outrider.missions.status.detours import spot_in_words
 from outrider.missions.status.status import Order, Status
 
 _NOTICEABLY_LATE = 0.25  # minutes
-_MOST_READ_OUT = 5  # villages
+_MOST_READ_OUT = 5  # new villages that an order names; with more, the crew asks for each stop
 
 
 class Line(NamedTuple):
+    """One entry of the log, as it is shown."""
+
     number: int
     kind: str
     minute: float
-    time: str
+    time: str  # the minute in words
     text: str
-    undone: bool
+    undone: bool  # whether it, or the entry that it repeats, was undone
     undoable: bool
 
 
 def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
+    """Return a line for each entry of the log, timed by the clock as it was last set."""
     undone = ev.undone_numbers(log)
     return [
         Line(
@@ -43,10 +46,11 @@ def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
 
 
 def entry_in_words(event: Event) -> str:
+    """Return what an entry says in a few words, with any entry that it repeats or corrects."""
     corrects = event.corrects if isinstance(event, ev.Report) else None
     refers = {"repeats": event.repeats, "corrects": corrects}
     return _what(event) + "".join(
-        f", {how} {own}" for how, own in refers.items() if own is not None
+        f", {how} {number}" for how, number in refers.items() if number is not None
     )
 
 
@@ -102,14 +106,17 @@ def _source(vehicle: str | None) -> str:
 def _figures(event: ev.Report | ev.Level) -> str:
     given = ((name, getattr(event, name, None)) for name in ("amount", "demand", "load", "battery"))
     return "".join(
-        f", {name} {amount(own)}" + "%" * (name == "battery")
-        for name, own in given
-        if own is not None
+        f", {name} {amount(figure)}" + "%" * (name == "battery")
+        for name, figure in given
+        if figure is not None
     )
 
 
 def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str:
-    """To be read out."""
+    """Return an order as it is to be read out to the crew, with aid in this `unit`.
+
+    If a drone may not get home, or is past its turn-back time, that replaces all the rest.
+    """
     if empty := empty_too_soon(order, times):
         return (
             f"Your battery counts as empty at {empty}, and may not bring you back. Fly to your landing place only "
@@ -118,7 +125,7 @@ def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str
     if passed := passed_turn_back(order, times):
         return f"Your turn-back time, {passed}, has passed. Fly straight {_way_out(order)}, and report."
     sentences = [_action(order, status, times, unit), _meeting(order, times), order.note]
-    sentences += [own for own in order.roads if own not in order.note]
+    sentences += [road for road in order.roads if road not in order.note]
     if order.turn_back is not None:
         unless = f"unless you have looked at {order.unless_at} by then"
         turn = f"Fly straight to {order.turns_to}" if order.turns_to else "Turn back"
@@ -159,7 +166,7 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
     if order.action == "stay" and order.carrier is not None:
         if order.meet is None:
             lost = any(
-                own.vehicle == order.carrier and own.action == "lost" for own in status.orders
+                other.vehicle == order.carrier and other.action == "lost" for other in status.orders
             )
             return (
                 f"Stay with {order.carrier}."
@@ -197,6 +204,7 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
 
 
 def due_in_words(order: Order, times: Times) -> str:
+    """Return when a vehicle's report is due and how late it is, or "" if none is expected."""
     if order.action not in ("go", "unload") or empty_too_soon(order, times):
         return ""
     late = f", {times.span(order.overdue)} overdue" * (order.overdue >= _NOTICEABLY_LATE)
@@ -204,6 +212,7 @@ def due_in_words(order: Order, times: Times) -> str:
 
 
 def counts_in_words(status: Status) -> str:
+    """Return how many villages are in each state, as in "3 not yet seen, 2 intact, ..."."""
     states = list(status.villages.values())
     named = {
         "unknown": "not yet seen",
@@ -216,6 +225,7 @@ def counts_in_words(status: Status) -> str:
 
 
 def outlook_in_words(status: Status, times: Times) -> str:
+    """Return the expected finish and its range in words, or why there is none."""
     if status.expected_finish is None:
         return "There is no expected finish, since work is left with no truck."
     if status.finished:
@@ -231,22 +241,29 @@ def outlook_in_words(status: Status, times: Times) -> str:
 
 
 def pace_in_words(status: Status) -> str:
+    """Return a sentence on each activity that is slower or quicker than planned, or else ""."""
     named = {"truck": "Driving", "drone": "Flying", "unloading": "Unloading"}
     paces = [
-        f"{named[what]} has taken {abs(own - 1):.0%} {'more' if own > 1 else 'less'} time than planned."
-        for what, own in status.pace.items()
-        if own != 1
+        f"{named[activity]} has taken {abs(pace - 1):.0%} {'more' if pace > 1 else 'less'} time than planned."
+        for activity, pace in status.pace.items()
+        if pace != 1
     ]
     return " ".join([*paces, "The orders allow for that."]) * bool(paces)
 
 
 def other_notes(status: Status) -> list[str]:
-    """For where the alarms and the orders are shown too."""
-    shown = {alarm.text for alarm in status.alarms} | {pending_note(own) for own in status.orders}
+    """Return the notes that repeat no alarm and no order, for a view that shows those too."""
+    shown = {alarm.text for alarm in status.alarms} | {
+        pending_note(order) for order in status.orders
+    }
     return [note for note in status.notes if note not in shown]
 
 
 def pending_note(order: Order) -> str:
+    """Return a note on an order's turn-back, or on a truck's leg, or "" if there is none.
+
+    It is shown among the status's notes until the order is radioed.
+    """
     if order.turns_back:
         return f"{order.vehicle} turns back to {order.next}. {order.note}".strip()
     return f"{order.vehicle}: {order.note}" if order.note and order.kind == "truck" else ""

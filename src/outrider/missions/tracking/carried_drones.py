@@ -1,6 +1,6 @@
-"""Where a carried drone is presumed to be: aboard, in the air, or on the ground waiting for its truck.
+"""Tracks a carried drone: aboard, in the air, or on the ground waiting for its truck.
 
-Only a report lands it, and only a report puts its truck there.
+It lands only by a report, and its truck reaches it only by a report.
 """
 
 from outrider.engine.carrying import Carrier
@@ -11,7 +11,11 @@ from outrider.missions.state.situation import Situation
 
 
 def has_landed(situation: Situation, drone: str, report: Report) -> bool:
-    """Whether the report is from the ground: from a place where it was to land, or from its truck."""
+    """Return whether a carried drone's report counts as a landing.
+
+    It does if it comes from where the drone was to land, where it took off or where its truck is,
+    or if it says "arrived". It never does from a village that is still on the drone's list.
+    """
     known, track = situation.known, situation.track(drone)
     place, carrier = known.index[report.village], known.crews[drone].carrier
     assert carrier is not None
@@ -24,7 +28,7 @@ def has_landed(situation: Situation, drone: str, report: Report) -> bool:
 
 
 def heard(situation: Situation, crew: Crew, report: Report) -> list[str]:
-    """Put a carried drone where it reported from. Returns what the coordinator should know."""
+    """Put a carried drone where it reported from, and return notes for the coordinator."""
     name, place, minute = crew.vehicle.name, crew.place, report.minute
     assert crew.carrier is not None
     track, truck = situation.track(name), situation.track(crew.carrier)
@@ -61,7 +65,7 @@ def heard(situation: Situation, crew: Crew, report: Report) -> list[str]:
 
 
 def pick_up(situation: Situation) -> None:
-    """A drone on the ground is aboard once its truck has reported from there."""
+    """Put each drone that waits on the ground aboard, once its truck has reported from there."""
     for name in situation.known.carriers:
         truck = situation.mover(name)
         assert isinstance(truck, Carrier)
@@ -75,7 +79,10 @@ def pick_up(situation: Situation) -> None:
 
 
 def put_back(situation: Situation, drone: str, minutes: float) -> None:
-    """The clock was set back by so much. A take-off that nobody has confirmed is yet to come."""
+    """Correct a carried drone's track after the clock was set back by so many `minutes`.
+
+    A take-off that no report has confirmed is taken to be yet to come.
+    """
     known, track = situation.known, situation.track(drone)
     crew = known.crews[drone]
     assert crew.carrier is not None

@@ -1,7 +1,8 @@
 """Keeps each meeting of truck and drone possible, when crews are late or roads are closed.
 
-In turn: the drone leaves out villages, the truck leaves out stops, and the meeting moves to where the
-truck is. Failing those, the drone lands where it was told to, and waits on the ground.
+The remedies are tried in turn: the drone leaves out villages, the truck leaves out stops, and the
+meeting moves to where the truck is. Failing those, the drone lands where it was told to, and waits
+on the ground.
 """
 
 from outrider.basics.numbers import no_later
@@ -13,7 +14,10 @@ from outrider.model.rules.trips import Tour
 
 
 def mend_meetings(situation: Situation) -> None:
-    """Sorties that have not begun lapse: the policy orders them anew."""
+    """Change the stops of trucks and carried drones so that each meeting can still take place.
+
+    Sorties that have not begun are dropped, since the policy orders them anew.
+    """
     for name, crew in situation.known.in_service.items():
         track = situation.track(name)
         track.launches = ()
@@ -30,6 +34,7 @@ def mend_meetings(situation: Situation) -> None:
 
 
 def can_be_fetched(situation: Situation, drone: str) -> bool:
+    """Return whether the drone's truck is in service, and can drive to any meeting with it."""
     crews, meet = situation.known.crews, situation.track(drone).meet
     truck = crews[drone].carrier
     assert truck is not None
@@ -39,11 +44,15 @@ def can_be_fetched(situation: Situation, drone: str) -> bool:
 
 
 def land_by(situation: Situation, drone: str, takeoff: float) -> float:
+    """Return the minute by which a drone that took off at `takeoff` must have landed."""
     return takeoff + vehicle_type(situation.problem, "drone", drone).endurance
 
 
 def truck_due(situation: Situation, drone: str, meet: int, leaves: float = 0.0) -> float | None:
-    """At the latest, by its orders. None if it is not coming."""
+    """Return the latest minute at which the drone's truck is at `meet`, by its orders.
+
+    The truck sets out no sooner than the minute `leaves`. Return None if it is not coming.
+    """
     name = situation.known.crews[drone].carrier
     assert name is not None
     crew, track = situation.known.crews[name], situation.track(name)
@@ -57,6 +66,7 @@ def truck_due(situation: Situation, drone: str, meet: int, leaves: float = 0.0) 
 
 
 def _keep_in_time(situation: Situation, drone: str, truck: str) -> None:
+    """If the truck would be late, send it straight to the meeting, or else move the meeting."""
     track = situation.track(drone)
     assert track.meet is not None and track.takeoff is not None
     deadline = land_by(situation, drone, track.takeoff)
@@ -69,13 +79,14 @@ def _keep_in_time(situation: Situation, drone: str, truck: str) -> None:
         return
     if can_be_fetched(situation, drone):
         _add_stop(situation, truck, track.meet, directly=True)
-    other = situation.track(truck).node
-    if not in_time(track.meet) and in_time(other) and _reaches(situation, drone, (), other):
-        meet_at(situation, drone, other)
-        _add_stop(situation, truck, other, directly=True)
+    truck_at = situation.track(truck).node
+    if not in_time(track.meet) and in_time(truck_at) and _reaches(situation, drone, (), truck_at):
+        meet_at(situation, drone, truck_at)
+        _add_stop(situation, truck, truck_at, directly=True)
 
 
 def meet_at(situation: Situation, drone: str, place: int) -> None:
+    """Move the drone's meeting to `place`, and drop the villages that it then has no time for."""
     track = situation.track(drone)
     assert track.meet is not None
     if place != track.meet:
@@ -85,31 +96,41 @@ def meet_at(situation: Situation, drone: str, place: int) -> None:
 
 
 def _reaches(situation: Situation, drone: str, villages: Tour, place: int) -> bool:
-    """After the leg that it is on."""
-    track, own = situation.track(drone), vehicle_type(situation.problem, "drone", drone)
+    """Return whether the drone can finish its leg, fly over `villages`, and still reach `place`."""
+    track, drone_type = situation.track(drone), vehicle_type(situation.problem, "drone", drone)
     assert track.takeoff is not None
-    flight = time_along(own, (track.node, *villages, place))
-    return fits(own.ordered, max(situation.now, track.ready) + flight - track.takeoff, 0, 0.0)
+    flight = time_along(drone_type, (track.node, *villages, place))
+    return fits(
+        drone_type.ordered, max(situation.now, track.ready) + flight - track.takeoff, 0, 0.0
+    )
 
 
 def _cut_short(situation: Situation, drone: str, meet: int) -> None:
+    """End the drone's list at `meet`, without the last villages if the battery requires it."""
     track, crew = situation.track(drone), situation.known.crews[drone]
     leg = (track.node,) * (track.moving and track.node != meet)
     villages = [stop for stop in track.stops[:-1] if stop not in (*leg, meet)]
-    villages = [v for v in villages if crew.held is None and situation.states.get(v) != "dropped"]
+    villages = [
+        village
+        for village in villages
+        if crew.held is None and situation.states.get(village) != "dropped"
+    ]
     while villages and not _reaches(situation, drone, tuple(villages), meet):
         del villages[-1]
     track.stops = (*leg, *villages, meet)
 
 
 def _add_stop(situation: Situation, truck: str, place: int, *, directly: bool) -> None:
-    """After the leg that it is on, and after the meetings that it has with other drones."""
+    """Put a meeting place on the truck's list, after its present leg and its other meetings.
+
+    If it is on the list already, it is only moved forward with `directly`.
+    """
     track = situation.track(truck)
     if track.node == place and not track.moving:
         return
     if place in track.stops and not directly:
         return
-    meetings = {situation.track(own).meet for own in situation.known.riders(truck)}
+    meetings = {situation.track(drone).meet for drone in situation.known.riders(truck)}
     first = track.stops[:1] if track.stops[:1] == (track.node,) else ()
     kept = [stop for stop in dict.fromkeys(track.stops) if stop in meetings]
     ahead = tuple(dict.fromkeys((*first, *kept, place)))

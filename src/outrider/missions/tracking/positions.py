@@ -1,4 +1,4 @@
-"""Brings what is presumed into line with what has become known."""
+"""Keeps each vehicle's track up to date, as time passes and as reports come in."""
 
 import math
 from dataclasses import replace
@@ -17,10 +17,15 @@ from outrider.model.rules.trips import without_needless
 
 
 def pass_time(situation: Situation, minute: float, *, with_this_moment: bool = False) -> None:
-    """Vehicles set out as ordered. What is learnt at the moment of a departure can still change it."""
+    """Move the situation on to `minute`, and let the vehicles set out that are due to.
+
+    A vehicle that is due to leave exactly at `minute` stays, since what is learnt at that moment
+    can still change its order. With `with_this_moment`, one that is due to leave at the situation's
+    present minute sets out in any case.
+    """
     crews = situation.known.in_service
     # Carried drones first, since their trucks wait for the take-off.
-    for name in sorted(crews, key=lambda own: crews[own].carrier is None):
+    for name in sorted(crews, key=lambda vehicle: crews[vehicle].carrier is None):
         if (leaves := departure(situation, name, situation.now)) is not None and (
             not no_later(minute, leaves) or (with_this_moment and leaves <= situation.now)
         ):
@@ -29,6 +34,10 @@ def pass_time(situation: Situation, minute: float, *, with_this_moment: bool = F
 
 
 def departure(situation: Situation, name: str, now: float) -> float | None:
+    """Return the minute, from `now` on, at which the vehicle is to leave where it stands.
+
+    Return None if it is under way, unloading or held, has no stops, or waits for something else.
+    """
     track = situation.track(name)
     busy = track.moving or track.unloading is not None or situation.stands_still(name)
     leaves = math.inf if busy or not track.stops else situation.mover(name).departure(now)
@@ -48,9 +57,17 @@ def _set_out(situation: Situation, name: str, minute: float) -> None:
 
 
 def follow(situation: Situation, before: Known, entry: int) -> tuple[Situation, list[str]]:
-    """For all that differs from what was known `before`. Returns what the coordinator should know."""
+    """Update the tracks and the pace for all that differs from what was known `before`.
+
+    `entry` is the number of the entry that is being taken. Return the situation to go on with, and
+    notes for the coordinator.
+    """
     known, presumed, notes = situation.known, situation.presumed, []
-    presumed.found += [v for v in situation.in_state("damaged") if before.state_of(v) != "damaged"]
+    presumed.found += [
+        village
+        for village in situation.in_state("damaged")
+        if before.state_of(village) != "damaged"
+    ]
     if known.minute < presumed.minute or known.clock.origin != before.clock.origin:
         _put_clock_back(situation, before)
     for name, crew in known.crews.items():
@@ -81,12 +98,18 @@ def follow(situation: Situation, before: Known, entry: int) -> tuple[Situation, 
 
 
 def _is_newer(report: Report, earlier: Report | None, entry: int) -> bool:
-    """Not one that an undo has uncovered, or that has only been timed anew."""
+    """Return whether the report came with this entry.
+
+    A report that an undo has uncovered, or that has only been timed anew, did not.
+    """
     return report.number == entry and (earlier is None or earlier.number != entry)
 
 
 def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> list[str]:
-    """Put the vehicle where it reported from. It had this `load` before."""
+    """Put the vehicle where it reported from, and return notes for the coordinator.
+
+    `load` is what it had on board before the report.
+    """
     name, place, minute, entry = crew.vehicle.name, crew.place, report.minute, report.number
     track, presumed = situation.track(name), situation.presumed
     if crew.lost:
@@ -103,11 +126,11 @@ def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> lis
     expected = track.moving and place == track.node
     notes = [] if expected else _astray(situation, crew, entry)
     # A delivery is reported when the unloading is over, or else on arrival.
-    unloaded = situation.problem.service.item(place) * (report.status == "delivered")
-    arrived = min(track.ready, minute) if expected and unloaded else minute - unloaded
+    unloading_time = situation.problem.service.item(place) * (report.status == "delivered")
+    arrived = min(track.ready, minute) if expected and unloading_time else minute - unloading_time
     presumed.delayed |= crew.kind == "truck" and not (expected and no_later(arrived, track.ready))
     if expected and track.planned and crew.held is None:
-        taken = max(arrived, minute - unloaded) - track.since
+        taken = max(arrived, minute - unloading_time) - track.since
         presumed.timings.append(Timing(entry, crew.kind, track.planned, taken))
         track.allow_for_early_takeoff(minute)
     mover = situation.mover(name)
@@ -123,7 +146,7 @@ def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> lis
     mover.arrive(needs_aid=False)
     track.follow(mover)
     track.stand(place, max(0.0, arrived))
-    track.ready = max(minute, arrived + unloaded)
+    track.ready = max(minute, arrived + unloading_time)
     if crew.refilled == minute and load < crew.capacity:
         track.swapped_at = minute + situation.known.fleet.reload_time
     if crew.kind == "truck" and situation.states.get(place) == "damaged" and not passing:
@@ -134,7 +157,7 @@ def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> lis
 
 
 def _fly_on(situation: Situation, drone: str, minute: float) -> None:
-    """If the report is old, its battery has been running."""
+    """Send a drone on its next leg if its report is old, since its battery has been running."""
     leaves = departure(situation, drone, minute)
     if leaves is not None and not no_later(situation.now, leaves):
         _set_out(situation, drone, leaves)
@@ -142,6 +165,7 @@ def _fly_on(situation: Situation, drone: str, minute: float) -> None:
 
 
 def _still_there(situation: Situation, crew: Crew, report: Report, entry: int) -> None:
+    """Take a report from the place at which the vehicle was already presumed to stand."""
     track, presumed, minute = situation.track(crew.vehicle.name), situation.presumed, report.minute
     presumed.delayed |= (
         crew.kind == "truck"
@@ -168,6 +192,10 @@ def _still_there(situation: Situation, crew: Crew, report: Report, entry: int) -
 
 
 def _astray(situation: Situation, crew: Crew, entry: int) -> list[str]:
+    """Return notes on a vehicle that has reported from a place where it was not expected.
+
+    If it is a drone that has turned back to its base, also learn from how long that took.
+    """
     name, here = crew.vehicle.name, situation.name(crew.place)
     track = situation.track(name)
     target = situation.name(track.node)
@@ -196,6 +224,7 @@ def _astray(situation: Situation, crew: Crew, entry: int) -> list[str]:
 
 
 def _take_battery(situation: Situation, crew: Crew, earlier: Crew) -> None:
+    """Move a drone's take-off time so that it agrees with its latest battery reading."""
     track = situation.track(crew.vehicle.name)
     if crew.battery == earlier.battery or track.takeoff is None:
         return
@@ -208,7 +237,10 @@ def _take_battery(situation: Situation, crew: Crew, earlier: Crew) -> None:
 
 
 def _resume(situation: Situation, name: str, held: float) -> None:
-    """A truck has as much of its leg or its unloading left as it had."""
+    """End a hold that began at the minute `held`.
+
+    A truck has as much of its leg or its unloading left as it had then.
+    """
     track, crew = situation.track(name), situation.known.crews[name]
     if crew.kind == "truck" and (track.moving or track.unloading is not None):
         pause = max(0.0, situation.now - max(held, track.since))
@@ -218,19 +250,22 @@ def _resume(situation: Situation, name: str, held: float) -> None:
 
 
 def _put_clock_back(situation: Situation, before: Known) -> None:
-    """What was presumed of a time that has not come begins again, from each crew's last report."""
+    """Take back what was presumed of a time that has not come, after the clock was changed.
+
+    The vehicles concerned begin again from their last report.
+    """
     known, presumed = situation.known, situation.presumed
-    presumed.minute, moved = known.minute, known.clock.origin != before.clock.origin
+    presumed.minute, start_moved = known.minute, known.clock.origin != before.clock.origin
     for name, track in presumed.tracks.items():
         crew, unloading = known.crews[name], track.unloading
-        if track.turned:  # it has been told so, whatever the time was
+        if track.turned:  # it has been told to turn back, whatever the time was
             track.ready = known.minute + max(0.0, track.ready - before.minute)
             track.since = min(track.since, known.minute)
             track.takeoff = None if track.takeoff is None else min(track.takeoff, crew.refilled)
         elif crew.carrier is not None:
-            if moved or track.since > known.minute:
+            if start_moved or track.since > known.minute:
                 carried_drones.put_back(situation, name, max(0.0, before.minute - known.minute))
-        elif moved or track.since > known.minute:
+        elif start_moved or track.since > known.minute:
             presumed.delayed |= crew.last is not None
             track.stand(crew.place, crew.since)
             flies = track.takeoff is not None and crew.place != crew.base
@@ -246,21 +281,26 @@ def _put_clock_back(situation: Situation, before: Known) -> None:
             _set_out(situation, name, leaves)
     if before.minute:
         presumed.planned = {
-            team: replace(own, vehicles=[]) for team, own in presumed.planned.items()
+            team: replace(planned, vehicles=[]) for team, planned in presumed.planned.items()
         }
-        presumed.timings = [] if moved else [t for t in presumed.timings if t.taken <= known.minute]
+        presumed.timings = (
+            []
+            if start_moved
+            else [timing for timing in presumed.timings if timing.taken <= known.minute]
+        )
 
 
 def _with_pace_learnt(situation: Situation) -> Situation:
+    """Return the situation at the pace that its timings show, with the due times moved to fit."""
     presumed, problem = situation.presumed, situation.regions.first.problem
     presumed.timings, villages = pace.recent(presumed.timings), sorted(problem.villages)
     usual: dict[Activity, float] = {"unloading": float(problem.service[villages].mean())}
     for kind in ("truck", "drone"):
-        own = vehicle_type(problem, kind)
-        usual[kind] = float(own.network.times[own.base, villages].mean()) * own.pace
+        vehicle = vehicle_type(problem, kind)
+        usual[kind] = float(vehicle.network.times[vehicle.base, villages].mean()) * vehicle.pace
     paces = {
-        own: pace.learnt(presumed.timings, own, usual[own], now)
-        for own, now in presumed.pace.items()
+        activity: pace.learnt(presumed.timings, activity, usual[activity], present)
+        for activity, present in presumed.pace.items()
     }
     if paces == presumed.pace:
         return situation

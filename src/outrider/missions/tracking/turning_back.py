@@ -1,4 +1,7 @@
-"""The only reasons not to finish a leg: a closure ahead, a battery that is running out, a hold."""
+"""Turns a vehicle back from its leg, for a closure ahead, a low battery or a hold.
+
+For any other change of plan, a vehicle finishes the leg that it is on.
+"""
 
 import math
 
@@ -15,7 +18,11 @@ from outrider.model.vehicle_type import VehicleType
 
 
 def meet_road_changes(situation: Situation, truck: str, before: RoadChanges) -> None:
-    """A truck is before a closure on its leg, however long ago it should have passed."""
+    """Turn a truck back for a new closure on its leg, or make it later for a new delay.
+
+    It is taken to be before the closure, however long ago it should have passed. `before` holds the
+    closures and delays that were known before this entry.
+    """
     track = situation.track(truck)
     for spot, delay in situation.known.road_changes if track.moving else ():
         is_new = (spot, delay) not in (track.roads if delay == math.inf else before)
@@ -24,18 +31,22 @@ def meet_road_changes(situation: Situation, truck: str, before: RoadChanges) -> 
                 _turn_back(situation, truck, spot, share)
             else:
                 track.ready, track.planned = max(track.ready, situation.now) + delay, None
-    if track.moving and track.node not in situation.side(track.origin):  # there, but never back
+    # Even if it can still get to the end of its leg, it must not go where it cannot come back from.
+    if track.moving and track.node not in situation.side(track.origin):
         _turn_back(situation, truck, None, 1.0)
 
 
 def closures_met(situation: Situation, truck: str) -> list[Spot]:
-    """Those on the leg that it has given up, unless they have been opened again."""
+    """Return the closures on the leg that the truck has given up, if they are still in force."""
     roads = situation.known.roads
     return [spot for spot in situation.track(truck).closures if roads.get(spot) == math.inf]
 
 
 def stopped_by(situation: Situation, truck: str, spot: Spot) -> None:
-    """It says that it stands before the closure, whichever way it was thought to take, if any."""
+    """Turn back a truck that says that it stands before the closure at `spot`.
+
+    That holds whichever way it was thought to take, and even if it was not thought to have left.
+    """
     track = situation.track(truck)
     share = track.moving and _share_before(situation, truck, spot)
     _turn_back(situation, truck, spot, share or 1.0 * track.moving, has_left=True)
@@ -51,6 +62,7 @@ def _share_before(situation: Situation, truck: str, spot: Spot) -> float | None:
 def _turn_back(
     situation: Situation, truck: str, spot: Spot | None, share: float, *, has_left: bool = False
 ) -> None:
+    """Send a truck back to the start of its leg, of which it has driven at most this `share`."""
     track, now = situation.track(truck), situation.now
     if not track.turned:
         driven = max(0.0, min(now - track.since, (track.ready - track.since) * share))
@@ -63,7 +75,7 @@ def _turn_back(
 
 
 def recall_if_needed(situation: Situation, drone: str) -> None:
-    """A drone gives up its leg if it is held, or if that leg would take half of its reserve."""
+    """Make a drone give up its leg if it is held, or if the leg would use half of its reserve."""
     if situation.known.crews[drone].carrier is None:
         _recall_to_base(situation, drone)
     else:
@@ -71,58 +83,63 @@ def recall_if_needed(situation: Situation, drone: str) -> None:
 
 
 def _recall_to_base(situation: Situation, drone: str) -> None:
-    track, own, now = situation.track(drone), situation.mover(drone).type, situation.now
-    if not track.moving or track.node == own.base:
+    track, drone_type, now = situation.track(drone), situation.mover(drone).type, situation.now
+    if not track.moving or track.node == drone_type.base:
         held = situation.known.crews[drone].held is not None
-        if held and track.node != own.base and track.stops[:1] != (own.base,):
-            track.stops = (own.base, *track.stops)
-    elif _must_give_up(situation, drone, own):
+        if held and track.node != drone_type.base and track.stops[:1] != (drone_type.base,):
+            track.stops = (drone_type.base, *track.stops)
+    elif _must_give_up(situation, drone, drone_type):
         if (back := _way_back(situation, drone)) is None:
-            from_ends = (own.planned.to_base.item(end) for end in (track.origin, track.node))
+            from_ends = (drone_type.planned.to_base.item(end) for end in (track.origin, track.node))
             back = track.longest_flight(now, *from_ends), track.retraces
-        track.give_up(own.base, now + back[0], retraces=back[1])
-        track.stops = (own.base, *track.stops)
+        track.give_up(drone_type.base, now + back[0], retraces=back[1])
+        track.stops = (drone_type.base, *track.stops)
 
 
 def _recall_carried(situation: Situation, drone: str) -> None:
-    """Over terrain only its own track and the automatic return are known to be safe, so it goes back.
+    """Send a carried drone that must give up its leg to its meeting place, or back.
 
-    It does so too where that is nearer than a meeting place that it might not reach.
+    Over terrain it goes back to where it took off, since only its own track and the automatic
+    return are known to be safe. It does so too where that is nearer than a meeting place that it
+    might not reach.
     """
     track, now = situation.track(drone), situation.now
     under_way = track.moving and not track.turned and track.meet != track.node
     if not under_way or track.takeoff is None or track.meet is None:
         return
     assert track.launched_at is not None
-    own = vehicle_type(situation.problem, "drone", drone).landing_at(track.meet)
-    if not _must_give_up(situation, drone, own):
+    drone_type = vehicle_type(situation.problem, "drone", drone).landing_at(track.meet)
+    if not _must_give_up(situation, drone, drone_type):
         return
 
     def straight_to(place: int) -> float:
-        from_ends = (own.time(end, place) for end in (track.origin, track.node))
+        from_ends = (drone_type.time(end, place) for end in (track.origin, track.node))
         return track.longest_flight(now, *from_ends)
 
     place, minutes, retraces = track.meet, straight_to(track.meet), False
     if back := _way_back(situation, drone):
         place, (minutes, retraces) = track.launched_at, back
-        if minutes > max(0.0, track.ready - now) + own.planned.to_base.item(track.node):
+        if minutes > max(0.0, track.ready - now) + drone_type.planned.to_base.item(track.node):
             return
-    elif now + minutes > track.takeoff + own.full_battery - own.reserve / 2:
+    elif now + minutes > track.takeoff + drone_type.full_battery - drone_type.reserve / 2:
         minutes, place = min((straight_to(end), end) for end in (place, track.launched_at))
     track.give_up(place, now + minutes, retraces=retraces)
     track.stops = (place,)
     meet_at(situation, drone, place)
 
 
-def _must_give_up(situation: Situation, drone: str, own: VehicleType) -> bool:
+def _must_give_up(situation: Situation, drone: str, drone_type: VehicleType) -> bool:
     track = situation.track(drone)
     flown = 0.0 if track.takeoff is None else max(situation.now, track.ready) - track.takeoff
     held = situation.known.crews[drone].held is not None
-    return held or not can_return(own.ordered, track.node, flown - own.reserve / 2)
+    return held or not can_return(drone_type.ordered, track.node, flown - drone_type.reserve / 2)
 
 
 def _way_back(situation: Situation, drone: str) -> tuple[float, bool] | None:
-    """Where flights are timed: the minutes to where it took off, and whether it retraces its leg."""
+    """Return the minutes back to where the drone took off, and whether it retraces its leg.
+
+    Return None where flights are straight lines, or where no way is known.
+    """
     track, pace = situation.track(drone), situation.presumed.pace["drone"]
     if (sortie := sortie_ahead(situation, drone, (track.origin, track.node))) is None:
         return None

@@ -7,7 +7,7 @@ from outrider.engine.carrying import CarriedDrone, Carrier, load_drones
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Orders, Policy, Promised, Promising
 from outrider.engine.state import Replan, State, must_plan_afresh
-from outrider.missions.dispatch.overrides import after_errand, errands_of
+from outrider.missions.dispatch.overrides import after_override, override_stops
 from outrider.missions.dispatch.teams import Team, teams_of
 from outrider.missions.state.presumed import Planned
 from outrider.missions.state.situation import Situation
@@ -81,7 +81,7 @@ def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
                 track.unloading = min(operation.problem.demand.item(mover.node), crew.load)
                 track.since, track.planned = since, situation.known.places[track.node].service
                 began = True
-            team.keep(mover)
+            team.write_to_track(mover)
     return began
 
 
@@ -107,11 +107,11 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
     to plan afresh.
     """
     operation, presumed, policy = team.operation(), team.situation.presumed, _policy_for(team)
-    movers, overrides = list(operation.movers), errands_of(team, operation)
+    movers, overrides = list(operation.movers), override_stops(team, operation)
     first_stops: dict[str, Tour] = {}
     for number, mover in enumerate(movers):
         if mover.name in overrides:
-            first_stops[mover.name], operation.movers[number] = after_errand(
+            first_stops[mover.name], operation.movers[number] = after_override(
                 operation, mover, overrides[mover.name]
             )
     taken = {
@@ -134,7 +134,7 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
     )
     planned, earlier = _planned(team, operation, overrides), presumed.planned.get(team.key)
     operation.memory = planned.memory = earlier.memory if earlier else {}
-    operation.replan = "villages" if stalled else _reason(team, earlier, planned)
+    operation.replan = "villages" if stalled else _reason_to_replan(team, earlier, planned)
     presumed.planned[team.key] = planned
     if afresh := operation.replan not in (None, "delay"):
         _drop_needless_stops(operation)
@@ -153,7 +153,7 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
         held = team.situation.known.crews[mover.name].held is not None
         if held and not mover.type.delivers and mover.type.carrier is None:
             mover.order((mover.type.base, *mover.stops), 0.0, operation.time)
-        team.keep(mover)
+        team.write_to_track(mover)
     if (
         operation.work_left
         and not afresh
@@ -178,7 +178,7 @@ def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) 
     )
 
 
-def _reason(team: Team, earlier: Planned | None, planned: Planned) -> Replan | None:
+def _reason_to_replan(team: Team, earlier: Planned | None, planned: Planned) -> Replan | None:
     """Return why the `earlier` plan no longer holds, or None if it does."""
     presumed = team.situation.presumed
     if earlier is None:

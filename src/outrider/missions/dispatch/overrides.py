@@ -14,7 +14,7 @@ from outrider.model.rules.large_demands import with_all_parts
 from outrider.model.rules.trips import Tour, with_reloads, with_swaps
 
 
-def errands_of(team: Team, operation: Operation) -> dict[str, list[int]]:
+def override_stops(team: Team, operation: Operation) -> dict[str, list[int]]:
     """Return the stops that must come first, for each vehicle of the team that has any.
 
     They are the village that it was sent to, and any urgent village for which it is the truck that
@@ -36,7 +36,7 @@ def errands_of(team: Team, operation: Operation) -> dict[str, list[int]]:
             continue
         options = [
             (
-                _driven(operation, truck, [*overrides.get(truck.name, ()), part])[1].arrived,
+                _stops_through(operation, truck, [*overrides.get(truck.name, ()), part])[1].arrived,
                 truck.name,
                 part,
             )
@@ -50,20 +50,20 @@ def errands_of(team: Team, operation: Operation) -> dict[str, list[int]]:
             _, name, part = min(options)
             overrides.setdefault(name, []).append(part)
     for truck in trucks:
-        if meetings := _meetings_first(team, truck, has_errand=truck.name in overrides):
+        if meetings := _meetings_first(team, truck, has_override=truck.name in overrides):
             later = [stop for stop in overrides.get(truck.name, ()) if stop not in meetings]
             overrides[truck.name] = meetings + later
     return overrides
 
 
-def _meetings_first(team: Team, truck: Mover, *, has_errand: bool) -> list[int]:
+def _meetings_first(team: Team, truck: Mover, *, has_override: bool) -> list[int]:
     """Return the truck's meeting places, in order, if they must come before the policy's stops.
 
     They must if the policy does not know of a meeting, or if an override would put one off.
     """
     situation = team.situation
     meetings = {name: situation.track(name).meet for name in situation.known.riders(truck.name)}
-    policy_plans_them = not has_errand and situation.known.start.policy == "adaptive"
+    policy_plans_them = not has_override and situation.known.start.policy == "adaptive"
     if policy_plans_them and all(
         meet is None or name in team.vehicles for name, meet in meetings.items()
     ):
@@ -79,12 +79,12 @@ def _meetings_first(team: Team, truck: Mover, *, has_errand: bool) -> list[int]:
     return ahead
 
 
-def after_errand(operation: Operation, mover: Mover, villages: list[int]) -> tuple[Tour, Mover]:
+def after_override(operation: Operation, mover: Mover, villages: list[int]) -> tuple[Tour, Mover]:
     """Return the stops that take a vehicle to `villages`, and a copy of it heading for the last.
 
     The stops include any reload or battery swap that it needs on the way.
     """
-    stops, position = _driven(operation, mover, villages)
+    stops, position = _stops_through(operation, mover, villages)
     rest = tuple(stop for stop in mover.stops if stop not in stops or stop == mover.type.base)
     takeoff = position.ready - position.trip.duration if mover.type.on_battery else None
     load = max(0.0, mover.type.capacity - position.trip.load)
@@ -97,7 +97,9 @@ def after_errand(operation: Operation, mover: Mover, villages: list[int]) -> tup
     return stops, after
 
 
-def _driven(operation: Operation, mover: Mover, villages: list[int]) -> tuple[Tour, Position]:
+def _stops_through(
+    operation: Operation, mover: Mover, villages: list[int]
+) -> tuple[Tour, Position]:
     """Return the stops that take a vehicle to `villages`, and its position after the last.
 
     It first finishes the leg that it is on.

@@ -87,7 +87,7 @@ class Team:
 
         unseen, damaged, free_parts = in_state("unknown"), in_state("damaged"), self._parts()
         unloading = {
-            self._part(free_parts, track.node, track.unloading)
+            self._take_part(free_parts, track.node, track.unloading)
             for name, track in situation.presumed.tracks.items()
             if track.unloading is not None and name in situation.known.in_service
         } & damaged
@@ -147,7 +147,7 @@ class Team:
         if isinstance(mover, Carrier) and len(stops) < len(track.stops):
             mover.launches = ()
         if vehicle.delivers and free_parts:
-            stops = [self._part(free_parts, stop, load) for stop in stops]
+            stops = [self._take_part(free_parts, stop, load) for stop in stops]
             mover.node = (
                 stops[0]
                 if track.stops[:1] == (track.node,)
@@ -169,7 +169,7 @@ class Team:
             parts.setdefault(village, [village]).append(part)
         return parts
 
-    def _part(self, free_parts: dict[int, list[int]], village: int, load: float) -> int:
+    def _take_part(self, free_parts: dict[int, list[int]], village: int, load: float) -> int:
         """Take one of a village's parts out of `free_parts`: the largest that `load` is enough for.
 
         If none fits, take the smallest. A village that has no part left stands for itself. This is
@@ -191,7 +191,7 @@ class Team:
         """Return the village that a stop is a part of, or the stop itself if it is no part."""
         return wholes(self.problem).get(stop, stop)
 
-    def keep(self, mover: Mover) -> None:
+    def write_to_track(self, mover: Mover) -> None:
         """Write a mover's position and orders into its track, with whole villages for parts."""
         track, stranded = self.situation.track(mover.name), mover.type.base not in self.side
         track.follow(mover)

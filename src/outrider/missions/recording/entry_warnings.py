@@ -14,7 +14,9 @@ from outrider.missions.tracking.positions import departure
 from outrider.policies.catalogue import BUILT_IN
 
 
-def remarks(event: Event, before: Situation, after: Situation, shown: Status) -> Iterator[str]:
+def warnings_on_entry(
+    event: Event, before: Situation, after: Situation, shown: Status
+) -> Iterator[str]:
     """Yield what the coordinator should know about an entry, such as that it may be mistyped.
 
     `before` and `after` are the situations around the entry, and `shown` is the status before it.
@@ -22,7 +24,7 @@ def remarks(event: Event, before: Situation, after: Situation, shown: Status) ->
     if event.minute > 2 * (shown.expected_finish or 0) > 0 and event.kind == "report":
         yield f"{after.times(event.minute)} is long after the expected finish. If it is mistyped, undo this."
     if isinstance(event, ev.Report):
-        yield from _on_report(event, before, after)
+        yield from _warnings_on_report(event, before, after)
     elif isinstance(event, ev.Level) and event.battery is not None:
         if after.track(event.vehicle).takeoff is None:
             yield f"{event.vehicle} is on the ground. Hold it until it has a full battery."
@@ -40,7 +42,7 @@ def remarks(event: Event, before: Situation, after: Situation, shown: Status) ->
         yield "The promise to be no slower than trucks alone rested on the first plan, and no longer holds."
 
 
-def on_repeat(event: Event, known: Known) -> Iterator[str]:
+def warnings_on_repeat(event: Event, known: Known) -> Iterator[str]:
     """Yield a warning if a report counts as a repeat, though its vehicle has moved on since."""
     if isinstance(event, ev.Report) and event.vehicle:
         place = known.places[known.crews[event.vehicle].place].id
@@ -57,7 +59,7 @@ def _promises(situation: Situation) -> bool:
     return keeps_it and situation.problem.objective == "last-return"
 
 
-def _on_report(report: ev.Report, before: Situation, after: Situation) -> Iterator[str]:
+def _warnings_on_report(report: ev.Report, before: Situation, after: Situation) -> Iterator[str]:
     known, name = after.known, report.village
     village, state = known.index[name], after.states.get(known.index[name])
     if report.vehicle and not before.known.clock.running:
@@ -67,7 +69,7 @@ def _on_report(report: ev.Report, before: Situation, after: Situation) -> Iterat
         )
     by_drone = report.vehicle is not None and known.crews[report.vehicle].kind == "drone"
     if report.vehicle and by_drone:
-        yield from _on_late_landing(report, report.vehicle, after)
+        yield from _warnings_on_late_landing(report, report.vehicle, after)
     if state is None or report.status == "arrived":
         return
     if by_drone and known.places[village].truck_only:
@@ -88,7 +90,7 @@ def _may_dispute_delivery(report: ev.Report, before: Situation) -> bool:
     return report.status != "delivered" or from_outside
 
 
-def _on_late_landing(report: ev.Report, drone: str, after: Situation) -> Iterator[str]:
+def _warnings_on_late_landing(report: ev.Report, drone: str, after: Situation) -> Iterator[str]:
     """Yield a warning if a drone's landing was entered after it was due to take off again."""
     known, track = after.known, after.track(drone)
     left = departure(after, drone, report.minute) or track.takeoff
@@ -112,7 +114,9 @@ def cost_of(before: Outlook | None, after: Outlook | None) -> dict[str, float] |
     return {"finish": after.finish - before.finish, "mean_wait": after.mean_wait - before.mean_wait}
 
 
-def on_cost(event: Event, cost: dict[str, float] | None, situation: Situation) -> Iterator[str]:
+def notes_on_cost(
+    event: Event, cost: dict[str, float] | None, situation: Situation
+) -> Iterator[str]:
     """Yield a sentence that says what an override costs, if that is known.
 
     Nothing is said on holding or resuming everybody. That costs as much as the hold lasts, which is

@@ -9,7 +9,12 @@ from outrider.basics.numbers import no_later
 from outrider.missions.dispatch.deciding import decide, start_unloading
 from outrider.missions.log import events as ev
 from outrider.missions.log.events import Event
-from outrider.missions.recording.entry_warnings import cost_of, on_cost, on_repeat, remarks
+from outrider.missions.recording.entry_warnings import (
+    cost_of,
+    notes_on_cost,
+    warnings_on_entry,
+    warnings_on_repeat,
+)
 from outrider.missions.recording.snapshot import Snapshot, copied
 from outrider.missions.state.known import Known, known_from
 from outrider.missions.state.presumed import Presumed
@@ -17,7 +22,7 @@ from outrider.missions.state.regions import Regions
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.assembly import as_of, status_of
 from outrider.missions.status.detours import change_in_words
-from outrider.missions.status.orders import marked, radioed
+from outrider.missions.status.orders import after_radioing, marked
 from outrider.missions.status.outlook import outlook
 from outrider.missions.status.status import Status
 from outrider.missions.status.wording import entry_in_words
@@ -57,17 +62,17 @@ class Recorder:
         known, last = known_from(self._regions.first.problem, [*self.log, event]), self.last
         if event.repeats is not None:
             self.notes.append(f"This repeats entry {event.repeats}, so nothing changes.")
-            self.notes += on_repeat(event, self.known)
+            self.notes += warnings_on_repeat(event, self.known)
             snapshot = last
         elif isinstance(event, ev.Radioed):
-            snapshot = replace(last, status=radioed(last.status, event.vehicles))
+            snapshot = replace(last, status=after_radioing(last.status, event.vehicles))
         elif isinstance(event, ev.ASIDES):
             snapshot = last
         elif isinstance(event, ev.Undone):
-            snapshot = self._undone(event, known)
+            snapshot = self._snapshot_after_undo(event, known)
             self._mind_drones_in_the_air(event, snapshot.status)
         else:
-            snapshot = self._after(event, known, last.presumed)
+            snapshot = self._snapshot_after(event, known, last.presumed)
         status = snapshot.status
         if not isinstance(event, ev.Radioed):
             status = marked(status, last.status, event.number, self._reopened(known))
@@ -98,7 +103,7 @@ class Recorder:
         raised = {(alarm.kind, alarm.subject) for alarm in old}
         return [alarm.text for alarm in new if (alarm.kind, alarm.subject) not in raised]
 
-    def _after(self, event: Event, known: Known, presumed: Presumed) -> Snapshot:
+    def _snapshot_after(self, event: Event, known: Known, presumed: Presumed) -> Snapshot:
         """Return the snapshot after an event: track the vehicles, give orders, make the status."""
         last, reporter = self.last, event.vehicle if isinstance(event, ev.Report) else None
         presumed, together = self._joined(presumed, reporter, event.minute)
@@ -127,8 +132,8 @@ class Recorder:
             undecided, together = None, []
         ahead = outlook(situation)
         cost = cost_of(without_override, ahead)
-        self.notes += remarks(event, before, situation, last.status)
-        self.notes += [*notes, *on_cost(event, cost, situation)]
+        self.notes += warnings_on_entry(event, before, situation, last.status)
+        self.notes += [*notes, *notes_on_cost(event, cost, situation)]
         status = replace(status_of(situation, ahead), cost=cost)
         return Snapshot(situation.presumed, status, event.number, undecided, together)
 
@@ -185,7 +190,7 @@ class Recorder:
             if flies and grounded:
                 self.notes.append(f"If {name} has taken off all the same, call it home.")
 
-    def _undone(self, event: ev.Undone, known: Known) -> Snapshot:
+    def _snapshot_after_undo(self, event: ev.Undone, known: Known) -> Snapshot:
         """Return the snapshot after an undo.
 
         Undoing the latest entry brings back the snapshot before it. For an earlier entry, what
@@ -209,4 +214,4 @@ class Recorder:
                 then.presumed.minute = earlier.presumed.minute
                 pass_time(then, known.minute)
                 presumed.tracks[name], presumed.delayed = then.track(name), True
-        return self._after(event, known, presumed)
+        return self._snapshot_after(event, known, presumed)

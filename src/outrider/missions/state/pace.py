@@ -8,8 +8,8 @@ Activity = Literal["truck", "drone", "unloading"]
 ACTIVITIES: tuple[Activity, ...] = ("truck", "drone", "unloading")
 
 _REMEMBERED = 30  # timings of each activity
-_LATEST = 4  # the last flights set the pace alone if they are slower, since the wind can turn
-_LEAST, _MOST = 0.5, 3.0  # a timing is clipped to these: beyond them, pace is not the cause
+_LATEST_FLIGHTS = 4  # these set the pace alone if they are slower, since the wind can turn
+_LEAST_PACE, _MOST_PACE = 0.5, 3.0  # beyond these, the cause is something other than pace
 _PRIOR_WEIGHT = 0.2  # the plan counts as one timing, of this share of a usual duration
 _LEAST_CHANGE = 0.04  # a smaller one is ignored, since a change moves every time on every list
 
@@ -41,7 +41,7 @@ def learnt(timings: Sequence[Timing], activity: Activity, usual: float, present:
     of_activity = [timing for timing in timings if timing.activity == activity]
     pace = _ratio(of_activity, usual)
     if activity == "drone":
-        pace = max(1.0, pace, _ratio(of_activity[-_LATEST:], usual))
+        pace = max(1.0, pace, _ratio(of_activity[-_LATEST_FLIGHTS:], usual))
     return present if abs(pace / present - 1) < _LEAST_CHANGE and of_activity else round(pace, 2)
 
 
@@ -56,7 +56,7 @@ def _ratio(timings: Sequence[Timing], usual: float) -> float:
     prior = _PRIOR_WEIGHT * usual
     planned = prior + sum(timing.planned for timing in timings)
     taken = sum(
-        min(max(timing.taken, _LEAST * timing.planned), _MOST * timing.planned)
+        min(max(timing.taken, _LEAST_PACE * timing.planned), _MOST_PACE * timing.planned)
         for timing in timings
     )
     return (prior + taken) / planned if planned else 1.0

@@ -298,7 +298,7 @@ def _gist(order: Order) -> tuple[object, ...]:
     return order.action, order.next, order.turns_back, order.note, order.amount, *meeting
 
 
-def radioed(status: Status, vehicles: tuple[str, ...]) -> Status:
+def after_radioing(status: Status, vehicles: tuple[str, ...]) -> Status:
     """Return the status after the crews of these vehicles have been told their orders."""
     orders = [
         replace(order, added=[], roads=[]) if order.vehicle in vehicles else order

@@ -37,11 +37,14 @@ def routes_ahead(situation: Situation) -> Plan:
     """Return a route for each vehicle in service, from where it is to the end of its orders."""
     routes = {route.vehicle: route for team in teams_of(situation) for route in _routes(team)}
     return Plan(
-        tuple(routes.get(name) or _alone(situation, name) for name in situation.known.in_service)
+        tuple(
+            routes.get(name) or _route_without_team(situation, name)
+            for name in situation.known.in_service
+        )
     )
 
 
-def _alone(situation: Situation, name: str) -> Route:
+def _route_without_team(situation: Situation, name: str) -> Route:
     """Return the route of a carried drone that is in no team. It ends any sortie that it is on."""
     drone = situation.mover(name)
     if drone.takeoff is None or not isinstance(drone, CarriedDrone):

@@ -49,12 +49,12 @@ def entry_in_words(event: Event) -> str:
     """Return what an entry says in a few words, with any entry that it repeats or corrects."""
     corrects = event.corrects if isinstance(event, ev.Report) else None
     refers = {"repeats": event.repeats, "corrects": corrects}
-    return _what(event) + "".join(
+    return _event_in_words(event) + "".join(
         f", {how} {number}" for how, number in refers.items() if number is not None
     )
 
 
-def _what(event: Event) -> str:
+def _event_in_words(event: Event) -> str:
     match event:
         case ev.Started():
             known = f", with {counted(len(event.reports), 'report')}" * bool(event.reports)

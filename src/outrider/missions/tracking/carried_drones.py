@@ -27,7 +27,7 @@ def has_landed(situation: Situation, drone: str, report: Report) -> bool:
     return place in (*stated, *with_truck) or report.status == "arrived"
 
 
-def heard(situation: Situation, crew: Crew, report: Report) -> list[str]:
+def take_report(situation: Situation, crew: Crew, report: Report) -> list[str]:
     """Put a carried drone where it reported from, and return notes for the coordinator."""
     name, place, minute = crew.vehicle.name, crew.place, report.minute
     assert crew.carrier is not None
@@ -78,7 +78,7 @@ def pick_up(situation: Situation) -> None:
                 situation.presumed.delayed = True
 
 
-def put_back(situation: Situation, drone: str, minutes: float) -> None:
+def put_clock_back(situation: Situation, drone: str, minutes: float) -> None:
     """Correct a carried drone's track after the clock was set back by so many `minutes`.
 
     A take-off that no report has confirmed is taken to be yet to come.

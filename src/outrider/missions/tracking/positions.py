@@ -75,7 +75,7 @@ def follow(situation: Situation, before: Known, entry: int) -> tuple[Situation, 
             presumed.tracks[name] = Track(crew.base, crew.since, crew.base, crew.since)
         earlier, track = before.crews.get(name, crew), situation.track(name)
         if crew.last is not None and _is_newer(crew.last, earlier.last, entry):
-            notes += _heard(situation, crew, crew.last, earlier.load)
+            notes += _take_report(situation, crew, crew.last, earlier.load)
         elif crew.refilled != earlier.refilled and track.takeoff is not None:
             track.takeoff = crew.refilled  # a landing was reported late, or was undone
         if track.unloading is not None and (crew.lost or situation.states[track.node] != "damaged"):
@@ -105,7 +105,7 @@ def _is_newer(report: Report, earlier: Report | None, entry: int) -> bool:
     return report.number == entry and (earlier is None or earlier.number != entry)
 
 
-def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> list[str]:
+def _take_report(situation: Situation, crew: Crew, report: Report, load: float) -> list[str]:
     """Put the vehicle where it reported from, and return notes for the coordinator.
 
     `load` is what it had on board before the report.
@@ -116,7 +116,7 @@ def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> lis
         track.stand(place, minute)
         return [f"{name} is listed as lost. If it is back, undo that entry, or add a vehicle."]
     if crew.carrier is not None:
-        notes = carried_drones.heard(situation, crew, report)
+        notes = carried_drones.take_report(situation, crew, report)
         if track.takeoff is not None:
             _fly_on(situation, name, minute)
         return notes
@@ -124,7 +124,7 @@ def _heard(situation: Situation, crew: Crew, report: Report, load: float) -> lis
         _still_there(situation, crew, report, entry)
         return []
     expected = track.moving and place == track.node
-    notes = [] if expected else _astray(situation, crew, entry)
+    notes = [] if expected else _notes_on_straying(situation, crew, entry)
     # A delivery is reported when the unloading is over, or else on arrival.
     unloading_time = situation.problem.service.item(place) * (report.status == "delivered")
     arrived = min(track.ready, minute) if expected and unloading_time else minute - unloading_time
@@ -191,7 +191,7 @@ def _still_there(situation: Situation, crew: Crew, report: Report, entry: int) -
         track.stops = (crew.place, *track.stops[track.stops[:1] == (crew.place,) :])
 
 
-def _astray(situation: Situation, crew: Crew, entry: int) -> list[str]:
+def _notes_on_straying(situation: Situation, crew: Crew, entry: int) -> list[str]:
     """Return notes on a vehicle that has reported from a place where it was not expected.
 
     If it is a drone that has turned back to its base, also learn from how long that took.
@@ -264,7 +264,9 @@ def _put_clock_back(situation: Situation, before: Known) -> None:
             track.takeoff = None if track.takeoff is None else min(track.takeoff, crew.refilled)
         elif crew.carrier is not None:
             if start_moved or track.since > known.minute:
-                carried_drones.put_back(situation, name, max(0.0, before.minute - known.minute))
+                carried_drones.put_clock_back(
+                    situation, name, max(0.0, before.minute - known.minute)
+                )
         elif start_moved or track.since > known.minute:
             presumed.delayed |= crew.last is not None
             track.stand(crew.place, crew.since)

@@ -37,7 +37,7 @@ class _Idle:
 
     def decide(self, state: State, solver: Solver) -> Orders:
         return {
-            vehicle.number: (vehicle.base,) * (vehicle.kind == "drone")
+            vehicle.number: (vehicle.base,) if vehicle.kind == "drone" else ()
             for vehicle in state.vehicles
         }
 
@@ -106,8 +106,11 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
     last stop. If work is left and nobody has an order, the policy is asked once more, as `stalled`,
     to plan afresh.
     """
-    operation, presumed, policy = team.operation(), team.situation.presumed, _policy_for(team)
-    movers, overrides = list(operation.movers), override_stops(team, operation)
+    operation = team.operation()
+    presumed = team.situation.presumed
+    policy = _policy_for(team)
+    movers = list(operation.movers)
+    overrides = override_stops(team, operation)
     first_stops: dict[str, Tour] = {}
     for number, mover in enumerate(movers):
         if mover.name in overrides:
@@ -127,12 +130,12 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
         aboard = replace(drone, meet=None, takeoff=None, stops=(), moving=False)
         operation.movers[movers.index(drone)] = aboard
     load_drones(operation.movers)
-    operation.unseen, operation.damaged = (
-        operation.unseen - taken,
-        operation.damaged
-        - {stop for stop in taken if not any(stop in drone.stops[:-1] for drone in riding)},
-    )
-    planned, earlier = _planned(team, operation, overrides), presumed.planned.get(team.key)
+    operation.unseen -= taken
+    operation.damaged -= {
+        stop for stop in taken if not any(stop in drone.stops[:-1] for drone in riding)
+    }
+    planned = _planned(team, operation, overrides)
+    earlier = presumed.planned.get(team.key)
     operation.memory = planned.memory = earlier.memory if earlier else {}
     operation.replan = "villages" if stalled else _reason_to_replan(team, earlier, planned)
     presumed.planned[team.key] = planned
@@ -169,10 +172,8 @@ def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) 
     """Return a record of what the team is about to plan for."""
     limits = [(mover.type.base, mover.type.capacity) for mover in operation.movers]
     needs = operation.problem.demand.tobytes() + repr((limits, overrides)).encode()
-    open_villages, roads = (
-        sorted(operation.unseen | operation.damaged),
-        team.situation.known.road_changes,
-    )
+    open_villages = sorted(operation.unseen | operation.damaged)
+    roads = team.situation.known.road_changes
     return Planned(
         list(team.vehicles), roads, hashlib.sha256(needs).hexdigest()[:16], open_villages
     )

@@ -20,17 +20,18 @@ def override_stops(team: Team, operation: Operation) -> dict[str, list[int]]:
     They are the village that it was sent to, and any urgent village for which it is the truck that
     can be there soonest. A truck's meetings with its drones come before both.
     """
-    known, overrides = team.situation.known, dict[str, list[int]]()
+    known = team.situation.known
+    overrides: dict[str, list[int]] = {}
     for mover in operation.movers:
         village = known.crews[mover.name].sent_to
         if village is None or team.situation.states[village] == "dropped":
             continue
-        if village in team.side if mover.type.delivers else village not in mover.type.out_of_range:
+        vehicle = mover.type
+        in_reach = village in team.side if vehicle.delivers else village not in vehicle.out_of_range
+        if in_reach:
             overrides[mover.name] = [village]
-    trucks, open_villages = (
-        [mover for mover in operation.movers if mover.type.delivers],
-        operation.unseen | operation.damaged,
-    )
+    trucks = [mover for mover in operation.movers if mover.type.delivers]
+    open_villages = operation.unseen | operation.damaged
     for village in known.urgent:
         if any(village in overrides.get(truck.name, ()) for truck in trucks):
             continue
@@ -68,10 +69,8 @@ def _meetings_first(team: Team, truck: Mover, *, has_override: bool) -> list[int
         meet is None or name in team.vehicles for name, meet in meetings.items()
     ):
         return []
-    to_meet, ahead = (
-        set(meetings.values()) - ({None} if truck.moving else {team.village(truck.node)}),
-        [],
-    )
+    to_meet = set(meetings.values()) - ({None} if truck.moving else {team.village(truck.node)})
+    ahead = []
     for stop in truck.stops:
         if team.village(stop) in to_meet:
             to_meet.remove(team.village(stop))
@@ -113,13 +112,13 @@ def _stops_through(
         else frozenset()
     )
     under_way = mover.moving and mover.stops[:1] == (mover.node,) and mover.node != villages[0]
-    first = (mover.node,) * under_way
+    first = (mover.node,) if under_way else ()
     if vehicle.delivers:
         later = with_reloads(
             vehicle,
             position,
             villages,
-            [problem.demand[village] * (village in needy) for village in villages],
+            [problem.demand[village] if village in needy else 0.0 for village in villages],
         )
     else:
         swapped = (
@@ -128,11 +127,11 @@ def _stops_through(
             else position
         )
         later = with_swaps(vehicle, vehicle.ordered, swapped, villages)
-    stops = (*first, *later[later[:1] == first :]) if first else later
+    stops = later if not first or later[:1] == first else (*first, *later)
     for stop in stops:
         unloads = stop in needy and (stop in villages or stop in operation.damaged)
-        there = stop_at(
-            stop, problem.service[stop] * unloads, False, problem.demand[stop] * unloads
-        )
+        service = problem.service[stop] if unloads else 0.0
+        demand = problem.demand[stop] if unloads else 0.0
+        there = stop_at(stop, service, False, demand)
         position = visit(vehicle.ordered, position, there)
     return stops, position

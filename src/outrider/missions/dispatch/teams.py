@@ -85,9 +85,10 @@ class Team:
         def in_state(state: Literal["unknown", "intact", "damaged", "served"]) -> frozenset[int]:
             return with_all_parts(problem, situation.in_state(state) & self.side)
 
-        unseen, damaged, free_parts = in_state("unknown"), in_state("damaged"), self._parts()
+        unseen, damaged = in_state("unknown"), in_state("damaged")
+        free_parts = self._parts()
         unloading = {
-            self._take_part(free_parts, track.node, track.unloading)
+            self._claim_part(free_parts, track.node, track.unloading)
             for name, track in situation.presumed.tracks.items()
             if track.unloading is not None and name in situation.known.in_service
         } & damaged
@@ -122,8 +123,9 @@ class Team:
         for drone in truck.drones.values():
             drone.stops = ending(drone.stops, way)
             if drone.meet is not None:
-                drone.meet, landed = ending((drone.meet,), way)[0], not drone.stops
-                drone.node = drone.meet if landed else drone.node
+                drone.meet = ending((drone.meet,), way)[0]
+                if not drone.stops:  # it has landed there
+                    drone.node = drone.meet
 
     def _mover(self, name: str, free_parts: dict[int, list[int]]) -> Mover:
         """Return the vehicle's `Mover` in the team's problem, less any stop it may not visit."""
@@ -147,14 +149,9 @@ class Team:
         if isinstance(mover, Carrier) and len(stops) < len(track.stops):
             mover.launches = ()
         if vehicle.delivers and free_parts:
-            stops = [self._take_part(free_parts, stop, load) for stop in stops]
-            mover.node = (
-                stops[0]
-                if track.stops[:1] == (track.node,)
-                and stops
-                and self.village(stops[0]) == track.node
-                else mover.node
-            )
+            stops = [self._claim_part(free_parts, stop, load) for stop in stops]
+            if track.stops[:1] == (track.node,) and stops and self.village(stops[0]) == track.node:
+                mover.node = stops[0]
         mover.stops = tuple(stops)
         return mover
 
@@ -169,7 +166,7 @@ class Team:
             parts.setdefault(village, [village]).append(part)
         return parts
 
-    def _take_part(self, free_parts: dict[int, list[int]], village: int, load: float) -> int:
+    def _claim_part(self, free_parts: dict[int, list[int]], village: int, load: float) -> int:
         """Take one of a village's parts out of `free_parts`: the largest that `load` is enough for.
 
         If none fits, take the smallest. A village that has no part left stands for itself. This is
@@ -193,7 +190,8 @@ class Team:
 
     def write_to_track(self, mover: Mover) -> None:
         """Write a mover's position and orders into its track, with whole villages for parts."""
-        track, stranded = self.situation.track(mover.name), mover.type.base not in self.side
+        track = self.situation.track(mover.name)
+        stranded = mover.type.base not in self.side
         track.follow(mover)
         track.node, track.stops = self.village(mover.node), tuple(map(self.village, mover.stops))
         track.meet = None if track.meet is None else self.village(track.meet)
@@ -232,8 +230,9 @@ def teams_of(situation: Situation) -> list[Team]:
     _share_drones(situation, teams, [name for name in drones if crews[name].carrier is None])
     for name in drones:
         for team in teams:
-            if team.role == "relief" and crews[name].carrier in team.vehicles:
-                team.vehicles += [name] * can_be_fetched(situation, name)
+            has_its_truck = team.role == "relief" and crews[name].carrier in team.vehicles
+            if has_its_truck and can_be_fetched(situation, name):
+                team.vehicles.append(name)
     for name in [name for name in crews if not any(name in team.vehicles for team in teams)]:
         if crews[name].carrier is None:
             teams.append(Team(situation, "idle", [name], frozenset()))
@@ -246,10 +245,8 @@ def _share_drones(situation: Situation, teams: list[Team], drones: list[str]) ->
     The villages that no relief team reaches get scouts in proportion to their share of the unseen
     villages.
     """
-    relief, unseen = (
-        [team for team in teams if team.role == "relief"],
-        situation.in_state("unknown"),
-    )
+    relief = [team for team in teams if team.role == "relief"]
+    unseen = situation.in_state("unknown")
     beyond = frozenset(range(len(situation.known.places))).difference(
         *(team.side for team in relief)
     )
@@ -257,7 +254,9 @@ def _share_drones(situation: Situation, teams: list[Team], drones: list[str]) ->
     reach = {name: (unseen & beyond) - drone.cannot_take for name, drone in types.items()}
     share = len(frozenset[int]().union(*reach.values())) / max(1, len(unseen))
     scouts = [name for name in drones if reach[name]][: math.ceil(share * len(drones))]
-    if scouts := scouts if relief else drones:
+    if not relief:
+        scouts = drones
+    if scouts:
         teams.append(Team(situation, "scouts", scouts, beyond))
     for name in (name for name in drones if name not in scouts):
         team = max(

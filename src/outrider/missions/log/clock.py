@@ -90,11 +90,13 @@ def _readings(text: str, near: datetime) -> Sequence[datetime]:
     """Return every date and time that the text may mean, around the day of `near`."""
     from dateutil.parser import parse
 
-    text, day = text.strip(), near.replace(tzinfo=None)
+    text = text.strip()
+    day = near.replace(tzinfo=None)
     with contextlib.suppress(ValueError, OverflowError):
         if time_alone := _TIME_ALONE.fullmatch(text):
             hour, am_or_pm = int(time_alone[1]), (time_alone[4] or "").lower()
-            hour = hour % 12 + 12 * (am_or_pm == "p") if am_or_pm and hour <= 12 else hour
+            if am_or_pm and hour <= 12:
+                hour = hour % 12 + (12 if am_or_pm == "p" else 0)
             today = day.replace(
                 hour=hour, minute=int(time_alone[2]), second=int(time_alone[3] or 0)
             )
@@ -128,9 +130,10 @@ class Times:
     def __call__(self, minute: float) -> str:
         """Return a minute in words, such as "14:20" or "14:20 on 2 Mar"."""
         if not self.of_day:
-            return self.span(minute) + " after the start" * self.problem.geographic
+            return self.span(minute) + (" after the start" if self.problem.geographic else "")
         moment, today = self.clock.moment(minute + 1e-6), self.clock.moment(self.now).date()
-        return f"{moment:%H:%M}" + f" on {moment.day} {moment:%b}" * (moment.date() != today)
+        day = f" on {moment.day} {moment:%b}" if moment.date() != today else ""
+        return f"{moment:%H:%M}{day}"
 
     def deadline(self, minute: float) -> str:
         """Return a minute in words, never rounded up, so that a crew is not told a later time."""

@@ -32,7 +32,8 @@ def warnings_on_entry(
         yield f"{event.vehicle} starts from {after.name(after.known.crews[event.vehicle].base)}."
     elif isinstance(event, ev.Resumed) and event.vehicle is None:
         held = [name for name, crew in after.known.in_service.items() if crew.held is not None]
-        yield from [f"Still held, until resumed by name: {some_of(held, 20)}."] * bool(held)
+        if held:
+            yield f"Still held, until resumed by name: {some_of(held, 20)}."
     if after.known.roads != before.known.roads:
         if beyond := sorted(after.cut_off - before.cut_off):
             yield f"Closed roads now part the depot from {some_of(map(after.name, beyond), 20)}."

@@ -56,7 +56,8 @@ class Journal:
 
     def __init__(self, path: Path, progress: Progress | None):
         self.path, self._lock = path, threading.RLock()
-        self._stored, self._log = list[dict[str, Any]](), list[Event]()
+        self._stored: list[dict[str, Any]] = []
+        self._log: list[Event] = []
         self._queued: Queued | None = None
         with store.transaction(path, write=False) as file:
             file.check()

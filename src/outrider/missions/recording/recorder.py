@@ -59,7 +59,8 @@ class Recorder:
 
     def take(self, event: Event) -> Snapshot:
         """Add an event to the recorder's log, and return the snapshot that follows from it."""
-        known, last = known_from(self._regions.first.problem, [*self.log, event]), self.last
+        known = known_from(self._regions.first.problem, [*self.log, event])
+        last = self.last
         if event.repeats is not None:
             self.notes.append(f"This repeats entry {event.repeats}, so nothing changes.")
             self.notes += warnings_on_repeat(event, self.known)
@@ -105,7 +106,8 @@ class Recorder:
 
     def _snapshot_after(self, event: Event, known: Known, presumed: Presumed) -> Snapshot:
         """Return the snapshot after an event: track the vehicles, give orders, make the status."""
-        last, reporter = self.last, event.vehicle if isinstance(event, ev.Report) else None
+        last = self.last
+        reporter = event.vehicle if isinstance(event, ev.Report) else None
         presumed, together = self._joined(presumed, reporter, event.minute)
         before = Situation(self._regions, self.known, copied(presumed))
         if not isinstance(event, ev.ClockStarted):
@@ -171,7 +173,8 @@ class Recorder:
 
     def _mind_drones_in_the_air(self, event: ev.Undone, undone: Status) -> None:
         """Refuse an undo that would take back a take-off that was radioed. If it was not, warn."""
-        after, now = {order.vehicle: order for order in undone.orders}, event.minute
+        after = {order.vehicle: order for order in undone.orders}
+        now = event.minute
         told = {
             name
             for logged in self.log[event.undoes :]

@@ -53,8 +53,10 @@ class Village:
         A report of damage stands, unless a truck on the spot has since found none and no other
         truck saw any.
         """
-        if self.dropped or self.served is not None:
-            return "dropped" if self.dropped else "served"
+        if self.dropped:
+            return "dropped"
+        if self.served is not None:
+            return "served"
         damage: list[Sighting] = []
         for sighting in self.sightings:
             if sighting.status == "damaged":
@@ -290,13 +292,16 @@ def _take_report(known: Known, report: ev.Report) -> None:
     unloaded = _take_news(known, place, report, crew) if known.is_village(place) else 0.0
     if crew is None:
         return
-    known.clock = known.clock if known.clock.running else replace(known.clock, running=True)
+    if not known.clock.running:
+        known.clock = replace(known.clock, running=True)
     crew.place, crew.since, crew.last = place, report.minute, report
     crew.late_until = 0.0
-    crew.sent_to = None if crew.sent_to == place else crew.sent_to
+    if crew.sent_to == place:
+        crew.sent_to = None
     crew.load = max(0.0, crew.load - unloaded)
     _take_levels(crew, report)
-    if place == crew.base if report.refilled is None else report.refilled:
+    refilled = (place == crew.base) if report.refilled is None else report.refilled
+    if refilled:
         crew.refilled, crew.battery = report.minute, None
         crew.load = crew.capacity if report.load is None else crew.load
 
@@ -305,10 +310,14 @@ def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -
     """Apply what a report says of the village, and return the aid that was unloaded there."""
     if crew is not None and crew.kind == "drone" and known.places[place].truck_only:
         return 0.0
-    village, by_truck = known.villages[place], crew is not None and crew.kind == "truck"
+    village = known.villages[place]
+    by_truck = crew is not None and crew.kind == "truck"
     if report.demand is not None:
         lacking = report.demand - village.delivered
-        village.needs = lacking if lacking > 0 else village.needs if village.delivered else 0.0
+        if lacking > 0:
+            village.needs = lacking
+        elif not village.delivered:
+            village.needs = 0.0
         if village.delivered or village.served is not None:
             village.served = None if lacking > 0 else report.minute
     if report.status != "arrived":
@@ -322,7 +331,8 @@ def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -
         village.unconfirmed += unloaded
     elif report.amount is not None:  # in doubt, a caller means the aid that our truck brought
         told_twice = min(unloaded, village.unconfirmed)
-        unloaded, village.unconfirmed = unloaded - told_twice, village.unconfirmed - told_twice
+        unloaded -= told_twice
+        village.unconfirmed -= told_twice
     village.delivered += unloaded
     if no_later(needs, unloaded) and report.amount != 0:
         village.served = report.minute

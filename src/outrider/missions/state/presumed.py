@@ -60,8 +60,8 @@ class Track:
 
     def mover(self, problem: Problem, vehicle: FleetVehicle, load: float = float("inf")) -> Mover:
         """Return a new `Mover` in this state, with `load` on board, for the engine to work on."""
-        ids, here = problem.ids, Visit(problem.ids[self.node], self.ready, self.ready)
-        left = Visit(ids[self.origin], self.since, self.since)
+        here = Visit(problem.ids[self.node], self.ready, self.ready)
+        left = Visit(problem.ids[self.origin], self.since, self.since)
         if not self.moving:
             visits = [Visit(here.node, self.since, self.ready)]
         else:

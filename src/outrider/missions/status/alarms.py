@@ -44,7 +44,7 @@ def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
             latest = {sighting.status: sighting for sighting in village.sightings}.values()
             said = ", ".join(
                 f"{sighting.status} at {situation.times(sighting.minute)}"
-                + f" ({sighting.source})" * bool(sighting.source)
+                + (f" ({sighting.source})" if sighting.source else "")
                 for sighting in latest
             )
             name = situation.name(place)
@@ -77,7 +77,8 @@ def empty_too_soon(order: Order, times: Times) -> str | None:
 
     Return None if it will be home in time, or has no battery running.
     """
-    empty, home = order.battery_until, max(times.now, (order.home_by or 0) + order.overdue)
+    empty = order.battery_until
+    home = max(times.now, (order.home_by or 0) + order.overdue)
     return None if empty is None or no_later(home, empty) else times.deadline(empty)
 
 

@@ -60,7 +60,8 @@ def as_of(status: Status, known: Known, region: Region, now: float) -> Status:
     clock, and so does the expected finish while everybody is held.
     """
     clock, times = known.clock, Times(known.clock, region.problem, now)
-    orders, overdue = [], dict[str, float]()
+    orders = []
+    overdue: dict[str, float] = {}
     for order in status.orders:  # trucks come first, so a drone's carrier is in `overdue`
         if order.due is not None:
             order = replace(order, overdue=0.0 if no_later(now, order.due) else now - order.due)

@@ -21,8 +21,10 @@ def spot_in_words(spot: Spot, between: tuple[str, ...], on_roads: bool) -> str:
 
     Both are given if the places are known and the mission is `on_roads`, that is, has a road file.
     """
-    ends = ["between {} and {}".format(*between)] if between else []
-    return ", ".join(ends + [f"at {spot[1]:.5f}, {spot[0]:.5f}"] * (on_roads or not between))
+    phrases = ["between {} and {}".format(*between)] if between else []
+    if on_roads or not between:
+        phrases.append(f"at {spot[1]:.5f}, {spot[0]:.5f}")
+    return ", ".join(phrases)
 
 
 def change_in_words(situation: Situation, spot: Spot, state: str | None = None) -> str:
@@ -77,7 +79,9 @@ def _via(situation: Situation, origin: int, target: int) -> str:
     usual, present = situation.unchanged, situation.ground
     if usual.roads is None or present.roads is None:
         old, new = (_path(region.problem.network, origin, target) for region in (usual, present))
-        return ", ".join(map(situation.name, new[1:-1])) or "the direct way" if new != old else ""
+        if new == old:
+            return ""
+        return ", ".join(map(situation.name, new[1:-1])) or "the direct way"
     old_points = set(usual.roads.way_points(origin, target))
     original_points = len(usual.roads.graph.points)  # later points only mark the ends of a stretch
     new_points = [

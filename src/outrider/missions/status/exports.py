@@ -105,16 +105,19 @@ def _briefing(present: Present) -> Briefing:
 def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[VillageRow]:
     """Return a row for each of these villages. `plan` says which truck is due there, and when."""
     situation, status, known = present.situation, present.status, present.situation.known
-    codes, due = dict(situation.regions.first.codes), dict[str, tuple[float, str]]()
+    codes = dict(situation.regions.first.codes)
+    due: dict[str, tuple[float, str]] = {}  # by place: when the first truck is there, and which
     for route in plan.routes:
         if route.kind != "truck" or known.crews[route.vehicle].held is not None:
             continue
         unloads = situation.track(route.vehicle).unloading is not None
-        for visit in route.visits[not unloads and len(route.visits) > 1 :]:
+        leaves_first_place = not unloads and len(route.visits) > 1
+        for visit in route.visits[1:] if leaves_first_place else route.visits:
             due[visit.node] = min(
                 due.get(visit.node, (math.inf, "")), (visit.arrive, route.vehicle)
             )
-    rows, has_demands = [], situation.problem.demand.any()
+    rows = []
+    has_demands = situation.problem.demand.any()
     for number in villages:
         place, village = known.places[number], known.villages[number]
         state = situation.states[number]
@@ -158,7 +161,8 @@ def _stamp(present: Present, minute: float | None) -> str | float | None:
 
 
 def _villages_csv(present: Present, villages: list[VillageRow]) -> str:
-    timed, headings = ("reported", "served", "truck_due"), list(VillageRow._fields)
+    timed = "reported", "served", "truck_due"
+    headings = list(VillageRow._fields)
     if not present.times.problem.geographic:
         headings[2:4] = "y", "x"
     rows = [
@@ -190,7 +194,7 @@ def _log_csv(present: Present) -> str:
                     logged.kind,
                     *names,
                     what,
-                    "yes" * line.undone,
+                    "yes" if line.undone else "",
                 ]
             )
     return csv_text(rows)

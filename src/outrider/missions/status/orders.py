@@ -32,7 +32,7 @@ def order_of(situation: Situation, name: str) -> Order:
             stranded = mover.kind == "truck" and mover.type.base not in situation.side(track.node)
             return _standing(situation, name, "cut off" if stranded else "stay")
         mover.depart(mover.departure(situation.now))
-    later = mover.stops[mover.stops[:1] == (mover.node,) :]
+    later = mover.stops[1:] if mover.stops[:1] == (mover.node,) else mover.stops
     order = replace(
         _standing(situation, name, "go", later),
         next=situation.name(mover.node),
@@ -108,10 +108,12 @@ def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence
     if isinstance(mover, CarriedDrone) and mover.meet is not None:
         order = _with_meeting(situation, order, mover.meet, mover.takeoff)
         order = replace(order, turns_to=None if sortie else order.meet)
-        drone, takes_off = drone.landing_at(mover.meet), track.launched_at in (None, origin)
+        drone = drone.landing_at(mover.meet)
+        takes_off = track.launched_at in (None, origin)
         if not drone.on_battery:
             return replace(order, takes_off=takes_off and not track.turned)
-    times, pace = (order.depart, mover.takeoff), situation.presumed.pace["drone"]
+    times = order.depart, mover.takeoff
+    pace = situation.presumed.pace["drone"]
     rule, how = turn_back_on(None if track.turned else sortie, drone, way, times, pace)
     return replace(
         order,
@@ -130,10 +132,8 @@ def _is_held(situation: Situation, name: str) -> bool:
 
 def _on_the_ground(situation: Situation, order: Order) -> Order:
     """Complete the order of a carried drone that is aboard, or is waiting for its truck."""
-    carrier, meet = (
-        situation.known.crews[order.vehicle].carrier,
-        situation.track(order.vehicle).meet,
-    )
+    carrier = situation.known.crews[order.vehicle].carrier
+    meet = situation.track(order.vehicle).meet
     assert carrier is not None
     if meet is None:
         return replace(
@@ -222,17 +222,15 @@ def marked(
     earlier = {order.vehicle: order for order in previous.orders} if previous else {}
     orders, changed = [], []
     for order in status.orders:
-        before, drives = (
-            earlier.get(order.vehicle),
-            order.kind == "truck" and order.action != "lost",
-        )
+        before = earlier.get(order.vehicle)
+        drives = order.kind == "truck" and order.action != "lost"
         if previous is None or before is None:
-            orders.append(replace(order, number=entry, roads=status.roads * drives))
+            orders.append(replace(order, number=entry, roads=list(status.roads) if drives else []))
             changed.append(order.vehicle)
             continue
         # Every truck hears of every closure, since it may not be where it is thought to be.
         closures = [road for road in status.roads if road not in previous.roads]
-        roads = [*reopened, *closures] * drives
+        roads = [*reopened, *closures] if drives else []
         # Unheard news is kept while it still holds. News of a reopening is dropped when a closure
         # comes, since that may have overtaken it.
         unheard = [
@@ -244,8 +242,8 @@ def marked(
         added = [
             stop
             for stop in dict.fromkeys(order.stops)
-            if stop in status.villages and stop not in listed
-        ] * drives
+            if drives and stop in status.villages and stop not in listed
+        ]
         differs = bool(roads or added) or _must_be_told(before, order, status.minute)
         orders.append(
             replace(

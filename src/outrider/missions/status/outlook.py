@@ -49,10 +49,12 @@ def _route_without_team(situation: Situation, name: str) -> Route:
     drone = situation.mover(name)
     if drone.takeoff is None or not isinstance(drone, CarriedDrone):
         return replace(drone.route(), visits=tuple(drone.visits[:1]))
-    drone.stops = drone.stops[drone.moving and drone.stops[:1] == (drone.node,) :]
+    if drone.moving and drone.stops[:1] == (drone.node,):
+        drone.stops = drone.stops[1:]
     while drone.stops:
         drone.depart(max(drone.ready, situation.now))
-        drone.stops = drone.stops[drone.stops[0] == drone.node :]
+        if drone.stops[0] == drone.node:
+            drone.stops = drone.stops[1:]
     drone.land(drone.ready)
     return drone.route()
 
@@ -70,7 +72,8 @@ def _routes(team: Team) -> list[Route]:
 
 def _to_last_stop(truck: Mover, route: Route) -> Route:
     """Cut off a truck's route at its last stop, since one that is held or stranded stays there."""
-    names, end = [visit.node for visit in route.visits], len(truck.visits) - 1
+    names = [visit.node for visit in route.visits]
+    end = len(truck.visits) - 1
     for stop in truck.stops:
         end = names.index(truck.problem.ids[stop], end)
     return replace(route, visits=route.visits[: end + 1])
@@ -93,7 +96,8 @@ def outlook(situation: Situation) -> Outlook | None:
     teams, now = teams_of(situation), situation.now
     if left_with_no_truck(situation, teams):
         return None
-    ends, waiting, waited = [np.array([now] * 3)], 0.0, 0.0
+    ends = [np.array([now] * 3)]  # each holds an expected, an early and a late finish
+    waiting = waited = 0.0
     for team in teams:
         operation = team.operation()
         if team.role == "relief" and operation.work_left:
@@ -105,7 +109,8 @@ def outlook(situation: Situation) -> Outlook | None:
         else:
             ends.append(np.full(3, max(route.finish for route in _routes(team))))
     finish, earliest, latest = np.max(ends[1:] or ends, axis=0).tolist()
-    doubt, left = uncertainty(situation.presumed.timings), max(0.0, finish - now)
+    doubt = uncertainty(situation.presumed.timings)
+    left = max(0.0, finish - now)
     earliest = finish - float(np.hypot(max(0.0, finish - earliest), doubt * left))
     latest = finish + float(np.hypot(max(0.0, latest - finish), doubt * left))
     return Outlook(

@@ -57,7 +57,7 @@ def entry_in_words(event: Event) -> str:
 def _event_in_words(event: Event) -> str:
     match event:
         case ev.Started():
-            known = f", with {counted(len(event.reports), 'report')}" * bool(event.reports)
+            known = f", with {counted(len(event.reports), 'report')}" if event.reports else ""
             return f"Mission started{known}"
         case ev.Report():
             return f"{event.village}: {event.status}{_source(event.vehicle)}{_figures(event)}"
@@ -106,7 +106,7 @@ def _source(vehicle: str | None) -> str:
 def _figures(event: ev.Report | ev.Level) -> str:
     given = ((name, getattr(event, name, None)) for name in ("amount", "demand", "load", "battery"))
     return "".join(
-        f", {name} {amount(figure)}" + "%" * (name == "battery")
+        f", {name} {amount(figure)}" + ("%" if name == "battery" else "")
         for name, figure in given
         if figure is not None
     )
@@ -176,7 +176,7 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
         return f"Stay on the ground at {order.meet} until {order.carrier} is there."
     if order.action != "go":
         where = {"stay": "Stay at", "lost": "Lost; last at", "cut off": "Cut off; stay at"}
-        grounded = " Do not take off." * (order.kind == "drone" and order.action == "stay")
+        grounded = " Do not take off." if order.kind == "drone" and order.action == "stay" else ""
         return f"{where[order.action]} {order.origin}.{grounded}"
     at_depot = order.next not in status.villages
     home = at_depot and order.carrier is None
@@ -191,9 +191,9 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
             if at_depot or order.next == order.meet
             else f"Report from {order.next}."
         )
-    leave = f"Leave {order.origin} at {times(order.depart)}. " * (
-        not no_later(order.depart, times.now)
-    )
+    leave = ""
+    if not no_later(order.depart, times.now):
+        leave = f"Leave {order.origin} at {times(order.depart)}. "
     if order.takes_off and order.carrier is not None and (order.carrier_late or order.overdue):
         leave = "If you are still on the ground, stay there, and report. Otherwise: "
     elif order.takes_off:
@@ -207,7 +207,7 @@ def due_in_words(order: Order, times: Times) -> str:
     """Return when a vehicle's report is due and how late it is, or "" if none is expected."""
     if order.action not in ("go", "unload") or empty_too_soon(order, times):
         return ""
-    late = f", {times.span(order.overdue)} overdue" * (order.overdue >= _NOTICEABLY_LATE)
+    late = f", {times.span(order.overdue)} overdue" if order.overdue >= _NOTICEABLY_LATE else ""
     return times(order.arrive if order.due is None else order.due) + late
 
 
@@ -220,7 +220,8 @@ def counts_in_words(status: Status) -> str:
         "damaged": "waiting",
         "served": "served",
     }
-    named |= {"dropped": "dropped"} if "dropped" in states else {}
+    if "dropped" in states:
+        named["dropped"] = "dropped"
     return ", ".join(f"{states.count(state)} {words}" for state, words in named.items())
 
 
@@ -232,23 +233,22 @@ def outlook_in_words(status: Status, times: Times) -> str:
         end = times(status.expected_finish)
         return f"All work within reach is done. The vehicles in service are home by {end}."
     span = " to ".join(map(times, status.finish_range or ()))
-    held = ", if work resumes now" * any(
-        order.action == "hold" and order.stops for order in status.orders
-    )
-    return (
-        f"Expected finish: {times(status.expected_finish)}" + f" ({span})" * bool(span) + f"{held}."
-    )
+    finish_range = f" ({span})" if span else ""
+    held = any(order.action == "hold" and order.stops for order in status.orders)
+    condition = ", if work resumes now" if held else ""
+    return f"Expected finish: {times(status.expected_finish)}{finish_range}{condition}."
 
 
 def pace_in_words(status: Status) -> str:
     """Return a sentence on each activity that is slower or quicker than planned, or else ""."""
     named = {"truck": "Driving", "drone": "Flying", "unloading": "Unloading"}
     paces = [
-        f"{named[activity]} has taken {abs(pace - 1):.0%} {'more' if pace > 1 else 'less'} time than planned."
+        f"{named[activity]} has taken {abs(pace - 1):.0%} "
+        f"{'more' if pace > 1 else 'less'} time than planned."
         for activity, pace in status.pace.items()
         if pace != 1
     ]
-    return " ".join([*paces, "The orders allow for that."]) * bool(paces)
+    return " ".join([*paces, "The orders allow for that."]) if paces else ""
 
 
 def other_notes(status: Status) -> list[str]:

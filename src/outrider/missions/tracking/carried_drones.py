@@ -45,7 +45,9 @@ def take_report(situation: Situation, crew: Crew, report: Report) -> list[str]:
                 f"{name}. If it is still there, report that. If {name} is aboard, report it from "
                 "the truck's next stop."
             ]
-        return [f"{name} has landed at {report.village}, and must be fetched there."] * elsewhere
+        if elsewhere:
+            return [f"{name} has landed at {report.village}, and must be fetched there."]
+        return []
     notes = []
     if track.takeoff is None:  # its battery may have been running since it was last swapped
         track.meet, track.launched_at = (truck.node, *track.stops)[-1], truck.origin
@@ -95,4 +97,5 @@ def put_clock_back(situation: Situation, drone: str, minutes: float) -> None:
         track.stand(crew.place if confirmed else track.origin, min(track.since, known.minute))
         track.takeoff = max(min(track.takeoff, crew.refilled), track.takeoff - minutes)
     track.since, track.ready = min(track.since, known.minute), min(track.ready, known.minute)
-    track.swapped_at = min(track.swapped_at, known.minute + known.fleet.swap_time * bool(crew.last))
+    swap_time = known.fleet.swap_time if crew.last else 0.0
+    track.swapped_at = min(track.swapped_at, known.minute + swap_time)

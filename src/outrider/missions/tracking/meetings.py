@@ -108,7 +108,7 @@ def _reaches(situation: Situation, drone: str, villages: Tour, place: int) -> bo
 def _cut_short(situation: Situation, drone: str, meet: int) -> None:
     """End the drone's list at `meet`, without the last villages if the battery requires it."""
     track, crew = situation.track(drone), situation.known.crews[drone]
-    leg = (track.node,) * (track.moving and track.node != meet)
+    leg = (track.node,) if track.moving and track.node != meet else ()
     villages = [stop for stop in track.stops[:-1] if stop not in (*leg, meet)]
     villages = [
         village

@@ -62,7 +62,8 @@ def follow(situation: Situation, before: Known, entry: int) -> tuple[Situation, 
     `entry` is the number of the entry that is being taken. Return the situation to go on with, and
     notes for the coordinator.
     """
-    known, presumed, notes = situation.known, situation.presumed, []
+    known, presumed = situation.known, situation.presumed
+    notes = []
     presumed.found += [
         village
         for village in situation.in_state("damaged")
@@ -126,7 +127,7 @@ def _take_report(situation: Situation, crew: Crew, report: Report, load: float) 
     expected = track.moving and place == track.node
     notes = [] if expected else _notes_on_straying(situation, crew, entry)
     # A delivery is reported when the unloading is over, or else on arrival.
-    unloading_time = situation.problem.service.item(place) * (report.status == "delivered")
+    unloading_time = situation.problem.service.item(place) if report.status == "delivered" else 0.0
     arrived = min(track.ready, minute) if expected and unloading_time else minute - unloading_time
     presumed.delayed |= crew.kind == "truck" and not (expected and no_later(arrived, track.ready))
     if expected and track.planned and crew.held is None:
@@ -137,7 +138,8 @@ def _take_report(situation: Situation, crew: Crew, report: Report, load: float) 
     if not expected:
         wanted = mover.type.of_use(situation.in_state("unknown"), situation.in_state("damaged"))
         later = without_needless(mover.type, place, track.stops, wanted - {place})
-        mover.stops = (place, *later, *track.stops[-1:] * (track.stops[-1:] == (mover.type.base,)))
+        home = track.stops[-1:] if track.stops[-1:] == (mover.type.base,) else ()
+        mover.stops = (place, *later, *home)
         if mover.type.on_battery and mover.takeoff is None:
             mover.takeoff = min(mover.swapped_at, minute)
     # On a graph, a truck that only passes through is not held up by work that is another's.
@@ -188,7 +190,8 @@ def _still_there(situation: Situation, crew: Crew, report: Report, entry: int) -
         and track.unloading is None
         and situation.states.get(crew.place) == "damaged"
     ):
-        track.stops = (crew.place, *track.stops[track.stops[:1] == (crew.place,) :])
+        later = track.stops[1:] if track.stops[:1] == (crew.place,) else track.stops
+        track.stops = (crew.place, *later)
 
 
 def _notes_on_straying(situation: Situation, crew: Crew, entry: int) -> list[str]:
@@ -255,7 +258,8 @@ def _put_clock_back(situation: Situation, before: Known) -> None:
     The vehicles concerned begin again from their last report.
     """
     known, presumed = situation.known, situation.presumed
-    presumed.minute, start_moved = known.minute, known.clock.origin != before.clock.origin
+    presumed.minute = known.minute
+    start_moved = known.clock.origin != before.clock.origin
     for name, track in presumed.tracks.items():
         crew, unloading = known.crews[name], track.unloading
         if track.turned:  # it has been told to turn back, whatever the time was
@@ -273,8 +277,9 @@ def _put_clock_back(situation: Situation, before: Known) -> None:
             flies = track.takeoff is not None and crew.place != crew.base
             track.takeoff = crew.refilled if flies else None
             landed = crew.kind == "drone" and crew.last is not None
-            track.swapped_at = crew.refilled + known.fleet.swap_time * landed
-            track.stops = (crew.place,) * (unloading is not None) + track.stops
+            track.swapped_at = crew.refilled + (known.fleet.swap_time if landed else 0.0)
+            if unloading is not None:
+                track.stops = (crew.place, *track.stops)
         elif not track.moving and unloading is None:
             track.ready = min(track.ready, known.minute)
         track.not_before = 0.0 if before.minute else track.not_before
@@ -295,7 +300,8 @@ def _put_clock_back(situation: Situation, before: Known) -> None:
 def _with_pace_learnt(situation: Situation) -> Situation:
     """Return the situation at the pace that its timings show, with the due times moved to fit."""
     presumed, problem = situation.presumed, situation.regions.first.problem
-    presumed.timings, villages = pace.recent(presumed.timings), sorted(problem.villages)
+    presumed.timings = pace.recent(presumed.timings)
+    villages = sorted(problem.villages)
     usual: dict[Activity, float] = {"unloading": float(problem.service[villages].mean())}
     for kind in ("truck", "drone"):
         vehicle = vehicle_type(problem, kind)

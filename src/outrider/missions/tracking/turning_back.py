@@ -48,8 +48,8 @@ def stopped_by(situation: Situation, truck: str, spot: Spot) -> None:
     That holds whichever way it was thought to take, and even if it was not thought to have left.
     """
     track = situation.track(truck)
-    share = track.moving and _share_before(situation, truck, spot)
-    _turn_back(situation, truck, spot, share or 1.0 * track.moving, has_left=True)
+    share = (_share_before(situation, truck, spot) or 1.0) if track.moving else 0.0
+    _turn_back(situation, truck, spot, share, has_left=True)
 
 
 def _share_before(situation: Situation, truck: str, spot: Spot) -> float | None:
@@ -66,7 +66,8 @@ def _turn_back(
     track, now = situation.track(truck), situation.now
     if not track.turned:
         driven = max(0.0, min(now - track.since, (track.ready - track.since) * share))
-        target, has_left = track.node, has_left or (track.moving and now > track.since)
+        target = track.node
+        has_left = has_left or (track.moving and now > track.since)
         track.stand(track.origin, now)
         if has_left:
             track.moving, track.ready, track.given_up = True, now + driven, target
@@ -118,7 +119,8 @@ def _recall_carried(situation: Situation, drone: str) -> None:
 
     place, minutes, retraces = track.meet, straight_to(track.meet), False
     if back := _way_back(situation, drone):
-        place, (minutes, retraces) = track.launched_at, back
+        place = track.launched_at
+        minutes, retraces = back
         if minutes > max(0.0, track.ready - now) + drone_type.planned.to_base.item(track.node):
             return
     elif now + minutes > track.takeoff + drone_type.full_battery - drone_type.reserve / 2:

@@ -1,1 +1,1 @@
-"""What every other package may use: errors, warnings, numbers, seeds and small pieces of wording."""
+"""What every other package may use: errors, warnings, numbers, seeds and bits of wording."""

@@ -1,4 +1,7 @@
-"""The 180th meridian is no edge: work near a region's own meridian, and show −180 to 180."""
+"""Longitudes for regions that may straddle the 180th meridian.
+
+We compute with longitudes near the region's own meridian, and show them from −180 to 180.
+"""
 
 import numpy as np
 
@@ -6,14 +9,17 @@ from outrider.basics.numbers import Floats
 
 
 def around(points: Floats, meridian: float = 0.0) -> Floats:
-    """The same rows of longitude and latitude, within half a turn of the meridian."""
+    """Return the rows of longitude and latitude, each longitude within 180° of `meridian`."""
     moved = np.array(points, dtype=np.float64)
     moved[..., 0] -= 360 * np.round((moved[..., 0] - meridian) / 360)
     return moved
 
 
 def cut_at_180(line: Floats) -> list[Floats]:
-    """A line whose longitudes run on past ±180, in parts that do not, as GeoJSON asks."""
+    """Cut a line of longitudes and latitudes wherever it crosses the 180th meridian.
+
+    The longitudes of `line` may run on past ±180. Those of the parts do not, as GeoJSON asks.
+    """
     turns, parts = np.round(line[:, 0] / 360), [[line[0]]]
     if not np.ptp(turns):
         return [around(line)]
@@ -25,5 +31,6 @@ def cut_at_180(line: Floats) -> list[Floats]:
         parts[-1].append(b)
     middles = [np.mean([point[0] for point in part]) for part in parts]
     return [
-        np.array(own) - (360 * round(x / 360), 0) for own, x in zip(parts, middles, strict=True)
+        np.array(part) - (360 * round(middle / 360), 0)
+        for part, middle in zip(parts, middles, strict=True)
     ]

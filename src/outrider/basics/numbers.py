@@ -14,12 +14,15 @@ TOLERANCE = 1e-9
 
 
 def no_later(time: float, limit: float) -> bool:
-    """Whether `time` is at most `limit`, give or take rounding."""
+    """Return whether `time` is at most `limit`, give or take rounding."""
     return time <= limit + TOLERANCE * abs(limit)
 
 
 def ratio(time: float, reference: float) -> float:
-    """`time / reference`. Two operations that take no time are equally good."""
+    """Return `time / reference`: 1 if both are 0, and infinity if only `reference` is.
+
+    Two operations that take no time are equally good.
+    """
     if reference > 0:
         return time / reference
     return 1.0 if time == 0 else float("inf")

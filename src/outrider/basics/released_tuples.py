@@ -1,18 +1,20 @@
-"""Lets a released named tuple gain fields."""
+"""A base class that lets a released named tuple gain fields without breaking its users."""
 
 from typing import TYPE_CHECKING, Any
 
 
 class Extended:
-    """The new fields are attributes but no items, as in `os.stat_result`, so unpacking still works.
+    """A mixin for a named tuple that has gained fields since it was released.
 
-    A subclass gives their defaults as class attributes, and stores only what differs from those.
+    The new fields are attributes but not items, as in `os.stat_result`, so unpacking still works. A
+    subclass gives their defaults as class attributes, and stores only what differs from those.
     """
 
     if not TYPE_CHECKING:
 
         def __init_subclass__(cls) -> None:
-            for field in cls._fields:  # so that the class itself lists them, as it always has
+            # The released class lists its fields among its own attributes, so the subclass must.
+            for field in cls._fields:
                 setattr(cls, field, getattr(cls, field))
 
         def _asdict(self) -> dict[str, Any]:

@@ -5,24 +5,30 @@ from difflib import get_close_matches
 
 
 def counted(number: int, noun: str) -> str:
+    """Return the number with its noun, such as "1 truck" or "1,200 villages"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def amount(aid: float, unit: str = "") -> str:
-    """With no thousands separator, which half the world reads as a decimal mark."""
+    """Return an amount of aid with its unit, such as "2.5 t".
+
+    It has no thousands separator, which half the world reads as a decimal mark.
+    """
     digits = f"{aid:.1f}".removesuffix(".0") if aid >= 100 else f"{aid:.4g}"
     return f"{digits} {unit}".strip()
 
 
 def suggestion(typed: str, known: Iterable[str]) -> str:
-    """A ' Did you mean …?' sentence, or nothing where no name is close."""
+    """Return " Did you mean …?" with up to three `known` names close to `typed`, or "" if none."""
     by_folded = {name.casefold(): name for name in known}
     close = get_close_matches(typed.casefold(), by_folded, n=3)
-    return f" Did you mean {' or '.join(repr(by_folded[c]) for c in close)}?" if close else ""
+    return (
+        f" Did you mean {' or '.join(repr(by_folded[match]) for match in close)}?" if close else ""
+    )
 
 
 def some_of(names: Iterable[object], most: int = 8) -> str:
-    """A list short enough for a message."""
+    """Return the first `most` names as a list for a message, and say how many more there are."""
     texts = [str(name) for name in names]
     more = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more

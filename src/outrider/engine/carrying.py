@@ -1,7 +1,8 @@
 """A truck and the drones that ride on it: they part at one of its stops, and meet again.
 
-The truck leaves no stop at which a drone is to land or take off. Its drones take off together, once
-all are swapped, and no sooner than their batteries allow for the wait at the meeting place.
+The truck leaves no stop at which a drone is still to land or take off. Its drones take off
+together, once all have swapped their batteries, and no sooner than those allow for the wait at the
+meeting place.
 """
 
 import math
@@ -22,7 +23,7 @@ from outrider.model.vehicle_type import VehicleType
 
 
 class Launch(NamedTuple):
-    """A `Sortie` that is due when the truck has so many stops `left`, and stands `at` a place."""
+    """A `Sortie` that is due when the truck stands `at` a place and has `left` stops to go."""
 
     left: int
     at: int
@@ -31,28 +32,39 @@ class Launch(NamedTuple):
 
 
 def time_along(vehicle: VehicleType, way: Sequence[int]) -> float:
+    """Return the vehicle's travel time through the places of `way`, with no stays."""
     return sum(vehicle.time(*leg) for leg in pairwise(way))
 
 
 def drive_to_meeting(problem: Problem, truck: VehicleType, way: Sequence[int]) -> float:
-    """From leaving the first of these places to reaching the last, if it unloads at all between."""
-    stays = (truck.turnaround if s == truck.base else problem.service.item(s) for s in way[1:-1])
+    """Return the truck's time from leaving the first place of `way` to reaching the last.
+
+    It allows for unloading at every village in between, and for reloading at the base.
+    """
+    stays = (
+        truck.turnaround if stop == truck.base else problem.service.item(stop) for stop in way[1:-1]
+    )
     return time_along(truck, way) + sum(stays)
 
 
 def flying_time(drone: VehicleType, way: Sequence[int]) -> float:
+    """Return how long a sortie through the places of `way` takes, with take-off and landing."""
     return drone.takeoff_time + time_along(drone, way)
 
 
 def way_to(place: int, node: int, stops: Sequence[int]) -> Tour:
-    """From `node` through the `stops`, as far as `place`."""
+    """Return the way from `node` through `stops` as far as `place`, which is added if missing."""
     way = (node, *stops)
     return way[: way.index(place) + 1] if place in way else (*way, place)
 
 
 @dataclass(slots=True)
 class Carrier(Mover):
-    """It is `passing` where it stands on its way to a stop, as on a graph."""
+    """A truck that carries drones.
+
+    `launches` are the sorties that have not begun, and `drones` are its drones by vehicle number.
+    It is `passing` where its `node` only lies on the way to its next stop, as on a graph.
+    """
 
     launches: tuple[Launch, ...] = ()
     passing: bool = False
@@ -60,6 +72,10 @@ class Carrier(Mover):
     number: int = 0
 
     def take(self, order: Wait, now: float) -> None:
+        """Take a policy's stops and sorties, or raise a `PolicyError` if they do not fit together.
+
+        The truck must carry each drone that is named, and stop at every meeting place.
+        """
         stops = [stop for stop in order.stops if not isinstance(stop, Sortie)]
         launches, way = [], [self.node, *stops]
         for stop in order.stops:
@@ -71,18 +87,21 @@ class Carrier(Mover):
                 drone = self.drones[stop.drone].name
                 launches.append(Launch(len(way) - 1, way[0], drone, (*stop.villages, stop.meet)))
                 self._check_meeting(drone, stop.meet, way)
-        for own in self.drones.values():
-            if own.meet is not None:
-                self._check_meeting(own.name, own.meet, [self.node, *stops, self.type.base])
+        for carried in self.drones.values():
+            if carried.meet is not None:
+                self._check_meeting(carried.name, carried.meet, [self.node, *stops, self.type.base])
         self.passing &= not self.awaited
         self.order(stops, order.until, now)
         self.launches = tuple(launches)
         self.hand_over()
 
     def observed(self, number: int, now: float) -> Vehicle:
-        """A meeting place stays its next stop until the drones have landed."""
-        own: Vehicle = Mover.observed(self, number, now)
-        return own._replace(stops=(self.node, *self.stops)) if self.awaited else own
+        """Return the truck as a policy sees it.
+
+        A meeting place stays its next stop until the drones have landed.
+        """
+        vehicle: Vehicle = Mover.observed(self, number, now)
+        return vehicle._replace(stops=(self.node, *self.stops)) if self.awaited else vehicle
 
     def _check_meeting(self, drone: str, place: int, way: list[int]) -> None:
         if place not in way:
@@ -92,34 +111,35 @@ class Carrier(Mover):
             )
 
     def order(self, stops: Iterable[int], not_before: float, now: float) -> None:
-        """Sorties that have not begun lapse."""
+        """Replace its stops, and cancel the sorties that have not begun."""
         Mover.order(self, stops, not_before, now)
         self.launches = ()
         for drone in self.drones.values():
             drone.stops = drone.stops if drone.meet is not None else ()
 
     def renew_order(self, now: float) -> None:
-        """Nothing in a truck's stops depends on the time."""
+        """Do nothing, since nothing in a truck's stops depends on the time."""
 
     def end_at_base(self, now: float) -> None:
+        """Add the base to the end of its stops, unless they end there, and keep its sorties."""
         if (self.stops or (self.node,))[-1] != self.type.base:
             self.stops += (self.type.base,)
-            self.launches = tuple(own._replace(left=own.left + 1) for own in self.launches)
+            self.launches = tuple(launch._replace(left=launch.left + 1) for launch in self.launches)
 
     @property
     def awaited(self) -> "list[CarriedDrone]":
-        """The drones that are to land where it stands."""
+        """The drones that are to land where the truck stands."""
         if self.moving or (self.passing and self.node in self.stops):
             return []
         return [drone for drone in self.drones.values() if drone.meet == self.node]
 
     def hand_over(self) -> None:
         """Land the drones that hover here, and then give those that are to take off their stops."""
-        for own in self.awaited:
-            if not own.moving and not own.stops:
-                own.land(max(own.ready, self.visits[-1].arrive))
-                self._stay_until(max(self.visits[-1].depart, own.ready))
-        if self.moving or self.awaited or any(own.takes_off for own in self.drones.values()):
+        for inbound in self.awaited:
+            if not inbound.moving and not inbound.stops:
+                inbound.land(max(inbound.ready, self.visits[-1].arrive))
+                self._stay_until(max(self.visits[-1].depart, inbound.ready))
+        if self.moving or self.awaited or any(drone.takes_off for drone in self.drones.values()):
             return
         by_name = {drone.name: drone for drone in self.drones.values()}
         while self.launches and self.launches[0].left >= len(self.stops):
@@ -127,7 +147,7 @@ class Carrier(Mover):
             if drone is None or launch.at != self.node or (drone.live and drone.meet is not None):
                 self.launches = self.launches[1:]  # a crew has not kept to its list
                 continue
-            if drone.takes_off:  # again, after this sortie
+            if drone.takes_off:  # this launch must wait until the sortie before it is over
                 break
             if drone.meet is not None:
                 place = self.problem.ids[self.node]
@@ -136,6 +156,7 @@ class Carrier(Mover):
             self.passing &= launch.stops[-1] != self.node
 
     def takeoff_due(self, now: float) -> float:
+        """Return when the drones that have been given a sortie here take off together."""
         aboard = [drone for drone in self.drones.values() if drone.meet is None]
         swapped = max(now, *(drone.swapped_at for drone in aboard))
         spare = min(
@@ -146,15 +167,19 @@ class Carrier(Mover):
             for drone in aboard
             if drone.stops
         )
-        loops = all(drone.stops[-1] == self.node for drone in aboard if drone.stops)
-        return takeoff_moment(swapped, Mover.departure(self, now), math.inf if loops else spare)
+        all_return_here = all(drone.stops[-1] == self.node for drone in aboard if drone.stops)
+        return takeoff_moment(
+            swapped, Mover.departure(self, now), math.inf if all_return_here else spare
+        )
 
     def departure(self, now: float) -> float:
+        """Return when the truck leaves: infinity while a drone has yet to land or take off."""
         if self.awaited or any(drone.takes_off for drone in self.drones.values()):
             return math.inf
         return Mover.departure(self, now)
 
     def depart(self, now: float) -> None:
+        """Start the next leg, and take along the drones that are aboard."""
         Mover.depart(self, now)
         for drone in self.drones.values():
             if drone.meet is None:
@@ -162,6 +187,7 @@ class Carrier(Mover):
                 drone._note_leg(now, self.node)
 
     def arrive(self, needs_aid: bool) -> bool:
+        """End the leg, and land or launch the drones that are due. Return whether it serves."""
         self.passing = self.stops[:1] != (self.node,)
         served = Mover.arrive(self, needs_aid)
         self.hand_over()
@@ -170,30 +196,40 @@ class Carrier(Mover):
 
 @dataclass(slots=True)
 class CarriedDrone(Mover):
-    """Off its truck, it is to `meet` that at a place. Aboard, `stops` are a sortie about to begin."""
+    """A drone that rides on a `Carrier`.
+
+    Off its truck, `meet` is the place where they are to meet. Aboard, `meet` is None, and any
+    `stops` are those of a sortie that is about to begin. `sorties` are those that have ended.
+    """
 
     meet: int | None = None
     sorties: tuple[Flight, ...] = ()
-    left_at: int = 0  # which of its visits the sortie began with
-    live: bool = False  # in a mission, where it lands by itself if its truck is late
+    left_at: int = 0  # the index of the visit at which the sortie began
+    live: bool = False  # True in a mission, where it lands by itself if its truck is late
     truck: Carrier = field(init=False, repr=False, compare=False)
 
     def copy(self) -> Self:
+        """Return a copy, which refers to the same truck until `load_drones` gives it another."""
         other = Mover.copy(self)
         other.truck = self.truck
         return other
 
     @property
     def takes_off(self) -> bool:
+        """Whether it is aboard and about to begin a sortie."""
         return self.meet is None and bool(self.stops)
 
     def observed(self, number: int, now: float) -> Vehicle:
-        own, truck = Mover.observed(self, number, now), self.truck
+        """Return the drone as a policy sees it. Aboard, it is at its truck and has no stops."""
+        vehicle, truck = Mover.observed(self, number, now), self.truck
         if self.meet is None:
-            own = own._replace(node=truck.node, moving=truck.moving, stops=())
-        return Vehicle(*own, base=own.base, name=own.name, carrier=truck.number, meet=self.meet)
+            vehicle = vehicle._replace(node=truck.node, moving=truck.moving, stops=())
+        return Vehicle(
+            *vehicle, base=vehicle.base, name=vehicle.name, carrier=truck.number, meet=self.meet
+        )
 
     def take(self, order: Wait, now: float) -> None:
+        """Take a policy's order in the air. Aboard, any stops raise a `PolicyError`."""
         if self.meet is None and order.stops:
             raise PolicyError(
                 f"{self.name} rides on {self.truck.name}. To fly it, put a Sortie among that "
@@ -203,23 +239,28 @@ class CarriedDrone(Mover):
         self.truck.hand_over()
 
     def order(self, stops: Iterable[int], not_before: float, now: float) -> None:
-        """With no stops, it goes straight to the meeting place."""
+        """Replace the stops of a drone in the air. The last one becomes the meeting place.
+
+        With no stops, it goes straight to the present meeting place. A drone aboard ignores this.
+        """
         if self.meet is not None:
             self.stops = tuple(stops) or (self.meet,) * (self.moving or self.node != self.meet)
             self.meet, self.not_before = (self.meet, *self.stops)[-1], not_before
 
     def go_home_if_idle(self, work_is_left: bool, now: float) -> None:
-        """Its truck takes it home."""
+        """Do nothing, since its truck takes it home."""
 
     def end_at_base(self, now: float) -> None:
-        """Its truck takes it home."""
+        """Do nothing, since its truck takes it home."""
 
     def departure(self, now: float) -> float:
+        """Return when it will take off from its truck, or in the air, when it will fly on."""
         if self.meet is None:
             return self.truck.takeoff_due(now)
         return max(now, self.ready, self.not_before)
 
     def depart(self, now: float) -> None:
+        """Start the next leg, and take off first if it is aboard."""
         target = self.type.network.step(self.node, self.stops[0])
         self.ready = now + self.type.time(self.node, target)
         if self.meet is None:
@@ -230,11 +271,16 @@ class CarriedDrone(Mover):
         self.moving = True
 
     def arrive(self, needs_aid: bool) -> bool:
+        """End the leg, and land if the truck awaits it here. Return False: it brings no aid."""
         self.moving, self.stops = False, self.stops[self.stops[:1] == (self.node,) :]
         self.truck.hand_over()
         return False
 
     def land(self, time: float) -> None:
+        """Land on the truck at `time`, record the sortie, and begin the battery swap.
+
+        Outside a mission, a sortie that has outlasted the battery raises a `PolicyError`.
+        """
         problem, (first, *flown) = self.problem, self.visits[self.left_at :]
         lasted = 0.0 if self.takeoff is None or self.live else time - self.takeoff
         if not fits(self.type.ordered, lasted, 0, 0.0):
@@ -244,17 +290,23 @@ class CarriedDrone(Mover):
                 "truck's unloading on the way."
             )
         if flown:
-            over = (own.node for own in flown[:-1] if problem.index[own.node] in problem.villages)
-            self.sorties += (Flight(first.node, first.depart, tuple(over), flown[-1].node, time),)
+            villages = (
+                visit.node for visit in flown[:-1] if problem.index[visit.node] in problem.villages
+            )
+            self.sorties += (
+                Flight(first.node, first.depart, tuple(villages), flown[-1].node, time),
+            )
         self.meet = self.takeoff = None
         self.ready, self.swapped_at = time, time + self.type.turnaround
         self._stay_until(time)
 
     def route(self) -> Route:
+        """Return its timed route so far, with its carrier and its sorties."""
         return replace(Mover.route(self), carrier=self.type.carrier, sorties=self.sorties)
 
 
 def mover_class(problem: Problem, name: str) -> type[Mover]:
+    """Return the class that moves the vehicle `name`: `Carrier`, `CarriedDrone` or `Mover`."""
     for drone in problem.fleet.vehicles:
         if drone.carrier is not None and name in (drone.name, drone.carrier):
             return CarriedDrone if name == drone.name else Carrier
@@ -262,13 +314,13 @@ def mover_class(problem: Problem, name: str) -> type[Mover]:
 
 
 def load_drones(movers: Sequence[Mover]) -> None:
-    """Make each carrier and its drones known to each other. Those aboard are where it is."""
+    """Link each carrier with its drones, and put the drones that are aboard where the truck is."""
     for number, truck in enumerate(movers):
         if isinstance(truck, Carrier):
             truck.number, truck.drones = number, {}
-            for other, drone in enumerate(movers):
+            for drone_number, drone in enumerate(movers):
                 if isinstance(drone, CarriedDrone) and drone.type.carrier == truck.name:
-                    truck.drones[other], drone.truck = drone, truck
+                    truck.drones[drone_number], drone.truck = drone, truck
                     if drone.meet is None and drone.visits[-1].node != truck.visits[-1].node:
                         drone.node, drone.ready = truck.node, truck.visits[-1].arrive
                         drone.visits = [Visit(*visit) for visit in truck.visits]

@@ -18,9 +18,10 @@ from outrider.model.vehicle_type import VehicleType
 
 @dataclass(slots=True)
 class Mover:
-    """It is at `node` from time `ready`, or will be then if it is `moving`.
+    """One vehicle that follows its orders, and the record of where it has been.
 
-    Its `stops` hold every swap, since they are set by `order` alone. It follows them as they are.
+    It is at `node` from the time `ready`, or will be then if it is `moving`. Its `stops` hold every
+    battery swap, since they are set by `order` alone. It follows them as they are.
     """
 
     problem: Problem
@@ -30,9 +31,9 @@ class Mover:
     ready: float = 0.0
     moving: bool = False
     stops: Tour = ()
-    not_before: float = 0.0
-    takeoff: float | None = None  # of the present trip, on a battery
-    swapped_at: float = 0.0  # or reloaded
+    not_before: float = 0.0  # it was told to wait until then
+    takeoff: float | None = None  # when the present sortie began; None if no battery is draining
+    swapped_at: float = 0.0  # when its latest battery swap or reload ends
     visits: list[Visit] = field(default_factory=list)
     load: float = math.inf
     type: VehicleType = field(init=False, repr=False)
@@ -43,14 +44,16 @@ class Mover:
         self.visits = self.visits or [Visit(self.problem.ids[self.node], self.ready, self.ready)]
 
     def move_to(self, problem: Problem) -> None:
-        """Go on in the same region, with other travel times."""
+        """Switch to `problem`, which is the same region with other travel times."""
         self.problem, self.type = problem, vehicle_type(problem, self.kind, self.name)
 
     def copy(self) -> Self:
+        """Return a copy that can move on without changing this one."""
         return replace(self, visits=list(self.visits))
 
     @property
     def at_base(self) -> bool:
+        """Whether its `node` is its base. It may still be on its way there."""
         return self.node == self.type.base
 
     @property
@@ -58,20 +61,23 @@ class Mover:
         return self.takeoff is not None or self.load < self.type.capacity
 
     def battery(self, time: float) -> float:
+        """Return how long it can still fly at `time`, which is infinite if it has no battery."""
         if self.takeoff is None:
             return self.type.endurance
         return battery_left(self.type.ordered, time - self.takeoff)
 
     def observed(self, number: int, now: float) -> Vehicle:
+        """Return the vehicle as a policy sees it at the time `now`, with this `number`."""
         ready = max(self.ready, now, self.swapped_at if self.takeoff is None else 0.0)
-        released = number, self.kind, self.node, ready, self.moving, self.stops, self.battery(ready)
+        fields = number, self.kind, self.node, ready, self.moving, self.stops, self.battery(ready)
         name = self.name if self.problem.fleet.vehicles else None
-        if name is None and self.load == math.inf:  # quicker, for the most frequent call of a study
-            return tuple.__new__(Vehicle, released)
-        return Vehicle(*released, base=self.type.base, load=self.load, name=name)
+        # This is the most frequent call of a study, and skipping `Vehicle.__new__` is quicker.
+        if name is None and self.load == math.inf:
+            return tuple.__new__(Vehicle, fields)
+        return Vehicle(*fields, base=self.type.base, load=self.load, name=name)
 
     def take(self, order: Wait, now: float) -> None:
-        """A policy's order, or an error if this vehicle cannot follow it."""
+        """Take a policy's order, or raise a `PolicyError` if this vehicle cannot follow it."""
         stops = [stop for stop in order.stops if not isinstance(stop, Sortie)]
         if len(stops) < len(order.stops):
             raise PolicyError(
@@ -83,16 +89,21 @@ class Mover:
             raise PolicyError(f"A drone was sent to {name!r}, which is out of its range.")
 
     def go_home_if_idle(self, work_is_left: bool, now: float) -> None:
+        """Send an idle vehicle home if no work is left, or if waiting would drain its battery."""
         idle = not self.stops and not self.moving and not self.at_base
         if idle and (self.type.on_battery or not work_is_left):
             self.order((self.type.base,), 0.0, now)
 
     def end_at_base(self, now: float) -> None:
+        """Add the base to the end of its orders, unless they end there already."""
         if (self.stops or (self.node,))[-1] != self.type.base:
             self.order((*self.stops, self.type.base), self.not_before, now)
 
     def order(self, stops: Iterable[int], not_before: float, now: float) -> None:
-        """Take new stops, with whatever swaps they leave out, and less those out of range."""
+        """Replace its stops, and have it wait until `not_before`.
+
+        The battery swaps that `stops` leave out are added, and stops out of range are dropped.
+        """
         self.not_before, vehicle = not_before, self.type
         if vehicle.on_battery:
             ready = max(self.ready, now)
@@ -102,7 +113,7 @@ class Mover:
         self._skip_base_if_there()
 
     def renew_order(self, now: float) -> None:
-        """For a vehicle that is not where, or when, its orders had it."""
+        """Work out its swaps again, since it is not where or when its orders had it."""
         self.order(self.stops, self.not_before, now)
 
     def _skip_base_if_there(self) -> None:
@@ -112,17 +123,18 @@ class Mover:
             self.stops = self.stops[1:]
 
     def departure(self, now: float) -> float:
-        """When the vehicle will leave `node`, if it has orders."""
+        """Return when the vehicle will leave `node`, if it has orders."""
         wanted = self.not_before
         if self.takeoff is not None:
             wanted = min(wanted, latest_departure(self.type.ordered, self.node, self.takeoff))
         return max(now, self.ready, wanted, self.swapped_at)
 
     def depart(self, now: float) -> None:
+        """Start the next leg at the time `now`. On a graph, a leg is one edge of the way."""
         vehicle = self.type
         if vehicle.on_battery and self.takeoff is None:
             self.takeoff = now
-        elif vehicle.on_battery and self.not_before > self.ready:  # it has hovered
+        elif vehicle.on_battery and self.not_before > self.ready:  # hovering may cost a swap
             self.renew_order(now)
         target = vehicle.network.step(self.node, self.stops[0])
         self.ready = now + vehicle.time(self.node, target)
@@ -133,7 +145,7 @@ class Mover:
         self._stay_until(now)
         if target != self.node:
             arrival = self.problem.ids[target], self.ready, self.ready
-            self.visits.append(tuple.__new__(Visit, arrival))  # as in `observed`
+            self.visits.append(tuple.__new__(Visit, arrival))  # for speed, as in `observed`
         self.node = target
 
     def _stay_until(self, time: float) -> None:
@@ -142,7 +154,10 @@ class Mover:
             self.visits[-1] = Visit(last.node, last.arrive, time, delivered=last.delivered)
 
     def arrive(self, needs_aid: bool) -> bool:
-        """End the leg. True if the vehicle serves the village."""
+        """End the leg, and swap, reload or unload as is due. Return whether it serves the village.
+
+        `needs_aid` says that the place is a damaged village which still waits for a truck.
+        """
         self.moving = False
         sent_here = bool(self.stops) and self.stops[0] == self.node
         if sent_here:
@@ -154,6 +169,10 @@ class Mover:
         return needs_aid and self.type.delivers and self._unload(sent_here)
 
     def _unload(self, sent_here: bool) -> bool:
+        """Serve the village if it can, and return whether it did.
+
+        A truck with too little on board is sent to fetch a load and come back.
+        """
         problem, village = self.problem, self.node
         service, demand = problem.service.item(village), problem.demand.item(village)
         # Passing through serves a village only where that costs nothing, so that no truck is
@@ -171,4 +190,5 @@ class Mover:
         return True
 
     def route(self) -> Route:
+        """Return the timed route that it has taken so far."""
         return Route(self.name, self.kind, tuple(self.visits))

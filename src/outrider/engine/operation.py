@@ -1,4 +1,4 @@
-"""The vehicles and the knowledge of one operation, as time passes."""
+"""A relief operation under way: its vehicles, what is known, and the step to the next event."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -17,11 +17,17 @@ from outrider.model.rules.large_demands import with_all_parts, with_parts_joined
 from outrider.solver.dispatch import Solver, for_policy
 
 Sightings = list[tuple[int, int]]
-"""Who sees which unseen village at one instant, as (vehicle, village)."""
+"""The unseen villages that are reached at one instant, as (vehicle number, village) pairs."""
 
 
 @dataclass(slots=True)
 class Operation:
+    """The changing state of one run, in a simulation or in a mission.
+
+    `movers` has one `Mover` for each vehicle, in the order of their numbers. The other fields mean
+    what they do in the `State` that a policy is shown.
+    """
+
     problem: Problem
     movers: list[Mover]
     unseen: frozenset[int]
@@ -38,30 +44,40 @@ class Operation:
 
     @classmethod
     def start(cls, problem: Problem) -> Self:
+        """Return the operation at time 0, with each vehicle at its base and each village unseen."""
         vehicles = zip(
             problem.fleet.names, problem.fleet.kinds, vehicle_types(problem), strict=True
         )
         movers = [
-            mover_class(problem, name)(problem, name, kind, own.base)
-            for name, kind, own in vehicles
+            mover_class(problem, name)(problem, name, kind, vehicle.base)
+            for name, kind, vehicle in vehicles
         ]
         return cls(problem, movers, problem.villages)
 
     @property
     def work_left(self) -> int:
+        """A count that falls with each sighting and each delivery, and is 0 when all is done.
+
+        An unseen village counts twice, since it may need both.
+        """
         return 2 * len(self.unseen) + len(self.damaged)
 
     def state(self) -> State:
+        """Return what a policy is shown at this moment."""
         now = self.time
         vehicles = tuple([mover.observed(number, now) for number, mover in enumerate(self.movers)])
-        sets = self.unseen, self.intact, self.damaged, self.served, self.found
-        return State(self.problem, now, vehicles, *sets, self.memory, self.replan)
+        villages = self.unseen, self.intact, self.damaged, self.served, self.found
+        return State(self.problem, now, vehicles, *villages, self.memory, self.replan)
 
     def plan(self) -> Plan:
+        """Return the routes so far, with the parts of each cut demand joined again."""
         return Plan(with_parts_joined(self.problem, (mover.route() for mover in self.movers)))
 
     def consult(self, policy: Policy, solver: Solver) -> None:
-        """The one boundary to a policy: what it is shown, and what is made of its orders."""
+        """Ask the policy for orders, check them, and give them to the vehicles.
+
+        This is the one boundary to a policy. It hides the run's seed, which drew the damage.
+        """
         deciding = policy_is_deciding.set(True)
         try:
             answer = policy.decide(self.state(), for_policy(solver))
@@ -72,19 +88,22 @@ class Operation:
         self.give(orders)
 
     def give(self, orders: Mapping[int, Wait]) -> None:
-        for number in sorted(
-            orders, reverse=True
-        ):  # a truck's stops must suit its drones' new ones
+        """Hand out the orders by vehicle number, and send home the idle vehicles that should go."""
+        # Drones come first, since a truck's stops are checked against its drones' new ones.
+        for number in sorted(orders, reverse=True):
             self.movers[number].take(orders[number], self.time)
         for mover in self.movers:
             mover.go_home_if_idle(bool(self.work_left), self.time)
 
     def sees_something(self, mover: Mover) -> bool:
-        """Whether the vehicle's place is unseen, and it can tell its state."""
+        """Return whether the vehicle's place is an unseen village that it can judge."""
         return mover.node in self.unseen and mover.type.can_judge(mover.node)
 
     def advance(self, reveal: Callable[[Sightings], Iterable[int]]) -> bool:
-        """Go on to the next arrivals, where `reveal` says what is damaged. False if none come."""
+        """Move time on to the next arrivals. Return False if no vehicle will arrive anywhere.
+
+        `reveal` is given the sightings of that instant, and says which villages are damaged.
+        """
         while True:
             arrival = departure = math.inf
             for mover in self.movers:
@@ -104,10 +123,15 @@ class Operation:
                     mover.depart(departure)
 
     def leaves_before(self, departure: float, news: float) -> bool:
-        """What is learnt at the moment of a later departure can still change it."""
+        """Return whether a vehicle due to leave at `departure` goes before the time `news`.
+
+        What is learnt at the very moment of a future departure comes first, and can still change
+        it.
+        """
         return departure <= self.time or not no_later(news, departure)
 
     def _arrive(self, first: float, reveal: Callable[[Sightings], Iterable[int]]) -> None:
+        """End every leg that ends at the time `first`, and reveal what those vehicles see."""
         arriving, sightings = [], []
         for number, mover in enumerate(self.movers):
             if mover.moving and no_later(mover.ready, first):

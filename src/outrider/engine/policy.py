@@ -1,4 +1,4 @@
-"""The protocol that every policy follows, ours and yours."""
+"""The protocol that every policy follows, the orders that it gives, and the check on them."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,9 +18,14 @@ _WHOLE, _REAL, _STOPS = (int, Integral), (float, Real), (tuple, list, Iterable)
 
 
 class Sortie(NamedTuple):
-    """Among a truck's stops: there, the `drone` of this number takes off from it for the `villages`.
+    """An order for a carried drone. Put it among its truck's stops, after the one to take off at.
 
-    They `meet` at that same place, or at a later stop, and whichever is first waits for the other.
+    - `drone` is the number of a drone that rides on this truck.
+    - `villages` are those that it looks at, in order. There must be at least one.
+    - `meet` is where it lands on the truck again: the place of the take-off, or a later stop.
+      Whichever is there first waits for the other.
+
+    Places are positions in `problem.places`.
     """
 
     drone: int
@@ -29,54 +34,77 @@ class Sortie(NamedTuple):
 
 
 class Wait(NamedTuple):
-    """Stay at the next node until `until`, then go to `stops`, unless new orders come first."""
+    """An order to stay at the vehicle's `node` until the time `until`, and then go to `stops`.
+
+    New orders replace it, even during the wait. A drone in the air cuts its wait short if its
+    battery would otherwise not get it back to its base.
+    """
 
     until: float
     stops: Sequence[int | Sortie]
 
 
 Orders = Mapping[int, Sequence[int | Sortie] | Wait]
-"""New stops, by vehicle number. A vehicle that is left out keeps its orders.
+"""A policy's answer: a map from vehicle numbers to their new stops, or to a `Wait`.
 
-Its base among a drone's stops is a battery swap; any that it needs beyond those are added. Among a
-truck's it is a reload, and one that reaches damage with too little fetches a load and comes back.
-After its last stop a vehicle waits where it is, and goes home once no work is left, or on a battery
-at once.
+A stop is a position in `problem.places`. A vehicle that is left out keeps its orders.
 
-A carried drone flies by a `Sortie` among its truck's stops. Only in the air does it take stops of
-its own, of which the last is where it meets the truck.
+A drone's base among its stops is a battery swap, and any further swaps that it needs are added. A
+truck's base among its stops is a reload. A truck that reaches a damaged village with too little aid
+fetches a load and comes back. After its last stop a vehicle waits where it is, and goes home once
+no work is left. A drone with a limited endurance goes home at once.
+
+A carried drone is flown by a `Sortie` among its truck's stops. Only in the air does it take stops
+of its own, of which the last is where it meets the truck.
 """
 
 
 class Policy(Protocol):
-    """Decides at the start, and again whenever vehicles have reached a place.
+    """Anything with a `decide` method that gives the vehicles their orders.
 
-    A policy may also have a `name`, and `needs`: the kinds of vehicle that it cannot do without.
-    One whose `handles_carried` is False is not run with drones that ride on the trucks.
+    A policy may also have these attributes:
+
+    - `name` labels it in results. The default is the name of its class.
+    - `needs` lists the kinds of vehicle that it cannot do without, such as `("truck", "drone")`.
+    - `handles_carried`, if False, keeps it from being run with drones that ride on the trucks.
     """
 
-    def decide(self, state: State, solver: Solver) -> Orders: ...
+    def decide(self, state: State, solver: Solver) -> Orders:
+        """Return new stops by vehicle number, or {} to let every vehicle keep its orders.
+
+        It is called at the start, and again whenever vehicles have reached a place. `state` holds
+        all that has been observed, and `solver` answers requests such as those of `state.request`.
+        A stop is a position in `state.problem.places`, or a `Sortie`. To make a vehicle wait first,
+        give it a `Wait` in place of its stops.
+        """
 
 
 class Promised(NamedTuple):
-    """The promise to be no slower than trucks alone, after a decision."""
+    """How the promise to be no slower than trucks alone stands after a decision."""
 
-    kept: bool  # or else it is void, or was made anew from where the vehicles are
-    finish: float | None = None  # if no more damage is found
+    kept: bool  # False if it is void, or was made anew from where the vehicles are
+    finish: float | None = None  # the promised end if no more damage is found, where that is known
 
 
 @runtime_checkable
 class Promising(Protocol):
+    """A policy that promises to be no slower than trucks alone, and can say how that stands."""
+
     def _promised(self, state: State) -> Promised: ...
 
 
 def drive_home(vehicles: Iterable[Vehicle], tours: Tours) -> dict[int, Sequence[int]]:
-    """Orders to make these tours and then return to base."""
-    return {v.number: (*tour, v.base) for v, tour in zip(vehicles, tours, strict=True)}
+    """Return the orders for each vehicle to make its tour and then go back to its base."""
+    return {
+        vehicle.number: (*tour, vehicle.base) for vehicle, tour in zip(vehicles, tours, strict=True)
+    }
 
 
 def checked_orders(orders: Orders, vehicles: int, problem: Problem) -> dict[int, Wait]:
-    """A policy's answer in one shape, or an error that says what is wrong with it."""
+    """Return a policy's `orders` with each as a `Wait`, or raise a `PolicyError` if malformed.
+
+    `vehicles` is the number of vehicles in the operation.
+    """
     if not hasattr(orders, "items"):
         raise PolicyError(
             f"decide returned {orders!r}. Return a dict from vehicle number to stops, "

@@ -1,4 +1,4 @@
-"""Plays an operation event by event. The damage stays here: a policy is handed only a `State`."""
+"""Plays an operation event by event. The true damage stays here: a policy gets only a `State`."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -20,28 +20,36 @@ from outrider.model.rules.trips import Tour, tour_of, trips_of, with_reloads
 from outrider.solver.dispatch import Solver, for_policy
 
 Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]
-"""Given a way to see the state, and who sees what now, returns the damaged ones among them."""
+"""Says which of the villages just sighted are damaged. Its first argument returns the state."""
 
 Due = Callable[[Operation], bool]
-"""After an arrival: False only where it is known that the policy would change nothing."""
+"""Says whether to consult the policy after an arrival. False means it would change nothing."""
 
 
 def always(_: Operation) -> bool:
+    """Return True. This is the `Due` that consults the policy at every arrival."""
     return True
 
 
 def run(scenario: Scenario, policy: Policy, solver: Solver) -> Plan:
+    """Play `policy` on the scenario, and return the timed routes that the vehicles took."""
     parts = scenario_in_parts(scenario)
     return run_against(parts.problem, lambda *_: parts.damaged, policy, solver)
 
 
 def run_against(problem: Problem, reveal: Reveal, policy: Policy, solver: Solver) -> Plan:
-    """Play until all work is done and everybody is home. `reveal` may be an adversary."""
+    """Play until all work is done and everybody is home, and return the timed routes.
+
+    `reveal` decides the damage as villages are seen, so it may be an adversary.
+    """
     return _play(first_decision(problem, policy, solver), reveal, policy, solver, always)
 
 
 def first_decision(problem: Problem, policy: Policy, solver: Solver) -> Operation:
-    """It knows no damage, so any number of runs can go on from it."""
+    """Return the operation at time 0, once the policy has given its first orders.
+
+    No damage is known by then, so any number of runs can go on from it.
+    """
     operation = Operation.start(in_parts(problem))
     solver.settings.report(_task(policy), 0.0)
     operation.consult(policy, solver)
@@ -51,8 +59,11 @@ def first_decision(problem: Problem, policy: Policy, solver: Solver) -> Operatio
 def run_on(
     begun: Operation, scenario: Scenario, policy: Policy, solver: Solver, due: Due = always
 ) -> Plan:
-    """From a `first_decision`, which stays as it is."""
-    damaged, movers = scenario_in_parts(scenario).damaged, [own.copy() for own in begun.movers]
+    """Play the scenario on from `begun`, a `first_decision`, and return the timed routes.
+
+    `begun` is left unchanged. The policy is consulted only at the arrivals where `due` says so.
+    """
+    damaged, movers = scenario_in_parts(scenario).damaged, [mover.copy() for mover in begun.movers]
     operation = replace(begun, movers=movers, memory=deepcopy(begun.memory))
     return _play(operation, lambda *_: damaged, policy, solver, due)
 
@@ -67,8 +78,8 @@ def _play(operation: Operation, reveal: Reveal, policy: Policy, solver: Solver, 
     fruitless, task, work = 0, _task(policy), operation.work_left
     revealed = partial(reveal, operation.state)
     while operation.advance(revealed):
-        before, work = work, operation.work_left
-        fruitless = fruitless + 1 if work == before else 0
+        work_before, work = work, operation.work_left
+        fruitless = fruitless + 1 if work == work_before else 0
         if fruitless > patience:
             raise PolicyError(f"The policy made {patience} moves in a row that achieved nothing.")
         if due(operation):
@@ -76,16 +87,16 @@ def _play(operation: Operation, reveal: Reveal, policy: Policy, solver: Solver, 
             operation.consult(policy, solver)
         else:
             operation.found = frozenset()
-    if left := operation.unseen | operation.damaged:
+    if unfinished := operation.unseen | operation.damaged:
         raise PolicyError(
             f"At time {operation.time:g} no vehicle has orders, but these villages are unseen or "
-            f"unserved: {some_of(repr(problem.ids[village]) for village in sorted(left))}."
+            f"unserved: {some_of(repr(problem.ids[village]) for village in sorted(unfinished))}."
         )
     return operation.plan()
 
 
 def orders_as_plan(operation: Operation) -> Plan:
-    """The present orders to their end, timed as if every unseen village were damaged."""
+    """Return the present orders played to their end, as if every unseen village were damaged."""
     ahead = replace(operation, movers=[mover.copy() for mover in operation.movers])
     for mover in ahead.movers:
         # A carrier's reloads are planned with its sorties, whose batteries they count against.
@@ -98,15 +109,18 @@ def orders_as_plan(operation: Operation) -> Plan:
 
 
 def first_orders(problem: Problem, policy: Policy, solver: Solver) -> Plan:
+    """Return the policy's first orders as a plan, timed as if every village were damaged."""
     return orders_as_plan(first_decision(problem, policy, solver))
 
 
 def _plan_reloads(mover: Mover, may_need_aid: frozenset[int]) -> None:
-    """Where a truck would go back if it knew that every village on its list is damaged."""
+    """Add the reloads that a truck would plan if it knew that all of `may_need_aid` is damaged."""
     truck, demand, trips = mover.type, mover.problem.demand, list[Tour]()
     needy = may_need_aid - truck.cannot_serve
     at = truck.position(mover.node, 0.0, math.inf, mover.load)
     for trip in trips_of(truck, mover.stops):
-        trips.append(with_reloads(truck, at, trip, [demand.item(s) * (s in needy) for s in trip]))
+        trips.append(
+            with_reloads(truck, at, trip, [demand.item(stop) * (stop in needy) for stop in trip])
+        )
         at = truck.position(truck.base, 0.0, math.inf)
     mover.order(tour_of(truck, trips), mover.not_before, 0.0)

@@ -1,4 +1,4 @@
-"""Everything that has been observed at one moment. It holds nothing of what is still unseen."""
+"""What a policy is shown: all that has been observed so far, and nothing that is still unseen."""
 
 import math
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from outrider.model.rules.trips import Tour, with_swaps
 from outrider.solver.request import Request, Start, type_of
 
 Replan = Literal["delay", "roads", "vehicles", "villages"]
-"""What a mission has met that no plan allowed for. After a delay, the orders can still be followed."""
+"""Why a mission's plan no longer holds. Only after a "delay" can the orders still be followed."""
 
 
 class _Vehicle(NamedTuple):
@@ -26,15 +26,22 @@ class _Vehicle(NamedTuple):
 
 
 class Vehicle(Extended, _Vehicle):
-    """A vehicle can follow new orders from `node` at time `ready`.
+    """One truck or drone, as a policy sees it. Places are positions in `problem.places`.
 
-    While it is `moving`, that is the end of the leg that it is on. `stops` is what is left of its
-    orders, with its `base` wherever it swaps or reloads. `battery` is how long a drone can still
-    fly from `node`. `load` is the aid on a truck, and infinite if it cannot run out. `name` is the
-    call sign in a fleet that lists its vehicles.
+    - `number` is its position in `State.vehicles`, and the key for its orders.
+    - `kind` is "truck" or "drone".
+    - `node` and `ready` are the place and the time from which it can follow new orders.
+    - `moving` says that it is still on the leg that ends at `node`.
+    - `stops` is what is left of its orders, with its base wherever it swaps or reloads.
+    - `battery` is how long a drone can still fly from `node`, and infinite if there is no limit.
+    - `base` is the place where it starts and ends.
+    - `load` is the aid on a truck, and infinite if it cannot run out.
+    - `name` is its call sign in a fleet that lists its vehicles, and otherwise None.
+    - `carrier` is the number of the truck on which a drone rides, and otherwise None.
+    - `meet` is the place where a carried drone in the air is to meet its truck. While the drone is
+      aboard, that is None, and it is where the truck is.
 
-    A carried drone has its truck's number as `carrier`. In the air it is to `meet` that truck at a
-    place. Aboard, that is None, and it is where the truck is.
+    The fields from `base` on are attributes only: as a tuple, a vehicle has the first seven.
     """
 
     base: int = DEPOT
@@ -59,6 +66,7 @@ class Vehicle(Extended, _Vehicle):
         carrier: int | None = None,
         meet: int | None = None,
     ) -> Self:
+        """Return a vehicle with these fields. Those from `base` on are given by keyword."""
         self = tuple.__new__(cls, (number, kind, node, ready, moving, stops, battery))
         if base != DEPOT or load != math.inf or name is not None:
             vars(self).update(base=base, load=load, name=name)
@@ -68,25 +76,34 @@ class Vehicle(Extended, _Vehicle):
 
     @property
     def idle(self) -> bool:
-        """It stands, and has no orders."""
+        """Whether it stands and has no orders."""
         return not self.moving and not self.stops
 
     @property
     def home(self) -> bool:
+        """Whether it stands at its base and has no orders."""
         return self.idle and self.node == self.base
 
     @property
     def start(self) -> Start:
+        """Where, when and with what battery and load it can take new orders, for a `Request`."""
         return Start(self.kind, self.node, self.ready, self.battery, load=self.load, name=self.name)
 
 
 @dataclass(frozen=True, slots=True)
 class State:
-    """Villages are positions in `problem.places`, and each is in exactly one of four sets.
+    """All that a policy knows when it decides.
 
-    `damaged` villages wait for a truck; `served` ones had one. `found` holds the damage that was
-    discovered since the last decision. `memory` is the policy's own, empty at the first decision
-    and kept between decisions; a live mission stores it as JSON. `replan` is None in a simulation.
+    - `problem` is what was known beforehand. Villages are positions in `problem.places`.
+    - `time` is the time since the start.
+    - `vehicles` holds every `Vehicle`, in the order of their numbers.
+    - `unseen`, `intact`, `damaged` and `served` are sets of villages, and each village is in
+      exactly one. `damaged` villages wait for a truck, and `served` ones have had one.
+    - `found` holds the villages that were found damaged since the last decision.
+    - `memory` is a dict for the policy's own use. It is empty at the first decision, and kept
+      between decisions. A live mission stores it as JSON.
+    - `replan` is None in a simulation. A mission sets it to say why the plan no longer holds:
+      "delay", "roads", "vehicles" or "villages".
     """
 
     problem: Problem
@@ -102,23 +119,27 @@ class State:
 
     @property
     def trucks(self) -> tuple[Vehicle, ...]:
+        """The trucks among `vehicles`, in the order of their numbers."""
         return tuple(vehicle for vehicle in self.vehicles if vehicle.kind == "truck")
 
     @property
     def drones(self) -> tuple[Vehicle, ...]:
+        """The drones among `vehicles`, in the order of their numbers."""
         return tuple(vehicle for vehicle in self.vehicles if vehicle.kind == "drone")
 
     @property
     def open(self) -> frozenset[int]:
-        """The villages that may still need a truck."""
+        """The villages that may still need a truck: those that are unseen or damaged."""
         return self.unseen | self.damaged
 
     def request(
         self, vehicles: Iterable[Vehicle], villages: Iterable[int], *, warm: bool = False
     ) -> Request:
-        """Ask how `vehicles` should cover `villages`, known damage by truck, from where they are.
+        """Return the `Request` for `vehicles` to visit `villages`, starting from where they are.
 
-        With `warm`, the search starts from their present orders, if any, which is far quicker.
+        Villages that are known to be damaged must go to a truck. With `warm`, the search starts
+        from the vehicles' present orders, if they have any, which is far quicker. Pass the request
+        to `solver.solve`, whose tours are in the order of `vehicles`.
         """
         vehicles, villages = tuple(vehicles), frozenset(villages)
         warm = warm and any(vehicle.stops for vehicle in vehicles)
@@ -133,20 +154,22 @@ class State:
 
 
 def must_plan_afresh(state: State) -> bool:
-    """Whether the policy has no plan, or one for other roads, vehicles or villages."""
+    """Return whether the policy has no plan yet, or one for other roads, vehicles or villages."""
     return not state.memory or state.replan not in (None, "delay")
 
 
 def work_for(state: State, vehicles: Iterable[Vehicle]) -> frozenset[int]:
-    """The villages at which at least one of these vehicles has something to do."""
+    """Return the villages at which at least one of these vehicles has something to do."""
     types = {type_of(state.problem, vehicle) for vehicle in vehicles}
-    return frozenset[int]().union(*(own.of_use(state.unseen, state.damaged) for own in types))
+    return frozenset[int]().union(
+        *(vehicle_type.of_use(state.unseen, state.damaged) for vehicle_type in types)
+    )
 
 
 def as_followed(problem: Problem, vehicle: Vehicle, stops: Iterable[int]) -> Tour:
-    """A giant tour cut into trips, just as the evaluator cut it when it was planned."""
-    own = type_of(problem, vehicle)
-    if not own.on_battery:
+    """Return `stops` with the vehicle's battery swaps, just where the evaluator planned them."""
+    vehicle_type = type_of(problem, vehicle)
+    if not vehicle_type.on_battery:
         return tuple(stops)
-    at = own.position(vehicle.node, vehicle.ready, vehicle.battery)
-    return with_swaps(own, own.planned, at, stops)
+    at = vehicle_type.position(vehicle.node, vehicle.ready, vehicle.battery)
+    return with_swaps(vehicle_type, vehicle_type.planned, at, stops)

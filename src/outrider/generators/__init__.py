@@ -1,1 +1,1 @@
-"""The paper's five classes of graph."""
+"""Random graphs of the paper's five classes, and the made-up region of the demo."""

@@ -1,4 +1,4 @@
-"""Makes a graph of any class. Node 0 is the depot, and a size counts it."""
+"""Makes a random graph of any of the paper's classes. Node 0 is the depot, and counts as a node."""
 
 import numpy as np
 
@@ -17,6 +17,7 @@ MAX_PLANAR_NODES = 1000
 
 
 def check_class(graph_class: str, nodes: int) -> None:
+    """Raise an `InputError` unless a graph of this class can be made with this many nodes."""
     if graph_class not in CLASSES:
         raise InputError(
             f"There is no graph class {graph_class!r}.{suggestion(graph_class, CLASSES)} "
@@ -37,7 +38,11 @@ def make_graph(
     fleet: Fleet,
     edges: int | None = None,
 ) -> Problem:
-    """A planar graph has `edges` edges; by default twice as many as nodes, where those fit."""
+    """Return the problem for `fleet` on a random graph of this class, with `nodes` places.
+
+    Coastal and mountain graphs are planar, and have `edges` edges: by default twice as many as
+    nodes, where those fit. The other classes are complete, and take no `edges`.
+    """
     check_class(graph_class, nodes)
     ids = [f"v{node}" for node in range(nodes)]
     if graph_class in PLANAR:
@@ -58,6 +63,7 @@ def make_graph(
 
 
 def _centred(graph_class: str, nodes: int, random: np.random.Generator) -> Floats:
+    """Return points that cluster around the depot, and for "2-center" also around node 1."""
     angles, radii = random.uniform(0, np.pi, nodes), random.normal(0, 50, nodes)
     points = np.column_stack([radii * np.cos(angles), radii * np.sin(angles)])
     if graph_class == "2-center":

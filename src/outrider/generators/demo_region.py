@@ -1,4 +1,4 @@
-"""A made-up mountain region, in the files that a coordinator would have."""
+"""The demo's made-up mountain region, in the files that a coordinator would have."""
 
 import json
 from itertools import pairwise
@@ -34,7 +34,10 @@ _PEOPLE_PER_TONNE = 400
 
 
 def demo_files() -> dict[str, str]:
-    """The damage lies around an epicentre in the region's farthest corner."""
+    """Return the text of the villages' file and of the roads' file, by file name.
+
+    The damage lies around an epicentre at the village that is farthest from the depot.
+    """
     random = np.random.default_rng(_SEED)
     terrain = mountains(len(_NAMES) + 1, random)
     edges = planar_edges(terrain, _ROADS, random)
@@ -64,12 +67,12 @@ def demo_files() -> dict[str, str]:
 
 
 def _water(village: Floats, depot: Floats, random: np.random.Generator) -> list[dict[str, Any]]:
-    """A lake beside a village, and its river, which passes the depot."""
+    """Return the features of a lake beside `village`, and of its river, which passes the depot."""
     turns = np.linspace(0, 2 * np.pi, 40)[:-1, None]
     radii = (0.05, 0.03) * (1 + 0.15 * np.sin(3 * turns))
     shore = village - (0.08, 0) + radii * np.hstack([np.cos(turns), np.sin(turns)])
     course = shore[len(shore) // 2], *(depot - [(0.01, 0.02), (0.55, -0.3)])
-    river = np.vstack([_winding(*own, random)[:-1] for own in pairwise(course)])
+    river = np.vstack([_winding(*ends, random)[:-1] for ends in pairwise(course)])
     outline = {"type": "Polygon", "coordinates": [_degrees(np.vstack([shore, shore[0]]))]}
     return [_line(river, waterway="river"), _feature(outline, natural="water")]
 
@@ -83,7 +86,7 @@ def _feature(geometry: dict[str, Any], **tags: str) -> dict[str, Any]:
 
 
 def write_demo(folder: Path) -> tuple[Path, Any]:
-    """Returns the villages' file, and the options to read it with."""
+    """Write the files to `folder`. Return the villages' path, and the options to read it with."""
     for name, content in demo_files().items():
         write_file(folder / name, content)
     return folder / "villages.csv", OPTIONS | {
@@ -93,10 +96,12 @@ def write_demo(folder: Path) -> tuple[Path, Any]:
 
 
 def _degrees(points: Floats) -> list[list[float]]:
+    """Return the terrain's points as [longitude, latitude] pairs."""
     return list(np.round(_ORIGIN + points * _DEGREES_PER_UNIT, 5).tolist())
 
 
 def _winding(start: Floats, end: Floats, random: np.random.Generator) -> Floats:
+    """Return the points of a line from `start` to `end` that bends at random."""
     shares = np.linspace(0, 1, 25)[:, None]
     waves = np.sin(np.pi * shares * [2, 3, 5, 8]) @ random.normal(0, [0.03, 0.02, 0.015, 0.01])
     return np.asarray(

@@ -9,22 +9,25 @@ from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.generators.terrain import Terrain
 
 _CANDIDATES = 20  # nearest neighbours that a road may lead to
-_CLIMB = 6.0  # a road over a summit counts as this much longer again
-_FALL_OFF = 5.0  # an edge is as likely as its cost to the minus this
-_SHALLOW_DEGREES = 35.0
+_CLIMB = 6.0  # a road over a summit costs this many times its length on top of that length
+_FALL_OFF = 5.0  # an edge is drawn with the weight cost ** -_FALL_OFF
+_SHALLOW_DEGREES = 35.0  # a road that leaves another at a smaller angle is less likely
 
 
 def planar_edges(
     terrain: Terrain, count: int, random: np.random.Generator
 ) -> list[tuple[int, int]]:
-    """`count` edges that connect all points, or none if that many do not fit."""
+    """Return `count` edges that connect all the terrain's points, or [] if that many do not fit.
+
+    An edge is a pair of indices into `terrain.points`.
+    """
     points = terrain.points
     pairs, triangulated = _candidates(points)
     a, b = points[pairs[:, 0]], points[pairs[:, 1]]
     along = a[:, None] + np.linspace(0, 1, 12)[:, None] * (b - a)[:, None]
     costs = np.hypot(*(b - a).T) * (1 + _CLIMB * terrain.height(along).max(axis=1))
     # The edges of a triangulation never cross, so neither do those of a tree among them.
-    rows, columns = pairs[triangulated].T.astype(np.int32)  # SciPy up to 1.17.0 takes no wider
+    rows, columns = pairs[triangulated].T.astype(np.int32)  # SciPy up to 1.17.0 needs int32
     tree = minimum_spanning_tree(
         csr_array((costs[triangulated], (rows, columns)), shape=(len(points),) * 2)
     )
@@ -46,16 +49,21 @@ def planar_edges(
 
 
 def _candidates(points: Floats) -> tuple[Ints, Flags]:
-    """Pairs with no third point on the road between them, and which are of the triangulation."""
-    size, index = len(points), cKDTree(points)
+    """Return the pairs that a road may join, and which of them are Delaunay edges.
+
+    A pair is left out if a third point lies on the line between the two.
+    """
+    size, tree = len(points), cKDTree(points)
     try:
         triangles = Delaunay(points).simplices
         sides = {
-            (min(t[i - 1], t[i]), max(t[i - 1], t[i])) for t in triangles.tolist() for i in range(3)
+            (min(corners[i - 1], corners[i]), max(corners[i - 1], corners[i]))
+            for corners in triangles.tolist()
+            for i in range(3)
         }
     except QhullError:  # two points, or all in one line
         sides = {(a, b) for b in range(size) for a in range(b)}
-    near = np.asarray(index.query(points, min(size, _CANDIDATES + 1))[1])
+    near = np.asarray(tree.query(points, min(size, _CANDIDATES + 1))[1])
     pairs = []
     for a, b in sorted(
         sides | {(min(a, b), max(a, b)) for a, row in enumerate(near.tolist()) for b in row[1:]}
@@ -67,16 +75,21 @@ def _candidates(points: Floats) -> tuple[Ints, Flags]:
 
 
 def _side(origin: Floats, target: Floats, point: Floats) -> Floats:
+    """Return a value above 0 where `point` is left of the line from `origin` to `target`."""
     ahead, aside = target - origin, point - origin
     return np.asarray(ahead[..., 0] * aside[..., 1] - ahead[..., 1] * aside[..., 0])
 
 
 def _crosses(a: Floats, b: Floats, c: Floats, d: Floats) -> Flags:
+    """Return where the line from `a` to `b` crosses, not merely touches, that from `c` to `d`."""
     return (_side(a, b, c) * _side(a, b, d) < 0) & (_side(c, d, a) * _side(c, d, b) < 0)
 
 
 def _angle_factors(points: Floats, pairs: Ints, edge: tuple[int, int]) -> Floats:
-    """0 for the edge itself, and less than 1 for those that leave its ends at a shallow angle."""
+    """Return what the weight of each pair is multiplied by, now that `edge` is chosen.
+
+    That is 0 for the edge itself, and less than 1 for pairs that leave its ends at a shallow angle.
+    """
     factors = np.ones(len(pairs))
     for end, other_end in (edge, edge[::-1]):
         touching = np.flatnonzero((pairs == end).any(axis=1))

@@ -1,4 +1,7 @@
-"""Where people settle on a coast and in mountains. The paper sketches this; the constants are ours."""
+"""Draws where villages lie on a coast or in mountains.
+
+The paper only sketches this, so the constants are ours.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,9 +10,9 @@ import numpy as np
 
 from outrider.basics.numbers import Floats
 
-_SIDE = 101  # of the lattice; it is refined above 100 nodes
+_SIDE = 101  # points along each side of the lattice of sites; there are more above 100 nodes
 _NODES_PER_AREA = 15
-_SPACING = 0.1  # no village is closer to another
+_SPACING = 0.1  # the least distance between two villages
 _VALLEY_FLOOR = 0.25  # all ground below this height is equally good to settle
 _COAST_DECAY = 0.075  # how quickly settlement thins out inland
 _HINTERLAND_WIDTH, _HINTERLAND_DEPTH, _HINTERLAND_WEIGHT = 0.025, 0.25, 0.6
@@ -17,12 +20,17 @@ _PEAKS_PER_AREA, _PEAK_RADII, _THIN_AIR = 5.5, (0.15, 0.2), 14.0
 
 
 class Terrain(NamedTuple):
+    """The positions of the villages, as rows of x and y, and the height of the ground."""
+
     points: Floats
     height: Callable[[Floats], Floats]  # from 0 to 1, for rows of x and y
 
 
 def coast(nodes: int, random: np.random.Generator) -> Terrain:
-    """The sea is to the left. A village makes those straight inland of it more likely."""
+    """Return `nodes` points on flat land, most of them near the sea, which lies at x = 0.
+
+    A village makes the sites straight inland of it more likely.
+    """
     lattice = _lattice(nodes, 1.0, max(nodes / _NODES_PER_AREA, 0.5))
     x, y = lattice.T
 
@@ -38,7 +46,7 @@ def coast(nodes: int, random: np.random.Generator) -> Terrain:
 
 
 def mountains(nodes: int, random: np.random.Generator) -> Terrain:
-    """Round peaks that keep their distance, with the villages in the valleys between them."""
+    """Return `nodes` points in the valleys between round peaks that keep their distance."""
     side = float(np.sqrt(max(nodes, _NODES_PER_AREA) / _NODES_PER_AREA))
     lattice = _lattice(nodes, side, side)
     count = round(_PEAKS_PER_AREA * side**2)
@@ -60,6 +68,7 @@ def mountains(nodes: int, random: np.random.Generator) -> Terrain:
 
 
 def _lattice(nodes: int, width: float, length: float) -> Floats:
+    """Return the sites that may be settled: a grid over the region, as rows of x and y."""
     steps = max(1.0, np.sqrt(nodes / 100)) * _SIDE
     stretch = np.sqrt(length / width) if nodes > 100 else 1.0
     x, y = (
@@ -77,7 +86,11 @@ def _settle(
     attraction: Callable[[Floats], Floats] | None = None,
     spacing: float = _SPACING,
 ) -> Floats:
-    """Draw lattice points one by one, each at least `spacing` from those before while there is room."""
+    """Draw `count` points of the lattice one by one, with chances in proportion to `weights`.
+
+    While there is room, each lies at least `spacing` from those before. `attraction` gives the
+    weights to which a new point raises the sites around it.
+    """
     free, points = np.ones(len(lattice)), np.empty((count, 2))
     for number in range(count):
         chances = weights * free

@@ -1,1 +1,1 @@
-"""What a relief operation is made of, and the checker that judges a plan."""
+"""What a relief operation is made of, the rules of its routes, and the checker of its plans."""

@@ -1,4 +1,4 @@
-"""The vehicles of an operation."""
+"""The trucks and drones of an operation, and functions that derive one fleet from another."""
 
 import math
 from collections import Counter
@@ -16,15 +16,21 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 Change = Callable[[float], float]
 
 MAX_VEHICLES = 500
-USUAL_RESERVE = 20.0  # percent, wherever people will fly the result
+USUAL_RESERVE = 20.0  # percent of the endurance; the default wherever people will fly the result
 
 
 @dataclass(frozen=True)
 class FleetVehicle:
-    """One row of a fleet table. Where a field is None, the fleet's own value holds.
+    """One vehicle of a fleet whose vehicles differ, as in a row of a fleet table.
 
-    `base` is a place's id. `speed` is a multiple of the network's pace, as `alpha` is. A drone with
-    a `carrier` rides on the truck of that name, and has no base of its own.
+    - `name` is its call sign, which no other vehicle of the fleet may have.
+    - `kind` is "truck" or "drone".
+    - `base` is the id of the place where it starts and ends. None means the depot.
+    - `speed` divides the network's travel times, as `Fleet.alpha` does. None means 1 for a truck,
+      and the fleet's `alpha` for a drone.
+    - `capacity` is the aid that a truck holds. None means the fleet's `capacity`.
+    - `endurance` is how long a drone flies on one battery. None means the fleet's `endurance`.
+    - `carrier` names the truck on which a drone rides. Such a drone has no base of its own.
     """
 
     name: str
@@ -60,15 +66,22 @@ class FleetVehicle:
 
 @dataclass(frozen=True)
 class Fleet:
-    """Trucks, and drones that are `alpha` times as fast. Vehicles are numbered trucks first.
+    """The trucks and drones of a problem. Vehicles are numbered from 0, trucks first.
 
-    A drone stays away from its base for at most `endurance`, then needs `swap_time` there. A truck
-    sets out with a full `capacity` of aid, and needs `reload_time` at its base for another load.
-    For vehicles that differ, use `Fleet.of`.
+    - `trucks` and `drones` say how many there are of each.
+    - `alpha` is how many times as fast as a truck a drone is.
+    - `endurance` is the longest that a drone can stay in the air on one battery.
+    - `swap_time` is what a drone needs between two sorties, to swap its battery.
+    - `capacity` is the aid that a truck holds, in the unit of the demands. It sets out full.
+    - `reload_time` is what a truck needs at its base to take on another load.
+    - `vehicles` lists the vehicles where they differ, and is otherwise empty. Use `Fleet.of`.
+    - `battery_reserve` is the percentage of its endurance that a drone keeps back. If it is None,
+      it is 20 in `plan` and missions, and 0 elsewhere.
+    - `look_time` is what a drone needs at each village.
+    - `takeoff_time` is what a carried drone needs on each sortie, for the take-off and the landing
+      together.
 
-    A drone needs `look_time` at each village, and keeps back `battery_reserve` percent of its
-    endurance. If that is None, it is 20 in `plan` and missions, and 0 elsewhere. A carried drone
-    needs `takeoff_time` on each sortie, for the take-off and the landing together.
+    Times are in the unit of the problem's network, which on a map is minutes.
     """
 
     trucks: int = 1
@@ -85,7 +98,11 @@ class Fleet:
 
     @classmethod
     def of(cls, vehicles: Iterable[FleetVehicle], **shared: float) -> Self:
-        """`shared` takes `alpha` and the fields after it."""
+        """Return the fleet of these `vehicles`, which may differ in base, speed and limits.
+
+        `shared` takes `alpha` and the fleet's times and limits, such as `reload_time=20`. They hold
+        for every vehicle that has no value of its own.
+        """
         given = tuple(vehicles)
         trucks = sum(vehicle.kind == "truck" for vehicle in given)
         return cls(trucks, len(given) - trucks, vehicles=given, **shared)
@@ -135,12 +152,17 @@ class Fleet:
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
+        """Each vehicle's kind, "truck" or "drone", in the order of their numbers."""
         return tuple(
             "truck" if n < self.trucks else "drone" for n in range(self.trucks + self.drones)
         )
 
     @property
     def names(self) -> tuple[str, ...]:
+        """Each vehicle's name, in the order of their numbers.
+
+        Vehicles that are not listed are called truck-1, truck-2, drone-1 and so on.
+        """
         if self.vehicles:
             return tuple(vehicle.name for vehicle in self.vehicles)
         trucks = [f"truck-{number + 1}" for number in range(self.trucks)]
@@ -148,82 +170,96 @@ class Fleet:
 
 
 def numbered(fleet: Fleet, name: str) -> str:
-    """What a vehicle would be called without a call sign, such as truck-2."""
+    """Return what the vehicle `name` would be called without a call sign, such as truck-2."""
     if not fleet.vehicles:
         return name
     return replace(fleet, vehicles=()).names[fleet.names.index(name)]
 
 
 def has_capacities(fleet: Fleet) -> bool:
+    """Return whether some truck has a limited capacity."""
     limits = [truck.capacity or fleet.capacity for truck in fleet.vehicles[: fleet.trucks]]
     return fleet.trucks > 0 and min(limits, default=fleet.capacity) < math.inf
 
 
 def carried_drones(fleet: Fleet) -> list[str]:
+    """Return the names of the drones that ride on a truck."""
     return [drone.name for drone in fleet.vehicles if drone.carrier is not None]
 
 
 def listed(fleet: Fleet) -> tuple[FleetVehicle, ...]:
+    """Return a `FleetVehicle` for each vehicle, even if the fleet only counts them."""
     return fleet.vehicles or tuple(map(FleetVehicle, fleet.names, fleet.kinds))
 
 
 def with_drones_carried(fleet: Fleet) -> Fleet:
-    """Each drone with no carrier gets one."""
+    """Return the fleet in which every drone rides on a truck. Those that did keep theirs."""
     if not fleet.drones:
         return fleet
     vehicles = listed(fleet)
-    return replace(fleet, vehicles=_boarded(vehicles, {own.name for own in vehicles}))
+    return replace(fleet, vehicles=_boarded(vehicles, {vehicle.name for vehicle in vehicles}))
 
 
 def with_drones_based(fleet: Fleet) -> Fleet:
-    """Each carried drone flies from its truck's base instead."""
-    bases: dict[str | None, str | None] = {own.name: own.base for own in fleet.vehicles}
+    """Return the fleet in which each carried drone flies from its truck's base instead."""
+    bases: dict[str | None, str | None] = {vehicle.name: vehicle.base for vehicle in fleet.vehicles}
     based = (
-        replace(own, carrier=None, base=bases.get(own.carrier, own.base)) for own in fleet.vehicles
+        replace(vehicle, carrier=None, base=bases.get(vehicle.carrier, vehicle.base))
+        for vehicle in fleet.vehicles
     )
     return replace(fleet, vehicles=tuple(based))
 
 
 def _boarded(vehicles: Sequence[FleetVehicle], names: Container[str]) -> tuple[FleetVehicle, ...]:
-    """Those drones that lack a carrier get the truck with the fewest, from their base if possible."""
-    trucks = [own for own in vehicles if own.kind == "truck"]
-    aboard, boarded = Counter(own.carrier for own in vehicles), []
-    for own in vehicles:
-        if own.kind == "drone" and own.carrier is None and own.name in names:
+    """Return the vehicles, with a carrier for each drone in `names` that lacks one.
+
+    A drone gets the truck that carries the fewest. Among those, it prefers one from its own base.
+    """
+    trucks = [vehicle for vehicle in vehicles if vehicle.kind == "truck"]
+    aboard, boarded = Counter(vehicle.carrier for vehicle in vehicles), []
+    for vehicle in vehicles:
+        if vehicle.kind == "drone" and vehicle.carrier is None and vehicle.name in names:
             if not trucks:
-                raise InputError(f"{own.name!r} is to be carried, but there is no truck. Add one.")
-            ranks = [(aboard[truck.name], truck.base != own.base) for truck in trucks]
-            own = replace(own, base=None, carrier=trucks[ranks.index(min(ranks))].name)
-            aboard[own.carrier] += 1
-        boarded.append(own)
+                raise InputError(
+                    f"{vehicle.name!r} is to be carried, but there is no truck. Add one."
+                )
+            ranks = [(aboard[truck.name], truck.base != vehicle.base) for truck in trucks]
+            vehicle = replace(vehicle, base=None, carrier=trucks[ranks.index(min(ranks))].name)
+            aboard[vehicle.carrier] += 1
+        boarded.append(vehicle)
     return tuple(boarded)
 
 
 def resized(fleet: Fleet, trucks: int, drones: int) -> Fleet:
-    """Of listed vehicles, the last of a kind are left out, or more like the last are added.
+    """Return the fleet with this many trucks and drones.
 
-    A carried drone that is new, or has lost its truck, is given one.
+    Of listed vehicles, the last of a kind are left out, or more like the last are added. A carried
+    drone that is new, or has lost its truck, is given one.
     """
     if not fleet.vehicles:
         return replace(fleet, trucks=trucks, drones=drones)
     replace(fleet, trucks=trucks, drones=drones, vehicles=())  # checks the numbers
     kept, taken = [], set(fleet.names)
     for kind, count in zip(KINDS, (trucks, drones), strict=True):
-        own = [vehicle for vehicle in fleet.vehicles if vehicle.kind == kind][:count]
-        while len(own) < count:
-            name = unused_name(f"{kind}-{len(own) + 1}", taken)
-            own.append(replace(own[-1], name=name) if own else FleetVehicle(name, kind))
-        kept += own
-    staying = {None, *(own.name for own in kept)}
-    moved = {
-        v.name for v in kept if v.carrier and (v.carrier not in staying or v.name not in taken)
+        of_kind = [vehicle for vehicle in fleet.vehicles if vehicle.kind == kind][:count]
+        while len(of_kind) < count:
+            name = unused_name(f"{kind}-{len(of_kind) + 1}", taken)
+            of_kind.append(replace(of_kind[-1], name=name) if of_kind else FleetVehicle(name, kind))
+        kept += of_kind
+    staying = {None, *(vehicle.name for vehicle in kept)}
+    to_board = {
+        drone.name
+        for drone in kept
+        if drone.carrier and (drone.carrier not in staying or drone.name not in taken)
     }
-    kept = [replace(own, carrier=None) if own.name in moved else own for own in kept]
-    return replace(fleet, trucks=trucks, drones=drones, vehicles=_boarded(kept, moved))
+    kept = [
+        replace(vehicle, carrier=None) if vehicle.name in to_board else vehicle for vehicle in kept
+    ]
+    return replace(fleet, trucks=trucks, drones=drones, vehicles=_boarded(kept, to_board))
 
 
 def with_limits(fleet: Fleet, endurance: Change, capacity: Change) -> Fleet:
-    """Each endurance and each capacity changed by these functions."""
+    """Return the fleet with each endurance and each capacity passed through these functions."""
     vehicles = tuple(
         replace(
             vehicle,

@@ -30,13 +30,13 @@ def check_size(places: int) -> None:
 
 
 def row_blocks(size: int) -> Iterator[slice]:
-    """Rows in blocks, so that no temporary is as large as a whole matrix."""
+    """Yield the rows of a square matrix in blocks, so that temporary arrays stay small."""
     step = max(1, 250_000 // max(size, 1))
     return (slice(first, first + step) for first in range(0, size, step))
 
 
 def great_circle_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Floats:
-    """Haversine distances between points in degrees, with broadcasting."""
+    """Return the haversine distances in km between points in degrees, with broadcasting."""
     lat1, lon1, lat2, lon2 = (np.radians(angle) for angle in (lat1, lon1, lat2, lon2))
     across = np.cos(lat1) * np.cos(lat2) * np.sin(np.abs(lon2 - lon1) / 2) ** 2
     haversine = np.minimum(np.sin(np.abs(lat2 - lat1) / 2) ** 2 + across, 1.0)
@@ -45,10 +45,14 @@ def great_circle_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: Arr
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """`times[a, b]` is the time from a to b. Build one with a `from_…` constructor.
+    """The travel times between all places. Build one with a `from_…` constructor.
 
-    `metric` says that no detour is quicker than the direct leg. On a graph, `edges` holds each
-    edge in both directions and `toward[b, a]` is the place after a on the way to b.
+    - `times[a, b]` is the time from the place at position a to that at b. It is read-only.
+    - `metric` says that no detour is quicker than the direct leg.
+    - `edges` maps each edge (a, b) of a graph to its time, in both directions. It is None where
+      vehicles go straight from any place to any other.
+    - `toward[b, a]` is the place after a on the quickest way to b. It is None where every leg is
+      direct.
     """
 
     times: Floats
@@ -68,28 +72,32 @@ class Network:
 
     @cached_property
     def symmetric(self) -> bool:
-        # In squares that fit the processor's cache, since one of the two is read by columns.
+        """Whether every leg takes exactly as long in one direction as in the other."""
+        # We compare squares that fit the processor's cache, since one side is read by columns.
         parts = [slice(first, first + 120) for first in range(0, len(self), 120)]
         pairs = combinations_with_replacement(parts, 2)
         return all(np.array_equal(self.times[a, b], self.times[b, a].T) for a, b in pairs)
 
     def step(self, origin: int, target: int) -> int:
-        """The next place that a vehicle reaches on its way to `target`."""
+        """Return the next place that a vehicle reaches on its way from `origin` to `target`.
+
+        All three are positions. Where legs are direct, the answer is `target` itself.
+        """
         if self.toward is None or origin == target:
             return target
         return int(self.toward[target, origin])
 
     def _with_copies(self, originals: Ints) -> "Network":
-        """The network in which place i lies where `originals[i]` does in this one."""
+        """Return the network in which place i lies where `originals[i]` does in this one."""
         pairs, toward = np.ix_(originals, originals), None
         if self.toward is not None:
-            toward, own = self.toward[pairs], originals[:, None]
-            arrives = (toward == own) | (originals == own)
-            toward = np.where(arrives, np.arange(len(own), dtype=np.int32)[:, None], toward)
+            toward, targets = self.toward[pairs], originals[:, None]
+            arrives = (toward == targets) | (originals == targets)
+            toward = np.where(arrives, np.arange(len(targets), dtype=np.int32)[:, None], toward)
         return Network(self.times[pairs], self.metric, self.edges, toward)
 
     def _with_stays(self, stays: Floats) -> "Network":
-        """Each arrival at a place takes its stay longer."""
+        """Return the network in which each leg to place i takes `stays[i]` longer."""
         if self.edges is None:
             times = self.times + stays
             np.fill_diagonal(times, 0.0)
@@ -104,7 +112,11 @@ class Network:
 
     @classmethod
     def from_matrix(cls, times: ArrayLike, *, metric: bool = False) -> Self:
-        """Direct legs as given, which need not be symmetric. The diagonal is ignored."""
+        """Return the network in which `times[a][b]` is the direct leg from place a to place b.
+
+        The matrix must be square and need not be symmetric. Its diagonal is ignored. Set `metric`
+        only if no detour is quicker than the direct leg: the solver then relies on that.
+        """
         try:
             matrix = np.array(times, dtype=np.float64, order="C")
         except (TypeError, ValueError):
@@ -124,7 +136,10 @@ class Network:
 
     @classmethod
     def from_points(cls, points: ArrayLike) -> Self:
-        """Straight lines between (x, y) points, at one unit of length per unit of time."""
+        """Return the network of straight lines between (x, y) `points`, one for each place.
+
+        One unit of length takes one unit of time.
+        """
         x, y = point_columns(points)
         times = np.empty((len(x), len(x)))
         for rows in row_blocks(len(x)):
@@ -133,7 +148,10 @@ class Network:
 
     @classmethod
     def from_lat_lon(cls, points: ArrayLike, *, speed_kph: float) -> Self:
-        """Minutes along great circles between (latitude, longitude) points."""
+        """Return the network of great circles between (latitude, longitude) `points` in degrees.
+
+        Its times are in minutes, at `speed_kph` kilometres an hour.
+        """
         if not 1e-6 <= speed_kph <= 1e6:
             raise InputError(f"The speed is {speed_kph:g} km/h. Give a number above 0.")
         lat, lon = point_columns(points, 90, 360)
@@ -145,7 +163,11 @@ class Network:
 
     @classmethod
     def from_edges(cls, ids: Sequence[str], edges: Iterable[tuple[int, int, float]]) -> Self:
-        """Shortest paths over two-way edges `(a, b, time)`, whose ends are positions in `ids`."""
+        """Return the network of shortest paths over two-way `edges`, each given as (a, b, time).
+
+        `ids` names the places, the depot first, and a and b are positions in it. Of parallel edges
+        the quickest counts. A graph that is not connected raises an `InputError`.
+        """
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
@@ -161,7 +183,8 @@ class Network:
                 f"{some_of(repr(ids[i]) for i in cut_off)}. Add an edge, or remove those nodes."
             )
         times, toward = dijkstra(graph, return_predecessors=True)
-        for rows in row_blocks(len(ids)):  # the two directions add up in another order
+        # The two directions of a path are summed in different orders, and so round differently.
+        for rows in row_blocks(len(ids)):
             times[rows] = np.minimum(times[rows], times[:, rows].T)
         return cls(np.ascontiguousarray(times), True, lengths, toward)
 
@@ -169,6 +192,10 @@ class Network:
 def point_columns(
     points: ArrayLike, first_limit: float = MAX_TIME, second_limit: float = MAX_TIME
 ) -> tuple[Floats, Floats]:
+    """Return the first and the second coordinates of `points` as two arrays.
+
+    Raise an `InputError` if they are not pairs, are too many, or lie beyond plus or minus a limit.
+    """
     pairs = np.asarray(points, dtype=np.float64)
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise InputError(f"Points must be pairs of numbers, not of shape {pairs.shape}.")

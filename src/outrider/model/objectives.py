@@ -1,4 +1,4 @@
-"""What a plan is judged by, and the sums from which its value follows in constant time."""
+"""The objectives that a plan is judged by, and the sums that price waits in constant time."""
 
 import math
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 
 
 def check_objective(objective: object) -> None:
+    """Raise an `InputError` unless `objective` is one of `OBJECTIVES`."""
     if objective not in OBJECTIVES:
         raise InputError(
             f"There is no objective {objective!r}.{suggestion(str(objective), OBJECTIVES)} "
@@ -21,33 +22,38 @@ def check_objective(objective: object) -> None:
 
 
 def mean_wait(arrivals: Sequence[tuple[float, float]]) -> float:
-    """Of times, each with its people. It is 0 where nobody waits."""
-    people = math.fsum(own for _, own in arrivals)
-    return math.fsum(time * own for time, own in arrivals) / people if people else 0.0
+    """Return the mean of (time, people) pairs, weighted by people, or 0 if nobody waits."""
+    people = math.fsum(weight for _, weight in arrivals)
+    return math.fsum(time * weight for time, weight in arrivals) / people if people else 0.0
 
 
 class WaitSegment(NamedTuple):
-    """A run of stops as the villages see it, timed from the arrival at the first."""
+    """A run of stops, summed up for the waits of its villages.
+
+    Its times count from the arrival at the first stop.
+    """
 
     duration: float
     people: float
-    waited: float  # each arrival, times its people
+    waited: float  # the sum over the stops of arrival time times people
     last_delivery: float  # when the last unloading ends
 
 
 @jitable
 def delivery(stay: float, people: float) -> WaitSegment:
+    """Return the segment of one stop at which `people` get aid, and unloading takes `stay`."""
     return WaitSegment(stay, people, 0.0, stay)
 
 
 @jitable
 def pause(duration: float) -> WaitSegment:
-    """A stop where nobody gets aid."""
+    """Return the segment of one stop at which nobody gets aid."""
     return WaitSegment(duration, 0.0, 0.0, -math.inf)
 
 
 @jitable
 def join_waits(before: WaitSegment, leg: float, after: WaitSegment) -> WaitSegment:
+    """Return the segment of `before`, then a drive that takes `leg`, and then `after`."""
     arrival = before.duration + leg
     return WaitSegment(
         arrival + after.duration,

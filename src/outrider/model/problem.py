@@ -25,12 +25,17 @@ DEPOT = 0
 
 @dataclass(frozen=True)
 class Place:
-    """A depot or a village. On a map, `x` is the longitude and `y` the latitude.
+    """A depot or a village.
 
-    `service` is the time that a truck needs to unload if the village is damaged. A `truck_only`
-    village cannot be judged from the air. `damage_probability` is the user's own estimate.
-    `demand` is the aid that it needs if it is damaged, and `people` weigh its wait for that. The
-    first place and each vehicle's base are a `depot` without being marked so.
+    - `id` is its name, which no other place of the problem may have.
+    - `x` and `y` are its position, if it has one. On a map, they are its longitude and latitude.
+    - `service` is the time that a truck needs to unload there if the village is damaged.
+    - `truck_only` is True for a village that cannot be judged from the air.
+    - `damage_probability` is the user's own estimate, from 0 to 1, or None if there is none.
+    - `demand` is the aid that it needs if it is damaged, in the unit of the trucks' capacity.
+    - `depot` is True for a place that is no village. The first place of a problem and each
+      vehicle's base count as depots without being marked so.
+    - `people` is the weight of its wait for aid, or None if that is not known.
     """
 
     id: str
@@ -56,10 +61,19 @@ class Place:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Places, travel times and fleet. `places[0]` is the depot; a village is its position there.
+    """All that is known before anybody sets out: the places, the travel times and the fleet.
 
-    Drones use `drone_network`, or the trucks' `network` where there is none, and need
-    `1 / fleet.alpha` of its times. Times of a `geographic` problem are minutes.
+    - `places` lists the depot first. Policies and solvers refer to a place by its position in this
+      tuple, so the depot is 0.
+    - `network` holds the trucks' travel times, with the places in the same order.
+    - `fleet` holds the trucks and the drones.
+    - `drone_network` holds the drones' travel times. If it is None, they use `network`. Either way,
+      a drone needs `1 / fleet.alpha` of those times, unless it has a speed of its own.
+    - `geographic` says that the places lie on a map. All times are then in minutes.
+    - `name` labels the problem in results.
+    - `objective` is what a plan is judged by: "last-return", "last-delivery" or "waiting".
+
+    A problem does not say which villages are damaged. A `Scenario` adds that.
     """
 
     places: tuple[Place, ...]
@@ -89,7 +103,7 @@ class Problem:
             raise InputError(f"No drone can take {names}, and there are no trucks. Add a truck.")
 
     def _with_bases_marked(self) -> tuple[Place, ...]:
-        """So that a base stays a depot when its vehicles are taken away."""
+        """Return the places with each base marked as a depot, to stay one under any fleet."""
         places = list(self.places)
         positions = {place.id: n for n, place in enumerate(places)} if self.fleet.vehicles else {}
         for vehicle in self.fleet.vehicles:
@@ -107,69 +121,90 @@ class Problem:
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
+        """The id of each place, in the order of `places`."""
         return tuple(place.id for place in self.places)
 
     @cached_property
     def index(self) -> dict[str, int]:
-        """The position of each id."""
+        """The position in `places` of each id."""
         return {id_: position for position, id_ in enumerate(self.ids)}
 
     @cached_property
     def villages(self) -> frozenset[int]:
+        """The positions of all places that are not depots."""
         return frozenset(n for n, place in enumerate(self.places) if n != DEPOT and not place.depot)
 
     @cached_property
     def service(self) -> Floats:
+        """The time that a truck needs to unload at each place, by position. It is 0 at a depot."""
         return self._of_villages([place.service for place in self.places])
 
     @cached_property
     def demand(self) -> Floats:
+        """The aid that each place needs if it is damaged, by position. It is 0 at a depot."""
         return self._of_villages([place.demand for place in self.places])
 
     @cached_property
     def people(self) -> Floats:
-        """A village with no number counts as the median of the others, or as 1 if none has one."""
+        """The people at each place, by position. A depot has none.
+
+        A village with no number counts as the median of the others, or as 1 if none has a number.
+        """
         given = [self.places[village].people for village in self.villages]
         usual = median([number for number in given if number is not None] or [1.0])
-        return self._of_villages([usual if p.people is None else p.people for p in self.places])
+        return self._of_villages(
+            [usual if place.people is None else place.people for place in self.places]
+        )
 
     def _of_villages(self, values: list[float]) -> Floats:
+        """Return one value for each place as an array, with those of the depots set to 0."""
         villages = self.villages
         return np.array([value if n in villages else 0 for n, value in enumerate(values)], float)
 
     @cached_property
     def beyond_drones(self) -> frozenset[int]:
-        """Villages that a truck must take: marked so, or out of the drones' range."""
+        """The villages that a truck must take: `truck_only`, or out of every drone's range."""
         return frozenset.intersection(*(drone.cannot_take for drone in self._drones))
 
     def in_range(self, village: int) -> bool:
-        """Whether a drone gets there and back on one battery, by the quickest way."""
+        """Return whether some drone can reach the village at this position and return.
+
+        It must do so on one battery, and may take the quickest way through other places.
+        """
         return any(village not in drone.out_of_range for drone in self._drones)
 
     @property
     def limited_range(self) -> bool:
+        """Whether some drone has a limited endurance."""
         return any(drone.on_battery for drone in self._drones)
 
     def network_of(self, kind: Kind) -> Network:
+        """Return the network on which a "truck" or a "drone" travels.
+
+        The drones' network includes their look at each village. Multiply its times by `pace(kind)`.
+        """
         return self._types[kind].network
 
     def pace(self, kind: Kind) -> float:
-        """What the times of `network_of(kind)` are multiplied by, for the first of that kind."""
+        """Return the factor on the times of `network_of(kind)` for the first vehicle of `kind`."""
         return self._types[kind].pace
 
     def time(self, kind: Kind, origin: int, target: int) -> float:
-        """How long the first vehicle of this kind needs from one place to another."""
+        """Return how long the first vehicle of `kind` needs from `origin` to `target`.
+
+        `kind` is "truck" or "drone", and both places are positions in `places`.
+        """
         return self._types[kind].time(origin, target)
 
     @cached_property
     def _types(self) -> dict[Kind, VehicleType]:
-        """Of each kind's first vehicle, or of the one that the fleet would have."""
+        """The type of each kind's first listed vehicle, or else one with the fleet's values."""
         first = {vehicle.kind: self._listed[vehicle.name] for vehicle in self.fleet.vehicles[::-1]}
         return {kind: first.get(kind) or self._type_of(FleetVehicle(kind, kind)) for kind in KINDS}
 
     @cached_property
     def _listed(self) -> dict[str, VehicleType]:
-        """By name. Vehicles that are alike share a type, and so its tables."""
+        """The type of each listed vehicle. Vehicles that are alike share one, and so its tables."""
         alike: dict[FleetVehicle, VehicleType] = {}
         types = {}
         for vehicle in self.fleet.vehicles:
@@ -179,18 +214,23 @@ class Problem:
 
     @cached_property
     def _drones(self) -> tuple[VehicleType, ...]:
-        listed = dict.fromkeys(own for own in self._listed.values() if not own.delivers)
+        """The distinct types of the listed drones, or else the one with the fleet's values."""
+        listed = dict.fromkeys(vehicle for vehicle in self._listed.values() if not vehicle.delivers)
         return tuple(listed) or (self._types["drone"],)
 
     @cached_property
     def _look(self) -> float:
-        """In the network's time. Drones share one, so all but the fastest get more than they need."""
+        """How long a look takes in the network's times, before a drone's pace is applied.
+
+        All drones share one network, so all but the fastest get more time than they need.
+        """
         fleet = self.fleet
         speeds = [drone.speed or fleet.alpha for drone in fleet.vehicles[fleet.trucks :]]
         return float(fleet.look_time * max(speeds, default=fleet.alpha))
 
     @cached_property
     def _flown(self) -> Network:
+        """The drones' network, with the look added to every leg that ends at a village."""
         network = self.network if self.drone_network is None else self.drone_network
         if not self._look or len(network) != len(self.places):
             return network
@@ -198,14 +238,16 @@ class Problem:
 
     def _type_of(self, vehicle: FleetVehicle) -> VehicleType:
         fleet = self.fleet
-        home = next((own for own in fleet.vehicles if own.name == vehicle.carrier), vehicle).base
-        base = DEPOT if home is None else self.index[home]
+        base_id = next(
+            (other for other in fleet.vehicles if other.name == vehicle.carrier), vehicle
+        ).base
+        base = DEPOT if base_id is None else self.index[base_id]
         if vehicle.kind == "drone":
-            full, pace = (
+            full_battery, pace = (
                 float(vehicle.endurance or fleet.endurance),
                 1 / float(vehicle.speed or fleet.alpha),
             )
-            endurance = full * (1 - (fleet.battery_reserve or 0) / 100)
+            endurance = full_battery * (1 - (fleet.battery_reserve or 0) / 100)
             return VehicleType(
                 self._flown,
                 pace=pace,
@@ -214,7 +256,7 @@ class Problem:
                 endurance=endurance,
                 turnaround=float(fleet.swap_time) if endurance < math.inf else 0.0,
                 cannot_judge=frozenset(v for v in self.villages if self.places[v].truck_only),
-                reserve=full - endurance if full < math.inf else 0.0,
+                reserve=full_battery - endurance if full_battery < math.inf else 0.0,
                 look=self._look * pace,
                 carrier=vehicle.carrier,
                 takeoff_time=0.0 if vehicle.carrier is None else float(fleet.takeoff_time),
@@ -240,10 +282,11 @@ class Problem:
         return self.with_fleet(with_limits(self.fleet, float, lambda _: math.inf))
 
     def with_fleet(self, fleet: Fleet) -> Self:
+        """Return a copy of the problem that has this `fleet`."""
         return replace(self, fleet=fleet)
 
     def with_damage(self, ids: Iterable[str]) -> "Scenario":
-        """The scenario in which exactly these villages are damaged."""
+        """Return the scenario in which exactly the villages with these `ids` are damaged."""
         damaged = set()
         for id_ in ids:
             if id_ not in self.index:
@@ -255,65 +298,83 @@ class Problem:
         return Scenario(self, frozenset(damaged))
 
     def sample_damage(self, probability: float | None, *, seed: int = 0) -> "Scenario":
-        """Each village is damaged with this probability, or if None with its own."""
+        """Return a scenario in which each village is damaged independently with `probability`.
+
+        If that is None, each village has its own `damage_probability`, or 0 if it has none. The
+        same `seed` gives the same damage. A policy that calls this while it decides draws from a
+        stream of its own, so that it cannot learn the true damage by guessing the seed.
+        """
         if probability is not None:
             check_probability(probability, "The damage probability")
         draw = damage_generator(seed).random
-        own = [place.damage_probability or 0.0 for place in self.places]
-        chances = own if probability is None else [probability] * len(own)
+        priors = [place.damage_probability or 0.0 for place in self.places]
+        chances = priors if probability is None else [probability] * len(priors)
         return Scenario(self, frozenset(v for v in sorted(self.villages) if draw() < chances[v]))
 
 
-# These are no methods, so that they stay out of the public surface.
+# These are functions and not methods of `Problem`, so that they stay out of the public surface.
 
 
 def vehicle_type(problem: Problem, kind: Kind, name: str | None = None) -> VehicleType:
-    """What a listed vehicle can do, or else the first of its kind."""
+    """Return the type of the listed vehicle with this `name`, or else of the first of `kind`."""
     return (name and problem._listed.get(name)) or problem._types[kind]
 
 
 def vehicle_types(problem: Problem) -> list[VehicleType]:
-    """By vehicle number."""
+    """Return the type of each of the fleet's vehicles, in the order of their numbers."""
     fleet = problem.fleet
-    return [vehicle_type(problem, *own) for own in zip(fleet.kinds, fleet.names, strict=True)]
+    return [
+        vehicle_type(problem, *kind_and_name)
+        for kind_and_name in zip(fleet.kinds, fleet.names, strict=True)
+    ]
 
 
 def with_networks(problem: Problem, driven: Network, flown: Network) -> Problem:
-    """`flown` is made from `network_of("drone")`, and so has the looks in it already."""
+    """Return the problem with `driven` as the trucks' network and `flown` as the drones'.
+
+    `flown` must be made from `network_of("drone")`, and so include the looks already.
+    """
     fleet = replace(problem.fleet, look_time=0.0)
     return replace(problem, network=driven, drone_network=flown, fleet=fleet)
 
 
 def positions_of(problem: Problem) -> Floats:
-    """Rows of x and y, by place."""
+    """Return the coordinates of the places, as one row of x and y for each."""
     return np.array([(place.x, place.y) for place in problem.places], dtype=np.float64)
 
 
 def has_priors(problem: Problem) -> bool:
+    """Return whether every village has a damage probability."""
     return all(problem.places[v].damage_probability is not None for v in problem.villages)
 
 
 def has_prior_pattern(problem: Problem) -> bool:
-    """Whether some villages are estimated to be likelier damaged than others."""
+    """Return whether some villages are estimated to be more likely damaged than others."""
     return len({problem.places[v].damage_probability for v in problem.villages} - {None}) > 1
 
 
 def has_people(problem: Problem) -> bool:
+    """Return whether the number of people is given for at least one village."""
     return any(problem.places[village].people is not None for village in problem.villages)
 
 
 def has_loads(problem: Problem) -> bool:
-    """Whether some truck can run out of aid."""
+    """Return whether some truck can run out of aid."""
     return problem._has_loads
 
 
 def without_loads(problem: Problem) -> Problem:
+    """Return the problem with trucks that never run out of aid."""
     return problem._without_loads if has_loads(problem) else problem
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """A problem, and the positions of the villages that really are damaged."""
+    """A `problem` together with its true damage, which a policy never sees.
+
+    `damaged` holds the positions in `problem.places` of the villages that are damaged. To name them
+    by id, use `Problem.with_damage`; to draw them at random, `Problem.sample_damage`.
+    """
 
     problem: Problem
     damaged: frozenset[int]
@@ -326,9 +387,9 @@ class Scenario:
                 f"The depot {self.problem.ids[min(depots)]!r} is listed as damaged. "
                 "List villages only."
             )
-        if strangers := self.damaged - self.problem.villages:
+        if unknown := self.damaged - self.problem.villages:
             raise InputError(
-                f"{some_of(map(repr, strangers))} is no village's position. "
+                f"{some_of(map(repr, unknown))} is no village's position. "
                 "To name damaged villages by id, use Problem.with_damage."
             )
         if self.damaged and not self.problem.fleet.trucks:
@@ -339,9 +400,11 @@ class Scenario:
 
     @property
     def damaged_ids(self) -> list[str]:
+        """The ids of the damaged villages, in the order of `problem.places`."""
         return [self.problem.ids[village] for village in sorted(self.damaged)]
 
 
 def check_probability(probability: float, what: str) -> None:
+    """Raise an `InputError` unless `probability` is from 0 to 1. `what` names it in the message."""
     if not 0 <= probability <= 1:
         raise InputError(f"{what} is {probability:g}. Give a number from 0 to 1.")

@@ -1,4 +1,4 @@
-"""Ways through other places, for matrices in which a detour can be quicker than the direct leg."""
+"""The quickest ways between places, for matrices in which a detour can beat the direct leg."""
 
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -14,14 +14,18 @@ _closures: WeakKeyDictionary[Network, Network | None] = WeakKeyDictionary()
 
 
 class PathTree(NamedTuple):
-    """The quickest ways between a root and some places. Both arrays follow those places."""
+    """The quickest ways between a root and some places. Both arrays have one value per place."""
 
     times: Floats
-    via: Ints  # the place's neighbour on the side of the root
+    via: Ints  # the next place on the way between this one and the root
 
 
 def path_tree(network: Network, root: int, places: Ints, *, inbound: bool) -> PathTree:
-    """From `root`, or to it, by way of any of `places`: Dijkstra's, where it can help."""
+    """Return the quickest ways from `root` to `places`, or from them to it if `inbound`.
+
+    A way may lead through any of `places`. Dijkstra's search is skipped on a metric network, where
+    the direct legs are the quickest.
+    """
     times = network.times.T if inbound and not network.symmetric else network.times
     quickest, via = times[root, places], np.full(len(places), root, dtype=np.int64)
     if not network.metric:
@@ -36,7 +40,7 @@ def path_tree(network: Network, root: int, places: Ints, *, inbound: bool) -> Pa
 
 
 def metric_closure(network: Network) -> Network:
-    """The network in which every leg is the quickest way: itself, if that is so already."""
+    """Return the network in which every leg is the quickest way, which may be `network` itself."""
     if network.metric or network.toward is not None:
         return network
     if network not in _closures:

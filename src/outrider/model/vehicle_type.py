@@ -1,4 +1,4 @@
-"""All that routing needs to know of a vehicle, as data: trucks and drones differ in nothing else."""
+"""All that routing needs to know of a vehicle. Trucks and drones differ only in this data."""
 
 import math
 from dataclasses import dataclass, replace
@@ -25,14 +25,16 @@ from outrider.model.shortest_paths import PathTree, path_tree
 
 @dataclass(frozen=True, eq=False)
 class VehicleType:
-    """It needs `pace` times the `network`'s time, and starts and ends every trip at its `base`.
+    """What a vehicle can do: where and how fast it travels, and what limits its trips.
 
-    A trip lasts at most `endurance` and delivers at most `capacity`, and a `turnaround` lies
-    between two trips. The battery holds a `reserve` beyond the endurance. Each leg to a village
-    ends with a `look`, which the network's times include.
+    It needs `pace` times the `network`'s time, and starts and ends every trip at its `base`. Only a
+    truck `delivers` aid. A trip lasts at most `endurance` and delivers at most `capacity`, and a
+    `turnaround` (a battery swap or a reload) lies between two trips. The battery holds a `reserve`
+    of time beyond the endurance. Each leg to a village ends with a `look`, which the network's
+    times include.
 
-    A drone with a `carrier` starts and ends its sorties on that truck, and each takes `takeoff_time`
-    beyond its legs. Its `base` is the truck's.
+    A drone with a `carrier` starts and ends its sorties on that truck, and each takes
+    `takeoff_time` beyond its legs. Its `base` is the truck's.
     """
 
     network: Network
@@ -41,9 +43,9 @@ class VehicleType:
     delivers: bool
     endurance: float = math.inf
     turnaround: float = 0.0
-    cannot_judge: frozenset[int] = frozenset()
+    cannot_judge: frozenset[int] = frozenset()  # villages whose state it cannot tell from the air
     capacity: float = math.inf
-    cannot_serve: frozenset[int] = frozenset()  # their demand is more than it holds
+    cannot_serve: frozenset[int] = frozenset()  # villages whose demand is more than it holds
     reserve: float = 0.0
     look: float = 0.0
     carrier: str | None = None
@@ -56,22 +58,25 @@ class VehicleType:
 
     @cached_property
     def on_battery(self) -> bool:
+        """Whether its endurance is limited."""
         return self.endurance < math.inf
 
     @property
     def full_battery(self) -> float:
+        """How long a full battery lasts, with the reserve."""
         return self.endurance + self.reserve
 
     def time(self, origin: int, target: int) -> float:
+        """Return how long it needs from `origin` to `target`."""
         return self.network.times.item(origin, target) * self.pace
 
     def can_judge(self, village: int) -> bool:
-        """Whether it can tell the village's state, once it is there."""
+        """Return whether it can tell if the village is damaged, once it is there."""
         return village not in self.cannot_judge
 
     @cached_property
     def out_of_range(self) -> frozenset[int]:
-        """The places that no trip can reach."""
+        """The places that it cannot reach and return from on one battery."""
         if not self.on_battery:
             return frozenset()
         if self.carrier is None:
@@ -82,76 +87,86 @@ class VehicleType:
 
     @cached_property
     def shortest_legs(self) -> tuple[Floats, Floats]:
-        """To each place from any other, and from each to any other."""
+        """For each place, the time of its quickest leg in, and that of its quickest leg out."""
         times, others = self.network.times, ~np.eye(len(self.network), dtype=np.bool_)
-        to, away = (times.min(axis, where=others, initial=math.inf) for axis in (0, 1))
-        return to * self.pace, away * self.pace
+        inbound, outbound = (times.min(axis, where=others, initial=math.inf) for axis in (0, 1))
+        return inbound * self.pace, outbound * self.pace
 
     def landing_at(self, place: int) -> "VehicleType":
-        """A carried drone in the air, whose way back leads to where it meets its truck."""
+        """Return the type of a carried drone in the air, with the meeting `place` as its base."""
         return replace(self, base=place, carrier=None)
 
     @cached_property
     def cannot_take(self) -> frozenset[int]:
+        """The places that it cannot judge or cannot reach."""
         return self.cannot_judge | self.out_of_range
 
     def of_use(self, unseen: frozenset[int], damaged: frozenset[int]) -> frozenset[int]:
-        """The villages where it has something to do. Any other stop is needless."""
+        """Return the villages where it has something to see or to deliver.
+
+        A stop at any other village is needless.
+        """
         to_see = unseen - self.cannot_take
         return to_see | (damaged - self.cannot_serve) if self.delivers else to_see
 
     def reaches_further(self, place: int, battery: float) -> bool:
-        """Whether it has more battery at `place` than it could have come there with."""
+        """Return whether `battery` is more than it could have left on a flight to `place`.
+
+        It may then reach villages that are out of range from its base.
+        """
         if not self.on_battery:
             return False
         quickest = self._outward.times.item(place) * self.pace
         return not fits(self.ordered, quickest + battery, 0, 0.0)
 
     def surely_fit(self, durations: Floats) -> Flags:
-        """Which trips any solver will accept, in whatever order it adds up their legs."""
+        """Return which trip `durations` every solver will accept, however it sums their legs."""
         strict = self._profile(IN_RANGE)
         return np.array([fits(strict, time, 0, 0.0) for time in durations.tolist()], np.bool_)
 
     @cached_property
     def planned(self) -> Profile:
-        """For making plans."""
+        """The profile for making plans."""
         return self._profile(PLANNED)
 
     @cached_property
     def ordered(self) -> Profile:
-        """For taking over plans that were made elsewhere."""
+        """The profile for following plans that were made elsewhere. It forgives more rounding."""
         return self._profile(ORDERED)
 
     def used(self, place: int, battery: float) -> float:
+        """Return how much of its endurance is spent when it has `battery` left at `place`."""
         return battery_used(self.planned, place, battery)
 
     def unloaded(self, load: float) -> float:
-        """How much of a full load is gone, with `load` on board."""
+        """Return how much of a full load is gone with `load` on board; 0 with no capacity."""
         return float(self.capacity - load) if load < self.capacity < math.inf else 0.0
 
     def position(
         self, place: int, ready: float, battery: float, load: float = math.inf
     ) -> Position:
+        """Return its `Position` when it can leave `place` at `ready` with this battery and load."""
         used = self.used(place, battery)
         return setting_out(self.planned, place, ready, used, self.unloaded(load))
 
     def can_unload(self, demand: float, load: float) -> bool:
-        """Whether `load` is enough for a village."""
+        """Return whether the `load` on board covers `demand`, give or take rounding."""
         return holds(self.ordered, self.unloaded(load) + demand)
 
     def is_empty(self, load: float) -> bool:
+        """Return whether `load` is nothing but rounding. With no capacity, it is never empty."""
         return self.capacity < math.inf and load <= self.ordered.load_limit - self.capacity
 
     def way_out(self, place: int) -> list[int]:
-        """The places passed on the quickest way from the base."""
+        """Return the places between the base and `place` on the quickest way there, in order."""
         return self._passed(self._outward, place)[::-1]
 
     def way_back(self, place: int) -> list[int]:
-        """The places passed on the quickest way to the base."""
+        """Return the places between `place` and the base on the quickest way back, in order."""
         return self._passed(self._homeward, place)
 
     def shorten_base_legs(self, times: Floats) -> None:
-        """Make each leg from or to the base take only as long as the quickest way."""
+        """Overwrite the base's row and column of `times` with the times of the quickest ways."""
         times[self.base], times[:, self.base] = self._outward.times, self._homeward.times
 
     def _passed(self, tree: PathTree, place: int) -> list[int]:
@@ -170,7 +185,8 @@ class VehicleType:
 
     @cached_property
     def _to_base(self) -> Floats:
-        if not self.on_battery:  # it decides nothing then, and a large matrix takes long to search
+        # With no battery the way back limits nothing, and a large matrix takes long to search.
+        if not self.on_battery:
             return self.network.times[:, self.base] * self.pace
         return self._homeward.times * self.pace
 

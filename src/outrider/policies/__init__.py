@@ -1,1 +1,1 @@
-"""The policies that come with Outrider, one to a file."""
+"""The policies that come with Outrider, and the catalogue that finds a policy by its name."""

@@ -1,7 +1,8 @@
-"""Truck-only with loads: a priori tours, and a detour to the base whenever the load runs out.
+"""The run of `truck-only`: fixed tours, and a detour to the base whenever the load runs out.
 
-What that truck does up to its first unseen village follows from the reports so far. So another
-truck can keep to the same order and reloads, and is then never later. See docs/model.md.
+What such a truck does up to its first unseen village follows from the reports so far. So a truck of
+another policy can keep to the same order and reloads, and is then never later. See "The promise
+with loads" in docs/model.md.
 """
 
 from collections.abc import Sequence
@@ -16,38 +17,45 @@ from outrider.model.vehicle_type import VehicleType
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import ignoring_loads, type_of, types_of
 
-_ROUNDING = 1e-8  # of a load; it only admits more ways to reload
+_ROUNDING = 1e-8  # a share of the capacity; it only admits more ways to reload
 
 
 def truck_only_tours(state: State, solver: Solver) -> Tours:
-    """Min-max tours through the open villages, with no regard to loads.
+    """Return min-max tours for the trucks through the open villages, with no regard to loads.
 
-    If that gives a truck a village that it cannot hold, they are shared out as for full damage.
+    If that gives a truck a demand that it cannot hold, the villages are shared out as if all were
+    damaged, and each truck gets the shortest tour through its share.
     """
     request = state.request(state.trucks, state.open, warm=True)
-    unloaded = ignoring_loads(request)
-    tours = solver.solve(unloaded).tours
+    without_loads = ignoring_loads(request)
+    tours = solver.solve(without_loads).tours
     pairs = zip(types_of(request), tours, strict=True)
     if all(truck.cannot_serve.isdisjoint(tour) for truck, tour in pairs):
         return tours
     shares = (state.open.intersection(tour) for tour in solver.solve(request).tours)
     return tuple(
-        solver.solve(replace(unloaded, starts=(start,), villages=own, warm_start=None)).tours[0]
-        for start, own in zip(unloaded.starts, shares, strict=True)
+        solver.solve(
+            replace(without_loads, starts=(start,), villages=share, warm_start=None)
+        ).tours[0]
+        for start, share in zip(without_loads.starts, shares, strict=True)
     )
 
 
 class KnownPart(NamedTuple):
-    """A truck-only run, as far as its arrival at the first unseen village, or else back home."""
+    """The part of a truck's `truck-only` run that the reports so far have fixed.
 
-    stops: Tour  # with its reloads, and with that arrival
-    rest: Tour  # of the tour, from that village on
-    arrives: float
-    load: float
+    It ends with the arrival at the first unseen village, or back at the base if there is none.
+    """
+
+    stops: Tour  # with the reloads, and with that last arrival
+    rest: Tour  # the tour from that village on
+    arrives: float  # the time of that arrival
+    load: float  # what is then on board
 
 
 def known_part(state: State, truck: VehicleType, tour: Sequence[int]) -> KnownPart:
-    problem, hit = state.problem, state.damaged | state.served
+    """Replay the truck's `truck-only` run along `tour` from time 0, as far as it is known."""
+    problem, known_damage = state.problem, state.damaged | state.served
     stops, time, load = [truck.base], 0.0, truck.capacity
 
     def go(place: int) -> None:
@@ -66,7 +74,7 @@ def known_part(state: State, truck: VehicleType, tour: Sequence[int]) -> KnownPa
         go(village)
         if village in state.unseen:
             return KnownPart(tuple(stops[1:]), tuple(tour[position:]), time, load)
-        if village in hit:
+        if village in known_damage:
             if not truck.can_unload(problem.demand.item(village), load):
                 reload()
                 go(village)
@@ -76,48 +84,53 @@ def known_part(state: State, truck: VehicleType, tour: Sequence[int]) -> KnownPa
 
 
 def earliest_end(state: State, truck: VehicleType, known: KnownPart) -> float:
-    """No damage among the unseen villages brings that truck home sooner.
+    """Return a time before which that run cannot end, whichever unseen villages are damaged.
 
     It is the shortest path over the places where the truck might reload. Each trip must hold its
-    known damage, and could be made to overflow by the unseen villages.
+    known damage, and must be one that the unseen villages could make overflow.
     """
     if not known.rest:
         return known.arrives
     problem, base, times = state.problem, truck.base, truck.network.times
     stops = np.array(known.rest)
     following = np.append(stops[1:], base)
-    hit = np.isin(stops, list(state.damaged | state.served))
-    may_be = hit | np.isin(stops, list(state.unseen))
+    is_damaged = np.isin(stops, list(state.damaged | state.served))
+    may_be_damaged = is_damaged | np.isin(stops, list(state.unseen))
     legs = times[stops, following] * truck.pace
-    end = float(known.arrives + legs.sum() + problem.service[stops[hit]].sum())
+    end = float(known.arrives + legs.sum() + problem.service[stops[is_damaged]].sum())
     if truck.capacity == np.inf:
         return end
     home = times[stops, base] * truck.pace + truck.turnaround
-    if_short = home + times[base, stops] * truck.pace
-    if_empty = home + times[base, following] * truck.pace - legs
-    if_empty[-1] = np.inf  # it goes home anyway
+    detour_if_short = home + times[base, stops] * truck.pace
+    detour_if_empty = home + times[base, following] * truck.pace - legs
+    detour_if_empty[-1] = np.inf  # it goes home anyway
     # Trip 0 is under way. Trip i + 1 is loaded just before its first delivery, at stop i or later.
-    least, most = (np.append(0, np.cumsum(problem.demand[stops] * own)) for own in (hit, may_be))
+    least, most = (
+        np.append(0, np.cumsum(problem.demand[stops] * counted))
+        for counted in (is_damaged, may_be_damaged)
+    )
     gone = truck.unloaded(known.load)
     least_before, most_before = np.append(-gone, least), np.append(-gone, most)
     detours = np.append(0, np.full(len(stops) + 1, np.inf))
     full, overfull = truck.capacity * (1 - _ROUNDING), truck.capacity * (1 + _ROUNDING)
 
     def cheapest(served_up_to: int, full_at: int) -> float:
+        """Return the least detours so far, over the trips that could run out at `full_at`."""
         possible = least[served_up_to] - least_before <= overfull
         possible &= most[full_at + 1] - most_before >= full
         return float(detours.min(where=possible, initial=np.inf))
 
-    for i in np.flatnonzero(may_be).tolist():
-        detours[i + 1] = min(detours[i + 1], cheapest(i, i) + if_short[i])
-        detours[i + 2] = cheapest(i + 1, i) + if_empty[i]
+    for i in np.flatnonzero(may_be_damaged).tolist():
+        detours[i + 1] = min(detours[i + 1], cheapest(i, i) + detour_if_short[i])
+        detours[i + 2] = cheapest(i + 1, i) + detour_if_empty[i]
     return end + float(detours[least[-1] - least_before <= overfull].min())
 
 
 class Follower(TypedDict):
-    """A truck that drives `ahead`, and then the truck-only run from its stop number `copied` on.
+    """A truck that copies its `truck-only` run along `tour`. A policy keeps this in its memory.
 
-    With `copied` at None, `ahead` is all that it has left to do. A policy keeps it in its memory.
+    The truck drives the stops `ahead`, and then the run from its stop number `copied` on. If
+    `copied` is None, `ahead` is all that it has left to do.
     """
 
     tour: list[int]
@@ -126,30 +139,36 @@ class Follower(TypedDict):
 
 
 def new_follower(tour: Sequence[int]) -> Follower:
+    """Return a follower that will copy the run along `tour` from its beginning."""
     return Follower(tour=list(tour), ahead=[], copied=0)
 
 
 def catch_up(state: State, truck: Vehicle, follower: Follower, known: KnownPart) -> None:
-    """For a truck that stands: add what has become known of the run, and drop what is needless."""
-    own, ahead = type_of(state.problem, truck), follower["ahead"]
+    """Add the newly known stops of the run to a standing truck's `follower`; drop needless ones."""
+    truck_type, ahead = type_of(state.problem, truck), follower["ahead"]
     if follower["copied"] is not None:
         ahead += known.stops[follower["copied"] :]
         follower["copied"] = len(known.stops)
     while ahead and ahead[0] == truck.node and not can_act_at(state, truck, truck.node):
         del ahead[0]
-    ahead[:] = without_needless(own, truck.node, ahead, state.open)
+    ahead[:] = without_needless(truck_type, truck.node, ahead, state.open)
 
 
 def can_act_at(state: State, truck: Vehicle, place: int) -> bool:
-    """Whether a stop there would reload the truck, show it something, or unload it."""
-    own = type_of(state.problem, truck)
-    if place == own.base:
-        return own.unloaded(truck.load) > 0
-    serves = place in state.damaged and own.can_unload(state.problem.demand.item(place), truck.load)
+    """Return whether a stop at `place` would reload the truck, show it something, or unload it."""
+    truck_type = type_of(state.problem, truck)
+    if place == truck_type.base:
+        return truck_type.unloaded(truck.load) > 0
+    serves = place in state.damaged and truck_type.can_unload(
+        state.problem.demand.item(place), truck.load
+    )
     return serves or place in state.unseen
 
 
 def orders_of(state: State, truck: Vehicle, follower: Follower, known: KnownPart) -> Tour:
-    """With the rest of its tour, so that a crew that hears no more still covers every village."""
+    """Return a follower's orders: its stops ahead, the open rest of its tour, and its base.
+
+    The rest of the tour is included so that a crew that hears no more still covers every village.
+    """
     later = known.rest[1:] if follower["copied"] is not None else ()
     return (*follower["ahead"], *(stop for stop in later if stop in state.open), truck.base)

@@ -1,4 +1,4 @@
-"""Finds a policy by name, ours or a user's, and says whether it can run on a problem."""
+"""Finds a built-in or a user's policy by name, and says whether it can run on a problem."""
 
 import importlib
 import importlib.util
@@ -26,28 +26,35 @@ PolicyLike = str | Policy | type[Policy]
 
 PUBLISHED = ("truck-only", "optimistic", "regretless", "efhs", "efha")
 
-BY_PATH = (
-    "_outrider_policy:"  # begins the name of a module that is loaded anew when its file changes
-)
+# This begins the name of each module that we load from a path, and again when its file changes.
+BY_PATH = "_outrider_policy:"
 BUILT_IN: dict[str, type[Policy]] = {
     policy.name: policy for policy in (TruckOnly, Optimistic, Regretless, EFHS, EFHA, Adaptive)
 }
 
 
 def default_policy(problem: Problem) -> str:
+    """Return the name of the policy to use when none is chosen: "adaptive" wherever it can run.
+
+    Otherwise it is "truck-only", or "efhs" for a fleet with no trucks.
+    """
     if not problem.fleet.trucks:
         return "efhs"
     return "truck-only" if obstacle(Adaptive(), problem) else "adaptive"
 
 
 def other_objectives(problem: Problem) -> list[Problem]:
-    """The problem under each other objective with which `adaptive` can run."""
-    others = (replace(problem, objective=own) for own in OBJECTIVES if own != problem.objective)
-    return [own for own in others if not obstacle(Adaptive(), own)]
+    """Return the problem under each other objective with which `adaptive` can run."""
+    others = (
+        replace(problem, objective=objective)
+        for objective in OBJECTIVES
+        if objective != problem.objective
+    )
+    return [other for other in others if not obstacle(Adaptive(), other)]
 
 
 def make_policy(policy: PolicyLike) -> Policy:
-    """A fresh instance, unless one is given."""
+    """Return a new instance of the policy with this name or class. An instance is passed on."""
     found = _find(policy) if isinstance(policy, str) else policy
     if not callable(getattr(found, "decide", None)):
         raise InputError(f"{policy!r} is no policy. Give it a method decide(state, solver).")
@@ -68,16 +75,20 @@ def _signature(policy: type) -> inspect.Signature:
 
 
 def is_built_in(policy: Policy) -> bool:
-    """Ours keep nothing but their memory, so their runs can share a first decision."""
+    """Return whether the policy is one of ours, and not a user's class or subclass.
+
+    Ours keep nothing outside `State.memory`, so their runs can share a first decision.
+    """
     return type(policy) in BUILT_IN.values()
 
 
 def name_of(policy: Policy) -> str:
+    """Return the policy's `name`, or that of its class if it has none."""
     return str(getattr(policy, "name", type(policy).__name__))
 
 
 def obstacle(policy: Policy, problem: Problem) -> str | None:
-    """Why the policy cannot run with this problem's fleet, if it cannot."""
+    """Return why the policy cannot run with this problem's fleet, or None if it can."""
     needs, fleet = getattr(policy, "needs", ()), problem.fleet
     if has_capacities(fleet) or problem.objective != "last-return":
         needs = getattr(policy, "needs_beyond_paper", needs)
@@ -107,7 +118,10 @@ def _find(name: str) -> type[Policy]:
 
 
 def _load(source: str) -> ModuleType:
-    """A module by name, or by path. A console script does not import from the working folder."""
+    """Import the module with this name or path.
+
+    We look for a file first, since a console script does not import from the working folder.
+    """
     path = Path(source if source.endswith(".py") else source.replace(".", "/") + ".py").resolve()
     if not path.is_file():
         try:

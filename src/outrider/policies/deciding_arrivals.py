@@ -1,4 +1,4 @@
-"""The arrivals at which each published policy may give orders. A simulation can pass the others."""
+"""The arrivals at which a published policy may give orders. A simulation can skip the others."""
 
 from outrider.basics.numbers import no_later
 from outrider.engine.operation import Operation
@@ -13,6 +13,10 @@ from outrider.policies.two_rounds import EFHS, Optimistic
 
 
 def decision_due(policy: Policy, problem: Problem) -> Due:
+    """Return the test that says whether `policy` must be consulted after an arrival.
+
+    It is `always` for any policy but the published ones, and with loads or carried drones.
+    """
     if has_loads(problem) or carried_drones(problem.fleet):
         return always
     if type(policy) in (TruckOnly, Optimistic, EFHS, Regretless):
@@ -21,7 +25,7 @@ def decision_due(policy: Policy, problem: Problem) -> Due:
 
 
 def _orders_ran_out(operation: Operation) -> bool:
-    """Whether a vehicle stands without any, unless it has been at its base since earlier."""
+    """Return whether a vehicle stands with no orders, other than one that came home earlier."""
     for mover in operation.movers:
         idle = not mover.stops and not mover.moving
         if idle and (not mover.at_base or no_later(operation.time, mover.visits[-1].arrive)):

@@ -1,4 +1,4 @@
-"""Explore first, help as soon as possible."""
+"""The paper's policy EFHA: explore first, help as soon as possible."""
 
 from outrider.engine.policy import Orders
 from outrider.engine.state import State, must_plan_afresh, work_for
@@ -17,9 +17,10 @@ class EFHA:
     handles_carried = False
 
     def decide(self, state: State, solver: Solver) -> Orders:
-        first = must_plan_afresh(state)
-        orders = dict(send_scouts(state, solver, state.drones)) if first else {}
-        if state.trucks and (first or state.found):
+        """Send out the drones at the start, and replan the trucks whenever damage is found."""
+        afresh = must_plan_afresh(state)
+        orders = dict(send_scouts(state, solver, state.drones)) if afresh else {}
+        if state.trucks and (afresh or state.found):
             work = state.open - work_for(state, state.drones)
             tours = solver.solve(state.request(state.trucks, work, warm=True)).tours
             orders.update(

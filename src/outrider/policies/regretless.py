@@ -1,4 +1,4 @@
-"""The paper's policy that is never slower than trucks alone."""
+"""The paper's policy Regretless, which is never slower than trucks alone."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,8 +18,15 @@ from outrider.solver.request import Request, ignoring_loads, type_of, types_of
 class Regretless:
     """Drones fly the far parts of the truck-only tours, so that trucks can skip what is intact.
 
-    `tours`, one list of village positions for each truck, replaces the solver's truck-only tours.
-    With loads, a truck does not replan: it keeps truck-only's order and reloads, and only skips.
+    Each tour is cut into a first part for its truck, and later parts that drones fly backwards. At
+    the end of its own part, a truck replans once. With loads it does not replan: it keeps the order
+    and the reloads of `truck-only`, and only skips villages.
+
+    `tours` replaces the solver's truck-only tours. It has one list for each truck, of positions in
+    `problem.places`, and must hold every village exactly once.
+
+    As for any `Policy`, `name` labels it in results, `needs` says that it needs both trucks and
+    drones, and `handles_carried` that it cannot use drones which ride on the trucks.
     """
 
     name = "regretless"
@@ -30,6 +37,10 @@ class Regretless:
         self._tours = None if tours is None else tuple(map(tuple, tours))
 
     def decide(self, state: State, solver: Solver) -> Orders:
+        """Return new stops by vehicle number, given the `state` and a `solver` for the tours.
+
+        The first call cuts the tours. Later ones send on each truck that has ended its part.
+        """
         orders = self._first_orders(state, solver) if must_plan_afresh(state) else {}
         if has_loads(state.problem):
             return orders | _keep_to_order(state)
@@ -43,30 +54,33 @@ class Regretless:
         return Promised(kept=state.replan is None)
 
     def _first_orders(self, state: State, solver: Solver) -> dict[int, Sequence[int]]:
-        loaded = state.request(state.trucks, state.open, warm=True)
-        tours = self._given_tours(loaded) or a_priori.truck_only_tours(state, solver)
-        request = ignoring_loads(loaded)
+        with_loads = state.request(state.trucks, state.open, warm=True)
+        tours = self._given_tours(with_loads) or a_priori.truck_only_tours(state, solver)
+        request = ignoring_loads(with_loads)
         finishes = request.finishes(tours)
         # However little damage there is, trucks alone would not be home before this.
         latest = max(replace(request, intact=state.unseen).finishes(tours))
-        if request is not loaded:
+        if request is not with_loads:
             state.memory["followers"] = [a_priori.new_follower(tour) for tour in tours]
             latest = max(
-                a_priori.earliest_end(state, own, a_priori.known_part(state, own, tour))
-                for own, tour in zip(types_of(loaded), tours, strict=True)
+                a_priori.earliest_end(
+                    state, truck_type, a_priori.known_part(state, truck_type, tour)
+                )
+                for truck_type, tour in zip(types_of(with_loads), tours, strict=True)
             )
         longest_first = sorted(range(len(tours)), key=lambda truck: -finishes[truck])
         orders: dict[int, Sequence[int]] = {}
         state.memory["rest"] = rests = [list[int]() for _ in tours]
         for rank, number in enumerate(longest_first):
             truck, drones = state.trucks[number], state.drones[rank :: len(tours)]
-            cut = best_cut(request, truck, drones, tours[number], latest, request is loaded)
+            cut = best_cut(request, truck, drones, tours[number], latest, request is with_loads)
             orders[truck.number] = cut.driven
             orders.update(drive_home(drones, cut.flown))
             rests[number] += [*cut.rest, truck.base]
         return orders
 
     def _given_tours(self, request: Request) -> Tours | None:
+        """Return the tours that the user gave, once they are checked, or None if there are none."""
         tours = self._tours
         if tours is not None and (
             len(tours) != len(request.starts) or sorted(sum(tours, ())) != list(request.stops)
@@ -79,6 +93,7 @@ class Regretless:
 
 
 def _keep_to_order(state: State) -> dict[int, Sequence[int]]:
+    """Return orders for each standing truck to copy its `truck-only` run, less needless stops."""
     orders: dict[int, Sequence[int]] = {}
     for truck, follower in zip(state.trucks, state.memory["followers"], strict=True):
         if not truck.moving:
@@ -89,7 +104,7 @@ def _keep_to_order(state: State) -> dict[int, Sequence[int]]:
 
 
 def _replan(state: State, solver: Solver, truck: Vehicle, rest: list[int]) -> Sequence[int]:
-    """The shortest way home through what is left of the truck's tour."""
+    """Return the shortest way home through what is left of the truck's tour."""
     vehicle, as_planned = type_of(state.problem, truck), tuple(rest[:-1])
     villages = vehicle.of_use(state.unseen, state.damaged).intersection(as_planned)
     done = frozenset(as_planned) - villages

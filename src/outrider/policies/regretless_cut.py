@@ -1,4 +1,4 @@
-"""Regretless's cut: a truck's tour in consecutive segments, the truck's first, then the drones'."""
+"""Cuts a tour for Regretless into consecutive segments: the truck's first, then the drones'."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,16 +12,18 @@ from outrider.model.rules.evaluator import Profile, end_trip, look_at, setting_o
 from outrider.model.rules.trips import Tour, Tours
 from outrider.solver.request import Request, type_of
 
-_TIE = TOLERANCE / 10  # well within what counts as the same time
-_GAIN = 1e-13  # less than this share is rounding
+_TIE = TOLERANCE / 10  # a share that is well within what counts as the same time
+_GAIN = 1e-13  # a gain below this share is rounding
 
 
 class Cut(NamedTuple):
-    longest: float
-    total: float
-    driven: Tour
-    rest: Tour  # of the tour, after the truck's segment
-    flown: Tours  # as flown: backwards, and with their swaps
+    """One tour, shared out between its truck and that truck's drones."""
+
+    longest: float  # the last return, if each vehicle goes home after its segment
+    total: float  # the sum of those times of return
+    driven: Tour  # the truck's segment
+    rest: Tour  # the tour after the truck's segment
+    flown: Tours  # each drone's segment as it is flown: backwards, and with its swaps
 
 
 def best_cut(
@@ -32,7 +34,11 @@ def best_cut(
     latest: float,
     may_turn: bool,
 ) -> Cut:
-    """The cut whose longest part is least. No drone lands after `latest`."""
+    """Return the cut of `tour` with the earliest last return. No drone lands after `latest`.
+
+    Ties go to the least total time. If `may_turn`, the reversed tour is tried too, provided that it
+    takes the truck no longer.
+    """
     cut = _cut(request, truck, drones, tour, latest)
     backwards = tour[::-1]
     if (
@@ -53,21 +59,27 @@ def _cut(
     request: Request, truck: Vehicle, drones: Sequence[Vehicle], tour: Tour, latest: float
 ) -> Cut:
     problem, stops = request.problem, np.array(tour, dtype=np.int64)
-    driven = type_of(problem, truck)
-    times, path = driven.network.times, np.array([truck.node, *tour])
-    driving = truck.ready + times[path, driven.base] * driven.pace
-    driving[1:] += np.cumsum(times[path[:-1], stops] * driven.pace + problem.service[stops])
+    truck_type = type_of(problem, truck)
+    times, path = truck_type.network.times, np.array([truck.node, *tour])
+    driving = truck.ready + times[path, truck_type.base] * truck_type.pace
+    driving[1:] += np.cumsum(times[path[:-1], stops] * truck_type.pace + problem.service[stops])
     types = [type_of(problem, drone) for drone in drones]
-    barred = {own: request.truck_stops | own.cannot_take for own in types}
-    in_reach = {own: np.array([s not in barred[own] for s in tour], np.bool_) for own in barred}
+    barred = {drone_type: request.truck_stops | drone_type.cannot_take for drone_type in types}
+    in_reach = {
+        drone_type: np.array([stop not in barred[drone_type] for stop in tour], np.bool_)
+        for drone_type in barred
+    }
     ends = np.zeros((len(drones), len(path)), dtype=np.int64)
 
-    def share_out(cap: float, add: bool) -> float:
+    def share_out(cap: float, summed: bool) -> float:
+        """Fill `ends`, and return the least maximum or sum of the returns, each within `cap`."""
         best = np.where(driving <= cap, driving, np.inf)
         limit = min(cap, latest * (1 + _TIE))
         for drone, vehicle, borders in zip(drones, types, ends, strict=True):
             start = drone.node, float(drone.ready), vehicle.used(drone.node, drone.battery)
-            _add_drone(vehicle.planned, *start, stops, in_reach[vehicle], limit, add, best, borders)
+            _add_drone(
+                vehicle.planned, *start, stops, in_reach[vehicle], limit, summed, best, borders
+            )
         return float(best[-1])
 
     longest = share_out(np.inf, False)
@@ -89,13 +101,15 @@ def _add_drone(
     stops: Ints,
     in_reach: Flags,
     limit: float,
-    add: bool,
+    summed: bool,
     best: Floats,
     borders: Ints,
 ) -> None:
-    """Lower `best[j]`, the cost of the first j stops, by a drone that flies their end backwards.
+    """Lower each `best[j]`, the cost of the first j stops, with a drone that flies the last few.
 
-    A village that it cannot take stays unseen, and so falls to the truck when that replans.
+    The drone flies them backwards, and `borders[j]` gets the index at which its segment begins. A
+    cost is the sum of the times of return if `summed`, and otherwise their maximum. A village that
+    the drone cannot take stays unseen, and so falls to the truck when that replans.
     """
     for end in range(len(stops), -1, -1):
         borders[end] = end
@@ -106,6 +120,6 @@ def _add_drone(
             if at.arrived > limit or not at.feasible:
                 break
             home = end_trip(drone, at)
-            cost = best[first] + home.arrived if add else max(best[first], home.arrived)
+            cost = best[first] + home.arrived if summed else max(best[first], home.arrived)
             if home.feasible and home.arrived <= limit and cost < best[end] * (1 - _GAIN):
                 best[end], borders[end] = cost, first

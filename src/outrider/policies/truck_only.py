@@ -1,4 +1,4 @@
-"""The baseline that every drone impact is measured against."""
+"""The policy that uses no drones: the baseline that every drone impact is measured against."""
 
 from outrider.engine.policy import Orders, Promised, drive_home
 from outrider.engine.state import State, must_plan_afresh
@@ -10,13 +10,14 @@ from outrider.solver.request import type_of
 class TruckOnly:
     """Trucks drive min-max tours through every village. Drones stay at home.
 
-    A truck keeps to its tour. It reloads when it is empty, or cannot serve the village where it is.
+    A truck keeps to its tour. It reloads when it is empty, or cannot serve the village it is at.
     """
 
     name = "truck-only"
     needs = ("truck",)
 
     def decide(self, state: State, solver: Solver) -> Orders:
+        """Give the trucks their tours at the start, and later send each empty one to reload."""
         if must_plan_afresh(state):
             state.memory["planned"] = True
             return drive_home(state.trucks, truck_only_tours(state, solver))

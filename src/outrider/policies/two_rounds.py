@@ -1,4 +1,4 @@
-"""Optimistic and EFHS: one round to look, and a second to bring aid."""
+"""The paper's policies Optimistic and EFHS: one round to look, and a second to bring aid."""
 
 from collections.abc import Sequence
 
@@ -19,22 +19,27 @@ class Optimistic:
     handles_carried = False
 
     def decide(self, state: State, solver: Solver) -> Orders:
+        """Send all vehicles on the first round, and the trucks on the second once all are home."""
         return _two_rounds(state, solver, state.vehicles)
 
 
 class EFHS:
-    """Explore first, help second: drones see every village, and when all are home, trucks set out."""
+    """Explore first, help second: drones see every village, and then the trucks bring aid."""
 
     name = "efhs"
     needs = ("drone",)
     handles_carried = False
 
     def decide(self, state: State, solver: Solver) -> Orders:
+        """Send the drones on the first round, and the trucks on the second once all are home."""
         return _two_rounds(state, solver, state.drones)
 
 
 def send_scouts(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orders:
-    """Min-max tours through as much as the scouts can cover. A truck reloads when it must."""
+    """Return orders for min-max tours through all the villages that the `scouts` can cover.
+
+    The tours take no account of loads: a truck reloads when it must.
+    """
     state.memory["scouting"] = True
     request = state.request(scouts, work_for(state, scouts), warm=True)
     return drive_home(scouts, solver.solve(ignoring_loads(request)).tours)
@@ -47,9 +52,10 @@ def _two_rounds(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orde
             return orders
     away = [vehicle for vehicle in state.vehicles if not vehicle.home]
     if away or not state.open:
-        # In a mission a crew can turn up anywhere, and the second round would wait for it for ever.
+        # In a mission a crew can turn up anywhere. Unless we call it home, the second round waits
+        # for it for ever.
         return {vehicle.number: (vehicle.base,) for vehicle in away if not vehicle.stops}
-    # Counted from zero, so that the tours do not depend on when the first round ended.
+    # We count time from zero, so that the tours do not depend on when the first round ended.
     starts = at_bases(state.problem, (truck.kind for truck in state.trucks))
     request = Request(state.problem, starts, state.open)
     return drive_home(state.trucks, solver.solve(request).tours)

@@ -1,4 +1,4 @@
-"""The paper's bounds (`guarantees`), its `extremes` and its `adversaries`.
+"""The paper's bounds (`guarantees`), its extreme instances (`extremes`) and its `adversaries`.
 
-Lemmas have their numbers in Neugebauer, Otto and Schmidt, arXiv:2603.23135.
+Lemmas are numbered as in Neugebauer, Otto and Schmidt, arXiv:2603.23135.
 """

@@ -1,5 +1,8 @@
 """The extreme instance of each of the paper's lemmas, for any fleet that the lemma allows.
 
+α is `fleet.alpha`. Every lemma needs at least one truck and one drone. A fleet that a lemma does
+not allow raises an `InputError`.
+
 Where the paper lets an adversary place the damage, it is placed after a look at the policy's first
 orders. Where only one of many tied tours attains the ratio, the policy is handed that one.
 """
@@ -43,7 +46,12 @@ __all__ = [
 
 @dataclass(frozen=True)
 class Extreme:
-    """On `scenario`, the lemma says that `policy` has this `ratio` to the reference."""
+    """An instance on which a policy attains one of the paper's bounds.
+
+    The lemma says that `policy`, run on `scenario`, has this `ratio`. `measure` says what its
+    makespan is divided by: for "competitive_ratio" the optimum with the damage known, and for
+    "drone_impact" the makespan of trucks alone.
+    """
 
     scenario: Scenario
     policy: Policy
@@ -51,7 +59,7 @@ class Extreme:
     ratio: float
 
     def measured(self) -> float:
-        """Run the policy, and return the ratio that it really has."""
+        """Run the policy, and return the ratio that it really has, to compare with `ratio`."""
         problem, solver = self.scenario.problem, Solver()
         trucks_alone = Request.from_depot(problem, ["truck"] * problem.fleet.trucks)
         reference = (
@@ -63,12 +71,17 @@ class Extreme:
 
 
 def require(holds: object, condition: str) -> None:
+    """Raise an `InputError` that names the lemma's `condition`, unless it `holds`."""
     if not holds:
         raise InputError(f"This lemma needs {condition}. Choose such a fleet.")
 
 
 def optimistic_best_impact(fleet: Fleet) -> Extreme:
-    """Lemma 9. No damage, and all have equal work: drone impact 1 / (1 + α·drones/trucks)."""
+    """Return the instance of Lemma 9, on which drones help Optimistic most, for any `fleet`.
+
+    Nothing is damaged, and all vehicles have equal work. The drone impact is 1 / (1 +
+    α·drones/trucks).
+    """
     require_both_kinds(fleet)
     trucks, drones = fleet.trucks, fleet.drones
     problem = two_level_star(fleet, trucks * trucks, drones * trucks, 1.0, fleet.alpha)
@@ -81,7 +94,11 @@ def optimistic_best_impact(fleet: Fleet) -> Extreme:
 
 
 def regretless_best_impact(fleet: Fleet) -> Extreme:
-    """Lemma 10. The instance of Lemma 9, where each truck has equally many drones."""
+    """Return the instance of Lemma 10, on which drones help Regretless most.
+
+    It is that of Lemma 9, with the same drone impact, 1 / (1 + α·drones/trucks). The `fleet` must
+    have equally many drones for each truck.
+    """
     require(drones_per_truck(fleet) * fleet.trucks == fleet.drones, "trucks to divide drones")
     best, trucks = optimistic_best_impact(fleet), fleet.trucks
     villages = sorted(best.scenario.problem.villages)
@@ -90,10 +107,14 @@ def regretless_best_impact(fleet: Fleet) -> Extreme:
 
 
 def optimistic_worst_impact(fleet: Fleet, epsilon: float = 0.01) -> Extreme:
-    """Lemma 13. All is damaged: drone impact 1 + 1/α, or (1 + α) / (1 + ε) for α ≤ 1.
+    """Return the instance of Lemma 13, on which drones delay Optimistic, for any `fleet`.
 
-    At α = 1 with more drones than trucks, tied first rounds leave both a p and its f to drones.
-    The impact is then (2 + ε) / (1 + ε), a little above the lemma's; both tend to 2.
+    Every village is damaged. The drone impact is 1 + 1/α for α > 1, and otherwise (1 + α) / (1 + ε)
+    on the graph `proximate_far`. There ε is `epsilon`, above 0 and at most α/2.
+
+    At α = 1 with more drones than trucks, tied first rounds leave both a village p and its
+    neighbour f to drones. The impact is then (2 + ε) / (1 + ε), a little above the lemma's; both
+    tend to 2.
     """
     require_both_kinds(fleet)
     if fleet.alpha > 1:
@@ -104,26 +125,40 @@ def optimistic_worst_impact(fleet: Fleet, epsilon: float = 0.01) -> Extreme:
 
 
 def regretless_worst_impact(fleet: Fleet) -> Extreme:
-    """Lemma 14. All is damaged, so drones cannot help: drone impact 1."""
+    """Return the instance of Lemma 14, on which drones cannot help Regretless, for any `fleet`.
+
+    Every village is damaged, and the drone impact is 1.
+    """
     problem = star(fleet, fleet.trucks + drones_per_truck(fleet))
     return Extreme(Scenario(problem, problem.villages), Regretless(), "drone_impact", 1.0)
 
 
 def optimistic_equal_speeds(fleet: Fleet) -> Extreme:
-    """Lemma 17. One village for each vehicle, and a drone's is damaged: competitive ratio 2."""
+    """Return the instance of Lemma 17, on which Optimistic has the competitive ratio 2.
+
+    The `fleet` must have α = 1. There is one village for each vehicle, and a drone's is damaged.
+    """
     require_both_kinds(fleet)
     require(fleet.alpha == 1, "alpha of 1")
     return _against_optimistic(star(fleet, fleet.trucks + fleet.drones), 1, 2.0)
 
 
 def optimistic_unequal_speeds(fleet: Fleet) -> Extreme:
-    """Lemma 18. A drone finds one proximate village damaged: competitive ratio min(2, 1 + α)."""
+    """Return the instance of Lemma 18, where Optimistic has the competitive ratio min(2, 1 + α).
+
+    The `fleet` must have α ≠ 1. A drone finds one proximate village of the graph
+    `proximate_medium_far` damaged.
+    """
     require_both_kinds(fleet)
     return _against_optimistic(proximate_medium_far(fleet), 1, min(2, 1 + fleet.alpha), "p")
 
 
 def optimistic_many_slow_drones(fleet: Fleet) -> Extreme:
-    """Lemma 19. The drones find as much damage as the trucks had work: competitive ratio 2."""
+    """Return the instance of Lemma 19, on which Optimistic has the competitive ratio 2.
+
+    The `fleet` must have α < 1 ≤ α⌈drones/trucks⌉. The villages that the drones see are damaged, up
+    to ⌈1/α⌉ for each truck, which is as much work as a truck has in the first round.
+    """
     require(
         fleet.alpha < 1 <= fleet.alpha * drones_per_truck(fleet) + 1e-9, "α < 1 ≤ α⌈drones/trucks⌉"
     )
@@ -132,7 +167,10 @@ def optimistic_many_slow_drones(fleet: Fleet) -> Extreme:
 
 
 def optimistic_few_slow_drones(fleet: Fleet) -> Extreme:
-    """Lemma 20. Every drone finds damage: competitive ratio 1 + α⌈drones/trucks⌉."""
+    """Return the instance of Lemma 20, on which every drone of Optimistic finds damage.
+
+    The `fleet` must have α⌈drones/trucks⌉ < 1. The competitive ratio is 1 + α⌈drones/trucks⌉.
+    """
     excess = fleet.alpha * drones_per_truck(fleet)
     require(excess < 1 - 1e-9, "α⌈drones/trucks⌉ < 1")
     driven = (whole(1 / fleet.alpha) or math.floor(1 / fleet.alpha)) * fleet.trucks
@@ -140,6 +178,7 @@ def optimistic_few_slow_drones(fleet: Fleet) -> Extreme:
 
 
 def _against_optimistic(problem: Problem, most: int, ratio: float, level: str = "v") -> Extreme:
+    """Damage up to `most` of the villages named `level`… that Optimistic leaves to drones."""
     routes = first_orders(problem, Optimistic(), Solver()).routes
     driven = {visit.node for route in routes if route.kind == "truck" for visit in route.visits}
     flown = [id_ for id_ in problem.ids[1:] if id_ not in driven and id_.startswith(level)]
@@ -147,7 +186,11 @@ def _against_optimistic(problem: Problem, most: int, ratio: float, level: str = 
 
 
 def regretless_slow_drones(fleet: Fleet) -> Extreme:
-    """Lemma 22, and 21 for α = 1. One tour is damaged: competitive ratio 1 + α⌈drones/trucks⌉."""
+    """Return the instance of Lemma 22, or of Lemma 21 for α = 1, against Regretless.
+
+    In the `fleet`, 1/α must be a whole number of at most trucks + 1 − ⌈drones/trucks⌉. The damage
+    lies on one truck's tour, and the competitive ratio is 1 + α⌈drones/trucks⌉.
+    """
     slower, extra = whole(1 / fleet.alpha) or 0, drones_per_truck(fleet)
     require(
         slower and fleet.trucks >= extra + slower - 1, "whole 1/α ≤ trucks + 1 − ⌈drones/trucks⌉"
@@ -158,7 +201,11 @@ def regretless_slow_drones(fleet: Fleet) -> Extreme:
 
 
 def regretless_fast_drones(fleet: Fleet) -> Extreme:
-    """Lemma 23, for whole α. One tour is damaged: competitive ratio 1 + ⌈α·drones/trucks⌉."""
+    """Return the instance of Lemma 23, against Regretless with fast drones.
+
+    In the `fleet`, α must be a whole number, and trucks ≥ ⌈α·drones/trucks⌉. The damage lies on one
+    truck's tour, and the competitive ratio is 1 + ⌈α·drones/trucks⌉.
+    """
     require_both_kinds(fleet)
     flown = (whole(fleet.alpha) or 0) * fleet.drones
     extra = math.ceil(flown / fleet.trucks)
@@ -167,7 +214,7 @@ def regretless_fast_drones(fleet: Fleet) -> Extreme:
 
 
 def _against_regretless(problem: Problem, ratio: float) -> Extreme:
-    """All of the longest tour is damaged but the village that its truck goes to first."""
+    """Damage all of the longest tour, except the village that its truck goes to first."""
     villages, trucks = sorted(problem.villages), problem.fleet.trucks
     tours = [villages[truck::trucks] for truck in range(trucks)]
     visits = first_orders(problem, Regretless(tours), Solver()).routes[0].visits
@@ -181,10 +228,13 @@ def _against_regretless(problem: Problem, ratio: float) -> Extreme:
 
 
 def explore_first_worst_ratio(alpha: int, policy: Literal["efhs", "efha"]) -> Extreme:
-    """Lemma 27. One truck and one drone, whose last village is damaged.
+    """Return the instance of Lemma 27, against the `policy` "efhs" or "efha".
 
-    EFHA has the lemma's 2 + 1/(2α). For EFHS that is only a lower bound: its truck also waits for
-    the drone to land, which makes 2 + 1/α.
+    It has one truck, and one drone that is `alpha` times as fast, which must be a whole number. The
+    drone's last village is damaged.
+
+    EFHA has the lemma's competitive ratio, 2 + 1/(2α). For EFHS that is only a lower bound: its
+    truck also waits for the drone to land, which makes 2 + 1/α.
     """
     require(whole(alpha), "a whole alpha")
     problem = star(Fleet(1, 1, alpha), int(alpha) + 1)

@@ -14,6 +14,7 @@ def _spokes(
     spokes: Mapping[str, float],
     rims: Iterable[tuple[str, str, float]] = (),
 ) -> Problem:
+    """Return a problem whose `spokes` join villages to the depot, and `rims` to each other."""
     ids = ["depot", *spokes]
     edges = [(0, ids.index(village), length) for village, length in spokes.items()]
     edges += [(ids.index(a), ids.index(b), length) for a, b, length in rims]
@@ -21,24 +22,37 @@ def _spokes(
 
 
 def _level(letter: str, count: int, length: float) -> dict[str, float]:
+    """Return `count` spokes of this `length`, named by `letter` and a number from 1."""
     return {f"{letter}{number + 1}": length for number in range(count)}
 
 
 def star(fleet: Fleet, villages: int, length: float = 1.0) -> Problem:
-    """Every village is joined to the depot alone. Lemma 3 gives its tours."""
+    """Return the problem for `fleet` on a star, whose tours Lemma 3 gives.
+
+    There are `villages` villages, named v1, v2 and so on. Each is joined to the depot alone, by an
+    edge of this `length`.
+    """
     return _spokes(fleet, "star", _level("v", villages, length))
 
 
 def two_level_star(
     fleet: Fleet, first: int, second: int, first_length: float, second_length: float
 ) -> Problem:
-    """A star with villages v1, v2, … at one length and w1, w2, … at another: Lemmas 3 and 4."""
+    """Return the problem for `fleet` on a star with two lengths of edge, as in Lemmas 3 and 4.
+
+    There are `first` villages v1, v2, … at `first_length` from the depot, and `second` villages w1,
+    w2, … at `second_length`.
+    """
     spokes = _level("v", first, first_length) | _level("w", second, second_length)
     return _spokes(fleet, "two-level star", spokes)
 
 
 def proximate_far(fleet: Fleet, epsilon: float) -> Problem:
-    """Lemma 13, α ≤ 1: a village p at 1 for each truck, some with a neighbour f just in reach.
+    """Return the problem for `fleet` on the graph of Lemma 13, which needs α ≤ 1.
+
+    For each truck there is a village p at 1 from the depot. Of these, min(trucks, drones) have a
+    neighbour f, at α from the depot and 1 − α + 2ε from p. ε is `epsilon`, which must be above 0
+    and at most α/2.
 
     The paper prints the edge from p to f as α − 1 + ε, which is negative. 1 − α + 2ε is meant.
     """
@@ -50,10 +64,11 @@ def proximate_far(fleet: Fleet, epsilon: float) -> Problem:
 
 
 def proximate_medium_far(fleet: Fleet) -> Problem:
-    """Lemma 18, α ≠ 1: every vehicle of the best min-max tours needs exactly 2.
+    """Return the problem for `fleet` on the graph of Lemma 18, which needs α ≠ 1.
 
-    A slow vehicle takes a proximate village p. A fast one takes a far village f, or a medium
-    village m together with one of the two p that it is joined to.
+    In the best min-max tours, every vehicle needs exactly 2. A slow vehicle takes a proximate
+    village p. A fast one takes a far village f, or a medium village m together with one of the two
+    p that it is joined to.
     """
     if fleet.alpha == 1:
         raise InputError(

@@ -10,16 +10,17 @@ from outrider.model.fleet import FleetVehicle, Kind
 from outrider.model.plans.plan import Flight, Plan, Route, Visit
 from outrider.model.problem import DEPOT, Problem, Scenario
 
-_SLACK = 1e-8
-_UNLISTED = FleetVehicle("unlisted", "truck")  # it has no values of its own
+_SLACK = 1e-8  # the share of a time or a load that is forgiven as rounding
+_UNLISTED = FleetVehicle("unlisted", "truck")  # all None, so the fleet's values hold
 
 
 def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
-    """The faults of `plan`, one sentence each; none if it can be carried out as timed.
+    """Return the faults of `plan`, one sentence each, or [] if it can be carried out as timed.
 
-    Against a `Problem`, every village must be seen. Against a `Scenario`, a truck must also
-    stay at each damaged village for its service time, and where trucks have a capacity, deliver
-    its demand.
+    Every vehicle must start and end at its base, and keep to its speed, endurance and capacity. If
+    `instance` is a `Problem`, every village must be seen. If it is a `Scenario`, a truck must also
+    stay at each damaged village for its service time, and where trucks have a capacity, deliver its
+    demand.
     """
     problem = instance.problem if isinstance(instance, Scenario) else instance
     damaged = instance.damaged if isinstance(instance, Scenario) else frozenset()
@@ -44,6 +45,8 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
 
 
 class _Vehicle(NamedTuple):
+    """A vehicle's limits, with the fleet's values filled in and the battery reserve taken off."""
+
     base: str
     speed: float
     capacity: float
@@ -53,18 +56,19 @@ class _Vehicle(NamedTuple):
 
 def _vehicle(problem: Problem, name: str, kind: Kind) -> _Vehicle:
     fleet = problem.fleet
-    own = next((v for v in fleet.vehicles if v.name == name), _UNLISTED)
-    base = next((v for v in fleet.vehicles if v.name == own.carrier), own).base
+    listed = next((v for v in fleet.vehicles if v.name == name), _UNLISTED)
+    base = next((v for v in fleet.vehicles if v.name == listed.carrier), listed).base
     return _Vehicle(
         problem.ids[DEPOT] if base is None else base,
-        own.speed or (fleet.alpha if kind == "drone" else 1.0),
-        own.capacity or fleet.capacity,
-        (own.endurance or fleet.endurance) * (100 - (fleet.battery_reserve or 0)) / 100,
-        own.carrier,
+        listed.speed or (fleet.alpha if kind == "drone" else 1.0),
+        listed.capacity or fleet.capacity,
+        (listed.endurance or fleet.endurance) * (100 - (fleet.battery_reserve or 0)) / 100,
+        listed.carrier,
     )
 
 
 def _before(time: float, limit: float) -> bool:
+    """Return whether `time` is below `limit` by more than rounding. It also compares loads."""
     return time < limit and time < limit - _SLACK * abs(limit)
 
 
@@ -83,6 +87,7 @@ def _fleet_faults(problem: Problem, plan: Plan) -> Iterator[str]:
 
 
 def _unreadable(problem: Problem, route: Route) -> Iterator[str]:
+    """Yield the faults that keep a route from being replayed at all."""
     if route.kind not in ("truck", "drone"):
         yield f"{route.vehicle} is of the unknown kind {route.kind!r}."
     if not route.visits:
@@ -115,7 +120,12 @@ def _leg(origin: Visit, target: Visit) -> str:
 
 
 def _leg_faults(
-    problem: Problem, route: Route, vehicle: _Vehicle, origin: Visit, target: Visit, more: float = 0
+    problem: Problem,
+    route: Route,
+    vehicle: _Vehicle,
+    origin: Visit,
+    target: Visit,
+    extra_time: float = 0,
 ) -> Iterator[str]:
     flies = route.kind == "drone"
     network = (problem.drone_network if flies else None) or problem.network
@@ -125,16 +135,16 @@ def _leg_faults(
         yield f"{route.vehicle} goes {_leg(origin, target)}, but no edge joins them."
         return
     looks = flies and a != b and b in problem.villages
-    needs = length / vehicle.speed + problem.fleet.look_time * looks + more
+    needs = length / vehicle.speed + problem.fleet.look_time * looks + extra_time
     if _before(target.arrive, origin.depart + needs):
         leg, took = _leg(origin, target), target.arrive - origin.depart
         yield f"{route.vehicle} is too fast {leg}: {took:g}, where it needs {needs:g}."
 
 
 def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan) -> Iterator[str]:
-    """Each leg is flown on one of the listed sorties, or else driven by the carrier."""
+    """Yield the faults of a carried drone, which must fly each leg on a sortie or else ride it."""
     name, visits, fleet = route.vehicle, route.visits, problem.fleet
-    driven = next((own.visits for own in plan.routes if own.vehicle == drone.carrier), ())
+    driven = next((truck.visits for truck in plan.routes if truck.vehicle == drone.carrier), ())
     flown, last, swapped = set[int](), 0, 0.0
     for sortie in route.sorties:
         leaves = f"{name} takes off from {sortie.origin!r} at time {sortie.takeoff:g}"
@@ -144,8 +154,8 @@ def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan)
         first, last = span
         flown.update(range(first, last))
         for n in range(first, last):
-            more = fleet.takeoff_time * (n == first)
-            yield from _leg_faults(problem, route, drone, visits[n], visits[n + 1], more)
+            extra_time = fleet.takeoff_time * (n == first)
+            yield from _leg_faults(problem, route, drone, visits[n], visits[n + 1], extra_time)
         if not _stands(driven, sortie.origin, sortie.takeoff):
             yield f"{leaves}, when {drone.carrier} is not there."
         if not _stands(driven, sortie.to, sortie.landing):
@@ -170,22 +180,28 @@ def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan)
 def _span(
     problem: Problem, visits: tuple[Visit, ...], sortie: Flight, earliest: int
 ) -> tuple[int, int] | None:
-    """The visits at which the sortie begins and ends."""
+    """Return the indices of the visits at which the sortie begins and ends, or None if none fit.
+
+    It begins at the index `earliest` or later.
+    """
     for first in range(earliest, len(visits)):
         if visits[first].node != sortie.origin or not _same(visits[first].depart, sortie.takeoff):
             continue
-        over: tuple[str, ...] = ()
+        passed: tuple[str, ...] = ()
         for last, visit in enumerate(visits[first + 1 :], start=first + 1):
-            if (over, visit.node) == (tuple(sortie.villages), sortie.to):
+            if (passed, visit.node) == (tuple(sortie.villages), sortie.to):
                 stays = last == len(visits) - 1 or not _before(visit.depart, sortie.landing)
                 if stays and not _before(sortie.landing, visit.arrive):
                     return first, last
-            over += (visit.node,) * (problem.index[visit.node] in problem.villages)
+            passed += (visit.node,) * (problem.index[visit.node] in problem.villages)
     return None
 
 
 def _stands(visits: tuple[Visit, ...], place: str, time: float) -> bool:
-    """A truck is at its base before it sets out, and after it is back."""
+    """Return whether the truck with these `visits` is at `place` at `time`.
+
+    A truck is at its base before it sets out, and after it is back.
+    """
     return any(
         visit.node == place
         and (n == 0 or not _before(time, visit.arrive))
@@ -230,7 +246,7 @@ def _load_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator[
 
 def _delivery_faults(instance: Problem | Scenario, routes: list[Route]) -> Iterator[str]:
     problem = instance.problem if isinstance(instance, Scenario) else instance
-    known = isinstance(instance, Scenario)
+    damage_known = isinstance(instance, Scenario)
     may_need = instance.damaged if isinstance(instance, Scenario) else problem.villages
     deliveries: dict[str, list[Visit]] = defaultdict(list)
     for visit in [visit for route in routes for visit in route.visits if visit.delivered]:
@@ -244,7 +260,7 @@ def _delivery_faults(instance: Problem | Scenario, routes: list[Route]) -> Itera
             continue
         visits, demand = deliveries[place.id], place.demand * (position in may_need)
         total = math.fsum(visit.delivered for visit in visits)
-        short = known and min(capacities) < math.inf and _before(total, demand)
+        short = damage_known and min(capacities) < math.inf and _before(total, demand)
         if short or _before(demand, total):
             yield f"{place.id!r} gets {total:g}, but needs {demand:g}."
         if len(visits) > 1 and demand <= max(capacities):

@@ -12,7 +12,10 @@ from outrider.model.problem import Problem
 
 
 class Delivery(NamedTuple):
-    """A village that needs several loads has its `people` shared among them, by amount."""
+    """One unloading at a village: when the truck arrives, and when it has `unloaded`.
+
+    A village that needs several loads has its `people` shared among them, by amount.
+    """
 
     village: int
     arrive: float
@@ -21,7 +24,7 @@ class Delivery(NamedTuple):
 
 
 class Measures(NamedTuple):
-    """Waits run from the start. Where nobody waits, they are 0."""
+    """How good a plan is. Waits count from the start, and are 0 where nobody waits."""
 
     makespan: float
     last_delivery: float
@@ -29,13 +32,17 @@ class Measures(NamedTuple):
     longest_wait: float
 
     def value(self, objective: Objective) -> float:
+        """Return the measure that `objective` minimises."""
         if objective == "last-return":
             return self.makespan
         return self.mean_wait if objective == "waiting" else self.last_delivery
 
 
 def deliveries(problem: Problem, plan: Plan, damaged: Collection[int]) -> list[Delivery]:
-    """In order of arrival. With no demand, the first truck that stays long enough brings the aid."""
+    """Return the plan's deliveries to the `damaged` villages, in order of arrival.
+
+    Where no amount is delivered, the first truck that stays for the service time brings the aid.
+    """
     loads, stays = defaultdict[int, list[tuple[float, float]]](list), dict[int, float]()
     index, places = problem.index, problem.places
     for route in plan.routes:
@@ -47,18 +54,19 @@ def deliveries(problem: Problem, plan: Plan, damaged: Collection[int]) -> list[D
             elif no_later(visit.arrive + places[village].service, visit.depart):
                 stays[village] = min(visit.arrive, stays.get(village, math.inf))
     found = []
-    for village, own in ({v: [(time, 1.0)] for v, time in stays.items()} | loads).items():
-        per_unit = problem.people.item(village) / sum(amount for _, amount in own)
+    for village, arrivals in ({v: [(time, 1.0)] for v, time in stays.items()} | loads).items():
+        per_unit = problem.people.item(village) / sum(amount for _, amount in arrivals)
         service = places[village].service
-        found += [Delivery(village, at, at + service, per_unit * amount) for at, amount in own]
-    return sorted(found, key=lambda own: (own.arrive, own.village))
+        found += [Delivery(village, at, at + service, per_unit * amount) for at, amount in arrivals]
+    return sorted(found, key=lambda delivery: (delivery.arrive, delivery.village))
 
 
 def measures(problem: Problem, plan: Plan, damaged: Collection[int]) -> Measures:
+    """Return the measures of `plan`, given which villages are `damaged`."""
     made = deliveries(problem, plan, damaged)
     return Measures(
         plan.makespan,
-        max((own.unloaded for own in made), default=0.0),
-        mean_wait([(own.arrive, own.people) for own in made]),
+        max((delivery.unloaded for delivery in made), default=0.0),
+        mean_wait([(delivery.arrive, delivery.people) for delivery in made]),
         made[-1].arrive if made else 0.0,
     )

@@ -1,7 +1,7 @@
 """The one rule for a route: how long it takes, and whether its trips can be made.
 
-A route is a row of trips from the vehicle's base, with a turnaround between them. A run of stops is
-summed up in a `Segment`, and two segments join in constant time, as in Vidal and others'
+A route is a sequence of trips from the vehicle's base, with a turnaround between them. A run of
+stops is summed up in a `Segment`, and two segments join in constant time, as in Vidal and others'
 concatenation of routes. The same functions serve compiled code and Python.
 """
 
@@ -16,29 +16,33 @@ from outrider.jit import integer, jitable, kernel
 # taken as an order, and no order beats the optimum. The step is no round decimal, so that no typed
 # endurance or capacity falls between two stages.
 IN_RANGE, PLANNED, ORDERED = 1, 2, 3
-OPTIMUM = ORDERED  # added to the limit itself, so that the other stages come on top
+OPTIMUM = ORDERED  # widens the fleet's limits themselves, so the other stages come on top of it
 ROUNDING_STEP = 2.0**-33
 
 
 def with_rounding(limit: float, stage: int) -> float:
+    """Return an endurance or a capacity, widened by the rounding that `stage` forgives."""
     return limit * (1 + stage * ROUNDING_STEP)
 
 
 class Limits(Protocol):
-    """What `fits` asks of a vehicle: a `Profile`, or a record with these fields."""
+    """What `fits` needs to know of a vehicle: a `Profile`, or a record with these fields."""
 
     @property
-    def trip_limit(self) -> float: ...
+    def trip_limit(self) -> float:
+        """The longest that a trip may last, with rounding allowed for."""
 
     @property
-    def load_limit(self) -> float: ...
+    def load_limit(self) -> float:
+        """The most that a trip may deliver, with rounding allowed for."""
 
     @property
-    def delivers(self) -> bool: ...
+    def delivers(self) -> bool:
+        """Whether the vehicle brings aid, as a truck does."""
 
 
 class Profile(NamedTuple):
-    """A `VehicleType`, as compiled code can take it."""
+    """A `VehicleType` in the form that compiled code can take."""
 
     times: Floats
     pace: float  # what `times` are multiplied by
@@ -48,7 +52,7 @@ class Profile(NamedTuple):
     trip_limit: float  # the endurance `with_rounding`
     load_limit: float  # the capacity `with_rounding`
     delivers: bool
-    to_base: Floats  # by place: the quickest way back, at the vehicle's pace
+    to_base: Floats  # the time of the quickest way back from each place, at the vehicle's pace
 
 
 class Segment(NamedTuple):
@@ -59,37 +63,39 @@ class Segment(NamedTuple):
     duration: float
     stops: int
     truck_stops: int  # how many of them only a vehicle that delivers may take
-    load: float  # what a truck leaves at them
+    load: float  # the aid that a truck leaves at these stops
 
 
 class Position(NamedTuple):
-    """A vehicle on its route. It is at the last stop of `trip`."""
+    """How far a vehicle has come on its route. It is at the last stop of `trip`."""
 
-    trip: Segment  # since it left its base
+    trip: Segment  # what it has done since it last left its base
     arrived: float
-    ready: float
+    ready: float  # when it can leave again
     feasible: bool  # whether the trips before this one fit
 
 
 @jitable
 def stop_at(place: int, stay: float, needs_truck: bool, demand: float) -> Segment:
+    """Return the segment of one stop at `place`, which lasts `stay` and unloads `demand`."""
     return Segment(integer(place), integer(place), stay, integer(1), integer(needs_truck), demand)
 
 
 @jitable
 def look_at(place: int) -> Segment:
-    """A stop that takes no time, and that any vehicle may make."""
+    """Return the segment of one stop that takes no time, and that any vehicle may make."""
     return stop_at(place, 0.0, False, 0.0)
 
 
 @jitable
 def waypoint(place: int) -> Segment:
-    """A place that is passed, or the base: no stop of a trip."""
+    """Return the segment of a place that counts as no stop: the base, or one that is passed."""
     return Segment(integer(place), integer(place), 0.0, integer(0), integer(0), 0.0)
 
 
 @jitable
 def join(before: Segment, leg: float, after: Segment) -> Segment:
+    """Return the segment of `before`, then a journey that takes `leg`, and then `after`."""
     return Segment(
         before.first,
         after.last,
@@ -102,53 +108,68 @@ def join(before: Segment, leg: float, after: Segment) -> Segment:
 
 @jitable
 def holds(vehicle: Limits, load: float) -> bool:
+    """Return whether the vehicle can carry `load` on one trip."""
     return load <= vehicle.load_limit
 
 
 @jitable
 def fits(vehicle: Limits, duration: float, truck_stops: int, load: float) -> bool:
-    """Whether the vehicle can make such a trip, from its base back to its base."""
+    """Return whether the vehicle can make a trip with these totals, from base to base."""
     may_stop = truck_stops == 0 or bool(vehicle.delivers)
     return duration <= vehicle.trip_limit and may_stop and holds(vehicle, load)
 
 
 @jitable
 def can_return(vehicle: Profile, place: int, used: float) -> bool:
-    """Whether a trip that has come this far can still be ended, by the quickest way back."""
+    """Return whether the quickest way back from `place` fits, with `used` of the endurance gone."""
     return fits(vehicle, used + vehicle.to_base[place], 0, 0.0)
 
 
 def latest_departure(vehicle: Profile, place: int, takeoff: float) -> float:
-    """The end of any wait at `place`, since hovering drains a battery too."""
+    """Return when a drone that took off at `takeoff` must leave `place` to get back to its base.
+
+    Any wait there ends by then, since hovering drains a battery too.
+    """
     return takeoff + vehicle.endurance - vehicle.to_base.item(place)
 
 
 @jitable
 def takeoff_moment(swapped: float, truck_leaves: float, spare: float) -> float:
-    """Of a carried drone, whose battery lasts the truck's drive to their meeting with `spare` left."""
+    """Return when a carried drone takes off: as early as it can, once its battery is `swapped`.
+
+    Its battery outlasts the truck's drive to their meeting by `spare`, so it must not take off more
+    than that long before the truck leaves.
+    """
     return max(swapped, truck_leaves - max(0.0, spare))
 
 
 def battery_left(vehicle: Profile, used: float) -> float:
+    """Return the flying time that is left after `used`, which is never below 0."""
     return max(0.0, vehicle.endurance - used)
 
 
 def usable_battery(vehicle: Profile, place: int, battery: float) -> float:
-    """The battery to plan with. It is enough to get back: there is no other plan to offer."""
+    """Return the battery to plan with at `place`, given the `battery` that is reported.
+
+    It is capped at the endurance, but always enough to get back: there is no other plan to offer.
+    """
     if vehicle.endurance == math.inf:
         return math.inf
     return max(vehicle.to_base.item(place), min(float(battery), vehicle.endurance))
 
 
 def battery_used(vehicle: Profile, place: int, battery: float) -> float:
-    """How far into its present trip a vehicle with this battery is taken to be."""
+    """Return how long a vehicle with this `battery` at `place` is taken to have been on its trip.
+
+    That is 0 for a vehicle with unlimited endurance.
+    """
     usable = usable_battery(vehicle, place, battery)
     return vehicle.endurance - usable if usable < math.inf else 0.0
 
 
 @jitable
 def stay(vehicle: Limits, service: float) -> float:
-    """How long the vehicle stays where unloading takes `service`."""
+    """Return how long the vehicle stays where unloading takes `service`. A drone does not stay."""
     return service if vehicle.delivers else 0.0
 
 
@@ -156,20 +177,24 @@ def stay(vehicle: Limits, service: float) -> float:
 def setting_out(
     vehicle: Profile, place: int, ready: float, used: float, unloaded: float
 ) -> Position:
-    """At `place`, with this much of the battery `used`, and of the load `unloaded`."""
+    """Return the position of a vehicle that can leave `place` at the time `ready`.
+
+    On its present trip it has `used` this much of its battery, and `unloaded` this much aid.
+    """
     trip = Segment(vehicle.base, integer(place), used, integer(0), integer(0), unloaded)
     return Position(trip, ready, ready, True)
 
 
 @jitable
 def between_trips(vehicle: Profile, at: Position) -> bool:
+    """Return whether the vehicle is at its base and has not begun another trip."""
     trip = at.trip
     return trip.last == vehicle.base and trip.duration == 0 and trip.stops == 0 and trip.load == 0
 
 
 @jitable
 def travel(vehicle: Profile, at: Position, stop: Segment) -> Position:
-    """One leg further on the same trip, even if that passes the base."""
+    """Return the position after going on to `stop` on the same trip, even if that is the base."""
     leg = vehicle.times[at.trip.last, stop.first] * vehicle.pace
     arrived = at.ready + leg
     return Position(join(at.trip, leg, stop), arrived, arrived + stop.duration, at.feasible)
@@ -177,7 +202,7 @@ def travel(vehicle: Profile, at: Position, stop: Segment) -> Position:
 
 @jitable
 def end_trip(vehicle: Profile, at: Position) -> Position:
-    """Straight back to the base, and ready for another trip."""
+    """Return the position after going straight back to the base, and the turnaround there."""
     if between_trips(vehicle, at):
         return at
     trip, arrived, _, feasible = travel(vehicle, at, waypoint(vehicle.base))
@@ -191,26 +216,26 @@ def end_trip(vehicle: Profile, at: Position) -> Position:
 
 @jitable
 def visit(vehicle: Profile, at: Position, stop: Segment) -> Position:
-    """The next stop of a route. The base, as a stop, ends a trip."""
+    """Return the position after the next `stop` of a route. A stop at the base ends the trip."""
     return end_trip(vehicle, at) if stop.first == vehicle.base else travel(vehicle, at, stop)
 
 
 @jitable
 def strands(vehicle: Profile, at: Position, stop: Segment) -> bool:
-    """Whether, having gone on to `stop`, the vehicle could not get back by any way."""
+    """Return whether going on to `stop` would leave the vehicle unable to get back by any way."""
     return not can_return(vehicle, stop.last, travel(vehicle, at, stop).trip.duration)
 
 
 @jitable
 def visit_in_range(vehicle: Profile, at: Position, stop: Segment) -> Position:
-    """`visit`, but on a new trip if the present one cannot take the stop."""
+    """Return the position after `stop`, on a new trip if the battery would not last this one."""
     if stop.first == vehicle.base or strands(vehicle, at, stop):
         at = end_trip(vehicle, at)
     return at if stop.first == vehicle.base else travel(vehicle, at, stop)
 
 
 class Needs(NamedTuple):
-    """What a stop asks of a vehicle, by place."""
+    """What a stop asks of a vehicle. Each array has one value per place."""
 
     service: Floats
     needs_truck: Flags
@@ -229,7 +254,10 @@ def time_route(
     needs_truck: Flags,
     demand: Floats,
 ) -> tuple[float, bool]:
-    """When the vehicle is back after `stops`, and whether each trip fits. Arrays are by place."""
+    """Return when the vehicle is back at its base after `stops`, and whether every trip fits.
+
+    It starts as in `setting_out`. The last three arrays are those of `Needs`.
+    """
     at = setting_out(vehicle, place, ready, used, unloaded)
     for stop in stops:
         stays = stay(vehicle, service[stop])

@@ -1,4 +1,4 @@
-"""Cuts each demand that no truck can hold into parts: full loads of the largest truck, and the rest.
+"""Cuts each demand that no truck can hold into full loads of the largest truck, and the rest.
 
 Solvers and policies work on a problem in which each part is a village of its own, at the same spot.
 Their routes are joined again, so that results name the village alone.
@@ -30,29 +30,32 @@ class Part(Place):
 
 
 def wholes(problem: Problem) -> dict[int, int]:
-    """The village of each part."""
+    """Return a map from the position of each part to that of the village it was cut from."""
     if (found := _wholes.get(problem)) is None:
         places = enumerate(problem.places)
-        found = _wholes[problem] = {n: own.whole for n, own in places if isinstance(own, Part)}
+        found = _wholes[problem] = {
+            n: place.whole for n, place in places if isinstance(place, Part)
+        }
     return found
 
 
 def with_all_parts(problem: Problem, villages: frozenset[int]) -> frozenset[int]:
-    """What is known of one part is known of the others."""
-    if not (whole := wholes(problem)):
+    """Return `villages` with all their other parts, since to see one part is to see them all."""
+    if not (village_of := wholes(problem)):
         return villages
-    own = frozenset(whole.get(village, village) for village in villages)
-    return own.union(part for part, village in whole.items() if village in own)
+    originals = frozenset(village_of.get(village, village) for village in villages)
+    return originals.union(part for part, village in village_of.items() if village in originals)
 
 
 def in_parts(problem: Problem) -> Problem:
-    """The problem itself, if some truck can hold each demand."""
+    """Return the problem with its large demands cut, or `problem` itself if none needs cutting."""
     if problem not in _in_parts:
         _in_parts[problem] = _cut(problem) if has_loads(problem) else None
     return _in_parts[problem] or problem
 
 
 def scenario_in_parts(scenario: Scenario) -> Scenario:
+    """Return the scenario with its large demands cut. A part is damaged if its village is."""
     problem = in_parts(scenario.problem)
     if problem is scenario.problem:
         return scenario
@@ -60,21 +63,27 @@ def scenario_in_parts(scenario: Scenario) -> Scenario:
 
 
 def _cut(problem: Problem) -> Problem | None:
+    """Return the problem with the parts appended to its places, or None if no demand is cut."""
     largest = max(vehicle.capacity for vehicle in vehicle_types(problem) if vehicle.delivers)
     places, taken = list(problem.places), set(problem.ids)
     shares = {village: places[village].demand / largest for village in sorted(problem.villages)}
-    full_loads = {v: math.ceil(min(s, 1e18) - ROUNDING_STEP / 2) - 1 for v, s in shares.items()}
+    full_loads = {
+        v: math.ceil(min(share, 1e18) - ROUNDING_STEP / 2) - 1 for v, share in shares.items()
+    }
     full_loads = {village: count for village, count in full_loads.items() if count > 0}
     if not full_loads:
         return None
     if len(problem.villages) + sum(full_loads.values()) > MAX_VILLAGES:
-        most = places[max(full_loads, key=full_loads.__getitem__)]
+        neediest = places[max(full_loads, key=full_loads.__getitem__)]
         raise TooLargeError(
-            f"The demands make more than {MAX_VILLAGES:,} deliveries: {most.id!r} needs "
-            f"{most.demand:g}, and the largest truck holds {largest:g}. Give both in one unit."
+            f"The demands make more than {MAX_VILLAGES:,} deliveries: {neediest.id!r} needs "
+            f"{neediest.demand:g}, and the largest truck holds {largest:g}. Give both in one unit."
         )
     originals = list(range(len(places)))
-    places = [replace(p, people=n) for p, n in zip(places, problem.people.tolist(), strict=True)]
+    places = [
+        replace(place, people=people)
+        for place, people in zip(places, problem.people.tolist(), strict=True)
+    ]
     for village, count in full_loads.items():
         place = places[village]
         rest, per_unit = place.demand - count * largest, problem.people.item(village) / place.demand
@@ -91,11 +100,12 @@ def _cut(problem: Problem) -> Problem | None:
         places=tuple(places),
         network=problem.network._with_copies(copies),
         drone_network=None if flown is problem.network else flown._with_copies(copies),
-        fleet=replace(problem.fleet, look_time=0.0),  # `flown` has the looks in it
+        fleet=replace(problem.fleet, look_time=0.0),  # `flown` already includes the looks
     )
 
 
 def with_parts_joined(problem: Problem, routes: Iterable[Route]) -> tuple[Route, ...]:
+    """Return the routes with each part named as its village, and consecutive visits merged."""
     names = {problem.ids[part]: problem.ids[whole] for part, whole in wholes(problem).items()}
     return tuple(_joined(route, names) if names else route for route in routes)
 
@@ -109,7 +119,11 @@ def _joined(route: Route, names: dict[str, str]) -> Route:
             arrive, delivered = before.arrive, before.delivered + delivered
         visits.append(Visit(node, arrive, visit.depart, delivered=delivered))
     sorties = tuple(
-        replace(own, origin=names.get(own.origin, own.origin), to=names.get(own.to, own.to))
-        for own in route.sorties
+        replace(
+            sortie,
+            origin=names.get(sortie.origin, sortie.origin),
+            to=names.get(sortie.to, sortie.to),
+        )
+        for sortie in route.sorties
     )
     return replace(route, visits=tuple(visits), sorties=sorties)

@@ -1,4 +1,4 @@
-"""Routes as lists of stops, in which the base marks the end of a trip."""
+"""Routes as lists of stops, in which the base ends a trip: adding swaps and reloads to them."""
 
 import math
 from collections.abc import Container, Iterable, Sequence
@@ -21,7 +21,7 @@ Trip = tuple[int, ...]
 """The stops between two visits to the base. A route's first trip is the one under way."""
 
 Tour = tuple[int, ...]
-"""A vehicle's stops, without its start and its last return. Its base between them ends a trip."""
+"""A vehicle's stops, without its start and its last return. Its base among them ends a trip."""
 
 Tours = tuple[Tour, ...]
 
@@ -29,6 +29,7 @@ _look_at = cache(look_at)  # Python builds a segment slowly, and every order nee
 
 
 def trips_of(vehicle: VehicleType, stops: Iterable[int]) -> list[Trip]:
+    """Split `stops` into trips at the base. A vehicle with no limits makes a single trip."""
     trips: list[list[int]] = [[]]
     for stop in stops:
         if stop != vehicle.base:
@@ -39,13 +40,16 @@ def trips_of(vehicle: VehicleType, stops: Iterable[int]) -> list[Trip]:
 
 
 def tour_of(vehicle: VehicleType, trips: Sequence[Sequence[int]]) -> Tour:
-    """Empty trips are left out, but for the first: it is the way back from the start."""
+    """Join `trips` into one tour, with the base between them.
+
+    Empty trips are left out, except the first: it is the way back from where the vehicle starts.
+    """
     first, *later = trips
     return (*first, *(stop for trip in later if trip for stop in (vehicle.base, *trip)))
 
 
 def only(vehicle: VehicleType, stops: Iterable[int], wanted: Container[int]) -> Tour:
-    """The same trips, with the `wanted` stops alone."""
+    """Return the same trips with only the `wanted` stops."""
     trips = trips_of(vehicle, stops)
     return tour_of(vehicle, [[stop for stop in trip if stop in wanted] for trip in trips])
 
@@ -53,7 +57,10 @@ def only(vehicle: VehicleType, stops: Iterable[int], wanted: Container[int]) -> 
 def without_needless(
     vehicle: VehicleType, origin: int, stops: Sequence[int], wanted: Container[int]
 ) -> Tour:
-    """Drop the stops that are not `wanted`, but no shortcut: no trip gets longer."""
+    """Return `stops` without those that are not `wanted`, for a vehicle that is at `origin`.
+
+    A stop that is a shortcut between its neighbours stays, so that no trip gets longer.
+    """
     if vehicle.network.metric:
         return only(vehicle, stops, wanted)
     trips: list[list[int]] = [[]]
@@ -74,10 +81,11 @@ def without_needless(
 
 
 def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iterable[int]) -> Tour:
-    """`stops` as they can be followed, by the `profile` for planning or for taking orders.
+    """Return `stops` with the battery swaps that a vehicle needs to follow them from `at`.
 
     Trips that fit stay as they are. Otherwise the vehicle goes back as late as it can, and passes
     other places where only that is short enough. Stops that no trip can reach are left out.
+    `profile` is the vehicle's `planned` or its `ordered` one.
     """
     if not vehicle.on_battery:
         return tuple(stops)
@@ -109,7 +117,7 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
 
 
 def without_forced_swaps(vehicle: VehicleType, at: Position, stops: Sequence[int]) -> Tour:
-    """The giant tour that `with_swaps` turns back into these trips."""
+    """Return `stops` without the swaps that the battery forces, which `with_swaps` puts back."""
     if not vehicle.on_battery:
         return tuple(stops)
     kept, profile = [], vehicle.planned
@@ -123,26 +131,28 @@ def without_forced_swaps(vehicle: VehicleType, at: Position, stops: Sequence[int
 def with_reloads(
     vehicle: VehicleType, at: Position, stops: Sequence[int], demands: Sequence[float]
 ) -> Tour:
-    """`stops` in their order, with the reloads that cost least: Beasley's split.
+    """Return `stops` in their order, with the reloads that cost least time (Beasley's split).
 
-    The vehicle must be able to hold each of the `demands`.
+    `demands` has the aid to leave at each stop. The vehicle must be able to hold each of them.
     """
     if vehicle.capacity == math.inf:
         return tuple(stops)
     base, time, profile = vehicle.base, vehicle.time, vehicle.planned
-    before = list(accumulate(demands, initial=0.0))
+    delivered = list(accumulate(demands, initial=0.0))
     # A trip that begins at stop i has the index i + 1. The one under way has 0.
-    gone, costs, earlier = [-at.trip.load, *before], [0.0], [0]
-    first = 0
+    delivered_at_start, costs, previous_trip = [-at.trip.load, *delivered], [0.0], [0]
+    oldest_trip = 0
     for i, (origin, stop) in enumerate(pairwise((at.trip.last, *stops))):
-        best = min(range(first, i + 1), key=costs.__getitem__)
+        best = min(range(oldest_trip, i + 1), key=costs.__getitem__)
         detour = time(origin, base) + vehicle.turnaround + time(base, stop) - time(origin, stop)
         costs.append(costs[best] + max(0.0, detour))
-        earlier.append(best)
-        while first <= i and not holds(profile, before[i + 1] - gone[first]):
-            first += 1
-    route, trip = list(stops), min(range(first, len(costs)), key=costs.__getitem__)
+        previous_trip.append(best)
+        while oldest_trip <= i and not holds(
+            profile, delivered[i + 1] - delivered_at_start[oldest_trip]
+        ):
+            oldest_trip += 1
+    route, trip = list(stops), min(range(oldest_trip, len(costs)), key=costs.__getitem__)
     while trip:
         route.insert(trip - 1, base)
-        trip = earlier[trip]
+        trip = previous_trip[trip]
     return tuple(route)

@@ -1,8 +1,9 @@
-"""When a pilot with no radio must give up a sortie.
+"""When a pilot with no radio must give up a sortie and fly home.
 
-The rule holds for flights at a steady pace, up to the `slowest` that the reserve pays
-for. A drone that is s times slower and turns after p of planned flight, b from its base, needs
-s(p + b) in all. So the latest safe time is the least s·p at which that is the whole battery.
+The rule holds for flights at a steady pace, up to the `slowest` that the reserve pays for. Take a
+drone that is s times slower than planned, and turns after p of planned flight, at a planned time b
+from its base. It needs s(p + b) in all. So the latest safe time is the least s·p at which that is
+the whole battery.
 """
 
 from collections.abc import Sequence
@@ -12,18 +13,24 @@ from typing import NamedTuple
 from outrider.basics.numbers import no_later
 from outrider.model.vehicle_type import VehicleType
 
-_LEAST_KEPT = 0.75  # of the time, where it is moved up to a village that is reached on plan
+# We tie the rule to a village that a drone on plan reaches in time, though that can make the
+# turn-back time earlier. We do so only if at least this share of the time remains.
+_LEAST_KEPT = 0.75
 
 
 class TurnBack(NamedTuple):
-    """Fly straight home at `time`, unless the village `unless_at` has been reached by then."""
+    """The rule to fly straight home at `time`, unless the village `unless_at` has been reached."""
 
     time: float
     unless_at: int
 
 
 class Course(NamedTuple):
-    """As planned. The `course` pairs the time flown with the way back, up to the last village."""
+    """A sortie as it is planned, with times that count from its start.
+
+    Each point of `course`, up to the last village, pairs the time flown with the time of the way
+    back from there. `total` is the time of the whole sortie.
+    """
 
     course: list[tuple[float, float]]
     reached: list[float]  # when it has looked at each village
@@ -31,14 +38,21 @@ class Course(NamedTuple):
 
 
 def slowest(drone: VehicleType) -> float:
-    """At this multiple of its planned time, the longest way home uses up the reserve."""
+    """Return how many times slower than planned a drone may be for its turn-back time to hold.
+
+    At this multiple of its planned time, the longest way home uses up the reserve.
+    """
     return 1 + 2 * drone.reserve / drone.endurance
 
 
 def turn_back(
     drone: VehicleType, origin: int, depart: float, takeoff: float, stops: Sequence[int]
 ) -> TurnBack | None:
-    """For the sortie that leaves `origin` for `stops`. None if it only goes home."""
+    """Return the rule for a drone that leaves `origin` at `depart` for the first trip of `stops`.
+
+    Its battery has run since `takeoff`. The result is None if the drone only goes home, or has
+    unlimited endurance.
+    """
     villages = list(stops[: stops.index(drone.base)] if drone.base in stops else stops)
     if not villages or not drone.on_battery:
         return None
@@ -46,32 +60,38 @@ def turn_back(
     course, reached = [(0.0, back.item(origin))], []  # flown so far, and the way back from there
     for here, there in pairwise((origin, *villages)):
         flown = course[-1][0] + drone.time(here, there)
-        over = max(course[-1][0], flown - drone.look)
-        course += [(over, back.item(there)), (flown, back.item(there))]
+        overhead = max(course[-1][0], flown - drone.look)
+        course += [(overhead, back.item(there)), (flown, back.item(there))]
         reached.append(flown)
     flight = Course(course, reached, sum(course[-1]))
-    times = deadlines(flight, battery, drone.reserve, slowest(drone))
-    n = max((n for n, flown in enumerate(reached) if no_later(flown, times[-1])), default=-1)
-    checked = n if times[n] >= max(_LEAST_KEPT * times[-1], reached[n]) else -1
-    return TurnBack(depart + times[checked], villages[checked])
+    limits = deadlines(flight, battery, drone.reserve, slowest(drone))
+    last = max((n for n, flown in enumerate(reached) if no_later(flown, limits[-1])), default=-1)
+    checked = last if limits[last] >= max(_LEAST_KEPT * limits[-1], reached[last]) else -1
+    return TurnBack(depart + limits[checked], villages[checked])
 
 
 def deadlines(flight: Course, battery: float, reserve: float, slowest: float) -> list[float]:
-    """For each village, from the flight's start. Any one of them makes a safe rule."""
+    """Return for each village the time at which to turn back unless it has been reached.
+
+    The times count from the start of the flight. Any one of them alone makes a safe rule.
+    """
     time = max(0.0, _latest_safe(flight.course, battery, slowest))
-    # Whoever has come this far by then is quick enough for the rest, with half the reserve to spare.
+    # A drone that is at most this much slower than planned ends with half its reserve to spare.
     stretch = (battery - reserve / 2) / flight.total if flight.total else 1.0
     return [*(min(time, flown * stretch) for flown in flight.reached[:-1]), time]
 
 
 def _latest_safe(course: list[tuple[float, float]], battery: float, slowest: float) -> float:
-    """Between two points of the course, the way back is at most what a straight line between gives."""
-    limit = battery / slowest  # of the planned flight and the way back together
+    """Return the latest time at which a drone, however slow up to `slowest`, can still turn back.
+
+    Between two points of the course, the way back is at most what linear interpolation gives.
+    """
+    limit = battery / slowest  # on the planned flight and the way back together
     if max(map(sum, course)) <= limit:
         return max(slowest * course[-1][0], battery - slowest * max(back for _, back in course))
     times = [battery * flown / (flown + back) for flown, back in course if flown + back > limit]
-    for (flown, back), (further, then) in pairwise(course):
-        if flown + back <= limit < further + then:
-            share = (limit - flown - back) / (further + then - flown - back)
-            times.append(slowest * (flown + share * (further - flown)))
+    for (flown, back), (next_flown, next_back) in pairwise(course):
+        if flown + back <= limit < next_flown + next_back:
+            share = (limit - flown - back) / (next_flown + next_back - flown - back)
+            times.append(slowest * (flown + share * (next_flown - flown)))
     return min(times)

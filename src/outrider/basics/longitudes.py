@@ -20,7 +20,8 @@ def cut_at_180(line: Floats) -> list[Floats]:
 
     The longitudes of `line` may run on past ±180. Those of the parts do not, as GeoJSON asks.
     """
-    turns, parts = np.round(line[:, 0] / 360), [[line[0]]]
+    turns = np.round(line[:, 0] / 360)
+    parts = [[line[0]]]
     if not np.ptp(turns):
         return [around(line)]
     for a, b, before, after in zip(line, line[1:], turns, turns[1:], strict=False):

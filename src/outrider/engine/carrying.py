@@ -90,7 +90,8 @@ class Carrier(Mover):
         for carried in self.drones.values():
             if carried.meet is not None:
                 self._check_meeting(carried.name, carried.meet, [self.node, *stops, self.type.base])
-        self.passing &= not self.awaited
+        if self.awaited:
+            self.passing = False
         self.order(stops, order.until, now)
         self.launches = tuple(launches)
         self.hand_over()
@@ -115,7 +116,8 @@ class Carrier(Mover):
         Mover.order(self, stops, not_before, now)
         self.launches = ()
         for drone in self.drones.values():
-            drone.stops = drone.stops if drone.meet is not None else ()
+            if drone.meet is None:
+                drone.stops = ()
 
     def renew_order(self, now: float) -> None:
         """Do nothing, since nothing in a truck's stops depends on the time."""
@@ -152,8 +154,10 @@ class Carrier(Mover):
             if drone.meet is not None:
                 place = self.problem.ids[self.node]
                 raise PolicyError(f"{drone.name} is to take off at {place!r}, but has not landed.")
-            drone.stops, self.launches = launch.stops, self.launches[1:]
-            self.passing &= launch.stops[-1] != self.node
+            drone.stops = launch.stops
+            self.launches = self.launches[1:]
+            if launch.stops[-1] == self.node:
+                self.passing = False
 
     def takeoff_due(self, now: float) -> float:
         """Return when the drones that have been given a sortie here take off together."""
@@ -244,8 +248,12 @@ class CarriedDrone(Mover):
         With no stops, it goes straight to the present meeting place. A drone aboard ignores this.
         """
         if self.meet is not None:
-            self.stops = tuple(stops) or (self.meet,) * (self.moving or self.node != self.meet)
-            self.meet, self.not_before = (self.meet, *self.stops)[-1], not_before
+            self.stops = tuple(stops)
+            if self.stops:
+                self.meet = self.stops[-1]
+            elif self.moving or self.node != self.meet:
+                self.stops = (self.meet,)
+            self.not_before = not_before
 
     def go_home_if_idle(self, work_is_left: bool, now: float) -> None:
         """Do nothing, since its truck takes it home."""
@@ -264,15 +272,20 @@ class CarriedDrone(Mover):
         target = self.type.network.step(self.node, self.stops[0])
         self.ready = now + self.type.time(self.node, target)
         if self.meet is None:
-            self.meet, self.takeoff, self.left_at = self.stops[-1], now, len(self.visits) - 1
-            self.ready, self.not_before = self.ready + self.type.takeoff_time, 0.0
+            self.meet = self.stops[-1]
+            self.takeoff = now
+            self.left_at = len(self.visits) - 1
+            self.ready += self.type.takeoff_time
+            self.not_before = 0.0
             self.truck.not_before = max(self.truck.not_before, now)
         self._note_leg(now, target)
         self.moving = True
 
     def arrive(self, needs_aid: bool) -> bool:
         """End the leg, and land if the truck awaits it here. Return False: it brings no aid."""
-        self.moving, self.stops = False, self.stops[self.stops[:1] == (self.node,) :]
+        self.moving = False
+        if self.stops[:1] == (self.node,):
+            self.stops = self.stops[1:]
         self.truck.hand_over()
         return False
 
@@ -281,7 +294,8 @@ class CarriedDrone(Mover):
 
         Outside a mission, a sortie that has outlasted the battery raises a `PolicyError`.
         """
-        problem, (first, *flown) = self.problem, self.visits[self.left_at :]
+        problem = self.problem
+        first, *flown = self.visits[self.left_at :]
         lasted = 0.0 if self.takeoff is None or self.live else time - self.takeoff
         if not fits(self.type.ordered, lasted, 0, 0.0):
             raise PolicyError(

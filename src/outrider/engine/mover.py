@@ -84,8 +84,8 @@ class Mover:
                 f"{self.name} carries no drone. Put a Sortie among its truck's stops."
             )
         self.order(stops, order.until, now)
-        for village in sorted(self.type.out_of_range.intersection(stops).difference(self.stops)):
-            name = self.problem.ids[village]
+        if dropped := self.type.out_of_range.intersection(stops).difference(self.stops):
+            name = self.problem.ids[min(dropped)]
             raise PolicyError(f"A drone was sent to {name!r}, which is out of its range.")
 
     def go_home_if_idle(self, work_is_left: bool, now: float) -> None:
@@ -104,7 +104,8 @@ class Mover:
 
         The battery swaps that `stops` leave out are added, and stops out of range are dropped.
         """
-        self.not_before, vehicle = not_before, self.type
+        self.not_before = not_before
+        vehicle = self.type
         if vehicle.on_battery:
             ready = max(self.ready, now)
             at = vehicle.position(self.node, ready, self.battery(ready))
@@ -163,7 +164,8 @@ class Mover:
         if sent_here:
             self.stops = self.stops[1:]
         if self._needs_turnaround and self.at_base and (sent_here or not self.stops):
-            self.takeoff, self.swapped_at = None, self.ready + self.type.turnaround
+            self.takeoff = None
+            self.swapped_at = self.ready + self.type.turnaround
             self.load = self.type.capacity
         self._skip_base_if_there()
         return needs_aid and self.type.delivers and self._unload(sent_here)
@@ -183,7 +185,8 @@ class Mover:
             if village not in self.type.cannot_serve:
                 self.stops = (self.type.base, village, *self.stops)
             return False
-        self.ready, self.load = self.ready + service, max(0.0, self.load - demand)
+        self.ready += service
+        self.load = max(0.0, self.load - demand)
         last = self.visits[-1]
         if demand or last.depart != self.ready:
             self.visits[-1] = Visit(last.node, last.arrive, self.ready, delivered=demand)

@@ -63,7 +63,8 @@ def run_on(
 
     `begun` is left unchanged. The policy is consulted only at the arrivals where `due` says so.
     """
-    damaged, movers = scenario_in_parts(scenario).damaged, [mover.copy() for mover in begun.movers]
+    damaged = scenario_in_parts(scenario).damaged
+    movers = [mover.copy() for mover in begun.movers]
     operation = replace(begun, movers=movers, memory=deepcopy(begun.memory))
     return _play(operation, lambda *_: damaged, policy, solver, due)
 
@@ -75,7 +76,9 @@ def _task(policy: Policy) -> str:
 def _play(operation: Operation, reveal: Reveal, policy: Policy, solver: Solver, due: Due) -> Plan:
     problem, solver = operation.problem, for_policy(solver)
     patience = 1000 + 20 * len(problem.places) * len(operation.movers)
-    fruitless, task, work = 0, _task(policy), operation.work_left
+    fruitless = 0
+    task = _task(policy)
+    work = operation.work_left
     revealed = partial(reveal, operation.state)
     while operation.advance(revealed):
         work_before, work = work, operation.work_left
@@ -115,12 +118,12 @@ def first_orders(problem: Problem, policy: Policy, solver: Solver) -> Plan:
 
 def _plan_reloads(mover: Mover, may_need_aid: frozenset[int]) -> None:
     """Add the reloads that a truck would plan if it knew that all of `may_need_aid` is damaged."""
-    truck, demand, trips = mover.type, mover.problem.demand, list[Tour]()
+    truck, demand = mover.type, mover.problem.demand
+    trips = list[Tour]()
     needy = may_need_aid - truck.cannot_serve
     at = truck.position(mover.node, 0.0, math.inf, mover.load)
     for trip in trips_of(truck, mover.stops):
-        trips.append(
-            with_reloads(truck, at, trip, [demand.item(stop) * (stop in needy) for stop in trip])
-        )
+        demands = [demand.item(stop) if stop in needy else 0.0 for stop in trip]
+        trips.append(with_reloads(truck, at, trip, demands))
         at = truck.position(truck.base, 0.0, math.inf)
     mover.order(tour_of(truck, trips), mover.not_before, 0.0)

@@ -28,8 +28,11 @@ _NAMES = (
     *("Goat Bridge", "High Meadow", "Iron Mill", "Juniper", "Kestrel Gap", "Larch End"),
     *("Moss Hill", "North Scree", "Old Quarry", "Pine Saddle", "Quiet Lake", "Red Cliff"),
 )
-_ORIGIN, _DEGREES_PER_UNIT = np.array([10.0, 46.0]), np.array([0.43, 0.3])
-_SEED, _ROADS, _DAMAGED = 3, 23, 5
+_ORIGIN = np.array([10.0, 46.0])  # longitude and latitude
+_DEGREES_PER_UNIT = np.array([0.43, 0.3])
+_SEED = 3
+_ROAD_COUNT = 23
+_DAMAGED_COUNT = 5
 _PEOPLE_PER_TONNE = 400
 
 
@@ -40,11 +43,11 @@ def demo_files() -> dict[str, str]:
     """
     random = np.random.default_rng(_SEED)
     terrain = mountains(len(_NAMES) + 1, random)
-    edges = planar_edges(terrain, _ROADS, random)
+    edges = planar_edges(terrain, _ROAD_COUNT, random)
     points = terrain.points
     depot = int(np.hypot(*(points - points.mean(axis=0)).T).argmin())
     epicentre = points[np.hypot(*(points - points[depot]).T).argmax()]
-    damaged = np.argsort(np.hypot(*(points - epicentre).T))[:_DAMAGED]
+    damaged = np.argsort(np.hypot(*(points - epicentre).T))[:_DAMAGED_COUNT]
     names = [*_NAMES[:depot], DEPOT_NAME, *_NAMES[depot:]]
     roads = [
         _line(

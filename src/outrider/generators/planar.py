@@ -34,7 +34,8 @@ def planar_edges(
     queue = sorted(zip(*(ends.tolist() for ends in tree.nonzero()), strict=True))
     if len(queue) < len(points) - 1:
         return []
-    weights, chosen = costs**-_FALL_OFF, list[tuple[int, int]]()
+    weights = costs**-_FALL_OFF
+    chosen = list[tuple[int, int]]()
     while len(chosen) < count:
         if queue:
             edge = queue.pop()

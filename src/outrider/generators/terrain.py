@@ -10,13 +10,15 @@ import numpy as np
 
 from outrider.basics.numbers import Floats
 
-_SIDE = 101  # points along each side of the lattice of sites; there are more above 100 nodes
+_SITES_PER_SIDE = 101  # of the lattice; there are more above 100 nodes
 _NODES_PER_AREA = 15
 _SPACING = 0.1  # the least distance between two villages
 _VALLEY_FLOOR = 0.25  # all ground below this height is equally good to settle
 _COAST_DECAY = 0.075  # how quickly settlement thins out inland
 _HINTERLAND_WIDTH, _HINTERLAND_DEPTH, _HINTERLAND_WEIGHT = 0.025, 0.25, 0.6
-_PEAKS_PER_AREA, _PEAK_RADII, _THIN_AIR = 5.5, (0.15, 0.2), 14.0
+_PEAKS_PER_AREA = 5.5
+_PEAK_RADII = (0.15, 0.2)  # the least and the most
+_HEIGHT_DECAY = 14.0  # how quickly settlement thins out uphill
 
 
 class Terrain(NamedTuple):
@@ -62,19 +64,17 @@ def mountains(nodes: int, random: np.random.Generator) -> Terrain:
     # The region's rim counts as high ground, or the villages would line it.
     rim = np.minimum(lattice, side - lattice).min(axis=1)
     weights = np.exp(
-        -_THIN_AIR * np.maximum(height(lattice), np.maximum(_VALLEY_FLOOR, 0.5 - 4 * rim))
+        -_HEIGHT_DECAY * np.maximum(height(lattice), np.maximum(_VALLEY_FLOOR, 0.5 - 4 * rim))
     )
     return Terrain(_settle(lattice, weights, nodes, random), height)
 
 
 def _lattice(nodes: int, width: float, length: float) -> Floats:
     """Return the sites that may be settled: a grid over the region, as rows of x and y."""
-    steps = max(1.0, np.sqrt(nodes / 100)) * _SIDE
+    steps = max(1.0, np.sqrt(nodes / 100)) * _SITES_PER_SIDE
     stretch = np.sqrt(length / width) if nodes > 100 else 1.0
-    x, y = (
-        np.linspace(0, width, round(steps / stretch)),
-        np.linspace(0, length, round(steps * stretch)),
-    )
+    x = np.linspace(0, width, round(steps / stretch))
+    y = np.linspace(0, length, round(steps * stretch))
     return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
 
 

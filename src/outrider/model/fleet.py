@@ -197,7 +197,7 @@ def with_drones_carried(fleet: Fleet) -> Fleet:
     if not fleet.drones:
         return fleet
     vehicles = listed(fleet)
-    return replace(fleet, vehicles=_boarded(vehicles, {vehicle.name for vehicle in vehicles}))
+    return replace(fleet, vehicles=_with_carriers(vehicles, {vehicle.name for vehicle in vehicles}))
 
 
 def with_drones_based(fleet: Fleet) -> Fleet:
@@ -210,13 +210,16 @@ def with_drones_based(fleet: Fleet) -> Fleet:
     return replace(fleet, vehicles=tuple(based))
 
 
-def _boarded(vehicles: Sequence[FleetVehicle], names: Container[str]) -> tuple[FleetVehicle, ...]:
+def _with_carriers(
+    vehicles: Sequence[FleetVehicle], names: Container[str]
+) -> tuple[FleetVehicle, ...]:
     """Return the vehicles, with a carrier for each drone in `names` that lacks one.
 
     A drone gets the truck that carries the fewest. Among those, it prefers one from its own base.
     """
     trucks = [vehicle for vehicle in vehicles if vehicle.kind == "truck"]
-    aboard, boarded = Counter(vehicle.carrier for vehicle in vehicles), []
+    aboard = Counter(vehicle.carrier for vehicle in vehicles)
+    boarded = []
     for vehicle in vehicles:
         if vehicle.kind == "drone" and vehicle.carrier is None and vehicle.name in names:
             if not trucks:
@@ -238,8 +241,9 @@ def resized(fleet: Fleet, trucks: int, drones: int) -> Fleet:
     """
     if not fleet.vehicles:
         return replace(fleet, trucks=trucks, drones=drones)
-    replace(fleet, trucks=trucks, drones=drones, vehicles=())  # checks the numbers
-    kept, taken = [], set(fleet.names)
+    replace(fleet, trucks=trucks, drones=drones, vehicles=())  # raises if a count is not allowed
+    taken = set(fleet.names)
+    kept = []
     for kind, count in zip(KINDS, (trucks, drones), strict=True):
         of_kind = [vehicle for vehicle in fleet.vehicles if vehicle.kind == kind][:count]
         while len(of_kind) < count:
@@ -255,7 +259,7 @@ def resized(fleet: Fleet, trucks: int, drones: int) -> Fleet:
     kept = [
         replace(vehicle, carrier=None) if vehicle.name in to_board else vehicle for vehicle in kept
     ]
-    return replace(fleet, trucks=trucks, drones=drones, vehicles=_boarded(kept, to_board))
+    return replace(fleet, trucks=trucks, drones=drones, vehicles=_with_carriers(kept, to_board))
 
 
 def with_limits(fleet: Fleet, endurance: Change, capacity: Change) -> Fleet:

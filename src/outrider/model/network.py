@@ -89,9 +89,11 @@ class Network:
 
     def _with_copies(self, originals: Ints) -> "Network":
         """Return the network in which place i lies where `originals[i]` does in this one."""
-        pairs, toward = np.ix_(originals, originals), None
+        pairs = np.ix_(originals, originals)
+        toward = None
         if self.toward is not None:
-            toward, targets = self.toward[pairs], originals[:, None]
+            toward = self.toward[pairs]
+            targets = originals[:, None]
             arrives = (toward == targets) | (originals == targets)
             toward = np.where(arrives, np.arange(len(targets), dtype=np.int32)[:, None], toward)
         return Network(self.times[pairs], self.metric, self.edges, toward)

@@ -164,46 +164,48 @@ class Problem:
     @cached_property
     def beyond_drones(self) -> frozenset[int]:
         """The villages that a truck must take: `truck_only`, or out of every drone's range."""
-        return frozenset.intersection(*(drone.cannot_take for drone in self._drones))
+        return frozenset.intersection(*(drone.cannot_take for drone in self._drone_types))
 
     def in_range(self, village: int) -> bool:
         """Return whether some drone can reach the village at this position and return.
 
         It must do so on one battery, and may take the quickest way through other places.
         """
-        return any(village not in drone.out_of_range for drone in self._drones)
+        return any(village not in drone.out_of_range for drone in self._drone_types)
 
     @property
     def limited_range(self) -> bool:
         """Whether some drone has a limited endurance."""
-        return any(drone.on_battery for drone in self._drones)
+        return any(drone.on_battery for drone in self._drone_types)
 
     def network_of(self, kind: Kind) -> Network:
         """Return the network on which a "truck" or a "drone" travels.
 
         The drones' network includes their look at each village. Multiply its times by `pace(kind)`.
         """
-        return self._types[kind].network
+        return self._types_by_kind[kind].network
 
     def pace(self, kind: Kind) -> float:
         """Return the factor on the times of `network_of(kind)` for the first vehicle of `kind`."""
-        return self._types[kind].pace
+        return self._types_by_kind[kind].pace
 
     def time(self, kind: Kind, origin: int, target: int) -> float:
         """Return how long the first vehicle of `kind` needs from `origin` to `target`.
 
         `kind` is "truck" or "drone", and both places are positions in `places`.
         """
-        return self._types[kind].time(origin, target)
+        return self._types_by_kind[kind].time(origin, target)
 
     @cached_property
-    def _types(self) -> dict[Kind, VehicleType]:
+    def _types_by_kind(self) -> dict[Kind, VehicleType]:
         """The type of each kind's first listed vehicle, or else one with the fleet's values."""
-        first = {vehicle.kind: self._listed[vehicle.name] for vehicle in self.fleet.vehicles[::-1]}
+        first = {
+            vehicle.kind: self._types_by_name[vehicle.name] for vehicle in self.fleet.vehicles[::-1]
+        }
         return {kind: first.get(kind) or self._type_of(FleetVehicle(kind, kind)) for kind in KINDS}
 
     @cached_property
-    def _listed(self) -> dict[str, VehicleType]:
+    def _types_by_name(self) -> dict[str, VehicleType]:
         """The type of each listed vehicle. Vehicles that are alike share one, and so its tables."""
         alike: dict[FleetVehicle, VehicleType] = {}
         types = {}
@@ -213,13 +215,15 @@ class Problem:
         return types
 
     @cached_property
-    def _drones(self) -> tuple[VehicleType, ...]:
+    def _drone_types(self) -> tuple[VehicleType, ...]:
         """The distinct types of the listed drones, or else the one with the fleet's values."""
-        listed = dict.fromkeys(vehicle for vehicle in self._listed.values() if not vehicle.delivers)
-        return tuple(listed) or (self._types["drone"],)
+        listed = dict.fromkeys(
+            vehicle for vehicle in self._types_by_name.values() if not vehicle.delivers
+        )
+        return tuple(listed) or (self._types_by_kind["drone"],)
 
     @cached_property
-    def _look(self) -> float:
+    def _look_in_network_time(self) -> float:
         """How long a look takes in the network's times, before a drone's pace is applied.
 
         All drones share one network, so all but the fastest get more time than they need.
@@ -229,27 +233,26 @@ class Problem:
         return float(fleet.look_time * max(speeds, default=fleet.alpha))
 
     @cached_property
-    def _flown(self) -> Network:
+    def _network_with_looks(self) -> Network:
         """The drones' network, with the look added to every leg that ends at a village."""
         network = self.network if self.drone_network is None else self.drone_network
-        if not self._look or len(network) != len(self.places):
+        if not self._look_in_network_time or len(network) != len(self.places):
             return network
-        return network._with_stays(self._of_villages([self._look] * len(self.places)))
+        return network._with_stays(
+            self._of_villages([self._look_in_network_time] * len(self.places))
+        )
 
     def _type_of(self, vehicle: FleetVehicle) -> VehicleType:
         fleet = self.fleet
-        base_id = next(
-            (other for other in fleet.vehicles if other.name == vehicle.carrier), vehicle
-        ).base
+        carrier = next((other for other in fleet.vehicles if other.name == vehicle.carrier), None)
+        base_id = vehicle.base if carrier is None else carrier.base
         base = DEPOT if base_id is None else self.index[base_id]
         if vehicle.kind == "drone":
-            full_battery, pace = (
-                float(vehicle.endurance or fleet.endurance),
-                1 / float(vehicle.speed or fleet.alpha),
-            )
+            full_battery = float(vehicle.endurance or fleet.endurance)
+            pace = 1 / float(vehicle.speed or fleet.alpha)
             endurance = full_battery * (1 - (fleet.battery_reserve or 0) / 100)
             return VehicleType(
-                self._flown,
+                self._network_with_looks,
                 pace=pace,
                 base=base,
                 delivers=False,
@@ -257,7 +260,7 @@ class Problem:
                 turnaround=float(fleet.swap_time) if endurance < math.inf else 0.0,
                 cannot_judge=frozenset(v for v in self.villages if self.places[v].truck_only),
                 reserve=full_battery - endurance if full_battery < math.inf else 0.0,
-                look=self._look * pace,
+                look=self._look_in_network_time * pace,
                 carrier=vehicle.carrier,
                 takeoff_time=0.0 if vehicle.carrier is None else float(fleet.takeoff_time),
             )
@@ -317,7 +320,7 @@ class Problem:
 
 def vehicle_type(problem: Problem, kind: Kind, name: str | None = None) -> VehicleType:
     """Return the type of the listed vehicle with this `name`, or else of the first of `kind`."""
-    return (name and problem._listed.get(name)) or problem._types[kind]
+    return (name and problem._types_by_name.get(name)) or problem._types_by_kind[kind]
 
 
 def vehicle_types(problem: Problem) -> list[VehicleType]:

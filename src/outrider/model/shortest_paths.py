@@ -27,7 +27,8 @@ def path_tree(network: Network, root: int, places: Ints, *, inbound: bool) -> Pa
     the direct legs are the quickest.
     """
     times = network.times.T if inbound and not network.symmetric else network.times
-    quickest, via = times[root, places], np.full(len(places), root, dtype=np.int64)
+    quickest = times[root, places]
+    via = np.full(len(places), root, dtype=np.int64)
     if not network.metric:
         settled = np.zeros(len(places))
         for _ in places:

@@ -88,7 +88,8 @@ class VehicleType:
     @cached_property
     def shortest_legs(self) -> tuple[Floats, Floats]:
         """For each place, the time of its quickest leg in, and that of its quickest leg out."""
-        times, others = self.network.times, ~np.eye(len(self.network), dtype=np.bool_)
+        times = self.network.times
+        others = ~np.eye(len(self.network), dtype=np.bool_)
         inbound, outbound = (times.min(axis, where=others, initial=math.inf) for axis in (0, 1))
         return inbound * self.pace, outbound * self.pace
 

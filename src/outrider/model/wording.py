@@ -35,10 +35,12 @@ def summary(problem: Problem) -> str:
         if problem.limited_range:
             endurances = [drone.full_battery for drone in drone_types]
             facts.append(f"endurance {_range(endurances, lambda time: clock(time, problem))}")
-            facts += [f"{fleet.battery_reserve:g}% in reserve"] if fleet.battery_reserve else []
+            if fleet.battery_reserve:
+                facts.append(f"{fleet.battery_reserve:g}% in reserve")
         if carried := len(carried_drones(fleet)):
             facts.append("carried" if carried == fleet.drones else f"{carried} carried")
-        drones += f" ({', '.join(facts)})" if facts else ""
+        if facts:
+            drones += f" ({', '.join(facts)})"
     bases = some_of(problem.ids[base] for base in sorted({vehicle.base for vehicle in types}))
     return (
         f"{counted(len(problem.villages), 'village')} from {bases}, "

@@ -66,7 +66,8 @@ def known_part(state: State, truck: VehicleType, tour: Sequence[int]) -> KnownPa
     def reload() -> None:
         nonlocal time, load
         go(truck.base)
-        time, load = time + truck.turnaround, truck.capacity
+        time += truck.turnaround
+        load = truck.capacity
 
     for position, village in enumerate(tour):
         if truck.is_empty(load):
@@ -78,7 +79,8 @@ def known_part(state: State, truck: VehicleType, tour: Sequence[int]) -> KnownPa
             if not truck.can_unload(problem.demand.item(village), load):
                 reload()
                 go(village)
-            time, load = time + problem.service.item(village), load - problem.demand.item(village)
+            time += problem.service.item(village)
+            load -= problem.demand.item(village)
     go(truck.base)
     return KnownPart(tuple(stops[1:]), (), time, load)
 

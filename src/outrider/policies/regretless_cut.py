@@ -60,7 +60,8 @@ def _cut(
 ) -> Cut:
     problem, stops = request.problem, np.array(tour, dtype=np.int64)
     truck_type = type_of(problem, truck)
-    times, path = truck_type.network.times, np.array([truck.node, *tour])
+    times = truck_type.network.times
+    path = np.array([truck.node, *tour])
     driving = truck.ready + times[path, truck_type.base] * truck_type.pace
     driving[1:] += np.cumsum(times[path[:-1], stops] * truck_type.pace + problem.service[stops])
     types = [type_of(problem, drone) for drone in drones]

@@ -90,10 +90,8 @@ def slow_drones(fleet: Fleet) -> Adversary:
     It damages the villages that drones see, and forces a competitive ratio of min(2, 1 +
     α⌈drones/trucks⌉).
     """
-    ratio, driven = (
-        min(2, 1 + fleet.alpha * drones_per_truck(fleet)),
-        (whole(1 / fleet.alpha) or 0) * fleet.trucks,
-    )
+    ratio = min(2, 1 + fleet.alpha * drones_per_truck(fleet))
+    driven = (whole(1 / fleet.alpha) or 0) * fleet.trucks
     require(driven, "a whole 1/α")
     return Adversary(star(fleet, fleet.drones + driven), ratio, driven, _seen_by_drone)
 

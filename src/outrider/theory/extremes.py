@@ -191,7 +191,8 @@ def regretless_slow_drones(fleet: Fleet) -> Extreme:
     In the `fleet`, 1/α must be a whole number of at most trucks + 1 − ⌈drones/trucks⌉. The damage
     lies on one truck's tour, and the competitive ratio is 1 + α⌈drones/trucks⌉.
     """
-    slower, extra = whole(1 / fleet.alpha) or 0, drones_per_truck(fleet)
+    slower = whole(1 / fleet.alpha) or 0
+    extra = drones_per_truck(fleet)
     require(
         slower and fleet.trucks >= extra + slower - 1, "whole 1/α ≤ trucks + 1 − ⌈drones/trucks⌉"
     )

@@ -78,7 +78,8 @@ def bounds_for(fleet: Fleet) -> Bounds:
     """Return every bound that is proven for a fleet of this size and alpha."""
     alpha, trucks, drones = fleet.alpha, fleet.trucks, fleet.drones
     guaranteed = 1 + alpha * drones_per_truck(fleet)
-    optimistic, any_policy = min(2.0, guaranteed), _any_policy(fleet)
+    optimistic = min(2.0, guaranteed)
+    any_policy = _forced_on_any_policy(fleet)
     regretless = max(any_policy, _regretless_attains(fleet))
     best = 1 / (1 + alpha * drones / trucks)
     even = drones % trucks == 0
@@ -104,7 +105,7 @@ def _between(policy: str, measure: Measure, lower: float, upper: float) -> Bound
     return Bound(policy, measure, lower, upper, math.isclose(lower, upper))
 
 
-def _any_policy(fleet: Fleet) -> float:
+def _forced_on_any_policy(fleet: Fleet) -> float:
     """Return the highest competitive ratio that an adversary is proven to force on any policy."""
     alpha = fleet.alpha
     proven = [1.0, min(2 * alpha, 2 / alpha)]  # Lemma 26
@@ -120,7 +121,8 @@ def _regretless_attains(fleet: Fleet) -> float:
 
     Lemmas 21 and 22 give it for slow drones, and Lemma 23 for fast ones.
     """
-    per_truck, slower, faster = drones_per_truck(fleet), whole(1 / fleet.alpha), whole(fleet.alpha)
+    per_truck = drones_per_truck(fleet)
+    slower, faster = whole(1 / fleet.alpha), whole(fleet.alpha)
     if slower and fleet.trucks >= per_truck + slower - 1:
         return 1 + fleet.alpha * per_truck
     if faster and fleet.trucks >= (extra := math.ceil(faster * fleet.drones / fleet.trucks)):

@@ -27,7 +27,7 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
     faults = list(_fleet_faults(problem, plan))
     readable = []
     for route in plan.routes:
-        if unreadable := list(_unreadable(problem, route)):
+        if unreadable := list(_unreadable_faults(problem, route)):
             faults += unreadable
         else:
             readable.append(route)
@@ -86,7 +86,7 @@ def _fleet_faults(problem: Problem, plan: Plan) -> Iterator[str]:
             yield f"The fleet has no {route.kind} named {route.vehicle}."
 
 
-def _unreadable(problem: Problem, route: Route) -> Iterator[str]:
+def _unreadable_faults(problem: Problem, route: Route) -> Iterator[str]:
     """Yield the faults that keep a route from being replayed at all."""
     if route.kind not in ("truck", "drone"):
         yield f"{route.vehicle} is of the unknown kind {route.kind!r}."
@@ -129,13 +129,14 @@ def _leg_faults(
 ) -> Iterator[str]:
     flies = route.kind == "drone"
     network = (problem.drone_network if flies else None) or problem.network
-    a, b, edges = problem.index[origin.node], problem.index[target.node], network.edges
+    a, b = problem.index[origin.node], problem.index[target.node]
+    edges = network.edges
     length = network.times.item(a, b) if edges is None or a == b else edges.get((a, b))
     if length is None:
         yield f"{route.vehicle} goes {_leg(origin, target)}, but no edge joins them."
         return
-    looks = flies and a != b and b in problem.villages
-    needs = length / vehicle.speed + problem.fleet.look_time * looks + extra_time
+    look_time = problem.fleet.look_time if flies and a != b and b in problem.villages else 0.0
+    needs = length / vehicle.speed + look_time + extra_time
     if _before(target.arrive, origin.depart + needs):
         leg, took = _leg(origin, target), target.arrive - origin.depart
         yield f"{route.vehicle} is too fast {leg}: {took:g}, where it needs {needs:g}."
@@ -145,20 +146,22 @@ def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan)
     """Yield the faults of a carried drone, which must fly each leg on a sortie or else ride it."""
     name, visits, fleet = route.vehicle, route.visits, problem.fleet
     driven = next((truck.visits for truck in plan.routes if truck.vehicle == drone.carrier), ())
-    flown, last, swapped = set[int](), 0, 0.0
+    flown = set[int]()  # the indices of the legs that belong to a sortie
+    last = 0
+    swapped = 0.0
     for sortie in route.sorties:
         leaves = f"{name} takes off from {sortie.origin!r} at time {sortie.takeoff:g}"
-        if (span := _span(problem, visits, sortie, last)) is None:
+        if (span := _sortie_span(problem, visits, sortie, last)) is None:
             yield f"{leaves}, but its visits do not show that sortie."
             continue
         first, last = span
         flown.update(range(first, last))
         for n in range(first, last):
-            extra_time = fleet.takeoff_time * (n == first)
+            extra_time = fleet.takeoff_time if n == first else 0.0
             yield from _leg_faults(problem, route, drone, visits[n], visits[n + 1], extra_time)
-        if not _stands(driven, sortie.origin, sortie.takeoff):
+        if not _stands_at(driven, sortie.origin, sortie.takeoff):
             yield f"{leaves}, when {drone.carrier} is not there."
-        if not _stands(driven, sortie.to, sortie.landing):
+        if not _stands_at(driven, sortie.to, sortie.landing):
             lands = f"{name} lands at {sortie.to!r} at time {sortie.landing:g}"
             yield f"{lands}, when {drone.carrier} is not there."
         if _before(sortie.takeoff, swapped):
@@ -166,7 +169,7 @@ def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan)
         if _before(sortie.takeoff + drone.endurance, sortie.landing):
             lasts = sortie.landing - sortie.takeoff
             yield f"{leaves} and flies for {lasts:g}, but its endurance is {drone.endurance:g}."
-        swapped = sortie.landing + fleet.swap_time * (drone.endurance < math.inf)
+        swapped = sortie.landing + (fleet.swap_time if drone.endurance < math.inf else 0.0)
     for n, (origin, target) in enumerate(pairwise(visits)):
         if n not in flown and not any(
             (a.node, b.node) == (origin.node, target.node)
@@ -177,7 +180,7 @@ def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan)
             yield f"{name} goes {_leg(origin, target)} on no sortie, and not with {drone.carrier}."
 
 
-def _span(
+def _sortie_span(
     problem: Problem, visits: tuple[Visit, ...], sortie: Flight, earliest: int
 ) -> tuple[int, int] | None:
     """Return the indices of the visits at which the sortie begins and ends, or None if none fit.
@@ -193,11 +196,12 @@ def _span(
                 stays = last == len(visits) - 1 or not _before(visit.depart, sortie.landing)
                 if stays and not _before(sortie.landing, visit.arrive):
                     return first, last
-            passed += (visit.node,) * (problem.index[visit.node] in problem.villages)
+            if problem.index[visit.node] in problem.villages:
+                passed += (visit.node,)
     return None
 
 
-def _stands(visits: tuple[Visit, ...], place: str, time: float) -> bool:
+def _stands_at(visits: tuple[Visit, ...], place: str, time: float) -> bool:
     """Return whether the truck with these `visits` is at `place` at `time`.
 
     A truck is at its base before it sets out, and after it is back.
@@ -258,7 +262,8 @@ def _delivery_faults(instance: Problem | Scenario, routes: list[Route]) -> Itera
     for position, place in enumerate(problem.places):
         if not place.demand and place.id not in deliveries:
             continue
-        visits, demand = deliveries[place.id], place.demand * (position in may_need)
+        visits = deliveries[place.id]
+        demand = place.demand if position in may_need else 0.0
         total = math.fsum(visit.delivered for visit in visits)
         short = damage_known and min(capacities) < math.inf and _before(total, demand)
         if short or _before(demand, total):

@@ -43,10 +43,13 @@ def deliveries(problem: Problem, plan: Plan, damaged: Collection[int]) -> list[D
 
     Where no amount is delivered, the first truck that stays for the service time brings the aid.
     """
-    loads, stays = defaultdict[int, list[tuple[float, float]]](list), dict[int, float]()
+    loads = defaultdict[int, list[tuple[float, float]]](list)  # (arrival, amount), by village
+    stays = dict[int, float]()  # the first arrival of a truck that stays but leaves no amount
     index, places = problem.index, problem.places
     for route in plan.routes:
-        for visit in route.visits if route.kind == "truck" else ():
+        if route.kind != "truck":
+            continue
+        for visit in route.visits:
             if (village := index[visit.node]) not in damaged:
                 continue
             if visit.delivered:

@@ -86,7 +86,8 @@ def _cut(problem: Problem) -> Problem | None:
     ]
     for village, count in full_loads.items():
         place = places[village]
-        rest, per_unit = place.demand - count * largest, problem.people.item(village) / place.demand
+        rest = place.demand - count * largest
+        per_unit = problem.people.item(village) / place.demand
         places[village] = replace(place, demand=rest, people=per_unit * rest)
         full = replace(place, demand=largest, people=per_unit * largest)
         for number in range(2, count + 2):
@@ -94,7 +95,8 @@ def _cut(problem: Problem) -> Problem | None:
             taken.add(id_)
             places.append(Part(**asdict(replace(full, id=id_)), whole=village))
             originals.append(village)
-    copies, flown = np.array(originals), problem.network_of("drone")
+    copies = np.array(originals)
+    flown = problem.network_of("drone")
     return replace(
         problem,
         places=tuple(places),
@@ -113,7 +115,8 @@ def with_parts_joined(problem: Problem, routes: Iterable[Route]) -> tuple[Route,
 def _joined(route: Route, names: dict[str, str]) -> Route:
     visits: list[Visit] = []
     for visit in route.visits:
-        node, arrive, delivered = names.get(visit.node, visit.node), visit.arrive, visit.delivered
+        node = names.get(visit.node, visit.node)
+        arrive, delivered = visit.arrive, visit.delivered
         if visits and visits[-1].node == node:
             before = visits.pop()
             arrive, delivered = before.arrive, before.delivered + delivered

@@ -112,7 +112,9 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
             go(stop)
         elif stop not in vehicle.out_of_range:
             go_back()
-            go(*vehicle.way_out(stop) if strands(profile, at, _look_at(stop)) else (), stop)
+            if strands(profile, at, _look_at(stop)):  # the direct leg is too long
+                go(*vehicle.way_out(stop))
+            go(stop)
     return tuple(route)
 
 
@@ -140,8 +142,10 @@ def with_reloads(
     base, time, profile = vehicle.base, vehicle.time, vehicle.planned
     delivered = list(accumulate(demands, initial=0.0))
     # A trip that begins at stop i has the index i + 1. The one under way has 0.
-    delivered_at_start, costs, previous_trip = [-at.trip.load, *delivered], [0.0], [0]
-    oldest_trip = 0
+    delivered_at_start = [-at.trip.load, *delivered]
+    costs = [0.0]
+    previous_trip = [0]
+    oldest_trip = 0  # the first whose load still lasts to this stop
     for i, (origin, stop) in enumerate(pairwise((at.trip.last, *stops))):
         best = min(range(oldest_trip, i + 1), key=costs.__getitem__)
         detour = time(origin, base) + vehicle.turnaround + time(base, stop) - time(origin, stop)
@@ -151,7 +155,8 @@ def with_reloads(
             profile, delivered[i + 1] - delivered_at_start[oldest_trip]
         ):
             oldest_trip += 1
-    route, trip = list(stops), min(range(oldest_trip, len(costs)), key=costs.__getitem__)
+    route = list(stops)
+    trip = min(range(oldest_trip, len(costs)), key=costs.__getitem__)
     while trip:
         route.insert(trip - 1, base)
         trip = previous_trip[trip]

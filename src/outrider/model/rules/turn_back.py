@@ -56,8 +56,10 @@ def turn_back(
     villages = list(stops[: stops.index(drone.base)] if drone.base in stops else stops)
     if not villages or not drone.on_battery:
         return None
-    back, battery = drone.planned.to_base, takeoff + drone.full_battery - depart
-    course, reached = [(0.0, back.item(origin))], []  # flown so far, and the way back from there
+    back = drone.planned.to_base
+    battery = takeoff + drone.full_battery - depart
+    course = [(0.0, back.item(origin))]  # the time flown so far, and the way back from there
+    reached = []
     for here, there in pairwise((origin, *villages)):
         flown = course[-1][0] + drone.time(here, there)
         overhead = max(course[-1][0], flown - drone.look)

@@ -18,8 +18,9 @@ from joblib import Parallel, delayed
 import outrider
 from benchmarks.common import shared, timed, uniform
 from outrider import Fleet, Network, Place, Problem, Row, Solver
+from outrider.basics.choices import Objective
 from outrider.engine.simulator import run
-from outrider.model.objectives import OBJECTIVES, Objective
+from outrider.model.objectives import OBJECTIVES
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED, make_policy
 from outrider.studies.tables import grouped
 

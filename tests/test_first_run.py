@@ -29,7 +29,7 @@ def test_the_servers_warming_up_leaves_a_mission_nothing_to_compile(demo_files):
 folder = pathlib.Path({str(demo_files)!r})
 for objective in ("waiting", "last-return"):
     options = dict(roads=folder / "roads.geojson", depot="Rivergate", trucks=3, drones=2, effort=0.05)
-    draft_mission(folder / "villages.csv", None, 80, options | dict(objective=objective))
+    draft_mission(folder / "villages.csv", objective=objective, **options)
 """,
     )
     assert "outrider.solver.search.lin_kernighan.lin_kernighan" in first and not then

@@ -15,8 +15,9 @@ from outrider.engine.simulator import first_decision, orders_as_plan
 from outrider.formats.files import PathLike, about, write_file
 from outrider.model.fleet import Fleet, carried_drones
 from outrider.model.problem import Problem, Scenario, check_probability
+from outrider.options.table import Keywords, usual
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, name_of
-from outrider.region.keywords import Keywords, Source, resolve, resolve_for_crews
+from outrider.region.keywords import Source, resolve, resolve_for_crews
 from outrider.region.region import Region
 from outrider.runs import comparison as runs
 from outrider.runs.drone_bases import drone_bases
@@ -129,7 +130,7 @@ def plan(
     out: PathLike | None = None,
     damage_probability: float | None = None,
     samples: int | None = None,
-    altitude: float = 80.0,
+    altitude: float = usual("altitude"),
     before_forecast: Callable[[], None] | None = None,
     **options: Unpack[Keywords],
 ) -> FirstOrders:
@@ -186,7 +187,9 @@ def demo(*, out: PathLike | None = None, **options: Unpack[Keywords]) -> Compari
     return _compare(region, region.scenario(), list(BUILT_IN), settings, out)
 
 
-def bounds(*, trucks: int = 1, drones: int = 1, alpha: float = 2.0) -> Bounds:
+def bounds(
+    *, trucks: int = usual("trucks"), drones: int = usual("drones"), alpha: float = usual("alpha")
+) -> Bounds:
     """What is proven for this fleet, for exact solutions in the paper's model."""
     return bounds_for(Fleet(trucks, drones, alpha))
 
@@ -197,10 +200,10 @@ def generate(
     *,
     damage_probability: float = 0.3,
     edges: int | None = None,
-    trucks: int = 1,
-    drones: int = 1,
-    alpha: float = 2.0,
-    seed: int = 0,
+    trucks: int = usual("trucks"),
+    drones: int = usual("drones"),
+    alpha: float = usual("alpha"),
+    seed: int = usual("seed"),
     out: PathLike | None = None,
 ) -> Scenario:
     """A graph of one of the paper's classes, with sampled damage. `out` is an instance file."""

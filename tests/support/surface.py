@@ -7,7 +7,7 @@ import typer
 
 import outrider
 from outrider.cli import app
-from outrider.region.keywords import Keywords
+from outrider.options.table import Keywords
 from outrider.theory import adversaries, extremes
 from outrider.web.app import make_app
 from tests.support.paths import DATA

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from outrider import Mission
-from outrider.web.bodies import ENTRIES
+from outrider.web.bodies import ENTRY_BODIES
 from tests.support.crews import order
 from tests.support.pages import JARGON, check_screen, overflow, settle
 from tests.support.paths import DATA
@@ -217,10 +217,10 @@ def test_two_arabic_names_keep_their_order(console, mission):
 
 def test_every_entry_and_each_of_its_arguments_is_on_the_page(console):
     forms = console.evaluate(
-        "Object.fromEntries(Object.values(MENU).flat().map(own => [own, Object.keys(ENTRIES[own].fields)]))"
+        "Object.fromEntries(Object.values(MENU).flat().map(action => [action, Object.keys(ENTRIES[action].fields)]))"
     )
-    assert forms.keys() | {"radioed", "undo"} == ENTRIES.keys()
-    assert forms.pop("reopen_road") == ["where"]
+    assert forms.keys() | {"radioed", "undo"} == ENTRY_BODIES.keys()
+    assert forms.pop("reopen_road") == ["at"]
     for method, fields in forms.items():
         arguments = inspect.signature(getattr(Mission, method)).parameters.keys()
         assert set(fields) == arguments - {"self", "minute", "preview"}, method

@@ -1,14 +1,22 @@
 """The errors that Outrider raises on purpose, and its warning."""
 
+from outrider.basics.messages import Message
+
 
 class OutriderError(Exception):
-    """Base of every error whose message is meant for the user."""
+    """The base of every error whose message is meant for the user."""
+
+    @property
+    def message(self) -> Message:
+        """What `str(error)` gives, with the field that it is about and the console's wording."""
+        given = self.args[0] if self.args else None
+        return given if isinstance(given, Message) else Message(str(self))
 
 
 class InputError(OutriderError, ValueError):
     """A file, option or argument is wrong. The message names the place and the mend."""
 
-    file: str | None = None
+    file: str | None = None  # the file at fault, once the message names it
 
 
 class TooLargeError(InputError):

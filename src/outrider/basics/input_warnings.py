@@ -11,6 +11,7 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 def caution(message: str) -> None:
+    """Give an `InputWarning`, or add the message to the list of `collecting_warnings`."""
     if (collected := _collected.get()) is None:
         warnings.warn(message, InputWarning, stacklevel=2)
     else:
@@ -19,7 +20,10 @@ def caution(message: str) -> None:
 
 @contextmanager
 def collecting_warnings() -> Iterator[list[str]]:
-    """Python's own `catch_warnings` loses them whenever another thread uses it too, as Numba does."""
+    """Yield a list that receives this thread's warnings, in place of their being shown.
+
+    Python's `catch_warnings` loses them whenever another thread uses it too, as Numba does.
+    """
     token = _collected.set(collected := list[str]())
     try:
         yield collected

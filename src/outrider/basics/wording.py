@@ -3,6 +3,8 @@
 from collections.abc import Container, Iterable
 from difflib import get_close_matches
 
+from outrider.basics.messages import joined
+
 
 def counted(number: int, noun: str) -> str:
     """Return the number with its noun, such as "1 truck" or "1,200 villages"."""
@@ -29,9 +31,9 @@ def suggestion(typed: str, known: Iterable[str]) -> str:
 
 def some_of(names: Iterable[object], most: int = 8) -> str:
     """Return the first `most` names as a list for a message, and say how many more there are."""
-    texts = [str(name) for name in names]
+    texts = [name if isinstance(name, str) else str(name) for name in names]
     more = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + more
+    return joined(", ", texts[:most]) + more
 
 
 def unused_name(name: str, taken: Container[str]) -> str:

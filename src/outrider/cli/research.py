@@ -7,12 +7,9 @@ from typer import Argument
 
 import outrider
 from outrider.cli.options import (
-    FLEET,
-    OBJECTIVE,
+    FLEET_SIZE,
     Json,
     Policies,
-    Seed,
-    Threads,
     option,
     with_options,
 )
@@ -20,7 +17,7 @@ from outrider.cli.output import print_json, print_table, say
 from outrider.cli.session import session
 
 
-@with_options(*FLEET)
+@with_options(*FLEET_SIZE, "seed")
 def generate(
     graph_class: Annotated[
         str, Argument(metavar="CLASS", help="random, 1-center, 2-center, coastal or mountain.")
@@ -35,7 +32,6 @@ def generate(
     out: Annotated[
         Path | None, option("FILE", "The instance file. Default: standard output.")
     ] = None,
-    seed: Seed = 0,
     json: Json = False,
     **options: Any,
 ) -> None:
@@ -48,7 +44,6 @@ def generate(
             nodes,
             damage_probability=damage_probability,
             edges=edges,
-            seed=seed,
             out=out,
             **options,
         )
@@ -58,7 +53,7 @@ def generate(
         say(f"Wrote {out}: {nodes} nodes, {len(scenario.damaged)} damaged.")
 
 
-@with_options(*FLEET)
+@with_options(*FLEET_SIZE)
 def bounds(json: Json = False, **options: Any) -> None:
     """What is proven for a fleet, and which policy suits it."""
     with session():
@@ -85,7 +80,7 @@ def bounds(json: Json = False, **options: Any) -> None:
     return say(result.advice)
 
 
-@with_options(OBJECTIVE)
+@with_options("objective", "seed", "effort", "time_limit", "threads")
 def study(
     suite: Annotated[
         str, Argument(help="random, base, var, large, small, paper, or a .toml file.")
@@ -94,22 +89,15 @@ def study(
         Path, option("FOLDER", "For results.csv, tables and figures. A study there is resumed.")
     ],
     policies: Policies = None,
-    seed: Annotated[
-        int | None, option("N", "The same seed gives the same result. Default: the file's, or 0.")
-    ] = None,
-    effort: Annotated[
-        float | None,
-        option("FACTOR", "Scales the number of iterations. Default: the file's, or 1."),
-    ] = None,
-    time_limit: Annotated[
-        float | None, option("SECONDS", "For each run and each optimum; results may then vary.")
-    ] = None,
-    threads: Threads = None,
     scheduler: Annotated[str | None, option("ADDRESS", "Of a Dask scheduler.")] = None,
     json: Json = False,
     **options: Any,
 ) -> None:
-    """Run an experiment. If it is interrupted, the same command resumes it."""
+    """Run an experiment. If it is interrupted, the same command resumes it.
+
+    The seed and the effort in a study's file come before the defaults. A time limit holds for each
+    run and each optimum.
+    """
     with session() as current:
         from outrider.studies.tables import tables
 
@@ -117,10 +105,6 @@ def study(
             suite,
             out=out,
             policies=policies,
-            seed=seed,
-            effort=effort,
-            time_limit=time_limit,
-            threads=threads,
             scheduler=scheduler,
             progress=current.progress,
             **options,

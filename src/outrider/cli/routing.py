@@ -6,11 +6,9 @@ from typing import Annotated, Any
 import outrider
 from outrider.cli import output
 from outrider.cli.options import (
-    FLEET,
-    OBJECTIVE,
+    FLEET_SIZE,
     REGION,
     SOLVING,
-    Altitude,
     File,
     Json,
     Policies,
@@ -22,9 +20,11 @@ from outrider.cli.options import (
 )
 from outrider.cli.output import print_json, say
 from outrider.cli.session import session, tell
+from outrider.options.fields import fields_of
+from outrider.options.table import CrewOptions
 
 
-@with_options(*FLEET, OBJECTIVE, *SOLVING)
+@with_options(*FLEET_SIZE, "objective", *SOLVING)
 def demo(
     out: Annotated[Path, option("FOLDER", "For the report and the region's files.")] = Path(
         "outrider-demo"
@@ -43,7 +43,7 @@ def demo(
     )
 
 
-@with_options(*REGION, *SOLVING)
+@with_options(*REGION, *SOLVING, *fields_of(CrewOptions))
 def plan(
     file: File,
     out: Annotated[Path, option("FOLDER", "For the report and the crews' files.")],
@@ -52,7 +52,6 @@ def plan(
     samples: Annotated[
         int | None, option("N", "Samples of damage for the forecast; 0 for none.")
     ] = None,
-    altitude: Altitude = 80.0,
     json: Json = False,
     **options: Any,
 ) -> None:
@@ -62,7 +61,7 @@ def plan(
 
         options |= {"damage_probability": damage_probability, "samples": samples}
         ready = f"The crews' files are in {out}. The forecast comes next; Ctrl-C skips it."
-        options |= {"altitude": altitude, "before_forecast": lambda: tell(ready)}
+        options |= {"before_forecast": lambda: tell(ready)}
         result = outrider.plan(file, policy, out=out, **options, **current.hooks)
     if json:
         return print_json(result.to_dict())

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from outrider.basics.choices import Kind
 from outrider.basics.errors import PolicyError
 from outrider.engine.policy import Sortie, Wait
 from outrider.engine.state import Vehicle
-from outrider.model.fleet import Kind
 from outrider.model.plans.plan import Route, Visit
 from outrider.model.problem import DEPOT, Problem, has_loads, vehicle_type
 from outrider.model.rules.evaluator import battery_left, latest_departure

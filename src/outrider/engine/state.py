@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
+from outrider.basics.choices import Kind
 from outrider.basics.released_tuples import Extended
-from outrider.model.fleet import Kind
 from outrider.model.problem import DEPOT, Problem
 from outrider.model.rules.trips import Tour, with_swaps
 from outrider.solver.request import Request, Start, type_of

@@ -1,13 +1,14 @@
 """What the aircraft can do, and how long a straight stretch of flight takes."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from outrider.basics.choices import Autopilot, DjiModel
 from outrider.basics.numbers import Floats
+from outrider.options.table import usual
 
-Autopilot = Literal["ardupilot", "px4", "dji"]
 OneOrMany = TypeVar("OneOrMany", float, Floats)
 
 CORRIDOR_M = 50.0  # on each side of a leg, and round a launch point
@@ -37,11 +38,11 @@ AUTOPILOTS: dict[Autopilot, Limits] = {
 class FlightRules:
     """Metres and m/s. The rates are the lower of ArduCopter's and PX4's defaults."""
 
-    autopilot: Autopilot = "ardupilot"
-    dji_model: str = "m3e"
-    clearance: float = 80.0
-    climb_rate: float = 2.5
-    descent_rate: float = 1.5
+    autopilot: Autopilot = usual("autopilot")
+    dji_model: DjiModel = usual("dji_model")
+    clearance: float = usual("altitude")
+    climb_rate: float = usual("climb_rate")
+    descent_rate: float = usual("descent_rate")
     max_height: float | None = None
     wind_speed: float = 0.0
     wind_from: float = 0.0  # degrees, clockwise from north

@@ -16,6 +16,7 @@ from typing import Any
 from outrider.basics.errors import InputError, TooLargeError
 from outrider.basics.input_warnings import caution
 from outrider.formats.disk import draft_of, move
+from outrider.options.table import option
 
 PathLike = str | os.PathLike[str]
 
@@ -42,7 +43,7 @@ def about(path: PathLike) -> Iterator[None]:
     except InputError as error:
         if error.file is not None:
             raise
-        named = type(error)(f"{path}: {error}")
+        named = type(error)(f"{path}: " + error.message)
         named.file = str(path)
         raise named from None
     except OSError as error:
@@ -56,7 +57,7 @@ def about(path: PathLike) -> Iterator[None]:
 
 def warn(path: PathLike, message: str) -> None:
     """Issue a warning about the input that begins with the name of the file."""
-    caution(f"{Path(path).name}: {message}")
+    caution(f"{Path(path).name}: " + message)
 
 
 def check_bytes(size: int, limit: int, what: str = "The file is") -> None:
@@ -110,7 +111,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(
                 f"Line {line} is not {known or 'UTF-8'} text like the rest. "
-                "Retype its accented letters, or give the right --encoding."
+                "Retype its accented letters, or give the right " + option("encoding") + "."
             ) from None
         text = data.decode(_guess_code_page(data, path), errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
@@ -162,7 +163,7 @@ def _guess_code_page(data: bytes, path: Path) -> str:
     warn(
         path,
         f"It is not UTF-8, so it was read as {encoding}, which gives {' '.join(example)!r}. "
-        "If that looks wrong, give --encoding.",
+        "If that looks wrong, give " + option("encoding") + ".",
     )
     return encoding
 

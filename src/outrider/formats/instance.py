@@ -9,9 +9,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from outrider.basics.choices import Kind
 from outrider.basics.errors import InputError
 from outrider.formats.validation_errors import explained
-from outrider.model.fleet import Fleet, Kind
+from outrider.model.fleet import Fleet
 from outrider.model.problem import DEPOT, Place, Problem, Scenario
 
 FORMAT, VERSION = "outrider-instance", 2

@@ -10,11 +10,12 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.formats.features import Layer
+from outrider.options.table import option
 
 # WGS 84, and the systems that lie within two metres of it.
 _DEGREES = {f"EPSG:{code}" for code in (4326, 4258, 4269, 4674, 4979)}
 
-GIVE_CRS = "Give --crs with their EPSG code, such as 32633 for UTM zone 33 north."
+GIVE_CRS = "Give " + option("crs") + " with their EPSG code, such as 32633 for UTM zone 33 north."
 
 
 def system_named(text: str) -> str:
@@ -44,7 +45,7 @@ def in_degrees(layer: Layer, given: str | None) -> Layer:
     system = layer.crs if layer.crs not in _DEGREES else None
     if system is None and look_projected(points):
         if (system := given) is None:
-            raise InputError(f"Its coordinates are not degrees, but projected. {GIVE_CRS}")
+            raise InputError("Its coordinates are not degrees, but projected. " + GIVE_CRS)
     elif system and not look_projected(points) and len(points) and _crs(system).is_projected:
         raise InputError(
             f"It states the projection {_crs(system).name}, but its coordinates look like degrees. "

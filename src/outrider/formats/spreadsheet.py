@@ -8,9 +8,11 @@ from itertools import islice
 from pathlib import Path
 
 from outrider.basics.errors import InputError, TooLargeError
+from outrider.basics.messages import Message
 from outrider.basics.wording import some_of
 from outrider.formats.cells import tidy
 from outrider.formats.files import MAX_TABLE_BYTES, MB, decode, open_archive, read_bytes
+from outrider.options.table import option
 
 Rows = Sequence[Sequence[str]]
 
@@ -106,7 +108,10 @@ def _workbook_rows(data: bytes, fits: Callable[[Rows], bool], sheet: str | None)
     if len(fitting) > 1:
         raise InputError(
             f"The sheets {some_of(map(repr, fitting))} each hold such a table. "
-            "Choose one with --sheet (for roads or closures, --layer), or save it by itself."
+            "Choose one with "
+            + option("sheet")
+            + Message(" (for roads or closures, " + option("layers") + ")", on_page="")
+            + ", or save it by itself."
         )
     return sheets[fitting[0]] if fitting else max(sheets.values(), key=len, default=[])
 

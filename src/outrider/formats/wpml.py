@@ -5,11 +5,13 @@ import zipfile
 from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from outrider.basics.choices import DjiModel
+
 if TYPE_CHECKING:
     from outrider.flight.sortie import Sortie, Waypoint
 
 # For each model, DJI's codes for the aircraft, its variant and its camera.
-MODELS = {
+MODELS: dict[DjiModel, tuple[int, int, int]] = {
     "m3e": (77, 0, 66),
     "m3t": (77, 1, 67),
     "m3m": (77, 2, 68),

@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
+from outrider.basics.choices import Kind
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
-from outrider.formats.files import about, warn
+from outrider.formats.files import PathLike, about, warn
 from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
 from outrider.inputs.tables import quantities
 from outrider.inputs.tables.columns import candidates, is_hxl, matching
 from outrider.inputs.tables.quantities import Amount
 from outrider.inputs.tables.records import Record, records
-from outrider.model.fleet import Kind
 
 _UNIT = (
     "( (in )?(kgs?|t|mt|tons?|tonnes?|lbs?|km ?h|kph|mph|m s|mps|kn|knots"
@@ -89,12 +90,36 @@ class ListedVehicle(NamedTuple):
         return f"{self.where} ({self.name!r})"
 
 
-def read_fleet(path: Path, encoding: str | None) -> list[ListedVehicle]:
-    """Return the vehicles in a CSV file or a workbook, each with a name of its own."""
+@dataclass(frozen=True)
+class TypedTable:
+    """A table that was typed into a form. It stands in for a file, and messages call it by `name`.
+
+    Its first row holds the headings. Messages count from the row below, as the form shows them.
+    """
+
+    name: str
+    rows: Rows
+
+    def __fspath__(self) -> str:
+        return self.name
+
+    __str__ = __fspath__
+
+
+def read_fleet(table: PathLike, encoding: str | None) -> list[ListedVehicle]:
+    """Return the vehicles in a CSV file, a workbook or a typed table, each with a name of its own."""
+    path = Path(table)
     with about(path):
-        rows = read_rows(
-            path, lambda first_rows: _header(first_rows) is not None, encoding=encoding, sheet=None
-        )
+        if isinstance(table, TypedTable):
+            rows, top_row = table.rows, 0
+        else:
+            top_row = 1
+            rows = read_rows(
+                path,
+                lambda first_rows: _header(first_rows) is not None,
+                encoding=encoding,
+                sheet=None,
+            )
         header = _header(rows)
         if header is None:
             first = next((row for row in rows if any(row)), [])
@@ -104,7 +129,7 @@ def read_fleet(path: Path, encoding: str | None) -> list[ListedVehicle]:
             )
         columns = _columns(path, rows[header])
         tags = next((row for row in rows[header + 1 : header + 3] if is_hxl(row)), [])
-        found = list(records(rows, header, tags, columns, can_ignore=False))
+        found = list(records(rows, header, tags, columns, can_ignore=False, top_row=top_row))
         if not found:
             raise InputError("It lists no vehicles. Add a row for each truck and each drone.")
         mark = quantities.decimal_mark(

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from outrider.basics.errors import InputError
+from outrider.basics.messages import Message
 from outrider.basics.wording import some_of
 from outrider.formats import archive, files
 from outrider.formats.features import Kind, Layer
@@ -24,6 +25,8 @@ from outrider.formats.projection import in_degrees
 from outrider.formats.spreadsheet import sheet_names
 from outrider.formats.xml_stream import MAP_TAGS, root_tag
 from outrider.inputs.tables.features import table_layer
+from outrider.options.roles import layer_option
+from outrider.options.table import option
 
 _FORMATS = {
     "osm": (".pbf", ".osm", ".osm.gz", ".osm.bz2"),
@@ -100,7 +103,9 @@ def read_layer(path: Path, role: Role, choices: Choices, document: Any = None) -
     names_a_sheet = format_ == "table" and choices.needs_map and choices.layer is not None
     if format_ not in ("archive", "gis") and not names_a_sheet:
         if choices.layer is not None and format_ != "table":
-            raise InputError(f"It has no layers to choose from. Leave out --layer {role.name}=.")
+            raise InputError(
+                "It has no layers to choose from. Leave out " + layer_option(role.name) + "."
+            )
         return _single_layer(path, role, choices, document)
     with tempfile.TemporaryDirectory() as scratch:
         members = [path]
@@ -167,7 +172,10 @@ def _chosen(
         if len(found) == 1 or (found and re.search("[*,]", wanted)):
             return found
         fault = "is in the name of several layers" if found else "is no layer"
-        raise InputError(f"{wanted!r} {fault}. Give --layer one of {names}.")
+        give = Message(
+            "Give " + option("layers"), on_page="Under “Unusual files”, give as its layer"
+        )
+        raise InputError(f"{wanted!r} {fault}. " + give + f" one of {names}.")
     if len(listed) == 1:
         return listed
     for kinds in role.kinds:
@@ -185,13 +193,17 @@ def _chosen(
             files.warn(
                 path,
                 f"Of its {len(listed)} layers, only {some_of(repr(layer.name) for layer in found)} "
-                f"is read as {role.name}. Choose others with --layer {role.name}=NAME.",
+                f"is read as {role.name}. Choose others with "
+                + layer_option(role.name, "NAME")
+                + ".",
             )
             return found
         if found:
             break
     raise InputError(
-        f"It has the layers {names}. Choose with --layer {role.name}=NAME: a part of the name will "
+        f"It has the layers {names}. Choose with "
+        + layer_option(role.name, "NAME")
+        + ": a part of the name will "
         "do, or several with commas, or * for all."
     )
 

@@ -7,12 +7,15 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from outrider.basics.errors import InputError
+from outrider.basics.messages import Message
 from outrider.basics.wording import some_of
 from outrider.formats import cells
 from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
 from outrider.inputs.tables.columns import CODE_HEADINGS, PLACE, column_named, is_hxl, matching
 from outrider.inputs.tables.quantities import Amount, amount, decimal_mark
 from outrider.inputs.tables.records import Record, records
+from outrider.options.roles import column_option
+from outrider.options.table import option
 
 ReportedStatus = Literal["damaged", "intact", "delivered"]
 
@@ -94,15 +97,20 @@ def read_reports(
     each role, or "" to ignore that role.
     """
     for role in chosen.keys() - _HEADINGS.keys():
-        raise InputError(f"--column has no role {role!r}. Choose from {', '.join(_HEADINGS)}.")
+        raise InputError(
+            option("columns") + f" has no role {role!r}. Choose from {', '.join(_HEADINGS)}."
+        )
     rows = read_rows(
         path, lambda rows: _header(rows, chosen) is not None, encoding=encoding, sheet=sheet
     )
     if (header := _header(rows, chosen)) is None:
         first = next((row for row in rows if sum(map(bool, row)) > 1), rows[0] if rows else [])
+        both = column_option("name") + " " + column_option("status")
         raise InputError(
             f"No row names a village and its damage; the first holds {some_of(map(repr, first), 20)}. "
-            "Head the columns village and status, or give --column name=HEADING --column status=HEADING."
+            "Head the columns village and status, or "
+            + Message("give " + both, on_page="name those columns in the form")
+            + "."
         )
     tags = next((row for row in rows[header + 1 : header + 2] if is_hxl(row)), [])
     columns = _columns(rows[header], chosen)
@@ -119,7 +127,7 @@ def read_reports(
         )
         for record in found
     )
-    taken, left_out, silent = [], [], 0
+    taken, left_out, silent = [], list[str](), 0
     for record in found:
         text = (
             "intact"
@@ -132,7 +140,7 @@ def read_reports(
         try:
             taken.append(_row(record, text, mark))
         except InputError as error:
-            left_out.append(str(error))
+            left_out.append(error.message)
     return ReportTable(taken, left_out, rows[header][columns["status"]], silent)
 
 
@@ -178,7 +186,7 @@ def _columns(headings: Sequence[str], chosen: Mapping[str, str]) -> dict[str, in
         if len(matches) > 1 and role not in _FIRST_WILL_DO:
             raise InputError(
                 f"The columns {some_of(repr(headings[column]) for column in matches)} could each hold the "
-                f"{role}. Choose one with --column {role}=HEADING."
+                f"{role}. Choose one with " + column_option(role) + "."
             )
         if matches:
             columns[role] = matches[-1 if role == "code" else 0]

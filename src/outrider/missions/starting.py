@@ -4,7 +4,7 @@ import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import collecting_warnings
@@ -30,9 +30,9 @@ from outrider.missions.status.present import Present
 from outrider.missions.status.status import Status
 from outrider.missions.tracking.positions import follow
 from outrider.model.objectives import OBJECTIVES
+from outrider.options.table import Keywords, usual
 from outrider.policies.catalogue import BUILT_IN, default_policy
-from outrider.region.keywords import Keywords, Source, resolve, resolve_for_crews
-from outrider.report.crew_files import ALTITUDE_M
+from outrider.region.keywords import Source, resolve, resolve_for_crews
 from outrider.runs.comparison import runnable
 from outrider.runs.compile_ahead import scattered
 from outrider.solver.dispatch import SMALL_REGION
@@ -52,12 +52,14 @@ class Draft(NamedTuple):
 
 def draft_mission(
     source: Source,
-    policy: str | None,
-    altitude: float,
-    options: Keywords,
+    *,
+    policy: str | None = None,
+    altitude: float = usual("altitude"),
     timezone: str | None = None,
-    reports: PathLike | None = None,
+    known: PathLike | None = None,
+    **options: Unpack[Keywords],
 ) -> Draft:
+    """Plan the first orders, and write nothing. The arguments are those of `Mission.start`."""
     zone = name_of_zone(zone_named(timezone))
     # A mission's file must never name code to run.
     if policy is not None and policy not in BUILT_IN:
@@ -75,17 +77,17 @@ def draft_mission(
         timezone=zone,
         waits=True,
     )
-    known, notes = known_from(region.problem, [start]), list[str]()
-    if reports is not None:
-        with about(reports):
-            table = read_reports(Path(reports), {}, options.get("encoding"))
-            rows, notes = Importer(known, region, 0.0).reports(Path(reports), table, [])
-        known = known_from(region.problem, [start.model_copy(update={"reports": rows})])
-    situation, _ = follow(Situation(Regions(region, settings), known, Presumed()), known, 0)
+    facts, notes = known_from(region.problem, [start]), list[str]()
+    if known is not None:
+        with about(known):
+            table = read_reports(Path(known), {}, options.get("encoding"))
+            rows, notes = Importer(facts, region, 0.0).reports(Path(known), table, [])
+        facts = known_from(region.problem, [start.model_copy(update={"reports": rows})])
+    situation, _ = follow(Situation(Regions(region, settings), facts, Presumed()), facts, 0)
     situation.presumed.found = sorted(situation.in_state("damaged"))
     decide(situation, settings)
     status = marked(status_of(situation, outlook(situation)), None, 0)
-    return Draft(situation, replace(status, reports=len(known.start.reports), notes=notes))
+    return Draft(situation, replace(status, reports=len(facts.start.reports), notes=notes))
 
 
 def begin(draft: Draft, path: Path, *, wait: bool = False, practice: bool = False) -> None:
@@ -102,9 +104,9 @@ def begin(draft: Draft, path: Path, *, wait: bool = False, practice: bool = Fals
 def warm_up() -> None:
     """Compile or load what a mission needs, so that the first orders come as quickly as the rest."""
     quick: Keywords = {"trucks": 3, "effort": 0.01, "threads": 1}
-    draft_mission(scattered(2 * SMALL_REGION), None, ALTITUDE_M, quick)  # needs the search
+    draft_mission(scattered(2 * SMALL_REGION), **quick)  # needs the search
     with collecting_warnings():  # they are not about the user's files
         with tempfile.TemporaryDirectory() as scratch:
             region, _ = resolve(*write_demo(Path(scratch)))
         for objective in OBJECTIVES:
-            draft_mission(region, None, ALTITUDE_M, {**quick, "objective": objective})
+            draft_mission(region, **quick | {"objective": objective})

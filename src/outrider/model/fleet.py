@@ -5,18 +5,18 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Literal, Self, get_args
+from typing import Self, get_args
 
+from outrider.basics.choices import Kind
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion, unused_name
+from outrider.options.table import usual
 
-Kind = Literal["truck", "drone"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 Change = Callable[[float], float]
 
 MAX_VEHICLES = 500
-USUAL_RESERVE = 20.0  # percent of the endurance; the default wherever people will fly the result
 
 
 @dataclass(frozen=True)
@@ -84,9 +84,9 @@ class Fleet:
     Times are in the unit of the problem's network, which on a map is minutes.
     """
 
-    trucks: int = 1
-    drones: int = 1
-    alpha: float = 2.0
+    trucks: int = usual("trucks")
+    drones: int = usual("drones")
+    alpha: float = usual("alpha")
     endurance: float = math.inf
     swap_time: float = 0.0
     capacity: float = math.inf

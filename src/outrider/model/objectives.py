@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
+from outrider.basics.choices import Objective
 from outrider.basics.errors import InputError
 from outrider.basics.wording import suggestion
 from outrider.jit import jitable
 
-Objective = Literal["last-return", "last-delivery", "waiting"]
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 
 

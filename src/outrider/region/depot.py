@@ -3,13 +3,17 @@
 from pathlib import Path
 
 from outrider.basics.errors import InputError
+from outrider.basics.messages import Message, field_of
 from outrider.basics.wording import some_of, suggestion, unused_name
 from outrider.formats import cells
 from outrider.formats.files import about, warn
 from outrider.inputs.fleet_table import ListedVehicle
 from outrider.inputs.villages.sites import Site, SiteList, distinct_ids
 from outrider.model.problem import Problem, vehicle_types
-from outrider.region.options import Options
+from outrider.options.table import option
+from outrider.region.options import (
+    Options,
+)
 
 
 def with_depots(
@@ -19,7 +23,7 @@ def with_depots(
 
     Then the launch points: those bases of drones that are more than a place's point on the map.
     """
-    finder, bases, table = _Finder(listed, path), dict[str, int](), options.fleet or path
+    finder, bases, table = _Finder(listed, path), dict[str, int](), options["fleet"] or path
     based = [(own, own.base) for own in vehicles if own.base is not None]
     first = None if depot is None and based else finder.depot(depot)
     with about(table):
@@ -30,27 +34,30 @@ def with_depots(
             first = bases[base] if first is None else first
     drones = [own for own in vehicles if own.kind == "drone" and not own.carrier]
     given = {bases[own.base] for own in drones if own.base and not finder.matches(own.base)}
-    if options.launch is not None and any(own.kind == "drone" for own in vehicles):
+    if options["launch"] is not None and any(own.kind == "drone" for own in vehicles):
         if all(own.base for own in drones):
             raise InputError(
-                "--launch is for drones with no base or carrier, and each has one. Leave it out."
+                option("launch")
+                + " is for drones with no base or carrier, and each has one. Leave it out."
             )
-        launch = finder.find(options.launch, "launch point", "launch point", "--launch")
-        bases[options.launch], given = launch, given | {launch}
+        launch = finder.find(options["launch"], "launch point", "launch point", option("launch"))
+        bases[options["launch"]], given = launch, given | {launch}
         vehicles = [
-            own._replace(base=own.base or options.launch) if own in drones else own
+            own._replace(base=own.base or options["launch"]) if own in drones else own
             for own in vehicles
         ]
     sites = finder.sites
     unused = finder.matches("depot") if depot is None and based else []
     for position in {first or 0, *bases.values(), *unused}:
         sites[position] = sites[position]._replace(depot=True)
-    at_depot = [v for v in vehicles if v.kind == "truck" or not (v.carrier or options.carried)]
+    at_depot = [v for v in vehicles if v.kind == "truck" or not (v.carrier or options["carried"])]
     if depot is None and based and (blank := [repr(v.name) for v in at_depot if v.base is None]):
         warn(
             table,
             f"With no base, {some_of(blank)} starts at {based[0][1]!r}, the base of the "
-            f"{based[0][0].kind} {based[0][0].name!r}. Write a base, or give --depot.",
+            f"{based[0][0].kind} {based[0][0].name!r}. Write a base, or give "
+            + option("depot")
+            + ".",
         )
     placed = [
         own if own.base is None else own._replace(base=sites[bases[own.base]].name)
@@ -74,16 +81,20 @@ class _Finder:
 
     def depot(self, text: str | None) -> int:
         if text is not None or self.matches("depot"):
-            return self.find("depot" if text is None else text, "depot", "depot", "--depot")
+            return self.find("depot" if text is None else text, "depot", "depot", option("depot"))
         lost = [own for own in self._listed.skipped if cells.folded(own.name) == "depot"]
         for name, reason in lost or self._listed.skipped_before_first:
             raise InputError(
-                f"{name!r} would be the depot, but {reason}. Add them, or give --depot another place."
+                f"{name!r} would be the depot, but {reason}. Add them, or give "
+                + option("depot")
+                + " another place."
             )
         first = self._ids[0]
         warn(
             self._path,
-            f"The first place, {first!r}, is taken as the depot. Give --depot to choose.",
+            f"The first place, {first!r}, is taken as the depot. Give "
+            + option("depot")
+            + " to choose.",
         )
         return 0
 
@@ -102,7 +113,9 @@ class _Finder:
         matches = self.matches(text)
         if len(matches) > 1:
             choices = some_of(f"{self._ids[i]!r} ({self.sites[i].where})" for i in matches)
-            raise InputError(f"The {what} could be {choices}. Give {where} one of these names.")
+            raise InputError(
+                f"The {what} could be {choices}. Give " + where + " one of these names."
+            )
         if matches:
             return matches[0]
         x, y = self._position(text, what, where)
@@ -110,7 +123,9 @@ class _Finder:
             if (self.sites[added].x, self.sites[added].y) == (x, y):
                 return added
         new_name = unused_name(new_name, {site.name for site in self.sites})
-        self.sites.append(Site(new_name, "--depot" if what == "depot" else f"the {what}", x, y))
+        self.sites.append(
+            Site(new_name, option("depot") if what == "depot" else f"the {what}", x, y)
+        )
         return len(self.sites) - 1
 
     def _position(self, text: str, what: str, where: str) -> tuple[float, float]:
@@ -123,10 +138,15 @@ class _Finder:
                     raise InputError(
                         f"The {what}, {text!r}, cannot be placed: {reason}. Add them."
                     ) from None
+            position = Message("LAT,LON", on_page="latitude, longitude") if geographic else "X,Y"
+            if field_of(where) is None:  # it stands in a table, and is no option
+                position += Message(", in double quotes where commas part the cells", on_page="")
             raise InputError(
                 f"The {what}, {text!r}, is not among the places.{suggestion(text, self._ids)} Give "
-                f"{where} a name from the villages' file, or {'LAT,LON' if geographic else 'X,Y'}"
-                f"{'' if where.startswith('--') else ', in double quotes where commas part the cells'}."
+                + where
+                + " a name from the villages' file, or "
+                + position
+                + "."
             ) from None
         return (second, first) if geographic else (first, second)
 
@@ -156,5 +176,5 @@ def warn_of_lost_villages(path: Path, sites: list[Site], problem: Problem, names
         warn(
             path,
             f"As a base or depot, {some_of(lost)} is no village, and gets no aid. To keep it as a "
-            "village, give the base or --depot by its position.",
+            "village, give the base or " + option("depot") + " by its position.",
         )

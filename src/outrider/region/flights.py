@@ -10,6 +10,7 @@ import numpy as np
 
 from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import caution
+from outrider.basics.messages import Message
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
 from outrider.flight.airspace import Airspace
@@ -22,8 +23,14 @@ from outrider.formats.files import about, warn
 from outrider.formats.rasters import tile_name
 from outrider.inputs.tables.quantities import speed
 from outrider.model.problem import Problem, positions_of
+from outrider.options.table import option
 from outrider.region import sources
-from outrider.region.options import FLIGHT_OPTIONS, Options
+from outrider.region.options import (
+    FLIGHT_OPTIONS,
+    Options,
+    given_among,
+    nominal_speed,
+)
 from outrider.region.region import Region
 
 _POINTS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"]
@@ -39,20 +46,20 @@ class Barrier(NamedTuple):
 
 
 def with_airspace(region: Region, options: Options, launch_points: tuple[str, ...]) -> Region:
-    timed = any(getattr(options, name) is not None for name in FLIGHT_OPTIONS)
+    timed = bool(given_among(options, *FLIGHT_OPTIONS))
     if not timed and not launch_points:
         return region
     plane, rules = Plane.round_about(positions_of(region.problem)), _rules(options)
-    airspace = Airspace(plane, rules, options.nominal_speed / 3.6, launch_points, timed)
-    if options.no_fly is not None:
+    airspace = Airspace(plane, rules, nominal_speed(options) / 3.6, launch_points, timed)
+    if options["no_fly"] is not None:
         from outrider.inputs.airspace.no_fly import NO_FLY, no_fly_of
 
-        with about(path := Path(options.no_fly)):
+        with about(path := Path(options["no_fly"])):
             areas = no_fly_of(path, sources.read_map(path, NO_FLY, options), plane)
         airspace = replace(airspace, no_fly=areas)
-    if options.elevation is not None:
+    if options["elevation"] is not None:
         airspace = replace(
-            airspace, terrain=_terrain(Path(options.elevation), region.problem, airspace)
+            airspace, terrain=_terrain(Path(options["elevation"]), region.problem, airspace)
         )
     return timed_anew(replace(region, airspace=airspace))
 
@@ -95,11 +102,12 @@ def timed_anew(region: Region, clearance: float | None = None) -> Region:
 
 
 def _rules(options: Options) -> FlightRules:
-    names = "autopilot", "dji_model", "climb_rate", "descent_rate", "max_height"
-    given = {name: own for name in names if (own := getattr(options, name)) is not None}
-    wind_speed, wind_from = (0.0, 0.0) if options.wind is None else _wind(str(options.wind))
+    given = given_among(
+        options, "autopilot", "dji_model", "climb_rate", "descent_rate", "max_height"
+    )
+    wind_speed, wind_from = (0.0, 0.0) if options["wind"] is None else _wind(str(options["wind"]))
     return FlightRules(
-        clearance=options.altitude, wind_speed=wind_speed, wind_from=wind_from, **given
+        clearance=options["altitude"], wind_speed=wind_speed, wind_from=wind_from, **given
     )
 
 
@@ -119,7 +127,8 @@ def _wind(text: str) -> tuple[float, float]:
         kph = degrees = math.nan
     if not (0 <= kph < math.inf and 0 <= degrees <= 360):
         raise InputError(
-            f"--wind is {text!r}. Give its speed and where it comes from, such as 20,270 for km/h "
+            option("wind")
+            + f" is {text!r}. Give its speed and where it comes from, such as 20,270 for km/h "
             "and degrees, or 6m/s,NW."
         )
     return kph / 3.6, degrees
@@ -133,13 +142,18 @@ def check_drones(problem: Problem, airspace: Airspace) -> None:
         if rules.wind_speed > _STRONGEST_WIND * airspeed:
             raise InputError(
                 f"A wind of {3.6 * rules.wind_speed:.0f} km/h is too strong for a drone of "
-                f"{3.6 * airspeed:.0f} km/h. In --wind the speed comes first. If that is right, "
-                "plan with --drones 0."
+                f"{3.6 * airspeed:.0f} km/h. In "
+                + option("wind")
+                + " the speed comes first. If that is right, "
+                "plan with " + Message(option("drones", "0"), on_page="no drones") + "."
             )
         if not carried and (barrier := _barrier(airspace, points[base], points[base], carried)):
             raise InputError(
                 f"No drone can take off from {problem.ids[base]!r}, which {barrier.reason}. "
-                f"{barrier.mend}, or give the drones another launch point with --launch."
+                + barrier.mend
+                + ", or give the drones another launch point with "
+                + option("launch")
+                + "."
             )
 
 
@@ -177,7 +191,7 @@ def _barrier(airspace: Airspace, point: Floats, home: Floats, carried: bool) -> 
                 if carried
                 else "launch point"
             ),
-            "Give --max-height if the aircraft and the law allow more",
+            "Give " + option("max_height") + " if the aircraft and the law allow more",
         )
     return None
 
@@ -194,18 +208,22 @@ def notes_on_flight(before: Problem, problem: Problem, airspace: Airspace) -> li
     if airspace.no_fly is None:
         no_way = Barrier(
             "has no way over known ground below the greatest height",
-            "Check the elevation data and --max-height",
+            "Check the elevation data and " + option("max_height"),
         )
     if airspace.terrain and rules.clearance < _LEAST_CLEARANCE_M:
         notes.append(
             f"A clearance of {rules.clearance:g} m is less than trees and the errors of SRTM can "
-            "take. Give a greater --altitude, unless the data is a survey of the surface."
+            "take. Give a greater "
+            + option("altitude")
+            + ", unless the data is a survey of the surface."
         )
     for village in sorted(problem.villages):
         if problem.places[village].truck_only and not before.places[village].truck_only:
             barrier = barrier_to(airspace, problem, positions[village]) or no_way
             by_reason.setdefault(barrier, []).append(repr(problem.ids[village]))
     return notes + [
-        f"Left to the trucks, since {'each' if names[1:] else 'it'} {reason}: {some_of(names)}. {mend}."
+        f"Left to the trucks, since {'each' if names[1:] else 'it'} {reason}: {some_of(names)}. "
+        + mend
+        + "."
         for (reason, mend), names in by_reason.items()
     ]

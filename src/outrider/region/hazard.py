@@ -27,8 +27,12 @@ from outrider.inputs.tables.columns import find_columns
 from outrider.inputs.tables.records import Record
 from outrider.inputs.villages.sites import Site
 from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
+from outrider.options.roles import no_column_option
 from outrider.region import sources
-from outrider.region.options import Options
+from outrider.region.options import (
+    Options,
+    epicentre_position,
+)
 from outrider.region.region import Hazard
 
 # Intensity VII is where ordinary buildings begin to suffer. The curve only orders the villages and
@@ -48,19 +52,19 @@ def with_hazard(path: Path, sites: list[Site], options: Options) -> tuple[list[S
     """A village's own probability comes first."""
     villages = [site for site in sites if not site.depot]
     points = np.array([(site.x, site.y) for site in villages], dtype=np.float64)
-    if options.hazard is None:
+    if options["hazard"] is None:
         chances = _chances(_around_epicentre(villages, points, options))
-        drawn = Hazard(np.array([options.epicentre_position[::-1]]), segments_of([]))
+        drawn = Hazard(np.array([epicentre_position(options)[::-1]]), segments_of([]))
     else:
-        with files.about(options.hazard):
-            mapped = _Mapped(Path(options.hazard), villages, points)
+        with files.about(options["hazard"]):
+            mapped = _Mapped(Path(options["hazard"]), villages, points)
             chances = mapped.chances(options)
         drawn = Hazard(np.empty((0, 2)), segments_of(mapped.outlines))
     if own := [site.label for site in villages if site.damage_probability is not None]:
         files.warn(
             path,
             f"The damage probability of {some_of(own)} is the file's, and not the hazard's. "
-            "To use the hazard's, give --column probability=",
+            "To use the hazard's, give " + no_column_option("probability"),
         )
     found = iter(chances.tolist())
 
@@ -83,7 +87,7 @@ def predicted_intensity(magnitude: float, epicentral_km: Floats) -> Floats:
 
 
 def _around_epicentre(villages: Sequence[Site], points: Floats, options: Options) -> Floats:
-    (lat, lon), magnitude = options.epicentre_position, options.magnitude or 0.0
+    (lat, lon), magnitude = epicentre_position(options), options["magnitude"] or 0.0
     km = great_circle_km(lat, lon, points[:, 1], points[:, 0])
     intensity = predicted_intensity(magnitude, km)
     said = (

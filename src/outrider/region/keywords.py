@@ -8,22 +8,19 @@ from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import caution
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats.files import PathLike
-from outrider.model.fleet import USUAL_RESERVE, with_drones_carried
+from outrider.model.fleet import with_drones_carried
 from outrider.model.problem import Problem, Scenario, vehicle_types
+from outrider.options.table import Keywords, option, usual
 from outrider.region.flights import timed_anew
-from outrider.region.options import Options, ReadOptions
+from outrider.region.options import checked_options
 from outrider.region.reader import read_region
 from outrider.region.region import Region
 from outrider.region.vehicles import with_counts
 from outrider.solver.request import Request
-from outrider.solver.settings import Settings, SolverOptions
+from outrider.solver.settings import Settings
 
 Source = PathLike | Region | Problem | Scenario
 _OF_THE_FLEET = {"trucks", "drones", "alpha", "battery_reserve", "look_time", "carried"}
-
-
-class Keywords(ReadOptions, SolverOptions, total=False):
-    """Each is the command line's option of the same name, with underscores."""
 
 
 def resolve(
@@ -39,7 +36,7 @@ def resolve(
         raise TypeError("A Request is answered by outrider.Solver().solve(request).")
     clearance: dict[str, Any] = {} if altitude is None else {"altitude": altitude}
     if not isinstance(source, Region | Problem | Scenario):
-        return read_region(Path(source), Options(**given | clearance), settings), settings
+        return read_region(Path(source), checked_options(given | clearance), settings), settings
     if isinstance(source, Scenario):
         source = Region(source.problem, source.damaged)
     region = source if isinstance(source, Region) else Region(source)
@@ -48,7 +45,7 @@ def resolve(
         region = replace(region, problem=replace(region.problem, objective=objective))
     for name in changes.keys() - _OF_THE_FLEET:
         raise InputError(f"{name} applies while a file is read. Give it to outrider.read instead.")
-    Options(**changes | clearance)  # checks them
+    checked_options(changes | clearance)
     if changes:
         counts = changes.pop("trucks", None), changes.pop("drones", None)
         carried = changes.pop("carried", False)
@@ -68,14 +65,17 @@ def resolve_for_crews(
     if problem.geographic and (endless := [name for name, own in drones if not own.on_battery]):
         caution(
             f"No endurance is given for {some_of(endless)}, so sorties may last longer than any "
-            "battery, and have no turn-back time. Give --drone-endurance in minutes."
+            "battery, and have no turn-back time. Give "
+            + option("drone_endurance")
+            + " in minutes."
         )
     if problem.geographic and drones and not (region.airspace and region.airspace.terrain):
         caution(
             "With no elevation data, the drones' heights are unchecked, and no hill is timed. Give "
-            "--elevation with SRTM or GeoTIFF files."
+            + option("elevation")
+            + " with SRTM or GeoTIFF files."
         )
     if fleet.battery_reserve is None:
-        fleet = replace(fleet, battery_reserve=USUAL_RESERVE)
+        fleet = replace(fleet, battery_reserve=usual("battery_reserve"))
         region = replace(region, problem=problem.with_fleet(fleet))
     return region, settings

@@ -1,260 +1,151 @@
-"""What a user may say about the input. Options override the file."""
+"""The options for reading a region: their defaults filled in, and the rules that tie them together."""
 
 import math
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from collections.abc import Mapping
+from typing import Any, cast
 
 from outrider.basics.errors import InputError
-from outrider.flight.rules import AUTOPILOTS, Autopilot, FlightRules
+from outrider.basics.messages import Message, joined
+from outrider.flight.rules import AUTOPILOTS
 from outrider.formats import cells
-from outrider.formats.files import PathLike
-from outrider.formats.wpml import MODELS
-from outrider.model.objectives import Objective, check_objective
-from outrider.model.problem import check_probability
+from outrider.model.objectives import check_objective
+from outrider.options.fields import fields_of
+from outrider.options.roles import LAYER_LABELS, layer_option
+from outrider.options.table import CrewOptions, RegionOptions, option, usual
 
-TRUCK_SPEED_KPH = 30.0
-TRUCK_SIZES = {
-    "truck_weight": 200,
-    "truck_height": 6,
-    "truck_width": 6,
-    "truck_length": 60,
-}  # at most
-# With any of these, flights are timed as they are flown.
-FLIGHT_OPTIONS = (
-    "elevation",
-    "no_fly",
-    "wind",
-    "climb_rate",
-    "descent_rate",
-    "autopilot",
-    "launch",
-)
+TRUCK_SIZES = "truck_weight", "truck_height", "truck_width", "truck_length"
+
+FLIGHT_OPTIONS = "elevation", "no_fly", "wind", "climb_rate", "descent_rate", "autopilot", "launch"
+"""With any of these, flights are timed as they are flown, and not as straight lines."""
 
 
-class ReadOptions(TypedDict, total=False):
-    """The keyword arguments of `outrider.read`. Each is the command's option of the same name."""
-
-    depot: str | None
-    trucks: int | None
-    drones: int | None
-    alpha: float | None
-    truck_speed: float | None
-    drone_speed: float | None
-    service_time: float | None
-    drone_endurance: float | None
-    swap_time: float | None
-    battery_reserve: float | None
-    look_time: float | None
-    elevation: PathLike | None
-    no_fly: PathLike | None
-    wind: str | Sequence[float] | None
-    climb_rate: float | None
-    descent_rate: float | None
-    max_height: float | None
-    autopilot: Autopilot | None
-    dji_model: str | None
-    launch: str | None
-    fleet: PathLike | None
-    carried: bool
-    truck_capacity: float | None
-    reload_time: float | None
-    demand: float | None
-    objective: Objective | None
-    prior: float | None
-    epicentre: str | Sequence[float] | None
-    magnitude: float | None
-    hazard: PathLike | None
-    roads: PathLike | None
-    closed: PathLike | None
-    road_speeds: Mapping[str, float]
-    max_off_road: float
-    truck_weight: float | None
-    truck_height: float | None
-    truck_width: float | None
-    truck_length: float | None
-    matrix: PathLike | None
-    columns: Mapping[str, str]
-    sheet: str | None
-    layers: Mapping[str, str]
-    crs: str | int | None
-    encoding: str | None
-    keep_outliers: bool
-    unrounded: bool
+class Options(RegionOptions, CrewOptions, total=False):
+    """What `checked_options` returns. It has every key, and None where no value applies."""
 
 
-@dataclass(frozen=True)
-class Options:
-    depot: str | None = None
-    trucks: int | None = None
-    drones: int | None = None
-    alpha: float | None = None
-    truck_speed: float | None = None
-    drone_speed: float | None = None
-    service_time: float | None = None
-    drone_endurance: float | None = None
-    swap_time: float | None = None
-    battery_reserve: float | None = None
-    look_time: float | None = None
-    elevation: PathLike | None = None
-    no_fly: PathLike | None = None
-    wind: str | Sequence[float] | None = None
-    climb_rate: float | None = None
-    descent_rate: float | None = None
-    max_height: float | None = None
-    autopilot: Autopilot | None = None
-    dji_model: str | None = None
-    launch: str | None = None
-    altitude: float = FlightRules.clearance
-    fleet: PathLike | None = None
-    carried: bool = False
-    truck_capacity: float | None = None
-    reload_time: float | None = None
-    demand: float | None = None
-    objective: Objective | None = None
-    prior: float | None = None
-    epicentre: str | Sequence[float] | None = None
-    magnitude: float | None = None
-    hazard: PathLike | None = None
-    roads: PathLike | None = None
-    closed: PathLike | None = None
-    road_speeds: Mapping[str, float] = field(default_factory=dict)
-    max_off_road: float = 1.0
-    truck_weight: float | None = None
-    truck_height: float | None = None
-    truck_width: float | None = None
-    truck_length: float | None = None
-    matrix: PathLike | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    layers: Mapping[str, str] = field(default_factory=dict)
-    crs: str | int | None = None
-    encoding: str | None = None
-    keep_outliers: bool = False
-    unrounded: bool = False
-
-    def __post_init__(self) -> None:
-        speeds = "alpha", "truck_speed", "drone_speed"
-        for name in (*speeds, "drone_endurance", "truck_capacity", "max_off_road"):
-            value = getattr(self, name)
-            if value is not None and not 0 < value < math.inf:
-                raise InputError(f"{flag_of(name)} is {value:g}. Give a number above 0.")
-        for name in ("service_time", "swap_time", "look_time", "reload_time"):
-            value = getattr(self, name)
-            if value is not None and not 0 <= value < math.inf:
-                raise InputError(f"{flag_of(name)} is {value:g}. Give a time of 0 or more.")
-        if self.battery_reserve and not 1 <= self.battery_reserve <= 90:
-            raise InputError(
-                f"--battery-reserve is {self.battery_reserve:g}. Give a percentage from 1 to 90, "
-                "such as 20, or 0 for none."
-            )
-        if self.demand is not None and not 0 <= self.demand < math.inf:
-            raise InputError(f"--demand is {self.demand:g}. Give an amount of 0 or more.")
-        if not isinstance(self.fleet, str | os.PathLike | None):
-            raise InputError("fleet is a table's path. For a Fleet, use Problem.with_fleet.")
-        if self.carried and self.launch is not None:
-            raise InputError("--carried drones take off from the trucks. Leave out --launch.")
-        if self.objective is not None:
-            check_objective(self.objective)
-        if self.prior is not None:
-            check_probability(self.prior, "--prior")
-        self._check_hazard()
-        self._check_maps()
-        self._check_flight()
-
-    def _check_flight(self) -> None:
-        if not 1 <= self.altitude <= 5000:
-            raise InputError(
-                f"--altitude is {self.altitude:g}. Give metres above the terrain, such as 80."
-            )
-        for name in ("climb_rate", "descent_rate"):
-            if (rate := getattr(self, name)) is not None and not 0.2 <= rate <= 10:
-                raise InputError(f"{flag_of(name)} is {rate:g}. Give m/s, from 0.2 to 10.")
-        for name, known in (("autopilot", AUTOPILOTS), ("dji_model", MODELS)):
-            if (given := getattr(self, name)) is not None and given not in known:
-                raise InputError(f"{flag_of(name)} is {given!r}. Choose {', '.join(known)}.")
-        if self.dji_model and self.autopilot != "dji":
-            raise InputError("--dji-model is for DJI's plans. Add --autopilot dji.")
-        limits = AUTOPILOTS[self.autopilot or FlightRules.autopilot]
-        if self.elevation is None and not limits.knows_terrain:
-            raise InputError(
-                f"{limits.name} cannot follow the terrain by itself, so with no heights of the "
-                "ground its plans could fly into a hill. Add --elevation with SRTM or GeoTIFF files."
-            )
-        if self.max_height is not None and self.elevation is None:
-            raise InputError("--max-height needs the heights of the ground. Add --elevation PATH.")
-        if self.max_height is not None and not 0 < self.max_height <= limits.greatest_height:
-            raise InputError(
-                f"--max-height is {self.max_height:g}. Give metres above the launch point, up to "
-                f"the {limits.greatest_height:,g} that {limits.name} allows."
-            )
-
-    def _check_maps(self) -> None:
-        for name, most in TRUCK_SIZES.items():
-            if (value := getattr(self, name)) is not None and not 0 < value <= most:
-                unit = "tonnes" if name == "truck_weight" else "metres"
-                raise InputError(f"{flag_of(name)} is {value:g}. Give {unit}, up to {most}.")
-            if value and not self.roads:
-                raise InputError(f"{flag_of(name)} needs a road file. Add --roads FILE.")
-        for role in self.layers:
-            if role not in ("villages", "roads", "closed", "hazard", "no-fly"):
-                raise InputError(
-                    f"--layer has no role {role!r}. Choose villages, roads, closed, hazard or no-fly."
-                )
-            if role != "villages" and not getattr(self, role.replace("-", "_")):
-                raise InputError(f"--layer {role}= needs its file. Add --{role} FILE.")
-        if self.roads and self.matrix:
-            raise InputError("--roads and --matrix both give the trucks' times. Keep one.")
-        if not self.roads and (self.closed or self.road_speeds):
-            raise InputError("--closed and --road-speed need a road file. Add --roads FILE.")
-
-    def _check_hazard(self) -> None:
-        names = "prior", "epicentre", "hazard"
-        if len(given := [flag_of(name) for name in names if getattr(self, name) is not None]) > 1:
-            raise InputError(f"{' and '.join(given)} each give the chances of damage. Keep one.")
-        if (self.epicentre is None) != (self.magnitude is None):
-            raise InputError("--epicentre LAT,LON and --magnitude go together. Give both.")
-        if self.magnitude is not None and not 1 <= self.magnitude <= 10:
-            raise InputError(f"--magnitude is {self.magnitude:g}. Give one from 1 to 10.")
-
-    @property
-    def system(self) -> str | None:
-        return None if self.crs is None else str(self.crs).strip()
-
-    @property
-    def epicentre_position(self) -> tuple[float, float]:
-        """Latitude and longitude."""
-        given: Any = self.epicentre
-        try:
-            lat, lon = cells.lat_lon(given) if isinstance(given, str) else map(float, given)
-        except (ValueError, TypeError):
-            lat = lon = math.nan
-        if not (abs(lat) <= 90 and abs(lon) <= 360):
-            raise InputError(
-                f"--epicentre is {given!r}. Give the latitude and then the longitude, in degrees, "
-                "such as 42.83,13.11."
-            )
-        return lat, lon
-
-    @property
-    def nominal_speed(self) -> float:
-        """The trucks' km/h in straight lines, and what `alpha` is a multiple of."""
-        if self.truck_speed is None and self.alpha and self.drone_speed:
-            return self.drone_speed / self.alpha
-        return self.truck_speed or TRUCK_SPEED_KPH
-
-    def drones_alpha(self, listed: float) -> float:
-        if self.drone_speed is None:
-            return self.alpha or listed
-        alpha = self.drone_speed / self.nominal_speed
-        if self.alpha is not None and not math.isclose(alpha, self.alpha):
-            raise InputError(
-                f"--drone-speed over --truck-speed is {alpha:g}, but --alpha is {self.alpha:g}. "
-                "Leave one of the three out."
-            )
-        return alpha
+_FIELDS = fields_of(Options)
 
 
-def flag_of(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def checked_options(given: Mapping[str, Any]) -> Options:
+    """Return the options with their defaults, or raise an `InputError` about the one at fault."""
+    values = {}
+    for name, field in _FIELDS.items():
+        values[name] = field.if_not_given if given.get(name) is None else given[name]
+        field.check(values[name])
+    options = cast(Options, values)
+    if options["objective"] is not None:
+        check_objective(options["objective"])
+    _check_fleet(options)
+    _check_hazard(options)
+    _check_maps(options)
+    _check_flight(options)
+    return options
+
+
+def given_among(options: Options, *names: str) -> dict[str, Any]:
+    """Return those of the named options that have a value."""
+    return {name: options.get(name) for name in names if options.get(name) is not None}
+
+
+def _check_fleet(options: Options) -> None:
+    if not isinstance(options["fleet"], str | os.PathLike | None):
+        raise InputError("fleet is a table's path. For a Fleet, use Problem.with_fleet.")
+    if options["carried"] and options["launch"] is not None:
+        mend = "Leave out " + option("launch") + "."
+        raise InputError(option("carried") + " drones take off from the trucks. " + mend)
+
+
+def _check_hazard(options: Options) -> None:
+    sources = given_among(options, "prior", "epicentre", "hazard")
+    if len(sources) > 1:
+        named = joined(" and ", [option(name) for name in sources])
+        raise InputError(named + " each give the chances of damage. Keep one.")
+    if (options["epicentre"] is None) != (options["magnitude"] is None):
+        both = option("epicentre", "LAT,LON") + " and " + option("magnitude")
+        raise InputError(both + " go together. Give both.")
+
+
+def _check_maps(options: Options) -> None:
+    add_roads = "Add " + option("roads", "FILE") + "."
+    for name in given_among(options, *TRUCK_SIZES):
+        if not options["roads"]:
+            raise InputError(option(name) + " needs a road file. " + add_roads)
+    for role in options["layers"]:
+        if role not in LAYER_LABELS:
+            *others, last = LAYER_LABELS
+            mend = f"Choose {', '.join(others)} or {last}."
+            raise InputError(option("layers") + f" has no role {role!r}. {mend}")
+        file = role.replace("-", "_")
+        if role != "villages" and not options.get(file):
+            mend = "Add " + option(file, "FILE") + "."
+            raise InputError(layer_option(role) + " needs its file. " + mend)
+    if options["roads"] and options["matrix"]:
+        both = option("roads") + " and " + option("matrix")
+        raise InputError(both + " both give the trucks' times. Keep one.")
+    if not options["roads"] and (options["closed"] or options["road_speeds"]):
+        speeds = Message(" and " + option("road_speeds") + " need", on_page=" needs")
+        raise InputError(option("closed") + speeds + " a road file. " + add_roads)
+
+
+def _check_flight(options: Options) -> None:
+    if options["dji_model"] and options["autopilot"] != "dji":
+        choose = Message("Add " + option("autopilot", "dji"), on_page="Choose DJI as the autopilot")
+        raise InputError(option("dji_model") + " is for DJI's plans. " + choose + ".")
+    limits = AUTOPILOTS[options["autopilot"] or usual("autopilot")]
+    if options["elevation"] is None and not limits.knows_terrain:
+        raise InputError(
+            f"{limits.name} cannot follow the terrain by itself, so with no heights of the ground "
+            "its plans could fly into a hill. Add "
+            + option("elevation")
+            + " with SRTM or GeoTIFF files."
+        )
+    if (height := options["max_height"]) is None:
+        return
+    if options["elevation"] is None:
+        mend = "Add " + option("elevation", "PATH") + "."
+        raise InputError(option("max_height") + " needs the heights of the ground. " + mend)
+    if not 0 < height <= limits.greatest_height:
+        raise InputError(
+            option("max_height") + f" is {height:g}. Give metres above the launch point, up to "
+            f"the {limits.greatest_height:,g} that {limits.name} allows."
+        )
+
+
+def coordinate_system(options: Options) -> str | None:
+    """Return the projection that the user has named, as text, or None if they named none."""
+    return None if options["crs"] is None else str(options["crs"]).strip()
+
+
+def epicentre_position(options: Options) -> tuple[float, float]:
+    """Return the epicentre's latitude and longitude, whether it was given as text or as a pair."""
+    given: Any = options["epicentre"]
+    try:
+        lat, lon = cells.lat_lon(given) if isinstance(given, str) else map(float, given)
+    except (ValueError, TypeError):
+        lat = lon = math.nan
+    if not (abs(lat) <= 90 and abs(lon) <= 360):
+        raise InputError(
+            option("epicentre") + f" is {given!r}. Give the latitude and then the longitude, in "
+            "degrees, such as 42.83,13.11."
+        )
+    return lat, lon
+
+
+def nominal_speed(options: Options) -> float:
+    """Return the trucks' km/h in straight lines, which is what `alpha` is a multiple of."""
+    if options["truck_speed"] is None and options["alpha"] and options["drone_speed"]:
+        return options["drone_speed"] / options["alpha"]
+    return options["truck_speed"] or float(usual("truck_speed"))
+
+
+def drones_alpha(options: Options, in_file: float) -> float:
+    """Return a drone's speed over a truck's: as the options give it, or else as the file does."""
+    if options["drone_speed"] is None:
+        return options["alpha"] or in_file
+    alpha = options["drone_speed"] / nominal_speed(options)
+    if options["alpha"] is not None and not math.isclose(alpha, options["alpha"]):
+        ratio = option("drone_speed") + " over " + option("truck_speed") + f" is {alpha:g}"
+        given = option("alpha") + f" is {options['alpha']:g}"
+        raise InputError(ratio + ", but " + given + ". Leave one of the three out.")
+    return alpha

@@ -19,11 +19,18 @@ from outrider.inputs.villages.sites import Site, SiteList, Skipped, distinct_ids
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size
 from outrider.model.problem import Place, Problem, has_people
+from outrider.options.roles import no_column_option
+from outrider.options.table import option, usual
 from outrider.region import sources
 from outrider.region.demands import check_loads, check_units, demand_of, unit_of
 from outrider.region.depot import airfields_of, warn_of_lost_villages, with_depots
 from outrider.region.flights import with_airspace
-from outrider.region.options import FLIGHT_OPTIONS, Options, flag_of
+from outrider.region.options import (
+    FLIGHT_OPTIONS,
+    Options,
+    given_among,
+    nominal_speed,
+)
 from outrider.region.region import Region
 from outrider.region.vehicles import fleet_of, listed_vehicles, truck_speed
 from outrider.solver.settings import Settings
@@ -58,8 +65,8 @@ def place_names(path: Path, options: Options) -> tuple[list[str], bool]:
 def _from_tsplib(path: Path, text: str, options: Options) -> Region:
     _refuse_map_options(options, "matrix")
     vehicles = listed_vehicles(None, options)
-    depot = options.depot or next((own.base for own in vehicles if own.base), None)
-    name, places, network, loads = parse_tsplib(text, depot=depot, unrounded=options.unrounded)
+    depot = options["depot"] or next((own.base for own in vehicles if own.base), None)
+    name, places, network, loads = parse_tsplib(text, depot=depot, unrounded=options["unrounded"])
     sites, entry = [Site(place.id, f"node {place.id}", place.x, place.y) for place in places], None
     if loads:
         if loads.ignored:
@@ -79,7 +86,7 @@ def _from_tsplib(path: Path, text: str, options: Options) -> Region:
     if loads and loads.depots[1:] and not vehicles:
         in_turn = zip(fleet.names, fleet.kinds, cycle(loads.depots), strict=False)
         fleet = replace(fleet, vehicles=tuple(starmap(FleetVehicle, in_turn)))
-    objective = options.objective or "last-return"
+    objective = options["objective"] or usual("objective")
     problem = Problem(
         _places(sites, "", options), network, fleet, name=name or path.stem, objective=objective
     )
@@ -137,38 +144,42 @@ def _assemble(
 ) -> Region:
     if not listed.sites:
         raise InputError("There are no villages with coordinates. List a depot and at least one.")
-    depot = options.depot if options.depot is not None or instance is None else instance.depot
+    depot = options["depot"] if options["depot"] is not None or instance is None else instance.depot
     entry, skipped = instance.fleet if instance else None, list(listed.skipped)
     vehicles = listed_vehicles(entry, options)
     sites, vehicles, launch_points = with_depots(listed, depot, vehicles, path, options)
     if listed.geographic:
-        check_positions(sites, keep_outliers=options.keep_outliers or instance is not None)
+        check_positions(sites, keep_outliers=options["keep_outliers"] or instance is not None)
     else:
         _refuse_map_options(options)
     roads, timed_for = None, truck_speed(path, vehicles, options) if listed.geographic else None
-    if options.roads is not None:
-        on_roads = replace(options, truck_speed=timed_for or options.truck_speed)
+    if options["roads"] is not None:
+        on_roads = options | {"truck_speed": timed_for or options["truck_speed"]}
         airfields = airfields_of(sites, vehicles)
         sites, roads = _onto_roads(path, sites, airfields, skipped, on_roads, settings)
     airfields = airfields_of(sites, vehicles)
     for name, reason in skipped:
-        warn(path, f"{name!r} is skipped: {reason}.")
+        warn(path, f"{name!r} is skipped: " + reason + ".")
     no_villages = all(site.depot for site in sites)
     if no_villages and skipped:
         raise InputError(
-            f"Every village is skipped, such as {skipped[0].name!r}: {skipped[0].reason}. Mend that."
+            f"Every village is skipped, such as {skipped[0].name!r}: "
+            + skipped[0].reason
+            + ". Mend that."
         )
     if no_villages:
         raise InputError("There are no villages to plan. List at least one place beside the depot.")
     hazard = None
-    if options.epicentre is not None or options.hazard is not None:
+    if options["epicentre"] is not None or options["hazard"] is not None:
         from outrider.region.hazard import with_hazard
 
         sites, hazard = with_hazard(path, sites, options)
     edges = instance.edges if instance else None
-    if edges is not None and (flight := [own for own in FLIGHT_OPTIONS if getattr(options, own)]):
+    if edges is not None and (flight := list(given_among(options, *FLIGHT_OPTIONS))):
         raise InputError(
-            f"Drones keep to this file's edges, so {flag_of(flight[0])} cannot apply. Leave it out."
+            "Drones keep to this file's edges, so "
+            + option(flight[0])
+            + " cannot apply. Leave it out."
         )
     driven = (
         Network(roads.times(settings), metric=True)
@@ -192,7 +203,7 @@ def _assemble(
         flown if driven else None,
         listed.geographic,
         (instance.name if instance else None) or path.name.partition(".")[0],
-        options.objective or "last-return",
+        options["objective"] or usual("objective"),
     )
     check_loads(path, sites, problem, options)
     _check_people(path, sites, problem)
@@ -214,7 +225,7 @@ def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
     if not problem.people.any():
         raise InputError(
             "No village has any people, so nobody would wait. Mend that column, or weigh all "
-            "villages alike with --column people="
+            "villages alike with " + no_column_option("people")
         )
     if blank := [village for village in villages if sites[village].people is None]:
         names, usual = some_of(sites[village].label for village in blank), problem.people[blank[0]]
@@ -235,12 +246,16 @@ def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
 
 def _refuse_map_options(options: Options, *others: str) -> None:
     speeds = "truck_speed", "drone_speed"
-    for name in ("roads", *speeds, "epicentre", "hazard", *FLIGHT_OPTIONS, *others):
-        if getattr(options, name) is not None:
-            raise InputError(
-                f"{flag_of(name)} needs villages with latitude and longitude, and these have none. "
-                "Head their columns lat and lon, give --crs for their x and y, or leave the option out."
-            )
+    for name in given_among(
+        options, "roads", *speeds, "epicentre", "hazard", *FLIGHT_OPTIONS, *others
+    ):
+        mend = "Head their columns lat and lon, give " + option("crs") + " for their x and y"
+        raise InputError(
+            option(name)
+            + " needs villages with latitude and longitude, and these have none. "
+            + mend
+            + ", or leave the option out."
+        )
 
 
 def _onto_roads(
@@ -258,12 +273,12 @@ def _onto_roads(
     roads = sources.read_roads(options)
     everything, sites = sites, _driven_to(sites, airfields)
     points = np.array([(site.x, site.y) for site in sites])
-    snapped = snap(roads.graph, roads.water, points, 1000 * options.max_off_road)
+    snapped = snap(roads.graph, roads.water, points, 1000 * options["max_off_road"])
     kept = []
     for site, stop in zip(sites, snapped.stops, strict=True):
         if stop.fault and site.depot:
             raise InputError(
-                f"The depot {site.name!r} cannot be used: {stop.fault}. Move it, or plan its "
+                f"The depot {site.name!r} cannot be used: " + stop.fault + ". Move it, or plan its "
                 "part of the region by itself."
             )
         if stop.fault:
@@ -300,10 +315,10 @@ def _given_times(
     options: Options,
 ) -> Network | None:
     ids = [site.name for site in sites]
-    if options.matrix is not None:
-        with about(options.matrix):
+    if options["matrix"] is not None:
+        with about(options["matrix"]):
             driven = [site.name for site in _driven_to(sites, airfields)]
-            network = read_matrix(Path(options.matrix), driven, options.encoding)
+            network = read_matrix(Path(options["matrix"]), driven, options["encoding"])
         if driven == ids:
             return network
         rows = {id_: number for number, id_ in enumerate(driven)}
@@ -321,7 +336,7 @@ def _straight_lines(sites: list[Site], geographic: bool, options: Options) -> Ne
         )
     if geographic:
         return Network.from_lat_lon(
-            np.array([(s.y, s.x) for s in sites]), speed_kph=options.nominal_speed
+            np.array([(s.y, s.x) for s in sites]), speed_kph=nominal_speed(options)
         )
     return Network.from_points(np.array([(site.x, site.y) for site in sites]))
 
@@ -335,9 +350,9 @@ def _places(sites: list[Site], unit: str, options: Options) -> tuple[Place, ...]
             site.name,
             site.x,
             site.y,
-            (options.service_time or 0.0) if site.service is None else site.service,
+            (options["service_time"] or 0.0) if site.service is None else site.service,
             site.truck_only,
-            options.prior if site.damage_probability is None else site.damage_probability,
+            options["prior"] if site.damage_probability is None else site.damage_probability,
             demand_of(site, unit, options),
             people=site.people,
         )

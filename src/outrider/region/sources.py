@@ -14,7 +14,12 @@ from outrider.formats.tsplib import looks_like_tsplib
 from outrider.inputs.layers import Choices, Role, format_of, read_layer
 from outrider.inputs.villages.reader import VILLAGES, sites_of
 from outrider.inputs.villages.sites import SiteList
-from outrider.region.options import TRUCK_SIZES, Options
+from outrider.region.options import (
+    TRUCK_SIZES,
+    Options,
+    coordinate_system,
+    given_among,
+)
 
 if TYPE_CHECKING:
     from outrider.inputs.roads.reader import Roads
@@ -27,7 +32,9 @@ class Tsplib(NamedTuple):
 def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
     format_, document = format_of(path), None
     if format_ == "json":
-        document = files.parse_json(files.read_text(path, files.MAX_TABLE_BYTES, options.encoding))
+        document = files.parse_json(
+            files.read_text(path, files.MAX_TABLE_BYTES, options["encoding"])
+        )
         if is_instance(document):
             instance, ignored = parse_instance(document)
             if ignored:
@@ -35,29 +42,31 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
             return instance
     named = path.name.lower().endswith((".tsp", ".atsp", ".vrp"))
     if format_ == "table" and (named or looks_like_tsplib(files.start_of(path))):
-        return Tsplib(files.read_text(path, files.MAX_DOCUMENT_BYTES, options.encoding))
+        return Tsplib(files.read_text(path, files.MAX_DOCUMENT_BYTES, options["encoding"]))
     choices = village_choices(path, options)
     needed = {
-        "demand": options.fleet or options.truck_capacity,
-        "people": options.objective == "waiting",
+        "demand": options["fleet"] or options["truck_capacity"],
+        "people": options["objective"] == "waiting",
     }
     spare = [role for role in needed if not needed[role]]
-    return sites_of(path, read_layer(path, VILLAGES, choices, document), options.columns, spare)
+    return sites_of(path, read_layer(path, VILLAGES, choices, document), options["columns"], spare)
 
 
 def village_choices(path: Path, options: Options) -> Choices:
     return Choices(
-        options.layers.get("villages", options.sheet if format_of(path) == "table" else None),
-        options.system,
-        options.encoding,
-        options.columns,
+        options["layers"].get("villages", options["sheet"] if format_of(path) == "table" else None),
+        coordinate_system(options),
+        options["encoding"],
+        options["columns"],
         needs_map=False,
-        names_suffice=options.matrix is not None,
+        names_suffice=options["matrix"] is not None,
     )
 
 
 def read_map(path: Path, role: Role, options: Options) -> Layer:
-    return read_layer(path, role, Choices(options.layers.get(role.name), options.system))
+    return read_layer(
+        path, role, Choices(options["layers"].get(role.name), coordinate_system(options))
+    )
 
 
 @contextmanager
@@ -79,12 +88,14 @@ def read_roads(options: Options) -> "Roads":
     from outrider.roads.limits import Truck
     from outrider.roads.rules import Profile
 
-    sizes = {name: getattr(options, name) for name in TRUCK_SIZES}
-    truck = {name.removeprefix("truck_"): own for name, own in sizes.items() if own}
-    profile = Profile(options.road_speeds, options.truck_speed, Truck(**truck))
-    path, closed = Path(options.roads or ""), Path(options.closed or "")
+    sizes = given_among(options, *TRUCK_SIZES)
+    truck = {name.removeprefix("truck_"): size for name, size in sizes.items()}
+    profile = Profile(options["road_speeds"], options["truck_speed"], Truck(**truck))
+    path, closed = Path(options["roads"] or ""), Path(options["closed"] or "")
     with files.about(closed):  # first, since a fault in it shows at once
-        closures = closures_of(closed, read_map(closed, CLOSED, options)) if options.closed else []
+        closures = (
+            closures_of(closed, read_map(closed, CLOSED, options)) if options["closed"] else []
+        )
     with files.about(path), _no_garbage_collection():
         given = {"weight", "height"} <= truck.keys()
         roads = roads_of(path, read_map(path, ROADS, options), profile, truck_is_given=given)

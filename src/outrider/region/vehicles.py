@@ -11,16 +11,19 @@ from outrider.formats.instance import FleetEntry
 from outrider.inputs.fleet_table import ListedVehicle, read_fleet
 from outrider.inputs.tables.quantities import Amount
 from outrider.model.fleet import Fleet, FleetVehicle, resized, with_drones_carried
-from outrider.region.options import Options
-
-SWAP_MINUTES = 5.0
+from outrider.options.table import option, usual
+from outrider.region.options import (
+    Options,
+    drones_alpha,
+    nominal_speed,
+)
 
 
 def listed_vehicles(entry: FleetEntry | None, options: Options) -> list[ListedVehicle]:
     """A fleet table replaces an instance's own vehicles. Only listed ones can have a launch point."""
-    if options.fleet is not None:
-        return _with_bases_of_trucks(read_fleet(Path(options.fleet), options.encoding), options)
-    if options.launch is not None and not (entry and entry.vehicles):
+    if options["fleet"] is not None:
+        return _with_bases_of_trucks(read_fleet(options["fleet"], options["encoding"]), options)
+    if options["launch"] is not None and not (entry and entry.vehicles):
         fleet = Fleet(*_counts(entry, options))
         return [
             ListedVehicle(*own, "the fleet") for own in zip(fleet.names, fleet.kinds, strict=True)
@@ -44,13 +47,14 @@ def _with_bases_of_trucks(listed: list[ListedVehicle], options: Options) -> list
     """A carried drone's own base must make no village a depot."""
     bases = {own.name: own.base for own in listed if own.kind == "truck"}
     for number, own in enumerate(listed):
-        if own.kind == "drone" and own.base is not None and (own.carrier or options.carried):
+        if own.kind == "drone" and own.base is not None and (own.carrier or options["carried"]):
             known = (
                 own.base == bases.get(own.carrier) if own.carrier else own.base in bases.values()
             )
             if not known:
                 warn(
-                    options.fleet or "", f"The base in {own.label} is ignored: it rides on a truck."
+                    options["fleet"] or "",
+                    f"The base in {own.label} is ignored: it rides on a truck.",
                 )
             listed[number] = own._replace(base=own.base if known and not own.carrier else None)
     return listed
@@ -60,16 +64,18 @@ def truck_speed(path: Path, listed: list[ListedVehicle], options: Options) -> fl
     """The km/h that roads or a matrix are timed for, where the vehicles decide it: the fastest's."""
     speeds = {own.speed for own in listed if own.kind == "truck"}
     given = [speed for speed in speeds if speed is not None and speed > 0]
-    if not given or options.truck_speed or not (options.roads or options.matrix):
+    if not given or options["truck_speed"] or not (options["roads"] or options["matrix"]):
         return None
-    source = options.fleet or path
-    if options.roads:
-        others = f" Trucks with none drive {options.nominal_speed:g} km/h." * (None in speeds)
+    source = options["fleet"] or path
+    if options["roads"]:
+        others = f" Trucks with none drive {nominal_speed(options):g} km/h." * (None in speeds)
         warn(source, f"A truck's speed holds on every road, whatever its class.{others}")
     elif len(speeds) > 1:
         warn(
             source,
-            f"The matrix is taken to be for {max(given):g} km/h. If not, give --truck-speed.",
+            f"The matrix is taken to be for {max(given):g} km/h. If not, give "
+            + option("truck_speed")
+            + ".",
         )
     return max(given)
 
@@ -86,50 +92,54 @@ def fleet_of(
 ) -> Fleet:
     """`timed_for` is the km/h of the trucks' network, where that is not the nominal speed."""
     counts, entry = _counts(entry, options), entry or FleetEntry()
-    endurance = options.drone_endurance or (
+    endurance = options["drone_endurance"] or (
         math.inf if entry.endurance is None else entry.endurance
     )
     on_battery = any((own.endurance or math.inf) < math.inf for own in listed)
-    usual_swap = SWAP_MINUTES if geographic and (endurance < math.inf or on_battery) else 0.0
+    usual_swap = usual("swap_time") if geographic and (endurance < math.inf or on_battery) else 0.0
     shared: dict[str, Any] = {
-        "alpha": options.drones_alpha(entry.alpha),
+        "alpha": drones_alpha(options, entry.alpha),
         "endurance": endurance,
-        "swap_time": _first_given(options.swap_time, entry.swap_time, usual_swap),
-        "capacity": _first_given(options.truck_capacity, entry.capacity, math.inf),
-        "reload_time": _first_given(options.reload_time, entry.reload_time, 0.0),
-        "battery_reserve": options.battery_reserve,
-        "look_time": options.look_time or 0.0,
+        "swap_time": _first_given(options["swap_time"], entry.swap_time, usual_swap),
+        "capacity": _first_given(options["truck_capacity"], entry.capacity, math.inf),
+        "reload_time": _first_given(
+            options["reload_time"], entry.reload_time, usual("reload_time")
+        ),
+        "battery_reserve": options["battery_reserve"],
+        "look_time": options["look_time"] or usual("look_time"),
     }
     if not listed:
         fleet = Fleet(*counts, vehicles=(), **shared)
-        return with_drones_carried(fleet) if options.carried else fleet
+        return with_drones_carried(fleet) if options["carried"] else fleet
     for kind, limit in (("truck", "capacity"), ("drone", "endurance")):
         alike = [own for own in listed if own.kind == kind]
         blank = [own.label for own in alike if getattr(own, limit) is None]
-        if options.fleet and shared[limit] == math.inf and 0 < len(blank) < len(alike):
+        if options["fleet"] and shared[limit] == math.inf and 0 < len(blank) < len(alike):
             warn(
-                options.fleet,
+                options["fleet"],
                 f"There is no {limit} in {some_of(blank)}, so it is planned with no limit. Write "
                 "one, or 'unlimited'.",
             )
-    nominal = options.nominal_speed if geographic else 1.0
-    with about(options.fleet or path):
+    nominal = nominal_speed(options) if geographic else 1.0
+    with about(options["fleet"] or path):
         vehicles = []
         for own in listed:
             paced = timed_for if timed_for and own.kind == "truck" else nominal
             speed = (
-                nominal if own.speed is None and options.roads and paced != nominal else own.speed
+                nominal
+                if own.speed is None and options["roads"] and paced != nominal
+                else own.speed
             )
             vehicles.append(_vehicle(own, None if speed is None else speed / paced, unit))
-        fleet = with_counts(Fleet.of(vehicles, **shared), options.trucks, options.drones)
-        return with_drones_carried(fleet) if options.carried else fleet
+        fleet = with_counts(Fleet.of(vehicles, **shared), options["trucks"], options["drones"])
+        return with_drones_carried(fleet) if options["carried"] else fleet
 
 
 def _counts(entry: FleetEntry | None, options: Options) -> tuple[int, int]:
     """Of trucks and drones, where none are listed."""
-    entry = entry or FleetEntry(drones=Fleet.drones if options.trucks is None else 0)
-    trucks = entry.trucks if options.trucks is None else options.trucks
-    return trucks, entry.drones if options.drones is None else options.drones
+    entry = entry or FleetEntry(drones=Fleet.drones if options["trucks"] is None else 0)
+    trucks = entry.trucks if options["trucks"] is None else options["trucks"]
+    return trucks, entry.drones if options["drones"] is None else options["drones"]
 
 
 def with_counts(fleet: Fleet, trucks: int | None, drones: int | None) -> Fleet:
@@ -140,13 +150,19 @@ def with_counts(fleet: Fleet, trucks: int | None, drones: int | None) -> Fleet:
     ):
         if fleet.vehicles and wanted > has:
             raise InputError(
-                f"--{name} is {wanted}, but the fleet lists {has}. Add rows, or leave --{name} out."
+                option(name)
+                + f" is {wanted}, but the fleet lists {has}. Add rows, or leave "
+                + option(name)
+                + " out."
             )
     for drone in fleet.vehicles[fleet.trucks :][: counts[1]]:
         if drone.carrier in fleet.names[counts[0] : fleet.trucks]:
             raise InputError(
-                f"--trucks is {counts[0]}, which leaves out {drone.carrier!r}, the carrier of "
-                f"{drone.name!r}. Give that drone another, or leave it out with --drones."
+                option("trucks")
+                + f" is {counts[0]}, which leaves out {drone.carrier!r}, the carrier of "
+                f"{drone.name!r}. Give that drone another, or leave it out with "
+                + option("drones")
+                + "."
             )
     return resized(fleet, *counts)
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from outrider.basics.longitudes import around, cut_at_180
 from outrider.basics.numbers import Floats
-from outrider.flight.rules import FlightRules
 from outrider.formats.files import about, write_file
 from outrider.formats.gpx import route_gpx
 from outrider.model.fleet import numbered
@@ -22,7 +21,6 @@ from outrider.report.flight_plans import sorties_of
 from outrider.report.map_data import legs, positions
 from outrider.report.stop_list import Briefing, stop_list_html, stops_of
 
-ALTITUDE_M = FlightRules.clearance
 _LONGEST_CALL_SIGN = 30
 _OURS = re.compile(
     r"(truck|drone)-[0-9]+(--\w+)?(\.gpx|-stops\.html|-sortie-[0-9]+\.(plan|waypoints|params?|kmz))"

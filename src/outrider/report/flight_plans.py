@@ -20,7 +20,7 @@ from outrider.model.problem import Problem, positions_of, vehicle_type
 from outrider.model.rules.turn_back import TurnBack
 from outrider.model.vehicle_type import VehicleType
 from outrider.model.wording import clock
-from outrider.region.options import TRUCK_SPEED_KPH
+from outrider.options.table import option, usual
 from outrider.region.region import Region
 
 
@@ -63,7 +63,7 @@ def sorties_of(
         look = round(60 * problem.fleet.look_time / pace, 3)
         sortie = sortie_of(airspace, problem, airspace.aircraft(drone, pace), stops, look, stops[0])
         if refusal := _refusal(sortie, drone):
-            said = f"Sortie {number} of {route.vehicle} has no flight plan. {refusal}"
+            said = f"Sortie {number} of {route.vehicle} has no flight plan. " + refusal
             caution(said)
             plans.append(
                 FlightPlan(number, first, airspace, sortie, None, "Do not fly it.", refusal, {})
@@ -84,7 +84,12 @@ def sorties_of(
         caution(
             f"Take-off and landing were not timed, and leave {route.vehicle} as little as "
             f"{1 - longest / drone.full_battery:.0%} of its battery. To keep the whole reserve, give "
-            "--elevation, --launch or --autopilot."
+            + option("elevation")
+            + ", "
+            + option("launch")
+            + " or "
+            + option("autopilot")
+            + "."
         )
     return plans
 
@@ -106,7 +111,7 @@ def _nominal_speed(problem: Problem, drone: VehicleType, stops: list[int]) -> fl
     minutes, far = max((drone.time(stops[0], stop), stop) for stop in stops[1:-1])
     (x1, y1), (x2, y2) = positions_of(problem)[[stops[0], far]]
     km, flown = float(great_circle_km(y1, x1, y2, x2)), (minutes - drone.look) / drone.pace
-    return (60 * km / flown if km and flown > 0 else TRUCK_SPEED_KPH) / 3.6
+    return (60 * km / flown if km and flown > 0 else float(usual("truck_speed"))) / 3.6
 
 
 def _refusal(sortie: Sortie | None, drone: VehicleType) -> str:
@@ -116,12 +121,16 @@ def _refusal(sortie: Sortie | None, drone: VehicleType) -> str:
     if len(sortie.points) > limits.waypoints:
         return (
             f"It has {len(sortie.points)} waypoints, and {limits.name} may fail above "
-            f"{limits.waypoints}. Give a shorter --drone-endurance."
+            f"{limits.waypoints}. Give a shorter " + option("drone_endurance") + "."
         )
     if sortie.seconds > 60 * drone.full_battery:
         return (
             f"With its take-off and landing it would last {sortie.seconds / 60:.1f} minutes, longer "
-            "than the battery. Give a greater --battery-reserve, or --autopilot to plan for those."
+            "than the battery. Give a greater "
+            + option("battery_reserve")
+            + ", or "
+            + option("autopilot")
+            + " to plan for those."
         )
     return ""
 

@@ -5,6 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from outrider.options.table import usual
+
 _TONNES = {"": 1.0, "t": 1.0, "kg": 0.001, "st": 0.90718, "lt": 1.01605, "lbs": 0.00045359}
 _TONNES |= dict.fromkeys(("ton", "tons", "tonne", "tonnes", "mt"), 1.0)
 _METRES = {"": 1.0, "m": 1.0, "cm": 0.01, "ft": 0.3048, "feet": 0.3048, "'": 0.3048}
@@ -17,10 +19,10 @@ _WALKING_KPH = 6.0
 class Truck(NamedTuple):
     """The weight of the loaded truck in tonnes, and its size in metres."""
 
-    weight: float = 12.0
-    height: float = 3.5
-    width: float = 2.5
-    length: float = 8.0
+    weight: float = usual("truck_weight")
+    height: float = usual("truck_height")
+    width: float = usual("truck_width")
+    length: float = usual("truck_length")
 
 
 def exceeded(tags: Mapping[str, str], truck: Truck, direction: str = "") -> bool | None:

@@ -10,7 +10,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from outrider.basics.errors import InputError
+from outrider.basics.messages import Message
 from outrider.basics.wording import suggestion
+from outrider.options.roles import (
+    barring_option,
+)
+from outrider.options.table import option
 from outrider.roads.graph import BRIDGE, MAIN, MINOR, NO_STOPPING, TRACK, TUNNEL
 from outrider.roads.limits import Truck, exceeded, speed_limit
 
@@ -71,6 +76,11 @@ _ONE_WAY |= dict.fromkeys(("no", "false", "0", "n", "f", "b", "both", "alternati
 _ONE_WAY |= {"reversible": (False, False)}  # the direction depends on the time of day
 _DIRECTIONS = ("forward", "backward")
 _TOO_SMALL = "with a weight or size limit that the truck exceeds"
+_BARRED_CLASS = Message(
+    "of a class that " + option("road_speeds") + " bars", on_page="ferries or fords that you barred"
+)
+_FERRIES = "ferries, timed with no wait (" + barring_option("ferry") + " bars them)"
+_FORDS = "fords (" + barring_option("ford") + " bars them)"
 
 
 class Passage(NamedTuple):
@@ -105,14 +115,17 @@ class Profile:
         for kind, speed in self.overrides.items():
             if kind.removesuffix("_link") not in DEFAULT_SPEEDS_KPH:
                 raise InputError(
-                    f"--road-speed has no class {kind!r}."
+                    option("road_speeds")
+                    + f" has no class {kind!r}."
                     + (
                         suggestion(kind, DEFAULT_SPEEDS_KPH)
                         or f" Choose {', '.join(DEFAULT_SPEEDS_KPH)}."
                     )
                 )
             if not 0 <= speed <= 1000:
-                raise InputError(f"--road-speed {kind} is {speed:g}. Give km/h, or 0 to bar it.")
+                raise InputError(
+                    option("road_speeds", kind) + f" is {speed:g}. Give km/h, or 0 to bar it."
+                )
 
     def way(self, tags: Tags) -> Passage:
         """Return whether, in which directions and how fast the truck can drive a way."""
@@ -130,7 +143,7 @@ class Profile:
         for_people = kind == "ferry" and on_foot and _access(tags) is None
         directions, barred = _directions(tags), ""
         for reason, allowed in (
-            ("of a class that --road-speed bars", [0 not in (override, ford)] * 2),
+            (_BARRED_CLASS, [0 not in (override, ford)] * 2),
             ("ferries that take no vehicles", [not for_people] * 2),
             ("with a barrier", [tags.get("barrier") not in BLOCKS or bool(_access(tags))] * 2),
             ("under construction", [tags.get("construction") != "yes"] * 2),
@@ -175,8 +188,8 @@ class Profile:
         seasonal = ("seasonal", "flood_prone", "ice_road", "winter_road")
         is_ferry = tags.get("highway") == "ferry"
         doubts = {
-            "ferries, timed with no wait (--road-speed ferry=0 bars them)": is_ferry,
-            "fords (--road-speed ford=0 bars them)": _is_ford(tags),
+            _FERRIES: is_ferry,
+            _FORDS: _is_ford(tags),
             "closed at times, or liable to flood": timed or any(_is_set(tags, k) for k in seasonal),
             "for four-wheel drive only": _is_set(tags, "4wd_only"),
             "with a limit, an access or a direction that was not understood": (

@@ -8,7 +8,9 @@ import numpy as np
 import shapely
 
 from outrider.basics.errors import InputError
+from outrider.basics.messages import Message
 from outrider.basics.numbers import Flags, Floats, Ints
+from outrider.options.table import option
 from outrider.roads.graph import GONE, NO_STOPPING, RoadGraph
 from outrider.roads.junctions import Junctions
 from outrider.roads.nearest import SegmentIndex, Spots
@@ -106,9 +108,10 @@ class Stops:
         away = self._graph.index.distance(here, self._usual)
         limit = f"{reach_m / 1000:g} km"
         if away > reach_m:
+            setting = Message(option("max_off_road"), on_page="the limit")
             return (
                 f"it is {away / 1000:.1f} km from any road that leads to the depot and back; a "
-                f"nearer road, if any, is not joined to those (--max-off-road is {limit})"
+                "nearer road, if any, is not joined to those (" + setting + f" is {limit})"
             )
         if self._graph.index.distance(here, self._unloading[0]) <= reach_m:
             return f"water lies between it and every road within {limit} that trucks can reach"
@@ -162,7 +165,9 @@ def snap(graph: RoadGraph, water: Water, places: Floats, reach_m: float) -> Snap
         hint = " Its latitude and longitude look swapped." if swapped else ""
         raise InputError(
             f"The depot is {index.distance(at[0], pieces >= 0) / 1000:,.1f} km from the nearest road."
-            f"{hint} Check that the road file covers this region, or raise --max-off-road."
+            f"{hint} Check that the road file covers this region, or raise "
+            + option("max_off_road")
+            + "."
         )
     usual = reached = pieces == _main_piece(index, pieces, near, at, reach_m)
     if graph.has(GONE).any():
@@ -184,7 +189,11 @@ def _reached(graph: RoadGraph, usual: Flags, at: Floats, reach_m: float) -> Flag
     usual_stop = _first(index.nearest(at[0], usable))
     nearest = index.distance(at[0], pieces >= 0)
     if nearest > reach_m:
-        raise InputError("Every road near the depot is closed. Check --closed, or move the depot.")
+        raise InputError(
+            "Every road near the depot is closed. Check "
+            + option("closed")
+            + ", or move the depot."
+        )
     radius = max(nearest, usual_stop.metres + _tolerance(graph, usual_stop.segment)) + 1e-6
     near = pieces[index.within(at[0], radius).segments]
     return np.asarray(pieces == _main_piece(index, pieces, near, at, reach_m))

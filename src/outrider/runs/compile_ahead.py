@@ -12,10 +12,10 @@ from typing import cast
 
 import numpy as np
 
+from outrider.basics.choices import Objective
 from outrider.engine.simulator import run
 from outrider.model.fleet import Fleet
 from outrider.model.network import Network
-from outrider.model.objectives import Objective
 from outrider.model.problem import Place, Problem
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.solver.dispatch import Solver

@@ -8,11 +8,11 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
+from outrider.basics.choices import Objective
 from outrider.basics.numbers import ratio
 from outrider.basics.wording import counted
 from outrider.inputs.villages.sites import Skipped
 from outrider.model.fleet import Fleet
-from outrider.model.objectives import Objective
 from outrider.model.plans.measures import Measures, measures
 from outrider.model.plans.plan import Plan
 from outrider.model.plans.timed_trips import with_sorties

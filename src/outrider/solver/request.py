@@ -8,12 +8,13 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
+from outrider.basics.choices import Kind, Objective
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats, no_later
 from outrider.basics.released_tuples import Extended
 from outrider.basics.wording import some_of
-from outrider.model.fleet import KINDS, Kind, carried_drones
-from outrider.model.objectives import Objective, check_objective, mean_wait
+from outrider.model.fleet import KINDS, carried_drones
+from outrider.model.objectives import check_objective, mean_wait
 from outrider.model.problem import DEPOT, Problem, Scenario, has_loads, vehicle_type, without_loads
 from outrider.model.rules.evaluator import (
     Needs,

@@ -2,45 +2,35 @@
 
 import math
 import os
-from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
 from threading import Event
-from typing import Literal, Self, TypedDict, get_args
+from typing import Self, get_args
 
+from outrider.basics.choices import Method
 from outrider.basics.errors import InputError
 from outrider.jit import work_clock
-
-Method = Literal["auto", "dp", "milp", "search"]
-
-Progress = Callable[[str, float], None]
-"""Called with what is being done, and the share of it that is done."""
-
-
-class SolverOptions(TypedDict, total=False):
-    method: Method
-    seed: int
-    time_limit: float | None
-    threads: int | None
-    effort: float
-    stop: Event | None
-    progress: Progress | None
+from outrider.options.table import Progress, usual
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Without a `time_limit` (seconds), the result depends on the input and `seed` alone.
+    """How the solver works on a request.
+
+    `method` is auto, dp, milp or search. `threads` is how many cores to use, by default all.
+    `progress` is called with the task in hand and the share of it that is done.
+    Without a `time_limit`, in seconds, the result depends on the input and the `seed` alone.
 
     `effort` scales the number of iterations. Under a time limit a search uses all of the time
     instead, unless `use_all_time` is off: then it is only cut short.
     Setting `stop`, from another thread or a signal handler, ends the work with the best so far.
     """
 
-    method: Method = "auto"
-    seed: int = 0
+    method: Method = usual("method")
+    seed: int = usual("seed")
     time_limit: float | None = None
     threads: int | None = None
-    effort: float = 1.0
+    effort: float = usual("effort")
     stop: Event | None = None
     progress: Progress | None = None
     use_all_time: bool = True
@@ -59,15 +49,18 @@ class Settings:
 
     @property
     def workers(self) -> int:
+        """The number of threads to use: as asked, or one for each core that is open to us."""
         if hasattr(os, "sched_getaffinity"):
             return self.threads or len(os.sched_getaffinity(0))
         return self.threads or os.cpu_count() or 1
 
     @property
     def stopped(self) -> bool:
+        """Whether `stop` has been set."""
         return self.stop is not None and self.stop.is_set()
 
     def report(self, task: str, done: float) -> None:
+        """Tell `progress`, if there is one, the task in hand and the share of it that is done."""
         if self.progress is not None:
             self.progress(task, done)
 
@@ -81,19 +74,22 @@ class Deadline:
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
+        """Return the deadline of work that begins now, under these settings."""
         return cls(work_clock() + (settings.time_limit or math.inf), settings.stop)
 
     @property
     def seconds_left(self) -> float:
+        """The time that remains: infinite with no limit, and 0 once the user has said stop."""
         stopped = self.stop is not None and self.stop.is_set()
         return 0.0 if stopped else max(0.0, self.at - work_clock())
 
     @property
     def passed(self) -> bool:
+        """Whether the work must end now."""
         return self.seconds_left == 0
 
     def share(self, fraction: float) -> "Deadline":
-        """An earlier deadline, for a step that may use this part of the time left."""
+        """Return an earlier deadline, for a step that may use this part of the time left."""
         return Deadline(work_clock() + fraction * self.seconds_left, self.stop)
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from outrider.basics.choices import Objective
 from outrider.basics.errors import InputError
 from outrider.basics.wording import suggestion
 from outrider.formats import files
@@ -16,9 +17,10 @@ from outrider.formats.instance import needs_version_2
 from outrider.formats.validation_errors import explained
 from outrider.generators.classes import CLASSES, check_class
 from outrider.model.fleet import Fleet
-from outrider.model.objectives import Objective, check_objective
+from outrider.model.objectives import check_objective
+from outrider.options.table import Keywords
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED
-from outrider.region.keywords import Keywords, resolve
+from outrider.region.keywords import resolve
 from outrider.region.region import Region
 from outrider.solver.settings import Settings
 

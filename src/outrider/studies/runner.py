@@ -9,11 +9,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from outrider.basics.choices import Objective
 from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import caution
 from outrider.formats.files import PathLike, write_file
-from outrider.model.objectives import Objective
-from outrider.solver.settings import Progress
+from outrider.options.table import Progress
 from outrider.studies.design import design_of
 from outrider.studies.folder import Folder
 from outrider.studies.rows import Row, results_csv

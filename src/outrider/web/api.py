@@ -71,14 +71,13 @@ def _entry_route(method: str, body_type: type[bodies.Body]) -> None:
     api.add_api_route("/" + method.replace("_", "-"), enter, methods=["POST"], name=method)
 
 
-for _method, _body_type in bodies.ENTRIES.items():
+for _method, _body_type in bodies.ENTRY_BODIES.items():
     _entry_route(_method, _body_type)
 
 
 def imported(server: ServerState, form: ImportForm) -> Status:
     with received({"reports": form.reports}) as (paths, warnings):
-        options: Any = {"columns": form.columns, "sheet": form.sheet, "encoding": form.encoding}
-        status = server.mission.import_reports(sent(paths, "reports"), **options)
+        status = server.mission.import_reports(sent(paths, "reports"), **form.arguments)
     return replace(status, notes=status.notes + warnings)
 
 

@@ -1,251 +1,144 @@
-"""What requests may hold. A JSON body's fields are the arguments of the mission's method."""
+"""What requests may hold. The fields follow from the declarations of options and entries."""
 
-from typing import Any
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from fastapi import UploadFile
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, create_model
 
-from outrider.missions.log.events import Reported, Verdict
-from outrider.model.fleet import Kind
-from outrider.model.objectives import Objective
-from outrider.region.options import Options
-from outrider.report.crew_files import ALTITUDE_M
+from outrider.missions.entries.declarations import ENTRIES
+from outrider.missions.entries.declaring import Entry
+from outrider.options.fields import Field
+from outrider.options.roles import LAYER_LABELS
+from outrider.options.table import OPTIONS
+from outrider.region.options import Options, checked_options
+from outrider.web.forms import IMPORT_FIELDS, layer_field
+
+Model = TypeVar("Model", bound=BaseModel)
 
 
 class Body(BaseModel):
+    """The base of every request's body. A field that it does not know is refused."""
+
     model_config = ConfigDict(extra="forbid")
 
 
-class _AtMinute(Body):
-    minute: float | None = None
+def _definition(field: Field, *, required: bool = False) -> Any:
+    """Return the type and the default of a field, as pydantic takes them."""
+    sent_as = UploadFile if field.plain_type is Path else field.plain_type
+    if required:
+        return sent_as, ...
+    default = field.if_not_given
+    return (sent_as | None, None) if default is None else (sent_as, default)
 
 
-class _Timed(_AtMinute):
-    time: str | None = None
+def with_fields(fields: Iterable[Field]) -> Callable[[type[Model]], type[Model]]:
+    """Add these declared fields to a model. All of them may be left out."""
+
+    def decorate(model: type[Model]) -> type[Model]:
+        definitions = {field.name: _definition(field) for field in fields}
+        return cast(type[Model], create_model(model.__name__, __base__=model, **definitions))
+
+    return decorate
 
 
-class _Override(_AtMinute):
-    preview: bool = False
+def _body_of(entry: Entry) -> type[Body]:
+    definitions = {
+        name: _definition(field, required=entry.is_required(name))
+        for name, field in entry.fields.items()
+    }
+    return cast(type[Body], create_model(entry.body, __base__=Body, **definitions))
 
 
-class _Road(Body):
-    at: tuple[float, float] | None = None
-    between: tuple[str, str] | None = None
+def _takes_a_file(entry: Entry) -> bool:
+    return any(field.plain_type is Path for field in entry.fields.values())
 
 
-class _Levels(_Timed):
-    battery: float | None = None
-    load: float | None = None
-
-
-class ReportBody(_Levels):
-    village: str
-    status: Reported
-    vehicle: str | None = None
-    amount: float | None = None
-    demand: float | None = None
-    at: tuple[float, float] | None = None
-
-
-class LevelBody(_Levels):
-    vehicle: str
-
-
-class LateBody(_Timed):
-    vehicle: str
-    delay: float
-
-
-class SettleBody(_AtMinute):
-    village: str
-    status: Verdict
-
-
-class ClosureBody(_Timed, _Road):
-    vehicle: str | None = None
-
-
-class ReopenBody(_Override, _Road):
-    pass
-
-
-class SlowBody(ReopenBody):
-    delay: float
-
-
-class LostBody(_Timed):
-    vehicle: str
-
-
-class AddedBody(_Timed):
-    kind: Kind
-    name: str | None = None
-    base: str | None = None
-    capacity: float | None = None
-    endurance: float | None = None
-
-
-class VillageBody(_Override):
-    village: str
-
-
-class NewVillageBody(VillageBody):
-    at: tuple[float, float] | None = None
-    people: float | None = None
-    demand: float | None = None
-
-
-class SendBody(VillageBody):
-    vehicle: str
-
-
-class HoldBody(_Timed, _Override):
-    vehicle: str | None = None
-
-
-class RadioedBody(Body):
-    vehicle: str | None = None
-    number: int | None = None
-
-
-class NoteBody(_Timed):
-    text: str
+ENTRY_BODIES = {
+    method: _body_of(entry) for method, entry in ENTRIES.items() if not _takes_a_file(entry)
+}
+"""The JSON body of each entry, by the mission's method. An entry with a file needs a form instead."""
 
 
 class StartBody(Body):
+    """Starts a mission from a `draft`, by default the latest. With `wait`, its clock does not run."""
+
     wait: bool = False
     draft: str | None = None
 
 
-class StartClockBody(Body):
-    time: str | None = None
-
-
-class SetTimeBody(Body):
-    time: str
-
-
-class UndoBody(Body):
-    number: int | None = None
-
-
-ENTRIES: dict[str, type[Body]] = {
-    "report": ReportBody,
-    "report_level": LevelBody,
-    "report_late": LateBody,
-    "settle": SettleBody,
-    "close_road": ClosureBody,
-    "slow_road": SlowBody,
-    "reopen_road": ReopenBody,
-    "lose_vehicle": LostBody,
-    "add_vehicle": AddedBody,
-    "add_village": NewVillageBody,
-    "drop_village": VillageBody,
-    "mark_urgent": VillageBody,
-    "send": SendBody,
-    "hold": HoldBody,
-    "resume": HoldBody,
-    "radioed": RadioedBody,
-    "note": NoteBody,
-    "start_clock": StartClockBody,
-    "set_time": SetTimeBody,
-    "undo": UndoBody,
-}
-"""By the mission's method."""
-
-
+@with_fields(IMPORT_FIELDS)
 class ImportForm(Body):
+    """A table of reports to import."""
+
     reports: UploadFile
-    sheet: str | None = None
-    encoding: str | None = None
-    name_column: str | None = None
-    status_column: str | None = None
 
     @property
-    def columns(self) -> dict[str, str]:
-        given = {"name": self.name_column, "status": self.status_column}
-        return {role: heading for role, heading in given.items() if heading}
+    def arguments(self) -> dict[str, Any]:
+        """The keywords for `Mission.import_reports`."""
+        declared = ENTRIES["import_reports"].fields
+        given = {name: value for name, value in self if name in declared}
+        return given | {"columns": _by_role(self, "_column")}
 
 
+@with_fields([layer_field("villages"), OPTIONS["crs"], OPTIONS["sheet"], OPTIONS["encoding"]])
 class VillagesForm(Body):
+    """A file of villages, and how to read it."""
+
     villages: UploadFile
-    villages_layer: str | None = None
-    crs: str | None = None
-    sheet: str | None = None
-    encoding: str | None = None
     name_column: str | None = None
     lat_column: str | None = None
     lon_column: str | None = None
 
     @property
     def columns(self) -> dict[str, str]:
-        given = {"name": self.name_column, "lat": self.lat_column, "lon": self.lon_column}
+        """The heading that was chosen for each role."""
         # A mission learns of damage from reports, so a column about it cannot be in the way.
-        return {role: heading for role, heading in given.items() if heading} | {"damaged": ""}
-
-    @property
-    def layers(self) -> dict[str, str]:
-        given = (
-            (field.removesuffix("_layer"), name) for field, name in self if field.endswith("_layer")
-        )
-        return {role.replace("_", "-"): name for role, name in given if name}
+        return _by_role(self, "_column") | {"damaged": ""}
 
     @property
     def reading(self) -> Options:
-        """For the villages alone."""
-        layers = {role: name for role, name in self.layers.items() if role == "villages"}
-        given: Any = self.model_dump(include={"sheet", "crs", "encoding"})
-        return Options(columns=self.columns, layers=layers, **given)
+        """The options for reading the villages alone."""
+        given = {name: value for name, value in self if name in VillagesForm.model_fields}
+        return checked_options(given | {"columns": self.columns, "layers": _layers(given.items())})
 
 
+@with_fields(
+    [
+        *map(layer_field, LAYER_LABELS),
+        *(field for field in OPTIONS.values() if field.values.over_http),
+    ]
+)
 class PlanForm(VillagesForm):
-    roads: UploadFile | None = None
-    closed: UploadFile | None = None
-    fleet: UploadFile | None = None
-    hazard: UploadFile | None = None
-    known: UploadFile | None = None
-    elevation: UploadFile | None = None
-    no_fly: UploadFile | None = None
-    no_fly_layer: str | None = None
-    launch: str | None = None
-    wind: str | None = None
-    autopilot: str | None = None
-    dji_model: str | None = None
-    climb_rate: float | None = None
-    descent_rate: float | None = None
-    max_height: float | None = None
-    roads_layer: str | None = None
-    closed_layer: str | None = None
-    hazard_layer: str | None = None
-    truck_weight: float | None = None
-    truck_height: float | None = None
-    truck_width: float | None = None
-    truck_length: float | None = None
-    depot: str | None = None
-    trucks: int | None = None
-    drones: int | None = None
-    truck_speed: float | None = None
-    drone_speed: float | None = None
-    service_time: float | None = None
-    drone_endurance: float | None = None
-    swap_time: float | None = None
-    battery_reserve: float | None = None
-    look_time: float | None = None
-    carried: bool = False
-    truck_capacity: float | None = None
-    reload_time: float | None = None
-    demand: float | None = None
-    objective: Objective | None = None
-    prior: float | None = None
-    epicentre: str | None = None
-    magnitude: float | None = None
-    timezone: str | None = None
-    max_off_road: float = Options.max_off_road
-    keep_outliers: bool = False
-    altitude: float = ALTITUDE_M
-    policy: str | None = None
-    seed: int = 0
+    """The files and the options from which a mission is planned."""
 
     @property
-    def road_speeds(self) -> dict[str, float]:
-        return {}
+    def uploads(self) -> dict[str, UploadFile | None]:
+        """The files, by the name of their field."""
+        files = [name for name, value in self if _is_file_option(name)]
+        return {name: getattr(self, name) for name in ("villages", *files)}
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords for `draft_mission`, other than the files."""
+        given = {name: value for name, value in self if name in OPTIONS}
+        plain = {name: value for name, value in given.items() if not _is_file_option(name)}
+        return plain | {"columns": self.columns, "layers": _layers(self)}
+
+
+def _is_file_option(name: str) -> bool:
+    return name in OPTIONS and OPTIONS[name].plain_type is Path
+
+
+def _by_role(values: Iterable[tuple[str, Any]], ending: str) -> dict[str, str]:
+    """Return the values that were given in fields such as `name_column`, by their role."""
+    return {
+        name.removesuffix(ending): value
+        for name, value in values
+        if name.endswith(ending) and value
+    }
+
+
+def _layers(values: Iterable[tuple[str, Any]]) -> dict[str, str]:
+    return {role.replace("_", "-"): name for role, name in _by_role(values, "_layer").items()}

@@ -1,25 +1,28 @@
 """The console's own routes. They change with the page, and are no part of the public surface."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
 
+import pydantic
 from fastapi import APIRouter, Form, Response, UploadFile
-from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
-from pydantic import Field, ValidationError
 from pydantic import Json as JsonText
 
 from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import collecting_warnings
+from outrider.basics.messages import joined, page_wording
 from outrider.generators import demo_region
 from outrider.inputs.fleet_table import read_fleet
 from outrider.inputs.villages.preview import preview
+from outrider.missions.entries.declarations import ENTRIES
 from outrider.missions.mission import journal_of
 from outrider.missions.recording.journal import Queued
 from outrider.missions.status.present import Present
 from outrider.missions.status.status import Status
+from outrider.options.fields import Field
+from outrider.options.table import option
 from outrider.region.reader import place_names
 from outrider.region.sources import village_choices
 from outrider.report.basemap import basemap
@@ -27,28 +30,46 @@ from outrider.report.map_data import region_data
 from outrider.report.pages import render
 from outrider.web import set_up, views
 from outrider.web.api import Server, archive, imported
-from outrider.web.bodies import ENTRIES, Body, ImportForm, PlanForm
-from outrider.web.plain_words import plainly
+from outrider.web.bodies import ENTRY_BODIES, Body, ImportForm, PlanForm, with_fields
+from outrider.web.forms import BARRING_FIELDS, entry_forms
 from outrider.web.server_state import ServerState
 from outrider.web.uploads import received, sent
 from outrider.web.views import Json
 
 console = APIRouter(include_in_schema=False)
 
+# By the first word of the type of pydantic's error.
+_PROBLEMS = {"float": "needs a number", "int": "needs a whole number", "missing": "is missing"}
 
+
+class FleetRows(Body):
+    """The fleet's table in the set-up form: for each vehicle, its cells by their column."""
+
+    rows: list[dict[str, str]]
+
+
+@with_fields(BARRING_FIELDS.values())
 class SetUp(PlanForm):
-    assigned: JsonText[dict[str, str]] | None = None  # headings by role
-    no_ferries: bool = False
-    no_fords: bool = False
+    """The console's set-up form."""
+
+    assigned: JsonText[dict[str, str]] | None = None  # the heading that was chosen for each role
+    vehicles: JsonText[FleetRows] | None = None
 
     @property
     def columns(self) -> dict[str, str]:
+        """The heading that was chosen for each role, in the preview or in a field."""
         return (self.assigned or {}) | super().columns
 
     @property
-    def road_speeds(self) -> dict[str, float]:
-        barred = {"ferry": self.no_ferries, "ford": self.no_fords}
-        return {kind: 0.0 for kind, is_barred in barred.items() if is_barred and self.roads}
+    def options(self) -> dict[str, Any]:
+        """The keywords for `draft_mission`, with the fleet's table and the roads that are barred."""
+        options = super().options
+        if self.vehicles is not None:
+            options["fleet"] = set_up.fleet_table(self.vehicles.rows)
+        if self.uploads["roads"]:
+            barred = [kind for kind, box in BARRING_FIELDS.items() if getattr(self, box.name)]
+            options["road_speeds"] = dict.fromkeys(barred, 0.0)
+        return options
 
 
 class Start(Body):
@@ -65,8 +86,8 @@ class Reopening(Body):
 
 class Entry(Body):
     mission: str
-    key: str = Field(max_length=64)
-    seconds: float = Field(ge=0, le=1e8)  # since it was made
+    key: str = pydantic.Field(max_length=64)
+    seconds: float = pydantic.Field(ge=0, le=1e8)  # since it was made
     action: str
     fields: dict[str, Any]
 
@@ -77,7 +98,9 @@ class Import(ImportForm):
 
 @console.get("/")
 def page() -> HTMLResponse:
-    return HTMLResponse(render("web/assets/console.html", form=set_up))
+    return HTMLResponse(
+        render("web/assets/console.html", form=set_up.set_up_form(), entry_forms=entry_forms())
+    )
 
 
 @contextmanager
@@ -101,7 +124,7 @@ def view(server: Server, seen: str | None = None) -> Json:
 def map_(server: Server, draft: str | None = None) -> JSONResponse:
     with _present(server, draft) as present:
         region = present.situation.unchanged
-    skipped = [{"name": name, "reason": plainly(reason)} for name, reason in region.skipped]
+    skipped = [{"name": name, "reason": page_wording(reason)} for name, reason in region.skipped]
     return JSONResponse(region_data(region) | {"skipped": skipped})
 
 
@@ -122,17 +145,30 @@ def ahead(server: Server, draft: str | None = None, vehicle: str | None = None) 
 
 @console.post("/page/entry")
 def enter(server: Server, entry: Entry) -> Json:
-    if entry.action not in ENTRIES:
+    if entry.action not in ENTRY_BODIES:
         raise InputError("This page is from another version of Outrider. Reload it.")
     try:
-        fields = dict(ENTRIES[entry.action].model_validate(entry.fields))
-    except ValidationError as error:
-        raise RequestValidationError(error.errors()) from None
+        fields = dict(ENTRY_BODIES[entry.action].model_validate(entry.fields))
+    except pydantic.ValidationError as error:
+        raise unreadable_fields(error.errors(), ENTRIES[entry.action].fields) from None
     journal = journal_of(mission := server.mission)
     _check_mission(journal.identity, entry.mission)
     with journal.taking(Queued(entry.key, entry.seconds)):
         status: Status = getattr(mission, entry.action)(**fields)
     return {"notes": views.notes(status), "orders": views.orders_to_radio(status)}
+
+
+def unreadable_fields(
+    faults: Sequence[Mapping[str, Any]], fields: Mapping[str, Field]
+) -> InputError:
+    """Return the error for what pydantic has refused, with each field named by its label."""
+    sentences = {}
+    for fault in faults:
+        name = next((part for part in reversed(fault["loc"]) if isinstance(part, str)), "entry")
+        named = fields[name].mention() if name in fields and fields[name].page else f"The {name}"
+        problem = _PROBLEMS.get(fault["type"].partition("_")[0], "cannot be read")
+        sentences[name] = named + f" {problem}. Mend it, and try again."
+    return InputError(joined(" ", list(sentences.values())))
 
 
 def _check_mission(present: str | None, meant: str) -> None:
@@ -151,7 +187,7 @@ def files(server: Server) -> Json:
     """With the warnings about the flight plans, which a plain download could not show."""
     with collecting_warnings() as warnings:
         packed = archive(server)
-    return {"zip": base64.b64encode(packed).decode(), "warnings": list(map(plainly, warnings))}
+    return {"zip": base64.b64encode(packed).decode(), "warnings": list(map(page_wording, warnings))}
 
 
 @console.post("/page/preview")
@@ -169,7 +205,7 @@ def preview_villages(form: Annotated[SetUp, Form()]) -> Json:
             _check_on_a_map(geographic)
             return shown | {"places": places}
     except InputError as error:
-        return shown | {"fault": plainly(str(error))}
+        return shown | {"fault": error.message.on_page}
 
 
 def _check_on_a_map(geographic: bool) -> None:
@@ -177,7 +213,9 @@ def _check_on_a_map(geographic: bool) -> None:
     if not geographic:
         raise InputError(
             "These places have no latitude and longitude. If their x and y are degrees, choose those "
-            "columns as “Longitude” and “Latitude”. If they are metres, give --crs, under “Unusual files”."
+            "columns as “Longitude” and “Latitude”. If they are metres, give "
+            + option("crs")
+            + ", under “Unusual files”."
         )
 
 
@@ -185,7 +223,10 @@ def _check_on_a_map(geographic: bool) -> None:
 def fleet(file: UploadFile) -> Json:
     with received({"fleet": file}) as (paths, warnings):
         vehicles = read_fleet(sent(paths, "fleet"), None)
-    return {"rows": list(map(set_up.fleet_row, vehicles)), "warnings": list(map(plainly, warnings))}
+    return {
+        "rows": list(map(set_up.fleet_row, vehicles)),
+        "warnings": list(map(page_wording, warnings)),
+    }
 
 
 @console.get("/page/practice")
@@ -198,7 +239,9 @@ def plan(server: Server, form: Annotated[SetUp, Form()]) -> Json:
     key, draft, warnings = server.plan(form)
     _check_on_a_map(draft.situation.problem.geographic)
     present = draft.present()
-    told = [plainly(own) for own in (*views.idle_drones(present), *warnings, *draft.status.notes)]
+    told = [
+        page_wording(own) for own in (*views.idle_drones(present), *warnings, *draft.status.notes)
+    ]
     return views.overview(present, key, None) | {"draft": key, "warnings": told}
 
 

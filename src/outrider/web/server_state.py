@@ -15,7 +15,6 @@ from outrider.formats.files import about
 from outrider.missions.log import store
 from outrider.missions.mission import Mission, journal_of
 from outrider.missions.starting import Draft, begin, draft_mission
-from outrider.region.keywords import Keywords
 from outrider.region.region import Region
 from outrider.web.bodies import PlanForm
 from outrider.web.uploads import received, sent
@@ -65,21 +64,15 @@ class ServerState:
         return None if (opened := self.opened()) is None else journal_of(opened).identity
 
     def plan(self, form: PlanForm) -> Planned:
-        files = "roads", "closed", "fleet", "hazard", "elevation", "no_fly"
-        uploads = {name: getattr(form, name) for name in ("villages", "known", *files)}
-        given: Any = form.model_dump(include=set(Keywords.__optional_keys__) - uploads.keys())
-        given |= {"columns": form.columns, "layers": form.layers, "road_speeds": form.road_speeds}
         with self._planning:
             self.report_progress("", 0.0)
-            with received(uploads) as (paths, warnings):
-                given |= {name: paths.get(name) for name in files}
+            with received(form.uploads) as (paths, warnings):
+                villages = sent(paths, "villages")
+                files: dict[str, Any] = {
+                    name: path for name, path in paths.items() if name != "villages"
+                }
                 draft = draft_mission(
-                    sent(paths, "villages"),
-                    form.policy,
-                    form.altitude,
-                    given | {"progress": self.report_progress},
-                    form.timezone,
-                    paths.get("known"),
+                    villages, **form.options | files, progress=self.report_progress
                 )
             planned = Planned(secrets.token_hex(8), draft, warnings)
             self._drafts = dict([*self._drafts.items(), (planned.key, planned)][-_DRAFTS_KEPT:])

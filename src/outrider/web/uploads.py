@@ -1,6 +1,6 @@
 """Holds uploaded files for as long as they are read. Nothing in a request becomes a path."""
 
-import re
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -11,6 +11,7 @@ from fastapi import UploadFile
 
 from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import collecting_warnings
+from outrider.basics.messages import replaced
 from outrider.formats.disk import safe_name
 
 
@@ -30,7 +31,10 @@ def received(
         try:
             yield paths, notes
         except InputError as error:
-            raise InputError(re.sub(re.escape(scratch) + r".\w+.", "", str(error))) from None
+            message = error.message
+            for path in paths.values():
+                message = replaced(message, f"{path.parent}{os.sep}", "")
+            raise InputError(message) from None
 
 
 def sent(paths: dict[str, Path], field: str) -> Path:

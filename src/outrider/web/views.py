@@ -9,6 +9,7 @@ import numpy as np
 
 from outrider.basics.errors import InputError
 from outrider.basics.longitudes import around
+from outrider.basics.messages import page_wording
 from outrider.basics.wording import amount, some_of
 from outrider.missions.log import store
 from outrider.missions.log.clock import zone_named
@@ -26,7 +27,6 @@ from outrider.model.fleet import Fleet, numbered
 from outrider.model.plans.plan import Plan, Route
 from outrider.model.problem import vehicle_type
 from outrider.report.map_data import positions, routes_data
-from outrider.web.plain_words import plainly
 
 Json = dict[str, Any]
 
@@ -114,7 +114,7 @@ def idle_drones(present: Present) -> list[str]:
 
 
 def notes(status: Status) -> list[str]:
-    return list(map(plainly, wording.other_notes(status)))
+    return list(map(page_wording, wording.other_notes(status)))
 
 
 def orders_to_radio(status: Status) -> list[str]:

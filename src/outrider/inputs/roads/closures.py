@@ -13,6 +13,7 @@ from outrider.inputs.radius import radius_of
 from outrider.inputs.roads.passability import Verdict, condition
 from outrider.inputs.roads.reader import Roads
 from outrider.inputs.roads.tags import is_railway, tags_of
+from outrider.options.table import option
 from outrider.roads.closures import Match, closed, in_circle, match
 from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.nearest import SegmentIndex
@@ -35,7 +36,7 @@ def closures_of(path: Path, layer: Layer) -> list[Feature]:
         lacking = f": {some_of(shapeless)} has no geometry" if shapeless else ""
         raise InputError(
             f"It holds no point, line or area{lacking}. Give each closure its coordinates, or leave "
-            "out --closed."
+            "out " + option("closed") + "."
         )
     if shapeless and layer.format == "table":
         raise InputError(

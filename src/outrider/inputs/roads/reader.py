@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outrider.basics.errors import InputError
+from outrider.basics.messages import joined
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
 from outrider.formats.features import Feature, Layer, Part, segments_of
@@ -17,6 +18,7 @@ from outrider.inputs.roads.obstacles import Obstacle, is_gone, located, obstacle
 from outrider.inputs.roads.passability import Verdict, condition
 from outrider.inputs.roads.tags import FORMER_ROAD_KEYS, Tags, grouped_by_tags, tags_of, with_class
 from outrider.model.network import great_circle_km
+from outrider.options.table import option
 from outrider.roads import closures, matching, rules
 from outrider.roads.builder import RoadBuilder
 from outrider.roads.graph import BRIDGE, GONE, RoadGraph
@@ -77,12 +79,12 @@ def roads_of(path: Path, layer: Layer, profile: Profile, *, truck_is_given: bool
     try:
         graph = reader.graph()
     except InputError as error:
-        left_out = f" Left out: {_counted(reader.left_out)}." if reader.left_out else ""
-        raise type(error)(f"{error}{left_out}") from None
+        left_out = " Left out: " + _counted(reader.left_out) + "." if reader.left_out else ""
+        raise type(error)(error.message + left_out) from None
     if reader.left_out:
-        warn(path, f"Left out: {_counted(reader.left_out)}.")
+        warn(path, "Left out: " + _counted(reader.left_out) + ".")
     if reader.doubts:
-        warn(path, f"Taken as open, so check them: {_counted(reader.doubts)}.")
+        warn(path, "Taken as open, so check them: " + _counted(reader.doubts) + ".")
     if reader.unclassed:
         known = f"was understood in {some_of(map(repr, reader.unread))}"
         warn(
@@ -92,12 +94,15 @@ def roads_of(path: Path, layer: Layer, profile: Profile, *, truck_is_given: bool
             "Name the class in an attribute highway, as OpenStreetMap does.",
         )
     if reader.has_limits and not truck_is_given:
+        truck = profile.truck
         warn(
             path,
-            "Some roads have limits, which were judged for a truck of {:g} t that is {:g} m high, "
-            "{:g} m wide and {:g} m long. Give --truck-weight and --truck-height.".format(
-                *profile.truck
-            ),
+            f"Some roads have limits, which were judged for a truck of {truck.weight:g} t that "
+            f"is {truck.height:g} m high, {truck.width:g} m wide and {truck.length:g} m long. Give "
+            + option("truck_weight")
+            + " and "
+            + option("truck_height")
+            + ".",
         )
     water = Water(*map(segments_of, (reader.rivers, reader.shores, reader.lakes)))
     return Roads(graph, water, segments_of(reader.others))
@@ -105,10 +110,11 @@ def roads_of(path: Path, layer: Layer, profile: Profile, *, truck_is_given: bool
 
 def _counted(found: dict[str, list[str]]) -> str:
     """Word how many features each reason applies to, with some of their labels."""
-    return "; ".join(
-        f"{len(labels):,} {why}" + ("" if why == NO_ROAD.barred else f" ({some_of(labels, 3)})")
-        for why, labels in found.items()
-    )
+    counts = []
+    for why, labels in found.items():
+        examples = "" if why == NO_ROAD.barred else f" ({some_of(labels, 3)})"
+        counts.append(f"{len(labels):,} " + why + examples)
+    return joined("; ", counts)
 
 
 class _Reader:

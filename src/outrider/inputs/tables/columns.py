@@ -10,6 +10,8 @@ from functools import lru_cache
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats.cells import folded
+from outrider.options.roles import column_option
+from outrider.options.table import option
 
 _FILLER = re.compile(
     r"\b(dd|dms|deg|degrees?|decimal|dec|wgs ?84|gps|geo|coord|coordinate|[nsew]|north|south|east|west"
@@ -178,7 +180,7 @@ def find_columns(
         if len(matches) > 1 and role not in ("name", "zone", "shape") and not unused:
             raise InputError(
                 f"The columns {some_of(repr(headings[column]) for column in matches)} could each hold the "
-                f"{role}. Rename the others, or choose one with --column {role}=HEADING."
+                f"{role}. Rename the others, or choose one with " + column_option(role) + "."
             )
         if matches and not unused:
             columns[role] = matches[0]
@@ -222,7 +224,9 @@ def matching(
 
 def _named(headings: Sequence[str], role: str, heading: str) -> int:
     if role not in ROLES:
-        raise InputError(f"--column has no role {role!r}. Choose from {', '.join(ROLES)}.")
+        raise InputError(
+            option("columns") + f" has no role {role!r}. Choose from {', '.join(ROLES)}."
+        )
     return column_named(headings, heading)
 
 

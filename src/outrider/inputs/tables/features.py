@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from outrider.basics.errors import InputError
+from outrider.basics.messages import Message
 from outrider.basics.wording import some_of
 from outrider.formats import cells
 from outrider.formats.features import Feature, Layer, Part, point, wkt_parts
@@ -18,6 +19,7 @@ from outrider.inputs.tables import geonames, utm
 from outrider.inputs.tables.columns import POSITION_ROLES, candidates, find_columns, is_hxl
 from outrider.inputs.tables.quantities import decimal_mark
 from outrider.inputs.tables.records import Record, records
+from outrider.options.roles import column_option
 
 _WKT = re.compile(
     r"(?:SRID=(\d+); ?)?((?:MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\b.*)"
@@ -52,7 +54,12 @@ def table_layer(
     on_plane = {"x", "y"} <= columns.keys() and not {"lat", "lon"} <= columns.keys()
     placed = on_plane or {"lat", "lon"} <= columns.keys() or bool(columns.keys() & _IN_ONE_CELL)
     if not placed and not names_suffice:
-        raise InputError(f"Row {header + 1} lacks a coordinate. Add --column lat=… --column lon=….")
+        mend = Message(
+            "Add --column lat=… --column lon=….",
+            "Choose the columns of latitude and longitude.",
+            "columns",
+        )
+        raise InputError(f"Row {header + 1} lacks a coordinate. " + mend)
     found = list(records(rows, header, tags, columns))
     if found and _is_total(found[-1]):
         total = found.pop()
@@ -140,8 +147,15 @@ def _header(rows: Rows, chosen: Mapping[str, str], names_suffice: bool) -> int:
         first = next((row for row in rows if sum(map(bool, row)) > 1), rows[0] if rows else [])
         raise InputError(
             f"No row names the coordinates; the first holds {some_of(repr(cell[:40]) for cell in first)}. "
-            "Head the columns lat and lon (or x and y, or WKT); for villages you can also give "
-            "--column lat=HEADING --column lon=HEADING."
+            "Head the columns lat and lon"
+            + Message(
+                " (or x and y, or WKT); for villages you can also give "
+                + column_option("lat")
+                + " "
+                + column_option("lon"),
+                on_page=", or choose them in the preview",
+            )
+            + "."
         )
     return header
 

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from outrider.basics.errors import InputError
+from outrider.basics.messages import Message
 from outrider.formats import cells
 from outrider.formats.spreadsheet import Rows
 from outrider.inputs.tables.columns import POSITION_ROLES
+from outrider.options.roles import COLUMN_LABELS, no_column_option
 
 T = TypeVar("T")
 
@@ -102,9 +104,9 @@ class Record(NamedTuple):
             name = f" ({self.text('name')!r})" if self.text("name") else ""
             heading = self.heading(role)
             optional = self.can_ignore and role not in POSITION_ROLES
-            ignore = f" To ignore the column, give --column {role}=" if optional else ""
+            ignore = _how_to_ignore(role) if optional else ""
             raise InputError(
-                f"In {self.where}{name}, {heading!r} is {text[:80]!r}. {error}{ignore}"
+                f"In {self.where}{name}, {heading!r} is {text[:80]!r}. {error}" + ignore
             ) from None
 
     def position(self, geographic: bool) -> tuple[float | None, float | None]:
@@ -113,6 +115,11 @@ class Record(NamedTuple):
             return self.value("x", cells.number), self.value("y", cells.number)
         lat = self.angle("lat", "NS")
         return self.angle("lon", "EW"), lat
+
+
+def _how_to_ignore(role: str) -> str:
+    advice = " To ignore the column, give " + no_column_option(role)
+    return advice if role in COLUMN_LABELS else Message(advice, on_page="")
 
 
 def _with_o_spelt_out(text: str, heading: str) -> str:
@@ -134,13 +141,14 @@ def records(
     columns: Mapping[str, int],
     *,
     can_ignore: bool = True,
+    top_row: int = 1,
 ) -> Iterator[Record]:
     """Yield the rows below row `header`, except empty ones and repeats of it or of its HXL `tags`.
 
-    `can_ignore` says whether errors may advise --column.
+    `can_ignore` says whether errors may advise --column. They give `rows[0]` the number `top_row`.
     """
     headings = rows[header]
-    for number, row in enumerate(rows[header + 1 :], start=header + 2):
+    for number, row in enumerate(rows[header + 1 :], start=top_row + header + 1):
         if not any(row) or list(row) in (list(headings), list(tags)):
             continue
         if any(row[max(len(headings), len(tags)) :]):

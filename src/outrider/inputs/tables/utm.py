@@ -41,7 +41,7 @@ def _epsg(feature: Feature, zone: str) -> int:
         raise InputError(f"In {feature.label}, the UTM zone is {zone!r}. Write one such as 34N.")
     if not (100_000 < easting < 900_000 and 0 <= northing <= 10_000_000):
         raise InputError(
-            f"In {feature.label}, the easting and northing are no UTM metres. {GIVE_CRS}"
+            f"In {feature.label}, the easting and northing are no UTM metres. " + GIVE_CRS
         )
     if found[2] == "S" and _BAND_S[0] < northing < _BAND_S[1]:
         raise InputError(

@@ -7,6 +7,7 @@ from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
 from outrider.inputs.villages.sites import Site
 from outrider.model.network import great_circle_km
+from outrider.options.table import option
 
 _NEVER_FAR_KM = 100
 _FAR_IN_SPREADS = 5
@@ -45,7 +46,11 @@ def check_positions(sites: list[Site], *, keep_outliers: bool) -> None:
         if rows.any():
             faults.append(fault.format(some_of((sites[i].label for i in np.flatnonzero(rows)), 20)))
     if faults:
-        keep = " If they are right as they stand, give --keep-outliers." if valid.all() else ""
+        keep = (
+            " If they are right as they stand, give " + option("keep_outliers") + "."
+            if valid.all()
+            else ""
+        )
         raise InputError(" ".join(faults) + keep)
 
 

@@ -22,6 +22,8 @@ from outrider.inputs.tables.quantities import amount, decimal_mark, people
 from outrider.inputs.tables.records import Record
 from outrider.inputs.villages.sites import Site, SiteList, Skipped
 from outrider.model.network import check_size, great_circle_km
+from outrider.options.roles import column_option
+from outrider.options.table import option
 
 _PLACES = {"place": ("city", "town", "village", "hamlet", "isolated_dwelling")}
 VILLAGES = Role(
@@ -72,13 +74,16 @@ def sites_of(path: Path, layer: Layer, chosen: Mapping[str, str], spare: Sequenc
                 without(set(optional) - {role})
             except InputError as error:
                 faulty.append(role)
-                warn(path, f"The {'demands' if role == 'demand' else role} are ignored. {error}")
+                warn(
+                    path,
+                    f"The {'demands' if role == 'demand' else role} are ignored. " + error.message,
+                )
         listed = without(faulty)
     if listed.unread and not any(site.name for site in listed.sites) and "name" not in chosen:
         warn(
             path,
             f"The places are numbered, since none of {some_of(map(repr, listed.unread))} is known "
-            "as a name. Give --column name=HEADING.",
+            "as a name. Give " + column_option("name") + ".",
         )
     return listed
 
@@ -200,10 +205,15 @@ def _warn_of_a_map_taken_for_a_plane(path: Path, layer: Layer) -> None:
     if nearest > max(10_000, extent):
         warn(
             path,
-            f"Its x and y look like projected metres, but are read as units of time. {GIVE_CRS}",
+            "Its x and y look like projected metres, but are read as units of time. " + GIVE_CRS,
         )
     elif nearest > 3 * extent and (np.abs(points) <= (180, 90)).all() and (points % 1).any():
-        warn(path, "Its x and y are read as units of time. If they are degrees, give --crs 4326.")
+        warn(
+            path,
+            "Its x and y are read as units of time. If they are degrees, give "
+            + option("crs")
+            + " 4326.",
+        )
 
 
 def _site(record: Record, x: float | None, y: float | None, marks: _DecimalMarks) -> Site:

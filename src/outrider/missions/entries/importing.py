@@ -1,5 +1,6 @@
 """Matches the rows of a table to the mission's villages. What cannot be matched is named."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from pathlib import Path
@@ -9,12 +10,14 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.wording import counted
 from outrider.formats.cells import folded
-from outrider.formats.files import warn
-from outrider.inputs.report_table import ReportTable, TableRow
+from outrider.formats.files import about, warn
+from outrider.inputs.report_table import ReportTable, TableRow, read_reports
 from outrider.inputs.tables.quantities import Amount
-from outrider.missions.entries.names import candidates, find_place, find_vehicle
+from outrider.missions.entries import declarations as declared
+from outrider.missions.entries.lookup import candidates, find_place, find_vehicle
 from outrider.missions.log import events as ev
 from outrider.missions.log.clock import WATCHES_DIFFER
+from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.known import Known
 from outrider.missions.state.new_places import distances
 from outrider.region.region import Region
@@ -23,6 +26,20 @@ _NEAR_KM = 2.0
 _CLEARLY_NEARER = 2.0  # than the next village
 _MISSPELT = 0.8  # as difflib measures likeness
 _MOST_LISTED = 20
+
+
+def import_reports(
+    recorder: Recorder, minute: float, entered: declared.ImportReports
+) -> Iterator[ev.Event]:
+    """Yield one event with all of the table's new reports, or nothing if it has none."""
+    path = Path(entered.path)
+    with about(entered.path):
+        table = read_reports(path, entered.columns or {}, entered.encoding, entered.sheet)
+    importer = Importer(recorder.known, recorder.situation.unchanged, minute)
+    reports, notes = importer.reports(path, table, recorder.log)
+    recorder.notes += notes
+    if reports:
+        yield ev.Imported(minute=minute, file=path.name, reports=reports)
 
 
 @dataclass
@@ -45,10 +62,10 @@ class Importer:
                 reports.append(self._report(row, doubts))
                 had.add(row.key)
             except InputError as error:
-                faults.append(f"In {row.where}: {error}")
+                faults.append(f"In {row.where}: " + error.message)
         counts = {"known already": old, "blank or rejected": table.silent, "left out": len(faults)}
         others = "".join(f", {number} {what}" for what, number in counts.items() if number)
-        listed = [f"Left out: {fault}" for fault in faults] + doubts
+        listed = ["Left out: " + fault for fault in faults] + doubts
         for line in listed[_MOST_LISTED:]:
             warn(path, line)
         more = [f"Warnings name {counted(len(listed) - _MOST_LISTED, 'more row')}."] * (

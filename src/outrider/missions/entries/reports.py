@@ -1,23 +1,79 @@
 """Checks what a crew or a caller has said, and makes an event of it."""
 
 import math
+from collections.abc import Iterator
+from typing import get_args
 
+from outrider.basics.choices import Reported
 from outrider.basics.errors import InputError
+from outrider.basics.messages import Message
 from outrider.basics.numbers import no_later
+from outrider.missions.entries import declarations as declared
+from outrider.missions.entries.declaring import entry_of
+from outrider.missions.entries.lookup import find_place, find_vehicle
+from outrider.missions.entries.villages import add_if_unlisted
 from outrider.missions.log import events as ev
+from outrider.missions.log.events import Event
 from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.known import Crew
 from outrider.missions.tracking.carried_drones import has_landed
 from outrider.model.problem import vehicle_type
 
 _SAME_NEWS = 10.0  # minutes within which the same words are taken for the same report
+_LONGEST_DELAY = 240  # minutes
+_LEVELS = entry_of(declared.ReportLevel).fields
 
 
-def checked_report(recorder: Recorder, report: ev.Report) -> ev.Report:
-    """With what the orders make plain, so that the log says it all."""
+def report(recorder: Recorder, minute: float, entered: declared.Report) -> Iterator[Event]:
+    """Yield the report. If its village is new, first yield the event that adds it."""
+    if entered.status not in get_args(Reported):
+        choices = ", ".join(get_args(Reported))
+        raise InputError(f"There is no status {entered.status!r}. Choose {choices}.")
+    yield from add_if_unlisted(recorder, minute, entered)
+    known = recorder.known  # which now holds that village
+    vehicle = None if entered.vehicle is None else find_vehicle(known, entered.vehicle)
+    place = find_place(known, recorder.situation.regions.first, entered.village)
+    as_said = ev.Report(
+        minute=minute,
+        village=known.places[place].id,
+        status=entered.status,
+        vehicle=vehicle,
+        battery=entered.battery,
+        load=entered.load,
+        amount=entered.amount,
+        demand=entered.demand,
+    )
+    yield _checked(recorder, as_said)
+
+
+def report_level(
+    recorder: Recorder, minute: float, entered: declared.ReportLevel
+) -> Iterator[Event]:
+    """Yield the level of a drone's battery, or of a truck's load."""
+    battery, load = entered.battery, entered.load
+    if battery is None and load is None:
+        either = "a drone's " + _LEVELS["battery"].mention() + " in percent"
+        raise InputError("Give " + either + ", or a truck's " + _LEVELS["load"].mention() + ".")
+    name = find_vehicle(recorder.known, entered.vehicle)
+    _check_levels(recorder.known.crews[name], battery, load)
+    yield ev.Level(minute=minute, vehicle=name, battery=battery, load=load)
+
+
+def report_late(recorder: Recorder, minute: float, entered: declared.ReportLate) -> Iterator[Event]:
+    """Yield the event that a crew needs so many minutes more."""
+    if not 0 <= entered.delay <= _LONGEST_DELAY:
+        raise InputError(
+            f"The delay is {entered.delay:g}. Give minutes, up to {_LONGEST_DELAY}, or hold the vehicle."
+        )
+    name = find_vehicle(recorder.known, entered.vehicle)
+    yield ev.Late(minute=minute, vehicle=name, delay=entered.delay)
+
+
+def _checked(recorder: Recorder, report: ev.Report) -> ev.Report:
+    """Refuse a report that cannot be true. Add what the orders make plain, so the log says it all."""
     known, name, vehicle = recorder.known, report.village, report.vehicle
     place, crew = known.index[name], None if vehicle is None else known.crews[vehicle]
-    check_levels(crew, report.battery, report.load)
+    _check_levels(crew, report.battery, report.load)
     for what, value in (("amount", report.amount), ("demand", report.demand)):
         if value is not None and not 0 <= value < 1e15:
             raise InputError(f"The {what} is {value:g}. Give 0 or more.")
@@ -26,7 +82,8 @@ def checked_report(recorder: Recorder, report: ev.Report) -> ev.Report:
             "An amount goes with the status delivered. For what it needs, give the demand."
         )
     if crew is None and (not known.is_village(place) or report.status == "arrived"):
-        raise InputError(f"To report an arrival at {name}, say which --vehicle has arrived.")
+        which = Message("--vehicle", on_page="vehicle", field="vehicle")
+        raise InputError(f"To report an arrival at {name}, say which " + which + " has arrived.")
     by_drone = crew is not None and crew.kind == "drone"
     if known.is_village(place):
         if by_drone and report.status == "delivered":
@@ -49,10 +106,11 @@ def checked_report(recorder: Recorder, report: ev.Report) -> ev.Report:
     return report
 
 
-def check_levels(crew: Crew | None, battery: float | None, load: float | None) -> None:
+def _check_levels(crew: Crew | None, battery: float | None, load: float | None) -> None:
     if battery is not None:
         if crew is None or crew.kind != "drone":
-            raise InputError("A battery level needs its drone. Give --vehicle.")
+            mend = Message("Give --vehicle.", on_page="Say which.", field="vehicle")
+            raise InputError("A battery level needs its drone. " + mend)
         if not (battery == 0 or 1 <= battery <= 100):
             raise InputError(f"The battery level is {battery:g}. Give a percentage, such as 40.")
     if load is not None:

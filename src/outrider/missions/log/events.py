@@ -8,10 +8,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
+from outrider.basics.choices import Reported, Verdict
 from outrider.model.fleet import FleetVehicle
-
-Reported = Literal["damaged", "intact", "delivered", "arrived"]
-Verdict = Literal["damaged", "intact"]
 
 Spot = tuple[float, float]
 """Where a road is closed or slow.

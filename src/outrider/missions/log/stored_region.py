@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from outrider.basics.messages import page_wording
 from outrider.basics.numbers import Floats
 from outrider.flight.stored_airspace import pack_airspace, unpack_airspace
 from outrider.inputs.villages.sites import Skipped
@@ -33,7 +34,8 @@ def pack(region: Region) -> bytes:
         "geographic": problem.geographic,
         "places": [vars(place) for place in problem.places],
         "fleet": asdict(problem.fleet),
-        "skipped": region.skipped,
+        # The console's wording names no flag, which a running mission could not be given.
+        "skipped": [(name, page_wording(reason)) for name, reason in region.skipped],
         "objective": problem.objective,
         "aid_unit": region.aid_unit,
         "codes": region.codes,

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +22,8 @@ from outrider.missions.state.situation import Situation
 from outrider.missions.status.assembly import as_of
 from outrider.missions.status.present import Present
 from outrider.missions.status.status import Alarm, Status
-from outrider.solver.settings import Progress, Settings
+from outrider.options.table import Progress
+from outrider.solver.settings import Settings
 
 _LONGEST_MINUTES = 1e11
 _OVERTAKEN = 0.5  # minutes by which a queued entry may be timed late, to keep the log in order
@@ -102,12 +103,17 @@ class Journal:
                 self._queued = None
 
     def record(
-        self, when: When, *steps: Callable[[Recorder, float], list[Event]], preview: bool = False
+        self,
+        when: When,
+        events_of: Callable[[Recorder, float], Iterable[Event]],
+        *,
+        preview: bool = False,
     ) -> Status:
         """Record what the user has entered, in one transaction, and return the new status.
 
-        Each step gets the recorder and the entry's minute, checks what was entered, and returns the
-        events to add, if any. All of them are stored, or none. With `preview`, none is stored.
+        `events_of` gets the recorder and the entry's minute, checks what was entered, and yields the
+        events to add. The recorder takes each before the next is asked for. All of them are stored,
+        or none. With `preview`, none is stored.
         """
         with self._open(write=not preview) as file:
             made = dict[int, snapshot.Snapshot]()
@@ -125,12 +131,11 @@ class Journal:
                     replace(recorder.last.status, notes=notes), recorder.known, recorder.log, None
                 )
             minute = self._minute(recorder, when, waited)
-            for step in steps:
-                for event in step(recorder, minute):
-                    event = ev.stamped(event, len(recorder.log), recorder.received, key)
-                    made[event.number] = recorder.take(event)
-                    if not preview:
-                        file.append(ev.as_stored(event), snapshot.as_stored(recorder.last))
+            for event in events_of(recorder, minute):
+                event = ev.stamped(event, len(recorder.log), recorder.received, key)
+                made[event.number] = recorder.take(event)
+                if not preview:
+                    file.append(ev.as_stored(event), snapshot.as_stored(recorder.last))
         status = (
             recorder.last.status
             if made

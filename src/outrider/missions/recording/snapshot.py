@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from outrider.basics.messages import page_wording
 from outrider.missions.state.presumed import Presumed
 from outrider.missions.status.status import Status
 
@@ -39,7 +40,10 @@ def snapshot_from(stored: dict[str, Any]) -> Snapshot:
 
 def as_stored(snapshot: Snapshot) -> dict[str, Any]:
     """Return the snapshot as plain data, ready to be written as JSON."""
-    return dict(_SNAPSHOT.dump_python(snapshot))
+    stored = dict(_SNAPSHOT.dump_python(snapshot))
+    # A note keeps only one wording in the file. The console's names no flag, so it suits both.
+    stored["status"]["notes"] = [page_wording(note) for note in snapshot.status.notes]
+    return stored
 
 
 def copied(presumed: Presumed) -> Presumed:

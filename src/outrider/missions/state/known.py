@@ -10,11 +10,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, assert_never
 
+from outrider.basics.choices import Kind, Verdict
 from outrider.basics.numbers import no_later
 from outrider.missions.log import events as ev
 from outrider.missions.log.clock import Clock, zone_named
-from outrider.missions.log.events import Event, Spot, Verdict
-from outrider.model.fleet import Fleet, FleetVehicle, Kind, listed
+from outrider.missions.log.events import Event, Spot
+from outrider.model.fleet import Fleet, FleetVehicle, listed
 from outrider.model.problem import DEPOT, Place, Problem
 
 VillageState = Literal["unknown", "intact", "damaged", "served", "dropped"]

@@ -6,7 +6,7 @@ The fields are written into the mission's file and sent as JSON, so their names 
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self
 
-from outrider.model.fleet import Kind
+from outrider.basics.choices import Kind
 
 Action = Literal["go", "unload", "stay", "hold", "lost", "cut off"]
 

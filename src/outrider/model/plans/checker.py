@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from outrider.model.fleet import FleetVehicle, Kind
+from outrider.basics.choices import Kind
+from outrider.model.fleet import FleetVehicle
 from outrider.model.plans.plan import Flight, Plan, Route, Visit
 from outrider.model.problem import DEPOT, Problem, Scenario
 

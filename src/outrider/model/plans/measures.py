@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
 
+from outrider.basics.choices import Objective
 from outrider.basics.numbers import no_later
-from outrider.model.objectives import Objective, mean_wait
+from outrider.model.objectives import mean_wait
 from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem
 

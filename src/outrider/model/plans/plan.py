@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
+from outrider.basics.choices import Kind
 from outrider.basics.released_tuples import Extended
-from outrider.model.fleet import Kind
 
 
 class _Visit(NamedTuple):

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from outrider.basics.choices import Objective
 from outrider.basics.numbers import Floats
 from outrider.engine.state import State, Vehicle
-from outrider.model.objectives import Objective
 from outrider.policies.adaptive.belief import belief
 from outrider.policies.adaptive.free_routes import bound_for
 from outrider.solver.arrivals.annealer import Annealer, Deliveries

@@ -5,12 +5,12 @@ from dataclasses import asdict
 
 import numpy as np
 
+from outrider.basics.choices import Objective
 from outrider.basics.numbers import Floats
 from outrider.basics.seeds import solver_seed
 from outrider.engine.policy import Orders, Promised, Wait
 from outrider.engine.state import State, Vehicle, as_followed, must_plan_afresh
 from outrider.model.fleet import carried_drones
-from outrider.model.objectives import Objective
 from outrider.model.problem import has_loads, has_prior_pattern
 from outrider.model.rules.trips import Tours, without_forced_swaps, without_needless
 from outrider.policies.a_priori import truck_only_tours

@@ -3,13 +3,9 @@
 
 const dialog = document.querySelector("dialog");
 const STATE_WORDS = { unknown: "Not yet seen", intact: "Intact", damaged: "Damaged, and waiting", served: "Aid delivered", dropped: "Dropped", depot: "A base" };
-const MENU = {
-  Reports: ["report", "report_level", "report_late", "settle", "note"],
-  Roads: ["close_road", "slow_road", "reopen_road"],
-  Villages: ["mark_urgent", "send", "add_village", "drop_village"],
-  Vehicles: ["hold", "resume", "lose_vehicle", "add_vehicle"],
-  Time: ["start_clock", "set_time"],
-};
+// The entries that have a form, by their group in the menu.
+const MENU = {};
+for (const [action, { menu }] of Object.entries(ENTRIES)) if (menu) (MENU[menu] ??= []).push(action);
 
 function openDialog(title, ...content) {
   if (!byId("picking").hidden) byId("picking").lastChild.click();
@@ -37,26 +33,25 @@ function positionIn(text) {
 
 // For each kind of field: its controls, and the entry's fields that they give.
 const CONTROLS = {
-  text: (name, spec, given) => [labelled(spec.label, element("input", { name, required: spec.required, placeholder: spec.hint, value: given[name], autocomplete: "off", maxlength: 2000 }), "wide"), (text) => ({ [name]: text })],
+  text: (name, spec, given) => [labelled(spec.label, element("input", { name, required: spec.required, placeholder: spec.hint || null, value: given[name], autocomplete: "off", maxlength: 2000 }), "wide"), (text) => ({ [name]: text })],
   time: (name, spec, given) => [labelled(spec.label, element("input", { name, placeholder: spec.hint, value: given.time ?? (given.minute && `+${given.minute}`), autocomplete: "off" })), timeFields],
-  number(name, spec, given) {
-    const unit = view.unit && ["demand", "amount", "load", "capacity"].includes(name) ? `, ${view.unit}` : "";
-    return [labelled(spec.label + unit, element("input", { name, type: "number", min: 0, step: "any", required: spec.required, value: given[name] })), (text) => ({ [name]: Number(text) })];
-  },
+  number: (name, spec, given) => [labelled(spec.label, element("input", { name, type: "number", min: 0, step: "any", required: spec.required, value: given[name] })), (text) => ({ [name]: Number(text) })],
+  amount: (name, spec, given) => CONTROLS.number(name, { ...spec, label: view.unit ? `${spec.label}, ${view.unit}` : spec.label }, given),
   village: (name, spec, given) => [labelled(spec.label, villageInput({ name, required: spec.required, value: given[name] }), "wide"), (text) => ({ [name]: text })],
   choice(name, spec, given) {
     const radios = Object.entries(spec.choices).map(([value, words]) => element("label", "ticked", element("input", { type: "radio", name, value, required: true, checked: given[name] === value }), words));
     return [element("fieldset", "wide row", element("legend", "", spec.label), radios), (text) => ({ [name]: text })];
   },
-  vehicle(name, spec, given) {
-    const names = view.vehicles.filter((own) => (own.action !== "lost" || own.name === given[name]) && (!spec.only || own.kind === spec.only)).map((own) => [own.name, own.name]);
-    return [labelled(spec.label, element("select", { name, required: spec.required }, options([["", spec.none ?? "Choose"], ...names], given[name])), "wide"), (text) => ({ [name]: text })];
+  vehicle(name, spec, given, onlyKind) {
+    const names = view.vehicles.filter((own) => (own.action !== "lost" || own.name === given[name]) && (!onlyKind || own.kind === onlyKind)).map((own) => [own.name, own.name]);
+    return [labelled(spec.label, element("select", { name, required: spec.required }, options([["", spec.hint || "Choose"], ...names], given[name])), "wide"), (text) => ({ [name]: text })];
   },
-  position(name, spec, given) {
-    if (spec.onRoad && !map.region.has_roads) return [null];
+  truck: (name, spec, given) => CONTROLS.vehicle(name, spec, given, "truck"),
+  road: (name, spec, given) => (map.region.has_roads ? CONTROLS.position(name, spec, given, true) : [null]),
+  position(name, spec, given, onRoad) {
     const input = element("input", { name, placeholder: map.region.geographic ? "latitude, longitude" : "x, y", value: given[name]?.join(", "), autocomplete: "off" });
     const picker = map.region.geographic && button("Pick on the map", {});
-    if (picker) picker.addEventListener("click", () => pickOnMap(input, spec.onRoad));
+    if (picker) picker.addEventListener("click", () => pickOnMap(input, onRoad));
     return [element("div", "wide beside", labelled(spec.label, input), picker), (text) => ({ [name]: positionIn(text) })];
   },
   ends(name, spec, given) {
@@ -74,9 +69,9 @@ const CONTROLS = {
 // `mends` is a refused entry that this one replaces.
 function openEntry(action, given = {}, mends = null) {
   if (action === "reopen_road" && !view.roads.length) return openDialog(ENTRIES[action].title, element("p", "", "No road was closed or slowed in this mission."));
-  const { title, about, fields, weighed } = ENTRIES[action], result = element("div", { role: "status" }), mission = view.mission;
-  const made = Object.entries(fields).map(([name, spec]) => [name, ...CONTROLS[spec.kind](name, spec, given)]).filter(([, control]) => control);
-  const buttons = element("div", "row", element("button", "main", "Enter it"), weighed && element("button", { value: "weigh" }, "What would change?"));
+  const { title, about, fields, preview } = ENTRIES[action], result = element("div", { role: "status" }), mission = view.mission;
+  const made = Object.entries(fields).map(([name, spec]) => [name, ...CONTROLS[spec.control](name, spec, given)]).filter(([, control]) => control);
+  const buttons = element("div", "row", element("button", "main", "Enter it"), preview && element("button", { value: "weigh" }, "What would change?"));
   const form = element("form", "", about && element("p", "soft", about), mends && element("p", "notice", mends.refused), element("div", "fields", made.map(([, control]) => control)), buttons, result);
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
@@ -86,7 +81,7 @@ function openEntry(action, given = {}, mends = null) {
       if (fields.between && !values.at === !values.between) throw new Refusal(`Say where: ${map.region.has_roads ? "either a position, or " : ""}the two places that it lies between.`);
       if (mends && !outbox.refused.some((own) => own.key === mends.key)) throw new Refusal("Another tab has dealt with this entry. Look at the log.");
       if (event.submitter?.value === "weigh") return await weigh(action, values, result);
-      outbox.add(mission, action, values, fields.time === TIME ? mends?.made : undefined); // what happened keeps its time
+      outbox.add(mission, action, values, fields.time?.control === "time" ? mends?.made : undefined); // what happened keeps its time
       if (mends) outbox.discard(mends);
       dialog.close();
     } catch (error) {
@@ -165,10 +160,10 @@ function openLog(most = 100) {
 }
 
 function openImport() {
-  const text = (name, label) => labelled(label, element("input", { name, placeholder: "found by itself" })), result = element("div", { role: "status" });
+  const text = ({ name, label }) => labelled(label, element("input", { name, placeholder: "found by itself" })), result = element("div", { role: "status" });
   const form = element("form", "", element("p", "soft", "A table with a row for each report, as from KoboToolbox or ODK. Rows that the mission has already are left out."),
     element("div", "fields", labelled("Table", element("input", { type: "file", name: "reports", required: true }), "wide"),
-      text("name_column", "Column of villages"), text("status_column", "Column of reports"), text("sheet", "Sheet"), text("encoding", "Text encoding")),
+      IMPORT_FIELDS.map(text)),
     element("div", "row", element("button", "main", "Import")), result);
   form.addEventListener("submit", async (event) => {
     event.preventDefault();

@@ -24,7 +24,7 @@ function previewOf({ headings = [], rows = [], roles = {}, sheets = [], places: 
   const twice = headings.filter((own, n) => own && headings.findIndex((other) => folded(other) === folded(own)) < n);
   const taken = (heading) => Object.keys(FORM.columns).filter((role) => heading && roles[role] === heading).map((role) => FORM.columns[role]).join(", ");
   const chooser = (role) => labelled(FORM.columns[role], element("select", { "data-role": role, id: `column-${role}` }, options([["", "no column"], ...[...new Set(headings)].filter(Boolean).map((own) => [own, own])], roles[role])));
-  const all = Object.keys(FORM.columns).filter((role) => role in roles), usual = all.filter((role) => role in FORM.usual || roles[role] || role in assigned);
+  const all = Object.keys(FORM.columns).filter((role) => role in roles), usual = all.filter((role) => FORM.alwaysShown.includes(role) || roles[role] || role in assigned);
   const head = headings.map((own, n) => [own, headings.indexOf(own) === n && taken(own)]).map(([own, role]) => element("th", role ? "taken" : "", element("span", "", role || "not used"), own));
   return [
     element("p", { class: fault ? "notice" : "read", role: "status" }, fault ?? `${counted(found.length, "place")} found. Check that each column is taken for what it holds.`),
@@ -92,12 +92,6 @@ function removeVehicle(number) {
   showFleet(left.map((own) => ({ ...own, carrier: after[before.indexOf(own.carrier)] })));
 }
 
-function fleetFile() {
-  const columns = ["kind", ...Object.keys(FORM.fleet)], quoted = (text = "") => `"${text.replaceAll('"', '""')}"`;
-  const lines = [columns.join(), ...fleetRows().map((row) => columns.map((column) => quoted(row[column])).join())];
-  return new File([`\ufeff${lines.join("\n")}\n`], FORM.fleetFile);
-}
-
 function showFiles() {
   for (const clear of planForm.querySelectorAll("[data-clears]")) clear.hidden = !planForm[clear.dataset.clears].files.length;
   byId("is-practice").hidden = !isPractice;
@@ -141,7 +135,7 @@ async function plan() {
   byId("progress").hidden = false;
   showProgress();
   try {
-    await showDraft(await ask("/page/plan", filled(planForm, { assigned: JSON.stringify(assigned), fleet: fleetFile() })));
+    await showDraft(await ask("/page/plan", filled(planForm, { assigned: JSON.stringify(assigned), vehicles: JSON.stringify({ rows: fleetRows() }) })));
   } finally {
     clearInterval(ticker);
     isPlanning = false;
@@ -155,6 +149,7 @@ const tellingFaults = (job) => async (event) => {
     await job(event);
   } catch (error) {
     showFault(error.message);
+    planForm.elements[error.field]?.closest?.("details")?.setAttribute("open", "");
   }
 };
 

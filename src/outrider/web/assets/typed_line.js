@@ -1,6 +1,7 @@
 // Reads a typed line, such as "t2 canillo damaged 14:20", in every way that it could be meant.
 "use strict";
 
+const STATUSES = ENTRIES.report.fields.status.choices;
 const LINE_HELP = "A typed line says who, where and what: “t2 Canillo damaged 14:20”. Its words are intact, damaged, delivered, arrived, landed, "
   + "40%, load 2, needs 3, late 20, urgent, send, hold, resume, radioed, closed between … and …, undo and note.";
 const VERBS = {

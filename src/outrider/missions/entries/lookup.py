@@ -1,4 +1,4 @@
-"""Finds the village or vehicle that somebody typed, or says what they may have meant."""
+"""Finds the village, vehicle or position that somebody typed, or says what they may have meant."""
 
 import re
 
@@ -28,7 +28,9 @@ def find_place(known: Known, first: Region, typed: str) -> int:
     offer = "To add it, give its position."
     if matches:
         reason = next(entry.reason for entry in first.skipped if entry.name == matches[0])
-        raise UnknownVillageError(f"{matches[0]!r} is not part of this mission: {reason}. {offer}")
+        raise UnknownVillageError(
+            f"{matches[0]!r} is not part of this mission: " + reason + f". {offer}"
+        )
     hint = suggestion(typed, known.index) or " Check the name."
     raise UnknownVillageError(f"There is no village {typed!r}.{hint} {offer}")
 
@@ -72,6 +74,15 @@ def find_vehicle(known: Known, typed: str) -> str:
     if len(matches) != 1:
         raise InputError(f"There is no vehicle {typed!r}. Choose {some_of(matches or names, 20)}.")
     return matches[0]
+
+
+def x_and_y(at: tuple[float, float], geographic: bool) -> tuple[float, float]:
+    """Return a position that was entered as x and y. On a map, it is entered with the latitude first."""
+    first, second = map(float, at)
+    limits = (90, 180) if geographic else (1e15, 1e15)
+    if not (abs(first) <= limits[0] and abs(second) <= limits[1]):
+        raise InputError(f"{at} is no position. Give a latitude, then a longitude, in degrees.")
+    return (second, first) if geographic else (first, second)
 
 
 def _bare(name: str) -> str:

@@ -1,0 +1,458 @@
+"""Every entry that a coordinator can make in a mission, each declared once.
+
+A class here gives the method of `Mission`, the command, the HTTP route and the console's form. The
+first paragraph of its docstring is the command's help. A field before `KW_ONLY` can be given by
+position in Python. So it can on the command line, unless its `Command` says what follows a flag.
+
+This file loads no heavy library, so that `--help` stays quick.
+"""
+
+import os
+from collections.abc import Mapping
+from dataclasses import KW_ONLY
+from datetime import datetime
+from typing import Annotated
+
+from outrider.basics.choices import Kind, Reported, Verdict
+from outrider.missions.entries.declaring import (
+    CLOCK_AND_LOG,
+    DECIDED,
+    ORDERS,
+    REPORTED,
+    Form,
+    entries_among,
+    entry,
+)
+from outrider.options.fields import Command, Page
+
+Position = tuple[float, float]
+"""A latitude and a longitude, or x and y where the places are not on a map."""
+
+_FIGURES = "Figures, if the crew gives any"
+_BETWEEN = Command("Or the road halfway between two places.", "A B")
+_TIME_HINT = "now, or 14:20"
+_VERDICTS = {"intact": "intact", "damaged": "damaged"}
+
+Vehicle = Annotated[
+    str, Command("Its call sign, such as truck-1."), Page("Vehicle", control="vehicle")
+]
+VehicleOrAll = Annotated[
+    str | None,
+    Command("Its call sign. Default: everybody."),
+    Page("Who", hint="Everybody", control="vehicle"),
+]
+Village = Annotated[str, Command("Its name or code."), Page("Village", control="village")]
+TimeOfDay = Annotated[
+    str | datetime | None,
+    Command("When it happened. Default: now.", "HH:MM"),
+    Page("Time", hint=_TIME_HINT, control="time"),
+]
+Minute = Annotated[float | None, Command("Since the start. Default: by the clock.", "MIN")]
+Preview = Annotated[bool, Command("Show the orders and the cost; record nothing.")]
+OnRoad = Annotated[
+    Position | None,
+    Command("A point on the road.", "LAT,LON"),
+    Page("Position on the road", control="road"),
+]
+Between = Annotated[
+    tuple[str, str] | None,
+    _BETWEEN,
+    Page("Between", control="ends"),
+]
+Battery = Annotated[float | None, Command("A drone's level.", "%", _FIGURES), Page("Battery, %")]
+Load = Annotated[
+    float | None,
+    Command("The aid that is left on a truck.", "AMOUNT", _FIGURES),
+    Page("Load left", control="amount"),
+]
+
+
+@entry(
+    REPORTED,
+    Form("Reports", "A report on a village"),
+    words=["{vehicle} at {village}: {status}", "A caller, on {village}: {status}"],
+)
+class Report:
+    """Record a report on a village, and give new orders.
+
+    With a `vehicle`, the report also says that the vehicle is there.
+    """
+
+    village: Annotated[
+        str,
+        Command("Its name or code; or the depot's name, for a return.", "NAME"),
+        Page("Village", control="village"),
+    ]
+    status: Annotated[
+        Reported,
+        Command("damaged, intact or delivered; or arrived, where nothing is new.", "WORD"),
+        Page(
+            "What is reported",
+            choices=_VERDICTS | {"delivered": "aid delivered", "arrived": "arrived"},
+        ),
+    ]
+    _: KW_ONLY
+    vehicle: Annotated[
+        str | None,
+        Command("Who is there. Leave it out for news from outside.", "NAME"),
+        Page("Who is there", hint="A caller, not one of our crews", control="vehicle"),
+    ] = None
+    time: TimeOfDay = None
+    minute: Minute = None
+    demand: Annotated[
+        float | None,
+        Command("What the village needs in all.", "AMOUNT", _FIGURES),
+        Page("Aid needed in all", control="amount"),
+    ] = None
+    amount: Annotated[
+        float | None,
+        Command("What was delivered, if only a part.", "AMOUNT", _FIGURES),
+        Page("Aid delivered, if only a part", control="amount"),
+    ] = None
+    load: Load = None
+    battery: Battery = None
+    at: Annotated[
+        Position | None,
+        Command("To add a village that is not listed.", "LAT,LON"),
+        Page("Its position, if it is not in the list", control="position"),
+    ] = None
+
+
+@entry(REPORTED, Form("Reports", "A battery or a load"), words=["{vehicle}"], body="LevelBody")
+class ReportLevel:
+    """Record a drone's battery or a truck's load, between stops."""
+
+    vehicle: Vehicle
+    _: KW_ONLY
+    battery: Battery = None
+    load: Load = None
+    time: TimeOfDay = None
+    minute: Minute = None
+
+
+@entry(
+    REPORTED,
+    Form(
+        "Reports",
+        "A crew is late",
+        "Its overdue alarm waits that long. A battery's alarm does not.",
+    ),
+    words=["{vehicle} needs {delay} minutes more"],
+    body="LateBody",
+)
+class ReportLate:
+    """Record that a crew was heard, and is late. Its overdue alarm waits.
+
+    An alarm about a battery does not wait.
+    """
+
+    vehicle: Vehicle
+    delay: Annotated[
+        float, Command("What the crew still needs.", "MIN"), Page("Minutes that it still needs")
+    ]
+    _: KW_ONLY
+    time: TimeOfDay = None
+    minute: Minute = None
+
+
+@entry(REPORTED, command="import")
+class ImportReports:
+    """Take the reports of a table that the mission does not have yet.
+
+    They count as one entry of the log.
+    """
+
+    path: Annotated[
+        str | os.PathLike[str],
+        Command("CSV or a workbook, as KoboToolbox and ODK export them.", argument="table"),
+    ]
+    _: KW_ONLY
+    columns: Annotated[
+        Mapping[str, str] | None,
+        Command("Such as status=Q4; may be repeated.", "ROLE=HEADING", flag="--column"),
+    ] = None
+    sheet: Annotated[str | None, Command("The workbook's sheet.", "NAME"), Page("Sheet")] = None
+    encoding: Annotated[
+        str | None, Command("Where the file is not Unicode.", "NAME"), Page("Text encoding")
+    ] = None
+    minute: Minute = None
+
+
+@entry(
+    DECIDED,
+    Form("Reports", "Settle what holds of a village"),
+    words=["{village} is settled as {status}"],
+)
+class Settle:
+    """Say what holds of a village, whatever has been reported so far."""
+
+    village: Village
+    status: Annotated[
+        Verdict,
+        Command("damaged or intact."),
+        Page("Whatever was reported, it is", choices=_VERDICTS),
+    ]
+    _: KW_ONLY
+    minute: Minute = None
+
+
+@entry(CLOCK_AND_LOG, Form("Reports", "A note for the log"), words=["Note: {text}"])
+class Note:
+    """Write a note into the log and the situation report."""
+
+    text: Annotated[str, Command("The note, in quotes."), Page("Note")]
+    _: KW_ONLY
+    time: TimeOfDay = None
+    minute: Minute = None
+
+
+@entry(
+    REPORTED,
+    Form("Roads", "A road is closed"),
+    words=["Road closed {where}, before {vehicle}", "Road closed {where}"],
+    body="ClosureBody",
+)
+class CloseRoad:
+    """Record that a road is closed."""
+
+    _: KW_ONLY
+    at: OnRoad = None
+    between: Between = None
+    vehicle: Annotated[
+        str | None,
+        Command("The truck that it has stopped, if any.", "NAME"),
+        Page("Truck that stands before it", hint="None", control="truck"),
+    ] = None
+    time: TimeOfDay = None
+    minute: Minute = None
+
+
+@entry(
+    DECIDED,
+    Form("Roads", "A road is slow"),
+    words=["Road slower by {delay} minutes {where}"],
+    body="SlowBody",
+)
+class SlowRoad:
+    """Mark a road as slow."""
+
+    delay: Annotated[
+        float, Command("How much longer it takes to pass there.", "MIN"), Page("Minutes longer")
+    ]
+    _: KW_ONLY
+    at: OnRoad = None
+    between: Between = None
+    minute: Minute = None
+    preview: Preview = False
+
+
+@entry(
+    DECIDED,
+    Form("Roads", "A road is open again"),
+    words=["Road open again {where}"],
+    body="ReopenBody",
+)
+class ReopenRoad:
+    """End a closure or a delay."""
+
+    _: KW_ONLY
+    # The console offers a list of the changed roads, whose choice fills one of these two.
+    at: Annotated[OnRoad, Page("Which", control="change")] = None
+    between: Annotated[tuple[str, str] | None, _BETWEEN] = None
+    minute: Minute = None
+    preview: Preview = False
+
+
+@entry(
+    DECIDED,
+    Form("Villages", "A village is urgent"),
+    words=["{village} is urgent"],
+    body="VillageBody",
+)
+class MarkUrgent:
+    """Send the truck that can be there soonest."""
+
+    village: Village
+    _: KW_ONLY
+    minute: Minute = None
+    preview: Preview = False
+
+
+@entry(
+    DECIDED, Form("Villages", "Send a vehicle to a village"), words=["Send {vehicle} to {village}"]
+)
+class Send:
+    """Send this vehicle to a village, after the leg that it is on."""
+
+    vehicle: Vehicle
+    village: Village
+    _: KW_ONLY
+    minute: Minute = None
+    preview: Preview = False
+
+
+@entry(DECIDED, Form("Villages", "Add a village"), words=["Add {village}"], body="NewVillageBody")
+class AddVillage:
+    """Add a village, or take back one that was dropped."""
+
+    village: Annotated[str, Command("Its name."), Page("Name")]
+    _: KW_ONLY
+    at: Annotated[
+        Position | None,
+        Command("Not needed for one that was dropped.", "LAT,LON"),
+        Page("Position", control="position"),
+    ] = None
+    people: Annotated[float | None, Command("How many live there.", "N"), Page("People")] = None
+    demand: Annotated[
+        float | None,
+        Command("What it needs if it is damaged.", "AMOUNT"),
+        Page("Aid needed", control="amount"),
+    ] = None
+    minute: Minute = None
+    preview: Preview = False
+
+
+@entry(
+    DECIDED,
+    Form("Villages", "Drop a village"),
+    words=["Send nobody to {village}"],
+    body="VillageBody",
+)
+class DropVillage:
+    """Send nobody to a village any more, as when others look after it."""
+
+    village: Village
+    _: KW_ONLY
+    minute: Minute = None
+    preview: Preview = False
+
+
+@entry(
+    DECIDED,
+    Form(
+        "Vehicles",
+        "Hold, as for the night",
+        "Trucks stop where they are. A drone in the air flies home first.",
+    ),
+    words=["Hold {vehicle}", "Hold everybody"],
+)
+class Hold:
+    """Stop a vehicle, or everybody, as for the night.
+
+    A drone in the air flies home first.
+    """
+
+    vehicle: VehicleOrAll = None
+    _: KW_ONLY
+    time: TimeOfDay = None
+    minute: Minute = None
+    preview: Preview = False
+
+
+@entry(
+    DECIDED,
+    Form("Vehicles", "Resume"),
+    words=["Resume {vehicle}", "Resume everybody"],
+    body="HoldBody",
+)
+class Resume:
+    """End the hold of a vehicle, or of everybody."""
+
+    vehicle: VehicleOrAll = None
+    _: KW_ONLY
+    time: TimeOfDay = None
+    minute: Minute = None
+    preview: Preview = False
+
+
+@entry(
+    REPORTED,
+    Form("Vehicles", "A vehicle is lost", "Its villages go to the others."),
+    words=["{vehicle} is lost"],
+    body="LostBody",
+)
+class LoseVehicle:
+    """Record that a vehicle is out of service."""
+
+    vehicle: Vehicle
+    _: KW_ONLY
+    time: TimeOfDay = None
+    minute: Minute = None
+
+
+@entry(
+    REPORTED,
+    Form(
+        "Vehicles", "Add a vehicle", "In all that you leave blank, it is like the last of its kind."
+    ),
+    words=["Add {name}", "Add a {kind}"],
+    body="AddedBody",
+)
+class AddVehicle:
+    """Record one more vehicle, by default like the last of its kind.
+
+    It starts from its base.
+    """
+
+    kind: Annotated[Kind, Command("truck or drone."), Page("Kind")]
+    _: KW_ONLY
+    name: Annotated[str | None, Command("Its call sign.", "NAME"), Page("Call sign")] = None
+    base: Annotated[
+        str | None, Command("One of the depots.", "NAME"), Page("Base", control="village")
+    ] = None
+    capacity: Annotated[
+        float | None, Command("What a truck holds.", "AMOUNT"), Page("Carries", control="amount")
+    ] = None
+    endurance: Annotated[
+        float | None,
+        Command("Of a drone's flight on one battery.", "MIN"),
+        Page("Minutes per battery"),
+    ] = None
+    time: TimeOfDay = None
+    minute: Minute = None
+
+
+@entry(CLOCK_AND_LOG, Form("Time", "When the crews set out"), words=["The crews set out"])
+class StartClock:
+    """Say that the crews set out. That time becomes minute 0."""
+
+    time: Annotated[
+        str | datetime | None,
+        Command("When the crews set out. Default: now.", "HH:MM"),
+        Page("They set out at", hint=_TIME_HINT),
+    ] = None
+
+
+@entry(CLOCK_AND_LOG, Form("Time", "The clock is wrong"), words=["Set the time"])
+class SetTime:
+    """Say what time it is, if this computer's clock is wrong.
+
+    Entries that would then lie in the future are timed anew.
+    """
+
+    time: Annotated[str | datetime, Command("Such as 14:20."), Page("It is now", hint="14:20")]
+
+
+@entry(ORDERS, words=["Orders radioed to {vehicle}", "Orders radioed to everybody"])
+class Radioed:
+    """Record that a crew, or every crew, has its orders.
+
+    An order that has changed since the entry `number` stays marked as one to radio.
+    """
+
+    vehicle: VehicleOrAll = None
+    _: KW_ONLY
+    number: Annotated[int | None, Command("Only orders up to this entry of the log.", "N")] = None
+
+
+@entry(CLOCK_AND_LOG, words=["Undo entry {number}", "Undo the latest entry"])
+class Undo:
+    """Take back a wrong entry. It stays in the log, marked as undone."""
+
+    number: Annotated[
+        int | None, Command("The entry's number in the log. Default: the latest.")
+    ] = None
+
+
+ENTRIES = entries_among(globals().values())
+"""Every entry, by the name of its method."""

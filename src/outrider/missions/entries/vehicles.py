@@ -1,0 +1,136 @@
+"""Checks the entries that add, lose, send, hold or radio a vehicle, and makes events of them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from outrider.basics.errors import InputError
+from outrider.basics.wording import some_of
+from outrider.formats.cells import tidy
+from outrider.missions.entries import declarations as declared
+from outrider.missions.entries.lookup import (
+    find_place,
+    find_vehicle,
+    find_village,
+)
+from outrider.missions.log import events as ev
+from outrider.missions.log.events import Event
+from outrider.missions.recording.recorder import Recorder
+from outrider.missions.state.partial_fleets import STAND_IN, with_drones
+from outrider.missions.tracking.sorties import sortie_ahead
+from outrider.model.fleet import KINDS, FleetVehicle
+from outrider.model.problem import vehicle_type
+from outrider.region.flights import check_drones
+
+
+def add_vehicle(recorder: Recorder, minute: float, entered: declared.AddVehicle) -> Iterator[Event]:
+    """Yield the new vehicle. In all that is not given, it is like the last of its kind."""
+    known, situation, kind = recorder.known, recorder.situation, entered.kind
+    if kind not in KINDS:
+        raise InputError(f"There is no kind of vehicle {kind!r}. Choose truck or drone.")
+    alike = [crew.vehicle for crew in known.crews.values() if crew.kind == kind]
+    numbered = (f"{kind}-{number}" for number in range(len(alike) + 1, len(known.crews) + 2))
+    unused = (name for name in numbered if name not in known.crews)
+    name = next(unused) if entered.name is None else tidy(entered.name)
+    if name in known.crews or name == STAND_IN.name:
+        raise InputError(f"The name {name!r} is taken. Give another.")
+    like = replace(alike[-1], carrier=None) if alike else FleetVehicle(name, kind)
+    if alike and alike[-1].carrier is not None:
+        recorder.notes.append(f"{name} flies from its base, and rides on no truck.")
+    vehicle = replace(
+        like,
+        name=name,
+        base=like.base if entered.base is None else _base(recorder, kind, entered.base),
+        capacity=like.capacity if entered.capacity is None else entered.capacity,
+        endurance=like.endurance if entered.endurance is None else entered.endurance,
+    )
+    if kind == "drone" and (airspace := situation.ground.airspace):
+        check_drones(with_drones(situation.ground.problem, [vehicle]), airspace)
+    endless = (vehicle.endurance or known.fleet.endurance) == math.inf
+    if kind == "drone" and situation.problem.geographic and endless:
+        recorder.notes.append(
+            f"{name} has no endurance, so its sorties may last longer than any battery."
+        )
+    yield ev.VehicleAdded(minute=minute, vehicle=name, described=vehicle)
+
+
+def _base(recorder: Recorder, kind: str, typed: str) -> str:
+    """Return the name of the base that was typed. A truck needs one where trucks load."""
+    known, situation = recorder.known, recorder.situation
+    place = find_place(known, situation.regions.first, typed)
+    all_bases = [base for base in range(len(known.places)) if not known.is_village(base)]
+    allowed = situation.depots if kind == "truck" else all_bases
+    if place not in allowed:
+        choices = some_of(map(situation.name, sorted(allowed)))
+        raise InputError(f"{typed!r} is no base for a {kind}. Choose {choices}.")
+    return situation.name(place)
+
+
+def lose_vehicle(
+    recorder: Recorder, minute: float, entered: declared.LoseVehicle
+) -> Iterator[Event]:
+    """Yield the loss. It counts as a repeat if the vehicle is listed as lost already."""
+    name = find_vehicle(recorder.known, entered.vehicle)
+    losses = [event for event in ev.counting(recorder.log) if event.kind == "lost"]
+    earlier = [loss.number for loss in losses if loss.vehicle == name]
+    yield ev.VehicleLost(minute=minute, vehicle=name, repeats=earlier[-1] if earlier else None)
+
+
+def send(recorder: Recorder, minute: float, entered: declared.Send) -> Iterator[Event]:
+    """Yield the order to go to a village next, unless the vehicle cannot go there and return."""
+    known, situation = recorder.known, recorder.situation
+    name = find_vehicle(known, entered.vehicle)
+    village = find_village(known, situation.regions.first, entered.village)
+    crew, track, target = known.crews[name], situation.track(name), situation.name(village)
+    if crew.lost:
+        raise InputError(f"{name} is listed as lost.")
+    if crew.held is not None and not known.all_held:
+        raise InputError(f"{name} is held. Resume it first.")
+    if crew.carrier is not None:
+        raise InputError(f"{name} rides on {crew.carrier}, and has no base to fly from. Send that.")
+    if situation.states[village] == "dropped":
+        raise InputError(f"{target} was dropped. Add it again first.")
+    if crew.kind == "truck" and village not in situation.side(track.node):
+        raise InputError(
+            f"No open road leads {name} to {target} and back. Reopen one, or send another vehicle."
+        )
+    if village in vehicle_type(situation.problem, crew.kind, name).out_of_range:
+        raise InputError(f"{name} cannot reach {target} and return with its reserve. Send a truck.")
+    airspace = situation.ground.airspace
+    timed = crew.kind == "drone" and airspace and airspace.timed
+    if timed and not sortie_ahead(situation, name, (crew.base, village)):
+        raise InputError(f"{name} has no safe way to {target}. Send a truck.")
+    if track.node == village and not track.moving:
+        raise InputError(f"{name} last reported from {target}. To keep it there, hold it.")
+    yield ev.Sent(minute=minute, vehicle=name, village=target)
+
+
+def hold(recorder: Recorder, minute: float, entered: declared.Hold) -> Iterator[Event]:
+    """Yield the hold of one vehicle, or of everybody."""
+    name = None if entered.vehicle is None else find_vehicle(recorder.known, entered.vehicle)
+    yield ev.Held(minute=minute, vehicle=name)
+
+
+def resume(recorder: Recorder, minute: float, entered: declared.Resume) -> Iterator[Event]:
+    """Yield the end of a hold, for one vehicle or for everybody."""
+    name = None if entered.vehicle is None else find_vehicle(recorder.known, entered.vehicle)
+    yield ev.Resumed(minute=minute, vehicle=name)
+
+
+def radioed(recorder: Recorder, minute: float, entered: declared.Radioed) -> Iterator[Event]:
+    """Yield the event that these crews have their orders, or nothing if none had yet to hear."""
+    status, names = recorder.last.status, recorder.last.status.changed
+    if entered.vehicle is not None:
+        names = [find_vehicle(recorder.known, entered.vehicle)]
+    last_seen = math.inf if entered.number is None else entered.number
+    newer = [
+        order.vehicle
+        for order in status.orders
+        if order.vehicle in names and order.number > last_seen
+    ]
+    if newer:
+        recorder.notes.append(
+            f"The orders of {some_of(newer)} have changed since then, and stay marked."
+        )
+    if told := tuple(name for name in names if name in status.changed and name not in newer):
+        yield ev.Radioed(minute=minute, vehicles=told)

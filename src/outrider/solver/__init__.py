@@ -1,1 +1,5 @@
-"""Min-max routing: three methods and their lower bounds behind `dispatch.solve`."""
+"""Plans the routes of a fleet, and bounds how far they can be from the best ones.
+
+`dispatch.solve` answers a `Request`. It minimises the last return with one of three methods: `dp`,
+`milp` or `search`. `arrivals` handles the other objectives, and `bounds` holds the lower bounds.
+"""

@@ -1,4 +1,4 @@
-"""One `solve` in front of the three methods, and the `Solver` that policies are handed."""
+"""`solve`, which chooses a method for a request, and the `Solver` that policies are handed."""
 
 import math
 from collections.abc import Hashable
@@ -16,13 +16,18 @@ from outrider.solver.request import Request, Solution, has_trips, types_of
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
 SMALL_REGION = 21  # villages whose subset table is quick to build
+# A single tour through at most this many nodes, the base included, is worth trying to prove
+# optimal.
 MAX_PROVEN_NODES = 100
-_QUICK_ROUNDS = 3000
+_QUICK_ROUNDS = 3000  # of a search that only stands in for an exact method, or starts one off
 _ABILITIES = attrgetter("network", "pace", "base", "capacity", "endurance", "turnaround")
 
 
 def solve(request: Request, settings: Settings, *, prove: bool = True) -> Solution:
-    """Without `prove`, no time goes into a better bound for a heuristic plan."""
+    """Return the best tours for `request` that the method and limits in `settings` can find.
+
+    Without `prove`, no time goes into a better lower bound for a heuristic plan.
+    """
     if not needs_detours(request):
         return _on_direct_legs(request, settings, prove)
     found = _on_direct_legs(on_quickest_ways(request), settings, prove)
@@ -30,14 +35,15 @@ def solve(request: Request, settings: Settings, *, prove: bool = True) -> Soluti
 
 
 def _on_direct_legs(request: Request, settings: Settings, prove: bool) -> Solution:
+    """Choose a method and solve, with each vehicle going straight from one stop to the next."""
     deadline = Deadline.of(settings)
     if not request.villages:
         return Solution.of(request, ((),) * len(request.starts), math.inf, "dp")
     if request.objective != "last-return":
         from outrider.solver.arrivals.method import solve_arrivals
 
-        rest = partial(_on_direct_legs, prove=False)
-        return _keep_warm_start(request, solve_arrivals(request, settings, prove, rest))
+        solve_rest = partial(_on_direct_legs, prove=False)
+        return _keep_warm_start(request, solve_arrivals(request, settings, prove, solve_rest))
     if settings.method == "milp":
         return _by_milp(request, settings, deadline)
     if settings.method == "dp" or (settings.method == "auto" and suits_dp(request)):
@@ -52,16 +58,21 @@ def _on_direct_legs(request: Request, settings: Settings, prove: bool) -> Soluti
 
 
 def suits_dp(request: Request) -> bool:
-    """Whether the exact method is about as quick as the search. Memory doubles with each village."""
+    """Return whether the request is so small that `dp` is about as quick as the search.
+
+    The memory that `dp` needs doubles with each village.
+    """
     vehicles = len(request.starts)
-    most = (
+    most_stops = (
         15 if has_trips(request) else SMALL_REGION if vehicles <= 2 else 19 if vehicles <= 6 else 17
     )
     bases = len({vehicle.base for vehicle in types_of(request)})
-    most = min(most, SMALL_REGION - (bases - 1).bit_length())  # each has a table of its own
+    most_stops = min(
+        most_stops, SMALL_REGION - (bases - 1).bit_length()
+    )  # each has a table of its own
     if request.warm_start is not None and len(request.problem.villages) > SMALL_REGION:
-        most = min(most, 13)  # each replanning step would need a table of its own
-    return len(request.stops) <= most
+        most_stops = min(most_stops, 13)  # each replanning step would need a table of its own
+    return len(request.stops) <= most_stops
 
 
 def _by_search(
@@ -82,6 +93,7 @@ def _by_search(
 
 
 def _with_proof(request: Request, settings: Settings, deadline: Deadline) -> Solution:
+    """Search for a single vehicle's tour, and then try to prove it optimal."""
     from outrider.solver.milp.single_tour import prove_tour
 
     found = _by_search(request, settings, deadline.share(0.5), True, 1000 * len(request.stops))
@@ -101,7 +113,7 @@ def _by_milp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
 
 
 def _keep_warm_start(request: Request, found: Solution) -> Solution:
-    """A plan that is being driven gives way only to a better one."""
+    """Return the warm start unless `found` is better, since that plan is already being driven."""
     current = request.usable_warm_start
     if not current or current == found.tours or request.better(current, found.tours) is not current:
         return found
@@ -110,11 +122,12 @@ def _keep_warm_start(request: Request, found: Solution) -> Solution:
 
 
 class Solver:
-    """Answers a policy's requests. The same request always gets the same answer, unless to `prove`.
+    """Answers a policy's requests, under the given `settings` or else the default ones.
 
-    Policies that share a solver therefore start from the same truck-only tours, which is what
-    keeps "never slower than truck-only" true under a heuristic and under a time limit. That
-    limit is for all requests together, and counts from when the solver is made.
+    It remembers its answer to each request without a warm start, and gives the same answer again
+    unless it is asked to `prove`. Policies that share a solver therefore start from the same
+    truck-only tours, which keeps "never slower than truck-only" true under a heuristic and under a
+    time limit. That limit is for all requests together, and counts from when the solver is made.
     """
 
     def __init__(self, settings: Settings | None = None):
@@ -124,23 +137,30 @@ class Solver:
 
     @property
     def out_of_time(self) -> bool:
-        """The time limit has passed, or the user has asked to stop: finish as simply as possible."""
+        """Whether the time limit has passed, or the user has asked to stop.
+
+        A policy should then finish as simply as it can.
+        """
         return self._deadline.passed
 
     def share(self, fraction: float) -> "Solver":
-        """A solver with the same answers, and this part of the time that is left."""
+        """Return a solver with the same remembered answers, and `fraction` of the time left."""
         part = copy(self)
         part._deadline = self._deadline.share(fraction)
         return part
 
     def solve(self, request: Request, *, prove: bool = False) -> Solution:
-        """With `prove`, time also goes into a lower bound worth showing."""
-        cold = request.warm_start is None
-        key = self._key(request) if cold and not prove else None
+        """Return the best `Solution` to `request` that can be found within the settings.
+
+        With `prove`, time also goes into a lower bound that is worth showing. Under a time limit,
+        one request is given half of the time that is left.
+        """
+        from_scratch = request.warm_start is None
+        key = self._key(request) if from_scratch and not prove else None
         if (known := self._answers.get(key)) is not None:
             return known
         settings = self.settings
-        if settings.progress is not None and not cold:
+        if settings.progress is not None and not from_scratch:
             settings = replace(settings, progress=None)
         if settings.time_limit is not None:
             seconds = max(1e-3, self._deadline.seconds_left / 2)
@@ -151,30 +171,33 @@ class Solver:
         return answer
 
     def _key(self, request: Request) -> Hashable:
-        """Equal for requests that get the same answer."""
+        """Return a key that is equal for requests that get the same answer."""
         return request
 
 
 class RegionSolver(Solver):
-    """For one region with several fleets. Those vehicles that a request lacks do not bear on it."""
+    """A solver that shares its answers among several fleets in one region.
+
+    It can, because an answer does not depend on the vehicles that the request leaves out.
+    """
 
     def _key(self, request: Request) -> Hashable:
         types = types_of(request)
         starts = tuple((*start, start.load) for start in request.starts)
         asked = request.villages, request.intact, request.objective, request.problem.places
-        for_trucks = None if all(own.delivers for own in types) else request.truck_stops
+        for_trucks = None if all(vehicle.delivers for vehicle in types) else request.truck_stops
         return starts, tuple(map(_ABILITIES, types)), asked, for_trucks
 
 
 def with_settings(solver: Solver, **changes: Any) -> Solver:
-    """A solver with the same answers and the same deadline."""
+    """Return a solver with `changes` to its settings, but the same answers and deadline."""
     changed = copy(solver)
     changed.settings = replace(solver.settings, **changes)
     return changed
 
 
 def with_full_time(solver: Solver) -> Solver:
-    """A solver with the same answers, whose time limit counts from now."""
+    """Return a solver with the same answers, whose time limit counts from now."""
     if solver.settings.time_limit is None:
         return solver
     renewed = copy(solver)
@@ -183,7 +206,7 @@ def with_full_time(solver: Solver) -> Solver:
 
 
 def for_policy(solver: Solver) -> Solver:
-    """A solver with the same answers, whose settings do not show the seed that drew the damage."""
+    """Return a solver with the same answers, whose settings hide the seed that drew the damage."""
     if isinstance(solver.settings.seed, PolicySeed):
         return solver
     return with_settings(solver, seed=policy_seed(solver.settings.seed))

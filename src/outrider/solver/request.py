@@ -1,4 +1,8 @@
-"""The one question that the solver answers, and its answer."""
+"""`Request`, the one question that the solver answers, and `Solution`, its answer.
+
+Places are given by their positions in `problem.places`. Times are in the problem's unit, which is
+minutes for a geographic problem.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -37,10 +41,15 @@ class _Start(NamedTuple):
 
 
 class Start(Extended, _Start):
-    """Where and when a vehicle can take new orders, and how long a drone can then still fly.
+    """Where and when a vehicle can take new orders, and what battery or load it then has.
 
-    `load` is what a truck has on board, at most a full one. `name` says which of a fleet's listed
-    vehicles it is; without one, it is like the first of its kind.
+    - `kind` is "truck" or "drone".
+    - `node` is the position of its place in `problem.places`. The default is the depot.
+    - `ready` is the time at which it can leave, in the problem's unit of time.
+    - `battery` is how long a drone can then still fly. The default is a full battery.
+    - `load` is what a truck has on board. The default, and the most that counts, is a full load.
+    - `name` says which of the fleet's listed vehicles it is. Without a name, it is like the first
+      vehicle of its kind.
     """
 
     load: float = math.inf
@@ -56,6 +65,7 @@ class Start(Extended, _Start):
         load: float = math.inf,
         name: str | None = None,
     ) -> Self:
+        """Return a start with these fields, which the class's docstring explains."""
         self = tuple.__new__(cls, (kind, node, ready, battery))
         if load != math.inf:
             vars(self)["load"] = load
@@ -65,38 +75,60 @@ class Start(Extended, _Start):
 
 
 class Named(Protocol):
-    @property
-    def kind(self) -> Kind: ...
+    """Anything that identifies a vehicle of the fleet by its kind and name, such as a `Start`."""
 
     @property
-    def name(self) -> str | None: ...
+    def kind(self) -> Kind:
+        """Whether it is a truck or a drone."""
+
+    @property
+    def name(self) -> str | None:
+        """Its name in the fleet, or None if it is like the first vehicle of its kind."""
 
 
 def type_of(problem: Problem, vehicle: Named) -> VehicleType:
+    """Return the `VehicleType` that says what `vehicle` can do in `problem`."""
     return vehicle_type(problem, vehicle.kind, vehicle.name)
 
 
 def at_bases(problem: Problem, kinds: Iterable[Kind]) -> tuple[Start, ...]:
-    """Vehicles of these kinds, in the fleet's order, before they set out. Carried drones are left out."""
+    """Return a start for each of `kinds`: the fleet's next such vehicle, at its base at time 0.
+
+    Carried drones are left out.
+    """
     names = {
-        kind: [v.name for v in problem.fleet.vehicles[::-1] if v.kind == kind] for kind in KINDS
+        kind: [vehicle.name for vehicle in problem.fleet.vehicles[::-1] if vehicle.kind == kind]
+        for kind in KINDS
     }
-    every = (Start(kind, name=names[kind].pop() if names.get(kind) else None) for kind in kinds)
-    starts = (own for own in every if own.name not in carried_drones(problem.fleet))
-    return tuple(s._replace(node=type_of(problem, s).base) if s.name else s for s in starts)
+    with_carried = (
+        Start(kind, name=names[kind].pop() if names.get(kind) else None) for kind in kinds
+    )
+    starts = (start for start in with_carried if start.name not in carried_drones(problem.fleet))
+    return tuple(
+        start._replace(node=type_of(problem, start).base) if start.name else start
+        for start in starts
+    )
 
 
 @dataclass(frozen=True)
 class Request:
-    """Visit `villages` with the vehicles in `starts`, and bring the last one home soonest.
+    """A question for the solver: how should these vehicles visit these villages?
 
-    Those in `for_trucks` need a truck. A truck unloads at each of its stops, except those known
-    to be `intact`, and reloads where its tour lists its base. The answer is no worse than
-    `warm_start`, one tour per vehicle; villages that those lack are added, and stops that are not
-    asked for are dropped.
+    By default the best answer is the one that brings the last vehicle home soonest. Villages are
+    given by their positions in `problem.places`.
 
-    Under another `objective`, every village that is not `intact` needs a truck, and the last
-    return only breaks ties.
+    - `problem` holds the places, the travel times and the fleet.
+    - `starts` has a `Start` for each vehicle that may be used.
+    - `villages` are the villages to visit.
+    - `for_trucks` are those that need a truck.
+    - `intact` are those known to need no aid. A truck unloads at each of its other stops, and
+      reloads where its tour lists its base.
+    - `warm_start` is a plan to improve on, with one tour for each vehicle. The answer is no worse
+      than it. Villages that it lacks are added, and stops that are not asked for are dropped.
+    - `objective` is "last-return", "last-delivery" or "waiting". Under the last two, every village
+      that is not `intact` needs a truck, and the last return only breaks ties.
+
+    A request that is malformed, or that needs a truck which it lacks, raises `InputError`.
     """
 
     problem: Problem
@@ -125,16 +157,18 @@ class Request:
         self._check_takers()
 
     def _check_takers(self) -> None:
-        if any(own.delivers and not own.cannot_serve for own in self._types):
+        if any(vehicle.delivers and not vehicle.cannot_serve for vehicle in self._types):
             return
         trucks = {vehicle for vehicle in self._types if vehicle.delivers}
-        left = self.villages
+        impossible = self.villages
         if drones := set(self._types) - trucks:
-            left &= self.for_trucks | frozenset.intersection(*(own.cannot_take for own in drones))
+            impossible &= self.for_trucks | frozenset.intersection(
+                *(drone.cannot_take for drone in drones)
+            )
         for truck in trucks:
-            left &= truck.cannot_serve - self.intact
-        if left:
-            names = some_of(repr(self.problem.ids[village]) for village in sorted(left))
+            impossible &= truck.cannot_serve - self.intact
+        if impossible:
+            names = some_of(repr(self.problem.ids[village]) for village in sorted(impossible))
             raise InputError(
                 f"No truck of the request can hold the demand of {names}. Add a larger one."
                 if trucks
@@ -142,6 +176,7 @@ class Request:
             )
 
     def _charged(self, start: Start) -> Start:
+        """Check `start`, and return it with the battery that can be planned with."""
         if start.kind not in KINDS or not 0 <= start.node < len(self.problem.places):
             raise InputError(f"{start} is no truck or drone at one of the problem's places.")
         if not 0 <= start.ready < math.inf:
@@ -172,13 +207,21 @@ class Request:
 
     @classmethod
     def from_depot(cls, problem: Problem, kinds: Iterable[Kind] | None = None) -> Self:
-        """Tours through every village, by the whole fleet or by vehicles of `kinds`."""
+        """Return the request to visit every village of `problem`, under the problem's objective.
+
+        The vehicles start at their bases. `kinds` lists "truck" or "drone" for each vehicle to use,
+        and the default is the whole fleet. Carried drones are left out.
+        """
         kinds = problem.fleet.kinds if kinds is None else kinds
         return cls(problem, at_bases(problem, kinds), problem.villages, objective=problem.objective)
 
     @classmethod
     def full_information(cls, scenario: Scenario) -> Self:
-        """RDP*: the operation of somebody who knows the damage from the start."""
+        """Return the request of somebody who knows the damage in `scenario` from the start.
+
+        The whole fleet, except for carried drones, starts at its bases. Every village is visited,
+        and the damaged ones need a truck. The paper calls this problem RDP*.
+        """
         problem, damaged = scenario.problem, scenario.damaged
         villages = problem.villages.difference(wholes(problem)) | damaged
         starts = at_bases(problem, problem.fleet.kinds)
@@ -186,6 +229,7 @@ class Request:
 
     @cached_property
     def stops(self) -> Tour:
+        """The villages to visit, in ascending order."""
         return tuple(sorted(self.villages))
 
     @cached_property
@@ -199,36 +243,48 @@ class Request:
 
     @cached_property
     def has_sorties(self) -> bool:
+        """Whether any vehicle has a limited battery, and so may have to fly several sorties."""
         return any(vehicle.on_battery for vehicle in self._types)
 
     @cached_property
     def usable_warm_start(self) -> Tours | None:
-        """The warm start without the stops that are not asked for, if that answers the request."""
+        """The warm start, without the stops that are not asked for.
+
+        It is None if there is no warm start, if it misses or repeats a village, or if a vehicle
+        cannot follow its tour.
+        """
         if self.warm_start is None:
             return None
         tours = tuple(
             only(vehicle, tour, self.villages)
             for vehicle, tour in zip(self._types, self.warm_start, strict=True)
         )
-        if tuple(sorted(s for tour in tours for s in tour if s in self.villages)) != self.stops:
+        if (
+            tuple(sorted(stop for tour in tours for stop in tour if stop in self.villages))
+            != self.stops
+        ):
             return None
         return tours if all(map(partial(allows, self), self.starts, tours)) else None
 
     def service(self, village: int) -> float:
-        """How long a truck stays."""
+        """Return how long a truck stays at `village`: its service time, or 0 if it is intact."""
         return 0.0 if village in self.intact else self.problem.service.item(village)
 
     def finish(self, start: Start, tour: Sequence[int]) -> float:
-        """When the vehicle is home after `tour`."""
+        """Return the time at which a vehicle that leaves from `start` is home after `tour`.
+
+        `tour` lists the positions of its stops, without the start and the last return.
+        """
         return self._timed(start, tuple(tour))[0]
 
     def _timed(self, start: Start, tour: Sequence[int]) -> tuple[float, bool]:
+        """Return when the vehicle is home after `tour`, and whether every trip is allowed."""
         vehicle, stops = type_of(self.problem, start), np.array(tour, dtype=np.int64)
         if len(tour) and not 0 <= min(tour) <= max(tour) < len(self.problem.places):
             raise InputError(f"The tour {some_of(tour)} has a stop that is no place's position.")
         used = vehicle.used(start.node, start.battery)
-        at = int(start.node), float(start.ready), used, vehicle.unloaded(start.load)
-        return time_route(vehicle.planned, *at, stops, *self._needs)
+        outset = int(start.node), float(start.ready), used, vehicle.unloaded(start.load)
+        return time_route(vehicle.planned, *outset, stops, *self._needs)
 
     @cached_property
     def _needs(self) -> Needs:
@@ -240,14 +296,19 @@ class Request:
         return Needs(service, needs_truck, demand)
 
     def finishes(self, tours: Tours) -> tuple[float, ...]:
+        """Return when each vehicle is home, given `tours` with one tour for each of `starts`."""
         return tuple(self.finish(*pair) for pair in zip(self.starts, tours, strict=True))
 
     def better(self, tours: Tours, rival: Tours) -> Tours:
-        """`tours`, unless `rival` has a lower value; or else ends sooner; or else takes less time."""
-        for own, other in zip(self._rank(tours), self._rank(rival), strict=True):
-            if not no_later(own, other):
+        """Return the better of two plans, `tours` and `rival`, each with a tour for every vehicle.
+
+        The lower value under the objective wins, then the sooner last return, and then the lower
+        sum of the times of return. If they tie on all three, give or take rounding, `tours` wins.
+        """
+        for measure, rival_measure in zip(self._rank(tours), self._rank(rival), strict=True):
+            if not no_later(measure, rival_measure):
                 return rival
-            if not no_later(other, own):
+            if not no_later(rival_measure, measure):
                 break
         return tours
 
@@ -257,18 +318,25 @@ class Request:
 
 
 def to_serve(request: Request) -> frozenset[int]:
-    """The villages whose deliveries the objectives other than last-return count."""
+    """Return the villages that get a delivery under the objectives other than last-return."""
     return request.villages - request.intact
 
 
 def counted(request: Request) -> frozenset[int]:
-    """Those of them that add to the value: nobody waits where there are no people."""
+    """Return the villages whose deliveries add to the value under waiting or last-delivery.
+
+    Under waiting, villages without people are left out, since nobody waits there.
+    """
     people = request.problem.people
-    return frozenset(v for v in to_serve(request) if people[v] or request.objective != "waiting")
+    return frozenset(
+        village
+        for village in to_serve(request)
+        if people[village] or request.objective != "waiting"
+    )
 
 
 def positions_along(request: Request, start: Start, tour: Sequence[int]) -> list[Position]:
-    """A truck at its start, and then at each stop."""
+    """Return the `Position` of a truck at its `start`, and then at each stop of `tour`."""
     truck, needs = type_of(request.problem, start), request._needs
     positions = [truck.position(start.node, start.ready, start.battery, start.load)]
     for stop in tour:
@@ -278,37 +346,41 @@ def positions_along(request: Request, start: Start, tour: Sequence[int]) -> list
 
 
 def value_of(request: Request, tours: Tours, finishes: Sequence[float]) -> float:
+    """Return the value of `tours` under the objective, given when each vehicle is home."""
     if request.objective == "last-return":
         return max(finishes)
     served, people = to_serve(request), request.problem.people
-    made = [
-        at
+    deliveries = [
+        position
         for start, tour in zip(request.starts, tours, strict=True)
         if start.kind == "truck"
-        for at in positions_along(request, start, tour)[1:]
-        if at.trip.last in served
+        for position in positions_along(request, start, tour)[1:]
+        if position.trip.last in served
     ]
     if request.objective == "last-delivery":
-        return max((at.ready for at in made), default=0.0)
-    return mean_wait([(at.arrived, people.item(at.trip.last)) for at in made])
+        return max((position.ready for position in deliveries), default=0.0)
+    return mean_wait(
+        [(position.arrived, people.item(position.trip.last)) for position in deliveries]
+    )
 
 
 def types_of(request: Request) -> tuple[VehicleType, ...]:
-    """The type of each of the request's vehicles."""
+    """Return the type of each of the request's vehicles, in the order of its starts."""
     return request._types
 
 
 def needs_of(request: Request) -> Needs:
+    """Return the service time, demand and need for a truck at each place, for this request."""
     return request._needs
 
 
 def has_trips(request: Request) -> bool:
-    """Whether a battery or a load may cut a route into trips."""
+    """Return whether a battery or a load may cut any vehicle's route into several trips."""
     return any(vehicle.limited for vehicle in request._types)
 
 
 def ignoring_loads(request: Request) -> Request:
-    """The same request for trucks that never run out."""
+    """Return the same request for trucks that never run out of supplies."""
     if not has_loads(request.problem):
         return request
     starts = tuple(Start(*start, name=start.name) for start in request.starts)
@@ -316,12 +388,12 @@ def ignoring_loads(request: Request) -> Request:
 
 
 def allows(request: Request, start: Start, tour: Sequence[int]) -> bool:
-    """Whether the vehicle can make every trip of the tour, and may take its stops."""
+    """Return whether the vehicle at `start` can make each trip of `tour` and may take its stops."""
     return request._timed(start, tour)[1]
 
 
 def stays(request: Request, vehicle: VehicleType) -> Floats:
-    """How long the vehicle stays at each of the request's stops: for ever, where it may not go."""
+    """Return how long `vehicle` stays at each of `request.stops`, or infinity if it may not go."""
     needs, stops = request._needs, list(request.stops)
     if not vehicle.delivers:
         return np.where(needs.needs_truck[stops], np.inf, 0.0)
@@ -332,7 +404,10 @@ def stays(request: Request, vehicle: VehicleType) -> Floats:
 
 
 def check_bound(lower_bound: float, value: float) -> None:
-    """A bound from HiGHS is only as exact as its tolerances."""
+    """Raise `AssertionError` if `lower_bound` exceeds the `value` of a plan, which means a bug.
+
+    A slight excess is allowed, since a bound from HiGHS is only as exact as its tolerances.
+    """
     if value * (1 + 1e-5) + 1e-9 < lower_bound:
         raise AssertionError(
             f"A bound of {lower_bound} exceeds a plan of {value}; please report this."
@@ -341,9 +416,14 @@ def check_bound(lower_bound: float, value: float) -> None:
 
 @dataclass(frozen=True)
 class Solution:
-    """A tour and a time of return for each vehicle of a request.
+    """The solver's answer to a `Request`. Times are in the problem's unit.
 
-    `lower_bound` is on the `value` under the request's objective, which is by default the makespan.
+    - `tours` has a tour for each of the request's starts. A tour lists the positions of the
+      vehicle's stops, without its start and its last return. Its base among them ends a trip.
+    - `finishes` has the time at which each vehicle is home.
+    - `lower_bound` is a value that no plan can beat.
+    - `method` is the method that gave the answer: "dp", "milp" or "search".
+    - `value` is the plan's value under the request's objective. The default is the makespan.
     """
 
     tours: Tours
@@ -358,7 +438,11 @@ class Solution:
 
     @classmethod
     def of(cls, request: Request, tours: Tours, lower_bound: float, method: str) -> Self:
-        """Time the tours. An exact method passes an infinite bound: its value is the bound."""
+        """Time `tours` for `request`, and return them as the solution that `method` found.
+
+        `lower_bound` is a value that no plan can beat. An exact method passes infinity, which makes
+        the value of the tours their bound.
+        """
         finishes = request.finishes(tours)
         value = float(value_of(request, tours, finishes))
         if lower_bound < math.inf:
@@ -368,6 +452,7 @@ class Solution:
 
     @property
     def makespan(self) -> float:
+        """The time at which the last vehicle is home."""
         return max(self.finishes)
 
     @property

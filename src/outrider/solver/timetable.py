@@ -10,6 +10,10 @@ from outrider.solver.request import Request, Start, needs_of, type_of
 
 
 def timed_routes(request: Request, tours: Tours) -> tuple[Route, ...]:
+    """Return a named, timed route for each of `tours`, with the places passed on the way.
+
+    Where a large demand was cut into parts, the routes name the whole village again.
+    """
     routes, counts = [], Counter[str]()
     for start, tour in zip(request.starts, tours, strict=True):
         counts[start.kind] += 1
@@ -21,18 +25,21 @@ def timed_routes(request: Request, tours: Tours) -> tuple[Route, ...]:
 def _visits(request: Request, start: Start, tour: Tour) -> tuple[Visit, ...]:
     vehicle, ids, needs = type_of(request.problem, start), request.problem.ids, needs_of(request)
     profile = vehicle.ordered
-    at = vehicle.position(start.node, start.ready, start.battery, start.load)
-    times = [(start.node, at.arrived, at.ready, 0.0)]
+    position = vehicle.position(start.node, start.ready, start.battery, start.load)
+    # Each row holds a place, the arrival, the departure, and the amount delivered.
+    times = [(start.node, position.arrived, position.ready, 0.0)]
     for stop in (*tour, vehicle.base):
-        while (passed := vehicle.network.step(at.trip.last, stop)) != stop:
-            at = travel(profile, at, waypoint(passed))
-            times.append((passed, at.arrived, at.ready, 0.0))
-        arrived = times.pop()[1] if stop == at.trip.last else None
+        while (passed := vehicle.network.step(position.trip.last, stop)) != stop:
+            position = travel(profile, position, waypoint(passed))
+            times.append((passed, position.arrived, position.ready, 0.0))
+        arrived = times.pop()[1] if stop == position.trip.last else None
         demand = needs.demand.item(stop) if vehicle.delivers else 0.0
-        at = visit(
-            profile, at, stop_at(stop, stay(profile, needs.service.item(stop)), False, demand)
+        position = visit(
+            profile, position, stop_at(stop, stay(profile, needs.service.item(stop)), False, demand)
         )
-        times.append((stop, at.arrived if arrived is None else arrived, at.ready, demand))
+        times.append(
+            (stop, position.arrived if arrived is None else arrived, position.ready, demand)
+        )
     place, arrived, *_ = times.pop()
     times.append((place, arrived, arrived, 0.0))  # no turnaround follows the last return
     return tuple(

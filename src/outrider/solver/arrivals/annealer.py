@@ -18,14 +18,18 @@ from outrider.solver.search.neighbours import neighbour_lists
 
 _NEAR = 30
 _MOVES_PER_ROUND = 100
-_TIME_WEIGHT = 0.3  # of any route's time under last-delivery; the longest has 1 more
-_TIE_WEIGHT = 1e-7
+_TIME_WEIGHT = 0.3  # of each route's time under last-delivery; the longest weighs more
+_TIE_WEIGHT = 1e-7  # of each route's time under waiting, where it only breaks ties
 _CONSTRUCTION_SHARPNESS = 2
-_FIRST_PENALTY, _LEAST_PENALTY, _LEAST_OVERLOAD = 10, 0.01, 0.1  # in mean legs, and mean demands
+# The penalties are in mean legs for each mean demand of overload. The overload is in mean demands.
+_FIRST_PENALTY, _LEAST_PENALTY, _LEAST_OVERLOAD = 10, 0.01, 0.1
 
 
 class Deliveries:
-    """A request of trucks alone. Arrays are by place, and may hold what is only expected."""
+    """A request of trucks alone, with the service time, demand and people at each place.
+
+    The three arrays may hold expected amounts, where the damage is not yet known.
+    """
 
     def __init__(self, request: Request, service: Floats, demand: Floats, people: Floats):
         self.request, self.service, self.demand, self.people = request, service, demand, people
@@ -33,6 +37,7 @@ class Deliveries:
 
     @cached_property
     def near(self) -> Ints:
+        """The nearest villages of each village, nearest first. Rows and entries are places."""
         network, villages = self.request.problem.network, self.villages
         count = len(villages)
         near = np.zeros((len(network), min(_NEAR, count - 1)), dtype=np.int64)
@@ -42,25 +47,32 @@ class Deliveries:
 
     @cached_property
     def mean_leg(self) -> float:
-        """To a near village. Villages at one spot tell nothing of the scale."""
+        """The mean time from a village to its nearest few, which is the unit of the temperature.
+
+        If those all lie at one spot they tell nothing of the scale, so the legs from the first
+        truck's start are used, or else the service times.
+        """
         times, villages = self.request.problem.network.times, self.villages
-        own, near = villages[:, None], self.near[villages, :3]
-        legs = np.minimum(times[own, near], times[near, own])
+        origins, near = villages[:, None], self.near[villages, :3]
+        legs = np.minimum(times[origins, near], times[near, origins])
         if not legs.any():
             legs = times[self.request.starts[0].node, villages]
         pace = min(truck.pace for truck in types_of(self.request))
         return float(legs.mean()) * pace or float(self.service.mean()) or 1.0
 
     def fitting(self, tours: Sequence[Sequence[int]]) -> list[Tour]:
-        """Without stops that are not asked for or too heavy, and with the reloads that are needed."""
-        request, left, fitted = self.request, set(self.request.villages), []
+        """Return `tours` with the reloads that they need, and without stops that they cannot have.
+
+        A stop is dropped if it is not asked for, is repeated, or needs more than its truck holds.
+        """
+        request, unplaced, fitted = self.request, set(self.request.villages), []
         for start, truck, tour in zip(request.starts, types_of(request), tours, strict=True):
             stops = []
             for stop in tour:
                 if stop == truck.base or (
-                    stop in left and truck.can_unload(self.demand[stop], math.inf)
+                    stop in unplaced and truck.can_unload(self.demand[stop], math.inf)
                 ):
-                    left.discard(stop)
+                    unplaced.discard(stop)
                     stops.append(stop)
             load = truck.unloaded(start.load)
             for stop in stops if truck.limited else ():
@@ -75,7 +87,7 @@ class Deliveries:
 
 
 class Annealer:
-    """It begins with the request's warm start, and inserts the villages that that lacks."""
+    """One run of the search. It begins with the warm start, and inserts the missing villages."""
 
     def __init__(self, deliveries: Deliveries, seed: np.random.SeedSequence | np.random.Generator):
         self._deliveries, request = deliveries, deliveries.request
@@ -83,7 +95,7 @@ class Annealer:
         self.search = search = _new_search(deliveries, random)
         self._ruin, self._move = new_ruin(len(villages), len(request.starts)), new_move()
         self._waiting = request.objective == "waiting"
-        # The cost of one leg more: for the people behind a typical stop, or for the longest route.
+        # About what one more leg costs, in the wait behind a typical stop or in the longest route.
         self._unit = deliveries.mean_leg
         demand, control = deliveries.demand[villages].mean() or 1.0, search.control
         control["waiting"], control["least_overload"] = self._waiting, _LEAST_OVERLOAD * demand
@@ -108,10 +120,15 @@ class Annealer:
 
     @property
     def tours(self) -> Tours:
+        """The tours of the best plan so far."""
         rows = zip(self.search.best_stops, self.search.trucks["best_size"], strict=True)
         return tuple(tuple(row[1 : size + 1].tolist()) for row, size in rows)
 
     def anneal(self, cooling: Cooling, done: Callable[[int], float], batch: int) -> None:
+        """Run one `cooling` from the best plan so far, in batches of `batch` rounds.
+
+        `done(rounds)` gives the share of the work that is over, and the cooling ends at 1.
+        """
         search, rounds = self.search, 0
         return_to_best(search)
         search.control["penalty"] = search.control["least_penalty"] * (
@@ -124,7 +141,10 @@ class Annealer:
             rounds += batch
 
     def _weigh(self, sharpness: float | None) -> None:
-        """So that a leg more costs about its time, in a typical stop's wait or in the longest route."""
+        """Set the weights of the cost, so that one more leg costs about as much as its time.
+
+        That is for a leg before a typical stop under waiting, and in the longest route otherwise.
+        """
         control, trucks = self.search.control, self.search.trucks
         control["counts_return"] = self._waiting or sharpness is None
         control["cap"] = math.inf
@@ -146,11 +166,11 @@ def _new_search(deliveries: Deliveries, random: np.random.Generator) -> Search:
     request, size = deliveries.request, len(deliveries.service)
     types = types_of(request)
     trucks = np.zeros(len(types), dtype=TRUCK)
-    for record, start, own in zip(trucks, request.starts, types, strict=True):
-        record["ready"], record["pace"], record["base"] = start.ready, own.pace, own.base
-        record["turnaround"], record["load_limit"] = own.turnaround, own.planned.load_limit
-        record["unloaded"], record["type"] = own.unloaded(start.load), types.index(own)
-    shape = len(types), len(deliveries.villages) * (1 + any(own.limited for own in types)) + 6
+    for record, start, truck in zip(trucks, request.starts, types, strict=True):
+        record["ready"], record["pace"], record["base"] = start.ready, truck.pace, truck.base
+        record["turnaround"], record["load_limit"] = truck.turnaround, truck.planned.load_limit
+        record["unloaded"], record["type"] = truck.unloaded(start.load), types.index(truck)
+    shape = len(types), len(deliveries.villages) * (1 + any(truck.limited for truck in types)) + 6
     stops = np.zeros((3, *shape), dtype=np.int64)
     stops[:, :, 0] = [start.node for start in request.starts]
     return Search(

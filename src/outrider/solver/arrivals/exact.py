@@ -1,4 +1,4 @@
-"""The least value, and then the soonest last return, over every way to share out a small request."""
+"""Solves a small request exactly for the mean wait or the last delivery."""
 
 import math
 from bisect import bisect_left
@@ -18,12 +18,16 @@ from outrider.solver.dp.vehicle import VehicleCosts
 from outrider.solver.request import Request, Start, needs_of, stays, to_serve, types_of
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
-_BLOCK = 1 << 13
-_TIE = 1 + TOLERANCE / 10
+_BLOCK = 1 << 13  # subsets that are filled between two looks at the deadline
+_TIE = 1 + TOLERANCE / 10  # values within this factor of each other count as equal
 
 
 def exact_tours(request: Request, settings: Settings, deadline: Deadline) -> Tours:
-    """Raises `OutOfTimeError` if the deadline passes during long work."""
+    """Return the tours with the least value, and among those the soonest last return.
+
+    Raises `TooLargeError` if there is too little memory, and `OutOfTimeError` if the deadline
+    passes during long work.
+    """
     size, types = len(request.stops), types_of(request)
     per_type = table_bytes(size) * LABEL.itemsize // 8
     check_memory(len(set(types)) * per_type + (8 * CHOICE.itemsize * len(types) << size), size)
@@ -33,15 +37,19 @@ def exact_tours(request: Request, settings: Settings, deadline: Deadline) -> Tou
         if deadline.passed:
             raise OutOfTimeError
 
-    ways = {own: _Ways(request, own, pause) for own in dict.fromkeys(types) if own.delivers}
+    ways = {
+        vehicle: _Ways(request, vehicle, pause)
+        for vehicle in dict.fromkeys(types)
+        if vehicle.delivers
+    }
     vehicles = [
-        _Truck(ways[own], start)
-        if own.delivers
-        else _Drone(request, start, table_for(own, request.stops, settings, deadline), pause)
-        for start, own in zip(request.starts, types, strict=True)
+        _Truck(ways[vehicle], start)
+        if vehicle.delivers
+        else _Drone(request, start, table_for(vehicle, request.stops, settings, deadline), pause)
+        for start, vehicle in zip(request.starts, types, strict=True)
     ]
-    share = _by_waiting if request.objective == "waiting" else _by_last_delivery
-    subsets = share(vehicles, pause)
+    share_villages = _by_waiting if request.objective == "waiting" else _by_last_delivery
+    subsets = share_villages(vehicles, pause)
     return tuple(vehicle.tour(subset) for vehicle, subset in zip(vehicles, subsets, strict=True))
 
 
@@ -68,7 +76,7 @@ class _Ways:
 
 
 class _Truck:
-    """`values` and `finishes` are by subset."""
+    """One truck's value and time of return for each subset, in `values` and `finishes`."""
 
     def __init__(self, ways: _Ways, start: Start):
         self._ways = ways
@@ -77,7 +85,10 @@ class _Truck:
         self.settle_for(0.0)
 
     def settle_for(self, value: float) -> None:
-        """Where a way has this value or less, take the one of those that is home soonest."""
+        """Choose each subset's way again, counting any value up to `value` as good enough.
+
+        Among the ways that are good enough, the one that is home soonest is taken.
+        """
         ways, choices = self._ways, self._choices
         choose(
             ways.truck.planned, ways.stops, ways.labels, ways.firsts, self._start, value, choices
@@ -85,43 +96,61 @@ class _Truck:
         self.values, self.finishes = choices["value"].copy(), choices["finish"].copy()
 
     def tour(self, subset: int) -> Tour:
+        """Return the chosen tour through `subset`, with the base listed at each reload."""
         ways, choice, tour = self._ways, self._choices[subset], []
         label, reloads = choice["label"], choice["reloads"]
         while label != END:
-            own = ways.labels[label]
-            tour += [ways.truck.base] * reloads + [ways.stops.places.item(own["bit"])]
-            label, reloads = own["onward"], own["reloads"]
+            record = ways.labels[label]
+            tour += [ways.truck.base] * reloads + [ways.stops.places.item(record["bit"])]
+            label, reloads = record["onward"], record["reloads"]
         return tuple(tour)
 
 
 class _Drone(VehicleCosts):
+    """A drone's costs, in the same form as a `_Truck`'s."""
+
     @property
     def values(self) -> Floats:
+        """The value of each subset: 0 if the drone can take it, and infinity if it cannot."""
         return np.where(self.finishes < np.inf, 0.0, np.inf)
 
 
 def _by_last_delivery(vehicles: Sequence[_Truck | _Drone], pause: Pause) -> list[int]:
-    least = least_largest([own.values for own in vehicles], pause) * _TIE
-    for own in vehicles:
-        if isinstance(own, _Truck):
-            own.settle_for(least)
-    return partition([np.where(v.values <= least, v.finishes, np.inf) for v in vehicles], pause)
+    """Return each vehicle's subset, for the soonest last delivery and then the soonest return."""
+    least = least_largest([vehicle.values for vehicle in vehicles], pause) * _TIE
+    for vehicle in vehicles:
+        if isinstance(vehicle, _Truck):
+            vehicle.settle_for(least)
+    return partition(
+        [np.where(vehicle.values <= least, vehicle.finishes, np.inf) for vehicle in vehicles], pause
+    )
 
 
 def _by_waiting(vehicles: Sequence[_Truck | _Drone], pause: Pause) -> list[int]:
-    """Bisects for the soonest return that costs no waiting."""
+    """Return each vehicle's subset, for the least waiting and then the soonest last return.
+
+    That return is found by bisection, as the soonest one that adds no waiting.
+    """
 
     def home_by(time: float) -> list[Floats]:
-        return [np.where(own.finishes <= time * _TIE, own.values, np.inf) for own in vehicles]
+        return [
+            np.where(vehicle.finishes <= time * _TIE, vehicle.values, np.inf)
+            for vehicle in vehicles
+        ]
 
     least = least_sum(home_by(math.inf), math.inf, pause)
-    times = np.unique(np.concatenate([v.finishes[v.values <= least * _TIE] for v in vehicles]))
+    times = np.unique(
+        np.concatenate([vehicle.finishes[vehicle.values <= least * _TIE] for vehicle in vehicles])
+    )
 
     def suffices(time: float) -> bool:
         return least_sum(home_by(time), least * _TIE, pause) <= least * _TIE
 
     makespan = times.item(bisect_left(times.tolist(), True, key=suffices))
-    tidiness = (least * TOLERANCE / 100 / len(vehicles) or 1.0) / (makespan or 1.0)
+    tie_weight = (least * TOLERANCE / 100 / len(vehicles) or 1.0) / (makespan or 1.0)
     pairs = zip(home_by(makespan), vehicles, strict=True)
-    costs = [np.where(v <= least * _TIE, v + tidiness * own.finishes, np.inf) for v, own in pairs]
+    costs = [
+        np.where(values <= least * _TIE, values + tie_weight * vehicle.finishes, np.inf)
+        for values, vehicle in pairs
+    ]
     return share_out(costs, math.inf, pause)

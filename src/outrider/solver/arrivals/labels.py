@@ -1,7 +1,8 @@
 """Compiled dynamic programming over the ways home from a village through a subset of the others.
 
 Several ways may be worth keeping: one that delivers sooner may be home later, or need more of the
-load that the truck has when it comes. Each is a label, and points to the label that it goes on with.
+load that the truck has when it comes. Each such way is a label, and points to the label that it
+goes on with.
 """
 
 from typing import NamedTuple
@@ -13,30 +14,37 @@ from outrider.jit import by_reference, inline, integer, kernel
 from outrider.model.objectives import WaitSegment, delivery, join_waits, pause
 from outrider.model.rules.evaluator import Profile, holds
 
-END = -1
+END = -1  # stands for no label
+
+# A way home that begins at the village with this `bit`. `load` is what it delivers before its first
+# reload. `onward` is the label that it goes on with, and `reloads` is 1 if it reloads before that.
 LABEL = np.dtype(
-    [(name, "f8") for name in ("value", "duration", "load")]  # the load up to the first reload
-    + [("onward", "i4"), ("bit", "i2"), ("reloads", "i2")]  # before it goes on
+    [(name, "f8") for name in ("value", "duration", "load")]
+    + [("onward", "i4"), ("bit", "i2"), ("reloads", "i2")]
 )
+
+# The best way through a subset from a truck's start. `reloads` is 1 if it begins with a reload.
 CHOICE = np.dtype([("value", "f8"), ("finish", "f8"), ("label", "i4"), ("reloads", "i4")])
 
 
 @by_reference
 class Stops(NamedTuple):
-    """By bit, but for `people_in`, which is by subset."""
+    """The request's stops. `people_in` is indexed by subset, and the other arrays by bit."""
 
     places: Ints
     stays: Floats  # infinite where the truck may not go
     demand: Floats
     served: Flags
     people_in: Floats
-    waiting: bool
+    waiting: bool  # whether the objective is waiting, and not last-delivery
 
 
 @inline
 def _segment(stops: Stops, labels: Records, label: int, subset: int) -> WaitSegment:
-    own = labels[label]
-    return WaitSegment(own["duration"], stops.people_in[subset], own["value"], own["value"])
+    record = labels[label]
+    return WaitSegment(
+        record["duration"], stops.people_in[subset], record["value"], record["value"]
+    )
 
 
 @inline
@@ -45,34 +53,44 @@ def _value(stops: Stops, way: WaitSegment) -> float:
 
 
 @inline
-def _below(own: float, other: float) -> bool:
-    return own < other * (1 - TOLERANCE / 100)
+def _below(value: float, other: float) -> bool:
+    """Return whether `value` is below `other` by more than rounding."""
+    return value < other * (1 - TOLERANCE / 100)
 
 
 @inline
 def _dominates(
-    waiting: bool, own: tuple[float, float, float], other: tuple[float, float, float]
+    waiting: bool, way: tuple[float, float, float], rival: tuple[float, float, float]
 ) -> bool:
-    """Waits add up, so the return only breaks their ties. An early last delivery may be of no use."""
-    if own[2] > other[2] or _below(other[0], own[0]):
+    """Return whether `way` makes `rival` needless. Each is a value, a duration and a load.
+
+    Waits add up, so under waiting the duration only breaks ties. Under last-delivery a way must be
+    no longer too, since an early last delivery is of no use if another truck's is later.
+    """
+    if way[2] > rival[2] or _below(rival[0], way[0]):
         return False
-    return own[1] <= other[1] or (waiting and _below(own[0], other[0]))
+    return way[1] <= rival[1] or (waiting and _below(way[0], rival[0]))
 
 
 @inline
 def _add(
     stops: Stops, labels: Records, first: int, count: int, new: tuple[float, float, float]
 ) -> int:
-    """Makes room for a label among those from `first`. Returns its place, or END if it is no use."""
+    """Add the label `new` to those in `range(first, count)`, and drop those that it dominates.
+
+    Return its index, which is now the last one, or END if it is dominated itself.
+    """
     for label in range(first, count):
-        own = labels[label]
-        if _dominates(stops.waiting, (own["value"], own["duration"], own["load"]), new):
+        record = labels[label]
+        if _dominates(stops.waiting, (record["value"], record["duration"], record["load"]), new):
             return END
     kept = first
     for label in range(first, count):
-        own = labels[label]
-        if not _dominates(stops.waiting, new, (own["value"], own["duration"], own["load"])):
-            labels[kept] = own
+        record = labels[label]
+        if not _dominates(
+            stops.waiting, new, (record["value"], record["duration"], record["load"])
+        ):
+            labels[kept] = record
             kept += 1
     labels[kept]["value"], labels[kept]["duration"], labels[kept]["load"] = new
     return kept
@@ -80,6 +98,7 @@ def _add(
 
 @inline
 def _leg(truck: Profile, origin: int, target: int, reloads: int) -> float:
+    """Return the time from `origin` to `target`, by way of a reload if `reloads` is 1."""
     times = truck.times
     if reloads:
         via: float = times[origin, truck.base] + times[truck.base, target]
@@ -92,7 +111,11 @@ def _leg(truck: Profile, origin: int, target: int, reloads: int) -> float:
 def fill_labels(
     truck: Profile, stops: Stops, labels: Records, firsts: Ints, begin: int, end: int
 ) -> int:
-    """A subset's labels run from `firsts[subset]`. Returns the subset at which the room ran out."""
+    """Work out the labels of the subsets in `range(begin, end)`, given those of all lower ones.
+
+    A subset's labels run from `firsts[subset]` up to `firsts[subset + 1]`. Return `end`, or the
+    subset at which `labels` ran out of room.
+    """
     limited = truck.load_limit < np.inf
     for subset in range(begin, end):
         count = firsts[subset]
@@ -126,10 +149,12 @@ def fill_labels(
                         continue
                     leg = _leg(truck, place, stops.places[labels[onward]["bit"]], reloads)
                     way = join_waits(here, leg, after)
-                    at = _add(stops, labels, first, count, (_value(stops, way), way.duration, load))
-                    if at != END:
-                        new, count = labels[at], at + 1
-                        new["onward"], new["bit"], new["reloads"] = onward, bit, reloads
+                    index = _add(
+                        stops, labels, first, count, (_value(stops, way), way.duration, load)
+                    )
+                    if index != END:
+                        added, count = labels[index], index + 1
+                        added["onward"], added["bit"], added["reloads"] = onward, bit, reloads
         firsts[subset + 1] = count
     return end
 
@@ -144,9 +169,10 @@ def choose(
     enough: float,
     choices: Records,
 ) -> None:
-    """For each subset, the way with the least value, and then the soonest return.
+    """Write to `choices` each subset's way with the least value, and then the soonest return.
 
-    `start` is a place, a time and what has been unloaded. A value below `enough` is no better.
+    `start` holds the truck's place, its ready time and how much it has unloaded. A value below
+    `enough` counts as no better than `enough`.
     """
     place, ready, unloaded = start
     for subset in range(1, len(choices)):
@@ -163,6 +189,6 @@ def choose(
                 if _below(value, best["value"]) or (tied and way.duration < best["finish"]):
                     best["value"], best["finish"] = value, way.duration
                     best["label"], best["reloads"] = label, reloads
-    own = choices[0]
-    own["value"], own["finish"] = enough, ready + _leg(truck, place, truck.base, integer(0))
-    own["label"] = END
+    empty = choices[0]
+    empty["value"], empty["finish"] = enough, ready + _leg(truck, place, truck.base, integer(0))
+    empty["label"] = END

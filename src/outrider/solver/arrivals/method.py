@@ -1,4 +1,8 @@
-"""Plans the deliveries first. Whatever else must be seen follows them, and ends soonest."""
+"""Solves a request for the mean wait or the last delivery.
+
+The deliveries are planned first. The visits to all other villages follow them, and are planned for
+the soonest last return.
+"""
 
 import math
 from collections.abc import Callable
@@ -22,55 +26,66 @@ from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
 LastReturnSolver = Callable[[Request, Settings], Solution]
 
-_ALL_AT_ONCE = 12  # stops, up to which ties are broken exactly too
+_ALL_AT_ONCE = 12  # up to so many stops, all are planned together, so ties are broken exactly too
 _DELIVERIES_SHARE = 0.75  # of the time, if there is more to plan
 
 
 def solve_arrivals(
     request: Request, settings: Settings, prove: bool, solve_rest: LastReturnSolver
 ) -> Solution:
+    """Return tours for a request whose objective is waiting or last-delivery.
+
+    `solve_rest` plans the visits that do not add to the value. Without `prove`, only a quick lower
+    bound is worked out. Raises `InputError` for the `milp` method.
+    """
     if settings.method == "milp":
         raise InputError(
             f"The milp method knows only the objective last-return. For {request.objective}, "
             "use --method dp, search or auto."
         )
-    deadline, first = Deadline.of(settings), counted(request)
-    if first and len(request.stops) <= _ALL_AT_ONCE and settings.method != "search":
+    deadline, deliveries = Deadline.of(settings), counted(request)
+    if deliveries and len(request.stops) <= _ALL_AT_ONCE and settings.method != "search":
         return Solution.of(request, exact_tours(request, settings, Deadline()), math.inf, "dp")
     tours: Tours = ((),) * len(request.starts)
     bound, method = 0.0, ""
-    if first:
-        share = 1.0 if first == request.villages else _DELIVERIES_SHARE
+    if deliveries:
+        share = 1.0 if deliveries == request.villages else _DELIVERIES_SHARE
         bound = arrival_bound(request) if prove else soonest_bound(request)
         found = _deliver(_trucks_alone(request), settings, deadline.share(share), bound)
         delivered = iter(found.tours)
-        tours = tuple(next(delivered) if s.kind == "truck" else () for s in request.starts)
-        if first == request.villages or request.problem.network.metric:  # no stop is a shortcut
+        tours = tuple(next(delivered) if start.kind == "truck" else () for start in request.starts)
+        if (
+            deliveries == request.villages or request.problem.network.metric
+        ):  # no stop is a shortcut
             bound = found.lower_bound
         method = found.method
-    if first != request.villages:
+    if deliveries != request.villages:
         if settings.time_limit is not None:
             settings = replace(settings, time_limit=max(1e-3, deadline.seconds_left))
         tours = _with_villages_passed(request, tours)
         rest = solve_rest(_afterwards(request, tours), settings)
-        tours = tuple((*own, *more) for own, more in zip(tours, rest.tours, strict=True))
+        tours = tuple(
+            (*delivering, *afterwards)
+            for delivering, afterwards in zip(tours, rest.tours, strict=True)
+        )
         method = method or rest.method
     return Solution.of(request, tours, bound, method)
 
 
 def _trucks_alone(request: Request) -> Request:
-    numbers = [n for n, start in enumerate(request.starts) if start.kind == "truck"]
+    numbers = [number for number, start in enumerate(request.starts) if start.kind == "truck"]
     return replace(
         request,
-        starts=tuple(request.starts[n] for n in numbers),
+        starts=tuple(request.starts[number] for number in numbers),
         villages=counted(request),
-        warm_start=request.warm_start and tuple(request.warm_start[n] for n in numbers),
+        warm_start=request.warm_start and tuple(request.warm_start[number] for number in numbers),
     )
 
 
 def _deliver(request: Request, settings: Settings, deadline: Deadline, bound: float) -> Solution:
-    most = 13 if has_trips(request) or request.objective != "waiting" else 15
-    if settings.method == "dp" or (settings.method == "auto" and len(request.stops) <= most):
+    """Solve a request of trucks alone: exactly if it is small, and otherwise by the search."""
+    most_stops = 13 if has_trips(request) or request.objective != "waiting" else 15
+    if settings.method == "dp" or (settings.method == "auto" and len(request.stops) <= most_stops):
         try:
             return Solution.of(request, exact_tours(request, settings, deadline), math.inf, "dp")
         except OutOfTimeError:
@@ -81,7 +96,7 @@ def _deliver(request: Request, settings: Settings, deadline: Deadline, bound: fl
 
 
 def _with_villages_passed(request: Request, tours: Tours) -> Tours:
-    """An intact village that lies on a truck's way is seen at no cost."""
+    """Add to `tours` the intact villages that lie on their way, which are seen at no cost."""
     unseen, step = set(request.villages & request.intact), request.problem.network.step
 
     def passing(place: int, tour: Tour) -> Tour:
@@ -94,16 +109,20 @@ def _with_villages_passed(request: Request, tours: Tours) -> Tours:
             stops.append(stop)
         return tuple(stops)
 
-    return tuple(passing(s.node, tour) for s, tour in zip(request.starts, tours, strict=True))
+    return tuple(
+        passing(start.node, tour) for start, tour in zip(request.starts, tours, strict=True)
+    )
 
 
 def _afterwards(request: Request, tours: Tours) -> Request:
+    """Return the last-return request for the villages left, from where each of `tours` ends."""
+
     def after(start: Start, tour: Tour) -> Start:
         if not tour:
             return start
-        at = positions_along(request, start, tour)[-1]
-        load = max(0.0, type_of(request.problem, start).capacity - at.trip.load)
-        return Start(start.kind, at.trip.last, at.ready, load=load, name=start.name)
+        position = positions_along(request, start, tour)[-1]
+        load = max(0.0, type_of(request.problem, start).capacity - position.trip.load)
+        return Start(start.kind, position.trip.last, position.ready, load=load, name=start.name)
 
     starts = tuple(map(after, request.starts, tours))
     villages = request.villages.difference(*tours)

@@ -1,4 +1,8 @@
-"""Small changes to one route or two. Each cuts routes into pieces, and joins them another way."""
+"""Small changes to one route or two. Each cuts routes into pieces, and joins them another way.
+
+A move starts from a random village, and an anchor: the position beside which the village should go.
+The truck whose route has the anchor is the host.
+"""
 
 from typing import NamedTuple
 
@@ -18,34 +22,41 @@ from outrider.solver.arrivals.routes import (
 
 _MOST_PIECES = 5
 _NEAREST = 12
-_HOPELESS = 20  # temperatures uphill: no threshold is drawn for such a move
+_HOPELESS = 20  # no threshold is drawn for a move that costs this many times the temperature
 
-# Of 32 draws: up to which one the village goes beside each of these. After that, anywhere.
+# A draw below `_DRAWS` chooses the anchor, by the first of these limits that it is below. A draw
+# beyond them all chooses any position.
 _DRAWS = 32
 _NEAR_VILLAGE, _LAST_RELOAD, _NEXT_RELOAD = 26, 29, 31
-# The same for the kind of move. After that, an exchange.
+# A second draw chooses the kind of move in the same way. Beyond these limits, it is an exchange.
 _MOVE_RELOAD, _MOVE_TRIP, _REVERSE = 2, 4, 14
 
-# The bits of an exchange's draw. Three of them say how long its runs are: up to these values,
-# both whole tails, one whole tail, or any number of stops. After that, `_FEW_STOPS`.
+# The bits of an exchange's draw. The three from `_LENGTH_SHIFT` on form a number that says how long
+# the exchanged runs are, by the first limit that it is below: both whole tails, one whole tail, or
+# any number of stops. Beyond those, a run has at most `_FEW_STOPS`.
 _ONWARD, _TURNED, _LENGTH_SHIFT, _BEHIND, _TAKES_BACK = 1, 2, 2, 32, 64
 _BOTH_TAILS, _WHOLE_TAIL, _ANY_LENGTH, _FEW_STOPS = 1, 2, 3, 3
 
 
 @by_reference
 class Move(NamedTuple):
-    """The new routes of up to two trucks. Each begins with a piece of its own, from position 0."""
+    """The new routes of up to two trucks, as pieces of the present routes.
+
+    Each new route begins with a piece of its truck's present route, from position 0.
+    """
 
     pieces: Ints  # by route and piece: the truck that has it now, its first and its last position
-    counts: Ints  # by route
+    counts: Ints  # by route: its number of pieces, or 0 if the move has no such route
 
 
 def new_move() -> Move:
+    """Return an empty move, for `propose` to fill."""
     return Move(np.zeros((2, _MOST_PIECES, 3), dtype=np.int64), np.zeros(2, dtype=np.int64))
 
 
 @subroutine
 def try_moves(search: Search, move: Move, count: int, temperature: float) -> None:
+    """Draw `count` moves, and apply those that the Metropolis rule accepts at `temperature`."""
     for _ in range(count):
         if not propose(search, move):
             continue
@@ -59,6 +70,7 @@ def try_moves(search: Search, move: Move, count: int, temperature: float) -> Non
 
 @inline
 def _add(move: Move, route: int, truck: int, low: int, high: int, backwards: bool) -> None:
+    """Append the truck's positions `low` to `high`, if there are any, to the new `route`."""
     if low <= high:
         piece = move.pieces[route, move.counts[route]]
         piece[0], piece[1], piece[2] = truck, high if backwards else low, low if backwards else high
@@ -72,7 +84,11 @@ def _keep(move: Move, route: int, truck: int, low: int, high: int) -> None:
 
 @inline
 def propose(search: Search, move: Move) -> bool:
-    """Most moves bring a village beside a near one; the others, beside a start or a reload."""
+    """Fill `move` with a random move. Return False if the draw gave no valid one.
+
+    Most moves bring a village beside a near one, and the others beside a start, a reload or any
+    stop.
+    """
     random = search.random
     move.counts[0] = move.counts[1] = 0
     village = search.villages[random_below(random, len(search.villages))]
@@ -114,7 +130,7 @@ def _reverse(search: Search, move: Move, truck: int, low: int, high: int) -> boo
 
 @inline
 def _length(search: Search, kind: int, least: int, most: int) -> int:
-    """A few stops, any number, or all that there are."""
+    """Return the length of a run: `most`, any number, or only a few stops, as `kind` says."""
     if kind < _WHOLE_TAIL:
         return most
     span = most - least + 1
@@ -127,59 +143,68 @@ def _length(search: Search, kind: int, least: int, most: int) -> int:
 def _exchange_near(
     search: Search, move: Move, truck: int, position: int, host: int, anchor: int
 ) -> bool:
-    """A run that ends in the village takes the place of one beside the anchor, which may be empty."""
+    """Propose that a run with the village at one end swaps with a run beside the anchor.
+
+    The run beside the anchor may be empty.
+    """
     random = search.random
     size, host_size = search.trucks[truck]["size"], search.trucks[host]["size"]
     choice = random_below(random, integer(256))
     onward, turned = boolean(choice & _ONWARD), boolean(choice & _TURNED)
     kind = (choice >> _LENGTH_SHIFT) & 7
     behind = anchor == 0 or (anchor <= host_size and boolean(choice & _BEHIND))
-    own = _length(search, kind, integer(1), size - position + 1 if onward else position)
-    theirs = host_size - anchor if behind else anchor - 1
+    length = _length(search, kind, integer(1), size - position + 1 if onward else position)
+    host_length = host_size - anchor if behind else anchor - 1
     if host == truck and (anchor < position) == behind:
-        theirs = min(theirs, abs(anchor - position) - 1)
+        host_length = min(host_length, abs(anchor - position) - 1)
     swaps = kind < _BOTH_TAILS or boolean(choice & _TAKES_BACK)
-    theirs = _length(search, kind, integer(0), max(0, theirs)) if swaps else 0
+    host_length = _length(search, kind, integer(0), max(0, host_length)) if swaps else 0
     low, host_low = (
-        position if onward else position - own + 1,
-        anchor + 1 if behind else anchor - theirs,
+        position if onward else position - length + 1,
+        anchor + 1 if behind else anchor - host_length,
     )
-    ours = truck, low, low + own - 1, onward != behind
-    return _exchange(search, move, ours, (host, host_low, host_low + theirs - 1, turned))
+    run = truck, low, low + length - 1, onward != behind
+    return _exchange(search, move, run, (host, host_low, host_low + host_length - 1, turned))
 
 
 @inline
 def _exchange(
-    search: Search, move: Move, one: tuple[int, int, int, bool], other: tuple[int, int, int, bool]
+    search: Search,
+    move: Move,
+    run: tuple[int, int, int, bool],
+    other_run: tuple[int, int, int, bool],
 ) -> bool:
-    """Each run is a truck, its first and last position, and whether it is turned round."""
-    if one[0] == other[0]:
-        if other[1] < one[1] or (other[1] == one[1] and other[2] < one[2]):
-            one, other = other, one
-        truck, route = one[0], integer(0)
-        if one[2] >= other[1]:
+    """Propose that two runs change places, and return whether they can.
+
+    Each run is a truck, its first and last position, and whether it is turned round.
+    """
+    if run[0] == other_run[0]:
+        if other_run[1] < run[1] or (other_run[1] == run[1] and other_run[2] < run[2]):
+            run, other_run = other_run, run
+        truck, route = run[0], integer(0)
+        if run[2] >= other_run[1]:
             return False
-        _keep(move, route, truck, integer(0), one[1] - 1)
-        _add(move, route, truck, other[1], other[2], other[3])
-        _keep(move, route, truck, one[2] + 1, other[1] - 1)
-        _add(move, route, truck, one[1], one[2], one[3])
-        _keep(move, route, truck, other[2] + 1, search.trucks[truck]["size"])
+        _keep(move, route, truck, integer(0), run[1] - 1)
+        _add(move, route, truck, other_run[1], other_run[2], other_run[3])
+        _keep(move, route, truck, run[2] + 1, other_run[1] - 1)
+        _add(move, route, truck, run[1], run[2], run[3])
+        _keep(move, route, truck, other_run[2] + 1, search.trucks[truck]["size"])
         return True
-    alike = search.trucks[one[0]]["type"] == search.trucks[other[0]]["type"]
+    alike = search.trucks[run[0]]["type"] == search.trucks[other_run[0]]["type"]
     for route in range(2):
-        truck, low, high, _ = one
+        truck, low, high, _ = run
         if not alike and search.sums[truck, high]["last_reload"] >= low:
             return False
         _keep(move, route, truck, integer(0), low - 1)
-        _add(move, route, other[0], other[1], other[2], other[3])
+        _add(move, route, other_run[0], other_run[1], other_run[2], other_run[3])
         _keep(move, route, truck, high + 1, search.trucks[truck]["size"])
-        one, other = other, one
+        run, other_run = other_run, run
     return True
 
 
 @inline
 def _move_reload(search: Search, move: Move, truck: int, position: int) -> bool:
-    """Reload before the village, or not at an end of its trip, or both."""
+    """Propose to add a reload before the village, to drop one at an end of its trip, or both."""
     at, size, route = search.sums[truck, position], search.trucks[truck]["size"], integer(0)
     kind = random_below(search.random, integer(5))
     adds, only_adds = kind < 2, kind == 4  # otherwise it only drops one
@@ -201,11 +226,11 @@ def _move_reload(search: Search, move: Move, truck: int, position: int) -> bool:
 def _move_trip(
     search: Search, move: Move, truck: int, position: int, host: int, anchor: int
 ) -> bool:
-    """The village's trip goes before the anchor's, or changes places with it."""
-    own = search.sums[truck, position]
-    theirs = search.sums[host, min(anchor + 1, search.trucks[host]["size"] + 1)]
-    low, high = integer(own["last_reload"] + 1), integer(own["next_reload"] - 1)
-    host_high = integer(theirs["next_reload"] - 1)
+    """Propose that the village's trip goes before the anchor's trip, or changes places with it."""
+    at_village = search.sums[truck, position]
+    behind_anchor = search.sums[host, min(anchor + 1, search.trucks[host]["size"] + 1)]
+    low, high = integer(at_village["last_reload"] + 1), integer(at_village["next_reload"] - 1)
+    host_high = integer(behind_anchor["next_reload"] - 1)
     host_low = integer(search.sums[host, host_high]["last_reload"] + 1)
     if one_in(search.random, integer(2)):
         high, host_high = high + 1, host_low - 1
@@ -219,7 +244,7 @@ def _move_trip(
 
 @inline
 def price(search: Search, move: Move) -> float:
-    """By how much the move would change the cost, before `refresh` drops a reload."""
+    """Return by how much `move` would change the cost, before `refresh` drops needless reloads."""
     change = 0.0
     for route in range(2):
         if move.counts[route]:
@@ -235,6 +260,7 @@ def price(search: Search, move: Move) -> float:
 
 @subroutine
 def apply(search: Search, move: Move) -> None:
+    """Give the trucks the new routes in `move`."""
     for route in range(2):
         if move.counts[route]:
             truck, size = move.pieces[route, 0, 0], -1

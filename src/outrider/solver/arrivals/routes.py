@@ -1,7 +1,7 @@
 """The trucks' routes as arrays, with running sums that price any rearrangement in constant time.
 
-Position 0 of a route is the truck's start. Its base among the later ones is a reload. One more
-reload stands behind the last stop, where a move can take it from.
+Position 0 of a route is the truck's start. Its base at a later position is a reload. One spare
+reload stands behind the last stop, so that a move can take it from there.
 """
 
 from typing import NamedTuple
@@ -15,17 +15,27 @@ from outrider.model.objectives import WaitSegment, join_waits
 
 NOWHERE = -1
 
-# Legs are summed up to the position, at pace 1. Everything else is summed over the stops before it.
+# The running sums at a position. `driven` sums the legs up to it at pace 1, and `driven_back` the
+# same legs in the other direction. The rest are sums over the stops before it. `stayed` is the
+# ready time plus all service and turnarounds. Each `people_…` sums a stop's people times another
+# sum there; `people_stayed` takes `stayed` on arrival, and `people_staying` on departure.
+# `last_reload` and `next_reload` are the nearest reloads at or before, and at or after, the
+# position.
 SUMS = np.dtype(
     [(name, "f8") for name in ("driven", "driven_back", "stayed", "people", "load", "overload")]
     + [(f"people_{name}", "f8") for name in ("driven", "driven_back", "stayed", "staying")]
-    + [("last_reload", "i4"), ("next_reload", "i4")]  # at the position, or else nearest to it
+    + [("last_reload", "i4"), ("next_reload", "i4")]
 )
+
+# A truck and its route of `size` stops. `waited` sums each arrival times its people, `end` is when
+# its last delivery ends, and `home` is when it is back. Trucks of one `type` can swap reloads.
 TRUCK = np.dtype(
     [(name, "f8") for name in ("ready", "pace", "turnaround", "load_limit", "unloaded")]
     + [(name, "i8") for name in ("base", "type", "size", "best_size", "saved_size")]
     + [(name, "f8") for name in ("waited", "end", "home", "overload", "cost")]
 )
+
+# The weights that `cost_of` uses, and the measures of the best plan so far.
 CONTROL = np.dtype(
     [(name, "f8") for name in ("wait_weight", "time_weight", "target", "steepness", "cap")]
     + [(name, "f8") for name in ("penalty", "least_penalty", "least_overload")]
@@ -34,11 +44,13 @@ CONTROL = np.dtype(
     align=True,
 )
 
-_BEYOND_CAP = 1e3  # the cost of each unit of time
+_BEYOND_CAP = 1e3  # the cost of each unit of time by which a last delivery exceeds the cap
 
 
 @by_reference
 class Search(NamedTuple):
+    """The arrays that one annealing run works on: its current, best and saved routes."""
+
     times: Floats
     villages: Ints
     # By place:
@@ -48,7 +60,7 @@ class Search(NamedTuple):
     near: Ints
     truck_of: Ints
     position_of: Ints
-    # By truck, and all but the first by position:
+    # By truck, and all but `trucks` then by position:
     trucks: Records
     stops: Ints
     best_stops: Ints
@@ -59,7 +71,7 @@ class Search(NamedTuple):
 
 
 class Draft(NamedTuple):
-    """A route from its start up to `last`."""
+    """The first part of a route that a move would make, from its start up to the place `last`."""
 
     waits: WaitSegment
     last: int
@@ -69,17 +81,21 @@ class Draft(NamedTuple):
 
 @inline
 def overload_of(search: Search, truck: int, load: float) -> float:
-    """However slight it is, it counts for something."""
-    over = load - search.trucks[truck]["load_limit"]
-    counted: float = over + search.control[0]["least_overload"] if over > 0 else 0.0
+    """Return by how much `load` exceeds what the truck holds, or 0 if it fits.
+
+    A fixed amount is added to any excess, so that even the slightest counts for something.
+    """
+    excess = load - search.trucks[truck]["load_limit"]
+    counted: float = excess + search.control[0]["least_overload"] if excess > 0 else 0.0
     return counted
 
 
 @inline
 def cost_of(search: Search, waited: float, end: float, home: float, overload: float) -> float:
-    """A route's part in what is minimised. `end` is that of its last delivery.
+    """Return a route's part of the cost that the annealing minimises.
 
-    The square beyond `target` stands for the longest of all routes' times.
+    `end` is when its last delivery ends, and `home` when it is back. The square of its time beyond
+    the target stands in for the longest of all routes' times.
     """
     control = search.control[0]
     time = home if control["counts_return"] else end
@@ -92,10 +108,10 @@ def cost_of(search: Search, waited: float, end: float, home: float, overload: fl
 
 @inline
 def new_draft(search: Search, truck: int, last: int) -> Draft:
-    """The truck's own route up to the position `last`."""
-    own, at, behind = search.trucks[truck], search.sums[truck, last], search.sums[truck, last + 1]
-    leaves = own["pace"] * at["driven"] + behind["stayed"]
-    waited = own["pace"] * behind["people_driven"] + behind["people_stayed"]
+    """Return a draft of the truck's present route, up to and including the position `last`."""
+    route, at, behind = search.trucks[truck], search.sums[truck, last], search.sums[truck, last + 1]
+    leaves = route["pace"] * at["driven"] + behind["stayed"]
+    waited = route["pace"] * behind["people_driven"] + behind["people_stayed"]
     load = behind["load"] - search.sums[truck, at["last_reload"]]["load"]
     waits = WaitSegment(leaves, behind["people"], waited, leaves)
     return Draft(waits, search.stops[truck, last], load, behind["overload"])
@@ -103,9 +119,10 @@ def new_draft(search: Search, truck: int, last: int) -> Draft:
 
 @inline
 def extended(search: Search, truck: int, draft: Draft, source: int, first: int, last: int) -> Draft:
-    """With the stops of `source` from `first` to `last`, which may run backwards.
+    """Return `draft` followed by the stops of truck `source` from position `first` to `last`.
 
-    If a reload is among them, the two trucks must be of one type.
+    They are taken backwards if `first` is the greater. If a reload is among them, the two trucks
+    must be of one type.
     """
     low, high = min(first, last), max(first, last)
     sums, pace = search.sums[source], search.trucks[truck]["pace"]
@@ -137,30 +154,34 @@ def extended(search: Search, truck: int, draft: Draft, source: int, first: int, 
 
 @inline
 def draft_cost(search: Search, truck: int, draft: Draft, delivers: bool) -> float:
-    own, end = search.trucks[truck], draft.waits.duration
-    home = end + own["pace"] * search.times[draft.last, own["base"]]
+    """Return the cost of `draft` as the truck's whole route. `delivers` says if it has any stop."""
+    route, end = search.trucks[truck], draft.waits.duration
+    home = end + route["pace"] * search.times[draft.last, route["base"]]
     overload = draft.overload + overload_of(search, truck, draft.load)
     return cost_of(search, draft.waits.waited, end * delivers, home, overload)
 
 
 @subroutine
 def refresh(search: Search, truck: int) -> None:
-    """After the truck's stops have changed. Reloads of no use are dropped."""
-    own, stops, sums = search.trucks[truck], search.stops[truck], search.sums[truck]
-    base, size = own["base"], 0
-    for position in range(1, own["size"] + 1):
+    """Work out the truck's sums and cost again, after its stops have changed.
+
+    Stops that are marked NOWHERE, and reloads that are of no use, are dropped first.
+    """
+    route, stops, sums = search.trucks[truck], search.stops[truck], search.sums[truck]
+    base, size = route["base"], 0
+    for position in range(1, route["size"] + 1):
         stop = stops[position]
-        full = stops[size] == base and (size > 0 or own["unloaded"] == 0)
+        full = stops[size] == base and (size > 0 or route["unloaded"] == 0)
         if stop != NOWHERE and not (stop == base and full):
             size += 1
             stops[size] = stop
     if size and stops[size] == base:
         size -= 1
-    own["size"], stops[size + 1] = size, base
+    route["size"], stops[size + 1] = size, base
 
     driven = driven_back = people = overload = 0.0
     people_driven = people_driven_back = people_stayed = people_staying = 0.0
-    stayed, load, at_reload, last_reload = own["ready"], own["unloaded"], 0.0, 0
+    stayed, load, at_reload, last_reload = route["ready"], route["unloaded"], 0.0, 0
     for position in range(1, size + 3):
         at = sums[position]
         at["stayed"], at["people"], at["load"], at["overload"] = stayed, people, load, overload
@@ -175,51 +196,60 @@ def refresh(search: Search, truck: int) -> None:
             overload += overload_of(search, truck, load - at_reload)
             for earlier in range(last_reload + (last_reload > 0), position + 1):
                 sums[earlier]["next_reload"] = position
-            stayed, at_reload, last_reload = stayed + own["turnaround"], load, position
+            stayed, at_reload, last_reload = stayed + route["turnaround"], load, position
         else:
             search.truck_of[stop], search.position_of[stop] = truck, position
-            weight = search.people[stop]
-            people += weight
-            people_driven += weight * driven
-            people_driven_back += weight * driven_back
-            people_stayed += weight * stayed
+            people_here = search.people[stop]
+            people += people_here
+            people_driven += people_here * driven
+            people_driven_back += people_here * driven_back
+            people_stayed += people_here * stayed
             stayed += search.service[stop]
-            people_staying += weight * stayed
+            people_staying += people_here * stayed
             load += search.demand[stop]
         at["driven"], at["driven_back"], at["last_reload"] = driven, driven_back, last_reload
 
     waits = new_draft(search, truck, integer(size)).waits
-    own["waited"], own["end"], own["overload"] = waits.waited, waits.duration * (size > 0), overload
-    own["home"] = waits.duration + own["pace"] * search.times[stops[size], base]
-    own["cost"] = cost_of(search, own["waited"], own["end"], own["home"], overload)
+    route["waited"], route["end"], route["overload"] = (
+        waits.waited,
+        waits.duration * (size > 0),
+        overload,
+    )
+    route["home"] = waits.duration + route["pace"] * search.times[stops[size], base]
+    route["cost"] = cost_of(search, route["waited"], route["end"], route["home"], overload)
 
 
 @subroutine
 def reprice(search: Search) -> None:
-    """Moves the target by a Newton step, to where the routes' times have a mean weight of 1."""
+    """Move the target of `cost_of` by one Newton step, and work out each route's cost again.
+
+    The step aims at the target where the squared term gives the routes' times a mean weight of 1.
+    """
     control, beyond, count, longest = search.control[0], 0.0, 0, 0.0
     if control["steepness"]:
-        for own in search.trucks:
-            time = own["home"] if control["counts_return"] else own["end"]
+        for route in search.trucks:
+            time = route["home"] if control["counts_return"] else route["end"]
             beyond += max(0.0, time - control["target"])
             count, longest = count + (time > control["target"]), max(longest, time)
         wanted = len(search.trucks) / (2 * control["steepness"])
         control["target"] = (
             control["target"] + (beyond - wanted) / count if count else longest - wanted
         )
-    for own in search.trucks:
-        own["cost"] = cost_of(search, own["waited"], own["end"], own["home"], own["overload"])
+    for route in search.trucks:
+        route["cost"] = cost_of(
+            search, route["waited"], route["end"], route["home"], route["overload"]
+        )
 
 
 @subroutine
 def keep_if_best(search: Search) -> bool:
-    """Returns whether every trip fits."""
+    """Remember the plan if every trip fits and it is the best so far. Return whether all fit."""
     control, value, makespan, total = search.control[0], 0.0, 0.0, 0.0
-    for own in search.trucks:
-        if own["overload"] > 0:
+    for route in search.trucks:
+        if route["overload"] > 0:
             return False
-        value = value + own["waited"] if control["waiting"] else max(value, own["end"])
-        makespan, total = max(makespan, own["home"]), total + own["home"]
+        value = value + route["waited"] if control["waiting"] else max(value, route["end"])
+        makespan, total = max(makespan, route["home"]), total + route["home"]
     order = _order(value, control["best_value"]) or _order(makespan, control["best_makespan"])
     if (order or _order(total, control["best_total"])) < 0:
         control["best_value"] = min(value, control["best_value"])
@@ -232,12 +262,16 @@ def keep_if_best(search: Search) -> bool:
 
 
 @inline
-def _order(own: float, best: float) -> int:
-    return integer(own > best * (1 + TOLERANCE / 10)) - integer(own < best * (1 - TOLERANCE / 10))
+def _order(value: float, best: float) -> int:
+    """Return −1 if `value` is below `best`, 1 if it is above, and 0 if they tie within rounding."""
+    return integer(value > best * (1 + TOLERANCE / 10)) - integer(
+        value < best * (1 - TOLERANCE / 10)
+    )
 
 
 @kernel
 def return_to_best(search: Search) -> None:
+    """Make the best plan so far the current one."""
     for truck in range(len(search.trucks)):
         search.trucks[truck]["size"] = size = search.trucks[truck]["best_size"]
         for position in range(1, size + 1):

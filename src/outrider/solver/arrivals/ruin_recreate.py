@@ -1,6 +1,6 @@
 """Takes strings of near villages out of the routes, and puts each back where it costs least.
 
-The ruin is that of Christiaens and Vanden Berghe's SISR.
+The ruin is that of Christiaens and Vanden Berghe's slack induction by string removals (SISR).
 """
 
 from typing import NamedTuple
@@ -27,25 +27,31 @@ _SKIP_ONE_IN = 50
 _PENALTY_STEP, _PENALTY_RANGE = 1.01, 1e12
 _PLAIN, _RELOAD_BEFORE, _RELOAD_AFTER = 0, 1, 2
 
-# Of the draws for the order of reinsertion, the last that puts each of these first. The rest shuffle.
+# A draw below `_ORDERS` chooses which villages are put back first. Each of these is the last draw
+# that chooses its order, and higher draws shuffle.
 _MOST_PEOPLE, _LARGEST_LOAD, _CLOSEST, _FARTHEST, _ORDERS = 0, 1, 2, 4, 8
 
 
 @by_reference
 class Ruin(NamedTuple):
-    removed: Ints
-    keys: Floats  # that they are sorted by
-    touched: Flags  # by truck
+    """The working arrays of one ruin and recreate."""
+
+    removed: Ints  # the villages that are out of the routes
+    keys: Floats  # what those are sorted by
+    touched: Flags  # by truck: whether its route was saved, to be changed in this round
 
 
 class Insertion(NamedTuple):
-    change: float
+    """One way to put a village into a route, and what it would cost."""
+
+    change: float  # in the cost
     truck: int
-    after: int  # a position
-    way: int
+    after: int  # the position that the village would follow
+    way: int  # _PLAIN, _RELOAD_BEFORE or _RELOAD_AFTER
 
 
 def new_ruin(villages: int, trucks: int) -> Ruin:
+    """Return the working arrays for so many villages and trucks."""
     return Ruin(np.zeros(villages, np.int64), np.zeros(villages), np.zeros(trucks, np.bool_))
 
 
@@ -53,9 +59,10 @@ def new_ruin(villages: int, trucks: int) -> Ruin:
 def play_rounds(
     search: Search, ruin: Ruin, move: Move, rounds: int, moves: int, temperature: float
 ) -> None:
-    """Each is one ruin and recreate, and then some `moves`.
+    """Play `rounds` rounds, each of one ruin and recreate and then `moves` small moves.
 
-    The penalty on overloads rises while there are any, so that about half of the plans fit.
+    The penalty on overloads rises while there are any and falls otherwise, so that about half of
+    the plans fit.
     """
     control = search.control[0]
     for _ in range(rounds):
@@ -69,7 +76,7 @@ def play_rounds(
 
 @kernel
 def complete(search: Search, missing: Ints) -> None:
-    """Insert these villages with no overload, and take the plan as the best so far."""
+    """Insert the `missing` villages with no overload, and take the plan as the best so far."""
     control = search.control[0]
     for village in missing:
         search.truck_of[village] = NOWHERE
@@ -95,8 +102,8 @@ def _ruin_and_recreate(search: Search, ruin: Ruin, temperature: float) -> None:
         best = _best_insertion(search, village)
         _save(search, ruin, best.truck)
         _insert(search, village, best)
-    for own in search.trucks:
-        change += own["cost"]
+    for route in search.trucks:
+        change += route["cost"]
     if change >= metropolis_threshold(search.random, temperature):
         for truck in range(len(search.trucks)):
             if ruin.touched[truck]:
@@ -105,6 +112,7 @@ def _ruin_and_recreate(search: Search, ruin: Ruin, temperature: float) -> None:
 
 @inline
 def _save(search: Search, ruin: Ruin, truck: int) -> None:
+    """Save the truck's route, unless that was done in this round, so that it can be restored."""
     if not ruin.touched[truck]:
         ruin.touched[truck] = True
         search.trucks[truck]["saved_size"] = size = search.trucks[truck]["size"]
@@ -114,21 +122,22 @@ def _save(search: Search, ruin: Ruin, truck: int) -> None:
 
 @subroutine
 def _remove_strings(search: Search, ruin: Ruin) -> int:
+    """Remove strings of stops near a random village, and return the number of villages removed."""
     random, count = search.random, 0
-    seed = search.villages[random_below(random, len(search.villages))]
+    centre = search.villages[random_below(random, len(search.villages))]
     wanted = 1 + random_below(random, integer(2 * _MEAN_REMOVED - 4))
     for rank in range(-1, search.near.shape[1]):
-        village = seed if rank < 0 else search.near[seed, rank]
+        village = centre if rank < 0 else search.near[centre, rank]
         truck, position = search.truck_of[village], search.position_of[village]
         if truck == NOWHERE or (ruin.touched[truck] and not one_in(random, integer(3))):
             continue
         _save(search, ruin, truck)
-        own, stops = search.trucks[truck], search.stops[truck]
-        length = 1 + random_below(random, min(own["size"], _LONGEST_STRING))
-        first = min(max(1, position - random_below(random, length)), own["size"] - length + 1)
+        route, stops = search.trucks[truck], search.stops[truck]
+        length = 1 + random_below(random, min(route["size"], _LONGEST_STRING))
+        first = min(max(1, position - random_below(random, length)), route["size"] - length + 1)
         for at in range(first, first + length):
             stop = stops[at]
-            if stop != own["base"] and stop != NOWHERE:
+            if stop != route["base"] and stop != NOWHERE:
                 ruin.removed[count], search.truck_of[stop], stops[at] = stop, NOWHERE, NOWHERE
                 count += 1
             elif one_in(random, integer(4)):
@@ -143,13 +152,13 @@ def _remove_strings(search: Search, ruin: Ruin) -> int:
 
 @inline
 def _sort(search: Search, ruin: Ruin, count: int) -> None:
-    """At random; or the largest loads, the most people, the farthest or the nearest first."""
+    """Order the removed villages: at random, or by people, load or time from the first base."""
     kind, base = random_below(search.random, integer(_ORDERS)), search.trucks[0]["base"]
     for n in range(count):
         village, key = ruin.removed[n], random_share(search.random)
         if kind <= _LARGEST_LOAD:
-            first = search.people if kind == _MOST_PEOPLE else search.demand
-            key = key * 1e-6 - first[village]
+            amounts = search.people if kind == _MOST_PEOPLE else search.demand
+            key = key * 1e-6 - amounts[village]
         elif kind <= _FARTHEST:
             key = search.times[base, village] * (1 if kind == _CLOSEST else -1)
         while n and ruin.keys[n - 1] > key:
@@ -160,21 +169,21 @@ def _sort(search: Search, ruin: Ruin, count: int) -> None:
 
 @subroutine
 def _best_insertion(search: Search, village: int) -> Insertion:
-    """At either end of any trip, or beside a near village."""
-    best, soft = Insertion(np.inf, integer(0), integer(0), integer(_PLAIN)), boolean(False)
+    """Return the cheapest insertion at either end of any trip, or beside a near village."""
+    best, must_fit = Insertion(np.inf, integer(0), integer(0), integer(_PLAIN)), boolean(False)
     for truck in range(len(search.trucks)):
         begin = integer(0)
         while begin <= search.trucks[truck]["size"]:
             end = integer(search.sums[truck, begin + 1]["next_reload"])
-            best = _cheaper(search, best, village, truck, begin, soft)
-            best = _cheaper(search, best, village, truck, end - 1, soft)
+            best = _cheaper(search, best, village, truck, begin, must_fit)
+            best = _cheaper(search, best, village, truck, end - 1, must_fit)
             begin = end
     tried = 0
     for other in search.near[village]:
         truck, position = search.truck_of[other], search.position_of[other]
         if truck != NOWHERE and not one_in(search.random, integer(_SKIP_ONE_IN)):
-            best = _cheaper(search, best, village, truck, position, soft)
-            best = _cheaper(search, best, village, truck, position - 1, soft)
+            best = _cheaper(search, best, village, truck, position, must_fit)
+            best = _cheaper(search, best, village, truck, position - 1, must_fit)
             tried += 1
             if tried == _NEAREST:
                 break
@@ -185,32 +194,42 @@ def _best_insertion(search: Search, village: int) -> Insertion:
 def _cheaper(
     search: Search, best: Insertion, village: int, truck: int, after: int, must_fit: bool
 ) -> Insertion:
-    """`best`, or the village behind this position, with or without a new reload beside it."""
-    own, times, sums = search.trucks[truck], search.times, search.sums[truck]
-    at, behind, last = sums[after], sums[after + 1], after == own["size"]
-    origin, target, base = search.stops[truck, after], search.stops[truck, after + 1], own["base"]
-    pace, demand = own["pace"], search.demand[village]
+    """Return the insertion of `village` behind the position `after`, or `best` if it is as cheap.
+
+    A new reload before or after the village is tried too. With `must_fit`, no overload is allowed.
+    """
+    route, times, sums = search.trucks[truck], search.times, search.sums[truck]
+    at, behind, is_last = sums[after], sums[after + 1], after == route["size"]
+    origin, target, base = search.stops[truck, after], search.stops[truck, after + 1], route["base"]
+    pace, demand = route["pace"], search.demand[village]
     leaves = pace * at["driven"] + behind["stayed"]
-    later = sums[own["size"] + 1]["people"] - behind["people"]
-    head = behind["load"] - sums[at["last_reload"]]["load"]
-    tail = sums[behind["next_reload"]]["load"] - behind["load"]
-    others = own["overload"] - overload_of(search, truck, head + tail)
-    overload = overload_of(search, truck, head + tail + demand)
-    for way in range(3 if overload > 0 or (last and own["load_limit"] < np.inf) else 1):
+    people_later = sums[route["size"] + 1]["people"] - behind["people"]
+    load_before = behind["load"] - sums[at["last_reload"]]["load"]
+    load_after = sums[behind["next_reload"]]["load"] - behind["load"]
+    other_overload = route["overload"] - overload_of(search, truck, load_before + load_after)
+    overload = overload_of(search, truck, load_before + load_after + demand)
+    for way in range(3 if overload > 0 or (is_last and route["load_limit"] < np.inf) else 1):
         there, onward = pace * times[origin, village], pace * times[village, target]
         if way == _RELOAD_BEFORE:
-            there = pace * (times[origin, base] + times[base, village]) + own["turnaround"]
-            overload = overload_of(search, truck, head) + overload_of(search, truck, tail + demand)
+            there = pace * (times[origin, base] + times[base, village]) + route["turnaround"]
+            overload = overload_of(search, truck, load_before) + overload_of(
+                search, truck, load_after + demand
+            )
         elif way == _RELOAD_AFTER:
-            onward = pace * (times[village, base] + times[base, target]) + own["turnaround"]
-            overload = overload_of(search, truck, head + demand) + overload_of(search, truck, tail)
-        if (way == _RELOAD_AFTER and last) or (must_fit and overload > 0):
+            onward = pace * (times[village, base] + times[base, target]) + route["turnaround"]
+            overload = overload_of(search, truck, load_before + demand) + overload_of(
+                search, truck, load_after
+            )
+        if (way == _RELOAD_AFTER and is_last) or (must_fit and overload > 0):
             continue
         done = there + search.service[village]
         delay = done + onward - pace * (behind["driven"] - at["driven"])
-        waited = own["waited"] + search.people[village] * (leaves + there) + later * delay
-        end = leaves + done if last else own["end"] + delay
-        change = cost_of(search, waited, end, own["home"] + delay, others + overload) - own["cost"]
+        waited = route["waited"] + search.people[village] * (leaves + there) + people_later * delay
+        end = leaves + done if is_last else route["end"] + delay
+        change = (
+            cost_of(search, waited, end, route["home"] + delay, other_overload + overload)
+            - route["cost"]
+        )
         if change < best.change:
             best = Insertion(change, truck, after, way)
     return best
@@ -218,11 +237,11 @@ def _cheaper(
 
 @subroutine
 def _insert(search: Search, village: int, chosen: Insertion) -> None:
-    own, stops = search.trucks[chosen.truck], search.stops[chosen.truck]
+    route, stops = search.trucks[chosen.truck], search.stops[chosen.truck]
     added = 1 if chosen.way == _PLAIN else 2
-    for position in range(own["size"], chosen.after, -1):
+    for position in range(route["size"], chosen.after, -1):
         stops[position + added] = stops[position]
-    stops[chosen.after + 1] = stops[chosen.after + added] = own["base"]
+    stops[chosen.after + 1] = stops[chosen.after + added] = route["base"]
     stops[chosen.after + 1 + (chosen.way == _RELOAD_BEFORE)] = village
-    own["size"] += added
+    route["size"] += added
     refresh(search, chosen.truck)

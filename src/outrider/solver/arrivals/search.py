@@ -1,4 +1,4 @@
-"""The search for the soonest deliveries: its effort, and the stages of its annealing runs."""
+"""Runs the search for the soonest deliveries: sets its effort, and plays its stages in turn."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -20,7 +20,7 @@ from outrider.solver.search.halving import (
 from outrider.solver.settings import Deadline, Settings
 
 _ROUNDS_PER_VILLAGE, _MOST_ROUNDS = 1000, 150_000  # where no time limit is set
-_LONG_ROUTE = 150  # stops; beyond that, a round takes time in proportion to them
+_LONG_ROUTE = 150  # with more stops, a round takes time in proportion to their number
 _ROUNDS_PER_SECOND = 50_000
 _QUICKEST_COOLING = 40  # rounds for each village
 
@@ -35,14 +35,17 @@ _HALVING_SHARE, _POLISH_SHARE, _TIDY_SHARE = 0.92, 0.06, 0.02
 
 
 def slowdown(request: Request) -> float:
-    """How much longer than usual a round takes."""
+    """Return how many times longer than usual a round takes, which is 1 unless routes are long."""
     return max(1, len(request.villages) / len(request.starts) / _LONG_ROUTE)
 
 
 def search_deliveries(
     request: Request, settings: Settings, deadline: Deadline, bound: float
 ) -> Tours:
-    """For a request of trucks alone. Ends early at the lower `bound`."""
+    """Return the best tours found for a request of trucks alone.
+
+    The search ends early if their value meets the lower `bound`.
+    """
     problem, size = request.problem, len(request.stops)
     rounds, least_runs = None, min(settings.workers, MOST_RUNS)
     if deadline.at == math.inf or not settings.use_all_time:

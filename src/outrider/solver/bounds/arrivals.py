@@ -1,4 +1,4 @@
-"""Bounds on the mean wait and the last delivery, from how much the trucks can do by a given time."""
+"""Lower bounds on the mean wait and the last delivery, from what trucks can do by a given time."""
 
 import math
 from collections.abc import Callable
@@ -11,23 +11,24 @@ from outrider.model.shortest_paths import path_tree
 from outrider.solver.bounds.loads import load_shares
 from outrider.solver.request import Request, Start, counted, has_trips, stays, type_of
 
-_STEPS = 600
-_SAFE = 1 - 1e-12
+_STEPS = 600  # of time, in the sum that gives the mean wait
+_SAFE = 1 - 1e-12  # keeps rounding from lifting a bound above the optimum
 
 
 class _Work(NamedTuple):
-    """What each village takes of the trucks' time at the least, and when each truck's time begins."""
+    """One way to count the time that the villages need against the time that the trucks have."""
 
-    costs: Floats
-    begins: Floats
+    costs: Floats  # by village: the least of the trucks' time that it takes
+    begins: Floats  # by truck: the moment from which its time counts
     overhang: float  # the most of a truck's costs that can fall after its last arrival
 
     def available(self, time: float) -> float:
+        """Return how much time all trucks together have had by the moment `time`."""
         return float(np.maximum(0, time - self.begins).sum())
 
 
 def soonest_bound(request: Request) -> float:
-    """As if each village had a truck of its own."""
+    """Return a quick lower bound on the value, as if each village had a truck of its own."""
     villages = np.array(sorted(counted(request)))
     if not len(villages):
         return 0.0
@@ -38,16 +39,21 @@ def soonest_bound(request: Request) -> float:
 
 
 def arrival_bound(request: Request) -> float:
+    """Return a lower bound on the mean wait or the last delivery, whichever is the objective.
+
+    It takes longer than `soonest_bound`, and is at least as high.
+    """
     villages = np.array(sorted(counted(request)))
     service = request.problem.service[villages]
     ready = np.array([start.ready for start in _trucks(request)])
     legs_in, forest = _legs(request, villages)
     works = [_Work(legs_in + service, ready, service.max()), *_carrying(request, villages)]
-    # The least time in which so many villages are reached. Each truck's last stay comes after.
+    # For each number of villages, the least of the trucks' time in which that many are reached.
+    # Each truck's last stay does not count, since it comes after the arrival.
     stayed = np.concatenate([np.zeros(len(ready)), np.sort(service)])[: len(villages)]
-    reaching = np.cumsum(np.sort(forest) + stayed)
+    time_to_reach = np.cumsum(np.sort(forest) + stayed)
     if request.objective == "waiting":
-        bound = _mean_wait(request, villages, works, reaching)
+        bound = _mean_wait(request, villages, works, time_to_reach)
     else:
         works[0] = _Work(forest + service, ready, 0.0)
         bound = max(_first_time(_all_done(work)) for work in works)
@@ -55,33 +61,40 @@ def arrival_bound(request: Request) -> float:
 
 
 def _all_done(work: _Work) -> Callable[[float], bool]:
+    """Return a test of whether the trucks can have done all of `work` by a given time."""
     return lambda time: work.available(time + work.overhang) >= work.costs.sum() * _SAFE
 
 
-def _first_time(holds: Callable[[float], bool]) -> float:
-    """Just before something that then stays true."""
+def _first_time(is_true: Callable[[float], bool]) -> float:
+    """Return, by bisection, a time just before `is_true` turns true. It must then stay true."""
     low, high = 0.0, 1.0
-    while not holds(high):
+    while not is_true(high):
         low, high = high, 2 * high
     for _ in range(60):
         middle = (low + high) / 2
-        low, high = (low, middle) if holds(middle) else (middle, high)
+        low, high = (low, middle) if is_true(middle) else (middle, high)
     return low
 
 
-def _mean_wait(request: Request, villages: Ints, works: list[_Work], reaching: Floats) -> float:
-    """The mean wait is the area above the curve of people reached, and this curve is above any."""
+def _mean_wait(
+    request: Request, villages: Ints, works: list[_Work], time_to_reach: Floats
+) -> float:
+    """Return a lower bound on the mean wait.
+
+    The mean wait is the area above the curve of the share of people reached over time. No plan's
+    curve rises above the one used here.
+    """
     people, soonest = request.problem.people[villages], _soonest_arrivals(request, villages)
     by_size = np.argsort(-people)
     by_yield = [np.argsort(work.costs / people) for work in works]
 
     def reached(time: float) -> float:
-        near = soonest <= time
-        count = np.searchsorted(reaching * _SAFE, works[0].available(time), side="right")
-        most = float(people[by_size[near[by_size]][:count]].sum())
+        reachable = soonest <= time
+        count = np.searchsorted(time_to_reach * _SAFE, works[0].available(time), side="right")
+        most = float(people[by_size[reachable[by_size]][:count]].sum())
         for work, order in zip(works, by_yield, strict=True):
-            taken = order[near[order]]
-            spent, gained = (np.cumsum([0, *own[taken]]) for own in (work.costs, people))
+            taken = order[reachable[order]]
+            spent, gained = (np.cumsum([0, *amounts[taken]]) for amounts in (work.costs, people))
             most = min(most, float(np.interp(work.available(time + work.overhang), spent, gained)))
         return most / float(people.sum())
 
@@ -94,20 +107,24 @@ def _trucks(request: Request) -> list[Start]:
 
 
 def _soonest_arrivals(request: Request, villages: Ints) -> Floats:
-    soonest, at = np.full(len(request.stops), np.inf), np.searchsorted(request.stops, villages)
+    """Return the soonest that any truck which may serve it can be at each of `villages`."""
+    soonest, indices = np.full(len(request.stops), np.inf), np.searchsorted(request.stops, villages)
     for node, ready, truck in {
         (start.node, start.ready, type_of(request.problem, start)) for start in _trucks(request)
     }:
         places = np.array([*request.stops, truck.base])
         times = ready + path_tree(truck.network, node, places, inbound=False).times * truck.pace
         soonest = np.minimum(soonest, np.where(stays(request, truck) < np.inf, times[:-1], np.inf))
-    return soonest[at]
+    return soonest[indices]
 
 
 def _legs(request: Request, villages: Ints) -> tuple[Floats, Floats]:
-    """By village: the shortest leg into it, and its edge in Prim's tree from the trucks' starts."""
+    """Return the shortest leg into each village, and its edge in Prim's tree from the starts."""
     network, trucks = request.problem.network, _trucks(request)
-    types, roots = [type_of(request.problem, s) for s in trucks], {start.node for start in trucks}
+    types, roots = (
+        [type_of(request.problem, start) for start in trucks],
+        {start.node for start in trucks},
+    )
     if not network.metric:  # any other stop may be a shortcut
         roots |= {truck.base for truck in types} | (request.villages - counted(request))
     legs_in = np.full(len(villages), np.inf)
@@ -128,7 +145,10 @@ def _legs(request: Request, villages: Ints) -> tuple[Floats, Floats]:
 
 
 def _carrying(request: Request, villages: Ints) -> list[_Work]:
-    """The radial bound on a truck's return holds for any first part of its route."""
+    """Return the work of carrying the loads, or an empty list if no vehicle's trips are limited.
+
+    The radial bound on a truck's return also holds for any first part of its route.
+    """
     if not has_trips(request):
         return []
     costs, offsets = load_shares(request, np.searchsorted(request.stops, villages))

@@ -1,4 +1,4 @@
-"""The best of the bounds that hold for a request."""
+"""Combines the lower bounds on the last return."""
 
 from dataclasses import replace
 
@@ -10,10 +10,12 @@ from outrider.solver.settings import Deadline
 
 
 def best_bound(request: Request, deadline: Deadline) -> float:
+    """Return the highest lower bound on the last return that can be found by the deadline."""
     bound = max(round_trip_bound(request), radial_bound(request))
     vehicles = zip(request.starts, types_of(request), strict=True)
     trucks = tuple(start for start, vehicle in vehicles if vehicle.delivers)
-    # Fewer villages take no longer only where no detour is quicker than the direct leg.
+    # The trucks must at least visit the villages that need them. That is a bound only on a metric
+    # network: elsewhere, a stop that is left out may have been a shortcut.
     if request.truck_stops and len(trucks) < len(request.starts) and request.problem.network.metric:
         trucks_alone = replace(
             request, starts=trucks, villages=request.truck_stops, warm_start=None

@@ -18,10 +18,14 @@ from outrider.solver.request import Request, has_trips, stays, types_of
 from outrider.solver.search.neighbours import neighbour_lists
 from outrider.solver.settings import Deadline
 
-_STEPS = 50
+_STEPS = 50  # subgradient steps between two trees over all pairs
 
 
 def held_karp_bound(request: Request, deadline: Deadline) -> float:
+    """Return a lower bound on the last return, which is weaker if the deadline cuts it short.
+
+    It is 0 if there are fewer than three villages, or if the deadline has already passed.
+    """
     size = len(request.stops)
     if size < 3 or deadline.passed:
         return 0.0
@@ -29,7 +33,8 @@ def held_karp_bound(request: Request, deadline: Deadline) -> float:
     penalties = np.zeros(size)
     best, step = 0.0, 0.0
     for _ in range(8 if size < 2000 else 4):
-        # Only a tree over all pairs gives a bound. Those over the near pairs, far quicker, steer.
+        # Only a tree over all pairs gives a bound. Trees over the near pairs are far quicker, and
+        # serve to improve the penalties.
         bound, mean_edge = relaxation.bound_over_all_pairs(penalties)
         best, step = max(best, bound), step or 0.1 * mean_edge
         if deadline.passed:
@@ -43,6 +48,7 @@ def held_karp_bound(request: Request, deadline: Deadline) -> float:
 def _ascend(
     relaxation: "_Relaxation", penalties: Floats, step: float, deadline: Deadline
 ) -> tuple[Floats, float]:
+    """Take subgradient steps, and return the best penalties seen and the next step size."""
     best, best_penalties = -np.inf, penalties
     direction = np.zeros(len(penalties))
     gains = 0
@@ -58,6 +64,8 @@ def _ascend(
 
 
 class _Relaxation:
+    """The cheapest forest on the villages, with its first and last legs, under node penalties."""
+
     def __init__(self, request: Request):
         stops, types = np.array(request.stops, dtype=np.int64), types_of(request)
         symmetric = all(vehicle.network.symmetric for vehicle in types)
@@ -73,7 +81,9 @@ class _Relaxation:
             times, half_stays = vehicle.network.times, weight * stays(request, vehicle) / 2
             scale, base = weight * vehicle.pace, vehicle.base
             starts = {
-                s.node for s, own in zip(request.starts, types, strict=True) if own is vehicle
+                start.node
+                for start, start_type in zip(request.starts, types, strict=True)
+                if start_type is vehicle
             }
             for origin in starts | {base} if vehicle.limited else starts:
                 self._first = np.minimum(self._first, scale * times[origin, stops] + half_stays)
@@ -94,7 +104,10 @@ class _Relaxation:
         self._capacity = np.cumsum(by_weight + trips)[: len(stops)]
 
     def bound_over_all_pairs(self, penalties: Floats) -> tuple[float, float]:
-        """The bound, and the tree's mean edge. Its edges join the near pairs."""
+        """Return the bound under `penalties`, and the mean length of the tree's edges.
+
+        Those edges count as near pairs from now on.
+        """
         ends = np.zeros((len(penalties) - 1, 2), dtype=np.int64)
         lengths = np.empty(len(ends))
         full_tree(self._costs, penalties, ends, lengths)
@@ -106,36 +119,47 @@ class _Relaxation:
         return self._value(penalties, ends[order], priced[order])[0], float(lengths.mean())
 
     def value_over_near_pairs(self, penalties: Floats) -> tuple[float, Floats]:
+        """Return an estimate of the bound from the near pairs, and each node's degree less 2."""
         priced = self._lengths + penalties[self._ends[:, 0]] + penalties[self._ends[:, 1]]
         leaders, chosen = np.empty(len(penalties), np.int64), np.empty(len(penalties) - 1, np.int64)
         sparse_tree(self._ends, np.argsort(priced, kind="stable"), leaders, chosen)
         return self._value(penalties, self._ends[chosen], priced[chosen])
 
     def _value(self, penalties: Floats, tree: Ints, priced: Floats) -> tuple[float, Floats]:
-        """For a tree with its edges in rising order: the bound, and each node's degree less 2."""
-        most = len(self._capacity)
-        totals = priced.sum() - np.append(0, np.cumsum(priced[::-1][: most - 1]))
+        """Return the bound from `tree`, and each node's degree less 2, which is the subgradient.
+
+        `priced` has the length of each edge with its penalties, and must be in rising order.
+        """
+        most_routes = len(self._capacity)
+        totals = priced.sum() - np.append(0, np.cumsum(priced[::-1][: most_routes - 1]))
         totals -= 2 * penalties.sum()
-        gates = []
+        end_villages = []
         for legs in (self._first + penalties, self._last + penalties):
-            gates.append(np.argsort(legs, kind="stable")[:most])
-            totals += np.cumsum(legs[gates[-1]])
+            end_villages.append(np.argsort(legs, kind="stable")[:most_routes])
+            totals += np.cumsum(legs[end_villages[-1]])
         values = totals / self._capacity
         values[: self._fewest_routes - 1] = np.inf
         routes = int(values.argmin()) + 1
-        ends = [tree[: len(tree) - routes + 1].ravel(), gates[0][:routes], gates[1][:routes]]
+        ends = [
+            tree[: len(tree) - routes + 1].ravel(),
+            end_villages[0][:routes],
+            end_villages[1][:routes],
+        ]
         degrees = np.bincount(np.concatenate(ends), minlength=len(penalties))
         return float(values.min()), degrees.astype(np.float64) - 2
 
 
 def _weights(types: Sequence[VehicleType], near_pairs: Ints) -> dict[VehicleType, float]:
-    """Any positive weights give a bound. The speeds between neighbours give a good one."""
-    between = {
+    """Return each type's weight: its speed between neighbours, relative to the first type's.
+
+    Any positive weights give a bound, and these give a good one.
+    """
+    near_times = {
         vehicle: float(vehicle.network.times[near_pairs[:, 0], near_pairs[:, 1]].sum())
         for vehicle in dict.fromkeys(types)
     }
-    unit = between[types[0]]
+    unit = near_times[types[0]]
     return {
         vehicle: (unit / time if unit and time else 1.0) * types[0].pace / vehicle.pace
-        for vehicle, time in between.items()
+        for vehicle, time in near_times.items()
     }

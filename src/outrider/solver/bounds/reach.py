@@ -1,4 +1,4 @@
-"""A truck must come within its drones' reach of each village that no drone with a base can take."""
+"""A lower bound on the last return for fleets whose trucks carry drones."""
 
 import numpy as np
 
@@ -7,22 +7,35 @@ from outrider.model.shortest_paths import path_tree
 
 
 def reach_bound(problem: Problem) -> float:
-    """On the last return. It is 0 where a flight by way of other places may beat the direct one."""
+    """Return a lower bound on the last return, from how far the trucks must drive.
+
+    If no drone that flies from a base can take a village, a truck must go there, or near enough for
+    a drone that it carries. The bound is 0 if a flight by way of other places may be quicker than
+    the direct one.
+    """
     types = dict(zip(problem.fleet.names, vehicle_types(problem), strict=True))
-    places, drones = np.arange(len(problem.places)), [v for v in types.values() if not v.delivers]
+    places, drones = (
+        np.arange(len(problem.places)),
+        [vehicle for vehicle in types.values() if not vehicle.delivers],
+    )
     if not problem.network_of("drone").metric:
         return 0.0
     soonest = np.full(len(places), np.inf)
     for name, truck in types.items():
         if not truck.delivers:
             continue
-        ways = (path_tree(truck.network, truck.base, places, inbound=own) for own in (False, True))
+        ways = (
+            path_tree(truck.network, truck.base, places, inbound=inbound)
+            for inbound in (False, True)
+        )
         round_trips = np.add(*(way.times for way in ways)) * truck.pace
         soonest = np.minimum(soonest, round_trips)
-        for drone in {own for own in drones if own.carrier == name}:
+        for drone in {vehicle for vehicle in drones if vehicle.carrier == name}:
             farthest = drone.ordered.trip_limit - drone.takeoff_time - drone.shortest_legs[1]
             for village in problem.villages - drone.cannot_judge:
                 near = drone.network.times[:, village] * drone.pace <= farthest[village]
                 soonest[village] = round_trips.min(where=near, initial=soonest[village])
-    left = problem.villages.intersection(*(v.cannot_take for v in drones if v.carrier is None))
-    return float(soonest[sorted(left)].max(initial=0.0))
+    beyond_based_drones = problem.villages.intersection(
+        *(vehicle.cannot_take for vehicle in drones if vehicle.carrier is None)
+    )
+    return float(soonest[sorted(beyond_based_drones)].max(initial=0.0))

@@ -1,4 +1,4 @@
-"""No plan ends before the hardest village has been reached and left, or the last vehicle is home."""
+"""The simplest lower bound on the last return: the round trip to the hardest village."""
 
 import numpy as np
 
@@ -7,14 +7,22 @@ from outrider.solver.request import Request, stays, types_of
 
 
 def round_trip_bound(request: Request) -> float:
+    """Return the soonest that a vehicle can be home from the village that takes longest.
+
+    If some vehicle needs longer than that just to get home from its start, return that time.
+    """
     types = types_of(request)
     soonest, bound = np.full(len(request.stops), np.inf), 0.0
     for vehicle in dict.fromkeys(types):
         network, places = vehicle.network, np.array([*request.stops, vehicle.base])
         back = path_tree(network, vehicle.base, places, inbound=True).times
-        for start in {s for s, own in zip(request.starts, types, strict=True) if own is vehicle}:
+        for start in {
+            candidate
+            for candidate, start_type in zip(request.starts, types, strict=True)
+            if start_type is vehicle
+        }:
             out = path_tree(network, start.node, places, inbound=False).times
-            trips = start.ready + (out + back) * vehicle.pace
-            soonest = np.minimum(soonest, trips[:-1] + stays(request, vehicle))
-            bound = max(bound, trips[-1])
+            returns = start.ready + (out + back) * vehicle.pace
+            soonest = np.minimum(soonest, returns[:-1] + stays(request, vehicle))
+            bound = max(bound, returns[-1])
     return float(soonest.max(initial=bound))

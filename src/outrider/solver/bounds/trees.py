@@ -1,4 +1,4 @@
-"""Compiled spanning trees under Held and Karp's node penalties."""
+"""Compiled minimum spanning trees, under the node penalties of Held and Karp's bound."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,10 @@ class Layer(NamedTuple):
 
 @by_reference
 class Costs(NamedTuple):
-    """An edge costs the least weighted time of any vehicle that may use it, in either direction."""
+    """What the edges between villages cost.
+
+    An edge costs the least weighted time of any vehicle that may use it, in either direction.
+    """
 
     first: Layer
     second: Layer
@@ -45,7 +48,11 @@ def _edge_cost(costs: Costs, a: int, b: int) -> float:
 
 @kernel
 def full_tree(costs: Costs, penalties: Floats, ends: Ints, lengths: Floats) -> None:
-    """Prim's tree over all pairs. Edge i joins `ends[i]`; `lengths` are without penalties."""
+    """Find the minimum spanning tree over all pairs under `penalties`, by Prim's algorithm.
+
+    The two nodes of edge i are written to `ends[i]`, and its cost without penalties to
+    `lengths[i]`.
+    """
     size = len(penalties)
     for i in range(size - 1):
         ends[i, 0], lengths[i] = i + 1, np.inf
@@ -61,7 +68,7 @@ def full_tree(costs: Costs, penalties: Floats, ends: Ints, lengths: Floats) -> N
             if lengths[i] < lengths[best]:
                 best = i
         newest, parent = ends[best, 0], ends[best, 1]
-        for i in range(best, done, -1):  # keeps the rest in order, and so the reads in order
+        for i in range(best, done, -1):  # shifts, so that the matrix is still read in order
             ends[i, 0], ends[i, 1], lengths[i] = ends[i - 1, 0], ends[i - 1, 1], lengths[i - 1]
         ends[done, 0], ends[done, 1] = newest, parent
         lengths[done] = _edge_cost(costs, newest, parent)
@@ -69,13 +76,18 @@ def full_tree(costs: Costs, penalties: Floats, ends: Ints, lengths: Floats) -> N
 
 @kernel
 def edge_costs(costs: Costs, ends: Ints, out: Floats) -> None:
+    """Write to `out` the cost of each edge in `ends`, without penalties."""
     for i in range(len(ends)):
         out[i] = _edge_cost(costs, ends[i, 0], ends[i, 1])
 
 
 @kernel
 def sparse_tree(ends: Ints, order: Ints, leaders: Ints, chosen: Ints) -> None:
-    """Kruskal's tree over edges in `order`, which must connect all nodes."""
+    """Write to `chosen` the edges of a minimum spanning tree, by Kruskal's algorithm.
+
+    `order` sorts the edges in `ends` by cost, and they must connect all nodes. `leaders` is working
+    space for the union-find.
+    """
     for node in range(len(leaders)):
         leaders[node] = node
     count = 0

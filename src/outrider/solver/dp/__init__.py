@@ -1,1 +1,5 @@
-"""The exact method: Held–Karp's subset table, and subset convolutions of it for a fleet."""
+"""The exact method `dp`, which is dynamic programming over subsets of the villages.
+
+`table` holds Held and Karp's shortest way through each subset. `vehicle` turns that into each
+vehicle's time of return, and `partition` shares the villages out by subset convolution.
+"""

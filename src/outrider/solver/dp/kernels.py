@@ -1,4 +1,7 @@
-"""Compiled loops over subsets. A subset is a bit mask; an array over subsets is indexed by it."""
+"""The compiled loops of the `dp` method.
+
+A subset of the villages is a bit mask, and an array over subsets is indexed by that mask.
+"""
 
 import numpy as np
 
@@ -9,7 +12,10 @@ from outrider.model.rules.evaluator import Profile, fits
 
 @jitable
 def without_bit(subset: int, bit: int) -> int:
-    """`subset` with position `bit` cut out, which halves the table."""
+    """Return `subset` with position `bit` cut out and the higher bits moved down.
+
+    A way from a village never leads through that village, so this halves the table.
+    """
     below = (1 << bit) - 1
     return (subset & below) | ((subset >> 1) & ~below)
 
@@ -24,7 +30,11 @@ def fill_table(
     first: int,
     last: int,
 ) -> None:
-    """Held–Karp's recursion for the subsets from `first` up to `last`. The base is last."""
+    """Fill `paths` and `tours` of a `SubsetTable` for the subsets in `range(first, last)`.
+
+    This is Held and Karp's recursion, so all lower subsets must be filled already. The base is the
+    last row and column of `times`. `scratch` and `onward` are working space.
+    """
     size = len(paths)
     inside, outside = scratch[0], scratch[1]
     for subset in range(first, last):
@@ -39,21 +49,27 @@ def fill_table(
             shortest = min(shortest, times[size, np.uint64(inside[i])] + onward[i])
         tours[subset] = shortest
         for n in range(0, size - count, 2):  # two origins at once, so that neither waits for a sum
-            one, other = outside[n], outside[min(n + 1, size - count - 1)]
-            from_one = from_other = np.inf
+            origin, second_origin = outside[n], outside[min(n + 1, size - count - 1)]
+            from_origin = from_second = np.inf
             for i in range(count):
                 via = np.uint64(inside[i])
-                from_one = min(from_one, times[np.uint64(one), via] + onward[i])
-                from_other = min(from_other, times[np.uint64(other), via] + onward[i])
-            paths[np.uint64(one), np.uint64(without_bit(subset, one))] = from_one
-            paths[np.uint64(other), np.uint64(without_bit(subset, other))] = from_other
+                from_origin = min(from_origin, times[np.uint64(origin), via] + onward[i])
+                from_second = min(from_second, times[np.uint64(second_origin), via] + onward[i])
+            paths[np.uint64(origin), np.uint64(without_bit(subset, origin))] = from_origin
+            paths[np.uint64(second_origin), np.uint64(without_bit(subset, second_origin))] = (
+                from_second
+            )
 
 
 @kernel
 def subset_lengths(
     paths: Floats, tours: Floats, bits: Ints, first_legs: Floats, masks: Ints, out: Floats
 ) -> None:
-    """The shortest way home through each subset of `bits`: from the base, or by `first_legs`."""
+    """Write to `out` the length of the shortest way home through each nonempty subset of `bits`.
+
+    `first_legs` has the time from the start to each of those villages, and is empty if the start is
+    the base. `masks` is working space.
+    """
     masks[0] = 0
     for i in range(len(bits)):
         for lower in range(1 << i):
@@ -71,8 +87,9 @@ def subset_lengths(
 
 
 @kernel
-def subset_sums(base: float, values: Floats, out: Floats) -> None:
-    out[0] = base
+def subset_sums(initial: float, values: Floats, out: Floats) -> None:
+    """Write to `out`, for each subset, `initial` plus the sum of the subset's `values`."""
+    out[0] = initial
     for i in range(len(values)):
         for lower in range(1 << i):
             out[(1 << i) + lower] = out[lower] + values[i]
@@ -80,7 +97,10 @@ def subset_sums(base: float, values: Floats, out: Floats) -> None:
 
 @kernel
 def keep_fitting(vehicle: Profile, used: float, durations: Floats, loads: Floats) -> None:
-    """Make each trip infinitely long that does not fit, with this much of the battery `used`."""
+    """Set to infinity the duration of each trip that `vehicle` cannot make.
+
+    `durations` and `loads` are by subset. `used` is the flying time that is spent before the trip.
+    """
     for subset in range(len(durations)):
         if not fits(vehicle, used + durations[subset], 0, loads[subset]):
             durations[subset] = np.inf
@@ -88,7 +108,7 @@ def keep_fitting(vehicle: Profile, used: float, durations: Floats, loads: Floats
 
 @kernel
 def trace_path(paths: Floats, times: Floats, nodes: Ints, start: int, mask: int, out: Ints) -> None:
-    """The nodes of `mask` in the order of the shortest way home from `start`."""
+    """Write to `out` the villages of `mask`, in the order of the shortest way home from `start`."""
     for position in range(len(out)):
         best, shortest = 0, np.inf
         for bit in range(len(nodes)):
@@ -101,44 +121,51 @@ def trace_path(paths: Floats, times: Floats, nodes: Ints, start: int, mask: int,
 
 
 @kernel
-def convolve(own: Floats, others: Floats, cap: float, add: bool, out: Floats, first: int) -> int:
-    """Lower `out[A | B]` to the sum, or the larger, of `own[A]` and `others[B]`, for disjoint sets.
+def convolve(
+    costs: Floats, other_costs: Floats, cap: float, add: bool, out: Floats, first: int
+) -> int:
+    """Lower `out[A | B]` to the combined cost of A and B, for all disjoint subsets A and B.
 
-    Only sets A within `cap` count. Works from A = `first` for a moment; returns where to go on.
+    That is the sum of `costs[A]` and `other_costs[B]` if `add` is set, and otherwise the larger of
+    them. Subsets A that cost more than `cap` are skipped. One call starts at A = `first` and does a
+    limited amount of work. It returns the A to go on from, or `len(costs)` when all is done.
     """
-    everything = len(own) - 1
+    everything = len(costs) - 1
     work = 0
-    for mine in range(first, len(own)):
-        cost = own[mine]
+    for subset in range(first, len(costs)):
+        cost = costs[subset]
         if cost > cap:
             continue
         if work > 20_000_000:
-            return mine
-        free = everything ^ mine
-        theirs = free
+            return subset
+        free = everything ^ subset
+        other_subset = free
         while True:
-            rest, union = others[np.uint64(theirs)], np.uint64(mine | theirs)
-            out[union] = min(out[union], cost + rest if add else max(cost, rest))
+            other_cost, union = (
+                other_costs[np.uint64(other_subset)],
+                np.uint64(subset | other_subset),
+            )
+            out[union] = min(out[union], cost + other_cost if add else max(cost, other_cost))
             work += 1
-            if theirs == 0:
+            if other_subset == 0:
                 break
-            theirs = (theirs - 1) & free
-    return len(own)
+            other_subset = (other_subset - 1) & free
+    return len(costs)
 
 
 @kernel
 def best_split(
-    own: Floats, others: Floats, cap: float, add: bool, subset: int
+    costs: Floats, other_costs: Floats, cap: float, add: bool, subset: int
 ) -> tuple[float, int]:
-    """One entry of `convolve`, and the set A that attains it."""
+    """Return the least cost that `convolve` would find for `subset`, and the part A that has it."""
     least, best = np.inf, 0
-    mine = subset
+    part = subset
     while True:
-        if own[mine] <= cap:
-            theirs = others[subset ^ mine]
-            both = own[mine] + theirs if add else max(own[mine], theirs)
-            if both < least * (1 - 1e-13):
-                least, best = both, mine
-        if mine == 0:
+        if costs[part] <= cap:
+            other_cost = other_costs[subset ^ part]
+            combined = costs[part] + other_cost if add else max(costs[part], other_cost)
+            if combined < least * (1 - 1e-13):
+                least, best = combined, part
+        if part == 0:
             return least, best
-        mine = (mine - 1) & subset
+        part = (part - 1) & subset

@@ -4,10 +4,14 @@ import math
 
 from outrider.basics.errors import TooLargeError
 
-_ALWAYS_FITS = 1 << 26
+_ALWAYS_FITS = 1 << 26  # bytes
 
 
 def check_memory(needed: int, villages: int) -> None:
+    """Raise `TooLargeError` if `needed` bytes are over 90% of the free memory.
+
+    The number of `villages` is only for the message.
+    """
     if needed <= _ALWAYS_FITS:
         return
     import psutil

@@ -12,10 +12,17 @@ from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
 
 def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Solution:
-    """Raises `OutOfTimeError` if the deadline passes during long work."""
+    """Return optimal tours for the last return, with the least total time among those.
+
+    Raises `TooLargeError` if there is too little memory, and `OutOfTimeError` if the deadline
+    passes during long work.
+    """
     _check_memory(request)
     types = types_of(request)
-    tables = {own: table_for(own, request.stops, settings, deadline) for own in set(types)}
+    tables = {
+        vehicle_type: table_for(vehicle_type, request.stops, settings, deadline)
+        for vehicle_type in set(types)
+    }
     if len(request.starts) == 1 and not has_trips(request):
         tour = tables[types[0]].path(request.starts[0].node, request.stops)
         return Solution.of(request, (tour,), math.inf, "dp")
@@ -25,22 +32,26 @@ def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
         if deadline.passed:
             raise OutOfTimeError
 
-    unlike: dict[object, VehicleCosts] = {}
+    distinct_costs: dict[object, VehicleCosts] = {}
     vehicles, settled = [], _settled(request)
     for start, vehicle in zip(request.starts, types, strict=True):
         key = tuple(start), start.load, vehicle  # whatever its name
-        if key not in unlike:
-            unlike[key] = VehicleCosts(request, start, tables[vehicle], pause, settled)
-        vehicles.append(unlike[key])
+        if key not in distinct_costs:
+            distinct_costs[key] = VehicleCosts(request, start, tables[vehicle], pause, settled)
+        vehicles.append(distinct_costs[key])
     subsets = partition([vehicle.finishes for vehicle in vehicles], pause)
     tours = tuple(vehicle.tour(subset) for vehicle, subset in zip(vehicles, subsets, strict=True))
     return Solution.of(request, tours, math.inf, "dp")
 
 
 def _settled(request: Request) -> Tour:
-    """The villages that need a truck, if there is only one. Each halves the subsets to share out."""
+    """Return the villages that need a truck, if they can be given to one beforehand.
+
+    They can if there is only one truck, and it is at its base and has no limit on its trips. Each
+    such village halves the number of subsets to share out.
+    """
     pairs = zip(request.starts, types_of(request), strict=True)
-    trucks = [(start, own) for start, own in pairs if own.delivers]
+    trucks = [(start, vehicle) for start, vehicle in pairs if vehicle.delivers]
     if len(trucks) != 1 or trucks[0][1].limited or trucks[0][0].node != trucks[0][1].base:
         return ()
     return tuple(sorted(request.truck_stops))

@@ -1,4 +1,7 @@
-"""Shares villages out, given what each subset would cost each vehicle."""
+"""Shares the villages out among the vehicles, given what each subset would cost each of them.
+
+Throughout, `costs[v][S]` is the cost to vehicle v of the subset with the bit mask S.
+"""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -8,44 +11,52 @@ import numpy as np
 from outrider.basics.numbers import TOLERANCE, Floats
 from outrider.solver.dp import kernels
 
-ANY_COST = sys.float_info.max
+ANY_COST = sys.float_info.max  # as a cap, it rules out only infinite costs
 
 Pause = Callable[[float], None]
 """Called now and then during a long convolution, with the share done. It may raise."""
 
 
-def convolve(own: Floats, others: Floats, cap: float, add: bool, out: Floats, pause: Pause) -> None:
+def convolve(
+    costs: Floats, other_costs: Floats, cap: float, add: bool, out: Floats, pause: Pause
+) -> None:
+    """Run `kernels.convolve` to its end, and call `pause` between its portions of work."""
     done = 0
-    while (done := kernels.convolve(own, others, cap, add, out, done)) < len(own):
-        pause(done / len(own))
+    while (done := kernels.convolve(costs, other_costs, cap, add, out, done)) < len(costs):
+        pause(done / len(costs))
 
 
 def partition(costs: Sequence[Floats], pause: Pause) -> list[int]:
-    """A subset for each vehicle: least makespan first, then least total time."""
+    """Return a subset for each vehicle, with the least makespan and then the least total time."""
     return share_out(costs, least_largest(costs, pause) * (1 + TOLERANCE / 10), pause)
 
 
 def share_out(costs: Sequence[Floats], cap: float, pause: Pause) -> list[int]:
-    """The subsets with the least sum of costs, of which none is above `cap`."""
+    """Return a subset for each vehicle, with the least sum of costs and no cost above `cap`."""
     cap = min(cap, ANY_COST)
     layers = _layers(costs, cap, True, pause)
     left = len(costs[0]) - 1
     subsets = []
-    for own, others in zip(costs[:0:-1], layers[::-1], strict=False):
-        _, mine = kernels.best_split(own, others, cap, True, left)
-        subsets.append(mine)
-        left ^= mine
+    for vehicle_costs, earlier_costs in zip(costs[:0:-1], layers[::-1], strict=False):
+        _, subset = kernels.best_split(vehicle_costs, earlier_costs, cap, True, left)
+        subsets.append(subset)
+        left ^= subset
     return [left, *subsets[::-1]]
 
 
 def least_sum(costs: Sequence[Floats], cap: float, pause: Pause) -> float:
+    """Return the least sum of the vehicles' costs over all ways to share out the villages.
+
+    `cap` only saves work: a result above it may not be the least.
+    """
     if len(costs) == 1:
         return costs[0].item(-1)
-    others = _layers(costs, min(cap, ANY_COST), True, pause)[-1]
-    return kernels.best_split(costs[-1], others, ANY_COST, True, len(others) - 1)[0]
+    earlier_costs = _layers(costs, min(cap, ANY_COST), True, pause)[-1]
+    return kernels.best_split(costs[-1], earlier_costs, ANY_COST, True, len(earlier_costs) - 1)[0]
 
 
 def least_largest(costs: Sequence[Floats], pause: Pause) -> float:
+    """Return the least that the largest of the vehicles' costs can be, over all share-outs."""
     everything = len(costs[0]) - 1
     if len(costs) == 1:
         return costs[0].item(everything)
@@ -55,8 +66,8 @@ def least_largest(costs: Sequence[Floats], pause: Pause) -> float:
     singles = 1 << np.arange(everything.bit_length())
     cap = float(np.min([cost[singles] for cost in costs], axis=0).max(initial=0))
     while True:
-        others = _layers(costs, cap, False, pause)[-1]
-        makespan, _ = kernels.best_split(costs[-1], others, ANY_COST, False, everything)
+        earlier_costs = _layers(costs, cap, False, pause)[-1]
+        makespan, _ = kernels.best_split(costs[-1], earlier_costs, ANY_COST, False, everything)
         if makespan <= cap:
             return makespan
         next_cost = min(float(cost.min(where=cost > cap, initial=ANY_COST)) for cost in costs)
@@ -64,9 +75,12 @@ def least_largest(costs: Sequence[Floats], pause: Pause) -> float:
 
 
 def _layers(costs: Sequence[Floats], cap: float, add: bool, pause: Pause) -> list[Floats]:
-    """For the first 1, 2, … vehicles but the last: the best way to share out each subset."""
+    """Return the least cost of each subset when the first 1, 2, … vehicles share it.
+
+    The last of several vehicles gets no layer, since only the whole set is asked of it.
+    """
     layers = [np.where(costs[0] <= cap, costs[0], np.inf)]
-    for own in costs[1:-1]:
-        layers.append(np.full(len(own), np.inf))
-        convolve(own, layers[-2], cap, add, layers[-1], pause)
+    for vehicle_costs in costs[1:-1]:
+        layers.append(np.full(len(vehicle_costs), np.inf))
+        convolve(vehicle_costs, layers[-2], cap, add, layers[-1], pause)
     return layers

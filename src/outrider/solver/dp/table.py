@@ -1,4 +1,7 @@
-"""The shortest way from any village through any subset to a base, built once per network."""
+"""The table of shortest ways from any village, through any subset of the others, to a base.
+
+It is built once for each network and base.
+"""
 
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
@@ -12,17 +15,19 @@ from outrider.model.vehicle_type import VehicleType
 from outrider.solver.dp import kernels
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
-_BLOCK = 1 << 18
+_BLOCK = 1 << 18  # subsets that are filled between two looks at the deadline
 _PADDING = 72  # rows a power of two apart would all compete for the same cache lines
 
 _tables: WeakKeyDictionary[Network, dict[int, "SubsetTable"]] = WeakKeyDictionary()
 
 
 def table_bytes(villages: int) -> int:
+    """Return about how many bytes a table for this number of villages takes."""
     return 4 * (villages + 2) << villages
 
 
 def known_table(vehicle: VehicleType, villages: Tour) -> "SubsetTable | None":
+    """Return the stored table for the vehicle's network and base, or None if it lacks a village."""
     table = _tables.get(vehicle.network, {}).get(vehicle.base)
     return table if table is not None and table.bit.keys() >= set(villages) else None
 
@@ -30,7 +35,11 @@ def known_table(vehicle: VehicleType, villages: Tour) -> "SubsetTable | None":
 def table_for(
     vehicle: VehicleType, villages: Tour, settings: Settings, deadline: Deadline
 ) -> "SubsetTable":
-    """A table that covers `villages`. The largest one built lives as long as its network."""
+    """Return a table that covers `villages`, and build it if none is stored.
+
+    The largest table built for each base is kept as long as its network lives. Raises
+    `OutOfTimeError` if the deadline passes during a long build.
+    """
     table = known_table(vehicle, villages)
     if table is None:
         table = SubsetTable(vehicle, villages, settings, deadline)
@@ -41,7 +50,12 @@ def table_for(
 
 
 class SubsetTable:
-    """`tours[S]` starts at the base; `paths[v, S without bit v]` starts at village v."""
+    """Held and Karp's table: the length of the shortest way to the base through each subset S.
+
+    `tours[S]` is for the way that starts at the base, and `paths[v, without_bit(S, v)]` for the one
+    that starts at the village with bit v. `bit` maps each village to its bit, and `nodes` maps it
+    back. Lengths are the network's times, before a vehicle's pace is applied.
+    """
 
     def __init__(
         self, vehicle: VehicleType, villages: Tour, settings: Settings, deadline: Deadline
@@ -65,9 +79,9 @@ class SubsetTable:
             kernels.fill_table(times, self.paths, self.tours, scratch, onward, first, last)
 
     def lengths(self, start: int, villages: Tour, always: Tour = ()) -> Floats:
-        """The shortest way from `start` to the base through each subset of `villages`.
+        """Return, by subset of `villages`, the length of the shortest way home from `start`.
 
-        A way from the base may also lead through others `always`.
+        Every way also leads through the villages in `always`, which needs `start` to be the base.
         """
         if start == self.base and villages == tuple(self.bit):  # the commonest request
             return self.tours.copy()
@@ -81,7 +95,10 @@ class SubsetTable:
         return lengths
 
     def best_first_stops(self, start: int, villages: Sequence[int]) -> list[int]:
-        """`villages` by the length of the shortest way home through all that begins with each."""
+        """Return `villages`, sorted by how good each is as the first stop from `start`.
+
+        Each is judged by the shortest way home through all of them that begins with it.
+        """
         mask = sum(1 << self.bit[village] for village in villages)
 
         def length(first: int) -> float:
@@ -92,7 +109,7 @@ class SubsetTable:
         return sorted(villages, key=length)
 
     def path(self, start: int, villages: Sequence[int]) -> Tour:
-        """`villages` in the order of the shortest way from `start` to the base."""
+        """Return `villages` in the order of the shortest way from `start` to the base."""
         mask = sum(1 << self.bit[village] for village in villages)
         order = np.empty(len(villages), dtype=np.int64)
         kernels.trace_path(self.paths, self.times, self.nodes, start, mask, order)

@@ -11,9 +11,10 @@ from outrider.solver.request import Request, Start, needs_of, stays, type_of
 
 
 class VehicleCosts:
-    """`finishes[S]` is when the vehicle is home if it takes S, and infinite if it may not.
+    """One vehicle's time of return for each subset of the request's villages.
 
-    Villages that are `settled` are in no subset. They are those of the one truck, which takes them all.
+    `finishes[S]` is when it is home if it takes the subset S, or infinity if it cannot take S. The
+    `settled` villages are in no subset: the request's only truck takes them all in any case.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class VehicleCosts:
             self.finishes = self._one_trip(start.node, ready)
 
     def _one_trip(self, origin: int, ready: float) -> Floats:
+        """Return, by subset, when a single trip that leaves `origin` at the time `ready` ends."""
         travel = self._table.lengths(origin, self._stops, self._always)
         travel *= self._type.pace
         if not self._stays.any():
@@ -45,7 +47,10 @@ class VehicleCosts:
         return ends
 
     def _in_trips(self, pause: Pause) -> Floats:
-        """The trip under way, then any number of others, each after a turnaround."""
+        """Return, by subset, the time for the trip under way and any number of later trips.
+
+        Each later trip begins with a turnaround.
+        """
         vehicle, start = self._type, self._start
         self._first, self._next = self._one_trip(start.node, 0), self._one_trip(vehicle.base, 0)
         self._keep_fitting(self._first, vehicle.used(start.node, start.battery), start.load)
@@ -65,6 +70,7 @@ class VehicleCosts:
         kernels.keep_fitting(self._type.planned, used, durations, loads)
 
     def tour(self, subset: int) -> Tour:
+        """Return the tour through `subset` that brings the vehicle home at `finishes[subset]`."""
         if not self._type.limited:
             return self._trip(self._start.node, subset)
         _, part = kernels.best_split(self._first, self._later, ANY_COST, True, subset)

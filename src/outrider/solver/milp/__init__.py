@@ -1,1 +1,1 @@
-"""Mixed-integer programs on HiGHS: the paper's formulation, and subtour cuts for one vehicle."""
+"""Mixed-integer programs for HiGHS: the paper's formulation, and subtour cuts for one vehicle."""

@@ -20,6 +20,7 @@ MAX_ARCS = 1_000_000
 
 
 def check_fits(request: Request) -> None:
+    """Raise an error if the request has limited trips, or is too large, for the `milp` method."""
     if has_trips(request):
         raise InputError(
             "The milp method gives each vehicle one tour, so it cannot honour a drone's "
@@ -34,7 +35,10 @@ def check_fits(request: Request) -> None:
 
 
 def solve_milp(request: Request, known: Solution, seed: int, deadline: Deadline) -> Solution:
-    """Improve on `known`, and prove the result optimal if there is time."""
+    """Return tours no worse than the `known` ones, proven optimal if there is time.
+
+    Once the makespan is proven, a second solve looks for the least total time that keeps it.
+    """
     # HiGHS's tolerances are absolute, so the makespan is brought to about 100.
     unit = known.makespan / 100 or 1.0
     model = _Model(request, unit, seed)
@@ -51,6 +55,8 @@ def solve_milp(request: Request, known: Solution, seed: int, deadline: Deadline)
 
 
 class _Model:
+    """The program for one request, with every time divided by `unit`."""
+
     def __init__(self, request: Request, unit: float, seed: int):
         self._request, self._unit = request, unit
         size, vehicles = len(request.stops) + 1, len(request.starts)
@@ -64,8 +70,10 @@ class _Model:
         self._makespan = program.variables(1, 0, math.inf)
         self._constrain_routes()
         self._constrain_order()
-        for own, costs in zip(self._arcs, self._costs, strict=True):
-            program.constrain(np.append(own, self._makespan), np.append(costs, -1), -math.inf, 0)
+        for vehicle_arcs, costs in zip(self._arcs, self._costs, strict=True):
+            program.constrain(
+                np.append(vehicle_arcs, self._makespan), np.append(costs, -1), -math.inf, 0
+            )
         program.minimise(self._makespan, 1)
 
     def _constrain_routes(self) -> None:
@@ -82,7 +90,10 @@ class _Model:
                 program.constrain(leaving[trucks].ravel(), 1, 1, math.inf)
 
     def _constrain_order(self) -> None:
-        """Summed over the vehicles, which is tighter than one row for each and just as valid."""
+        """Forbid subtours, with Miller–Tucker–Zemlin constraints.
+
+        They are summed over the vehicles, which is tighter than a row for each and just as valid.
+        """
         vehicles, size, _ = self._arcs.shape
         a, b = np.nonzero(1 - np.eye(size - 1))
         a, b = a + 1, b + 1
@@ -90,27 +101,29 @@ class _Model:
         self.program.constrain(columns, [1, -1, *[size] * vehicles], -math.inf, size - 1)
 
     def ask_for_least_total(self, makespan: float) -> None:
+        """Minimise the total time from now on, with no vehicle home later than `makespan`."""
         self.program.constrain(self._makespan, 1, 0, makespan)
         self.program.minimise(self._arcs.ravel(), self._costs.ravel())
 
     def values(self, tours: Tours) -> Floats:
+        """Return the value of each variable in the solution that stands for `tours`."""
         node_of = {village: node for node, village in enumerate(self._request.stops, start=1)}
         values = np.zeros(self.program.size)
         values[self._positions] = 1
-        for own, tour in zip(self._arcs, tours, strict=True):
+        for vehicle_arcs, tour in zip(self._arcs, tours, strict=True):
             nodes = [node_of[village] for village in tour]
-            values[[own[a, b] for a, b in pairwise([0, *nodes, 0])]] = 1
+            values[[vehicle_arcs[a, b] for a, b in pairwise([0, *nodes, 0])]] = 1
             values[self._positions[nodes]] = np.arange(1, len(nodes) + 1)
         values[self._makespan] = max(self._request.finishes(tours)) / self._unit
         return values
 
     def better(self, known: Tours, values: Floats | None) -> Tours:
-        """The tours in `values`, unless `known` ends sooner."""
+        """Return the tours in `values`, or `known` if that is better or `values` is None."""
         if values is None:
             return known
         tours = []
-        for own in self._arcs:
-            successor, tour, node = values[own].argmax(axis=1), [], 0
+        for vehicle_arcs in self._arcs:
+            successor, tour, node = values[vehicle_arcs].argmax(axis=1), [], 0
             while node := successor[node]:
                 tour.append(self._request.stops[node - 1])
             tours.append(tuple(tour))
@@ -118,7 +131,11 @@ class _Model:
 
 
 def arc_times(request: Request, start: Start) -> Floats:
-    """Travel, plus service at the arc's target, plus the wait until the vehicle is ready."""
+    """Return the time of each arc for the vehicle at `start`, as a matrix over the nodes.
+
+    It counts the travel, a truck's stay at the arc's target, and on arcs from the start the wait
+    until the vehicle is ready.
+    """
     vehicle, stops = type_of(request.problem, start), request.stops
     legs = np.ix_([start.node, *stops], [vehicle.base, *stops])
     times = vehicle.network.times[legs] * vehicle.pace

@@ -1,4 +1,4 @@
-"""A thin layer over HiGHS: build in bulk, and solve within a deadline."""
+"""A thin layer over HiGHS, which builds a program from arrays and solves it within a deadline."""
 
 import math
 import threading
@@ -13,13 +13,18 @@ from outrider.solver.settings import Deadline
 
 
 class Outcome(NamedTuple):
-    values: Floats | None
-    bound: float
-    proven: bool
+    """What one run of HiGHS achieved."""
+
+    values: Floats | None  # of the variables in the best solution, or None if none was found
+    bound: float  # on the objective, from below; minus infinity if none is known
+    proven: bool  # whether that solution is optimal
 
 
 class Program:
-    """Minimises. It cannot be used again after a deadline has cut it short."""
+    """A linear or mixed-integer program to minimise, with `size` variables.
+
+    It cannot be used again after a deadline has cut it short.
+    """
 
     def __init__(self, seed: int):
         self._highs = highspy.Highs()
@@ -30,21 +35,24 @@ class Program:
         self.size = 0
 
     def variables(self, count: int, lower: ArrayLike, upper: ArrayLike) -> Ints:
+        """Add `count` continuous variables between these bounds, and return their columns."""
         self._highs.addVars(count, _filled(count, lower), _filled(count, upper))
         self.size += count
         return np.arange(self.size - count, self.size)
 
     def make_whole(self, columns: Ints) -> None:
+        """Allow the variables in `columns` to take only whole numbers."""
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, dtype=np.uint8)
         self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
 
     def minimise(self, columns: Ints, costs: ArrayLike) -> None:
+        """Replace the objective by the sum of cost × variable over `columns`."""
         dense = np.zeros(self.size)
         dense[columns] = costs
         self._highs.changeColsCost(self.size, np.arange(self.size, dtype=np.int32), dense)
 
     def constrain(self, columns: Ints, factors: ArrayLike, lower: float, upper: float) -> None:
-        """One row for each row of `columns`: `lower` ≤ the sum of factor × variable ≤ `upper`."""
+        """Require `lower` ≤ the sum of factor × variable ≤ `upper`, for each row of `columns`."""
         columns = np.atleast_2d(columns)
         rows, width = columns.shape
         values = np.broadcast_to(np.asarray(factors, dtype=np.float64), columns.shape).ravel()
@@ -55,9 +63,14 @@ class Program:
         )
 
     def start_from(self, values: Floats) -> None:
+        """Give HiGHS a solution to start from, with a value for every variable."""
         self._highs.setSolution(self.size, np.arange(self.size, dtype=np.int32), values)
 
     def solve(self, deadline: Deadline, most_nodes: int | None = None) -> Outcome:
+        """Solve until the optimum is proven, the deadline passes, or `most_nodes` are explored.
+
+        `most_nodes` counts the nodes of the branch-and-bound tree.
+        """
         if deadline.passed:
             return Outcome(None, -math.inf, False)
         highs = self._highs
@@ -78,7 +91,10 @@ class Program:
 
 
 def _run(highs: Any, deadline: Deadline) -> Outcome | None:
-    """Run HiGHS beside this thread, which can then leave it behind if it is slow to stop."""
+    """Run HiGHS in another thread, so that it can be left behind if it is slow to stop.
+
+    Return None if it ended, and what it had found so far if it was left behind.
+    """
     so_far = Outcome(None, -math.inf, False)
     abandoned = threading.Event()
 

@@ -1,4 +1,4 @@
-"""Proves one vehicle's tour optimal: degree constraints, and subtour cuts as they are needed.
+"""Proves one vehicle's tour optimal, with degree constraints and subtour cuts added as needed.
 
 The cuts are found on the linear relaxation first, where solving again is cheap.
 """
@@ -15,27 +15,27 @@ from outrider.solver.milp.program import Program
 from outrider.solver.request import Request, Solution, stays, types_of
 from outrider.solver.settings import Deadline
 
-_MOST_ROUNDS = 60
+_MOST_ROUNDS = 60  # of solving and cutting; the relaxation gets ten times as many
 _MOST_BRANCHES = 5000
 
 
 def prove_tour(request: Request, known: Solution, seed: int, deadline: Deadline) -> Solution:
-    """The optimal tour, or `known` with a better bound if the proof takes too long."""
+    """Return the optimal tour, or `known` with the best bound found if the proof takes too long."""
     unit = known.makespan / 1000
     model = _Model(request, unit, seed)
     bound = known.lower_bound
-    for whole in (False, True):
-        if whole:
+    for integral in (False, True):
+        if integral:
             model.program.make_whole(model.columns)
-        for _ in range(_MOST_ROUNDS * (1 if whole else 10)):
-            if whole:
+        for _ in range(_MOST_ROUNDS * (1 if integral else 10)):
+            if integral:
                 model.program.start_from(model.values(known.tours[0]))
             outcome = model.program.solve(deadline, _MOST_BRANCHES)
             bound = max(bound, outcome.bound * unit + model.offset)
             if not outcome.proven or outcome.values is None or no_later(known.makespan, bound):
                 return Solution.of(request, known.tours, bound, "milp")
             if not model.cut_subtours(outcome.values):
-                if whole:
+                if integral:
                     tours = request.better(known.tours, (model.tour(outcome.values),))
                     return Solution.of(request, tours, math.inf, "milp")
                 break
@@ -43,7 +43,11 @@ def prove_tour(request: Request, known: Solution, seed: int, deadline: Deadline)
 
 
 class _Model:
-    """One variable for each edge where direction makes no difference, else one for each arc."""
+    """The program for one tour, with every time divided by `unit`.
+
+    It has a variable for each edge if direction makes no difference, and otherwise for each arc.
+    `offset` is the part of the tour's time that the objective leaves out.
+    """
 
     def __init__(self, request: Request, unit: float, seed: int):
         self._stops, (start,) = request.stops, request.starts
@@ -75,7 +79,10 @@ class _Model:
         return flows
 
     def cut_subtours(self, values: Floats) -> bool:
-        """Forbid each set that `values` enters and leaves less than twice. False if none."""
+        """Forbid the subtours in `values`, and return whether any was found.
+
+        A subtour is a set of nodes whose border is crossed less than twice.
+        """
         flows = self._flows(values)
         subsets = _weak_cuts(flows + flows.T)
         for inside in subsets:
@@ -85,12 +92,14 @@ class _Model:
         return bool(subsets)
 
     def values(self, tour: Tour) -> Floats:
+        """Return the value of each variable in the solution that stands for `tour`."""
         nodes = np.array([0, *(self._stops.index(village) + 1 for village in tour)])
         used = np.zeros((self._size, self._size))
         used[nodes, np.roll(nodes, -1)] = 1
         return np.asarray((used + used.T if self._undirected else used)[self._a, self._b])
 
     def tour(self, values: Floats) -> Tour:
+        """Return the tour that `values` stand for. They must be whole, and free of subtours."""
         flows = self._flows(values)
         flows = flows + flows.T if self._undirected else flows
         tour, node = [], 0
@@ -102,26 +111,30 @@ class _Model:
 
 
 def _weak_cuts(flows: Floats) -> list[Flags]:
-    """Sets with less than 2 across their border: the components, else Stoer and Wagner's cuts."""
+    """Return sets of nodes with a flow of less than 2 across their border.
+
+    These are the components if there are several, and otherwise the cuts that the phases of Stoer
+    and Wagner's algorithm find.
+    """
     count, labels = connected_components(flows > 1e-6, directed=False)
     if count > 1:
         return [labels == label for label in range(count)]
     cuts = []
     members = np.eye(len(flows), dtype=np.bool_)
-    alive = list(range(len(flows)))
-    while len(alive) > 1:
-        pull = np.full(len(flows), -np.inf)
-        pull[alive] = 0
-        previous = last = alive[0]
-        for _ in alive:
-            previous, last = last, int(pull.argmax())
-            across = pull[last]
-            pull += flows[last]
-            pull[last] = -np.inf
+    unmerged = list(range(len(flows)))
+    while len(unmerged) > 1:
+        attachment = np.full(len(flows), -np.inf)
+        attachment[unmerged] = 0
+        previous = last = unmerged[0]
+        for _ in unmerged:
+            previous, last = last, int(attachment.argmax())
+            across = attachment[last]
+            attachment += flows[last]
+            attachment[last] = -np.inf
         if across < 2 - 1e-4:
             cuts.append(members[last].copy())
         members[previous] |= members[last]
         flows[previous] += flows[last]
         flows[:, previous] += flows[:, last]
-        alive.remove(last)
+        unmerged.remove(last)
     return cuts

@@ -21,9 +21,10 @@ from outrider.solver.search.ruin_recreate import (
 from outrider.solver.search.state import NOWHERE
 from outrider.solver.search.sweep import sweep
 
-# For each round of ruin and recreate. Long trips need more: they are mostly tours to be shortened.
+# Lin–Kernighan steps for each round of ruin and recreate. Long trips get more, since most of the
+# work on them is to shorten a tour.
 _LK_STEPS_PER_STOP, _FEWEST_LK_STEPS, _MOST_LK_STEPS = 0.2, 30, 150
-_LK_TEMPERATURE = 0.8  # as a share of its temperature
+_LK_TEMPERATURE = 0.8  # as a share of the temperature of ruin and recreate
 _TOTAL_WEIGHT = 0.015  # of the total time in the energy
 _CONSTRUCTION_SHARPNESS = 20.0
 _CAP_ROUNDING = 1e-12
@@ -35,12 +36,17 @@ class NoRoomError(Exception):
 
 
 class Annealer:
+    """One run of the search. It begins with the request's warm start, if there is one."""
+
     def __init__(self, layout: Layout, seed: np.random.SeedSequence):
         self._random = np.random.default_rng(seed)
         self.start(layout, layout.request.warm_start)
 
     def start(self, layout: Layout, warm_start: Tours | None) -> None:
-        """From these tours, with the villages that they lack inserted."""
+        """Begin anew on `layout` from `warm_start`, and insert the villages that it lacks.
+
+        Raises `NoRoomError` if a village fits into none of the layout's trips.
+        """
         self.layout, random = layout, self._random
         self.search = search = layout.new_state(new_random_state(random))
         self._ruin = new_ruin_recreate(layout.near, layout.size, len(layout.trips), layout.loads)
@@ -73,6 +79,7 @@ class Annealer:
 
     @property
     def tours(self) -> Tours:
+        """The tours of the best plan so far."""
         return self.layout.tours(self.search.best_next)
 
     def adopt(self, other: "Annealer") -> None:
@@ -81,6 +88,10 @@ class Annealer:
         self.search.control["best_makespan"], self.search.control["best_total"] = other.score
 
     def anneal(self, cooling: Cooling, done: Callable[[int], float], batch: int) -> None:
+        """Run one `cooling` from the best plan so far, in batches of `batch` rounds.
+
+        `done(rounds)` gives the share of the work that is over, and the cooling ends at 1.
+        """
         search = self.search
         set_trips(search, search.best_next)
         if not cooling.sharpness:
@@ -90,15 +101,15 @@ class Annealer:
             search.vehicles["log_multiplier"] = 0
         steps = _LK_STEPS_PER_STOP * self.layout.size / len(search.trips)
         steps = min(max(steps, _FEWEST_LK_STEPS), _MOST_LK_STEPS)
-        rounds, before = 0, 0.0
+        rounds, previous_share = 0, 0.0
         while (share := done(rounds)) < 1:
             sharpness = between(*cooling.sharpness, share) if cooling.sharpness else 1.0
-            learning = min(cooling.learning * (share - before), _MOST_LEARNING)
+            learning = min(cooling.learning * (share - previous_share), _MOST_LEARNING)
             mean_leg = set_sharpness(search, sharpness, learning)
             temperature = mean_leg * between(*cooling.temperature, share)
             ruin_and_recreate(search, self._ruin, batch, temperature)
             self._try_k_opt_moves(round(batch * steps), temperature * _LK_TEMPERATURE)
-            rounds, before = rounds + batch, share
+            rounds, previous_share = rounds + batch, share
 
     def _try_k_opt_moves(self, steps: int, temperature: float) -> None:
         lin_kernighan(

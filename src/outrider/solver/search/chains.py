@@ -1,8 +1,8 @@
-"""Lin and Kernighan's deep move: a greedy chain of 2-opt moves, of which the best beginning is made.
+"""Lin and Kernighan's deep move: a greedy chain of 2-opt moves, of which the best start is made.
 
 After the first cut the plan is a path, through the base, from a fixed end to a loose one. Each step
 joins the loose end to a candidate, and cuts the leg there that leaves a path again. No link changes
-meanwhile: the path is a short list of stretches of the present trips.
+meanwhile: the path is kept as a short list of stretches of the present trips.
 """
 
 from typing import NamedTuple
@@ -26,7 +26,8 @@ from outrider.solver.search.cuts import (
 from outrider.solver.search.k_opt import MOST_CUTS, KOpt, position_of, trip_at, try_k_opt
 from outrider.solver.search.state import NOWHERE, SearchState, head_of
 
-_RANDOM_STEPS = 3  # the first ones, so that a second chain from the same cut goes another way
+# The first steps are partly random, so that a second chain from the same cut goes another way.
+_RANDOM_STEPS = 3
 _CLOSINGS_TRIED = 3  # since the one that saves most travel may share the work out badly
 
 
@@ -35,11 +36,12 @@ class Chain(NamedTuple):
     """The move's working arrays."""
 
     firsts: Ints  # the positions at which each stretch of the path begins
-    lasts: Ints
-    gains: Floats  # by cut: of the move that ends there
+    lasts: Ints  # and those at which each ends
+    gains: Floats  # by cut: the gain of the move that is closed after it
 
 
 def new_chain() -> Chain:
+    """Return working arrays for a chain of up to `MOST_CUTS` cuts."""
     firsts, lasts = np.zeros((2, 2 * MOST_CUTS + 1), dtype=np.int64)
     return Chain(firsts, lasts, np.zeros(MOST_CUTS))
 
@@ -53,22 +55,26 @@ def try_chain(
     gain: float,
     threshold: float,
 ) -> int:
-    """From the first cut, which has this `gain`. Returns the work done, in steps."""
+    """Grow a chain from the first cut in `move`, and apply a start of it if one is good enough.
+
+    `gain` is the time of the cut leg plus `threshold`, which is how far the energy may rise. Return
+    the work done, in steps.
+    """
     fixed, loose = node_at(move, integer(0)), node_at(move, integer(1))
-    t = trip_at(search, move, integer(0))
-    layer, head = integer(search.trips[t]["layer"]), head_of(search, t)
+    trip_index = trip_at(search, move, integer(0))
+    layer, head = integer(search.trips[trip_index]["layer"]), head_of(search, trip_index)
     onward = integer(search.nodes[fixed]["next"] == loose)
     chain.firsts[0], chain.lasts[0] = position_of(move, fixed), position_of(move, head + 1 - onward)
     chain.firsts[1], chain.lasts[1] = position_of(move, head + onward), position_of(move, loose)
     stretches, cuts, steps = integer(2), integer(1), integer(0)
-    at_base = integer(0)  # the stretch that ends there
+    at_base = integer(0)  # the stretch that ends at the base
     while cuts < MOST_CUTS:
         best_score, best_gain = -np.inf, 0.0
         target = other = stretch = integer(NOWHERE)
         for rank in range(candidates.shape[2]):
             candidate = candidates[layer, loose, rank]
-            village, left = integer(candidate["village"]), gain - candidate["time"]
-            if left <= 0:
+            village, partial_gain = integer(candidate["village"]), gain - candidate["time"]
+            if partial_gain <= 0:
                 break
             if village == fixed or adjacent(search, loose, village):
                 continue
@@ -81,11 +87,11 @@ def try_chain(
                 continue
             else:
                 forward = integer(chain.lasts[within] > position)
-            score = left = left + leg_beside(search, layer, village, forward)
+            score = partial_gain = partial_gain + leg_beside(search, layer, village, forward)
             if cuts <= _RANDOM_STEPS:
                 score += gain * random_share(search.random)
             if score > best_score:
-                best_score, best_gain, stretch = score, left, within
+                best_score, best_gain, stretch = score, partial_gain, within
                 target, other = village, beside(search, village, forward)
         if target == NOWHERE:
             break
@@ -103,8 +109,8 @@ def try_chain(
         if at_base >= stretch:
             at_base = stretches + stretch - at_base - 1
         move.ends[2 * cuts]["node"], move.ends[2 * cuts + 1]["node"] = target, other
-        closed = best_gain - new_leg(search, layer, fixed, other)
-        chain.gains[cuts] = closed if worth_trying(closed, best_gain, threshold) else 0.0
+        closed_gain = best_gain - new_leg(search, layer, fixed, other)
+        chain.gains[cuts] = closed_gain if worth_trying(closed_gain, best_gain, threshold) else 0.0
         gain, loose, stretches, cuts = best_gain, other, stretches + 1, cuts + 1
         steps += 1 + cuts // 6
         if loose >= search.control[0]["villages"]:
@@ -114,6 +120,7 @@ def try_chain(
 
 @inline
 def _stretch_of(chain: Chain, stretches: int, position: int) -> int:
+    """Return the stretch that holds `position`, or NOWHERE if it is not on the path."""
     found = integer(NOWHERE)
     for i in range(stretches):
         first, last = chain.firsts[i], chain.lasts[i]
@@ -123,7 +130,7 @@ def _stretch_of(chain: Chain, stretches: int, position: int) -> int:
 
 @inline
 def _reverse_after(chain: Chain, stretches: int, stretch: int, target: int, other: int) -> None:
-    """Cut a stretch between these two positions, and turn the rest of the path round."""
+    """Cut `stretch` between the positions `target` and `other`, and reverse the path after it."""
     chain.firsts[stretches], chain.lasts[stretches] = chain.lasts[stretch], other
     chain.lasts[stretch] = target
     i, j = stretch + 1, stretches - 1
@@ -136,6 +143,7 @@ def _reverse_after(chain: Chain, stretches: int, stretch: int, target: int, othe
 
 @inline
 def _close(search: SearchState, move: KOpt, chain: Chain, cuts: int, limit: float) -> int:
+    """Try the closings that gain most, until one has an energy below `limit`. Return the steps."""
     steps = chain.gains[0] = 0
     for _ in range(_CLOSINGS_TRIED):
         best = integer(0)

@@ -1,4 +1,4 @@
-"""Puts a k-opt move together, cut by cut, from each node's candidates for a new leg."""
+"""The steps by which a k-opt move is put together: cutting legs, and pricing the new ones."""
 
 import numpy as np
 
@@ -10,24 +10,28 @@ from outrider.solver.search.state import NOWHERE, SearchState, leg_between
 # A village that a new leg may lead to, and that leg's time in the quicker direction.
 CANDIDATE = np.dtype([("village", "u4"), ("time", "f8")], align=True)
 
-# Work is counted in steps: candidates looked at. These are what they cost beside one.
+# Work is counted in steps, and a step is one look at a candidate. Evaluating a move and applying it
+# count as this many steps.
 STEPS_TO_EVALUATE, STEPS_TO_APPLY = 5, 20
 
-_NO_GAIN = 1e-9  # as a share: such a move only puts back the legs that it cut
+_NO_GAIN = 1e-9  # as a share; a move that gains less only puts back the legs that it cut
 
 
 @inline
 def node_at(move: KOpt, end: int) -> int:
+    """Return the node at this `end` of the move. Cut c has the ends 2c and 2c + 1."""
     return integer(move.ends[np.uint32(end)]["node"])
 
 
 @inline
 def beside(search: SearchState, node: int, forward: int) -> int:
+    """Return the node after `node` if `forward` is set, and otherwise the one before it."""
     return integer(search.nodes[node]["next"] if forward else search.nodes[node]["prev"])
 
 
 @inline
 def adjacent(search: SearchState, node: int, other: int) -> bool:
+    """Return whether `other` comes directly before or after `node`."""
     links = search.nodes[node]
     touching: bool = other == links["next"] or other == links["prev"]
     return touching
@@ -35,7 +39,7 @@ def adjacent(search: SearchState, node: int, other: int) -> bool:
 
 @inline
 def leg_beside(search: SearchState, layer: int, node: int, forward: int) -> float:
-    """The time of the leg after or before `node`, in this layer."""
+    """Return the time in `layer` of the leg after `node` if `forward`, or else before it."""
     origin = node if forward else integer(search.nodes[node]["prev"])
     if len(search.times) > 1:
         return leg_between(search, layer, origin, integer(search.nodes[origin]["next"]))
@@ -45,7 +49,10 @@ def leg_beside(search: SearchState, layer: int, node: int, forward: int) -> floa
 
 @inline
 def new_leg(search: SearchState, layer: int, node: int, other: int) -> float:
-    """In the quicker direction, since it is not yet known which will be driven."""
+    """Return the time in `layer` of a new leg between two nodes.
+
+    It takes the quicker direction, since it is not yet known which will be driven.
+    """
     time = leg_between(search, layer, node, other)
     if search.control[0]["symmetric"]:
         return time
@@ -53,14 +60,21 @@ def new_leg(search: SearchState, layer: int, node: int, other: int) -> float:
 
 
 @inline
-def worth_trying(closed: float, gain: float, threshold: float) -> bool:
-    """For a move with this gain before and after it is `closed`. Both include the `threshold`."""
-    return closed > 0 and abs(closed - threshold) > _NO_GAIN * gain
+def worth_trying(closed_gain: float, gain: float, threshold: float) -> bool:
+    """Return whether a move may be accepted, and does more than put back the legs that it cut.
+
+    `gain` is the time saved before the last leg closes the move, and `closed_gain` after. Both
+    include the `threshold`.
+    """
+    return closed_gain > 0 and abs(closed_gain - threshold) > _NO_GAIN * gain
 
 
 @inline
 def cut_at(search: SearchState, move: KOpt, cut: int, node: int, forward: int) -> bool:
-    """Make the leg after or before `node` the cut with this number, unless it is cut already."""
+    """Make the leg after `node`, or before it if not `forward`, the move's cut number `cut`.
+
+    Return False if there is no such leg, or if it is cut already.
+    """
     other = beside(search, node, forward)
     if other == NOWHERE:
         return False
@@ -73,20 +87,26 @@ def cut_at(search: SearchState, move: KOpt, cut: int, node: int, forward: int) -
 
 @subroutine
 def cut_at_random(search: SearchState, move: KOpt, cut: int, layer: int) -> float:
-    """Returns the leg's time in `layer`, or in its own if that is NOWHERE."""
+    """Make a random uncut leg the move's cut number `cut`, and return the leg's time.
+
+    The time is that in `layer`, or in the layer of the leg's trip if `layer` is NOWHERE.
+    """
     while True:
         node, forward = (
             random_below(search.random, len(search.nodes)),
             random_bits(search.random) & 1,
         )
         if cut_at(search, move, cut, node, forward):
-            own = integer(search.trips[search.nodes[node]["trip"]]["layer"])
-            return leg_beside(search, own if layer == NOWHERE else layer, node, forward)
+            trip_layer = integer(search.trips[search.nodes[node]["trip"]]["layer"])
+            return leg_beside(search, trip_layer if layer == NOWHERE else layer, node, forward)
 
 
 @inline
 def close_cycle(move: KOpt, first_cut: int, cuts: int) -> None:
-    """Join each cut to the next, and the last one to the first: an alternating cycle."""
+    """Join each cut in `range(first_cut, cuts)` to the next, and the last one to the first.
+
+    The cut legs and the new ones then form an alternating cycle.
+    """
     for cut in range(first_cut, cuts):
         end, partner = 2 * cut + 1, 2 * (cut + 1 if cut + 1 < cuts else first_cut)
         move.ends[end]["partner"], move.ends[partner]["partner"] = partner, end

@@ -1,10 +1,10 @@
-"""What the annealing minimises.
+"""The energy of a plan, which is what the annealing minimises.
 
-The makespan itself is flat: most moves leave it unchanged. The energy is a weighted sum of a soft
-maximum of the finishes (log-sum-exp) and, so that routes which are not the longest stay tidy, of
-their total. Finishes beyond a `cap` are penalised. It is measured in units of time.
+The makespan itself is a poor guide, since most moves leave it unchanged. The energy is a weighted
+sum of two terms: a soft maximum of the finishes (log-sum-exp), and their total, which keeps the
+shorter routes tidy. Finishes beyond a `cap` are penalised. The energy is in units of time.
 
-A soft maximum lets work flow between vehicles, but leaves the route that is dearest to shorten the
+A soft maximum lets work flow between vehicles, but the route that is dearest to shorten stays the
 longest. So each vehicle has a Lagrange multiplier, which grows while it is late, as in Bertsekas's
 exponential method of multipliers. The routes are then even on average while the plan still changes.
 """
@@ -18,7 +18,7 @@ from outrider.solver.search.state import NOWHERE, SearchState
 _CAP_PENALTY = 1e6  # for each unit of time
 _SAME_TIME = 1e-11  # as a share
 _LARGEST_EXPONENT = 500.0
-_LEAST_LOG_MULTIPLIER = -5.0  # the greatest is 0. From lower, one would take too long to come back.
+_LEAST_LOG_MULTIPLIER = -5.0  # the greatest is 0; a lower one would take too long to recover
 _ENOUGH_LEGS = 10  # between villages, to take a mean of
 _MOST_DRIFT = 10  # of the makespan from the reference, in units of softness
 
@@ -40,32 +40,38 @@ def _weight(control: Any, vehicle: Any) -> float:
 
 @subroutine
 def energy(search: SearchState) -> float:
+    """Return the energy of the current plan, from its vehicles' finishes."""
     control = search.control[0]
-    weights = total = over = 0.0
+    weights = total = beyond_cap = 0.0
     for v in range(len(search.vehicles)):
         vehicle = search.vehicles[v]
         weights += _weight(control, vehicle)
         total += vehicle["finish"]
-        over += max(0.0, vehicle["finish"] - control["cap"])
+        beyond_cap += max(0.0, vehicle["finish"] - control["cap"])
     soft_maximum = control["reference"] + control["softness"] * math.log(weights)
     weighted: float = control["makespan_weight"] * soft_maximum + control["total_weight"] * total
-    return weighted + _CAP_PENALTY * over
+    return weighted + _CAP_PENALTY * beyond_cap
 
 
 @inline
 def marginal_energy(search: SearchState, vehicle_index: int, delay: float) -> float:
-    """About how much the energy rises if this vehicle comes home later by `delay`."""
+    """Return about how much the energy rises if this vehicle comes home later by `delay`."""
     control, vehicle = search.control[0], search.vehicles[vehicle_index]
     later = vehicle["finish"] + delay
     rise = _weight_at(control, vehicle, later) - _weight(control, vehicle)
-    over = max(0.0, later - max(control["cap"], vehicle["finish"]))
-    result: float = control["slope"] * rise + control["total_weight"] * delay + _CAP_PENALTY * over
+    beyond_cap = max(0.0, later - max(control["cap"], vehicle["finish"]))
+    result: float = (
+        control["slope"] * rise + control["total_weight"] * delay + _CAP_PENALTY * beyond_cap
+    )
     return result
 
 
 @subroutine
 def accept(search: SearchState, afresh: bool) -> None:
-    """Take the current plan as the one to beat, and remember it if it is the best so far."""
+    """Take the current plan as the one to beat, and remember it if it is the best so far.
+
+    Set `afresh` to have every vehicle's weight worked out again, as after a change of sharpness.
+    """
     control = search.control[0]
     makespan = total = weights = 0.0
     for v in range(len(search.vehicles)):
@@ -94,7 +100,11 @@ def accept(search: SearchState, afresh: bool) -> None:
 
 @kernel
 def set_sharpness(search: SearchState, sharpness: float, learning: float) -> float:
-    """Also moves the multipliers by this share of the way. Returns the mean leg, for the temperature."""
+    """Set the softness to the makespan over `sharpness`, and adjust the vehicles' multipliers.
+
+    `learning` is the size of the multipliers' step. Return the mean time of a leg, which is the
+    unit of the temperature.
+    """
     control, vehicles = search.control[0], search.vehicles
     makespan, greatest = 1e-100, -math.inf
     for v in range(len(vehicles)):
@@ -108,14 +118,16 @@ def set_sharpness(search: SearchState, sharpness: float, learning: float) -> flo
         lowered = vehicles[v]["log_multiplier"] - greatest
         vehicles[v]["log_multiplier"] = max(lowered, _LEAST_LOG_MULTIPLIER)
 
-    # Of the legs between villages: those from and to a base can be far longer.
-    every = inner = inner_legs = 0.0
+    # The mean is of the legs between villages, since those from and to a base can be far longer.
+    all_time = inner_time = inner_legs = 0.0
     for village in range(control["villages"]):
         node = search.nodes[village]
         if node["trip"] != NOWHERE:
             leg = node["leg"] * search.trips[node["trip"]]["pace"]
-            every += leg
+            all_time += leg
             if node["next"] < control["villages"]:
-                inner, inner_legs = inner + leg, inner_legs + 1
-    mean: float = inner / inner_legs if inner_legs > _ENOUGH_LEGS else every / control["villages"]
+                inner_time, inner_legs = inner_time + leg, inner_legs + 1
+    mean: float = (
+        inner_time / inner_legs if inner_legs > _ENOUGH_LEGS else all_time / control["villages"]
+    )
     return mean

@@ -24,10 +24,13 @@ _BATCHES, _SMALLEST_BATCH, _LARGEST_BATCH = 100, 40, 1500
 
 
 class Cooling(NamedTuple):
-    """First and last temperature, in mean legs, and sharpness: the longest time over the softness.
+    """How the temperature and the sharpness change during one pass of annealing.
 
-    Both change geometrically. With no sharpness, the value is held and ties are broken. `learning` is
-    how far the vehicles' multipliers move in all, for a search that has them.
+    Each has a first and a last value, and changes geometrically between them. The temperature is in
+    mean legs. The sharpness is the longest route's time over the softness of the soft maximum, so a
+    higher one follows the true maximum more closely. With a sharpness of None, the longest time is
+    held and only ties are broken. `learning` is how far the vehicles' multipliers move in all, in a
+    search that has them.
     """
 
     temperature: tuple[float, float]
@@ -36,19 +39,27 @@ class Cooling(NamedTuple):
 
 
 def between(first: float, last: float, share: float) -> float:
+    """Return the value that lies `share` of the way from `first` to `last`, geometrically."""
     return first * math.pow(last / first, share)
 
 
 class Run(Protocol):
+    """What a `Schedule` needs of an annealing run."""
+
     @property
     def score(self) -> tuple[float, ...]:
         """The best plan's value, and then what breaks ties."""
 
     def anneal(self, cooling: Cooling, done: Callable[[int], float], batch: int) -> None:
-        """Cool from the best plan so far. `done(rounds)` says which share of the work is over."""
+        """Run one `cooling` from the best plan so far, in batches of `batch` rounds.
+
+        `done(rounds)` gives the share of the work that is over, and the cooling ends at 1.
+        """
 
 
 class Stage(NamedTuple):
+    """One stage of a search, in which so many of the best runs each go through a cooling."""
+
     runs: int
     share: float  # of the whole effort
     cooling: Cooling
@@ -57,16 +68,25 @@ class Stage(NamedTuple):
 def halving_stages(
     coolings: float, least_runs: int, share: float, first: Cooling, reheat: Cooling
 ) -> list[Stage]:
-    """As many as the effort allows, which is enough for this many of the quickest `coolings`."""
+    """Return stages that halve the number of runs down to `least_runs`, as many as effort allows.
+
+    `coolings` is the effort, as the number of the quickest useful coolings that it would pay for.
+    The stages divide `share` of it equally. The first cools by `first`, and the others by `reheat`.
+    """
     counts = [least_runs]
     while 2 * counts[0] * (len(counts) + 1) <= coolings and counts[0] < MOST_RUNS:
         counts.insert(0, 2 * counts[0])
-    return [Stage(n, share / len(counts), reheat if i else first) for i, n in enumerate(counts)]
+    return [
+        Stage(runs, share / len(counts), reheat if i else first) for i, runs in enumerate(counts)
+    ]
 
 
 @dataclass
 class Schedule:
-    """Shares the `rounds`, or else the time, among the stages and their runs."""
+    """Shares the `rounds`, or the time if that is None, among the stages and their runs.
+
+    `bound` is a lower bound on the runs' value, and `done` is the share of the effort spent so far.
+    """
 
     settings: Settings
     deadline: Deadline
@@ -76,12 +96,14 @@ class Schedule:
     done: float = 0.0
 
     def meets_bound(self, run: Run) -> bool:
+        """Return whether the run's best value has reached the lower bound, and so is optimal."""
         return no_later(run.score[0], self.bound)
 
     def play(self, stage: Stage, runs: Sequence[Run], pool: ThreadPoolExecutor) -> None:
+        """Anneal each of `runs` for its part of the stage's effort, in parallel where possible."""
         waves = math.ceil(len(runs) / self.settings.workers)
         seconds = self.deadline.seconds_left * stage.share / (1 - self.done) / waves
-        spread = pool.map if len(runs) > 1 and self.settings.workers > 1 else map
+        map_runs = pool.map if len(runs) > 1 and self.settings.workers > 1 else map
 
         def cool(number: int) -> None:
             run = runs[number]
@@ -103,13 +125,15 @@ class Schedule:
             batch = int(np.clip(expected / _BATCHES, _SMALLEST_BATCH, _LARGEST_BATCH))
             run.anneal(stage.cooling, share_done, batch)
 
-        list(spread(cool, range(len(runs))))
+        list(map_runs(cool, range(len(runs))))
         self.done += stage.share
 
     def _quota(self, stage: Stage) -> float:
+        """Return the number of rounds for each run of `stage`."""
         return (self.rounds or 0) * stage.share / stage.runs
 
     def _clock(self, stage: Stage, seconds: float) -> Callable[[int], float]:
+        """Return a function from the rounds that a run has played to the share of its work done."""
         if self.rounds is not None:
             return lambda rounds: rounds / self._quota(stage)
         began = work_clock()

@@ -1,4 +1,4 @@
-"""Putting a village into a trip and taking it out, with every time kept up to date."""
+"""Puts a village into a trip or takes it out, and keeps every time up to date."""
 
 from typing import Any
 
@@ -16,25 +16,26 @@ from outrider.solver.search.state import (
 
 @inline
 def detour(search: SearchState, layer: int, village: int, after: int) -> float:
-    """How much more travel it takes to have `village` next, before the trip's pace is applied."""
+    """Return the extra travel of visiting `village` behind the node `after`, before any pace."""
     node = search.nodes[after]
     if search.control[0]["symmetric"]:  # one row of the matrix is likelier to be in the cache
         there = leg_between(search, layer, village, after)
     else:
         there = leg_between(search, layer, after, village)
-    more: float = there + leg_between(search, layer, village, integer(node["next"])) - node["leg"]
-    return more
+    extra: float = there + leg_between(search, layer, village, integer(node["next"])) - node["leg"]
+    return extra
 
 
 @inline
 def time_added(trip: Any, village: Any, travel: float) -> float:
+    """Return how much longer `trip` takes with this extra `travel` and its stay at `village`."""
     longer: float = travel * trip["pace"] + stay(trip, village["service"])
     return longer
 
 
 @inline
 def insert(search: SearchState, village: int, after: int) -> float:
-    """Returns the energy's rise, to the first order."""
+    """Link `village` in behind the node `after`. Return the energy's rise, to the first order."""
     node, before = search.nodes[village], search.nodes[after]
     trip = search.trips[before["trip"]]
     layer, following, old_leg = integer(trip["layer"]), integer(before["next"]), before["leg"]
@@ -49,7 +50,7 @@ def insert(search: SearchState, village: int, after: int) -> float:
 
 @inline
 def remove(search: SearchState, village: int) -> float:
-    """Returns the energy's rise, to the first order."""
+    """Take `village` out of its trip. Return the energy's rise, to the first order."""
     node = search.nodes[village]
     before, trip = search.nodes[node["prev"]], search.trips[node["trip"]]
     direct = leg_between(
@@ -65,7 +66,7 @@ def remove(search: SearchState, village: int) -> float:
 
 @kernel
 def set_trips(search: SearchState, successors: Indices) -> None:
-    """Make the trips those of `successors`, which may leave villages out."""
+    """Rebuild every trip from the links in `successors`, which may leave villages out."""
     for village in range(search.control[0]["villages"]):
         search.nodes[village]["trip"] = NOWHERE
     for v in range(len(search.vehicles)):

@@ -40,12 +40,13 @@ PREFIX = np.dtype(
     ]
 )
 
-# An end of a cut leg. `opposite` is the other end of its segment, or NOWHERE at a head or tail.
-# `earlier` says that it comes before the cut.
+# An end of a cut leg. `opposite` is the other end of its segment, or NOWHERE if the segment runs to
+# a head or tail. Such a segment is called outer. `earlier` says that the end comes before the cut.
 END = np.dtype([(name, "u4") for name in ("node", "partner", "opposite", "earlier", "traced")])
 
-# A trip as the move would make it, of the segments before `segments_end`. It runs from the
-# outer segment at the end `first` to that at the end `last`.
+# A trip as the move would make it. Its segments follow those of the previous new trip in
+# `KOpt.segments`, up to `segments_end`. `first` and `last` are the ends at which its first and last
+# outer segments were cut.
 NEW_TRIP = np.dtype(
     [
         *((name, "u4") for name in ("trip", "first", "last", "segments_end", "stops")),
@@ -68,6 +69,7 @@ class KOpt(NamedTuple):
 
 
 def new_k_opt(nodes: int) -> KOpt:
+    """Return the working arrays for a layout with this number of nodes."""
     return KOpt(
         prefix=np.zeros(nodes, PREFIX),
         ends=np.zeros(2 * MOST_CUTS, END),
@@ -80,16 +82,20 @@ def new_k_opt(nodes: int) -> KOpt:
 
 @inline
 def position_of(move: KOpt, node: int) -> int:
+    """Return a number that orders the nodes by trip, and then along the trip."""
     return integer(move.prefix[node]["position"])
 
 
 @subroutine
 def update_prefix_sums(search: SearchState, move: KOpt, node: int) -> None:
-    """From the links and legs after `node`. Its trip's duration and load are refreshed too."""
-    t = integer(search.nodes[node]["trip"])
-    trip, head = search.trips[t], head_of(search, t)
+    """Work out the prefix sums again from `node` to its trip's tail.
+
+    The trip's duration and load are refreshed too.
+    """
+    trip_index = integer(search.nodes[node]["trip"])
+    trip, head = search.trips[trip_index], head_of(search, trip_index)
     layer, symmetric = integer(trip["layer"]), search.control[0]["symmetric"]
-    move.prefix[head]["position"] = t << _TRIP_SHIFT
+    move.prefix[head]["position"] = trip_index << _TRIP_SHIFT
     here = move.prefix[node]
     position, truck_stops = here["position"], here["truck_stops"]
     service, load, travel = here["service"], here["load"], here["forward"][layer]
@@ -107,27 +113,27 @@ def update_prefix_sums(search: SearchState, move: KOpt, node: int) -> None:
             leg = leg_between(search, 1 - layer, node, following)
             there["forward"][1 - layer] = here["forward"][1 - layer] + leg
         if not symmetric:
-            for each in range(len(search.times)):
-                leg = leg_between(search, each, following, node)
-                there["backward"][each] = here["backward"][each] + leg
+            for any_layer in range(len(search.times)):
+                leg = leg_between(search, any_layer, following, node)
+                there["backward"][any_layer] = here["backward"][any_layer] + leg
         node, here = following, there
-    stops = position - (t << _TRIP_SHIFT) - 1
+    stops = position - (trip_index << _TRIP_SHIFT) - 1
     resize(search, trip, travel * trip["pace"] + stay(trip, service), stops)
     trip["load"] = trip["unloaded"] + load
 
 
 @subroutine
 def try_k_opt(search: SearchState, move: KOpt, cuts: int, limit: float) -> float:
-    """Apply the move in `move.ends` if its trips fit, and their energy is below `limit`.
+    """Apply the move in `move.ends` if its trips fit and the new energy is below `limit`.
 
-    Returns the energy that it predicted if it did, and infinity if not.
+    Return the predicted energy if the move was applied, and infinity if it was not.
     """
     _sort_cuts(move, cuts)
     trips = _trace_new_trips(search, move, cuts)
     _keep_vehicles(search, move, trips)
     if trips == 0 or not _time_new_trips(search, move, trips):
         return np.inf
-    # The energy is convex, so its first order is a bound, and far quicker to work out.
+    # The energy is convex, so its first-order estimate is a lower bound, and far quicker to get.
     predicted: float = search.control[0]["energy"] + _swap_durations(search, move, trips)
     if predicted < limit:
         predicted = energy(search)
@@ -141,6 +147,7 @@ def try_k_opt(search: SearchState, move: KOpt, cuts: int, limit: float) -> float
 
 @inline
 def trip_at(search: SearchState, move: KOpt, end: int) -> int:
+    """Return the trip that the node at this `end` of the move now belongs to."""
     return integer(search.nodes[move.ends[end]["node"]]["trip"])
 
 
@@ -148,13 +155,13 @@ def trip_at(search: SearchState, move: KOpt, end: int) -> int:
 def _sort_cuts(move: KOpt, cuts: int) -> None:
     """Order the cuts along the trips, and pair up the two ends of each segment between cuts."""
     for cut in range(cuts):
-        one = position_of(move, integer(move.ends[2 * cut]["node"]))
-        other = position_of(move, integer(move.ends[2 * cut + 1]["node"]))
-        slot, position = cut, min(one, other)
+        at_even_end = position_of(move, integer(move.ends[2 * cut]["node"]))
+        at_odd_end = position_of(move, integer(move.ends[2 * cut + 1]["node"]))
+        slot, position = cut, min(at_even_end, at_odd_end)
         while slot > 0 and move.positions[slot - 1] > position:
             move.cuts[slot], move.positions[slot] = move.cuts[slot - 1], move.positions[slot - 1]
             slot -= 1
-        move.cuts[slot], move.positions[slot] = 2 * cut + (other < one), position
+        move.cuts[slot], move.positions[slot] = 2 * cut + (at_odd_end < at_even_end), position
     for slot in range(cuts):
         earlier = integer(move.cuts[slot])
         before, after = move.ends[earlier], move.ends[earlier ^ 1]
@@ -168,21 +175,24 @@ def _sort_cuts(move: KOpt, cuts: int) -> None:
 
 @inline
 def _trace_new_trips(search: SearchState, move: KOpt, cuts: int) -> int:
-    """Returns their number, or 0 if some villages would form a subtour."""
+    """Follow the joins to fill `move.new_trips` and `move.segments`.
+
+    Return the number of new trips, or 0 if some villages would form a subtour.
+    """
     trips = segments = traced = spare = integer(0)
     for slot in range(cuts):
         start = integer(move.cuts[slot])
         if move.ends[start]["opposite"] != NOWHERE:
             continue
-        new = move.new_trips[trips]
-        new["trip"] = trip_at(search, move, start)
+        new_trip = move.new_trips[trips]
+        new_trip["trip"] = trip_at(search, move, start)
         # Two heads joined leave two tails joined, and those make the second trip.
         while move.ends[start]["traced"] or move.ends[start]["opposite"] != NOWHERE:
             start = integer(move.cuts[spare]) ^ 1
             spare += 1
             if spare > cuts:
                 return 0
-        new["first"] = start
+        new_trip["first"] = start
         segments = _add_outer_segment(search, move, start, boolean(True), segments)
         while True:
             end = integer(move.ends[start]["partner"])
@@ -195,7 +205,7 @@ def _trace_new_trips(search: SearchState, move: KOpt, cuts: int) -> int:
             move.segments[segments, 1] = move.ends[start]["node"]
             segments += 1
         segments = _add_outer_segment(search, move, end, boolean(False), segments)
-        new["last"], new["segments_end"] = end, segments
+        new_trip["last"], new_trip["segments_end"] = end, segments
         trips += 1
     return trips if traced == cuts else 0
 
@@ -204,7 +214,7 @@ def _trace_new_trips(search: SearchState, move: KOpt, cuts: int) -> int:
 def _add_outer_segment(
     search: SearchState, move: KOpt, end: int, outbound: bool, segments: int
 ) -> int:
-    """The villages, if any, between a cut and its trip's head or tail."""
+    """Add any villages between `end` and its trip's head or tail. Return the number of segments."""
     node = move.ends[end]["node"]
     if node >= search.control[0]["villages"]:
         return segments
@@ -218,34 +228,34 @@ def _add_outer_segment(
 
 @inline
 def _keep_vehicles(search: SearchState, move: KOpt, trips: int) -> None:
-    """Among like vehicles, a trip goes to the one that has the longer of its outer segments now.
+    """Among like vehicles, give each new trip to the one that now has its longer outer segment.
 
     Otherwise a long route could shed its multiplier by changing vehicles near the base.
     """
     for i in range(trips if trips > 1 else 0):
-        new = move.new_trips[i]
-        first, last = integer(new["first"]), integer(new["last"])
+        new_trip = move.new_trips[i]
+        first, last = integer(new_trip["first"]), integer(new_trip["last"])
         longer = _outer_length(search, move, last) > _outer_length(search, move, first)
         wanted = trip_at(search, move, last if longer else first)
-        if search.trips[wanted]["kind"] == search.trips[new["trip"]]["kind"]:
+        if search.trips[wanted]["kind"] == search.trips[new_trip["trip"]]["kind"]:
             for other in range(trips):
                 if move.new_trips[other]["trip"] == wanted:
-                    move.new_trips[other]["trip"] = new["trip"]
-            new["trip"] = wanted
+                    move.new_trips[other]["trip"] = new_trip["trip"]
+            new_trip["trip"] = wanted
 
 
 @inline
 def _outer_length(search: SearchState, move: KOpt, end: int) -> float:
-    t = trip_at(search, move, end)
-    layer = search.trips[t]["layer"]
+    trip_index = trip_at(search, move, end)
+    layer = search.trips[trip_index]["layer"]
     so_far: float = move.prefix[move.ends[end]["node"]]["forward"][layer]
-    whole: float = move.prefix[head_of(search, t) + 1]["forward"][layer]
+    whole: float = move.prefix[head_of(search, trip_index) + 1]["forward"][layer]
     return so_far if move.ends[end]["earlier"] else whole - so_far
 
 
 @inline
 def _segment(search: SearchState, move: KOpt, trip: Any, first: int, last: int) -> Segment:
-    """The villages from `first` to `last` of one present trip, as a part of `trip`."""
+    """Sum up the villages from `first` to `last` of one present trip, as `trip` would take them."""
     forward = position_of(move, first) <= position_of(move, last)
     low, high = (first, last) if forward else (last, first)
     lower, upper, layer = move.prefix[low], move.prefix[high], trip["layer"]
@@ -272,13 +282,13 @@ def _followed_by(search: SearchState, trip: Any, before: Segment, after: Segment
 
 @inline
 def _time_new_trips(search: SearchState, move: KOpt, trips: int) -> bool:
-    """False if one of them does not fit its vehicle."""
+    """Set each new trip's duration and stops. Return False if one does not fit its vehicle."""
     begin = integer(0)
     for i in range(trips):
-        new = move.new_trips[i]
-        trip, head = search.trips[new["trip"]], head_of(search, integer(new["trip"]))
+        new_trip = move.new_trips[i]
+        trip, head = search.trips[new_trip["trip"]], head_of(search, integer(new_trip["trip"]))
         whole = waypoint(head)
-        for s in range(begin, integer(new["segments_end"])):
+        for s in range(begin, integer(new_trip["segments_end"])):
             part = _segment(
                 search, move, trip, integer(move.segments[s, 0]), integer(move.segments[s, 1])
             )
@@ -287,24 +297,24 @@ def _time_new_trips(search: SearchState, move: KOpt, trips: int) -> bool:
         load = trip["unloaded"] + whole.load
         if not fits(trip, trip["used"] + whole.duration, whole.truck_stops, load):
             return False
-        new["duration"], new["stops"] = whole.duration, whole.stops
-        begin = integer(new["segments_end"])
+        new_trip["duration"], new_trip["stops"] = whole.duration, whole.stops
+        begin = integer(new_trip["segments_end"])
     return True
 
 
 @subroutine
 def _swap_durations(search: SearchState, move: KOpt, trips: int) -> float:
-    """Between the present trips and the new ones, so that a second call undoes the first.
+    """Swap the durations and stop counts of the present and new trips. A second call undoes it.
 
-    Returns the energy's rise, to the first order.
+    Return the energy's rise, to the first order.
     """
     rise = 0.0
     for i in range(trips):
-        new = move.new_trips[i]
-        trip = search.trips[new["trip"]]
+        new_trip = move.new_trips[i]
+        trip = search.trips[new_trip["trip"]]
         duration, stops = trip["duration"], trip["stops"]
-        rise += resize(search, trip, new["duration"], integer(new["stops"]))
-        new["duration"], new["stops"] = duration, stops
+        rise += resize(search, trip, new_trip["duration"], integer(new_trip["stops"]))
+        new_trip["duration"], new_trip["stops"] = duration, stops
     return rise
 
 
@@ -312,13 +322,16 @@ def _swap_durations(search: SearchState, move: KOpt, trips: int) -> float:
 def _relink(search: SearchState, move: KOpt, trips: int) -> None:
     begin = integer(0)
     for i in range(trips):
-        t, end = integer(move.new_trips[i]["trip"]), integer(move.new_trips[i]["segments_end"])
-        layer = integer(search.trips[t]["layer"])
-        unchanged = last = head = head_of(search, t)
+        trip_index, end = (
+            integer(move.new_trips[i]["trip"]),
+            integer(move.new_trips[i]["segments_end"]),
+        )
+        layer = integer(search.trips[trip_index]["layer"])
+        unchanged = last = head = head_of(search, trip_index)
         for s in range(begin, end):
             node, final = integer(move.segments[s, 0]), integer(move.segments[s, 1])
             forward = position_of(move, node) <= position_of(move, final)
-            if forward and search.nodes[node]["trip"] == t:  # its inner links stay
+            if forward and search.nodes[node]["trip"] == trip_index:  # its inner links stay
                 if last == head and position_of(move, node) == position_of(move, head) + 1:
                     unchanged = final
                 _link(search, layer, last, node)
@@ -326,7 +339,7 @@ def _relink(search: SearchState, move: KOpt, trips: int) -> None:
             while last != final:
                 following = search.nodes[node]["next"] if forward else search.nodes[node]["prev"]
                 _link(search, layer, last, node)
-                search.nodes[node]["trip"] = t
+                search.nodes[node]["trip"] = trip_index
                 last, node = node, integer(following)
         _link(search, layer, last, head + 1)
         update_prefix_sums(search, move, unchanged)

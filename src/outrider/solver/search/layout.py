@@ -28,19 +28,25 @@ _CANDIDATES, _NEAREST_CANDIDATES = 6, 3  # for Lin–Kernighan; the others lie i
 
 
 def has_several_bases(request: Request) -> bool:
+    """Return whether the request's vehicles have more than one base among them."""
     return len({vehicle.base for vehicle in types_of(request)}) > 1
 
 
 def carries_loads(request: Request) -> bool:
+    """Return whether any of the request's vehicles has a limited capacity."""
     return any(vehicle.capacity < math.inf for vehicle in types_of(request))
 
 
 class Layout:
-    """What all runs of a search share. Each vehicle can make so many `trips` at the most."""
+    """The arrays that all runs of one search share, or start from.
+
+    The argument `trips` has the most trips that each vehicle can make. `size` is the number of
+    villages.
+    """
 
     def __init__(self, request: Request, trips: Sequence[int]):
         self.request, self.size, self._types = request, len(request.stops), types_of(request)
-        # Neighbours are judged in the first layer, and the roads say more than the air.
+        # Neighbours are chosen by the first layer, and times by road say more than times by air.
         trucks_first = sorted(self._types, key=lambda vehicle: not vehicle.delivers)
         self._networks = list(dict.fromkeys(vehicle.network for vehicle in trucks_first))
         self.symmetric = all(network.symmetric for network in self._networks)
@@ -69,17 +75,17 @@ class Layout:
         trips = np.zeros(self._trips_of[-1].stop, TRIP)
         trips["kind"] = np.arange(len(trips))
         kinds: dict[object, int] = {}
-        for number, (start, vehicle, own) in enumerate(self._vehicles):
-            part = trips[own.start : own.stop]
-            part["vehicle"], part["layer"] = number, self._networks.index(vehicle.network)
+        for number, (start, vehicle, slots) in enumerate(self._vehicles):
+            records = trips[slots.start : slots.stop]
+            records["vehicle"], records["layer"] = number, self._networks.index(vehicle.network)
             for name in ("delivers", "pace", "trip_limit", "load_limit"):
-                part[name] = getattr(vehicle.planned, name)
-            part["used"][0] = vehicle.used(start.node, start.battery)
-            part["unloaded"][0] = vehicle.unloaded(start.load)
-            part["turnaround"][1:] = vehicle.turnaround
+                records[name] = getattr(vehicle.planned, name)
+            records["used"][0] = vehicle.used(start.node, start.battery)
+            records["unloaded"][0] = vehicle.unloaded(start.load)
+            records["turnaround"][1:] = vehicle.turnaround
             if not vehicle.limited:
                 alike = vehicle.network, vehicle.pace, vehicle.base, vehicle.delivers, start.node
-                part["kind"] = kinds.setdefault((*alike, start.ready), own.start)
+                records["kind"] = kinds.setdefault((*alike, start.ready), slots.start)
         return trips
 
     def _nodes(self) -> Records:
@@ -91,12 +97,16 @@ class Layout:
         villages["place"] = request.stops
         for name, by_place in needs_of(request)._asdict().items():
             villages[name] = by_place[villages["place"]]
-        for start, vehicle, own in self._vehicles:
-            nodes["place"][self.head(own.start) : self.head(own.stop)] = vehicle.base
-            nodes["place"][self.head(own.start)] = start.node
+        for start, vehicle, slots in self._vehicles:
+            nodes["place"][self.head(slots.start) : self.head(slots.stop)] = vehicle.base
+            nodes["place"][self.head(slots.start)] = start.node
         return nodes
 
     def _times(self) -> Floats:
+        """Return a matrix of times for each network.
+
+        With two networks, only the places in use are copied, and the nodes' places are renumbered.
+        """
         if len(self._networks) == 1:
             return self._networks[0].times[None]
         used, self.nodes["place"] = np.unique(self.nodes["place"], return_inverse=True)
@@ -107,7 +117,7 @@ class Layout:
         return times
 
     def _timed(self, candidates: Indices) -> Records:
-        """For each layer, nearest first."""
+        """Return each node's candidates with their times, for each layer and nearest first."""
         origins, targets = self.nodes["place"][:, None], self.nodes["place"][candidates]
         timed = np.zeros((len(self.times), *candidates.shape), CANDIDATE)
         timed["village"] = candidates
@@ -115,9 +125,14 @@ class Layout:
         return np.take_along_axis(timed, timed["time"].argsort(kind="stable"), axis=2)
 
     def head(self, trip: int) -> int:
+        """Return the node at which `trip` begins."""
         return self.size + 2 * trip
 
     def new_state(self, random: RandomState) -> SearchState:
+        """Return the arrays for a new run, whose best plan so far has only empty trips.
+
+        Its times count from the moment at which the first vehicle is ready.
+        """
         vehicles = np.zeros(len(self.request.starts), VEHICLE)
         earliest = min(start.ready for start in self.request.starts)
         vehicles["ready"] = [start.ready - earliest for start in self.request.starts]
@@ -135,21 +150,24 @@ class Layout:
         )
 
     def successors(self, tours: Tours) -> Indices:
-        """Links for as much of `tours` as is asked for and allowed."""
-        free = {village: node for node, village in enumerate(self.request.stops)}
+        """Return each node's successor in `tours`, or NOWHERE for a node that has none.
+
+        Stops that are not asked for, or that their vehicle cannot take, are left out.
+        """
+        unplaced = {village: node for node, village in enumerate(self.request.stops)}
         successors = np.full(len(self.nodes), NOWHERE, dtype=np.uint32)
-        for (start, vehicle, own), tour in zip(self._vehicles, tours, strict=True):
+        for (start, vehicle, slots), tour in zip(self._vehicles, tours, strict=True):
             trips = trips_of(vehicle, tour)
-            for number, slot in enumerate(own):
+            for number, slot in enumerate(slots):
                 wanted = dict.fromkeys(trips[number] if number < len(trips) else ())
                 origin = Start(start.kind, vehicle.base, name=start.name) if number else start
-                trip = self._allowed(origin, vehicle, [stop for stop in wanted if stop in free])
-                nodes = [free.pop(stop) for stop in trip]
+                trip = self._allowed(origin, vehicle, [stop for stop in wanted if stop in unplaced])
+                nodes = [unplaced.pop(stop) for stop in trip]
                 successors[[self.head(slot), *nodes]] = [*nodes, self.head(slot) + 1]
         return successors
 
     def _allowed(self, start: Start, vehicle: VehicleType, trip: list[int]) -> list[int]:
-        """The trip without the trucks' villages, and cut short where it is too long."""
+        """Return `trip`, cut short until it fits. A drone's also loses stops that need a truck."""
         if not vehicle.delivers:
             trip = [stop for stop in trip if stop not in self.request.truck_stops]
         while trip and not allows(self.request, start, trip):
@@ -157,10 +175,11 @@ class Layout:
         return trip
 
     def tours(self, successors: Indices) -> Tours:
+        """Return each vehicle's tour in the plan that `successors` links together."""
         links = successors.tolist()
         return tuple(
-            tour_of(vehicle, [self._stops(links, trip) for trip in own])
-            for _, vehicle, own in self._vehicles
+            tour_of(vehicle, [self._stops(links, trip) for trip in slots])
+            for _, vehicle, slots in self._vehicles
         )
 
     def _stops(self, links: Sequence[int], trip: int) -> Trip:

@@ -1,4 +1,4 @@
-"""The search for the soonest last return: its effort, and the stages of its annealing runs."""
+"""Runs the search for the soonest last return: sets its effort, and plays its stages in turn."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -28,22 +28,26 @@ class Rounds(NamedTuple):
     per_village: int
 
     def of(self, request: Request) -> int:
+        """Return the number of rounds for a request of this size."""
         return self.fixed + self.per_village * len(request.stops)
 
 
-_FROM_SCRATCH = (Rounds(0, 2000), Rounds(240_000, 600), Rounds(1_200_000, 150))  # the least counts
+# A search from scratch takes whichever of these gives the fewest rounds.
+_FROM_SCRATCH = (Rounds(0, 2000), Rounds(240_000, 600), Rounds(1_200_000, 150))
 _SHARE_WITH_SORTIES = 0.85  # of the rounds, since each takes that much longer
-_MANY_TRIPS = 150  # beyond that, a round takes time in proportion to them
+_MANY_TRIPS = 150  # with more trips, a round takes time in proportion to their number
 _TO_REPAIR = Rounds(1500, 35)
-_MOST_TO_REPAIR = Rounds(2000, 200)  # with more, a warm start is worth a full search
+_MOST_TO_REPAIR = Rounds(2000, 200)  # with more rounds, a warm start gets a full search
 _TIDY_EFFORT = 10  # times the usual, once the makespan has met its bound
 _ROUNDS_PER_SECOND = 150_000  # only sizes the stages under a time limit; the clock ends them
 
-_QUICKEST_COOLING = 40  # rounds for each village: a shorter one says little about its share-out
+# In rounds for each village. A quicker cooling says little about how good its share-out is.
+_QUICKEST_COOLING = 40
 
 _FIRST = Cooling(temperature=(1.3, 0.03), sharpness=(5, 80), learning=50)
 _REHEAT = Cooling(temperature=(0.45, 0.015), sharpness=(8, 140), learning=50)
-# With several bases or with loads, a change of the share-out has more to climb over.
+# With several bases or with loads the search is rugged: to change the share-out, it must pass
+# through worse plans, and so needs more heat.
 _FIRST_IF_RUGGED = Cooling(temperature=(2.0, 0.03), sharpness=(2, 100), learning=50)
 _REHEAT_IF_RUGGED = Cooling(temperature=(1.0, 0.03), sharpness=(5, 120), learning=50)
 _REPAIR = Cooling(temperature=(0.2, 0.01), sharpness=(30, 500))
@@ -55,7 +59,7 @@ _REPAIR_STAGES = (Stage(1, 0.85, _REPAIR), Stage(1, 0.1, _POLISH), Stage(1, 0.05
 
 
 def default_rounds(request: Request) -> int:
-    """The effort where no time limit is set."""
+    """Return the number of rounds that a search takes if no time limit is set."""
     slowdown = max(1, fewest_trips(request) / _MANY_TRIPS) if carries_loads(request) else 1
     if _is_repair(request):
         return math.ceil(_TO_REPAIR.of(request) / slowdown)
@@ -66,7 +70,10 @@ def default_rounds(request: Request) -> int:
 def search(
     request: Request, settings: Settings, deadline: Deadline, bound: float, rounds: int | None
 ) -> Tours:
-    """Work for `rounds`, or until the deadline if that is None. Ends early at the lower `bound`."""
+    """Return the best tours found in `rounds` rounds, or by the deadline if `rounds` is None.
+
+    Once the makespan meets the lower `bound`, only the stage that shortens the total time remains.
+    """
     if rounds is None:
         expected = deadline.seconds_left * _ROUNDS_PER_SECOND * settings.workers
         stages = _stages(request, expected, min(settings.workers, MOST_RUNS))
@@ -92,7 +99,7 @@ def search(
 
 
 def _is_repair(request: Request) -> bool:
-    """Whether a warm start has at least half of the villages."""
+    """Return whether there is a warm start with at least half of the villages."""
     if request.warm_start is None:
         return False
     return 2 * len(request.villages.difference(*request.warm_start)) <= len(request.stops)

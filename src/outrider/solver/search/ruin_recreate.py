@@ -1,7 +1,7 @@
-"""Ruin and recreate: take out a few strings of neighbouring stops and put each stop back.
+"""Ruin and recreate: takes out a few strings of neighbouring stops, and puts each stop back.
 
-After Christiaens and Vanden Berghe's slack induction by string removals: adjacent string removal,
-then greedy insertion with blinks.
+It follows Christiaens and Vanden Berghe's slack induction by string removals: adjacent string
+removal, and then greedy insertion with blinks. A blink skips a position at random.
 """
 
 from typing import NamedTuple
@@ -25,12 +25,15 @@ _MOST_STRINGS, _LONGEST_STRING = 3, 11
 _NEIGHBOURS_TRIED = 7  # a village is tried before and after each
 _NEAR_BLINK_ONE_IN, _FAR_BLINK_ONE_IN = 60, 32  # skipping a position now and then varies ties
 _LONG_LEGS = 12
-_MORE_TRIPS_TRIED = 3  # than there are vehicles, for a village that has a position already
+# A look at far positions tries this many more trips than there are vehicles. Only a village that
+# has found no position at all tries every trip.
+_MORE_TRIPS_TRIED = 3
 
 # The share of rounds that also try far positions: the ends of trips, and the longest legs.
 _FAR_SHARE, _FAR_SHARE_IF_SMALL, _SMALL = 0.35, 0.8, 40
 
-# With loads, the share of rounds that begin in a random trip: one village never pays for a new one.
+# With loads, the share of rounds that put their first village into a random trip. Otherwise no new
+# trip would be opened, since one village alone never pays for it.
 _NEW_TRIP_SHARE = 0.1
 
 
@@ -52,6 +55,10 @@ class RuinRecreate(NamedTuple):
 
 
 def new_ruin_recreate(near: Indices, villages: int, trips: int, loads: bool) -> RuinRecreate:
+    """Return the working arrays for so many villages and trips.
+
+    `near` lists each village's nearest villages, and `loads` says whether any truck has a capacity.
+    """
     removed, was_after, queue = np.zeros((3, _MOST_STRINGS * _LONGEST_STRING), dtype=np.uint32)
     return RuinRecreate(
         near=near,
@@ -72,6 +79,7 @@ def new_ruin_recreate(near: Indices, villages: int, trips: int, loads: bool) -> 
 def ruin_and_recreate(
     search: SearchState, move: RuinRecreate, rounds: int, temperature: float
 ) -> None:
+    """Play `rounds` rounds, and keep or undo each by the Metropolis rule at `temperature`."""
     accept(search, boolean(True))
     _find_long_legs(search, move)
     for _ in range(rounds):
@@ -94,19 +102,19 @@ def cheapest_insertion(
 ) -> int:
     """Insert each village where it is cheapest, on its preferred vehicle if that has room.
 
-    Returns how many were inserted before one found no room at all.
+    Return how many were inserted before one found no room at all.
     """
     for i in range(len(villages)):
         village, best = integer(villages[i]), integer(NOWHERE)
         for vehicle in (integer(preferred[i]), integer(NOWHERE)):
-            found = integer(0)
+            open_count = integer(0)
             for t in range(len(search.trips)):
                 if vehicle == NOWHERE or search.trips[t]["vehicle"] == vehicle:
                     after = head_of(search, t)
                     for _ in range(search.trips[t]["stops"] + 1):
-                        found = _try_position(search, move, village, after, found)
+                        open_count = _try_position(search, move, village, after, open_count)
                         after = integer(search.nodes[after]["next"])
-            best = _best_position(search, move, village, found)
+            best = _best_position(search, move, village, open_count)
             if best != NOWHERE:
                 break
         if best == NOWHERE:
@@ -117,6 +125,7 @@ def cheapest_insertion(
 
 @subroutine
 def _find_long_legs(search: SearchState, move: RuinRecreate) -> None:
+    """Fill `move.long_legs` with villages that are followed by some of the longest legs."""
     longest = move.long_legs
     for i in range(len(longest)):
         longest[i] = i
@@ -130,7 +139,10 @@ def _find_long_legs(search: SearchState, move: RuinRecreate) -> None:
 
 @inline
 def _all_trips_fit(search: SearchState) -> bool:
-    """Where detours can be quicker than direct legs, a removal can lengthen a trip."""
+    """Return whether every trip is within its vehicle's endurance.
+
+    Even a removal can lengthen a trip, where a detour is quicker than the direct leg.
+    """
     for t in range(len(search.trips)):
         trip = search.trips[t]
         if not fits(trip, trip["used"] + trip["duration"], integer(0), 0.0):
@@ -140,7 +152,10 @@ def _all_trips_fit(search: SearchState) -> bool:
 
 @inline
 def _remove_strings(search: SearchState, move: RuinRecreate) -> tuple[int, float]:
-    """Strings through a random village and its nearest. Returns their villages, and the energy's rise."""
+    """Remove strings of stops through a random village and its nearest neighbours.
+
+    Return the number of villages removed, and the energy's rise to the first order.
+    """
     villages = integer(search.control[0]["villages"])
     centre = random_below(search.random, villages)
     strings = 1 + random_below(search.random, integer(_MOST_STRINGS))
@@ -169,9 +184,9 @@ def _remove_strings(search: SearchState, move: RuinRecreate) -> tuple[int, float
 
 @inline
 def _reinsert(search: SearchState, move: RuinRecreate, removed: int, budget: float) -> int:
-    """In random order. Returns how many villages found a position.
+    """Put the removed villages back in random order, and return how many were placed.
 
-    The energy is convex, so the round is lost once its rise to the first order exceeds the `budget`.
+    The energy is convex, so the round is given up once its first-order rise exceeds `budget`.
     """
     for i in range(removed):
         other = random_below(search.random, i + 1)
@@ -183,16 +198,16 @@ def _reinsert(search: SearchState, move: RuinRecreate, removed: int, budget: flo
         village, best = integer(move.queue[i]), integer(NOWHERE)
         if forced and i == 0:
             head = head_of(search, random_below(search.random, len(search.trips)))
-            found = _try_position(search, move, village, head, integer(0))
-            best = _best_position(search, move, village, found)
+            open_count = _try_position(search, move, village, head, integer(0))
+            best = _best_position(search, move, village, open_count)
         if best == NOWHERE:
-            found = _try_near_positions(search, move, village)
+            open_count = _try_near_positions(search, move, village)
             if look_far:
-                found = _try_far_positions(search, move, village, found, boolean(False))
-            best = _best_position(search, move, village, found)
+                open_count = _try_far_positions(search, move, village, open_count, boolean(False))
+            best = _best_position(search, move, village, open_count)
         if best == NOWHERE:
-            found = _try_far_positions(search, move, village, integer(0), boolean(True))
-            best = _best_position(search, move, village, found)
+            open_count = _try_far_positions(search, move, village, integer(0), boolean(True))
+            best = _best_position(search, move, village, open_count)
         if best == NOWHERE or budget < 0:
             return i
         budget -= insert(search, village, best)
@@ -201,7 +216,7 @@ def _reinsert(search: SearchState, move: RuinRecreate, removed: int, budget: flo
 
 @inline
 def _try_near_positions(search: SearchState, move: RuinRecreate, village: int) -> int:
-    """Before and after the nearest villages that are in a trip."""
+    """Note the positions beside the nearest villages in trips. Return the number of open trips."""
     blink = random_below(search.random, integer(_NEAR_BLINK_ONE_IN))
     neighbours = integer(0)
     for rank in range(move.near.shape[1]):  # with no branch that the processor would guess wrong
@@ -209,17 +224,26 @@ def _try_near_positions(search: SearchState, move: RuinRecreate, village: int) -
         neighbours += (search.nodes[neighbour]["trip"] != NOWHERE) & (rank != blink)
         if neighbours == _NEIGHBOURS_TRIED:
             break
-    found = integer(0)
+    open_count = integer(0)
     for i in range(neighbours):
         after = integer(move.neighbours[i])
-        t, before = integer(search.nodes[after]["trip"]), integer(search.nodes[after]["prev"])
-        layer = integer(search.trips[t]["layer"])
-        later, sooner = (
+        trip_index, before = (
+            integer(search.nodes[after]["trip"]),
+            integer(search.nodes[after]["prev"]),
+        )
+        layer = integer(search.trips[trip_index]["layer"])
+        detour_after, detour_before = (
             detour(search, layer, village, after),
             detour(search, layer, village, before),
         )
-        found = _note(move, t, before if sooner < later else after, min(sooner, later), found)
-    return found
+        open_count = _note(
+            move,
+            trip_index,
+            before if detour_before < detour_after else after,
+            min(detour_before, detour_after),
+            open_count,
+        )
+    return open_count
 
 
 @inline
@@ -229,8 +253,9 @@ def _blinks(search: SearchState) -> bool:
 
 @subroutine
 def _try_far_positions(
-    search: SearchState, move: RuinRecreate, village: int, found: int, every_trip: bool
+    search: SearchState, move: RuinRecreate, village: int, open_count: int, every_trip: bool
 ) -> int:
+    """Note the positions at the ends of trips and on long legs. Return the number of open trips."""
     trips = tried = len(search.trips)
     t, demand = integer(0), search.nodes[village]["demand"]
     if trips > len(search.vehicles) and not every_trip:
@@ -244,40 +269,43 @@ def _try_far_positions(
             continue
         for after in (head, integer(search.nodes[head + 1]["prev"])):
             if not _blinks(search):
-                found = _try_position(search, move, village, after, found)
+                open_count = _try_position(search, move, village, after, open_count)
     for i in range(len(move.long_legs)):
         after = integer(move.long_legs[i])
         if search.nodes[after]["trip"] != NOWHERE and not _blinks(search):
-            found = _try_position(search, move, village, after, found)
-    return found
+            open_count = _try_position(search, move, village, after, open_count)
+    return open_count
 
 
 @inline
 def _try_position(
-    search: SearchState, move: RuinRecreate, village: int, after: int, found: int
+    search: SearchState, move: RuinRecreate, village: int, after: int, open_count: int
 ) -> int:
-    t = integer(search.nodes[after]["trip"])
-    travel = detour(search, integer(search.trips[t]["layer"]), village, after)
-    return _note(move, t, after, travel, found)
+    trip_index = integer(search.nodes[after]["trip"])
+    travel = detour(search, integer(search.trips[trip_index]["layer"]), village, after)
+    return _note(move, trip_index, after, travel, open_count)
 
 
 @inline
-def _note(move: RuinRecreate, t: int, after: int, travel: float, found: int) -> int:
-    """Keep the position if it is its trip's best so far. Returns the number of open trips."""
-    best, best_after = move.best_detour[t], integer(move.best_after[t])
-    move.open_trips[np.uint32(found)] = t
-    move.best_after[t], move.best_detour[t] = (
+def _note(move: RuinRecreate, trip_index: int, after: int, travel: float, open_count: int) -> int:
+    """Keep the position if it is its trip's best so far, and return the number of open trips."""
+    best, best_after = move.best_detour[trip_index], integer(move.best_after[trip_index])
+    move.open_trips[np.uint32(open_count)] = trip_index
+    move.best_after[trip_index], move.best_detour[trip_index] = (
         after if travel < best else best_after,
         min(travel, best),
     )
-    return found + integer((best == np.inf) & (travel < best))
+    return open_count + integer((best == np.inf) & (travel < best))
 
 
 @inline
-def _best_position(search: SearchState, move: RuinRecreate, village: int, found: int) -> int:
-    """Of those noted that fit, the one that raises the energy least. The notes are cleared."""
+def _best_position(search: SearchState, move: RuinRecreate, village: int, open_count: int) -> int:
+    """Return the noted position that fits and raises the energy least, or NOWHERE if none fits.
+
+    A position is the node that the village would follow. The notes are cleared.
+    """
     best, lowest, node = integer(NOWHERE), np.inf, search.nodes[village]
-    for i in range(found):
+    for i in range(open_count):
         t = move.open_trips[i]
         trip = search.trips[t]
         longer = time_added(trip, node, move.best_detour[t])
@@ -285,7 +313,7 @@ def _best_position(search: SearchState, move: RuinRecreate, village: int, found:
         duration = trip["used"] + trip["duration"] + longer
         if fits(trip, duration, integer(node["needs_truck"]), trip["load"] + node["demand"]):
             delay = longer + (0.0 if trip["stops"] else trip["turnaround"])
-            cost = marginal_energy(search, trip["vehicle"], delay) if found > 1 else 0.0
+            cost = marginal_energy(search, trip["vehicle"], delay) if open_count > 1 else 0.0
             if cost < lowest or best == NOWHERE:
                 best, lowest = integer(move.best_after[t]), cost
     return best

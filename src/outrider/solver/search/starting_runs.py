@@ -13,6 +13,10 @@ _SPARE_TRIPS = 2  # beyond those in use. More would slow every round.
 
 
 def first_runs(request: Request, seed: int, count: int, deadline: Deadline) -> list[Annealer]:
+    """Return `count` new runs, on a layout with room for the trips that each vehicle needs.
+
+    If the deadline passes there may be fewer runs, but there is always one.
+    """
     limited = np.array([vehicle.limited for vehicle in types_of(request)])
     warm = [request.warm_start] if request.warm_start else []
     trips = _most_used(request, warm) + _SPARE_TRIPS * limited
@@ -21,8 +25,8 @@ def first_runs(request: Request, seed: int, count: int, deadline: Deadline) -> l
         full = np.zeros_like(limited)
         try:
             while len(runs) < count and not (runs and deadline.passed) and not full.any():
-                own_seed = np.random.SeedSequence([seed, len(runs)])
-                runs.append(Annealer(layout, own_seed))
+                run_seed = np.random.SeedSequence([seed, len(runs)])
+                runs.append(Annealer(layout, run_seed))
                 if len(runs) == 1 and limited.any() and not deadline.passed:
                     full = limited & (_most_used(request, [runs[0].tours]) == trips)
         except NoRoomError:
@@ -33,7 +37,10 @@ def first_runs(request: Request, seed: int, count: int, deadline: Deadline) -> l
 
 
 def fit_trips(runs: list[Annealer]) -> None:
-    """Between two coolings. A vehicle that has used every trip gets twice as many."""
+    """Resize the runs' layout, between two coolings, to the trips that their plans use.
+
+    A vehicle that has used every trip gets twice as many, and the others keep a few to spare.
+    """
     layout, plans = runs[0].layout, [run.tours for run in runs]
     used = _most_used(layout.request, plans)
     wanted = np.where(used == layout.most_trips, 2 * used, used + _SPARE_TRIPS)
@@ -45,7 +52,7 @@ def fit_trips(runs: list[Annealer]) -> None:
 
 
 def _most_used(request: Request, plans: list[Tours]) -> Ints:
-    """By vehicle: its trips in the plan that gives it most."""
+    """Return the most trips that each vehicle makes in any of `plans`, or 1 if there are none."""
     return np.array(
         [
             max((len(trips_of(vehicle, plan[number])) for plan in plans), default=1)

@@ -1,4 +1,7 @@
-"""A first share-out, by Gillett and Miller's sweep: a sector for each vehicle, wider if it is fast."""
+"""A first share-out of the villages, by Gillett and Miller's sweep.
+
+Each vehicle gets a sector around its base, and a faster vehicle gets a wider one.
+"""
 
 import numpy as np
 
@@ -6,24 +9,28 @@ from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.request import Request, types_of
 
-_RESERVED_COUNTS_AS = 2  # villages, since those that need a truck lie all over the map
+# A village that needs a truck counts as this many, since such villages lie all over the map.
+_RESERVED_COUNTS_AS = 2
 _LANDMARKS = 8
 
 
 def sweep(request: Request, random: np.random.Generator) -> Ints:
-    """A vehicle for each of the request's stops, from the nearest base that has one for it."""
+    """Return a vehicle's number for each of `request.stops`.
+
+    A stop goes to the nearest base that has a vehicle which may take it.
+    """
     types, stops = types_of(request), np.array(request.stops)
-    # Where trucks are alone, what a drone could do must make no difference.
-    drones = not all(vehicle.delivers for vehicle in types)
-    for_trucks = np.isin(stops, list(request.truck_stops) if drones else [])
-    away = np.array([types[0].network.times[vehicle.base, stops] for vehicle in types])
-    away[np.outer([not vehicle.delivers for vehicle in types], for_trucks)] = np.inf
+    # In a request without drones, what a drone could do must make no difference.
+    has_drones = not all(vehicle.delivers for vehicle in types)
+    for_trucks = np.isin(stops, list(request.truck_stops) if has_drones else [])
+    from_base = np.array([types[0].network.times[vehicle.base, stops] for vehicle in types])
+    from_base[np.outer([not vehicle.delivers for vehicle in types], for_trucks)] = np.inf
     bases = np.array([vehicle.base for vehicle in types])
-    nearest, vehicles = bases[away.argmin(axis=0)], np.empty(len(stops), dtype=np.int64)
+    nearest, vehicles = bases[from_base.argmin(axis=0)], np.empty(len(stops), dtype=np.int64)
     for base in np.unique(nearest):
-        own, near = np.flatnonzero(bases == base), nearest == base
-        vehicles[near] = own[
-            _sectors([types[n] for n in own], stops[near], for_trucks[near], random)
+        based_here, near = np.flatnonzero(bases == base), nearest == base
+        vehicles[near] = based_here[
+            _sectors([types[n] for n in based_here], stops[near], for_trucks[near], random)
         ]
     return vehicles
 
@@ -31,6 +38,7 @@ def sweep(request: Request, random: np.random.Generator) -> Ints:
 def _sectors(
     types: list[VehicleType], stops: Ints, for_trucks: Flags, random: np.random.Generator
 ) -> Ints:
+    """Return an index into `types` for each stop. The vehicles all have the same base."""
     bearings = _bearings(types[0].network.times, types[0].base, stops)
     order = np.roll(np.argsort(bearings, kind="stable"), random.integers(len(stops)))
     speeds = np.array([_speed(vehicle, stops) for vehicle in types])
@@ -53,6 +61,7 @@ def _speed(vehicle: VehicleType, stops: Ints) -> float:
 
 
 def _deal(count: int, shares: Floats, random: np.random.Generator) -> Ints:
+    """Return a vehicle for each of `count` stops in a row, in blocks that are sized by `shares`."""
     if count == 0:
         return np.empty(0, dtype=np.int64)
     vehicles = random.permutation(len(shares))
@@ -61,7 +70,11 @@ def _deal(count: int, shares: Floats, random: np.random.Generator) -> Ints:
 
 
 def _bearings(times: Floats, base: int, stops: Ints) -> Floats:
-    """Angles around the base, in a map drawn by landmark multidimensional scaling of the times."""
+    """Return each stop's angle around `base`, in radians.
+
+    There may be no coordinates, so a map is drawn from the times by landmark multidimensional
+    scaling.
+    """
     landmarks = [base]
     for _ in range(_LANDMARKS):
         landmarks.append(int(stops[times[landmarks][:, stops].min(axis=0).argmax()]))

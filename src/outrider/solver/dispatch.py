@@ -63,13 +63,17 @@ def suits_dp(request: Request) -> bool:
     The memory that `dp` needs doubles with each village.
     """
     vehicles = len(request.starts)
-    most_stops = (
-        15 if has_trips(request) else SMALL_REGION if vehicles <= 2 else 19 if vehicles <= 6 else 17
-    )
+    if has_trips(request):
+        most_stops = 15
+    elif vehicles <= 2:
+        most_stops = SMALL_REGION
+    elif vehicles <= 6:
+        most_stops = 19
+    else:
+        most_stops = 17
+    # Each base needs a table of its own.
     bases = len({vehicle.base for vehicle in types_of(request)})
-    most_stops = min(
-        most_stops, SMALL_REGION - (bases - 1).bit_length()
-    )  # each has a table of its own
+    most_stops = min(most_stops, SMALL_REGION - (bases - 1).bit_length())
     if request.warm_start is not None and len(request.problem.villages) > SMALL_REGION:
         most_stops = min(most_stops, 13)  # each replanning step would need a table of its own
     return len(request.stops) <= most_stops

@@ -279,7 +279,8 @@ class Request:
 
     def _timed(self, start: Start, tour: Sequence[int]) -> tuple[float, bool]:
         """Return when the vehicle is home after `tour`, and whether every trip is allowed."""
-        vehicle, stops = type_of(self.problem, start), np.array(tour, dtype=np.int64)
+        vehicle = type_of(self.problem, start)
+        stops = np.array(tour, dtype=np.int64)
         if len(tour) and not 0 <= min(tour) <= max(tour) < len(self.problem.places):
             raise InputError(f"The tour {some_of(tour)} has a stop that is no place's position.")
         used = vehicle.used(start.node, start.battery)

@@ -23,7 +23,9 @@ def timed_routes(request: Request, tours: Tours) -> tuple[Route, ...]:
 
 
 def _visits(request: Request, start: Start, tour: Tour) -> tuple[Visit, ...]:
-    vehicle, ids, needs = type_of(request.problem, start), request.problem.ids, needs_of(request)
+    vehicle = type_of(request.problem, start)
+    ids = request.problem.ids
+    needs = needs_of(request)
     profile = vehicle.ordered
     position = vehicle.position(start.node, start.ready, start.battery, start.load)
     # Each row holds a place, the arrival, the departure, and the amount delivered.

@@ -65,7 +65,9 @@ class Deliveries:
 
         A stop is dropped if it is not asked for, is repeated, or needs more than its truck holds.
         """
-        request, unplaced, fitted = self.request, set(self.request.villages), []
+        request = self.request
+        unplaced = set(self.request.villages)
+        fitted = []
         for start, truck, tour in zip(request.starts, types_of(request), tours, strict=True):
             stops = []
             for stop in tour:
@@ -91,14 +93,18 @@ class Annealer:
 
     def __init__(self, deliveries: Deliveries, seed: np.random.SeedSequence | np.random.Generator):
         self._deliveries, request = deliveries, deliveries.request
-        random, villages = np.random.default_rng(seed), deliveries.villages
+        random = np.random.default_rng(seed)
+        villages = deliveries.villages
         self.search = search = _new_search(deliveries, random)
-        self._ruin, self._move = new_ruin(len(villages), len(request.starts)), new_move()
+        self._ruin = new_ruin(len(villages), len(request.starts))
+        self._move = new_move()
         self._waiting = request.objective == "waiting"
         # About what one more leg costs, in the wait behind a typical stop or in the longest route.
         self._unit = deliveries.mean_leg
-        demand, control = deliveries.demand[villages].mean() or 1.0, search.control
-        control["waiting"], control["least_overload"] = self._waiting, _LEAST_OVERLOAD * demand
+        demand = deliveries.demand[villages].mean() or 1.0
+        control = search.control
+        control["waiting"] = self._waiting
+        control["least_overload"] = _LEAST_OVERLOAD * demand
         control["least_penalty"] = _LEAST_PENALTY * self._unit / demand
         tours = deliveries.fitting(request.warm_start or [()] * len(request.starts))
         for number, tour in enumerate(tours):
@@ -111,7 +117,8 @@ class Annealer:
     @property
     def score(self) -> tuple[float, float, float]:
         """The best plan's value, last return and total time."""
-        control, people = self.search.control[0], self._people if self._waiting else 1.0
+        control = self.search.control[0]
+        people = self._people if self._waiting else 1.0
         return control["best_value"] / people, control["best_makespan"], control["best_total"]
 
     @cached_property
@@ -167,10 +174,16 @@ def _new_search(deliveries: Deliveries, random: np.random.Generator) -> Search:
     types = types_of(request)
     trucks = np.zeros(len(types), dtype=TRUCK)
     for record, start, truck in zip(trucks, request.starts, types, strict=True):
-        record["ready"], record["pace"], record["base"] = start.ready, truck.pace, truck.base
-        record["turnaround"], record["load_limit"] = truck.turnaround, truck.planned.load_limit
-        record["unloaded"], record["type"] = truck.unloaded(start.load), types.index(truck)
-    shape = len(types), len(deliveries.villages) * (1 + any(truck.limited for truck in types)) + 6
+        record["ready"] = start.ready
+        record["pace"] = truck.pace
+        record["base"] = truck.base
+        record["turnaround"] = truck.turnaround
+        record["load_limit"] = truck.planned.load_limit
+        record["unloaded"] = truck.unloaded(start.load)
+        record["type"] = types.index(truck)
+    # Where trucks reload, a route needs room for a reload beside each village.
+    positions_per_village = 2 if any(truck.limited for truck in types) else 1
+    shape = len(types), len(deliveries.villages) * positions_per_village + 6
     stops = np.zeros((3, *shape), dtype=np.int64)
     stops[:, :, 0] = [start.node for start in request.starts]
     return Search(

@@ -57,10 +57,13 @@ class _Ways:
     """The labels of one type of truck, wherever it starts."""
 
     def __init__(self, request: Request, truck: VehicleType, pause: Pause):
-        places, subsets = np.array(request.stops), 1 << len(request.stops)
-        served, people_in = np.isin(places, list(to_serve(request))), np.empty(subsets)
+        places = np.array(request.stops)
+        subsets = 1 << len(request.stops)
+        served = np.isin(places, list(to_serve(request)))
+        people_in = np.empty(subsets)
         subset_sums(0.0, request.problem.people[places] * served, people_in)
-        demand, waiting = needs_of(request).demand[places], request.objective == "waiting"
+        demand = needs_of(request).demand[places]
+        waiting = request.objective == "waiting"
         self.truck = truck
         self.stops = Stops(places, stays(request, truck), demand, served, people_in, waiting)
         self.labels = np.zeros(len(places) * (subsets // 2 + 8), dtype=LABEL)
@@ -101,7 +104,9 @@ class _Truck:
         label, reloads = choice["label"], choice["reloads"]
         while label != END:
             record = ways.labels[label]
-            tour += [ways.truck.base] * reloads + [ways.stops.places.item(record["bit"])]
+            if reloads:
+                tour.append(ways.truck.base)
+            tour.append(ways.stops.places.item(record["bit"]))
             label, reloads = record["onward"], record["reloads"]
         return tuple(tour)
 

@@ -54,9 +54,8 @@ def solve_arrivals(
         found = _deliver(_trucks_alone(request), settings, deadline.share(share), bound)
         delivered = iter(found.tours)
         tours = tuple(next(delivered) if start.kind == "truck" else () for start in request.starts)
-        if (
-            deliveries == request.villages or request.problem.network.metric
-        ):  # no stop is a shortcut
+        # The deliveries' bound holds for the whole request only if no other stop is a shortcut.
+        if deliveries == request.villages or request.problem.network.metric:
             bound = found.lower_bound
         method = found.method
     if deliveries != request.villages:
@@ -97,7 +96,8 @@ def _deliver(request: Request, settings: Settings, deadline: Deadline, bound: fl
 
 def _with_villages_passed(request: Request, tours: Tours) -> Tours:
     """Add to `tours` the intact villages that lie on their way, which are seen at no cost."""
-    unseen, step = set(request.villages & request.intact), request.problem.network.step
+    unseen = set(request.villages & request.intact)
+    step = request.problem.network.step
 
     def passing(place: int, tour: Tour) -> Tour:
         stops = []

@@ -50,7 +50,8 @@ def search_deliveries(
     rounds, least_runs = None, min(settings.workers, MOST_RUNS)
     if deadline.at == math.inf or not settings.use_all_time:
         usual = min(_ROUNDS_PER_VILLAGE * size, _MOST_ROUNDS / slowdown(request))
-        rounds, least_runs = math.ceil(usual * settings.effort), LEAST_RUNS
+        rounds = math.ceil(usual * settings.effort)
+        least_runs = LEAST_RUNS
     speed = _ROUNDS_PER_SECOND / slowdown(request)
     coolings = (rounds or deadline.seconds_left * speed * least_runs) / size / _QUICKEST_COOLING
     stages = halving_stages(coolings, least_runs, _HALVING_SHARE, *_COOLINGS[request.objective])

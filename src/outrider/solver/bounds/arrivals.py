@@ -32,7 +32,8 @@ def soonest_bound(request: Request) -> float:
     villages = np.array(sorted(counted(request)))
     if not len(villages):
         return 0.0
-    soonest, problem = _soonest_arrivals(request, villages), request.problem
+    soonest = _soonest_arrivals(request, villages)
+    problem = request.problem
     if request.objective == "waiting":
         return float(np.average(soonest, weights=problem.people[villages])) * _SAFE
     return float((soonest + problem.service[villages]).max()) * _SAFE
@@ -84,7 +85,8 @@ def _mean_wait(
     The mean wait is the area above the curve of the share of people reached over time. No plan's
     curve rises above the one used here.
     """
-    people, soonest = request.problem.people[villages], _soonest_arrivals(request, villages)
+    people = request.problem.people[villages]
+    soonest = _soonest_arrivals(request, villages)
     by_size = np.argsort(-people)
     by_yield = [np.argsort(work.costs / people) for work in works]
 
@@ -108,7 +110,8 @@ def _trucks(request: Request) -> list[Start]:
 
 def _soonest_arrivals(request: Request, villages: Ints) -> Floats:
     """Return the soonest that any truck which may serve it can be at each of `villages`."""
-    soonest, indices = np.full(len(request.stops), np.inf), np.searchsorted(request.stops, villages)
+    soonest = np.full(len(request.stops), np.inf)
+    indices = np.searchsorted(request.stops, villages)
     for node, ready, truck in {
         (start.node, start.ready, type_of(request.problem, start)) for start in _trucks(request)
     }:
@@ -121,16 +124,15 @@ def _soonest_arrivals(request: Request, villages: Ints) -> Floats:
 def _legs(request: Request, villages: Ints) -> tuple[Floats, Floats]:
     """Return the shortest leg into each village, and its edge in Prim's tree from the starts."""
     network, trucks = request.problem.network, _trucks(request)
-    types, roots = (
-        [type_of(request.problem, start) for start in trucks],
-        {start.node for start in trucks},
-    )
+    types = [type_of(request.problem, start) for start in trucks]
+    roots = {start.node for start in trucks}
     if not network.metric:  # any other stop may be a shortcut
         roots |= {truck.base for truck in types} | (request.villages - counted(request))
     legs_in = np.full(len(villages), np.inf)
     for root in roots:
         np.minimum(legs_in, network.times[root, villages], out=legs_in)
-    edges, outside = legs_in.copy(), np.ones(len(villages), dtype=np.bool_)
+    edges = legs_in.copy()
+    outside = np.ones(len(villages), dtype=np.bool_)
     for _ in villages:
         newest = np.where(outside, edges, np.inf).argmin()
         outside[newest] = False

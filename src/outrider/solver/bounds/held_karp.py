@@ -36,7 +36,8 @@ def held_karp_bound(request: Request, deadline: Deadline) -> float:
         # Only a tree over all pairs gives a bound. Trees over the near pairs are far quicker, and
         # serve to improve the penalties.
         bound, mean_edge = relaxation.bound_over_all_pairs(penalties)
-        best, step = max(best, bound), step or 0.1 * mean_edge
+        best = max(best, bound)
+        step = step or 0.1 * mean_edge
         if deadline.passed:
             break
         penalties, step = _ascend(relaxation, penalties, step, deadline)
@@ -67,7 +68,8 @@ class _Relaxation:
     """The cheapest forest on the villages, with its first and last legs, under node penalties."""
 
     def __init__(self, request: Request):
-        stops, types = np.array(request.stops, dtype=np.int64), types_of(request)
+        stops = np.array(request.stops, dtype=np.int64)
+        types = types_of(request)
         symmetric = all(vehicle.network.symmetric for vehicle in types)
         _, near = neighbour_lists(
             types[0].network.times, symmetric, stops, len(stops), nearest=7, close=5, width=7
@@ -78,7 +80,8 @@ class _Relaxation:
         self._first, self._last = np.full((2, len(stops)), np.inf)
         layers: dict[bool, Layer] = {}  # the trucks share a network, and so do the drones
         for vehicle, weight in weights.items():
-            times, half_stays = vehicle.network.times, weight * stays(request, vehicle) / 2
+            times = vehicle.network.times
+            half_stays = weight * stays(request, vehicle) / 2
             scale, base = weight * vehicle.pace, vehicle.base
             starts = {
                 start.node
@@ -91,10 +94,8 @@ class _Relaxation:
             if vehicle.cannot_serve:  # so that every pair of villages has an edge
                 half_stays = np.nan_to_num(half_stays, posinf=0)
             if other := layers.get(vehicle.delivers):
-                scale, half_stays = (
-                    min(scale, other.weight),
-                    np.minimum(half_stays, other.half_stays),
-                )
+                scale = min(scale, other.weight)
+                half_stays = np.minimum(half_stays, other.half_stays)
             layers[vehicle.delivers] = Layer(times, scale, half_stays)
         both = list(layers.values())
         self._costs = Costs(both[0], both[-1], len(both) == 1, symmetric, stops)
@@ -121,7 +122,8 @@ class _Relaxation:
     def value_over_near_pairs(self, penalties: Floats) -> tuple[float, Floats]:
         """Return an estimate of the bound from the near pairs, and each node's degree less 2."""
         priced = self._lengths + penalties[self._ends[:, 0]] + penalties[self._ends[:, 1]]
-        leaders, chosen = np.empty(len(penalties), np.int64), np.empty(len(penalties) - 1, np.int64)
+        leaders = np.empty(len(penalties), np.int64)
+        chosen = np.empty(len(penalties) - 1, np.int64)
         sparse_tree(self._ends, np.argsort(priced, kind="stable"), leaders, chosen)
         return self._value(penalties, self._ends[chosen], priced[chosen])
 

@@ -14,10 +14,8 @@ def reach_bound(problem: Problem) -> float:
     the direct one.
     """
     types = dict(zip(problem.fleet.names, vehicle_types(problem), strict=True))
-    places, drones = (
-        np.arange(len(problem.places)),
-        [vehicle for vehicle in types.values() if not vehicle.delivers],
-    )
+    places = np.arange(len(problem.places))
+    drones = [vehicle for vehicle in types.values() if not vehicle.delivers]
     if not problem.network_of("drone").metric:
         return 0.0
     soonest = np.full(len(places), np.inf)

@@ -16,11 +16,9 @@ def round_trip_bound(request: Request) -> float:
     for vehicle in dict.fromkeys(types):
         network, places = vehicle.network, np.array([*request.stops, vehicle.base])
         back = path_tree(network, vehicle.base, places, inbound=True).times
-        for start in {
-            candidate
-            for candidate, start_type in zip(request.starts, types, strict=True)
-            if start_type is vehicle
-        }:
+        pairs = zip(request.starts, types, strict=True)
+        starts = {start for start, start_type in pairs if start_type is vehicle}
+        for start in starts:
             out = path_tree(network, start.node, places, inbound=False).times
             returns = start.ready + (out + back) * vehicle.pace
             soonest = np.minimum(soonest, returns[:-1] + stays(request, vehicle))

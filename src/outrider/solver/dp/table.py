@@ -69,7 +69,8 @@ class SubsetTable:
         self.paths[:, 0] = self.times[self.nodes, self.base]
         places = np.array([*villages, self.base])
         times = self.times[places[:, None], places]
-        scratch, onward = np.empty((2, size + 1), dtype=np.int64), np.empty(size)
+        scratch = np.empty((2, size + 1), dtype=np.int64)
+        onward = np.empty(size)
         for first in range(1, 1 << size, _BLOCK):
             if first > 1:
                 settings.report("Building the subset table", first / (1 << size))

@@ -22,11 +22,13 @@ class VehicleCosts:
     ):
         self._stops, self._start, self._table = request.stops, start, table
         self._type = vehicle = type_of(request.problem, start)
-        self._stays, self._always = stays(request, vehicle), settled * vehicle.delivers
+        self._stays = stays(request, vehicle)
+        self._always = settled if vehicle.delivers else ()
         ready = start.ready + sum(map(request.service, self._always))
         if settled:
             shared = [n for n, stop in enumerate(self._stops) if stop not in settled]
-            self._stops, self._stays = tuple(self._stops[n] for n in shared), self._stays[shared]
+            self._stops = tuple(self._stops[n] for n in shared)
+            self._stays = self._stays[shared]
         if vehicle.limited:
             self._demands = needs_of(request).demand[list(self._stops)]
             self.finishes = self._in_trips(pause)
@@ -52,7 +54,8 @@ class VehicleCosts:
         Each later trip begins with a turnaround.
         """
         vehicle, start = self._type, self._start
-        self._first, self._next = self._one_trip(start.node, 0), self._one_trip(vehicle.base, 0)
+        self._first = self._one_trip(start.node, 0)
+        self._next = self._one_trip(vehicle.base, 0)
         self._keep_fitting(self._first, vehicle.used(start.node, start.battery), start.load)
         self._keep_fitting(self._next, 0.0, vehicle.capacity)
         self._next += vehicle.turnaround

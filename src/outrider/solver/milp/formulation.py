@@ -123,7 +123,9 @@ class _Model:
             return known
         tours = []
         for vehicle_arcs in self._arcs:
-            successor, tour, node = values[vehicle_arcs].argmax(axis=1), [], 0
+            successor = values[vehicle_arcs].argmax(axis=1)
+            tour = []
+            node = 0
             while node := successor[node]:
                 tour.append(self._request.stops[node - 1])
             tours.append(tuple(tour))

@@ -45,12 +45,15 @@ class Layout:
     """
 
     def __init__(self, request: Request, trips: Sequence[int]):
-        self.request, self.size, self._types = request, len(request.stops), types_of(request)
+        self.request = request
+        self.size = len(request.stops)
+        self._types = types_of(request)
         # Neighbours are chosen by the first layer, and times by road say more than times by air.
         trucks_first = sorted(self._types, key=lambda vehicle: not vehicle.delivers)
         self._networks = list(dict.fromkeys(vehicle.network for vehicle in trucks_first))
         self.symmetric = all(network.symmetric for network in self._networks)
-        self.several_bases, self.loads = has_several_bases(request), carries_loads(request)
+        self.several_bases = has_several_bases(request)
+        self.loads = carries_loads(request)
         self.most_trips = tuple(trips)
         self._trips_of = list(starmap(range, pairwise(accumulate(trips, initial=0))))
         self.trips = self._trips()
@@ -77,7 +80,8 @@ class Layout:
         kinds: dict[object, int] = {}
         for number, (start, vehicle, slots) in enumerate(self._vehicles):
             records = trips[slots.start : slots.stop]
-            records["vehicle"], records["layer"] = number, self._networks.index(vehicle.network)
+            records["vehicle"] = number
+            records["layer"] = self._networks.index(vehicle.network)
             for name in ("delivers", "pace", "trip_limit", "load_limit"):
                 records[name] = getattr(vehicle.planned, name)
             records["used"][0] = vehicle.used(start.node, start.battery)

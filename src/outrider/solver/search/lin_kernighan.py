@@ -74,7 +74,7 @@ def new_lin_kernighan(
         draws=draws,
         chain_share=_CHAIN_SHARE_IF_RUGGED if rugged else _CHAIN_SHARE,
         two_opt_share=_RANDOM_TWO_OPT_SHARE,
-        trip_swap_share=_TRIP_SWAP_SHARE * loads,
+        trip_swap_share=_TRIP_SWAP_SHARE if loads else 0.0,
     )
 
 

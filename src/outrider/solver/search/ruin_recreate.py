@@ -71,7 +71,7 @@ def new_ruin_recreate(near: Indices, villages: int, trips: int, loads: bool) -> 
         best_after=np.zeros(trips, dtype=np.uint32),
         best_detour=np.full(trips, np.inf),
         far_share=_FAR_SHARE_IF_SMALL if villages < _SMALL else _FAR_SHARE,
-        new_trip_share=_NEW_TRIP_SHARE * loads,
+        new_trip_share=_NEW_TRIP_SHARE if loads else 0.0,
     )
 
 

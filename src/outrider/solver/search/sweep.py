@@ -26,9 +26,11 @@ def sweep(request: Request, random: np.random.Generator) -> Ints:
     from_base = np.array([types[0].network.times[vehicle.base, stops] for vehicle in types])
     from_base[np.outer([not vehicle.delivers for vehicle in types], for_trucks)] = np.inf
     bases = np.array([vehicle.base for vehicle in types])
-    nearest, vehicles = bases[from_base.argmin(axis=0)], np.empty(len(stops), dtype=np.int64)
+    nearest = bases[from_base.argmin(axis=0)]
+    vehicles = np.empty(len(stops), dtype=np.int64)
     for base in np.unique(nearest):
-        based_here, near = np.flatnonzero(bases == base), nearest == base
+        based_here = np.flatnonzero(bases == base)
+        near = nearest == base
         vehicles[near] = based_here[
             _sectors([types[n] for n in based_here], stops[near], for_trucks[near], random)
         ]

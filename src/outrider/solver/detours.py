@@ -17,7 +17,7 @@ from outrider.model.rules.trips import Tour, tour_of, trips_of
 from outrider.model.vehicle_type import VehicleType
 from outrider.solver.request import Request, Solution, types_of
 
-_shortened: WeakKeyDictionary[Problem, Problem] = WeakKeyDictionary()
+_shortened_problems: WeakKeyDictionary[Problem, Problem] = WeakKeyDictionary()
 
 
 def needs_detours(request: Request) -> bool:
@@ -40,15 +40,15 @@ def needs_detours(request: Request) -> bool:
 def on_quickest_ways(request: Request) -> Request:
     """Return the request with each drone's legs from and to its base timed by the quickest way."""
     problem = request.problem
-    if problem not in _shortened:
+    if problem not in _shortened_problems:
         times = problem.network_of("drone").times.copy()
-        for vehicle in _by_base(problem).values():
+        for vehicle in _drones_by_base(problem).values():
             vehicle.shorten_base_legs(times)
-        _shortened[problem] = replace(problem, drone_network=Network(times))
-    return replace(request, problem=_shortened[problem])
+        _shortened_problems[problem] = replace(problem, drone_network=Network(times))
+    return replace(request, problem=_shortened_problems[problem])
 
 
-def _by_base(problem: Problem) -> dict[int, VehicleType]:
+def _drones_by_base(problem: Problem) -> dict[int, VehicleType]:
     """Return one type of drone with a limited battery for each base that has any."""
     drones = [vehicle_type(problem, "drone"), *vehicle_types(problem)]
     return {vehicle.base: vehicle for vehicle in drones if vehicle.on_battery}
@@ -56,15 +56,15 @@ def _by_base(problem: Problem) -> dict[int, VehicleType]:
 
 def with_detours(request: Request, found: Solution) -> Solution:
     """Return the solution `found` on the quickest ways, with a stop at each place passed."""
-    by_base = _by_base(request.problem)
+    by_base = _drones_by_base(request.problem)
     tours = tuple(
-        _passing(vehicle, start.node, tour, by_base) if not vehicle.delivers else tour
+        _with_places_passed(vehicle, start.node, tour, by_base) if not vehicle.delivers else tour
         for start, vehicle, tour in zip(request.starts, types_of(request), found.tours, strict=True)
     )
     return Solution.of(request, tours, found.lower_bound, found.method)
 
 
-def _passing(
+def _with_places_passed(
     vehicle: VehicleType, origin: int, tour: Tour, by_base: dict[int, VehicleType]
 ) -> Tour:
     """Return `tour` with the places that each trip passes on its way out and on its way back."""

@@ -145,7 +145,7 @@ class Request:
         if self.objective != "last-return":
             check_objective(self.objective)
             object.__setattr__(self, "for_trucks", self.for_trucks | to_serve(self))
-        object.__setattr__(self, "starts", tuple(map(self._charged, self.starts)))
+        object.__setattr__(self, "starts", tuple(map(self._checked_start, self.starts)))
         if not self.starts:
             raise InputError("The request has no vehicles. Give at least one start.")
         if strangers := self.villages - self.problem.villages:
@@ -154,9 +154,9 @@ class Request:
             object.__setattr__(self, "warm_start", tuple(map(tuple, self.warm_start)))
             if len(self.warm_start) != len(self.starts):
                 raise InputError("The warm start needs one tour for each vehicle, empty or not.")
-        self._check_takers()
+        self._check_vehicles_suffice()
 
-    def _check_takers(self) -> None:
+    def _check_vehicles_suffice(self) -> None:
         if any(vehicle.delivers and not vehicle.cannot_serve for vehicle in self._types):
             return
         trucks = {vehicle for vehicle in self._types if vehicle.delivers}
@@ -175,7 +175,7 @@ class Request:
                 else f"Only a truck can take {names}, but the request has none. Add one."
             )
 
-    def _charged(self, start: Start) -> Start:
+    def _checked_start(self, start: Start) -> Start:
         """Check `start`, and return it with the battery that can be planned with."""
         if start.kind not in KINDS or not 0 <= start.node < len(self.problem.places):
             raise InputError(f"{start} is no truck or drone at one of the problem's places.")
@@ -275,9 +275,9 @@ class Request:
 
         `tour` lists the positions of its stops, without the start and the last return.
         """
-        return self._timed(start, tuple(tour))[0]
+        return self._time_tour(start, tuple(tour))[0]
 
-    def _timed(self, start: Start, tour: Sequence[int]) -> tuple[float, bool]:
+    def _time_tour(self, start: Start, tour: Sequence[int]) -> tuple[float, bool]:
         """Return when the vehicle is home after `tour`, and whether every trip is allowed."""
         vehicle = type_of(self.problem, start)
         stops = np.array(tour, dtype=np.int64)
@@ -390,7 +390,7 @@ def ignoring_loads(request: Request) -> Request:
 
 def allows(request: Request, start: Start, tour: Sequence[int]) -> bool:
     """Return whether the vehicle at `start` can make each trip of `tour` and may take its stops."""
-    return request._timed(start, tour)[1]
+    return request._time_tour(start, tour)[1]
 
 
 def stays(request: Request, vehicle: VehicleType) -> Floats:

@@ -110,7 +110,7 @@ class Annealer:
         for number, tour in enumerate(tours):
             search.best_stops[number, 1 : len(tour) + 1] = tour
             search.trucks["best_size"][number] = len(tour)
-        self._weigh(_CONSTRUCTION_SHARPNESS)
+        self._set_weights(_CONSTRUCTION_SHARPNESS)
         return_to_best(search)
         complete(search, random.permutation(np.setdiff1d(villages, np.concatenate([[-1], *tours]))))
 
@@ -142,12 +142,12 @@ class Annealer:
             _FIRST_PENALTY / _LEAST_PENALTY
         )
         while (share := done(rounds)) < 1:
-            self._weigh(between(*cooling.sharpness, share) if cooling.sharpness else None)
+            self._set_weights(between(*cooling.sharpness, share) if cooling.sharpness else None)
             temperature = self._unit * between(*cooling.temperature, share)
             play_rounds(search, self._ruin, self._move, batch, _MOVES_PER_ROUND, temperature)
             rounds += batch
 
-    def _weigh(self, sharpness: float | None) -> None:
+    def _set_weights(self, sharpness: float | None) -> None:
         """Set the weights of the cost, so that one more leg costs about as much as its time.
 
         That is for a leg before a typical stop under waiting, and in the longest route otherwise.

@@ -12,7 +12,7 @@ from outrider.model.vehicle_type import VehicleType
 from outrider.solver.arrivals.labels import CHOICE, END, LABEL, Stops, choose, fill_labels
 from outrider.solver.dp.kernels import subset_sums
 from outrider.solver.dp.memory import check_memory
-from outrider.solver.dp.partition import Pause, least_largest, least_sum, partition, share_out
+from outrider.solver.dp.partition import Checkpoint, least_largest, least_sum, partition, share_out
 from outrider.solver.dp.table import table_bytes, table_for
 from outrider.solver.dp.vehicle import VehicleCosts
 from outrider.solver.request import Request, Start, needs_of, stays, to_serve, types_of
@@ -32,31 +32,33 @@ def exact_tours(request: Request, settings: Settings, deadline: Deadline) -> Tou
     per_type = table_bytes(size) * LABEL.itemsize // 8
     check_memory(len(set(types)) * per_type + (8 * CHOICE.itemsize * len(types) << size), size)
 
-    def pause(done: float) -> None:
+    def checkpoint(done: float) -> None:
         settings.report("Trying every order", done)
         if deadline.passed:
             raise OutOfTimeError
 
     ways = {
-        vehicle: _Ways(request, vehicle, pause)
+        vehicle: _Ways(request, vehicle, checkpoint)
         for vehicle in dict.fromkeys(types)
         if vehicle.delivers
     }
     vehicles = [
         _Truck(ways[vehicle], start)
         if vehicle.delivers
-        else _Drone(request, start, table_for(vehicle, request.stops, settings, deadline), pause)
+        else _Drone(
+            request, start, table_for(vehicle, request.stops, settings, deadline), checkpoint
+        )
         for start, vehicle in zip(request.starts, types, strict=True)
     ]
     share_villages = _by_waiting if request.objective == "waiting" else _by_last_delivery
-    subsets = share_villages(vehicles, pause)
+    subsets = share_villages(vehicles, checkpoint)
     return tuple(vehicle.tour(subset) for vehicle, subset in zip(vehicles, subsets, strict=True))
 
 
 class _Ways:
     """The labels of one type of truck, wherever it starts."""
 
-    def __init__(self, request: Request, truck: VehicleType, pause: Pause):
+    def __init__(self, request: Request, truck: VehicleType, checkpoint: Checkpoint):
         places = np.array(request.stops)
         subsets = 1 << len(request.stops)
         served = np.isin(places, list(to_serve(request)))
@@ -70,7 +72,7 @@ class _Ways:
         self.firsts, done = np.zeros(subsets + 1, dtype=np.int64), 1
         while done < subsets:
             if done > 1:
-                pause(done / subsets)
+                checkpoint(done / subsets)
             end = min(done + _BLOCK, subsets)
             done = fill_labels(truck.planned, self.stops, self.labels, self.firsts, done, end)
             if done < end:
@@ -120,18 +122,19 @@ class _Drone(VehicleCosts):
         return np.where(self.finishes < np.inf, 0.0, np.inf)
 
 
-def _by_last_delivery(vehicles: Sequence[_Truck | _Drone], pause: Pause) -> list[int]:
+def _by_last_delivery(vehicles: Sequence[_Truck | _Drone], checkpoint: Checkpoint) -> list[int]:
     """Return each vehicle's subset, for the soonest last delivery and then the soonest return."""
-    least = least_largest([vehicle.values for vehicle in vehicles], pause) * _TIE
+    least = least_largest([vehicle.values for vehicle in vehicles], checkpoint) * _TIE
     for vehicle in vehicles:
         if isinstance(vehicle, _Truck):
             vehicle.settle_for(least)
     return partition(
-        [np.where(vehicle.values <= least, vehicle.finishes, np.inf) for vehicle in vehicles], pause
+        [np.where(vehicle.values <= least, vehicle.finishes, np.inf) for vehicle in vehicles],
+        checkpoint,
     )
 
 
-def _by_waiting(vehicles: Sequence[_Truck | _Drone], pause: Pause) -> list[int]:
+def _by_waiting(vehicles: Sequence[_Truck | _Drone], checkpoint: Checkpoint) -> list[int]:
     """Return each vehicle's subset, for the least waiting and then the soonest last return.
 
     That return is found by bisection, as the soonest one that adds no waiting.
@@ -143,13 +146,13 @@ def _by_waiting(vehicles: Sequence[_Truck | _Drone], pause: Pause) -> list[int]:
             for vehicle in vehicles
         ]
 
-    least = least_sum(home_by(math.inf), math.inf, pause)
+    least = least_sum(home_by(math.inf), math.inf, checkpoint)
     times = np.unique(
         np.concatenate([vehicle.finishes[vehicle.values <= least * _TIE] for vehicle in vehicles])
     )
 
     def suffices(time: float) -> bool:
-        return least_sum(home_by(time), least * _TIE, pause) <= least * _TIE
+        return least_sum(home_by(time), least * _TIE, checkpoint) <= least * _TIE
 
     makespan = times.item(bisect_left(times.tolist(), True, key=suffices))
     tie_weight = (least * TOLERANCE / 100 / len(vehicles) or 1.0) / (makespan or 1.0)
@@ -158,4 +161,4 @@ def _by_waiting(vehicles: Sequence[_Truck | _Drone], pause: Pause) -> list[int]:
         np.where(values <= least * _TIE, values + tie_weight * vehicle.finishes, np.inf)
         for values, vehicle in pairs
     ]
-    return share_out(costs, math.inf, pause)
+    return share_out(costs, math.inf, checkpoint)

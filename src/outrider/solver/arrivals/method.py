@@ -62,7 +62,7 @@ def solve_arrivals(
         if settings.time_limit is not None:
             settings = replace(settings, time_limit=max(1e-3, deadline.seconds_left))
         tours = _with_villages_passed(request, tours)
-        rest = solve_rest(_afterwards(request, tours), settings)
+        rest = solve_rest(_remaining_request(request, tours), settings)
         tours = tuple(
             (*delivering, *afterwards)
             for delivering, afterwards in zip(tours, rest.tours, strict=True)
@@ -114,7 +114,7 @@ def _with_villages_passed(request: Request, tours: Tours) -> Tours:
     )
 
 
-def _afterwards(request: Request, tours: Tours) -> Request:
+def _remaining_request(request: Request, tours: Tours) -> Request:
     """Return the last-return request for the villages left, from where each of `tours` ends."""
 
     def after(start: Start, tour: Tour) -> Start:

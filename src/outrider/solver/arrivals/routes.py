@@ -250,8 +250,8 @@ def keep_if_best(search: Search) -> bool:
             return False
         value = value + route["waited"] if control["waiting"] else max(value, route["end"])
         makespan, total = max(makespan, route["home"]), total + route["home"]
-    order = _order(value, control["best_value"]) or _order(makespan, control["best_makespan"])
-    if (order or _order(total, control["best_total"])) < 0:
+    order = _compare(value, control["best_value"]) or _compare(makespan, control["best_makespan"])
+    if (order or _compare(total, control["best_total"])) < 0:
         control["best_value"] = min(value, control["best_value"])
         control["best_makespan"], control["best_total"] = makespan, total
         for truck in range(len(search.trucks)):
@@ -262,7 +262,7 @@ def keep_if_best(search: Search) -> bool:
 
 
 @inline
-def _order(value: float, best: float) -> int:
+def _compare(value: float, best: float) -> int:
     """Return −1 if `value` is below `best`, 1 if it is above, and 0 if they tie within rounding."""
     return integer(value > best * (1 + TOLERANCE / 10)) - integer(
         value < best * (1 - TOLERANCE / 10)

@@ -48,7 +48,7 @@ def arrival_bound(request: Request) -> float:
     service = request.problem.service[villages]
     ready = np.array([start.ready for start in _trucks(request)])
     legs_in, forest = _legs(request, villages)
-    works = [_Work(legs_in + service, ready, service.max()), *_carrying(request, villages)]
+    works = [_Work(legs_in + service, ready, service.max()), *_carrying_work(request, villages)]
     # For each number of villages, the least of the trucks' time in which that many are reached.
     # Each truck's last stay does not count, since it comes after the arrival.
     stayed = np.concatenate([np.zeros(len(ready)), np.sort(service)])[: len(villages)]
@@ -57,7 +57,7 @@ def arrival_bound(request: Request) -> float:
         bound = _mean_wait(request, villages, works, time_to_reach)
     else:
         works[0] = _Work(forest + service, ready, 0.0)
-        bound = max(_first_time(_all_done(work)) for work in works)
+        bound = max(_just_before(_all_done(work)) for work in works)
     return max(bound * _SAFE, soonest_bound(request))
 
 
@@ -66,7 +66,7 @@ def _all_done(work: _Work) -> Callable[[float], bool]:
     return lambda time: work.available(time + work.overhang) >= work.costs.sum() * _SAFE
 
 
-def _first_time(is_true: Callable[[float], bool]) -> float:
+def _just_before(is_true: Callable[[float], bool]) -> float:
     """Return, by bisection, a time just before `is_true` turns true. It must then stay true."""
     low, high = 0.0, 1.0
     while not is_true(high):
@@ -100,7 +100,7 @@ def _mean_wait(
             most = min(most, float(np.interp(work.available(time + work.overhang), spent, gained)))
         return most / float(people.sum())
 
-    step = _first_time(lambda time: reached(time) > 1 - 1e-9) / _STEPS
+    step = _just_before(lambda time: reached(time) > 1 - 1e-9) / _STEPS
     return step * math.fsum(1 - reached(n * step) for n in range(1, _STEPS + 1))
 
 
@@ -146,7 +146,7 @@ def _legs(request: Request, villages: Ints) -> tuple[Floats, Floats]:
     return legs_in * pace, edges * pace
 
 
-def _carrying(request: Request, villages: Ints) -> list[_Work]:
+def _carrying_work(request: Request, villages: Ints) -> list[_Work]:
     """Return the work of carrying the loads, or an empty list if no vehicle's trips are limited.
 
     The radial bound on a truck's return also holds for any first part of its route.

@@ -77,7 +77,7 @@ class _Relaxation:
         self._ends = np.column_stack([np.arange(len(stops)).repeat(near.shape[1]), near.ravel()])
         weights = _weights(types, stops[self._ends])
         self._lengths = np.empty(0)
-        self._first, self._last = np.full((2, len(stops)), np.inf)
+        self._first_legs, self._last_legs = np.full((2, len(stops)), np.inf)
         layers: dict[bool, Layer] = {}  # the trucks share a network, and so do the drones
         for vehicle, weight in weights.items():
             times = vehicle.network.times
@@ -89,8 +89,10 @@ class _Relaxation:
                 if start_type is vehicle
             }
             for origin in starts | {base} if vehicle.limited else starts:
-                self._first = np.minimum(self._first, scale * times[origin, stops] + half_stays)
-            self._last = np.minimum(self._last, scale * times[stops, base] + half_stays)
+                self._first_legs = np.minimum(
+                    self._first_legs, scale * times[origin, stops] + half_stays
+                )
+            self._last_legs = np.minimum(self._last_legs, scale * times[stops, base] + half_stays)
             if vehicle.cannot_serve:  # so that every pair of villages has an edge
                 half_stays = np.nan_to_num(half_stays, posinf=0)
             if other := layers.get(vehicle.delivers):
@@ -102,7 +104,7 @@ class _Relaxation:
         self._fewest_routes = min(fewest_trips(request), len(stops))
         by_weight = sorted((weights[vehicle] for vehicle in types), reverse=True)
         trips = [0.0] * (len(stops) if has_trips(request) else 0)
-        self._capacity = np.cumsum(by_weight + trips)[: len(stops)]
+        self._weight_sums = np.cumsum(by_weight + trips)[: len(stops)]
 
     def bound_over_all_pairs(self, penalties: Floats) -> tuple[float, float]:
         """Return the bound under `penalties`, and the mean length of the tree's edges.
@@ -132,14 +134,14 @@ class _Relaxation:
 
         `priced` has the length of each edge with its penalties, and must be in rising order.
         """
-        most_routes = len(self._capacity)
+        most_routes = len(self._weight_sums)
         totals = priced.sum() - np.append(0, np.cumsum(priced[::-1][: most_routes - 1]))
         totals -= 2 * penalties.sum()
         end_villages = []
-        for legs in (self._first + penalties, self._last + penalties):
+        for legs in (self._first_legs + penalties, self._last_legs + penalties):
             end_villages.append(np.argsort(legs, kind="stable")[:most_routes])
             totals += np.cumsum(legs[end_villages[-1]])
-        values = totals / self._capacity
+        values = totals / self._weight_sums
         values[: self._fewest_routes - 1] = np.inf
         routes = int(values.argmin()) + 1
         ends = [

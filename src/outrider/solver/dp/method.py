@@ -27,24 +27,24 @@ def solve_dp(request: Request, settings: Settings, deadline: Deadline) -> Soluti
         tour = tables[types[0]].path(request.starts[0].node, request.stops)
         return Solution.of(request, (tour,), math.inf, "dp")
 
-    def pause(done: float) -> None:
+    def checkpoint(done: float) -> None:
         settings.report("Sharing out the villages", done)
         if deadline.passed:
             raise OutOfTimeError
 
     distinct_costs: dict[object, VehicleCosts] = {}
-    vehicles, settled = [], _settled(request)
+    vehicles, settled = [], _settled_villages(request)
     for start, vehicle in zip(request.starts, types, strict=True):
         key = tuple(start), start.load, vehicle  # whatever its name
         if key not in distinct_costs:
-            distinct_costs[key] = VehicleCosts(request, start, tables[vehicle], pause, settled)
+            distinct_costs[key] = VehicleCosts(request, start, tables[vehicle], checkpoint, settled)
         vehicles.append(distinct_costs[key])
-    subsets = partition([vehicle.finishes for vehicle in vehicles], pause)
+    subsets = partition([vehicle.finishes for vehicle in vehicles], checkpoint)
     tours = tuple(vehicle.tour(subset) for vehicle, subset in zip(vehicles, subsets, strict=True))
     return Solution.of(request, tours, math.inf, "dp")
 
 
-def _settled(request: Request) -> Tour:
+def _settled_villages(request: Request) -> Tour:
     """Return the villages that need a truck, if they can be given to one beforehand.
 
     They can if there is only one truck, and it is at its base and has no limit on its trips. Each

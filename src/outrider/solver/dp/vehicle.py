@@ -5,7 +5,7 @@ import numpy as np
 from outrider.basics.numbers import Floats
 from outrider.model.rules.trips import Tour, Trip, tour_of
 from outrider.solver.dp import kernels
-from outrider.solver.dp.partition import ANY_COST, Pause, convolve
+from outrider.solver.dp.partition import ANY_COST, Checkpoint, convolve
 from outrider.solver.dp.table import SubsetTable
 from outrider.solver.request import Request, Start, needs_of, stays, type_of
 
@@ -18,7 +18,12 @@ class VehicleCosts:
     """
 
     def __init__(
-        self, request: Request, start: Start, table: SubsetTable, pause: Pause, settled: Tour = ()
+        self,
+        request: Request,
+        start: Start,
+        table: SubsetTable,
+        checkpoint: Checkpoint,
+        settled: Tour = (),
     ):
         self._stops, self._start, self._table = request.stops, start, table
         self._type = vehicle = type_of(request.problem, start)
@@ -31,7 +36,7 @@ class VehicleCosts:
             self._stays = self._stays[shared]
         if vehicle.limited:
             self._demands = needs_of(request).demand[list(self._stops)]
-            self.finishes = self._in_trips(pause)
+            self.finishes = self._in_trips(checkpoint)
             self.finishes += start.ready
         else:
             self.finishes = self._one_trip(start.node, ready)
@@ -48,23 +53,23 @@ class VehicleCosts:
         ends += travel
         return ends
 
-    def _in_trips(self, pause: Pause) -> Floats:
+    def _in_trips(self, checkpoint: Checkpoint) -> Floats:
         """Return, by subset, the time for the trip under way and any number of later trips.
 
         Each later trip begins with a turnaround.
         """
         vehicle, start = self._type, self._start
-        self._first = self._one_trip(start.node, 0)
-        self._next = self._one_trip(vehicle.base, 0)
-        self._keep_fitting(self._first, vehicle.used(start.node, start.battery), start.load)
-        self._keep_fitting(self._next, 0.0, vehicle.capacity)
-        self._next += vehicle.turnaround
-        self._next[0] = np.inf
-        self._later = np.full(len(self._first), np.inf)
-        self._later[0] = 0.0
-        convolve(self._next, self._later, ANY_COST, True, self._later, pause)
-        total = np.full(len(self._first), np.inf)
-        convolve(self._first, self._later, ANY_COST, True, total, pause)
+        self._first_trip = self._one_trip(start.node, 0)
+        self._next_trip = self._one_trip(vehicle.base, 0)
+        self._keep_fitting(self._first_trip, vehicle.used(start.node, start.battery), start.load)
+        self._keep_fitting(self._next_trip, 0.0, vehicle.capacity)
+        self._next_trip += vehicle.turnaround
+        self._next_trip[0] = np.inf
+        self._later_trips = np.full(len(self._first_trip), np.inf)
+        self._later_trips[0] = 0.0
+        convolve(self._next_trip, self._later_trips, ANY_COST, True, self._later_trips, checkpoint)
+        total = np.full(len(self._first_trip), np.inf)
+        convolve(self._first_trip, self._later_trips, ANY_COST, True, total, checkpoint)
         return total
 
     def _keep_fitting(self, durations: Floats, used: float, load: float) -> None:
@@ -76,10 +81,10 @@ class VehicleCosts:
         """Return the tour through `subset` that brings the vehicle home at `finishes[subset]`."""
         if not self._type.limited:
             return self._trip(self._start.node, subset)
-        _, part = kernels.best_split(self._first, self._later, ANY_COST, True, subset)
+        _, part = kernels.best_split(self._first_trip, self._later_trips, ANY_COST, True, subset)
         trips = [self._trip(self._start.node, part)]
         while subset := subset ^ part:
-            _, part = kernels.best_split(self._next, self._later, ANY_COST, True, subset)
+            _, part = kernels.best_split(self._next_trip, self._later_trips, ANY_COST, True, subset)
             trips.append(self._trip(self._type.base, part))
         return tour_of(self._type, trips)
 

@@ -64,7 +64,7 @@ class _Model:
         self.program = program = Program(seed)
         no_loops = 1 - np.diag(np.arange(size) > 0)
         arcs = program.variables(vehicles * size * size, 0, np.tile(no_loops.ravel(), vehicles))
-        program.make_whole(arcs)
+        program.make_integer(arcs)
         self._arcs = arcs.reshape(vehicles, size, size)
         self._positions = program.variables(size, 1, size)
         self._makespan = program.variables(1, 0, math.inf)

@@ -40,7 +40,7 @@ class Program:
         self.size += count
         return np.arange(self.size - count, self.size)
 
-    def make_whole(self, columns: Ints) -> None:
+    def make_integer(self, columns: Ints) -> None:
         """Allow the variables in `columns` to take only whole numbers."""
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, dtype=np.uint8)
         self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)

@@ -26,7 +26,7 @@ def prove_tour(request: Request, known: Solution, seed: int, deadline: Deadline)
     bound = known.lower_bound
     for integral in (False, True):
         if integral:
-            model.program.make_whole(model.columns)
+            model.program.make_integer(model.columns)
         for _ in range(_MOST_ROUNDS * (1 if integral else 10)):
             if integral:
                 model.program.start_from(model.values(known.tours[0]))

@@ -115,7 +115,7 @@ def try_chain(
         steps += 1 + cuts // 6
         if loose >= search.control[0]["villages"]:
             break
-    return steps + _close(search, move, chain, cuts, search.control[0]["energy"] + threshold)
+    return steps + _try_closings(search, move, chain, cuts, search.control[0]["energy"] + threshold)
 
 
 @inline
@@ -142,7 +142,7 @@ def _reverse_after(chain: Chain, stretches: int, stretch: int, target: int, othe
 
 
 @inline
-def _close(search: SearchState, move: KOpt, chain: Chain, cuts: int, limit: float) -> int:
+def _try_closings(search: SearchState, move: KOpt, chain: Chain, cuts: int, limit: float) -> int:
     """Try the closings that gain most, until one has an energy below `limit`. Return the steps."""
     steps = chain.gains[0] = 0
     for _ in range(_CLOSINGS_TRIED):

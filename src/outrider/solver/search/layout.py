@@ -68,7 +68,7 @@ class Layout:
             close=_NEAREST_CANDIDATES,
             width=_CANDIDATES,
         )
-        self.candidates = self._timed(candidates)
+        self.candidates = self._timed_candidates(candidates)
 
     @property
     def _vehicles(self) -> list[tuple[Start, VehicleType, range]]:
@@ -120,7 +120,7 @@ class Layout:
         times.flags.writeable = False  # so that it has the same type for Numba as a network's own
         return times
 
-    def _timed(self, candidates: Indices) -> Records:
+    def _timed_candidates(self, candidates: Indices) -> Records:
         """Return each node's candidates with their times, for each layer and nearest first."""
         origins, targets = self.nodes["place"][:, None], self.nodes["place"][candidates]
         timed = np.zeros((len(self.times), *candidates.shape), CANDIDATE)

@@ -17,7 +17,7 @@ from outrider.solver.search.halving import (
     halving_stages,
 )
 from outrider.solver.search.layout import carries_loads, has_several_bases
-from outrider.solver.search.starting_runs import first_runs, fit_trips
+from outrider.solver.search.starting_runs import first_runs, resize_layout
 from outrider.solver.settings import Deadline, Settings
 
 
@@ -90,7 +90,7 @@ def search(
                 continue
             del runs[stage.runs :]
             if schedule.done and has_trips(request) and stage.cooling is not _TIDY:
-                fit_trips(runs)
+                resize_layout(runs)
             if stage.cooling in (_POLISH, _TIDY):
                 for run in runs[1:]:
                     run.adopt(runs[0])

@@ -25,12 +25,14 @@ def neighbour_lists(
     near = np.empty((len(places), min(nearest, villages - 1)), dtype=np.uint32)
     candidates = np.zeros((len(places), min(width, villages - 1)), dtype=np.uint32)
     distances, remaining = np.empty(villages), np.empty(villages, dtype=np.uint32)
-    _fill(times, symmetric, places.astype(np.uint32), near, candidates, close, distances, remaining)
+    _fill_lists(
+        times, symmetric, places.astype(np.uint32), near, candidates, close, distances, remaining
+    )
     return near, candidates
 
 
 @kernel
-def _fill(
+def _fill_lists(
     times: Floats,
     symmetric: bool,
     places: Indices,

@@ -236,7 +236,7 @@ def _try_near_positions(search: SearchState, move: RuinRecreate, village: int) -
             detour(search, layer, village, after),
             detour(search, layer, village, before),
         )
-        open_count = _note(
+        open_count = _note_position(
             move,
             trip_index,
             before if detour_before < detour_after else after,
@@ -283,11 +283,13 @@ def _try_position(
 ) -> int:
     trip_index = integer(search.nodes[after]["trip"])
     travel = detour(search, integer(search.trips[trip_index]["layer"]), village, after)
-    return _note(move, trip_index, after, travel, open_count)
+    return _note_position(move, trip_index, after, travel, open_count)
 
 
 @inline
-def _note(move: RuinRecreate, trip_index: int, after: int, travel: float, open_count: int) -> int:
+def _note_position(
+    move: RuinRecreate, trip_index: int, after: int, travel: float, open_count: int
+) -> int:
     """Keep the position if it is its trip's best so far, and return the number of open trips."""
     best, best_after = move.best_detour[trip_index], integer(move.best_after[trip_index])
     move.open_trips[np.uint32(open_count)] = trip_index

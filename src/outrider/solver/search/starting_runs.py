@@ -36,7 +36,7 @@ def first_runs(request: Request, seed: int, count: int, deadline: Deadline) -> l
         trips[full] *= 2
 
 
-def fit_trips(runs: list[Annealer]) -> None:
+def resize_layout(runs: list[Annealer]) -> None:
     """Resize the runs' layout, between two coolings, to the trips that their plans use.
 
     A vehicle that has used every trip gets twice as many, and the others keep a few to spare.

@@ -18,7 +18,7 @@ from outrider.solver.search.neighbours import neighbour_lists
 
 _NEAR = 30
 _MOVES_PER_ROUND = 100
-_TIME_WEIGHT = 0.3  # of each route's time under last-delivery; the longest weighs more
+_TIME_WEIGHT = 0.3  # of each route's time under last-delivery; the longest has 1 more
 _TIE_WEIGHT = 1e-7  # of each route's time under waiting, where it only breaks ties
 _CONSTRUCTION_SHARPNESS = 2
 # The penalties are in mean legs for each mean demand of overload. The overload is in mean demands.

@@ -44,7 +44,7 @@ def search_deliveries(
 ) -> Tours:
     """Return the best tours found for a request of trucks alone.
 
-    The search ends early if their value meets the lower `bound`.
+    A stage whose cooling has a sharpness ends early if the value meets the lower `bound`.
     """
     problem, size = request.problem, len(request.stops)
     rounds, least_runs = None, min(settings.workers, MOST_RUNS)

@@ -29,8 +29,8 @@ class Cooling(NamedTuple):
     Each has a first and a last value, and changes geometrically between them. The temperature is in
     mean legs. The sharpness is the longest route's time over the softness of the soft maximum, so a
     higher one follows the true maximum more closely. With a sharpness of None, the longest time is
-    held and only ties are broken. `learning` is how far the vehicles' multipliers move in all, in a
-    search that has them.
+    held and only ties are broken; the waiting objective has no maximum, and needs no sharpness.
+    `learning` is how far the vehicles' multipliers move in all, in a search that has them.
     """
 
     temperature: tuple[float, float]

@@ -21,7 +21,9 @@ class Abort(NamedTuple):
 
     rule: TurnBack
     slowest: float
-    retraces: bool  # whether it flies back along the route, since a return takes too long
+    retraces: bool = False  # whether it flies back along the route, since a return takes too long
+    lands_at_takeoff: bool = False  # whether a carried drone then lands where its truck has left
+    straight_to_landing: bool = False  # whether it flies to its planned landing place instead
 
 
 def minutes_flown(sortie: Sortie) -> Floats:
@@ -57,7 +59,9 @@ def abort_of(sortie: Sortie, drone: VehicleType, battery: float, pace: float) ->
             times = deadlines(flight, battery, drone.reserve, slowness)
             for n in reversed(range(len(villages))):
                 if math.floor(times[n]) >= _LEEWAY * flight.reached[n]:
-                    return Abort(TurnBack(times[n], villages[n]), slowness, retraces)
+                    return Abort(
+                        TurnBack(times[n], villages[n]), slowness, retraces, sortie.lands_away
+                    )
     return None
 
 

@@ -1,8 +1,8 @@
 """All that is known of where and how a region's drones may fly."""
 
 import math
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from outrider.model.problem import Problem, positions_of
 from outrider.model.vehicle_type import VehicleType
 
 if TYPE_CHECKING:
-    from outrider.flight.airways import Airways
     from outrider.flight.no_fly import NoFly
 
 LONGEST_STRETCH_M = 10_000  # beyond this, autopilots differ on what a straight line is
@@ -34,18 +33,15 @@ class Aircraft(NamedTuple):
 class Airspace:
     """`nominal_speed`, in m/s, is what the drones' speeds are multiples of.
 
-    `launch_points` are the bases that were given as such. Unless it is `timed`, the drones' network
-    is that of straight and level lines, and there are no `airways`.
+    `launch_points` are the bases that were given as such.
     """
 
     plane: Plane
     rules: FlightRules = field(default_factory=FlightRules)
     nominal_speed: float = 0.0
     launch_points: tuple[str, ...] = ()
-    timed: bool = False
     terrain: Terrain | None = None
     no_fly: "NoFly | None" = None
-    airways: "dict[Aircraft, Airways]" = field(default_factory=dict)
 
     def points(self, problem: Problem) -> Floats:
         return self.plane.metres(positions_of(problem))
@@ -53,13 +49,11 @@ class Airspace:
     def aircraft(self, drone: VehicleType, pace: float = 1.0) -> Aircraft:
         """At its own speed, and not the slower `pace` that a mission has come to allow for."""
         airspeed = self.nominal_speed * pace / drone.pace
-        asked = Aircraft(drone.base, airspeed, drone.carrier is not None)
-        alike = (
-            own
-            for own in self.airways
-            if own.carried == asked.carried and (own.carried or own.base == drone.base)
-        )
-        return min(alike, key=lambda own: abs(own.airspeed - airspeed), default=asked)
+        return Aircraft(drone.base, airspeed, drone.carrier is not None)
+
+    def with_clearance(self, clearance: float) -> Self:
+        """Return the airspace with another height, in metres, to keep above the ground."""
+        return replace(self, rules=replace(self.rules, clearance=clearance))
 
     def launch_height(self, point: Floats) -> float:
         """The lowest that it can be, since heights above it are then too great rather than too small."""

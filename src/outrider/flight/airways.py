@@ -1,8 +1,8 @@
 """The straight lines that one aircraft can fly, and the quickest ways along them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from outrider.basics.numbers import Floats, Ints
 from outrider.flight.airspace import LONGEST_STRETCH_M, Aircraft, Airspace
 from outrider.flight.profiles import Profiles, runs_east
 from outrider.model.network import row_blocks
+from outrider.model.vehicle_type import VehicleType
 
 _MOST_LINES, _LEAST_NEIGHBOURS = 300_000, 32
 _BATCH = 20_000
@@ -62,6 +63,32 @@ class Airways:
 
         origins, targets = np.vstack([self.ends, self.ends[:, ::-1]]).T.astype(np.int32)
         return csr_array((self.seconds.T.ravel(), (origins, targets)), (len(self.points),) * 2)
+
+
+@dataclass(frozen=True, eq=False)
+class TimedAirspace(Airspace):
+    """An airspace in which flights are timed as they are flown, along each aircraft's `airways`."""
+
+    airways: dict[Aircraft, Airways] = field(default_factory=dict)
+
+    def aircraft(self, drone: VehicleType, pace: float = 1.0) -> Aircraft:
+        """Return the aircraft with airways that is most like the drone, if one shares its base."""
+        asked = super().aircraft(drone, pace)
+        alike = (
+            aircraft
+            for aircraft in self.airways
+            if aircraft.carried == asked.carried and (asked.carried or aircraft.base == asked.base)
+        )
+        return min(alike, key=lambda other: abs(other.airspeed - asked.airspeed), default=asked)
+
+    def with_clearance(self, clearance: float) -> Self:
+        """Return the airspace with another clearance. The airways must then be searched again."""
+        return replace(super().with_clearance(clearance), airways={})
+
+    def turns(self, aircraft: Aircraft, origin: int, target: int) -> Floats | None:
+        """Return the points of a leg on the plane, with its ends, or None if it has no way."""
+        airways = self.airways.get(aircraft)
+        return airways.points[way] if airways and (way := airways.way(origin, target)) else None
 
 
 def airways_of(airspace: Airspace, places: Floats, aircraft: Aircraft, battery: float) -> Airways:

@@ -11,7 +11,7 @@ import numpy as np
 
 from outrider.basics.numbers import Flags, Floats
 from outrider.flight.airspace import Aircraft, Airspace
-from outrider.flight.airways import airways_of
+from outrider.flight.airways import TimedAirspace, airways_of
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network
 from outrider.model.problem import DEPOT, Problem, positions_of
@@ -35,7 +35,7 @@ def _lowest_place(problem: Problem, airspace: Airspace) -> int:
     return int(np.argmin([airspace.launch_height(point) for point in airspace.points(problem)]))
 
 
-def is_timed_for(problem: Problem, airspace: Airspace) -> bool:
+def is_timed_for(problem: Problem, airspace: TimedAirspace) -> bool:
     """Whether it has the airways of these places and these drones."""
     points, airways = airspace.points(problem), airspace.airways
     batteries = {aircraft: own.battery for aircraft, own in airways.items()}
@@ -44,7 +44,7 @@ def is_timed_for(problem: Problem, airspace: Airspace) -> bool:
     )
 
 
-def with_flight_times(problem: Problem, airspace: Airspace) -> tuple[Problem, Airspace]:
+def with_flight_times(problem: Problem, airspace: TimedAirspace) -> tuple[Problem, TimedAirspace]:
     """A village that no drone can fly to is left to the trucks."""
     points, batteries = airspace.points(problem), aircraft_of(problem, airspace)
     airways = {own: airways_of(airspace, points, own, batteries[own]) for own in batteries}
@@ -80,7 +80,7 @@ def with_flight_times(problem: Problem, airspace: Airspace) -> tuple[Problem, Ai
     return replace(problem, places=places, drone_network=Network(times, metric=True)), airspace
 
 
-def round_trips(problem: Problem, airspace: Airspace, aircraft: Aircraft) -> Floats:
+def round_trips(problem: Problem, airspace: TimedAirspace, aircraft: Aircraft) -> Floats:
     """The minutes to each place and back, from a base that need not be one yet."""
     points = airspace.points(problem)
     airways = airspace.airways.get(aircraft) or airways_of(airspace, points, aircraft, np.inf)
@@ -88,7 +88,7 @@ def round_trips(problem: Problem, airspace: Airspace, aircraft: Aircraft) -> Flo
     return (flown + sum(_up_and_down(airspace, points[aircraft.base]))) / 60
 
 
-def _minutes(airspace: Airspace, points: Floats, aircraft: Aircraft) -> Floats:
+def _minutes(airspace: TimedAirspace, points: Floats, aircraft: Aircraft) -> Floats:
     base, seconds = aircraft.base, airspace.airways[aircraft].between(len(points))
     if aircraft.carried:
         return seconds / 60

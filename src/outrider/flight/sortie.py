@@ -11,7 +11,7 @@ import numpy as np
 
 from outrider.basics.longitudes import around
 from outrider.basics.numbers import Flags, Floats, Ints
-from outrider.flight.airspace import LONGEST_STRETCH_M, Aircraft, Airspace
+from outrider.flight.airspace import Aircraft, Airspace
 from outrider.flight.profiles import runs_east
 from outrider.flight.return_home import Homing
 from outrider.model.problem import Problem
@@ -187,22 +187,22 @@ def sortie_of(
     problem: Problem,
     aircraft: Aircraft,
     stops: Sequence[int],
+    legs: Sequence[Floats],
     look: float,
-    home: int | None = None,
-) -> Sortie | None:
-    """It pauses for `look` seconds at each village after the first stop. None if a leg has no way.
+    home: int,
+    longest_stretch: float,
+) -> Sortie:
+    """Return the waypoints along `legs`, each of which holds its turns on the plane, with its ends.
 
-    `home` is where it took off, if that was not its base.
+    The drone took off at `home`, and pauses for `look` seconds at each village after the first
+    stop. No two waypoints lie more than `longest_stretch` metres apart.
     """
-    home = aircraft.base if home is None else home
     places = airspace.points(problem)
     rows = [[*places[stops[0]], airspace.height_over(places[stops[0]]), 0.0]]
     at_stops = [0]
-    for origin, target in pairwise(stops):
-        if (turns := turns_between(airspace, places, aircraft, origin, target)) is None:
-            return None
+    for turns, target in zip(legs, stops[1:], strict=True):
         for a, b in pairwise(turns):
-            for x, y, height in _line(airspace, a, b)[1:].tolist():
+            for x, y, height in _line(airspace, a, b, longest_stretch)[1:].tolist():
                 if math.dist(rows[-1][:2], (x, y)) >= _SAME_SPOT_M:
                     rows.append([x, y, height, 0.0])
                 rows[-1][2] = max(rows[-1][2], height)
@@ -217,24 +217,14 @@ def sortie_of(
     return Sortie(airspace, aircraft, tuple(stops), *launch, *columns, tuple(at_stops))
 
 
-def turns_between(
-    airspace: Airspace, places: Floats, aircraft: Aircraft, origin: int, target: int
-) -> Floats | None:
-    """The points of a leg on the plane, with its ends."""
-    if not airspace.timed:
-        return places[[origin, target]]
-    airways = airspace.airways.get(aircraft)
-    return airways.points[way] if airways and (way := airways.way(origin, target)) else None
-
-
-def _line(airspace: Airspace, origin: Floats, target: Floats) -> Floats:
+def _line(airspace: Airspace, origin: Floats, target: Floats, longest_stretch: float) -> Floats:
     """Rows of x, y and height."""
     forwards = runs_east(origin, target)
     first, last = (origin, target) if forwards else (target, origin)
     (count,), (shares,), (heights,) = airspace.profiles(first[None], last[None])
-    metres = airspace.plane.courses(first[None], last[None])[0].item() * airspace.timed
+    metres = airspace.plane.courses(first[None], last[None])[0].item()
     cuts = [
-        np.linspace(a, b, max(1, math.ceil((b - a) * metres / LONGEST_STRETCH_M)) + 1)[1:]
+        np.linspace(a, b, max(1, math.ceil((b - a) * metres / longest_stretch)) + 1)[1:]
         for a, b in pairwise(shares[:count])
     ]
     at = np.concatenate([[0.0], *cuts])

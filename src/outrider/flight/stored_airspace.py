@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from outrider.flight.airspace import Aircraft, Airspace
-from outrider.flight.airways import Airways
+from outrider.flight.airways import Airways, TimedAirspace
 from outrider.flight.flat_map import Plane
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Heights, Terrain
@@ -19,19 +19,20 @@ _OF_AIRWAYS = "points", "ends", "seconds"
 def pack_airspace(airspace: Airspace) -> tuple[dict[str, Any], dict[str, Any]]:
     """The airways are kept too, so that a later release flies the legs that were timed."""
     terrain, arrays = airspace.terrain, dict[str, Any]()
+    all_airways = airspace.airways if isinstance(airspace, TimedAirspace) else {}
     about = {
         "plane": airspace.plane,
         "rules": asdict(airspace.rules),
         "nominal_speed": airspace.nominal_speed,
         "launch_points": airspace.launch_points,
-        "timed": airspace.timed,
+        "timed": isinstance(airspace, TimedAirspace),
         "terrain": terrain and {"cell": terrain.cell, "shape": terrain.high.shape},
         "aircraft": [
             (own.base, own.airspeed, airways.battery, own.carried)
-            for own, airways in airspace.airways.items()
+            for own, airways in all_airways.items()
         ],
     }
-    for number, own in enumerate(airspace.airways.values()):
+    for number, own in enumerate(all_airways.values()):
         arrays |= {f"airways_{number}_{name}": getattr(own, name) for name in _OF_AIRWAYS}
     if terrain:
         arrays |= {"terrain_low": _packed(terrain.low), "terrain_high": _packed(terrain.high)}
@@ -55,16 +56,9 @@ def unpack_airspace(about: dict[str, Any], arrays: dict[str, Any]) -> Airspace:
     for number, (base, airspeed, battery, *carried) in enumerate(about["aircraft"]):
         points, ends, seconds = (arrays[f"airways_{number}_{name}"] for name in _OF_AIRWAYS)
         airways[Aircraft(base, airspeed, *carried)] = Airways(points, ends, seconds, battery)
-    return Airspace(
-        Plane(*about["plane"]),
-        FlightRules(**about["rules"]),
-        about["nominal_speed"],
-        tuple(about["launch_points"]),
-        about["timed"],
-        terrain,
-        no_fly,
-        airways,
-    )
+    plane, rules = Plane(*about["plane"]), FlightRules(**about["rules"])
+    facts = plane, rules, about["nominal_speed"], tuple(about["launch_points"]), terrain, no_fly
+    return TimedAirspace(*facts, airways) if about["timed"] else Airspace(*facts)
 
 
 def _packed(heights: Heights) -> Any:

@@ -11,7 +11,7 @@ from outrider.formats.files import PathLike
 from outrider.model.fleet import with_drones_carried
 from outrider.model.problem import Problem, Scenario, vehicle_types
 from outrider.options.table import Keywords, option, usual
-from outrider.region.flights import timed_anew
+from outrider.region.airspace import timed_anew
 from outrider.region.options import checked_options
 from outrider.region.reader import read_region
 from outrider.region.region import Region

@@ -22,9 +22,9 @@ from outrider.model.problem import Place, Problem, has_people
 from outrider.options.roles import no_column_option
 from outrider.options.table import option, usual
 from outrider.region import sources
+from outrider.region.airspace import with_airspace
 from outrider.region.demands import check_loads, check_units, demand_of, unit_of
 from outrider.region.depot import airfields_of, warn_of_lost_villages, with_depots
-from outrider.region.flights import with_airspace
 from outrider.region.options import (
     FLIGHT_OPTIONS,
     Options,

@@ -2,25 +2,21 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from outrider.basics.input_warnings import caution
-from outrider.flight.aborting import RETRACE, Abort, abort_of, return_outlasts
+from outrider.flight.aborting import RETRACE, Abort, return_outlasts
 from outrider.flight.airspace import Airspace
-from outrider.flight.flat_map import Plane
-from outrider.flight.rules import FlightRules
-from outrider.flight.sortie import Sortie, sortie_of
+from outrider.flight.flights import Flights, flights_of
+from outrider.flight.sortie import Sortie
 from outrider.formats import mavlink, wpml
-from outrider.model.network import great_circle_km
 from outrider.model.plans.plan import Route
 from outrider.model.plans.timed_trips import timed_trips
-from outrider.model.problem import Problem, positions_of, vehicle_type
-from outrider.model.rules.turn_back import TurnBack
+from outrider.model.problem import Problem, vehicle_type
 from outrider.model.vehicle_type import VehicleType
 from outrider.model.wording import clock
-from outrider.options.table import option, usual
+from outrider.options.table import option
 from outrider.region.region import Region
 
 
@@ -52,35 +48,29 @@ def sorties_of(
         trips = timed_trips(problem, route)
         ends = ((own.first, own.last) for own in trips if own.first or not under_way)
     spans = [(first, last) for first, last in ends if last > first + 1]
-    airspace = region.airspace or Airspace(
-        Plane.round_about(positions_of(problem)), FlightRules(clearance=altitude_m)
+    flights, look = (
+        flights_of(problem, region.airspace),
+        round(60 * problem.fleet.look_time / pace, 3),
     )
-    plans = []
+    airspace, plans = flights.airspace_to_export(altitude_m), []
     for number, (first, last) in enumerate(spans, start=1 + under_way):
         stops = places[first : last + 1]
-        if region.airspace is None:
-            airspace = replace(airspace, nominal_speed=_nominal_speed(problem, drone, stops))
-        look = round(60 * problem.fleet.look_time / pace, 3)
-        sortie = sortie_of(airspace, problem, airspace.aircraft(drone, pace), stops, look, stops[0])
+        sortie = flights.sortie_to_export(drone, stops, pace, look, altitude_m)
         if refusal := _refusal(sortie, drone):
-            said = f"Sortie {number} of {route.vehicle} has no flight plan. " + refusal
-            caution(said)
+            caution(f"Sortie {number} of {route.vehicle} has no flight plan. " + refusal)
             plans.append(
                 FlightPlan(number, first, airspace, sortie, None, "Do not fly it.", refusal, {})
             )
             continue
         assert sortie is not None
-        abort = abort_of(sortie, drone, drone.full_battery, pace) if airspace.timed else None
-        advice = (
-            turn_back_in_words(abort.rule, problem) if abort else "Take off with a full battery."
-        )
-        advice += f" {RETRACE}" * bool(abort and abort.retraces)
-        if abort and sortie.lands_away:
-            advice += f" If you turn back, land here, and have {route.carrier} come back for you."
-        files = {f"{stem}-sortie-{number}{end}": own for end, own in _files(sortie, drone).items()}
+        abort, advice = takeoff_advice(flights, route, stops, sortie, pace)
+        files = {
+            f"{stem}-sortie-{number}{extension}": content
+            for extension, content in _files(sortie, drone).items()
+        }
         plans.append(FlightPlan(number, first, airspace, sortie, abort, advice, "", files))
-    longest = max((own.sortie.seconds / 60 for own in plans if own.sortie and own.files), default=0)
-    if not airspace.timed and longest > drone.endurance:
+    minutes = [plan.sortie.seconds / 60 for plan in plans if plan.sortie and plan.files]
+    if not flights.is_timed and (longest := max(minutes, default=0)) > drone.endurance:
         caution(
             f"Take-off and landing were not timed, and leave {route.vehicle} as little as "
             f"{1 - longest / drone.full_battery:.0%} of its battery. To keep the whole reserve, give "
@@ -94,24 +84,35 @@ def sorties_of(
     return plans
 
 
-def turn_back_in_words(rule: TurnBack, problem: Problem, meet: str | None = None) -> str:
-    turn = "Turn back" if meet is None else f"Fly straight to {meet}"
-    return (
-        f"Take off with a full battery. {turn} {after_takeoff(rule.time, problem)}, unless you have "
-        f"looked at {problem.ids[rule.unless_at]} by then."
+def takeoff_advice(
+    flights: Flights, route: Route, stops: list[int], sortie: Sortie | None, pace: float
+) -> tuple[Abort | None, str]:
+    """Return the rule for giving up a sortie through these stops, and what its pilot reads of it.
+
+    Times count from the take-off, so that they hold whenever that is.
+    """
+    problem = flights.problem
+    drone = vehicle_type(problem, route.kind, route.vehicle)
+    if route.carrier is not None:
+        drone = drone.landing_at(stops[-1])
+    if (abort := flights.abort(drone, stops, sortie, pace)) is None:
+        return None, "Take off with a full battery." if sortie and flights.is_timed else ""
+    turn = "Turn back"
+    if route.carrier is not None and abort.straight_to_landing:
+        turn = f"Fly straight to {problem.ids[stops[-1]]}"
+    advice = (
+        f"Take off with a full battery. {turn} {after_takeoff(abort.rule.time, problem)}, unless "
+        f"you have looked at {problem.ids[abort.rule.unless_at]} by then."
     )
+    if abort.retraces:
+        advice += f" {RETRACE}"
+    if abort.lands_at_takeoff:
+        advice += f" If you turn back, land here, and have {route.carrier} come back for you."
+    return abort, advice
 
 
 def after_takeoff(time: float, problem: Problem) -> str:
     return f"{clock(math.floor(time) if problem.geographic else time, problem)} after take-off"
-
-
-def _nominal_speed(problem: Problem, drone: VehicleType, stops: list[int]) -> float:
-    """The m/s that the network's times assume. The first village may lie at the base itself."""
-    minutes, far = max((drone.time(stops[0], stop), stop) for stop in stops[1:-1])
-    (x1, y1), (x2, y2) = positions_of(problem)[[stops[0], far]]
-    km, flown = float(great_circle_km(y1, x1, y2, x2)), (minutes - drone.look) / drone.pace
-    return (60 * km / flown if km and flown > 0 else float(usual("truck_speed"))) / 3.6
 
 
 def _refusal(sortie: Sortie | None, drone: VehicleType) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from outrider.basics.longitudes import around
 from outrider.basics.numbers import Floats
-from outrider.flight.sortie import turns_between
+from outrider.flight.flights import flights_of
 from outrider.model.fleet import numbered
 from outrider.model.plans.measures import deliveries
 from outrider.model.plans.plan import Plan, Route
@@ -32,19 +32,18 @@ def positions(problem: Problem) -> Floats:
 
 def legs(region: Region, route: Route, points: Floats, most: int | None = None) -> list[Floats]:
     """The way between each two visits: along the roads or the airways, where there are any."""
-    problem, airspace, roads = region.problem, region.airspace, region.roads
+    problem, roads = region.problem, region.roads
     places = [problem.index[visit.node] for visit in route.visits]
-    if airspace is not None and route.kind == "drone":
-        aircraft = airspace.aircraft(vehicle_type(problem, route.kind, route.vehicle))
-        on_plane = airspace.points(problem)
+    flights = flights_of(problem, region.airspace)
+    vehicle = vehicle_type(problem, route.kind, route.vehicle)
 
     def way(origin: int, target: int, flown: bool) -> Floats:
-        if flown and airspace is not None:
-            if (turns := turns_between(airspace, on_plane, aircraft, origin, target)) is not None:
-                return around(airspace.plane.degrees(turns), points[0, 0])
-        elif not flown and roads is not None:
-            return around(roads.way(origin, target), points[0, 0])
-        return points[[origin, target]]
+        found = None
+        if flown:
+            found = flights.way(vehicle, origin, target)
+        elif roads is not None:
+            found = roads.way(origin, target)
+        return points[[origin, target]] if found is None else around(found, points[0, 0])
 
     return list(map(way, places, places[1:], _flown(problem, route)[:most]))
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from outrider.basics.numbers import Flags, Floats
-from outrider.flight.aborting import barred_by, minutes_flown, return_outlasts
+from outrider.flight.aborting import Abort, barred_by, minutes_flown, return_outlasts
 from outrider.flight.airspace import Airspace
+from outrider.flight.flights import Flights
 from outrider.flight.rules import CORRIDOR_M
 from outrider.flight.sortie import Sortie
 from outrider.model.problem import Problem
@@ -22,6 +23,9 @@ _CARRY_ON = {
 }
 _NEVER_FLOWN = (
     "No plan by Outrider has ever been flown. Check each one on the map, and watch it fly."
+)
+_NOTHING_ALLOWED_FOR = (
+    "The stop list's times allow nothing for wind or climbing: the reserve must cover those."
 )
 _ON_THE_ROAD = [
     f"Take off from open ground within {CORRIDOR_M:g} m of the sortie's first position. If the truck "
@@ -46,10 +50,15 @@ class PilotSheet(NamedTuple):
     sorties: list[SortieSheet]
 
 
-def pilot_sheet(problem: Problem, drone: VehicleType, plans: list[FlightPlan]) -> PilotSheet:
+def pilot_sheet(flights: Flights, drone: VehicleType, plans: list[FlightPlan]) -> PilotSheet:
+    """Return the checks before flying, and the figures and warnings of each of a drone's plans."""
     airspace = plans[0].airspace
-    sorties = [_sheet(problem, drone, own) for own in plans]
-    return PilotSheet(airspace.timed, _checks(problem, drone, airspace), sorties)
+    checks = [
+        *_checks(flights.problem, drone, airspace),
+        _allowed_for(airspace) if flights.is_timed else _NOTHING_ALLOWED_FOR,
+        "Check the home position, the radio range, airspace and permissions.",
+    ]
+    return PilotSheet(flights.is_timed, checks, [_sheet(flights, drone, plan) for plan in plans])
 
 
 def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[str]:
@@ -79,11 +88,7 @@ def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[st
             else "Load the sortie's parameter file. The plan cannot set the return height, and the "
             "default one flies into the ground.",
         ]
-    return [
-        *checks,
-        _assumed(airspace),
-        "Check the home position, the radio range, airspace and permissions.",
-    ]
+    return checks
 
 
 def _at_base(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[str]:
@@ -108,10 +113,8 @@ def _ground(airspace: Airspace, point: Floats) -> str:
     return f"{airspace.launch_height(point):,.0f} to {highest:,.0f} m"
 
 
-def _assumed(airspace: Airspace) -> str:
+def _allowed_for(airspace: Airspace) -> str:
     rules = airspace.rules
-    if not airspace.timed:
-        return "The stop list's times allow nothing for wind or climbing: the reserve must cover those."
     wind = f"a wind of {3.6 * rules.wind_speed:.0f} km/h from {rules.wind_from:.0f}°"
     hills = "" if airspace.terrain else ", but for no hill"
     return (
@@ -120,7 +123,7 @@ def _assumed(airspace: Airspace) -> str:
     )
 
 
-def _sheet(problem: Problem, drone: VehicleType, plan: FlightPlan) -> SortieSheet:
+def _sheet(flights: Flights, drone: VehicleType, plan: FlightPlan) -> SortieSheet:
     sortie = plan.sortie
     if sortie is None or plan.refusal:
         return SortieSheet(plan.number, [], {}, [f"Do not fly it. {plan.refusal}"], None)
@@ -144,13 +147,17 @@ def _sheet(problem: Problem, drone: VehicleType, plan: FlightPlan) -> SortieShee
         }
         if drone.carrier is not None:
             figures["Ground at take-off"] = _ground(sortie.airspace, sortie.home)
-    warnings = _warnings(sortie, drone, plan)
+    warnings = _on_automatic_return(sortie, drone)
+    if (
+        flights.is_timed and drone.on_battery
+    ):  # otherwise the stop list says it once for all sorties
+        warnings.append(_on_turning_back(plan.abort))
     return SortieSheet(
-        plan.number, list(plan.files), figures, warnings, profile_of(problem, sortie)
+        plan.number, list(plan.files), figures, warnings, profile_of(flights.problem, sortie)
     )
 
 
-def _warnings(sortie: Sortie, drone: VehicleType, plan: FlightPlan) -> list[str]:
+def _on_automatic_return(sortie: Sortie, drone: VehicleType) -> list[str]:
     warnings = []
     if when := _during(sortie, sortie.return_is_barred):
         warnings.append(
@@ -164,17 +171,19 @@ def _warnings(sortie: Sortie, drone: VehicleType, plan: FlightPlan) -> list[str]
         )
     if not return_is_safe(sortie, drone):
         warnings.append(_CARRY_ON[sortie.airspace.rules.autopilot])
-    if plan.abort:
-        warnings.append(
-            f"The turn-back time gets you home at a steady pace of up to "
-            f"{100 * plan.abort.slowest - 100:.0f}% slower than planned."
-        )
-    elif drone.on_battery and sortie.airspace.timed:
-        warnings.append(
+    return warnings
+
+
+def _on_turning_back(abort: Abort | None) -> str:
+    if abort is None:
+        return (
             "It has no turn-back time, since turning back would soon take longer than going on. "
             "Fly it only with a radio link, and land if the battery falls faster than planned."
         )
-    return warnings
+    return (
+        "The turn-back time gets you home at a steady pace of up to "
+        f"{100 * abort.slowest - 100:.0f}% slower than planned."
+    )
 
 
 def _during(sortie: Sortie, samples: Flags) -> str:

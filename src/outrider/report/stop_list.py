@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from outrider.basics.numbers import no_later
 from outrider.basics.wording import amount
+from outrider.flight.flights import flights_of
 from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.model.plans.timed_trips import TimedTrip, timed_trips
-from outrider.model.problem import Place, Problem, vehicle_type
-from outrider.model.rules.turn_back import slowest, turn_back
+from outrider.model.problem import Place, vehicle_type
+from outrider.model.rules.turn_back import slowest
 from outrider.model.vehicle_type import VehicleType
 from outrider.region.region import Region
-from outrider.report.flight_plans import FlightPlan, after_takeoff, turn_back_in_words
+from outrider.report.flight_plans import FlightPlan, after_takeoff, takeoff_advice
 from outrider.report.pages import render
 from outrider.report.pilot_sheet import pilot_sheet
 
@@ -50,7 +51,6 @@ def stops_of(
     trips = timed_trips(problem, route)
     begun = [None if n else trip for trip in trips for n in range(len(trip.visits) - 1)]
     stops: list[Stop] = []
-    flown = {own.takeoff: own for own in sorties if region.airspace and region.airspace.timed}
     for visit, trip in zip(route.visits, [*begun, None], strict=True):
         position = problem.index[visit.node]
         if not stops and position != vehicle.base:
@@ -59,10 +59,8 @@ def stops_of(
         elif vehicle.delivers:
             way = briefing.detour(problem.index[stops[-1].place.id], position) if stops else ""
             advice = f"{way} {_aid(region, vehicle, visit, trip)}".strip()
-        elif trip and len(stops) in flown:
-            advice = flown[len(stops)].advice
         else:
-            advice = _turn_back(problem, vehicle, trip) if trip else ""
+            advice = _at_takeoff(region, route, trip, sorties) if trip else ""
         advice = " ".join([advice, *meetings[len(stops)]]).strip()
         is_village = position in problem.villages
         stops.append(Stop(problem.places[position], visit, is_village, trip is not None, advice))
@@ -75,17 +73,12 @@ def _stops_of_carried(
     """Only its sorties: between them it rides. Each has rows of its own for take-off and landing."""
     problem, stops = region.problem, []
     drone = vehicle_type(problem, route.kind, route.vehicle)
-    flown = {own.takeoff: own for own in sorties if own.airspace.timed or own.refusal}
     for number, trip in enumerate(timed_trips(problem, route), start=1):
         first, *over, last = (problem.index[visit.node] for visit in trip.visits)
-        meet = problem.ids[last]
         if not trip.first and route.vehicle in briefing.aloft:
             advice = "It is under way: keep to your orders."
-        elif trip.first in flown:
-            advice = flown[trip.first].advice
         else:
-            rule = turn_back(drone.landing_at(last), first, 0.0, 0.0, over)
-            advice = turn_back_in_words(rule, problem, meet) if rule else "Take off."
+            advice = _at_takeoff(region, route, trip, sorties) or "Take off."
         by = f" by {after_takeoff(drone.endurance, problem)}" if drone.on_battery else ""
         landing = f"Meet {route.carrier}. Land here{by}, with or without it."
         stops.append(
@@ -141,12 +134,13 @@ def _aid(region: Region, truck: VehicleType, visit: Visit, trip: TimedTrip | Non
     return "Leave nothing at this stop." if needless else ""
 
 
-def _turn_back(problem: Problem, drone: VehicleType, sortie: TimedTrip) -> str:
-    """From the take-off, so that it holds whenever that is."""
-    stops = [problem.index[visit.node] for visit in sortie.visits[1:]]
-    if (rule := turn_back(drone, drone.base, 0.0, 0.0, stops)) is None:
-        return ""
-    return turn_back_in_words(rule, problem)
+def _at_takeoff(region: Region, route: Route, trip: TimedTrip, plans: list[FlightPlan]) -> str:
+    """Return what a pilot reads at a sortie's take-off. A sortie that is on no map has no plan."""
+    for plan in plans:
+        if plan.takeoff == trip.first:
+            return plan.advice
+    stops = [region.problem.index[visit.node] for visit in trip.visits]
+    return takeoff_advice(flights_of(region.problem, region.airspace), route, stops, None, 1.0)[1]
 
 
 def stop_list_html(
@@ -162,5 +156,7 @@ def stop_list_html(
         briefing=briefing,
         riders=[own.name for own in region.problem.fleet.vehicles if own.carrier == route.vehicle],
         slowest=slowest(vehicle),
-        sheet=pilot_sheet(region.problem, vehicle, sorties) if sorties else None,
+        sheet=pilot_sheet(flights_of(region.problem, region.airspace), vehicle, sorties)
+        if sorties
+        else None,
     )

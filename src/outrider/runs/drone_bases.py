@@ -6,7 +6,7 @@ import numpy as np
 
 from outrider.basics.wording import counted
 from outrider.flight.airspace import Airspace
-from outrider.flight.drone_network import round_trips
+from outrider.flight.flights import flights_of
 from outrider.model.problem import Problem, vehicle_type
 from outrider.model.vehicle_type import VehicleType
 
@@ -83,20 +83,12 @@ def _described(
     """Each base once, with its first drone."""
     bases, covered = dict[int, DroneBase](), frozenset[int]()
     for name, drone in drones:
-        place, reached = problem.places[drone.base], _reached(problem, airspace, drone)
+        place = problem.places[drone.base]
+        reached = flights_of(problem, airspace).within_reach(drone)
         counts = len(reached), len(reached - covered)
         bases.setdefault(drone.base, DroneBase(place.id, place.x, place.y, name, *counts))
         covered |= reached
     return tuple(bases.values())
-
-
-def _reached(problem: Problem, airspace: Airspace | None, drone: VehicleType) -> frozenset[int]:
-    """The take-off, the ceiling and the way home all move with a base, so a new one is timed anew."""
-    if airspace is None or not airspace.timed:
-        return problem.villages - drone.cannot_take
-    minutes = round_trips(problem, airspace, airspace.aircraft(drone)) + drone.look
-    in_range = frozenset(np.flatnonzero(drone.surely_fit(minutes)).tolist())
-    return (problem.villages & in_range) - drone.cannot_judge
 
 
 def _at_best_sites(problem: Problem, drones: Drones) -> Drones:

@@ -18,7 +18,7 @@ from outrider.model.fleet import (
     with_drones_carried,
 )
 from outrider.model.problem import Place, Problem
-from outrider.region.flights import timed_anew
+from outrider.region.airspace import timed_anew
 from outrider.region.region import Region
 from outrider.runs.drone_bases import DroneBases
 from outrider.solver.dispatch import SMALL_REGION

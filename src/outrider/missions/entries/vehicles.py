@@ -17,10 +17,10 @@ from outrider.missions.log import events as ev
 from outrider.missions.log.events import Event
 from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.partial_fleets import STAND_IN, with_drones
-from outrider.missions.tracking.sorties import sortie_ahead
+from outrider.missions.tracking.sorties import can_visit
 from outrider.model.fleet import KINDS, FleetVehicle
 from outrider.model.problem import vehicle_type
-from outrider.region.flights import check_drones
+from outrider.region.flight_barriers import check_drones
 
 
 def add_vehicle(recorder: Recorder, minute: float, entered: declared.AddVehicle) -> Iterator[Event]:
@@ -96,9 +96,7 @@ def send(recorder: Recorder, minute: float, entered: declared.Send) -> Iterator[
         )
     if village in vehicle_type(situation.problem, crew.kind, name).out_of_range:
         raise InputError(f"{name} cannot reach {target} and return with its reserve. Send a truck.")
-    airspace = situation.ground.airspace
-    timed = crew.kind == "drone" and airspace and airspace.timed
-    if timed and not sortie_ahead(situation, name, (crew.base, village)):
+    if crew.kind == "drone" and not can_visit(situation, name, village):
         raise InputError(f"{name} has no safe way to {target}. Send a truck.")
     if track.node == village and not track.moving:
         raise InputError(f"{name} last reported from {target}. To keep it there, hold it.")

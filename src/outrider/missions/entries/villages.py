@@ -7,6 +7,7 @@ from typing import get_args
 from outrider.basics.choices import Verdict
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
+from outrider.flight.flights import flights_of
 from outrider.formats.cells import tidy
 from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.lookup import (
@@ -21,7 +22,7 @@ from outrider.missions.log.events import Event
 from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.new_places import distances, stops_for
 from outrider.model.problem import Place, has_loads
-from outrider.region.flights import barrier_to
+from outrider.region.flight_barriers import barrier_to
 from outrider.region.reader import NOTABLY_OFF_ROAD_M
 
 _FAR_KM, _FAR_IN_REGIONS = 50.0, 2.0  # a new village beyond both is taken for a slip
@@ -63,7 +64,7 @@ def add_village(recorder: Recorder, minute: float, entered: declared.AddVillage)
             )
     service = median(village.service for village in villages)
     place = Place(name, x, y, service, demand=demand, people=people)  # which checks the figures
-    if region.airspace and (barrier := barrier_to(region.airspace, problem, (x, y))):
+    if barrier := barrier_to(flights_of(problem, region.airspace), (x, y)):
         recorder.notes.append(f"{name} is left to the trucks, since it {barrier.reason}.")
     yield ev.VillageAdded(
         minute=minute,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from outrider.basics.numbers import Floats
-from outrider.flight.drone_network import is_timed_for, with_flight_times
+from outrider.flight.flights import flights_of
 from outrider.missions.state.partial_fleets import with_drones
 from outrider.model.fleet import FleetVehicle
 from outrider.model.network import Network, check_size, great_circle_km
@@ -45,14 +45,12 @@ def with_places(region: Region, added: Sequence[Place], settings: Settings) -> R
 
 def flown_by(region: Region, drones: Sequence[FleetVehicle]) -> Region:
     """With flights timed for its places and these drones. Its fleet stays as it was."""
-    problem, airspace = region.problem, region.airspace
-    if airspace is None or not airspace.timed:
+    flights = flights_of(with_drones(region.problem, drones), region.airspace)
+    if flights.are_current:
         return region
-    flying = with_drones(problem, drones)
-    if is_timed_for(flying, airspace):
-        return region
-    flying, airspace = with_flight_times(flying, airspace)
-    return replace(region, problem=flying.with_fleet(problem.fleet), airspace=airspace)
+    flights = flights.timed_anew()
+    problem = flights.problem.with_fleet(region.problem.fleet)
+    return replace(region, problem=problem, airspace=flights.airspace)
 
 
 def stops_for(roads: RoadMap, positions: Sequence[tuple[float, float]]) -> list[Stop]:

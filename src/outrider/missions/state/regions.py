@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from outrider.basics.numbers import Floats
+from outrider.flight.flights import flights_of
 from outrider.missions.log.store import Store
 from outrider.missions.log.stored_region import pack_times, unpack_times
 from outrider.missions.state.known import Known, RoadChanges
@@ -39,8 +40,10 @@ class Regions:
 
     def region(self, known: Known, changes: RoadChanges) -> Region:
         """With the villages and drones that are known, and these changes to the roads."""
-        added, airspace = known.added, self.first.airspace
-        crews = known.crews.values() if airspace and airspace.timed else ()
+        added, flights = known.added, flights_of(self.first.problem, self.first.airspace)
+        crews = (
+            known.crews.values() if flights.aircraft else ()
+        )  # only airways depend on the drones
         drones = tuple(crew.vehicle for crew in crews if crew.kind == "drone")
         if not added and not changes and len(drones) <= self.first.problem.fleet.drones:
             return self.first

@@ -112,9 +112,8 @@ def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence
         takes_off = track.launched_at in (None, origin)
         if not drone.on_battery:
             return replace(order, takes_off=takes_off and not track.turned)
-    times = order.depart, mover.takeoff
-    pace = situation.presumed.pace["drone"]
-    rule, how = turn_back_on(None if track.turned else sortie, drone, way, times, pace)
+    flown = None if track.turned else sortie
+    rule, how = turn_back_on(situation, drone, way, flown, order.depart, mover.takeoff)
     return replace(
         order,
         note=f"{order.note} {how}".strip(),

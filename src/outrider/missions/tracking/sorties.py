@@ -4,48 +4,60 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from outrider.flight.aborting import RETRACE, abort_of, barred_by
-from outrider.flight.sortie import Sortie, sortie_of
+from outrider.flight.aborting import RETRACE, barred_by
+from outrider.flight.flights import Flights, flights_of
+from outrider.flight.sortie import Sortie
 from outrider.missions.state.situation import Situation
 from outrider.model.problem import vehicle_type
-from outrider.model.rules.turn_back import TurnBack, turn_back
+from outrider.model.rules.turn_back import TurnBack
 from outrider.model.vehicle_type import VehicleType
 
 
 def sortie_ahead(situation: Situation, name: str, stops: Sequence[int]) -> Sortie | None:
-    """From the first of these stops to its landing. None where flights are straight lines, or have no way."""
-    airspace, problem, pace = situation.ground.airspace, situation.problem, situation.presumed.pace
-    if airspace is None or not airspace.timed:
-        return None
-    drone = vehicle_type(problem, "drone", name)
-    aircraft, look = airspace.aircraft(drone, pace["drone"]), 60 * situation.known.fleet.look_time
-    if drone.carrier is not None:
+    """Return a drone's timed waypoints, from the first of these stops to its next landing.
+
+    None means that flights are straight lines, or that a leg has no way.
+    """
+    drone = vehicle_type(situation.problem, "drone", name)
+    if drone.carrier is None:
+        onwards = [*stops, drone.base]
+        way, home = onwards[: onwards.index(drone.base, 1) + 1], drone.base
+    else:
         track = situation.track(name)
         way = [*stops, *(end for end in track.stops[-1:] if end != stops[-1])]
         home = stops[0] if track.launched_at is None else track.launched_at
-        return sortie_of(airspace, problem, aircraft, way, look, home)
-    to_base = [*stops, drone.base][: [*stops, drone.base].index(drone.base, 1) + 1]
-    return sortie_of(airspace, problem, aircraft, to_base, look)
+    pace, look = situation.presumed.pace["drone"], 60 * situation.known.fleet.look_time
+    return _flights(situation).timed_sortie(drone, way, pace, look, home)
+
+
+def can_visit(situation: Situation, name: str, village: int) -> bool:
+    """Return whether a drone has a safe way from its base to the village and back."""
+    drone = vehicle_type(situation.problem, "drone", name)
+    stops = drone.base, village, drone.base
+    return _flights(situation).can_fly(drone, stops, situation.presumed.pace["drone"])
 
 
 def turn_back_on(
-    sortie: Sortie | None,
+    situation: Situation,
     drone: VehicleType,
     stops: Sequence[int],
-    times: tuple[float, float],
-    pace: float,
+    sortie: Sortie | None,
+    depart: float,
+    takeoff: float,
 ) -> tuple[TurnBack | None, str]:
-    """With how to turn back. `times` are when it leaves the first stop, and when it took off."""
-    depart, takeoff = times
-    if sortie is None:
-        return turn_back(drone, stops[0], depart, takeoff, stops[1:]), ""
-    abort = abort_of(sortie, drone, takeoff + drone.full_battery - depart, pace)
+    """Return when a drone that leaves the first stop at `depart` must turn back, and how, in words."""
+    pace = situation.presumed.pace["drone"]
+    abort = _flights(situation).abort(drone, stops, sortie, pace, depart, takeoff)
     if abort is None:
         return None, ""
-    how = [RETRACE] * abort.retraces + [
-        "If you turn back, land where you took off."
-    ] * sortie.lands_away
-    return abort.rule._replace(time=depart + abort.rule.time), " ".join(how)
+    how = [RETRACE] if abort.retraces else []
+    if abort.lands_at_takeoff:
+        how.append("If you turn back, land where you took off.")
+    return abort.rule, " ".join(how)
+
+
+def _flights(situation: Situation) -> Flights:
+    return flights_of(situation.problem, situation.ground.airspace)
 
 
 def way_in_words(situation: Situation, name: str, sortie: Sortie | None) -> str:

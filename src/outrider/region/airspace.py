@@ -1,0 +1,122 @@
+"""From the options about flight to a region's airspace, and the drones' times in it."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import caution
+from outrider.flight.airspace import Airspace
+from outrider.flight.airways import TimedAirspace
+from outrider.flight.drone_network import aircraft_of
+from outrider.flight.flat_map import Plane
+from outrider.flight.flights import flights_of
+from outrider.flight.rules import FlightRules
+from outrider.flight.terrain import Terrain
+from outrider.formats.files import about, warn
+from outrider.inputs.tables.quantities import speed
+from outrider.model.problem import Problem, positions_of
+from outrider.options.table import option
+from outrider.region import sources
+from outrider.region.flight_barriers import check_drones, notes_on_flight
+from outrider.region.options import (
+    FLIGHT_OPTIONS,
+    Options,
+    given_among,
+    nominal_speed,
+)
+from outrider.region.region import Region
+
+_POINTS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"]
+_POINTS += ["S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
+_DATA_ERROR_M = 10
+
+
+def with_airspace(region: Region, options: Options, launch_points: tuple[str, ...]) -> Region:
+    timed = bool(given_among(options, *FLIGHT_OPTIONS))
+    if not timed and not launch_points:
+        return region
+    plane, rules = Plane.round_about(positions_of(region.problem)), _rules(options)
+    kind = TimedAirspace if timed else Airspace
+    airspace = kind(plane, rules, nominal_speed(options) / 3.6, launch_points)
+    if options["no_fly"] is not None:
+        from outrider.inputs.airspace.no_fly import NO_FLY, no_fly_of
+
+        with about(path := Path(options["no_fly"])):
+            areas = no_fly_of(path, sources.read_map(path, NO_FLY, options), plane)
+        airspace = replace(airspace, no_fly=areas)
+    if options["elevation"] is not None:
+        airspace = replace(
+            airspace, terrain=_terrain(Path(options["elevation"]), region.problem, airspace)
+        )
+    return timed_anew(replace(region, airspace=airspace))
+
+
+def _terrain(path: Path, problem: Problem, airspace: Airspace) -> Terrain:
+    """Some files hold the sea floor. So ground counts as below sea level only as far as the bases are."""
+    from outrider.inputs.airspace.elevation import read_terrain
+
+    terrain, points = read_terrain(path, airspace.plane), airspace.points(problem)
+    at_bases = (
+        terrain.near(terrain.high, points[own.base]) for own in aircraft_of(problem, airspace)
+    )
+    level = min(0.0, max(own.max() for own in at_bases))
+    if level < -_DATA_ERROR_M:
+        warn(
+            path,
+            f"The drones' base lies {-level:.0f} m below sea level. If that is the sea floor, plans "
+            "may lead under water: move the base onto land.",
+        )
+    return terrain.under_water_to(level)
+
+
+def timed_anew(region: Region, clearance: float | None = None) -> Region:
+    """For its fleet as it is now. It is the same region if nothing that bears on flight differs."""
+    problem, airspace = region.problem, region.airspace
+    if airspace is None:
+        return region
+    if clearance is not None and clearance != airspace.rules.clearance:
+        airspace = airspace.with_clearance(clearance)
+    flights = flights_of(problem, airspace)
+    if not flights.are_current:
+        check_drones(problem, airspace)
+        flights = flights.timed_anew()
+        for note in notes_on_flight(problem, flights) if problem.fleet.drones else ():
+            caution(note)
+    if flights.airspace is region.airspace:
+        return region
+    return replace(region, problem=flights.problem, airspace=flights.airspace)
+
+
+def _rules(options: Options) -> FlightRules:
+    given = given_among(
+        options, "autopilot", "dji_model", "climb_rate", "descent_rate", "max_height"
+    )
+    wind_speed, wind_from = (0.0, 0.0) if options["wind"] is None else _wind(str(options["wind"]))
+    return FlightRules(
+        clearance=options["altitude"], wind_speed=wind_speed, wind_from=wind_from, **given
+    )
+
+
+def _wind(text: str) -> tuple[float, float]:
+    """m/s, and the degrees that it comes from."""
+    words = re.sub(r"north|south|east|west", lambda word: word[0][0], text.strip("()[] ").lower())
+    given = re.fullmatch(r"(\d.*?)\s*(?:[,;@]|\s)\s*(?:from )?(\d+(?:\.\d+)?|[nsew-]+)°?", words)
+    try:
+        if given is None:
+            raise ValueError
+        point = given[2].replace("-", "").upper()
+        kph, degrees = (
+            speed(given[1], ""),
+            float(point) if point[:1].isdigit() else 22.5 * _POINTS.index(point),
+        )
+    except ValueError:
+        kph = degrees = math.nan
+    if not (0 <= kph < math.inf and 0 <= degrees <= 360):
+        raise InputError(
+            option("wind")
+            + f" is {text!r}. Give its speed and where it comes from, such as 20,270 for km/h "
+            "and degrees, or 6m/s,NW."
+        )
+    return kph / 3.6, degrees

@@ -21,7 +21,7 @@ from outrider.region.keywords import Source, resolve, resolve_for_crews
 from outrider.region.region import Region
 from outrider.runs import comparison as runs
 from outrider.runs.drone_bases import drone_bases
-from outrider.runs.drone_uses import based, carrying_is_slow, drone_uses
+from outrider.runs.drone_uses import carrying_is_slow, drone_uses, with_drones_at_bases
 from outrider.runs.expected_aid import aid_to_expect
 from outrider.runs.forecast import assumed_probability, check_samples, forecast, usual_samples
 from outrider.runs.optimum import best_with_sorties, request_for, solved
@@ -156,7 +156,7 @@ def plan(
         write_crew_files(Path(out), crew_files(region, result, altitude))
         with about(report := Path(out) / "report.html"):
             report.unlink(missing_ok=True)  # it would show the routes of an earlier plan
-    at_bases = based(region)
+    at_bases = with_drones_at_bases(region)
     bases = drone_bases(at_bases.problem, at_bases.airspace) if at_bases else None
     result = replace(result, drone_bases=bases)
     count = usual_samples(problem) if samples is None else samples

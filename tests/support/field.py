@@ -40,7 +40,11 @@ class Field:
 
     def __init__(self, mission, damaged, conditions, seed):
         self.mission, self.conditions, self.random = mission, conditions, random.Random(seed)
-        self.ground, self.now, self.status = Ground(mission.region, damaged), 0.0, mission.status()
+        self.with_road_changes, self.now, self.status = (
+            Ground(mission.region, damaged),
+            0.0,
+            mission.status(),
+        )
         self.faults, self.outlooks, self.new_lists = [], [], 0
         self.reported, self.known_at_order = set(), {}  # closures
         self._due, self._ties, self._silent, self._entries = [], count(), (0, 0), 0
@@ -51,9 +55,9 @@ class Field:
         self._schedule_mishaps()
 
     def _crew(self, order):
-        fleet = self.ground.problem.fleet
+        fleet = self.with_road_changes.problem.fleet
         listed = next((own for own in fleet.vehicles if own.name == order.vehicle), None)
-        shared = order.vehicle, order.origin, self.ground, self._slowness, self._say
+        shared = order.vehicle, order.origin, self.with_road_changes, self._slowness, self._say
         if order.kind == "truck":
             return Truck(*shared, (listed and listed.capacity) or fleet.capacity, self._blocked)
         habits = {"turns_back": self.conditions.turns_back, "crashes": self.conditions.crashes}
@@ -84,7 +88,7 @@ class Field:
 
     def _landslide(self):
         """On some truck's way, if any is under way. Half of them are phoned in."""
-        ground = self.ground
+        ground = self.with_road_changes
         ways = [crew.way for crew in self.crews.values() if isinstance(crew, Truck) and crew.way]
         anywhere = ground.way(int(ground.stops[0]), self.random.choice(ground.problem.ids), ())
         steps = self.random.choice([*ways, anywhere])
@@ -96,7 +100,10 @@ class Field:
     def _close(self, segment, truck):
         self.reported.add(segment)
         self._enter(
-            self.mission.close_road, at=self.ground.middle(segment), vehicle=truck, minute=self.now
+            self.mission.close_road,
+            at=self.with_road_changes.middle(segment),
+            vehicle=truck,
+            minute=self.now,
         )
         if truck:
             self._tell(truck)
@@ -161,7 +168,7 @@ class Field:
             named = {
                 own
                 for own in self.reported
-                if "{:.5f}, {:.5f}".format(*self.ground.middle(own)) in order.text
+                if "{:.5f}, {:.5f}".format(*self.with_road_changes.middle(own)) in order.text
             }
             crew.told |= named
             on_its_leg = (crew.place, crew.target) == (order.origin, order.next) and crew.way
@@ -221,7 +228,7 @@ class Field:
         for feature in (own for own in features if own["properties"].get("kind") == "truck"):
             line = shapely.LineString(feature["geometry"]["coordinates"])
             if any(
-                line.distance(shapely.Point(self.ground.middle(own)[::-1])) < 2e-5
+                line.distance(shapely.Point(self.with_road_changes.middle(own)[::-1])) < 2e-5
                 for own in self.reported
             ):
                 self.faults.append(
@@ -246,7 +253,7 @@ class Field:
                 self.faults.append("The mission never ends.")
                 break
         self._look_at_everything()
-        if forgotten := set(self.ground.lacks) - set(self.status.cut_off):
+        if forgotten := set(self.with_road_changes.lacks) - set(self.status.cut_off):
             self.faults.append(f"Forgotten: {', '.join(sorted(forgotten))}.")
         for crew in self.crews.values():
             if isinstance(crew, CarriedDrone) and not (

@@ -327,7 +327,7 @@ def mover_class(problem: Problem, name: str) -> type[Mover]:
     return Mover
 
 
-def load_drones(movers: Sequence[Mover]) -> None:
+def link_carriers(movers: Sequence[Mover]) -> None:
     """Link each carrier with its drones, and put the drones that are aboard where the truck is."""
     for number, truck in enumerate(movers):
         if isinstance(truck, Carrier):

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from outrider.basics.numbers import no_later
 from outrider.basics.seeds import policy_is_deciding
-from outrider.engine.carrying import load_drones, mover_class
+from outrider.engine.carrying import link_carriers, mover_class
 from outrider.engine.mover import Mover
 from outrider.engine.policy import Policy, Wait, checked_orders
 from outrider.engine.state import Replan, State
@@ -40,7 +40,7 @@ class Operation:
     replan: Replan | None = None
 
     def __post_init__(self) -> None:
-        load_drones(self.movers)
+        link_carriers(self.movers)
 
     @classmethod
     def start(cls, problem: Problem) -> Self:

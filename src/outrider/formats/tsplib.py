@@ -51,7 +51,7 @@ def looks_like_tsplib(text: str) -> bool:
     return bool(re.search(r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:", text[:5000], re.MULTILINE))
 
 
-class Parsed(NamedTuple):
+class TsplibInstance(NamedTuple):
     """The contents of a TSPLIB file. `loads` is None for a TSP or an ATSP."""
 
     name: str
@@ -60,7 +60,7 @@ class Parsed(NamedTuple):
     loads: Loads | None
 
 
-def parse_tsplib(text: str, *, depot: str | None, unrounded: bool) -> Parsed:
+def parse_tsplib(text: str, *, depot: str | None, unrounded: bool) -> TsplibInstance:
     """Parse a TSPLIB file into its places, with the depot first, and the distances between them.
 
     The depot is the node with the id `depot`, or else the first depot that the file lists, or else
@@ -93,7 +93,7 @@ def parse_tsplib(text: str, *, depot: str | None, unrounded: bool) -> Parsed:
         network = Network.from_matrix(_explicit_matrix(fields, size)[np.ix_(order, order)])
     else:
         network = _computed_network(weights, [(place.x, place.y) for place in places], unrounded)
-    return Parsed(fields.get("NAME", "").strip(), places, network, loads)
+    return TsplibInstance(fields.get("NAME", "").strip(), places, network, loads)
 
 
 def _fields(text: str) -> dict[str, str]:

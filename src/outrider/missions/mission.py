@@ -112,7 +112,7 @@ class Mission:
     def region(self) -> Region:
         """The region as it was read, with the villages that were added since."""
         with self._journal.present() as present:
-            return present.situation.unchanged
+            return present.situation.without_road_changes
 
     def status(self, *, minute: float | None = None) -> Status:
         """Return the orders that were last given, and the alarms as of now, or as of `minute`."""

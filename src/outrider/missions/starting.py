@@ -24,17 +24,17 @@ from outrider.missions.state.presumed import Presumed
 from outrider.missions.state.regions import Regions
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.assembly import as_of, status_of
-from outrider.missions.status.orders import marked
+from outrider.missions.status.orders import with_changes_marked
 from outrider.missions.status.outlook import outlook
 from outrider.missions.status.present import Present
 from outrider.missions.status.status import Status
-from outrider.missions.tracking.positions import follow
+from outrider.missions.tracking.positions import update_tracks
 from outrider.model.objectives import OBJECTIVES
 from outrider.options.table import Keywords, usual
 from outrider.policies.catalogue import BUILT_IN, default_policy
 from outrider.region.keywords import Source, resolve, resolve_for_crews
 from outrider.runs.comparison import runnable
-from outrider.runs.compile_ahead import scattered
+from outrider.runs.compile_ahead import scattered_problem
 from outrider.solver.dispatch import SMALL_REGION
 
 
@@ -83,10 +83,10 @@ def draft_mission(
             table = read_reports(Path(known), {}, options.get("encoding"))
             rows, notes = Importer(facts, region, 0.0).reports(Path(known), table, [])
         facts = known_from(region.problem, [start.model_copy(update={"reports": rows})])
-    situation, _ = follow(Situation(Regions(region, settings), facts, Presumed()), facts, 0)
+    situation, _ = update_tracks(Situation(Regions(region, settings), facts, Presumed()), facts, 0)
     situation.presumed.found = sorted(situation.in_state("damaged"))
     decide(situation, settings)
-    status = marked(status_of(situation, outlook(situation)), None, 0)
+    status = with_changes_marked(status_of(situation, outlook(situation)), None, 0)
     return Draft(situation, replace(status, reports=len(facts.start.reports), notes=notes))
 
 
@@ -104,7 +104,7 @@ def begin(draft: Draft, path: Path, *, wait: bool = False, practice: bool = Fals
 def warm_up() -> None:
     """Compile or load what a mission needs, so that the first orders come as quickly as the rest."""
     quick: Keywords = {"trucks": 3, "effort": 0.01, "threads": 1}
-    draft_mission(scattered(2 * SMALL_REGION), **quick)  # needs the search
+    draft_mission(scattered_problem(2 * SMALL_REGION), **quick)  # needs the search
     with collecting_warnings():  # they are not about the user's files
         with tempfile.TemporaryDirectory() as scratch:
             region, _ = resolve(*write_demo(Path(scratch)))

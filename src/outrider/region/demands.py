@@ -62,7 +62,7 @@ def _units_named(amounts: Iterable[Amount | None]) -> dict[str, str]:
 
 def demand_of(site: Site, unit: str, options: Options) -> float:
     try:
-        return (options["demand"] or 0.0) if site.demand is None else site.demand.as_in(unit)
+        return (options["demand"] or 0.0) if site.demand is None else site.demand.in_unit(unit)
     except ValueError as error:
         raise InputError(f"Mend the demand in {site.label}. {error}") from None
 

@@ -86,11 +86,11 @@ def read_roads(options: Options) -> "Roads":
     from outrider.inputs.roads.closures import CLOSED, closures_of, with_closures
     from outrider.inputs.roads.reader import ROADS, roads_of
     from outrider.roads.limits import Truck
-    from outrider.roads.rules import Profile
+    from outrider.roads.rules import TruckProfile
 
     sizes = given_among(options, *TRUCK_SIZES)
     truck = {name.removeprefix("truck_"): size for name, size in sizes.items()}
-    profile = Profile(options["road_speeds"], options["truck_speed"], Truck(**truck))
+    profile = TruckProfile(options["road_speeds"], options["truck_speed"], Truck(**truck))
     path, closed = Path(options["roads"] or ""), Path(options["closed"] or "")
     with files.about(closed):  # first, since a fault in it shows at once
         closures = (

@@ -169,7 +169,7 @@ def with_counts(fleet: Fleet, trucks: int | None, drones: int | None) -> Fleet:
 
 def _vehicle(own: ListedVehicle, speed: float | None, unit: str) -> FleetVehicle:
     try:
-        capacity = None if own.capacity is None else own.capacity.as_in(unit)
+        capacity = None if own.capacity is None else own.capacity.in_unit(unit)
     except ValueError as error:
         raise InputError(f"Mend the capacity in {own.label}. {error}") from None
     try:

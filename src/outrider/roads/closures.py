@@ -110,7 +110,7 @@ def closed(
     return graph.marked(is_gone, GONE).keeping(~is_removed)
 
 
-def round_point(
+def around_point(
     graph: RoadGraph, point: Sequence[float], stops: Ints | Sequence[int] = ()
 ) -> Stretches:
     """Return the stretches of road that a closure at this longitude and latitude covers.
@@ -127,7 +127,7 @@ def round_point(
 
 def slowed(graph: RoadGraph, point: Sequence[float], delay: float) -> RoadGraph:
     """Return the graph in which it takes `delay` minutes longer to pass `point`."""
-    graph, (inside,) = graph.cut(round_point(graph, point))
+    graph, (inside,) = graph.cut(around_point(graph, point))
     speeds = graph.speeds.copy()
     hours_per_km = delay / 60 / (2 * matching.POINT_RADIUS_M / 1000)
     speeds[inside] /= 1 + speeds[inside] * hours_per_km
@@ -140,7 +140,7 @@ def share_before(roads: RoadMap, way: Floats, point: Sequence[float]) -> float |
     Both are in longitude and latitude. Return None if the closure is not on the way.
     """
     graph = roads.graph
-    segments, *shares = round_point(graph, point, roads.stops)
+    segments, *shares = around_point(graph, point, roads.stops)
     a, b = graph.index.lines[segments].transpose(1, 0, 2)
     ends = np.stack([a + share[:, None] * (b - a) for share in shares], axis=1)
     zone = shapely.multilinestrings(ends).buffer(0.1)  # type: ignore[union-attr]

@@ -100,7 +100,7 @@ NO_ROAD = Passage(barred="paths, railways and other lines that are no roads")
 
 
 @dataclass(frozen=True)
-class Profile:
+class TruckProfile:
     """The user's truck and speeds, by which the tags of a way or a node are judged.
 
     `overrides` gives km/h by road class, where 0 bars the class. `uniform` is one speed that

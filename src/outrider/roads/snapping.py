@@ -33,7 +33,7 @@ class Stop(NamedTuple):
     across_river: bool = False
 
 
-class Stops:
+class StopFinder:
     """Finds the stop for a place, or the reason why trucks cannot serve it.
 
     `usual` flags the segments that trucks would reach if no road were closed, and `reached` flags
@@ -49,7 +49,7 @@ class Stops:
         self._apart: dict[int, bool] = {}
 
     @classmethod
-    def on(cls, roads: RoadMap) -> "Stops":
+    def on(cls, roads: RoadMap) -> "StopFinder":
         """Return a finder of stops for further places, on roads that already have their depot."""
         graph, pieces = roads.graph, roads.junctions.pieces()
         home = pieces[(graph.ends == roads.stops[0]).any(axis=1)].max()
@@ -172,7 +172,7 @@ def snap(graph: RoadGraph, water: Water, places: Floats, reach_m: float) -> Snap
     usual = reached = pieces == _main_piece(index, pieces, near, at, reach_m)
     if graph.has(GONE).any():
         reached = _reached(graph, usual, at, reach_m)
-    finder = Stops(graph, water, usual, reached)
+    finder = StopFinder(graph, water, usual, reached)
     stops = [finder.find(place, reach_m) for place in places]
     if stops[0].fault:  # trucks are there already, so they join whichever road is nearest
         stops[0] = _first(index.nearest(at[0], reached))

@@ -40,7 +40,7 @@ def compile_ahead() -> list[subprocess.Popen[bytes]]:
     return started
 
 
-def scattered(count: int) -> Problem:
+def scattered_problem(count: int) -> Problem:
     """Return a problem of `count` places scattered over the unit square, the same at every call."""
     points = np.random.default_rng(0).random((count, 2))
     places = tuple(Place(str(number)) for number in range(count))
@@ -49,7 +49,7 @@ def scattered(count: int) -> Problem:
 
 def play(objective: Objective) -> None:
     """Play a tiny operation under the objective, which compiles the kernels that it needs."""
-    problem = replace(scattered(8), objective=objective)
+    problem = replace(scattered_problem(8), objective=objective)
     run(problem.sample_damage(0.5), Adaptive(), Solver(Settings(effort=0.01, threads=1)))
 
 

@@ -26,7 +26,7 @@ from outrider.solver.dispatch import SMALL_REGION
 Use = Literal["none", "own base", "suggested base", "carried"]
 
 
-def based(region: Region) -> Region | None:
+def with_drones_at_bases(region: Region) -> Region | None:
     """Return the region with its carried drones, if any, flying from bases instead.
 
     Return None if they cannot take off from there.
@@ -42,7 +42,7 @@ def drone_uses(
 ) -> dict[Use, Problem]:
     """Return the problem for each way of using the drones, for the forecast to compare.
 
-    `at_bases` is the result of `based`. Drones that do not all ride already are put on the trucks
+    `at_bases` is the result of `with_drones_at_bases`. Drones that do not all ride already are put on the trucks
     only if `carried`. The result is empty unless there are trucks, and drones whose batteries limit
     them.
     """

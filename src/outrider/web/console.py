@@ -123,7 +123,7 @@ def view(server: Server, seen: str | None = None) -> Json:
 @console.get("/page/map")
 def map_(server: Server, draft: str | None = None) -> JSONResponse:
     with _present(server, draft) as present:
-        region = present.situation.unchanged
+        region = present.situation.without_road_changes
     skipped = [{"name": name, "reason": page_wording(reason)} for name, reason in region.skipped]
     return JSONResponse(region_data(region) | {"skipped": skipped})
 

@@ -254,7 +254,10 @@ def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
 
 def _road_change(present: Present, spot: Spot) -> Json:
     situation = present.situation
-    region, points = situation.unchanged, positions(situation.unchanged.problem)
+    region, points = (
+        situation.without_road_changes,
+        positions(situation.without_road_changes.problem),
+    )
     where: Json
     if region.roads:
         point, where = around(np.array(spot), points[0, 0]), {"at": spot[::-1]}

@@ -17,7 +17,7 @@ from outrider.options.table import option
 from outrider.roads.closures import Match, closed, in_circle, match
 from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.nearest import SegmentIndex
-from outrider.roads.rules import Profile
+from outrider.roads.rules import TruckProfile
 
 # The pattern matches no layer's name, since reading only one of several could lose closures.
 CLOSED = Role("closed", (("point", "line", "area"),), "(?!)")
@@ -50,7 +50,9 @@ def closures_of(path: Path, layer: Layer) -> list[Feature]:
     for feature in (feature for feature in layer.features if feature.parts):
         tag_sets = tags_of(feature.properties)
         verdict, quote = max(map(condition, tag_sets))
-        if verdict == Verdict.INTACT and not any(Profile().node(tags).barred for tags in tag_sets):
+        if verdict == Verdict.INTACT and not any(
+            TruckProfile().node(tags).barred for tags in tag_sets
+        ):
             intact.append(f"{feature.label}: {quote}")
         elif is_railway(tag_sets[0]) and all(part.kind == "line" for part in feature.parts):
             railways.append(feature.label)

@@ -9,7 +9,7 @@ from outrider.inputs.roads.passability import Verdict, condition
 from outrider.inputs.roads.tags import Tags
 from outrider.roads import closures, matching
 from outrider.roads.graph import GONE, RoadGraph, Stretches
-from outrider.roads.rules import BLOCKS, WRECKAGE, Passage, Profile
+from outrider.roads.rules import BLOCKS, WRECKAGE, Passage, TruckProfile
 
 BLOCKED = Passage(traits=GONE, barred="places where the road is marked as blocked")
 
@@ -35,7 +35,7 @@ def is_gone(tags: Tags) -> bool:
     return condition(tags).verdict == Verdict.GONE or tags.get("barrier") in WRECKAGE
 
 
-def obstacles(features: list[Feature], tags: Tags, profile: Profile) -> list[Obstacle]:
+def obstacles(features: list[Feature], tags: Tags, profile: TruckProfile) -> list[Obstacle]:
     """Return the obstacles among features that share `tags`, or none if they hinder no truck.
 
     The features are points, or lines and areas that are not roads.

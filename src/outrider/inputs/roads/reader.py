@@ -23,7 +23,7 @@ from outrider.roads import closures, matching, rules
 from outrider.roads.builder import RoadBuilder
 from outrider.roads.graph import BRIDGE, GONE, RoadGraph
 from outrider.roads.road_map import Water
-from outrider.roads.rules import BLOCKS, NO_ROAD, WRECKAGE, Passage, Profile
+from outrider.roads.rules import BLOCKS, NO_ROAD, WRECKAGE, Passage, TruckProfile
 
 _RIVERS, _SHORES = ("river", "canal", "tidal_channel"), ("water", "coastline")
 _LIMITS = ("maxweight", "maxheight", "maxwidth", "maxlength", "maxaxleload", "maxweightrating")
@@ -69,7 +69,7 @@ class Roads(NamedTuple):
     others: Floats  # the two ends of each segment of a railway, a path or a barred road
 
 
-def roads_of(path: Path, layer: Layer, profile: Profile, *, truck_is_given: bool) -> Roads:
+def roads_of(path: Path, layer: Layer, profile: TruckProfile, *, truck_is_given: bool) -> Roads:
     """Return the roads in the layer that the truck of `profile` can drive.
 
     Warnings say what was left out and what is in doubt. Unless `truck_is_given`, one also says what
@@ -124,7 +124,7 @@ class _Reader:
     roads with no class, and `unread` holds the keys of their attributes.
     """
 
-    def __init__(self, layer: Layer, profile: Profile):
+    def __init__(self, layer: Layer, profile: TruckProfile):
         self._layer = layer
         self._builder = RoadBuilder()
         self._profile = profile

@@ -29,7 +29,7 @@ class Amount(NamedTuple):
     value: float
     unit: str = ""  # where none is named, it is that of the other amounts
 
-    def as_in(self, unit: str) -> float:
+    def in_unit(self, unit: str) -> float:
         """Return the value in `unit`. Masses are converted, and other units must agree."""
         if not unit or not self.unit or unit.removesuffix("s") == self.unit.removesuffix("s"):
             return self.value

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import replace
 
-from outrider.engine.carrying import CarriedDrone, Carrier, load_drones
+from outrider.engine.carrying import CarriedDrone, Carrier, link_carriers
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Orders, Policy, Promised, Promising
 from outrider.engine.state import Replan, State, must_plan_afresh
@@ -129,7 +129,7 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
         taken.update(drone.stops[:-1])
         aboard = replace(drone, meet=None, takeoff=None, stops=(), moving=False)
         operation.movers[movers.index(drone)] = aboard
-    load_drones(operation.movers)
+    link_carriers(operation.movers)
     operation.unseen -= taken
     operation.damaged -= {
         stop for stop in taken if not any(stop in drone.stops[:-1] for drone in riding)

@@ -216,7 +216,7 @@ def teams_of(situation: Situation) -> list[Team]:
     at_work = [name for name, crew in crews.items() if crew.held is None or not a_truck_works]
     teams: list[Team] = []
     for name in (name for name in at_work if crews[name].kind == "truck"):
-        side = situation.side(situation.track(name).node)
+        side = situation.reachable_from(situation.track(name).node)
         has_depot = vehicle_type(situation.problem, "truck", name).base in side
         role: Role = "relief" if has_depot else "stranded"
         team = next((formed for formed in teams if formed.side == side), None)

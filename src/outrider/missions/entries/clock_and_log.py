@@ -22,7 +22,7 @@ def note(recorder: Recorder, minute: float, entered: declared.Note) -> Iterator[
 def undo(recorder: Recorder, minute: float, entered: declared.Undo) -> Iterator[Event]:
     """Yield the undoing of an entry that still counts. A repeat stands for the entry it repeats."""
     log, number = recorder.log, entered.number
-    undoable = [event.number for event in ev.counting(log) if ev.can_be_undone(event)]
+    undoable = [event.number for event in ev.in_force(log) if ev.can_be_undone(event)]
     if number is not None and 0 < number < len(log):
         number = log[number].repeats or number
     if number is None and undoable:

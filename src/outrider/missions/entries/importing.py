@@ -35,7 +35,7 @@ def import_reports(
     path = Path(entered.path)
     with about(entered.path):
         table = read_reports(path, entered.columns or {}, entered.encoding, entered.sheet)
-    importer = Importer(recorder.known, recorder.situation.unchanged, minute)
+    importer = Importer(recorder.known, recorder.situation.without_road_changes, minute)
     reports, notes = importer.reports(path, table, recorder.log)
     recorder.notes += notes
     if reports:
@@ -52,7 +52,7 @@ class Importer:
         self, path: Path, table: ReportTable, log: list[ev.Event]
     ) -> tuple[tuple[ev.Report, ...], list[str]]:
         """Those that the mission does not have yet, and what the coordinator should know."""
-        had = {own.row for event in ev.counting(log) for own in ev.reports_in(event)}
+        had = {own.row for event in ev.in_force(log) for own in ev.reports_in(event)}
         reports, faults, doubts, old = [], list(table.left_out), list[str](), 0
         for row in table.rows:
             if row.key in had:
@@ -104,7 +104,7 @@ class Importer:
 
     def _aid(self, given: Amount | None) -> float | None:
         try:
-            return None if given is None else given.as_in(self.region.aid_unit)
+            return None if given is None else given.in_unit(self.region.aid_unit)
         except ValueError as error:
             raise InputError(str(error)) from None
 

@@ -175,7 +175,7 @@ def _repeated(recorder: Recorder, report: ev.Report) -> int | None:
     place, known = report.village, recorder.known
     about = [
         own
-        for event in ev.counting(recorder.log)
+        for event in ev.in_force(recorder.log)
         for own in (*ev.reports_in(event), *([event] * isinstance(event, ev.Settled)))
         if isinstance(own, ev.Report | ev.Settled) and own.village == place
     ]

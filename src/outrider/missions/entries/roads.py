@@ -31,7 +31,7 @@ def close_road(recorder: Recorder, minute: float, entered: declared.CloseRoad) -
     truck = name if name and known.crews[name].kind == "truck" else None  # a drone has only seen it
     repeats = None
     if known.roads.get(spot) == math.inf and not truck:
-        closures = [event for event in ev.counting(recorder.log) if event.kind == "closure"]
+        closures = [event for event in ev.in_force(recorder.log) if event.kind == "closure"]
         repeats = [closure.number for closure in closures if closure.spot == spot][-1]
         recorder.notes.append("That road is closed already.")
     yield ev.RoadClosed(minute=minute, closed=spot, between=ends, vehicle=truck, repeats=repeats)
@@ -67,7 +67,7 @@ def _spot(
     recorder: Recorder, at: Position | None, between: tuple[str, str] | None
 ) -> tuple[Spot, tuple[str, ...]]:
     """Return the spot `at` a position, or halfway `between` two places, and those places' names."""
-    known, region = recorder.known, recorder.situation.unchanged
+    known, region = recorder.known, recorder.situation.without_road_changes
     if (at is None) == (between is None):
         on_page = "a position, or the two places that it lies between"
         either = Message("--at LAT,LON or --between A B", on_page, field="at")
@@ -103,7 +103,7 @@ def _changes_near(
 
     With `along`, a spot that was given by its `ends` stands for the whole way between them.
     """
-    known, region = recorder.known, recorder.situation.unchanged
+    known, region = recorder.known, recorder.situation.without_road_changes
     if spot in known.roads:
         return [spot]
     if region.roads is None or (ends and not along):

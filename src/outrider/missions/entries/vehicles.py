@@ -44,8 +44,8 @@ def add_vehicle(recorder: Recorder, minute: float, entered: declared.AddVehicle)
         capacity=like.capacity if entered.capacity is None else entered.capacity,
         endurance=like.endurance if entered.endurance is None else entered.endurance,
     )
-    if kind == "drone" and (airspace := situation.ground.airspace):
-        check_drones(with_drones(situation.ground.problem, [vehicle]), airspace)
+    if kind == "drone" and (airspace := situation.with_road_changes.airspace):
+        check_drones(with_drones(situation.with_road_changes.problem, [vehicle]), airspace)
     endless = (vehicle.endurance or known.fleet.endurance) == math.inf
     if kind == "drone" and situation.problem.geographic and endless:
         recorder.notes.append(
@@ -71,7 +71,7 @@ def lose_vehicle(
 ) -> Iterator[Event]:
     """Yield the loss. It counts as a repeat if the vehicle is listed as lost already."""
     name = find_vehicle(recorder.known, entered.vehicle)
-    losses = [event for event in ev.counting(recorder.log) if event.kind == "lost"]
+    losses = [event for event in ev.in_force(recorder.log) if event.kind == "lost"]
     earlier = [loss.number for loss in losses if loss.vehicle == name]
     yield ev.VehicleLost(minute=minute, vehicle=name, repeats=earlier[-1] if earlier else None)
 
@@ -90,7 +90,7 @@ def send(recorder: Recorder, minute: float, entered: declared.Send) -> Iterator[
         raise InputError(f"{name} rides on {crew.carrier}, and has no base to fly from. Send that.")
     if situation.states[village] == "dropped":
         raise InputError(f"{target} was dropped. Add it again first.")
-    if crew.kind == "truck" and village not in situation.side(track.node):
+    if crew.kind == "truck" and village not in situation.reachable_from(track.node):
         raise InputError(
             f"No open road leads {name} to {target} and back. Reopen one, or send another vehicle."
         )

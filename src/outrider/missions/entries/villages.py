@@ -34,7 +34,7 @@ def add_village(recorder: Recorder, minute: float, entered: declared.AddVillage)
 
     In all that is not given, a new village is like the median one.
     """
-    known, region = recorder.known, recorder.situation.unchanged
+    known, region = recorder.known, recorder.situation.without_road_changes
     problem, name = region.problem, tidy(entered.village)
     at, people, demand = entered.at, entered.people, entered.demand
     if name in known.index or at is None:
@@ -78,7 +78,7 @@ def add_village(recorder: Recorder, minute: float, entered: declared.AddVillage)
 
 def _check_position(recorder: Recorder, name: str, x: float, y: float) -> None:
     """Refuse a new village that lies far off. Warn if it may be a listed one, or has no road."""
-    known, region = recorder.known, recorder.situation.unchanged
+    known, region = recorder.known, recorder.situation.without_road_changes
     problem = region.problem
     away = distances(problem, x, y)
     extent = distances(problem, problem.places[0].x or 0, problem.places[0].y or 0).max()
@@ -113,7 +113,7 @@ def add_if_unlisted(recorder: Recorder, minute: float, report: declared.Report) 
 
     Refuse a position that lies far from the listed village of that name.
     """
-    problem = recorder.situation.unchanged.problem
+    problem = recorder.situation.without_road_changes.problem
     try:
         place = find_place(recorder.known, recorder.situation.regions.first, report.village)
     except UnknownVillageError:

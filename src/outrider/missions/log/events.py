@@ -270,7 +270,7 @@ def undone_numbers(log: list[Event]) -> set[int]:
     return {event.undoes for event in log if isinstance(event, Undone)}
 
 
-def counting(log: list[Event]) -> list[Event]:
+def in_force(log: list[Event]) -> list[Event]:
     """Return the entries that count: those that are not undone, and are no undo and no repeat."""
     undone = undone_numbers(log)
     return [

@@ -22,12 +22,12 @@ from outrider.missions.state.regions import Regions
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.assembly import as_of, status_of
 from outrider.missions.status.detours import change_in_words
-from outrider.missions.status.orders import after_radioing, marked
+from outrider.missions.status.orders import after_radioing, with_changes_marked
 from outrider.missions.status.outlook import outlook
 from outrider.missions.status.status import Status
 from outrider.missions.status.wording import entry_in_words
 from outrider.missions.tracking import turning_back
-from outrider.missions.tracking.positions import follow, pass_time
+from outrider.missions.tracking.positions import pass_time, update_tracks
 
 
 class Recorder:
@@ -76,7 +76,7 @@ class Recorder:
             snapshot = self._snapshot_after(event, known, last.presumed)
         status = snapshot.status
         if not isinstance(event, ev.Radioed):
-            status = marked(status, last.status, event.number, self._reopened(known))
+            status = with_changes_marked(status, last.status, event.number, self._reopened(known))
         reports = last.status.reports + len(ev.reports_in(event))
         notes = self.notes + self._new_alarms(status, known)
         cost = status.cost if snapshot.made_by == event.number else None
@@ -113,7 +113,7 @@ class Recorder:
         if not isinstance(event, ev.ClockStarted):
             pass_time(before, known.minute, with_this_moment=len(together) == 1)
         without_override = outlook(before) if isinstance(event, ev.OVERRIDES) else None
-        situation, notes = follow(
+        situation, notes = update_tracks(
             Situation(self._regions, known, before.presumed), self.known, event.number
         )
         if isinstance(event, ev.RoadClosed) and event.vehicle:

@@ -188,7 +188,7 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
     """Return what is known after the whole log, for a mission that began with this problem."""
     start, undone = log[0], ev.undone_numbers(log)
     assert isinstance(start, ev.Started)
-    clock, events = _timed(start, ev.counting(log))
+    clock, events = _timed(start, ev.in_force(log))
     places = list(problem.places)
     known = Known(start, clock, problem.fleet, places, dict(problem.index), len(places))
     for vehicle in listed(problem.fleet):

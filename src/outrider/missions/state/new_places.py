@@ -13,7 +13,7 @@ from outrider.model.network import Network, check_size, great_circle_km
 from outrider.model.problem import Place, Problem, positions_of
 from outrider.region.region import Region
 from outrider.roads.road_map import RoadMap
-from outrider.roads.snapping import Stop, Stops
+from outrider.roads.snapping import Stop, StopFinder
 from outrider.solver.settings import Settings
 
 _REACH_M = 5000.0
@@ -55,7 +55,7 @@ def flown_by(region: Region, drones: Sequence[FleetVehicle]) -> Region:
 
 def stops_for(roads: RoadMap, positions: Sequence[tuple[float, float]]) -> list[Stop]:
     """A village that is added by hand gets a stop, whatever its fault."""
-    stops = Stops.on(roads)
+    stops = StopFinder.on(roads)
     return [stops.find(np.array(position), _REACH_M) for position in positions]
 
 

@@ -24,7 +24,7 @@ def changed_roads(roads: RoadMap, changes: RoadChanges) -> RoadMap:
     for spot, delay in changes:
         graph = closures.slowed(graph, spot, delay) if delay < math.inf else graph
     stretches = [
-        closures.round_point(graph, spot, roads.stops)
+        closures.around_point(graph, spot, roads.stops)
         for spot, delay in changes
         if delay == math.inf
     ]
@@ -35,7 +35,7 @@ def touched_by(region: Region, changes: RoadChanges) -> Floats:
     """Return the region's driving times, with NaN for each that these changes may lengthen."""
     roads, times = region.roads, region.problem.network.times
     assert roads is not None
-    segments = [closures.round_point(roads.graph, spot).segments for spot, _ in changes]
+    segments = [closures.around_point(roads.graph, spot).segments for spot, _ in changes]
     return np.where(roads.passing(np.concatenate(segments), times), np.nan, times)
 
 
@@ -97,7 +97,7 @@ def share_before(
 ) -> float | None:
     """Return the share of a leg that can lie before a spot, or None if the spot is not on it.
 
-    The leg takes its way through the region `driven`, and the spot is looked up in `unchanged`,
+    The leg takes its way through the region `driven`, and the spot is looked up in `without_road_changes`,
     which has no road closed. Without a road file the spot may be anywhere on its leg, so the share
     is 1.
     """

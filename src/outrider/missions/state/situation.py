@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from outrider.engine.carrying import load_drones
+from outrider.engine.carrying import link_carriers
 from outrider.engine.mover import Mover
 from outrider.missions.log.clock import Times
 from outrider.missions.state.known import Crew, Known, VillageState
@@ -45,12 +45,12 @@ class Situation:
         return Times(self.known.clock, self.regions.first.problem, self.now)
 
     @cached_property
-    def unchanged(self) -> Region:
+    def without_road_changes(self) -> Region:
         """The region with any added villages, but with no road closed or slow."""
         return self.regions.region(self.known, ())
 
     @cached_property
-    def ground(self) -> Region:
+    def with_road_changes(self) -> Region:
         """The region with its places and its roads as they are now."""
         return self.regions.region(self.known, self.known.road_changes)
 
@@ -66,17 +66,19 @@ class Situation:
             if (needs := known.needs(number)) != place.demand or pace["unloading"] != 1:
                 service = place.service * pace["unloading"]
                 places[number] = replace(place, service=service, demand=needs)
-            if self.ground.problem.places[number].truck_only and not place.truck_only:
+            if self.with_road_changes.problem.places[number].truck_only and not place.truck_only:
                 places[number] = replace(places[number], truck_only=True)
         slowed = {name: getattr(known.fleet, name) * pace["drone"] for name in _IN_THE_AIR}
         fleet = replace(known.fleet, **slowed)
         fleet = with_vehicles(fleet, map(self._vehicle, known.crews.values()))
-        return self.regions.problem(replace(self.ground.problem, places=tuple(places), fleet=fleet))
+        return self.regions.problem(
+            replace(self.with_road_changes.problem, places=tuple(places), fleet=fleet)
+        )
 
     @property
     def region(self) -> Region:
         """The region as it is now, with `problem` as its problem."""
-        return replace(self.ground, problem=self.problem)
+        return replace(self.with_road_changes, problem=self.problem)
 
     def _vehicle(self, crew: Crew) -> FleetVehicle:
         """Return the crew's vehicle at the learnt pace.
@@ -88,8 +90,8 @@ class Situation:
         if pace != 1:
             usual = self.known.fleet.alpha if crew.kind == "drone" else 1.0
             vehicle = replace(vehicle, speed=(vehicle.speed or usual) / pace)
-        if crew.kind == "truck" and crew.base not in (side := self.side(crew.place)):
-            times = self.ground.problem.network.times[crew.place]
+        if crew.kind == "truck" and crew.base not in (side := self.reachable_from(crew.place)):
+            times = self.with_road_changes.problem.network.times[crew.place]
             if depots := sorted(self.depots & side, key=times.item):
                 vehicle = replace(vehicle, base=self.known.places[depots[0]].id)
         return vehicle
@@ -100,9 +102,9 @@ class Situation:
         bases = [crew.base for crew in self.known.crews.values() if crew.kind == "truck"]
         return frozenset(bases or [DEPOT])
 
-    def side(self, place: int) -> frozenset[int]:
+    def reachable_from(self, place: int) -> frozenset[int]:
         """Return the places that a truck can reach from `place`, and come back from."""
-        return side_of(self.ground.problem.network, place)
+        return side_of(self.with_road_changes.problem.network, place)
 
     @cached_property
     def states(self) -> dict[int, VillageState]:
@@ -126,7 +128,7 @@ class Situation:
     @cached_property
     def cut_off(self) -> frozenset[int]:
         """The open villages that no road joins to a depot."""
-        return self.open.difference(*map(self.side, self.depots))
+        return self.open.difference(*map(self.reachable_from, self.depots))
 
     def name(self, place: int) -> str:
         """Return the name of the place with this number."""
@@ -145,7 +147,7 @@ class Situation:
         truck = crews[vehicle].carrier or vehicle
         names = dict.fromkeys([truck, *self.known.riders(truck), vehicle])
         movers = {name: self.track(name).mover(self.problem, crews[name].vehicle) for name in names}
-        load_drones(list(movers.values()))
+        link_carriers(list(movers.values()))
         return movers[vehicle]
 
     def stands_still(self, vehicle: str) -> bool:

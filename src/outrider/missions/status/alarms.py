@@ -57,7 +57,7 @@ def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
 
 def _no_truck(situation: Situation, teams: list[Team], village: int) -> Alarm:
     """Return the alarm for a village with no truck. Its subject is a depot where one would help."""
-    depot = situation.name(min(situation.depots & situation.side(village)))
+    depot = situation.name(min(situation.depots & situation.reachable_from(village)))
     if any(team.role == "relief" for team in teams):
         text = f"No truck is at work on {depot}'s side of the closed roads. Add one with that base, or resume one."
     else:

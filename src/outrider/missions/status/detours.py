@@ -48,7 +48,7 @@ def detour(situation: Situation, origin: int, target: int) -> str:
 
     Return "" if there are none on that way, or if no way at all is left.
     """
-    usual, present = situation.unchanged, situation.ground
+    usual, present = situation.without_road_changes, situation.with_road_changes
     if not situation.known.roads or present.problem.network.times[origin, target] >= NO_WAY:
         return ""
     legs = list(pairwise(_path(usual.problem.network, origin, target)))
@@ -76,7 +76,7 @@ def _path(network: Network, origin: int, target: int) -> list[int]:
 
 def _via(situation: Situation, origin: int, target: int) -> str:
     """Return in words what the detour leads by, or "" if the way is the usual one."""
-    usual, present = situation.unchanged, situation.ground
+    usual, present = situation.without_road_changes, situation.with_road_changes
     if usual.roads is None or present.roads is None:
         old, new = (_path(region.problem.network, origin, target) for region in (usual, present))
         if new == old:

@@ -171,7 +171,7 @@ def _villages_csv(present: Present, villages: list[VillageRow]) -> str:
     ]
     skipped = [
         [site.name, "", None, None, "not in the plan", *[None] * 8, site.reason]
-        for site in present.situation.unchanged.skipped
+        for site in present.situation.without_road_changes.skipped
     ]
     return csv_text([headings, *rows, *skipped])
 
@@ -224,14 +224,14 @@ def _situation_report(present: Present, villages: list[VillageRow]) -> str:
         ),
         unseen=[row for row in villages if row.state == "unknown"],
         dropped=[row.village for row in villages if row.state == "dropped"],
-        skipped=situation.unchanged.skipped,
+        skipped=situation.without_road_changes.skipped,
         heard={
             name: crew.last and (situation.name(crew.place), crew.since)
             for name, crew in situation.known.crews.items()
         },
         notes=[
             (situation.known.minutes[event.number], event.text)
-            for event in ev.counting(log)
+            for event in ev.in_force(log)
             if isinstance(event, ev.Noted)
         ],
     )

@@ -29,7 +29,9 @@ def order_of(situation: Situation, name: str) -> Order:
         if isinstance(mover, Carrier) and _waits_for_drones(mover, situation.now):
             return replace(_standing(situation, name, "stay", track.stops), note=meetings)
         if not track.stops:
-            stranded = mover.kind == "truck" and mover.type.base not in situation.side(track.node)
+            stranded = mover.kind == "truck" and mover.type.base not in situation.reachable_from(
+                track.node
+            )
             return _standing(situation, name, "cut off" if stranded else "stay")
         mover.depart(mover.departure(situation.now))
     later = mover.stops[1:] if mover.stops[:1] == (mover.node,) else mover.stops
@@ -44,7 +46,9 @@ def order_of(situation: Situation, name: str) -> Order:
     )
     if mover.kind == "drone":
         return _with_flight(situation, order, mover, (origin, mover.node, *later))
-    target = mover.stops[0] if situation.ground.roads is None and mover.stops else mover.node
+    target = (
+        mover.stops[0] if situation.with_road_changes.roads is None and mover.stops else mover.node
+    )
     note = _why_it_turns(situation, name) or detour(situation, track.origin, target)
     return replace(order, note=f"{note} {meetings}".strip())
 
@@ -176,7 +180,7 @@ def _meetings_in_words(situation: Situation, truck: Mover) -> str:
     sentences = []
     for drone in truck.drones.values() if isinstance(truck, Carrier) else ():
         meet = (drone.meet, *drone.stops)[-1]
-        if meet is not None and meet in situation.side(truck.node):
+        if meet is not None and meet in situation.reachable_from(truck.node):
             place, track = situation.name(meet), situation.track(drone.name)
             if drone.meet is not None and track.takeoff is None:
                 sentences.append(f"Fetch {drone.name}, which has landed at {place}.")
@@ -202,14 +206,14 @@ def _why_it_turns(situation: Situation, truck: str) -> str:
             sentences.append(
                 f"If you are past {'them all' if closed[1:] else 'that'} already, {goes_on}"
             )
-        elif track.given_up in situation.side(track.node):
+        elif track.given_up in situation.reachable_from(track.node):
             sentences.append(f"The way is open again: if you have not turned yet, {goes_on}")
         else:
             sentences.append(f"Closed roads part {target} from {situation.name(track.node)}.")
     return " ".join(sentences)
 
 
-def marked(
+def with_changes_marked(
     status: Status, previous: Status | None, entry: int, reopened: Sequence[str] = ()
 ) -> Status:
     """Return the status with the vehicles whose crews must be told something listed in `changed`.

@@ -56,7 +56,7 @@ def _set_out(situation: Situation, name: str, minute: float) -> None:
     track.planned = (mover.ready - minute) / situation.presumed.pace[mover.kind]
 
 
-def follow(situation: Situation, before: Known, entry: int) -> tuple[Situation, list[str]]:
+def update_tracks(situation: Situation, before: Known, entry: int) -> tuple[Situation, list[str]]:
     """Update the tracks and the pace for all that differs from what was known `before`.
 
     `entry` is the number of the entry that is being taken. Return the situation to go on with, and

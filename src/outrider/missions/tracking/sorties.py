@@ -57,12 +57,12 @@ def turn_back_on(
 
 
 def _flights(situation: Situation) -> Flights:
-    return flights_of(situation.problem, situation.ground.airspace)
+    return flights_of(situation.problem, situation.with_road_changes.airspace)
 
 
 def way_in_words(situation: Situation, name: str, sortie: Sortie | None) -> str:
     """For a pilot whose flight plan no longer holds, since the list has changed."""
-    airspace, track = situation.ground.airspace, situation.track(name)
+    airspace, track = situation.with_road_changes.airspace, situation.track(name)
     if airspace is None or (airspace.terrain is None and airspace.no_fly is None):
         return ""
     if sortie is None or sortie.return_height == np.inf:

@@ -32,7 +32,7 @@ def meet_road_changes(situation: Situation, truck: str, before: RoadChanges) -> 
             else:
                 track.ready, track.planned = max(track.ready, situation.now) + delay, None
     # Even if it can still get to the end of its leg, it must not go where it cannot come back from.
-    if track.moving and track.node not in situation.side(track.origin):
+    if track.moving and track.node not in situation.reachable_from(track.origin):
         _turn_back(situation, truck, None, 1.0)
 
 
@@ -56,7 +56,7 @@ def _share_before(situation: Situation, truck: str, spot: Spot) -> float | None:
     track = situation.track(truck)
     driven = situation.regions.region(situation.known, track.roads)
     target = track.node if track.given_up is None else track.given_up
-    return share_before(situation.unchanged, driven, (track.origin, target), spot)
+    return share_before(situation.without_road_changes, driven, (track.origin, target), spot)
 
 
 def _turn_back(

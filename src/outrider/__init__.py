@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from outrider.engine.state import State, Vehicle
     from outrider.missions.mission import Mission
     from outrider.missions.status.status import Alarm, Order, Status
-    from outrider.model.fleet import Fleet, FleetVehicle
-    from outrider.model.network import Network
     from outrider.model.plans.checker import check
     from outrider.model.plans.plan import Flight, Plan, Route, Visit
     from outrider.model.problem import DEPOT, Place, Problem, Scenario
+    from outrider.model.travel.network import Network
+    from outrider.model.vehicles.fleet import Fleet, FleetVehicle
     from outrider.policies.regretless import Regretless
     from outrider.region.region import Region
     from outrider.runs.results import Comparison, FirstOrders, Outcome, Simulation, Solved
@@ -45,8 +45,8 @@ _EXPORTS = {
     "missions.status.status": "Alarm Order Status",
     "model.plans.checker": "check",
     "basics.errors": "InputError InputWarning OutriderError PolicyError TooLargeError",
-    "model.fleet": "Fleet FleetVehicle",
-    "model.network": "Network",
+    "model.vehicles.fleet": "Fleet FleetVehicle",
+    "model.travel.network": "Network",
     "model.plans.plan": "Flight Plan Route Visit",
     "model.problem": "DEPOT Place Problem Scenario",
     "policies.regretless": "Regretless",

@@ -13,8 +13,8 @@ from outrider.basics.errors import InputError, InputWarning
 from outrider.basics.input_warnings import caution
 from outrider.engine.simulator import first_decision, orders_as_plan
 from outrider.formats.files import PathLike, about, write_file
-from outrider.model.fleet import Fleet, carried_drones
 from outrider.model.problem import Problem, Scenario, check_probability
+from outrider.model.vehicles.fleet import Fleet, carried_drones
 from outrider.options.table import Keywords, usual
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, name_of
 from outrider.region.keywords import Source, resolve, resolve_for_crews

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from outrider import Fleet, Network, Place, Problem, Request, Start
 from outrider.model.problem import vehicle_type
-from outrider.model.rules.evaluator import end_trip, join, look_at, stop_at, visit
+from outrider.model.vehicles.evaluator import end_trip, join, look_at, stop_at, visit
 from outrider.solver.request import allows
 from tests.support.tight_batteries import tight_scenario
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from outrider import Network
-from outrider.model.shortest_paths import metric_closure, path_tree
+from outrider.model.travel.shortest_paths import metric_closure, path_tree
 
 
 @pytest.mark.parametrize("seed", range(10))

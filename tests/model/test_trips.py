@@ -7,7 +7,12 @@ from hypothesis import strategies as st
 
 from outrider import Fleet, Network, Place, Problem
 from outrider.model.problem import vehicle_type
-from outrider.model.rules.trips import trips_of, with_swaps, without_forced_swaps, without_needless
+from outrider.model.vehicles.trips import (
+    trips_of,
+    with_swaps,
+    without_forced_swaps,
+    without_needless,
+)
 from tests.support.instances import RING
 from tests.support.tight_batteries import tight_scenario
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from outrider import Fleet, Network, Place, Problem
 from outrider.model.problem import vehicle_type
-from outrider.model.rules.turn_back import slowest, turn_back
+from outrider.model.vehicles.turn_back import slowest, turn_back
 
 
 def drone_for(points, endurance, reserve=20, look=0.0):

@@ -9,7 +9,7 @@ import pytest
 import outrider
 from outrider import Fleet
 from outrider.engine.simulator import first_decision, run, run_on
-from outrider.model.fleet import with_drones_carried
+from outrider.model.vehicles.fleet import with_drones_carried
 from outrider.policies.adaptive.intermittent import Intermittent
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED
 from outrider.policies.deciding_arrivals import decision_due

@@ -17,9 +17,9 @@ from outrider.engine.policy import Sortie, Wait
 from outrider.engine.state import Vehicle
 from outrider.model.plans.plan import Flight, Route, Visit
 from outrider.model.problem import Problem
-from outrider.model.rules.evaluator import fits, takeoff_moment
-from outrider.model.rules.trips import Tour
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.evaluator import fits, takeoff_moment
+from outrider.model.vehicles.trips import Tour
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 
 class Launch(NamedTuple):

@@ -11,9 +11,9 @@ from outrider.engine.policy import Sortie, Wait
 from outrider.engine.state import Vehicle
 from outrider.model.plans.plan import Route, Visit
 from outrider.model.problem import DEPOT, Problem, has_loads, vehicle_type
-from outrider.model.rules.evaluator import battery_left, latest_departure
-from outrider.model.rules.trips import Tour, with_swaps
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.evaluator import battery_left, latest_departure
+from outrider.model.vehicles.trips import Tour, with_swaps
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 
 @dataclass(slots=True)

@@ -11,9 +11,9 @@ from outrider.engine.carrying import link_carriers, mover_class
 from outrider.engine.mover import Mover
 from outrider.engine.policy import Policy, Wait, checked_orders
 from outrider.engine.state import Replan, State
+from outrider.model.large_demands import with_all_parts, with_parts_joined
 from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, vehicle_types
-from outrider.model.rules.large_demands import with_all_parts, with_parts_joined
 from outrider.solver.dispatch import Solver, for_policy
 
 Sightings = list[tuple[int, int]]

@@ -10,7 +10,7 @@ import numpy as np
 from outrider.basics.errors import PolicyError
 from outrider.engine.state import State, Vehicle
 from outrider.model.problem import Problem
-from outrider.model.rules.trips import Tours
+from outrider.model.vehicles.trips import Tours
 from outrider.solver.dispatch import Solver
 
 # The usual types come first, since an abstract one is slow to check.

@@ -13,10 +13,10 @@ from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation, Sightings
 from outrider.engine.policy import Policy
 from outrider.engine.state import State
+from outrider.model.large_demands import in_parts, scenario_in_parts
 from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, Scenario
-from outrider.model.rules.large_demands import in_parts, scenario_in_parts
-from outrider.model.rules.trips import Tour, tour_of, trips_of, with_reloads
+from outrider.model.vehicles.trips import Tour, tour_of, trips_of, with_reloads
 from outrider.solver.dispatch import Solver, for_policy
 
 Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, Self
 from outrider.basics.choices import Kind
 from outrider.basics.released_tuples import Extended
 from outrider.model.problem import DEPOT, Problem
-from outrider.model.rules.trips import Tour, with_swaps
+from outrider.model.vehicles.trips import Tour, with_swaps
 from outrider.solver.request import Request, Start, type_of
 
 Replan = Literal["delay", "roads", "vehicles", "villages"]

@@ -7,8 +7,8 @@ import numpy as np
 
 from outrider.basics.numbers import Flags, Floats
 from outrider.flight.sortie import Sortie
-from outrider.model.rules.turn_back import Course, TurnBack, deadlines, slowest
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.turn_back import Course, TurnBack, deadlines, slowest
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 _STEP = 0.05  # by which the slowness that is allowed for is lowered
 _LEEWAY = 1.05  # a drone that is so much slower than planned is still on plan

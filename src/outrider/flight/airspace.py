@@ -13,7 +13,7 @@ from outrider.flight.return_home import Homing
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Heights, Terrain
 from outrider.model.problem import Problem, positions_of
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 if TYPE_CHECKING:
     from outrider.flight.no_fly import NoFly

@@ -9,8 +9,8 @@ import numpy as np
 from outrider.basics.numbers import Floats, Ints
 from outrider.flight.airspace import LONGEST_STRETCH_M, Aircraft, Airspace
 from outrider.flight.profiles import Profiles, runs_east
-from outrider.model.network import row_blocks
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.travel.network import row_blocks
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 _MOST_LINES, _LEAST_NEIGHBOURS = 300_000, 32
 _BATCH = 20_000

@@ -12,9 +12,9 @@ import numpy as np
 from outrider.basics.numbers import Flags, Floats
 from outrider.flight.airspace import Aircraft, Airspace
 from outrider.flight.airways import TimedAirspace, airways_of
-from outrider.model.fleet import FleetVehicle
-from outrider.model.network import Network
 from outrider.model.problem import DEPOT, Problem, positions_of
+from outrider.model.travel.network import Network
+from outrider.model.vehicles.fleet import FleetVehicle
 
 _NO_WAY = 1e5  # minutes, since the solvers cannot work with infinity
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from outrider.basics.longitudes import around
 from outrider.basics.numbers import Floats
-from outrider.model.network import DEGREE_M, great_circle_km
+from outrider.model.travel.network import DEGREE_M, great_circle_km
 
 _LEAST_MARGIN_M, _MARGIN_SHARE = 5000.0, 0.2  # room for detours, and for villages added later
 

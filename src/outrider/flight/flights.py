@@ -19,10 +19,10 @@ from outrider.flight.drone_network import is_timed_for, round_trips, with_flight
 from outrider.flight.flat_map import Plane
 from outrider.flight.rules import FlightRules
 from outrider.flight.sortie import Sortie, sortie_of
-from outrider.model.network import great_circle_km
 from outrider.model.problem import Problem, positions_of
-from outrider.model.rules.turn_back import slowest, turn_back
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.travel.network import great_circle_km
+from outrider.model.vehicles.turn_back import slowest, turn_back
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.options.table import usual
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from outrider.basics.numbers import Floats, Ints
 from outrider.flight.profiles import along_rays
 from outrider.flight.terrain import Heights, Terrain
-from outrider.model.network import row_blocks
+from outrider.model.travel.network import row_blocks
 
 
 @dataclass(frozen=True, eq=False)

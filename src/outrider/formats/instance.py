@@ -12,8 +12,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from outrider.basics.choices import Kind
 from outrider.basics.errors import InputError
 from outrider.formats.validation_errors import explained
-from outrider.model.fleet import Fleet
 from outrider.model.problem import DEPOT, Place, Problem, Scenario
+from outrider.model.vehicles.fleet import Fleet
 
 FORMAT, VERSION = "outrider-instance", 2
 # The fields of nodes and fleets that version 1 lacks, and those that no version stores.

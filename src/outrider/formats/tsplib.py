@@ -8,8 +8,8 @@ import numpy as np
 
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
-from outrider.model.network import Network, check_size, point_columns, row_blocks
 from outrider.model.problem import Place
+from outrider.model.travel.network import Network, check_size, point_columns, row_blocks
 
 _KEYWORD = re.compile(r"^[ \t]*([A-Z_]{3,})\b[ \t]*:?[ \t]*(.*)$", re.MULTILINE | re.IGNORECASE)
 

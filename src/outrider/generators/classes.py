@@ -7,9 +7,9 @@ from outrider.basics.numbers import Floats
 from outrider.basics.wording import suggestion
 from outrider.generators.planar import planar_edges
 from outrider.generators.terrain import coast, mountains
-from outrider.model.fleet import Fleet
-from outrider.model.network import Network, check_size
 from outrider.model.problem import Place, Problem
+from outrider.model.travel.network import Network, check_size
+from outrider.model.vehicles.fleet import Fleet
 
 CLASSES = ("random", "1-center", "2-center", "coastal", "mountain")
 PLANAR = {"coastal": coast, "mountain": mountains}

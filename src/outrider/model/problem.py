@@ -15,11 +15,11 @@ from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.basics.seeds import damage_generator
 from outrider.basics.wording import some_of, suggestion
-from outrider.model.fleet import KINDS, Fleet, FleetVehicle, with_limits
-from outrider.model.network import MAX_TIME, Network
 from outrider.model.objectives import check_objective
-from outrider.model.rules.evaluator import IN_RANGE, with_rounding
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.travel.network import MAX_TIME, Network
+from outrider.model.vehicles.evaluator import IN_RANGE, with_rounding
+from outrider.model.vehicles.fleet import KINDS, Fleet, FleetVehicle, with_limits
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 DEPOT = 0
 

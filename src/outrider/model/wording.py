@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from outrider.basics.wording import amount, counted, some_of
-from outrider.model.fleet import carried_drones
 from outrider.model.problem import Problem, has_loads, has_people, vehicle_types
+from outrider.model.vehicles.fleet import carried_drones
 
 
 def clock(time: float, problem: Problem) -> str:

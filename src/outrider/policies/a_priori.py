@@ -12,8 +12,8 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from outrider.engine.state import State, Vehicle
-from outrider.model.rules.trips import Tour, Tours, without_needless
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.trips import Tour, Tours, without_needless
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import ignoring_loads, type_of, types_of
 

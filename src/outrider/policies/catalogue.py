@@ -12,9 +12,9 @@ from types import ModuleType
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
 from outrider.engine.policy import Policy
-from outrider.model.fleet import carried_drones, has_capacities
 from outrider.model.objectives import OBJECTIVES
 from outrider.model.problem import Problem
+from outrider.model.vehicles.fleet import carried_drones, has_capacities
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.efha import EFHA
 from outrider.policies.regretless import Regretless

@@ -4,8 +4,8 @@ from outrider.basics.numbers import no_later
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Policy
 from outrider.engine.simulator import Due, always
-from outrider.model.fleet import carried_drones
 from outrider.model.problem import Problem, has_loads
+from outrider.model.vehicles.fleet import carried_drones
 from outrider.policies.efha import EFHA
 from outrider.policies.regretless import Regretless
 from outrider.policies.truck_only import TruckOnly

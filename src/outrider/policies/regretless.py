@@ -8,7 +8,7 @@ from outrider.basics.numbers import no_later
 from outrider.engine.policy import Orders, Promised, drive_home
 from outrider.engine.state import State, Vehicle, must_plan_afresh
 from outrider.model.problem import has_loads
-from outrider.model.rules.trips import Tours, without_needless
+from outrider.model.vehicles.trips import Tours, without_needless
 from outrider.policies import a_priori
 from outrider.policies.regretless_cut import best_cut
 from outrider.solver.dispatch import Solver

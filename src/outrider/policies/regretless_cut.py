@@ -8,8 +8,14 @@ import numpy as np
 from outrider.basics.numbers import TOLERANCE, Flags, Floats, Ints, no_later
 from outrider.engine.state import Vehicle, as_followed
 from outrider.jit import kernel
-from outrider.model.rules.evaluator import Profile, end_trip, look_at, setting_out, visit_in_range
-from outrider.model.rules.trips import Tour, Tours
+from outrider.model.vehicles.evaluator import (
+    Profile,
+    end_trip,
+    look_at,
+    setting_out,
+    visit_in_range,
+)
+from outrider.model.vehicles.trips import Tour, Tours
 from outrider.solver.request import Request, type_of
 
 _TIE = TOLERANCE / 10  # a share that is well within what counts as the same time

@@ -11,9 +11,9 @@ from outrider.formats.files import warn
 from outrider.inputs.fleet_table import ListedVehicle
 from outrider.inputs.tables.quantities import Amount
 from outrider.inputs.villages.sites import Site
-from outrider.model.fleet import has_capacities
+from outrider.model.large_demands import in_parts, wholes
 from outrider.model.problem import Problem, has_loads
-from outrider.model.rules.large_demands import in_parts, wholes
+from outrider.model.vehicles.fleet import has_capacities
 from outrider.options.roles import column_option
 from outrider.options.table import option
 from outrider.region.options import (

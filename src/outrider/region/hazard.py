@@ -26,7 +26,7 @@ from outrider.inputs.shakemap_intensities import intensities
 from outrider.inputs.tables.columns import find_columns
 from outrider.inputs.tables.records import Record
 from outrider.inputs.villages.sites import Site
-from outrider.model.network import EARTH_RADIUS_KM, great_circle_km
+from outrider.model.travel.network import EARTH_RADIUS_KM, great_circle_km
 from outrider.options.roles import no_column_option
 from outrider.region import sources
 from outrider.region.options import (

@@ -8,8 +8,8 @@ from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import caution
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats.files import PathLike
-from outrider.model.fleet import with_drones_carried
 from outrider.model.problem import Problem, Scenario, vehicle_types
+from outrider.model.vehicles.fleet import with_drones_carried
 from outrider.options.table import Keywords, option, usual
 from outrider.region.airspace import timed_anew
 from outrider.region.options import checked_options

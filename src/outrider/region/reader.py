@@ -16,9 +16,9 @@ from outrider.inputs.roads.time_matrix import read_matrix
 from outrider.inputs.tables.quantities import Amount
 from outrider.inputs.villages.plausibility import check_positions
 from outrider.inputs.villages.sites import Site, SiteList, Skipped, distinct_ids
-from outrider.model.fleet import FleetVehicle
-from outrider.model.network import Network, check_size
 from outrider.model.problem import Place, Problem, has_people
+from outrider.model.travel.network import Network, check_size
+from outrider.model.vehicles.fleet import FleetVehicle
 from outrider.options.roles import no_column_option
 from outrider.options.table import option, usual
 from outrider.region import sources

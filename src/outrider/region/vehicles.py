@@ -10,7 +10,7 @@ from outrider.formats.files import about, warn
 from outrider.formats.instance import FleetEntry
 from outrider.inputs.fleet_table import ListedVehicle, read_fleet
 from outrider.inputs.tables.quantities import Amount
-from outrider.model.fleet import Fleet, FleetVehicle, resized, with_drones_carried
+from outrider.model.vehicles.fleet import Fleet, FleetVehicle, resized, with_drones_carried
 from outrider.options.table import option, usual
 from outrider.region.options import (
     Options,

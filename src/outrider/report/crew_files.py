@@ -12,9 +12,9 @@ from outrider.basics.longitudes import around, cut_at_180
 from outrider.basics.numbers import Floats
 from outrider.formats.files import about, write_file
 from outrider.formats.gpx import route_gpx
-from outrider.model.fleet import numbered
 from outrider.model.plans.plan import Plan, Route
 from outrider.model.problem import Problem
+from outrider.model.vehicles.fleet import numbered
 from outrider.model.wording import clock
 from outrider.region.region import Region
 from outrider.report.flight_plans import sorties_of

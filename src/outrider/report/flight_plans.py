@@ -14,7 +14,7 @@ from outrider.formats import mavlink, wpml
 from outrider.model.plans.plan import Route
 from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import Problem, vehicle_type
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.model.wording import clock
 from outrider.options.table import option
 from outrider.region.region import Region

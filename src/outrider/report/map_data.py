@@ -7,11 +7,11 @@ import numpy as np
 from outrider.basics.longitudes import around
 from outrider.basics.numbers import Floats
 from outrider.flight.flights import flights_of
-from outrider.model.fleet import numbered
 from outrider.model.plans.measures import deliveries
 from outrider.model.plans.plan import Plan, Route
 from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import Problem, has_prior_pattern, positions_of, vehicle_type
+from outrider.model.vehicles.fleet import numbered
 from outrider.region.region import Region
 
 

@@ -12,7 +12,7 @@ from outrider.flight.flights import Flights
 from outrider.flight.rules import CORRIDOR_M
 from outrider.flight.sortie import Sortie
 from outrider.model.problem import Problem
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.report.flight_plans import FlightPlan, return_is_safe
 from outrider.report.height_profile import Profile, profile_of
 

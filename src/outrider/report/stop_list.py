@@ -10,8 +10,8 @@ from outrider.flight.flights import flights_of
 from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.model.plans.timed_trips import TimedTrip, timed_trips
 from outrider.model.problem import Place, vehicle_type
-from outrider.model.rules.turn_back import slowest
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.turn_back import slowest
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.region.region import Region
 from outrider.report.flight_plans import FlightPlan, after_takeoff, takeoff_advice
 from outrider.report.pages import render

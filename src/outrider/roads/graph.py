@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from outrider.basics.longitudes import around
 from outrider.basics.numbers import Flags, Floats, Ints
-from outrider.model.network import DEGREE_M, great_circle_km
+from outrider.model.travel.network import DEGREE_M, great_circle_km
 from outrider.roads.nearest import SegmentIndex
 
 # A segment's traits, as bits. A closed segment stays in the graph, flagged `GONE`, so that we can

@@ -14,9 +14,9 @@ import numpy as np
 
 from outrider.basics.choices import Objective
 from outrider.engine.simulator import run
-from outrider.model.fleet import Fleet
-from outrider.model.network import Network
 from outrider.model.problem import Place, Problem
+from outrider.model.travel.network import Network
+from outrider.model.vehicles.fleet import Fleet
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings

@@ -8,7 +8,7 @@ from outrider.basics.wording import counted
 from outrider.flight.airspace import Airspace
 from outrider.flight.flights import flights_of
 from outrider.model.problem import Problem, vehicle_type
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 _MOST_SUGGESTED = 4
 _MOST_SITES = 1500  # tried; of more villages, an even selection

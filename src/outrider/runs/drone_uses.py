@@ -9,7 +9,8 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import collecting_warnings
 from outrider.basics.wording import unused_name
-from outrider.model.fleet import (
+from outrider.model.problem import Place, Problem
+from outrider.model.vehicles.fleet import (
     Fleet,
     carried_drones,
     listed,
@@ -17,7 +18,6 @@ from outrider.model.fleet import (
     with_drones_based,
     with_drones_carried,
 )
-from outrider.model.problem import Place, Problem
 from outrider.region.airspace import timed_anew
 from outrider.region.region import Region
 from outrider.runs.drone_bases import DroneBases

@@ -7,10 +7,10 @@ from statistics import fmean
 from outrider.basics.errors import InputError
 from outrider.engine.operation import Operation
 from outrider.engine.simulator import first_decision, run, run_on
-from outrider.model.fleet import MAX_VEHICLES, Fleet, resized
+from outrider.model.large_demands import in_parts
 from outrider.model.plans.measures import deliveries
 from outrider.model.problem import Problem, Scenario, check_probability, has_priors
-from outrider.model.rules.large_demands import in_parts
+from outrider.model.vehicles.fleet import MAX_VEHICLES, Fleet, resized
 from outrider.policies.adaptive.intermittent import Intermittent
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import (

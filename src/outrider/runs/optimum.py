@@ -9,13 +9,13 @@ import numpy as np
 
 from outrider.basics.input_warnings import caution
 from outrider.basics.numbers import no_later
-from outrider.model.fleet import carried_drones, with_drones_based, with_limits
-from outrider.model.network import Network
+from outrider.model.large_demands import in_parts, scenario_in_parts
 from outrider.model.plans.plan import Route
 from outrider.model.problem import Problem, Scenario, has_loads, vehicle_types, with_networks
-from outrider.model.rules.evaluator import OPTIMUM, with_rounding
-from outrider.model.rules.large_demands import in_parts, scenario_in_parts
-from outrider.model.shortest_paths import metric_closure
+from outrider.model.travel.network import Network
+from outrider.model.travel.shortest_paths import metric_closure
+from outrider.model.vehicles.evaluator import OPTIMUM, with_rounding
+from outrider.model.vehicles.fleet import carried_drones, with_drones_based, with_limits
 from outrider.policies.adaptive.carried.known_damage import plan_with_sorties
 from outrider.runs.results import Simulation, Solved
 from outrider.solver.bounds.arrivals import soonest_bound

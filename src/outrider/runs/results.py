@@ -12,11 +12,11 @@ from outrider.basics.choices import Objective
 from outrider.basics.numbers import ratio
 from outrider.basics.wording import counted
 from outrider.inputs.villages.sites import Skipped
-from outrider.model.fleet import Fleet
 from outrider.model.plans.measures import Measures, measures
 from outrider.model.plans.plan import Plan
 from outrider.model.plans.timed_trips import with_sorties
 from outrider.model.problem import Problem, Scenario
+from outrider.model.vehicles.fleet import Fleet
 from outrider.model.wording import clock, each_damaged_with
 from outrider.runs.drone_bases import DroneBases
 from outrider.runs.drone_uses import Use

@@ -11,10 +11,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from outrider.model.network import Network
 from outrider.model.problem import Problem, vehicle_type, vehicle_types
-from outrider.model.rules.trips import Tour, tour_of, trips_of
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.travel.network import Network
+from outrider.model.vehicles.trips import Tour, tour_of, trips_of
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.solver.request import Request, Solution, types_of
 
 _shortened_problems: WeakKeyDictionary[Problem, Problem] = WeakKeyDictionary()

@@ -17,10 +17,10 @@ from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats, no_later
 from outrider.basics.released_tuples import Extended
 from outrider.basics.wording import some_of
-from outrider.model.fleet import KINDS, carried_drones
+from outrider.model.large_demands import wholes
 from outrider.model.objectives import check_objective, mean_wait
 from outrider.model.problem import DEPOT, Problem, Scenario, has_loads, vehicle_type, without_loads
-from outrider.model.rules.evaluator import (
+from outrider.model.vehicles.evaluator import (
     Needs,
     Position,
     stop_at,
@@ -28,9 +28,9 @@ from outrider.model.rules.evaluator import (
     usable_battery,
     visit,
 )
-from outrider.model.rules.large_demands import wholes
-from outrider.model.rules.trips import Tour, Tours, only
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.fleet import KINDS, carried_drones
+from outrider.model.vehicles.trips import Tour, Tours, only
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 
 class _Start(NamedTuple):

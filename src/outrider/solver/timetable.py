@@ -2,10 +2,10 @@
 
 from collections import Counter
 
+from outrider.model.large_demands import with_parts_joined
 from outrider.model.plans.plan import Route, Visit
-from outrider.model.rules.evaluator import stay, stop_at, travel, visit, waypoint
-from outrider.model.rules.large_demands import with_parts_joined
-from outrider.model.rules.trips import Tour, Tours
+from outrider.model.vehicles.evaluator import stay, stop_at, travel, visit, waypoint
+from outrider.model.vehicles.trips import Tour, Tours
 from outrider.solver.request import Request, Start, needs_of, type_of
 
 

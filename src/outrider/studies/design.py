@@ -16,8 +16,8 @@ from outrider.formats import files
 from outrider.formats.instance import needs_version_2
 from outrider.formats.validation_errors import explained
 from outrider.generators.classes import CLASSES, check_class
-from outrider.model.fleet import Fleet
 from outrider.model.objectives import check_objective
+from outrider.model.vehicles.fleet import Fleet
 from outrider.options.table import Keywords
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED
 from outrider.region.keywords import resolve

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from outrider.model.fleet import Fleet
+from outrider.model.vehicles.fleet import Fleet
 from outrider.studies.design import SMALL_FLEETS
 from outrider.studies.rows import Row
 from outrider.studies.tables import comparable, grouped

@@ -11,8 +11,8 @@ from outrider.basics.input_warnings import caution
 from outrider.basics.wording import counted
 from outrider.formats import files
 from outrider.formats.instance import needs_version_2, stored_fields
-from outrider.model.fleet import Fleet
 from outrider.model.problem import Place
+from outrider.model.vehicles.fleet import Fleet
 from outrider.policies.catalogue import make_policy, name_of
 from outrider.studies.code_version import Versions, source_file, versions_of
 from outrider.studies.design import Design

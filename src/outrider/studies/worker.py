@@ -10,7 +10,7 @@ from outrider.basics.errors import InputError, PolicyError
 from outrider.basics.input_warnings import collecting_warnings
 from outrider.basics.seeds import derived_seed
 from outrider.generators.classes import make_graph
-from outrider.model.fleet import Fleet, resized
+from outrider.model.vehicles.fleet import Fleet, resized
 from outrider.runs.comparison import compare
 from outrider.runs.repeated_runs import Replays
 from outrider.solver.dispatch import RegionSolver, for_policy

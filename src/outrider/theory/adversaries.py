@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from outrider.engine.operation import Sightings
 from outrider.engine.simulator import run_against
 from outrider.engine.state import State
-from outrider.model.fleet import Fleet
 from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, Scenario
+from outrider.model.vehicles.fleet import Fleet
 from outrider.policies.catalogue import PolicyLike, make_policy
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request

@@ -14,8 +14,8 @@ from typing import Literal
 from outrider.basics.errors import InputError
 from outrider.engine.policy import Policy
 from outrider.engine.simulator import first_orders, run
-from outrider.model.fleet import Fleet
 from outrider.model.problem import Problem, Scenario
+from outrider.model.vehicles.fleet import Fleet
 from outrider.policies.efha import EFHA
 from outrider.policies.regretless import Regretless
 from outrider.policies.two_rounds import EFHS, Optimistic

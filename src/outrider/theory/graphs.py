@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 
 from outrider.basics.errors import InputError
-from outrider.model.fleet import Fleet
-from outrider.model.network import Network
 from outrider.model.problem import Place, Problem
+from outrider.model.travel.network import Network
+from outrider.model.vehicles.fleet import Fleet
 
 
 def _spokes(

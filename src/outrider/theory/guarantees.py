@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from outrider.basics.errors import InputError
-from outrider.model.fleet import Fleet
+from outrider.model.vehicles.fleet import Fleet
 
 Measure = Literal["competitive_ratio", "worst_drone_impact", "best_drone_impact"]
 

@@ -23,9 +23,9 @@ from outrider.missions.status.exports import VillageRow, village_rows
 from outrider.missions.status.outlook import routes_ahead
 from outrider.missions.status.present import Present
 from outrider.missions.status.status import Order, Status
-from outrider.model.fleet import Fleet, numbered
 from outrider.model.plans.plan import Plan, Route
 from outrider.model.problem import vehicle_type
+from outrider.model.vehicles.fleet import Fleet, numbered
 from outrider.report.map_data import positions, routes_data
 
 Json = dict[str, Any]

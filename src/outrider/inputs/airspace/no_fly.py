@@ -16,7 +16,7 @@ from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
 from outrider.inputs.layers import Role
 from outrider.inputs.radius import radius_of
-from outrider.model.network import great_circle_km
+from outrider.model.travel.network import great_circle_km
 
 # The pattern matches no layer's name, since reading only one of several layers could lose areas.
 NO_FLY = Role("no-fly", (("point", "line", "area"),), "(?!)")

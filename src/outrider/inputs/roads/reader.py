@@ -17,7 +17,7 @@ from outrider.inputs.layers import Role
 from outrider.inputs.roads.obstacles import Obstacle, is_gone, located, obstacles
 from outrider.inputs.roads.passability import Verdict, condition
 from outrider.inputs.roads.tags import FORMER_ROAD_KEYS, Tags, grouped_by_tags, tags_of, with_class
-from outrider.model.network import great_circle_km
+from outrider.model.travel.network import great_circle_km
 from outrider.options.table import option
 from outrider.roads import closures, matching, rules
 from outrider.roads.builder import RoadBuilder

@@ -12,7 +12,7 @@ from outrider.formats import cells
 from outrider.formats.files import warn
 from outrider.formats.spreadsheet import Rows, read_rows
 from outrider.inputs.tables.columns import matching
-from outrider.model.network import Network
+from outrider.model.travel.network import Network
 
 _ORIGIN = (
     r"(from|origin|source|start|von|de|desde|origen|origine|origem|da|depart|من|откуда)( \w+)?"

@@ -6,7 +6,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
 from outrider.inputs.villages.sites import Site
-from outrider.model.network import great_circle_km
+from outrider.model.travel.network import great_circle_km
 from outrider.options.table import option
 
 _NEVER_FAR_KM = 100

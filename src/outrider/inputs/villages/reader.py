@@ -21,7 +21,7 @@ from outrider.inputs.tables.columns import POSITION_ROLES, find_columns
 from outrider.inputs.tables.quantities import amount, decimal_mark, people
 from outrider.inputs.tables.records import Record
 from outrider.inputs.villages.sites import Site, SiteList, Skipped
-from outrider.model.network import check_size, great_circle_km
+from outrider.model.travel.network import check_size, great_circle_km
 from outrider.options.roles import column_option
 from outrider.options.table import option
 

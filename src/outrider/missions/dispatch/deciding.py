@@ -12,7 +12,7 @@ from outrider.missions.dispatch.teams import Team, teams_of
 from outrider.missions.state.presumed import Planned
 from outrider.missions.state.situation import Situation
 from outrider.missions.tracking.meetings import mend_meetings
-from outrider.model.rules.trips import Tour, without_needless
+from outrider.model.vehicles.trips import Tour, without_needless
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import make_policy
 from outrider.policies.two_rounds import send_scouts

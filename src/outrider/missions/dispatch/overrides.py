@@ -9,9 +9,9 @@ from outrider.engine.carrying import Carrier
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
 from outrider.missions.dispatch.teams import Team
-from outrider.model.rules.evaluator import Position, stop_at, visit
-from outrider.model.rules.large_demands import with_all_parts
-from outrider.model.rules.trips import Tour, with_reloads, with_swaps
+from outrider.model.large_demands import with_all_parts
+from outrider.model.vehicles.evaluator import Position, stop_at, visit
+from outrider.model.vehicles.trips import Tour, with_reloads, with_swaps
 
 
 def override_stops(team: Team, operation: Operation) -> dict[str, list[int]]:

@@ -14,11 +14,11 @@ from outrider.engine.operation import Operation
 from outrider.missions.state.partial_fleets import STAND_IN, with_vehicles
 from outrider.missions.state.situation import Situation
 from outrider.missions.tracking.meetings import can_be_fetched
-from outrider.model.fleet import FleetVehicle
-from outrider.model.network import Network
+from outrider.model.large_demands import in_parts, wholes, with_all_parts
 from outrider.model.problem import Problem, vehicle_type
-from outrider.model.rules.large_demands import in_parts, wholes, with_all_parts
-from outrider.model.rules.trips import Tour
+from outrider.model.travel.network import Network
+from outrider.model.vehicles.fleet import FleetVehicle
+from outrider.model.vehicles.trips import Tour
 
 Role = Literal["relief", "stranded", "scouts", "idle"]
 """What a team is for.

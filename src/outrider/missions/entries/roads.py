@@ -19,7 +19,7 @@ from outrider.missions.log.events import Event, Spot
 from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.road_changes import middle_of_way, share_before
 from outrider.missions.status.detours import change_in_words
-from outrider.model.network import great_circle_km
+from outrider.model.travel.network import great_circle_km
 from outrider.roads.matching import POINT_REACH_M
 
 

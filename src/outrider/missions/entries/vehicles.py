@@ -18,8 +18,8 @@ from outrider.missions.log.events import Event
 from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.partial_fleets import STAND_IN, with_drones
 from outrider.missions.tracking.sorties import can_visit
-from outrider.model.fleet import KINDS, FleetVehicle
 from outrider.model.problem import vehicle_type
+from outrider.model.vehicles.fleet import KINDS, FleetVehicle
 from outrider.region.flight_barriers import check_drones
 
 

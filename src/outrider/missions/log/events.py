@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
 from outrider.basics.choices import Reported, Verdict
-from outrider.model.fleet import FleetVehicle
+from outrider.model.vehicles.fleet import FleetVehicle
 
 Spot = tuple[float, float]
 """Where a road is closed or slow.

@@ -15,9 +15,9 @@ from outrider.basics.messages import page_wording
 from outrider.basics.numbers import Floats
 from outrider.flight.stored_airspace import pack_airspace, unpack_airspace
 from outrider.inputs.villages.sites import Skipped
-from outrider.model.fleet import Fleet, FleetVehicle
-from outrider.model.network import Network
 from outrider.model.problem import Place, Problem
+from outrider.model.travel.network import Network
+from outrider.model.vehicles.fleet import Fleet, FleetVehicle
 from outrider.region.region import Hazard, Region
 from outrider.roads.graph import RoadGraph, lengths_km
 from outrider.roads.road_map import RoadMap, Water

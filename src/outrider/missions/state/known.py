@@ -15,8 +15,8 @@ from outrider.basics.numbers import no_later
 from outrider.missions.log import events as ev
 from outrider.missions.log.clock import Clock, zone_named
 from outrider.missions.log.events import Event, Spot
-from outrider.model.fleet import Fleet, FleetVehicle, listed
 from outrider.model.problem import DEPOT, Place, Problem
+from outrider.model.vehicles.fleet import Fleet, FleetVehicle, listed
 
 VillageState = Literal["unknown", "intact", "damaged", "served", "dropped"]
 

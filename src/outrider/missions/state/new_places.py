@@ -8,9 +8,9 @@ import numpy as np
 from outrider.basics.numbers import Floats
 from outrider.flight.flights import flights_of
 from outrider.missions.state.partial_fleets import with_drones
-from outrider.model.fleet import FleetVehicle
-from outrider.model.network import Network, check_size, great_circle_km
 from outrider.model.problem import Place, Problem, positions_of
+from outrider.model.travel.network import Network, check_size, great_circle_km
+from outrider.model.vehicles.fleet import FleetVehicle
 from outrider.region.region import Region
 from outrider.roads.road_map import RoadMap
 from outrider.roads.snapping import Stop, StopFinder

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from outrider.model.fleet import Fleet, FleetVehicle
 from outrider.model.problem import Problem
+from outrider.model.vehicles.fleet import Fleet, FleetVehicle
 
 STAND_IN = FleetVehicle("truck-0", "truck")
 """The truck for a fleet that has none. It never sets out.

@@ -14,9 +14,9 @@ from outrider.engine.mover import Mover
 from outrider.missions.log.events import Spot
 from outrider.missions.state.known import RoadChanges
 from outrider.missions.state.pace import ACTIVITIES, Activity, Timing
-from outrider.model.fleet import FleetVehicle
 from outrider.model.plans.plan import Visit
 from outrider.model.problem import Problem
+from outrider.model.vehicles.fleet import FleetVehicle
 
 
 @dataclass

@@ -10,7 +10,7 @@ from outrider.basics.longitudes import around
 from outrider.basics.numbers import Floats
 from outrider.missions.log.events import Spot
 from outrider.missions.state.known import RoadChanges
-from outrider.model.network import Network, great_circle_km
+from outrider.model.travel.network import Network, great_circle_km
 from outrider.region.region import Region
 from outrider.roads import closures
 from outrider.roads.road_map import RoadMap

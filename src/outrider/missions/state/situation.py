@@ -11,8 +11,8 @@ from outrider.missions.state.partial_fleets import with_vehicles
 from outrider.missions.state.presumed import Presumed, Track
 from outrider.missions.state.regions import Regions
 from outrider.missions.state.road_changes import side_of
-from outrider.model.fleet import FleetVehicle
 from outrider.model.problem import DEPOT, Problem
+from outrider.model.vehicles.fleet import FleetVehicle
 from outrider.region.region import Region
 
 _IN_THE_AIR = "look_time", "takeoff_time"  # the fleet's times that grow with the drones' pace

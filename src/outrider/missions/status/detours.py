@@ -10,7 +10,7 @@ from outrider.missions.log.events import Spot
 from outrider.missions.state.new_places import distances
 from outrider.missions.state.road_changes import NO_WAY, share_before
 from outrider.missions.state.situation import Situation
-from outrider.model.network import Network
+from outrider.model.travel.network import Network
 
 _ON_THE_WAY = 1.02  # a place is passed if going by it takes no more than this multiple
 _MOST_NAMED = 3

@@ -9,8 +9,8 @@ from outrider.basics.numbers import no_later
 from outrider.engine.carrying import drive_to_meeting, time_along, way_to
 from outrider.missions.state.situation import Situation
 from outrider.model.problem import vehicle_type
-from outrider.model.rules.evaluator import fits
-from outrider.model.rules.trips import Tour
+from outrider.model.vehicles.evaluator import fits
+from outrider.model.vehicles.trips import Tour
 
 
 def mend_meetings(situation: Situation) -> None:

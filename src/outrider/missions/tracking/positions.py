@@ -13,7 +13,7 @@ from outrider.missions.state.presumed import Track
 from outrider.missions.state.situation import Situation
 from outrider.missions.tracking import carried_drones, turning_back
 from outrider.model.problem import vehicle_type
-from outrider.model.rules.trips import without_needless
+from outrider.model.vehicles.trips import without_needless
 
 
 def pass_time(situation: Situation, minute: float, *, with_this_moment: bool = False) -> None:

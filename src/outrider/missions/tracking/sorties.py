@@ -9,8 +9,8 @@ from outrider.flight.flights import Flights, flights_of
 from outrider.flight.sortie import Sortie
 from outrider.missions.state.situation import Situation
 from outrider.model.problem import vehicle_type
-from outrider.model.rules.turn_back import TurnBack
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.turn_back import TurnBack
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 
 def sortie_ahead(situation: Situation, name: str, stops: Sequence[int]) -> Sortie | None:

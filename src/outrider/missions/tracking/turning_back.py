@@ -13,8 +13,8 @@ from outrider.missions.state.situation import Situation
 from outrider.missions.tracking.meetings import meet_at
 from outrider.missions.tracking.sorties import sortie_ahead
 from outrider.model.problem import vehicle_type
-from outrider.model.rules.evaluator import can_return
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.evaluator import can_return
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 
 def meet_road_changes(situation: Situation, truck: str, before: RoadChanges) -> None:

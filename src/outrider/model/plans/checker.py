@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from outrider.basics.choices import Kind
-from outrider.model.fleet import FleetVehicle
 from outrider.model.plans.plan import Flight, Plan, Route, Visit
 from outrider.model.problem import DEPOT, Problem, Scenario
+from outrider.model.vehicles.fleet import FleetVehicle
 
 _SLACK = 1e-8  # the share of a time or a load that is forgiven as rounding
 _UNLISTED = FleetVehicle("unlisted", "truck")  # all None, so the fleet's values hold

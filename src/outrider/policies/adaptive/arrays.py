@@ -11,7 +11,7 @@ import numpy as np
 
 from outrider.basics.numbers import Flags, Floats, Ints, Records
 from outrider.jit import by_reference, inline
-from outrider.model.rules.evaluator import Profile
+from outrider.model.vehicles.evaluator import Profile
 
 BLOCK = 8  # samples that are rolled out together
 

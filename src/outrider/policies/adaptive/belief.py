@@ -13,9 +13,9 @@ from scipy.special import expit, logit
 
 from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.engine.state import State
-from outrider.model.network import Network
+from outrider.model.large_demands import wholes
 from outrider.model.problem import Place, Problem, has_prior_pattern, has_priors
-from outrider.model.rules.large_demands import wholes
+from outrider.model.travel.network import Network
 from outrider.solver.search.neighbours import neighbour_lists
 
 _USUAL_RATE = 1 / 3

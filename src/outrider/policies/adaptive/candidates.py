@@ -9,7 +9,7 @@ import numpy as np
 
 from outrider.engine.state import State, as_followed
 from outrider.model.problem import has_loads
-from outrider.model.rules.trips import with_reloads
+from outrider.model.vehicles.trips import with_reloads
 from outrider.policies.adaptive.arrays import DecisionData, StopLists
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.dp.table import table_for

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from outrider.engine.policy import Wait
 from outrider.engine.state import State, Vehicle
-from outrider.model.rules.trips import only
+from outrider.model.vehicles.trips import only
 from outrider.policies.a_priori import can_act_at
 from outrider.policies.adaptive.arrays import StopLists
 from outrider.policies.adaptive.lookahead import Lookahead

@@ -14,8 +14,8 @@ import numpy as np
 from outrider.basics.numbers import Floats, Ints
 from outrider.engine.state import State
 from outrider.jit import subroutine
-from outrider.model.rules.evaluator import holds
-from outrider.model.rules.trips import Tours
+from outrider.model.vehicles.evaluator import holds
+from outrider.model.vehicles.trips import Tours
 from outrider.policies.adaptive.arrays import LAST_DELIVERY, DecisionData, Evaluation, Routes
 from outrider.solver.request import type_of
 

@@ -2,9 +2,9 @@
 
 from outrider.engine.policy import Orders
 from outrider.engine.state import State, Vehicle
-from outrider.model.fleet import carried_drones
 from outrider.model.problem import has_loads
-from outrider.model.rules.trips import Tour, without_needless
+from outrider.model.vehicles.fleet import carried_drones
+from outrider.model.vehicles.trips import Tour, without_needless
 from outrider.policies.adaptive.free_routes import lists_under_way
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.solver.dispatch import Solver

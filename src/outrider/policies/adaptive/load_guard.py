@@ -13,8 +13,8 @@ import numpy as np
 
 from outrider.engine.policy import Wait
 from outrider.engine.state import State, Vehicle
-from outrider.model.rules.evaluator import end_trip, stop_at, visit
-from outrider.model.rules.trips import Tour, with_reloads
+from outrider.model.vehicles.evaluator import end_trip, stop_at, visit
+from outrider.model.vehicles.trips import Tour, with_reloads
 from outrider.policies import a_priori
 from outrider.policies.a_priori import Follower, KnownPart
 from outrider.policies.adaptive.arrays import StopLists

@@ -9,8 +9,8 @@ import numpy as np
 from outrider.basics.numbers import Flags, Floats
 from outrider.engine.state import State, work_for
 from outrider.jit.random_numbers import new_random_state
+from outrider.model.large_demands import wholes
 from outrider.model.problem import has_loads
-from outrider.model.rules.large_demands import wholes
 from outrider.policies.adaptive.annealing import anneal
 from outrider.policies.adaptive.arrays import (
     BLOCK,

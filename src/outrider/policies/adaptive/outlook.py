@@ -7,8 +7,8 @@ import numpy as np
 
 from outrider.basics.numbers import Floats
 from outrider.engine.state import State
-from outrider.model.fleet import carried_drones
-from outrider.model.rules.trips import only
+from outrider.model.vehicles.fleet import carried_drones
+from outrider.model.vehicles.trips import only
 from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive.carried.planner import Planner
 from outrider.policies.adaptive.guard import no_promise

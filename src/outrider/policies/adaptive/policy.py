@@ -10,9 +10,9 @@ from outrider.basics.numbers import Floats
 from outrider.basics.seeds import solver_seed
 from outrider.engine.policy import Orders, Promised, Wait
 from outrider.engine.state import State, Vehicle, as_followed, must_plan_afresh
-from outrider.model.fleet import carried_drones
 from outrider.model.problem import has_loads, has_prior_pattern
-from outrider.model.rules.trips import Tours, without_forced_swaps, without_needless
+from outrider.model.vehicles.fleet import carried_drones
+from outrider.model.vehicles.trips import Tours, without_forced_swaps, without_needless
 from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive import candidates
 from outrider.policies.adaptive.arrays import LAST_RETURN, StopLists

@@ -8,7 +8,7 @@ It reloads where the route says so, where it must, and where that is likely to s
 import numpy as np
 
 from outrider.jit import inline, jitable, kernel, subroutine
-from outrider.model.rules.evaluator import end_trip, holds, look_at, setting_out, visit_in_range
+from outrider.model.vehicles.evaluator import end_trip, holds, look_at, setting_out, visit_in_range
 from outrider.policies.adaptive.arrays import (
     BLOCK,
     LAST_DELIVERY,

@@ -12,9 +12,9 @@ import numpy as np
 
 from outrider.basics.numbers import Floats, Ints
 from outrider.engine.state import State, Vehicle, as_followed, work_for
-from outrider.model.rules.evaluator import Position, end_trip, look_at, visit_in_range
-from outrider.model.rules.large_demands import wholes
-from outrider.model.rules.trips import Tours
+from outrider.model.large_demands import wholes
+from outrider.model.vehicles.evaluator import Position, end_trip, look_at, visit_in_range
+from outrider.model.vehicles.trips import Tours
 from outrider.policies.adaptive.belief import Belief
 from outrider.solver.arrivals.annealer import Deliveries
 from outrider.solver.request import type_of, types_of

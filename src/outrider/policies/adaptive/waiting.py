@@ -13,7 +13,7 @@ import numpy as np
 from outrider.basics.numbers import Floats
 from outrider.engine.policy import Orders
 from outrider.engine.state import State
-from outrider.model.rules.trips import Tours
+from outrider.model.vehicles.trips import Tours
 from outrider.policies.adaptive.belief import belief
 from outrider.policies.adaptive.expected import annealed, expected_deliveries
 from outrider.policies.adaptive.free_routes import bound_for, remember, restocks

@@ -8,7 +8,7 @@ import numpy as np
 
 from outrider.basics.numbers import TOLERANCE, Floats, Ints
 from outrider.jit.random_numbers import new_random_state
-from outrider.model.rules.trips import Tour, Tours, only, with_reloads
+from outrider.model.vehicles.trips import Tour, Tours, only, with_reloads
 from outrider.solver.arrivals.moves import new_move
 from outrider.solver.arrivals.routes import CONTROL, SUMS, TRUCK, Search, return_to_best
 from outrider.solver.arrivals.ruin_recreate import complete, new_ruin, play_rounds

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from outrider.basics.numbers import TOLERANCE, Floats
-from outrider.model.rules.trips import Tour, Tours
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.trips import Tour, Tours
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.solver.arrivals.labels import CHOICE, END, LABEL, Stops, choose, fill_labels
 from outrider.solver.dp.kernels import subset_sums
 from outrider.solver.dp.memory import check_memory

@@ -12,7 +12,7 @@ import numpy as np
 from outrider.basics.numbers import TOLERANCE, Flags, Floats, Ints, Records
 from outrider.jit import by_reference, inline, integer, kernel
 from outrider.model.objectives import WaitSegment, delivery, join_waits, pause
-from outrider.model.rules.evaluator import Profile, holds
+from outrider.model.vehicles.evaluator import Profile, holds
 
 END = -1  # stands for no label
 

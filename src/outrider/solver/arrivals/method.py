@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from outrider.basics.errors import InputError
-from outrider.model.rules.trips import Tour, Tours
+from outrider.model.vehicles.trips import Tour, Tours
 from outrider.solver.arrivals.exact import exact_tours
 from outrider.solver.arrivals.search import search_deliveries
 from outrider.solver.bounds.arrivals import arrival_bound, soonest_bound

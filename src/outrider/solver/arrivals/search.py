@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from outrider.basics.seeds import solver_seed
-from outrider.model.rules.trips import Tours
+from outrider.model.vehicles.trips import Tours
 from outrider.solver.arrivals.annealer import Annealer, Deliveries
 from outrider.solver.request import Request
 from outrider.solver.search.halving import (

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outrider.basics.numbers import Floats, Ints
-from outrider.model.shortest_paths import path_tree
+from outrider.model.travel.shortest_paths import path_tree
 from outrider.solver.bounds.loads import load_shares
 from outrider.solver.request import Request, Start, counted, has_trips, stays, type_of
 

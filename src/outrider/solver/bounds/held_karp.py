@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from outrider.basics.numbers import Floats, Ints
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.solver.bounds.loads import fewest_trips
 from outrider.solver.bounds.trees import Costs, Layer, edge_costs, full_tree, sparse_tree
 from outrider.solver.request import Request, has_trips, stays, types_of

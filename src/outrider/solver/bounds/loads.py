@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from outrider.basics.numbers import Floats, Ints
-from outrider.model.shortest_paths import path_tree
+from outrider.model.travel.shortest_paths import path_tree
 from outrider.solver.request import Request, needs_of, stays, types_of
 
 _STEPS = 200  # in which the trucks' weights are adjusted

@@ -3,7 +3,7 @@
 import numpy as np
 
 from outrider.model.problem import Problem, vehicle_types
-from outrider.model.shortest_paths import path_tree
+from outrider.model.travel.shortest_paths import path_tree
 
 
 def reach_bound(problem: Problem) -> float:

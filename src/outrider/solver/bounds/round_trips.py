@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outrider.model.shortest_paths import path_tree
+from outrider.model.travel.shortest_paths import path_tree
 from outrider.solver.request import Request, stays, types_of
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from outrider.basics.numbers import Floats, Ints
 from outrider.jit import jitable, kernel
-from outrider.model.rules.evaluator import Profile, fits
+from outrider.model.vehicles.evaluator import Profile, fits
 
 
 @jitable

@@ -2,7 +2,7 @@
 
 import math
 
-from outrider.model.rules.trips import Tour
+from outrider.model.vehicles.trips import Tour
 from outrider.solver.dp.memory import check_memory
 from outrider.solver.dp.partition import partition
 from outrider.solver.dp.table import known_table, table_bytes, table_for

@@ -9,9 +9,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from outrider.basics.numbers import Floats
-from outrider.model.network import Network
-from outrider.model.rules.trips import Tour
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.travel.network import Network
+from outrider.model.vehicles.trips import Tour
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.solver.dp import kernels
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from outrider.basics.numbers import Floats
-from outrider.model.rules.trips import Tour, Trip, tour_of
+from outrider.model.vehicles.trips import Tour, Trip, tour_of
 from outrider.solver.dp import kernels
 from outrider.solver.dp.partition import ANY_COST, Checkpoint, convolve
 from outrider.solver.dp.table import SubsetTable

@@ -11,7 +11,7 @@ import numpy as np
 
 from outrider.basics.errors import InputError, TooLargeError
 from outrider.basics.numbers import TOLERANCE, Floats
-from outrider.model.rules.trips import Tours
+from outrider.model.vehicles.trips import Tours
 from outrider.solver.milp.program import Program
 from outrider.solver.request import Request, Solution, Start, has_trips, stays, type_of, types_of
 from outrider.solver.settings import Deadline

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from outrider.basics.numbers import Flags, Floats, no_later
-from outrider.model.rules.trips import Tour
+from outrider.model.vehicles.trips import Tour
 from outrider.solver.milp.formulation import arc_times
 from outrider.solver.milp.program import Program
 from outrider.solver.request import Request, Solution, stays, types_of

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from outrider.jit.random_numbers import new_random_state
-from outrider.model.rules.trips import Tours
+from outrider.model.vehicles.trips import Tours
 from outrider.solver.search.chains import new_chain
 from outrider.solver.search.energy import set_sharpness
 from outrider.solver.search.halving import Cooling, between

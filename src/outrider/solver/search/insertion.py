@@ -3,7 +3,7 @@
 from typing import Any
 
 from outrider.jit import inline, integer, kernel
-from outrider.model.rules.evaluator import stay
+from outrider.model.vehicles.evaluator import stay
 from outrider.solver.search.state import (
     NOWHERE,
     Indices,

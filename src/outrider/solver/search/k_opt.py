@@ -11,7 +11,7 @@ import numpy as np
 
 from outrider.basics.numbers import Ints, Records
 from outrider.jit import boolean, by_reference, inline, integer, subroutine
-from outrider.model.rules.evaluator import Segment, fits, join, stay, waypoint
+from outrider.model.vehicles.evaluator import Segment, fits, join, stay, waypoint
 from outrider.solver.search.energy import accept, energy
 from outrider.solver.search.state import (
     MOST_LAYERS,

@@ -8,8 +8,8 @@ import numpy as np
 
 from outrider.basics.numbers import Floats, Records
 from outrider.jit.random_numbers import RandomState
-from outrider.model.rules.trips import Tours, Trip, tour_of, trips_of
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.trips import Tours, Trip, tour_of, trips_of
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.solver.request import Request, Start, allows, needs_of, types_of
 from outrider.solver.search.cuts import CANDIDATE
 from outrider.solver.search.neighbours import neighbour_lists

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from outrider.basics.seeds import solver_seed
-from outrider.model.rules.trips import Tours
+from outrider.model.vehicles.trips import Tours
 from outrider.solver.bounds.loads import fewest_trips
 from outrider.solver.request import Request, has_trips
 from outrider.solver.search.halving import (

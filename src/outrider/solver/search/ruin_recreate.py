@@ -16,7 +16,7 @@ from outrider.jit.random_numbers import (
     random_bits,
     random_share,
 )
-from outrider.model.rules.evaluator import fits, holds
+from outrider.model.vehicles.evaluator import fits, holds
 from outrider.solver.search.energy import accept, energy, marginal_energy
 from outrider.solver.search.insertion import detour, insert, remove, time_added
 from outrider.solver.search.state import NOWHERE, Indices, SearchState, head_of

@@ -3,7 +3,7 @@
 import numpy as np
 
 from outrider.basics.numbers import Ints
-from outrider.model.rules.trips import Tours, trips_of
+from outrider.model.vehicles.trips import Tours, trips_of
 from outrider.solver.request import Request, types_of
 from outrider.solver.search.annealer import Annealer, NoRoomError
 from outrider.solver.search.layout import Layout

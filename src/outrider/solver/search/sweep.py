@@ -6,7 +6,7 @@ Each vehicle gets a sector around its base, and a faster vehicle gets a wider on
 import numpy as np
 
 from outrider.basics.numbers import Flags, Floats, Ints
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.solver.request import Request, types_of
 
 # A village that needs a truck counts as this many, since such villages lie all over the map.

@@ -11,7 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from outrider.engine.state import State, Vehicle
-from outrider.model.rules.trips import Tour, without_needless
+from outrider.model.vehicles.trips import Tour, without_needless
 from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive.carried.arrays import (
     BY_FALLBACK,

@@ -8,10 +8,10 @@ import numpy as np
 from outrider.basics.seeds import solver_seed
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Wait
+from outrider.model.large_demands import wholes, with_all_parts
 from outrider.model.plans.measures import measures
 from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem
-from outrider.model.rules.large_demands import wholes, with_all_parts
 from outrider.policies.adaptive.carried.orders import drone_order, truck_order
 from outrider.policies.adaptive.carried.planner import Planner, driven
 from outrider.policies.adaptive.guard import no_promise

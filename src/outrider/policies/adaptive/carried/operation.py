@@ -8,7 +8,7 @@ import math
 
 from outrider.basics.numbers import Ints
 from outrider.jit import inline
-from outrider.model.rules.evaluator import holds, takeoff_moment
+from outrider.model.vehicles.evaluator import holds, takeoff_moment
 from outrider.policies.adaptive.carried.arrays import (
     MEETS,
     ON_THE_WAY,

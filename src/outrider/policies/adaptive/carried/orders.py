@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from outrider.engine.carrying import drive_to_meeting, flying_time
 from outrider.engine.policy import Sortie
 from outrider.engine.state import State, Vehicle, as_followed
-from outrider.model.rules.evaluator import fits
-from outrider.model.rules.trips import Tour
+from outrider.model.vehicles.evaluator import fits
+from outrider.model.vehicles.trips import Tour
 from outrider.policies.adaptive.carried.arrays import (
     MEETS,
     RELOADS,

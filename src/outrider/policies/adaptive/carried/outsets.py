@@ -5,7 +5,7 @@ from typing import NamedTuple
 from outrider.basics.numbers import Floats
 from outrider.engine.carrying import time_along
 from outrider.engine.state import State, Vehicle
-from outrider.model.rules.trips import Tour, without_needless
+from outrider.model.vehicles.trips import Tour, without_needless
 from outrider.solver.request import type_of
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from outrider.basics.numbers import Floats, Ints
 from outrider.engine.state import State
 from outrider.jit.random_numbers import new_random_state
-from outrider.model.rules.large_demands import wholes
+from outrider.model.large_demands import wholes
 from outrider.policies.adaptive.arrays import (
     LAST_DELIVERY,
     LAST_RETURN,

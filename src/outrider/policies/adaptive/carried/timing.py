@@ -2,7 +2,7 @@
 
 from outrider.basics.numbers import Ints, Records
 from outrider.jit import inline, subroutine
-from outrider.model.rules.evaluator import end_trip, look_at, setting_out, visit_in_range
+from outrider.model.vehicles.evaluator import end_trip, look_at, setting_out, visit_in_range
 from outrider.policies.adaptive.arrays import LAST_RETURN, profile_of
 from outrider.policies.adaptive.carried.arrays import (
     MEETS,

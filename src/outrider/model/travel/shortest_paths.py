@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from outrider.basics.numbers import Floats, Ints
-from outrider.model.network import Network
+from outrider.model.travel.network import Network
 
 _SAME_TIME = 1e-12  # a gain below this share is rounding
 

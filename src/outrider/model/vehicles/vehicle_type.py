@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from outrider.basics.numbers import Flags, Floats
-from outrider.model.network import Network
-from outrider.model.rules.evaluator import (
+from outrider.model.travel.network import Network
+from outrider.model.travel.shortest_paths import PathTree, path_tree
+from outrider.model.vehicles.evaluator import (
     IN_RANGE,
     ORDERED,
     PLANNED,
@@ -20,7 +21,6 @@ from outrider.model.rules.evaluator import (
     setting_out,
     with_rounding,
 )
-from outrider.model.shortest_paths import PathTree, path_tree
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,10 +13,10 @@ import numpy as np
 
 from outrider.basics.errors import TooLargeError
 from outrider.basics.wording import unused_name
-from outrider.model.network import MAX_VILLAGES
 from outrider.model.plans.plan import Route, Visit
 from outrider.model.problem import Place, Problem, Scenario, has_loads, vehicle_types
-from outrider.model.rules.evaluator import ROUNDING_STEP
+from outrider.model.travel.network import MAX_VILLAGES
+from outrider.model.vehicles.evaluator import ROUNDING_STEP
 
 _in_parts: WeakKeyDictionary[Problem, Problem | None] = WeakKeyDictionary()
 _wholes: WeakKeyDictionary[Problem, dict[int, int]] = WeakKeyDictionary()

@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from outrider.basics.numbers import no_later
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 # We tie the rule to a village that a drone on plan reaches in time, though that can make the
 # turn-back time earlier. We do so only if at least this share of the time remains.

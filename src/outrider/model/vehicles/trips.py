@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Sequence
 from functools import cache
 from itertools import accumulate, pairwise
 
-from outrider.model.rules.evaluator import (
+from outrider.model.vehicles.evaluator import (
     Position,
     Profile,
     between_trips,
@@ -15,7 +15,7 @@ from outrider.model.rules.evaluator import (
     strands,
     visit,
 )
-from outrider.model.vehicle_type import VehicleType
+from outrider.model.vehicles.vehicle_type import VehicleType
 
 Trip = tuple[int, ...]
 """The stops between two visits to the base. A route's first trip is the one under way."""

@@ -1,0 +1,1 @@
+"""The travel times between places, and the quickest ways through other places."""

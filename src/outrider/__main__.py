@@ -1,3 +1,5 @@
+"""Runs the `outrider` command for `python -m outrider`."""
+
 from outrider.cli import main
 
 main()

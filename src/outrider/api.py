@@ -1,4 +1,7 @@
-"""The verbs of the command line, for Python. Each takes a file, or what `read` made of one."""
+"""The verbs of the command line as Python functions, such as `solve`, `compare` and `plan`.
+
+Those that work on a region take a file, or the `Region` that `read` made of one.
+"""
 
 import tempfile
 import warnings
@@ -33,7 +36,18 @@ from outrider.theory.guarantees import Bounds, bounds_for
 
 
 def read(source: Source, **options: Unpack[Keywords]) -> Region:
-    """Read villages, and roads if given. What is skipped or assumed comes as an `InputWarning`."""
+    """Read the villages, and any roads, and return a `Region` that the other verbs can share.
+
+    - `source`: the path of a file of villages, or a `Region`, a `Problem` or a `Scenario`.
+    - `**options`: the command line's options with underscores, such as `roads="roads.geojson"`. An
+      option that is repeated there is a dictionary here: `columns`, `layers` and `road_speeds`.
+      Only Python has `stop` and `progress`, which `Settings` explains.
+
+    Most options apply while a file is read. With any other source, a verb takes only the solver's
+    options, `objective`, `trucks`, `drones`, `alpha`, `battery_reserve`, `look_time` and `carried`.
+
+    Whatever is skipped or assumed is told in an `InputWarning`. Bad input raises `InputError`.
+    """
     return resolve(source, options)[0]
 
 
@@ -44,7 +58,18 @@ def solve(
     damage_probability: float | None = None,
     **options: Unpack[Keywords],
 ) -> Solved:
-    """The best tours through every village; with `full_information`, those for known damage."""
+    """Find the best tours through every village, and return them with a bound on the optimum.
+
+    - `source`: the path of a file of villages, or a `Region` from `read`, a `Problem` or a
+      `Scenario`.
+    - `full_information`: whether to plan with the damage known from the start, so that a truck goes
+      to every damaged village.
+    - `damage_probability`: the chance of damage with which every village is sampled. Without it,
+      the damage is that of the source, or else is sampled with each village's own chance. It counts
+      only with `full_information`.
+    - `**options`: the command line's options with underscores, such as `time_limit=60`. Most need a
+      path as the `source`; `read` lists those that do not.
+    """
     if damage_probability is not None:
         check_probability(damage_probability, "The damage probability")
         if not full_information:
@@ -72,7 +97,19 @@ def simulate(
     out: PathLike | None = None,
     **options: Unpack[Keywords],
 ) -> Simulation:
-    """Play one policy against known or sampled damage. `out` is a folder for report.html."""
+    """Play one policy against known or sampled damage, and return what the vehicles did.
+
+    - `source`: the path of a file of villages, or a `Region` from `read`, a `Problem` or a
+      `Scenario`.
+    - `policy`: a built-in name, "module:Class", "file.py:Class", a class or an instance. The
+      default is "adaptive" wherever that can run.
+    - `damage_probability`: the chance of damage with which every village is sampled. Without it,
+      the damage is that of the source, or else is sampled with each village's own chance. No policy
+      is told it.
+    - `out`: a folder to write report.html into.
+    - `**options`: the command line's options with underscores, such as `time_limit=60`. Most need a
+      path as the `source`; `read` lists those that do not.
+    """
     region, settings = resolve(source, options)
     scenario = region.scenario(damage_probability, seed=settings.seed)
     chosen = runs.runnable(policy or default_policy(region.problem), region.problem)
@@ -93,7 +130,19 @@ def compare(
     out: PathLike | None = None,
     **options: Unpack[Keywords],
 ) -> Comparison:
-    """Play policies, by default all built-in ones, beside the optimum for the same damage."""
+    """Play several policies on the same damage, and return their runs beside the optimum.
+
+    - `source`: the path of a file of villages, or a `Region` from `read`, a `Problem` or a
+      `Scenario`.
+    - `policies`: one policy or a list of them, each given as for `simulate`. The default is all the
+      built-in ones. One that cannot run with this fleet is named in the result's `left_out`.
+    - `damage_probability`: the chance of damage with which every village is sampled. Without it,
+      the damage is that of the source, or else is sampled with each village's own chance. No policy
+      is told it.
+    - `out`: a folder to write report.html into.
+    - `**options`: the command line's options with underscores, such as `time_limit=60`. Most need a
+      path as the `source`; `read` lists those that do not.
+    """
     region, settings = resolve(source, options)
     scenario = region.scenario(damage_probability, seed=settings.seed)
     given = list(BUILT_IN) if policies is None else policies
@@ -114,11 +163,11 @@ def _compare(
     from outrider.report.report_page import comparison_html
 
     result = runs.compare(scenario, policies, solver.share(0.75))
-    asked = (
+    with_adaptive = (
         any(outcome.policy == "adaptive" for outcome in result.policies)
         or "adaptive" in result.left_out
     )
-    others = runs.under_other_objectives(scenario, solver) if asked else []
+    others = runs.under_other_objectives(scenario, solver) if with_adaptive else []
     write_file(Path(out) / "report.html", comparison_html(region, result, others))
     return result
 
@@ -134,10 +183,22 @@ def plan(
     before_forecast: Callable[[], None] | None = None,
     **options: Unpack[Keywords],
 ) -> FirstOrders:
-    """The first orders, with no knowledge of damage. `out` is a folder for the crews' files.
+    """Plan with no knowledge of the damage, and return the first orders with a forecast.
 
-    `samples` of damage with `damage_probability` give the forecast; the policy is not told of them.
-    If there is one, `before_forecast` is called first, when all but report.html has been written.
+    - `source`: the path of a file of villages, or a `Region` from `read`, a `Problem` or a
+      `Scenario`.
+    - `policy`: a built-in name, "module:Class", "file.py:Class", a class or an instance. The
+      default is "adaptive" wherever that can run.
+    - `out`: a folder to write the crews' files and report.html into.
+    - `damage_probability`: the chance of damage that the forecast and the estimate of aid assume.
+      The default is each village's own chance, or 0.3 if none has one. The policy is not told it.
+    - `samples`: how many samples of damage the forecast plays, or 0 for no forecast. The default
+      falls as the region grows, and is 0 beyond 500 villages.
+    - `altitude`: the metres above the terrain at which the drones fly.
+    - `before_forecast`: a function that is called just before the forecast, if there is one. By
+      then every file but report.html has been written.
+    - `**options`: the command line's options with underscores, such as `time_limit=60`. Most need a
+      path as the `source`; `read` lists those that do not.
     """
     from outrider.report.crew_files import crew_files, write_crew_files
     from outrider.report.report_page import report_html
@@ -159,13 +220,13 @@ def plan(
     at_bases = with_drones_at_bases(region)
     bases = drone_bases(at_bases.problem, at_bases.airspace) if at_bases else None
     result = replace(result, drone_bases=bases)
-    count = usual_samples(problem) if samples is None else samples
-    if count and problem.fleet.trucks and not settings.stopped:
+    sample_count = usual_samples(problem) if samples is None else samples
+    if sample_count and problem.fleet.trucks and not settings.stopped:
         if before_forecast is not None:
             before_forecast()
         slow = samples is None and carrying_is_slow(problem)
         uses = drone_uses(region, at_bases, bases, carried=not slow)
-        expected = forecast(problem, policy, probability, count, solver, begun, uses)
+        expected = forecast(problem, policy, probability, sample_count, solver, begun, uses)
         expected = expected and replace(expected, carried_left_out=slow and bool(uses))
         result = replace(result, forecast=expected)
     if out is not None:
@@ -175,14 +236,19 @@ def plan(
 
 
 def demo(*, out: PathLike | None = None, **options: Unpack[Keywords]) -> Comparison:
-    """Compare the policies on a made-up mountain region. `out` gets its files and the report."""
+    """Compare the built-in policies on a made-up mountain region, and return the comparison.
+
+    - `out`: a folder to write the region's files and report.html into.
+    - `**options`: the command line's options with underscores, such as `trucks=3`. They override
+      the demo's own.
+    """
     from outrider.generators.demo_region import write_demo
 
     with tempfile.TemporaryDirectory() as scratch:
-        villages, usual = write_demo(Path(scratch if out is None else out))
+        villages, demo_options = write_demo(Path(scratch if out is None else out))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*no unit in --truck-capacity", InputWarning)
-            region, settings = resolve(villages, usual | options)
+            region, settings = resolve(villages, demo_options | options)
     region = replace(region, problem=replace(region.problem, name="a made-up mountain region"))
     return _compare(region, region.scenario(), list(BUILT_IN), settings, out)
 
@@ -190,7 +256,11 @@ def demo(*, out: PathLike | None = None, **options: Unpack[Keywords]) -> Compari
 def bounds(
     *, trucks: int = usual("trucks"), drones: int = usual("drones"), alpha: float = usual("alpha")
 ) -> Bounds:
-    """What is proven for this fleet, for exact solutions in the paper's model."""
+    """Return the bounds that are proven for a fleet, with advice on which policy suits it.
+
+    The fleet has this many `trucks` and `drones`, and a drone is `alpha` times as fast as a truck.
+    The bounds hold for exact solutions in the paper's model.
+    """
     return bounds_for(Fleet(trucks, drones, alpha))
 
 
@@ -206,7 +276,17 @@ def generate(
     seed: int = usual("seed"),
     out: PathLike | None = None,
 ) -> Scenario:
-    """A graph of one of the paper's classes, with sampled damage. `out` is an instance file."""
+    """Return a scenario on a random graph of one of the paper's classes, with sampled damage.
+
+    - `graph_class`: "random", "1-center", "2-center", "coastal" or "mountain".
+    - `nodes`: the number of places, counting the depot.
+    - `damage_probability`: the chance that each village is damaged.
+    - `edges`: the number of edges of a coastal or mountain graph. The default is twice the nodes,
+      where those fit. The other classes are complete graphs, and take none.
+    - `trucks`, `drones`, `alpha`: the fleet, in which a drone is `alpha` times as fast as a truck.
+    - `seed`: the same seed gives the same graph and the same damage.
+    - `out`: a file to write the instance to, as JSON.
+    """
     from outrider.formats.instance import instance_json
     from outrider.generators.classes import make_graph
 

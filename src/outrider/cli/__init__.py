@@ -41,7 +41,8 @@ def _version(
 
 
 def main() -> None:
-    # The libraries leave many objects that live for good, and collecting among them finds nothing.
+    """Run the `outrider` command on the arguments of this process, and exit."""
+    # Our libraries make many objects that are never freed, so frequent collections only cost time.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     app(prog_name="outrider")

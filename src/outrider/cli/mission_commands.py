@@ -1,4 +1,4 @@
-"""The commands of a live operation. Those that record an entry follow from its declaration."""
+"""The `outrider mission` commands. Those that record an entry are made from its declaration."""
 
 import inspect
 from pathlib import Path
@@ -98,8 +98,10 @@ def _command_of(entry: Entry) -> CommandFunction:
 
     def run(*, path: MissionFile, json: Json = False, **values: Any) -> None:
         given = given_values(list(entry.fields.values()), values)
-        words = {name: given[name].lower() for name in given if entry.fields[name].choices}
-        _call(entry.method, path, json, given | words)
+        choices_in_lower_case = {
+            name: given[name].lower() for name in given if entry.fields[name].choices
+        }
+        _call(entry.method, path, json, given | choices_in_lower_case)
 
     path, json, _ = inspect.signature(run).parameters.values()
     declared = []

@@ -1,4 +1,7 @@
-"""Turns declared fields into a command's parameters, and holds those that only commands have."""
+"""Turns declared fields into the parameters of commands.
+
+It also holds the parameters that several commands share and no other interface has.
+"""
 
 import inspect
 from collections.abc import Callable
@@ -19,7 +22,10 @@ FLEET_SIZE = "trucks", "drones", "alpha"
 
 
 def option(typed: str, text: str, *flags: str, panel: str | None = None) -> Any:
-    """Return Typer's option. `typed` is what follows it, such as MIN, and is empty for a switch."""
+    """Return a Typer option with this help `text`, shown in this `panel` of `--help`.
+
+    `typed` stands for what the user types after it, such as MIN, and is empty for a switch.
+    """
     return Option(*flags, metavar=typed, help=text, rich_help_panel=panel)
 
 
@@ -41,7 +47,10 @@ ReportFolder = Annotated[Path | None, option("FOLDER", "For report.html.", "--ou
 
 
 def with_options(*names: str) -> Callable[[CommandFunction], CommandFunction]:
-    """Give a command the options of these names. Those that the user sets reach it as `**options`."""
+    """Return a decorator that gives a command the options of these names.
+
+    Those that the user sets reach the command as `**options`.
+    """
     fields = [OPTIONS[name] for name in names]
 
     def decorate(command: CommandFunction) -> CommandFunction:
@@ -75,17 +84,17 @@ def parameter_of(
 ) -> inspect.Parameter:
     """Return the parameter from which Typer makes the field's option, or its argument."""
     assert field.command is not None
-    text, typed = field.filled_in(field.command.help), _typed_as(field)
+    text, value_type = field.filled_in(field.command.help), _typed_as(field)
     if is_argument:
         declared = Argument(help=text)
     else:
         declared = option(field.command.typed, text, field.flag, panel=field.command.panel)
     default: object = inspect.Parameter.empty
-    if typed is bool:
+    if value_type is bool:
         default = False
     elif not required:
-        typed, default = typed | None, None
-    annotation: Any = Annotated[typed, declared]
+        value_type, default = value_type | None, None
+    annotation: Any = Annotated[value_type, declared]
     keyword = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(
         _parameter_name(field), keyword, default=default, annotation=annotation
@@ -131,6 +140,7 @@ def _parsed(field: Field, value: Any) -> Any:
 
 
 def _pairs(field: Field, texts: list[str]) -> dict[str, Any]:
+    """Return the dictionary that the texts of a repeated KEY=VALUE option make."""
     assert field.command is not None
     _, value_type = get_args(field.plain_type)
     try:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from outrider.model.problem import Problem
     from outrider.runs.results import Comparison, Forecast, Measured, Solved
 
-_STOPS_SHOWN, _NEXT_STOPS_SHOWN = 40, 3  # of a route; of an order
+_STOPS_SHOWN, _NEXT_STOPS_SHOWN = 40, 3  # of a whole route, and of an order in a mission
 _MEASURES = {
     "mean_wait": "mean wait",
     "longest_wait": "longest wait",
@@ -22,25 +22,28 @@ _MEASURE_HEADINGS = [f">{name}" for name in _MEASURES.values()]
 
 
 def print_json(document: Any) -> None:
+    """Print the document as one line of JSON."""
     print(json.dumps(document, allow_nan=False))
 
 
 def printable(text: str) -> str:
-    """Control characters in a user's names must not reach the terminal."""
-    return "".join(c if c.isprintable() else " " for c in text)
+    """Return the text with spaces for control characters, which must not reach the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _plain(text: str) -> str:
+    """Return the text as `printable` does, with "?" for what standard output cannot encode."""
     encoding = sys.stdout.encoding or "utf-8"
     return printable(text).encode(encoding, "replace").decode(encoding)
 
 
 def say(text: str) -> None:
+    """Print one line on standard output, without characters that the terminal cannot show."""
     print(_plain(text))
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A heading that starts with > is of a column of numbers."""
+    """Print a table. A heading that starts with ">" marks a column of numbers, aligned right."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -48,11 +51,11 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
     table = Table(box=box.SIMPLE_HEAD)
     for heading in headings:
-        number = heading.startswith(">")
+        is_numeric = heading.startswith(">")
         table.add_column(
             _plain(heading.lstrip(">")),
-            justify="right" if number else "left",
-            no_wrap=number,
+            justify="right" if is_numeric else "left",
+            no_wrap=is_numeric,
             overflow="fold",
         )
     for row in rows:
@@ -61,6 +64,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
 
 def print_routes(plan: "Plan", problem: "Problem") -> None:
+    """Print a summary of the problem, and a table of each vehicle's route and time of return."""
     from outrider.basics.wording import amount
     from outrider.model.plans.timed_trips import timed_trips
     from outrider.model.problem import has_loads
@@ -82,6 +86,7 @@ def print_routes(plan: "Plan", problem: "Problem") -> None:
 
 
 def print_status(mission: "Mission", status: "Status", json: bool) -> None:
+    """Print a mission's alarms, orders, notes and outlook, or with `json` the status as JSON."""
     from outrider.basics.wording import counted
     from outrider.missions.mission import journal_of
     from outrider.missions.status import wording
@@ -116,6 +121,7 @@ def print_status(mission: "Mission", status: "Status", json: bool) -> None:
 
 
 def print_log(mission: "Mission", json: bool) -> None:
+    """Print every entry of the mission's log, as a table or with `json` as one document."""
     from outrider.missions.mission import journal_of
     from outrider.missions.status.wording import log_lines
 
@@ -128,12 +134,17 @@ def print_log(mission: "Mission", json: bool) -> None:
 
 
 def measure_name(result: "Measured") -> str:
+    """Return the name, in words, of the measure that the result's objective minimises."""
     from outrider.model.wording import MEASURE_NAMES
 
     return MEASURE_NAMES[result.objective]
 
 
 def print_measures(result: "Measured", problem: "Problem", *, damage_known: bool) -> None:
+    """Print the waits, the last delivery and the last return, unless the fleet has no trucks.
+
+    Without `damage_known`, the text says that they assume damage wherever a truck stops.
+    """
     from outrider.model.wording import clock, how_waits_count
 
     if problem.fleet.trucks:
@@ -146,6 +157,11 @@ def print_measures(result: "Measured", problem: "Problem", *, damage_known: bool
 
 
 def proof(result: "Solved", *, each_village_once: bool = True) -> str:
+    """Return the result's value in words, with whether it is optimal or how far off it can be.
+
+    `each_village_once` says that the bound covers only tours that visit each village once. The text
+    mentions that where a detour could be quicker than the direct leg.
+    """
     from outrider.model.wording import clock
 
     value, bound = (clock(time, result.problem) for time in (result.value, result.lower_bound))
@@ -158,6 +174,7 @@ def proof(result: "Solved", *, each_village_once: bool = True) -> str:
 
 
 def print_comparison(result: "Comparison") -> None:
+    """Print a table of each policy's measures and ratios, and the optimum that they refer to."""
     from outrider.model.wording import clock, how_waits_count, summary
 
     problem, rows = result.scenario.problem, []
@@ -181,6 +198,7 @@ def print_comparison(result: "Comparison") -> None:
 
 
 def print_forecast(forecast: "Forecast", problem: "Problem") -> None:
+    """Print what to expect of each policy and fleet, and what the drones would gain."""
     from outrider.model.wording import MEASURE_NAMES, clock, run_name
 
     say(f"What to expect. {forecast.describe()}")

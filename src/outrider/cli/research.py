@@ -68,13 +68,13 @@ def bounds(json: Json = False, **options: Any) -> None:
         ["policy", "measure", ">at least", ">at most", "tight"],
         [
             (
-                b.policy,
-                b.measure.replace("_", " "),
-                f"{b.lower:.4g}",
-                f"{b.upper:.4g}" if b.upper else "",
-                "yes" if b.tight else "not known",
+                bound.policy,
+                bound.measure.replace("_", " "),
+                f"{bound.lower:.4g}",
+                f"{bound.upper:.4g}" if bound.upper else "",
+                "yes" if bound.tight else "not known",
             )
-            for b in result.bounds
+            for bound in result.bounds
         ],
     )
     return say(result.advice)

@@ -17,15 +17,18 @@ import typer
 from outrider.basics.errors import InputWarning, OutriderError
 from outrider.cli.output import printable
 
-_QUIET_SECONDS = 1.0
+_QUIET_SECONDS = 1.0  # work that ends sooner shows no progress bar
 _COMPILING = "Compiling for this computer. This happens once, and takes up to a minute."
 
 
 def tell(message: str) -> None:
+    """Print one line on standard error, where it cannot spoil a command's result."""
     print(printable(message), file=sys.stderr, flush=True)
 
 
 class Session:
+    """One run of a command: its progress bar, its request to stop, and its compiling processes."""
+
     def __init__(self) -> None:
         self.stop = threading.Event()
         self._began = time.monotonic()
@@ -35,11 +38,14 @@ class Session:
 
     @property
     def hooks(self) -> Any:
-        """The keyword arguments that tie a verb to this session."""
+        """The keyword arguments through which a verb reports its progress and is told to stop."""
         return {"stop": self.stop, "progress": self.progress}
 
     def progress(self, task: str, done: float) -> None:
-        """A bar appears only on a terminal, and once the work has proved long."""
+        """Show the task in hand, and the share of it that is `done`, on the progress bar.
+
+        The bar appears only on a terminal, and only once the work has proved long.
+        """
         with self._lock:
             if (
                 self._bar is None
@@ -63,6 +69,10 @@ class Session:
                 self._bar.update(0, description=task, completed=min(done, 0.999))
 
     def interrupt(self) -> None:
+        """Act on Ctrl-C by asking the work to stop.
+
+        At a second Ctrl-C, or while Numba compiles, the process ends at once.
+        """
         from outrider.jit import compiling
 
         if self.stop.is_set() or compiling.depth:
@@ -70,15 +80,17 @@ class Session:
             tell("Stopped.")
             os._exit(130)  # other threads may be deep in compiled code
         self.stop.set()
-        os.write(2, b"\nFinishing. Press Ctrl-C again to quit at once.\n")  # print may be in use
+        os.write(2, b"\nFinishing. Press Ctrl-C again to quit at once.\n")  # print may be busy
 
     def first_compile(self) -> None:
+        """Tell the user that compiling has begun, and set the other cores to compile ahead."""
         from outrider.runs.compile_ahead import compile_ahead
 
         tell(_COMPILING)
         self._compilers = compile_ahead()
 
     def close(self) -> None:
+        """End the processes that compile ahead, and remove the progress bar."""
         for process in self._compilers:
             process.kill()
             process.wait()
@@ -88,13 +100,17 @@ class Session:
 
 @contextmanager
 def session(*, keeps_best: bool = False) -> Iterator[Session]:
-    """With `keeps_best`, a first Ctrl-C ends the searching, and the command goes on with its best."""
+    """Yield a `Session` for a command's work, and print its warnings and errors for the user.
+
+    An error of ours, or a lack of memory, ends the command with status 2. With `keeps_best`, a
+    first Ctrl-C only ends the searching, and the command goes on with the best result so far.
+    """
     from outrider.jit import compiling
 
     current = Session()
     compiling.announce = current.first_compile
-    handle = keeps_best and threading.current_thread() is threading.main_thread()
-    listening = _on_ctrl_c(current.interrupt) if handle else nullcontext()
+    handles_ctrl_c = keeps_best and threading.current_thread() is threading.main_thread()
+    listening = _on_ctrl_c(current.interrupt) if handles_ctrl_c else nullcontext()
     try:
         # Whatever a user's policy prints must not spoil the JSON.
         with listening, warnings.catch_warnings(), redirect_stdout(sys.stderr):
@@ -116,7 +132,11 @@ def session(*, keeps_best: bool = False) -> Iterator[Session]:
 
 @contextmanager
 def _on_ctrl_c(act: Callable[[], None]) -> Iterator[None]:
-    """A thread acts, since on Windows no handler runs while the main one waits for the searches."""
+    """Call `act` at each Ctrl-C, in place of raising `KeyboardInterrupt`.
+
+    A thread calls it, since on Windows no signal handler runs while the main thread waits for the
+    searches.
+    """
 
     def listen() -> None:
         with receiver:

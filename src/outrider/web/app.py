@@ -1,4 +1,4 @@
-"""Puts the server together: the guard, the released routes, the console, and how faults are told."""
+"""Builds the web application from the guard, the API, the console and the error handlers."""
 
 from pathlib import Path
 
@@ -55,4 +55,5 @@ def make_app(path: Path, host: str, token: str | None) -> FastAPI:
 
 
 def _by_a_program(request: Request) -> bool:
+    """Return whether the request is to the JSON API, and so not from the console."""
     return request.url.path.startswith("/api/")

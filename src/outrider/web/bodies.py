@@ -1,4 +1,4 @@
-"""What requests may hold. The fields follow from the declarations of options and entries."""
+"""The models of request bodies, made from the declarations of options and entries."""
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -34,7 +34,7 @@ def _definition(field: Field, *, required: bool = False) -> Any:
 
 
 def with_fields(fields: Iterable[Field]) -> Callable[[type[Model]], type[Model]]:
-    """Add these declared fields to a model. All of them may be left out."""
+    """Return a decorator that adds these declared fields to a model, all of them optional."""
 
     def decorate(model: type[Model]) -> type[Model]:
         definitions = {field.name: _definition(field) for field in fields}
@@ -58,11 +58,11 @@ def _takes_a_file(entry: Entry) -> bool:
 ENTRY_BODIES = {
     method: _body_of(entry) for method, entry in ENTRIES.items() if not _takes_a_file(entry)
 }
-"""The JSON body of each entry, by the mission's method. An entry with a file needs a form instead."""
+"""The JSON body of each entry, by the mission's method. An entry with a file needs a form."""
 
 
 class StartBody(Body):
-    """Starts a mission from a `draft`, by default the latest. With `wait`, its clock does not run."""
+    """Which `draft` to start, by default the latest. With `wait`, the clock does not run yet."""
 
     wait: bool = False
     draft: str | None = None
@@ -141,4 +141,5 @@ def _by_role(values: Iterable[tuple[str, Any]], ending: str) -> dict[str, str]:
 
 
 def _layers(values: Iterable[tuple[str, Any]]) -> dict[str, str]:
+    """Return the layer that was chosen for each file, from fields such as `roads_layer`."""
     return {role.replace("_", "-"): name for role, name in _by_role(values, "_layer").items()}

@@ -1,4 +1,4 @@
-"""The console's own routes. They change with the page, and are no part of the public surface."""
+"""The routes that only the console's page calls. They are not public, and change with the page."""
 
 import base64
 from collections.abc import Iterator, Mapping, Sequence
@@ -38,7 +38,7 @@ from outrider.web.views import Json
 
 console = APIRouter(include_in_schema=False)
 
-# By the first word of the type of pydantic's error.
+# What we say of a field that pydantic refuses, by the first word of the error's type.
 _PROBLEMS = {"float": "needs a number", "int": "needs a whole number", "missing": "is missing"}
 
 
@@ -62,7 +62,7 @@ class SetUp(PlanForm):
 
     @property
     def options(self) -> dict[str, Any]:
-        """The keywords for `draft_mission`, with the fleet's table and the roads that are barred."""
+        """The keywords for `draft_mission`, with the fleet's table and the barred roads."""
         options = super().options
         if self.vehicles is not None:
             options["fleet"] = set_up.fleet_table(self.vehicles.rows)
@@ -73,6 +73,12 @@ class SetUp(PlanForm):
 
 
 class Start(Body):
+    """A request to start the mission that was planned under the key `draft`.
+
+    With `wait`, its clock does not run yet. `practice` marks it as an exercise. `replaces` is the
+    identity of the running mission, which is put aside, or None if there is none.
+    """
+
     draft: str
     wait: bool
     practice: bool
@@ -80,24 +86,35 @@ class Start(Body):
 
 
 class Reopening(Body):
+    """A request to open an earlier mission's `file`, in place of the mission that it `replaces`."""
+
     file: str
     replaces: str | None
 
 
 class Entry(Body):
+    """An entry from the page's outbox, meant for the `mission` with this identity.
+
+    `action` names a method of `Mission`, and `fields` are its arguments. The `key` makes an entry
+    that is sent twice count once. `seconds` have passed since the user made the entry.
+    """
+
     mission: str
     key: str = pydantic.Field(max_length=64)
-    seconds: float = pydantic.Field(ge=0, le=1e8)  # since it was made
+    seconds: float = pydantic.Field(ge=0, le=1e8)
     action: str
     fields: dict[str, Any]
 
 
 class Import(ImportForm):
+    """A table of reports, meant for the `mission` with this identity."""
+
     mission: str
 
 
 @console.get("/")
 def page() -> HTMLResponse:
+    """Return the console's page, with every script and style inside it."""
     return HTMLResponse(
         render("web/assets/console.html", form=set_up.set_up_form(), entry_forms=entry_forms())
     )
@@ -105,6 +122,7 @@ def page() -> HTMLResponse:
 
 @contextmanager
 def _present(server: ServerState, draft: str | None) -> Iterator[Present]:
+    """Yield the present state of the `draft` with this key, or else of the running mission."""
     if draft:
         yield server.planned(draft).draft.present()
     else:
@@ -114,6 +132,10 @@ def _present(server: ServerState, draft: str | None) -> Iterator[Present]:
 
 @console.get("/page/view")
 def view(server: Server, seen: str | None = None) -> Json:
+    """Return what the panes show of the mission, or `{"mission": None}` if there is none.
+
+    `seen` is the version that the page already has, as in `views.overview`.
+    """
     if (mission := server.opened()) is None:
         return {"mission": None}
     with (journal := journal_of(mission)).present() as present:
@@ -122,6 +144,7 @@ def view(server: Server, seen: str | None = None) -> Json:
 
 @console.get("/page/map")
 def map_(server: Server, draft: str | None = None) -> JSONResponse:
+    """Return the map's places, and the villages that were skipped, for the mission or a `draft`."""
     with _present(server, draft) as present:
         region = present.situation.without_road_changes
     skipped = [{"name": name, "reason": page_wording(reason)} for name, reason in region.skipped]
@@ -130,6 +153,7 @@ def map_(server: Server, draft: str | None = None) -> JSONResponse:
 
 @console.get("/page/basemap")
 def basemap_(server: Server, draft: str | None = None) -> Response:
+    """Return the background of the map. It is slow to make, so the latest one is kept."""
     with _present(server, draft) as present:
         region = present.situation.regions.first
     if server.drawn is None or server.drawn[0] is not region:
@@ -139,12 +163,14 @@ def basemap_(server: Server, draft: str | None = None) -> Response:
 
 @console.get("/page/ahead")
 def ahead(server: Server, draft: str | None = None, vehicle: str | None = None) -> JSONResponse:
+    """Return the routes that lie ahead, and all the stops of a `vehicle` that is shown alone."""
     with _present(server, draft) as present:
         return JSONResponse(views.ahead(present, vehicle))
 
 
 @console.post("/page/entry")
 def enter(server: Server, entry: Entry) -> Json:
+    """Record an entry from the page's outbox, and return its notes and the orders to radio."""
     if entry.action not in ENTRY_BODIES:
         raise InputError("This page is from another version of Outrider. Reload it.")
     try:
@@ -171,20 +197,25 @@ def unreadable_fields(
     return InputError(joined(" ", list(sentences.values())))
 
 
-def _check_mission(present: str | None, meant: str) -> None:
-    if present != meant:
+def _check_mission(running: str | None, meant: str) -> None:
+    """Refuse an entry that was `meant` for another mission than the `running` one."""
+    if running != meant:
         raise InputError("It was entered for another mission. Go back to that one, or discard it.")
 
 
 @console.post("/page/import")
 def import_reports(server: Server, form: Annotated[Import, Form()]) -> Json:
+    """Import a table of reports into the mission, and return the notes about it."""
     _check_mission(server.identity, form.mission)
     return {"notes": views.notes(imported(server, form))}
 
 
 @console.get("/page/files")
 def files(server: Server) -> Json:
-    """With the warnings about the flight plans, which a plain download could not show."""
+    """Return the crews' files as a zip file in base64, with the warnings about the flight plans.
+
+    A plain download could not show those warnings.
+    """
     with collecting_warnings() as warnings:
         packed = archive(server)
     return {"zip": base64.b64encode(packed).decode(), "warnings": list(map(page_wording, warnings))}
@@ -192,6 +223,10 @@ def files(server: Server) -> Json:
 
 @console.post("/page/preview")
 def preview_villages(form: Annotated[SetUp, Form()]) -> Json:
+    """Return the first rows of a file of villages, each column's role, and the places' names.
+
+    If the file cannot be used, the answer has a `fault` beside whatever could be read.
+    """
     shown: Json = {}
     try:
         with received({"villages": form.villages}) as (paths, _):
@@ -209,7 +244,7 @@ def preview_villages(form: Annotated[SetUp, Form()]) -> Json:
 
 
 def _check_on_a_map(geographic: bool) -> None:
-    """On a plane, the form's minutes and km/h would mean nothing."""
+    """Refuse places with no latitude and longitude, for which minutes and km/h mean nothing."""
     if not geographic:
         raise InputError(
             "These places have no latitude and longitude. If their x and y are degrees, choose those "
@@ -221,6 +256,7 @@ def _check_on_a_map(geographic: bool) -> None:
 
 @console.post("/page/fleet")
 def fleet(file: UploadFile) -> Json:
+    """Read a fleet's file, and return it as rows for the set-up form, with any warnings."""
     with received({"fleet": file}) as (paths, warnings):
         vehicles = read_fleet(sent(paths, "fleet"), None)
     return {
@@ -231,34 +267,40 @@ def fleet(file: UploadFile) -> Json:
 
 @console.get("/page/practice")
 def practice() -> Json:
+    """Return the files, the values and the fleet that fill in the form for a practice mission."""
     return {"files": demo_region.demo_files()} | set_up.practice()
 
 
 @console.post("/page/plan")
 def plan(server: Server, form: Annotated[SetUp, Form()]) -> Json:
+    """Plan a draft from the set-up form, and return its view with its key and its warnings."""
     key, draft, warnings = server.plan(form)
     _check_on_a_map(draft.situation.problem.geographic)
     present = draft.present()
-    told = [
-        page_wording(own) for own in (*views.idle_drones(present), *warnings, *draft.status.notes)
+    all_warnings = [
+        page_wording(warning)
+        for warning in (*views.idle_drones(present), *warnings, *draft.status.notes)
     ]
-    return views.overview(present, key, None) | {"draft": key, "warnings": told}
+    return views.overview(present, key, None) | {"draft": key, "warnings": all_warnings}
 
 
 @console.post("/page/start")
 def start(server: Server, body: Start) -> Json:
+    """Start the mission from a draft. The page then asks for its view."""
     server.start(body.draft, wait=body.wait, practice=body.practice, replaces=body.replaces)
     return {}
 
 
 @console.get("/page/earlier")
 def earlier(server: Server) -> Json:
+    """Return the file and a description of each mission that was put aside, the latest first."""
     return {
-        "missions": [{"file": own.name, "about": views.stored(own)} for own in server.earlier()]
+        "missions": [{"file": path.name, "about": views.stored(path)} for path in server.earlier()]
     }
 
 
 @console.post("/page/reopen")
 def reopen(server: Server, body: Reopening) -> Json:
+    """Open an earlier mission, and put the running one aside."""
     server.reopen(body.file, body.replaces)
     return {}

@@ -1,4 +1,4 @@
-"""The console's forms, as its templates and scripts read them from the declarations."""
+"""Describes the console's forms to its templates and scripts, from the declared fields."""
 
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ BARRING_FIELDS = {
     road_class: Field(f"bar_{road_class}", bool, page=Page(label, ROADS_SECTION))
     for road_class, label in BARRING_LABELS.items()
 }
-"""The box that keeps trucks off each class of road."""
+"""The checkbox that keeps trucks off each class of road."""
 
 SET_UP_FIELDS = {
     field.name: field
@@ -34,7 +34,11 @@ SET_UP_FIELDS = {
         *BARRING_FIELDS.values(),
     )
 }
-"""The options, and the fields that a form needs in place of an argument or of pairs."""
+"""Every field of the set-up form, by name.
+
+Beside the options, these are the villages' file and the fields that fill `layers` and
+`road_speeds`, since a form cannot send a dictionary.
+"""
 
 IMPORT_FIELDS = (
     Field("name_column", str, page=Page("Column of villages")),

@@ -37,15 +37,17 @@ def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 
 def is_loopback(host: str) -> bool:
+    """Return whether the name or address is one that only this computer can reach."""
     return host == "localhost" or bool((address := _address(host)) and address.is_loopback)
 
 
 def refusal(status: int, message: str) -> JSONResponse:
+    """Return the answer `{"error": message}` with this HTTP status."""
     return JSONResponse({"error": message}, status)
 
 
 def _turned_away(request: Request, status: int, message: str) -> Response:
-    """Somebody who opens the page gets a page."""
+    """Return a refusal: as a page if the console's page was asked for, and otherwise as JSON."""
     if request.url.path != "/":
         return refusal(status, message)
     page = render("web/assets/turned_away.html", message=message, asks_token=status == 401)
@@ -54,12 +56,19 @@ def _turned_away(request: Request, status: int, message: str) -> Response:
 
 @dataclass(frozen=True)
 class Guard:
+    """Middleware that checks every request, and adds the security headers to every answer.
+
+    `host` is the address that the server listens on. With a `token`, each request must carry it as
+    a bearer token, in the query or in a cookie. One that is given in the query sets the cookie.
+    """
+
     host: str
     token: str | None
 
     async def __call__(
         self, request: Request, call_next: Callable[[Request], Awaitable[Response]]
     ) -> Response:
+        """Answer the request with a refusal, or pass it on to its route."""
         response = self._refused(request) or await call_next(request)
         if self.token and self._matches(request.query_params.get("token")):
             response.set_cookie(_COOKIE, self.token, httponly=True, samesite="strict")
@@ -67,6 +76,7 @@ class Guard:
         return response
 
     def _refused(self, request: Request) -> Response | None:
+        """Return the answer that refuses the request, or None if it may pass."""
         headers = request.headers
         if not self._is_ours(headers.get("host", "")):
             return _turned_away(
@@ -93,15 +103,23 @@ class Guard:
         return None
 
     def _is_ours(self, host_header: str) -> bool:
-        """Another site can point a name of its own at this machine, but not a bare address."""
+        """Return whether the Host header names this server.
+
+        This stops DNS rebinding. Another site can point a name of its own at this machine, but it
+        cannot do so with a bare address.
+        """
         try:
             name = urlsplit(f"//{host_header}").hostname or ""
         except ValueError:
             return False
         if is_loopback(name) or is_loopback(self.host):
             return is_loopback(name)
-        own = socket.gethostname().lower()
-        return _address(name) is not None or name in (self.host.lower(), own, f"{own}.local")
+        machine = socket.gethostname().lower()
+        return _address(name) is not None or name in (
+            self.host.lower(),
+            machine,
+            f"{machine}.local",
+        )
 
     def _matches(self, offered: str | None) -> bool:
         return secrets.compare_digest((offered or "").strip().encode(), (self.token or "").encode())

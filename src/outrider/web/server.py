@@ -30,7 +30,11 @@ def serve(
     *,
     browser: bool,
 ) -> None:
-    """`ready` is told the address to open. Beyond loopback, a token is made up if none is given."""
+    """Serve the mission at `path` on this host and port, until the process is stopped.
+
+    `ready` is called with the address to open. With `browser`, that is also opened on this
+    computer. If no `token` is given and other computers can reach the host, a random one is made.
+    """
     if token is not None and not re.fullmatch(r"[\w.~-]{8,}", token, re.ASCII):
         raise InputError(
             "The token needs 8 or more letters, digits or dashes. Leave it out to get one."
@@ -46,12 +50,16 @@ def serve(
         raise InputError(
             f"Cannot listen on {host}, port {port}: {error}. Give another --port or --host."
         ) from None
-    shown = socket.gethostname() if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
-    rest = f":{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
-    ready(f"http://{shown}{rest}")
+    shown_host = (
+        socket.gethostname() if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+    )
+    port_and_query = f":{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
+    ready(f"http://{shown_host}{port_and_query}")
     if browser and _has_screen():
-        here = "localhost" if host in _EVERY_ADDRESS else shown
-        threading.Thread(target=webbrowser.open, args=[f"http://{here}{rest}"], daemon=True).start()
+        local_host = "localhost" if host in _EVERY_ADDRESS else shown_host
+        threading.Thread(
+            target=webbrowser.open, args=[f"http://{local_host}{port_and_query}"], daemon=True
+        ).start()
     warming = threading.Timer(_PAGE_FIRST_S * path.exists(), warm_up)
     warming.daemon = True
     warming.start()
@@ -59,6 +67,6 @@ def serve(
 
 
 def _has_screen() -> bool:
-    """Without one, a text browser would take over the terminal."""
+    """Return whether a browser can open a window. A text browser would take over the terminal."""
     named = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
     return named or sys.platform in ("win32", "darwin")

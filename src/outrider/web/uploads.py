@@ -1,4 +1,4 @@
-"""Holds uploaded files for as long as they are read. Nothing in a request becomes a path."""
+"""Keeps uploaded files in a temporary folder while they are read. No request chooses a path."""
 
 import os
 import shutil
@@ -19,7 +19,11 @@ from outrider.formats.disk import safe_name
 def received(
     uploads: Mapping[str, UploadFile | None],
 ) -> Iterator[tuple[dict[str, Path], list[str]]]:
-    """The files by field, and a list that holds the readers' warnings."""
+    """Save the uploads for the time being, and yield their paths by field and a list of warnings.
+
+    The list fills as the files are read. An `InputError` is raised again without the temporary
+    folder in its message.
+    """
     with tempfile.TemporaryDirectory() as scratch, collecting_warnings() as notes:
         paths = {}
         for field, upload in uploads.items():
@@ -38,6 +42,7 @@ def received(
 
 
 def sent(paths: dict[str, Path], field: str) -> Path:
+    """Return the path of the file that was uploaded in this field, or raise `InputError`."""
     if field not in paths:
         raise InputError(f"No file of {field} was sent. Choose one.")
     return paths[field]

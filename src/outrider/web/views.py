@@ -1,4 +1,4 @@
-"""A mission as the console shows it. Times are put into words here, in the mission's zone."""
+"""Turns a mission into the JSON that the console shows, with times worded in its time zone."""
 
 import math
 from datetime import datetime
@@ -30,15 +30,19 @@ from outrider.report.map_data import positions, routes_data
 
 Json = dict[str, Any]
 
-_LEGS_DRAWN, _LEGS_BEFORE_START = 10, 30  # of each route, unless it is shown alone
+_LEGS_DRAWN, _LEGS_BEFORE_START = 10, 30  # legs drawn of a route that is not shown alone
 
 
 def overview(present: Present, identity: str, seen: str | None) -> Json:
-    """Only what follows the clock, if the page has `seen` this version."""
+    """Return what the console's panes show of the mission with this `identity`.
+
+    The answer has a `version`, which changes with each entry and each new day. If that is the one
+    which the page has `seen`, only the parts that change with the clock are sent.
+    """
     situation, status, times, log = present
     version = f"{identity}-{len(log)}-{times.clock.moment(status.now).date()}"
     known = situation.known
-    fleet = with_vehicles(known.fleet, (own.vehicle for own in known.crews.values()))
+    fleet = with_vehicles(known.fleet, (crew.vehicle for crew in known.crews.values()))
     by_the_clock = {
         "mission": identity,
         "version": version,
@@ -52,9 +56,10 @@ def overview(present: Present, identity: str, seen: str | None) -> Json:
 
 
 def _by_entry(present: Present) -> Json:
+    """Return the parts of the overview that change only with its version."""
     situation, status, times, log = present
     known, unit = situation.known, situation.regions.first.aid_unit
-    reached = sum(known.places[own].people or 0 for own in situation.in_state("served"))
+    reached = sum(known.places[village].people or 0 for village in situation.in_state("served"))
     return {
         "name": situation.regions.first.problem.name,
         "practice": known.start.practice,
@@ -68,28 +73,28 @@ def _by_entry(present: Present) -> Json:
         "pace": wording.pace_in_words(status),
         "notes": notes(status),
         "states": [situation.states.get(place, "depot") for place in range(len(known.places))],
-        "added": [(own.x, own.y, own.people) for own in known.added],
+        "added": [(place.x, place.y, place.people) for place in known.added],
         "waiting": [
             {
-                "village": own.village,
-                "people": own.people,
-                "since": own.reported,
-                "state": own.state,
-                "needs": own.needs and amount(own.needs, unit),
-                "remarks": own.remarks,
+                "village": row.village,
+                "people": row.people,
+                "since": row.reported,
+                "state": row.state,
+                "needs": row.needs and amount(row.needs, unit),
+                "remarks": row.remarks,
             }
-            for own in _waiting(present, Plan(()))
+            for row in _waiting(present, Plan(()))
         ],
         "cut_off": status.cut_off,
         "urgent": status.urgent,
         "roads": [_road_change(present, spot) for spot in known.roads],
-        "orders_from": max(own.number for own in log if not isinstance(own, ASIDES)),
+        "orders_from": max(event.number for event in log if not isinstance(event, ASIDES)),
         "log": [line._asdict() for line in wording.log_lines(log, known, times)],
     }
 
 
 def stored(path: Path) -> str:
-    """What tells one mission's file from another."""
+    """Return a line that describes the mission in this file, for the list of earlier missions."""
     try:
         with store.transaction(path, write=False) as file:
             start, *entries = file.log()
@@ -101,33 +106,43 @@ def stored(path: Path) -> str:
 
 
 def idle_drones(present: Present) -> list[str]:
-    """A warning for the plan's page, since nothing else there says why they stay."""
+    """Return a warning about the drones that can reach no village from their base, if any.
+
+    Nothing else on the plan's page says why they stay.
+    """
     problem = present.situation.problem
     idle = [
-        own.vehicle
-        for own in present.status.orders
-        if own.kind == "drone" and own.carrier is None
-        if problem.villages <= vehicle_type(problem, "drone", own.vehicle).out_of_range
+        order.vehicle
+        for order in present.status.orders
+        if order.kind == "drone" and order.carrier is None
+        if problem.villages <= vehicle_type(problem, "drone", order.vehicle).out_of_range
     ]
-    mend = "Give a base nearer the villages, or a truck to ride on."
-    return [f"No village is within the range of {some_of(idle)}. {mend}"] * bool(idle)
+    remedy = "Give a base nearer the villages, or a truck to ride on."
+    return [f"No village is within the range of {some_of(idle)}. {remedy}"] * bool(idle)
 
 
 def notes(status: Status) -> list[str]:
+    """Return the status's notes that repeat no alarm and no order, in the page's wording."""
     return list(map(page_wording, wording.other_notes(status)))
 
 
 def orders_to_radio(status: Status) -> list[str]:
-    return [f"{own.vehicle}: {own.text}" for own in status.orders if own.vehicle in status.changed]
+    """Return a line for each order that has changed and has yet to be radioed."""
+    return [
+        f"{order.vehicle}: {order.text}"
+        for order in status.orders
+        if order.vehicle in status.changed
+    ]
 
 
 def _waiting(present: Present, plan: Plan) -> list[VillageRow]:
-    """The villages that are damaged or urgent."""
+    """Return a row for each village that is damaged or urgent."""
     urgent = (present.situation.known.index[name] for name in present.status.urgent)
     return village_rows(present, plan, sorted(present.situation.in_state("damaged").union(urgent)))
 
 
 def _finish(present: Present) -> str:
+    """Return the words about the expected finish, for the head of the page."""
     _, status, times, _ = present
     if (end := status.expected_finish) is None:
         return "No expected finish"
@@ -142,6 +157,7 @@ def _finish(present: Present) -> str:
 
 
 def _card(present: Present, order: Order, fleet: Fleet) -> Json:
+    """Return all that the card of the order's vehicle shows."""
     situation, status, times, _ = present
     crew = situation.known.crews[order.vehicle]
     return {
@@ -158,7 +174,7 @@ def _card(present: Present, order: Order, fleet: Fleet) -> Json:
         "yet_due": times.clock.moment(order.due).isoformat()
         if order.due and order.due > status.now
         else None,
-        "shown_until": order.arrive,  # it arrives nowhere else without a report
+        "shown_until": order.arrive,  # the map moves it no further until it has reported
         "heard": _heard(present, crew),
         "level": _level(present, order, crew),
         "expected": _expected(present, order),
@@ -173,6 +189,7 @@ def _card(present: Present, order: Order, fleet: Fleet) -> Json:
 
 
 def _is_called_down(present: Present, order: Order) -> bool:
+    """Return whether a drone is past its turn-back time, or its battery may not get it home."""
     return bool(passed_turn_back(order, present.times) or empty_too_soon(order, present.times))
 
 
@@ -182,21 +199,24 @@ def _is_aboard(present: Present, order: Order) -> bool:
 
 
 def _heard(present: Present, crew: Crew) -> str | None:
+    """Return when the crew was last heard, with its place or its delay, or None if never."""
     if crew.heard is None:
         return None
     if crew.late_until:
         return f"{present.times(crew.heard)}: late until {present.times(crew.late_until)}"
-    there = crew.last is not None and crew.since == crew.heard
-    return present.times(crew.heard) + f", {present.situation.name(crew.place)}" * there
+    heard_at_place = crew.last is not None and crew.since == crew.heard
+    return present.times(crew.heard) + f", {present.situation.name(crew.place)}" * heard_at_place
 
 
 def _landing_or_base(present: Present, order: Order) -> str | None:
+    """Return the name of the vehicle's base, or of the place where a carried drone is to land."""
     if order.carrier is None:
         return present.situation.name(present.situation.known.crews[order.vehicle].base)
     return order.turns_to if passed_turn_back(order, present.times) else order.meet
 
 
 def _doing(present: Present, order: Order) -> str:
+    """Return a few words for what the vehicle is doing now."""
     if empty_too_soon(order, present.times):
         return "Must land where it can"
     if order.action == "go":
@@ -214,17 +234,23 @@ def _doing(present: Present, order: Order) -> str:
 
 
 def _level(present: Present, order: Order, crew: Crew) -> Json | None:
-    """The load, or the battery as it is reckoned from the take-off and any level that was read."""
+    """Return the text and the share for a card's gauge of load or battery, or None for no gauge.
+
+    The battery is reckoned from the take-off, and from any level that the crew has reported.
+    """
     situation, status, times, _ = present
     if order.load is not None:
-        held = amount(crew.capacity, situation.regions.first.aid_unit)
-        return {"text": f"Load {amount(order.load)} of {held}", "share": order.load / crew.capacity}
+        capacity = amount(crew.capacity, situation.regions.first.aid_unit)
+        return {
+            "text": f"Load {amount(order.load)} of {capacity}",
+            "share": order.load / crew.capacity,
+        }
     if order.battery_until is None:
         return None
-    full = crew.vehicle.endurance or situation.known.fleet.endurance
+    endurance = crew.vehicle.endurance or situation.known.fleet.endurance
     if not situation.known.clock.running:
-        return {"text": f"Battery of {times.span(full)}", "share": 1}
-    share = min(1.0, max(0.0, (order.battery_until - status.now) / full))
+        return {"text": f"Battery of {times.span(endurance)}", "share": 1}
+    share = min(1.0, max(0.0, (order.battery_until - status.now) / endurance))
     return {
         "text": f"Battery until {times.deadline(order.battery_until)}",
         "share": round(share, 2),
@@ -232,7 +258,7 @@ def _level(present: Present, order: Order, crew: Crew) -> Json | None:
 
 
 def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
-    """What the crew can be expected to report next: each place and status, with its button's label."""
+    """Return the reports that the crew may give next, as place, status and button label."""
     if order.next is None:
         return []
     if order.action == "unload":
@@ -240,12 +266,12 @@ def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
     known, state = present.situation.known, present.status.villages.get(order.next)
     base = _landing_or_base(present, order)
     if order.kind == "truck":
-        judges = state in ("unknown", "damaged")
+        can_judge = state in ("unknown", "damaged")
     else:
-        judges = state == "unknown" and not known.places[known.index[order.next]].truck_only
+        can_judge = state == "unknown" and not known.places[known.index[order.next]].truck_only
     lands = order.kind == "drone" and order.next == base
     expected = [(order.next, "arrived", "Landed" if lands else "Arrived")]
-    if judges:
+    if can_judge:
         expected = [(order.next, "intact", "Intact"), (order.next, "damaged", "Damaged")]
     if _is_called_down(present, order) and base is not None and order.next != base:
         expected.append((base, "arrived", "Landed"))
@@ -253,6 +279,7 @@ def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
 
 
 def _road_change(present: Present, spot: Spot) -> Json:
+    """Return a closed or slowed road for the map. `where` holds the fields that reopen it."""
     situation = present.situation
     region, points = (
         situation.without_road_changes,
@@ -262,27 +289,31 @@ def _road_change(present: Present, spot: Spot) -> Json:
     if region.roads:
         point, where = around(np.array(spot), points[0, 0]), {"at": spot[::-1]}
     else:
-        ends = [int(own) for own in spot]
+        ends = [int(end) for end in spot]
         point, where = points[ends].mean(axis=0), {"between": list(map(situation.name, ends))}
     closed, text = situation.known.roads[spot] == math.inf, change_in_words(situation, spot)
     return {"point": point.tolist(), "where": where, "closed": closed, "text": text}
 
 
 def ahead(present: Present, vehicle: str | None) -> Json:
-    """The routes, and who comes when. For the `vehicle` that is shown alone, its whole list too."""
+    """Return the routes that lie ahead, and which truck comes when to each waiting village.
+
+    The routes are cut to their first legs. That of the `vehicle` which is shown alone is also given
+    whole, with the time of each stop.
+    """
     situation, _, times, _ = present
     plan = routes_ahead(situation)
-    most = _LEGS_DRAWN if situation.known.clock.running else _LEGS_BEFORE_START
-    own = [route for route in plan.routes if route.vehicle == vehicle]
+    most_legs = _LEGS_DRAWN if situation.known.clock.running else _LEGS_BEFORE_START
+    shown_alone = [route for route in plan.routes if route.vehicle == vehicle]
     return {
-        "routes": routes_data(situation.region, plan, most),
+        "routes": routes_data(situation.region, plan, most_legs),
         "comes": [
             (row.village, row.next_truck, row.truck_due, times(row.truck_due))
             for row in _waiting(present, plan)
             if row.truck_due is not None
         ],
-        "alone": next(iter(routes_data(situation.region, Plan(tuple(own)))), None),
-        "stops": [stop for route in own for stop in _stops(present, route)],
+        "alone": next(iter(routes_data(situation.region, Plan(tuple(shown_alone)))), None),
+        "stops": [stop for route in shown_alone for stop in _stops(present, route)],
     }
 
 

@@ -31,7 +31,10 @@ JOBS = {
 
 
 def oldest_versions() -> list[str]:
-    """A line with a marker only narrows another, for one platform."""
+    """Return a pin for each dependency, at its lower bound in pyproject.toml.
+
+    A line with a marker needs no bound, since it only narrows another line for one platform.
+    """
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     pins = []
     for line in project["dependencies"]:
@@ -43,6 +46,7 @@ def oldest_versions() -> list[str]:
 
 
 def constraints() -> Path:
+    """Return pip's file of constraints: the oldest versions, where they have wheels."""
     if sys.version_info[:2] != (3, 11) or platform.machine() != "x86_64":
         print("NOT the oldest versions: some have wheels only for Python 3.11 on x86_64.")
         return ROOT / "constraints.txt"
@@ -51,7 +55,10 @@ def constraints() -> Path:
 
 
 def documented(heading: str) -> list[list[str]]:
-    """The commands of the first block under a heading, with this Python and this checkout."""
+    """Return the commands of the first block under this heading of docs/install.md.
+
+    They are changed to use this Python and this checkout.
+    """
     section = (ROOT / "docs/install.md").read_text("utf-8").split(f"# {heading}\n")[1]
     ours = {"python3": sys.executable, ".": str(ROOT)}
     lines = re.findall(r"^\$ (.*)", section.split("```")[1], re.MULTILINE)
@@ -60,6 +67,7 @@ def documented(heading: str) -> list[list[str]]:
 
 @contextmanager
 def step(name: str) -> Iterator[None]:
+    """Print the processor time that the child processes took, once the step has passed."""
     before = os.times()
     yield
     user, system = (os.times()[n] - before[n] for n in (2, 3))  # of the children
@@ -67,12 +75,14 @@ def step(name: str) -> Iterator[None]:
 
 
 def run(words: list[str], env: dict[str, str]) -> None:
+    """Run a command, and exit with its output if it fails."""
     done = subprocess.run(words, env=env, capture_output=True, text=True, errors="replace")
     if done.returncode:
         sys.exit(f"USB stick: `{shlex.join(words)}` failed:\n{done.stdout}{done.stderr}")
 
 
 def check_server(env: dict[str, str]) -> None:
+    """Start the installed server, and exit unless it serves a page with a map."""
     command = [OUTRIDER, "serve", "--port", "0", "--no-browser"]
     with subprocess.Popen(command, env=env, stderr=subprocess.PIPE, text=True) as server:
         try:
@@ -89,6 +99,7 @@ def check_server(env: dict[str, str]) -> None:
 
 
 def main() -> None:
+    """Fill the stick, install from it, and run each job, all in the working folder."""
     online = {
         name: value
         for name, value in os.environ.items()

@@ -13,6 +13,7 @@ class Nearest:
     needs = ("truck",)
 
     def decide(self, state: State, solver: Solver) -> Orders:
+        """Return the next stop of each idle vehicle, by its number. One with no work gets none."""
         orders = {}
         for vehicle in state.vehicles:
             if not vehicle.idle:

@@ -58,5 +58,6 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
             assert anchor in [
-                own.lower().replace(" ", "-").replace("`", "").replace("'", "") for own in headings
+                heading.lower().replace(" ", "-").replace("`", "").replace("'", "")
+                for heading in headings
             ], anchor

@@ -1,4 +1,4 @@
-"""What is compiled ahead is what a run then needs. Each is seen in a process of its own."""
+"""Checks that what is compiled ahead is what a run then needs, each time in a fresh process."""
 
 import subprocess
 import sys
@@ -16,7 +16,7 @@ KernelCache.load_overload = noting
 
 
 def kernels_needed(first, then):
-    """The names of those that `first` compiles or loads, and of those that are left for `then`."""
+    """Return the kernels that the code `first` compiles or loads, and those left for `then`."""
     code = f"{_NOTING}\n{first}\nprint(*asked)\nasked.clear()\n{then}\nprint(*asked)"
     lines = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
     return [set(line.split()) for line in lines]

@@ -21,7 +21,7 @@ STORED = DATA / "version-1"
 
 
 def assert_holds(present, frozen):
-    """Later releases may add keys."""
+    """Assert that a status holds all that the frozen one does. Later releases may add keys."""
     orders = zip(present["orders"], frozen["orders"], strict=True)
     assert [{key: new[key] for key in old} for new, old in orders] == frozen["orders"]
     assert {key: present[key] for key in frozen} == frozen | {"orders": present["orders"]}
@@ -84,7 +84,9 @@ def test_a_mission_of_version_2_opens_whole_and_goes_on(tmp_path, monkeypatch):
     monkeypatch.setattr("time.time", lambda: now)
     frozen = json.loads((DATA / "version-2/mission-status.json").read_text(encoding="utf-8"))
     # The words of an order are made anew at each reading, and may improve.
-    frozen["orders"] = [{k: v for k, v in own.items() if k != "text"} for own in frozen["orders"]]
+    frozen["orders"] = [
+        {k: v for k, v in order.items() if k != "text"} for order in frozen["orders"]
+    ]
     assert_holds(mission.status().to_dict(), frozen)
     assert len({entry["kind"] for entry in mission.log()}) == 21
     mission.export(tmp_path / "orders")

@@ -1,4 +1,4 @@
-"""What Windows and Macs do differently, imitated."""
+"""Imitates what Windows and Macs do differently, and checks that Outrider copes."""
 
 import errno
 import os
@@ -68,13 +68,13 @@ def test_a_call_sign_that_changes_case_keeps_its_file(tmp_path, monkeypatch):
     replace = os.replace
 
     def ignoring_case(draft, path):
-        same = (own for own in tmp_path.iterdir() if own.name.lower() == path.name.lower())
+        same = (file for file in tmp_path.iterdir() if file.name.lower() == path.name.lower())
         replace(draft, next(same, path))
 
     monkeypatch.setattr(os, "replace", ignoring_case)
     write_crew_files(tmp_path, {"truck-1--ALPHA.gpx": "old"})
     write_crew_files(tmp_path, {"truck-1--Alpha.gpx": "new"})
-    assert [own.read_text() for own in tmp_path.iterdir()] == ["new"]
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["new"]
 
 
 @pytest.mark.parametrize(
@@ -94,7 +94,7 @@ def test_a_copy_has_a_name_that_windows_allows(given, safe):
 
 @pytest.fixture
 def home(tmp_path, monkeypatch):
-    """A user's folder, with the temporary one in it, which libosmium cannot open."""
+    """Return a user's folder whose name libosmium cannot open. The temporary folder lies in it."""
     folder = tmp_path / "Çağrı"
     (folder / "Temp").mkdir(parents=True)
     (tmp_path / "Public").mkdir()
@@ -136,7 +136,7 @@ def test_a_zip_file_is_not_blamed_for_a_full_disk(tmp_path, monkeypatch):
 
 
 def test_ctrl_c_is_heard_while_the_main_thread_waits_for_the_searches():
-    """A signal that another thread gets wakes the main one no more than Windows' does."""
+    """A signal sent to another thread does not wake the main one, just as Ctrl-C on Windows."""
 
     def search(stop):
         waiting.wait()

@@ -163,17 +163,17 @@ def test_help_loads_no_heavy_library():
 
 def commands_under(command):
     yield command
-    for own in getattr(command, "commands", {}).values():
-        yield from commands_under(own)
+    for subcommand in getattr(command, "commands", {}).values():
+        yield from commands_under(subcommand)
 
 
 def test_help_explains_everything_in_short_panels():
     for command in commands_under(typer.main.get_command(app)):
-        assert command.help and all(own.help for own in command.params), command.name
-        sizes = Counter(own.rich_help_panel for own in command.params)
+        assert command.help and all(parameter.help for parameter in command.params), command.name
+        sizes = Counter(parameter.rich_help_panel for parameter in command.params)
         assert max(sizes.values(), default=0) <= 10, command.name
     said = run("plan", "--help").stdout
-    panels = [said.index(own) for own in ("Depot and fleet", "Roads", "Flight plans", "Solver")]
+    panels = [said.index(title) for title in ("Depot and fleet", "Roads", "Flight plans", "Solver")]
     assert panels == sorted(panels)
 
 

@@ -25,6 +25,6 @@ def test_a_file_from_the_field(name, tmp_path, monkeypatch):
         makespan = result["makespan"]
         assert makespan == pytest.approx(case.get("makespan", makespan), rel=0.01)
         assert makespan <= case.get("at_most", makespan)
-        assert [own["name"] for own in result.get("skipped", ())] == case.get("skipped", [])
+        assert [village["name"] for village in result.get("skipped", ())] == case.get("skipped", [])
         nodes = [visit["node"] for route in result["routes"] for visit in route["visits"]]
         assert case.get("visits", nodes[0]) in nodes

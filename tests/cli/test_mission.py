@@ -37,7 +37,10 @@ def test_each_entry_has_a_command_whose_options_are_the_arguments_of_its_method(
     others = {"start", "log", "routes", "export", "region", "import_reports"}
     methods = {name for name in vars(Mission) if name[0] != "_"} - others
     for name in methods:
-        options = {own.name for own in commands[name.replace("_", "-")].params} - {"path", "json"}
+        options = {parameter.name for parameter in commands[name.replace("_", "-")].params} - {
+            "path",
+            "json",
+        }
         assert {"self", *options} == set(inspect.signature(getattr(Mission, name)).parameters), name
     assert len(methods) > 15
 

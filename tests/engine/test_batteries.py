@@ -21,7 +21,7 @@ CROSS = Problem(
 
 
 class Script:
-    """The drone's orders, decision by decision. The truck sees to the rest."""
+    """A policy that gives the drone these orders, one at each decision. The truck does the rest."""
 
     def __init__(self, *orders, truck=(3,)):
         self.orders, self.truck, self.drones = list(orders), truck, []
@@ -87,7 +87,7 @@ def test_a_village_out_of_range_is_refused():
 
 
 class Erratic:
-    """Trucks do the work. Drones get any orders at all, and new ones in the air."""
+    """A policy whose truck does the work, while drones get random orders, even in the air."""
 
     def __init__(self, seed):
         self.random, self.whims = random.Random(seed), 15

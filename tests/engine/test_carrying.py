@@ -10,7 +10,7 @@ D, A, B, C, V = range(5)
 
 
 class Fixed:
-    """Gives its first orders, and any `later` ones at the decision of that number."""
+    """A policy that gives the truck these stops, and `later` orders by the decision's number."""
 
     def __init__(self, *stops, later=None):
         self.orders, self.states = {0: {0: stops}} | (later or {}), []
@@ -33,7 +33,7 @@ def test_the_truck_waits_for_its_drone_and_takes_it_along():
 
 def test_a_drone_flies_a_loop_while_the_truck_unloads_and_is_swapped_before_the_next():
     truck, drone = play(Fixed(A, Sortie(1, [V], A), Sortie(1, [C], B), B, D), "a", LONGER).routes
-    assert [(own.takeoff, own.landing) for own in drone.sorties] == [(1, 3), (3.25, 6.25)]
+    assert [(sortie.takeoff, sortie.landing) for sortie in drone.sorties] == [(1, 3), (3.25, 6.25)]
     assert truck.visits[1] == ("a", 1, 3.25)
 
 
@@ -45,7 +45,7 @@ def test_a_swap_is_made_on_the_road():
 
 
 def test_a_drone_takes_off_only_when_its_battery_will_last_until_the_truck_comes():
-    slow = replace(VALLEY, places=tuple(replace(own, service=5) for own in VALLEY.places))
+    slow = replace(VALLEY, places=tuple(replace(place, service=5) for place in VALLEY.places))
     (sortie,) = play(Fixed(A, Sortie(1, [V], B), B, C, D), "a", slow).routes[1].sorties
     assert (sortie.takeoff, sortie.landing) == (4.5, 7)
 

@@ -65,7 +65,8 @@ def test_a_solver_made_from_the_shown_settings_gives_the_same_tours():
 
     scenario, options = random_problem(0, 120).with_damage([]), {"seed": 5, "effort": 0.005}
     ends = {
-        outrider.simulate(scenario, own, **options).makespan for own in (TruckOnly, Independent)
+        outrider.simulate(scenario, policy, **options).makespan
+        for policy in (TruckOnly, Independent)
     }
     assert ends == {outrider.solve(scenario, drones=0, **options).makespan}
     assert ends != {outrider.solve(scenario, drones=0, **options | {"seed": 6}).makespan}

@@ -69,7 +69,7 @@ BRAVO = [("store", 0, 0, 0), ("b", 1, 1, 0), ("store", 2, 2, 0)]
 def load_faults(alpha=None, bravo=None, damaged="ab", name="Bravo"):
     def route(name, visits, changes):
         changed = ((changes or {}).get(n, visit) for n, visit in enumerate(visits))
-        return Route(name, "truck", tuple(Visit(*own, delivered=aid) for *own, aid in changed))
+        return Route(name, "truck", tuple(Visit(*stay, delivered=aid) for *stay, aid in changed))
 
     plan = Plan((route("Alpha", ALPHA, alpha), route(name, BRAVO, bravo)))
     return " ".join(check(LOADED.with_damage(damaged), plan))

@@ -19,7 +19,7 @@ def drone_for(points, endurance, reserve=20, look=0.0):
 
 
 def flown(points, look, slowness, rule):
-    """How long the drone is in the air, and how many villages it sees."""
+    """Return how long the drone is in the air, and how many villages it sees."""
     time, here = 0.0, points[0]
     for number, there in enumerate(points[1:], start=1):
         flight = slowness * math.dist(here, there)

@@ -1,4 +1,4 @@
-"""Each move's predicted change of cost, against the plan rolled out anew."""
+"""Checks each move's predicted change of cost against the plan rolled out anew."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ from tests.support.loads import loaded_problem
 
 
 def first_decision(shape, seed, loads):
-    """With a loose promise, so that many moves are allowed."""
+    """Return a lookahead, a plan and their problem. The promise is loose, to allow many moves."""
     if loads:
         problem = loaded_problem(seed, 9, shape, trucks=2, drones=2)
     else:

@@ -44,7 +44,7 @@ def test_the_promise_holds_where_just_the_scouted_villages_are_damaged(seed):
     for _ in range(3):
         plan = run(scenario := Scenario(problem, damaged), Adaptive(), solver)
         assert plan.makespan <= run(scenario, TruckOnly(), solver).makespan * SLACK
-        flown = [v for route in plan.routes for own in route.sorties for v in own.villages]
+        flown = [v for route in plan.routes for sortie in route.sorties for v in sortie.villages]
         assert flown
         damaged |= {problem.index[village] for village in flown[len(damaged) :]}
 
@@ -79,9 +79,9 @@ def test_no_decision_depends_on_unseen_damage(seed):
         return made
 
     made = decisions(scenario.damaged)
-    blind = [own for own in made if own[0] & scenario.problem.villages]
+    blind = [decision for decision in made if decision[0] & scenario.problem.villages]
     hidden = blind[len(blind) // 2][0] & scenario.problem.villages
-    same = [own for own in made if hidden <= own[0]]
+    same = [decision for decision in made if hidden <= decision[0]]
     assert decisions(scenario.damaged ^ hidden)[: len(same)] == same
 
 
@@ -100,20 +100,23 @@ def test_each_move_is_priced_as_the_whole_plan_would_be(seed):
 
 
 def carried(problem, service=0.0):
-    places = tuple(replace(own, service=service) for own in problem.places)
+    places = tuple(replace(place, service=service) for place in problem.places)
     return outrider.read(replace(problem, places=places), carried=True).problem
 
 
 def test_a_drone_goes_up_the_side_valley():
     problem = VALLEY.with_fleet(replace(VALLEY.fleet, alpha=3))
-    intact, damaged = (outrider.compare(problem.with_damage(own)) for own in ("", "v"))
+    intact, damaged = (outrider.compare(problem.with_damage(villages)) for villages in ("", "v"))
     assert "v" not in [visit.node for visit in intact["adaptive"].routes[0].visits]
     assert intact["adaptive"].makespan <= 6 and intact["truck-only"].makespan == 11
     assert damaged["adaptive"].drone_impact <= 1
 
 
 def least_makespan(scenario):
-    """One truck and its drone, with no swap time: every order, and every way to share it out."""
+    """Return the optimum for one truck and its drone, with no swap time, by brute force.
+
+    It tries every order of the villages, and every way to share them between the two.
+    """
     problem, best = scenario.problem, math.inf
     times, alpha, endurance = problem.network.times, problem.fleet.alpha, problem.fleet.endurance
     for order in permutations(problem.villages):
@@ -155,7 +158,7 @@ def test_the_bound_knows_that_a_truck_must_come_within_reach():
 
 def test_policies_that_fly_from_a_base_say_so():
     result = outrider.compare(VALLEY.with_damage("b"), **QUICK)
-    assert [own.policy for own in result.policies] == ["truck-only", "adaptive"]
+    assert [outcome.policy for outcome in result.policies] == ["truck-only", "adaptive"]
     assert set(result.left_out) == {"optimistic", "regretless", "efhs", "efha"}
     with pytest.raises(outrider.InputError, match=r"regretless cannot run.*carried ones \(Kite\)"):
         outrider.simulate(VALLEY.with_damage("b"), "regretless")

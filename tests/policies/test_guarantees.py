@@ -37,7 +37,10 @@ def test_every_policy_keeps_the_papers_bounds(scenario):
 
 
 def assert_never_slower(scenario, **options):
-    """`compare` itself fails if a run beats the lower bound."""
+    """Assert that every run is valid, and that the promise to be no slower than truck-only holds.
+
+    `compare` itself fails if a run beats the lower bound.
+    """
     result = outrider.compare(scenario, **options)
     for run in result.policies:
         assert outrider.check(scenario, run) == [], run.policy
@@ -65,14 +68,14 @@ def test_never_slower_than_trucks_alone_under_a_time_limit():
 def test_no_policy_sees_the_future(scenario, policy, data):
     village = data.draw(st.sampled_from(sorted(scenario.problem.villages)))
     twin = Scenario(scenario.problem, scenario.damaged ^ {village})
-    runs = [outrider.simulate(own, policy, effort=0.2) for own in (scenario, twin)]
+    runs = [outrider.simulate(variant, policy, effort=0.2) for variant in (scenario, twin)]
     name = scenario.problem.ids[village]
     reached = min(
         visit.arrive for route in runs[0].routes for visit in route.visits if visit.node == name
     )
 
     def begun(run):
-        """Every leg that starts before then, with its end, which is decided at its start."""
+        """Return the legs begun before the village is reached. Each one's end is fixed by then."""
         legs = [
             (r.vehicle, a.depart, b.node)
             for r in run.routes

@@ -23,7 +23,7 @@ seeds = st.integers(0, 10**6)
 
 
 def subsets(villages):
-    return (own for size in range(len(villages) + 1) for own in combinations(villages, size))
+    return (subset for size in range(len(villages) + 1) for subset in combinations(villages, size))
 
 
 @given(seeds)
@@ -68,7 +68,7 @@ def test_truck_only_keeps_to_its_tour_and_fetches_a_load_when_it_must(demands, r
 
 
 class Witness(TruckOnly):
-    """Notes what the guard would work out of truck-only's own run."""
+    """Plays truck-only, and notes at each decision the ends that the load guard would work out."""
 
     def __init__(self):
         self.ends = []
@@ -79,8 +79,8 @@ class Witness(TruckOnly):
         trucks = vehicle_types(state.problem)
         self.ends.append(
             [
-                a_priori.earliest_end(state, own, a_priori.known_part(state, own, tour))
-                for own, tour in zip(trucks, self.tours, strict=True)
+                a_priori.earliest_end(state, truck, a_priori.known_part(state, truck, tour))
+                for truck, tour in zip(trucks, self.tours, strict=True)
             ]
         )
         return super().decide(state, solver)
@@ -101,8 +101,8 @@ def test_truck_only_depends_on_nothing_about_the_drones():
         replace(problem.fleet, drones=0, vehicles=problem.fleet.vehicles[:2])
     )
     runs = [
-        outrider.simulate(own.sample_damage(0.5), "truck-only", effort=0.02)
-        for own in (problem, alone)
+        outrider.simulate(variant.sample_damage(0.5), "truck-only", effort=0.02)
+        for variant in (problem, alone)
     ]
     assert runs[0].routes[:2] == runs[1].routes
 

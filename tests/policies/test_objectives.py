@@ -1,4 +1,4 @@
-"""`adaptive` under waiting and last-delivery, and its ties under last-return."""
+"""Tests `adaptive` under waiting and last-delivery, and how it breaks ties under last-return."""
 
 from statistics import fmean
 
@@ -59,7 +59,8 @@ def test_last_return_and_the_other_objectives_each_win_at_their_own_measure(flee
     ]
     runs = {
         objective: [
-            outrider.simulate(own, objective=objective, effort=0.3, threads=1) for own in scenarios
+            outrider.simulate(scenario, objective=objective, effort=0.3, threads=1)
+            for scenario in scenarios
         ]
         for objective in OBJECTIVES
     }
@@ -82,7 +83,7 @@ def test_the_same_seed_gives_the_same_run(objective):
 
 
 def test_a_drone_looks_where_a_report_can_spare_the_truck_a_detour():
-    """It does not go to the nearest village, nor to the city, where the truck will go anyway."""
+    """The drone skips the nearest village, and also the city, where the truck will go anyway."""
     problem = region(
         Fleet(1, 1, 4),
         Place("first", 4, 0, damage_probability=0.99, people=1000),
@@ -112,7 +113,7 @@ def test_known_damage_is_not_put_off_for_being_small_and_remote(monkeypatch):
 
 
 def earthquake(seed, centre):
-    """Damage around (0.8, 0.8), and estimates around this centre."""
+    """Return a scenario with damage around (0.8, 0.8), and estimates of it around `centre`."""
     random = np.random.default_rng(seed)
     points = random.random((50, 2))
     chances = [np.exp(-((np.hypot(*(points - at).T) / 0.25) ** 2)) for at in (0.8, centre or 0)]
@@ -133,7 +134,7 @@ def test_a_right_prior_helps_much_and_a_wrong_one_harms_little():
 
 
 def ring(fleet, villages=12):
-    """Through the depot, so that both directions of the tour end equally soon."""
+    """Return villages on a ring through the depot, so that a tour takes as long either way."""
     angles = 2 * np.pi * np.arange(1, villages + 1) / (villages + 1)
     places = (Place(str(n), 10 - 10 * np.cos(a), 10 * np.sin(a)) for n, a in enumerate(angles, 1))
     return region(fleet, *places, objective="last-return")
@@ -164,7 +165,7 @@ def test_ties_shorten_the_waits_and_not_at_the_cost_of_the_end(monkeypatch):
     ]
 
     def means():
-        runs = [outrider.simulate(own, effort=0.3, threads=1) for own in scenarios]
+        runs = [outrider.simulate(scenario, effort=0.3, threads=1) for scenario in scenarios]
         return fmean(run.makespan for run in runs), fmean(run.mean_wait for run in runs)
 
     end, wait = means()

@@ -20,8 +20,8 @@ def test_it_depends_on_nothing_about_the_drones(shape):
         replace(problem, drone_network=random_problem(4, 60).network, fleet=Fleet(3, 1, 1, 0.9)),
     ]
     runs = {
-        outrider.simulate(own.sample_damage(0.3), "truck-only", effort=0.02).routes[:3]
-        for own in variants
+        outrider.simulate(variant.sample_damage(0.3), "truck-only", effort=0.02).routes[:3]
+        for variant in variants
     }
     assert len(runs) == 1
 

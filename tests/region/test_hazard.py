@@ -36,7 +36,7 @@ def at_intensities(*levels):
 
 
 def grid(fields=("LON", "LAT", "PGA", "MMI"), lons=(10, 10.3, 10.6), top=9):
-    """The intensity falls by 1 with each 0.1° to the east."""
+    """Return a ShakeMap grid as XML, in which the intensity falls by 1 with each 0.1° east."""
     rows = [
         {"LON": lon, "LAT": lat, "PGA": 55, "MMI": top - 3 * n}
         for lat in (46.2, 45.9)
@@ -54,8 +54,12 @@ def grid(fields=("LON", "LAT", "PGA", "MMI"), lons=(10, 10.3, 10.6), top=9):
 
 def geojson(*shapes):
     features = [
-        {"type": "Feature", "properties": own, "geometry": {"type": kind, "coordinates": points}}
-        for kind, points, own in shapes
+        {
+            "type": "Feature",
+            "properties": properties,
+            "geometry": {"type": kind, "coordinates": points},
+        }
+        for kind, points, properties in shapes
     ]
     return json.dumps({"type": "FeatureCollection", "features": features})
 
@@ -103,8 +107,8 @@ def test_a_faulty_epicentre(chances, options, message):
 def test_a_villages_own_probability_comes_first(chances):
     villages = "name,lat,lon,probability\nd,46,10,\na,46,10.1,0.01\nb,46,10.1,"
     with pytest.warns(InputWarning, match="'a'.* is the file's"):
-        own, estimated = chances(epicentre="46,10.1", magnitude=7, villages=villages)
-    assert own == 0.01 and estimated > 0.5
+        given, estimated = chances(epicentre="46,10.1", magnitude=7, villages=villages)
+    assert given == 0.01 and estimated > 0.5
 
 
 @pytest.mark.parametrize(
@@ -184,7 +188,7 @@ def test_an_area_may_give_its_own_probability(chances):
 )
 def test_bands_as_people_label_them(chances, name, key, levels):
     rings = box(10.05, 10.25), box(9, 11)
-    bands = (("Polygon", [ring], {key: own}) for ring, own in zip(rings, levels, strict=True))
+    bands = (("Polygon", [ring], {key: level}) for ring, level in zip(rings, levels, strict=True))
     assert chances(name, geojson(*bands)) == at_intensities(9, 9, 4, 4, 4)
 
 
@@ -262,6 +266,6 @@ def test_norcias_shakemap_ranks_the_damaged_villages_first():
             hazard=shared("hazard/norcia2016_cont_mmi.json"),
             drone_endurance=35,
         )
-    own = np.array([place.damage_probability or 0 for place in region.problem.places])
-    intact = own[list(region.problem.villages - region.damaged)]
-    assert (own[list(region.damaged), None] > intact).mean() > 0.85
+    estimates = np.array([place.damage_probability or 0 for place in region.problem.places])
+    intact = estimates[list(region.problem.villages - region.damaged)]
+    assert (estimates[list(region.damaged), None] > intact).mean() > 0.85

@@ -78,7 +78,9 @@ def test_the_report_shows_trips_depots_and_the_aid_to_expect(leyte, page):
     region, plan, out = leyte
     page.goto((out / "report.html").as_uri())
     trips = sum(
-        visit.node == own.visits[0].node for own in plan.routes[:2] for visit in own.visits[1:]
+        visit.node == route.visits[0].node
+        for route in plan.routes[:2]
+        for visit in route.visits[1:]
     )
     total = page.locator("#trips tr").last.locator("td").all_text_contents()
     assert total == ["All", str(trips), "", "", f"{region.problem.demand.sum():.0f}"]

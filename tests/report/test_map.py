@@ -96,7 +96,7 @@ def test_a_hill_is_shaded_where_it_stands_and_to_its_south_east(read_text):
 def test_the_vehicles_colours_stay_apart(sight):
     script = (ROOT / "src/outrider/report/assets/routes.js").read_text()
     colours = re.findall(r"#(\w{6})", re.search("COLOURS = .*", script)[0])
-    rgb = np.array([list(bytes.fromhex(own)) for own in colours]) / 255
+    rgb = np.array([list(bytes.fromhex(colour)) for colour in colours]) / 255
     linear = np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92)
     seen = np.clip(linear @ np.transpose(COLOUR_BLINDNESS[sight]), 0, 1)
     xyz = seen @ np.transpose([[0.434, 0.376, 0.19], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]])
@@ -109,7 +109,8 @@ def test_the_vehicles_colours_stay_apart(sight):
 def test_three_damaged_places_stand_out_among_379_on_a_phone(read_text, tmp_path, page):
     spots = np.random.default_rng(0).random((379, 2)) / 4 + (42, 13)
     damaged = (
-        np.hypot(*(spots - own).T).argmin() for own in [(42.05, 13.05), (42.1, 13.2), (42.2, 13.1)]
+        np.hypot(*(spots - position).T).argmin()
+        for position in [(42.05, 13.05), (42.1, 13.2), (42.2, 13.1)]
     )
     names = dict(zip(damaged, ("Amatrice", "Núrsia", "Visso"), strict=True))
     rows = [f"{names.get(n, f'P{n}')},{lat},{lon}" for n, (lat, lon) in enumerate(spots)]

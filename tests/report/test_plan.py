@@ -71,7 +71,7 @@ def test_the_gpx_is_valid(andorra):
     schema = xmlschema.XMLSchema(shared("formats/gpx-1.1.xsd"))
     assert [schema.is_valid(path) for path in andorra[1].glob("*.gpx")] == [True] * 5
     for path in andorra[1].glob("truck-*.gpx"):
-        assert max(own.get_points_no() for own in gpxpy.parse(path.read_text()).tracks) <= 500
+        assert max(track.get_points_no() for track in gpxpy.parse(path.read_text()).tracks) <= 500
 
 
 def test_a_sortie_has_the_structure_that_qgroundcontrol_saves(andorra):

@@ -25,7 +25,7 @@ def curves(page, folder):
     page.goto((folder / "report.html").as_uri())
     found = page.locator("#reached .curve").all()
     assert page.errors == []
-    return {own.text_content(): own.get_attribute("d") for own in found}
+    return {curve.text_content(): curve.get_attribute("d") for curve in found}
 
 
 def test_each_policy_and_objective_has_a_curve_of_the_people_that_it_reached(villages, page):
@@ -50,8 +50,8 @@ def test_a_plan_shows_what_to_expect_of_each_objective_and_the_chances(villages,
     assert {"adaptive", "adaptive, for waiting"} < set(curves(page, villages.parent))
     assert [row.objective for row in plan.forecast.other_objectives] == ["last-delivery", "waiting"]
     halos = page.evaluate(
-        "Object.values(map.map._layers).map(own => own.options).filter(own => own.radius > 10)"
-        ".map(own => own.fillColor)"
+        "Object.values(map.map._layers).map(layer => layer.options)"
+        ".filter(style => style.radius > 10).map(style => style.fillColor)"
     )
     assert len(set(halos)) == 3 and page.locator(".chances").is_visible()
     assert page.get_by_title("Epicentre").count() == 1

@@ -5,7 +5,7 @@ from outrider import Fleet, Network, Place, Problem
 
 
 def far_cluster(**fleet):
-    """Twelve villages that no drone reaches from the depot."""
+    """Return a problem with twelve villages that no drone reaches from the depot."""
     points = np.vstack([(0, 0), np.random.default_rng(1).random((12, 2)) * 2 + (4, 0)])
     places = tuple(Place(f"p{n}", *point) for n, point in enumerate(points.tolist()))
     return Problem(places, Network.from_points(points), Fleet(1, 1, 5, **fleet))
@@ -26,6 +26,6 @@ def test_the_sorties_of_a_drone_with_a_base_are_listed_too():
     routes = outrider.solve(far_cluster(endurance=2.4, swap_time=0.1)).to_dict()["routes"]
     truck, drone = routes
     assert "sorties" not in truck and drone["carrier"] is None and len(drone["sorties"]) > 1
-    flown = [place for own in drone["sorties"] for place in (*own["villages"], own["to"])]
+    flown = [place for sortie in drone["sorties"] for place in (*sortie["villages"], sortie["to"])]
     assert ["p0", *flown] == [visit["node"] for visit in drone["visits"]]
-    assert all(0 < own["landing"] - own["takeoff"] <= 2.4 for own in drone["sorties"])
+    assert all(0 < sortie["landing"] - sortie["takeoff"] <= 2.4 for sortie in drone["sorties"])

@@ -1,4 +1,4 @@
-"""What a forecast or a study saves must not change what is played."""
+"""The shortcuts that a forecast or a study takes must not change what is played."""
 
 import signal
 import subprocess
@@ -30,7 +30,7 @@ FLEETS = {
 
 def region(kind, nodes, fleet, seed=0):
     problem = outrider.generate(kind, nodes, seed=seed).problem
-    places = tuple(replace(own, service=0.05 * (seed % 2), demand=1) for own in problem.places)
+    places = tuple(replace(place, service=0.05 * (seed % 2), demand=1) for place in problem.places)
     return replace(problem, places=places, fleet=FLEETS[fleet])
 
 
@@ -62,7 +62,7 @@ def test_adaptive_as_forecast_makes_valid_runs_and_keeps_its_promise(fleet, obje
 
 def test_fleets_share_only_the_answers_that_they_have_in_common():
     problem, solver = region("random", 8, "plain"), RegionSolver()
-    slower = tuple(replace(own, service=1) for own in problem.places)
+    slower = tuple(replace(place, service=1) for place in problem.places)
     fleets = Fleet(2, 1), Fleet(2, 2, 3), Fleet(2, 2, 3, 0.7), Fleet(1, 1), Fleet(2, capacity=2)
     for fleet in fleets:
         for kinds in (["truck"] * fleet.trucks, fleet.kinds):

@@ -60,7 +60,9 @@ def test_ratios_are_of_the_objectives_measure(worked_example, objective):
 
 
 def test_the_published_policies_take_no_notice_of_the_objective(worked_example):
-    usual, waiting = (outrider.compare(worked_example, objective=own) for own in (None, "waiting"))
+    usual, waiting = (
+        outrider.compare(worked_example, objective=objective) for objective in (None, "waiting")
+    )
     for name in ("truck-only", "optimistic", "regretless", "efhs", "efha"):
         assert usual[name].routes == waiting[name].routes
 

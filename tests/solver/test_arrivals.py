@@ -24,7 +24,7 @@ OBJECTIVES = pytest.mark.parametrize("objective", ["waiting", "last-delivery"])
 
 
 def random_request(seed, objective, villages, *, all_served=False):
-    """In half of them the trucks are under way, with part of a load."""
+    """Return a random request. For odd seeds the trucks are under way, with part of a load."""
     random = np.random.default_rng([seed, 3])
     trucks, drones = int(random.integers(1, 4)), 0 if all_served else int(random.integers(2))
     problem = loaded_problem(seed, villages, ALL_SHAPES[seed % 5], trucks=trucks, drones=drones)

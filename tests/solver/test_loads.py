@@ -20,7 +20,7 @@ from tests.support.loads import LINE, loaded_problem
 
 @st.composite
 def requests(draw, villages=(3, 6)):
-    """Min-max tours, RDP*, or replanning from anywhere with any load."""
+    """Draw a request for min-max tours, for RDP*, or to replan from anywhere with any load."""
     seed, shape = draw(st.integers(0, 10**6)), draw(st.sampled_from(ALL_SHAPES))
     drones = draw(st.integers(0, 1)) if shape != "matrix" else 0
     problem = loaded_problem(seed, draw(st.integers(*villages)), shape, drones=drones)
@@ -32,11 +32,11 @@ def requests(draw, villages=(3, 6)):
         start._replace(
             node=draw(st.integers(0, len(problem.places) - 1)),
             ready=draw(st.sampled_from([0, 0.3])),
-            load=own.capacity * draw(st.sampled_from([1, 0.5, 1e-3])),
+            load=vehicle.capacity * draw(st.sampled_from([1, 0.5, 1e-3])),
         )
-        if own.delivers
+        if vehicle.delivers
         else start
-        for start, own in zip(request.starts, vehicle_types(problem), strict=True)
+        for start, vehicle in zip(request.starts, vehicle_types(problem), strict=True)
     ]
     return replace(request, starts=tuple(starts))
 
@@ -82,7 +82,7 @@ def test_milp_takes_unlike_vehicles_but_says_that_it_takes_no_loads():
     assert has_loads(problem)
     with pytest.raises(InputError, match="capacit"):
         outrider.solve(problem, method="milp")
-    unlimited = [replace(own, capacity=None) for own in problem.fleet.vehicles]
+    unlimited = [replace(vehicle, capacity=None) for vehicle in problem.fleet.vehicles]
     request = Request.from_depot(problem.with_fleet(Fleet.of(unlimited)))
     assert solve(request, Settings("milp")).makespan == pytest.approx(brute_force(request))
 

@@ -21,14 +21,15 @@ from tests.support.paths import DATA, shared
 
 @st.composite
 def requests(draw, sizes=(2, 6)):
-    """Min-max tours, RDP*, or replanning from anywhere."""
+    """Draw a request for min-max tours, for RDP*, or to replan from anywhere."""
     scenario = draw(scenarios(sizes, ALL_SHAPES, draw(st.booleans()), most=2))
     problem, kind = scenario.problem, draw(st.integers(0, 2))
     if kind < 2:
         return Request.full_information(scenario) if kind else Request.from_depot(problem)
     nodes = st.sampled_from([0, *sorted(problem.villages - problem.beyond_drones)])
     starts = tuple(
-        Start(own, draw(nodes), draw(st.sampled_from([0, 0.3, 2]))) for own in problem.fleet.kinds
+        Start(vehicle_kind, draw(nodes), draw(st.sampled_from([0, 0.3, 2])))
+        for vehicle_kind in problem.fleet.kinds
     )
     return Request(problem, starts, problem.villages - {starts[0].node}, scenario.damaged)
 

@@ -1,4 +1,4 @@
-"""Each move's predicted cost, against the routes timed anew with none of the search's code."""
+"""Checks each move's predicted cost against routes timed anew, with none of the search's code."""
 
 import math
 from dataclasses import replace
@@ -61,7 +61,7 @@ def with_like_trucks(shape, seed):
 
 
 class Run:
-    """A search under way, with two networks, service, limited trips and vehicles that have set out."""
+    """A search under way, with two networks, service, limited trips and vehicles already out."""
 
     def __init__(self, request, seed):
         self.request, self.problem = request, request.problem
@@ -72,31 +72,31 @@ class Run:
         self.annealer._try_k_opt_moves(0, 0.0)
 
     def recomputed(self):
-        """Each trip's duration, each vehicle's finish, and whether all is allowed."""
+        """Return each trip's duration, each vehicle's finish, and whether the plan is allowed."""
         request, places, links = self.request, self.problem.places, self.search.nodes["next"]
         size, finishes = len(request.stops), [start.ready for start in request.starts]
         durations, visited, begun, allowed = [], [], set(), True
         for number, vehicle in enumerate(self.search.trips["vehicle"]):
             start, spare = request.starts[vehicle], vehicle in begun
-            own = plain_vehicle(self.problem, start)
+            specs = plain_vehicle(self.problem, start)
             begun.add(vehicle)
             stops, node = [], links[size + 2 * number]
             while node < size:
                 stops.append(request.stops[node])
                 node = links[node]
             visited += stops
-            path = [own.base if spare else start.node, *stops, own.base]
-            duration = sum(own.times[a][b] for a, b in pairwise(path))
+            path = [specs.base if spare else start.node, *stops, specs.base]
+            duration = sum(specs.times[a][b] for a, b in pairwise(path))
             if start.kind == "truck":
                 served = [places[v] for v in stops if v not in request.intact]
                 duration += sum(place.service for place in served)
-                load = own.capacity if spare else min(own.capacity, start.load)
+                load = specs.capacity if spare else min(specs.capacity, start.load)
                 allowed &= sum(place.demand for place in served) <= load * (1 + 1e-9)
             else:
-                allowed &= duration <= (own.endurance if spare else start.battery) * (1 + 1e-9)
+                allowed &= duration <= (specs.endurance if spare else start.battery) * (1 + 1e-9)
                 allowed &= not any(v in request.for_trucks or places[v].truck_only for v in stops)
             durations.append(duration)
-            finishes[vehicle] += duration + own.turnaround * bool(spare and stops)
+            finishes[vehicle] += duration + specs.turnaround * bool(spare and stops)
         assert sorted(visited) == list(request.stops)
         return durations, finishes, allowed
 
@@ -152,12 +152,12 @@ def test_k_opt(runs, cuts, first_cycle):
 def test_whole_rounds_know_the_energy_and_go_uphill_only_when_warm(runs, temperature):
     rises = falls = 0
     for run in runs:
-        own, energy = run.annealer, run.energy(run.recomputed()[1])
+        annealer, energy = run.annealer, run.energy(run.recomputed()[1])
         for step in range(60):
             if step % 2:
-                own._try_k_opt_moves(1, temperature)
+                annealer._try_k_opt_moves(1, temperature)
             else:
-                ruin_and_recreate(run.search, own._ruin, 1, temperature)
+                ruin_and_recreate(run.search, annealer._ruin, 1, temperature)
             _, finishes, allowed = run.recomputed()
             energy, before = run.energy(finishes), energy
             assert allowed and run.search.control["energy"][0] == pytest.approx(energy)
@@ -167,24 +167,24 @@ def test_whole_rounds_know_the_energy_and_go_uphill_only_when_warm(runs, tempera
 
 @pytest.mark.parametrize("trucks", [1, 4])
 def test_chains_alone_untangle_a_plan_and_never_close_a_subtour(trucks):
-    """With any gain allowed, the first closing that a chain tries is made, so it must be a plan."""
+    """With any gain allowed, a chain makes the first closing that it tries, which must be valid."""
     problem = random_problem(0, 120, Fleet(trucks, 0), "points")
     run = Run(Request.from_depot(problem), 0)
-    own = run.annealer
-    own._lin_kernighan = own._lin_kernighan._replace(chain_share=1.0)
+    annealer = run.annealer
+    annealer._lin_kernighan = annealer._lin_kernighan._replace(chain_share=1.0)
     run.search.control["makespan_weight"], run.search.control["total_weight"] = 0, 1
     most_cuts = 0
     for _ in range(100):
         before = run.search.nodes["next"].copy()
-        own._try_k_opt_moves(1, 1e6)
+        annealer._try_k_opt_moves(1, 1e6)
         _, finishes, _ = run.recomputed()
         assert run.search.vehicles["finish"] == pytest.approx(finishes)
-        tried = own._k_opt.ends["node"][2] != NOWHERE
+        tried = annealer._k_opt.ends["node"][2] != NOWHERE
         assert (run.search.nodes["next"] != before).any() or not tried
-        own._k_opt.ends["node"][2] = NOWHERE
-        most_cuts = max(most_cuts, np.count_nonzero(own._chain.gains))
+        annealer._k_opt.ends["node"][2] = NOWHERE
+        most_cuts = max(most_cuts, np.count_nonzero(annealer._chain.gains))
     tangled = sum(finishes)
-    own._try_k_opt_moves(50_000, 0.0)
+    annealer._try_k_opt_moves(50_000, 0.0)
     assert most_cuts > 10 and sum(run.recomputed()[1]) < 0.9 * tangled
 
 

@@ -29,7 +29,7 @@ policies = ["optimistic", "regretless", "adaptive", "nearest_policy:Nearest"]
 
 @pytest.fixture(scope="module")
 def local(tmp_path_factory):
-    """A study's file, and the folder of a run in one process."""
+    """Return a study's file, and the folder of its results from a run in one process."""
     folder = tmp_path_factory.mktemp("study")
     shutil.copy(ROOT / "examples/nearest_policy.py", folder)
     shutil.copy(ROOT / "examples/worked-example.json", folder / "=worked.json")

@@ -1,4 +1,7 @@
-"""Reads exported flight plans and SRTM tiles, and flies one over the other. It shares no code."""
+"""Reads exported flight plans and SRTM tiles, and flies one over the other.
+
+It shares no code with Outrider, so that it can check it.
+"""
 
 import json
 import math
@@ -15,7 +18,10 @@ CLIMB, DESCENT = 2.5, 1.5
 
 
 class Tile:
-    """Heights by the highest and the lowest of the four around a point. A void is NaN."""
+    """An SRTM tile, which gives the highest and the lowest of the four heights around a point.
+
+    A void is NaN.
+    """
 
     def __init__(self, heights, west, south):
         self.heights = np.where(heights == -32768, np.nan, heights)
@@ -49,20 +55,23 @@ class Point(NamedTuple):
 
 
 class Flown(NamedTuple):
-    """Heights are above sea level, or with no tile as the file has them."""
+    """A flight plan as it is flown. Heights are above sea level, or with no tile as in the file."""
 
     points: list
     ground: float
     return_height: float
 
     def legs(self):
-        """With the metres east and north."""
+        """Yield each leg as its two points, and the metres that it goes east and north."""
         for a, b in pairwise(self.points):
             east = ((b.lon - a.lon + 180) % 360 - 180) * DEGREE_M * math.cos(math.radians(a.lat))
             yield a, b, east, (b.lat - a.lat) * DEGREE_M
 
     def samples(self, aside=0.0):
-        """Longitudes, latitudes and heights, at most 30 m apart, so many metres right of the line."""
+        """Return longitudes, latitudes and heights along the flight, at most 30 m apart.
+
+        They lie `aside` metres to the right of the line that is flown.
+        """
         rows = []
         for a, b, east, north in self.legs():
             length, east_m = math.hypot(east, north), DEGREE_M * math.cos(math.radians(a.lat))
@@ -84,7 +93,7 @@ class Flown(NamedTuple):
 
     def minutes(self):
         up = self.points[0].height - self.ground
-        seconds = up / CLIMB + up / DESCENT + sum(own.pause for own in self.points)
+        seconds = up / CLIMB + up / DESCENT + sum(point.pause for point in self.points)
         for a, b, east, north in self.legs():
             rise = b.height - a.height
             seconds += max(math.hypot(east, north, rise) / b.speed, rise / CLIMB, -rise / DESCENT)
@@ -92,19 +101,19 @@ class Flown(NamedTuple):
 
 
 def flown(path, tile=None):
-    """It takes off from the lowest ground that the tile allows at its first waypoint."""
+    """Read a flight plan. It takes off from the lowest ground in the tile at its first waypoint."""
     points, return_height = (_dji if path.suffix == ".kmz" else _mavlink)(path)
     ground = float(tile.lowest(*points[0][:2])) if tile else 0.0
     if path.suffix == ".kmz":
-        points = [own._replace(height=own.height + ground) for own in points]
+        points = [point._replace(height=point.height + ground) for point in points]
     return Flown(points, ground, return_height)
 
 
 def items_of(path):
-    """Rows of command, frame and the seven parameters."""
+    """Return a MAVLink plan's items, as rows of the command, the frame and seven parameters."""
     if path.suffix == ".plan":
         listed = json.loads(path.read_text())["mission"]["items"]
-        return [[own["command"], own["frame"], *own["params"]] for own in listed]
+        return [[item["command"], item["frame"], *item["params"]] for item in listed]
     rows = [list(map(float, line.split("\t"))) for line in path.read_text().splitlines()[2:]]
     return [[row[3], row[2], *row[4:11]] for row in rows]
 
@@ -128,13 +137,18 @@ def documents_of(path):
 
 def _dji(path):
     wayline, points, speed = documents_of(path)["wpmz/waylines.wpml"], [], None
-    for own in wayline.iterfind(".//{*}Placemark"):
-        lon, lat = map(float, own.findtext(".//{*}coordinates").split(","))
-        height, pause = own.findtext("{*}executeHeight"), own.findtext(".//{*}hoverTime", "0")
+    for placemark in wayline.iterfind(".//{*}Placemark"):
+        lon, lat = map(float, placemark.findtext(".//{*}coordinates").split(","))
+        height, pause = (
+            placemark.findtext("{*}executeHeight"),
+            placemark.findtext(".//{*}hoverTime", "0"),
+        )
         points.append(Point(lon, lat, float(height), speed, float(pause)))
-        speed = float(own.findtext("{*}waypointSpeed"))
+        speed = float(placemark.findtext("{*}waypointSpeed"))
     return points, float(wayline.findtext(".//{*}globalRTHHeight"))
 
 
 def plans_in(folder):
-    return sorted(own for own in folder.iterdir() if own.suffix in (".plan", ".waypoints", ".kmz"))
+    return sorted(
+        path for path in folder.iterdir() if path.suffix in (".plan", ".waypoints", ".kmz")
+    )

@@ -1,4 +1,4 @@
-"""The optimum by trying everything. It shares no code with the solvers."""
+"""Finds the optimum by trying everything. It shares no code with the solvers."""
 
 import math
 from functools import cache
@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 def plain_vehicle(problem, start, passing=False):
     fleet, drone = problem.fleet, start.kind == "drone"
-    row = next((own for own in fleet.vehicles if own.name == start.name), None)
+    row = next((vehicle for vehicle in fleet.vehicles if vehicle.name == start.name), None)
     row = row or SimpleNamespace(base=None, speed=None, capacity=None, endurance=None)
     network = (problem.drone_network if drone else None) or problem.network
     times = (network.times / (row.speed or (fleet.alpha if drone else 1))).tolist()
@@ -26,14 +26,14 @@ def plain_vehicle(problem, start, passing=False):
 
 
 def _finish(request, start, passing):
-    """The function from a set of villages to this vehicle's soonest return."""
-    places, own = request.problem.places, plain_vehicle(request.problem, start, passing)
-    one_trip = own.capacity == own.endurance == math.inf
+    """Return a function that gives this vehicle's soonest return from a set of villages."""
+    places, vehicle = request.problem.places, plain_vehicle(request.problem, start, passing)
+    one_trip = vehicle.capacity == vehicle.endurance == math.inf
 
     @cache
     def shortest(origin, stops):
-        paths = ([origin, *order, own.base] for order in permutations(stops))
-        return min(sum(own.times[a][b] for a, b in pairwise(path)) for path in paths)
+        paths = ([origin, *order, vehicle.base] for order in permutations(stops))
+        return min(sum(vehicle.times[a][b] for a, b in pairwise(path)) for path in paths)
 
     @cache
     def trips(origin, battery, load, stops, first=False):
@@ -45,15 +45,15 @@ def _finish(request, start, passing):
                 if max(time / (battery or 1e-300), aid / (load or 1e-300)) > 1 + 1e-12:
                     continue
                 if rest and not one_trip:
-                    later = trips(own.base, own.endurance, own.capacity, rest)
-                    best = min(best, time + own.turnaround + later)
+                    later = trips(vehicle.base, vehicle.endurance, vehicle.capacity, rest)
+                    best = min(best, time + vehicle.turnaround + later)
                 elif not rest:
                     best = min(best, time)
         return best
 
     @cache
     def finish(stops):
-        load = min(start.load, own.capacity)
+        load = min(start.load, vehicle.capacity)
         time = start.ready + trips(start.node, start.battery, load, stops, first=True)
         if start.kind == "truck":
             return time + sum(places[v].service for v in stops if v not in request.intact)
@@ -64,7 +64,10 @@ def _finish(request, start, passing):
 
 
 def brute_force(request, passing=False):
-    """With `passing`, vehicles may pass any place on their way; else each village is met once."""
+    """Return the least makespan of the request.
+
+    With `passing`, vehicles may pass any place on their way. Otherwise each village is met once.
+    """
     villages = sorted(request.villages)
     finishes = [_finish(request, start, passing) for start in request.starts]
     return min(
@@ -77,17 +80,20 @@ def brute_force(request, passing=False):
 
 
 def _truck_outcomes(request, start, stops):
-    """For each order and each choice of reloads: people times waits, last delivery and return."""
-    places, own = request.problem.places, plain_vehicle(request.problem, start)
-    choices = (False, True) if own.capacity < math.inf else (False,)
+    """Yield the truck's outcome for each order of the stops and each choice of reloads.
+
+    An outcome is the sum of people times waits, the last delivery, and the time of return.
+    """
+    places, truck = request.problem.places, plain_vehicle(request.problem, start)
+    choices = (False, True) if truck.capacity < math.inf else (False,)
     for order, reloads in product(permutations(stops), product(choices, repeat=len(stops))):
-        here, time, load = start.node, start.ready, min(start.load, own.capacity)
+        here, time, load = start.node, start.ready, min(start.load, truck.capacity)
         waited = last = 0.0
         for village, reload in zip(order, reloads, strict=True):
             if reload:
-                time += own.times[here][own.base] + own.turnaround
-                here, load = own.base, own.capacity
-            time, here = time + own.times[here][village], village
+                time += truck.times[here][truck.base] + truck.turnaround
+                here, load = truck.base, truck.capacity
+            time, here = time + truck.times[here][village], village
             if village not in request.intact:
                 people = places[village].people
                 waited += time * (1 if people is None else people)
@@ -96,11 +102,11 @@ def _truck_outcomes(request, start, stops):
                 if load < -1e-9:
                     break
         else:
-            yield waited, last, time + own.times[here][own.base]
+            yield waited, last, time + truck.times[here][truck.base]
 
 
 def brute_force_arrivals(request):
-    """The least value under the request's objective, and the soonest last return that has it."""
+    """Return the least value of the request's objective, and the soonest last return with it."""
     villages, served = sorted(request.villages), request.villages - request.intact
     flights = [_finish(request, start, False) for start in request.starts]
 
@@ -118,14 +124,14 @@ def brute_force_arrivals(request):
             for n in range(len(flights))
         ]
         if all(shares):
-            least = [min(outcome[not waiting] for outcome in own) for own in shares]
+            least = [min(outcome[not waiting] for outcome in share) for share in shares]
             plans.append((sum(least) if waiting else max(least), shares))
     best = min(value for value, _ in plans)
     makespan = min(
-        max(min(o[2] for o in own if waiting or o[1] <= best * (1 + 1e-11)) for own in shares)
+        max(min(o[2] for o in share if waiting or o[1] <= best * (1 + 1e-11)) for share in shares)
         for value, shares in plans
         if value <= best * (1 + 1e-11)
     )
     people = [request.problem.places[v].people for v in served]
-    everybody = sum(1 if own is None else own for own in people) if waiting else 1
+    everybody = sum(1 if count is None else count for count in people) if waiting else 1
     return best / (everybody or 1), makespan

@@ -32,7 +32,10 @@ VALLEY = Problem(
 
 
 def carried_scenario(seed, most_villages=12, objective="last-return"):
-    """On any shape of network; with several depots, and now and then loads and drones with a base."""
+    """Return a random scenario with carried drones and several depots, on any shape of network.
+
+    Some also have loads, or drones with a base.
+    """
     random = np.random.default_rng([seed, 3])
     villages, trucks = int(random.integers(1, most_villages + 1)), int(random.integers(1, 4))
     drones = int(random.integers(1, 4))
@@ -41,10 +44,10 @@ def carried_scenario(seed, most_villages=12, objective="last-return"):
     )
     problem = problem if random.random() < 0.35 else without_loads(problem)
     vehicles = [
-        replace(own, base=None, carrier=f"T{random.integers(trucks)}")
-        if own.name == "D0" or (own.kind == "drone" and random.random() < 0.7)
-        else own
-        for own in problem.fleet.vehicles
+        replace(vehicle, base=None, carrier=f"T{random.integers(trucks)}")
+        if vehicle.name == "D0" or (vehicle.kind == "drone" and random.random() < 0.7)
+        else vehicle
+        for vehicle in problem.fleet.vehicles
     ]
     unit = problem.network.times.mean()
     extras = {name: unit * random.choice([0, 0, 0.03]) for name in ("look_time", "takeoff_time")}
@@ -55,9 +58,9 @@ def carried_scenario(seed, most_villages=12, objective="last-return"):
 
 
 def meeting_faults(document, fleet):
-    """Of a result as `--json` prints it."""
-    routes, faults = {own["vehicle"]: own for own in document["routes"]}, []
-    for drone in (own for own in fleet.vehicles if own.carrier):
+    """Return the faults in the carried drones' sorties, in a result as `--json` prints it."""
+    routes, faults = {route["vehicle"]: route for route in document["routes"]}, []
+    for drone in (vehicle for vehicle in fleet.vehicles if vehicle.carrier):
         sorties, stays = routes[drone.name]["sorties"], routes[drone.carrier]["visits"]
         battery = (drone.endurance or fleet.endurance) * (1 - (fleet.battery_reserve or 0) / 100)
         for sortie in sorties:
@@ -65,8 +68,10 @@ def meeting_faults(document, fleet):
                 (sortie["from"], sortie["takeoff"]),
                 (sortie["to"], sortie["landing"]),
             ):
-                there = (own for own in stays if own["node"] == place)
-                if not any(own["arrive"] - 1e-9 <= time <= own["depart"] + 1e-9 for own in there):
+                there = (stay for stay in stays if stay["node"] == place)
+                if not any(
+                    stay["arrive"] - 1e-9 <= time <= stay["depart"] + 1e-9 for stay in there
+                ):
                     faults.append(f"{drone.carrier} is not at {place} at {time}")
             if sortie["landing"] - sortie["takeoff"] > battery * (1 + 1e-8):
                 faults.append(f"{sortie} outlasts {battery}")

@@ -2,7 +2,7 @@
 
 
 def next_report(status, scenario):
-    """As the arguments of `Mission.report`, or None once everybody is home."""
+    """Return the next report, as arguments of `Mission.report`, or None once everybody is home."""
     due = [order for order in status.orders if order.next is not None]
     if not due:
         return None
@@ -27,12 +27,14 @@ def play(mission, scenario, reports=10_000):
 
 
 def order(status, vehicle):
-    return next(own for own in status.orders if own.vehicle == vehicle)
+    return next(order for order in status.orders if order.vehicle == vehicle)
 
 
 def planned(status, kind="truck"):
-    """Where the vehicles of a kind are to go."""
-    return {stop for own in status.orders if own.kind == kind for stop in (own.next, *own.stops)}
+    """Return the places that the vehicles of this kind are ordered to."""
+    return {
+        stop for order in status.orders if order.kind == kind for stop in (order.next, *order.stops)
+    }
 
 
 def a_point_on(mission, truck, share):
@@ -42,8 +44,8 @@ def a_point_on(mission, truck, share):
 
 
 def longest_leg(status):
-    trucks = [own for own in status.orders if own.kind == "truck" and own.action == "go"]
-    return max(trucks, key=lambda own: own.arrive - own.depart)
+    trucks = [order for order in status.orders if order.kind == "truck" and order.action == "go"]
+    return max(trucks, key=lambda order: order.arrive - order.depart)
 
 
 def alarms(status):
@@ -51,7 +53,7 @@ def alarms(status):
 
 
 def exported(mission):
-    """The files' texts, by name."""
+    """Export the mission, and return the text of each file by its name."""
     folder = mission.path.parent / "exported"
     mission.export(folder)
     return {path.name: path.read_text(encoding="utf-8-sig") for path in folder.iterdir()}

@@ -21,7 +21,7 @@ _GIVEN_UP = 45  # minutes overdue, with no answer
 
 @dataclass(frozen=True)
 class Conditions:
-    legs: tuple[float, float] = (1.0, 1.0)  # how much slower than planned, drawn for each
+    legs: tuple[float, float] = (1.0, 1.0)  # the range of a leg's time, as a multiple of the plan's
     mishaps: float = 0.0  # the chance that a report is late; likewise lost, and repeated
     outage: bool = False
     closures: int = 0
@@ -36,7 +36,11 @@ MESSY = Conditions((0.7, 2), 0.08, True, 2, True, True, crashes=True, exports=Tr
 
 
 class Field:
-    """After `play`, `faults` lists what must never happen, and `outlooks` the expected finishes."""
+    """A mission that is played out with crews in the field.
+
+    After `play`, `faults` lists what happened but never should, and `outlooks` the finish that was
+    expected after each entry.
+    """
 
     def __init__(self, mission, damaged, conditions, seed):
         self.mission, self.conditions, self.random = mission, conditions, random.Random(seed)
@@ -46,7 +50,7 @@ class Field:
             mission.status(),
         )
         self.faults, self.outlooks, self.new_lists = [], [], 0
-        self.reported, self.known_at_order = set(), {}  # closures
+        self.reported, self.known_at_order = set(), {}  # of closed segments
         self._due, self._ties, self._silent, self._entries = [], count(), (0, 0), 0
         self.crews = {}
         for order in self.status.orders:
@@ -56,7 +60,9 @@ class Field:
 
     def _crew(self, order):
         fleet = self.with_road_changes.problem.fleet
-        listed = next((own for own in fleet.vehicles if own.name == order.vehicle), None)
+        listed = next(
+            (vehicle for vehicle in fleet.vehicles if vehicle.name == order.vehicle), None
+        )
         shared = order.vehicle, order.origin, self.with_road_changes, self._slowness, self._say
         if order.kind == "truck":
             return Truck(*shared, (listed and listed.capacity) or fleet.capacity, self._blocked)
@@ -87,12 +93,12 @@ class Field:
             self._at(evening + 480, lambda: self._enter(self.mission.resume, minute=self.now))
 
     def _landslide(self):
-        """On some truck's way, if any is under way. Half of them are phoned in."""
+        """Close a road on some truck's way, or on a random one. Half the closures are phoned in."""
         ground = self.with_road_changes
         ways = [crew.way for crew in self.crews.values() if isinstance(crew, Truck) and crew.way]
         anywhere = ground.way(int(ground.stops[0]), self.random.choice(ground.problem.ids), ())
         steps = self.random.choice([*ways, anywhere])
-        if segments := [own for _, _, own in steps if ground.km[own] > 0.04]:
+        if segments := [stretch for _, _, stretch in steps if ground.km[stretch] > 0.04]:
             ground.closed.add(segment := self.random.choice(segments))
             if self.random.random() < 0.5:
                 self._at(self.now + self.random.uniform(0, 10), lambda: self._close(segment, None))
@@ -126,7 +132,8 @@ class Field:
         def send(heard, **changes):
             def enter():
                 self._enter(
-                    self.mission.report, **report | {name: own() for name, own in changes.items()}
+                    self.mission.report,
+                    **report | {name: get_value() for name, get_value in changes.items()},
                 )
 
             self._at(self._radio_from(heard), enter)
@@ -150,9 +157,10 @@ class Field:
             return
         before, self.status = self.status, method(**given)
         self.outlooks.append((self.now, self.status.expected_finish, self.status.finish_range))
-        others = [own for own in self.status.orders if own.vehicle != given.get("vehicle")]
+        others = [order for order in self.status.orders if order.vehicle != given.get("vehicle")]
         self.new_lists += sum(
-            bool(own.added) and own.number > max(o.number for o in before.orders) for own in others
+            bool(order.added) and order.number > max(o.number for o in before.orders)
+            for order in others
         )
         self._entries += 1
         if self._entries % 40 == 0:
@@ -161,18 +169,18 @@ class Field:
     def _tell(self, name):
         crew, order = (
             self.crews[name],
-            next(own for own in self.status.orders if own.vehicle == name),
+            next(order for order in self.status.orders if order.vehicle == name),
         )
         if isinstance(crew, Truck):
             self.known_at_order[name] = set(self.reported)
             named = {
-                own
-                for own in self.reported
-                if "{:.5f}, {:.5f}".format(*self.with_road_changes.middle(own)) in order.text
+                segment
+                for segment in self.reported
+                if "{:.5f}, {:.5f}".format(*self.with_road_changes.middle(segment)) in order.text
             }
             crew.told |= named
             on_its_leg = (crew.place, crew.target) == (order.origin, order.next) and crew.way
-            ahead = {own for _, _, own in crew.way} & self.reported if on_its_leg else ()
+            ahead = {segment for _, _, segment in crew.way} & self.reported if on_its_leg else ()
             if ahead and crew.order.next == order.next and not (order.turns_back or order.note):
                 self.faults.append(
                     f"{name} was ordered through a known closure at minute {self.now:g}."
@@ -211,13 +219,13 @@ class Field:
                 self._enter(self.mission.lose_vehicle, vehicle=alarm.subject, minute=self.now)
         for base in [alarm.subject for alarm in self.status.alarms if alarm.kind == "no truck"]:
             self._enter(self.mission.add_vehicle, kind="truck", base=base, minute=self.now)
-            order = next(own for own in self.status.orders if own.vehicle not in self.crews)
+            order = next(order for order in self.status.orders if order.vehicle not in self.crews)
             self.crews[order.vehicle], self._unheard[order.vehicle] = self._crew(order), []
             crew = self.crews[order.vehicle]
             crew.load = crew.capacity = order.load or math.inf
 
     def _look_at_everything(self):
-        """The page and the exports, whose tracks must keep clear of the closures."""
+        """Make the console's view and the exports, and check that no track crosses a closure."""
         if not self.conditions.exports:
             return
         json.dumps(shown(self.mission), allow_nan=False)
@@ -225,11 +233,13 @@ class Field:
             self.mission.export(folder)
             routes = Path(folder, "routes.geojson")
             features = json.loads(routes.read_text())["features"] if routes.exists() else []
-        for feature in (own for own in features if own["properties"].get("kind") == "truck"):
+        for feature in (
+            feature for feature in features if feature["properties"].get("kind") == "truck"
+        ):
             line = shapely.LineString(feature["geometry"]["coordinates"])
             if any(
-                line.distance(shapely.Point(self.with_road_changes.middle(own)[::-1])) < 2e-5
-                for own in self.reported
+                line.distance(shapely.Point(self.with_road_changes.middle(segment)[::-1])) < 2e-5
+                for segment in self.reported
             ):
                 self.faults.append(
                     f"The track of {feature['properties']['vehicle']} crosses a closure."
@@ -247,7 +257,11 @@ class Field:
                 if tick % _ROUND == 0:
                     self._call_the_overdue()
             resting = not self._due and all(crew.at_rest for crew in self.crews.values())
-            if resting and self.status.finished and not any(own.next for own in self.status.orders):
+            if (
+                resting
+                and self.status.finished
+                and not any(order.next for order in self.status.orders)
+            ):
                 break
             if self.now > longest:
                 self.faults.append("The mission never ends.")
@@ -264,6 +278,6 @@ class Field:
 
     @property
     def sorties(self):
-        """Each as a share of its battery."""
+        """The length of each sortie that was flown, as a share of its battery."""
         drones = [crew for crew in self.crews.values() if isinstance(crew, Drone)]
         return [length / drone.endurance for drone in drones for length in drone.sorties]

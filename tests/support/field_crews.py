@@ -41,7 +41,10 @@ class Ground:
         self._minutes, self._segments = np.array(list(self._arcs.values())).T
 
     def way(self, point, place, avoiding):
-        """As (next point, minutes, segment), or None."""
+        """Return the quickest way from a point to a place that avoids these segments, or None.
+
+        Each step is the next point, the minutes to it, and the segment.
+        """
         open_ = ~np.isin(self._segments, list(avoiding))
         size = len(self.graph.points)
         links = csr_array(
@@ -67,7 +70,7 @@ class Ground:
 
 
 class Crew:
-    """It keeps to its list until it hears otherwise. `say` takes the arguments of a report."""
+    """A crew that keeps to its list until it hears otherwise. It reports by calling `say`."""
 
     def __init__(self, name, base, ground, slowness, say):
         self.name, self.base, self.with_road_changes, self.slowness, self.say = (
@@ -126,7 +129,7 @@ class Truck(Crew):
     def hear(self, order, now):
         super().hear(order, now)
         if self.target is not None and (
-            not self.way or self.told & {own for _, _, own in self.way}
+            not self.way or self.told & {segment for _, _, segment in self.way}
         ):
             self.set_out(self.target, now)
 
@@ -197,7 +200,10 @@ class Truck(Crew):
 
 
 class Drone(Crew):
-    """`sorties` has the length of each flight. One that `crashes` falls when its battery is empty."""
+    """A drone and its pilot. `sorties` has the minutes of each flight.
+
+    One that `crashes` falls when its battery is empty.
+    """
 
     def __init__(self, name, base, ground, slowness, say, endurance, *, turns_back, crashes):
         super().__init__(name, base, ground, slowness, say)
@@ -213,7 +219,10 @@ class Drone(Crew):
         self.held &= self.takeoff is None
 
     def work(self, now):
-        """No pilot hovers for want of orders, or takes off with no turn-back time."""
+        """Return whether the drone waits on the ground, as it does with no turn-back time.
+
+        One that is in the air flies on or home, since no pilot hovers for want of orders.
+        """
         if self.takeoff is not None and (not self.todo or now < self.not_before - TICK):
             self.todo, self.not_before = self.todo or [self.base], now
         return (
@@ -254,7 +263,7 @@ class Drone(Crew):
 
 
 class CarriedDrone(Drone):
-    """Its pilot rides on the `truck`. It hovers at the meeting place as long as its order allows."""
+    """A drone whose pilot rides on `truck`. It hovers at a meeting as long as its order allows."""
 
     def __init__(self, truck, *shared, **habits):
         super().__init__(*shared, **habits)
@@ -270,7 +279,7 @@ class CarriedDrone(Drone):
         return self.truck.target is None and self.truck.place == self.place
 
     def keeps(self, place):
-        """Whether its truck waits for it there."""
+        """Return whether its truck must wait for it at this place."""
         about_to = self.aboard and self.todo and self.order.origin == place
         return not self.broken and (about_to or (not self.aboard and self.meet == place))
 

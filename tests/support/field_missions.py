@@ -33,7 +33,10 @@ def read_quietly(path, **options):
 
 
 def messy_mission(seed, folder, andorra=None, *, carried=False, conditions=MESSY):
-    """On the demo's roads, or on `andorra`'s villages and roads. The seed also picks what is planned."""
+    """Play a mission on the demo's region, or on `andorra`'s files, and return its `Field`.
+
+    The seed also picks the fleet, the loads, the objective and the policy.
+    """
     folder, draw = Path(folder), random.Random(seed)
     for name, content in plain_demo_files().items():
         (folder / name).write_text(content)

@@ -22,7 +22,7 @@ def position(x, y):
 
 
 def tile_of(height):
-    """`height` takes metres east and north of (X, Y)."""
+    """Return a tile's heights from the function `height` of metres east and north of (X, Y)."""
     steps = np.linspace(0, maps.DEGREE_M, 1201)
     heights = height(steps[None, :] - X, steps[::-1, None] - Y) + np.zeros((1201, 1201))
     return heights.astype(">i2")
@@ -33,7 +33,7 @@ def flat(x, y):
 
 
 def ridge(x, y, height=600):
-    """From north to south, halfway to the village East."""
+    """Return the height of a ridge that runs from north to south, halfway to the village East."""
     return 200 + np.maximum(0, height - np.abs(x - 2000) * 0.6)
 
 
@@ -53,12 +53,14 @@ class Planned(NamedTuple):
 
     @property
     def seen(self):
-        return {v.node for own in self.result.routes if own.kind == "drone" for v in own.visits}
+        return {
+            v.node for route in self.result.routes if route.kind == "drone" for v in route.visits
+        }
 
 
 def files_for(folder, places, height=None, areas=()):
-    """The villages' file, the options, and the tile."""
-    (folder / "v.csv").write_text(maps.table({name: at(*own) for name, own in places.items()}))
+    """Write the input files, and return the villages' path, the options, and the tile or None."""
+    (folder / "v.csv").write_text(maps.table({name: at(*spot) for name, spot in places.items()}))
     options, tile = {"trucks": 1, "drones": 1, "drone_endurance": 60, "effort": 0.05}, None
     if height:
         heights = tile_of(height)
@@ -71,14 +73,16 @@ def files_for(folder, places, height=None, areas=()):
 
 
 def planned(folder, places, height=None, areas=(), **options):
-    """Under `efhs`, so that the drones look at every village that they can."""
+    """Plan over this terrain under `efhs`, so that the drones look at every village they can."""
     villages, usual, tile = files_for(folder, places, height, areas)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = outrider.plan(villages, "efhs", out=folder / "out", samples=0, **usual | options)
     faults = outrider.check(result.problem, result)  # its trucks set out later
-    assert not [own for own in faults if "drone" in own.lower() or "battery" in own]
-    return Planned(result, " ".join(str(own.message) for own in caught), folder / "out", tile)
+    assert not [fault for fault in faults if "drone" in fault.lower() or "battery" in fault]
+    return Planned(
+        result, " ".join(str(warning.message) for warning in caught), folder / "out", tile
+    )
 
 
 def area(x0, y0, x1, y1, **tags):
@@ -86,6 +90,6 @@ def area(x0, y0, x1, y1, **tags):
 
 
 def metres(sortie):
-    """Of its samples, from (X, Y)."""
+    """Return the sortie's samples as metres east and north of (X, Y)."""
     lon, lat, _ = sortie.samples()
     return (lon - 20) * maps.DEGREE_M - X, lat * maps.DEGREE_M - Y

@@ -37,7 +37,10 @@ def random_network(shape, size, random):
 
 
 def random_problem(seed, size, fleet=Fleet(), shape="points", extras=False):  # noqa: B008
-    """`extras` adds service times, truck-only villages, drones' own times, endurance and priors."""
+    """Return a random problem with `size` places on a network of this shape.
+
+    `extras` adds service times, truck-only villages, drones' own times, endurance and priors.
+    """
     random = np.random.default_rng(seed)
     network = random_network(shape, size, random)
     if not extras:

@@ -1,4 +1,4 @@
-"""Random problems with loads, several depots and vehicles that differ, and what must hold on them."""
+"""Random problems with loads, several depots and unlike vehicles, and what must hold on them."""
 
 from dataclasses import replace
 
@@ -19,7 +19,10 @@ LINE = Problem(
 
 
 def loaded_problem(seed, villages, shape="points", *, trucks=None, drones=None, parts=False):
-    """Two depots, and perhaps a drone's field. With `parts`, a demand may exceed every truck."""
+    """Return a random problem with loads, two depots, and perhaps a third base for drones.
+
+    With `parts`, a village's demand may exceed what any truck holds.
+    """
     random = np.random.default_rng(seed)
     trucks = trucks or int(random.integers(2, 4))
     drones = int(random.integers(3)) if drones is None else drones
@@ -65,7 +68,7 @@ def loaded_problem(seed, villages, shape="points", *, trucks=None, drones=None, 
 
 
 def loaded_scenario(seed, most_villages=10):
-    """One in five has no loads, and so only vehicles that differ."""
+    """Return a random scenario. One in five has no loads, and so only vehicles that differ."""
     random = np.random.default_rng([seed, 1])
     villages, shape = int(random.integers(1, most_villages + 1)), ALL_SHAPES[seed % 5]
     problem = loaded_problem(seed, villages, shape, trucks=int(random.integers(1, 4)), parts=True)
@@ -75,7 +78,10 @@ def loaded_scenario(seed, most_villages=10):
 
 
 def faults(scenario, **options):
-    """`compare` itself fails on a plan that the checker rejects, or a run below the bound."""
+    """Return a line for each policy that breaks its promise to end no later than truck-only.
+
+    `compare` itself fails on a plan that the checker rejects, or on a run below the bound.
+    """
     result = outrider.compare(scenario, **{"effort": 0.1, "threads": 1} | options)
     alone = result["truck-only"].makespan
     return [
@@ -86,7 +92,10 @@ def faults(scenario, **options):
 
 
 def with_people(problem, objective, seed):
-    """Villages of very different sizes, some with nobody; or for every third seed, all alike."""
+    """Return the problem under this objective, with villages of very different sizes.
+
+    Some have nobody in them. For every third seed the villages are left as they are.
+    """
     random = np.random.default_rng([seed, 2])
     sizes = random.choice([0, 1, 7, 40, 40, 900], len(problem.places)).tolist()
     places = (replace(p, people=n) for p, n in zip(problem.places, sizes, strict=True))

@@ -52,8 +52,8 @@ def table(places):
 
 def zipped(path, *members):
     with zipfile.ZipFile(path, "w") as archive:
-        for own in members:
-            archive.write(own, f"some/delivery/{own.name}")
+        for member in members:
+            archive.write(member, f"some/delivery/{member.name}")
     return path
 
 
@@ -62,7 +62,7 @@ class Read(NamedTuple):
     said: str
 
     def km(self, village="East"):
-        """There and back."""
+        """Return the kilometres from the depot to the village, and those of the way back."""
         times, place = self.region.problem.network.times, self.region.problem.index[village]
         return round(times.item(0, place), 2), round(times.item(place, 0), 2)
 
@@ -75,11 +75,11 @@ def read(path, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         region = outrider.read(path, **options)
-    return Read(region, " ".join(str(own.message) for own in caught))
+    return Read(region, " ".join(str(warning.message) for warning in caught))
 
 
 def on_map(folder, roads, closed=None, places=ENDS, **options):
-    """`roads` and `closed` are lists of features, or paths."""
+    """Read a region of these places. `roads` and `closed` are lists of features, or paths."""
     (folder / "v.csv").write_text(table(places))
     for role, given in (("roads", roads), ("closed", closed)):
         if isinstance(given, list):

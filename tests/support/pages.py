@@ -15,14 +15,14 @@ expect.set_options(timeout=120_000)
 def serious_faults(page):
     found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
     return [
-        (own["id"], [node["target"] for node in own["nodes"]])
-        for own in found
-        if own["impact"] in ("serious", "critical")
+        (violation["id"], [node["target"] for node in violation["nodes"]])
+        for violation in found
+        if violation["impact"] in ("serious", "critical")
     ]
 
 
 def overflow(page):
-    """The pixels by which the page as a whole is wider and higher than the window."""
+    """Return the pixels by which the page as a whole is wider and higher than the window."""
     size = page.viewport_size
     width, height = page.evaluate("[document.body.scrollWidth, document.body.scrollHeight]")
     return max(0, width - size["width"]), max(0, height - size["height"])
@@ -35,7 +35,7 @@ def check_screen(page):
 
 
 def settle(page):
-    """Until every entry has been taken, and its orders are shown."""
+    """Wait until the server has taken every entry, and its orders are shown."""
     page.wait_for_function("() => !outbox.waiting.length")
 
 
@@ -50,10 +50,10 @@ class Keyboard:
     def reach(self, control):
         expect(control).to_be_enabled()
         way = control.evaluate(
-            "own => own.compareDocumentPosition(document.activeElement) & 4 ? 'Shift+Tab' : 'Tab'"
+            "node => node.compareDocumentPosition(document.activeElement) & 4 ? 'Shift+Tab' : 'Tab'"
         )
         for _ in range(100):
-            if control.evaluate("own => own === document.activeElement"):
+            if control.evaluate("node => node === document.activeElement"):
                 return
             self.page.keyboard.press(way)
         raise AssertionError(f"Tab does not lead to {control}")

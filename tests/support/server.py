@@ -13,7 +13,7 @@ from tests.support.paths import COMMAND
 
 
 def shown(mission):
-    """All that the console is told of a mission."""
+    """Return all that the console is told of a mission."""
     with journal_of(mission).present() as present:
         first = present.status.orders[0].vehicle
         return views.overview(present, "", None) | views.ahead(present, first)
@@ -21,7 +21,10 @@ def shown(mission):
 
 @contextmanager
 def server_in_a_thread(path, port=0, token=None):
-    """Quicker to start than the command, and it follows a test's clock. Yields its address."""
+    """Serve a mission from a thread, and yield the address.
+
+    This starts sooner than the command, and follows a test's clock.
+    """
     listener = socket.create_server(("127.0.0.1", int(port)))
     server = uvicorn.Server(
         uvicorn.Config(make_app(path, "127.0.0.1", token), log_level="error", lifespan="off")
@@ -37,7 +40,7 @@ def server_in_a_thread(path, port=0, token=None):
 
 @contextmanager
 def running_server(path, port=0):
-    """The real command, on loopback. Yields its address, and kills it without warning at the end."""
+    """Run `outrider serve` on loopback, and yield its address. It is killed with no warning."""
     process = subprocess.Popen(
         [*COMMAND, "serve", str(path), "--port", str(port), "--no-browser"],
         stderr=subprocess.PIPE,

@@ -1,4 +1,7 @@
-"""The public surface as lines. Renew the frozen list with `python -m tests.support.surface`."""
+"""Lists the public names, options and routes, one to a line.
+
+Renew the frozen list with `python -m tests.support.surface`.
+"""
 
 import inspect
 from pathlib import Path
@@ -30,8 +33,8 @@ def _python(name, value):
         yield from _parameters(name, value)
     elif inspect.isclass(value) and not issubclass(value, BaseException):
         yield from _parameters(name, value)
-        ours = [own for own in value.__mro__ if own.__module__.startswith("outrider")]
-        for member in {member for own in (value, *ours) for member in vars(own)}:
+        ours = [base for base in value.__mro__ if base.__module__.startswith("outrider")]
+        for member in {member for base in (value, *ours) for member in vars(base)}:
             if not member.startswith("_"):
                 yield from _python(f"{name}.{member}", getattr(value, member))
     else:
@@ -46,8 +49,8 @@ def _commands(name, command):
             for flag in parameter.opts + parameter.secondary_opts
             if flag.startswith("--")
         )
-    for word, own in getattr(command, "commands", {}).items():
-        yield from _commands(f"{name} {word}", own)
+    for word, subcommand in getattr(command, "commands", {}).items():
+        yield from _commands(f"{name} {word}", subcommand)
 
 
 def surface():

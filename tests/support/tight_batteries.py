@@ -19,7 +19,10 @@ OFF_BY = [0.0] * 8 + [sign * 10.0**-digits for sign in (-1, 1) for digits in (6,
 
 
 def one_way_rings(size, random):
-    """A few quick rings through the depot. Every other leg is slow."""
+    """Return a network with a few quick rings through the depot, and the first of those rings.
+
+    Every other leg is slow.
+    """
     times = random.integers(20, 60, (size, size)).astype(float)
     rings = [
         [0, *random.permutation(np.arange(1, size))[: random.integers(1, size)], 0]
@@ -63,7 +66,7 @@ def tight_scenario(seed, most_villages=8):
 
 
 def faults(scenario, seed=0, effort=0.1):
-    """Each plan that the checker rejects, each broken promise, and each false bound."""
+    """Return each plan that the checker rejects, each broken promise, and each false bound."""
     result = outrider.compare(scenario, seed=seed, effort=effort, threads=1)
     solved = {
         method: outrider.solve(

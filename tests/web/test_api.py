@@ -21,7 +21,7 @@ VILLAGES = b"name,lat,lon\nBase,42,13\nA,42.1,13\nB,42,13.1\nLost,,\n"
 
 
 def client_for(tmp_path, host="127.0.0.1", token=None, address="localhost:8000"):
-    """In this process: no socket is opened, whatever the host."""
+    """Return a client that calls the app in this process, with no socket, whatever the host."""
     return TestClient(make_app(tmp_path / "op.db", host, token), base_url=f"http://{address}")
 
 

@@ -28,7 +28,7 @@ def press(page, name):
 
 
 def kinds(mission):
-    return [own["kind"] for own in mission.log()[1:]]
+    return [entry["kind"] for entry in mission.log()[1:]]
 
 
 def report(village, status, vehicle=None, **more):
@@ -84,7 +84,9 @@ def test_a_line_is_sent_as_it_stands_only_if_it_has_one_meaning(console, mission
     ]
     for line, meant in (sure | dict.fromkeys(unsure)).items():
         console.fill("#line", line)
-        found = console.evaluate("typedLine.items.filter(own => own.sure).map(own => own.entry)")
+        found = console.evaluate(
+            "typedLine.items.filter(reading => reading.sure).map(reading => reading.entry)"
+        )
         assert found == [meant] * bool(meant), line
 
     send(console, "t1 is fine")
@@ -183,7 +185,7 @@ def test_a_drone_that_rides_is_drawn_on_its_truck(page, read_text, tmp_path):
     with server_in_a_thread(mission.path) as address:
         page.goto(address)
         expect(page.locator(".vehicle")).to_have_count(2)
-        truck, drone = page.evaluate("map.routes.tracks.map(own => own.markers[0].getLatLng())")
+        truck, drone = page.evaluate("map.routes.tracks.map(track => track.markers[0].getLatLng())")
     assert truck == drone
 
 

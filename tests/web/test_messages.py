@@ -26,7 +26,7 @@ def called(node):
 
 
 def flags_in_plain_text(node):
-    """Texts that name a flag outside a `Message`, and f-strings that would flatten a mention."""
+    """Yield texts that name a flag outside a `Message`, and mentions that an f-string flattens."""
     is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
     if is_docstring or called(node) == "Message":
         return

@@ -70,11 +70,11 @@ def test_nothing_meant_for_a_mission_reaches_the_one_that_replaced_it(mission):
     client, other_server = served(mission.path), served(mission.path)
     old, log = client.get("/page/view").json()["mission"], mission.log()
     assert start(client, plan(client), old).is_success
-    for own in (client, other_server, other_server):
-        assert "another mission" in enter(own, "note", mission=old, text="late").json()["error"]
+    for server in (client, other_server, other_server):
+        assert "another mission" in enter(server, "note", mission=old, text="late").json()["error"]
     with pytest.raises(InputError, match="another mission"):
         mission.note("late")
-    (aside,) = [own["file"] for own in client.get("/page/earlier").json()["missions"]]
+    (aside,) = [earlier["file"] for earlier in client.get("/page/earlier").json()["missions"]]
     assert Mission(mission.path.with_name(aside)).log() == log
     assert len(Mission(mission.path).log()) == 1
     present = client.get("/page/view").json()["mission"]

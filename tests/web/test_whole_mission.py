@@ -1,4 +1,4 @@
-"""From upload to finish in Chromium."""
+"""Plays a whole mission in Chromium, from the upload to the finish."""
 
 import zipfile
 
@@ -18,7 +18,7 @@ DAMAGED = {HOSTILE, "Fern Valley", "Pine Saddle"}
 
 @pytest.fixture
 def villages(demo_files, tmp_path):
-    """With headings that Outrider cannot know, and a village that no road reaches."""
+    """Return a file with headings that Outrider cannot know, and a village that no road reaches."""
     rows = [row.split(",") for row in (demo_files / "villages.csv").read_text().splitlines()]
     lines = [f"{name},{lat},{lon},300,2" for name, lat, lon, _ in rows if name in KEPT]
     text = "\n".join(["name,up,across,souls,demand (t)", *lines, "Eyrie,46.45,10.2,9,1\n"])
@@ -68,11 +68,11 @@ class Coordinator:
     def next_report(self):
         mission = Mission(self.path)
         problem = mission.region.problem
-        scenario = outrider.Scenario(problem, frozenset(problem.index[own] for own in DAMAGED))
+        scenario = outrider.Scenario(problem, frozenset(problem.index[name] for name in DAMAGED))
         return next_report(mission.status(), scenario)
 
     def take(self, report):
-        """Typed with its time at a keyboard, and with one tap on a phone."""
+        """Enter a report: typed with its time at a keyboard, or with one tap on a phone."""
         vehicle, village, status = report["vehicle"], report["village"], report["status"]
         if isinstance(self.user, Keyboard):
             return self.type(f"{vehicle[0]}{vehicle[-1]} {village} {status} +{report['minute']!r}")
@@ -121,7 +121,7 @@ class Coordinator:
     ("screen", "user"), [(DESK, Keyboard), (PHONE, Finger)], ids=["desk", "phone"]
 )
 def test_a_mission_from_upload_to_finish(page, user, villages, demo_files, tmp_path, request):
-    """Typed lines carry their times, so they go to the real command. Taps need a clock that is moved."""
+    """Typed lines carry their times, so the real command serves them. Taps need a test's clock."""
     path, laptop = tmp_path / "op.db", request.getfixturevalue("laptop") if user is Finger else None
     coordinator = Coordinator(page, user(page), path, laptop)
     serving = server_in_a_thread if laptop else running_server
@@ -181,7 +181,9 @@ def test_a_mission_from_upload_to_finish(page, user, villages, demo_files, tmp_p
         assert page.errors == []
 
     mission = Mission(path)
-    assert {own for own, state in mission.status().villages.items() if state == "served"} == DAMAGED
-    assert [own["kind"] for own in mission.log()].count("note") == 1
+    assert {
+        name for name, state in mission.status().villages.items() if state == "served"
+    } == DAMAGED
+    assert [entry["kind"] for entry in mission.log()].count("note") == 1
     assert page.locator(".label", has_text=HOSTILE).count() == 1
     assert all(url.startswith((address, "data:", "blob:")) for url in page.requested)

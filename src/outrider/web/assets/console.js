@@ -5,18 +5,20 @@ const POLL_MS = 2000, SILENCE_MS = 15_000, NOTE_MS = 10_000, STRONG_LEGS = 2;
 const NOTHING_AHEAD = { routes: [], comes: [], alone: null };
 
 let stage = "loading"; // or "set-up", "draft" or "running"
-let running = null, view = null; // the mission's view; that, or a draft's
+let running = null, view = null; // the running mission's view, and the one on screen, which may be a draft's
 let map = null, ahead = NOTHING_AHEAD, alone = null, notes = [], outOfTouch = null, lastAnswer = Date.now();
 
 const outbox = new Outbox({ onChange: show, onTaken: taken, onNoAnswer: lostTouch });
 
-// In practice nobody waits for a crew: the clock moves on to when its report is due.
+// Puts an entry in the outbox. In a practice mission nobody waits for a crew, so a report first
+// moves the clock on to when it is due.
 function enter(action, fields) {
-  const time = view.practice && action === "report" && !fields.time && view.vehicles.find((own) => own.name === fields.vehicle)?.yet_due;
+  const time = view.practice && action === "report" && !fields.time && view.vehicles.find((vehicle) => vehicle.name === fields.vehicle)?.yet_due;
   if (time && fields.minute === undefined) outbox.add(view.mission, "set_time", { time });
   outbox.add(view.mission, action, fields);
 }
 
+// Brings the whole screen up to date with the state above.
 function show() {
   document.body.dataset.stage = stage;
   byId("loading").hidden = stage !== "loading";
@@ -50,7 +52,7 @@ function showConsole() {
   patch(byId("radio"), radioPane(orders, pending));
   patch(byId("waiting"), waitingPane());
   patch(byId("latest"), latestEntry(pending));
-  patch(byId("notes"), notes.length > 0 && [element("ul", { tabindex: 0 }, notes.map((own) => element("li", "", own.about && element("strong", "", `${own.about}. `), own.text))), button("OK", does("clearNotes"))]);
+  patch(byId("notes"), notes.length > 0 && [element("ul", { tabindex: 0 }, notes.map((note) => element("li", "", note.about && element("strong", "", `${note.about}. `), note.text))), button("OK", does("clearNotes"))]);
   if (dialog.open) dialog.renew?.();
 }
 
@@ -60,7 +62,7 @@ function showOnMap(pending) {
   const urgent = new Set(view.urgent.map((name) => map.numbers.get(name)));
   const unseen = (number) => (said.get(number) === "damaged" ? "damaged" : urgent.has(number) ? "urgent" : "unknown");
   map.places.setStates((number) => (view.states[number] === "unknown" ? unseen(number) : view.states[number]));
-  const cardOf = (route) => view.vehicles.find((own) => own.name === route.vehicle);
+  const cardOf = (route) => view.vehicles.find((vehicle) => vehicle.name === route.vehicle);
   map.routes.setTime((route) => Math.min(view.minute, cardOf(route)?.shown_until ?? 0), (route) => cardOf(route)?.aboard && route.carrier);
 }
 
@@ -70,7 +72,7 @@ function drawRoutes() {
   show();
 }
 
-// The routes take longest, so they follow when no entry is waiting.
+// Fetches the routes. They take the server longest, so we ask only when no entry is waiting.
 async function loadAhead() {
   const wanted = () => [view.mission, view.orders_from, alone].join();
   if (loadAhead.busy || byId("console").hidden || ahead.asked === wanted() || onItsWay().length) return;
@@ -86,6 +88,7 @@ async function loadAhead() {
   loadAhead();
 }
 
+// Puts the `latest` view on screen, with a new map if the mission or its villages have changed.
 async function adopt(latest, nextStage) {
   const fromStage = stage, isOther = latest.mission !== view?.mission;
   const region = (isOther || String(latest.added) !== String(view.added)) && await ask(`/page/map${query({ draft: latest.draft })}`);
@@ -105,7 +108,7 @@ async function adopt(latest, nextStage) {
   loadBasemap(map);
 }
 
-// The console works without it, so it comes last.
+// The console works without the basemap, so that is fetched last.
 async function loadBasemap(wanting) {
   if (wanting.hasAsked) return;
   wanting.hasAsked = true;
@@ -120,13 +123,13 @@ function makeMap(region, isOther) {
   byId("loading").hidden = byId("set-up").hidden = true;
   map?.map.remove();
   map = new RegionMap(region, openVillage);
-  map.typed = new NameIndex([...new Set([...map.numbers.keys(), ...region.skipped.map((own) => own.name)])]);
+  map.typed = new NameIndex([...new Set([...map.numbers.keys(), ...region.skipped.map((village) => village.name)])]);
   if (sight) map.map.setView(...sight);
   const example = region.places.find((place) => !place.depot).id;
   byId("line").placeholder = `Type a report: t1 ${example} damaged 14:20`;
 }
 
-// One at a time, so that an answer is never overtaken.
+// Fetches the mission's view. Requests go one at a time, so that an old answer never replaces a newer one.
 function refresh() {
   refresh.last = (refresh.last ?? Promise.resolve()).catch(() => {}).then(async () => {
     const latest = await ask(`/page/view${query({ seen: running?.version })}`, undefined, AbortSignal.timeout(SILENCE_MS));
@@ -143,14 +146,15 @@ function lostTouch(error) {
   show();
 }
 
-// Notes name their entry, and give way to a later one once there has been time to read them.
+// Shows the notes about a `line` of the log. Earlier notes give way once there has been time to read them.
 function addNotes(texts, line = null) {
-  const isStale = (own) => line && line.kind !== "radioed" && (Date.now() - own.since > NOTE_MS || view.log[own.number]?.undone);
-  const fresh = texts.filter((text) => line || !notes.some((own) => own.text === text));
+  const isStale = (note) => line && line.kind !== "radioed" && (Date.now() - note.since > NOTE_MS || view.log[note.number]?.undone);
+  const fresh = texts.filter((text) => line || !notes.some((note) => note.text === text));
   const added = fresh.map((text, n) => ({ text, since: Date.now(), number: line?.number, about: !n && line?.kind !== "undo" && line?.text }));
-  notes = [...added, ...notes.filter((own) => !fresh.includes(own.text) && !isStale(own))];
+  notes = [...added, ...notes.filter((note) => !fresh.includes(note.text) && !isStale(note))];
 }
 
+// Shows the result of an entry that the server has recorded.
 async function taken(answer) {
   await refresh().catch(lostTouch);
   addNotes(answer.notes);
@@ -158,7 +162,7 @@ async function taken(answer) {
   show();
 }
 
-// Lists of a file's elements are for the few who will look them up.
+// A warning may list a file's ways, nodes or features. Few will look those up, so they are folded away.
 function warningItem(text) {
   const brief = text.replace(/ \((?:way|node|relation|feature) \d(?:[^()]|\([^()]*\))*\)/g, "");
   return element("li", "", brief, brief !== text && element("details", "", element("summary", "", "Which ones"), text));
@@ -166,13 +170,13 @@ function warningItem(text) {
 
 async function showDraft(draft) {
   await adopt(draft, "draft");
-  const { skipped } = map.region, warnings = draft.warnings.filter((own) => !own.includes(" is skipped: "));
+  const { skipped } = map.region, warnings = draft.warnings.filter((warning) => !warning.includes(" is skipped: "));
   const list = (title, lines) => lines.length > 0 && element("div", "notice", element("strong", "", title), element("ul", "", lines.map(warningItem)));
   const villages = draft.states.filter((state) => state !== "depot").length;
   patch(byId("draft-title"), draft.finish);
   patch(byId("draft-notes"), element("p", "", `${counted(villages, "village")}. The routes will change as reports come in.`),
     running?.mission && element("p", "notice", "Starting this puts the running mission aside. The menu's “Earlier missions” leads back to it."),
-    list("Alarms", draft.alarms.map((own) => own.text)), list("Not in the plan", skipped.map(({ name, reason }) => `${name}: ${reason}.`)), list("Check before you start", warnings));
+    list("Alarms", draft.alarms.map((alarm) => alarm.text)), list("Not in the plan", skipped.map(({ name, reason }) => `${name}: ${reason}.`)), list("Check before you start", warnings));
   view.replaces = running?.mission ?? null;
   byId("draft").focus();
 }
@@ -221,6 +225,7 @@ const COMMANDS = {
   },
 };
 
+// Wraps an event handler so that a refusal, or no answer, is shown in the dialog.
 const orTelling = (job) => async (event) => {
   try {
     await job(event);
@@ -253,9 +258,9 @@ byId("return").addEventListener("click", orTelling(() => adopt(running, "running
 byId("show-all").addEventListener("click", () => alone && COMMANDS.showAlone(alone));
 
 const typedLine = new Completion(byId("line"), (text) => {
-  const pending = onItsWay(), latest = view.log.findLast((own) => own.undoable);
-  const known = { vehicles: view.vehicles, names: map.typed, unit: view.unit, nextOf: (own) => !isHeardFrom(own, pending) && own.next, latest: !pending.length && latest };
-  return readings(text, known).map((own, n) => ({ ...own, hint: !n && (own.sure ? "Enter records it" : own.text.trim() === text.trim() ? "Not recorded yet: choose one" : "Enter completes it, and again records it") }));
+  const pending = onItsWay(), latest = view.log.findLast((line) => line.undoable);
+  const known = { vehicles: view.vehicles, names: map.typed, unit: view.unit, nextOf: (vehicle) => !isHeardFrom(vehicle, pending) && vehicle.next, latest: !pending.length && latest };
+  return readings(text, known).map((reading, n) => ({ ...reading, hint: !n && (reading.sure ? "Enter records it" : reading.text.trim() === text.trim() ? "Not recorded yet: choose one" : "Enter completes it, and again records it") }));
 }, (reading, { pointedAt }) => {
   if (!reading.sure && !pointedAt) return typedLine.renew();
   byId("line").value = "";

@@ -21,7 +21,7 @@ const options = (pairs, chosen) => pairs.map(([value, words]) => new Option(word
 
 function villageInput(attributes) {
   const input = element("input", attributes), box = element("div", "completing", input);
-  new Completion(input, (text) => map.names.suggest(text).filter((own, _, all) => all.length > 1 || own.text !== text));
+  new Completion(input, (text) => map.names.suggest(text).filter((suggestion, _, all) => all.length > 1 || suggestion.text !== text));
   return box;
 }
 
@@ -31,7 +31,8 @@ function positionIn(text) {
   return parts.slice(1).map(Number);
 }
 
-// For each kind of field: its controls, and the entry's fields that they give.
+// For each kind of field, a function that returns its control and a reader. The reader turns the
+// control's text into fields of the entry.
 const CONTROLS = {
   text: (name, spec, given) => [labelled(spec.label, element("input", { name, required: spec.required, placeholder: spec.hint || null, value: given[name], autocomplete: "off", maxlength: 2000 }), "wide"), (text) => ({ [name]: text })],
   time: (name, spec, given) => [labelled(spec.label, element("input", { name, placeholder: spec.hint, value: given.time ?? (given.minute && `+${given.minute}`), autocomplete: "off" })), timeFields],
@@ -43,7 +44,7 @@ const CONTROLS = {
     return [element("fieldset", "wide row", element("legend", "", spec.label), radios), (text) => ({ [name]: text })];
   },
   vehicle(name, spec, given, onlyKind) {
-    const names = view.vehicles.filter((own) => (own.action !== "lost" || own.name === given[name]) && (!onlyKind || own.kind === onlyKind)).map((own) => [own.name, own.name]);
+    const names = view.vehicles.filter((vehicle) => (vehicle.action !== "lost" || vehicle.name === given[name]) && (!onlyKind || vehicle.kind === onlyKind)).map((vehicle) => [vehicle.name, vehicle.name]);
     return [labelled(spec.label, element("select", { name, required: spec.required }, options([["", spec.hint || "Choose"], ...names], given[name])), "wide"), (text) => ({ [name]: text })];
   },
   truck: (name, spec, given) => CONTROLS.vehicle(name, spec, given, "truck"),
@@ -60,13 +61,13 @@ const CONTROLS = {
     return [element("div", "wide beside", labelled(label, first), labelled("and", second)), (text) => ({ [name]: [text, second.firstChild.value.trim()] })];
   },
   change(name, spec, given) {
-    const choices = Object.fromEntries(view.roads.map((own) => [JSON.stringify(own.where), own.text]));
+    const choices = Object.fromEntries(view.roads.map((road) => [JSON.stringify(road.where), road.text]));
     const chosen = view.roads.length === 1 ? Object.keys(choices)[0] : JSON.stringify(given);
     return [CONTROLS.choice(name, { ...spec, choices }, { [name]: chosen })[0], JSON.parse];
   },
 };
 
-// `mends` is a refused entry that this one replaces.
+// Opens an entry's form, with the `given` fields filled in. `mends` is a refused entry that this one replaces.
 function openEntry(action, given = {}, mends = null) {
   if (action === "reopen_road" && !view.roads.length) return openDialog(ENTRIES[action].title, element("p", "", "No road was closed or slowed in this mission."));
   const { title, about, fields, preview } = ENTRIES[action], result = element("div", { role: "status" }), mission = view.mission;
@@ -79,9 +80,9 @@ function openEntry(action, given = {}, mends = null) {
       const typed = new FormData(form), text = (name) => typed.get(name)?.trim();
       const values = Object.assign({}, ...made.filter(([name]) => text(name)).map(([name, , read]) => read(text(name))));
       if (fields.between && !values.at === !values.between) throw new Refusal(`Say where: ${map.region.has_roads ? "either a position, or " : ""}the two places that it lies between.`);
-      if (mends && !outbox.refused.some((own) => own.key === mends.key)) throw new Refusal("Another tab has dealt with this entry. Look at the log.");
+      if (mends && !outbox.refused.some((entry) => entry.key === mends.key)) throw new Refusal("Another tab has dealt with this entry. Look at the log.");
       if (event.submitter?.value === "weigh") return await weigh(action, values, result);
-      outbox.add(mission, action, values, fields.time?.control === "time" ? mends?.made : undefined); // what happened keeps its time
+      outbox.add(mission, action, values, fields.time?.control === "time" ? mends?.made : undefined); // a mended report keeps its time
       if (mends) outbox.discard(mends);
       dialog.close();
     } catch (error) {
@@ -90,14 +91,15 @@ function openEntry(action, given = {}, mends = null) {
   });
   form.addEventListener("input", () => patch(result));
   openDialog(title, form);
-  return [...form.querySelectorAll("input, select")].find((own) => own.required && !own.checkValidity())?.focus();
+  return [...form.querySelectorAll("input, select")].find((control) => control.required && !control.checkValidity())?.focus();
 }
 
+// Asks the server what an entry would change, without recording it, and shows that in `result`.
 async function weigh(action, fields, result) {
   patch(result, element("p", "", "Working it out…"));
   const { notes, orders } = await ask("/page/entry", { key: "preview", mission: view.mission, action, fields: { ...fields, preview: true }, seconds: 0 });
-  const list = (lines) => element("ul", "", lines.map((own) => element("li", "", own)));
-  patch(result, element("div", "notice", list(notes), orders.length > 0 && ["You would have these to radio:", list(orders)].map((own) => element("div", "", own))));
+  const list = (lines) => element("ul", "", lines.map((line) => element("li", "", line)));
+  patch(result, element("div", "notice", list(notes), orders.length > 0 && ["You would have these to radio:", list(orders)].map((part) => element("div", "", part))));
   result.scrollIntoView({ block: "nearest" });
 }
 
@@ -135,7 +137,8 @@ function openMenu() {
   element("p", "soft", LINE_HELP), element("p", "soft", `${view.counts}. ${view.pace} Times are those of ${view.timezone}. The mission is kept in ${view.file}.`));
 }
 
-// Reports from here move no vehicle: a crew's own are entered on its card, or by naming it.
+// Opens a village's card. Its buttons are for what a caller says, and move no vehicle.
+// A crew's report is entered on the vehicle's card, or by naming the vehicle.
 function openVillage(village) {
   const number = map.numbers.get(village), state = view.states[number], { people } = map.region.places[number];
   const facts = [STATE_WORDS[state], people !== null && counted(people, "person", "people"), view.urgent.includes(village) && "urgent", view.cut_off.includes(village) && "cut off by closed roads"];
@@ -185,13 +188,13 @@ async function download() {
   const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(zip), (letter) => letter.charCodeAt(0))]));
   element("a", { href, download: "orders.zip" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  const flies = view.vehicles.some((own) => own.kind === "drone") && map.region.geographic;
+  const flies = view.vehicles.some((vehicle) => vehicle.kind === "drone") && map.region.geographic;
   patch(progress, element("p", "", "The browser has saved them as orders.zip. They show the orders as they stand now."),
-    [...warnings, flies && "Pilots: no flight plan has ever been flown. Make the checks on each drone's stop list first."].filter(Boolean).map((own) => element("p", "notice", own)));
+    [...warnings, flies && "Pilots: no flight plan has ever been flown. Make the checks on each drone's stop list first."].filter(Boolean).map((warning) => element("p", "notice", warning)));
 }
 
 async function openEarlier() {
   const { missions } = await ask("/page/earlier");
   const about = missions.length ? "The one that you open takes the place of the present mission, which is kept here in turn." : "There are none. A mission is kept here when you begin another.";
-  openDialog("Earlier missions", element("p", "", about), missions.map((own) => element("div", "row", button(own.about, does("reopen", own.file)), element("span", "soft", own.file))));
+  openDialog("Earlier missions", element("p", "", about), missions.map((mission) => element("div", "row", button(mission.about, does("reopen", mission.file)), element("span", "soft", mission.file))));
 }

@@ -24,5 +24,5 @@ function inWords({ action, fields }) {
   return headline(action, fields) + figures.join("") + when;
 }
 
-// A time of day, or +minutes since the start.
+// Returns an entry's field for a typed time, which is a time of day, or +minutes since the start.
 const timeFields = (text) => (/^\+\d+(\.\d+)?(e-?\d+)?$/.test(text) ? { minute: Number(text) } : { time: text });

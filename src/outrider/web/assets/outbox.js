@@ -5,7 +5,7 @@
 const STORED_AS = "outrider-entry-", RETRY_MS = 1000, PATIENCE_MS = 60_000;
 
 class Outbox {
-  // `onTaken` is awaited before the entry leaves the box, so that the screen never shows neither.
+  // `onTaken` is awaited before the entry leaves the box, so that the screen always shows the entry or its result.
   constructor({ onChange, onTaken, onNoAnswer }) {
     Object.assign(this, { onChange, onTaken, onNoAnswer, unstored: new Map(), sending: false });
     addEventListener("storage", () => {
@@ -29,7 +29,7 @@ class Outbox {
 
   // An entry that is mended keeps the time at which it was first `made`.
   add(mission, action, fields, made = Date.now()) {
-    const key = [...crypto.getRandomValues(new Uint32Array(3))].map((own) => own.toString(36)).join("");
+    const key = [...crypto.getRandomValues(new Uint32Array(3))].map((number) => number.toString(36)).join("");
     this.keep({ key, mission, action, fields, made, place: 1 + Math.max(0, ...this.all.map((entry) => entry.place)) });
     this.send();
   }

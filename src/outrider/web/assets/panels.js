@@ -14,6 +14,7 @@ function undoButton({ number, undoable }) {
   return undoable && button("Undo", { ...enters("undo", { number }), "aria-label": `Undo entry ${number}`, "data-busy": busy });
 }
 
+// Returns the buttons that deal with an alarm.
 function remedies({ kind, subject }) {
   const vehicle = { vehicle: subject }, settled = (status) => button(`It is ${status}`, enters("settle", { village: subject, status }));
   if (kind === "conflict") return [settled("damaged"), settled("intact")];
@@ -32,7 +33,7 @@ function refusal(entry) {
       button("Try again", does("retry", entry.key)), button("Discard", does("discard", entry.key))));
 }
 
-// Alarms for one vehicle share their buttons. That a drone is overdue goes without saying beside its battery.
+// Alarms for one vehicle share their buttons. A drone with a battery alarm gets no alarm for being overdue.
 function alarmItems() {
   const groups = new Map();
   const onBattery = new Set(view.alarms.filter(({ kind }) => kind === "battery").map(({ subject }) => subject));
@@ -40,22 +41,23 @@ function alarmItems() {
     const key = ["conflict", "no truck", "clock"].includes(alarm.kind) ? `${alarm.kind} ${alarm.subject}` : alarm.subject;
     groups.set(key, [...(groups.get(key) ?? []), alarm]);
   }
-  const items = [...groups].map(([key, alarms]) => element("li", { "data-key": key }, alarms.map((own) => element("p", "", own.text)), element("div", "actions", remedies(alarms[0]))));
+  const items = [...groups].map(([key, alarms]) => element("li", { "data-key": key }, alarms.map((alarm) => element("p", "", alarm.text)), element("div", "actions", remedies(alarms[0]))));
   return [...items, ...outbox.refused.map(refusal)];
 }
 
-// Calls back come first, and then the newest, whose crew may still be on the air.
+// Returns the vehicles whose orders must be radioed. Pressing orders, such as to turn back, come first.
+// The newest follow, since their crew may still be on the air.
 function toRadio(pending) {
-  const ticked = (own) => pending.some(({ action, fields }) => action === "radioed" && (fields.vehicle ?? own.name) === own.name && fields.number >= own.number);
-  return view.vehicles.filter((own) => own.to_radio && !ticked(own) && !isHeardFrom(own, pending)).sort((a, b) => b.pressing - a.pressing || b.number - a.number);
+  const ticked = (vehicle) => pending.some(({ action, fields }) => action === "radioed" && (fields.vehicle ?? vehicle.name) === vehicle.name && fields.number >= vehicle.number);
+  return view.vehicles.filter((vehicle) => vehicle.to_radio && !ticked(vehicle) && !isHeardFrom(vehicle, pending)).sort((a, b) => b.pressing - a.pressing || b.number - a.number);
 }
 
 function radioPane(orders, pending) {
-  const item = (own) => element("li", { class: own.pressing ? "pressing" : null, "data-key": own.name },
-    button("Radioed", { ...enters("radioed", { vehicle: own.name, number: own.number }), "aria-label": `Radioed to ${own.name}` }, "main"),
-    element("p", "", badge(own.numbered), " ", element("strong", "", own.name), `: ${own.order}`));
-  // It stands below the last, so that none is ticked off unseen.
-  const all = orders.length > 1 && element("li", { "data-key": "all of them" }, button("All radioed", enters("radioed", { number: Math.max(...orders.map((own) => own.number)) })));
+  const item = (vehicle) => element("li", { class: vehicle.pressing ? "pressing" : null, "data-key": vehicle.name },
+    button("Radioed", { ...enters("radioed", { vehicle: vehicle.name, number: vehicle.number }), "aria-label": `Radioed to ${vehicle.name}` }, "main"),
+    element("p", "", badge(vehicle.numbered), " ", element("strong", "", vehicle.name), `: ${vehicle.order}`));
+  // “All radioed” stands below the last order, so that none is ticked off unseen.
+  const all = orders.length > 1 && element("li", { "data-key": "all of them" }, button("All radioed", enters("radioed", { number: Math.max(...orders.map((vehicle) => vehicle.number)) })));
   const done = view.finished && element("div", "paused", element("p", "", `All work within reach is done: ${view.counts}.`), button("Download the situation report", does("download")));
   const paused = !view.clock_runs ? ["Brief the crews. Nothing moves yet.", "The crews set out now", "start_clock"] : view.all_held && ["Everybody is held.", "Resume everybody", "resume"];
   return [
@@ -65,27 +67,27 @@ function radioPane(orders, pending) {
         button(paused[1], { ...enters(paused[2]), "data-busy": pending.some(({ action }) => action === paused[2]) }, "main")),
       orders.length ? element("ul", "", orders.map(item), all) : nothing(pending.length ? "Working out the orders…" : "Every crew has its orders."),
       done,
-      view.practice && view.clock_runs && view.vehicles.some((own) => own.next) && !orders.length && nothing("Make up what the crew that is due first has found, and press that on its card. The clock moves on by itself.")),
+      view.practice && view.clock_runs && view.vehicles.some((vehicle) => vehicle.next) && !orders.length && nothing("Make up what the crew that is due first has found, and press that on its card. The clock moves on by itself.")),
   ];
 }
 
 function waitingPane() {
   const comes = new Map(ahead.comes.map(([village, ...rest]) => [village, rest]));
-  const late = new Set(view.vehicles.filter((own) => own.late).map((own) => own.name));
-  const due = (own) => comes.get(own.village)?.[1] ?? -1;
-  const unloading = new Map(view.vehicles.filter((own) => own.action === "unload").map((own) => [own.next, own.name]));
+  const late = new Set(view.vehicles.filter((vehicle) => vehicle.late).map((vehicle) => vehicle.name));
+  const due = (row) => comes.get(row.village)?.[1] ?? -1;
+  const unloading = new Map(view.vehicles.filter((vehicle) => vehicle.action === "unload").map((vehicle) => [vehicle.next, vehicle.name]));
   const who = ({ village }) => {
     const [truck, , time] = comes.get(village) ?? [];
     if (unloading.has(village)) return `${unloading.get(village)} unloads`;
     if (truck) return `${truck} by ${time}${late.has(truck) ? ", running late" : ""}`;
     return ahead.from !== view.orders_from ? "…" : view.all_held ? "held" : "no truck yet";
   };
-  const item = (own) => element("li", { "data-key": own.village }, element("button", { type: "button", ...does("openVillage", own.village) },
-    element("strong", "", own.village), element("span", "who", who(own)),
-    element("span", "facts", [own.people !== null && counted(own.people, "person", "people"), own.needs && `needs ${own.needs}`,
-      own.state === "unknown" ? "not yet seen" : `waiting ${clock(Math.max(0, view.minute - own.since), map.region.geographic)}`, own.remarks].filter(Boolean).join(" · "))));
-  const people = view.waiting.reduce((sum, own) => sum + own.people, 0), more = view.waiting.length - MOST_WAITING;
-  const atLeast = view.waiting.some((own) => own.people === null) ? "at least " : "";
+  const item = (row) => element("li", { "data-key": row.village }, element("button", { type: "button", ...does("openVillage", row.village) },
+    element("strong", "", row.village), element("span", "who", who(row)),
+    element("span", "facts", [row.people !== null && counted(row.people, "person", "people"), row.needs && `needs ${row.needs}`,
+      row.state === "unknown" ? "not yet seen" : `waiting ${clock(Math.max(0, view.minute - row.since), map.region.geographic)}`, row.remarks].filter(Boolean).join(" · "))));
+  const people = view.waiting.reduce((sum, row) => sum + row.people, 0), more = view.waiting.length - MOST_WAITING;
+  const atLeast = view.waiting.some((row) => row.people === null) ? "at least " : "";
   const folded = (title, items) => items.length > 0 && element("details", { "data-key": title }, element("summary", "", `${title} (${items.length})`), element("ul", "", items));
   return [
     heading(`Waiting for aid${view.waiting.length ? ` (${view.waiting.length})` : ""}`, people > 0 && element("span", "soft", atLeast + counted(people, "person", "people"))),
@@ -99,51 +101,53 @@ function waitingPane() {
   ];
 }
 
+// Returns the remarks on one stop of the route that is shown alone.
 function whatHappensAt(visit, place) {
   const { kind, carrier, turnarounds, sorties } = ahead.alone, at = (end) => sorties.some((span) => span[end] === visit);
   const words = carrier ? [at(1) && `meets ${carrier}`, at(0) && "takes off"] : [turnarounds.includes(visit) && (kind === "truck" ? "reloads" : "new battery")];
-  return [view.urgent.includes(place) && "urgent", view.states[map.numbers.get(place)] === "damaged" && "damaged", ...words].filter(Boolean).map((own) => `, ${own}`).join("");
+  return [view.urgent.includes(place) && "urgent", view.states[map.numbers.get(place)] === "damaged" && "damaged", ...words].filter(Boolean).map((remark) => `, ${remark}`).join("");
 }
 
-function wholeList(own) {
-  const vehicle = { vehicle: own.name }, stops = ahead.alone?.vehicle === own.name ? ahead.stops : null;
-  const controls = own.action !== "lost" && !view.draft && [
-    button("Another report…", opens("report", vehicle)),
-    (own.kind === "drone" || own.has_load) && button(own.kind === "drone" ? "Battery…" : "Load…", opens("report_level", vehicle)),
-    own.next && button("Late…", opens("report_late", vehicle)),
-    button("Send to…", opens("send", vehicle)),
-    own.kind === "truck" && button("Road closed…", opens("close_road", vehicle)),
-    button(own.action === "hold" ? "Resume…" : "Hold…", opens(own.action === "hold" ? "resume" : "hold", vehicle)),
-    button("Lost…", opens("lose_vehicle", vehicle)),
+// Returns the lower part of an opened card: the vehicle's order, its buttons and all its stops.
+function wholeList(vehicle) {
+  const named = { vehicle: vehicle.name }, stops = ahead.alone?.vehicle === vehicle.name ? ahead.stops : null;
+  const controls = vehicle.action !== "lost" && !view.draft && [
+    button("Another report…", opens("report", named)),
+    (vehicle.kind === "drone" || vehicle.has_load) && button(vehicle.kind === "drone" ? "Battery…" : "Load…", opens("report_level", named)),
+    vehicle.next && button("Late…", opens("report_late", named)),
+    button("Send to…", opens("send", named)),
+    vehicle.kind === "truck" && button("Road closed…", opens("close_road", named)),
+    button(vehicle.action === "hold" ? "Resume…" : "Hold…", opens(vehicle.action === "hold" ? "resume" : "hold", named)),
+    button("Lost…", opens("lose_vehicle", named)),
   ];
-  return element("div", "whole-list", element("p", "", own.order),
+  return element("div", "whole-list", element("p", "", vehicle.order),
     element("div", "actions", button("On the map", does("showTab", "map"), "on-phone"), controls || []),
     stops?.length > 0 && element("ol", "", stops.map(([place, time], n) => element("li", "", element("span", "", place, element("span", "soft", whatHappensAt(n + 1, place))), element("span", "", time)))),
-    stops?.length > 0 && own.kind === "truck" && element("p", "soft", "Times allow for unloading wherever a village is not yet seen."));
+    stops?.length > 0 && vehicle.kind === "truck" && element("p", "soft", "Times allow for unloading wherever a village is not yet seen."));
 }
 
-function card(own, pending) {
-  const busy = isHeardFrom(own, pending), alarming = view.alarms.some(({ subject }) => subject === own.name);
+function card(vehicle, pending) {
+  const busy = isHeardFrom(vehicle, pending), alarming = view.alarms.some(({ subject }) => subject === vehicle.name);
   const says = ([village, status, label]) => button(label, {
-    ...enters("report", { village, status, vehicle: own.name }), "data-busy": busy, "aria-label": `${own.name} at ${village}: ${label}`,
+    ...enters("report", { village, status, vehicle: vehicle.name }), "data-busy": busy, "aria-label": `${vehicle.name} at ${village}: ${label}`,
   }, status);
-  const level = own.level && element("span", "level", element("meter", { value: own.level.share, "aria-hidden": "true" }), own.level.text);
-  const list = button("List", { ...does("showAlone", own.name), "data-key": "list", "aria-expanded": String(alone === own.name), "aria-label": `List of ${own.name}` });
-  return element("li", { class: `card ${own.action === "lost" ? "lost" : ""} ${alarming ? "alarming" : ""}`, "data-key": own.name, style: `border-left-color: ${colourOf(own.numbered)}` },
-    element("div", "line", badge(own.numbered), element("h3", "", own.name), level),
-    element("div", "line", element("strong", { title: own.doing }, own.doing), element("span", own.late ? "due late" : "due", own.due)),
-    element("div", "line", element("span", "heard", view.draft ? (own.carrier ? `Rides on ${own.carrier}` : counted(own.stops + Boolean(own.next), "stop")) : busy ? "Sending…" : own.heard ? `Heard ${own.heard}` : "Not yet heard"),
-      element("div", "actions", view.clock_runs ? own.expected.map(says) : [], list)),
-    alone === own.name && wholeList(own));
+  const level = vehicle.level && element("span", "level", element("meter", { value: vehicle.level.share, "aria-hidden": "true" }), vehicle.level.text);
+  const list = button("List", { ...does("showAlone", vehicle.name), "data-key": "list", "aria-expanded": String(alone === vehicle.name), "aria-label": `List of ${vehicle.name}` });
+  return element("li", { class: `card ${vehicle.action === "lost" ? "lost" : ""} ${alarming ? "alarming" : ""}`, "data-key": vehicle.name, style: `border-left-color: ${colourOf(vehicle.numbered)}` },
+    element("div", "line", badge(vehicle.numbered), element("h3", "", vehicle.name), level),
+    element("div", "line", element("strong", { title: vehicle.doing }, vehicle.doing), element("span", vehicle.late ? "due late" : "due", vehicle.due)),
+    element("div", "line", element("span", "heard", view.draft ? (vehicle.carrier ? `Rides on ${vehicle.carrier}` : counted(vehicle.stops + Boolean(vehicle.next), "stop")) : busy ? "Sending…" : vehicle.heard ? `Heard ${vehicle.heard}` : "Not yet heard"),
+      element("div", "actions", view.clock_runs ? vehicle.expected.map(says) : [], list)),
+    alone === vehicle.name && wholeList(vehicle));
 }
 
-const vehiclesPane = (pending) => [heading("Vehicles"), scrolling("Cards of the vehicles", element("ul", "", view.vehicles.map((own) => card(own, pending))))];
+const vehiclesPane = (pending) => [heading("Vehicles"), scrolling("Cards of the vehicles", element("ul", "", view.vehicles.map((vehicle) => card(vehicle, pending))))];
 
 function latestEntry(pending) {
   if (pending.length) return [element("span", "sending", `Sending${pending.length > 1 ? ` ${pending.length} entries` : ""}: ${inWords(pending.at(-1))}`)];
   const refused = outbox.refused.at(-1);
   if (refused && refused.key === outbox.lastSent) return [element("strong", "late", `Not recorded: ${inWords(refused)}`), button("Show", does("showRefusal", refused.key))];
-  const line = view.log.findLast((own) => own.kind !== "radioed");
+  const line = view.log.findLast((entry) => entry.kind !== "radioed");
   return [element("span", "", element("span", "soft", `${line.time} `), line.text), undoButton(line)];
 }
 

@@ -3,7 +3,8 @@
 
 const STEADY_MS = 400;
 
-// Elements with a data-key keep their identity. The others are matched in their order.
+// Makes the children of `parent` match `wanted`. An element with a data-key is matched by that key,
+// and the others in their order.
 function patch(parent, ...wanted) {
   const fresh = element("div", "", ...wanted).childNodes;
   patchChildren(parent, [...fresh]);

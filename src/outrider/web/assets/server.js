@@ -15,13 +15,14 @@ class NoAnswer extends Error {}
 
 // A browser will not send a file that has changed since it was chosen, and fails as if nobody answered.
 async function checkFiles(body) {
-  for (const file of body instanceof FormData ? [...body.values()].filter((own) => own instanceof File) : []) {
+  for (const file of body instanceof FormData ? [...body.values()].filter((value) => value instanceof File) : []) {
     await file.slice(0, 1).arrayBuffer().catch(() => {
       throw new Refusal(`${file.name} has changed, or is gone. Remove it here, and choose it again.`);
     });
   }
 }
 
+// Sends a GET, or a POST if there is a body, and returns the JSON. It throws Refusal or NoAnswer.
 async function ask(path, body, signal) {
   const options = body === undefined ? {} : body instanceof FormData
     ? { method: "POST", body }

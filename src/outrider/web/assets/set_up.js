@@ -7,6 +7,7 @@ const NOT_FOR = { truck: ["endurance", "carrier"], drone: ["capacity"] };
 const FLEET_HINTS = { base: "the depot", speed: "by the road", capacity: "no limit" };
 let assigned = {}, places = new NameIndex([]), previews = 0, isPractice = false, isPlanning = false;
 
+// Returns the form's fields that are not empty, and `more`. `names` limits which of the form's are taken.
 function filled(form, more = {}, names = null) {
   const data = new FormData();
   for (const [name, value] of [...new FormData(form), ...Object.entries(more)]) {
@@ -21,15 +22,15 @@ function showFault(message) {
 }
 
 function previewOf({ headings = [], rows = [], roles = {}, sheets = [], places: found, fault }, sheet) {
-  const twice = headings.filter((own, n) => own && headings.findIndex((other) => folded(other) === folded(own)) < n);
+  const twice = headings.filter((heading, n) => heading && headings.findIndex((other) => folded(other) === folded(heading)) < n);
   const taken = (heading) => Object.keys(FORM.columns).filter((role) => heading && roles[role] === heading).map((role) => FORM.columns[role]).join(", ");
-  const chooser = (role) => labelled(FORM.columns[role], element("select", { "data-role": role, id: `column-${role}` }, options([["", "no column"], ...[...new Set(headings)].filter(Boolean).map((own) => [own, own])], roles[role])));
+  const chooser = (role) => labelled(FORM.columns[role], element("select", { "data-role": role, id: `column-${role}` }, options([["", "no column"], ...[...new Set(headings)].filter(Boolean).map((heading) => [heading, heading])], roles[role])));
   const all = Object.keys(FORM.columns).filter((role) => role in roles), usual = all.filter((role) => FORM.alwaysShown.includes(role) || roles[role] || role in assigned);
-  const head = headings.map((own, n) => [own, headings.indexOf(own) === n && taken(own)]).map(([own, role]) => element("th", role ? "taken" : "", element("span", "", role || "not used"), own));
+  const head = headings.map((heading, n) => [heading, headings.indexOf(heading) === n && taken(heading)]).map(([heading, role]) => element("th", role ? "taken" : "", element("span", "", role || "not used"), heading));
   return [
     element("p", { class: fault ? "notice" : "read", role: "status" }, fault ?? `${counted(found.length, "place")} found. Check that each column is taken for what it holds.`),
     twice.length > 0 && element("p", "notice", `Several columns are headed “${twice[0]}”, and only the first can be chosen. To use another, rename it in the file.`),
-    sheets.length > 1 && labelled("Sheet ", element("select", { name: "sheet", id: "sheet" }, options([["", "found by itself"], ...sheets.map((own) => [own, own])], sheet))),
+    sheets.length > 1 && labelled("Sheet ", element("select", { name: "sheet", id: "sheet" }, options([["", "found by itself"], ...sheets.map((name) => [name, name])], sheet))),
     all.length > 0 && [
       element("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": "The first rows" },
         element("table", "", element("tr", "", head), rows.map((row) => element("tr", "", headings.map((_, n) => element("td", "", row[n] ?? "")))))),
@@ -54,13 +55,13 @@ async function showPreview() {
 const fleetBody = byId("fleet").tBodies[0];
 
 const fleetRows = () => [...fleetBody.rows].map((row) =>
-  ({ kind: row.dataset.kind, ...Object.fromEntries([...row.querySelectorAll("[data-column]")].map((own) => [own.dataset.column, own.value.trim()])) }));
+  ({ kind: row.dataset.kind, ...Object.fromEntries([...row.querySelectorAll("[data-column]")].map((control) => [control.dataset.column, control.value.trim()])) }));
 
-const numberedIn = (rows, n) => `${rows[n].kind}-${rows.slice(0, n + 1).filter((own) => own.kind === rows[n].kind).length}`;
-const callSigns = (rows) => rows.map((own, n) => own.name || numberedIn(rows, n));
+const numberedIn = (rows, n) => `${rows[n].kind}-${rows.slice(0, n + 1).filter((row) => row.kind === rows[n].kind).length}`;
+const callSigns = (rows) => rows.map((row, n) => row.name || numberedIn(rows, n));
 
 function showFleet(unsorted) {
-  const rows = ["truck", "drone"].flatMap((kind) => unsorted.filter((own) => own.kind === kind));
+  const rows = ["truck", "drone"].flatMap((kind) => unsorted.filter((row) => row.kind === kind));
   fleetBody.replaceChildren(...rows.map((row, n) => {
     const numbered = numberedIn(rows, n);
     const cell = ([column, label]) => {
@@ -77,19 +78,19 @@ function showFleet(unsorted) {
   offerCarriers();
 }
 
-// A drone stays with its truck when that gets another call sign.
+// Fills each drone's list of trucks. A drone stays with its truck when that gets another call sign.
 function offerCarriers() {
   const rows = fleetRows(), trucks = callSigns(rows).filter((_, n) => rows[n].kind === "truck");
   for (const select of fleetBody.querySelectorAll("select")) {
     const truck = select.length ? select.selectedIndex - 1 : select.dataset.truck;
-    select.replaceChildren(...options([["", "none"], ...trucks.map((own) => [own, own])], trucks[truck]));
+    select.replaceChildren(...options([["", "none"], ...trucks.map((callSign) => [callSign, callSign])], trucks[truck]));
   }
 }
 
 // Numbered call signs move up, so the drones' trucks are found again by their rows.
 function removeVehicle(number) {
   const rows = fleetRows(), before = callSigns(rows), left = rows.toSpliced(number, 1), after = callSigns(left).toSpliced(number, 0, "");
-  showFleet(left.map((own) => ({ ...own, carrier: after[before.indexOf(own.carrier)] })));
+  showFleet(left.map((row) => ({ ...row, carrier: after[before.indexOf(row.carrier)] })));
 }
 
 function showFiles() {
@@ -143,6 +144,7 @@ async function plan() {
   }
 }
 
+// Wraps an event handler so that its error is shown below the form, with the field at fault unfolded.
 const tellingFaults = (job) => async (event) => {
   showFault("");
   try {
@@ -173,7 +175,7 @@ planForm.addEventListener("change", ({ target }) => {
   showFiles();
 });
 planForm.addEventListener("click", ({ target: { dataset: { adds, removes, clears } } }) => {
-  if (adds) showFleet([...fleetRows(), { ...FORM.vehicles[adds], ...fleetRows().findLast((own) => own.kind === adds), kind: adds, name: "" }]);
+  if (adds) showFleet([...fleetRows(), { ...FORM.vehicles[adds], ...fleetRows().findLast((row) => row.kind === adds), kind: adds, name: "" }]);
   if (removes) {
     removeVehicle(Number(removes));
     planForm.querySelector("[data-adds]").focus();

@@ -19,28 +19,28 @@ const [EXACT, VERB_MISSING, BEGUN, BOTH, UNLISTED] = [0, 1, 2, 3, 4];
 
 const tidied = (word = "") => word.toLowerCase().replace(/[,;:]$/, "");
 
-// A number at the head of the words, with any unit, and the words that are left. A point or a comma
-// before three digits could mark thousands, so that is no number.
+// Yields each way to read a number at the head of the words, as its value, the words that are left,
+// and its unit. A point or a comma before three digits could mark thousands, so that is no number.
 function* quantities(words, figure, unit) {
   const [, digits, attached] = tidied(words[0]).match(/^(0\.\d+|\d+(?:[.,]\d\d?)?)(\D*)$/) ?? [];
   if (!digits || (figure === "delay" && /\D/.test(digits))) return; // 14.20 is a time
   const value = Number(digits.replace(",", "."));
   for (const [named, left] of attached ? [[attached, words.slice(1)]] : [["", words.slice(1)], [tidied(words[1]), words.slice(2)]].slice(0, words.length)) {
-    const own = figure === "battery" ? ["%"] : figure === "delay" ? MINUTES : [unit.toLowerCase()];
-    if (!named || own.includes(named)) yield [value, left, named];
-    else if (Object.hasOwn(KILOGRAMS, named) && Object.hasOwn(KILOGRAMS, own[0])) yield [(value * KILOGRAMS[named]) / KILOGRAMS[own[0]], left, named];
+    const units = figure === "battery" ? ["%"] : figure === "delay" ? MINUTES : [unit.toLowerCase()];
+    if (!named || units.includes(named)) yield [value, left, named];
+    else if (Object.hasOwn(KILOGRAMS, named) && Object.hasOwn(KILOGRAMS, units[0])) yield [(value * KILOGRAMS[named]) / KILOGRAMS[units[0]], left, named];
   }
 }
 
-// Each with whether its call sign was only begun.
+// Returns the vehicles that the words may name, each with whether its call sign was only begun.
 function vehiclesCalled(words, vehicles) {
   const typed = bare(tidied(words.join("")));
   const aliases = ({ name, numbered }) => [name, numbered, numbered.replace(/(?<=.).*-/, "")].map(bare);
-  const exact = vehicles.filter((own) => typed && aliases(own).includes(typed));
-  return exact.length ? exact.map((own) => [own, false]) : vehicles.filter((own) => typed.length > 2 && bare(own.name).startsWith(typed)).map((own) => [own, true]);
+  const exact = vehicles.filter((vehicle) => typed && aliases(vehicle).includes(typed));
+  return exact.length ? exact.map((vehicle) => [vehicle, false]) : vehicles.filter((vehicle) => typed.length > 2 && bare(vehicle.name).startsWith(typed)).map((vehicle) => [vehicle, true]);
 }
 
-// All ways to read words that hold no village. `guessed` marks a word that was only begun.
+// Yields every way to read words that hold no village. `guessed` marks a word that was only begun.
 function* partsOf(words, known, found = {}) {
   if (!words.length) return yield found;
   const word = tidied(words[0]), rest = words.slice(1);
@@ -52,7 +52,7 @@ function* partsOf(words, known, found = {}) {
     for (const [vehicle, begun] of vehiclesCalled(words.slice(0, count), known.vehicles)) yield* further("vehicle", vehicle, words.slice(count), begun);
     if (Object.hasOwn(SYNONYMS, phrase)) yield* further("verb", SYNONYMS[phrase], words.slice(count));
   }
-  for (const verb of Object.keys(VERBS).filter((own) => word && own.startsWith(word))) {
+  for (const verb of Object.keys(VERBS).filter((candidate) => word && candidate.startsWith(word))) {
     yield* further("verb", VERBS[verb], rest, verb !== word, { atBase: AT_BASE.includes(verb) });
   }
   if (/^(\d\d?:\d\d|\+\d+(\.\d+)?(e-?\d+)?)$/.test(word)) yield* further("time", word);
@@ -64,11 +64,12 @@ function* partsOf(words, known, found = {}) {
   if (FILLERS.includes(word)) yield* partsOf(rest, known, found);
 }
 
-// Case and accents may be left out. Another accent makes another name, as Mè is not Mé.
+// Returns the villages that the text may name, each with its rank. Case and accents may be left out,
+// but another accent makes another name, as Mè is not Mé.
 function villagesCalled(typed, names) {
   const found = names.find(typed), plain = (text) => text.normalize("NFC").toLowerCase();
   const alike = found.filter((name) => bare(name) === bare(typed) && folded(typed) === typed.normalize("NFKD").toLowerCase());
-  const exact = [found.filter((name) => name === typed), found.filter((name) => plain(name) === plain(typed)), alike].find((own) => own.length) ?? [];
+  const exact = [found.filter((name) => name === typed), found.filter((name) => plain(name) === plain(typed)), alike].find((matches) => matches.length) ?? [];
   return exact.length ? exact.map((name) => [name, EXACT]) : found.slice(0, MOST_SUGGESTIONS).map((name) => [name, BEGUN]);
 }
 
@@ -78,12 +79,13 @@ function couldBeNew(words, known) {
   return !words.some((word) => others.includes(tidied(word)) || /n['’]t$/.test(word) || vehiclesCalled([word], known.vehicles).length);
 }
 
+// Returns the entry that the parts of a line make, or a false value if they make none.
 function entryOf({ vehicle, verb, time, guessed, atBase, ...figures }, village) {
   const named = vehicle ? { vehicle: vehicle.name } : {}, timed = time ? timeFields(time) : {}, given = Object.keys(figures);
   const fields = { ...named, ...figures, ...timed };
   if ("delay" in figures) return vehicle && !village && !verb && given.length === 1 && { action: "report_late", fields };
   if (Object.hasOwn(STATUSES, verb)) return village && { action: "report", fields: { village, status: verb, ...fields } };
-  if (!verb) return vehicle && !village && given.length && given.every((own) => ["battery", "load"].includes(own)) && { action: "report_level", fields };
+  if (!verb) return vehicle && !village && given.length && given.every((figure) => ["battery", "load"].includes(figure)) && { action: "report_level", fields };
   if (given.length) return null;
   if (verb === "urgent") return village && !vehicle && !time && { action: "mark_urgent", fields: { village } };
   if (verb === "send") return village && vehicle && !time && { action: "send", fields: { village, ...named } };
@@ -98,7 +100,7 @@ function spelledOut({ vehicle, verb, time, ...figures }, village) {
 
 const reading = (entry, rank, text) => ({ entry, rank, text, label: inWords(entry) + (rank === UNLISTED ? " (not in the list)" : "") });
 
-// With no verb, each status is offered.
+// Yields the readings of these parts with this village. With no verb, each status is offered.
 function* readingsOf(parts, village, match) {
   const entry = entryOf(parts, village), text = spelledOut(parts, village);
   if (entry && !(match === UNLISTED && parts.guessed)) yield reading(entry, Math.max(match, parts.guessed ? BEGUN : EXACT), text);
@@ -108,14 +110,15 @@ function* readingsOf(parts, village, match) {
   }
 }
 
-// Any run of the words may be the village. With none, it is where the vehicle is due.
+// Yields every reading of the words as a report or an order. Any run of them may name the village.
+// If none does, the village is the one where the vehicle is due.
 function* reportsIn(words, known) {
   for (const parts of partsOf(words, known)) {
     const next = parts.atBase ? parts.vehicle?.base : parts.vehicle && known.nextOf(parts.vehicle);
     yield* readingsOf(parts, null, EXACT);
     const mayBeAboutIt = words.map(tidied).some((word) => ABOUT_A_VEHICLE.includes(word));
     if (next && (Object.hasOwn(STATUSES, parts.verb) || words.length === 1)) {
-      for (const own of readingsOf(parts, next, mayBeAboutIt ? BEGUN : EXACT)) yield mayBeAboutIt ? { ...own, text: words.join(" ") } : own;
+      for (const reading of readingsOf(parts, next, mayBeAboutIt ? BEGUN : EXACT)) yield mayBeAboutIt ? { ...reading, text: words.join(" ") } : reading;
     }
   }
   for (let first = 0; first < words.length; first++) {
@@ -143,6 +146,7 @@ function* closuresIn(line, known) {
   }
 }
 
+// Returns the readings of a typed line, the likeliest first.
 // Each has its `label`, its `entry`, and the `text` that completes the line. One that is `sure` is the only
 // way to read the line as it stands. `known` has the vehicles, the names, the unit of aid, the stop that
 // each vehicle is due at, and the latest entry.
@@ -155,14 +159,14 @@ function readings(typed, known) {
   const found = words.length <= MOST_WORDS ? [...closuresIn(line, known), ...reportsIn(words, known)] : [];
   if (note) found.push(noting(note[1]));
   // Of villages that are not listed, the shortest leaves the most of the line understood.
-  const size = (own) => (own.rank === UNLISTED ? own.entry.fields.village.length : 0);
+  const size = (reading) => (reading.rank === UNLISTED ? reading.entry.fields.village.length : 0);
   found.sort((a, b) => a.rank - b.rank || size(a) - size(b));
-  const distinct = found.filter((own, n) => found.findIndex((other) => other.label === own.label) === n);
-  const exact = distinct.filter((own) => own.rank === EXACT), unlisted = distinct.find((own) => own.rank === UNLISTED);
-  const isNumber = (own) => /^[\d.,]+$/.test(own.entry.fields.village); // and so could be an amount
-  const rivals = [...exact, ...distinct.filter((own) => own.rank === BEGUN && "amount" in own.entry.fields && exact.some(isNumber))];
-  if (exact.length) return rivals.map((own) => ({ ...own, sure: rivals.length === 1 }));
-  const listed = distinct.filter((own) => own.rank < UNLISTED).slice(0, MOST_SUGGESTIONS - 1);
+  const distinct = found.filter((reading, n) => found.findIndex((other) => other.label === reading.label) === n);
+  const exact = distinct.filter((reading) => reading.rank === EXACT), unlisted = distinct.find((reading) => reading.rank === UNLISTED);
+  const isNumber = (reading) => /^[\d.,]+$/.test(reading.entry.fields.village); // and so could be an amount
+  const rivals = [...exact, ...distinct.filter((reading) => reading.rank === BEGUN && "amount" in reading.entry.fields && exact.some(isNumber))];
+  if (exact.length) return rivals.map((reading) => ({ ...reading, sure: rivals.length === 1 }));
+  const listed = distinct.filter((reading) => reading.rank < UNLISTED).slice(0, MOST_SUGGESTIONS - 1);
   if (unlisted) return [...listed, { ...unlisted, sure: !listed.length }];
   return listed.length || !words.length ? listed : [{ ...noting(line), label: `Not understood as a report. Keep it as a note: ${line}` }];
 }

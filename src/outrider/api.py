@@ -205,7 +205,8 @@ def plan(
 
     check_samples(samples)
     region, settings = resolve_for_crews(source, options, altitude)
-    problem, solver = region.problem, RegionSolver(settings)
+    problem = region.problem
+    solver = RegionSolver(settings)
     probability = assumed_probability(problem, damage_probability)
     policy = policy or default_policy(problem)
     chosen = runs.runnable(policy, problem)

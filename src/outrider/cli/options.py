@@ -84,7 +84,8 @@ def parameter_of(
 ) -> inspect.Parameter:
     """Return the parameter from which Typer makes the field's option, or its argument."""
     assert field.command is not None
-    text, value_type = field.filled_in(field.command.help), _typed_as(field)
+    text = field.filled_in(field.command.help)
+    value_type = _typed_as(field)
     if is_argument:
         declared = Argument(help=text)
     else:

@@ -71,9 +71,11 @@ def print_routes(plan: "Plan", problem: "Problem") -> None:
     from outrider.model.wording import clock, summary
 
     say(f"{summary(problem)}.")
-    rows, loads = [], has_loads(problem)
+    rows = []
+    shows_loads = has_loads(problem)
     for route in plan.routes:
-        stops, trips = [visit.node for visit in route.visits], timed_trips(problem, route)
+        stops = [visit.node for visit in route.visits]
+        trips = timed_trips(problem, route)
         if route.carrier is not None:
             flown = (" > ".join(visit.node for visit in trip.visits) for trip in trips)
             stops = f"rides on {'; '.join([route.carrier, *flown])}".split(" > ")
@@ -81,8 +83,10 @@ def print_routes(plan: "Plan", problem: "Problem") -> None:
             stops[_STOPS_SHOWN - 3 : -2] = [f"({len(stops) - _STOPS_SHOWN + 1} more; see --json)"]
         aid = amount(sum(trip.delivered for trip in trips)) if route.kind == "truck" else ""
         way = " > ".join(stops) if stops[1:] or route.carrier else "stays"
-        rows.append((route.vehicle, clock(route.finish, problem), *[len(trips), aid] * loads, way))
-    print_table(["vehicle", ">home at", *[">trips", ">aid"] * loads, "route"], rows)
+        load_cells = [len(trips), aid] if shows_loads else []
+        rows.append((route.vehicle, clock(route.finish, problem), *load_cells, way))
+    load_headings = [">trips", ">aid"] if shows_loads else []
+    print_table(["vehicle", ">home at", *load_headings, "route"], rows)
 
 
 def print_status(mission: "Mission", status: "Status", json: bool) -> None:
@@ -95,24 +99,24 @@ def print_status(mission: "Mission", status: "Status", json: bool) -> None:
         return print_json(status.to_dict())
     with journal_of(mission).present() as present:
         times = replace(present.times, now=status.now)
-    when = f"At {times(status.now)}" + f" ({status.timezone})" * times.of_day
-    when = when if status.started else "Waiting for start-clock"
+    zone = f" ({status.timezone})" if times.of_day else ""
+    when = f"At {times(status.now)}{zone}" if status.started else "Waiting for start-clock"
     say(f"{when}, after {counted(status.reports, 'report')}: {wording.counts_in_words(status)}.")
     for alarm in status.alarms:
         say(f"ALARM: {alarm.text}")
     rows = [
         (
             order.vehicle,
-            "radio" * (order.vehicle in status.changed),
+            "radio" if order.vehicle in status.changed else "",
             order.text,
             wording.due_in_words(order, times),
             ", ".join(order.stops[:_NEXT_STOPS_SHOWN])
-            + ", …" * (len(order.stops) > _NEXT_STOPS_SHOWN),
+            + (", …" if len(order.stops) > _NEXT_STOPS_SHOWN else ""),
         )
         for order in status.orders
     ]
     print_table(["vehicle", "", "order", ">due", "then"], rows)
-    cut_off = f"Cut off by closed roads: {', '.join(status.cut_off)}." * bool(status.cut_off)
+    cut_off = f"Cut off by closed roads: {', '.join(status.cut_off)}." if status.cut_off else ""
     for line in filter(
         None, (*wording.other_notes(status), cut_off, wording.pace_in_words(status))
     ):
@@ -129,7 +133,10 @@ def print_log(mission: "Mission", json: bool) -> None:
         return print_json({"entries": mission.log()})
     with journal_of(mission).present() as present:
         lines = log_lines(present.log, present.situation.known, present.times)
-    rows = [(line.number, line.time, line.text + " (undone)" * line.undone) for line in lines]
+    rows = [
+        (line.number, line.time, f"{line.text} (undone)" if line.undone else line.text)
+        for line in lines
+    ]
     return print_table([">entry", ">time", "what"], rows)
 
 
@@ -156,7 +163,7 @@ def print_measures(result: "Measured", problem: "Problem", *, damage_known: bool
         say(how_waits_count(problem))
 
 
-def proof(result: "Solved", *, each_village_once: bool = True) -> str:
+def value_with_proof(result: "Solved", *, each_village_once: bool = True) -> str:
     """Return the result's value in words, with whether it is optimal or how far off it can be.
 
     `each_village_once` says that the bound covers only tours that visit each village once. The text
@@ -177,7 +184,8 @@ def print_comparison(result: "Comparison") -> None:
     """Print a table of each policy's measures and ratios, and the optimum that they refer to."""
     from outrider.model.wording import clock, how_waits_count, summary
 
-    problem, rows = result.scenario.problem, []
+    problem = result.scenario.problem
+    rows = []
     say(f"{summary(problem)}; {len(result.scenario.damaged)} damaged.")
     for run in result.policies:
         ratio = f"{run.competitive_ratio:.3f}"
@@ -187,7 +195,8 @@ def print_comparison(result: "Comparison") -> None:
         rows.append((run.policy, *times, ratio, impact))
     headings = ["policy", ">makespan", *_MEASURE_HEADINGS, ">competitive ratio", ">drone impact"]
     print_table(headings, rows)
-    measure, best = measure_name(result.optimum), proof(result.optimum, each_village_once=False)
+    measure = measure_name(result.optimum)
+    best = value_with_proof(result.optimum, each_village_once=False)
     say(f"With the damage known from the start: {measure} {best}.")
     say(
         f"The competitive ratio is the {measure} over that optimum; the drone impact, over truck-only's."

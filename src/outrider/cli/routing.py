@@ -112,7 +112,7 @@ def solve(
     elif result.problem.demand.any() and result.problem.fleet.drones and not full_information:
         say("Villages on a drone's route get no aid. For known damage, give --full-information.")
     measure = output.measure_name(result).capitalize()
-    return say(f"{measure} {output.proof(result)} (method {result.method}).")
+    return say(f"{measure} {output.value_with_proof(result)} (method {result.method}).")
 
 
 @with_options(*REGION, *SOLVING)

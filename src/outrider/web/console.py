@@ -39,7 +39,7 @@ from outrider.web.views import Json
 console = APIRouter(include_in_schema=False)
 
 # What we say of a field that pydantic refuses, by the first word of the error's type.
-_PROBLEMS = {"float": "needs a number", "int": "needs a whole number", "missing": "is missing"}
+_FAULT_WORDS = {"float": "needs a number", "int": "needs a whole number", "missing": "is missing"}
 
 
 class FleetRows(Body):
@@ -156,9 +156,9 @@ def basemap_(server: Server, draft: str | None = None) -> Response:
     """Return the background of the map. It is slow to make, so the latest one is kept."""
     with _present(server, draft) as present:
         region = present.situation.regions.first
-    if server.drawn is None or server.drawn[0] is not region:
-        server.drawn = region, JSONResponse(basemap(region)).body
-    return Response(server.drawn[1], media_type="application/json")
+    if server.latest_basemap is None or server.latest_basemap[0] is not region:
+        server.latest_basemap = region, JSONResponse(basemap(region)).body
+    return Response(server.latest_basemap[1], media_type="application/json")
 
 
 @console.get("/page/ahead")
@@ -192,7 +192,7 @@ def unreadable_fields(
     for fault in faults:
         name = next((part for part in reversed(fault["loc"]) if isinstance(part, str)), "entry")
         named = fields[name].mention() if name in fields and fields[name].page else f"The {name}"
-        problem = _PROBLEMS.get(fault["type"].partition("_")[0], "cannot be read")
+        problem = _FAULT_WORDS.get(fault["type"].partition("_")[0], "cannot be read")
         sentences[name] = named + f" {problem}. Mend it, and try again."
     return InputError(joined(" ", list(sentences.values())))
 
@@ -279,7 +279,7 @@ def plan(server: Server, form: Annotated[SetUp, Form()]) -> Json:
     present = draft.present()
     all_warnings = [
         page_wording(warning)
-        for warning in (*views.idle_drones(present), *warnings, *draft.status.notes)
+        for warning in (*views.idle_drone_warnings(present), *warnings, *draft.status.notes)
     ]
     return views.overview(present, key, None) | {"draft": key, "warnings": all_warnings}
 
@@ -295,7 +295,10 @@ def start(server: Server, body: Start) -> Json:
 def earlier(server: Server) -> Json:
     """Return the file and a description of each mission that was put aside, the latest first."""
     return {
-        "missions": [{"file": path.name, "about": views.stored(path)} for path in server.earlier()]
+        "missions": [
+            {"file": path.name, "about": views.stored_mission_in_words(path)}
+            for path in server.earlier()
+        ]
     }
 
 

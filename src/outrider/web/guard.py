@@ -115,11 +115,8 @@ class Guard:
         if is_loopback(name) or is_loopback(self.host):
             return is_loopback(name)
         machine = socket.gethostname().lower()
-        return _address(name) is not None or name in (
-            self.host.lower(),
-            machine,
-            f"{machine}.local",
-        )
+        our_names = self.host.lower(), machine, f"{machine}.local"
+        return _address(name) is not None or name in our_names
 
     def _matches(self, offered: str | None) -> bool:
         return secrets.compare_digest((offered or "").strip().encode(), (self.token or "").encode())

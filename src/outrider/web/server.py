@@ -17,7 +17,7 @@ from outrider.missions.starting import warm_up
 from outrider.web.app import make_app
 from outrider.web.guard import is_loopback
 
-_PAGE_FIRST_S = 2.0  # a running mission is shown before the solvers are loaded
+_WARM_UP_DELAY_S = 2.0  # a running mission is shown before the solvers are loaded
 _EVERY_ADDRESS = "0.0.0.0", "::", ""
 
 
@@ -50,9 +50,8 @@ def serve(
         raise InputError(
             f"Cannot listen on {host}, port {port}: {error}. Give another --port or --host."
         ) from None
-    shown_host = (
-        socket.gethostname() if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
-    )
+    host_in_url = f"[{host}]" if ":" in host else host
+    shown_host = socket.gethostname() if host in _EVERY_ADDRESS else host_in_url
     port_and_query = f":{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
     ready(f"http://{shown_host}{port_and_query}")
     if browser and _has_screen():
@@ -60,7 +59,7 @@ def serve(
         threading.Thread(
             target=webbrowser.open, args=[f"http://{local_host}{port_and_query}"], daemon=True
         ).start()
-    warming = threading.Timer(_PAGE_FIRST_S * path.exists(), warm_up)
+    warming = threading.Timer(_WARM_UP_DELAY_S if path.exists() else 0.0, warm_up)
     warming.daemon = True
     warming.start()
     uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

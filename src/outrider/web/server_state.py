@@ -37,10 +37,11 @@ class ServerState:
         self.path = path
         self.progress: tuple[str, float] = ("", 0.0)
         self.latest_by_api: str | None = None  # the key of the latest draft from /api/plan
-        self.drawn: tuple[Region, bytes | memoryview] | None = None  # the latest basemap
+        self.latest_basemap: tuple[Region, bytes | memoryview] | None = None
         self._drafts: dict[str, Planned] = {}
         self._open: Mission | None = None
-        self._files, self._planning = threading.RLock(), threading.Lock()
+        self._files_lock = threading.RLock()
+        self._planning_lock = threading.Lock()
         self.opened()  # so that a file that cannot be read is refused at once
 
     def report_progress(self, task: str, done: float) -> None:
@@ -52,7 +53,7 @@ class ServerState:
 
         We look for the file each time, since the command line may start the mission at any moment.
         """
-        with self._files:
+        with self._files_lock:
             if self._open is None and self.path.exists():
                 self._open = Mission(self.path, progress=self.report_progress)
             return self._open
@@ -75,7 +76,7 @@ class ServerState:
 
     def plan(self, form: PlanForm) -> Planned:
         """Plan a draft from the form, and keep it among the latest few under a new key."""
-        with self._planning:
+        with self._planning_lock:
             self.report_progress("", 0.0)
             with received(form.uploads) as (paths, warnings):
                 villages = sent(paths, "villages")
@@ -103,8 +104,8 @@ class ServerState:
         A running mission is put aside only if `replaces` is its identity, so that nobody replaces
         one that they have not seen. With `wait`, the clock does not run yet.
         """
-        with self._files:
-            self._check_still(replaces)
+        with self._files_lock:
+            self._check_still_running(replaces)
             draft = self.planned(key).draft
             if replaces is None:
                 begin(draft, self.path, wait=wait, practice=practice)
@@ -123,13 +124,13 @@ class ServerState:
 
     def reopen(self, name: str, replaces: str | None) -> None:
         """Open the earlier mission with this file `name`. `replaces` is as in `start`."""
-        with self._files:
-            self._check_still(replaces)
+        with self._files_lock:
+            self._check_still_running(replaces)
             if name not in [path.name for path in self.earlier()]:
                 raise InputError(f"There is no earlier mission {name!r}. Reload the page.")
             self._change_to(self.path.with_name(name))
 
-    def _check_still(self, identity: str | None) -> None:
+    def _check_still_running(self, identity: str | None) -> None:
         """Raise `InputError` unless `identity` is still that of the running mission."""
         if identity != self.identity:
             raise InputError("Another mission is running by now. Look at it before you replace it.")

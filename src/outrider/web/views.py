@@ -52,13 +52,14 @@ def overview(present: Present, identity: str, seen: str | None) -> Json:
         "alarms": [vars(alarm) for alarm in status.alarms],
         "vehicles": [_card(present, order, fleet) for order in status.orders],
     }
-    return by_the_clock if seen == version else by_the_clock | _by_entry(present)
+    return by_the_clock if seen == version else by_the_clock | _versioned_parts(present)
 
 
-def _by_entry(present: Present) -> Json:
+def _versioned_parts(present: Present) -> Json:
     """Return the parts of the overview that change only with its version."""
     situation, status, times, log = present
-    known, unit = situation.known, situation.regions.first.aid_unit
+    known = situation.known
+    unit = situation.regions.first.aid_unit
     reached = sum(known.places[village].people or 0 for village in situation.in_state("served"))
     return {
         "name": situation.regions.first.problem.name,
@@ -69,7 +70,7 @@ def _by_entry(present: Present) -> Json:
         "unit": unit,
         "timezone": status.timezone,
         "counts": wording.counts_in_words(status)
-        + f"; {reached:.0f} people reached" * bool(reached),
+        + (f"; {reached:.0f} people reached" if reached else ""),
         "pace": wording.pace_in_words(status),
         "notes": notes(status),
         "states": [situation.states.get(place, "depot") for place in range(len(known.places))],
@@ -93,7 +94,7 @@ def _by_entry(present: Present) -> Json:
     }
 
 
-def stored(path: Path) -> str:
+def stored_mission_in_words(path: Path) -> str:
     """Return a line that describes the mission in this file, for the list of earlier missions."""
     try:
         with store.transaction(path, write=False) as file:
@@ -105,7 +106,7 @@ def stored(path: Path) -> str:
     return f"{what}, begun {begun:%d %b %Y, %H:%M}, with {len(entries)} entries"
 
 
-def idle_drones(present: Present) -> list[str]:
+def idle_drone_warnings(present: Present) -> list[str]:
     """Return a warning about the drones that can reach no village from their base, if any.
 
     Nothing else on the plan's page says why they stay.
@@ -118,7 +119,7 @@ def idle_drones(present: Present) -> list[str]:
         if problem.villages <= vehicle_type(problem, "drone", order.vehicle).out_of_range
     ]
     remedy = "Give a base nearer the villages, or a truck to ride on."
-    return [f"No village is within the range of {some_of(idle)}. {remedy}"] * bool(idle)
+    return [f"No village is within the range of {some_of(idle)}. {remedy}"] if idle else []
 
 
 def notes(status: Status) -> list[str]:
@@ -151,9 +152,8 @@ def _finish(present: Present) -> str:
     if status.finished:
         away = any(order.next is not None for order in status.orders)
         return f"Done; home by {times(end)}" if away else "Finished"
-    return (
-        f"Expected finish {times(end)}" + ", if you resume now" * present.situation.known.all_held
-    )
+    proviso = ", if you resume now" if present.situation.known.all_held else ""
+    return f"Expected finish {times(end)}{proviso}"
 
 
 def _card(present: Present, order: Order, fleet: Fleet) -> Json:
@@ -205,7 +205,8 @@ def _heard(present: Present, crew: Crew) -> str | None:
     if crew.late_until:
         return f"{present.times(crew.heard)}: late until {present.times(crew.late_until)}"
     heard_at_place = crew.last is not None and crew.since == crew.heard
-    return present.times(crew.heard) + f", {present.situation.name(crew.place)}" * heard_at_place
+    place = f", {present.situation.name(crew.place)}" if heard_at_place else ""
+    return present.times(crew.heard) + place
 
 
 def _landing_or_base(present: Present, order: Order) -> str | None:
@@ -221,7 +222,7 @@ def _doing(present: Present, order: Order) -> str:
         return "Must land where it can"
     if order.action == "go":
         leaves = order.depart > present.status.now and present.situation.known.clock.running
-        return f"To {order.next}" + f", leaves {present.times(order.depart)}" * leaves
+        return f"To {order.next}" + (f", leaves {present.times(order.depart)}" if leaves else "")
     if order.action == "stay" and order.carrier is not None:
         return f"On {order.carrier}" if order.meet is None else f"Waits at {order.meet}"
     doing = {
@@ -263,7 +264,8 @@ def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
         return []
     if order.action == "unload":
         return [(order.next, "delivered", "Delivered")]
-    known, state = present.situation.known, present.status.villages.get(order.next)
+    known = present.situation.known
+    state = present.status.villages.get(order.next)
     base = _landing_or_base(present, order)
     if order.kind == "truck":
         can_judge = state in ("unknown", "damaged")
@@ -281,17 +283,18 @@ def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
 def _road_change(present: Present, spot: Spot) -> Json:
     """Return a closed or slowed road for the map. `where` holds the fields that reopen it."""
     situation = present.situation
-    region, points = (
-        situation.without_road_changes,
-        positions(situation.without_road_changes.problem),
-    )
+    region = situation.without_road_changes
+    points = positions(region.problem)
     where: Json
     if region.roads:
-        point, where = around(np.array(spot), points[0, 0]), {"at": spot[::-1]}
+        point = around(np.array(spot), points[0, 0])
+        where = {"at": spot[::-1]}
     else:
         ends = [int(end) for end in spot]
-        point, where = points[ends].mean(axis=0), {"between": list(map(situation.name, ends))}
-    closed, text = situation.known.roads[spot] == math.inf, change_in_words(situation, spot)
+        point = points[ends].mean(axis=0)
+        where = {"between": list(map(situation.name, ends))}
+    closed = situation.known.roads[spot] == math.inf
+    text = change_in_words(situation, spot)
     return {"point": point.tolist(), "where": where, "closed": closed, "text": text}
 
 

@@ -231,7 +231,7 @@ LINE = [[10, 45], [10.2, 47], [11, 45]]
         ("flood.geojson", geojson(("Polygon", [box(45, 47, 9, 11)], {})), "longitudes first"),
         ("flood.tif", "II*", "Export it"),
     ],
-    ids=lambda own: own if isinstance(own, str) and len(own) < 30 else "",
+    ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )
 def test_a_file_that_is_no_map_of_this_hazard_is_refused_by_name(chances, name, content, message):
     with pytest.raises(InputError, match=f"{name}.*{message}"):

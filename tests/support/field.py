@@ -44,11 +44,9 @@ class Field:
 
     def __init__(self, mission, damaged, conditions, seed):
         self.mission, self.conditions, self.random = mission, conditions, random.Random(seed)
-        self.with_road_changes, self.now, self.status = (
-            Ground(mission.region, damaged),
-            0.0,
-            mission.status(),
-        )
+        self.ground = Ground(mission.region, damaged)
+        self.now = 0.0
+        self.status = mission.status()
         self.faults, self.outlooks, self.new_lists = [], [], 0
         self.reported, self.known_at_order = set(), {}  # of closed segments
         self._due, self._ties, self._silent, self._entries = [], count(), (0, 0), 0
@@ -59,11 +57,11 @@ class Field:
         self._schedule_mishaps()
 
     def _crew(self, order):
-        fleet = self.with_road_changes.problem.fleet
+        fleet = self.ground.problem.fleet
         listed = next(
             (vehicle for vehicle in fleet.vehicles if vehicle.name == order.vehicle), None
         )
-        shared = order.vehicle, order.origin, self.with_road_changes, self._slowness, self._say
+        shared = order.vehicle, order.origin, self.ground, self._slowness, self._say
         if order.kind == "truck":
             return Truck(*shared, (listed and listed.capacity) or fleet.capacity, self._blocked)
         habits = {"turns_back": self.conditions.turns_back, "crashes": self.conditions.crashes}
@@ -94,7 +92,7 @@ class Field:
 
     def _landslide(self):
         """Close a road on some truck's way, or on a random one. Half the closures are phoned in."""
-        ground = self.with_road_changes
+        ground = self.ground
         ways = [crew.way for crew in self.crews.values() if isinstance(crew, Truck) and crew.way]
         anywhere = ground.way(int(ground.stops[0]), self.random.choice(ground.problem.ids), ())
         steps = self.random.choice([*ways, anywhere])
@@ -107,7 +105,7 @@ class Field:
         self.reported.add(segment)
         self._enter(
             self.mission.close_road,
-            at=self.with_road_changes.middle(segment),
+            at=self.ground.middle(segment),
             vehicle=truck,
             minute=self.now,
         )
@@ -167,16 +165,14 @@ class Field:
             self._look_at_everything()
 
     def _tell(self, name):
-        crew, order = (
-            self.crews[name],
-            next(order for order in self.status.orders if order.vehicle == name),
-        )
+        crew = self.crews[name]
+        order = next(order for order in self.status.orders if order.vehicle == name)
         if isinstance(crew, Truck):
             self.known_at_order[name] = set(self.reported)
             named = {
                 segment
                 for segment in self.reported
-                if "{:.5f}, {:.5f}".format(*self.with_road_changes.middle(segment)) in order.text
+                if "{:.5f}, {:.5f}".format(*self.ground.middle(segment)) in order.text
             }
             crew.told |= named
             on_its_leg = (crew.place, crew.target) == (order.origin, order.next) and crew.way
@@ -238,7 +234,7 @@ class Field:
         ):
             line = shapely.LineString(feature["geometry"]["coordinates"])
             if any(
-                line.distance(shapely.Point(self.with_road_changes.middle(segment)[::-1])) < 2e-5
+                line.distance(shapely.Point(self.ground.middle(segment)[::-1])) < 2e-5
                 for segment in self.reported
             ):
                 self.faults.append(
@@ -267,7 +263,7 @@ class Field:
                 self.faults.append("The mission never ends.")
                 break
         self._look_at_everything()
-        if forgotten := set(self.with_road_changes.lacks) - set(self.status.cut_off):
+        if forgotten := set(self.ground.lacks) - set(self.status.cut_off):
             self.faults.append(f"Forgotten: {', '.join(sorted(forgotten))}.")
         for crew in self.crews.values():
             if isinstance(crew, CarriedDrone) and not (

@@ -17,11 +17,9 @@ class Ground:
     """The roads, and what the villages really need."""
 
     def __init__(self, region, damaged):
-        self.problem, self.graph, self.stops = (
-            region.problem,
-            region.roads.graph,
-            region.roads.stops,
-        )
+        self.problem = region.problem
+        self.graph = region.roads.graph
+        self.stops = region.roads.stops
         places = self.problem.places
         self.damaged = {places[village].id for village in damaged}
         self.lacks = {places[village].id: places[village].demand for village in damaged}
@@ -73,13 +71,11 @@ class Crew:
     """A crew that keeps to its list until it hears otherwise. It reports by calling `say`."""
 
     def __init__(self, name, base, ground, slowness, say):
-        self.name, self.base, self.with_road_changes, self.slowness, self.say = (
-            name,
-            base,
-            ground,
-            slowness,
-            say,
-        )
+        self.name = name
+        self.base = base
+        self.ground = ground
+        self.slowness = slowness
+        self.say = say
         self.place = base  # the last that it was at
         self.todo, self.order, self.target = [], None, None
         self.not_before = self.busy_until = 0.0
@@ -109,7 +105,7 @@ class Crew:
             self.report(now)
 
     def report(self, now, **figures):
-        ground, village = self.with_road_changes, self.place
+        ground, village = self.ground, self.place
         status = "damaged" if village in ground.damaged else "intact"
         status = status if ground.problem.index[village] in ground.problem.villages else "arrived"
         self.say(self, {"village": village, "status": status, "minute": now} | figures)
@@ -135,7 +131,7 @@ class Truck(Crew):
 
     def set_out(self, target, now):
         self.target, self.pace, self.driven = target, self.slowness(), 0.0
-        self.way = self.with_road_changes.way(self.point, target, self.seen | self.told)
+        self.way = self.ground.way(self.point, target, self.seen | self.told)
 
     def move(self, now):
         if self.way is None:
@@ -143,7 +139,7 @@ class Truck(Crew):
         self.driven += TICK / self.pace
         while self.way and self.driven >= self.way[0][1]:
             point, minutes, segment = self.way.popleft()
-            if segment in self.with_road_changes.closed:
+            if segment in self.ground.closed:
                 self.seen.add(segment)
                 self.way = None
                 self.blocked(self, segment, now)
@@ -152,15 +148,13 @@ class Truck(Crew):
         return not self.way
 
     def arrive(self, now):
-        problem = self.with_road_changes.problem  # closures may have given it another depot
+        problem = self.ground.problem  # closures may have given it another depot
         if problem.index[self.place] not in problem.villages and self.load < self.capacity:
-            self.load, self.busy_until = (
-                self.capacity,
-                now + self.with_road_changes.problem.fleet.reload_time,
-            )
+            self.load = self.capacity
+            self.busy_until = now + self.ground.problem.fleet.reload_time
 
     def report(self, now):
-        ground, village = self.with_road_changes, self.place
+        ground, village = self.ground, self.place
         figures = {"load": self.load} if self.capacity < math.inf else {}
         if village in ground.damaged and village not in ground.lacks:  # it finds the aid there
             demand = ground.problem.places[ground.problem.index[village]].demand
@@ -168,7 +162,7 @@ class Truck(Crew):
         return super().report(now)
 
     def work(self, now):
-        ground, village = self.with_road_changes, self.place
+        ground, village = self.ground, self.place
         if self.unloading is not None and village in ground.lacks:
             part, self.unloading = min(self.unloading, ground.lacks[village]), None
             self.load, ground.lacks[village] = self.load - part, ground.lacks[village] - part
@@ -234,7 +228,7 @@ class Drone(Crew):
 
     def set_out(self, target, now):
         self.target, self.pace = target, self.slowness()
-        self.look = self.with_road_changes.problem.fleet.look_time * (target != self.base)
+        self.look = self.ground.problem.fleet.look_time * (target != self.base)
         self.takeoff = now - TICK if self.takeoff is None else self.takeoff
 
     def move(self, now):
@@ -245,7 +239,7 @@ class Drone(Crew):
         if self.turns_back and self.deadline is not None and now > self.deadline:
             self.todo, self.deadline = [self.base], None
             self.set_out(self.base, now)
-        ahead, step = self.with_road_changes.position(self.target) - self.at, TICK / self.pace
+        ahead, step = self.ground.position(self.target) - self.at, TICK / self.pace
         away = math.hypot(*ahead) / self.km_a_minute
         self.at = self.at + ahead * min(1, step / (away or 1))
         self.look -= max(0.0, step - away)
@@ -256,10 +250,8 @@ class Drone(Crew):
             self.deadline = None
         if self.place == self.base:
             self.sorties.append(now - self.takeoff)
-            self.takeoff, self.busy_until = (
-                None,
-                now + self.with_road_changes.problem.fleet.swap_time,
-            )
+            self.takeoff = None
+            self.busy_until = now + self.ground.problem.fleet.swap_time
 
 
 class CarriedDrone(Drone):
@@ -295,21 +287,17 @@ class CarriedDrone(Drone):
 
     def tick(self, now):
         if not self.aboard and self.takeoff is None and self._with_truck:
-            self.aboard, self.busy_until = (
-                True,
-                now + self.with_road_changes.problem.fleet.swap_time,
-            )
+            self.aboard = True
+            self.busy_until = now + self.ground.problem.fleet.swap_time
         if self.aboard:
             self.place = self.truck.place
             if self.todo and not (self._with_truck and self.order.origin == self.place):
                 self.todo = []  # the order came too late
             if not self.todo or self.truck.broken or now < max(self.not_before, self.busy_until):
                 return
-            self.aboard, self.at, self.home = (
-                False,
-                self.with_road_changes.position(self.place),
-                self.place,
-            )
+            self.aboard = False
+            self.at = self.ground.position(self.place)
+            self.home = self.place
         if self.broken:
             return
         if self.todo:

@@ -5,9 +5,8 @@ import pytest
 
 import outrider
 from outrider import Mission
-from tests.support.field_missions import ANDORRA, read_quietly
 from tests.support.laptop import Laptop
-from tests.support.paths import shared
+from tests.support.valleys import read_valleys
 
 
 @pytest.fixture
@@ -27,18 +26,15 @@ def mission(region, tmp_path, laptop):
 
 
 @pytest.fixture(scope="session")
-def _andorra_file(tmp_path_factory):
-    villages, roads = shared("villages/andorra_villages.csv"), shared("roads/andorra.osm.pbf")
-    path, region = (
-        tmp_path_factory.mktemp("andorra") / "op.db",
-        read_quietly(villages, roads=roads, **ANDORRA),
-    )
+def _valleys_file(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("valleys")
+    path, region = folder / "op.db", read_valleys(folder)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(time, "time", Laptop())
         return Mission.start(region, path, effort=0.2, timezone="Europe/Andorra").path
 
 
 @pytest.fixture
-def andorra(_andorra_file, tmp_path, laptop):
+def valleys(_valleys_file, tmp_path, laptop):
     """3 trucks, 2 drones, a battery of 35 minutes, and 10 to unload."""
-    return Mission(shutil.copy(_andorra_file, tmp_path))
+    return Mission(shutil.copy(_valleys_file, tmp_path))

@@ -1,4 +1,4 @@
-"""Things that go wrong in the field, one test for each. Most are on Andorra's roads."""
+"""Things that go wrong in the field, one test for each. Most are in the valleys."""
 
 import json
 import re
@@ -21,8 +21,7 @@ from tests.support.crews import (
 )
 from tests.support.field import Conditions, Field
 from tests.support.server import shown
-
-DEPOT = "Andorra la Vella"
+from tests.support.valleys import DEPOT, just_before
 
 
 def until(mission, wanted, scenario=None):
@@ -47,20 +46,20 @@ def flown(mission, slowness, turns_back=False):
     ).play()
 
 
-def test_a_drone_that_misses_its_call_home_is_called_home(andorra):
-    drone = homebound(until(andorra, homebound))
-    status = andorra.report(drone.stops[0], "intact", vehicle=drone.vehicle, minute=36)
+def test_a_drone_that_misses_its_call_home_is_called_home(valleys):
+    drone = homebound(until(valleys, homebound))
+    status = valleys.report(drone.stops[0], "intact", vehicle=drone.vehicle, minute=36)
     assert order(status, drone.vehicle).next == DEPOT
     assert order(status, drone.vehicle).battery_until == pytest.approx(35)
     assert ("battery", drone.vehicle) in alarms(status)
-    landed = andorra.report(DEPOT, "arrived", vehicle=drone.vehicle, minute=40)
+    landed = valleys.report(DEPOT, "arrived", vehicle=drone.vehicle, minute=40)
     assert order(landed, drone.vehicle).battery_until >= 40 + 5 + 35
     assert ("battery", drone.vehicle) not in alarms(landed)
 
 
-def test_a_drone_that_is_half_a_minute_late_home_is_overdue(andorra):
-    drone = homebound(until(andorra, homebound))
-    late = order(andorra.report("Canillo", "intact", minute=drone.arrive + 0.5), drone.vehicle)
+def test_a_drone_that_is_half_a_minute_late_home_is_overdue(valleys):
+    drone = homebound(until(valleys, homebound))
+    late = order(valleys.report("Granite", "intact", minute=drone.arrive + 0.5), drone.vehicle)
     assert (late.next, late.overdue) == (DEPOT, pytest.approx(0.5))
     assert late.battery_until == drone.battery_until
 
@@ -68,15 +67,15 @@ def test_a_drone_that_is_half_a_minute_late_home_is_overdue(andorra):
 @pytest.mark.parametrize(
     ("slowness", "turns_back", "allowed"), [(1.1, False, 0), (1.4, False, 0.1), (1.4, True, 0)]
 )
-def test_slow_drones_get_home(slowness, turns_back, allowed, andorra):
-    field = flown(andorra, slowness, turns_back)
+def test_slow_drones_get_home(slowness, turns_back, allowed, valleys):
+    field = flown(valleys, slowness, turns_back)
     assert field.faults == [] and len(field.sorties) >= 6
     assert sum(share > 1 for share in field.sorties) <= allowed * len(field.sorties)
     assert field.status.pace["drone"] == pytest.approx(slowness, rel=0.1)
 
 
-def test_lists_show_the_real_trips(andorra):
-    problem, status, sorties = andorra.region.problem, andorra.status(), 0
+def test_lists_show_the_real_trips(valleys):
+    problem, status, sorties = valleys.region.problem, valleys.status(), 0
     for drone in (own for own in status.orders if own.kind == "drone"):
         stops = [drone.origin, drone.next, *drone.stops]
         assert all(a != b for a, b in pairwise(stops))
@@ -87,28 +86,29 @@ def test_lists_show_the_real_trips(andorra):
     assert sorties > 2
 
 
-def test_a_slow_truck_is_before_a_closure_until_it_says_otherwise(andorra):
-    truck = longest_leg(andorra.status())
-    at = a_point_on(andorra, truck, 0.3)
-    turned = order(andorra.close_road(at=at, minute=truck.arrive + 5), truck.vehicle)
+def test_a_slow_truck_is_before_a_closure_until_it_says_otherwise(valleys):
+    truck = longest_leg(valleys.status())
+    at = a_point_on(valleys, truck, 0.3)
+    turned = order(valleys.close_road(at=at, minute=truck.arrive + 5), truck.vehicle)
     assert turned.next == DEPOT and "Turn back" in turned.text and f"{at[0]:.5f}" in turned.text
 
 
-def test_a_named_truck_is_always_turned_back(andorra):
-    at = 42.53169, 1.58230
-    andorra.close_road(at=at, minute=0)
-    for truck in (own for own in andorra.status().orders if own.kind == "truck"):
-        status = andorra.close_road(at=at, vehicle=truck.vehicle, minute=10)
+def test_a_named_truck_is_always_turned_back(valleys):
+    at = just_before("Basalt", "Chalk")
+    valleys.close_road(at=at, minute=0)
+    for truck in (own for own in valleys.status().orders if own.kind == "truck"):
+        status = valleys.close_road(at=at, vehicle=truck.vehicle, minute=10)
         assert order(status, truck.vehicle).next == DEPOT
         assert "closed already" not in " ".join(status.notes)
-    assert status.roads == ["The road is closed near Encamp, at 42.53169, 1.58230."]
+    assert status.roads == ["The road is closed near Chalk, at {:.5f}, {:.5f}.".format(*at)]
 
 
-def test_a_leg_that_cannot_be_drawn_fails_nothing(andorra):
-    andorra.report("Bixessarri", "intact", vehicle="truck-3", minute=14)
-    andorra.close_road(at=(42.483617, 1.458285), minute=15)
-    assert len(shown(andorra)["routes"]) == 5
-    assert "truck-3.gpx" in exported(andorra)
+def test_a_leg_that_cannot_be_drawn_fails_nothing(valleys):
+    valleys.report("Tuff", "intact", vehicle="truck-3", minute=14)
+    stranded = order(valleys.close_road(at=just_before("Slate", "Tuff"), minute=15), "truck-3")
+    assert (stranded.origin, stranded.next, stranded.stops) == ("Tuff", "Tuff", [])
+    assert len(shown(valleys)["routes"]) == 5
+    assert "truck-3.gpx" in exported(valleys)
 
 
 def test_a_closure_and_its_detour_are_named(mission):
@@ -123,17 +123,17 @@ def test_a_closure_and_its_detour_are_named(mission):
     assert re.search(named, exported(mission)["truck-1-stops.html"].partition("<table")[2])
 
 
-def test_drones_look_beyond_a_closure_and_a_truck_there_serves_its_side(andorra):
-    andorra.report("Ordino", "intact", vehicle="truck-1", minute=12)
-    andorra.close_road(between=("Ordino", "Sornás"), minute=12)
-    beyond = set(andorra.status().cut_off)
-    assert len(beyond) > 2 and beyond & planned(andorra.status(), "drone")
-    andorra.undo()
-    andorra.report("Sornás", "intact", vehicle="truck-1", minute=15)
-    status = andorra.close_road(between=("Ordino", "Sornás"), minute=15)
+def test_drones_look_beyond_a_closure_and_a_truck_there_serves_its_side(valleys):
+    valleys.report("Ash", "intact", vehicle="truck-1", minute=12)
+    valleys.close_road(between=("Ash", "Fir"), minute=12)
+    beyond = set(valleys.status().cut_off)
+    assert len(beyond) > 2 and beyond & planned(valleys.status(), "drone")
+    valleys.undo()
+    valleys.report("Fir", "intact", vehicle="truck-1", minute=15)
+    status = valleys.close_road(between=("Ash", "Fir"), minute=15)
     truck = order(status, "truck-1")
-    assert {truck.next, *truck.stops} == set(status.cut_off) == beyond - {"Sornás"}
-    end = play(andorra, andorra.region.problem.with_damage(status.cut_off))
+    assert {truck.next, *truck.stops} == set(status.cut_off) == beyond - {"Fir"}
+    end = play(valleys, valleys.region.problem.with_damage(status.cut_off))
     assert {end.villages[name] for name in status.cut_off} == {"served"}
     assert end.finished and order(end, "truck-1").action == "cut off"
 
@@ -149,79 +149,77 @@ def test_any_open_way_counts(tmp_path):
     assert "".join(visit.node for visit in mission.routes().routes[0].visits) == "DCBABCD"
 
 
-def test_a_road_opens_again_and_the_clock_goes_on(andorra):
-    beyond = andorra.close_road(between=("Ordino", "Sornás"), minute=1).cut_off
-    status = andorra.reopen_road(between=("Sornás", "Ordino"), minute=30)
+def test_a_road_opens_again_and_the_clock_goes_on(valleys):
+    beyond = valleys.close_road(between=("Ash", "Fir"), minute=1).cut_off
+    status = valleys.reopen_road(between=("Fir", "Ash"), minute=30)
     assert (status.minute, status.cut_off) == (30, [])
     assert beyond and set(beyond) <= planned(status)
 
 
-def test_lateness_and_batteries_follow_the_clock(andorra, laptop):
-    truck = order(andorra.status(), "truck-1")
+def test_lateness_and_batteries_follow_the_clock(valleys, laptop):
+    truck = order(valleys.status(), "truck-1")
     assert (
-        andorra.report(truck.next, "damaged", vehicle="truck-1", minute=truck.arrive).finished
+        valleys.report(truck.next, "damaged", vehicle="truck-1", minute=truck.arrive).finished
         is False
     )
     laptop.minute = 180
-    status = andorra.status()
+    status = valleys.status()
     assert order(status, "truck-1").overdue == pytest.approx(180 - truck.arrive - 10)
     assert {("overdue", own.vehicle) for own in status.orders} <= alarms(status)
     assert {("battery", "drone-1"), ("battery", "drone-2")} <= alarms(status)
     assert "land at the nearest safe spot" in order(status, "drone-1").text
 
 
-def test_an_order_stays_marked_until_it_is_radioed(andorra):
-    truck = longest_leg(andorra.radioed())
-    andorra.close_road(at=a_point_on(andorra, truck, 0.7), vehicle=truck.vehicle, minute=1)
-    status = andorra.report("Canillo", "intact", minute=1.1)
+def test_an_order_stays_marked_until_it_is_radioed(valleys):
+    truck = longest_leg(valleys.radioed())
+    valleys.close_road(at=a_point_on(valleys, truck, 0.7), vehicle=truck.vehicle, minute=1)
+    status = valleys.report("Granite", "intact", minute=1.1)
     assert truck.vehicle in status.changed and f"{truck.vehicle} turns back" in " ".join(
         status.notes
     )
-    status = andorra.radioed(truck.vehicle)
+    status = valleys.radioed(truck.vehicle)
     assert truck.vehicle not in status.changed and "turns back" not in " ".join(status.notes)
 
 
-@pytest.mark.parametrize(("with_loads", "most"), [(False, 8), (True, 50)])
-def test_a_list_that_grows_is_marked_and_seldom_does(with_loads, most, andorra, tmp_path):
+@pytest.mark.parametrize(("with_loads", "most"), [(False, 3), (True, 8)])
+def test_a_list_that_grows_is_marked_and_seldom_does(with_loads, most, valleys, tmp_path):
     if with_loads:
-        problem = andorra.region.problem
+        problem = valleys.region.problem
         places = tuple(replace(own, demand=min(n, 1)) for n, own in enumerate(problem.places))
         fleet = replace(problem.fleet, capacity=4, reload_time=20)
         problem = replace(problem, places=places, fleet=fleet, objective="waiting")
-        andorra = Mission.start(problem, tmp_path / "loads.db")
-    scenario, status, grown = andorra.region.problem.sample_damage(0.3), andorra.radioed(), 0
+        valleys = Mission.start(problem, tmp_path / "loads.db")
+    scenario, status, grown = valleys.region.problem.sample_damage(0.3), valleys.radioed(), 0
     while report := next_report(status, scenario):
-        before, status = status, andorra.report(**report)
+        before, status = status, valleys.report(**report)
         for old, new in zip(before.orders[:3], status.orders, strict=False):
             if gained := set(new.stops) - {old.next, new.next, DEPOT, *old.stops}:
                 assert new.vehicle in status.changed and gained <= set(new.added)
                 grown += new.vehicle != report["vehicle"]
-        status = andorra.radioed()
+        status = valleys.radioed()
     assert status.finished and grown <= most
 
 
-def test_a_truck_unloads_at_damage_that_is_not_on_its_list(andorra):
-    stranger = next(
-        own for own in andorra.status().orders if "Encamp" not in (own.next, *own.stops)
-    )
-    status = andorra.report("Encamp", "damaged", vehicle=stranger.vehicle, minute=8)
+def test_a_truck_unloads_at_damage_that_is_not_on_its_list(valleys):
+    stranger = next(own for own in valleys.status().orders if "Chalk" not in (own.next, *own.stops))
+    status = valleys.report("Chalk", "damaged", vehicle=stranger.vehicle, minute=8)
     assert (order(status, stranger.vehicle).action, order(status, stranger.vehicle).next) == (
         "unload",
-        "Encamp",
+        "Chalk",
     )
     assert all(own.next != own.origin for own in status.orders if own.action == "go")
-    assert all("Encamp" not in own.stops for own in status.orders)
+    assert all("Chalk" not in own.stops for own in status.orders)
 
 
 @pytest.mark.parametrize("source", ["drone-1", None])
-def test_a_relayed_intact_does_not_undo_a_trucks_damaged(source, andorra):
-    andorra.report("Encamp", "intact", vehicle="drone-1", minute=6)
-    andorra.report("Encamp", "damaged", vehicle="truck-1", minute=12)
-    andorra.report("Encamp", "intact", vehicle=source, minute=18)
-    status = andorra.report("Canillo", "intact", minute=19)
-    assert status.villages["Encamp"] == "damaged" and ("conflict", "Encamp") in alarms(status)
-    status = andorra.settle("Encamp", "intact", minute=20)
-    assert status.villages["Encamp"] == "intact" and ("conflict", "Encamp") not in alarms(status)
+def test_a_relayed_intact_does_not_undo_a_trucks_damaged(source, valleys):
+    valleys.report("Chalk", "intact", vehicle="drone-1", minute=6)
+    valleys.report("Chalk", "damaged", vehicle="truck-1", minute=12)
+    valleys.report("Chalk", "intact", vehicle=source, minute=18)
+    status = valleys.report("Granite", "intact", minute=19)
+    assert status.villages["Chalk"] == "damaged" and ("conflict", "Chalk") in alarms(status)
+    status = valleys.settle("Chalk", "intact", minute=20)
+    assert status.villages["Chalk"] == "intact" and ("conflict", "Chalk") not in alarms(status)
     assert order(status, "truck-1").action != "unload"
 
 
@@ -235,12 +233,12 @@ def test_a_drone_cannot_judge_a_village_that_is_for_trucks_only(tmp_path):
     assert order(status, "drone-1").origin == "cellar"
 
 
-def test_a_later_minute_is_a_new_position(andorra):
-    andorra.report("Encamp", "intact", vehicle="truck-1", minute=10)
-    andorra.report("Canillo", "intact", vehicle="truck-1", minute=20)
-    truck = order(andorra.report("Encamp", "intact", vehicle="truck-1", minute=97), "truck-1")
-    assert (truck.origin, truck.depart) == ("Encamp", pytest.approx(97, abs=10))
-    assert "repeats" not in andorra.log()[-1]
+def test_a_later_minute_is_a_new_position(valleys):
+    valleys.report("Chalk", "intact", vehicle="truck-1", minute=10)
+    valleys.report("Granite", "intact", vehicle="truck-1", minute=20)
+    truck = order(valleys.report("Chalk", "intact", vehicle="truck-1", minute=97), "truck-1")
+    assert (truck.origin, truck.depart) == ("Chalk", pytest.approx(97, abs=10))
+    assert "repeats" not in valleys.log()[-1]
 
 
 @pytest.mark.parametrize("skipped", ["Bản Mè,,\n", ""])
@@ -252,35 +250,35 @@ def test_an_exact_name_never_matches_another_village(skipped, read_text, tmp_pat
     assert mission.report("na tau", "intact").villages == {"Bản Mé": "unknown", "Nà Tấu": "intact"}
 
 
-def test_a_village_that_is_not_listed_can_be_added_with_its_report(andorra):
+def test_a_village_that_is_not_listed_can_be_added_with_its_report(valleys):
     with pytest.raises(InputError, match="To add it, give its position"):
-        andorra.report("Borda Nova", "damaged", minute=3)
-    status = andorra.report("Borda Nova", "damaged", minute=3, at=(42.53169, 1.58230))
-    assert status.villages["Borda Nova"] == "damaged" and "Borda Nova" in planned(status)
-    reopened = Mission(andorra.path)
-    end = play(reopened, reopened.region.problem.with_damage(["Borda Nova"]))
-    assert end.villages["Borda Nova"] == "served"
+        valleys.report("New Barn", "damaged", minute=3)
+    status = valleys.report("New Barn", "damaged", minute=3, at=just_before("Basalt", "Chalk"))
+    assert status.villages["New Barn"] == "damaged" and "New Barn" in planned(status)
+    reopened = Mission(valleys.path)
+    end = play(reopened, reopened.region.problem.with_damage(["New Barn"]))
+    assert end.villages["New Barn"] == "served"
 
 
-def test_crews_stop_for_the_night(andorra, laptop):
-    evening = until(andorra, lambda status: status.minute > 20)
+def test_crews_stop_for_the_night(valleys, laptop):
+    evening = until(valleys, lambda status: status.minute > 20)
     laptop.minute = evening.minute
-    status = andorra.hold()
+    status = valleys.hold()
     assert {own.action for own in status.orders[:3]} == {"hold"}
     for drone in (own for own in status.orders if own.action == "go"):
         assert (drone.kind, drone.next) == ("drone", DEPOT)
-        andorra.report(DEPOT, "arrived", vehicle=drone.vehicle, minute=drone.arrive)
+        valleys.report(DEPOT, "arrived", vehicle=drone.vehicle, minute=drone.arrive)
     laptop.minute += 600
-    night = andorra.status()
+    night = valleys.status()
     assert {(own.action, own.overdue) for own in night.orders} == {("hold", 0)} and not night.alarms
-    morning = andorra.resume()
+    morning = valleys.resume()
     assert not morning.alarms and morning.expected_finish == pytest.approx(
         night.expected_finish, abs=20
     )
-    last = next(entry for entry in andorra.log()[::-1] if entry.get("vehicle") == "truck-1")
-    andorra.report(last["village"], last["status"], vehicle="truck-1")
-    assert "repeats" not in andorra.log()[-1]
-    assert play(andorra, andorra.region.problem.with_damage([])).finished
+    last = next(entry for entry in valleys.log()[::-1] if entry.get("vehicle") == "truck-1")
+    valleys.report(last["village"], last["status"], vehicle="truck-1")
+    assert "repeats" not in valleys.log()[-1]
+    assert play(valleys, valleys.region.problem.with_damage([])).finished
 
 
 @pytest.mark.parametrize("wait", [True, False])
@@ -299,31 +297,31 @@ def test_the_clock_starts_when_the_coordinator_says_so(wait, region, tmp_path, l
 
 
 @pytest.mark.parametrize("jump", [120, -1440])
-def test_a_jump_of_the_clock_is_noticed_and_the_time_can_be_set(jump, andorra, laptop):
+def test_a_jump_of_the_clock_is_noticed_and_the_time_can_be_set(jump, valleys, laptop):
     laptop.minute = 2
-    andorra.report("Encamp", "intact")
+    valleys.report("Chalk", "intact")
     laptop.minute = 3 + jump
-    assert "set the time" in " ".join(andorra.report("Canillo", "intact").notes)
+    assert "set the time" in " ".join(valleys.report("Granite", "intact").notes)
     laptop.minute = 4 + jump * (jump < 0)
-    assert ("clock", "") in alarms(andorra.report("Ordino", "intact"))
-    status = andorra.set_time("08:05")
+    assert ("clock", "") in alarms(valleys.report("Ash", "intact"))
+    status = valleys.set_time("08:05")
     assert (status.minute, status.now) == (5, 5) and ("clock", "") not in alarms(status)
-    assert {status.villages[name] for name in ("Encamp", "Canillo", "Ordino")} == {"intact"}
+    assert {status.villages[name] for name in ("Chalk", "Granite", "Ash")} == {"intact"}
     assert order(status, "drone-1").battery_until == pytest.approx(35)
     laptop.minute += 2
-    assert andorra.report("Soldeu", "intact").minute == 7
+    assert valleys.report("Quartz", "intact").minute == 7
 
 
-def test_the_pace_is_learnt_and_the_promise_is_given_up_once(andorra, monkeypatch, tmp_path):
-    andorra = Mission.start(andorra.region, tmp_path / "full-effort.db")
-    notes, report = [], andorra.report
+def test_the_pace_is_learnt_and_the_promise_is_given_up_once(valleys, monkeypatch, tmp_path):
+    valleys = Mission.start(valleys.region, tmp_path / "full-effort.db")
+    notes, report = [], valleys.report
 
     def noted(**given):
         notes.extend((status := report(**given)).notes)
         return status
 
-    monkeypatch.setattr(andorra, "report", noted)
-    field = flown(andorra, 1.4)
+    monkeypatch.setattr(valleys, "report", noted)
+    field = flown(valleys, 1.4)
     _, expected, (earliest, latest) = next(own for own in field.outlooks if own[0] > field.now / 2)
     assert expected == pytest.approx(field.now, rel=0.1) and earliest < expected < latest
     assert field.status.pace == pytest.approx(
@@ -332,23 +330,23 @@ def test_the_pace_is_learnt_and_the_promise_is_given_up_once(andorra, monkeypatc
     assert sum("promise" in note for note in notes) == 1 and not field.status.promise_kept
 
 
-def test_with_no_truck_there_is_no_expected_finish(andorra):
+def test_with_no_truck_there_is_no_expected_finish(valleys):
     for truck in ("truck-1", "truck-2", "truck-3"):
-        status = andorra.lose_vehicle(truck, minute=1)
+        status = valleys.lose_vehicle(truck, minute=1)
     assert (status.expected_finish, status.finish_range, status.finished) == (None, None, False)
     assert ("no truck", DEPOT) in alarms(status) and len(planned(status, "drone")) > 20
 
 
-def test_exports_show_what_is_known_and_what_is_left(andorra):
-    status = until(andorra, homebound, andorra.region.problem.sample_damage(0.3))
-    files, problem = exported(andorra), andorra.region.problem
+def test_exports_show_what_is_known_and_what_is_left(valleys):
+    status = until(valleys, homebound, valleys.region.problem.sample_damage(0.3))
+    files, problem = exported(valleys), valleys.region.problem
     assert "Nothing is known" not in files["report.html"]
     shown = json.loads(
         re.search(r'type="application/json">(.*?)</script>', files["report.html"])[1]
     )
     assert shown["so_far"]["states"][1:] == list(status.villages.values())
     unseen = {
-        (own.y, own.x)
+        (round(own.y, 7), round(own.x, 7))
         for own in problem.places
         if status.villages.get(own.id, "unknown") == "unknown"
     }
@@ -360,4 +358,4 @@ def test_exports_show_what_is_known_and_what_is_left(andorra):
         if item["command"] == 16
     }
     assert len(waypoints) > 2 and waypoints <= unseen
-    assert outrider.Mission(andorra.path).status() == status
+    assert outrider.Mission(valleys.path).status() == status

@@ -65,17 +65,17 @@ def test_a_drone_gets_no_battery_at_anothers_base(demo_files, tmp_path, laptop):
 
 
 @pytest.mark.parametrize("shares", [(0.3, 0.8), (0.8, 0.3)])
-def test_a_truck_hears_of_each_closure_on_the_leg_that_it_gave_up(shares, andorra):
-    leg = longest_leg(andorra.status())
-    points = [a_point_on(andorra, leg, share) for share in shares]
-    andorra.close_road(at=points[0], vehicle=leg.vehicle, minute=5)
-    andorra.radioed()
-    status = andorra.close_road(at=points[1], minute=6)
+def test_a_truck_hears_of_each_closure_on_the_leg_that_it_gave_up(shares, valleys):
+    leg = longest_leg(valleys.status())
+    points = [a_point_on(valleys, leg, share) for share in shares]
+    valleys.close_road(at=points[0], vehicle=leg.vehicle, minute=5)
+    valleys.radioed()
+    status = valleys.close_road(at=points[1], minute=6)
     note = order(status, leg.vehicle).note
     assert all(f"{lat:.5f}" in note for lat, _ in points) and "between two, stop" in note
     assert ("cut off", leg.vehicle) in alarms(status) and leg.vehicle in status.changed
-    andorra.reopen_road(at=points[0], minute=7)
-    status = andorra.reopen_road(at=points[1], minute=7)
+    valleys.reopen_road(at=points[0], minute=7)
+    status = valleys.reopen_road(at=points[1], minute=7)
     assert "open again" in order(status, leg.vehicle).text
     assert "closed" not in order(status, leg.vehicle).text
     assert ("cut off", leg.vehicle) not in alarms(status)

@@ -64,9 +64,9 @@ def test_no_village_is_left_out_and_the_mission_can_be_finished(seed, demo_files
     damaged = draw.sample(region.problem.ids[1:], 6)
     for _ in range(40):
         status = enter_something(mission, damaged, draw)
-        open_ = {name for name, own in status.villages.items() if own in ("unknown", "damaged")}
+        open_ = {name for name, state in status.villages.items() if state in ("unknown", "damaged")}
         if not any(alarm.kind == "no truck" for alarm in status.alarms):
-            held_at = {own.origin for own in status.orders if own.action == "hold"}
+            held_at = {order.origin for order in status.orders if order.action == "hold"}
             assert open_ - set(status.cut_off) <= planned(status) | held_at
     assert "situation.html" in exported(mission)
     for entry in (mission.resume, mission.resume, lambda: mission.add_vehicle("truck")):

@@ -49,7 +49,7 @@ def test_news_from_outside_changes_the_plan_but_turns_nobody_round(mission):
     village = order(before, "truck-1").stops[2]
     after = mission.report(village, "intact", minute=0.5)
     assert after.villages[village] == "intact" and village not in planned(after)
-    assert [own.next for own in after.orders] == [own.next for own in before.orders]
+    assert [order.next for order in after.orders] == [order.next for order in before.orders]
 
 
 def test_a_report_sent_twice_is_logged_and_changes_nothing(mission, region):
@@ -86,7 +86,7 @@ def test_a_late_truck_voids_the_promise_and_is_told_so(mission):
     after = mission.report(truck.next, "intact", vehicle="truck-1", minute=truck.arrive + 200)
     assert "promise" in " ".join(after.notes)
     assert after.promised_finish > before.promised_finish + 100
-    assert all(own.arrive >= after.minute for own in after.orders if own.next)
+    assert all(order.arrive >= after.minute for order in after.orders if order.next)
 
 
 def test_a_vehicle_at_another_village_goes_on_from_there(mission, region):
@@ -183,7 +183,7 @@ def test_the_last_truck_can_be_lost_and_another_added(mission, region):
     mission.lose_vehicle("truck-1", minute=5)
     assert "No truck" in " ".join(mission.lose_vehicle("Truck 2", minute=6).notes)
     status = mission.add_vehicle("truck", minute=7)
-    assert [own.action for own in status.orders[:3]] == ["lost", "lost", "go"]
+    assert [order.action for order in status.orders[:3]] == ["lost", "lost", "go"]
     assert_done(play(mission, region.scenario()), region.scenario())
 
 

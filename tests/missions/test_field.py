@@ -32,4 +32,4 @@ def test_the_field_notices_a_truck_that_is_not_told_of_a_closure(tmp_path, monke
         for seed, folder in enumerate(folders)
         if not folder.mkdir()
     )
-    assert any("ordered through a known closure" in " ".join(own) for own in faults)
+    assert any("ordered through a known closure" in " ".join(found) for found in faults)

@@ -19,7 +19,7 @@ def line(tmp_path, demands, fleet=Fleet(1, 0, capacity=10, reload_time=2), **opt
     """The villages a, b, … lie 1, 2, … from the depot D."""
     places = (
         Place("D", 0, 0),
-        *(Place("abcd"[n], n + 1, 0, 1, demand=own) for n, own in enumerate(demands)),
+        *(Place("abcd"[n], n + 1, 0, 1, demand=demand) for n, demand in enumerate(demands)),
     )
     network = Network.from_points([(place.x, 0) for place in places])
     return Mission.start(Problem(places, network, fleet), tmp_path / "op.db", **options)
@@ -118,7 +118,7 @@ def test_each_village_gets_its_demand_and_no_truck_gives_more_than_it_has(
     scenario, policy, objective
 ):
     problem, fleet = scenario.problem, scenario.problem.fleet
-    listed = {own.name: own for own in fleet.vehicles}
+    listed = {vehicle.name: vehicle for vehicle in fleet.vehicles}
     on_board, got = {}, Counter()
     with tempfile.TemporaryDirectory() as folder:
         policy = policy if fleet.drones else None
@@ -127,13 +127,13 @@ def test_each_village_gets_its_demand_and_no_truck_gives_more_than_it_has(
         )
         status = mission.status()
         while report := next_report(status, scenario):
-            name, own = report["vehicle"], listed.get(report["vehicle"])
-            capacity = (own and own.capacity) or fleet.capacity
+            name, vehicle = report["vehicle"], listed.get(report["vehicle"])
+            capacity = (vehicle and vehicle.capacity) or fleet.capacity
             if report["status"] == "delivered":
                 got[report["village"]] += (amount := order(status, name).amount or 0)
                 on_board[name] = on_board.get(name, capacity) - amount
                 assert on_board[name] >= -1e-6
-            elif report["village"] == ((own and own.base) or problem.ids[0]):
+            elif report["village"] == ((vehicle and vehicle.base) or problem.ids[0]):
                 on_board[name] = capacity
             status = mission.report(**report)
             assert status.reports < 500

@@ -70,7 +70,7 @@ def version(path):
 def rows(path):
     with closing(sqlite3.connect(path)) as connection:
         tables = ("blobs", "log", "orders")
-        return {row for own in tables for row in connection.execute(f"SELECT * FROM {own}")}
+        return {row for table in tables for row in connection.execute(f"SELECT * FROM {table}")}
 
 
 def test_reading_a_preview_and_a_refused_entry_leave_the_original(path, tmp_path):
@@ -94,7 +94,7 @@ def test_the_first_entry_keeps_every_row_and_the_legs_under_way(path):
     after = Mission(path).report("v12", "intact", minute=before.minute)
     assert version(path) == 2 and rows(path) > old
     assert after.villages == before.villages | {"v12": "intact"}
-    legs = [[(own.origin, own.next) for own in status.orders] for status in (before, after)]
+    legs = [[(order.origin, order.next) for order in status.orders] for status in (before, after)]
     assert legs[0] == legs[1]
 
 

@@ -35,8 +35,8 @@ def until(mission, wanted, scenario=None):
 
 def homebound(status):
     """A drone that is to land, and then to fly again."""
-    drones = (own for own in status.orders if own.kind == "drone")
-    return next((own for own in drones if own.next == DEPOT and len(own.stops) > 1), None)
+    drones = (order for order in status.orders if order.kind == "drone")
+    return next((drone for drone in drones if drone.next == DEPOT and len(drone.stops) > 1), None)
 
 
 def flown(mission, slowness, turns_back=False):
@@ -76,7 +76,7 @@ def test_slow_drones_get_home(slowness, turns_back, allowed, valleys):
 
 def test_lists_show_the_real_trips(valleys):
     problem, status, sorties = valleys.region.problem, valleys.status(), 0
-    for drone in (own for own in status.orders if own.kind == "drone"):
+    for drone in (drone for drone in status.orders if drone.kind == "drone"):
         stops = [drone.origin, drone.next, *drone.stops]
         assert all(a != b for a, b in pairwise(stops))
         for at_depot, villages in groupby(stops, key=lambda stop: stop == DEPOT):
@@ -96,7 +96,7 @@ def test_a_slow_truck_is_before_a_closure_until_it_says_otherwise(valleys):
 def test_a_named_truck_is_always_turned_back(valleys):
     at = just_before("Basalt", "Chalk")
     valleys.close_road(at=at, minute=0)
-    for truck in (own for own in valleys.status().orders if own.kind == "truck"):
+    for truck in (truck for truck in valleys.status().orders if truck.kind == "truck"):
         status = valleys.close_road(at=at, vehicle=truck.vehicle, minute=10)
         assert order(status, truck.vehicle).next == DEPOT
         assert "closed already" not in " ".join(status.notes)
@@ -165,7 +165,7 @@ def test_lateness_and_batteries_follow_the_clock(valleys, laptop):
     laptop.minute = 180
     status = valleys.status()
     assert order(status, "truck-1").overdue == pytest.approx(180 - truck.arrive - 10)
-    assert {("overdue", own.vehicle) for own in status.orders} <= alarms(status)
+    assert {("overdue", order.vehicle) for order in status.orders} <= alarms(status)
     assert {("battery", "drone-1"), ("battery", "drone-2")} <= alarms(status)
     assert "land at the nearest safe spot" in order(status, "drone-1").text
 
@@ -185,7 +185,7 @@ def test_an_order_stays_marked_until_it_is_radioed(valleys):
 def test_a_list_that_grows_is_marked_and_seldom_does(with_loads, most, valleys, tmp_path):
     if with_loads:
         problem = valleys.region.problem
-        places = tuple(replace(own, demand=min(n, 1)) for n, own in enumerate(problem.places))
+        places = tuple(replace(place, demand=min(n, 1)) for n, place in enumerate(problem.places))
         fleet = replace(problem.fleet, capacity=4, reload_time=20)
         problem = replace(problem, places=places, fleet=fleet, objective="waiting")
         valleys = Mission.start(problem, tmp_path / "loads.db")
@@ -201,14 +201,16 @@ def test_a_list_that_grows_is_marked_and_seldom_does(with_loads, most, valleys, 
 
 
 def test_a_truck_unloads_at_damage_that_is_not_on_its_list(valleys):
-    stranger = next(own for own in valleys.status().orders if "Chalk" not in (own.next, *own.stops))
+    stranger = next(
+        order for order in valleys.status().orders if "Chalk" not in (order.next, *order.stops)
+    )
     status = valleys.report("Chalk", "damaged", vehicle=stranger.vehicle, minute=8)
     assert (order(status, stranger.vehicle).action, order(status, stranger.vehicle).next) == (
         "unload",
         "Chalk",
     )
-    assert all(own.next != own.origin for own in status.orders if own.action == "go")
-    assert all("Chalk" not in own.stops for own in status.orders)
+    assert all(order.next != order.origin for order in status.orders if order.action == "go")
+    assert all("Chalk" not in order.stops for order in status.orders)
 
 
 @pytest.mark.parametrize("source", ["drone-1", None])
@@ -264,13 +266,14 @@ def test_crews_stop_for_the_night(valleys, laptop):
     evening = until(valleys, lambda status: status.minute > 20)
     laptop.minute = evening.minute
     status = valleys.hold()
-    assert {own.action for own in status.orders[:3]} == {"hold"}
-    for drone in (own for own in status.orders if own.action == "go"):
+    assert {order.action for order in status.orders[:3]} == {"hold"}
+    for drone in (drone for drone in status.orders if drone.action == "go"):
         assert (drone.kind, drone.next) == ("drone", DEPOT)
         valleys.report(DEPOT, "arrived", vehicle=drone.vehicle, minute=drone.arrive)
     laptop.minute += 600
     night = valleys.status()
-    assert {(own.action, own.overdue) for own in night.orders} == {("hold", 0)} and not night.alarms
+    assert {(order.action, order.overdue) for order in night.orders} == {("hold", 0)}
+    assert not night.alarms
     morning = valleys.resume()
     assert not morning.alarms and morning.expected_finish == pytest.approx(
         night.expected_finish, abs=20
@@ -322,7 +325,9 @@ def test_the_pace_is_learnt_and_the_promise_is_given_up_once(valleys, monkeypatc
 
     monkeypatch.setattr(valleys, "report", noted)
     field = flown(valleys, 1.4)
-    _, expected, (earliest, latest) = next(own for own in field.outlooks if own[0] > field.now / 2)
+    _, expected, (earliest, latest) = next(
+        outlook for outlook in field.outlooks if outlook[0] > field.now / 2
+    )
     assert expected == pytest.approx(field.now, rel=0.1) and earliest < expected < latest
     assert field.status.pace == pytest.approx(
         dict.fromkeys(("truck", "drone", "unloading"), 1.4), rel=0.1
@@ -346,15 +351,15 @@ def test_exports_show_what_is_known_and_what_is_left(valleys):
     )
     assert shown["so_far"]["states"][1:] == list(status.villages.values())
     unseen = {
-        (round(own.y, 7), round(own.x, 7))
-        for own in problem.places
-        if status.villages.get(own.id, "unknown") == "unknown"
+        (round(place.y, 7), round(place.x, 7))
+        for place in problem.places
+        if status.villages.get(place.id, "unknown") == "unknown"
     }
     plans = [json.loads(text) for name, text in files.items() if name.endswith(".plan")]
     waypoints = {
         tuple(item["params"][4:6])
-        for own in plans
-        for item in own["mission"]["items"]
+        for plan in plans
+        for item in plan["mission"]["items"]
         if item["command"] == 16
     }
     assert len(waypoints) > 2 and waypoints <= unseen

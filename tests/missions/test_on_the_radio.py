@@ -58,7 +58,7 @@ def test_a_village_has_waited_since_its_first_report_however_it_is_settled(missi
     mission.report("Juniper", "intact", minute=3)
     mission.settle("Juniper", "damaged", minute=9)
     mission.mark_urgent("Red Cliff", minute=9)
-    waiting = {own["village"]: own["since"] for own in shown(mission)["waiting"]}
+    waiting = {row["village"]: row["since"] for row in shown(mission)["waiting"]}
     assert waiting == {"Juniper": 2, "Red Cliff": None}
 
 

@@ -24,8 +24,8 @@ def test_an_urgent_village_is_the_next_stop_of_the_truck_that_is_there_soonest(m
     problem, before = region.problem, mission.report("Juniper", "intact", minute=0.5)
     village = last_stop(before)
     soonest = min(
-        own.arrive + problem.time("truck", problem.index[own.next], problem.index[village])
-        for own in before.orders[:2]
+        truck.arrive + problem.time("truck", problem.index[truck.next], problem.index[village])
+        for truck in before.orders[:2]
     )
     assert mission.mark_urgent(village, minute=0.5).urgent == [village]
     made = visits(mission, problem.with_damage([village]))
@@ -39,8 +39,8 @@ def test_a_vehicle_that_is_sent_goes_there_after_its_leg_whatever_else_is_report
 ):
     before = mission.report("Juniper", "intact", minute=0.5)
     mission.send(vehicle, "Juniper", minute=1)
-    own = [there for who, there, _ in visits(mission, region.scenario()) if who == vehicle]
-    first_stops = [stop for stop in dict.fromkeys(own) if stop != "Rivergate"][:2]
+    visited = [there for who, there, _ in visits(mission, region.scenario()) if who == vehicle]
+    first_stops = [stop for stop in dict.fromkeys(visited) if stop != "Rivergate"][:2]
     assert first_stops == [order(before, vehicle).next, "Juniper"]
 
 

@@ -108,7 +108,7 @@ def test_every_open_village_is_on_a_trucks_list_at_all_times(options, demo_files
     mission = Mission.start(region, tmp_path / "op.db", effort=0.1)
     status, scenario = mission.lose_vehicle("truck-1", minute=5), region.problem.sample_damage(0.4)
     while report := next_report(status, scenario):
-        open_ = {name for name, own in status.villages.items() if own in ("unknown", "damaged")}
+        open_ = {name for name, state in status.villages.items() if state in ("unknown", "damaged")}
         assert open_ <= planned(status)
         status = mission.report(**report)
 
@@ -136,6 +136,6 @@ def test_a_hold_for_a_repair_outlasts_the_night(mission):
     mission.hold("truck-2", minute=5)
     mission.hold(minute=10)
     status = mission.resume(minute=500)
-    assert [own.action for own in status.orders[:2]] == ["go", "hold"]
+    assert [order.action for order in status.orders[:2]] == ["go", "hold"]
     assert "Still held" in " ".join(status.notes)
     assert order(mission.resume(minute=510), "truck-2").action != "hold"

@@ -72,7 +72,7 @@ def test_a_later_export_as_a_workbook_adds_only_its_new_rows(take, mission, tmp_
     book.active.append(rows[0])
     for row in rows[1:]:
         book.active.append(
-            [*(datetime.fromisoformat(own).replace(tzinfo=None) for own in row[:2]), *row[2:]]
+            [*(datetime.fromisoformat(cell).replace(tzinfo=None) for cell in row[:2]), *row[2:]]
         )
     book.save(tmp_path / "kobo.xlsx")
     assert mission.import_reports(tmp_path / "kobo.xlsx").villages["Piè del Monte"] == "intact"

@@ -4,28 +4,15 @@ import shutil
 
 import pytest
 
-from outrider import Fleet, FleetVehicle, InputError, Mission, Network, Place, Problem
+from outrider import InputError, Mission
 from tests.support.paths import DATA
-
-NAMES = "D", "a", "b", "v"
-# The road D – a – b takes 10 and 10. v is 60 from it by road, and 8 from anywhere by air.
-ROADS = Network.from_edges(NAMES, [(0, 1, 10), (1, 2, 10), (1, 3, 60), (0, 2, 100)])
-AIR = Network.from_matrix([[0, 9, 16, 8], [9, 0, 9, 8], [16, 9, 0, 8], [8, 8, 8, 0]], metric=True)
-FLEET = Fleet.of(
-    [FleetVehicle("Alpha", "truck"), FleetVehicle("Kite", "drone", carrier="Alpha")],
-    alpha=1,
-    endurance=26,
-    swap_time=2,
-    battery_reserve=0,
-)
-PLACES = tuple(Place(name, damage_probability=0.01 if name == "v" else 0.9) for name in NAMES)
-PROBLEM = Problem(PLACES, ROADS, FLEET, AIR, objective="waiting")
+from tests.support.tiny import with_a_carried_drone
 
 
 @pytest.fixture
 def flying(tmp_path, laptop):
     """Kite has left the depot for v, and Alpha for a. They are to meet at b."""
-    mission = Mission.start(PROBLEM, tmp_path / "op.db", effort=0.2)
+    mission = Mission.start(with_a_carried_drone(), tmp_path / "op.db", effort=0.2)
     truck, drone = mission.status().orders
     assert (truck.next, drone.next, drone.meet, drone.takes_off) == ("a", "v", "b", True)
     mission.radioed()

@@ -1,0 +1,155 @@
+"""A drone that rides on a truck."""
+
+import pytest
+
+from tests.support.crews import order
+from tests.support.tiny import (
+    drone,
+    notes,
+    said,
+    way,
+    with_a_carried_drone,
+)
+
+
+def kite_says(mission, village, status, minute):
+    return mission.report(village, status, vehicle="Kite", minute=minute)
+
+
+def alpha_says(mission, village, status, minute):
+    return mission.report(village, status, vehicle="Alpha", minute=minute)
+
+
+def kite(status):
+    return order(status, "Kite")
+
+
+def alpha(status):
+    return order(status, "Alpha")
+
+
+def test_the_landing_time_leaves_the_reserve_and_a_turn_back_leads_to_the_meeting(start):
+    flight = kite(start(with_a_carried_drone(endurance=40, battery_reserve=25)).status())
+    assert (flight.land_by, flight.battery_until, flight.turns_to) == (30, 40, "b")
+    assert flight.home_by == 16 and "Fly straight to b at " in flight.text
+
+
+def test_the_truck_is_due_with_unloading_at_every_stop_on_the_way(start):
+    assert kite(start(with_a_carried_drone(service=4)).status()).carrier_due == 24
+
+
+def test_a_truck_counts_as_late_from_a_minute_after_the_landing_time(carried):
+    kite_says(carried, "v", "intact", 8)
+    assert not said(carried.status(minute=17), "meeting")  # Alpha is 7 overdue, and due at 27
+    assert "Kite cannot count on Alpha at b" in said(carried.status(minute=17.1), "meeting")
+
+
+def test_a_report_from_a_village_on_its_list_is_no_landing(carried):
+    status = kite_says(carried, "v", "intact", 8)
+    assert (kite(status).next, kite(status).land_by, kite(status).takes_off) == ("b", 26, False)
+
+
+@pytest.mark.parametrize("place", ["b", "D", "a"], ids=["meeting", "take-off", "truck's stop"])
+def test_a_report_from_where_it_may_land_is_a_landing(place, carried):
+    landed = kite(kite_says(carried, place, "intact", 9))
+    assert (landed.action, landed.meet) == ("stay", place)
+
+
+def test_off_its_list_only_an_arrival_is_a_landing(carried):
+    kite_says(carried, "v", "intact", 8)
+    assert kite(kite_says(carried, "v", "damaged", 9)).action == "go"
+    status = kite_says(carried, "v", "arrived", 10)
+    assert "Kite has landed at v, and must be fetched there." in status.notes
+
+
+def test_a_drone_that_never_took_off_is_aboard_once_the_truck_is_there_too(carried):
+    assert "is to come back for Kite" in notes(kite_says(carried, "D", "arrived", 3))
+    assert kite(carried.status(minute=3)).meet == "D"
+    status = alpha_says(carried, "D", "arrived", 4)
+    assert (kite(status).meet, alpha(status).depart) == (None, 4)
+
+
+def test_a_drone_that_rides_only_passes_on_the_news(start):
+    mission = start(with_a_carried_drone(), "truck-only")
+    status = kite_says(mission, "a", "damaged", 10)
+    assert (status.villages["a"], kite(status).meet, kite(status).action) == (
+        "damaged",
+        None,
+        "stay",
+    )
+
+
+def test_a_drone_that_was_thought_to_ride_has_flown_since_its_truck_last_stopped(start):
+    mission = start(with_a_carried_drone(), "truck-only")
+    alpha_says(mission, "a", "intact", 10)
+    ahead = alpha(mission.status(minute=10)).next
+    status = kite_says(mission, "v" if ahead == "b" else "b", "intact", 18)
+    assert "is now taken to be in the air" in notes(status) and kite(status).battery_until == 36
+
+
+def test_a_carried_drones_pace_is_learnt(carried):
+    assert kite_says(carried, "v", "intact", 10).pace["drone"] == 1.2  # 12.2 over 10.2
+
+
+def test_a_held_drone_leaves_out_its_villages_and_flies_to_the_meeting(carried):
+    flight = kite(carried.hold("Kite", minute=3))
+    assert (way(flight), flight.meet) == ("b", "b")
+    assert flight.text.startswith("Give up the sortie, and fly to b now.")
+    assert kite(kite_says(carried, "b", "intact", 19)).action == "hold"
+
+
+@pytest.mark.parametrize(("percent", "target"), [(50.1, "v"), (49.9, "D")])
+def test_a_drone_goes_back_if_its_battery_does_not_last_to_the_meeting(percent, target, carried):
+    """It needs 5 minutes to v and 8 to b, which is half of its battery."""
+    assert kite(carried.report_level("Kite", battery=percent, minute=3)).next == target
+
+
+def test_a_late_truck_is_met_where_it_is_if_the_battery_allows(carried):
+    kite_says(carried, "v", "intact", 8)
+    carried.report_level("Kite", battery=100, minute=8)
+    status = alpha_says(carried, "a", "intact", 21)
+    assert kite(status).meet == "a" and alpha(status).action == "stay"
+
+
+def test_a_drone_lands_without_a_late_truck_that_it_cannot_reach(carried):
+    kite_says(carried, "v", "intact", 8)
+    flight = kite(alpha_says(carried, "a", "intact", 18))
+    assert (flight.meet, flight.carrier_late) == ("b", True)
+
+
+def test_a_truck_that_waits_at_the_meeting_has_been_due_since_it_came(carried):
+    kite_says(carried, "v", "intact", 8)
+    alpha_says(carried, "a", "intact", 10)
+    assert kite(alpha_says(carried, "b", "intact", 20)).carrier_due == 20
+
+
+def test_a_drone_on_a_lost_truck_stays_with_it(start):
+    status = start(with_a_carried_drone(), "truck-only").lose_vehicle("Alpha", minute=3)
+    assert kite(status).text == "Stay with Alpha."
+    assert "Alpha, which carries Kite, is lost. Once" in said(status, "meeting")
+
+
+def test_a_truck_that_is_cut_off_from_its_drone_does_not_wait_for_it(carried):
+    kite_says(carried, "b", "intact", 16)
+    assert not said(carried.close_road(between=("a", "b"), minute=16), "meeting")
+    status = carried.close_road(between=("D", "b"), minute=16)
+    assert "is cut off, and cannot fetch it at b" in said(status, "meeting")
+    assert "Kite" not in alpha(status).text and kite(status).carrier_due is None
+
+
+def test_a_new_drone_rides_on_no_truck(carried):
+    status = carried.add_vehicle("drone", minute=1)
+    assert "drone-2 flies from its base" in notes(status) and drone(status, 2).carrier is None
+
+
+def test_starting_the_clock_anew_puts_off_a_take_off_that_nobody_has_confirmed(carried, laptop):
+    laptop.minute = 30
+    flight = kite(carried.start_clock())
+    assert (flight.origin, flight.depart, flight.land_by) == ("D", 0, 26)
+
+
+def test_setting_the_time_back_keeps_a_drone_in_the_air_that_has_reported(carried, laptop):
+    laptop.minute = 308
+    carried.report("v", "intact", vehicle="Kite")
+    flight = kite(carried.set_time("08:08"))
+    assert (flight.origin, flight.depart, flight.battery_until) == ("v", 8, 26)

@@ -6,6 +6,7 @@ minute for each km, and a drone half a minute.
 
 import math
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from outrider import Fleet, FleetVehicle, Network, Place, Problem
@@ -100,3 +101,17 @@ def with_a_carried_drone(service=0, **fleet):
         for name, chance in zip(names, (0.9, 0.9, 0.9, 0.01), strict=True)
     )
     return Problem(places, roads, Fleet.of(vehicles, **fleet), air, objective="waiting")
+
+
+def with_a_long_sortie():
+    """Each leg of D – a – c – b takes a truck 8 minutes, and a – b takes 10.
+
+    v and w are 60 from b by road. Each leg of the flight D – v – w – b takes 8. The battery lasts 30.
+    """
+    names = "D", "a", "c", "b", "v", "w"
+    roads = [(0, 1, 8), (1, 2, 8), (2, 3, 8), (1, 3, 10), (3, 4, 60), (3, 5, 60)]
+    flights = [(0, 4, 8), (4, 5, 8), (5, 3, 8), (4, 3, 10), (0, 1, 30), (0, 2, 30)]
+    air = Network.from_matrix(Network.from_edges(names, flights).times, metric=True)
+    places = tuple(Place(name, damage_probability=0.01 if name in "vw" else 0.9) for name in names)
+    fleet = replace(with_a_carried_drone().fleet, endurance=30)
+    return Problem(places, Network.from_edges(names, roads), fleet, air)

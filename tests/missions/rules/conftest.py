@@ -16,6 +16,7 @@ from tests.support.tiny import (
     truck,
     way,
     with_a_carried_drone,
+    with_a_long_sortie,
 )
 
 _FIRST_FILES = {}
@@ -112,4 +113,12 @@ def carried(start):
     """
     mission = start(with_a_carried_drone())
     assert [way(order) for order in mission.status().orders] == ["abD", "vb"]
+    return mission
+
+
+@started_once
+def long_sortie(start):
+    """Kite flies by v and w, and Alpha drives by a and c. Both are due at b after 24 minutes."""
+    mission = start(with_a_long_sortie())
+    assert [way(order) for order in mission.status().orders] == ["acbD", "vwb"]
     return mission

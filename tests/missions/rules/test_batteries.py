@@ -76,12 +76,6 @@ def test_a_low_level_on_the_ground_calls_for_a_hold(flying):
     assert "drone-1 is on the ground. Hold it" in notes(status)
 
 
-def test_a_drone_that_is_early_may_have_taken_off_early(start):
-    mission = start(tiny(ONE, Fleet(1, 1, endurance=50, swap_time=5)), "efha")
-    drone_says(mission, "D", "arrived", 4)
-    assert drone(drone_says(mission, "A", "intact", 12)).battery_until == 4 + 5 + 50
-
-
 @pytest.mark.parametrize(("entered", "doubted"), [(10, False), (10.1, True)])
 def test_a_landing_entered_over_a_minute_after_the_next_take_off_is_doubted(
     entered, doubted, flying, laptop
@@ -111,3 +105,16 @@ def test_a_silent_drones_turn_back_time_never_moves_later(flying):
 def test_a_drone_at_rest_is_told_not_to_take_off(start):
     mission = start(tiny(ONE, Fleet(1, 1)), "truck-only")
     assert drone(mission.status()).text == "Stay at D. Do not take off."
+
+
+@pytest.mark.parametrize(("arrival", "takeoff"), [(16, 10), (13, 8), (11, 7)])
+def test_a_drone_that_is_early_took_off_early_but_not_before_its_swap(arrival, takeoff, flying):
+    flying.hold("drone-1", minute=1)
+    drone_says(flying, "D", "arrived", 2)
+    flying.resume("drone-1", minute=10)
+    flying.send("drone-1", "A", minute=10)
+    assert drone(drone_says(flying, "A", "intact", arrival)).battery_until == takeoff + 50
+
+
+def test_a_low_battery_brings_the_turn_back_time_forward(flying):
+    assert drone(flying.report_level("drone-1", battery=80, minute=2)).turn_back < 27.5

@@ -197,3 +197,42 @@ def test_a_deadline_before_the_start_counts_from_it_and_is_rounded_down(start):
 def test_a_zone_may_be_an_offset(start):
     status = start(tiny(ONE), timezone="UTC-3:30").status()
     assert (status.started, status.timezone) == ("2026-03-02T03:30:00-03:30", "UTC-0330")
+
+
+def test_a_gap_is_no_surprise_after_an_entry_that_was_timed_ahead(driving, laptop):
+    driving.report("B", "intact", minute=60)
+    laptop.minute = 120
+    assert "jumped" not in notes(driving.report("C", "intact"))
+
+
+def test_a_typed_time_may_be_as_late_as_the_latest_entry(driving):
+    driving.report("B", "intact", minute=60)
+    driving.report("C", "intact", time="08:50")
+    assert driving.log()[-1]["minute"] == 50
+
+
+def test_setting_the_time_ends_the_alarm_of_the_clock(driving, laptop):
+    laptop.minute = 60
+    driving.note("Rain")
+    laptop.minute = 2
+    assert not driving.set_time("08:02").alarms
+
+
+def test_a_report_from_before_the_new_start_counts_as_of_it(driving, laptop):
+    laptop.minute = 3
+    driving.report("D", "arrived", vehicle="truck-1")
+    laptop.minute = 30
+    assert truck(driving.start_clock("08:25")).depart == 0
+
+
+def test_setting_the_time_back_leaves_a_drone_that_turned_back_its_old_battery(flying, laptop):
+    laptop.minute = 302
+    flying.hold("drone-1")
+    flight = drone(flying.set_time("08:02"))
+    assert (flight.turns_back, flight.arrive, flight.battery_until) == (True, 2 + 5, 50)
+
+
+def test_starting_the_clock_anew_gives_a_drone_on_the_ground_a_full_battery(flying, laptop):
+    laptop.minute = 30
+    flight = drone(flying.start_clock())
+    assert (flight.depart, flight.battery_until, flight.takes_off) == (0, 50, True)

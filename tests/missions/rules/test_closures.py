@@ -157,3 +157,27 @@ def test_a_closure_is_kept_in_the_file(on_roads):
     on_roads.close_road(at=lat_lon(25), minute=0)
     status = Mission(on_roads.path).report("N", "intact", minute=0)
     assert status.cut_off == ["B"] and truck(status).arrive == approx(50, abs=0.01)
+
+
+def test_only_the_villages_that_an_entry_cuts_off_or_brings_back_are_noted(dead_end):
+    dead_end.close_road(between=("B", "C"))
+    assert "part the depot from B." in notes(dead_end.close_road(between=("A", "B")))
+    assert "Trucks can reach B again." in notes(dead_end.reopen_road(between=("A", "B")))
+    with pytest.raises(InputError, match=r"No road was closed.*closed between B and C"):
+        dead_end.reopen_road(between=("A", "B"))
+
+
+def test_a_detour_is_named_by_3_of_its_villages_at_most(start):
+    villages = {"A": (50, 0)} | {name: (10 * n, 5) for n, name in enumerate("PQRS", 1)}
+    loop = [(0, 0), (0, 5), (50, 5), (50, 0)]
+    mission = start(tiny_map(villages, [[(0, 0), (50, 0)], loop]))
+    mission.send("truck-1", "A")
+    assert "to A by P, R (10 min longer)" in truck(mission.close_road(at=lat_lon(25))).note
+
+
+def test_a_detour_is_timed_at_the_real_pace(on_roads):
+    status = truck_says(on_roads, "A", "intact", 45)
+    assert status.pace["truck"] == 2  # 50 over 25
+    on_roads.report("B", "intact", minute=45)
+    on_roads.report("N", "intact", minute=45)
+    assert "(1 h 00 min longer)" in truck(on_roads.close_road(at=lat_lon(5), minute=45)).note

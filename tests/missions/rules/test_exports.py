@@ -8,13 +8,7 @@ from pytest import approx
 
 from outrider import Fleet
 from tests.support.crews import exported
-from tests.support.tiny import (
-    LINE,
-    ONE,
-    lat_lon,
-    tiny,
-    truck_says,
-)
+from tests.support.tiny import LINE, ONE, lat_lon, tiny, truck_says
 
 
 def table(mission, name, *columns):
@@ -145,3 +139,36 @@ def test_a_trucks_list_has_its_order_and_every_closure_even_if_radioed(dead_end)
     dead_end.close_road(between=("B", "C"))
     dead_end.radioed()
     assert "Go to A. The road is closed between B and C." in printed(dead_end, "truck-1-stops.html")
+
+
+def test_the_report_lists_the_served_by_their_time_the_unseen_and_the_dropped(start):
+    mission = start(tiny(LINE | {"E": (40, 0)}))
+    mission.report("B", "delivered", minute=1)
+    mission.report("A", "delivered", minute=2)
+    mission.drop_village("E", minute=2)
+    text = printed(mission)
+    assert "2 served, 1 dropped." in text and "B (08:01), A (08:02)." in text
+    assert "Not yet seen: 1 C." in text and "E: dropped" in text and "allow for" not in text
+
+
+def test_the_report_says_when_things_were_quicker_than_planned(driving):
+    truck_says(driving, "A", "intact", 6)
+    assert "Driving has taken 29% less time" in printed(driving)
+
+
+def test_the_log_names_the_delivery_that_an_entry_corrects(loaded):
+    truck_says(loaded, "A", "delivered", 14)
+    truck_says(loaded, "A", "delivered", 15, amount=5)
+    corrected = "A: delivered (truck-1), amount 5, corrects 1"
+    assert table(loaded, "mission-log.csv", "what")[-1] == (corrected,)
+
+
+def test_places_on_no_map_have_no_time_of_day(carried):
+    carried.report("a", "intact", minute=3)
+    assert villages(carried, "reported", "x")[0] == ("3.0", "")
+    assert "As of 3." in printed(carried)
+
+
+def test_a_trucks_list_says_when_it_was_made(driving):
+    driving.report("C", "intact", minute=7)
+    assert "As of 02 Mar 2026, 08:07 (Europe/Rome)." in printed(driving, "truck-1-stops.html")

@@ -4,6 +4,7 @@ import pytest
 
 from outrider import Fleet, InputWarning
 from tests.support.tiny import (
+    LINE,
     lat_lon,
     notes,
     tiny,
@@ -119,3 +120,14 @@ def test_up_to_20_unclear_rows_are_named_in_the_notes_and_the_rest_in_warnings(t
         status = take("name,status", *rows)
     assert notes(status).count("Left out:") == 20 and len(warned) == 1
     assert "Warnings name 1 more row." in status.notes
+
+
+def test_a_trucks_row_may_tell_of_a_delivery(take):
+    assert take("name,status,vehicle", "Aldea,delivered,truck-1").villages["Aldea"] == "served"
+
+
+def test_what_is_known_before_the_start_moves_no_vehicle(start, tmp_path):
+    (known := tmp_path / "known.csv").write_text("name,status,vehicle,time\nB,damaged,truck-1,8:03")
+    status = start(tiny(LINE), known=known).status()
+    assert (status.villages["B"], status.reports, truck(status).origin) == ("damaged", 1, "D")
+    assert status.notes == ["known.csv: 1 new report."]

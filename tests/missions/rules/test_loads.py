@@ -6,6 +6,7 @@ from pytest import approx
 from outrider import Fleet, InputError
 from tests.support.tiny import (
     EAST_AND_WEST,
+    LINE,
     notes,
     tiny,
     truck,
@@ -120,3 +121,34 @@ def test_a_served_village_takes_no_more_aid_unless_an_amount_is_given(loaded):
 
 def test_a_truck_with_room_for_all_but_little_on_board_still_reloads(loaded):
     assert way(truck(truck_says(loaded, "A", "damaged", 10, load=1))) == "DAD"
+
+
+def test_an_amount_at_another_village_corrects_nothing(start):
+    mission = start(tiny(LINE, Fleet(1, 0, capacity=20), demand=6))
+    truck_says(mission, "A", "delivered", 10, amount=6)
+    status = truck_says(mission, "C", "delivered", 30, amount=6)
+    assert "corrects" not in notes(status) and truck(status).load == 8
+
+
+def test_what_is_being_unloaded_is_not_counted_on_for_the_next_village(start):
+    mission = start(tiny(LINE, Fleet(1, 0, capacity=10), service=4, demand=6))
+    for village in "BC":
+        mission.report(village, "damaged", minute=0)
+    assert truck(truck_says(mission, "A", "damaged", 10)).stops[0] == "D"
+
+
+def test_a_demand_counts_what_was_delivered_already(loaded):
+    loaded.report("A", "delivered", minute=1, amount=2)
+    assert "A still needs 0.5," in notes(loaded.report("A", "damaged", minute=2, demand=2.5))
+    assert "still needs" not in notes(loaded.report("A", "damaged", minute=3, demand=2))
+
+
+def test_a_caller_who_tells_of_less_than_the_trucks_brought_takes_nothing_away(loaded):
+    truck_says(loaded, "A", "delivered", 14, amount=4, load=0)
+    assert "still needs 2," in notes(loaded.report("A", "delivered", minute=15, amount=1))
+    assert "still needs 2," in notes(loaded.report("A", "delivered", minute=16, amount=3))
+
+
+def test_a_truck_that_had_too_little_is_taken_to_have_left_all_of_it(loaded):
+    loaded.report_level("truck-1", load=2, minute=1)
+    assert "truck-1 had only 2." in notes(truck_says(loaded, "A", "delivered", 14))

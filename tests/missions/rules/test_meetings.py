@@ -51,8 +51,9 @@ def test_a_report_from_a_village_on_its_list_is_no_landing(carried):
 
 @pytest.mark.parametrize("place", ["b", "D", "a"], ids=["meeting", "take-off", "truck's stop"])
 def test_a_report_from_where_it_may_land_is_a_landing(place, carried):
-    landed = kite(kite_says(carried, place, "intact", 9))
-    assert (landed.action, landed.meet) == ("stay", place)
+    status = kite_says(carried, place, "intact", 9)
+    assert (kite(status).action, kite(status).meet) == ("stay", place)
+    assert "must be fetched" not in notes(status) and not said(status, "meeting")
 
 
 def test_off_its_list_only_an_arrival_is_a_landing(carried):
@@ -91,9 +92,14 @@ def test_a_carried_drones_pace_is_learnt(carried):
     assert kite_says(carried, "v", "intact", 10).pace["drone"] == 1.2  # 12.2 over 10.2
 
 
+def test_a_carried_drones_leg_is_timed_from_its_last_report(long_sortie):
+    kite_says(long_sortie, "v", "intact", 8)
+    assert kite_says(long_sortie, "w", "intact", 16).pace["drone"] == 1
+
+
 def test_a_held_drone_leaves_out_its_villages_and_flies_to_the_meeting(carried):
     flight = kite(carried.hold("Kite", minute=3))
-    assert (way(flight), flight.meet) == ("b", "b")
+    assert (way(flight), flight.meet, flight.arrive) == ("b", "b", 3 + 16)
     assert flight.text.startswith("Give up the sortie, and fly to b now.")
     assert kite(kite_says(carried, "b", "intact", 19)).action == "hold"
 
@@ -120,7 +126,8 @@ def test_a_drone_lands_without_a_late_truck_that_it_cannot_reach(carried):
 def test_a_truck_that_waits_at_the_meeting_has_been_due_since_it_came(carried):
     kite_says(carried, "v", "intact", 8)
     alpha_says(carried, "a", "intact", 10)
-    assert kite(alpha_says(carried, "b", "intact", 20)).carrier_due == 20
+    alpha_says(carried, "b", "intact", 20)
+    assert kite(carried.report("v", "damaged", minute=22)).carrier_due == 20
 
 
 def test_a_drone_on_a_lost_truck_stays_with_it(start):
@@ -153,3 +160,76 @@ def test_setting_the_time_back_keeps_a_drone_in_the_air_that_has_reported(carrie
     carried.report("v", "intact", vehicle="Kite")
     flight = kite(carried.set_time("08:08"))
     assert (flight.origin, flight.depart, flight.battery_until) == ("v", 8, 26)
+
+
+@pytest.mark.parametrize(("percent", "ahead"), [(73.4, "vwb"), (73.2, "vb")])
+def test_a_drone_that_is_low_on_battery_leaves_out_villages(percent, ahead, long_sortie):
+    """It has 22 minutes of its flight left, which is 73.3% of the battery."""
+    assert way(kite(long_sortie.report_level("Kite", battery=percent, minute=2))) == ahead
+
+
+def test_a_drone_leaves_out_a_village_that_is_dropped(long_sortie):
+    assert way(kite(long_sortie.drop_village("w", minute=2))) == "vb"
+
+
+def test_a_drone_that_is_held_over_a_village_leaves_out_the_rest(long_sortie):
+    kite_says(long_sortie, "v", "intact", 8)
+    assert way(kite(long_sortie.hold("Kite", minute=8))) == "b"
+
+
+@pytest.mark.parametrize(("minute", "ahead"), [(14, "cb"), (14.1, "bc")])
+def test_a_late_truck_leaves_out_its_stops_before_the_meeting(minute, ahead, long_sortie):
+    alpha_says(long_sortie, "a", "intact", 8)
+    kite_says(long_sortie, "v", "intact", 8)
+    status = alpha_says(long_sortie, "a", "arrived", minute)
+    assert way(alpha(status)).startswith(ahead) and not kite(status).carrier_late
+
+
+def test_a_drone_that_reports_from_a_later_village_has_not_landed(long_sortie):
+    long_sortie.report("w", "intact", minute=1)
+    flight = kite(kite_says(long_sortie, "w", "arrived", 14))
+    assert (flight.action, flight.meet, flight.battery_until) == ("go", "b", 30)
+
+
+@pytest.mark.parametrize(("percent", "place"), [(53, "b"), (52, "D")])
+def test_a_drone_gives_up_a_meeting_that_would_take_half_of_its_reserve(percent, place, start):
+    """Held after 3 minutes, it may need 16 to b. Half of the reserve is 5, and 21 of 40 are 52.5%."""
+    mission = start(with_a_carried_drone(endurance=40, battery_reserve=25))
+    mission.report_level("Kite", battery=percent, minute=3)
+    assert kite(mission.hold("Kite", minute=3)).meet == place
+
+
+def test_an_overdue_drone_is_sent_to_its_meeting_after_its_turn_back_time(start):
+    mission = start(with_a_carried_drone(endurance=40, battery_reserve=25))
+    late = mission.status(minute=29)  # 40, less 8 minutes to b at the slowest, is 26.7
+    assert "Call it in: it is to land at b, and report." in said(late, "battery")
+    assert "Fly straight to b, land, and report." in kite(late).text
+
+
+def test_a_drone_with_no_endurance_has_no_time_to_land_by(start):
+    flight = kite(start(with_a_carried_drone(endurance=float("inf"))).status())
+    assert (flight.land_by, flight.battery_until) == (None, None)
+    assert "Meet Alpha at b, and report the landing." in flight.text
+
+
+def test_a_drone_does_not_take_off_while_its_truck_is_held(carried):
+    assert kite(carried.hold("Alpha", minute=0)).text == "Ride on Alpha. Do not take off."
+
+
+def test_a_drone_that_is_taken_aboard_needs_its_swap_before_it_can_have_flown(long_sortie):
+    kite_says(long_sortie, "b", "intact", 20)
+    alpha_says(long_sortie, "b", "arrived", 24)
+    flight = kite(kite_says(long_sortie, "c", "intact", 40))
+    assert flight.battery_until == 24 + 2 + 30
+
+
+def test_a_drone_that_is_lost_while_it_rides_was_last_with_its_truck(start):
+    mission = start(with_a_carried_drone(), "truck-only")
+    alpha_says(mission, "a", "intact", 10)
+    assert kite(mission.lose_vehicle("Kite", minute=10)).origin == "a"
+
+
+def test_the_route_of_a_drone_whose_truck_is_lost_ends_at_the_meeting_place(carried):
+    carried.lose_vehicle("Alpha", minute=3)
+    (route,) = carried.routes().routes
+    assert [(visit.node, visit.arrive) for visit in route.visits] == [("D", 0), ("v", 8), ("b", 16)]

@@ -94,3 +94,16 @@ def test_a_mission_runs_only_a_built_in_policy(start):
         start(tiny(ONE), "my:Policy")
     with pytest.raises(InputError, match="it needs a drone"):
         start(tiny(ONE), "efha")
+
+
+def test_a_hold_puts_off_the_finish_by_its_length_unless_the_work_is_done(start):
+    mission = start(tiny(ONE))
+    mission.hold(minute=4)
+    assert mission.status(minute=34).expected_finish == approx(20 + 30)
+    done = mission.report("A", "intact", minute=4)
+    assert mission.status(minute=34).expected_finish == done.expected_finish
+
+
+def test_the_range_never_begins_in_the_past(start):
+    status = start(tiny(ONE, service=1000, damage_probability=0.5)).status()
+    assert status.finish_range[0] == 0

@@ -191,3 +191,32 @@ def test_no_preview_is_recorded(dead_end):
 def test_an_empty_note_is_refused(driving):
     with pytest.raises(InputError, match="The note is empty"):
         driving.note("  ")
+
+
+def test_a_truck_that_is_sent_to_an_intact_village_needs_no_aid_for_it(start):
+    mission = start(tiny(LINE, Fleet(1, 0, capacity=10), demand=6))
+    mission.report("C", "intact", minute=0)
+    truck_says(mission, "A", "delivered", 10)
+    assert truck(mission.send("truck-1", "C", minute=10)).next == "C"
+
+
+def test_a_truck_can_be_sent_to_the_village_that_it_is_driving_to(driving):
+    assert way(truck(driving.send("truck-1", "A", minute=3))) == "ABCD"
+
+
+def test_a_closure_calls_off_a_trucks_errand_but_not_a_drones(start):
+    mission = start(tiny(LINE, Fleet(1, 1), edges="DA AB BC"), "truck-only")
+    mission.report("C", "intact")
+    mission.send("truck-1", "C")
+    assert "C" not in planned(mission.close_road(between=("B", "C")))
+    assert drone(mission.send("drone-1", "C")).next == "C"
+
+
+def test_a_truck_that_was_overdue_when_it_was_held_is_due_when_it_resumes(driving):
+    driving.hold(minute=15)
+    assert truck(driving.resume(minute=30)).due == 30
+
+
+def test_a_hold_that_is_resumed_gives_a_drone_in_the_air_no_more_time(flying):
+    flying.hold("drone-1", minute=2)
+    assert drone(flying.resume("drone-1", minute=3)).due == 4

@@ -7,7 +7,7 @@ is the mean one from the depot: on `LINE`, 20 minutes for a truck and 10 for a d
 import pytest
 from pytest import approx
 
-from outrider import Fleet
+from outrider import Fleet, FleetVehicle
 from tests.support.tiny import (
     LINE,
     drone,
@@ -129,3 +129,26 @@ def test_an_undone_report_teaches_nothing(driving):
 def test_a_drone_that_is_back_without_having_arrived_is_at_least_that_slow(back, pace, flying):
     """It would have taken 10 minutes to A and back. Beyond its battery, it was not all flight."""
     assert drone_says(flying, "D", "arrived", back).pace["drone"] == pace
+
+
+def test_the_pace_slows_a_vehicle_from_its_stated_speed(start):
+    mission = start(tiny(LINE, Fleet.of([FleetVehicle("truck-1", "truck", speed=2)])))
+    status = truck_says(mission, "A", "intact", 10)
+    assert status.pace["truck"] > 1.5
+    assert truck(status).arrive == approx(10 + 5 * status.pace["truck"])
+
+
+def test_a_new_pace_moves_an_unloading_that_is_under_way(two_trucks):
+    two_trucks.report("W", "damaged", vehicle="truck-2", minute=20)
+    truck_says(two_trucks, "A", "damaged", 10)
+    status = truck_says(two_trucks, "A", "delivered", 23.2)  # 14.4 over 7.2
+    assert truck(status, 2).due == approx(20 + 2 * 6)
+
+
+def test_a_drone_that_was_at_home_already_teaches_nothing_by_its_wait(flying):
+    drone_says(flying, "D", "arrived", 8)
+    assert drone_says(flying, "D", "arrived", 22).pace["drone"] == 1  # 9 since its take-off
+
+
+def test_a_truck_that_comes_back_to_its_base_teaches_nothing(driving):
+    assert truck_says(driving, "D", "arrived", 25).pace == {"truck": 1, "drone": 1, "unloading": 1}

@@ -102,3 +102,10 @@ def test_a_crew_is_called_if_it_is_to_wait_over_a_minute_longer(swap, called, st
     mission = start(tiny(ONE, Fleet(1, 1, endurance=50, swap_time=swap)), "efha")
     mission.radioed()
     assert ("drone-1" in drone_says(mission, "D", "arrived", 2).changed) == called
+
+
+def test_a_note_on_a_trucks_way_is_shown_only_until_it_is_radioed(on_roads):
+    status = on_roads.slow_road(2, at=lat_lon(5))
+    assert "truck-1: The road is slower by 2 min" in notes(status)
+    assert truck(status).text.count("The road is slower") == 1
+    assert "truck-1:" not in notes(on_roads.radioed())

@@ -95,7 +95,26 @@ def test_a_vehicle_is_lost_only_once(two_trucks):
 
 def test_a_road_is_closed_only_once_until_it_is_reopened(dead_end):
     dead_end.close_road(between=("B", "C"), minute=1)
+    assert "closed already" not in notes(dead_end.close_road(between=("A", "B"), minute=1))
     assert "closed already" in notes(dead_end.close_road(between=("C", "B"), minute=2))
     assert repeats(dead_end) == 1
     dead_end.reopen_road(between=("B", "C"), minute=3)
-    assert dead_end.close_road(between=("B", "C"), minute=4).cut_off == ["C"]
+    assert dead_end.close_road(between=("B", "C"), minute=4).cut_off == ["B", "C"]
+    assert repeats(dead_end) is None
+
+
+def test_another_trucks_delivery_is_no_repeat(two_trucks):
+    truck_says(two_trucks, "A", "delivered", 16)
+    two_trucks.report("A", "delivered", vehicle="truck-2", minute=17)
+    assert repeats(two_trucks) is None
+
+
+def test_a_callers_amount_after_10_minutes_is_more_aid(loaded):
+    loaded.report("A", "delivered", minute=1, amount=2)
+    assert "still needs 2," in notes(loaded.report("A", "delivered", minute=12, amount=2))
+
+
+def test_damage_that_is_told_again_during_the_unloading_is_a_repeat(driving):
+    truck_says(driving, "A", "damaged", 10)
+    truck_says(driving, "A", "damaged", 15)
+    assert repeats(driving) == 1

@@ -116,6 +116,9 @@ def test_only_a_truck_can_judge_a_village_that_is_for_trucks_only(start):
     mission = start(tiny(LINE, Fleet(1, 1), details={"A": {"truck_only": True}}))
     assert drone_says(mission, "A", "arrived", 4).villages["A"] == "unknown"
     assert "only drone-1's position is taken" in notes(drone_says(mission, "A", "damaged", 5))
+    assert "from the air" not in notes(drone_says(mission, "B", "intact", 9))
+    with pytest.raises(InputError, match="Nothing is known of A yet"):
+        truck_says(mission, "A", "arrived", 10)
     status = truck_says(mission, "A", "intact", 10)
     assert status.villages["A"] == "intact" and "from the air" not in notes(status)
 
@@ -156,3 +159,19 @@ def test_reports_that_make_no_sense_are_refused(flying):
         with pytest.raises(InputError, match=message):
             flying.report(**{"village": "A", "status": "intact"} | report)
     assert len(flying.log()) == 1
+
+
+def test_a_truck_that_is_ready_early_leaves_early(driving):
+    truck_says(driving, "A", "damaged", 10)
+    assert truck(truck_says(driving, "A", "delivered", 13)).depart == 13
+
+
+def test_a_report_during_a_reload_does_not_begin_it_anew(loaded):
+    loaded.report_level("truck-1", load=0, minute=1)
+    truck_says(loaded, "D", "arrived", 2)
+    assert truck(truck_says(loaded, "D", "arrived", 4, load=9)).depart == 5
+
+
+def test_a_truck_unloads_at_known_damage_that_is_anothers_village(two_trucks):
+    two_trucks.report("W", "damaged", minute=1)
+    assert truck(truck_says(two_trucks, "W", "arrived", 15)).action == "unload"

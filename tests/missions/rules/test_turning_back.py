@@ -108,3 +108,25 @@ def test_a_truck_turns_back_from_a_one_way_road_whose_exit_is_closed(start):
     mission = start(tiny_map(ONE, [ring], tags={"oneway": "yes"}))
     turned = truck(mission.close_road(at=lat_lon(5, 10), minute=3))
     assert (turned.next, turned.arrive, turned.note) == ("D", 6, "Closed roads part A from D.")
+
+
+@pytest.mark.parametrize(("minute", "driven"), [(23, 3), (40, 5)])
+def test_the_way_back_counts_from_the_last_stop(minute, driven, on_roads):
+    truck_says(on_roads, "A", "intact", 20)
+    turned = truck(on_roads.close_road(at=lat_lon(25), minute=minute))
+    assert (turned.next, turned.arrive) == ("A", approx(minute + driven, abs=0.1))
+
+
+def test_a_named_truck_reports_from_its_stop_even_if_it_was_not_thought_to_have_left(dead_end):
+    turned = truck(dead_end.close_road(between=("D", "A"), vehicle="truck-1", minute=0))
+    assert (turned.turns_back, turned.next, turned.arrive) == (True, "D", 0)
+
+
+def test_a_named_truck_that_is_overdue_has_driven_its_whole_leg_at_most(on_roads):
+    turned = truck(on_roads.close_road(at=lat_lon(0, 5), vehicle="truck-1", minute=50))
+    assert turned.arrive == approx(50 + 20)
+
+
+def test_an_overdue_drone_turns_back_once_the_clock_leaves_it_too_little(flying):
+    assert drone(flying.report("C", "damaged", minute=39.9)).next == "A"
+    assert drone(flying.report("B", "damaged", minute=40.1)).next == "D"

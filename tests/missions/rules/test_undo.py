@@ -49,7 +49,8 @@ def test_undo_after_a_repeat_says_that_the_original_still_counts(driving):
 def test_undoing_a_note_changes_no_order(driving):
     driving.note("Fuel is short")
     before = truck_says(driving, "A", "intact", 10)
-    assert driving.undo(1).orders == before.orders
+    status = driving.undo(1)
+    assert status.orders == before.orders and "hold again" not in notes(status)
 
 
 def test_a_vehicle_whose_last_report_is_undone_is_where_it_was_thought_to_be(driving):

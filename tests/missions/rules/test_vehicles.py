@@ -37,19 +37,20 @@ def test_a_new_truck_sets_out_from_its_base_when_it_is_added(driving):
 def test_a_new_vehicle_is_like_the_last_of_its_kind_in_all_that_is_not_given(start):
     trucks = [FleetVehicle("X", "truck", capacity=5), FleetVehicle("Y", "truck", "C", capacity=8)]
     mission = start(tiny(LINE, Fleet.of(trucks), demand=1))
-    alike = truck(mission.add_vehicle("truck"), 3)
-    assert (alike.origin, alike.load) == ("C", 8)
+    status = mission.add_vehicle("truck")
+    assert (truck(status, 3).origin, truck(status, 3).load) == ("C", 8)
+    assert "rides on no truck" not in notes(status)
     other = order(mission.add_vehicle("truck", name="Z", base="D", capacity=3), "Z")
     assert (other.origin, other.load) == ("D", 3)
 
 
-def test_a_new_drone_has_the_endurance_that_is_given(flying):
-    flying.lose_vehicle("drone-1")
-    status = flying.add_vehicle("drone", endurance=70, minute=2)
-    assert drone(status, 2).battery_until == 72 and "no endurance" not in notes(status)
+def test_a_new_drone_has_the_endurance_that_is_given(driving):
+    assert "no endurance" not in notes(driving.add_vehicle("drone", endurance=70, minute=2))
+    assert drone(driving.send("drone-1", "C", minute=2)).battery_until == 72
 
 
-def test_a_new_drone_with_no_endurance_gets_a_warning(driving):
+def test_a_new_drone_with_no_endurance_gets_a_warning(driving, flying):
+    assert "no endurance" not in notes(flying.add_vehicle("drone"))
     assert "drone-1 has no endurance" in notes(driving.add_vehicle("drone"))
     status = driving.add_vehicle("truck")
     assert "no endurance" not in notes(status)

@@ -81,7 +81,8 @@ def test_a_new_village_needs_a_name_and_places_with_coordinates(start, driving):
 
 
 def test_a_new_village_within_300_m_of_another_or_named_like_it_may_be_that_one(driving):
-    assert "beside" not in notes(driving.add_village("M", at=lat_lon(10.31)))
+    text = notes(driving.add_village("M", at=lat_lon(10.31)))
+    assert "beside" not in text and "taken to need" not in text
     assert "N is added beside B." in notes(driving.add_village("N", at=lat_lon(20.29)))
     assert "c is added beside C." in notes(driving.add_village("c", at=lat_lon(5)))
 
@@ -141,3 +142,15 @@ def test_a_village_that_the_plan_skipped_can_be_added(start, read_text):
         mission.report("b", "damaged")
     assert "B" in planned(mission.report("B", "damaged", at=(0, 20.2)))
     assert mission.region.skipped == ()
+
+
+def test_a_new_village_is_timed_at_the_regions_speed_wherever_the_depot_is(start):
+    places = tuple(Place(name, x, y) for name, x, y in (("D", 1, 2), ("A", 4, 6)))
+    mission = start(Problem(places, Network.from_matrix([[0, 15], [15, 0]]), Fleet(1, 0)))
+    mission.add_village("N", at=(1, 102))
+    assert mission.region.problem.time("truck", 0, 2) == approx(3 * 100)
+
+
+def test_a_new_village_gets_a_stop_on_the_nearest_road_within_5_km(on_roads):
+    assert "Trucks stop 4.9 km from P" in notes(on_roads.add_village("P", at=lat_lon(-4.9, 7)))
+    assert on_roads.region.problem.time("truck", 0, 4) == approx(7, abs=0.01)

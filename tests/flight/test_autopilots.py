@@ -56,8 +56,10 @@ def test_the_kmz_has_every_element_that_is_required(dji):
     for name, by_parent in REQUIRED.items():
         for parent, paths in by_parent.items():
             found = documents[name].findall(f".//{{*}}{parent}")
-            wanted = ["{*}" + own.replace("/", "/{*}") for own in paths.split()]
-            assert found and all(own.findtext(path) for own in found for path in wanted), parent
+            wanted = ["{*}" + path.replace("/", "/{*}") for path in paths.split()]
+            assert found and all(element.findtext(path) for element in found for path in wanted), (
+                parent
+            )
 
 
 def test_the_kmz_has_the_structure_that_pilot_2_saves(dji):
@@ -71,14 +73,14 @@ def test_the_kmz_has_the_structure_that_pilot_2_saves(dji):
     assert list(ours) == list(sample)
     for name in sample:
         theirs = list(dict.fromkeys(paths(sample[name])))
-        assert [own for own in dict.fromkeys(paths(ours[name])) if own in theirs] == theirs
+        assert [path for path in dict.fromkeys(paths(ours[name])) if path in theirs] == theirs
 
 
 def test_both_documents_of_the_kmz_hold_the_same_flight(dji):
     template, wayline = documents_of(dji.out / "drone-1-sortie-1.kmz").values()
 
     def values(document, tag):
-        return [own.text for own in document.iterfind(f".//{{*}}{tag}")]
+        return [element.text for element in document.iterfind(f".//{{*}}{tag}")]
 
     for tag in ("coordinates", "waypointSpeed", "hoverTime", "index"):
         assert values(template, tag) == values(wayline, tag)
@@ -103,7 +105,7 @@ def test_with_no_launch_point_it_lands_where_it_took_off(tmp_path):
     plan = planned(tmp_path, ENDS)
     for ending in (".plan", ".waypoints"):
         items = items_of(plan.out / f"drone-1-sortie-1{ending}")
-        assert [own[0] for own in items] == [
+        assert [item[0] for item in items] == [
             TAKEOFF,
             SPEED,
             WAYPOINT,
@@ -113,7 +115,7 @@ def test_with_no_launch_point_it_lands_where_it_took_off(tmp_path):
             RETURN,
         ]
         assert items[0][6:] == [0, 0, 80] and items[1][1:] == [2, 1, 16.67, -1, 0, 0, 0, 0]
-        assert {own[1] for own in items if own[0] == WAYPOINT} == {10}
+        assert {item[1] for item in items if item[0] == WAYPOINT} == {10}
     assert "heights are unchecked" in plan.said and "Heights are unchecked" in plan.sheet
 
 
@@ -122,7 +124,7 @@ def test_it_takes_off_and_lands_at_the_launch_point(autopilot, firmware, tmp_pat
     launch = hills.position(-700, 300)
     plan = planned(tmp_path, ENDS, hills.flat, launch=launch, autopilot=autopilot)
     items = items_of(path := plan.out / "drone-1-sortie-1.plan")
-    assert (items[0][0], items[-1][0]) == (TAKEOFF, LAND) and {own[1] for own in items} == {0, 2}
+    assert (items[0][0], items[-1][0]) == (TAKEOFF, LAND) and {item[1] for item in items} == {0, 2}
     assert items[0][6:8] == items[-1][6:8] == pytest.approx(list(map(float, launch.split(","))))
     assert json.loads(path.read_text())["mission"]["firmwareType"] == firmware
     assert "unchecked" not in plan.said + plan.sheet
@@ -165,13 +167,13 @@ def test_a_village_at_the_base_gets_its_look(tmp_path):
     plan = planned(
         tmp_path, {"depot": (0, 0), "Here": (0, 0)}, hills.flat, autopilot="dji", look_time=1
     )
-    assert [own.pause for own in plan.sorties[0].points] == [60, 0]
+    assert [waypoint.pause for waypoint in plan.sorties[0].points] == [60, 0]
 
 
 def test_the_files_of_another_autopilot_are_removed(tmp_path):
     planned(tmp_path, ENDS)
     out = planned(tmp_path, ENDS, hills.flat, autopilot="dji").out
-    assert [own.name for own in out.glob("*sortie*")] == ["drone-1-sortie-1.kmz"]
+    assert [path.name for path in out.glob("*sortie*")] == ["drone-1-sortie-1.kmz"]
 
 
 def test_the_sheet_has_each_sorties_figures_and_profile(tmp_path):
@@ -179,7 +181,7 @@ def test_the_sheet_has_each_sorties_figures_and_profile(tmp_path):
     plan = planned(tmp_path, places, hills.ridge)
     (sortie, _), sheet = plan.sorties, plan.sheet
     names, figures = re.findall("<tr>(<t[hd].*?)</tr>", sheet)[-2:]
-    shown = dict(zip(*(re.findall(">([^<>]+)</t", own) for own in (names, figures)), strict=True))
+    shown = dict(zip(*(re.findall(">([^<>]+)</t", row) for row in (names, figures)), strict=True))
     assert (shown["Distance"], shown["Greatest distance from the pilot"]) == ("12.0 km", "5.0 km")
     assert 0 <= 100 * (1 - sortie.minutes() / 60) - int(shown["Battery left"][:-1]) < 4
     assert shown["Return height above launch"] == f"{sortie.return_height:.0f} m"
@@ -206,7 +208,7 @@ def test_a_slow_drone_that_keeps_the_turn_back_time_gets_home(battery, tmp_path)
     assert looked < int(minutes) and slowest > 1.2
     for slow in np.linspace(1, slowest, 20):
         east, north, up = (
-            np.interp(int(minutes) / slow, times, own) for own in (x, y, height - sortie.ground)
+            np.interp(int(minutes) / slow, times, axis) for axis in (x, y, height - sortie.ground)
         )
         top = max(up, sortie.return_height)
         back = (top - up) / 150 + np.hypot(east, north) / 1000 + top / 90

@@ -20,7 +20,7 @@ def planned(folder, height=hills.ridge, **options):
     with warnings.catch_warnings(action="ignore"):
         result = outrider.plan(villages, out=folder / "out", **usual | {"samples": 0} | options)
     assert not outrider.check(result.problem, result)
-    assert any(own.origin != own.to for own in result.routes[1].sorties)
+    assert any(sortie.origin != sortie.to for sortie in result.routes[1].sorties)
     return result, tile
 
 
@@ -31,7 +31,7 @@ def test_each_plan_clears_the_ground_and_lands_at_its_meeting_place(autopilot, e
         path = tmp_path / f"out/drone-1-sortie-{number}.{ending}"
         flight, ends = (
             flown(path, tile),
-            [maps.degrees(hills.at(*PLACES[own])) for own in (sortie.origin, sortie.to)],
+            [maps.degrees(hills.at(*PLACES[place])) for place in (sortie.origin, sortie.to)],
         )
         assert [*flight.points[0][:2], *flight.points[-1][:2]] == pytest.approx(
             [*ends[0], *ends[1]], abs=1e-4
@@ -56,14 +56,14 @@ def test_the_lists_and_the_map_show_where_to_launch_and_to_meet(tmp_path, page):
         assert launch.locator("strong").inner_text() == sortie.origin
     page.goto((out / "drone-1-stops.html").as_uri())
     landings = page.locator("tr", has_text="Land here by 24 min after take-off, with or without")
-    assert landings.locator("strong").all_inner_texts() == [own.to for own in sorties]
+    assert landings.locator("strong").all_inner_texts() == [sortie.to for sortie in sorties]
     page.goto((out / "report.html").as_uri())
     assert page.locator(".sortie-end").count() == 2 * len(sorties) and not page.errors
     assert page.get_by_title(f"drone-1, sortie 1: meet truck-1 at {sorties[0].to}").count() == 1
     assert "carried on the trucks" in page.locator("#drone-gains").inner_text()
     (line,) = [
-        own
-        for own in json.loads((out / "routes.geojson").read_text())["features"]
-        if "sorties" in own["properties"]
+        feature
+        for feature in json.loads((out / "routes.geojson").read_text())["features"]
+        if "sorties" in feature["properties"]
     ]
     assert line["properties"]["sorties"] == result.to_dict()["routes"][1]["sorties"]

@@ -82,7 +82,7 @@ def test_the_hgt_and_the_geotiff_of_one_tile_agree():
     assert ((a.low <= b.high) & (b.low <= a.high)).mean() > 0.999
     assert abs((a.high - b.high).mean()) < 1
     shifts = (0, 0), (0, 1), (0, -1), (1, 0), (-1, 0)
-    gaps = [np.abs(a.high - np.roll(b.high, own, (0, 1))).mean() for own in shifts]
+    gaps = [np.abs(a.high - np.roll(b.high, shift, (0, 1))).mean() for shift in shifts]
     assert gaps[0] < min(10, *gaps[1:])
 
 

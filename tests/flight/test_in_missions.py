@@ -25,7 +25,7 @@ def started(tmp_path):
 
 
 def drone(status):
-    return next(own for own in status.orders if own.kind == "drone")
+    return next(order for order in status.orders if order.kind == "drone")
 
 
 def test_added_villages_and_drones_are_flown_over_the_stored_terrain(started, tmp_path):
@@ -34,7 +34,7 @@ def test_added_villages_and_drones_are_flown_over_the_stored_terrain(started, tm
     status = mission.add_village("Barred", at=maps.degrees(hills.at(2000, -1000))[::-1], minute=0)
     assert "Barred is left to the trucks, since it lies in a no-fly area" in " ".join(status.notes)
     status = mission.add_vehicle("drone", endurance=70, minute=0)
-    listed = {stop for own in status.orders[1:] for stop in (own.next, *own.stops)}
+    listed = {stop for order in status.orders[1:] for stop in (order.next, *order.stops)}
     assert listed == {"depot", "East", "North", "Beyond"}
     outrider.Mission(mission.path).export(tmp_path / "out")
     plans = plans_in(tmp_path / "out")

@@ -28,7 +28,7 @@ def test_a_profile_clears_the_ground_and_stays_near_the_taut_string(ground):
 
 def test_flat_ground_needs_no_waypoint_between_places(tmp_path):
     for sortie in planned(tmp_path, ENDS, hills.flat).sorties:
-        assert [own.height for own in sortie.points] == [290] * 3
+        assert [waypoint.height for waypoint in sortie.points] == [290] * 3
 
 
 def test_a_ridge_is_cleared_with_few_waypoints_and_costs_its_climb(tmp_path):
@@ -54,7 +54,7 @@ def test_the_return_height_clears_a_hill_that_no_leg_crosses(tmp_path):
     places = {"depot": (0, 0), "A": (5000, 2500), "B": (5000, -2500)}
     plan = planned(tmp_path, places, hill)
     sortie = plan.sorties[0]
-    assert {own.height for own in sortie.points} == {290}
+    assert {waypoint.height for waypoint in sortie.points} == {290}
     assert 80 <= sortie.clearance_going_home(plan.tile) < 85
 
 
@@ -74,7 +74,7 @@ def test_a_large_void_is_not_flown_over_and_a_small_one_hides_a_peak(tmp_path):
     assert "no elevation data on its straight way home: 'East'" in plan.said
     plan = planned(tmp_path, ENDS, holed(100))
     assert "Small voids" in plan.said
-    assert max(own.height for own in plan.sorties[0].points) >= 200 + 100 + 80
+    assert max(waypoint.height for waypoint in plan.sorties[0].points) >= 200 + 100 + 80
 
 
 def test_a_village_on_a_missing_tile_is_left_to_trucks_and_a_base_there_refused(tmp_path):
@@ -121,7 +121,7 @@ def test_unlike_drones_at_two_bases_each_keep_their_own_limits(tmp_path):
         for path in plan.out.glob(f"*--{name}-*.kmz"):
             sortie = hills.flown(path, plan.tile)
             assert sortie.minutes() <= 0.8 * battery and sortie.clearance(plan.tile) >= 80
-            assert max(own.height for own in sortie.points) <= sortie.ground + 500
+            assert max(waypoint.height for waypoint in sortie.points) <= sortie.ground + 500
     times = plan.result.problem.drone_network.times
     villages = sorted(plan.result.problem.villages)
     assert (times <= (times[:, villages, None] + times[villages]).min(axis=1) + 1e-9).all()

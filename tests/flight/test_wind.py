@@ -10,7 +10,7 @@ ENDS = {"depot": (0, 0), "East": (6000, 0)}
 
 def speeds(plan):
     """In km/h, there and back."""
-    return [round(3.6 * own.speed) for own in plan.sorties[0].points[1:]]
+    return [round(3.6 * waypoint.speed) for waypoint in plan.sorties[0].points[1:]]
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_the_speed_set_is_one_that_the_wind_allows(wind, expected, tmp_path):
     assert speeds(plan) == expected
     flown = plan.sorties[0].minutes()
     assert flown <= plan.result.routes[1].finish < flown + 1
-    assert flown == pytest.approx(sum(360 / own for own in expected) + 80 / 150 + 80 / 90, abs=0.15)
+    assert flown == pytest.approx(sum(360 / kph for kph in expected) + 80 / 150 + 80 / 90, abs=0.15)
 
 
 def test_wind_shortens_the_range(tmp_path):
@@ -41,7 +41,7 @@ def test_wind_shortens_the_range(tmp_path):
     "wind, fault",
     [
         ("270,20", "speed comes first"),
-        *((own, "such as 20,270") for own in ("20", "NW", "20,400", "3 bft,N", "20,NEW")),
+        *((wind, "such as 20,270") for wind in ("20", "NW", "20,400", "3 bft,N", "20,NEW")),
     ],
 )
 def test_a_wind_that_is_unclear_or_too_strong_is_refused(wind, fault, tmp_path):

@@ -252,7 +252,7 @@ def test_a_mission_takes_a_fleet_table(tmp_path, monkeypatch):
     result = CliRunner().invoke(app, words)
     assert result.exit_code == 0, result.stderr
     listed = outrider.read("v.csv", fleet="f.csv").problem.fleet.names
-    assert [own.vehicle for own in outrider.Mission("m.db").status().orders] == list(listed)
+    assert [order.vehicle for order in outrider.Mission("m.db").status().orders] == list(listed)
 
 
 def test_a_row_named_depot_is_no_village_though_nobody_starts_there(read):
@@ -334,9 +334,11 @@ def test_drones_ride_where_the_table_says_and_the_rest_are_shared_evenly(tmp_pat
     def drones(**options):
         with pytest.warns(InputWarning) as caught:
             problem = outrider.read(villages, fleet=table, **options).problem
-        assert "base in row 6 ('Wren') is ignored" in " ".join(str(own.message) for own in caught)
+        assert "base in row 6 ('Wren') is ignored" in " ".join(
+            str(warning.message) for warning in caught
+        )
         assert problem.index["Cascia"] in problem.villages
-        return [(own.base, own.carrier) for own in problem.fleet.vehicles[2:]]
+        return [(drone.base, drone.carrier) for drone in problem.fleet.vehicles[2:]]
 
     assert drones() == [(None, "Bravo"), ("Rieti", None), (None, "Alpha")]
     assert drones(carried=True) == [(None, "Bravo"), (None, "Alpha"), (None, "Alpha")]
@@ -346,7 +348,7 @@ def test_drones_ride_where_the_table_says_and_the_rest_are_shared_evenly(tmp_pat
 
 def test_carried_needs_trucks_and_no_launch_point(read_text):
     fleet = read_text("v.csv", VILLAGES, trucks=2, drones=3, carried=True).problem.fleet
-    assert [own.carrier for own in fleet.vehicles[2:]] == ["truck-1", "truck-2", "truck-1"]
+    assert [drone.carrier for drone in fleet.vehicles[2:]] == ["truck-1", "truck-2", "truck-1"]
     with pytest.raises(InputError, match="to be carried, but there is no truck"):
         read_text("v.csv", VILLAGES, trucks=0, drones=1, carried=True)
     with pytest.raises(InputError, match="Leave out --launch"):

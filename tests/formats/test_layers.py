@@ -41,14 +41,16 @@ UTM = "EPSG:32634"
 
 
 def shapes(features, crs=None):
-    found = np.array([shape(own["geometry"]) for own in features])
+    found = np.array([shape(feature["geometry"]) for feature in features])
     project = pyproj.Transformer.from_crs(4326, crs or 4326, always_xy=True).transform
     return shapely.transform(found, lambda points: np.column_stack(project(*points.T.tolist())))
 
 
 def by_gdal(path, features, crs=UTM, **options):
     keys, found = [*features[0]["properties"]], shapes(features, crs)
-    columns = [np.array([own["properties"][key] for own in features], dtype=object) for key in keys]
+    columns = [
+        np.array([feature["properties"][key] for feature in features], dtype=object) for key in keys
+    ]
     kind = found[0].geom_type
     pyogrio.raw.write(
         str(path), shapely.to_wkb(found), columns, keys, geometry_type=kind, crs=crs, **options
@@ -58,8 +60,8 @@ def by_gdal(path, features, crs=UTM, **options):
 
 def as_osm(features):
     elements = []
-    for own in features:
-        points = shapely.get_coordinates(shape(own["geometry"])).tolist()
+    for feature in features:
+        points = shapely.get_coordinates(shape(feature["geometry"])).tolist()
         ids = [abs(hash((x, y))) % 10**9 for x, y in points]
         nodes = [
             {"type": "node", "id": n, "lon": x, "lat": y}
@@ -68,7 +70,7 @@ def as_osm(features):
         whole = (
             nodes[0] if len(ids) == 1 else {"type": "way", "id": len(elements) + 1, "nodes": ids}
         )
-        elements += [whole | {"tags": own["properties"]}, *nodes]
+        elements += [whole | {"tags": feature["properties"]}, *nodes]
     return elements
 
 
@@ -84,20 +86,23 @@ def written(path, features):
         return by_gdal(path, features, "EPSG:4326", driver="LIBKML")
     if path.suffix == ".csv":
         rows = [["WKT", *features[0]["properties"]]]
-        rows += [[shape(own["geometry"]).wkt, *own["properties"].values()] for own in features]
+        rows += [
+            [shape(feature["geometry"]).wkt, *feature["properties"].values()]
+            for feature in features
+        ]
         csv.writer(text := io.StringIO()).writerows(rows)
         path.write_text(text.getvalue(), encoding="utf-8")
     elif path.suffix == ".json":
         path.write_text(json.dumps({"elements": as_osm(features)}))
     else:
         with osmium.SimpleWriter(str(path)) as writer:
-            for own in as_osm(features):
-                common = {"id": own["id"], "tags": own.get("tags", {})}
-                if own["type"] == "way":
-                    writer.add_way(osmium.osm.mutable.Way(nodes=own["nodes"], **common))
+            for element in as_osm(features):
+                common = {"id": element["id"], "tags": element.get("tags", {})}
+                if element["type"] == "way":
+                    writer.add_way(osmium.osm.mutable.Way(nodes=element["nodes"], **common))
                 else:
                     writer.add_node(
-                        osmium.osm.mutable.Node(location=(own["lon"], own["lat"]), **common)
+                        osmium.osm.mutable.Node(location=(element["lon"], element["lat"]), **common)
                     )
     return path
 
@@ -232,7 +237,7 @@ def test_a_name_in_an_archive_leads_nowhere(tmp_path):
 
 def test_a_village_that_is_an_area_lies_inside_it(read_text):
     horseshoe = shapely.box(179.9, 0, 180.3, 0.3) - shapely.box(180, 0.1, 180.2, 0.4)
-    wrapped = shapely.transform(horseshoe, lambda own: (own + 180) % 360 - 180)
+    wrapped = shapely.transform(horseshoe, lambda points: (points + 180) % 360 - 180)
     text = f'name,WKT\ndepot,POINT (179.9 0)\nU,"{wrapped.wkt}"\n'
     _, village = read_text("v.csv", text).problem.places
     assert horseshoe.contains(shapely.Point(village.x % 360, village.y))

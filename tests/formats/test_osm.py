@@ -105,8 +105,8 @@ def test_each_village_once_from_nodes_outlines_and_relations(osm):
         20, (1, 2, 4, 1), place="village", name="depot"
     )
     places = read(osm(text)).region.problem.places
-    assert [own.id for own in places] == ["depot", "Wide, 5% = Ä"]
-    assert [[own.x, own.y] for own in places] == [
+    assert [place.id for place in places] == ["depot", "Wide, 5% = Ä"]
+    assert [[place.x, place.y] for place in places] == [
         pytest.approx(degrees(at), abs=1e-6) for at in ((10, 10), (2000, 1500))
     ]
 

@@ -208,7 +208,7 @@ def test_rows_with_no_real_position_are_skipped_whatever_else_they_hold(read_tex
 )
 def test_a_word_that_only_looks_like_a_hemisphere(headings, read_text):
     places = read_text("v.csv", f"{headings}\na,35,33,South\nb,35,33.1,S\n").problem.places
-    assert [own.y for own in places] == [33, 33.1]
+    assert [place.y for place in places] == [33, 33.1]
 
 
 def test_a_row_of_means_is_no_village_and_a_row_of_units_no_depot(read_text):
@@ -281,9 +281,12 @@ def test_of_geonames_only_inhabited_places_are_villages(read_text):
         ("C", "P", "PPLQ", 0),
     ]
     places = read_text(
-        "XX.txt", "".join(row.format(n, *own) for n, own in enumerate(rows))
+        "XX.txt", "".join(row.format(n, *cells) for n, cells in enumerate(rows))
     ).problem.places
-    assert [(own.id, own.y, own.people) for own in places] == [("A", 10.1, None), ("B", 10.2, 900)]
+    assert [(place.id, place.y, place.people) for place in places] == [
+        ("A", 10.1, None),
+        ("B", 10.2, 900),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ WAYS = {
 
 
 @pytest.mark.parametrize(
-    ("text", "km"), [(own, km) for km, texts in WAYS.items() for own in texts.split(", ")]
+    ("text", "km"), [(text, km) for km, texts in WAYS.items() for text in texts.split(", ")]
 )
 def test_where_a_truck_may_go(text, km, tmp_path):
     found = on_map(tmp_path, [road(DIRECT, **tags(text)), road(ROUND)])
@@ -81,7 +81,7 @@ NODES = {
 
 
 @pytest.mark.parametrize(
-    ("text", "km"), [(own, km) for km, texts in NODES.items() for own in texts.split(", ")]
+    ("text", "km"), [(text, km) for km, texts in NODES.items() for text in texts.split(", ")]
 )
 def test_barriers(text, km, tmp_path):
     assert on_map(tmp_path, [road(DIRECT), road(ROUND), point(2000, 0, **tags(text))]).km() == km
@@ -161,8 +161,8 @@ def test_what_is_left_open_in_doubt_is_said(text, said, tmp_path):
 
 @pytest.mark.parametrize("kind", ["ford", "ferry"])
 def test_fords_and_ferries_can_be_barred(kind, tmp_path):
-    own = {"ford": "yes"} if kind == "ford" else {"route": "ferry", "duration": "4"}
-    roads = [road(DIRECT, **own), road(ROUND)]
+    crossing = {"ford": "yes"} if kind == "ford" else {"route": "ferry", "duration": "4"}
+    roads = [road(DIRECT, **crossing), road(ROUND)]
     assert [on_map(tmp_path, roads, road_speeds=s).km() for s in ({}, {kind: 0})] == [OPEN, SHUT]
 
 
@@ -192,9 +192,9 @@ def test_a_kml_folder_grades_its_placemarks(tmp_path):
 
     direct, round_ = (
         "<Placemark><LineString><coordinates>{}</coordinates></LineString></Placemark>".format(
-            " ".join(f"{x},{y}" for x, y in degrees(own))
+            " ".join(f"{x},{y}" for x, y in degrees(points))
         )
-        for own in (DIRECT, ROUND)
+        for points in (DIRECT, ROUND)
     )
     (tmp_path / "r.kml").write_text(
         f"<kml>{folder('All', round_ + folder('Destroyed', folder('North', direct)))}</kml>"

@@ -75,8 +75,8 @@ def test_a_village_on_a_closed_street_is_served_from_its_end(tmp_path):
 
 @pytest.mark.parametrize(("gap", "served"), [(220, False), (10, True)])
 def test_roads_of_its_own_that_lie_apart_are_no_slip_of_the_map(gap, served, tmp_path):
-    own = road([(2000, gap), (2000, 221), (4000, 221)])
-    found = on_map(tmp_path, [road(DIRECT), own], places=PLACES | {"Far": (3000, 221)})
+    far_road = road([(2000, gap), (2000, 221), (4000, 221)])
+    found = on_map(tmp_path, [road(DIRECT), far_road], places=PLACES | {"Far": (3000, 221)})
     assert ("Far" not in found.skipped) == served
 
 

@@ -26,7 +26,7 @@ ROUGH = {"grade4": 8, "grade5": 5}
 
 def km_between(a, b):
     """From the chord, where Outrider has the haversine."""
-    ends = [np.radians(own).T for own in (a, b)]
+    ends = [np.radians(points).T for points in (a, b)]
     a, b = (np.array([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)]) for x, y in ends)
     return np.degrees(2 * np.arcsin(np.linalg.norm(a - b, axis=0) / 2)) * DEGREE_M / 1000
 
@@ -52,15 +52,15 @@ def plain_times(roads):
 def andorras_arcs(path):
     """By the rules that bear on this extract, from its own nodes and ways."""
     at, arcs, stopping, shut = {}, [], set(), set()
-    for own in osmium.FileProcessor(str(path)).with_filter(
+    for element in osmium.FileProcessor(str(path)).with_filter(
         osmium.filter.EntityFilter(osmium.osm.NODE | osmium.osm.WAY)
     ):
-        if own.is_node():
-            at[own.id] = own.lon, own.lat
-            if own.tags.get("barrier") in ("kissing_gate", "garage door", "fence"):
-                shut.add(own.id)
+        if element.is_node():
+            at[element.id] = element.lon, element.lat
+            if element.tags.get("barrier") in ("kissing_gate", "garage door", "fence"):
+                shut.add(element.id)
             continue
-        tags = own.tags
+        tags = element.tags
         kph = KPH.get(tags.get("highway", "").removesuffix("_link"))
         access = tags.get("motorcar") or tags.get("motor_vehicle") or tags.get("access")
         if (
@@ -73,7 +73,7 @@ def andorras_arcs(path):
         limit = min(map(int, tags.get("maxspeed", "999").split(";")))
         kph = min(kph, limit, ROUGH.get(tags.get("tracktype"), 999))
         oneway = tags.get("oneway", "yes" if tags.get("junction") == "roundabout" else "no")
-        nodes = [node.ref for node in own.nodes]
+        nodes = [node.ref for node in element.nodes]
         stopping |= set() if "tunnel" in tags or "bridge" in tags else set(nodes)
         for a, b in pairwise(nodes):
             ways = [(a, b)] * (oneway != "-1") + [(b, a)] * (oneway in ("no", "-1"))
@@ -92,7 +92,7 @@ def test_andorras_times_agree_with_a_plain_search_on_the_extract(tmp_path):
     usable = np.flatnonzero((pieces == np.bincount(pieces).argmax()) & np.isin(ids, [*stopping]))
     with shared("villages/andorra_villages.csv").open(encoding="utf-8") as file:
         villages = [(float(row["lon"]), float(row["lat"])) for row in csv.DictReader(file)]
-    stops = [usable[((points[usable] - own) ** 2).sum(axis=1).argmin()] for own in villages]
+    stops = [usable[((points[usable] - village) ** 2).sum(axis=1).argmin()] for village in villages]
     (tmp_path / "v.csv").write_text("lon,lat\n" + "".join(f"{x},{y}\n" for x, y in points[stops]))
     times = read(tmp_path / "v.csv", roads=path).region.problem.network.times
     assert times == pytest.approx(dijkstra(graph, indices=stops)[:, stops], abs=1e-5)
@@ -140,14 +140,14 @@ def test_to_time_only_what_a_change_touches_gives_the_times_of_a_full_search(tow
 def test_a_way_is_as_long_as_its_time(town):
     graph, times = town.roads.graph, town.problem.network.times
     kph = {
-        (*ends[::way],): own[side]
-        for ends, own in zip(graph.ends.tolist(), graph.speeds, strict=True)
+        (*ends[::way],): speeds[side]
+        for ends, speeds in zip(graph.ends.tolist(), graph.speeds, strict=True)
         for side, way in enumerate((1, -1))
     }
     for target in range(1, len(times)):
         way = town.roads.way_points(0, target)
         km = km_between(graph.points[way[:-1]], graph.points[way[1:]])
-        assert (60 * km / [kph[own] for own in pairwise(way)]).sum() == pytest.approx(
+        assert (60 * km / [kph[segment] for segment in pairwise(way)]).sum() == pytest.approx(
             times[0, target]
         )
 
@@ -171,9 +171,9 @@ def test_the_180th_meridian_is_no_edge(tmp_path):
     region = read(folder / "villages.csv", roads=folder / "roads.osm", trucks=1).region
     outrider.plan(region, policy="truck-only", samples=0, out=tmp_path)
     route = json.loads((tmp_path / "routes.geojson").read_text())["features"][0]["geometry"]
-    assert [np.sign(own[1][0]) for own in route["coordinates"]] == [1, -1, 1]
+    assert [np.sign(part[1][0]) for part in route["coordinates"]] == [1, -1, 1]
     assert all(
-        np.ptp(own, axis=0)[0] < 1 and np.abs(own).max() <= 180 for own in route["coordinates"]
+        np.ptp(part, axis=0)[0] < 1 and np.abs(part).max() <= 180 for part in route["coordinates"]
     )
     (tmp_path / "c.csv").write_text('WKT\n"LINESTRING (179.995 -16.8, -179.99 -16.8)"\n')
     found = read(folder / "villages.csv", roads=folder / "roads.osm", closed=tmp_path / "c.csv")

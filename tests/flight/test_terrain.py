@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import outrider
-from outrider.flight.profiles import SLACK_M, SPARE_M, profiles_over
+from outrider.flight.profiles import profiles_over
 from tests.support import hills, maps
 from tests.support.hills import planned
 
@@ -19,11 +19,11 @@ def test_a_profile_clears_the_ground_and_stays_near_the_taut_string(ground):
     ends = np.array([[0.5, 0.5]]), np.array([[len(ground) - 0.5, 0.5]])
     (count,), (shares,), (heights,) = profiles_over(np.float32([ground]), 1.0, *ends, 80)
     needed, at = np.array(ground) + 80.0, np.linspace(0, 1, len(ground))
-    needed[[0, -1]] += SPARE_M
+    needed[[0, -1]] += 10
     pairs = [(a, b) for a in range(len(at)) for b in range(a + 1, len(at))]
     taut = np.max([np.interp(at, at[[a, b]], needed[[a, b]], -1, -1) for a, b in pairs], axis=0)
     flight = np.interp(at, shares[:count], heights[:count])
-    assert (flight >= needed - 1e-6).all() and (flight <= taut + SLACK_M + 1 + 1e-6).all()
+    assert (flight >= needed - 1e-6).all() and (flight <= taut + 25 + 1 + 1e-6).all()
 
 
 def test_flat_ground_needs_no_waypoint_between_places(tmp_path):

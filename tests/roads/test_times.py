@@ -16,6 +16,7 @@ import outrider
 from outrider.missions.state import road_changes
 from outrider.roads.graph import GONE
 from outrider.solver.settings import Settings
+from tests.support import osm
 from tests.support.maps import DEGREE_M, degrees, on_map, read, road
 from tests.support.paths import DATA, shared
 
@@ -49,8 +50,8 @@ def plain_times(roads):
     return dijkstra(matrix_of(arcs, len(graph.points)), indices=roads.stops)[:, roads.stops]
 
 
-def andorras_arcs(path):
-    """By the rules that bear on this extract, from its own nodes and ways."""
+def arcs_of(path):
+    """By the rules that bear on these extracts, from their own nodes and ways."""
     at, arcs, stopping, shut = {}, [], set(), set()
     for element in osmium.FileProcessor(str(path)).with_filter(
         osmium.filter.EntityFilter(osmium.osm.NODE | osmium.osm.WAY)
@@ -81,17 +82,49 @@ def andorras_arcs(path):
     return at, arcs, stopping
 
 
-def test_andorras_times_agree_with_a_plain_search_on_the_extract(tmp_path):
-    path = shared("roads/andorra.osm.pbf")
-    at, arcs, stopping = andorras_arcs(path)
+def andorra(folder):
+    """The extract, and the longitudes and latitudes of its villages."""
+    with shared("villages/andorra_villages.csv").open(encoding="utf-8") as file:
+        villages = [(float(row["lon"]), float(row["lat"])) for row in csv.DictReader(file)]
+    return shared("roads/andorra.osm.pbf"), villages
+
+
+def made_up(folder):
+    """Winding streets between 12 by 12 junctions, with the tags that Andorra's have."""
+    random, nodes, ways = np.random.default_rng(2), [], []
+    extras = (
+        "oneway=yes oneway=-1 junction=roundabout access=private motor_vehicle=no maxweight=7.5"
+    )
+    extras += " maxspeed=20 maxspeed=90;30 tracktype=grade4 tunnel=yes bridge=yes"
+    for x, y in np.ndindex(12, 12):
+        shut = "barrier=kissing_gate" if random.random() < 0.03 else ""
+        nodes.append(osm.node(1 + 12 * x + y, (500 * x, 500 * y), shut))
+    for x, y, turned in np.ndindex(11, 12, 2):
+        ends = np.array([(x, y), (x + 1, y)])[:, :: 1 - 2 * turned]
+        bends = 500 * np.linspace(*ends, 22)[1:-1] + random.uniform(-9, 9, (20, 2))
+        numbers = range(len(nodes) + 1, len(nodes) + 21)
+        nodes += map(osm.node, numbers, bends)
+        first, last = 1 + ends @ (12, 1)
+        tags = f"highway={random.choice([*KPH])}|{random.choice([*extras.split(), *[''] * 15])}"
+        ways.append(osm.way(len(ways) + 1, [first, *numbers, last], tags))
+    villages = degrees(random.uniform(0, 5500, (15, 2)))
+    return osm.written(folder / "made-up.osm", *nodes, *ways), villages
+
+
+@pytest.fixture(scope="module", params=[made_up, andorra])
+def extract(request, tmp_path_factory):
+    return request.param(tmp_path_factory.mktemp("extract"))
+
+
+def test_times_agree_with_a_plain_search_on_the_extract(extract, tmp_path):
+    path, villages = extract
+    at, arcs, stopping = arcs_of(path)
     ids, ends = np.unique([arc[:2] for arc in arcs], return_inverse=True)
     points, ends = np.array([at[id_] for id_ in ids]), ends.reshape(-1, 2)
     minutes = 60 * km_between(*points[ends.T]) / [arc[2] for arc in arcs]
     graph = matrix_of(zip(*ends.T, minutes, strict=True), len(ids))
     pieces = connected_components(graph, connection="strong")[1]
     usable = np.flatnonzero((pieces == np.bincount(pieces).argmax()) & np.isin(ids, [*stopping]))
-    with shared("villages/andorra_villages.csv").open(encoding="utf-8") as file:
-        villages = [(float(row["lon"]), float(row["lat"])) for row in csv.DictReader(file)]
     stops = [usable[((points[usable] - village) ** 2).sum(axis=1).argmin()] for village in villages]
     (tmp_path / "v.csv").write_text("lon,lat\n" + "".join(f"{x},{y}\n" for x, y in points[stops]))
     times = read(tmp_path / "v.csv", roads=path).region.problem.network.times
@@ -152,18 +185,16 @@ def test_a_way_is_as_long_as_its_time(town):
         )
 
 
-def test_a_closure_does_not_store_the_roads_again(andorra_region, tmp_path):
-    mission = outrider.Mission.start(andorra_region, tmp_path / "op.db", effort=0.05)
+def test_a_closure_does_not_store_the_roads_again(extract, tmp_path):
+    path, villages = extract
+    rows = (f"V{n},{lon},{lat}\n" for n, (lon, lat) in enumerate(villages))
+    (tmp_path / "v.csv").write_text("name,lon,lat\n" + "".join(rows))
+    region = read(tmp_path / "v.csv", roads=path, trucks=2, drones=0).region
+    mission = outrider.Mission.start(region, tmp_path / "op.db", effort=0.05)
     before = mission.path.stat().st_size
-    closed = mission.close_road(between=("Encamp", "Canillo"), minute=1)
+    closed = mission.close_road(between=("V1", "V2"), minute=1)
     assert mission.path.stat().st_size - before < before / 10
     assert outrider.Mission(mission.path).status().orders == closed.orders
-
-
-@pytest.fixture
-def andorra_region():
-    villages, roads = shared("villages/andorra_villages.csv"), shared("roads/andorra.osm.pbf")
-    return read(villages, roads=roads, depot="Andorra la Vella", trucks=2, drones=0).region
 
 
 def test_the_180th_meridian_is_no_edge(tmp_path):

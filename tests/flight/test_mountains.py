@@ -1,9 +1,11 @@
 """Exported plans, flown over SRTM by a reader of the tests' own."""
 
+import numpy as np
 import pytest
 from pymavlink import mavwp
 
 import outrider
+from tests.support import hills
 from tests.support.aircraft import Tile, flown, items_of, plans_in
 from tests.support.paths import shared
 
@@ -11,32 +13,54 @@ pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
 
 OPTIONS = {
     "ardupilot": {"wind": "15,NW"},
-    "px4": {"altitude": 60, "launch": "42.5050,1.5150"},
+    "px4": {"altitude": 60},
     "dji": {"max_height": 1000},
 }
 
 
-@pytest.fixture(scope="module")
-def tile():
-    return Tile.of_zip(shared("elevation/N42E001.hgt.zip"), 1, 42)
+def andorra(folder):
+    """The villages' file, the options that go with it, the ground, and a launch point."""
+    options = {"depot": "Andorra la Vella", "elevation": shared("elevation")}
+    tile = Tile.of_zip(shared("elevation/N42E001.hgt.zip"), 1, 42)
+    return shared("villages/andorra_villages.csv"), options, tile, "42.5050,1.5150"
+
+
+def made_up(folder):
+    """Villages among rough peaks that rise 1,000 m above the valleys."""
+
+    def height(x, y):
+        peaks = 450 * np.sin(x / 1300) * np.cos(y / 1700)
+        return 1500 + peaks + 60 * np.sin(x / 170) * np.sin(y / 230)
+
+    spots = np.random.default_rng(0).uniform(-5000, 5000, (20, 2))
+    places = {"depot": (-2000, 0)} | {f"V{n}": spot for n, spot in enumerate(spots)}
+    villages, options, tile = hills.files_for(folder, places, height)
+    usual = {"elevation": options["elevation"], "drone_speed": 42}
+    return villages, usual, tile, hills.position(-1700, 300)
+
+
+@pytest.fixture(scope="module", params=[made_up, andorra])
+def region(request, tmp_path_factory):
+    return request.param(tmp_path_factory.mktemp("region"))
 
 
 @pytest.fixture(scope="module", params=OPTIONS)
-def exported(request, tmp_path_factory):
-    out, options = tmp_path_factory.mktemp("plans"), OPTIONS[request.param]
+def exported(request, region, tmp_path_factory):
+    out, (villages, usual, tile, launch) = tmp_path_factory.mktemp("plans"), region
+    options = OPTIONS[request.param] | ({"launch": launch} if request.param == "px4" else {})
     outrider.plan(
-        shared("villages/andorra_villages.csv"),
+        villages,
         "efhs",
-        **{"depot": "Andorra la Vella", "trucks": 2, "drones": 2, "drone_endurance": 40} | options,
-        **{"elevation": shared("elevation"), "autopilot": request.param, "look_time": 0.5},
+        **{"trucks": 2, "drones": 2, "drone_endurance": 40} | usual | options,
+        **{"autopilot": request.param, "look_time": 0.5},
         **{"out": out, "samples": 0, "effort": 0.1},
     )
     assert len(plans_in(out)) >= 5
-    return out, options
+    return out, options, tile
 
 
-def test_every_leg_keeps_its_clearance_and_every_sortie_its_reserve(exported, tile):
-    out, options = exported
+def test_every_leg_keeps_its_clearance_and_every_sortie_its_reserve(exported):
+    out, options, tile = exported
     for path in plans_in(out):
         sortie, clearance = flown(path, tile), options.get("altitude", 80)
         assert sortie.clearance(tile) >= clearance

@@ -1,0 +1,122 @@
+"""The columns and cells of a fleet table."""
+
+import math
+
+import pytest
+
+from outrider import InputError
+from tests.support import maps
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Trucks drive 30 km/h, and a vehicle's speed is kept as a multiple of that."""
+
+    def with_table(*rows):
+        (tmp_path / "v.csv").write_text(
+            "name,lat,lon,demand\ndepot,42,13,\nA,42.01,13,1\nB,42,13.01,1\n"
+        )
+        (tmp_path / "f.csv").write_text("\n".join(rows))
+        return maps.read(tmp_path / "v.csv", fleet=tmp_path / "f.csv", reload_time=1)
+
+    return with_table
+
+
+def vehicles(found):
+    return found.region.problem.fleet.vehicles
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [
+        ("truck", "Lorry van pick_up 4WD car LKW Camión"),
+        ("drone", "UAV UAS RPAS quadcopter Drohne"),
+    ],
+)
+def test_the_words_for_each_kind(kind, words, read):
+    listed = vehicles(read("type", *words.split(), "truck"))
+    assert sum(vehicle.kind == kind for vehicle in listed) == len(words.split()) + (kind == "truck")
+
+
+def test_blank_names_are_numbered_by_kind(read):
+    listed = vehicles(read("name,kind", ",truck", ",drone", "Bravo,truck", ",truck", ",drone"))
+    names = [vehicle.name for vehicle in listed]
+    assert names == ["truck-1", "Bravo", "truck-3", "drone-1", "drone-2"]
+
+
+@pytest.mark.parametrize("headings", ["name,call sign", "vehicle,name", "remark,vehicle"])
+def test_a_call_sign_comes_before_a_name_and_that_before_a_vehicle(headings, read):
+    assert vehicles(read(f"kind,{headings}", "truck,wrong,right"))[0].name == "right"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "field", "value"),
+    [
+        ("endurance", "0.5 h", "endurance", 30),
+        ("flight time (hours)", "0.5", "endurance", 30),
+        ("Battery (min)", "30", "endurance", 30),
+        ("battery life", "30", "endurance", 30),
+        ("endurance", "Unlimited", "endurance", math.inf),
+        ("cruise speed mph", "30", "speed", 1.609344),
+        ("depot", "B", "base", "B"),
+        ("home", "B", "base", "B"),
+        ("base", "-", "base", None),
+    ],
+)
+def test_a_drones_figures_under_their_usual_headings(heading, cell, field, value, read):
+    _, drone = vehicles(read(f"kind,{heading}", "truck,", f"drone,{cell}"))
+    assert getattr(drone, field) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(("speed", "capacity"), [("45,5", 1.5), ("45.5", 1500)])
+def test_another_column_shows_what_a_comma_in_a_capacity_means(speed, capacity, read):
+    assert vehicles(read("kind;speed;capacity", f"truck;{speed};1,500"))[0].capacity == capacity
+
+
+@pytest.mark.parametrize("endurance", ["0", "no limit"])
+def test_a_truck_may_be_said_to_have_no_limits(endurance, read):
+    (truck,) = vehicles(read("kind,capacity,endurance", f"truck,unlimited,{endurance}"))
+    assert (truck.capacity, truck.endurance) == (math.inf, None)
+
+
+@pytest.mark.parametrize(("payload", "warned"), [("2", True), ("0", False), ("", False)])
+def test_a_drones_payload_is_ignored_with_a_warning(payload, warned, read):
+    found = read("kind,payload", "truck,5", f"drone,{payload}")
+    assert [vehicle.capacity for vehicle in vehicles(found)] == [5, None]
+    assert ("drones bring no aid" in found.said) == warned
+
+
+def test_a_position_in_columns_comes_before_the_name_of_a_base(read):
+    found = read("kind,base,lat,lon", "truck,depot,,", "drone,depot,42.005,13.001")
+    problem = found.region.problem
+    base = problem.places[problem.index[vehicles(found)[1].base]]
+    assert (base.y, base.x) == (42.005, 13.001)
+
+
+def test_hxl_tags_are_no_vehicle(read):
+    assert len(vehicles(read("name,kind", "#name,#type", "Alpha,truck"))) == 1
+
+
+def test_unknown_columns_are_named_and_one_like_a_column_that_is_there_does_no_harm(read):
+    found = read("kind,driver,,endurance,battery", "truck,Anna,,,")
+    assert "unknown, and were ignored: 'driver', 'battery'." in found.said
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        (["name,kind"], "lists no vehicles"),
+        (["name,kind", "Alpha,"], "row 2, the kind is missing"),
+        (["name,kind", "Alpha,drone truck"], r"Write truck or drone\.$"),
+        (["kind,lat,lon", "truck,42,"], "needs both lat and lon"),
+        (["kind,lat,lon", "truck,,13"], "needs both lat and lon"),
+        (["kind,speed,speed (mph)", "truck,1,1"], "could each hold the speed"),
+        (["kind,cargo", "truck,1"], "'cargo' may hold the capacity"),
+        (["kind,speed", "truck,3 furlongs"], "km/h, mph, m/s or knots"),
+        (["name,kind,carrier", "Alpha,truck,", "Kite,drone,Alpa"], "Did you mean 'Alpha'"),
+        (["name,kind,carrier", "Lark,drone,", "Kite,drone,Lark"], "no truck of this table"),
+    ],
+)
+def test_a_table_that_is_unclear_is_refused(rows, fault, read):
+    with pytest.raises(InputError, match=fault):
+        read(*rows)

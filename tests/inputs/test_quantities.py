@@ -1,0 +1,147 @@
+"""Amounts of aid, people, speeds and radii, with their units."""
+
+import pytest
+
+from outrider import InputError
+from outrider.formats.features import Feature
+from outrider.inputs.radius import radius_of
+from outrider.inputs.tables.quantities import Amount, amount, decimal_mark, people, speed
+
+
+@pytest.mark.parametrize(
+    ("cell", "heading", "expected"),
+    [
+        ("12", "demand", (12, "")),
+        ("0", "demand", (0, "")),
+        ("12 Kilos", "demand", (12, "kg")),
+        ("12kg.", "demand (t)", (12, "kg")),
+        ("12", "demand_tonnes", (12, "t")),
+        ("12", "Demand in MT", (12, "t")),
+        ("12 pounds", "demand", (12, "lb")),
+        ("12 boxes", "demand (kg)", (12, "boxes")),
+        ("12", "demand (in boxes)", (12, "boxes")),
+        ("12", "demand [m3]", (12, "m3")),
+        ("12 m3", "demand", (12, "m3")),
+        ("12'500 kg", "demand", (12_500, "kg")),
+        ("1,234,567", "demand", (1_234_567, "")),
+        ("١٢", "demand", (12, "")),
+    ],
+)
+def test_an_amount_takes_the_unit_of_its_cell_or_else_of_its_heading(cell, heading, expected):
+    assert amount(cell, heading, None) == expected
+
+
+def test_one_letter_is_no_unit_but_for_tonnes_and_litres():
+    assert [amount(cell, "demand", None).value for cell in ("5 t", "5 l")] == [5, 5]
+    with pytest.raises(ValueError, match="whole number"):
+        amount("5 m", "demand", None)
+
+
+@pytest.mark.parametrize(
+    ("given", "unit", "value"),
+    [
+        (Amount(2, "t"), "kg", 2000),
+        (Amount(500, "kg"), "t", 0.5),
+        (Amount(1000, "lb"), "kg", 453.59237),
+        (Amount(453.59237, "kg"), "lb", 1000),
+        (Amount(3, "kit"), "kits", 3),
+        (Amount(3, "kits"), "kit", 3),
+        (Amount(3), "t", 3),
+        (Amount(3, "t"), "", 3),
+    ],
+)
+def test_masses_are_converted_and_other_units_stay(given, unit, value):
+    assert given.in_unit(unit) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(("given", "wanted"), [("kits", "kg"), ("kg", "kits"), ("kits", "tents")])
+def test_other_units_are_not_converted(given, wanted):
+    with pytest.raises(ValueError, match="Use one unit"):
+        Amount(3, given).in_unit(wanted)
+
+
+@pytest.mark.parametrize(
+    ("cell", "mark", "value"),
+    [
+        ("1,500", ".", 1500),
+        ("1,500", ",", 1.5),
+        ("1.500", ",", 1500),
+        ("1.500.000", ".", 1_500_000),
+        ("0,500", None, 0.5),
+    ],
+)
+def test_the_tables_decimal_mark_tells_what_a_comma_means(cell, mark, value):
+    assert amount(cell, "demand", mark).value == value
+
+
+@pytest.mark.parametrize(
+    ("amounts", "others", "mark"),
+    [
+        (["2,5"], [], ","),
+        (["2.25 t"], [], "."),
+        (["2.2500"], [], "."),
+        (["0,250"], [], ","),
+        (["1250.250"], [], "."),
+        (["1,250", "7"], [], None),
+        (["2,5", "2.5"], [], None),
+        ([], ["-1,250"], ","),
+        (["2,5"], ["1.25"], None),
+    ],
+)
+def test_a_decimal_mark_shows_where_no_thousands_can_be_meant_and_all_agree(amounts, others, mark):
+    assert decimal_mark(amounts, others) == mark
+
+
+def test_people_are_not_counted_in_thousands():
+    assert people("0", "people", None) == 0
+    with pytest.raises(ValueError, match="not one in thousands"):
+        people("12", "population (1,000s)", None)
+
+
+@pytest.mark.parametrize(
+    ("cell", "heading", "kph"),
+    [
+        ("10", "speed", 10),
+        ("10 mph", "speed", 16.09344),
+        ("10 m/s", "speed", 36),
+        ("10 knots", "speed", 18.52),
+        ("10kt", "speed", 18.52),
+        ("10", "speed_mph", 16.09344),
+        ("10", "Speed (m/s)", 36),
+        ("10 km/h", "speed (mph)", 10),
+    ],
+)
+def test_a_speed_is_in_km_h_unless_its_cell_or_its_heading_says_otherwise(cell, heading, kph):
+    assert speed(cell, heading) == pytest.approx(kph)
+
+
+def radius(attributes):
+    return radius_of(Feature("row 2", [], attributes))
+
+
+@pytest.mark.parametrize(
+    ("attributes", "metres"),
+    [
+        ({"radius": "2 kilometres"}, 2000),
+        ({"radius": "3 NM"}, 3 * 1852),
+        ({"radius": "1000 ft"}, 304.8),
+        ({"radius": "20 m"}, 20),
+        ({"radius": 100}, 100),
+        ({"radius": "1000 km"}, 1_000_000),
+        ({"Rayon": "500 meters"}, 500),
+        ({"radius in nm": 2}, 2 * 1852),
+        ({"radius (km)": "500 m"}, 500),
+        ({"radius (m)": 500, "unit": "km"}, 500),
+        ({"radius": 2, "uom": "", "radius units": "km"}, 2000),
+        ({"radius": "", "height": "500 m"}, None),
+    ],
+    ids=str,
+)
+def test_a_radius_takes_the_unit_of_its_cell_its_heading_or_a_column(attributes, metres):
+    assert radius(attributes) == pytest.approx(metres)
+
+
+@pytest.mark.parametrize("text", ["19 m", "99", "1001 km", "1,500 m", "wide", "5 miles"])
+def test_a_radius_that_is_unclear_or_beyond_reason_is_refused(text):
+    with pytest.raises(InputError, match="Write 20 m or more with its unit"):
+        radius({"radius": text})

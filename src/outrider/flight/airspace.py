@@ -22,7 +22,11 @@ LONGEST_STRETCH_M = 10_000  # beyond this, autopilots differ on what a straight 
 
 
 class Aircraft(NamedTuple):
-    """One that is `carried` takes off anywhere. Its `base` is the lowest place, which sets its ceiling."""
+    """The facts about a drone that decide where it can fly, and how fast.
+
+    `base` is the index of a place. A `carried` drone takes off anywhere, so its `base` is the
+    lowest place, which sets its ceiling.
+    """
 
     base: int
     airspeed: float  # m/s
@@ -31,9 +35,11 @@ class Aircraft(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Airspace:
-    """`nominal_speed`, in m/s, is what the drones' speeds are multiples of.
+    """A region's flat map, flight rules, terrain and no-fly areas.
 
-    `launch_points` are the bases that were given as such.
+    The drones' speeds are multiples of `nominal_speed`, in m/s. `launch_points` are the ids of the
+    bases that the user gave as exact launch points. The methods take points in metres on the
+    `plane`.
     """
 
     plane: Plane
@@ -44,10 +50,14 @@ class Airspace:
     no_fly: "NoFly | None" = None
 
     def points(self, problem: Problem) -> Floats:
+        """Return the point of each of the problem's places, in metres on the plane."""
         return self.plane.metres(positions_of(problem))
 
     def aircraft(self, drone: VehicleType, pace: float = 1.0) -> Aircraft:
-        """At its own speed, and not the slower `pace` that a mission has come to allow for."""
+        """Return the drone as an `Aircraft`, at its true airspeed.
+
+        A mission may have slowed the drone's times by the multiple `pace`, which is undone here.
+        """
         airspeed = self.nominal_speed * pace / drone.pace
         return Aircraft(drone.base, airspeed, drone.carrier is not None)
 
@@ -56,20 +66,35 @@ class Airspace:
         return replace(self, rules=replace(self.rules, clearance=clearance))
 
     def launch_height(self, point: Floats) -> float:
-        """The lowest that it can be, since heights above it are then too great rather than too small."""
+        """Return the lowest that the ground near a point can be, in metres above sea level.
+
+        We take the lowest, since heights above it are then too great rather than too small. With no
+        terrain it is 0.
+        """
         return float(self.terrain.near(self.terrain.low, point).min()) if self.terrain else 0.0
 
     def height_over(self, point: Floats) -> float:
-        """Of a waypoint there: above sea level, or with no terrain above the ground."""
+        """Return the height of a waypoint over a point, in metres.
+
+        It counts from sea level, or from the ground if there is no terrain.
+        """
         return self.profiles(point[None], point[None]).heights.item(0, 0)
 
     def highest_ground(self, home: Floats) -> tuple[float, float]:
-        """That a leg from there can clear below its ceiling, and that a level return can."""
+        """Return the highest ground that a drone from `home` can clear below its ceiling.
+
+        The first height holds for a leg, and the second for a level return. Both are in metres
+        above sea level.
+        """
         level = self.launch_height(home) + math.floor(self.rules.ceiling - self.rules.clearance)
         return level - SPARE_M - SLACK_M, level
 
     def open_ground(self, home: Floats, *, carried: bool) -> Heights | None:
-        """Known where a flight can clear it, and come straight to a fixed home from there."""
+        """Return the grid of heights to clear, infinite wherever a drone from `home` may not fly.
+
+        It may fly where it can clear the ground. Unless it is `carried`, it must also be able to
+        come straight home from there. Return None if there is no terrain.
+        """
         if self.terrain is None:
             return None
         under_legs, under_returns = self.highest_ground(home)
@@ -79,6 +104,11 @@ class Airspace:
         return ground
 
     def profiles(self, origins: Floats, targets: Floats, ground: Heights | None = None) -> Profiles:
+        """Return the heights to fly along the line from each origin to its target.
+
+        They clear `ground`, which by default is the terrain's corridor. With no terrain they are
+        level.
+        """
         if self.terrain is None:
             return level_profiles(len(origins), self.rules.clearance)
         ground = self.terrain.corridor if ground is None else ground

@@ -18,19 +18,24 @@ _BATCH = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Airways:
-    """`points` are the places, and then the corners of no-fly areas. Any of them can be a turn.
+    """The graph of the straight lines that one aircraft can fly.
 
-    A row of `ends` is a line, and the same row of `seconds` its times there and back.
+    `points` holds the places and then the corners of no-fly areas, in metres on the plane. A flight
+    can turn at any of them. Each row of `ends` holds the two points of a line, and the same row of
+    `seconds` holds its times there and back.
     """
 
     points: Floats
     ends: Ints
     seconds: Floats
-    battery: float  # the minutes that the drones' shared network allows for it
+    battery: float  # the endurance, in minutes, for which the drones' shared network was made
     _trees: dict[int, Any] = field(default_factory=dict, init=False)
 
     def between(self, places: int) -> Floats:
-        """Seconds from over each place to over each, and infinite where there is no way."""
+        """Return the matrix of seconds between the first `places` points, infinite with no way.
+
+        The times leave out the take-off and the landing.
+        """
         from scipy.sparse.csgraph import dijkstra
 
         times = np.empty((places, places))
@@ -39,14 +44,16 @@ class Airways:
         return times
 
     def round_trips(self, base: int) -> Floats:
+        """Return the seconds from over `base` to each point and back, infinite with no way."""
         from scipy.sparse.csgraph import dijkstra
 
         there, back = (
-            dijkstra(own, indices=np.array([base]))[0] for own in (self._graph, self._graph.T)
+            dijkstra(graph, indices=np.array([base]))[0] for graph in (self._graph, self._graph.T)
         )
         return np.asarray(there + back)
 
     def way(self, origin: int, target: int) -> list[int] | None:
+        """Return the indices of the points on the quickest way, with its ends, or None if none."""
         from scipy.sparse.csgraph import dijkstra
 
         if origin not in self._trees:
@@ -92,27 +99,37 @@ class TimedAirspace(Airspace):
 
 
 def airways_of(airspace: Airspace, places: Floats, aircraft: Aircraft, battery: float) -> Airways:
+    """Find and time the straight lines that the aircraft can fly among `places`.
+
+    `places` are in metres on the plane. `battery`, in minutes, is only kept with the result, and
+    rules out no line.
+    """
     no_fly = airspace.no_fly
     ground = airspace.open_ground(places[aircraft.base], carried=aircraft.carried)
     points = np.vstack([places, no_fly.corners(airspace.plane)]) if no_fly else places
     usable = airspace.profiles(points, points, ground).counts > 0
-    usable &= ~no_fly.near(points) if no_fly else True
+    if no_fly:
+        usable &= ~no_fly.near(points)
     ends, seconds = [np.empty((0, 2), np.int64)], [np.empty((0, 2))]
     hub = int(usable.argmax()) if aircraft.carried else aircraft.base
-    candidates = _candidates(points, np.flatnonzero(usable), hub, len(places))
+    candidates = _candidate_lines(points, np.flatnonzero(usable), hub, len(places))
     for lines in np.split(candidates, range(_BATCH, len(candidates), _BATCH)):
         if no_fly:
             lines = lines[~no_fly.blocks(points[lines[:, 0]], points[lines[:, 1]])]
         origins, targets = points[lines[:, 0]], points[lines[:, 1]]
         profiles = airspace.profiles(origins, targets, ground)
-        flown = profiles.counts > 0
-        ends.append(lines[flown])
-        seconds.append(_seconds(airspace, aircraft, origins, targets, profiles)[flown])
+        flyable = profiles.counts > 0
+        ends.append(lines[flyable])
+        seconds.append(_seconds_both_ways(airspace, aircraft, origins, targets, profiles)[flyable])
     return Airways(points, np.vstack(ends), np.vstack(seconds), battery)
 
 
-def _candidates(points: Floats, usable: Ints, base: int, places: int) -> Ints:
-    """All pairs, or of many points the near ones, and those that keep the rest connected."""
+def _candidate_lines(points: Floats, usable: Ints, base: int, places: int) -> Ints:
+    """Return the pairs of `usable` points to try as lines, each with its western end first.
+
+    Of a few points we try all pairs. Of many we try the near pairs, and those that keep the rest
+    connected.
+    """
     from scipy.spatial import Delaunay, KDTree
 
     if base not in usable or len(usable) < 2:
@@ -135,9 +152,10 @@ def _candidates(points: Floats, usable: Ints, base: int, places: int) -> Ints:
     return np.where(forwards[:, None], lines, lines[:, ::-1])
 
 
-def _seconds(
+def _seconds_both_ways(
     airspace: Airspace, aircraft: Aircraft, origins: Floats, targets: Floats, profiles: Profiles
 ) -> Floats:
+    """Return a row for each line, with the seconds to fly it forwards and backwards."""
     rules, (metres, bearings) = airspace.rules, airspace.plane.courses(origins, targets)
     lengths, rises = np.diff(profiles.shares) * metres[:, None], np.diff(profiles.heights)
     parts = np.maximum(1, np.ceil(lengths / LONGEST_STRETCH_M))
@@ -147,5 +165,5 @@ def _seconds(
         both_ways.append(
             (parts * rules.seconds(speeds, lengths / parts, sign * rises / parts)).sum(1)
         )
-    # A sparse graph takes a time of 0 for no line.
+    # A sparse graph would take a time of 0 to mean that there is no line.
     return np.asarray(np.maximum(np.column_stack(both_ways), 1e-9))

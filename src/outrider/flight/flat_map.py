@@ -13,16 +13,21 @@ _LEAST_MARGIN_M, _MARGIN_SHARE = 5000.0, 0.2  # room for detours, and for villag
 
 
 class Plane(NamedTuple):
-    """It is true to scale where it is nearest the pole, so no margin on it is less on the ground."""
+    """A flat map, with its corner in degrees and its `width` and `height` in metres.
+
+    It is true to scale along the edge that is nearest the pole. So a margin that is kept on the map
+    is at least as wide on the ground.
+    """
 
     west: float
     south: float
-    east_m: float  # in a degree of longitude
+    east_m: float  # the metres in a degree of longitude
     width: float
     height: float
 
     @classmethod
     def round_about(cls, positions: Floats) -> Self:
+        """Return a plane that holds these rows of longitude and latitude, with a margin."""
         positions = around(positions, positions[0, 0])
         low, high = positions.min(axis=0), positions.max(axis=0)
         margin = max(_LEAST_MARGIN_M / DEGREE_M, _MARGIN_SHARE * (high - low).max())
@@ -34,19 +39,23 @@ class Plane(NamedTuple):
 
     @property
     def meridian(self) -> float:
+        """The longitude of the plane's middle, in degrees."""
         return self.west + self.width / self.east_m / 2
 
     def metres(self, positions: Floats) -> Floats:
-        """From longitudes and latitudes."""
+        """Return the points on the plane, in metres, for rows of longitude and latitude."""
         moved = around(positions, self.meridian) - (self.west, self.south)
         return np.asarray(moved * (self.east_m, DEGREE_M))
 
     def degrees(self, points: Floats) -> Floats:
-        """Longitudes may run on past ±180."""
+        """Return the longitudes and latitudes of points. The longitudes may run on past ±180."""
         return np.asarray(points / (self.east_m, DEGREE_M) + (self.west, self.south))
 
     def courses(self, origins: Floats, targets: Floats) -> tuple[Floats, Floats]:
-        """The true length in metres, and the bearing in radians, of each straight line."""
+        """Return the true metres and the bearing of the line from each origin to its target.
+
+        Bearings are in radians, clockwise from north.
+        """
         (x1, y1), (x2, y2) = self.degrees(origins).T, self.degrees(targets).T
         east = (x2 - x1) * np.cos(np.radians(y1 + y2) / 2)
         return 1000 * great_circle_km(y1, x1, y2, x2), np.arctan2(east, y2 - y1)

@@ -116,7 +116,7 @@ class Flights:
         `sortie` holds its waypoints, if they are known. None means that there is no such rule.
         """
         rule = turn_back(drone, stops[0], depart, takeoff, stops[1:])
-        return rule and Abort(rule, slowest(drone), straight_to_landing=True)
+        return None if rule is None else Abort(rule, slowest(drone), straight_to_landing=True)
 
     def _nominal_speed(self, drone: VehicleType, stops: Sequence[int]) -> float:
         """Return the m/s that the network's times assume, judged by the sortie's farthest village."""
@@ -145,29 +145,32 @@ class TimedFlights(Flights):
         return is_timed_for(self.problem, self.airspace)
 
     def timed_anew(self) -> Self:
-        """Search the airways again."""
+        """Return the flights with the airways searched again, and the network made from them."""
         return type(self)(*with_flight_times(self.problem, self.airspace))
 
     def within_reach(self, drone: VehicleType) -> frozenset[int]:
-        """Time the round trips anew, since the take-off and the ceiling move with the base."""
+        """Return the villages that the drone can look at from its base, which may be a new one.
+
+        The round trips are timed anew, since the take-off and the ceiling move with the base.
+        """
         aircraft = self.airspace.aircraft(drone)
         minutes = round_trips(self.problem, self.airspace, aircraft) + drone.look
         in_range = frozenset(np.flatnonzero(drone.surely_fit(minutes)).tolist())
         return (self.problem.villages & in_range) - drone.cannot_judge
 
     def way(self, drone: VehicleType, origin: int, target: int) -> Floats | None:
-        """Follow the airways."""
+        """Return the longitudes and latitudes of a leg along the airways, or None with no way."""
         turns = self.airspace.turns(self.airspace.aircraft(drone), origin, target)
         return None if turns is None else self.airspace.plane.degrees(turns)
 
     def can_fly(self, drone: VehicleType, stops: Sequence[int], pace: float) -> bool:
-        """Look for each leg in the airways."""
+        """Return whether the airways hold a way for each leg, however long the battery lasts."""
         return self._legs(self.airspace.aircraft(drone, pace), stops) is not None
 
     def timed_sortie(
         self, drone: VehicleType, stops: Sequence[int], pace: float, look: float, home: int
     ) -> Sortie | None:
-        """Lay the waypoints along the airways."""
+        """Return the sortie's waypoints along the airways, or None if a leg has no way."""
         aircraft = self.airspace.aircraft(drone, pace)
         if (legs := self._legs(aircraft, stops)) is None:
             return None
@@ -178,7 +181,7 @@ class TimedFlights(Flights):
     def sortie_to_export(
         self, drone: VehicleType, stops: Sequence[int], pace: float, look: float, altitude: float
     ) -> Sortie | None:
-        """Export the very waypoints that were timed."""
+        """Return the very waypoints that were timed, whatever the `altitude`. None with no way."""
         return self.timed_sortie(drone, stops, pace, look, stops[0])
 
     def abort(
@@ -190,11 +193,16 @@ class TimedFlights(Flights):
         depart: float = 0.0,
         takeoff: float = 0.0,
     ) -> Abort | None:
-        """Time the return from each point along the waypoints. With none, go by the network."""
+        """Return when and how to give up a sortie, by timing the return from each point of it.
+
+        With no waypoints in `sortie`, the network's times decide. None means that there is no rule.
+        """
         if sortie is None:
             return super().abort(drone, stops, sortie, pace, depart, takeoff)
         abort = abort_of(sortie, drone, takeoff + drone.full_battery - depart, pace)
-        return abort and abort._replace(rule=abort.rule._replace(time=depart + abort.rule.time))
+        if abort is None:
+            return None
+        return abort._replace(rule=abort.rule._replace(time=depart + abort.rule.time))
 
     def _legs(self, aircraft: Aircraft, stops: Sequence[int]) -> list[Floats] | None:
         legs = [self.airspace.turns(aircraft, *leg) for leg in pairwise(stops)]

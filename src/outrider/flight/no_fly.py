@@ -17,35 +17,42 @@ _FINEST_M = 5.0
 
 @dataclass(frozen=True, eq=False)
 class NoFly:
-    """`areas` is one of Shapely's geometries, on the plane."""
+    """A region's no-fly areas. `areas` is one Shapely geometry, in metres on the plane."""
 
     areas: Any
 
     def near(self, points: Floats) -> Flags:
-        """Which lie in an area, or less than the corridor from one."""
+        """Flag the points that lie in an area, or within the margin of `CORRIDOR_M` round one."""
         return np.asarray(shapely.intersects(self._with_margin, shapely.points(points)))
 
     def blocks(self, origins: Floats, targets: Floats) -> Flags:
+        """Flag the lines, each from an origin to its target, that meet an area or its margin."""
         lines = shapely.linestrings(np.stack([origins, targets], axis=1))
         return np.asarray(shapely.intersects(self._with_margin, lines))
 
     def corners(self, plane: Plane) -> Floats:
-        """Convex ones, of outlines that are the coarser the more there are. None beyond the plane."""
+        """Return the points on the plane at which a flight may turn to get round the areas.
+
+        They are the convex corners of outlines just outside the margin. The outlines are made
+        coarser until there are few enough corners. Corners beyond the plane are left out.
+        """
         frame, tolerance = shapely.box(0, 0, plane.width, plane.height), _FINEST_M
         nearby = shapely.intersection(self._with_margin, frame)
         while True:
             outline = nearby.buffer(1.5 * tolerance, join_style="mitre").simplify(tolerance)
-            corners = np.vstack([np.empty((0, 2)), *map(_convex, shapely.get_parts(outline))])
+            corners = np.vstack(
+                [np.empty((0, 2)), *map(_convex_corners, shapely.get_parts(outline))]
+            )
             corners = corners[shapely.contains_xy(frame, *corners.T)]
             if len(corners) <= _MOST_CORNERS:
                 return np.asarray(corners)
             tolerance *= 2
 
     def outlines(self, plane: Plane) -> list[list[Floats]]:
-        """The rings of each area that meets the plane, to draw."""
+        """Return the rings of each area that meets the plane, in metres, for drawing."""
         parts = shapely.get_parts(self.areas.simplify(_FINEST_M))
         nearby = parts[shapely.intersects(parts, shapely.box(0, 0, plane.width, plane.height))]
-        return [list(map(shapely.get_coordinates, shapely.get_rings(own))) for own in nearby]
+        return [list(map(shapely.get_coordinates, shapely.get_rings(area))) for area in nearby]
 
     @cached_property
     def _with_margin(self) -> Any:
@@ -54,7 +61,7 @@ class NoFly:
         return widened
 
 
-def _convex(area: Any) -> Floats:
+def _convex_corners(area: Any) -> Floats:
     found = [np.empty((0, 2))]
     for number, ring in enumerate(shapely.get_rings(area)):
         points = shapely.get_coordinates(ring)[:-1]

@@ -13,45 +13,57 @@ from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.flight.terrain import Heights
 from outrider.jit import kernel, subroutine
 
-SPARE_M = 10.0  # over the ends of a line, so that gentle ground between needs no waypoint
+SPARE_M = 10.0  # added at both ends of a line, so that gentle ground between needs no waypoint
 SLACK_M = 25.0  # how much higher than necessary a line may be, to save a waypoint
 _MOST_WAYPOINTS = 24
 
 
 class Profiles(NamedTuple):
-    """A row for each line, padded with its last waypoint. It has none if it cannot be flown."""
+    """The waypoints of straight lines, with a row for each line.
 
-    counts: Ints
-    shares: Floats  # of the way
-    heights: Floats
+    A row is padded with its last waypoint. A line that cannot be flown has a count of 0.
+    """
+
+    counts: Ints  # how many waypoints each line has
+    shares: Floats  # how far along the line each waypoint lies, from 0 to 1
+    heights: Floats  # metres
 
 
 def runs_east(origins: Floats, targets: Floats) -> Flags:
-    """A line's profile is worked out from its western end, so that it is the same both ways."""
+    """Flag the lines that run from west to east, or due north.
+
+    A line's profile is worked out from its western end, so that it is the same both ways.
+    """
     east, north = (targets - origins).T
     return np.asarray((east > 0) | ((east == 0) & (north >= 0)))
 
 
 def level_profiles(lines: int, height: float) -> Profiles:
+    """Return the profiles of so many `lines`, each level at `height` metres from end to end."""
     return Profiles(np.full(lines, 2), np.tile([0.0, 1.0], (lines, 1)), np.full((lines, 2), height))
 
 
 def profiles_over(
     ground: Heights, cell: float, origins: Floats, targets: Floats, clearance: float
 ) -> Profiles:
-    """Heights above sea level, in whole metres."""
-    counts, (shares, heights) = (
-        np.zeros(len(origins), np.int64),
-        np.zeros((2, len(origins), _MOST_WAYPOINTS)),
-    )
+    """Return the profiles that keep `clearance` above `ground`, from each origin to its target.
+
+    The points, the clearance and `cell`, which is the side of a cell, are in metres. The heights
+    are whole metres above sea level. A line cannot be flown if it crosses unknown ground, or needs
+    too many waypoints.
+    """
+    counts = np.zeros(len(origins), np.int64)
+    shares, heights = np.zeros((2, len(origins), _MOST_WAYPOINTS))
     scratch = np.zeros((2, sum(ground.shape) + 2))
-    _fill(ground, origins / cell, targets / cell, scratch[0], scratch[1], counts, shares, heights)
+    _fill_profiles(
+        ground, origins / cell, targets / cell, scratch[0], scratch[1], counts, shares, heights
+    )
     used = counts.max(initial=2)
     return Profiles(counts, shares[:, :used], np.ceil(heights[:, :used] + clearance))
 
 
 @kernel
-def _fill(
+def _fill_profiles(
     ground: Heights,
     origins: Floats,
     targets: Floats,
@@ -61,6 +73,10 @@ def _fill(
     shares: Floats,
     heights: Floats,
 ) -> None:
+    """Fill `counts`, `shares` and `heights` from the upper convex hull of each line's ground.
+
+    The points are measured in cells. `hull_at` and `hull_height` are scratch space.
+    """
     for line in range(len(origins)):
         x, y = origins[line, 0], origins[line, 1]
         dx, dy = targets[line, 0] - x, targets[line, 1] - y
@@ -71,7 +87,8 @@ def _fill(
             if height == np.inf:
                 size = 0
                 break
-            height += SPARE_M * (step == 0 or step == steps)
+            if step == 0 or step == steps:
+                height += SPARE_M
             while size > 1 and (height - hull_height[size - 1]) * (
                 hull_at[size - 1] - hull_at[size - 2]
             ) >= (hull_height[size - 1] - hull_height[size - 2]) * (at - hull_at[size - 1]):
@@ -79,7 +96,7 @@ def _fill(
             hull_at[size], hull_height[size] = at, height
             size += 1
         if size:
-            counts[line] = _merge(hull_at, hull_height, size, shares[line], heights[line])
+            counts[line] = _merge_stretches(hull_at, hull_height, size, shares[line], heights[line])
 
 
 @subroutine
@@ -89,8 +106,11 @@ def _ground_at(ground: Heights, x: float, y: float) -> float:
 
 
 @subroutine
-def _merge(at: Floats, height: Floats, size: int, shares: Floats, heights: Floats) -> int:
-    """Each stretch is extended to meet the last one that it can. Returns the number of waypoints."""
+def _merge_stretches(at: Floats, height: Floats, size: int, shares: Floats, heights: Floats) -> int:
+    """Write the waypoints for a hull of `size` points. Return how many, or 0 if too many.
+
+    Each stretch is extended to meet the last one that it can, within `SLACK_M` of the hull.
+    """
     shares[0], heights[0], count, stretch = at[0], height[0], 1, 0
     while stretch < size - 2:
         if count == len(shares) - 1:
@@ -121,14 +141,18 @@ def _slope(at: Floats, height: Floats, stretch: int) -> float:
 def along_rays(
     ground: Heights, cell: float, origin: Floats, bearings: Floats, lengths: Floats, limit: float
 ) -> tuple[Floats, Floats]:
-    """How far each ray gets before the ground is above `limit`, and the highest until then."""
+    """Follow rays from `origin`, each for its length or until the ground is above `limit`.
+
+    Return how far each ray gets, and the highest ground until then. Bearings are in radians,
+    clockwise from north, and all else is in metres.
+    """
     reach, highest = lengths / cell, np.full(len(bearings), -np.inf)
-    _march(ground, origin / cell, bearings, limit, reach, highest)
+    _march_rays(ground, origin / cell, bearings, limit, reach, highest)
     return reach * cell, highest
 
 
 @kernel
-def _march(
+def _march_rays(
     ground: Heights, origin: Floats, bearings: Floats, limit: float, reach: Floats, highest: Floats
 ) -> None:
     for ray in range(len(bearings)):

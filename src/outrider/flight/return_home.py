@@ -14,13 +14,17 @@ from outrider.model.travel.network import row_blocks
 
 @dataclass(frozen=True, eq=False)
 class Homing:
-    """Each cell's line home is taken to be the nearest of a fan of rays, at most a cell apart."""
+    """The ground under the straight lines to `home`, a point in metres on the plane.
+
+    Each cell's line home is taken to be the nearest of a fan of rays, which lie at most a cell
+    apart.
+    """
 
     terrain: Terrain
     home: Floats
 
     def highest(self, points: Floats) -> Floats:
-        """Of the ground on the way home from each."""
+        """Return the highest ground on the way home from each point, in metres above sea level."""
         terrain = self.terrain
         rays, lengths = self._polar(*terrain.centres(points).T)
         _, highest = along_rays(
@@ -29,7 +33,10 @@ class Homing:
         return np.maximum(highest, terrain.at(terrain.corridor, points))
 
     def below(self, limit: float) -> Heights:
-        """The terrain's corridor, but unknown wherever the way home leads over ground above `limit`."""
+        """Return the terrain's corridor, made infinite wherever the way home is too high.
+
+        It is too high if it leads over ground that is more than `limit` metres above sea level.
+        """
         terrain, ground = self.terrain, self.terrain.corridor.copy()
         far = np.full(len(self._bearings), terrain.cell * sum(ground.shape))
         reach, _ = along_rays(ground, terrain.cell, self.home, self._bearings, far, limit)
@@ -45,6 +52,7 @@ class Homing:
         return np.linspace(0, math.tau, count, endpoint=False)
 
     def _polar(self, x: Floats, y: Floats) -> tuple[Ints, Floats]:
+        """Return the index of the nearest ray to each point, and the point's metres from home."""
         east, north, count = x - self.home[0], y - self.home[1], len(self._bearings)
         rays = np.round(np.arctan2(east, north) * (count / math.tau)).astype(np.int64)
         return rays % count, np.hypot(east, north)

@@ -11,19 +11,19 @@ from outrider.options.table import usual
 
 OneOrMany = TypeVar("OneOrMany", float, Floats)
 
-CORRIDOR_M = 50.0  # on each side of a leg, and round a launch point
+CORRIDOR_M = 50.0  # the margin that is kept on each side of a leg, and round a launch point
 _ACCELERATION = 2.5  # m/s², ArduCopter's default
-_TOUCHDOWN_S = 30.0  # lining up, and the last 10 m at 0.5 m/s
+_TOUCHDOWN_S = 30.0  # to line up, and to descend the last 10 m at 0.5 m/s
 
 
 class Limits(NamedTuple):
-    """Heights are metres above the launch point."""
+    """What one kind of autopilot allows. Heights are in metres above the launch point."""
 
     name: str
     speed: float  # m/s
-    usual_height: float
+    usual_height: float  # the ceiling, unless the user sets one
     greatest_height: float
-    waypoints: int
+    waypoints: int  # the most that a flight plan may have
     knows_terrain: bool  # whether it can fly by terrain data of its own
 
 
@@ -36,7 +36,10 @@ AUTOPILOTS: dict[Autopilot, Limits] = {
 
 @dataclass(frozen=True)
 class FlightRules:
-    """Metres and m/s. The rates are the lower of ArduCopter's and PX4's defaults."""
+    """The autopilot, heights, rates and wind that flights are planned for, in metres and m/s.
+
+    The default rates of climb and descent are the lower of ArduCopter's and PX4's defaults.
+    """
 
     autopilot: Autopilot = usual("autopilot")
     dji_model: DjiModel = usual("dji_model")
@@ -49,35 +52,48 @@ class FlightRules:
 
     @property
     def limits(self) -> Limits:
+        """The limits of the chosen autopilot."""
         return AUTOPILOTS[self.autopilot]
 
     @property
     def ceiling(self) -> float:
-        """Above the launch point."""
+        """The greatest height at which to fly, in metres above the launch point."""
         return self.max_height or self.limits.usual_height
 
     def ground_speed(self, airspeed: float, bearing: Floats) -> Floats:
-        """A tailwind is not counted on: if it dropped, the speed that was set would cost more."""
+        """Return the m/s over the ground on each bearing, in radians, at `airspeed` m/s.
+
+        The result is within the autopilot's limit. We do not count on a tailwind: if it dropped,
+        the speed that was set would cost more battery.
+        """
         off_wind = bearing - np.radians(self.wind_from)
         head, cross = self.wind_speed * np.cos(off_wind), self.wind_speed * np.sin(off_wind)
         made_good = np.sqrt(np.maximum(airspeed**2 - cross**2, 0.0)) - head
         return np.asarray(np.clip(made_good, 0.01, min(airspeed, self.limits.speed)))
 
     def speed(self, ground_speed: Floats, length: Floats, rise: Floats) -> Floats:
-        """To be set for each stretch, so that it asks for no more than the rate of climb or descent."""
+        """Return the m/s to set for each stretch, so as not to exceed the rate of climb or descent.
+
+        `length` is the stretch's metres over the ground, and `rise` is the metres that it climbs.
+        """
         rate = np.where(rise > 0, self.climb_rate, self.descent_rate)
         steepest = np.hypot(length, rise) * rate / np.maximum(np.abs(rise), 1e-9)
         return np.asarray(np.round(np.minimum(ground_speed, np.maximum(steepest, rate)), 2))
 
     def seconds(self, ground_speed: Floats, length: Floats, rise: Floats) -> Floats:
-        """From a standstill to a standstill, since DJI stops at every waypoint."""
+        """Return the seconds for each stretch, which is given as for `speed`.
+
+        They run from a standstill to a standstill, since DJI stops at every waypoint.
+        """
         speed, way = self.speed(ground_speed, length, rise), np.hypot(length, rise)
         return np.asarray(
             way / speed + np.minimum(speed / _ACCELERATION, 2 * np.sqrt(way / _ACCELERATION))
         )
 
     def takeoff_seconds(self, height: OneOrMany) -> OneOrMany:
+        """Return the seconds to climb straight up by `height` metres."""
         return height / self.climb_rate
 
     def landing_seconds(self, height: OneOrMany) -> OneOrMany:
+        """Return the seconds to descend by `height` metres and touch down."""
         return height / self.descent_rate + _TOUCHDOWN_S

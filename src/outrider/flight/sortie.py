@@ -21,7 +21,10 @@ _LEAST_RETURN_HEIGHT_M = 20
 
 
 class Waypoint(NamedTuple):
-    """`height` is above sea level, or with no terrain above the ground."""
+    """One point of a flight plan, with its position in degrees.
+
+    `height` is in metres above sea level, or above the ground if there is no terrain.
+    """
 
     lon: float
     lat: float
@@ -31,36 +34,39 @@ class Waypoint(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """Points along a sortie, a cell of the terrain apart or closer."""
+    """Points along a sortie, in metres on the plane, at most a cell of the terrain apart."""
 
     points: Floats
     heights: Floats
     metres: Floats  # since the first waypoint
-    seconds: Floats  # since the first waypoint, with the pauses before
-    back: Floats  # the seconds that the same way takes backwards
-    of_waypoints: Ints  # which sample each waypoint is
+    seconds: Floats  # since the first waypoint, with the earlier pauses
+    back: Floats  # the seconds to fly back along the route to the first waypoint
+    of_waypoints: Ints  # the index of each waypoint's sample
 
 
 @dataclass(frozen=True, eq=False)
 class Sortie:
-    """From over the first of its `stops` to over the last. It took off at `home`, on the plane.
+    """A flight from over the first of its `stops` to over the last.
 
-    That is where an automatic return leads. Only a carried drone lands anywhere else.
+    The drone took off at `home`, which is where an automatic return leads. Only a carried drone
+    lands anywhere else. `home` and `points` are in metres on the plane. `points`, `heights` in
+    metres and `pauses` in seconds have one entry for each waypoint.
     """
 
     airspace: Airspace
     aircraft: Aircraft
     stops: tuple[int, ...]
-    launch_given: bool
+    launch_given: bool  # whether the user gave `home` as an exact launch point
     home: Floats
-    from_ground: bool
+    from_ground: bool  # whether it begins with the take-off, and not in the air
     points: Floats
     heights: Floats
     pauses: Floats
-    at_stops: tuple[int, ...]  # which waypoint is over each
+    at_stops: tuple[int, ...]  # the index of the waypoint over each stop
 
     @cached_property
     def waypoints(self) -> list[Waypoint]:
+        """The waypoints as an autopilot needs them, each with the speed at which to fly to it."""
         lengths, bearings = self._courses
         level = self.airspace.rules.ground_speed(self.aircraft.airspeed, bearings)
         speeds = self.airspace.rules.speed(level, lengths, np.diff(self.heights))
@@ -71,42 +77,50 @@ class Sortie:
 
     @property
     def cruise_speed(self) -> float:
+        """The m/s of level flight in still air, within the autopilot's limit."""
         return round(min(self.aircraft.airspeed, self.airspace.rules.limits.speed), 2)
 
     @cached_property
     def launch_height(self) -> float:
+        """The ground at the launch point, in metres above sea level, or 0 with no terrain."""
         return self.airspace.launch_height(self.home)
 
     @cached_property
     def landing_height(self) -> float:
+        """The ground at the last waypoint, in metres above sea level, or 0 with no terrain."""
         return self.airspace.launch_height(self.points[-1])
 
     @property
     def lands_away(self) -> bool:
+        """Whether a carried drone lands somewhere other than where it took off."""
         return self.aircraft.carried and math.dist(self.home, self.points[-1]) > 3 * _SAME_SPOT_M
 
     @property
     def climb(self) -> float:
-        """From the launch point to the waypoint over it."""
+        """The metres from the launch point up to the waypoint over it."""
         over = self.airspace.height_over(self.home) if self.lands_away else self.heights.item(-1)
         return over - self.launch_height
 
     @property
     def metres(self) -> float:
+        """The length of the route over the ground, in metres."""
         return float(self._courses[0].sum())
 
     @property
     def takeoff_seconds(self) -> float:
+        """The seconds of the climb at take-off, or 0 if the sortie begins in the air."""
         return self.airspace.rules.takeoff_seconds(self.climb) if self.from_ground else 0.0
 
     @property
     def seconds(self) -> float:
-        flown = self._seconds(backwards=False).sum() + self.pauses.sum()
+        """The seconds of the whole sortie, with its take-off, its pauses and its landing."""
+        flown = self._stretch_seconds(backwards=False).sum() + self.pauses.sum()
         landing = self.airspace.rules.landing_seconds(self.heights.item(-1) - self.landing_height)
         return float(self.takeoff_seconds + flown + landing)
 
     @cached_property
     def samples(self) -> Samples:
+        """Closely spaced points along the route, which include the waypoints, with their times."""
         terrain, lengths = self.airspace.terrain, self._courses[0]
         step = terrain.cell if terrain else max(100.0, self.metres / 500)
         counts = np.maximum(1, np.ceil(lengths / step)).astype(np.int64)
@@ -121,52 +135,61 @@ class Sortie:
             np.column_stack([np.interp(at, numbers, axis) for axis in self.points.T]),
             np.interp(at, numbers, self.heights),
             summed(lengths),
-            summed(self._seconds(backwards=False)) + paused,
-            summed(self._seconds(backwards=True)),
+            summed(self._stretch_seconds(backwards=False)) + paused,
+            summed(self._stretch_seconds(backwards=True)),
             np.append(0, np.cumsum(counts)),
         )
 
     @cached_property
     def to_home(self) -> tuple[Floats, Floats]:
-        """The metres and the bearing from each sample."""
+        """The metres and the bearing, in radians, from each sample to the launch point."""
         return self.airspace.plane.courses(self.samples.points, self.home[None])
 
     @cached_property
     def return_height(self) -> float | None:
-        """Above the launch point: it clears the straight way home from anywhere on the sortie."""
+        """The height for an automatic return, in metres above launch, or None with no terrain.
+
+        It clears the straight way home from anywhere on the sortie, except where a carried drone
+        could not clear the ground below its ceiling.
+        """
         if self.airspace.terrain is None:
             return None
-        highest = self._ground_home.max(where=~self._cannot_clear, initial=-np.inf)
+        highest = self._highest_on_way_home.max(where=~self._cannot_clear, initial=-np.inf)
         above = highest + self.airspace.rules.clearance - self.launch_height
         return max(_LEAST_RETURN_HEIGHT_M, float(np.ceil(above)))
 
     @cached_property
-    def _ground_home(self) -> Floats:
-        """By sample: the highest on the straight way home."""
+    def _highest_on_way_home(self) -> Floats:
+        """The highest ground on the straight way home from each sample, in metres."""
         terrain, points = self.airspace.terrain, self.samples.points
         return Homing(terrain, self.home).highest(points) if terrain else np.zeros(len(points))
 
     @cached_property
     def _cannot_clear(self) -> Flags:
-        """Only a base's airways keep to where a return clears the ground below the ceiling."""
+        """Whether the way home from each sample meets ground too high to clear below the ceiling.
+
+        That happens only to a carried drone, since the airways of a base keep clear of such spots.
+        """
         limit = self.airspace.highest_ground(self.home)[1]
-        return (self._ground_home > limit) & bool(self.aircraft.carried and self.airspace.terrain)
+        if self.aircraft.carried and self.airspace.terrain:
+            return self._highest_on_way_home > limit
+        return np.zeros(len(self._highest_on_way_home), dtype=np.bool_)
 
     @cached_property
     def return_seconds(self) -> Floats:
-        """From each sample: up to the return height, straight home, and down."""
+        """The seconds from each sample to climb to the return height, fly home and land."""
         rules, (metres, bearings) = self.airspace.rules, self.to_home
-        present = self.samples.heights - self.launch_height
-        level = np.maximum(present, self.return_height or 0.0)
+        above_launch = self.samples.heights - self.launch_height
+        level = np.maximum(above_launch, self.return_height or 0.0)
         across = rules.seconds(
             rules.ground_speed(self.aircraft.airspeed, bearings), metres, 0 * metres
         )
-        up, down = rules.takeoff_seconds(level - present), rules.landing_seconds(level)
+        up, down = rules.takeoff_seconds(level - above_launch), rules.landing_seconds(level)
         return np.asarray(up + across + down)
 
     @cached_property
     def return_is_barred(self) -> Flags:
-        """By sample: whether the straight way home meets a no-fly area, or ground that it cannot clear."""
+        """Whether the straight way home from each sample meets a no-fly area or too high ground."""
         points, no_fly = self.samples.points, self.airspace.no_fly
         if no_fly is None:
             return self._cannot_clear
@@ -176,10 +199,12 @@ class Sortie:
     def _courses(self) -> tuple[Floats, Floats]:
         return self.airspace.plane.courses(self.points[:-1], self.points[1:])
 
-    def _seconds(self, *, backwards: bool) -> Floats:
+    def _stretch_seconds(self, *, backwards: bool) -> Floats:
         rules, (lengths, bearings) = self.airspace.rules, self._courses
-        speeds = rules.ground_speed(self.aircraft.airspeed, bearings + np.pi * backwards)
-        return rules.seconds(speeds, lengths, np.diff(self.heights) * (-1 if backwards else 1))
+        rises = np.diff(self.heights)
+        if backwards:
+            bearings, rises = bearings + np.pi, -rises
+        return rules.seconds(rules.ground_speed(self.aircraft.airspeed, bearings), lengths, rises)
 
 
 def sortie_of(
@@ -202,11 +227,12 @@ def sortie_of(
     at_stops = [0]
     for turns, target in zip(legs, stops[1:], strict=True):
         for a, b in pairwise(turns):
-            for x, y, height in _line(airspace, a, b, longest_stretch)[1:].tolist():
+            for x, y, height in _line_waypoints(airspace, a, b, longest_stretch)[1:].tolist():
                 if math.dist(rows[-1][:2], (x, y)) >= _SAME_SPOT_M:
                     rows.append([x, y, height, 0.0])
                 rows[-1][2] = max(rows[-1][2], height)
-        rows[-1][3] += look * (target in problem.villages)
+        if target in problem.villages:
+            rows[-1][3] += look
         at_stops.append(len(rows) - 1)
     if len(rows) == 1:  # every village lies at the base, and a route needs two waypoints
         x, y, height, _ = rows[0]
@@ -217,8 +243,10 @@ def sortie_of(
     return Sortie(airspace, aircraft, tuple(stops), *launch, *columns, tuple(at_stops))
 
 
-def _line(airspace: Airspace, origin: Floats, target: Floats, longest_stretch: float) -> Floats:
-    """Rows of x, y and height."""
+def _line_waypoints(
+    airspace: Airspace, origin: Floats, target: Floats, longest_stretch: float
+) -> Floats:
+    """Return the waypoints of one straight line, with its ends, as rows of x, y and height."""
     forwards = runs_east(origin, target)
     first, last = (origin, target) if forwards else (target, origin)
     (count,), (shares,), (heights,) = airspace.profiles(first[None], last[None])

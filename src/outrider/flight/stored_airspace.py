@@ -13,11 +13,14 @@ from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Heights, Terrain
 
 _UNKNOWN = np.iinfo(np.int16).max
-_OF_AIRWAYS = "points", "ends", "seconds"
+_AIRWAYS_ARRAYS = "points", "ends", "seconds"
 
 
 def pack_airspace(airspace: Airspace) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The airways are kept too, so that a later release flies the legs that were timed."""
+    """Return the airspace as two dictionaries: one of values for JSON, and one of arrays.
+
+    The airways are kept too, so that a later release flies the legs that were timed.
+    """
     terrain, arrays = airspace.terrain, dict[str, Any]()
     all_airways = airspace.airways if isinstance(airspace, TimedAirspace) else {}
     about = {
@@ -26,14 +29,14 @@ def pack_airspace(airspace: Airspace) -> tuple[dict[str, Any], dict[str, Any]]:
         "nominal_speed": airspace.nominal_speed,
         "launch_points": airspace.launch_points,
         "timed": isinstance(airspace, TimedAirspace),
-        "terrain": terrain and {"cell": terrain.cell, "shape": terrain.high.shape},
+        "terrain": {"cell": terrain.cell, "shape": terrain.high.shape} if terrain else None,
         "aircraft": [
-            (own.base, own.airspeed, airways.battery, own.carried)
-            for own, airways in all_airways.items()
+            (aircraft.base, aircraft.airspeed, airways.battery, aircraft.carried)
+            for aircraft, airways in all_airways.items()
         ],
     }
-    for number, own in enumerate(all_airways.values()):
-        arrays |= {f"airways_{number}_{name}": getattr(own, name) for name in _OF_AIRWAYS}
+    for number, airways in enumerate(all_airways.values()):
+        arrays |= {f"airways_{number}_{name}": getattr(airways, name) for name in _AIRWAYS_ARRAYS}
     if terrain:
         arrays |= {"terrain_low": _packed(terrain.low), "terrain_high": _packed(terrain.high)}
     if airspace.no_fly:
@@ -42,9 +45,12 @@ def pack_airspace(airspace: Airspace) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def unpack_airspace(about: dict[str, Any], arrays: dict[str, Any]) -> Airspace:
+    """Return the airspace from the values and the arrays that `pack_airspace` made."""
     terrain = no_fly = None
     if grid := about["terrain"]:
-        low, high = (_unpacked(arrays[f"terrain_{own}"], grid["shape"]) for own in ("low", "high"))
+        low, high = (
+            _unpacked(arrays[f"terrain_{bound}"], grid["shape"]) for bound in ("low", "high")
+        )
         terrain = Terrain(grid["cell"], low, high)
     if "no_fly" in arrays:
         import shapely
@@ -54,7 +60,7 @@ def unpack_airspace(about: dict[str, Any], arrays: dict[str, Any]) -> Airspace:
         no_fly = NoFly(shapely.from_wkb(arrays["no_fly"].tobytes()))
     airways = {}
     for number, (base, airspeed, battery, *carried) in enumerate(about["aircraft"]):
-        points, ends, seconds = (arrays[f"airways_{number}_{name}"] for name in _OF_AIRWAYS)
+        points, ends, seconds = (arrays[f"airways_{number}_{name}"] for name in _AIRWAYS_ARRAYS)
         airways[Aircraft(base, airspeed, *carried)] = Airways(points, ends, seconds, battery)
     plane, rules = Plane(*about["plane"]), FlightRules(**about["rules"])
     facts = plane, rules, about["nominal_speed"], tuple(about["launch_points"]), terrain, no_fly
@@ -62,6 +68,7 @@ def unpack_airspace(about: dict[str, Any], arrays: dict[str, Any]) -> Airspace:
 
 
 def _packed(heights: Heights) -> Any:
+    """Return the heights as compressed whole metres, with `_UNKNOWN` for unknown ground."""
     whole = np.minimum(np.ceil(heights), _UNKNOWN).astype("<i2")
     return np.frombuffer(zlib.compress(whole.tobytes(), 1), np.uint8)
 

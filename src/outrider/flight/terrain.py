@@ -13,19 +13,24 @@ from outrider.flight.flat_map import Plane
 Heights = NDArray[np.float32]
 
 _FINEST_CELL_M, _MOST_CELLS = 30.0, 12_000_000
-# Two cells or more on every side: the corridor, wherever it lies between two samples a cell apart.
+# This square reaches two cells to every side. That covers the corridor of a flight anywhere between
+# two samples that lie a cell apart.
 _CORRIDOR_CELLS = 5
 
 
 def grid_of(plane: Plane) -> tuple[float, tuple[int, int]]:
-    """The side of a cell, and the numbers of rows and columns."""
+    """Return the side of a cell in metres, and the numbers of rows and columns, for a plane."""
     cell = max(_FINEST_CELL_M, math.sqrt(plane.width * plane.height / _MOST_CELLS))
     return cell, (math.ceil(plane.height / cell), math.ceil(plane.width / cell))
 
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
-    """Metres above sea level, with rows from the south. Unknown ground is infinitely high."""
+    """The lowest and the highest ground of each cell, in metres above sea level.
+
+    `cell` is the side of a cell in metres, and the rows begin in the south. Unknown ground is
+    infinitely high.
+    """
 
     cell: float
     low: Heights
@@ -39,20 +44,23 @@ class Terrain:
         return maximum_filter(self.high, _CORRIDOR_CELLS, mode="constant", cval=np.inf)
 
     def under_water_to(self, level: float) -> "Terrain":
+        """Return the terrain with all ground below `level` metres raised to it, as water would."""
         return Terrain(
-            self.cell, *(np.maximum(own, np.float32(level)) for own in (self.low, self.high))
+            self.cell, *(np.maximum(bound, np.float32(level)) for bound in (self.low, self.high))
         )
 
     def at(self, heights: Heights, points: Floats) -> Floats:
-        """From one of its grids."""
+        """Return the value of `heights`, one of its grids, at each point, or infinity outside."""
         column, row = np.floor(points / self.cell).astype(np.int64).T
         inside = (row >= 0) & (row < heights.shape[0]) & (column >= 0) & (column < heights.shape[1])
-        return np.where(inside, heights[row * inside, column * inside], np.inf).astype(np.float64)
+        row, column = np.where(inside, row, 0), np.where(inside, column, 0)
+        return np.where(inside, heights[row, column], np.inf).astype(np.float64)
 
     def centres(self, points: Floats) -> Floats:
+        """Return the centre of the cell that holds each point, in metres on the plane."""
         return (np.floor(points / self.cell) + 0.5) * self.cell
 
     def near(self, heights: Heights, point: Floats) -> Floats:
-        """From one of its grids, in the corridor round a point."""
+        """Return the values of `heights`, one of its grids, in the corridor round a point."""
         steps = self.cell * (np.arange(_CORRIDOR_CELLS) - _CORRIDOR_CELLS // 2)
         return self.at(heights, point + np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2))

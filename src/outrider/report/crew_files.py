@@ -1,4 +1,4 @@
-"""What the crews take along."""
+"""Makes and writes the files that the crews take along: stop lists, tracks and flight plans."""
 
 import json
 import re
@@ -22,7 +22,7 @@ from outrider.report.map_data import legs, positions
 from outrider.report.stop_list import Briefing, stop_list_html, stops_of
 
 _LONGEST_CALL_SIGN = 30
-_OURS = re.compile(
+_OUR_FILE_NAME = re.compile(
     r"(truck|drone)-[0-9]+(--\w+)?(\.gpx|-stops\.html|-sortie-[0-9]+\.(plan|waypoints|params?|kmz))"
     r"|routes\.geojson"
 )
@@ -31,7 +31,11 @@ _OURS = re.compile(
 def crew_files(
     region: Region, plan: Plan, altitude_m: float, briefing: Briefing | None = None
 ) -> dict[str, str | bytes]:
-    """By file name. Places with no latitude and longitude get the stop lists only."""
+    """Return the contents of the crews' files for a plan, by file name.
+
+    A region with no latitudes and longitudes gets only the stop lists. `altitude_m` is the drones'
+    height above the ground, where the airspace sets none. A running mission gives a `briefing`.
+    """
     problem, points = region.problem, positions(region.problem)
     files, features = dict[str, str | bytes](), []
     briefing = briefing or Briefing(partial(clock, problem=problem))
@@ -41,18 +45,15 @@ def crew_files(
         sorties = sorties_of(region, route, stem, altitude_m, briefing.drone_pace, under_way)
         stops = stops_of(region, plan, route, briefing, sorties)
         files[f"{stem}-stops.html"] = stop_list_html(region, route, stops, sorties, briefing)
-        files |= {name: content for own in sorties for name, content in own.files.items()}
+        files |= {name: content for sortie in sorties for name, content in sortie.files.items()}
         if not problem.geographic:
             continue
         ways = legs(region, route, points)
-        track = _joined(ways) if ways else points[[problem.index[route.visits[0].node]] * 2]
-        notes = [
-            (
-                stop.place,
-                f"Stop {n}, at {briefing.time(stop.visit.arrive)}{stop.advice and '. '}{stop.advice}",
-            )
-            for n, stop in enumerate(stops)
-        ]
+        track = _joined_track(ways) if ways else points[[problem.index[route.visits[0].node]] * 2]
+        notes = []
+        for n, stop in enumerate(stops):
+            arrival = f"Stop {n}, at {briefing.time(stop.visit.arrive)}"
+            notes.append((stop.place, f"{arrival}. {stop.advice}" if stop.advice else arrival))
         files[f"{stem}.gpx"] = route_gpx(route.vehicle, notes, track)
         properties = {"vehicle": route.vehicle, "kind": route.kind, "finish": route.finish}
         properties["stops"] = [visit.node for visit in route.visits]
@@ -70,13 +71,18 @@ def crew_files(
 
 
 def _file_stem(problem: Problem, route: Route) -> str:
-    """The number keeps names apart, and shows a file to be ours. Of a call sign, only letters stay."""
+    """Return how the names of a vehicle's files begin, such as truck-2--Red_One.
+
+    The number keeps names apart, and shows a file to be ours. Of a call sign, only letters, digits
+    and underscores stay.
+    """
     stem = numbered(problem.fleet, route.vehicle)
     sign = "_".join(re.findall(r"\w+", route.vehicle))[:_LONGEST_CALL_SIGN]
     return f"{stem}--{sign}" if sign and stem != route.vehicle else stem
 
 
-def _joined(ways: list[Floats]) -> Floats:
+def _joined_track(ways: list[Floats]) -> Floats:
+    """Join the legs into one line of at least two points."""
     track = np.vstack([ways[0], *(way[1:] for way in ways[1:])])
     return track if len(track) > 1 else track[[0, 0]]
 
@@ -91,14 +97,15 @@ def _feature(kind: str, points: Floats, properties: Mapping[str, object]) -> dic
 
 
 def write_crew_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    """A sortie left over from an earlier plan could be flown by mistake, so it is removed.
+    """Write the files into `folder`, and remove those that an earlier plan left there.
 
-    That comes first: where names ignore case, a new file may keep an old one's spelling.
+    A sortie that is left over could be flown by mistake. We remove before we write, because where
+    names ignore case, a new file may keep an old one's spelling.
     """
     with about(folder):
         earlier = list(folder.iterdir()) if folder.is_dir() else []
     for path in earlier:
-        if _OURS.fullmatch(path.name) and path.name not in files:
+        if _OUR_FILE_NAME.fullmatch(path.name) and path.name not in files:
             with about(path):
                 path.unlink()
     for name, content in files.items():

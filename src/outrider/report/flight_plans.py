@@ -21,20 +21,30 @@ from outrider.region.region import Region
 
 
 class FlightPlan(NamedTuple):
+    """One numbered sortie of a drone, with its autopilot's files or the reason why it has none."""
+
     number: int
-    takeoff: int  # which of the route's visits
+    takeoff: int  # the index of the route's visit at which it takes off
     airspace: Airspace
     sortie: Sortie | None
     abort: Abort | None
     advice: str  # for the stop list
-    refusal: str
-    files: dict[str, str | bytes]
+    refusal: str  # why it must not be flown, or empty if it may be
+    files: dict[str, str | bytes]  # the contents, by file name
 
 
 def sorties_of(
     region: Region, route: Route, stem: str, altitude_m: float, pace: float, under_way: bool
 ) -> list[FlightPlan]:
-    """A plan begins with a take-off, so a sortie that is under way has its number, but no plan."""
+    """Return a flight plan for each sortie of a route, and warn of any that must not be flown.
+
+    A truck has none, and nor has a drone in a region with no latitudes and longitudes. File names
+    begin with `stem`. `altitude_m` is the height above the ground, where the airspace sets none,
+    and `pace` is the multiple of the planned times that a mission has come to allow for.
+
+    A plan begins with a take-off, so a sortie that is under way keeps its number, but gets no plan.
+    `under_way` says whether a carried drone is on such a sortie. For any other, the route shows it.
+    """
     problem = region.problem
     if route.kind != "drone" or not problem.geographic:
         return []
@@ -46,14 +56,12 @@ def sorties_of(
         under_way = places[0] != drone.base
     else:
         trips = timed_trips(problem, route)
-        ends = ((own.first, own.last) for own in trips if own.first or not under_way)
+        ends = ((trip.first, trip.last) for trip in trips if trip.first or not under_way)
     spans = [(first, last) for first, last in ends if last > first + 1]
-    flights, look = (
-        flights_of(problem, region.airspace),
-        round(60 * problem.fleet.look_time / pace, 3),
-    )
+    flights = flights_of(problem, region.airspace)
+    look = round(60 * problem.fleet.look_time / pace, 3)
     airspace, plans = flights.airspace_to_export(altitude_m), []
-    for number, (first, last) in enumerate(spans, start=1 + under_way):
+    for number, (first, last) in enumerate(spans, start=2 if under_way else 1):
         stops = places[first : last + 1]
         sortie = flights.sortie_to_export(drone, stops, pace, look, altitude_m)
         if refusal := _refusal(sortie, drone):
@@ -66,7 +74,7 @@ def sorties_of(
         abort, advice = takeoff_advice(flights, route, stops, sortie, pace)
         files = {
             f"{stem}-sortie-{number}{extension}": content
-            for extension, content in _files(sortie, drone).items()
+            for extension, content in _autopilot_files(sortie, drone).items()
         }
         plans.append(FlightPlan(number, first, airspace, sortie, abort, advice, "", files))
     minutes = [plan.sortie.seconds / 60 for plan in plans if plan.sortie and plan.files]
@@ -112,10 +120,12 @@ def takeoff_advice(
 
 
 def after_takeoff(time: float, problem: Problem) -> str:
+    """Return a time since take-off in words. On a map it is rounded down to whole minutes."""
     return f"{clock(math.floor(time) if problem.geographic else time, problem)} after take-off"
 
 
 def _refusal(sortie: Sortie | None, drone: VehicleType) -> str:
+    """Return why the sortie must not be flown, or an empty string if it may be."""
     if sortie is None or sortie.return_height == math.inf:
         return "One of its legs has no safe way. Leave that village to a truck."
     limits = sortie.airspace.rules.limits
@@ -137,15 +147,19 @@ def _refusal(sortie: Sortie | None, drone: VehicleType) -> str:
 
 
 def return_is_safe(sortie: Sortie, drone: VehicleType) -> bool:
-    """From anywhere on the sortie. It is not where the truck has left the launch point."""
+    """Return whether an automatic return is safe from anywhere on the sortie.
+
+    It is not if its way is barred, if it outlasts the battery, or if the drone lands elsewhere,
+    since the truck will then have left the launch point.
+    """
     return (
         not sortie.lands_away
         and not (sortie.return_is_barred | return_outlasts(sortie, drone.full_battery)).any()
     )
 
 
-def _files(sortie: Sortie, drone: VehicleType) -> dict[str, str | bytes]:
-    """By ending."""
+def _autopilot_files(sortie: Sortie, drone: VehicleType) -> dict[str, str | bytes]:
+    """Return the contents of the files for the sortie's autopilot, by file extension."""
     match sortie.airspace.rules.autopilot:
         case "dji":
             return {".kmz": wpml.kmz(sortie, returns_on_lost_link=return_is_safe(sortie, drone))}

@@ -16,7 +16,10 @@ from outrider.region.region import Region
 
 
 def positions(problem: Problem) -> Floats:
-    """Places with no coordinates are laid out so that distances resemble travel times."""
+    """Return a row of x and y for each place: on a map, its longitude and latitude.
+
+    If any place has no coordinates, all are laid out so that distances resemble travel times.
+    """
     if all(place.x is not None for place in problem.places):
         points = positions_of(problem)
         return around(points, points[0, 0]) if problem.geographic else points
@@ -25,13 +28,17 @@ def positions(problem: Problem) -> Floats:
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     axes, spreads, _ = np.linalg.svd(centred, full_matrices=False)
     flat = axes[:, :2] * np.sqrt(spreads[:2])
-    # A star's villages would all fall on a few spots.
-    turns = 2 * np.pi * np.arange(len(times)) / (len(times) - 1)
-    return np.asarray(flat + 0.1 * np.ptp(flat) * np.column_stack([np.cos(turns), np.sin(turns)]))
+    # Spread the places round a small circle, or a star's villages would all fall on a few spots.
+    angles = 2 * np.pi * np.arange(len(times)) / (len(times) - 1)
+    return np.asarray(flat + 0.1 * np.ptp(flat) * np.column_stack([np.cos(angles), np.sin(angles)]))
 
 
 def legs(region: Region, route: Route, points: Floats, most: int | None = None) -> list[Floats]:
-    """The way between each two visits: along the roads or the airways, where there are any."""
+    """Return the line to draw for each leg of a route, or for only the first `most` legs.
+
+    A line follows the roads or the airways where there are any. Otherwise it runs straight between
+    the places' `points`, as `positions` gives them.
+    """
     problem, roads = region.problem, region.roads
     places = [problem.index[visit.node] for visit in route.visits]
     flights = flights_of(problem, region.airspace)
@@ -45,11 +52,11 @@ def legs(region: Region, route: Route, points: Floats, most: int | None = None) 
             found = roads.way(origin, target)
         return points[[origin, target]] if found is None else around(found, points[0, 0])
 
-    return list(map(way, places, places[1:], _flown(problem, route)[:most]))
+    return list(map(way, places, places[1:], _legs_flown(problem, route)[:most]))
 
 
-def _flown(problem: Problem, route: Route) -> list[bool]:
-    """By leg."""
+def _legs_flown(problem: Problem, route: Route) -> list[bool]:
+    """Return, for each leg of the route, whether it is flown rather than driven."""
     flown = [route.kind == "drone" and route.carrier is None] * (len(route.visits) - 1)
     for trip in timed_trips(problem, route) if route.carrier else ():
         flown[trip.first : trip.last] = [True] * (trip.last - trip.first)
@@ -57,13 +64,14 @@ def _flown(problem: Problem, route: Route) -> list[bool]:
 
 
 def region_data(region: Region) -> dict[str, Any]:
+    """Return the region's places, their chances of damage and those skipped, ready for JSON."""
     problem, points = region.problem, positions(region.problem)
     return {
         "name": problem.name,
         "geographic": problem.geographic,
         "places": [
-            {"id": own.id, "at": at, "depot": n not in problem.villages, "people": own.people}
-            for n, (own, at) in enumerate(zip(problem.places, points.tolist(), strict=True))
+            {"id": place.id, "at": at, "depot": n not in problem.villages, "people": place.people}
+            for n, (place, at) in enumerate(zip(problem.places, points.tolist(), strict=True))
         ],
         "chances": _chances(problem),
         "has_roads": region.roads is not None,
@@ -72,17 +80,22 @@ def region_data(region: Region) -> dict[str, Any]:
 
 
 def _chances(problem: Problem) -> list[float | None] | None:
-    """Of damage, by place, as estimated beforehand. None if they show no pattern."""
+    """Return each place's chance of damage as estimated beforehand, or None if they are alike."""
     if not has_prior_pattern(problem):
         return None
-    own = [place.damage_probability for place in problem.places]
+    chances = [place.damage_probability for place in problem.places]
     return [
-        None if p is None or n not in problem.villages else float(f"{p:.3g}")
-        for n, p in enumerate(own)
+        None if chance is None or n not in problem.villages else float(f"{chance:.3g}")
+        for n, chance in enumerate(chances)
     ]
 
 
 def routes_data(region: Region, plan: Plan, most_legs: int | None = None) -> list[dict[str, Any]]:
+    """Return each route's visits, trips and lines to draw, ready for JSON.
+
+    A visit is a list of the place's index, the arrival, the departure and the amount delivered.
+    `most_legs` keeps only so many legs of each route, with their visits.
+    """
     points, index = positions(region.problem), region.problem.index
     end = None if most_legs is None else most_legs + 1
     return [
@@ -91,12 +104,15 @@ def routes_data(region: Region, plan: Plan, most_legs: int | None = None) -> lis
             "numbered": numbered(region.problem.fleet, route.vehicle),
             "kind": route.kind,
             "visits": [
-                [index[v.node], v.arrive, v.depart, v.delivered] for v in route.visits[:end]
+                [index[visit.node], visit.arrive, visit.depart, visit.delivered]
+                for visit in route.visits[:end]
             ],
-            "turnarounds": [own.last for own in timed_trips(region.problem, route)[:-1]],
+            "turnarounds": [trip.last for trip in timed_trips(region.problem, route)[:-1]],
             "carrier": route.carrier,
             "sorties": [
-                [own.first, own.last] for own in timed_trips(region.problem, route) if route.carrier
+                [trip.first, trip.last]
+                for trip in timed_trips(region.problem, route)
+                if route.carrier
             ],
             "legs": [np.round(leg, 5).tolist() for leg in legs(region, route, points, most_legs)],
         }
@@ -105,7 +121,11 @@ def routes_data(region: Region, plan: Plan, most_legs: int | None = None) -> lis
 
 
 def village_times(problem: Problem, plan: Plan) -> dict[str, dict[int, float]]:
-    """When each village is first seen, and when its last unloading ends if it is damaged."""
+    """Return the times at which villages are "seen" and "served", each by the village's index.
+
+    A village is seen at the first arrival that can judge it. If it is damaged, it is served when
+    its last unloading ends.
+    """
     seen: dict[int, float] = {}
     for route in plan.routes:
         vehicle = vehicle_type(problem, route.kind, route.vehicle)
@@ -113,5 +133,8 @@ def village_times(problem: Problem, plan: Plan) -> dict[str, dict[int, float]]:
             village = problem.index[visit.node]
             if village in problem.villages and vehicle.can_judge(village):
                 seen[village] = min(visit.arrive, seen.get(village, visit.arrive))
-    served = {own.village: own.unloaded for own in deliveries(problem, plan, problem.villages)}
+    served = {
+        delivery.village: delivery.unloaded
+        for delivery in deliveries(problem, plan, problem.villages)
+    }
     return {"seen": seen, "served": served}

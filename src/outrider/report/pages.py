@@ -12,6 +12,7 @@ from outrider.model.wording import MEASURE_NAMES, clock, how_waits_count, run_na
 
 
 def render(template: str, **values: Any) -> str:
+    """Return a Jinja template, named by its path in the package, filled in with `values`."""
     return _environment().get_template(template).render(**values)
 
 
@@ -41,5 +42,6 @@ def _asset(name: str) -> Markup:
 
 
 def _leaflet(name: str, package: str = "leaflet") -> Markup:
+    """Return a script or a style of Leaflet's, without its links to source maps and images."""
     text = files(f"xstatic.pkg.{package}").joinpath("data", name).read_text(encoding="utf-8")
     return Markup(re.sub(r"//# sourceMappingURL=\S*|url\(images/[^)]*\)", "", text))

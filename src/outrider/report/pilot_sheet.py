@@ -27,7 +27,7 @@ _NEVER_FLOWN = (
 _NOTHING_ALLOWED_FOR = (
     "The stop list's times allow nothing for wind or climbing: the reserve must cover those."
 )
-_ON_THE_ROAD = [
+_CHECKS_IF_CARRIED = [
     f"Take off from open ground within {CORRIDOR_M:g} m of the sortie's first position. If the truck "
     "cannot get that near, do not fly the plan.",
     "A plan that ends at another place lands there by itself, on that place's point on the map. Nobody "
@@ -37,6 +37,8 @@ _ON_THE_ROAD = [
 
 
 class SortieSheet(NamedTuple):
+    """What the pilot reads of one sortie: its files' names, labelled figures and warnings."""
+
     number: int
     files: list[str]
     figures: dict[str, str]
@@ -45,6 +47,11 @@ class SortieSheet(NamedTuple):
 
 
 class PilotSheet(NamedTuple):
+    """The checks before flying, and a sheet for each of one drone's sorties.
+
+    `timed` says whether the stop list's times allow for climbing and wind.
+    """
+
     timed: bool
     checks: list[str]
     sorties: list[SortieSheet]
@@ -58,12 +65,16 @@ def pilot_sheet(flights: Flights, drone: VehicleType, plans: list[FlightPlan]) -
         _allowed_for(airspace) if flights.is_timed else _NOTHING_ALLOWED_FOR,
         "Check the home position, the radio range, airspace and permissions.",
     ]
-    return PilotSheet(flights.is_timed, checks, [_sheet(flights, drone, plan) for plan in plans])
+    return PilotSheet(
+        flights.is_timed, checks, [_sortie_sheet(flights, drone, plan) for plan in plans]
+    )
 
 
 def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[str]:
     rules, checks = airspace.rules, [_NEVER_FLOWN]
-    checks += _at_base(problem, drone, airspace) if drone.carrier is None else _ON_THE_ROAD
+    checks += (
+        _checks_at_base(problem, drone, airspace) if drone.carrier is None else _CHECKS_IF_CARRIED
+    )
     if airspace.terrain is None:
         checks += [
             f"Heights are unchecked: Outrider was given no elevation data. Waypoints are "
@@ -75,7 +86,7 @@ def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[st
     else:
         ground = "the sortie's ground at take-off"
         if drone.carrier is None:
-            ground = _ground(airspace, airspace.points(problem)[drone.base])
+            ground = _ground_range(airspace, airspace.points(problem)[drone.base])
         checks += [
             f"Plans keep {rules.clearance:g} m above the elevation data, for {CORRIDOR_M:g} m on each "
             "side. That data misses cables, masts and cranes, and may miss trees and sharp peaks.",
@@ -91,7 +102,7 @@ def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[st
     return checks
 
 
-def _at_base(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[str]:
+def _checks_at_base(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[str]:
     base = problem.places[drone.base]
     spot, given = f"{base.y:.5f}, {base.x:.5f}", base.id in airspace.launch_points
     lands = (
@@ -100,7 +111,7 @@ def _at_base(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[s
     )
     if given:
         takes_off = f"Take off at the launch point, {spot}, and keep it clear for the landing."
-        return [takes_off, *[lands] * (airspace.rules.autopilot == "dji")]
+        return [takes_off, lands] if airspace.rules.autopilot == "dji" else [takes_off]
     return [
         f"Take off from open ground within {CORRIDOR_M:g} m of {spot}. For another spot, ask "
         "for new plans (--launch).",
@@ -108,12 +119,14 @@ def _at_base(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[s
     ]
 
 
-def _ground(airspace: Airspace, point: Floats) -> str:
+def _ground_range(airspace: Airspace, point: Floats) -> str:
+    """Return, in words, the range of heights above sea level of the ground at a point."""
     highest = airspace.height_over(point) - airspace.rules.clearance
     return f"{airspace.launch_height(point):,.0f} to {highest:,.0f} m"
 
 
 def _allowed_for(airspace: Airspace) -> str:
+    """Return a sentence on the wind and the climbing that the times allow for."""
     rules = airspace.rules
     wind = f"a wind of {3.6 * rules.wind_speed:.0f} km/h from {rules.wind_from:.0f}°"
     hills = "" if airspace.terrain else ", but for no hill"
@@ -123,7 +136,7 @@ def _allowed_for(airspace: Airspace) -> str:
     )
 
 
-def _sheet(flights: Flights, drone: VehicleType, plan: FlightPlan) -> SortieSheet:
+def _sortie_sheet(flights: Flights, drone: VehicleType, plan: FlightPlan) -> SortieSheet:
     sortie = plan.sortie
     if sortie is None or plan.refusal:
         return SortieSheet(plan.number, [], {}, [f"Do not fly it. {plan.refusal}"], None)
@@ -146,18 +159,17 @@ def _sheet(flights: Flights, drone: VehicleType, plan: FlightPlan) -> SortieShee
             "Greatest height above the ground": f"{above.max():,.0f} m",
         }
         if drone.carrier is not None:
-            figures["Ground at take-off"] = _ground(sortie.airspace, sortie.home)
-    warnings = _on_automatic_return(sortie, drone)
-    if (
-        flights.is_timed and drone.on_battery
-    ):  # otherwise the stop list says it once for all sorties
-        warnings.append(_on_turning_back(plan.abort))
+            figures["Ground at take-off"] = _ground_range(sortie.airspace, sortie.home)
+    warnings = _return_warnings(sortie, drone)
+    # If flights are not timed, the stop list explains the turn-back time once for all sorties.
+    if flights.is_timed and drone.on_battery:
+        warnings.append(_turn_back_warning(plan.abort))
     return SortieSheet(
         plan.number, list(plan.files), figures, warnings, profile_of(flights.problem, sortie)
     )
 
 
-def _on_automatic_return(sortie: Sortie, drone: VehicleType) -> list[str]:
+def _return_warnings(sortie: Sortie, drone: VehicleType) -> list[str]:
     warnings = []
     if when := _during(sortie, sortie.return_is_barred):
         warnings.append(
@@ -174,7 +186,7 @@ def _on_automatic_return(sortie: Sortie, drone: VehicleType) -> list[str]:
     return warnings
 
 
-def _on_turning_back(abort: Abort | None) -> str:
+def _turn_back_warning(abort: Abort | None) -> str:
     if abort is None:
         return (
             "It has no turn-back time, since turning back would soon take longer than going on. "
@@ -187,7 +199,7 @@ def _on_turning_back(abort: Abort | None) -> str:
 
 
 def _during(sortie: Sortie, samples: Flags) -> str:
-    """Whole minutes after take-off."""
+    """Return, in words, the whole minutes after take-off of the flagged samples, or "" if none."""
     minutes = np.unique(np.floor(minutes_flown(sortie)[samples])).astype(int)
     if not len(minutes):
         return ""

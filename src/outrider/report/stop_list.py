@@ -20,7 +20,12 @@ from outrider.report.pilot_sheet import pilot_sheet
 
 @dataclass(frozen=True)
 class Briefing:
-    """How times are worded, and what a running mission adds to the crews' files, by vehicle."""
+    """How times are worded, and what a running mission adds to the crews' files.
+
+    `orders`, `loads` and `landed` are keyed by the vehicle's name. `detour` gives advice on the way
+    between two places. `drone_pace` is the multiple of the drones' planned times that the mission
+    has come to allow for.
+    """
 
     time: Callable[[float], str]
     about_times: str = "Times count from the start of the operation."
@@ -28,39 +33,47 @@ class Briefing:
     loads: Mapping[str, float] = field(default_factory=dict)
     detour: Callable[[int, int], str] = lambda origin, target: ""
     drone_pace: float = 1.0
-    aloft: Container[str] = ()  # carried drones on a sortie
-    landed: Mapping[str, str] = field(default_factory=dict)  # and where others wait to be fetched
+    aloft: Container[str] = ()  # the carried drones that are on a sortie
+    landed: Mapping[str, str] = field(
+        default_factory=dict
+    )  # where carried drones wait to be fetched
 
 
 class Stop(NamedTuple):
+    """One row of a stop list: a visit to a place, and what the crew is to do there."""
+
     place: Place
     visit: Visit
     is_village: bool
     begins_trip: bool
     advice: str  # what to load or leave there, which way to take, when to turn back
-    lands: bool = False  # a carried drone
+    lands: bool = False  # whether a carried drone lands here
 
 
 def stops_of(
     region: Region, plan: Plan, route: Route, briefing: Briefing, sorties: list[FlightPlan]
 ) -> list[Stop]:
+    """Return the rows of the stop list for one route of the plan.
+
+    `sorties` are the route's flight plans, which hold the advice for each take-off.
+    """
     if route.carrier is not None:
         return _stops_of_carried(region, route, briefing, sorties)
     problem, meetings = region.problem, _meetings(plan, route, briefing)
     vehicle = vehicle_type(problem, route.kind, route.vehicle)
     trips = timed_trips(problem, route)
-    begun = [None if n else trip for trip in trips for n in range(len(trip.visits) - 1)]
+    trip_begun = [None if n else trip for trip in trips for n in range(len(trip.visits) - 1)]
     stops: list[Stop] = []
-    for visit, trip in zip(route.visits, [*begun, None], strict=True):
+    for visit, trip in zip(route.visits, [*trip_begun, None], strict=True):
         position = problem.index[visit.node]
         if not stops and position != vehicle.base:
             load = briefing.loads.get(route.vehicle)
             advice = "" if load is None else f"On board: {amount(load, region.aid_unit)}."
         elif vehicle.delivers:
             way = briefing.detour(problem.index[stops[-1].place.id], position) if stops else ""
-            advice = f"{way} {_aid(region, vehicle, visit, trip)}".strip()
+            advice = f"{way} {_aid_advice(region, vehicle, visit, trip)}".strip()
         else:
-            advice = _at_takeoff(region, route, trip, sorties) if trip else ""
+            advice = _advice_at_takeoff(region, route, trip, sorties) if trip else ""
         advice = " ".join([advice, *meetings[len(stops)]]).strip()
         is_village = position in problem.villages
         stops.append(Stop(problem.places[position], visit, is_village, trip is not None, advice))
@@ -70,7 +83,10 @@ def stops_of(
 def _stops_of_carried(
     region: Region, route: Route, briefing: Briefing, sorties: list[FlightPlan]
 ) -> list[Stop]:
-    """Only its sorties: between them it rides. Each has rows of its own for take-off and landing."""
+    """Return the rows for a carried drone: only its sorties, since it rides between them.
+
+    Each sortie has a row for its take-off, and another for its landing.
+    """
     problem, stops = region.problem, []
     drone = vehicle_type(problem, route.kind, route.vehicle)
     for number, trip in enumerate(timed_trips(problem, route), start=1):
@@ -78,9 +94,9 @@ def _stops_of_carried(
         if not trip.first and route.vehicle in briefing.aloft:
             advice = "It is under way: keep to your orders."
         else:
-            advice = _at_takeoff(region, route, trip, sorties) or "Take off."
-        by = f" by {after_takeoff(drone.endurance, problem)}" if drone.on_battery else ""
-        landing = f"Meet {route.carrier}. Land here{by}, with or without it."
+            advice = _advice_at_takeoff(region, route, trip, sorties) or "Take off."
+        deadline = f" by {after_takeoff(drone.endurance, problem)}" if drone.on_battery else ""
+        landing = f"Meet {route.carrier}. Land here{deadline}, with or without it."
         stops.append(
             Stop(problem.places[first], trip.visits[0], False, True, f"Sortie {number}. {advice}")
         )
@@ -94,30 +110,42 @@ def _stops_of_carried(
 
 
 def _meetings(plan: Plan, truck: Route, briefing: Briefing) -> list[list[str]]:
-    """Where it launches its drones and meets them, by visit. One that is aloft needs no launch."""
+    """Return, for each of a truck's visits, the orders to launch its drones and to meet them.
+
+    A drone that is aloft already needs no launch.
+    """
     aloft, landed = briefing.aloft, briefing.landed
     events: list[list[tuple[float, bool, str]]] = [[] for _ in truck.visits]
     for drone in (route for route in plan.routes if route.carrier == truck.vehicle):
-        there = [n for n, own in enumerate(truck.visits) if own.node == landed.get(drone.vehicle)]
-        for at in there[: 1 + (0 in there)]:  # the truck may have left its first stop already
+        there = [
+            n for n, visit in enumerate(truck.visits) if visit.node == landed.get(drone.vehicle)
+        ]
+        # The truck may have left its first stop already, so its next visit there is told too.
+        for at in there[:2] if 0 in there else there[:1]:
             events[at].append((0.0, False, f"{drone.vehicle} has landed here: take it aboard."))
         for number, sortie in enumerate(drone.sorties, start=1):
             launch = f"Launch {drone.vehicle}, sortie {number}: {', '.join(sortie.villages)}."
-            launch += f" Meet it at {sortie.to}." if sortie.to != sortie.origin else ""
+            if sortie.to != sortie.origin:
+                launch += f" Meet it at {sortie.to}."
             if number > 1 or drone.vehicle not in aloft:
                 at = _visit_at(truck, sortie.origin, sortie.takeoff)
                 events[at].append((sortie.takeoff, True, launch))
             at = _visit_at(truck, sortie.to, sortie.landing)
             events[at].append((sortie.landing, False, f"Wait until {drone.vehicle} is aboard."))
-    return [[text for *_, text in sorted(own)] for own in events]
+    return [[text for *_, text in sorted(visit_events)] for visit_events in events]
 
 
 def _visit_at(truck: Route, place: str, time: float) -> int:
+    """Return the index of the truck's first visit to `place` that lasts until `time`.
+
+    Failing that, it is its last visit there, or 0 if it has none.
+    """
     there = [n for n, visit in enumerate(truck.visits) if visit.node == place] or [0]
     return next((n for n in there if no_later(time, truck.visits[n].depart)), there[-1])
 
 
-def _aid(region: Region, truck: VehicleType, visit: Visit, trip: TimedTrip | None) -> str:
+def _aid_advice(region: Region, truck: VehicleType, visit: Visit, trip: TimedTrip | None) -> str:
+    """Return what a truck is to load or leave at a visit. `trip` is the one that begins there."""
     problem, unit = region.problem, region.aid_unit
     position = problem.index[visit.node]
     if trip and truck.limited:
@@ -134,7 +162,9 @@ def _aid(region: Region, truck: VehicleType, visit: Visit, trip: TimedTrip | Non
     return "Leave nothing at this stop." if needless else ""
 
 
-def _at_takeoff(region: Region, route: Route, trip: TimedTrip, plans: list[FlightPlan]) -> str:
+def _advice_at_takeoff(
+    region: Region, route: Route, trip: TimedTrip, plans: list[FlightPlan]
+) -> str:
     """Return what a pilot reads at a sortie's take-off. A sortie that is on no map has no plan."""
     for plan in plans:
         if plan.takeoff == trip.first:
@@ -146,6 +176,7 @@ def _at_takeoff(region: Region, route: Route, trip: TimedTrip, plans: list[Fligh
 def stop_list_html(
     region: Region, route: Route, stops: list[Stop], sorties: list[FlightPlan], briefing: Briefing
 ) -> str:
+    """Return the printable page of a route's `stops`, with the pilot's sheet for any `sorties`."""
     vehicle = vehicle_type(region.problem, route.kind, route.vehicle)
     return render(
         "report/assets/stops.html",
@@ -154,7 +185,9 @@ def stop_list_html(
         vehicle=vehicle,
         stops=stops,
         briefing=briefing,
-        riders=[own.name for own in region.problem.fleet.vehicles if own.carrier == route.vehicle],
+        riders=[
+            rider.name for rider in region.problem.fleet.vehicles if rider.carrier == route.vehicle
+        ],
         slowest=slowest(vehicle),
         sheet=pilot_sheet(flights_of(region.problem, region.airspace), vehicle, sorties)
         if sorties

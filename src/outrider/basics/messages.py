@@ -14,6 +14,7 @@ class Message(str):
     field: str | None
 
     def __new__(cls, text: str, on_page: str | None = None, field: str | None = None) -> Self:
+        """Make a message. `on_page` and `field` default to those of `text`."""
         message = super().__new__(cls, text)
         message.on_page = page_wording(text) if on_page is None else on_page
         message.field = field or field_of(text)

@@ -1,4 +1,4 @@
-"""From the options about flight to a region's airspace, and the drones' times in it."""
+"""Builds a region's airspace from the options about flight, and times the drones in it."""
 
 import math
 import re
@@ -28,18 +28,23 @@ from outrider.region.options import (
 )
 from outrider.region.region import Region
 
-_POINTS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"]
-_POINTS += ["S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
-_DATA_ERROR_M = 10
+_COMPASS_POINTS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"]
+_COMPASS_POINTS += ["S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
+_ELEVATION_ERROR_M = 10
 
 
 def with_airspace(region: Region, options: Options, launch_points: tuple[str, ...]) -> Region:
+    """Return the region with the airspace that the options describe, and its flights timed.
+
+    `launch_points` are the ids of the drones' bases that were given as the very spot of take-off.
+    With none of those and none of `FLIGHT_OPTIONS`, the region is returned as it is.
+    """
     timed = bool(given_among(options, *FLIGHT_OPTIONS))
     if not timed and not launch_points:
         return region
     plane, rules = Plane.round_about(positions_of(region.problem)), _rules(options)
-    kind = TimedAirspace if timed else Airspace
-    airspace = kind(plane, rules, nominal_speed(options) / 3.6, launch_points)
+    airspace_class = TimedAirspace if timed else Airspace
+    airspace = airspace_class(plane, rules, nominal_speed(options) / 3.6, launch_points)
     if options["no_fly"] is not None:
         from outrider.inputs.airspace.no_fly import NO_FLY, no_fly_of
 
@@ -54,15 +59,20 @@ def with_airspace(region: Region, options: Options, launch_points: tuple[str, ..
 
 
 def _terrain(path: Path, problem: Problem, airspace: Airspace) -> Terrain:
-    """Some files hold the sea floor. So ground counts as below sea level only as far as the bases are."""
+    """Read the terrain at `path`, with any ground under the sea raised to the water's level.
+
+    Some files hold the sea floor. So ground counts as below sea level only as far down as the
+    highest of the drones' bases.
+    """
     from outrider.inputs.airspace.elevation import read_terrain
 
     terrain, points = read_terrain(path, airspace.plane), airspace.points(problem)
     at_bases = (
-        terrain.near(terrain.high, points[own.base]) for own in aircraft_of(problem, airspace)
+        terrain.near(terrain.high, points[aircraft.base])
+        for aircraft in aircraft_of(problem, airspace)
     )
-    level = min(0.0, max(own.max() for own in at_bases))
-    if level < -_DATA_ERROR_M:
+    level = min(0.0, max(heights.max() for heights in at_bases))
+    if level < -_ELEVATION_ERROR_M:
         warn(
             path,
             f"The drones' base lies {-level:.0f} m below sea level. If that is the sea floor, plans "
@@ -72,7 +82,11 @@ def _terrain(path: Path, problem: Problem, airspace: Airspace) -> Terrain:
 
 
 def timed_anew(region: Region, clearance: float | None = None) -> Region:
-    """For its fleet as it is now. It is the same region if nothing that bears on flight differs."""
+    """Return the region with its flights timed for its present fleet.
+
+    `clearance` is the height to keep above the ground, in metres, and None leaves it as it is. The
+    same region is returned if nothing that bears on flight has changed.
+    """
     problem, airspace = region.problem, region.airspace
     if airspace is None:
         return region
@@ -100,16 +114,18 @@ def _rules(options: Options) -> FlightRules:
 
 
 def _wind(text: str) -> tuple[float, float]:
-    """m/s, and the degrees that it comes from."""
+    """Return the wind's speed in m/s, and the bearing in degrees that it comes from."""
     words = re.sub(r"north|south|east|west", lambda word: word[0][0], text.strip("()[] ").lower())
-    given = re.fullmatch(r"(\d.*?)\s*(?:[,;@]|\s)\s*(?:from )?(\d+(?:\.\d+)?|[nsew-]+)°?", words)
+    match = re.fullmatch(r"(\d.*?)\s*(?:[,;@]|\s)\s*(?:from )?(\d+(?:\.\d+)?|[nsew-]+)°?", words)
     try:
-        if given is None:
+        if match is None:
             raise ValueError
-        point = given[2].replace("-", "").upper()
+        direction = match[2].replace("-", "").upper()
         kph, degrees = (
-            speed(given[1], ""),
-            float(point) if point[:1].isdigit() else 22.5 * _POINTS.index(point),
+            speed(match[1], ""),
+            float(direction)
+            if direction[:1].isdigit()
+            else 22.5 * _COMPASS_POINTS.index(direction),
         )
     except ValueError:
         kph = degrees = math.nan

@@ -1,4 +1,4 @@
-"""Each village's demand, in one unit."""
+"""Works out each village's demand in one unit, and checks the demands against the capacities."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -22,25 +22,34 @@ from outrider.region.options import (
 
 
 def unit_of(sites: list[Site], vehicles: list[ListedVehicle]) -> str:
-    """The first that a demand names, or else a capacity."""
-    amounts = [*(site.demand for site in sites), *(own.capacity for own in vehicles)]
+    """Return the first unit that a demand names, or else a capacity. It is empty if none does."""
+    amounts = [*(site.demand for site in sites), *(vehicle.capacity for vehicle in vehicles)]
     return next((amount.unit for amount in amounts if amount and amount.unit), "")
 
 
 def check_units(
     path: Path, sites: list[Site], vehicles: list[ListedVehicle], options: Options
 ) -> None:
-    """A number with no unit is never guessed to be kilograms or tonnes."""
+    """Check the demands and capacities that have no unit, if any truck has a capacity.
+
+    Where the other amounts name one unit, warn that it is assumed. Where they name several, raise
+    an `InputError`, so that a bare number is never guessed to be kilograms or tonnes.
+    """
     demands = {f"the demand in {site.label}": site.demand for site in sites}
-    capacities = {f"the capacity in {own.label}": own.capacity for own in vehicles}
+    capacities = {f"the capacity in {vehicle.label}": vehicle.capacity for vehicle in vehicles}
     if not (any(capacities.values()) or options["truck_capacity"]):
         return
     if any(site.demand is None and not site.depot for site in sites):
         demands[option("demand")] = Amount(options["demand"] or 0)
     capacities[option("truck_capacity")] = Amount(options["truck_capacity"] or 0)
-    needed, held = _units_named(demands.values()), _units_named(capacities.values())
-    for amounts, units in ((demands, needed or held), (capacities, needed | held)):
-        bare = [name for name, a in amounts.items() if a and a.value and not a.unit]
+    demand_units, capacity_units = _units_named(demands.values()), _units_named(capacities.values())
+    for amounts, units in (
+        (demands, demand_units or capacity_units),
+        (capacities, demand_units | capacity_units),
+    ):
+        bare = [
+            name for name, amount in amounts.items() if amount and amount.value and not amount.unit
+        ]
         named = " and ".join(units.values())
         if bare and len(units) > 1:
             # The page's field for the demand takes a plain number.
@@ -56,11 +65,14 @@ def check_units(
 
 
 def _units_named(amounts: Iterable[Amount | None]) -> dict[str, str]:
-    """By their singular."""
-    return {own.unit.removesuffix("s"): own.unit for own in amounts if own and own.unit}
+    """Return the units that the amounts name, as they are written, keyed by their singular."""
+    return {
+        amount.unit.removesuffix("s"): amount.unit for amount in amounts if amount and amount.unit
+    }
 
 
 def demand_of(site: Site, unit: str, options: Options) -> float:
+    """Return the site's demand in `unit`. If it has none, return the option `demand`, or 0."""
     try:
         return (options["demand"] or 0.0) if site.demand is None else site.demand.in_unit(unit)
     except ValueError as error:
@@ -68,10 +80,19 @@ def demand_of(site: Site, unit: str, options: Options) -> float:
 
 
 def check_loads(path: Path, sites: list[Site], problem: Problem, options: Options) -> None:
-    """No truck is to arrive with nothing because a cell was blank."""
+    """Check the demands and the time to reload, if any truck has a capacity.
+
+    Raise an `InputError` if only some villages have a demand and no option fills in the rest, so
+    that no truck arrives with nothing because a cell was blank. Warn if no village has a demand, if
+    one needs several loads, or if a region on a map has no time for reloading.
+    """
     if not has_capacities(problem.fleet):
         return
-    blank = [sites[v].label for v in sorted(problem.villages) if sites[v].demand is None]
+    blank = [
+        sites[village].label
+        for village in sorted(problem.villages)
+        if sites[village].demand is None
+    ]
     if blank and options["demand"] is None:
         if len(blank) < len(problem.villages):
             raise InputError(
@@ -86,8 +107,11 @@ def check_loads(path: Path, sites: list[Site], problem: Problem, options: Option
             + column_option("demand")
             + ".",
         )
-    if cut := Counter(wholes(in_parts(problem)).values()):
-        names = some_of(f"{problem.ids[v]!r} ({more + 1} loads)" for v, more in cut.most_common())
+    if extra_loads := Counter(wholes(in_parts(problem)).values()):
+        names = some_of(
+            f"{problem.ids[village]!r} ({extra + 1} loads)"
+            for village, extra in extra_loads.most_common()
+        )
         warn(
             path, f"No truck holds the demand of {names}. Each gets full loads, and then the rest."
         )

@@ -19,60 +19,83 @@ from outrider.region.options import (
 def with_depots(
     listed: SiteList, depot: str | None, vehicles: list[ListedVehicle], path: Path, options: Options
 ) -> tuple[list[Site], list[ListedVehicle], tuple[str, ...]]:
-    """The sites with distinct ids and the depot first, and the vehicles with their bases' ids.
+    """Return the sites, the vehicles and the launch points, with the depot and the bases placed.
 
-    Then the launch points: those bases of drones that are more than a place's point on the map.
+    The sites get distinct ids, and the depot comes first. A depot or base that is given by its
+    position is added to them. A vehicle's base becomes the id of its site.
+
+    The launch points are the ids of the drones' bases that were given by position or by the option
+    `launch`. Those are the very spot of take-off, and not just a place's point on the map.
     """
-    finder, bases, table = _Finder(listed, path), dict[str, int](), options["fleet"] or path
-    based = [(own, own.base) for own in vehicles if own.base is not None]
-    first = None if depot is None and based else finder.depot(depot)
+    finder, bases, table = _SiteFinder(listed, path), dict[str, int](), options["fleet"] or path
+    with_base = [(vehicle, vehicle.base) for vehicle in vehicles if vehicle.base is not None]
+    depot_index = None if depot is None and with_base else finder.depot(depot)
     with about(table):
-        for own, base in based:
+        for vehicle, base in with_base:
             if base not in bases:
-                name = "depot" if first is None else f"base of {own.name}"
-                bases[base] = finder.find(base, name, f"base in {own.label}", "the base")
-            first = bases[base] if first is None else first
-    drones = [own for own in vehicles if own.kind == "drone" and not own.carrier]
-    given = {bases[own.base] for own in drones if own.base and not finder.matches(own.base)}
-    if options["launch"] is not None and any(own.kind == "drone" for own in vehicles):
-        if all(own.base for own in drones):
+                name = "depot" if depot_index is None else f"base of {vehicle.name}"
+                bases[base] = finder.find(base, name, f"base in {vehicle.label}", "the base")
+            depot_index = bases[base] if depot_index is None else depot_index
+    drones = [vehicle for vehicle in vehicles if vehicle.kind == "drone" and not vehicle.carrier]
+    launch_indices = {
+        bases[drone.base] for drone in drones if drone.base and not finder.matches(drone.base)
+    }
+    if options["launch"] is not None and any(vehicle.kind == "drone" for vehicle in vehicles):
+        if all(drone.base for drone in drones):
             raise InputError(
                 option("launch")
                 + " is for drones with no base or carrier, and each has one. Leave it out."
             )
         launch = finder.find(options["launch"], "launch point", "launch point", option("launch"))
-        bases[options["launch"]], given = launch, given | {launch}
+        bases[options["launch"]], launch_indices = launch, launch_indices | {launch}
         vehicles = [
-            own._replace(base=own.base or options["launch"]) if own in drones else own
-            for own in vehicles
+            vehicle._replace(base=vehicle.base or options["launch"])
+            if vehicle in drones
+            else vehicle
+            for vehicle in vehicles
         ]
     sites = finder.sites
-    unused = finder.matches("depot") if depot is None and based else []
-    for position in {first or 0, *bases.values(), *unused}:
-        sites[position] = sites[position]._replace(depot=True)
-    at_depot = [v for v in vehicles if v.kind == "truck" or not (v.carrier or options["carried"])]
-    if depot is None and based and (blank := [repr(v.name) for v in at_depot if v.base is None]):
+    named_depot = finder.matches("depot") if depot is None and with_base else []
+    for index in {depot_index or 0, *bases.values(), *named_depot}:
+        sites[index] = sites[index]._replace(depot=True)
+    at_depot = [
+        vehicle
+        for vehicle in vehicles
+        if vehicle.kind == "truck" or not (vehicle.carrier or options["carried"])
+    ]
+    if (
+        depot is None
+        and with_base
+        and (blank := [repr(vehicle.name) for vehicle in at_depot if vehicle.base is None])
+    ):
         warn(
             table,
-            f"With no base, {some_of(blank)} starts at {based[0][1]!r}, the base of the "
-            f"{based[0][0].kind} {based[0][0].name!r}. Write a base, or give "
+            f"With no base, {some_of(blank)} starts at {with_base[0][1]!r}, the base of the "
+            f"{with_base[0][0].kind} {with_base[0][0].name!r}. Write a base, or give "
             + option("depot")
             + ".",
         )
     placed = [
-        own if own.base is None else own._replace(base=sites[bases[own.base]].name)
-        for own in vehicles
+        vehicle if vehicle.base is None else vehicle._replace(base=sites[bases[vehicle.base]].name)
+        for vehicle in vehicles
     ]
-    launch_points = tuple(sites[position].name for position in sorted(given))
-    return [sites.pop(first or 0), *sites], placed, launch_points
+    launch_points = tuple(sites[index].name for index in sorted(launch_indices))
+    return [sites.pop(depot_index or 0), *sites], placed, launch_points
 
 
-class _Finder:
+class _SiteFinder:
+    """Finds the site that a name or a position means, and gives its index in `sites`.
+
+    `sites` holds the listed sites with distinct ids, and then those that were added by position.
+    """
+
     def __init__(self, listed: SiteList, path: Path):
         self._listed, self._path = listed, path
         self._names = names = [site.name for site in listed.sites]
         self._ids = distinct_ids(names)
-        self.sites = [s._replace(name=id_) for s, id_ in zip(listed.sites, self._ids, strict=True)]
+        self.sites = [
+            site._replace(name=id_) for site, id_ in zip(listed.sites, self._ids, strict=True)
+        ]
         pairs = zip(names, self.sites, strict=True)
         if repeated := [
             f"{site.name!r} is {site.where}" for name, site in pairs if name not in ("", site.name)
@@ -80,10 +103,16 @@ class _Finder:
             warn(path, f"Names that repeat were numbered: {some_of(repeated)}.")
 
     def depot(self, text: str | None) -> int:
+        """Return the index of the depot that `text` gives.
+
+        With no text, it is the place called "depot", or else the first place.
+        """
         if text is not None or self.matches("depot"):
             return self.find("depot" if text is None else text, "depot", "depot", option("depot"))
-        lost = [own for own in self._listed.skipped if cells.folded(own.name) == "depot"]
-        for name, reason in lost or self._listed.skipped_before_first:
+        skipped_depots = [
+            skipped for skipped in self._listed.skipped if cells.folded(skipped.name) == "depot"
+        ]
+        for name, reason in skipped_depots or self._listed.skipped_before_first:
             raise InputError(
                 f"{name!r} would be the depot, but {reason}. Add them, or give "
                 + option("depot")
@@ -99,20 +128,30 @@ class _Finder:
         return 0
 
     def matches(self, text: str) -> list[int]:
+        """Return the indices of the listed sites that `text` may name. An exact id has no rivals.
+
+        The exact name of a place that was skipped matches nothing, unless a listed site has it too.
+        """
         wanted = cells.tidy(text)
         if wanted not in self._names and any(wanted == name for name, _ in self._listed.skipped):
             return []
-        return [i for i, id_ in enumerate(self._ids) if id_ == text] or [
-            i
-            for i, pair in enumerate(zip(self._names, self._ids, strict=True))
-            if any(cells.could_mean(wanted, name) for name in pair)
+        return [index for index, id_ in enumerate(self._ids) if id_ == text] or [
+            index
+            for index, name_and_id in enumerate(zip(self._names, self._ids, strict=True))
+            if any(cells.could_mean(wanted, name) for name in name_and_id)
         ]
 
     def find(self, text: str, new_name: str, what: str, where: str) -> int:
-        """The place with this name, or one that is added at this position."""
+        """Return the index of the site that `text` names, or of one added at that position.
+
+        An added site is called `new_name`, made distinct if need be. For messages, `what` says what
+        is sought, and `where` says where the user gave it.
+        """
         matches = self.matches(text)
         if len(matches) > 1:
-            choices = some_of(f"{self._ids[i]!r} ({self.sites[i].where})" for i in matches)
+            choices = some_of(
+                f"{self._ids[index]!r} ({self.sites[index].where})" for index in matches
+            )
             raise InputError(
                 f"The {what} could be {choices}. Give " + where + " one of these names."
             )
@@ -129,6 +168,7 @@ class _Finder:
         return len(self.sites) - 1
 
     def _position(self, text: str, what: str, where: str) -> tuple[float, float]:
+        """Return `text` as x and y, or raise an `InputError` that says why it is no place."""
         geographic = self._listed.geographic
         try:
             first, second = cells.lat_lon(text.strip())
@@ -139,7 +179,7 @@ class _Finder:
                         f"The {what}, {text!r}, cannot be placed: {reason}. Add them."
                     ) from None
             position = Message("LAT,LON", on_page="latitude, longitude") if geographic else "X,Y"
-            if field_of(where) is None:  # it stands in a table, and is no option
+            if field_of(where) is None:  # the text comes from a table, and not from an option
                 position += Message(", in double quotes where commas part the cells", on_page="")
             raise InputError(
                 f"The {what}, {text!r}, is not among the places.{suggestion(text, self._ids)} Give "
@@ -152,25 +192,31 @@ class _Finder:
 
 
 def airfields_of(sites: list[Site], vehicles: list[ListedVehicle]) -> set[int]:
-    """The depots that drones use and trucks do not."""
+    """Return the indices in `sites` of the bases that drones use and trucks do not."""
 
     def bases(kind: str) -> set[str]:
         return {
-            own.base or sites[0].name for own in vehicles if own.kind == kind and not own.carrier
+            vehicle.base or sites[0].name
+            for vehicle in vehicles
+            if vehicle.kind == kind and not vehicle.carrier
         }
 
     airfields = bases("drone") - (bases("truck") or {sites[0].name})
-    return {position for position, site in enumerate(sites) if site.name in airfields}
+    return {index for index, site in enumerate(sites) if site.name in airfields}
 
 
 def warn_of_lost_villages(path: Path, sites: list[Site], problem: Problem, names: set[str]) -> None:
-    """Of the depots with these names: those that have a demand, or that no truck sets out from."""
-    used = {own.base for own in vehicle_types(problem) if own.delivers} or {0}
+    """Warn of places that may have been meant as villages, but are depots and so get no aid.
+
+    Only the depots in `names` count, and of those only the ones that have a demand or that no truck
+    sets out from.
+    """
+    truck_bases = {vehicle.base for vehicle in vehicle_types(problem) if vehicle.delivers} or {0}
     lost = [
         repr(site.name)
-        for position, site in enumerate(sites)
+        for index, site in enumerate(sites)
         if site.depot and site.name in names and cells.folded(site.name) != "depot"
-        if position not in used or (site.demand and site.demand.value)
+        if index not in truck_bases or (site.demand and site.demand.value)
     ]
     if lost:
         warn(

@@ -18,18 +18,24 @@ from outrider.formats.rasters import tile_name
 from outrider.model.problem import Problem, positions_of
 from outrider.options.table import option
 
-_STRONGEST_WIND = 0.8  # of the drone's speed
+_STRONGEST_WIND = 0.8  # as a share of the drone's airspeed
 _LEAST_CLEARANCE_M = 40
 _CHECK_AREAS = "Check those areas"
 
 
 class Barrier(NamedTuple):
+    """Why drones cannot fly at a place, and what the user can do about it.
+
+    `reason` follows the name of the place, as in "lies in a no-fly area". `mend` is a sentence
+    without its full stop.
+    """
+
     reason: str
     mend: str
 
 
 def check_drones(problem: Problem, airspace: Airspace) -> None:
-    """Refuse those that cannot leave their base."""
+    """Raise an `InputError` if the wind is too strong for a drone, or it cannot leave its base."""
     rules, points = airspace.rules, airspace.points(problem)
     for aircraft in aircraft_of(problem, airspace) if problem.fleet.drones else ():
         base, airspeed, carried = aircraft
@@ -52,18 +58,22 @@ def check_drones(problem: Problem, airspace: Airspace) -> None:
 
 
 def barrier_to(flights: Flights, position: Any) -> Barrier | None:
-    """What keeps every drone from a longitude and latitude, if that shows without a search."""
+    """Return what keeps every drone from `position`, a longitude and a latitude.
+
+    Return None if no such barrier shows without searching for a way there.
+    """
     if (airspace := flights.airspace) is None:
         return None
     point, places = airspace.plane.metres(np.array(position)), airspace.points(flights.problem)
-    found = [
+    barriers = [
         _barrier(airspace, point, places[aircraft.base], aircraft.carried)
         for aircraft in flights.aircraft
     ]
-    return found[0] if found and all(found) else None
+    return barriers[0] if barriers and all(barriers) else None
 
 
 def _barrier(airspace: Airspace, point: Floats, home: Floats, carried: bool) -> Barrier | None:
+    """Return what keeps a drone based at `home` from `point`, or None. Both are in metres."""
     terrain, rules = airspace.terrain, airspace.rules
     if airspace.no_fly and airspace.no_fly.near(point[None]).item():
         return Barrier(f"lies in a no-fly area, or within {CORRIDOR_M:g} m of one", _CHECK_AREAS)
@@ -81,8 +91,8 @@ def _barrier(airspace: Airspace, point: Floats, home: Floats, carried: bool) -> 
     highest = ground if carried else Homing(terrain, home).highest(point[None]).item()
     if highest == math.inf:
         return Barrier("has no elevation data on its straight way home", "Add data for that ground")
-    under_legs, under_returns = airspace.highest_ground(home)
-    if ground > under_legs or highest > under_returns:
+    limit_under_legs, limit_under_returns = airspace.highest_ground(home)
+    if ground > limit_under_legs or highest > limit_under_returns:
         return Barrier(
             f"would take a climb to more than {rules.ceiling:,g} m above the "
             + (
@@ -100,7 +110,7 @@ def notes_on_flight(before: Problem, flights: Flights) -> list[str]:
     problem, airspace = flights.problem, flights.airspace
     assert airspace is not None
     rules, notes = airspace.rules, []
-    if any(own.airspeed > rules.limits.speed + 1e-9 for own in flights.aircraft):
+    if any(aircraft.airspeed > rules.limits.speed + 1e-9 for aircraft in flights.aircraft):
         notes.append(
             f"{rules.limits.name} flies a plan at no more than {3.6 * rules.limits.speed:g} km/h, "
             "so the drones are timed at that."

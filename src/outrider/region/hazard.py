@@ -1,4 +1,4 @@
-"""Each village's chance of damage, from an epicentre, a ShakeMap, or areas such as a flood's."""
+"""Estimates each village's chance of damage from an epicentre, a ShakeMap, or flooded areas."""
 
 import math
 from collections.abc import Sequence
@@ -35,12 +35,14 @@ from outrider.region.options import (
 )
 from outrider.region.region import Hazard
 
-# Intensity VII is where ordinary buildings begin to suffer. The curve only orders the villages and
-# gives a first level: the belief soon takes the level from the reports.
+# Intensity VII is where ordinary buildings begin to suffer. The curve only ranks the villages and
+# gives a first guess at how common damage is. The belief soon learns that from the reports.
 _DAMAGING_INTENSITY, _STEEPNESS = 7.0, 1.2
 _DEPTH_KM = 10.0
 _FELT_WIDELY, _FELT = 5.0, 2.5  # intensities
-_KM_PER_INTENSITY = 30.0  # beyond the edge of a map
+_KM_PER_INTENSITY = 30.0  # beyond a map's edge, the intensity falls by one in this distance
+# The chances of damage in an area, at its edge and far from it. At `_BESIDE_KM` from the edge, the
+# chance is halfway between the last two.
 _IN_AREA, _BESIDE_AREA, _FAR_FROM_AREA, _BESIDE_KM = 0.8, 0.5, 0.02, 2.0
 _FARTHEST_AREA_KM = 50.0
 _KM_PER_DEGREE = np.pi * EARTH_RADIUS_KM / 180
@@ -49,68 +51,83 @@ _HAZARD = Role("hazard", (("area",), ("line",)), r"event|flood|hazard|intensit|(
 
 
 def with_hazard(path: Path, sites: list[Site], options: Options) -> tuple[list[Site], Hazard]:
-    """A village's own probability comes first."""
+    """Return the sites with each village's chance of damage, and the hazard as a map draws it.
+
+    A village keeps any probability that its file gives it. `path` is that file, for the warning.
+    """
     villages = [site for site in sites if not site.depot]
     points = np.array([(site.x, site.y) for site in villages], dtype=np.float64)
     if options["hazard"] is None:
-        chances = _chances(_around_epicentre(villages, points, options))
+        chances = _chances(_intensities_from_epicentre(villages, points, options))
         drawn = Hazard(np.array([epicentre_position(options)[::-1]]), segments_of([]))
     else:
         with files.about(options["hazard"]):
-            mapped = _Mapped(Path(options["hazard"]), villages, points)
-            chances = mapped.chances(options)
-        drawn = Hazard(np.empty((0, 2)), segments_of(mapped.outlines))
-    if own := [site.label for site in villages if site.damage_probability is not None]:
+            hazard_map = _HazardMap(Path(options["hazard"]), villages, points)
+            chances = hazard_map.chances(options)
+        drawn = Hazard(np.empty((0, 2)), segments_of(hazard_map.outlines))
+    if stated := [site.label for site in villages if site.damage_probability is not None]:
         files.warn(
             path,
-            f"The damage probability of {some_of(own)} is the file's, and not the hazard's. "
+            f"The damage probability of {some_of(stated)} is the file's, and not the hazard's. "
             "To use the hazard's, give " + no_column_option("probability"),
         )
-    found = iter(chances.tolist())
+    estimates = iter(chances.tolist())
 
     def estimated(site: Site, chance: float) -> Site:
         return site._replace(damage_probability=chance) if site.damage_probability is None else site
 
-    return [site if site.depot else estimated(site, next(found)) for site in sites], drawn
+    return [site if site.depot else estimated(site, next(estimates)) for site in sites], drawn
 
 
 def _chances(intensity: Floats) -> Floats:
+    """Return the chance of damage at each Modified Mercalli intensity."""
     return np.asarray(expit(_STEEPNESS * (np.maximum(intensity, 1) - _DAMAGING_INTENSITY)))
 
 
 def predicted_intensity(magnitude: float, epicentral_km: Floats) -> Floats:
-    """Allen, Wald and Worden (2012), Journal of Seismology 16, 409–433: the hypocentral model."""
+    """Return the Modified Mercalli intensity at each distance from the epicentre, in km.
+
+    This is the hypocentral model of Allen, Wald and Worden (2012), Journal of Seismology 16,
+    409–433, at a depth of `_DEPTH_KM`.
+    """
     km = np.hypot(epicentral_km, _DEPTH_KM)
     near_source = -0.209 + 2.042 * np.exp(magnitude - 5)
     far = 0.078 * np.log(np.maximum(km, 50) / 50)
     return np.asarray(2.085 + 1.428 * magnitude - 1.402 * np.log(np.hypot(km, near_source)) + far)
 
 
-def _around_epicentre(villages: Sequence[Site], points: Floats, options: Options) -> Floats:
+def _intensities_from_epicentre(
+    villages: Sequence[Site], points: Floats, options: Options
+) -> Floats:
+    """Return the intensity at each village. Warn if all are weak, and refuse if none is felt."""
     (lat, lon), magnitude = epicentre_position(options), options["magnitude"] or 0.0
     km = great_circle_km(lat, lon, points[:, 1], points[:, 0])
     intensity = predicted_intensity(magnitude, km)
-    said = (
+    message = (
         f"The epicentre {lat:g}, {lon:g} is {km.min():,.0f} km from the nearest village, "
         f"{villages[int(km.argmin())].name!r}, where magnitude {magnitude:g} gives an intensity of only "
         f"{max(1, intensity.max()):.1f}. Check both, and that the latitude comes first."
     )
     if intensity.max() < _FELT:
-        raise InputError(said)
+        raise InputError(message)
     if intensity.max() < _FELT_WIDELY:
-        caution(said)
+        caution(message)
     return intensity
 
 
-class _Mapped:
-    """A file's hazard at the villages. Positions are in km, on a plane through the first village."""
+class _HazardMap:
+    """Reads a file's hazard at the villages.
+
+    Positions are in km, on a plane whose origin is the first village. `chances` fills `outlines`
+    with the file's rings and lines, in degrees.
+    """
 
     def __init__(self, path: Path, villages: Sequence[Site], points: Floats):
         self._path, self._villages, self._origin = path, villages, points[0]
-        self._at, self.outlines = self._flat(points), list[Floats]()
+        self._village_points, self.outlines = self._on_plane(points), list[Floats]()
 
-    def _flat(self, points: Floats) -> Floats:
-        """A line that crosses the 180th meridian stays whole."""
+    def _on_plane(self, points: Floats) -> Floats:
+        """Return longitudes and latitudes in km. A line across the 180th meridian stays whole."""
         east = np.unwrap(points[:, 0] - self._origin[0], period=360)
         east -= 360 * np.round(east.mean() / 360)
         narrowing = math.cos(math.radians(self._origin[1]))
@@ -118,24 +135,29 @@ class _Mapped:
         return np.asarray(degrees * _KM_PER_DEGREE)
 
     def chances(self, options: Options) -> Floats:
+        """Return each village's chance of damage, from the file's grid, areas or contours."""
         if grid := grid_in(self._path):
             return _chances(self._on_grid(grid))
         layer = sources.read_map(self._path, _HAZARD, options)
         shapes, left_out = [], []
-        for own in layer.features:
-            parts = [part for part in own.parts if part.kind != "point"]
-            if parts and max(map(condition, tags_of(own.properties))).verdict != Verdict.INTACT:
-                shapes.append(own._replace(parts=parts, properties=unpacked(own.properties)))
+        for feature in layer.features:
+            parts = [part for part in feature.parts if part.kind != "point"]
+            if parts and max(map(condition, tags_of(feature.properties))).verdict != Verdict.INTACT:
+                shapes.append(
+                    feature._replace(parts=parts, properties=unpacked(feature.properties))
+                )
             else:
-                left_out.append(own.label)
+                left_out.append(feature.label)
         if shapes and left_out:
             files.warn(
                 self._path,
                 f"Left out, as points, without a shape, or marked as undamaged: {some_of(left_out, 3)}.",
             )
-        self.outlines = [ring for own in shapes for part in own.parts for ring in part.rings]
+        self.outlines = [ring for shape in shapes for part in shape.parts for ring in part.rings]
         levels = intensities(shapes, f"{self._path.name} {layer.name}")
-        areas = [n for n, own in enumerate(shapes) if any(p.kind == "area" for p in own.parts)]
+        areas = [
+            n for n, shape in enumerate(shapes) if any(part.kind == "area" for part in shape.parts)
+        ]
         if levels is None and not areas:
             raise InputError(
                 "It holds no areas, and no contour lines with a value. Give the areas that were hit "
@@ -150,27 +172,35 @@ class _Mapped:
         return _chances(self._between_contours(shapes, levels))
 
     def _on_grid(self, grid: Grid) -> Floats:
-        flat = self._flat(np.column_stack([grid.lon, grid.lat]))
+        """Return the intensity at each village, interpolated on a ShakeMap's grid."""
+        grid_points = self._on_plane(np.column_stack([grid.lon, grid.lat]))
         (xs, columns), (ys, rows) = (
-            np.unique(axis.round(4), return_inverse=True) for axis in flat.T
+            np.unique(axis.round(4), return_inverse=True) for axis in grid_points.T
         )
-        table = np.full((len(xs), len(ys)) if len(xs) * len(ys) == len(flat) else (1, 1), np.nan)
+        table = np.full(
+            (len(xs), len(ys)) if len(xs) * len(ys) == len(grid_points) else (1, 1), np.nan
+        )
         if table.size > 1:
             table[columns, rows] = grid.intensity
         if np.isnan(table).any() or min(table.shape) < 2:
             raise InputError("Its points do not form a whole grid. Download it again.")
-        nearest = np.clip(self._at, (xs[0], ys[0]), (xs[-1], ys[-1]))
-        beyond = np.hypot(*(self._at - nearest).T)
+        nearest = np.clip(self._village_points, (xs[0], ys[0]), (xs[-1], ys[-1]))
+        beyond = np.hypot(*(self._village_points - nearest).T)
         return self._fading(RegularGridInterpolator((xs, ys), table)(nearest), beyond)
 
     def _between_contours(self, shapes: Sequence[Feature], levels: Sequence[float]) -> Floats:
-        """Lines end at the edge of a map, so they are joined by triangles and not taken as rings."""
+        """Return the intensity at each village, interpolated between contour lines.
+
+        Lines end at the edge of a map, so they are joined by triangles and not taken as rings.
+        """
         pairs = zip(shapes, levels, strict=True)
-        lines = [(self._flat(part.rings[0]), level) for own, level in pairs for part in own.parts]
+        lines = [
+            (self._on_plane(part.rings[0]), level) for shape, level in pairs for part in shape.parts
+        ]
         corners = np.vstack([line for line, _ in lines])
         values = np.concatenate([np.full(len(line), level) for line, level in lines])
         try:
-            inside = LinearNDInterpolator(corners, values)(self._at)
+            inside = LinearNDInterpolator(corners, values)(self._village_points)
         except (QhullError, ValueError):
             raise InputError("Its contour lines enclose nothing. Give the whole map.") from None
         nearest, km = self._nearest(shapely.points(corners))
@@ -178,14 +208,18 @@ class _Mapped:
         return self._fading(np.where(known, inside, values[nearest]), np.where(known, 0, km))
 
     def _in_bands(self, shapes: Sequence[Feature], levels: Sequence[float]) -> Floats:
+        """Return the intensity at each village, from areas that each have one."""
         return self._fading(*self._highest(shapes, levels))
 
     def _in_areas(self, shapes: Sequence[Feature]) -> Floats:
-        given = [_own_probability(shape) for shape in shapes]
-        chances, km = self._highest(shapes, [_IN_AREA if own is None else own for own in given])
+        """Return each village's chance of damage, from the areas that were hit."""
+        stated = [_stated_probability(shape) for shape in shapes]
+        chances, km = self._highest(
+            shapes, [_IN_AREA if chance is None else chance for chance in stated]
+        )
         if km.min() > _FARTHEST_AREA_KM:
-            raise self._elsewhere(km)
-        if set(given) == {None} and (unused := _differing(shapes)):
+            raise self._covers_no_village(km)
+        if set(stated) == {None} and (unused := _differing_properties(shapes)):
             files.warn(
                 self._path,
                 f"Its areas all count as hit, whatever their {some_of(map(repr, unused))}. To grade "
@@ -196,48 +230,63 @@ class _Mapped:
                 self._path, f"No village lies in an area; the nearest is {km.min():.1f} km off."
             )
         beside = _FAR_FROM_AREA + (_BESIDE_AREA - _FAR_FROM_AREA) / (1 + (km / _BESIDE_KM) ** 2)
-        found = np.where(km > 0, beside * chances / _IN_AREA, chances)
-        if len(found) > 1 and not np.ptp(found):
+        estimates = np.where(km > 0, beside * chances / _IN_AREA, chances)
+        if len(estimates) > 1 and not np.ptp(estimates):
             files.warn(
                 self._path,
                 "Every village lies in its areas, so they are all alike to it. For bands of "
                 "intensity, give each a property named mmi.",
             )
-        return found
+        return estimates
 
     def _highest(self, shapes: Sequence[Feature], values: Sequence[float]) -> tuple[Floats, Floats]:
-        """The highest value of the areas that hold a village, or else the nearest's; and its km."""
+        """Return each village's value, and its distance in km from the nearest area.
+
+        The value is the highest among the areas that hold the village, or else that of the nearest.
+        """
         pairs = zip(shapes, values, strict=True)
-        parts = [(p, value) for own, value in pairs for p in own.parts if p.kind == "area"]
+        parts = [
+            (part, value) for shape, value in pairs for part in shape.parts if part.kind == "area"
+        ]
         parts = [(part, value) for part, value in parts if part.rings and len(part.rings[0]) > 2]
         if not parts:
             raise InputError("Its areas have fewer than three corners. Export it again.")
-        areas, own = [self._polygon(part) for part, _ in parts], np.array([v for _, v in parts])
+        areas, area_values = (
+            [self._polygon(part) for part, _ in parts],
+            np.array([value for _, value in parts]),
+        )
         nearest, km = self._nearest(areas)
-        found = own[nearest]
-        village, area = shapely.STRtree(areas).query(shapely.points(self._at), "intersects")
-        np.maximum.at(found, village, own[area])
-        return found, km
+        village_values = area_values[nearest]
+        village, area = shapely.STRtree(areas).query(
+            shapely.points(self._village_points), "intersects"
+        )
+        np.maximum.at(village_values, village, area_values[area])
+        return village_values, km
 
     def _polygon(self, part: Part) -> Any:
-        outline, *holes = (self._flat(ring) for ring in part.rings if len(ring) > 2)
+        outline, *holes = (self._on_plane(ring) for ring in part.rings if len(ring) > 2)
         closed = [np.vstack([ring, ring[:1]]) for ring in (outline, *holes)]
         return shapely.Polygon(closed[0], closed[1:])
 
     def _nearest(self, geometries: Any) -> tuple[Any, Floats]:
-        tree, points = shapely.STRtree(geometries), shapely.points(self._at)
+        """Return the index of the geometry nearest to each village, and its distance in km."""
+        tree, points = shapely.STRtree(geometries), shapely.points(self._village_points)
         (_, nearest), km = tree.query_nearest(points, return_distance=True, all_matches=False)
         return nearest, km
 
     def _fading(self, intensity: Floats, km_beyond: Floats) -> Floats:
+        """Return the intensities, lowered by how far each village lies beyond the map's edge.
+
+        Refuse a map that covers no village. Warn if it misses some, or if the shaking is weak.
+        """
         if km_beyond.all():
-            raise self._elsewhere(km_beyond)
-        if off := [
+            raise self._covers_no_village(km_beyond)
+        if uncovered := [
             site.label for site, km in zip(self._villages, km_beyond, strict=True) if km > 1
         ]:
             files.warn(
                 self._path,
-                f"It does not reach {some_of(off)}. The shaking is taken to fade beyond its edge.",
+                f"It does not reach {some_of(uncovered)}. The shaking is taken to fade beyond its edge.",
             )
         if intensity.max() < _FELT_WIDELY:
             files.warn(
@@ -247,19 +296,21 @@ class _Mapped:
             )
         return intensity - km_beyond / _KM_PER_INTENSITY
 
-    def _elsewhere(self, km: Floats) -> InputError:
+    def _covers_no_village(self, km: Floats) -> InputError:
         return InputError(
             f"It covers none of the villages: the nearest, {self._villages[int(km.argmin())].name!r}, is "
             f"about {km.min():,.0f} km away. Check that it maps this disaster, longitudes first."
         )
 
 
-def _differing(shapes: Sequence[Feature]) -> list[str]:
+def _differing_properties(shapes: Sequence[Feature]) -> list[str]:
+    """Return the names of the properties whose values are not the same in all shapes."""
     keys = dict.fromkeys(key for shape in shapes for key in shape.properties)
-    return [key for key in keys if len({str(own.properties.get(key)) for own in shapes}) > 1]
+    return [key for key in keys if len({str(shape.properties.get(key)) for shape in shapes}) > 1]
 
 
-def _own_probability(shape: Feature) -> float | None:
+def _stated_probability(shape: Feature) -> float | None:
+    """Return the probability among the shape's properties, or None if it has none."""
     headings = list(map(str, shape.properties))
     row = [cells.tidy(value) for value in shape.properties.values()]
     columns = find_columns(headings, [], {}, ["probability"])

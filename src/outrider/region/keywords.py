@@ -1,4 +1,4 @@
-"""The keyword arguments that every verb shares."""
+"""Turns a verb's source and the keywords that all verbs share into a region and settings."""
 
 from dataclasses import fields, replace
 from pathlib import Path
@@ -20,18 +20,26 @@ from outrider.solver.request import Request
 from outrider.solver.settings import Settings
 
 Source = PathLike | Region | Problem | Scenario
-_OF_THE_FLEET = {"trucks", "drones", "alpha", "battery_reserve", "look_time", "carried"}
+_FLEET_OPTIONS = {"trucks", "drones", "alpha", "battery_reserve", "look_time", "carried"}
 
 
 def resolve(
     source: Source, keywords: Keywords, altitude: float | None = None
 ) -> tuple[Region, Settings]:
+    """Return the region and the solver's settings that the source and the keywords describe.
+
+    A path is read with all of the options. In a region, problem or scenario, only the objective and
+    the `_FLEET_OPTIONS` can be changed. `altitude` is the drones' height above the ground, in
+    metres. An unknown keyword raises a `TypeError`.
+    """
     given: dict[str, Any] = dict(keywords)
     for name in given.keys() - Keywords.__optional_keys__:
         raise TypeError(
             f"There is no option {name!r}.{suggestion(name, Keywords.__optional_keys__)}"
         )
-    settings = Settings(**{f.name: given.pop(f.name) for f in fields(Settings) if f.name in given})
+    settings = Settings(
+        **{field.name: given.pop(field.name) for field in fields(Settings) if field.name in given}
+    )
     if isinstance(source, Request):
         raise TypeError("A Request is answered by outrider.Solver().solve(request).")
     clearance: dict[str, Any] = {} if altitude is None else {"altitude": altitude}
@@ -43,7 +51,7 @@ def resolve(
     changes = {name: value for name, value in given.items() if value is not None}
     if (objective := changes.pop("objective", None)) not in (None, region.problem.objective):
         region = replace(region, problem=replace(region.problem, objective=objective))
-    for name in changes.keys() - _OF_THE_FLEET:
+    for name in changes.keys() - _FLEET_OPTIONS:
         raise InputError(f"{name} applies while a file is read. Give it to outrider.read instead.")
     checked_options(changes | clearance)
     if changes:
@@ -58,11 +66,15 @@ def resolve(
 def resolve_for_crews(
     source: Source, keywords: Keywords, altitude: float
 ) -> tuple[Region, Settings]:
-    """For orders that people will follow: drones keep a reserve unless the user has set another."""
+    """Return what `resolve` does, but for orders that people will follow.
+
+    Drones keep the usual battery reserve unless the user has set another. On a map, warn if a drone
+    has no endurance, or if there is no elevation data.
+    """
     region, settings = resolve(source, keywords, altitude)
     problem, fleet = region.problem, region.problem.fleet
     drones = list(zip(fleet.names, vehicle_types(problem), strict=True))[fleet.trucks :]
-    if problem.geographic and (endless := [name for name, own in drones if not own.on_battery]):
+    if problem.geographic and (endless := [name for name, drone in drones if not drone.on_battery]):
         caution(
             f"No endurance is given for {some_of(endless)}, so sorties may last longer than any "
             "battery, and have no turn-back time. Give "

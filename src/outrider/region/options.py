@@ -1,4 +1,4 @@
-"""The options for reading a region: their defaults filled in, and the rules that tie them together."""
+"""Fills in the defaults of a region's options, and checks the rules that tie them together."""
 
 import math
 import os

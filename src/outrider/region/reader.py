@@ -1,4 +1,4 @@
-"""From a file and options to a `Region`."""
+"""Assembles a `Region` from a file of villages and the options."""
 
 from dataclasses import replace
 from itertools import cycle, starmap
@@ -42,6 +42,11 @@ NOTABLY_OFF_ROAD_M = 250
 
 
 def read_region(path: Path, options: Options, settings: Settings) -> Region:
+    """Return the region in a file of villages, an instance file or a TSPLIB file.
+
+    The options name any other files, such as roads. `settings` serves the timing of those roads. A
+    fault in any file raises an `InputError`.
+    """
     with about(path):
         source = sources.read_villages(path, options)
         if isinstance(source, sources.Tsplib):
@@ -52,7 +57,7 @@ def read_region(path: Path, options: Options, settings: Settings) -> Region:
 
 
 def place_names(path: Path, options: Options) -> tuple[list[str], bool]:
-    """The ids that `--depot` can choose from, and whether the places are on a map."""
+    """Return the ids that `--depot` can choose from, and whether the places are on a map."""
     with about(path):
         source = sources.read_villages(path, options)
         if isinstance(source, sources.Tsplib):
@@ -65,7 +70,7 @@ def place_names(path: Path, options: Options) -> tuple[list[str], bool]:
 def _from_tsplib(path: Path, text: str, options: Options) -> Region:
     _refuse_map_options(options, "matrix")
     vehicles = listed_vehicles(None, options)
-    depot = options["depot"] or next((own.base for own in vehicles if own.base), None)
+    depot = options["depot"] or next((vehicle.base for vehicle in vehicles if vehicle.base), None)
     name, places, network, loads = parse_tsplib(text, depot=depot, unrounded=options["unrounded"])
     sites, entry = [Site(place.id, f"node {place.id}", place.x, place.y) for place in places], None
     if loads:
@@ -95,6 +100,7 @@ def _from_tsplib(path: Path, text: str, options: Options) -> Region:
 
 
 def _instance_sites(instance: Instance) -> SiteList:
+    """Return an instance's nodes as sites, after checking their ids and coordinates."""
     check_size(len(instance.nodes))
     ids: dict[str, int] = {}
     geographic = any(node.lat is not None or node.lon is not None for node in instance.nodes)
@@ -142,6 +148,7 @@ def _instance_sites(instance: Instance) -> SiteList:
 def _assemble(
     path: Path, listed: SiteList, instance: Instance | None, options: Options, settings: Settings
 ) -> Region:
+    """Return the region of the `listed` sites. `instance` is the file that held them, if any."""
     if not listed.sites:
         raise InputError("There are no villages with coordinates. List a depot and at least one.")
     depot = options["depot"] if options["depot"] is not None or instance is None else instance.depot
@@ -175,10 +182,10 @@ def _assemble(
 
         sites, hazard = with_hazard(path, sites, options)
     edges = instance.edges if instance else None
-    if edges is not None and (flight := list(given_among(options, *FLIGHT_OPTIONS))):
+    if edges is not None and (flight_options := list(given_among(options, *FLIGHT_OPTIONS))):
         raise InputError(
             "Drones keep to this file's edges, so "
-            + option(flight[0])
+            + option(flight_options[0])
             + " cannot apply. Leave it out."
         )
     driven = (
@@ -218,7 +225,10 @@ def _assemble(
 
 
 def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
-    """Under other objectives the people decide little, and the results say how waits are weighed."""
+    """Check the villages' numbers of people, if the objective is `waiting`.
+
+    Under other objectives the people decide little, and the results say how waits are weighed.
+    """
     if problem.objective != "waiting" or not has_people(problem):
         return
     villages = sorted(problem.villages)
@@ -228,10 +238,10 @@ def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
             "villages alike with " + no_column_option("people")
         )
     if blank := [village for village in villages if sites[village].people is None]:
-        names, usual = some_of(sites[village].label for village in blank), problem.people[blank[0]]
-        warn(path, f"The people of {names} are not given. Each counts as the median, {usual:g}.")
-    if parts := [sites[village] for village in villages if (sites[village].people or 0) % 1]:
-        least = min(parts, key=lambda site: site.people or 0)
+        names, median = some_of(sites[village].label for village in blank), problem.people[blank[0]]
+        warn(path, f"The people of {names} are not given. Each counts as the median, {median:g}.")
+    if fractional := [sites[village] for village in villages if (sites[village].people or 0) % 1]:
+        least = min(fractional, key=lambda site: site.people or 0)
         warn(
             path,
             f"Some numbers of people are fractions: {least.label} has {least.people:g}. If a point "
@@ -245,6 +255,7 @@ def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
 
 
 def _refuse_map_options(options: Options, *others: str) -> None:
+    """Raise an `InputError` if an option that needs a map is given, or one of the `others`."""
     speeds = "truck_speed", "drone_speed"
     for name in given_among(
         options, "roads", *speeds, "epicentre", "hazard", *FLIGHT_OPTIONS, *others
@@ -266,12 +277,16 @@ def _onto_roads(
     options: Options,
     settings: Settings,
 ) -> "tuple[list[Site], RoadMap]":
-    """The `airfields` need no road."""
+    """Return the sites that are kept, and the road map with a stop for each.
+
+    Villages that trucks cannot serve are appended to `skipped`. The `airfields` are indices in
+    `sites`, and need no road.
+    """
     from outrider.roads.snapping import snap
 
     settings.report("Reading the roads", 0.0)
     roads = sources.read_roads(options)
-    everything, sites = sites, _driven_to(sites, airfields)
+    all_sites, sites = sites, _driven_to(sites, airfields)
     points = np.array([(site.x, site.y) for site in sites])
     snapped = snap(roads.graph, roads.water, points, 1000 * options["max_off_road"])
     kept = []
@@ -291,18 +306,23 @@ def _onto_roads(
                 f"{site.name!r} has no road on its side of a river. Trucks stop on the other bank, "
                 f"{stop.metres:.0f} m away: check that aid can be carried over, or take it off the list.",
             )
-    if far := [f"{name!r} ({gap:.0f} m)" for name, gap in kept if gap > NOTABLY_OFF_ROAD_M]:
+    if far := [
+        f"{name!r} ({metres:.0f} m)" for name, metres in kept if metres > NOTABLY_OFF_ROAD_M
+    ]:
         warn(
             path, f"Trucks stop on the road, and the rest of the way is not timed: {some_of(far)}."
         )
     stops = dict(zip((name for name, _ in kept), snapped.road_map.stops.tolist(), strict=True))
-    left = [site for n, site in enumerate(everything) if n in airfields or site.name in stops]
-    by_site = np.array([stops.get(site.name, stops[sites[0].name]) for site in left])
-    return left, replace(snapped.road_map, stops=by_site)
+    remaining = [site for n, site in enumerate(all_sites) if n in airfields or site.name in stops]
+    by_site = np.array([stops.get(site.name, stops[sites[0].name]) for site in remaining])
+    return remaining, replace(snapped.road_map, stops=by_site)
 
 
 def _driven_to(sites: list[Site], airfields: set[int]) -> list[Site]:
-    """A trucks' depot first. For trucks, which never go there, an airfield lies where that does."""
+    """Return the sites other than the airfields, with a depot of the trucks first.
+
+    Trucks never go to an airfield, so callers give it that first depot's stop and times.
+    """
     driven = [site for number, site in enumerate(sites) if number not in airfields]
     first = next(number for number, site in enumerate(driven) if site.depot)
     return [driven.pop(first), *driven]
@@ -314,6 +334,7 @@ def _given_times(
     edges: list[tuple[str, str, float]] | None,
     options: Options,
 ) -> Network | None:
+    """Return the trucks' network from the user's matrix or edges, or None if there is neither."""
     ids = [site.name for site in sites]
     if options["matrix"] is not None:
         with about(options["matrix"]):
@@ -326,7 +347,9 @@ def _given_times(
     if edges is None:
         return None
     position = {id_: number for number, id_ in enumerate(ids)}
-    return Network.from_edges(ids, [(position[a], position[b], length) for a, b, length in edges])
+    return Network.from_edges(
+        ids, [(position[start], position[end], length) for start, end, length in edges]
+    )
 
 
 def _straight_lines(sites: list[Site], geographic: bool, options: Options) -> Network:
@@ -336,13 +359,13 @@ def _straight_lines(sites: list[Site], geographic: bool, options: Options) -> Ne
         )
     if geographic:
         return Network.from_lat_lon(
-            np.array([(s.y, s.x) for s in sites]), speed_kph=nominal_speed(options)
+            np.array([(site.y, site.x) for site in sites]), speed_kph=nominal_speed(options)
         )
     return Network.from_points(np.array([(site.x, site.y) for site in sites]))
 
 
 def _places(sites: list[Site], unit: str, options: Options) -> tuple[Place, ...]:
-    """A village's own values come before the options, which are for the rest."""
+    """Return the sites as places, with demands in `unit`. Options fill in what a village lacks."""
     return tuple(
         Place(site.name, site.x, site.y, depot=number > 0)
         if site.depot or not number
@@ -361,6 +384,7 @@ def _places(sites: list[Site], unit: str, options: Options) -> tuple[Place, ...]
 
 
 def _damage(path: Path, sites: list[Site]) -> frozenset[int] | None:
+    """Return the indices of the damaged villages, or None if the file says nothing of damage."""
     if all(site.damaged is None for site in sites):
         return None
     for site in sites:

@@ -1,4 +1,4 @@
-"""A problem together with what else its files held."""
+"""Defines a region: a problem, together with what else its files held."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
@@ -14,17 +14,20 @@ if TYPE_CHECKING:
 
 
 class Hazard(NamedTuple):
-    """What the map shows of it. The villages' chances of damage are in the problem."""
+    """What the map shows of a hazard. The villages' chances of damage are in the problem."""
 
     epicentres: Floats  # rows of longitude and latitude
-    outlines: Floats  # by segment of its areas or contours: the two ends
+    outlines: Floats  # the two ends of each segment of its areas or contours, in degrees
 
 
 @dataclass(frozen=True)
 class Region:
-    """`damaged` is None where the file says nothing about damage. `aid_unit` is that of the demands.
+    """A problem, together with what else its files held.
 
-    `codes` pairs a village's id with its P-code or the like, where the file has those.
+    `damaged` holds the damaged villages' indices in `problem.places`, or is None where the file
+    says nothing about damage. `skipped` names the villages that were left out, with the reasons.
+    `aid_unit` is the unit of the demands and capacities. `codes` pairs a village's id with its
+    P-code or the like, where the file has those.
     """
 
     problem: Problem
@@ -37,7 +40,12 @@ class Region:
     hazard: Hazard | None = field(default=None, compare=False)
 
     def scenario(self, damage_probability: float | None = None, *, seed: int = 0) -> Scenario:
-        """The damage in the file, unless a probability is given to sample it with."""
+        """Return the problem with the file's damage, or with damage sampled from `seed`.
+
+        If a `damage_probability` is given, the damage is sampled with that. Otherwise, where the
+        file lists no damage, it is sampled with each village's own probability. Raise an
+        `InputError` if there are none of those either.
+        """
         if damage_probability is not None:
             return self.problem.sample_damage(damage_probability, seed=seed)
         if self.damaged is not None:

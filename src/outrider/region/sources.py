@@ -26,10 +26,13 @@ if TYPE_CHECKING:
 
 
 class Tsplib(NamedTuple):
+    """The text of a TSPLIB file, which is parsed once the depot is known."""
+
     text: str
 
 
 def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
+    """Return what the villages' file holds: a list of sites, an instance, or TSPLIB text."""
     format_, document = format_of(path), None
     if format_ == "json":
         document = files.parse_json(
@@ -40,8 +43,8 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
             if ignored:
                 files.warn(path, f"These fields are unknown, and were ignored: {some_of(ignored)}.")
             return instance
-    named = path.name.lower().endswith((".tsp", ".atsp", ".vrp"))
-    if format_ == "table" and (named or looks_like_tsplib(files.start_of(path))):
+    has_tsplib_ending = path.name.lower().endswith((".tsp", ".atsp", ".vrp"))
+    if format_ == "table" and (has_tsplib_ending or looks_like_tsplib(files.start_of(path))):
         return Tsplib(files.read_text(path, files.MAX_DOCUMENT_BYTES, options["encoding"]))
     choices = village_choices(path, options)
     needed = {
@@ -53,6 +56,7 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
 
 
 def village_choices(path: Path, options: Options) -> Choices:
+    """Return what the options say about how to read the villages' file at `path`."""
     return Choices(
         options["layers"].get("villages", options["sheet"] if format_of(path) == "table" else None),
         coordinate_system(options),
@@ -64,6 +68,7 @@ def village_choices(path: Path, options: Options) -> Choices:
 
 
 def read_map(path: Path, role: Role, options: Options) -> Layer:
+    """Return the layer of a map file that serves this role, or that the options choose for it."""
     return read_layer(
         path, role, Choices(options["layers"].get(role.name), coordinate_system(options))
     )
@@ -71,7 +76,7 @@ def read_map(path: Path, role: Role, options: Options) -> Layer:
 
 @contextmanager
 def _no_garbage_collection() -> Iterator[None]:
-    """Python would search the growing heap of features for cycles again and again."""
+    """Pause the collector, which would search the growing heap of features again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -82,7 +87,7 @@ def _no_garbage_collection() -> Iterator[None]:
 
 
 def read_roads(options: Options) -> "Roads":
-    """With what the closures close marked as gone."""
+    """Return the roads that the options name, with the closed segments flagged `GONE`."""
     from outrider.inputs.roads.closures import CLOSED, closures_of, with_closures
     from outrider.inputs.roads.reader import ROADS, roads_of
     from outrider.roads.limits import Truck
@@ -92,11 +97,13 @@ def read_roads(options: Options) -> "Roads":
     truck = {name.removeprefix("truck_"): size for name, size in sizes.items()}
     profile = TruckProfile(options["road_speeds"], options["truck_speed"], Truck(**truck))
     path, closed = Path(options["roads"] or ""), Path(options["closed"] or "")
-    with files.about(closed):  # first, since a fault in it shows at once
+    with files.about(closed):  # read before the slow roads, so that a fault shows at once
         closures = (
             closures_of(closed, read_map(closed, CLOSED, options)) if options["closed"] else []
         )
     with files.about(path), _no_garbage_collection():
-        given = {"weight", "height"} <= truck.keys()
-        roads = roads_of(path, read_map(path, ROADS, options), profile, truck_is_given=given)
+        truck_is_given = {"weight", "height"} <= truck.keys()
+        roads = roads_of(
+            path, read_map(path, ROADS, options), profile, truck_is_given=truck_is_given
+        )
     return with_closures(closed, roads, closures) if closures else roads

@@ -1,4 +1,4 @@
-"""From a file's vehicles and the options to a fleet, and from its amounts to one unit."""
+"""Builds the fleet from a file's vehicles and the options, with its capacities in one unit."""
 
 import math
 from pathlib import Path
@@ -20,55 +20,81 @@ from outrider.region.options import (
 
 
 def listed_vehicles(entry: FleetEntry | None, options: Options) -> list[ListedVehicle]:
-    """A fleet table replaces an instance's own vehicles. Only listed ones can have a launch point."""
+    """Return the vehicles of the fleet table, or else those in an instance's `entry`.
+
+    A fleet that is only counted gives an empty list. With the option `launch` it is listed all the
+    same, since only a listed drone can have a launch point.
+    """
     if options["fleet"] is not None:
-        return _with_bases_of_trucks(read_fleet(options["fleet"], options["encoding"]), options)
+        return _without_bases_of_carried_drones(
+            read_fleet(options["fleet"], options["encoding"]), options
+        )
     if options["launch"] is not None and not (entry and entry.vehicles):
         fleet = Fleet(*_counts(entry, options))
         return [
-            ListedVehicle(*own, "the fleet") for own in zip(fleet.names, fleet.kinds, strict=True)
+            ListedVehicle(*name_and_kind, "the fleet")
+            for name_and_kind in zip(fleet.names, fleet.kinds, strict=True)
         ]
     return [
         ListedVehicle(
-            own.name,
-            own.kind,
+            vehicle.name,
+            vehicle.kind,
             f"fleet.vehicles[{number}]",
-            own.base,
-            own.speed,
-            None if own.capacity is None else Amount(own.capacity),
-            own.endurance,
-            own.carrier,
+            vehicle.base,
+            vehicle.speed,
+            None if vehicle.capacity is None else Amount(vehicle.capacity),
+            vehicle.endurance,
+            vehicle.carrier,
         )
-        for number, own in enumerate(entry.vehicles or () if entry else ())
+        for number, vehicle in enumerate(entry.vehicles or () if entry else ())
     ]
 
 
-def _with_bases_of_trucks(listed: list[ListedVehicle], options: Options) -> list[ListedVehicle]:
-    """A carried drone's own base must make no village a depot."""
-    bases = {own.name: own.base for own in listed if own.kind == "truck"}
-    for number, own in enumerate(listed):
-        if own.kind == "drone" and own.base is not None and (own.carrier or options["carried"]):
-            known = (
-                own.base == bases.get(own.carrier) if own.carrier else own.base in bases.values()
+def _without_bases_of_carried_drones(
+    listed: list[ListedVehicle], options: Options
+) -> list[ListedVehicle]:
+    """Clear the bases of carried drones in `listed`, so that they make no village a depot.
+
+    A drone that names no carrier keeps its base if a truck has the same one.
+    """
+    truck_bases = {truck.name: truck.base for truck in listed if truck.kind == "truck"}
+    for number, vehicle in enumerate(listed):
+        if (
+            vehicle.kind == "drone"
+            and vehicle.base is not None
+            and (vehicle.carrier or options["carried"])
+        ):
+            is_trucks_base = (
+                vehicle.base == truck_bases.get(vehicle.carrier)
+                if vehicle.carrier
+                else vehicle.base in truck_bases.values()
             )
-            if not known:
+            if not is_trucks_base:
                 warn(
                     options["fleet"] or "",
-                    f"The base in {own.label} is ignored: it rides on a truck.",
+                    f"The base in {vehicle.label} is ignored: it rides on a truck.",
                 )
-            listed[number] = own._replace(base=own.base if known and not own.carrier else None)
+            listed[number] = vehicle._replace(
+                base=vehicle.base if is_trucks_base and not vehicle.carrier else None
+            )
     return listed
 
 
 def truck_speed(path: Path, listed: list[ListedVehicle], options: Options) -> float | None:
-    """The km/h that roads or a matrix are timed for, where the vehicles decide it: the fastest's."""
-    speeds = {own.speed for own in listed if own.kind == "truck"}
+    """Return the km/h that the roads or the matrix are timed for: that of the fastest truck.
+
+    Return None where the vehicles do not decide it: if no truck has a speed, if the option
+    `truck_speed` is given, or if there are neither roads nor a matrix.
+    """
+    speeds = {vehicle.speed for vehicle in listed if vehicle.kind == "truck"}
     given = [speed for speed in speeds if speed is not None and speed > 0]
     if not given or options["truck_speed"] or not (options["roads"] or options["matrix"]):
         return None
     source = options["fleet"] or path
     if options["roads"]:
-        others = f" Trucks with none drive {nominal_speed(options):g} km/h." * (None in speeds)
+        others = (
+            f" Trucks with none drive {nominal_speed(options):g} km/h." if None in speeds else ""
+        )
         warn(source, f"A truck's speed holds on every road, whatever its class.{others}")
     elif len(speeds) > 1:
         warn(
@@ -90,12 +116,16 @@ def fleet_of(
     unit: str = "",
     timed_for: float | None = None,
 ) -> Fleet:
-    """`timed_for` is the km/h of the trucks' network, where that is not the nominal speed."""
+    """Return the fleet of the `listed` vehicles, or a counted fleet if none are listed.
+
+    The options take precedence over an instance's `entry`. Capacities are converted to `unit`.
+    `timed_for` is the km/h of the trucks' network, where that is not the nominal speed.
+    """
     counts, entry = _counts(entry, options), entry or FleetEntry()
     endurance = options["drone_endurance"] or (
         math.inf if entry.endurance is None else entry.endurance
     )
-    on_battery = any((own.endurance or math.inf) < math.inf for own in listed)
+    on_battery = any((vehicle.endurance or math.inf) < math.inf for vehicle in listed)
     usual_swap = usual("swap_time") if geographic and (endurance < math.inf or on_battery) else 0.0
     shared: dict[str, Any] = {
         "alpha": drones_alpha(options, entry.alpha),
@@ -112,9 +142,9 @@ def fleet_of(
         fleet = Fleet(*counts, vehicles=(), **shared)
         return with_drones_carried(fleet) if options["carried"] else fleet
     for kind, limit in (("truck", "capacity"), ("drone", "endurance")):
-        alike = [own for own in listed if own.kind == kind]
-        blank = [own.label for own in alike if getattr(own, limit) is None]
-        if options["fleet"] and shared[limit] == math.inf and 0 < len(blank) < len(alike):
+        of_kind = [vehicle for vehicle in listed if vehicle.kind == kind]
+        blank = [vehicle.label for vehicle in of_kind if getattr(vehicle, limit) is None]
+        if options["fleet"] and shared[limit] == math.inf and 0 < len(blank) < len(of_kind):
             warn(
                 options["fleet"],
                 f"There is no {limit} in {some_of(blank)}, so it is planned with no limit. Write "
@@ -123,35 +153,41 @@ def fleet_of(
     nominal = nominal_speed(options) if geographic else 1.0
     with about(options["fleet"] or path):
         vehicles = []
-        for own in listed:
-            paced = timed_for if timed_for and own.kind == "truck" else nominal
+        for vehicle in listed:
+            network_speed = timed_for if timed_for and vehicle.kind == "truck" else nominal
             speed = (
                 nominal
-                if own.speed is None and options["roads"] and paced != nominal
-                else own.speed
+                if vehicle.speed is None and options["roads"] and network_speed != nominal
+                else vehicle.speed
             )
-            vehicles.append(_vehicle(own, None if speed is None else speed / paced, unit))
+            vehicles.append(
+                _fleet_vehicle(vehicle, None if speed is None else speed / network_speed, unit)
+            )
         fleet = with_counts(Fleet.of(vehicles, **shared), options["trucks"], options["drones"])
         return with_drones_carried(fleet) if options["carried"] else fleet
 
 
 def _counts(entry: FleetEntry | None, options: Options) -> tuple[int, int]:
-    """Of trucks and drones, where none are listed."""
+    """Return the numbers of trucks and drones, for a fleet that lists no vehicles."""
     entry = entry or FleetEntry(drones=Fleet.drones if options["trucks"] is None else 0)
     trucks = entry.trucks if options["trucks"] is None else options["trucks"]
     return trucks, entry.drones if options["drones"] is None else options["drones"]
 
 
 def with_counts(fleet: Fleet, trucks: int | None, drones: int | None) -> Fleet:
-    """Of listed vehicles, the first so many."""
+    """Return the fleet with so many trucks and drones. None leaves a number as it is.
+
+    Of listed vehicles, the first are kept. Raise an `InputError` if too few are listed, or if a
+    drone would lose its carrier.
+    """
     counts = fleet.trucks if trucks is None else trucks, fleet.drones if drones is None else drones
-    for name, wanted, has in zip(
+    for name, wanted, available in zip(
         ("trucks", "drones"), counts, (fleet.trucks, fleet.drones), strict=True
     ):
-        if fleet.vehicles and wanted > has:
+        if fleet.vehicles and wanted > available:
             raise InputError(
                 option(name)
-                + f" is {wanted}, but the fleet lists {has}. Add rows, or leave "
+                + f" is {wanted}, but the fleet lists {available}. Add rows, or leave "
                 + option(name)
                 + " out."
             )
@@ -167,17 +203,24 @@ def with_counts(fleet: Fleet, trucks: int | None, drones: int | None) -> Fleet:
     return resized(fleet, *counts)
 
 
-def _vehicle(own: ListedVehicle, speed: float | None, unit: str) -> FleetVehicle:
+def _fleet_vehicle(vehicle: ListedVehicle, speed: float | None, unit: str) -> FleetVehicle:
+    """Return the vehicle with its capacity in `unit`. `speed` is a multiple of its network's."""
     try:
-        capacity = None if own.capacity is None else own.capacity.in_unit(unit)
+        capacity = None if vehicle.capacity is None else vehicle.capacity.in_unit(unit)
     except ValueError as error:
-        raise InputError(f"Mend the capacity in {own.label}. {error}") from None
+        raise InputError(f"Mend the capacity in {vehicle.label}. {error}") from None
     try:
         return FleetVehicle(
-            own.name, own.kind, own.base, speed, capacity, own.endurance, own.carrier
+            vehicle.name,
+            vehicle.kind,
+            vehicle.base,
+            speed,
+            capacity,
+            vehicle.endurance,
+            vehicle.carrier,
         )
     except InputError as error:
-        raise InputError(f"In {own.where}: {error}") from None
+        raise InputError(f"In {vehicle.where}: {error}") from None
 
 
 def _first_given(*values: float | None) -> float:

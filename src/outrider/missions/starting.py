@@ -1,4 +1,4 @@
-"""The first orders, and the file that makes a mission of them."""
+"""Plans a mission's first orders, and writes the file that starts the mission."""
 
 import tempfile
 import time
@@ -45,6 +45,7 @@ class Draft(NamedTuple):
     status: Status
 
     def present(self) -> Present:
+        """Return the draft as a mission would show it at minute 0."""
         known, region = self.situation.known, self.situation.regions.first
         times = Times(known.clock, region.problem, 0.0)
         return Present(self.situation, as_of(self.status, known, region, 0.0), times, [known.start])
@@ -91,20 +92,23 @@ def draft_mission(
 
 
 def begin(draft: Draft, path: Path, *, wait: bool = False, practice: bool = False) -> None:
-    """Write the mission's file. Unless it is to `wait`, its clock starts now."""
+    """Write the mission's file at `path`. Unless it is to `wait`, its clock starts at once.
+
+    `practice` marks the mission as a practice run.
+    """
     situation = draft.situation
-    facts = {"waits": wait, "practice": practice, "received": time.time()}
-    start = situation.known.start.model_copy(update=facts)
-    first = snapshot.Snapshot(situation.presumed, draft.status, made_by=0)
+    start_fields = {"waits": wait, "practice": practice, "received": time.time()}
+    start = situation.known.start.model_copy(update=start_fields)
+    first_snapshot = snapshot.Snapshot(situation.presumed, draft.status, made_by=0)
     with store.creation(path) as file:
         file.put("region", pack(situation.regions.first))
-        file.append(ev.as_stored(start), snapshot.as_stored(first))
+        file.append(ev.as_stored(start), snapshot.as_stored(first_snapshot))
 
 
 def warm_up() -> None:
     """Compile or load what a mission needs, so that the first orders come as quickly as the rest."""
     quick: Keywords = {"trucks": 3, "effort": 0.01, "threads": 1}
-    draft_mission(scattered_problem(2 * SMALL_REGION), **quick)  # needs the search
+    draft_mission(scattered_problem(2 * SMALL_REGION), **quick)  # large enough to need the search
     with collecting_warnings():  # they are not about the user's files
         with tempfile.TemporaryDirectory() as scratch:
             region, _ = resolve(*write_demo(Path(scratch)))

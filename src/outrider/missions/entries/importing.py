@@ -1,4 +1,4 @@
-"""Matches the rows of a table to the mission's villages. What cannot be matched is named."""
+"""Matches the rows of a table to the mission's villages, and names those that it cannot match."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,8 +23,8 @@ from outrider.missions.state.new_places import distances
 from outrider.region.region import Region
 
 _NEAR_KM = 2.0
-_CLEARLY_NEARER = 2.0  # than the next village
-_MISSPELT = 0.8  # as difflib measures likeness
+_CLEARLY_NEARER = 2.0  # the next village must be more than this many times as far
+_MISSPELT = 0.8  # the least likeness, as difflib measures it, of a name and its misspelling
 _MOST_LISTED = 20
 
 
@@ -44,6 +44,8 @@ def import_reports(
 
 @dataclass
 class Importer:
+    """Turns the rows of a table into reports. `now` is in minutes since the mission's start."""
+
     known: Known
     region: Region  # with the villages that were added
     now: float
@@ -51,34 +53,39 @@ class Importer:
     def reports(
         self, path: Path, table: ReportTable, log: list[ev.Event]
     ) -> tuple[tuple[ev.Report, ...], list[str]]:
-        """Those that the mission does not have yet, and what the coordinator should know."""
-        had = {own.row for event in ev.in_force(log) for own in ev.reports_in(event)}
-        reports, faults, doubts, old = [], list(table.left_out), list[str](), 0
+        """Return the table's reports that are not yet in the log, and notes for the coordinator.
+
+        The notes count the rows, and name those that were left out or are in doubt. Beyond
+        `_MOST_LISTED` of those, the rest become warnings about `path`.
+        """
+        imported = {report.row for event in ev.in_force(log) for report in ev.reports_in(event)}
+        reports, faults, doubts, known_already = [], list(table.left_out), list[str](), 0
         for row in table.rows:
-            if row.key in had:
-                old += 1
+            if row.key in imported:
+                known_already += 1
                 continue
             try:
                 reports.append(self._report(row, doubts))
-                had.add(row.key)
+                imported.add(row.key)
             except InputError as error:
                 faults.append(f"In {row.where}: " + error.message)
-        counts = {"known already": old, "blank or rejected": table.silent, "left out": len(faults)}
+        counts = {
+            "known already": known_already,
+            "blank or rejected": table.silent,
+            "left out": len(faults),
+        }
         others = "".join(f", {number} {what}" for what, number in counts.items() if number)
         listed = ["Left out: " + fault for fault in faults] + doubts
         for line in listed[_MOST_LISTED:]:
             warn(path, line)
-        more = [f"Warnings name {counted(len(listed) - _MOST_LISTED, 'more row')}."] * (
-            len(listed) > _MOST_LISTED
-        )
-        return tuple(reports), [
-            f"{path.name}: {counted(len(reports), 'new report')}{others}.",
-            # A form's group may show that the question was about something else than the village.
-            *[f"The status is read from {table.status_heading!r}."]
-            * bool({"/", "-"} & set(table.status_heading)),
-            *listed[:_MOST_LISTED],
-            *more,
-        ]
+        notes = [f"{path.name}: {counted(len(reports), 'new report')}{others}."]
+        # A form's group may show that the question was about something other than the village.
+        if "/" in table.status_heading or "-" in table.status_heading:
+            notes.append(f"The status is read from {table.status_heading!r}.")
+        notes += listed[:_MOST_LISTED]
+        if len(listed) > _MOST_LISTED:
+            notes.append(f"Warnings name {counted(len(listed) - _MOST_LISTED, 'more row')}.")
+        return tuple(reports), notes
 
     def _report(self, row: TableRow, doubts: list[str]) -> ev.Report:
         known, village = self.known, self._village(row, doubts)
@@ -102,13 +109,15 @@ class Importer:
             row=row.key,
         )
 
-    def _aid(self, given: Amount | None) -> float | None:
+    def _aid(self, amount: Amount | None) -> float | None:
+        """Return the amount in the mission's unit of aid, or None if none is given."""
         try:
-            return None if given is None else given.in_unit(self.region.aid_unit)
+            return None if amount is None else amount.in_unit(self.region.aid_unit)
         except ValueError as error:
             raise InputError(str(error)) from None
 
     def _minute(self, row: TableRow, doubts: list[str]) -> float | None:
+        """Return the row's minute, between 0 and `now`, or None if it is to be taken as of now."""
         clock = self.known.clock
         if not row.time or not self.now:
             return None
@@ -123,20 +132,25 @@ class Importer:
         return min(max(0.0, minute), self.now)
 
     def _village(self, row: TableRow, doubts: list[str]) -> int:
-        """By its code, or else its name. A position picks among namesakes, or stands in for both."""
+        """Return the index of the row's village, found by its code or else by its name.
+
+        A position picks among namesakes, confirms a misspelt name, or stands in for both code and
+        name. What is in doubt is appended to `doubts`.
+        """
         known, region = self.known, self.region
-        coded = [
+        by_code = [
             name
             for name, code in region.codes
             if row.code and code.casefold() == row.code.casefold()
         ]
-        coded = coded or [row.code] * (row.code in known.index)
-        named = candidates(known, region, row.name)
-        if coded and named and not set(coded) & set(named):
+        if not by_code and row.code in known.index:
+            by_code = [row.code]
+        by_name = candidates(known, region, row.name)
+        if by_code and by_name and not set(by_code) & set(by_name):
             raise InputError(
-                f"The code {row.code!r} is that of {coded[0]!r}, but the name is {row.name!r}. Mend one."
+                f"The code {row.code!r} is that of {by_code[0]!r}, but the name is {row.name!r}. Mend one."
             )
-        matches = [name for name in coded if name in named] or coded or named
+        matches = [name for name in by_code if name in by_name] or by_code or by_name
         near = self._nearest(
             row, [name for name in matches if name in known.index] if matches else list(known.index)
         )
@@ -167,14 +181,15 @@ class Importer:
         raise InputError(f"{what} No position lies clearly at one, within {_NEAR_KM:g} km.")
 
     def _nearest(self, row: TableRow, names: list[str]) -> str | None:
+        """Return the named place that is near the row's position and clearly nearest, or None."""
         if row.position is None or not self.region.problem.geographic or not names:
             return None
-        away = distances(self.region.problem, row.position[1], row.position[0])[
+        km = distances(self.region.problem, row.position[1], row.position[0])[
             [self.known.index[name] for name in names]
         ]
-        first, second = np.sort(np.append(away, np.inf))[:2]
+        nearest_km, next_km = np.sort(np.append(km, np.inf))[:2]
         return (
-            names[int(away.argmin())]
-            if first <= _NEAR_KM and _CLEARLY_NEARER * first < second
+            names[int(km.argmin())]
+            if nearest_km <= _NEAR_KM and _CLEARLY_NEARER * nearest_km < next_km
             else None
         )

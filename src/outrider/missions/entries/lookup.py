@@ -15,7 +15,12 @@ class UnknownVillageError(InputError):
 
 
 def find_place(known: Known, first: Region, typed: str) -> int:
-    """Case and accents may be left out, where that is not ambiguous."""
+    """Return the index in `known.places` of the village or depot that was typed.
+
+    Case and accents may be left out, where that is not ambiguous. `first` is the region as the
+    mission began. Raise an `UnknownVillageError` if no place matches, and an `InputError` if
+    several do.
+    """
     matches = candidates(known, first, typed)
     if len(matches) > 1:
         raise InputError(
@@ -27,7 +32,7 @@ def find_place(known: Known, first: Region, typed: str) -> int:
         return DEPOT
     offer = "To add it, give its position."
     if matches:
-        reason = next(entry.reason for entry in first.skipped if entry.name == matches[0])
+        reason = next(skipped.reason for skipped in first.skipped if skipped.name == matches[0])
         raise UnknownVillageError(
             f"{matches[0]!r} is not part of this mission: " + reason + f". {offer}"
         )
@@ -36,40 +41,58 @@ def find_place(known: Known, first: Region, typed: str) -> int:
 
 
 def candidates(known: Known, first: Region, typed: str) -> list[str]:
-    """Among the mission's places, and those that were skipped. An exact name has no rivals."""
+    """Return the names that `typed` may mean, among the mission's places and the skipped ones.
+
+    Only the closest kind of match is returned. An exact name comes first. Then case is ignored,
+    then accents and a namesake's number, and then separators. A village's code is tried last.
+    """
     names, text = (
-        list(dict.fromkeys([*known.index, *(own.name for own in first.skipped)])),
+        list(dict.fromkeys([*known.index, *(skipped.name for skipped in first.skipped)])),
         tidy(typed),
     )
     if typed in names or text in names:
         return [typed if typed in names else text]
     if not text:
         return []
-    spelled = [name for name in names if name.casefold() == text.casefold()]
+    same_but_for_case = [name for name in names if name.casefold() == text.casefold()]
     return (
-        spelled
+        same_but_for_case
         or [
-            own
-            for own in names
-            if could_mean(text, own) or could_mean(text, own.rpartition(" #")[0])
+            name
+            for name in names
+            if could_mean(text, name) or could_mean(text, name.rpartition(" #")[0])
         ]
-        or [own for own in names if could_mean(_bare(text), _bare(own)) and _bare(text)]
+        or [
+            name
+            for name in names
+            if could_mean(_without_separators(text), _without_separators(name))
+            and _without_separators(text)
+        ]
         or [name for name, code in first.codes if code.casefold() == text.casefold()]
     )
 
 
 def find_village(known: Known, first: Region, typed: str) -> int:
+    """Return the index of the village that was typed, as `find_place` does, but refuse a depot."""
     if not known.is_village(place := find_place(known, first, typed)):
         raise InputError(f"{known.places[place].id!r} is a depot. Name a village.")
     return place
 
 
 def find_vehicle(known: Known, typed: str) -> str:
+    """Return the name of the one vehicle that `typed` means, or raise an `InputError`.
+
+    Case, accents and separators may be left out.
+    """
     names = [name for name, crew in known.crews.items() if crew.joined]
     matches = (
         [typed]
         if typed in names
-        else [own for own in names if could_mean(_bare(typed), _bare(own))]
+        else [
+            name
+            for name in names
+            if could_mean(_without_separators(typed), _without_separators(name))
+        ]
     )
     if len(matches) != 1:
         raise InputError(f"There is no vehicle {typed!r}. Choose {some_of(matches or names, 20)}.")
@@ -85,6 +108,9 @@ def x_and_y(at: tuple[float, float], geographic: bool) -> tuple[float, float]:
     return (second, first) if geographic else (first, second)
 
 
-def _bare(name: str) -> str:
-    """Without what parts words, which forms and radios lose. 1.5 is not 15."""
+def _without_separators(name: str) -> str:
+    """Return the name without the spaces and marks between words, which forms and radios lose.
+
+    A point between digits stays, since 1.5 is not 15.
+    """
     return re.sub(r"[\s_'’-]+|(?<!\d)\.|\.(?!\d)", "", name)

@@ -19,7 +19,7 @@ from outrider.missions.state.known import Crew
 from outrider.missions.tracking.carried_drones import has_landed
 from outrider.model.problem import vehicle_type
 
-_SAME_NEWS = 10.0  # minutes within which the same words are taken for the same report
+_SAME_REPORT_MINUTES = 10.0  # the same words within this time count as one report
 _LONGEST_DELAY = 240  # minutes
 _LEVELS = entry_of(declared.ReportLevel).fields
 
@@ -30,7 +30,7 @@ def report(recorder: Recorder, minute: float, entered: declared.Report) -> Itera
         choices = ", ".join(get_args(Reported))
         raise InputError(f"There is no status {entered.status!r}. Choose {choices}.")
     yield from add_if_unlisted(recorder, minute, entered)
-    known = recorder.known  # which now holds that village
+    known = recorder.known  # read after the yield, so that it holds a new village
     vehicle = None if entered.vehicle is None else find_vehicle(known, entered.vehicle)
     place = find_place(known, recorder.situation.regions.first, entered.village)
     as_said = ev.Report(
@@ -70,7 +70,11 @@ def report_late(recorder: Recorder, minute: float, entered: declared.ReportLate)
 
 
 def _checked(recorder: Recorder, report: ev.Report) -> ev.Report:
-    """Refuse a report that cannot be true. Add what the orders make plain, so the log says it all."""
+    """Return the report as it is to be stored, or raise an `InputError` if it cannot be true.
+
+    What follows from the orders is filled in, such as a repeat or a refill, so that the log can be
+    read without them.
+    """
     known, name, vehicle = recorder.known, report.village, report.vehicle
     place, crew = known.index[name], None if vehicle is None else known.crews[vehicle]
     _check_levels(crew, report.battery, report.load)
@@ -93,7 +97,7 @@ def _checked(recorder: Recorder, report: ev.Report) -> ev.Report:
         can_judge = not (by_drone and known.places[place].truck_only)
         if report.status == "arrived" and can_judge and known.state_of(place) == "unknown":
             raise InputError(f"Nothing is known of {name} yet. Report it as damaged or intact.")
-    if (earlier := _repeated(recorder, report)) is not None:
+    if (earlier := _repeated_entry(recorder, report)) is not None:
         arrival = report.model_copy(update={"status": "arrived", "amount": None})
         is_back = (
             crew is not None and report.status == "delivered" and _is_due(recorder, report, arrival)
@@ -107,6 +111,7 @@ def _checked(recorder: Recorder, report: ev.Report) -> ev.Report:
 
 
 def _check_levels(crew: Crew | None, battery: float | None, load: float | None) -> None:
+    """Refuse a battery level, in percent, or a load that this crew's vehicle cannot have."""
     if battery is not None:
         if crew is None or crew.kind != "drone":
             mend = Message("Give --vehicle.", on_page="Say which.", field="vehicle")
@@ -124,12 +129,18 @@ def _check_levels(crew: Crew | None, battery: float | None, load: float | None) 
 
 
 def _delivery(recorder: Recorder, report: ev.Report, village: int) -> ev.Report:
-    """Where a village needs several loads, `delivered` stands for the one that was ordered."""
+    """Return the report of a delivery, with its truck and amount where the orders imply them.
+
+    Where a village needs several loads, `delivered` stands for the one that was ordered. An amount
+    corrects the truck's last report if that was a delivery there, unless another is due.
+    """
     known, tracks = recorder.known, recorder.situation.presumed.tracks
-    there = [
-        name for name, own in tracks.items() if own.unloading is not None and own.node == village
+    unloading_here = [
+        name
+        for name, track in tracks.items()
+        if track.unloading is not None and track.node == village
     ]
-    vehicle = report.vehicle or (there[0] if len(there) == 1 else None)
+    vehicle = report.vehicle or (unloading_here[0] if len(unloading_here) == 1 else None)
     report = report.model_copy(update={"vehicle": vehicle})
     if vehicle is None:
         return report
@@ -144,9 +155,9 @@ def _delivery(recorder: Recorder, report: ev.Report, village: int) -> ev.Report:
             recorder.notes.append(f"This corrects the delivery of entry {last.number}.")
             return report.model_copy(update={"corrects": last.number})
     elif known.state_of(village) != "served":
-        part = tracks[vehicle].unloading if vehicle in there else crew.load
+        part = tracks[vehicle].unloading if vehicle in unloading_here else crew.load
         if part is not None and not no_later(needs, part):
-            if vehicle not in there:
+            if vehicle not in unloading_here:
                 recorder.notes.append(
                     f"{vehicle} had only {part:g}. If it left more, give the amount."
                 )
@@ -155,7 +166,11 @@ def _delivery(recorder: Recorder, report: ev.Report, village: int) -> ev.Report:
 
 
 def _refills(recorder: Recorder, crew: Crew, report: ev.Report) -> bool:
-    """At its base, unless its orders only lead through there."""
+    """Return whether the report means that the vehicle has landed or reloaded.
+
+    That is so at its base, unless its orders only lead through there. A carried drone has a rule of
+    its own.
+    """
     name, problem, place = (
         crew.vehicle.name,
         recorder.situation.problem,
@@ -163,33 +178,38 @@ def _refills(recorder: Recorder, crew: Crew, report: ev.Report) -> bool:
     )
     if crew.carrier is not None:
         return has_landed(recorder.situation, name, report)
-    track, own = recorder.situation.track(name), vehicle_type(problem, crew.kind, name)
-    if place != own.base or not track.stops or track.stops[0] == place:
-        return place in (own.base, crew.base)
-    following = track.node if track.moving else own.network.step(track.node, track.stops[0])
-    return following != place or track.turned
+    track, vehicle = recorder.situation.track(name), vehicle_type(problem, crew.kind, name)
+    if place != vehicle.base or not track.stops or track.stops[0] == place:
+        return place in (vehicle.base, crew.base)
+    next_place = track.node if track.moving else vehicle.network.step(track.node, track.stops[0])
+    return next_place != place or track.turned
 
 
-def _repeated(recorder: Recorder, report: ev.Report) -> int | None:
-    """The entry that said the same, if this one holds nothing new. A later minute is a new position."""
-    place, known = report.village, recorder.known
-    about = [
-        own
+def _repeated_entry(recorder: Recorder, report: ev.Report) -> int | None:
+    """Return the number of the entry that this report repeats, or None if it holds news.
+
+    The same words from a vehicle more than `_SAME_REPORT_MINUTES` later are usually news, since
+    they say where it is at that time.
+    """
+    village, known = report.village, recorder.known
+    on_village = [
+        news
         for event in ev.in_force(recorder.log)
-        for own in (*ev.reports_in(event), *([event] * isinstance(event, ev.Settled)))
-        if isinstance(own, ev.Report | ev.Settled) and own.village == place
+        for news in (*ev.reports_in(event), *([event] if isinstance(event, ev.Settled) else []))
+        if isinstance(news, ev.Report | ev.Settled) and news.village == village
     ]
-    for earlier in reversed(about):
+    for earlier in reversed(on_village):
         if isinstance(earlier, ev.Settled):
             return None
         if not _says_the_same(earlier, report):
             continue
         lately = (
-            abs(report.minute - known.minutes.get(earlier.number, earlier.minute)) <= _SAME_NEWS
+            abs(report.minute - known.minutes.get(earlier.number, earlier.minute))
+            <= _SAME_REPORT_MINUTES
         )
         if report.vehicle is None:
             same_delivery = (
-                earlier is about[-1] and report.status == "delivered" and report.amount is None
+                earlier is on_village[-1] and report.status == "delivered" and report.amount is None
             )
             return earlier.number if lately or same_delivery else None
         if (lately and not _is_due(recorder, earlier, report)) or _is_beyond_its_load(
@@ -200,9 +220,10 @@ def _repeated(recorder: Recorder, report: ev.Report) -> int | None:
 
 
 def _says_the_same(earlier: ev.Report, report: ev.Report) -> bool:
+    """Return whether the report has the earlier one's status and source, and no new figure."""
     figures = (
-        (getattr(report, own), getattr(earlier, own))
-        for own in ("battery", "load", "amount", "demand")
+        (getattr(report, field), getattr(earlier, field))
+        for field in ("battery", "load", "amount", "demand")
     )
     same_source = report.vehicle == earlier.vehicle or (
         report.vehicle is None and report.status == "delivered"
@@ -215,8 +236,11 @@ def _says_the_same(earlier: ev.Report, report: ev.Report) -> bool:
 
 
 def _is_due(recorder: Recorder, earlier: ev.Report, report: ev.Report) -> bool:
-    """Whether the vehicle has been ordered to do that again, and can have done half of it."""
-    order = next(own for own in recorder.last.status.orders if own.vehicle == report.vehicle)
+    """Return whether the vehicle has been ordered to do this again, and can have done it.
+
+    It can once half of the order's time has passed, or if it is to unload from this very minute.
+    """
+    order = next(order for order in recorder.last.status.orders if order.vehicle == report.vehicle)
     if order.next != report.village or (order.action == "unload") != (report.status == "delivered"):
         return False
     on_arrival = order.action == "unload" and earlier.minute < order.depart == report.minute
@@ -224,5 +248,8 @@ def _is_due(recorder: Recorder, earlier: ev.Report, report: ev.Report) -> bool:
 
 
 def _is_beyond_its_load(recorder: Recorder, report: ev.Report) -> bool:
-    """The same part cannot come twice from one load, however late it is said again."""
+    """Return whether the amount reported is more than the truck has left.
+
+    The same part cannot come twice from one load, however late it is reported again.
+    """
     return not no_later(report.amount or 0.0, recorder.known.crews[report.vehicle or ""].load)

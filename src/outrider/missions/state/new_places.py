@@ -1,4 +1,4 @@
-"""The region with the villages and drones that were added during the mission."""
+"""Extends the region with the villages and drones that were added during the mission."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,7 +20,11 @@ _REACH_M = 5000.0
 
 
 def with_places(region: Region, added: Sequence[Place], settings: Settings) -> Region:
-    """On roads they are timed. Otherwise their times are estimated from straight lines."""
+    """Return the region with the `added` places appended, and taken off its list of skipped ones.
+
+    Where there are roads, the trucks' times are found on them. All other times are estimated from
+    straight lines.
+    """
     problem, roads = region.problem, region.roads
     check_size(len(problem.places) + len(added))
     for place in added:
@@ -32,19 +36,22 @@ def with_places(region: Region, added: Sequence[Place], settings: Settings) -> R
             drone_network=flown,
         )
     if roads is not None:
-        found = stops_for(roads, [(place.x or 0.0, place.y or 0.0) for place in added])
-        segments, shares = np.array([s.segment for s in found]), np.array([s.share for s in found])
+        new_stops = stops_for(roads, [(place.x or 0.0, place.y or 0.0) for place in added])
+        segments, shares = (
+            np.array([stop.segment for stop in new_stops]),
+            np.array([stop.share for stop in new_stops]),
+        )
         graph, stops = roads.graph.split(segments, shares)
         roads = replace(roads, graph=graph, stops=np.append(roads.stops, stops))
-        known = np.pad(region.problem.network.times, (0, len(added)), constant_values=np.nan)
-        problem = replace(problem, network=Network(roads.times(settings, known), metric=True))
+        known_times = np.pad(region.problem.network.times, (0, len(added)), constant_values=np.nan)
+        problem = replace(problem, network=Network(roads.times(settings, known_times), metric=True))
     names = {place.id for place in added}
-    skipped = tuple(entry for entry in region.skipped if entry.name not in names)
+    skipped = tuple(village for village in region.skipped if village.name not in names)
     return replace(region, problem=problem, roads=roads, skipped=skipped)
 
 
 def flown_by(region: Region, drones: Sequence[FleetVehicle]) -> Region:
-    """With flights timed for its places and these drones. Its fleet stays as it was."""
+    """Return the region with flights timed for its places and these drones. Its fleet is kept."""
     flights = flights_of(with_drones(region.problem, drones), region.airspace)
     if flights.are_current:
         return region
@@ -54,33 +61,42 @@ def flown_by(region: Region, drones: Sequence[FleetVehicle]) -> Region:
 
 
 def stops_for(roads: RoadMap, positions: Sequence[tuple[float, float]]) -> list[Stop]:
-    """A village that is added by hand gets a stop, whatever its fault."""
-    stops = StopFinder.on(roads)
-    return [stops.find(np.array(position), _REACH_M) for position in positions]
+    """Return the trucks' stop for each longitude and latitude.
+
+    A village that is added by hand gets a stop even if that stop has a `fault`.
+    """
+    finder = StopFinder.on(roads)
+    return [finder.find(np.array(position), _REACH_M) for position in positions]
 
 
 def distances(problem: Problem, x: float, y: float) -> Floats:
-    """From a point to each place: in km on a map."""
+    """Return the distance from a point to each place.
+
+    On a map, `x` is the longitude, `y` is the latitude, and the distances are in km.
+    """
     xs, ys = positions_of(problem).T
     return great_circle_km(y, x, ys, xs) if problem.geographic else np.hypot(xs - x, ys - y)
 
 
 def _extended(problem: Problem, network: Network, place: Place) -> Network:
-    """Where the times are not those of straight lines, the way leads through the nearest place."""
+    """Return the network with one more place, timed at the median pace from the depot.
+
+    Where the times are not those of straight lines, the way leads through the nearest place.
+    """
     depot, size = problem.places[0], len(network)
     away = distances(problem, place.x or 0.0, place.y or 0.0)
     from_depot = distances(problem, depot.x or 0.0, depot.y or 0.0)
     paces = network.times[0][from_depot > 0] / from_depot[from_depot > 0]
-    pace, near = float(np.median(paces)) if len(paces) else 1.0, int(away.argmin())
+    pace, nearest = float(np.median(paces)) if len(paces) else 1.0, int(away.argmin())
     if network.edges is not None:
         edges = [(*ends, length) for ends, length in network.edges.items()]
         return Network.from_edges(
-            [*problem.ids, place.id], [*edges, (near, size, away[near] * pace)]
+            [*problem.ids, place.id], [*edges, (nearest, size, away[nearest] * pace)]
         )
     times = np.pad(network.times, (0, 1))
     if np.allclose(paces, pace, rtol=1e-6):
         times[size, :size] = times[:size, size] = away * pace
     else:
-        times[size, :size] = network.times[near] + away[near] * pace
-        times[:size, size] = network.times[:, near] + away[near] * pace
+        times[size, :size] = network.times[nearest] + away[nearest] * pace
+        times[:size, size] = network.times[:, nearest] + away[nearest] * pace
     return Network(times, network.metric)

@@ -1,4 +1,4 @@
-"""The region as a mission's events have changed it, remembered since it is slow to work out."""
+"""Works out the region as a mission's events have changed it, and caches it, as that is slow."""
 
 import hashlib
 import json
@@ -32,18 +32,22 @@ _REGIONS_KEPT, _PROBLEMS_KEPT = 4, 12
 
 
 class Regions:
+    """Makes and caches the versions of a mission's region.
+
+    `first` is the region as the mission began, and `settings` are the solver's.
+    """
+
     def __init__(self, first: Region, settings: Settings):
         self.first, self.settings = first, settings
-        self.file: Store | None = None  # during a transaction
+        self.file: Store | None = None  # set only during a transaction
         self._regions: dict[Hashable, Region] = {}
         self._problems: dict[Hashable, Problem] = {}
 
     def region(self, known: Known, changes: RoadChanges) -> Region:
-        """With the villages and drones that are known, and these changes to the roads."""
+        """Return the region with the known villages and drones, and these changes to the roads."""
         added, flights = known.added, flights_of(self.first.problem, self.first.airspace)
-        crews = (
-            known.crews.values() if flights.aircraft else ()
-        )  # only airways depend on the drones
+        # The region depends on the drones only where they are timed along airways.
+        crews = known.crews.values() if flights.aircraft else ()
         drones = tuple(crew.vehicle for crew in crews if crew.kind == "drone")
         if not added and not changes and len(drones) <= self.first.problem.fleet.drones:
             return self.first
@@ -52,44 +56,52 @@ class Regions:
             if not changes:
                 grown = with_places(self.first, added, self.settings) if added else self.first
                 return flown_by(grown, drones)
-            usual = self.region(known, ())
-            if usual.roads is None:
-                return with_delays(usual, changes)
-            return with_roads(usual, *self._timed(known, changes))
+            unchanged = self.region(known, ())
+            if unchanged.roads is None:
+                return with_delays(unchanged, changes)
+            return with_roads(unchanged, *self._roads_and_times(known, changes))
 
-        return _recent(self._regions, (tuple(added), changes, drones), make, _REGIONS_KEPT)
+        return _cached(self._regions, (tuple(added), changes, drones), make, _REGIONS_KEPT)
 
     def problem(self, problem: Problem) -> Problem:
-        """The same object for the same content, since the solver's tables go with it."""
-        key = problem.places, problem.network, problem.drone_network, problem.fleet
-        return _recent(self._problems, key, lambda: problem, _PROBLEMS_KEPT)
+        """Return a recent problem with the same places, networks and fleet, or else this one.
 
-    def _timed(self, known: Known, changes: RoadChanges) -> tuple[RoadMap, Floats]:
-        """The file keeps these times. A further change starts from the last that it has."""
-        usual, added = self.region(known, ()), known.added
-        assert usual.roads is not None
-        roads, times = changed_roads(usual.roads, changes), usual.problem.network.times
+        The solver's tables go with the object, so reusing it saves making them again.
+        """
+        key = problem.places, problem.network, problem.drone_network, problem.fleet
+        return _cached(self._problems, key, lambda: problem, _PROBLEMS_KEPT)
+
+    def _roads_and_times(self, known: Known, changes: RoadChanges) -> tuple[RoadMap, Floats]:
+        """Return the roads after these changes, and the minutes between all places on them.
+
+        The mission's file keeps these times. A further change starts from the latest that it holds.
+        """
+        unchanged, added = self.region(known, ()), known.added
+        assert unchanged.roads is not None
+        roads, times = changed_roads(unchanged.roads, changes), unchanged.problem.network.times
         stored, packed = len(changes), None
         while stored and not (
-            packed := self.file and self.file.get(_name(added, changes[:stored]))
+            packed := self.file and self.file.get(_storage_key(added, changes[:stored]))
         ):
             stored -= 1
         if packed and stored == len(changes):
             return roads, unpack_times(packed, times)
-        unknown = touched_by(self.region(known, changes[:stored]), changes[stored:])
-        changed = np.minimum(roads.times(self.settings, unknown), NO_WAY)
+        still_valid = touched_by(self.region(known, changes[:stored]), changes[stored:])
+        new_times = np.minimum(roads.times(self.settings, still_valid), NO_WAY)
         if self.file is not None and self.file.writable:
-            self.file.put(_name(added, changes), pack_times(changed, times))
-        return roads, changed
+            self.file.put(_storage_key(added, changes), pack_times(new_times, times))
+        return roads, new_times
 
 
-def _name(added: list[Place], changes: RoadChanges) -> str:
+def _storage_key(added: list[Place], changes: RoadChanges) -> str:
+    """Return the name under which the file keeps the times for these places and changes."""
     parts = changes, [(place.id, place.x, place.y) for place in added]
     return "times-" + hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
 
 
-def _recent(kept: dict[K, V], key: K, make: Callable[[], V], most: int) -> V:
-    kept[key] = value = kept.pop(key) if key in kept else make()
-    while len(kept) > most:
-        del kept[next(iter(kept))]
+def _cached(cache: dict[K, V], key: K, make: Callable[[], V], limit: int) -> V:
+    """Return the value for `key`, made if need be. The cache keeps the `limit` last used."""
+    cache[key] = value = cache.pop(key) if key in cache else make()
+    while len(cache) > limit:
+        del cache[next(iter(cache))]
     return value

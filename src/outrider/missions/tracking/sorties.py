@@ -1,4 +1,4 @@
-"""What a drone's order adds where there is terrain, wind or a no-fly area."""
+"""Works out a drone's way and turn-back time, allowing for terrain, wind and no-fly areas."""
 
 from collections.abc import Sequence
 
@@ -45,7 +45,12 @@ def turn_back_on(
     depart: float,
     takeoff: float,
 ) -> tuple[TurnBack | None, str]:
-    """Return when a drone that leaves the first stop at `depart` must turn back, and how, in words."""
+    """Return when a drone must turn back on these stops, and any words on how to do so.
+
+    It leaves the first stop at `depart`, and its battery has run since `takeoff`. Both are minutes
+    since the start. `sortie` holds its waypoints, if they are known. If no turn-back time applies,
+    return None and no words.
+    """
     pace = situation.presumed.pace["drone"]
     abort = _flights(situation).abort(drone, stops, sortie, pace, depart, takeoff)
     if abort is None:
@@ -61,7 +66,11 @@ def _flights(situation: Situation) -> Flights:
 
 
 def way_in_words(situation: Situation, name: str, sortie: Sortie | None) -> str:
-    """For a pilot whose flight plan no longer holds, since the list has changed."""
+    """Return how to fly the present leg, or back from it, in words for the pilot.
+
+    A flight plan does not hold once the drone's list has changed, so the pilot needs these words.
+    They are empty if there is neither terrain nor a no-fly area.
+    """
     airspace, track = situation.with_road_changes.airspace, situation.track(name)
     if airspace is None or (airspace.terrain is None and airspace.no_fly is None):
         return ""
@@ -87,14 +96,24 @@ def way_in_words(situation: Situation, name: str, sortie: Sortie | None) -> str:
 
 
 def _leg_in_words(sortie: Sortie, target: str) -> str:
-    """The waypoints that were timed. To fly it all at its greatest height would take far longer."""
+    """Return the timed waypoints of the first leg in words, or nothing if there is no need.
+
+    Over terrain each waypoint gets its height, since it would take far longer to fly the whole leg
+    at its greatest height.
+    """
     waypoints = sortie.waypoints[: sortie.at_stops[1] + 1]
-    names = ["here", *(f"{own.lat:.4f},{own.lon:.4f}" for own in waypoints[1:-1]), target]
+    names = [
+        "here",
+        *(f"{waypoint.lat:.4f},{waypoint.lon:.4f}" for waypoint in waypoints[1:-1]),
+        target,
+    ]
     if sortie.airspace.terrain is None:
         turns = ", then ".join(names[1:-1])
-        return turns and f"If you have no flight plan for this leg, go by way of {turns}."
+        if not turns:
+            return ""
+        return f"If you have no flight plan for this leg, go by way of {turns}."
     steps = "; ".join(
-        f"{name} {own.height:,.0f} m" for name, own in zip(names, waypoints, strict=False)
+        f"{name} {waypoint.height:,.0f} m" for name, waypoint in zip(names, waypoints, strict=False)
     )
     return (
         "If you have no flight plan for this leg, fly at or above these heights over sea level, "

@@ -5,7 +5,7 @@ import pytest
 import rasterio
 
 from outrider import InputError, InputWarning
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.inputs.airspace.elevation import read_terrain
 from tests.support import hills, maps
 from tests.support.aircraft import Tile
@@ -14,7 +14,7 @@ from tests.support.paths import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
 
-PLANE = Plane.round_about(np.array([(20.25, 0.25), (20.3, 0.3)]))
+PLANE = FlatMap.round_about(np.array([(20.25, 0.25), (20.3, 0.3)]))
 STEP = 1 / 1200
 HEIGHTS = hills.tile_of(lambda x, y: 500 + 300 * np.sin(x / 900) * np.cos(y / 700))
 
@@ -75,9 +75,9 @@ def test_every_form_bounds_the_same_ground(form, tmp_path):
 
 
 def test_the_hgt_and_the_geotiff_of_one_tile_agree():
-    plane = Plane.round_about(np.array([(10.3, 0.3), (10.6, 0.6)]))
-    a = read_terrain(shared("elevation/N00E010.hgt.zip"), plane)
-    b = read_terrain(shared("elevation/gabon_N00E010_utm.tif"), plane)
+    flat_map = FlatMap.round_about(np.array([(10.3, 0.3), (10.6, 0.6)]))
+    a = read_terrain(shared("elevation/N00E010.hgt.zip"), flat_map)
+    b = read_terrain(shared("elevation/gabon_N00E010_utm.tif"), flat_map)
     assert np.ptp(a.high) > 500
     assert ((a.low <= b.high) & (b.low <= a.high)).mean() > 0.999
     assert abs((a.high - b.high).mean()) < 1
@@ -128,8 +128,8 @@ def test_tiles_join_across_the_date_line(tmp_path):
     tile(tmp_path, "S17E179.hgt", hills.tile_of(lambda x, y: 100))
     tile(tmp_path, "S17W180.hgt", hills.tile_of(lambda x, y: 300))
     ends = np.array([(179.98, -16.5), (-179.98, -16.5)])
-    terrain = read_terrain(tmp_path, plane := Plane.round_about(ends))
-    assert terrain.at(terrain.high, plane.metres(ends)).tolist() == [100, 300]
+    terrain = read_terrain(tmp_path, flat_map := FlatMap.round_about(ends))
+    assert terrain.at(terrain.high, flat_map.metres(ends)).tolist() == [100, 300]
     assert np.isfinite(terrain.high).all()
 
 

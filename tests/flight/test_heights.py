@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from outrider import InputError
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.flight.profiles import profiles_over
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import grid_of
@@ -164,21 +164,23 @@ def test_the_return_height_clears_ground_that_is_under_the_village_itself(tmp_pa
 
 @pytest.mark.parametrize(("span", "margin"), [(1000, 5000), (25_000, 5000), (40_000, 8000)])
 def test_the_terrain_is_kept_for_5_km_round_the_villages_or_a_fifth_of_their_span(span, margin):
-    plane = Plane.round_about(np.array([(20, 0), (20 + span / DEGREE_M, 0)]))
-    assert (plane.width, plane.height) == pytest.approx((span + 2 * margin, 2 * margin), abs=1)
+    flat_map = FlatMap.round_about(np.array([(20, 0), (20 + span / DEGREE_M, 0)]))
+    assert (flat_map.width, flat_map.height) == pytest.approx(
+        (span + 2 * margin, 2 * margin), abs=1
+    )
 
 
 @pytest.mark.parametrize("lat", [60, -60])
 def test_a_margin_on_the_flat_map_is_never_less_on_the_ground(lat):
-    plane = Plane.round_about(np.array([(10.0, lat)]))
+    flat_map = FlatMap.round_about(np.array([(10.0, lat)]))
     nearest_the_pole = math.radians(60 + 5000 / DEGREE_M)
-    west, east = plane.metres(np.array([(10.0, lat), (10.01, lat)]))[:, 0]
+    west, east = flat_map.metres(np.array([(10.0, lat), (10.01, lat)]))[:, 0]
     assert east - west == pytest.approx(0.01 * DEGREE_M * math.cos(nearest_the_pole))
-    assert (west, plane.width) == pytest.approx((5000, 10_000))
+    assert (west, flat_map.width) == pytest.approx((5000, 10_000))
 
 
 @pytest.mark.parametrize(("km", "cell"), [(10, 30), (100, 30), (208, 60)])
 def test_cells_are_30_m_up_to_about_100_km_by_100(km, cell):
-    side, (rows, columns) = grid_of(Plane(20, 0, DEGREE_M, 1000 * km, 1000 * km))
+    side, (rows, columns) = grid_of(FlatMap(20, 0, DEGREE_M, 1000 * km, 1000 * km))
     assert side == pytest.approx(cell, abs=0.1)
     assert rows == columns and (rows - 1) * side < 1000 * km <= rows * side

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 import outrider
 from outrider import Mission
 from outrider.flight.airspace import Airspace
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.flight.terrain import Terrain
 from outrider.region.region import Region
 from outrider.report.basemap import basemap
@@ -78,12 +78,12 @@ def test_a_mission_keeps_roads_by_class_water_and_the_hazard(read_text, tmp_path
 
 def test_a_hill_is_shaded_where_it_stands_and_to_its_south_east(read_text):
     problem = read_text("v.csv", VILLAGES).problem
-    plane = Plane.round_about(np.array([(13.0, 42.0), (13.03, 42.0)]))
-    north, east = np.mgrid[: plane.height : 50, : plane.width : 50] + 25
-    x, y = plane.metres(np.array([13.04, 42.02]))
+    flat_map = FlatMap.round_about(np.array([(13.0, 42.0), (13.03, 42.0)]))
+    north, east = np.mgrid[: flat_map.height : 50, : flat_map.width : 50] + 25
+    x, y = flat_map.metres(np.array([13.04, 42.02]))
     heights = np.maximum(0, 800 - np.hypot(east - x, north - y)).astype(np.float32)
     heights[:9] = np.inf
-    region = Region(problem, airspace=Airspace(plane, terrain=Terrain(50, heights, heights)))
+    region = Region(problem, airspace=Airspace(flat_map, terrain=Terrain(50, heights, heights)))
     relief = basemap(region)["relief"]
     grey = np.array(Image.open(io.BytesIO(base64.b64decode(relief["image"].partition(",")[2]))))
     row, column = (np.argwhere(grey < 200).mean(axis=0) + 0.5) / grey.shape

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 
 from outrider.basics.numbers import Floats
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.flight.profiles import SLACK_M, SPARE_M, Profiles, level_profiles, profiles_over
 from outrider.flight.return_home import Homing
 from outrider.flight.rules import FlightRules
@@ -39,10 +39,10 @@ class Airspace:
 
     The drones' speeds are multiples of `nominal_speed`, in m/s. `launch_points` are the ids of the
     bases that the user gave as exact launch points. The methods take points in metres on the
-    `plane`.
+    `flat_map`.
     """
 
-    plane: Plane
+    flat_map: FlatMap
     rules: FlightRules = field(default_factory=FlightRules)
     nominal_speed: float = 0.0
     launch_points: tuple[str, ...] = ()
@@ -50,8 +50,8 @@ class Airspace:
     no_fly: "NoFly | None" = None
 
     def points(self, problem: Problem) -> Floats:
-        """Return the point of each of the problem's places, in metres on the plane."""
-        return self.plane.metres(positions_of(problem))
+        """Return the point of each of the problem's places, in metres on the flat map."""
+        return self.flat_map.metres(positions_of(problem))
 
     def aircraft(self, drone: VehicleType, pace: float = 1.0) -> Aircraft:
         """Return the drone as an `Aircraft`, at its true airspeed.

@@ -20,7 +20,7 @@ _BATCH = 20_000
 class Airways:
     """The graph of the straight lines that one aircraft can fly.
 
-    `points` holds the places and then the corners of no-fly areas, in metres on the plane. A flight
+    `points` holds the places and then the corners of no-fly areas, in metres on the flat map. A flight
     can turn at any of them. Each row of `ends` holds the two points of a line, and the same row of
     `seconds` holds its times there and back.
     """
@@ -93,7 +93,7 @@ class TimedAirspace(Airspace):
         return replace(super().with_clearance(clearance), airways={})
 
     def turns(self, aircraft: Aircraft, origin: int, target: int) -> Floats | None:
-        """Return the points of a leg on the plane, with its ends, or None if it has no way."""
+        """Return the points of a leg on the flat map, with its ends, or None if it has no way."""
         airways = self.airways.get(aircraft)
         return airways.points[way] if airways and (way := airways.way(origin, target)) else None
 
@@ -101,12 +101,12 @@ class TimedAirspace(Airspace):
 def airways_of(airspace: Airspace, places: Floats, aircraft: Aircraft, battery: float) -> Airways:
     """Find and time the straight lines that the aircraft can fly among `places`.
 
-    `places` are in metres on the plane. `battery`, in minutes, is only kept with the result, and
+    `places` are in metres on the flat map. `battery`, in minutes, is only kept with the result, and
     rules out no line.
     """
     no_fly = airspace.no_fly
     ground = airspace.open_ground(places[aircraft.base], carried=aircraft.carried)
-    points = np.vstack([places, no_fly.corners(airspace.plane)]) if no_fly else places
+    points = np.vstack([places, no_fly.corners(airspace.flat_map)]) if no_fly else places
     usable = airspace.profiles(points, points, ground).counts > 0
     if no_fly:
         usable &= ~no_fly.near(points)
@@ -156,7 +156,7 @@ def _seconds_both_ways(
     airspace: Airspace, aircraft: Aircraft, origins: Floats, targets: Floats, profiles: Profiles
 ) -> Floats:
     """Return a row for each line, with the seconds to fly it forwards and backwards."""
-    rules, (metres, bearings) = airspace.rules, airspace.plane.courses(origins, targets)
+    rules, (metres, bearings) = airspace.rules, airspace.flat_map.courses(origins, targets)
     lengths, rises = np.diff(profiles.shares) * metres[:, None], np.diff(profiles.heights)
     parts = np.maximum(1, np.ceil(lengths / LONGEST_STRETCH_M))
     both_ways = []

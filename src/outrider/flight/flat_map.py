@@ -12,7 +12,7 @@ from outrider.model.travel.network import DEGREE_M, great_circle_km
 _LEAST_MARGIN_M, _MARGIN_SHARE = 5000.0, 0.2  # room for detours, and for villages added later
 
 
-class Plane(NamedTuple):
+class FlatMap(NamedTuple):
     """A flat map, with its corner in degrees and its `width` and `height` in metres.
 
     It is true to scale along the edge that is nearest the pole. So a margin that is kept on the map
@@ -27,7 +27,7 @@ class Plane(NamedTuple):
 
     @classmethod
     def round_about(cls, positions: Floats) -> Self:
-        """Return a plane that holds these rows of longitude and latitude, with a margin."""
+        """Return a flat map that holds these rows of longitude and latitude, with a margin."""
         positions = around(positions, positions[0, 0])
         low, high = positions.min(axis=0), positions.max(axis=0)
         margin = max(_LEAST_MARGIN_M / DEGREE_M, _MARGIN_SHARE * (high - low).max())
@@ -39,11 +39,11 @@ class Plane(NamedTuple):
 
     @property
     def meridian(self) -> float:
-        """The longitude of the plane's middle, in degrees."""
+        """The longitude of the flat map's middle, in degrees."""
         return self.west + self.width / self.east_m / 2
 
     def metres(self, positions: Floats) -> Floats:
-        """Return the points on the plane, in metres, for rows of longitude and latitude."""
+        """Return the points on the flat map, in metres, for rows of longitude and latitude."""
         moved = around(positions, self.meridian) - (self.west, self.south)
         return np.asarray(moved * (self.east_m, DEGREE_M))
 

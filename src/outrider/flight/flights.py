@@ -16,7 +16,7 @@ from outrider.flight.aborting import Abort, abort_of
 from outrider.flight.airspace import LONGEST_STRETCH_M, Aircraft, Airspace
 from outrider.flight.airways import TimedAirspace
 from outrider.flight.drone_network import is_timed_for, round_trips, with_flight_times
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.flight.rules import FlightRules
 from outrider.flight.sortie import Sortie, sortie_of
 from outrider.model.problem import Problem, positions_of
@@ -99,8 +99,8 @@ class Flights:
 
     def airspace_to_export(self, altitude: float) -> Airspace:
         """Return the region's airspace, or else an empty one in which drones keep this altitude."""
-        plane = Plane.round_about(positions_of(self.problem))
-        return self.airspace or Airspace(plane, FlightRules(clearance=altitude))
+        flat_map = FlatMap.round_about(positions_of(self.problem))
+        return self.airspace or Airspace(flat_map, FlightRules(clearance=altitude))
 
     def abort(
         self,
@@ -161,7 +161,7 @@ class TimedFlights(Flights):
     def way(self, drone: VehicleType, origin: int, target: int) -> Floats | None:
         """Return the longitudes and latitudes of a leg along the airways, or None with no way."""
         turns = self.airspace.turns(self.airspace.aircraft(drone), origin, target)
-        return None if turns is None else self.airspace.plane.degrees(turns)
+        return None if turns is None else self.airspace.flat_map.degrees(turns)
 
     def can_fly(self, drone: VehicleType, stops: Sequence[int], pace: float) -> bool:
         """Return whether the airways hold a way for each leg, however long the battery lasts."""

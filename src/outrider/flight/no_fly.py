@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from outrider.basics.numbers import Flags, Floats
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.flight.rules import CORRIDOR_M
 
 _MOST_CORNERS = 500
@@ -17,7 +17,7 @@ _FINEST_M = 5.0
 
 @dataclass(frozen=True, eq=False)
 class NoFly:
-    """A region's no-fly areas. `areas` is one Shapely geometry, in metres on the plane."""
+    """A region's no-fly areas. `areas` is one Shapely geometry, in metres on the flat map."""
 
     areas: Any
 
@@ -30,13 +30,13 @@ class NoFly:
         lines = shapely.linestrings(np.stack([origins, targets], axis=1))
         return np.asarray(shapely.intersects(self._with_margin, lines))
 
-    def corners(self, plane: Plane) -> Floats:
-        """Return the points on the plane at which a flight may turn to get round the areas.
+    def corners(self, flat_map: FlatMap) -> Floats:
+        """Return the points on the flat map at which a flight may turn to get round the areas.
 
         They are the convex corners of outlines just outside the margin. The outlines are made
-        coarser until there are few enough corners. Corners beyond the plane are left out.
+        coarser until there are few enough corners. Corners beyond the flat map are left out.
         """
-        frame, tolerance = shapely.box(0, 0, plane.width, plane.height), _FINEST_M
+        frame, tolerance = shapely.box(0, 0, flat_map.width, flat_map.height), _FINEST_M
         nearby = shapely.intersection(self._with_margin, frame)
         while True:
             outline = nearby.buffer(1.5 * tolerance, join_style="mitre").simplify(tolerance)
@@ -48,10 +48,12 @@ class NoFly:
                 return np.asarray(corners)
             tolerance *= 2
 
-    def outlines(self, plane: Plane) -> list[list[Floats]]:
-        """Return the rings of each area that meets the plane, in metres, for drawing."""
+    def outlines(self, flat_map: FlatMap) -> list[list[Floats]]:
+        """Return the rings of each area that meets the flat map, in metres, for drawing."""
         parts = shapely.get_parts(self.areas.simplify(_FINEST_M))
-        nearby = parts[shapely.intersects(parts, shapely.box(0, 0, plane.width, plane.height))]
+        nearby = parts[
+            shapely.intersects(parts, shapely.box(0, 0, flat_map.width, flat_map.height))
+        ]
         return [list(map(shapely.get_coordinates, shapely.get_rings(area))) for area in nearby]
 
     @cached_property

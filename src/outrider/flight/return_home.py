@@ -14,7 +14,7 @@ from outrider.model.travel.network import row_blocks
 
 @dataclass(frozen=True, eq=False)
 class Homing:
-    """The ground under the straight lines to `home`, a point in metres on the plane.
+    """The ground under the straight lines to `home`, a point in metres on the flat map.
 
     Each cell's line home is taken to be the nearest of a fan of rays, which lie at most a cell
     apart.

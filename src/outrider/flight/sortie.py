@@ -34,7 +34,7 @@ class Waypoint(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """Points along a sortie, in metres on the plane, at most a cell of the terrain apart."""
+    """Points along a sortie, in metres on the flat map, at most a cell of the terrain apart."""
 
     points: Floats
     heights: Floats
@@ -49,7 +49,7 @@ class Sortie:
     """A flight from over the first of its `stops` to over the last.
 
     The drone took off at `home`, which is where an automatic return leads. Only a carried drone
-    lands anywhere else. `home` and `points` are in metres on the plane. `points`, `heights` in
+    lands anywhere else. `home` and `points` are in metres on the flat map. `points`, `heights` in
     metres and `pauses` in seconds have one entry for each waypoint.
     """
 
@@ -71,7 +71,7 @@ class Sortie:
         level = self.airspace.rules.ground_speed(self.aircraft.airspeed, bearings)
         speeds = self.airspace.rules.speed(level, lengths, np.diff(self.heights))
         first = self.cruise_speed if self.airspace.terrain else speeds[0]
-        positions = np.round(around(self.airspace.plane.degrees(self.points)), 7)
+        positions = np.round(around(self.airspace.flat_map.degrees(self.points)), 7)
         columns = np.column_stack([positions, self.heights, np.append(first, speeds), self.pauses])
         return [Waypoint(*row) for row in columns.tolist()]
 
@@ -143,7 +143,7 @@ class Sortie:
     @cached_property
     def to_home(self) -> tuple[Floats, Floats]:
         """The metres and the bearing, in radians, from each sample to the launch point."""
-        return self.airspace.plane.courses(self.samples.points, self.home[None])
+        return self.airspace.flat_map.courses(self.samples.points, self.home[None])
 
     @cached_property
     def return_height(self) -> float | None:
@@ -197,7 +197,7 @@ class Sortie:
 
     @cached_property
     def _courses(self) -> tuple[Floats, Floats]:
-        return self.airspace.plane.courses(self.points[:-1], self.points[1:])
+        return self.airspace.flat_map.courses(self.points[:-1], self.points[1:])
 
     def _stretch_seconds(self, *, backwards: bool) -> Floats:
         rules, (lengths, bearings) = self.airspace.rules, self._courses
@@ -217,7 +217,7 @@ def sortie_of(
     home: int,
     longest_stretch: float,
 ) -> Sortie:
-    """Return the waypoints along `legs`, each of which holds its turns on the plane, with its ends.
+    """Return the waypoints along `legs`, each of which holds its turns on the flat map, with its ends.
 
     The drone took off at `home`, and pauses for `look` seconds at each village after the first
     stop. No two waypoints lie more than `longest_stretch` metres apart.
@@ -250,7 +250,7 @@ def _line_waypoints(
     forwards = runs_east(origin, target)
     first, last = (origin, target) if forwards else (target, origin)
     (count,), (shares,), (heights,) = airspace.profiles(first[None], last[None])
-    metres = airspace.plane.courses(first[None], last[None])[0].item()
+    metres = airspace.flat_map.courses(first[None], last[None])[0].item()
     cuts = [
         np.linspace(a, b, max(1, math.ceil((b - a) * metres / longest_stretch)) + 1)[1:]
         for a, b in pairwise(shares[:count])

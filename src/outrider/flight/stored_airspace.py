@@ -8,7 +8,7 @@ import numpy as np
 
 from outrider.flight.airspace import Aircraft, Airspace
 from outrider.flight.airways import Airways, TimedAirspace
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Heights, Terrain
 
@@ -24,7 +24,7 @@ def pack_airspace(airspace: Airspace) -> tuple[dict[str, Any], dict[str, Any]]:
     terrain, arrays = airspace.terrain, dict[str, Any]()
     all_airways = airspace.airways if isinstance(airspace, TimedAirspace) else {}
     about = {
-        "plane": airspace.plane,
+        "plane": airspace.flat_map,
         "rules": asdict(airspace.rules),
         "nominal_speed": airspace.nominal_speed,
         "launch_points": airspace.launch_points,
@@ -62,8 +62,8 @@ def unpack_airspace(about: dict[str, Any], arrays: dict[str, Any]) -> Airspace:
     for number, (base, airspeed, battery, *carried) in enumerate(about["aircraft"]):
         points, ends, seconds = (arrays[f"airways_{number}_{name}"] for name in _AIRWAYS_ARRAYS)
         airways[Aircraft(base, airspeed, *carried)] = Airways(points, ends, seconds, battery)
-    plane, rules = Plane(*about["plane"]), FlightRules(**about["rules"])
-    facts = plane, rules, about["nominal_speed"], tuple(about["launch_points"]), terrain, no_fly
+    flat_map, rules = FlatMap(*about["plane"]), FlightRules(**about["rules"])
+    facts = flat_map, rules, about["nominal_speed"], tuple(about["launch_points"]), terrain, no_fly
     return TimedAirspace(*facts, airways) if about["timed"] else Airspace(*facts)
 
 

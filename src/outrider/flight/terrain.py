@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from outrider.basics.numbers import Floats
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 
 Heights = NDArray[np.float32]
 
@@ -18,10 +18,10 @@ _FINEST_CELL_M, _MOST_CELLS = 30.0, 12_000_000
 _CORRIDOR_CELLS = 5
 
 
-def grid_of(plane: Plane) -> tuple[float, tuple[int, int]]:
-    """Return the side of a cell in metres, and the numbers of rows and columns, for a plane."""
-    cell = max(_FINEST_CELL_M, math.sqrt(plane.width * plane.height / _MOST_CELLS))
-    return cell, (math.ceil(plane.height / cell), math.ceil(plane.width / cell))
+def grid_of(flat_map: FlatMap) -> tuple[float, tuple[int, int]]:
+    """Return the side of a cell in metres, and the numbers of rows and columns, for a flat map."""
+    cell = max(_FINEST_CELL_M, math.sqrt(flat_map.width * flat_map.height / _MOST_CELLS))
+    return cell, (math.ceil(flat_map.height / cell), math.ceil(flat_map.width / cell))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ class Terrain:
         return np.where(inside, heights[row, column], np.inf).astype(np.float64)
 
     def centres(self, points: Floats) -> Floats:
-        """Return the centre of the cell that holds each point, in metres on the plane."""
+        """Return the centre of the cell that holds each point, in metres on the flat map."""
         return (np.floor(points / self.cell) + 0.5) * self.cell
 
     def near(self, heights: Heights, point: Floats) -> Floats:

@@ -10,7 +10,7 @@ from outrider.basics.input_warnings import caution
 from outrider.flight.airspace import Airspace
 from outrider.flight.airways import TimedAirspace
 from outrider.flight.drone_network import aircraft_of
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.flight.flights import flights_of
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Terrain
@@ -42,14 +42,14 @@ def with_airspace(region: Region, options: Options, launch_points: tuple[str, ..
     timed = bool(given_among(options, *FLIGHT_OPTIONS))
     if not timed and not launch_points:
         return region
-    plane, rules = Plane.round_about(positions_of(region.problem)), _rules(options)
+    flat_map, rules = FlatMap.round_about(positions_of(region.problem)), _rules(options)
     airspace_class = TimedAirspace if timed else Airspace
-    airspace = airspace_class(plane, rules, nominal_speed(options) / 3.6, launch_points)
+    airspace = airspace_class(flat_map, rules, nominal_speed(options) / 3.6, launch_points)
     if options["no_fly"] is not None:
         from outrider.inputs.airspace.no_fly import NO_FLY, no_fly_of
 
         with about(path := Path(options["no_fly"])):
-            areas = no_fly_of(path, sources.read_map(path, NO_FLY, options), plane)
+            areas = no_fly_of(path, sources.read_map(path, NO_FLY, options), flat_map)
         airspace = replace(airspace, no_fly=areas)
     if options["elevation"] is not None:
         airspace = replace(
@@ -66,7 +66,7 @@ def _terrain(path: Path, problem: Problem, airspace: Airspace) -> Terrain:
     """
     from outrider.inputs.airspace.elevation import read_terrain
 
-    terrain, points = read_terrain(path, airspace.plane), airspace.points(problem)
+    terrain, points = read_terrain(path, airspace.flat_map), airspace.points(problem)
     at_bases = (
         terrain.near(terrain.high, points[aircraft.base])
         for aircraft in aircraft_of(problem, airspace)

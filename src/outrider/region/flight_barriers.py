@@ -64,7 +64,7 @@ def barrier_to(flights: Flights, position: Any) -> Barrier | None:
     """
     if (airspace := flights.airspace) is None:
         return None
-    point, places = airspace.plane.metres(np.array(position)), airspace.points(flights.problem)
+    point, places = airspace.flat_map.metres(np.array(position)), airspace.points(flights.problem)
     barriers = [
         _barrier(airspace, point, places[aircraft.base], aircraft.carried)
         for aircraft in flights.aircraft
@@ -79,12 +79,12 @@ def _barrier(airspace: Airspace, point: Floats, home: Floats, carried: bool) -> 
         return Barrier(f"lies in a no-fly area, or within {CORRIDOR_M:g} m of one", _CHECK_AREAS)
     if terrain is None:
         return None
-    if not ((point > 0) & (point < (airspace.plane.width, airspace.plane.height))).all():
+    if not ((point > 0) & (point < (airspace.flat_map.width, airspace.flat_map.height))).all():
         return Barrier(
             "lies beyond the terrain that was kept round the first villages", "Plan anew"
         )
     if (ground := terrain.at(terrain.corridor, point[None]).item()) == math.inf:
-        tile = tile_name(*airspace.plane.degrees(point))
+        tile = tile_name(*airspace.flat_map.degrees(point))
         return Barrier(
             "lies where the elevation data has a void, or ends", f"Add data such as {tile}"
         )

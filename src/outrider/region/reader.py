@@ -32,7 +32,7 @@ from outrider.region.options import (
     nominal_speed,
 )
 from outrider.region.region import Region
-from outrider.region.vehicles import fleet_of, listed_vehicles, truck_speed
+from outrider.region.vehicles import fastest_truck_speed, fleet_of, listed_vehicles
 from outrider.solver.settings import Settings
 
 if TYPE_CHECKING:
@@ -159,7 +159,10 @@ def _assemble(
         check_positions(sites, keep_outliers=options["keep_outliers"] or instance is not None)
     else:
         _refuse_map_options(options)
-    roads, timed_for = None, truck_speed(path, vehicles, options) if listed.geographic else None
+    roads, timed_for = (
+        None,
+        fastest_truck_speed(path, vehicles, options) if listed.geographic else None,
+    )
     if options["roads"] is not None:
         on_roads = options | {"truck_speed": timed_for or options["truck_speed"]}
         airfields = airfields_of(sites, vehicles)

@@ -80,7 +80,7 @@ def _without_bases_of_carried_drones(
     return listed
 
 
-def truck_speed(path: Path, listed: list[ListedVehicle], options: Options) -> float | None:
+def fastest_truck_speed(path: Path, listed: list[ListedVehicle], options: Options) -> float | None:
     """Return the km/h that the roads or the matrix are timed for: that of the fastest truck.
 
     Return None where the vehicles do not decide it: if no truck has a speed, if the option

@@ -9,7 +9,7 @@ import numpy as np
 
 from outrider.basics.longitudes import around
 from outrider.basics.numbers import Flags, Floats
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.flight.terrain import Terrain
 from outrider.region.region import Region
 from outrider.report.map_data import positions
@@ -37,11 +37,11 @@ def basemap(region: Region) -> dict[str, Any]:
         layers["hazard"] = _lines(region.hazard.outlines, points)
     if (airspace := region.airspace) and airspace.no_fly is not None:
         layers["no_fly"] = [
-            [_rounded(around(airspace.plane.degrees(ring), points[0, 0])) for ring in area]
-            for area in airspace.no_fly.outlines(airspace.plane)
+            [_rounded(around(airspace.flat_map.degrees(ring), points[0, 0])) for ring in area]
+            for area in airspace.no_fly.outlines(airspace.flat_map)
         ]
     if airspace and airspace.terrain is not None:
-        layers["relief"] = _relief(airspace.terrain, airspace.plane, points[0, 0])
+        layers["relief"] = _relief(airspace.terrain, airspace.flat_map, points[0, 0])
     return layers
 
 
@@ -109,7 +109,7 @@ def _simplified(lines: Any, most_points: float) -> list[Line]:
         lines = lines[shapely.length(lines) > 4 * tolerance]
 
 
-def _relief(terrain: Terrain, plane: Plane, meridian: float) -> dict[str, Any]:
+def _relief(terrain: Terrain, flat_map: FlatMap, meridian: float) -> dict[str, Any]:
     """Return a shaded picture of the terrain, in the map's projection, and its corners.
 
     It is lit from the north-west. Level or unknown ground is white.
@@ -123,8 +123,8 @@ def _relief(terrain: Terrain, plane: Plane, meridian: float) -> dict[str, Any]:
     northward, eastward = np.gradient(np.where(np.isfinite(heights), heights, np.nan), cell)
     light = (1 + (eastward - northward) / math.sqrt(2)) / np.sqrt(1 + eastward**2 + northward**2)
     grey = 255 * np.clip(0.62 + 0.36 * np.nan_to_num(light, nan=9), 0, 1)
-    corners = plane.degrees(np.array([(0, 0), (columns * cell, rows * cell)]))
-    corners[:, 0] += 360 * round((meridian - plane.meridian) / 360)
+    corners = flat_map.degrees(np.array([(0, 0), (columns * cell, rows * cell)]))
+    corners[:, 0] += 360 * round((meridian - flat_map.meridian) / 360)
     south, north = corners[:, 1]
     top, bottom = np.arcsinh(np.tan(np.radians([north, south])))
     mercator = np.linspace(top, bottom, 2 * rows + 1)[1::2]

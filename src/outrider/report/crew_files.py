@@ -17,7 +17,7 @@ from outrider.model.problem import Problem
 from outrider.model.vehicles.fleet import numbered
 from outrider.model.wording import clock
 from outrider.region.region import Region
-from outrider.report.flight_plans import sorties_of
+from outrider.report.flight_plans import flight_plans_of
 from outrider.report.map_data import legs, positions
 from outrider.report.stop_list import Briefing, stop_list_html, stops_of
 
@@ -42,7 +42,7 @@ def crew_files(
     for route in plan.routes:
         stem = _file_stem(problem, route)
         under_way = route.vehicle in briefing.aloft
-        sorties = sorties_of(region, route, stem, altitude_m, briefing.drone_pace, under_way)
+        sorties = flight_plans_of(region, route, stem, altitude_m, briefing.drone_pace, under_way)
         stops = stops_of(region, plan, route, briefing, sorties)
         files[f"{stem}-stops.html"] = stop_list_html(region, route, stops, sorties, briefing)
         files |= {name: content for sortie in sorties for name, content in sortie.files.items()}

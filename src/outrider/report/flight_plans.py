@@ -33,7 +33,7 @@ class FlightPlan(NamedTuple):
     files: dict[str, str | bytes]  # the contents, by file name
 
 
-def sorties_of(
+def flight_plans_of(
     region: Region, route: Route, stem: str, altitude_m: float, pace: float, under_way: bool
 ) -> list[FlightPlan]:
     """Return a flight plan for each sortie of a route, and warn of any that must not be flown.

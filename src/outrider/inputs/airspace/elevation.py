@@ -12,7 +12,7 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.flight import elevation_gaps
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.flight.terrain import Terrain, grid_of
 from outrider.formats import archive, files
 from outrider.formats.rasters import Raster, geotiff_raster, hgt_raster, tile_bounds
@@ -27,13 +27,13 @@ _SEAM = 20  # cells beyond a file's edge that its last heights may bear on
 _CORNERS = list(product((slice(None, -1), slice(1, None)), repeat=2))
 
 
-def read_terrain(path: Path, plane: Plane) -> Terrain:
-    """Return the lowest and highest ground in each cell of `plane`, from a file or a folder.
+def read_terrain(path: Path, flat_map: FlatMap) -> Terrain:
+    """Return the lowest and highest ground in each cell of `flat_map`, from a file or a folder.
 
     Where files overlap, a cell's bounds cover the heights of them all. Unknown ground is infinitely
     high.
     """
-    grid = _Grid(plane)
+    grid = _Grid(flat_map)
     with files.about(path):
         found = _files_in(path)
     for file in found:
@@ -115,16 +115,16 @@ def _add(grid: "_Grid", path: Path) -> None:
 
 
 class _Grid:
-    """The lowest and highest ground in each cell of the plane, gathered from several rasters.
+    """The lowest and highest ground in each cell of the flat map, gathered from several rasters.
 
     A cell's bounds cover every height that a reader might interpolate from within it. `corners` has
     a bit for each corner of a cell, which is set once that corner lies in a file that has no void
     there. A cell is known when all four are set.
     """
 
-    def __init__(self, plane: Plane):
-        self.plane = plane
-        self.cell, shape = grid_of(plane)
+    def __init__(self, flat_map: FlatMap):
+        self.flat_map = flat_map
+        self.cell, shape = grid_of(flat_map)
         self.low, self.high = np.full((2, *shape), np.nan, np.float32)
         self.disputed = 0  # the number of cells on whose height the files disagree
         self.corners = np.zeros(shape, np.uint8)
@@ -133,9 +133,9 @@ class _Grid:
         """Return the rows and columns that a file with these bounds may touch, or None if none."""
         west, south, east, north = bounds
         width = (east - west) % 360 or 360
-        middle = self.plane.metres(np.array([west + width / 2, south]))[0]
-        half = self.plane.east_m * width / 2 if width < 180 else np.inf
-        bottom, top = self.plane.metres(np.array([(west, south), (west, north)]))[:, 1]
+        middle = self.flat_map.metres(np.array([west + width / 2, south]))[0]
+        half = self.flat_map.east_m * width / 2 if width < 180 else np.inf
+        bottom, top = self.flat_map.metres(np.array([(west, south), (west, north)]))[:, 1]
         spans_m = np.array([(bottom, top), (middle - half, middle + half)])
         spans = spans_m / self.cell + (-_SEAM, _SEAM)
         rows, columns = (
@@ -162,7 +162,7 @@ class _Grid:
         x, y = np.meshgrid(
             np.r_[columns.start : columns.stop + 1], np.r_[rows.start : rows.stop + 1]
         )
-        lon, lat = np.moveaxis(self.plane.degrees(np.stack([x, y], axis=-1) * self.cell), -1, 0)
+        lon, lat = np.moveaxis(self.flat_map.degrees(np.stack([x, y], axis=-1) * self.cell), -1, 0)
         positions = np.nan_to_num(raster.locate(lon, lat), nan=-9, posinf=-9, neginf=-9)
         extent = np.minimum(np.ptp(positions, axis=(1, 2)), raster.shape)
         if extent.prod() <= _MOST_POINTS or max(len(rows), len(columns)) == 1:

@@ -10,7 +10,7 @@ import shapely
 from outrider.basics.errors import InputError
 from outrider.basics.longitudes import around
 from outrider.basics.wording import some_of
-from outrider.flight.flat_map import Plane
+from outrider.flight.flat_map import FlatMap
 from outrider.flight.no_fly import NoFly
 from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
@@ -25,15 +25,15 @@ _CLOSING_GAP_KM = 0.05
 _CIRCLE_SIDES = 32
 
 
-def no_fly_of(path: Path, layer: Layer, plane: Plane) -> NoFly | None:
-    """Return the union of the layer's no-fly areas, in metres on `plane`.
+def no_fly_of(path: Path, layer: Layer, flat_map: FlatMap) -> NoFly | None:
+    """Return the union of the layer's no-fly areas, in metres on `flat_map`.
 
     The result is None if all of them lie more than 300 km from it. A feature that is no area is an
     error in a table, and is otherwise left out with a warning.
     """
     areas, left_out = [], []
     for feature in layer.features:
-        shapes = [_shape(feature, part, plane) for part in feature.parts]
+        shapes = [_shape(feature, part, flat_map) for part in feature.parts]
         areas += [shape for shape in shapes if shape is not None]
         if all(shape is None for shape in shapes):
             left_out.append(feature.label)
@@ -50,27 +50,27 @@ def no_fly_of(path: Path, layer: Layer, plane: Plane) -> NoFly | None:
             path,
             f"Drones may fly over {some_of(left_out, 20)}, which is no area and has no radius.",
         )
-    whole = shapely.intersection(shapely.union_all(areas), _plane_with_margin(plane))
-    if not whole.intersects(shapely.box(0, 0, plane.width, plane.height)):
+    whole = shapely.intersection(shapely.union_all(areas), _map_with_margin(flat_map))
+    if not whole.intersects(shapely.box(0, 0, flat_map.width, flat_map.height)):
         warn(path, "None of its areas is near the villages. Check its latitudes and longitudes.")
     return None if whole.is_empty else NoFly(whole)
 
 
-def _plane_with_margin(plane: Plane) -> Any:
-    """Return the plane with a margin of 300 km.
+def _map_with_margin(flat_map: FlatMap) -> Any:
+    """Return the flat map with a margin of 300 km.
 
-    A mission may add villages beyond the plane, but not so far.
+    A mission may add villages beyond the flat map, but not so far.
     """
-    return shapely.box(0, 0, plane.width, plane.height).buffer(300_000, join_style="mitre")
+    return shapely.box(0, 0, flat_map.width, flat_map.height).buffer(300_000, join_style="mitre")
 
 
-def _shape(feature: Feature, part: Part, plane: Plane) -> Any:
+def _shape(feature: Feature, part: Part, flat_map: FlatMap) -> Any:
     """Return the area that a part forbids, or None for an open line or a point with no radius."""
     outline = part.rings[0]
     if part.kind == "point":
         if (radius := radius_of(feature)) is None:
             return None
-        centre = shapely.Point(plane.metres(outline)[0])
+        centre = shapely.Point(flat_map.metres(outline)[0])
         # The polygon's sides, and not only its corners, must lie outside the circle.
         return centre.buffer(
             radius / math.cos(math.pi / _CIRCLE_SIDES), quad_segs=_CIRCLE_SIDES // 4
@@ -82,18 +82,18 @@ def _shape(feature: Feature, part: Part, plane: Plane) -> Any:
         raise InputError(
             f"The outline of {feature.label} has fewer than three corners. Draw it again."
         )
-    outer, *holes = (_filled(ring, plane) for ring in part.rings if len(ring) > 2)
+    outer, *holes = (_filled(ring, flat_map) for ring in part.rings if len(ring) > 2)
     return shapely.difference(outer, shapely.union_all(holes)) if holes else outer
 
 
-def _filled(ring: Any, plane: Plane) -> Any:
-    """Return all that the ring encloses, in metres on the plane.
+def _filled(ring: Any, flat_map: FlatMap) -> Any:
+    """Return all that the ring encloses, in metres on the flat map.
 
     The ring may cross itself, and stays in one piece across the date line.
     """
     lon = np.unwrap(ring[:, 0], period=360) if np.ptp(ring[:, 0]) < 360 else ring[:, 0]
     middle = np.array([(lon.min() + lon.max()) / 2, 0.0])
-    east = lon + (around(middle, plane.meridian) - middle)[0] - plane.west
-    points = np.column_stack([east * plane.east_m, plane.metres(ring)[:, 1]])
+    east = lon + (around(middle, flat_map.meridian) - middle)[0] - flat_map.west
+    points = np.column_stack([east * flat_map.east_m, flat_map.metres(ring)[:, 1]])
     line: Any = shapely.node(shapely.linestrings(np.vstack([points, points[:1]])))
     return shapely.union_all([shapely.polygonize([line]), line.buffer(0.01, quad_segs=1)])

@@ -50,7 +50,7 @@ def with_places(region: Region, added: Sequence[Place], settings: Settings) -> R
     return replace(region, problem=problem, roads=roads, skipped=skipped)
 
 
-def flown_by(region: Region, drones: Sequence[FleetVehicle]) -> Region:
+def with_flights_timed_for(region: Region, drones: Sequence[FleetVehicle]) -> Region:
     """Return the region with flights timed for its places and these drones. Its fleet is kept."""
     flights = flights_of(with_drones(region.problem, drones), region.airspace)
     if flights.are_current:

@@ -12,7 +12,7 @@ from outrider.flight.flights import flights_of
 from outrider.missions.log.store import Store
 from outrider.missions.log.stored_region import pack_times, unpack_times
 from outrider.missions.state.known import Known, RoadChanges
-from outrider.missions.state.new_places import flown_by, with_places
+from outrider.missions.state.new_places import with_flights_timed_for, with_places
 from outrider.missions.state.road_changes import (
     NO_WAY,
     changed_roads,
@@ -55,7 +55,7 @@ class Regions:
         def make() -> Region:
             if not changes:
                 grown = with_places(self.first, added, self.settings) if added else self.first
-                return flown_by(grown, drones)
+                return with_flights_timed_for(grown, drones)
             unchanged = self.region(known, ())
             if unchanged.roads is None:
                 return with_delays(unchanged, changes)

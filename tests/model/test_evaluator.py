@@ -70,8 +70,8 @@ def test_compiled_and_plain_agree_with_plain_sums(seed, data):
 
     tour, at = [stop for trip in trips for stop in (0, *trip)], drone.position(0, 0.0, np.inf)
     for stop in tour:
-        at = visit(drone.planned, at, look_at(stop))
-    at = end_trip(drone.planned, at)
+        at = visit(drone.plan_profile, at, look_at(stop))
+    at = end_trip(drone.plan_profile, at)
     request = Request(problem, [Start("drone")], ())
     assert at.arrived == request.finish(Start("drone"), tour) == pytest.approx(finish)
     assert at.feasible == allows(request, Start("drone"), tour)

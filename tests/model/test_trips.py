@@ -25,7 +25,7 @@ STAR = Problem(
 
 def completed(problem, stops, place=0, battery=math.inf):
     drone = vehicle_type(problem, "drone")
-    return with_swaps(drone, drone.ordered, drone.position(place, 0.0, battery), stops)
+    return with_swaps(drone, drone.order_profile, drone.position(place, 0.0, battery), stops)
 
 
 @pytest.mark.parametrize(

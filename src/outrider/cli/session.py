@@ -102,8 +102,9 @@ class Session:
 def session(*, keeps_best: bool = False) -> Iterator[Session]:
     """Yield a `Session` for a command's work, and print its warnings and errors for the user.
 
-    An error of ours, or a lack of memory, ends the command with status 2. With `keeps_best`, a
-    first Ctrl-C only ends the searching, and the command goes on with the best result so far.
+    An `OutriderError`, such as bad input, or a lack of memory ends the command with status 2. With
+    `keeps_best`, a first Ctrl-C only ends the searching, and the command goes on with the best
+    result so far.
     """
     from outrider.jit import compiling
 

@@ -297,7 +297,7 @@ class CarriedDrone(Mover):
         problem = self.problem
         first, *flown = self.visits[self.left_at :]
         lasted = 0.0 if self.takeoff is None or self.live else time - self.takeoff
-        if not fits(self.type.ordered, lasted, 0, 0.0):
+        if not fits(self.type.order_profile, lasted, 0, 0.0):
             raise PolicyError(
                 f"{self.name} needs {lasted:g} from {first.node!r} until it meets "
                 f"{self.truck.name}, but its battery lasts {self.type.endurance:g}. Allow for the "

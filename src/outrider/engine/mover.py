@@ -39,11 +39,11 @@ class Mover:
     type: VehicleType = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        self.move_to(self.problem)
+        self.use_problem(self.problem)
         self.load = min(self.load, self.type.capacity)
         self.visits = self.visits or [Visit(self.problem.ids[self.node], self.ready, self.ready)]
 
-    def move_to(self, problem: Problem) -> None:
+    def use_problem(self, problem: Problem) -> None:
         """Switch to `problem`, which is the same region with other travel times."""
         self.problem, self.type = problem, vehicle_type(problem, self.kind, self.name)
 
@@ -64,7 +64,7 @@ class Mover:
         """Return how long it can still fly at `time`, which is infinite if it has no battery."""
         if self.takeoff is None:
             return self.type.endurance
-        return battery_left(self.type.ordered, time - self.takeoff)
+        return battery_left(self.type.order_profile, time - self.takeoff)
 
     def observed(self, number: int, now: float) -> Vehicle:
         """Return the vehicle as a policy sees it at the time `now`, with this `number`."""
@@ -109,7 +109,7 @@ class Mover:
         if vehicle.on_battery:
             ready = max(self.ready, now)
             at = vehicle.position(self.node, ready, self.battery(ready))
-            stops = with_swaps(vehicle, vehicle.ordered, at, stops)
+            stops = with_swaps(vehicle, vehicle.order_profile, at, stops)
         self.stops = tuple(stops)
         self._skip_base_if_there()
 
@@ -127,7 +127,7 @@ class Mover:
         """Return when the vehicle will leave `node`, if it has orders."""
         wanted = self.not_before
         if self.takeoff is not None:
-            wanted = min(wanted, latest_departure(self.type.ordered, self.node, self.takeoff))
+            wanted = min(wanted, latest_departure(self.type.order_profile, self.node, self.takeoff))
         return max(now, self.ready, wanted, self.swapped_at)
 
     def depart(self, now: float) -> None:

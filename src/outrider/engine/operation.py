@@ -122,13 +122,13 @@ class Operation:
                 if mover.stops and not mover.moving and mover.departure(departure) == departure:
                     mover.depart(departure)
 
-    def leaves_before(self, departure: float, news: float) -> bool:
-        """Return whether a vehicle due to leave at `departure` goes before the time `news`.
+    def leaves_before(self, departure: float, next_arrival: float) -> bool:
+        """Return whether a vehicle due to leave at `departure` goes before `next_arrival`.
 
         What is learnt at the very moment of a future departure comes first, and can still change
         it.
         """
-        return departure <= self.time or not no_later(news, departure)
+        return departure <= self.time or not no_later(next_arrival, departure)
 
     def _arrive(self, first: float, reveal: Callable[[Sightings], Iterable[int]]) -> None:
         """End every leg that ends at the time `first`, and reveal what those vehicles see."""

@@ -82,7 +82,7 @@ class Policy(Protocol):
 class Promised(NamedTuple):
     """How the promise to be no slower than trucks alone stands after a decision."""
 
-    kept: bool  # False if it is void, or was made anew from where the vehicles are
+    kept: bool  # False if the first promise is given up, even if a new one has taken its place
     finish: float | None = None  # the promised end if no more damage is found, where that is known
 
 
@@ -90,7 +90,8 @@ class Promised(NamedTuple):
 class Promising(Protocol):
     """A policy that promises to be no slower than trucks alone, and can say how that stands."""
 
-    def _promised(self, state: State) -> Promised: ...
+    def _promised(self, state: State) -> Promised:
+        """Return how the promise stands. The underscore keeps this off the public surface."""
 
 
 def drive_home(vehicles: Iterable[Vehicle], tours: Tours) -> dict[int, Sequence[int]]:

@@ -172,4 +172,4 @@ def as_followed(problem: Problem, vehicle: Vehicle, stops: Iterable[int]) -> Tou
     if not vehicle_type.on_battery:
         return tuple(stops)
     at = vehicle_type.position(vehicle.node, vehicle.ready, vehicle.battery)
-    return with_swaps(vehicle_type, vehicle_type.planned, at, stops)
+    return with_swaps(vehicle_type, vehicle_type.plan_profile, at, stops)

@@ -110,8 +110,9 @@ def waypoint_file(sortie: Sortie) -> str:
 def _parameters(sortie: Sortie) -> dict[str, float]:
     """Return the autopilot's parameters that the plan relies on, and that no mission can set.
 
-    ArduCopter renamed its parameters in version 4.7, so both names are given. Within the cone round
-    home, a return does not climb to its height: that is how a plan lands in place.
+    ArduCopter renamed its parameters in version 4.7, so both names are given. A plan may end with a
+    return from straight above home. The cone round home spares that return the climb to the return
+    height, so the drone comes straight down.
     """
     rules, speed, height = sortie.airspace.rules, sortie.cruise_speed, sortie.return_height
     if rules.autopilot == "px4":

@@ -41,6 +41,9 @@ _FORMATS = {
 }
 
 
+_NO_NAME = "(?!)"  # a pattern that matches nothing
+
+
 class Role(NamedTuple):
     """What a file is read for, such as villages or roads, and how to find its layer among several.
 
@@ -49,9 +52,11 @@ class Role(NamedTuple):
 
     name: str
     kinds: tuple[tuple[Kind, ...], ...]  # the kinds of layer that can serve, the best first
-    layer_names: str  # a pattern for the layer's name, to choose among layers of one kind
+    layer_names: str = (
+        _NO_NAME  # a pattern for the layer's name, to choose among layers of one kind
+    )
     osm: Selection | None = None
-    also: str = "(?!)"  # a pattern for the names of layers of points to read with it
+    also: str = _NO_NAME  # a pattern for the names of layers of points to read with it
 
 
 @dataclass(frozen=True)

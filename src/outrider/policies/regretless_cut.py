@@ -85,7 +85,7 @@ def _cut(
         for drone, vehicle, borders in zip(drones, types, ends, strict=True):
             start = drone.node, float(drone.ready), vehicle.used(drone.node, drone.battery)
             _add_drone(
-                vehicle.planned, *start, stops, in_reach[vehicle], limit, summed, best, borders
+                vehicle.plan_profile, *start, stops, in_reach[vehicle], limit, summed, best, borders
             )
         return float(best[-1])
 

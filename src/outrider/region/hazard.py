@@ -47,7 +47,11 @@ _IN_AREA, _BESIDE_AREA, _FAR_FROM_AREA, _BESIDE_KM = 0.8, 0.5, 0.02, 2.0
 _FARTHEST_AREA_KM = 50.0
 _KM_PER_DEGREE = np.pi * EARTH_RADIUS_KM / 180
 
-_HAZARD = Role("hazard", (("area",), ("line",)), r"event|flood|hazard|intensit|(?<![a-z])m?mi$")
+_HAZARD = Role(
+    "hazard",
+    kinds=(("area",), ("line",)),
+    layer_names=r"event|flood|hazard|intensit|(?<![a-z])m?mi$",
+)
 
 
 def with_hazard(path: Path, sites: list[Site], options: Options) -> tuple[list[Site], Hazard]:

@@ -46,7 +46,7 @@ _NOT_FOR_TRUCKS |= {"proposed", "raceway", "escape", "services", "rest_area", "v
 _IF_PERMITTED_KPH = {"busway": 20.0, "pedestrian": 10.0}
 _MINOR = ("unclassified", "residential", "service", "living_street", "track", "pedestrian")
 _DRAWN_AS = dict.fromkeys(("motorway", "trunk", "primary"), MAIN) | {"track": TRACK, "path": TRACK}
-_MOST_KPH = {
+_SPEED_CAPS_KPH = {
     "surface": {
         **dict.fromkeys(("unpaved", "gravel", "fine_gravel", "ground", "dirt", "grass"), 40.0),
         **dict.fromkeys(("pebblestone", "sett"), 40.0),
@@ -138,7 +138,10 @@ class TruckProfile:
             known = kind in DEFAULT_SPEEDS_KPH or kind in _NOT_FOR_TRUCKS
             return NO_ROAD if known else Passage(barred=f"of the unknown class {kind[:30]!r}")
         ford = self.overrides.get("ford") if _is_ford(tags) else None
-        speeds = [self._speed(tags, override or usual, bool(override), way) for way in _DIRECTIONS]
+        speeds = [
+            self._speed(tags, override or usual, bool(override), direction)
+            for direction in _DIRECTIONS
+        ]
         on_foot = tags.keys() & {"foot", "bicycle"} or tags.get("ferry") in _NOT_FOR_TRUCKS
         for_people = kind == "ferry" and on_foot and _access(tags) is None
         directions, barred = _directions(tags), ""
@@ -165,7 +168,7 @@ class TruckProfile:
             speed = min(speed, self.overrides.get("ford") or DEFAULT_SPEEDS_KPH["ford"])
         if self.uniform and not is_override and tags.get("highway") != "ferry":
             return self.uniform
-        surfaces = (most.get(tags.get(key, ""), math.inf) for key, most in _MOST_KPH.items())
+        surfaces = (most.get(tags.get(key, ""), math.inf) for key, most in _SPEED_CAPS_KPH.items())
         return min(speed, speed_limit(tags, direction), *surfaces)
 
     def node(self, tags: Tags) -> Passage:

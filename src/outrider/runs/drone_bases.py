@@ -122,7 +122,7 @@ def _at_best_sites(problem: Problem, drones: Drones) -> Drones:
     there_and_back = times[np.ix_(sites, targets)] + times[np.ix_(targets, sites)].T
     moved, uncovered = [], np.ones(len(targets), dtype=np.bool_)
     for name, drone in drones:
-        reached = uncovered & (there_and_back <= drone.planned.trip_limit / drone.pace)
+        reached = uncovered & (there_and_back <= drone.plan_profile.trip_limit / drone.pace)
         if reached.any():
             best = np.lexsort((there_and_back.sum(axis=1, where=reached), -reached.sum(axis=1)))[0]
             moved.append((name, replace(drone, base=sites.item(best))))

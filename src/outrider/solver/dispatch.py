@@ -19,7 +19,9 @@ SMALL_REGION = 21  # villages whose subset table is quick to build
 # A single tour through at most this many nodes, the base included, is worth trying to prove
 # optimal.
 MAX_PROVEN_NODES = 100
-_QUICK_ROUNDS = 3000  # of a search that only stands in for an exact method, or starts one off
+# The rounds of a short search, which gives an exact method its first plan, or takes over when an
+# exact method has run out of time.
+_QUICK_ROUNDS = 3000
 _ABILITIES = attrgetter("network", "pace", "base", "capacity", "endurance", "turnaround")
 
 

@@ -198,7 +198,7 @@ class Request:
             raise InputError(
                 f"{start} has a load, but no capacity that it could use up. Leave the load out."
             )
-        battery = usable_battery(vehicle.planned, start.node, start.battery)
+        battery = usable_battery(vehicle.plan_profile, start.node, start.battery)
         return start if battery == start.battery else start._replace(battery=battery)
 
     @cached_property
@@ -285,7 +285,7 @@ class Request:
             raise InputError(f"The tour {some_of(tour)} has a stop that is no place's position.")
         used = vehicle.used(start.node, start.battery)
         outset = int(start.node), float(start.ready), used, vehicle.unloaded(start.load)
-        return time_route(vehicle.planned, *outset, stops, *self._needs)
+        return time_route(vehicle.plan_profile, *outset, stops, *self._needs)
 
     @cached_property
     def _needs(self) -> Needs:
@@ -342,7 +342,7 @@ def positions_along(request: Request, start: Start, tour: Sequence[int]) -> list
     positions = [truck.position(start.node, start.ready, start.battery, start.load)]
     for stop in tour:
         there = stop_at(stop, needs.service.item(stop), False, needs.demand.item(stop))
-        positions.append(visit(truck.planned, positions[-1], there))
+        positions.append(visit(truck.plan_profile, positions[-1], there))
     return positions
 
 

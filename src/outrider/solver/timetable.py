@@ -26,7 +26,7 @@ def _visits(request: Request, start: Start, tour: Tour) -> tuple[Visit, ...]:
     vehicle = type_of(request.problem, start)
     ids = request.problem.ids
     needs = needs_of(request)
-    profile = vehicle.ordered
+    profile = vehicle.order_profile
     position = vehicle.position(start.node, start.ready, start.battery, start.load)
     # Each row holds a place, the arrival, the departure, and the amount delivered.
     times = [(start.node, position.arrived, position.ready, 0.0)]

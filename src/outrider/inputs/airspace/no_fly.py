@@ -19,7 +19,7 @@ from outrider.inputs.radius import radius_of
 from outrider.model.travel.network import great_circle_km
 
 # The pattern matches no layer's name, since reading only one of several layers could lose areas.
-NO_FLY = Role("no-fly", (("point", "line", "area"),), "(?!)")
+NO_FLY = Role("no-fly", kinds=(("point", "line", "area"),))
 
 _CLOSING_GAP_KM = 0.05
 _CIRCLE_SIDES = 32

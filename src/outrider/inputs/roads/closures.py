@@ -20,7 +20,7 @@ from outrider.roads.nearest import SegmentIndex
 from outrider.roads.rules import TruckProfile
 
 # The pattern matches no layer's name, since reading only one of several could lose closures.
-CLOSED = Role("closed", (("point", "line", "area"),), "(?!)")
+CLOSED = Role("closed", kinds=(("point", "line", "area"),))
 
 _MOST_NAMED = 20
 

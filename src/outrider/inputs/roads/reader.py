@@ -36,9 +36,9 @@ _NODE_KEYS = (
 )
 ROADS = Role(
     "roads",
-    (("line",),),
-    "road|transport|highway|street|^lines$|^edges$",
-    Selection(
+    kinds=(("line",),),
+    layer_names="road|transport|highway|street|^lines$|^edges$",
+    osm=Selection(
         nodes=dict.fromkeys(_NODE_KEYS, ()) | {"highway": ("ford",)},
         ways=dict.fromkeys(("highway", *FORMER_ROAD_KEYS), ())
         | {

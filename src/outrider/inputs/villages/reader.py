@@ -28,9 +28,9 @@ from outrider.options.table import option
 _PLACES = {"place": ("city", "town", "village", "hamlet", "isolated_dwelling")}
 VILLAGES = Role(
     "villages",
-    (("point",), ("area",)),
-    "place|settle|village",
-    Selection(_PLACES, _PLACES, _PLACES),
+    kinds=(("point",), ("area",)),
+    layer_names="place|settle|village",
+    osm=Selection(nodes=_PLACES, ways=_PLACES, relations=_PLACES),
 )
 
 _PACKED = ("name", "population")  # what is taken from OpenStreetMap's tags, or from a description
@@ -104,6 +104,7 @@ def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
         found.append(
             Record(feature.where, [cells.tidy(by_key.get(key)) for key in keys], headings, columns)
         )
+    # A file that states its decimal mark counts as one more example of a number.
     shown = [f"0{layer.decimal_mark}5"] if layer.decimal_mark else []
     marks = _DecimalMarks(
         decimal_mark([record.text("demand") for record in found], shown),

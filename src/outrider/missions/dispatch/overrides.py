@@ -122,16 +122,16 @@ def _stops_through(
         )
     else:
         swapped = (
-            visit(vehicle.ordered, position, stop_at(mover.node, 0.0, False, 0.0))
+            visit(vehicle.order_profile, position, stop_at(mover.node, 0.0, False, 0.0))
             if under_way
             else position
         )
-        later = with_swaps(vehicle, vehicle.ordered, swapped, villages)
+        later = with_swaps(vehicle, vehicle.order_profile, swapped, villages)
     stops = later if not first or later[:1] == first else (*first, *later)
     for stop in stops:
         unloads = stop in needy and (stop in villages or stop in operation.damaged)
         service = problem.service[stop] if unloads else 0.0
         demand = problem.demand[stop] if unloads else 0.0
         there = stop_at(stop, service, False, demand)
-        position = visit(vehicle.ordered, position, there)
+        position = visit(vehicle.order_profile, position, there)
     return stops, position

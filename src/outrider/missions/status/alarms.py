@@ -31,9 +31,9 @@ def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
             meet = situation.track(name).meet
             where = "" if meet is None else f", and cannot fetch it at {situation.name(meet)}"
             why = "is lost" if known.crews[crew.carrier].lost else "is cut off"
-            mend = "Once it is on the ground, list it as lost; it can be added again at a base."
+            advice = "Once it is on the ground, list it as lost; it can be added again at a base."
             yield Alarm(
-                "meeting", name, f"{crew.carrier}, which carries {name}, {why}{where}. {mend}"
+                "meeting", name, f"{crew.carrier}, which carries {name}, {why}{where}. {advice}"
             )
         if len(closures_met(situation, name)) > 1:
             yield Alarm(
@@ -65,14 +65,14 @@ def _no_truck(situation: Situation, teams: list[Team], village: int) -> Alarm:
     return Alarm("no truck", depot, text)
 
 
-def passed_turn_back(order: Order, times: Times) -> str | None:
+def missed_turn_back_time(order: Order, times: Times) -> str | None:
     """Return a drone's turn-back time in words if it is overdue and past that time, or None."""
     if order.turn_back is not None and order.overdue > 0 and times.now > order.turn_back:
         return times.deadline(order.turn_back)
     return None
 
 
-def empty_too_soon(order: Order, times: Times) -> str | None:
+def early_empty_time(order: Order, times: Times) -> str | None:
     """Return the time in words at which a drone's battery is empty, if it may not be home by then.
 
     Return None if it will be home in time, or has no battery running.
@@ -88,14 +88,14 @@ def alarms_of(order: Order, times: Times, late_until: float) -> Iterator[Alarm]:
     `late_until` is the minute by which the crew has said that it will report.
     """
     name = order.vehicle
-    if empty := empty_too_soon(order, times):
+    if empty := early_empty_time(order, times):
         yield Alarm(
             "battery",
             name,
             f"{name} may not get home: its battery lasts until {empty}. Call it. "
             "If it is still in the air, have it land where it can, and list it as lost.",
         )
-    elif passed := passed_turn_back(order, times):
+    elif passed := missed_turn_back_time(order, times):
         landing = f"at {order.turns_to}" if order.turns_to else "where it took off"
         back = "home" if order.carrier is None else f"in: it is to land {landing}, and report"
         yield Alarm(

@@ -125,7 +125,7 @@ def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence
         unless_at=rule and situation.name(rule.unless_at),
         battery_until=mover.takeoff + drone.full_battery,
         takes_off=takes_off and not track.turned,
-        home_by=mover.ready + drone.planned.to_base.item(mover.node),
+        home_by=mover.ready + drone.plan_profile.to_base.item(mover.node),
     )
 
 

@@ -101,7 +101,7 @@ def _reaches(situation: Situation, drone: str, villages: Tour, place: int) -> bo
     assert track.takeoff is not None
     flight = time_along(drone_type, (track.node, *villages, place))
     return fits(
-        drone_type.ordered, max(situation.now, track.ready) + flight - track.takeoff, 0, 0.0
+        drone_type.order_profile, max(situation.now, track.ready) + flight - track.takeoff, 0, 0.0
     )
 
 

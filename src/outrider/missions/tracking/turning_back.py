@@ -91,7 +91,9 @@ def _recall_to_base(situation: Situation, drone: str) -> None:
             track.stops = (drone_type.base, *track.stops)
     elif _must_give_up(situation, drone, drone_type):
         if (back := _way_back(situation, drone)) is None:
-            from_ends = (drone_type.planned.to_base.item(end) for end in (track.origin, track.node))
+            from_ends = (
+                drone_type.plan_profile.to_base.item(end) for end in (track.origin, track.node)
+            )
             back = track.longest_flight(now, *from_ends), track.retraces
         track.give_up(drone_type.base, now + back[0], retraces=back[1])
         track.stops = (drone_type.base, *track.stops)
@@ -121,7 +123,7 @@ def _recall_carried(situation: Situation, drone: str) -> None:
     if back := _way_back(situation, drone):
         place = track.launched_at
         minutes, retraces = back
-        if minutes > max(0.0, track.ready - now) + drone_type.planned.to_base.item(track.node):
+        if minutes > max(0.0, track.ready - now) + drone_type.plan_profile.to_base.item(track.node):
             return
     elif now + minutes > track.takeoff + drone_type.full_battery - drone_type.reserve / 2:
         minutes, place = min((straight_to(end), end) for end in (place, track.launched_at))
@@ -134,7 +136,9 @@ def _must_give_up(situation: Situation, drone: str, drone_type: VehicleType) -> 
     track = situation.track(drone)
     flown = 0.0 if track.takeoff is None else max(situation.now, track.ready) - track.takeoff
     held = situation.known.crews[drone].held is not None
-    return held or not can_return(drone_type.ordered, track.node, flown - drone_type.reserve / 2)
+    return held or not can_return(
+        drone_type.order_profile, track.node, flown - drone_type.reserve / 2
+    )
 
 
 def _way_back(situation: Situation, drone: str) -> tuple[float, bool] | None:

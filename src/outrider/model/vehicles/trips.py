@@ -85,7 +85,7 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
 
     Trips that fit stay as they are. Otherwise the vehicle goes back as late as it can, and passes
     other places where only that is short enough. Stops that no trip can reach are left out.
-    `profile` is the vehicle's `planned` or its `ordered` one.
+    `profile` is the vehicle's `plan_profile` or its `order_profile`.
     """
     if not vehicle.on_battery:
         return tuple(stops)
@@ -122,7 +122,7 @@ def without_forced_swaps(vehicle: VehicleType, at: Position, stops: Sequence[int
     """Return `stops` without the swaps that the battery forces, which `with_swaps` puts back."""
     if not vehicle.on_battery:
         return tuple(stops)
-    kept, profile = [], vehicle.planned
+    kept, profile = [], vehicle.plan_profile
     for stop, following in pairwise((*stops, vehicle.base)):
         if stop != vehicle.base or not strands(profile, at, _look_at(following)):
             kept.append(stop)
@@ -139,7 +139,7 @@ def with_reloads(
     """
     if vehicle.capacity == math.inf:
         return tuple(stops)
-    base, time, profile = vehicle.base, vehicle.time, vehicle.planned
+    base, time, profile = vehicle.base, vehicle.time, vehicle.plan_profile
     delivered = list(accumulate(demands, initial=0.0))
     # A trip that begins at stop i has the index i + 1. The one under way has 0.
     delivered_at_start = [-at.trip.load, *delivered]

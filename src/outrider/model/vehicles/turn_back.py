@@ -56,7 +56,7 @@ def turn_back(
     villages = list(stops[: stops.index(drone.base)] if drone.base in stops else stops)
     if not villages or not drone.on_battery:
         return None
-    back = drone.planned.to_base
+    back = drone.plan_profile.to_base
     battery = takeoff + drone.full_battery - depart
     course = [(0.0, back.item(origin))]  # the time flown so far, and the way back from there
     reached = []

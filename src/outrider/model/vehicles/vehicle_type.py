@@ -118,7 +118,7 @@ class VehicleType:
         if not self.on_battery:
             return False
         quickest = self._outward.times.item(place) * self.pace
-        return not fits(self.ordered, quickest + battery, 0, 0.0)
+        return not fits(self.order_profile, quickest + battery, 0, 0.0)
 
     def surely_fit(self, durations: Floats) -> Flags:
         """Return which trip `durations` every solver will accept, however it sums their legs."""
@@ -126,18 +126,18 @@ class VehicleType:
         return np.array([fits(strict, time, 0, 0.0) for time in durations.tolist()], np.bool_)
 
     @cached_property
-    def planned(self) -> Profile:
+    def plan_profile(self) -> Profile:
         """The profile for making plans."""
         return self._profile(PLANNED)
 
     @cached_property
-    def ordered(self) -> Profile:
+    def order_profile(self) -> Profile:
         """The profile for following plans that were made elsewhere. It forgives more rounding."""
         return self._profile(ORDERED)
 
     def used(self, place: int, battery: float) -> float:
         """Return how much of its endurance is spent when it has `battery` left at `place`."""
-        return battery_used(self.planned, place, battery)
+        return battery_used(self.plan_profile, place, battery)
 
     def unloaded(self, load: float) -> float:
         """Return how much of a full load is gone with `load` on board; 0 with no capacity."""
@@ -148,15 +148,15 @@ class VehicleType:
     ) -> Position:
         """Return its `Position` when it can leave `place` at `ready` with this battery and load."""
         used = self.used(place, battery)
-        return setting_out(self.planned, place, ready, used, self.unloaded(load))
+        return setting_out(self.plan_profile, place, ready, used, self.unloaded(load))
 
     def can_unload(self, demand: float, load: float) -> bool:
         """Return whether the `load` on board covers `demand`, give or take rounding."""
-        return holds(self.ordered, self.unloaded(load) + demand)
+        return holds(self.order_profile, self.unloaded(load) + demand)
 
     def is_empty(self, load: float) -> bool:
         """Return whether `load` is nothing but rounding. With no capacity, it is never empty."""
-        return self.capacity < math.inf and load <= self.ordered.load_limit - self.capacity
+        return self.capacity < math.inf and load <= self.order_profile.load_limit - self.capacity
 
     def way_out(self, place: int) -> list[int]:
         """Return the places between the base and `place` on the quickest way there, in order."""

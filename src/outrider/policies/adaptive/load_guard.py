@@ -109,15 +109,15 @@ class LoadGuard:
             stop = stop_at(
                 first, service.item(first) * unloads, False, demand.item(first) * unloads
             )
-            at = visit(own.planned, at, stop)
+            at = visit(own.plan_profile, at, stop)
             left = left - {first} if unloads else left
 
         def then(stops: list[int], demands: list[float]) -> tuple[Tour, float, float]:
             """With their reloads; and the arrival at the last of them, and back home."""
             route, end = with_reloads(own, at, stops, demands), at
             for place in route:
-                end = visit(own.planned, end, stop_at(place, service.item(place), False, 0.0))
-            return (*lead, *route), end.arrived, end_trip(own.planned, end).arrived
+                end = visit(own.plan_profile, end, stop_at(place, service.item(place), False, 0.0))
+            return (*lead, *route), end.arrived, end_trip(own.plan_profile, end).arrived
 
         stops = [village for village in tour if village in left]
         ahead, _, home = then(stops, demand[stops].tolist())

@@ -61,7 +61,7 @@ def scouting_orders(
                 route.append(stop)
                 if whole or len(route) < _STOPS_AHEAD:
                     own = type_of(state.problem, drone)
-                    flying[drone] = visit_in_range(own.planned, at, look_at(stop))
+                    flying[drone] = visit_in_range(own.plan_profile, at, look_at(stop))
     return {
         drone.number: (*as_followed(state.problem, drone, routes[drone.number]), drone.base)
         for drone in state.drones
@@ -72,7 +72,7 @@ def _setting_out(state: State, drone: Vehicle) -> Position:
     """At its base, it swaps first."""
     own = type_of(state.problem, drone)
     at = own.position(drone.node, drone.ready - state.time, drone.battery)
-    return end_trip(own.planned, at) if drone.node == own.base else at
+    return end_trip(own.plan_profile, at) if drone.node == own.base else at
 
 
 class _Reports:
@@ -112,7 +112,7 @@ class _Reports:
 
     def take_best(self, drone: Vehicle, at: Position) -> int | None:
         own, villages = type_of(self._problem, drone), self._villages
-        times, to_base, here = own.network.times, own.planned.to_base, at.trip.last
+        times, to_base, here = own.network.times, own.plan_profile.to_base, at.trip.last
         flight = times[here, villages] * own.pace
         by_base = to_base[here] + own.turnaround + times[own.base, villages] * own.pace
         fits = at.trip.duration + flight + to_base[villages] <= own.endurance

@@ -178,7 +178,7 @@ def _new_search(deliveries: Deliveries, random: np.random.Generator) -> Search:
         record["pace"] = truck.pace
         record["base"] = truck.base
         record["turnaround"] = truck.turnaround
-        record["load_limit"] = truck.planned.load_limit
+        record["load_limit"] = truck.plan_profile.load_limit
         record["unloaded"] = truck.unloaded(start.load)
         record["type"] = types.index(truck)
     # Where trucks reload, a route needs room for a reload beside each village.

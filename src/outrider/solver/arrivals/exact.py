@@ -74,7 +74,7 @@ class _Ways:
             if done > 1:
                 checkpoint(done / subsets)
             end = min(done + _BLOCK, subsets)
-            done = fill_labels(truck.planned, self.stops, self.labels, self.firsts, done, end)
+            done = fill_labels(truck.plan_profile, self.stops, self.labels, self.firsts, done, end)
             if done < end:
                 check_memory(3 * self.labels.nbytes, len(places))
                 self.labels = np.concatenate([self.labels, np.zeros_like(self.labels)])
@@ -96,7 +96,13 @@ class _Truck:
         """
         ways, choices = self._ways, self._choices
         choose(
-            ways.truck.planned, ways.stops, ways.labels, ways.firsts, self._start, value, choices
+            ways.truck.plan_profile,
+            ways.stops,
+            ways.labels,
+            ways.firsts,
+            self._start,
+            value,
+            choices,
         )
         self.values, self.finishes = choices["value"].copy(), choices["finish"].copy()
 

@@ -20,7 +20,9 @@ def _for_trucks(request: Request) -> Ints:
 
 def fewest_trips(request: Request) -> int:
     """Return a lower bound, of 1 or more, on the number of trips that the demand needs."""
-    load_limits = [vehicle.planned.load_limit for vehicle in types_of(request) if vehicle.delivers]
+    load_limits = [
+        vehicle.plan_profile.load_limit for vehicle in types_of(request) if vehicle.delivers
+    ]
     demand = needs_of(request).demand[list(request.stops)][_for_trucks(request)].sum()
     return max(1, math.ceil(demand / max(load_limits, default=math.inf) - 1e-9))
 
@@ -66,7 +68,7 @@ def load_shares(request: Request, chosen: Ints) -> tuple[Floats, Floats]:
             back = path_tree(truck.network, truck.base, places, inbound=True).times * truck.pace
             round_trips = (out + back)[chosen] + truck.turnaround
             costs.append(
-                demand / truck.planned.load_limit * round_trips + stays(request, truck)[chosen]
+                demand / truck.plan_profile.load_limit * round_trips + stays(request, truck)[chosen]
             )
             # The trip under way counts as if it had begun at the base; no reload follows the last.
             offsets.append(start.ready - out[-1] - truck.turnaround)

@@ -29,7 +29,7 @@ def reach_bound(problem: Problem) -> float:
         round_trips = np.add(*(way.times for way in ways)) * truck.pace
         soonest = np.minimum(soonest, round_trips)
         for drone in {vehicle for vehicle in drones if vehicle.carrier == name}:
-            farthest = drone.ordered.trip_limit - drone.takeoff_time - drone.shortest_legs[1]
+            farthest = drone.order_profile.trip_limit - drone.takeoff_time - drone.shortest_legs[1]
             for village in problem.villages - drone.cannot_judge:
                 near = drone.network.times[:, village] * drone.pace <= farthest[village]
                 soonest[village] = round_trips.min(where=near, initial=soonest[village])

@@ -75,7 +75,7 @@ class VehicleCosts:
     def _keep_fitting(self, durations: Floats, used: float, load: float) -> None:
         loads = np.empty(len(durations))
         kernels.subset_sums(self._type.unloaded(load), self._demands, loads)
-        kernels.keep_fitting(self._type.planned, used, durations, loads)
+        kernels.keep_fitting(self._type.plan_profile, used, durations, loads)
 
     def tour(self, subset: int) -> Tour:
         """Return the tour through `subset` that brings the vehicle home at `finishes[subset]`."""

@@ -83,7 +83,7 @@ class Layout:
             records["vehicle"] = number
             records["layer"] = self._networks.index(vehicle.network)
             for name in ("delivers", "pace", "trip_limit", "load_limit"):
-                records[name] = getattr(vehicle.planned, name)
+                records[name] = getattr(vehicle.plan_profile, name)
             records["used"][0] = vehicle.used(start.node, start.battery)
             records["unloaded"][0] = vehicle.unloaded(start.load)
             records["turnaround"][1:] = vehicle.turnaround

@@ -80,7 +80,7 @@ def _holds(state: State, truck: Vehicle, way: Tour, drone: Vehicle, villages: To
     drive = drive_to_meeting(state.problem, type_of(state.problem, truck), places)
     flight = flying_time(flier, (truck.node, *villages, places[-1]))
     return places[-1] not in (*places[:-1], *villages) and fits(
-        flier.ordered, max(drive, flight), 0, 0.0
+        flier.order_profile, max(drive, flight), 0, 0.0
     )
 
 

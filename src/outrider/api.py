@@ -15,7 +15,7 @@ import numpy as np
 from outrider.basics.errors import InputError, InputWarning
 from outrider.basics.input_warnings import caution
 from outrider.engine.simulator import first_decision, orders_as_plan
-from outrider.formats.files import PathLike, about, write_file
+from outrider.formats.files import PathLike, errors_naming, write_file
 from outrider.model.problem import Problem, Scenario, check_probability
 from outrider.model.vehicles.fleet import Fleet, carried_drones
 from outrider.options.table import Keywords, usual
@@ -216,7 +216,7 @@ def plan(
     result = FirstOrders(orders.routes, problem, name_of(chosen), region.skipped, None, aid)
     if out is not None:
         write_crew_files(Path(out), crew_files(region, result, altitude))
-        with about(report := Path(out) / "report.html"):
+        with errors_naming(report := Path(out) / "report.html"):
             report.unlink(missing_ok=True)  # it would show the routes of an earlier plan
     at_bases = with_drones_at_bases(region)
     bases = drone_bases(at_bases.problem, at_bases.airspace) if at_bases else None

@@ -10,7 +10,7 @@ import numpy as np
 
 from outrider.basics.numbers import Flags, Floats
 from outrider.flight.sortie import Sortie
-from outrider.model.vehicles.turn_back import Course, TurnBack, deadlines, slowest
+from outrider.model.vehicles.turn_back import Course, TurnBack, deadlines, slowest_allowed
 from outrider.model.vehicles.vehicle_type import VehicleType
 
 _SLOWNESS_STEP = 0.05  # by how much each try lowers the slowness that we allow for
@@ -70,7 +70,9 @@ def abort_of(sortie: Sortie, drone: VehicleType, battery: float, pace: float) ->
     for retraces in (False, True):
         back = _retrace_minutes(sortie) if retraces else _return_minutes(sortie)
         course = _course(sortie, back, pace)
-        for slowness in np.arange(slowest(drone), _LEAST_SLOWEST - 1e-9, -_SLOWNESS_STEP).tolist():
+        for slowness in np.arange(
+            slowest_allowed(drone), _LEAST_SLOWEST - 1e-9, -_SLOWNESS_STEP
+        ).tolist():
             times = deadlines(course, battery, drone.reserve, slowness)
             for n in reversed(range(len(villages))):
                 if math.floor(times[n]) >= _LEEWAY * course.reached[n]:

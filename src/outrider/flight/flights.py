@@ -21,7 +21,7 @@ from outrider.flight.rules import FlightRules
 from outrider.flight.sortie import Sortie, sortie_of
 from outrider.model.problem import Problem, positions_of
 from outrider.model.travel.network import great_circle_km
-from outrider.model.vehicles.turn_back import slowest, turn_back
+from outrider.model.vehicles.turn_back import slowest_allowed, turn_back
 from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.options.table import usual
 
@@ -116,7 +116,9 @@ class Flights:
         `sortie` holds its waypoints, if they are known. None means that there is no such rule.
         """
         rule = turn_back(drone, stops[0], depart, takeoff, stops[1:])
-        return None if rule is None else Abort(rule, slowest(drone), straight_to_landing=True)
+        return (
+            None if rule is None else Abort(rule, slowest_allowed(drone), straight_to_landing=True)
+        )
 
     def _nominal_speed(self, drone: VehicleType, stops: Sequence[int]) -> float:
         """Return the m/s that the network's times assume, judged by the sortie's farthest village."""

@@ -9,13 +9,15 @@ from numpy.typing import NDArray
 
 from outrider.basics.numbers import Floats
 from outrider.flight.flat_map import FlatMap
+from outrider.flight.rules import CORRIDOR_M
 
 Heights = NDArray[np.float32]
 
 _FINEST_CELL_M, _MOST_CELLS = 30.0, 12_000_000
-# This square reaches two cells to every side. That covers the corridor of a flight anywhere between
-# two samples that lie a cell apart.
-_CORRIDOR_CELLS = 5
+# A flight is checked at samples that lie a cell apart, each against a square of cells round it. The
+# square must reach the corridor's edge from halfway between two samples.
+_REACH_IN_CELLS = math.ceil(math.hypot(CORRIDOR_M, _FINEST_CELL_M / 2) / _FINEST_CELL_M)
+_CORRIDOR_CELLS = 2 * _REACH_IN_CELLS + 1
 
 
 def grid_of(flat_map: FlatMap) -> tuple[float, tuple[int, int]]:
@@ -62,5 +64,5 @@ class Terrain:
 
     def near(self, heights: Heights, point: Floats) -> Floats:
         """Return the values of `heights`, one of its grids, in the corridor round a point."""
-        steps = self.cell * (np.arange(_CORRIDOR_CELLS) - _CORRIDOR_CELLS // 2)
+        steps = self.cell * (np.arange(_CORRIDOR_CELLS) - _REACH_IN_CELLS)
         return self.at(heights, point + np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2))

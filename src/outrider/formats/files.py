@@ -36,7 +36,7 @@ _BYTE_ORDER_MARKS = (
 
 
 @contextmanager
-def about(path: PathLike) -> Iterator[None]:
+def errors_naming(path: PathLike) -> Iterator[None]:
     """Name the file in any error raised inside, and turn the system's errors into ours."""
     try:
         yield
@@ -233,6 +233,6 @@ def gunzipped(data: bytes, limit: int) -> bytes:
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Write the file whole or not at all: a failed write leaves the old file as it was."""
-    with about(path), draft_of(path) as draft:
+    with errors_naming(path), draft_of(path) as draft:
         draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
         move(draft, path)

@@ -11,7 +11,7 @@ from outrider.basics.choices import Kind
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
-from outrider.formats.files import PathLike, about, warn
+from outrider.formats.files import PathLike, errors_naming, warn
 from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
 from outrider.inputs.tables import quantities
 from outrider.inputs.tables.columns import candidates, is_hxl, matching
@@ -109,7 +109,7 @@ class TypedTable:
 def read_fleet(table: PathLike, encoding: str | None) -> list[ListedVehicle]:
     """Return the vehicles in a CSV file, a workbook or a typed table, each with a name of its own."""
     path = Path(table)
-    with about(path):
+    with errors_naming(path):
         if isinstance(table, TypedTable):
             rows, top_row = table.rows, 0
         else:

@@ -9,7 +9,7 @@ from typing import NamedTuple, Unpack
 from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import collecting_warnings
 from outrider.basics.wording import suggestion
-from outrider.formats.files import PathLike, about
+from outrider.formats.files import PathLike, errors_naming
 from outrider.generators.demo_region import write_demo
 from outrider.inputs.report_table import read_reports
 from outrider.missions.dispatch.deciding import decide
@@ -80,7 +80,7 @@ def draft_mission(
     )
     facts, notes = known_from(region.problem, [start]), list[str]()
     if known is not None:
-        with about(known):
+        with errors_naming(known):
             table = read_reports(Path(known), {}, options.get("encoding"))
             rows, notes = Importer(facts, region, 0.0).reports(Path(known), table, [])
         facts = known_from(region.problem, [start.model_copy(update={"reports": rows})])

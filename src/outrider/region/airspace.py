@@ -14,7 +14,7 @@ from outrider.flight.flat_map import FlatMap
 from outrider.flight.flights import flights_of
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Terrain
-from outrider.formats.files import about, warn
+from outrider.formats.files import errors_naming, warn
 from outrider.inputs.tables.quantities import speed
 from outrider.model.problem import Problem, positions_of
 from outrider.options.table import option
@@ -48,7 +48,7 @@ def with_airspace(region: Region, options: Options, launch_points: tuple[str, ..
     if options["no_fly"] is not None:
         from outrider.inputs.airspace.no_fly import NO_FLY, no_fly_of
 
-        with about(path := Path(options["no_fly"])):
+        with errors_naming(path := Path(options["no_fly"])):
             areas = no_fly_of(path, sources.read_map(path, NO_FLY, options), flat_map)
         airspace = replace(airspace, no_fly=areas)
     if options["elevation"] is not None:

@@ -6,7 +6,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.messages import Message, field_of
 from outrider.basics.wording import some_of, suggestion, unused_name
 from outrider.formats import cells
-from outrider.formats.files import about, warn
+from outrider.formats.files import errors_naming, warn
 from outrider.inputs.fleet_table import ListedVehicle
 from outrider.inputs.villages.sites import Site, SiteList, distinct_ids
 from outrider.model.problem import Problem, vehicle_types
@@ -30,7 +30,7 @@ def with_depots(
     finder, bases, table = _SiteFinder(listed, path), dict[str, int](), options["fleet"] or path
     with_base = [(vehicle, vehicle.base) for vehicle in vehicles if vehicle.base is not None]
     depot_index = None if depot is None and with_base else finder.depot(depot)
-    with about(table):
+    with errors_naming(table):
         for vehicle, base in with_base:
             if base not in bases:
                 name = "depot" if depot_index is None else f"base of {vehicle.name}"

@@ -65,7 +65,7 @@ def with_hazard(path: Path, sites: list[Site], options: Options) -> tuple[list[S
         chances = _chances(_intensities_from_epicentre(villages, points, options))
         drawn = Hazard(np.array([epicentre_position(options)[::-1]]), segments_of([]))
     else:
-        with files.about(options["hazard"]):
+        with files.errors_naming(options["hazard"]):
             hazard_map = _HazardMap(Path(options["hazard"]), villages, points)
             chances = hazard_map.chances(options)
         drawn = Hazard(np.empty((0, 2)), segments_of(hazard_map.outlines))

@@ -9,7 +9,7 @@ import numpy as np
 
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
-from outrider.formats.files import about, warn
+from outrider.formats.files import errors_naming, warn
 from outrider.formats.instance import FleetEntry, Instance
 from outrider.formats.tsplib import parse_tsplib
 from outrider.inputs.roads.time_matrix import read_matrix
@@ -47,7 +47,7 @@ def read_region(path: Path, options: Options, settings: Settings) -> Region:
     The options name any other files, such as roads. `settings` serves the timing of those roads. A
     fault in any file raises an `InputError`.
     """
-    with about(path):
+    with errors_naming(path):
         source = sources.read_villages(path, options)
         if isinstance(source, sources.Tsplib):
             return _from_tsplib(path, source.text, options)
@@ -58,7 +58,7 @@ def read_region(path: Path, options: Options, settings: Settings) -> Region:
 
 def place_names(path: Path, options: Options) -> tuple[list[str], bool]:
     """Return the ids that `--depot` can choose from, and whether the places are on a map."""
-    with about(path):
+    with errors_naming(path):
         source = sources.read_villages(path, options)
         if isinstance(source, sources.Tsplib):
             places = parse_tsplib(source.text, depot=None, unrounded=False)[1]
@@ -340,7 +340,7 @@ def _given_times(
     """Return the trucks' network from the user's matrix or edges, or None if there is neither."""
     ids = [site.name for site in sites]
     if options["matrix"] is not None:
-        with about(options["matrix"]):
+        with errors_naming(options["matrix"]):
             driven = [site.name for site in _driven_to(sites, airfields)]
             network = read_matrix(Path(options["matrix"]), driven, options["encoding"])
         if driven == ids:

@@ -51,8 +51,10 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
         "demand": options["fleet"] or options["truck_capacity"],
         "people": options["objective"] == "waiting",
     }
-    spare = [role for role in needed if not needed[role]]
-    return sites_of(path, read_layer(path, VILLAGES, choices, document), options["columns"], spare)
+    unneeded = [role for role in needed if not needed[role]]
+    return sites_of(
+        path, read_layer(path, VILLAGES, choices, document), options["columns"], unneeded
+    )
 
 
 def village_choices(path: Path, options: Options) -> Choices:
@@ -97,11 +99,11 @@ def read_roads(options: Options) -> "Roads":
     truck = {name.removeprefix("truck_"): size for name, size in sizes.items()}
     profile = TruckProfile(options["road_speeds"], options["truck_speed"], Truck(**truck))
     path, closed = Path(options["roads"] or ""), Path(options["closed"] or "")
-    with files.about(closed):  # read before the slow roads, so that a fault shows at once
+    with files.errors_naming(closed):  # read before the slow roads, so that a fault shows at once
         closures = (
             closures_of(closed, read_map(closed, CLOSED, options)) if options["closed"] else []
         )
-    with files.about(path), _no_garbage_collection():
+    with files.errors_naming(path), _no_garbage_collection():
         truck_is_given = {"weight", "height"} <= truck.keys()
         roads = roads_of(
             path, read_map(path, ROADS, options), profile, truck_is_given=truck_is_given

@@ -6,7 +6,7 @@ from typing import Any
 
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
-from outrider.formats.files import about, warn
+from outrider.formats.files import errors_naming, warn
 from outrider.formats.instance import FleetEntry
 from outrider.inputs.fleet_table import ListedVehicle, read_fleet
 from outrider.inputs.tables.quantities import Amount
@@ -151,7 +151,7 @@ def fleet_of(
                 "one, or 'unlimited'.",
             )
     nominal = nominal_speed(options) if geographic else 1.0
-    with about(options["fleet"] or path):
+    with errors_naming(options["fleet"] or path):
         vehicles = []
         for vehicle in listed:
             network_speed = timed_for if timed_for and vehicle.kind == "truck" else nominal

@@ -10,7 +10,7 @@ import numpy as np
 
 from outrider.basics.longitudes import around, cut_at_180
 from outrider.basics.numbers import Floats
-from outrider.formats.files import about, write_file
+from outrider.formats.files import errors_naming, write_file
 from outrider.formats.gpx import route_gpx
 from outrider.model.plans.plan import Plan, Route
 from outrider.model.problem import Problem
@@ -102,11 +102,11 @@ def write_crew_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
     A sortie that is left over could be flown by mistake. We remove before we write, because where
     names ignore case, a new file may keep an old one's spelling.
     """
-    with about(folder):
+    with errors_naming(folder):
         earlier = list(folder.iterdir()) if folder.is_dir() else []
     for path in earlier:
         if _OUR_FILE_NAME.fullmatch(path.name) and path.name not in files:
-            with about(path):
+            with errors_naming(path):
                 path.unlink()
     for name, content in files.items():
         write_file(folder / name, content)

@@ -10,7 +10,7 @@ from outrider.flight.flights import flights_of
 from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.model.plans.timed_trips import TimedTrip, timed_trips
 from outrider.model.problem import Place, vehicle_type
-from outrider.model.vehicles.turn_back import slowest
+from outrider.model.vehicles.turn_back import slowest_allowed
 from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.region.region import Region
 from outrider.report.flight_plans import FlightPlan, after_takeoff, takeoff_advice
@@ -188,7 +188,7 @@ def stop_list_html(
         riders=[
             rider.name for rider in region.problem.fleet.vehicles if rider.carrier == route.vehicle
         ],
-        slowest=slowest(vehicle),
+        slowest=slowest_allowed(vehicle),
         sheet=pilot_sheet(flights_of(region.problem, region.airspace), vehicle, sorties)
         if sorties
         else None,

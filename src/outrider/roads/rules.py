@@ -87,7 +87,7 @@ class Passage(NamedTuple):
     """Whether and how fast a truck can pass a way or a node.
 
     `barred` says why it cannot, and is empty if it can. A barred way keeps the speeds that it would
-    have had. `traits` are the bits of `graph.py`, and `doubts` are things to warn the user of.
+    have had. `traits` holds the flags that `graph.py` defines. `doubts` are things to warn of.
     """
 
     speeds: tuple[float, float] = (0.0, 0.0)  # km/h along the way and against it

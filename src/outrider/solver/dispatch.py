@@ -15,13 +15,16 @@ from outrider.solver.dp.method import solve_dp
 from outrider.solver.request import Request, Solution, has_trips, types_of
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
-SMALL_REGION = 21  # villages whose subset table is quick to build
+# The most villages whose subset table is quick to build. `adaptive` and the forecast also spend
+# their effort differently up to this size, so changing it changes their results.
+SMALL_REGION = 21
 # A single tour through at most this many nodes, the base included, is worth trying to prove
 # optimal.
 MAX_PROVEN_NODES = 100
 # The rounds of a short search, which gives an exact method its first plan, or takes over when an
 # exact method has run out of time.
 _QUICK_ROUNDS = 3000
+# All that the solver needs to know of a vehicle. It is part of the key of a remembered answer.
 _ABILITIES = attrgetter("network", "pace", "base", "capacity", "endurance", "turnaround")
 
 
@@ -62,7 +65,8 @@ def _on_direct_legs(request: Request, settings: Settings, prove: bool) -> Soluti
 def suits_dp(request: Request) -> bool:
     """Return whether the request is so small that `dp` is about as quick as the search.
 
-    The memory that `dp` needs doubles with each village.
+    The memory that `dp` needs doubles with each village. Sharing the villages out among more
+    vehicles, or among trips, takes longer, so the limit is lower then.
     """
     vehicles = len(request.starts)
     if has_trips(request):

@@ -163,7 +163,7 @@ def design_of(suite: files.PathLike, objective: Objective | None = None) -> Desi
             f"There is no suite {name!r}.{suggestion(name, SUITES)} "
             f"Choose {', '.join(SUITES)}, or give a .toml file."
         )
-    with files.about(name):
+    with files.errors_naming(name):
         return _from_file(Path(name), objective)
 
 

@@ -42,7 +42,7 @@ class Folder:
         about |= {"made_by": self.versions, "fingerprint": _fingerprint(design)}
         record = path / "study.json"
         self.stored = dict[int, list[Row]]()
-        with files.about(record):
+        with files.errors_naming(record):
             if not (path / "results.csv").exists() and not (path / "graphs").exists():
                 files.write_file(record, json.dumps(about, indent=2) + "\n")
                 return

@@ -98,7 +98,7 @@ def results_csv(rows: Iterable[Row]) -> str:
 def read_results(path: files.PathLike) -> list[Row]:
     """Return the rows of a study's results.csv. `path` is that file, or the study's folder."""
     path = Path(path) / "results.csv" if Path(path).is_dir() else Path(path)
-    with files.about(path):
+    with files.errors_naming(path):
         reader = csv.DictReader(io.StringIO(files.read_text(path, files.MAX_DOCUMENT_BYTES)))
         try:
             names = [*Row._fields, *(name for name in _LATER if name in (reader.fieldnames or ()))]

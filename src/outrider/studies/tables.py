@@ -59,13 +59,13 @@ def tables(rows: Sequence[Row], beside_paper: bool = True) -> list[Table]:
     return [table for table in made if table.rows]
 
 
-def _beside(rows: Sequence[Row], figures: list[tuple[float, float]]) -> list[str]:
+def _ratios_beside_paper(rows: Sequence[Row], in_paper: list[tuple[float, float]]) -> list[str]:
     """Return two cells for each α: the worst and median ratio of the rows, and the paper's."""
     by_alpha, cells = grouped(rows, lambda row: row.alpha), []
     for column, alpha in enumerate(ALPHAS):
         ratios = [row.competitive_ratio for row in by_alpha.get(alpha, ())]
         cells.append(f"{max(ratios):.2f} ({median(ratios):.2f})" if ratios else "")
-        cells.append("{:.2f} ({:.2f})".format(*figures[column]) if figures else "")
+        cells.append("{:.2f} ({:.2f})".format(*in_paper[column]) if in_paper else "")
     return cells
 
 
@@ -79,7 +79,7 @@ def _headings(*first: str) -> list[str]:
 def _by_policy(rows: Sequence[Row]) -> Table:
     rows = [row for row in rows if row.graph_class == "random" and row.damage_probability == 0.3]
     body = [
-        [policy, *_beside(policy_rows, published(policy))]
+        [policy, *_ratios_beside_paper(policy_rows, published(policy))]
         for policy, policy_rows in grouped(rows, lambda row: row.policy).items()
     ]
     sizes = ", ".join(map(str, sorted({row.nodes for row in rows})))
@@ -104,7 +104,9 @@ def _by_factor(rows: Sequence[Row]) -> Table:
                     if all(getattr(row, name) == value for name, value in wanted.items())
                 ]:
                     label = f"{factor.replace('_', ' ')} {level}"
-                    body.append([policy, label, *_beside(matching, published(policy, level))])
+                    body.append(
+                        [policy, label, *_ratios_beside_paper(matching, published(policy, level))]
+                    )
     note = (
         f"{_ENTRY} One factor at a time, around BASE: random graphs of 18 nodes at probability 0.3."
     )

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from outrider.basics.errors import InputError
 from outrider.formats.disk import move
-from outrider.formats.files import about
+from outrider.formats.files import errors_naming
 from outrider.missions.log import store
 from outrider.missions.mission import Mission, journal_of
 from outrider.missions.starting import Draft, begin, draft_mission
@@ -145,7 +145,7 @@ class ServerState:
             # A write lets SQLite clear any journal, which must not stay under the old name.
             with store.transaction(path, write=True):
                 pass
-        with about(self.path):
+        with errors_naming(self.path):
             if self.path.exists():
                 move(self.path, next(self._unused_names()))
             self.forget()

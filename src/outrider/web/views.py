@@ -17,7 +17,7 @@ from outrider.missions.log.events import ASIDES, Spot
 from outrider.missions.state.known import Crew
 from outrider.missions.state.partial_fleets import with_vehicles
 from outrider.missions.status import wording
-from outrider.missions.status.alarms import early_empty_time, missed_turn_back_time
+from outrider.missions.status.alarms import empty_battery_in_words, missed_turn_back_in_words
 from outrider.missions.status.detours import change_in_words
 from outrider.missions.status.exports import VillageRow, village_rows
 from outrider.missions.status.outlook import routes_ahead
@@ -191,7 +191,8 @@ def _card(present: Present, order: Order, fleet: Fleet) -> Json:
 def _is_called_down(present: Present, order: Order) -> bool:
     """Return whether a drone is past its turn-back time, or its battery may not get it home."""
     return bool(
-        missed_turn_back_time(order, present.times) or early_empty_time(order, present.times)
+        missed_turn_back_in_words(order, present.times)
+        or empty_battery_in_words(order, present.times)
     )
 
 
@@ -215,12 +216,12 @@ def _landing_or_base(present: Present, order: Order) -> str | None:
     """Return the name of the vehicle's base, or of the place where a carried drone is to land."""
     if order.carrier is None:
         return present.situation.name(present.situation.known.crews[order.vehicle].base)
-    return order.turns_to if missed_turn_back_time(order, present.times) else order.meet
+    return order.turns_to if missed_turn_back_in_words(order, present.times) else order.meet
 
 
 def _doing(present: Present, order: Order) -> str:
     """Return a few words for what the vehicle is doing now."""
-    if early_empty_time(order, present.times):
+    if empty_battery_in_words(order, present.times):
         return "Must land where it can"
     if order.action == "go":
         leaves = order.depart > present.status.now and present.situation.known.clock.running

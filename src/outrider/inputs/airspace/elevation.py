@@ -34,10 +34,10 @@ def read_terrain(path: Path, flat_map: FlatMap) -> Terrain:
     high.
     """
     grid = _Grid(flat_map)
-    with files.about(path):
+    with files.errors_naming(path):
         found = _files_in(path)
     for file in found:
-        with files.about(file):
+        with files.errors_naming(file):
             if file.suffix.lower() == ".zip":
                 _add_zipped(grid, file, needs_heights=file == path)
             else:

@@ -44,10 +44,12 @@ class _DecimalMarks(NamedTuple):
     people: str | None
 
 
-def sites_of(path: Path, layer: Layer, chosen: Mapping[str, str], spare: Sequence[str]) -> SiteList:
+def sites_of(
+    path: Path, layer: Layer, chosen: Mapping[str, str], unneeded: Sequence[str]
+) -> SiteList:
     """Return the places in the layer, with what their attributes say.
 
-    `chosen` holds the heading that the user named for each role. The `spare` roles are those that
+    `chosen` holds the heading that the user named for each role. The `unneeded` roles are those that
     the plan does not need. Unless the user chose it, such a column is left out with a warning if it
     cannot be read.
     """
@@ -59,26 +61,28 @@ def sites_of(path: Path, layer: Layer, chosen: Mapping[str, str], spare: Sequenc
     chosen = {
         role: heading for role, heading in chosen.items() if role not in (*POSITION_ROLES, "zone")
     }
-    optional = [role for role in spare if role not in chosen]
+    optional = [role for role in unneeded if role not in chosen]
 
-    def without(roles: Iterable[str]) -> SiteList:
-        return _sites(layer, {**chosen, **dict.fromkeys((*roles, *POSITION_ROLES, "zone"), "")})
+    def read(*, leaving_out: Iterable[str] = ()) -> SiteList:
+        return _sites(
+            layer, {**chosen, **dict.fromkeys((*leaving_out, *POSITION_ROLES, "zone"), "")}
+        )
 
     try:
-        listed = without(())
+        listed = read()
     except InputError:
-        without(optional)  # raises if the fault is in a column that is needed
+        read(leaving_out=optional)  # raises if the fault is in a column that is needed
         faulty = []
         for role in optional:
             try:
-                without(set(optional) - {role})
+                read(leaving_out=set(optional) - {role})
             except InputError as error:
                 faulty.append(role)
                 warn(
                     path,
                     f"The {'demands' if role == 'demand' else role} are ignored. " + error.message,
                 )
-        listed = without(faulty)
+        listed = read(leaving_out=faulty)
     if listed.unread and not any(site.name for site in listed.sites) and "name" not in chosen:
         warn(
             path,

@@ -10,7 +10,7 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.wording import counted
 from outrider.formats.cells import folded
-from outrider.formats.files import about, warn
+from outrider.formats.files import errors_naming, warn
 from outrider.inputs.report_table import ReportTable, TableRow, read_reports
 from outrider.inputs.tables.quantities import Amount
 from outrider.missions.entries import declarations as declared
@@ -33,7 +33,7 @@ def import_reports(
 ) -> Iterator[ev.Event]:
     """Yield one event with all of the table's new reports, or nothing if it has none."""
     path = Path(entered.path)
-    with about(entered.path):
+    with errors_naming(entered.path):
         table = read_reports(path, entered.columns or {}, entered.encoding, entered.sheet)
     importer = Importer(recorder.known, recorder.situation.without_road_changes, minute)
     reports, notes = importer.reports(path, table, recorder.log)

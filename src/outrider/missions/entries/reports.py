@@ -131,8 +131,9 @@ def _check_levels(crew: Crew | None, battery: float | None, load: float | None) 
 def _delivery(recorder: Recorder, report: ev.Report, village: int) -> ev.Report:
     """Return the report of a delivery, with its truck and amount where the orders imply them.
 
-    Where a village needs several loads, `delivered` stands for the one that was ordered. An amount
-    corrects the truck's last report if that was a delivery there, unless another is due.
+    If the village needs more than this truck brought, a report with no amount means what it brought.
+    A report with an amount corrects the truck's last one, if that was a delivery at this village
+    and the truck cannot have made a second delivery since.
     """
     known, tracks = recorder.known, recorder.situation.presumed.tracks
     unloading_here = [
@@ -250,6 +251,6 @@ def _is_due(recorder: Recorder, earlier: ev.Report, report: ev.Report) -> bool:
 def _is_beyond_its_load(recorder: Recorder, report: ev.Report) -> bool:
     """Return whether the amount reported is more than the truck has left.
 
-    The same part cannot come twice from one load, however late it is reported again.
+    A second report of such an amount is a repeat, however late it comes, and no second delivery.
     """
     return not no_later(report.amount or 0.0, recorder.known.crews[report.vehicle or ""].load)

@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from outrider.basics.errors import InputError
 from outrider.formats.disk import draft_of, move
-from outrider.formats.files import about
+from outrider.formats.files import errors_naming
 
 APPLICATION_ID, VERSION = 0x4F555452, 2  # "OUTR"
 
@@ -133,7 +133,7 @@ def transaction(path: Path, *, write: bool) -> Iterator[Store]:
 
     When the block ends without an error, what was written is on the disk.
     """
-    with about(path), _plain_errors():
+    with errors_naming(path), _plain_errors():
         if not path.is_file():
             raise InputError(
                 "There is no such mission. Check the path, and that its drive is connected."
@@ -184,7 +184,7 @@ def refuse_existing(path: Path) -> None:
 def creation(path: Path) -> Iterator[Store]:
     """Create a mission's file, for the block to fill. It appears whole, or not at all."""
     refuse_existing(path)
-    with about(path), _plain_errors(), draft_of(path) as draft:
+    with errors_naming(path), _plain_errors(), draft_of(path) as draft:
         with closing(sqlite3.connect(draft)) as connection:
             connection.executescript(_SCHEMA + _APPEND_ONLY)
             yield Store(connection, writable=True)

@@ -65,14 +65,14 @@ def _no_truck(situation: Situation, teams: list[Team], village: int) -> Alarm:
     return Alarm("no truck", depot, text)
 
 
-def missed_turn_back_time(order: Order, times: Times) -> str | None:
+def missed_turn_back_in_words(order: Order, times: Times) -> str | None:
     """Return a drone's turn-back time in words if it is overdue and past that time, or None."""
     if order.turn_back is not None and order.overdue > 0 and times.now > order.turn_back:
         return times.deadline(order.turn_back)
     return None
 
 
-def early_empty_time(order: Order, times: Times) -> str | None:
+def empty_battery_in_words(order: Order, times: Times) -> str | None:
     """Return the time in words at which a drone's battery is empty, if it may not be home by then.
 
     Return None if it will be home in time, or has no battery running.
@@ -88,14 +88,14 @@ def alarms_of(order: Order, times: Times, late_until: float) -> Iterator[Alarm]:
     `late_until` is the minute by which the crew has said that it will report.
     """
     name = order.vehicle
-    if empty := early_empty_time(order, times):
+    if empty := empty_battery_in_words(order, times):
         yield Alarm(
             "battery",
             name,
             f"{name} may not get home: its battery lasts until {empty}. Call it. "
             "If it is still in the air, have it land where it can, and list it as lost.",
         )
-    elif passed := missed_turn_back_time(order, times):
+    elif passed := missed_turn_back_in_words(order, times):
         landing = f"at {order.turns_to}" if order.turns_to else "where it took off"
         back = "home" if order.carrier is None else f"in: it is to land {landing}, and report"
         yield Alarm(

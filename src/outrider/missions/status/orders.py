@@ -117,10 +117,10 @@ def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence
         if not drone.on_battery:
             return replace(order, takes_off=takes_off and not track.turned)
     flown = None if track.turned else sortie
-    rule, how = turn_back_on(situation, drone, way, flown, order.depart, mover.takeoff)
+    rule, how_to_turn = turn_back_on(situation, drone, way, flown, order.depart, mover.takeoff)
     return replace(
         order,
-        note=f"{order.note} {how}".strip(),
+        note=f"{order.note} {how_to_turn}".strip(),
         turn_back=rule and rule.time,
         unless_at=rule and situation.name(rule.unless_at),
         battery_until=mover.takeoff + drone.full_battery,

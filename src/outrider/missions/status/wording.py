@@ -8,7 +8,7 @@ from outrider.missions.log import events as ev
 from outrider.missions.log.clock import Times
 from outrider.missions.log.events import Event
 from outrider.missions.state.known import Known
-from outrider.missions.status.alarms import early_empty_time, missed_turn_back_time
+from outrider.missions.status.alarms import empty_battery_in_words, missed_turn_back_in_words
 from outrider.missions.status.detours import spot_in_words
 from outrider.missions.status.status import Order, Status
 
@@ -117,12 +117,12 @@ def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str
 
     If a drone may not get home, or is past its turn-back time, that replaces all the rest.
     """
-    if empty := early_empty_time(order, times):
+    if empty := empty_battery_in_words(order, times):
         return (
             f"Your battery counts as empty at {empty}, and may not bring you back. Fly to your landing place only "
             "if you are sure to get there; otherwise land at the nearest safe spot. Then report."
         )
-    if passed := missed_turn_back_time(order, times):
+    if passed := missed_turn_back_in_words(order, times):
         return f"Your turn-back time, {passed}, has passed. Fly straight {_way_out(order)}, and report."
     sentences = [_action(order, status, times, unit), _meeting(order, times), order.note]
     sentences += [road for road in order.roads if road not in order.note]
@@ -205,7 +205,7 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
 
 def due_in_words(order: Order, times: Times) -> str:
     """Return when a vehicle's report is due and how late it is, or "" if none is expected."""
-    if order.action not in ("go", "unload") or early_empty_time(order, times):
+    if order.action not in ("go", "unload") or empty_battery_in_words(order, times):
         return ""
     late = f", {times.span(order.overdue)} overdue" if order.overdue >= _NOTICEABLY_LATE else ""
     return times(order.arrive if order.due is None else order.due) + late

@@ -13,8 +13,9 @@ from typing import NamedTuple
 from outrider.basics.numbers import no_later
 from outrider.model.vehicles.vehicle_type import VehicleType
 
-# We tie the rule to a village that a drone on plan reaches in time, though that can make the
-# turn-back time earlier. We do so only if at least this share of the time remains.
+# The rule names the last village that a punctual drone reaches before the safe time, so that such a
+# drone need not turn back. That can make the time earlier. If less than this share of the safe time
+# would be left, the rule names the sortie's last village instead.
 _LEAST_KEPT = 0.75
 
 
@@ -28,16 +29,16 @@ class TurnBack(NamedTuple):
 class Course(NamedTuple):
     """A sortie as it is planned, with times that count from its start.
 
-    Each point of `course`, up to the last village, pairs the time flown with the time of the way
+    Each of the `points`, up to the last village, pairs the time flown with the time of the way
     back from there. `total` is the time of the whole sortie.
     """
 
-    course: list[tuple[float, float]]
+    points: list[tuple[float, float]]
     reached: list[float]  # when it has looked at each village
     total: float
 
 
-def slowest(drone: VehicleType) -> float:
+def slowest_allowed(drone: VehicleType) -> float:
     """Return how many times slower than planned a drone may be for its turn-back time to hold.
 
     At this multiple of its planned time, the longest way home uses up the reserve.
@@ -62,11 +63,11 @@ def turn_back(
     reached = []
     for here, there in pairwise((origin, *villages)):
         flown = course[-1][0] + drone.time(here, there)
-        overhead = max(course[-1][0], flown - drone.look)
-        course += [(overhead, back.item(there)), (flown, back.item(there))]
+        arrival = max(course[-1][0], flown - drone.look)
+        course += [(arrival, back.item(there)), (flown, back.item(there))]
         reached.append(flown)
     flight = Course(course, reached, sum(course[-1]))
-    limits = deadlines(flight, battery, drone.reserve, slowest(drone))
+    limits = deadlines(flight, battery, drone.reserve, slowest_allowed(drone))
     last = max((n for n, flown in enumerate(reached) if no_later(flown, limits[-1])), default=-1)
     checked = last if limits[last] >= max(_LEAST_KEPT * limits[-1], reached[last]) else -1
     return TurnBack(depart + limits[checked], villages[checked])
@@ -77,7 +78,7 @@ def deadlines(flight: Course, battery: float, reserve: float, slowest: float) ->
 
     The times count from the start of the flight. Any one of them alone makes a safe rule.
     """
-    time = max(0.0, _latest_safe(flight.course, battery, slowest))
+    time = max(0.0, _latest_safe(flight.points, battery, slowest))
     # A drone that is at most this much slower than planned ends with half its reserve to spare.
     stretch = (battery - reserve / 2) / flight.total if flight.total else 1.0
     return [*(min(time, flown * stretch) for flown in flight.reached[:-1]), time]

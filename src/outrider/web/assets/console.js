@@ -1,7 +1,9 @@
 // Holds what the server last said, keeps it fresh, and acts on the buttons.
 "use strict";
 
-const POLL_MS = 2000, SILENCE_MS = 15_000, NOTE_MS = 10_000, STRONG_LEGS = 2;
+const POLL_MS = 2000, SILENCE_MS = 15_000, NOTE_MS = 10_000;
+const STRONG_LEGS = 2; // The next legs of each route are drawn more strongly than the rest.
+// What lies ahead: the routes, which truck comes when to each village, and the route that is shown alone.
 const NOTHING_AHEAD = { routes: [], comes: [], alone: null };
 
 let stage = "loading"; // or "set-up", "draft" or "running"

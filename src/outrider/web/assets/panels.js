@@ -72,6 +72,7 @@ function radioPane(orders, pending) {
 }
 
 function waitingPane() {
+  // For each village: the truck that comes, and when.
   const comes = new Map(ahead.comes.map(([village, ...rest]) => [village, rest]));
   const late = new Set(view.vehicles.filter((vehicle) => vehicle.late).map((vehicle) => vehicle.name));
   const due = (row) => comes.get(row.village)?.[1] ?? -1;

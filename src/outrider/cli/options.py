@@ -5,7 +5,7 @@ It also holds the parameters that several commands share and no other interface 
 
 import inspect
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
@@ -64,10 +64,15 @@ def with_options(*names: str) -> Callable[[CommandFunction], CommandFunction]:
             for parameter in inspect.signature(command).parameters.values()
             if parameter.kind is not parameter.VAR_KEYWORD
         ]
-        declared = [parameter_of(field) for field in fields]
+        declared = [_option_parameter(name) for name in names]
         return with_parameters(run, sorted([*declared, *written_out], key=_panel_number))
 
     return decorate
+
+
+@cache  # several commands share most options, and all are built at each start
+def _option_parameter(name: str) -> inspect.Parameter:
+    return parameter_of(OPTIONS[name])
 
 
 def with_parameters(

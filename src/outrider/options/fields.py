@@ -5,6 +5,8 @@ A declaration is a type that is `Annotated` with a `Command`, and perhaps `Value
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
@@ -48,6 +50,9 @@ class Values(NamedTuple):
     over_http: bool = True
 
 
+_ANY_VALUE = Values()
+
+
 class Page(NamedTuple):
     """How the console shows a field. Its messages name the field by this `label` too."""
 
@@ -59,13 +64,14 @@ class Page(NamedTuple):
     control: Control | None = None  # by default, the one that suits the type
 
 
-class Field(NamedTuple):
+@dataclass(frozen=True)
+class Field:
     """One declaration, taken apart. `type` is the one that Python's callers see."""
 
     name: str
     type: Any
     command: Command | None = None
-    values: Values = Values()
+    values: Values = _ANY_VALUE
     page: Page | None = None
 
     @property
@@ -78,7 +84,7 @@ class Field(NamedTuple):
         """What the console calls the field, or else its name."""
         return self.page.label if self.page else self.name
 
-    @property
+    @cached_property
     def plain_type(self) -> Any:
         """The one type that is typed in or sent: `Path` for a file, or else the first allowed."""
         is_union = get_origin(self.type) in (Union, UnionType)
@@ -87,7 +93,7 @@ class Field(NamedTuple):
             return Path
         return next(member for member in members if member is not NoneType)
 
-    @property
+    @cached_property
     def choices(self) -> tuple[str, ...]:
         """The words that the field may be, or none if it is free."""
         return get_args(self.plain_type) if get_origin(self.plain_type) is Literal else ()
@@ -145,6 +151,6 @@ def fields_of(declaration: type) -> dict[str, Field]:
         if get_origin(hint) is Annotated:
             python_type, *notes = get_args(hint)
             by_kind = {type(note): note for note in notes}
-            parts = by_kind.get(Command), by_kind.get(Values, Values()), by_kind.get(Page)
+            parts = by_kind.get(Command), by_kind.get(Values, _ANY_VALUE), by_kind.get(Page)
             fields[name] = Field(name, python_type, *parts)
     return fields

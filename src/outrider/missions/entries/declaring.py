@@ -54,7 +54,7 @@ def entry(
     command: str = "",
     body: str = "",
 ) -> Callable[[Class], Class]:
-    """Make a frozen dataclass of a class, and declare it as an entry. `CloseRoad` is `close_road`.
+    """Make a dataclass of a class, and declare it as an entry. `CloseRoad` is `close_road`.
 
     `panel` is its heading in `--help`. With a `form`, it is in the console's menu. While it waits
     in the console's queue, it is shown by the first of its `words` whose fields are all given.
@@ -63,7 +63,8 @@ def entry(
     """
 
     def declare(declaration: Any) -> Any:
-        dataclass(frozen=True)(declaration)
+        # Each generated method would slow the start of every command.
+        dataclass(eq=False, repr=False)(declaration)
         method = re.sub(r"\B([A-Z])", r"_\1", declaration.__name__).lower()
         declaration.__entry__ = Entry(
             method,

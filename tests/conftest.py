@@ -5,7 +5,7 @@ import time
 import warnings
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 import outrider
 from tests.support.demo import plain_demo_files
@@ -27,8 +27,12 @@ settings.load_profile("quick")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses by the marks
 def pytest_collection_modifyitems(items):
-    """The longest tests come first, so that no process waits for them at the end."""
+    for item in items:
+        if "browser" in item.fixturenames or is_hypothesis_test(item.obj):
+            item.add_marker(pytest.mark.slow)
+    # The longest tests come first, so that no process waits for them at the end.
     items.sort(key=lambda item: item.path.name != "test_whole_mission.py")
 
 

@@ -22,6 +22,7 @@ def run(words):
     assert result.exit_code == 0, (words, result.stderr)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )

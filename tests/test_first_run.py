@@ -3,6 +3,10 @@
 import subprocess
 import sys
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 _NOTING = """
 import outrider, pathlib, warnings
 from outrider.jit.shortcuts.cache import KernelCache

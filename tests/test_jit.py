@@ -10,6 +10,8 @@ import pytest
 
 from outrider import jit
 
+pytestmark = pytest.mark.slow
+
 INSTALLED = Path(jit.__file__).parent.parent
 FILES = {
     "low/constants.py": "STEP = 1\n",

@@ -27,6 +27,7 @@ def assert_holds(present, frozen):
     assert {key: present[key] for key in frozen} == frozen | {"orders": present["orders"]}
 
 
+@pytest.mark.slow
 def test_the_public_surface_is_the_frozen_one():
     frozen, present = set((DATA / "surface.txt").read_text().splitlines()), set(surface())
     assert frozen - present == set(), "these were promised"
@@ -78,6 +79,7 @@ def test_a_mission_of_version_1_opens_whole_and_goes_on(tmp_path):
     assert play(mission, mission.region.problem.sample_damage(0.5)).finished
 
 
+@pytest.mark.slow
 def test_a_mission_of_version_2_opens_whole_and_goes_on(tmp_path, monkeypatch):
     mission = outrider.Mission(shutil.copy(DATA / "version-2/mission.db", tmp_path))
     now = mission.log()[-1]["received"]
@@ -112,6 +114,7 @@ def test_a_mission_of_version_2_keeps_its_map_and_the_keys_of_its_entries(tmp_pa
         assert len(mission.add_vehicle("truck").orders) == 2
 
 
+@pytest.mark.slow
 def test_a_study_of_version_1_is_read_and_resumed(tmp_path):
     folder = shutil.copytree(STORED / "study", tmp_path / "study")
     rows = outrider.read_results(folder)
@@ -121,6 +124,7 @@ def test_a_study_of_version_1_is_read_and_resumed(tmp_path):
     assert (folder / "study.json").read_text() == (STORED / "study/study.json").read_text()
 
 
+@pytest.mark.slow
 def test_a_study_of_version_2_is_read_and_resumed(tmp_path):
     folder = shutil.copytree(DATA / "version-2/study", tmp_path / "study")
     rows = outrider.read_results(folder)

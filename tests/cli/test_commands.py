@@ -15,6 +15,7 @@ from tests.support.paths import COMMAND, ROOT
 EXAMPLE = str(ROOT / "examples/worked-example.json")
 
 
+@pytest.mark.slow
 def test_the_json_contract(tmp_path):
     solved = document("solve", EXAMPLE, "--full-information", "--method", "milp")
     assert (solved["makespan"], solved["lower_bound"], solved["optimal"]) == (17, 17, True)
@@ -41,6 +42,7 @@ def test_the_json_contract(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_mission_on_the_command_line(tmp_path):
     path = tmp_path / "op.db"
     assert run("mission", "start", EXAMPLE, "--mission", path).exit_code == 0
@@ -66,6 +68,7 @@ def test_a_mission_on_the_command_line(tmp_path):
     assert status["orders"][0].items() >= {"vehicle": "truck-1", "next": "v1", "arrive": 1}.items()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -95,6 +98,7 @@ def test_bad_input_gets_a_clear_error_and_status_2(words, message):
     assert message in result.stderr
 
 
+@pytest.mark.slow
 def test_villages_at_one_spot_and_at_the_depot_just_work(tmp_path):
     (tmp_path / "v.csv").write_text(
         "name,x,y\ndepot,1,1\n" + "".join(f"[b]{n},1,{1 + (n > 25)}\n" for n in range(30))
@@ -113,6 +117,7 @@ def test_villages_at_one_spot_and_at_the_depot_just_work(tmp_path):
     assert "[b]3 " in run("solve", tmp_path / "v.csv").stdout
 
 
+@pytest.mark.slow
 def test_an_unproven_optimum_makes_the_ratio_a_range(tmp_path):
     outrider.generate("random", 60, out=tmp_path / "i.json")
     printed = run("compare", tmp_path / "i.json", "--policy", "efhs", "--effort", 0.05).stdout
@@ -120,6 +125,7 @@ def test_an_unproven_optimum_makes_the_ratio_a_range(tmp_path):
     assert "not proven optimal" in printed
 
 
+@pytest.mark.slow
 def test_ctrl_c_prints_the_best_plan_so_far(tmp_path):
     problem = outrider.generate("random", 200, out=tmp_path / "i.json").problem
     outrider.solve(problem, effort=0.01)  # compiles
@@ -153,6 +159,7 @@ def test_ctrl_c_prints_the_best_plan_so_far(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_help_loads_no_heavy_library():
     imported = subprocess.run(
         [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True
@@ -186,6 +193,7 @@ def test_loads_on_the_command_line(tmp_path):
     assert "about 3, and at most 10" in said and "Kite reaches" in said and "trips" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["waiting", "last-delivery"])
 @pytest.mark.parametrize("command", ["solve", "simulate", "compare", "plan"])
 def test_json_under_each_objective(command, objective, tmp_path):

@@ -11,6 +11,7 @@ from tests.support.paths import DATA
 CASES = json.loads((DATA / "field/cases.json").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_a_file_from_the_field(name, tmp_path, monkeypatch):
     case = CASES[name]

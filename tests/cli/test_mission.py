@@ -45,6 +45,7 @@ def test_each_entry_has_a_command_whose_options_are_the_arguments_of_its_method(
     assert len(methods) > 15
 
 
+@pytest.mark.slow
 def test_the_table_shows_times_of_day_marks_and_alarms(path):
     printed = run("mission", "start-clock", path).stdout
     started = document("mission", "status", path)["started"]
@@ -55,6 +56,7 @@ def test_the_table_shows_times_of_day_marks_and_alarms(path):
     assert "ALARM: drone-1 may not get home" in later and "ALARM: truck-1 was to reach" in later
 
 
+@pytest.mark.slow
 def test_overrides_and_tables(path, tmp_path):
     run("mission", "start-clock", path)
     assert (

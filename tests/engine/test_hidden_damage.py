@@ -30,6 +30,7 @@ class Guesser(Regretless):
         return super().decide(state, solver)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 3])
 @pytest.mark.parametrize("verb", [outrider.simulate, outrider.compare, outrider.plan])
 def test_no_guess_is_the_truth(verb, seed):

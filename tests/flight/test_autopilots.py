@@ -50,6 +50,7 @@ def dji(tmp_path_factory):
     return planned(tmp_path_factory.mktemp("dji"), ENDS, hills.ridge, **options)
 
 
+@pytest.mark.slow
 def test_the_kmz_has_every_element_that_is_required(dji):
     documents = documents_of(dji.out / "drone-1-sortie-1.kmz")
     assert documents.keys() == REQUIRED.keys()
@@ -90,6 +91,7 @@ def test_both_documents_of_the_kmz_hold_the_same_flight(dji):
     assert dji.sorties[0].minutes() <= dji.result.routes[1].finish
 
 
+@pytest.mark.slow
 def test_dji_carries_on_where_a_return_is_not_safe(tmp_path):
     def on_lost_link(*areas):
         plan = planned(tmp_path, ENDS, hills.flat, areas, autopilot="dji")
@@ -119,6 +121,7 @@ def test_with_no_launch_point_it_lands_where_it_took_off(tmp_path):
     assert "heights are unchecked" in plan.said and "Heights are unchecked" in plan.sheet
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("autopilot, firmware", [("ardupilot", 3), ("px4", 12)])
 def test_it_takes_off_and_lands_at_the_launch_point(autopilot, firmware, tmp_path):
     launch = hills.position(-700, 300)
@@ -188,6 +191,7 @@ def test_the_sheet_has_each_sorties_figures_and_profile(tmp_path):
     assert "Height profile of sortie 1" in sheet and "<b>" not in sheet
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("battery", [36, 42, 60])
 def test_a_slow_drone_that_keeps_the_turn_back_time_gets_home(battery, tmp_path):
     places = {"depot": (0, 0), "A": (500, 2500), "B": (1500, 4000), "C": (900, -3000)}

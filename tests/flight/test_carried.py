@@ -24,6 +24,7 @@ def planned(folder, height=hills.ridge, **options):
     return result, tile
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("autopilot", "ending"), [("ardupilot", "plan"), ("dji", "kmz")])
 def test_each_plan_clears_the_ground_and_lands_at_its_meeting_place(autopilot, ending, tmp_path):
     result, tile = planned(tmp_path, autopilot=autopilot, max_height=1200)

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from outrider.flight.flights import flights_of
+from outrider.model.problem import vehicle_types
 from tests.support import flights, hills
 from tests.support.flights import CALM, ENDS, LANDING_S, TAKEOFF_S, about_seconds, left_to_trucks
 
@@ -50,3 +52,14 @@ def test_a_carried_drone_may_set_out_from_a_depot_in_a_no_fly_area(tmp_path):
     assert not left_to_trucks(found)
     assert flights.minutes(found, "Middle", "East") == about_seconds(154)
     assert flights.minutes(found, "depot", "East") > 24 * 60
+
+
+@pytest.mark.parametrize(("meet", "lands_away"), [("depot", False), ("East", True)])
+def test_a_sortie_lands_away_only_if_it_ends_elsewhere(meet, lands_away, tmp_path):
+    region = flights.read(tmp_path, THREE, carried=True, **CALM).region
+    stops = [region.problem.index[name] for name in ("depot", "Middle", meet)]
+    drone = vehicle_types(region.problem)[-1]
+    sortie = flights_of(region.problem, region.airspace).timed_sortie(
+        drone, stops, pace=1, look=0, home=stops[0]
+    )
+    assert sortie.lands_away == lands_away

@@ -50,6 +50,13 @@ def test_the_turn_back_time_allows_for_a_headwind_on_the_way_home(tmp_path):
     assert given.turn_back == about_seconds(3600 - 1.5 * (602 + LANDING_S))
 
 
+def test_the_margin_for_a_slow_drone_shrinks_so_that_one_on_plan_is_not_called_back(tmp_path):
+    # It has looked at East after 10.6 min, or 11.1 min if it is 5% late. Allowing for a drone 50%
+    # slower would call it back at minute 11. Allowing for 45% does so at minute 12.
+    given = first_order(tmp_path, drone_endurance=21.4, look_time=5)
+    assert given.turn_back == about_seconds(21.4 * 60 - 1.45 * (304 + LANDING_S))
+
+
 def test_the_turn_back_time_allows_for_the_climb_to_the_return_height(tmp_path):
     plan = flights.planned(tmp_path, ROUND_TOWER, tower(700), drone_endurance=120)
     top, level = plan.sorties[0].return_height, flights.heights(plan)[0] - 200

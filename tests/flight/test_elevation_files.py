@@ -64,6 +64,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_bounds_the_same_ground(form, tmp_path):
     terrain = read_terrain(FORMS[form](tmp_path), PLANE)
@@ -74,6 +75,7 @@ def test_every_form_bounds_the_same_ground(form, tmp_path):
     assert (high - low).max() < 100
 
 
+@pytest.mark.slow
 def test_the_hgt_and_the_geotiff_of_one_tile_agree():
     flat_map = FlatMap.round_about(np.array([(10.3, 0.3), (10.6, 0.6)]))
     a = read_terrain(shared("elevation/N00E010.hgt.zip"), flat_map)
@@ -93,6 +95,7 @@ def test_a_mast_in_fine_data_is_not_averaged_away(tmp_path):
     assert terrain.at(terrain.high, PLANE.metres(np.array([(20.26777, 0.27999)]))) == 260
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("void, nodata", [(-9999, None), (0, 0), (0, None), (np.nan, None), (1, 1)])
 def test_no_kind_of_void_is_taken_for_ground(void, nodata, tmp_path):
     heights = HEIGHTS.astype(float)

@@ -179,6 +179,7 @@ def test_the_plan_of_an_untimed_flight_sets_the_drones_own_speed(tmp_path):
     assert [waypoint.speed for waypoint in plan.sorties[0].points] == [12.5] * 3
 
 
+@pytest.mark.slow
 def test_among_hundreds_of_villages_each_has_a_way_that_is_nearly_straight(tmp_path):
     places = {"depot": (0, 0)} | {f"V{n}": (9 * (n % 25), 9 + 9 * (n // 25)) for n in range(560)}
     found = flights.read(tmp_path, places | {"Far": (0, 6000)}, **CALM)

@@ -27,6 +27,7 @@ def test_with_no_elevation_every_waypoint_is_at_the_altitude(tmp_path):
     assert heights(plan) == [120] * 3 and plan.sorties[0].return_height == 120
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("aside", "cleared"), [(40, True), (-40, True), (120, False), (-120, False)]
 )

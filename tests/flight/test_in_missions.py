@@ -28,6 +28,7 @@ def drone(status):
     return next(order for order in status.orders if order.kind == "drone")
 
 
+@pytest.mark.slow
 def test_added_villages_and_drones_are_flown_over_the_stored_terrain(started, tmp_path):
     mission, tile = started
     mission.add_village("Beyond", at=maps.degrees(hills.at(4500, -1500))[::-1], minute=0)
@@ -70,6 +71,7 @@ def test_an_order_gives_the_height_and_the_way_of_its_leg(started):
     assert by_radio.minutes() < order.due + 110 / 90
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("minute", [1, 5])
 def test_a_drone_that_is_called_back_is_told_how_and_timed_for_it(started, minute):
     mission, _ = started
@@ -90,6 +92,7 @@ def test_no_drone_is_sent_into_a_no_fly_area(started):
         started[0].send("drone-1", "Inside", minute=0)
 
 
+@pytest.mark.slow
 def test_the_server_takes_the_terrain_and_the_areas(tmp_path):
     villages, options, _ = hills.files_for(tmp_path, PLACES, hills.flat, [WALL])
     paths = {"villages": villages, "elevation": options["elevation"], "no_fly": options["no_fly"]}

@@ -59,6 +59,7 @@ def exported(request, region, tmp_path_factory):
     return out, options, tile
 
 
+@pytest.mark.slow
 def test_every_leg_keeps_its_clearance_and_every_sortie_its_reserve(exported):
     out, options, tile = exported
     for path in plans_in(out):

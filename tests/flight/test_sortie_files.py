@@ -35,6 +35,7 @@ def test_the_most_waypoints_of_each_autopilot(autopilot, most):
     assert FlightRules(autopilot).limits.waypoints == most
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("villages", "files"), [(97, {"1.kmz"}), (98, set())])
 def test_a_sortie_may_have_exactly_the_most_waypoints(villages, files, tmp_path):
     places = {"depot": (0, 0)} | {f"V{n}": (30 + 30 * n, 0) for n in range(villages)}

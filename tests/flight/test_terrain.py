@@ -58,6 +58,7 @@ def test_the_return_height_clears_a_hill_that_no_leg_crosses(tmp_path):
     assert 80 <= sortie.clearance_going_home(plan.tile) < 85
 
 
+@pytest.mark.slow
 def test_a_climb_beyond_the_limit_is_left_to_trucks_until_it_is_allowed(tmp_path):
     plan = planned(tmp_path, TWO, hills.ridge, autopilot="dji")
     assert plan.seen == {"depot", "West"}
@@ -65,6 +66,7 @@ def test_a_climb_beyond_the_limit_is_left_to_trucks_until_it_is_allowed(tmp_path
     assert "East" in planned(tmp_path, TWO, hills.ridge, autopilot="dji", max_height=800).seen
 
 
+@pytest.mark.slow
 def test_a_large_void_is_not_flown_over_and_a_small_one_hides_a_peak(tmp_path):
     def holed(width):
         return lambda x, y: np.where(np.hypot(x - 2000, y) < width, -32768, 200)
@@ -77,6 +79,7 @@ def test_a_large_void_is_not_flown_over_and_a_small_one_hides_a_peak(tmp_path):
     assert max(waypoint.height for waypoint in plan.sorties[0].points) >= 200 + 100 + 80
 
 
+@pytest.mark.slow
 def test_a_village_on_a_missing_tile_is_left_to_trucks_and_a_base_there_refused(tmp_path):
     plan = planned(tmp_path, TWO | {"Far": (0, -31_000)}, hills.flat, drone_endurance=200)
     assert "Far" not in plan.seen and "'Far'. Add data such as S01E020.hgt" in plan.said
@@ -92,6 +95,7 @@ def test_the_sea_floor_is_no_ground_but_land_below_sea_level_is(tmp_path):
     assert "300 m below sea level" in basin.said and "less than trees" in basin.said
 
 
+@pytest.mark.slow
 def test_a_suggested_base_reaches_as_many_villages_as_it_is_said_to(tmp_path):
     places = {"depot": (0, 0)} | {f"V{n}": (4000 + 700 * n, 300 * (n % 2)) for n in range(14)}
     options = {"drone_endurance": 12, "wind": "10,W"}

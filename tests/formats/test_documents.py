@@ -101,6 +101,7 @@ BOMBS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BOMBS)
 def test_what_is_too_large_is_refused_against_a_stated_limit(name, read_text):
     with pytest.raises(InputError if "entities" in name else TooLargeError, match="limit"):

@@ -107,6 +107,7 @@ def written(path, features):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "ending", ["shp", "zip", "gpkg", "geojson", "kml", "csv", "json", "osm", "osm.pbf"]
 )
@@ -142,6 +143,7 @@ def package(tmp_path):
     return tmp_path / "all.gpkg"
 
 
+@pytest.mark.slow
 def test_a_layer_is_found_by_its_kind_and_name_or_chosen(package):
     found = read(package, roads=package, truck_speed=60)
     assert found.km("Çiğli") == (4, 4) and "only 'main roads' is read as roads" in found.said
@@ -243,6 +245,7 @@ def test_a_village_that_is_an_area_lies_inside_it(read_text):
     assert horseshoe.contains(shapely.Point(village.x % 360, village.y))
 
 
+@pytest.mark.slow
 def test_the_real_files_in_their_roles(tmp_path):
     def gis(name):
         return shared(f"gis/{name}")

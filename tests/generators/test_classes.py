@@ -8,6 +8,7 @@ import outrider
 from outrider.generators.classes import CLASSES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("graph_class", ["coastal", "mountain"])
 @pytest.mark.parametrize(
     ("nodes", "edges"), [(18, 36), (18, 17), (2, 1), (3, 3), (5, 6), (60, 110)]
@@ -38,6 +39,7 @@ def test_a_written_instance_reads_back_the_same(graph_class, tmp_path):
     assert outrider.generate(graph_class, 18, seed=4).problem.places != made.problem.places
 
 
+@pytest.mark.slow
 def test_most_coastal_villages_lie_near_the_coast():
     inland = [
         place.x

@@ -59,6 +59,7 @@ def two_files(tmp_path):
     return plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("other", "warned"), [(299, False), (301, True), (99, True)])
 def test_where_files_overlap_plans_clear_the_highest_and_take_off_from_the_lowest(
     other, warned, two_files

@@ -121,6 +121,7 @@ def test_a_merged_line_is_as_bad_as_the_worst_of_its_ways(merged, km, said, tmp_
     assert found.km() == km and said in found.said
 
 
+@pytest.mark.slow
 def test_a_limit_on_one_road_counts_among_many_different_limits(tmp_path):
     others = [road([(n, -50), (n, -60)], maxweight=20 + n, tags={"n": n}) for n in range(510)]
     for barred in (road(DIRECT, maxweight=7), road(DIRECT, tags={"access": "no"})):

@@ -53,6 +53,7 @@ def enter_something(mission, damaged, draw):
     return status
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(3, first=3))
 def test_no_village_is_left_out_and_the_mission_can_be_finished(seed, demo_files, tmp_path, laptop):
     draw = random.Random(seed)

@@ -30,6 +30,7 @@ def test_a_late_drone_is_sent_for_a_battery_sooner(tmp_path):
     assert shape(late.orders[1]) == "DvDvDvD"  # at its real pace, two no longer fit
 
 
+@pytest.mark.slow
 def test_stored_orders_that_leave_out_swaps_are_completed(tmp_path):
     mission = Mission(shutil.copy(DATA / "version-1/mission-without-swaps.db", tmp_path))
     assert shape(mission.status().orders[1]).count("D") == 1
@@ -37,6 +38,7 @@ def test_stored_orders_that_leave_out_swaps_are_completed(tmp_path):
     assert play(mission, mission.region.problem.with_damage([])).finished
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["regretless", "optimistic", "efha", "adaptive"])
 def test_a_mission_flies_tight_sorties_as_the_simulator_does(policy, tmp_path):
     for seed in range(12):

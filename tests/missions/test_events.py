@@ -35,6 +35,7 @@ def test_a_mission_ends_when_the_simulator_does(scenario, policy):
     )
 
 
+@pytest.mark.slow
 def test_the_same_holds_at_heuristic_sizes_and_across_reopening(tmp_path):
     scenario = random_problem(1, 40, Fleet(2, 2)).sample_damage(0.3)
     status = Mission.start(scenario, tmp_path / "op.db", effort=0.1).status()
@@ -61,6 +62,7 @@ def test_a_report_sent_twice_is_logged_and_changes_nothing(mission, region):
     assert (again.villages, again.orders, again.reports) == (first.villages, first.orders, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entered", [slice(None), slice(None, None, -1)])
 @pytest.mark.parametrize(
     ("first", "second", "state"),
@@ -126,6 +128,7 @@ def test_undoing_the_latest_entry_brings_back_the_orders_before_it(mission, regi
     assert [entry["kind"] for entry in mission.log()[-2:]] == ["report", "undo"]
 
 
+@pytest.mark.slow
 def test_undoing_an_earlier_entry_keeps_what_followed(mission, region):
     wrong = region.scenario().damaged_ids[0]
     mission.report(wrong, "intact", minute=0)
@@ -136,6 +139,7 @@ def test_undoing_an_earlier_entry_keeps_what_followed(mission, region):
     assert_done(play(mission, region.scenario()), region.scenario())
 
 
+@pytest.mark.slow
 def test_undoing_a_mistyped_minute_puts_the_clock_back(mission):
     assert "mistyped" in mission.report("Juniper", "intact", minute=9000).notes[0]
     mission.report("Iron Mill", "damaged", minute=4)
@@ -158,6 +162,7 @@ def test_a_drone_that_cannot_get_home_is_pointed_out(demo_files, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_truck_turns_back_from_a_closed_road(mission, region):
     truck = order(mission.status(), "truck-1")
     status = mission.close_road(
@@ -179,6 +184,7 @@ def test_villages_that_are_cut_off_are_named_and_come_back_on_undo(worked_exampl
     assert "v5" in planned(mission.undo(1))
 
 
+@pytest.mark.slow
 def test_the_last_truck_can_be_lost_and_another_added(mission, region):
     mission.lose_vehicle("truck-1", minute=5)
     assert "No truck" in " ".join(mission.lose_vehicle("Truck 2", minute=6).notes)
@@ -224,6 +230,7 @@ def test_whatever_happens_the_work_gets_done(scenario, policy, data):
         assert_done(play(mission, scenario, reports=300), scenario)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("report", "message"),
     [

@@ -7,6 +7,8 @@ from tests.support.field import MESSY, Conditions
 from tests.support.field_missions import messy_mission
 from tests.support.seeds import seeds
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_nobody_is_forgotten_or_sent_through_a_closure(seed, tmp_path):

@@ -105,6 +105,7 @@ def test_entries_of_version_1_can_be_undone(path):
     assert mission.undo(5).orders[1].action != "lost"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
 def test_a_kill_leaves_the_original_or_the_migrated_file(tmp_path):
     command = [sys.executable, "-c", KILLER, ORIGINAL, tmp_path]

@@ -46,6 +46,7 @@ def flown(mission, slowness, turns_back=False):
     ).play()
 
 
+@pytest.mark.slow
 def test_a_drone_that_misses_its_call_home_is_called_home(valleys):
     drone = homebound(until(valleys, homebound))
     status = valleys.report(drone.stops[0], "intact", vehicle=drone.vehicle, minute=36)
@@ -57,6 +58,7 @@ def test_a_drone_that_misses_its_call_home_is_called_home(valleys):
     assert ("battery", drone.vehicle) not in alarms(landed)
 
 
+@pytest.mark.slow
 def test_a_drone_that_is_half_a_minute_late_home_is_overdue(valleys):
     drone = homebound(until(valleys, homebound))
     late = order(valleys.report("Granite", "intact", minute=drone.arrive + 0.5), drone.vehicle)
@@ -64,6 +66,7 @@ def test_a_drone_that_is_half_a_minute_late_home_is_overdue(valleys):
     assert late.battery_until == drone.battery_until
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("slowness", "turns_back", "allowed"), [(1.1, False, 0), (1.4, False, 0.1), (1.4, True, 0)]
 )
@@ -103,6 +106,7 @@ def test_a_named_truck_is_always_turned_back(valleys):
     assert status.roads == ["The road is closed near Chalk, at {:.5f}, {:.5f}.".format(*at)]
 
 
+@pytest.mark.slow
 def test_a_leg_that_cannot_be_drawn_fails_nothing(valleys):
     valleys.report("Tuff", "intact", vehicle="truck-3", minute=14)
     stranded = order(valleys.close_road(at=just_before("Slate", "Tuff"), minute=15), "truck-3")
@@ -111,6 +115,7 @@ def test_a_leg_that_cannot_be_drawn_fails_nothing(valleys):
     assert "truck-3.gpx" in exported(valleys)
 
 
+@pytest.mark.slow
 def test_a_closure_and_its_detour_are_named(mission):
     problem = mission.region.problem
     for village in problem.ids[1:]:
@@ -123,6 +128,7 @@ def test_a_closure_and_its_detour_are_named(mission):
     assert re.search(named, exported(mission)["truck-1-stops.html"].partition("<table")[2])
 
 
+@pytest.mark.slow
 def test_drones_look_beyond_a_closure_and_a_truck_there_serves_its_side(valleys):
     valleys.report("Ash", "intact", vehicle="truck-1", minute=12)
     valleys.close_road(between=("Ash", "Fir"), minute=12)
@@ -181,6 +187,7 @@ def test_an_order_stays_marked_until_it_is_radioed(valleys):
     assert truck.vehicle not in status.changed and "turns back" not in " ".join(status.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("with_loads", "most"), [(False, 3), (True, 8)])
 def test_a_list_that_grows_is_marked_and_seldom_does(with_loads, most, valleys, tmp_path):
     if with_loads:
@@ -213,6 +220,7 @@ def test_a_truck_unloads_at_damage_that_is_not_on_its_list(valleys):
     assert all("Chalk" not in order.stops for order in status.orders)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["drone-1", None])
 def test_a_relayed_intact_does_not_undo_a_trucks_damaged(source, valleys):
     valleys.report("Chalk", "intact", vehicle="drone-1", minute=6)
@@ -252,6 +260,7 @@ def test_an_exact_name_never_matches_another_village(skipped, read_text, tmp_pat
     assert mission.report("na tau", "intact").villages == {"Bản Mé": "unknown", "Nà Tấu": "intact"}
 
 
+@pytest.mark.slow
 def test_a_village_that_is_not_listed_can_be_added_with_its_report(valleys):
     with pytest.raises(InputError, match="To add it, give its position"):
         valleys.report("New Barn", "damaged", minute=3)
@@ -262,6 +271,7 @@ def test_a_village_that_is_not_listed_can_be_added_with_its_report(valleys):
     assert end.villages["New Barn"] == "served"
 
 
+@pytest.mark.slow
 def test_crews_stop_for_the_night(valleys, laptop):
     evening = until(valleys, lambda status: status.minute > 20)
     laptop.minute = evening.minute
@@ -284,6 +294,7 @@ def test_crews_stop_for_the_night(valleys, laptop):
     assert play(valleys, valleys.region.problem.with_damage([])).finished
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wait", [True, False])
 def test_the_clock_starts_when_the_coordinator_says_so(wait, region, tmp_path, laptop):
     mission = Mission.start(
@@ -315,6 +326,7 @@ def test_a_jump_of_the_clock_is_noticed_and_the_time_can_be_set(jump, valleys, l
     assert valleys.report("Quartz", "intact").minute == 7
 
 
+@pytest.mark.slow
 def test_the_pace_is_learnt_and_the_promise_is_given_up_once(valleys, monkeypatch, tmp_path):
     valleys = Mission.start(valleys.region, tmp_path / "full-effort.db")
     notes, report = [], valleys.report
@@ -342,6 +354,7 @@ def test_with_no_truck_there_is_no_expected_finish(valleys):
     assert ("no truck", DEPOT) in alarms(status) and len(planned(status, "drone")) > 20
 
 
+@pytest.mark.slow
 def test_exports_show_what_is_known_and_what_is_left(valleys):
     status = until(valleys, homebound, valleys.region.problem.sample_damage(0.3))
     files, problem = exported(valleys), valleys.region.problem

@@ -28,6 +28,7 @@ def test_a_crew_that_says_it_is_late_is_overdue_only_after_that(mission, laptop)
         mission.report_late(truck.vehicle, 2000)
 
 
+@pytest.mark.slow
 def test_trucks_hear_that_a_road_is_open_again_unless_it_has_closed_since(mission):
     at = a_point_on(mission, longest_leg(mission.status()), 0.5)
     mission.close_road(at=at)
@@ -42,6 +43,7 @@ def test_trucks_hear_that_a_road_is_open_again_unless_it_has_closed_since(missio
     assert "The road is closed" in text and "open again" not in text
 
 
+@pytest.mark.slow
 def test_a_list_that_changes_beyond_reading_out_is_not_read_out(region, tmp_path):
     mission = Mission.start(region, tmp_path / "three.db", "truck-only", trucks=3, drones=0)
     mission.radioed()
@@ -71,6 +73,7 @@ def test_a_time_that_is_hardly_meant_is_pointed_out(mission, laptop):
         mission.start_clock("17:00")
 
 
+@pytest.mark.slow
 def test_a_village_that_is_added_anew_has_its_new_figures(mission):
     mission.add_village("Far Farm", at=(46.1, 10.2), people=500)
     mission.undo()

@@ -20,6 +20,7 @@ def visits(mission, scenario):
     return made
 
 
+@pytest.mark.slow
 def test_an_urgent_village_is_the_next_stop_of_the_truck_that_is_there_soonest(mission, region):
     problem, before = region.problem, mission.report("Juniper", "intact", minute=0.5)
     village = last_stop(before)
@@ -33,6 +34,7 @@ def test_an_urgent_village_is_the_next_stop_of_the_truck_that_is_there_soonest(m
     assert arrivals[0] == pytest.approx(soonest) and mission.status().urgent == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vehicle", ["truck-2", "drone-1"])
 def test_a_vehicle_that_is_sent_goes_there_after_its_leg_whatever_else_is_reported(
     vehicle, mission, region
@@ -54,6 +56,7 @@ def test_the_cost_of_an_override_is_shown_and_a_preview_records_nothing(mission)
     assert mission.hold("truck-1").orders == preview.orders
 
 
+@pytest.mark.slow
 def test_a_held_trucks_villages_go_to_the_others_until_it_resumes(mission, region):
     status = mission.hold("truck-1", minute=1)
     assert set(status.villages) <= {order(status, "truck-2").next, *order(status, "truck-2").stops}
@@ -62,6 +65,7 @@ def test_a_held_trucks_villages_go_to_the_others_until_it_resumes(mission, regio
     assert play(mission, region.scenario()).finished
 
 
+@pytest.mark.slow
 def test_a_dropped_village_leaves_every_list_until_it_is_added_again(mission, region):
     village = last_stop(mission.status())
     status = mission.drop_village(village, minute=0)
@@ -71,6 +75,7 @@ def test_a_dropped_village_leaves_every_list_until_it_is_added_again(mission, re
     assert village in planned(status) and not status.finished
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_roads", [True, False])
 def test_an_added_village_is_as_far_as_if_it_had_been_listed(
     on_roads, demo_files, read_text, tmp_path
@@ -92,6 +97,7 @@ def test_an_added_village_is_as_far_as_if_it_had_been_listed(
     assert place.id not in planned(mission.undo())
 
 
+@pytest.mark.slow
 def test_a_slow_road_delays_the_truck_that_is_on_it_and_later_plans(mission):
     truck = order(mission.status(), "truck-1")
     leg = {"between": ("Rivergate", truck.next), "minute": 0.5}
@@ -150,6 +156,7 @@ def test_a_repeated_landing_gives_no_second_battery(mission):
     assert again.battery_until == landed.battery_until == 85
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entry", "message"),
     [

@@ -19,6 +19,7 @@ def land(mission, minute):
     return mission.report("Rivergate", "arrived", vehicle="drone-1", minute=minute)
 
 
+@pytest.mark.slow
 def test_an_undo_cannot_take_back_a_take_off(mission):
     mission.hold("drone-1", minute=5)
     land(mission, 10)
@@ -35,6 +36,7 @@ def test_an_undo_cannot_take_back_a_take_off(mission):
     assert order(mission.undo(number), "drone-1").action == "hold"
 
 
+@pytest.mark.slow
 def test_a_drone_that_was_added_and_sent_off_does_not_vanish(mission):
     assert order(mission.add_vehicle("drone", minute=5), "drone-2").action == "go"
     mission.radioed()
@@ -48,6 +50,7 @@ def test_the_full_battery_stays_in_an_order_that_is_read_out_late(mission):
     assert "If you are still on the ground, take off with a full battery" in late.text
 
 
+@pytest.mark.slow
 def test_a_landing_that_is_entered_late_says_how_to_get_a_fresh_order(mission, laptop):
     laptop.minute = 30
     assert "report its arrival as of now" in " ".join(land(mission, 10).notes)
@@ -64,6 +67,7 @@ def test_a_drone_gets_no_battery_at_anothers_base(demo_files, tmp_path, laptop):
     assert kite.battery_until == 90 and "battery" not in kite.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shares", [(0.3, 0.8), (0.8, 0.3)])
 def test_a_truck_hears_of_each_closure_on_the_leg_that_it_gave_up(shares, valleys):
     leg = longest_leg(valleys.status())
@@ -98,6 +102,7 @@ def test_a_truck_that_finds_damage_where_aid_was_reported_is_noted(mission):
     assert "delivered to Juniper, at 08:20" in " ".join(status.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [{"truck_capacity": 2, "demand": 1, "reload_time": 5}, {"objective": "last-delivery"}],
@@ -113,6 +118,7 @@ def test_every_open_village_is_on_a_trucks_list_at_all_times(options, demo_files
         status = mission.report(**report)
 
 
+@pytest.mark.slow
 def test_a_held_truck_is_due_nowhere(mission):
     mission.hold("truck-1", minute=5)
     assert "truck-1" not in exported(mission)["mission-villages.csv"]
@@ -124,6 +130,7 @@ def test_a_second_caller_still_counts_when_the_first_is_undone(mission):
     assert mission.undo(1).villages["Juniper"] == "damaged"
 
 
+@pytest.mark.slow
 def test_a_position_is_held_against_the_list(mission):
     place = mission.region.problem.places[mission.region.problem.index["Juniper"]]
     with pytest.raises(InputError, match="is listed, 11 km from that position"):
@@ -132,6 +139,7 @@ def test_a_position_is_held_against_the_list(mission):
     assert "added beside Juniper" in " ".join(status.notes)
 
 
+@pytest.mark.slow
 def test_a_hold_for_a_repair_outlasts_the_night(mission):
     mission.hold("truck-2", minute=5)
     mission.hold(minute=10)

@@ -49,6 +49,7 @@ def path(tmp_path):
     return tmp_path / "op.db"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
 def test_a_hundred_kills_lose_no_acknowledged_report(path):
     done = subprocess.run([sys.executable, "-c", KILLER, path], capture_output=True, text=True)
@@ -56,6 +57,7 @@ def test_a_hundred_kills_lose_no_acknowledged_report(path):
     assert int(done.stdout) > 100
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_nothing(path):
     resource = pytest.importorskip("resource")
     before = path.read_bytes()

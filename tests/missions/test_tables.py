@@ -49,6 +49,7 @@ def take(mission, laptop, tmp_path):
     return take
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [KOBO, ODK, OWN], ids=["kobo", "odk", "own"])
 def test_a_table_is_taken_once(text, take, mission):
     first = take(text)

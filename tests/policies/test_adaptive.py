@@ -54,6 +54,7 @@ def test_the_users_estimates_are_the_starting_point():
     assert confirmed[1:3] == pytest.approx([0.9, 0.05], abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fleet", [Fleet(1, 1, 1), Fleet(1, 1, 4), Fleet(2, 2, 2)])
 def test_it_ends_sooner_than_every_published_policy_on_average(fleet):
     results = [
@@ -67,6 +68,7 @@ def test_it_ends_sooner_than_every_published_policy_on_average(fleet):
     assert min(means, key=means.get) == "adaptive"
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_run():
     scenario = random_problem(5, 40, Fleet(2, 2)).sample_damage(0.3)
     first, second = (

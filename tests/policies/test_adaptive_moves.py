@@ -33,6 +33,7 @@ def first_decision(shape, seed, loads):
     return Lookahead(state, promise.terms(state), np.random.default_rng(seed)), plan, problem
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("move", "loads"),
     [

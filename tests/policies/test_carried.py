@@ -35,6 +35,7 @@ def test_batteries_meetings_and_the_promise_hold(seed):
     assert plan.makespan <= alone.makespan * SLACK
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(6))
 def test_the_promise_holds_where_just_the_scouted_villages_are_damaged(seed):
     problem = carried(
@@ -63,6 +64,7 @@ def test_every_verb_gives_a_plan_that_can_be_carried_out(seed):
         assert not meeting_faults(result.to_dict(), scenario.problem.fleet)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(15))
 def test_no_decision_depends_on_unseen_damage(seed):
     scenario = carried_scenario(seed, 14, OBJECTIVES[seed % 3])
@@ -139,6 +141,7 @@ def least_makespan(scenario):
     return best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(5))
 def test_with_the_damage_known_the_plan_is_as_good_as_a_brute_force(seed):
     scenario = carried(random_problem(seed, 5, Fleet(1, 1, 2, 0.7))).sample_damage(0.3, seed=seed)

@@ -60,6 +60,7 @@ def test_never_slower_than_trucks_alone_under_a_weak_heuristic(scenario):
     assert_never_slower(scenario, effort=0.02)
 
 
+@pytest.mark.slow
 def test_never_slower_than_trucks_alone_under_a_time_limit():
     assert_never_slower(random_problem(0, 150, Fleet(2, 2)).sample_damage(0.9), time_limit=0.3)
 

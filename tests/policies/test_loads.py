@@ -31,6 +31,7 @@ def test_every_policy_passes_the_checker_and_the_promise_holds(seed):
     assert faults(loaded_scenario(seed)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ALL_SHAPES)
 def test_the_promise_holds_for_every_damage(shape):
     problem, solver = loaded_problem(1, 5, shape, trucks=2, drones=1), Solver()
@@ -42,6 +43,7 @@ def test_the_promise_holds_for_every_damage(shape):
         assert adaptive <= alone * SLACK
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_promise_holds_with_heuristic_tours(seed):
     scenario = loaded_problem(seed, 30, ALL_SHAPES[seed], parts=True).sample_damage(0.5)
@@ -107,6 +109,7 @@ def test_truck_only_depends_on_nothing_about_the_drones():
     assert runs[0].routes[:2] == runs[1].routes
 
 
+@pytest.mark.slow
 def test_adaptive_plans_its_reloads_even_with_no_drones():
     def share(seed):
         problem = loaded_problem(4 * seed + 2, 12, drones=0)  # with a prior of 0.9
@@ -132,6 +135,7 @@ def test_a_users_policy_that_knows_nothing_of_loads_still_delivers_everything():
     assert [visit.delivered for visit in run.routes[0].visits] == [0, 2, 2, 0, 0, 2, 0]
 
 
+@pytest.mark.slow
 def test_a_long_plan_keeps_the_promise_while_it_skips_decisions_with_no_news():
     places = tuple(Place(str(n), demand=30.5) for n in range(6))
     points = [(0, 0), (1, 0), (2, 1), (0, 3), (-2, 1), (-1, -1)]

@@ -38,6 +38,7 @@ def test_runs_with_loads_and_depots_pass_the_checker_and_the_bound(objective, se
     assert result["adaptive"].competitive_ratio >= 1 - 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_last_delivery_searches_first_in_a_larger_region_and_ignores_the_people(seed):
     scenario = loaded_scenario(seed, 60)
@@ -52,6 +53,7 @@ def test_last_delivery_searches_first_in_a_larger_region_and_ignores_the_people(
     assert first.routes == second.routes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fleet", [Fleet(1, 0), Fleet(2, 2, 2)])
 def test_last_return_and_the_other_objectives_each_win_at_their_own_measure(fleet):
     scenarios = [
@@ -73,6 +75,7 @@ def test_last_return_and_the_other_objectives_each_win_at_their_own_measure(flee
         assert mean("last-return", "makespan") < mean(objective, "makespan")
 
 
+@pytest.mark.slow
 @OTHERS
 def test_the_same_seed_gives_the_same_run(objective):
     scenario = random_problem(5, 30, Fleet(2, 2)).sample_damage(0.3)
@@ -96,6 +99,7 @@ def test_a_drone_looks_where_a_report_can_spare_the_truck_a_detour():
     assert arrival(run, "truck", "city") == 10
 
 
+@pytest.mark.slow
 def test_known_damage_is_not_put_off_for_being_small_and_remote(monkeypatch):
     """A chain of towns leads away from a hamlet. The later ones are unlikely to be damaged."""
     towns = (
@@ -125,6 +129,7 @@ def earthquake(seed, centre):
     return Scenario(region(Fleet(2, 0), *places), frozenset(damaged.tolist()))
 
 
+@pytest.mark.slow
 def test_a_right_prior_helps_much_and_a_wrong_one_harms_little():
     right, none, wrong = (
         fmean(outrider.simulate(earthquake(n, centre), effort=0.2).mean_wait for n in range(8))
@@ -159,6 +164,7 @@ def test_spare_trucks_serve_damage_that_could_wait():
     assert arrival(run, "truck", "near") < 10
 
 
+@pytest.mark.slow
 def test_ties_shorten_the_waits_and_not_at_the_cost_of_the_end(monkeypatch):
     scenarios = [
         random_problem(n, 14, Fleet(3, 2, 3)).sample_damage(0.4, seed=n) for n in range(30)

@@ -40,6 +40,7 @@ def test_policies_fly_a_ring_that_fits_only_as_a_whole():
     assert [result[name].makespan for name in ("optimistic", "efhs", "efha")] == [1.5] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", seeds(100)[::25])
 def test_no_promise_is_broken_and_no_bound_is_false(first):
     for seed in range(first, first + 25):

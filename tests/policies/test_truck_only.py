@@ -26,6 +26,7 @@ def test_it_depends_on_nothing_about_the_drones(shape):
     assert len(runs) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::outrider.InputWarning")
 def test_nor_on_their_endurance_in_italy():
     options = {"trucks": 3, "drones": 3, "service_time": 10, "effort": 0.05}

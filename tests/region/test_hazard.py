@@ -238,6 +238,7 @@ def test_a_file_that_is_no_map_of_this_hazard_is_refused_by_name(chances, name, 
         chances(name, content)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::outrider.InputWarning")
 @pytest.mark.parametrize(
     ("name", "lat", "lon"),

@@ -12,7 +12,7 @@ from outrider import Fleet, Network, Place, Problem
 from tests.support.loads import LINE
 from tests.support.paths import shared
 
-pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::outrider.InputWarning")]
 
 SIGN = "../<b>Bravo</b>"
 FLEET = f"""name,kind,base,speed,capacity,endurance

@@ -133,6 +133,7 @@ def test_three_damaged_places_stand_out_among_379_on_a_phone(read_text, tmp_path
     assert page.locator(".stop-number").first.inner_text() == "1" and page.errors == []
 
 
+@pytest.mark.slow
 def test_the_demo_has_batteries_loads_and_people():
     result = outrider.demo(effort=0.02)
     problem, run = result.scenario.problem, result["adaptive"]

@@ -9,7 +9,7 @@ import xmlschema
 import outrider
 from tests.support.paths import shared
 
-pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::outrider.InputWarning")]
 
 HOSTILE = [
     "<script>alert(1)</script>",

@@ -116,6 +116,7 @@ def extract(request, tmp_path_factory):
     return request.param(tmp_path_factory.mktemp("extract"))
 
 
+@pytest.mark.slow
 def test_times_agree_with_a_plain_search_on_the_extract(extract, tmp_path):
     path, villages = extract
     at, arcs, stopping = arcs_of(path)
@@ -131,6 +132,7 @@ def test_times_agree_with_a_plain_search_on_the_extract(extract, tmp_path):
     assert times == pytest.approx(dijkstra(graph, indices=stops)[:, stops], abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("roads", ["turkey2023_aoi17_roads.geojson", "turkoglu_osmnx.graphml"])
 def test_other_real_road_files(roads, read_text):
     villages = "lat,lon\n37.377,36.8596\n37.385,36.85\n37.39,36.868\n37.38,36.845\n"
@@ -185,6 +187,7 @@ def test_a_way_is_as_long_as_its_time(town):
         )
 
 
+@pytest.mark.slow
 def test_a_closure_does_not_store_the_roads_again(extract, tmp_path):
     path, villages = extract
     rows = (f"V{n},{lon},{lat}\n" for n, (lon, lat) in enumerate(villages))

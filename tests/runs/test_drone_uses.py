@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import outrider
 from outrider import Fleet, Network, Place, Problem
@@ -11,6 +12,7 @@ def far_cluster(**fleet):
     return Problem(places, Network.from_points(points), Fleet(1, 1, 5, **fleet))
 
 
+@pytest.mark.slow
 def test_plan_tells_what_drones_would_gain_from_each_place():
     options = {"damage_probability": 0.1, "samples": 2}
     result = outrider.plan(far_cluster(endurance=1.5), **options)

@@ -34,6 +34,7 @@ def region(kind, nodes, fleet, seed=0):
     return replace(problem, places=places, fleet=FLEETS[fleet])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fleet", ["plain", "batteries", "loads"])
 @pytest.mark.parametrize("kind", ["random", "mountain"])
 def test_a_shared_first_decision_and_passed_arrivals_change_no_run(kind, fleet):
@@ -45,6 +46,7 @@ def test_a_shared_first_decision_and_passed_arrivals_change_no_run(kind, fleet):
                 assert run_on(begun, scenario, policy, solver, due) == run(scenario, policy, solver)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["last-return", "last-delivery", "waiting"])
 @pytest.mark.parametrize("fleet", FLEETS)
 def test_adaptive_as_forecast_makes_valid_runs_and_keeps_its_promise(fleet, objective):
@@ -74,6 +76,7 @@ def test_fleets_share_only_the_answers_that_they_have_in_common():
         assert solver.solve(request) == Solver().solve(request)
 
 
+@pytest.mark.slow
 def test_the_forecast_plans_from_the_crews_tours_on_any_number_of_threads():
     problem, options = region("random", 24, "batteries"), {"effort": 0.05, "samples": 1}
     one, two = (outrider.plan(problem, "truck-only", threads=n, **options) for n in (1, 2))
@@ -81,6 +84,7 @@ def test_the_forecast_plans_from_the_crews_tours_on_any_number_of_threads():
     assert {row.mean for row in one.forecast.expectations[:1]} == {one.makespan}
 
 
+@pytest.mark.slow
 def test_carried_drones_are_forecast_in_a_large_region_only_when_asked():
     problem = region("random", 24, "batteries")
     usual, asked = (outrider.plan(problem, effort=0.01, samples=n).forecast for n in (None, 1))
@@ -88,6 +92,7 @@ def test_carried_drones_are_forecast_in_a_large_region_only_when_asked():
     assert not asked.carried_left_out and "carried" in asked.drone_uses
 
 
+@pytest.mark.slow
 def test_the_crews_have_their_files_before_the_forecast(tmp_path):
     (tmp_path / "v.csv").write_text("name,lat,lon\ndepot,42,13\na,42.1,13\nb,42,13.1\nc,42.1,13.1")
     (out := tmp_path / "out").mkdir()

@@ -48,6 +48,7 @@ def assert_answers(request, found):
     assert all(allows(request, *pair) for pair in zip(request.starts, found.tours, strict=True))
 
 
+@pytest.mark.slow
 @OBJECTIVES
 def test_the_exact_method_equals_a_brute_force_in_value_and_in_last_return(objective):
     for seed in range(150):
@@ -60,6 +61,7 @@ def test_the_exact_method_equals_a_brute_force_in_value_and_in_last_return(objec
             assert (found.value, found.makespan) == pytest.approx(expected, rel=1e-8), seed
 
 
+@pytest.mark.slow
 @OBJECTIVES
 def test_the_search_and_the_bound_lie_on_either_side_of_the_optimum(objective):
     missed = []
@@ -74,6 +76,7 @@ def test_the_search_and_the_bound_lie_on_either_side_of_the_optimum(objective):
     assert sum(missed) <= 1 < len(missed)
 
 
+@pytest.mark.slow
 @OBJECTIVES
 def test_deliveries_planned_apart_from_the_rest_are_optimal_only_without_shortcuts(
     objective, monkeypatch
@@ -97,6 +100,7 @@ def test_the_bound_is_close_on_a_line_where_unloading_takes_the_time(objective, 
     assert arrival_bound(request) == pytest.approx(optimum, rel=0.01)
 
 
+@pytest.mark.slow
 @OBJECTIVES
 def test_each_move_changes_the_cost_by_its_price(objective):
     @njit
@@ -129,6 +133,7 @@ def test_each_move_changes_the_cost_by_its_price(objective):
         assert compared > 500
 
 
+@pytest.mark.slow
 @OBJECTIVES
 def test_the_answer_is_no_worse_than_the_warm_start_and_the_same_for_a_seed(objective):
     request = random_request(2, objective, 40, all_served=True)

@@ -77,6 +77,7 @@ def test_each_truck_returns_to_its_own_base():
     assert (ends, found.makespan) == ({"West": ("home", "home"), "East": ("c", "c")}, 4)
 
 
+@pytest.mark.slow
 def test_milp_takes_unlike_vehicles_but_says_that_it_takes_no_loads():
     problem = loaded_problem(0, 6, drones=0)
     assert has_loads(problem)
@@ -87,6 +88,7 @@ def test_milp_takes_unlike_vehicles_but_says_that_it_takes_no_loads():
     assert solve(request, Settings("milp")).makespan == pytest.approx(brute_force(request))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ALL_SHAPES)
 def test_large_plans_pass_the_checker(shape):
     for seed in range(3):
@@ -132,6 +134,7 @@ def test_the_search_gives_one_truck_as_many_trips_as_it_needs():
     assert found.makespan == pytest.approx(2 * problem.network.times[0, 2:].sum())
 
 
+@pytest.mark.slow
 def test_hundreds_of_full_loads_are_shared_evenly():
     places = (Place("depot"), Place("near", demand=200), Place("far", demand=300))
     line = Network.from_points([(0, 0), (1, 0), (2, 0)])

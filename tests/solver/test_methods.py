@@ -49,6 +49,7 @@ def test_no_bound_exceeds_the_optimum(request):
     assert best_bound(request, Deadline()) <= solve(request, Settings("dp")).makespan * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", (DATA / "exact.jsonl").read_text().splitlines(), ids=lambda _: "")
 def test_values_of_an_independent_solver(line, read_text):
     case = json.loads(line)
@@ -59,6 +60,7 @@ def test_values_of_an_independent_solver(line, read_text):
     assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_published_optima_of_tsplib():
     for line in shared("tsplib/optima.csv").read_text().split()[1:]:
         name, optimum = line.split(",")
@@ -97,6 +99,7 @@ def test_the_size_limit_is_checked_before_any_matrix_is_made():
         outrider.Network.from_points(np.zeros((500_000, 2)))
 
 
+@pytest.mark.slow
 def test_the_search_does_not_depend_on_the_number_of_threads():
     request = Request.from_depot(random_problem(1, 80, Fleet(2, 2)))
     one, two, other = (
@@ -107,6 +110,7 @@ def test_the_search_does_not_depend_on_the_number_of_threads():
     assert not one.optimal and 0 < one.lower_bound < one.makespan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ALL_SHAPES)
 def test_large_plans_pass_the_checker(shape):
     for seed in range(3):
@@ -117,6 +121,7 @@ def test_large_plans_pass_the_checker(shape):
         )
 
 
+@pytest.mark.slow
 def test_a_warm_start_is_never_made_worse():
     request = Request.from_depot(random_problem(2, 120, Fleet(3, 0)))
     good = solve(request, Settings(effort=0.3))
@@ -135,6 +140,7 @@ def test_a_stopped_method_returns_a_whole_plan_and_claims_nothing(method, size):
     assert not found.optimal and 0 < found.lower_bound < found.makespan
 
 
+@pytest.mark.slow
 def test_milp_under_a_time_limit_returns_its_best_plan_and_bound():
     problem = random_problem(4, 40, Fleet(2, 2))
     found = outrider.solve(problem, method="milp", time_limit=1)

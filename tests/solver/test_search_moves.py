@@ -115,6 +115,7 @@ def runs(request):
     return runs
 
 
+@pytest.mark.slow
 def test_removal_and_insertion(runs):
     random = np.random.default_rng(0)
     for run in runs:
@@ -129,6 +130,7 @@ def test_removal_and_insertion(runs):
             assert run.search.vehicles["finish"] == pytest.approx(finishes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cuts", "first_cycle"), [(2, 2), (3, 3), (4, 4), (5, 5), (4, 2), (5, 3), (7, 7)]
 )
@@ -148,6 +150,7 @@ def test_k_opt(runs, cuts, first_cycle):
     assert applied >= 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("temperature", [0.0, 0.3])
 def test_whole_rounds_know_the_energy_and_go_uphill_only_when_warm(runs, temperature):
     rises = falls = 0
@@ -165,6 +168,7 @@ def test_whole_rounds_know_the_energy_and_go_uphill_only_when_warm(runs, tempera
     assert falls > 0 and (rises > 0) == (temperature > 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trucks", [1, 4])
 def test_chains_alone_untangle_a_plan_and_never_close_a_subtour(trucks):
     """With any gain allowed, a chain makes the first closing that it tries, which must be valid."""

@@ -15,6 +15,8 @@ from outrider.studies.published import published
 from tests.support.command import run
 from tests.support.paths import COMMAND, ROOT
 
+pytestmark = pytest.mark.slow
+
 SMALL = """
 classes = ["random", "mountain"]
 sizes = [8]

@@ -24,6 +24,7 @@ def allowed(construct):
             continue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lemma", LEMMAS)
 def test_the_real_policy_attains_the_lemmas_ratio(lemma):
     cases = [
@@ -46,6 +47,7 @@ def test_exploring_first_can_exceed_twice_the_optimum(alpha, policy):
     assert case.ratio >= 2 + 1 / (2 * alpha)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "policy", [*BUILT_IN, f"{ROOT}/examples/nearest_policy.py:Nearest"], ids=lambda p: p[-10:]
 )

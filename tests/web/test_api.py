@@ -25,6 +25,7 @@ def client_for(tmp_path, host="127.0.0.1", token=None, address="localhost:8000")
     return TestClient(make_app(tmp_path / "op.db", host, token), base_url=f"http://{address}")
 
 
+@pytest.mark.slow
 def test_a_mission_through_the_json_api(tmp_path):
     client, upload = client_for(tmp_path), {"villages": ("../../v.csv", VILLAGES)}
     assert client.post("/api/places", files=upload).json() == {"places": ["Base", "A", "B"]}
@@ -122,6 +123,7 @@ def test_each_entry_has_a_route_whose_fields_are_the_arguments_of_its_method(tmp
     assert len(methods) > 15
 
 
+@pytest.mark.slow
 def test_the_coordinator_is_in_charge_through_the_json_api(tmp_path):
     client = client_for(tmp_path)
 
@@ -152,6 +154,7 @@ def test_the_coordinator_is_in_charge_through_the_json_api(tmp_path):
     assert {"situation.html", "mission-villages.csv", "mission-log.csv"} <= set(names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stored", [None, "version-1/mission.db"])
 def test_reports_sent_at_once_from_the_command_line_and_the_page_all_arrive(stored, tmp_path):
     path = tmp_path / "op.db"

@@ -43,6 +43,7 @@ def test_the_search_for_flags_finds_them():
     assert list(flags_in_plain_text(ast.parse(code))) == ["Give --roads.", "option('roads')"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "package", ["formats", "inputs", "roads", "region", "missions", "flight", "report", "web"]
 )
@@ -68,6 +69,7 @@ def test_the_form_has_a_field_for_all_that_a_mission_is_planned_with():
     assert PlanForm.model_fields.keys() - shown == elsewhere | in_the_table | for_research
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fields", "villages", "field", "on_page", "over_api"),
     [

@@ -66,6 +66,7 @@ def test_a_program_starts_its_own_plan(tmp_path):
     assert len(client.post("/api/start", json={"draft": first}).json()["orders"]) == 1
 
 
+@pytest.mark.slow
 def test_nothing_meant_for_a_mission_reaches_the_one_that_replaced_it(mission):
     client, other_server = served(mission.path), served(mission.path)
     old, log = client.get("/page/view").json()["mission"], mission.log()

@@ -107,3 +107,9 @@ def test_a_hold_puts_off_the_finish_by_its_length_unless_the_work_is_done(start)
 def test_the_range_never_begins_in_the_past(start):
     status = start(tiny(ONE, service=1000, damage_probability=0.5)).status()
     assert status.finish_range[0] == 0
+
+
+def test_a_hold_puts_off_the_range_of_the_finish_by_its_length(start):
+    mission = start(tiny(LINE))
+    low, high = mission.hold(minute=4).finish_range
+    assert mission.status(minute=104).finish_range == approx([low + 100, high + 100])

@@ -55,6 +55,7 @@ def test_the_last_4_flights_count_by_themselves_where_they_are_slower(minutes, p
     assert status.pace["drone"] == round(pace, 2)
 
 
+@pytest.mark.slow
 def test_only_the_last_30_timings_count(start):
     """The first leg is long, and takes twice its time. Then the truck goes to and fro on time."""
     mission = start(tiny({"A": (1000, 0), "B": (1020, 0), "C": (2000, 0)}), "truck-only")

@@ -43,3 +43,9 @@ def test_the_sheets_are_offered_where_several_fit(tmp_path):
     book.save(path := tmp_path / "v.xlsx")
     assert preview(path, Choices()).sheets == ["Sheet", "South"]
     assert preview(path, Choices(layer="South")).rows == [["South", "42", "13"]]
+
+
+def test_the_first_four_rows_are_shown_and_each_cell_is_cut_to_60_letters(tmp_path):
+    rows = "".join(f"{letter * 61},42,13\n" for letter in "abcde")
+    shown, _ = taken(tmp_path / "v.csv", "name,lat,lon\n" + rows)
+    assert [row[0] for row in shown.rows] == [letter * 60 for letter in "abcd"]

@@ -10,7 +10,7 @@ from outrider.roads.graph import BRIDGE, NO_STOPPING, TUNNEL, RoadGraph, Stretch
 MAX_ROAD_POINTS = 20_000_000
 
 _BAND_DEGREES = 0.01
-_END_M = 0.5
+_END_M = 0.5  # the end of a dead end, on which a truck may always stop
 
 
 class RoadBuilder:

@@ -107,6 +107,11 @@ def test_a_line_along_a_road_leaves_its_first_and_last_16_m_open(closing):
     assert (stop_for_mid(found), closed_m(found)) == (980 + 16, 500)
 
 
+def test_a_line_that_leaves_the_road_closes_the_part_that_it_follows(closing):
+    found = closing(line([(2000, 0), (3000, 0), (3000, 500)]))
+    assert closed_m(found) == pytest.approx(1000 - 16, abs=15)
+
+
 def test_a_short_line_along_a_road_closes_its_middle_half(closing):
     found = closing(line([(985, 0), (1025, 0)]))
     assert (stop_for_mid(found), closed_m(found)) == (995, 20)

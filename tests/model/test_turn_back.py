@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from outrider import Fleet, Network, Place, Problem
 from outrider.model.problem import vehicle_type
-from outrider.model.vehicles.turn_back import slowest, turn_back
+from outrider.model.vehicles.turn_back import slowest_allowed, turn_back
 
 
 def drone_for(points, endurance, reserve=20, look=0.0):
@@ -40,13 +40,13 @@ def test_a_pilot_who_obeys_it_gets_home(seed, reserve, look):
         drone = drone_for(points, battery, reserve, look)
         rule = turn_back(drone, 0, 0.0, 0.0, range(1, len(points)))
         assert flown(points, look, 1, rule)[1] >= 1
-        for slowness in np.linspace(0.8, slowest(drone), 15):
+        for slowness in np.linspace(0.8, slowest_allowed(drone), 15):
             assert flown(points, look, slowness, rule)[0] <= battery * (1 + 1e-9)
 
 
 def test_straight_out_and_back_it_is_half_the_battery():
     drone = drone_for([(0, 0), (14, 0)], 35)
-    assert slowest(drone) == 1.5
+    assert slowest_allowed(drone) == 1.5
     assert turn_back(drone, 0, 100, 100, [1, 0]) == (pytest.approx(117.5), 1)
     assert turn_back(drone, 1, 114, 100, [0, 1]) is None
 

@@ -187,6 +187,11 @@ def test_a_line_that_crosses_a_road_closes_its_ends_if_both_lie_within_15_m_of_o
     assert closed_m(closing(line(arch), road([(1250, 200), (1250, 400)]))) == closed
 
 
+def test_a_line_that_follows_a_road_in_part_leaves_open_another_30_m_from_its_end(closing):
+    found = closing(line([(2000, -10), (2200, -10), (2200, -870)]))
+    assert closed_m(found) == pytest.approx(200 - 16, abs=10)
+
+
 def test_a_line_of_under_a_metre_is_a_point(closing):
     assert closed_m(closing(line([(1000, 60), (1000.9, 60)]))) == 30
 

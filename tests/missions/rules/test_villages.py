@@ -99,6 +99,12 @@ def test_a_position_with_a_listed_name_must_be_within_2_km_of_it(driving):
     assert driving.report("B", "intact", at=lat_lon(21.9)).villages["B"] == "intact"
 
 
+def test_a_village_that_a_report_adds_is_listed_with_the_reported_demand(start):
+    mission = start(tiny(LINE, Fleet(1, 0, capacity=10), demand=1))
+    mission.report("N", "damaged", at=lat_lon(5), demand=3)
+    assert mission.region.problem.places[-1].demand == 3
+
+
 def test_a_village_is_not_added_if_its_report_is_refused(driving):
     with pytest.raises(InputError, match="An amount goes with"):
         driving.report("N", "damaged", at=lat_lon(5), amount=1)

@@ -52,9 +52,7 @@ class Role(NamedTuple):
 
     name: str
     kinds: tuple[tuple[Kind, ...], ...]  # the kinds of layer that can serve, the best first
-    layer_names: str = (
-        _NO_NAME  # a pattern for the layer's name, to choose among layers of one kind
-    )
+    layer_names: str = _NO_NAME  # a pattern that chooses among layers of one kind by their names
     osm: Selection | None = None
     also: str = _NO_NAME  # a pattern for the names of layers of points to read with it
 

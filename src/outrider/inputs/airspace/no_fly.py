@@ -18,7 +18,7 @@ from outrider.inputs.layers import Role
 from outrider.inputs.radius import radius_of
 from outrider.model.travel.network import great_circle_km
 
-# The pattern matches no layer's name, since reading only one of several layers could lose areas.
+# No layer is chosen by its name, since reading only one of several layers could lose areas.
 NO_FLY = Role("no-fly", kinds=(("point", "line", "area"),))
 
 _CLOSING_GAP_KM = 0.05

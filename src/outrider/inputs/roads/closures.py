@@ -19,7 +19,7 @@ from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.nearest import SegmentIndex
 from outrider.roads.rules import TruckProfile
 
-# The pattern matches no layer's name, since reading only one of several could lose closures.
+# No layer is chosen by its name, since reading only one of several layers could lose closures.
 CLOSED = Role("closed", kinds=(("point", "line", "area"),))
 
 _MOST_NAMED = 20

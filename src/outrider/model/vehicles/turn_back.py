@@ -1,6 +1,6 @@
 """When a pilot with no radio must give up a sortie and fly home.
 
-The rule holds for flights at a steady pace, up to the `slowest` that the reserve pays for. Take a
+The rule holds for flights at a steady pace, up to the slowest that the reserve pays for. Take a
 drone that is s times slower than planned, and turns after p of planned flight, at a planned time b
 from its base. It needs s(p + b) in all. So the latest safe time is the least s·p at which that is
 the whole battery.

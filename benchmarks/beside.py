@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from pathlib import Path
 
 from benchmarks.common import ROOT, Process, process
@@ -62,6 +63,9 @@ def main() -> None:
         ]
         earlier, present = (job.result() for job in jobs)
     print(f"== {asked.commit}\n{earlier[1].output}== this checkout\n{present[1].output}")
+    benchmark = import_module(f"benchmarks.{asked.benchmark[0]}")
+    if side_by_side := getattr(benchmark, "side_by_side", None):
+        print(side_by_side(earlier[1].output, present[1].output))
     if earlier[1].output == present[1].output:
         print("The two outputs are identical.")
     for label, then, now in zip(("compiling", "the benchmark"), earlier, present, strict=True):

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from outrider import Fleet, Network, Place, Problem, Request, Start
 from outrider.model.problem import vehicle_type
-from outrider.model.vehicles.evaluator import end_trip, join, look_at, stop_at, visit
+from outrider.model.vehicles.evaluator import Segment, join
+from outrider.model.vehicles.step import end_trip, step
 from outrider.solver.request import allows
 from tests.support.tight_batteries import tight_scenario
 
@@ -54,7 +55,11 @@ def test_only_rounding_is_forgiven(endurance, fits):
 
 
 def test_segments_join_in_any_order():
-    a, b, c = stop_at(1, 2.0, True, 6.0), stop_at(2, 0.5, False, 0.0), stop_at(3, 4.0, True, 1.0)
+    a, b, c = (
+        Segment(1, 1, 2.0, 1, 1, 6.0),
+        Segment(2, 2, 0.5, 1, 0, 0),
+        Segment(3, 3, 4.0, 1, 1, 1),
+    )
     assert join(join(a, 1.0, b), 8.0, c) == join(a, 1.0, join(b, 8.0, c)) == (1, 3, 15.5, 3, 2, 7)
 
 
@@ -70,7 +75,7 @@ def test_compiled_and_plain_agree_with_plain_sums(seed, data):
 
     tour, at = [stop for trip in trips for stop in (0, *trip)], drone.position(0, 0.0, np.inf)
     for stop in tour:
-        at = visit(drone.plan_profile, at, look_at(stop))
+        at = step(drone.plan_profile, at, stop)
     at = end_trip(drone.plan_profile, at)
     request = Request(problem, [Start("drone")], ())
     assert at.arrived == request.finish(Start("drone"), tour) == pytest.approx(finish)

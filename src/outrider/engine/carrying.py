@@ -8,7 +8,6 @@ meeting place.
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import NamedTuple, Self
 
 from outrider.basics.errors import PolicyError
@@ -18,6 +17,7 @@ from outrider.engine.state import Vehicle
 from outrider.model.plans.plan import Flight, Route, Visit
 from outrider.model.problem import Problem
 from outrider.model.vehicles.evaluator import fits, takeoff_moment
+from outrider.model.vehicles.step import step, travel
 from outrider.model.vehicles.trips import Tour
 from outrider.model.vehicles.vehicle_type import VehicleType
 
@@ -33,7 +33,10 @@ class Launch(NamedTuple):
 
 def time_along(vehicle: VehicleType, way: Sequence[int]) -> float:
     """Return the vehicle's travel time through the places of `way`, with no stays."""
-    return sum(vehicle.time(*leg) for leg in pairwise(way))
+    at = vehicle.position(way[0], 0.0, math.inf)
+    for place in way[1:]:
+        at = travel(vehicle.order_profile, at, place)
+    return float(at.arrived)
 
 
 def drive_to_meeting(problem: Problem, truck: VehicleType, way: Sequence[int]) -> float:
@@ -41,10 +44,10 @@ def drive_to_meeting(problem: Problem, truck: VehicleType, way: Sequence[int]) -
 
     It allows for unloading at every village in between, and for reloading at the base.
     """
-    stays = (
-        truck.turnaround if stop == truck.base else problem.service.item(stop) for stop in way[1:-1]
-    )
-    return time_along(truck, way) + sum(stays)
+    at = truck.position(way[0], 0.0, math.inf, load=0.0)
+    for stop in way[1:]:
+        at = step(truck.order_profile, at, stop, problem.service[stop], problem.demand[stop])
+    return float(at.arrived)
 
 
 def flying_time(drone: VehicleType, way: Sequence[int]) -> float:
@@ -270,7 +273,7 @@ class CarriedDrone(Mover):
     def depart(self, now: float) -> None:
         """Start the next leg, and take off first if it is aboard."""
         target = self.type.network.step(self.node, self.stops[0])
-        self.ready = now + self.type.time(self.node, target)
+        self.ready = self._arrival(now, target)
         if self.meet is None:
             self.meet = self.stops[-1]
             self.takeoff = now

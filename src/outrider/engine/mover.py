@@ -12,6 +12,7 @@ from outrider.engine.state import Vehicle
 from outrider.model.plans.plan import Route, Visit
 from outrider.model.problem import DEPOT, Problem, has_loads, vehicle_type
 from outrider.model.vehicles.evaluator import battery_left, latest_departure
+from outrider.model.vehicles.step import Position, halt, travel
 from outrider.model.vehicles.trips import Tour, with_swaps
 from outrider.model.vehicles.vehicle_type import VehicleType
 
@@ -59,6 +60,20 @@ class Mover:
     @property
     def _needs_turnaround(self) -> bool:
         return self.takeoff is not None or self.load < self.type.capacity
+
+    def _position(self, ready: float) -> Position:
+        """Return it as the step takes it. Its battery is left out, since `takeoff` tracks that."""
+        unloaded = self.type.unloaded(self.load)
+        return Position(self.node, ready, ready, 0.0, unloaded, self._needs_turnaround, True)
+
+    def _arrival(self, leaves: float, place: int) -> float:
+        return float(travel(self.type.order_profile, self._position(leaves), place).arrived)
+
+    def _halt(self, service: float = 0.0, demand: float = 0.0) -> float:
+        """Unload or reload where it stands, and return when that is over."""
+        after = halt(self.type.order_profile, self._position(self.ready), service, demand)
+        self.load = self.type.load_at(after)
+        return after.ready
 
     def battery(self, time: float) -> float:
         """Return how long it can still fly at `time`, which is infinite if it has no battery."""
@@ -138,7 +153,7 @@ class Mover:
         elif vehicle.on_battery and self.not_before > self.ready:  # hovering may cost a swap
             self.renew_order(now)
         target = vehicle.network.step(self.node, self.stops[0])
-        self.ready = now + vehicle.time(self.node, target)
+        self.ready = self._arrival(now, target)
         self._note_leg(now, target)
         self.moving = True
 
@@ -164,9 +179,8 @@ class Mover:
         if sent_here:
             self.stops = self.stops[1:]
         if self._needs_turnaround and self.at_base and (sent_here or not self.stops):
+            self.swapped_at = self._halt()
             self.takeoff = None
-            self.swapped_at = self.ready + self.type.turnaround
-            self.load = self.type.capacity
         self._skip_base_if_there()
         return needs_aid and self.type.delivers and self._unload(sent_here)
 
@@ -185,8 +199,7 @@ class Mover:
             if village not in self.type.cannot_serve:
                 self.stops = (self.type.base, village, *self.stops)
             return False
-        self.ready += service
-        self.load = max(0.0, self.load - demand)
+        self.ready = self._halt(service, demand)
         last = self.visits[-1]
         if demand or last.depart != self.ready:
             self.visits[-1] = Visit(last.node, last.arrive, self.ready, delivered=demand)

@@ -8,13 +8,8 @@ import numpy as np
 from outrider.basics.numbers import TOLERANCE, Flags, Floats, Ints, no_later
 from outrider.engine.state import Vehicle, as_followed
 from outrider.jit import kernel
-from outrider.model.vehicles.evaluator import (
-    Profile,
-    end_trip,
-    look_at,
-    setting_out,
-    visit_in_range,
-)
+from outrider.model.vehicles.evaluator import Profile
+from outrider.model.vehicles.step import end_trip, setting_out, step_in_range
 from outrider.model.vehicles.trips import Tour, Tours
 from outrider.solver.request import Request, type_of
 
@@ -123,7 +118,7 @@ def _add_drone(
         at = setting_out(drone, place, ready, used, 0.0)
         for first in range(end - 1, -1, -1):
             if in_reach[first]:
-                at = visit_in_range(drone, at, look_at(stops[first]))
+                at = step_in_range(drone, at, stops[first])
             if at.arrived > limit or not at.feasible:
                 break
             home = end_trip(drone, at)

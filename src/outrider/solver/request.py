@@ -20,15 +20,9 @@ from outrider.basics.wording import some_of
 from outrider.model.large_demands import wholes
 from outrider.model.objectives import check_objective, mean_wait
 from outrider.model.problem import DEPOT, Problem, Scenario, has_loads, vehicle_type, without_loads
-from outrider.model.vehicles.evaluator import (
-    Needs,
-    Position,
-    stop_at,
-    time_route,
-    usable_battery,
-    visit,
-)
+from outrider.model.vehicles.evaluator import Needs, usable_battery
 from outrider.model.vehicles.fleet import KINDS, carried_drones
+from outrider.model.vehicles.step import Position, step, time_route
 from outrider.model.vehicles.trips import Tour, Tours, only
 from outrider.model.vehicles.vehicle_type import VehicleType
 
@@ -285,7 +279,9 @@ class Request:
             raise InputError(f"The tour {some_of(tour)} has a stop that is no place's position.")
         used = vehicle.used(start.node, start.battery)
         outset = int(start.node), float(start.ready), used, vehicle.unloaded(start.load)
-        return time_route(vehicle.plan_profile, *outset, stops, *self._needs)
+        service, needs_truck, demand = self._needs
+        finish, fits = time_route(vehicle.plan_profile, *outset, stops, service, demand)
+        return finish, fits and (vehicle.delivers or not needs_truck[stops].any())
 
     @cached_property
     def _needs(self) -> Needs:
@@ -341,8 +337,8 @@ def positions_along(request: Request, start: Start, tour: Sequence[int]) -> list
     truck, needs = type_of(request.problem, start), request._needs
     positions = [truck.position(start.node, start.ready, start.battery, start.load)]
     for stop in tour:
-        there = stop_at(stop, needs.service.item(stop), False, needs.demand.item(stop))
-        positions.append(visit(truck.plan_profile, positions[-1], there))
+        service, demand = needs.service.item(stop), needs.demand.item(stop)
+        positions.append(step(truck.plan_profile, positions[-1], stop, service, demand))
     return positions
 
 
@@ -356,13 +352,11 @@ def value_of(request: Request, tours: Tours, finishes: Sequence[float]) -> float
         for start, tour in zip(request.starts, tours, strict=True)
         if start.kind == "truck"
         for position in positions_along(request, start, tour)[1:]
-        if position.trip.last in served
+        if position.place in served
     ]
     if request.objective == "last-delivery":
         return max((position.ready for position in deliveries), default=0.0)
-    return mean_wait(
-        [(position.arrived, people.item(position.trip.last)) for position in deliveries]
-    )
+    return mean_wait([(position.arrived, people.item(position.place)) for position in deliveries])
 
 
 def types_of(request: Request) -> tuple[VehicleType, ...]:

@@ -4,7 +4,7 @@ from collections import Counter
 
 from outrider.model.large_demands import with_parts_joined
 from outrider.model.plans.plan import Route, Visit
-from outrider.model.vehicles.evaluator import stay, stop_at, travel, visit, waypoint
+from outrider.model.vehicles.step import step, travel
 from outrider.model.vehicles.trips import Tour, Tours
 from outrider.solver.request import Request, Start, needs_of, type_of
 
@@ -31,14 +31,12 @@ def _visits(request: Request, start: Start, tour: Tour) -> tuple[Visit, ...]:
     # Each row holds a place, the arrival, the departure, and the amount delivered.
     times = [(start.node, position.arrived, position.ready, 0.0)]
     for stop in (*tour, vehicle.base):
-        while (passed := vehicle.network.step(position.trip.last, stop)) != stop:
-            position = travel(profile, position, waypoint(passed))
+        while (passed := vehicle.network.step(position.place, stop)) != stop:
+            position = travel(profile, position, passed)
             times.append((passed, position.arrived, position.ready, 0.0))
-        arrived = times.pop()[1] if stop == position.trip.last else None
+        arrived = times.pop()[1] if stop == position.place else None
         demand = needs.demand.item(stop) if vehicle.delivers else 0.0
-        position = visit(
-            profile, position, stop_at(stop, stay(profile, needs.service.item(stop)), False, demand)
-        )
+        position = step(profile, position, stop, needs.service.item(stop), demand)
         times.append(
             (stop, position.arrived if arrived is None else arrived, position.ready, demand)
         )

@@ -10,7 +10,7 @@ from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
 from outrider.missions.dispatch.teams import Team
 from outrider.model.large_demands import with_all_parts
-from outrider.model.vehicles.evaluator import Position, stop_at, visit
+from outrider.model.vehicles.step import Position, step
 from outrider.model.vehicles.trips import Tour, with_reloads, with_swaps
 
 
@@ -85,8 +85,8 @@ def after_override(operation: Operation, mover: Mover, villages: list[int]) -> t
     """
     stops, position = _stops_through(operation, mover, villages)
     rest = tuple(stop for stop in mover.stops if stop not in stops or stop == mover.type.base)
-    takeoff = position.ready - position.trip.duration if mover.type.on_battery else None
-    load = max(0.0, mover.type.capacity - position.trip.load)
+    takeoff = position.ready - position.used if mover.type.on_battery else None
+    load = mover.type.load_at(position)
     after = replace(
         mover, node=stops[-1], ready=position.ready, moving=True, takeoff=takeoff, load=load
     )
@@ -121,17 +121,12 @@ def _stops_through(
             [problem.demand[village] if village in needy else 0.0 for village in villages],
         )
     else:
-        swapped = (
-            visit(vehicle.order_profile, position, stop_at(mover.node, 0.0, False, 0.0))
-            if under_way
-            else position
-        )
+        swapped = step(vehicle.order_profile, position, mover.node) if under_way else position
         later = with_swaps(vehicle, vehicle.order_profile, swapped, villages)
     stops = later if not first or later[:1] == first else (*first, *later)
     for stop in stops:
         unloads = stop in needy and (stop in villages or stop in operation.damaged)
         service = problem.service[stop] if unloads else 0.0
         demand = problem.demand[stop] if unloads else 0.0
-        there = stop_at(stop, service, False, demand)
-        position = visit(vehicle.order_profile, position, there)
+        position = step(vehicle.order_profile, position, stop, service, demand)
     return stops, position

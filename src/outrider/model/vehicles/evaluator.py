@@ -1,15 +1,15 @@
-"""The one rule for a route: how long it takes, and whether its trips can be made.
+"""The one rule for whether a trip can be made: whether the battery and the load last.
 
-A route is a sequence of trips from the vehicle's base, with a turnaround between them. A run of
-stops is summed up in a `Segment`, and two segments join in constant time, as in Vidal and others'
-concatenation of routes. The same functions serve compiled code and Python.
+A route is a sequence of trips from the vehicle's base, and `step` times it. For the searches, a run
+of stops is summed up in a `Segment`, and two segments join in constant time, as in Vidal and
+others' concatenation of routes. The same functions serve compiled code and Python.
 """
 
 import math
 from typing import NamedTuple, Protocol
 
-from outrider.basics.numbers import Flags, Floats, Ints
-from outrider.jit import integer, jitable, kernel
+from outrider.basics.numbers import Flags, Floats
+from outrider.jit import integer, jitable
 
 # Sums taken in another order round differently. So each stage allows a trip one step of rounding
 # more than the stage that it relies on: a village in range fits a planned trip, a planned trip is
@@ -64,27 +64,6 @@ class Segment(NamedTuple):
     stops: int
     truck_stops: int  # how many of them only a vehicle that delivers may take
     load: float  # the aid that a truck leaves at these stops
-
-
-class Position(NamedTuple):
-    """How far a vehicle has come on its route. It is at the last stop of `trip`."""
-
-    trip: Segment  # what it has done since it last left its base
-    arrived: float
-    ready: float  # when it can leave again
-    feasible: bool  # whether the trips before this one fit
-
-
-@jitable
-def stop_at(place: int, stay: float, needs_truck: bool, demand: float) -> Segment:
-    """Return the segment of one stop at `place`, which lasts `stay` and unloads `demand`."""
-    return Segment(integer(place), integer(place), stay, integer(1), integer(needs_truck), demand)
-
-
-@jitable
-def look_at(place: int) -> Segment:
-    """Return the segment of one stop that takes no time, and that any vehicle may make."""
-    return stop_at(place, 0.0, False, 0.0)
 
 
 @jitable
@@ -173,94 +152,9 @@ def stay(vehicle: Limits, service: float) -> float:
     return service if vehicle.delivers else 0.0
 
 
-@jitable
-def setting_out(
-    vehicle: Profile, place: int, ready: float, used: float, unloaded: float
-) -> Position:
-    """Return the position of a vehicle that can leave `place` at the time `ready`.
-
-    On its present trip it has `used` this much of its battery, and `unloaded` this much aid.
-    """
-    trip = Segment(vehicle.base, integer(place), used, integer(0), integer(0), unloaded)
-    return Position(trip, ready, ready, True)
-
-
-@jitable
-def between_trips(vehicle: Profile, at: Position) -> bool:
-    """Return whether the vehicle is at its base and has not begun another trip."""
-    trip = at.trip
-    return trip.last == vehicle.base and trip.duration == 0 and trip.stops == 0 and trip.load == 0
-
-
-@jitable
-def travel(vehicle: Profile, at: Position, stop: Segment) -> Position:
-    """Return the position after going on to `stop` on the same trip, even if that is the base."""
-    leg = vehicle.times[at.trip.last, stop.first] * vehicle.pace
-    arrived = at.ready + leg
-    return Position(join(at.trip, leg, stop), arrived, arrived + stop.duration, at.feasible)
-
-
-@jitable
-def end_trip(vehicle: Profile, at: Position) -> Position:
-    """Return the position after going straight back to the base, and the turnaround there."""
-    if between_trips(vehicle, at):
-        return at
-    trip, arrived, _, feasible = travel(vehicle, at, waypoint(vehicle.base))
-    return Position(
-        waypoint(vehicle.base),
-        arrived,
-        arrived + vehicle.turnaround,
-        feasible and fits(vehicle, trip.duration, trip.truck_stops, trip.load),
-    )
-
-
-@jitable
-def visit(vehicle: Profile, at: Position, stop: Segment) -> Position:
-    """Return the position after the next `stop` of a route. A stop at the base ends the trip."""
-    return end_trip(vehicle, at) if stop.first == vehicle.base else travel(vehicle, at, stop)
-
-
-@jitable
-def strands(vehicle: Profile, at: Position, stop: Segment) -> bool:
-    """Return whether going on to `stop` would leave the vehicle unable to get back by any way."""
-    return not can_return(vehicle, stop.last, travel(vehicle, at, stop).trip.duration)
-
-
-@jitable
-def visit_in_range(vehicle: Profile, at: Position, stop: Segment) -> Position:
-    """Return the position after `stop`, on a new trip if the battery would not last this one."""
-    if stop.first == vehicle.base or strands(vehicle, at, stop):
-        at = end_trip(vehicle, at)
-    return at if stop.first == vehicle.base else travel(vehicle, at, stop)
-
-
 class Needs(NamedTuple):
     """What a stop asks of a vehicle. Each array has one value per place."""
 
     service: Floats
     needs_truck: Flags
     demand: Floats
-
-
-@kernel
-def time_route(
-    vehicle: Profile,
-    place: int,
-    ready: float,
-    used: float,
-    unloaded: float,
-    stops: Ints,
-    service: Floats,
-    needs_truck: Flags,
-    demand: Floats,
-) -> tuple[float, bool]:
-    """Return when the vehicle is back at its base after `stops`, and whether every trip fits.
-
-    It starts as in `setting_out`. The last three arrays are those of `Needs`.
-    """
-    at = setting_out(vehicle, place, ready, used, unloaded)
-    for stop in stops:
-        stays = stay(vehicle, service[stop])
-        at = visit(vehicle, at, stop_at(stop, stays, needs_truck[stop], demand[stop]))
-    at = end_trip(vehicle, at)
-    return at.arrived, at.feasible

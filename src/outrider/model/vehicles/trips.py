@@ -2,19 +2,10 @@
 
 import math
 from collections.abc import Container, Iterable, Sequence
-from functools import cache
 from itertools import accumulate, pairwise
 
-from outrider.model.vehicles.evaluator import (
-    Position,
-    Profile,
-    between_trips,
-    end_trip,
-    holds,
-    look_at,
-    strands,
-    visit,
-)
+from outrider.model.vehicles.evaluator import Profile, holds
+from outrider.model.vehicles.step import Position, between_trips, end_trip, step, strands
 from outrider.model.vehicles.vehicle_type import VehicleType
 
 Trip = tuple[int, ...]
@@ -24,8 +15,6 @@ Tour = tuple[int, ...]
 """A vehicle's stops, without its start and its last return. Its base among them ends a trip."""
 
 Tours = tuple[Tour, ...]
-
-_look_at = cache(look_at)  # Python builds a segment slowly, and every order needs many
 
 
 def trips_of(vehicle: VehicleType, stops: Iterable[int]) -> list[Trip]:
@@ -94,11 +83,11 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
     def go(*places: int) -> None:
         nonlocal at
         for place in places:
-            at = visit(profile, at, _look_at(place))
+            at = step(profile, at, place)
             route.append(place)
 
     def go_back() -> None:
-        for place in vehicle.way_back(at.trip.last):
+        for place in vehicle.way_back(at.place):
             if end_trip(profile, at).feasible:
                 break
             go(place)
@@ -108,11 +97,11 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
     for stop in stops:
         if stop == vehicle.base:
             go_back()
-        elif not strands(profile, at, _look_at(stop)):
+        elif not strands(profile, at, stop):
             go(stop)
         elif stop not in vehicle.out_of_range:
             go_back()
-            if strands(profile, at, _look_at(stop)):  # the direct leg is too long
+            if strands(profile, at, stop):  # the direct leg is too long
                 go(*vehicle.way_out(stop))
             go(stop)
     return tuple(route)
@@ -124,9 +113,9 @@ def without_forced_swaps(vehicle: VehicleType, at: Position, stops: Sequence[int
         return tuple(stops)
     kept, profile = [], vehicle.plan_profile
     for stop, following in pairwise((*stops, vehicle.base)):
-        if stop != vehicle.base or not strands(profile, at, _look_at(following)):
+        if stop != vehicle.base or not strands(profile, at, following):
             kept.append(stop)
-        at = visit(profile, at, _look_at(stop))
+        at = step(profile, at, stop)
     return tuple(kept)
 
 
@@ -142,11 +131,11 @@ def with_reloads(
     base, time, profile = vehicle.base, vehicle.time, vehicle.plan_profile
     delivered = list(accumulate(demands, initial=0.0))
     # A trip that begins at stop i has the index i + 1. The one under way has 0.
-    delivered_at_start = [-at.trip.load, *delivered]
+    delivered_at_start = [-at.unloaded, *delivered]
     costs = [0.0]
     previous_trip = [0]
     oldest_trip = 0  # the first whose load still lasts to this stop
-    for i, (origin, stop) in enumerate(pairwise((at.trip.last, *stops))):
+    for i, (origin, stop) in enumerate(pairwise((at.place, *stops))):
         best = min(range(oldest_trip, i + 1), key=costs.__getitem__)
         detour = time(origin, base) + vehicle.turnaround + time(base, stop) - time(origin, stop)
         costs.append(costs[best] + max(0.0, detour))

@@ -13,14 +13,13 @@ from outrider.model.vehicles.evaluator import (
     IN_RANGE,
     ORDERED,
     PLANNED,
-    Position,
     Profile,
     battery_used,
     fits,
     holds,
-    setting_out,
     with_rounding,
 )
+from outrider.model.vehicles.step import Position, setting_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +141,10 @@ class VehicleType:
     def unloaded(self, load: float) -> float:
         """Return how much of a full load is gone with `load` on board; 0 with no capacity."""
         return float(self.capacity - load) if load < self.capacity < math.inf else 0.0
+
+    def load_at(self, at: Position) -> float:
+        """Return the aid that is on board at this position. It is infinite with no capacity."""
+        return max(0.0, self.capacity - at.unloaded)
 
     def position(
         self, place: int, ready: float, battery: float, load: float = math.inf

@@ -13,7 +13,7 @@ import numpy as np
 
 from outrider.engine.policy import Wait
 from outrider.engine.state import State, Vehicle
-from outrider.model.vehicles.evaluator import end_trip, stop_at, visit
+from outrider.model.vehicles.step import end_trip, step
 from outrider.model.vehicles.trips import Tour, with_reloads
 from outrider.policies import a_priori
 from outrider.policies.a_priori import Follower, KnownPart
@@ -63,8 +63,8 @@ class LoadGuard:
             if truck.moving:
                 continue
             self.catch_up(truck)
-            step, until = next_step(state, lookahead, truck, plan[truck.number])
-            for first in (step, None) if step is not None else (None,):
+            wanted, until = next_step(state, lookahead, truck, plan[truck.number])
+            for first in (wanted, None) if wanted is not None else (None,):
                 if (slack := self.take(truck, first)) is not None:
                     until = min(until, truck.ready + slack - ROUNDING * self._end)
                     break
@@ -106,17 +106,15 @@ class LoadGuard:
         if first is not None:
             lead.append(first)
             unloads = first in left and own.can_unload(demand.item(first), truck.load)
-            stop = stop_at(
-                first, service.item(first) * unloads, False, demand.item(first) * unloads
-            )
-            at = visit(own.plan_profile, at, stop)
+            needs = service.item(first) * unloads, demand.item(first) * unloads
+            at = step(own.plan_profile, at, first, *needs)
             left = left - {first} if unloads else left
 
         def then(stops: list[int], demands: list[float]) -> tuple[Tour, float, float]:
             """With their reloads; and the arrival at the last of them, and back home."""
             route, end = with_reloads(own, at, stops, demands), at
             for place in route:
-                end = visit(own.plan_profile, end, stop_at(place, service.item(place), False, 0.0))
+                end = step(own.plan_profile, end, place, service.item(place), demand.item(place))
             return (*lead, *route), end.arrived, end_trip(own.plan_profile, end).arrived
 
         stops = [village for village in tour if village in left]

@@ -8,7 +8,8 @@ It reloads where the route says so, where it must, and where that is likely to s
 import numpy as np
 
 from outrider.jit import inline, jitable, kernel, subroutine
-from outrider.model.vehicles.evaluator import end_trip, holds, look_at, setting_out, visit_in_range
+from outrider.model.vehicles.evaluator import holds
+from outrider.model.vehicles.step import end_trip, setting_out, step_in_range
 from outrider.policies.adaptive.arrays import (
     BLOCK,
     LAST_DELIVERY,
@@ -61,7 +62,7 @@ def fly(data: DecisionData, routes: Routes, result: Evaluation) -> None:
         own = profile_of(data, drone)
         at = setting_out(own, data.node[drone], data.ready[drone], data.used[drone], 0.0)
         for stop in routes.stops[drone, : routes.sizes[drone]]:
-            at = visit_in_range(own, at, look_at(stop))
+            at = step_in_range(own, at, stop)
             if data.scoutable[stop]:
                 result.known_at[stop] = min(result.known_at[stop], at.arrived)
         at = end_trip(own, at)

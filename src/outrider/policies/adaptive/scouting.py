@@ -13,7 +13,7 @@ import numpy as np
 from outrider.basics.numbers import Floats, Ints
 from outrider.engine.state import State, Vehicle, as_followed, work_for
 from outrider.model.large_demands import wholes
-from outrider.model.vehicles.evaluator import Position, end_trip, look_at, visit_in_range
+from outrider.model.vehicles.step import Position, end_trip, step_in_range
 from outrider.model.vehicles.trips import Tours
 from outrider.policies.adaptive.belief import Belief
 from outrider.solver.arrivals.annealer import Deliveries
@@ -61,7 +61,7 @@ def scouting_orders(
                 route.append(stop)
                 if whole or len(route) < _STOPS_AHEAD:
                     own = type_of(state.problem, drone)
-                    flying[drone] = visit_in_range(own.plan_profile, at, look_at(stop))
+                    flying[drone] = step_in_range(own.plan_profile, at, stop)
     return {
         drone.number: (*as_followed(state.problem, drone, routes[drone.number]), drone.base)
         for drone in state.drones
@@ -112,10 +112,10 @@ class _Reports:
 
     def take_best(self, drone: Vehicle, at: Position) -> int | None:
         own, villages = type_of(self._problem, drone), self._villages
-        times, to_base, here = own.network.times, own.plan_profile.to_base, at.trip.last
+        times, to_base, here = own.network.times, own.plan_profile.to_base, at.place
         flight = times[here, villages] * own.pace
         by_base = to_base[here] + own.turnaround + times[own.base, villages] * own.pace
-        fits = at.trip.duration + flight + to_base[villages] <= own.endurance
+        fits = at.used + flight + to_base[villages] <= own.endurance
         flight = np.where(fits, flight, by_base)
         in_time = self._allowed[own] & (at.ready + flight < self._too_late)
         effort = flight + _FLIGHT_SPREAD_OVER * self._usual_leg * own.pace

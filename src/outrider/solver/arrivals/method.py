@@ -121,8 +121,8 @@ def _remaining_request(request: Request, tours: Tours) -> Request:
         if not tour:
             return start
         position = positions_along(request, start, tour)[-1]
-        load = max(0.0, type_of(request.problem, start).capacity - position.trip.load)
-        return Start(start.kind, position.trip.last, position.ready, load=load, name=start.name)
+        load = type_of(request.problem, start).load_at(position)
+        return Start(start.kind, position.place, position.ready, load=load, name=start.name)
 
     starts = tuple(map(after, request.starts, tours))
     villages = request.villages.difference(*tours)

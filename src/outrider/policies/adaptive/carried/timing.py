@@ -2,7 +2,7 @@
 
 from outrider.basics.numbers import Ints, Records
 from outrider.jit import inline, subroutine
-from outrider.model.vehicles.evaluator import end_trip, look_at, setting_out, visit_in_range
+from outrider.model.vehicles.step import end_trip, setting_out, step_in_range
 from outrider.policies.adaptive.arrays import LAST_RETURN, profile_of
 from outrider.policies.adaptive.carried.arrays import (
     MEETS,
@@ -138,7 +138,7 @@ def time_drone(data: SortieData, drone: int, stops: Ints, outcome: Record) -> No
     waited = delivered = passed_on = excess = finish = 0.0
     for code in stops:
         stop = village_of(code)
-        at = visit_in_range(own, end_trip(own, at) if code & RELOADS else at, look_at(stop))
+        at = step_in_range(own, end_trip(own, at) if code & RELOADS else at, stop)
         chance, service = data.found[stop], shared.service[stop]
         drive = shared.driving[truck["base"], stop] * truck["pace"]
         arrives = at.arrived + drive - shared.now

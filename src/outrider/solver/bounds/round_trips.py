@@ -20,6 +20,8 @@ def round_trip_bound(request: Request) -> float:
         starts = {start for start, start_type in pairs if start_type is vehicle}
         for start in starts:
             out = path_tree(network, start.node, places, inbound=False).times
+            # Where drones have several bases, a network is metric but for the ways through those.
+            out = np.minimum(out, out[-1] + network.times[vehicle.base, places])
             returns = start.ready + (out + back) * vehicle.pace
             soonest = np.minimum(soonest, returns[:-1] + stays(request, vehicle))
             bound = max(bound, returns[-1])

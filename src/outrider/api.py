@@ -226,10 +226,17 @@ def plan(
         if before_forecast is not None:
             before_forecast()
         slow = samples is None and carrying_is_slow(problem)
-        uses = drone_uses(region, at_bases, bases, carried=not slow)
-        expected = forecast(problem, policy, probability, sample_count, solver, begun, uses)
-        expected = expected and replace(expected, carried_left_out=slow and bool(uses))
-        result = replace(result, forecast=expected)
+        try:
+            uses = drone_uses(region, at_bases, bases, carried=not slow)
+            expected = forecast(problem, policy, probability, sample_count, solver, begun, uses)
+        except Exception as error:  # the orders do not rest on the forecast, so they still hold
+            caution(
+                f"The forecast failed, and is left out. The orders are not affected. "
+                f"The cause was {type(error).__name__}: {error}"
+            )
+        else:
+            expected = expected and replace(expected, carried_left_out=slow and bool(uses))
+            result = replace(result, forecast=expected)
     if out is not None:
         page = report_html(region, {result.policy: result}, "First orders", orders=result)
         write_file(report, page)

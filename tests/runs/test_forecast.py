@@ -110,3 +110,14 @@ def test_the_crews_have_their_files_before_the_forecast(tmp_path):
     assert {"truck-1-stops.html", "truck-1.gpx", "routes.geojson"} <= early.keys()
     assert {path.name for path in out.iterdir()} - early.keys() == {"report.html"}
     assert all((out / name).read_bytes() == content for name, content in early.items())
+
+
+def test_a_failing_forecast_costs_neither_the_orders_nor_the_report(tmp_path, monkeypatch):
+    def failing(*_):
+        raise AssertionError("a bug")
+
+    monkeypatch.setattr("outrider.api.forecast", failing)
+    with pytest.warns(outrider.InputWarning, match="The forecast failed.*AssertionError: a bug"):
+        orders = outrider.plan(region("random", 6, "plain"), out=tmp_path, effort=0.05)
+    assert orders.forecast is None and orders.routes[0].visits
+    assert "First orders" in (tmp_path / "report.html").read_text(encoding="utf-8")

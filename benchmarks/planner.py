@@ -33,7 +33,7 @@ from outrider import Fleet, Network, Place, Problem, Scenario
 OBJECTIVES = "last-return", "last-delivery", "waiting"
 KINDS = "plain", "loads", "carried"
 EARTHQUAKES = "irpinia1980", "norcia2016", "umbria1997", "laquila2009"
-SEEDS = {"graphs": 100, "demo": 40, "andorra": 16, "earthquakes": 12, "made-up": 16}
+SEEDS = {"graphs": 100, "demo": 40, "andorra": 16, "earthquakes": 8, "made-up": 8}
 GRAPH_CLASSES = "random", "1-center", "2-center", "coastal", "mountain"
 FLEET = {"trucks": 3, "truck_speed": 20, "service_time": 10}
 FLEET |= {"drones": 3, "drone_speed": 60, "drone_endurance": 35}

@@ -75,11 +75,12 @@ def test_a_report_sent_twice_is_logged_and_changes_nothing(mission, region):
     ],
 )
 def test_only_a_truck_on_the_spot_overrules_damage(first, second, state, entered, mission):
+    village = order(mission.status(), "truck-2").stops[1]  # no truck is on its way there yet
     for minute, (said, vehicle) in [(4, first), (9, second)][entered]:
-        status = mission.report("Juniper", said, vehicle=vehicle, minute=minute)
-    assert status.villages["Juniper"] == state
-    assert ("Juniper" in planned(status)) == (state == "damaged")
-    assert [alarm.subject for alarm in status.alarms if alarm.kind == "conflict"] == ["Juniper"]
+        status = mission.report(village, said, vehicle=vehicle, minute=minute)
+    assert status.villages[village] == state
+    assert (village in planned(status)) == (state == "damaged")
+    assert [alarm.subject for alarm in status.alarms if alarm.kind == "conflict"] == [village]
 
 
 def test_a_late_truck_voids_the_promise_and_is_told_so(mission):

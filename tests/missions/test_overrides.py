@@ -39,11 +39,13 @@ def test_an_urgent_village_is_the_next_stop_of_the_truck_that_is_there_soonest(m
 def test_a_vehicle_that_is_sent_goes_there_after_its_leg_whatever_else_is_reported(
     vehicle, mission, region
 ):
-    before = mission.report("Juniper", "intact", minute=0.5)
-    mission.send(vehicle, "Juniper", minute=1)
+    ahead = {order.next for order in mission.status().orders}
+    village = next(name for name in ("Juniper", "Fern Valley", "Iron Mill") if name not in ahead)
+    before = mission.report(village, "intact", minute=0.5)
+    mission.send(vehicle, village, minute=1)
     visited = [there for who, there, _ in visits(mission, region.scenario()) if who == vehicle]
     first_stops = [stop for stop in dict.fromkeys(visited) if stop != "Rivergate"][:2]
-    assert first_stops == [order(before, vehicle).next, "Juniper"]
+    assert first_stops == [order(before, vehicle).next, village]
 
 
 def test_the_cost_of_an_override_is_shown_and_a_preview_records_nothing(mission):

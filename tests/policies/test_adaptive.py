@@ -89,7 +89,7 @@ def test_a_late_drone_gives_up_stops_to_keep_the_promise():
     drone.order(range(1, 41), 0, 0)
     drone.ready = 60  # the trucks are home at 80, and its whole list takes 40
     state = operation.state()
-    orders = Adaptive().decide(state, Solver(Settings(effort=1e-9)))
+    orders = Adaptive().decide(state, Solver(Settings(time_limit=1e-9)))  # so it only repairs
     assert 60 < landing(state, orders) <= state.memory["promised_finish"] == 80
 
 

@@ -2,9 +2,8 @@ import math
 from dataclasses import replace
 from itertools import permutations, product
 
-import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import outrider
@@ -12,10 +11,10 @@ from outrider import Fleet, Scenario, Settings, Solver
 from outrider.engine.operation import Operation
 from outrider.engine.simulator import run
 from outrider.model.objectives import OBJECTIVES
-from outrider.policies.adaptive.carried.planner import Planner
-from outrider.policies.adaptive.guard import no_promise
-from outrider.policies.adaptive.lookahead import decision_data
+from outrider.policies.adaptive.decision import Decision
+from outrider.policies.adaptive.memory import Memory, Promise
 from outrider.policies.adaptive.policy import Adaptive
+from outrider.policies.adaptive.tour_guard import TourGuard
 from outrider.policies.truck_only import TruckOnly
 from tests.support.carrying import VALLEY, carried_scenario, meeting_faults
 from tests.support.instances import random_problem
@@ -26,6 +25,7 @@ QUICK = {"effort": 0.1, "threads": 1}
 ANY_SEED = st.integers(0, 10**6)
 
 
+@example(9679)  # on a matrix, stops that the truck was bound for came back as shortcuts
 @given(ANY_SEED)
 def test_batteries_meetings_and_the_promise_hold(seed):
     scenario, solver = carried_scenario(seed, 16), Solver(Settings(**QUICK))
@@ -87,20 +87,6 @@ def test_no_decision_depends_on_unseen_damage(seed):
     assert decisions(scenario.damaged ^ hidden)[: len(same)] == same
 
 
-@pytest.mark.parametrize("seed", seeds(12))
-def test_each_move_is_priced_as_the_whole_plan_would_be(seed):
-    problem, random = (
-        carried_scenario(seed, 40, OBJECTIVES[seed % 3]).problem,
-        np.random.default_rng(0),
-    )
-    state = Operation.start(problem).state()
-    people = problem.people if problem.objective == "waiting" else None
-    planner = Planner(state, decision_data(state, no_promise(state), 1, random), random, people)
-    planner.take_over([[] for _ in state.vehicles])
-    planner.improve(sorted(planner.villages), 5000, planner.cost_of_a_stop())
-    assert planner.mispredicted <= 1e-7 * planner.cost
-
-
 def carried(problem, service=0.0):
     places = tuple(replace(place, service=service) for place in problem.places)
     return outrider.read(replace(problem, places=places), carried=True).problem
@@ -112,6 +98,36 @@ def test_a_drone_goes_up_the_side_valley():
     assert "v" not in [visit.node for visit in intact["adaptive"].routes[0].visits]
     assert intact["adaptive"].makespan <= 6 and intact["truck-only"].makespan == 11
     assert damaged["adaptive"].drone_impact <= 1
+
+
+def test_a_truck_with_time_to_spare_lends_slack_by_taking_over_part_of_a_fallback():
+    """One truck-only tour goes 10 east and 10 west. Shared, each fallback has 20 to spare."""
+    line = outrider.Network.from_points([(0, 0), (5, 0), (10, 0), (-5, 0), (-10, 0)])
+    problem = carried(
+        outrider.Problem(tuple(map(outrider.Place, "Dabcd")), line, Fleet(2, 2, 2, 9))
+    )
+    tours = [[1, 2, 3, 4], []]
+    promise = Promise(tours=tours, travel=[40.0, 0.0])
+    memory = Memory(decisions=1, promise=promise, fallbacks=[[tour] for tour in tours])
+    TourGuard(Decision(Operation.start(problem).state(), Solver(), memory))
+    assert sorted(sorted(fallback) for (fallback,) in memory.fallbacks) == [[1, 2], [3, 4]]
+    assert memory.promise_kept and memory.promised_finish == 40
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", seeds(6))
+def test_no_drone_sets_out_for_a_village_that_a_truck_has_reached(seed):
+    """The villages need several loads, so trucks come back to places that they have seen."""
+    problem = random_problem(seed, 12, Fleet(2, 2, 3, 0.6, 0.02, capacity=2, reload_time=0.1))
+    places = tuple(replace(place, service=0.1, demand=5.0) for place in problem.places)
+    problem = replace(problem, places=places, objective="waiting")
+    problem = outrider.read(problem, carried=True).problem
+    orders = outrider.plan(problem, samples=0, **QUICK)
+    for plan in (orders, outrider.simulate(problem.sample_damage(0.4, seed=seed), **QUICK)):
+        driven = [visit for route in plan.routes[:2] for visit in route.visits]
+        for sortie in (sortie for route in plan.routes[2:] for sortie in route.sorties):
+            seen = {visit.node for visit in driven if visit.arrive < sortie.takeoff}
+            assert seen.isdisjoint(sortie.villages)
 
 
 def least_makespan(scenario):

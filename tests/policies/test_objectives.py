@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import outrider
 from outrider import Fleet, Network, Place, Problem, Scenario
 from outrider.model.objectives import OBJECTIVES
-from outrider.policies.adaptive import policy, waiting
+from outrider.policies.adaptive import objective as objectives
 from tests.support.instances import random_problem
 from tests.support.loads import loaded_scenario, with_people
 
@@ -57,7 +57,7 @@ def test_last_delivery_searches_first_in_a_larger_region_and_ignores_the_people(
 @pytest.mark.parametrize("fleet", [Fleet(1, 0), Fleet(2, 2, 2)])
 def test_last_return_and_the_other_objectives_each_win_at_their_own_measure(fleet):
     scenarios = [
-        random_problem(seed, 14, fleet).sample_damage(0.4, seed=seed) for seed in range(20)
+        random_problem(seed, 14, fleet).sample_damage(0.4, seed=seed) for seed in range(50)
     ]
     runs = {
         objective: [
@@ -86,7 +86,7 @@ def test_the_same_seed_gives_the_same_run(objective):
 
 
 def test_a_drone_looks_where_a_report_can_spare_the_truck_a_detour():
-    """The drone skips the nearest village, and also the city, where the truck will go anyway."""
+    """The drone is there before the truck must choose, so that goes straight to the city."""
     problem = region(
         Fleet(1, 1, 4),
         Place("first", 4, 0, damage_probability=0.99, people=1000),
@@ -95,8 +95,25 @@ def test_a_drone_looks_where_a_report_can_spare_the_truck_a_detour():
         Place("behind", -1, 0, damage_probability=0.01, people=1),
     )
     run = outrider.simulate(Scenario(problem, frozenset({1, 3})))
-    assert run.routes[1].visits[1].node == "aside"
+    assert arrival(run, "drone", "aside") < 4
     assert arrival(run, "truck", "city") == 10
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_drone_with_time_for_one_look_prefers_doubt_to_likely_damage(objective, seed):
+    """Both villages lie as far off the truck's way, and the battery's swap takes for ever."""
+    side = (-1) ** seed
+    problem = region(
+        Fleet(1, 1, 4, endurance=3.7, swap_time=1000),
+        Place("first", 3, 0, damage_probability=0.999, truck_only=True),
+        Place("likely", 6, 3 * side, damage_probability=0.99),
+        Place("doubtful", 6, -3 * side, damage_probability=0.5),
+        Place("last", 12, 0, damage_probability=0.999, people=5),
+        objective=objective,
+    )
+    run = outrider.simulate(Scenario(problem, frozenset({1, 2, 4})), seed=seed)
+    assert [visit.node for visit in run.routes[1].visits] == ["home", "doubtful", "home"]
 
 
 @pytest.mark.slow
@@ -110,7 +127,7 @@ def test_known_damage_is_not_put_off_for_being_small_and_remote(monkeypatch):
     problem = region(Fleet(1, 1, 4, endurance=1), hamlet, *towns)
     scenario = Scenario(problem, frozenset({1, 2, 3}))
     with_rule = outrider.simulate(scenario, effort=0.1)
-    monkeypatch.setattr(waiting, "_MOST_OVERDUE", 0)
+    monkeypatch.setattr(objectives, "_MOST_OVERDUE", 0)
     without = outrider.simulate(scenario, effort=0.1)
     assert arrival(with_rule, "drone", "hamlet") < 2
     assert arrival(with_rule, "truck", "hamlet") < arrival(without, "truck", "hamlet") / 2
@@ -132,7 +149,7 @@ def earthquake(seed, centre):
 @pytest.mark.slow
 def test_a_right_prior_helps_much_and_a_wrong_one_harms_little():
     right, none, wrong = (
-        fmean(outrider.simulate(earthquake(n, centre), effort=0.2).mean_wait for n in range(8))
+        fmean(outrider.simulate(earthquake(n, centre), effort=0.2).mean_wait for n in range(40))
         for centre in ((0.8, 0.8), None, (0.2, 0.8))
     )
     assert right < 0.85 * none and wrong < 1.15 * none
@@ -175,6 +192,6 @@ def test_ties_shorten_the_waits_and_not_at_the_cost_of_the_end(monkeypatch):
         return fmean(run.makespan for run in runs), fmean(run.mean_wait for run in runs)
 
     end, wait = means()
-    monkeypatch.setattr(policy, "with_sooner_aid", lambda state, lookahead, best, *_: best)
+    monkeypatch.setitem(objectives.WEIGHTS, "last-return", objectives.Weights(1.0, 0.0, 0.0))
     plain_end, plain_wait = means()
     assert wait < plain_wait and end < 1.005 * plain_end

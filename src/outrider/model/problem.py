@@ -12,7 +12,7 @@ import numpy as np
 
 from outrider.basics.choices import Kind, Objective
 from outrider.basics.errors import InputError
-from outrider.basics.numbers import Floats
+from outrider.basics.numbers import Flags, Floats
 from outrider.basics.seeds import damage_generator
 from outrider.basics.wording import some_of, suggestion
 from outrider.model.objectives import check_objective
@@ -355,6 +355,13 @@ def has_priors(problem: Problem) -> bool:
 def has_prior_pattern(problem: Problem) -> bool:
     """Return whether some villages are estimated to be more likely damaged than others."""
     return len({problem.places[v].damage_probability for v in problem.villages} - {None}) > 1
+
+
+def place_flags(problem: Problem, places: Iterable[int]) -> Flags:
+    """Return, for each of the problem's places, whether its position is among these."""
+    flags = np.zeros(len(problem.places), dtype=np.bool_)
+    flags[np.fromiter(places, np.int64)] = True
+    return flags
 
 
 def has_people(problem: Problem) -> bool:

@@ -11,7 +11,12 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.engine.state import State, Vehicle
+from outrider.jit import kernel
+from outrider.model.problem import place_flags
+from outrider.model.vehicles.evaluator import Profile, holds
+from outrider.model.vehicles.step import end_trip, halt, setting_out, travel
 from outrider.model.vehicles.trips import Tour, Tours, without_needless
 from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.solver.dispatch import Solver
@@ -55,34 +60,35 @@ class KnownPart(NamedTuple):
 
 def known_part(state: State, truck: VehicleType, tour: Sequence[int]) -> KnownPart:
     """Replay the truck's `truck-only` run along `tour` from time 0, as far as it is known."""
-    problem, known_damage = state.problem, state.damaged | state.served
-    stops, time, load = [truck.base], 0.0, truck.capacity
+    problem, damage = state.problem, place_flags(state.problem, state.damaged | state.served)
+    seen = next((n for n, village in enumerate(tour) if village in state.unseen), len(tour))
+    way, stops = (
+        np.array([*tour[: seen + 1], truck.base][: seen + 1]),
+        np.empty(4 * seen + 2, np.int64),
+    )
+    needs = problem.service * damage, problem.demand * damage
+    count, arrives, unloaded = _replay(truck.order_profile, truck.empty_at, way, *needs, stops)
+    load = max(0.0, truck.capacity - unloaded)
+    return KnownPart(tuple(stops[:count].tolist()), tuple(tour[seen:]), arrives, load)
 
-    def go(place: int) -> None:
-        nonlocal time
-        time += truck.time(stops[-1], place)
-        stops.append(place)
 
-    def reload() -> None:
-        nonlocal time, load
-        go(truck.base)
-        time += truck.turnaround
-        load = truck.capacity
-
-    for position, village in enumerate(tour):
-        if truck.is_empty(load):
-            reload()
-        go(village)
-        if village in state.unseen:
-            return KnownPart(tuple(stops[1:]), tuple(tour[position:]), time, load)
-        if village in known_damage:
-            if not truck.can_unload(problem.demand.item(village), load):
-                reload()
-                go(village)
-            time += problem.service.item(village)
-            load -= problem.demand.item(village)
-    go(truck.base)
-    return KnownPart(tuple(stops[1:]), (), time, load)
+@kernel
+def _replay(
+    truck: Profile, empty_at: float, way: Ints, service: Floats, demand: Floats, stops: Ints
+) -> tuple[int, float, float]:
+    """Note the `stops` up to the last of `way`. Return their number, the arrival and the aid gone."""
+    at, count = setting_out(truck, truck.base, 0.0, 0.0, 0.0), 0
+    for position, place in enumerate(way):
+        if at.unloaded >= empty_at and place != truck.base:
+            at, stops[count], count = end_trip(truck, at), truck.base, count + 1
+        at, stops[count], count = travel(truck, at, place), place, count + 1
+        if position == len(way) - 1:
+            break
+        if not holds(truck, at.unloaded + demand[place]):
+            at = travel(truck, end_trip(truck, at), place)
+            stops[count], stops[count + 1], count = truck.base, place, count + 2
+        at = halt(truck, at, service[place], demand[place])
+    return count, at.arrived, at.unloaded
 
 
 def earliest_end(state: State, truck: VehicleType, known: KnownPart) -> float:
@@ -96,8 +102,8 @@ def earliest_end(state: State, truck: VehicleType, known: KnownPart) -> float:
     problem, base, times = state.problem, truck.base, truck.network.times
     stops = np.array(known.rest)
     following = np.append(stops[1:], base)
-    is_damaged = np.isin(stops, list(state.damaged | state.served))
-    may_be_damaged = is_damaged | np.isin(stops, list(state.unseen))
+    is_damaged = place_flags(problem, state.damaged | state.served)[stops]
+    may_be_damaged = is_damaged | place_flags(problem, state.unseen)[stops]
     legs = times[stops, following] * truck.pace
     end = float(known.arrives + legs.sum() + problem.service[stops[is_damaged]].sum())
     if truck.capacity == np.inf:
@@ -112,20 +118,37 @@ def earliest_end(state: State, truck: VehicleType, known: KnownPart) -> float:
         for counted in (is_damaged, may_be_damaged)
     )
     gone = truck.unloaded(known.load)
-    least_before, most_before = np.append(-gone, least), np.append(-gone, most)
+    loads = np.append(-gone, least), np.append(-gone, most)
     detours = np.append(0, np.full(len(stops) + 1, np.inf))
-    full, overfull = truck.capacity * (1 - _ROUNDING), truck.capacity * (1 + _ROUNDING)
+    _least_detours(
+        truck.capacity, *loads, may_be_damaged, detour_if_short, detour_if_empty, detours
+    )
+    return end + float(detours[least[-1] - loads[0] <= truck.capacity * (1 + _ROUNDING)].min())
 
-    def cheapest(served_up_to: int, full_at: int) -> float:
-        """Return the least detours so far, over the trips that could run out at `full_at`."""
-        possible = least[served_up_to] - least_before <= overfull
-        possible &= most[full_at + 1] - most_before >= full
-        return float(detours.min(where=possible, initial=np.inf))
 
-    for i in np.flatnonzero(may_be_damaged).tolist():
-        detours[i + 1] = min(detours[i + 1], cheapest(i, i) + detour_if_short[i])
-        detours[i + 2] = cheapest(i + 1, i) + detour_if_empty[i]
-    return end + float(detours[least[-1] - least_before <= overfull].min())
+@kernel
+def _least_detours(
+    capacity: float,
+    least: Floats,
+    most: Floats,
+    may_be_damaged: Flags,
+    if_short: Floats,
+    if_empty: Floats,
+    detours: Floats,
+) -> None:
+    """Note the least `detours` before each trip. `least` and `most` are the aid delivered before it."""
+    full, overfull = capacity * (1 - _ROUNDING), capacity * (1 + _ROUNDING)
+    for stop in range(len(may_be_damaged)):
+        for served in range(2 * may_be_damaged[stop]):  # it is short there, or empty afterwards
+            cheapest, following = np.inf, stop + 1 + served
+            for trip in range(following):
+                if (
+                    least[following] - least[trip] <= overfull
+                    and most[stop + 2] - most[trip] >= full
+                ):
+                    cheapest = min(cheapest, detours[trip])
+            detour = if_empty[stop] if served else if_short[stop]
+            detours[following] = min(detours[following], cheapest + detour)
 
 
 class Follower(TypedDict):

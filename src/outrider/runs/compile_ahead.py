@@ -48,9 +48,11 @@ def scattered_problem(count: int) -> Problem:
 
 
 def play(objective: Objective) -> None:
-    """Play a tiny operation under the objective, which compiles the kernels that it needs."""
+    """Play two tiny operations, one with loads, which compiles what the objective needs."""
     problem = replace(scattered_problem(8), objective=objective)
-    run(problem.sample_damage(0.5), Adaptive(), Solver(Settings(effort=0.01, threads=1)))
+    places = (problem.places[0], *(replace(place, demand=1.0) for place in problem.places[1:]))
+    for case in (problem, replace(problem, places=places, fleet=Fleet(capacity=3))):
+        run(case.sample_damage(0.5), Adaptive(), Solver(Settings(effort=0.01, threads=1)))
 
 
 if __name__ == "__main__":

@@ -129,13 +129,13 @@ def _runs(
         share = min(1, _THOROUGH_UP_TO / len(problem.villages))
         thorough = with_settings(solver, effort=solver.settings.effort * share / EFFORT)
         begun = begun or first_decision(problem, made, thorough)
-        made = Intermittent()
     elif built_in:
         begun = begun or first_decision(problem, made, solver)
     for damaged in damages:
         scenario = Scenario(problem, damaged)
         if built_in and begun:
-            plan = run_on(begun, scenario, made, solver, decision_due(made, problem))
+            playing = Intermittent() if type(made) is Adaptive else made
+            plan = run_on(begun, scenario, playing, solver, decision_due(made, problem))
         else:
             plan = run(scenario, make_policy(policy), solver)
         yield Simulation(plan.routes, scenario, name_of(made))

@@ -16,7 +16,7 @@ from outrider.model.travel.network import Network
 from outrider.model.travel.shortest_paths import metric_closure
 from outrider.model.vehicles.evaluator import OPTIMUM, with_rounding
 from outrider.model.vehicles.fleet import carried_drones, with_drones_based, with_limits
-from outrider.policies.adaptive.carried.known_damage import plan_with_sorties
+from outrider.policies.adaptive.known_damage import plan_with_sorties
 from outrider.runs.results import Simulation, Solved
 from outrider.solver.bounds.arrivals import soonest_bound
 from outrider.solver.bounds.reach import reach_bound

@@ -182,7 +182,8 @@ def test_a_late_truck_leaves_out_its_stops_before_the_meeting(minute, ahead, lon
     alpha_says(long_sortie, "a", "intact", 8)
     kite_says(long_sortie, "v", "intact", 8)
     status = alpha_says(long_sortie, "a", "arrived", minute)
-    assert way(alpha(status)).startswith(ahead) and not kite(status).carrier_late
+    stops = way(alpha(status)).replace("w", "")  # Kite has yet to report on w
+    assert stops.startswith(ahead) and not kite(status).carrier_late
 
 
 def test_a_drone_that_reports_from_a_later_village_has_not_landed(long_sortie):

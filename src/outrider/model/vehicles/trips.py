@@ -4,6 +4,10 @@ import math
 from collections.abc import Container, Iterable, Sequence
 from itertools import accumulate, pairwise
 
+import numpy as np
+
+from outrider.basics.numbers import Floats, Ints
+from outrider.jit import inline, kernel
 from outrider.model.vehicles.evaluator import Profile, holds
 from outrider.model.vehicles.step import Position, between_trips, end_trip, step, strands
 from outrider.model.vehicles.vehicle_type import VehicleType
@@ -128,25 +132,38 @@ def with_reloads(
     """
     if vehicle.capacity == math.inf:
         return tuple(stops)
-    base, time, profile = vehicle.base, vehicle.time, vehicle.plan_profile
-    delivered = list(accumulate(demands, initial=0.0))
     # A trip that begins at stop i has the index i + 1. The one under way has 0.
-    delivered_at_start = [-at.unloaded, *delivered]
-    costs = [0.0]
-    previous_trip = [0]
-    oldest_trip = 0  # the first whose load still lasts to this stop
-    for i, (origin, stop) in enumerate(pairwise((at.place, *stops))):
-        best = min(range(oldest_trip, i + 1), key=costs.__getitem__)
-        detour = time(origin, base) + vehicle.turnaround + time(base, stop) - time(origin, stop)
-        costs.append(costs[best] + max(0.0, detour))
-        previous_trip.append(best)
-        while oldest_trip <= i and not holds(
-            profile, delivered[i + 1] - delivered_at_start[oldest_trip]
-        ):
-            oldest_trip += 1
+    delivered_before = np.array([-at.unloaded, *accumulate(demands, initial=0.0)])
+    way, previous_trip = np.array([at.place, *stops]), np.zeros(len(stops) + 1, np.int64)
+    trip = _split(vehicle.plan_profile, way, delivered_before, np.zeros(len(way)), previous_trip)
     route = list(stops)
-    trip = min(range(oldest_trip, len(costs)), key=costs.__getitem__)
     while trip:
-        route.insert(trip - 1, base)
-        trip = previous_trip[trip]
+        route.insert(trip - 1, vehicle.base)
+        trip = previous_trip.item(trip)
     return tuple(route)
+
+
+@kernel
+def _split(
+    truck: Profile, way: Ints, delivered_before: Floats, costs: Floats, previous: Ints
+) -> int:
+    """Note the least cost up to each trip, and the trip before it. Return the best last trip."""
+    oldest, base = 0, truck.base  # the first trip whose load still lasts to this stop
+    for trip in range(1, len(way)):
+        origin, stop = way[trip - 1], way[trip]
+        way_round = truck.times[origin, base] + truck.times[base, stop] - truck.times[origin, stop]
+        previous[trip] = _cheapest(costs, oldest, trip)
+        costs[trip] = costs[previous[trip]] + max(0.0, way_round * truck.pace + truck.turnaround)
+        while oldest < trip and not holds(
+            truck, delivered_before[trip + 1] - delivered_before[oldest]
+        ):
+            oldest += 1
+    return _cheapest(costs, oldest, len(way))
+
+
+@inline
+def _cheapest(costs: Floats, first: int, end: int) -> int:
+    best = first
+    for trip in range(first, end):
+        best = trip if costs[trip] < costs[best] else best
+    return best

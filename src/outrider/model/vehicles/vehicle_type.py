@@ -157,9 +157,15 @@ class VehicleType:
         """Return whether the `load` on board covers `demand`, give or take rounding."""
         return holds(self.order_profile, self.unloaded(load) + demand)
 
+    @property
+    def empty_at(self) -> float:
+        """The aid unloaded at which nothing but rounding is left. It is infinite with no capacity."""
+        rounding = self.order_profile.load_limit - self.capacity
+        return self.capacity - rounding if self.capacity < math.inf else math.inf
+
     def is_empty(self, load: float) -> bool:
         """Return whether `load` is nothing but rounding. With no capacity, it is never empty."""
-        return self.capacity < math.inf and load <= self.order_profile.load_limit - self.capacity
+        return self.unloaded(load) >= self.empty_at
 
     def way_out(self, place: int) -> list[int]:
         """Return the places between the base and `place` on the quickest way there, in order."""

@@ -1,7 +1,7 @@
-"""A rollout policy with a guard: it plans on sampled damage, among plans that keep its promise.
+"""The default policy: a rollout policy with a guard. Start at `policy.py`.
 
-At each decision, `policy` brings the plan up to date and adds `candidates`. A `lookahead` draws
-damage from the `belief`, prices each plan by its `rollout`, and improves the best by `annealing`
-with `moves`. The `guard` rejects any plan that might end later than truck-only. A forecast
-plays the `intermittent` form.
+At each decision it repairs its `plan`, adds the `proposals` of the offline searches, and improves
+the best by `annealing`. Each plan is priced by a `rollout` over damage that is drawn from the
+`belief`, with the weights of the `objective`. The `guard` refuses any order that might end later
+than truck-only, and the `memory` carries the plan on to the next decision.
 """

@@ -1,126 +1,185 @@
-"""What one decision knows, and a plan, as arrays for the compiled rollouts.
-
-In a plan the trucks' routes cover every open village, so the plan is its own fallback. The drones'
-routes cover some of the unseen ones again, so that trucks can skip those that prove intact.
-"""
+"""What one decision knows, a plan, and what its rollout finds, as arrays for the compiled code."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from outrider.basics.numbers import Flags, Floats, Ints, Records
 from outrider.jit import by_reference, inline
+from outrider.model.large_demands import wholes
 from outrider.model.vehicles.evaluator import Profile
+from outrider.policies.adaptive.decision import Decision
+from outrider.policies.adaptive.objective import WEIGHTS, Weights, people_waiting
+from outrider.policies.adaptive.plan import Plan
 
-BLOCK = 8  # samples that are rolled out together
+Record = Any
+"""One of an array of records."""
 
-StopLists = Sequence[Sequence[int]]
-"""A plan in Python: each vehicle's stops, trucks first.
-
-A drone's are a giant tour: the evaluator adds the swaps that are forced, so that they shift with
-each move. The base among them is a swap by choice. Likewise a truck's base is a reload by choice.
-"""
-
-
-# The numbers of a `Profile`.
+_LIMITS = "pace", "turnaround", "endurance", "trip_limit", "load_limit"  # as in a `Profile`
+_NOW = "ready", "used", "unloaded", "swapped", "landed", "swap_time"  # and as in a `Commitment`
 VEHICLE = np.dtype(
-    [(name, "f8") for name in ("pace", "turnaround", "endurance", "trip_limit", "load_limit")]
-    + [("base", "i8"), ("delivers", "?")],
+    [(name, "f8") for name in (*_LIMITS, *_NOW)] + [(name, "i8") for name in ("base", "node")]
+)
+
+# A truck in one sample, between two stages. It is `ready` to leave its `place`, and its drones have
+# `swapped` their batteries. The rest are sums so far: it has `waited` for so many `people`, and last
+# `delivered` at that time from now.
+_TIMES = "arrived", "ready", "unloaded", "swapped", "takeoff"
+PROGRESS = np.dtype(
+    [("place", "i8")]
+    + [(name, "f8") for name in (*_TIMES, "people", "waited", "delivered", "penalty")],
     align=True,
 )
 
 
-# What a plan's cost is made of.
-LAST_RETURN, LAST_DELIVERY, SOONER_AID = 0, 1, 2
-
-
-@by_reference
-class DecisionData(NamedTuple):
-    now: float
-    goal: int
-    trucks: int  # their number
-    loads: bool  # whether one can run out
-    driving: Floats
-    flying: Floats
-    wholes: Ints  # the village of each part; those are the last places
-    depots: Flags  # by place; empty where all vehicles have one base
-    # By vehicle:
-    vehicles: Records
-    to_base: Floats  # and by place
-    node: Ints
-    ready: Floats
-    used: Floats
-    unloaded: Floats
-    # By place:
-    service: Floats  # 0 where no aid can be needed
-    demand: Floats  # likewise
-    weight: Floats  # of a delivery's time, under the goal
-    unseen: Flags
-    scoutable: Flags
-    seen_at: Floats  # when a vehicle that is on its way arrives, or infinity
-    chance: Floats
-    damage: Flags  # and by sample
-    owner: Ints  # the truck-only tour that holds the village
-    # By truck-only tour:
-    allowed: Floats  # its end, if no more damage is found
-
-
 @by_reference
 class Routes(NamedTuple):
+    """A list of numbers for each vehicle, such as its stops."""
+
     stops: Ints  # by vehicle and position
     sizes: Ints
 
 
 @by_reference
-class Evaluation(NamedTuple):
-    """What is worked out about a plan."""
+class Known(NamedTuple):
+    """What one decision knows. Trucks come first among the vehicles."""
 
-    known_at: Floats  # by place: when its state is learnt without the truck that has it
-    latest: Floats  # by truck and position: the last safe arrival there
-    next_needed: Ints  # by truck and position: where the truck will probably go after it
+    now: float
+    trucks: int  # their number
+    weights: Weights
+    sharpness: float  # the share of a latest time's cost that is that time itself, and not a norm
+    scale: float  # about the length of a route
+    margin: float  # by how much two samples may misjudge a good move
+    foresight: bool  # the damage is known, and what a drone may take needs no truck
+    takeoff_time: float
+    driving: Floats
+    flying: Floats
+    # By vehicle:
+    vehicles: Records
+    routed: Ints  # those with a route of their own: all but the carried drones
+    to_base: Floats  # and by place
+    riders: Routes  # by truck: the numbers of its drones
+    leads: Routes  # by truck: the stops to which it is committed
+    # By place:
+    whole: Ints  # the village of which it is a part, or itself
+    service: Floats  # 0 where no aid can be needed, as are the next two
+    demand: Floats
+    people: Floats
+    scoutable: Flags
+    seen_at: Floats
+    chance: Floats
+    damage: Floats  # and by sample, as in a `Belief`
+
+
+@by_reference
+class Outcome(NamedTuple):
+    """What the rollout of a plan finds."""
+
+    reported_at: Floats  # by place: when it is seen by a drone with a base, or one in the air
+    home: Floats  # by drone with a base: when it lands
     slack: Floats  # by vehicle: by how much it could be later, and keep the promise
-    finish: Floats  # by vehicle and sample
-    aid: Floats  # by truck and sample: its last delivery, or its weighted sum of arrivals
+    penalty: Floats  # by vehicle: for what the guard would refuse
+    ends: Records  # by truck and sample: its `PROGRESS` when it is home
     cost: Floats  # by sample
-    truck_at: Ints  # by sample of a block, as are the next two
-    unloaded: Floats
-    reload_due: Flags
-    credit: Floats  # by truck-only tour
+    flown: Floats  # room for the time from take-off to each stop of a sortie
 
 
 @inline
-def profile_of(data: DecisionData, drone: int) -> Profile:
-    own = data.vehicles[drone]
-    limits = own["endurance"], own["trip_limit"], own["load_limit"], own["delivers"]
+def truck_profile(known: Known, truck: int) -> Profile:
+    """Return the truck as the step takes it."""
+    return _profile(known, truck, known.driving, True)
+
+
+@inline
+def drone_profile(known: Known, drone: int) -> Profile:
+    """Return the drone as the step takes it."""
+    return _profile(known, drone, known.flying, False)
+
+
+@inline
+def _profile(known: Known, number: int, times: Floats, delivers: bool) -> Profile:
+    row = known.vehicles[number]
+    limits = row["endurance"], row["trip_limit"], row["load_limit"]
     return Profile(
-        data.flying, own["pace"], own["base"], own["turnaround"], *limits, data.to_base[drone]
+        times, row["pace"], row["base"], row["turnaround"], *limits, delivers, known.to_base[number]
     )
 
 
-def new_routes(plan: StopLists, room: int) -> Routes:
-    routes = Routes(np.zeros((len(plan), room), np.int64), np.array([len(own) for own in plan]))
-    for row, own in zip(routes.stops, plan, strict=True):
-        row[: len(own)] = own
+def as_routes(lists: Sequence[Sequence[int]], room: int = 0) -> Routes:
+    """Return lists of numbers as one array, with at least this much room in each row."""
+    sizes = list(map(len, lists))
+    routes = Routes(np.empty((len(lists), max(room, *sizes)), np.int64), np.array(sizes))
+    for row, numbers in zip(routes.stops, lists, strict=True):
+        row[: len(numbers)] = numbers
     return routes
 
 
-def as_lists(routes: Routes) -> list[list[int]]:
-    return [row[:count].tolist() for row, count in zip(routes.stops, routes.sizes, strict=True)]
+def known_of(decision: Decision, sharpness: float) -> Known:
+    """Return what the decision knows."""
+    problem, state, belief = decision.problem, decision.state, decision.belief
+    is_open, size = decision.flags(decision.open), len(problem.places)
+    whole = np.arange(size)
+    whole[list(wholes(problem))] = list(wholes(problem).values())
+    rows = []
+    for vehicle, vehicle_type in zip(state.vehicles, decision.types, strict=True):
+        at = vehicle_type.position(vehicle.node, vehicle.ready, vehicle.battery, vehicle.load)
+        drones = 0.0, 0.0, 0.0
+        if vehicle_type.delivers:
+            commitment = decision.commitments[vehicle.number]
+            drones = commitment.swapped, commitment.landed, commitment.swap_time
+        limits = (getattr(vehicle_type.plan_profile, name) for name in _LIMITS)
+        rows.append((*limits, at.ready, at.used, at.unloaded, *drones, vehicle.base, at.place))
+    truck = decision.types[0]
+    return Known(
+        now=float(state.time),
+        trucks=len(decision.trucks),
+        weights=WEIGHTS[problem.objective],
+        sharpness=sharpness,
+        scale=float(truck.network.times[truck.base].max() * truck.pace + problem.service.sum())
+        or 1.0,
+        margin=0.0,
+        foresight=False,
+        takeoff_time=float(problem.fleet.takeoff_time),
+        driving=problem.network.times,
+        flying=problem.network_of("drone").times,
+        vehicles=np.array(rows, dtype=VEHICLE),
+        routed=np.array([vehicle.number for vehicle in (*decision.trucks, *decision.based_drones)]),
+        to_base=np.array([vehicle_type.plan_profile.to_base for vehicle_type in decision.types]),
+        riders=as_routes([[drone.number for drone in c.riders] for c in decision.commitments]),
+        leads=as_routes([commitment.lead for commitment in decision.commitments]),
+        whole=whole,
+        service=problem.service * is_open,
+        demand=problem.demand * is_open,
+        people=people_waiting(decision),
+        scoutable=decision.flags(decision.scoutable),
+        seen_at=decision.seen_at,
+        chance=belief.chances,
+        damage=belief.damage,
+    )
 
 
-def new_evaluation(data: DecisionData, room: int) -> Evaluation:
-    vehicles, samples = len(data.node), data.damage.shape[1]
-    return Evaluation(
-        known_at=np.empty(len(data.unseen)),
-        latest=np.empty((data.trucks, room)),
-        next_needed=np.empty((data.trucks, room), dtype=np.int64),
-        slack=np.empty(vehicles),
-        finish=np.empty((vehicles, samples)),
-        aid=np.zeros((data.trucks, samples)),
+def routes_of(known: Known, plan: Plan, room: int) -> Routes:
+    """Return the plan as an array, in which each route is followed by its vehicle's base."""
+    routes = as_routes(plan, room)
+    routes.stops[np.arange(len(plan)), routes.sizes] = known.vehicles["base"]
+    return routes
+
+
+def plan_of(routes: Routes) -> Plan:
+    """Return the routes as lists."""
+    return [row[:size].tolist() for row, size in zip(routes.stops, routes.sizes, strict=True)]
+
+
+def new_outcome(known: Known, room: int) -> Outcome:
+    """Return an outcome for a rollout to fill."""
+    vehicles, samples = len(known.vehicles), known.damage.shape[1]
+    return Outcome(
+        reported_at=np.empty(len(known.chance)),
+        home=np.zeros(vehicles),
+        slack=np.full(vehicles, np.inf),
+        penalty=np.zeros(vehicles),
+        ends=np.empty((known.trucks, samples), PROGRESS),
         cost=np.empty(samples),
-        truck_at=np.empty(BLOCK, dtype=np.int64),
-        unloaded=np.empty(BLOCK),
-        reload_due=np.empty(BLOCK, dtype=np.bool_),
-        credit=np.empty(len(data.allowed)),
+        flown=np.empty(room),
     )

@@ -11,8 +11,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.special import expit, logit
 
-from outrider.basics.numbers import Flags, Floats, Ints
+from outrider.basics.numbers import Floats, Ints
 from outrider.engine.state import State
+from outrider.jit import kernel
 from outrider.model.large_demands import wholes
 from outrider.model.problem import Place, Problem, has_prior_pattern, has_priors
 from outrider.model.travel.network import Network
@@ -25,6 +26,7 @@ _REACHES = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.7])  # as the share of village
 _PROFILES = np.array([(0.95, 0.0001), (0.6, 0.0001), (0.85, 0.08)])  # at the centre, and far off
 _STEEPNESS = 5.5  # a power law, so that a village just beyond the reach is not ruled out
 _NEIGHBOURS = 8
+_LEAST_WEIGHT = 1e-8  # of a hypothesis that still counts
 _MOST_CENTRES, _MOST_CENTRES_TIMES_PLACES = 128, 300_000
 _SUREST_ESTIMATE = 1e-3  # a user's 0 or 1 must stay open to reports
 
@@ -47,14 +49,13 @@ class Belief(NamedTuple):
     """A place that is not unseen counts as damaged: a truck that is sent there goes there."""
 
     chances: Floats  # by place
-    damage: Flags  # by place and sample
-    by_hypothesis: Floats  # likewise: the chances under the hypothesis that the sample drew
+    damage: Floats  # by place and sample: 1 if it is damaged, or else 0
 
 
 class _Hypotheses(NamedTuple):
     log_prior: Floats
-    chances: Floats  # by place and hypothesis, as are the next two
-    log_damaged: Floats
+    chances: Floats  # by hypothesis and place
+    log_damaged: Floats  # by place and hypothesis, as is the next
     log_intact: Floats
     near: Ints  # by place: its nearest villages
 
@@ -75,35 +76,44 @@ def _hypotheses_for(problem: Problem) -> _Hypotheses:
 
 
 def belief(state: State, samples: int, random: np.random.Generator) -> Belief:
+    """Return the chances of damage in this state, and so many samples of it."""
     model = _hypotheses_for(state.problem)
     whole = wholes(state.problem)  # a village counts once, however many loads it needs
     hit, intact, unseen = (
         sorted(villages.difference(whole))
         for villages in (state.damaged | state.served, state.intact, state.unseen)
     )
-    fit = (
-        model.log_prior + model.log_damaged[hit].sum(axis=0) + model.log_intact[intact].sum(axis=0)
-    )
+    fit, (is_hit, is_intact, overall) = model.log_prior.copy(), np.zeros((3, len(model.near)))
+    is_hit[hit] = is_intact[intact] = 1.0
+    _add_rows(model.log_damaged, is_hit, fit)
+    _add_rows(model.log_intact, is_intact, fit)
     weights = np.exp(fit - fit.max())
     weights /= weights.sum()
-    overall = np.einsum("ph,h->p", model.chances, weights)
+    _add_rows(model.chances, weights, overall)
     correction = np.maximum(_correction(model.near, overall, hit, intact), -overall / 2)
 
-    # Stratified: hypotheses, and each village's luck, are spread evenly over the samples.
-    shares = (np.arange(samples) + 0.5) / samples
-    drawn = random.permutation(np.searchsorted(np.cumsum(weights), shares))
-    luck = random.permuted(np.tile(shares, (len(unseen), 1)), axis=1)
-    luck += (random.random((len(unseen), 1)) - 0.5) / samples
-    chances, damage = np.ones(len(overall)), np.ones((len(overall), samples), dtype=np.bool_)
+    chances, damage = np.ones(len(overall)), np.ones((len(overall), samples))
     chances[unseen] = np.clip(overall + correction, 0, 1)[unseen]
-    by_hypothesis = np.ones(damage.shape)
-    by_hypothesis[unseen] = (model.chances[:, drawn] + correction[:, None])[unseen].clip(0, 1)
-    damage[unseen] = luck < by_hypothesis[unseen]
+    # Stratified twice over. The hypotheses are spread evenly over the samples. Each village is then
+    # damaged in just its share of them, and likeliest in those whose hypotheses expect it.
+    drawn = np.searchsorted(np.cumsum(weights), (np.arange(samples) + 0.5) / samples)
+    expected = model.chances[random.permutation(drawn)][:, unseen].T
+    luck = random.random(expected.shape)
+    ranks = (luck * (1 - expected) / ((1 - luck) * expected)).argsort(axis=1).argsort(axis=1)
+    damage[unseen] = ranks + random.random((len(unseen), 1)) < chances[unseen, None] * samples
     if whole:
         parts, villages = list(whole), list(whole.values())
-        for own in (chances, damage, by_hypothesis):
-            own[parts] = own[villages]
-    return Belief(chances, damage, by_hypothesis)
+        chances[parts], damage[parts] = chances[villages], damage[villages]
+    return Belief(chances, damage)
+
+
+@kernel
+def _add_rows(rows: Floats, weights: Floats, total: Floats) -> None:
+    """Add each row times its weight to the `total`. Most weights are as good as 0."""
+    for row, weight in enumerate(weights):
+        if weight > _LEAST_WEIGHT:
+            for column in range(len(total)):
+                total[column] += weight * rows[row, column]
 
 
 def _correction(near: Ints, overall: Floats, hit: list[int], intact: list[int]) -> Floats:
@@ -145,9 +155,11 @@ def _hypotheses(problem: Problem) -> _Hypotheses:
             (1 - clustered, _shifted(scattered, given)),
             (clustered, _shifted(around_centres, given)),
         ]
-    prior = np.concatenate([share * own.weights / own.weights.sum() for share, own in families])
-    chances = np.hstack([own.chances for _, own in families])
-    return _Hypotheses(np.log(prior), chances, np.log(chances), np.log1p(-chances), _near(times))
+    prior = np.concatenate([share * kind.weights / kind.weights.sum() for share, kind in families])
+    chances = np.hstack([kind.chances for _, kind in families])
+    chances = np.ascontiguousarray(chances)
+    logs = np.log(chances), np.log1p(-chances)
+    return _Hypotheses(np.log(prior), chances.T.copy(), *logs, _near(times))
 
 
 def _scattered(places: int, strength: float) -> _Family:

@@ -1,92 +1,74 @@
-"""The promise: nobody is home later than the truck-only tours would be, whatever the damage.
-
-Truck-only tour j ends after its travel plus the service of its damaged villages. A route keeps the
-promise if, for some j, it ends no later when the unseen villages that it shares with j are intact
-and its other unseen ones are damaged. More damage among the shared ones delays both alike.
-"""
+"""The protocol of a guard, which keeps the promise never to end later than truck-only."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Protocol
 
-import numpy as np
+from outrider.engine.policy import Orders, Wait
+from outrider.engine.state import Vehicle
+from outrider.policies.adaptive.decision import Decision
+from outrider.policies.adaptive.lookahead import Lookahead
+from outrider.policies.adaptive.orders import Wish, drone_order, truck_wish
+from outrider.policies.adaptive.plan import Plan
+from outrider.policies.adaptive.terms import Terms, free_terms
 
-from outrider.basics.numbers import Floats, Ints
-from outrider.engine.state import State
-from outrider.jit import subroutine
-from outrider.model.vehicles.evaluator import holds
-from outrider.model.vehicles.trips import Tours
-from outrider.policies.adaptive.arrays import LAST_DELIVERY, DecisionData, Evaluation, Routes
-from outrider.solver.request import type_of
-
-
-class Terms(NamedTuple):
-    owner: Ints  # by place: the truck-only tour that holds it
-    allowed: Floats  # by tour: its end, if no more damage is found
+# As shares of the promised time: what rounding can have done to the orders that are being followed,
+# and by how much new ones may be late.
+ROUNDING, NEW_ROUNDING = 1e-7, 1e-12
 
 
-def no_promise(state: State) -> Terms:
-    """The time allowed gives the costs a scale. Under last-return, it is more than anybody needs."""
-    problem, truck = state.problem, type_of(state.problem, state.trucks[0])
-    times, scale = problem.network.times, problem.service.sum()
-    if problem.objective == "last-delivery":
-        scale += times[truck.base].max() * truck.pace
-    else:
-        for vehicle in state.vehicles:
-            own, stops = type_of(problem, vehicle), [vehicle.node, *state.open]
-            trips = own.network.times[own.base, stops] + own.network.times[stops, own.base]
-            scale += vehicle.ready + (trips * own.pace + own.turnaround).sum()
-    return Terms(np.full(len(problem.places), -1), np.array([scale or 1.0]))
+class Guard(Protocol):
+    """It is made for one decision, and notes in the memory how the promise stands."""
+
+    @property
+    def routes(self) -> Sequence[Sequence[int]]:
+        """The trucks' routes to plan on from."""
+
+    @property
+    def terms(self) -> Terms:
+        """What the annealing must keep to."""
+
+    def order(self, truck: Vehicle, wish: Wish, slack: float) -> Wait | None:
+        """Return the truck's order: its `wish` if that is safe. None leaves its order as it is.
+
+        `slack` is that of the truck's planned route under the `terms`.
+        """
 
 
-@dataclass(frozen=True)
-class Promise:
-    """Truck-only tours, and when each would end with no unloading."""
+class NoGuard:
+    """Where nothing is promised, every wish is granted."""
 
-    tours: Sequence[Sequence[int]]
-    travel: Sequence[float]
+    def __init__(self, decision: Decision):
+        memory = decision.memory
+        orders = [truck.stops for truck in decision.trucks]
+        self.routes = memory.plan if decision.carried and memory.plan else orders
+        self.terms = free_terms(decision)
+        memory.promise_kept, memory.followers = False, []
 
-    @classmethod
-    def of(cls, state: State, tours: Tours) -> Self:
-        no_aid = replace(state.request(state.trucks, state.open), intact=state.open)
-        return cls([list(tour) for tour in tours], list(no_aid.finishes(tours)))
-
-    def terms(self, state: State) -> Terms:
-        owner = np.full(len(state.problem.places), -1)
-        allowed = np.array(self.travel, dtype=np.float64)
-        hit = state.damaged | state.served
-        for number, tour in enumerate(self.tours):
-            owner[list(tour)] = number
-            allowed[number] += state.problem.service[[v for v in tour if v in hit]].sum()
-        return Terms(owner, allowed)
+    def order(self, truck: Vehicle, wish: Wish, slack: float) -> Wait | None:
+        """Return the `wish`."""
+        return Wait(wish.until, wish.stops)
 
 
-@subroutine
-def check_route(data: DecisionData, routes: Routes, truck: int, result: Evaluation) -> None:
-    """Note the truck's slack, and the last safe arrival at each of its stops."""
-    own = data.vehicles[truck]
-    # `load_guard` keeps the promise, or none is made. The truck need only hold each demand.
-    if data.loads or data.goal == LAST_DELIVERY:
-        result.slack[truck] = np.inf
-        for position in range(routes.sizes[truck]):
-            result.latest[truck, position] = np.inf
-            if not holds(own, data.demand[routes.stops[truck, position]]):
-                result.slack[truck] = -np.inf
-        return
-    for tour in range(len(data.allowed)):
-        result.credit[tour] = data.allowed[tour]
-    rest, following = 0.0, own["base"]
-    for position in range(routes.sizes[truck] - 1, -1, -1):
-        stop = routes.stops[truck, position]
-        rest += data.driving[stop, following] * own["pace"] + data.service[stop]
-        result.latest[truck, position] = -rest
-        if data.unseen[stop] and data.owner[stop] >= 0:
-            result.credit[data.owner[stop]] += data.service[stop]
-        following = stop
-    limit = 0.0
-    for credit in result.credit:
-        limit = max(limit, credit)
-    for position in range(routes.sizes[truck]):
-        result.latest[truck, position] += limit
-    rest += data.driving[data.node[truck], following] * own["pace"]
-    result.slack[truck] = limit - data.ready[truck] - rest
+def guarded_orders(guard: Guard, lookahead: Lookahead, plan: Plan, before: Plan) -> Orders:
+    """Return the orders for the `plan`, which must be the last priced, as far as they are safe.
+
+    A drone whose route is as `before`, with nothing left out of its order, keeps that order.
+    """
+    decision, orders = lookahead.decision, dict[int, Wait]()
+    for truck in decision.trucks:
+        wish = truck_wish(lookahead, truck, plan[truck.number])
+        if order := guard.order(truck, wish, lookahead.outcome.slack.item(truck.number)):
+            orders[truck.number] = order
+    for drone in decision.based_drones:
+        route = plan[drone.number]
+        if route != before[drone.number] or {*route, drone.base} != set(drone.stops):
+            orders[drone.number] = Wait(0.0, drone_order(decision, drone, route))
+    return orders
+
+
+def order_under_way(decision: Decision, truck: Vehicle, wish: Wish) -> Wait | None:
+    """Return the order of a truck that will be guarded again before it begins a new stage."""
+    only_passing = truck.moving and not decision.commitments[truck.number].lead
+    if only_passing and truck.node in wish.stops:
+        return None  # it might stop there before its fallback is checked
+    return Wait(0.0, wish.stops)

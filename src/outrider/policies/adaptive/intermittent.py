@@ -1,33 +1,63 @@
-"""`adaptive` as a forecast plays it: with few decisions, between which its plan is followed."""
+"""`adaptive` as a forecast plays it: it searches seldom, and follows its plan in between."""
 
 from outrider.engine.policy import Orders
 from outrider.engine.state import State, Vehicle
 from outrider.model.problem import has_loads
 from outrider.model.vehicles.fleet import carried_drones
 from outrider.model.vehicles.trips import Tour, without_needless
-from outrider.policies.adaptive.free_routes import lists_under_way
+from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import type_of
 
-_WORK_LEFT = 0.55  # of that at the last decision, when the next is due
+_WORK_LEFT = 0.55  # of that at the last search, when the next is due
+_SORTIES_EVERY = 4  # decisions of a truck; each report can spoil a sortie that was planned
 
 
 class Intermittent(Adaptive):
-    """It goes on from `adaptive`'s first decision. Skipping delays nobody, so the promise holds."""
+    """It plays one run, on from `adaptive`'s first decision. The guard still keeps the promise."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._work_at_search: float | None = None
+        # Where the trucks stand that have their orders, and until when.
+        self._unloading: set[tuple[int, float]] = set()
 
     def decide(self, state: State, solver: Solver) -> Orders:
-        if carried_drones(state.problem.fleet):  # each report can change a sortie under way
+        """Return `adaptive`'s orders where they are needed. Otherwise skip the needless stops."""
+        problem = state.problem
+        stage_by_stage = carried_drones(problem.fleet) or (
+            has_loads(problem) and problem.objective == "last-return"
+        )
+        aloft = {drone.carrier for drone in state.drones if drone.meet is not None}
+        standing = [
+            truck for truck in state.trucks if not truck.moving and truck.number not in aloft
+        ]
+        stays = {(truck.node, truck.ready) for truck in standing}
+        if not stays <= self._unloading and (stage_by_stage or self._is_due(state)):
+            self._unloading = {(place, ready) for place, ready in stays if ready > state.time}
             return super().decide(state, solver)
-        memory, standing = state.memory, not all(truck.moving for truck in state.trucks)
-        memory["whole_lists"] = True
-        if has_loads(state.problem):  # the guard gives a truck one step at a time
-            return super().decide(state, solver) if standing else {}
-        work = 2 * len(state.unseen) + len(state.damaged)
-        if standing and work < _WORK_LEFT * memory.get("work", 2 * len(state.problem.villages)):
-            memory["work"], orders = work, super().decide(state, solver)
-            return {**lists_under_way(state), **orders} if "routes" in memory else orders
-        return {own.number: _rest(state, own) for own in state.vehicles if _can_skip(state, own)}
+        free = (
+            (drone for drone in state.drones if drone.carrier is None)
+            if stage_by_stage
+            else state.vehicles
+        )
+        return {
+            vehicle.number: _rest(state, vehicle) for vehicle in free if _can_skip(state, vehicle)
+        }
+
+    def _is_due(self, state: State) -> bool:
+        return _work(state) < _WORK_LEFT * (self._work_at_search or 2 * len(state.problem.villages))
+
+    def _searches(self, decision: Decision) -> bool:
+        if self._is_due(decision.state):
+            self._work_at_search = _work(decision.state)
+            return True
+        return decision.carried and decision.memory.searches % _SORTIES_EVERY == 0
+
+
+def _work(state: State) -> int:
+    return 2 * len(state.unseen) + len(state.damaged)
 
 
 def _can_skip(state: State, vehicle: Vehicle) -> bool:
@@ -39,6 +69,6 @@ def _can_skip(state: State, vehicle: Vehicle) -> bool:
 
 
 def _rest(state: State, vehicle: Vehicle) -> Tour:
-    own = type_of(state.problem, vehicle)
-    wanted = own.of_use(state.unseen, state.damaged)
-    return (*without_needless(own, vehicle.node, vehicle.stops, wanted), own.base)
+    vehicle_type = type_of(state.problem, vehicle)
+    wanted = vehicle_type.of_use(state.unseen, state.damaged)
+    return (*without_needless(vehicle_type, vehicle.node, vehicle.stops, wanted), vehicle.base)

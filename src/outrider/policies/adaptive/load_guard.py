@@ -1,158 +1,181 @@
-"""The promise with loads. The plan is free; a truck takes its next step only if it keeps a way back.
+"""The promise with loads. The plan is free, but a truck drives a leg only if it keeps a fallback.
 
-That way is a fallback that ends no later than truck-only, whatever the damage. It either finishes
-the truck's own truck-only tour before truck-only can possibly end, or rejoins that truck's run at
-its first unseen village, no later and with no less load. docs/model.md has the proof.
+A fallback ends no later than truck-only, whatever the damage. It either finishes the truck's own
+truck-only tour before truck-only can possibly end, or rejoins that truck's run at its first unseen
+village, no later and with no less load. docs/model.md has the proof.
 """
 
 import math
-from itertools import pairwise
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.engine.policy import Wait
-from outrider.engine.state import State, Vehicle
-from outrider.model.vehicles.step import end_trip, step
+from outrider.engine.state import Vehicle
+from outrider.jit import kernel
+from outrider.model.vehicles.evaluator import Profile
+from outrider.model.vehicles.step import step, time_route
 from outrider.model.vehicles.trips import Tour, with_reloads
 from outrider.policies import a_priori
-from outrider.policies.a_priori import Follower, KnownPart
-from outrider.policies.adaptive.arrays import StopLists
-from outrider.policies.adaptive.free_routes import next_step
-from outrider.policies.adaptive.guard import Terms
-from outrider.policies.adaptive.lookahead import ROUNDING, Lookahead
-from outrider.solver.dispatch import Solver
-from outrider.solver.request import type_of
+from outrider.policies.a_priori import KnownPart
+from outrider.policies.adaptive.arrays import as_routes
+from outrider.policies.adaptive.decision import Decision
+from outrider.policies.adaptive.guard import NEW_ROUNDING, ROUNDING, order_under_way
+from outrider.policies.adaptive.orders import Wish
+from outrider.policies.adaptive.plan import flyer_of, place_of
+from outrider.policies.adaptive.terms import ONE_LEG, free_terms
 
-_SAME_TIME = 1e-12  # as a share
+_LEGS_TRIED = 4  # of the plan's next stops, since each takes long to check
 
 
-class Fallback(NamedTuple):
+class _Fallback(NamedTuple):
     slack: float  # by how much the truck could be later
     ahead: Tour
     copied: int | None  # as in a `Follower`
 
 
 class LoadGuard:
-    """For one decision. The trucks' free routes and their fallbacks are in the state's memory."""
+    """It retraces truck-only's run from the start, so it cannot be made anew after a mishap."""
 
-    def __init__(self, state: State, solver: Solver):
-        self._state, memory = state, state.memory
-        if "followers" not in memory:
-            tours = a_priori.truck_only_tours(state, solver)
-            memory["followers"] = [a_priori.new_follower(tour) for tour in tours]
-            memory["routes"], memory["earliest_end"] = [list(tour) for tour in tours], 0.0
-        self._followers: list[Follower] = memory["followers"]
-        self._known: list[KnownPart] = []
-        for truck, follower in zip(state.trucks, self._followers, strict=True):
-            own = type_of(state.problem, truck)
-            self._known.append(known := a_priori.known_part(state, own, follower["tour"]))
-            end = a_priori.earliest_end(state, own, known)
-            memory["earliest_end"] = max(memory["earliest_end"], end)
-        self._end: float = memory["earliest_end"]
+    def __init__(self, decision: Decision):
+        self._decision, state, memory = decision, decision.state, decision.memory
+        if not memory.followers:
+            tours = a_priori.truck_only_tours(state, decision.solver)
+            memory.followers = [a_priori.new_follower(tour) for tour in tours]
+        self.routes = memory.plan or [follower["tour"] for follower in memory.followers]
+        self._known: dict[int, KnownPart] = {}
+        for truck, commitment in zip(decision.trucks, decision.commitments, strict=True):
+            if commitment.deciding:
+                truck_type, follower = decision.types[truck.number], memory.followers[truck.number]
+                known = a_priori.known_part(state, truck_type, follower["tour"])
+                end = a_priori.earliest_end(state, truck_type, known)
+                self._known[truck.number], memory.earliest_end = (
+                    known,
+                    max(memory.earliest_end, end),
+                )
+                a_priori.catch_up(state, truck, follower, known)
+        self._end, memory.promise_kept = memory.earliest_end, True
+        self.terms = free_terms(decision)._replace(home_by=self._end * (1 + NEW_ROUNDING))
+        if decision.carried:
+            self._set_rules()
 
-    @property
-    def terms(self) -> Terms:
-        """For the drones, which must be home before truck-only can possibly end."""
-        return Terms(np.full(len(self._state.problem.places), -1), np.array([self._end]))
-
-    def orders(self, lookahead: Lookahead, plan: StopLists) -> dict[int, Wait]:
-        """For the plan last evaluated. A truck that is moving gets its orders when it arrives."""
-        state, orders = self._state, {}
-        for truck in state.trucks:
-            if truck.moving:
+    def _set_rules(self) -> None:
+        """A sortie is lost if its truck's leg is refused, so the annealing must know the safe legs."""
+        decision, firsts = self._decision, [list[int]() for _ in self._decision.trucks]
+        slacks = np.full((len(firsts), len(decision.problem.places)), -self._end)
+        for truck in (decision.trucks[number] for number in self._known):
+            number, follower = truck.number, decision.memory.followers[truck.number]
+            if not decision.commitments[number].riders:
                 continue
-            self.catch_up(truck)
-            wanted, until = next_step(state, lookahead, truck, plan[truck.number])
-            for first in (wanted, None) if wanted is not None else (None,):
-                if (slack := self.take(truck, first)) is not None:
-                    until = min(until, truck.ready + slack - ROUNDING * self._end)
-                    break
-            else:
-                until = 0.0
-            orders[truck.number] = Wait(until, self.stops(truck))
-        return orders
+            self.terms.rule[number] = ONE_LEG
+            stops = a_priori.orders_of(decision.state, truck, follower, self._known[number])
+            firsts[number] = [s for s in stops[:1] if s in decision.villages or s == truck.base]
+            planned = (place_of(stop) for stop in self.routes[number] if not flyer_of(stop))
+            tried = islice(filter(decision.villages.__contains__, planned), _LEGS_TRIED)
+            for place in {*tried, *firsts[number], truck.base, truck.node}:
+                slack = self._fallback(truck, None if place == truck.node else place).slack
+                slacks[number, place] = slack + NEW_ROUNDING * self._end
+        self.terms = self.terms._replace(leg_slack=slacks, fallbacks=as_routes(firsts))
 
-    def catch_up(self, truck: Vehicle) -> None:
-        """For a truck that stands, before anything else is asked of it."""
-        number = truck.number
-        a_priori.catch_up(self._state, truck, self._followers[number], self._known[number])
+    def order(self, truck: Vehicle, wish: Wish, slack: float) -> Wait | None:
+        """Return an order that begins as the `wish` does, if the truck then still has a fallback.
 
-    def slack(self, truck: Vehicle, first: int | None) -> float | None:
-        """Of the best fallback that begins with this stop. None if there is none."""
-        return self._in_time(self._fallback(truck, first))
+        A truck with no drones is given that fallback, since its list should hold if it hears no more.
+        """
+        decision, number = self._decision, truck.number
+        commitment, follower = decision.commitments[number], decision.memory.followers[number]
+        if not commitment.deciding:
+            return order_under_way(decision, truck, wish) if commitment.riders else None
+        until = wish.until if wish.way or wish.landed or not decision.open else math.inf
+        for first in dict.fromkeys((*wish.way[:1], None)):
+            fallback = self._fallback(truck, first)
+            if fallback.slack >= -NEW_ROUNDING * self._end:
+                follower["ahead"], follower["copied"] = list(fallback.ahead), fallback.copied
+                until = min(until, truck.ready + fallback.slack - ROUNDING * self._end)
+                leg = 0.0 if first is None else decision.types[number].time(truck.node, first)
+                delay = max(wish.leaves, wish.landed - leg) - truck.ready
+                in_time = delay <= max(0.0, fallback.slack) + NEW_ROUNDING * self._end
+                as_wished = wish.way == (first,) or (not wish.way and wish.landed)
+                if commitment.riders and as_wished and in_time:
+                    return Wait(until, wish.stops)
+                break
+        else:
+            until = 0.0
+        return Wait(until, a_priori.orders_of(decision.state, truck, follower, self._known[number]))
 
-    def take(self, truck: Vehicle, first: int | None) -> float | None:
-        """As `slack`, and that fallback becomes the truck's."""
-        fallback, follower = self._fallback(truck, first), self._followers[truck.number]
-        if (slack := self._in_time(fallback)) is not None:
-            follower["ahead"], follower["copied"] = list(fallback.ahead), fallback.copied
-        return slack
-
-    def stops(self, truck: Vehicle) -> Tour:
-        number = truck.number
-        return a_priori.orders_of(self._state, truck, self._followers[number], self._known[number])
-
-    def _in_time(self, fallback: Fallback) -> float | None:
-        return fallback.slack if fallback.slack >= -_SAME_TIME * self._end else None
-
-    def _fallback(self, truck: Vehicle, first: int | None) -> Fallback:
-        """The one with most slack that begins with this stop."""
-        state, known = self._state, self._known[truck.number]
-        own, tour = type_of(state.problem, truck), self._followers[truck.number]["tour"]
-        demand, service = state.problem.demand, state.problem.service
-        at, lead = own.position(truck.node, truck.ready, math.inf, truck.load), []
-        left, unloads = state.open, False
+    def _fallback(self, truck: Vehicle, first: int | None) -> _Fallback:
+        """Return the fallback with most slack that begins with this stop."""
+        decision, known = self._decision, self._known[truck.number]
+        truck_type, follower = decision.types[truck.number], decision.memory.followers[truck.number]
+        demand, service = decision.problem.demand, decision.problem.service
+        at, lead = truck_type.position(truck.node, truck.ready, math.inf, truck.load), []
+        left, unloads = decision.open, False
         if first is not None:
             lead.append(first)
-            unloads = first in left and own.can_unload(demand.item(first), truck.load)
+            unloads = first in left and truck_type.can_unload(demand.item(first), truck.load)
             needs = service.item(first) * unloads, demand.item(first) * unloads
-            at = step(own.plan_profile, at, first, *needs)
+            at = step(truck_type.plan_profile, at, first, *needs)
             left = left - {first} if unloads else left
 
-        def then(stops: list[int], demands: list[float]) -> tuple[Tour, float, float]:
-            """With their reloads; and the arrival at the last of them, and back home."""
-            route, end = with_reloads(own, at, stops, demands), at
-            for place in route:
-                end = step(own.plan_profile, end, place, service.item(place), demand.item(place))
-            return (*lead, *route), end.arrived, end_trip(own.plan_profile, end).arrived
+        def then(stops: list[int], demands: list[float]) -> tuple[Tour, float]:
+            """Return the stops with their reloads, and when the truck is home after them."""
+            route = with_reloads(truck_type, at, stops, demands)
+            start = (
+                int(at.place),
+                float(at.ready),
+                0.0,
+                float(at.unloaded),
+                np.array(route, np.int64),
+            )
+            return (*lead, *route), time_route(truck_type.plan_profile, *start, service, demand)[0]
 
-        stops = [village for village in tour if village in left]
-        ahead, _, home = then(stops, demand[stops].tolist())
-        alone = Fallback(self._end - home, ahead, None)
+        stops = [village for village in follower["tour"] if village in left]
+        ahead, home = then(stops, demand[stops].tolist())
+        alone = _Fallback(self._end - home, ahead, None)
         if not known.rest:
             return alone
         meeting = known.rest[0]
-        stops = [village for village in tour[: -len(known.rest)] if village in left]
-        needed = known.load if own.capacity < math.inf else 0.0
-        if first == meeting and not stops and own.can_unload(needed, truck.load):
+        stops = [village for village in follower["tour"][: -len(known.rest)] if village in left]
+        needed = known.load if truck_type.capacity < math.inf else 0.0
+        if first == meeting and not stops and truck_type.can_unload(needed, truck.load):
             ahead, arrives = (meeting,), at.arrived
         else:
-            ahead, arrives, _ = then([*stops, meeting], [*demand[stops].tolist(), needed])
-            if unloads and first in state.unseen and first in known.rest:
+            ahead, home = then([*stops, meeting], [*demand[stops].tolist(), needed])
+            arrives = home - truck_type.time(meeting, truck_type.base) - service.item(meeting)
+            if unloads and first in decision.state.unseen and first in known.rest:
                 arrives -= service.item(first)  # truck-only unloads there too, or neither does
-        slack = known.arrives - arrives + self._sure_gain(truck, known, left)
-        return max(alone, Fallback(slack, ahead, len(known.stops)), key=lambda own: own.slack)
+        slack = known.arrives - float(arrives)
+        if truck_type.network.metric:
+            way, hit = (
+                np.array([*known.rest, truck_type.base]),
+                decision.state.damaged | decision.state.served,
+            )
+            served = service * decision.flags(hit - left)
+            slack += _sure_gain(truck_type.plan_profile, way, decision.flags(left), served)
+        return _Fallback(slack, ahead, len(known.stops)) if slack > alone.slack else alone
 
-    def _sure_gain(self, truck: Vehicle, known: KnownPart, left: frozenset[int]) -> float:
-        """What it saves after the meeting by skipping, wherever truck-only's reloads turn out to be."""
-        state, own = self._state, type_of(self._state.problem, truck)
-        if not own.network.metric:
-            return 0.0
-        time, base, hit = own.time, own.base, state.damaged | state.served
-        gain, last, way, least_detour = 0.0, known.rest[0], 0.0, math.inf
-        for here, following in pairwise((*known.rest, base)):
-            way += time(here, following)
-            detour = time(here, base) + time(base, following) - time(here, following)
-            least_detour = min(least_detour, detour)
-            if following in left or following == base:
-                saved = way - time(last, following)
-                if own.capacity < math.inf:
-                    saved = min(
-                        saved, way + least_detour - time(last, base) - time(base, following)
-                    )
-                gain += max(0.0, saved)
-                last, way, least_detour = following, 0.0, math.inf
-            elif following in hit:
-                gain += state.problem.service.item(following)
-        return gain
+
+@kernel
+def _sure_gain(truck: Profile, way: Ints, needed: Flags, served: Floats) -> float:
+    """Return what skipping saves on the rest of the tour, wherever truck-only's reloads turn out.
+
+    `served` is the time that truck-only takes to unload where this truck need not.
+    """
+    times, base = truck.times, truck.base
+    saved, unloading, last, driven, least_detour = 0.0, 0.0, way[0], 0.0, math.inf
+    for n in range(1, len(way)):
+        here, following = way[n - 1], way[n]
+        driven += times[here, following]
+        detour = times[here, base] + times[base, following] - times[here, following]
+        least_detour = min(least_detour, detour)
+        unloading += served[following]
+        if needed[following] or following == base:
+            shortcut = driven - times[last, following]
+            if truck.load_limit < math.inf:
+                via_base = times[last, base] + times[base, following]
+                shortcut = min(shortcut, driven + least_detour - via_base)
+            saved += max(0.0, shortcut)
+            last, driven, least_detour = following, 0.0, math.inf
+    return saved * truck.pace + unloading

@@ -1,153 +1,141 @@
-"""Evaluates and improves plans for one decision, all on the same samples of damage."""
+"""Prices and anneals plans for one decision, all on the same samples of damage."""
 
 import math
-from copy import copy
-from operator import attrgetter
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
-from outrider.basics.numbers import Flags, Floats
-from outrider.engine.state import State, work_for
+from outrider.basics.numbers import Floats, Ints
 from outrider.jit.random_numbers import new_random_state
-from outrider.model.large_demands import wholes
 from outrider.model.problem import has_loads
-from outrider.policies.adaptive.annealing import anneal
+from outrider.policies.adaptive.annealing import Trail, anneal, roll_out
 from outrider.policies.adaptive.arrays import (
-    BLOCK,
-    LAST_DELIVERY,
-    LAST_RETURN,
-    SOONER_AID,
-    VEHICLE,
-    DecisionData,
-    StopLists,
-    as_lists,
-    new_evaluation,
-    new_routes,
+    PROGRESS,
+    Routes,
+    known_of,
+    new_outcome,
+    plan_of,
+    routes_of,
 )
-from outrider.policies.adaptive.belief import belief
-from outrider.policies.adaptive.guard import Terms
-from outrider.policies.adaptive.moves import new_move_data
-from outrider.policies.adaptive.rollout import evaluate, worth_waiting
-from outrider.solver.request import type_of
+from outrider.policies.adaptive.decision import Decision
+from outrider.policies.adaptive.moves import DRONES, TRUCKS, Move, Moves
+from outrider.policies.adaptive.plan import Plan, place_of
+from outrider.policies.adaptive.terms import Terms
+from outrider.solver.search.neighbours import neighbour_lists
 
-_numbers = attrgetter(*VEHICLE.names or ())
+_NEAREST = 12
+_SHARPNESS = 0.5  # below 1, since work can still be moved when the damage is better known
 
-# As shares of the promised time: what rounding can have done to the plan that is being driven, and
-# by how much a new plan may be late.
-ROUNDING, _NEW_PLAN_ROUNDING = 1e-7, 1e-12
-
-_BLOCKS_TIMES_VILLAGES, _FEWEST_BLOCKS, _MOST_BLOCKS = 600, 6, 32
-
-# The first temperature, as a share of the cost of one stop. It is lower for longer plans.
-_TEMPERATURE, _FEWEST_STOPS, _COOLER_FROM_STOPS = 0.5, 8, 20
+# How often each move is tried.
+_REARRANGING = {Move.RELOCATE: 5, Move.SWAP: 1, Move.TWO_OPT: 4, Move.OR_OPT: 3}
+_WITH_RIDERS = {Move.RELOCATE: 12, Move.SWAP: 3, Move.RECAST: 5, Move.MARK: 3}
+_SCOUTING = {Move.SCOUT: 4, Move.RESCOUT: 2, Move.UNSCOUT: 1, Move.RELOCATE: 2, Move.TWO_OPT: 2}
+_SCOUTING |= {Move.OR_OPT: 2}
 
 
 class Lookahead:
-    def __init__(self, state: State, terms: Terms, random: np.random.Generator):
-        self._random = random
-        blocks = _BLOCKS_TIMES_VILLAGES // max(1, len(state.open))
-        samples = BLOCK * min(max(blocks, _FEWEST_BLOCKS), _MOST_BLOCKS)
-        self.data = decision_data(state, terms, samples, random)
-        self.room = 0
-        self._make_room([vehicle.stops for vehicle in state.vehicles])
+    """After `cost`, the `outcome` and the `trail` describe the plan that was priced."""
 
-    def for_sooner_aid(self, weight: Floats) -> "Lookahead":
-        """On the same samples. Its cost is the last return, plus each arrival times its `weight`."""
-        other = copy(self)
-        other.data = self.data._replace(goal=SOONER_AID, weight=weight)
-        other.evaluation = new_evaluation(other.data, self.room)
-        return other
+    def __init__(self, decision: Decision, terms: Terms):
+        self.decision, self.terms, self.known = decision, terms, known_of(decision, _SHARPNESS)
+        self._room = 0
 
-    def _make_room(self, plan: StopLists) -> None:
-        """Any vehicle might get every stop, and a drone a swap between any two."""
-        room = 2 * (len(self.data.unseen) + sum(map(len, plan))) + 8
-        if room > self.room:
-            self.room, self.evaluation = room, new_evaluation(self.data, room)
+    def _routes(self, plan: Plan) -> Routes:
+        """Return the plan as an array in which any vehicle could get every stop, and more."""
+        if (stops := sum(map(len, plan))) + 2 > self._room:
+            self._room = room = stops + 2 * len(self.decision.villages) + 20
+            trucks, samples = self.known.trucks, self.known.damage.shape[1]
+            progress = np.empty((trucks, room, samples), PROGRESS)
+            self.trail = Trail(progress, np.zeros((trucks, 2), np.int64))
+            self.outcome = new_outcome(self.known, room)
+        return routes_of(self.known, plan, self._room)
 
-    def cost(self, plan: StopLists) -> float:
-        """About the expected time left. Afterwards `evaluation` describes this plan."""
-        self._make_room(plan)
-        self._routes = new_routes(plan, self.room)
-        return evaluate(self.data, self._routes, self.evaluation)
+    def cost(self, plan: Plan) -> float:
+        """Return the plan's expected cost. It is huge if the plan breaks a rule."""
+        self._plan, self.routes = plan, self._routes(plan)
+        return roll_out(self.known, self.terms, self.routes, self.outcome, self.trail, True)
 
-    def safe_cost(self, plan: StopLists) -> float:
-        """Infinite for a plan that might break the promise."""
-        cost = self.cost(plan)
-        late = self.evaluation.slack.min() < -_NEW_PLAN_ROUNDING * self.promised
-        return math.inf if late else cost
+    def ends(self) -> Floats:
+        """Return when the last vehicle is home in each sample, under the plan last priced."""
+        return np.asarray(np.maximum(self.outcome.ends["arrived"].max(0), self.outcome.home.max()))
 
-    @property
-    def promised(self) -> float:
-        """The end of the truck-only tours, if no more damage is found."""
-        return float(self.data.allowed.max())
+    def mean_wait(self) -> float:
+        """Return the mean wait from now, under the plan last priced."""
+        return float(self.outcome.ends["waited"].sum(axis=0).mean())
 
-    def late(self, plan: StopLists) -> Flags:
-        """Which vehicles might break the promise, by more than rounding explains."""
-        self.cost(plan)
-        return np.asarray(self.evaluation.slack < -ROUNDING * self.promised)
+    def seen_by_trucks(self) -> Floats:
+        """Return by when a truck will have got to each place in every sample, if it has to go."""
+        seen_by = np.full(len(self.known.whole), np.inf)
+        for truck, route in enumerate(self._plan[: self.known.trucks]):
+            sure = [n for n, stop in enumerate(route) if stop == place_of(stop)]
+            places, after = self.routes.stops[truck, sure], self.trail.progress[truck, 1:][sure]
+            arrivals = np.where(after["place"] == places[:, None], after["arrived"], np.inf)
+            np.minimum.at(seen_by, self.known.whole[places], arrivals.max(axis=1))
+        return seen_by[self.known.whole]
 
-    def ends(self, plan: StopLists) -> Floats:
-        """When the last vehicle is home, by sample."""
-        self.cost(plan)
-        trucks, drones = np.split(self.evaluation.finish, [self.data.trucks])
-        return np.asarray(np.maximum(trucks.max(axis=0), drones[:, 0].max(initial=0)))
+    def annealed(
+        self, plan: Plan, focus: Iterable[int], count: float, heat: float, *, apart: bool = False
+    ) -> tuple[float, Plan]:
+        """Return the best cost and plan that `count` moves find, each from a village in `focus`.
 
-    def worth_waiting(self, truck: int) -> bool:
-        return worth_waiting(self.data, self._routes, truck, self.evaluation)
+        The first temperature is `heat` times the cost of a usual leg. With `apart`, no village
+        changes trucks.
+        """
+        plans = self._routes(plan), self._routes(plan), self._routes(plan)
+        known = self.known._replace(margin=self._usual_leg / 2)
+        places, villages = len(known.chance), np.fromiter(focus, np.int64)
+        moves = Moves(
+            random=new_random_state(self.decision.random),
+            choices=self._choices,
+            focus=villages,
+            near=self._near,
+            is_base=self.decision.flags(frozenset(known.vehicles["base"].tolist())),
+            apart=apart,
+            vehicle_of=np.zeros((2, places), np.int64),
+            position_of=np.full((2, places), -1),
+            string=np.empty(self._room - 1, np.int64),
+        )
+        outcomes = self.outcome, new_outcome(known, self._room)
+        count, temperature = math.ceil(count) * bool(len(villages)), heat * self._usual_leg
+        cost = anneal(known, self.terms, plans, outcomes, self.trail, moves, count, temperature)
+        return cost, plan_of(plans[0])
 
-    def annealed(self, plan: StopLists, moves: int, heat: float = 1.0) -> list[list[int]]:
-        stops = max(_FEWEST_STOPS, sum(map(len, plan[: self.data.trucks])))
-        temperature = self.cost(plan) / stops * _TEMPERATURE * heat
-        temperature *= min(1, math.sqrt(_COOLER_FROM_STOPS / stops))
-        best, draft = new_routes(plan, self.room), new_routes(plan, self.room)
-        evaluations = self.evaluation, new_evaluation(self.data, self.room)
-        work = new_move_data(self.data, self.room, new_random_state(self._random))
-        anneal(self.data, (best, self._routes, draft), evaluations, work, moves, temperature)
-        return as_lists(best)
+    @cached_property
+    def _choices(self) -> Ints:
+        decision = self.decision
+        groups = [(TRUCKS, _REARRANGING)]
+        if has_loads(decision.problem):
+            groups.append((TRUCKS, {Move.RETURN: 3}))
+        if decision.carried and decision.scoutable:
+            groups.append((TRUCKS, _WITH_RIDERS))
+        if decision.based_drones and decision.state.unseen:
+            groups.append((DRONES, _SCOUTING | {Move.RETURN: int(decision.problem.limited_range)}))
+        rows = [
+            (move, layer)
+            for layer, weights in groups
+            for move in weights
+            for _ in range(weights[move])
+        ]
+        return np.array(rows, np.int64)
 
+    @cached_property
+    def _near(self) -> Ints:
+        """By place: the nearest villages of the plan. A base has those of the first village."""
+        villages, times = np.array(sorted(self.decision.villages), np.int64), self.known.driving
+        count = min(_NEAREST, max(0, len(villages) - 1))
+        near = np.zeros((len(times), count), np.int64)
+        if count:
+            lists, _ = neighbour_lists(times, False, villages, len(villages), count, 1, 1)
+            near[:] = villages[lists[0]]
+            near[villages] = villages[lists]
+        return near
 
-def decision_data(
-    state: State, terms: Terms, samples: int, random: np.random.Generator
-) -> DecisionData:
-    problem, size = state.problem, len(state.problem.places)
-    types = [type_of(problem, vehicle) for vehicle in state.vehicles]
-    unseen, open_, scoutable = np.zeros((3, size), dtype=np.bool_)
-    unseen[list(state.unseen)] = open_[list(state.open)] = True
-    seen_at, (used, unloaded) = np.full(size, np.inf), np.empty((2, len(types)))
-    whole = wholes(problem)
-    for vehicle, own in zip(state.vehicles, types, strict=True):
-        used[vehicle.number] = own.used(vehicle.node, vehicle.battery)
-        unloaded[vehicle.number] = own.unloaded(vehicle.load)
-        if vehicle.moving and unseen[vehicle.node] and own.can_judge(vehicle.node):
-            village = whole.get(vehicle.node, vehicle.node)
-            seen_at[village] = min(seen_at[village], vehicle.ready)
-    scoutable[list(work_for(state, state.drones).difference(whole))] = True
-    chance, damage, _ = belief(state, samples, random)
-    bases = list({own.base for own in types})
-    delivers = problem.objective == "last-delivery"
-    return DecisionData(
-        now=float(state.time),
-        goal=LAST_DELIVERY if delivers else LAST_RETURN,
-        trucks=len(state.trucks),
-        loads=has_loads(problem),
-        driving=problem.network.times,
-        flying=problem.network_of("drone").times,
-        wholes=np.array(list(whole.values()), dtype=np.int64),
-        depots=np.isin(np.arange(size), bases) if bases[1:] else np.empty(0, dtype=np.bool_),
-        vehicles=np.array([_numbers(own.plan_profile) for own in types], dtype=VEHICLE),
-        to_base=np.array([own.plan_profile.to_base for own in types]),
-        node=np.array([vehicle.node for vehicle in state.vehicles], dtype=np.int64),
-        ready=np.array([vehicle.ready for vehicle in state.vehicles], dtype=np.float64),
-        used=used,
-        unloaded=unloaded,
-        service=problem.service * open_,
-        demand=problem.demand * open_,
-        weight=1.0 * open_ * delivers,
-        unseen=unseen,
-        scoutable=scoutable & (seen_at == np.inf),
-        seen_at=seen_at,
-        chance=chance,
-        damage=damage,
-        owner=terms.owner,
-        allowed=terms.allowed,
-    )
+    @cached_property
+    def _usual_leg(self) -> float:
+        """What a leg between near villages adds to the cost, about."""
+        villages, known = list(self.decision.villages), self.known
+        if not self._near.shape[1]:
+            return 0.0
+        leg = float(known.driving[villages, self._near[villages, :3].T].mean())
+        return leg * float(known.vehicles["pace"][0]) / min(known.trucks, len(villages))

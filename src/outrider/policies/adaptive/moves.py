@@ -1,298 +1,393 @@
-"""Random changes to a plan. Each is steered by distance alone; the rollout evaluates it."""
+"""Random changes to a plan. Each begins at one village, and most pair it with a near one.
+
+The same moves rearrange the trucks' routes and those of the drones with a base. They are steered by
+distance alone, and the rollout judges them.
+"""
 
 from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
-
-from outrider.basics.numbers import Flags, Floats, Ints
+from outrider.basics.numbers import Flags, Ints
 from outrider.jit import by_reference, inline, integer, subroutine
 from outrider.jit.random_numbers import RandomState, one_in, random_below
-from outrider.policies.adaptive.arrays import DecisionData, Routes
+from outrider.policies.adaptive.arrays import Known, Routes
+from outrider.policies.adaptive.plan import LANDS, ON_THE_WAY, PASSES, flown, flyer_of, place_of
+from outrider.policies.adaptive.sorties import stage_at
 
 
 class Move(IntEnum):
-    TRUCK_OR_OPT = 0  # relocate a string of stops, within a route or to another
-    TRUCK_TWO_OPT = 1  # 2-opt within a route, or 2-opt* between two
-    DRONE_OR_OPT = 2
-    DRONE_TWO_OPT = 3
-    ADD_SCOUTING = 4  # give a drone a string of a truck's stops
-    REPLACE_SCOUTING = 5
-    DROP_SCOUTING = 6
-    ADD_SWAP = 7  # end a trip before the battery forces it
-    ADD_RELOAD = 8
-    DROP_RELOAD = 9
+    """The kinds of move."""
+
+    RELOCATE = 0
+    SWAP = 1
+    TWO_OPT = 2  # reverse a part of a route, or swap the tails of two
+    OR_OPT = 3  # relocate a string of stops
+    RETURN = 4  # add, drop or shift a reload or a battery swap
+    RECAST = 5  # a carried drone, or its truck, takes over a few stops
+    MARK = 6  # change where the truck and its drones meet, or whether it follows them
+    SCOUT = 7  # a drone with a base takes a string of a truck's stops
+    UNSCOUT = 8
+    RESCOUT = 9  # both
 
 
-_TRUCK_WEIGHTS = {Move.TRUCK_OR_OPT: 4, Move.TRUCK_TWO_OPT: 3}
-_DRONE_WEIGHTS = {
-    Move.DRONE_OR_OPT: 3,
-    Move.DRONE_TWO_OPT: 3,
-    Move.ADD_SCOUTING: 3,
-    Move.REPLACE_SCOUTING: 2,
-    Move.DROP_SCOUTING: 1,
-}
-_LOAD_WEIGHTS = {Move.ADD_RELOAD: 1, Move.DROP_RELOAD: 1}
+TRUCKS, DRONES = 0, 1
 _STRING_SCALES = 5  # a string has up to 1, 2, 4, 8 or 16 stops
-_BLINK_ONE_IN = 3  # a better position is passed over
-_WRONG_WAY_ONE_IN = 6  # a string is inserted in its worse direction
-_FIRST_LEG_ONE_IN = 8  # 2-opt cuts the first leg, which is the one that will really be driven
-_WINDOW_DIVISOR = 3  # a window reaches up to a third of a route to each side
-
-
-class Scope(IntEnum):
-    """Where a move looks for its second place. All are equally likely."""
-
-    ALL_ROUTES = 0
-    ONE_ROUTE = 1
-    WINDOW = 2
-
-
-_SCOPES = len(Scope)
+_LONGEST_RECAST, _AT_AN_END_ONE_IN, _NEARBY = 7, 10, 4
 
 
 @by_reference
-class MoveData(NamedTuple):
-    """The moves' working arrays."""
+class Moves(NamedTuple):
+    """What the moves choose from, and their working arrays."""
 
-    choices: Ints  # each move, as often as its weight
-    string: Ints  # stops that are being moved
-    touched: Flags  # by vehicle
-    scouted: Flags  # by place
     random: RandomState
+    choices: Ints  # rows of a `Move` and either TRUCKS or DRONES, each as often as its weight
+    focus: Ints  # the villages at which a move may begin
+    near: Ints  # by place: its nearest villages
+    is_base: Flags  # by place
+    apart: bool  # whether each village stays with its truck
+    vehicle_of: Ints  # by TRUCKS or DRONES, and place; it may be out of date for a drone
+    position_of: Ints  # likewise
+    string: Ints  # room for the stops that are moved
 
 
-class Group(NamedTuple):
-    """The trucks, or the drones."""
-
-    first: int
-    end: int
-    times: Floats
+class _Spot(NamedTuple):
+    vehicle: int
+    position: int
 
 
-def new_move_data(data: DecisionData, room: int, random: RandomState) -> MoveData:
-    choices = [move for move, weight in _TRUCK_WEIGHTS.items() for _ in range(weight)]
-    if len(data.node) > data.trucks:
-        choices += [move for move, weight in _DRONE_WEIGHTS.items() for _ in range(weight)]
-        swaps = (data.vehicles["trip_limit"] < np.inf).any()
-        choices.append(Move.ADD_SWAP if swaps else Move.DROP_SCOUTING)
-    if data.loads:
-        choices += [move for move, weight in _LOAD_WEIGHTS.items() for _ in range(weight)]
-    return MoveData(
-        choices=np.array(choices, dtype=np.int64),
-        string=np.zeros(room, dtype=np.int64),
-        touched=np.zeros(len(data.node), dtype=np.bool_),
-        scouted=np.zeros(len(data.unseen), dtype=np.bool_),
-        random=random,
+@inline
+def index_route(known: Known, routes: Routes, vehicle: int, moves: Moves) -> None:
+    """Note where each of the vehicle's stops stands."""
+    layer = integer(vehicle >= known.trucks)
+    for position in range(routes.sizes[vehicle]):
+        place = place_of(routes.stops[vehicle, position])
+        moves.vehicle_of[layer, place], moves.position_of[layer, place] = vehicle, position
+
+
+@subroutine
+def random_move(known: Known, routes: Routes, moves: Moves) -> tuple[int, int]:
+    """Change the routes, and return the two vehicles whose routes may have changed."""
+    move, layer = moves.choices[_below(moves, len(moves.choices))]
+    village = moves.focus[_below(moves, len(moves.focus))]
+    here = _spot_of(routes, moves, layer, village)
+    if move == Move.SCOUT or move == Move.RESCOUT:
+        there = _scout(known, routes, moves, village, move == Move.RESCOUT)
+        here = there
+    else:
+        if here.vehicle < 0:  # no drone has it
+            here = _any_drone_stop(known, routes, moves)
+        there = here
+        if here.position < routes.sizes[here.vehicle]:
+            there = _rearrange(known, routes, moves, move, here)
+    for vehicle in (here.vehicle, there.vehicle):
+        routes.stops[vehicle, routes.sizes[vehicle]] = known.vehicles[vehicle]["base"]
+        if vehicle < known.trucks and known.riders.sizes[vehicle]:
+            _clear_idle_marks(routes.stops[vehicle, : routes.sizes[vehicle] + 1])
+    return here.vehicle, there.vehicle
+
+
+@subroutine
+def _clear_idle_marks(stops: Ints) -> None:
+    """Where no drone flies, a truck passes no meeting. Such marks would only block later moves."""
+    first = 0
+    while first < len(stops):
+        end, flies = stage_at(stops, first)
+        for position in range(first, first if flies else end):
+            stops[position] = place_of(stops[position])
+        first = end
+
+
+@inline
+def _rearrange(known: Known, routes: Routes, moves: Moves, move: int, here: _Spot) -> _Spot:
+    there = here
+    if move == Move.RETURN:
+        _change_return(known, routes, moves, here)
+    elif move == Move.RECAST:
+        _recast(known, routes, moves, here)
+    elif move == Move.MARK:
+        _mark(routes, moves, here)
+    elif move == Move.UNSCOUT:
+        _cut(routes, here, _string_length(moves), moves.string)
+    else:
+        there = _partner(known, routes, moves, here)
+        if move == Move.RELOCATE:
+            _relocate(known, routes, moves, here, there)
+        elif move == Move.SWAP:
+            _swap(routes, moves, here, there)
+        elif move == Move.OR_OPT:
+            _or_opt(known, routes, moves, here, there)
+        else:
+            _two_opt(known, routes, moves, here, there)
+    return there
+
+
+@inline
+def _chance(moves: Moves, times: int) -> bool:
+    return one_in(moves.random, integer(times))
+
+
+@inline
+def _below(moves: Moves, limit: int) -> int:
+    return random_below(moves.random, integer(limit))
+
+
+@inline
+def _string_length(moves: Moves) -> int:
+    return 1 + _below(moves, 1 << _below(moves, _STRING_SCALES))
+
+
+@inline
+def _nearby(routes: Routes, moves: Moves, spot: _Spot) -> _Spot:
+    position = spot.position + _below(moves, 2 * _NEARBY + 1) - _NEARBY
+    return _Spot(spot.vehicle, min(max(position, 0), routes.sizes[spot.vehicle]))
+
+
+@inline
+def _spot_of(routes: Routes, moves: Moves, layer: int, village: int) -> _Spot:
+    """Return where the village stands among the trucks' or the drones' stops; vehicle -1 if not."""
+    vehicle, position = moves.vehicle_of[layer, village], moves.position_of[layer, village]
+    listed = 0 <= position < routes.sizes[vehicle]
+    if listed and place_of(routes.stops[vehicle, position]) == village:
+        return _Spot(vehicle, position)
+    return _Spot(integer(-1), integer(0))
+
+
+@inline
+def _any_drone_stop(known: Known, routes: Routes, moves: Moves) -> _Spot:
+    drone = known.routed[known.trucks + _below(moves, len(known.routed) - known.trucks)]
+    return _Spot(drone, _below(moves, routes.sizes[drone]))
+
+
+@subroutine
+def _beside(known: Known, routes: Routes, moves: Moves, layer: int, village: int) -> _Spot:
+    """Return the stop of a near village, or now and then the start or the end of a route."""
+    neighbours = moves.near.shape[1]
+    if neighbours and not _chance(moves, _AT_AN_END_ONE_IN):
+        for _ in range(_NEARBY):
+            other = moves.near[village, _below(moves, 1 + _below(moves, neighbours))]
+            spot = _spot_of(routes, moves, layer, other)
+            if spot.vehicle >= 0:
+                return spot
+    vehicle = _below(moves, known.trucks)
+    if layer == DRONES:
+        vehicle, position = _any_drone_stop(known, routes, moves)
+        if _chance(moves, 3):
+            return _Spot(vehicle, position)
+    return _Spot(vehicle, routes.sizes[vehicle] * _below(moves, 2))
+
+
+@inline
+def _partner(known: Known, routes: Routes, moves: Moves, here: _Spot) -> _Spot:
+    layer, village = (
+        integer(here.vehicle >= known.trucks),
+        place_of(routes.stops[here.vehicle, here.position]),
     )
+    there = _beside(known, routes, moves, layer, village)
+    if moves.apart and layer == TRUCKS and there.vehicle != here.vehicle:
+        return _nearby(routes, moves, here)
+    return there
 
 
 @subroutine
-def random_move(data: DecisionData, routes: Routes, work: MoveData) -> None:
-    trucks = Group(integer(0), data.trucks, data.driving)
-    drones = Group(data.trucks, len(routes.sizes), data.flying)
-    move = work.choices[random_below(work.random, len(work.choices))]
-    group = trucks if move == Move.TRUCK_OR_OPT or move == Move.TRUCK_TWO_OPT else drones
-    if move == Move.TRUCK_OR_OPT or move == Move.DRONE_OR_OPT:
-        _insert_cheaply(data, routes, work, group, _remove_string(routes, work, group))
-    elif move == Move.TRUCK_TWO_OPT or move == Move.DRONE_TWO_OPT:
-        _two_opt(data, routes, work, group)
-    elif move == Move.ADD_SWAP or move == Move.ADD_RELOAD:
-        _add_return(data, routes, work, drones if move == Move.ADD_SWAP else trucks)
-    elif move == Move.DROP_RELOAD:
-        _drop_return(data, routes, work, trucks)
-    else:
-        if move != Move.ADD_SCOUTING:
-            _remove_string(routes, work, drones)
-        if move != Move.DROP_SCOUTING:
-            _insert_cheaply(data, routes, work, drones, _copy_unscouted(data, routes, work, trucks))
-    if len(data.depots):
-        _return_to_own_bases(data, routes, work)
-
-
-@inline
-def _return_to_own_bases(data: DecisionData, routes: Routes, work: MoveData) -> None:
-    """A return that has moved to another vehicle leads to that one's base."""
-    for vehicle in range(len(routes.sizes)):
-        for position in range(routes.sizes[vehicle] * work.touched[vehicle]):
-            if data.depots[routes.stops[vehicle, position]]:
-                routes.stops[vehicle, position] = data.vehicles[vehicle]["base"]
+def _cut(routes: Routes, spot: _Spot, count: int, string: Ints) -> int:
+    """Move up to `count` stops from the `spot` on into the `string`, and return how many."""
+    stops = routes.stops[spot.vehicle, spot.position : routes.sizes[spot.vehicle]]
+    taken, rest = stops[:count], stops[count:]
+    for n in range(len(taken)):
+        string[n] = taken[n]
+    for n in range(len(rest)):
+        stops[n] = rest[n]
+    routes.sizes[spot.vehicle] -= len(taken)
+    return len(taken)
 
 
 @subroutine
-def _anywhere(routes: Routes, work: MoveData, group: Group, extra: int) -> tuple[int, int]:
-    """A random stop, or with `extra` = 1 a random leg, as vehicle and position."""
-    total = 0
-    for vehicle in range(group.first, group.end):
-        total += routes.sizes[vehicle] + extra
-    position, vehicle = random_below(work.random, total), group.first
-    while total and position >= routes.sizes[vehicle] + extra:
-        position -= routes.sizes[vehicle] + extra
-        vehicle += 1
-    return vehicle, position
-
-
-@inline
-def _string_length(work: MoveData) -> int:
-    return 1 + random_below(work.random, 1 << random_below(work.random, integer(_STRING_SCALES)))
-
-
-@inline
-def _blinks(work: MoveData) -> bool:
-    return one_in(work.random, integer(_BLINK_ONE_IN))
+def _paste(known: Known, routes: Routes, moves: Moves, spot: _Spot, string: Ints) -> None:
+    """Insert the `string`. A return leads to this vehicle's base, and a sortie takes its drones."""
+    vehicle, count = spot.vehicle, len(string)
+    stops, riders = (
+        routes.stops[vehicle],
+        known.riders.sizes[vehicle] if vehicle < known.trucks else 0,
+    )
+    for position in range(routes.sizes[vehicle] - 1, spot.position - 1, -1):
+        stops[position + count] = stops[position]
+    for n in range(count):
+        stop = string[n]
+        if moves.is_base[place_of(stop)]:
+            stop = known.vehicles[vehicle]["base"]
+        elif flyer_of(stop) > riders or not riders:
+            stop = flown(place_of(stop), riders)
+        stops[spot.position + n] = stop
+    routes.sizes[vehicle] += count
 
 
 @subroutine
-def _remove_string(routes: Routes, work: MoveData, group: Group) -> int:
-    """Cut a string of stops out into `work.string`, and return its length."""
-    vehicle, first = _anywhere(routes, work, group, integer(0))
-    length: int = min(_string_length(work), routes.sizes[vehicle] - first)
-    _remove(routes, work, vehicle, first, length)
-    return length
+def _reverse(stops: Ints, flyer: int) -> None:
+    """With a `flyer` of 0 or more, only its own villages change places, and the marks stay."""
+    first, last = 0, len(stops) - 1
+    while first < last:
+        if flyer >= 0 and flyer_of(stops[first]) != flyer:
+            first += 1
+        elif flyer >= 0 and flyer_of(stops[last]) != flyer:
+            last -= 1
+        else:
+            difference = stops[first] ^ stops[last]
+            difference = place_of(difference) if flyer >= 0 else difference
+            stops[first], stops[last] = stops[first] ^ difference, stops[last] ^ difference
+            first, last = first + 1, last - 1
 
 
 @inline
-def _remove(routes: Routes, work: MoveData, vehicle: int, first: int, length: int) -> None:
-    stops = routes.stops[vehicle]
-    for i in range(length):
-        work.string[i] = stops[first + i]
-    routes.sizes[vehicle] -= length
-    for position in range(first, routes.sizes[vehicle]):
-        stops[position] = stops[position + length]
-    work.touched[vehicle] = True
-
-
-@subroutine
-def _copy_unscouted(data: DecisionData, routes: Routes, work: MoveData, trucks: Group) -> int:
-    """Copy a string of a truck's stops that no drone visits, and return its length."""
-    for place in range(len(work.scouted)):
-        work.scouted[place] = False
-    for drone in range(trucks.end, len(routes.sizes)):
-        for stop in routes.stops[drone, : routes.sizes[drone]]:
-            work.scouted[stop] = True
-    truck, position = _anywhere(routes, work, trucks, integer(0))
-    wanted, length = _string_length(work), 0
-    step = -1 if one_in(work.random, integer(2)) else 1
-    while 0 <= position < routes.sizes[truck] and length < wanted:
-        stop = routes.stops[truck, position]
-        if data.scoutable[stop] and not work.scouted[stop]:
-            work.string[length] = stop
-            length += 1
-        position += step
-    return length
+def _any_flyer(known: Known, moves: Moves, vehicle: int) -> int:
+    return _below(moves, known.riders.sizes[vehicle] + 1) if vehicle < known.trucks else 0
 
 
 @inline
-def _add_return(data: DecisionData, routes: Routes, work: MoveData, group: Group) -> None:
-    vehicle, leg = _anywhere(routes, work, group, integer(1))
-    work.string[0], stops = data.vehicles[vehicle]["base"], 0
-    for other in range(group.first, group.end):  # any one of them might get all
-        stops += routes.sizes[other]
-    _insert(routes, work, vehicle, leg, integer(stops + 1 < len(work.string) // 2))
+def _with_any_marks(moves: Moves, place: int, flyer: int) -> int:
+    if flyer:
+        return flown(place, flyer) | ON_THE_WAY * _chance(moves, 4) | LANDS * _chance(moves, 10)
+    return place | PASSES * _chance(moves, 2)
 
 
 @inline
-def _drop_return(data: DecisionData, routes: Routes, work: MoveData, group: Group) -> None:
-    """The first one after a random stop."""
-    vehicle, first = _anywhere(routes, work, group, integer(0))
-    for position in range(first, routes.sizes[vehicle]):
-        if routes.stops[vehicle, position] == data.vehicles[vehicle]["base"]:
-            _remove(routes, work, vehicle, position, integer(1))
+def _relocate(known: Known, routes: Routes, moves: Moves, here: _Spot, there: _Spot) -> None:
+    """Put the village beside the other stop. Mostly, whoever takes that one takes it too."""
+    vehicle, flyer = there.vehicle, flyer_of(routes.stops[there.vehicle, there.position])
+    target = _Spot(vehicle, min(there.position + _below(moves, 2), routes.sizes[vehicle]))
+    other = _any_flyer(known, moves, vehicle)
+    if other != flyer and _chance(moves, 2):
+        flyer, target = other, _nearby(routes, moves, target) if _chance(moves, 2) else target
+    _cut(routes, here, integer(1), moves.string)
+    moves.string[0] = _with_any_marks(moves, place_of(moves.string[0]), flyer)
+    shifted = here.vehicle == vehicle and here.position < target.position
+    _paste(known, routes, moves, _Spot(vehicle, target.position - shifted), moves.string[:1])
+
+
+@inline
+def _swap(routes: Routes, moves: Moves, here: _Spot, there: _Spot) -> None:
+    one, other = (
+        place_of(routes.stops[here.vehicle, here.position]),
+        place_of(routes.stops[there.vehicle, there.position]),
+    )
+    if not (moves.is_base[one] or moves.is_base[other]):
+        routes.stops[here.vehicle, here.position] ^= one ^ other
+        routes.stops[there.vehicle, there.position] ^= one ^ other
+
+
+@inline
+def _or_opt(known: Known, routes: Routes, moves: Moves, here: _Spot, there: _Spot) -> None:
+    """Move a string that begins or ends `here`, with that end next to the stop `there`."""
+    count, forwards, after = 1 + _string_length(moves), _chance(moves, 2), _chance(moves, 2)
+    count = min(
+        count, routes.sizes[here.vehicle] - here.position if forwards else here.position + 1
+    )
+    first = here.position if forwards else here.position + 1 - count
+    target = min(there.position + after, routes.sizes[there.vehicle])
+    if here.vehicle == there.vehicle and target > first:
+        if target < first + count:
             return
+        target -= count
+    _cut(routes, _Spot(here.vehicle, first), count, moves.string)
+    if forwards != after:
+        _reverse(moves.string[:count], integer(-1))
+    _paste(known, routes, moves, _Spot(there.vehicle, target), moves.string[:count])
 
 
 @inline
-def _ends(data: DecisionData, routes: Routes, vehicle: int, leg: int) -> tuple[int, int]:
-    origin = routes.stops[vehicle, leg - 1] if leg else data.node[vehicle]
-    last = leg == routes.sizes[vehicle]
-    return origin, data.vehicles[vehicle]["base"] if last else routes.stops[vehicle, leg]
-
-
-@inline
-def _random_scope(routes: Routes, work: MoveData, group: Group) -> tuple[int, int, int, int]:
-    """The range of vehicles, and the first and last leg of each, to choose from."""
-    scope = random_below(work.random, integer(_SCOPES))
-    if scope == Scope.ALL_ROUTES:
-        return group.first, group.end, 0, len(work.string)
-    vehicle = group.first + random_below(work.random, group.end - group.first)
-    if scope == Scope.ONE_ROUTE:
-        return vehicle, vehicle + 1, 0, len(work.string)
-    middle = random_below(work.random, routes.sizes[vehicle] + 1)
-    reach = random_below(work.random, routes.sizes[vehicle] // _WINDOW_DIVISOR + 1)
-    return vehicle, vehicle + 1, max(0, middle - reach), middle + reach
-
-
-@subroutine
-def _insert_cheaply(
-    data: DecisionData, routes: Routes, work: MoveData, group: Group, length: int
-) -> None:
-    """Insert `work.string`, either way round, at a leg where it adds little."""
-    if length == 0:
+def _two_opt(known: Known, routes: Routes, moves: Moves, here: _Spot, there: _Spot) -> None:
+    if here.vehicle != there.vehicle:
+        behind, room = _Spot(here.vehicle, here.position + 1), len(moves.string)
+        one = _cut(routes, behind, room, moves.string)
+        other = _cut(routes, there, room, moves.string[one:])
+        _paste(known, routes, moves, there, moves.string[:one])
+        _paste(known, routes, moves, behind, moves.string[one : one + other])
         return
-    head, tail, times = work.string[0], work.string[length - 1], group.times
-    first, end, low, high = _random_scope(routes, work, group)
-    least, best_vehicle, best_leg, reverse = np.inf, first, low, False
-    for vehicle in range(first, end):
-        for leg in range(low, min(high, routes.sizes[vehicle]) + 1):
-            origin, target = _ends(data, routes, vehicle, leg)
-            forward = times[origin, head] + times[tail, target]
-            backward = times[origin, tail] + times[head, target]
-            added = min(forward, backward) - times[origin, target]
-            if added < least and not _blinks(work):
-                least, best_vehicle, best_leg, reverse = added, vehicle, leg, backward < forward
-    if reverse != one_in(work.random, integer(_WRONG_WAY_ONE_IN)):
-        _reverse(work.string, integer(0), length)
-    _insert(routes, work, best_vehicle, best_leg, length)
-
-
-@subroutine
-def _insert(routes: Routes, work: MoveData, vehicle: int, leg: int, length: int) -> None:
-    stops = routes.stops[vehicle]
-    for position in range(routes.sizes[vehicle] - 1, leg - 1, -1):
-        stops[position + length] = stops[position]
-    for i in range(length):
-        stops[leg + i] = work.string[i]
-    routes.sizes[vehicle] += length
-    work.touched[vehicle] = True
-
-
-@subroutine
-def _reverse(stops: Ints, first: int, end: int) -> None:
-    for i in range((end - first) // 2):
-        stops[first + i], stops[end - 1 - i] = stops[end - 1 - i], stops[first + i]
-
-
-@subroutine
-def _two_opt(data: DecisionData, routes: Routes, work: MoveData, group: Group) -> None:
-    """Cut a random leg and one that suits it; reverse what lies between, or swap the tails."""
-    own, cut = _anywhere(routes, work, group, integer(1))
-    if one_in(work.random, integer(_FIRST_LEG_ONE_IN)):
-        cut = 0
-    a, b = _ends(data, routes, own, cut)
-    first, end, low, high = _random_scope(routes, work, group)
-    least, other, other_cut, times = np.inf, own, routes.sizes[own], group.times
-    for vehicle in range(first, end):
-        for leg in range(low, min(high, routes.sizes[vehicle]) + 1):
-            c, d = _ends(data, routes, vehicle, leg)
-            joined = times[a, c] + times[b, d] if vehicle == own else times[a, d] + times[c, b]
-            added = joined - times[c, d]
-            if added < least and (vehicle != own or abs(leg - cut) > 1) and not _blinks(work):
-                least, other, other_cut = added, vehicle, leg
-    work.touched[own] = work.touched[other] = True
-    if other == own:
-        _reverse(routes.stops[own], min(cut, other_cut), max(cut, other_cut))
-    else:
-        _swap_tails(routes, work, own, cut, other, other_cut)
+    shift, stops = _below(moves, 2), routes.stops[here.vehicle, : routes.sizes[here.vehicle]]
+    first, end = min(here.position, there.position), max(here.position, there.position)
+    flyer = flyer_of(stops[here.position]) if _chance(moves, 2) else -1
+    _reverse(stops[first + shift * (first > 0 or _chance(moves, 2)) : end + shift], integer(flyer))
 
 
 @inline
-def _swap_tails(
-    routes: Routes, work: MoveData, own: int, cut: int, other: int, other_cut: int
-) -> None:
-    mine, theirs = routes.sizes[own] - cut, routes.sizes[other] - other_cut
-    for i in range(mine):
-        work.string[i] = routes.stops[own, cut + i]
-    for i in range(theirs):
-        routes.stops[own, cut + i] = routes.stops[other, other_cut + i]
-    routes.sizes[own], routes.sizes[other] = cut + theirs, other_cut
-    _insert(routes, work, other, other_cut, mine)
+def _has_room(known: Known, routes: Routes, moves: Moves, count: int) -> bool:
+    """Return whether so many more stops would still fit, if one vehicle were to get them all."""
+    for vehicle in known.routed:
+        count += routes.sizes[vehicle]
+    return count < len(moves.string)
+
+
+@inline
+def _change_return(known: Known, routes: Routes, moves: Moves, here: _Spot) -> None:
+    vehicle, kind = here.vehicle, _below(moves, 3)  # drop the next one, shift it, or add one
+    base, position = known.vehicles[vehicle]["base"], here.position
+    direction = 1 if _chance(moves, 2) else -1
+    while kind < 2 and 0 <= position < routes.sizes[vehicle]:
+        if place_of(routes.stops[vehicle, position]) == base:
+            _cut(routes, _Spot(vehicle, position), integer(1), moves.string)
+            break
+        position += direction
+    if kind > 0 and _has_room(known, routes, moves, integer(1)):
+        moves.string[0] = base
+        spot = _Spot(vehicle, min(here.position, routes.sizes[vehicle]))
+        _paste(known, routes, moves, spot, moves.string[:1])
+
+
+@inline
+def _recast(known: Known, routes: Routes, moves: Moves, here: _Spot) -> None:
+    """Half of the time, the truck first drives on to a later stop, and the drone looks ahead."""
+    stops = routes.stops[here.vehicle, here.position : routes.sizes[here.vehicle]]
+    flyer = _any_flyer(known, moves, here.vehicle)
+    count = min(len(stops), 1 if _chance(moves, 3) else 1 + _below(moves, _LONGEST_RECAST))
+    marks = _with_any_marks(moves, integer(0), flyer) & ~LANDS
+    for n in range(count):
+        if not moves.is_base[place_of(stops[n])]:
+            stops[n] = place_of(stops[n]) | marks
+    if flyer and count > 1 and _chance(moves, 3):
+        meeting = _below(moves, count)
+        _reverse(stops[meeting:count], integer(-1))
+        stops[count - 1] = place_of(stops[count - 1])
+    elif flyer and not marks & ON_THE_WAY and _chance(moves, 2):
+        if here.position > 0 and not _chance(moves, 4):
+            _reverse(routes.stops[here.vehicle, here.position - 1 :][: count + 1], integer(-1))
+        elif flyer_of(stops[count - 1]):
+            _reverse(stops[:count], integer(-1))
+            stops[count - 1] |= LANDS
+
+
+@inline
+def _mark(routes: Routes, moves: Moves, here: _Spot) -> None:
+    """Set or clear a mark, and half of the time one nearby too, so that a meeting can shift."""
+    spot = here
+    for _ in range(1 + _chance(moves, 2)):
+        if spot.position < routes.sizes[spot.vehicle]:
+            drone_mark = LANDS if _chance(moves, 3) else ON_THE_WAY
+            routes.stops[spot.vehicle, spot.position] ^= (
+                drone_mark if flyer_of(routes.stops[spot.vehicle, spot.position]) else PASSES
+            )
+        spot = _nearby(routes, moves, here)
+
+
+@inline
+def _scout(known: Known, routes: Routes, moves: Moves, village: int, replaces: bool) -> _Spot:
+    """Give a drone some stops of a truck's from the `village` on, which no drone has yet."""
+    there = _beside(known, routes, moves, integer(DRONES), village)
+    here = _spot_of(routes, moves, integer(TRUCKS), village)
+    wanted, count, position = _string_length(moves), 0, here.position
+    direction, after = 1 if _chance(moves, 2) else -1, _chance(moves, 2)
+    if not _has_room(known, routes, moves, wanted):
+        return there
+    while 0 <= position < routes.sizes[here.vehicle] and count < wanted:
+        stop = routes.stops[here.vehicle, position]
+        place = place_of(stop)
+        if not flyer_of(stop) and known.scoutable[place] and known.whole[place] == place:
+            moves.string[count] = place
+            count += _spot_of(routes, moves, integer(DRONES), place).vehicle < 0
+        position += direction
+    if not after:
+        _reverse(moves.string[:count], integer(-1))
+    there = _Spot(there.vehicle, min(there.position + after, routes.sizes[there.vehicle]))
+    _paste(known, routes, moves, there, moves.string[:count])
+    if replaces:
+        dropped = _Spot(there.vehicle, _below(moves, routes.sizes[there.vehicle]))
+        _cut(routes, dropped, _string_length(moves), moves.string)
+    return there

@@ -1,267 +1,334 @@
-"""Plays a plan over sampled damage.
+"""Plays a plan over sampled damage, and prices what comes of it.
 
-Drones fly their routes whatever they find. A truck follows its route, skips each village that is
-known to be intact by the time it would set out, and waits for a report where that should pay.
-It reloads where the route says so, where it must, and where that is likely to save a second visit.
+Drones fly their routes whatever they find. A truck follows its route, and skips each village that
+is known to be intact by the time it would set out. It waits for a report where that should pay. It
+reloads where its route says so, where it must, and where that is likely to save a second visit.
 """
 
-import numpy as np
+import math
+from typing import NamedTuple
 
-from outrider.jit import inline, jitable, kernel, subroutine
-from outrider.model.vehicles.evaluator import holds
-from outrider.model.vehicles.step import end_trip, setting_out, step_in_range
-from outrider.policies.adaptive.arrays import (
-    BLOCK,
-    LAST_DELIVERY,
-    SOONER_AID,
-    DecisionData,
-    Evaluation,
-    Routes,
-    profile_of,
+from outrider.basics.numbers import Ints, Records
+from outrider.jit import boolean, inline, integer, jitable, subroutine
+from outrider.model.vehicles.evaluator import Profile, holds, takeoff_moment
+from outrider.model.vehicles.step import (
+    Position,
+    end_trip,
+    halt,
+    setting_out,
+    step_in_range,
+    travel,
 )
-from outrider.policies.adaptive.guard import check_route
-from outrider.policies.adaptive.norms import rooted, squared
+from outrider.policies.adaptive.arrays import (
+    Known,
+    Outcome,
+    Record,
+    Routes,
+    drone_profile,
+    truck_profile,
+)
+from outrider.policies.adaptive.plan import flyer_of, is_driven, place_of
+from outrider.policies.adaptive.sorties import stage_at, time_sorties
 
-_PROBABLY_NEEDED = 0.7  # expected stops
+_PROBABLY_NEEDED, LOOKS_AHEAD = 0.7, 8  # expected stops, among at most so many
 _PATIENCE = 1.5  # above 1, since other reports come in during a wait
-_SLACK_GROWTH = 0.7  # for each unit of time
-
-# What counts in a plan's cost beside the longest time left. In a large fleet most moves would not
-# change that, so a high norm and the mean of all times count too; and always the mean, for ties.
-_NORM_SQUARINGS = 4  # the 16-norm
-_NORM_WEIGHT, _MEAN_WEIGHT, _TIE_WEIGHT = 0.45, 0.03, 0.003
-_RETURN_WEIGHT = 0.02  # under last-delivery, for ties
+_SLACK_GROWTH = 0.7  # for each unit of time, as villages are found intact
+_NORM_SQUARINGS = 3  # the 8-norm, so that each route counts, and the longest most
+_MEAN_WEIGHT = 0.003  # of the mean time beside the latest, for ties
+LEAST_PENALTY = 1e3  # for breaking a rule, in lengths of a route
 
 
-@kernel
-def evaluate(data: DecisionData, routes: Routes, result: Evaluation) -> float:
-    """Fill `result`, and return the plan's cost: about the expected time left."""
-    fly(data, routes, result)
-    for truck in range(data.trucks):
-        check_route(data, routes, truck, result)
-        find_next_needed(data, routes, truck, result)
-    for first in range(0, len(result.cost), BLOCK):
-        for truck in range(data.trucks):
-            drive(data, routes, truck, result, first)
-        price(data, result, first)
-    total = 0.0
-    for cost in result.cost:
-        total += cost
-    return total / len(result.cost)
+class _Visit(NamedTuple):
+    """A place on a truck's way, and what the truck may do about it."""
 
-
-@subroutine
-def fly(data: DecisionData, routes: Routes, result: Evaluation) -> None:
-    """When the drones report on each place, and when they land."""
-    for place in range(len(result.known_at)):
-        result.known_at[place] = data.seen_at[place]
-    limit = np.inf if data.goal == LAST_DELIVERY else 0.0
-    for allowed in data.allowed:
-        limit = max(limit, allowed)
-    for drone in range(data.trucks, len(routes.sizes)):
-        own = profile_of(data, drone)
-        at = setting_out(own, data.node[drone], data.ready[drone], data.used[drone], 0.0)
-        for stop in routes.stops[drone, : routes.sizes[drone]]:
-            at = step_in_range(own, at, stop)
-            if data.scoutable[stop]:
-                result.known_at[stop] = min(result.known_at[stop], at.arrived)
-        at = end_trip(own, at)
-        result.slack[drone] = limit - at.arrived if at.feasible else -np.inf
-        result.finish[drone, 0] = at.arrived
-    for part, whole in enumerate(data.wholes):
-        result.known_at[len(result.known_at) - len(data.wholes) + part] = result.known_at[whole]
+    place: int
+    reported_at: float  # when it is seen by a drone that does not ride on this truck
+    flown: float  # or how long after the take-off by one that does
+    may_restock: bool
 
 
 @inline
-def _need(data: DecisionData, result: Evaluation, stop: int) -> float:
-    """The chance that the truck has to go there."""
-    chance: float = data.chance[stop]
-    return 1.0 if result.known_at[stop] == np.inf else chance
-
-
-@subroutine
-def find_next_needed(data: DecisionData, routes: Routes, truck: int, result: Evaluation) -> None:
-    """For each stop, the later one by which the truck has probably been needed again."""
-    stops, count = routes.stops[truck], routes.sizes[truck]
-    base = data.vehicles[truck]["base"]
-    end, between = count, 0.0  # the need of the stops after `position` and before `end`
-    for position in range(count - 1, -1, -1):
-        while end > position + 1 and between >= _PROBABLY_NEEDED:
-            end -= 1
-            between -= _need(data, result, stops[end])
-        result.next_needed[truck, position] = stops[end] if end < count else base
-        between += _need(data, result, stops[position])
-
-
-@inline
-def _patience(data: DecisionData, place: int, stop: int, next_needed: int) -> float:
-    """How long a report on `stop` is worth waiting for: the detour that it may save."""
-    here, there, onward = np.uint64(place), np.uint64(stop), np.uint64(next_needed)
-    detour = data.driving[here, there] + data.driving[there, onward] - data.driving[here, onward]
-    worth: float = _PATIENCE * (1 - data.chance[there]) * detour
-    return worth
-
-
-@kernel
-def worth_waiting(data: DecisionData, routes: Routes, truck: int, result: Evaluation) -> bool:
-    """Whether the truck should wait for the report on its first stop."""
-    stop = routes.stops[truck, 0]
-    worth = _patience(data, data.node[truck], stop, result.next_needed[truck, 0])
-    worth *= data.vehicles[truck]["pace"]
-    wait: float = result.known_at[stop] - data.ready[truck]
-    return 0 < wait < worth
-
-
-@subroutine
-def drive(data: DecisionData, routes: Routes, truck: int, result: Evaluation, first: int) -> None:
-    """One truck's finish in the block of samples from `first`."""
-    clock, at = result.finish[truck, first : first + BLOCK], result.truck_at
-    for sample in range(BLOCK):
-        clock[sample], at[sample] = data.ready[truck], data.node[truck]
-        result.aid[truck, first + sample] = 0.0
-    own = data.vehicles[truck]
-    if own["load_limit"] < np.inf:
-        _drive_with_loads(data, routes, truck, result, first)
-    else:
-        _drive_in_one_trip(data, routes, truck, result, first)
-    for sample in range(BLOCK):
-        clock[sample] += data.driving[at[sample], own["base"]] * own["pace"]
-
-
-@inline
-def _drive_in_one_trip(
-    data: DecisionData, routes: Routes, truck: int, result: Evaluation, first: int
-) -> None:
-    clock, at = result.finish[truck, first : first + BLOCK], result.truck_at
-    ready, pace = data.ready[truck], data.vehicles[truck]["pace"]
-    for position in range(routes.sizes[truck]):
-        stop = routes.stops[truck, position]
-        known_at, service = result.known_at[stop], data.service[stop]
-        damage, legs = data.damage[stop, first : first + BLOCK], data.driving[:, stop]
-        if known_at == np.inf:
-            for sample in range(BLOCK):
-                clock[sample] += legs[np.uint64(at[sample])] * pace + service * damage[sample]
-                at[sample] = stop
-            _note_delivery(data, truck, stop, result, first)
-            continue
-        onward, latest = result.next_needed[truck, position], result.latest[truck, position]
-        for sample in range(BLOCK):  # free of branches, which would be mispredicted
-            time, leg = clock[sample], legs[np.uint64(at[sample])] * pace
-            # Villages found intact on the way will have bought slack that `latest` lacks.
-            safe = known_at + leg <= latest + _SLACK_GROWTH * (time - ready)
-            worth = known_at - time < _patience(data, at[sample], stop, onward) * pace
-            informed = (known_at <= time) | (safe & worth)
-            goes = damage[sample] | (not informed)
-            clock[sample] = max(time, known_at * informed) + leg * goes + service * damage[sample]
-            at[sample] += (stop - at[sample]) * goes
-        _note_delivery(data, truck, stop, result, first)
-
-
-@inline
-def _note_delivery(
-    data: DecisionData, truck: int, stop: int, result: Evaluation, first: int
-) -> None:
-    """In the samples where the truck has just unloaded."""
-    if not data.weight[stop]:
-        return
-    clock, aid = (
-        result.finish[truck, first : first + BLOCK],
-        result.aid[truck, first : first + BLOCK],
-    )
-    damage = data.damage[stop, first : first + BLOCK]
-    if data.goal == LAST_DELIVERY:
-        for sample in range(BLOCK):
-            aid[sample] = max(aid[sample], (clock[sample] - data.now) * damage[sample])
-    else:
-        for sample in range(BLOCK):
-            waited = clock[sample] - data.service[stop] - data.now
-            aid[sample] += data.weight[stop] * waited * damage[sample]
+def penalty_for(known: Known, excess: float) -> float:
+    """Return the price of breaking a rule by so much. No gain makes up for the least of it."""
+    return LEAST_PENALTY * (excess + known.scale) if excess > 0 else 0.0
 
 
 @jitable
-def worth_restocking(chance: float, leg: float, via_base: float, round_trip: float) -> bool:
-    """Whether to reload before a village that would need more than the truck has."""
-    return chance == 1 or via_base - leg < chance * round_trip
+def worth_restocking(truck: Profile, at: Position, place: int, chance: float) -> bool:
+    """Return whether to reload before a village that, by this chance, needs more than is left."""
+    direct = travel(truck, at, place)
+    via_base = travel(truck, end_trip(truck, at), place).arrived - direct.arrived
+    fetching = travel(truck, end_trip(truck, direct), place).arrived - direct.arrived
+    return chance == 1 or via_base < chance * fetching
+
+
+@jitable
+def patience(truck: Profile, here: int, place: int, onward: int, chance: float) -> float:
+    """Return how long a report on `place` is worth waiting for: the detour that it may save."""
+    detour = truck.times[here, place] + truck.times[place, onward] - truck.times[here, onward]
+    return float(_PATIENCE * (1 - chance) * detour * truck.pace)
+
+
+@jitable
+def next_needed(known: Known, outcome: Outcome, stops: Ints, position: int) -> int:
+    """Return the stop after `position` by which the truck has probably been needed again."""
+    need, place = 0.0, 0
+    for later in range(position + 1, min(position + LOOKS_AHEAD, len(stops))):
+        place = place_of(stops[later])
+        scouted = flyer_of(stops[later]) > 0 or outcome.reported_at[place] < math.inf
+        need += known.chance[place] if scouted else 1.0
+        if need >= _PROBABLY_NEEDED:
+            break
+    return place
 
 
 @subroutine
-def _drive_with_loads(
-    data: DecisionData, routes: Routes, truck: int, result: Evaluation, first: int
-) -> None:
-    clock, at = result.finish[truck, first : first + BLOCK], result.truck_at
-    own, unloaded, due = data.vehicles[truck], result.unloaded, result.reload_due
-    base, pace, to_base = own["base"], own["pace"], data.to_base[truck]
-    for sample in range(BLOCK):
-        unloaded[sample], due[sample] = data.unloaded[truck], False
-    for position in range(routes.sizes[truck]):
-        stop = routes.stops[truck, position]
-        if stop == base:
-            for sample in range(BLOCK):
-                due[sample] = unloaded[sample] > 0
-            continue
-        known_at, onward = result.known_at[stop], result.next_needed[truck, position]
-        from_base = own["turnaround"] + data.driving[base, stop] * pace
-        round_trip, demand = to_base[stop] + from_base, data.demand[stop]
-        for sample in range(BLOCK):
-            here, time, damaged = at[sample], clock[sample], data.damage[stop, first + sample]
-            informed = known_at <= time
-            if not informed and known_at - time < _patience(data, here, stop, onward) * pace:
-                informed, clock[sample] = True, known_at
-            if informed and not damaged:
-                continue
-            leg, via_base = data.driving[here, stop] * pace, to_base[here] + from_base
-            short = not holds(own, unloaded[sample] + demand)
-            chance = 1.0 if informed else data.chance[stop]
-            if due[sample] or (short and worth_restocking(chance, leg, via_base, round_trip)):
-                leg, unloaded[sample] = via_base, 0.0
-            elif short and damaged:
-                leg, unloaded[sample] = leg + round_trip, 0.0
-            clock[sample] += leg + data.service[stop] * damaged
-            unloaded[sample] += demand * damaged
-            at[sample], due[sample] = stop, False
-        _note_delivery(data, truck, stop, result, first)
+def fly(known: Known, routes: Routes, outcome: Outcome) -> None:
+    """Note when the drones with a base report on each place, and when they are home."""
+    reported_at = outcome.reported_at
+    for place in range(len(reported_at)):
+        reported_at[place] = known.seen_at[place]
+    for number in known.routed[known.trucks :]:
+        drone, row = drone_profile(known, number), known.vehicles[number]
+        at = setting_out(drone, row["node"], row["ready"], row["used"], 0.0)
+        for stop in routes.stops[number, : routes.sizes[number]]:
+            at = step_in_range(drone, at, stop)
+            if known.scoutable[stop]:
+                reported_at[stop] = 0.0 if known.foresight else min(reported_at[stop], at.arrived)
+        at = end_trip(drone, at)
+        outcome.home[number] = at.arrived if at.feasible else math.inf
+    for place in range(len(reported_at)):
+        reported_at[place] = reported_at[known.whole[place]]
 
 
 @subroutine
-def price(data: DecisionData, result: Evaluation, first: int) -> None:
-    """The cost of each sample in the block from `first`."""
-    vehicles = max(2, len(data.node))
-    unit = 1 / max(data.allowed[0], 1e-9)
-    drone_powers = drone_total = drone_longest = 0.0
-    for drone in range(data.trucks, len(data.node)):
-        left = result.finish[drone, 0] - data.now
-        drone_powers += squared(left * unit, _NORM_SQUARINGS)
-        drone_total += left
-        drone_longest = max(drone_longest, left)
-    for sample in range(first, first + BLOCK):
-        powers, total, longest = drone_powers, drone_total, drone_longest
-        aid_powers = aid_total = aid_longest = 0.0
-        for truck in range(data.trucks):
-            left, aid = result.finish[truck, sample] - data.now, result.aid[truck, sample]
-            powers, total, longest = (
-                powers + squared(left * unit, _NORM_SQUARINGS),
-                total + left,
-                max(longest, left),
-            )
-            aid_total += aid
-            if data.goal == LAST_DELIVERY:
-                aid_powers, aid_longest = (
-                    aid_powers + squared(aid * unit, _NORM_SQUARINGS),
-                    max(aid_longest, aid),
-                )
-        if data.goal == SOONER_AID:
-            result.cost[sample] = longest + aid_total
-            continue
-        cost = _softened(
-            longest, rooted(powers, _NORM_SQUARINGS) / unit, total / vehicles, vehicles
-        )
-        if data.goal == LAST_DELIVERY:
-            trucks, norm = max(2, data.trucks), rooted(aid_powers, _NORM_SQUARINGS) / unit
-            cost = _RETURN_WEIGHT * cost + _softened(aid_longest, norm, aid_total / trucks, trucks)
-        result.cost[sample] = cost
+def begin(known: Known, truck: int, trucks: Records) -> None:
+    """Start the truck in each sample, and take it through the stops that it is committed to."""
+    row, lead = known.vehicles[truck], known.leads.stops[truck, : known.leads.sizes[truck]]
+    for now in trucks:
+        now["place"], now["unloaded"], now["swapped"] = row["node"], row["unloaded"], row["swapped"]
+        now["arrived"], now["ready"], now["takeoff"] = known.now, row["ready"], 0.0
+        now["people"] = now["waited"] = now["delivered"] = now["penalty"] = 0.0
+    for position in range(len(lead)):
+        last = position == len(lead) - 1
+        reported_at = math.inf if last else known.seen_at[lead[position]]
+        visit = _Visit(lead[position], reported_at, math.inf, boolean(False))
+        _go_to(known, truck, visit, trucks, integer(0))
+    for now in trucks:
+        if row["landed"]:
+            _meet(now, row["landed"], row["swap_time"], len(lead) > 0)
+        now["arrived"], now["penalty"] = max(now["arrived"], row["ready"]), 0.0
 
 
 @inline
-def _softened(longest: float, norm: float, mean: float, count: int) -> float:
-    others = _NORM_WEIGHT * (norm - longest) + _MEAN_WEIGHT * mean
-    return longest + (1 - 2 / count) * others + _TIE_WEIGHT * mean
+def play_stage(
+    known: Known,
+    truck: int,
+    stops: Ints,
+    first: int,
+    outcome: Outcome,
+    trucks: Records,
+    sample: int,
+) -> int:
+    """Take the truck through the stage that begins at `first`, and return where the next begins.
+
+    `trucks` holds its progress in a run of samples, which begins with the number `sample`.
+    """
+    end, flies = stage_at(stops, first)
+    if flies:
+        _play_sorties(known, truck, stops, first, end, outcome, trucks, sample)
+        return end
+    for position in range(first, end):
+        place = place_of(stops[position])
+        if outcome.reported_at[place] < math.inf:
+            _wait_for_report(known, truck, stops, position, outcome, trucks)
+        visit = _Visit(place, outcome.reported_at[place], math.inf, boolean(True))
+        _go_to(known, truck, visit, trucks, sample)
+    if end == len(stops):
+        _go_home(known, truck, trucks)
+    return end
+
+
+@subroutine
+def _play_sorties(
+    known: Known,
+    truck: int,
+    stops: Ints,
+    first: int,
+    end: int,
+    outcome: Outcome,
+    trucks: Records,
+    sample: int,
+) -> None:
+    sorties = time_sorties(known, truck, stops, first, end, outcome.flown)
+    for now in trucks:
+        now["takeoff"] = takeoff_moment(now["swapped"], now["ready"], sorties.spare)
+        now["ready"] = max(now["ready"], now["takeoff"])
+        now["penalty"] += penalty_for(known, sorties.excess)
+    for position in range(first, end):
+        if is_driven(stops[position]):
+            flown = outcome.flown[position] if flyer_of(stops[position]) else math.inf
+            visit = _Visit(place_of(stops[position]), math.inf, flown, boolean(False))
+            _go_to(known, truck, visit, trucks, sample)
+    if place_of(stops[end - 1]) == known.vehicles[truck]["base"]:
+        _go_home(known, truck, trucks)
+    for now in trucks:
+        _meet(now, now["takeoff"] + sorties.longest, sorties.swap_time, sorties.legs > 0)
+    meeting = trucks[0]["place"]
+    for position in range(end - 1, first - 1, -1):
+        if not (is_driven(stops[position]) or known.foresight):
+            flown = outcome.flown[position]
+            visit = _Visit(place_of(stops[position]), math.inf, flown, boolean(True))
+            _go_to(known, truck, visit, trucks, sample)
+    if end == len(stops):
+        _go_home(known, truck, trucks)
+    elif known.weights.last_return > known.weights.mean_wait:
+        _put_off_finds(known, truck, meeting, stops[end : end + LOOKS_AHEAD], trucks)
+
+
+@subroutine
+def _put_off_finds(known: Known, truck: int, meeting: int, ahead: Ints, trucks: Records) -> None:
+    """Give back the time that a later plan would save by serving the finds on a later leg."""
+    times, pace = known.driving, known.vehicles[truck]["pace"]
+    for now in trucks:
+        find, here, at_once, least = now["place"], meeting, -1.0, math.inf
+        if find == meeting:
+            continue
+        for stop in ahead:
+            if not flyer_of(stop):
+                there = place_of(stop)
+                detour = max(0.0, times[here, find] + times[find, there] - times[here, there])
+                at_once = detour if at_once < 0 else at_once
+                least, here = min(least, detour), there
+        saved = max(0.0, at_once - least) * pace
+        now["arrived"] -= saved
+        now["ready"] -= saved
+        now["swapped"] -= saved
+
+
+@inline
+def _meet(now: Record, landed: float, swap_time: float, has_moved: bool) -> None:
+    """Whichever comes first waits. The truck can unload meanwhile, and drive during the swap."""
+    met = max(now["arrived"], landed) if has_moved else landed
+    now["arrived"], now["ready"] = max(now["arrived"], landed), max(now["ready"], landed)
+    now["swapped"] = max(now["swapped"], met + swap_time)
+
+
+@inline
+def _position(now: Record) -> Position:
+    unloaded = now["unloaded"]
+    return Position(now["place"], now["arrived"], now["ready"], 0.0, unloaded, unloaded > 0, True)
+
+
+@inline
+def _move(now: Record, at: Position) -> None:
+    now["place"], now["arrived"], now["ready"] = at.place, at.arrived, at.ready
+    now["unloaded"] = at.unloaded if at.spent else 0.0
+    now["swapped"] = max(now["swapped"], at.arrived)
+
+
+@inline
+def _go_home(known: Known, truck: int, trucks: Records) -> None:
+    vehicle = truck_profile(known, truck)
+    for now in trucks:
+        _move(now, end_trip(vehicle, _position(now)))
+
+
+@subroutine
+def _go_to(known: Known, truck: int, visit: _Visit, trucks: Records, sample: int) -> None:
+    """Take the truck to one place in each sample, unless it knows that there is no need."""
+    vehicle, place = truck_profile(known, truck), visit.place
+    if place == vehicle.base:
+        for now in trucks:
+            if now["unloaded"] > 0:
+                _move(now, end_trip(vehicle, _position(now)))
+        return
+    service, demand, chance = known.service[place], known.demand[place], known.chance[place]
+    if not holds(vehicle, demand):
+        for now in trucks:
+            now["penalty"] += penalty_for(known, demand)
+    # The wait counts by its chance, which is steadier than by each sample's luck.
+    waiting, counts = known.people[place] * chance, 1.0 * (known.people[place] > 0)
+    damage, start = known.damage[place, sample:], known.now
+    for n in range(len(trucks)):
+        now, damaged = trucks[n], damage[n]
+        informed = min(visit.reported_at, now["takeoff"] + visit.flown) <= now["ready"]
+        if known.foresight and informed:
+            continue
+        at = _position(now)
+        there = served = travel(vehicle, at, place)
+        if not holds(vehicle, at.unloaded + demand):
+            if visit.may_restock and worth_restocking(
+                vehicle, at, place, 1 if informed else chance
+            ):
+                there = served = travel(vehicle, end_trip(vehicle, at), place)
+            else:
+                served = travel(vehicle, end_trip(vehicle, there), place)
+                there = served if damaged else there
+        now["people"] += waiting
+        now["waited"] += waiting * (served.arrived - start)
+        after = halt(vehicle, there, service * damaged, demand * damaged)
+        now["delivered"] = max(now["delivered"], (after.ready - start) * damaged * counts)
+        if damaged >= informed:  # in one comparison, since a branch on the damage is mispredicted
+            _move(now, after)
+
+
+@inline
+def _wait_for_report(
+    known: Known, truck: int, stops: Ints, position: int, outcome: Outcome, trucks: Records
+) -> None:
+    """Wait for the report on the stop at `position`, where that should pay and be allowed."""
+    vehicle, place = truck_profile(known, truck), place_of(stops[position])
+    onward, chance = next_needed(known, outcome, stops, position), known.chance[place]
+    for now in trucks:
+        wait = outcome.reported_at[place] - now["ready"]
+        grown = _SLACK_GROWTH * (now["ready"] - known.vehicles[truck]["ready"])
+        allowed = 0 < wait < outcome.slack[truck] + grown
+        if allowed and wait < patience(vehicle, now["place"], place, onward, chance):
+            now["ready"] = outcome.reported_at[place]
+
+
+@subroutine
+def price(known: Known, outcome: Outcome, first: int, end: int) -> None:
+    """Note the cost of each sample from `first` to `end`, in time from now."""
+    weights, penalty, landings = known.weights, 0.0, _Latest(0.0, 0.0, 0.0)
+    for vehicle in known.routed:
+        penalty += outcome.penalty[vehicle]
+        if vehicle >= known.trucks and outcome.home[vehicle] < math.inf:
+            landings = _with_time(known, landings, outcome.home[vehicle] - known.now)
+    for sample in range(first, end):
+        cost, returns, deliveries = penalty, landings, _Latest(0.0, 0.0, 0.0)
+        for truck in range(known.trucks):
+            end_of_route = outcome.ends[truck, sample]
+            cost += end_of_route["penalty"] + weights.mean_wait * end_of_route["waited"]
+            returns = _with_time(known, returns, end_of_route["arrived"] - known.now)
+            deliveries = _with_time(known, deliveries, end_of_route["delivered"])
+        cost += weights.last_return * _softened(known, returns, len(known.routed))
+        if weights.last_delivery:
+            cost += weights.last_delivery * _softened(known, deliveries, known.trucks)
+        outcome.cost[sample] = cost
+
+
+class _Latest(NamedTuple):
+    """The latest of some times. Most moves do not change it, so a high norm counts beside it."""
+
+    latest: float
+    powers: float
+    total: float
+
+
+@inline
+def _with_time(known: Known, times: _Latest, time: float) -> _Latest:
+    power = time * (1 / known.scale)
+    for _ in range(_NORM_SQUARINGS):
+        power *= power
+    return _Latest(max(times.latest, time), times.powers + power, times.total + time)
+
+
+@inline
+def _softened(known: Known, times: _Latest, count: int) -> float:
+    norm = times.powers
+    for _ in range(_NORM_SQUARINGS):
+        norm = math.sqrt(norm)
+    softness = (1 - known.sharpness) * (norm * known.scale - times.latest)
+    return times.latest + softness + _MEAN_WEIGHT * times.total / count

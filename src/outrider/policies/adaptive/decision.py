@@ -1,0 +1,105 @@
+"""All that the parts of the planner share during one decision."""
+
+from functools import cached_property
+
+import numpy as np
+
+from outrider.basics.numbers import Flags, Floats
+from outrider.basics.seeds import solver_seed
+from outrider.engine.state import State, work_for
+from outrider.model.large_demands import wholes, with_all_parts
+from outrider.model.problem import place_flags
+from outrider.policies.adaptive.belief import Belief, belief
+from outrider.policies.adaptive.commitments import commitments
+from outrider.policies.adaptive.memory import Memory
+from outrider.policies.adaptive.plan import Plan
+from outrider.solver.dispatch import SMALL_REGION, Solver
+from outrider.solver.request import type_of
+
+_SAMPLES_TIMES_VILLAGES, _FEWEST_SAMPLES = 3200, 32
+
+
+class Decision:
+    """The state as the planner reads it, with the policy's memory and its random numbers.
+
+    With `steady`, crews carry printed lists, so a village changes trucks only for a real gain.
+    """
+
+    most_samples = 64
+
+    def __init__(self, state: State, solver: Solver, memory: Memory, *, steady: bool = False):
+        self.state, self.problem, self.solver, self.memory = state, state.problem, solver, memory
+        self.trucks, self.open = state.trucks, state.open
+        self.types = [type_of(state.problem, vehicle) for vehicle in state.vehicles]
+        self.based_drones = [drone for drone in state.drones if drone.carrier is None]
+        self.commitments = commitments(state)
+        self.carried = any(commitment.riders for commitment in self.commitments)
+        self.truck_decides = any(commitment.deciding for commitment in self.commitments)
+        self.drone_decides = any(not drone.moving for drone in self.based_drones)
+        self.small = len(state.problem.villages) <= SMALL_REGION
+        self.first = memory.decisions == 0
+        self.steady = steady and not self.small and not (self.first and state.replan is None)
+        # In a large simulation, each order is replaced long before its later stops are due.
+        self.lists_matter = self.first or self.small or steady
+        # Seeded like the solver's search. The true damage is drawn by a generator of another kind.
+        self.random = np.random.default_rng([solver_seed(solver.settings.seed), memory.decisions])
+
+    @cached_property
+    def villages(self) -> frozenset[int]:
+        """The open villages that the plan must hold: those to which no truck is yet committed."""
+        return self.open.difference(
+            *(
+                set(commitment.lead) - truck_type.cannot_serve
+                for commitment, truck_type in zip(self.commitments, self.types, strict=False)
+            )
+        )
+
+    @cached_property
+    def belief(self) -> Belief:
+        """The chances of damage, and the samples on which every plan of this decision is priced."""
+        samples = _SAMPLES_TIMES_VILLAGES // max(1, len(self.open))
+        samples = min(max(samples, _FEWEST_SAMPLES), self.most_samples)
+        return belief(self.state, samples, self.random)
+
+    @cached_property
+    def seen_at(self) -> Floats:
+        """When each unseen village will be seen by a vehicle that is on its way, or infinity."""
+        times = np.full(len(self.problem.places), np.inf)
+        arrivals = [
+            (vehicle.node, vehicle.ready)
+            for vehicle, vehicle_type in zip(self.state.vehicles, self.types, strict=True)
+            if vehicle.moving and vehicle_type.can_judge(vehicle.node)
+        ]
+        for commitment in self.commitments:
+            arrivals += commitment.reports.items()
+        for place, time in arrivals:
+            if place in self.state.unseen:
+                village = wholes(self.problem).get(place, place)
+                times[village] = min(times[village], time)
+        return times
+
+    @cached_property
+    def scoutable(self) -> frozenset[int]:
+        """The villages that a drone could look at, and that nobody is about to see."""
+        about_to_be_seen = frozenset(np.flatnonzero(self.seen_at < np.inf).tolist())
+        return work_for(self.state, self.state.drones) - with_all_parts(
+            self.problem, about_to_be_seen
+        )
+
+    def changes_nothing(self) -> bool:
+        """Return whether nobody can begin anything new, and nobody reads the later orders."""
+        if self.lists_matter or self.state.replan or self.truck_decides or self.drone_decides:
+            return False
+        pairs = zip(self.trucks, self.commitments, strict=True)
+        return all(truck.stops[: len(c.lead)] == c.lead for truck, c in pairs)
+
+    def remember(self, plan: Plan) -> None:
+        """Store the memory for the next decision, with this plan."""
+        self.memory.plan = plan[: len(self.trucks)]
+        self.memory.decisions += 1
+        self.memory.searches += self.truck_decides
+        self.memory.store(self.state)
+
+    def flags(self, places: frozenset[int]) -> Flags:
+        """Return, for each of the problem's places, whether it is one of these."""
+        return place_flags(self.problem, places)

@@ -1,0 +1,60 @@
+"""An objective is a set of weights on the last return, the last delivery and the mean wait."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from outrider.basics.numbers import Floats
+from outrider.policies.adaptive.decision import Decision
+from outrider.policies.adaptive.memory import Report
+
+_OVERDUE_POWER, _MOST_OVERDUE = 4, 1e3  # the limit only keeps the sums exact enough
+_UNSEEN_IN_TIES = 0.05  # of their people, once some damage is known to wait
+
+
+class Weights(NamedTuple):
+    """What a minute of each measure costs."""
+
+    last_return: float
+    last_delivery: float
+    mean_wait: float
+
+
+# The small weights break ties. A rollout follows a fixed order, so it gives no value to finding the
+# damage early. The wait does, and so it counts for the last delivery too.
+WEIGHTS = {
+    "last-return": Weights(1.0, 0.0, 0.003),
+    "last-delivery": Weights(0.02, 1.0, 0.5),
+    "waiting": Weights(0.01, 0.0, 1.0),
+}
+
+
+def people_waiting(decision: Decision) -> Floats:
+    """Return the weight of each village's wait, so that the expected weights add up to 1.
+
+    Damage that is overdue counts for more than its people.
+    """
+    problem, state = decision.problem, decision.state
+    alike = problem.objective == "last-delivery"
+    people = np.ones(len(problem.places)) if alike else problem.people.copy()
+    average = float(people[list(problem.villages)].mean()) or 1.0
+    for report in decision.memory.reports:
+        age, patience = state.time - report["time"], report["patience"]
+        overdue = min(age / patience, _MOST_OVERDUE) if patience else 1.0
+        people[report["village"]] = max(
+            people[report["village"]], average * overdue**_OVERDUE_POWER
+        )
+    if problem.objective == "last-return" and state.damaged:
+        people[list(state.unseen)] *= _UNSEEN_IN_TIES
+    people *= decision.flags(decision.open)
+    return np.asarray(people / (float((people * decision.belief.chances).sum()) or 1.0))
+
+
+def note_reports(decision: Decision, mean_wait_ahead: float) -> None:
+    """Remember the damage that waits. It is overdue after the mean wait that now lies ahead."""
+    state, memory = decision.state, decision.memory
+    if state.problem.objective == "waiting":
+        new = sorted(state.damaged.difference(report["village"] for report in memory.reports))
+        memory.reports += [
+            Report(village=village, time=state.time, patience=mean_wait_ahead) for village in new
+        ]

@@ -78,6 +78,8 @@ def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
             )
             if mover.arrive(needs_aid=mover.node in operation.damaged):
                 operation.damaged -= {mover.node}
+                if team.village(mover.node) in dict(team.cut.demands):
+                    team.cut.unloaded.append(mover.node)
                 track.unloading = min(operation.problem.demand.item(mover.node), crew.load)
                 track.since, track.planned = since, situation.known.places[track.node].service
                 began = True
@@ -175,7 +177,7 @@ def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) 
     open_villages = sorted(operation.unseen | operation.damaged)
     roads = team.situation.known.road_changes
     return Planned(
-        list(team.vehicles), roads, hashlib.sha256(needs).hexdigest()[:16], open_villages
+        list(team.vehicles), roads, hashlib.sha256(needs).hexdigest()[:16], open_villages, team.cut
     )
 
 

@@ -11,10 +11,12 @@ from typing import Literal
 from outrider.engine.carrying import Carrier
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
+from outrider.missions.dispatch.parts import as_ordered, claim, cut_in_force, free_parts
 from outrider.missions.state.partial_fleets import STAND_IN, with_vehicles
+from outrider.missions.state.presumed import Cut, Demands
 from outrider.missions.state.situation import Situation
 from outrider.missions.tracking.meetings import can_be_fetched
-from outrider.model.large_demands import in_parts, wholes, with_all_parts
+from outrider.model.large_demands import wholes, with_all_parts
 from outrider.model.problem import Problem, vehicle_type
 from outrider.model.travel.network import Network
 from outrider.model.vehicles.fleet import FleetVehicle
@@ -44,35 +46,53 @@ class Team:
         """The name under which the team's plan is kept from one entry to the next."""
         return self.role if self.role in ("scouts", "idle") else f"{self.role} {min(self.side)}"
 
-    @cached_property
+    @property
     def problem(self) -> Problem:
         """The problem with only this team's vehicles.
 
         Unless the team is stranded, a demand that no truck can hold is cut into parts.
         """
+        return self._in_parts[0]
+
+    @property
+    def cut(self) -> Cut:
+        """How the demands of `problem` were cut, and which parts trucks have begun to unload."""
+        return self._in_parts[1]
+
+    @cached_property
+    def _in_parts(self) -> tuple[Problem, Cut]:
+        if self.role == "stranded":
+            # These trucks cannot go home. A way home that takes no time lets a route end anywhere.
+            problem = self._with_demands([])
+            times = problem.network.times.copy()
+            times[:, list(self.situation.depots)] = 0.0
+            network = Network(times, False, problem.network.edges, problem.network.toward)
+            return replace(problem, network=network, objective="last-return"), Cut()
+        earlier = self.situation.presumed.planned.get(self.key)
+        return cut_in_force(self.situation, self._with_demands, earlier.cut if earlier else Cut())
+
+    def _with_demands(self, demands: Demands) -> Problem:
+        """Return the problem for this team's vehicles, in which some villages have these demands."""
         whole = self.situation.problem
+        places = list(whole.places)
+        for village, demand in demands:
+            places[village] = replace(places[village], demand=demand)
+        total = sum(places[village].demand for village in whole.villages)
         listed = [
-            self._planned_as(vehicle)
+            self._planned_as(vehicle, total)
             for vehicle in whole.fleet.vehicles
             if vehicle.name in self.vehicles
         ]
         fleet = with_vehicles(whole.fleet, listed, replace(STAND_IN, capacity=math.inf))
-        problem = replace(whole, fleet=fleet)
-        if self.role == "stranded":
-            # These trucks cannot go home. A way home that takes no time lets a route end anywhere.
-            times = whole.network.times.copy()
-            times[:, list(self.situation.depots)] = 0.0
-            network = Network(times, False, whole.network.edges, whole.network.toward)
-            return replace(problem, network=network, objective="last-return")
-        return in_parts(self.situation.regions.problem(problem))
+        return self.situation.regions.problem(replace(whole, places=tuple(places), fleet=fleet))
 
-    def _planned_as(self, vehicle: FleetVehicle) -> FleetVehicle:
+    def _planned_as(self, vehicle: FleetVehicle, total_demand: float) -> FleetVehicle:
         """Return the vehicle with the capacity that the policy is to plan with."""
-        crew, demand = self.situation.known.crews[vehicle.name], self.situation.problem.demand
+        crew = self.situation.known.crews[vehicle.name]
         if crew.kind == "truck" and self.role != "relief":
             return replace(vehicle, capacity=math.inf)
-        if crew.load < demand.sum() < crew.capacity:  # else it would count as never running out
-            return replace(vehicle, capacity=float(demand.sum()))
+        if total_demand < crew.capacity and self.situation.may_run_out(crew.load):
+            return replace(vehicle, capacity=total_demand)  # or it would count as never running out
         return vehicle
 
     def operation(self) -> Operation:
@@ -86,19 +106,20 @@ class Team:
             return with_all_parts(problem, situation.in_state(state) & self.side)
 
         unseen, damaged = in_state("unknown"), in_state("damaged")
-        free_parts = self._parts()
-        unloading = {
-            self._claim_part(free_parts, track.node, track.unloading)
+        free = free_parts(problem, self.cut.unloaded)
+        unloading = damaged.intersection(self.cut.unloaded).union(
+            track.node
             for name, track in situation.presumed.tracks.items()
             if track.unloading is not None and name in situation.known.in_service
-        } & damaged
+            if track.node in damaged and track.node not in free
+        )
         if self.role == "scouts":
             types = [vehicle_type(problem, "drone", name) for name in self.vehicles]
             unseen = frozenset[int]().union(*(drone.of_use(unseen, damaged) for drone in types))
             damaged = frozenset()
         found = with_all_parts(problem, frozenset(situation.presumed.found))
         sets = unseen, in_state("intact"), damaged - unloading, in_state("served") | unloading
-        movers = [self._mover(name, free_parts) for name in self.vehicles]
+        movers = [self._mover(name, free) for name in self.vehicles]
         operation = Operation(problem, movers, *sets, sets[2] & found, situation.now)
         for truck in movers:
             if isinstance(truck, Carrier) and wholes(problem):
@@ -127,7 +148,7 @@ class Team:
                 if not drone.stops:  # it has landed there
                     drone.node = drone.meet
 
-    def _mover(self, name: str, free_parts: dict[int, list[int]]) -> Mover:
+    def _mover(self, name: str, free: dict[int, list[int]]) -> Mover:
         """Return the vehicle's `Mover` in the team's problem, less any stop it may not visit."""
         situation = self.situation
         crew, track = situation.known.crews[name], situation.track(name)
@@ -148,10 +169,15 @@ class Team:
         ]
         if isinstance(mover, Carrier) and len(stops) < len(track.stops):
             mover.launches = ()
-        if vehicle.delivers and free_parts:
-            stops = [self._claim_part(free_parts, stop, load) for stop in stops]
-            if track.stops[:1] == (track.node,) and stops and self.village(stops[0]) == track.node:
-                mover.node = stops[0]
+        if vehicle.delivers and free:
+            sent = track.stops[:1] == (track.node,) and stops[:1] == [track.node]
+            way = stops if sent else [track.node, *stops]
+            node, *_ = parts = as_ordered(self.problem, way, self.cut.ways.get(name, ()))
+            stops = [
+                self._part_for(stop, part, free, load)
+                for stop, part in zip(stops, parts if sent else parts[1:], strict=True)
+            ]
+            mover.node = stops[0] if sent else track.node if node is None else node
         mover.stops = tuple(stops)
         return mover
 
@@ -159,30 +185,15 @@ class Team:
         state = self.situation.states.get(place)
         return state != "dropped" and (place in self.side or (not by_road and state != "unknown"))
 
-    def _parts(self) -> dict[int, list[int]]:
-        """Return the parts of each village that needs several loads. The village is one too."""
-        parts: dict[int, list[int]] = {}
-        for part, village in wholes(self.problem).items():
-            parts.setdefault(village, [village]).append(part)
-        return parts
-
-    def _claim_part(self, free_parts: dict[int, list[int]], village: int, load: float) -> int:
-        """Take one of a village's parts out of `free_parts`: the largest that `load` is enough for.
-
-        If none fits, take the smallest. A village that has no part left stands for itself. This is
-        needed because tracks name whole villages.
-        """
-        if not free_parts.get(village):
-            return village
-        demand = self.problem.demand
-        part = max(
-            free_parts[village],
-            key=lambda candidate: (
-                demand[candidate] * (1 if demand[candidate] <= load * (1 + 1e-9) else -1)
-            ),
-        )
-        free_parts[village].remove(part)
-        return part
+    def _part_for(
+        self, village: int, ordered: int | None, free: dict[int, list[int]], load: float
+    ) -> int:
+        """Return the part that a stop at the village stands for, and take it out of `free`."""
+        if ordered is None:
+            return claim(self.problem, free, village, load)
+        if ordered in free.get(village, ()):
+            free[village].remove(ordered)
+        return ordered
 
     def village(self, stop: int) -> int:
         """Return the village that a stop is a part of, or the stop itself if it is no part."""
@@ -193,6 +204,8 @@ class Team:
         track = self.situation.track(mover.name)
         stranded = mover.type.base not in self.side
         track.follow(mover)
+        if mover.type.delivers and wholes(self.problem):
+            self.cut.ways[mover.name] = [mover.node, *mover.stops]
         track.node, track.stops = self.village(mover.node), tuple(map(self.village, mover.stops))
         track.meet = None if track.meet is None else self.village(track.meet)
         track.launches = tuple(

@@ -108,7 +108,7 @@ class Recorder:
         """Return the snapshot after an event: track the vehicles, give orders, make the status."""
         last = self.last
         reporter = event.vehicle if isinstance(event, ev.Report) else None
-        presumed, together = self._joined(presumed, reporter, event.minute)
+        presumed, together = self._joined(presumed, event)
         before = Situation(self._regions, self.known, copied(presumed))
         if not isinstance(event, ev.ClockStarted):
             pass_time(before, known.minute, with_this_moment=len(together) == 1)
@@ -123,9 +123,9 @@ class Recorder:
             for name, crew in known.crews.items()
             if crew.last and crew.last.number == event.number
         ]
-        start_unloading(situation, heard)
+        unloads = start_unloading(situation, heard)
         undecided = copied(situation.presumed) if together else None
-        if self._calls_for_orders(event, situation):
+        if unloads or self._calls_for_orders(event, situation):
             decide(situation, self._regions.settings)
         elif reporter and last.undecided and no_later(event.minute, last.presumed.minute):
             undecided, together = copied(last.undecided), last.together
@@ -139,18 +139,22 @@ class Recorder:
         status = replace(status_of(situation, ahead), cost=cost)
         return Snapshot(situation.presumed, status, event.number, undecided, together)
 
-    def _joined(
-        self, presumed: Presumed, reporter: str | None, minute: float
-    ) -> tuple[Presumed, list[str]]:
+    def _joined(self, presumed: Presumed, event: Event) -> tuple[Presumed, list[str]]:
         """Return the presumptions to go on from, and the vehicles that report at this moment.
 
-        Reports for the same minute are decided on together, as `Snapshot` explains.
+        Reports for the same minute are decided on together, as `Snapshot` explains. That is not so
+        for a leg that this minute's decision has ordered, and that takes no time.
         """
         last = self.last
-        if not reporter or not no_later(presumed.minute, minute):
+        if not isinstance(event, ev.Report) or not event.vehicle:
+            return presumed, []
+        reporter, minute = event.vehicle, event.minute
+        if not no_later(presumed.minute, minute):
             return presumed, []
         if last.undecided and no_later(minute, presumed.minute) and reporter not in last.together:
-            return last.undecided, [*last.together, reporter]
+            track = last.undecided.tracks[reporter]
+            if track.moving or track.node == self.known.index[event.village]:
+                return last.undecided, [*last.together, reporter]
         return presumed, [reporter]
 
     def _calls_for_orders(self, event: Event, situation: Situation) -> bool:
@@ -169,7 +173,8 @@ class Recorder:
             and track.node == village
             and track.ready == situation.track(event.vehicle).ready
         )
-        return not as_planned or situation.states[village] != "served" or situation.presumed.delayed
+        all_of_it = situation.states[village] == "served" or event.amount == track.unloading
+        return not (as_planned and all_of_it) or situation.presumed.delayed
 
     def _mind_drones_in_the_air(self, event: ev.Undone, undone: Status) -> None:
         """Refuse an undo that would take back a take-off that was radioed. If it was not, warn."""

@@ -52,6 +52,7 @@ class Track:
     # The earlier meeting places of this sortie, since the pilot may not have heard of a change.
     earlier_meetings: tuple[int, ...] = ()
     launched_at: int | None = None  # where a carried drone took off from its truck
+    passing: bool = False  # whether a carrier's `node` only lies on the way to its next stop
 
     @property
     def turned(self) -> bool:
@@ -72,7 +73,7 @@ class Track:
             problem, vehicle.name, vehicle.kind, *state, self.swapped_at, visits, load
         )
         if isinstance(mover, Carrier):
-            mover.launches = self.launches
+            mover.launches, mover.passing = self.launches, self.passing
         elif isinstance(mover, CarriedDrone):
             mover.meet, mover.live = self.meet, True
         return mover
@@ -83,7 +84,7 @@ class Track:
         self.stops, self.not_before = mover.stops, mover.not_before
         self.takeoff, self.swapped_at = mover.takeoff, mover.swapped_at
         if isinstance(mover, Carrier):
-            self.launches = mover.launches
+            self.launches, self.passing = mover.launches, mover.passing
         elif isinstance(mover, CarriedDrone):
             self.meet = mover.meet
 
@@ -115,6 +116,21 @@ class Track:
         self.given_up, self.closures, self.retraces = None, (), False
 
 
+Demands = list[tuple[int, float]]
+"""Pairs of a village and its demand."""
+
+
+@dataclass
+class Cut:
+    """How a team's large demands were cut into parts, and what has become of those."""
+
+    places: int = 0  # their number before the cut
+    demands: Demands = field(default_factory=list)  # of the villages that were cut
+    unloaded: list[int] = field(default_factory=list)  # the parts that trucks have begun to unload
+    # Each truck's place and stops, in parts.
+    ways: dict[str, list[int]] = field(default_factory=dict)
+
+
 @dataclass
 class Planned:
     """What one team's policy last planned for. If that changes, the plan no longer holds."""
@@ -123,6 +139,7 @@ class Planned:
     roads: RoadChanges
     needs: str  # a digest of the demands, bases, capacities and overrides
     villages: list[int]  # those that were unseen, or waiting for aid
+    cut: Cut = field(default_factory=Cut)
     # What the policy remembers between decisions. The mission keeps it, and does not read it.
     memory: dict[str, Any] = field(default_factory=dict)
 

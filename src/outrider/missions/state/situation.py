@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from outrider.basics.numbers import no_later
 from outrider.engine.carrying import link_carriers
 from outrider.engine.mover import Mover
 from outrider.missions.log.clock import Times
@@ -124,6 +125,10 @@ class Situation:
     def open(self) -> frozenset[int]:
         """The villages with work left: those not yet seen, and those that wait for aid."""
         return self.in_state("unknown", "damaged")
+
+    def may_run_out(self, load: float) -> bool:
+        """Return whether the open villages may need more than `load` in all."""
+        return not no_later(sum(map(self.known.needs, self.open)), load)
 
     @cached_property
     def cut_off(self) -> frozenset[int]:

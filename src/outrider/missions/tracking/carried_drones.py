@@ -3,6 +3,7 @@
 It lands only by a report, and its truck reaches it only by a report.
 """
 
+from outrider.basics.numbers import no_later
 from outrider.engine.carrying import Carrier
 from outrider.missions.log.events import Report
 from outrider.missions.state.known import Crew
@@ -14,13 +15,15 @@ def has_landed(situation: Situation, drone: str, report: Report) -> bool:
     """Return whether a carried drone's report counts as a landing.
 
     It does if it comes from where the drone was to land, where it took off or where its truck is,
-    or if it says "arrived". It never does from a village that is still on the drone's list.
+    or if it says "arrived". It never does from a village that is still on the drone's list, or
+    from a place on a graph that the drone was ordered to fly over.
     """
     known, track = situation.known, situation.track(drone)
     place, carrier = known.index[report.village], known.crews[drone].carrier
     assert carrier is not None
     truck = situation.track(carrier)
-    if place in track.stops[:-1]:
+    flies_over = track.moving and place == track.node and track.stops[:1] not in ((), (place,))
+    if place in track.stops[:-1] or flies_over:
         return False
     with_truck = truck.node, truck.origin, known.crews[carrier].place
     stated = track.meet, *track.stops[-1:], *track.earlier_meetings, track.launched_at
@@ -32,6 +35,8 @@ def take_report(situation: Situation, crew: Crew, report: Report) -> list[str]:
     name, place, minute = crew.vehicle.name, crew.place, report.minute
     assert crew.carrier is not None
     track, truck = situation.track(name), situation.track(crew.carrier)
+    as_ordered = track.moving and track.node == place and no_later(minute, track.ready)
+    situation.presumed.delayed |= track.meet is not None and not as_ordered
     if has_landed(situation, name, report):
         if track.meet is None and place in (truck.node, truck.origin):
             return []  # it rides, and has passed on what its crew saw
@@ -77,7 +82,6 @@ def pick_up(situation: Situation) -> None:
                 since = max(track.since, situation.track(name).since)
                 track.meet, track.launched_at = None, None
                 track.swapped_at = since + drone.type.turnaround
-                situation.presumed.delayed = True
 
 
 def put_clock_back(situation: Situation, drone: str, minutes: float) -> None:

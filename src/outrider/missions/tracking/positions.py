@@ -116,6 +116,7 @@ def _take_report(situation: Situation, crew: Crew, report: Report, load: float) 
     if crew.lost:
         track.stand(place, minute)
         return [f"{name} is listed as lost. If it is back, undo that entry, or add a vehicle."]
+    _set_out_on_empty_leg(situation, name, place, minute)
     if crew.carrier is not None:
         notes = carried_drones.take_report(situation, crew, report)
         if track.takeoff is not None:
@@ -149,13 +150,24 @@ def _take_report(situation: Situation, crew: Crew, report: Report, load: float) 
     track.follow(mover)
     track.stand(place, max(0.0, arrived))
     track.ready = max(minute, arrived + unloading_time)
-    if crew.refilled == minute and load < crew.capacity:
+    needs_aid = mover.type.capacity < math.inf or situation.may_run_out(load)
+    if crew.refilled == minute and load < crew.capacity and needs_aid:
         track.swapped_at = minute + situation.known.fleet.reload_time
     if crew.kind == "truck" and situation.states.get(place) == "damaged" and not passing:
         track.stops = (place, *track.stops)
     if crew.kind == "drone":
         _fly_on(situation, name, minute)
     return notes
+
+
+def _set_out_on_empty_leg(situation: Situation, name: str, place: int, minute: float) -> None:
+    """Let a vehicle leave at the very minute of its report, if its leg to `place` takes no time."""
+    if (leaves := departure(situation, name, minute)) is not None and no_later(leaves, minute):
+        mover = situation.mover(name)
+        origin = mover.node
+        mover.depart(leaves)
+        if mover.node == place != origin and no_later(mover.ready, minute):
+            _set_out(situation, name, leaves)
 
 
 def _fly_on(situation: Situation, drone: str, minute: float) -> None:
@@ -174,6 +186,7 @@ def _still_there(situation: Situation, crew: Crew, report: Report, entry: int) -
         and bool(track.stops)
         and not no_later(minute, max(track.ready, track.not_before))
     )
+    as_ordered = report.status == "delivered" and report.amount == track.unloading
     if track.unloading is not None and report.status == "delivered":
         if minute > track.since:  # or else it was said on arrival, and the unloading is still to do
             if track.planned and crew.held is None:
@@ -188,6 +201,7 @@ def _still_there(situation: Situation, crew: Crew, report: Report, entry: int) -
     if (
         crew.kind == "truck"
         and track.unloading is None
+        and not as_ordered  # then the rest of a large demand is planned already
         and situation.states.get(crew.place) == "damaged"
     ):
         later = track.stops[1:] if track.stops[:1] == (crew.place,) else track.stops

@@ -1,0 +1,25 @@
+"""`adaptive` on scenarios that mix every feature. OUTRIDER_EXAMPLES tries more of them."""
+
+import pytest
+
+from outrider.model.objectives import OBJECTIVES
+from tests.support.mixed import mission_faults, simulation_faults
+from tests.support.seeds import seeds
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", seeds(200))
+def test_a_run_passes_the_checker_and_keeps_the_promise(seed):
+    assert simulation_faults(seed) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [*seeds(30), 50, 132, 184])
+def test_a_mission_with_punctual_crews_is_the_simulation(seed):
+    assert mission_faults(seed) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", seeds(8))
+def test_the_same_holds_under_the_other_objectives(seed):
+    assert mission_faults(seed, OBJECTIVES[1 + seed % 2]) == []

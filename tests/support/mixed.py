@@ -1,0 +1,104 @@
+"""Seeded scenarios that mix every feature, and the faults of a simulation or a mission on one."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+
+import outrider
+from outrider import Mission, Network, Scenario, Settings, Solver
+from outrider.engine.simulator import first_decision, run, run_on
+from outrider.model.objectives import OBJECTIVES
+from outrider.model.problem import has_loads, without_loads
+from outrider.policies.adaptive.intermittent import Intermittent
+from outrider.policies.adaptive.policy import Adaptive
+from outrider.policies.truck_only import TruckOnly
+from tests.support.carrying import meeting_faults
+from tests.support.crews import next_report
+from tests.support.instances import ALL_SHAPES
+from tests.support.loads import loaded_problem, with_people
+from tests.support.tight_batteries import SLACK
+
+
+def mixed_scenario(seed, objective=None, most_villages=9):
+    """Return a scenario on any shape of network, with several bases and unlike vehicles.
+
+    Each of these comes by chance: loads, demands of several loads, carried drones, drones with a
+    base, times to look and to take off, priors, people, and edges of no length. One in twenty is
+    four times as large, so that the planner treats it as a large region.
+    """
+    random = np.random.default_rng([seed, 4])
+    villages = int(random.integers(1, most_villages + 1)) * (4 if random.random() < 0.05 else 1)
+    trucks, drones = int(random.integers(1, 4)), int(random.integers(4))
+    shape = random.choice([*ALL_SHAPES, "sparse"])
+    problem = loaded_problem(seed, villages, shape, trucks=trucks, drones=drones, parts=True)
+    problem = problem if random.random() < 0.55 else without_loads(problem)
+    if shape == "sparse" and random.random() < 0.5:
+        edges = [
+            (a, b, t * (random.random() < 0.75))
+            for (a, b), t in problem.network.edges.items()
+            if a < b
+        ]
+        problem = replace(problem, network=Network.from_edges(list(problem.ids), edges))
+    if not drones and not has_loads(problem):  # `adaptive` would have nothing to gain
+        return mixed_scenario(seed + 10**7, objective, most_villages)
+    share_carried, unit = random.choice([0, 0.6, 1]), problem.network.times.mean()
+    vehicles = tuple(
+        replace(vehicle, base=None, carrier=f"T{random.integers(trucks)}")
+        if vehicle.kind == "drone" and random.random() < share_carried
+        else vehicle
+        for vehicle in problem.fleet.vehicles
+    )
+    extras = {name: unit * random.choice([0, 0, 0.03]) for name in ("look_time", "takeoff_time")}
+    problem = problem.with_fleet(replace(problem.fleet, vehicles=vehicles, **extras))
+    problem = with_people(
+        problem, objective or str(random.choice([*OBJECTIVES, "last-return"])), seed
+    )
+    chance = float(random.choice([0, 0.2, 0.5, 0.5, 1]))
+    return Scenario(problem, problem.sample_damage(chance, seed=seed).damaged)
+
+
+def simulation_faults(seed):
+    """Return what is wrong with `adaptive`'s run, or for one seed in four with the forecast's."""
+    scenario, solver = mixed_scenario(seed), Solver(Settings(seed=seed, effort=0.05, threads=1))
+    begun = first_decision(scenario.problem, Adaptive(), solver)
+    plan = run_on(begun, scenario, Adaptive() if seed % 4 else Intermittent(), solver)
+    faults = outrider.check(scenario, plan) + meeting_faults(plan.to_dict(), scenario.problem.fleet)
+    if scenario.problem.objective == "last-return":
+        alone = run(scenario, TruckOnly(), solver).makespan
+        if plan.makespan > alone * SLACK:
+            faults.append(f"it ends at {plan.makespan}, and truck-only at {alone}")
+    return faults
+
+
+def mission_faults(seed, objective="last-return"):
+    """Return how a mission with punctual crews differs from the simulation."""
+    scenario, reasons = mixed_scenario(seed, objective), set()
+    options, decide = {"seed": seed, "effort": 0.05, "threads": 1}, Adaptive.decide
+
+    def noting_reasons(policy, state, solver):
+        reasons.add(state.replan)
+        return decide(policy, state, solver)
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.object(Adaptive, "decide", noting_reasons),
+    ):
+        path = Path(folder, "op.db")
+        mission = Mission.start(scenario.problem, path, battery_reserve=0, **options)
+        status, end = mission.status(minute=0), 0.0
+        while (report := next_report(status, scenario)) and status.reports < 1000:
+            status, end = mission.report(**report), report["minute"]
+    solver = Solver(Settings(**options))
+    simulated = run(scenario, Adaptive(steady=True), solver).makespan
+    faults = [f"it replanned for {reason}" for reason in reasons - {None}]
+    faults += [] if status.finished else ["it did not finish"]
+    if objective == "last-return":
+        faults += [] if status.promise_kept else ["it gave up the promise"]
+        if end > (alone := run(scenario, TruckOnly(), solver).makespan) * SLACK:
+            faults.append(f"it ends at {end}, and truck-only at {alone}")
+    if not np.isclose(end, simulated):
+        faults.append(f"it ends at {end}, and the simulation at {simulated}")
+    return faults

@@ -1,6 +1,6 @@
 """Drones that ride on the trucks: four real earthquakes, Andorra's roads, and the time to decide.
 
-Choose no setting on the earthquakes: tune on generated ones.
+Choose no setting on the earthquakes: tune on generated ones. `benchmarks.planner drones` has the waits.
 """
 
 import argparse
@@ -29,36 +29,23 @@ def _read(path: str, **options: object) -> outrider.Region:
 
 
 def _earthquake(disaster: str, options: dict, seed: int) -> float:
-    """Return the objective's value with carried drones, over its value with no drones.
-
-    The latter is truck-only's finish, or the mean wait of `adaptive`.
-    """
+    """Return the finish with carried drones, over truck-only's."""
     path, settings = f"disasters/{disaster}.csv", {"seed": seed, "threads": 1}
     alone = _read(path, **FLEET | options | {"drones": 0})
     carried = outrider.simulate(_read(path, carried=True, **FLEET, **options), **settings)
     return carried.value / outrider.simulate(alone, **settings).value
 
 
-def _earthquakes(objective: Objective, seeds: int) -> None:
-    chosen = [case for case in cases(objective) if case.prior == "epicentre"]
+def finish(seeds: int) -> None:
+    chosen = [case for case in cases("last-return") if case.prior == "epicentre"]
     ratios = Parallel(-1)(
-        delayed(_earthquake)(case.disaster, case.options | {"objective": objective}, seed)
+        delayed(_earthquake)(case.disaster, case.options, seed)
         for seed in range(seeds)
         for case in chosen
     )
     for number, case in enumerate(chosen):
-        print(
-            objective, case.disaster, *(f"{ratio:.3f}" for ratio in ratios[number :: len(chosen)])
-        )
-    print(f"{objective}, geometric mean: {geometric_mean(ratios):.3f}", flush=True)
-
-
-def finish(seeds: int) -> None:
-    _earthquakes("last-return", seeds)
-
-
-def waiting(seeds: int) -> None:
-    _earthquakes("waiting", seeds)
+        print(case.disaster, *(f"{ratio:.3f}" for ratio in ratios[number :: len(chosen)]))
+    print(f"geometric mean: {geometric_mean(ratios):.3f}", flush=True)
 
 
 def _sample(problem: outrider.Problem, seed: int) -> float:
@@ -95,7 +82,7 @@ def decisions(_: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (finish, waiting, andorra, decisions)}
+    parts = {part.__name__: part for part in (finish, andorra, decisions)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--seeds", type=int, default=1)

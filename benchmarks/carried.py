@@ -15,7 +15,6 @@ from benchmarks.adaptive import Timed
 from benchmarks.common import shared
 from benchmarks.disasters import FLEET, cases
 from outrider import Fleet, Settings, Solver
-from outrider.basics.choices import Objective
 from outrider.engine.simulator import run
 from outrider.model.objectives import OBJECTIVES
 from outrider.policies.catalogue import make_policy

@@ -1,6 +1,8 @@
 """`adaptive` as a forecast plays it: it searches seldom, and follows its plan in between."""
 
-from outrider.engine.policy import Orders
+from collections.abc import Sequence
+
+from outrider.engine.policy import Orders, Sortie, Wait
 from outrider.engine.state import State, Vehicle
 from outrider.model.problem import has_loads
 from outrider.model.vehicles.fleet import carried_drones
@@ -20,7 +22,7 @@ class Intermittent(Adaptive):
     def __init__(self) -> None:
         super().__init__()
         self._work_at_search: float | None = None
-        # Where the trucks stand that have their orders, and until when.
+        # The trucks whose orders will hold when they have unloaded, and when that is.
         self._unloading: set[tuple[int, float]] = set()
 
     def decide(self, state: State, solver: Solver) -> Orders:
@@ -33,10 +35,15 @@ class Intermittent(Adaptive):
         standing = [
             truck for truck in state.trucks if not truck.moving and truck.number not in aloft
         ]
-        stays = {(truck.node, truck.ready) for truck in standing}
+        stays = {(truck.number, truck.ready) for truck in standing}
         if not stays <= self._unloading and (stage_by_stage or self._is_due(state)):
-            self._unloading = {(place, ready) for place, ready in stays if ready > state.time}
-            return super().decide(state, solver)
+            orders = super().decide(state, solver)
+            self._unloading = {
+                (truck, ready)
+                for truck, ready in stays
+                if ready > state.time and not _has_sorties(orders.get(truck, ()))
+            }
+            return orders
         free = (
             (drone for drone in state.drones if drone.carrier is None)
             if stage_by_stage
@@ -53,11 +60,17 @@ class Intermittent(Adaptive):
         if self._is_due(decision.state):
             self._work_at_search = _work(decision.state)
             return True
-        return decision.carried and decision.memory.searches % _SORTIES_EVERY == 0
+        due = decision.carried and decision.memory.searches % _SORTIES_EVERY == 0
+        return due and decision.moment != decision.memory.moment
 
 
 def _work(state: State) -> int:
     return 2 * len(state.unseen) + len(state.damaged)
+
+
+def _has_sorties(order: Wait | Sequence[int | Sortie]) -> bool:
+    stops = order.stops if isinstance(order, Wait) else order
+    return any(isinstance(stop, Sortie) for stop in stops)
 
 
 def _can_skip(state: State, vehicle: Vehicle) -> bool:

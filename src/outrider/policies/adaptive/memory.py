@@ -32,6 +32,7 @@ class Memory:
     version: int = VERSION
     decisions: int = 0  # since it last planned afresh
     searches: int = 0  # the decisions among those at which a truck could act on a new plan
+    moment: list[float] = field(default_factory=list)  # that of the last decision
     plan: Plan = field(default_factory=list)  # the trucks' routes; empty before the first plan
     reports: list[Report] = field(default_factory=list)
     promise_kept: bool = False  # whether the promise that held before this decision still does

@@ -108,7 +108,7 @@ def _stage(
     if flights:
         driven = [place_of(stop) for stop in stops if is_driven(stop)]
         way, after = _with_reloads(lookahead, truck, at, driven, 0.0 if deciding else 1.0)
-        places = (at.place, *way)
+        places = (int(at.place), *way)
         sorties = [
             Sortie(drone, tuple(villages), places[-1]) for drone, villages in flights.items()
         ]

@@ -45,9 +45,14 @@ class Adaptive:
         return orders
 
     def _searches(self, decision: Decision) -> bool:
-        """Return whether to look for a better plan. That needs a vehicle that could act on one."""
-        could_act = decision.truck_decides or decision.drone_decides or decision.state.replan
-        return decision.first or (bool(could_act) and not decision.solver.out_of_time)
+        """Return whether to look for a better plan. That needs a vehicle that could act on one.
+
+        It also needs time to have passed, or news to have come. Otherwise a truck could be sent to
+        and fro for ever over legs of no length.
+        """
+        could_act = decision.truck_decides or decision.drone_decides
+        due = decision.state.replan or (could_act and decision.moment != decision.memory.moment)
+        return decision.first or (bool(due) and not decision.solver.out_of_time)
 
     def _promised(self, state: State) -> Promised:
         memory = Memory.stored_in(state)

@@ -13,11 +13,12 @@ _PART = 30  # villages near each other
 
 # The moves for each village in focus. Sorties need many more, since most moves break one, and most
 # where they must keep the promise too.
-_MOVES, _MOVES_WITH_SORTIES, _MOVES_WITH_GUARDED_SORTIES = 40, 200, 360
+_MOVES, _MOVES_WITH_SORTIES, _MOVES_WITH_GUARDED_SORTIES = 40, 200, 520
 # The first decision has no plan to build on.
 _FIRST_EFFORT, _FEWEST_FIRST_MOVES, _MOST_FIRST_MOVES = 12, 1500, 100_000
 _DRONE_EFFORT = 0.4  # while no truck can act on a new plan
-_LONG_PLAN = 80  # villages; a move in a longer plan takes longer, so there are fewer
+# A plan with more villages than this gets fewer moves, since it has many decisions ahead.
+_LONG_PLAN, _LONG_GUARDED_PLAN = 80, 46
 
 # The first temperature, in the cost of one leg. Few moves could not undo what much heat does.
 _HEAT_PER_MOVE, _MOST_HEAT = 0.001, 0.5
@@ -53,15 +54,15 @@ def improve(lookahead: Lookahead, plan: Plan, starts: Iterable[Plan]) -> Plan:
 
 def _annealed(lookahead: Lookahead, plan: Plan, *, apart: bool = False) -> tuple[float, Plan]:
     decision, focus = lookahead.decision, _focus(lookahead, plan)
-    moves, cooler = float(_MOVES), 1.0
+    moves, long_plan, cooler = float(_MOVES), _LONG_PLAN, 1.0
     if decision.carried and decision.problem.objective == "last-return":
-        moves = _MOVES_WITH_GUARDED_SORTIES
+        moves, long_plan = _MOVES_WITH_GUARDED_SORTIES, _LONG_GUARDED_PLAN
     elif decision.carried:
         moves, cooler = _MOVES_WITH_SORTIES, _COOLER_FOR_WAITS
     if decision.first:
         moves = min(moves * _FIRST_EFFORT, _MOST_FIRST_MOVES / max(1, len(focus)))
     else:
-        moves *= min(1, _LONG_PLAN / max(1, len(decision.villages)))
+        moves *= min(1, long_plan / max(1, len(decision.villages)))
         moves *= 1 if decision.truck_decides else _DRONE_EFFORT
     moves *= decision.solver.settings.effort
     heat = cooler * min(_HEAT_PER_MOVE * moves, _MOST_HEAT)

@@ -8,7 +8,7 @@ from tests.support.seeds import seeds
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [*seeds(200), 4340, 6238])
+@pytest.mark.parametrize("seed", [*seeds(200), 1176, 4340, 6238])
 def test_a_run_passes_the_checker_and_keeps_the_promise(seed):
     assert simulation_faults(seed) == []
 

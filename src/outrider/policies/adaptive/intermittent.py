@@ -22,8 +22,8 @@ class Intermittent(Adaptive):
     def __init__(self) -> None:
         super().__init__()
         self._work_at_search: float | None = None
-        # The trucks whose orders will hold when they have unloaded, and when that is.
-        self._unloading: set[tuple[int, float]] = set()
+        # The trucks whose orders will hold when they have unloaded, with where and when that is.
+        self._unloading: set[tuple[int, int, float]] = set()
 
     def decide(self, state: State, solver: Solver) -> Orders:
         """Return `adaptive`'s orders where they are needed. Otherwise skip the needless stops."""
@@ -35,12 +35,12 @@ class Intermittent(Adaptive):
         standing = [
             truck for truck in state.trucks if not truck.moving and truck.number not in aloft
         ]
-        stays = {(truck.number, truck.ready) for truck in standing}
+        stays = {(truck.number, truck.node, truck.ready) for truck in standing}
         if not stays <= self._unloading and (stage_by_stage or self._is_due(state)):
             orders = super().decide(state, solver)
             self._unloading = {
-                (truck, ready)
-                for truck, ready in stays
+                (truck, place, ready)
+                for truck, place, ready in stays
                 if ready > state.time and not _has_sorties(orders.get(truck, ()))
             }
             return orders

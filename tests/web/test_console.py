@@ -157,10 +157,10 @@ def test_a_refused_report_stays_until_it_is_mended(console, mission):
 
 
 def test_alarms_and_orders_follow_the_clock_with_no_entry(laptop, console, mission):
-    laptop.minute = 25
+    laptop.minute = 29  # too late to get home from any first stop
     expect(console.locator("#alarms")).to_contain_text("Kite")
     expect(console.locator("#radio li").first).to_contain_text("Kite: Your battery counts as empty")
-    expect(console.locator("#now")).to_have_text("08:25")
+    expect(console.locator("#now")).to_have_text("08:29")
     press(console, "Kite at Base: Landed")
     expect(console.locator("#alarms")).not_to_contain_text("Kite")
 

@@ -146,6 +146,18 @@ def earthquake(seed, centre):
     return Scenario(region(Fleet(2, 0), *places), frozenset(damaged.tolist()))
 
 
+@pytest.mark.parametrize("side", [1, -1])
+def test_under_last_return_a_tour_begins_where_the_damage_is_expected(side):
+    problem = region(
+        Fleet(1, 1, 4, endurance=0.1),
+        Place("likely", side, 1, damage_probability=0.95),
+        Place("far", 0, 9, damage_probability=0.02),
+        Place("unlikely", -side, 1, damage_probability=0.02),
+        objective="last-return",
+    )
+    assert outrider.simulate(problem.with_damage(["likely"])).routes[0].visits[1].node == "likely"
+
+
 @pytest.mark.slow
 def test_a_right_prior_helps_much_and_a_wrong_one_harms_little():
     right, none, wrong = (

@@ -10,7 +10,7 @@ from outrider.jit import by_reference, inline
 from outrider.model.large_demands import wholes
 from outrider.model.vehicles.evaluator import Profile
 from outrider.policies.adaptive.decision import Decision
-from outrider.policies.adaptive.objective import WEIGHTS, Weights, people_waiting
+from outrider.policies.adaptive.objective import Weights, people_waiting, weights_for
 from outrider.policies.adaptive.plan import Plan
 
 Record = Any
@@ -134,7 +134,7 @@ def known_of(decision: Decision, sharpness: float) -> Known:
     return Known(
         now=float(state.time),
         trucks=len(decision.trucks),
-        weights=WEIGHTS[problem.objective],
+        weights=weights_for(decision),
         sharpness=sharpness,
         scale=float(truck.network.times[truck.base].max() * truck.pace + problem.service.sum())
         or 1.0,

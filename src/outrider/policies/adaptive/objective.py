@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from outrider.basics.numbers import Floats
+from outrider.model.problem import has_prior_pattern
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.memory import Report
 
 _OVERDUE_POWER, _MOST_OVERDUE = 4, 1e3  # the limit only keeps the sums exact enough
+_FIRST_WAIT_WEIGHT = 0.05
 _UNSEEN_IN_TIES = 0.05  # of their people, once some damage is known to wait
 
 
@@ -27,6 +29,18 @@ WEIGHTS = {
     "last-delivery": Weights(0.02, 1.0, 0.5),
     "waiting": Weights(0.01, 0.0, 1.0),
 }
+
+
+def weights_for(decision: Decision) -> Weights:
+    """Return the objective's weights.
+
+    The first decision chooses each tour's direction, which hardly changes the last return. If the
+    damage is expected in some places, the wait counts for more there. Sorties need the damage last.
+    """
+    weights = WEIGHTS[decision.problem.objective]
+    if decision.first and not decision.carried and has_prior_pattern(decision.problem):
+        return weights._replace(mean_wait=max(weights.mean_wait, _FIRST_WAIT_WEIGHT))
+    return weights
 
 
 def people_waiting(decision: Decision) -> Floats:

@@ -62,10 +62,8 @@ def known_part(state: State, truck: VehicleType, tour: Sequence[int]) -> KnownPa
     """Replay the truck's `truck-only` run along `tour` from time 0, as far as it is known."""
     problem, damage = state.problem, place_flags(state.problem, state.damaged | state.served)
     seen = next((n for n, village in enumerate(tour) if village in state.unseen), len(tour))
-    way, stops = (
-        np.array([*tour[: seen + 1], truck.base][: seen + 1]),
-        np.empty(4 * seen + 2, np.int64),
-    )
+    way = np.array([*tour, truck.base][: seen + 1])
+    stops = np.empty(4 * seen + 2, np.int64)  # a village can take two reloads and two visits
     needs = problem.service * damage, problem.demand * damage
     count, arrives, unloaded = _replay(truck.order_profile, truck.empty_at, way, *needs, stops)
     load = max(0.0, truck.capacity - unloaded)

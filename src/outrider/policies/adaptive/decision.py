@@ -38,7 +38,9 @@ class Decision:
         self.drone_decides = any(not drone.moving for drone in self.based_drones)
         self.small = len(state.problem.villages) <= SMALL_REGION
         self.first = memory.decisions == 0
-        self.moment = [float(state.time), len(state.unseen), len(self.open)]
+        self._moment = [float(state.time), len(state.unseen), len(self.open)]
+        # Whether time has passed, or news has come, since the last decision.
+        self.is_new_moment = self._moment != memory.moment
         self.steady = steady and not self.small and not (self.first and state.replan is None)
         # In a large simulation, each order is replaced long before its later stops are due.
         self.lists_matter = self.first or self.small or steady
@@ -97,7 +99,7 @@ class Decision:
     def remember(self, plan: Plan) -> None:
         """Store the memory for the next decision, with this plan."""
         self.memory.plan = plan[: len(self.trucks)]
-        self.memory.moment = self.moment
+        self.memory.moment = self._moment
         self.memory.decisions += 1
         self.memory.searches += self.truck_decides
         self.memory.store(self.state)

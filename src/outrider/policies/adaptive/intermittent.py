@@ -17,12 +17,12 @@ _SORTIES_EVERY = 4  # decisions of a truck; each report can spoil a sortie that 
 
 
 class Intermittent(Adaptive):
-    """It plays one run, on from `adaptive`'s first decision. The guard still keeps the promise."""
+    """A policy for one run, which goes on from `adaptive`'s first decision and keeps its promise."""
 
     def __init__(self) -> None:
         super().__init__()
         self._work_at_search: float | None = None
-        # The trucks whose orders will hold when they have unloaded, with where and when that is.
+        # The number, place and leaving time of each truck that is unloading and has its next orders.
         self._unloading: set[tuple[int, int, float]] = set()
 
     def decide(self, state: State, solver: Solver) -> Orders:
@@ -61,7 +61,7 @@ class Intermittent(Adaptive):
             self._work_at_search = _work(decision.state)
             return True
         due = decision.carried and decision.memory.searches % _SORTIES_EVERY == 0
-        return due and decision.moment != decision.memory.moment
+        return due and decision.is_new_moment
 
 
 def _work(state: State) -> int:

@@ -37,7 +37,10 @@ class _Fallback(NamedTuple):
 
 
 class LoadGuard:
-    """It retraces truck-only's run from the start, so it cannot be made anew after a mishap."""
+    """The guard for trucks that reload.
+
+    It retraces truck-only's run from the start, so it cannot be made anew after a mishap.
+    """
 
     def __init__(self, decision: Decision):
         self._decision, state, memory = decision, decision.state, decision.memory
@@ -51,10 +54,8 @@ class LoadGuard:
                 truck_type, follower = decision.types[truck.number], memory.followers[truck.number]
                 known = a_priori.known_part(state, truck_type, follower["tour"])
                 end = a_priori.earliest_end(state, truck_type, known)
-                self._known[truck.number], memory.earliest_end = (
-                    known,
-                    max(memory.earliest_end, end),
-                )
+                self._known[truck.number] = known
+                memory.earliest_end = max(memory.earliest_end, end)
                 a_priori.catch_up(state, truck, follower, known)
         self._end, memory.promise_kept = memory.earliest_end, True
         self.terms = free_terms(decision)._replace(home_by=self._end * (1 + NEW_ROUNDING))
@@ -65,12 +66,12 @@ class LoadGuard:
         """A sortie is lost if its truck's leg is refused, so the annealing must know the safe legs."""
         decision, firsts = self._decision, [list[int]() for _ in self._decision.trucks]
         slacks = np.full((len(firsts), len(decision.problem.places)), -self._end)
-        for truck in (decision.trucks[number] for number in self._known):
-            number, follower = truck.number, decision.memory.followers[truck.number]
+        for number, known in self._known.items():
+            truck, follower = decision.trucks[number], decision.memory.followers[number]
             if not decision.commitments[number].riders:
                 continue
             self.terms.rule[number] = ONE_LEG
-            stops = a_priori.orders_of(decision.state, truck, follower, self._known[number])
+            stops = a_priori.orders_of(decision.state, truck, follower, known)
             firsts[number] = [s for s in stops[:1] if s in decision.villages or s == truck.base]
             planned = (place_of(stop) for stop in self.routes[number] if not flyer_of(stop))
             tried = islice(filter(decision.villages.__contains__, planned), _LEGS_TRIED)
@@ -148,10 +149,8 @@ class LoadGuard:
                 arrives -= service.item(first)  # truck-only unloads there too, or neither does
         slack = known.arrives - float(arrives)
         if truck_type.network.metric:
-            way, hit = (
-                np.array([*known.rest, truck_type.base]),
-                decision.state.damaged | decision.state.served,
-            )
+            way = np.array([*known.rest, truck_type.base])
+            hit = decision.state.damaged | decision.state.served
             served = service * decision.flags(hit - left)
             slack += _sure_gain(truck_type.plan_profile, way, decision.flags(left), served)
         return _Fallback(slack, ahead, len(known.stops)) if slack > alone.slack else alone

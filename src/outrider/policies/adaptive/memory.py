@@ -32,7 +32,8 @@ class Memory:
     version: int = VERSION
     decisions: int = 0  # since it last planned afresh
     searches: int = 0  # the decisions among those at which a truck could act on a new plan
-    moment: list[float] = field(default_factory=list)  # that of the last decision
+    # The time of the last decision, and how many villages were then unseen and open.
+    moment: list[float] = field(default_factory=list)
     plan: Plan = field(default_factory=list)  # the trucks' routes; empty before the first plan
     reports: list[Report] = field(default_factory=list)
     promise_kept: bool = False  # whether the promise that held before this decision still does

@@ -10,7 +10,7 @@ from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.memory import Report
 
 _OVERDUE_POWER, _MOST_OVERDUE = 4, 1e3  # the limit only keeps the sums exact enough
-_FIRST_WAIT_WEIGHT = 0.05
+_FIRST_WAIT_WEIGHT = 0.05  # at least, while the direction of each tour is chosen
 _UNSEEN_IN_TIES = 0.05  # of their people, once some damage is known to wait
 
 

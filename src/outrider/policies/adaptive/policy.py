@@ -51,7 +51,7 @@ class Adaptive:
         and fro for ever over legs of no length.
         """
         could_act = decision.truck_decides or decision.drone_decides
-        due = decision.state.replan or (could_act and decision.moment != decision.memory.moment)
+        due = decision.state.replan or (could_act and decision.is_new_moment)
         return decision.first or (bool(due) and not decision.solver.out_of_time)
 
     def _promised(self, state: State) -> Promised:

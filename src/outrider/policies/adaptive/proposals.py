@@ -86,10 +86,8 @@ def _starts(lookahead: Lookahead, since: float) -> tuple[Start, ...]:
     """Return where and when each truck expects to be free, with times counted from `since`."""
     starts = []
     for truck in lookahead.decision.trucks:
-        free, truck_type = (
-            lookahead.trail.progress[truck.number, 0],
-            lookahead.decision.types[truck.number],
-        )
+        free = lookahead.trail.progress[truck.number, 0]
+        truck_type = lookahead.decision.types[truck.number]
         load = max(0.0, truck_type.capacity - float(free["unloaded"].mean()))
         place, ready = int(free["place"][0]), float(free["ready"].mean()) - since
         starts.append(Start(truck.kind, place, max(0.0, ready), load=load, name=truck.name))

@@ -11,8 +11,8 @@ from outrider.policies.adaptive.repair import without_idle_reloads, without_late
 _AHEAD = 20  # of the stops of a vehicle that stands
 _PART = 30  # villages near each other
 
-# The moves for each village in focus. Sorties need many more, since most moves break one, and most
-# where they must keep the promise too.
+# The moves for each village in focus. With sorties it takes many more, since most moves break a
+# sortie. It takes more still if the sorties must also keep the promise.
 _MOVES, _MOVES_WITH_SORTIES, _MOVES_WITH_GUARDED_SORTIES = 40, 200, 520
 # The first decision has no plan to build on.
 _FIRST_EFFORT, _FEWEST_FIRST_MOVES, _MOST_FIRST_MOVES = 12, 1500, 100_000

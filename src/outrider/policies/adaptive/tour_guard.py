@@ -42,9 +42,10 @@ _AMPLE = 4  # times the slack wanted; a truck with more is not charged
 
 
 class TourGuard:
-    """In a simulation the fallbacks are always safe. In a mission they may not be.
+    """The guard for trucks that never reload.
 
-    If shorter ones do not mend that, the promise is made anew from where the vehicles are.
+    In a simulation the fallbacks are always safe. In a mission they may not be. If shorter ones do
+    not mend that, the promise is made anew from where the vehicles are.
     """
 
     def __init__(self, decision: Decision):

@@ -83,11 +83,11 @@ def test_only_a_truck_on_the_spot_overrules_damage(first, second, state, entered
     assert [alarm.subject for alarm in status.alarms if alarm.kind == "conflict"] == [village]
 
 
-def test_a_late_truck_voids_the_promise_and_is_told_so(mission):
+def test_a_late_truck_voids_the_promise(mission):
     before = mission.status()
     truck = order(before, "truck-1")
     after = mission.report(truck.next, "intact", vehicle="truck-1", minute=truck.arrive + 200)
-    assert "promise" in " ".join(after.notes)
+    assert before.promise_kept and not after.promise_kept
     assert after.promised_finish > before.promised_finish + 100
     assert all(order.arrive >= after.minute for order in after.orders if order.next)
 
@@ -173,7 +173,7 @@ def test_a_truck_turns_back_from_a_closed_road(mission, region):
         "Rivergate",
         pytest.approx(truck.arrive, rel=0.1),
     )
-    assert "promise" in " ".join(status.notes)
+    assert not status.promise_kept
     assert_done(play(Mission(mission.path), region.scenario()), region.scenario())
 
 

@@ -43,8 +43,8 @@ def killed(name, statement=None, seconds=None):
     entries = Mission(path).log()
     with closing(sqlite3.connect(path)) as file:
         version = file.execute("PRAGMA user_version").fetchone()[0]
-    assert entries[: len(log)] == log and len(entries) - len(log) == version - 1 >= acknowledged, name
-    assert version == 2 or open(path, "rb").read() == open(original, "rb").read(), name
+    assert entries[: len(log)] == log and len(entries) - len(log) == (version > 1) >= acknowledged, name
+    assert version == 3 or open(path, "rb").read() == open(original, "rb").read(), name
     assert Mission(path).report("v12", "intact", minute=8).villages["v12"] == "intact"
     return acknowledged
 
@@ -92,7 +92,7 @@ def test_a_failure_after_the_version_is_raised_leaves_the_original(path, monkeyp
 def test_the_first_entry_keeps_every_row_and_the_legs_under_way(path):
     before, old = Mission(path).status(), rows(path)
     after = Mission(path).report("v12", "intact", minute=before.minute)
-    assert version(path) == 2 and rows(path) > old
+    assert version(path) == 3 and rows(path) > old
     assert after.villages == before.villages | {"v12": "intact"}
     legs = [[(order.origin, order.next) for order in status.orders] for status in (before, after)]
     assert legs[0] == legs[1]

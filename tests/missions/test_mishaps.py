@@ -327,15 +327,8 @@ def test_a_jump_of_the_clock_is_noticed_and_the_time_can_be_set(jump, valleys, l
 
 
 @pytest.mark.slow
-def test_the_pace_is_learnt_and_the_promise_is_given_up_once(valleys, monkeypatch, tmp_path):
+def test_the_pace_is_learnt_and_the_promise_is_given_up(valleys, tmp_path):
     valleys = Mission.start(valleys.region, tmp_path / "full-effort.db")
-    notes, report = [], valleys.report
-
-    def noted(**given):
-        notes.extend((status := report(**given)).notes)
-        return status
-
-    monkeypatch.setattr(valleys, "report", noted)
     field = flown(valleys, 1.4)
     _, expected, (earliest, latest) = next(
         outlook for outlook in field.outlooks if outlook[0] > field.now / 2
@@ -344,7 +337,7 @@ def test_the_pace_is_learnt_and_the_promise_is_given_up_once(valleys, monkeypatc
     assert field.status.pace == pytest.approx(
         dict.fromkeys(("truck", "drone", "unloading"), 1.4), rel=0.1
     )
-    assert sum("promise" in note for note in notes) == 1 and not field.status.promise_kept
+    assert not field.status.promise_kept
 
 
 def test_with_no_truck_there_is_no_expected_finish(valleys):

@@ -52,6 +52,55 @@ def test_a_delay_holds_only_until_the_next_report(driving):
     assert alarms(driving.status(minute=30)) == {("overdue", "truck-1")}
 
 
+def test_one_crews_late_report_leaves_anothers_alarm(two_trucks):
+    status = truck_says(two_trucks, "A", "intact", 31)
+    assert alarms(status) == {("overdue", "truck-2")} and truck(status, 2).overdue == 11
+
+
+_NEW_ORDERS = {
+    "hold": lambda mission, minute: mission.hold(minute=minute),
+    "closure": lambda mission, minute: mission.close_road(between=("D", "A"), minute=minute),
+    "delay": lambda mission, minute: mission.slow_road(30, between=("D", "A"), minute=minute),
+}
+
+
+@pytest.mark.parametrize("enter", _NEW_ORDERS.values(), ids=_NEW_ORDERS)
+def test_a_new_order_does_not_end_the_alarm_of_a_silent_crew(enter, driving):
+    assert truck(enter(driving, 21)).overdue == 0
+    assert "was to reach A by 08:10" in said(driving.radioed(), "overdue")
+    assert not driving.report_late("truck-1", 5, minute=22).alarms
+    assert alarms(driving.undo()) == {("overdue", "truck-1")}
+    assert not said(driving.lose_vehicle("truck-1", minute=23), "overdue")
+
+
+@pytest.mark.parametrize("enter", _NEW_ORDERS.values(), ids=_NEW_ORDERS)
+def test_a_new_order_before_the_alarm_has_its_own_time(enter, driving):
+    enter(driving, 9)
+    assert not driving.status(minute=21).alarms
+
+
+def test_the_alarm_is_kept_by_the_clock_though_the_entry_is_timed_earlier(driving, laptop):
+    laptop.minute = 25
+    assert alarms(driving.hold(time="08:05")) == {("overdue", "truck-1")}
+
+
+def test_a_drone_that_is_called_back_keeps_its_battery_alarm_until_it_reports(flying):
+    status = flying.hold(minute=30)
+    assert drone(status).turns_back and "past its turn-back time" in said(status, "battery")
+    assert alarms(flying.report_late("drone-1", 5, minute=31)) == {("battery", "drone-1")}
+    assert not drone_says(flying, "D", "arrived", 32).alarms
+
+
+def test_a_truck_that_reports_a_closure_has_been_heard(driving):
+    assert not driving.close_road(between=("D", "A"), vehicle="truck-1", minute=25).alarms
+
+
+def test_alarms_from_a_time_that_has_not_come_are_dropped(driving, laptop):
+    assert driving.hold(minute=500).alarms and not driving.undo().alarms
+    laptop.minute = 500
+    assert driving.hold().alarms and not driving.set_time("08:05").alarms
+
+
 def test_a_delay_is_from_0_to_240_minutes(driving):
     for delay in (-0.1, 240.1):
         with pytest.raises(InputError, match="up to 240"):
@@ -128,6 +177,14 @@ def test_no_truck_is_an_alarm_only_while_work_is_left(two_trucks):
     assert "No truck is in service" in said(status, "no truck") and status.expected_finish is None
     two_trucks.report("A", "intact", minute=2)
     assert not two_trucks.report("W", "intact", minute=2).alarms
+
+
+def test_trucks_that_are_cut_off_are_called_so(start):
+    mission = start(tiny(LINE | {"W": (-20, 0)}, Fleet(2, 0), edges="DA AB BC DW"))
+    for name in ("truck-1", "truck-2"):
+        mission.report("B", "intact", vehicle=name, minute=20)
+    text = said(mission.close_road(between=("D", "A"), minute=20), "no truck")
+    assert text.startswith("truck-1, truck-2 are cut off from D") and "in service" not in text
 
 
 def test_no_truck_names_the_depot_on_the_side_that_lacks_one(start):

@@ -177,7 +177,7 @@ def test_a_detour_is_named_by_3_of_its_villages_at_most(start):
 
 def test_a_detour_is_timed_at_the_real_pace(on_roads):
     status = truck_says(on_roads, "A", "intact", 45)
-    assert status.pace["truck"] == 2  # 50 over 25
+    assert status.pace["truck"] == 1.15
     on_roads.report("B", "intact", minute=45)
     on_roads.report("N", "intact", minute=45)
-    assert "(1 h 00 min longer)" in truck(on_roads.close_road(at=lat_lon(5), minute=45)).note
+    assert "(34 min longer)" in truck(on_roads.close_road(at=lat_lon(5), minute=45)).note

@@ -102,9 +102,9 @@ def test_the_report_sums_up_the_villages_the_finish_and_the_pace(start):
     truck_says(mission, "A", "intact", 17)
     text = printed(mission)
     assert "As of 02 Mar 2026, 08:17 (Europe/Rome)" in text
-    assert "1 not yet seen, 1 intact, 1 waiting, 0 served. Expected finish: 09:32 (" in text
-    assert "Driving has taken 50% more time than planned. The orders allow for that." in text
-    assert "truck-1 A, 08:17 Go to B. Not yet radioed. 08:32" in text
+    assert "1 not yet seen, 1 intact, 1 waiting, 0 served. Expected finish: 09:14 (" in text
+    assert "Driving has taken 15% more time than planned. The orders allow for that." in text
+    assert "truck-1 A, 08:17 Go to B. Not yet radioed. 08:28" in text
     assert "if work resumes" not in text and "Flying" not in text
 
 
@@ -153,7 +153,7 @@ def test_the_report_lists_the_served_by_their_time_the_unseen_and_the_dropped(st
 
 def test_the_report_says_when_things_were_quicker_than_planned(driving):
     truck_says(driving, "A", "intact", 6)
-    assert "Driving has taken 29% less time" in printed(driving)
+    assert "Driving has taken 13% less time" in printed(driving)
 
 
 def test_the_log_names_the_delivery_that_an_entry_corrects(loaded):

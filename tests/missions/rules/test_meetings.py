@@ -113,7 +113,7 @@ def test_a_drone_goes_back_if_its_battery_does_not_last_to_the_meeting(percent, 
 def test_a_late_truck_is_met_where_it_is_if_the_battery_allows(carried):
     kite_says(carried, "v", "intact", 8)
     carried.report_level("Kite", battery=100, minute=8)
-    status = alpha_says(carried, "a", "intact", 21)
+    status = alpha_says(carried, "a", "intact", 23)
     assert kite(status).meet == "a" and alpha(status).action == "stay"
 
 

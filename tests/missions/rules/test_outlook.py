@@ -56,9 +56,24 @@ def test_the_range_covers_the_damage_of_all_but_a_tenth_on_each_side(chance, low
     assert status.finish_range == approx([finish - below, finish + above])
 
 
-def test_the_expected_finish_moves_with_the_clock_only_while_everybody_is_held(two_trucks):
-    before = two_trucks.hold("truck-1", minute=0)
-    assert two_trucks.status(minute=100).expected_finish == before.expected_finish
+def test_the_expected_finish_moves_with_the_clock_once_every_report_is_overdue(two_trucks):
+    first = two_trucks.status()
+    assert two_trucks.status(minute=20).expected_finish == first.expected_finish
+    evening = two_trucks.status(minute=660)
+    assert evening.expected_finish == approx(first.expected_finish + 640)
+    assert min(evening.finish_range) > 660
+
+
+def test_the_last_way_home_does_not_end_in_the_past(two_trucks):
+    truck_says(two_trucks, "A", "intact", 10)
+    assert two_trucks.report("W", "intact", vehicle="truck-2", minute=20).finished
+    assert two_trucks.status(minute=300).expected_finish == 300
+    truck_says(two_trucks, "D", "arrived", 20)
+    two_trucks.report("D", "arrived", vehicle="truck-2", minute=40)
+    assert two_trucks.status(minute=300).expected_finish == 40
+
+
+def test_the_expected_finish_moves_with_the_clock_while_everybody_is_held(two_trucks):
     evening, night = two_trucks.hold(minute=5), two_trucks.status(minute=105)
     assert night.expected_finish == approx(evening.expected_finish + 100)
     assert night.finish_range == approx([end + 100 for end in evening.finish_range])
@@ -69,18 +84,17 @@ def test_the_promise_holds_while_the_trucks_keep_their_times(minute, kept, start
     mission = start(tiny(LINE, Fleet(1, 1), objective="last-return"))
     assert mission.status().promised_finish == approx(60)
     status = truck_says(mission, "A", "intact", minute)
-    assert (status.promise_kept, "The promise" not in notes(status)) == (kept, kept)
-    assert "The promise" not in notes(mission.report("C", "damaged", minute=minute))
+    assert status.promise_kept == kept and "promise" not in notes(status)
 
 
 @pytest.mark.parametrize(
     ("policy", "objective"), [("efha", "last-return"), ("adaptive", "waiting")]
 )
-def test_a_promise_that_was_never_made_is_not_given_up(policy, objective, start):
+def test_other_policies_and_objectives_promise_nothing(policy, objective, start):
     status = truck_says(
         start(tiny(LINE, Fleet(1, 1), objective=objective), policy), "A", "intact", 19
     )
-    assert status.promised_finish is None and "promise" not in notes(status)
+    assert status.promised_finish is None
 
 
 def test_routes_lead_from_where_each_vehicle_is_to_its_end(two_trucks):

@@ -1,7 +1,8 @@
 """The pace is the time taken over the time planned.
 
 Both begin with a fifth of the usual time, so that one short leg does not decide it. The usual leg
-is the mean one from the depot: on `LINE`, 20 minutes for a truck and 10 for a drone.
+is the mean one from the depot: on `LINE`, 20 minutes for a truck and 10 for a drone. One timing moves
+the pace by at most 15%, or a drone's by a third.
 """
 
 import pytest
@@ -20,15 +21,20 @@ from tests.support.tiny import (
 SIX_IN_A_ROW = {name: (10 * number, 0) for number, name in enumerate("ABCEFG", 1)}
 
 
-@pytest.mark.parametrize(
-    ("taken", "pace"),
-    [(17, 1.5), (6, 0.71), (4, 0.64), (29, 2.36), (35, 2.43)],
-    ids=["slower", "quicker", "at least half", "nearly thrice", "at most thrice"],
-)
+@pytest.mark.parametrize(("taken", "pace"), [(11.4, 1.1), (8.6, 0.9), (29, 1.15), (4, 0.87)])
 def test_a_trucks_pace_is_learnt_from_its_leg(taken, pace, driving):
     status = truck_says(driving, "A", "intact", taken)
     assert status.pace == {"truck": pace, "drone": 1, "unloading": 1}
     assert truck(status).arrive == approx(taken + 10 * pace)
+
+
+@pytest.mark.parametrize(("slowness", "pace"), [(1.4, 1.38), (5, 2.89), (0.1, 0.55)])
+def test_many_legs_move_the_pace_to_between_a_half_and_thrice(slowness, pace, start):
+    villages = {name: (10 * number, 0) for number, name in enumerate("ABCEFGHIJKLMNO", 1)}
+    mission = start(tiny(villages), "truck-only")
+    for number, village in enumerate(villages, 1):
+        status = truck_says(mission, village, "intact", 10 * number * slowness)
+    assert status.pace["truck"] == approx(pace, rel=0.05)
 
 
 @pytest.mark.parametrize(("taken", "pace"), [(10.5, 1), (10.6, 1.04), (9.5, 1), (9.4, 0.96)])
@@ -36,7 +42,7 @@ def test_a_change_of_under_4_percent_is_ignored(taken, pace, driving):
     assert truck_says(driving, "A", "intact", taken).pace["truck"] == pace
 
 
-@pytest.mark.parametrize(("taken", "pace"), [(8.5, 1.5), (3, 1)])
+@pytest.mark.parametrize(("taken", "pace"), [(6.4, 1.2), (8.5, 1.33), (3, 1)])
 def test_drones_are_counted_on_to_be_slower_but_never_quicker_than_stated(taken, pace, flying):
     status = drone_says(flying, "A", "intact", taken)
     assert status.pace == {"truck": 1, "drone": pace, "unloading": 1}
@@ -69,32 +75,32 @@ def test_only_the_last_30_timings_count(start):
 
 def test_the_pace_of_unloading_is_learnt(driving):
     truck_says(driving, "A", "damaged", 10)
-    status = truck_says(driving, "A", "delivered", 19.6)
-    assert status.pace == {"truck": 1, "drone": 1, "unloading": 1.5}  # 10.8 over 7.2
-    assert truck(truck_says(driving, "B", "damaged", 29.6)).due == approx(29.6 + 9)
+    status = truck_says(driving, "A", "delivered", 16.72)
+    assert status.pace == {"truck": 1, "drone": 1, "unloading": 1.1}  # 7.92 over 7.2
+    assert truck(truck_says(driving, "B", "damaged", 26.72)).due == approx(26.72 + 6.6)
 
 
-def test_a_new_pace_moves_the_legs_that_are_under_way(two_trucks):
+def test_a_new_pace_leaves_the_legs_that_are_under_way(two_trucks):
     truck_says(two_trucks, "A", "intact", 10)
-    status = truck_says(two_trucks, "D", "arrived", 31.5)  # 34.5 over 23
-    assert truck(status, 2).due == approx(20 * 1.5)
+    status = truck_says(two_trucks, "D", "arrived", 31.5)
+    assert (status.pace["truck"], truck(status, 2).due) == (1.15, 20)
 
 
 def test_a_leg_is_timed_against_the_stated_pace_and_not_the_learnt_one(driving):
-    truck_says(driving, "A", "intact", 17)
-    assert truck_says(driving, "B", "intact", 44).pace["truck"] == 2  # 48 over 24
+    truck_says(driving, "A", "intact", 12)
+    assert truck_says(driving, "B", "intact", 26).pace["truck"] == 1.25  # 30 over 24
 
 
 def test_a_slow_drone_also_looks_longer(start):
     mission = start(tiny(LINE, Fleet(1, 1, look_time=2)), "efha")
     status = drone_says(mission, "A", "intact", 14)
-    assert status.pace["drone"] > 1.5
+    assert status.pace["drone"] == 1.33
     assert drone(status).arrive == approx(14 + (5 + 2) * status.pace["drone"])
 
 
 def test_a_delivery_with_no_report_of_the_arrival_is_timed_without_its_unloading(driving):
-    status = truck_says(driving, "A", "delivered", 17 + 6)
-    assert (status.pace["truck"], truck(status).depart) == (1.5, 23)
+    status = truck_says(driving, "A", "delivered", 11.4 + 6)
+    assert (status.pace["truck"], truck(status).depart) == (1.1, 17.4)
 
 
 def test_a_delivery_that_is_told_on_arrival_still_takes_its_time(driving):
@@ -126,7 +132,7 @@ def test_an_undone_report_teaches_nothing(driving):
     assert driving.undo(1).pace["truck"] == 1
 
 
-@pytest.mark.parametrize(("back", "pace"), [(8, 1), (16, 1.5), (50, 2.67), (51, 1)])
+@pytest.mark.parametrize(("back", "pace"), [(8, 1), (13, 1.25), (50, 1.33), (51, 1)])
 def test_a_drone_that_is_back_without_having_arrived_is_at_least_that_slow(back, pace, flying):
     """It would have taken 10 minutes to A and back. Beyond its battery, it was not all flight."""
     assert drone_says(flying, "D", "arrived", back).pace["drone"] == pace
@@ -135,15 +141,15 @@ def test_a_drone_that_is_back_without_having_arrived_is_at_least_that_slow(back,
 def test_the_pace_slows_a_vehicle_from_its_stated_speed(start):
     mission = start(tiny(LINE, Fleet.of([FleetVehicle("truck-1", "truck", speed=2)])))
     status = truck_says(mission, "A", "intact", 10)
-    assert status.pace["truck"] > 1.5
+    assert status.pace["truck"] == 1.15
     assert truck(status).arrive == approx(10 + 5 * status.pace["truck"])
 
 
-def test_a_new_pace_moves_an_unloading_that_is_under_way(two_trucks):
+def test_a_new_pace_leaves_an_unloading_that_is_under_way(two_trucks):
     two_trucks.report("W", "damaged", vehicle="truck-2", minute=20)
     truck_says(two_trucks, "A", "damaged", 10)
-    status = truck_says(two_trucks, "A", "delivered", 23.2)  # 14.4 over 7.2
-    assert truck(status, 2).due == approx(20 + 2 * 6)
+    status = truck_says(two_trucks, "A", "delivered", 23.2)
+    assert (status.pace["unloading"], truck(status, 2).due) == (1.15, 26)
 
 
 def test_a_drone_that_was_at_home_already_teaches_nothing_by_its_wait(flying):

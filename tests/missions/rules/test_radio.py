@@ -109,3 +109,7 @@ def test_a_note_on_a_trucks_way_is_shown_only_until_it_is_radioed(on_roads):
     assert "truck-1: The road is slower by 2 min" in notes(status)
     assert truck(status).text.count("The road is slower") == 1
     assert "truck-1:" not in notes(on_roads.radioed())
+
+
+def test_a_lost_vehicle_has_no_order_to_radio(two_trucks):
+    assert two_trucks.lose_vehicle("truck-1", minute=1).changed == ["truck-2"]

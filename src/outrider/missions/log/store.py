@@ -14,7 +14,7 @@ from outrider.basics.errors import InputError
 from outrider.formats.disk import draft_of, move
 from outrider.formats.files import errors_naming
 
-APPLICATION_ID, VERSION = 0x4F555452, 2  # "OUTR"
+APPLICATION_ID, VERSION = 0x4F555452, 3  # "OUTR"
 
 _PART_BYTES = 1 << 26  # SQLite limits one value to a gigabyte
 _LOCK_SECONDS = 300

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from outrider.basics.wording import amount, some_of
-from outrider.engine.policy import Promising
 from outrider.missions.log import events as ev
 from outrider.missions.log.events import Event
 from outrider.missions.state.known import Known
@@ -11,7 +10,6 @@ from outrider.missions.state.situation import Situation
 from outrider.missions.status.outlook import Outlook
 from outrider.missions.status.status import Status
 from outrider.missions.tracking.positions import departure
-from outrider.policies.catalogue import BUILT_IN
 
 
 def warnings_on_entry(
@@ -39,8 +37,6 @@ def warnings_on_entry(
             yield f"Closed roads now part the depot from {some_of(map(after.name, beyond), 20)}."
         if back := sorted(before.cut_off - after.cut_off):
             yield f"Trucks can reach {some_of(map(after.name, back), 20)} again."
-    if shown.promise_kept and not after.presumed.promise_kept and _promises(after):
-        yield "The promise to be no slower than trucks alone rested on the first plan, and no longer holds."
 
 
 def warnings_on_repeat(event: Event, known: Known) -> Iterator[str]:
@@ -52,12 +48,6 @@ def warnings_on_repeat(event: Event, known: Known) -> Iterator[str]:
                 f"{event.vehicle} cannot be back from {place} so soon. If you are entering older "
                 "reports, undo them, and give each its time."
             )
-
-
-def _promises(situation: Situation) -> bool:
-    """Return whether this mission's policy promises to be no slower than trucks alone."""
-    keeps_it = issubclass(BUILT_IN[situation.known.start.policy], Promising)
-    return keeps_it and situation.problem.objective == "last-return"
 
 
 def _warnings_on_report(report: ev.Report, before: Situation, after: Situation) -> Iterator[str]:
@@ -95,7 +85,7 @@ def _warnings_on_late_landing(report: ev.Report, drone: str, after: Situation) -
     """Yield a warning if a drone's landing was entered after it was due to take off again."""
     known, track = after.known, after.track(drone)
     left = departure(after, drone, report.minute) or track.takeoff
-    entered = max(after.now, known.clock.minute_at(report.received))
+    entered = max(after.now, known.now(report.received))
     if known.crews[drone].carrier is not None:
         return
     if known.crews[drone].refilled == report.minute and left and left < entered - 1:

@@ -85,7 +85,7 @@ class Journal:
         with self._open(write=False) as file:
             log, last = list(self._log), snapshot.snapshot_from(file.snapshot())
             known = known_from(self._regions.first.problem, log)
-            status = self._shown(last.status, known, log, minute)
+            status = self._shown(last, known, log, minute)
             times = Times(known.clock, self._regions.first.problem, status.now)
             yield Present(Situation(self._regions, known, last.presumed), status, times, log)
 
@@ -126,26 +126,22 @@ class Journal:
             if taken := [
                 logged.number for logged in recorder.log if key is not None and logged.key == key
             ]:
-                notes = snapshot_of(taken[-1]).status.notes
-                return self._shown(
-                    replace(recorder.last.status, notes=notes), recorder.known, recorder.log, None
-                )
+                return self._result(recorder, notes=snapshot_of(taken[-1]).status.notes)
             minute = self._minute(recorder, when, waited)
             for event in events_of(recorder, minute):
                 event = ev.stamped(event, len(recorder.log), recorder.received, key)
                 made[event.number] = recorder.take(event)
                 if not preview:
                     file.append(ev.as_stored(event), snapshot.as_stored(recorder.last))
-        status = (
-            recorder.last.status
-            if made
-            else replace(recorder.last.status, notes=recorder.notes, cost=None)
-        )
-        if preview:
-            status = replace(
-                status, notes=[*status.notes, "This is a preview. Nothing was recorded."]
-            )
-        return self._shown(status, recorder.known, recorder.log, None)
+        if not made:
+            return self._result(recorder, notes=recorder.notes, cost=None)
+        previewed = ["This is a preview. Nothing was recorded."] if preview else []
+        return self._result(recorder, notes=recorder.last.status.notes + previewed)
+
+    def _result(self, recorder: Recorder, **changes: Any) -> Status:
+        """Return the recorder's latest status as of now, with these changes to its fields."""
+        last = replace(recorder.last, status=replace(recorder.last.status, **changes))
+        return self._shown(last, recorder.known, recorder.log, None)
 
     def _minute(self, recorder: Recorder, when: When, waited: float) -> float:
         """Return the minute of a new entry, and add a note to the recorder if it looks wrong.
@@ -155,7 +151,7 @@ class Journal:
         known, received = recorder.known, recorder.received
         if when.starts_clock:
             known = replace(known, clock=replace(known.clock, running=True))
-        now = _now(known, received)
+        now = known.now(received)
         if when.minute is not None and when.time is not None:
             raise InputError("Both a time and a minute are given. Keep one.")
         if when.minute is not None:
@@ -199,12 +195,12 @@ class Journal:
         return now
 
     def _shown(
-        self, status: Status, known: Known, log: list[Event], minute: float | None
+        self, last: snapshot.Snapshot, known: Known, log: list[Event], minute: float | None
     ) -> Status:
         """Return the status as of now or of `minute`, with an alarm if the laptop is behind."""
         laptop = time.time()
-        now = max(status.minute, _now(known, laptop) if minute is None else minute)
-        status = as_of(status, known, self._regions.first, now)
+        now = max(last.status.minute, known.now(laptop) if minute is None else minute)
+        status = as_of(last.status, known, self._regions.first, now, last.unanswered)
         if (behind := (_last_received(log) - laptop) / 60) > WATCHES_DIFFER:
             text = (
                 f"The clock has jumped: this laptop is {behind:,.0f} minutes behind an earlier entry. "
@@ -237,10 +233,6 @@ class Journal:
         self._log += map(ev.event_from, new)
         self._stored += new
         return self._log
-
-
-def _now(known: Known, laptop: float) -> float:
-    return max(known.minute, known.clock.minute_at(laptop) if known.clock.running else 0.0)
 
 
 def _last_received(log: list[Event]) -> float:

@@ -20,6 +20,7 @@ from outrider.missions.state.known import Known, known_from
 from outrider.missions.state.presumed import Presumed
 from outrider.missions.state.regions import Regions
 from outrider.missions.state.situation import Situation
+from outrider.missions.status.alarms import Unanswered, unanswered_among
 from outrider.missions.status.assembly import as_of, status_of
 from outrider.missions.status.detours import change_in_words
 from outrider.missions.status.orders import after_radioing, with_changes_marked
@@ -80,12 +81,26 @@ class Recorder:
         reports = last.status.reports + len(ev.reports_in(event))
         notes = self.notes + self._new_alarms(status, known)
         cost = status.cost if snapshot.made_by == event.number else None
-        self.last = replace(
-            snapshot, status=replace(status, reports=reports, notes=notes, cost=cost)
-        )
+        status = replace(status, reports=reports, notes=notes, cost=cost)
+        self.last = replace(snapshot, status=status, unanswered=self._unanswered(event, known))
         self.log = [*self.log, event]
         self.situation = Situation(self._regions, known, self.last.presumed)
         return self.last
+
+    def _unanswered(self, event: Event, known: Known) -> list[Unanswered]:
+        """Return the alarms about silent crews that stood before the event, and that it leaves.
+
+        If the event puts the time back, those that were only seen at a later time are dropped.
+        """
+        last, now = self.last, known.now(self.received)
+        candidates = list(last.unanswered)
+        if isinstance(event, ev.Undone):
+            candidates += self._snapshot_of(event.undoes - 1).unanswered
+        if no_later(last.status.minute, now):
+            shown = as_of(last.status, self.known, self._regions.first, now)
+            candidates += unanswered_among(shown.alarms, self.known, now)
+        holding = [kept for kept in candidates if kept.holds(known) and no_later(kept.minute, now)]
+        return list({(kept.alarm.kind, kept.alarm.subject): kept for kept in holding}.values())
 
     def _reopened(self, known: Known) -> list[str]:
         """Return a sentence for each road that was closed, and is open again in `known`."""

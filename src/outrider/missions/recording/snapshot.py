@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 
 from outrider.basics.messages import page_wording
 from outrider.missions.state.presumed import Presumed
+from outrider.missions.status.alarms import Unanswered
 from outrider.missions.status.status import Status
 
 
@@ -28,13 +29,14 @@ class Snapshot:
     made_by: int  # the number of the entry that led to these orders
     undecided: Presumed | None = None  # the same moment, before the last decision
     together: list[str] = field(default_factory=list)  # the vehicles that reported at it
+    unanswered: list[Unanswered] = field(default_factory=list)
 
 
 _SNAPSHOT, _PRESUMED = TypeAdapter(Snapshot), TypeAdapter(Presumed)
 
 
 def snapshot_from(stored: dict[str, Any]) -> Snapshot:
-    """Return the snapshot that was stored, in this version of the format or in version 1."""
+    """Return the snapshot that was stored, in any version of the format."""
     return _SNAPSHOT.validate_python(_from_version_1(stored) if "after" in stored else stored)
 
 

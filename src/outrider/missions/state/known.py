@@ -90,6 +90,8 @@ class Crew:
     since: float = 0.0  # when it reported from there, or else when it joined
     last: ev.Report | None = None  # its latest report
     heard: float | None = None  # when it last said anything
+    heard_in: int = 0  # the latest entry with news of it
+    battery_heard_in: int = 0  # the latest entry with its position or its battery level
     late_until: float = 0.0  # when it has said it will report, if it has said so since `last`
     refilled: float = 0.0  # when it last reported a landing or a reload
     # The minute and percent of a reading since `refilled`.
@@ -109,6 +111,10 @@ class Crew:
     def carrier(self) -> str | None:
         """The name of the truck that carries this drone, or None if it is not carried."""
         return self.vehicle.carrier
+
+    def hear(self, event: Event) -> None:
+        """Note that this event is news from the crew."""
+        self.heard, self.heard_in = event.minute, max(self.heard_in, event.number)
 
 
 @dataclass
@@ -160,6 +166,10 @@ class Known:
     def carriers(self) -> list[str]:
         """The names of the trucks in service that carry a drone in service."""
         return [name for name in self.in_service if self.riders(name)]
+
+    def now(self, laptop: float) -> float:
+        """Return the mission's minute when the laptop's clock shows the timestamp `laptop`."""
+        return max(self.minute, self.clock.minute_at(laptop) if self.clock.running else 0.0)
 
     def riders(self, truck: str) -> list[str]:
         """Return the names of the drones in service that this truck carries, aboard or not."""
@@ -222,10 +232,13 @@ def fold(known: Known, event: Event) -> None:
             _take_levels(known.crews[event.vehicle], event)
         case ev.Late():
             crew = known.crews[event.vehicle]
-            crew.heard, crew.late_until = event.minute, event.minute + event.delay
+            crew.late_until = event.minute + event.delay
+            crew.hear(event)
         case ev.RoadClosed() | ev.RoadSlowed():
             known.roads[event.spot] = event.delay if event.kind == "slow" else math.inf
             known.road_names[event.spot] = event.between
+            if event.kind == "closure" and event.vehicle:
+                known.crews[event.vehicle].hear(event)
         case ev.RoadReopened():
             known.roads.pop(event.spot, None)
         case ev.VehicleLost():
@@ -343,7 +356,9 @@ def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -
 
 
 def _take_levels(crew: Crew, event: ev.Report | ev.Level) -> None:
-    crew.heard = event.minute
+    crew.hear(event)
+    if event.kind == "report" or event.battery is not None:
+        crew.battery_heard_in = max(crew.battery_heard_in, event.number)
     if event.battery is not None:
         crew.battery = event.minute, event.battery
     if event.load is not None:

@@ -11,6 +11,9 @@ _REMEMBERED = 30  # timings of each activity
 _LATEST_FLIGHTS = 4  # these set the pace alone if they are slower, since the wind can turn
 _LEAST_PACE, _MOST_PACE = 0.5, 3.0  # beyond these, the cause is something other than pace
 _PRIOR_WEIGHT = 0.2  # the plan counts as one timing, of this share of a usual duration
+# One timing moves the pace by at most this factor, since a late report looks like a slow leg. A
+# drone's moves it further, since a battery depends on it.
+_MOST_STEP: dict[Activity, float] = {"truck": 1.15, "drone": 4 / 3, "unloading": 1.15}
 _LEAST_CHANGE = 0.04  # a smaller one is ignored, since a change moves every time on every list
 
 
@@ -39,9 +42,13 @@ def learnt(timings: Sequence[Timing], activity: Activity, usual: float, present:
     is close to it. Drones are never counted on to be quicker than the user said.
     """
     of_activity = [timing for timing in timings if timing.activity == activity]
-    pace = _ratio(of_activity, usual)
-    if activity == "drone":
-        pace = max(1.0, pace, _ratio(of_activity[-_LATEST_FLIGHTS:], usual))
+    pace, step = 1.0, _MOST_STEP[activity]
+    for count in range(1, len(of_activity) + 1):
+        so_far = of_activity[:count]
+        shown = _ratio(so_far, usual)
+        if activity == "drone":
+            shown = max(1.0, shown, _ratio(so_far[-_LATEST_FLIGHTS:], usual))
+        pace = min(max(shown, pace / step), pace * step)
     return present if abs(pace / present - 1) < _LEAST_CHANGE and of_activity else round(pace, 2)
 
 

@@ -1,11 +1,13 @@
 """Raises a mission's alarms. Some follow from the reports, and some from the clock."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from outrider.basics.numbers import no_later
 from outrider.basics.wording import some_of
 from outrider.missions.dispatch.teams import Team
 from outrider.missions.log.clock import Times
+from outrider.missions.state.known import Known
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.outlook import left_with_no_truck
 from outrider.missions.status.status import Alarm, Order
@@ -13,6 +15,38 @@ from outrider.missions.tracking.meetings import can_be_fetched
 from outrider.missions.tracking.turning_back import closures_met
 
 _PATIENCE = {"truck": 10.0, "drone": 2.0}  # minutes overdue before that is an alarm
+
+
+@dataclass(frozen=True)
+class Unanswered:
+    """An alarm about a silent crew. It is stored, so that it outlasts the order that raised it.
+
+    A hold, a closure or a call back gives the crew another order, which is not yet overdue. But
+    only news of the crew ends the alarm.
+    """
+
+    alarm: Alarm
+    minute: float  # when it was first seen to stand
+    heard_in: int  # the entry with the latest news of the crew at that time
+
+    def holds(self, known: Known) -> bool:
+        """Return whether the vehicle is still in service, and the news of it is still the same."""
+        lost = known.crews[self.alarm.subject].lost
+        return not lost and _heard_in(self.alarm, known) == self.heard_in
+
+
+def _heard_in(alarm: Alarm, known: Known) -> int:
+    crew = known.crews[alarm.subject]
+    return crew.battery_heard_in if alarm.kind == "battery" else crew.heard_in
+
+
+def unanswered_among(alarms: Iterable[Alarm], known: Known, now: float) -> list[Unanswered]:
+    """Return those of the alarms, which stand at the minute `now`, that only a crew can end."""
+    return [
+        Unanswered(alarm, now, _heard_in(alarm, known))
+        for alarm in alarms
+        if alarm.kind in ("battery", "overdue")
+    ]
 
 
 def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
@@ -57,11 +91,19 @@ def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
 
 def _no_truck(situation: Situation, teams: list[Team], village: int) -> Alarm:
     """Return the alarm for a village with no truck. Its subject is a depot where one would help."""
-    depot = situation.name(min(situation.depots & situation.reachable_from(village)))
-    if any(team.role == "relief" for team in teams):
-        text = f"No truck is at work on {depot}'s side of the closed roads. Add one with that base, or resume one."
-    else:
+    side = situation.reachable_from(village)
+    depot = situation.name(min(situation.depots & side))
+    trucks = [name for name, crew in situation.known.in_service.items() if crew.kind == "truck"]
+    cut_off = [name for name in trucks if situation.track(name).node not in side]
+    if not trucks:
         text = "No truck is in service, so no aid can be delivered. Add one."
+    elif cut_off == trucks and not any(team.role == "relief" for team in teams):
+        text = (
+            f"{some_of(trucks, 20)} {'are' if trucks[1:] else 'is'} cut off from {depot} by closed "
+            "roads, so no aid can be delivered on that side. Reopen a road, or add a truck."
+        )
+    else:
+        text = f"No truck is at work on {depot}'s side of the closed roads. Add one with that base, or resume one."
     return Alarm("no truck", depot, text)
 
 

@@ -1,5 +1,6 @@
 """Makes the status of a situation, and brings a stored one up to the present minute."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from outrider.basics.numbers import no_later
@@ -7,7 +8,7 @@ from outrider.missions.dispatch.teams import teams_of
 from outrider.missions.log.clock import Times, name_of_zone
 from outrider.missions.state.known import Known
 from outrider.missions.state.situation import Situation
-from outrider.missions.status.alarms import alarms_of, standing_alarms
+from outrider.missions.status.alarms import Unanswered, alarms_of, standing_alarms
 from outrider.missions.status.detours import change_in_words
 from outrider.missions.status.orders import order_of, with_lateness
 from outrider.missions.status.outlook import Outlook
@@ -53,11 +54,13 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
     )
 
 
-def as_of(status: Status, known: Known, region: Region, now: float) -> Status:
+def as_of(
+    status: Status, known: Known, region: Region, now: float, unanswered: Iterable[Unanswered] = ()
+) -> Status:
     """Return a stored status as it is to be shown at the minute `now`.
 
-    The orders stay as they were given. Their wording, what is overdue and the alarms follow the
-    clock, and so does the expected finish while everybody is held.
+    The orders stay as they were given. Their wording, what is overdue, the alarms and the expected
+    finish follow the clock. The `unanswered` alarms are shown too, unless an order raises them anew.
     """
     clock, times = known.clock, Times(known.clock, region.problem, now)
     orders = []
@@ -69,29 +72,45 @@ def as_of(status: Status, known: Known, region: Region, now: float) -> Status:
         if order.carrier is not None:
             order = with_lateness(order, overdue[order.carrier])
         orders.append(replace(order, text=order_in_words(order, status, times, region.aid_unit)))
-    alarms = [
-        alarm
+    alarms = {
+        (alarm.kind, alarm.subject): alarm
         for order in orders
         for alarm in alarms_of(order, times, known.crews[order.vehicle].late_until)
-    ] + status.alarms
+    }
+    for kept in unanswered:
+        alarms.setdefault((kept.alarm.kind, kept.alarm.subject), kept.alarm)
     pending = [
         note
         for order in orders
         if order.vehicle in status.changed and (note := pending_note(order))
     ]
-    if known.all_held and status.expected_finish is not None and not status.finished:
-        pause = now - status.minute
-        status = replace(
-            status,
-            expected_finish=status.expected_finish + pause,
-            finish_range=[minute + pause for minute in status.finish_range or ()],
-        )
     return replace(
-        status,
+        _with_finish_put_off(status, known, now),
         orders=orders,
-        alarms=sorted(alarms, key=lambda alarm: alarm.kind != "battery"),
+        alarms=sorted(
+            [*alarms.values(), *status.alarms], key=lambda alarm: alarm.kind != "battery"
+        ),
         notes=status.notes + pending,
         started=clock.moment(0).isoformat(timespec="seconds") if clock.running else None,
         timezone=name_of_zone(clock.zone),
         now=now,
     )
+
+
+def _with_finish_put_off(status: Status, known: Known, now: float) -> Status:
+    """Return the status with its finish later by the time for which no work is known to go on.
+
+    That is so while everybody is held, and once every report that is awaited is overdue.
+    """
+    dues = [order.due for order in status.orders if order.due is not None]
+    paused = known.all_held and not status.finished
+    if status.expected_finish is None or not (dues or paused):
+        return status
+    stalled = max([status.minute, *dues])
+    if no_later(now, stalled):
+        return status
+    finish, *finish_range = (
+        max(minute, stalled) + now - stalled
+        for minute in (status.expected_finish, *(status.finish_range or ()))
+    )
+    return replace(status, expected_finish=finish, finish_range=finish_range)

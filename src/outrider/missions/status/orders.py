@@ -256,7 +256,7 @@ def with_changes_marked(
                 roads=unheard + roads,
             )
         )
-        if differs or order.vehicle in previous.changed:
+        if (differs or order.vehicle in previous.changed) and order.action != "lost":
             changed.append(order.vehicle)
     return replace(status, orders=orders, changed=changed)
 

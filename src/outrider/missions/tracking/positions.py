@@ -70,6 +70,7 @@ def update_tracks(situation: Situation, before: Known, entry: int) -> tuple[Situ
         if before.state_of(village) != "damaged"
     ]
     if known.minute < presumed.minute or known.clock.origin != before.clock.origin:
+        situation = _without_false_timings(situation, before)
         _put_clock_back(situation, before)
     for name, crew in known.crews.items():
         if name not in presumed.tracks:
@@ -304,15 +305,23 @@ def _put_clock_back(situation: Situation, before: Known) -> None:
         presumed.planned = {
             team: replace(planned, vehicles=[]) for team, planned in presumed.planned.items()
         }
-        presumed.timings = (
-            []
-            if start_moved
-            else [timing for timing in presumed.timings if timing.taken <= known.minute]
-        )
+
+
+def _without_false_timings(situation: Situation, before: Known) -> Situation:
+    """Return the situation at the pace of only those timings that the changed clock leaves true."""
+    known, presumed = situation.known, situation.presumed
+    same_start = known.clock.origin == before.clock.origin
+    presumed.timings = [
+        timing for timing in presumed.timings if same_start and timing.taken <= known.minute
+    ]
+    return _with_pace_learnt(situation)
 
 
 def _with_pace_learnt(situation: Situation) -> Situation:
-    """Return the situation at the pace that its timings show, with the due times moved to fit."""
+    """Return the situation at the pace that its timings show.
+
+    What is under way keeps its due time, so that one crew's report puts off no other's alarm.
+    """
     presumed, problem = situation.presumed, situation.regions.first.problem
     presumed.timings = pace.recent(presumed.timings)
     villages = sorted(problem.villages)
@@ -326,9 +335,5 @@ def _with_pace_learnt(situation: Situation) -> Situation:
     }
     if paces == presumed.pace:
         return situation
-    for name, track in presumed.tracks.items():
-        activity = situation.known.crews[name].kind if track.moving else "unloading"
-        if track.planned:
-            track.ready = track.since + track.planned * paces[activity]
     presumed.pace, presumed.delayed = paces, True
     return situation.at_new_pace()

@@ -134,7 +134,9 @@ def _recall_carried(situation: Situation, drone: str) -> None:
 
 def _must_give_up(situation: Situation, drone: str, drone_type: VehicleType) -> bool:
     track = situation.track(drone)
-    flown = 0.0 if track.takeoff is None else max(situation.now, track.ready) - track.takeoff
+    at_learnt_pace = track.since + (track.planned or 0.0) * situation.presumed.pace["drone"]
+    arrives = max(situation.now, track.ready, at_learnt_pace)
+    flown = 0.0 if track.takeoff is None else arrives - track.takeoff
     held = situation.known.crews[drone].held is not None
     return held or not can_return(
         drone_type.order_profile, track.node, flown - drone_type.reserve / 2

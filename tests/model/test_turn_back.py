@@ -44,10 +44,10 @@ def test_a_pilot_who_obeys_it_gets_home(seed, reserve, look):
             assert flown(points, look, slowness, rule)[0] <= battery * (1 + 1e-9)
 
 
-def test_straight_out_and_back_it_is_half_the_battery():
+def test_straight_out_and_back_it_leaves_half_the_reserve():
     drone = drone_for([(0, 0), (14, 0)], 35)
     assert slowest_allowed(drone) == 1.5
-    assert turn_back(drone, 0, 100, 100, [1, 0]) == (pytest.approx(117.5), 1)
+    assert turn_back(drone, 0, 100, 100, [1, 0]) == (pytest.approx(100 + 31.5 / 2), 1)
     assert turn_back(drone, 1, 114, 100, [0, 1]) is None
 
 

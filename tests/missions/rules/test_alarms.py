@@ -111,11 +111,11 @@ def test_a_delay_is_from_0_to_240_minutes(driving):
 
 
 def test_an_overdue_drone_is_called_home_after_its_turn_back_time(flying):
-    # From C, the way home takes 15 minutes, or 22.5 at the slowest. The battery lasts 50.
-    assert not said(flying.status(minute=27.5), "battery")
-    late = flying.status(minute=27.6)
-    assert said(late, "battery") == "drone-1 is past its turn-back time, 08:27. Call it home."
-    assert "08:27, has passed. Fly straight home" in drone(late).text
+    # C is halfway on a sortie that may take 45 minutes: the battery less half of the reserve.
+    assert not said(flying.status(minute=22.5), "battery")
+    late = flying.status(minute=22.6)
+    assert said(late, "battery") == "drone-1 is past its turn-back time, 08:22. Call it home."
+    assert "08:22, has passed. Fly straight home" in drone(late).text
 
 
 def test_a_drone_that_may_not_get_home_is_told_to_land(flying):

@@ -19,7 +19,7 @@ def test_a_drones_order_has_its_battery_and_its_turn_back_time(flying):
     assert (flight.battery_until, flight.home_by, flight.takes_off) == (50, 10, True)
     assert flight.text == (
         "Take off with a full battery. Fly to A. "
-        "Turn back at 08:27, unless you have looked at C by then."
+        "Turn back at 08:22, unless you have looked at C by then."
     )
     onward = drone(drone_says(flying, "A", "intact", 5))
     assert (onward.battery_until, onward.home_by, onward.takes_off) == (50, 20, False)
@@ -99,7 +99,7 @@ def test_a_take_off_that_is_read_out_late_allows_for_a_drone_in_the_air(flying):
 def test_a_silent_drones_turn_back_time_never_moves_later(flying):
     flying.drop_village("C", minute=1)
     flight = drone(flying.drop_village("B", minute=1))
-    assert (way(flight), flight.turn_back) == ("AD", 27.5)
+    assert (way(flight), flight.turn_back) == ("AD", 22.5)
 
 
 def test_a_drone_at_rest_is_told_not_to_take_off(start):
@@ -117,4 +117,4 @@ def test_a_drone_that_is_early_took_off_early_but_not_before_its_swap(arrival, t
 
 
 def test_a_low_battery_brings_the_turn_back_time_forward(flying):
-    assert drone(flying.report_level("drone-1", battery=80, minute=2)).turn_back < 27.5
+    assert drone(flying.report_level("drone-1", battery=80, minute=2)).turn_back < 22.5

@@ -191,7 +191,7 @@ def test_setting_the_time_back_does_not_take_back_a_turn(dead_end, laptop):
 
 def test_a_deadline_before_the_start_counts_from_it_and_is_rounded_down(start):
     mission = start(tiny(LINE, Fleet(1, 1, endurance=50)), "efha", wait=True)
-    assert "Turn back at 27 min after the start" in drone(mission.status()).text  # 27.5
+    assert "Turn back at 22 min after the start" in drone(mission.status()).text  # 22.5
 
 
 def test_a_zone_may_be_an_offset(start):

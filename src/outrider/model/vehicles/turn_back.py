@@ -4,6 +4,9 @@ The rule holds for flights at a steady pace, up to the slowest that the reserve 
 drone that is s times slower than planned, and turns after p of planned flight, at a planned time b
 from its base. It needs s(p + b) in all. So the latest safe time is the least s·p at which that is
 the whole battery.
+
+The pace is often not steady, and the way home may be the slower half. So the pilot also turns back
+once the drone is so late that the sortie would use more than half of the reserve.
 """
 
 from collections.abc import Sequence
@@ -78,10 +81,10 @@ def deadlines(flight: Course, battery: float, reserve: float, slowest: float) ->
 
     The times count from the start of the flight. Any one of them alone makes a safe rule.
     """
-    time = max(0.0, _latest_safe(flight.points, battery, slowest))
+    time = _latest_safe(flight.points, battery, slowest)
     # A drone that is at most this much slower than planned ends with half its reserve to spare.
     stretch = (battery - reserve / 2) / flight.total if flight.total else 1.0
-    return [*(min(time, flown * stretch) for flown in flight.reached[:-1]), time]
+    return [max(0.0, min(time, flown * stretch)) for flown in flight.reached]
 
 
 def _latest_safe(course: list[tuple[float, float]], battery: float, slowest: float) -> float:

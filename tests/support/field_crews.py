@@ -153,12 +153,11 @@ class Truck(Crew):
             self.load = self.capacity
             self.busy_until = now + self.ground.problem.fleet.reload_time
 
-    def report(self, now):
+    def report(self, now, amount=None):
         ground, village = self.ground, self.place
         figures = {"load": self.load} if self.capacity < math.inf else {}
-        if village in ground.damaged and village not in ground.lacks:  # it finds the aid there
-            demand = ground.problem.places[ground.problem.index[village]].demand
-            return super().report(now, status="delivered", amount=demand or None, **figures)
+        if village in ground.damaged and village not in ground.lacks:  # or it finds the aid there
+            return super().report(now, status="delivered", amount=amount, **figures)
         return super().report(now)
 
     def work(self, now):
@@ -170,7 +169,7 @@ class Truck(Crew):
                 super().report(now, status="delivered", amount=part)
             else:
                 del ground.lacks[village]
-                self.report(now)
+                self.report(now, part or None)
             return True
         self.unloading = None
         waits = any(drone.keeps(village) for drone in self.riders)

@@ -8,7 +8,7 @@ from fastapi.responses import JSONResponse
 
 from outrider.basics.errors import OutriderError
 from outrider.missions.entries.lookup import UnknownVillageError
-from outrider.missions.recording.journal import ReplacedError
+from outrider.missions.recording.journal import ReplacedError, UnconfirmedError
 from outrider.web.api import api
 from outrider.web.console import console, unreadable_fields
 from outrider.web.forms import SET_UP_FIELDS
@@ -42,6 +42,8 @@ def make_app(path: Path, host: str, token: str | None) -> FastAPI:
             answer = {"error": without_folder(error.message.on_page), "field": error.message.field}
         if isinstance(error, UnknownVillageError):
             answer["can_add"] = True
+        if isinstance(error, UnconfirmedError):
+            answer["can_confirm"] = True
         return JSONResponse(answer, 400)
 
     @app.exception_handler(RequestValidationError)

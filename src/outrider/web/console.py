@@ -96,7 +96,8 @@ class Entry(Body):
     """An entry from the page's outbox, meant for the `mission` with this identity.
 
     `action` names a method of `Mission`, and `fields` are its arguments. The `key` makes an entry
-    that is sent twice count once. `seconds` have passed since the user made the entry.
+    that is sent twice count once. `seconds` have passed since the user made the entry. One
+    that is unlikely to be true must be `confirmed`.
     """
 
     mission: str
@@ -104,6 +105,7 @@ class Entry(Body):
     seconds: float = pydantic.Field(ge=0, le=1e8)
     action: str
     fields: dict[str, Any]
+    confirmed: bool = False
 
 
 class Import(ImportForm):
@@ -179,7 +181,7 @@ def enter(server: Server, entry: Entry) -> Json:
         raise unreadable_fields(error.errors(), ENTRIES[entry.action].fields) from None
     journal = journal_of(mission := server.mission)
     _check_mission(journal.identity, entry.mission)
-    with journal.taking(Queued(entry.key, entry.seconds)):
+    with journal.taking(Queued(entry.key, entry.seconds, entry.confirmed)):
         status: Status = getattr(mission, entry.action)(**fields)
     return {"notes": views.notes(status), "orders": views.orders_to_radio(status)}
 

@@ -7,6 +7,7 @@ from outrider import Fleet, InputError
 from tests.support.tiny import (
     EAST_AND_WEST,
     LINE,
+    ONE,
     notes,
     tiny,
     truck,
@@ -29,7 +30,8 @@ def test_a_village_is_served_once_it_has_all_that_it_needs(amount, state, loaded
 
 
 def test_a_truck_never_has_less_than_nothing(loaded):
-    assert truck(truck_says(loaded, "A", "delivered", 14, amount=12)).load == 0
+    loaded.report_level("truck-1", load=3, minute=1)
+    assert truck(truck_says(loaded, "A", "delivered", 14, amount=6)).load == 0
 
 
 @pytest.mark.parametrize(("load", "on_board"), [(None, 10), (7, 7)])
@@ -152,3 +154,41 @@ def test_a_caller_who_tells_of_less_than_the_trucks_brought_takes_nothing_away(l
 def test_a_truck_that_had_too_little_is_taken_to_have_left_all_of_it(loaded):
     loaded.report_level("truck-1", load=2, minute=1)
     assert "truck-1 had only 2." in notes(truck_says(loaded, "A", "delivered", 14))
+
+
+@pytest.mark.parametrize("figures", [{"amount": 40}, {"amount": 10.1}, {"amount": 6, "load": 5}])
+def test_a_truck_cannot_have_left_more_than_it_holds(figures, loaded):
+    truck_says(loaded, "A", "damaged", 10)
+    with pytest.raises(InputError, match="truck-1 holds 10, so it cannot have left"):
+        truck_says(loaded, "A", "delivered", 14, **figures)
+    assert loaded.status().villages["A"] == "damaged"
+
+
+def test_a_table_cannot_say_so_either(loaded, tmp_path):
+    (table := tmp_path / "t.csv").write_text(
+        "village,status,vehicle,amount delivered\nA,delivered,truck-1,40"
+    )
+    status = loaded.import_reports(table, minute=14)
+    assert "cannot have left 40" in notes(status) and status.villages["A"] == "unknown"
+
+
+@pytest.mark.parametrize("figure", ["amount", "demand"])
+def test_a_depot_gets_no_aid(figure, loaded):
+    with pytest.raises(InputError, match="D is a depot, and gets no aid"):
+        truck_says(loaded, "D", "delivered", 20, **{figure: 2})
+
+
+@pytest.mark.parametrize("arrival_is_reported", [False, True])
+def test_a_truck_that_has_reloaded_leaves_at_once(arrival_is_reported, start):
+    mission = start(tiny(ONE, Fleet(1, 0, capacity=10, reload_time=15), demand=20))
+    truck_says(mission, "A", "delivered", 10)
+    if arrival_is_reported:
+        assert truck(truck_says(mission, "D", "arrived", 20)).depart == 35
+    status = truck_says(mission, "D", "reloaded", 29)
+    assert (truck(status).text, truck(status).depart, truck(status).load) == ("Go to A.", 29, 10)
+    assert status.pace["truck"] == 1
+
+
+def test_nobody_reloads_at_a_village(loaded):
+    with pytest.raises(InputError, match="only at a depot"):
+        truck_says(loaded, "A", "reloaded", 10)

@@ -234,3 +234,13 @@ def test_the_route_of_a_drone_whose_truck_is_lost_ends_at_the_meeting_place(carr
     carried.lose_vehicle("Alpha", minute=3)
     (route,) = carried.routes().routes
     assert [(visit.node, visit.arrive) for visit in route.visits] == [("D", 0), ("v", 8), ("b", 16)]
+
+
+def test_a_landing_at_an_unseen_meeting_place_is_taken(carried):
+    kite_says(carried, "v", "intact", 8)
+    status = kite_says(carried, "b", "arrived", 16)
+    assert (kite(status).action, kite(status).meet, status.villages["b"]) == (
+        "stay",
+        "b",
+        "unknown",
+    )

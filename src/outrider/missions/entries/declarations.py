@@ -11,7 +11,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import KW_ONLY
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Literal
 
 from outrider.basics.choices import Kind, Reported, Verdict
 from outrider.missions.entries.declaring import (
@@ -27,6 +27,9 @@ from outrider.options.fields import Command, Page
 
 Position = tuple[float, float]
 """A latitude and a longitude, or x and y where the places are not on a map."""
+
+Said = Literal[Reported, "reloaded"]
+"""What a report can say. "reloaded" is a truck's arrival at its base, once the loading is over."""
 
 _FIGURES = "Figures, if the crew gives any"
 _BETWEEN = Command("Or the road halfway between two places.", "A B")
@@ -84,11 +87,12 @@ class Report:
         Page("Village", control="village"),
     ]
     status: Annotated[
-        Reported,
-        Command("damaged, intact or delivered; or arrived, where nothing is new.", "WORD"),
+        Said,
+        Command("damaged, intact, delivered or reloaded; or arrived, if nothing is new.", "WORD"),
         Page(
             "What is reported",
-            choices=_VERDICTS | {"delivered": "aid delivered", "arrived": "arrived"},
+            choices=_VERDICTS
+            | {"delivered": "aid delivered", "arrived": "arrived", "reloaded": "reloaded"},
         ),
     ]
     _: KW_ONLY

@@ -14,6 +14,7 @@ from outrider.formats.files import errors_naming, warn
 from outrider.inputs.report_table import ReportTable, TableRow, read_reports
 from outrider.inputs.tables.quantities import Amount
 from outrider.missions.entries import declarations as declared
+from outrider.missions.entries.figures import check_delivery
 from outrider.missions.entries.lookup import candidates, find_place, find_vehicle
 from outrider.missions.log import events as ev
 from outrider.missions.log.clock import WATCHES_DIFFER
@@ -93,10 +94,12 @@ class Importer:
         if not known.is_village(village):
             raise InputError(f"{name!r} is a depot.")
         minute, vehicle = self._minute(row, doubts), None
+        amount = self._aid(row.amount) if row.status == "delivered" else None
         if row.vehicle:
             vehicle = find_vehicle(known, row.vehicle)
             if row.status == "delivered" and known.crews[vehicle].kind == "drone":
                 raise InputError(f"{vehicle} brings no aid.")
+            check_delivery(known.crews[vehicle], amount)
         # Only a row that says when a vehicle was there may move it.
         moves = minute is not None and minute > 0
         return ev.Report(
@@ -105,7 +108,7 @@ class Importer:
             status=row.status,
             vehicle=vehicle if moves else None,
             demand=self._aid(row.demand),
-            amount=self._aid(row.amount) if row.status == "delivered" else None,
+            amount=amount,
             row=row.key,
         )
 

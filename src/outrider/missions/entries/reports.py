@@ -1,21 +1,21 @@
 """Checks what a crew or a caller has said, and makes an event of it."""
 
-import math
 from collections.abc import Iterator
 from typing import get_args
 
-from outrider.basics.choices import Reported
 from outrider.basics.errors import InputError
 from outrider.basics.messages import Message
 from outrider.basics.numbers import no_later
 from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.declaring import entry_of
+from outrider.missions.entries.doubts import doubts_on_levels, doubts_on_report
+from outrider.missions.entries.figures import check_delivery, check_levels
 from outrider.missions.entries.lookup import find_place, find_vehicle
 from outrider.missions.entries.villages import add_if_unlisted
 from outrider.missions.log import events as ev
 from outrider.missions.log.events import Event
 from outrider.missions.recording.recorder import Recorder
-from outrider.missions.state.known import Crew
+from outrider.missions.state.known import Crew, Known
 from outrider.missions.tracking.carried_drones import has_landed
 from outrider.model.problem import vehicle_type
 
@@ -26,8 +26,8 @@ _LEVELS = entry_of(declared.ReportLevel).fields
 
 def report(recorder: Recorder, minute: float, entered: declared.Report) -> Iterator[Event]:
     """Yield the report. If its village is new, first yield the event that adds it."""
-    if entered.status not in get_args(Reported):
-        choices = ", ".join(get_args(Reported))
+    if entered.status not in get_args(declared.Said):
+        choices = ", ".join(get_args(declared.Said))
         raise InputError(f"There is no status {entered.status!r}. Choose {choices}.")
     yield from add_if_unlisted(recorder, minute, entered)
     known = recorder.known  # read after the yield, so that it holds a new village
@@ -36,14 +36,19 @@ def report(recorder: Recorder, minute: float, entered: declared.Report) -> Itera
     as_said = ev.Report(
         minute=minute,
         village=known.places[place].id,
-        status=entered.status,
+        status="arrived" if entered.status == "reloaded" else entered.status,
+        loaded=entered.status == "reloaded",
         vehicle=vehicle,
         battery=entered.battery,
         load=entered.load,
         amount=entered.amount,
         demand=entered.demand,
     )
-    yield _checked(recorder, as_said)
+    checked = _checked(recorder, as_said)
+    # Bad news is always taken, so a doubt about it is only noted.
+    doubts = recorder.notes if checked.status == "damaged" else recorder.doubts
+    doubts += doubts_on_report(recorder, checked)
+    yield checked
 
 
 def report_level(
@@ -55,8 +60,10 @@ def report_level(
         either = "a drone's " + _LEVELS["battery"].mention() + " in percent"
         raise InputError("Give " + either + ", or a truck's " + _LEVELS["load"].mention() + ".")
     name = find_vehicle(recorder.known, entered.vehicle)
-    _check_levels(recorder.known.crews[name], battery, load)
-    yield ev.Level(minute=minute, vehicle=name, battery=battery, load=load)
+    check_levels(recorder.known.crews[name], battery, load)
+    level = ev.Level(minute=minute, vehicle=name, battery=battery, load=load)
+    recorder.doubts += doubts_on_levels(recorder, name, level)
+    yield level
 
 
 def report_late(recorder: Recorder, minute: float, entered: declared.ReportLate) -> Iterator[Event]:
@@ -77,25 +84,22 @@ def _checked(recorder: Recorder, report: ev.Report) -> ev.Report:
     """
     known, name, vehicle = recorder.known, report.village, report.vehicle
     place, crew = known.index[name], None if vehicle is None else known.crews[vehicle]
-    _check_levels(crew, report.battery, report.load)
-    for what, value in (("amount", report.amount), ("demand", report.demand)):
-        if value is not None and not 0 <= value < 1e15:
-            raise InputError(f"The {what} is {value:g}. Give 0 or more.")
-    if report.amount is not None and report.status != "delivered":
-        raise InputError(
-            "An amount goes with the status delivered. For what it needs, give the demand."
-        )
+    _check_figures(known, crew, report)
     if crew is None and (not known.is_village(place) or report.status == "arrived"):
         which = Message("--vehicle", on_page="vehicle", field="vehicle")
         raise InputError(f"To report an arrival at {name}, say which " + which + " has arrived.")
     by_drone = crew is not None and crew.kind == "drone"
+    if report.loaded and (by_drone or place not in recorder.situation.depots):
+        raise InputError("Only a truck reloads, and only at a depot. Report an arrival instead.")
     if known.is_village(place):
         if by_drone and report.status == "delivered":
             raise InputError(
                 f"{vehicle} brings no aid. Name the truck, or report damaged or intact."
             )
         can_judge = not (by_drone and known.places[place].truck_only)
-        if report.status == "arrived" and can_judge and known.state_of(place) == "unknown":
+        unseen = can_judge and known.state_of(place) == "unknown"
+        may_land = crew is not None and crew.carrier is not None
+        if report.status == "arrived" and unseen and not may_land:
             raise InputError(f"Nothing is known of {name} yet. Report it as damaged or intact.")
     if (earlier := _repeated_entry(recorder, report)) is not None:
         arrival = report.model_copy(update={"status": "arrived", "amount": None})
@@ -110,22 +114,22 @@ def _checked(recorder: Recorder, report: ev.Report) -> ev.Report:
     return report
 
 
-def _check_levels(crew: Crew | None, battery: float | None, load: float | None) -> None:
-    """Refuse a battery level, in percent, or a load that this crew's vehicle cannot have."""
-    if battery is not None:
-        if crew is None or crew.kind != "drone":
-            mend = Message("Give --vehicle.", on_page="Say which.", field="vehicle")
-            raise InputError("A battery level needs its drone. " + mend)
-        if not (battery == 0 or 1 <= battery <= 100):
-            raise InputError(f"The battery level is {battery:g}. Give a percentage, such as 40.")
-    if load is not None:
-        if crew is None or crew.capacity == math.inf:
-            raise InputError("A load needs a truck that has a capacity. Name one, or leave it out.")
-        if not 0 <= load <= crew.capacity:
-            name = crew.vehicle.name
+def _check_figures(known: Known, crew: Crew | None, report: ev.Report) -> None:
+    """Refuse a report with a figure that cannot be true."""
+    check_levels(crew, report.battery, report.load)
+    for what, value in (("amount", report.amount), ("demand", report.demand)):
+        if value is not None and not 0 <= value < 1e15:
+            raise InputError(f"The {what} is {value:g}. Give 0 or more.")
+        if value and not known.is_village(known.index[report.village]):
             raise InputError(
-                f"The load is {load:g}, and {name} holds {crew.capacity:g}. Give 0 up to that."
+                f"{report.village} is a depot, and gets no aid. Name the village, or leave out the {what}."
             )
+    if report.amount is not None and report.status != "delivered":
+        raise InputError(
+            "An amount goes with the status delivered. For what it needs, give the demand."
+        )
+    if crew is not None:
+        check_delivery(crew, report.amount, report.load)
 
 
 def _delivery(recorder: Recorder, report: ev.Report, village: int) -> ev.Report:
@@ -172,6 +176,8 @@ def _refills(recorder: Recorder, crew: Crew, report: ev.Report) -> bool:
     That is so at its base, unless its orders only lead through there. A carried drone has a rule of
     its own.
     """
+    if report.loaded:
+        return True
     name, problem, place = (
         crew.vehicle.name,
         recorder.situation.problem,
@@ -231,6 +237,7 @@ def _says_the_same(earlier: ev.Report, report: ev.Report) -> bool:
     )
     return (
         report.status == earlier.status
+        and (earlier.loaded or not report.loaded)
         and same_source
         and all(new in (None, old) for new, old in figures)
     )
@@ -241,7 +248,7 @@ def _is_due(recorder: Recorder, earlier: ev.Report, report: ev.Report) -> bool:
 
     It can once half of the order's time has passed, or if it is to unload from this very minute.
     """
-    order = next(order for order in recorder.last.status.orders if order.vehicle == report.vehicle)
+    order = recorder.order(report.vehicle or "")
     if order.next != report.village or (order.action == "unload") != (report.status == "delivered"):
         return False
     on_arrival = order.action == "unload" and earlier.minute < order.depart == report.minute

@@ -45,6 +45,7 @@ class Report(Entry):
     corrects: int | None = None  # the entry with this truck's delivery, which this one replaces
     # Whether the vehicle has landed or reloaded. None means that it has if this is its base.
     refilled: bool | None = None
+    loaded: bool = False  # whether the truck has not only arrived, but has also taken its load
     row: str | None = None  # identifies an imported row, so that it is not imported twice
 
 

@@ -43,6 +43,11 @@ class Queued(NamedTuple):
 
     key: str  # the same each time that the entry is sent
     seconds: float  # how long it has waited since it was made
+    confirmed: bool = False  # whether the coordinator has said that it is true, though unlikely
+
+
+class UnconfirmedError(InputError):
+    """A queued entry is unlikely to be true, and is recorded only once it is confirmed."""
 
 
 class ReplacedError(InputError):
@@ -113,7 +118,8 @@ class Journal:
 
         `events_of` gets the recorder and the entry's minute, checks what was entered, and yields the
         events to add. The recorder takes each before the next is asked for. All of them are stored,
-        or none. With `preview`, none is stored.
+        or none. With `preview`, none is stored. If the recorder has doubts, a queued entry raises
+        `UnconfirmedError`, and any other is taken with a note.
         """
         with self._open(write=not preview) as file:
             made = dict[int, snapshot.Snapshot]()
@@ -121,7 +127,7 @@ class Journal:
             def snapshot_of(number: int) -> snapshot.Snapshot:
                 return made.get(number) or snapshot.snapshot_from(file.snapshot(number))
 
-            key, waited = self._queued or (None, 0.0)
+            key, waited, confirmed = self._queued or (None, 0.0, False)
             recorder = Recorder(self._regions, list(self._log), snapshot_of, time.time() - waited)
             if taken := [
                 logged.number for logged in recorder.log if key is not None and logged.key == key
@@ -129,6 +135,12 @@ class Journal:
                 return self._result(recorder, notes=snapshot_of(taken[-1]).status.notes)
             minute = self._minute(recorder, when, waited)
             for event in events_of(recorder, minute):
+                if recorder.doubts and not confirmed:
+                    if self._queued:
+                        raise UnconfirmedError(" ".join(recorder.doubts))
+                    recorder.notes.append(
+                        " ".join([*recorder.doubts, "If this is wrong, undo it."])
+                    )
                 event = ev.stamped(event, len(recorder.log), recorder.received, key)
                 made[event.number] = recorder.take(event)
                 if not preview:

@@ -25,7 +25,7 @@ from outrider.missions.status.assembly import as_of, status_of
 from outrider.missions.status.detours import change_in_words
 from outrider.missions.status.orders import after_radioing, with_changes_marked
 from outrider.missions.status.outlook import outlook
-from outrider.missions.status.status import Status
+from outrider.missions.status.status import Order, Status
 from outrider.missions.status.wording import entry_in_words
 from outrider.missions.tracking import turning_back
 from outrider.missions.tracking.positions import pass_time, update_tracks
@@ -36,7 +36,7 @@ class Recorder:
 
     `situation` and `last`, the latest snapshot, are those before the next event, so that an entry
     can be checked against them. `received` is the laptop's timestamp for the entry. Whatever is
-    added to `notes` is shown with the result.
+    added to `notes` is shown with the result. `doubts` say why the entry is unlikely to be true.
     """
 
     def __init__(
@@ -52,11 +52,16 @@ class Recorder:
         known = known_from(regions.first.problem, log)
         self.situation = Situation(regions, known, self.last.presumed)
         self.notes: list[str] = []
+        self.doubts: list[str] = []
 
     @property
     def known(self) -> Known:
         """What is known before the next event."""
         return self.situation.known
+
+    def order(self, vehicle: str) -> Order:
+        """Return the order that this vehicle has before the next event."""
+        return next(order for order in self.last.status.orders if order.vehicle == vehicle)
 
     def take(self, event: Event) -> Snapshot:
         """Add an event to the recorder's log, and return the snapshot that follows from it."""

@@ -60,7 +60,8 @@ def _event_in_words(event: Event) -> str:
             known = f", with {counted(len(event.reports), 'report')}" if event.reports else ""
             return f"Mission started{known}"
         case ev.Report():
-            return f"{event.village}: {event.status}{_source(event.vehicle)}{_figures(event)}"
+            status = "reloaded" if event.loaded else event.status
+            return f"{event.village}: {status}{_source(event.vehicle)}{_figures(event)}"
         case ev.Level():
             return f"{event.vehicle}{_figures(event)}"
         case ev.Late():

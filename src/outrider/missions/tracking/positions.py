@@ -78,6 +78,8 @@ def update_tracks(situation: Situation, before: Known, entry: int) -> tuple[Situ
         earlier, track = before.crews.get(name, crew), situation.track(name)
         if crew.last is not None and _is_newer(crew.last, earlier.last, entry):
             notes += _take_report(situation, crew, crew.last, earlier.load)
+            if crew.last.loaded:  # it need not wait for the loading
+                presumed.delayed, track.swapped_at = True, crew.since
         elif crew.refilled != earlier.refilled and track.takeoff is not None:
             track.takeoff = crew.refilled  # a landing was reported late, or was undone
         if track.unloading is not None and (crew.lost or situation.states[track.node] != "damaged"):
@@ -132,7 +134,7 @@ def _take_report(situation: Situation, crew: Crew, report: Report, load: float) 
     unloading_time = situation.problem.service.item(place) if report.status == "delivered" else 0.0
     arrived = min(track.ready, minute) if expected and unloading_time else minute - unloading_time
     presumed.delayed |= crew.kind == "truck" and not (expected and no_later(arrived, track.ready))
-    if expected and track.planned and crew.held is None:
+    if expected and track.planned and crew.held is None and not report.loaded:
         taken = max(arrived, minute - unloading_time) - track.since
         presumed.timings.append(Timing(entry, crew.kind, track.planned, taken))
         track.allow_for_early_takeoff(minute)

@@ -24,9 +24,9 @@ from outrider.missions.state.presumed import Presumed
 from outrider.missions.state.regions import Regions
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.assembly import as_of, status_of
-from outrider.missions.status.orders import with_changes_marked
 from outrider.missions.status.outlook import outlook
 from outrider.missions.status.present import Present
+from outrider.missions.status.radio import with_changes_marked
 from outrider.missions.status.status import Status
 from outrider.missions.tracking.positions import update_tracks
 from outrider.model.objectives import OBJECTIVES

@@ -160,6 +160,9 @@ def _card(present: Present, order: Order, fleet: Fleet) -> Json:
     """Return all that the card of the order's vehicle shows."""
     situation, status, times, _ = present
     crew = situation.known.crews[order.vehicle]
+    is_silent = ("overdue", order.vehicle) in [
+        (alarm.kind, alarm.subject) for alarm in status.alarms
+    ]
     return {
         "name": order.vehicle,
         "numbered": numbered(fleet, order.vehicle),
@@ -169,7 +172,7 @@ def _card(present: Present, order: Order, fleet: Fleet) -> Json:
         "base": _landing_or_base(present, order),
         "doing": _doing(present, order),
         "due": wording.due_in_words(order, times),
-        "late": order.overdue >= 1 or crew.late_until > (order.due or math.inf),
+        "late": order.overdue >= 1 or is_silent or crew.late_until > (order.due or math.inf),
         "aboard": _is_aboard(present, order),
         "yet_due": times.clock.moment(order.due).isoformat()
         if order.due and order.due > status.now
@@ -223,6 +226,10 @@ def _doing(present: Present, order: Order) -> str:
     """Return a few words for what the vehicle is doing now."""
     if empty_battery_in_words(order, present.times):
         return "Must land where it can"
+    if missed_turn_back_in_words(order, present.times):
+        return "Must turn back"
+    if order.lands_beside:
+        return f"Back to {order.carrier}"
     if order.action == "go":
         leaves = order.depart > present.status.now and present.situation.known.clock.running
         return f"To {order.next}" + (f", leaves {present.times(order.depart)}" if leaves else "")
@@ -274,12 +281,15 @@ def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
         can_judge = state in ("unknown", "damaged")
     else:
         can_judge = state == "unknown" and not known.places[known.index[order.next]].truck_only
-    lands = order.kind == "drone" and order.next == base
-    expected = [(order.next, "arrived", "Landed" if lands else "Arrived")]
+    expected = []
     if can_judge:
-        expected = [(order.next, "intact", "Intact"), (order.next, "damaged", "Damaged")]
-    if _is_called_down(present, order) and base is not None and order.next != base:
+        expected += [(order.next, "intact", "Intact"), (order.next, "damaged", "Damaged")]
+    if order.kind == "drone" and base and (order.next == base or _is_called_down(present, order)):
         expected.append((base, "arrived", "Landed"))
+    if not can_judge and (order.kind == "truck" or order.next != base):
+        expected.insert(0, (order.next, "arrived", "Arrived"))
+    if order.next == base and order.load is not None and order.stops:
+        expected.append((base, "reloaded", "Reloaded"))
     return expected
 
 

@@ -244,3 +244,57 @@ def test_a_landing_at_an_unseen_meeting_place_is_taken(carried):
         "b",
         "unknown",
     )
+
+
+@pytest.mark.parametrize("truck", [None, "Alpha"], ids=["everybody", "the truck"])
+def test_a_drone_returns_to_its_truck_that_is_held_on_the_road(truck, carried):
+    status = carried.hold(truck, minute=2)
+    assert (way(kite(status)), kite(status).due, alpha(status).action) == ("D", 6, "hold")
+    assert "land beside it" in kite(status).text and not status.alarms
+    assert kite(kite_says(carried, "D", "arrived", 6)).meet is None
+    status = carried.resume(truck, minute=600)
+    assert way(alpha(status)).index("D") == len(way(alpha(status))) - 1
+    assert "Fetch" not in alpha(status).text
+
+
+def test_a_drone_returns_to_its_truck_that_is_held_at_a_village(carried):
+    kite_says(carried, "v", "intact", 8)
+    alpha_says(carried, "a", "damaged", 10)
+    flight = kite(carried.hold(minute=10))
+    assert (way(flight), flight.carrier_late, flight.lands_beside) == ("a", False, False)
+
+
+def test_a_drone_that_cannot_reach_its_held_truck_lands_without_it(carried):
+    kite_says(carried, "v", "intact", 8)
+    carried.report_level("Kite", battery=31, minute=8)
+    flight = kite(carried.hold(minute=8))
+    assert (flight.arrive, flight.carrier_late, flight.lands_beside) == (16, True, False)
+
+
+def test_a_truck_that_goes_on_meets_its_drone_at_a_place_again(carried):
+    carried.hold(minute=2)
+    status = carried.resume(minute=3)
+    assert not kite(status).lands_beside and kite(status).meet in way(alpha(status))
+
+
+def test_a_drone_is_not_told_to_wait_for_a_truck_that_is_lost(carried):
+    assert "land at b without it" in kite(carried.lose_vehicle("Alpha", minute=3)).text
+    text = kite(kite_says(carried, "b", "intact", 16)).text
+    assert text == "Stay on the ground at b, and do not take off. Alpha is not coming."
+
+
+def test_a_drone_that_has_landed_hears_that_its_truck_is_lost(carried):
+    kite_says(carried, "b", "intact", 16)
+    carried.radioed()
+    assert carried.lose_vehicle("Alpha", minute=17).changed == ["Kite"]
+
+
+def test_a_drone_that_turns_back_in_time_can_land_in_time(start):
+    flight = kite(start(with_a_carried_drone(endurance=60, battery_reserve=50)).status())
+    assert (flight.turn_back, flight.land_by) == (22, 30)  # it needs 8 minutes from v to b
+
+
+def test_a_drone_is_not_told_to_land_sooner_than_it_can(start):
+    mission = start(with_a_carried_drone(endurance=40, battery_reserve=25))
+    flight = kite(kite_says(mission, "v", "intact", 23))
+    assert flight.land_by == flight.arrive > 30

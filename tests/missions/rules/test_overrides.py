@@ -220,3 +220,12 @@ def test_a_truck_that_was_overdue_when_it_was_held_is_due_when_it_resumes(drivin
 def test_a_hold_that_is_resumed_gives_a_drone_in_the_air_no_more_time(flying):
     flying.hold("drone-1", minute=2)
     assert drone(flying.resume("drone-1", minute=3)).due == 4
+
+
+@pytest.mark.parametrize("override", ["send", "mark_urgent"])
+def test_a_driving_truck_hears_where_it_is_to_go_next(override, driving):
+    driving.radioed()
+    named = ("truck-1", "C") if override == "send" else ("C",)
+    status = getattr(driving, override)(*named, minute=1)
+    assert (truck(status).text, status.changed) == ("Go to A. After that, go to C.", ["truck-1"])
+    assert truck(truck_says(driving, "A", "intact", 10)).text == "Go to C."

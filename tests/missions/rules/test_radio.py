@@ -41,9 +41,8 @@ def test_an_acknowledgement_holds_for_the_orders_up_to_its_number(two_trucks):
     assert two_trucks.radioed(number=1).changed == []
 
 
-def test_stops_that_are_left_out_or_reordered_need_no_call(driving):
+def test_stops_that_are_left_out_need_no_call(driving):
     driving.radioed()
-    assert driving.mark_urgent("C", minute=1).changed == []
     assert driving.report("B", "intact", minute=2).changed == []
 
 

@@ -3,10 +3,13 @@
 import pytest
 
 from outrider import InputError
+from tests.support.server import shown
 from tests.support.tiny import (
+    LINE,
     drone,
     drone_says,
     notes,
+    tiny,
     truck,
     truck_says,
     way,
@@ -23,13 +26,49 @@ def test_undo_takes_back_the_latest_entry_that_still_counts(driving):
         driving.undo()
 
 
-def test_the_start_an_acknowledgement_and_an_undo_cannot_be_undone(driving):
-    driving.radioed()
+def test_the_start_and_an_undo_cannot_be_undone(driving):
     driving.report("B", "intact")
     driving.undo()
-    for number in (-2, 0, 1, 2, 3, 4):
+    for number in (-2, 0, 1, 2, 3):
         with pytest.raises(InputError, match=f"Entry {number} is no report or event"):
             driving.undo(number)
+
+
+def test_an_order_that_was_ticked_by_mistake_is_to_be_radioed_again(two_trucks):
+    two_trucks.radioed()
+    two_trucks.close_road(between=("A", "W"), minute=1)
+    before = two_trucks.lose_vehicle("truck-2", minute=1)
+    assert "New on your list: W" in truck(before).text and "is closed" in truck(before).text
+    assert two_trucks.radioed("truck-1").changed == []
+    status = two_trucks.undo(4)
+    assert (status.changed, truck(status).text) == (["truck-1"], truck(before).text)
+    assert truck(status, 2).action == "lost"
+
+
+def test_undo_with_no_number_says_that_it_has_passed_over_the_radioing(driving):
+    driving.report("B", "intact", minute=1)
+    driving.radioed()
+    assert "Entry 2 only says that orders were radioed" in notes(driving.undo())
+
+
+def test_a_start_of_the_clock_can_be_undone_only_as_a_slip(start, laptop):
+    mission = start(tiny(LINE), wait=True)
+    mission.start_clock()
+    laptop.minute = 1
+    assert mission.undo().started is None
+    mission.start_clock()
+    laptop.minute = 4
+    with pytest.raises(InputError, match="would move its times"):
+        mission.undo()
+
+
+@pytest.mark.parametrize("entry", ["start_clock", "set_time"])
+def test_a_change_of_the_clock_stays_once_later_entries_are_timed_by_it(entry, driving):
+    getattr(driving, entry)("08:00")
+    truck_says(driving, "A", "intact", 10)
+    with pytest.raises(InputError, match="would move its times"):
+        driving.undo(1)
+    assert [line["undoable"] for line in shown(driving)["log"]] == [False, False, True]
 
 
 def test_undoing_a_repeat_by_its_number_takes_back_the_original(driving):

@@ -11,6 +11,11 @@ from outrider.missions.log.clock import WATCHES_DIFFER
 from outrider.missions.log.events import Event
 from outrider.missions.recording.recorder import Recorder
 
+_SLIP_SECONDS = 120  # for so long, a start of the clock can be taken back as a slip
+_SEE_THE_LOG = (
+    Message("`outrider mission log`", on_page="The log", field="number") + " lists the entries."
+)
+
 
 def note(recorder: Recorder, minute: float, entered: declared.Note) -> Iterator[Event]:
     """Yield the note, unless it is empty."""
@@ -21,24 +26,42 @@ def note(recorder: Recorder, minute: float, entered: declared.Note) -> Iterator[
 
 def undo(recorder: Recorder, minute: float, entered: declared.Undo) -> Iterator[Event]:
     """Yield the undoing of an entry that still counts. A repeat stands for the entry it repeats."""
-    log, number = recorder.log, entered.number
-    undoable = [event.number for event in ev.in_force(log) if ev.can_be_undone(event)]
-    if number is not None and 0 < number < len(log):
+    log = recorder.log
+    number = _latest_to_undo(recorder) if entered.number is None else entered.number
+    if 0 < number < len(log):
         number = log[number].repeats or number
-    if number is None and undoable:
-        number = undoable[-1]
-        latest = next(event for event in reversed(log) if event.kind != "radioed")
-        if latest.repeats in undoable[:-1]:
-            recorder.notes.append(
-                f"The latest entry was only a repeat of entry {latest.repeats}, which still counts."
-            )
-    if number not in undoable:
-        fault = f"Entry {number} is no report or event that still counts. "
-        if number is None:
-            fault = "There is nothing to undo. "
-        the_log = Message("`outrider mission log`", on_page="The log", field="number")
-        raise InputError(fault + the_log + " lists the entries.")
+    counting = {event.number: event for event in ev.in_force(log)[1:]}
+    if number not in counting:
+        raise InputError(f"Entry {number} is no report or event that still counts. " + _SEE_THE_LOG)
+    if number not in ev.undoable_numbers(log) or _has_run(recorder, counting[number]):
+        raise InputError(
+            f"The mission has run by the clock of entry {number}, and undoing that would move its "
+            "times. If the clock is wrong, set the time, or give anew the time at which the crews set out."
+        )
     yield ev.Undone(minute=minute, undoes=number)
+
+
+def _latest_to_undo(recorder: Recorder) -> int:
+    """Return the number of the latest entry that counts, other than the radioing of orders."""
+    log = recorder.log
+    counting = [event.number for event in ev.in_force(log)[1:] if event.kind != "radioed"]
+    if not counting:
+        raise InputError("There is nothing to undo. " + _SEE_THE_LOG)
+    latest = next(event for event in reversed(log) if event.kind != "radioed")
+    if latest.repeats in counting[:-1]:
+        recorder.notes.append(
+            f"The latest entry was only a repeat of entry {latest.repeats}, which still counts."
+        )
+    if log[-1].kind == "radioed":
+        recorder.notes.append(
+            f"Entry {log[-1].number} only says that orders were radioed. To take that back, give its number."
+        )
+    return counting[-1]
+
+
+def _has_run(recorder: Recorder, event: Event) -> bool:
+    """Return whether the event started the clock so long ago that crews may be overdue."""
+    return event.kind == "clock started" and recorder.received - event.received > _SLIP_SECONDS
 
 
 def start_clock(

@@ -454,7 +454,7 @@ class Undo:
     """Take back a wrong entry. It stays in the log, marked as undone."""
 
     number: Annotated[
-        int | None, Command("The entry's number in the log. Default: the latest.")
+        int | None, Command("Its number in the log. Default: the latest, other than radioed.")
     ] = None
 
 

@@ -281,9 +281,18 @@ def in_force(log: list[Event]) -> list[Event]:
     ]
 
 
-def can_be_undone(event: Event) -> bool:
-    """Return whether this is a kind of entry that the coordinator may take back."""
-    return event.repeats is None and not isinstance(event, Started | Undone | Radioed)
+def undoable_numbers(log: list[Event]) -> list[int]:
+    """Return the numbers of the entries that the coordinator may take back, the oldest first.
+
+    A change of the clock is not among them once later entries have been timed by it.
+    """
+    counting = in_force(log)[1:]
+    latest = max((event.number for event in counting if not isinstance(event, ASIDES)), default=0)
+    return [
+        event.number
+        for event in counting
+        if event.number == latest or not isinstance(event, ClockStarted | TimeSet)
+    ]
 
 
 def reports_in(event: Event) -> tuple[Report, ...]:

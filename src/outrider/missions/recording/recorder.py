@@ -23,8 +23,8 @@ from outrider.missions.state.situation import Situation
 from outrider.missions.status.alarms import Unanswered, unanswered_among
 from outrider.missions.status.assembly import as_of, status_of
 from outrider.missions.status.detours import change_in_words
-from outrider.missions.status.orders import after_radioing, with_changes_marked
 from outrider.missions.status.outlook import outlook
+from outrider.missions.status.radio import after_radioing, before_radioing, with_changes_marked
 from outrider.missions.status.status import Order, Status
 from outrider.missions.status.wording import entry_in_words
 from outrider.missions.tracking import turning_back
@@ -81,7 +81,8 @@ class Recorder:
         else:
             snapshot = self._snapshot_after(event, known, last.presumed)
         status = snapshot.status
-        if not isinstance(event, ev.Radioed):
+        subject = self.log[event.undoes] if isinstance(event, ev.Undone) else event
+        if not isinstance(subject, ev.Radioed):
             status = with_changes_marked(status, last.status, event.number, self._reopened(known))
         reports = last.status.reports + len(ev.reports_in(event))
         notes = self.notes + self._new_alarms(status, known)
@@ -202,8 +203,8 @@ class Recorder:
         now = event.minute
         told = {
             name
-            for logged in self.log[event.undoes :]
-            if logged.kind == "radioed"
+            for logged in ev.in_force(self.log)
+            if logged.kind == "radioed" and logged.number > event.undoes
             for name in logged.vehicles
         }
         for old in self.last.status.orders:
@@ -226,9 +227,13 @@ class Recorder:
         """
         number, last = event.undoes, self.last
         self.notes.append(f"Entry {number} ({entry_in_words(self.log[number])}) is undone.")
+        earlier, undone = self._snapshot_of(number - 1), self.log[number]
+        if isinstance(undone, ev.Radioed):
+            return replace(
+                last, status=before_radioing(last.status, earlier.status, undone.vehicles)
+            )
         if self._snapshot_of(number).made_by != number:  # it changed nothing
             return last
-        earlier = self._snapshot_of(number - 1)
         if last.made_by == number:
             self.notes[-1] += " The orders from before it hold again."
             return earlier

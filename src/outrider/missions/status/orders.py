@@ -1,4 +1,4 @@
-"""Makes each vehicle's order from its track, and marks the orders that a crew has yet to hear."""
+"""Makes each vehicle's order from its track."""
 
 import math
 from collections.abc import Sequence
@@ -8,16 +8,34 @@ from outrider.engine.carrying import CarriedDrone, Carrier
 from outrider.engine.mover import Mover
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.detours import change_in_words, detour
-from outrider.missions.status.status import Action, Order, Status
-from outrider.missions.tracking.meetings import land_by, truck_due
+from outrider.missions.status.status import Action, Order
+from outrider.missions.tracking.meetings import joins_held_truck, land_by, truck_due
 from outrider.missions.tracking.sorties import sortie_ahead, turn_back_on, way_in_words
 from outrider.missions.tracking.turning_back import closures_met
 
-_SAME_TIME = 1.0  # minutes by which a departure or a battery's end may move without a call
+_GRACE = 1.0  # minutes by which a truck may miss its drone's time to land, and not count as late
 
 
 def order_of(situation: Situation, name: str) -> Order:
     """Return the order of the vehicle with this name. Its `text` is added later, by `as_of`."""
+    order = _order_of(situation, name)
+    return replace(order, note=f"{order.note} {_override_in_words(situation, order)}".strip())
+
+
+def _override_in_words(situation: Situation, order: Order) -> str:
+    """Return a sentence on the stops that the coordinator has put first, after the present leg."""
+    known = situation.known
+    chosen = {known.crews[order.vehicle].sent_to}
+    if order.kind == "truck":
+        chosen.update(situation.open.intersection(known.urgent))
+    names = {situation.name(village) for village in chosen if village is not None} - {order.next}
+    last = max((order.stops.index(name) for name in names.intersection(order.stops)), default=-1)
+    if order.next is None or last < 0:
+        return ""
+    return f"After that, go to {', then '.join(order.stops[: last + 1])}."
+
+
+def _order_of(situation: Situation, name: str) -> Order:
     # The mover is a copy, so it can be sent on its way to see where and when it goes.
     mover, track = situation.mover(name), situation.track(name)
     if order := _without_a_leg(situation, mover):
@@ -110,14 +128,18 @@ def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence
         return order
     takes_off = origin == drone.base
     if isinstance(mover, CarriedDrone) and mover.meet is not None:
-        order = _with_meeting(situation, order, mover.meet, mover.takeoff)
-        order = replace(order, turns_to=None if sortie else order.meet)
         drone = drone.landing_at(mover.meet)
+        soonest = mover.ready + drone.plan_profile.to_base.item(mover.node)
+        order = _with_meeting(situation, order, mover.meet, mover.takeoff, soonest)
+        order = replace(order, turns_to=None if sortie else order.meet)
         takes_off = track.launched_at in (None, origin)
         if not drone.on_battery:
             return replace(order, takes_off=takes_off and not track.turned)
     flown = None if track.turned else sortie
     rule, how_to_turn = turn_back_on(situation, drone, way, flown, order.depart, mover.takeoff)
+    if rule and order.land_by is not None and order.turns_to:  # it must be there by then
+        latest = order.land_by - drone.plan_profile.to_base.item(rule.unless_at)
+        rule = rule._replace(time=min(rule.time, max(latest, order.depart)))
     return replace(
         order,
         note=f"{order.note} {how_to_turn}".strip(),
@@ -146,14 +168,18 @@ def _on_the_ground(situation: Situation, order: Order) -> Order:
     return replace(order, carrier=carrier, meet=situation.name(meet), carrier_due=due)
 
 
-def _with_meeting(situation: Situation, order: Order, meet: int, takeoff: float) -> Order:
-    deadline = land_by(situation, order.vehicle, takeoff)
+def _with_meeting(
+    situation: Situation, order: Order, meet: int, takeoff: float, soonest: float
+) -> Order:
+    """Add the meeting to a carried drone's order. It cannot be there before the minute `soonest`."""
+    deadline = max(soonest, land_by(situation, order.vehicle, takeoff))
     order = replace(
         order,
         carrier=situation.known.crews[order.vehicle].carrier,
         meet=situation.name(meet),
         land_by=deadline if deadline < math.inf else None,
         carrier_due=truck_due(situation, order.vehicle, meet, takeoff),
+        lands_beside=joins_held_truck(situation, order.vehicle),
     )
     return with_lateness(order, 0.0)
 
@@ -161,7 +187,7 @@ def _with_meeting(situation: Situation, order: Order, meet: int, takeoff: float)
 def with_lateness(order: Order, overdue: float) -> Order:
     """Set `carrier_late` in a carried drone's order, given the minutes its truck is `overdue`."""
     due, deadline = order.carrier_due, order.land_by or math.inf
-    late = order.action == "go" and (due is None or due + overdue > deadline + _SAME_TIME)
+    late = order.action == "go" and (due is None or due + overdue > deadline + _GRACE)
     return replace(order, carrier_late=late and order.meet is not None)
 
 
@@ -211,100 +237,3 @@ def _why_it_turns(situation: Situation, truck: str) -> str:
         else:
             sentences.append(f"Closed roads part {target} from {situation.name(track.node)}.")
     return " ".join(sentences)
-
-
-def with_changes_marked(
-    status: Status, previous: Status | None, entry: int, reopened: Sequence[str] = ()
-) -> Status:
-    """Return the status with the vehicles whose crews must be told something listed in `changed`.
-
-    Each order is compared with that in `previous`, and gets the number `entry` if it has changed.
-    It stays marked, and keeps what is new to its crew, until it is radioed. `reopened` holds a
-    sentence for each road that this entry has opened again.
-    """
-    earlier = {order.vehicle: order for order in previous.orders} if previous else {}
-    orders, changed = [], []
-    for order in status.orders:
-        before = earlier.get(order.vehicle)
-        drives = order.kind == "truck" and order.action != "lost"
-        if previous is None or before is None:
-            orders.append(replace(order, number=entry, roads=list(status.roads) if drives else []))
-            changed.append(order.vehicle)
-            continue
-        # Every truck hears of every closure, since it may not be where it is thought to be.
-        closures = [road for road in status.roads if road not in previous.roads]
-        roads = [*reopened, *closures] if drives else []
-        # Unheard news is kept while it still holds. News of a reopening is dropped when a closure
-        # comes, since that may have overtaken it.
-        unheard = [
-            road
-            for road in before.roads
-            if road in status.roads or not (closures or road in previous.roads)
-        ]
-        listed = {before.next, *before.stops, order.next}
-        added = [
-            stop
-            for stop in dict.fromkeys(order.stops)
-            if drives and stop in status.villages and stop not in listed
-        ]
-        differs = bool(roads or added) or _must_be_told(before, order, status.minute)
-        orders.append(
-            replace(
-                _with_turn_back_kept(before, order),
-                number=entry if differs else before.number,
-                added=[stop for stop in before.added if stop in order.stops] + added,
-                roads=unheard + roads,
-            )
-        )
-        if (differs or order.vehicle in previous.changed) and order.action != "lost":
-            changed.append(order.vehicle)
-    return replace(status, orders=orders, changed=changed)
-
-
-def _with_turn_back_kept(old: Order, new: Order) -> Order:
-    """Return the new order, with the earlier of the two turn-back times if the leg is the same.
-
-    That time moves later only by a report, since a silent drone may be anywhere on its old list.
-    """
-    same = (old.origin, old.next, old.depart, old.battery_until)
-    if (
-        same == (new.origin, new.next, new.depart, new.battery_until)
-        and old.turn_back
-        and new.turn_back
-    ):
-        return replace(new, turn_back=min(old.turn_back, new.turn_back))
-    return new
-
-
-def _must_be_told(old: Order, new: Order, now: float) -> bool:
-    """Return whether an order has changed so much that the crew must be called.
-
-    Stops that are only left out or reordered can wait until the crew next reports.
-    """
-    if _gist(old) != _gist(new):
-        return True
-    if new.action != "go":
-        return False
-    sooner_empty = (new.battery_until or 0) < (old.battery_until or 0) - _SAME_TIME
-    return (
-        old.origin != new.origin
-        or sooner_empty
-        or abs(max(now, old.depart) - max(now, new.depart)) > _SAME_TIME
-    )
-
-
-def _gist(order: Order) -> tuple[object, ...]:
-    """Return the parts of an order that the crew must hear of whenever they change."""
-    meeting = order.meet, order.carrier_late
-    return order.action, order.next, order.turns_back, order.note, order.amount, *meeting
-
-
-def after_radioing(status: Status, vehicles: tuple[str, ...]) -> Status:
-    """Return the status after the crews of these vehicles have been told their orders."""
-    orders = [
-        replace(order, added=[], roads=[]) if order.vehicle in vehicles else order
-        for order in status.orders
-    ]
-    return replace(
-        status, orders=orders, changed=[name for name in status.changed if name not in vehicles]
-    )

@@ -50,6 +50,8 @@ class Order:
       coming.
     - `carrier_late`: whether the drone must land without the truck.
     - `turns_to`: where it flies if it turns back, or None for where it took off.
+    - `lands_beside`: whether the truck is held on its way from or to `meet`, so that the drone
+      follows that road from there, and lands beside it.
     """
 
     vehicle: str
@@ -81,6 +83,7 @@ class Order:
     carrier_due: float | None = None
     carrier_late: bool = False
     turns_to: str | None = None
+    lands_beside: bool = False
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ class Line(NamedTuple):
 
 def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
     """Return a line for each entry of the log, timed by the clock as it was last set."""
-    undone = ev.undone_numbers(log)
+    undone, undoable = ev.undone_numbers(log), set(ev.undoable_numbers(log))
     return [
         Line(
             event.number,
@@ -38,8 +38,8 @@ def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
             minute := known.minutes.get(event.number, event.minute),
             times(minute),
             entry_in_words(event),
-            gone := (event.repeats or event.number) in undone,
-            not gone and ev.can_be_undone(event),
+            (event.repeats or event.number) in undone,
+            event.number in undoable,
         )
         for event in log
     ]
@@ -147,6 +147,11 @@ def _way_out(order: Order) -> str:
 def _meeting(order: Order, times: Times) -> str:
     if order.meet is None or order.action != "go":
         return ""
+    if order.lands_beside:
+        return (
+            f"{order.carrier} is held on the road near there. Follow that road to it, land beside "
+            "it, and report."
+        )
     if order.carrier_late:
         why = "is not coming" if order.carrier_due is None else "will be late"
         return f"{order.carrier} {why}: land at {order.meet} without it, and report."
@@ -174,6 +179,8 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
                 if lost
                 else f"Ride on {order.carrier}. Do not take off."
             )
+        if order.carrier_due is None:
+            return f"Stay on the ground at {order.meet}, and do not take off. {order.carrier} is not coming."
         return f"Stay on the ground at {order.meet} until {order.carrier} is there."
     if order.action != "go":
         where = {"stay": "Stay at", "lost": "Lost; last at", "cut off": "Cut off; stay at"}

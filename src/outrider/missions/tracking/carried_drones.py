@@ -9,6 +9,8 @@ from outrider.missions.log.events import Report
 from outrider.missions.state.known import Crew
 from outrider.missions.state.pace import Timing
 from outrider.missions.state.situation import Situation
+from outrider.missions.tracking.meetings import joins_held_truck
+from outrider.model.problem import vehicle_type
 
 
 def has_landed(situation: Situation, drone: str, report: Report) -> bool:
@@ -40,6 +42,11 @@ def take_report(situation: Situation, crew: Crew, report: Report) -> list[str]:
     if has_landed(situation, name, report):
         if track.meet is None and place in (truck.node, truck.origin):
             return []  # it rides, and has passed on what its crew saw
+        if place == track.meet and joins_held_truck(situation, name):
+            track.stand(truck.origin, minute)
+            track.takeoff, track.stops, track.earlier_meetings = None, (), ()
+            _put_aboard(situation, name, minute)
+            return []
         elsewhere = track.meet not in (None, place) and place != truck.node
         unconfirmed = truck.moving and place == truck.origin
         track.stand(place, minute)
@@ -79,9 +86,13 @@ def pick_up(situation: Situation) -> None:
         for drone in truck.awaited:
             track = situation.track(drone.name)
             if track.takeoff is None:
-                since = max(track.since, situation.track(name).since)
-                track.meet, track.launched_at = None, None
-                track.swapped_at = since + drone.type.turnaround
+                _put_aboard(situation, drone.name, max(track.since, situation.track(name).since))
+
+
+def _put_aboard(situation: Situation, drone: str, minute: float) -> None:
+    track = situation.track(drone)
+    track.meet, track.launched_at = None, None
+    track.swapped_at = minute + vehicle_type(situation.problem, "drone", drone).turnaround
 
 
 def put_clock_back(situation: Situation, drone: str, minutes: float) -> None:

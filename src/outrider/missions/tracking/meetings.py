@@ -43,6 +43,15 @@ def can_be_fetched(situation: Situation, drone: str) -> bool:
     )
 
 
+def joins_held_truck(situation: Situation, drone: str) -> bool:
+    """Return whether the drone is to land beside its truck, which is still held on the road."""
+    name, track = situation.known.crews[drone].carrier, situation.track(drone)
+    assert name is not None
+    crew, truck = situation.known.crews[name], situation.track(name)
+    on_the_road = truck.moving and crew.held is not None and not crew.lost
+    return track.joins_truck and on_the_road and track.meet in (truck.origin, truck.node)
+
+
 def land_by(situation: Situation, drone: str, takeoff: float) -> float:
     """Return the minute by which a drone that took off at `takeoff` must have landed."""
     return takeoff + vehicle_type(situation.problem, "drone", drone).endurance
@@ -58,6 +67,8 @@ def truck_due(situation: Situation, drone: str, meet: int, leaves: float = 0.0) 
     crew, track = situation.known.crews[name], situation.track(name)
     if track.node == meet and not track.moving and not crew.lost:
         return track.since
+    if joins_held_truck(situation, drone):
+        return crew.held
     if crew.lost or crew.held is not None or meet not in (track.node, *track.stops):
         return None
     way, problem = way_to(meet, track.node, track.stops), situation.problem

@@ -207,8 +207,12 @@ def _still_there(situation: Situation, crew: Crew, report: Report, entry: int) -
         and not as_ordered  # then the rest of a large demand is planned already
         and situation.states.get(crew.place) == "damaged"
     ):
-        later = track.stops[1:] if track.stops[:1] == (crew.place,) else track.stops
-        track.stops = (crew.place, *later)
+        _stop_here_first(track)
+
+
+def _stop_here_first(track: Track) -> None:
+    if track.stops[:1] != (track.node,):
+        track.stops = (track.node, *track.stops)
 
 
 def _notes_on_straying(situation: Situation, crew: Crew, entry: int) -> list[str]:
@@ -259,13 +263,16 @@ def _take_battery(situation: Situation, crew: Crew, earlier: Crew) -> None:
 def _resume(situation: Situation, name: str, held: float) -> None:
     """End a hold that began at the minute `held`.
 
-    A truck has as much of its leg or its unloading left as it had then.
+    A truck has as much of its leg or its unloading left as it had then. One that stands at a village
+    which waits for aid unloads there first, whatever was planned for it meanwhile.
     """
     track, crew = situation.track(name), situation.known.crews[name]
     if crew.kind == "truck" and (track.moving or track.unloading is not None):
         pause = max(0.0, situation.now - max(held, track.since))
         track.ready = max(situation.now, track.ready + pause)
         track.since, track.planned = track.since + pause, None
+    elif crew.kind == "truck" and situation.states.get(track.node) == "damaged" and crew.load:
+        _stop_here_first(track)
     track.not_before = 0.0
 
 

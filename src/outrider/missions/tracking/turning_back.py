@@ -6,11 +6,12 @@ For any other change of plan, a vehicle finishes the leg that it is on.
 import math
 
 from outrider.flight.aborting import way_back
+from outrider.flight.flights import flights_of
 from outrider.missions.log.events import Spot
 from outrider.missions.state.known import RoadChanges
 from outrider.missions.state.road_changes import share_before
 from outrider.missions.state.situation import Situation
-from outrider.missions.tracking.meetings import meet_at
+from outrider.missions.tracking.meetings import land_by, meet_at
 from outrider.missions.tracking.sorties import sortie_ahead
 from outrider.model.problem import vehicle_type
 from outrider.model.vehicles.evaluator import can_return
@@ -77,9 +78,10 @@ def _turn_back(
 
 def recall_if_needed(situation: Situation, drone: str) -> None:
     """Make a drone give up its leg if it is held, or if the leg would use half of its reserve."""
-    if situation.known.crews[drone].carrier is None:
+    if (truck := situation.known.crews[drone].carrier) is None:
         _recall_to_base(situation, drone)
     else:
+        _recall_to_held_truck(situation, drone, truck)
         _recall_carried(situation, drone)
 
 
@@ -97,6 +99,52 @@ def _recall_to_base(situation: Situation, drone: str) -> None:
             back = track.longest_flight(now, *from_ends), track.retraces
         track.give_up(drone_type.base, now + back[0], retraces=back[1])
         track.stops = (drone_type.base, *track.stops)
+
+
+def _recall_to_held_truck(situation: Situation, drone: str, name: str) -> None:
+    """Send a carried drone in the air to its truck, if that is held and the battery allows.
+
+    A truck that is held on the road is found from the nearer end of its leg.
+    """
+    crew, now = situation.known.crews[name], situation.now
+    track, truck = situation.track(drone), situation.track(name)
+    if crew.held is None or crew.lost or track.takeoff is None or track.turned:
+        return
+    if not truck.moving and track.meet == truck.node == track.node:
+        return  # it is on its way there already
+    beyond = {truck.node: 0.0}  # the most minutes from each place on to the truck
+    if truck.moving:
+        flight = vehicle_type(situation.problem, "drone", drone).time(truck.origin, truck.node)
+        leg = truck.ready - truck.since
+        share = min(1.0, max(0.0, crew.held - truck.since) / leg) if leg and not truck.turned else 1
+        beyond = {
+            truck.node: (1 - share) * max(leg, flight),
+            truck.origin: share * max(leg, flight),
+        }
+    ways = [
+        (way[0] + onward, place, way[1])
+        for place, onward in beyond.items()
+        if (way := _way_to(situation, drone, place))
+    ]
+    minutes, place, retraces = min(ways, default=(math.inf, 0, False))
+    if now + minutes <= land_by(situation, drone, track.takeoff) and minutes < math.inf:
+        track.give_up(place, now + minutes, retraces=retraces)
+        track.moving, track.joins_truck, track.stops = True, True, (place,)
+        meet_at(situation, drone, place)
+
+
+def _way_to(situation: Situation, drone: str, place: int) -> tuple[float, bool] | None:
+    """Return the most minutes that a carried drone needs to a place, and whether it retraces.
+
+    Return None if no safe way is known. Over terrain, only the way back to its take-off is.
+    """
+    track, flown = situation.track(drone), vehicle_type(situation.problem, "drone", drone)
+    if flights_of(situation.problem, situation.with_road_changes.airspace).aircraft:
+        return _way_back(situation, drone) if track.moving and place == track.launched_at else None
+    if track.moving and place == track.node:
+        return max(0.0, track.ready - situation.now), False
+    behind, ahead = (flown.time(end, place) for end in (track.origin, track.node))
+    return track.longest_flight(situation.now, behind, ahead), False
 
 
 def _recall_carried(situation: Situation, drone: str) -> None:

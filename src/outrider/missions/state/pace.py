@@ -35,19 +35,23 @@ def recent(timings: Sequence[Timing]) -> list[Timing]:
     return [timing for group in kept for timing in group]
 
 
-def learnt(timings: Sequence[Timing], activity: Activity, usual: float, present: float) -> float:
+def learnt(
+    timings: Sequence[Timing], activity: Activity, usual: float, present: float, usable: float
+) -> float:
     """Return the pace of an activity: the time taken over the time planned.
 
     `usual` is the activity's typical duration in minutes. The `present` pace is kept if the new one
-    is close to it. Drones are never counted on to be quicker than the user said.
+    is close to it. Drones are never counted on to be quicker than the user said. Their sorties are
+    planned on the `usable` share of a battery, and the whole must last at the slowest leg's pace.
     """
     of_activity = [timing for timing in timings if timing.activity == activity]
-    pace, step = 1.0, _MOST_STEP[activity]
+    pace, slowest, step = 1.0, 1.0, _MOST_STEP[activity]
     for count in range(1, len(of_activity) + 1):
         so_far = of_activity[:count]
         shown = _ratio(so_far, usual)
         if activity == "drone":
-            shown = max(1.0, shown, _ratio(so_far[-_LATEST_FLIGHTS:], usual))
+            slowest = max(slowest, _ratio(so_far[-1:], usual))
+            shown = max(1.0, shown, _ratio(so_far[-_LATEST_FLIGHTS:], usual), usable * slowest)
         pace = min(max(shown, pace / step), pace * step)
     return present if abs(pace / present - 1) < _LEAST_CHANGE and of_activity else round(pace, 2)
 

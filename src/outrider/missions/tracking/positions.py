@@ -338,8 +338,15 @@ def _with_pace_learnt(situation: Situation) -> Situation:
     for kind in ("truck", "drone"):
         vehicle = vehicle_type(problem, kind)
         usual[kind] = float(vehicle.network.times[vehicle.base, villages].mean()) * vehicle.pace
+    drones = [
+        vehicle_type(situation.problem, "drone", name)
+        for name, crew in situation.known.in_service.items()
+        if crew.kind == "drone"
+    ]
+    shares = [drone.endurance / drone.full_battery for drone in drones if drone.on_battery]
+    usable = max(shares, default=0.0)
     paces = {
-        activity: pace.learnt(presumed.timings, activity, usual[activity], present)
+        activity: pace.learnt(presumed.timings, activity, usual[activity], present, usable)
         for activity, present in presumed.pace.items()
     }
     if paces == presumed.pace:

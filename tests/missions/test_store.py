@@ -13,6 +13,7 @@ from outrider import Fleet, InputError, Mission
 from outrider.missions.log import store
 from tests.support.instances import random_problem
 from tests.support.paths import COMMAND
+from tests.support.tiny import tiny
 
 # One process loads the solver, and forks each victim, which keeps 100 kills quick.
 KILLER = """
@@ -174,3 +175,15 @@ def test_reopening_shows_the_stored_orders_without_the_solver(path, monkeypatch)
     monkeypatch.setattr("outrider.missions.recording.recorder.decide", None)
     monkeypatch.setattr("outrider.solver.dispatch.solve", None)
     assert Mission(path).status() == given
+
+
+@pytest.mark.slow
+def test_what_a_killed_start_leaves_behind_goes_with_the_next(tmp_path):
+    killed = (
+        "import os, sys; from pathlib import Path; from outrider.missions.log import store\n"
+        "with store.creation(Path(sys.argv[1])) as file: file.put('region', b'x'); os._exit(9)"
+    )
+    subprocess.run([sys.executable, "-c", killed, tmp_path / "op.db"])
+    assert len(list(tmp_path.glob(".draft-*"))) == 2  # with SQLite's journal
+    Mission.start(tiny(), tmp_path / "op.db", effort=0.05)
+    assert [path.name for path in tmp_path.iterdir()] == ["op.db"]

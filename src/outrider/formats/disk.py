@@ -1,8 +1,10 @@
 """Naming, drafting and moving files in ways that Windows, USB sticks and network drives allow."""
 
+import os
 import re
 import secrets
 import time
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -28,13 +30,24 @@ def draft_of(path: Path) -> Iterator[Path]:
     folder keeps that folder's private permissions on Windows, wherever it is moved to.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.parent / f".draft-{secrets.token_hex(6)}"
+    draft = path.parent / f"{_draft_prefix(path)}{secrets.token_hex(4)}"
     draft.touch(exist_ok=False)
     try:
         yield draft
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def remove_drafts_of(path: Path) -> None:
+    """Remove any drafts of the file at `path`, which a process leaves behind if it is killed."""
+    for draft in path.parent.glob(f"{_draft_prefix(path)}*"):
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _draft_prefix(path: Path) -> str:
+    return f".draft-{zlib.crc32(os.fsencode(path.name)):08x}-"  # short, whatever the name is
 
 
 def move(source: Path, target: Path) -> None:

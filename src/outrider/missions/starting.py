@@ -100,8 +100,9 @@ def begin(draft: Draft, path: Path, *, wait: bool = False, practice: bool = Fals
     start_fields = {"waits": wait, "practice": practice, "received": time.time()}
     start = situation.known.start.model_copy(update=start_fields)
     first_snapshot = snapshot.Snapshot(situation.presumed, draft.status, made_by=0)
+    region = pack(situation.regions.first)
     with store.creation(path) as file:
-        file.put("region", pack(situation.regions.first))
+        file.put("region", region)
         file.append(ev.as_stored(start), snapshot.as_stored(first_snapshot))
 
 

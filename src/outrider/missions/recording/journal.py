@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from outrider.basics.errors import InputError
+from outrider.formats.disk import remove_drafts_of
 from outrider.missions.log import events as ev
 from outrider.missions.log import store
 from outrider.missions.log.clock import WATCHES_DIFFER, Time, Times
@@ -75,6 +76,7 @@ class Journal:
             assert isinstance(start, ev.Started)
             settings = Settings(seed=start.seed, effort=start.effort, progress=progress)
             self._regions = Regions(unpack(packed), settings)
+        remove_drafts_of(path)  # none can become the mission any more
 
     def log(self) -> list[dict[str, Any]]:
         """Return every entry as it is stored, the oldest first."""

@@ -163,10 +163,11 @@ def _assemble(
         None,
         fastest_truck_speed(path, vehicles, options) if listed.geographic else None,
     )
+    cut_off: list[Site] = []
     if options["roads"] is not None:
         on_roads = options | {"truck_speed": timed_for or options["truck_speed"]}
         airfields = airfields_of(sites, vehicles)
-        sites, roads = _onto_roads(path, sites, airfields, skipped, on_roads, settings)
+        sites, cut_off, roads = _onto_roads(path, sites, airfields, skipped, on_roads, settings)
     airfields = airfields_of(sites, vehicles)
     for name, reason in skipped:
         warn(path, f"{name!r} is skipped: " + reason + ".")
@@ -221,8 +222,9 @@ def _assemble(
     names = {id_ for id_, site in zip(ids, listed.sites, strict=True) if not site.depot}
     warn_of_lost_villages(path, sites, problem, names - {instance.depot if instance else None})
     codes = tuple((site.name, site.code) for site in sites if site.code)
+    behind = _places([sites[0], *cut_off], unit, options)[1:]
     region = Region(
-        problem, _damage(path, sites), tuple(skipped), roads, unit, codes, hazard=hazard
+        problem, _damage(path, sites), tuple(skipped), roads, unit, codes, None, hazard, behind
     )
     return with_airspace(region, options, launch_points) if geographic else region
 
@@ -279,8 +281,8 @@ def _onto_roads(
     skipped: list[Skipped],
     options: Options,
     settings: Settings,
-) -> "tuple[list[Site], RoadMap]":
-    """Return the sites that are kept, and the road map with a stop for each.
+) -> "tuple[list[Site], list[Site], RoadMap]":
+    """Return the sites that are kept, those that closures cut off, and the road map with its stops.
 
     Villages that trucks cannot serve are appended to `skipped`. The `airfields` are indices in
     `sites`, and need no road.
@@ -318,7 +320,8 @@ def _onto_roads(
     stops = dict(zip((name for name, _ in kept), snapped.road_map.stops.tolist(), strict=True))
     remaining = [site for n, site in enumerate(all_sites) if n in airfields or site.name in stops]
     by_site = np.array([stops.get(site.name, stops[sites[0].name]) for site in remaining])
-    return remaining, replace(snapped.road_map, stops=by_site)
+    cut_off = [site for site, stop in zip(sites, snapped.stops, strict=True) if stop.cut_off]
+    return remaining, cut_off, replace(snapped.road_map, stops=by_site)
 
 
 def _driven_to(sites: list[Site], airfields: set[int]) -> list[Site]:

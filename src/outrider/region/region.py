@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.inputs.villages.sites import Skipped
-from outrider.model.problem import Problem, Scenario, has_priors
+from outrider.model.problem import Place, Problem, Scenario, has_priors
 
 if TYPE_CHECKING:
     from outrider.flight.airspace import Airspace
@@ -27,7 +27,8 @@ class Region:
     `damaged` holds the damaged villages' indices in `problem.places`, or is None where the file
     says nothing about damage. `skipped` names the villages that were left out, with the reasons.
     `aid_unit` is the unit of the demands and capacities. `codes` pairs a village's id with its
-    P-code or the like, where the file has those.
+    P-code or the like, where the file has those. `behind_closures` are those of the skipped
+    villages that closed roads cut off, which a mission takes in once a road to them is reopened.
     """
 
     problem: Problem
@@ -38,6 +39,7 @@ class Region:
     codes: tuple[tuple[str, str], ...] = ()
     airspace: "Airspace | None" = None
     hazard: Hazard | None = field(default=None, compare=False)
+    behind_closures: tuple[Place, ...] = ()
 
     def scenario(self, damage_probability: float | None = None, *, seed: int = 0) -> Scenario:
         """Return the problem with the file's damage, or with damage sampled from `seed`.

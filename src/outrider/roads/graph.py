@@ -83,6 +83,11 @@ class RoadGraph:
         changed = self.traits | np.uint8(trait) if on else self.traits & ~np.uint8(trait)
         return replace(self, traits=np.where(segments, changed, self.traits))
 
+    def without_closures(self) -> Self:
+        """Return the graph with every closed segment open."""
+        gone = self.has(GONE)
+        return self.marked(gone, GONE, on=False) if gone.any() else self
+
     def _taking(self, segments: Ints) -> Self:
         ends, speeds = self.ends.take(segments, axis=0), self.speeds.take(segments, axis=0)
         return type(self)(self.points, ends, speeds, self.traits[segments], self.km[segments])

@@ -31,6 +31,7 @@ class Stop(NamedTuple):
     metres: float  # from the place
     fault: str = ""  # why the place cannot be served from there
     across_river: bool = False
+    cut_off: bool = False  # whether the fault is that closed roads lie between
 
 
 class StopFinder:
@@ -60,7 +61,7 @@ class StopFinder:
 
         If trucks cannot serve the place, the stop may be farther off, and its `fault` says why.
         """
-        index, here = self._graph.index, self._graph.metres(place)
+        index, here, cut_off = self._graph.index, self._graph.metres(place), False
         usual_stop = spot = self._nearest(here, self._unloading[0], reach_m)
         if usual_stop is not None and not self._reached[usual_stop.segment]:
             spot = self._nearest(here, self._unloading[1], reach_m)
@@ -71,7 +72,7 @@ class StopFinder:
             or spot.metres > usual_stop.metres + _tolerance(self._graph, usual_stop.segment)
             or spot.across_river > usual_stop.across_river
         ):
-            away = index.distance(here, self._reached)
+            away, cut_off = index.distance(here, self._reached), True
             fault = f"closed roads cut it off: trucks get within {_distance(away)}"
         elif self._has_own_network(here, usual_stop):
             fault = (
@@ -83,7 +84,7 @@ class StopFinder:
         if spot is None:
             usable = self._unloading[1] if self._unloading[1].any() else self._reached
             spot = _first(index.nearest(here, usable))
-        return spot._replace(fault=fault)
+        return spot._replace(fault=fault, cut_off=cut_off)
 
     def _nearest(self, here: Floats, usable: Flags, reach_m: float) -> Stop | None:
         """Return the nearest stop on this side of the water, or None if there is none in reach.
@@ -141,7 +142,7 @@ class StopFinder:
 
     @cached_property
     def _networks(self) -> Ints:
-        return Junctions(_without_closures(self._graph)).pieces("weak")
+        return Junctions(self._graph.without_closures()).pieces("weak")
 
 
 class Snapped(NamedTuple):
@@ -158,7 +159,7 @@ def snap(graph: RoadGraph, water: Water, places: Floats, reach_m: float) -> Snap
     metres from its road. Raise `InputError` if no open road is that near to the depot.
     """
     index, at = graph.index, graph.metres(places)
-    pieces = Junctions(_without_closures(graph)).pieces()
+    pieces = Junctions(graph.without_closures()).pieces()
     near = pieces[index.within(at[0], reach_m).segments]
     if not (near >= 0).any():
         swapped = index.distance(graph.metres(places[0][::-1])) <= reach_m
@@ -220,11 +221,6 @@ def _crossings(lines: SegmentIndex, here: Floats, spots: Spots) -> Ints:
     paths = shapely.linestrings(np.stack(np.broadcast_arrays(here, spots.at), axis=1))
     tree = shapely.STRtree(shapely.linestrings(lines.lines[near]))  # type: ignore[arg-type]
     return np.bincount(tree.query(paths, "intersects")[0], minlength=len(spots.at))
-
-
-def _without_closures(graph: RoadGraph) -> RoadGraph:
-    gone = graph.has(GONE)
-    return graph.marked(gone, GONE, on=False) if gone.any() else graph
 
 
 def _tolerance(graph: RoadGraph, segment: int) -> float:

@@ -157,7 +157,7 @@ def map_(server: Server, draft: str | None = None) -> JSONResponse:
 def basemap_(server: Server, draft: str | None = None) -> Response:
     """Return the background of the map. It is slow to make, so the latest one is kept."""
     with _present(server, draft) as present:
-        region = present.situation.regions.first
+        region = present.situation.regions.with_reopened(tuple(present.situation.known.reopened))
     if server.latest_basemap is None or server.latest_basemap[0] is not region:
         server.latest_basemap = region, JSONResponse(basemap(region)).body
     return Response(server.latest_basemap[1], media_type="application/json")

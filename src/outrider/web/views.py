@@ -27,6 +27,7 @@ from outrider.model.plans.plan import Plan, Route
 from outrider.model.problem import vehicle_type
 from outrider.model.vehicles.fleet import Fleet, numbered
 from outrider.report.map_data import positions, routes_data
+from outrider.roads.reopening import closed_points
 
 Json = dict[str, Any]
 
@@ -89,6 +90,7 @@ def _versioned_parts(present: Present) -> Json:
         "cut_off": status.cut_off,
         "urgent": status.urgent,
         "roads": [_road_change(present, spot) for spot in known.roads],
+        "closed_at_start": _closed_at_start(present),
         "orders_from": max(event.number for event in log if not isinstance(event, ASIDES)),
         "log": [line._asdict() for line in wording.log_lines(log, known, times)],
     }
@@ -309,6 +311,16 @@ def _road_change(present: Present, spot: Spot) -> Json:
     closed = situation.known.roads[spot] == math.inf
     text = change_in_words(situation, spot)
     return {"point": point.tolist(), "where": where, "closed": closed, "text": text}
+
+
+def _closed_at_start(present: Present) -> list[Json]:
+    """Return each road that the mission's files have closed, and that has not been reopened."""
+    roads = present.situation.without_road_changes.roads
+    closed = [
+        {"where": {"at": spot[::-1]}, "text": change_in_words(present.situation, spot)}
+        for spot in (closed_points(roads.graph) if roads else ())
+    ]
+    return sorted(closed, key=lambda road: str(road["text"]))
 
 
 def ahead(present: Present, vehicle: str | None) -> Json:

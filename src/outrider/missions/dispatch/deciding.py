@@ -175,7 +175,8 @@ def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) 
     limits = [(mover.type.base, mover.type.capacity) for mover in operation.movers]
     needs = operation.problem.demand.tobytes() + repr((limits, overrides)).encode()
     open_villages = sorted(operation.unseen | operation.damaged)
-    roads = team.situation.known.road_changes
+    known = team.situation.known
+    roads = (*known.road_changes, *((spot, 0.0) for spot in known.reopened))
     return Planned(
         list(team.vehicles), roads, hashlib.sha256(needs).hexdigest()[:16], open_villages, team.cut
     )

@@ -257,12 +257,16 @@ class SlowRoad:
     body="ReopenBody",
 )
 class ReopenRoad:
-    """End a closure or a delay."""
+    """End a closure or a delay.
+
+    A road that was closed from the start opens as far as the next junctions.
+    """
 
     _: KW_ONLY
     # The console offers a list of the changed roads, whose choice fills one of these two.
     at: Annotated[OnRoad, Page("Which", control="change")] = None
     between: Annotated[tuple[str, str] | None, _BETWEEN] = None
+    time: TimeOfDay = None
     minute: Minute = None
     preview: Preview = False
 

@@ -8,6 +8,7 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.messages import Message
 from outrider.missions.entries import declarations as declared
+from outrider.missions.entries.closed_at_start import closed_at_start, reopening, village_cut_off
 from outrider.missions.entries.declarations import Position
 from outrider.missions.entries.lookup import (
     find_place,
@@ -51,16 +52,26 @@ def slow_road(recorder: Recorder, minute: float, entered: declared.SlowRoad) -> 
 
 
 def reopen_road(recorder: Recorder, minute: float, entered: declared.ReopenRoad) -> Iterator[Event]:
-    """Yield the end of the one closure or delay that lies there. Refuse if there is not just one."""
-    known = recorder.known
-    near = _changes_near(recorder, *_spot(recorder, entered.at, entered.between), along=True)
-    if len(near) != 1:
-        listed = " ".join(change_in_words(recorder.situation, spot) for spot in near or known.roads)
-        fault = "No road was closed or slowed there in this mission."
-        if near:
+    """Yield the end of the one closure or delay that lies there. Refuse if there is not just one.
+
+    One that was entered in this mission comes before any that its files had made.
+    """
+    known, near = recorder.known, []
+    if not any(village_cut_off(recorder, name) for name in entered.between or ()):
+        near = _changes_near(recorder, *_spot(recorder, entered.at, entered.between), along=True)
+    found = near or closed_at_start(recorder, entered)
+    if len(found) != 1:
+        listed = " ".join(
+            change_in_words(recorder.situation, spot) for spot in found or known.roads
+        )
+        fault = "No road was closed or slowed there."
+        if found:
             fault = "Several changes lie there. Give one's position."
         raise InputError(f"{fault} {listed}".strip())
-    yield ev.RoadReopened(minute=minute, spot=near[0], between=known.road_names[near[0]])
+    if near:
+        yield ev.RoadReopened(minute=minute, spot=near[0], between=known.road_names[near[0]])
+    else:
+        yield reopening(recorder, minute, found[0])
 
 
 def _spot(

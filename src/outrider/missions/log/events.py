@@ -106,14 +106,6 @@ class RoadSlowed(Entry):
     delay: float
 
 
-class RoadReopened(Entry):
-    """The closure or the delay at a spot has ended."""
-
-    kind: Literal["reopened"] = "reopened"
-    spot: Spot
-    between: tuple[str, ...]  # as in `RoadClosed`
-
-
 class VehicleLost(Entry):
     """A vehicle is out of service."""
 
@@ -138,6 +130,17 @@ class VillageAdded(Entry):
     people: float | None = None
     demand: float = 0.0
     service: float = 0.0  # the minutes that unloading takes there
+    truck_only: bool = False  # whether it cannot be judged from the air
+
+
+class RoadReopened(Entry):
+    """The closure or the delay at a spot has ended."""
+
+    kind: Literal["reopened"] = "reopened"
+    spot: Spot
+    between: tuple[str, ...]  # as in `RoadClosed`
+    closed_at_start: bool = False  # whether the mission's files had closed it, and no entry
+    villages: tuple[VillageAdded, ...] = ()  # those that it had cut off, and that now join
 
 
 class VillageDropped(Entry):

@@ -39,6 +39,7 @@ def pack(region: Region) -> bytes:
         "objective": problem.objective,
         "aid_unit": region.aid_unit,
         "codes": region.codes,
+        "behind_closures": [vars(place) for place in region.behind_closures],
     }
     arrays = dict[str, Any]()
     if region.airspace is not None:
@@ -97,7 +98,9 @@ def unpack(packed: bytes) -> Region:
     codes = tuple((name, code) for name, code in about.get("codes", ()))
     airspace = unpack_airspace(about["airspace"], arrays) if "airspace" in about else None
     hazard = Hazard(*(arrays[name] for name in Hazard._fields)) if "outlines" in arrays else None
-    return Region(problem, None, skipped, roads, about.get("aid_unit", ""), codes, airspace, hazard)
+    behind = tuple(Place(**place) for place in about.get("behind_closures", ()))
+    unit = about.get("aid_unit", "")
+    return Region(problem, None, skipped, roads, unit, codes, airspace, hazard, behind)
 
 
 def pack_times(times: Floats, usual: Floats) -> bytes:

@@ -110,11 +110,10 @@ class Recorder:
 
     def _reopened(self, known: Known) -> list[str]:
         """Return a sentence for each road that was closed, and is open again in `known`."""
-        return [
-            change_in_words(self.situation, spot, "open again")
-            for spot, delay in self.known.roads.items()
-            if delay == math.inf and spot not in known.roads
-        ]
+        closed = [spot for spot, delay in self.known.roads.items() if delay == math.inf]
+        spots = [spot for spot in closed if spot not in known.roads]
+        spots += [spot for spot in known.reopened if spot not in self.known.reopened]
+        return [change_in_words(self.situation, spot, "open again") for spot in spots]
 
     def _new_alarms(self, status: Status, known: Known) -> list[str]:
         """Return the texts of the alarms that this status raises, and the last one did not."""

@@ -135,6 +135,7 @@ class Known:
     roads: dict[Spot, float] = field(default_factory=dict)  # delay in minutes; infinite if closed
     # For each spot, the two places that it was said to lie between, if any.
     road_names: dict[Spot, tuple[str, ...]] = field(default_factory=dict)
+    reopened: list[Spot] = field(default_factory=list)  # on roads that were closed at the start
     urgent: list[int] = field(default_factory=list)  # the villages that were marked urgent
     general_hold: bool = False  # whether a hold of everybody is in force
     minute: float = 0.0  # that of the latest event, not counting the `ASIDES`
@@ -208,6 +209,9 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
     for event in log:
         if isinstance(event, ev.VillageAdded) and event.position:
             _add_place(known, event, withdrawn=event.number in undone)
+        elif isinstance(event, ev.RoadReopened):
+            for village in event.villages:
+                _add_place(known, village, withdrawn=event.number in undone)
         elif isinstance(event, ev.VehicleAdded):
             kind: Kind = "truck" if event.vehicle.startswith("truck") else "drone"
             _join(known, event.described or FleetVehicle(event.vehicle, kind))
@@ -239,6 +243,8 @@ def fold(known: Known, event: Event) -> None:
             known.road_names[event.spot] = event.between
             if event.kind == "closure" and event.vehicle:
                 known.crews[event.vehicle].hear(event)
+        case ev.RoadReopened(closed_at_start=True):
+            known.reopened.append(event.spot)
         case ev.RoadReopened():
             known.roads.pop(event.spot, None)
         case ev.VehicleLost():
@@ -374,7 +380,15 @@ def _join(known: Known, vehicle: FleetVehicle) -> None:
 
 def _add_place(known: Known, event: ev.VillageAdded, *, withdrawn: bool) -> None:
     x, y = event.position or (None, None)
-    place = Place(event.village, x, y, event.service, demand=event.demand, people=event.people)
+    place = Place(
+        event.village,
+        x,
+        y,
+        event.service,
+        event.truck_only,
+        demand=event.demand,
+        people=event.people,
+    )
     position = known.index.setdefault(event.village, len(known.places))
     known.places[position : position + 1] = [place]
     known.villages[position].dropped = withdrawn

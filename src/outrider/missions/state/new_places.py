@@ -36,13 +36,7 @@ def with_places(region: Region, added: Sequence[Place], settings: Settings) -> R
             drone_network=flown,
         )
     if roads is not None:
-        new_stops = stops_for(roads, [(place.x or 0.0, place.y or 0.0) for place in added])
-        segments, shares = (
-            np.array([stop.segment for stop in new_stops]),
-            np.array([stop.share for stop in new_stops]),
-        )
-        graph, stops = roads.graph.split(segments, shares)
-        roads = replace(roads, graph=graph, stops=np.append(roads.stops, stops))
+        roads = with_stops(roads, [(place.x or 0.0, place.y or 0.0) for place in added])
         known_times = np.pad(region.problem.network.times, (0, len(added)), constant_values=np.nan)
         problem = replace(problem, network=Network(roads.times(settings, known_times), metric=True))
     names = {place.id for place in added}
@@ -58,6 +52,14 @@ def with_flights_timed_for(region: Region, drones: Sequence[FleetVehicle]) -> Re
     flights = flights.timed_anew()
     problem = flights.problem.with_fleet(region.problem.fleet)
     return replace(region, problem=problem, airspace=flights.airspace)
+
+
+def with_stops(roads: RoadMap, positions: Sequence[tuple[float, float]]) -> RoadMap:
+    """Return the road map with one more stop for each longitude and latitude."""
+    new_stops = stops_for(roads, positions)
+    segments = np.array([stop.segment for stop in new_stops])
+    graph, stops = roads.graph.split(segments, np.array([stop.share for stop in new_stops]))
+    return replace(roads, graph=graph, stops=np.append(roads.stops, stops))
 
 
 def stops_for(roads: RoadMap, positions: Sequence[tuple[float, float]]) -> list[Stop]:

@@ -26,8 +26,8 @@ def andorra_region():
     return read_quietly(villages, roads=roads, **ANDORRA)
 
 
-def play_messy(seed: int) -> tuple[int, int, list[float]]:
-    """Play a messy mission, and return the counts of faults and reports, and the sorties.
+def play_messy(seed: int) -> tuple[int, int, list[float], list[float]]:
+    """Play a messy mission, and return the counts of faults and reports, the sorties, and those cut short.
 
     Every fourth mission is on Andorra.
     """
@@ -36,10 +36,10 @@ def play_messy(seed: int) -> tuple[int, int, list[float]]:
             field = messy_mission(seed, folder, None if seed % 4 else andorra())
         except Exception:
             print(f"seed {seed}: {traceback.format_exc()}", flush=True)
-            return 1, 0, []
+            return 1, 0, [], []
     for fault in field.faults:
         print(f"seed {seed}: {fault}", flush=True)
-    return len(field.faults), field.status.reports, field.sorties
+    return len(field.faults), field.status.reports, field.sorties, field.landed_out
 
 
 def play_slow(case: tuple[float, bool, int]) -> dict:
@@ -56,6 +56,7 @@ def play_slow(case: tuple[float, bool, int]) -> dict:
     return {
         "faults": field.faults,
         "sorties": field.sorties,
+        "landed out": len(field.landed_out),
         "error": expected / field.now - 1,
         "within": earliest <= field.now <= latest,
         "end": field.now,
@@ -64,10 +65,17 @@ def play_slow(case: tuple[float, bool, int]) -> dict:
 
 
 def messy(pool: ProcessPoolExecutor) -> None:
-    faults, reports, sorties = zip(*pool.map(play_messy, range(MESSY_MISSIONS)), strict=True)
+    faults, reports, sorties, landed_out = zip(
+        *pool.map(play_messy, range(MESSY_MISSIONS)), strict=True
+    )
     flown = [share for shares in sorties for share in shares]
     print(f"{MESSY_MISSIONS} messy missions, {sum(reports):,} reports: {sum(faults)} faults")
     print(f"sorties that outlast the battery: {sum(share > 1 for share in flown)} of {len(flown)}")
+    needed = [share for shares in landed_out for share in shares]
+    print(
+        f"landed in the field as ordered: {len(needed)}, of which "
+        f"{sum(share > 1 for share in needed)} could not have got home"
+    )
 
 
 def slow(pool: ProcessPoolExecutor) -> None:
@@ -82,6 +90,7 @@ def slow(pool: ProcessPoolExecutor) -> None:
         print(
             f"{slowness - 1:.0%} slower, turn-back times {'obeyed' if turns_back else 'ignored'}: "
             f"{sum(share > 1 for share in flown)} of {len(flown)} sorties outlast the battery, "
+            f"{sum(run['landed out'] for run in runs)} land in the field, "
             f"the longest {max(flown):.0%}; at half time the finish is off by {fmean(map(abs, errors)):.1%} "
             f"(signed {fmean(errors):+.1%}), in range {sum(run['within'] for run in runs)} of {len(runs)}; "
             f"end {fmean(run['end'] for run in runs):.0f} min; "

@@ -277,3 +277,9 @@ class Field:
         """The length of each sortie that was flown, as a share of its battery."""
         drones = [crew for crew in self.crews.values() if isinstance(crew, Drone)]
         return [length / drone.endurance for drone in drones for length in drone.sorties]
+
+    @property
+    def landed_out(self):
+        """For each sortie that ended in the field, the share of a battery that it needed in all."""
+        drones = [crew for crew in self.crews.values() if isinstance(crew, Drone)]
+        return [length / drone.endurance for drone in drones for length in drone.landed_out]

@@ -195,7 +195,8 @@ class Truck(Crew):
 class Drone(Crew):
     """A drone and its pilot. `sorties` has the minutes of each flight.
 
-    One that `crashes` falls when its battery is empty.
+    One that `crashes` falls when its battery is empty. A pilot who `turns_back` also lands in the
+    field at the time that was ordered. `landed_out` then has how long the whole flight would have been.
     """
 
     def __init__(self, name, base, ground, slowness, say, endurance, *, turns_back, crashes):
@@ -204,11 +205,13 @@ class Drone(Crew):
         self.at, self.takeoff, self.sorties = ground.position(base), None, []
         problem = ground.problem
         self.km_a_minute = 0.5 * problem.fleet.alpha
-        self.deadline = self.unless_at = None
+        self.deadline = self.unless_at = self.down_by = None
+        self.landed_out = []
 
     def hear(self, order, now):
         super().hear(order, now)
         self.deadline, self.unless_at = order.turn_back, order.unless_at
+        self.down_by = order.down_by or self.down_by
         self.held &= self.takeoff is None
 
     def work(self, now):
@@ -234,6 +237,12 @@ class Drone(Crew):
         if self.crashes and now - self.takeoff > self.endurance:
             self.broken = True
             self.sorties.append(now - self.takeoff)
+            return False
+        if self.turns_back and self.takeoff < (self.down_by or 0) < now:
+            self.broken = True
+            self.sorties.append(now - self.takeoff)
+            left = math.hypot(*self.ground.position(self.base) - self.at) / self.km_a_minute
+            self.landed_out.append(now - self.takeoff + left * self.pace)
             return False
         if self.turns_back and self.deadline is not None and now > self.deadline:
             self.todo, self.deadline = [self.base], None

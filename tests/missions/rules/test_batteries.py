@@ -19,7 +19,8 @@ def test_a_drones_order_has_its_battery_and_its_turn_back_time(flying):
     assert (flight.battery_until, flight.home_by, flight.takes_off) == (50, 10, True)
     assert flight.text == (
         "Take off with a full battery. Fly to A. "
-        "Turn back at 08:22, unless you have looked at C by then."
+        "Turn back at 08:22, unless you have looked at C by then. "
+        "If you are still in the air at 08:47, land where you can."
     )
     onward = drone(drone_says(flying, "A", "intact", 5))
     assert (onward.battery_until, onward.home_by, onward.takes_off) == (50, 20, False)
@@ -118,3 +119,12 @@ def test_a_drone_that_is_early_took_off_early_but_not_before_its_swap(arrival, t
 
 def test_a_low_battery_brings_the_turn_back_time_forward(flying):
     assert drone(flying.report_level("drone-1", battery=80, minute=2)).turn_back < 22.5
+
+
+def test_a_drone_that_is_slow_on_its_way_home_is_told_to_land_before_its_battery_is_empty(flying):
+    for village, minute in zip("ABC", (5, 10, 15), strict=True):
+        homeward = drone(drone_says(flying, village, "intact", minute))
+    assert (homeward.next, homeward.down_by, homeward.battery_until) == ("D", 47.5, 50)
+    assert "land where you can" in homeward.text
+    assert "nearest safe spot" not in drone(flying.status(minute=47.5)).text
+    assert "nearest safe spot" in drone(flying.status(minute=47.6)).text

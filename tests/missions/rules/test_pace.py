@@ -61,8 +61,8 @@ def test_the_last_4_flights_count_by_themselves_where_they_are_slower(minutes, p
     assert status.pace["drone"] == round(pace, 2)
 
 
-@pytest.mark.parametrize(("reserve", "pace"), [(20, 0.8 * 1.5), (0, 1.5)])
-def test_a_whole_battery_lasts_at_the_pace_of_the_slowest_leg(reserve, pace, start):
+@pytest.mark.parametrize(("reserve", "pace"), [(20, 1.5 / 1.125), (0, 1.5)])
+def test_a_sortie_leaves_half_of_the_reserve_at_the_pace_of_the_slowest_leg(reserve, pace, start):
     """The first leg has a pace of 12.75 over 8.5. The others are on time."""
     mission = start(tiny(SIX_IN_A_ROW, Fleet(1, 1, endurance=200, battery_reserve=reserve)), "efha")
     for number, village in enumerate(SIX_IN_A_ROW):

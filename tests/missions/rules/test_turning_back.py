@@ -28,7 +28,7 @@ def test_a_drone_that_turns_back_needs_as_long_as_it_has_flown(flying):
     status = flying.hold("drone-1", minute=2)
     turned = drone(status)
     assert (turned.arrive, turned.turns_back, turned.takes_off) == (4, True, False)
-    assert turned.text == "Turn back to D now, and report from there."
+    assert turned.text.startswith("Turn back to D now, and report from there. If you are still in")
     assert "drone-1 turns back to D." in status.notes
 
 
@@ -41,7 +41,8 @@ def test_a_drone_between_villages_is_no_farther_than_the_farther_one(minute, way
 def test_a_held_drone_flies_home_and_stays_there(flying):
     drone_says(flying, "A", "intact", 5)
     homeward = drone(flying.hold("drone-1", minute=5))
-    assert (homeward.text, homeward.arrive, homeward.turns_back) == ("Fly home to D.", 10, False)
+    assert homeward.text.startswith("Fly home to D.")
+    assert (homeward.arrive, homeward.turns_back) == (10, False)
     assert drone(drone_says(flying, "D", "arrived", 10)).text == "Hold where you are."
     assert drone(flying.resume("drone-1", minute=30)).battery_until == 80
 

@@ -36,13 +36,14 @@ def recent(timings: Sequence[Timing]) -> list[Timing]:
 
 
 def learnt(
-    timings: Sequence[Timing], activity: Activity, usual: float, present: float, usable: float
+    timings: Sequence[Timing], activity: Activity, usual: float, present: float, leeway: float
 ) -> float:
     """Return the pace of an activity: the time taken over the time planned.
 
     `usual` is the activity's typical duration in minutes. The `present` pace is kept if the new one
     is close to it. Drones are never counted on to be quicker than the user said. Their sorties are
-    planned on the `usable` share of a battery, and the whole must last at the slowest leg's pace.
+    planned so that the slowest leg's pace would make them longer by no more than the factor
+    `leeway`.
     """
     of_activity = [timing for timing in timings if timing.activity == activity]
     pace, slowest, step = 1.0, 1.0, _MOST_STEP[activity]
@@ -51,7 +52,7 @@ def learnt(
         shown = _ratio(so_far, usual)
         if activity == "drone":
             slowest = max(slowest, _ratio(so_far[-1:], usual))
-            shown = max(1.0, shown, _ratio(so_far[-_LATEST_FLIGHTS:], usual), usable * slowest)
+            shown = max(1.0, shown, _ratio(so_far[-_LATEST_FLIGHTS:], usual), slowest / leeway)
         pace = min(max(shown, pace / step), pace * step)
     return present if abs(pace / present - 1) < _LEAST_CHANGE and of_activity else round(pace, 2)
 

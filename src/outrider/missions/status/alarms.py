@@ -117,11 +117,14 @@ def missed_turn_back_in_words(order: Order, times: Times) -> str | None:
 def empty_battery_in_words(order: Order, times: Times) -> str | None:
     """Return the time in words at which a drone's battery is empty, if it may not be home by then.
 
-    Return None if it will be home in time, or has no battery running.
+    That is also so once it should be down wherever it is. Return None if it will be home in time,
+    or has no battery running.
     """
     empty = order.battery_until
     home = max(times.now, (order.home_by or 0) + order.overdue)
-    return None if empty is None or no_later(home, empty) else times.deadline(empty)
+    if empty is None or (no_later(home, empty) and no_later(times.now, order.down_by or empty)):
+        return None
+    return times.deadline(empty)
 
 
 def alarms_of(order: Order, times: Times, late_until: float) -> Iterator[Alarm]:

@@ -12,6 +12,7 @@ from outrider.missions.status.status import Action, Order
 from outrider.missions.tracking.meetings import joins_held_truck, land_by, truck_due
 from outrider.missions.tracking.sorties import sortie_ahead, turn_back_on, way_in_words
 from outrider.missions.tracking.turning_back import closures_met
+from outrider.model.vehicles.turn_back import longest_in_the_air
 
 _GRACE = 1.0  # minutes by which a truck may miss its drone's time to land, and not count as late
 
@@ -146,6 +147,7 @@ def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence
         turn_back=rule and rule.time,
         unless_at=rule and situation.name(rule.unless_at),
         battery_until=mover.takeoff + drone.full_battery,
+        down_by=mover.takeoff + longest_in_the_air(drone) if drone.reserve else None,
         takes_off=takes_off and not track.turned,
         home_by=mover.ready + drone.plan_profile.to_base.item(mover.node),
     )

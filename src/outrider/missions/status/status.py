@@ -39,6 +39,7 @@ class Order:
     - `turn_back`, `unless_at`: if it has not looked at the village `unless_at` by the time
       `turn_back`, it flies straight home.
     - `battery_until`: when its battery is empty.
+    - `down_by`: when it must land wherever it is, or None if it keeps no reserve.
     - `home_by`: when it would be home if it flew straight there from `next`.
 
     For a drone that a truck carries:
@@ -84,6 +85,7 @@ class Order:
     carrier_late: bool = False
     turns_to: str | None = None
     lands_beside: bool = False
+    down_by: float | None = None
 
 
 @dataclass(frozen=True)

@@ -131,6 +131,10 @@ def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str
         unless = f"unless you have looked at {order.unless_at} by then"
         turn = f"Fly straight to {order.turns_to}" if order.turns_to else "Turn back"
         sentences.append(f"{turn} at {times.deadline(order.turn_back)}, {unless}.")
+    if order.down_by is not None:
+        sentences.append(
+            f"If you are still in the air at {times.deadline(order.down_by)}, land where you can."
+        )
     if len(order.added) > _MOST_READ_OUT:
         sentences.append("Your list no longer holds: ask for each next stop.")
     elif order.added:

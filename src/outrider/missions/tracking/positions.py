@@ -343,10 +343,10 @@ def _with_pace_learnt(situation: Situation) -> Situation:
         for name, crew in situation.known.in_service.items()
         if crew.kind == "drone"
     ]
-    shares = [drone.endurance / drone.full_battery for drone in drones if drone.on_battery]
-    usable = max(shares, default=0.0)
+    reserves = [drone.reserve / drone.endurance for drone in drones if drone.on_battery]
+    leeway = 1 + min(reserves, default=math.inf) / 2  # a slow sortie may use half of the reserve
     paces = {
-        activity: pace.learnt(presumed.timings, activity, usual[activity], present, usable)
+        activity: pace.learnt(presumed.timings, activity, usual[activity], present, leeway)
         for activity, present in presumed.pace.items()
     }
     if paces == presumed.pace:

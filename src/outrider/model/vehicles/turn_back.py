@@ -49,6 +49,15 @@ def slowest_allowed(drone: VehicleType) -> float:
     return 1 + 2 * drone.reserve / drone.endurance
 
 
+def longest_in_the_air(drone: VehicleType) -> float:
+    """Return the time after take-off at which a pilot must land, wherever the drone is.
+
+    No turn-back time can bring home a drone whose way home is slow enough. The last quarter of the
+    reserve is then kept for a landing.
+    """
+    return drone.full_battery - drone.reserve / 4
+
+
 def turn_back(
     drone: VehicleType, origin: int, depart: float, takeoff: float, stops: Sequence[int]
 ) -> TurnBack | None:

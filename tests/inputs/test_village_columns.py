@@ -85,7 +85,7 @@ def test_a_villages_own_values_come_before_the_options_even_if_they_are_0(with_c
             "name,service",
             "A,soon",
             {},
-            r"row 3 \('A'\), 'service' is 'soon'.*give --column service=$",
+            r"row 3 \('A'\), 'service' is 'soon'.*give --column service=\n",
         ),
         ("probability", "40", {}, r"In row 3, 'probability' is '40'"),
         ("people", "many", {"people": "people"}, "'people' is 'many'"),
@@ -184,3 +184,51 @@ def test_x_and_y_that_the_user_names_come_before_latitude_and_longitude(read_tex
 def test_a_table_with_one_coordinate_ignored_is_refused(read_text):
     with pytest.raises(InputError, match="Row 1 lacks a coordinate"):
         read_text("v.csv", "lat,lon\n42,13\n42,14\n", columns={"lon": ""})
+
+
+BAD_ROWS = """name,lat,lon,service
+Hub,42,13,
+Ash,north,13,5
+Birch,42.02,13.03,soon
+Cedar,42,13.04,5
+Dale,13.01,41.97,5
+Elm,42.01,13.01,5,and more
+Fir,42.01,13.02,5
+"""
+
+
+def test_all_bad_rows_are_named_at_once(read_text):
+    with pytest.raises(InputError, match="4 rows cannot be read") as refusal:
+        read_text("v.csv", BAD_ROWS)
+    named = "row 3 ('Ash')", "row 4 ('Birch')", "swapped in row 6", "Row 7", "--skip-bad-rows"
+    assert all(words in str(refusal.value) for words in named)
+
+
+def test_bad_rows_can_be_skipped_each_with_its_reason(read_text):
+    region = read_text("v.csv", BAD_ROWS, skip_bad_rows=True)
+    assert region.problem.ids == ("Hub", "Cedar", "Fir")
+    assert list(dict(region.skipped)) == ["Ash", "Birch", "Elm", "Dale"]
+    assert "'lat' is 'north'" in dict(region.skipped)["Ash"]
+
+
+def test_no_other_place_becomes_the_depot_in_place_of_a_skipped_one(read_text):
+    with pytest.raises(InputError, match="'Hub' would be the depot"):
+        read_text("v.csv", BAD_ROWS.replace("Hub,42", "Hub,north"), skip_bad_rows=True)
+
+
+def test_a_bad_cell_in_a_column_that_is_not_needed_skips_no_village(read_text):
+    text = "name,lat,lon,people\nHub,42,13,\nAsh,42.1,13,many\n"
+    assert read_text("v.csv", text, skip_bad_rows=True).problem.ids == ("Hub", "Ash")
+
+
+@pytest.mark.parametrize(("demand", "tonnes"), [("500 kg", 0.5), ("1.5", 1.5), (2, 2)])
+def test_the_option_demand_may_have_a_unit(demand, tonnes, read_text):
+    text = "name,lat,lon,demand\nHub,42,13,\nAsh,42.1,13,1 t\nBirch,42.2,13,\n"
+    assert read_text("v.csv", text, demand=demand).problem.places[2].demand == tonnes
+
+
+@pytest.mark.parametrize("demand", ["much", "-1", "1,500", "nan", "3 boxes"])
+def test_a_demand_that_is_unclear_is_refused_by_its_option(demand, read_text):
+    text = "name,lat,lon,demand\nHub,42,13,\nAsh,42.1,13,1 t\nBirch,42.2,13,\n"
+    with pytest.raises(InputError, match="--demand"):
+        read_text("v.csv", text, demand=demand)

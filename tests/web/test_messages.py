@@ -111,7 +111,7 @@ def test_the_form_has_a_field_for_all_that_a_mission_is_planned_with():
         (
             {},
             "name,lat,lon,service\nA,42,13,1\nB,42.1,13,?!\n",
-            "columns",
+            "skip_bad_rows",
             "give no column for “Unloading time”.",
             "give --column service=",
         ),

@@ -32,6 +32,7 @@ class Feature(NamedTuple):
     where: str  # tells the user where it is in its file, such as "row 7"
     parts: list[Part]
     properties: Mapping[str, Any]
+    fault: str = ""  # why its row cannot be read, if the reader was told to keep bad rows
 
     @property
     def label(self) -> str:

@@ -63,6 +63,7 @@ class Choices:
 
     `layer` names a layer or a sheet, and `columns` holds the heading chosen for each role. With
     `needs_map` unset, a table may lie on a plane. With `names_suffice`, it needs no coordinates.
+    With `keeps_bad_rows`, a row that cannot be read is no error, but a feature with a `fault`.
     """
 
     layer: str | None = None
@@ -71,6 +72,7 @@ class Choices:
     columns: Mapping[str, str] = field(default_factory=dict)
     needs_map: bool = True
     names_suffice: bool = False
+    keeps_bad_rows: bool = False
 
 
 class _OfferedLayer(NamedTuple):
@@ -240,6 +242,7 @@ def _single_layer(path: Path, role: Role, choices: Choices, document: Any = None
                 encoding=choices.encoding,
                 sheet=choices.layer,
                 names_suffice=choices.names_suffice,
+                keeps_bad_rows=choices.keeps_bad_rows,
             )
         case _:
             raise InputError(

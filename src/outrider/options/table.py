@@ -41,7 +41,6 @@ FOLDED_SECTIONS = DAMAGE_SECTION, ROADS_SECTION, FLIGHT_SECTION, UNUSUAL_SECTION
 
 _ABOVE_ZERO = Allowed(lambda number: 0 < number < math.inf, "Give a number above 0.")
 _A_TIME = Allowed(lambda minutes: 0 <= minutes < math.inf, "Give a time of 0 or more.")
-_AN_AMOUNT = Allowed(lambda amount: 0 <= amount < math.inf, "Give an amount of 0 or more.")
 _A_RESERVE = Allowed(
     lambda percent: percent == 0 or 1 <= percent <= 90,
     "Give a percentage from 1 to 90, such as 20, or 0 for none.",
@@ -145,9 +144,8 @@ class RegionOptions(TypedDict, total=False):
     ]
     carried: Annotated[bool, Command("The drones ride on the trucks.", panel=DRONES)]
     demand: Annotated[
-        float | None,
-        Command("A village's need, where the file gives none.", "AMOUNT", TRUCKS),
-        Values(_AN_AMOUNT),
+        str | float | None,
+        Command("A village's need, where the file gives none, such as '500 kg'.", "AMOUNT", TRUCKS),
         Page("Aid for each village", TIMES_SECTION, "where the file gives none"),
     ]
 
@@ -325,6 +323,11 @@ class RegionOptions(TypedDict, total=False):
         bool,
         Command("Accept places far from all others.", panel=UNUSUAL_FILES),
         Page("Keep far-off villages", UNUSUAL_SECTION),
+    ]
+    skip_bad_rows: Annotated[
+        bool,
+        Command("Leave out the villages whose rows cannot be read.", panel=UNUSUAL_FILES),
+        Page("Skip villages with bad rows", UNUSUAL_SECTION),
     ]
     unrounded: Annotated[
         bool,

@@ -1,15 +1,15 @@
 """Works out each village's demand in one unit, and checks the demands against the capacities."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
 from outrider.basics.errors import InputError
-from outrider.basics.messages import Message
 from outrider.basics.wording import some_of
 from outrider.formats.files import warn
 from outrider.inputs.fleet_table import ListedVehicle
-from outrider.inputs.tables.quantities import Amount
+from outrider.inputs.tables.quantities import Amount, amount
 from outrider.inputs.villages.sites import Site
 from outrider.model.large_demands import in_parts, wholes
 from outrider.model.problem import Problem, has_loads
@@ -21,9 +21,31 @@ from outrider.region.options import (
 )
 
 
-def unit_of(sites: list[Site], vehicles: list[ListedVehicle]) -> str:
-    """Return the first unit that a demand names, or else a capacity. It is empty if none does."""
-    amounts = [*(site.demand for site in sites), *(vehicle.capacity for vehicle in vehicles)]
+def usual_demand(options: Options) -> Amount:
+    """Return the option `demand`, which is a number or text with a unit, or 0 if it is not given."""
+    given = options["demand"] or 0.0
+    try:
+        demand = Amount(float(given))
+    except ValueError:
+        try:
+            demand = amount(str(given), "", None)
+        except ValueError as error:
+            raise InputError(option("demand") + f" is {given!r}. {error}") from None
+    if not 0 <= demand.value < math.inf:
+        raise InputError(option("demand") + f" is {demand.value:g}. Give an amount of 0 or more.")
+    return demand
+
+
+def unit_of(sites: list[Site], vehicles: list[ListedVehicle], options: Options) -> str:
+    """Return the first unit that a site names, or else a truck or the option `demand`.
+
+    It is empty if none does.
+    """
+    amounts = [
+        *(site.demand for site in sites),
+        *(vehicle.capacity for vehicle in vehicles),
+        usual_demand(options),
+    ]
     return next((amount.unit for amount in amounts if amount and amount.unit), "")
 
 
@@ -40,7 +62,7 @@ def check_units(
     if not (any(capacities.values()) or options["truck_capacity"]):
         return
     if any(site.demand is None and not site.depot for site in sites):
-        demands[option("demand")] = Amount(options["demand"] or 0)
+        demands[option("demand")] = usual_demand(options)
     capacities[option("truck_capacity")] = Amount(options["truck_capacity"] or 0)
     demand_units, capacity_units = _units_named(demands.values()), _units_named(capacities.values())
     for amounts, units in (
@@ -52,13 +74,11 @@ def check_units(
         ]
         named = " and ".join(units.values())
         if bare and len(units) > 1:
-            # The page's field for the demand takes a plain number.
-            beside = Message(", or a unit beside each", "" if option("demand") in bare else None)
             raise InputError(
                 "There is no unit in "
                 + some_of(bare)
                 + f", and other amounts are in {named}. Write all "
-                "in one unit" + beside + "."
+                "in one unit, or a unit beside each, such as 500 kg."
             )
         if bare and units:
             warn(path, "There is no unit in " + some_of(bare) + f". It is taken to be {named}.")
@@ -73,10 +93,13 @@ def _units_named(amounts: Iterable[Amount | None]) -> dict[str, str]:
 
 def demand_of(site: Site, unit: str, options: Options) -> float:
     """Return the site's demand in `unit`. If it has none, return the option `demand`, or 0."""
+    demand, where = site.demand, f"the demand in {site.label}"
+    if demand is None:
+        demand, where = usual_demand(options), option("demand")
     try:
-        return (options["demand"] or 0.0) if site.demand is None else site.demand.in_unit(unit)
+        return demand.in_unit(unit)
     except ValueError as error:
-        raise InputError(f"Mend the demand in {site.label}. {error}") from None
+        raise InputError("Mend " + where + f". {error}") from None
 
 
 def check_loads(path: Path, sites: list[Site], problem: Problem, options: Options) -> None:

@@ -114,7 +114,7 @@ class _SiteFinder:
         ]
         for name, reason in skipped_depots or self._listed.skipped_before_first:
             raise InputError(
-                f"{name!r} would be the depot, but {reason}. Add them, or give "
+                f"{name!r} would be the depot, but {reason}. Mend that, or give "
                 + option("depot")
                 + " another place."
             )

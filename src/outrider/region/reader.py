@@ -56,15 +56,16 @@ def read_region(path: Path, options: Options, settings: Settings) -> Region:
         return _assemble(path, _instance_sites(source), source, options, settings)
 
 
-def place_names(path: Path, options: Options) -> tuple[list[str], bool]:
-    """Return the ids that `--depot` can choose from, and whether the places are on a map."""
+def place_names(path: Path, options: Options) -> tuple[list[str], bool, list[str]]:
+    """Return the ids that `--depot` can choose from, whether they are on a map, and the skipped."""
     with errors_naming(path):
         source = sources.read_villages(path, options)
         if isinstance(source, sources.Tsplib):
             places = parse_tsplib(source.text, depot=None, unrounded=False)[1]
-            return [place.id for place in places], False
+            return [place.id for place in places], False, []
         listed = source if isinstance(source, SiteList) else _instance_sites(source)
-        return distinct_ids([site.name for site in listed.sites]), listed.geographic
+        ids = distinct_ids([site.name for site in listed.sites])
+        return ids, listed.geographic, [place.name for place in listed.skipped]
 
 
 def _from_tsplib(path: Path, text: str, options: Options) -> Region:
@@ -203,7 +204,7 @@ def _assemble(
     if driven is None or (edges is None and listed.geographic):
         flown = _straight_lines(sites, listed.geographic, options)
     check_units(path, sites, vehicles, options)
-    unit, geographic = unit_of(sites, vehicles), listed.geographic
+    unit, geographic = unit_of(sites, vehicles, options), listed.geographic
     fleet = fleet_of(
         path, entry, vehicles, options, geographic=geographic, unit=unit, timed_for=timed_for
     )

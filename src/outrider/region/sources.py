@@ -12,6 +12,7 @@ from outrider.formats.features import Layer
 from outrider.formats.instance import Instance, is_instance, parse_instance
 from outrider.formats.tsplib import looks_like_tsplib
 from outrider.inputs.layers import Choices, Role, format_of, read_layer
+from outrider.inputs.villages.bad_rows import without_bad_rows
 from outrider.inputs.villages.reader import VILLAGES, sites_of
 from outrider.inputs.villages.sites import SiteList
 from outrider.region.options import (
@@ -52,8 +53,11 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
         "people": options["objective"] == "waiting",
     }
     unneeded = [role for role in needed if not needed[role]]
-    return sites_of(
-        path, read_layer(path, VILLAGES, choices, document), options["columns"], unneeded
+    layer = read_layer(path, VILLAGES, choices, document)
+    return without_bad_rows(
+        sites_of(path, layer, options["columns"], unneeded),
+        skip=options["skip_bad_rows"],
+        keep_outliers=options["keep_outliers"],
     )
 
 
@@ -66,6 +70,7 @@ def village_choices(path: Path, options: Options) -> Choices:
         options["columns"],
         needs_map=False,
         names_suffice=options["matrix"] is not None,
+        keeps_bad_rows=True,
     )
 
 

@@ -17,6 +17,8 @@ from outrider.web.forms import IMPORT_FIELDS, layer_field
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_ABOUT_READING = "crs", "sheet", "encoding", "skip_bad_rows", "keep_outliers"
+
 
 class Body(BaseModel):
     """The base of every request's body. A field that it does not know is refused."""
@@ -82,7 +84,7 @@ class ImportForm(Body):
         return given | {"columns": _by_role(self, "_column")}
 
 
-@with_fields([layer_field("villages"), OPTIONS["crs"], OPTIONS["sheet"], OPTIONS["encoding"]])
+@with_fields([layer_field("villages"), *map(OPTIONS.__getitem__, _ABOUT_READING)])
 class VillagesForm(Body):
     """A file of villages, and how to read it."""
 

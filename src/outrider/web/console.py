@@ -234,7 +234,7 @@ def preview_villages(form: Annotated[SetUp, Form()]) -> Json:
         with received({"villages": form.villages}) as (paths, _):
             path = sent(paths, "villages")
             shown = preview(path, village_choices(path, form.reading))._asdict()
-            places, geographic = place_names(path, form.reading)
+            places, geographic, _ = place_names(path, form.reading)
             if not places:
                 raise InputError(
                     "It lists no place with a position. Check that it is the right file."

@@ -38,13 +38,14 @@ def table_layer(
     encoding: str | None,
     sheet: str | None,
     names_suffice: bool,
+    keeps_bad_rows: bool = False,
 ) -> Layer:
     """Read a table as a feature for each row, with its other columns as properties.
 
     `chosen` holds the heading that the user named for each role. With `names_suffice`, as when the
-    user gives travel times, coordinates are optional.
+    user gives travel times, coordinates are optional. With `keeps_bad_rows`, a row whose position
+    cannot be read gives a feature with a `fault`, and no error.
     """
-
     rows = _rows(path, chosen, encoding, sheet)
     if geonames.is_dump(rows):
         return geonames.settlements(rows, path)
@@ -60,7 +61,7 @@ def table_layer(
             "columns",
         )
         raise InputError(f"Row {header + 1} lacks a coordinate. " + mend)
-    found = list(records(rows, header, tags, columns))
+    found = list(records(rows, header, tags, columns, keeps_bad_rows=keeps_bad_rows))
     if found and _is_total(found[-1]):
         total = found.pop()
         warn(
@@ -82,17 +83,20 @@ def table_layer(
         for column in shape_columns
         if column != columns.get("position") and chosen.get("shape") != ""
     ]
-    features = [
-        Feature(
-            record.where,
-            _parts(record, on_plane, shape_columns),
-            {
-                headings[column]: record.row[column] if column < len(record.row) else ""
-                for column in kept
-            },
-        )
-        for record in found
-    ]
+    features = []
+    for record in found:
+        parts, fault = [], record.fault
+        try:
+            parts = [] if fault else _parts(record, on_plane, shape_columns)
+        except InputError as error:
+            if not keeps_bad_rows:
+                raise
+            fault = error.message
+        properties = {
+            headings[column]: record.row[column] if column < len(record.row) else ""
+            for column in kept
+        }
+        features.append(Feature(record.where, parts, properties, fault))
     layer = Layer(
         features,
         "table",

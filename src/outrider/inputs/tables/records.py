@@ -38,6 +38,7 @@ class Record(NamedTuple):
     headings: Sequence[str]
     columns: Mapping[str, int]
     can_ignore: bool = True  # whether --column applies to this table
+    fault: str = ""  # why the row cannot be read at all
 
     def text(self, role: str) -> str:
         """Return the cell for `role`, or "" if the row has none."""
@@ -142,18 +143,23 @@ def records(
     *,
     can_ignore: bool = True,
     top_row: int = 1,
+    keeps_bad_rows: bool = False,
 ) -> Iterator[Record]:
     """Yield the rows below row `header`, except empty ones and repeats of it or of its HXL `tags`.
 
     `can_ignore` says whether errors may advise --column. They give `rows[0]` the number `top_row`.
+    A row with too many cells is an error, or with `keeps_bad_rows` a record with a `fault`.
     """
     headings = rows[header]
     for number, row in enumerate(rows[header + 1 :], start=top_row + header + 1):
         if not any(row) or list(row) in (list(headings), list(tags)):
             continue
+        fault = ""
         if any(row[max(len(headings), len(tags)) :]):
-            raise InputError(
+            fault = (
                 f"Row {number} has more cells than the header. A name or a number that holds the "
                 "separator must be in double quotes."
             )
-        yield Record(f"row {number}", row, headings, columns, can_ignore)
+        if fault and not keeps_bad_rows:
+            raise InputError(fault)
+        yield Record(f"row {number}", row, headings, columns, can_ignore, fault)

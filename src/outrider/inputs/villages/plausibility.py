@@ -3,6 +3,7 @@
 import numpy as np
 
 from outrider.basics.errors import InputError
+from outrider.basics.messages import Message
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
 from outrider.inputs.villages.sites import Site
@@ -18,6 +19,26 @@ def check_positions(sites: list[Site], *, keep_outliers: bool) -> None:
 
     With `keep_outliers`, any position within ±90 and ±180 degrees is accepted.
     """
+    if not (misplaced := misplaced_sites(sites, keep_outliers=keep_outliers)):
+        return
+    faults = [
+        fault.format(some_of((site.label for site in faulty), 20))
+        for fault, faulty in misplaced.items()
+    ]
+    keep = ""
+    if all(abs(site.y or 0) <= 90 and abs(site.x or 0) <= 180 for site in sites):
+        keep = " If they are right as they stand, give " + option("keep_outliers") + "."
+    raise InputError(with_offer_to_skip(" ".join(faults) + keep))
+
+
+def with_offer_to_skip(faults: str) -> Message:
+    """Return the message on some bad rows, with how to go on without them."""
+    offer = "\nTo plan without such rows, give " + option("skip_bad_rows") + "."
+    return Message(faults + Message(offer, on_page=""), field="skip_bad_rows")
+
+
+def misplaced_sites(sites: list[Site], *, keep_outliers: bool) -> dict[str, list[Site]]:
+    """Return the sites whose coordinates cannot be right, by a sentence with {} for their labels."""
     lon, lat = np.array([(site.x, site.y) for site in sites], dtype=np.float64).T
     valid = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
     if not valid.any() and (np.abs(lat) <= 180).all() and (np.abs(lon) <= 90).all():
@@ -37,21 +58,16 @@ def check_positions(sites: list[Site], *, keep_outliers: bool) -> None:
         )
     if keep_outliers:
         far, swapped = far & False, swapped & ~valid
-    faults = []
-    for rows, fault in (
-        (swapped, "Latitude and longitude look swapped in {}: swap them back."),
-        (~valid & ~swapped, "The coordinates of {} are beyond ±90 and ±180: give WGS 84 degrees."),
-        (far & valid & ~swapped, "Far from all other places: {}. Check the sign and the digits."),
-    ):
-        if rows.any():
-            faults.append(fault.format(some_of((sites[i].label for i in np.flatnonzero(rows)), 20)))
-    if faults:
-        keep = (
-            " If they are right as they stand, give " + option("keep_outliers") + "."
-            if valid.all()
-            else ""
-        )
-        raise InputError(" ".join(faults) + keep)
+    faults = {
+        "Latitude and longitude look swapped in {}: swap them back.": swapped,
+        "The coordinates of {} are beyond ±90 and ±180: give WGS 84 degrees.": ~valid & ~swapped,
+        "Far from all other places: {}. Check the sign and the digits.": far & valid & ~swapped,
+    }
+    return {
+        fault: [sites[number] for number in np.flatnonzero(rows)]
+        for fault, rows in faults.items()
+        if rows.any()
+    }
 
 
 def _centre(lat: Floats, lon: Floats) -> tuple[float, float]:

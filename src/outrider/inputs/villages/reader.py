@@ -1,6 +1,7 @@
 """Reads villages from features: where each lies, and what its attributes say."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,7 +21,7 @@ from outrider.inputs.layers import Role
 from outrider.inputs.tables.columns import POSITION_ROLES, find_columns
 from outrider.inputs.tables.quantities import amount, decimal_mark, people
 from outrider.inputs.tables.records import Record
-from outrider.inputs.villages.sites import Site, SiteList, Skipped
+from outrider.inputs.villages.sites import BadRow, Site, SiteList, Skipped
 from outrider.model.travel.network import check_size, great_circle_km
 from outrider.options.roles import column_option
 from outrider.options.table import option
@@ -68,21 +69,23 @@ def sites_of(
             layer, {**chosen, **dict.fromkeys((*leaving_out, *POSITION_ROLES, "zone"), "")}
         )
 
-    try:
+    def fault_in(role: str, needed: SiteList) -> str | None:
+        try:
+            with_it = read(leaving_out=set(optional) - {role})
+        except InputError as error:
+            return error.message
+        others = {row.fault for row in needed.bad_rows}
+        return next((row.fault for row in with_it.bad_rows if row.fault not in others), None)
+
+    listed = None
+    with suppress(InputError):
         listed = read()
-    except InputError:
-        read(leaving_out=optional)  # raises if the fault is in a column that is needed
-        faulty = []
-        for role in optional:
-            try:
-                read(leaving_out=set(optional) - {role})
-            except InputError as error:
-                faulty.append(role)
-                warn(
-                    path,
-                    f"The {'demands' if role == 'demand' else role} are ignored. " + error.message,
-                )
-        listed = read(leaving_out=faulty)
+    if listed is None or listed.bad_rows:
+        needed = read(leaving_out=optional)  # raises if the fault is in a heading that is needed
+        faults = {role: fault for role in optional if (fault := fault_in(role, needed))}
+        for role, fault in faults.items():
+            warn(path, f"The {'demands' if role == 'demand' else role} are ignored. " + fault)
+        listed = read(leaving_out=faults)
     if listed.unread and not any(site.name for site in listed.sites) and "name" not in chosen:
         warn(
             path,
@@ -125,10 +128,17 @@ def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
         [spot for feature_spots in spots for spot in feature_spots]
     )
     for feature, record, feature_spots in zip(layer.features, found, spots, strict=True):
-        if layer.coordinates == "none":
-            listed.sites.append(_site(record, None, None, marks))
-        elif feature_spots and not (placeholders and feature_spots == [(0, 0)]):
-            listed.sites += [_site(record, x, y, marks) for x, y in feature_spots]
+        name = record.text("name") or record.where
+        unplaced = layer.coordinates == "none"
+        if feature.fault:
+            listed.bad_rows.append(BadRow(name, feature.fault, not listed.sites))
+        elif unplaced or (feature_spots and not (placeholders and feature_spots == [(0, 0)])):
+            try:
+                site = _site(record, marks)
+            except InputError as error:
+                listed.bad_rows.append(BadRow(name, error.message, not listed.sites))
+            else:
+                listed.sites += [site._replace(x=x, y=y) for x, y in feature_spots] or [site]
         else:
             if feature_spots:
                 fault = "has 0, 0 for"
@@ -136,9 +146,7 @@ def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
                 fault = "is a line, with no single"
             else:
                 fault = "has no"
-            listed.skipped.append(
-                Skipped(record.text("name") or record.where, f"{record.where} {fault} coordinates")
-            )
+            listed.skipped.append(Skipped(name, f"{record.where} {fault} coordinates"))
             if not listed.sites and (record.text("name") or "name" not in columns):
                 listed.skipped_before_first.append(listed.skipped[-1])
         check_size(len(listed.sites))
@@ -221,12 +229,12 @@ def _warn_of_a_map_taken_for_a_plane(path: Path, layer: Layer) -> None:
         )
 
 
-def _site(record: Record, x: float | None, y: float | None, marks: _DecimalMarks) -> Site:
+def _site(record: Record, marks: _DecimalMarks) -> Site:
     return Site(
         record.text("name"),
         record.where,
-        x,
-        y,
+        None,
+        None,
         record.value("damaged", cells.flag),
         record.value("probability", cells.probability),
         record.value("service", lambda text: cells.minutes(text, record.heading("service"))),

@@ -41,12 +41,21 @@ class Skipped(NamedTuple):
     reason: str
 
 
+class BadRow(NamedTuple):
+    """A row that cannot be right: its place's name or else where it is, and what to mend."""
+
+    name: str
+    fault: str
+    is_first: bool  # whether no good row stands before it, so that it may be meant as the depot
+
+
 @dataclass
 class SiteList:
     """The places in a file, and those that were skipped for lack of a position.
 
     `skipped_before_first` are the skipped places, but not stray rows, that stand before the first
     site, and so may have been meant as the depot. `unread` are the headings that have no role.
+    `bad_rows` are in neither list, until `without_bad_rows` has dealt with them.
     """
 
     sites: list[Site]
@@ -54,6 +63,7 @@ class SiteList:
     skipped: list[Skipped] = field(default_factory=list)
     skipped_before_first: list[Skipped] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
+    bad_rows: list[BadRow] = field(default_factory=list)
 
 
 def distinct_ids(names: Sequence[str]) -> list[str]:

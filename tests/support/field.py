@@ -195,7 +195,9 @@ class Field:
         for order in self.mission.status(minute=self.now).orders:
             crew = self.crews[order.vehicle]
             trapped = isinstance(crew, Truck) and crew.target and crew.way is None
-            if order.overdue > _GIVEN_UP and (crew.broken or trapped):
+            # A crew that is told to stay where it cannot get to says so.
+            speaks_up = trapped and order.action == "cut off"
+            if speaks_up or (order.overdue > _GIVEN_UP and (crew.broken or trapped)):
                 crew.broken = True
                 self._enter(self.mission.lose_vehicle, vehicle=crew.name, minute=self.now)
             elif order.overdue > 10 and not crew.broken:

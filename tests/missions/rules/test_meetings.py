@@ -187,7 +187,7 @@ def test_a_late_truck_leaves_out_its_stops_before_the_meeting(minute, ahead, lon
 
 
 def test_a_drone_that_reports_from_a_later_village_has_not_landed(long_sortie):
-    long_sortie.report("w", "intact", minute=1)
+    assert way(kite(long_sortie.report("w", "intact", minute=1))) == "vb"
     flight = kite(kite_says(long_sortie, "w", "arrived", 14))
     assert (flight.action, flight.meet, flight.battery_until) == ("go", "b", 30)
 

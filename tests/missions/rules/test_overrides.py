@@ -229,3 +229,21 @@ def test_a_driving_truck_hears_where_it_is_to_go_next(override, driving):
     status = getattr(driving, override)(*named, minute=1)
     assert (truck(status).text, status.changed) == ("Go to A. After that, go to C.", ["truck-1"])
     assert truck(truck_says(driving, "A", "intact", 10)).text == "Go to C."
+
+
+@pytest.mark.parametrize("policy", ["adaptive", "truck-only"])
+def test_a_truck_that_is_resumed_at_a_damaged_village_unloads_there(policy, start):
+    mission = start(tiny(LINE, Fleet(1, 0, capacity=4), service=6, demand=3), policy)
+    mission.hold(minute=1)
+    truck_says(mission, "B", "damaged", 20)
+    assert truck(mission.resume(minute=900)).text.startswith("Unload 3 at B")
+
+
+@pytest.mark.parametrize("policy", ["adaptive", "truck-only"])
+def test_a_reload_goes_when_its_reason_does(policy, start):
+    mission = start(tiny(LINE, Fleet(1, 0, capacity=4), demand=4), policy)
+    for village in "AB":
+        mission.report(village, "damaged", minute=0)
+    first = truck(mission.status(minute=1)).next
+    later = truck(mission.drop_village(first, minute=1)).stops
+    assert later[0] != "D" and "DD" not in "".join(later)

@@ -1,9 +1,11 @@
 """Asks each team's policy for orders, and tells it when its plan no longer holds."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import replace
 
 from outrider.engine.carrying import CarriedDrone, Carrier, link_carriers
+from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Orders, Policy, Promised, Promising
 from outrider.engine.state import Replan, State, must_plan_afresh
@@ -142,7 +144,10 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
     operation.replan = "villages" if stalled else _reason_to_replan(team, earlier, planned)
     presumed.planned[team.key] = planned
     if afresh := operation.replan not in (None, "delay"):
-        _drop_needless_stops(operation)
+        # What is kept is the policy's warm start, and the orders of any vehicle that it leaves out.
+        for mover in operation.movers:
+            if not isinstance(mover, Carrier | CarriedDrone):
+                mover.order(_needed_stops(operation, mover), 0.0, operation.time)
     for mover in operation.movers:  # a crew that is late, or astray, may need other swaps
         mover.renew_order(operation.time)
     large_repair = earlier is not None and len(operation.problem.villages) > _LARGE_REGION
@@ -158,6 +163,7 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
         held = team.situation.known.crews[mover.name].held is not None
         if held and not mover.type.delivers and mover.type.carrier is None:
             mover.order((mover.type.base, *mover.stops), 0.0, operation.time)
+        _drop_needless_stops(team, operation, mover, first_stops.get(mover.name, ()))
         team.write_to_track(mover)
     if (
         operation.work_left
@@ -196,16 +202,31 @@ def _reason_to_replan(team: Team, earlier: Planned | None, planned: Planned) -> 
     return "delay" if presumed.delayed else None
 
 
-def _drop_needless_stops(operation: Operation) -> None:
-    """Take off each vehicle's list the stops at which it has nothing to do any more.
+def _drop_needless_stops(team: Team, operation: Operation, mover: Mover, overrides: Tour) -> None:
+    """Take off a vehicle's list the stops and the reload for which there is no reason any more.
 
-    What is kept is the policy's warm start, and the orders of any vehicle that it leaves out.
+    A policy may leave those until the vehicle next arrives, but a crew reads its list now. A list
+    stays as it is on a graph, and where a sortie is timed by it.
     """
-    for mover in operation.movers:
-        if isinstance(mover, Carrier | CarriedDrone):
-            continue  # a meeting place is needed, whatever its state
-        vehicle = mover.type
-        wanted = vehicle.of_use(operation.unseen, operation.damaged)
-        stops = without_needless(vehicle, mover.node, mover.stops, wanted)
-        home = (vehicle.base,) if vehicle.base in mover.stops[-1:] else ()
-        mover.order((*stops, *home), 0.0, operation.time)
+    if isinstance(mover, CarriedDrone) or operation.problem.network.edges is not None:
+        return
+    drones = mover.drones.values() if isinstance(mover, Carrier) else ()
+    if (isinstance(mover, Carrier) and mover.launches) or any(drone.stops for drone in drones):
+        return
+    base, meetings = mover.type.base, {drone.meet for drone in drones if drone.meet is not None}
+    if base in meetings:
+        return
+    leg = mover.stops[:1] if mover.moving and mover.stops[:1] == (mover.node,) else ()
+    stops = _needed_stops(operation, mover, {*leg, *overrides, *meetings})
+    rest = stops[len(leg) :]
+    may_unload = mover.moving and team.village(mover.node) in team.situation.open
+    stays_full = mover.type.delivers and mover.load >= mover.type.capacity and not may_unload
+    mover.stops = (*leg, *rest[1:]) if stays_full and rest[:1] == (base,) and rest[1:] else stops
+
+
+def _needed_stops(operation: Operation, mover: Mover, kept: Iterable[int] = ()) -> Tour:
+    """Return the vehicle's stops at which it has something to do, those `kept`, and its way home."""
+    vehicle = mover.type
+    wanted = vehicle.of_use(operation.unseen, operation.damaged).union(kept)
+    home = (vehicle.base,) if vehicle.base in mover.stops[-1:] else ()
+    return (*without_needless(vehicle, mover.node, mover.stops, wanted), *home)

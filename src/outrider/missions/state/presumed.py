@@ -51,6 +51,7 @@ class Track:
     meet: int | None = None
     # The earlier meeting places of this sortie, since the pilot may not have heard of a change.
     earlier_meetings: tuple[int, ...] = ()
+    left_out: tuple[int, ...] = ()  # likewise the villages that were taken off this sortie
     joins_truck: bool = False  # whether it was sent on from `meet` to its truck, which is held
     launched_at: int | None = None  # where a carried drone took off from its truck
     passing: bool = False  # whether a carrier's `node` only lies on the way to its next stop

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import dropwhile, groupby
 
 from outrider.engine.carrying import CarriedDrone, Carrier
 from outrider.engine.mover import Mover
@@ -53,7 +54,7 @@ def _order_of(situation: Situation, name: str) -> Order:
             )
             return _standing(situation, name, "cut off" if stranded else "stay")
         mover.depart(mover.departure(situation.now))
-    later = mover.stops[1:] if mover.stops[:1] == (mover.node,) else mover.stops
+    later = tuple(dropwhile(lambda stop: stop == mover.node, mover.stops))
     order = replace(
         _standing(situation, name, "go", later),
         next=situation.name(mover.node),
@@ -83,7 +84,8 @@ def _standing(situation: Situation, name: str, action: Action, stops: Sequence[i
         arrive=track.since,
         origin=situation.name(track.origin),
         depart=situation.now,
-        stops=[situation.name(stop) for stop in stops],
+        # Two loads for one village, with no reload between them, are one stop for the crew.
+        stops=[situation.name(stop) for stop, _ in groupby(stops)],
         load=crew.load if crew.load < math.inf else None,
     )
 
@@ -130,7 +132,7 @@ def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence
     takes_off = origin == drone.base
     if isinstance(mover, CarriedDrone) and mover.meet is not None:
         drone = drone.landing_at(mover.meet)
-        soonest = mover.ready + drone.plan_profile.to_base.item(mover.node)
+        soonest = order.arrive + drone.plan_profile.to_base.item(mover.node)
         order = _with_meeting(situation, order, mover.meet, mover.takeoff, soonest)
         order = replace(order, turns_to=None if sortie else order.meet)
         takes_off = track.launched_at in (None, origin)

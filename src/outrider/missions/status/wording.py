@@ -161,10 +161,8 @@ def _meeting(order: Order, times: Times) -> str:
         return f"{order.carrier} {why}: land at {order.meet} without it, and report."
     if order.land_by is None:
         return f"Meet {order.carrier} at {order.meet}, and report the landing."
-    by = times.deadline(order.land_by)
-    return (
-        f"Meet {order.carrier} at {order.meet}. Land there by {by} with or without it, and report."
-    )
+    by = f"by {times.deadline(order.land_by)}" if times.now < order.land_by else "at once,"
+    return f"Meet {order.carrier} at {order.meet}. Land there {by} with or without it, and report."
 
 
 def _action(order: Order, status: Status, times: Times, unit: str) -> str:

@@ -17,8 +17,8 @@ def has_landed(situation: Situation, drone: str, report: Report) -> bool:
     """Return whether a carried drone's report counts as a landing.
 
     It does if it comes from where the drone was to land, where it took off or where its truck is,
-    or if it says "arrived". It never does from a village that is still on the drone's list, or
-    from a place on a graph that the drone was ordered to fly over.
+    or if it says "arrived" at a place that was never on this sortie. It never does from a village
+    that is still on the drone's list, or from a place on a graph that it was ordered to fly over.
     """
     known, track = situation.known, situation.track(drone)
     place, carrier = known.index[report.village], known.crews[drone].carrier
@@ -29,7 +29,8 @@ def has_landed(situation: Situation, drone: str, report: Report) -> bool:
         return False
     with_truck = truck.node, truck.origin, known.crews[carrier].place
     stated = track.meet, *track.stops[-1:], *track.earlier_meetings, track.launched_at
-    return place in (*stated, *with_truck) or report.status == "arrived"
+    lands_there = report.status == "arrived" and place not in track.left_out
+    return place in (*stated, *with_truck) or lands_there
 
 
 def take_report(situation: Situation, crew: Crew, report: Report) -> list[str]:
@@ -91,7 +92,7 @@ def pick_up(situation: Situation) -> None:
 
 def _put_aboard(situation: Situation, drone: str, minute: float) -> None:
     track = situation.track(drone)
-    track.meet, track.launched_at = None, None
+    track.meet, track.launched_at, track.left_out = None, None, ()
     track.swapped_at = minute + vehicle_type(situation.problem, "drone", drone).turnaround
 
 

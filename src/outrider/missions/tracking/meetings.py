@@ -117,17 +117,18 @@ def _reaches(situation: Situation, drone: str, villages: Tour, place: int) -> bo
 
 
 def _cut_short(situation: Situation, drone: str, meet: int) -> None:
-    """End the drone's list at `meet`, without the last villages if the battery requires it."""
+    """End the drone's list at `meet`, without villages that are seen, or beyond its battery."""
     track, crew = situation.track(drone), situation.known.crews[drone]
     leg = (track.node,) if track.moving and track.node != meet else ()
     villages = [stop for stop in track.stops[:-1] if stop not in (*leg, meet)]
     villages = [
         village
         for village in villages
-        if crew.held is None and situation.states.get(village) != "dropped"
+        if crew.held is None and situation.states.get(village) == "unknown"
     ]
     while villages and not _reaches(situation, drone, tuple(villages), meet):
         del villages[-1]
+    track.left_out += tuple(stop for stop in track.stops[:-1] if stop not in (*leg, *villages))
     track.stops = (*leg, *villages, meet)
 
 

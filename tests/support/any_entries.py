@@ -1,0 +1,49 @@
+"""A coordinator who enters anything, in any order."""
+
+from tests.support.crews import next_report, order
+
+
+def report_due(mission, status, damaged):
+    """Return the report that is due next. A delivery is reported once the unloading is over."""
+    report = next_report(status, mission.region.problem.with_damage(damaged))
+    return report and report | {
+        "minute": max(report["minute"], order(status, report["vehicle"]).due)
+    }
+
+
+def any_entry(mission, status, damaged, draw, share_due=0.4):
+    """Return the name of a method of the mission, and its arguments. It may well be refused."""
+    village, other = draw.sample(sorted(status.villages), 2)
+    vehicle, now = draw.choice(status.orders).vehicle, status.now + draw.choice([0, 0, 3, 20])
+    said = draw.choice(["damaged", "intact", "delivered", "arrived"])
+    somewhere = 46 + draw.random() / 4, 10 + draw.random() / 3
+    if (due := report_due(mission, status, damaged)) and draw.random() < share_due:
+        return "report", due
+    news, road = {"village": village, "status": said}, {"between": (village, other)}
+    method, arguments = draw.choice(
+        [
+            ("report", news | {"vehicle": vehicle, "minute": now * draw.choice([1, 0.8])}),
+            ("report", news | {"demand": draw.choice([None, 0, 2500])}),
+            ("report", news | {"status": "delivered", "vehicle": vehicle, "amount": 100}),
+            ("report_level", {"vehicle": vehicle, "battery": draw.choice([5, 90])}),
+            ("report_level", {"vehicle": vehicle, "load": draw.choice([0, 500])}),
+            ("report_late", {"vehicle": vehicle, "delay": 10}),
+            ("settle", news),
+            ("close_road", road),
+            ("close_road", road | {"vehicle": vehicle}),
+            ("slow_road", road | {"delay": 9}),
+            ("reopen_road", road),
+            ("lose_vehicle", {"vehicle": vehicle}),
+            ("add_vehicle", {"kind": draw.choice(["truck", "drone"])}),
+            ("add_village", {"village": f"New {draw.randrange(3)}", "at": somewhere}),
+            ("drop_village", {"village": village}),
+            ("mark_urgent", {"village": village}),
+            ("send", {"vehicle": vehicle, "village": village}),
+            ("hold", {"vehicle": draw.choice([None, vehicle])}),
+            ("resume", {"vehicle": vehicle}),
+            ("resume", {}),
+            ("undo", {"number": draw.choice([None, draw.randrange(len(mission.log()))])}),
+            ("radioed", {}),
+        ]
+    )
+    return method, arguments if method in ("undo", "radioed") else {"minute": now} | arguments

@@ -18,7 +18,7 @@ def serve(
     ] = "127.0.0.1",
     port: Annotated[int, option("N", "0 picks a free one.")] = 8000,
     token: Annotated[
-        str | None, option("TEXT", "Default: a random one, where one is required.")
+        str | None, option("TEXT", "Default, where one is required: the one in MISSION.token.")
     ] = None,
     browser: Annotated[bool, option("", "Open the page in this computer's browser.")] = True,
 ) -> None:

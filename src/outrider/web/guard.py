@@ -19,6 +19,7 @@ UPLOAD_PATHS: tuple[str, ...] = ("/api/places", "/api/plan", "/api/import")
 UPLOAD_PATHS += ("/page/preview", "/page/fleet", "/page/plan", "/page/import")
 
 _COOKIE = "outrider-token"
+_COOKIE_SECONDS = 90 * 24 * 3600  # a phone closes its browser whenever it needs the memory
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self' data: 'unsafe-inline'; frame-ancestors 'none'; form-action 'self'"
@@ -71,7 +72,9 @@ class Guard:
         """Answer the request with a refusal, or pass it on to its route."""
         response = self._refused(request) or await call_next(request)
         if self.token and self._matches(request.query_params.get("token")):
-            response.set_cookie(_COOKIE, self.token, httponly=True, samesite="strict")
+            response.set_cookie(
+                _COOKIE, self.token, _COOKIE_SECONDS, httponly=True, samesite="strict"
+            )
         response.headers.update(_HEADERS)
         return response
 

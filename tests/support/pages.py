@@ -2,11 +2,13 @@
 
 import re
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 DESK = {"viewport": {"width": 1440, "height": 900}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+on_desk_and_phone = pytest.mark.parametrize("screen", [DESK, PHONE], ids=["desk", "phone"])
 JARGON = re.compile(r"α|--\w|adaptive|policy|makespan|objective|Input should|undefined|null|NaN")
 
 expect.set_options(timeout=120_000)
@@ -37,6 +39,34 @@ def check_screen(page):
 def settle(page):
     """Wait until the server has taken every entry, and its orders are shown."""
     page.wait_for_function("() => !outbox.waiting.length")
+
+
+def send(page, line):
+    page.fill("#line", line)
+    page.keyboard.press("Enter")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True).first
+
+
+def press(page, name):
+    button(page, name).click()
+
+
+def middle_of(control):
+    """Return where to tap a control, once it is in sight and takes a tap."""
+    control.click(trial=True)
+    box = control.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def tap_twice(page, spot, seconds_apart=0.0):
+    """Tap a spot twice, whatever lies there by then: with a finger on a phone, or else the mouse."""
+    tap = page.touchscreen.tap if page.viewport_size == PHONE["viewport"] else page.mouse.click
+    tap(*spot)
+    page.wait_for_timeout(1000 * seconds_apart)
+    tap(*spot)
 
 
 class Keyboard:

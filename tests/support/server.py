@@ -39,10 +39,10 @@ def server_in_a_thread(path, port=0, token=None):
 
 
 @contextmanager
-def running_server(path, port=0):
-    """Run `outrider serve` on loopback, and yield its address. It is killed with no warning."""
+def running_server(path, port=0, host="127.0.0.1"):
+    """Run `outrider serve`, and yield its address. It is killed with no warning."""
     process = subprocess.Popen(
-        [*COMMAND, "serve", str(path), "--port", str(port), "--no-browser"],
+        [*COMMAND, "serve", str(path), "--host", host, "--port", str(port), "--no-browser"],
         stderr=subprocess.PIPE,
         text=True,
     )

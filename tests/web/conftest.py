@@ -35,3 +35,8 @@ def console(page, mission):
         page.goto(address)
         page.wait_for_selector(".card")
         yield page
+
+
+def kinds(mission):
+    """Return the kind of each entry after the start."""
+    return [entry["kind"] for entry in mission.log()[1:]]

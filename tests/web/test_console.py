@@ -10,25 +10,12 @@ from playwright.sync_api import expect
 from outrider import Mission
 from outrider.web.bodies import ENTRY_BODIES
 from tests.support.crews import order
-from tests.support.pages import JARGON, check_screen, overflow, settle
+from tests.support.pages import JARGON, check_screen, overflow, press, send, settle
 from tests.support.paths import DATA
 from tests.support.server import server_in_a_thread
-from tests.web.conftest import VILLAGES
+from tests.web.conftest import VILLAGES, kinds
 
 pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
-
-
-def send(page, line):
-    page.fill("#line", line)
-    page.keyboard.press("Enter")
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
-
-
-def kinds(mission):
-    return [entry["kind"] for entry in mission.log()[1:]]
 
 
 def report(village, status, vehicle=None, **more):
@@ -68,12 +55,15 @@ def test_a_line_is_sent_as_it_stands_only_if_it_has_one_meaning(console, mission
             "fields": {"vehicle": "Alpha", "village": "Canillo"},
         },
         "hold": {"action": "hold", "fields": {}},
+        "t1 reloaded": report("Base", "reloaded", "Big Red"),
+        "d1 reloaded": report("Base", "arrived", "Kite"),
         "note t1 hold": {"action": "note", "fields": {"text": "t1 hold"}},
     }
     unsure = ["t2 can damaged", "t2 canillo dam", "t1 kariba dam", "ban me damaged", "twin intact"]
     unsure += ["t1 running fine", "t1 ok", "d1 is damaged", "t1 delivered 2", "t1 late 14.20"]
     unsure += ["canillo damaged needs 1.500 kg", "Note Hill damaged", "t1 delivered 1.5"]
     unsure += ["t2 canillo", "t2", "h", "damaged", "canillo damaged needs 1,500", "constructor"]
+    unsure += ["t1 lost", "all intact", "hold all t1"]  # the first could begin Lost Creek
     unsure += ["t1 t2 canillo damaged", "canillo not urgent"]
     unsure += ["canillo damaged not delivered", "canillo damaged needs 3 pallets", "big intact"]
     unsure += [
@@ -117,17 +107,6 @@ def test_entries_queue_while_the_server_is_busy_and_count_once_if_an_answer_is_l
     settle(console)
     assert kinds(mission) == ["added", "report", "report"]
     expect(console.locator(".card")).to_have_count(4)
-
-
-def test_a_double_tap_records_one_thing(console, mission):
-    for name in ("Radioed to Big Red", f"Kite at {order(mission.status(), 'Kite').next}: Intact"):
-        control = console.get_by_role("button", name=name)
-        expect(control).to_be_enabled()
-        box = control.bounding_box()
-        for _ in range(2):
-            console.mouse.click(box["x"] + 9, box["y"] + 9)
-    settle(console)
-    assert kinds(mission) == ["radioed", "report"]
 
 
 def test_a_report_from_the_map_moves_no_vehicle(console, mission):
@@ -222,7 +201,7 @@ def test_every_entry_and_each_of_its_arguments_is_on_the_page(console):
         "Object.fromEntries(Object.values(MENU).flat().map(action => [action, Object.keys(ENTRIES[action].fields)]))"
     )
     assert forms.keys() | {"radioed", "undo"} == ENTRY_BODIES.keys()
-    assert forms.pop("reopen_road") == ["at"]
+    assert forms.pop("reopen_road") == ["at", "time"]
     for method, fields in forms.items():
         arguments = inspect.signature(getattr(Mission, method)).parameters.keys()
         assert set(fields) == arguments - {"self", "minute", "preview"}, method

@@ -77,6 +77,7 @@ def draft_mission(
         altitude=altitude,
         timezone=zone,
         waits=True,
+        received=time.time(),
     )
     facts, notes = known_from(region.problem, [start]), list[str]()
     if known is not None:

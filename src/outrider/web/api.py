@@ -15,6 +15,7 @@ from fastapi import APIRouter, Depends, Form, Request, Response
 from outrider.basics.errors import InputError
 from outrider.missions.mission import journal_of
 from outrider.missions.status.exports import mission_files
+from outrider.missions.status.present import Present
 from outrider.missions.status.status import Status
 from outrider.region.reader import place_names
 from outrider.web import bodies
@@ -124,13 +125,11 @@ def log(server: Server) -> Json:
     return {"entries": server.mission.log()}
 
 
-def archive(server: ServerState) -> bytes:
+def archive(present: Present) -> bytes:
     """Return a zip file of the crews' files, the spreadsheets and the situation report."""
-    with journal_of(server.mission).present() as present:
-        contents = mission_files(present)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as zipped:
-        for name, content in contents.items():
+        for name, content in mission_files(present).items():
             zipped.writestr(name, content)
     return packed.getvalue()
 
@@ -139,7 +138,8 @@ def archive(server: ServerState) -> bytes:
 def files(server: Server) -> Response:
     """Download the crews' files, the spreadsheets and the situation report as `orders.zip`."""
     headers = {"Content-Disposition": 'attachment; filename="orders.zip"'}
-    return Response(archive(server), media_type="application/zip", headers=headers)
+    with journal_of(server.mission).present() as present:
+        return Response(archive(present), media_type="application/zip", headers=headers)
 
 
 @api.get("/progress")

@@ -17,6 +17,7 @@ from outrider.generators import demo_region
 from outrider.inputs.fleet_table import read_fleet
 from outrider.inputs.villages.preview import preview
 from outrider.missions.entries.declarations import ENTRIES
+from outrider.missions.log.events import in_force
 from outrider.missions.mission import journal_of
 from outrider.missions.recording.journal import Queued
 from outrider.missions.status.present import Present
@@ -186,6 +187,18 @@ def enter(server: Server, entry: Entry) -> Json:
     return {"notes": views.notes(status), "orders": views.orders_to_radio(status)}
 
 
+@console.post("/page/withdraw")
+def withdraw(server: Server, entry: Entry) -> Json:
+    """Undo the entry whose `key` is among this one's fields, if it has been recorded after all."""
+    journal = journal_of(mission := server.mission)
+    _check_mission(journal.identity, entry.mission)
+    with journal.present() as present:
+        counting = in_force(present.log)
+    if recorded := [event.number for event in counting if event.key == entry.fields.get("key", "")]:
+        return {"notes": views.notes(mission.undo(recorded[-1]))}
+    return {"notes": ["That entry was taken back before it counted."]}
+
+
 def unreadable_fields(
     faults: Sequence[Mapping[str, Any]], fields: Mapping[str, Field]
 ) -> InputError:
@@ -213,13 +226,13 @@ def import_reports(server: Server, form: Annotated[Import, Form()]) -> Json:
 
 
 @console.get("/page/files")
-def files(server: Server) -> Json:
-    """Return the crews' files as a zip file in base64, with the warnings about the flight plans.
+def files(server: Server, draft: str | None = None) -> Json:
+    """Return the crews' files of the mission or a `draft`, as a zip file in base64.
 
-    A plain download could not show those warnings.
+    The warnings about the flight plans come with it, which a plain download could not show.
     """
-    with collecting_warnings() as warnings:
-        packed = archive(server)
+    with collecting_warnings() as warnings, _present(server, draft) as present:
+        packed = archive(present)
     return {"zip": base64.b64encode(packed).decode(), "warnings": list(map(page_wording, warnings))}
 
 
@@ -234,15 +247,15 @@ def preview_villages(form: Annotated[SetUp, Form()]) -> Json:
         with received({"villages": form.villages}) as (paths, _):
             path = sent(paths, "villages")
             shown = preview(path, village_choices(path, form.reading))._asdict()
-            places, geographic, _ = place_names(path, form.reading)
+            places, geographic, skipped = place_names(path, form.reading)
             if not places:
                 raise InputError(
                     "It lists no place with a position. Check that it is the right file."
                 )
             _check_on_a_map(geographic)
-            return shown | {"places": places}
+            return shown | {"places": places, "skipped": skipped}
     except InputError as error:
-        return shown | {"fault": error.message.on_page}
+        return shown | {"fault": error.message.on_page, "field": error.message.field}
 
 
 def _check_on_a_map(geographic: bool) -> None:
@@ -276,14 +289,19 @@ def practice() -> Json:
 @console.post("/page/plan")
 def plan(server: Server, form: Annotated[SetUp, Form()]) -> Json:
     """Plan a draft from the set-up form, and return its view with its key and its warnings."""
-    key, draft, warnings = server.plan(form)
+    key, draft, _ = server.plan(form)
     _check_on_a_map(draft.situation.problem.geographic)
-    present = draft.present()
-    all_warnings = [
-        page_wording(warning)
-        for warning in (*views.idle_drone_warnings(present), *warnings, *draft.status.notes)
-    ]
-    return views.overview(present, key, None) | {"draft": key, "warnings": all_warnings}
+    return draft_view(server, key)
+
+
+@console.get("/page/draft")
+def draft_view(server: Server, draft: str) -> Json:
+    """Return the view of the draft with this key, with its warnings."""
+    planned = server.planned(draft)
+    present = planned.draft.present()
+    warnings = (*views.fleet_warnings(present), *planned.warnings, *planned.draft.status.notes)
+    shown = {"draft": draft, "warnings": list(map(page_wording, warnings))}
+    return views.overview(present, draft, None) | shown
 
 
 @console.post("/page/start")

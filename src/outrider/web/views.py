@@ -1,6 +1,8 @@
 """Turns a mission into the JSON that the console shows, with times worded in its time zone."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -14,8 +16,10 @@ from outrider.basics.wording import amount, some_of
 from outrider.missions.log import store
 from outrider.missions.log.clock import zone_named
 from outrider.missions.log.events import ASIDES, Spot
+from outrider.missions.log.stored_region import unpack_name
 from outrider.missions.state.known import Crew
 from outrider.missions.state.partial_fleets import with_vehicles
+from outrider.missions.state.situation import Situation
 from outrider.missions.status import wording
 from outrider.missions.status.alarms import empty_battery_in_words, missed_turn_back_in_words
 from outrider.missions.status.detours import change_in_words
@@ -23,10 +27,10 @@ from outrider.missions.status.exports import VillageRow, village_rows
 from outrider.missions.status.outlook import routes_ahead
 from outrider.missions.status.present import Present
 from outrider.missions.status.status import Order, Status
-from outrider.model.plans.plan import Plan, Route
+from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.model.problem import vehicle_type
 from outrider.model.vehicles.fleet import Fleet, numbered
-from outrider.report.map_data import positions, routes_data
+from outrider.report.map_data import legs, positions, routes_data
 from outrider.roads.reopening import closed_points
 
 Json = dict[str, Any]
@@ -75,7 +79,7 @@ def _versioned_parts(present: Present) -> Json:
         "pace": wording.pace_in_words(status),
         "notes": notes(status),
         "states": [situation.states.get(place, "depot") for place in range(len(known.places))],
-        "added": [(place.x, place.y, place.people) for place in known.added],
+        "map_version": str((known.added, known.reopened)),
         "waiting": [
             {
                 "village": row.village,
@@ -101,19 +105,22 @@ def stored_mission_in_words(path: Path) -> str:
     try:
         with store.transaction(path, write=False) as file:
             start, *entries = file.log()
+            name = unpack_name(file.get("region") or b"")
     except InputError:
         return "It cannot be read"
     begun = datetime.fromtimestamp(start["received"], zone_named(start.get("timezone")))
     what = "Practice" if start.get("practice") else "Mission"
-    return f"{what}, begun {begun:%d %b %Y, %H:%M}, with {len(entries)} entries"
+    return f"“{name}”: {what}, begun {begun:%d %b %Y, %H:%M:%S}, with {len(entries)} entries"
 
 
-def idle_drone_warnings(present: Present) -> list[str]:
-    """Return a warning about the drones that can reach no village from their base, if any.
+def fleet_warnings(present: Present) -> Iterator[str]:
+    """Yield a warning if there is no truck, and one on drones that can reach no village.
 
-    Nothing else on the plan's page says why they stay.
+    Nothing else on the plan's page says so.
     """
     problem = present.situation.problem
+    if all(order.kind != "truck" for order in present.status.orders):
+        yield "There is no truck, so no aid will be delivered. The drones only look at the villages."
     idle = [
         order.vehicle
         for order in present.status.orders
@@ -121,7 +128,8 @@ def idle_drone_warnings(present: Present) -> list[str]:
         if problem.villages <= vehicle_type(problem, "drone", order.vehicle).out_of_range
     ]
     remedy = "Give a base nearer the villages, or a truck to ride on."
-    return [f"No village is within the range of {some_of(idle)}. {remedy}"] if idle else []
+    if idle:
+        yield f"No village is within the range of {some_of(idle)}. {remedy}"
 
 
 def notes(status: Status) -> list[str]:
@@ -188,7 +196,6 @@ def _card(present: Present, order: Order, fleet: Fleet) -> Json:
         "to_radio": order.vehicle in status.changed,
         "carrier": order.carrier,
         "pressing": bool(order.turns_back or order.carrier_late or _is_called_down(present, order)),
-        "stops": len(order.stops),
         "has_load": crew.capacity < math.inf,
     }
 
@@ -334,15 +341,40 @@ def ahead(present: Present, vehicle: str | None) -> Json:
     most_legs = _LEGS_DRAWN if situation.known.clock.running else _LEGS_BEFORE_START
     shown_alone = [route for route in plan.routes if route.vehicle == vehicle]
     return {
-        "routes": routes_data(situation.region, plan, most_legs),
+        "routes": _drawn(present, plan, most_legs),
+        "counts": {route.vehicle: len(route.visits) - 1 for route in plan.routes},
         "comes": [
             (row.village, row.next_truck, row.truck_due, times(row.truck_due))
             for row in _waiting(present, plan)
             if row.truck_due is not None
         ],
-        "alone": next(iter(routes_data(situation.region, Plan(tuple(shown_alone)))), None),
+        "alone": next(iter(_drawn(present, Plan(tuple(shown_alone)))), None),
         "stops": [stop for route in shown_alone for stop in _stops(present, route)],
     }
+
+
+def _drawn(present: Present, plan: Plan, most_legs: int | None = None) -> list[Json]:
+    """Return the routes for the map, each with any leg on which its vehicle is coming back."""
+    return [
+        route | {"given_up": _leg_given_up(present.situation, route["vehicle"])}
+        for route in routes_data(present.situation.region, plan, most_legs)
+    ]
+
+
+def _leg_given_up(situation: Situation, vehicle: str) -> Json | None:
+    """Return the line and the minutes of the leg, if the vehicle has turned back to its start."""
+    track, kind = situation.track(vehicle), situation.known.crews[vehicle].kind
+    if track.given_up is None or track.node != track.origin:
+        return None
+    region = situation.regions.region(situation.known, track.roads)
+    ends = track.origin, track.given_up
+    leg = Route(vehicle, kind, tuple(Visit(situation.name(end), 0.0, 0.0) for end in ends))
+    region = replace(region, problem=region.problem.with_fleet(situation.problem.fleet))
+    (line,) = legs(region, leg, positions(region.problem))
+    minutes = vehicle_type(region.problem, kind, vehicle).time(*ends)
+    return (
+        {"line": np.round(line, 5).tolist(), "minutes": minutes} if 0 < minutes < math.inf else None
+    )
 
 
 def _stops(present: Present, route: Route) -> list[tuple[str, str]]:

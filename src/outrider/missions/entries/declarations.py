@@ -453,7 +453,7 @@ class Radioed:
     number: Annotated[int | None, Command("Only orders up to this entry of the log.", "N")] = None
 
 
-@entry(CLOCK_AND_LOG, words=["Undo entry {number}", "Undo the latest entry"])
+@entry(CLOCK_AND_LOG, words=["Undo entry {number}", "Take back an entry that was waiting"])
 class Undo:
     """Take back a wrong entry. It stays in the log, marked as undone."""
 

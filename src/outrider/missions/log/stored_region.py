@@ -103,6 +103,13 @@ def unpack(packed: bytes) -> Region:
     return Region(problem, None, skipped, roads, unit, codes, airspace, hazard, behind)
 
 
+def unpack_name(packed: bytes) -> str:
+    """Return the name of the region that `pack` stored, without unpacking the rest."""
+    return str(
+        json.loads(np.load(io.BytesIO(packed), allow_pickle=False)["about"].tobytes())["name"]
+    )
+
+
 def pack_times(times: Floats, usual: Floats) -> bytes:
     """Compress a matrix of times, so that only the bits that differ from `usual` take room."""
     return zlib.compress((times.view(np.uint64) ^ usual.view(np.uint64)).tobytes(), 1)

@@ -25,7 +25,7 @@ class NameIndex {
   }
 }
 
-// Adds the list to `input`. `suggest` turns the typed text into a list of { label, text, hint }.
+// Adds the list to `input`. `suggest` turns the typed text into a list of { label, text, hint, attributes }.
 // `choose` is told which was taken, and whether the user pointed at it, by a click or the arrow keys.
 class Completion {
   static count = 0;
@@ -51,7 +51,7 @@ class Completion {
   show(items) {
     this.items = items;
     this.list.replaceChildren(...items.map((item, n) => {
-      const option = element("li", { id: `${this.list.id}-${n}`, role: "option", "aria-selected": String(n === this.active) }, item.label, item.hint && element("small", "", item.hint));
+      const option = element("li", { id: `${this.list.id}-${n}`, role: "option", "aria-selected": String(n === this.active), ...item.attributes }, item.label, item.hint && element("small", "", item.hint));
       option.addEventListener("click", (event) => {
         event.preventDefault();
         this.take(item, true);

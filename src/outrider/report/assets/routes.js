@@ -119,11 +119,14 @@ class RouteLayer {
   setTime(timeOf, aboard = () => null) {
     const positions = new Map();
     for (const { route, passed, markers } of this.tracks) {
-      const start = route.legs.length ? route.legs[0][0] : this.region.places[route.visits[0][0]].at, legs = [], time = timeOf(route);
+      const legs = [], time = timeOf(route), [place, arrives] = route.visits[0];
+      // One that has turned back is out on the leg that it gave up, until it is due at its first place.
+      const out = route.given_up && time < arrives && partOf(route.given_up.line, (arrives - time) / route.given_up.minutes).at(-1);
+      const start = out || (route.legs.length ? route.legs[0][0] : this.region.places[place].at);
       route.legs.forEach((leg, i) => {
-        const left = route.visits[i][2], arrives = route.visits[i + 1][1];
-        if (time >= arrives) legs.push(leg);
-        else if (time > left) legs.push(partOf(leg, (time - left) / (arrives - left)));
+        const left = route.visits[i][2], ends = route.visits[i + 1][1];
+        if (time >= ends) legs.push(leg);
+        else if (time > left) legs.push(partOf(leg, (time - left) / (ends - left)));
       });
       if (passed) passed.setLatLngs(this.lines(route, legs));
       positions.set(route.vehicle, positions.get(aboard(route)) ?? legs.at(-1)?.at(-1) ?? start); // trucks come first

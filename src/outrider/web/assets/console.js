@@ -4,13 +4,14 @@
 const POLL_MS = 2000, SILENCE_MS = 15_000, NOTE_MS = 10_000;
 const STRONG_LEGS = 2; // The next legs of each route are drawn more strongly than the rest.
 // What lies ahead: the routes, which truck comes when to each village, and the route that is shown alone.
-const NOTHING_AHEAD = { routes: [], comes: [], alone: null };
+const NOTHING_AHEAD = { routes: [], comes: [], counts: {}, alone: null };
 
 let stage = "loading"; // or "set-up", "draft" or "running"
 let running = null, view = null; // the running mission's view, and the one on screen, which may be a draft's
 let map = null, ahead = NOTHING_AHEAD, alone = null, notes = [], outOfTouch = null, lastAnswer = Date.now();
 
 const outbox = new Outbox({ onChange: show, onTaken: taken, onNoAnswer: lostTouch });
+const sound = new AlarmSound(show);
 
 // Puts an entry in the outbox. In a practice mission nobody waits for a crew, so a report first
 // moves the clock on to when it is due.
@@ -31,7 +32,10 @@ function show() {
   const elsewhere = stage !== "running" && count > 0 && `The running mission has ${counted(count, "alarm")}.`;
   const broken = outOfTouch && `${outOfTouch} What you see may be out of date. ${kept ? `${counted(kept, "entry", "entries")} will be sent once it answers.` : ""}`;
   document.title = `${count ? `(${count}) Alarm` : "Console"} · Outrider`;
+  sound.follow(running?.mission ? [...running.alarms.map((alarm) => alarm.text), ...(outOfTouch ? ["no answer"] : [])] : []);
+  byId("silent").hidden = stage !== "running" || !sound.isBarred;
   steadily(() => {
+    patch(byId("tools"), tools());
     patch(byId("connection"), broken || elsewhere);
     byId("connection").hidden = !broken && !elsewhere;
     patch(byId("name"), byId("console").hidden ? "" : view.name);
@@ -46,7 +50,6 @@ function showConsole() {
   showOnMap(pending);
   if (stage !== "running") return;
   for (const name of ["now", "finish", "counts"]) patch(byId(name), view[name]);
-  patch(byId("tools"), tools());
   const alarms = alarmItems();
   patch(byId("alarms").firstChild, alarms.length > 1 && `${alarms.length} alarms`);
   patch(byId("alarms").lastChild, alarms);
@@ -93,7 +96,7 @@ async function loadAhead() {
 // Puts the `latest` view on screen, with a new map if the mission or its villages have changed.
 async function adopt(latest, nextStage) {
   const fromStage = stage, isOther = latest.mission !== view?.mission;
-  const region = (isOther || String(latest.added) !== String(view.added)) && await ask(`/page/map${query({ draft: latest.draft })}`);
+  const region = (isOther || latest.map_version !== view.map_version) && await ask(`/page/map${query({ draft: latest.draft })}`);
   if (stage !== fromStage) return;
   const hasChanged = isOther || latest.version !== view.version;
   if (isOther) {
@@ -138,9 +141,26 @@ function refresh() {
     running = latest.states || !latest.mission ? latest : { ...running, ...latest };
     [outOfTouch, lastAnswer] = [null, Date.now()];
     if (!["loading", "running"].includes(stage)) return show();
-    return running.mission ? adopt(running, "running") : COMMANDS.setUp();
+    if (stage === "loading" && history.state) return showStage(history.state);
+    return running.mission ? adopt(running, "running") : showStage({});
   });
   return refresh.last;
+}
+
+// Shows the set-up, or the `draft` with this key, or with null the running mission. These are the
+// states of the browser's history, so that Back and a reload lead where the user expects.
+async function showStage(state) {
+  if (!state && running?.mission) return adopt(running, "running");
+  const draft = state?.draft && await ask(`/page/draft${query({ draft: state.draft })}`).catch(() => null);
+  if (draft) return showDraft(draft);
+  stage = "set-up";
+  dialog.close();
+  return show();
+}
+
+function goTo(state) {
+  history.pushState(state, "");
+  return showStage(state);
 }
 
 function lostTouch(error) {
@@ -185,16 +205,27 @@ async function showDraft(draft) {
 
 async function changeMission(path, body) {
   await ask(path, body);
+  // What was started now lies in the mission's file. A practice run leaves the user's own set-up.
+  if (body.draft && body.practice === Boolean(practice)) replaceSetUp(practice?.own ?? {});
   stage = "loading";
   dialog.close();
-  emptyForm();
+  history.replaceState(null, "");
   await refresh().catch(lostTouch);
   byId("radio").focus();
 }
 
 const refusedEntry = (key) => outbox.refused.find((entry) => entry.key === key);
 const COMMANDS = {
-  openMenu, openLog, openVillage, openImport, openEarlier, download,
+  openMenu, openLog, openVillage, openAlarm, openImport, openEarlier, download,
+  setUp: () => goTo({}),
+  toggleSound: () => sound.toggle(),
+  withdraw: (key) => enter("undo", { key }),
+  askToEmpty: () => openDialog("Empty the form?", element("p", "", "Its files, its fleet and all that you have typed will go."), element("div", "row", button("Empty it", records("emptyForm")))),
+  emptyForm() {
+    dialog.close();
+    replaceSetUp({});
+  },
+  leavePractice: () => replaceSetUp(ownSetUp()),
   closeDialog: () => dialog.close(),
   retry: (key) => outbox.retry(refusedEntry(key)),
   discard: (key) => outbox.discard({ key }),
@@ -220,11 +251,6 @@ const COMMANDS = {
     COMMANDS.showTab("map");
     map.reveal(village);
   },
-  setUp() {
-    stage = "set-up";
-    dialog.close();
-    show();
-  },
 };
 
 // Wraps an event handler so that a refusal, or no answer, is shown in the dialog.
@@ -237,38 +263,45 @@ const orTelling = (job) => async (event) => {
   }
 };
 
-document.addEventListener("click", orTelling(({ target, detail }) => {
+document.addEventListener("click", orTelling(({ target }) => {
   const pressed = target.closest("[data-enter], [data-open], [data-do]");
-  if (!pressed || pressed.getAttribute("aria-disabled") === "true") return null;
+  if (!pressed) return null;
   const { enter: entry, open, do: command } = pressed.dataset, [name, ...values] = JSON.parse(entry ?? open ?? command);
   if (open) return openEntry(name, ...values);
   if (command) return COMMANDS[name](...values);
-  if (detail > 1 && pressed.closest("dialog")) return null; // the second half of the click that opened it
   if (!dialog.renew) dialog.close();
   return enter(name, ...values);
 }));
 
 for (const [id, wait] of [["start", false], ["prepare", true]]) {
-  byId(id).addEventListener("click", orTelling(({ detail }) =>
-    detail < 2 && changeMission("/page/start", { draft: view.draft, wait, practice: isPractice, replaces: view.replaces })));
+  byId(id).addEventListener("click", orTelling(() =>
+    changeMission("/page/start", { draft: view.draft, wait, practice: Boolean(history.state.practice), replaces: view.replaces })));
 }
 byId("back").addEventListener("click", () => {
   COMMANDS.setUp();
   planForm.querySelector(".main").focus();
 });
-byId("return").addEventListener("click", orTelling(() => adopt(running, "running")));
+byId("return").addEventListener("click", orTelling(() => goTo(null)));
+addEventListener("popstate", orTelling(({ state }) => showStage(state)));
 byId("show-all").addEventListener("click", () => alone && COMMANDS.showAlone(alone));
 
+function hintOn(reading) {
+  if (reading.sure) return "Enter records it";
+  return reading.completes ? "This only completes the line" : "Not recorded yet: choose one";
+}
+
 const typedLine = new Completion(byId("line"), (text) => {
-  const pending = onItsWay(), latest = view.log.findLast((line) => line.undoable);
-  const known = { vehicles: view.vehicles, names: map.typed, unit: view.unit, nextOf: (vehicle) => !isHeardFrom(vehicle, pending) && vehicle.next, latest: !pending.length && latest };
-  return readings(text, known).map((reading, n) => ({ ...reading, hint: !n && (reading.sure ? "Enter records it" : reading.text.trim() === text.trim() ? "Not recorded yet: choose one" : "Enter completes it, and again records it") }));
-}, (reading, { pointedAt }) => {
-  if (!reading.sure && !pointedAt) return typedLine.renew();
+  const pending = onItsWay(), waiting = pending.findLast(({ action }) => action !== "undo"), line = view.log.findLast(({ undoable }) => undoable);
+  const latest = waiting ? { text: inWords(waiting), fields: { key: waiting.key } } : !pending.length && line && { text: line.text, fields: { number: line.number } };
+  const known = { vehicles: view.vehicles, names: map.typed, unit: view.unit, roads: changedRoads(), nextOf: (vehicle) => !isHeardFrom(vehicle, pending) && vehicle.next, latest };
+  return readings(text, known).map((reading, n) => ({ ...reading, hint: !n && hintOn(reading), attributes: { "data-records": !reading.completes } }));
+}, ({ sure, completes, entry }, { pointedAt }) => {
+  if (!sure && (completes || !pointedAt)) return typedLine.renew();
   byId("line").value = "";
-  return enter(reading.entry.action, reading.entry.fields);
+  return enter(entry.action, entry.fields);
 });
 
+byId("line").addEventListener("click", () => typedLine.renew());
 byId("typing").addEventListener("submit", (event) => {
   event.preventDefault();
   typedLine.renew();
@@ -291,5 +324,5 @@ async function poll() {
 
 if (location.search) history.replaceState(null, "", "/"); // the token now lives in a cookie
 setInterval(() => outbox.sending && !outOfTouch && Date.now() - lastAnswer > SILENCE_MS && lostTouch(new NoAnswer("Outrider is still at work on an entry.")), 1000);
-poll();
+restoreSetUp().then(poll);
 outbox.send();

@@ -14,6 +14,7 @@ function openDialog(title, ...content) {
   dialog.renew = null;
   if (!dialog.open) dialog.showModal();
   (dialog.querySelector(".scrolls :is(input, select, button)") ?? head.lastChild).focus();
+  showResting();
 }
 
 const labelled = (label, control, classes = "") => element("label", classes, label, control);
@@ -30,6 +31,8 @@ function positionIn(text) {
   if (!parts) throw new Refusal("Write the position as latitude, longitude, such as 42.507, 1.521.");
   return parts.slice(1).map(Number);
 }
+
+const changedRoads = () => [...view.roads, ...view.closed_at_start];
 
 // For each kind of field, a function that returns its control and a reader. The reader turns the
 // control's text into fields of the entry.
@@ -61,18 +64,18 @@ const CONTROLS = {
     return [element("div", "wide beside", labelled(label, first), labelled("and", second)), (text) => ({ [name]: [text, second.firstChild.value.trim()] })];
   },
   change(name, spec, given) {
-    const choices = Object.fromEntries(view.roads.map((road) => [JSON.stringify(road.where), road.text]));
-    const chosen = view.roads.length === 1 ? Object.keys(choices)[0] : JSON.stringify(given);
+    const choices = Object.fromEntries(changedRoads().map((road) => [JSON.stringify(road.where), road.text]));
+    const chosen = changedRoads().length === 1 ? Object.keys(choices)[0] : JSON.stringify(given);
     return [CONTROLS.choice(name, { ...spec, choices }, { [name]: chosen })[0], JSON.parse];
   },
 };
 
 // Opens an entry's form, with the `given` fields filled in. `mends` is a refused entry that this one replaces.
 function openEntry(action, given = {}, mends = null) {
-  if (action === "reopen_road" && !view.roads.length) return openDialog(ENTRIES[action].title, element("p", "", "No road was closed or slowed in this mission."));
+  if (action === "reopen_road" && !changedRoads().length) return openDialog(ENTRIES[action].title, element("p", "", "No road is closed or slow."));
   const { title, about, fields, preview } = ENTRIES[action], result = element("div", { role: "status" }), mission = view.mission;
   const made = Object.entries(fields).map(([name, spec]) => [name, ...CONTROLS[spec.control](name, spec, given)]).filter(([, control]) => control);
-  const buttons = element("div", "row", element("button", "main", "Enter it"), preview && element("button", { value: "weigh" }, "What would change?"));
+  const buttons = element("div", "row", element("button", { class: "main", "data-records": true }, "Enter it"), preview && element("button", { value: "weigh" }, "What would change?"));
   const form = element("form", "", about && element("p", "soft", about), mends && element("p", "notice", mends.refused), element("div", "fields", made.map(([, control]) => control)), buttons, result);
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
@@ -130,10 +133,12 @@ function pickOnMap(input, onRoad) {
 
 function openMenu() {
   const group = (title, ...buttons) => element("div", "group", element("h3", "", title), ...buttons);
-  openDialog("Menu", element("div", "menu",
+  const files = button("Download the crews' files", does("download"));
+  if (view.draft) return openDialog("Menu", element("div", "menu", group("This plan", files, button("Change the set-up", does("setUp")))));
+  return openDialog("Menu", element("div", "menu",
     Object.entries(MENU).map(([title, actions]) => group(title, actions.map((action) => button(ENTRIES[action].title, opens(action))))),
     group("Mission", button("Log and undo", does("openLog")), button("Import a table of reports", does("openImport")),
-      button("Download the crews' files", does("download")), button("Begin a new mission", does("setUp")), button("Earlier missions", does("openEarlier")))),
+      files, button("Begin a new mission", does("setUp")), button("Earlier missions", does("openEarlier")))),
   element("p", "soft", LINE_HELP), element("p", "soft", `${view.counts}. ${view.pace} Times are those of ${view.timezone}. The mission is kept in ${view.file}.`));
 }
 
@@ -156,7 +161,7 @@ function openLog(most = 100) {
   const body = element("tbody", ""), row = (key, ...cells) => element("tr", { "data-key": key }, cells.map((cell) => element("td", "", cell)));
   openDialog("Log", element("table", { id: "log" }, body));
   dialog.renew = () => patch(body,
-    outbox.waiting.reverse().map((entry) => row(entry.key, "", "not yet sent", inWords(entry), "")),
+    outbox.waiting.reverse().map((entry) => row(entry.key, "", "not yet sent", inWords(entry), withdrawButton(entry))),
     view.log.slice(-most).reverse().map((line) => row(line.number, String(line.number), line.time, element(line.undone ? "s" : "span", "", line.text), undoButton(line))),
     view.log.length > most && row("older", "", "", button("Older entries", does("openLog", 10 * most)), ""));
   steadily(dialog.renew);
@@ -184,17 +189,17 @@ function openImport() {
 async function download() {
   const progress = element("div", { role: "status" }, "Making the stop lists, tracks, flight plans and the situation report…");
   openDialog("The crews' files", progress);
-  const { zip, warnings } = await ask("/page/files");
+  const { zip, warnings } = await ask(`/page/files${query({ draft: view.draft })}`);
   const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(zip), (letter) => letter.charCodeAt(0))]));
   element("a", { href, download: "orders.zip" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
   const flies = view.vehicles.some((vehicle) => vehicle.kind === "drone") && map.region.geographic;
-  patch(progress, element("p", "", "The browser has saved them as orders.zip. They show the orders as they stand now."),
+  patch(progress, element("p", "", `The browser has saved them as orders.zip. They show ${view.draft ? "this plan, which has not been started" : "the orders as they stand now"}.`),
     [...warnings, flies && "Pilots: no flight plan has ever been flown. Make the checks on each drone's stop list first."].filter(Boolean).map((warning) => element("p", "notice", warning)));
 }
 
 async function openEarlier() {
   const { missions } = await ask("/page/earlier");
   const about = missions.length ? "The one that you open takes the place of the present mission, which is kept here in turn." : "There are none. A mission is kept here when you begin another.";
-  openDialog("Earlier missions", element("p", "", about), missions.map((mission) => element("div", "row", button(mission.about, does("reopen", mission.file)), element("span", "soft", mission.file))));
+  openDialog("Earlier missions", element("p", "", about), missions.map((mission) => element("div", "row", button(mission.about, records("reopen", mission.file)), element("span", "soft", mission.file))));
 }

@@ -27,32 +27,29 @@ class Outbox {
 
   get refused() { return this.all.filter((entry) => entry.refused); }
 
-  // An entry that is mended keeps the time at which it was first `made`.
+  // An entry that is mended keeps the time at which it was first `made`. An undo with the `key` of an
+  // entry that waits takes its place, since that entry may have reached the server already.
   add(mission, action, fields, made = Date.now()) {
+    if (fields.key) this.discard(fields);
     const key = [...crypto.getRandomValues(new Uint32Array(3))].map((number) => number.toString(36)).join("");
     this.keep({ key, mission, action, fields, made, place: 1 + Math.max(0, ...this.all.map((entry) => entry.place)) });
     this.send();
   }
 
   keep(entry) {
-    try {
-      localStorage.setItem(STORED_AS + entry.key, JSON.stringify(entry));
-    } catch {
-      this.unstored.set(STORED_AS + entry.key, entry);
-    }
+    if (!store(STORED_AS + entry.key, entry)) this.unstored.set(STORED_AS + entry.key, entry);
     this.onChange();
   }
 
+  // Sends a refused entry again. If it was only doubted, that confirms it.
   retry(entry) {
-    this.keep({ ...entry, refused: null });
+    this.keep({ ...entry, refused: null, confirmed: entry.canConfirm });
     this.send();
   }
 
   discard({ key }) {
     this.unstored.delete(STORED_AS + key);
-    try {
-      localStorage.removeItem(STORED_AS + key);
-    } catch { /* it was never stored */ }
+    store(STORED_AS + key, null);
     this.onChange();
   }
 
@@ -61,17 +58,18 @@ class Outbox {
     this.sending = true;
     for (let entry; (entry = this.waiting[0]);) {
       this.lastSent = entry.key;
-      const { key, mission, action, fields } = entry, seconds = Math.max(0, Date.now() - entry.made) / 1000;
+      const { key, mission, action, fields, confirmed } = entry, seconds = Math.max(0, Date.now() - entry.made) / 1000;
       try {
-        const answer = await ask("/page/entry", { key, mission, action, fields, seconds }, AbortSignal.timeout(PATIENCE_MS));
+        const path = fields.key ? "/page/withdraw" : "/page/entry";
+        const answer = await ask(path, { key, mission, action, fields, seconds, confirmed }, AbortSignal.timeout(PATIENCE_MS));
         await this.onTaken(answer);
         this.discard(entry);
       } catch (error) {
-        if (error instanceof Refusal) {
-          this.keep({ ...entry, refused: error.message, canAdd: error.canAdd });
-        } else {
+        if (!(error instanceof Refusal)) {
           this.onNoAnswer(error);
           await pause(RETRY_MS);
+        } else if (this.waiting.some((other) => other.key === key)) { // or else it was withdrawn meanwhile
+          this.keep({ ...entry, refused: error.message, canAdd: error.canAdd, canConfirm: error.canConfirm });
         }
       }
     }

@@ -14,6 +14,8 @@ function undoButton({ number, undoable }) {
   return undoable && button("Undo", { ...enters("undo", { number }), "aria-label": `Undo entry ${number}`, "data-busy": busy });
 }
 
+const withdrawButton = (entry) => entry.action !== "undo" && button("Undo", { ...records("withdraw", entry.key), "aria-label": `Undo: ${inWords(entry)}` });
+
 // Returns the buttons that deal with an alarm.
 function remedies({ kind, subject }) {
   const vehicle = { vehicle: subject }, settled = (status) => button(`It is ${status}`, enters("settle", { village: subject, status }));
@@ -25,24 +27,39 @@ function remedies({ kind, subject }) {
   return [button("It reports…", opens("report", vehicle)), level, kind === "overdue" && button("It is late…", opens("report_late", vehicle)), button("It is lost…", opens("lose_vehicle", vehicle))];
 }
 
+// Returns the item for an entry that the server has refused, or that it doubts.
 function refusal(entry) {
   const mendable = ENTRIES[entry.action].fields && entry.mission === view.mission;
+  const mend = mendable && button(entry.canAdd ? "Mend it, or add the village…" : "Mend it…", does("mend", entry.key));
+  const [retry, discard] = entry.canConfirm ? ["Yes, record it", "No, discard it"] : ["Try again", "Discard"];
   return element("li", { class: "refused", "data-key": entry.key },
-    element("p", "", element("strong", "", `Not recorded: ${inWords(entry)}.`), ` ${entry.refused}`),
-    element("div", "actions", mendable && button(entry.canAdd ? "Mend it, or add the village…" : "Mend it…", does("mend", entry.key)),
-      button("Try again", does("retry", entry.key)), button("Discard", does("discard", entry.key))));
+    element("p", "", element("strong", "", `Not recorded: ${inWords(entry)}.`), ` ${entry.refused}`, entry.canConfirm && " Did the crew really say so?"),
+    element("div", "actions", mend, button(retry, records("retry", entry.key)), button(discard, records("discard", entry.key))));
 }
 
 // Alarms for one vehicle share their buttons. A drone with a battery alarm gets no alarm for being overdue.
-function alarmItems() {
+function alarmGroups() {
   const groups = new Map();
   const onBattery = new Set(view.alarms.filter(({ kind }) => kind === "battery").map(({ subject }) => subject));
   for (const alarm of view.alarms.filter(({ kind, subject }) => kind !== "overdue" || !onBattery.has(subject))) {
     const key = ["conflict", "no truck", "clock"].includes(alarm.kind) ? `${alarm.kind} ${alarm.subject}` : alarm.subject;
     groups.set(key, [...(groups.get(key) ?? []), alarm]);
   }
-  const items = [...groups].map(([key, alarms]) => element("li", { "data-key": key }, alarms.map((alarm) => element("p", "", alarm.text)), element("div", "actions", remedies(alarms[0]))));
-  return [...items, ...outbox.refused.map(refusal)];
+  return groups;
+}
+
+const alarmTexts = (alarms) => alarms.map((alarm) => element("p", "", alarm.text));
+
+// Where a phone has no room for the buttons of every alarm, each has one button that leads to them.
+function alarmItems() {
+  const items = [...alarmGroups()].map(([key, alarms]) => element("li", { class: "alarm", "data-key": key },
+    element("div", "", alarmTexts(alarms)), element("div", "actions", remedies(alarms[0])), button("Act…", does("openAlarm", key), "act")));
+  return [...outbox.refused.map(refusal), ...items];
+}
+
+function openAlarm(key) {
+  const alarms = alarmGroups().get(key);
+  openDialog("Alarm", alarmTexts(alarms), element("div", "row", remedies(alarms[0])));
 }
 
 // Returns the vehicles whose orders must be radioed. Pressing orders, such as to turn back, come first.
@@ -127,6 +144,8 @@ function wholeList(vehicle) {
     stops?.length > 0 && vehicle.kind === "truck" && element("p", "soft", "Times allow for unloading wherever a village is not yet seen."));
 }
 
+const stopsInWords = ({ name }) => (name in ahead.counts ? counted(ahead.counts[name], "stop") : "");
+
 function card(vehicle, pending) {
   const busy = isHeardFrom(vehicle, pending), alarming = view.alarms.some(({ subject }) => subject === vehicle.name);
   const says = ([village, status, label]) => button(label, {
@@ -137,7 +156,7 @@ function card(vehicle, pending) {
   return element("li", { class: `card ${vehicle.action === "lost" ? "lost" : ""} ${alarming ? "alarming" : ""}`, "data-key": vehicle.name, style: `border-left-color: ${colourOf(vehicle.numbered)}` },
     element("div", "line", badge(vehicle.numbered), element("h3", "", vehicle.name), level),
     element("div", "line", element("strong", { title: vehicle.doing }, vehicle.doing), element("span", vehicle.late ? "due late" : "due", vehicle.due)),
-    element("div", "line", element("span", "heard", view.draft ? (vehicle.carrier ? `Rides on ${vehicle.carrier}` : counted(vehicle.stops + Boolean(vehicle.next), "stop")) : busy ? "Sending…" : vehicle.heard ? `Heard ${vehicle.heard}` : "Not yet heard"),
+    element("div", "line", element("span", "heard", view.draft ? (vehicle.carrier ? `Rides on ${vehicle.carrier}` : stopsInWords(vehicle)) : busy ? "Sending…" : vehicle.heard ? `Heard ${vehicle.heard}` : "Not yet heard"),
       element("div", "actions", view.clock_runs ? vehicle.expected.map(says) : [], list)),
     alone === vehicle.name && wholeList(vehicle));
 }
@@ -145,10 +164,10 @@ function card(vehicle, pending) {
 const vehiclesPane = (pending) => [heading("Vehicles"), scrolling("Cards of the vehicles", element("ul", "", view.vehicles.map((vehicle) => card(vehicle, pending))))];
 
 function latestEntry(pending) {
-  if (pending.length) return [element("span", "sending", `Sending${pending.length > 1 ? ` ${pending.length} entries` : ""}: ${inWords(pending.at(-1))}`)];
+  if (pending.length) return [element("span", "sending", `Sending${pending.length > 1 ? ` ${pending.length} entries` : ""}: ${inWords(pending.at(-1))}`), withdrawButton(pending.at(-1))];
   const refused = outbox.refused.at(-1);
   if (refused && refused.key === outbox.lastSent) return [element("strong", "late", `Not recorded: ${inWords(refused)}`), button("Show", does("showRefusal", refused.key))];
-  const line = view.log.findLast((entry) => entry.kind !== "radioed");
+  const line = view.log.at(-1);
   return [element("span", "", element("span", "soft", `${line.time} `), line.text), undoButton(line)];
 }
 
@@ -158,7 +177,8 @@ function tabs(orders) {
 }
 
 function tools() {
-  return [
-    button("Road closed…", opens("close_road"), "on-desk"), button("Log", does("openLog"), "on-desk"), button("Menu", does("openMenu")),
-  ];
+  const menu = button("Menu", does("openMenu"));
+  if (stage !== "running") return stage === "draft" && menu;
+  const mute = button(sound.muted ? "Unmute" : "Mute", { ...does("toggleSound"), "aria-label": sound.muted ? "Unmute the alarms" : "Mute the alarms" }, sound.muted ? "muted" : null);
+  return [button("Road closed…", opens("close_road"), "on-desk"), button("Log", does("openLog"), "on-desk"), mute, menu];
 }

@@ -1,8 +1,6 @@
 // Brings the screen up to date in place, so that the focus and the scrolling stay where they are.
 "use strict";
 
-const STEADY_MS = 400;
-
 // Makes the children of `parent` match `wanted`. An element with a data-key is matched by that key,
 // and the others in their order.
 function patch(parent, ...wanted) {
@@ -36,25 +34,10 @@ function patchNode(node, fresh) {
   patchChildren(node, [...fresh.childNodes]);
 }
 
-// A button that has just moved, or changed its meaning, rests for a moment. Otherwise a double tap,
-// or a tap that was aimed at what stood there before, would record something that nobody said.
-function steadily(change) {
-  const buttons = () => [...document.querySelectorAll("[data-enter]")];
-  const aim = (button) => `${button.dataset.enter} ${Math.round(button.getBoundingClientRect().top)}`;
-  const before = new Map(buttons().map((button) => [button, aim(button)]));
-  const focused = document.activeElement, pane = focused.closest("section, #latest");
-  change();
-  if (document.activeElement !== focused && document.activeElement === document.body) (focused.isConnected ? focused : pane)?.focus({ preventScroll: true });
-  for (const button of buttons()) if (before.get(button) !== aim(button)) button.restsUntil = performance.now() + STEADY_MS;
-  const mark = () => buttons().forEach((button) => {
-    button.setAttribute("aria-disabled", button.hasAttribute("data-busy") || performance.now() < button.restsUntil);
-  });
-  mark();
-  setTimeout(mark, STEADY_MS + 10);
-}
-
 // Buttons say what they do in an attribute, which console.js acts on.
 const button = (label, attributes, classes = null) => element("button", { type: "button", class: classes, ...attributes }, label);
 const enters = (action, fields = {}) => ({ "data-enter": JSON.stringify([action, fields]) });
 const opens = (action, fields = {}) => ({ "data-open": JSON.stringify([action, fields]) });
 const does = (name, ...values) => ({ "data-do": JSON.stringify([name, ...values]) });
+// A command that changes the mission, or discards an entry, rests as the buttons of entries do.
+const records = (name, ...values) => ({ ...does(name, ...values), "data-records": true });

@@ -3,10 +3,9 @@
 
 // The server has answered, and said no. `field` is the one at fault, if it has named one.
 class Refusal extends Error {
-  constructor(message, canAdd, field) {
+  constructor(message, { can_add: canAdd, can_confirm: canConfirm, field } = {}) {
     super(message);
-    this.canAdd = Boolean(canAdd);
-    this.field = field;
+    Object.assign(this, { canAdd, canConfirm, field });
   }
 }
 
@@ -34,7 +33,7 @@ async function ask(path, body, signal) {
   if (response.ok) return response.json().catch(silent);
   const answer = await response.json().catch(() => ({}));
   if ([401, 403].includes(response.status)) throw new NoAnswer(answer.error);
-  throw new Refusal(answer.error || "Outrider has failed at this. The window in which it was started says why.", answer.can_add, answer.field);
+  throw new Refusal(answer.error || "Outrider has failed at this. The window in which it was started says why.", answer);
 }
 
 const query = (values) => `?${new URLSearchParams(Object.entries(values).filter(([, value]) => value))}`;

@@ -2,10 +2,13 @@
 "use strict";
 
 const FORM = JSON.parse(byId("form-data").textContent), planForm = byId("plan");
-const ABOUT_VILLAGES = ["villages", "villages_layer", "crs", "encoding", "sheet"];
+const ABOUT_VILLAGES = ["villages", "villages_layer", "crs", "encoding", "sheet", "skip_bad_rows", "keep_outliers"];
 const NOT_FOR = { truck: ["endurance", "carrier"], drone: ["capacity"] };
 const FLEET_HINTS = { base: "the depot", speed: "by the road", capacity: "no limit" };
-let assigned = {}, places = new NameIndex([]), previews = 0, isPractice = false, isPlanning = false;
+const MOST_NAMED = 20;
+const USUAL_FLEET = ["truck", "truck", "drone"].map((kind) => ({ kind, ...FORM.vehicles[kind] }));
+// `assigned` holds the heading that the user chose for each role. It outlasts the file, which may be mended.
+let assigned = {}, places = new NameIndex([]), previews = 0, isPlanning = false, fleetBeforeFile = null;
 
 // Returns the form's fields that are not empty, and `more`. `names` limits which of the form's are taken.
 function filled(form, more = {}, names = null) {
@@ -16,21 +19,25 @@ function filled(form, more = {}, names = null) {
   return data;
 }
 
-function showFault(message) {
-  patch(byId("plan-fault"), message);
+const skipButton = (field) => field === "skip_bad_rows" && button("Plan without these rows", { "data-ticks": field });
+
+function showFault(message, field) {
+  patch(byId("plan-fault"), message, " ", skipButton(field));
   byId("plan-fault").hidden = !message;
 }
 
-function previewOf({ headings = [], rows = [], roles = {}, sheets = [], places: found, fault }, sheet) {
+function previewOf({ headings = [], rows = [], roles = {}, sheets = [], places: found, fault, field, skipped = [] }, lost) {
   const twice = headings.filter((heading, n) => heading && headings.findIndex((other) => folded(other) === folded(heading)) < n);
   const taken = (heading) => Object.keys(FORM.columns).filter((role) => heading && roles[role] === heading).map((role) => FORM.columns[role]).join(", ");
   const chooser = (role) => labelled(FORM.columns[role], element("select", { "data-role": role, id: `column-${role}` }, options([["", "no column"], ...[...new Set(headings)].filter(Boolean).map((heading) => [heading, heading])], roles[role])));
   const all = Object.keys(FORM.columns).filter((role) => role in roles), usual = all.filter((role) => FORM.alwaysShown.includes(role) || roles[role] || role in assigned);
   const head = headings.map((heading, n) => [heading, headings.indexOf(heading) === n && taken(heading)]).map(([heading, role]) => element("th", role ? "taken" : "", element("span", "", role || "not used"), heading));
   return [
-    element("p", { class: fault ? "notice" : "read", role: "status" }, fault ?? `${counted(found.length, "place")} found. Check that each column is taken for what it holds.`),
+    element("p", { class: fault ? "notice" : "read", role: "status" }, fault ?? `${counted(found.length, "place")} found. Check that each column is taken for what it holds.`, " ", skipButton(field)),
+    skipped.length > 0 && element("p", "notice", `Left out: ${skipped.slice(0, MOST_NAMED).join(", ")}${skipped.length > MOST_NAMED ? ", and more" : ""}.`),
+    lost.length > 0 && element("p", "notice", `This file lacks what you had chosen: ${lost.join(", ")}. Choose again.`),
     twice.length > 0 && element("p", "notice", `Several columns are headed “${twice[0]}”, and only the first can be chosen. To use another, rename it in the file.`),
-    sheets.length > 1 && labelled("Sheet ", element("select", { name: "sheet", id: "sheet" }, options([["", "found by itself"], ...sheets.map((name) => [name, name])], sheet))),
+    sheets.length > 1 && labelled("Sheet ", element("select", { id: "sheet" }, options([["", "found by itself"], ...sheets.map((name) => [name, name])], planForm.sheet.value))),
     all.length > 0 && [
       element("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": "The first rows" },
         element("table", "", element("tr", "", head), rows.map((row) => element("tr", "", headings.map((_, n) => element("td", "", row[n] ?? "")))))),
@@ -40,16 +47,31 @@ function previewOf({ headings = [], rows = [], roles = {}, sheets = [], places: 
   ].flat().filter(Boolean);
 }
 
-async function showPreview() {
-  const turn = ++previews, box = byId("preview"), sheet = planForm.sheet?.value;
+// Forgets the sheet or the columns that were chosen, but that the file lacks. Returns their names.
+function forgetMissing({ headings = [], sheets }) {
+  const sheet = planForm.sheet.value;
+  if (sheet && sheets && !sheets.includes(sheet)) {
+    planForm.sheet.value = "";
+    return [`the sheet “${sheet}”`];
+  }
+  const missing = Object.entries(assigned).filter(([, heading]) => heading && headings.length && !headings.includes(heading));
+  for (const [role] of missing) delete assigned[role];
+  return missing.map(([role, heading]) => `“${heading}” for ${FORM.columns[role]}`);
+}
+
+// `lost` names the choices that this file has not allowed.
+async function showPreview(lost = []) {
+  const turn = ++previews, box = byId("preview");
   if (!planForm.villages.files.length) return box.replaceChildren();
   if (!box.firstChild) box.append(element("p", "", "Reading it…"));
   const shown = await ask("/page/preview", filled(planForm, { assigned: JSON.stringify(assigned) }, ABOUT_VILLAGES)).catch((error) => ({ fault: error.message }));
-  if (turn !== previews) return;
+  if (turn !== previews) return null;
+  const missing = forgetMissing(shown);
+  if (missing.length) return showPreview([...lost, ...missing]);
   const focused = box.contains(document.activeElement) && document.activeElement.id;
   places = new NameIndex(shown.places ?? []);
-  box.replaceChildren(...previewOf(shown, sheet));
-  if (focused) byId(focused)?.focus();
+  box.replaceChildren(...previewOf(shown, lost));
+  return focused && byId(focused)?.focus();
 }
 
 const fleetBody = byId("fleet").tBodies[0];
@@ -72,7 +94,7 @@ function showFleet(unsorted) {
         : element("input", { ...attributes, value: row[column], placeholder: needed ? null : FLEET_HINTS[column] ?? numbered, required: needed, autocomplete: "off" });
       return element("td", { "data-label": label }, control);
     };
-    const remove = button("Remove", { "data-removes": n, "aria-label": `Remove ${numbered}` });
+    const remove = button("Remove", { "data-removes": n, "data-records": true, "aria-label": `Remove ${numbered}` });
     return element("tr", { "data-kind": row.kind }, element("th", { scope: "row" }, badge(numbered), ` ${row.kind}`), Object.entries(FORM.fleet).map(cell), element("td", "", remove));
   }));
   offerCarriers();
@@ -95,33 +117,7 @@ function removeVehicle(number) {
 
 function showFiles() {
   for (const clear of planForm.querySelectorAll("[data-clears]")) clear.hidden = !planForm[clear.dataset.clears].files.length;
-  byId("is-practice").hidden = !isPractice;
-}
-
-const showUsualFleet = () => showFleet(["truck", "truck", "drone"].map((kind) => ({ kind, ...FORM.vehicles[kind] })));
-
-function emptyForm() {
-  planForm.reset();
-  [assigned, isPractice, places] = [{}, false, new NameIndex([])];
-  byId("preview").replaceChildren();
-  showUsualFleet();
-  showFiles();
-  showFault("");
-}
-
-async function practise() {
-  const { files, values, rows } = await ask("/page/practice");
-  emptyForm();
-  for (const [name, text] of Object.entries(files)) {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([text], `practice.${name}`));
-    planForm[name.split(".")[0]].files = transfer.files;
-  }
-  for (const [name, value] of Object.entries(values)) planForm[name].value = value;
-  isPractice = true;
-  showFleet(rows);
-  showFiles();
-  await showPreview();
+  byId("is-practice").hidden = !practice;
 }
 
 async function showProgress() {
@@ -136,7 +132,9 @@ async function plan() {
   byId("progress").hidden = false;
   showProgress();
   try {
-    await showDraft(await ask("/page/plan", filled(planForm, { assigned: JSON.stringify(assigned), vehicles: JSON.stringify({ rows: fleetRows() }) })));
+    const draft = await ask("/page/plan", filled(planForm, { assigned: JSON.stringify(assigned), vehicles: JSON.stringify({ rows: fleetRows() }) }));
+    history.pushState({ draft: draft.draft, practice: Boolean(practice) }, "");
+    await showDraft(draft);
   } finally {
     clearInterval(ticker);
     isPlanning = false;
@@ -150,7 +148,7 @@ const tellingFaults = (job) => async (event) => {
   try {
     await job(event);
   } catch (error) {
-    showFault(error.message);
+    showFault(error.message, error.field);
     planForm.elements[error.field]?.closest?.("details")?.setAttribute("open", "");
   }
 };
@@ -161,20 +159,21 @@ planForm.addEventListener("submit", tellingFaults((event) => {
 }));
 planForm.addEventListener("invalid", (event) => event.target.closest("details")?.setAttribute("open", ""), true);
 planForm.addEventListener("change", ({ target }) => {
-  if (target.name === "villages") {
-    if (isPractice) {
-      planForm.roads.value = planForm.depot.value = "";
-      showUsualFleet();
-    }
-    [assigned, isPractice] = [{}, false];
-    byId("preview").replaceChildren();
-  }
+  if (target.name === "villages" && practice && target.files.length) return replaceSetUp(ownSetUp());
+  if (target.name === "villages") byId("preview").replaceChildren();
+  if (target.id === "sheet") planForm.sheet.value = target.value;
   if (target.dataset.role) assigned[target.dataset.role] = target.value;
-  if (target.dataset.role || ABOUT_VILLAGES.includes(target.name)) showPreview();
+  if (target.dataset.role || ABOUT_VILLAGES.includes(target.name || target.id)) showPreview();
   if (target.dataset.column === "name") offerCarriers();
   showFiles();
+  return target.type === "file" ? keepSetUpAndFiles() : keepSetUp();
 });
-planForm.addEventListener("click", ({ target: { dataset: { adds, removes, clears } } }) => {
+planForm.addEventListener("input", () => keepSetUp());
+planForm.addEventListener("click", ({ target: { dataset: { adds, removes, clears, ticks } } }) => {
+  if (ticks) {
+    planForm[ticks].click();
+    showFault("");
+  }
   if (adds) showFleet([...fleetRows(), { ...FORM.vehicles[adds], ...fleetRows().findLast((row) => row.kind === adds), kind: adds, name: "" }]);
   if (removes) {
     removeVehicle(Number(removes));
@@ -185,16 +184,22 @@ planForm.addEventListener("click", ({ target: { dataset: { adds, removes, clears
     planForm[clears].dispatchEvent(new Event("change", { bubbles: true }));
     planForm[clears].focus();
   }
+  keepSetUp();
 });
-byId("practise").addEventListener("click", tellingFaults(practise));
+byId("practise").addEventListener("click", tellingFaults(() => practise()));
 byId("read-fleet").addEventListener("click", () => byId("fleet-file").click());
 byId("fleet-file").addEventListener("change", tellingFaults(async ({ target }) => {
   const data = new FormData();
   data.append("file", target.files[0]);
   target.value = "";
   const { rows, warnings } = await ask("/page/fleet", data);
+  [fleetBeforeFile, byId("fleet-before").hidden] = [fleetRows(), false];
   showFleet(rows);
   showFault(warnings.join(" "));
+  keepSetUp();
 }));
+byId("fleet-before").addEventListener("click", ({ target }) => {
+  showFleet(fleetBeforeFile);
+  target.hidden = true;
+});
 new Completion(byId("depot"), (text) => places.suggest(text));
-emptyForm();

@@ -2,17 +2,19 @@
 "use strict";
 
 const STATUSES = ENTRIES.report.fields.status.choices;
-const LINE_HELP = "A typed line says who, where and what: “t2 Canillo damaged 14:20”. Its words are intact, damaged, delivered, arrived, landed, "
-  + "40%, load 2, needs 3, late 20, urgent, send, hold, resume, radioed, closed between … and …, undo and note.";
+const LINE_HELP = "A typed line says who, where and what: “t2 Canillo damaged 14:20”. Its words are intact, damaged, delivered, arrived, landed, reloaded, "
+  + "40%, load 2, needs 3, late 20, lost, urgent, send, hold, resume, radioed, closed between … and …, open between … and …, undo and note.";
 const VERBS = {
-  damaged: "damaged", intact: "intact", delivered: "delivered", arrived: "arrived", landed: "arrived", reloaded: "arrived",
-  urgent: "urgent", send: "send", hold: "hold", resume: "resume", radioed: "radioed",
+  damaged: "damaged", intact: "intact", delivered: "delivered", arrived: "arrived", landed: "arrived", reloaded: "reloaded",
+  lost: "lost", urgent: "urgent", send: "send", hold: "hold", resume: "resume", radioed: "radioed",
 };
 const SYNONYMS = { ok: "intact", fine: "intact", undamaged: "intact", "no damage": "intact", "not damaged": "intact", destroyed: "damaged", unloaded: "delivered" };
 const FIGURES = { battery: "battery", load: "load", needs: "demand", left: "amount", late: "delay" };
 const AT_BASE = ["landed", "reloaded"], BASE = ["base", "depot", "home"], FILLERS = ["at", "is", "to", "in", "has", "running"];
 const ABOUT_A_VEHICLE = ["ok", "fine", "undamaged", "destroyed", "is", "has", "running", "not", "no"]; // as in "t1 is fine"
 const KILOGRAMS = { kg: 1, t: 1000 }, MINUTES = ["min", "mins", "minutes"];
+const EVERYBODY = ["all", "everybody", "everyone"], TIME = /^(\d\d?:\d\d|\+\d+(\.\d+)?(e-?\d+)?)$/;
+const ROAD_NEWS = /^(?:(?:the )?road )?(?:is )?(closed?|reopen(?:ed)?|open)(?: again| (?:the )?road)?(?: between)?(?: (.+?))??(?: again)?$/i;
 const MOST_WORDS = 16;
 // How surely a reading is meant. Only one that is EXACT, and has no rival, is recorded by Enter alone.
 const [EXACT, VERB_MISSING, BEGUN, BOTH, UNLISTED] = [0, 1, 2, 3, 4];
@@ -55,7 +57,8 @@ function* partsOf(words, known, found = {}) {
   for (const verb of Object.keys(VERBS).filter((candidate) => word && candidate.startsWith(word))) {
     yield* further("verb", VERBS[verb], rest, verb !== word, { atBase: AT_BASE.includes(verb) });
   }
-  if (/^(\d\d?:\d\d|\+\d+(\.\d+)?(e-?\d+)?)$/.test(word)) yield* further("time", word);
+  if (TIME.test(word)) yield* further("time", word);
+  if (EVERYBODY.includes(word)) yield* further("everybody", true);
   if (/^([01]\d|2[0-3])[.h]?[0-5]\d$/.test(word)) yield* further("time", `${word.slice(0, 2)}:${word.slice(-2)}`, rest, true);
   if (Object.hasOwn(FIGURES, word)) for (const [value, left] of quantities(rest, FIGURES[word], known.unit)) yield* further(FIGURES[word], value, left);
   for (const [value, left, unit] of quantities(words, "battery", known.unit)) if (unit) yield* further("battery", value, left);
@@ -80,13 +83,16 @@ function couldBeNew(words, known) {
 }
 
 // Returns the entry that the parts of a line make, or a false value if they make none.
-function entryOf({ vehicle, verb, time, guessed, atBase, ...figures }, village) {
+function entryOf({ vehicle, verb, time, guessed, atBase, everybody, ...figures }, village) {
+  if (everybody && (vehicle || !["hold", "resume"].includes(verb))) return null;
   const named = vehicle ? { vehicle: vehicle.name } : {}, timed = time ? timeFields(time) : {}, given = Object.keys(figures);
   const fields = { ...named, ...figures, ...timed };
   if ("delay" in figures) return vehicle && !village && !verb && given.length === 1 && { action: "report_late", fields };
-  if (Object.hasOwn(STATUSES, verb)) return village && { action: "report", fields: { village, status: verb, ...fields } };
+  const status = verb === "reloaded" && vehicle?.kind === "drone" ? "arrived" : verb;
+  if (Object.hasOwn(STATUSES, verb)) return village && { action: "report", fields: { village, status, ...fields } };
   if (!verb) return vehicle && !village && given.length && given.every((figure) => ["battery", "load"].includes(figure)) && { action: "report_level", fields };
   if (given.length) return null;
+  if (verb === "lost") return vehicle && !village && { action: "lose_vehicle", fields };
   if (verb === "urgent") return village && !vehicle && !time && { action: "mark_urgent", fields: { village } };
   if (verb === "send") return village && vehicle && !time && { action: "send", fields: { village, ...named } };
   if (verb === "radioed") return vehicle && !village && !time && { action: verb, fields: { ...named, number: vehicle.number } };
@@ -100,13 +106,15 @@ function spelledOut({ vehicle, verb, time, ...figures }, village) {
 
 const reading = (entry, rank, text) => ({ entry, rank, text, label: inWords(entry) + (rank === UNLISTED ? " (not in the list)" : "") });
 
-// Yields the readings of these parts with this village. With no verb, each status is offered.
+// Yields the readings of these parts with this village. With no verb, the first only completes the
+// name, so that no status is the default. Once the name is whole, each status is offered too.
 function* readingsOf(parts, village, match) {
   const entry = entryOf(parts, village), text = spelledOut(parts, village);
   if (entry && !(match === UNLISTED && parts.guessed)) yield reading(entry, Math.max(match, parts.guessed ? BEGUN : EXACT), text);
-  for (const verb of parts.verb || match === UNLISTED || !village ? [] : Object.keys(STATUSES).slice(0, parts.vehicle ? 4 : 3)) {
-    const offered = entryOf({ ...parts, verb }, village);
-    if (offered) yield reading(offered, match === EXACT ? VERB_MISSING : BOTH, `${text} `);
+  if (parts.verb || match === UNLISTED || !village || !entryOf({ ...parts, verb: "damaged" }, village)) return;
+  yield { rank: match === EXACT ? VERB_MISSING : BOTH, text: `${text} `, label: `${text} …` };
+  for (const verb of match === EXACT ? ["damaged", "intact", "delivered", "arrived"].slice(0, parts.vehicle ? 4 : 3) : []) {
+    yield reading(entryOf({ ...parts, verb }, village), VERB_MISSING, spelledOut({ ...parts, verb }, village));
   }
 }
 
@@ -135,36 +143,58 @@ function* reportsIn(words, known) {
   }
 }
 
-function* closuresIn(line, known) {
-  const ends = line.match(/^(?:road )?(?:is )?closed (?:between )?(.+)$/i)?.[1] ?? "";
-  for (const { index, 0: and } of ends.matchAll(/ (and|-|–|to) /gi)) {
-    for (const [a, first] of villagesCalled(ends.slice(0, index), known.names)) {
-      for (const [b, second] of villagesCalled(ends.slice(index + and.length), known.names)) {
-        yield reading({ action: "close_road", fields: { between: [a, b] } }, Math.max(first, second), `closed between ${a} and ${b}`);
+// Yields every reading of the words as news of a road. A call sign may lead, and a time may stand anywhere.
+function* roadNewsIn(allWords, known) {
+  const at = allWords.findIndex((word) => TIME.test(word)), time = allWords[at];
+  const words = time ? allWords.filter((word, n) => n !== at && !(n === at - 1 && word === "at")) : allWords;
+  for (let count = 0; count < Math.min(5, words.length); count++) {
+    const [, verb, where = ""] = words.slice(count).join(" ").match(ROAD_NEWS) ?? [];
+    for (const [vehicle, begun] of !verb ? [] : count ? vehiclesCalled(words.slice(0, count), known.vehicles) : [[]]) {
+      const closes = /^close/i.test(verb), fields = { ...(closes && vehicle && { vehicle: vehicle.name }), ...(time && timeFields(time)) };
+      const entry = (place) => ({ action: closes ? "close_road" : "reopen_road", fields: { ...place, ...fields } });
+      for (const [between, match] of endsIn(where, known.names)) {
+        const text = [vehicle?.name, closes ? "closed" : "open", `between ${between[0]} and ${between[1]}`, time].filter(Boolean).join(" ");
+        yield reading(entry({ between }), Math.max(match, begun ? BEGUN : EXACT), text);
       }
+      for (const road of closes ? [] : known.roads.filter(({ text }) => bare(text).includes(bare(where)))) {
+        yield { ...reading(entry(road.where), BEGUN, allWords.join(" ")), label: `Open again: ${road.text}` };
+      }
+    }
+  }
+}
+
+// Yields each pair of places that the text may name, with its rank.
+function* endsIn(text, names) {
+  for (const { index, 0: and } of text.matchAll(/ (and|-|–|to) /gi)) {
+    for (const [a, first] of villagesCalled(text.slice(0, index), names)) {
+      for (const [b, second] of villagesCalled(text.slice(index + and.length), names)) yield [[a, b], Math.max(first, second)];
     }
   }
 }
 
 // Returns the readings of a typed line, the likeliest first.
 // Each has its `label`, its `entry`, and the `text` that completes the line. One that is `sure` is the only
-// way to read the line as it stands. `known` has the vehicles, the names, the unit of aid, the stop that
-// each vehicle is due at, and the latest entry.
+// way to read the line as it stands. One that `completes` the line records nothing, even if it is chosen.
+// `known` has the vehicles, the names, the changed roads, the unit of aid, the stop that each vehicle is
+// due at, and the latest entry.
 function readings(typed, known) {
   const words = typed.trim().split(/\s+/).filter(Boolean), line = words.join(" "), note = line.match(/^note:? (.+)/i);
   const noting = (text) => reading({ action: "note", fields: { text } }, EXACT, line);
   if (line.toLowerCase() === "undo" && known.latest) {
-    return [{ ...reading({ action: "undo", fields: { number: known.latest.number } }, EXACT, line), label: `Undo: ${known.latest.text}`, sure: true }];
+    return [{ ...reading({ action: "undo", fields: known.latest.fields }, EXACT, line), label: `Undo: ${known.latest.text}`, sure: true }];
   }
-  const found = words.length <= MOST_WORDS ? [...closuresIn(line, known), ...reportsIn(words, known)] : [];
+  const found = words.length <= MOST_WORDS ? [...roadNewsIn(words, known), ...reportsIn(words, known)] : [];
   if (note) found.push(noting(note[1]));
   // Of villages that are not listed, the shortest leaves the most of the line understood.
   const size = (reading) => (reading.rank === UNLISTED ? reading.entry.fields.village.length : 0);
   found.sort((a, b) => a.rank - b.rank || size(a) - size(b));
-  const distinct = found.filter((reading, n) => found.findIndex((other) => other.label === reading.label) === n);
+  const completes = ({ entry, rank, text }) => !entry || (![EXACT, UNLISTED].includes(rank) && text !== line);
+  const distinct = found.filter((reading, n) => found.findIndex((other) => other.label === reading.label) === n).map((reading) => ({ ...reading, completes: completes(reading) }));
   const exact = distinct.filter((reading) => reading.rank === EXACT), unlisted = distinct.find((reading) => reading.rank === UNLISTED);
   const isNumber = (reading) => /^[\d.,]+$/.test(reading.entry.fields.village); // and so could be an amount
-  const rivals = [...exact, ...distinct.filter((reading) => reading.rank === BEGUN && "amount" in reading.entry.fields && exact.some(isNumber))];
+  const stopsVehicle = (reading) => ["lose_vehicle", "hold"].includes(reading.entry.action); // and its word could begin a name
+  const isRival = ({ entry, rank }) => (entry ? rank === BEGUN && "amount" in entry.fields && exact.some(isNumber) : exact.some(stopsVehicle));
+  const rivals = [...exact, ...distinct.filter(isRival)];
   if (exact.length) return rivals.map((reading) => ({ ...reading, sure: rivals.length === 1 }));
   const listed = distinct.filter((reading) => reading.rank < UNLISTED).slice(0, MOST_SUGGESTIONS - 1);
   if (unlisted) return [...listed, { ...unlisted, sure: !listed.length }];

@@ -85,7 +85,7 @@ def test_a_villages_own_values_come_before_the_options_even_if_they_are_0(with_c
             "name,service",
             "A,soon",
             {},
-            r"row 3 \('A'\), 'service' is 'soon'.*give --column service=\n",
+            r"row 3 \('A'\), 'service' is 'soon'.*give --column service=$",
         ),
         ("probability", "40", {}, r"In row 3, 'probability' is '40'"),
         ("people", "many", {"people": "people"}, "'people' is 'many'"),

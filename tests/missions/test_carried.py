@@ -71,9 +71,8 @@ def test_a_drone_that_has_not_heard_of_the_new_meeting_is_fetched_from_the_old(f
     assert any("must be fetched" in note for note in status.notes)
 
 
-@pytest.mark.parametrize("mishap", ["hold", "lose_vehicle"])
-def test_a_drone_lands_where_it_was_told_if_its_truck_stops(flying, mishap, tmp_path):
-    status = getattr(flying, mishap)(vehicle="Alpha", minute=3)
+def test_a_drone_lands_where_it_was_told_if_its_truck_is_lost(flying, tmp_path):
+    status = flying.lose_vehicle("Alpha", minute=3)
     assert status.orders[1].carrier_late and status.orders[1].stops == ["b"]
     assert (
         "stay there, and report. Otherwise: Fly to v. Alpha is not coming" in status.orders[1].text

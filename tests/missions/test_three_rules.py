@@ -166,6 +166,7 @@ def test_the_rules_hold_after_any_entry(seed, demo_files, tmp_path, laptop):
         problem, entry = mission.region.problem, mission.log()[-1]
         assert list(alarms_lost(before, after, entry)) == [], entry
         assert list(contradictions(after, problem)) == [], entry
-        assert list(stops_with_no_reason(after, problem, appointments(mission))) == [], entry
+        if mission.log()[0]["policy"] in ("adaptive", "truck-only"):
+            assert list(stops_with_no_reason(after, problem, appointments(mission))) == [], entry
         if step % 3 == 0:
             check_what_is_taken(mission, after, draw)

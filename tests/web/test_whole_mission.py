@@ -5,9 +5,9 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-import outrider
 from outrider import Mission
-from tests.support.crews import a_point_on, longest_leg, next_report
+from tests.support.any_entries import report_due
+from tests.support.crews import a_point_on, longest_leg
 from tests.support.pages import DESK, PHONE, Finger, Keyboard, check_screen, settle
 from tests.support.server import running_server, server_in_a_thread
 
@@ -67,9 +67,7 @@ class Coordinator:
 
     def next_report(self):
         mission = Mission(self.path)
-        problem = mission.region.problem
-        scenario = outrider.Scenario(problem, frozenset(problem.index[name] for name in DAMAGED))
-        return next_report(mission.status(), scenario)
+        return report_due(mission, mission.status(), DAMAGED)
 
     def take(self, report):
         """Enter a report: typed with its time at a keyboard, or with one tap on a phone."""

@@ -5,8 +5,9 @@ from dataclasses import replace
 from outrider.basics.errors import InputError
 from outrider.basics.messages import Message, joined, page_wording
 from outrider.basics.wording import some_of
-from outrider.inputs.villages.plausibility import misplaced_sites, with_offer_to_skip
+from outrider.inputs.villages.plausibility import misplaced_sites
 from outrider.inputs.villages.sites import BadRow, SiteList, Skipped
+from outrider.options.table import option
 
 _MOST_EXPLAINED, _MOST_NAMED = 12, 100
 
@@ -28,8 +29,7 @@ def without_bad_rows(listed: SiteList, *, skip: bool, keep_outliers: bool) -> Si
                 for site in faulty
             ]
     if bad_rows and not (skip and sites):
-        faults = _in_words(bad_rows)
-        raise InputError(with_offer_to_skip(faults) if sites else faults)
+        raise InputError(_in_words(bad_rows, can_skip=bool(sites)))
     skipped = [Skipped(row.name, _as_a_reason(row.fault)) for row in bad_rows]
     first = [place for place, row in zip(skipped, bad_rows, strict=True) if row.is_first]
     return replace(
@@ -41,13 +41,15 @@ def without_bad_rows(listed: SiteList, *, skip: bool, keep_outliers: bool) -> Si
     )
 
 
-def _in_words(bad_rows: list[BadRow]) -> str:
+def _in_words(bad_rows: list[BadRow], *, can_skip: bool) -> Message:
+    """Return the message that names the rows. The console has a button for the field that it names."""
     sentences = [row.fault for row in bad_rows[:_MOST_EXPLAINED]]
     if others := [row.name for row in bad_rows[_MOST_EXPLAINED:]]:
         sentences.append(f"There are faults in {some_of(others, _MOST_NAMED)} too.")
-    count = [f"{len(bad_rows):,} rows cannot be read."] if len(bad_rows) > 1 else []
-    lines = joined("\n", count + sentences)
-    return Message(lines, on_page=page_wording(lines).replace("\n", " "))
+    if len(bad_rows) > 1:
+        offer = Message(" Mend them, or give " + option("skip_bad_rows") + ".", on_page="")
+        sentences.insert(0, f"{len(bad_rows):,} rows cannot be read." + (offer if can_skip else ""))
+    return Message(joined(" ", sentences), field="skip_bad_rows" if can_skip else None)
 
 
 def _as_a_reason(fault: str) -> str:

@@ -28,13 +28,7 @@ def check_positions(sites: list[Site], *, keep_outliers: bool) -> None:
     keep = ""
     if all(abs(site.y or 0) <= 90 and abs(site.x or 0) <= 180 for site in sites):
         keep = " If they are right as they stand, give " + option("keep_outliers") + "."
-    raise InputError(with_offer_to_skip(" ".join(faults) + keep))
-
-
-def with_offer_to_skip(faults: str) -> Message:
-    """Return the message on some bad rows, with how to go on without them."""
-    offer = "\nTo plan without such rows, give " + option("skip_bad_rows") + "."
-    return Message(faults + Message(offer, on_page=""), field="skip_bad_rows")
+    raise InputError(Message(" ".join(faults) + keep, field="skip_bad_rows"))
 
 
 def misplaced_sites(sites: list[Site], *, keep_outliers: bool) -> dict[str, list[Site]]:

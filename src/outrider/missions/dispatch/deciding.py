@@ -17,6 +17,7 @@ from outrider.missions.tracking.meetings import mend_meetings
 from outrider.model.vehicles.trips import Tour, without_needless
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import make_policy
+from outrider.policies.truck_only import TruckOnly
 from outrider.policies.two_rounds import send_scouts
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
@@ -163,7 +164,8 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
         held = team.situation.known.crews[mover.name].held is not None
         if held and not mover.type.delivers and mover.type.carrier is None:
             mover.order((mover.type.base, *mover.stops), 0.0, operation.time)
-        _drop_needless_stops(team, operation, mover, first_stops.get(mover.name, ()))
+        if isinstance(policy, Adaptive | TruckOnly):  # the paper's others keep theirs, as published
+            _drop_needless_stops(team, operation, mover, first_stops.get(mover.name, ()))
         team.write_to_track(mover)
     if (
         operation.work_left

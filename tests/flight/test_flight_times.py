@@ -170,7 +170,7 @@ def test_no_drone_of_a_mixed_fleet_is_planned_to_be_quicker_than_it_flies(second
     plan = flights.planned(tmp_path, places, wind="5m/s,N", **fleet)
     for route in plan.result.routes[1:]:
         (path,) = plan.out.glob(f"*--{route.vehicle}-*.plan")
-        assert flown(path).minutes() + 0.5 <= route.finish
+        assert flown(path).minutes() + 0.25 <= route.finish
 
 
 def test_the_plan_of_an_untimed_flight_sets_the_drones_own_speed(tmp_path):

@@ -21,13 +21,14 @@ def sortie_files(folder):
 
 @pytest.mark.parametrize(
     ("autopilot", "files"),
-    [("ardupilot", {"1.plan", "1.waypoints", "1.param"}), ("px4", {"1.plan", "1.params"})],
+    [
+        ("ardupilot", {"1.plan", "1.params", "1.waypoints", "1.param"}),
+        ("px4", {"1.plan", "1.params"}),
+    ],
 )
 def test_each_autopilot_gets_a_plan_and_its_parameters(autopilot, files, tmp_path):
     out = flights.planned(tmp_path, height=hills.flat, autopilot=autopilot).out
-    assert files <= sortie_files(out) and ("1.waypoints" in sortie_files(out)) == (
-        autopilot != "px4"
-    )
+    assert sortie_files(out) == files
 
 
 @pytest.mark.parametrize(("autopilot", "most"), [("ardupilot", 300), ("px4", 250), ("dji", 99)])

@@ -28,7 +28,8 @@ def test_the_speed_set_is_one_that_the_wind_allows(wind, expected, tmp_path):
     assert speeds(plan) == expected
     flown = plan.sorties[0].minutes()
     assert flown <= plan.result.routes[1].finish < flown + 1
-    assert flown == pytest.approx(sum(360 / kph for kph in expected) + 80 / 150 + 80 / 90, abs=0.15)
+    up_and_down = 80 / 150 + 70 / 90 + 10 / 30
+    assert flown == pytest.approx(sum(360 / kph for kph in expected) + up_and_down, abs=0.15)
 
 
 def test_wind_shortens_the_range(tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 
 from outrider.basics.choices import Autopilot, DjiModel
 from outrider.basics.numbers import Floats
-from outrider.options.table import usual
+from outrider.options.table import option, usual
 
 OneOrMany = TypeVar("OneOrMany", float, Floats)
 
@@ -24,13 +24,19 @@ class Limits(NamedTuple):
     usual_height: float  # the ceiling, unless the user sets one
     greatest_height: float
     waypoints: int  # the most that a flight plan may have
-    knows_terrain: bool  # whether it can fly by terrain data of its own
+    climb_rates: tuple[float, float]  # the least and the most m/s
+    descent_rates: tuple[float, float]
+    least_speed: float = 0.0  # m/s
+    knows_terrain: bool = False  # whether it can fly by terrain data of its own
 
 
 AUTOPILOTS: dict[Autopilot, Limits] = {
-    "ardupilot": Limits("ArduPilot", np.inf, 3000, 3000, 300, knows_terrain=True),
-    "px4": Limits("PX4", 20.0, 3000, 3000, 250, knows_terrain=False),
-    "dji": Limits("DJI", 15.0, 500, 1500, 99, knows_terrain=False),
+    "ardupilot": Limits(
+        "ArduPilot", np.inf, 3000, 3000, 300, (0.2, 10), (0.2, 5), knows_terrain=True
+    ),
+    "px4": Limits("PX4", 20.0, 3000, 3000, 250, (0.5, 8), (0.5, 4)),
+    # A steep stretch is flown at little more than the rate, so no rate may be below the least speed.
+    "dji": Limits("DJI", 15.0, 500, 1500, 99, (1, 10), (1, 10), least_speed=1.0),
 }
 
 
@@ -59,6 +65,29 @@ class FlightRules:
     def ceiling(self) -> float:
         """The greatest height at which to fly, in metres above the launch point."""
         return self.max_height or self.limits.usual_height
+
+    def fault(self, airspeed: float) -> str:
+        """Return why the autopilot cannot fly so at `airspeed` m/s, or an empty string if it can."""
+        limits = self.limits
+        for name, rate, (least, most) in (
+            ("climb_rate", self.climb_rate, limits.climb_rates),
+            ("descent_rate", self.descent_rate, limits.descent_rates),
+        ):
+            if not least <= rate <= most:
+                allowed = (
+                    f"Give m/s from {least:g} to {most:g}, which a plan for {limits.name} can hold."
+                )
+                return option(name) + f" is {rate:g}. {allowed}"
+        if 0 < airspeed - self.wind_speed < limits.least_speed:
+            return (
+                f"A drone of {3.6 * airspeed:g} km/h may make less than {limits.least_speed:g} m/s "
+                f"over the ground, which is the least that a plan for {limits.name} can hold. Check "
+                + option("drone_speed")
+                + " and "
+                + option("wind")
+                + "."
+            )
+        return ""
 
     def ground_speed(self, airspeed: float, bearing: Floats) -> Floats:
         """Return the m/s over the ground on each bearing, in radians, at `airspeed` m/s.

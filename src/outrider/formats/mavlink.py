@@ -15,7 +15,10 @@ _ALTITUDE_MODES = {_ABOVE_SEA: 2, _ABOVE_TERRAIN: 4}  # QGroundControl's codes f
 _FIRMWARES = {"ardupilot": 3, "px4": 12}  # MAV_AUTOPILOT
 _QUADROTOR = 2  # MAV_TYPE
 _GROUND_SPEED = 1  # SPEED_TYPE
-_INTEGER, _FLOAT = 6, 9  # MAV_PARAM_TYPE
+_INT8, _INT16, _INT32, _FLOAT = 2, 4, 6, 9  # MAV_PARAM_TYPE
+_PARAMETER_TYPES = {"RTL_CONE_ANG": _INT32, "RTL_ALT": _INT32}  # those not listed are floats
+_PARAMETER_TYPES |= dict.fromkeys(("RTL_SPEED", "LAND_SPEED_HIGH"), _INT16)
+_PARAMETER_TYPES |= dict.fromkeys(("RTL_ALT_TYPE", "WPNAV_RFND_USE", "WP_RFND_USE"), _INT8)
 
 
 class _Item(NamedTuple):
@@ -108,42 +111,65 @@ def waypoint_file(sortie: Sortie) -> str:
 
 
 def _parameters(sortie: Sortie) -> dict[str, float]:
-    """Return the autopilot's parameters that the plan relies on, and that no mission can set.
+    """Return the parameters that the plan relies on and no mission can set, in the order to set them.
 
-    ArduCopter renamed its parameters in version 4.7, so both names are given. A plan may end with a
-    return from straight above home. The cone round home spares that return the climb to the return
-    height, so the drone comes straight down.
+    A plan may end with a return from straight above home. The cone round home spares that return
+    the climb to the return height, so the drone comes straight down.
     """
-    rules, speed, height = sortie.airspace.rules, sortie.cruise_speed, sortie.return_height
-    if rules.autopilot == "px4":
-        return {
-            "RTL_RETURN_ALT": height or 0.0,
-            "RTL_MIN_DIST": 1.5 * CORRIDOR_M,
-            "RTL_CONE_ANG": 45,
-            "MPC_XY_CRUISE": speed,
-            "MPC_XY_VEL_MAX": speed,
-            "MPC_Z_V_AUTO_UP": rules.climb_rate,
-            "MPC_Z_V_AUTO_DN": rules.descent_rate,
-        }
+    px4 = sortie.airspace.rules.autopilot == "px4"
+    return _px4_parameters(sortie) if px4 else _arducopter_parameters(sortie)
+
+
+def _px4_parameters(sortie: Sortie) -> dict[str, float]:
+    """Return PX4's parameters. It cuts a value to its maximum at once, so the maxima come first.
+
+    They bind the pilot's sticks too, so none is put below its default.
+    """
+    rules, speed = sortie.airspace.rules, sortie.cruise_speed
+    return {
+        "RTL_RETURN_ALT": sortie.return_height or 0.0,
+        "RTL_MIN_DIST": 1.5 * CORRIDOR_M,
+        "RTL_CONE_ANG": 45,
+        "MPC_XY_VEL_ALL": -10,  # unless they are negative, these two overwrite all that follow
+        "MPC_Z_VEL_ALL": -3,
+        "MPC_XY_VEL_MAX": max(speed, 12),
+        "MPC_Z_VEL_MAX_UP": max(rules.climb_rate, 3),
+        "MPC_Z_VEL_MAX_DN": max(rules.descent_rate, 1.5),
+        "MPC_XY_CRUISE": speed,
+        "MPC_Z_V_AUTO_UP": rules.climb_rate,
+        "MPC_Z_V_AUTO_DN": rules.descent_rate,
+    }
+
+
+def _arducopter_parameters(sortie: Sortie) -> dict[str, float]:
+    """Return ArduCopter's parameters. Version 4.7 renamed them, so both names are given."""
+    rules, height = sortie.airspace.rules, sortie.return_height
     metres = {
         ("RTL_ALT", "RTL_ALT_M"): height or rules.clearance,
-        ("RTL_SPEED", "RTL_SPEED_MS"): speed,
+        ("RTL_SPEED", "RTL_SPEED_MS"): sortie.cruise_speed,
         ("WPNAV_SPEED_UP", "WP_SPD_UP"): rules.climb_rate,
         ("WPNAV_SPEED_DN", "WP_SPD_DN"): rules.descent_rate,
+        ("LAND_SPEED_HIGH", "LAND_SPD_HIGH_MS"): rules.descent_rate,
     }
+    parameters: dict[str, float] = {"RTL_ALT_TYPE": 0, "RTL_CONE_SLOPE": 3}
+    if height is None:
+        # Follow the terrain data. A rangefinder would be preferred, and may not reach that high.
+        parameters |= {"RTL_ALT_TYPE": 1, "WPNAV_RFND_USE": 0, "WP_RFND_USE": 0}
     return (
-        {"RTL_ALT_TYPE": int(height is None), "RTL_CONE_SLOPE": 3}  # type 1 follows the terrain
+        parameters
         | {old: round(100 * value) for (old, _), value in metres.items()}
         | {new: value for (_, new), value in metres.items()}
     )
 
 
-def parameter_file(sortie: Sortie) -> str:
-    """Return the parameter file: Mission Planner's for ArduCopter, QGroundControl's for PX4."""
-    values = _parameters(sortie).items()
-    if sortie.airspace.rules.autopilot != "px4":
-        return "".join(f"{name},{value:g}\n" for name, value in values)
-    types = {"RTL_CONE_ANG": _INTEGER}
+def qgc_parameters(sortie: Sortie) -> str:
+    """Return the sortie's parameters as QGroundControl's .params file."""
     return "".join(
-        f"1\t1\t{name}\t{value:g}\t{types.get(name, _FLOAT)}\n" for name, value in values
+        f"1\t1\t{name}\t{value:g}\t{_PARAMETER_TYPES.get(name, _FLOAT)}\n"
+        for name, value in _parameters(sortie).items()
     )
+
+
+def mission_planner_parameters(sortie: Sortie) -> str:
+    """Return the sortie's parameters as Mission Planner's .param file."""
+    return "".join(f"{name},{value:g}\n" for name, value in _parameters(sortie).items())

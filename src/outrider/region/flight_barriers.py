@@ -35,7 +35,7 @@ class Barrier(NamedTuple):
 
 
 def check_drones(problem: Problem, airspace: Airspace) -> None:
-    """Raise an `InputError` if the wind is too strong for a drone, or it cannot leave its base."""
+    """Raise an `InputError` if the wind, the autopilot or the base keeps a drone from flying."""
     rules, points = airspace.rules, airspace.points(problem)
     for aircraft in aircraft_of(problem, airspace) if problem.fleet.drones else ():
         base, airspeed, carried = aircraft
@@ -47,6 +47,8 @@ def check_drones(problem: Problem, airspace: Airspace) -> None:
                 + " the speed comes first. If that is right, "
                 "plan with " + Message(option("drones", "0"), on_page="no drones") + "."
             )
+        if fault := rules.fault(airspeed):
+            raise InputError(fault)
         if not carried and (barrier := _barrier(airspace, points[base], points[base], carried)):
             raise InputError(
                 f"No drone can take off from {problem.ids[base]!r}, which {barrier.reason}. "

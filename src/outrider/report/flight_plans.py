@@ -128,7 +128,10 @@ def _refusal(sortie: Sortie | None, drone: VehicleType) -> str:
     """Return why the sortie must not be flown, or an empty string if it may be."""
     if sortie is None or sortie.return_height == math.inf:
         return "One of its legs has no safe way. Leave that village to a truck."
-    limits = sortie.airspace.rules.limits
+    rules, limits = sortie.airspace.rules, sortie.airspace.rules.limits
+    # A mission may have been planned by a release that did not know this limit.
+    if fault := rules.fault(sortie.aircraft.airspeed):
+        return fault
     if len(sortie.points) > limits.waypoints:
         return (
             f"It has {len(sortie.points)} waypoints, and {limits.name} may fail above "
@@ -160,13 +163,14 @@ def return_is_safe(sortie: Sortie, drone: VehicleType) -> bool:
 
 def _autopilot_files(sortie: Sortie, drone: VehicleType) -> dict[str, str | bytes]:
     """Return the contents of the files for the sortie's autopilot, by file extension."""
-    match sortie.airspace.rules.autopilot:
-        case "dji":
-            return {".kmz": wpml.kmz(sortie, returns_on_lost_link=return_is_safe(sortie, drone))}
-        case "px4":
-            return {".plan": mavlink.qgc_plan(sortie), ".params": mavlink.parameter_file(sortie)}
-    return {
+    autopilot = sortie.airspace.rules.autopilot
+    if autopilot == "dji":
+        return {".kmz": wpml.kmz(sortie, returns_on_lost_link=return_is_safe(sortie, drone))}
+    files: dict[str, str | bytes] = {
         ".plan": mavlink.qgc_plan(sortie),
-        ".waypoints": mavlink.waypoint_file(sortie),
-        ".param": mavlink.parameter_file(sortie),
+        ".params": mavlink.qgc_parameters(sortie),
     }
+    if autopilot == "ardupilot":
+        files[".waypoints"] = mavlink.waypoint_file(sortie)
+        files[".param"] = mavlink.mission_planner_parameters(sortie)
+    return files

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outrider.basics.choices import Autopilot
 from outrider.basics.numbers import Flags, Floats
 from outrider.flight.aborting import Abort, barred_by, minutes_flown, return_outlasts
 from outrider.flight.airspace import Airspace
@@ -16,10 +17,51 @@ from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.report.flight_plans import FlightPlan, return_is_safe
 from outrider.report.height_profile import Profile, profile_of
 
-_CARRY_ON = {
-    "ardupilot": "Set it to carry on when the link is lost (FS_OPTIONS).",
-    "px4": "Set it to carry on when the link is lost (COM_RCL_EXCEPT, NAV_DLL_ACT).",
-    "dji": "The plan carries on when the link is lost.",
+
+class _Advice(NamedTuple):
+    """What the pilot of one autopilot is told: the checks of its set-up, and how to carry on."""
+
+    set_up: list[str]
+    carry_on: str
+
+
+_READ_BACK = (
+    "The plan cannot set the return height, and the default one flies into the ground. So read it "
+    "back from the aircraft ({}), and do not fly unless it is the sortie's."
+)
+_CHECKED_RETURN = (
+    "Only the straight return to the take-off point, at the return height, has been checked. Set any "
+    "height fence ({}) well above the sortie's heights, and {}."
+)
+_ADVICE: dict[Autopilot, _Advice] = {
+    "ardupilot": _Advice(
+        [
+            "Use ArduCopter 4.2 or newer. An older one cannot return at more than 327 m.",
+            "Load the sortie's parameters after the battery is in: the .params file in "
+            "QGroundControl, or the .param file in Mission Planner.",
+            _READ_BACK.format("RTL_ALT in centimetres, or RTL_ALT_M"),
+            _CHECKED_RETURN.format("FENCE_ALT_MAX", "clear all rally points"),
+        ],
+        "Set it to carry on when the link is lost (FS_OPTIONS).",
+    ),
+    "px4": _Advice(
+        [
+            "Use PX4 1.14 or newer. An older one refuses long legs.",
+            "Load the sortie's .params file in QGroundControl.",
+            _READ_BACK.format("RTL_RETURN_ALT"),
+            _CHECKED_RETURN.format("GF_MAX_VER_DIST", "clear all rally points"),
+        ],
+        "Set it to carry on when the link is lost (COM_RCL_EXCEPT, NAV_DLL_ACT).",
+    ),
+    "dji": _Advice(
+        [
+            "In Pilot 2, set the return height to no less than the sortie's.",
+            _CHECKED_RETURN.format("the greatest height in Pilot 2", "do not move the home point"),
+            "The plan cannot set the rates of climb and descent. Check that the aircraft reaches "
+            "those that the times allow for.",
+        ],
+        "The plan carries on when the link is lost.",
+    ),
 }
 _NEVER_FLOWN = (
     "No plan by Outrider has ever been flown. Check each one on the map, and watch it fly."
@@ -80,7 +122,7 @@ def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[st
             f"Heights are unchecked: Outrider was given no elevation data. Waypoints are "
             f"{rules.clearance:g} m above the terrain as the autopilot knows it, so it must hold "
             "terrain data for the whole sortie. Look at the terrain profile in the ground station.",
-            "Load the sortie's .param file, which makes a return follow the terrain. If the terrain "
+            "The sortie's parameters make a return follow that data, and not a rangefinder. If the "
             "data fails, a return ignores the ground.",
         ]
     else:
@@ -94,12 +136,8 @@ def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[st
             "may pass below: see each sortie's figures.",
             f"On the ground, the aircraft should show {ground} above sea "
             "level. If it does not, the position or the data is wrong: do not fly.",
-            "In Pilot 2, set the return height and the greatest height to no less than the sortie's."
-            if rules.autopilot == "dji"
-            else "Load the sortie's parameter file. The plan cannot set the return height, and the "
-            "default one flies into the ground.",
         ]
-    return checks
+    return checks + _ADVICE[rules.autopilot].set_up
 
 
 def _checks_at_base(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[str]:
@@ -160,6 +198,8 @@ def _sortie_sheet(flights: Flights, drone: VehicleType, plan: FlightPlan) -> Sor
         }
         if drone.carrier is not None:
             figures["Ground at take-off"] = _ground_range(sortie.airspace, sortie.home)
+    else:
+        figures["Return height above the ground"] = f"{sortie.airspace.rules.clearance:g} m"
     warnings = _return_warnings(sortie, drone)
     # If flights are not timed, the stop list explains the turn-back time once for all sorties.
     if flights.is_timed and drone.on_battery:
@@ -182,7 +222,7 @@ def _return_warnings(sortie: Sortie, drone: VehicleType) -> list[str]:
             "Cancel a return that a low battery starts."
         )
     if not return_is_safe(sortie, drone):
-        warnings.append(_CARRY_ON[sortie.airspace.rules.autopilot])
+        warnings.append(_ADVICE[sortie.airspace.rules.autopilot].carry_on)
     return warnings
 
 

@@ -102,7 +102,7 @@ def test_a_mission_of_version_2_keeps_its_terrain_and_no_fly_area(tmp_path):
     tile = Tile(hills.tile_of(hills.ridge), 20, 0)
     sortie = flown(tmp_path / "drone-1-sortie-1.kmz", tile)
     assert sortie.clearance(tile) >= 70 and hills.metres(sortie)[1].max() > 1050
-    assert len(sortie.points) == 19 and sortie.return_height == 651
+    assert len(sortie.points) == 19 and sortie.return_height == 708  # 651 m in cold air
 
 
 def test_a_mission_of_version_2_keeps_its_map_and_the_keys_of_its_entries(tmp_path):

@@ -33,16 +33,16 @@ def test_the_ceiling_is_that_of_the_lowest_place(low, left, tmp_path):
     def ground(x, y):
         return np.select([x < 700, x < 2200], [180, low], 200)
 
-    found = flights.read(tmp_path, THREE, ground, carried=True, max_height=150)
+    found = flights.read(tmp_path, THREE, ground, carried=True, max_height=178)
     assert left_to_trucks(found) == left
-    assert ("150 m above the lowest place" in found.said) == bool(left)
+    assert ("178 m above the lowest place" in found.said) == bool(left)
 
 
 def test_a_carried_drone_needs_no_straight_way_to_the_depot(tmp_path):
     def wall(x, y):
         return np.where(abs(x - 700) < 99, 900, 200)
 
-    options = {"places": THREE, "height": wall, "max_height": 150}
+    options = {"places": THREE, "height": wall, "max_height": 178}
     assert left_to_trucks(flights.read(tmp_path, **options)) == {"Middle", "East"}
     assert left_to_trucks(flights.read(tmp_path, carried=True, **options)) == set()
 

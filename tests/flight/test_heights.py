@@ -40,7 +40,8 @@ def test_a_leg_does_not_dip_into_a_valley(tmp_path):
     plan = flights.planned(tmp_path, height=block(1500, 0, 50, half_width=600))
     over_the_rim = heights(plan)[0]
     assert heights(plan) == [over_the_rim] * 3
-    assert flights.figures(plan)["Greatest height above the ground"] == f"{over_the_rim - 50:.0f} m"
+    in_warm_air = 200 + 1.08 * (over_the_rim - 200)
+    assert flights.figures(plan)["Greatest height above the ground"] == f"{in_warm_air - 50:.0f} m"
 
 
 def waypoints_over(ground):
@@ -96,22 +97,23 @@ def test_no_greater_height_can_be_given_than_the_autopilot_allows(autopilot, mos
 
 @pytest.mark.parametrize(("rise", "left"), [(22, set()), (36, {"East"})])
 def test_the_ceiling_leaves_room_for_the_clearance_and_35_m_of_lifting(rise, left, tmp_path):
-    found = flights.read(tmp_path, height=block(3000, 0, 200 + rise), max_height=150)
+    # An aircraft that is 178 m up in warm air is 150 m up in cold air.
+    found = flights.read(tmp_path, height=block(3000, 0, 200 + rise), max_height=178)
     assert left_to_trucks(found) == left
-    assert ("since it would take a climb to more than 150 m" in found.said) == bool(left)
+    assert ("since it would take a climb to more than 178 m" in found.said) == bool(left)
 
 
 @pytest.mark.parametrize(("rise", "left"), [(55, set()), (71, {"East"})])
 def test_no_village_is_flown_to_whose_return_would_need_more_than_the_ceiling(rise, left, tmp_path):
     # A leg could go round the block by way of Pass, but an automatic return goes over it.
     places = ENDS | {"Pass": (3000, 900)}
-    found = flights.read(tmp_path, places, block(1500, 0, 200 + rise), max_height=150)
+    found = flights.read(tmp_path, places, block(1500, 0, 200 + rise), max_height=178)
     assert "Pass" not in left_to_trucks(found)
-    assert ("would take a climb to more than 150 m" in found.said) == bool(left)
+    assert ("would take a climb to more than 178 m" in found.said) == bool(left)
 
 
 def test_a_village_that_only_a_return_could_reach_is_said_to_have_no_way(tmp_path):
-    found = flights.read(tmp_path, height=block(1500, 0, 250), max_height=150)
+    found = flights.read(tmp_path, height=block(1500, 0, 250), max_height=178)
     assert "it has no way over known ground below the greatest height: 'East'" in found.said
 
 

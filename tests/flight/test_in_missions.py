@@ -51,7 +51,7 @@ def test_an_order_gives_the_height_and_the_way_of_its_leg(started):
     mission.send("drone-1", "East", minute=0)
     order = drone(mission.start_clock())
     assert order.next == "East" and order.due < order.turn_back < order.battery_until
-    assert "Return height: at least 681 m above launch" in order.text
+    assert "Return height: at least 741 m above launch" in order.text
     named = {"here": PLACES["depot"], "East": PLACES["East"]}
     points = [
         Point(

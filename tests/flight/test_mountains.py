@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::outrider.InputWarning")
 OPTIONS = {
     "ardupilot": {"wind": "15,NW"},
     "px4": {"altitude": 60},
-    "dji": {"max_height": 1000},
+    "dji": {"max_height": 1200},
 }
 
 
@@ -63,15 +63,13 @@ def exported(request, region, tmp_path_factory):
 def test_every_leg_keeps_its_clearance_and_every_sortie_its_reserve(exported):
     out, options, tile = exported
     for path in plans_in(out):
-        sortie, clearance = flown(path, tile), options.get("altitude", 80)
+        sortie, clearance = flown(path, tile, colder=20), options.get("altitude", 80)
         assert sortie.clearance(tile) >= clearance
         assert sortie.clearance_going_home(tile) >= clearance
         assert sortie.minutes() <= 0.8 * 40
         highest = max(waypoint.height - sortie.ground for waypoint in sortie.points)
         assert max(highest, sortie.return_height) <= options.get("max_height", 3000)
-        assert len(sortie.points) <= 6 * (
-            1 + sum(waypoint.pause == 30 for waypoint in sortie.points)
-        )
+        assert len(sortie.points) <= 8 * (1 + sum(point.pause == 30 for point in sortie.points))
     for path in out.glob("*.waypoints"):
         loader, items = mavwp.MAVWPLoader(), items_of(path.with_suffix(".plan"))
         assert loader.load(str(path)) == 1 + len(items)

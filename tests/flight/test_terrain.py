@@ -28,7 +28,7 @@ def test_a_profile_clears_the_ground_and_stays_near_the_taut_string(ground):
 
 def test_flat_ground_needs_no_waypoint_between_places(tmp_path):
     for sortie in planned(tmp_path, ENDS, hills.flat).sorties:
-        assert [waypoint.height for waypoint in sortie.points] == [290] * 3
+        assert [waypoint.height for waypoint in sortie.points] == [298] * 3  # 90 m / 0.92
 
 
 def test_a_ridge_is_cleared_with_few_waypoints_and_costs_its_climb(tmp_path):
@@ -37,7 +37,7 @@ def test_a_ridge_is_cleared_with_few_waypoints_and_costs_its_climb(tmp_path):
     assert 80 <= sortie.clearance(plan.tile) < 130 and len(sortie.points) <= 7
     assert sortie.minutes() > 2 * (600 / 2.5 + 600 / 1.5) / 60
     assert sortie.minutes() <= plan.result.routes[1].finish < sortie.minutes() + 1.5
-    assert sortie.return_height == plan.tile.heights.max() - 200 + 80
+    assert sortie.return_height == np.ceil((plan.tile.heights.max() - 200 + 80) / 0.92)
     quicker = planned(tmp_path, ENDS, hills.ridge, climb_rate=5, descent_rate=5)
     assert quicker.result.routes[1].finish < 0.6 * sortie.minutes()
 
@@ -54,8 +54,8 @@ def test_the_return_height_clears_a_hill_that_no_leg_crosses(tmp_path):
     places = {"depot": (0, 0), "A": (5000, 2500), "B": (5000, -2500)}
     plan = planned(tmp_path, places, hill)
     sortie = plan.sorties[0]
-    assert {waypoint.height for waypoint in sortie.points} == {290}
-    assert 80 <= sortie.clearance_going_home(plan.tile) < 85
+    assert {waypoint.height for waypoint in sortie.points} == {298}
+    assert 80 <= sortie._replace(colder=20).clearance_going_home(plan.tile) < 90
 
 
 @pytest.mark.slow
@@ -63,7 +63,7 @@ def test_a_climb_beyond_the_limit_is_left_to_trucks_until_it_is_allowed(tmp_path
     plan = planned(tmp_path, TWO, hills.ridge, autopilot="dji")
     assert plan.seen == {"depot", "West"}
     assert "more than 500 m above the launch point: 'East'. Give --max-height" in plan.said
-    assert "East" in planned(tmp_path, TWO, hills.ridge, autopilot="dji", max_height=800).seen
+    assert "East" in planned(tmp_path, TWO, hills.ridge, autopilot="dji", max_height=900).seen
 
 
 @pytest.mark.slow
@@ -89,9 +89,9 @@ def test_a_village_on_a_missing_tile_is_left_to_trucks_and_a_base_there_refused(
 
 def test_the_sea_floor_is_no_ground_but_land_below_sea_level_is(tmp_path):
     shelf = planned(tmp_path, ENDS, lambda x, y: np.where(x < 500, 8, -300))
-    assert shelf.sorties[0].points[1].height == 90
+    assert shelf.sorties[0].points[1].height == 98
     basin = planned(tmp_path, ENDS, lambda x, y: -300, altitude=20)
-    assert basin.sorties[0].points[1].height == -270
+    assert basin.sorties[0].points[1].height == -267
     assert "300 m below sea level" in basin.said and "less than trees" in basin.said
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 
 from outrider.basics.numbers import Floats
+from outrider.flight.barometer import ERROR, Barometer
 from outrider.flight.flat_map import FlatMap
 from outrider.flight.profiles import SLACK_M, SPARE_M, Profiles, level_profiles, profiles_over
 from outrider.flight.return_home import Homing
@@ -25,7 +26,7 @@ class Aircraft(NamedTuple):
     """The facts about a drone that decide where it can fly, and how fast.
 
     `base` is the index of a place. A `carried` drone takes off anywhere, so its `base` is the
-    lowest place, which sets its ceiling.
+    lowest place. That sets its ceiling, and gives the steepest slopes that its barometer can need.
     """
 
     base: int
@@ -73,12 +74,17 @@ class Airspace:
         """
         return float(self.terrain.near(self.terrain.low, point).min()) if self.terrain else 0.0
 
-    def height_over(self, point: Floats) -> float:
-        """Return the height of a waypoint over a point, in metres.
+    def barometer(self, home: Floats) -> Barometer:
+        """Return the barometer of a drone that takes off near `home`. With no terrain it is at 0."""
+        high = self.terrain.at(self.terrain.corridor, home[None]).item() if self.terrain else 0.0
+        return Barometer(self.launch_height(home), high)
+
+    def height_over(self, point: Floats, home: Floats) -> float:
+        """Return the height of a waypoint over a point, in metres, for a drone from `home`.
 
         It counts from sea level, or from the ground if there is no terrain.
         """
-        return self.profiles(point[None], point[None]).heights.item(0, 0)
+        return self.profiles(point[None], point[None], home).heights.item(0, 0)
 
     def highest_ground(self, home: Floats) -> tuple[float, float]:
         """Return the highest ground that a drone from `home` can clear below its ceiling.
@@ -86,7 +92,8 @@ class Airspace:
         The first height holds for a leg, and the second for a level return. Both are in metres
         above sea level.
         """
-        level = self.launch_height(home) + math.floor(self.rules.ceiling - self.rules.clearance)
+        in_cold_air = (1 - ERROR) * self.rules.greatest_reading
+        level = self.launch_height(home) + math.floor(in_cold_air) - math.ceil(self.rules.clearance)
         return level - SPARE_M - SLACK_M, level
 
     def open_ground(self, home: Floats, *, carried: bool) -> Heights | None:
@@ -103,13 +110,16 @@ class Airspace:
         ground[ground > under_legs] = np.inf
         return ground
 
-    def profiles(self, origins: Floats, targets: Floats, ground: Heights | None = None) -> Profiles:
+    def profiles(
+        self, origins: Floats, targets: Floats, home: Floats, ground: Heights | None = None
+    ) -> Profiles:
         """Return the heights to fly along the line from each origin to its target.
 
-        They clear `ground`, which by default is the terrain's corridor. With no terrain they are
-        level.
+        They clear `ground`, which by default is the terrain's corridor, whatever the error of a
+        barometer that was set at `home`. With no terrain they are level.
         """
         if self.terrain is None:
             return level_profiles(len(origins), self.rules.clearance)
         ground = self.terrain.corridor if ground is None else ground
-        return profiles_over(ground, self.terrain.cell, origins, targets, self.rules.clearance)
+        true = profiles_over(ground, self.terrain.cell, origins, targets, self.rules.clearance)
+        return true._replace(heights=self.barometer(home).highest_reading(true.heights))

@@ -104,10 +104,10 @@ def airways_of(airspace: Airspace, places: Floats, aircraft: Aircraft, battery: 
     `places` are in metres on the flat map. `battery`, in minutes, is only kept with the result, and
     rules out no line.
     """
-    no_fly = airspace.no_fly
-    ground = airspace.open_ground(places[aircraft.base], carried=aircraft.carried)
+    no_fly, home = airspace.no_fly, places[aircraft.base]
+    ground = airspace.open_ground(home, carried=aircraft.carried)
     points = np.vstack([places, no_fly.corners(airspace.flat_map)]) if no_fly else places
-    usable = airspace.profiles(points, points, ground).counts > 0
+    usable = airspace.profiles(points, points, home, ground).counts > 0
     if no_fly:
         usable &= ~no_fly.near(points)
     ends, seconds = [np.empty((0, 2), np.int64)], [np.empty((0, 2))]
@@ -117,7 +117,7 @@ def airways_of(airspace: Airspace, places: Floats, aircraft: Aircraft, battery: 
         if no_fly:
             lines = lines[~no_fly.blocks(points[lines[:, 0]], points[lines[:, 1]])]
         origins, targets = points[lines[:, 0]], points[lines[:, 1]]
-        profiles = airspace.profiles(origins, targets, ground)
+        profiles = airspace.profiles(origins, targets, home, ground)
         flyable = profiles.counts > 0
         ends.append(lines[flyable])
         seconds.append(_seconds_both_ways(airspace, aircraft, origins, targets, profiles)[flyable])

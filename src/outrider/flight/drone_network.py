@@ -115,7 +115,7 @@ def _leg_minutes(airspace: TimedAirspace, points: Floats, aircraft: Aircraft) ->
 
 
 def _takeoff_and_landing_seconds(airspace: Airspace, base: Floats) -> tuple[float, float]:
-    climb = max(0.0, airspace.height_over(base) - airspace.launch_height(base))
+    climb = max(0.0, airspace.height_over(base, base) - airspace.launch_height(base))
     return airspace.rules.takeoff_seconds(climb), airspace.rules.landing_seconds(climb)
 
 

@@ -1,5 +1,6 @@
 """What the aircraft can do, and how long a straight stretch of flight takes."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from outrider.basics.choices import Autopilot, DjiModel
 from outrider.basics.numbers import Floats
+from outrider.flight.barometer import ERROR
 from outrider.options.table import option, usual
 
 OneOrMany = TypeVar("OneOrMany", float, Floats)
@@ -65,6 +67,15 @@ class FlightRules:
     def ceiling(self) -> float:
         """The greatest height at which to fly, in metres above the launch point."""
         return self.max_height or self.limits.usual_height
+
+    @property
+    def greatest_reading(self) -> float:
+        """The most that the aircraft may read, in metres above the launch point.
+
+        An autopilot's own limit is one on its reading. The user's may be the law's, and so must
+        hold in warm air too, where the aircraft is higher than it reads.
+        """
+        return math.floor(self.max_height / (1 + ERROR)) if self.max_height else self.ceiling
 
     def fault(self, airspeed: float) -> str:
         """Return why the autopilot cannot fly so at `airspeed` m/s, or an empty string if it can."""

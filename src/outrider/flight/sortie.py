@@ -23,7 +23,8 @@ _LEAST_RETURN_HEIGHT_M = 20
 class Waypoint(NamedTuple):
     """One point of a flight plan, with its position in degrees.
 
-    `height` is in metres above sea level, or above the ground if there is no terrain.
+    `height` is what the aircraft is to read, in metres above sea level, or above the ground if
+    there is no terrain.
     """
 
     lon: float
@@ -98,8 +99,13 @@ class Sortie:
     @property
     def climb(self) -> float:
         """The metres from the launch point up to the waypoint over it."""
-        over = self.airspace.height_over(self.home) if self.lands_away else self.heights.item(-1)
-        return over - self.launch_height
+        over = self.airspace.height_over(self.home, self.home)
+        return (over if self.lands_away else self.heights.item(-1)) - self.launch_height
+
+    @property
+    def greatest_height(self) -> float:
+        """The most that the aircraft reads, on the route or a return, in metres above launch."""
+        return max(float(self.heights.max()) - self.launch_height, self.return_height or 0.0)
 
     @property
     def metres(self) -> float:
@@ -155,8 +161,9 @@ class Sortie:
         if self.airspace.terrain is None:
             return None
         highest = self._highest_on_way_home.max(where=~self._cannot_clear, initial=-np.inf)
-        above = highest + self.airspace.rules.clearance - self.launch_height
-        return max(_LEAST_RETURN_HEIGHT_M, float(np.ceil(above)))
+        barometer = self.airspace.barometer(self.home)
+        reading = barometer.highest_reading(highest + self.airspace.rules.clearance)
+        return max(_LEAST_RETURN_HEIGHT_M, float(np.ceil(reading - self.launch_height)))
 
     @cached_property
     def _highest_on_way_home(self) -> Floats:
@@ -223,11 +230,13 @@ def sortie_of(
     stop. No two waypoints lie more than `longest_stretch` metres apart.
     """
     places = airspace.points(problem)
-    rows = [[*places[stops[0]], airspace.height_over(places[stops[0]]), 0.0]]
+    start, launch_point = places[stops[0]], places[home]
+    rows = [[*start, airspace.height_over(start, launch_point), 0.0]]
     at_stops = [0]
     for turns, target in zip(legs, stops[1:], strict=True):
         for a, b in pairwise(turns):
-            for x, y, height in _line_waypoints(airspace, a, b, longest_stretch)[1:].tolist():
+            line = _line_waypoints(airspace, a, b, launch_point, longest_stretch)
+            for x, y, height in line[1:].tolist():
                 if math.dist(rows[-1][:2], (x, y)) >= _SAME_SPOT_M:
                     rows.append([x, y, height, 0.0])
                 rows[-1][2] = max(rows[-1][2], height)
@@ -239,17 +248,17 @@ def sortie_of(
         rows.append([x, y + 2 * _SAME_SPOT_M, height, 0.0])
     table, given = np.array(rows), problem.ids[home] in airspace.launch_points
     columns = table[:, :2].copy(), table[:, 2], table[:, 3]
-    launch = given, places[home], stops[0] == home
+    launch = given, launch_point, stops[0] == home
     return Sortie(airspace, aircraft, tuple(stops), *launch, *columns, tuple(at_stops))
 
 
 def _line_waypoints(
-    airspace: Airspace, origin: Floats, target: Floats, longest_stretch: float
+    airspace: Airspace, origin: Floats, target: Floats, home: Floats, longest_stretch: float
 ) -> Floats:
     """Return the waypoints of one straight line, with its ends, as rows of x, y and height."""
     forwards = runs_east(origin, target)
     first, last = (origin, target) if forwards else (target, origin)
-    (count,), (shares,), (heights,) = airspace.profiles(first[None], last[None])
+    (count,), (shares,), (heights,) = airspace.profiles(first[None], last[None], home)
     metres = airspace.flat_map.courses(first[None], last[None])[0].item()
     cuts = [
         np.linspace(a, b, max(1, math.ceil((b - a) * metres / longest_stretch)) + 1)[1:]

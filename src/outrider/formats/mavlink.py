@@ -6,6 +6,7 @@ The files are a .plan, a list of waypoints, and the autopilot's parameters.
 import json
 from typing import Any, NamedTuple
 
+from outrider.flight.barometer import standard_celsius
 from outrider.flight.rules import CORRIDOR_M
 from outrider.flight.sortie import Sortie
 
@@ -155,6 +156,9 @@ def _arducopter_parameters(sortie: Sortie) -> dict[str, float]:
     if height is None:
         # Follow the terrain data. A rangefinder would be preferred, and may not reach that high.
         parameters |= {"RTL_ALT_TYPE": 1, "WPNAV_RFND_USE": 0, "WP_RFND_USE": 0}
+    else:
+        # Some builds would scale heights by the warmth of their own board. 0 leaves them to it.
+        parameters["BARO_GND_TEMP"] = round(standard_celsius(sortie.launch_height), 1) or 0.1
     return (
         parameters
         | {old: round(100 * value) for (old, _), value in metres.items()}

@@ -129,9 +129,14 @@ def _refusal(sortie: Sortie | None, drone: VehicleType) -> str:
     if sortie is None or sortie.return_height == math.inf:
         return "One of its legs has no safe way. Leave that village to a truck."
     rules, limits = sortie.airspace.rules, sortie.airspace.rules.limits
-    # A mission may have been planned by a release that did not know this limit.
+    # A mission may have been planned by a release that did not know these two limits.
     if fault := rules.fault(sortie.aircraft.airspeed):
         return fault
+    if sortie.airspace.terrain and sortie.greatest_height > rules.greatest_reading:
+        return (
+            f"With the margin for its barometer, it could climb more than {rules.ceiling:,g} m above "
+            "the launch point. Leave its highest village to a truck."
+        )
     if len(sortie.points) > limits.waypoints:
         return (
             f"It has {len(sortie.points)} waypoints, and {limits.name} may fail above "

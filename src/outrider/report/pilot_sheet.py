@@ -9,7 +9,9 @@ from outrider.basics.choices import Autopilot
 from outrider.basics.numbers import Flags, Floats
 from outrider.flight.aborting import Abort, barred_by, minutes_flown, return_outlasts
 from outrider.flight.airspace import Airspace
+from outrider.flight.barometer import AIR_WITHIN_C, ERROR, standard_celsius
 from outrider.flight.flights import Flights
+from outrider.flight.profiles import SPARE_M
 from outrider.flight.rules import CORRIDOR_M
 from outrider.flight.sortie import Sortie
 from outrider.model.problem import Problem
@@ -124,11 +126,14 @@ def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[st
             "terrain data for the whole sortie. Look at the terrain profile in the ground station.",
             "The sortie's parameters make a return follow that data, and not a rangefinder. If the "
             "data fails, a return ignores the ground.",
+            f"In cold air the aircraft is lower than it reads, by about {ERROR:.0%} of its height "
+            "above the take-off point. Nothing has been added for that.",
         ]
     else:
-        ground = "the sortie's ground at take-off"
+        ground, air = "the sortie's ground at take-off", "the sortie's range"
         if drone.carrier is None:
-            ground = _ground_range(airspace, airspace.points(problem)[drone.base])
+            base = airspace.points(problem)[drone.base]
+            ground, air = _ground_range(airspace, base), _air_range(airspace, base)
         checks += [
             f"Plans keep {rules.clearance:g} m above the elevation data, for {CORRIDOR_M:g} m on each "
             "side. That data misses cables, masts and cranes, and may miss trees and sharp peaks.",
@@ -136,6 +141,9 @@ def _checks(problem: Problem, drone: VehicleType, airspace: Airspace) -> list[st
             "may pass below: see each sortie's figures.",
             f"On the ground, the aircraft should show {ground} above sea "
             "level. If it does not, the position or the data is wrong: do not fly.",
+            f"Heights allow for a barometer's error if the air at take-off is within {air}. In "
+            f"colder air, each 10 °C takes {10 * ERROR / AIR_WITHIN_C:.0%} of the height above launch "
+            "off the clearance. In warmer air, that holds for the depth below launch.",
         ]
     return checks + _ADVICE[rules.autopilot].set_up
 
@@ -159,8 +167,14 @@ def _checks_at_base(problem: Problem, drone: VehicleType, airspace: Airspace) ->
 
 def _ground_range(airspace: Airspace, point: Floats) -> str:
     """Return, in words, the range of heights above sea level of the ground at a point."""
-    highest = airspace.height_over(point) - airspace.rules.clearance
-    return f"{airspace.launch_height(point):,.0f} to {highest:,.0f} m"
+    low, high = airspace.barometer(point)
+    return f"{low:,.0f} to {high + SPARE_M:,.0f} m"
+
+
+def _air_range(airspace: Airspace, point: Floats) -> str:
+    """Return, in words, the temperatures at a take-off point that the heights allow for."""
+    standard = standard_celsius(airspace.launch_height(point))
+    return f"{math.ceil(standard - AIR_WITHIN_C)} to {math.floor(standard + AIR_WITHIN_C)} °C"
 
 
 def _allowed_for(airspace: Airspace) -> str:
@@ -189,15 +203,16 @@ def _sortie_sheet(flights: Flights, drone: VehicleType, plan: FlightPlan) -> Sor
         "Speed": f"{sortie.cruise_speed:.1f} m/s",
     }
     if terrain and sortie.return_height is not None:
-        above = sortie.samples.heights - terrain.at(terrain.low, sortie.samples.points)
-        greatest = max(sortie.heights.max() - sortie.launch_height, sortie.return_height)
+        heights = sortie.airspace.barometer(sortie.home).highest_truth(sortie.samples.heights)
+        above = heights - terrain.at(terrain.low, sortie.samples.points)
         figures |= {
             "Return height above launch": f"{sortie.return_height:,.0f} m",
-            "Greatest height above launch": f"{math.ceil(greatest):,} m",
+            "Greatest height above launch": f"{math.ceil(sortie.greatest_height):,} m",
             "Greatest height above the ground": f"{above.max():,.0f} m",
         }
         if drone.carrier is not None:
             figures["Ground at take-off"] = _ground_range(sortie.airspace, sortie.home)
+            figures["Air at take-off"] = _air_range(sortie.airspace, sortie.home)
     else:
         figures["Return height above the ground"] = f"{sortie.airspace.rules.clearance:g} m"
     warnings = _return_warnings(sortie, drone)

@@ -157,9 +157,10 @@ def test_with_no_drones_no_wind_is_too_strong_and_no_village_is_named(tmp_path):
 def test_each_base_has_its_take_off_and_landing(tmp_path):
     fleet = flights.fleet_table(tmp_path, ("A", -500, 36, 60), ("B", 4000, 36, 60))
     found = flights.read(tmp_path, THREE, **CALM | fleet)
-    for base, seconds in (("base of A", 354), ("base of B", 104)):
-        assert minutes(found, base, "East") == about_seconds(TAKEOFF_S + seconds)
-        assert minutes(found, "East", base) == about_seconds(seconds + LANDING_S)
+    for drone, seconds in (("A", 354), ("B", 104)):
+        base = f"base of {drone}"
+        assert minutes(found, base, "East", drone) == about_seconds(TAKEOFF_S + seconds)
+        assert minutes(found, "East", base, drone) == about_seconds(seconds + LANDING_S)
     assert minutes(found, "East", "Beyond") == about_seconds(54)
 
 

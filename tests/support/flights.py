@@ -12,6 +12,7 @@ import pytest
 import rasterio
 
 import outrider
+from outrider.model.problem import vehicle_type
 from tests.support import hills, maps
 
 SLOW = {"drone_speed": 36}
@@ -67,10 +68,10 @@ def started(folder, places=ENDS, height=None, areas=(), policy="efhs", **options
         return outrider.Mission.start(villages, path, policy, wait=True, effort=0.05, **options)
 
 
-def minutes(found, origin="depot", target="East"):
-    """The drone's time for a leg, in a region that was `read`."""
+def minutes(found, origin="depot", target="East", drone=None):
+    """The time for a leg of the first drone, or of that with this name, in a region that was `read`."""
     problem = found.region.problem
-    return problem.time("drone", problem.index[origin], problem.index[target])
+    return vehicle_type(problem, "drone", drone).time(problem.index[origin], problem.index[target])
 
 
 def left_to_trucks(found):

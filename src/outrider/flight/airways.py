@@ -28,7 +28,6 @@ class Airways:
     points: Floats
     ends: Ints
     seconds: Floats
-    battery: float  # the endurance, in minutes, for which the drones' shared network was made
     _trees: dict[int, Any] = field(default_factory=dict, init=False)
 
     def between(self, places: int) -> Floats:
@@ -98,12 +97,8 @@ class TimedAirspace(Airspace):
         return airways.points[way] if airways and (way := airways.way(origin, target)) else None
 
 
-def airways_of(airspace: Airspace, places: Floats, aircraft: Aircraft, battery: float) -> Airways:
-    """Find and time the straight lines that the aircraft can fly among `places`.
-
-    `places` are in metres on the flat map. `battery`, in minutes, is only kept with the result, and
-    rules out no line.
-    """
+def airways_of(airspace: Airspace, places: Floats, aircraft: Aircraft) -> Airways:
+    """Find and time the straight lines that the aircraft can fly among `places`, in metres."""
     no_fly, home = airspace.no_fly, places[aircraft.base]
     ground = airspace.open_ground(home, carried=aircraft.carried)
     points = np.vstack([places, no_fly.corners(airspace.flat_map)]) if no_fly else places
@@ -121,7 +116,7 @@ def airways_of(airspace: Airspace, places: Floats, aircraft: Aircraft, battery: 
         flyable = profiles.counts > 0
         ends.append(lines[flyable])
         seconds.append(_seconds_both_ways(airspace, aircraft, origins, targets, profiles)[flyable])
-    return Airways(points, np.vstack(ends), np.vstack(seconds), battery)
+    return Airways(points, np.vstack(ends), np.vstack(seconds))
 
 
 def _candidate_lines(points: Floats, usable: Ints, base: int, places: int) -> Ints:

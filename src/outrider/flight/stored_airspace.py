@@ -1,4 +1,4 @@
-"""An airspace as plain values and arrays, for a mission's file."""
+"""An airspace, and the times that were worked out in it, as plain values and arrays, for a mission's file."""
 
 import zlib
 from dataclasses import asdict
@@ -11,6 +11,8 @@ from outrider.flight.airways import Airways, TimedAirspace
 from outrider.flight.flat_map import FlatMap
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Heights, Terrain
+from outrider.model.travel.drone_networks import distinct_networks, others_of, together
+from outrider.model.travel.network import Network
 
 _UNKNOWN = np.iinfo(np.int16).max
 _AIRWAYS_ARRAYS = "points", "ends", "seconds"
@@ -30,10 +32,8 @@ def pack_airspace(airspace: Airspace) -> tuple[dict[str, Any], dict[str, Any]]:
         "launch_points": airspace.launch_points,
         "timed": isinstance(airspace, TimedAirspace),
         "terrain": {"cell": terrain.cell, "shape": terrain.high.shape} if terrain else None,
-        "aircraft": [
-            (aircraft.base, aircraft.airspeed, airways.battery, aircraft.carried)
-            for aircraft, airways in all_airways.items()
-        ],
+        # The third value was a battery, which airways no longer depend on.
+        "aircraft": [(base, airspeed, None, carried) for base, airspeed, carried in all_airways],
     }
     for number, airways in enumerate(all_airways.values()):
         arrays |= {f"airways_{number}_{name}": getattr(airways, name) for name in _AIRWAYS_ARRAYS}
@@ -59,12 +59,29 @@ def unpack_airspace(about: dict[str, Any], arrays: dict[str, Any]) -> Airspace:
 
         no_fly = NoFly(shapely.from_wkb(arrays["no_fly"].tobytes()))
     airways = {}
-    for number, (base, airspeed, battery, *carried) in enumerate(about["aircraft"]):
+    for number, (base, airspeed, _, *carried) in enumerate(about["aircraft"]):
         points, ends, seconds = (arrays[f"airways_{number}_{name}"] for name in _AIRWAYS_ARRAYS)
-        airways[Aircraft(base, airspeed, *carried)] = Airways(points, ends, seconds, battery)
+        airways[Aircraft(base, airspeed, *carried)] = Airways(points, ends, seconds)
     flat_map, rules = FlatMap(*about["plane"]), FlightRules(**about["rules"])
     facts = flat_map, rules, about["nominal_speed"], tuple(about["launch_points"]), terrain, no_fly
     return TimedAirspace(*facts, airways) if about["timed"] else Airspace(*facts)
+
+
+def pack_other_drones(first: Network) -> dict[str, Any]:
+    """Return, as arrays, what the `first` drone's network holds beyond its own times."""
+    others, networks = others_of(first), distinct_networks(first)[1:]
+    return {
+        "other_drones": np.array(list(others), dtype=np.str_),
+        "other_drones_layers": [networks.index(network) for network in others.values()],
+        "other_drones_times": [network.times for network in networks],
+    }
+
+
+def with_other_drones(first: Network, arrays: dict[str, Any]) -> Network:
+    """Return the `first` drone's network with what `pack_other_drones` stored, if anything."""
+    networks = [Network(times, metric=True) for times in arrays.get("other_drones_times", ())]
+    layers = zip(arrays.get("other_drones", ()), arrays.get("other_drones_layers", ()), strict=True)
+    return together(first, {str(name): networks[layer] for name, layer in layers})
 
 
 def _packed(heights: Heights) -> Any:

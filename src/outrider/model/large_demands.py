@@ -14,7 +14,14 @@ import numpy as np
 from outrider.basics.errors import TooLargeError
 from outrider.basics.wording import unused_name
 from outrider.model.plans.plan import Route, Visit
-from outrider.model.problem import Place, Problem, Scenario, has_loads, vehicle_types
+from outrider.model.problem import (
+    Place,
+    Problem,
+    Scenario,
+    flown_networks,
+    has_loads,
+    vehicle_types,
+)
 from outrider.model.travel.network import MAX_VILLAGES
 from outrider.model.vehicles.evaluator import ROUNDING_STEP
 
@@ -96,7 +103,7 @@ def _cut(problem: Problem) -> Problem | None:
             places.append(Part(**asdict(replace(full, id=id_)), whole=village))
             originals.append(village)
     copies = np.array(originals)
-    flown = problem.network_of("drone")
+    flown = flown_networks(problem)
     return replace(
         problem,
         places=tuple(places),

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from statistics import median
 from typing import Self
 
@@ -16,6 +16,7 @@ from outrider.basics.numbers import Flags, Floats
 from outrider.basics.seeds import damage_generator
 from outrider.basics.wording import some_of, suggestion
 from outrider.model.objectives import check_objective
+from outrider.model.travel.drone_networks import network_for, together
 from outrider.model.travel.network import MAX_TIME, Network
 from outrider.model.vehicles.evaluator import IN_RANGE, with_rounding
 from outrider.model.vehicles.fleet import KINDS, Fleet, FleetVehicle, with_limits
@@ -93,7 +94,7 @@ class Problem:
         if len(self.index) < len(self.places):
             repeated = [repr(id_) for id_, count in Counter(self.ids).items() if count > 1]
             raise InputError(f"The id {some_of(repeated)} is used twice. Make each id distinct.")
-        for network in (self.network, self.network_of("drone")):
+        for network in (self.network, self._flown):
             if len(network) != len(self.places):
                 raise InputError(
                     f"There are {len(self.places)} places but travel times for {len(network)}. "
@@ -180,7 +181,7 @@ class Problem:
         return any(drone.on_battery for drone in self._drone_types)
 
     def network_of(self, kind: Kind) -> Network:
-        """Return the network on which a "truck" or a "drone" travels.
+        """Return the network on which a "truck" or the first "drone" travels.
 
         The drones' network includes their look at each village. Multiply its times by `pace(kind)`.
         """
@@ -208,10 +209,10 @@ class Problem:
     @cached_property
     def _types_by_name(self) -> dict[str, VehicleType]:
         """The type of each listed vehicle. Vehicles that are alike share one, and so its tables."""
-        alike: dict[FleetVehicle, VehicleType] = {}
+        alike: dict[tuple[FleetVehicle, Network], VehicleType] = {}
         types = {}
         for vehicle in self.fleet.vehicles:
-            key = replace(vehicle, name=vehicle.kind)
+            key = replace(vehicle, name=vehicle.kind), network_for(self._flown, vehicle.name)
             types[vehicle.name] = alike[key] = alike.get(key) or self._type_of(vehicle)
         return types
 
@@ -224,24 +225,21 @@ class Problem:
         return tuple(listed) or (self._types_by_kind["drone"],)
 
     @cached_property
-    def _look_in_network_time(self) -> float:
-        """How long a look takes in the network's times, before a drone's pace is applied.
+    def _flown(self) -> Network:
+        """The drones' networks, with the look added to every leg that ends at a village."""
+        fleet, given = self.fleet, self.drone_network or self.network
+        if not fleet.look_time or len(given) != len(self.places):
+            return given
 
-        All drones share one network, so all but the fastest get more time than they need.
-        """
-        fleet = self.fleet
-        speeds = [drone.speed or fleet.alpha for drone in fleet.vehicles[fleet.trucks :]]
-        return float(fleet.look_time * max(speeds, default=fleet.alpha))
+        @cache
+        def with_looks(network: Network, speed: float) -> Network:
+            return network._with_stays(self._of_villages([fleet.look_time * speed] * len(given)))
 
-    @cached_property
-    def _network_with_looks(self) -> Network:
-        """The drones' network, with the look added to every leg that ends at a village."""
-        network = self.network if self.drone_network is None else self.drone_network
-        if not self._look_in_network_time or len(network) != len(self.places):
-            return network
-        return network._with_stays(
-            self._of_villages([self._look_in_network_time] * len(self.places))
-        )
+        by_drone = {
+            drone.name: with_looks(network_for(given, drone.name), drone.speed or fleet.alpha)
+            for drone in fleet.vehicles[fleet.trucks :] or [FleetVehicle("drone", "drone")]
+        }
+        return together(next(iter(by_drone.values())), by_drone)
 
     def _type_of(self, vehicle: FleetVehicle) -> VehicleType:
         fleet = self.fleet
@@ -253,7 +251,7 @@ class Problem:
             pace = 1 / float(vehicle.speed or fleet.alpha)
             endurance = full_battery * (1 - (fleet.battery_reserve or 0) / 100)
             return VehicleType(
-                self._network_with_looks,
+                network_for(self._flown, vehicle.name),
                 pace=pace,
                 base=base,
                 delivers=False,
@@ -261,7 +259,7 @@ class Problem:
                 turnaround=float(fleet.swap_time) if endurance < math.inf else 0.0,
                 cannot_judge=frozenset(v for v in self.villages if self.places[v].truck_only),
                 reserve=full_battery - endurance if full_battery < math.inf else 0.0,
-                look=self._look_in_network_time * pace,
+                look=float(fleet.look_time),
                 carrier=vehicle.carrier,
                 takeoff_time=0.0 if vehicle.carrier is None else float(fleet.takeoff_time),
             )
@@ -333,10 +331,15 @@ def vehicle_types(problem: Problem) -> list[VehicleType]:
     ]
 
 
+def flown_networks(problem: Problem) -> Network:
+    """Return the networks of all drones, with their looks, for `each_changed` to work on."""
+    return problem._flown
+
+
 def with_networks(problem: Problem, driven: Network, flown: Network) -> Problem:
     """Return the problem with `driven` as the trucks' network and `flown` as the drones'.
 
-    `flown` must be made from `network_of("drone")`, and so include the looks already.
+    `flown` must be made from `flown_networks`, and so include the looks already.
     """
     fleet = replace(problem.fleet, look_time=0.0)
     return replace(problem, network=driven, drone_network=flown, fleet=fleet)

@@ -69,7 +69,7 @@ def _terrain(path: Path, problem: Problem, airspace: Airspace) -> Terrain:
     terrain, points = read_terrain(path, airspace.flat_map), airspace.points(problem)
     at_bases = (
         terrain.near(terrain.high, points[aircraft.base])
-        for aircraft in aircraft_of(problem, airspace)
+        for aircraft in aircraft_of(problem, airspace).values()
     )
     level = min(0.0, max(heights.max() for heights in at_bases))
     if level < -_ELEVATION_ERROR_M:

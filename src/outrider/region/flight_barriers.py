@@ -37,7 +37,7 @@ class Barrier(NamedTuple):
 def check_drones(problem: Problem, airspace: Airspace) -> None:
     """Raise an `InputError` if the wind, the autopilot or the base keeps a drone from flying."""
     rules, points = airspace.rules, airspace.points(problem)
-    for aircraft in aircraft_of(problem, airspace) if problem.fleet.drones else ():
+    for aircraft in aircraft_of(problem, airspace).values() if problem.fleet.drones else ():
         base, airspeed, carried = aircraft
         if rules.wind_speed > _STRONGEST_WIND * airspeed:
             raise InputError(

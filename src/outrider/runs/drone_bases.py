@@ -118,10 +118,10 @@ def _at_best_sites(problem: Problem, drones: Drones) -> Drones:
     depots = sorted(set(range(len(problem.places))) - problem.villages)
     sites = np.array(depots + villages[:: 1 + len(villages) // _MOST_SITES])
     targets = np.array(sorted(problem.villages - first.cannot_judge), dtype=np.int64)
-    times = first.network.times
-    there_and_back = times[np.ix_(sites, targets)] + times[np.ix_(targets, sites)].T
     moved, uncovered = [], np.ones(len(targets), dtype=np.bool_)
     for name, drone in drones:
+        times = drone.network.times
+        there_and_back = times[np.ix_(sites, targets)] + times[np.ix_(targets, sites)].T
         reached = uncovered & (there_and_back <= drone.plan_profile.trip_limit / drone.pace)
         if reached.any():
             best = np.lexsort((there_and_back.sum(axis=1, where=reached), -reached.sum(axis=1)))[0]

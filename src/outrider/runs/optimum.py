@@ -11,7 +11,15 @@ from outrider.basics.input_warnings import caution
 from outrider.basics.numbers import no_later
 from outrider.model.large_demands import in_parts, scenario_in_parts
 from outrider.model.plans.plan import Route
-from outrider.model.problem import Problem, Scenario, has_loads, vehicle_types, with_networks
+from outrider.model.problem import (
+    Problem,
+    Scenario,
+    flown_networks,
+    has_loads,
+    vehicle_types,
+    with_networks,
+)
+from outrider.model.travel.drone_networks import each_changed
 from outrider.model.travel.network import Network
 from outrider.model.travel.shortest_paths import metric_closure
 from outrider.model.vehicles.evaluator import OPTIMUM, with_rounding
@@ -111,9 +119,12 @@ def _unleashed(problem: Problem) -> Problem:
     riding = min(
         types[vehicle.carrier].pace / vehicle.pace for vehicle in types.values() if vehicle.carrier
     )
-    flown, ridden = problem.network_of("drone"), problem.network.times * riding
-    if (ridden < flown.times).any():
-        flown = Network(np.minimum(flown.times, ridden))
+    ridden = problem.network.times * riding
+
+    def or_ridden(flown: Network) -> Network:
+        return Network(np.minimum(flown.times, ridden)) if (ridden < flown.times).any() else flown
+
+    flown = each_changed(flown_networks(problem), or_ridden)
     endless = (
         replace(vehicle, endurance=math.inf) if vehicle.carrier else vehicle
         for vehicle in fleet.vehicles
@@ -136,8 +147,9 @@ def _relaxed(problem: Problem, closed: bool) -> Problem:
     def ways(network: Network, vehicles: int) -> Network:
         return metric_closure(network) if closed and vehicles else network
 
-    fleet, networks = problem.fleet, (problem.network, problem.network_of("drone"))
-    driven, flown = map(ways, networks, (fleet.trucks, fleet.drones))
+    fleet, networks = problem.fleet, (problem.network, flown_networks(problem))
+    driven = ways(problem.network, fleet.trucks)
+    flown = each_changed(flown_networks(problem), partial(ways, vehicles=fleet.drones))
     if (driven, flown) == networks and not problem.limited_range and not has_loads(problem):
         return problem
     generous = partial(with_rounding, stage=OPTIMUM)
@@ -170,8 +182,8 @@ def _without_false_metric(problem: Problem) -> Problem | None:
         plain = replace(network, metric=False)
         return plain if network.metric and metric_closure(plain) is not plain else network
 
-    networks = problem.network, problem.network_of("drone")
-    driven, flown = map(corrected, networks)
+    networks = problem.network, flown_networks(problem)
+    driven, flown = (each_changed(network, corrected) for network in networks)
     if (driven, flown) == networks:
         return None
     caution(

@@ -11,7 +11,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from outrider.model.problem import Problem, vehicle_type, vehicle_types
+from outrider.model.problem import (
+    Problem,
+    flown_networks,
+    vehicle_type,
+    vehicle_types,
+    with_networks,
+)
+from outrider.model.travel.drone_networks import each_changed
 from outrider.model.travel.network import Network
 from outrider.model.vehicles.trips import Tour, tour_of, trips_of
 from outrider.model.vehicles.vehicle_type import VehicleType
@@ -40,35 +47,38 @@ def needs_detours(request: Request) -> bool:
 def on_quickest_ways(request: Request) -> Request:
     """Return the request with each drone's legs from and to its base timed by the quickest way."""
     problem = request.problem
-    if problem not in _shortened_problems:
-        times = problem.network_of("drone").times.copy()
-        for vehicle in _drones_by_base(problem).values():
+
+    def shortened(network: Network) -> Network:
+        times = network.times.copy()
+        for vehicle in _drones_by_base(problem, network).values():
             vehicle.shorten_base_legs(times)
-        _shortened_problems[problem] = replace(problem, drone_network=Network(times))
+        return Network(times)
+
+    if problem not in _shortened_problems:
+        flown = each_changed(flown_networks(problem), shortened)
+        _shortened_problems[problem] = with_networks(problem, problem.network, flown)
     return replace(request, problem=_shortened_problems[problem])
 
 
-def _drones_by_base(problem: Problem) -> dict[int, VehicleType]:
-    """Return one type of drone with a limited battery for each base that has any."""
+def _drones_by_base(problem: Problem, network: Network) -> dict[int, VehicleType]:
+    """Return one type of drone on this network with a limited battery, for each base that has any."""
     drones = [vehicle_type(problem, "drone"), *vehicle_types(problem)]
-    return {vehicle.base: vehicle for vehicle in drones if vehicle.on_battery}
+    return {drone.base: drone for drone in drones if drone.on_battery and drone.network is network}
 
 
 def with_detours(request: Request, found: Solution) -> Solution:
     """Return the solution `found` on the quickest ways, with a stop at each place passed."""
-    by_base = _drones_by_base(request.problem)
+    problem = request.problem
     tours = tuple(
-        _with_places_passed(vehicle, start.node, tour, by_base) if not vehicle.delivers else tour
+        _with_places_passed(problem, vehicle, start.node, tour) if not vehicle.delivers else tour
         for start, vehicle, tour in zip(request.starts, types_of(request), found.tours, strict=True)
     )
     return Solution.of(request, tours, found.lower_bound, found.method)
 
 
-def _with_places_passed(
-    vehicle: VehicleType, origin: int, tour: Tour, by_base: dict[int, VehicleType]
-) -> Tour:
+def _with_places_passed(problem: Problem, vehicle: VehicleType, origin: int, tour: Tour) -> Tour:
     """Return `tour` with the places that each trip passes on its way out and on its way back."""
-    trips = []
+    by_base, trips = _drones_by_base(problem, vehicle.network), []
     for trip in trips_of(vehicle, tour):
         first = trip[0] if trip else vehicle.base
         way_out = by_base[origin].way_out(first) if origin in by_base else []

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from outrider.basics.choices import Kind
 from outrider.model.plans.plan import Flight, Plan, Route, Visit
 from outrider.model.problem import DEPOT, Problem, Scenario
+from outrider.model.travel.drone_networks import DroneNetworks
 from outrider.model.vehicles.fleet import FleetVehicle
 
 _SLACK = 1e-8  # the share of a time or a load that is forgiven as rounding
@@ -130,6 +131,8 @@ def _leg_faults(
 ) -> Iterator[str]:
     flies = route.kind == "drone"
     network = (problem.drone_network if flies else None) or problem.network
+    if isinstance(network, DroneNetworks):
+        network = network.others.get(route.vehicle, network)
     a, b = problem.index[origin.node], problem.index[target.node]
     edges = network.edges
     length = network.times.item(a, b) if edges is None or a == b else edges.get((a, b))

@@ -1,6 +1,7 @@
 """What one decision knows, a plan, and what its rollout finds, as arrays for the compiled code."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from outrider.basics.numbers import Flags, Floats, Ints, Records
 from outrider.jit import by_reference, inline
 from outrider.model.large_demands import wholes
+from outrider.model.travel.network import Network
 from outrider.model.vehicles.evaluator import Profile
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.objective import Weights, people_waiting, weights_for
@@ -19,7 +21,8 @@ Record = Any
 _LIMITS = "pace", "turnaround", "endurance", "trip_limit", "load_limit"  # as in a `Profile`
 _NOW = "ready", "used", "unloaded", "swapped", "landed", "swap_time"  # and as in a `Commitment`
 VEHICLE = np.dtype(
-    [(name, "f8") for name in (*_LIMITS, *_NOW)] + [(name, "i8") for name in ("base", "node")]
+    [(name, "f8") for name in (*_LIMITS, *_NOW)]
+    + [(name, "i8") for name in ("base", "node", "layer")]
 )
 
 # A truck in one sample, between two stages. It is `ready` to leave its `place`, and its drones have
@@ -54,7 +57,7 @@ class Known(NamedTuple):
     foresight: bool  # the damage is known, and what a drone may take needs no truck
     takeoff_time: float
     driving: Floats
-    flying: Floats
+    flying: Floats  # by a drone's layer, and then as `driving`
     # By vehicle:
     vehicles: Records
     routed: Ints  # those with a route of their own: all but the carried drones
@@ -94,7 +97,7 @@ def truck_profile(known: Known, truck: int) -> Profile:
 @inline
 def drone_profile(known: Known, drone: int) -> Profile:
     """Return the drone as the step takes it."""
-    return _profile(known, drone, known.flying, False)
+    return _profile(known, drone, known.flying[known.vehicles[drone]["layer"]], False)
 
 
 @inline
@@ -121,7 +124,8 @@ def known_of(decision: Decision, sharpness: float) -> Known:
     is_open, size = decision.flags(decision.open), len(problem.places)
     whole = np.arange(size)
     whole[list(wholes(problem))] = list(wholes(problem).values())
-    rows = []
+    flown = (drone.network for drone in decision.types if not drone.delivers)
+    networks, rows = tuple(dict.fromkeys(flown)) or (problem.network,), []
     for vehicle, vehicle_type in zip(state.vehicles, decision.types, strict=True):
         at = vehicle_type.position(vehicle.node, vehicle.ready, vehicle.battery, vehicle.load)
         drones = 0.0, 0.0, 0.0
@@ -129,7 +133,9 @@ def known_of(decision: Decision, sharpness: float) -> Known:
             commitment = decision.commitments[vehicle.number]
             drones = commitment.swapped, commitment.landed, commitment.swap_time
         limits = (getattr(vehicle_type.plan_profile, name) for name in _LIMITS)
-        rows.append((*limits, at.ready, at.used, at.unloaded, *drones, vehicle.base, at.place))
+        layer = 0 if vehicle_type.delivers else networks.index(vehicle_type.network)
+        now = at.ready, at.used, at.unloaded, *drones
+        rows.append((*limits, *now, vehicle.base, at.place, layer))
     truck = decision.types[0]
     return Known(
         now=float(state.time),
@@ -142,7 +148,7 @@ def known_of(decision: Decision, sharpness: float) -> Known:
         foresight=False,
         takeoff_time=float(problem.fleet.takeoff_time),
         driving=problem.network.times,
-        flying=problem.network_of("drone").times,
+        flying=networks[0].times[None] if len(networks) == 1 else _stacked(networks),
         vehicles=np.array(rows, dtype=VEHICLE),
         routed=np.array([vehicle.number for vehicle in (*decision.trucks, *decision.based_drones)]),
         to_base=np.array([vehicle_type.plan_profile.to_base for vehicle_type in decision.types]),
@@ -157,6 +163,14 @@ def known_of(decision: Decision, sharpness: float) -> Known:
         chance=belief.chances,
         damage=belief.damage,
     )
+
+
+@lru_cache(maxsize=1)
+def _stacked(networks: tuple[Network, ...]) -> Floats:
+    """Return the networks' times as one array, which is read-only like each of them."""
+    times = np.stack([network.times for network in networks])
+    times.flags.writeable = False
+    return times
 
 
 def routes_of(known: Known, plan: Plan, room: int) -> Routes:

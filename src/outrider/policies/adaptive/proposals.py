@@ -183,8 +183,8 @@ def _dealt(lookahead: Lookahead, stops: Route) -> Plan:
     size, longer = divmod(len(stops), len(drones))
     for first, end in pairwise(n * size + min(n, longer) for n in range(len(drones) + 1)):
         if run := stops[first:end]:
-            drone = min(drones, key=lambda drone: known.flying[drone.node, run[0]])
-            drones.remove(drone)
+            away = [decision.types[d.number].network.times[d.node, run[0]] for d in drones]
+            drone = drones.pop(away.index(min(away)))
             out_of_reach = decision.types[drone.number].cannot_take
             flights[drone.number - known.trucks] = [
                 stop for stop in run if stop not in out_of_reach

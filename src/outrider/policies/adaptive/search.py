@@ -82,8 +82,9 @@ def _focus(lookahead: Lookahead, plan: Plan) -> list[int]:
     standing += [drone for drone in decision.based_drones if not drone.moving]
     standing = [vehicle for vehicle in standing if plan[vehicle.number]] or standing[:1]
     focus = {place_of(stop) for vehicle in standing for stop in plan[vehicle.number][:_AHEAD]}
+    flying = decision.problem.network_of("drone").times
     for place in {vehicle.node for vehicle in standing} | {decision.random.choice(villages)}:
-        nearest = np.argsort(lookahead.known.flying[place, villages], kind="stable")[:_PART]
+        nearest = np.argsort(flying[place, villages], kind="stable")[:_PART]
         focus.update(villages[n] for n in nearest)
     return sorted(focus & decision.villages)
 

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from outrider.basics.numbers import Floats, Ints
+from outrider.model.travel.network import Network
 from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.solver.bounds.loads import fewest_trips
 from outrider.solver.bounds.trees import Costs, Layer, edge_costs, full_tree, sparse_tree
@@ -78,7 +79,7 @@ class _Relaxation:
         weights = _weights(types, stops[self._ends])
         self._lengths = np.empty(0)
         self._first_legs, self._last_legs = np.full((2, len(stops)), np.inf)
-        layers: dict[bool, Layer] = {}  # the trucks share a network, and so do the drones
+        layers: dict[bool, Layer] = {}  # one for the trucks, and one for the drones
         for vehicle, weight in weights.items():
             times = vehicle.network.times
             half_stays = weight * stays(request, vehicle) / 2
@@ -96,7 +97,11 @@ class _Relaxation:
             if vehicle.cannot_serve:  # so that every pair of villages has an edge
                 half_stays = np.nan_to_num(half_stays, posinf=0)
             if other := layers.get(vehicle.delivers):
-                scale = min(scale, other.weight)
+                if times is other.times:
+                    scale = min(scale, other.weight)
+                else:
+                    quickest = Network(np.minimum(scale * times, other.weight * other.times))
+                    times, scale = quickest.times, 1.0
                 half_stays = np.minimum(half_stays, other.half_stays)
             layers[vehicle.delivers] = Layer(times, scale, half_stays)
         both = list(layers.values())

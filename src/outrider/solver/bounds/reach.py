@@ -16,7 +16,7 @@ def reach_bound(problem: Problem) -> float:
     types = dict(zip(problem.fleet.names, vehicle_types(problem), strict=True))
     places = np.arange(len(problem.places))
     drones = [vehicle for vehicle in types.values() if not vehicle.delivers]
-    if not problem.network_of("drone").metric:
+    if not all(drone.network.metric for drone in drones):
         return 0.0
     soonest = np.full(len(places), np.inf)
     for name, truck in types.items():

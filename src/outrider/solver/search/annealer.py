@@ -50,7 +50,7 @@ class Annealer:
         self.layout, random = layout, self._random
         self.search = search = layout.new_state(new_random_state(random))
         self._ruin = new_ruin_recreate(layout.near, layout.size, len(layout.trips), layout.loads)
-        self._k_opt, self._chain = new_k_opt(len(layout.nodes)), new_chain()
+        self._k_opt, self._chain = new_k_opt(len(layout.nodes), len(layout.times)), new_chain()
         self._lin_kernighan = new_lin_kernighan(
             layout.candidates, layout.several_bases, layout.loads, layout.symmetric
         )

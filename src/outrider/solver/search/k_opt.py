@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outrider.basics.numbers import Ints, Records
+from outrider.basics.numbers import Floats, Ints, Records
 from outrider.jit import boolean, by_reference, inline, integer, subroutine
 from outrider.model.vehicles.evaluator import Segment, fits, join, stay, waypoint
 from outrider.solver.search.energy import accept, energy
 from outrider.solver.search.state import (
-    MOST_LAYERS,
     NOWHERE,
     Indices,
     SearchState,
@@ -26,17 +25,14 @@ from outrider.solver.search.state import (
 MOST_CUTS = 25
 _TRIP_SHIFT = 32
 
-# Sums from a trip's head, up to and including each node. Legs are summed in every layer and in
-# both directions, since a segment may be reversed, or go to another vehicle.
-# `position` orders the nodes by trip, and then along it.
+# Sums from a trip's head, up to and including each node. `position` orders the nodes by trip, and
+# then along it.
 PREFIX = np.dtype(
     [
         ("position", "i8"),
         ("truck_stops", "i8"),
         ("service", "f8"),
         ("load", "f8"),
-        ("forward", "f8", MOST_LAYERS),
-        ("backward", "f8", MOST_LAYERS),
     ]
 )
 
@@ -61,6 +57,9 @@ class KOpt(NamedTuple):
     """The move's working arrays."""
 
     prefix: Records  # by node
+    # The sums of the legs, by node and layer. A segment may be reversed, or go to another vehicle.
+    forward: Floats
+    backward: Floats
     ends: Records
     cuts: Indices  # the earlier end of each cut leg, in the order of the trips
     positions: Ints  # of those ends
@@ -68,10 +67,12 @@ class KOpt(NamedTuple):
     new_trips: Records
 
 
-def new_k_opt(nodes: int) -> KOpt:
-    """Return the working arrays for a layout with this number of nodes."""
+def new_k_opt(nodes: int, layers: int) -> KOpt:
+    """Return the working arrays for a layout with these numbers of nodes and layers."""
     return KOpt(
         prefix=np.zeros(nodes, PREFIX),
+        forward=np.zeros((nodes, layers)),
+        backward=np.zeros((nodes, layers)),
         ends=np.zeros(2 * MOST_CUTS, END),
         cuts=np.zeros(MOST_CUTS + 1, dtype=np.uint32),
         positions=np.zeros(MOST_CUTS, dtype=np.int64),
@@ -98,7 +99,7 @@ def update_prefix_sums(search: SearchState, move: KOpt, node: int) -> None:
     move.prefix[head]["position"] = trip_index << _TRIP_SHIFT
     here = move.prefix[node]
     position, truck_stops = here["position"], here["truck_stops"]
-    service, load, travel = here["service"], here["load"], here["forward"][layer]
+    service, load, travel = here["service"], here["load"], move.forward[node, layer]
     while node != head + 1:
         following = integer(search.nodes[node]["next"])
         stop, there = search.nodes[following], move.prefix[following]
@@ -108,15 +109,15 @@ def update_prefix_sums(search: SearchState, move: KOpt, node: int) -> None:
         load += stop["demand"]
         travel += search.nodes[node]["leg"]
         there["position"], there["truck_stops"] = position, truck_stops
-        there["service"], there["load"], there["forward"][layer] = service, load, travel
-        if len(search.times) > 1:
-            leg = leg_between(search, 1 - layer, node, following)
-            there["forward"][1 - layer] = here["forward"][1 - layer] + leg
-        if not symmetric:
-            for any_layer in range(len(search.times)):
-                leg = leg_between(search, any_layer, following, node)
-                there["backward"][any_layer] = here["backward"][any_layer] + leg
-        node, here = following, there
+        there["service"], there["load"], move.forward[following, layer] = service, load, travel
+        for other in range(len(search.times)):
+            if other != layer:
+                leg = leg_between(search, other, node, following)
+                move.forward[following, other] = move.forward[node, other] + leg
+            if not symmetric:
+                leg = leg_between(search, other, following, node)
+                move.backward[following, other] = move.backward[node, other] + leg
+        node = following
     stops = position - (trip_index << _TRIP_SHIFT) - 1
     resize(search, trip, travel * trip["pace"] + stay(trip, service), stops)
     trip["load"] = trip["unloaded"] + load
@@ -248,8 +249,8 @@ def _keep_vehicles(search: SearchState, move: KOpt, trips: int) -> None:
 def _outer_length(search: SearchState, move: KOpt, end: int) -> float:
     trip_index = trip_at(search, move, end)
     layer = search.trips[trip_index]["layer"]
-    so_far: float = move.prefix[move.ends[end]["node"]]["forward"][layer]
-    whole: float = move.prefix[head_of(search, trip_index) + 1]["forward"][layer]
+    so_far: float = move.forward[move.ends[end]["node"], layer]
+    whole: float = move.forward[head_of(search, trip_index) + 1, layer]
     return so_far if move.ends[end]["earlier"] else whole - so_far
 
 
@@ -260,9 +261,9 @@ def _segment(search: SearchState, move: KOpt, trip: Any, first: int, last: int) 
     low, high = (first, last) if forward else (last, first)
     lower, upper, layer = move.prefix[low], move.prefix[high], trip["layer"]
     if forward or search.control[0]["symmetric"]:
-        travel = upper["forward"][layer] - lower["forward"][layer]
+        travel = move.forward[high, layer] - move.forward[low, layer]
     else:
-        travel = upper["backward"][layer] - lower["backward"][layer]
+        travel = move.backward[high, layer] - move.backward[low, layer]
     service = upper["service"] - lower["service"] + search.nodes[low]["service"]
     return Segment(
         first,

@@ -109,7 +109,7 @@ class Layout:
     def _times(self) -> Floats:
         """Return a matrix of times for each network.
 
-        With two networks, only the places in use are copied, and the nodes' places are renumbered.
+        With several networks, only the places in use are copied, and the nodes' places are renumbered.
         """
         if len(self._networks) == 1:
             return self._networks[0].times[None]

@@ -19,7 +19,6 @@ from outrider.jit.random_numbers import RandomState
 Indices = NDArray[np.uint32]
 
 NOWHERE = 2**31 - 1  # stands for no node, no trip or any other missing index
-MOST_LAYERS = 2  # a layer is one network's matrix of times: the trucks' or the drones'
 
 
 def _record(integers: str, floats: str, *narrow: tuple[str, str]) -> np.dtype[Any]:

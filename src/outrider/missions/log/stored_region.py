@@ -13,7 +13,12 @@ import numpy as np
 
 from outrider.basics.messages import page_wording
 from outrider.basics.numbers import Floats
-from outrider.flight.stored_airspace import pack_airspace, unpack_airspace
+from outrider.flight.stored_airspace import (
+    pack_airspace,
+    pack_other_drones,
+    unpack_airspace,
+    with_other_drones,
+)
 from outrider.inputs.villages.sites import Skipped
 from outrider.model.problem import Place, Problem
 from outrider.model.travel.network import Network
@@ -44,6 +49,7 @@ def pack(region: Region) -> bytes:
     arrays = dict[str, Any]()
     if region.airspace is not None:
         about["airspace"], arrays = pack_airspace(region.airspace)
+        arrays |= pack_other_drones(problem.drone_network or problem.network)
     text = json.dumps(about, default=lambda number: number.item())  # for NumPy's numbers
     arrays["about"] = np.frombuffer(text.encode(), dtype=np.uint8)
     for kind, network in (("truck", problem.network), ("drone", problem.drone_network)):
@@ -82,7 +88,7 @@ def unpack(packed: bytes) -> Region:
         tuple(Place(**place) for place in about["places"]),
         _network(arrays, "truck"),
         Fleet(**about["fleet"] | {"vehicles": vehicles}),
-        _network(arrays, "drone") if "drone_times" in arrays else None,
+        with_other_drones(_network(arrays, "drone"), arrays) if "drone_times" in arrays else None,
         about["geographic"],
         about["name"],
         about.get("objective", "last-return"),

@@ -102,7 +102,10 @@ def on_networks_of_their_own(seed, villages):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_search_its_bound_and_the_exact_method_agree_on_such_networks(seed):
     scenario = on_networks_of_their_own(seed, 10)
-    best, found = (outrider.solve(scenario, method=method) for method in ("dp", "search"))
+    best, found = (
+        outrider.solve(scenario, full_information=True, method=method)
+        for method in ("dp", "search")
+    )
     assert not outrider.check(scenario, best) + outrider.check(scenario, found)
     assert found.lower_bound <= best.makespan + 1e-9
     assert found.makespan == pytest.approx(best.makespan)

@@ -14,6 +14,12 @@ def test_a_run_passes_the_checker_and_keeps_the_promise(seed):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("seed", seeds(60))
+def test_the_same_holds_with_unlike_networks_and_slow_landings(seed):
+    assert simulation_faults(seed, over_terrain=True) == []
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [*seeds(30), 50, 132, 184])
 def test_a_mission_with_punctual_crews_is_the_simulation(seed):
     assert mission_faults(seed) == []

@@ -12,6 +12,7 @@ from outrider import Mission, Network, Scenario, Settings, Solver
 from outrider.engine.simulator import first_decision, run, run_on
 from outrider.model.objectives import OBJECTIVES
 from outrider.model.problem import has_loads, without_loads
+from outrider.model.travel.drone_networks import together
 from outrider.policies.adaptive.intermittent import Intermittent
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.truck_only import TruckOnly
@@ -60,9 +61,30 @@ def mixed_scenario(seed, objective=None, most_villages=9):
     return Scenario(problem, problem.sample_damage(chance, seed=seed).damaged)
 
 
-def simulation_faults(seed):
+def as_if_over_terrain(scenario, seed):
+    """Return the scenario with a network for each drone, and with slow landings, unless on a graph."""
+    problem, random = scenario.problem, np.random.default_rng([seed, 5])
+    flown, size = problem.drone_network or problem.network, len(problem.places)
+    if flown.edges is not None or not problem.fleet.drones:
+        return scenario
+    unit, between = flown.times.mean(), 1 - np.eye(size)
+    networks = {
+        name: Network(
+            flown.times * random.uniform(1, 1.5) + between * random.uniform(0, 0.2) * unit,
+            flown.metric,
+        )
+        for name in problem.fleet.names[problem.fleet.trucks :]
+    }
+    slow_landings = between * random.uniform(0, 8, (size, size))
+    flown = together(next(iter(networks.values())), networks, slow_landings)
+    fleet = replace(problem.fleet, takeoff_time=0.03 * unit)
+    return replace(scenario, problem=replace(problem, drone_network=flown, fleet=fleet))
+
+
+def simulation_faults(seed, over_terrain=False):
     """Return what is wrong with `adaptive`'s run, or for one seed in four with the forecast's."""
     scenario, solver = mixed_scenario(seed), Solver(Settings(seed=seed, effort=0.05, threads=1))
+    scenario = as_if_over_terrain(scenario, seed) if over_terrain else scenario
     begun = first_decision(scenario.problem, Adaptive(), solver)
     plan = run_on(begun, scenario, Adaptive() if seed % 4 else Intermittent(), solver)
     faults = outrider.check(scenario, plan) + meeting_faults(plan.to_dict(), scenario.problem.fleet)

@@ -52,7 +52,7 @@ def drive_to_meeting(problem: Problem, truck: VehicleType, way: Sequence[int]) -
 
 def flying_time(drone: VehicleType, way: Sequence[int]) -> float:
     """Return how long a sortie through the places of `way` takes, with take-off and landing."""
-    return drone.takeoff_time + time_along(drone, way)
+    return drone.takeoff_time + time_along(drone, way) + drone.landing_delay(way[0], way)
 
 
 def way_to(place: int, node: int, stops: Sequence[int]) -> Tour:
@@ -210,6 +210,7 @@ class CarriedDrone(Mover):
     """
 
     meet: int | None = None
+    launched_at: int | None = None
     sorties: tuple[Flight, ...] = ()
     left_at: int = 0  # the index of the visit at which the sortie began
     live: bool = False  # True in a mission, where it lands by itself if its truck is late
@@ -232,7 +233,12 @@ class CarriedDrone(Mover):
         if self.meet is None:
             vehicle = vehicle._replace(node=truck.node, moving=truck.moving, stops=())
         return Vehicle(
-            *vehicle, base=vehicle.base, name=vehicle.name, carrier=truck.number, meet=self.meet
+            *vehicle,
+            base=vehicle.base,
+            name=vehicle.name,
+            carrier=truck.number,
+            meet=self.meet,
+            launched_at=self.launched_at,
         )
 
     def take(self, order: Wait, now: float) -> None:
@@ -275,12 +281,14 @@ class CarriedDrone(Mover):
         target = self.type.network.step(self.node, self.stops[0])
         self.ready = self._arrival(now, target)
         if self.meet is None:
-            self.meet = self.stops[-1]
+            self.meet, self.launched_at = self.stops[-1], self.node
             self.takeoff = now
             self.left_at = len(self.visits) - 1
             self.ready += self.type.takeoff_time
             self.not_before = 0.0
             self.truck.not_before = max(self.truck.not_before, now)
+        if self.stops == (target,):
+            self.ready += self.type.landing_delay(self.launched_at, (self.node, target))
         self._note_leg(now, target)
         self.moving = True
 
@@ -313,7 +321,7 @@ class CarriedDrone(Mover):
             self.sorties += (
                 Flight(first.node, first.depart, tuple(villages), flown[-1].node, time),
             )
-        self.meet = self.takeoff = None
+        self.meet = self.takeoff = self.launched_at = None
         self.ready, self.swapped_at = time, time + self.type.turnaround
         self._stay_until(time)
 

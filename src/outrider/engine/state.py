@@ -40,6 +40,7 @@ class Vehicle(Extended, _Vehicle):
     - `carrier` is the number of the truck on which a drone rides, and otherwise None.
     - `meet` is the place where a carried drone in the air is to meet its truck. While the drone is
       aboard, that is None, and it is where the truck is.
+    - `launched_at` is the place where a carried drone in the air took off, and otherwise None.
 
     The fields from `base` on are attributes only: as a tuple, a vehicle has the first seven.
     """
@@ -49,6 +50,7 @@ class Vehicle(Extended, _Vehicle):
     name: str | None = None
     carrier: int | None = None
     meet: int | None = None
+    launched_at: int | None = None
 
     def __new__(
         cls,
@@ -65,13 +67,14 @@ class Vehicle(Extended, _Vehicle):
         name: str | None = None,
         carrier: int | None = None,
         meet: int | None = None,
+        launched_at: int | None = None,
     ) -> Self:
         """Return a vehicle with these fields. Those from `base` on are given by keyword."""
         self = tuple.__new__(cls, (number, kind, node, ready, moving, stops, battery))
         if base != DEPOT or load != math.inf or name is not None:
             vars(self).update(base=base, load=load, name=name)
         if carrier is not None:
-            vars(self).update(carrier=carrier, meet=meet)
+            vars(self).update(carrier=carrier, meet=meet, launched_at=launched_at)
         return self
 
     @property

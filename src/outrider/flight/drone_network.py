@@ -8,7 +8,12 @@ from outrider.basics.numbers import Flags, Floats
 from outrider.flight.airspace import Aircraft, Airspace
 from outrider.flight.airways import TimedAirspace, airways_of
 from outrider.model.problem import DEPOT, Problem, positions_of
-from outrider.model.travel.drone_networks import distinct_networks, network_for, together
+from outrider.model.travel.drone_networks import (
+    NO_SLOW_LANDINGS,
+    distinct_networks,
+    network_for,
+    together,
+)
 from outrider.model.travel.network import Network
 from outrider.model.vehicles.fleet import FleetVehicle, carried_drones, listed
 
@@ -67,11 +72,12 @@ def with_flight_times(problem: Problem, airspace: TimedAirspace) -> tuple[Proble
         if not aircraft.carried:
             _fill_in_unreached(times, straight, aircraft.base, reach[aircraft], reached)
         networks[aircraft] = Network(times, metric=True)
+    slow_landings = NO_SLOW_LANDINGS
     if carried := [aircraft for aircraft in distinct if aircraft.carried]:
-        climbs = [_takeoff_and_landing_seconds(airspace, at) for at in points[reach[carried[0]]]]
-        longest = float(np.max(climbs or [(0.0, 0.0)], axis=0).sum()) / 60
-        problem = problem.with_fleet(replace(problem.fleet, takeoff_time=longest))
-    flown = together(networks[distinct[0]], {name: networks[fleet[name]] for name in fleet})
+        longest, slow_landings = _carried_ends(airspace, points, reach[carried[0]])
+        problem = problem.with_fleet(replace(problem.fleet, takeoff_time=longest / 60))
+    by_drone = {name: networks[aircraft] for name, aircraft in fleet.items()}
+    flown = together(networks[distinct[0]], by_drone, slow_landings)
     places = tuple(
         place if reached[n] or n not in problem.villages else replace(place, truck_only=True)
         for n, place in enumerate(problem.places)
@@ -105,6 +111,25 @@ def _leg_minutes(airspace: TimedAirspace, points: Floats, aircraft: Aircraft) ->
 def _takeoff_and_landing_seconds(airspace: Airspace, base: Floats) -> tuple[float, float]:
     climb = max(0.0, airspace.height_over(base, base) - airspace.launch_height(base))
     return airspace.rules.takeoff_seconds(climb), airspace.rules.landing_seconds(climb)
+
+
+def _carried_ends(airspace: Airspace, points: Floats, usable: Flags) -> tuple[float, Floats]:
+    """Return the most seconds to take off and land again at one place, and the slow landings.
+
+    Those are what a sortie between two of the `usable` places needs beyond that, as a multiple of it.
+    """
+    ends = [_takeoff_and_landing_seconds(airspace, point) for point in points[usable]]
+    longest = float(np.max(ends or [(0.0, 0.0)], axis=0).sum())
+    if airspace.terrain is None:
+        return longest, NO_SLOW_LANDINGS
+    spots, slow_landings = points[usable], np.zeros((len(points), len(points)))
+    ground = np.array([airspace.launch_height(spot) for spot in spots])
+    for place, home, (takeoff, _) in zip(np.flatnonzero(usable), spots, ends, strict=True):
+        over = airspace.profiles(spots, spots, home).heights[:, 0]
+        landings = airspace.rules.landing_away_seconds(airspace.barometer(home), over, ground)
+        slow_landings[place, usable] = np.maximum(0.0, (takeoff + landings) / longest - 1)
+    np.fill_diagonal(slow_landings, 0.0)
+    return longest, slow_landings
 
 
 def _reached(aircraft: Aircraft, minutes: Floats) -> Flags:

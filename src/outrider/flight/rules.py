@@ -5,17 +5,21 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from outrider.basics.choices import Autopilot, DjiModel
 from outrider.basics.numbers import Floats
-from outrider.flight.barometer import ERROR
+from outrider.flight.barometer import ERROR, Barometer
 from outrider.options.table import option, usual
 
 OneOrMany = TypeVar("OneOrMany", float, Floats)
 
 CORRIDOR_M = 50.0  # the margin that is kept on each side of a leg, and round a launch point
 _ACCELERATION = 2.5  # m/s², ArduCopter's default
-_TOUCHDOWN_S = 30.0  # to line up, and to descend the last 10 m at 0.5 m/s
+# A landing slows to this rate from this height above the take-off point, as ArduCopter's does by
+# default. PX4's is a little quicker.
+SLOW_RATE, SLOW_FROM_M = 0.5, 10.0
+_TOUCHDOWN_S = SLOW_FROM_M / SLOW_RATE + 10.0  # with the time to line up
 
 
 class Limits(NamedTuple):
@@ -137,3 +141,16 @@ class FlightRules:
     def landing_seconds(self, height: OneOrMany) -> OneOrMany:
         """Return the seconds to descend by `height` metres and touch down."""
         return height / self.descent_rate + _TOUCHDOWN_S
+
+    def landing_away_seconds(
+        self, barometer: Barometer, over: ArrayLike, ground: ArrayLike
+    ) -> Floats:
+        """Return the seconds to land on `ground` from the reading `over` it, away from the take-off.
+
+        All of the descent below the take-off point is slow, and the ground may lie deeper than the
+        `barometer` reads. Heights are in metres above sea level.
+        """
+        bottom = barometer.lowest_reading(ground)
+        turn = np.clip(barometer.high, bottom, over)
+        slowly = (turn - bottom) / min(SLOW_RATE, self.descent_rate)
+        return np.asarray(self.landing_seconds(over - turn) + slowly)

@@ -12,6 +12,7 @@ import numpy as np
 from outrider.basics.longitudes import around
 from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.flight.airspace import Aircraft, Airspace
+from outrider.flight.barometer import Barometer
 from outrider.flight.profiles import runs_east
 from outrider.flight.return_home import Homing
 from outrider.model.problem import Problem
@@ -82,9 +83,14 @@ class Sortie:
         return round(min(self.aircraft.airspeed, self.airspace.rules.limits.speed), 2)
 
     @cached_property
+    def barometer(self) -> Barometer:
+        """The barometer, as it was set at the launch point."""
+        return self.airspace.barometer(self.home)
+
+    @cached_property
     def launch_height(self) -> float:
         """The ground at the launch point, in metres above sea level, or 0 with no terrain."""
-        return self.airspace.launch_height(self.home)
+        return self.barometer.low
 
     @cached_property
     def landing_height(self) -> float:
@@ -121,8 +127,15 @@ class Sortie:
     def seconds(self) -> float:
         """The seconds of the whole sortie, with its take-off, its pauses and its landing."""
         flown = self._stretch_seconds(backwards=False).sum() + self.pauses.sum()
-        landing = self.airspace.rules.landing_seconds(self.heights.item(-1) - self.landing_height)
-        return float(self.takeoff_seconds + flown + landing)
+        return float(self.takeoff_seconds + flown + self.landing_seconds)
+
+    @property
+    def landing_seconds(self) -> float:
+        """The seconds from the last waypoint to the ground."""
+        rules, over, ground = self.airspace.rules, self.heights.item(-1), self.landing_height
+        if self.lands_away:
+            return float(rules.landing_away_seconds(self.barometer, over, ground))
+        return rules.landing_seconds(over - ground)
 
     @cached_property
     def samples(self) -> Samples:
@@ -160,9 +173,8 @@ class Sortie:
         """
         if self.airspace.terrain is None:
             return None
-        highest = self._highest_on_way_home.max(where=~self._cannot_clear, initial=-np.inf)
-        barometer = self.airspace.barometer(self.home)
-        reading = barometer.highest_reading(highest + self.airspace.rules.clearance)
+        highest = self._highest_on_way_home.max(where=~self.cannot_clear, initial=-np.inf)
+        reading = self.barometer.highest_reading(highest + self.airspace.rules.clearance)
         return max(_LEAST_RETURN_HEIGHT_M, float(np.ceil(reading - self.launch_height)))
 
     @cached_property
@@ -172,7 +184,7 @@ class Sortie:
         return Homing(terrain, self.home).highest(points) if terrain else np.zeros(len(points))
 
     @cached_property
-    def _cannot_clear(self) -> Flags:
+    def cannot_clear(self) -> Flags:
         """Whether the way home from each sample meets ground too high to clear below the ceiling.
 
         That happens only to a carried drone, since the airways of a base keep clear of such spots.
@@ -199,8 +211,8 @@ class Sortie:
         """Whether the straight way home from each sample meets a no-fly area or too high ground."""
         points, no_fly = self.samples.points, self.airspace.no_fly
         if no_fly is None:
-            return self._cannot_clear
-        return no_fly.blocks(points, np.broadcast_to(self.home, points.shape)) | self._cannot_clear
+            return self.cannot_clear
+        return no_fly.blocks(points, np.broadcast_to(self.home, points.shape)) | self.cannot_clear
 
     @cached_property
     def _courses(self) -> tuple[Floats, Floats]:

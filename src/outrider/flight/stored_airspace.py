@@ -11,7 +11,13 @@ from outrider.flight.airways import Airways, TimedAirspace
 from outrider.flight.flat_map import FlatMap
 from outrider.flight.rules import FlightRules
 from outrider.flight.terrain import Heights, Terrain
-from outrider.model.travel.drone_networks import distinct_networks, others_of, together
+from outrider.model.travel.drone_networks import (
+    NO_SLOW_LANDINGS,
+    distinct_networks,
+    others_of,
+    slow_landings_of,
+    together,
+)
 from outrider.model.travel.network import Network
 
 _UNKNOWN = np.iinfo(np.int16).max
@@ -74,6 +80,7 @@ def pack_other_drones(first: Network) -> dict[str, Any]:
         "other_drones": np.array(list(others), dtype=np.str_),
         "other_drones_layers": [networks.index(network) for network in others.values()],
         "other_drones_times": [network.times for network in networks],
+        "slow_landings": slow_landings_of(first),
     }
 
 
@@ -81,7 +88,8 @@ def with_other_drones(first: Network, arrays: dict[str, Any]) -> Network:
     """Return the `first` drone's network with what `pack_other_drones` stored, if anything."""
     networks = [Network(times, metric=True) for times in arrays.get("other_drones_times", ())]
     layers = zip(arrays.get("other_drones", ()), arrays.get("other_drones_layers", ()), strict=True)
-    return together(first, {str(name): networks[layer] for name, layer in layers})
+    others = {str(name): networks[layer] for name, layer in layers}
+    return together(first, others, arrays.get("slow_landings", NO_SLOW_LANDINGS))
 
 
 def _packed(heights: Heights) -> Any:

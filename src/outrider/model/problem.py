@@ -16,7 +16,7 @@ from outrider.basics.numbers import Flags, Floats
 from outrider.basics.seeds import damage_generator
 from outrider.basics.wording import some_of, suggestion
 from outrider.model.objectives import check_objective
-from outrider.model.travel.drone_networks import network_for, together
+from outrider.model.travel.drone_networks import network_for, slow_landings_of, together
 from outrider.model.travel.network import MAX_TIME, Network
 from outrider.model.vehicles.evaluator import IN_RANGE, with_rounding
 from outrider.model.vehicles.fleet import KINDS, Fleet, FleetVehicle, with_limits
@@ -239,7 +239,7 @@ class Problem:
             drone.name: with_looks(network_for(given, drone.name), drone.speed or fleet.alpha)
             for drone in fleet.vehicles[fleet.trucks :] or [FleetVehicle("drone", "drone")]
         }
-        return together(next(iter(by_drone.values())), by_drone)
+        return together(next(iter(by_drone.values())), by_drone, slow_landings_of(given))
 
     def _type_of(self, vehicle: FleetVehicle) -> VehicleType:
         fleet = self.fleet
@@ -262,6 +262,7 @@ class Problem:
                 look=float(fleet.look_time),
                 carrier=vehicle.carrier,
                 takeoff_time=0.0 if vehicle.carrier is None else float(fleet.takeoff_time),
+                slow_landings=slow_landings_of(self._flown),
             )
         truck = VehicleType(self.network, 1 / float(vehicle.speed or 1), base, delivers=True)
         capacity = float(vehicle.capacity or fleet.capacity)

@@ -12,7 +12,7 @@ from outrider.flight.airspace import Airspace
 from outrider.flight.barometer import AIR_WITHIN_C, ERROR, standard_celsius
 from outrider.flight.flights import Flights
 from outrider.flight.profiles import SPARE_M
-from outrider.flight.rules import CORRIDOR_M
+from outrider.flight.rules import CORRIDOR_M, SLOW_FROM_M, SLOW_RATE
 from outrider.flight.sortie import Sortie
 from outrider.model.problem import Problem
 from outrider.model.vehicles.vehicle_type import VehicleType
@@ -203,7 +203,7 @@ def _sortie_sheet(flights: Flights, drone: VehicleType, plan: FlightPlan) -> Sor
         "Speed": f"{sortie.cruise_speed:.1f} m/s",
     }
     if terrain and sortie.return_height is not None:
-        heights = sortie.airspace.barometer(sortie.home).highest_truth(sortie.samples.heights)
+        heights = sortie.barometer.highest_truth(sortie.samples.heights)
         above = heights - terrain.at(terrain.low, sortie.samples.points)
         figures |= {
             "Return height above launch": f"{sortie.return_height:,.0f} m",
@@ -215,13 +215,35 @@ def _sortie_sheet(flights: Flights, drone: VehicleType, plan: FlightPlan) -> Sor
             figures["Air at take-off"] = _air_range(sortie.airspace, sortie.home)
     else:
         figures["Return height above the ground"] = f"{sortie.airspace.rules.clearance:g} m"
-    warnings = _return_warnings(sortie, drone)
+    warnings = _landing_warnings(sortie) + _return_warnings(sortie, drone)
     # If flights are not timed, the stop list explains the turn-back time once for all sorties.
     if flights.is_timed and drone.on_battery:
         warnings.append(_turn_back_warning(plan.abort))
     return SortieSheet(
         plan.number, list(plan.files), figures, warnings, profile_of(flights.problem, sortie)
     )
+
+
+def _landing_warnings(sortie: Sortie) -> list[str]:
+    """Warn where a landing is far from the height of the take-off, by which it slows down."""
+    if not sortie.lands_away:
+        return []
+    takeoff, landing = sortie.barometer, sortie.airspace.barometer(sortie.points[-1])
+    rate, warnings = sortie.airspace.rules.descent_rate, []
+    blind = "Unless it can tell its height above the ground,"
+    if rate > SLOW_RATE and takeoff.highest_reading(landing.high) > takeoff.low + SLOW_FROM_M:
+        warnings.append(
+            f"It lands up to {landing.high - takeoff.low:,.0f} m above its take-off point. {blind} it "
+            f"may not slow down, and hit the ground at {rate:g} m/s. Fly this sortie only with a "
+            "sensor for that, such as a rangefinder, or with a pilot there to land it by hand."
+        )
+    if takeoff.lowest_reading(landing.low) < takeoff.high - SLOW_FROM_M:
+        warnings.append(
+            f"It lands up to {takeoff.high - landing.low:,.0f} m below its take-off point. {blind} it "
+            f"slows down too early, and may need {math.ceil(sortie.landing_seconds / 60)} min to "
+            "land. The times allow for that. Do not hover so long that the landing would end late."
+        )
+    return warnings
 
 
 def _return_warnings(sortie: Sortie, drone: VehicleType) -> list[str]:

@@ -160,8 +160,12 @@ def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan)
             continue
         first, last = span
         flown.update(range(first, last))
+        network, slow_landing = problem.drone_network, 0.0
+        if isinstance(network, DroneNetworks) and len(network.slow_landings):
+            ends = problem.index[sortie.origin], problem.index[sortie.to]
+            slow_landing = network.slow_landings.item(ends)
         for n in range(first, last):
-            extra_time = fleet.takeoff_time if n == first else 0.0
+            extra_time = fleet.takeoff_time * ((n == first) + (n == last - 1) * slow_landing)
             yield from _leg_faults(problem, route, drone, visits[n], visits[n + 1], extra_time)
         if not _stands_at(driven, sortie.origin, sortie.takeoff):
             yield f"{leaves}, when {drone.carrier} is not there."

@@ -1,10 +1,14 @@
-"""The times of drones that differ by more than a multiple of their pace."""
+"""The drones' times that one table, at a multiple of each drone's pace, cannot hold."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from outrider.basics.numbers import Ints
+import numpy as np
+
+from outrider.basics.numbers import Floats, Ints
 from outrider.model.travel.network import Network
+
+NO_SLOW_LANDINGS: Floats = np.zeros((0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,12 +16,25 @@ class DroneNetworks(Network):
     """The first drone's network, which also holds those of the `others` that differ, by name.
 
     Climbing, wind and a look do not scale with a drone's speed, so one table cannot serve all.
+
+    `slow_landings[a, b]` is how much longer a carried drone needs to land at b if it took off at a.
+    It is a multiple of the fleet's `takeoff_time`, and so follows the pace that a mission learns.
+    It is empty if no landing is slow.
     """
 
     others: Mapping[str, Network] = field(default_factory=dict)
+    slow_landings: Floats = field(default_factory=NO_SLOW_LANDINGS.copy)
 
     def _with_copies(self, originals: Ints) -> Network:
-        return each_changed(self, lambda network: Network._with_copies(network, originals))
+        copied = each_changed(self, lambda network: Network._with_copies(network, originals))
+        if not len(self.slow_landings):
+            return copied
+        return together(copied, others_of(copied), self.slow_landings[np.ix_(originals, originals)])
+
+
+def slow_landings_of(network: Network) -> Floats:
+    """Return the `slow_landings` that the first drone's `network` holds, which may be empty."""
+    return network.slow_landings if isinstance(network, DroneNetworks) else NO_SLOW_LANDINGS
 
 
 def others_of(network: Network) -> Mapping[str, Network]:
@@ -35,18 +52,22 @@ def network_for(network: Network, drone: str) -> Network:
     return others_of(network).get(drone, network)
 
 
-def together(first: Network, by_drone: Mapping[str, Network]) -> Network:
-    """Return the `first` drone's network, so that it holds those of the drones that differ."""
+def together(
+    first: Network, by_drone: Mapping[str, Network], slow_landings: Floats = NO_SLOW_LANDINGS
+) -> Network:
+    """Return the `first` drone's network, so that it holds the others and the slow landings."""
     others = {name: network for name, network in by_drone.items() if network is not first}
-    if not others:
+    if not others and not len(slow_landings):
         return first
-    return DroneNetworks(first.times, first.metric, first.edges, first.toward, others)
+    return DroneNetworks(
+        first.times, first.metric, first.edges, first.toward, others, slow_landings
+    )
 
 
 def each_changed(first: Network, change: Callable[[Network], Network]) -> Network:
     """Return the drones' networks after a `change` to each. If none changes, return `first`."""
-    others = others_of(first)
     changed = {network: change(network) for network in distinct_networks(first)}
     if all(new is old for old, new in changed.items()):
         return first
-    return together(changed[first], {name: changed[network] for name, network in others.items()})
+    others = {name: changed[network] for name, network in others_of(first).items()}
+    return together(changed[first], others, slow_landings_of(first))

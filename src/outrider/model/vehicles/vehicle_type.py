@@ -1,12 +1,14 @@
 """All that routing needs to know of a vehicle. Trucks and drones differ only in this data."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from outrider.basics.numbers import Flags, Floats
+from outrider.model.travel.drone_networks import NO_SLOW_LANDINGS
 from outrider.model.travel.network import Network
 from outrider.model.travel.shortest_paths import PathTree, path_tree
 from outrider.model.vehicles.evaluator import (
@@ -33,7 +35,7 @@ class VehicleType:
     times include.
 
     A drone with a `carrier` starts and ends its sorties on that truck, and each takes
-    `takeoff_time` beyond its legs. Its `base` is the truck's.
+    `takeoff_time` beyond its legs, and its last leg any `landing_delay`. Its `base` is the truck's.
     """
 
     network: Network
@@ -49,6 +51,7 @@ class VehicleType:
     look: float = 0.0
     carrier: str | None = None
     takeoff_time: float = 0.0
+    slow_landings: Floats = field(default_factory=NO_SLOW_LANDINGS.copy)  # as in `DroneNetworks`
 
     @property
     def limited(self) -> bool:
@@ -68,6 +71,15 @@ class VehicleType:
     def time(self, origin: int, target: int) -> float:
         """Return how long it needs from `origin` to `target`."""
         return self.network.times.item(origin, target) * self.pace
+
+    def landing_delay(self, launched_at: int | None, way: Sequence[int]) -> float:
+        """Return what a slow landing adds to the last leg of a carried drone's `way`.
+
+        The drone took off at `launched_at`. If `way` leads nowhere, that leg is timed already.
+        """
+        if launched_at is None or not len(self.slow_landings) or len(set(way)) == 1:
+            return 0.0
+        return self.takeoff_time * self.slow_landings.item(launched_at, way[-1])
 
     def can_judge(self, village: int) -> bool:
         """Return whether it can tell if the village is damaged, once it is there."""

@@ -9,6 +9,7 @@ import numpy as np
 from outrider.basics.numbers import Flags, Floats, Ints, Records
 from outrider.jit import by_reference, inline
 from outrider.model.large_demands import wholes
+from outrider.model.travel.drone_networks import slow_landings_of
 from outrider.model.travel.network import Network
 from outrider.model.vehicles.evaluator import Profile
 from outrider.policies.adaptive.decision import Decision
@@ -56,6 +57,7 @@ class Known(NamedTuple):
     margin: float  # by how much two samples may misjudge a good move
     foresight: bool  # the damage is known, and what a drone may take needs no truck
     takeoff_time: float
+    slow_landings: Floats  # as in `DroneNetworks`
     driving: Floats
     flying: Floats  # by a drone's layer, and then as `driving`
     # By vehicle:
@@ -147,6 +149,7 @@ def known_of(decision: Decision, sharpness: float) -> Known:
         margin=0.0,
         foresight=False,
         takeoff_time=float(problem.fleet.takeoff_time),
+        slow_landings=slow_landings_of(problem.network_of("drone")),
         driving=problem.network.times,
         flying=networks[0].times[None] if len(networks) == 1 else _stacked(networks),
         vehicles=np.array(rows, dtype=VEHICLE),

@@ -43,7 +43,9 @@ def _commitment(state: State, truck: Vehicle, riders: list[Vehicle]) -> Commitme
         for stop in drone.stops:
             at = travel(drone_type.order_profile, at, stop)
             reports[stop] = float(at.arrived)
-        landed, swap_time = max(landed, float(at.arrived)), max(swap_time, drone_type.turnaround)
+        delay = drone_type.landing_delay(drone.launched_at, (drone.node, *drone.stops))
+        landed = max(landed, float(at.arrived) + delay)
+        swap_time = max(swap_time, drone_type.turnaround)
     place, deciding = (truck.node, *lead)[-1], not truck.moving and not aloft
     return Commitment(lead, place, deciding, tuple(riders), swapped, landed, swap_time, reports)
 

@@ -83,6 +83,8 @@ def time_sorties(
                 flown[position] = over.arrived
         if flies:
             flight = travel(drone, over, at.place).arrived
+            if len(known.slow_landings):
+                flight += known.takeoff_time * known.slow_landings[origin, at.place]
             excess += max(0.0, max(flight, at.arrived) - drone.trip_limit)
             longest, swap_time = max(longest, flight), max(swap_time, drone.turnaround)
             spare = min(spare, drone.endurance - at.arrived if legs else math.inf)

@@ -77,7 +77,7 @@ class Track:
         if isinstance(mover, Carrier):
             mover.launches, mover.passing = self.launches, self.passing
         elif isinstance(mover, CarriedDrone):
-            mover.meet, mover.live = self.meet, True
+            mover.meet, mover.launched_at, mover.live = self.meet, self.launched_at, True
         return mover
 
     def follow(self, mover: Mover) -> None:

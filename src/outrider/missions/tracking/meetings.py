@@ -110,7 +110,8 @@ def _reaches(situation: Situation, drone: str, villages: Tour, place: int) -> bo
     """Return whether the drone can finish its leg, fly over `villages`, and still reach `place`."""
     track, drone_type = situation.track(drone), vehicle_type(situation.problem, "drone", drone)
     assert track.takeoff is not None
-    flight = time_along(drone_type, (track.node, *villages, place))
+    way = track.node, *villages, place
+    flight = time_along(drone_type, way) + drone_type.landing_delay(track.launched_at, way)
     return fits(
         drone_type.order_profile, max(situation.now, track.ready) + flight - track.takeoff, 0, 0.0
     )

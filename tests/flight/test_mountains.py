@@ -1,5 +1,7 @@
 """Exported plans, flown over SRTM by a reader of the tests' own."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from pymavlink import mavwp
@@ -84,3 +86,33 @@ def test_every_leg_keeps_its_clearance_and_every_sortie_its_reserve(exported):
                 waypoint.z,
             )
             assert loaded == pytest.approx([*item[:4], *item[6:]], abs=1e-7)
+
+
+FAST = {"climb_rate": 5, "descent_rate": 3}
+CARRIED = {"carried": True, "prior": 0.05, "objective": "waiting", "service_time": 10}
+CARRIED |= {"truck_speed": 12, "drone_speed": 54}  # trucks so slow that drones are worth launching
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("autopilot", OPTIONS)
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"drone_endurance": 60}, FAST, CARRIED],
+    ids=["usual", "long", "fast", "carried"],
+)
+def test_from_andorras_lowest_town_each_sortie_is_safe_in_cold_and_in_warm_air(
+    autopilot, options, tmp_path
+):
+    villages, usual, tile, _ = andorra(tmp_path)
+    usual |= {"depot": "Sant Julià de Lòria", "trucks": 2, "drones": 2, "drone_endurance": 35}
+    given = usual | options | {"autopilot": autopilot, "samples": 0, "effort": 0.1}
+    policy = "adaptive" if "carried" in options else "efhs"
+    result = outrider.plan(villages, policy, out=tmp_path, **given)
+    assert plans_in(tmp_path) and not [
+        fault for fault in outrider.check(result.problem, result) if "drone" in fault
+    ]
+    rates = given.get("climb_rate", 2.5), given.get("descent_rate", 1.5)
+    for path, colder in product(plans_in(tmp_path), (20, -20)):
+        sortie = flown(path, tile, colder, dji_rates=rates)
+        assert min(sortie.clearance(tile), sortie.clearance_going_home(tile)) >= 80
+        assert sortie.minutes() <= 0.8 * given["drone_endurance"]

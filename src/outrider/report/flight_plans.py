@@ -137,6 +137,15 @@ def _refusal(sortie: Sortie | None, drone: VehicleType) -> str:
             f"With the margin for its barometer, it could climb more than {rules.ceiling:,g} m above "
             "the launch point. Leave its highest village to a truck."
         )
+    if sortie.cannot_clear.any():
+        return (
+            "An automatic return could meet ground that is unknown, or too high to clear. Leave its "
+            "villages to a truck, or check "
+            + option("elevation")
+            + " and "
+            + option("max_height")
+            + "."
+        )
     if len(sortie.points) > limits.waypoints:
         return (
             f"It has {len(sortie.points)} waypoints, and {limits.name} may fail above "

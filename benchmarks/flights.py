@@ -30,7 +30,9 @@ def plans() -> None:
     for autopilot, ending in ENDINGS.items():
         with tempfile.TemporaryDirectory() as out:
             result = outrider.plan(andorra(autopilot=autopilot), "efhs", out=out, samples=0)
-            sorties = [flown(path, tile) for path in plans_in(Path(out)) if path.suffix == ending]
+            paths = [path for path in plans_in(Path(out)) if path.suffix == ending]
+            sorties = [flown(path, tile) for path in paths]
+            extremes = [flown(path, tile, colder) for path in paths for colder in (20, -20)]
             sheets = "".join(path.read_text() for path in Path(out).glob("drone-*-stops.html"))
         looks = sum(waypoint.pause > 0 for sortie in sorties for waypoint in sortie.points)
         above = [
@@ -38,8 +40,9 @@ def plans() -> None:
         ]
         print(
             f"{autopilot}: {len(sorties)} sorties to {looks} of {len(result.problem.villages)} villages; "
-            f"least clearance {min(sortie.clearance(tile) for sortie in sorties):.0f} m, going home "
-            f"{min(sortie.clearance_going_home(tile) for sortie in sorties):.0f} m; above the ground, median "
+            f"in air 20 °C colder or warmer, least clearance "
+            f"{min(sortie.clearance(tile) for sortie in extremes):.0f} m, going home "
+            f"{min(sortie.clearance_going_home(tile) for sortie in extremes):.0f} m; above the ground, median "
             f"{np.nanmedian(np.hstack(above)):.0f} m and most {np.nanmax(np.hstack(above)):.0f} m; longest "
             f"{max(sortie.minutes() for sortie in sorties) / ANDORRA['drone_endurance']:.0%} of the battery; "
             f"waypoints {fmean(len(sortie.points) for sortie in sorties):.0f} on average, "

@@ -65,3 +65,16 @@ def test_arducopter_is_told_the_standard_temperature_and_never_0(ground, celsius
 def test_the_sheet_gives_the_air_that_heights_allow_for_or_says_that_they_do_not(tmp_path):
     assert "within -6 to 33 °C" in flights.planned(tmp_path, height=hills.flat).sheet
     assert "Nothing has been added for that" in flights.planned(tmp_path).sheet
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("edge", [-40, 400], ids=["beside", "on"])
+def test_a_depot_at_unknown_ground_does_not_keep_carried_drones_from_other_places(edge, tmp_path):
+    def ground(x, y):
+        return np.select([x < edge, x < 700], [flights.VOID, 100], 200)
+
+    places = flights.ENDS | {"Middle": (1500, 0)}
+    found = flights.read(tmp_path, places, ground, carried=True)
+    assert flights.minutes(found, "Middle", "East") == flights.about_seconds(154)
+    airspace, depot = found.region.airspace, found.region.airspace.points(found.region.problem)[0]
+    assert not np.isnan(airspace.height_over(depot, depot))

@@ -75,9 +75,13 @@ class Airspace:
         return float(self.terrain.near(self.terrain.low, point).min()) if self.terrain else 0.0
 
     def barometer(self, home: Floats) -> Barometer:
-        """Return the barometer of a drone that takes off near `home`. With no terrain it is at 0."""
-        high = self.terrain.at(self.terrain.corridor, home[None]).item() if self.terrain else 0.0
-        return Barometer(self.launch_height(home), high)
+        """Return the barometer of a drone that takes off from the known ground near `home`.
+
+        Where no ground is known, it is at 0.
+        """
+        highs = self.terrain.near(self.terrain.high, home) if self.terrain else np.empty(0)
+        known = highs[np.isfinite(highs)]
+        return Barometer(self.launch_height(home), known.max()) if len(known) else Barometer(0, 0)
 
     def height_over(self, point: Floats, home: Floats) -> float:
         """Return the height of a waypoint over a point, in metres, for a drone from `home`.

@@ -90,7 +90,7 @@ class Sortie:
     @cached_property
     def launch_height(self) -> float:
         """The ground at the launch point, in metres above sea level, or 0 with no terrain."""
-        return self.barometer.low
+        return self.airspace.launch_height(self.home)
 
     @cached_property
     def landing_height(self) -> float:

@@ -97,6 +97,18 @@ def test_a_mission_of_version_2_opens_whole_and_goes_on(tmp_path, monkeypatch):
     assert play(mission, mission.region.problem.with_damage(["v01", "v20", "v21"]), 100).finished
 
 
+def test_a_mission_of_version_3_opens_whole_and_goes_on(tmp_path, laptop):
+    """It has a reopened road, a reload, an undone radioing, and an alarm that no crew has answered."""
+    mission = outrider.Mission(shutil.copy(DATA / "version-3/mission.db", tmp_path))
+    laptop.minute = 70
+    frozen = json.loads((DATA / "version-3/mission-status.json").read_text(encoding="utf-8"))
+    assert_holds(mission.status().to_dict(), frozen)
+    assert [alarm["subject"] for alarm in frozen["alarms"]] == ["drone-1", "drone-1", "truck-2"]
+    assert "C" in mission.reopen_road(between=("B", "C")).villages
+    mission.resume()
+    assert play(mission, mission.region.problem.with_damage(["A"])).finished
+
+
 def test_a_mission_of_version_2_keeps_its_terrain_and_no_fly_area(tmp_path):
     outrider.Mission(shutil.copy(DATA / "version-2/flight.db", tmp_path)).export(tmp_path)
     tile = Tile(hills.tile_of(hills.ridge), 20, 0)

@@ -95,33 +95,37 @@ def contradictions(status, problem):
                 yield f"{name} counts on a truck that is not coming"
 
 
-def stops_with_no_reason(status, problem, meetings):
-    """Yield each stop, after the present leg, at which a vehicle has nothing to do.
-
-    `meetings` holds the vehicle and the place of each take-off, landing and `send` that is to come.
-    """
+def stops_with_no_reason(status, problem, reasons, policy):
+    """Yield each stop at which a vehicle has nothing to do, and that is not among the `reasons`."""
     depot = problem.ids[0]
     for crew in (crew for crew in status.orders if crew.action in ("go", "unload")):
         wanted = ("unknown", "damaged") if crew.kind == "truck" else ("unknown",)
         is_full = crew.load in (None, CAPACITY) and crew.action == "go"
+        # The next place may only lie on a detour, or be chosen by one of the paper's policies.
+        is_chosen = crew.stops and not status.roads and policy in ("adaptive", "truck-only")
         for number, stop in enumerate([crew.next, *crew.stops[:-1]]):
             is_open = status.villages.get(stop) in wanted
-            if number and (crew.vehicle, stop) not in meetings:
+            if (number or is_chosen) and (crew.vehicle, stop) not in reasons:
                 if stop != depot and not is_open:
                     yield f"{crew.vehicle} at {stop}"
                 if stop == depot and crew.kind == "truck" and is_full:
                     yield f"{crew.vehicle} reloads, though it is full"
-            is_full = stop == depot or crew.load is None or (is_full and not is_open)
+            reloads = stop == depot and (number or not status.roads)
+            is_full = reloads or crew.load is None or (is_full and not is_open)
 
 
 def appointments(mission):
-    """Return the pairs of a vehicle and a place where it was sent, or is to part from or meet another."""
+    """Return the pairs of a vehicle and a place that it is on its way to, was sent to, or meets at."""
     with journal_of(mission).present() as (situation, *_):
         pairs = set()
-        for name, crew in situation.known.crews.items():
+        for name, crew in situation.known.in_service.items():
             track = situation.track(name)
-            pairs |= {(name, crew.sent_to), (crew.carrier, track.meet)}
-            pairs |= {(name, end) for at in track.launches for end in (at.at, at.stops[-1])}
+            pairs |= {
+                (name, track.node if track.moving else None),
+                (name, crew.sent_to),
+                (crew.carrier, track.meet),
+            }
+            pairs |= {(name, stop) for stop in track.stops if track.launches}  # these time its sorties
             pairs |= {(crew.carrier, end) for end in track.stops[-1:]}
         return {(name, situation.name(place)) for name, place in pairs if place is not None}
 
@@ -154,6 +158,7 @@ def check_what_is_taken(mission, status, draw):
 def test_the_rules_hold_after_any_entry(seed, demo_files, tmp_path, laptop):
     draw = random.Random(seed)
     mission = random_mission(draw, demo_files, tmp_path / "op.db")
+    policy = mission.log()[0]["policy"]
     damaged = draw.sample(mission.region.problem.ids[1:], 6)
     for step in range(30):
         method, arguments = any_entry(mission, mission.status(), damaged, draw)
@@ -166,7 +171,8 @@ def test_the_rules_hold_after_any_entry(seed, demo_files, tmp_path, laptop):
         problem, entry = mission.region.problem, mission.log()[-1]
         assert list(alarms_lost(before, after, entry)) == [], entry
         assert list(contradictions(after, problem)) == [], entry
-        if mission.log()[0]["policy"] in ("adaptive", "truck-only"):
-            assert list(stops_with_no_reason(after, problem, appointments(mission))) == [], entry
+        assert list(stops_with_no_reason(after, problem, appointments(mission), policy)) == [], (
+            entry
+        )
         if step % 3 == 0:
             check_what_is_taken(mission, after, draw)

@@ -10,7 +10,7 @@ from outrider.flight.flights import flights_of
 from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.model.plans.timed_trips import TimedTrip, timed_trips
 from outrider.model.problem import Place, vehicle_type
-from outrider.model.vehicles.turn_back import slowest_allowed
+from outrider.model.vehicles.turn_back import longest_in_the_air, slowest_allowed
 from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.region.region import Region
 from outrider.report.flight_plans import FlightPlan, after_takeoff, takeoff_advice
@@ -189,6 +189,7 @@ def stop_list_html(
             rider.name for rider in region.problem.fleet.vehicles if rider.carrier == route.vehicle
         ],
         slowest=slowest_allowed(vehicle),
+        down_by=vehicle.on_battery and after_takeoff(longest_in_the_air(vehicle), region.problem),
         sheet=pilot_sheet(flights_of(region.problem, region.airspace), vehicle, sorties)
         if sorties
         else None,

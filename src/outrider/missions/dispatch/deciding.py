@@ -1,8 +1,8 @@
 """Asks each team's policy for orders, and tells it when its plan no longer holds."""
 
 import hashlib
-from collections.abc import Iterable
 from dataclasses import replace
+from itertools import dropwhile
 
 from outrider.engine.carrying import CarriedDrone, Carrier, link_carriers
 from outrider.engine.mover import Mover
@@ -17,7 +17,6 @@ from outrider.missions.tracking.meetings import mend_meetings
 from outrider.model.vehicles.trips import Tour, without_needless
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import make_policy
-from outrider.policies.truck_only import TruckOnly
 from outrider.policies.two_rounds import send_scouts
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
@@ -144,11 +143,9 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
     operation.memory = planned.memory = earlier.memory if earlier else {}
     operation.replan = "villages" if stalled else _reason_to_replan(team, earlier, planned)
     presumed.planned[team.key] = planned
-    if afresh := operation.replan not in (None, "delay"):
-        # What is kept is the policy's warm start, and the orders of any vehicle that it leaves out.
-        for mover in operation.movers:
-            if not isinstance(mover, Carrier | CarriedDrone):
-                mover.order(_needed_stops(operation, mover), 0.0, operation.time)
+    afresh = operation.replan not in (None, "delay")
+    if afresh or team.role == "scouts":  # nothing else would tell scouts what has been seen
+        _drop_needless_stops(operation)
     for mover in operation.movers:  # a crew that is late, or astray, may need other swaps
         mover.renew_order(operation.time)
     large_repair = earlier is not None and len(operation.problem.villages) > _LARGE_REGION
@@ -164,8 +161,7 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
         held = team.situation.known.crews[mover.name].held is not None
         if held and not mover.type.delivers and mover.type.carrier is None:
             mover.order((mover.type.base, *mover.stops), 0.0, operation.time)
-        if isinstance(policy, Adaptive | TruckOnly):  # the paper's others keep theirs, as published
-            _drop_needless_stops(team, operation, mover, first_stops.get(mover.name, ()))
+        _leave_if_done_here(team, mover)
         team.write_to_track(mover)
     if (
         operation.work_left
@@ -176,6 +172,14 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
     if isinstance(policy, Promising) and operation.problem.objective == "last-return":
         return policy._promised(operation.state())
     return None
+
+
+def _leave_if_done_here(team: Team, mover: Mover) -> None:
+    """Spare a crew a second report from a large village, for a part of it that needs nothing."""
+    here = team.village(mover.node)
+    is_done = team.situation.states.get(here) in ("intact", "served")
+    if is_done and type(mover) is Mover and not mover.moving:
+        mover.stops = tuple(dropwhile(lambda stop: team.village(stop) == here, mover.stops))
 
 
 def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) -> Planned:
@@ -204,31 +208,16 @@ def _reason_to_replan(team: Team, earlier: Planned | None, planned: Planned) -> 
     return "delay" if presumed.delayed else None
 
 
-def _drop_needless_stops(team: Team, operation: Operation, mover: Mover, overrides: Tour) -> None:
-    """Take off a vehicle's list the stops and the reload for which there is no reason any more.
+def _drop_needless_stops(operation: Operation) -> None:
+    """Take off each vehicle's list the stops at which it has nothing to do any more.
 
-    A policy may leave those until the vehicle next arrives, but a crew reads its list now. A list
-    stays as it is on a graph, and where a sortie is timed by it.
+    What is kept is the policy's warm start, and the orders of any vehicle that it leaves out.
     """
-    if isinstance(mover, CarriedDrone) or operation.problem.network.edges is not None:
-        return
-    drones = mover.drones.values() if isinstance(mover, Carrier) else ()
-    if (isinstance(mover, Carrier) and mover.launches) or any(drone.stops for drone in drones):
-        return
-    base, meetings = mover.type.base, {drone.meet for drone in drones if drone.meet is not None}
-    if base in meetings:
-        return
-    leg = mover.stops[:1] if mover.moving and mover.stops[:1] == (mover.node,) else ()
-    stops = _needed_stops(operation, mover, {*leg, *overrides, *meetings})
-    rest = stops[len(leg) :]
-    may_unload = mover.moving and team.village(mover.node) in team.situation.open
-    stays_full = mover.type.delivers and mover.load >= mover.type.capacity and not may_unload
-    mover.stops = (*leg, *rest[1:]) if stays_full and rest[:1] == (base,) and rest[1:] else stops
-
-
-def _needed_stops(operation: Operation, mover: Mover, kept: Iterable[int] = ()) -> Tour:
-    """Return the vehicle's stops at which it has something to do, those `kept`, and its way home."""
-    vehicle = mover.type
-    wanted = vehicle.of_use(operation.unseen, operation.damaged).union(kept)
-    home = (vehicle.base,) if vehicle.base in mover.stops[-1:] else ()
-    return (*without_needless(vehicle, mover.node, mover.stops, wanted), *home)
+    for mover in operation.movers:
+        if isinstance(mover, Carrier | CarriedDrone):
+            continue  # a meeting place is needed, whatever its state
+        vehicle = mover.type
+        wanted = vehicle.of_use(operation.unseen, operation.damaged)
+        stops = without_needless(vehicle, mover.node, mover.stops, wanted)
+        home = (vehicle.base,) if vehicle.base in mover.stops[-1:] else ()
+        mover.order((*stops, *home), 0.0, operation.time)

@@ -88,7 +88,8 @@ def _last_position(situation: Situation, crew: Crew) -> tuple[int, float]:
         track = situation.track(crew.vehicle.name)
         if track.meet is not None:
             return track.origin, track.since
-        crew = situation.known.crews[crew.carrier]
+        truck = situation.known.crews[crew.carrier]
+        crew = truck if truck.since > crew.since else crew
     return crew.place, crew.since
 
 

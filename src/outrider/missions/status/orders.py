@@ -9,6 +9,7 @@ from outrider.engine.carrying import CarriedDrone, Carrier
 from outrider.engine.mover import Mover
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.detours import change_in_words, detour
+from outrider.missions.status.lists import needed_stops
 from outrider.missions.status.status import Action, Order
 from outrider.missions.tracking.meetings import joins_held_truck, land_by, truck_due
 from outrider.missions.tracking.sorties import sortie_ahead, turn_back_on, way_in_words
@@ -40,6 +41,7 @@ def _override_in_words(situation: Situation, order: Order) -> str:
 def _order_of(situation: Situation, name: str) -> Order:
     # The mover is a copy, so it can be sent on its way to see where and when it goes.
     mover, track = situation.mover(name), situation.track(name)
+    mover.stops = needed_stops(situation, mover)
     if order := _without_a_leg(situation, mover):
         return order
     origin, meetings = track.origin, _meetings_in_words(situation, mover)
@@ -47,7 +49,7 @@ def _order_of(situation: Situation, name: str) -> Order:
         origin = mover.truck.node
     if not track.moving:
         if isinstance(mover, Carrier) and _waits_for_drones(mover, situation.now):
-            return replace(_standing(situation, name, "stay", track.stops), note=meetings)
+            return replace(_standing(situation, name, "stay", mover.stops), note=meetings)
         if not track.stops:
             stranded = mover.kind == "truck" and mover.type.base not in situation.reachable_from(
                 track.node
@@ -107,11 +109,11 @@ def _without_a_leg(situation: Situation, mover: Mover) -> Order | None:
             action: Action = "stay" if crew.held is None else "hold"
             return _on_the_ground(situation, _standing(situation, name, action))
     elif crew.held is not None and situation.stands_still(name):
-        return _standing(situation, name, "hold", track.stops)
+        return _standing(situation, name, "hold", mover.stops)
     if track.unloading is None:
         return None
     return replace(
-        _standing(situation, name, "unload", track.stops),
+        _standing(situation, name, "unload", mover.stops),
         next=situation.name(track.origin),
         depart=track.since,
         due=track.ready,

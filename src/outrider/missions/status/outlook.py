@@ -11,6 +11,7 @@ from outrider.engine.simulator import orders_as_plan
 from outrider.missions.dispatch.teams import Team, teams_of
 from outrider.missions.state.pace import uncertainty
 from outrider.missions.state.situation import Situation
+from outrider.missions.status.lists import needed_stops
 from outrider.model.plans.plan import Plan, Route
 from outrider.policies.adaptive.outlook import roll_out
 from outrider.solver.dispatch import Solver
@@ -62,6 +63,7 @@ def _route_without_team(situation: Situation, name: str) -> Route:
 def _routes(team: Team) -> list[Route]:
     operation = team.operation()
     for mover in operation.movers:
+        mover.stops = needed_stops(team.situation, mover, team.village)
         mover.renew_order(operation.time)
     routes = zip(operation.movers, orders_as_plan(operation).routes, strict=True)
     return [

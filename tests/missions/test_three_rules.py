@@ -125,7 +125,9 @@ def appointments(mission):
                 (name, crew.sent_to),
                 (crew.carrier, track.meet),
             }
-            pairs |= {(name, stop) for stop in track.stops if track.launches}  # these time its sorties
+            pairs |= {
+                (name, stop) for stop in track.stops if track.launches
+            }  # these time its sorties
             pairs |= {(crew.carrier, end) for end in track.stops[-1:]}
         return {(name, situation.name(place)) for name, place in pairs if place is not None}
 

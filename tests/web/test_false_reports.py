@@ -40,8 +40,10 @@ def test_two_taps_on_a_card_record_one_report(vehicle, label, laptop, console, m
     assert kinds(mission) == ["report"]
 
 
-def test_two_taps_tick_off_one_order(console, mission):
-    tap_twice(console, middle_of(button(console, "Radioed to Big Red")), 0.6)
+def test_a_burst_of_taps_ticks_off_one_order(console, mission):
+    spot = middle_of(button(console, "Radioed to Big Red"))
+    tap_twice(console, spot, 1.4)
+    tap_twice(console, spot, 1.4)
     settle(console)
     assert kinds(mission) == ["radioed"]
 
@@ -105,6 +107,22 @@ def test_a_tap_on_a_suggestion_only_completes_a_line_that_is_not_whole(console, 
     console.get_by_role("option").click()
     settle(console)
     assert mission.status().villages["Canillo"] == "intact"
+
+
+def test_a_line_that_was_left_is_marked_and_outlasts_a_reload(console, mission):
+    console.fill("#line", "canillo dama")
+    console.reload()
+    expect(console.locator("#typing.unsent #line")).to_have_value("canillo dama")
+    assert kinds(mission) == []
+
+
+def test_a_drone_that_has_landed_in_the_field_is_out_of_service(laptop, console, mission):
+    laptop.minute = 29
+    send(console, "d1 landed canillo")
+    console.get_by_role("option", name="away from its base").click()
+    settle(console)
+    expect(console.locator("#alarms")).not_to_contain_text("Kite")
+    assert kinds(mission) == ["lost"]
 
 
 def test_undo_after_radioed_takes_back_that_and_not_the_report(console, mission):

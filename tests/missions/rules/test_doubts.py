@@ -88,3 +88,15 @@ def test_a_corrected_amount_counts_on_what_the_truck_had_before(loaded):
 def test_more_than_twice_the_need_is_likely_to_be_mistyped(amount, doubted, loaded):
     status = loaded.report("A", "delivered", amount=amount, minute=1)
     assert ("A needs only 6." in notes(status)) == doubted
+
+
+def test_aid_that_a_caller_reports_at_an_unseen_village_is_unlikely(driving):
+    driving.report("B", "damaged", minute=1)
+    assert UNDO_IT not in notes(driving.report("B", "delivered", minute=2))
+    assert "Nobody has reported damage at C" in notes(driving.report("C", "delivered", minute=2))
+
+
+def test_a_demand_far_above_the_listed_one_is_taken_with_a_note(loaded):
+    with journal_of(loaded).taking(Queued("typed", 0)):
+        status = loaded.report("A", "damaged", demand=60, minute=1)
+    assert "A was listed as needing only 6." in status.notes

@@ -139,7 +139,7 @@ class ReportLevel:
     Form(
         "Reports",
         "A crew is late",
-        "Its overdue alarm waits that long. A battery's alarm does not.",
+        "It counts as overdue only after that time. An alarm about its battery stays.",
     ),
     words=["{vehicle} needs {delay} minutes more"],
     body="LateBody",
@@ -184,11 +184,11 @@ class ImportReports:
 
 @entry(
     DECIDED,
-    Form("Reports", "Settle what holds of a village"),
+    Form("Reports", "Settle whether a village is damaged"),
     words=["{village} is settled as {status}"],
 )
 class Settle:
-    """Say what holds of a village, whatever has been reported so far."""
+    """Say whether a village is damaged, whatever has been reported so far."""
 
     village: Village
     status: Annotated[
@@ -225,7 +225,7 @@ class CloseRoad:
     vehicle: Annotated[
         str | None,
         Command("The truck that it has stopped, if any.", "NAME"),
-        Page("Truck that stands before it", hint="None", control="truck"),
+        Page("Truck that it has stopped", hint="None", control="truck"),
     ] = None
     time: TimeOfDay = None
     minute: Minute = None
@@ -375,7 +375,12 @@ class Resume:
 
 @entry(
     REPORTED,
-    Form("Vehicles", "A vehicle is lost", "Its villages go to the others."),
+    Form(
+        "Vehicles",
+        "A vehicle is lost",
+        "Its villages go to the others. A drone that has landed in the field counts as lost, "
+        "until you fetch it and add it again.",
+    ),
     words=["{vehicle} is lost"],
     body="LostBody",
 )

@@ -16,6 +16,7 @@ from outrider.model.problem import vehicle_type
 
 _LEAST_OF_A_LEG, _LEAST_OF_AN_UNLOADING = 0.5, 0.25  # shares of the planned time
 _MOST_OF_A_NEED = 2.0  # a delivery of more than this multiple is likely to be mistyped
+_MOST_OF_THE_LISTED = 5.0  # likewise a demand, as a multiple of the one in the file
 _BATTERY_LEEWAY = 25.0  # the percent of a full battery by which a reading may beat our count
 
 
@@ -26,6 +27,9 @@ def doubts_on_report(recorder: Recorder, report: ev.Report) -> Iterator[str]:
     situation = recorder.situation
     crew = None if report.vehicle is None else situation.known.crews[report.vehicle]
     yield from _doubts_on_amount(situation, crew, report)
+    unseen = situation.states.get(situation.known.index[report.village]) == "unknown"
+    if crew is None and unseen and report.status == "delivered":
+        yield f"Nobody has reported damage at {report.village}, and no truck of ours is named."
     if crew is None or crew.lost:
         return
     if report.corrects is None:
@@ -50,10 +54,13 @@ def doubts_on_levels(recorder: Recorder, name: str, news: ev.Report | ev.Level) 
 
 
 def _doubts_on_amount(situation: Situation, crew: Crew | None, report: ev.Report) -> Iterator[str]:
-    if not report.amount:
-        return
     known = situation.known
     village = known.index[report.village]
+    listed = known.places[village].demand
+    if listed and (report.demand or 0.0) > _MOST_OF_THE_LISTED * listed:
+        yield f"{report.village} was listed as needing only {_aid(situation, listed)}."
+    if not report.amount:
+        return
     needs = known.needs(village) if report.demand is None else report.demand
     if crew is not None and crew.last is not None and report.minute >= crew.since:
         corrected = (crew.last.amount or needs) if report.corrects is not None else 0.0

@@ -120,7 +120,7 @@ def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str
     """
     if empty := empty_battery_in_words(order, times):
         return (
-            f"Your battery counts as empty at {empty}, and may not bring you back. Fly to your landing place only "
+            f"Your battery counts as empty at {empty}, and may not bring you back. Fly {_landing(order)} only "
             "if you are sure to get there; otherwise land at the nearest safe spot. Then report."
         )
     if passed := missed_turn_back_in_words(order, times):
@@ -140,6 +140,10 @@ def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str
     elif order.added:
         sentences.append(f"New on your list: {some_of(order.added)}.")
     return " ".join(filter(None, sentences))
+
+
+def _landing(order: Order) -> str:
+    return "home" if order.carrier is None else f"to {order.meet}"
 
 
 def _way_out(order: Order) -> str:

@@ -1,7 +1,7 @@
 // Holds what the server last said, keeps it fresh, and acts on the buttons.
 "use strict";
 
-const POLL_MS = 2000, SILENCE_MS = 15_000, NOTE_MS = 10_000;
+const POLL_MS = 2000, SILENCE_MS = 15_000, NOTE_MS = 10_000, LINE_AS = "outrider-line";
 const STRONG_LEGS = 2; // The next legs of each route are drawn more strongly than the rest.
 // What lies ahead: the routes, which truck comes when to each village, and the route that is shown alone.
 const NOTHING_AHEAD = { routes: [], comes: [], counts: {}, alone: null };
@@ -49,7 +49,8 @@ function showConsole() {
   patch(document.querySelector("nav"), tabs(orders));
   showOnMap(pending);
   if (stage !== "running") return;
-  for (const name of ["now", "finish", "counts"]) patch(byId(name), view[name]);
+  for (const name of ["now", "counts"]) patch(byId(name), view[name]);
+  patch(byId("finish"), view.practice && "Practice. ", view.finish);
   const alarms = alarmItems();
   patch(byId("alarms").firstChild, alarms.length > 1 && `${alarms.length} alarms`);
   patch(byId("alarms").lastChild, alarms);
@@ -286,8 +287,8 @@ addEventListener("popstate", orTelling(({ state }) => showStage(state)));
 byId("show-all").addEventListener("click", () => alone && COMMANDS.showAlone(alone));
 
 function hintOn(reading) {
-  if (reading.sure) return "Enter records it";
-  return reading.completes ? "This only completes the line" : "Not recorded yet: choose one";
+  if (reading.sure) return reading.rank === UNLISTED ? "Check the name. Enter offers to add the village" : "Enter records it";
+  return reading.completes ? "This only completes the line" : "Not recorded yet: tap it, or pick it with the arrow keys";
 }
 
 const typedLine = new Completion(byId("line"), (text) => {
@@ -298,9 +299,19 @@ const typedLine = new Completion(byId("line"), (text) => {
 }, ({ sure, completes, entry }, { pointedAt }) => {
   if (!sure && (completes || !pointedAt)) return typedLine.renew();
   byId("line").value = "";
+  keepLine();
   return enter(entry.action, entry.fields);
 });
 
+// A line that is half typed outlasts a reload, and is marked as not recorded once it is left.
+function keepLine() {
+  store(LINE_AS, byId("line").value || null);
+  byId("typing").classList.toggle("unsent", Boolean(byId("line").value) && document.activeElement !== byId("line"));
+}
+
+byId("line").value = stored(LINE_AS) ?? "";
+keepLine();
+for (const name of ["input", "blur", "focus"]) byId("line").addEventListener(name, keepLine);
 byId("line").addEventListener("click", () => typedLine.renew());
 byId("typing").addEventListener("submit", (event) => {
   event.preventDefault();

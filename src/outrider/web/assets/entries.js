@@ -18,7 +18,7 @@ function headline(action, fields) {
 }
 
 function inWords({ action, fields }) {
-  const figures = [["amount", "left"], ["demand", "needs"], ["load", "load"], ["battery", "battery"]]
+  const figures = [["amount", "unloaded"], ["demand", "needs"], ["load", "load"], ["battery", "battery"]]
     .filter(([name]) => fields[name] !== undefined).map(([name, word]) => `, ${word} ${fields[name]}${name === "battery" ? "%" : ` ${view.unit}`.trimEnd()}`);
   const when = fields.time ? `, at ${fields.time}` : fields.minute !== undefined ? `, at minute ${fields.minute}` : "";
   return headline(action, fields) + figures.join("") + when;

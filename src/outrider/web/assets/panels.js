@@ -71,9 +71,9 @@ function toRadio(pending) {
 
 function radioPane(orders, pending) {
   const item = (vehicle) => element("li", { class: vehicle.pressing ? "pressing" : null, "data-key": vehicle.name },
-    button("Radioed", { ...enters("radioed", { vehicle: vehicle.name, number: vehicle.number }), "aria-label": `Radioed to ${vehicle.name}` }, "main"),
-    element("p", "", badge(vehicle.numbered), " ", element("strong", "", vehicle.name), `: ${vehicle.order}`));
-  // “All radioed” stands below the last order, so that none is ticked off unseen.
+    element("p", "", badge(vehicle.numbered), " ", element("strong", "", vehicle.name), `: ${vehicle.order}`),
+    button("Radioed", { ...enters("radioed", { vehicle: vehicle.name, number: vehicle.number }), "aria-label": `Radioed to ${vehicle.name}` }, "main"));
+  // Each button stands after what it ticks off, so that no word is ticked off unseen.
   const all = orders.length > 1 && element("li", { "data-key": "all of them" }, button("All radioed", enters("radioed", { number: Math.max(...orders.map((vehicle) => vehicle.number)) })));
   const done = view.finished && element("div", "paused", element("p", "", `All work within reach is done: ${view.counts}.`), button("Download the situation report", does("download")));
   const paused = !view.clock_runs ? ["Brief the crews. Nothing moves yet.", "The crews set out now", "start_clock"] : view.all_held && ["Everybody is held.", "Resume everybody", "resume"];

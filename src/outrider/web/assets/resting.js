@@ -2,7 +2,7 @@
 // has just moved or changed its meaning, and when it has come under a finger that has just tapped.
 "use strict";
 
-const MOVED_MS = 400, TAPPED_MS = 1200, FINGER_PX = 20;
+const MOVED_MS = 1000, TAPPED_MS = 2000, FINGER_PX = 20;
 const RECORDING = "[data-enter], [data-records]";
 let lastTap = { until: 0 };
 
@@ -36,7 +36,9 @@ document.addEventListener("click", (event) => {
   if (control?.getAttribute("aria-disabled") === "true") {
     event.preventDefault();
     event.stopPropagation();
-  } else if (event.detail && !event.target.matches("input")) {
+  }
+  // A tap that is ignored counts too, so that a whole burst of taps records one thing at most.
+  if (event.detail && !event.target.matches("input")) {
     lastTap = { x: event.clientX, y: event.clientY, until: performance.now() + TAPPED_MS };
     setTimeout(showResting, TAPPED_MS + 10);
   }

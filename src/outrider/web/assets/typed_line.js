@@ -78,7 +78,7 @@ function villagesCalled(typed, names) {
 
 // Words that say something else are never taken for the name of a new village.
 function couldBeNew(words, known) {
-  const others = ["no", "not", "never", "nothing", ...Object.keys(VERBS), ...Object.keys(FIGURES)];
+  const others = ["no", "not", "never", "nothing", ...EVERYBODY, ...Object.keys(VERBS), ...Object.keys(FIGURES)];
   return !words.some((word) => others.includes(tidied(word)) || /n['’]t$/.test(word) || vehiclesCalled([word], known.vehicles).length);
 }
 
@@ -109,7 +109,11 @@ const reading = (entry, rank, text) => ({ entry, rank, text, label: inWords(entr
 // Yields the readings of these parts with this village. With no verb, the first only completes the
 // name, so that no status is the default. Once the name is whole, each status is offered too.
 function* readingsOf(parts, village, match) {
-  const entry = entryOf(parts, village), text = spelledOut(parts, village);
+  const entry = entryOf(parts, village), text = spelledOut(parts, village), { vehicle } = parts;
+  if (entry && parts.atBase && vehicle?.kind === "drone" && !vehicle.carrier && village !== vehicle.base) {
+    const lost = entryOf({ vehicle, verb: "lost", time: parts.time }), label = `${vehicle.name} has landed at ${village}, away from its base: list it as lost`;
+    return yield { ...reading(lost, BEGUN, text), label, completes: false, text: `${vehicle.name} landed ${village}` };
+  }
   if (entry && !(match === UNLISTED && parts.guessed)) yield reading(entry, Math.max(match, parts.guessed ? BEGUN : EXACT), text);
   if (parts.verb || match === UNLISTED || !village || !entryOf({ ...parts, verb: "damaged" }, village)) return;
   yield { rank: match === EXACT ? VERB_MISSING : BOTH, text: `${text} `, label: `${text} …` };
@@ -189,7 +193,7 @@ function readings(typed, known) {
   const size = (reading) => (reading.rank === UNLISTED ? reading.entry.fields.village.length : 0);
   found.sort((a, b) => a.rank - b.rank || size(a) - size(b));
   const completes = ({ entry, rank, text }) => !entry || (![EXACT, UNLISTED].includes(rank) && text !== line);
-  const distinct = found.filter((reading, n) => found.findIndex((other) => other.label === reading.label) === n).map((reading) => ({ ...reading, completes: completes(reading) }));
+  const distinct = found.filter((reading, n) => found.findIndex((other) => other.label === reading.label) === n).map((reading) => ({ completes: completes(reading), ...reading }));
   const exact = distinct.filter((reading) => reading.rank === EXACT), unlisted = distinct.find((reading) => reading.rank === UNLISTED);
   const isNumber = (reading) => /^[\d.,]+$/.test(reading.entry.fields.village); // and so could be an amount
   const stopsVehicle = (reading) => ["lose_vehicle", "hold"].includes(reading.entry.action); // and its word could begin a name

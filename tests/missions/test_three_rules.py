@@ -11,6 +11,7 @@ import pytest
 from outrider import InputError, Mission
 from outrider.missions.mission import journal_of
 from outrider.missions.recording.journal import Queued, UnconfirmedError
+from outrider.missions.recording.recorder import Recorder
 from tests.support.any_entries import any_entry
 from tests.support.crews import alarms, order
 from tests.support.field_missions import DEMO, read_quietly
@@ -178,3 +179,13 @@ def test_the_rules_hold_after_any_entry(seed, demo_files, tmp_path, laptop):
         )
         if step % 3 == 0:
             check_what_is_taken(mission, after, draw)
+
+
+@pytest.mark.slow
+def test_the_rules_notice_an_alarm_that_a_new_order_ends(demo_files, tmp_path, laptop, monkeypatch):
+    monkeypatch.setattr(Recorder, "_unanswered", lambda *_: [])
+    with pytest.raises(AssertionError, match=r"(overdue|battery) of"):
+        for seed in range(5):
+            (folder := tmp_path / str(seed)).mkdir()
+            laptop.minute = 0
+            test_the_rules_hold_after_any_entry(seed, demo_files, folder, laptop)

@@ -34,8 +34,13 @@ def test_it_is_reopened_and_the_villages_behind_it_join(where, start):
 def test_that_can_be_undone_and_done_again(start):
     mission = start(tiny_map(VILLAGES, ROADS, closed=closed_at(25)))
     mission.reopen_road(at=lat_lon(25), minute=1)
-    assert "C" not in way(truck(mission.undo()))
+    mission.radioed()
+    told = truck(mission.undo())
+    assert "C" not in way(told) and "The road is closed near" in told.text
     assert "C" in way(truck(mission.reopen_road(between=("B", "C"), minute=2)))
+    mission.report("A", "intact", minute=3)
+    with pytest.raises(InputError, match="Report that road as closed instead"):
+        mission.undo(4)
 
 
 def test_it_can_be_closed_once_more(start):

@@ -33,7 +33,10 @@ def undo(recorder: Recorder, minute: float, entered: declared.Undo) -> Iterator[
     counting = {event.number: event for event in ev.in_force(log)[1:]}
     if number not in counting:
         raise InputError(f"Entry {number} is no report or event that still counts. " + _SEE_THE_LOG)
-    if number not in ev.undoable_numbers(log) or _has_run(recorder, counting[number]):
+    is_built_on = number not in ev.undoable_numbers(log)
+    if is_built_on and counting[number].kind == "reopened":
+        raise InputError("A truck may have passed there since. Report that road as closed instead.")
+    if is_built_on or _has_run(recorder, counting[number]):
         raise InputError(
             f"The mission has run by the clock of entry {number}, and undoing that would move its "
             "times. If the clock is wrong, set the time, or give anew the time at which the crews set out."

@@ -287,15 +287,17 @@ def in_force(log: list[Event]) -> list[Event]:
 def undoable_numbers(log: list[Event]) -> list[int]:
     """Return the numbers of the entries that the coordinator may take back, the oldest first.
 
-    A change of the clock is not among them once later entries have been timed by it.
+    A change of the clock is not among them once later entries have been timed by it. Nor is then the
+    reopening of a road that was closed at the start, since a truck may be beyond it.
     """
     counting = in_force(log)[1:]
     latest = max((event.number for event in counting if not isinstance(event, ASIDES)), default=0)
-    return [
-        event.number
-        for event in counting
-        if event.number == latest or not isinstance(event, ClockStarted | TimeSet)
-    ]
+    return [event.number for event in counting if event.number == latest or not _is_built_on(event)]
+
+
+def _is_built_on(event: Event) -> bool:
+    reopens = isinstance(event, RoadReopened) and event.closed_at_start
+    return reopens or isinstance(event, ClockStarted | TimeSet)
 
 
 def reports_in(event: Event) -> tuple[Report, ...]:

@@ -109,11 +109,16 @@ class Recorder:
         return list({(kept.alarm.kind, kept.alarm.subject): kept for kept in holding}.values())
 
     def _reopened(self, known: Known) -> list[str]:
-        """Return a sentence for each road that was closed, and is open again in `known`."""
+        """Return a sentence for each road that was closed, and is open again in `known`.
+
+        One that was closed at the start is in no status, so its closing by an undo is told here too.
+        """
         closed = [spot for spot, delay in self.known.roads.items() if delay == math.inf]
         spots = [spot for spot in closed if spot not in known.roads]
         spots += [spot for spot in known.reopened if spot not in self.known.reopened]
-        return [change_in_words(self.situation, spot, "open again") for spot in spots]
+        closed_again = [spot for spot in self.known.reopened if spot not in known.reopened]
+        news = [change_in_words(self.situation, spot, "open again") for spot in spots]
+        return news + [change_in_words(self.situation, spot) for spot in closed_again]
 
     def _new_alarms(self, status: Status, known: Known) -> list[str]:
         """Return the texts of the alarms that this status raises, and the last one did not."""

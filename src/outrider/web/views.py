@@ -234,9 +234,9 @@ def _landing_or_base(present: Present, order: Order) -> str | None:
 def _doing(present: Present, order: Order) -> str:
     """Return a few words for what the vehicle is doing now."""
     if empty_battery_in_words(order, present.times):
-        return "Must land where it can"
+        return f"To {order.next}: must land"
     if missed_turn_back_in_words(order, present.times):
-        return "Must turn back"
+        return f"To {order.next}: must turn back"
     if order.lands_beside:
         return f"Back to {order.carrier}"
     if order.action == "go":

@@ -57,10 +57,12 @@ def test_a_level_may_come_with_a_report_and_holds_until_the_landing(flying):
     assert drone(drone_says(flying, "D", "arrived", 20)).battery_until == 20 + 5 + 50
 
 
-def test_a_level_that_is_undone_no_longer_counts(flying):
-    flying.report_level("drone-1", battery=100, minute=2)
+@pytest.mark.parametrize("percent", [100, 2])
+def test_a_level_that_is_undone_no_longer_counts(percent, flying):
+    flying.report_level("drone-1", battery=percent, minute=2)
     flying.report("C", "intact", minute=3)
-    assert drone(flying.undo(1)).battery_until == 50
+    status = flying.undo(1)
+    assert drone(status).battery_until == 50 and not status.alarms
 
 
 def test_a_level_is_a_percentage(flying):

@@ -53,7 +53,7 @@ def test_up_to_5_new_villages_are_read_out(driving):
     assert truck(status).text == "Go to A. New on your list: P, Q, R, S, T."
     assert status.changed == ["truck-1"]
     status = driving.add_village("U", at=lat_lon(36), minute=1)
-    assert truck(status).text == "Go to A. Your list no longer holds: ask for each next stop."
+    assert truck(status).text == "Go to A. Your list is out of date: ask for each next stop."
     assert truck(driving.drop_village("P", minute=1)).added == list("QRSTU")
     assert truck(driving.radioed()).text == "Go to A."
 

@@ -35,6 +35,8 @@ class Track:
     stops: tuple[int, ...] = ()  # the places that are left on its list
     not_before: float = 0.0  # its orders have it wait until then
     takeoff: float | None = None  # when its battery began to run; None if none is running
+    # Its `takeoff` before a reading of the battery moved that, in case the reading is undone.
+    takeoff_unread: float | None = None
     swapped_at: float = 0.0  # when its latest battery swap or reload is over
     unloading: float | None = None  # the aid that it is unloading, until it reports the delivery
     # The minutes that this leg or unloading takes at the pace that the user gave. None if something

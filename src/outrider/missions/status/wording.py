@@ -136,7 +136,7 @@ def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str
             f"If you are still in the air at {times.deadline(order.down_by)}, land where you can."
         )
     if len(order.added) > _MOST_READ_OUT:
-        sentences.append("Your list no longer holds: ask for each next stop.")
+        sentences.append("Your list is out of date: ask for each next stop.")
     elif order.added:
         sentences.append(f"New on your list: {some_of(order.added)}.")
     return " ".join(filter(None, sentences))

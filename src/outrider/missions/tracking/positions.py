@@ -250,11 +250,16 @@ def _notes_on_straying(situation: Situation, crew: Crew, entry: int) -> list[str
 def _take_battery(situation: Situation, crew: Crew, earlier: Crew) -> None:
     """Move a drone's take-off time so that it agrees with its latest battery reading."""
     track = situation.track(crew.vehicle.name)
+    if track.takeoff is None or crew.refilled != earlier.refilled:
+        track.takeoff_unread = None
     if crew.battery == earlier.battery or track.takeoff is None:
         return
+    unread = track.takeoff_unread
     if crew.battery is None:
-        track.takeoff = min(track.takeoff, crew.refilled)
+        track.takeoff = min(track.takeoff, crew.refilled) if unread is None else unread
+        track.takeoff_unread = None
     else:
+        track.takeoff_unread = track.takeoff if earlier.battery is None else unread
         minute, percent = crew.battery
         full = vehicle_type(situation.problem, "drone", crew.vehicle.name).full_battery
         track.takeoff = minute - full * (1 - percent / 100)

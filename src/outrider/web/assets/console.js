@@ -288,14 +288,14 @@ byId("show-all").addEventListener("click", () => alone && COMMANDS.showAlone(alo
 
 function hintOn(reading) {
   if (reading.sure) return reading.rank === UNLISTED ? "Check the name. Enter offers to add the village" : "Enter records it";
-  return reading.completes ? "This only completes the line" : "Not recorded yet: tap it, or pick it with the arrow keys";
+  return reading.completes ? "Fills in the line, and records nothing yet" : "Not recorded until you choose it";
 }
 
 const typedLine = new Completion(byId("line"), (text) => {
   const pending = onItsWay(), waiting = pending.findLast(({ action }) => action !== "undo"), line = view.log.findLast(({ undoable }) => undoable);
   const latest = waiting ? { text: inWords(waiting), fields: { key: waiting.key } } : !pending.length && line && { text: line.text, fields: { number: line.number } };
   const known = { vehicles: view.vehicles, names: map.typed, unit: view.unit, roads: changedRoads(), nextOf: (vehicle) => !isHeardFrom(vehicle, pending) && vehicle.next, latest };
-  return readings(text, known).map((reading, n) => ({ ...reading, hint: !n && hintOn(reading), attributes: { "data-records": !reading.completes } }));
+  return readings(text, known).map((reading, n) => ({ ...reading, hint: (!n || reading.completes) && hintOn(reading), attributes: { "data-records": !reading.completes } }));
 }, ({ sure, completes, entry }, { pointedAt }) => {
   if (!sure && (completes || !pointedAt)) return typedLine.renew();
   byId("line").value = "";

@@ -9,7 +9,7 @@ const VERBS = {
   lost: "lost", urgent: "urgent", send: "send", hold: "hold", resume: "resume", radioed: "radioed",
 };
 const SYNONYMS = { ok: "intact", fine: "intact", undamaged: "intact", "no damage": "intact", "not damaged": "intact", destroyed: "damaged", unloaded: "delivered" };
-const FIGURES = { battery: "battery", load: "load", needs: "demand", left: "amount", late: "delay" };
+const FIGURES = { battery: "battery", load: "load", needs: "demand", left: "amount", amount: "amount", late: "delay" };
 const AT_BASE = ["landed", "reloaded"], BASE = ["base", "depot", "home"], FILLERS = ["at", "is", "to", "in", "has", "running"];
 const ABOUT_A_VEHICLE = ["ok", "fine", "undamaged", "destroyed", "is", "has", "running", "not", "no"]; // as in "t1 is fine"
 const KILOGRAMS = { kg: 1, t: 1000 }, MINUTES = ["min", "mins", "minutes"];
@@ -100,7 +100,7 @@ function entryOf({ vehicle, verb, time, guessed, atBase, everybody, ...figures }
 }
 
 function spelledOut({ vehicle, verb, time, ...figures }, village) {
-  const numbers = Object.entries(FIGURES).filter(([, name]) => name in figures).map(([word, name]) => `${word} ${figures[name]}`);
+  const numbers = Object.entries(FIGURES).filter(([word, name]) => name in figures && word !== "left").map(([word, name]) => `${word} ${figures[name]}`);
   return [vehicle?.name, village, verb, ...numbers, time].filter(Boolean).join(" ");
 }
 

@@ -31,8 +31,10 @@ LOADING = """window.loading = (async () => {
 # Milliseconds from the press to the frame that shows the entry, and to the one with its orders.
 PRESS = """async (press) => {
     const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    const rested = () => document.querySelector(".card button.damaged:not([aria-disabled=true])");
+    while (press === "tap" && !rested()) await painted();
     const began = performance.now();
-    if (press === "tap") document.querySelector(".card button.damaged:not([aria-disabled=true])").click();
+    if (press === "tap") rested().click();
     else byId("line").dispatchEvent(new KeyboardEvent("keydown", { key: "Enter" }));
     if (!byId("latest").textContent.startsWith("Sending")) throw new Error("not shown");
     await painted();

@@ -1,10 +1,13 @@
-"""Missions played by crews with a truth of their own: `messy` ones, and `slow` ones on Andorra."""
+"""Missions played by crews with a truth of their own: `messy` ones, and `slow` ones on Andorra.
+
+`reserve` plays the messy ones with a larger reserve of the battery.
+"""
 
 import sys
 import tempfile
 import traceback
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from statistics import fmean
 
@@ -26,14 +29,14 @@ def andorra_region():
     return read_quietly(villages, roads=roads, **ANDORRA)
 
 
-def play_messy(seed: int) -> tuple[int, int, list[float], list[float]]:
+def play_messy(seed: int, **options: float) -> tuple[int, int, list[float], list[float]]:
     """Play a messy mission, and return the counts of faults and reports, the sorties, and those cut short.
 
     Every fourth mission is on Andorra.
     """
     with tempfile.TemporaryDirectory() as folder:
         try:
-            field = messy_mission(seed, folder, None if seed % 4 else andorra())
+            field = messy_mission(seed, folder, None if seed % 4 else andorra(), **options)
         except Exception:
             print(f"seed {seed}: {traceback.format_exc()}", flush=True)
             return 1, 0, [], []
@@ -64,10 +67,9 @@ def play_slow(case: tuple[float, bool, int]) -> dict:
     }
 
 
-def messy(pool: ProcessPoolExecutor) -> None:
-    faults, reports, sorties, landed_out = zip(
-        *pool.map(play_messy, range(MESSY_MISSIONS)), strict=True
-    )
+def messy(pool: ProcessPoolExecutor, **options: float) -> None:
+    play = partial(play_messy, **options)
+    faults, reports, sorties, landed_out = zip(*pool.map(play, range(MESSY_MISSIONS)), strict=True)
     flown = [share for shares in sorties for share in shares]
     print(f"{MESSY_MISSIONS} messy missions, {sum(reports):,} reports: {sum(faults)} faults")
     print(f"sorties that outlast the battery: {sum(share > 1 for share in flown)} of {len(flown)}")
@@ -103,4 +105,6 @@ def slow(pool: ProcessPoolExecutor) -> None:
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as workers:
         for part in sys.argv[1:] or ("slow", "messy"):
-            {"messy": messy, "slow": slow}[part](workers)
+            {"messy": messy, "slow": slow, "reserve": partial(messy, battery_reserve=35)}[part](
+                workers
+            )

@@ -177,6 +177,8 @@ class Field:
             crew.told |= named
             on_its_leg = (crew.place, crew.target) == (order.origin, order.next) and crew.way
             ahead = {segment for _, _, segment in crew.way} & self.reported if on_its_leg else ()
+            if ahead and order.action != "go":  # it is thought to stand, so it need only be told
+                ahead -= crew.told
             if ahead and crew.order.next == order.next and not (order.turns_back or order.note):
                 self.faults.append(
                     f"{name} was ordered through a known closure at minute {self.now:g}."

@@ -32,7 +32,7 @@ def read_quietly(path, **options):
         return outrider.read(path, **options)
 
 
-def messy_mission(seed, folder, andorra=None, *, carried=False, conditions=MESSY):
+def messy_mission(seed, folder, andorra=None, *, carried=False, conditions=MESSY, **given):
     """Play a mission on the demo's region, or on `andorra`'s files, and return its `Field`.
 
     The seed also picks the fleet, the loads, the objective and the policy.
@@ -41,7 +41,7 @@ def messy_mission(seed, folder, andorra=None, *, carried=False, conditions=MESSY
     for name, content in plain_demo_files().items():
         (folder / name).write_text(content)
     villages, roads = andorra or (folder / "villages.csv", folder / "roads.geojson")
-    options = dict(ANDORRA if andorra else DEMO, look_time=draw.choice([0, 0.5]))
+    options = dict(ANDORRA if andorra else DEMO, look_time=draw.choice([0, 0.5]), **given)
     if seed % 3 == 1:
         options |= {"truck_capacity": 1000, "reload_time": 15, "demand": draw.choice([300, 1300])}
     elif seed % 3 == 2:

@@ -5,8 +5,8 @@ drone that is s times slower than planned, and turns after p of planned flight, 
 from its base. It needs s(p + b) in all. So the latest safe time is the least s·p at which that is
 the whole battery.
 
-The pace is often not steady, and the way home may be the slower half. So the pilot also turns back
-once the drone is so late that the sortie would use more than half of the reserve.
+Straight flights are timed with no wind, so the way home may be the slower half. Their pilot also
+turns back once the drone is so late that the sortie would use more than half of the reserve.
 """
 
 from collections.abc import Sequence
@@ -80,6 +80,7 @@ def turn_back(
         reached.append(flown)
     flight = Course(course, reached, sum(course[-1]))
     limits = deadlines(flight, battery, drone.reserve, slowest_allowed(drone))
+    limits[-1] = min(limits[-1], _latest_on_pace(flight, reached[-1], battery, drone.reserve))
     last = max((n for n, flown in enumerate(reached) if no_later(flown, limits[-1])), default=-1)
     checked = last if limits[last] >= max(_LEAST_KEPT * limits[-1], reached[last]) else -1
     return TurnBack(depart + limits[checked], villages[checked])
@@ -90,10 +91,16 @@ def deadlines(flight: Course, battery: float, reserve: float, slowest: float) ->
 
     The times count from the start of the flight. Any one of them alone makes a safe rule.
     """
-    time = _latest_safe(flight.points, battery, slowest)
-    # A drone that is at most this much slower than planned ends with half its reserve to spare.
-    stretch = (battery - reserve / 2) / flight.total if flight.total else 1.0
-    return [max(0.0, min(time, flown * stretch)) for flown in flight.reached]
+    time = max(0.0, _latest_safe(flight.points, battery, slowest))
+    before_last = (
+        _latest_on_pace(flight, flown, battery, reserve) for flown in flight.reached[:-1]
+    )
+    return [*(min(time, latest) for latest in before_last), time]
+
+
+def _latest_on_pace(flight: Course, flown: float, battery: float, reserve: float) -> float:
+    """Return by when a drone must have flown so far, to end with half of its reserve at that pace."""
+    return max(0.0, flown * (battery - reserve / 2) / flight.total) if flight.total else flown
 
 
 def _latest_safe(course: list[tuple[float, float]], battery: float, slowest: float) -> float:

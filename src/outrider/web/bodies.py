@@ -84,7 +84,7 @@ class ImportForm(Body):
         return given | {"columns": _by_role(self, "_column")}
 
 
-@with_fields([layer_field("villages"), *map(OPTIONS.__getitem__, _ABOUT_READING)])
+@with_fields([layer_field("villages"), *(OPTIONS[name] for name in _ABOUT_READING)])
 class VillagesForm(Body):
     """A file of villages, and how to read it."""
 

@@ -188,6 +188,7 @@ def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) 
     needs = operation.problem.demand.tobytes() + repr((limits, overrides)).encode()
     open_villages = sorted(operation.unseen | operation.damaged)
     known = team.situation.known
+    # A road that opens again is recorded too, so that it calls for a new plan.
     roads = (*known.road_changes, *((spot, 0.0) for spot in known.reopened))
     return Planned(
         list(team.vehicles), roads, hashlib.sha256(needs).hexdigest()[:16], open_villages, team.cut

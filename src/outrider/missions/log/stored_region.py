@@ -6,6 +6,7 @@ Travel times, roads and terrain are included, so that a mission needs no other f
 import io
 import json
 import zlib
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -82,7 +83,7 @@ def pack(region: Region) -> bytes:
 def unpack(packed: bytes) -> Region:
     """Return the region that `pack` stored. What an older release left out gets a default."""
     arrays = dict(np.load(io.BytesIO(packed), allow_pickle=False))
-    about = json.loads(arrays["about"].tobytes())
+    about = _about(arrays)
     vehicles = tuple(FleetVehicle(**vehicle) for vehicle in about["fleet"].get("vehicles", ()))
     problem = Problem(
         tuple(Place(**place) for place in about["places"]),
@@ -111,9 +112,12 @@ def unpack(packed: bytes) -> Region:
 
 def unpack_name(packed: bytes) -> str:
     """Return the name of the region that `pack` stored, without unpacking the rest."""
-    return str(
-        json.loads(np.load(io.BytesIO(packed), allow_pickle=False)["about"].tobytes())["name"]
-    )
+    return str(_about(np.load(io.BytesIO(packed), allow_pickle=False))["name"])
+
+
+def _about(arrays: Mapping[str, Any]) -> Any:
+    """Return the part of a stored region that is kept as JSON."""
+    return json.loads(arrays["about"].tobytes())
 
 
 def pack_times(times: Floats, usual: Floats) -> bytes:

@@ -26,7 +26,7 @@ class Unanswered:
     """
 
     alarm: Alarm
-    minute: float  # when it was first seen to stand
+    minute: float  # a minute at which the alarm stood
     heard_in: int  # the entry with the latest news of the crew at that time
 
     def holds(self, known: Known) -> bool:

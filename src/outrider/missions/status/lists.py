@@ -27,7 +27,9 @@ def needed_stops(situation: Situation, mover: Mover, village: Callable[[int], in
     drones = mover.drones.values() if isinstance(mover, Carrier) else ()
     meetings = {(drone.meet, *drone.stops)[-1] for drone in drones}
     is_bound = stops[:1] == (mover.node,) if mover.moving else track.unloading is None
-    fixed = max([is_bound, *(stops.index(meet) + 1 for meet in meetings if meet in stops)])
+    # The stop that the crew is bound for stays, and so does every stop up to a drone's landing.
+    up_to_meetings = [stops.index(meet) + 1 for meet in meetings if meet in stops]
+    fixed = max([1 if is_bound else 0, *up_to_meetings])
     first, rest = stops[:fixed], stops[fixed:]
     to_do = situation.open if mover.type.delivers else situation.in_state("unknown")
     wanted = {stop for stop in rest if village(stop) in to_do or village(stop) == crew.sent_to}
@@ -40,7 +42,8 @@ def needed_stops(situation: Situation, mover: Mover, village: Callable[[int], in
     needed = list(first)
     for number, stop in enumerate((*first, *later)):
         is_idle_reload = mover.type.delivers and is_full and stop == base
-        needed += [stop] if number >= fixed and not is_idle_reload else []
+        if number >= fixed and not is_idle_reload:
+            needed.append(stop)
         is_full = stop == base or (is_full and village(stop) not in to_do)
     goes_home = rest[-1:] == (base,) and needed[-1:] != [base]
     return (*needed, base) if goes_home else tuple(needed)

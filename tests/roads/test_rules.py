@@ -20,7 +20,10 @@ WAYS = {
     " damage_gra=Possibly damaged, construction=minor, sidewalk:smoothness=impassable,"
     " highway=pedestrian|motor_vehicle=yes, highway=primary_link, name=Closed Mine Road,"
     " status=Not closed, condition=No major damage, status=Open to heavy trucks, type=Major road,"
-    " railway=abandoned, highway=Primary Road, opening_hours=closed, tunnel=culvert",
+    " railway=abandoned, highway=Primary Road, opening_hours=closed, tunnel=culvert,"
+    " narrow=yes|width=3, est_width=3, maxweight=3.5|maxweight:conditional=none @ delivery,"
+    " hgv:conditional=no @ (weight>26), hgv:conditional=no @ (weight>7.5); yes @ delivery,"
+    " hgv:conditional=no @ (weight>7.5 AND length>12), hgv:conditional=no @ (22:00-06:00)",
     SHUT: "access=private, hgv=no, motor_vehicle=agricultural;forestry, access=no|vehicle=odd,"
     " access=yes|motorcar=no, highway=footway, highway=construction, highway=pedestrian, area=yes,"
     " oneway=reversible, impassable=yes, smoothness=impassable, status=impassable|emergency=yes,"
@@ -31,7 +34,9 @@ WAYS = {
     " maxheight:physical=2.8 m, maxlength=6, motor_vehi=no, tags.access=no,"
     " Etat_route=Coupée, transitable=no, Praticabilité=Non praticable, road_statu=closed, is_passabl=no,"
     " Road Status (12 Mar)=Closed, anything=Road closed, bridge=broken, trucks=no, barrier=block,"
-    " type=Proposed road, status=Closed to heavy trucks but not light ones, maxweight=3.5E+00",
+    " type=Proposed road, status=Closed to heavy trucks but not light ones, maxweight=3.5E+00,"
+    " narrow=yes, est_width=1.8, hgv:conditional=no @ (weight>7.5), access:conditional=no @ length>6,"
+    " maxweight=3.5|maxweight:conditional=none @ (Su), maxheight=2|maxweight:conditional=none @ delivery",
     THERE: "oneway=yes, oneway=true, oneway=1, junction=roundabout, highway=motorway, oneway:hgv=yes,"
     " hgv:backward=no, maxweight:backward=3.5, vehicle:backward=no|emergency=yes",
     BACK: "oneway=-1, motor_vehicle:forward=private",

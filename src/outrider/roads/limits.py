@@ -1,6 +1,7 @@
 """Limits on weight, size and speed, as OpenStreetMap writes them."""
 
 import math
+import operator
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -14,6 +15,9 @@ _KPH = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 
 _NO_LIMIT = ("none", "no", "default", "unsigned", "no_sign", "no_indications")
 _AXLE_SHARE = 2 / 3  # of a loaded truck's weight, on its rear axle
 _WALKING_KPH = 6.0
+_NARROW = "2.2"  # metres, as OSRM takes narrow=yes
+_FOR_DELIVERIES = r"(^|; ?)(delivery|destination|emergency)( ?;|$)"
+_COMPARISONS = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
 
 
 class Truck(NamedTuple):
@@ -30,8 +34,12 @@ def exceeded(tags: Mapping[str, str], truck: Truck, direction: str = "") -> bool
 
     Return None if it exceeds none that can be read, but there is a limit that cannot be.
     """
-    if not any(key.startswith(("max", "width")) for key in tags):
+    if not any(key.startswith(("max", "width", "est_width", "narrow")) for key in tags):
         return False
+    tags = {
+        **_presumed_width(tags),
+        **{key: tags[key] for key in tags if not _is_waived(tags, key)},
+    }
     sizes = (
         (("maxweight", "maxweightrating", "maxgcweight"), truck.weight, _TONNES),
         (("maxaxleload",), truck.weight * _AXLE_SHARE, _TONNES),
@@ -48,6 +56,45 @@ def exceeded(tags: Mapping[str, str], truck: Truck, direction: str = "") -> bool
     if any(size > limit for size, limit in pairs):
         return True
     return None if any(math.isnan(limit) for _, limit in pairs) else False
+
+
+def _presumed_width(tags: Mapping[str, str]) -> dict[str, str]:
+    """Return the width that other tags suggest, which a measured one replaces."""
+    width = tags.get("est_width") or (_NARROW if tags.get("narrow") == "yes" else "")
+    return {"width": width} if width else {}
+
+
+def _is_waived(tags: Mapping[str, str], key: str) -> bool:
+    """Return whether a legal limit on weight is lifted for deliveries, as by "none @ delivery"."""
+    return key.startswith(("maxweight", "maxgcweight")) and any(
+        value in _NO_LIMIT and re.search(_FOR_DELIVERIES, condition)
+        for value, condition in conditions(tags, key)
+    )
+
+
+def conditions(tags: Mapping[str, str], key: str) -> list[tuple[str, str]]:
+    """Return each value of the key's conditional tag with its condition, as in "no @ (weight>7.5)"."""
+    found = re.findall(
+        r"([^;@]+)@\s*(?:\(([^)]*)\)|([^;]*))", tags.get(f"{key}_conditional", "")[:500]
+    )
+    return [(value.strip(), (bracketed or bare).strip()) for value, bracketed, bare in found]
+
+
+def holds_for(condition: str, truck: Truck) -> bool | None:
+    """Return whether a condition such as "weight>7.5" holds, or None if it is about more than size."""
+    sizes = {
+        **truck._asdict(),
+        "weightrating": truck.weight,
+        "axleload": truck.weight * _AXLE_SHARE,
+    }
+    holds = []
+    for part in condition.split(" and "):
+        found = re.fullmatch(rf"(?:max)?({'|'.join(sizes)}) ?([<>]=?) ?(.+)", part.strip())
+        is_weight = found and found[1].startswith(("weight", "axle"))
+        if not found or math.isnan(limit := _measure(found[3], _TONNES if is_weight else _METRES)):
+            return None
+        holds.append(_COMPARISONS[found[2]](sizes[found[1]], limit))
+    return all(holds)
 
 
 def speed_limit(tags: Mapping[str, str], direction: str) -> float:

@@ -17,7 +17,7 @@ from outrider.options.roles import (
 )
 from outrider.options.table import option
 from outrider.roads.graph import BRIDGE, MAIN, MINOR, NO_STOPPING, TRACK, TUNNEL
-from outrider.roads.limits import Truck, exceeded, speed_limit
+from outrider.roads.limits import Truck, conditions, exceeded, holds_for, speed_limit
 
 Tags = Mapping[str, str]
 
@@ -151,7 +151,7 @@ class TruckProfile:
             ("with a barrier", [tags.get("barrier") not in BLOCKS or bool(_access(tags))] * 2),
             ("under construction", [tags.get("construction") != "yes"] * 2),
             ("closed to trucks", [_access(tags, way) is not False for way in _DIRECTIONS]),
-            (_TOO_SMALL, [not exceeded(tags, self.truck, way) for way in _DIRECTIONS]),
+            (_TOO_SMALL, [not self._is_too_small(tags, way) for way in _DIRECTIONS]),
         ):
             left = [a and b for a, b in zip(directions, allowed, strict=True)]
             if not any(left):
@@ -182,12 +182,26 @@ class TruckProfile:
             return Passage(traits=BRIDGE, barred="fords")
         if access is False or (shut and (not access or tags.get("locked") == "yes")):
             return Passage(barred="barriers and gates that stop trucks")
-        if exceeded(tags, self.truck):
+        if self._is_too_small(tags):
             return Passage(barred=_TOO_SMALL)
         return Passage(doubts=self._doubts(tags))
 
+    def _is_too_small(self, tags: Tags, direction: str = "") -> bool:
+        """Return whether a limit bars the truck, or a ban on its size such as "no @ (weight>7.5)"."""
+        rules = [rule for key in ACCESS_KEYS for rule in conditions(tags, key)]
+        # Of several conditions the last that holds decides, as in "no @ (weight>7.5); yes @ delivery".
+        values = [value for value, when in rules if holds_for(when, self.truck) or when in _ALLOWED]
+        return bool(exceeded(tags, self.truck, direction)) or (
+            bool(values) and values[-1] in _BARRED
+        )
+
     def _doubts(self, tags: Tags) -> tuple[str, ...]:
-        timed = any(f"{key}_conditional" in tags for key in (*ACCESS_KEYS, "oneway", "maxweight"))
+        timed = any(
+            holds_for(when, self.truck) is None and when not in _ALLOWED
+            for key in (*ACCESS_KEYS, "oneway", "maxweight")
+            if f"{key}_conditional" in tags
+            for _, when in conditions(tags, key) or [("", "")]
+        )
         seasonal = ("seasonal", "flood_prone", "ice_road", "winter_road")
         is_ferry = tags.get("highway") == "ferry"
         doubts = {

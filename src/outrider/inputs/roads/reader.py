@@ -32,6 +32,7 @@ _NODE_KEYS = (
     *("passable", "impassable"),
     *("damage", "damage:type", "damaged", "destroyed", "collapsed", "closed", "blocked", "flooded"),
     *("destroyed:bridge", "maxheight:physical", "maxwidth:physical", "maxweight:hgv"),
+    "hgv:conditional",
     *(*FORMER_ROAD_KEYS, *rules.ACCESS_KEYS, *_LIMITS),
 )
 ROADS = Role(

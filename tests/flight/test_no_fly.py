@@ -91,7 +91,7 @@ def test_an_outline_that_crosses_itself_bars_both_halves(tmp_path):
         ([area(-500, -500, 500, 500)], "take off from 'depot', which lies in a no-fly area"),
         ([maps.point(*at(2000, 0), name="Helipad")], "'Helipad'.* is no area"),
         ([maps.point(*at(2000, 0), radius=2)], "with its unit"),
-        ([maps.point(*at(2000, 0), radius_yards=2000)], "with its unit"),
+        ([maps.point(*at(2000, 0), radius_yards=2000)], "unit 'yards'"),
     ],
 )
 def test_what_cannot_be_kept_out_of_is_refused(features, fault, tmp_path):

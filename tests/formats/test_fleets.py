@@ -166,11 +166,10 @@ def test_on_a_plane_speed_is_a_multiple_of_the_pace(read):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("kind", "sort", "No row names the vehicles' kind"),
         ("capacity", "capacty", "'capacty' may hold the capacity"),
         ("endurance", "battery", "'battery' may hold the endurance.*minutes of flight"),
         ("endurance", "Range (km)", "may hold the endurance"),
-        ("speed", "speed_ms", r"may hold the speed.*'speed \(m/s\)'"),
+        ("speed", "velocity", r"may hold the speed.*'speed \(m/s\)'"),
         ("Bravo,truck", "Bravo,boat", r"row 3.*'boat'.*truck or drone"),
         ("Bravo", "ALPHA", r"row 2.*row 3.*the same"),
         ("Norcia", "Norsia", r"row 3.*'Norsia'.*Did you mean 'Norcia'"),

@@ -263,7 +263,7 @@ def test_the_real_files_in_their_roles(tmp_path):
     assert [(round(p.y, 1), round(p.x, 1)) for p in found.region.problem.places] == [
         (43.1, 13.1)
     ] * 7
-    assert "71 paths" in found.said and "marked as undamaged" in found.said
+    assert "71 paths" in found.said and "marked as not hit" in found.said
 
     (tmp_path / "v.csv").write_text("name,lat,lon\ndepot,45.96,12.66\nPrata,45.894,12.596\n")
     folder, flood = (

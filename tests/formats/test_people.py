@@ -72,7 +72,7 @@ def test_an_instance_keeps_them(read_text):
 
 
 @pytest.mark.parametrize(
-    ("heading", "value"), [("people", "about 300"), ("people", "-5"), ("people", "100-200")]
+    ("heading", "value"), [("people", "several"), ("people", "-5"), ("people", "100-200")]
 )
 def test_a_faulty_cell_stops_only_a_plan_that_rests_on_it(tmp_path, heading, value):
     (path := tmp_path / "v.csv").write_text(table(heading, 120, value))

@@ -259,5 +259,5 @@ def test_former_places_of_geonames_are_left_out_and_counted(tmp_path):
 
 
 def test_a_dump_of_geonames_that_is_cut_short_is_refused(read_text):
-    with pytest.raises(InputError, match="Row 3 has 18 of GeoNames' 19 cells"):
+    with pytest.raises(InputError, match="Row 3 is not GeoNames' 19 cells"):
         read_text("XX.txt", geonames("P PPL", "P PPL", "P PPL").removesuffix("\t2020-01-01\n"))

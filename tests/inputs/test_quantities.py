@@ -1,11 +1,14 @@
 """Amounts of aid, people, speeds and radii, with their units."""
 
+from datetime import time, timedelta
+
 import pytest
 
 from outrider import InputError
-from outrider.formats.features import Feature
-from outrider.inputs.radius import radius_of
-from outrider.inputs.tables.quantities import Amount, amount, decimal_mark, people, speed
+from outrider.formats.cells import cell_of
+from outrider.formats.features import Feature, point
+from outrider.inputs.radius import reach_of
+from outrider.inputs.tables.quantities import Amount, amount, minutes, people, shown_mark, speed
 
 
 @pytest.mark.parametrize(
@@ -28,7 +31,7 @@ from outrider.inputs.tables.quantities import Amount, amount, decimal_mark, peop
     ],
 )
 def test_an_amount_takes_the_unit_of_its_cell_or_else_of_its_heading(cell, heading, expected):
-    assert amount(cell, heading, None) == expected
+    assert amount(cell, heading, None) == Amount(*expected)
 
 
 def test_one_letter_is_no_unit_but_for_tonnes_and_litres():
@@ -75,21 +78,94 @@ def test_the_tables_decimal_mark_tells_what_a_comma_means(cell, mark, value):
 
 
 @pytest.mark.parametrize(
-    ("amounts", "others", "mark"),
+    ("cells", "mark"),
     [
-        (["2,5"], [], ","),
-        (["2.25 t"], [], "."),
-        (["2.2500"], [], "."),
-        (["0,250"], [], ","),
-        (["1250.250"], [], "."),
-        (["1,250", "7"], [], None),
-        (["2,5", "2.5"], [], None),
-        ([], ["-1,250"], ","),
-        (["2,5"], ["1.25"], None),
+        (["2,5"], ","),
+        (["2.25 t"], "."),
+        (["2.2500"], "."),
+        (["0,250"], ","),
+        (["1250.250"], "."),
+        (["2,650.5"], "."),
+        (["1.200.000"], ","),
+        (["1,250", "7"], None),
+        (["2,5", "2.5"], None),
     ],
 )
-def test_a_decimal_mark_shows_where_no_thousands_can_be_meant_and_all_agree(amounts, others, mark):
-    assert decimal_mark(amounts, others) == mark
+def test_a_decimal_mark_shows_where_no_thousands_can_be_meant_and_all_agree(cells, mark):
+    assert shown_mark(cells) == mark
+
+
+@pytest.mark.parametrize(
+    ("cell", "heading", "unit", "whole"),
+    [
+        ("100", "demand (25 kg bags)", "kg", 2500),
+        ("100", "demand (bags of 25kg)", "t", 2.5),
+        ("100 x 25 kg", "demand", "kg", 2500),
+        ("100 bags of 25 kg", "demand", "kg", 2500),
+        ("5", "capacity (short tons)", "lb", 10_000),
+        ("2", "demand_m3", "litres", 2000),
+        ("2 L", "demand", "Litres", 2),
+        ("15", "demand (l per person)", "m3", 0.6),
+        ("0.5 kg pp", "demand", "kg", 20),
+        ("3", "Bedarf (kg/Person)", "kg", 120),
+        ("3", "demande en tonnes", "kg", 3000),
+    ],
+)
+def test_an_amount_is_converted_for_forty_people(cell, heading, unit, whole):
+    assert amount(cell, heading).in_unit(unit, 40) == pytest.approx(whole)
+
+
+@pytest.mark.parametrize(
+    ("cell", "heading", "named"),
+    [
+        ("100", "demand (bags)", "bags"),
+        ("100", "demand_m3", "m3"),
+        ("100", "demand (gallons)", "gallons"),
+        ("100", "demand (bushels)", "bushels"),
+        ("100 crates", "demand (kg)", "crates"),
+        ("100", "demand (kg per day)", "per day"),
+        ("100", "demand (kg/household)", "household"),
+        ("100", "demand (kg per person)", "per person"),
+        ("100", "demand (kg or litres)", "both"),
+        ("100", "demand (x1000 kg)", "thousands"),
+    ],
+)
+def test_a_unit_that_cannot_be_converted_is_named_in_a_refusal(cell, heading, named):
+    with pytest.raises(ValueError, match=named):
+        amount(cell, heading).in_unit("kg")
+
+
+@pytest.mark.parametrize(
+    ("cell", "heading", "expected"),
+    [
+        ("2", "service (heures)", 120),
+        ("2", "service_hours", 120),
+        ("90", "service (s)", 1.5),
+        ("1 h 30 min", "service", 90),
+        ("1h30", "service", 90),
+        ("0:35", "flight time", 35),
+        ("25:30", "flight time (mm:ss)", 25.5),
+        ("20", "min. service time", 20),
+        (cell_of(time(0, 35)), "flight time (h)", 35),
+        (cell_of(timedelta(minutes=35)), "flight time", 35),
+        (cell_of(1.125), "service (h)", 67.5),
+    ],
+)
+def test_a_time_is_in_minutes(cell, heading, expected):
+    assert minutes(cell, heading) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("cell", "heading"), [("25:30", "flight time"), ("2", "service (days)"), ("5 km", "endurance")]
+)
+def test_what_may_be_no_minutes_is_refused(cell, heading):
+    with pytest.raises(ValueError, match="minutes"):
+        minutes(cell, heading)
+
+
+def test_a_stored_number_is_never_parsed_as_text():
+    assert (people(cell_of(12.375)), people("12.375")) == (12.375, 12_375)
+    assert amount(cell_of(1.125), "demand", ",").value == 1.125
 
 
 def test_people_are_not_counted_in_thousands():
@@ -116,7 +192,7 @@ def test_a_speed_is_in_km_h_unless_its_cell_or_its_heading_says_otherwise(cell, 
 
 
 def radius(attributes):
-    return radius_of(Feature("row 2", [], attributes))
+    return reach_of(Feature("row 2", [], attributes), point(0, 0))
 
 
 @pytest.mark.parametrize(
@@ -133,7 +209,16 @@ def radius(attributes):
         ({"radius (km)": "500 m"}, 500),
         ({"radius (m)": 500, "unit": "km"}, 500),
         ({"radius": 2, "uom": "", "radius units": "km"}, 2000),
-        ({"radius": "", "height": "500 m"}, None),
+        ({"radius": "", "height": "500 m"}, 0),
+        ({"radius": "5 miles"}, 8046.72),
+        ({"radiusKm": 2}, 2000),
+        ({"buffer_distance_m": 300}, 300),
+        ({"diameter": "1 km"}, 500),
+        ({"style": {"radius": 900}}, 900),
+        ({"description": "<table><tr><td>Radius</td><td>2 NM</td></tr></table>"}, 2 * 1852),
+        ({"description": "No flights within 2 km of the pad."}, 2000),
+        ({"name": "Helipad, 900 m radius"}, 900),
+        ({"rayon": "Osh", "radio": "121.5"}, 0),
     ],
     ids=str,
 )
@@ -141,7 +226,7 @@ def test_a_radius_takes_the_unit_of_its_cell_its_heading_or_a_column(attributes,
     assert radius(attributes) == pytest.approx(metres)
 
 
-@pytest.mark.parametrize("text", ["19 m", "99", "1001 km", "1,500 m", "wide", "5 miles"])
+@pytest.mark.parametrize("text", ["19 m", "99", "1001 km", "1,500 m", "wide", "5 kg"])
 def test_a_radius_that_is_unclear_or_beyond_reason_is_refused(text):
-    with pytest.raises(InputError, match="Write 20 m or more with its unit"):
+    with pytest.raises(InputError, match=f"radius or buffer of row 2 is '{text}'"):
         radius({"radius": text})

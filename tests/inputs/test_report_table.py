@@ -147,7 +147,7 @@ def test_a_submission_whose_status_was_edited_is_a_new_report(take):
         ("village,status", {"colour": "status"}, "no role 'colour'"),
         ("remark,status", {}, "No row names a village and its damage"),
         ("village,remark", {}, "No row names a village and its damage"),
-        ("village,town,status", {}, "could each hold the name"),
+        ("village,town,status", {}, "could each hold the village"),
     ],
 )
 def test_a_table_whose_columns_are_unclear_is_refused(heading, columns, fault, take):

@@ -239,7 +239,8 @@ def test_a_file_with_no_road_to_drive_is_refused(roads, fault, tmp_path):
         (point(1000, 0, railway="level_crossing"), SHUT),
         (line([(1000, 0), (1500, 0)], status=["open", "closed"]), SHUT),
         (line([(1000, 0), (1500, 0)], status="open", barrier=["no", "bollard"]), SHUT),
-        (line([(1000, 300), (1500, 300)], radius="500 m"), OPEN),
+        (line([(1000, 300), (1500, 300)], radius="200 m"), OPEN),
+        (line([(1000, -300), (1500, -300)], buffer="400 m"), SHUT),
     ],
 )
 def test_which_features_of_a_file_of_closures_close_a_road(closure, km, tmp_path):

@@ -79,8 +79,8 @@ def test_a_villages_own_values_come_before_the_options_even_if_they_are_0(with_c
     [
         ("name", "A", {"colour": "name"}, "no role 'colour'"),
         ("name", "A", {"people": "nmae"}, "no column 'nmae'.*Did you mean 'name'"),
-        ("name", "A", {"people": "zzz"}, "no column 'zzz'. The columns are 'lat', 'lon', 'name'"),
-        ("damaged,Damaged", "no,no", {}, "could each hold the damaged"),
+        ("name", "A", {"people": "zzz"}, "no column 'zzz'. The columns are 'name'"),
+        ("damaged,Damaged", "no,no", {}, "could each hold the damage"),
         (
             "name,service",
             "A,soon",

@@ -181,7 +181,7 @@ def test_no_warning_is_lost_while_another_thread_silences_its_own(tmp_path):
             answer = served(tmp_path / "op.db").post("/page/plan", files=files, data={"depot": "A"})
         finally:
             done.set()
-    assert len(answer.json()["warnings"]) == 3
+    assert len(answer.json()["warnings"]) == 4
 
 
 def test_a_fault_in_an_entry_is_no_validators_message(mission):

@@ -1,11 +1,14 @@
-"""Gives warnings about the input, and collects them for one thread."""
+"""Gives warnings and notes about the input, and collects them for one thread."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 from outrider.basics.errors import InputWarning
+
+NOTES = logging.getLogger("outrider")
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
@@ -16,6 +19,18 @@ def caution(message: str) -> None:
         warnings.warn(message, InputWarning, stacklevel=2)
     else:
         collected.append(message)
+
+
+def inform(message: str) -> None:
+    """Log a note on input with which nothing is amiss, or add it to the list of `collecting_warnings`."""
+    if (collected := _collected.get()) is None:
+        NOTES.info(message)
+    else:
+        collected.append(Note(message))
+
+
+class Note(str):
+    """A line among the collected warnings that warns of nothing."""
 
 
 @contextmanager

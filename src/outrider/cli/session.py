@@ -1,5 +1,6 @@
 """What surrounds every command: progress, warnings and errors on standard error, and Ctrl-C."""
 
+import logging
 import os
 import signal
 import socket
@@ -15,6 +16,7 @@ from typing import Any
 import typer
 
 from outrider.basics.errors import InputWarning, OutriderError
+from outrider.basics.input_warnings import NOTES
 from outrider.cli.output import printable
 
 _QUIET_SECONDS = 1.0  # work that ends sooner shows no progress bar
@@ -114,7 +116,7 @@ def session(*, keeps_best: bool = False) -> Iterator[Session]:
     listening = _on_ctrl_c(current.interrupt) if handles_ctrl_c else nullcontext()
     try:
         # Whatever a user's policy prints must not spoil the JSON.
-        with listening, warnings.catch_warnings(), redirect_stdout(sys.stderr):
+        with listening, _printing_notes(), warnings.catch_warnings(), redirect_stdout(sys.stderr):
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
             yield current
@@ -129,6 +131,23 @@ def session(*, keeps_best: bool = False) -> Iterator[Session]:
     finally:
         current.close()
         compiling.announce = None
+
+
+class _NotePrinter(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(f"Note: {record.getMessage()}")
+
+
+@contextmanager
+def _printing_notes() -> Iterator[None]:
+    printer, level = _NotePrinter(), NOTES.level
+    NOTES.addHandler(printer)
+    NOTES.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        NOTES.removeHandler(printer)
+        NOTES.setLevel(level)
 
 
 @contextmanager

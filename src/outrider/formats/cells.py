@@ -1,4 +1,4 @@
-"""Parses one cell of a table: a number, an angle, a position, a yes or no, or a duration.
+"""Parses one cell of a table: a number, an angle, a position, or a yes or no.
 
 Anything unclear raises a `ValueError` that tells the user what to write.
 """
@@ -8,14 +8,16 @@ import re
 import unicodedata
 
 _BLANK = {"", "-", "--", "—", "–", "?", "na", "n/a", "n.a.", "#n/a", "null", "none", "unknown"}
+_BLANK |= {"??", "???", ".", "..", "...", "…", "<null>", "tbd", "tbc", "n/k", "n/d", "n.d.", "s/d"}
+_BLANK |= {"not known", "not available", "not assessed", "no data", "don't know", "k.a.", "k. a."}
+_BLANK |= {"unbekannt", "inconnu", "inconnue", "desconocido", "sin datos", "desconhecido"}
+_BLANK |= {"sconosciuto", "bilinmiyor", "tidak diketahui", "غير معروف", "неизвестно", "невідомо"}
 _YES = {"yes", "y", "true", "t", "1", "1.0", "1,0", "x", "damaged", "destroyed", "si", "oui", "ja"}
 _YES |= {"sim", "evet", "wahr", "vrai", "vero", "verdadero", "✓", "✔"}
 _YES |= {"نعم", "بله", "да", "так", "ναι", "tak", "ya", "ndiyo", "oo", "wi", "是", "はい", "हो"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "intact", "undamaged", "non", "nein", "nao"}
 _NO |= {"hayır", "hayir", "falsch", "faux", "falso"}
 _NO |= {"لا", "нет", "ні", "οχι", "nie", "tidak", "hapana", "hindi", "否", "いいえ", "होइन"}
-
-_MINUTES_PER_UNIT = {"min(ute)?s?": 1.0, "h|hrs?|hours?": 60.0, "s|secs?|seconds?": 1 / 60}
 
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)"
 _ANGLE = re.compile(
@@ -31,10 +33,39 @@ _TO_ASCII = str.maketrans(
 )
 
 
+class Cell(str):
+    """The text of a cell about which its file knows more than the text.
+
+    `stored` is the number or the time that the file holds, if it holds one. `merged` says that the
+    cell only repeats the one above it, with which it is merged.
+    """
+
+    stored: object = None
+    merged: bool = False
+
+
+def cell_of(value: object, *, merged: bool = False) -> str:
+    """Return a file's value as tidy text, which is a `Cell` if that has anything more to tell."""
+    if isinstance(value, Cell) and not merged:
+        return value
+    if value is None or (isinstance(value, str) and not merged):
+        return tidy(value)
+    cell = Cell(tidy(value))
+    cell.stored, cell.merged = stored_in(value) if isinstance(value, str) else value, merged
+    return cell
+
+
+def stored_in(text: str) -> object:
+    """Return the number or the time that the file holds in this cell, or None if it holds text."""
+    return text.stored if isinstance(text, Cell) else None
+
+
 def tidy(cell: object) -> str:
     """Return the cell as text, without the stray spaces and the ".0" that spreadsheets add."""
     if cell is None:
         return ""
+    if isinstance(cell, str) and cell.isascii() and cell.isprintable():  # as most cells are
+        return " ".join(cell.split())
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     text = re.sub("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff\ufffe\uffff\ud800-\udfff]", "", str(cell))
@@ -43,6 +74,8 @@ def tidy(cell: object) -> str:
 
 def folded(text: str) -> str:
     """Return the text without case and accents, for comparing words."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
@@ -79,6 +112,8 @@ def plain(text: str) -> str:
 
     The leading apostrophe or the ="…" by which a spreadsheet marks text is removed.
     """
+    if text.isascii() and not text.startswith(("=", "'")):
+        return text.strip()
     narrow = (
         chr(ord(char) - 0xFEE0) if 0xFF01 <= ord(char) <= 0xFF5E else char
         for char in text.translate(_TO_ASCII)
@@ -146,11 +181,16 @@ def lat_lon(text: str) -> tuple[float, float]:
     raise ValueError("Write the latitude, a comma and the longitude, such as 42.628, 13.29.")
 
 
+def answer(text: str) -> str:
+    """Return "yes" or "no" for those answers in any of several languages, and otherwise ""."""
+    return "yes" if folded(text) in _YES else "no" if folded(text) in _NO else ""
+
+
 def flag(text: str) -> bool:
-    """Parse a yes or a no, in any of several languages."""
-    if folded(text) not in _YES | _NO:
+    """Parse a yes or a no."""
+    if not answer(text):
         raise ValueError("Write yes or no.")
-    return folded(text) in _YES
+    return answer(text) == "yes"
 
 
 def probability(text: str) -> float:
@@ -162,29 +202,4 @@ def probability(text: str) -> float:
         value = math.nan
     if not 0 <= value <= 1:
         raise ValueError("Write a number from 0 to 1, or a percentage with its % sign.")
-    return value
-
-
-def minutes(text: str, heading: str = "") -> float:
-    """Parse a duration, and return it in minutes.
-
-    Its unit is the one that the cell names, or else that its `heading` names, or else minutes.
-    """
-    amount, unit = re.split(r"(?=[a-z.]*$)", text.lower(), maxsplit=1)
-    words = re.findall("[a-z]+", unit or folded(heading))
-    if (
-        "km" in words
-        or "miles" in words
-        or any(word.startswith(("dist", "metre", "meter")) for word in words)
-    ):
-        raise ValueError("That is a distance. Give travel times, in minutes.")
-    scales = [
-        scale
-        for word in words
-        for name, scale in _MINUTES_PER_UNIT.items()
-        if re.fullmatch(name, word)
-    ]
-    value = number(amount if scales or not words else text) * (scales[0] if scales else 1)
-    if value < 0:
-        raise ValueError("Write a number of minutes, 0 or more.")
     return value

@@ -1,6 +1,6 @@
 """Points, lines and areas with their attributes, whichever format they came from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -18,12 +18,13 @@ class Part(NamedTuple):
 
     A ring is an array with a row of x and y for each point. A point or a line has one ring, and an
     area has its outline and then its holes. `nodes` are the ids of a line's points, where the
-    format has those.
+    format has those. A point has a `radius` where its format makes it a circle.
     """
 
     kind: Kind
     rings: list[Floats]
     nodes: Ints | None = None
+    radius: float = 0.0  # in metres
 
 
 class Feature(NamedTuple):
@@ -32,7 +33,7 @@ class Feature(NamedTuple):
     where: str  # tells the user where it is in its file, such as "row 7"
     parts: list[Part]
     properties: Mapping[str, Any]
-    fault: str = ""  # why its row cannot be read, if the reader was told to keep bad rows
+    fault: str = ""  # why its row of a table cannot be read
 
     @property
     def label(self) -> str:
@@ -46,7 +47,7 @@ class Layer:
     """The features that were read from a file, with what the file says about them all.
 
     `crs` is the coordinate system that the file states, and `name` is the layer's name in a file
-    that can hold several. `coordinates`, `hxl_tags` and `decimal_mark` vary only for tables.
+    that can hold several. The fields after those vary only for tables.
     """
 
     features: list[Feature]
@@ -55,7 +56,8 @@ class Layer:
     name: str = ""
     coordinates: Literal["degrees", "plane", "none"] = "degrees"
     hxl_tags: Mapping[str, str] = field(default_factory=dict)  # the tag under each heading
-    decimal_mark: str | None = "."
+    decimal_mark: str | None = "."  # that of its coordinates
+    placed_by: Sequence[str] = ()  # a phrase for each column that gave the coordinates
 
 
 def point(x: float, y: float) -> Part:

@@ -8,10 +8,11 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple, TypeVar
 
 from outrider.basics.errors import InputError, TooLargeError
 from outrider.basics.input_warnings import caution
@@ -19,6 +20,7 @@ from outrider.formats.disk import draft_of, move
 from outrider.options.table import option
 
 PathLike = str | os.PathLike[str]
+T = TypeVar("T")
 
 MB = 1_000_000
 MAX_TABLE_BYTES = 50 * MB
@@ -69,26 +71,73 @@ def check_bytes(size: int, limit: int, what: str = "The file is") -> None:
         )
 
 
+class Limit(NamedTuple):
+    """The `most` things that may be planned with, such as villages, and what to do about more.
+
+    A file may list others beside them, such as totals and rows with no position. So it is read up to
+    `entries`, and the exact number is checked afterwards.
+    """
+
+    most: int
+    things: str
+    mend: str
+
+    @property
+    def entries(self) -> int:
+        """The most rows or features that are read."""
+        return 2 * self.most
+
+    def check(self, entries: int) -> None:
+        """Raise a `TooLargeError` if the file has too many entries to be read any further."""
+        if entries > self.entries:
+            raise TooLargeError(
+                f"It has more than {self.entries:,} entries, and the limit is {self.most:,} "
+                f"{self.things}. {self.mend}"
+            )
+
+
+NO_LIMIT = Limit(10**12, "entries", "")
+
+
+def within(limit: Limit, entries: Iterable[T]) -> list[T]:
+    """Return a file's entries as a list, but refuse the file as soon as they pass the limit."""
+    limit.check(len(found := list(islice(entries, limit.entries + 1))))
+    return found
+
+
+def _read_within(file: IO[bytes] | gzip.GzipFile, limit: int, what: str) -> bytes:
+    """Read the file in pieces, since asking for `limit` bytes at once reserves that much memory."""
+    data = io.BytesIO()
+    while piece := file.read(8 * MB):
+        check_bytes(data.tell() + len(piece), limit, what)
+        data.write(piece)
+    return data.getvalue()
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """Return the file's contents. Refuse a file that is empty or has more than `limit` bytes."""
     with path.open("rb") as file:
         check_bytes(os.fstat(file.fileno()).st_size, limit)
-        data = file.read(limit + 1)
-    check_bytes(len(data), limit)
-    if not data.strip():
+        data = _read_within(file, limit, "The file is")
+    if not data or data.isspace():
         raise InputError("The file is empty. Check that it was saved or copied whole.")
     return data
 
 
-def start_of(path: Path) -> str:
-    """Return the first 5,000 bytes of the file as text, which is enough to tell its format.
+def start_bytes(path: Path) -> bytes:
+    """Return the first 5,000 bytes of the file, which is enough to tell its format.
 
     The result is empty for anything but a regular file, since a pipe can be read only once.
     """
     if not path.is_file():
-        return ""
+        return b""
     with path.open("rb") as file:
-        return file.read(5000).decode(errors="replace").lstrip("\ufeff \r\n\t")
+        return file.read(5000)
+
+
+def start_of(path: Path) -> str:
+    """Return the `start_bytes` of the file as text."""
+    return start_bytes(path).decode(errors="replace").lstrip("\ufeff \r\n\t")
 
 
 def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
@@ -224,11 +273,9 @@ def gunzipped(data: bytes, limit: int) -> bytes:
     """Return the contents of gzipped bytes, and refuse more than `limit` bytes of them."""
     try:
         with gzip.open(io.BytesIO(data)) as file:
-            data = file.read(limit + 1)
+            return _read_within(file, limit, "Unpacked, the file is")
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"It is damaged ({error}). Download or copy it again.") from None
-    check_bytes(len(data), limit, "Unpacked, the file is")
-    return data
 
 
 def write_file(path: Path, content: str | bytes) -> None:

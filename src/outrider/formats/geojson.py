@@ -5,11 +5,11 @@ from typing import Any
 
 from outrider.basics.errors import InputError, TooLargeError
 from outrider.formats.features import Feature, Layer, Part, ring
-from outrider.formats.files import MAX_DEPTH
+from outrider.formats.files import MAX_DEPTH, Limit
 from outrider.formats.projection import system_named
 
 
-def geojson_layer(document: Any) -> Layer:
+def geojson_layer(document: Any, limit: Limit) -> Layer:
     """Return the features of parsed GeoJSON.
 
     The document may be a collection, a list of features, one feature or geometry, or a backup from
@@ -36,6 +36,7 @@ def geojson_layer(document: Any) -> Layer:
     features = document.get("features", [document])
     if not isinstance(features, list):
         raise InputError("'features' must be a list.")
+    limit.check(len(features))
     found = [_feature(feature, f"feature {number}") for number, feature in enumerate(features, 1)]
     return Layer(found, "geojson", system_named(crs) if crs else None)
 
@@ -70,11 +71,21 @@ def _parts(geometry: Any, where: str, depth: int = 0) -> Iterator[Part]:
     for member in members if kind.startswith("multi") else [members]:
         if member in ([], [None, None]):
             continue
-        if kind.endswith("point"):
-            yield Part("point", [ring([member], where)])
+        if kind.endswith(("point", "circle")):
+            yield Part("point", [ring([member], where)], radius=_radius(geometry, where))
         elif kind.endswith("linestring"):
             yield Part("line", [ring(member, where)])
         elif kind.endswith("polygon") and isinstance(member, list):
             yield Part("area", [ring(outline, where) for outline in member])
         else:
             raise InputError(f"The geometry of {where} is no Point, LineString or Polygon.")
+
+
+def _radius(geometry: dict[str, Any], where: str) -> float:
+    """Return the metres of a circle, as ED-318 writes it in an `extent` and others beside the centre."""
+    extent = geometry.get("extent")
+    radius = (extent if isinstance(extent, dict) else geometry).get("radius", 0)
+    is_circle = "circle" in f"{geometry.get('type')} {extent}".lower()
+    if not isinstance(radius, int | float) or not 0 <= radius <= 1e6 or (is_circle and not radius):
+        raise InputError(f"The circle of {where} needs a 'radius', as a number of metres.")
+    return float(radius)

@@ -5,6 +5,7 @@ So it sees only copies, under names of ours, of files that begin as these two fo
 """
 
 import shutil
+import struct
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -47,7 +48,7 @@ def gis_layers(path: Path) -> dict[str, Kind | None]:
     }
 
 
-def gis_layer(path: Path, name: str, encoding: str | None) -> Layer:
+def gis_layer(path: Path, name: str, encoding: str | None, limit: files.Limit) -> Layer:
     """Read the layer `name` of a GeoPackage, or the only layer of a Shapefile.
 
     For a Shapefile, `encoding` overrides the encoding that it states.
@@ -58,6 +59,7 @@ def gis_layer(path: Path, name: str, encoding: str | None) -> Layer:
     with _copied(path) as copy:
         shapefile = copy.suffix == ".shp"
         needs_decoding = shapefile and (encoding is not None or not _states_encoding(copy))
+        limit.check(pyogrio.read_info(copy, layer=None if shapefile else name)["features"])
         metadata, _, shapes, columns = pyogrio.raw.read(
             copy,
             layer=None if shapefile else name,
@@ -125,6 +127,8 @@ def _copied(path: Path) -> Iterator[Path]:
     else:
         raise InputError("It is no Shapefile or GeoPackage, whatever its name. Export it again.")
     files.check_bytes(sum(source.stat().st_size for source in sources.values()), MAX_BYTES)
+    for name, source in sources.items():
+        _check_whole(source, Path(name).suffix)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for name, source in sources.items():
@@ -134,6 +138,23 @@ def _copied(path: Path) -> Iterator[Path]:
         except (errors.DataSourceError, errors.DataLayerError, UnicodeError) as error:
             reason = str(error).replace(folder, "")[:200]
             raise InputError(f"It is damaged ({reason}). Export or download it again.") from None
+
+
+def _check_whole(path: Path, extension: str) -> None:
+    """Refuse a file that is shorter than its header says. GDAL would read as much as there is."""
+    start = files.start_bytes(path).ljust(32, b"\0")
+    if extension in (".shp", ".shx"):
+        stated = 2 * struct.unpack_from(">I", start, 24)[0]
+    elif extension == ".dbf":
+        rows, header, row = struct.unpack_from("<IHH", start, 4)
+        stated = header + rows * row
+    else:
+        return
+    if (size := path.stat().st_size) < stated:
+        raise InputError(
+            f"Its {extension} file is cut short: it has {size:,} of {stated:,} bytes. Download or "
+            "copy it again."
+        )
 
 
 def _sidecars(path: Path) -> dict[str, Path]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from outrider.basics.numbers import Floats
 from outrider.formats.features import Feature, Layer, Part, ring
+from outrider.formats.files import Limit
 from outrider.formats.xml_stream import elements
 from outrider.model.problem import Place
 
@@ -18,7 +19,7 @@ _MOST_POINTS, _MOST_TRACKS = 500, 20  # older Garmins keep no more
 _FINEST_DEGREES = 3e-5  # about 3 m
 
 
-def gpx_layer(data: bytes, *, lines: bool) -> Layer:
+def gpx_layer(data: bytes, limit: Limit, *, lines: bool) -> Layer:
     """Return the waypoints of a GPX file, and with `lines` also its routes and tracks.
 
     Without `lines`, a file that has no waypoints gives the points of its routes, or failing those,
@@ -27,6 +28,7 @@ def gpx_layer(data: bytes, *, lines: bool) -> Layer:
     found: dict[str, list[Feature]] = {"wpt": [], "rte": [], "trk": []}
     stops: list[Feature] = []
     for element in elements(io.BytesIO(data.lstrip()), found):
+        limit.check(len(found[element.tag]))
         where = f"{_WORDS[element.tag]} {len(found[element.tag]) + 1}"
         if element.tag == "wpt":
             found["wpt"].append(_feature(element, where, [[element]]))

@@ -7,12 +7,12 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.formats.features import Feature, Layer, Part, ring, wkt_parts
-from outrider.formats.files import MAX_DOCUMENT_BYTES, check_bytes
+from outrider.formats.files import MAX_DOCUMENT_BYTES, Limit, check_bytes
 from outrider.formats.projection import system_named
 from outrider.formats.xml_stream import elements
 
 
-def graphml_layer(path: Path) -> Layer:
+def graphml_layer(path: Path, limit: Limit) -> Layer:
     """Read a GraphML file as a point for each node, followed by a line for each edge."""
     check_bytes(path.stat().st_size, MAX_DOCUMENT_BYTES)
     names: dict[str | None, str] = {}
@@ -33,6 +33,7 @@ def graphml_layer(path: Path) -> Layer:
                     [(data.pop("x", None), data.pop("y", None))], f"{where} (its x and y)"
                 )
                 nodes[element.get("id")] = Feature(where, [Part("point", [position])], data)
+                limit.check(len(nodes))
             elif element.tag == "edge":
                 edges.append((element.get("source"), element.get("target"), data))
             else:

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, tostring
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
 from outrider.formats.features import Feature, Layer, Part, ring
-from outrider.formats.files import MB, names_in, open_archive, warn
+from outrider.formats.files import MB, Limit, names_in, open_archive, warn
 from outrider.formats.xml_stream import elements
 
 MAX_UNPACKED_BYTES = 200 * MB
@@ -19,7 +19,7 @@ _UNREAD = {
 }
 
 
-def kml_layer(data: bytes, path: Path) -> Layer:
+def kml_layer(data: bytes, path: Path, limit: Limit) -> Layer:
     """Return the placemarks in the bytes of a KML or KMZ file. `path` names it in warnings."""
     documents, names = [data], []
     if data.startswith(b"PK"):
@@ -36,6 +36,7 @@ def kml_layer(data: bytes, path: Path) -> Layer:
         for element in elements(io.BytesIO(document.lstrip()), {"Placemark", "Folder", *_UNREAD}):
             if element.tag == "Placemark":
                 features.append(_feature(element, f"placemark {len(features) + 1}"))
+                limit.check(len(features))
             elif element.tag == "Folder":
                 inner = [folder_sizes.pop() for _ in element.findall("Folder")]
                 folder_sizes.append(sum(inner) + len(element.findall("Placemark")))

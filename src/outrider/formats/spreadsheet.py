@@ -3,91 +3,119 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from outrider.basics.errors import InputError, TooLargeError
-from outrider.basics.messages import Message
+from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
 from outrider.formats.cells import tidy
-from outrider.formats.files import MAX_TABLE_BYTES, MB, decode, open_archive, read_bytes
-from outrider.options.table import option
+from outrider.formats.files import MAX_TABLE_BYTES, decode, read_bytes, start_bytes
+from outrider.formats.workbook import SIGNATURES, Workbook
+from outrider.formats.workbook_extent import check_cells
 
-Rows = Sequence[Sequence[str]]
+Row = Sequence[str]
+Rows = Sequence[Row]
 
 HEADER_WITHIN = 50  # a table's header is looked for in this many rows
-MAX_UNPACKED_BYTES = 200 * MB
-MAX_CELLS = 20_000_000
 
-_FORMULA = tuple("=+-@\t\r'")
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# A spreadsheet may split a line at semicolons or tabs, and then takes no notice of our quotes.
+_FORMULA = re.compile(r"""^(?=[-=+@\t\r'])|(?<=[;\t\r\n])(?=[ "]*[-=+@]|')""")
+_GUARD = re.compile(r"^'|(?<=[;\t\r\n])'")
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Return the rows as CSV that is safe to open in a spreadsheet."""
+    """Return the rows as CSV that is safe to open in a spreadsheet.
+
+    An apostrophe stands before any text that the spreadsheet could run as a formula.
+    """
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    for row in rows:  # the apostrophe keeps a spreadsheet from running a name as a formula
-        writer.writerow(
-            "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA) else cell
-            for cell in row
-        )
+    for row in rows:
+        writer.writerow(_FORMULA.sub("'", cell) if isinstance(cell, str) else cell for cell in row)
     return text.getvalue()
 
 
+def unguarded(cell: str) -> str:
+    """Return a cell that `csv_text` has written, without the apostrophes that it added."""
+    return _GUARD.sub("", cell)
+
+
 def read_rows(
-    path: Path, fits: Callable[[Rows], bool], *, encoding: str | None, sheet: str | None
-) -> Rows:
-    """Return the rows of a delimited file, or of one sheet of a workbook, as tidied text.
+    path: Path,
+    fits: Callable[[Rows], bool],
+    *,
+    encoding: str | None,
+    sheet: str | None = None,
+    sheet_option: str = "",
+) -> Iterator[Row]:
+    """Yield the rows of a delimited file, or of one sheet of a workbook, as tidied text.
 
     `fits` says whether rows begin like the table that is wanted. It chooses the separator, and the
-    sheet if `sheet` is None.
+    sheet if `sheet` is None. `sheet_option` names the option for that in a message, if there is one.
     """
     data = read_bytes(path, MAX_TABLE_BYTES)
-    if data.startswith((_ZIP, _OLD_EXCEL)):
-        return _workbook_rows(data, fits, sheet)
-    return _delimited_rows(decode(data, path, encoding), fits)
+    if not data.startswith(SIGNATURES):
+        return _delimited_rows(decode(data, path, encoding), fits)
+    book = Workbook(data)
+    return book.rows(_fitting_sheet(book, fits, sheet_option) if sheet is None else sheet)
+
+
+def is_workbook(path: Path) -> bool:
+    """Return whether the file begins as a workbook does."""
+    return start_bytes(path).startswith(SIGNATURES)
 
 
 def sheet_names(path: Path) -> list[str]:
     """Return the names of the sheets that hold anything. A delimited file has none."""
-    data = read_bytes(path, MAX_TABLE_BYTES)
-    sheets = _sheets(data) if data.startswith((_ZIP, _OLD_EXCEL)) else {}
-    return [name for name, rows in sheets.items() if any(map(any, rows))]
+    if not is_workbook(path):
+        return []
+    book = Workbook(read_bytes(path, MAX_TABLE_BYTES))
+    return [name for name in book.names if any(map(any, book.rows(name)))]
 
 
-def _delimited_rows(text: str, fits: Callable[[Rows], bool]) -> Rows:
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        return _split("\n" + text[declared.end() :], declared[1])
-    trials = {separator: _split(text, separator, HEADER_WITHIN) for separator in ",;\t|،؛，"}
+def _fitting_sheet(book: Workbook, fits: Callable[[Rows], bool], sheet_option: str) -> str:
+    """Return the one sheet that fits, or else the fullest, of which the caller will say what it lacks."""
+    heads = {name: list(islice(book.rows(name), HEADER_WITHIN)) for name in book.names}
+    fitting = [name for name, rows in heads.items() if fits(rows)]
+    fitting = [name for name in fitting if name not in book.hidden] or fitting
+    if len(fitting) > 1:
+        raise InputError(
+            f"The sheets {some_of(map(repr, fitting))} each hold such a table. "
+            "Save the right one by itself"
+            + (sheet_option and ", or choose it with " + sheet_option)
+            + "."
+        )
+    return fitting[0] if fitting else max(heads, key=lambda name: len(heads[name]), default="")
 
+
+def _delimited_rows(text: str, fits: Callable[[Rows], bool]) -> Iterator[Row]:
     def merit(separator: str) -> tuple[bool, int]:
-        rows = trials[separator]
+        check_cells(text.count(separator))
+        rows: list[Row] = []
+        with suppress(InputError):  # under a wrong separator, quotes may look wrong too
+            rows.extend(islice(_split(text, separator), HEADER_WITHIN))
         return fits(rows), sum(len(row) > 1 for row in rows)
 
-    return _split(text, max(trials, key=merit))
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        text = "\n" + text[declared.end() :]
+    return _split(text, max(declared[1] if declared else ",;\t|،؛，", key=merit))
 
 
-def _split(text: str, separator: str, trial_rows: int | None = None) -> Rows:
-    """Split the text into rows. With `trial_rows`, read only so many, and raise no error."""
+def _split(text: str, separator: str) -> Iterator[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_TABLE_BYTES))  # a cell may hold a shape
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows: list[list[str]] = []
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
+    number = 0
     try:
-        for row in islice(reader, trial_rows):
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
             # A quote that is never closed would swallow the rows below it.
-            if trial_rows is None and any(
-                cell.count("\n") and cell.count(separator) > 1 for cell in row
-            ):
-                _check_quotes(text, separator, len(rows))
-            rows.append([tidy(cell) for cell in row])
+            if any("\n" in cell and cell.count(separator) > 1 for cell in row):
+                _check_quotes(text, separator, number)
+            number += 1
+            yield [tidy(cell) for cell in row]
     except csv.Error as error:
-        if trial_rows is None:
-            raise InputError(
-                f"Row {len(rows) + 1} cannot be read: {error}. Check its quotes."
-            ) from None
-    return rows
+        raise InputError(f"Row {number + 1} cannot be read: {error}. Check its quotes.") from None
 
 
 def _check_quotes(text: str, separator: str, row: int) -> None:
@@ -96,74 +124,3 @@ def _check_quotes(text: str, separator: str, row: int) -> None:
             f"Row {row + 1} opens a double quote that is never closed, so the {separator!r} and "
             "the rows after it became one cell. Close the quote, or remove it."
         )
-
-
-def _workbook_rows(data: bytes, fits: Callable[[Rows], bool], sheet: str | None) -> Rows:
-    sheets = _sheets(data)
-    if sheet is not None:
-        if sheet not in sheets:
-            raise InputError(f"There is no sheet {sheet!r}. Choose {some_of(map(repr, sheets))}.")
-        return sheets[sheet]
-    fitting = [name for name, rows in sheets.items() if fits(rows)]
-    if len(fitting) > 1:
-        raise InputError(
-            f"The sheets {some_of(map(repr, fitting))} each hold such a table. "
-            "Choose one with "
-            + option("sheet")
-            + Message(" (for roads or closures, " + option("layers") + ")", on_page="")
-            + ", or save it by itself."
-        )
-    return sheets[fitting[0]] if fitting else max(sheets.values(), key=len, default=[])
-
-
-def _sheets(data: bytes) -> dict[str, Rows]:
-    from python_calamine import CalamineWorkbook
-
-    if data.startswith(_ZIP):
-        _check_extent(data)
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        tables = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # a panic in the Rust library is no Exception
-        raise InputError(
-            f"The workbook cannot be read ({error}). Save it again, or as CSV."
-        ) from None
-    return {name: [[tidy(cell) for cell in row] for row in rows] for name, rows in tables.items()}
-
-
-def _check_extent(data: bytes) -> None:
-    """Refuse a workbook that declares XML entities, or has a sheet that spans too many cells.
-
-    The library fills in every cell up to the farthest, so one stray value can exhaust memory.
-    """
-    with open_archive(data, MAX_UNPACKED_BYTES) as archive:
-        for name in archive.namelist():
-            if name.endswith((".xml", ".rels")):
-                content = archive.read(name)
-                if b"<!ENTITY" in content:
-                    raise InputError(
-                        "It declares XML entities, of which the limit is 0. Save it again."
-                    )
-                used = re.findall(
-                    rb"""<(?:\w+:)?c\b[^<>]*?\br=["']([A-Z]{1,9})([0-9]{1,12})["'][^<>]*(?<!/)>""",
-                    content,
-                )
-                columns = max(
-                    (_column_number(letters) for letters in {column for column, _ in used}),
-                    default=0,
-                )
-                rows = max((int(row) for _, row in used), default=0)
-                if rows * columns > MAX_CELLS:
-                    raise TooLargeError(
-                        f"A sheet spans {rows:,} rows and {columns:,} columns, more than the limit "
-                        f"of {MAX_CELLS:,} cells. Delete stray cells far from the table."
-                    )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1]))

@@ -51,6 +51,12 @@ def looks_like_tsplib(text: str) -> bool:
     return bool(re.search(r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:", text[:5000], re.MULTILINE))
 
 
+def check_dimension(start: str) -> None:
+    """Refuse a file whose first lines state too many nodes, before the rest of it is read."""
+    if stated := re.search(r"^\s*DIMENSION\s*:\s*([0-9]{1,12})\s", start, re.MULTILINE):
+        check_size(int(stated[1]))
+
+
 class TsplibInstance(NamedTuple):
     """The contents of a TSPLIB file. `loads` is None for a TSP or an ATSP."""
 

@@ -1,50 +1,151 @@
 """Reads the fleet table, which has a row for each vehicle."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from outrider.basics.choices import Kind
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
-from outrider.formats.files import PathLike, errors_naming, warn
-from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
+from outrider.formats.files import Limit, PathLike, errors_naming, warn
+from outrider.formats.spreadsheet import Row, Rows
+from outrider.inputs.layers import Choices, read_table
 from outrider.inputs.tables import quantities
-from outrider.inputs.tables.columns import candidates, is_hxl, matching
+from outrider.inputs.tables.columns import Column, any_of, key_of, with_unit
+from outrider.inputs.tables.headings import LAT, LON, NAME_ABROAD, OF_AID, STATUS_ABROAD, UNIT
+from outrider.inputs.tables.positions import Angles
 from outrider.inputs.tables.quantities import Amount
-from outrider.inputs.tables.records import Record, records
+from outrider.inputs.tables.records import Record
+from outrider.inputs.tables.table import Schema, Table, table_of_rows
+from outrider.inputs.tables.units import AID
+from outrider.inputs.tables.words import meaning
+from outrider.model.vehicles.fleet import MAX_VEHICLES
 
-_UNIT = (
-    "( (in )?(kgs?|t|mt|tons?|tonnes?|lbs?|km ?h|kph|mph|m s|mps|kn|knots"
-    "|min|mins|minutes|h|hours?|s|sec|seconds))?"
-)
+T = TypeVar("T")
 
-# For each role, groups of usual headings from the surest to the least sure.
-_HEADINGS = {
-    "name": (
-        "call ?sign|rufname|funkrufname|indicatif",
-        "name|vehicle name|nom|nombre|nome",
-        "id|vehicle id|vehicle|unit|label",
-    ),
-    "kind": ("kind|vehicle kind", "(vehicle )?type|typ|tipo|art|category|class|mode"),
-    "base": ("(home )?(base|depot)( name)?|basis", "home|start|warehouse|location|standort"),
-    "speed": (
-        f"((cruise|average|avg|mean) )?(speed|geschwindigkeit|vitesse|veloci(dad|ta)){_UNIT}",
-    ),
-    "capacity": (
-        rf"((load|max) )?(capacity|kapazitat|capacite|capacidad|capacita){_UNIT}",
-        rf"capacity \w+( \w+)?|(payload|(max )?load|nutzlast){_UNIT}",
-    ),
-    "endurance": (
-        f"(endurance|(max )?(flight|flying) time|flugzeit|autonom(y|ie|ia)){_UNIT}",
-        f"battery (life|time){_UNIT}|battery (min|mins|minutes)",
-    ),
-    "carrier": ("carrier|carried (by|on)|rides on|(on|carrier|host|parent) (truck|vehicle)",),
+_KINDS: dict[Kind, str] = {
+    "truck": "trucks?|lorry|lorries|van|pick ?up|4x4|4wd|car|tanker|lkw|camion(es|s|ette|eta)?|"
+    + any_of("camião,caminhão,autocarro,kamyon,truk,شاحنة,грузовик,вантажівка"),
+    "drone": "drones?|uav|uas|rpas|(quad|multi|hexa)(copter|rotor)|drohne|dron|iha|"
+    + any_of("дрон,бпла,طائرة مسيرة"),
 }
+_SPEED = "((cruise|cruising|average|avg|mean) )?(speed|geschwindigkeit|vitesse|veloci(dade?|ta))|"
+_CAPACITY = "capacity|kapazitat|capacite|capacidade?|capacita|kapasite|kapasitas|"
+_PAYLOAD = "(max )?(payload|load)|nutzlast|zuladung|charge utile|carga util|portata|"
+_ENDURANCE = "endurance|(max )?(flight|flying) time|flugzeit|flugdauer|autonom(y|ie|ia)|"
+_OF_VEHICLES = "(vehicles|trucks|drones|units|vehicules|vehiculos|fahrzeuge)"
+_LIMITS = ("speed", "capacity", "endurance")
+
+
+def _with_brackets_opened(headings: Row) -> list[Sequence[str]]:
+    """Return the spellings of headings. "Battery (min)" gives a time, where "Battery" may not."""
+    return [(re.sub(r"[][()]", " ", heading), heading) for heading in headings]
+
+
+_FLEET = Schema(
+    {
+        "lat": LAT,
+        "lon": LON,
+        "unit": UNIT,
+        "name": Column(
+            "call sign",
+            (
+                "call ?sign|rufname|funkrufname|indicatif|indicativo",
+                f"((vehicle|truck|drone) )?name|{NAME_ABROAD}",
+                "((vehicle|truck|drone) )?id|vehicle|unit|label|fahrzeug|vehicule|vehiculo|veicolo",
+                "|".join(_KINDS.values()),
+            ),
+            "#vehicle+name+* #vehicle+code+*",
+        ),
+        "kind": Column(
+            "kind",
+            (
+                "kind|vehicle kind",
+                r"(vehicle )?type|(type|tipo) (of|de|di) ve\w+|(fahrzeug)?(typ|art)|tipo|category|class"
+                "|mode|" + any_of("tür,jenis,النوع,тип"),
+            ),
+            "#vehicle+type+*",
+        ),
+        "count": Column(
+            "number of vehicles",
+            (
+                f"({_OF_VEHICLES} )?(quantity|qty|count)|(number|no|nombre|numero) (of|de) {_OF_VEHICLES}"
+                "|how many|"
+                + any_of(
+                    "anzahl,quantité,qté,cantidad,quantidade,quantità,adet,jumlah,العدد,количество"
+                ),
+                _OF_VEHICLES,
+            ),
+            holds=quantities.has_number,
+            adds_up=True,
+        ),
+        "status": Column(
+            "status",
+            (
+                "(is )?(available|availability|operational|serviceable|in service|ready|active|working)|"
+                + any_of(
+                    "disponible,disponibilité,disponibile,disponível,operativo,verfügbar,einsatzbereit"
+                ),
+                f"((vehicle|operational) )?(status|state|condition)|{STATUS_ABROAD}",
+            ),
+            "#status+*",
+        ),
+        "faulty": Column(
+            "mark for out of service",
+            (
+                "out of (service|order)|unavailable|broken( down)?|grounded|(in|under) (repair|maintenance)",
+            ),
+        ),
+        "base": Column(
+            "base",
+            (
+                "(home )?(base|depot)( name)?|basis|deposito|entrepot|almacen",
+                "home|start|warehouse|location|standort",
+            ),
+            "#loc+name+* #loc",
+        ),
+        "speed": Column(
+            "speed",
+            (with_unit(_SPEED + any_of("hız,kecepatan,السرعة,скорость"), "speed"),),
+            measure="speed",
+        ),
+        "capacity": Column(
+            "capacity",
+            (
+                with_unit(
+                    f"((load|max|carrying) )?({_CAPACITY}{any_of('السعة,вместимость')})", AID
+                ),
+                f"(?!.*(total|fuel|tank|battery|seat|passenger))({_CAPACITY}{_PAYLOAD}"
+                f"{any_of('الحمولة,грузоподъёмность')}){OF_AID}",
+            ),
+            "#capacity+*",
+            measure=AID,
+        ),
+        "endurance": Column(
+            "endurance",
+            (
+                with_unit(_ENDURANCE + "(temps de vol|tiempo de vuelo|tempo di volo)", "time"),
+                with_unit("battery (life|time|min|mins|minutes)", "time"),
+            ),
+            measure="time",
+        ),
+        "carrier": Column(
+            "carrier",
+            ("carrier|carried (by|on)|rides on|(on|carrier|host|parent) (truck|vehicle)",),
+        ),
+    },
+    lambda roles: bool({"kind", *_LIMITS} & {*roles}) or {"name", "base"} <= {*roles},
+    "the vehicles' kind",
+    "Head the columns name and kind, and any of base, speed, capacity, endurance and carrier.",
+    can_choose=False,
+    spellings=_with_brackets_opened,
+)
 # A heading with one of these words may give a vehicle's limit. That is too unsure to read the
 # column and too important to ignore it, so the user is asked to rename it.
 _HINTS = {
@@ -61,11 +162,28 @@ _HEADING_ADVICE = {
     "speed": "'speed' with its unit, such as 'speed (m/s)'",
     "capacity": "'capacity' with its unit, such as 'capacity (kg)'",
 }
-_KINDS: dict[Kind, str] = {
-    "truck": r"trucks?|lorry|lorries|van|pick ?up|4x4|4wd|car|lkw|camion|camiao|caminhao|kamyon",
-    "drone": r"drones?|uav|uas|rpas|(quad|multi|hexa)(copter|rotor)|drohne|dron|iha",
+_OUT_OF_SERVICE = (
+    r"(not|non|un|no|nicht|in) ?(available|operational|serviceable|ready|active|working|disponi\w+"
+    r"|operati\w+|verfugbar|einsatzbereit)|out of (service|order|action)|broken( down)?|breakdown|down"
+    r"|damaged|destroyed|defec?k?t(ive)?|faulty|grounded|crashed|lost|retired|sold|off road|vor"
+    r"|((in|under|for|needs|awaiting|en) )?(the )?(repairs?|maintenance|workshop|garage|reparatur|werkstatt)|"
+    + any_of(
+        "en panne,hors service,en réparation,averiado,fuera de servicio,en reparación,mantenimiento,"
+        "en mantenimiento,avariado,guasto,fuori servizio,kaputt,arızalı,rusak,معطل,неисправен,в ремонте"
+    )
+)
+_IN_SERVICE = (
+    r"available|operational|serviceable|ready|active|working|running|ok|good|fine|in service|standby"
+    r"|idle|free|disponi\w+|operati\w+|en service|bon|bueno|verfugbar|einsatzbereit|"
+    + any_of("hazır,siap,متاح,исправен,готов")
+)
+# For each column that says whether a vehicle can be used, the words for "it can" and "it cannot".
+_CAN_BE_USED = {
+    "status": {False: f"{_OUT_OF_SERVICE}|no", True: f"{_IN_SERVICE}|yes"},
+    "faulty": {False: f"{_OUT_OF_SERVICE}|yes", True: f"{_IN_SERVICE}|no"},
 }
 _NO_LIMIT = ("unlimited", "no limit", "inf", "infinite", "∞")
+_MOST_VEHICLES = Limit(2 * MAX_VEHICLES, "vehicles", f"Keep at most {MAX_VEHICLES} of each kind.")
 
 
 class ListedVehicle(NamedTuple):
@@ -106,142 +224,161 @@ class TypedTable:
     __str__ = __fspath__
 
 
-def read_fleet(table: PathLike, encoding: str | None) -> list[ListedVehicle]:
-    """Return the vehicles in a CSV file, a workbook or a typed table, each with a name of its own."""
-    path = Path(table)
+def read_fleet(source: PathLike, choices: Choices) -> list[ListedVehicle]:
+    """Return the vehicles in a file or a typed table, each with a name of its own.
+
+    Those that are out of service are left out, with a warning.
+    """
+    path = Path(source)
     with errors_naming(path):
-        if isinstance(table, TypedTable):
-            rows, top_row = table.rows, 0
+        if isinstance(source, TypedTable):
+            table = table_of_rows(source.rows, _FLEET, {}, limit=_MOST_VEHICLES, top_row=0)
         else:
-            top_row = 1
-            rows = read_rows(
-                path,
-                lambda first_rows: _header(first_rows) is not None,
-                encoding=encoding,
-                sheet=None,
-            )
-        header = _header(rows)
-        if header is None:
-            first = next((row for row in rows if any(row)), [])
+            table = read_table(path, _FLEET, choices, _MOST_VEHICLES)
+        angles = Angles(table)
+        _refuse_hints(table)
+        if not isinstance(source, TypedTable):
+            table.tell(path)
+        counts = [(record, _count(record)) for record in table.sound_records()]
+        _MOST_VEHICLES.check(sum(count for _, count in counts))
+        if unused := [record.label for record, count in counts if not count]:
+            warn(path, f"Left out, as out of service or with a count of 0: {some_of(unused, 20)}.")
+        listed = [(_vehicle(path, record, angles), count) for record, count in counts if count]
+        if not listed:
             raise InputError(
-                f"No row names the vehicles' kind; the first holds {some_of(map(repr, first))}. Head "
-                "the columns name and kind, and any of base, speed, capacity, endurance and carrier."
+                "It lists no vehicles that can be used. Add a row for each truck and each drone."
             )
-        columns = _columns(path, rows[header])
-        tags = next((row for row in rows[header + 1 : header + 3] if is_hxl(row)), [])
-        found = list(records(rows, header, tags, columns, can_ignore=False, top_row=top_row))
-        if not found:
-            raise InputError("It lists no vehicles. Add a row for each truck and each drone.")
-        mark = quantities.decimal_mark(
-            [record.text("capacity") for record in found],
-            [record.text(role) for record in found for role in ("speed", "endurance", "lat")],
-        )
-        return _with_carriers(_named([_vehicle(path, record, mark) for record in found]))
+        if "kind" not in table.fields:
+            kinds = some_of((f"{vehicle.label} is a {vehicle.kind}" for vehicle, _ in listed), 20)
+            warn(path, f"It has no column for the kind, so {kinds}. If that is wrong, add one.")
+        return _with_carriers(_named(listed))
 
 
-def _header(rows: Rows) -> int | None:
-    for number, row in enumerate(rows[:HEADER_WITHIN]):
-        if matching(row, _HEADINGS["kind"]) and not is_hxl(row):
-            return number
-    return None
+def _refuse_hints(table: Table) -> None:
+    """Refuse a column that is not used, if it may change the fleet."""
+    missing = {"name", "kind", "base", "carrier", *_LIMITS} - table.fields.keys()
+    for column in table.unused:
+        key = key_of(_with_brackets_opened(table.header.headings)[column][0])
+        roles = [
+            role
+            for word in key.split()
+            for role in get_close_matches(_HINTS.get(word, word), missing, cutoff=0.8)
+        ]
+        if re.fullmatch("number|no|nr|num|n", key) and _may_be_counts(table, column):
+            roles.append("count")
+        for role in roles:
+            raise InputError(
+                f"The column {table.name_of(column)} may hold the {_FLEET.columns[role].label}. If so, "
+                f"head it {_HEADING_ADVICE.get(role, repr(role))}. Otherwise give it another name."
+            )
 
 
-def _columns(path: Path, headings: Sequence[str]) -> dict[str, int]:
-    """Return the column of each role that has one, and warn of the columns that are ignored."""
-    found = {role: matching(headings, patterns) for role, patterns in _HEADINGS.items()}
-    plain = [re.sub(r"(?i)^(base|depot)[\W_]+", "", heading) for heading in headings]
-    found |= {role: candidates(plain, role) for role in ("lat", "lon")}
-    found["endurance"] = found["endurance"] or [
-        column
-        for column, heading in enumerate(headings)
-        if re.fullmatch(r"(?i)battery\W+min\w*\W*", heading)
-    ]
-    for role, matches in found.items():
-        if len(matches) > 1:
-            names = some_of(repr(headings[column]) for column in matches)
-            raise InputError(f"The columns {names} could each hold the {role}. Rename the others.")
-    columns = {role: matches[0] for role, matches in found.items() if matches}
-    unknown = [
-        heading
-        for column, heading in enumerate(headings)
-        if heading and column not in columns.values()
-    ]
-    missing = _HEADINGS.keys() - columns.keys()
-    for heading in unknown:
-        for word in re.findall(r"[^\W_]+", cells.folded(heading)):
-            for role in get_close_matches(_HINTS.get(word, word), missing, cutoff=0.8):
-                raise InputError(
-                    f"The column {heading!r} may hold the {role}. If so, head it "
-                    f"{_HEADING_ADVICE.get(role, repr(role))}. Otherwise give it another name."
-                )
-    if unknown:
-        warn(path, f"These columns are unknown, and were ignored: {some_of(map(repr, unknown))}.")
-    return columns
+def _may_be_counts(table: Table, column: int) -> bool:
+    """Return whether the column has small numbers that do not just number the rows."""
+    texts = [record.cell(column) for record in table.records]
+    is_small = all(re.fullmatch(r"[1-9]?\d", text) for text in texts)
+    return is_small and texts != [str(number) for number in range(1, len(texts) + 1)]
 
 
-def _kind(text: str) -> Kind:
-    words = re.sub(r"[\W_]+", " ", cells.folded(text))
-    kinds = [kind for kind, names in _KINDS.items() if re.search(rf"\b({names})\b", words)]
+def _count(record: Record) -> int:
+    """Return how many vehicles the row stands for, which is 0 if they cannot be used."""
+
+    def whole(text: str) -> int:
+        if not re.fullmatch(r"\d{1,9}([.,]00?)?", digits := cells.plain(text)):
+            raise ValueError("Write a whole number of vehicles.")
+        return int(cells.number(digits))
+
+    count = record.value("count", whole, marks_are_blank=False)
+    count = 1 if count is None else count
+    for role, words in _CAN_BE_USED.items():
+
+        def can_be_used(text: str, words: dict[bool, str] = words) -> bool:
+            # Of three trucks, "1" may say that one is available.
+            if (said := meaning(text, words)) is None or (count > 1 and text == "1"):
+                raise ValueError("Write available or unavailable, in a row of its own for each.")
+            return said
+
+        if record.value(role, can_be_used, marks_are_blank=False) is False:
+            return 0
+    return count
+
+
+def _kinds_in(text: str) -> list[Kind]:
+    words = " ".join(re.findall(r"4x4|4wd|[^\W\d_]+", cells.folded(text)))
+    return [kind for kind, names in _KINDS.items() if re.search(rf"\b({names})\b", words)]
+
+
+def _kind(record: Record) -> Kind:
+    """Return the row's kind. With no column for it, a name or a limit may show it."""
+    sources = [record.text("kind")]
+    if "kind" not in record.fields:
+        limits = {"truck": record.value("capacity", str), "drone": record.value("endurance", str)}
+        sources = [
+            record.text("name"),
+            record.heading("name"),
+            " ".join(filter(limits.get, limits)),
+        ]
+    kinds = next(filter(None, map(_kinds_in, sources)), [])
     if len(kinds) != 1:
-        raise ValueError("Write truck or drone.")
+        fault = f"is {record.text('kind')[:80]!r}" if record.text("kind") else "is missing"
+        raise InputError(f"In {record.where}, the kind {fault}. Write truck or drone.")
     return kinds[0]
 
 
-def _vehicle(path: Path, record: Record, mark: str | None) -> ListedVehicle:
-    def capacity(text: str) -> Amount:
-        if text.casefold() in _NO_LIMIT:
-            return Amount(float("inf"))
-        return quantities.amount(text, record.heading("capacity"), mark)
+def _or_unlimited(
+    parse: Callable[[str, str, str | None], T], unlimited: T
+) -> Callable[[str, str, str | None], T]:
+    return lambda text, *rest: unlimited if text.casefold() in _NO_LIMIT else parse(text, *rest)
 
-    def endurance(text: str) -> float:
-        unlimited = text.casefold() in _NO_LIMIT
-        return float("inf") if unlimited else cells.minutes(text, record.heading("endurance"))
 
-    kind = record.value("kind", _kind)
-    if kind is None:
-        raise InputError(f"In {record.where}, the kind is missing. Write truck or drone.")
+def _capacity(text: str, heading: str, mark: str | None) -> Amount:
+    if (capacity := quantities.amount(text, heading, mark)).per_person:
+        raise ValueError("It is per person. Write what the whole vehicle holds.")
+    return capacity
+
+
+def _vehicle(path: Path, record: Record, angles: Angles) -> ListedVehicle:
     vehicle = ListedVehicle(
         record.text("name"),
-        kind,
+        kind := _kind(record),
         record.where,
-        _base(record),
-        record.value("speed", lambda text: quantities.speed(text, record.heading("speed"))),
-        record.value("capacity", capacity),
-        record.value("endurance", endurance),
+        _base(record, angles),
+        record.quantity("speed", quantities.speed),
+        record.quantity("capacity", _or_unlimited(_capacity, Amount(math.inf))),
+        record.quantity("endurance", _or_unlimited(quantities.minutes, math.inf)),
         record.value("carrier", str),
     )
     if kind == "drone" and vehicle.capacity and vehicle.capacity.value:
         warn(path, f"The capacity in {vehicle.label} is ignored: drones bring no aid.")
-    if kind == "truck" and vehicle.endurance in (0, float("inf")):
+    if kind == "truck" and vehicle.endurance in (0, math.inf):
         return vehicle._replace(endurance=None)
     return vehicle._replace(capacity=None) if kind == "drone" else vehicle
 
 
-def _base(record: Record) -> str | None:
+def _base(record: Record, angles: Angles) -> str | None:
     """Return the base as "lat, lon" if those columns are filled, or else as it is written."""
-    lat, lon = (
-        record.angle(role, sides) if role in record.columns else None
-        for role, sides in (("lat", "NS"), ("lon", "EW"))
-    )
+    lon, lat = angles.lon_lat(record)
     if (lat is None) != (lon is None):
         raise InputError(f"In {record.where}, the base needs both lat and lon. Add the other.")
     return record.value("base", str) if lat is None else f"{lat!r}, {lon!r}"
 
 
-def _named(vehicles: list[ListedVehicle]) -> list[ListedVehicle]:
-    """Return the vehicles with the unnamed ones numbered, and refuse a name that is used twice.
+def _named(listed: list[tuple[ListedVehicle, int]]) -> list[ListedVehicle]:
+    """Return so many of each vehicle, numbered where they need it, and refuse a name used twice.
 
     Case and accents do not count, since crews cannot hear the difference between Alpha and ALPHA.
     """
-    taken: dict[str, ListedVehicle] = {}
-    for position, vehicle in enumerate(vehicles):
-        number = sum(other.kind == vehicle.kind for other in vehicles[: position + 1])
-        vehicle = vehicle._replace(name=vehicle.name or f"{vehicle.kind}-{number}")
-        other = taken.setdefault(cells.folded(vehicle.name), vehicle)
-        if other is not vehicle:
-            raise InputError(
-                f"The names in {other.label} and {vehicle.label} are the same. Give each its own."
-            )
+    taken, of_kind = dict[str, ListedVehicle](), Counter[str]()
+    for row, count in listed:
+        for copy in range(1, count + 1):
+            of_kind[row.kind] += 1
+            name = f"{row.name} {copy}" if row.name and count > 1 else row.name
+            vehicle = row._replace(name=name or f"{row.kind}-{of_kind[row.kind]}")
+            other = taken.setdefault(cells.folded(vehicle.name), vehicle)
+            if other is not vehicle:
+                raise InputError(
+                    f"The names in {other.label} and {vehicle.label} are the same. Give each its own."
+                )
     return list(taken.values())
 
 
@@ -255,8 +392,9 @@ def _with_carriers(vehicles: list[ListedVehicle]) -> list[ListedVehicle]:
             continue
         if (truck := trucks.get(cells.folded(vehicle.carrier))) is None:
             raise InputError(
-                f"The carrier in {vehicle.label} is {vehicle.carrier!r}, which is no truck of this table."
-                f"{suggestion(vehicle.carrier, trucks.values())} Write a truck's name, or leave it blank."
+                f"The carrier in {vehicle.label} is {vehicle.carrier!r}, which is no truck of this table "
+                f"that can be used.{suggestion(vehicle.carrier, trucks.values())} Write a truck's name, "
+                "or leave it blank."
             )
         vehicles[number] = vehicle._replace(carrier=truck)
     return vehicles

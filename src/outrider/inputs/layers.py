@@ -13,7 +13,8 @@ from outrider.basics.errors import InputError
 from outrider.basics.messages import Message
 from outrider.basics.wording import some_of
 from outrider.formats import archive, files
-from outrider.formats.features import Kind, Layer
+from outrider.formats.drone_zones import as_geojson
+from outrider.formats.features import Feature, Kind, Layer
 from outrider.formats.geojson import geojson_layer
 from outrider.formats.gis import gis_layer, gis_layers
 from outrider.formats.gpx import gpx_layer
@@ -22,15 +23,22 @@ from outrider.formats.kml import kml_layer
 from outrider.formats.osm import osm_layer, overpass_layer
 from outrider.formats.osm_extract import Selection
 from outrider.formats.projection import in_degrees
-from outrider.formats.spreadsheet import sheet_names
+from outrider.formats.spreadsheet import read_rows, sheet_names
 from outrider.formats.xml_stream import MAP_TAGS, root_tag
 from outrider.inputs.tables.features import table_layer
+from outrider.inputs.tables.table import (
+    Schema,
+    Table,
+    check_roles,
+    table_of_attributes,
+    table_of_rows,
+)
 from outrider.options.roles import layer_option
 from outrider.options.table import option
 
 _FORMATS = {
     "osm": (".pbf", ".osm", ".osm.gz", ".osm.bz2"),
-    "json": (".json", ".geojson"),
+    "json": (".json", ".geojson", ".plan"),
     "json lines": (".geojsonl", ".geojsons", ".ndjson", ".jsonl"),
     "kml": (".kml", ".kmz"),
     "gpx": (".gpx",),
@@ -55,6 +63,7 @@ class Role(NamedTuple):
     layer_names: str = _NO_NAME  # a pattern that chooses among layers of one kind by their names
     osm: Selection | None = None
     also: str = _NO_NAME  # a pattern for the names of layers of points to read with it
+    limit: files.Limit = files.NO_LIMIT  # on its features
 
 
 @dataclass(frozen=True)
@@ -63,7 +72,7 @@ class Choices:
 
     `layer` names a layer or a sheet, and `columns` holds the heading chosen for each role. With
     `needs_map` unset, a table may lie on a plane. With `names_suffice`, it needs no coordinates.
-    With `keeps_bad_rows`, a row that cannot be read is no error, but a feature with a `fault`.
+    `sheet_option` is how a message names the option that gives `layer`.
     """
 
     layer: str | None = None
@@ -72,7 +81,7 @@ class Choices:
     columns: Mapping[str, str] = field(default_factory=dict)
     needs_map: bool = True
     names_suffice: bool = False
-    keeps_bad_rows: bool = False
+    sheet_option: str = ""
 
 
 class _OfferedLayer(NamedTuple):
@@ -102,7 +111,8 @@ def read_layer(path: Path, role: Role, choices: Choices, document: Any = None) -
     """Read the features that a file, a zip file or a folder holds for `role`.
 
     Several chosen layers are joined into one. Coordinates are in degrees, unless `choices` lets a
-    table lie on a plane or have none. `document` is the file's JSON, if that is parsed already.
+    table lie on a plane or have none. A table's row that cannot be read gives a feature with a
+    `fault`. `document` is the file's JSON, if that is parsed already.
     """
     format_ = format_of(path)
     names_a_sheet = format_ == "table" and choices.needs_map and choices.layer is not None
@@ -137,7 +147,7 @@ def read_layer(path: Path, role: Role, choices: Choices, document: Any = None) -
 
 def _offered_layers(path: Path, role: Role, choices: Choices) -> list[_OfferedLayer]:
     def read(name: str) -> Layer:
-        return in_degrees(gis_layer(path, name, choices.encoding), choices.crs)
+        return in_degrees(gis_layer(path, name, choices.encoding, role.limit), choices.crs)
 
     format_ = format_of(path)
     if format_ == "table" and choices.layer is not None and (sheets := sheet_names(path)):
@@ -219,30 +229,34 @@ def _single_layer(path: Path, role: Role, choices: Choices, document: Any = None
             layer = osm_layer(path, role.osm)
         case "json":
             if document is None:
-                text = files.read_text(path, files.MAX_DOCUMENT_BYTES, choices.encoding)
-                document = files.parse_json(text)
-            overpass = isinstance(document, dict) and "elements" in document
-            layer = (
-                overpass_layer(document, path, role.osm) if overpass else geojson_layer(document)
-            )
+                document = json_document(
+                    path, files.MAX_DOCUMENT_BYTES, choices.encoding, role.limit
+                )
+            layer = _json_layer(path, document, role)
         case "json lines":
             rows = files.read_text(path, files.MAX_DOCUMENT_BYTES).replace("\x1e", "").strip()
-            layer = geojson_layer(files.parse_json("[{}]".format(re.sub(r"\n+", ",\n", rows))))
+            role.limit.check(rows.count('"Point"'))
+            layer = _json_layer(
+                path, files.parse_json("[{}]".format(re.sub(r"\n+", ",\n", rows))), role
+            )
         case "kml":
-            layer = kml_layer(files.read_bytes(path, files.MAX_TABLE_BYTES), path)
+            layer = kml_layer(files.read_bytes(path, files.MAX_TABLE_BYTES), path, role.limit)
         case "gpx":
             lines = any("line" in kinds for kinds in role.kinds)
-            layer = gpx_layer(files.read_bytes(path, files.MAX_TABLE_BYTES), lines=lines)
+            layer = gpx_layer(
+                files.read_bytes(path, files.MAX_TABLE_BYTES), role.limit, lines=lines
+            )
         case "graphml":
-            layer = graphml_layer(path)
+            layer = graphml_layer(path, role.limit)
         case "table":
             layer = table_layer(
                 path,
                 choices.columns,
                 encoding=choices.encoding,
                 sheet=choices.layer,
+                sheet_option=choices.sheet_option,
+                limit=role.limit,
                 names_suffice=choices.names_suffice,
-                keeps_bad_rows=choices.keeps_bad_rows,
             )
         case _:
             raise InputError(
@@ -251,3 +265,46 @@ def _single_layer(path: Path, role: Role, choices: Choices, document: Any = None
             )
     stays = layer.coordinates == "plane" and not (choices.needs_map or choices.crs)
     return layer if stays or layer.coordinates == "none" else in_degrees(layer, choices.crs)
+
+
+def json_document(path: Path, most_bytes: int, encoding: str | None, limit: files.Limit) -> Any:
+    """Parse a JSON file, unless a count of its points or its nodes shows that it is past the limit."""
+    text = files.read_text(path, most_bytes, encoding)
+    is_instance = '"nodes"' in text and '"elements"' not in text and '"features"' not in text
+    limit.check(text.count('"id"' if is_instance else '"Point"'))
+    return files.parse_json(text)
+
+
+def _json_layer(path: Path, document: Any, role: Role) -> Layer:
+    if isinstance(document, dict) and "elements" in document:
+        return overpass_layer(document, path, role.osm)
+    return geojson_layer(as_geojson(document, path), role.limit)
+
+
+def read_table(path: Path, schema: Schema, choices: Choices, limit: files.Limit) -> Table:
+    """Read a spreadsheet by the schema, or the attributes and the points of a map file."""
+    chosen = choices.columns
+    check_roles(chosen, schema.columns)
+    if format_of(path) == "table":
+        rows = read_rows(
+            path,
+            lambda rows: schema.header_in(rows, chosen) is not None,
+            encoding=choices.encoding,
+            sheet=choices.layer,
+            sheet_option=choices.sheet_option,
+        )
+        return table_of_rows(rows, schema, chosen, limit=limit)
+    role = Role("villages", (("point",),), limit=limit)
+    features = read_layer(path, role, replace(choices, columns={})).features
+    attributes = [
+        (feature.where, {**feature.properties, **_degrees(feature)}) for feature in features
+    ]
+    table = table_of_attributes(attributes, schema, chosen)
+    if not schema.suffices(table.fields):
+        raise InputError(f"No attribute names {schema.names}. " + schema.mend)
+    return table
+
+
+def _degrees(feature: Feature) -> dict[str, float]:
+    points = [part.rings[0][0].tolist() for part in feature.parts if part.kind == "point"]
+    return dict(zip(("lon", "lat"), points[0], strict=True)) if points else {}

@@ -11,6 +11,7 @@ from outrider.basics.input_warnings import collecting_warnings
 from outrider.basics.wording import suggestion
 from outrider.formats.files import PathLike, errors_naming
 from outrider.generators.demo_region import write_demo
+from outrider.inputs.layers import Choices
 from outrider.inputs.report_table import read_reports
 from outrider.missions.dispatch.deciding import decide
 from outrider.missions.entries.importing import Importer
@@ -82,7 +83,7 @@ def draft_mission(
     facts, notes = known_from(region.problem, [start]), list[str]()
     if known is not None:
         with errors_naming(known):
-            table = read_reports(Path(known), {}, options.get("encoding"))
+            table = read_reports(Path(known), Choices(encoding=options.get("encoding")))
             rows, notes = Importer(facts, region, 0.0).reports(Path(known), table, [])
         facts = known_from(region.problem, [start.model_copy(update={"reports": rows})])
     situation, _ = update_tracks(Situation(Regions(region, settings), facts, Presumed()), facts, 0)

@@ -10,6 +10,7 @@ from outrider.basics.wording import some_of
 from outrider.formats.files import warn
 from outrider.inputs.fleet_table import ListedVehicle
 from outrider.inputs.tables.quantities import Amount, amount
+from outrider.inputs.tables.units import unit_called
 from outrider.inputs.villages.sites import Site
 from outrider.model.large_demands import in_parts, wholes
 from outrider.model.problem import Problem, has_loads
@@ -84,11 +85,10 @@ def check_units(
             warn(path, "There is no unit in " + some_of(bare) + f". It is taken to be {named}.")
 
 
-def _units_named(amounts: Iterable[Amount | None]) -> dict[str, str]:
-    """Return the units that the amounts name, as they are written, keyed by their singular."""
-    return {
-        amount.unit.removesuffix("s"): amount.unit for amount in amounts if amount and amount.unit
-    }
+def _units_named(amounts: Iterable[Amount | None]) -> dict[object, str]:
+    """Return the units that the amounts name, each in one spelling."""
+    named = (amount.unit for amount in amounts if amount and amount.unit)
+    return {unit_called(name)[1:]: name for name in named}
 
 
 def demand_of(site: Site, unit: str, options: Options) -> float:
@@ -97,7 +97,7 @@ def demand_of(site: Site, unit: str, options: Options) -> float:
     if demand is None:
         demand, where = usual_demand(options), option("demand")
     try:
-        return demand.in_unit(unit)
+        return demand.in_unit(unit, 0 if site.depot else site.people)
     except ValueError as error:
         raise InputError("Mend " + where + f". {error}") from None
 

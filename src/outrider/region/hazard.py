@@ -15,16 +15,14 @@ from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import caution
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
-from outrider.formats import cells, files
+from outrider.formats import files
 from outrider.formats.attributes import unpacked
 from outrider.formats.features import Feature, Part, segments_of
 from outrider.formats.shakemap import Grid, grid_in
+from outrider.inputs.hazard_areas import stated_chances, was_hit
 from outrider.inputs.layers import Role
-from outrider.inputs.roads.passability import Verdict, condition
-from outrider.inputs.roads.tags import tags_of
+from outrider.inputs.radius import reach_of
 from outrider.inputs.shakemap_intensities import intensities
-from outrider.inputs.tables.columns import find_columns
-from outrider.inputs.tables.records import Record
 from outrider.inputs.villages.sites import Site
 from outrider.model.travel.network import EARTH_RADIUS_KM, great_circle_km
 from outrider.options.roles import no_column_option
@@ -145,17 +143,17 @@ class _HazardMap:
         layer = sources.read_map(self._path, _HAZARD, options)
         shapes, left_out = [], []
         for feature in layer.features:
-            parts = [part for part in feature.parts if part.kind != "point"]
-            if parts and max(map(condition, tags_of(feature.properties))).verdict != Verdict.INTACT:
+            parts = [self._widened(part, reach_of(feature, part)) for part in feature.parts]
+            if (parts := [part for part in parts if part.kind != "point"]) and was_hit(feature):
                 shapes.append(
                     feature._replace(parts=parts, properties=unpacked(feature.properties))
                 )
             else:
                 left_out.append(feature.label)
-        if shapes and left_out:
+        if left_out:
             files.warn(
                 self._path,
-                f"Left out, as points, without a shape, or marked as undamaged: {some_of(left_out, 3)}.",
+                f"Left out, as points, without a shape, or marked as not hit: {some_of(left_out, 3)}.",
             )
         self.outlines = [ring for shape in shapes for part in shape.parts for ring in part.rings]
         levels = intensities(shapes, f"{self._path.name} {layer.name}")
@@ -164,7 +162,7 @@ class _HazardMap:
         ]
         if levels is None and not areas:
             raise InputError(
-                "It holds no areas, and no contour lines with a value. Give the areas that were hit "
+                "It holds no areas that were hit, and no contour lines with a value. Give the areas that were hit "
                 "as polygons."
             )
         if lines := [shapes[n].label for n in sorted({*range(len(shapes))} - {*areas}) if areas]:
@@ -174,6 +172,18 @@ class _HazardMap:
         if areas:
             return _chances(self._in_bands([shapes[n] for n in areas], [levels[n] for n in areas]))
         return _chances(self._between_contours(shapes, levels))
+
+    def _widened(self, part: Part, metres: float) -> Part:
+        """Return the part as an area with so many metres added all round, or as it is for none."""
+        if not metres:
+            return part
+        line = self._on_plane(np.vstack([part.rings[0], part.rings[0][-1:]]))
+        shape = self._polygon(part) if part.kind == "area" else shapely.LineString(line)
+        scale = _KM_PER_DEGREE * np.array([math.cos(math.radians(self._origin[1])), 1])
+        rings = shapely.get_rings(shape.buffer(metres / 1000))
+        return Part(
+            "area", [shapely.get_coordinates(ring) / scale + self._origin for ring in rings]
+        )
 
     def _on_grid(self, grid: Grid) -> Floats:
         """Return the intensity at each village, interpolated on a ShakeMap's grid."""
@@ -217,7 +227,7 @@ class _HazardMap:
 
     def _in_areas(self, shapes: Sequence[Feature]) -> Floats:
         """Return each village's chance of damage, from the areas that were hit."""
-        stated = [_stated_probability(shape) for shape in shapes]
+        stated = stated_chances(shapes)
         chances, km = self._highest(
             shapes, [_IN_AREA if chance is None else chance for chance in stated]
         )
@@ -311,13 +321,3 @@ def _differing_properties(shapes: Sequence[Feature]) -> list[str]:
     """Return the names of the properties whose values are not the same in all shapes."""
     keys = dict.fromkeys(key for shape in shapes for key in shape.properties)
     return [key for key in keys if len({str(shape.properties.get(key)) for shape in shapes}) > 1]
-
-
-def _stated_probability(shape: Feature) -> float | None:
-    """Return the probability among the shape's properties, or None if it has none."""
-    headings = list(map(str, shape.properties))
-    row = [cells.tidy(value) for value in shape.properties.values()]
-    columns = find_columns(headings, [], {}, ["probability"])
-    return Record(shape.where, row, headings, columns, can_ignore=False).value(
-        "probability", cells.probability
-    )

@@ -70,7 +70,7 @@ def place_names(path: Path, options: Options) -> tuple[list[str], bool, list[str
 
 def _from_tsplib(path: Path, text: str, options: Options) -> Region:
     _refuse_map_options(options, "matrix")
-    vehicles = listed_vehicles(None, options)
+    vehicles = listed_vehicles(path, None, options)
     depot = options["depot"] or next((vehicle.base for vehicle in vehicles if vehicle.base), None)
     name, places, network, loads = parse_tsplib(text, depot=depot, unrounded=options["unrounded"])
     sites, entry = [Site(place.id, f"node {place.id}", place.x, place.y) for place in places], None
@@ -154,7 +154,7 @@ def _assemble(
         raise InputError("There are no villages with coordinates. List a depot and at least one.")
     depot = options["depot"] if options["depot"] is not None or instance is None else instance.depot
     entry, skipped = instance.fleet if instance else None, list(listed.skipped)
-    vehicles = listed_vehicles(entry, options)
+    vehicles = listed_vehicles(path, entry, options)
     sites, vehicles, launch_points = with_depots(listed, depot, vehicles, path, options)
     if listed.geographic:
         check_positions(sites, keep_outliers=options["keep_outliers"] or instance is not None)

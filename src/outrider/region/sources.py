@@ -6,15 +6,20 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import inform
 from outrider.basics.wording import some_of
 from outrider.formats import files
 from outrider.formats.features import Layer
 from outrider.formats.instance import Instance, is_instance, parse_instance
-from outrider.formats.tsplib import looks_like_tsplib
-from outrider.inputs.layers import Choices, Role, format_of, read_layer
+from outrider.formats.rings import with_rings_in_order
+from outrider.formats.tsplib import check_dimension, looks_like_tsplib
+from outrider.inputs.layers import Choices, Role, format_of, json_document, read_layer
 from outrider.inputs.villages.bad_rows import without_bad_rows
 from outrider.inputs.villages.reader import VILLAGES, sites_of
 from outrider.inputs.villages.sites import SiteList
+from outrider.options.roles import layer_option
+from outrider.options.table import option
 from outrider.region.options import (
     TRUCK_SIZES,
     Options,
@@ -36,9 +41,7 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
     """Return what the villages' file holds: a list of sites, an instance, or TSPLIB text."""
     format_, document = format_of(path), None
     if format_ == "json":
-        document = files.parse_json(
-            files.read_text(path, files.MAX_TABLE_BYTES, options["encoding"])
-        )
+        document = json_document(path, files.MAX_TABLE_BYTES, options["encoding"], VILLAGES.limit)
         if is_instance(document):
             instance, ignored = parse_instance(document)
             if ignored:
@@ -46,6 +49,7 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
             return instance
     has_tsplib_ending = path.name.lower().endswith((".tsp", ".atsp", ".vrp"))
     if format_ == "table" and (has_tsplib_ending or looks_like_tsplib(files.start_of(path))):
+        check_dimension(files.start_of(path))
         return Tsplib(files.read_text(path, files.MAX_DOCUMENT_BYTES, options["encoding"]))
     choices = village_choices(path, options)
     needed = {
@@ -70,15 +74,24 @@ def village_choices(path: Path, options: Options) -> Choices:
         options["columns"],
         needs_map=False,
         names_suffice=options["matrix"] is not None,
-        keeps_bad_rows=True,
+        sheet_option=option("sheet"),
     )
 
 
 def read_map(path: Path, role: Role, options: Options) -> Layer:
     """Return the layer of a map file that serves this role, or that the options choose for it."""
-    return read_layer(
-        path, role, Choices(options["layers"].get(role.name), coordinate_system(options))
+    sheet_option = layer_option(role.name, "NAME")
+    choices = Choices(
+        options["layers"].get(role.name), coordinate_system(options), sheet_option=sheet_option
     )
+    layer = read_layer(path, role, choices)
+    for fault in filter(None, (feature.fault for feature in layer.features)):
+        raise InputError(fault)
+    if layer.placed_by:
+        others = some_of(map(repr, layer.features[0].properties), 20) if layer.features else ""
+        searched = others and f" The other columns are read as a map's attributes: {others}."
+        inform(f"{path.name}: Read {', '.join(layer.placed_by)}.{searched}")
+    return with_rings_in_order(layer)
 
 
 @contextmanager

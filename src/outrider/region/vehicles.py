@@ -1,6 +1,7 @@
 """Builds the fleet from a file's vehicles and the options, with its capacities in one unit."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,9 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
 from outrider.formats.files import errors_naming, warn
 from outrider.formats.instance import FleetEntry
+from outrider.formats.spreadsheet import is_workbook
 from outrider.inputs.fleet_table import ListedVehicle, read_fleet
+from outrider.inputs.layers import Choices
 from outrider.inputs.tables.quantities import Amount
 from outrider.model.vehicles.fleet import Fleet, FleetVehicle, resized, with_drones_carried
 from outrider.options.table import option, usual
@@ -19,16 +22,17 @@ from outrider.region.options import (
 )
 
 
-def listed_vehicles(entry: FleetEntry | None, options: Options) -> list[ListedVehicle]:
+def listed_vehicles(path: Path, entry: FleetEntry | None, options: Options) -> list[ListedVehicle]:
     """Return the vehicles of the fleet table, or else those in an instance's `entry`.
 
     A fleet that is only counted gives an empty list. With the option `launch` it is listed all the
     same, since only a listed drone can have a launch point.
     """
     if options["fleet"] is not None:
-        return _without_bases_of_carried_drones(
-            read_fleet(options["fleet"], options["encoding"]), options
-        )
+        choices = Choices(encoding=options["encoding"])
+        if not is_workbook(path):  # otherwise the sheet is that of the villages at `path`
+            choices = replace(choices, layer=options["sheet"], sheet_option=option("sheet"))
+        return _without_bases_of_carried_drones(read_fleet(options["fleet"], choices), options)
     if options["launch"] is not None and not (entry and entry.vehicles):
         fleet = Fleet(*_counts(entry, options))
         return [

@@ -79,9 +79,10 @@ def _match_point(graph: RoadGraph, point: Floats) -> Match:
     )
 
 
-def in_circle(graph: RoadGraph, point: Floats, radius_m: float) -> Stretches:
-    """Return the stretches of road within `radius_m` metres of a longitude and latitude."""
-    return matching.in_area(graph, shapely.Point(graph.metres(point)).buffer(radius_m))
+def within(graph: RoadGraph, line: Floats, metres: float) -> Stretches:
+    """Return the stretches of road within so many metres of a line, which may be a single point."""
+    shape = shapely.LineString(graph.metres(np.vstack([line, line[-1:]])))
+    return matching.in_area(graph, shape.buffer(metres))
 
 
 def at_barrier(graph: RoadGraph, point: Floats, reach_m: float) -> Stretches:

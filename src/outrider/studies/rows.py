@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 from outrider.basics.errors import InputError
 from outrider.basics.released_tuples import Extended
 from outrider.formats import files
-from outrider.formats.spreadsheet import csv_text
+from outrider.formats.spreadsheet import csv_text, unguarded
 
 
 class _Row(NamedTuple):
@@ -112,7 +112,7 @@ def read_results(path: files.PathLike) -> list[Row]:
 def _parsed(name: str, text: str) -> Any:
     kind = _COLUMNS[name]
     if kind is str:
-        return text.removeprefix("'")
+        return unguarded(text)
     if kind is bool:
         return {"True": True, "False": False}[text]
     if kind in (int, float):

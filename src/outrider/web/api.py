@@ -13,6 +13,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Form, Request, Response
 
 from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import Note
 from outrider.missions.mission import journal_of
 from outrider.missions.status.exports import mission_files
 from outrider.missions.status.present import Present
@@ -57,7 +58,12 @@ def plan(server: Server, form: Annotated[PlanForm, Form()]) -> Json:
         raise InputError("A mission is running. For another, start the server with another file.")
     key, draft, warnings = server.plan(form)
     server.latest_by_api = key
-    return {"status": draft.present().status.to_dict(), "warnings": warnings, "draft": key}
+    return {
+        "status": draft.present().status.to_dict(),
+        "warnings": [line for line in warnings if not isinstance(line, Note)],
+        "notes": [line for line in warnings if isinstance(line, Note)],
+        "draft": key,
+    }
 
 
 @api.post("/start")

@@ -11,10 +11,11 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from pydantic import Json as JsonText
 
 from outrider.basics.errors import InputError
-from outrider.basics.input_warnings import collecting_warnings
+from outrider.basics.input_warnings import Note, collecting_warnings
 from outrider.basics.messages import joined, page_wording
 from outrider.generators import demo_region
 from outrider.inputs.fleet_table import read_fleet
+from outrider.inputs.layers import Choices
 from outrider.inputs.villages.preview import preview
 from outrider.missions.entries.declarations import ENTRIES
 from outrider.missions.log.events import in_force
@@ -273,10 +274,10 @@ def _check_on_a_map(geographic: bool) -> None:
 def fleet(file: UploadFile) -> Json:
     """Read a fleet's file, and return it as rows for the set-up form, with any warnings."""
     with received({"fleet": file}) as (paths, warnings):
-        vehicles = read_fleet(sent(paths, "fleet"), None)
+        vehicles = read_fleet(sent(paths, "fleet"), Choices())
     return {
         "rows": list(map(set_up.fleet_row, vehicles)),
-        "warnings": list(map(page_wording, warnings)),
+        "warnings": [page_wording(line) for line in warnings if not isinstance(line, Note)],
     }
 
 

@@ -59,7 +59,9 @@ def fleet_row(vehicle: ListedVehicle) -> dict[str, str]:
         "name": vehicle.name,
         "base": vehicle.base or "",
         "speed": number(vehicle.speed),
-        "capacity": number(*vehicle.capacity) if vehicle.capacity else "",
+        "capacity": number(vehicle.capacity.value, vehicle.capacity.unit)
+        if vehicle.capacity
+        else "",
         "endurance": number(vehicle.endurance),
         "carrier": vehicle.carrier or "",
     }

@@ -59,12 +59,15 @@ def test_a_position_confirms_a_name_that_is_four_fifths_alike(take, mission):
     assert taken(mission) == ["Aldea"] and "'Aldia' is taken for 'Aldea'" in notes(status)
 
 
-def test_a_name_counts_for_more_than_a_position(take, mission):
-    rows = f"Aldea,{at(13)},intact", f"Brava,{at(13)},intact", f"Colle #1,{at(0)},intact"
+def test_a_position_at_another_village_lets_a_row_send_a_truck_but_not_keep_one_away(take, mission):
+    rows = f"Aldea,{at(13)},intact", f"Aldea,{at(13)},damaged", f"Colle #1,{at(0)},intact"
     status = take("name,lat,lon,status", *rows)
-    assert taken(mission) == ["Aldea", "Brava", "Colle #1"]
-    assert "the position is that of 'Brava'" in notes(status)
-    assert notes(status).count("the position is that of") == 1  # forms are filled in at the depot
+    assert (taken(mission), taken(mission, "status")) == (
+        ["Aldea", "Colle #1"],
+        ["damaged", "intact"],
+    )
+    assert "Left out: In row 2, the position is that of 'Brava'" in notes(status)
+    assert notes(status).count("the position is that of") == 2  # forms are filled in at the depot
 
 
 def test_a_villages_name_will_do_for_its_code(take, mission):
@@ -74,7 +77,7 @@ def test_a_villages_name_will_do_for_its_code(take, mission):
 
 def test_a_rows_time_is_kept_between_the_start_and_now(take, mission):
     times = "07:00", "08:20", "09:05", "09:06", "noon"
-    status = take("name,status,time", *(f"Aldea,intact,{time}" for time in times))
+    status = take("name,status,time", *(f"Aldea,damaged,{time}" for time in times))
     assert taken(mission, "minute") == [None, 20, 60, 60, 60]  # the log leaves out a 0
     assert "'09:06' has not come yet" in notes(status) and "'09:05'" not in notes(status)
     assert "'noon' is no time" in notes(status)
@@ -82,7 +85,7 @@ def test_a_rows_time_is_kept_between_the_start_and_now(take, mission):
 
 def test_a_row_moves_its_vehicle_only_with_a_time_since_the_start(take, mission):
     times = "07:00", "09:06", "08:01"
-    status = take("name,status,vehicle,time", *(f"Brava,intact,truck-1,{time}" for time in times))
+    status = take("name,status,vehicle,time", *(f"Brava,damaged,truck-1,{time}" for time in times))
     assert taken(mission, "vehicle") == [None, None, "truck-1"]
     assert truck(status).origin == "Brava"
 
@@ -130,4 +133,4 @@ def test_what_is_known_before_the_start_moves_no_vehicle(start, tmp_path):
     (known := tmp_path / "known.csv").write_text("name,status,vehicle,time\nB,damaged,truck-1,8:03")
     status = start(tiny(LINE), known=known).status()
     assert (status.villages["B"], status.reports, truck(status).origin) == ("damaged", 1, "D")
-    assert status.notes == ["known.csv: 1 new report."]
+    assert status.notes[0] == "known.csv: 1 new report."

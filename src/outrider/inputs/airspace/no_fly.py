@@ -12,10 +12,12 @@ from outrider.basics.longitudes import around
 from outrider.basics.wording import some_of
 from outrider.flight.flat_map import FlatMap
 from outrider.flight.no_fly import NoFly
+from outrider.formats import cells
+from outrider.formats.drone_zones import INCLUSION
 from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
 from outrider.inputs.layers import Role
-from outrider.inputs.radius import radius_of
+from outrider.inputs.radius import reach_of
 from outrider.model.travel.network import great_circle_km
 
 # No layer is chosen by its name, since reading only one of several layers could lose areas.
@@ -23,6 +25,15 @@ NO_FLY = Role("no-fly", kinds=(("point", "line", "area"),))
 
 _CLOSING_GAP_KM = 0.05
 _CIRCLE_SIDES = 32
+_STAY_INSIDE = "Drones stay inside each of these fences"
+# The attributes that mark an area as something other than forbidden, by what the user is told of it.
+_MARKS = {
+    _STAY_INSIDE: {f"{INCLUSION}=yes", "type=dfence"},
+    "Drones may fly in these zones, which have no restriction": {
+        "restriction=no_restriction",
+        "type=no_restriction",
+    },
+}
 
 
 def no_fly_of(path: Path, layer: Layer, flat_map: FlatMap) -> NoFly | None:
@@ -31,12 +42,24 @@ def no_fly_of(path: Path, layer: Layer, flat_map: FlatMap) -> NoFly | None:
     The result is None if all of them lie more than 300 km from it. A feature that is no area is an
     error in a table, and is otherwise left out with a warning.
     """
-    areas, left_out = [], []
+    areas, left_out, remarks = [], [], {remark: list[str]() for remark in _MARKS}
     for feature in layer.features:
-        shapes = [_shape(feature, part, flat_map) for part in feature.parts]
-        areas += [shape for shape in shapes if shape is not None]
-        if all(shape is None for shape in shapes):
+        shapes = list(filter(None, (_shape(feature, part, flat_map) for part in feature.parts)))
+        said = {
+            f"{key}={cells.answer(str(value)) or value}".lower()
+            for key, value in feature.properties.items()
+        }
+        mark = next((mark for mark, pairs in _MARKS.items() if said & pairs), None)
+        if not shapes:
             left_out.append(feature.label)
+        elif mark:
+            remarks[mark].append(feature.label)
+            shapes = [_map_with_margin(flat_map) - shapely.union_all(shapes)] * (
+                mark == _STAY_INSIDE
+            )
+        areas += shapes
+    for remark in filter(remarks.get, remarks):
+        warn(path, f"{remark}: {some_of(remarks[remark], 20)}.")
     unplaced = [feature.label for feature in layer.features if not feature.parts]
     if unplaced and layer.format == "table":
         raise InputError(f"{some_of(unplaced)} has no coordinates. Add them, or remove that row.")
@@ -65,25 +88,22 @@ def _map_with_margin(flat_map: FlatMap) -> Any:
 
 
 def _shape(feature: Feature, part: Part, flat_map: FlatMap) -> Any:
-    """Return the area that a part forbids, or None for an open line or a point with no radius."""
-    outline = part.rings[0]
-    if part.kind == "point":
-        if (radius := radius_of(feature)) is None:
-            return None
-        centre = shapely.Point(flat_map.metres(outline)[0])
-        # The polygon's sides, and not only its corners, must lie outside the circle.
-        return centre.buffer(
-            radius / math.cos(math.pi / _CIRCLE_SIDES), quad_segs=_CIRCLE_SIDES // 4
-        )
+    """Return the area that a part forbids, which is empty for an open line or a point with no reach."""
+    outline, reach = part.rings[0], reach_of(feature, part)
     closes = great_circle_km(*outline[0, ::-1], *outline[-1, ::-1]) <= _CLOSING_GAP_KM
-    if part.kind == "line" and not (closes and len(outline) > 3):
-        return None
-    if len(outline) < 3:
-        raise InputError(
-            f"The outline of {feature.label} has fewer than three corners. Draw it again."
-        )
-    outer, *holes = (_filled(ring, flat_map) for ring in part.rings if len(ring) > 2)
-    return shapely.difference(outer, shapely.union_all(holes)) if holes else outer
+    if part.kind == "area" or (closes and len(outline) > 3):
+        if len(outline) < 3:
+            raise InputError(
+                f"The outline of {feature.label} has fewer than three corners. Draw it again."
+            )
+        outer, *holes = (_filled(ring, flat_map) for ring in part.rings if len(ring) > 2)
+        shape = shapely.difference(outer, shapely.union_all(holes)) if holes else outer
+        if not reach:
+            return shape
+    else:
+        shape = shapely.linestrings(flat_map.metres(np.vstack([outline, outline[-1:]])))
+    # The polygon's sides, and not only its corners, must lie outside the circle.
+    return shape.buffer(reach / math.cos(math.pi / _CIRCLE_SIDES), quad_segs=_CIRCLE_SIDES // 4)
 
 
 def _filled(ring: Any, flat_map: FlatMap) -> Any:

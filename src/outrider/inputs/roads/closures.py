@@ -9,12 +9,12 @@ from outrider.basics.wording import some_of
 from outrider.formats.features import Feature, Layer
 from outrider.formats.files import warn
 from outrider.inputs.layers import Role
-from outrider.inputs.radius import radius_of
+from outrider.inputs.radius import reach_of
 from outrider.inputs.roads.passability import Verdict, condition
 from outrider.inputs.roads.reader import Roads
 from outrider.inputs.roads.tags import is_railway, tags_of
 from outrider.options.table import option
-from outrider.roads.closures import Match, closed, in_circle, match
+from outrider.roads.closures import Match, closed, match, within
 from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.nearest import SegmentIndex
 from outrider.roads.rules import TruckProfile
@@ -85,7 +85,7 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
     stretches, missed, doubts = [], [], []
     for feature in features:
         found = [match(graph, part.kind, part.rings, others) for part in feature.parts]
-        found = _with_circles(path, graph, feature, found)
+        found = _widened(path, graph, feature, found)
         met = [part_match for part_match in found if len(part_match.stretches.segments)]
         stretches += [part_match.stretches for part_match in met]
         if not met:
@@ -118,23 +118,19 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
     return roads._replace(graph=changed)
 
 
-def _with_circles(
-    path: Path, graph: RoadGraph, feature: Feature, found: list[Match]
-) -> list[Match]:
-    """Return the match of each part, widened to its circle for a point that has a radius."""
+def _widened(path: Path, graph: RoadGraph, feature: Feature, found: list[Match]) -> list[Match]:
+    """Return the match of each part, widened by any radius or buffer."""
     try:
-        radius = radius_of(feature) if any(part.kind == "point" for part in feature.parts) else None
+        reaches = [reach_of(feature, part) for part in feature.parts]
     except InputError as error:
-        warn(path, f"{error} As it is, only the road at that point is closed.")
-        return found
-    if radius is None:
+        warn(path, f"{error} As it is, only the road at that point or shape is closed.")
         return found
     return [
         Match(
-            Stretches.joined([part_match.stretches, in_circle(graph, part.rings[0][0], radius)]),
-            f"closes every road within {radius:,.0f} m",
+            Stretches.joined([part_match.stretches, within(graph, part.rings[0], reach)]),
+            f"closes every road within {reach:,.0f} m",
         )
-        if part.kind == "point"
+        if reach
         else part_match
-        for part, part_match in zip(feature.parts, found, strict=True)
+        for part, part_match, reach in zip(feature.parts, found, reaches, strict=True)
     ]

@@ -1,17 +1,20 @@
 """Reads the user's own travel times: a square table with names on both sides, or a row per leg."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from outrider.basics.errors import InputError
+from outrider.basics.input_warnings import inform
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
 from outrider.formats.files import warn
 from outrider.formats.spreadsheet import Rows, read_rows
-from outrider.inputs.tables.columns import matching
+from outrider.inputs.tables import quantities
+from outrider.inputs.tables.columns import key_of
 from outrider.model.travel.network import Network
 
 _ORIGIN = (
@@ -43,9 +46,7 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
     def is_header(row: Sequence[str]) -> bool:
         return bool(_leg_ends(row)) or names_places(row)
 
-    rows = read_rows(
-        path, lambda rows: any(map(is_header, rows[:20])), encoding=encoding, sheet=None
-    )
+    rows = list(read_rows(path, lambda rows: any(map(is_header, rows[:20])), encoding=encoding))
     header = next((number for number, row in enumerate(rows) if is_header(row)), None)
     if header is None:
         raise InputError(
@@ -54,14 +55,28 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
         )
     legs = None if names_places(rows[header]) else _leg_columns(rows[header])
     unit = rows[header][legs[2] if legs else 0]
+    if re.search(
+        r"\b(dist(?!rict)\w*|km|miles|met(er|re)s?)\b", key_of(re.sub(r"[][()]", " ", unit))
+    ):
+        raise InputError(f"Under {unit!r} it gives distances. Give travel times, in minutes.")
     entries = _entries(rows, header, legs)
+    # No router writes thousands with a point, but 1,500 is unclear by itself.
+    texts = {text for *_, text in entries}
+    mark = quantities.shown_mark(texts) if any("," in text for text in texts) else "."
+    if legs:
+        origin, target, _ = used = [repr(rows[header][column]) for column in legs]
+        others = some_of(repr(cell) for cell in rows[header] if repr(cell) not in used)
+        unused = others and f" Not used: {others}."
+        inform(
+            f"{path.name}: Read {origin} as the origin, {target} as the destination, {unit!r} as the time.{unused}"
+        )
     times = np.full((len(ids), len(ids)), np.nan)
     for number, origin, target, text in entries:
         a, b = find(origin), find(target)
         if a is None or b is None or a == b or cells.is_blank(text):
             continue
         try:
-            time = cells.minutes(text, unit)
+            time = quantities.minutes(text, unit, mark)
             if times[a, b] != time and not np.isnan(times[a, b]):
                 raise ValueError(f"It was given before as {times[a, b]:g}. Keep one.")
         except ValueError as error:
@@ -106,9 +121,13 @@ def _check_zeros(path: Path, times: Floats, ids: Sequence[str]) -> None:
             return
 
 
+def _headed(row: Sequence[str], pattern: str) -> list[int]:
+    return [column for column, cell in enumerate(row) if re.fullmatch(pattern, key_of(cell))]
+
+
 def _leg_ends(row: Sequence[str]) -> list[int]:
     """Return the columns of the origin and the destination, or [] if the row lacks them."""
-    ends = [columns[0] for pattern in (_ORIGIN, _TARGET) if (columns := matching(row, [pattern]))]
+    ends = [column for pattern in (_ORIGIN, _TARGET) for column in _headed(row, pattern)[:1]]
     return ends if len(ends) == 2 and len(row) > 2 else []
 
 
@@ -121,7 +140,8 @@ def _leg_columns(row: Sequence[str]) -> list[int] | None:
         return None
     others = [heading if column not in ends else "" for column, heading in enumerate(row)]
     bare = [heading.replace("(", " ").replace("[", " ") for heading in others]
-    times = matching(bare, _TIME) or [column for column, heading in enumerate(others) if heading]
+    times = _headed(bare, _TIME[0]) or _headed(bare, _TIME[1])
+    times = times or [column for column, heading in enumerate(others) if heading]
     if len(times) > 1:
         raise InputError(
             f"The columns {some_of(repr(row[column]) for column in times)} could each hold the "

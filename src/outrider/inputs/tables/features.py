@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +14,15 @@ from outrider.basics.messages import Message
 from outrider.basics.wording import some_of
 from outrider.formats import cells
 from outrider.formats.features import Feature, Layer, Part, point, wkt_parts
-from outrider.formats.files import warn
-from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, read_rows
+from outrider.formats.files import Limit, warn
+from outrider.formats.spreadsheet import HEADER_WITHIN, Row, Rows, read_rows
 from outrider.inputs.tables import geonames, utm
-from outrider.inputs.tables.columns import POSITION_ROLES, candidates, find_columns, is_hxl
-from outrider.inputs.tables.quantities import decimal_mark
-from outrider.inputs.tables.records import Record, records
+from outrider.inputs.tables.columns import is_headed
+from outrider.inputs.tables.decimal_marks import mark_of_coordinates
+from outrider.inputs.tables.headings import GEOMETRY, NAME
+from outrider.inputs.tables.positions import Angles
+from outrider.inputs.tables.records import Record
+from outrider.inputs.tables.table import Schema, Table, table_of_rows
 from outrider.options.roles import column_option
 
 _WKT = re.compile(
@@ -26,9 +30,46 @@ _WKT = re.compile(
 )
 _IN_ONE_CELL = {"position", "shape"}
 _LONGITUDE_FIRST = re.compile(r"(?<![a-z])(lon|lng|x\W).*(lat|y\b)")
-_TOTAL = re.compile(
-    r"((grand )?total[es]?|summ?e?|gesamt|average|mean|toplam|итого|всего|المجموع|合计):?"
+
+
+def _is_placed(roles: Collection[str]) -> bool:
+    return {"lat", "lon"} <= {*roles} or {"x", "y"} <= {*roles} or bool(_IN_ONE_CELL & {*roles})
+
+
+PLACED_ROWS = Schema(
+    {"name": NAME, **GEOMETRY},
+    _is_placed,
+    "the coordinates",
+    "Head the columns lat and lon"
+    + Message(
+        " (or x and y, or WKT); for villages you can also give "
+        + column_option("lat")
+        + " "
+        + column_option("lon"),
+        on_page=", or choose them in the preview",
+    )
+    + ".",
 )
+"""A table whose rows lie somewhere. Its other columns are left to whoever reads the features."""
+
+_NAMED_ROWS = PLACED_ROWS._replace(suffices=lambda roles: _is_placed(roles) or "name" in roles)
+
+
+def placed_rows(
+    path: Path,
+    chosen: Mapping[str, str],
+    encoding: str | None,
+    sheet: str | None,
+    sheet_option: str,
+) -> tuple[Rows, Iterator[Row]]:
+    """Return the first rows of a table with coordinates, and all of its rows."""
+
+    def fits(rows: Rows) -> bool:
+        return geonames.is_dump(rows) or PLACED_ROWS.header_in(rows, chosen) is not None
+
+    rows = read_rows(path, fits, encoding=encoding, sheet=sheet, sheet_option=sheet_option)
+    head = list(islice(rows, 2 * HEADER_WITHIN))
+    return head, chain(head, rows)
 
 
 def table_layer(
@@ -37,186 +78,99 @@ def table_layer(
     *,
     encoding: str | None,
     sheet: str | None,
+    sheet_option: str,
+    limit: Limit,
     names_suffice: bool,
-    keeps_bad_rows: bool = False,
 ) -> Layer:
     """Read a table as a feature for each row, with its other columns as properties.
 
     `chosen` holds the heading that the user named for each role. With `names_suffice`, as when the
-    user gives travel times, coordinates are optional. With `keeps_bad_rows`, a row whose position
-    cannot be read gives a feature with a `fault`, and no error.
+    user gives travel times, coordinates are optional. A row whose position cannot be read gives a
+    feature with a `fault`.
     """
-    rows = _rows(path, chosen, encoding, sheet)
-    if geonames.is_dump(rows):
-        return geonames.settlements(rows, path)
-    header = _header(rows, chosen, names_suffice)
-    tags = next((row for row in rows[header : header + 3] if is_hxl(row)), [])
-    columns = find_columns(rows[header], tags, chosen, ("name", "zone", *POSITION_ROLES))
-    on_plane = {"x", "y"} <= columns.keys() and not {"lat", "lon"} <= columns.keys()
-    placed = on_plane or {"lat", "lon"} <= columns.keys() or bool(columns.keys() & _IN_ONE_CELL)
-    if not placed and not names_suffice:
+    chosen = {role: heading for role, heading in chosen.items() if role in PLACED_ROWS.columns}
+    head, rows = placed_rows(path, chosen, encoding, sheet, sheet_option)
+    if geonames.is_dump(head):
+        return geonames.settlements(rows, path, limit)
+    table = table_of_rows(rows, _NAMED_ROWS if names_suffice else PLACED_ROWS, chosen, limit=limit)
+    fields, records = table.fields, table.records
+    if not (_is_placed(fields) or names_suffice):
         mend = Message(
             "Add --column lat=… --column lon=….",
             "Choose the columns of latitude and longitude.",
             "columns",
         )
-        raise InputError(f"Row {header + 1} lacks a coordinate. " + mend)
-    found = list(records(rows, header, tags, columns, keeps_bad_rows=keeps_bad_rows))
-    if found and _is_total(found[-1]):
-        total = found.pop()
-        warn(
-            path,
-            f"The last row, {total.where}, is left out as a total. If it is a place, rename it.",
-        )
-    if on_plane:
-        _refuse_grouped_digits(found)
-    headings = _distinct([*rows[header], *[""] * (len(tags) - len(rows[header]))])
-    used = {columns.get(role) for role in POSITION_ROLES}
-    kept = [column for column in range(len(headings)) if column not in used]
-    shape_columns = (
-        []
-        if on_plane
-        else sorted({*candidates(rows[header], "shape"), columns.get("shape", -1)} - {-1})
-    )
-    shape_columns = [
-        column
-        for column in shape_columns
-        if column != columns.get("position") and chosen.get("shape") != ""
-    ]
-    features = []
-    for record in found:
-        parts, fault = [], record.fault
+        raise InputError(f"Row {table.header.size} lacks a coordinate. " + mend)
+    for doubt in table.doubts:
+        warn(path, doubt)
+    on_plane = {"x", "y"} <= fields.keys() and not {"lat", "lon"} <= fields.keys()
+    zones = [record.text("zone") for record in records]
+    in_utm = on_plane and utm.are_zones(zones)
+    _refuse_grouped_digits(records)
+    placing = {
+        fields[role].column for role in GEOMETRY if role in fields and (in_utm or role != "zone")
+    }
+    table.used = {column: table.used[column][-1:] for column in placing}
+    shapes = _shape_columns(table) if "shape" in fields and not on_plane else []
+    angles, headings = Angles(table), _distinct(table.header.headings)
+    kept, features = table.unused, []
+    for record in records:
+        properties = {headings[column]: record.cell(column) for column in kept}
         try:
-            parts = [] if fault else _parts(record, on_plane, shape_columns)
+            parts = [] if record.fault else _parts(record, angles, on_plane, shapes)
+            features.append(Feature(record.where, parts, properties, record.fault))
         except InputError as error:
-            if not keeps_bad_rows:
-                raise
-            fault = error.message
-        properties = {
-            headings[column]: record.row[column] if column < len(record.row) else ""
-            for column in kept
-        }
-        features.append(Feature(record.where, parts, properties, fault))
+            features.append(Feature(record.where, [], properties, error.message))
     layer = Layer(
         features,
         "table",
-        _stated_system(found),
-        coordinates="plane" if on_plane else "degrees" if placed else "none",
-        hxl_tags=dict(zip(headings, tags, strict=False)),
-        decimal_mark=decimal_mark(
-            [record.text(role) for record in found for role in ("x", "y")],
-            [record.text(role) for record in found for role in ("lat", "lon")],
-        ),
+        _stated_system(records),
+        coordinates="plane" if on_plane else "degrees" if _is_placed(fields) else "none",
+        hxl_tags=dict(zip(headings, table.header.tags, strict=False)),
+        decimal_mark=mark_of_coordinates(records),
+        placed_by=table.uses,
     )
-    if on_plane and utm.are_zones(zones := [record.text("zone") for record in found]):
+    if in_utm:
         warn(path, "Its coordinates are taken as UTM metres, on WGS 84.")
         return replace(layer, features=utm.in_degrees(features, zones), coordinates="degrees")
     return layer
 
 
-def _rows(path: Path, chosen: Mapping[str, str], encoding: str | None, sheet: str | None) -> Rows:
-    def fits(rows: Rows) -> bool:
-        return geonames.is_dump(rows) or _find_header(rows, chosen) is not None
-
-    return read_rows(path, fits, encoding=encoding, sheet=sheet)
-
-
-def rows_from_header(
-    path: Path, chosen: Mapping[str, str], encoding: str | None, sheet: str | None
-) -> Rows:
-    """Return the rows from the header on, or none for a GeoNames dump, which has no header.
-
-    If no row names coordinates, the header is the first row that is nearly as full as the fullest.
-    """
-    rows = _rows(path, chosen, encoding, sheet)
-    if not rows or geonames.is_dump(rows):
-        return []
-    filled = [sum(map(bool, row)) for row in rows[:HEADER_WITHIN]]
-    nearly_full = next(number for number, count in enumerate(filled) if count >= 0.75 * max(filled))
-    header = _find_header(rows, chosen)
-    return rows[nearly_full if header is None else header :]
-
-
-def _header(rows: Rows, chosen: Mapping[str, str], names_suffice: bool) -> int:
-    header = _find_header(rows, chosen)
-    if header is None and names_suffice:
-        name = cells.folded(chosen.get("name", ""))
-        named = (
-            number
-            for number, row in enumerate(rows[:HEADER_WITHIN])
-            if candidates(row, "name") or (name and name in map(cells.folded, row))
-        )
-        header = next(named, None)
-    if header is None:
-        first = next((row for row in rows if sum(map(bool, row)) > 1), rows[0] if rows else [])
-        raise InputError(
-            f"No row names the coordinates; the first holds {some_of(repr(cell[:40]) for cell in first)}. "
-            "Head the columns lat and lon"
-            + Message(
-                " (or x and y, or WKT); for villages you can also give "
-                + column_option("lat")
-                + " "
-                + column_option("lon"),
-                on_page=", or choose them in the preview",
-            )
-            + "."
-        )
-    return header
-
-
-def _find_header(rows: Rows, chosen: Mapping[str, str]) -> int | None:
-    """Return the first row that names coordinates or stands above HXL tags, or None."""
-    wanted = {cells.folded(heading) for heading in chosen.values() if heading}
-    for number, row in enumerate(rows[:HEADER_WITHIN]):
-        if is_hxl(row):
-            return number - 1 if number and sum(map(bool, rows[number - 1])) > 1 else number
-        has = {role for role in POSITION_ROLES if candidates(row, role)}
-        if wanted & {cells.folded(cell) for cell in row}:
-            has |= chosen.keys()
-        if {"lat", "lon"} <= has or {"x", "y"} <= has:
-            return number
-        # A lone "Coordinates" is a title, unless a shape stands below it.
-        below = "".join(rows[number + 1][:1]).upper() if number + 1 < len(rows) else ""
-        if has & _IN_ONE_CELL and (sum(map(bool, row)) > 1 or _WKT.match(below)):
-            return number
-    return None
-
-
-def _is_total(record: Record) -> bool:
-    """Return whether the row is a total, with sums or means in place of coordinates.
-
-    A total with no coordinates is skipped like any other such row.
-    """
-    label = cells.folded(next(filter(None, record.row)))
-    return bool(_TOTAL.fullmatch(label)) and any(map(record.text, POSITION_ROLES))
+def _shape_columns(table: Table) -> list[int]:
+    """Return the columns of shapes, and mark them as used. A form may ask for a trace and an area."""
+    declared = GEOMETRY["shape"]
+    others = [n for n in table.unused if is_headed(table.header.headings[n], declared)]
+    table.used |= {column: [declared.label] for column in others}
+    return sorted([table.fields["shape"].column, *others])
 
 
 def _distinct(headings: Sequence[str]) -> list[str]:
     """Return the headings with repeats numbered, as in "name" and "name (2)"."""
     seen, distinct = Counter[str](), []
-    for heading in headings:
+    for number, heading in enumerate(headings, start=1):
+        heading = heading or f"column {number}"
         seen[key := heading.casefold()] += 1
         distinct.append(heading if seen[key] == 1 else f"{heading} ({seen[key]})")
     return distinct
 
 
-def _parts(record: Record, on_plane: bool, shape_columns: list[int]) -> list[Part]:
+def _parts(record: Record, angles: Angles, on_plane: bool, shape_columns: list[int]) -> list[Part]:
     """Return the row's point, and any line or area that it has as well."""
-    if on_plane or {"lat", "lon"} <= record.columns.keys():
-        x, y = record.position(geographic=not on_plane)
-        parts = [] if x is None or y is None else [point(x, y)]
+    if on_plane:
+        parts = _point(record.value("x", cells.number), record.value("y", cells.number))
+    elif {"lat", "lon"} <= record.fields.keys():
+        parts = _point(*angles.lon_lat(record))
     else:
         parts = record.value("position", _geometry) or []
         if _LONGITUDE_FIRST.search(cells.folded(record.heading("position"))) and not _WKT.match(
             record.text("position")
         ):
             parts = [part._replace(rings=[part.rings[0][:, ::-1]]) for part in parts]
-    if parts and {"end_lat", "end_lon"} <= record.columns.keys():
-        y, x = record.angle("end_lat", "NS"), record.angle("end_lon", "EW")
-        if x is not None and y is not None:
-            parts.append(Part("line", [np.vstack([parts[0].rings[0], (x, y)])]))
+    if parts and (ends := _point(*angles.lon_lat(record, "end_"))):
+        parts.append(Part("line", [np.vstack([parts[0].rings[0], ends[0].rings[0]])]))
     for column in shape_columns:
-        cell = record._replace(columns={**record.columns, "shape": column})
+        shape = record.fields["shape"]._replace(column=column)
+        cell = record._replace(fields={**record.fields, "shape": shape})
         text = cell.text("shape").upper()
         if (
             not parts
@@ -225,6 +179,10 @@ def _parts(record: Record, on_plane: bool, shape_columns: list[int]) -> list[Par
         ):
             parts += cell.value("shape", _geometry) or []
     return parts
+
+
+def _point(x: float | None, y: float | None) -> list[Part]:
+    return [] if x is None or y is None else [point(x, y)]
 
 
 def _geometry(text: str) -> list[Part]:

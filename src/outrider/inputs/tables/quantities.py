@@ -1,26 +1,27 @@
-"""Parses amounts of aid, numbers of people and speeds. Anything unclear raises a `ValueError`."""
+"""Parses a number with its unit: an amount of aid, people, a time, a speed or a length.
+
+Each parser takes the cell, the heading of its column, and the column's decimal mark. The unit is the
+one that the cell names, or else the heading. Anything unclear raises a `ValueError`.
+"""
 
 import re
 from collections.abc import Iterable
+from datetime import time, timedelta
 from typing import NamedTuple
 
-from outrider.formats.cells import folded, number, plain
+from outrider.formats.cells import number, plain, stored_in
+from outrider.inputs.tables.units import AID, NamedUnit, measures, named_unit, unit_called
 
-_MASSES = {
-    "kg": (r"kgs?|kilos?|kilogramm?e?s?", 1.0),
-    "t": (r"t|mt|tons?|tonnes?|tonnen", 1000.0),
-    "lb": (r"lbs?|pounds?", 0.45359237),
-}
-_SPEEDS = {
-    r"km ?/ ?hr?|kmh|kph|kmph|km h": 1.0,
-    r"mph|mi ?/ ?h": 1.609344,
-    r"m ?/ ?s(ec)?|mps|m s": 3.6,
-    r"kn|kts?|knots?": 1.852,
-}
-_SCALED = re.compile(r"thousand|million|tausend|(?<!\d)1?[ ,.'’]?000s?\b")
-_APOSTROPHE = re.compile(r"(?<=\d)['’](?=\d{3})")
+_WITH_UNIT = re.compile(
+    r"(?i)(?:[~≈]|ca?\.?|circa|about|approx\w*\.?|env\w*\.?)? ?"
+    r"([-+]?[\d.,' ]*\d(?:e[-+]?\d+)?[.,]?) ?((?:[^\W\d]|[(\[%/×]).*)?"
+)
+_APOSTROPHE = re.compile(r"(?<=\d)'(?=\d{3})")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
-_WITH_UNIT = re.compile(r"(.*?[0-9.,])\s*([^\W\d_][^\d]*[23]?)")
+_OTHER_MARK = {".": ",", ",": "."}
+_ON_A_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_HOURS_AND_MINUTES = re.compile(r"(?i)(\d+) ?(?:h|hrs?|hours?) ?([0-5]?\d) ?(?:m|mins?|minutes)?")
+_MOST_CLOCK_HOURS = 10  # 25:30 is more likely to be minutes and seconds
 
 
 class Amount(NamedTuple):
@@ -28,95 +29,129 @@ class Amount(NamedTuple):
 
     value: float
     unit: str = ""  # where none is named, it is that of the other amounts
+    per_person: bool = False
 
-    def in_unit(self, unit: str) -> float:
-        """Return the value in `unit`. Masses are converted, and other units must agree."""
-        if not unit or not self.unit or unit.removesuffix("s") == self.unit.removesuffix("s"):
-            return self.value
-        if self.unit not in _MASSES or unit not in _MASSES:
+    def in_unit(self, unit: str, people: float | None = None) -> float:
+        """Return the whole amount in `unit`, for so many `people` if it is given for each."""
+        if self.per_person and people is None:
+            raise ValueError("It is per person, and no people are given. Give them, or the whole.")
+        given, wanted = unit_called(self.unit or unit), unit_called(unit or self.unit)
+        if given.measure != wanted.measure:
             raise ValueError(f"It is in {self.unit}, but demands are in {unit}. Use one unit.")
-        return self.value * _MASSES[self.unit][1] / _MASSES[unit][1]
+        whole = self.value * (people or 0) if self.per_person else self.value
+        return whole if given == wanted else whole * given.size / wanted.size
 
 
-def decimal_mark(amounts: Iterable[str], others: Iterable[str] = ()) -> str | None:
-    """Return the decimal mark that a table's numbers show, or None if they show neither or both.
-
-    `amounts` may have thousands separators, and `others` never do.
-    """
-    marks = {match[1] for text in others if (match := re.fullmatch(r"[-+]?\d+([.,])\d+", text))}
-    for text in amounts:
-        shown = re.match(
-            r"(?:0|\d{4,})([.,])\d+(?![\d.,])|\d+([.,])(?:\d\d?|\d{4,})(?![\d.,])", text
+def amount(text: str, heading: str = "", mark: str | None = None) -> Amount:
+    """Parse an amount of aid. It may be in any unit, and for each person."""
+    value, (unit, _, per_person) = _quantity(text, heading, mark, AID)
+    if unit and not (measures(unit, AID) and re.search(r"^[tg]$|\w\w", unit.name)):
+        raise ValueError(
+            f"Aid is not measured in {unit.name}. Write the whole number and its unit, such as 5000 kg."
         )
-        if shown:
-            marks.add(shown[1] or shown[2])
+    return Amount(value, unit.name if unit else "", per_person)
+
+
+def people(text: str, heading: str = "", mark: str | None = None) -> float:
+    """Parse a number of people.
+
+    People are whole, so 1,500 and 1.500 are both above a thousand, unless that is the decimal `mark`.
+    """
+    # What else a heading has in brackets, such as "2011 census", is a remark and no unit.
+    heading = re.sub(r"[][()]|\bin\b|_in_", " ", heading)
+    mark = mark or ("." if "," in text else ",")
+    return _converted(text, heading, mark, "people", "Write a number of people.")
+
+
+def minutes(text: str, heading: str = "", mark: str | None = None) -> float:
+    """Parse a length of time, such as 90, 1.5 h, 1 h 30 min or 1:30, and return it in minutes."""
+    stored = stored_in(text)
+    if isinstance(stored, time | timedelta):
+        span = stored if isinstance(stored, timedelta) else _since_midnight(stored)
+        return _plausible_on_a_clock(span.total_seconds() / 60)
+    if spelt := _HOURS_AND_MINUTES.fullmatch(text):
+        return 60.0 * int(spelt[1]) + int(spelt[2])
+    if clock := _ON_A_CLOCK.fullmatch(plain(text)):
+        shown = 60 * int(clock[1]) + int(clock[2]) + float(clock[3] or 0) / 60
+        if not clock[3] and re.search("(?i)(?<!h:)mm:ss", heading):
+            return shown / 60
+        return shown if clock[3] else _plausible_on_a_clock(shown)
+    text = re.sub(r"(?<=\d) ?m$", " min", text) if stored is None else text
+    return _converted(text, heading, mark, "time", "Write a time in minutes, hours or seconds.")
+
+
+def speed(text: str, heading: str = "", mark: str | None = None) -> float:
+    """Parse a speed, and return it in km/h, which it is in unless a unit is named."""
+    return _converted(text, heading, mark, "speed", "Write a speed in km/h, mph, m/s or knots.")
+
+
+def metres(text: str, heading: str = "", mark: str | None = None) -> float:
+    """Parse a length, and return it in metres, which it is in unless a unit is named."""
+    return _converted(text, heading, mark, "length", "Write a length in m, km, feet or miles.")
+
+
+def shown_mark(texts: Iterable[str]) -> str | None:
+    """Return the decimal mark that these cells show beyond doubt, or None if neither or both."""
+    marks = set()
+    for digits in map(_digits, texts):
+        signs, grouped = re.findall("[.,]", digits), _GROUPED.fullmatch(digits)
+        if signs and not is_ambiguous(digits):
+            marks.add(_OTHER_MARK[signs[0]] if grouped else signs[-1])
     return marks.pop() if len(marks) == 1 else None
 
 
-def amount(text: str, heading: str, mark: str | None) -> Amount:
-    """Parse an amount of aid, in the unit that the cell names, or else its heading.
-
-    `mark` is the table's decimal mark, which tells what 1,500 means. With None, that is refused.
-    """
-    digits, unit = _split(text)
-    digits = re.sub(_APOSTROPHE, "", digits)
-    if mark is None and (grouped := _GROUPED.fullmatch(digits)) and not grouped[2]:
-        raise ValueError(
-            f"Write {_ungrouped(digits, mark)}, or {digits}0 if that is a decimal mark."
-        )
-    if (value := number(_ungrouped(digits, mark))) < 0:
-        raise ValueError("Write an amount of 0 or more.")
-    _refuse_scale(unit or folded(heading))
-    words = [unit] if unit else re.findall(r"[^\W_]+", folded(heading))
-    for name, (pattern, _) in _MASSES.items():
-        if any(re.fullmatch(pattern, word) for word in words):
-            return Amount(value, name)
-    if len(unit) == 1 and unit != "l":
-        raise ValueError("Write the whole number, and then its unit if any, such as 5000 kg.")
-    bracketed = re.search(r"[(\[] ?(?:in )?([^\W\d_]{1,20}[23]?) ?[)\]]", folded(heading))
-    return Amount(value, unit or (bracketed[1] if bracketed else ""))
+def is_ambiguous(text: str) -> bool:
+    """Return whether the cell has a number such as 1,500, which may be 1.5 or 1500."""
+    return bool((grouped := _GROUPED.fullmatch(_digits(text))) and not grouped[2])
 
 
-def people(text: str, heading: str, mark: str | None) -> float:
-    """Parse a number of people.
-
-    People are whole, so 1,500 and 1.500 are both above a thousand, unless that separator is the
-    column's decimal `mark`.
-    """
-    _refuse_scale(folded(heading))
-    if (value := number(_ungrouped(re.sub(_APOSTROPHE, "", plain(text)), mark))) < 0:
-        raise ValueError("Write a number of people, 0 or more.")
-    return value
+def has_number(text: str) -> bool:
+    """Return whether the cell holds a number, with or without a unit."""
+    return stored_in(text) is not None or bool(_digits(text))
 
 
-def _ungrouped(digits: str, mark: str | None) -> str:
-    """Remove the thousands separators. A single one stays if it is the table's decimal `mark`."""
+def _digits(text: str) -> str:
+    """Return the number that was typed into the cell, without its unit, or "" if there is none."""
+    typed = stored_in(text) is None and len(text) < 80 and _WITH_UNIT.fullmatch(plain(text))
+    return _APOSTROPHE.sub("", typed[1]).removesuffix(".") if typed else ""
+
+
+def _converted(text: str, heading: str, mark: str | None, measure: str, mend: str) -> float:
+    value, (unit, _, per_person) = _quantity(text, heading, mark, measure)
+    if per_person or (unit and not measures(unit, measure)):
+        named = unit.name if unit and not per_person else "per person"
+        raise ValueError(f"The unit {named!r} cannot be used here. {mend}")
+    return value * unit.size if unit else value
+
+
+def _quantity(text: str, heading: str, mark: str | None, measure: str) -> tuple[float, NamedUnit]:
+    """Return the cell's number, with any packs multiplied out, and what is said of its unit."""
+    named, value = named_unit(heading, measure, is_heading=True), stored_in(text)
+    if not isinstance(value, int | float) or isinstance(value, bool):
+        value = _number(_digits(text), mark)
+        after = (typed := _WITH_UNIT.fullmatch(plain(text))) and typed[2]
+        in_cell = named_unit(after or "", measure, is_heading=False)
+        per_person = in_cell.per_person or named.per_person
+        named = (in_cell if in_cell.unit else named)._replace(per_person=per_person)
+    if not 0 <= value < float("inf"):
+        raise ValueError("Write a number of 0 or more.")
+    return value * named.packs, named
+
+
+def _number(digits: str, mark: str | None) -> float:
+    if mark is None and is_ambiguous(digits):
+        whole = re.sub("[.,]", "", digits)
+        raise ValueError(f"Write {whole}, or {digits}0 if that is a decimal mark.")
     grouped = _GROUPED.fullmatch(digits)
-    return (
-        digits.replace(grouped[1], "") if grouped and (grouped[2] or grouped[1] != mark) else digits
-    )
+    is_whole = grouped and (grouped[2] or grouped[1] != mark)
+    return number(re.sub("[.,]", "", digits) if is_whole else digits)
 
 
-def _refuse_scale(words: str) -> None:
-    if _SCALED.search(words):
-        raise ValueError("Write the whole number, and not one in thousands or millions.")
+def _since_midnight(moment: time) -> timedelta:
+    return timedelta(hours=moment.hour, minutes=moment.minute, seconds=moment.second)
 
 
-def speed(text: str, heading: str) -> float:
-    """Parse a speed, and return it in km/h.
-
-    It is read as km/h, unless the cell or else its heading names another unit.
-    """
-    digits, unit = _split(text)
-    named = unit or folded(heading).replace("_", " ")
-    scales = [scale for name, scale in _SPEEDS.items() if re.search(rf"\b({name})\b", named)]
-    if unit and not scales:
-        raise ValueError("Write a speed in km/h, mph, m/s or knots.")
-    return number(digits) * (scales[0] if scales else 1)
-
-
-def _split(text: str) -> tuple[str, str]:
-    """Split a cell into its number and its unit, which is "" if it has none."""
-    text = plain(text)
-    match = _WITH_UNIT.fullmatch(text) if len(text) < 60 else None
-    return (match[1], folded(match[2]).strip(" .")) if match else (text, "")
+def _plausible_on_a_clock(shown: float) -> float:
+    if not 0 <= shown < 60 * _MOST_CLOCK_HOURS:
+        raise ValueError("That may be hours or minutes. Write the number of minutes, such as 25.")
+    return shown

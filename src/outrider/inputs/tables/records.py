@@ -1,165 +1,94 @@
 """Reads the cells in a table's rows by the role of each column."""
 
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar
 
 from outrider.basics.errors import InputError
 from outrider.basics.messages import Message
 from outrider.formats import cells
-from outrider.formats.spreadsheet import Rows
-from outrider.inputs.tables.columns import POSITION_ROLES
+from outrider.formats.spreadsheet import Row
+from outrider.inputs.tables.columns import Column
+from outrider.inputs.tables.headings import GEOMETRY
+from outrider.inputs.tables.units import AID
 from outrider.options.roles import COLUMN_LABELS, no_column_option
 
 T = TypeVar("T")
 
-_OF_ANGLE = r"(lat|lon|lng)[a-z]*[\W_]*"
-_MINUTES = re.compile(rf"{_OF_ANGLE}(min|sec)[a-z]*\W*|min|sec")
-_HEMISPHERE = re.compile(
-    rf"|n\W?s|[ew]\W?[ewo]|.*hemis.*|hem|({_OF_ANGLE})(hem|dir|ref|[nsew]\W?[nsew]).*"
-)
-_SIDES = {
-    word: side
-    for side, words in {
-        "N": "n north nord norte lu",
-        "S": "s south sud sur sul ls",
-        "E": "e east est este ost bt",
-        "W": "w west ouest oeste ovest bb",
-    }.items()
-    for word in words.split()
-}
+
+class Field(NamedTuple):
+    """The column that holds a role in one table."""
+
+    column: int
+    heading: str  # as the file has it
+    declared: Column
+    meant: str  # the heading as it tells the unit: uncut, and with any HXL attributes
+    mark: str | None = None  # the decimal mark of its numbers, where that is known
+    can_ignore: bool = False  # whether --column applies to it
 
 
 class Record(NamedTuple):
-    """One row of a table. `columns` holds the column of each role, and `where` names the row."""
+    """One row of a table. `fields` holds the column of each role, and `where` names the row."""
 
     where: str
-    row: Sequence[str]
-    headings: Sequence[str]
-    columns: Mapping[str, int]
-    can_ignore: bool = True  # whether --column applies to this table
+    row: Row
+    fields: Mapping[str, Field]
     fault: str = ""  # why the row cannot be read at all
 
-    def text(self, role: str) -> str:
-        """Return the cell for `role`, or "" if the row has none."""
-        column = self.columns.get(role, len(self.row))
+    @property
+    def label(self) -> str:
+        """The row as a message names it: where it is, and its name if any."""
+        return f"{self.where} ({self.text('name')!r})" if self.text("name") else self.where
+
+    def cell(self, column: int) -> str:
+        """Return the cell in this column, or "" if the row ends before it."""
         return self.row[column] if column < len(self.row) else ""
 
+    def text(self, role: str) -> str:
+        """Return the cell for `role` as plain text, or "" if the row has none."""
+        return str(self.cell(self.fields[role].column)) if role in self.fields else ""
+
     def heading(self, role: str) -> str:
-        """Return the heading of the role's column, or the role's own name if it has none."""
-        column = self.columns.get(role, len(self.headings))
-        return self.headings[column] if column < len(self.headings) else role
+        """Return the heading of the role's column, or "" if it has none."""
+        return self.fields[role].heading if role in self.fields else ""
 
-    def angle(self, role: str, hemispheres: str) -> float | None:
-        """Return a latitude or a longitude in degrees, or None if its cell is blank.
-
-        `hemispheres` is "NS" or "EW". Minutes, seconds and the hemisphere may have columns of their
-        own, after the degrees.
-        """
-        heading = cells.folded(self.heading(role))
-        minutes_and_seconds = side = ""
-        for column in range(self.columns[role] + 1, min(len(self.row), len(self.headings))):
-            title = cells.folded(self.headings[column])
-            if column in self.columns.values() or side:
-                break
-            if _MINUTES.fullmatch(title):
-                minutes_and_seconds += " " + (self.row[column] or "0")
-            elif _HEMISPHERE.fullmatch(title) or self._has_both_hemispheres():
-                side = self.row[column] or " "
-            else:
-                break
-
-        def parse(text: str) -> float:
-            text, *others = (_with_o_spelt_out(source, heading) for source in (text, side, heading))
-            angle = cells.degrees(text + minutes_and_seconds, hemispheres)
-            for source in (text, *others):
-                words = re.findall(r"(?<![a-z'’])[a-z]+", cells.folded(source))
-                if len(sides := {_SIDES.get(word) for word in words} & {*hemispheres}) == 1:
-                    return -abs(angle) if sides == {hemispheres[1]} else angle
-            return angle
-
-        return self.value(role, parse)
-
-    def _has_both_hemispheres(self) -> bool:
-        """Return whether the cells after the latitude and the longitude both name a hemisphere.
-
-        A lone "South" beside a latitude is a province, but not with a "West" beside the longitude.
-        """
-        after = [self.columns.get(role, len(self.row)) + 1 for role in ("lat", "lon")]
-        words = [
-            cells.folded(self.row[column]) if column < len(self.row) else "" for column in after
-        ]
-        return _SIDES.get(words[0]) in ("N", "S") and (
-            _SIDES.get(words[1]) in ("E", "W") or words[1] == "o"
-        )
-
-    def value(self, role: str, parse: Callable[[str], T]) -> T | None:
+    def value(
+        self, role: str, parse: Callable[[str], T], *, marks_are_blank: bool = True
+    ) -> T | None:
         """Return the cell for `role` as `parse` reads it, or None if it is blank.
 
+        Marks for "unknown", such as "n/a" or "?", count as blank unless that would be unsafe.
         A `ValueError` from `parse` becomes an `InputError` that names the row and the column.
         """
-        text = self.text(role)
+        if not (text := self.text(role)) or (marks_are_blank and cells.is_blank(text)):
+            return None
+        field = self.fields[role]
+        cell = self.cell(field.column)
         try:
-            return None if cells.is_blank(text) else parse(text)
+            if field.declared.adds_up and isinstance(cell, cells.Cell) and cell.merged:
+                raise ValueError("It is merged with the row above. Give each row its own share.")
+            return parse(cell)
         except ValueError as error:
-            name = f" ({self.text('name')!r})" if self.text("name") else ""
-            heading = self.heading(role)
-            optional = self.can_ignore and role not in POSITION_ROLES
-            ignore = _how_to_ignore(role) if optional else ""
+            ignore = _how_to_ignore(role) if field.can_ignore and role not in GEOMETRY else ""
             raise InputError(
-                f"In {self.where}{name}, {heading!r} is {text[:80]!r}. {error}" + ignore
+                f"In {self.label}, {field.heading!r} is {text[:80]!r}. {error}" + ignore
             ) from None
 
-    def position(self, geographic: bool) -> tuple[float | None, float | None]:
-        """Return x and y, or if `geographic` the longitude and the latitude. A blank is None."""
-        if not geographic:
-            return self.value("x", cells.number), self.value("y", cells.number)
-        lat = self.angle("lat", "NS")
-        return self.angle("lon", "EW"), lat
+    def quantity(
+        self, role: str, parse: Callable[[str, str, str | None], T], *, marks_are_blank: bool = True
+    ) -> T | None:
+        """Return the cell for `role` as one of the parsers in `quantities.py` reads it.
+
+        An amount of aid may have its unit in a column of its own.
+        """
+
+        def with_its_column(cell: str) -> T:
+            field = self.fields[role]
+            unit = self.value("unit", str) if field.declared.measure == AID else None
+            return parse(cell, f"{field.meant} ({unit})" if unit else field.meant, field.mark)
+
+        return self.value(role, with_its_column, marks_are_blank=marks_are_blank)
 
 
 def _how_to_ignore(role: str) -> str:
     advice = " To ignore the column, give " + no_column_option(role)
     return advice if role in COLUMN_LABELS else Message(advice, on_page="")
-
-
-def _with_o_spelt_out(text: str, heading: str) -> str:
-    """Replace a lone O by E or W, according to the language of the heading.
-
-    O is east in German and Dutch, and west in the Romance languages.
-    """
-    if not (letter := re.search(r"(?<![^\W\d])(?<![e/]/)[oO](?![^\W\d])", text)):
-        return text
-    if not (language := re.search(r"(lange|lengte)|longitud(ine)?\b", heading)):
-        raise ValueError("O may be east or west. Write E or W.")
-    return text[: letter.start()] + ("E" if language[1] else "W") + text[letter.end() :]
-
-
-def records(
-    rows: Rows,
-    header: int,
-    tags: Sequence[str],
-    columns: Mapping[str, int],
-    *,
-    can_ignore: bool = True,
-    top_row: int = 1,
-    keeps_bad_rows: bool = False,
-) -> Iterator[Record]:
-    """Yield the rows below row `header`, except empty ones and repeats of it or of its HXL `tags`.
-
-    `can_ignore` says whether errors may advise --column. They give `rows[0]` the number `top_row`.
-    A row with too many cells is an error, or with `keeps_bad_rows` a record with a `fault`.
-    """
-    headings = rows[header]
-    for number, row in enumerate(rows[header + 1 :], start=top_row + header + 1):
-        if not any(row) or list(row) in (list(headings), list(tags)):
-            continue
-        fault = ""
-        if any(row[max(len(headings), len(tags)) :]):
-            fault = (
-                f"Row {number} has more cells than the header. A name or a number that holds the "
-                "separator must be in double quotes."
-            )
-        if fault and not keeps_bad_rows:
-            raise InputError(fault)
-        yield Record(f"row {number}", row, headings, columns, can_ignore, fault)

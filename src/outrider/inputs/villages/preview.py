@@ -9,13 +9,17 @@ from typing import NamedTuple
 
 from outrider.basics.errors import InputError
 from outrider.formats.cells import tidy
-from outrider.formats.spreadsheet import Rows, sheet_names
+from outrider.formats.spreadsheet import HEADER_WITHIN, Rows, sheet_names
 from outrider.inputs.layers import Choices, format_of, read_layer
-from outrider.inputs.tables.columns import POSITION_ROLES, ROLES, find_columns, is_hxl
-from outrider.inputs.tables.features import rows_from_header
+from outrider.inputs.tables import geonames
+from outrider.inputs.tables.features import PLACED_ROWS, placed_rows
+from outrider.inputs.tables.header import Header, header_at
+from outrider.inputs.tables.table import Schema
+from outrider.inputs.villages.columns import ROLES, VILLAGE_COLUMNS
 from outrider.inputs.villages.reader import VILLAGES
 
 _ROWS, _COLUMNS, _LETTERS = 4, 200, 60
+_NOTHING: tuple[Header, Rows] = Header((), (), 0), ()
 
 
 class Preview(NamedTuple):
@@ -37,38 +41,43 @@ def preview(path: Path, choices: Choices) -> Preview:
     """
     format_ = format_of(path)
     sheets: list[str] = []
-    rows: Rows = []
+    header, rows = _NOTHING
     with suppress(InputError):
         if format_ == "table":
             sheets = sheet_names(path)
-            rows = rows_from_header(path, choices.columns, choices.encoding, choices.layer)[
-                : _ROWS + 1
-            ]
+            header, rows = _first_rows(path, choices)
         elif format_ != "osm":
-            rows = _attributes(path, choices)
-    headings, *below = [list(row[:_COLUMNS]) for row in rows] or [[]]
-    tags = next((row for row in (headings, *below[:2]) if is_hxl(row)), [])
-    assignable = [role for role in ROLES if format_ == "table" or role not in POSITION_ROLES]
+            header, rows = _attributes(path, choices)
+    headings = list(header.headings[:_COLUMNS])
+    schema = Schema(ROLES) if format_ == "table" else VILLAGE_COLUMNS
     chosen = {
         role: heading
         for role, heading in choices.columns.items()
         if not heading or heading in headings
     }
-    unambiguous: list[str] = []
-    columns: dict[str, int] = {}
-    for role in assignable:
-        with suppress(InputError):  # several columns could hold it
-            columns = find_columns(headings, tags, chosen, [*unambiguous, role])
-            unambiguous.append(role)
+    columns = schema.assignment(header, chosen, rows).columns
     named = dict(enumerate(headings))
-    roles = {role: named.get(columns.get(role, -1), "") for role in assignable if any(headings)}
-    return Preview(headings, [[cell[:_LETTERS] for cell in row] for row in below], roles, sheets)
+    roles = {role: named.get(columns.get(role, -1), "") for role in schema.columns if any(headings)}
+    shown = [[cell[:_LETTERS] for cell in row[:_COLUMNS]] for row in rows[:_ROWS]]
+    return Preview(headings, shown, roles, sheets)
 
 
-def _attributes(path: Path, choices: Choices) -> Rows:
+def _first_rows(path: Path, choices: Choices) -> tuple[Header, Rows]:
+    """Return a table's header and the rows below it. A GeoNames dump has no header to show.
+
+    If no row names coordinates, the header is the first row that is nearly as full as the fullest.
+    """
+    rows, _ = placed_rows(path, choices.columns, choices.encoding, choices.layer, "")
+    if not rows or geonames.is_dump(rows):
+        return _NOTHING
+    filled = [sum(map(bool, row)) for row in rows[:HEADER_WITHIN]]
+    nearly_full = next(number for number, count in enumerate(filled) if count >= 0.75 * max(filled))
+    header = PLACED_ROWS.header_in(rows, choices.columns) or header_at(rows, nearly_full)
+    return header, rows[header.size :]
+
+
+def _attributes(path: Path, choices: Choices) -> tuple[Header, Rows]:
     features = read_layer(path, VILLAGES, choices).features
     headings = list(dict.fromkeys(key for feature in features for key in feature.properties))
-    return [
-        headings,
-        *([tidy(feature.properties.get(key)) for key in headings] for feature in features[:_ROWS]),
-    ]
+    rows = [[tidy(feature.properties.get(key)) for key in headings] for feature in features[:_ROWS]]
+    return Header(headings, (), 0), rows

@@ -1,10 +1,9 @@
 """Reads villages from features: where each lies, and what its attributes say."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from itertools import chain, compress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,15 +13,21 @@ from outrider.basics.wording import some_of
 from outrider.formats import cells
 from outrider.formats.attributes import unpacked
 from outrider.formats.features import Feature, Layer, Part
-from outrider.formats.files import warn
+from outrider.formats.files import Limit, warn
 from outrider.formats.osm_extract import Selection
 from outrider.formats.projection import GIVE_CRS, all_points
 from outrider.inputs.layers import Role
-from outrider.inputs.tables.columns import POSITION_ROLES, find_columns
-from outrider.inputs.tables.quantities import amount, decimal_mark, people
+from outrider.inputs.tables import quantities
 from outrider.inputs.tables.records import Record
+from outrider.inputs.tables.table import Table, check_roles, table_of_attributes
+from outrider.inputs.villages.columns import ROLES, VILLAGE_COLUMNS
 from outrider.inputs.villages.sites import BadRow, Site, SiteList, Skipped
-from outrider.model.travel.network import check_size, great_circle_km
+from outrider.model.travel.network import (
+    MAX_VILLAGES,
+    SPLIT_THE_REGION,
+    check_size,
+    great_circle_km,
+)
 from outrider.options.roles import column_option
 from outrider.options.table import option
 
@@ -32,134 +37,126 @@ VILLAGES = Role(
     kinds=(("point",), ("area",)),
     layer_names="place|settle|village",
     osm=Selection(nodes=_PLACES, ways=_PLACES, relations=_PLACES),
+    limit=Limit(MAX_VILLAGES, "villages", SPLIT_THE_REGION),
 )
 
 _PACKED = ("name", "population")  # what is taken from OpenStreetMap's tags, or from a description
 _SAME_VILLAGE_KM = 5.0
-
-
-class _DecimalMarks(NamedTuple):
-    """The decimal mark of each role's numbers, where the table shows one."""
-
-    demand: str | None
-    people: str | None
+_Positions = Sequence[tuple[float | None, float | None]]
+_SPARE = {"demand": quantities.amount, "people": quantities.people}  # not every plan needs these
 
 
 def sites_of(
     path: Path, layer: Layer, chosen: Mapping[str, str], unneeded: Sequence[str]
 ) -> SiteList:
-    """Return the places in the layer, with what their attributes say.
+    """Return the places in the layer, with what their attributes say, and tell how those were read.
 
     `chosen` holds the heading that the user named for each role. The `unneeded` roles are those that
     the plan does not need. Unless the user chose it, such a column is left out with a warning if it
     cannot be read.
     """
-    if layer.format == "osm":
-        layer = replace(layer, features=_without_repeated_outlines(layer.features))
-        chosen = {role: heading for role, heading in chosen.items() if role == "people"}
+    check_roles(chosen, ROLES)
+    VILLAGES.limit.check(len(layer.features))
     if layer.coordinates == "plane":
         _warn_of_a_map_taken_for_a_plane(path, layer)
-    chosen = {
-        role: heading for role, heading in chosen.items() if role not in (*POSITION_ROLES, "zone")
-    }
-    optional = [role for role in unneeded if role not in chosen]
+    is_osm = layer.format == "osm"
+    features = (
+        _osm_villages(path, layer.features) if is_osm else list(map(_unpacked, layer.features))
+    )
+    if not features:
+        return SiteList([])
+    spots = _positions(features, layer)
+    check_size(sum(map(len, spots)))
+    choosable = ("people",) if is_osm else VILLAGE_COLUMNS.columns
+    chosen = {role: heading for role, heading in chosen.items() if role in choosable}
+    attributes = [(feature.where, feature.properties) for feature in features]
 
-    def read(*, leaving_out: Iterable[str] = ()) -> SiteList:
-        return _sites(
-            layer, {**chosen, **dict.fromkeys((*leaving_out, *POSITION_ROLES, "zone"), "")}
+    def table_without(roles: Sequence[str]) -> Table:
+        columns = {**chosen, **dict.fromkeys(roles, "")}
+        return table_of_attributes(
+            attributes, VILLAGE_COLUMNS, columns, layer.hxl_tags, layer.decimal_mark
         )
 
-    def fault_in(role: str, needed: SiteList) -> str | None:
+    optional, faulty = [role for role in unneeded if role not in chosen], []
+    table_without(optional)  # a fault in any other heading is an error
+    for role in optional:
         try:
-            with_it = read(leaving_out=set(optional) - {role})
+            records = table_without([other for other in optional if other != role]).records
+            for record in compress(records, spots):
+                record.quantity(role, _SPARE[role])
         except InputError as error:
-            return error.message
-        others = {row.fault for row in needed.bad_rows}
-        return next((row.fault for row in with_it.bad_rows if row.fault not in others), None)
-
-    listed = None
-    with suppress(InputError):
-        listed = read()
-    if listed is None or listed.bad_rows:
-        needed = read(leaving_out=optional)  # raises if the fault is in a heading that is needed
-        faults = {role: fault for role in optional if (fault := fault_in(role, needed))}
-        for role, fault in faults.items():
-            warn(path, f"The {'demands' if role == 'demand' else role} are ignored. " + fault)
-        listed = read(leaving_out=faults)
-    if listed.unread and not any(site.name for site in listed.sites) and "name" not in chosen:
+            warn(
+                path, f"The {'demands' if role == 'demand' else role} are ignored. " + error.message
+            )
+            faulty.append(role)
+    table = table_without(faulty)
+    table.tell(path, layer.placed_by)
+    listed = _sites(features, table, spots, geographic=layer.coordinates == "degrees")
+    if table.unused and not any(site.name for site in listed.sites) and "name" not in chosen:
         warn(
             path,
-            f"The places are numbered, since none of {some_of(map(repr, listed.unread))} is known "
-            "as a name. Give " + column_option("name") + ".",
+            f"The places are numbered, since none of {some_of(map(table.name_of, table.unused))} is "
+            "known as a name. Give " + column_option("name") + ".",
         )
     return listed
 
 
-def _sites(layer: Layer, chosen: Mapping[str, str]) -> SiteList:
-    tables = [_attributes(feature, layer) for feature in layer.features]
-    spellings = {key.casefold().strip(): key for table in reversed(tables) for key in table}
-    keys = list(dict.fromkeys(key.casefold().strip() for table in tables for key in table))[:1000]
-    if not tables:
-        return SiteList([])
-    headings = [spellings[key] for key in keys]
-    columns = find_columns(
-        headings, [layer.hxl_tags.get(heading, "") for heading in headings], chosen
-    )
-    found = []
-    for feature, table in zip(layer.features, tables, strict=True):
-        by_key = {key.casefold().strip(): value for key, value in table.items()}
-        found.append(
-            Record(feature.where, [cells.tidy(by_key.get(key)) for key in keys], headings, columns)
-        )
-    # A file that states its decimal mark counts as one more example of a number.
-    shown = [f"0{layer.decimal_mark}5"] if layer.decimal_mark else []
-    marks = _DecimalMarks(
-        decimal_mark([record.text("demand") for record in found], shown),
-        decimal_mark(record.text("people") for record in found),
-    )
-    listed = SiteList([], layer.coordinates == "degrees")
-    listed.unread = [
-        heading
-        for column, heading in enumerate(headings)
-        if heading and column not in columns.values()
-    ]
-    spots = [_spots(feature) for feature in layer.features]
-    placeholders = listed.geographic and _has_placeholders(
-        [spot for feature_spots in spots for spot in feature_spots]
-    )
-    for feature, record, feature_spots in zip(layer.features, found, spots, strict=True):
+def _sites(
+    features: list[Feature], table: Table, spots: list[_Positions], *, geographic: bool
+) -> SiteList:
+    listed = SiteList([], geographic)
+    for feature, record, positions in zip(features, table.records, spots, strict=True):
         name = record.text("name") or record.where
-        unplaced = layer.coordinates == "none"
-        if feature.fault:
-            listed.bad_rows.append(BadRow(name, feature.fault, not listed.sites))
-        elif unplaced or (feature_spots and not (placeholders and feature_spots == [(0, 0)])):
-            try:
-                site = _site(record, marks)
-            except InputError as error:
-                listed.bad_rows.append(BadRow(name, error.message, not listed.sites))
-            else:
-                listed.sites += [site._replace(x=x, y=y) for x, y in feature_spots] or [site]
-        else:
-            if feature_spots:
-                fault = "has 0, 0 for"
-            elif feature.parts:
-                fault = "is a line, with no single"
-            else:
-                fault = "has no"
+        try:
+            if feature.fault:
+                raise InputError(feature.fault)
+            listed.sites += [_site(record, x, y) for x, y in positions]
+        except InputError as error:
+            listed.bad_rows.append(BadRow(name, error.message, not listed.sites))
+        if not (positions or feature.fault):
+            kinds = "".join({part.kind for part in feature.parts})
+            fault = {"": "has no", "line": "is a line, with no single"}.get(kinds, "has 0, 0 for")
             listed.skipped.append(Skipped(name, f"{record.where} {fault} coordinates"))
-            if not listed.sites and (record.text("name") or "name" not in columns):
+            if not listed.sites and (record.text("name") or "name" not in table.fields):
                 listed.skipped_before_first.append(listed.skipped[-1])
-        check_size(len(listed.sites))
     return listed
 
 
-def _attributes(feature: Feature, layer: Layer) -> dict[str, Any]:
-    packed = {
-        key: value for key, value in unpacked(feature.properties).items() if key.lower() in _PACKED
-    }
-    if layer.format == "osm":
-        return {"name": feature.properties.get("name:en"), "population": None} | packed
-    return dict(feature.properties) | packed
+def _unpacked(feature: Feature) -> Feature:
+    return feature._replace(properties={**feature.properties, **_packed(feature)})
+
+
+def _packed(feature: Feature) -> dict[str, Any]:
+    attributes = unpacked(feature.properties)
+    return {key: value for key, value in attributes.items() if key.lower() in _PACKED}
+
+
+def _osm_villages(path: Path, features: list[Feature]) -> list[Feature]:
+    """Return OpenStreetMap's places with their names and people alone.
+
+    Nobody can mend an extract row by row, so a population that cannot be read counts as unknown.
+    """
+    villages, unclear = [], []
+    for feature in _without_repeated_outlines(features):
+        tags = {"name": feature.properties.get("name:en"), "population": ""} | _packed(feature)
+        try:
+            quantities.people(str(tags["population"] or 0))
+        except ValueError:
+            unclear.append(f"{feature.label}: {tags['population']!r}")
+            tags["population"] = ""
+        villages.append(feature._replace(properties=tags))
+    if unclear:
+        warn(path, f"A population that is no plain number counts as unknown: {some_of(unclear)}.")
+    return villages
+
+
+def _positions(features: list[Feature], layer: Layer) -> list[_Positions]:
+    """Return the positions of each feature, of which a row of names alone has one that is unknown."""
+    if layer.coordinates == "none":
+        return [[(None, None)]] * len(features)
+    spots = list(map(_spots, features))
+    placeholders = layer.coordinates == "degrees" and _has_placeholders(list(chain(*spots)))
+    return [[] if placeholders and found == [(0, 0)] else found for found in spots]
 
 
 def _spots(feature: Feature) -> list[tuple[float, float]]:
@@ -229,19 +226,17 @@ def _warn_of_a_map_taken_for_a_plane(path: Path, layer: Layer) -> None:
         )
 
 
-def _site(record: Record, marks: _DecimalMarks) -> Site:
+def _site(record: Record, x: float | None, y: float | None) -> Site:
     return Site(
         record.text("name"),
         record.where,
-        None,
-        None,
+        x,
+        y,
         record.value("damaged", cells.flag),
         record.value("probability", cells.probability),
-        record.value("service", lambda text: cells.minutes(text, record.heading("service"))),
+        record.quantity("service", quantities.minutes),
         bool(record.value("truck_only", cells.flag)),
-        record.value("demand", lambda text: amount(text, record.heading("demand"), marks.demand)),
-        people=record.value(
-            "people", lambda text: people(text, record.heading("people"), marks.people)
-        ),
+        record.quantity("demand", quantities.amount),
+        people=record.quantity("people", quantities.people),
         code=record.text("code"),
     )

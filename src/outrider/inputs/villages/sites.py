@@ -54,15 +54,14 @@ class SiteList:
     """The places in a file, and those that were skipped for lack of a position.
 
     `skipped_before_first` are the skipped places, but not stray rows, that stand before the first
-    site, and so may have been meant as the depot. `unread` are the headings that have no role.
-    `bad_rows` are in neither list, until `without_bad_rows` has dealt with them.
+    site, and so may have been meant as the depot. `bad_rows` are in neither list, until
+    `without_bad_rows` has dealt with them.
     """
 
     sites: list[Site]
     geographic: bool = True
     skipped: list[Skipped] = field(default_factory=list)
     skipped_before_first: list[Skipped] = field(default_factory=list)
-    unread: list[str] = field(default_factory=list)
     bad_rows: list[BadRow] = field(default_factory=list)
 
 

@@ -1,41 +1,46 @@
-"""Matches the rows of a table to the mission's villages, and names those that it cannot match."""
+"""Turns the rows of a table into a mission's reports, and names those that do not count."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from difflib import SequenceMatcher
 from pathlib import Path
 
-import numpy as np
-
 from outrider.basics.errors import InputError
-from outrider.basics.wording import counted
-from outrider.formats.cells import folded
+from outrider.basics.messages import joined
+from outrider.basics.wording import counted, some_of
 from outrider.formats.files import errors_naming, warn
+from outrider.inputs.layers import Choices
 from outrider.inputs.report_table import ReportTable, TableRow, read_reports
 from outrider.inputs.tables.quantities import Amount
 from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.figures import check_delivery
-from outrider.missions.entries.lookup import candidates, find_place, find_vehicle
+from outrider.missions.entries.lookup import find_vehicle
+from outrider.missions.entries.row_times import RowTimes
+from outrider.missions.entries.row_villages import RowVillages
 from outrider.missions.log import events as ev
-from outrider.missions.log.clock import WATCHES_DIFFER
 from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.known import Known
-from outrider.missions.state.new_places import distances
+from outrider.options.table import option
 from outrider.region.region import Region
 
-_NEAR_KM = 2.0
-_CLEARLY_NEARER = 2.0  # the next village must be more than this many times as far
-_MISSPELT = 0.8  # the least likeness, as difflib measures it, of a name and its misspelling
 _MOST_LISTED = 20
+_SINCE_REJECTED = (
+    "These rows were imported, and have since been rejected in review. They still count, until you "
+    "undo that import or report their villages anew"
+)
+_REPEATED = (
+    "These rows repeat an earlier one, and count only once. For a second delivery, give each its "
+    "time or its waybill"
+)
 
 
 def import_reports(
     recorder: Recorder, minute: float, entered: declared.ImportReports
 ) -> Iterator[ev.Event]:
     """Yield one event with all of the table's new reports, or nothing if it has none."""
-    path = Path(entered.path)
+    path, columns = Path(entered.path), entered.columns or {}
+    choices = Choices(entered.sheet, None, entered.encoding, columns, sheet_option=option("sheet"))
     with errors_naming(entered.path):
-        table = read_reports(path, entered.columns or {}, entered.encoding, entered.sheet)
+        table = read_reports(path, choices)
     importer = Importer(recorder.known, recorder.situation.without_road_changes, minute)
     reports, notes = importer.reports(path, table, recorder.log)
     recorder.notes += notes
@@ -43,13 +48,17 @@ def import_reports(
         yield ev.Imported(minute=minute, file=path.name, reports=reports)
 
 
-@dataclass
 class Importer:
-    """Turns the rows of a table into reports. `now` is in minutes since the mission's start."""
+    """Turns the rows of one table into reports.
 
-    known: Known
-    region: Region  # with the villages that were added
-    now: float
+    `region` has the villages that were added too, and `now` is in minutes since the mission's start.
+    """
+
+    def __init__(self, known: Known, region: Region, now: float):
+        self._known, self._unit = known, region.aid_unit
+        self._villages, self._times = RowVillages(known, region), RowTimes(known.clock, now)
+        self._notes = list[str]()  # sentences on rows that count all the same
+        self._remarks: dict[str, list[str]] = {}  # the rows of which each remark holds
 
     def reports(
         self, path: Path, table: ReportTable, log: list[ev.Event]
@@ -60,139 +69,108 @@ class Importer:
         `_MOST_LISTED` of those, the rest become warnings about `path`.
         """
         imported = {report.row for event in ev.in_force(log) for report in ev.reports_in(event)}
-        reports, faults, doubts, known_already = [], list(table.left_out), list[str](), 0
+        unmatched, taken = set(imported), dict[str, str]()
+        reports, faults = [], list(table.left_out)
+        counts = Counter({"known already": 0, "blank or rejected": len(table.blank)})
+        self._remarks["These rows give no status"] = table.blank
         for row in table.rows:
-            if row.key in imported:
-                known_already += 1
-                continue
-            try:
-                reports.append(self._report(row, doubts))
-                imported.add(row.key)
-            except InputError as error:
-                faults.append(f"In {row.where}: " + error.message)
-        counts = {
-            "known already": known_already,
-            "blank or rejected": table.silent,
-            "left out": len(faults),
-        }
+            # One report in the log stands for only one of the rows that differ by date or waybill.
+            is_known = row.key in imported or row.short_key in unmatched
+            unmatched -= {row.key if row.key in imported else row.short_key}
+            if row.is_rejected:
+                counts["blank or rejected"] += 1
+                self._remark(
+                    row, _SINCE_REJECTED if is_known else "These rows were rejected in review"
+                )
+            elif is_known or row.key in taken:
+                counts["known already"] += 1
+            else:
+                try:
+                    reports.append(self._report(row))
+                except InputError as error:
+                    faults.append(error.message)
+                    continue
+            if taken.setdefault(row.key, row.where) != row.where and row.amount:
+                self._remark(row, _REPEATED)
+        counts["left out"] = len(faults)
         others = "".join(f", {number} {what}" for what, number in counts.items() if number)
-        listed = ["Left out: " + fault for fault in faults] + doubts
+        notes = [f"{path.name}: {counted(len(reports), 'new report')}{others}."]
+        listed = ["Left out: " + fault for fault in faults] + self._notes
         for line in listed[_MOST_LISTED:]:
             warn(path, line)
-        notes = [f"{path.name}: {counted(len(reports), 'new report')}{others}."]
-        # A form's group may show that the question was about something other than the village.
-        if "/" in table.status_heading or "-" in table.status_heading:
-            notes.append(f"The status is read from {table.status_heading!r}.")
         notes += listed[:_MOST_LISTED]
         if len(listed) > _MOST_LISTED:
             notes.append(f"Warnings name {counted(len(listed) - _MOST_LISTED, 'more row')}.")
-        return tuple(reports), notes
+        remarks = [
+            f"{what}: {some_of(rows, _MOST_LISTED)}."
+            for what, rows in self._remarks.items()
+            if rows
+        ]
+        return tuple(reports), notes + remarks + table.notes
 
-    def _report(self, row: TableRow, doubts: list[str]) -> ev.Report:
-        known, village = self.known, self._village(row, doubts)
+    def _remark(self, row: TableRow, remark: str) -> None:
+        self._remarks.setdefault(remark, []).append(row.where)
+
+    def _report(self, row: TableRow) -> ev.Report:
+        """Return the row's report. One in doubt may send a truck, but may not keep one away."""
+        notes, doubts = list[str](), list(row.doubts)
+        try:
+            report, minute = self._unchecked_report(row, notes, doubts)
+        except InputError as error:
+            raise InputError(f"In {row.where}: " + error.message) from None
+        if doubts and (row.status != "damaged" or report.demand == 0):
+            raise InputError(joined(" ", doubts))
+        self._notes += notes + ["Taken as damaged, though in doubt: " + doubt for doubt in doubts]
+        if minute < 0:
+            self._remark(row, "These rows are from before the start, and count as of then")
+        if row.amount and row.amount.value and row.status != "delivered":
+            self._remark(
+                row, "In these rows the aid delivered is not counted, since the status is another"
+            )
+        return report.model_copy(update={"vehicle": None}) if doubts else report
+
+    def _unchecked_report(
+        self, row: TableRow, notes: list[str], doubts: list[str]
+    ) -> tuple[ev.Report, float]:
+        """Return the row's report, and its minute, which may be before the start."""
+        known, village = self._known, self._villages.find(row, notes, doubts)
         name = known.places[village].id
         if not known.is_village(village):
             raise InputError(f"{name!r} is a depot.")
-        minute, vehicle = self._minute(row, doubts), None
-        amount = self._aid(row.amount) if row.status == "delivered" else None
-        if row.vehicle:
-            vehicle = find_vehicle(known, row.vehicle)
+        minute, is_exact = self._times.minute(row, notes, doubts)
+        amount = self._aid(row, row.amount, village) if row.status == "delivered" else None
+        vehicle = find_vehicle(known, row.vehicle) if row.vehicle else None
+        if vehicle:
             if row.status == "delivered" and known.crews[vehicle].kind == "drone":
                 raise InputError(f"{vehicle} brings no aid.")
             check_delivery(known.crews[vehicle], amount)
-        # Only a row that says when a vehicle was there may move it.
-        moves = minute is not None and minute > 0
-        return ev.Report(
-            minute=self.now if minute is None else minute,
+        report = ev.Report(
+            minute=max(0.0, minute),
             village=name,
             status=row.status,
-            vehicle=vehicle if moves else None,
-            demand=self._aid(row.demand),
+            # Only a row that says when a vehicle was there may move it.
+            vehicle=vehicle if is_exact and minute > 0 else None,
+            demand=self._aid(row, row.demand, village),
             amount=amount,
             row=row.key,
         )
+        return report, minute
 
-    def _aid(self, amount: Amount | None) -> float | None:
-        """Return the amount in the mission's unit of aid, or None if none is given."""
+    def _aid(self, row: TableRow, amount: Amount | None, village: int) -> float | None:
+        """Return the amount in the mission's unit of aid, or None if none is given.
+
+        If the mission has no unit, the first that the table names is taken for it.
+        """
+        if amount is None:
+            return None
+        if not self._unit and amount.unit:
+            self._unit = amount.unit
+            self._notes.append(
+                f"The mission's amounts have no unit. They are taken to be {self._unit}."
+            )
+        if self._unit and not amount.unit:
+            self._remark(row, f"These rows name no unit, and are taken to be in {self._unit}")
         try:
-            return None if amount is None else amount.in_unit(self.region.aid_unit)
+            return amount.in_unit(self._unit, self._known.places[village].people)
         except ValueError as error:
             raise InputError(str(error)) from None
-
-    def _minute(self, row: TableRow, doubts: list[str]) -> float | None:
-        """Return the row's minute, between 0 and `now`, or None if it is to be taken as of now."""
-        clock = self.known.clock
-        if not row.time or not self.now:
-            return None
-        try:
-            minute = clock.minute_of(row.time, self.now)
-        except InputError as error:
-            doubts.append(f"In {row.where}, {error} It is taken as of now.")
-            return None
-        if minute > self.now + WATCHES_DIFFER:
-            doubts.append(f"In {row.where}, {row.time!r} has not come yet. It is taken as of now.")
-            return None
-        return min(max(0.0, minute), self.now)
-
-    def _village(self, row: TableRow, doubts: list[str]) -> int:
-        """Return the index of the row's village, found by its code or else by its name.
-
-        A position picks among namesakes, confirms a misspelt name, or stands in for both code and
-        name. What is in doubt is appended to `doubts`.
-        """
-        known, region = self.known, self.region
-        by_code = [
-            name
-            for name, code in region.codes
-            if row.code and code.casefold() == row.code.casefold()
-        ]
-        if not by_code and row.code in known.index:
-            by_code = [row.code]
-        by_name = candidates(known, region, row.name)
-        if by_code and by_name and not set(by_code) & set(by_name):
-            raise InputError(
-                f"The code {row.code!r} is that of {by_code[0]!r}, but the name is {row.name!r}. Mend one."
-            )
-        matches = [name for name in by_code if name in by_name] or by_code or by_name
-        near = self._nearest(
-            row, [name for name in matches if name in known.index] if matches else list(known.index)
-        )
-        if len(matches) == 1 and matches[0] in known.index:
-            if (
-                row.position
-                and near is None
-                and (other := self._nearest(row, list(known.index)))
-                and other != region.problem.ids[0]
-            ):
-                doubts.append(
-                    f"In {row.where}, the position is that of {other!r}. It is taken for {matches[0]!r}, as named."
-                )
-            return known.index[matches[0]]
-        if near is not None and all(name in known.index for name in matches):
-            if matches or not row.name:
-                return known.index[near]
-            if SequenceMatcher(
-                None, folded(row.name), folded(near)
-            ).ratio() >= _MISSPELT and folded(row.name) != folded(near):
-                doubts.append(
-                    f"In {row.where}, {row.name!r} is taken for {near!r}, by its position."
-                )
-                return known.index[near]
-        if row.name or matches:
-            return find_place(known, region, row.name or matches[0])
-        what = f"No village has the code {row.code!r}." if row.code else "It names no village."
-        raise InputError(f"{what} No position lies clearly at one, within {_NEAR_KM:g} km.")
-
-    def _nearest(self, row: TableRow, names: list[str]) -> str | None:
-        """Return the named place that is near the row's position and clearly nearest, or None."""
-        if row.position is None or not self.region.problem.geographic or not names:
-            return None
-        km = distances(self.region.problem, row.position[1], row.position[0])[
-            [self.known.index[name] for name in names]
-        ]
-        nearest_km, next_km = np.sort(np.append(km, np.inf))[:2]
-        return (
-            names[int(km.argmin())]
-            if nearest_km <= _NEAR_KM and _CLEARLY_NEARER * nearest_km < next_km
-            else None
-        )

@@ -5,12 +5,13 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from outrider.basics.errors import InputError
 from outrider.basics.wording import suggestion
+from outrider.formats.cells import plain
 from outrider.model.problem import Problem
 from outrider.model.wording import clock
 
@@ -21,6 +22,11 @@ WATCHES_DIFFER = 5.0  # minutes by which two clocks may disagree before one coun
 
 # A time of day with no date, such as 14:20, 1420, 14h20 or 2:20 p.m.
 _TIME_ALONE = re.compile(r"(\d{1,2})[:.h]?(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap])?\.?(?(4)m\.?)", re.I)
+_YEAR = re.compile(r"(19|20)\d\d")
+_ZONE_AFTER_A_TIME = re.compile(
+    r"(.*\d[:.h]?\d\d(?:\.\d+)?(?: ?[AaPp]\.?[Mm]\.?)?) ?\(?"
+    r"(Z|(?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?|[A-Z]{1,3}T|local|[A-Z]\w+/\w+)\)?"
+)
 
 
 @cache
@@ -73,41 +79,84 @@ class Clock:
         If the day is not given, or can be read in two ways, take the reading that is nearest to the
         minute `near`.
         """
-        readings = [time] if isinstance(time, datetime) else _readings(time, self.moment(near))
+        return self.minutes_of(time, near)[0]
+
+    def minutes_of(self, time: Time, near: float) -> list[float]:
+        """Return every minute that a time may mean, beginning with the nearest to the minute `near`."""
+        zone, readings = self.zone, [time] if isinstance(time, datetime) else []
+        if isinstance(time, str):
+            named = _ZONE_AFTER_A_TIME.fullmatch(text := plain(time)[:80])
+            zone = self.zone_called(named[2], near) if named else zone
+            readings += _readings(named[1] if named else text, self.moment(near).astimezone(zone))
         seconds = (
-            reading.replace(tzinfo=reading.tzinfo or self.zone, fold=fold).timestamp()
+            reading.replace(tzinfo=reading.tzinfo or zone, fold=fold).timestamp()
             for reading in readings
             # When summer time ends, one hour of the night comes twice.
             for fold in ((reading.fold,) if reading.tzinfo else (0, 1))
         )
-        return min(
+        return sorted(
             ((second - self.origin) / 60 for second in seconds),
             key=lambda minute: abs(minute - near),
         )
+
+    def zone_called(self, name: str, near: float) -> tzinfo:
+        """Return the zone that is written beside a time. With no name, it is the mission's.
+
+        Letters such as IST stand for several zones, so they count only if they are the mission's own.
+        """
+        own = {self.moment(near + 24 * 60 * days).tzname() for days in (-180, 0, 180)}
+        if name.upper() in ("Z", "ZULU", "UTC", "GMT"):
+            return UTC
+        if name.lower() in ("", "local") or name in own:
+            return self.zone
+        if re.fullmatch("[A-Za-z]+", name):
+            raise InputError(
+                f"{name[:20]!r} may be one of several time zones. Write one like UTC+05:30."
+            )
+        return zone_named(name.replace(" ", ""))
 
 
 def _readings(text: str, near: datetime) -> Sequence[datetime]:
     """Return every date and time that the text may mean, around the day of `near`."""
     from dateutil.parser import parse
 
-    text = text.strip()
     day = near.replace(tzinfo=None)
     with contextlib.suppress(ValueError, OverflowError):
         if time_alone := _TIME_ALONE.fullmatch(text):
-            hour, am_or_pm = int(time_alone[1]), (time_alone[4] or "").lower()
-            if am_or_pm and hour <= 12:
-                hour = hour % 12 + (12 if am_or_pm == "p" else 0)
-            today = day.replace(
-                hour=hour, minute=int(time_alone[2]), second=int(time_alone[3] or 0)
-            )
-            return [today.replace(microsecond=0) + timedelta(days=days) for days in (-1, 0, 1)]
+            today = datetime.combine(day, _time_of_day(time_alone))
+            return [today + timedelta(days=days) for days in (-1, 0, 1)]
         if re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d", text):
             with contextlib.suppress(ValueError):
                 return [datetime.fromisoformat(text)]
-        if re.search(r"\d:\d\d", text) and len(text) < 60 and not re.search("UTC|GMT", text):
+        date, _, last_word = text.rpartition(" ")
+        if (
+            ":" not in text
+            and not _YEAR.fullmatch(last_word)
+            and (hour := _TIME_ALONE.fullmatch(last_word))
+        ):
+            text = f"{date} {_time_of_day(hour)}"
+        if re.search(r"\d:\d\d", text) and len(text) < 60 and not re.search(r"UTC|GMT", text):
             default = day.replace(second=0, microsecond=0)
-            return [parse(text, default=default, dayfirst=day_first) for day_first in (False, True)]
+            # A date that begins with its year has the month next, in every country.
+            orders = (False,) if re.match(r"\d{4}", text) else (False, True)
+            return [
+                parse(text, default=default, dayfirst=order, tzinfos=_offset) for order in orders
+            ]
     raise InputError(f"{text[:60]!r} is no time. Write 14:20, or with its day 2026-03-01 14:20.")
+
+
+def _time_of_day(written: re.Match[str]) -> time:
+    hour, am_or_pm = int(written[1]), (written[4] or "").lower()
+    if am_or_pm and hour <= 12:
+        hour = hour % 12 + (12 if am_or_pm == "p" else 0)
+    return time(hour, int(written[2]), int(written[3] or 0))
+
+
+def _offset(name: str | None, seconds: int | None) -> int | None:
+    """Return the offset that dateutil has found in a time, and refuse a zone that has none."""
+    if name and seconds is None:
+        raise ValueError(name)
+    return seconds
 
 
 @dataclass(frozen=True)

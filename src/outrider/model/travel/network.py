@@ -15,6 +15,7 @@ from outrider.basics.numbers import Floats, Ints
 from outrider.basics.wording import some_of
 
 MAX_VILLAGES = 12_000
+SPLIT_THE_REGION = "Split the region and plan each part from its own depot."
 MAX_TIME = 1e15
 EARTH_RADIUS_KM = 6371.0088
 DEGREE_M = math.radians(1000 * EARTH_RADIUS_KM)
@@ -24,8 +25,7 @@ def check_size(places: int) -> None:
     """Refuse a problem past the size limit, before its matrix is allocated."""
     if places - 1 > MAX_VILLAGES:
         raise TooLargeError(
-            f"{places - 1:,} villages are more than the limit of {MAX_VILLAGES:,}. "
-            "Split the region and plan each part from its own depot."
+            f"{places - 1:,} villages are more than the limit of {MAX_VILLAGES:,}. {SPLIT_THE_REGION}"
         )
 
 

@@ -1,0 +1,47 @@
+"""The columns that a file of villages may have, beside those that say where each lies."""
+
+from outrider.inputs.tables.columns import Column, any_of, with_unit
+from outrider.inputs.tables.headings import CODE, DEMAND, GEOMETRY, NAME, UNIT
+from outrider.inputs.tables.table import Schema
+
+PROBABILITY = Column(
+    "chance of damage",
+    (
+        "damage ?(probability|prob|chance|likelihood)|(probability|chance) of damage|p damaged?",
+        "probability|prob|prior",
+    ),
+)
+_SERVICE = (
+    "(service|unloading|unload) ?(time|duration)?|(temps de )?dechargement|(tiempo de )?descarga"
+    "|entlade(zeit|dauer)|(tempo di )?scarico"
+)
+_PEOPLE = (
+    "((number|no|num) (of )?)?(people|persons)",
+    r"(total |est |estimated )?(population|pop|inhabitants|residents)( total| est| ?\d{4})?",
+    "einwohner(zahl)?|abitanti|popolazione|habitantes|poblacion|populacao|habitants|nufus",
+    "(people|population) (in need|affected)|affected (people|population)",
+    any_of("السكان,عدد السكان,جمعیت,население,населення,penduduk,jumlah penduduk,जनसंख्या,人口"),
+    "((number|no|num) (of )?)?(beneficiaries|beneficiaires|beneficiarios|individuals)",
+)
+# Any other attribute of these tags marks only a part of the people, such as the women.
+_PEOPLE_TAGS = " ".join(
+    f"#{tag}{whole}"
+    for tag in ("population", "inneed", "affected")
+    for whole in ("+total", "", "+ind")
+)
+
+VILLAGE_COLUMNS = Schema(
+    {
+        "name": NAME,
+        "code": CODE._replace(headings=(*CODE.headings, "id")),
+        "damaged": Column("damage", ("damaged|is damaged", "damage")),
+        "probability": PROBABILITY,
+        "service": Column("time to unload", (with_unit(_SERVICE, "time"),), measure="time"),
+        "truck_only": Column("mark for trucks only", ("trucks? ?only",)),
+        "unit": UNIT,
+        "demand": DEMAND,
+        "people": Column("people", _PEOPLE, _PEOPLE_TAGS, measure="people", adds_up=True),
+    }
+)
+ROLES = {**VILLAGE_COLUMNS.columns, **GEOMETRY}
+"""Every role that --column may give a column of villages."""

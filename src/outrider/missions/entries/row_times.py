@@ -1,0 +1,77 @@
+"""Works out the mission's minute for a row of an imported table, and whether it is too old."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+from outrider.basics.errors import InputError
+from outrider.formats.cells import plain
+from outrider.inputs.report_table import TableRow
+from outrider.missions.log.clock import WATCHES_DIFFER, Clock
+
+# A row this many days older than the mission may be about an earlier disaster. To take a village for
+# intact is the gravest mistake, since no truck goes there.
+_OLDEST_DAYS = {"intact": 3, "damaged": 30, "delivered": 30}
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE = re.compile(
+    r"(?:\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(\d{4}[-/.]\d\d?[-/.]\d\d?"
+    rf"|\d\d?[-/.]\d\d?[-/.](?:\d\d){{1,2}}|(?<![:\d])\d\d?[ -]{_MONTH}(?:,? \d{{4}}|-\d\d(?:\d\d)?)?"
+    rf"|{_MONTH} \d\d?,? \d{{4}})",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class RowTimes:
+    """Reads the times of a table's rows, in their order. `now` is in minutes since the start."""
+
+    clock: Clock
+    now: float
+    previous: float = 0.0  # the minute of the last row that had one
+
+    def minute(self, row: TableRow, notes: list[str], doubts: list[str]) -> tuple[float, bool]:
+        """Return the row's minute, at most `now`, and whether it has a time of day that can be trusted.
+
+        A row with a date alone counts from the end of that day. What was presumed is appended to
+        `notes`, and why its time cannot be trusted to `doubts`. A row that is too old is refused.
+        """
+        (own_date, own_hour), (date, hour) = _date_and_hour(row.time), _date_and_hour(row.date)
+        hour = own_hour or re.sub(r"^00:00(:00)?$", "", hour)  # a workbook adds that to a date
+        if not (written := f"{own_date or date or row.date} {hour}".strip()):
+            return self.now, False
+        try:
+            if row.date and not date:
+                raise InputError(f"{row.date[:60]!r} is no date. Write one like 2026-03-01.")
+            clock = replace(self.clock, zone=self.clock.zone_called(row.zone, self.now))
+            readings = clock.minutes_of(written if hour else f"{written} 00:00", self.now)
+            ends = [clock.minute_of(f"{day} 23:59", self.now) for day in (own_date, date) if day]
+        except InputError as error:
+            doubts.append(f"In {row.where}, {error}")
+            return self.now, False
+        if (days := -min(ends, default=0) / (24 * 60)) > _OLDEST_DAYS[row.status]:
+            raise InputError(
+                f"It is dated {days:,.0f} days before the start, so it may be about an earlier "
+                "disaster. If it is about this one, clear its date."
+            )
+        # Until the clock is started, every time counts as the start.
+        latest = self.now + WATCHES_DIFFER if self.clock.running else math.inf
+        possible = sorted({m for m in readings if abs(m - readings[0]) <= 60 and m <= latest})
+        if not possible:
+            doubts.append(f"In {row.where}, {written!r} has not come yet.")
+            return self.now, False
+        self.previous = next(
+            (minute for minute in possible if minute >= self.previous), possible[-1]
+        )
+        if len(possible) > 1:
+            notes.append(
+                f"In {row.where}, {written!r} came twice, as the clocks went back. By the order of the "
+                f"rows it is taken for the {'first' if self.previous == possible[0] else 'second'}."
+            )
+        return min(self.previous if hour else ends[0], self.now), bool(hour)
+
+
+def _date_and_hour(text: str) -> tuple[str, str]:
+    """Return the date in a text, or "" if it has none, and all the rest."""
+    found = _DATE.search(text := plain(text))
+    rest = _DATE.sub("", text, count=1).strip(" ,").removeprefix("T").removeprefix("at ")
+    return (found[1], rest) if found else ("", text)

@@ -1,0 +1,117 @@
+"""Finds the mission's village that a row of an imported table is about."""
+
+import re
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+
+import numpy as np
+
+from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
+from outrider.formats.cells import folded
+from outrider.inputs.report_table import TableRow
+from outrider.missions.entries.lookup import candidates, find_place
+from outrider.missions.state.known import Known
+from outrider.missions.state.new_places import distances
+from outrider.region.region import Region
+
+_NEAR_KM = 2.0
+_NAMESAKE_KM = 10.0  # a position farther from the village than this is that of another of its name
+_CLEARLY_NEARER = 2.0  # the next village must be more than this many times as far
+_MISSPELT = 0.8  # the least likeness, as difflib measures it, of a name and its misspelling
+
+
+@dataclass
+class RowVillages:
+    """Matches rows to the villages of `region`, which has those that were added too."""
+
+    known: Known
+    region: Region
+
+    def find(self, row: TableRow, notes: list[str], doubts: list[str]) -> int:
+        """Return the index of the row's village, found by its code or else by its name.
+
+        A position picks among namesakes, confirms a misspelt name, or stands in for both code and
+        name. What was presumed is appended to `notes`, and what speaks against it to `doubts`.
+        """
+        known = self.known
+        by_code = [
+            name for name, code in self.region.codes if code.casefold() == row.code.casefold()
+        ]
+        by_code = by_code or ([row.code] if row.code in known.index else [])
+        by_name = candidates(known, self.region, row.name)
+        if by_code and by_name and not set(by_code) & set(by_name):
+            raise InputError(
+                f"The code {row.code!r} is that of {by_code[0]!r}, but the name is {row.name!r}. Mend one."
+            )
+        matches = [name for name in by_code if name in by_name] or by_code or by_name
+        village = self._among(matches, row, notes)
+        if not by_code:
+            self._refuse_a_namesake(row, village)
+        name, at = known.places[village].id, self._nearest(row, list(known.index))
+        if at and known.is_village(known.index[at]) and not self._nearest(row, [name]):
+            doubts.append(f"In {row.where}, the position is that of {at!r}, and not of {name!r}.")
+        return village
+
+    def _among(self, matches: list[str], row: TableRow, notes: list[str]) -> int:
+        index = self.known.index
+        if all(name in index for name in matches):
+            near = matches[0] if len(matches) == 1 else self._nearest(row, matches or list(index))
+            if near is not None and (matches or not row.name):
+                return index[near]
+            written, nearest = folded(row.name), folded(near or "")
+            if (
+                near
+                and written != nearest
+                and SequenceMatcher(None, written, nearest).ratio() >= _MISSPELT
+            ):
+                notes.append(
+                    f"In {row.where}, {row.name!r} is taken for {near!r}, by its position."
+                )
+                return index[near]
+        if row.name or matches:
+            return find_place(self.known, self.region, row.name or matches[0])
+        what = f"No village has the code {row.code!r}." if row.code else "It names no village."
+        raise InputError(f"{what} No position lies clearly at one, within {_NEAR_KM:g} km.")
+
+    def _refuse_a_namesake(self, row: TableRow, village: int) -> None:
+        """Refuse a row whose code or position shows that it is about another village."""
+        name = self.known.places[village].id
+        code = dict(self.region.codes).get(name, "")
+        # A code of another form may be that of a district, or come from another list.
+        if code and _form(code) == _form(row.code):
+            raise InputError(
+                f"Its code is {row.code!r}, and that of {name!r} is {code!r}. If it is no other "
+                "village of that name, mend its code."
+            )
+        km = self._km(row)
+        # A crew may fill in its forms when it is back at its base.
+        at_a_base = any(
+            not self.known.is_village(place) for place in np.flatnonzero(km <= _NEAR_KM).tolist()
+        )
+        if _NAMESAKE_KM < km[village] < np.inf and not at_a_base:
+            raise InputError(
+                f"Its position is {km[village]:,.0f} km from {name!r}. If it is no other village of "
+                "that name, mend or clear its position."
+            )
+
+    def _km(self, row: TableRow) -> Floats:
+        """Return the row's distance from each place, which is infinite if it has no position."""
+        problem = self.region.problem
+        if row.position is None or not problem.geographic:
+            return np.full(len(self.known.places), np.inf)
+        return distances(problem, row.position[1], row.position[0])
+
+    def _nearest(self, row: TableRow, names: list[str]) -> str | None:
+        """Return the named place that is near the row's position and clearly nearest, or None."""
+        if row.position is None:
+            return None
+        km = self._km(row)[[self.known.index[name] for name in names]]
+        nearest_km, next_km = np.sort(np.append(km, np.inf))[:2]
+        is_clear = nearest_km <= _NEAR_KM and _CLEARLY_NEARER * nearest_km < next_km
+        return names[int(km.argmin())] if is_clear else None
+
+
+def _form(code: str) -> str:
+    """Return a code with every digit as 0 and every letter as A."""
+    return re.sub(r"[^\W\d]", "A", re.sub(r"\d", "0", code))

@@ -122,7 +122,7 @@ def test_a_ridge_that_is_clipped_to_0_beside_a_real_shore_is_a_void(tmp_path):
 
 
 def test_files_that_disagree_are_reported(tmp_path):
-    tile(tmp_path), geotiff(tmp_path / "slope.tif", HEIGHTS // 30)
+    tile(tmp_path), geotiff(tmp_path / "other.tif", HEIGHTS // 30)
     with pytest.warns(InputWarning, match="differ by more than 100 m"):
         read_terrain(tmp_path, PLANE)
 

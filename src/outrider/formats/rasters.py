@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from outrider.basics.errors import InputError
+from outrider.basics.errors import InputError, TooLargeError
 from outrider.basics.numbers import Floats
 from outrider.formats import files
 from outrider.formats.projection import projector
@@ -19,7 +19,15 @@ from outrider.formats.projection import projector
 _MAX_TILE_BYTES = 250 * files.MB
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _ON_EARTH_M = -500, 9000  # anything else marks a void
-_METRES_PER_UNIT = {r"|m|met(er|re)s?": 1.0, r"ft|f(oo|ee)t|us[ _-]?(survey[ _-])?f(oo)?t": 0.3048}
+_FOOT = 0.3048
+_METRES_PER_UNIT = {
+    r"m|met(er|re)s?": 1.0,
+    r"ft|f(oo|ee)t|(us[ _-]?)?(survey[ _-])?f(oo|ee)?t(_?us)?": _FOOT,
+}
+_NAME_THE_UNIT = "End the file's name with their unit, as in dem_feet.tif or dem_metres.tif."
+_MOST_VOID_MARKS = 5
+# Of several bands, the surface comes first, since a drone must clear the trees too.
+_BAND_NAMES = r"dsm|surface", r"(dem|dtm|elev(ation)?|heights?|altitude)(\W.*|_(m|ft|feet))?"
 
 
 class Raster(NamedTuple):
@@ -100,14 +108,17 @@ def _raster_of(dataset: Any) -> Raster:
     from rasterio.warp import transform_bounds
     from rasterio.windows import Window
 
-    bands = [band.name for band in dataset.colorinterp if band.name != "alpha"]
-    if (
-        len(bands) != 1
-        or bands == ["palette"]
-        or dataset.dtypes[0][:5] in ("uint8", "int8", "compl")
-    ):
-        raise InputError(
-            "It is a picture or a mask, and holds no heights. Give an elevation model."
+    band = _band_of_heights(dataset)
+    # GDAL unpacks a whole block, of all bands, to read one height.
+    block = (
+        math.prod(dataset.block_shapes[band])
+        * dataset.count
+        * np.dtype(dataset.dtypes[band]).itemsize
+    )
+    if block > _MAX_TILE_BYTES:
+        raise TooLargeError(
+            f"It is stored in blocks that are larger than the limit of {_MAX_TILE_BYTES // files.MB} MB. "
+            "Export it again in tiles, as a Cloud Optimized GeoTIFF is."
         )
     if not dataset.crs or dataset.transform.is_identity or dataset.transform.is_degenerate:
         raise InputError(
@@ -120,8 +131,8 @@ def _raster_of(dataset: Any) -> Raster:
         )
     system = dataset.crs.to_wkt()
     to_pixel = ~dataset.transform
-    scale, offset = dataset.scales[0], dataset.offsets[0]
-    unit = _metres_in(dataset.units[0] or "")
+    scale, offset = dataset.scales[band], dataset.offsets[band]
+    unit = _metres_in_unit(dataset, band)
     project = projector(system)
     extent = np.sort(np.reshape(dataset.bounds, (2, 2)), axis=0)
     bounds = transform_bounds(dataset.crs, "EPSG:4326", *extent.ravel())
@@ -134,17 +145,66 @@ def _raster_of(dataset: Any) -> Raster:
         return d * x + e * y + f - 0.5, a * x + b * y + c - 0.5
 
     def read(rows: slice, columns: slice) -> NDArray[np.float32]:
-        given = dataset.read(1, window=Window.from_slices(rows, columns), masked=True)
-        return _on_earth((given.astype(np.float64).filled(np.nan) * scale + offset) * unit)
+        given = dataset.read(band + 1, window=Window.from_slices(rows, columns), masked=True)
+        heights = given.astype(np.float64).filled(np.nan) * scale + offset
+        # A few such values are marks for voids.
+        too_high = heights[(heights > _ON_EARTH_M[1]) & (heights < _ON_EARTH_M[1] / _FOOT)]
+        if not unit and len(np.unique(too_high)) > _MOST_VOID_MARKS:
+            raise InputError(
+                f"It has heights up to {too_high.max():,.0f}, which look like feet. {_NAME_THE_UNIT}"
+            )
+        return _on_earth(heights * (unit or 1.0))
 
     return Raster(dataset.shape, bounds, locate, read)
 
 
-def _metres_in(unit: str) -> float:
-    for pattern, metres in _METRES_PER_UNIT.items():
-        if re.fullmatch(pattern, unit.strip().lower()):
-            return metres
-    raise InputError(f"Its heights are in {unit[:30]!r}. Export them in metres or feet.")
+def _band_of_heights(dataset: Any) -> int:
+    """Return the index of the only band, or of the one whose name says that it holds the heights."""
+    bands = [n for n, colour in enumerate(dataset.colorinterp) if colour.name != "alpha"]
+    for pattern in _BAND_NAMES if len(bands) > 1 else ():
+        named = [n for n in bands if re.fullmatch(pattern, (dataset.descriptions[n] or "").lower())]
+        bands = named or bands
+    colours = {dataset.colorinterp[n].name for n in bands}
+    if (
+        not bands
+        or colours & {"palette", "red"}
+        or dataset.dtypes[0][:5] in ("uint8", "int8", "compl")
+    ):
+        raise InputError(
+            "It is a picture or a mask, and holds no heights. Give an elevation model."
+        )
+    if len(bands) > 1:
+        raise InputError(
+            f"It has {len(bands)} bands, and their names do not say which holds the heights. Export "
+            "that one band by itself."
+        )
+    return bands[0]
+
+
+def _metres_in_unit(dataset: Any, band: int) -> float | None:
+    """Return the metres in the unit of height, or None if the file names none and metres are usual."""
+    wkt = dataset.crs.to_wkt(version="WKT2_2019")
+    vertical = re.search(r'VERTCRS\[.*?LENGTHUNIT\["([^"]*)"', wkt)
+    tags = {key.lower(): value for key, value in (dataset.tags() | dataset.tags(band + 1)).items()}
+    tagged = (
+        tags[key]
+        for key in tags
+        if re.fullmatch(r"((z|vertical|height|elevation)_?)?units?(type)?", key)
+    )
+    if stated := dataset.units[band] or (vertical and vertical[1]) or next(tagged, ""):
+        for pattern, metres in _METRES_PER_UNIT.items():
+            if re.fullmatch(pattern, stated.strip().lower()):
+                return metres
+        raise InputError(f"Its heights are in {stated[:30]!r}. Export them in metres or feet.")
+    # In a name, "30 m" or "3ft" is the size of a cell.
+    names = f"{dataset.descriptions[band]} {Path(dataset.name).stem}".lower()
+    if word := re.search(r"(?<![a-z\d])(?<!\d[ _-])(feet|ft|met(er|re)s)(?![a-z])", names):
+        return _FOOT if word[0].startswith("f") else 1.0
+    if dataset.crs.is_projected and dataset.crs.linear_units_factor[1] != 1:
+        raise InputError(
+            f"Its grid is in feet, and it does not say whether its heights are. {_NAME_THE_UNIT}"
+        )
+    return None
 
 
 def _on_earth(heights: NDArray[Any]) -> NDArray[np.float32]:

@@ -1,16 +1,19 @@
 """Reads files of heights, in any projection and resolution, into one `Terrain`."""
 
+import math
 import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
-from itertools import product
+from itertools import filterfalse, product
 from pathlib import Path
 
 import numpy as np
 
-from outrider.basics.errors import InputError
+from outrider.basics.errors import InputError, TooLargeError
+from outrider.basics.input_warnings import inform
 from outrider.basics.numbers import Floats
+from outrider.basics.wording import some_of
 from outrider.flight import elevation_gaps
 from outrider.flight.flat_map import FlatMap
 from outrider.flight.terrain import Terrain, grid_of
@@ -18,8 +21,12 @@ from outrider.formats import archive, files
 from outrider.formats.rasters import Raster, geotiff_raster, hgt_raster, tile_bounds
 
 _TILES, _GEOTIFFS = (".hgt", ".hgt.gz"), (".tif", ".tiff", ".geotiff")
-# ASTER, ALOS and Copernicus deliver these masks beside their heights.
-_MASKS = re.compile(r"(?i)_(num|msk|stk|wbm|edm|flm|hem|acm)\.tiff?$")
+# ASTER, ALOS and Copernicus deliver masks and previews beside their heights, and users add others.
+_NO_HEIGHTS = re.compile(
+    r"(?i)(^|/)(preview|auxfiles)/|[_-](num|msk|stk|wbm|edm|flm|hem|acm|ql|mask)\.tiff?$"
+    r"|(?<![a-z])(slope|aspect|hillshade)\.tiff?$"
+)
+_MOST_HEIGHTS, _FINEST_M = 1_000_000_000, 0.1  # of one file, within the region
 _BLOCK = 512  # cells along the side of a block that is filled at once
 _MOST_POINTS = 16_000_000  # heights that are read from a raster at once
 _DISPUTED_M = 100
@@ -64,45 +71,52 @@ def read_terrain(path: Path, flat_map: FlatMap) -> Terrain:
     return Terrain(grid.cell, low, high)
 
 
-def _holds_heights(name: str) -> bool:
-    return name.lower().endswith(_TILES + _GEOTIFFS) and name[0] != "." and not _MASKS.search(name)
+def _with_heights(path: Path, names: list[str]) -> list[str]:
+    """Return those of the paths in a folder or a zip file that hold heights, and name the others."""
+    rasters = [
+        name
+        for name in names
+        if name.lower().endswith(_TILES + _GEOTIFFS) and Path(name).name[0] != "."
+    ]
+    if others := [Path(name).name for name in rasters if _NO_HEIGHTS.search(name)]:
+        inform(f"{path.name}: Not read, as masks or previews: {some_of(others, 3)}.")
+    return list(filterfalse(_NO_HEIGHTS.search, rasters))
 
 
 def _files_in(path: Path) -> list[Path]:
     if not path.is_dir():
         path.stat()  # so that a missing file is reported as missing, whatever its name
-        if not path.name.lower().endswith((*_TILES, *_GEOTIFFS, ".zip")):
+        if not path.name.lower().endswith((*_TILES, *_GEOTIFFS, ".zip")) or _NO_HEIGHTS.search(
+            path.name
+        ):
             raise InputError(
-                "Elevation is read from .hgt and GeoTIFF (.tif), also in zip files. Give those."
+                "Elevation is read from .hgt and GeoTIFF (.tif), also in zip files, and not from their "
+                "masks or previews. Give those, or their folder."
             )
         return [path]
-    found = [
-        file
-        for file in sorted(path.rglob("*"))
-        if file.is_file() and file.name[0] != "."
-        if _holds_heights(file.name) or file.suffix.lower() == ".zip"
+    names = [
+        file.relative_to(path).as_posix() for file in sorted(path.rglob("[!.]*")) if file.is_file()
     ]
+    found = _with_heights(path, names) + [name for name in names if name.lower().endswith(".zip")]
     if not found:
         raise InputError("There is no .hgt, GeoTIFF (.tif) or zip file in it. Check the path.")
-    return found
+    return [path / name for name in found]
 
 
 def _add_zipped(grid: "_Grid", path: Path, *, needs_heights: bool) -> None:
     with archive.opened(path) as packed:
-        names = {member: "".join(archive.path_parts(member)[-1:]) for member in packed.infolist()}
-        members = {member: name for member, name in names.items() if _holds_heights(name)}
-        if needs_heights and not members:
-            zipped = any(
-                name.lower().endswith(".hgt.zip") and name[0] != "." for name in names.values()
-            )
+        members = {"/".join(archive.path_parts(member)): member for member in packed.infolist()}
+        names = _with_heights(path, list(members))
+        if needs_heights and not names:
+            zipped = any(re.search(r"(?i)(^|/)[^./][^/]*\.hgt\.zip$", name) for name in members)
             raise InputError(
                 "It holds further zip files. Unpack it, and give the folder."
                 if zipped
                 else "There is no .hgt or GeoTIFF (.tif) in it. Check that it is the right file."
             )
-        for member, name in members.items():
+        for name in names:
             with tempfile.TemporaryDirectory() as scratch:
-                _add(grid, archive.copy_out(packed, member, name, Path(scratch)))
+                _add(grid, archive.copy_out(packed, members[name], Path(name).name, Path(scratch)))
 
 
 def _add(grid: "_Grid", path: Path) -> None:
@@ -148,9 +162,22 @@ class _Grid:
         """Widen the cells' bounds to cover the raster's heights, a block of cells at a time."""
         if window := self.window(raster.bounds):
             rows, columns = window
+            self._check_size(raster, len(rows) * len(columns))
             for row, column in product(range(0, len(rows), _BLOCK), range(0, len(columns), _BLOCK)):
                 for block in self._located(raster, rows[row:][:_BLOCK], columns[column:][:_BLOCK]):
                     self._add_block(raster, *block)
+
+    def _check_size(self, raster: Raster, cells: int) -> None:
+        """Refuse a raster that has too many heights in so many cells, before any is read."""
+        west, south, east, north = raster.bounds
+        bottom, top = self.flat_map.metres(np.array([(west, south), (west, north)]))[:, 1]
+        m2 = ((east - west) % 360 or 360) * self.flat_map.east_m * (top - bottom)
+        m2_each = m2 / math.prod(raster.shape)
+        if m2_each < 0.9 * _FINEST_M**2 or min(m2, cells * self.cell**2) / m2_each > _MOST_HEIGHTS:
+            raise TooLargeError(
+                f"Its heights are {math.sqrt(m2_each):.2g} m apart. The limits are {_FINEST_M} m, and "
+                f"{_MOST_HEIGHTS:,} heights within the region. Resample it to 10 m, keeping the maximum."
+            )
 
     def _located(
         self, raster: Raster, rows: range, columns: range

@@ -97,6 +97,14 @@ BOMBS = {
     "sparse.xlsx": lambda: zipped("xl/worksheets/sheet1.xml", '<c r="XFD1048576"><v>1</v></c>'),
     "large.csv": lambda: b"x" * 50_000_001,
     "many.csv": lambda: "x,y\n" + "1,1\n" * 13_000,
+    "more.csv": lambda: "name,lat,lon\n" + "v,42.1,1.2\n" * 1_000_000,
+    "many.osm": lambda: "<osm>" + '<node id="1"><tag k="place" v="town"/></node>\n' * 30_000,
+    "many.gpx": lambda: "<gpx>" + '<wpt lat="42" lon="1"/>' * 30_000,
+    "texts.ods": lambda: zipped(
+        "content.xml",
+        '<table:table><table:table-row table:number-rows-repeated="10000">'
+        f'<table:table-cell table:number-columns-repeated="1000"><text:p>{"x" * 2000}</text:p>',
+    ),
     "many.tsp": lambda: "DIMENSION: 99999999\nEDGE_WEIGHT_TYPE: EUC_2D\n",
 }
 

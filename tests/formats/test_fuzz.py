@@ -62,6 +62,15 @@ SAMPLES = {f"source {name}": content for name, content in MAPS.items()} | {
     "source i2.json": (DATA / "version-2/instance.json").read_text(encoding="utf-8"),
     "source c.vrp": CVRP,
     "fleet f.csv": 'name,kind,base,speed,capacity,endurance\nA,truck,depot,30,2 t,\nB,drone,"0,0",9,,5\n',
+    "fleet count.csv": "truck,qty,status,capacity,unit\nA,2,ok,2,t\nB,1,broken,4 x 25 kg,\nTotal,3,,,\n",
+    "source needs.csv": "name,lat,lon,people,demand,service\n,,,,l per person,h\nd,0,0,,,\na,0,1,1.200,2,0:30\n",
+    "no_fly fence.plan": '{"fileType": "Plan", "geoFence": {"circles": [{"inclusion": false, "circle": '
+    '{"center": [0.1, 0.1], "radius": 900}}], '
+    '"polygons": [{"inclusion": true, "polygon": [[1, 1], [1, -1], [-1, 0]]}]}}',
+    "no_fly ed269.json": '{"features": [{"restriction": "PROHIBITED", "geometry": [{"horizontalProjection": '
+    '{"type": "Circle", "center": [0.1, 0.1], "radius": 900}}]}]}',
+    "hazard h.geojson": '{"features": [{"properties": {"flooded": "yes", "buffer": "1 km"}, "geometry": {"type": '
+    '"Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]], [[2, 0], [3, 0], [3, 1], [2, 0]]]}}]}',
     "matrix m.csv": ",depot,east\ndepot,0,1\neast,2,0\n",
 }
 ODD = [

@@ -17,6 +17,8 @@ from fastapi.testclient import TestClient
 from shapely.geometry import shape
 
 from outrider import InputError
+from outrider.inputs.layers import Choices, read_layer
+from outrider.inputs.roads import reader
 from outrider.web.app import make_app
 from tests.formats.test_tables import workbook
 from tests.support.command import run
@@ -272,3 +274,20 @@ def test_the_real_files_in_their_roles(tmp_path):
     )
     found = read(tmp_path / "v.csv", roads=folder, closed=flood, hazard=folder)
     assert "434 paths" in found.said and "1 of 43 closures meet a road" in found.said
+
+
+@pytest.mark.parametrize("ending", [".shp", ".shx", ".dbf"])
+def test_a_shapefile_that_is_cut_short_is_refused(ending, tmp_path):
+    path = written(tmp_path / "v.shp", VILLAGES)
+    (cut := path.with_suffix(ending)).write_bytes(cut.read_bytes()[:-8])
+    with pytest.raises(InputError, match=f"Its {ending} file is cut short"):
+        read(path)
+
+
+@pytest.mark.parametrize("ending", ["shp", "gpkg", "geojson", "osm", "osm.pbf"])
+def test_the_points_of_roads_are_counted_before_they_are_read(ending, tmp_path):
+    path = written(tmp_path / f"roads.{ending}", [road([(x, 0) for x in range(0, 4000, 40)])])
+    role = reader.ROADS._replace(limit=reader.ROADS.limit._replace(points=110))
+    assert read_layer(path, role, Choices()).features
+    with pytest.raises(InputError, match="limit of 90 points"):
+        read_layer(path, role._replace(limit=role.limit._replace(points=90)), Choices())

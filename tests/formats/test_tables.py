@@ -1,10 +1,14 @@
+import csv
 import io
 
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import outrider
 from outrider import InputError, InputWarning
+from outrider.formats.spreadsheet import csv_text, unguarded
 from tests.support.maps import read
 
 ROWS = [
@@ -307,3 +311,12 @@ def test_a_leg_of_no_time_is_suspect_unless_its_ends_are_one_place(from_c, warne
     (tmp_path / "v.csv").write_text("name\ndepot\nb\nc\n")
     (tmp_path / "m.csv").write_text(f",depot,b,c\ndepot,0,30,30\nb,30,0,0\nc,{from_c},0,0\n")
     assert ("is 0" in read(tmp_path / "v.csv", matrix=tmp_path / "m.csv").said) == warned
+
+
+@given(st.lists(st.text("=+-@;\t\n '\"x1", max_size=8), min_size=2, max_size=3))
+def test_no_cell_begins_a_formula_wherever_a_spreadsheet_splits_the_line(row):
+    text = csv_text([row])
+    for separator in ",;\t":
+        for cells in csv.reader(io.StringIO(text), delimiter=separator):
+            assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+    assert [list(map(unguarded, cells)) for cells in csv.reader(io.StringIO(text))] == [row]

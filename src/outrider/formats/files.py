@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeVar
 
@@ -28,6 +28,7 @@ MAX_DOCUMENT_BYTES = 500 * MB
 MAX_DEPTH = 64
 TOO_DEEP = f"It is nested more deeply than the limit of {MAX_DEPTH} levels. Export it again."
 
+_CUT_DOWN = "Cut it down to the region that you need."
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -65,27 +66,26 @@ def warn(path: PathLike, message: str) -> None:
 def check_bytes(size: int, limit: int, what: str = "The file is") -> None:
     """Raise a `TooLargeError`, whose message begins with `what`, if `size` exceeds `limit`."""
     if size > limit:
-        raise TooLargeError(
-            f"{what} larger than the limit of {limit // MB:,} MB. "
-            "Cut it down to the region that you need."
-        )
+        raise TooLargeError(f"{what} larger than the limit of {limit // MB:,} MB. {_CUT_DOWN}")
 
 
 class Limit(NamedTuple):
     """The `most` things that may be planned with, such as villages, and what to do about more.
 
-    A file may list others beside them, such as totals and rows with no position. So it is read up to
-    `entries`, and the exact number is checked afterwards.
+    A file may list a `spare` number of others beside them, such as totals and rows with no position.
+    So it is read that far, and the exact number is checked afterwards.
     """
 
     most: int
     things: str
     mend: str
+    spare: int = 0
+    points: int | None = None  # the most points in all of its lines, if that is limited
 
     @property
     def entries(self) -> int:
         """The most rows or features that are read."""
-        return 2 * self.most
+        return self.most + self.spare
 
     def check(self, entries: int) -> None:
         """Raise a `TooLargeError` if the file has too many entries to be read any further."""
@@ -95,8 +95,24 @@ class Limit(NamedTuple):
                 f"{self.things}. {self.mend}"
             )
 
+    def check_points(self, counts: Iterable[int]) -> None:
+        """Raise a `TooLargeError` as soon as the counts add up to too many points."""
+        if self.points and any(total > self.points for total in accumulate(counts)):
+            raise TooLargeError(
+                f"It has more than the limit of {self.points:,} points. {_CUT_DOWN}"
+            )
+
 
 NO_LIMIT = Limit(10**12, "entries", "")
+
+
+def counts_in(path: Path, mark: bytes, limit: int) -> Iterator[int]:
+    """Yield how often the mark stands in each piece of a file of at most `limit` bytes."""
+    check_bytes(path.stat().st_size, limit)
+    if path.is_file():  # a pipe can be read only once
+        with path.open("rb") as file:
+            while piece := file.read(8 * MB):
+                yield piece.count(mark)
 
 
 def within(limit: Limit, entries: Iterable[T]) -> list[T]:

@@ -5,11 +5,12 @@ So it sees only copies, under names of ours, of files that begin as these two fo
 """
 
 import shutil
+import sqlite3
 import struct
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from outrider.formats.features import Feature, Kind, Layer, parts_of
 MAX_BYTES = 2000 * files.MB
 
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+_SHAPE_BYTES = 60  # what a shape takes beside its points, about
 _SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
 _KINDS: dict[str, Kind] = {"point": "point", "line": "line", "curve": "line"}
 _KINDS |= {"polygon": "area", "surface": "area"}
@@ -59,7 +61,7 @@ def gis_layer(path: Path, name: str, encoding: str | None, limit: files.Limit) -
     with _copied(path) as copy:
         shapefile = copy.suffix == ".shp"
         needs_decoding = shapefile and (encoding is not None or not _states_encoding(copy))
-        limit.check(pyogrio.read_info(copy, layer=None if shapefile else name)["features"])
+        _check_size(copy, None if shapefile else name, limit)
         metadata, _, shapes, columns = pyogrio.raw.read(
             copy,
             layer=None if shapefile else name,
@@ -82,6 +84,23 @@ def gis_layer(path: Path, name: str, encoding: str | None, limit: files.Limit) -
         )
     ]
     return Layer(features, "gis", metadata["crs"] if stated else None)
+
+
+def _check_size(copy: Path, layer: str | None, limit: files.Limit) -> None:
+    """Refuse a layer with too many features, or whose shapes take the room of too many points."""
+    import pyogrio
+
+    info = pyogrio.read_info(copy, layer=layer)
+    limit.check(info["features"])
+    size = copy.stat().st_size
+    if layer is not None:
+        column, table = (name.replace('"', '""') for name in (info["geometry_name"], layer))
+        with closing(sqlite3.connect(copy)) as database:
+            (size,) = database.execute(
+                f'SELECT total(length("{column}")) FROM "{table}"'
+            ).fetchone()
+    point_bytes = 32 if info["geometry_type"].endswith(("Z", "M")) else 16
+    limit.check_points([int(size - _SHAPE_BYTES * info["features"]) // point_bytes])
 
 
 def _values(column: Any) -> list[Any]:
@@ -135,7 +154,12 @@ def _copied(path: Path) -> Iterator[Path]:
             shutil.copyfile(source, Path(folder, name))
         try:
             yield Path(folder, next(iter(sources)))
-        except (errors.DataSourceError, errors.DataLayerError, UnicodeError) as error:
+        except (
+            errors.DataSourceError,
+            errors.DataLayerError,
+            sqlite3.Error,
+            UnicodeError,
+        ) as error:
             reason = str(error).replace(folder, "")[:200]
             raise InputError(f"It is damaged ({reason}). Export or download it again.") from None
 

@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 from xml.parsers.expat import ExpatError
@@ -17,7 +17,7 @@ import numpy as np
 
 from outrider.basics.errors import InputError, TooLargeError
 from outrider.formats.features import Layer
-from outrider.formats.files import MB, check_bytes, warn
+from outrider.formats.files import MB, Limit, check_bytes, warn, within
 from outrider.formats.osm_elements import ADDITIONS, read_json, read_xml
 from outrider.formats.osm_extract import Extract, Selection, TagChoice
 from outrider.formats.osm_opl import add_opl
@@ -25,16 +25,16 @@ from outrider.formats.osm_opl import add_opl
 MAX_BYTES = 2000 * MB
 MAX_EXPANSION = 100
 
-_CODECS: dict[str, Any] = {"osm.gz": gzip.open, "osm.bz2": bz2.open, "osm": open}
+_CODECS: dict[str, Any] = {"osm.gz": gzip.open, "osm.bz2": bz2.open, "osm": nullcontext}
 _FAULTS = (ExpatError, RuntimeError, ValueError, LookupError, OverflowError, EOFError, zlib.error)
 _DISK_ERROR = re.compile(r"(Open|Read|Write|Close) failed")  # as the library's system errors begin
 
 
-def osm_layer(path: Path, selection: Selection | None) -> Layer:
+def osm_layer(path: Path, selection: Selection | None, limit: Limit) -> Layer:
     """Read the selected elements of a .pbf or XML file as features, or all with no `selection`."""
     check_bytes(path.stat().st_size, MAX_BYTES)
     with _explained():
-        return _layer(_extract(path, selection), path, selection)
+        return _layer(_extract(path, selection, limit), path, selection)
 
 
 def overpass_layer(document: dict[str, Any], path: Path, selection: Selection | None) -> Layer:
@@ -71,27 +71,42 @@ def _explained() -> Iterator[None]:
         ) from None
 
 
-def _extract(path: Path, selection: Selection | None) -> Extract:
+def _extract(path: Path, selection: Selection | None, limit: Limit) -> Extract:
     """Read the file with libosmium, unless it is XML with additions that libosmium ignores."""
     with path.open("rb") as file:
         start = file.read(100)
     if b"OSMHeader" in start:
-        return _read_with_osmium(path, "pbf", selection)
+        return _read_with_osmium(path, "pbf", selection, limit)
     format_ = "osm.gz" if start[:2] == b"\x1f\x8b" else "osm.bz2" if start[:3] == b"BZh" else "osm"
-    if not any(map(ADDITIONS.search, _chunks(path, format_))):
-        with suppress(*_FAULTS):  # the other reader is more lenient, and names the line
-            return _read_with_osmium(path, format_, selection)
+    has_additions, count = False, 0
+    for chunk in _chunks(path, format_):
+        has_additions = has_additions or bool(ADDITIONS.search(chunk))
+        if selection and not limit.points:  # the library would read it all before it can count
+            limit.check(count := count + _count_in_xml(chunk, selection.nodes))
+    try:
+        if not has_additions:
+            return _read_with_osmium(path, format_, selection, limit)
+    except TooLargeError:
+        raise
+    except _FAULTS:
+        pass  # the other reader is more lenient, and names the line
     return read_xml(_chunks(path, format_))
+
+
+def _count_in_xml(xml: bytes, choice: TagChoice) -> int:
+    """Return how often the XML has one of the chosen values."""
+    tags = (f'k="{key}" v="{value}"' for key, values in choice.items() for value in values)
+    return sum(xml.replace(b"'", b'"').count(tag.encode()) for tag in tags)
 
 
 def _chunks(path: Path, format_: str) -> Iterator[bytes]:
     """Yield the unpacked file in chunks that end at the end of a line, so that no tag is split."""
-    unpacked, limit = 0, max(20 * MB, MAX_EXPANSION * path.stat().st_size)
-    with _CODECS[format_](path, "rb") as file:
+    unpacked = 0
+    with path.open("rb") as packed, _CODECS[format_](packed) as file:
         while chunk := file.read(MB) + file.readline(MB):
             unpacked += len(chunk)
             check_bytes(unpacked, 5 * MAX_BYTES, "Unpacked, the file is")
-            if unpacked > limit:
+            if unpacked > max(20 * MB, MAX_EXPANSION * packed.tell()):
                 raise TooLargeError(
                     f"It unpacks to more than the limit of {MAX_EXPANSION} times its size, "
                     "which no real extract does. Download it again."
@@ -99,7 +114,9 @@ def _chunks(path: Path, format_: str) -> Iterator[bytes]:
             yield chunk
 
 
-def _read_with_osmium(path: Path, format_: str, selection: Selection | None) -> Extract:
+def _read_with_osmium(
+    path: Path, format_: str, selection: Selection | None, limit: Limit
+) -> Extract:
     import osmium
 
     with _ascii_folder() as folder:
@@ -111,12 +128,28 @@ def _read_with_osmium(path: Path, format_: str, selection: Selection | None) -> 
                 with osmium.SimpleWriter(packed) as writer, osmium.io.Reader(source) as file:
                     osmium.apply(file, writer)
                 source = packed
+            if selection:
+                _check_size(source, selection, limit)
             extract = _through_opl(source, text, selection)
             if selection and _needs_everything(extract, source, text):
                 return _through_opl(source, text, None)
         except osmium.InvalidLocationError as error:
             raise ValueError(error) from None
         return extract
+
+
+def _check_size(source: Any, selection: Selection, limit: Limit) -> None:
+    """Refuse a file whose roads have too many points, or with too many selected nodes, before it is read."""
+    import osmium
+
+    def chosen(kind: Any, choice: TagChoice) -> Iterator[Any]:
+        for wanted in _filters(choice):
+            yield from osmium.FileProcessor(source, kind).with_filter(wanted)
+
+    if limit.points:
+        limit.check_points(len(way.nodes) for way in chosen(osmium.osm.WAY, {"highway": ()}))
+    else:
+        within(limit, (None for _ in chosen(osmium.osm.NODE, selection.nodes)))
 
 
 def _ascii_folder() -> tempfile.TemporaryDirectory[str]:

@@ -226,7 +226,7 @@ def _chosen(
 def _single_layer(path: Path, role: Role, choices: Choices, document: Any = None) -> Layer:
     match format_of(path):
         case "osm":
-            layer = osm_layer(path, role.osm)
+            layer = osm_layer(path, role.osm, role.limit)
         case "json":
             if document is None:
                 document = json_document(
@@ -269,6 +269,7 @@ def _single_layer(path: Path, role: Role, choices: Choices, document: Any = None
 
 def json_document(path: Path, most_bytes: int, encoding: str | None, limit: files.Limit) -> Any:
     """Parse a JSON file, unless a count of its points or its nodes shows that it is past the limit."""
+    limit.check_points(files.counts_in(path, b"],", most_bytes))
     text = files.read_text(path, most_bytes, encoding)
     is_instance = '"nodes"' in text and '"elements"' not in text and '"features"' not in text
     limit.check(text.count('"id"' if is_instance else '"Point"'))

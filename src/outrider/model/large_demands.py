@@ -83,7 +83,7 @@ def _cut(problem: Problem) -> Problem | None:
     if len(problem.villages) + sum(full_loads.values()) > MAX_VILLAGES:
         neediest = places[max(full_loads, key=full_loads.__getitem__)]
         raise TooLargeError(
-            f"The demands make more than {MAX_VILLAGES:,} deliveries: {neediest.id!r} needs "
+            f"The demands make more than the limit of {MAX_VILLAGES:,} deliveries: {neediest.id!r} needs "
             f"{neediest.demand:g}, and the largest truck holds {largest:g}. Give both in one unit."
         )
     originals = list(range(len(places)))

@@ -11,7 +11,7 @@ from outrider.basics.messages import joined
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
 from outrider.formats.features import Feature, Layer, Part, segments_of
-from outrider.formats.files import warn
+from outrider.formats.files import NO_LIMIT, warn
 from outrider.formats.osm_extract import Selection
 from outrider.inputs.layers import Role
 from outrider.inputs.roads.obstacles import Obstacle, is_gone, located, obstacles
@@ -20,7 +20,7 @@ from outrider.inputs.roads.tags import FORMER_ROAD_KEYS, Tags, grouped_by_tags, 
 from outrider.model.travel.network import great_circle_km
 from outrider.options.table import option
 from outrider.roads import closures, matching, rules
-from outrider.roads.builder import RoadBuilder
+from outrider.roads.builder import MAX_ROAD_POINTS, RoadBuilder
 from outrider.roads.graph import BRIDGE, GONE, RoadGraph
 from outrider.roads.road_map import Water
 from outrider.roads.rules import BLOCKS, NO_ROAD, WRECKAGE, Passage, TruckProfile
@@ -55,6 +55,7 @@ ROADS = Role(
         relations={"natural": ("water",), "waterway": ("riverbank",), "route": ("road", "ferry")},
     ),
     also="^points$|^nodes$|barrier",
+    limit=NO_LIMIT._replace(points=MAX_ROAD_POINTS),
 )
 
 _MARKED_GONE = "marked as destroyed, damaged or closed"

@@ -37,7 +37,7 @@ VILLAGES = Role(
     kinds=(("point",), ("area",)),
     layer_names="place|settle|village",
     osm=Selection(nodes=_PLACES, ways=_PLACES, relations=_PLACES),
-    limit=Limit(MAX_VILLAGES, "villages", SPLIT_THE_REGION),
+    limit=Limit(MAX_VILLAGES, "villages", SPLIT_THE_REGION, spare=MAX_VILLAGES),
 )
 
 _PACKED = ("name", "population")  # what is taken from OpenStreetMap's tags, or from a description

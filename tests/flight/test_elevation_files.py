@@ -1,4 +1,6 @@
 import gzip
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -48,6 +50,21 @@ def gzipped(folder):
     return folder / "N00E020.hgt.gz"
 
 
+def bands(path, *names):
+    with rasterio.open(geotiff(path, count=len(names)), "r+") as file:
+        for number, name in enumerate(names, start=1):
+            file.write((HEIGHTS * (name == "DSM")).astype("int16"), number)
+            file.set_band_description(number, name)
+    return path
+
+
+def copernicus(folder):
+    for name in ("DEM/C_DEM", "AUXFILES/C_HEM", "PREVIEW/C_DEM_QL", "PREVIEW/C_DEM_ABS_QL"):
+        (path := folder / "tile" / f"{name}.tif").parent.mkdir(parents=True, exist_ok=True)
+        geotiff(path, HEIGHTS if name.startswith("DEM") else HEIGHTS * 0 + 2000)
+    return folder / "tile"
+
+
 FORMS = {
     "lower case": lambda at: tile(at, "n00e020.SRTMGL3.HGT"),
     "zip": lambda at: zipped(at / "tiles.zip", tile(at)),
@@ -61,13 +78,20 @@ FORMS = {
         at / "a.tif", HEIGHTS * 10 - 1000, about={"scales": 0.1, "offsets": 100}
     ),
     "a folder of parts": halves,
+    "feet by its name": lambda at: geotiff(at / "dem_ft.tif", HEIGHTS / 0.3048, dtype="float64"),
+    "feet by its system": lambda at: geotiff(
+        at / "a.tif", HEIGHTS / 0.3048, dtype="float64", crs="EPSG:4326+8228"
+    ),
+    "the second band": lambda at: bands(at / "a.tif", "MSK", "DSM", "STK"),
+    "Copernicus's folder": copernicus,
+    "Copernicus's zip file": lambda at: shutil.make_archive(at / "all", "zip", copernicus(at)),
 }
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_bounds_the_same_ground(form, tmp_path):
-    terrain = read_terrain(FORMS[form](tmp_path), PLANE)
+    terrain = read_terrain(Path(FORMS[form](tmp_path)), PLANE)
     points = np.random.default_rng(0).random((5000, 2)) * (PLANE.width, PLANE.height)
     around = Tile(HEIGHTS, 20, 0).around(*PLANE.degrees(points).T)
     high, low = terrain.at(terrain.high, points), terrain.at(terrain.low, points)
@@ -168,3 +192,28 @@ def test_a_bad_file_is_named_with_its_mend(fault, tmp_path):
     with pytest.raises(InputError, match=fault) as error:
         read_terrain(path, PLANE)
     assert str(error.value).startswith(str(path))
+
+
+def sparse(path, side, step, **blocks):
+    """Write only the header of a grid of so many heights."""
+    corner = rasterio.Affine(step, 0, 20.275 - side * step / 2, 0, -step, 0.275 + side * step / 2)
+    profile = {"crs": "EPSG:4326", "dtype": "int16", "compress": "deflate", "sparse_ok": True}
+    rasterio.open(path, "w", "GTiff", side, side, 1, transform=corner, **profile, **blocks).close()
+    return path
+
+
+UNSURE = {
+    "grid is in feet": lambda at: geotiff(at / "dem_3ft.tif", crs="EPSG:2232", step=3),
+    "look like feet": lambda at: geotiff(at / "a.tif", HEIGHTS + 8600),
+    "Export that one band": lambda at: bands(at / "a.tif", "b1", "b2"),
+    "masks or previews": lambda at: copernicus(at) / "AUXFILES/C_HEM.tif",
+    "limit of 250 MB": lambda at: sparse(at / "a.tif", 40_000, 1e-5, blockysize=40_000),
+    "1,000,000,000 heights": lambda at: sparse(at / "a.tif", 60_000, 1e-6, tiled=True),
+    "limits are 0.1 m": lambda at: sparse(at / "a.tif", 1000, 1e-8),
+}
+
+
+@pytest.mark.parametrize("fault", UNSURE)
+def test_what_may_be_no_heights_in_metres_or_is_too_large_is_refused(fault, tmp_path):
+    with pytest.raises(InputError, match=fault):
+        read_terrain(UNSURE[fault](tmp_path), PLANE)

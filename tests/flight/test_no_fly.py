@@ -112,3 +112,61 @@ def test_the_report_draws_the_areas(tmp_path, page):
     page.goto((planned(tmp_path, ENDS, None, [WALL]).out / "report.html").as_uri())
     assert page.locator("path.no-fly").count() == 1 and page.errors == []
     assert page.locator("[data-key=no_fly]").is_visible()
+
+
+def lat_first(x, y):
+    return list(maps.degrees(at(x, y)))[::-1]
+
+
+def qgc(polygons=(), circles=()):
+    fence = {"version": 2, "polygons": list(polygons), "circles": list(circles)}
+    return {"fileType": "Plan", "mission": {"items": []}, "geoFence": fence}
+
+
+def ed269(restriction, projection):
+    volume = {"uomDimensions": "M", "horizontalProjection": projection}
+    return {"identifier": "Z", "restriction": restriction, "geometry": [volume]}
+
+
+def collection(*features):
+    return json.loads(maps.geojson(*features))
+
+
+def with_rings(*areas):
+    rings = [ring for each in areas for ring in each["geometry"]["coordinates"]]
+    return collection({"geometry": {"type": "Polygon", "coordinates": rings}, "properties": {}})
+
+
+CORNERS = [(3500, -500), (4500, -500), (4500, 500), (3500, 500)]
+AROUND_EAST, AROUND_WEST = area(3500, -500, 4500, 500), area(-4500, -500, -3500, 500)
+CIRCLE = {"type": "Circle", "center": lat_first(4600, 0)[::-1], "radius": 900}
+ZONES = {
+    "a second outline": with_rings(area(0, 3000, 100, 3100), AROUND_EAST),
+    "a hole first": with_rings(area(4300, 300, 4400, 400), AROUND_EAST),
+    "an outline twice": with_rings(AROUND_EAST, AROUND_EAST),
+    "an island in a hole": with_rings(
+        area(2000, -2000, 6000, 2000), area(2500, -1500, 5500, 1500), AROUND_EAST
+    ),
+    "a line's buffer": collection(maps.line([at(4300, -900), at(4300, 900)], buffer_m=400)),
+    "an area's buffer": collection(area(4300, -100, 4400, 100, buffer="0.4 km")),
+    "an area's own radius": collection(area(3500, -500, 4500, 500, radius=9000)),
+    "a nested radius": collection(maps.point(*at(4600, 0), style={"radius": 900})),
+    "ED-269": {
+        "UASZoneList": [
+            ed269("REQ_AUTHORISATION", CIRCLE),
+            ed269("NO_RESTRICTION", AROUND_WEST["geometry"]),
+        ]
+    },
+    "a fence to keep out of": qgc(
+        [{"inclusion": False, "polygon": [lat_first(*c) for c in CORNERS]}]
+    ),
+    "a fence to stay in": qgc(
+        circles=[{"inclusion": True, "circle": {"center": lat_first(-2000, 0), "radius": 3000}}]
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ZONES)
+def test_no_zone_is_lost_or_turned_inside_out(name, tmp_path):
+    (path := tmp_path / "zones.json").write_text(json.dumps(ZONES[name]))
+    assert planned(tmp_path, ENDS | {"West": (-4000, 0)}, no_fly=path).seen == {"depot", "West"}

@@ -120,3 +120,85 @@ def test_unknown_columns_are_named_and_one_like_a_column_that_is_there_does_no_h
 def test_a_table_that_is_unclear_is_refused(rows, fault, read):
     with pytest.raises(InputError, match=fault):
         read(*rows)
+
+
+def names(found):
+    return [vehicle.name for vehicle in vehicles(found)]
+
+
+@pytest.mark.parametrize("heading", ["count", "Qty", "Number of vehicles", "Anzahl", "cantidad"])
+def test_a_row_stands_for_as_many_vehicles_as_it_counts(heading, read):
+    found = read(f"name,kind,{heading}", "Lorry,truck,2", "Van,truck,0", "Alpha,truck,", ",drone,2")
+    assert names(found) == ["Lorry 1", "Lorry 2", "Alpha", "drone-1", "drone-2"]
+    assert "count of 0: row 3 ('Van')" in found.said
+
+
+@pytest.mark.parametrize(
+    ("heading", "usable", "not_usable"),
+    [
+        ("status", "Operational", "Broken down"),
+        ("status", "", "under repair"),
+        ("Status", "OK", "Not available"),
+        ("condition", "good", "damaged"),
+        ("Available (yes/no)", "yes", "no"),
+        ("available", "TRUE", "0"),
+        ("out of service", "no", "x"),
+        ("État", "disponible", "en panne"),
+        ("Estado", "operativo", "averiado"),
+    ],
+)
+def test_a_vehicle_that_is_out_of_service_is_left_out(heading, usable, not_usable, read):
+    found = read(f"name,kind,{heading}", f"Alpha,truck,{usable}", f"Bravo,truck,{not_usable}")
+    assert names(found) == ["Alpha"] and "row 3 ('Bravo')" in found.said
+
+
+@pytest.mark.parametrize(
+    ("rows", "kinds"),
+    [
+        (["truck,speed", "Alpha,30"], ["truck"]),
+        (["name,speed", "Lorry 1,30", "UAV-2,60"], ["truck", "drone"]),
+        (["name,capacity,endurance", "Alpha,5,", "Kite,,30"], ["truck", "drone"]),
+    ],
+)
+def test_with_no_column_for_it_the_kind_is_told_from_names_and_limits(rows, kinds, read):
+    found = read(*rows)
+    assert [vehicle.kind for vehicle in vehicles(found)] == kinds
+    assert "no column for the kind" in found.said
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["Nom;Type de véhicule;Capacité (tonnes);Vitesse", "Alpha;Camion;2,5;45"],
+        ["a,b,c,speed", "#vehicle+name,#vehicle+type,#capacity+t,", "Alpha,truck,2.5,45"],
+        ["name,kind,capacity,unit,speed", "Alpha,truck,2.5,t,45"],
+        ["name,kind,count,capacity,speed", ",,-,t,km/h", "Alpha,truck,1,2.5,45"],
+        ["Our fleet", "No.,name,kind,payload_t,speed", "1,Alpha,truck,2.5,45", ",Subtotal,,2.5,"],
+    ],
+)
+def test_one_truck_in_many_layouts(rows, read):
+    found = read(*rows)
+    assert [(v.name, v.capacity, v.speed) for v in vehicles(found)] == [("Alpha", 2.5, 1.5)]
+    assert found.region.aid_unit == "t"
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        (["name,lat,lon", "Alder,42,13"], "No row names the vehicles' kind"),
+        (["name,speed", "Alpha,30"], "the kind is missing"),
+        (["kind,status", "truck,n/a"], "Write available or unavailable"),
+        (["kind,status", "truck,on loan"], "Write available or unavailable"),
+        (["kind,count,available", "truck,3,1"], "Write available or unavailable"),
+        (["kind,count", "truck,2.5"], "whole number"),
+        (["kind,count", "truck,2", "truck,?"], "whole number"),
+        (["kind,count", "truck,several"], "whole number"),
+        (["kind,number", "truck,3"], "'number' may hold the number of vehicles"),
+        (["kind,count,total capacity", "truck,3,9000"], "'total capacity' may hold the capacity"),
+        (["kind,capacity (kg per person)", "truck,3"], "per person"),
+        (["kind,count", "truck,501"], "the limit is 500 trucks"),
+    ],
+)
+def test_what_may_change_the_fleet_is_never_guessed(rows, fault, read):
+    with pytest.raises(InputError, match=fault):
+        read(*rows)

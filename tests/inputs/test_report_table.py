@@ -1,5 +1,7 @@
 """The columns and cells of a table of reports."""
 
+import hashlib
+
 import pytest
 
 from outrider import InputError, Mission
@@ -153,3 +155,164 @@ def test_a_submission_whose_status_was_edited_is_a_new_report(take):
 def test_a_table_whose_columns_are_unclear_is_refused(heading, columns, fault, take):
     with pytest.raises(InputError, match=fault):
         take(heading, "Alder,damaged", columns=columns)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("time (UTC)", "07:30"),
+        ("time_utc", "2026-03-02 07:30"),
+        ("Time (GMT+3)", "10:30"),
+        ("time (Asia/Kathmandu)", "13:15"),
+        ("time (CET)", "08:30"),
+        ("Time (local)", "08:30"),
+        ("time,time zone", "02:30,UTC-5"),
+        ("time", "0730Z"),
+        ("time", "07:30 UTC"),
+        ("Timestamp", "2026/03/02 1:15:00 PM GMT+5:45"),
+        ("Timestamp", "3/2/2026 2:30:00 AM GMT-5"),
+        ("date,time", "2026-03-02,08:30"),
+        ("date,time", "02.03.2026,0830"),
+        ("Date,Heure", "02/03/2026,8h30"),
+        ("date,time", "2 Mar 2026,8:30 am"),
+        ("date,time", "2026-03-02 00:00:00,08:30:00"),
+        ("date", "2026-03-02 08:30"),
+        ("Date/Time", "2026-03-02 08:30"),
+        ("end", "46083.3541667"),
+    ],
+)
+def test_a_time_keeps_its_zone_and_its_date(headings, cells, take, mission):
+    take(f"village,status,{headings}", f"Alder,intact,{cells}")
+    assert logged(mission, "minute") == [30]
+
+
+IN_DOUBT = [
+    ("time", "noon"),
+    ("time", "11:00"),
+    ("time", "08:30 IST"),
+    ("time (PST)", "08:30"),
+    ("date,time", "2026-03-03,08:30"),
+    ("date,time", "last week,08:30"),
+    ("_validation_status", "On Hold"),
+    ("ReviewState", "hasIssues"),
+    ("verified", "pending"),
+    ("aid needed", "lots"),
+    ("aid needed (litres)", "20"),
+]
+NOT_OURS = [
+    ("time", "2024-06-02 08:30"),
+    ("date,time", "2024-03-02,08:30"),
+    ("date", "02/03/2025"),
+    ("today,end", "2024-03-02,2026-03-02T08:30:00+01:00"),
+    ("lat,lon", "43.1,13.5"),
+    ("GPS", "42.3 13.0 0 5"),
+    ("code", "X9"),
+    ("_validation_status", "validation_status_not_approved"),
+    ("review_status", "REJECTED"),
+    ("interview__status", "RejectedBySupervisor"),
+    ("approved", "no"),
+    ("rejected", "yes"),
+]
+
+
+@pytest.mark.parametrize("status", ["intact", "delivered"])
+@pytest.mark.parametrize(("headings", "cells"), IN_DOUBT + NOT_OURS)
+def test_a_row_in_doubt_is_named_and_clears_no_village(headings, cells, status, take, mission):
+    assert "row 2" in take(f"village,status,{headings}", f"Alder,{status},{cells}")
+    assert mission.status().villages["Alder"] == "unknown"
+
+
+@pytest.mark.parametrize(("headings", "cells"), IN_DOUBT + NOT_OURS)
+def test_damage_counts_when_in_doubt_but_not_when_it_is_of_another_time_or_place(
+    headings, cells, take, mission
+):
+    assert "row 2" in take(f"village,status,{headings}", f"Alder,damaged,{cells}")
+    counts = (headings, cells) in IN_DOUBT
+    assert mission.status().villages["Alder"] == ("damaged" if counts else "unknown")
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("date", "2026-03-02"),
+        ("date,time", "2026-03-01,17:00"),
+        ("lat,lon", "0,0"),
+        ("lat,lon", "42.0,13.0"),
+        ("code", "ZZ-0042"),
+        ("_validation_status", "Approved"),
+        ("review_status", "NONE"),
+        ("state", "Kerala"),
+    ],
+)
+def test_what_raises_no_doubt(headings, cells, take, mission):
+    take(f"village,status,{headings}", f"Alder,intact,{cells}")
+    assert mission.status().villages["Alder"] == "intact"
+
+
+def test_a_row_that_is_rejected_after_its_import_is_named(take):
+    take("village,status,uuid,review_status", "Alder,intact,a,")
+    assert "since been rejected" in take(
+        "village,status,uuid,review_status", "Alder,intact,a,rejected"
+    )
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("amount", "200"),
+        ("Quantity (t)", "0.2"),
+        ("kg delivered", "200"),
+        ("delivered", "200"),
+        ("Quantité livrée", "200 kg"),
+        ("qty,unit", "0.2,tonnes"),
+        ("amount (25 kg bags)", "8"),
+        ("kg", "200"),
+    ],
+)
+def test_a_part_delivery_leaves_the_village_waiting(headings, cells, take, mission):
+    take(f"village,status,{headings}", f"Alder,delivered,{cells}")
+    assert logged(mission, "amount") == [200] and mission.status().villages["Alder"] == "damaged"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("rice", "200"), ("amount", "?"), ("amount", "half")]
+)
+def test_a_delivery_of_an_unclear_amount_serves_nobody(heading, cell, take, mission):
+    rows = f"village,status,{heading}", f"Alder,delivered,{cell}", "Birch,intact,"
+    assert f"'{heading}'" in take(*rows) and mission.status().villages["Alder"] == "unknown"
+    take(*rows, columns={"amount": ""})
+    assert mission.status().villages["Alder"] == "served"
+
+
+def test_equal_deliveries_are_told_apart_by_waybill_or_date_and_otherwise_named(take, mission):
+    assert "repeat an earlier one" in take("village,status,amount", *["Alder,delivered,100"] * 2)
+    rows = "village,status,amount,waybill", "Alder,delivered,100,W1", "Alder,delivered,100,W2"
+    assert "1 new report, 1 known already." in take(*rows)
+    assert "0 new reports, 2 known already." in take(*rows)
+    take("village,status,amount,date", *(f"Birch,delivered,100,2026-03-0{day}" for day in (1, 2)))
+    assert logged(mission, "amount") == [100] * 4
+
+
+def test_the_key_of_a_row_is_the_one_that_released_missions_hold(take, mission):
+    take("village,status,time,lat,lon,aid delivered (kg)", "Alder,delivered,08:10,42.1,13,500")
+    content = "(('0810', [42.1, 13.0]), ['alder', '', ''], 'delivered', None, Amount(value=500.0, unit='kg'))"
+    assert logged(mission, "row") == [hashlib.sha256(content.encode()).hexdigest()[:20]]
+
+
+def test_a_missions_own_export_starts_the_next_where_it_ended(mission, tmp_path):
+    mission.report("Alder", "damaged", demand=600)
+    mission.report("Alder", "delivered", amount=600)
+    mission.report("Birch", "damaged", demand=2500)
+    mission.export(tmp_path / "out")
+    known = tmp_path / "out/mission-villages.csv"
+    following = Mission.start(mission.region, tmp_path / "next.db", "truck-only", known=known)
+    assert following.status().villages == {"Alder": "served", "Birch": "damaged"}
+    assert [report.get("demand") for report in following.log()[0]["reports"]] == [None, 2500]
+
+
+def test_the_notes_say_which_columns_were_used(take):
+    notes = take("Dorf,Zustand,water (l),priority", "Alder,zerstört,40,high")
+    assert (
+        "Read 'Dorf' as the village, 'Zustand' as the status. Not used: 'water (l)', 'priority'."
+        in notes
+    )

@@ -1,5 +1,6 @@
 """Which column of the villages holds what."""
 
+import openpyxl
 import pytest
 
 from outrider import InputError
@@ -232,3 +233,50 @@ def test_a_demand_that_is_unclear_is_refused_by_its_option(demand, read_text):
     text = "name,lat,lon,demand\nHub,42,13,\nAsh,42.1,13,1 t\nBirch,42.2,13,\n"
     with pytest.raises(InputError, match="--demand"):
         read_text("v.csv", text, demand=demand)
+
+
+def test_one_line_says_which_columns_were_used_and_it_warns_only_if_any_was_not(tmp_path, caplog):
+    caplog.set_level("INFO", "outrider")
+    (path := tmp_path / "v.csv").write_text("Ort,lat,lon\nDepot,42,13\nA,42.1,13")
+    line = "v.csv: Read 'Ort' as the name, 'lat' as the latitude, 'lon' as the longitude."
+    assert line not in maps.read(path).said and caplog.messages == [line]
+    path.write_text("Ort,lat,lon,water (l),stock,4x4 only\nDepot,42,13\nA,42.1,13,5,6,yes")
+    assert f"{line} Not used: 'water (l)', 'stock', '4x4 only'." in maps.read(path).said
+
+
+def test_a_column_that_is_chosen_twice_is_named(tmp_path):
+    (path := tmp_path / "v.csv").write_text("name,lat,lon,n\nDepot,42,13\nA,42.1,13,5")
+    found = maps.read(path, columns={"people": "n", "demand": "n"})
+    assert "'n' as the people and also as the demand" in found.said
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "name,lat,lon,people,demand (kg per person)\nDepot,42,13,,\nA,42.1,13,1200,1.25",
+        "Details,Values\nname,lat,lon,people,demand (kg)\nDepot,42,13,,\nA,42.1,13,1200,1500",
+        "name,lat,lon,people,demand\n,-,deg,persons,kg\nDepot,42,13,,\nA,42.1,13,1200,1500",
+        "name,lat,lon,people,demand,unit\nDepot,42,13,,0,kg\nA,42.1,13,1200,1500,kilos",
+        "name;lat;lon;Einwohner;Bedarf (kg)\nDepot;42;13;k.A.;?\nA;42.1;13;1.200;1.500",
+        "name,lat,lon,people,demand (kg)\nDepot,42,13\nA,42.1,13,1200,1500\nTotal North,,,1200,1500",
+    ],
+)
+def test_people_and_demands_in_many_layouts(rows, read_text):
+    region = read_text("v.csv", rows, truck_capacity=5000, objective="waiting")
+    _, village = region.problem.places
+    assert (village.people, village.demand, region.aid_unit) == (1200, 1500, "kg")
+
+
+def test_a_demand_that_is_merged_over_two_villages_is_not_given_to_each(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ("name", "lat", "lon", "demand"),
+        ("D", 42, 13),
+        ("A", 42.1, 13, 900),
+        ("B", 42, 13.1),
+    ):
+        book.active.append(row)
+    book.active.merge_cells("D3:D4")
+    book.save(tmp_path / "v.xlsx")
+    with pytest.raises(InputError, match=r"row 4 \('B'\).*merged"):
+        maps.read(tmp_path / "v.xlsx", truck_capacity=5000)

@@ -270,3 +270,45 @@ def test_norcias_shakemap_ranks_the_damaged_villages_first():
     estimates = np.array([place.damage_probability or 0 for place in region.problem.places])
     intact = estimates[list(region.problem.villages - region.damaged)]
     assert (estimates[list(region.damaged), None] > intact).mean() > 0.85
+
+
+def square(lon, tags):
+    return "Polygon", [box(lon - 0.01, lon + 0.01, 45.99, 46.01)], tags
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [
+        {"flooded": False},
+        {"is_affected": 0},
+        {"Inondé": "non"},
+        {"status": "Not flooded"},
+        {"class": "dry"},
+        {"Class": "Poly_Global"},
+        {"Class": "Poly_Cones"},
+        {"description": "hit: no"},
+    ],
+    ids=str,
+)
+def test_an_area_that_is_marked_as_not_hit_is_left_out(mark, chances):
+    found = chances("h.geojson", geojson(square(10.1, {"name": "Dry Creek"}), square(10.3, mark)))
+    assert found[0] == 0.8 and found[2] < 0.1
+
+
+def test_a_storms_winds_are_graded(chances):
+    winds = {"Poly_Red": 10.1, "Poly_Orange": 10.2, "Poly_Green": 10.3}
+    shapes = [square(lon, {"Class": name}) for name, lon in winds.items()]
+    assert chances("h.geojson", geojson(*shapes))[:3] == [0.8, 0.5, 0.2]
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        ("Point", [10.1, 46], {"radius_km": 8}),
+        ("LineString", [[10.1, 45], [10.1, 47]], {"buffer": "8 km"}),
+        square(10.1, {"buffer (m)": 7200}),
+    ],
+)
+def test_a_radius_or_a_buffer_widens_the_hazard(shape, chances):
+    found = chances("h.geojson", geojson(shape))  # the villages are 7.7 km apart
+    assert found[:2] == [0.8, 0.8] and found[2] < 0.1

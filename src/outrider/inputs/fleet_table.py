@@ -17,7 +17,7 @@ from outrider.formats.files import Limit, PathLike, errors_naming, warn
 from outrider.formats.spreadsheet import Row, Rows
 from outrider.inputs.layers import Choices, read_table
 from outrider.inputs.tables import quantities
-from outrider.inputs.tables.columns import Column, any_of, key_of, with_unit
+from outrider.inputs.tables.columns import Candidate, Column, any_of, key_of, with_unit
 from outrider.inputs.tables.headings import LAT, LON, NAME_ABROAD, OF_AID, STATUS_ABROAD, UNIT
 from outrider.inputs.tables.positions import Angles
 from outrider.inputs.tables.quantities import Amount
@@ -46,6 +46,16 @@ _LIMITS = ("speed", "capacity", "endurance")
 def _with_brackets_opened(headings: Row) -> list[Sequence[str]]:
     """Return the spellings of headings. "Battery (min)" gives a time, where "Battery" may not."""
     return [(re.sub(r"[][()]", " ", heading), heading) for heading in headings]
+
+
+def _that_count(candidates: list[Candidate]) -> list[Candidate]:
+    """Drop a column such as "Trucks" if it lists names, and not numbers."""
+    return [
+        candidate
+        for candidate in candidates
+        if any(map(quantities.has_number, candidate.cells))
+        or not re.fullmatch(_OF_VEHICLES, key_of(candidate.heading))
+    ]
 
 
 _FLEET = Schema(
@@ -82,7 +92,7 @@ _FLEET = Schema(
                 ),
                 _OF_VEHICLES,
             ),
-            holds=quantities.has_number,
+            of_several=_that_count,
             adds_up=True,
         ),
         "status": Column(
@@ -183,7 +193,8 @@ _CAN_BE_USED = {
     "faulty": {False: f"{_OUT_OF_SERVICE}|yes", True: f"{_IN_SERVICE}|no"},
 }
 _NO_LIMIT = ("unlimited", "no limit", "inf", "infinite", "∞")
-_MOST_VEHICLES = Limit(2 * MAX_VEHICLES, "vehicles", f"Keep at most {MAX_VEHICLES} of each kind.")
+_LIST_FEWER = "List only those that you plan with."
+_MOST_VEHICLES = Limit(MAX_VEHICLES, "vehicles of each kind", _LIST_FEWER, spare=3 * MAX_VEHICLES)
 
 
 class ListedVehicle(NamedTuple):
@@ -240,7 +251,6 @@ def read_fleet(source: PathLike, choices: Choices) -> list[ListedVehicle]:
         if not isinstance(source, TypedTable):
             table.tell(path)
         counts = [(record, _count(record)) for record in table.sound_records()]
-        _MOST_VEHICLES.check(sum(count for _, count in counts))
         if unused := [record.label for record, count in counts if not count]:
             warn(path, f"Left out, as out of service or with a count of 0: {some_of(unused, 20)}.")
         listed = [(_vehicle(path, record, angles), count) for record, count in counts if count]
@@ -372,6 +382,7 @@ def _named(listed: list[tuple[ListedVehicle, int]]) -> list[ListedVehicle]:
     for row, count in listed:
         for copy in range(1, count + 1):
             of_kind[row.kind] += 1
+            Limit(MAX_VEHICLES, f"{row.kind}s", _LIST_FEWER).check(of_kind[row.kind])
             name = f"{row.name} {copy}" if row.name and count > 1 else row.name
             vehicle = row._replace(name=name or f"{row.kind}-{of_kind[row.kind]}")
             other = taken.setdefault(cells.folded(vehicle.name), vehicle)

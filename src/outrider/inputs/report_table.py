@@ -83,7 +83,7 @@ _ZONE_IN_HEADING = re.compile(
 _NO_AMOUNT = re.compile(
     r"^_|\b(id|index|no|nr|number|code|phone|altitude|precision|accuracy|version)\b"
 )
-_MOST_REPORTS = Limit(50_000, "reports", "Export only those of this disaster.")
+_MOST_REPORTS = Limit(100_000, "reports", "Export only those of this disaster.")
 
 
 def _without_groups(headings: Row) -> list[Sequence[str]]:

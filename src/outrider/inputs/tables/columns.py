@@ -56,7 +56,7 @@ class Column(NamedTuple):
     adds_up: bool = False  # whether a cell that is merged over several rows may be their sum
     is_coordinate: bool = False  # whether the heading may have words such as "decimal" or "WGS 84"
     unless: tuple[str, ...] = ()  # it is not looked for once all these roles have their columns
-    holds: Callable[[str], object] | None = None  # for vague headings, what some cell must pass
+    holds: Callable[[str], object] = bool  # for vague headings, what some cell must pass
     of_several: Callable[[list[Candidate]], list[Candidate]] = list  # more than one is refused
 
 
@@ -125,7 +125,13 @@ def _holding(
         )
         for n in group
     ]
-    return [found for found in found if not wanted.holds or any(map(wanted.holds, found.cells))]
+    # A column of numbers whose cells are all unknown is still that column.
+    return [
+        candidate
+        for candidate in found
+        if any(map(wanted.holds, candidate.cells))
+        or (not candidate.cells and (wanted.measure or wanted.holds is bool))
+    ]
 
 
 def is_headed(heading: str, wanted: Column) -> bool:

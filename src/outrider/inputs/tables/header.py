@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection
 from itertools import zip_longest
 from typing import NamedTuple
 
+from outrider.formats.cells import is_blank
 from outrider.formats.spreadsheet import HEADER_WITHIN, Row, Rows
 from outrider.inputs.tables.columns import is_headed, is_hxl
 from outrider.inputs.tables.headings import LAT, LON
-from outrider.inputs.tables.units import is_unit
+from outrider.inputs.tables.units import is_unit, unit_called
 
 _RIVALS = 3  # a line above the table may look like a header, so the next rows are tried too
 
@@ -45,11 +46,10 @@ def header_at(rows: Rows, number: int) -> Header:
     for below, row in enumerate(rows[size : size + 2], start=size + 1):
         if is_hxl(row):
             tags, size = row, below
-        elif _gives_units(row, rows[below:]) or _gives_coordinates(row):
-            headings, size = (
-                [_joined(*pair) for pair in zip_longest(headings, row, fillvalue="")],
-                below,
-            )
+        elif (has_units := _gives_units(row, rows[below:])) or _gives_coordinates(row):
+            pairs = zip_longest(headings, row, fillvalue="")
+            only_units = has_units and not _gives_coordinates(row)
+            headings, size = [_joined(upper, lower, only_units) for upper, lower in pairs], below
         elif any(row):
             break
     return Header([*headings, *[""] * (len(tags) - len(headings))], tags, size)
@@ -69,7 +69,9 @@ def _gives_coordinates(row: Row) -> bool:
     return all(any(is_headed(cell, column) for cell in row) for column in (LAT, LON))
 
 
-def _joined(upper: str, lower: str) -> str:
-    return (
-        f"{upper} ({lower.strip('()[]')})" if is_unit(lower) and lower != upper else lower or upper
-    )
+def _joined(upper: str, lower: str, only_units: bool) -> str:
+    """Return the heading that two rows give a column. The lower has its unit, or a closer heading."""
+    if is_blank(lower) or lower == upper:
+        return upper
+    is_its_unit = only_units or (is_unit(lower) and unit_called(lower).measure != "people")
+    return f"{upper} ({lower.strip('()[]')})" if upper and is_its_unit else lower

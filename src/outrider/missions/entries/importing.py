@@ -138,7 +138,7 @@ class Importer:
         if not known.is_village(village):
             raise InputError(f"{name!r} is a depot.")
         minute, is_exact = self._times.minute(row, notes, doubts)
-        amount = self._aid(row, row.amount, village) if row.status == "delivered" else None
+        amount = self._aid(row, row.amount, village, doubts) if row.status == "delivered" else None
         vehicle = find_vehicle(known, row.vehicle) if row.vehicle else None
         if vehicle:
             if row.status == "delivered" and known.crews[vehicle].kind == "drone":
@@ -150,14 +150,16 @@ class Importer:
             status=row.status,
             # Only a row that says when a vehicle was there may move it.
             vehicle=vehicle if is_exact and minute > 0 else None,
-            demand=self._aid(row, row.demand, village),
+            demand=self._aid(row, row.demand, village, doubts),
             amount=amount,
             row=row.key,
         )
         return report, minute
 
-    def _aid(self, row: TableRow, amount: Amount | None, village: int) -> float | None:
-        """Return the amount in the mission's unit of aid, or None if none is given.
+    def _aid(
+        self, row: TableRow, amount: Amount | None, village: int, doubts: list[str]
+    ) -> float | None:
+        """Return the amount in the mission's unit of aid, or None if none is given or it is in doubt.
 
         If the mission has no unit, the first that the table names is taken for it.
         """
@@ -173,4 +175,5 @@ class Importer:
         try:
             return amount.in_unit(self._unit, self._known.places[village].people)
         except ValueError as error:
-            raise InputError(str(error)) from None
+            doubts.append(f"In {row.where}, an amount cannot be used. {error}")
+            return None

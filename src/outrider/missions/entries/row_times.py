@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 from outrider.basics.errors import InputError
 from outrider.formats.cells import plain
@@ -72,6 +73,9 @@ class RowTimes:
 
 def _date_and_hour(text: str) -> tuple[str, str]:
     """Return the date in a text, or "" if it has none, and all the rest."""
-    found = _DATE.search(text := plain(text))
+    if re.fullmatch(r"[45]\d{4}(\.\d+)?", text := plain(text)):  # as a spreadsheet counts days
+        moment = datetime(1899, 12, 30) + timedelta(seconds=round(float(text) * 86_400))
+        text = str(moment).removesuffix(" 00:00:00")
+    found = _DATE.search(text)
     rest = _DATE.sub("", text, count=1).strip(" ,").removeprefix("T").removeprefix("at ")
     return (found[1], rest) if found else ("", text)

@@ -50,8 +50,8 @@ def places(form: Annotated[VillagesForm, Form()]) -> Json:
 def plan(server: Server, form: Annotated[PlanForm, Form()]) -> Json:
     """Plan the first orders from the uploaded files, without starting the mission.
 
-    The answer has the `status` that the mission would begin with, the `warnings` about the input,
-    and the key of this `draft` for `/api/start`. The last four drafts are kept. The request is
+    The answer has the `status` that the mission would begin with, the `warnings` and the `notes`
+    about the input, and the key of this `draft` for `/api/start`. The last four drafts are kept. The request is
     refused while a mission is running.
     """
     if server.opened():

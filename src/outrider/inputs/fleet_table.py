@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -14,10 +14,17 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
 from outrider.formats.files import Limit, PathLike, errors_naming, warn
-from outrider.formats.spreadsheet import Row, Rows
+from outrider.formats.spreadsheet import Rows
 from outrider.inputs.layers import Choices, read_table
 from outrider.inputs.tables import quantities
-from outrider.inputs.tables.columns import Candidate, Column, any_of, key_of, with_unit
+from outrider.inputs.tables.columns import (
+    Candidate,
+    Column,
+    any_of,
+    key_of,
+    with_brackets_opened,
+    with_unit,
+)
 from outrider.inputs.tables.headings import LAT, LON, NAME_ABROAD, OF_AID, STATUS_ABROAD, UNIT
 from outrider.inputs.tables.positions import Angles
 from outrider.inputs.tables.quantities import Amount
@@ -41,11 +48,6 @@ _PAYLOAD = "(max )?(payload|load)|nutzlast|zuladung|charge utile|carga util|port
 _ENDURANCE = "endurance|(max )?(flight|flying) time|flugzeit|flugdauer|autonom(y|ie|ia)|"
 _OF_VEHICLES = "(vehicles|trucks|drones|units|vehicules|vehiculos|fahrzeuge)"
 _LIMITS = ("speed", "capacity", "endurance")
-
-
-def _with_brackets_opened(headings: Row) -> list[Sequence[str]]:
-    """Return the spellings of headings. "Battery (min)" gives a time, where "Battery" may not."""
-    return [(re.sub(r"[][()]", " ", heading), heading) for heading in headings]
 
 
 def _that_count(candidates: list[Candidate]) -> list[Candidate]:
@@ -154,7 +156,7 @@ _FLEET = Schema(
     "the vehicles' kind",
     "Head the columns name and kind, and any of base, speed, capacity, endurance and carrier.",
     can_choose=False,
-    spellings=_with_brackets_opened,
+    spellings=with_brackets_opened,
 )
 # A heading with one of these words may give a vehicle's limit. That is too unsure to read the
 # column and too important to ignore it, so the user is asked to rename it.
@@ -268,7 +270,7 @@ def _refuse_hints(table: Table) -> None:
     """Refuse a column that is not used, if it may change the fleet."""
     missing = {"name", "kind", "base", "carrier", *_LIMITS} - table.fields.keys()
     for column in table.unused:
-        key = key_of(_with_brackets_opened(table.header.headings)[column][0])
+        key = key_of(with_brackets_opened(table.header.headings)[column][0])
         roles = [
             role
             for word in key.split()

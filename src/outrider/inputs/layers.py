@@ -36,19 +36,6 @@ from outrider.inputs.tables.table import (
 from outrider.options.roles import layer_option
 from outrider.options.table import option
 
-_FORMATS = {
-    "osm": (".pbf", ".osm", ".osm.gz", ".osm.bz2"),
-    "json": (".json", ".geojson", ".plan"),
-    "json lines": (".geojsonl", ".geojsons", ".ndjson", ".jsonl"),
-    "kml": (".kml", ".kmz"),
-    "gpx": (".gpx",),
-    "graphml": (".graphml",),
-    "gis": (".shp", ".gpkg"),
-    "archive": (".zip",),
-    "unread": (".dbf", ".shx", ".prj", ".pdf", ".docx", ".gz", ".rar", ".7z", ".tif", ".tiff"),
-}
-
-
 _NO_NAME = "(?!)"  # a pattern that matches nothing
 
 
@@ -72,7 +59,8 @@ class Choices:
 
     `layer` names a layer or a sheet, and `columns` holds the heading chosen for each role. With
     `needs_map` unset, a table may lie on a plane. With `names_suffice`, it needs no coordinates.
-    `sheet_option` is how a message names the option that gives `layer`.
+    `sheet_option` is how a message names the option that gives `layer`. `document` is the file's JSON,
+    if that is parsed already.
     """
 
     layer: str | None = None
@@ -82,6 +70,7 @@ class Choices:
     needs_map: bool = True
     names_suffice: bool = False
     sheet_option: str = ""
+    document: Any = None
 
 
 class _OfferedLayer(NamedTuple):
@@ -99,20 +88,20 @@ def format_of(path: Path) -> str:
     """
     if path.is_dir():
         return "archive"
-    for format_, endings in _FORMATS.items():
-        if path.name.lower().endswith(endings):
-            return format_
+    for name, format_ in _FORMATS.items():
+        if path.name.lower().endswith(format_.endings):
+            return name
     if (tag := root_tag(path)) in MAP_TAGS:
         return tag
     return "json" if files.start_of(path).startswith("{") else "table"
 
 
-def read_layer(path: Path, role: Role, choices: Choices, document: Any = None) -> Layer:
+def read_layer(path: Path, role: Role, choices: Choices) -> Layer:
     """Read the features that a file, a zip file or a folder holds for `role`.
 
     Several chosen layers are joined into one. Coordinates are in degrees, unless `choices` lets a
     table lie on a plane or have none. A table's row that cannot be read gives a feature with a
-    `fault`. `document` is the file's JSON, if that is parsed already.
+    `fault`.
     """
     format_ = format_of(path)
     names_a_sheet = format_ == "table" and choices.needs_map and choices.layer is not None
@@ -121,7 +110,7 @@ def read_layer(path: Path, role: Role, choices: Choices, document: Any = None) -
             raise InputError(
                 "It has no layers to choose from. Leave out " + layer_option(role.name) + "."
             )
-        return _single_layer(path, role, choices, document)
+        return _single_layer(path, role, choices)
     with tempfile.TemporaryDirectory() as scratch:
         members = [path]
         if path.is_dir():
@@ -223,46 +212,8 @@ def _chosen(
     )
 
 
-def _single_layer(path: Path, role: Role, choices: Choices, document: Any = None) -> Layer:
-    match format_of(path):
-        case "osm":
-            layer = osm_layer(path, role.osm, role.limit)
-        case "json":
-            if document is None:
-                document = json_document(
-                    path, files.MAX_DOCUMENT_BYTES, choices.encoding, role.limit
-                )
-            layer = _json_layer(path, document, role)
-        case "json lines":
-            rows = files.read_text(path, files.MAX_DOCUMENT_BYTES).replace("\x1e", "").strip()
-            role.limit.check(rows.count('"Point"'))
-            layer = _json_layer(
-                path, files.parse_json("[{}]".format(re.sub(r"\n+", ",\n", rows))), role
-            )
-        case "kml":
-            layer = kml_layer(files.read_bytes(path, files.MAX_TABLE_BYTES), path, role.limit)
-        case "gpx":
-            lines = any("line" in kinds for kinds in role.kinds)
-            layer = gpx_layer(
-                files.read_bytes(path, files.MAX_TABLE_BYTES), role.limit, lines=lines
-            )
-        case "graphml":
-            layer = graphml_layer(path, role.limit)
-        case "table":
-            layer = table_layer(
-                path,
-                choices.columns,
-                encoding=choices.encoding,
-                sheet=choices.layer,
-                sheet_option=choices.sheet_option,
-                limit=role.limit,
-                names_suffice=choices.names_suffice,
-            )
-        case _:
-            raise InputError(
-                "Outrider reads CSV, xlsx, GeoJSON, KML, KMZ, GPX, OSM, GraphML, GeoPackage and "
-                "Shapefile (the .shp, or a zip file). Export it as one of those."
-            )
+def _single_layer(path: Path, role: Role, choices: Choices) -> Layer:
+    layer = _FORMATS[format_of(path)].read(path, role, choices)
     stays = layer.coordinates == "plane" and not (choices.needs_map or choices.crs)
     return layer if stays or layer.coordinates == "none" else in_degrees(layer, choices.crs)
 
@@ -280,6 +231,73 @@ def _json_layer(path: Path, document: Any, role: Role) -> Layer:
     if isinstance(document, dict) and "elements" in document:
         return overpass_layer(document, path, role.osm)
     return geojson_layer(as_geojson(document, path), role.limit)
+
+
+def _read_json(path: Path, role: Role, choices: Choices) -> Layer:
+    most = files.MAX_DOCUMENT_BYTES
+    document = choices.document or json_document(path, most, choices.encoding, role.limit)
+    return _json_layer(path, document, role)
+
+
+def _read_json_lines(path: Path, role: Role, _: Choices) -> Layer:
+    role.limit.check_points(files.counts_in(path, b"],", files.MAX_DOCUMENT_BYTES))
+    rows = files.read_text(path, files.MAX_DOCUMENT_BYTES).replace("\x1e", "").strip()
+    role.limit.check(rows.count('"Point"'))
+    return _json_layer(path, files.parse_json("[{}]".format(re.sub(r"\n+", ",\n", rows))), role)
+
+
+def _read_kml(path: Path, role: Role, _: Choices) -> Layer:
+    return kml_layer(files.read_bytes(path, files.MAX_TABLE_BYTES), path, role.limit)
+
+
+def _read_gpx(path: Path, role: Role, _: Choices) -> Layer:
+    lines = any("line" in kinds for kinds in role.kinds)
+    return gpx_layer(files.read_bytes(path, files.MAX_TABLE_BYTES), role.limit, lines=lines)
+
+
+def _read_placed_rows(path: Path, role: Role, choices: Choices) -> Layer:
+    return table_layer(
+        path,
+        choices.columns,
+        encoding=choices.encoding,
+        sheet=choices.layer,
+        sheet_option=choices.sheet_option,
+        limit=role.limit,
+        names_suffice=choices.names_suffice,
+    )
+
+
+def _refuse(*_: object) -> Layer:
+    raise InputError(
+        "Outrider reads CSV, xlsx, GeoJSON, KML, KMZ, GPX, OSM, GraphML, GeoPackage and "
+        "Shapefile (the .shp, or a zip file). Export it as one of those."
+    )
+
+
+class _Format(NamedTuple):
+    """The endings of a format's files, and the reader for one that is a single layer."""
+
+    endings: tuple[str, ...]
+    read: Callable[[Path, Role, Choices], Layer] = _refuse
+
+
+_FORMATS = {
+    "osm": _Format(
+        (".pbf", ".osm", ".osm.gz", ".osm.bz2"),
+        lambda path, role, _: osm_layer(path, role.osm, role.limit),
+    ),
+    "json": _Format((".json", ".geojson", ".plan"), _read_json),
+    "json lines": _Format((".geojsonl", ".geojsons", ".ndjson", ".jsonl"), _read_json_lines),
+    "kml": _Format((".kml", ".kmz"), _read_kml),
+    "gpx": _Format((".gpx",), _read_gpx),
+    "graphml": _Format((".graphml",), lambda path, role, _: graphml_layer(path, role.limit)),
+    "table": _Format((), _read_placed_rows),
+    "gis": _Format((".shp", ".gpkg")),
+    "archive": _Format((".zip",)),
+    "unread": _Format(
+        (".dbf", ".shx", ".prj", ".pdf", ".docx", ".gz", ".rar", ".7z", ".tif", ".tiff")
+    ),
+}
 
 
 def read_table(path: Path, schema: Schema, choices: Choices, limit: files.Limit) -> Table:

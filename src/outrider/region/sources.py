@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -57,7 +58,7 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
         "people": options["objective"] == "waiting",
     }
     unneeded = [role for role in needed if not needed[role]]
-    layer = read_layer(path, VILLAGES, choices, document)
+    layer = read_layer(path, VILLAGES, replace(choices, document=document))
     return without_bad_rows(
         sites_of(path, layer, options["columns"], unneeded),
         skip=options["skip_bad_rows"],

@@ -1,30 +1,57 @@
 """Reads the user's own travel times: a square table with names on both sides, or a row per leg."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from outrider.basics.errors import InputError
-from outrider.basics.input_warnings import inform
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
-from outrider.formats.files import warn
-from outrider.formats.spreadsheet import Rows, read_rows
+from outrider.formats.files import NO_LIMIT, warn
+from outrider.formats.spreadsheet import Row
+from outrider.inputs.layers import Choices, read_table
 from outrider.inputs.tables import quantities
-from outrider.inputs.tables.columns import key_of
+from outrider.inputs.tables.columns import Column, first, key_of, with_brackets_opened
+from outrider.inputs.tables.table import Schema, Table
 from outrider.model.travel.network import Network
 
-_ORIGIN = (
-    r"(from|origin|source|start|von|de|desde|origen|origine|origem|da|depart|من|откуда)( \w+)?"
-)
-_TARGET = r"(to|destination|dest|target|end|nach|vers|a|hasta|destino|para|arrivee|الى|куда)( \w+)?"
-_TIME = (
-    r"(.* )?(minut\w*|mins?)( .*)?",
-    r"(.* )?(time|duration|hours?|hrs?|seconds?|secs?|\w*zeit|dauer|duree|temps|tiempo|tempo|duracion)( .*)?",
-)
+_A_PLACE = "a listed place"  # stands for any heading that names one
+_COLUMNS = {
+    # A table is square if it is headed by two places or more.
+    "places": Column("destination", (_A_PLACE,), of_several=lambda found: found[1:2]),
+    "origin": Column(
+        "origin",
+        (
+            r"(from|origin|source|start|von|de|desde|origen|origine|origem|da|depart|من|откуда)( \w+)?",
+        ),
+        unless=("places",),
+        of_several=first,
+    ),
+    "target": Column(
+        "destination",
+        (
+            r"(to|destination|dest|target|end|nach|vers|a|hasta|destino|para|arrivee|الى|куда)( \w+)?",
+        ),
+        unless=("places",),
+        of_several=first,
+    ),
+    "time": Column(
+        "times",
+        (
+            r"(.* )?(minut\w*|mins?)( .*)?",
+            r"(.* )?(time|duration|hours?|hrs?|seconds?|secs?|\w*zeit|dauer|duree|temps|tiempo|tempo"
+            r"|duracion)( .*)?",
+            ".+",
+            "",
+        ),
+        unless=("places",),
+    ),
+}
+_DISTANCE = re.compile(r"\b(dist(?!rict)\w*|km|miles|met(er|re)s?)\b")
 _SAME_PLACE_MINUTES = 5.0
 
 
@@ -37,53 +64,30 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
     position = {cells.folded(id_): number for number, id_ in enumerate(ids)}
     exact = {id_: number for number, id_ in enumerate(ids)}
 
+    @cache
     def find(name: str) -> int | None:
         return exact.get(name, position.get(cells.folded(name)))
 
-    def names_places(row: Sequence[str]) -> bool:
-        return sum(find(cell) is not None for cell in row[1:]) > 1
-
-    def is_header(row: Sequence[str]) -> bool:
-        return bool(_leg_ends(row)) or names_places(row)
-
-    rows = list(read_rows(path, lambda rows: any(map(is_header, rows[:20])), encoding=encoding))
-    header = next((number for number, row in enumerate(rows) if is_header(row)), None)
-    if header is None:
-        raise InputError(
-            f"No row names the places, such as {some_of(map(repr, ids), 3)}. Put their names in the "
-            "first row and the first column, or head three columns from, to and minutes."
-        )
-    legs = None if names_places(rows[header]) else _leg_columns(rows[header])
-    unit = rows[header][legs[2] if legs else 0]
-    if re.search(
-        r"\b(dist(?!rict)\w*|km|miles|met(er|re)s?)\b", key_of(re.sub(r"[][()]", " ", unit))
-    ):
+    table = read_table(path, _schema(ids, find), Choices(encoding=encoding), NO_LIMIT)
+    unit, entries = _entries(table, find)
+    if _DISTANCE.search(key_of(with_brackets_opened([unit])[0][0])):
         raise InputError(f"Under {unit!r} it gives distances. Give travel times, in minutes.")
-    entries = _entries(rows, header, legs)
+    table.tell(path)
     # No router writes thousands with a point, but 1,500 is unclear by itself.
     texts = {text for *_, text in entries}
     mark = quantities.shown_mark(texts) if any("," in text for text in texts) else "."
-    if legs:
-        origin, target, _ = used = [repr(rows[header][column]) for column in legs]
-        others = some_of(repr(cell) for cell in rows[header] if repr(cell) not in used)
-        unused = others and f" Not used: {others}."
-        inform(
-            f"{path.name}: Read {origin} as the origin, {target} as the destination, {unit!r} as the time.{unused}"
-        )
+    minutes = cache(lambda text: quantities.minutes(text, unit, mark))
     times = np.full((len(ids), len(ids)), np.nan)
-    for number, origin, target, text in entries:
+    for where, origin, target, text in entries:
         a, b = find(origin), find(target)
         if a is None or b is None or a == b or cells.is_blank(text):
             continue
         try:
-            time = quantities.minutes(text, unit, mark)
-            if times[a, b] != time and not np.isnan(times[a, b]):
+            if times[a, b] != minutes(text) and not np.isnan(times[a, b]):
                 raise ValueError(f"It was given before as {times[a, b]:g}. Keep one.")
         except ValueError as error:
-            raise InputError(
-                f"In row {number}, {origin!r} to {target!r} is {text!r}. {error}"
-            ) from None
-        times[a, b] = time
+            raise InputError(f"In {where}, {origin!r} to {target!r} is {text!r}. {error}") from None
+        times[a, b] = minutes(text)
     np.fill_diagonal(times, 0)
     if len(missing := np.argwhere(np.isnan(times))):
         origin, target = (ids[place] for place in missing[0])
@@ -96,6 +100,42 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
         )
     _check_zeros(path, times, ids)
     return Network.from_matrix(times)
+
+
+def _schema(ids: Sequence[str], find: Callable[[str], int | None]) -> Schema:
+    def spellings(headings: Row) -> list[Sequence[str]]:
+        places = {n: (_A_PLACE,) for n, name in enumerate(headings) if n and find(name) is not None}
+        return [places.get(n, texts) for n, texts in enumerate(with_brackets_opened(headings))]
+
+    return Schema(
+        _COLUMNS,
+        lambda roles: "places" in roles or {"origin", "target", "time"} <= {*roles},
+        f"the places, such as {some_of(map(repr, ids), 3)}",
+        "Put their names in the first row and the first column, or head three columns from, to and minutes.",
+        can_choose=False,
+        spellings=spellings,
+    )
+
+
+def _entries(
+    table: Table, find: Callable[[str], int | None]
+) -> tuple[str, list[tuple[str, str, str, str]]]:
+    """Return the heading that tells the unit, and each time as its row, origin, target and cell."""
+    records, headings = table.sound_records(), table.header.headings
+    if "places" not in table.fields:
+        time = table.fields["time"]
+        legs = [
+            (row.where, row.text("origin"), row.text("target"), row.cell(time.column))
+            for row in records
+        ]
+        return time.heading, legs
+    targets = {n: ["destination"] for n, name in enumerate(headings) if find(name) is not None}
+    table.used = targets | {0: ["origin"]}
+    return headings[0], [
+        (row.where, row.cell(0), target, cell)
+        for row in records
+        for target, cell in zip(headings[1:], row.row[1:], strict=False)
+    ]
 
 
 def _check_zeros(path: Path, times: Floats, ids: Sequence[str]) -> None:
@@ -119,49 +159,3 @@ def _check_zeros(path: Path, times: Floats, ids: Sequence[str]) -> None:
                 "will take that leg. If it means that there is no way, write the time of the way round.",
             )
             return
-
-
-def _headed(row: Sequence[str], pattern: str) -> list[int]:
-    return [column for column, cell in enumerate(row) if re.fullmatch(pattern, key_of(cell))]
-
-
-def _leg_ends(row: Sequence[str]) -> list[int]:
-    """Return the columns of the origin and the destination, or [] if the row lacks them."""
-    ends = [column for pattern in (_ORIGIN, _TARGET) for column in _headed(row, pattern)[:1]]
-    return ends if len(ends) == 2 and len(row) > 2 else []
-
-
-def _leg_columns(row: Sequence[str]) -> list[int] | None:
-    """Return the columns of the origin, the destination and the time, in a table of legs.
-
-    The result is None if the row is not the header of such a table.
-    """
-    if not (ends := _leg_ends(row)):
-        return None
-    others = [heading if column not in ends else "" for column, heading in enumerate(row)]
-    bare = [heading.replace("(", " ").replace("[", " ") for heading in others]
-    times = _headed(bare, _TIME[0]) or _headed(bare, _TIME[1])
-    times = times or [column for column, heading in enumerate(others) if heading]
-    if len(times) > 1:
-        raise InputError(
-            f"The columns {some_of(repr(row[column]) for column in times)} could each hold the "
-            "times. Head one of them minutes, and no other."
-        )
-    return [*ends, times[0] if times else min({0, 1, 2} - {*ends})]
-
-
-def _entries(rows: Rows, header: int, legs: list[int] | None) -> list[tuple[int, str, str, str]]:
-    """Return each time in the table as its row's number, its origin, its target and its text."""
-    body = [(number, row) for number, row in enumerate(rows[header + 1 :], header + 2) if any(row)]
-    headings = rows[header]
-    for number, row in body:
-        if any(row[len(headings) :]):
-            raise InputError(f"Row {number} has more cells than the header. Check its separators.")
-    if legs:
-        a, b, time = legs
-        return [(number, row[a], row[b], row[time]) for number, row in body if len(row) > max(legs)]
-    return [
-        (number, row[0], target, text)
-        for number, row in body
-        for target, text in zip(headings[1:], row[1:], strict=False)
-    ]

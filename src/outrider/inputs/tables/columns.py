@@ -159,6 +159,11 @@ def key_of(heading: str) -> str:
     )
 
 
+def with_brackets_opened(headings: Row) -> list[Sequence[str]]:
+    """Return each heading without and with its brackets. "Battery (min)" is a time, where "Battery" may not be."""
+    return [(re.sub(r"[][()]", " ", heading), heading) for heading in headings]
+
+
 def any_of(headings: str) -> str:
     """Return a pattern for any of the comma-separated headings, which may be in any script."""
     return "|".join(re.escape(key_of(heading)) for heading in headings.split(","))

@@ -5,6 +5,7 @@ columns were used for what.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -102,11 +103,11 @@ class Table:
 
     @property
     def uses(self) -> list[str]:
-        """A phrase for each column that was used, such as "'Ort' as the name"."""
-        return [
-            f"{self.name_of(column)} as the {' and also as the '.join(purposes)}"
-            for column, purposes in sorted(self.used.items())
-        ]
+        """A phrase for each purpose that a column was used for, such as "'Ort' as the name"."""
+        names = defaultdict(list)
+        for column, purposes in sorted(self.used.items()):
+            names[" and also as the ".join(purposes)].append(self.name_of(column))
+        return [f"{some_of(columns, 3)} as the {purpose}" for purpose, columns in names.items()]
 
     def reading(self, other_uses: Sequence[str] = ()) -> str:
         """Return the line that says which columns were used for what, and which were not."""

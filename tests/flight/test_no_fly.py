@@ -91,7 +91,7 @@ def test_an_outline_that_crosses_itself_bars_both_halves(tmp_path):
         ([area(-500, -500, 500, 500)], "take off from 'depot', which lies in a no-fly area"),
         ([maps.point(*at(2000, 0), name="Helipad")], "'Helipad'.* is no area"),
         ([maps.point(*at(2000, 0), radius=2)], "with its unit"),
-        ([maps.point(*at(2000, 0), radius_yards=2000)], "unit 'yards'"),
+        ([maps.point(*at(2000, 0), radius_chains=2000)], "unit 'chains'"),
     ],
 )
 def test_what_cannot_be_kept_out_of_is_refused(features, fault, tmp_path):
@@ -104,7 +104,8 @@ def test_features_that_bar_nothing_are_named(tmp_path):
         tmp_path, ENDS, None, [area(90_000, 0, 91_000, 900), maps.line(RING[:3], name="Cable")]
     )
     assert (
-        "may fly over feature 2 ('Cable')" in plan.said and "None of its areas is near" in plan.said
+        "has no radius: feature 2 ('Cable')" in plan.said
+        and "None of its areas is near" in plan.said
     )
 
 
@@ -169,4 +170,12 @@ ZONES = {
 @pytest.mark.parametrize("name", ZONES)
 def test_no_zone_is_lost_or_turned_inside_out(name, tmp_path):
     (path := tmp_path / "zones.json").write_text(json.dumps(ZONES[name]))
+    assert planned(tmp_path, ENDS | {"West": (-4000, 0)}, no_fly=path).seen == {"depot", "West"}
+
+
+def test_a_wide_circle_to_stay_inside_is_not_drawn_too_large(tmp_path):
+    circle = {"center": lat_first(-19_980 + 4000, 0), "radius": 19_960}
+    (path := tmp_path / "a.plan").write_text(
+        json.dumps(qgc(circles=[{"inclusion": True, "circle": circle}]))
+    )
     assert planned(tmp_path, ENDS | {"West": (-4000, 0)}, no_fly=path).seen == {"depot", "West"}

@@ -2,6 +2,7 @@
 
 import math
 
+import openpyxl
 import pytest
 
 from outrider import InputError
@@ -145,6 +146,9 @@ def test_a_row_stands_for_as_many_vehicles_as_it_counts(heading, read):
         ("out of service", "no", "x"),
         ("État", "disponible", "en panne"),
         ("Estado", "operativo", "averiado"),
+        ("Roadworthy", "Yes", "No"),
+        ("Available,Status", "yes,In use", "yes,Non-functional"),
+        ("Qty,Qty available", "3,1", "3,0"),
     ],
 )
 def test_a_vehicle_that_is_out_of_service_is_left_out(heading, usable, not_usable, read):
@@ -172,6 +176,8 @@ def test_with_no_column_for_it_the_kind_is_told_from_names_and_limits(rows, kind
         ["Nom;Type de véhicule;Capacité (tonnes);Vitesse", "Alpha;Camion;2,5;45"],
         ["a,b,c,speed", "#vehicle+name,#vehicle+type,#capacity+t,", "Alpha,truck,2.5,45"],
         ["name,kind,capacity,unit,speed", "Alpha,truck,2.5,t,45"],
+        ["name,kind,Capacity (seats),Capacity (m3),Capacity (t),speed", "Alpha,6x6,3,9,2.5,45"],
+        ["name,capacity (t),speed", "Alpha,2.5,45", "TOTAL (1 truck),2.5,"],
         ["name,kind,count,capacity,speed", ",,-,t,km/h", "Alpha,truck,1,2.5,45"],
         ["Our fleet", "No.,name,kind,payload_t,speed", "1,Alpha,truck,2.5,45", ",Subtotal,,2.5,"],
     ],
@@ -196,9 +202,40 @@ def test_one_truck_in_many_layouts(rows, read):
         (["kind,number", "truck,3"], "'number' may hold the number of vehicles"),
         (["kind,count,total capacity", "truck,3,9000"], "'total capacity' may hold the capacity"),
         (["kind,capacity (kg per person)", "truck,3"], "per person"),
+        (["kind,Capacity (GVW kg)", "truck,12000"], "may hold the capacity"),
         (["kind,count", "truck,501"], "the limit is 500 trucks"),
     ],
 )
 def test_what_may_change_the_fleet_is_never_guessed(rows, fault, read):
     with pytest.raises(InputError, match=fault):
         read(*rows)
+
+
+def test_a_sum_with_no_name_is_no_truck(read):
+    assert names(read("name,capacity", "Alpha,10", "Bravo,5", ",15")) == ["Alpha", "Bravo"]
+
+
+def test_a_limit_that_is_unknown_is_named(read):
+    assert (
+        "capacity in row 2 ('Alpha') is unknown"
+        in read("name,kind,capacity", "Alpha,truck,TBC").said
+    )
+
+
+def test_a_column_of_units_may_be_that_of_a_time(read):
+    assert vehicles(read("kind,endurance,unit", "truck,,", "drone,1800,s"))[1].endurance == 30
+
+
+@pytest.mark.parametrize("sheet", ["*", "Trucks, Drones"])
+def test_trucks_and_drones_may_have_a_sheet_each(sheet, tmp_path):
+    book = openpyxl.Workbook()
+    for title, rows in {"Trucks": ("capacity", "Alpha"), "Drones": ("endurance", "Kite")}.items():
+        page = book.create_sheet(title)
+        page.append(["name", rows[0]])
+        page.append([rows[1], 30])
+    book.save(tmp_path / "f.xlsx")
+    (tmp_path / "v.csv").write_text("name,lat,lon\ndepot,42,13\nA,42.01,13")
+    assert names(maps.read(tmp_path / "v.csv", fleet=tmp_path / "f.xlsx", sheet=sheet)) == [
+        "Alpha",
+        "Kite",
+    ]

@@ -109,6 +109,9 @@ def test_a_decimal_mark_shows_where_no_thousands_can_be_meant_and_all_agree(cell
         ("0.5 kg pp", "demand", "kg", 20),
         ("3", "Bedarf (kg/Person)", "kg", 120),
         ("3", "demande en tonnes", "kg", 3000),
+        ("2", "demand_kg_person", "kg", 80),
+        ("2", "DEMANDT", "kg", 2000),
+        ("1,00,000", "demand (g)", "kg", 100),
     ],
 )
 def test_an_amount_is_converted_for_forty_people(cell, heading, unit, whole):
@@ -127,6 +130,10 @@ def test_an_amount_is_converted_for_forty_people(cell, heading, unit, whole):
         ("100", "demand (kg/household)", "household"),
         ("100", "demand (kg per person)", "per person"),
         ("100", "demand (kg or litres)", "both"),
+        ("100", "demand_kg_day", "per day"),
+        ("100", "demand (kg/p/d)", "cannot be converted"),
+        ("100", "demand 25kg", "unclear how much"),
+        ("4 bags (100 kg total)", "demand", "unclear how much"),
         ("100", "demand (x1000 kg)", "thousands"),
     ],
 )
@@ -156,7 +163,15 @@ def test_a_time_is_in_minutes(cell, heading, expected):
 
 
 @pytest.mark.parametrize(
-    ("cell", "heading"), [("25:30", "flight time"), ("2", "service (days)"), ("5 km", "endurance")]
+    ("cell", "heading"),
+    [
+        ("25:30", "flight time"),
+        ("2", "service (days)"),
+        ("5 km", "endurance"),
+        ("25:30:00", "flight time"),
+        ("8:30", "flight time (min)"),
+        (cell_of(timedelta(hours=25.5)), "flight time"),
+    ],
 )
 def test_what_may_be_no_minutes_is_refused(cell, heading):
     with pytest.raises(ValueError, match="minutes"):
@@ -212,6 +227,14 @@ def radius(attributes):
         ({"radius": "", "height": "500 m"}, 0),
         ({"radius": "5 miles"}, 8046.72),
         ({"radiusKm": 2}, 2000),
+        ({"radius": "2,000 m"}, 2000),
+        ({"radius": "1.500 km"}, 1500),
+        ({"radius_mil": 1}, 1609.344),
+        ({"buffer_dis": 300}, 300),
+        ({"radius": 700, "buffer": 700}, 1400),
+        ({"radius": 2000, "uom": "FT", "upperLimit": 400}, 2000),
+        ({"radius": 2000, "unit": "Airport Police"}, 2000),
+        ({"note": "None within 3000 ft AGL, 500 m by day and 800 m by night"}, 800),
         ({"buffer_distance_m": 300}, 300),
         ({"diameter": "1 km"}, 500),
         ({"style": {"radius": 900}}, 900),
@@ -226,7 +249,7 @@ def test_a_radius_takes_the_unit_of_its_cell_its_heading_or_a_column(attributes,
     assert radius(attributes) == pytest.approx(metres)
 
 
-@pytest.mark.parametrize("text", ["19 m", "99", "1001 km", "1,500 m", "wide", "5 kg"])
+@pytest.mark.parametrize("text", ["9 m", "99", "1001 km", "25,000 m", "wide", "5 kg"])
 def test_a_radius_that_is_unclear_or_beyond_reason_is_refused(text):
     with pytest.raises(InputError, match=f"radius or buffer of row 2 is '{text}'"):
         radius({"radius": text})

@@ -48,6 +48,8 @@ def logged(mission, field):
         ("status", "delivered", "delivered,Aid delivered,served"),
         ("Was this village damaged?", "damaged", "yes,1"),
         ("survey/damage", "intact", "no,0"),
+        ("Damage level", "damaged", "High,3 - Severe,Badly damaged"),
+        ("¿Hay daños?", "damaged", "Sí"),
     ],
 )
 def test_the_words_for_each_status(heading, status, cells, take, mission):
@@ -149,6 +151,7 @@ def test_a_submission_whose_status_was_edited_is_a_new_report(take):
         ("village,status", {"colour": "status"}, "no role 'colour'"),
         ("remark,status", {}, "No row names a village and its damage"),
         ("village,remark", {}, "No row names a village and its damage"),
+        ("village,status", {"status": ""}, "No column holds a village and its damage"),
         ("village,town,status", {}, "could each hold the village"),
     ],
 )
@@ -179,6 +182,10 @@ def test_a_table_whose_columns_are_unclear_is_refused(heading, columns, fault, t
         ("date", "2026-03-02 08:30"),
         ("Date/Time", "2026-03-02 08:30"),
         ("end", "46083.3541667"),
+        ("Time (Z)", "07:30"),
+        ("Time (Nairobi)", "10:30"),
+        ("CreationDate", "3/2/2026 7:30:00 AM"),
+        ("Date of flood,Date of visit,time", "2026-01-02,2026-03-02,08:30"),
     ],
 )
 def test_a_time_keeps_its_zone_and_its_date(headings, cells, take, mission):
@@ -196,6 +203,8 @@ IN_DOUBT = [
     ("_validation_status", "On Hold"),
     ("ReviewState", "hasIssues"),
     ("verified", "pending"),
+    ("verified", "no"),
+    ("lat,lon", "42.1,"),
     ("aid needed", "lots"),
     ("aid needed (litres)", "20"),
 ]
@@ -206,7 +215,17 @@ NOT_OURS = [
     ("today,end", "2024-03-02,2026-03-02T08:30:00+01:00"),
     ("lat,lon", "43.1,13.5"),
     ("GPS", "42.3 13.0 0 5"),
-    ("code", "X9"),
+    ("code", "X977"),
+    ("x,y", "13.5,43.1"),
+    ("GPS", "43 14"),
+    ("Record your location", "43.1 13.5 0 5"),
+    ("WKT", "POINT (13.5 43.1)"),
+    ("time,_submission_time", "08:30,2024-05-14T09:00:00"),
+    ("Assessed on", "2024-05-14"),
+    ("Date (mm/dd/yyyy)", "01/03/2026"),
+    ("Statut de validation", "Rejeté"),
+    ("Approved by supervisor", "No"),
+    ("Duplicate", "yes"),
     ("_validation_status", "validation_status_not_approved"),
     ("review_status", "REJECTED"),
     ("interview__status", "RejectedBySupervisor"),
@@ -267,6 +286,7 @@ def test_a_row_that_is_rejected_after_its_import_is_named(take):
         ("qty,unit", "0.2,tonnes"),
         ("amount (25 kg bags)", "8"),
         ("kg", "200"),
+        ("Quantity dispatched (kg),Received (kg)", "1000,200"),
     ],
 )
 def test_a_part_delivery_leaves_the_village_waiting(headings, cells, take, mission):
@@ -275,7 +295,14 @@ def test_a_part_delivery_leaves_the_village_waiting(headings, cells, take, missi
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"), [("rice", "200"), ("amount", "?"), ("amount", "half")]
+    ("heading", "cell"),
+    [
+        ("rice", "200"),
+        ("amount", "?"),
+        ("amount", "half"),
+        ("No. of bags", "8"),
+        ("Delivered so far", "400"),
+    ],
 )
 def test_a_delivery_of_an_unclear_amount_serves_nobody(heading, cell, take, mission):
     rows = f"village,status,{heading}", f"Alder,delivered,{cell}", "Birch,intact,"
@@ -316,3 +343,35 @@ def test_the_notes_say_which_columns_were_used(take):
         "Read 'Dorf' as the village, 'Zustand' as the status. Not used: 'water (l)', 'priority'."
         in notes
     )
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("amount,time 600,08:30", "amount,time 600,8:30:00"),
+        ("amount,date 600,2026-03-02", "amount,date 600,02/03/2026"),
+        ("amount 600", "amount(kg) 600"),
+        ("amount,uuid 600,a", "amount,uuid 650,a"),
+        ("amount,uuid,waybill 600,a,W1", "amount,uuid,waybill 600,b,w1"),
+    ],
+)
+def test_a_delivery_that_is_written_anew_does_not_count_twice(first, second, take, mission):
+    for headings, cells in (first.split(), second.split()):
+        notes = take(f"village,status,{headings}", f"Alder,delivered,{cells}")
+    assert "Left out: In row 2" in notes and logged(mission, "amount") == [600]
+
+
+@pytest.mark.parametrize(("minutes_later", "alder"), [(10, "damaged"), (90, "served")])
+def test_a_form_may_repeat_a_delivery_that_was_radioed(minutes_later, alder, take, mission, laptop):
+    mission.report("Alder", "delivered", amount=450, minute=30)
+    laptop.minute = 200
+    take(
+        "village,status,amount,time",
+        f"Alder,delivered,450,{8 + (30 + minutes_later) // 60}:{(30 + minutes_later) % 60:02}",
+    )
+    assert mission.status().villages["Alder"] == alder
+
+
+def test_other_rows_show_whether_the_day_comes_first(take, mission):
+    notes = take("village,status,date", "Alder,intact,03/02/2026", "Birch,intact,25/01/2026")
+    assert "2 left out" in notes and set(mission.status().villages.values()) == {"unknown"}

@@ -183,7 +183,7 @@ def test_x_and_y_that_the_user_names_come_before_latitude_and_longitude(read_tex
 
 
 def test_a_table_with_one_coordinate_ignored_is_refused(read_text):
-    with pytest.raises(InputError, match="Row 1 lacks a coordinate"):
+    with pytest.raises(InputError, match="No column holds the coordinates"):
         read_text("v.csv", "lat,lon\n42,13\n42,14\n", columns={"lon": ""})
 
 

@@ -158,10 +158,13 @@ def test_the_spreadsheets_give_times_of_day_and_can_be_read_again(
 
 def test_an_answer_to_another_question_is_not_taken_for_the_villages_state(take):
     with pytest.raises(InputError, match="could each hold the status"):
-        take("village,bridge/damaged,shelter/status\nSan Vito,no,destroyed\n")
+        take("village,houses/damaged,shelter/status\nSan Vito,no,destroyed\n")
     assert (
-        "'bridge/damaged' as the status" in take("village,bridge/damaged\nColle #1,no\n").notes[1]
+        "'houses/damaged' as the status" in take("village,houses/damaged\nColle #1,no\n").notes[1]
     )
+    for heading in ("bridge/damaged", "État de la route"):
+        with pytest.raises(InputError, match="No row names a village and its damage"):
+            take(f"village,{heading}\nColle #1,intact\n")
     question = "Is the village free of damage?"
     status = take(f"village,{question}\nSan Vito,no\n", columns={"status": question})
     assert status.villages["San Vito"] == "unknown" and "1 left out" in status.notes[0]

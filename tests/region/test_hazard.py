@@ -284,6 +284,8 @@ def square(lon, tags):
         {"Inondé": "non"},
         {"status": "Not flooded"},
         {"class": "dry"},
+        {"Flooded (Y/N)": "N"},
+        {"Water_Clas": "Permanent water"},
         {"Class": "Poly_Global"},
         {"Class": "Poly_Cones"},
         {"description": "hit: no"},
@@ -291,7 +293,10 @@ def square(lon, tags):
     ids=str,
 )
 def test_an_area_that_is_marked_as_not_hit_is_left_out(mark, chances):
-    found = chances("h.geojson", geojson(square(10.1, {"name": "Dry Creek"}), square(10.3, mark)))
+    found = chances(
+        "h.geojson",
+        geojson(square(10.1, {"flooded": "yes", "hospital": "Not affected"}), square(10.3, mark)),
+    )
     assert found[0] == 0.8 and found[2] < 0.1
 
 

@@ -6,6 +6,7 @@ Anything unclear raises a `ValueError` that tells the user what to write.
 import math
 import re
 import unicodedata
+from datetime import timedelta
 
 _BLANK = {"", "-", "--", "—", "–", "?", "na", "n/a", "n.a.", "#n/a", "null", "none", "unknown"}
 _BLANK |= {"??", "???", ".", "..", "...", "…", "<null>", "tbd", "tbc", "n/k", "n/d", "n.d.", "s/d"}
@@ -26,6 +27,7 @@ _ANGLE = re.compile(
     \s*(?P<after>[NSEW])?""",
     re.VERBOSE,
 )
+_AS_PILOTS_WRITE = re.compile(r"^(\d{2,3})([0-5]\d)(?=[0-5]\d(\.\d+)? ?[NSEW]$)")  # 423741N
 _TO_ASCII = str.maketrans(
     "º˚′’‘´″”“−–—‐‑\u066b\u066c\u060c\u061b\u066a",
     "°°''''\"\"\"-----. ,;%",
@@ -66,6 +68,9 @@ def tidy(cell: object) -> str:
         return ""
     if isinstance(cell, str) and cell.isascii() and cell.isprintable():  # as most cells are
         return " ".join(cell.split())
+    if isinstance(cell, timedelta):  # as a spreadsheet shows it, and not as "1 day, 1:30:00"
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     text = re.sub("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff\ufffe\uffff\ud800-\udfff]", "", str(cell))
@@ -147,7 +152,11 @@ def degrees(text: str, hemispheres: str) -> float:
     try:
         return number(text)
     except ValueError:
-        match = _ANGLE.fullmatch(plain(text).upper()) if len(text) < 60 else None
+        match = (
+            _ANGLE.fullmatch(_AS_PILOTS_WRITE.sub(r"\1 \2 ", plain(text).upper()))
+            if len(text) < 60
+            else None
+        )
     if match is None or (match["before"] and match["after"]):
         raise ValueError("""Write degrees, such as 42.628 or 42°37'41"N.""")
     side = match["before"] or match["after"]

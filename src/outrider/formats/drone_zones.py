@@ -23,9 +23,11 @@ def as_geojson(document: Any, path: Path) -> Any:
             return {"features": _fences(fields.get("geoFence", fields))}
         if isinstance(zones, list) and any(map(_volumes, zones)):
             return {"features": _ed269_features(zones, path)}
-    except (KeyError, TypeError, AttributeError) as error:
+    except (KeyError, TypeError, AttributeError):
         what = "QGroundControl's geofence" if is_plan else "ED-269"
-        raise InputError(f"It is not whole as {what} ({error!r}). Export it again.") from None
+        raise InputError(
+            f"It looks like {what}, but a zone lacks its shape. Export it again."
+        ) from None
     return document
 
 

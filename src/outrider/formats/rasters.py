@@ -26,6 +26,7 @@ _METRES_PER_UNIT = {
 }
 _NAME_THE_UNIT = "End the file's name with their unit, as in dem_feet.tif or dem_metres.tif."
 _MOST_VOID_MARKS = 5
+_NO_HEIGHTS = re.compile("(?i)slope|aspect|hillshade|mask|error")
 # Of several bands, the surface comes first, since a drone must clear the trees too.
 _BAND_NAMES = r"dsm|surface", r"(dem|dtm|elev(ation)?|heights?|altitude)(\W.*|_(m|ft|feet))?"
 
@@ -173,6 +174,8 @@ def _band_of_heights(dataset: Any) -> int:
         raise InputError(
             "It is a picture or a mask, and holds no heights. Give an elevation model."
         )
+    if len(bands) == 1 and (word := _NO_HEIGHTS.search(dataset.descriptions[bands[0]] or "")):
+        raise InputError(f"Its band holds the {word[0]}, and no heights. Give an elevation model.")
     if len(bands) > 1:
         raise InputError(
             f"It has {len(bands)} bands, and their names do not say which holds the heights. Export "

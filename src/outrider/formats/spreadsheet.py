@@ -75,6 +75,17 @@ def sheet_names(path: Path) -> list[str]:
     return [name for name in book.names if any(map(any, book.rows(name)))]
 
 
+def sheets_named(path: Path, wanted: str | None) -> Sequence[str | None]:
+    """Return the sheets that the user means by a name, several with commas, or * for all.
+
+    With none given, the one entry None leaves the choice to `read_rows`.
+    """
+    names = sheet_names(path) if wanted else []
+    if not wanted or not names or wanted in names:
+        return [wanted]
+    return names if wanted == "*" else [name.strip() for name in wanted.split(",")]
+
+
 def _fitting_sheet(book: Workbook, fits: Callable[[Rows], bool], sheet_option: str) -> str:
     """Return the one sheet that fits, or else the fullest, of which the caller will say what it lacks."""
     heads = {name: list(islice(book.rows(name), HEADER_WITHIN)) for name in book.names}

@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -14,150 +14,23 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
 from outrider.formats.files import Limit, PathLike, errors_naming, warn
-from outrider.formats.spreadsheet import Rows
+from outrider.formats.spreadsheet import Rows, sheets_named
+from outrider.inputs.fleet_columns import CAN_BE_USED, FLEET, KINDS, LIMITS
 from outrider.inputs.layers import Choices, read_table
 from outrider.inputs.tables import quantities
 from outrider.inputs.tables.columns import (
-    Candidate,
-    Column,
-    any_of,
     key_of,
     with_brackets_opened,
-    with_unit,
 )
-from outrider.inputs.tables.headings import LAT, LON, NAME_ABROAD, OF_AID, STATUS_ABROAD, UNIT
 from outrider.inputs.tables.positions import Angles
 from outrider.inputs.tables.quantities import Amount
 from outrider.inputs.tables.records import Record
-from outrider.inputs.tables.table import Schema, Table, table_of_rows
-from outrider.inputs.tables.units import AID
+from outrider.inputs.tables.table import Table, table_of_rows
 from outrider.inputs.tables.words import meaning
 from outrider.model.vehicles.fleet import MAX_VEHICLES
 
 T = TypeVar("T")
 
-_KINDS: dict[Kind, str] = {
-    "truck": "trucks?|lorry|lorries|van|pick ?up|4x4|4wd|car|tanker|lkw|camion(es|s|ette|eta)?|"
-    + any_of("camião,caminhão,autocarro,kamyon,truk,شاحنة,грузовик,вантажівка"),
-    "drone": "drones?|uav|uas|rpas|(quad|multi|hexa)(copter|rotor)|drohne|dron|iha|"
-    + any_of("дрон,бпла,طائرة مسيرة"),
-}
-_SPEED = "((cruise|cruising|average|avg|mean) )?(speed|geschwindigkeit|vitesse|veloci(dade?|ta))|"
-_CAPACITY = "capacity|kapazitat|capacite|capacidade?|capacita|kapasite|kapasitas|"
-_PAYLOAD = "(max )?(payload|load)|nutzlast|zuladung|charge utile|carga util|portata|"
-_ENDURANCE = "endurance|(max )?(flight|flying) time|flugzeit|flugdauer|autonom(y|ie|ia)|"
-_OF_VEHICLES = "(vehicles|trucks|drones|units|vehicules|vehiculos|fahrzeuge)"
-_LIMITS = ("speed", "capacity", "endurance")
-
-
-def _that_count(candidates: list[Candidate]) -> list[Candidate]:
-    """Drop a column such as "Trucks" if it lists names, and not numbers."""
-    return [
-        candidate
-        for candidate in candidates
-        if any(map(quantities.has_number, candidate.cells))
-        or not re.fullmatch(_OF_VEHICLES, key_of(candidate.heading))
-    ]
-
-
-_FLEET = Schema(
-    {
-        "lat": LAT,
-        "lon": LON,
-        "unit": UNIT,
-        "name": Column(
-            "call sign",
-            (
-                "call ?sign|rufname|funkrufname|indicatif|indicativo",
-                f"((vehicle|truck|drone) )?name|{NAME_ABROAD}",
-                "((vehicle|truck|drone) )?id|vehicle|unit|label|fahrzeug|vehicule|vehiculo|veicolo",
-                "|".join(_KINDS.values()),
-            ),
-            "#vehicle+name+* #vehicle+code+*",
-        ),
-        "kind": Column(
-            "kind",
-            (
-                "kind|vehicle kind",
-                r"(vehicle )?type|(type|tipo) (of|de|di) ve\w+|(fahrzeug)?(typ|art)|tipo|category|class"
-                "|mode|" + any_of("tür,jenis,النوع,тип"),
-            ),
-            "#vehicle+type+*",
-        ),
-        "count": Column(
-            "number of vehicles",
-            (
-                f"({_OF_VEHICLES} )?(quantity|qty|count)|(number|no|nombre|numero) (of|de) {_OF_VEHICLES}"
-                "|how many|"
-                + any_of(
-                    "anzahl,quantité,qté,cantidad,quantidade,quantità,adet,jumlah,العدد,количество"
-                ),
-                _OF_VEHICLES,
-            ),
-            of_several=_that_count,
-            adds_up=True,
-        ),
-        "status": Column(
-            "status",
-            (
-                "(is )?(available|availability|operational|serviceable|in service|ready|active|working)|"
-                + any_of(
-                    "disponible,disponibilité,disponibile,disponível,operativo,verfügbar,einsatzbereit"
-                ),
-                f"((vehicle|operational) )?(status|state|condition)|{STATUS_ABROAD}",
-            ),
-            "#status+*",
-        ),
-        "faulty": Column(
-            "mark for out of service",
-            (
-                "out of (service|order)|unavailable|broken( down)?|grounded|(in|under) (repair|maintenance)",
-            ),
-        ),
-        "base": Column(
-            "base",
-            (
-                "(home )?(base|depot)( name)?|basis|deposito|entrepot|almacen",
-                "home|start|warehouse|location|standort",
-            ),
-            "#loc+name+* #loc",
-        ),
-        "speed": Column(
-            "speed",
-            (with_unit(_SPEED + any_of("hız,kecepatan,السرعة,скорость"), "speed"),),
-            measure="speed",
-        ),
-        "capacity": Column(
-            "capacity",
-            (
-                with_unit(
-                    f"((load|max|carrying) )?({_CAPACITY}{any_of('السعة,вместимость')})", AID
-                ),
-                f"(?!.*(total|fuel|tank|battery|seat|passenger))({_CAPACITY}{_PAYLOAD}"
-                f"{any_of('الحمولة,грузоподъёмность')}){OF_AID}",
-            ),
-            "#capacity+*",
-            measure=AID,
-        ),
-        "endurance": Column(
-            "endurance",
-            (
-                with_unit(_ENDURANCE + "(temps de vol|tiempo de vuelo|tempo di volo)", "time"),
-                with_unit("battery (life|time|min|mins|minutes)", "time"),
-            ),
-            measure="time",
-        ),
-        "carrier": Column(
-            "carrier",
-            ("carrier|carried (by|on)|rides on|(on|carrier|host|parent) (truck|vehicle)",),
-        ),
-    },
-    lambda roles: bool({"kind", *_LIMITS} & {*roles}) or {"name", "base"} <= {*roles},
-    "the vehicles' kind",
-    "Head the columns name and kind, and any of base, speed, capacity, endurance and carrier.",
-    can_choose=False,
-    spellings=with_brackets_opened,
-)
 # A heading with one of these words may give a vehicle's limit. That is too unsure to read the
 # column and too important to ignore it, so the user is asked to rename it.
 _HINTS = {
@@ -173,26 +46,6 @@ _HEADING_ADVICE = {
     "endurance": "'endurance (min)', and give the minutes of flight",
     "speed": "'speed' with its unit, such as 'speed (m/s)'",
     "capacity": "'capacity' with its unit, such as 'capacity (kg)'",
-}
-_OUT_OF_SERVICE = (
-    r"(not|non|un|no|nicht|in) ?(available|operational|serviceable|ready|active|working|disponi\w+"
-    r"|operati\w+|verfugbar|einsatzbereit)|out of (service|order|action)|broken( down)?|breakdown|down"
-    r"|damaged|destroyed|defec?k?t(ive)?|faulty|grounded|crashed|lost|retired|sold|off road|vor"
-    r"|((in|under|for|needs|awaiting|en) )?(the )?(repairs?|maintenance|workshop|garage|reparatur|werkstatt)|"
-    + any_of(
-        "en panne,hors service,en réparation,averiado,fuera de servicio,en reparación,mantenimiento,"
-        "en mantenimiento,avariado,guasto,fuori servizio,kaputt,arızalı,rusak,معطل,неисправен,в ремонте"
-    )
-)
-_IN_SERVICE = (
-    r"available|operational|serviceable|ready|active|working|running|ok|good|fine|in service|standby"
-    r"|idle|free|disponi\w+|operati\w+|en service|bon|bueno|verfugbar|einsatzbereit|"
-    + any_of("hazır,siap,متاح,исправен,готов")
-)
-# For each column that says whether a vehicle can be used, the words for "it can" and "it cannot".
-_CAN_BE_USED = {
-    "status": {False: f"{_OUT_OF_SERVICE}|no", True: f"{_IN_SERVICE}|yes"},
-    "faulty": {False: f"{_OUT_OF_SERVICE}|yes", True: f"{_IN_SERVICE}|no"},
 }
 _NO_LIMIT = ("unlimited", "no limit", "inf", "infinite", "∞")
 _LIST_FEWER = "List only those that you plan with."
@@ -245,30 +98,36 @@ def read_fleet(source: PathLike, choices: Choices) -> list[ListedVehicle]:
     path = Path(source)
     with errors_naming(path):
         if isinstance(source, TypedTable):
-            table = table_of_rows(source.rows, _FLEET, {}, limit=_MOST_VEHICLES, top_row=0)
+            tables = [table_of_rows(source.rows, FLEET, {}, limit=_MOST_VEHICLES, top_row=0)]
         else:
-            table = read_table(path, _FLEET, choices, _MOST_VEHICLES)
-        angles = Angles(table)
-        _refuse_hints(table)
-        if not isinstance(source, TypedTable):
-            table.tell(path)
-        counts = [(record, _count(record)) for record in table.sound_records()]
-        if unused := [record.label for record, count in counts if not count]:
-            warn(path, f"Left out, as out of service or with a count of 0: {some_of(unused, 20)}.")
-        listed = [(_vehicle(path, record, angles), count) for record, count in counts if count]
-        if not listed:
+            sheets = [replace(choices, layer=sheet) for sheet in sheets_named(path, choices.layer)]
+            tables = [read_table(path, FLEET, sheet, _MOST_VEHICLES) for sheet in sheets]
+        if not (listed := [row for table in tables for row in _listed(source, table)]):
             raise InputError(
                 "It lists no vehicles that can be used. Add a row for each truck and each drone."
             )
-        if "kind" not in table.fields:
-            kinds = some_of((f"{vehicle.label} is a {vehicle.kind}" for vehicle, _ in listed), 20)
-            warn(path, f"It has no column for the kind, so {kinds}. If that is wrong, add one.")
         return _with_carriers(_named(listed))
+
+
+def _listed(source: PathLike, table: Table) -> list[tuple[ListedVehicle, int]]:
+    """Return each row's vehicle, with how many there are of it."""
+    path, angles = Path(source), Angles(table)
+    _refuse_hints(table)
+    if not isinstance(source, TypedTable):
+        table.tell(path)
+    counts = [(record, _count(record)) for record in table.records]
+    if unused := [record.label for record, count in counts if not count]:
+        warn(path, f"Left out, as out of service or with a count of 0: {some_of(unused, 20)}.")
+    listed = [(_vehicle(path, record, angles), count) for record, count in counts if count]
+    if "kind" not in table.fields:
+        kinds = some_of((f"{vehicle.label} is a {vehicle.kind}" for vehicle, _ in listed), 20)
+        warn(path, f"It has no column for the kind, so {kinds}. If that is wrong, add one.")
+    return listed
 
 
 def _refuse_hints(table: Table) -> None:
     """Refuse a column that is not used, if it may change the fleet."""
-    missing = {"name", "kind", "base", "carrier", *_LIMITS} - table.fields.keys()
+    missing = {"name", "kind", "base", "carrier", *LIMITS} - table.fields.keys()
     for column in table.unused:
         key = key_of(with_brackets_opened(table.header.headings)[column][0])
         roles = [
@@ -280,7 +139,7 @@ def _refuse_hints(table: Table) -> None:
             roles.append("count")
         for role in roles:
             raise InputError(
-                f"The column {table.name_of(column)} may hold the {_FLEET.columns[role].label}. If so, "
+                f"The column {table.name_of(column)} may hold the {FLEET.columns[role].label}. If so, "
                 f"head it {_HEADING_ADVICE.get(role, repr(role))}. Otherwise give it another name."
             )
 
@@ -302,7 +161,7 @@ def _count(record: Record) -> int:
 
     count = record.value("count", whole, marks_are_blank=False)
     count = 1 if count is None else count
-    for role, words in _CAN_BE_USED.items():
+    for role, words in CAN_BE_USED.items():
 
         def can_be_used(text: str, words: dict[bool, str] = words) -> bool:
             # Of three trucks, "1" may say that one is available.
@@ -316,8 +175,8 @@ def _count(record: Record) -> int:
 
 
 def _kinds_in(text: str) -> list[Kind]:
-    words = " ".join(re.findall(r"4x4|4wd|[^\W\d_]+", cells.folded(text)))
-    return [kind for kind, names in _KINDS.items() if re.search(rf"\b({names})\b", words)]
+    words = " ".join(re.findall(r"4x4|6x6|4wd|[^\W\d_]+", cells.folded(text)))
+    return [kind for kind, names in KINDS.items() if re.search(rf"\b({names})\b", words)]
 
 
 def _kind(record: Record) -> Kind:
@@ -362,6 +221,12 @@ def _vehicle(path: Path, record: Record, angles: Angles) -> ListedVehicle:
     )
     if kind == "drone" and vehicle.capacity and vehicle.capacity.value:
         warn(path, f"The capacity in {vehicle.label} is ignored: drones bring no aid.")
+    limit = {"truck": "capacity", "drone": "endurance"}[kind]
+    if record.text(limit) and getattr(vehicle, limit) is None:
+        warn(
+            path,
+            f"The {limit} in {vehicle.label} is unknown. Unless an option gives one, it has no limit.",
+        )
     if kind == "truck" and vehicle.endurance in (0, math.inf):
         return vehicle._replace(endurance=None)
     return vehicle._replace(capacity=None) if kind == "drone" else vehicle
@@ -369,10 +234,8 @@ def _vehicle(path: Path, record: Record, angles: Angles) -> ListedVehicle:
 
 def _base(record: Record, angles: Angles) -> str | None:
     """Return the base as "lat, lon" if those columns are filled, or else as it is written."""
-    lon, lat = angles.lon_lat(record)
-    if (lat is None) != (lon is None):
-        raise InputError(f"In {record.where}, the base needs both lat and lon. Add the other.")
-    return record.value("base", str) if lat is None else f"{lat!r}, {lon!r}"
+    position = angles.lat_lon(record)
+    return "{!r}, {!r}".format(*position) if position else record.value("base", str)
 
 
 def _named(listed: list[tuple[ListedVehicle, int]]) -> list[ListedVehicle]:

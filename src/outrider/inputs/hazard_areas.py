@@ -8,6 +8,7 @@ from outrider.formats.attributes import unpacked
 from outrider.formats.features import Feature
 from outrider.inputs.roads.passability import Verdict, condition
 from outrider.inputs.roads.tags import tags_of
+from outrider.inputs.tables.columns import key_of
 from outrider.inputs.tables.table import Schema, table_of_attributes
 from outrider.inputs.tables.words import meaning
 from outrider.inputs.villages.columns import PROBABILITY
@@ -18,10 +19,11 @@ _HIT = (
 )
 _NOT_HIT = rf"(not?|non|nao|nicht|un) ?({_HIT})"
 # The values that mark a shape as not hit, by the pattern of the attribute's name.
+_ASKS = rf"((is|was) )?({_HIT})"
 _MARKS = {
-    rf"((is|was) )?({_HIT})": "no|none|dry",
-    r"(\w+ )?(status|state|class|type|category|condition|extent)": "dry( land)?|safe|clouds?( cover)?"
-    "|permanent water|(area of interest|aoi|analysis extent)",
+    _ASKS: "no|none|dry",
+    r"((flood|water|hazard|damage|land) )?(status|state|class?|type|category|condition|extent|name)": "dry( land)?|safe"
+    "|clouds?( cover)?|permanent water|area of interest|aoi|analysis extent|not analy[sz]ed",
     ".*": _NOT_HIT,
     # GDACS adds helpers, such as a circle of 100 km, the wider region, and a storm's track and cone.
     "class": "(point|line) .*|poly (?!affected|area|smpint|green|orange|red|cones 0|observed).*",
@@ -30,14 +32,28 @@ _MARKS = {
 _WINDS = {"Poly_Green": 0.2, "Poly_Orange": 0.5, "Poly_Red": 0.8}
 
 
-def was_hit(feature: Feature) -> bool:
-    """Return whether the feature shows the hazard, and is not marked as spared or as a mere helper."""
-    return max(map(condition, tags_of(feature.properties))).verdict != Verdict.INTACT and not any(
-        re.fullmatch(key, re.sub(r"[\W_]+", " ", cells.folded(str(name))))
-        and meaning(cells.tidy(value), {True: values})
-        for name, value in unpacked(feature.properties).items()
-        for key, values in _MARKS.items()
-    )
+def mark_as_spared(feature: Feature) -> str:
+    """Return the attribute that marks the feature as not hit or as a mere helper, or "" if it was hit.
+
+    An attribute such as flooded=yes outweighs any mark, which may then be about a road or a shelter.
+    """
+    said = {
+        key_of(str(name)): cells.tidy(value) for name, value in unpacked(feature.properties).items()
+    }
+    if any(
+        re.fullmatch(_ASKS, name) and cells.answer(text) == "yes" for name, text in said.items()
+    ):
+        return ""
+    marks = [
+        f"{name}={text[:40]}"
+        for name, text in said.items()
+        if any(
+            re.fullmatch(key, name) and meaning(text, {True: values})
+            for key, values in _MARKS.items()
+        )
+    ]
+    verdict, quote = max(map(condition, tags_of(feature.properties)))
+    return next(iter(marks), quote if verdict == Verdict.INTACT else "")
 
 
 def stated_chances(shapes: Sequence[Feature]) -> list[float | None]:

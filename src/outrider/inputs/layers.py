@@ -318,10 +318,7 @@ def read_table(path: Path, schema: Schema, choices: Choices, limit: files.Limit)
     attributes = [
         (feature.where, {**feature.properties, **_degrees(feature)}) for feature in features
     ]
-    table = table_of_attributes(attributes, schema, chosen)
-    if not schema.suffices(table.fields):
-        raise InputError(f"No attribute names {schema.names}. " + schema.mend)
-    return table
+    return table_of_attributes(attributes, schema, chosen)
 
 
 def _degrees(feature: Feature) -> dict[str, float]:

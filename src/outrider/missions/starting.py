@@ -84,7 +84,7 @@ def draft_mission(
     if known is not None:
         with errors_naming(known):
             table = read_reports(Path(known), Choices(encoding=options.get("encoding")))
-            rows, notes = Importer(facts, region, 0.0).reports(Path(known), table, [])
+            rows, notes = Importer(table, facts, region, 0.0, []).reports(Path(known))
         facts = known_from(region.problem, [start.model_copy(update={"reports": rows})])
     situation, _ = update_tracks(Situation(Regions(region, settings), facts, Presumed()), facts, 0)
     situation.presumed.found = sorted(situation.in_state("damaged"))

@@ -19,7 +19,7 @@ from outrider.formats import files
 from outrider.formats.attributes import unpacked
 from outrider.formats.features import Feature, Part, segments_of
 from outrider.formats.shakemap import Grid, grid_in
-from outrider.inputs.hazard_areas import stated_chances, was_hit
+from outrider.inputs.hazard_areas import mark_as_spared, stated_chances
 from outrider.inputs.layers import Role
 from outrider.inputs.radius import reach_of
 from outrider.inputs.shakemap_intensities import intensities
@@ -144,12 +144,13 @@ class _HazardMap:
         shapes, left_out = [], []
         for feature in layer.features:
             parts = [self._widened(part, reach_of(feature, part)) for part in feature.parts]
-            if (parts := [part for part in parts if part.kind != "point"]) and was_hit(feature):
+            parts, mark = [part for part in parts if part.kind != "point"], mark_as_spared(feature)
+            if parts and not mark:
                 shapes.append(
                     feature._replace(parts=parts, properties=unpacked(feature.properties))
                 )
             else:
-                left_out.append(feature.label)
+                left_out.append(f"{feature.label}: {mark}" if mark else feature.label)
         if left_out:
             files.warn(
                 self._path,

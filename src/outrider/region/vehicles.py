@@ -21,6 +21,8 @@ from outrider.region.options import (
     nominal_speed,
 )
 
+_CHOOSE_SHEETS = option("sheet") + ", which takes several with commas"
+
 
 def listed_vehicles(path: Path, entry: FleetEntry | None, options: Options) -> list[ListedVehicle]:
     """Return the vehicles of the fleet table, or else those in an instance's `entry`.
@@ -31,7 +33,7 @@ def listed_vehicles(path: Path, entry: FleetEntry | None, options: Options) -> l
     if options["fleet"] is not None:
         choices = Choices(encoding=options["encoding"])
         if not is_workbook(path):  # otherwise the sheet is that of the villages at `path`
-            choices = replace(choices, layer=options["sheet"], sheet_option=option("sheet"))
+            choices = replace(choices, layer=options["sheet"], sheet_option=_CHOOSE_SHEETS)
         return _without_bases_of_carried_drones(read_fleet(options["fleet"], choices), options)
     if options["launch"] is not None and not (entry and entry.vehicles):
         fleet = Fleet(*_counts(entry, options))

@@ -23,8 +23,8 @@ from outrider.formats.rasters import Raster, geotiff_raster, hgt_raster, tile_bo
 _TILES, _GEOTIFFS = (".hgt", ".hgt.gz"), (".tif", ".tiff", ".geotiff")
 # ASTER, ALOS and Copernicus deliver masks and previews beside their heights, and users add others.
 _NO_HEIGHTS = re.compile(
-    r"(?i)(^|/)(preview|auxfiles)/|[_-](num|msk|stk|wbm|edm|flm|hem|acm|ql|mask)\.tiff?$"
-    r"|(?<![a-z])(slope|aspect|hillshade)\.tiff?$"
+    r"(?i)(^|/)(preview|auxfiles)/|[_-](num|msk|stk|wbm|edm|flm|hem|acm|ql|mask)( ?\(\d+\))?\.tiff?$"
+    r"|(?<![a-z])(slope|aspect|hillshade|roughness|relief)\.tiff?$"
 )
 _MOST_HEIGHTS, _FINEST_M = 1_000_000_000, 0.1  # of one file, within the region
 _BLOCK = 512  # cells along the side of a block that is filled at once

@@ -1,11 +1,13 @@
 """Makes no-fly areas from features: areas, lines that close, and points with a radius."""
 
 import math
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
+from pyproj import Geod
 
 from outrider.basics.errors import InputError
 from outrider.basics.longitudes import around
@@ -25,14 +27,16 @@ NO_FLY = Role("no-fly", kinds=(("point", "line", "area"),))
 
 _CLOSING_GAP_KM = 0.05
 _CIRCLE_SIDES = 32
+# What a feature may mean. The user is told of all but the first in these words.
+_FORBIDDEN = "Drones keep out of these"
 _STAY_INSIDE = "Drones stay inside each of these fences"
-# The attributes that mark an area as something other than forbidden, by what the user is told of it.
+_FREE = "Drones may fly in these zones, which have no restriction"
+_NO_AREA = "Drones may fly over these, since each is no area and has no radius"
 _MARKS = {
-    _STAY_INSIDE: {f"{INCLUSION}=yes", "type=dfence"},
-    "Drones may fly in these zones, which have no restriction": {
-        "restriction=no_restriction",
-        "type=no_restriction",
-    },
+    f"{INCLUSION}=yes": _STAY_INSIDE,
+    "type=dfence": _STAY_INSIDE,
+    "restriction=no_restriction": _FREE,
+    "type=no_restriction": _FREE,
 }
 
 
@@ -42,41 +46,50 @@ def no_fly_of(path: Path, layer: Layer, flat_map: FlatMap) -> NoFly | None:
     The result is None if all of them lie more than 300 km from it. A feature that is no area is an
     error in a table, and is otherwise left out with a warning.
     """
-    areas, left_out, remarks = [], [], {remark: list[str]() for remark in _MARKS}
+    areas, named = [], defaultdict[str, list[str]](list)
     for feature in layer.features:
-        shapes = list(filter(None, (_shape(feature, part, flat_map) for part in feature.parts)))
-        said = {
-            f"{key}={cells.answer(str(value)) or value}".lower()
-            for key, value in feature.properties.items()
-        }
-        mark = next((mark for mark, pairs in _MARKS.items() if said & pairs), None)
-        if not shapes:
-            left_out.append(feature.label)
-        elif mark:
-            remarks[mark].append(feature.label)
-            shapes = [_map_with_margin(flat_map) - shapely.union_all(shapes)] * (
-                mark == _STAY_INSIDE
-            )
-        areas += shapes
-    for remark in filter(remarks.get, remarks):
-        warn(path, f"{remark}: {some_of(remarks[remark], 20)}.")
-    unplaced = [feature.label for feature in layer.features if not feature.parts]
-    if unplaced and layer.format == "table":
-        raise InputError(f"{some_of(unplaced)} has no coordinates. Add them, or remove that row.")
-    if not areas or (left_out and layer.format == "table"):
+        meant = _meaning(feature)
+        parts = [
+            _within_circle(feature, part) if meant == _STAY_INSIDE else part
+            for part in feature.parts
+        ]
+        shapes = list(filter(None, (_shape(feature, part, flat_map) for part in parts)))
+        named[meant if shapes else _NO_AREA].append(feature.label)
+        if shapes and meant == _STAY_INSIDE:
+            areas.append(_map_with_margin(flat_map) - shapely.union_all(shapes))
+        elif meant == _FORBIDDEN:
+            areas += shapes
+    if named.keys() <= {_NO_AREA} or (_NO_AREA in named and layer.format == "table"):
         raise InputError(
-            f"{some_of(left_out) + ' is' if left_out else 'There is'} no area. Give each a polygon, "
-            "or a point with a 'radius' such as 500 m."
+            f"{some_of(named[_NO_AREA]) or 'It'} is no area. Give each a polygon, or its coordinates "
+            "and a 'radius' such as 500 m."
         )
-    if left_out:
-        warn(
-            path,
-            f"Drones may fly over {some_of(left_out, 20)}, which is no area and has no radius.",
-        )
+    for remark in sorted(named.keys() - {_FORBIDDEN}):
+        warn(path, f"{remark}: {some_of(named[remark], 20)}.")
     whole = shapely.intersection(shapely.union_all(areas), _map_with_margin(flat_map))
     if not whole.intersects(shapely.box(0, 0, flat_map.width, flat_map.height)):
         warn(path, "None of its areas is near the villages. Check its latitudes and longitudes.")
     return None if whole.is_empty else NoFly(whole)
+
+
+def _meaning(feature: Feature) -> str:
+    said = (
+        f"{key}={cells.answer(str(value)) or value}".lower()
+        for key, value in feature.properties.items()
+    )
+    return next(filter(None, map(_MARKS.get, said)), _FORBIDDEN)
+
+
+def _within_circle(feature: Feature, part: Part) -> Part:
+    """Return a circle as a polygon inside it. Drawn on the flat map, it would be a little too large."""
+    if part.kind != "point":
+        return part
+    bearings = np.arange(0.0, 360.0, 5)
+    lon, lat, reach = (
+        np.full_like(bearings, value) for value in (*part.rings[0][0], reach_of(feature, part))
+    )
+    lon, lat, _ = Geod(ellps="WGS84").fwd(lon, lat, bearings, reach)
+    return Part("area", [np.column_stack([lon, lat])])
 
 
 def _map_with_margin(flat_map: FlatMap) -> Any:

@@ -121,7 +121,9 @@ def _entries(
     table: Table, find: Callable[[str], int | None]
 ) -> tuple[str, list[tuple[str, str, str, str]]]:
     """Return the heading that tells the unit, and each time as its row, origin, target and cell."""
-    records, headings = table.sound_records(), table.header.headings
+    records, headings = table.records, table.header.headings
+    for fault in filter(None, (record.fault for record in records)):
+        raise InputError(fault)
     if "places" not in table.fields:
         time = table.fields["time"]
         legs = [

@@ -5,7 +5,7 @@ declares a `Column` for each of its roles, and all are found by the same rules.
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -56,7 +56,9 @@ class Column(NamedTuple):
     adds_up: bool = False  # whether a cell that is merged over several rows may be their sum
     is_coordinate: bool = False  # whether the heading may have words such as "decimal" or "WGS 84"
     unless: tuple[str, ...] = ()  # it is not looked for once all these roles have their columns
-    holds: Callable[[str], object] = bool  # for vague headings, what some cell must pass
+    vague: str = "(?!)"  # the least sure pattern, which counts only if some cell passes `holds`
+    holds: Callable[[str], object] = bool
+    unlike: str = "(?!)"  # a pattern for what a heading must not have, even in brackets
     of_several: Callable[[list[Candidate]], list[Candidate]] = list  # more than one is refused
 
 
@@ -85,11 +87,12 @@ def assign(
             needless = wanted.unless and all(columns.get(other, -1) >= 0 for other in wanted.unless)
             if role in columns or needless:
                 continue
-            groups = _tagged(wanted, tags) if by_tag else _headed(wanted, spellings)
+            groups = _tagged(wanted, tags) if by_tag else _headed(wanted, spellings, rows)
             free = ([n for n in group if n not in columns.values()] for group in groups)
-            found = next(
-                filter(None, (_holding(wanted, group, spellings, rows) for group in free)), []
-            )
+            found = [
+                Candidate(n, spellings[n][-1], _filled(rows, n))
+                for n in next(filter(None, free), [])
+            ]
             found = first(found) if by_tag else wanted.of_several(found)
             if len(found) == 1:
                 columns[role] = found[0].column
@@ -109,29 +112,22 @@ def _tagged(wanted: Column, tags: Row) -> list[list[int]]:
     return groups
 
 
-def _headed(wanted: Column, spellings: Sequence[Sequence[str]]) -> list[list[int]]:
-    ranks = [min(_rank(uncut(text, wanted), wanted) for text in texts) for texts in spellings]
-    return [
-        [n for n, rank in enumerate(ranks) if rank == best] for best in range(len(wanted.headings))
-    ]
+def _headed(wanted: Column, spellings: Sequence[Sequence[str]], rows: Rows) -> Iterator[list[int]]:
+    """Yield the columns that fit each of the patterns, from the surest to the vague one."""
+    ranks = {
+        column: min(_rank(uncut(text, wanted), wanted) for text in texts)
+        for column, texts in enumerate(spellings)
+        if not re.search(wanted.unlike, folded(texts[-1][:200]).replace("_", " "))
+    }
+    *sure, vague = (
+        [n for n in ranks if ranks[n] == rank] for rank in range(len(wanted.headings) + 1)
+    )
+    yield from sure
+    yield [n for n in vague if any(map(wanted.holds, dict.fromkeys(_filled(rows, n))))]
 
 
-def _holding(
-    wanted: Column, group: list[int], spellings: Sequence[Sequence[str]], rows: Rows
-) -> list[Candidate]:
-    found = [
-        Candidate(
-            n, spellings[n][-1], [row[n] for row in rows if n < len(row) and not is_blank(row[n])]
-        )
-        for n in group
-    ]
-    # A column of numbers whose cells are all unknown is still that column.
-    return [
-        candidate
-        for candidate in found
-        if any(map(wanted.holds, candidate.cells))
-        or (not candidate.cells and (wanted.measure or wanted.holds is bool))
-    ]
+def _filled(rows: Rows, column: int) -> list[str]:
+    return [row[column] for row in rows if column < len(row) and not is_blank(row[column])]
 
 
 def is_headed(heading: str, wanted: Column) -> bool:
@@ -146,7 +142,10 @@ def _rank(heading: str, wanted: Column) -> int:
     keys |= {
         " ".join(_OF_A_COORDINATE.sub(" ", key).split()) for key in keys if wanted.is_coordinate
     }
-    fitting = (any(re.fullmatch(pattern, key) for key in keys) for pattern in wanted.headings)
+    fitting = (
+        any(re.fullmatch(pattern, key) for key in keys)
+        for pattern in (*wanted.headings, wanted.vague)
+    )
     return [*fitting, True].index(True)
 
 

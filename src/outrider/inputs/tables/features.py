@@ -94,13 +94,6 @@ def table_layer(
         return geonames.settlements(rows, path, limit)
     table = table_of_rows(rows, _NAMED_ROWS if names_suffice else PLACED_ROWS, chosen, limit=limit)
     fields, records = table.fields, table.records
-    if not (_is_placed(fields) or names_suffice):
-        mend = Message(
-            "Add --column lat=… --column lon=….",
-            "Choose the columns of latitude and longitude.",
-            "columns",
-        )
-        raise InputError(f"Row {table.header.size} lacks a coordinate. " + mend)
     for doubt in table.doubts:
         warn(path, doubt)
     on_plane = {"x", "y"} <= fields.keys() and not {"lat", "lon"} <= fields.keys()
@@ -117,8 +110,8 @@ def table_layer(
     for record in records:
         properties = {headings[column]: record.cell(column) for column in kept}
         try:
-            parts = [] if record.fault else _parts(record, angles, on_plane, shapes)
-            features.append(Feature(record.where, parts, properties, record.fault))
+            parts = _parts(record, angles, on_plane, shapes)
+            features.append(Feature(record.where, parts, properties))
         except InputError as error:
             features.append(Feature(record.where, [], properties, error.message))
     layer = Layer(

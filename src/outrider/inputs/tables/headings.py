@@ -73,14 +73,16 @@ DEMAND = Column(
     ),
     measure=AID,
     adds_up=True,
+    unlike=r"\b(met|covered|satisfied)\b",
 )
 UNIT = Column(
     "unit",
     (
-        r"((demand|capacity|payload|load|aid|amount|quantity) )?(units?( of measure(ment)?)?|uom)|"
-        + any_of("unité,unidad,unidade,unità,einheit,birim,satuan,الوحدة,единица"),
+        r"(demand|capacity|payload|load|weight|aid|amount|quantity) units?|units? of measure(ment)?|uom",
     ),
-    holds=is_unit,
+    # A unit may also be a vehicle, an agency or a district.
+    vague="units?|" + any_of("unité,unidad,unidade,unità,einheit,birim,satuan,الوحدة,единица"),
+    holds=lambda cell: is_unit(cell) or re.fullmatch(r"[a-z ]+s|.*\d ?(?i:kg|l|lbs?)\b.*", cell),
 )
 
 _LON = "(lon|long|lng|longitude)"

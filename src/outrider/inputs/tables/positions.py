@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from outrider.basics.errors import InputError
 from outrider.formats import cells
 from outrider.inputs.tables.records import Record
 from outrider.inputs.tables.table import Table
@@ -64,6 +65,15 @@ class Angles:
         """Return the row's longitude and latitude, or with "end_" those of its end. A blank is None."""
         lat = self._angle(record, prefix + "lat")
         return self._angle(record, prefix + "lon"), lat
+
+    def lat_lon(self, record: Record) -> tuple[float, float] | None:
+        """Return the row's latitude and longitude, or None if it has neither. One alone is refused."""
+        lon, lat = self.lon_lat(record)
+        if (lat is None) != (lon is None):
+            raise InputError(
+                f"In {record.where}, the position needs both lat and lon. Add the other."
+            )
+        return None if lat is None or lon is None else (lat, lon)
 
     def _angle(self, record: Record, role: str) -> float | None:
         def parse(text: str) -> float:

@@ -6,7 +6,6 @@ one that the cell names, or else the heading. Anything unclear raises a `ValueEr
 
 import re
 from collections.abc import Iterable
-from datetime import time, timedelta
 from typing import NamedTuple
 
 from outrider.formats.cells import number, plain, stored_in
@@ -16,7 +15,8 @@ _WITH_UNIT = re.compile(
     r"(?i)(?:[~≈]|ca?\.?|circa|about|approx\w*\.?|env\w*\.?)? ?"
     r"([-+]?[\d.,' ]*\d(?:e[-+]?\d+)?[.,]?) ?((?:[^\W\d]|[(\[%/×]).*)?"
 )
-_APOSTROPHE = re.compile(r"(?<=\d)'(?=\d{3})")
+# Swiss apostrophes, and the commas of India's 1,00,000, can only group digits.
+_GROUPING = re.compile(r"(?<=\d)'(?=\d{3})|,(?=(\d\d,)+\d{3}\b)|(?<=,\d\d),(?=\d{3}\b)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _OTHER_MARK = {".": ",", ",": "."}
 _ON_A_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -65,19 +65,18 @@ def people(text: str, heading: str = "", mark: str | None = None) -> float:
 
 def minutes(text: str, heading: str = "", mark: str | None = None) -> float:
     """Parse a length of time, such as 90, 1.5 h, 1 h 30 min or 1:30, and return it in minutes."""
-    stored = stored_in(text)
-    if isinstance(stored, time | timedelta):
-        span = stored if isinstance(stored, timedelta) else _since_midnight(stored)
-        return _plausible_on_a_clock(span.total_seconds() / 60)
     if spelt := _HOURS_AND_MINUTES.fullmatch(text):
         return 60.0 * int(spelt[1]) + int(spelt[2])
-    if clock := _ON_A_CLOCK.fullmatch(plain(text)):
-        shown = 60 * int(clock[1]) + int(clock[2]) + float(clock[3] or 0) / 60
-        if not clock[3] and re.search("(?i)(?<!h:)mm:ss", heading):
-            return shown / 60
-        return shown if clock[3] else _plausible_on_a_clock(shown)
-    text = re.sub(r"(?<=\d) ?m$", " min", text) if stored is None else text
-    return _converted(text, heading, mark, "time", "Write a time in minutes, hours or seconds.")
+    if not (clock := _ON_A_CLOCK.fullmatch(plain(text))):
+        text = re.sub(r"(?<=\d) ?m$", " min", text) if text.endswith("m") else text
+        return _converted(text, heading, mark, "time", "Write a time in minutes, hours or seconds.")
+    # A workbook's stored time has this form too. A spreadsheet makes 25:30 minutes into 25:30:00.
+    shown = 60 * int(clock[1]) + int(clock[2]) + float(clock[3] or 0) / 60
+    if not clock[3] and re.search(r"(?i)(?<!h:)(mm|min):s", heading):
+        return shown / 60
+    if shown >= 60 * (1 if re.search("(?i)(?<![a-z:])(min|mm)", heading) else _MOST_CLOCK_HOURS):
+        raise ValueError("That may be hours or minutes. Write the number of minutes, such as 25.")
+    return shown
 
 
 def speed(text: str, heading: str = "", mark: str | None = None) -> float:
@@ -113,7 +112,7 @@ def has_number(text: str) -> bool:
 def _digits(text: str) -> str:
     """Return the number that was typed into the cell, without its unit, or "" if there is none."""
     typed = stored_in(text) is None and len(text) < 80 and _WITH_UNIT.fullmatch(plain(text))
-    return _APOSTROPHE.sub("", typed[1]).removesuffix(".") if typed else ""
+    return _GROUPING.sub("", typed[1]).removesuffix(".") if typed else ""
 
 
 def _converted(text: str, heading: str, mark: str | None, measure: str, mend: str) -> float:
@@ -145,13 +144,3 @@ def _number(digits: str, mark: str | None) -> float:
     grouped = _GROUPED.fullmatch(digits)
     is_whole = grouped and (grouped[2] or grouped[1] != mark)
     return number(re.sub("[.,]", "", digits) if is_whole else digits)
-
-
-def _since_midnight(moment: time) -> timedelta:
-    return timedelta(hours=moment.hour, minutes=moment.minute, seconds=moment.second)
-
-
-def _plausible_on_a_clock(shown: float) -> float:
-    if not 0 <= shown < 60 * _MOST_CLOCK_HOURS:
-        raise ValueError("That may be hours or minutes. Write the number of minutes, such as 25.")
-    return shown

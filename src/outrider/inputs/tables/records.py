@@ -4,13 +4,10 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar
 
 from outrider.basics.errors import InputError
-from outrider.basics.messages import Message
 from outrider.formats import cells
 from outrider.formats.spreadsheet import Row
 from outrider.inputs.tables.columns import Column
-from outrider.inputs.tables.headings import GEOMETRY
-from outrider.inputs.tables.units import AID
-from outrider.options.roles import COLUMN_LABELS, no_column_option
+from outrider.inputs.tables.units import may_measure
 
 T = TypeVar("T")
 
@@ -23,7 +20,7 @@ class Field(NamedTuple):
     declared: Column
     meant: str  # the heading as it tells the unit: uncut, and with any HXL attributes
     mark: str | None = None  # the decimal mark of its numbers, where that is known
-    can_ignore: bool = False  # whether --column applies to it
+    how_to_ignore: str = ""  # a sentence for messages, unless it cannot be ignored
 
 
 class Record(NamedTuple):
@@ -59,6 +56,8 @@ class Record(NamedTuple):
         Marks for "unknown", such as "n/a" or "?", count as blank unless that would be unsafe.
         A `ValueError` from `parse` becomes an `InputError` that names the row and the column.
         """
+        if self.fault:
+            raise InputError(self.fault)
         if not (text := self.text(role)) or (marks_are_blank and cells.is_blank(text)):
             return None
         field = self.fields[role]
@@ -68,9 +67,9 @@ class Record(NamedTuple):
                 raise ValueError("It is merged with the row above. Give each row its own share.")
             return parse(cell)
         except ValueError as error:
-            ignore = _how_to_ignore(role) if field.can_ignore and role not in GEOMETRY else ""
             raise InputError(
-                f"In {self.label}, {field.heading!r} is {text[:80]!r}. {error}" + ignore
+                f"In {self.label}, {field.heading!r} is {text[:80]!r}. {error}"
+                + field.how_to_ignore
             ) from None
 
     def quantity(
@@ -78,17 +77,13 @@ class Record(NamedTuple):
     ) -> T | None:
         """Return the cell for `role` as one of the parsers in `quantities.py` reads it.
 
-        An amount of aid may have its unit in a column of its own.
+        Its unit may stand in a column of its own.
         """
 
         def with_its_column(cell: str) -> T:
             field = self.fields[role]
-            unit = self.value("unit", str) if field.declared.measure == AID else None
-            return parse(cell, f"{field.meant} ({unit})" if unit else field.meant, field.mark)
+            unit = self.value("unit", str)
+            applies = unit and may_measure(unit, field.declared.measure)
+            return parse(cell, f"{field.meant} ({unit})" if applies else field.meant, field.mark)
 
         return self.value(role, with_its_column, marks_are_blank=marks_are_blank)
-
-
-def _how_to_ignore(role: str) -> str:
-    advice = " To ignore the column, give " + no_column_option(role)
-    return advice if role in COLUMN_LABELS else Message(advice, on_page="")

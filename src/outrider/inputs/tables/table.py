@@ -14,15 +14,16 @@ from typing import Any, NamedTuple
 
 from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import caution, inform
+from outrider.basics.messages import Message, field_of, page_wording
 from outrider.basics.wording import some_of
 from outrider.formats import cells
 from outrider.formats.files import NO_LIMIT, Limit, within
 from outrider.formats.spreadsheet import Row, Rows
-from outrider.inputs.tables.columns import Assignment, Column, assign, column_named, uncut
+from outrider.inputs.tables.columns import Assignment, Column, assign, column_named, key_of, uncut
 from outrider.inputs.tables.decimal_marks import mark_of_coordinates, with_marks
 from outrider.inputs.tables.header import Header, find_header
 from outrider.inputs.tables.records import Field, Record
-from outrider.options.roles import column_option
+from outrider.options.roles import COLUMN_LABELS, column_option, no_column_option
 from outrider.options.table import option
 
 _SAMPLE = 1000  # rows by whose cells a vague heading is judged
@@ -43,7 +44,7 @@ class Schema(NamedTuple):
     """What one kind of table holds. A row is its header if the roles that it heads `suffice`."""
 
     columns: Mapping[str, Column]
-    suffices: Callable[[Collection[str]], bool] = bool
+    suffices: Callable[[Collection[str]], bool] = lambda _: True
     names: str = ""  # what a header must name, as in "No row names the coordinates"
     mend: str = ""  # what to do if no row does
     can_choose: bool = True  # whether --column applies to it
@@ -89,12 +90,6 @@ class Table:
             if column not in self.used
             and (heading or any(record.cell(column) for record in self.records))
         ]
-
-    def sound_records(self) -> list[Record]:
-        """Return the records, or refuse the table if any row cannot be read at all."""
-        for fault in filter(None, (record.fault for record in self.records)):
-            raise InputError(fault)
-        return self.records
 
     def name_of(self, column: int) -> str:
         """Return a column as a message names it."""
@@ -155,8 +150,9 @@ def table_of_rows(
     fields = _fields(schema, header, chosen, [row for _, row in body[:_SAMPLE]])
     records = [Record(f"row {n}", row, fields, _overflow(n, row, header)) for n, row in body]
     totals = [record for record in records if _is_total(record, record is records[-1])]
+    totals += records[-1:] if _is_unnamed_sum(records) else []
     doubts = [
-        f"The total in {record.label} is left out. If it is no total, rename it."
+        f"The total in {record.label} is left out. If it is no total, give it another name."
         for record in totals
     ]
     left_out = set(map(id, totals))
@@ -199,13 +195,23 @@ def _fields(
             f"The columns {some_of(repr(header.headings[column]) for column in rivals)} could each "
             f"hold the {schema.columns[role].label}. Rename the others" + choose + "."
         )
+    if not schema.suffices(columns):
+        raise InputError(f"No column holds {schema.names}. " + schema.mend)
     fields = {}
     for role, column in columns.items():
         heading, declared = header.headings[column], schema.columns[role]
         attributes = "".join(header.tags[column : column + 1]).partition("+")[2]
         meant = f"{uncut(heading, declared)} {attributes}".strip()
-        fields[role] = Field(column, heading, declared, meant, can_ignore=schema.can_choose)
+        is_spare = schema.can_choose and schema.suffices(columns.keys() - {role})
+        fields[role] = Field(
+            column, heading, declared, meant, None, _how_to_ignore(role) if is_spare else ""
+        )
     return fields
+
+
+def _how_to_ignore(role: str) -> Message:
+    advice = " To ignore the column, give " + no_column_option(role)
+    return Message(advice, page_wording(advice) if role in COLUMN_LABELS else "", field_of(advice))
 
 
 def _table(
@@ -219,8 +225,12 @@ def _table(
     fields.update(marked)  # the records share these
     table = Table(header, fields, records, doubts + presumed)
     for column, heading, declared, meant, *_ in fields.values():
-        whole = f" (taken for {meant!r})" if uncut(heading, declared) != heading else ""
-        table.used.setdefault(column, []).append(declared.label + whole)
+        table.used.setdefault(column, []).append(declared.label)
+        if declared.measure and (uncut(heading, declared) != heading or heading.endswith("_")):
+            table.doubts.append(
+                f"The heading {heading!r} looks cut short, as by a Shapefile. It is read as {meant!r}. "
+                "If it has lost a unit, write that beside each number."
+            )
     return table
 
 
@@ -235,8 +245,19 @@ def _overflow(number: int, row: Row, header: Header) -> str:
 
 def _is_total(record: Record, is_last: bool) -> bool:
     """Return whether the row sums up others. A place may be called Total, but then it has a position."""
-    label = cells.folded(record.text("name") or next(filter(None, record.row)))
+    label = key_of(record.text("name") or next(filter(None, record.row)))
     is_bare = not any(map(record.text, _NEVER_IN_A_TOTAL))
     return bool(
         (is_bare and _ANY_TOTAL.fullmatch(label)) or (is_last and _LAST_ROWS_TOTAL.fullmatch(label))
+    )
+
+
+def _is_unnamed_sum(records: list[Record]) -> bool:
+    """Return whether the last row alone has no name, and holds nothing but numbers."""
+    unnamed = [record for record in records if not record.text("name")]
+    return (
+        len(records) > 2
+        and unnamed == records[-1:]
+        and all(re.fullmatch(r"[\d., ]*", cell) for cell in unnamed[0].row)
+        and not any(map(unnamed[0].text, _NEVER_IN_A_TOTAL))
     )

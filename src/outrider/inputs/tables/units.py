@@ -69,11 +69,12 @@ _SIZES: dict[str, dict[float, str]] = {
         1: "metres,m,metre,meter,meters,metros,metri,м",
         1000: "km,kms,kilometre,kilometres,kilometer,kilometers,kilometros,км",
         _FOOT: "feet,ft,foot",
+        3 * _FOOT: "yards,yard,yd,yds",
         1000 * _MILE_KM: "miles,mile,mi,sm,statute miles",
         1852: "nautical miles,nautical mile,nm,nmi",
     },
 }
-# These convert to nothing else. A gallon and a quintal each have several sizes.
+# These convert to nothing else. A gallon, a quintal and a hundredweight each have several sizes.
 _COUNTED = (
     "bags,bag,sack,sacks,sac,sacs,saco,sacos,sacchi,sacke",
     "boxes,box,carton,cartons,kartons,caja,cajas,caisses,kisten",
@@ -88,6 +89,8 @@ _COUNTED = (
     "pieces,piece,pcs",
     "gallons,gallon,gal,galones",
     "quintals,quintal,quintales,qq,qtl",
+    "hundredweights,hundredweight,cwt",
+    "tarpaulins,tarpaulin,tarps",
 )
 _NOT_AID = {
     "people": "people,persons,person,pers,pax,individuals,inhabitants,residents,habitants,personnes,"
@@ -120,6 +123,11 @@ _UNITS = {
 }
 _ANY_UNIT = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))
 _UNIT = re.compile(rf"(?<!\S)(?:(\d\S*) )?({_ANY_UNIT})(?!\S)")
+# Headings such as CAPACITYLB and demand_kg_person leave out a space, or the word "per".
+_GLUED = re.compile(rf"(capacity|payload|demand|speed|endurance|service)(?=({_ANY_UNIT})(?!\S))")
+_BARE_RATE = re.compile(
+    rf"(?<!\S)({_ANY_UNIT}) (?=(person|capita|head|hh|household|family|day|week|month)\b)"
+)
 _PER = r"(?<!\S)(?:per|par|por|pro|je|/) ?"
 _PER_PERSON = re.compile(
     _PER + r"(?:pers\w*|people|head|capita|cap|p|pax|beneficiar\w+|hab\w*|inhabitant|kopf|pessoa)\b"
@@ -135,7 +143,7 @@ _RATE = re.compile(
     r"|\bpppd\b"
 )
 _SCALED = re.compile(
-    r"thousand|million|hundred|tausend|milliers|miles de|lakh|(?<!\d)1?[ ,.'’]?000s?\b|\bx ?10+\b"
+    r"thousand|million|hundreds?\b|tausend|milliers|miles de|lakh|(?<!\d)1?[ ,.'’]?000s?\b|\bx ?10+\b"
 )
 _FILLER = re.compile(
     r"\b(?:in|en|of|the|no|number|total|est|estimated?|approx|avg|average|mean|max|maximum|net|gross"
@@ -153,6 +161,12 @@ def measures(unit: Unit, measure: str) -> bool:
     """Return whether the unit is one of this measure. Aid may also be counted in unknown things."""
     is_aid = unit.measure in _OF_AID or unit.measure not in _MEASURES
     return is_aid if measure == AID else unit.measure == measure
+
+
+def may_measure(text: str, measure: str) -> bool:
+    """Return whether a cell in a column of units is meant for this measure. Aid takes what no other does."""
+    own = unit_called(text).measure
+    return own == measure or (measure == AID and own not in ("time", "speed"))
 
 
 def is_unit(text: str) -> bool:
@@ -176,8 +190,13 @@ def named_unit(text: str, measure: str, *, is_heading: bool) -> NamedUnit:
         raise ValueError("Write the whole number, and not one in thousands or millions.")
     # A heading has other words too. Only what it has in brackets, or after "in", must be a unit.
     stated = _words(" ".join(map("".join, _STATED.findall(text[:200]))) if is_heading else text)
-    words, per_person = _PER_PERSON.subn("", _words(text))
-    words, stated = (_PER_ROW.sub("", _PER_PERSON.sub("", part)) for part in (words, stated))
+    words, stated = (
+        _BARE_RATE.sub(r"\1 per ", _GLUED.sub(r"\1 ", part)) for part in (_words(text), stated)
+    )
+    per_person = _PER_PERSON.search(words)
+    words, stated = (
+        " ".join(_PER_ROW.sub("", _PER_PERSON.sub("", part)).split()) for part in (words, stated)
+    )
     found = [match for match in _UNIT.finditer(words) if _is_meant(match, measure, stated)]
     speeds = [match[2] for match in found if _UNITS[match[2]].measure == "speed"]
     if not speeds and (rate := _RATE.search(words)):
@@ -204,10 +223,15 @@ def _is_meant(match: re.Match[str], measure: str, stated: str) -> bool:
 
 def _packs(match: re.Match[str], is_packed: bool, stated: str) -> float:
     """Return the size of a pack, such as the 25 of "25 kg bags", or 1 if there are none."""
-    if is_packed and re.fullmatch(r"\d+([.,]\d\d?)?", match[1] or ""):
-        return float(match[1].replace(",", "."))
-    if re.search(r"(?<!\S)\d|\beach\b", _FILLER.sub("", stated)):
+    size = match[1] or ""
+    if (
+        is_packed
+        and re.fullmatch(r"\d+([.,]\d\d?)?", size)
+        and not re.search("total|in all", stated)
+    ):
+        return float(size.replace(",", "."))
+    if re.search(r"(?<!\S)\d|\beach\b", _FILLER.sub("", f"{size} {stated}")):
         raise ValueError(
-            f"It is unclear what {stated!r} means. Give one number and its unit, such as 2500 kg."
+            "It is unclear how much that is. Give one number and its unit, such as 2500 kg."
         )
     return 1.0

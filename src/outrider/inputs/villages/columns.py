@@ -8,7 +8,7 @@ PROBABILITY = Column(
     "chance of damage",
     (
         "damage ?(probability|prob|chance|likelihood)|(probability|chance) of damage|p damaged?",
-        "probability|prob|prior",
+        "probability|prob|prior|likelihood",
     ),
 )
 _SERVICE = (
@@ -40,7 +40,9 @@ VILLAGE_COLUMNS = Schema(
         "truck_only": Column("mark for trucks only", ("trucks? ?only",)),
         "unit": UNIT,
         "demand": DEMAND,
-        "people": Column("people", _PEOPLE, _PEOPLE_TAGS, measure="people", adds_up=True),
+        "people": Column(
+            "people", _PEOPLE, _PEOPLE_TAGS, measure="people", adds_up=True, unlike="%|percent"
+        ),
     }
 )
 ROLES = {**VILLAGE_COLUMNS.columns, **GEOMETRY}

@@ -14,6 +14,7 @@ from outrider.inputs.tables.quantities import Amount
 from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.figures import check_delivery
 from outrider.missions.entries.lookup import find_vehicle
+from outrider.missions.entries.row_repeats import RowRepeats, stored_key
 from outrider.missions.entries.row_times import RowTimes
 from outrider.missions.entries.row_villages import RowVillages
 from outrider.missions.log import events as ev
@@ -41,8 +42,8 @@ def import_reports(
     choices = Choices(entered.sheet, None, entered.encoding, columns, sheet_option=option("sheet"))
     with errors_naming(entered.path):
         table = read_reports(path, choices)
-    importer = Importer(recorder.known, recorder.situation.without_road_changes, minute)
-    reports, notes = importer.reports(path, table, recorder.log)
+    region = recorder.situation.without_road_changes
+    reports, notes = Importer(table, recorder.known, region, minute, recorder.log).reports(path)
     recorder.notes += notes
     if reports:
         yield ev.Imported(minute=minute, file=path.name, reports=reports)
@@ -54,29 +55,27 @@ class Importer:
     `region` has the villages that were added too, and `now` is in minutes since the mission's start.
     """
 
-    def __init__(self, known: Known, region: Region, now: float):
-        self._known, self._unit = known, region.aid_unit
-        self._villages, self._times = RowVillages(known, region), RowTimes(known.clock, now)
+    def __init__(
+        self, table: ReportTable, known: Known, region: Region, now: float, log: list[ev.Event]
+    ):
+        self._table, self._known, self._unit = table, known, region.aid_unit
+        self._villages, self._times = RowVillages(known, region), RowTimes(known.clock, now, table)
+        self._repeats = RowRepeats(log, table.rows)
         self._notes = list[str]()  # sentences on rows that count all the same
         self._remarks: dict[str, list[str]] = {}  # the rows of which each remark holds
 
-    def reports(
-        self, path: Path, table: ReportTable, log: list[ev.Event]
-    ) -> tuple[tuple[ev.Report, ...], list[str]]:
+    def reports(self, path: Path) -> tuple[tuple[ev.Report, ...], list[str]]:
         """Return the table's reports that are not yet in the log, and notes for the coordinator.
 
         The notes count the rows, and name those that were left out or are in doubt. Beyond
         `_MOST_LISTED` of those, the rest become warnings about `path`.
         """
-        imported = {report.row for event in ev.in_force(log) for report in ev.reports_in(event)}
-        unmatched, taken = set(imported), dict[str, str]()
+        table, taken = self._table, dict[str, str]()
         reports, faults = [], list(table.left_out)
         counts = Counter({"known already": 0, "blank or rejected": len(table.blank)})
         self._remarks["These rows give no status"] = table.blank
         for row in table.rows:
-            # One report in the log stands for only one of the rows that differ by date or waybill.
-            is_known = row.key in imported or row.short_key in unmatched
-            unmatched -= {row.key if row.key in imported else row.short_key}
+            is_known = row.key in self._repeats.known
             if row.is_rejected:
                 counts["blank or rejected"] += 1
                 self._remark(
@@ -115,7 +114,9 @@ class Importer:
         """Return the row's report. One in doubt may send a truck, but may not keep one away."""
         notes, doubts = list[str](), list(row.doubts)
         try:
-            report, minute = self._unchecked_report(row, notes, doubts)
+            report, minute, is_timed = self._unchecked_report(row, notes, doubts)
+            if row.status == "delivered" and not doubts:
+                self._repeats.add_delivery(report, is_timed=is_timed)
         except InputError as error:
             raise InputError(f"In {row.where}: " + error.message) from None
         if doubts and (row.status != "damaged" or report.demand == 0):
@@ -131,8 +132,8 @@ class Importer:
 
     def _unchecked_report(
         self, row: TableRow, notes: list[str], doubts: list[str]
-    ) -> tuple[ev.Report, float]:
-        """Return the row's report, and its minute, which may be before the start."""
+    ) -> tuple[ev.Report, float, bool]:
+        """Return the row's report, its minute, which may be before the start, and whether that is exact."""
         known, village = self._known, self._villages.find(row, notes, doubts)
         name = known.places[village].id
         if not known.is_village(village):
@@ -152,9 +153,9 @@ class Importer:
             vehicle=vehicle if is_exact and minute > 0 else None,
             demand=self._aid(row, row.demand, village, doubts),
             amount=amount,
-            row=row.key,
+            row=stored_key(row),
         )
-        return report, minute
+        return report, minute, is_exact
 
     def _aid(
         self, row: TableRow, amount: Amount | None, village: int, doubts: list[str]

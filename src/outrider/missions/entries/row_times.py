@@ -2,12 +2,12 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from outrider.basics.errors import InputError
 from outrider.formats.cells import plain
-from outrider.inputs.report_table import TableRow
+from outrider.inputs.report_table import ReportTable, TableRow
 from outrider.missions.log.clock import WATCHES_DIFFER, Clock
 
 # A row this many days older than the mission may be about an earlier disaster. To take a village for
@@ -20,15 +20,23 @@ _DATE = re.compile(
     rf"|{_MONTH} \d\d?,? \d{{4}})",
     re.IGNORECASE,
 )
+# What shows that the day or the month comes first, by how such a date is written with its year first.
+_ORDERS = {
+    r"\3-\2-\1": re.compile(r"\b(dd|jj|tt)\Wmm| (1[3-9]|[23]\d)[-/.]\d\d?[-/.]\d{4}"),
+    r"\3-\1-\2": re.compile(r"(?<!y\W)\bmm\Wdd| \d\d?[-/.](1[3-9]|[23]\d)[-/.]\d{4}"),
+}
 
 
-@dataclass
 class RowTimes:
     """Reads the times of a table's rows, in their order. `now` is in minutes since the start."""
 
-    clock: Clock
-    now: float
-    previous: float = 0.0  # the minute of the last row that had one
+    def __init__(self, clock: Clock, now: float, table: ReportTable):
+        self.clock, self.now = clock, now
+        self.previous = 0.0  # the minute of the last row that had one
+        texts = [table.date_headings.lower(), *(f" {row.date} {row.time}" for row in table.rows)]
+        orders = [form for form, pattern in _ORDERS.items() if any(map(pattern.search, texts))]
+        # Where the table does not show it, the reading that is nearest to now is taken.
+        self._form = orders[0] if len(orders) == 1 else r"\g<0>"
 
     def minute(self, row: TableRow, notes: list[str], doubts: list[str]) -> tuple[float, bool]:
         """Return the row's minute, at most `now`, and whether it has a time of day that can be trusted.
@@ -36,7 +44,9 @@ class RowTimes:
         A row with a date alone counts from the end of that day. What was presumed is appended to
         `notes`, and why its time cannot be trusted to `doubts`. A row that is too old is refused.
         """
-        (own_date, own_hour), (date, hour) = _date_and_hour(row.time), _date_and_hour(row.date)
+        own_date, own_hour = self._date_and_hour(row.time or row.stamp)
+        date, hour = self._date_and_hour(row.date)
+        date = date if row.date or own_date else self._date_and_hour(row.stamp)[0]
         hour = own_hour or re.sub(r"^00:00(:00)?$", "", hour)  # a workbook adds that to a date
         if not (written := f"{own_date or date or row.date} {hour}".strip()):
             return self.now, False
@@ -65,13 +75,17 @@ class RowTimes:
         )
         if len(possible) > 1:
             notes.append(
-                f"In {row.where}, {written!r} came twice, as the clocks went back. By the order of the "
+                f"In {row.where}, {written!r} has two meanings, as the clocks changed. By the order of the "
                 f"rows it is taken for the {'first' if self.previous == possible[0] else 'second'}."
             )
         return min(self.previous if hour else ends[0], self.now), bool(hour)
 
+    def _date_and_hour(self, text: str) -> tuple[str, str]:
+        date, rest = _date_and_rest(text)
+        return re.sub(r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4})$", self._form, date), rest
 
-def _date_and_hour(text: str) -> tuple[str, str]:
+
+def _date_and_rest(text: str) -> tuple[str, str]:
     """Return the date in a text, or "" if it has none, and all the rest."""
     if re.fullmatch(r"[45]\d{4}(\.\d+)?", text := plain(text)):  # as a spreadsheet counts days
         moment = datetime(1899, 12, 30) + timedelta(seconds=round(float(text) * 86_400))

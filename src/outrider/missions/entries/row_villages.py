@@ -78,8 +78,12 @@ class RowVillages:
         """Refuse a row whose code or position shows that it is about another village."""
         name = self.known.places[village].id
         code = dict(self.region.codes).get(name, "")
-        # A code of another form may be that of a district, or come from another list.
-        if code and _form(code) == _form(row.code):
+        # A code with other letters comes from another list, and a district's begins its villages'.
+        if (
+            code
+            and _letters(code) == _letters(row.code)
+            and not folded(code).startswith(folded(row.code))
+        ):
             raise InputError(
                 f"Its code is {row.code!r}, and that of {name!r} is {code!r}. If it is no other "
                 "village of that name, mend its code."
@@ -112,6 +116,5 @@ class RowVillages:
         return names[int(km.argmin())] if is_clear else None
 
 
-def _form(code: str) -> str:
-    """Return a code with every digit as 0 and every letter as A."""
-    return re.sub(r"[^\W\d]", "A", re.sub(r"\d", "0", code))
+def _letters(code: str) -> str:
+    return re.sub(r"[\W\d]", "", folded(code))

@@ -44,8 +44,13 @@ def zone_named(name: str | None) -> tzinfo:
             return datetime.strptime(text, "%z").tzinfo or UTC
     with contextlib.suppress(ZoneInfoNotFoundError, ValueError, OSError):
         return ZoneInfo(name)
-    hint = suggestion(name, sorted(available_timezones()))
+    hint = suggestion(name, _zone_names())
     raise InputError(f"There is no time zone {name!r}.{hint} Give one like Asia/Manila, or +08:00.")
+
+
+@cache
+def _zone_names() -> list[str]:
+    return sorted(available_timezones())
 
 
 def name_of_zone(zone: tzinfo) -> str:
@@ -105,15 +110,17 @@ class Clock:
         Letters such as IST stand for several zones, so they count only if they are the mission's own.
         """
         own = {self.moment(near + 24 * 60 * days).tzname() for days in (-180, 0, 180)}
-        if name.upper() in ("Z", "ZULU", "UTC", "GMT"):
+        if name.upper() in ("Z", "ZULU", "UTC", "GMT", "TU"):
             return UTC
         if name.lower() in ("", "local") or name in own:
             return self.zone
-        if re.fullmatch("[A-Za-z]+", name):
-            raise InputError(
-                f"{name[:20]!r} may be one of several time zones. Write one like UTC+05:30."
-            )
-        return zone_named(name.replace(" ", ""))
+        if not name.isalpha():
+            return zone_named(name.replace(" ", ""))
+        for zone in (zone for zone in _zone_names() if zone.endswith(f"/{name}")):
+            return zone_named(zone)
+        raise InputError(
+            f"{name[:20]!r} may be one of several time zones. Write one like UTC+05:30."
+        )
 
 
 def _readings(text: str, near: datetime) -> Sequence[datetime]:

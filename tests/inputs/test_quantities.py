@@ -207,7 +207,7 @@ def test_a_speed_is_in_km_h_unless_its_cell_or_its_heading_says_otherwise(cell, 
 
 
 def radius(attributes):
-    return reach_of(Feature("row 2", [], attributes), point(0, 0))
+    return reach_of(Feature("row 2", [], attributes), point(0, 0), loosely=True)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import hashlib
 
+import openpyxl
 import pytest
 
 from outrider import InputError, Mission
@@ -375,3 +376,35 @@ def test_a_form_may_repeat_a_delivery_that_was_radioed(minutes_later, alder, tak
 def test_other_rows_show_whether_the_day_comes_first(take, mission):
     notes = take("village,status,date", "Alder,intact,03/02/2026", "Birch,intact,25/01/2026")
     assert "2 left out" in notes and set(mission.status().villages.values()) == {"unknown"}
+
+
+def test_dates_that_leave_their_order_open_get_a_note(take):
+    assert "02/03/2026 may have the day or" in take(
+        "village,status,date", "Alder,intact,02/03/2026"
+    )
+    assert "may have the day or" not in take(
+        "village,status,date (dd/mm/yy)", "Birch,intact,02/03/2026"
+    )
+
+
+def test_a_village_that_needs_aid_is_not_cleared(take):
+    assert "yet needs aid" in take("village,status,needs", "Alder,intact,500")
+
+
+@pytest.mark.parametrize(
+    ("value", "shown_as", "amounts"),
+    [
+        (0.125, '0.000 "t"', [125]),
+        (1.125, r"#,##0.0\ \t", [1125]),
+        (200, "#,##0", [200]),
+        ("=8*25", "0", []),
+    ],
+)
+def test_a_workbooks_cell_is_read_as_it_is_shown(value, shown_as, amounts, mission, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["village", "status", "amount"])
+    book.active.append(["Alder", "delivered", value])
+    book.active["C2"].number_format = shown_as
+    book.save(tmp_path / "r.xlsx")
+    notes = " ".join(mission.import_reports(tmp_path / "r.xlsx").notes)
+    assert logged(mission, "amount") == amounts and (amounts or "'=8*25'" in notes)

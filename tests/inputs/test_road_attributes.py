@@ -240,6 +240,7 @@ def test_a_file_with_no_road_to_drive_is_refused(roads, fault, tmp_path):
         (line([(1000, 0), (1500, 0)], status=["open", "closed"]), SHUT),
         (line([(1000, 0), (1500, 0)], status="open", barrier=["no", "bollard"]), SHUT),
         (line([(1000, 300), (1500, 300)], radius="200 m"), OPEN),
+        (point(1000, 300, note="around 2 km east of the depot"), OPEN),
         (line([(1000, -300), (1500, -300)], buffer="400 m"), SHUT),
     ],
 )

@@ -9,6 +9,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
 from outrider.formats.cells import cell_of
 from outrider.formats.workbook_extent import Merge, checked_merges
+from outrider.formats.workbook_text import with_shown_text
 
 _ZIP, _OLD_EXCEL = SIGNATURES = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -19,7 +20,10 @@ class Workbook:
     def __init__(self, data: bytes):
         from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-        self._ods_merges = checked_merges(data) if data.startswith(_ZIP) else {}
+        self._ods_merges: dict[str, list[Merge]] = {}
+        if data.startswith(_ZIP):
+            self._ods_merges = checked_merges(data)
+            data = with_shown_text(data)
         with _explained():
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.names = self._book.sheet_names

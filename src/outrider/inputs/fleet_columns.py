@@ -74,7 +74,7 @@ FLEET = Schema(
             "number of vehicles",
             (
                 f"({_COUNT}|number|no) (available|operational|serviceable)",
-                f"({_OF_VEHICLES} )?({_COUNT})|(number|no|nombre|numero) (of|de) {_OF_VEHICLES}|how many",
+                f"({_OF_VEHICLES} )?({_COUNT})|((number|no|nombre|numero) )?(of|de) {_OF_VEHICLES}|how many",
             ),
             adds_up=True,
             vague=_OF_VEHICLES,
@@ -151,7 +151,7 @@ _OUT_OF_SERVICE = (
     )
 )
 _IN_SERVICE = (
-    rf"{_USABLE}|running|ok|good|fair|fine|new|excellent|in (service|use)|standby|idle|free|en service"
+    rf"{_USABLE}|running|ok|good|fair|poor|fine|new|excellent|in (service|use)|standby|idle|free|en service"
     r"|bon( etat)?|bueno|" + any_of("hazır,siap,متاح,исправен,готов")
 )
 # For each column that says whether a vehicle can be used, the words for "it can" and "it cannot".

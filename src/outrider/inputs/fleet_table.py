@@ -36,9 +36,9 @@ T = TypeVar("T")
 _HINTS = {
     word: role
     for role, words in {
-        "endurance": "battery akku batterie bateria batteria range reichweite flight autonomy",
+        "endurance": "battery akku batterie bateria batteria range reichweite flight aloft autonomy",
         "speed": "kph kmh mph knots velocity",
-        "capacity": "payload load cargo tonnage tonnes tons",
+        "capacity": "payload load cargo carga cap tonnage tonnes tons mt",
     }.items()
     for word in words.split()
 }
@@ -135,7 +135,7 @@ def _refuse_hints(table: Table) -> None:
             for word in key.split()
             for role in get_close_matches(_HINTS.get(word, word), missing, cutoff=0.8)
         ]
-        if re.fullmatch("number|no|nr|num|n", key) and _may_be_counts(table, column):
+        if re.fullmatch("number|nos?|nr|num|n|total", key) and _may_be_counts(table, column):
             roles.append("count")
         for role in roles:
             raise InputError(

@@ -19,12 +19,13 @@ _HIT = (
 )
 _NOT_HIT = rf"(not?|non|nao|nicht|un) ?({_HIT})"
 # The values that mark a shape as not hit, by the pattern of the attribute's name.
-_ASKS = rf"((is|was) )?({_HIT})"
+_ASKS = rf"((is|was) )?({_HIT})( yn)?"
 _MARKS = {
     _ASKS: "no|none|dry",
-    r"((flood|water|hazard|damage|land) )?(status|state|class?|type|category|condition|extent|name)": "dry( land)?|safe"
-    "|clouds?( cover)?|permanent water|area of interest|aoi|analysis extent|not analy[sz]ed",
-    ".*": _NOT_HIT,
+    r"((flood|water|hazard|damage|land) )?(status|state|class?|type|category|condition|extent|name"
+    r"|severity|impact)": "dry( land)?|safe|none"
+    "|clouds?( \\w+)?|(permanent|pre flood) water|area of interest|aoi|analysis extent",
+    ".*": f"{_NOT_HIT}|not analy[sz]ed",
     # GDACS adds helpers, such as a circle of 100 km, the wider region, and a storm's track and cone.
     "class": "(point|line) .*|poly (?!affected|area|smpint|green|orange|red|cones 0|observed).*",
 }

@@ -12,7 +12,7 @@ from outrider.inputs.tables.quantities import metres
 from outrider.inputs.tables.units import spellings_of, unit_called
 
 _BUFFER = "buffer|puffer|tampon"
-_RADIUS = r"radius|rayon|raggio|raio|umkreis|diameter|^(?:radio|rad|r)(?= (?:k?m|nm)$)"
+_RADIUS = r"radius|rayon|raggio|raio|umkreis|diameter|buff dist|^(?:radio|rad|r)(?= (?:k?m|nm)$)"
 _CUT = Column(
     "radius", (with_unit("(zone )?radius|buffer( distance)?", "length"),), measure="length"
 )
@@ -22,14 +22,17 @@ _NO_UNIT = re.compile(rf"\b(in|dist|distance|zone|size|value|width)\b|{_RADIUS}|
 _LENGTH = re.compile(
     rf"(\d[\d.,]* ?(?:{'|'.join(spellings_of('length'))}))\b(?! ?(?:agl|a?msl|high|above))"
 )
-# A sentence with one of these words gives a point's radius.
-_AROUND = rf"{_RADIUS}|radio|within|a?round|\br ?="
+# Beside a closure, "around 2 km north of the village" tells where it is, and no radius.
+_LOOSE_WORDS = r"radio|within|a?round|away|exclusion|\br ?="
 _LEAST_WITHOUT_UNIT = 100  # a smaller number may be kilometres or miles
 _LEAST_M, _MOST_M = 10, 1_000_000
 
 
-def reach_of(feature: Feature, part: Part) -> float:
-    """Return the metres by which this part of the feature reaches beyond itself: its radius and its buffer."""
+def reach_of(feature: Feature, part: Part, *, loosely: bool = False) -> float:
+    """Return the metres by which this part of the feature reaches beyond itself: its radius and its buffer.
+
+    With `loosely`, a sentence such as "no flights within 2 km" gives a radius too.
+    """
     given = {
         re.sub(r"[\W_]+", " ", cells.folded(uncut(str(heading), _CUT))).strip(): cells.cell_of(
             value
@@ -48,7 +51,11 @@ def reach_of(feature: Feature, part: Part) -> float:
     is_ring = part.kind == "area" or (
         len(line := part.rings[0]) > 3 and (line[0] == line[-1]).all()
     )
-    radius = 0.0 if is_ring else part.radius or greatest(_RADIUS, _AROUND)
+    radius = (
+        0.0
+        if is_ring
+        else part.radius or greatest(_RADIUS, f"{_RADIUS}|{_LOOSE_WORDS}" if loosely else _RADIUS)
+    )
     return radius + greatest(_BUFFER, _BUFFER)
 
 

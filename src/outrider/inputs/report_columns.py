@@ -57,7 +57,10 @@ ASKS_FOR_DAMAGE = (
 )
 """Only under such a heading does a yes mean damage."""
 
-_REJECTED = r".*(rejected|not approved).*|invalid|duplicate|deleted|rejetee?|rechazad[oa]|rejeitad[oa]|abgelehnt"
+_REJECTED = (
+    r".*(rejected|not approved).*|invalid|duplicate|deleted|fake|false report|non approuvee?|rejetee?"
+    r"|rechazad[oa]|rejeitad[oa]|abgelehnt"
+)
 _PASSED = (
     r"(validation status )?(approved|accepted|validated|verified)( by \w+)?|received|edited|valid|ok"
     r"|complete(d)?|none|approuvee?|validee?|aprobad[oa]|aprovad[oa]"
@@ -169,11 +172,7 @@ _COLUMNS = {
     ),
     "vehicle": Column("vehicle", ("vehicle|call ?sign|vehicule|vehiculo|fahrzeug",)),
     "unit": UNIT,
-    "demand": DEMAND._replace(
-        label="aid needed",
-        vague=rf"(({_AMOUNT}) )?(needs?|needed|required|besoins?){OF_AID}",
-        holds=has_number,
-    ),
+    "demand": DEMAND._replace(label="aid needed"),
     "served": Column(
         "time when all had come", (), vague="served", holds=re.compile(r"\d:\d\d").search
     ),
@@ -195,12 +194,16 @@ _COLUMNS = {
     ),
     "approved": Column(
         "approval",
-        ("(is )?(approved|approval|valid|accepted)",),
+        ("(is )?(approved|approval|valide?|accepted|approuve|aprobado)",),
         vague="approved by .+",
         holds=cells.answer,
     ),
-    "verified": Column("verification", ("(is )?(verified|validated|confirmed)",)),
-    "rejected": Column("rejection", ("(is )?(rejected|invalid|deleted|duplicate)",)),
+    "verified": Column(
+        "verification", ("(is )?(verified|validated|confirmed|verifie|verificado)",)
+    ),
+    "rejected": Column(
+        "rejection", ("(is )?(rejected|invalid|deleted|duplicate|test( submission| entry)?)",)
+    ),
     "review": Column(
         "review",
         (

@@ -81,14 +81,18 @@ def _meaning(feature: Feature) -> str:
 
 
 def _within_circle(feature: Feature, part: Part) -> Part:
-    """Return a circle as a polygon inside it. Drawn on the flat map, it would be a little too large."""
+    """Return a circle as a polygon inside it.
+
+    Drawn on the flat map it would be too large, and autopilots differ by up to 1% on a distance.
+    """
     if part.kind != "point":
         return part
     bearings = np.arange(0.0, 360.0, 5)
     lon, lat, reach = (
-        np.full_like(bearings, value) for value in (*part.rings[0][0], reach_of(feature, part))
+        np.full_like(bearings, value)
+        for value in (*part.rings[0][0], reach_of(feature, part, loosely=True))
     )
-    lon, lat, _ = Geod(ellps="WGS84").fwd(lon, lat, bearings, reach)
+    lon, lat, _ = Geod(ellps="WGS84").fwd(lon, lat, bearings, 0.99 * reach)
     return Part("area", [np.column_stack([lon, lat])])
 
 
@@ -102,7 +106,7 @@ def _map_with_margin(flat_map: FlatMap) -> Any:
 
 def _shape(feature: Feature, part: Part, flat_map: FlatMap) -> Any:
     """Return the area that a part forbids, which is empty for an open line or a point with no reach."""
-    outline, reach = part.rings[0], reach_of(feature, part)
+    outline, reach = part.rings[0], reach_of(feature, part, loosely=True)
     closes = great_circle_km(*outline[0, ::-1], *outline[-1, ::-1]) <= _CLOSING_GAP_KM
     if part.kind == "area" or (closes and len(outline) > 3):
         if len(outline) < 3:

@@ -3,6 +3,7 @@
 import re
 
 from outrider.inputs.tables.columns import Candidate, Column, any_of, first, key_of, last
+from outrider.inputs.tables.quantities import has_number
 from outrider.inputs.tables.units import AID, is_unit
 
 PLACE = "(village|settlement|place|town|locality|community|site|hamlet|ort|localita|aldea|pueblo)"
@@ -73,6 +74,8 @@ DEMAND = Column(
     ),
     measure=AID,
     adds_up=True,
+    vague=rf"((amount|quantity) )?(needs?|needed|required|requirements?|besoins?|necesidad(es)?){OF_AID}",
+    holds=has_number,
     unlike=r"\b(met|covered|satisfied)\b",
 )
 UNIT = Column(

@@ -33,7 +33,7 @@ _SIZES: dict[str, dict[float, str]] = {
     "mass": {
         1: "kg,kgs,kilo,kilos,kilogram,kilograms,kilogramm,kilogramme,kilogrammes,kilogramos,"
         "quilos,chili,кг,كغ,كجم,公斤,千克",
-        1000: "t,mt,ton,tons,tonne,tonnes,tonnen,tonelada,toneladas,tonnellate,tn,metric ton,"
+        1000: "t,mt,m/t,ton,tons,tonne,tonnes,tonnen,tonelada,toneladas,tonnellate,tn,metric ton,"
         "metric tons,metric tonne,metric tonnes,т,тонн,тонны,طن,吨",
         0.001: "g,gr,gram,grams,gramm,grammes,gramos",
         _POUND: "lb,lbs,pound,pounds,libra,libras",
@@ -143,7 +143,7 @@ _RATE = re.compile(
     r"|\bpppd\b"
 )
 _SCALED = re.compile(
-    r"thousand|million|hundreds?\b|tausend|milliers|miles de|lakh|(?<!\d)1?[ ,.'’]?000s?\b|\bx ?10+\b"
+    r"thousand|million|hundreds?\b|tausend|milliers|miles de|lakh|\bmi[lo]\b|(?<!\d)1?[ ,.'’]?000s?\b|\bx ?10+\b"
 )
 _FILLER = re.compile(
     r"\b(?:in|en|of|the|no|number|total|est|estimated?|approx|avg|average|mean|max|maximum|net|gross"

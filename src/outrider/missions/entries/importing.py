@@ -105,7 +105,7 @@ class Importer:
             for what, rows in self._remarks.items()
             if rows
         ]
-        return tuple(reports), notes + remarks + table.notes
+        return tuple(reports), notes + remarks + self._times.presumed + table.notes
 
     def _remark(self, row: TableRow, remark: str) -> None:
         self._remarks.setdefault(remark, []).append(row.where)
@@ -113,6 +113,8 @@ class Importer:
     def _report(self, row: TableRow) -> ev.Report:
         """Return the row's report. One in doubt may send a truck, but may not keep one away."""
         notes, doubts = list[str](), list(row.doubts)
+        if row.status == "intact" and row.demand and row.demand.value:
+            doubts.append(f"In {row.where}, the village is intact, and yet needs aid. Mend one.")
         try:
             report, minute, is_timed = self._unchecked_report(row, notes, doubts)
             if row.status == "delivered" and not doubts:

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import islice
 
 from outrider.basics.errors import InputError
 from outrider.formats.cells import plain
@@ -25,10 +26,14 @@ _ORDERS = {
     r"\3-\2-\1": re.compile(r"\b(dd|jj|tt)\Wmm| (1[3-9]|[23]\d)[-/.]\d\d?[-/.]\d{4}"),
     r"\3-\1-\2": re.compile(r"(?<!y\W)\bmm\Wdd| \d\d?[-/.](1[3-9]|[23]\d)[-/.]\d{4}"),
 }
+_EITHER_ORDER = re.compile(r"(?<= )(0?[1-9]|1[0-2])[-/.](?!\1\b)(0?[1-9]|1[0-2])[-/.](\d\d){1,2}\b")
 
 
 class RowTimes:
-    """Reads the times of a table's rows, in their order. `now` is in minutes since the start."""
+    """Reads the times of a table's rows, in their order. `now` is in minutes since the start.
+
+    `presumed` holds a sentence on the dates, if they leave open whether the day comes first.
+    """
 
     def __init__(self, clock: Clock, now: float, table: ReportTable):
         self.clock, self.now = clock, now
@@ -37,6 +42,13 @@ class RowTimes:
         orders = [form for form, pattern in _ORDERS.items() if any(map(pattern.search, texts))]
         # Where the table does not show it, the reading that is nearest to now is taken.
         self._form = orders[0] if len(orders) == 1 else r"\g<0>"
+        unclear = (found[0] for text in texts if (found := _EITHER_ORDER.search(text)))
+        self.presumed = [
+            f"A date such as {date} may have the day or the month first. Each is read in the way that is "
+            "nearest to today."
+            for date in islice(unclear, 1)
+            if len(orders) != 1
+        ]
 
     def minute(self, row: TableRow, notes: list[str], doubts: list[str]) -> tuple[float, bool]:
         """Return the row's minute, at most `now`, and whether it has a time of day that can be trusted.

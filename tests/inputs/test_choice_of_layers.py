@@ -46,7 +46,7 @@ def test_the_only_layer_is_taken_without_a_word(folder, tmp_path):
         (["a", "b"], None, "Choose with --layer roads=NAME"),
         (["roads_a", "roads_b"], "roads", "is in the name of several layers"),
         (["a", "b"], "x,y", "is no layer"),
-        ([], None, "directory with no map file"),
+        ([], None, "holds no map layer"),
     ],
 )
 def test_a_choice_that_is_unclear_is_refused(names, wanted, fault, folder, tmp_path):
@@ -62,7 +62,7 @@ def test_a_file_of_one_layer_has_none_to_choose(tmp_path):
 
 def test_a_zip_file_with_no_map_is_refused(tmp_path):
     (tmp_path / "notes.pdf").write_text("Notes")
-    with pytest.raises(InputError, match="no map layer and no table"):
+    with pytest.raises(InputError, match="no map layer"):
         maps.read(maps.zipped(tmp_path / "v.zip", tmp_path / "notes.pdf"))
     with pytest.raises(InputError, match="Export it as one of those"):
         maps.read(tmp_path / "notes.pdf")

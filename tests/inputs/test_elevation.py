@@ -101,7 +101,7 @@ def test_a_geotiff_in_another_projection_has_its_hill_in_the_same_place(tmp_path
 
 def test_a_zip_file_of_zipped_tiles_is_to_be_unpacked(tmp_path):
     (tmp_path / "N00E020.hgt.zip").touch()
-    with pytest.raises(InputError, match="It holds further zip files"):
+    with pytest.raises(InputError, match="it holds further zip files"):
         flights.read(
             tmp_path, elevation=maps.zipped(tmp_path / "all.zip", tmp_path / "N00E020.hgt.zip")
         )

@@ -8,7 +8,7 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate, islice
 from pathlib import Path
@@ -16,6 +16,7 @@ from typing import IO, Any, NamedTuple, TypeVar
 
 from outrider.basics.errors import InputError, TooLargeError
 from outrider.basics.input_warnings import caution
+from outrider.basics.wording import some_of
 from outrider.formats.disk import draft_of, move
 from outrider.options.table import option
 
@@ -61,6 +62,12 @@ def errors_naming(path: PathLike) -> Iterator[None]:
 def warn(path: PathLike, message: str) -> None:
     """Issue a warning about the input that begins with the name of the file."""
     caution(f"{Path(path).name}: " + message)
+
+
+def warn_of(path: PathLike, names: Sequence[str], sentence: str, most: int = 8) -> None:
+    """Warn of the named things, if there are any. The sentence has {names}, and may have their {count}."""
+    if names:
+        warn(path, sentence.format(names=some_of(names, most), count=f"{len(names):,}"))
 
 
 def check_bytes(size: int, limit: int, what: str = "The file is") -> None:

@@ -13,7 +13,7 @@ from outrider.basics.choices import Kind
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
-from outrider.formats.files import Limit, PathLike, errors_naming, warn
+from outrider.formats.files import Limit, PathLike, errors_naming, warn, warn_of
 from outrider.formats.spreadsheet import Rows, sheets_named
 from outrider.inputs.fleet_columns import CAN_BE_USED, FLEET, KINDS, LIMITS
 from outrider.inputs.layers import Choices, read_table
@@ -116,8 +116,8 @@ def _listed(source: PathLike, table: Table) -> list[tuple[ListedVehicle, int]]:
     if not isinstance(source, TypedTable):
         table.tell(path)
     counts = [(record, _count(record)) for record in table.records]
-    if unused := [record.label for record, count in counts if not count]:
-        warn(path, f"Left out, as out of service or with a count of 0: {some_of(unused, 20)}.")
+    unused = [record.label for record, count in counts if not count]
+    warn_of(path, unused, "Left out, as out of service or with a count of 0: {names}.", 20)
     listed = [(_vehicle(path, record, angles), count) for record, count in counts if count]
     if "kind" not in table.fields:
         kinds = some_of((f"{vehicle.label} is a {vehicle.kind}" for vehicle, _ in listed), 20)

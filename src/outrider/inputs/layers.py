@@ -114,8 +114,7 @@ def read_layer(path: Path, role: Role, choices: Choices) -> Layer:
     with tempfile.TemporaryDirectory() as scratch:
         members = [path]
         if path.is_dir():
-            if not (members := archive.map_files(path, tables=False)):
-                raise InputError("It is a directory with no map file in it. Name the file itself.")
+            members = archive.map_files(path, tables=False)
         elif format_ == "archive":
             archive.unpack(path, Path(scratch))
             members = archive.map_files(Path(scratch), tables=True)
@@ -163,7 +162,9 @@ def _chosen(
 ) -> list[_OfferedLayer]:
     """Return the layers that the user has named in `wanted`, or else those that suit the role."""
     if not listed:
-        raise InputError("It holds no map layer and no table. Check that it is the right file.")
+        raise InputError(
+            "It holds no map layer. Check that it is the right one, or name the file itself."
+        )
     names = some_of((repr(layer.name) for layer in listed), 20)
     if wanted is not None:
         found = [layer for layer in listed if layer.name == wanted]

@@ -151,11 +151,8 @@ class _HazardMap:
                 )
             else:
                 left_out.append(f"{feature.label}: {mark}" if mark else feature.label)
-        if left_out:
-            files.warn(
-                self._path,
-                f"Left out, as points, without a shape, or marked as not hit: {some_of(left_out, 3)}.",
-            )
+        why = "Left out, as points, without a shape, or marked as not hit: {names}."
+        files.warn_of(self._path, left_out, why, 3)
         self.outlines = [ring for shape in shapes for part in shape.parts for ring in part.rings]
         levels = intensities(shapes, f"{self._path.name} {layer.name}")
         areas = [
@@ -166,8 +163,8 @@ class _HazardMap:
                 "It holds no areas that were hit, and no contour lines with a value. Give the areas that were hit "
                 "as polygons."
             )
-        if lines := [shapes[n].label for n in sorted({*range(len(shapes))} - {*areas}) if areas]:
-            files.warn(self._path, f"Only its areas count, and not the lines {some_of(lines, 3)}.")
+        lines = [shapes[n].label for n in sorted({*range(len(shapes))} - {*areas}) if areas]
+        files.warn_of(self._path, lines, "Only its areas count, and not the lines {names}.", 3)
         if levels is None:
             return self._in_areas([shapes[n] for n in areas])
         if areas:
@@ -296,13 +293,14 @@ class _HazardMap:
         """
         if km_beyond.all():
             raise self._covers_no_village(km_beyond)
-        if uncovered := [
+        uncovered = [
             site.label for site, km in zip(self._villages, km_beyond, strict=True) if km > 1
-        ]:
-            files.warn(
-                self._path,
-                f"It does not reach {some_of(uncovered)}. The shaking is taken to fade beyond its edge.",
-            )
+        ]
+        files.warn_of(
+            self._path,
+            uncovered,
+            "It does not reach {names}. The shaking is taken to fade beyond its edge.",
+        )
         if intensity.max() < _FELT_WIDELY:
             files.warn(
                 self._path,

@@ -45,8 +45,7 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
         document = json_document(path, files.MAX_TABLE_BYTES, options["encoding"], VILLAGES.limit)
         if is_instance(document):
             instance, ignored = parse_instance(document)
-            if ignored:
-                files.warn(path, f"These fields are unknown, and were ignored: {some_of(ignored)}.")
+            files.warn_of(path, ignored, "These fields are unknown, and were ignored: {names}.")
             return instance
     has_tsplib_ending = path.name.lower().endswith((".tsp", ".atsp", ".vrp"))
     if format_ == "table" and (has_tsplib_ending or looks_like_tsplib(files.start_of(path))):

@@ -108,11 +108,9 @@ def _add_zipped(grid: "_Grid", path: Path, *, needs_heights: bool) -> None:
         members = {"/".join(archive.path_parts(member)): member for member in packed.infolist()}
         names = _with_heights(path, list(members))
         if needs_heights and not names:
-            zipped = any(re.search(r"(?i)(^|/)[^./][^/]*\.hgt\.zip$", name) for name in members)
             raise InputError(
-                "It holds further zip files. Unpack it, and give the folder."
-                if zipped
-                else "There is no .hgt or GeoTIFF (.tif) in it. Check that it is the right file."
+                "There is no .hgt or GeoTIFF (.tif) in it. If it holds further zip files, unpack it, "
+                "and give the folder."
             )
         for name in names:
             with tempfile.TemporaryDirectory() as scratch:

@@ -114,7 +114,7 @@ def _shape(feature: Feature, part: Part, flat_map: FlatMap) -> Any:
                 f"The outline of {feature.label} has fewer than three corners. Draw it again."
             )
         outer, *holes = (_filled(ring, flat_map) for ring in part.rings if len(ring) > 2)
-        shape = shapely.difference(outer, shapely.union_all(holes)) if holes else outer
+        shape = shapely.difference(outer, shapely.union_all(holes))
         if not reach:
             return shape
     else:

@@ -7,7 +7,7 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
 from outrider.formats.features import Feature, Layer
-from outrider.formats.files import warn
+from outrider.formats.files import warn, warn_of
 from outrider.inputs.layers import Role
 from outrider.inputs.radius import reach_of
 from outrider.inputs.roads.passability import Verdict, condition
@@ -42,10 +42,7 @@ def closures_of(path: Path, layer: Layer) -> list[Feature]:
         raise InputError(
             f"{some_of(shapeless)} has no coordinates. Add them, or remove that closure."
         )
-    if shapeless:
-        warn(
-            path, f"Nothing is closed by {some_of(shapeless, _MOST_NAMED)}, which has no geometry."
-        )
+    warn_of(path, shapeless, "Nothing is closed by {names}, which has no geometry.", _MOST_NAMED)
     kept, intact, railways = [], [], []
     for feature in (feature for feature in layer.features if feature.parts):
         tag_sets = tags_of(feature.properties)
@@ -61,17 +58,13 @@ def closures_of(path: Path, layer: Layer) -> list[Feature]:
             kept.append(feature._replace(parts=shapes or feature.parts))
         else:
             kept.append(feature)
-    if intact:
-        warn(
-            path,
-            f"{len(intact):,} of its features close nothing, since they are marked as open or "
-            f"undamaged ({some_of(intact)}). To close them too, remove that attribute.",
-        )
-    if railways:
-        warn(
-            path,
-            f"{len(railways):,} of its lines close nothing, as railways ({some_of(railways, 3)}).",
-        )
+    warn_of(
+        path,
+        intact,
+        "{count} of its features close nothing, since they are marked as open or undamaged ({names}). "
+        "To close them too, remove that attribute.",
+    )
+    warn_of(path, railways, "{count} of its lines close nothing, as railways ({names}).", 3)
     return kept
 
 
@@ -113,8 +106,7 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
             f"No road is closed by {some_of((feature.label for feature in missed), _MOST_NAMED)}, since none "
             f"that trucks use is there.{hint}",
         )
-    if doubts:
-        warn(path, f"Check on the map: {some_of(doubts, _MOST_NAMED)}.")
+    warn_of(path, doubts, "Check on the map: {names}.", _MOST_NAMED)
     return roads._replace(graph=changed)
 
 

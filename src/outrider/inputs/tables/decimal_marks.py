@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from outrider.inputs.tables.quantities import is_ambiguous, shown_mark
+from outrider.inputs.tables.quantities import agreed, is_ambiguous, shown_mark
 from outrider.inputs.tables.records import Field, Record
 
 _COORDINATES = ("lat", "lon", "x", "y")
@@ -13,7 +13,7 @@ def mark_of_coordinates(records: Sequence[Record]) -> str | None:
     """Return the decimal mark that the rows' coordinates have, or None if they show neither or both."""
     texts = {record.text(role) for record in records for role in _COORDINATES}
     marks = {found[1] for text in texts if (found := re.fullmatch(r"[-+]?\d+([.,])\d+", text))}
-    return marks.pop() if len(marks) == 1 else None
+    return agreed(marks)
 
 
 def with_marks(
@@ -32,13 +32,12 @@ def with_marks(
     }
     shown = {role: shown_mark(column) for role, column in cells.items()}
     proofs = {*shown.values(), "," if of_coordinates == "," else None} - {None}
-    proven = next(iter(proofs)) if len(proofs) == 1 else None
     grouped = next(filter(is_ambiguous, cells.get("people", ())), "")
     presumed = None if proofs else {",": ".", ".": ","}.get(grouped[-4:-3], of_coordinates)
     marked, doubts = dict(fields), []
     for role, column in cells.items():
         field, is_whole = fields[role], role == "people"
-        mark = shown[role] or (None if is_whole else proven or presumed)
+        mark = shown[role] or (None if is_whole else agreed(proofs) or presumed)
         marked[role] = field._replace(mark=mark)
         example = next(filter(is_ambiguous, column), "")
         if example and mark and not proofs:

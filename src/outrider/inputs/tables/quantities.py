@@ -5,7 +5,7 @@ one that the cell names, or else the heading. Anything unclear raises a `ValueEr
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from outrider.formats.cells import number, plain, stored_in
@@ -96,7 +96,12 @@ def shown_mark(texts: Iterable[str]) -> str | None:
         signs, grouped = re.findall("[.,]", digits), _GROUPED.fullmatch(digits)
         if signs and not is_ambiguous(digits):
             marks.add(_OTHER_MARK[signs[0]] if grouped else signs[-1])
-    return marks.pop() if len(marks) == 1 else None
+    return agreed(marks)
+
+
+def agreed(marks: Collection[str | None]) -> str | None:
+    """Return the one mark in a set, or None if it has none or both."""
+    return next(iter(marks)) if len(marks) == 1 else None
 
 
 def is_ambiguous(text: str) -> bool:

@@ -13,7 +13,7 @@ from outrider.basics.wording import some_of
 from outrider.formats import cells
 from outrider.formats.attributes import unpacked
 from outrider.formats.features import Feature, Layer, Part
-from outrider.formats.files import Limit, warn
+from outrider.formats.files import Limit, warn, warn_of
 from outrider.formats.osm_extract import Selection
 from outrider.formats.projection import GIVE_CRS, all_points
 from outrider.inputs.layers import Role
@@ -43,7 +43,8 @@ VILLAGES = Role(
 _PACKED = ("name", "population")  # what is taken from OpenStreetMap's tags, or from a description
 _SAME_VILLAGE_KM = 5.0
 _Positions = Sequence[tuple[float | None, float | None]]
-_SPARE = {"demand": quantities.amount, "people": quantities.people}  # not every plan needs these
+# Not every plan needs these columns. Each has its name in a message, and its parser.
+_SPARE = {"demand": ("demands", quantities.amount), "people": ("people", quantities.people)}
 
 
 def sites_of(
@@ -80,14 +81,13 @@ def sites_of(
     optional, faulty = [role for role in unneeded if role not in chosen], []
     table_without(optional)  # a fault in any other heading is an error
     for role in optional:
+        name, parse = _SPARE[role]
         try:
             records = table_without([other for other in optional if other != role]).records
             for record in compress(records, spots):
-                record.quantity(role, _SPARE[role])
+                record.quantity(role, parse)
         except InputError as error:
-            warn(
-                path, f"The {'demands' if role == 'demand' else role} are ignored. " + error.message
-            )
+            warn(path, f"The {name} are ignored. " + error.message)
             faulty.append(role)
     table = table_without(faulty)
     table.tell(path, layer.placed_by)
@@ -145,8 +145,7 @@ def _osm_villages(path: Path, features: list[Feature]) -> list[Feature]:
             unclear.append(f"{feature.label}: {tags['population']!r}")
             tags["population"] = ""
         villages.append(feature._replace(properties=tags))
-    if unclear:
-        warn(path, f"A population that is no plain number counts as unknown: {some_of(unclear)}.")
+    warn_of(path, unclear, "A population that is no plain number counts as unknown: {names}.")
     return villages
 
 

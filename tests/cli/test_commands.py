@@ -73,7 +73,7 @@ def test_a_mission_on_the_command_line(tmp_path):
     ("words", "message"),
     [
         (["solve", "absent.csv"], "absent.csv: No such file"),
-        (["solve", ROOT], "directory"),
+        (["solve", ROOT], "name the file itself"),
         (["solve", EXAMPLE, "--alpha", 0], "--alpha is 0"),
         (["solve", EXAMPLE, "--alpha", "nan"], "--alpha is nan"),
         (["solve", EXAMPLE, "--depot", "v9"], "not among the places"),

@@ -61,12 +61,12 @@ def test_a_village_that_is_for_trucks_anyway_is_not_named(tmp_path):
 def test_a_line_whose_ends_are_within_50_m_is_an_area(gap, left, tmp_path):
     outline = maps.line([*AROUND_EAST, at(2800, -200 + gap)])
     found = flights.read(tmp_path, areas=[ASIDE, outline])
-    assert left_to_trucks(found) == left and ("may fly over feature 2" in found.said) == (not left)
+    assert left_to_trucks(found) == left and ("no radius: feature 2" in found.said) == (not left)
 
 
 def test_a_line_there_and_back_is_no_area(tmp_path):
     cable = maps.line([at(1500, -99), at(1500, 99), at(1500, -99)])
-    assert "may fly over feature 2" in flights.read(tmp_path, areas=[ASIDE, cable]).said
+    assert "no radius: feature 2" in flights.read(tmp_path, areas=[ASIDE, cable]).said
 
 
 def test_a_circle_bars_its_whole_radius_on_every_side(tmp_path):
@@ -102,7 +102,7 @@ def test_an_area_across_the_180th_meridian_is_in_one_piece(read_text, tmp_path):
 @pytest.mark.parametrize(
     ("row", "fault"),
     [
-        ("Mast,,,500 m", r"row 3 \('Mast'\) has no coordinates"),
+        ("Mast,,,500 m", r"row 3 \('Mast'\) is no area.*its coordinates"),
         ("Mast,0.3,20.3,", r"row 3 \('Mast'\) is no area"),
     ],
 )
@@ -114,4 +114,4 @@ def test_every_row_of_a_table_must_be_an_area(row, fault, tmp_path):
 
 def test_a_feature_of_a_map_with_no_shape_only_gets_a_warning(tmp_path):
     shapeless = {"type": "Feature", "properties": {}, "geometry": None}
-    assert "may fly over feature 2" in flights.read(tmp_path, areas=[ASIDE, shapeless]).said
+    assert "no radius: feature 2" in flights.read(tmp_path, areas=[ASIDE, shapeless]).said

@@ -4,8 +4,11 @@ import hashlib
 
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from outrider import InputError, Mission
+from tests.formats.test_fuzz import mutations
 
 VILLAGES = (
     "name,code,lat,lon,demand (kg)\nDepot,,42,13,\nAlder,X1,42.1,13,900\nBirch,X2,42,13.1,900\n"
@@ -408,3 +411,21 @@ def test_a_workbooks_cell_is_read_as_it_is_shown(value, shown_as, amounts, missi
     book.save(tmp_path / "r.xlsx")
     notes = " ".join(mission.import_reports(tmp_path / "r.xlsx").notes)
     assert logged(mission, "amount") == amounts and (amounts or "'=8*25'" in notes)
+
+
+FULL_TABLE = (
+    b"village,code,status,date,time (UTC),lat,lon,GPS,vehicle,needs,amount,unit,waybill,review_status\n"
+    b"Alder,X1,delivered,02/03/2026,07:10,42.1,13,42.1 13.0,truck-1,900,4 x 25 kg,kg,W1,approved\n"
+    b"Birch,X2,intact,46083,2026-03-02 07:20 GMT+0,,,,,,,,,\n"
+)
+
+
+@given(data=st.data())
+def test_no_damage_to_a_table_crashes_its_import(data, mission, tmp_path):
+    (path := tmp_path / "r.csv").write_bytes(data.draw(mutations(FULL_TABLE)))
+    try:
+        notes = mission.import_reports(path).notes
+    except InputError as error:
+        assert error.file is not None
+    else:
+        assert "new report" in notes[0]

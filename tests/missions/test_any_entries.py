@@ -6,6 +6,7 @@ from contextlib import suppress
 import pytest
 
 from outrider import InputError, Mission
+from outrider.formats.spreadsheet import csv_text
 from tests.support.any_entries import any_entry, report_due
 from tests.support.crews import exported, planned
 from tests.support.field_missions import DEMO, read_quietly
@@ -43,3 +44,42 @@ def test_no_village_is_left_out_and_the_mission_can_be_finished(seed, demo_files
         if report := report_due(mission, status, damaged):
             status = mission.report(**report)
     assert status.finished
+
+
+SOUND = {"date": "2026-03-02", "time": "08:20", "review_status": "", "lat": "", "lon": ""}
+FLAWS = [
+    {"date": "2024-03-02"},
+    {"time": "19:00"},
+    {"time": "08:20 PST"},
+    {"review_status": "REJECTED"},
+    {"review_status": "on hold"},
+    {"lat": "48.0", "lon": "12.0"},
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", seeds(4))
+def test_only_sound_rows_clear_villages_whatever_the_mission(seed, demo_files, tmp_path, laptop):
+    draw = random.Random(seed)
+    options = DEMO | {"objective": draw.choice(["last-return", "last-delivery", "waiting"])}
+    options |= {"carried": True} if seed % 2 else {}
+    options |= {"truck_capacity": 1000, "demand": 400, "reload_time": 9} if seed % 3 else {}
+    region = read_quietly(demo_files / "villages.csv", **options)
+    mission = Mission.start(
+        region, tmp_path / "op.db", effort=0.05, threads=1, timezone="Europe/Rome"
+    )
+    laptop.minute = 30
+    flaws = {name: draw.choice([{}, draw.choice(FLAWS)]) for name in region.problem.ids[1:]}
+    rows = [
+        {"village": name, "status": draw.choice(["intact", "delivered"])} | SOUND | flaw
+        for name, flaw in flaws.items()
+    ]
+    (path := tmp_path / "rows.csv").write_text(csv_text([rows[0], *(row.values() for row in rows)]))
+    status = mission.import_reports(path)
+    unknown = {name for name, state in status.villages.items() if state == "unknown"}
+    assert unknown == set(filter(flaws.get, flaws))
+    assert "0 new reports" in mission.import_reports(path).notes[0]
+    for _ in range(200):
+        if report := report_due(mission, status, sorted(unknown)[::2]):
+            status = mission.report(**report)
+    assert status.finished and "unknown" not in status.villages.values()

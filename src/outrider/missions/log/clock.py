@@ -128,7 +128,7 @@ def _readings(text: str, near: datetime) -> Sequence[datetime]:
     from dateutil.parser import parse
 
     day = near.replace(tzinfo=None)
-    with contextlib.suppress(ValueError, OverflowError):
+    with contextlib.suppress(ValueError, ArithmeticError):
         if time_alone := _TIME_ALONE.fullmatch(text):
             today = datetime.combine(day, _time_of_day(time_alone))
             return [today + timedelta(days=days) for days in (-1, 0, 1)]

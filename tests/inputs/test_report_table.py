@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from outrider import InputError, Mission
 from tests.formats.test_fuzz import mutations
+from tests.support.paths import ROOT
 
 VILLAGES = (
     "name,code,lat,lon,demand (kg)\nDepot,,42,13,\nAlder,X1,42.1,13,900\nBirch,X2,42,13.1,900\n"
@@ -429,3 +430,15 @@ def test_no_damage_to_a_table_crashes_its_import(data, mission, tmp_path):
         assert error.file is not None
     else:
         assert "new report" in notes[0]
+
+
+def test_an_export_with_minutes_for_its_times_starts_a_mission_too(tmp_path):
+    first = Mission.start(ROOT / "examples/worked-example.json", tmp_path / "a.db", "truck-only")
+    first.report("v1", "intact", minute=3)
+    villages = first.report("v2", "delivered", minute=4).villages
+    first.export(tmp_path)
+    known = tmp_path / "mission-villages.csv"
+    assert (
+        Mission.start(first.region, tmp_path / "b.db", "truck-only", known=known).status().villages
+        == villages
+    )

@@ -81,18 +81,24 @@ _OF_SOMETHING_ELSE = r"\b(roads?|routes?|bridges?|pont|puente|schools?|clinics?|
 _IN_A_ZONE = r"( (in )?(local( time)?|z|zulu|utc.*|gmt.*|(?!s)\w{1,3}t))?"
 _A_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d[ -][A-Za-z]{3,9}[ -]\d{4}")
 _A_POSITION = re.compile(r"(?i)POINT ?Z? ?\(.*|-?\d+\.\d+,? -?\d+\.\d+( -?[\d.]+){0,2}")
+_ODK = {"KEY", "SubmissionDate"}
+# The headings that show which program has written a table, one of its headings, and what that means.
+_OWN_MEANINGS: list[tuple[set[str], str, str]] = [
+    ({"_status"}, "_status", ""),  # KoboToolbox's and ODK's are the status of a submission
+    (_ODK, "Status", ""),
+    ({"reported_by", "next_truck"}, "served", "served at"),  # a mission's own export
+]
 
 
 def _without_groups(headings: Row) -> list[Sequence[str]]:
     """Return each heading without and with the name of a group, which a form puts before it.
 
-    The column in which a form's server keeps the status of a submission gets no spelling.
+    Some programs mean a thing of their own by a heading, which then gets another spelling.
     """
-    from_odk = "KEY" in headings and "SubmissionDate" in headings
-    parts = "-" if from_odk else r"/(?!(?i:no?|lon\w*|time|heure)\W*$)"
-    servers = ("_status", "Status") if from_odk else ("_status",)
+    parts = "-" if {*headings} >= _ODK else r"/(?!(?i:no?|lon\w*|time|heure)\W*$)"
+    meant = {text: sense for signs, text, sense in _OWN_MEANINGS if signs <= {*headings}}
     return [
-        ("",) if text in servers else (re.sub(rf"^[^()\[\]]*{parts}", "", text), text)
+        (meant[text],) if text in meant else (re.sub(rf"^[^()\[\]]*{parts}", "", text), text)
         for text in headings
     ]
 
@@ -140,10 +146,12 @@ _COLUMNS = {
         (
             r"(time|(report|observation|visit|delivery|local) time|time (of )?(report|observation|visit"
             r"|delivery)(ed)?|(date|fecha) ?(and |et |y )?(time|heure|hora)|timestamp|(reported|observed"
-            r"|seen)( at)?|heure|hora|ora|uhrzeit|zeit|saat|waktu|الوقت|время|horodateur|zeitstempel"
+            r"|seen) at|heure|hora|ora|uhrzeit|zeit|saat|waktu|الوقت|время|horodateur|zeitstempel"
             rf"|marca temporal|carimbo de data hora){_IN_A_ZONE}",
         ),
         "#date+time+* #time+*",
+        vague="reported|observed|seen",
+        holds=re.compile(r"\d:\d\d").search,
         of_several=first,
     ),
     "stamp": Column(
@@ -173,9 +181,7 @@ _COLUMNS = {
     "vehicle": Column("vehicle", ("vehicle|call ?sign|vehicule|vehiculo|fahrzeug",)),
     "unit": UNIT,
     "demand": DEMAND._replace(label="aid needed"),
-    "served": Column(
-        "time when all had come", (), vague="served", holds=re.compile(r"\d:\d\d").search
-    ),
+    "served": Column("time when all had come", ("served at",)),
     "amount": Column(
         "aid delivered",
         (rf"(\w+ ){{1,3}}({DELIVERED}){OF_AID}", rf"(delivery )?({_AMOUNT}){OF_AID}"),

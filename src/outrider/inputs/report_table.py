@@ -142,10 +142,9 @@ class _Reader:
             for role, verdict in verdicts.items()
             if not verdict
         ] + [
-            f"In {record.label}, {self._table.name_of(column)} may tell how much aid came. Name the right "
-            "column with "
+            f"In {record.label}, {self._table.name_of(column)} may be the aid delivered. If so, give "
             + column_option("amount")
-            + ", or if all that was needed came, give "
+            + ". If all that was needed came, give "
             + no_column_option("amount")
             for column in self._unread
             if status == "delivered" and _is_an_amount(record.cell(column))

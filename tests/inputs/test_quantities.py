@@ -7,7 +7,7 @@ import pytest
 from outrider import InputError
 from outrider.formats.cells import cell_of
 from outrider.formats.features import Feature, point
-from outrider.inputs.radius import reach_of
+from outrider.inputs.radius import reaches_of
 from outrider.inputs.tables.quantities import Amount, amount, minutes, people, shown_mark, speed
 
 
@@ -207,7 +207,7 @@ def test_a_speed_is_in_km_h_unless_its_cell_or_its_heading_says_otherwise(cell, 
 
 
 def radius(attributes):
-    return reach_of(Feature("row 2", [], attributes), point(0, 0), loosely=True)
+    return reaches_of(Feature("row 2", [point(0, 0)], attributes), from_loose_words=True)[0]
 
 
 @pytest.mark.parametrize(

@@ -92,6 +92,8 @@ def _check_size(copy: Path, layer: str | None, limit: files.Limit) -> None:
 
     info = pyogrio.read_info(copy, layer=layer)
     limit.check(info["features"])
+    if not limit.points:
+        return
     size = copy.stat().st_size
     if layer is not None:
         column, table = (name.replace('"', '""') for name in (info["geometry_name"], layer))

@@ -96,7 +96,8 @@ def _extract(path: Path, selection: Selection | None, limit: Limit) -> Extract:
 def _count_in_xml(xml: bytes, choice: TagChoice) -> int:
     """Return how often the XML has one of the chosen values."""
     tags = (f'k="{key}" v="{value}"' for key, values in choice.items() for value in values)
-    return sum(xml.replace(b"'", b'"').count(tag.encode()) for tag in tags)
+    double_quoted = xml.replace(b"'", b'"')
+    return sum(double_quoted.count(tag.encode()) for tag in tags)
 
 
 def _chunks(path: Path, format_: str) -> Iterator[bytes]:

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 
 from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
 from outrider.formats import cells
 from outrider.formats.attributes import unpacked
 from outrider.formats.features import Feature, Part
@@ -28,35 +30,40 @@ _LEAST_WITHOUT_UNIT = 100  # a smaller number may be kilometres or miles
 _LEAST_M, _MOST_M = 10, 1_000_000
 
 
-def reach_of(feature: Feature, part: Part, *, loosely: bool = False) -> float:
-    """Return the metres by which this part of the feature reaches beyond itself: its radius and its buffer.
+def reaches_of(feature: Feature, *, from_loose_words: bool = False) -> list[float]:
+    """Return the metres by which each of the feature's parts is widened: its radius plus its buffer.
 
-    With `loosely`, a sentence such as "no flights within 2 km" gives a radius too.
+    With `from_loose_words`, a sentence such as "no flights within 2 km" gives a radius too.
     """
     given = {
-        re.sub(r"[\W_]+", " ", cells.folded(uncut(str(heading), _CUT))).strip(): cells.cell_of(
-            value
-        )
-        for heading, value in unpacked(feature.properties).items()
+        _plain_name(str(name)): cells.cell_of(value)
+        for name, value in unpacked(feature.properties).items()
         if not isinstance(value, dict | list | bool)
     }
+    radius_words = f"{_RADIUS}|{_LOOSE_WORDS}" if from_loose_words else _RADIUS
 
+    @cache
     def greatest(words: str, words_in_sentences: str) -> float:
         figures = list(_stated(given, words)) or _in_sentences(given, words_in_sentences)
         return max(
             (_metres(feature, text, unit) * share for text, unit, share in figures), default=0.0
         )
 
-    # The radius of an area or a ring is that of the circle which it draws, and does not widen it.
-    is_ring = part.kind == "area" or (
-        len(line := part.rings[0]) > 3 and (line[0] == line[-1]).all()
-    )
-    radius = (
-        0.0
-        if is_ring
-        else part.radius or greatest(_RADIUS, f"{_RADIUS}|{_LOOSE_WORDS}" if loosely else _RADIUS)
-    )
-    return radius + greatest(_BUFFER, _BUFFER)
+    def radius(part: Part) -> float:
+        # The radius of an area or a ring is that of the circle which it draws, and does not widen it.
+        if part.kind == "area" or _is_a_ring(part.rings[0]):
+            return 0.0
+        return part.radius or greatest(_RADIUS, radius_words)
+
+    return [radius(part) + greatest(_BUFFER, _BUFFER) for part in feature.parts]
+
+
+def _plain_name(attribute: str) -> str:
+    return re.sub(r"[\W_]+", " ", cells.folded(uncut(attribute, _CUT))).strip()
+
+
+def _is_a_ring(line: Floats) -> bool:
+    return len(line) > 3 and bool((line[0] == line[-1]).all())
 
 
 def _stated(given: dict[str, str], words: str) -> Iterator[tuple[str, str, float]]:

@@ -21,7 +21,7 @@ from outrider.formats.features import Feature, Part, segments_of
 from outrider.formats.shakemap import Grid, grid_in
 from outrider.inputs.hazard_areas import mark_as_spared, stated_chances
 from outrider.inputs.layers import Role
-from outrider.inputs.radius import reach_of
+from outrider.inputs.radius import reaches_of
 from outrider.inputs.shakemap_intensities import intensities
 from outrider.inputs.villages.sites import Site
 from outrider.model.travel.network import EARTH_RADIUS_KM, great_circle_km
@@ -143,8 +143,9 @@ class _HazardMap:
         layer = sources.read_map(self._path, _HAZARD, options)
         shapes, left_out = [], []
         for feature in layer.features:
-            parts = [self._widened(part, reach_of(feature, part)) for part in feature.parts]
-            parts, mark = [part for part in parts if part.kind != "point"], mark_as_spared(feature)
+            widened = map(self._widened, feature.parts, reaches_of(feature))
+            parts = [part for part in widened if part.kind != "point"]
+            mark = mark_as_spared(feature)
             if parts and not mark:
                 shapes.append(
                     feature._replace(parts=parts, properties=unpacked(feature.properties))

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import Geod
 
 from outrider.basics.errors import InputError
 from outrider.basics.longitudes import around
@@ -19,7 +18,7 @@ from outrider.formats.drone_zones import INCLUSION
 from outrider.formats.features import Feature, Layer, Part
 from outrider.formats.files import warn
 from outrider.inputs.layers import Role
-from outrider.inputs.radius import reach_of
+from outrider.inputs.radius import reaches_of
 from outrider.model.travel.network import great_circle_km
 
 # No layer is chosen by its name, since reading only one of several layers could lose areas.
@@ -49,11 +48,12 @@ def no_fly_of(path: Path, layer: Layer, flat_map: FlatMap) -> NoFly | None:
     areas, named = [], defaultdict[str, list[str]](list)
     for feature in layer.features:
         meant = _meaning(feature)
-        parts = [
-            _within_circle(feature, part) if meant == _STAY_INSIDE else part
-            for part in feature.parts
-        ]
-        shapes = list(filter(None, (_shape(feature, part, flat_map) for part in parts)))
+        if meant == _STAY_INSIDE:
+            parts = map(_within_circle, feature.parts, reaches_of(feature, from_loose_words=True))
+            feature = feature._replace(parts=list(parts))
+        reaches = zip(feature.parts, reaches_of(feature, from_loose_words=True), strict=True)
+        drawn = (_shape(feature, part, reach, flat_map) for part, reach in reaches)
+        shapes = [shape for shape in drawn if not shape.is_empty]
         named[meant if shapes else _NO_AREA].append(feature.label)
         if shapes and meant == _STAY_INSIDE:
             areas.append(_map_with_margin(flat_map) - shapely.union_all(shapes))
@@ -80,19 +80,18 @@ def _meaning(feature: Feature) -> str:
     return next(filter(None, map(_MARKS.get, said)), _FORBIDDEN)
 
 
-def _within_circle(feature: Feature, part: Part) -> Part:
-    """Return a circle as a polygon inside it.
+def _within_circle(part: Part, radius: float) -> Part:
+    """Return a circle as a polygon inside it, and any other part as it is.
 
     Drawn on the flat map it would be too large, and autopilots differ by up to 1% on a distance.
     """
+    from pyproj import Geod
+
     if part.kind != "point":
         return part
     bearings = np.arange(0.0, 360.0, 5)
-    lon, lat, reach = (
-        np.full_like(bearings, value)
-        for value in (*part.rings[0][0], reach_of(feature, part, loosely=True))
-    )
-    lon, lat, _ = Geod(ellps="WGS84").fwd(lon, lat, bearings, 0.99 * reach)
+    lon, lat, metres = (np.full_like(bearings, value) for value in (*part.rings[0][0], radius))
+    lon, lat, _ = Geod(ellps="WGS84").fwd(lon, lat, bearings, 0.99 * metres)
     return Part("area", [np.column_stack([lon, lat])])
 
 
@@ -104,9 +103,9 @@ def _map_with_margin(flat_map: FlatMap) -> Any:
     return shapely.box(0, 0, flat_map.width, flat_map.height).buffer(300_000, join_style="mitre")
 
 
-def _shape(feature: Feature, part: Part, flat_map: FlatMap) -> Any:
+def _shape(feature: Feature, part: Part, reach: float, flat_map: FlatMap) -> Any:
     """Return the area that a part forbids, which is empty for an open line or a point with no reach."""
-    outline, reach = part.rings[0], reach_of(feature, part, loosely=True)
+    outline = part.rings[0]
     closes = great_circle_km(*outline[0, ::-1], *outline[-1, ::-1]) <= _CLOSING_GAP_KM
     if part.kind == "area" or (closes and len(outline) > 3):
         if len(outline) < 3:

@@ -9,7 +9,7 @@ from outrider.basics.wording import some_of
 from outrider.formats.features import Feature, Layer
 from outrider.formats.files import warn, warn_of
 from outrider.inputs.layers import Role
-from outrider.inputs.radius import reach_of
+from outrider.inputs.radius import reaches_of
 from outrider.inputs.roads.passability import Verdict, condition
 from outrider.inputs.roads.reader import Roads
 from outrider.inputs.roads.tags import is_railway, tags_of
@@ -113,7 +113,7 @@ def with_closures(path: Path, roads: Roads, features: list[Feature]) -> Roads:
 def _widened(path: Path, graph: RoadGraph, feature: Feature, found: list[Match]) -> list[Match]:
     """Return the match of each part, widened by any radius or buffer."""
     try:
-        reaches = [reach_of(feature, part) for part in feature.parts]
+        reaches = reaches_of(feature)
     except InputError as error:
         warn(path, f"{error} As it is, only the road at that point or shape is closed.")
         return found

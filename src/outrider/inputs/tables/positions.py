@@ -48,11 +48,11 @@ class Angles:
         for column in range(field.column + 1, len(headings)):
             title = cells.folded(headings[column])
             is_minutes = _MINUTES.fullmatch(title)
-            words = {cells.folded(record.cell(column)) for record in table.records}
+            words = (cells.folded(record.cell(column)) for record in table.records)
             is_side = (
                 has_sides
                 or _HEMISPHERE.fullmatch(title)
-                or (not title and words <= {*_SIDES, "o", ""})
+                or (not title and {*words} <= {*_SIDES, "o", ""})
             )
             if column in table.used or beside.hemisphere or not (is_minutes or is_side):
                 break

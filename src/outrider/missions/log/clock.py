@@ -109,10 +109,10 @@ class Clock:
 
         Letters such as IST stand for several zones, so they count only if they are the mission's own.
         """
-        own = {self.moment(near + 24 * 60 * days).tzname() for days in (-180, 0, 180)}
         if name.upper() in ("Z", "ZULU", "UTC", "GMT", "TU"):
             return UTC
-        if name.lower() in ("", "local") or name in own:
+        in_each_season = (self.moment(near + 24 * 60 * days).tzname() for days in (-180, 0, 180))
+        if name.lower() in ("", "local") or name in in_each_season:
             return self.zone
         if not name.isalpha():
             return zone_named(name.replace(" ", ""))

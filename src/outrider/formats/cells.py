@@ -85,6 +85,11 @@ def folded(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def camel_case_parted(text: str) -> str:
+    """Return the text with a space before each capital that begins a word, as in "Service Time"."""
+    return re.sub("(?<=[a-z0-9])(?=[A-Z][a-z])", " ", text)
+
+
 def could_mean(typed: str, name: str) -> bool:
     """Return whether `typed` may stand for `name`, with case ignored and accents left out.
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeVar
 
 from outrider.basics.errors import InputError, TooLargeError
-from outrider.basics.input_warnings import caution
+from outrider.basics.input_warnings import caution, inform
 from outrider.basics.wording import some_of
 from outrider.formats.disk import draft_of, move
 from outrider.options.table import option
@@ -62,6 +62,11 @@ def errors_naming(path: PathLike) -> Iterator[None]:
 def warn(path: PathLike, message: str) -> None:
     """Issue a warning about the input that begins with the name of the file."""
     caution(f"{Path(path).name}: " + message)
+
+
+def note(path: PathLike, message: str) -> None:
+    """Give a note on the input, which warns of nothing, that begins with the name of the file."""
+    inform(f"{Path(path).name}: {message}")
 
 
 def warn_of(path: PathLike, names: Sequence[str], sentence: str, most: int = 8) -> None:

@@ -162,7 +162,7 @@ def _raster_of(dataset: Any) -> Raster:
 def _band_of_heights(dataset: Any) -> int:
     """Return the index of the only band, or of the one whose name says that it holds the heights."""
     bands = [n for n, colour in enumerate(dataset.colorinterp) if colour.name != "alpha"]
-    for pattern in _BAND_NAMES if len(bands) > 1 else ():
+    for pattern in _BAND_NAMES:
         named = [n for n in bands if re.fullmatch(pattern, (dataset.descriptions[n] or "").lower())]
         bands = named or bands
     colours = {dataset.colorinterp[n].name for n in bands}

@@ -11,7 +11,8 @@ from outrider.formats.cells import cell_of
 from outrider.formats.workbook_extent import Merge, checked_merges
 from outrider.formats.workbook_text import with_shown_text
 
-_ZIP, _OLD_EXCEL = SIGNATURES = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+SIGNATURES = _ZIP, b"\xd0\xcf\x11\xe0"  # the second is that of xls
 
 
 class Workbook:

@@ -36,6 +36,8 @@ _USABLE = (
     "available|operational|serviceable|functional|roadworthy|airworthy|ready|active|working|disponible"
     "|disponibile|disponivel|operativ[oa]|operationnel|verfugbar|einsatzbereit"
 )
+LIMIT_OF: dict[Kind, str] = {"truck": "capacity", "drone": "endurance"}
+"""The limit that only this kind of vehicle has."""
 LIMITS = ("speed", "capacity", "endurance")
 
 

@@ -15,13 +15,10 @@ from outrider.basics.wording import some_of, suggestion
 from outrider.formats import cells
 from outrider.formats.files import Limit, PathLike, errors_naming, warn, warn_of
 from outrider.formats.spreadsheet import Rows, sheets_named
-from outrider.inputs.fleet_columns import CAN_BE_USED, FLEET, KINDS, LIMITS
+from outrider.inputs.fleet_columns import CAN_BE_USED, FLEET, KINDS, LIMIT_OF, LIMITS
 from outrider.inputs.layers import Choices, read_table
 from outrider.inputs.tables import quantities
-from outrider.inputs.tables.columns import (
-    key_of,
-    with_brackets_opened,
-)
+from outrider.inputs.tables.columns import key_with_brackets
 from outrider.inputs.tables.positions import Angles
 from outrider.inputs.tables.quantities import Amount
 from outrider.inputs.tables.records import Record
@@ -129,7 +126,7 @@ def _refuse_hints(table: Table) -> None:
     """Refuse a column that is not used, if it may change the fleet."""
     missing = {"name", "kind", "base", "carrier", *LIMITS} - table.fields.keys()
     for column in table.unused:
-        key = key_of(with_brackets_opened(table.header.headings)[column][0])
+        key = key_with_brackets(table.header.headings[column])
         roles = [
             role
             for word in key.split()
@@ -181,15 +178,11 @@ def _kinds_in(text: str) -> list[Kind]:
 
 def _kind(record: Record) -> Kind:
     """Return the row's kind. With no column for it, a name or a limit may show it."""
-    sources = [record.text("kind")]
-    if "kind" not in record.fields:
-        limits = {"truck": record.value("capacity", str), "drone": record.value("endurance", str)}
-        sources = [
-            record.text("name"),
-            record.heading("name"),
-            " ".join(filter(limits.get, limits)),
-        ]
-    kinds = next(filter(None, map(_kinds_in, sources)), [])
+    if "kind" in record.fields:
+        kinds = _kinds_in(record.text("kind"))
+    else:
+        by_limit = [kind for kind, limit in LIMIT_OF.items() if record.value(limit, str)]
+        kinds = _kinds_in(record.text("name")) or _kinds_in(record.heading("name")) or by_limit
     if len(kinds) != 1:
         fault = f"is {record.text('kind')[:80]!r}" if record.text("kind") else "is missing"
         raise InputError(f"In {record.where}, the kind {fault}. Write truck or drone.")
@@ -221,7 +214,7 @@ def _vehicle(path: Path, record: Record, angles: Angles) -> ListedVehicle:
     )
     if kind == "drone" and vehicle.capacity and vehicle.capacity.value:
         warn(path, f"The capacity in {vehicle.label} is ignored: drones bring no aid.")
-    limit = {"truck": "capacity", "drone": "endurance"}[kind]
+    limit = LIMIT_OF[kind]
     if record.text(limit) and getattr(vehicle, limit) is None:
         warn(
             path,

@@ -13,7 +13,7 @@ from outrider.inputs import report_columns as columns
 from outrider.inputs.layers import Choices, read_table
 from outrider.inputs.report_columns import REPORTS, VERDICTS, ReportedStatus
 from outrider.inputs.tables import quantities
-from outrider.inputs.tables.columns import key_of, with_brackets_opened
+from outrider.inputs.tables.columns import key_of, key_with_brackets
 from outrider.inputs.tables.positions import Angles
 from outrider.inputs.tables.quantities import Amount
 from outrider.inputs.tables.records import Record
@@ -103,7 +103,7 @@ class _Reader:
     def _may_hold_amounts(self, column: int) -> bool:
         """Return whether an unused column's heading suggests amounts, or only deliveries have numbers in it."""
         table = self._table
-        heading = key_of(with_brackets_opened(table.header.headings)[column][0])
+        heading = key_with_brackets(table.header.headings[column])
         others = (
             row for row in table.records if meaning(row.text("status"), self._words) != "delivered"
         )

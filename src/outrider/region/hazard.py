@@ -126,14 +126,14 @@ class _HazardMap:
 
     def __init__(self, path: Path, villages: Sequence[Site], points: Floats):
         self._path, self._villages, self._origin = path, villages, points[0]
+        self._narrowing = math.cos(math.radians(self._origin[1]))  # of a degree of longitude
         self._village_points, self.outlines = self._on_plane(points), list[Floats]()
 
     def _on_plane(self, points: Floats) -> Floats:
         """Return longitudes and latitudes in km. A line across the 180th meridian stays whole."""
         east = np.unwrap(points[:, 0] - self._origin[0], period=360)
         east -= 360 * np.round(east.mean() / 360)
-        narrowing = math.cos(math.radians(self._origin[1]))
-        degrees = np.column_stack([east * narrowing, points[:, 1] - self._origin[1]])
+        degrees = np.column_stack([east * self._narrowing, points[:, 1] - self._origin[1]])
         return np.asarray(degrees * _KM_PER_DEGREE)
 
     def chances(self, options: Options) -> Floats:
@@ -178,7 +178,7 @@ class _HazardMap:
             return part
         line = self._on_plane(np.vstack([part.rings[0], part.rings[0][-1:]]))
         shape = self._polygon(part) if part.kind == "area" else shapely.LineString(line)
-        scale = _KM_PER_DEGREE * np.array([math.cos(math.radians(self._origin[1])), 1])
+        scale = _KM_PER_DEGREE * np.array([self._narrowing, 1])
         rings = shapely.get_rings(shape.buffer(metres / 1000))
         return Part(
             "area", [shapely.get_coordinates(ring) / scale + self._origin for ring in rings]

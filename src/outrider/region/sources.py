@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from outrider.basics.errors import InputError
-from outrider.basics.input_warnings import inform
 from outrider.basics.wording import some_of
 from outrider.formats import files
 from outrider.formats.features import Layer
@@ -90,7 +89,7 @@ def read_map(path: Path, role: Role, options: Options) -> Layer:
     if layer.placed_by:
         others = some_of(map(repr, layer.features[0].properties), 20) if layer.features else ""
         searched = others and f" The other columns are read as a map's attributes: {others}."
-        inform(f"{path.name}: Read {', '.join(layer.placed_by)}.{searched}")
+        files.note(path, f"Read {', '.join(layer.placed_by)}.{searched}")
     return with_rings_in_order(layer)
 
 

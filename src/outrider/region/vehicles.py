@@ -10,6 +10,7 @@ from outrider.basics.wording import some_of
 from outrider.formats.files import errors_naming, warn
 from outrider.formats.instance import FleetEntry
 from outrider.formats.spreadsheet import is_workbook
+from outrider.inputs.fleet_columns import LIMIT_OF
 from outrider.inputs.fleet_table import ListedVehicle, read_fleet
 from outrider.inputs.layers import Choices
 from outrider.inputs.tables.quantities import Amount
@@ -147,7 +148,7 @@ def fleet_of(
     if not listed:
         fleet = Fleet(*counts, vehicles=(), **shared)
         return with_drones_carried(fleet) if options["carried"] else fleet
-    for kind, limit in (("truck", "capacity"), ("drone", "endurance")):
+    for kind, limit in LIMIT_OF.items():
         of_kind = [vehicle for vehicle in listed if vehicle.kind == kind]
         blank = [vehicle.label for vehicle in of_kind if getattr(vehicle, limit) is None]
         if options["fleet"] and shared[limit] == math.inf and 0 < len(blank) < len(of_kind):

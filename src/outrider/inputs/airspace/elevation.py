@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 
 from outrider.basics.errors import InputError, TooLargeError
-from outrider.basics.input_warnings import inform
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
 from outrider.flight import elevation_gaps
@@ -79,7 +78,7 @@ def _with_heights(path: Path, names: list[str]) -> list[str]:
         if name.lower().endswith(_TILES + _GEOTIFFS) and Path(name).name[0] != "."
     ]
     if others := [Path(name).name for name in rasters if _NO_HEIGHTS.search(name)]:
-        inform(f"{path.name}: Not read, as masks or previews: {some_of(others, 3)}.")
+        files.note(path, f"Not read, as masks or previews: {some_of(others, 3)}.")
     return list(filterfalse(_NO_HEIGHTS.search, rasters))
 
 

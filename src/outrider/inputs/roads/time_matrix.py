@@ -15,7 +15,7 @@ from outrider.formats.files import NO_LIMIT, warn
 from outrider.formats.spreadsheet import Row
 from outrider.inputs.layers import Choices, read_table
 from outrider.inputs.tables import quantities
-from outrider.inputs.tables.columns import Column, first, key_of, with_brackets_opened
+from outrider.inputs.tables.columns import Column, first, key_with_brackets, with_brackets_opened
 from outrider.inputs.tables.table import Schema, Table
 from outrider.model.travel.network import Network
 
@@ -70,7 +70,7 @@ def read_matrix(path: Path, ids: Sequence[str], encoding: str | None) -> Network
 
     table = read_table(path, _schema(ids, find), Choices(encoding=encoding), NO_LIMIT)
     unit, entries = _entries(table, find)
-    if _DISTANCE.search(key_of(with_brackets_opened([unit])[0][0])):
+    if _DISTANCE.search(key_with_brackets(unit)):
         raise InputError(f"Under {unit!r} it gives distances. Give travel times, in minutes.")
     table.tell(path)
     # No router writes thousands with a point, but 1,500 is unclear by itself.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
-from outrider.formats.cells import folded, is_blank
+from outrider.formats.cells import camel_case_parted, folded, is_blank
 from outrider.formats.spreadsheet import Row, Rows
 from outrider.inputs.tables.units import spellings_of, unit_called
 
@@ -19,7 +19,6 @@ _OF_A_COORDINATE = re.compile(
     r"\b(dd|dms|deg|degrees?|decimal|dec|wgs ?84|gps|geo|coord|coordinate|[nsew]|north|south|east|west"
     r"|norte|nord|sur|sud|sul|este|est|oeste|ouest|o|ls|lu|bt|bb)\b"
 )
-_CAMEL = re.compile("(?<=[a-z0-9])(?=[A-Z][a-z])")
 _HXL_TAG = re.compile(r"#\s*[A-Za-z]\w*(\s*\+\s*\w+)*")
 _SHAPEFILE_LETTERS = 10  # a Shapefile cuts the names of its columns to this length
 
@@ -138,7 +137,7 @@ def is_headed(heading: str, wanted: Column) -> bool:
 @lru_cache(maxsize=50_000)  # each role asks for each heading, under each guess at the separator
 def _rank(heading: str, wanted: Column) -> int:
     """Return the number of the first of the column's patterns that fits, or one beyond the last."""
-    keys = {key_of(heading), key_of(_CAMEL.sub(" ", heading[:200]))}
+    keys = {key_of(heading), key_of(camel_case_parted(heading[:200]))}
     keys |= {
         " ".join(_OF_A_COORDINATE.sub(" ", key).split()) for key in keys if wanted.is_coordinate
     }
@@ -158,9 +157,18 @@ def key_of(heading: str) -> str:
     )
 
 
+def key_with_brackets(heading: str) -> str:
+    """Return the heading as `key_of` does, but with the words in its brackets."""
+    return key_of(_opened(heading))
+
+
 def with_brackets_opened(headings: Row) -> list[Sequence[str]]:
     """Return each heading without and with its brackets. "Battery (min)" is a time, where "Battery" may not be."""
-    return [(re.sub(r"[][()]", " ", heading), heading) for heading in headings]
+    return [(_opened(heading), heading) for heading in headings]
+
+
+def _opened(heading: str) -> str:
+    return re.sub(r"[][()]", " ", heading)
 
 
 def any_of(headings: str) -> str:

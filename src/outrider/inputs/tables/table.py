@@ -13,11 +13,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from outrider.basics.errors import InputError
-from outrider.basics.input_warnings import caution, inform
 from outrider.basics.messages import Message, field_of, page_wording
 from outrider.basics.wording import some_of
 from outrider.formats import cells
-from outrider.formats.files import NO_LIMIT, Limit, within
+from outrider.formats.files import NO_LIMIT, Limit, note, warn, within
 from outrider.formats.spreadsheet import Row, Rows
 from outrider.inputs.tables.columns import Assignment, Column, assign, column_named, key_of, uncut
 from outrider.inputs.tables.decimal_marks import mark_of_coordinates, with_marks
@@ -29,9 +28,9 @@ from outrider.options.table import option
 _SAMPLE = 1000  # rows by whose cells a vague heading is judged
 _MOST_COLUMNS = 1000  # of a map's attributes
 _MOST_NAMED = 40
-_TOTAL = r"(grand |sub ?-?)?total[es]?|totaux|gesamt|toplam|итого|всего|المجموع|合计"
-_LAST_ROWS_TOTAL = re.compile(rf"({_TOTAL}|summ?e?|suma|somme|average|mean):?")
-_ANY_TOTAL = re.compile(rf"(\w+[ -]?)?({_TOTAL})( \D+)?:?")
+_TOTAL = r"(grand |sub ?)?total[es]?|totaux|gesamt|toplam|итого|всего|المجموع|合计"
+_LAST_ROWS_TOTAL = re.compile(rf"({_TOTAL}|summ?e?|suma|somme|average|mean)")
+_ANY_TOTAL = re.compile(rf"(\w+ ?)?({_TOTAL})( \D+)?")
 _NEVER_IN_A_TOTAL = ("lat", "x", "position", "shape", "kind", "status")
 
 
@@ -113,9 +112,10 @@ class Table:
     def tell(self, path: Path, other_uses: Sequence[str] = ()) -> None:
         """Tell the user the `reading` and the doubts. It is a warning if any column is not used once."""
         is_plain = not self.unused and all(len(purposes) == 1 for purposes in self.used.values())
-        (inform if is_plain else caution)(f"{path.name}: {self.reading(other_uses)}")
+        say = note if is_plain else warn
+        say(path, self.reading(other_uses))
         for doubt in self.doubts:
-            caution(f"{path.name}: " + doubt)
+            warn(path, doubt)
 
 
 def check_roles(chosen: Mapping[str, str], roles: Collection[str]) -> None:

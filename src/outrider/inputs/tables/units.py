@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from outrider.formats.cells import folded
+from outrider.formats.cells import camel_case_parted, folded
 
 
 class Unit(NamedTuple):
@@ -107,12 +107,11 @@ _MEASURES: dict[str, dict[float, str]] = {
 AID = "aid"  # stands for any measure in which aid may be given
 _OF_AID = _MEASURES.keys() - {"time", "speed", "length", *_NOT_AID}
 
-_CAMEL = re.compile("(?<=[a-z0-9])(?=[A-Z][a-z])")
 _WORD = re.compile(r"(?:k?m|ft|м)[23](?!\d)|\d+(?:[.,]\d+)?|[^\W\d_]+|[/%]")
 
 
 def _words(text: str) -> str:
-    return " ".join(_WORD.findall(folded(_CAMEL.sub(" ", text[:200]).replace("×", "x"))))
+    return " ".join(_WORD.findall(folded(camel_case_parted(text[:200]).replace("×", "x"))))
 
 
 _UNITS = {

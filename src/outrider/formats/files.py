@@ -127,7 +127,7 @@ def counts_in(path: Path, mark: bytes, limit: int) -> Iterator[int]:
                 yield piece.count(mark)
 
 
-def within(limit: Limit, entries: Iterable[T]) -> list[T]:
+def listed_within(limit: Limit, entries: Iterable[T]) -> list[T]:
     """Return a file's entries as a list, but refuse the file as soon as they pass the limit."""
     limit.check(len(found := list(islice(entries, limit.entries + 1))))
     return found

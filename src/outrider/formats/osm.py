@@ -17,7 +17,7 @@ import numpy as np
 
 from outrider.basics.errors import InputError, TooLargeError
 from outrider.formats.features import Layer
-from outrider.formats.files import MB, Limit, check_bytes, warn, within
+from outrider.formats.files import MB, Limit, check_bytes, listed_within, warn
 from outrider.formats.osm_elements import ADDITIONS, read_json, read_xml
 from outrider.formats.osm_extract import Extract, Selection, TagChoice
 from outrider.formats.osm_opl import add_opl
@@ -150,7 +150,7 @@ def _check_size(source: Any, selection: Selection, limit: Limit) -> None:
     if limit.points:
         limit.check_points(len(way.nodes) for way in chosen(osmium.osm.WAY, {"highway": ()}))
     else:
-        within(limit, (None for _ in chosen(osmium.osm.NODE, selection.nodes)))
+        listed_within(limit, (None for _ in chosen(osmium.osm.NODE, selection.nodes)))
 
 
 def _ascii_folder() -> tempfile.TemporaryDirectory[str]:

@@ -95,7 +95,7 @@ def _fitting_sheet(book: Workbook, fits: Callable[[Rows], bool], sheet_option: s
         raise InputError(
             f"The sheets {some_of(map(repr, fitting))} each hold such a table. "
             "Save the right one by itself"
-            + (sheet_option and ", or choose it with " + sheet_option)
+            + (", or choose it with " + sheet_option if sheet_option else "")
             + "."
         )
     return fitting[0] if fitting else max(heads, key=lambda name: len(heads[name]), default="")

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -134,7 +135,8 @@ def _refuse_hints(table: Table) -> None:
         ]
         if re.fullmatch("number|nos?|nr|num|n|total", key) and _may_be_counts(table, column):
             roles.append("count")
-        for role in roles:
+        if roles:
+            role = roles[0]
             raise InputError(
                 f"The column {table.name_of(column)} may hold the {FLEET.columns[role].label}. If so, "
                 f"head it {_HEADING_ADVICE.get(role, repr(role))}. Otherwise give it another name."
@@ -156,17 +158,16 @@ def _count(record: Record) -> int:
             raise ValueError("Write a whole number of vehicles.")
         return int(cells.number(digits))
 
-    count = record.value("count", whole, marks_are_blank=False)
-    count = 1 if count is None else count
+    def can_be_used(words: dict[bool, str], text: str) -> bool:
+        # Of three trucks, "1" may say that one is available.
+        if (said := meaning(text, words)) is None or (count > 1 and text == "1"):
+            raise ValueError("Write available or unavailable, in a row of its own for each.")
+        return said
+
+    given = record.value("count", whole, marks_are_blank=False)
+    count = 1 if given is None else given
     for role, words in CAN_BE_USED.items():
-
-        def can_be_used(text: str, words: dict[bool, str] = words) -> bool:
-            # Of three trucks, "1" may say that one is available.
-            if (said := meaning(text, words)) is None or (count > 1 and text == "1"):
-                raise ValueError("Write available or unavailable, in a row of its own for each.")
-            return said
-
-        if record.value(role, can_be_used, marks_are_blank=False) is False:
+        if record.value(role, partial(can_be_used, words), marks_are_blank=False) is False:
             return 0
     return count
 

@@ -18,10 +18,10 @@ _HIT = (
     r"|(inundad|afec?tad|allagat|colpit)[oa]|uberflutet|betroffen"
 )
 _NOT_HIT = rf"(not?|non|nao|nicht|un) ?({_HIT})"
+_ASKS_IF_HIT = rf"((is|was) )?({_HIT})( yn)?"
 # The values that mark a shape as not hit, by the pattern of the attribute's name.
-_ASKS = rf"((is|was) )?({_HIT})( yn)?"
 _MARKS = {
-    _ASKS: "no|none|dry",
+    _ASKS_IF_HIT: "no|none|dry",
     r"((flood|water|hazard|damage|land) )?(status|state|class?|type|category|condition|extent|name"
     r"|severity|impact)": "dry( land)?|safe|none"
     "|clouds?( \\w+)?|(permanent|pre flood) water|area of interest|aoi|analysis extent",
@@ -33,7 +33,7 @@ _MARKS = {
 _WINDS = {"Poly_Green": 0.2, "Poly_Orange": 0.5, "Poly_Red": 0.8}
 
 
-def mark_as_spared(feature: Feature) -> str:
+def reason_not_hit(feature: Feature) -> str:
     """Return the attribute that marks the feature as not hit or as a mere helper, or "" if it was hit.
 
     An attribute such as flooded=yes outweighs any mark, which may then be about a road or a shelter.
@@ -42,7 +42,8 @@ def mark_as_spared(feature: Feature) -> str:
         key_of(str(name)): cells.tidy(value) for name, value in unpacked(feature.properties).items()
     }
     if any(
-        re.fullmatch(_ASKS, name) and cells.answer(text) == "yes" for name, text in said.items()
+        re.fullmatch(_ASKS_IF_HIT, name) and cells.answer(text) == "yes"
+        for name, text in said.items()
     ):
         return ""
     marks = [

@@ -83,7 +83,7 @@ _A_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d[ -][A-Za-z]{
 _A_POSITION = re.compile(r"(?i)POINT ?Z? ?\(.*|-?\d+\.\d+,? -?\d+\.\d+( -?[\d.]+){0,2}")
 _ODK = {"KEY", "SubmissionDate"}
 # The headings that show which program has written a table, one of its headings, and what that means.
-_OWN_MEANINGS: list[tuple[set[str], str, str]] = [
+_SPECIAL_HEADINGS: list[tuple[set[str], str, str]] = [
     ({"_status"}, "_status", ""),  # KoboToolbox's and ODK's are the status of a submission
     (_ODK, "Status", ""),
     ({"reported_by", "next_truck"}, "served", "served at"),  # a mission's own export
@@ -96,7 +96,7 @@ def _without_groups(headings: Row) -> list[Sequence[str]]:
     Some programs mean a thing of their own by a heading, which then gets another spelling.
     """
     parts = "-" if {*headings} >= _ODK else r"/(?!(?i:no?|lon\w*|time|heure)\W*$)"
-    meant = {text: sense for signs, text, sense in _OWN_MEANINGS if signs <= {*headings}}
+    meant = {text: sense for signs, text, sense in _SPECIAL_HEADINGS if signs <= {*headings}}
     return [
         (meant[text],) if text in meant else (re.sub(rf"^[^()\[\]]*{parts}", "", text), text)
         for text in headings

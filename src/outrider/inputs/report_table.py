@@ -9,9 +9,18 @@ from typing import NamedTuple, TypeVar
 from outrider.basics.errors import InputError
 from outrider.formats import cells
 from outrider.formats.files import Limit
-from outrider.inputs import report_columns as columns
 from outrider.inputs.layers import Choices, read_table
-from outrider.inputs.report_columns import REPORTS, VERDICTS, ReportedStatus
+from outrider.inputs.report_columns import (
+    AID_UNITS,
+    ASKS_FOR_DAMAGE,
+    DAMAGE,
+    DELIVERED,
+    GRADES,
+    REPORTS,
+    STATUS_WORDS,
+    VERDICTS,
+    ReportedStatus,
+)
 from outrider.inputs.tables import quantities
 from outrider.inputs.tables.columns import key_of, key_with_brackets
 from outrider.inputs.tables.positions import Angles
@@ -27,11 +36,11 @@ _ZONE_IN_HEADING = re.compile(
     r"(?i:(?<![a-z])(?:utc|gmt|zulu)(?: ?[+-]\d\d?(?::?\d\d)?)?(?![a-z]))|(?<= )(?:Z|(?!AT)[A-Z]{1,3}T)\b"
     r"|(?<=\()(?!HH|Local|Optional|Approx)[A-Z][A-Za-z]*(?:/[A-Z][a-z]\w+)?(?=(?: time)?\))"
 )
-# A form's server writes these times in UTC, and names no zone.
-_SERVERS_TIME = re.compile(r"(?i)submission.*\|[\d-]{10}[T ][\d:.]+$|^creation ?date\|")
+_ISO_WITHOUT_ZONE = re.compile(r"[\d-]{10}[T ][\d:.]+")
+_LEVELS = "(very )?high|medium|low"  # these are grades only under a heading about damage
 # Words in the headings of amounts: of those that take away from a delivery, and of any other.
-_SHORTFALL = re.compile(rf"\b(return\w*|lost|short\w*|missing|spoil\w*|{columns.DELIVERED})\b")
-_OF_AID = re.compile(rf"\b({columns.AID_UNITS}|t|l|tonnage|amount|quantity|qty)\b")
+_SHORTFALL = re.compile(rf"\b(return\w*|lost|short\w*|missing|spoil\w*|{DELIVERED})\b")
+_OF_AID = re.compile(rf"\b({AID_UNITS}|t|l|tonnage|amount|quantity|qty)\b")
 _NO_AMOUNT = re.compile(
     r"\b(id|index|no|nr|number|code|phone|altitude|precision|accuracy|version)\b"
 )
@@ -125,6 +134,9 @@ class _Reader:
     def row(self, record: Record, status: ReportedStatus) -> TableRow:
         """Return the report in a row. A cell that cannot be read gives None, and a doubt."""
 
+        def text(role: str) -> str:
+            return record.value(role, str) or ""
+
         def unless_in_doubt(read: Callable[[], T]) -> T | None:
             try:
                 return read()
@@ -152,46 +164,37 @@ class _Reader:
         position = unless_in_doubt(lambda: self._position(record))
         demand = unless_in_doubt(lambda: record.quantity("demand", quantities.amount))
         amount = unless_in_doubt(lambda: _amount(record, status))
-        name, code, date, time, stamp, zone, vehicle, id_, waybill = (
-            record.value(role, str) or ""
-            for role in (
-                "name",
-                "code",
-                "date",
-                "time",
-                "stamp",
-                "zone",
-                "vehicle",
-                "id",
-                "waybill",
-            )
-        )
         short_key = _key(record, position, status, demand, amount)
-        more = re.sub(r"\W", "", date[:10] + waybill.casefold())
+        date_and_waybill = re.sub(r"\W", "", text("date")[:10] + text("waybill").casefold())
+        is_told_apart_by_those = date_and_waybill and not text("id")
+        references = (
+            text(role).casefold().removeprefix("uuid:") for role in ("id", "waybill") if text(role)
+        )
         return TableRow(
-            record.where,
-            _digest(short_key + more) if more and not id_ else short_key,
-            short_key,
-            [_digest(text.casefold().removeprefix("uuid:")) for text in (id_, waybill) if text],
-            name,
-            code,
-            position,
-            status,
-            date,
-            time,
-            stamp,
-            zone or _zone_in_headings(record),
-            vehicle,
-            demand,
-            amount,
-            "rejected" in verdicts.values(),
-            doubts,
+            where=record.where,
+            key=_digest(short_key + date_and_waybill) if is_told_apart_by_those else short_key,
+            short_key=short_key,
+            references=list(map(_digest, references)),
+            name=text("name"),
+            code=text("code"),
+            position=position,
+            status=status,
+            date=text("date"),
+            time=text("time"),
+            stamp=text("stamp"),
+            zone=text("zone") or _zone_in_headings(record),
+            vehicle=text("vehicle"),
+            demand=demand,
+            amount=amount,
+            is_rejected="rejected" in verdicts.values(),
+            doubts=doubts,
         )
 
     def _position(self, record: Record) -> tuple[float, float] | None:
         """Return the latitude and the longitude, or None if the phone had no fix, which it may write as 0, 0."""
         position = self._angles.lat_lon(record)
-        if re.fullmatch(r"(?i)(POINT|[\W\dNSEW])*\d.*", record.text("position")):  # no "Ward 3"
+        # A column headed "location" may hold words instead, such as "Ward 3".
+        if re.fullmatch(r"(?i)(POINT|[\W\dNSEW])*\d.*", record.text("position")):
             position = record.value("position", cells.lat_lon)
         return position if position and any(position) else None
 
@@ -199,16 +202,16 @@ class _Reader:
 def _status_words(table: Table) -> dict[ReportedStatus, str]:
     """Return the words for each status in this table. "None" is a grade only beside other grades."""
     question = key_of(REPORTS.spellings(table.header.headings)[table.fields["status"].column][0])
-    asks, names_damage = (
-        bool(re.search(pattern, question))
-        for pattern in (f"^({columns.ASKS_FOR_DAMAGE})$", columns.DAMAGE)
-    )
-    levels = "|(very )?high|medium|low" * names_damage
-    is_graded = any(
-        re.match(columns.GRADES + levels, cells.folded(row.text("status"))) for row in table.records
-    )
-    more = {"damaged": "|yes" * asks + levels, "intact": "|no" * asks + "|none" * is_graded}
-    return {status: words + more.get(status, "") for status, words in columns.STATUS_WORDS.items()}
+    words, grades = dict(STATUS_WORDS), GRADES
+    if re.fullmatch(ASKS_FOR_DAMAGE, question):
+        words["damaged"] += "|yes"
+        words["intact"] += "|no"
+    if re.search(DAMAGE, question):
+        words["damaged"] += f"|{_LEVELS}"
+        grades += f"|{_LEVELS}"
+    if any(re.match(grades, cells.folded(row.text("status"))) for row in table.records):
+        words["intact"] += "|none"
+    return words
 
 
 def _is_an_amount(cell: str) -> bool:
@@ -226,8 +229,12 @@ def _zone_in_headings(record: Record) -> str:
     """Return the time zone that the heading of the row's time or date names, or ""."""
     role = next(filter(record.text, ("time", "stamp")), "date")
     named = _ZONE_IN_HEADING.findall(f"{record.heading(role)} {record.heading('date')}")
-    is_utc = _SERVERS_TIME.search(f"{record.heading(role)}|{record.text(role)}")
-    return next(iter(named), "UTC" if is_utc else "")
+    if named:
+        return str(named[0])
+    # A form's server writes these times in UTC, and names no zone.
+    heading = record.heading(role).lower()
+    is_submitted = "submission" in heading and _ISO_WITHOUT_ZONE.fullmatch(record.text(role))
+    return "UTC" if is_submitted or re.fullmatch("creation ?date", heading) else ""
 
 
 def _key(

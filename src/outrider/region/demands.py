@@ -85,10 +85,12 @@ def check_units(
             warn(path, "There is no unit in " + some_of(bare) + f". It is taken to be {named}.")
 
 
-def _units_named(amounts: Iterable[Amount | None]) -> dict[object, str]:
-    """Return the units that the amounts name, each in one spelling."""
-    named = (amount.unit for amount in amounts if amount and amount.unit)
-    return {unit_called(name)[1:]: name for name in named}
+def _units_named(amounts: Iterable[Amount | None]) -> dict[tuple[str, float], str]:
+    """Return one spelling of each unit that the amounts name, by its measure and its size."""
+    units = (
+        (unit_called(amount.unit), amount.unit) for amount in amounts if amount and amount.unit
+    )
+    return {(unit.measure, unit.size): name for unit, name in units}
 
 
 def demand_of(site: Site, unit: str, options: Options) -> float:

@@ -19,7 +19,7 @@ from outrider.formats import files
 from outrider.formats.attributes import unpacked
 from outrider.formats.features import Feature, Part, segments_of
 from outrider.formats.shakemap import Grid, grid_in
-from outrider.inputs.hazard_areas import mark_as_spared, stated_chances
+from outrider.inputs.hazard_areas import reason_not_hit, stated_chances
 from outrider.inputs.layers import Role
 from outrider.inputs.radius import reaches_of
 from outrider.inputs.shakemap_intensities import intensities
@@ -145,7 +145,7 @@ class _HazardMap:
         for feature in layer.features:
             widened = map(self._widened, feature.parts, reaches_of(feature))
             parts = [part for part in widened if part.kind != "point"]
-            mark = mark_as_spared(feature)
+            mark = reason_not_hit(feature)
             if parts and not mark:
                 shapes.append(
                     feature._replace(parts=parts, properties=unpacked(feature.properties))

@@ -84,11 +84,11 @@ def read_map(path: Path, role: Role, options: Options) -> Layer:
         options["layers"].get(role.name), coordinate_system(options), sheet_option=sheet_option
     )
     layer = read_layer(path, role, choices)
-    for fault in filter(None, (feature.fault for feature in layer.features)):
-        raise InputError(fault)
+    if faults := [feature.fault for feature in layer.features if feature.fault]:
+        raise InputError(faults[0])
     if layer.placed_by:
         others = some_of(map(repr, layer.features[0].properties), 20) if layer.features else ""
-        searched = others and f" The other columns are read as a map's attributes: {others}."
+        searched = f" The other columns are read as a map's attributes: {others}." if others else ""
         files.note(path, f"Read {', '.join(layer.placed_by)}.{searched}")
     return with_rings_in_order(layer)
 

@@ -28,6 +28,8 @@ _CHOOSE_SHEETS = option("sheet") + ", which takes several with commas"
 def listed_vehicles(path: Path, entry: FleetEntry | None, options: Options) -> list[ListedVehicle]:
     """Return the vehicles of the fleet table, or else those in an instance's `entry`.
 
+    `path` is the villages' file.
+
     A fleet that is only counted gives an empty list. With the option `launch` it is listed all the
     same, since only a listed drone can have a launch point.
     """

@@ -79,7 +79,7 @@ def _match_point(graph: RoadGraph, point: Floats) -> Match:
     )
 
 
-def within(graph: RoadGraph, line: Floats, metres: float) -> Stretches:
+def near_line(graph: RoadGraph, line: Floats, metres: float) -> Stretches:
     """Return the stretches of road within so many metres of a line, which may be a single point."""
     shape = shapely.LineString(graph.metres(np.vstack([line, line[-1:]])))
     return matching.in_area(graph, shape.buffer(metres))

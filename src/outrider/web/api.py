@@ -51,8 +51,8 @@ def plan(server: Server, form: Annotated[PlanForm, Form()]) -> Json:
     """Plan the first orders from the uploaded files, without starting the mission.
 
     The answer has the `status` that the mission would begin with, the `warnings` and the `notes`
-    about the input, and the key of this `draft` for `/api/start`. The last four drafts are kept. The request is
-    refused while a mission is running.
+    about the input, and the key of this `draft` for `/api/start`. The last four drafts are kept.
+    The request is refused while a mission is running.
     """
     if server.opened():
         raise InputError("A mission is running. For another, start the server with another file.")

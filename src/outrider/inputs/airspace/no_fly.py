@@ -61,7 +61,7 @@ def no_fly_of(path: Path, layer: Layer, flat_map: FlatMap) -> NoFly | None:
             areas += shapes
     if named.keys() <= {_NO_AREA} or (_NO_AREA in named and layer.format == "table"):
         raise InputError(
-            f"{some_of(named[_NO_AREA]) or 'It'} is no area. Give each a polygon, or its coordinates "
+            f"{some_of(named[_NO_AREA]) or 'There'} is no area. Give each a polygon, or its coordinates "
             "and a 'radius' such as 500 m."
         )
     for remark in sorted(named.keys() - {_FORBIDDEN}):

@@ -14,7 +14,7 @@ from outrider.inputs.roads.passability import Verdict, condition
 from outrider.inputs.roads.reader import Roads
 from outrider.inputs.roads.tags import is_railway, tags_of
 from outrider.options.table import option
-from outrider.roads.closures import Match, closed, match, within
+from outrider.roads.closures import Match, closed, match, near_line
 from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.nearest import SegmentIndex
 from outrider.roads.rules import TruckProfile
@@ -119,7 +119,7 @@ def _widened(path: Path, graph: RoadGraph, feature: Feature, found: list[Match])
         return found
     return [
         Match(
-            Stretches.joined([part_match.stretches, within(graph, part.rings[0], reach)]),
+            Stretches.joined([part_match.stretches, near_line(graph, part.rings[0], reach)]),
             f"closes every road within {reach:,.0f} m",
         )
         if reach

@@ -122,8 +122,8 @@ def _entries(
 ) -> tuple[str, list[tuple[str, str, str, str]]]:
     """Return the heading that tells the unit, and each time as its row, origin, target and cell."""
     records, headings = table.records, table.header.headings
-    for fault in filter(None, (record.fault for record in records)):
-        raise InputError(fault)
+    if faults := [record.fault for record in records if record.fault]:
+        raise InputError(faults[0])
     if "places" not in table.fields:
         time = table.fields["time"]
         legs = [

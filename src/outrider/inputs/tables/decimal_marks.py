@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from outrider.inputs.tables.quantities import agreed, is_ambiguous, shown_mark
+from outrider.inputs.tables.quantities import is_ambiguous, only_mark, shown_mark
 from outrider.inputs.tables.records import Field, Record
 
 _COORDINATES = ("lat", "lon", "x", "y")
@@ -13,7 +13,7 @@ def mark_of_coordinates(records: Sequence[Record]) -> str | None:
     """Return the decimal mark that the rows' coordinates have, or None if they show neither or both."""
     texts = {record.text(role) for record in records for role in _COORDINATES}
     marks = {found[1] for text in texts if (found := re.fullmatch(r"[-+]?\d+([.,])\d+", text))}
-    return agreed(marks)
+    return only_mark(marks)
 
 
 def with_marks(
@@ -37,7 +37,7 @@ def with_marks(
     marked, doubts = dict(fields), []
     for role, column in cells.items():
         field, is_whole = fields[role], role == "people"
-        mark = shown[role] or (None if is_whole else agreed(proofs) or presumed)
+        mark = shown[role] or (None if is_whole else only_mark(proofs) or presumed)
         marked[role] = field._replace(mark=mark)
         example = next(filter(is_ambiguous, column), "")
         if example and mark and not proofs:

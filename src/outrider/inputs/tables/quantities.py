@@ -96,10 +96,10 @@ def shown_mark(texts: Iterable[str]) -> str | None:
         signs, grouped = re.findall("[.,]", digits), _GROUPED.fullmatch(digits)
         if signs and not is_ambiguous(digits):
             marks.add(_OTHER_MARK[signs[0]] if grouped else signs[-1])
-    return agreed(marks)
+    return only_mark(marks)
 
 
-def agreed(marks: Collection[str | None]) -> str | None:
+def only_mark(marks: Collection[str | None]) -> str | None:
     """Return the one mark in a set, or None if it has none or both."""
     return next(iter(marks)) if len(marks) == 1 else None
 

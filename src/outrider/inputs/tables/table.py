@@ -16,7 +16,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.messages import Message, field_of, page_wording
 from outrider.basics.wording import some_of
 from outrider.formats import cells
-from outrider.formats.files import NO_LIMIT, Limit, note, warn, within
+from outrider.formats.files import NO_LIMIT, Limit, listed_within, note, warn
 from outrider.formats.spreadsheet import Row, Rows
 from outrider.inputs.tables.columns import Assignment, Column, assign, column_named, key_of, uncut
 from outrider.inputs.tables.decimal_marks import mark_of_coordinates, with_marks
@@ -107,7 +107,7 @@ class Table:
         """Return the line that says which columns were used for what, and which were not."""
         uses = ", ".join([*self.uses, *other_uses]) or "none of its columns"
         unused = some_of(map(self.name_of, self.unused), _MOST_NAMED)
-        return f"Read {uses}." + (unused and f" Not used: {unused}.")
+        return f"Read {uses}." + (f" Not used: {unused}." if unused else "")
 
     def tell(self, path: Path, other_uses: Sequence[str] = ()) -> None:
         """Tell the user the `reading` and the doubts. It is a warning if any column is not used once."""
@@ -146,7 +146,9 @@ def table_of_rows(
         raise InputError(f"No row names {schema.names}; the first holds {held}. " + schema.mend)
     repeats = [list(row) for row in head[: header.size] if sum(map(bool, row)) > 1]
     numbered = enumerate(chain(head[header.size :], rows), start=top_row + header.size)
-    body = within(limit, ((n, row) for n, row in numbered if any(row) and list(row) not in repeats))
+    body = listed_within(
+        limit, ((n, row) for n, row in numbered if any(row) and list(row) not in repeats)
+    )
     fields = _fields(schema, header, chosen, [row for _, row in body[:_SAMPLE]])
     records = [Record(f"row {n}", row, fields, _overflow(n, row, header)) for n, row in body]
     totals = [record for record in records if _is_total(record, record is records[-1])]

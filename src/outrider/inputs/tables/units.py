@@ -164,8 +164,8 @@ def measures(unit: Unit, measure: str) -> bool:
 
 def may_measure(text: str, measure: str) -> bool:
     """Return whether a cell in a column of units is meant for this measure. Aid takes what no other does."""
-    own = unit_called(text).measure
-    return own == measure or (measure == AID and own not in ("time", "speed"))
+    its_measure = unit_called(text).measure
+    return its_measure == measure or (measure == AID and its_measure not in ("time", "speed"))
 
 
 def is_unit(text: str) -> bool:

@@ -33,21 +33,21 @@ class RowRepeats:
         self._references = defaultdict[str, set[str]](set)  # of the deliveries to each village
         self._unmatched = defaultdict[str, list[ev.Report]](list)  # those that are no row here
         for report in (report for report in reports if report.status == "delivered"):
-            key, *references = _key_and_references(report)
+            key, references = _key_and_references(report)
             self._references[report.village].update(references)
             if key not in matched and report.amount:
                 self._unmatched[report.village].append(report)
 
     def add_delivery(self, report: ev.Report, *, is_timed: bool) -> None:
         """Note a new row's delivery, or refuse it if it may be one that counts already."""
-        references = _key_and_references(report)[1:]
+        references = _key_and_references(report)[1]
         if self._references[report.village] & {*references}:
             raise InputError(
                 "It has the waybill or the id of an earlier delivery, which counts. If more came, "
                 "report the difference."
             )
         for earlier in self._unmatched[report.village]:
-            are_apart = (references and _key_and_references(earlier)[1:]) or (
+            are_apart = (references and _key_and_references(earlier)[1]) or (
                 is_timed and abs(report.minute - earlier.minute) > _SAME_DELIVERY_MINUTES
             )
             if not are_apart and math.isclose(report.amount or 0, earlier.amount or 0):
@@ -64,5 +64,6 @@ def stored_key(row: TableRow) -> str:
     return " ".join([row.key, *row.references])
 
 
-def _key_and_references(report: ev.Report) -> list[str]:
-    return (report.row or "").split(" ")
+def _key_and_references(report: ev.Report) -> tuple[str, list[str]]:
+    key, *references = (report.row or "").split(" ")
+    return key, references

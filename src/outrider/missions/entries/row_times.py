@@ -56,18 +56,20 @@ class RowTimes:
         A row with a date alone counts from the end of that day. What was presumed is appended to
         `notes`, and why its time cannot be trusted to `doubts`. A row that is too old is refused.
         """
-        own_date, own_hour = self._date_and_hour(row.time or row.stamp)
+        date_of_time, hour_of_time = self._date_and_hour(row.time or row.stamp)
         date, hour = self._date_and_hour(row.date)
-        date = date if row.date or own_date else self._date_and_hour(row.stamp)[0]
-        hour = own_hour or re.sub(r"^00:00(:00)?$", "", hour)  # a workbook adds that to a date
-        if not (written := f"{own_date or date or row.date} {hour}".strip()):
+        date = date if row.date or date_of_time else self._date_and_hour(row.stamp)[0]
+        hour = hour_of_time or re.sub(r"^00:00(:00)?$", "", hour)  # a workbook adds that to a date
+        if not (written := f"{date_of_time or date or row.date} {hour}".strip()):
             return self.now, False
         try:
             if row.date and not date:
                 raise InputError(f"{row.date[:60]!r} is no date. Write one like 2026-03-01.")
             clock = replace(self.clock, zone=self.clock.zone_called(row.zone, self.now))
             readings = clock.minutes_of(written if hour else f"{written} 00:00", self.now)
-            ends = [clock.minute_of(f"{day} 23:59", self.now) for day in (own_date, date) if day]
+            ends = [
+                clock.minute_of(f"{day} 23:59", self.now) for day in (date_of_time, date) if day
+            ]
         except InputError as error:
             doubts.append(f"In {row.where}, {error}")
             return self.now, False

@@ -116,8 +116,8 @@ class Clock:
             return self.zone
         if not name.isalpha():
             return zone_named(name.replace(" ", ""))
-        for zone in (zone for zone in _zone_names() if zone.endswith(f"/{name}")):
-            return zone_named(zone)
+        if of_that_city := [zone for zone in _zone_names() if zone.endswith(f"/{name}")]:
+            return zone_named(of_that_city[0])
         raise InputError(
             f"{name[:20]!r} may be one of several time zones. Write one like UTC+05:30."
         )

@@ -44,7 +44,8 @@ def read(source: Source, **options: Unpack[Keywords]) -> Region:
       Only Python has `stop` and `progress`, which `Settings` explains.
 
     Most options apply while a file is read. With any other source, a verb takes only the solver's
-    options, `objective`, `trucks`, `drones`, `alpha`, `battery_reserve`, `look_time` and `carried`.
+    options, `objective`, `trucks`, `drones`, `alpha`, `battery_reserve`, `look_time`, `carried` and
+    `split`.
 
     Whatever is skipped or assumed is told in an `InputWarning`. Bad input raises `InputError`.
     """

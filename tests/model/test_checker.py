@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from outrider import Fleet, FleetVehicle, Network, Place, Plan, Problem, Route, Visit, check
@@ -66,13 +68,20 @@ ALPHA = [
 BRAVO = [("store", 0, 0, 0), ("b", 1, 1, 0), ("store", 2, 2, 0)]
 
 
-def load_faults(alpha=None, bravo=None, damaged="ab", name="Bravo"):
+def load_faults(alpha=None, bravo=None, damaged="ab", name="Bravo", split=None):
     def route(name, visits, changes):
         changed = ((changes or {}).get(n, visit) for n, visit in enumerate(visits))
         return Route(name, "truck", tuple(Visit(*stay, delivered=aid) for *stay, aid in changed))
 
     plan = Plan((route("Alpha", ALPHA, alpha), route(name, BRAVO, bravo)))
-    return " ".join(check(LOADED.with_damage(damaged), plan))
+    problem = LOADED.with_fleet(replace(LOADED.fleet, split=split))
+    return " ".join(check(problem.with_damage(damaged), plan))
+
+
+def test_with_split_two_trucks_may_share_a_demand_that_one_would_hold():
+    shared = {"alpha": {3: ("b", 10, 10, 1)}, "bravo": {1: ("b", 1, 1, 2)}}
+    assert load_faults(**shared, split=True) == ""
+    assert "in 2 parts" in load_faults(**shared, split=False)
 
 
 def test_a_sound_plan_with_loads_has_no_faults():

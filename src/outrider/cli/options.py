@@ -94,9 +94,9 @@ def parameter_of(
     if is_argument:
         declared = Argument(help=text)
     else:
-        declared = option(field.command.typed, text, field.flag, panel=field.command.panel)
+        declared = option(field.command.typed, text, _flags(field), panel=field.command.panel)
     default: object = inspect.Parameter.empty
-    if value_type is bool:
+    if field.is_switch:
         default = False
     elif not required:
         value_type, default = value_type | None, None
@@ -112,9 +112,16 @@ def given_values(fields: list[Field], values: dict[str, Any]) -> dict[str, Any]:
     given = {}
     for field in fields:
         value = values[_parameter_name(field)]
-        if value is not None and value is not False:
+        if value is not (False if field.is_switch else None):
             given[field.name] = _parsed(field, value)
     return given
+
+
+def _flags(field: Field) -> str:
+    """Return the field's flag, and after a slash the one that turns it off, if it has one."""
+    if field.plain_type is bool and not field.is_switch:
+        return f"{field.flag}/--no-{field.flag.removeprefix('--')}"
+    return field.flag
 
 
 def _parameter_name(field: Field) -> str:

@@ -18,7 +18,7 @@ from outrider.model.vehicles.fleet import Fleet
 FORMAT, VERSION = "outrider-instance", 2
 # The fields of nodes and fleets that version 1 lacks, and those that no version stores.
 _SINCE_VERSION_2 = ("demand", "depot", "people", "capacity", "reload_time", "vehicles")
-_OPTIONS_ONLY = ("battery_reserve", "look_time", "takeoff_time")
+_OPTIONS_ONLY = ("battery_reserve", "look_time", "takeoff_time", "split")
 
 
 def _whole_as_text(value: Any) -> Any:

@@ -19,7 +19,7 @@ from outrider.model.objectives import check_objective
 from outrider.model.travel.drone_networks import network_for, slow_landings_of, together
 from outrider.model.travel.network import MAX_TIME, Network
 from outrider.model.vehicles.evaluator import IN_RANGE, with_rounding
-from outrider.model.vehicles.fleet import KINDS, Fleet, FleetVehicle, with_limits
+from outrider.model.vehicles.fleet import KINDS, Fleet, FleetVehicle, truck_capacities, with_limits
 from outrider.model.vehicles.vehicle_type import VehicleType
 
 DEPOT = 0
@@ -268,13 +268,20 @@ class Problem:
         capacity = float(vehicle.capacity or fleet.capacity)
         if capacity == math.inf or self.demand.sum() < capacity:  # it can never run out
             return truck
-        too_much = np.flatnonzero(self.demand > with_rounding(capacity, IN_RANGE))
+        too_much = self.demand > with_rounding(capacity, IN_RANGE)
         return replace(
             truck,
             capacity=capacity,
             turnaround=float(fleet.reload_time),
-            cannot_serve=frozenset(too_much.tolist()),
+            cannot_serve=frozenset(np.flatnonzero(too_much & ~self._divisible).tolist()),
         )
+
+    @cached_property
+    def _divisible(self) -> Flags:
+        capacities = truck_capacities(self.fleet) or [math.inf]
+        if self.fleet.split and min(capacities) <= self.demand.sum():
+            return self.demand > 0
+        return self.demand > with_rounding(max(capacities), IN_RANGE)
 
     @cached_property
     def _has_loads(self) -> bool:
@@ -376,6 +383,15 @@ def has_people(problem: Problem) -> bool:
 def has_loads(problem: Problem) -> bool:
     """Return whether some truck can run out of aid."""
     return problem._has_loads
+
+
+def divisible(problem: Problem) -> Flags:
+    """Return, for each place, whether several visits may each bring a part of its demand.
+
+    With `Fleet.split`, that is any demand, if some truck can run out. Without it, it is only a
+    demand that no truck holds.
+    """
+    return problem._divisible
 
 
 def without_loads(problem: Problem) -> Problem:

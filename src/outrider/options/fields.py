@@ -104,11 +104,16 @@ class Field:
         return get_origin(self.plain_type) is Mapping
 
     @property
+    def is_switch(self) -> bool:
+        """Whether it is off unless it is given. A `bool | None` can also be turned off by name."""
+        return self.type is bool
+
+    @property
     def if_not_given(self) -> Any:
         """The value that the code reads when the user has given none."""
         if self.is_mapping:
             return {}
-        return False if self.plain_type is bool else self.values.default
+        return False if self.is_switch else self.values.default
 
     @property
     def usual(self) -> Any:

@@ -99,6 +99,15 @@ class RegionOptions(TypedDict, total=False):
         Values(_ABOVE_ZERO),
         Page("Carries"),
     ]
+    split: Annotated[
+        bool | None,
+        Command("Trucks may share a demand. Default: only in plan and missions.", panel=TRUCKS),
+        Page(
+            "Trucks may share a village's aid",
+            ROADS_SECTION,
+            choices={"": "yes", "false": "only if no truck holds it all"},
+        ),
+    ]
     service_time: Annotated[
         float | None,
         Command("To unload, where the file gives none.", "MIN", TRUCKS),

@@ -20,7 +20,7 @@ from outrider.solver.request import Request
 from outrider.solver.settings import Settings
 
 Source = PathLike | Region | Problem | Scenario
-_FLEET_OPTIONS = {"trucks", "drones", "alpha", "battery_reserve", "look_time", "carried"}
+_FLEET_OPTIONS = {"trucks", "drones", "alpha", "battery_reserve", "look_time", "carried", "split"}
 
 
 def resolve(

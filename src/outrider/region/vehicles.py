@@ -145,6 +145,7 @@ def fleet_of(
             options["reload_time"], entry.reload_time, usual("reload_time")
         ),
         "battery_reserve": options["battery_reserve"],
+        "split": options["split"],
         "look_time": options["look_time"] or usual("look_time"),
     }
     if not listed:

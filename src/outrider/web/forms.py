@@ -77,11 +77,12 @@ def _entry_form(entry: Entry) -> dict[str, Any]:
 def _input(field: Field) -> dict[str, Any]:
     page = field.page
     assert page is not None
+    choices = page.choices or {word: word for word in field.choices}
     return {
         "name": field.name,
         "label": page.label,
-        "control": page.control or ("choice" if field.choices else _CONTROLS[field.plain_type]),
+        "control": page.control or ("choice" if choices else _CONTROLS[field.plain_type]),
         "hint": field.filled_in(page.hint),
         "prefilled": page.prefilled,
-        "choices": page.choices or {word: word for word in field.choices},
+        "choices": choices,
     }

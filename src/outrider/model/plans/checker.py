@@ -276,7 +276,7 @@ def _delivery_faults(instance: Problem | Scenario, routes: list[Route]) -> Itera
         short = damage_known and min(capacities) < math.inf and _before(total, demand)
         if short or _before(demand, total):
             yield f"{place.id!r} gets {total:g}, but needs {demand:g}."
-        if len(visits) > 1 and demand <= max(capacities):
+        if len(visits) > 1 and demand <= max(capacities) and not problem.fleet.split:
             yield f"{place.id!r} gets its aid in {len(visits)} parts, though one truck can hold it."
         if any(_before(visit.depart, visit.arrive + place.service) for visit in visits):
             yield f"A truck leaves {place.id!r} before it can have unloaded."

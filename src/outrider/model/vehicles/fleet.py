@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Self, get_args
+from typing import Any, Self, get_args
 
 from outrider.basics.choices import Kind
 from outrider.basics.errors import InputError
@@ -80,6 +80,8 @@ class Fleet:
     - `look_time` is what a drone needs at each village.
     - `takeoff_time` is what a carried drone needs on each sortie, for the take-off and the landing
       together.
+    - `split` says whether several visits may share any village's demand. Without it, only a demand
+      that no truck holds is shared. If it is None, it is on in `plan` and missions, and off elsewhere.
 
     Times are in the unit of the problem's network, which on a map is minutes.
     """
@@ -95,9 +97,10 @@ class Fleet:
     battery_reserve: float | None = None
     look_time: float = 0.0
     takeoff_time: float = 0.0
+    split: bool | None = None
 
     @classmethod
-    def of(cls, vehicles: Iterable[FleetVehicle], **shared: float) -> Self:
+    def of(cls, vehicles: Iterable[FleetVehicle], **shared: Any) -> Self:
         """Return the fleet of these `vehicles`, which may differ in base, speed and limits.
 
         `shared` takes `alpha` and the fleet's times and limits, such as `reload_time=20`. They hold
@@ -136,6 +139,8 @@ class Fleet:
             raise InputError(f"A look takes {self.look_time:g}. Give a time of 0 or more.")
         if not 0 <= self.takeoff_time < math.inf:
             raise InputError(f"A take-off takes {self.takeoff_time:g}. Give a time of 0 or more.")
+        if self.split not in (None, True, False):
+            raise InputError(f"split is {self.split!r}. Give True or False.")
         trucks_first = sorted(self.vehicles, key=lambda vehicle: vehicle.kind != "truck")
         object.__setattr__(self, "vehicles", tuple(trucks_first))
         if self.vehicles and tuple(vehicle.kind for vehicle in self.vehicles) != self.kinds:
@@ -176,10 +181,14 @@ def numbered(fleet: Fleet, name: str) -> str:
     return replace(fleet, vehicles=()).names[fleet.names.index(name)]
 
 
+def truck_capacities(fleet: Fleet) -> list[float]:
+    """Return what each truck holds, which is infinite for one with no limit."""
+    return [truck.capacity or fleet.capacity for truck in listed(fleet)[: fleet.trucks]]
+
+
 def has_capacities(fleet: Fleet) -> bool:
     """Return whether some truck has a limited capacity."""
-    limits = [truck.capacity or fleet.capacity for truck in fleet.vehicles[: fleet.trucks]]
-    return fleet.trucks > 0 and min(limits, default=fleet.capacity) < math.inf
+    return min(truck_capacities(fleet), default=math.inf) < math.inf
 
 
 def carried_drones(fleet: Fleet) -> list[str]:

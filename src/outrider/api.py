@@ -14,7 +14,8 @@ import numpy as np
 
 from outrider.basics.errors import InputError, InputWarning
 from outrider.basics.input_warnings import caution
-from outrider.engine.simulator import first_decision, orders_as_plan
+from outrider.engine.simulator import first_decision
+from outrider.engine.timed_orders import orders_as_plan
 from outrider.formats.files import PathLike, errors_naming, write_file
 from outrider.model.problem import Problem, Scenario, check_probability
 from outrider.model.vehicles.fleet import Fleet, carried_drones

@@ -85,7 +85,7 @@ def test_a_truck_that_is_back_and_tells_of_its_delivery_again_has_arrived(tmp_pa
 
 
 def test_no_reload_is_presumed(tmp_path):
-    mission = line(tmp_path, [8, 8])
+    mission = line(tmp_path, [8, 8], split=False)
     mission.report("a", "delivered", vehicle="truck-1", minute=2)
     status = mission.report("b", "damaged", vehicle="truck-1", minute=9)
     assert (truck(status).load, truck(status).next) == (2, "D")

@@ -7,7 +7,6 @@ import pytest
 
 from outrider import Settings, Solver
 from outrider.engine.operation import Operation
-from outrider.model.large_demands import in_parts
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.memory import Memory
@@ -23,7 +22,7 @@ FOR_DRONES = [move for move in Move if move not in (Move.RECAST, Move.MARK)]
 
 def first_plan(seed):
     """Return a lookahead with no guard, and a plan that has been annealed with every move."""
-    state = Operation.start(in_parts(mixed_scenario(seed, most_villages=14).problem)).state()
+    state = Operation.start(mixed_scenario(seed, most_villages=14).problem).state()
     decision = Decision(state, Solver(Settings(seed=seed)), Memory())
     lookahead = Lookahead(decision, free_terms(decision))
     plan = repair(lookahead, [[] for _ in state.trucks])

@@ -270,9 +270,10 @@ class Field:
         if forgotten := set(self.ground.lacks) - set(self.status.cut_off):
             self.faults.append(f"Forgotten: {', '.join(sorted(forgotten))}.")
         for crew in self.crews.values():
-            if isinstance(crew, CarriedDrone) and not (
-                crew.aboard or crew.broken or crew.truck.broken
-            ):
+            if not isinstance(crew, CarriedDrone):
+                continue
+            crew.tick(self.now)  # one that has only just landed by its truck gets aboard
+            if not (crew.aboard or crew.broken or crew.truck.broken):
                 self.faults.append(f"{crew.name} is left at {crew.place}.")
         return self
 

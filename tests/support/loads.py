@@ -7,6 +7,7 @@ import numpy as np
 import outrider
 from outrider import Fleet, FleetVehicle, Network, Place, Problem
 from outrider.model.problem import without_loads
+from outrider.model.vehicles.fleet import listed
 from tests.support.instances import ALL_SHAPES, random_network
 from tests.support.tight_batteries import SLACK
 
@@ -21,7 +22,8 @@ LINE = Problem(
 def loaded_problem(seed, villages, shape="points", *, trucks=None, drones=None, parts=False):
     """Return a random problem with loads, two depots, and perhaps a third base for drones.
 
-    With `parts`, a village's demand may exceed what any truck holds.
+    With `parts`, a village's demand may exceed what any truck holds, and in half of the problems
+    any demand may be split.
     """
     random = np.random.default_rng(seed)
     trucks = trucks or int(random.integers(2, 4))
@@ -64,7 +66,8 @@ def loaded_problem(seed, villages, shape="points", *, trucks=None, drones=None, 
     if random.random() < 0.5:
         flown = Network.from_points(unit * 2 * random.random((size, 2)))
     times = {name: float(unit * random.choice([0, 0.3])) for name in ("swap_time", "reload_time")}
-    return Problem(places, network, Fleet.of(vehicles, **times), flown)
+    split = parts and bool(random.random() < 0.5)
+    return Problem(places, network, Fleet.of(vehicles, split=split, **times), flown)
 
 
 def loaded_scenario(seed, most_villages=10):
@@ -77,6 +80,14 @@ def loaded_scenario(seed, most_villages=10):
     return problem.sample_damage(float(random.choice([0, 0.2, 0.5, 0.8, 1])), seed=seed)
 
 
+def is_promised(problem):
+    """Return whether `adaptive` must end no later than truck-only, as docs/model.md has it."""
+    fleet, most = problem.fleet, problem.demand.max()
+    holds = [truck.capacity or fleet.capacity for truck in listed(fleet)[: fleet.trucks]]
+    must_help = len(holds) > 1 and most > (min(holds) if fleet.split else max(holds))
+    return problem.objective == "last-return" and not must_help
+
+
 def faults(scenario, **options):
     """Return a line for each policy that breaks its promise to end no later than truck-only.
 
@@ -84,10 +95,11 @@ def faults(scenario, **options):
     """
     result = outrider.compare(scenario, **{"effort": 0.1, "threads": 1} | options)
     alone = result["truck-only"].makespan
+    promising = ["regretless", "adaptive"] if is_promised(scenario.problem) else ["regretless"]
     return [
         f"{run.policy} ends at {run.makespan}, and truck-only at {alone}"
         for run in result.policies
-        if run.policy in ("regretless", "adaptive") and run.makespan > alone * SLACK
+        if run.policy in promising and run.makespan > alone * SLACK
     ]
 
 

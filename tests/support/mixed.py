@@ -19,7 +19,7 @@ from outrider.policies.truck_only import TruckOnly
 from tests.support.carrying import meeting_faults
 from tests.support.crews import next_report
 from tests.support.instances import ALL_SHAPES
-from tests.support.loads import loaded_problem, with_people
+from tests.support.loads import is_promised, loaded_problem, with_people
 from tests.support.tight_batteries import SLACK
 
 
@@ -88,7 +88,7 @@ def simulation_faults(seed, over_terrain=False):
     begun = first_decision(scenario.problem, Adaptive(), solver)
     plan = run_on(begun, scenario, Adaptive() if seed % 4 else Intermittent(), solver)
     faults = outrider.check(scenario, plan) + meeting_faults(plan.to_dict(), scenario.problem.fleet)
-    if scenario.problem.objective == "last-return":
+    if is_promised(scenario.problem):
         alone = run(scenario, TruckOnly(), solver).makespan
         if plan.makespan > alone * SLACK:
             faults.append(f"it ends at {plan.makespan}, and truck-only at {alone}")
@@ -117,10 +117,10 @@ def mission_faults(seed, objective="last-return"):
     simulated = run(scenario, Adaptive(steady=True), solver).makespan
     faults = [f"it replanned for {reason}" for reason in reasons - {None}]
     faults += [] if status.finished else ["it did not finish"]
-    if objective == "last-return":
-        faults += [] if status.promise_kept else ["it gave up the promise"]
-        if end > (alone := run(scenario, TruckOnly(), solver).makespan) * SLACK:
-            faults.append(f"it ends at {end}, and truck-only at {alone}")
+    if status.promise_kept != is_promised(scenario.problem):
+        faults.append("it makes the promise" if status.promise_kept else "it gave up the promise")
+    if status.promise_kept and end > (alone := run(scenario, TruckOnly(), solver).makespan) * SLACK:
+        faults.append(f"it ends at {end}, and truck-only at {alone}")
     if not np.isclose(end, simulated):
         faults.append(f"it ends at {end}, and the simulation at {simulated}")
     return faults

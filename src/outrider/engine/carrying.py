@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 from outrider.basics.errors import PolicyError
-from outrider.engine.mover import Mover
+from outrider.engine.mover import Mover, Need
 from outrider.engine.policy import Sortie, Wait
 from outrider.engine.state import Vehicle
 from outrider.model.plans.plan import Flight, Route, Visit
@@ -193,12 +193,12 @@ class Carrier(Mover):
                 drone.ready = self.ready
                 drone._note_leg(now, self.node)
 
-    def arrive(self, needs_aid: bool) -> bool:
-        """End the leg, and land or launch the drones that are due. Return whether it serves."""
+    def arrive(self, need: Need | None) -> float | None:
+        """End the leg, and land or launch the drones that are due. Return any aid that it leaves."""
         self.passing = self.stops[:1] != (self.node,)
-        served = Mover.arrive(self, needs_aid)
+        amount = Mover.arrive(self, need)
         self.hand_over()
-        return served
+        return amount
 
 
 @dataclass(slots=True)
@@ -292,13 +292,12 @@ class CarriedDrone(Mover):
         self._note_leg(now, target)
         self.moving = True
 
-    def arrive(self, needs_aid: bool) -> bool:
-        """End the leg, and land if the truck awaits it here. Return False: it brings no aid."""
+    def arrive(self, need: Need | None) -> None:
+        """End the leg, and land if the truck awaits it here."""
         self.moving = False
         if self.stops[:1] == (self.node,):
             self.stops = self.stops[1:]
         self.truck.hand_over()
-        return False
 
     def land(self, time: float) -> None:
         """Land on the truck at `time`, record the sortie, and begin the battery swap.

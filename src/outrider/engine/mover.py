@@ -3,18 +3,25 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 from outrider.basics.choices import Kind
 from outrider.basics.errors import PolicyError
 from outrider.engine.policy import Sortie, Wait
 from outrider.engine.state import Vehicle
 from outrider.model.plans.plan import Route, Visit
-from outrider.model.problem import DEPOT, Problem, has_loads, vehicle_type
+from outrider.model.problem import DEPOT, Problem, divisible, has_loads, vehicle_type
 from outrider.model.vehicles.evaluator import battery_left, latest_departure
 from outrider.model.vehicles.step import Position, halt, travel
 from outrider.model.vehicles.trips import Tour, with_swaps
 from outrider.model.vehicles.vehicle_type import VehicleType
+
+
+class Need(NamedTuple):
+    """What a truck finds at a damaged village."""
+
+    amount: float  # the aid that it still lacks
+    others_come: bool  # whether it is among another truck's stops
 
 
 @dataclass(slots=True)
@@ -169,10 +176,10 @@ class Mover:
         if last.depart != time:
             self.visits[-1] = Visit(last.node, last.arrive, time, delivered=last.delivered)
 
-    def arrive(self, needs_aid: bool) -> bool:
-        """End the leg, and swap, reload or unload as is due. Return whether it serves the village.
+    def arrive(self, need: Need | None) -> float | None:
+        """End the leg, and swap, reload or unload as is due. Return the aid left, if it unloads.
 
-        `needs_aid` says that the place is a damaged village which still waits for a truck.
+        `need` is None unless the place is a damaged village which still waits for a truck.
         """
         self.moving = False
         sent_here = bool(self.stops) and self.stops[0] == self.node
@@ -182,28 +189,32 @@ class Mover:
             self.swapped_at = self._halt()
             self.takeoff = None
         self._skip_base_if_there()
-        return needs_aid and self.type.delivers and self._unload(sent_here)
+        return self._unload(need, sent_here) if need and self.type.delivers else None
 
-    def _unload(self, sent_here: bool) -> bool:
-        """Serve the village if it can, and return whether it did.
+    def _unload(self, need: Need, sent_here: bool) -> float | None:
+        """Leave what it can at the village, and return how much that is, or None if it cannot.
 
-        A truck with too little on board is sent to fetch a load and come back.
+        A truck with too little on board is sent to fetch a load and come back, unless the demand
+        may be shared, and a later visit is planned.
         """
         problem, village = self.problem, self.node
-        service, demand = problem.service.item(village), problem.demand.item(village)
+        service, shared = problem.service.item(village), divisible(problem).item(village)
         # Passing through serves a village only where that costs nothing, so that no truck is
         # held up by work that was planned for another.
-        if not sent_here and (service or (demand and has_loads(problem))):
-            return False
-        if not self.type.can_unload(demand, self.load):
-            if village not in self.type.cannot_serve:
+        if not sent_here and (service or (need.amount and has_loads(problem))):
+            return None
+        amount = self.type.leaves(need.amount, self.load, shared)
+        if amount < need.amount:
+            rest_is_planned = shared and (need.others_come or village in self.stops)
+            if not rest_is_planned and village not in self.type.cannot_serve:
                 self.stops = (self.type.base, village, *self.stops)
-            return False
-        self.ready = self._halt(service, demand)
+            if not amount:
+                return None
+        self.ready = self._halt(service, amount)
         last = self.visits[-1]
-        if demand or last.depart != self.ready:
-            self.visits[-1] = Visit(last.node, last.arrive, self.ready, delivered=demand)
-        return True
+        if amount or last.depart != self.ready:
+            self.visits[-1] = Visit(last.node, last.arrive, self.ready, delivered=amount)
+        return amount
 
     def route(self) -> Route:
         """Return the timed route that it has taken so far."""

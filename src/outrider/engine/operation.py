@@ -8,12 +8,12 @@ from typing import Any, Self
 from outrider.basics.numbers import no_later
 from outrider.basics.seeds import policy_is_deciding
 from outrider.engine.carrying import link_carriers, mover_class
-from outrider.engine.mover import Mover
+from outrider.engine.mover import Mover, Need
 from outrider.engine.policy import Policy, Wait, checked_orders
 from outrider.engine.state import Replan, State
-from outrider.model.large_demands import with_all_parts, with_parts_joined
+from outrider.model.demands import Lacking, check_number_of_loads
 from outrider.model.plans.plan import Plan
-from outrider.model.problem import Problem, vehicle_types
+from outrider.model.problem import Problem, divisible, vehicle_types
 from outrider.solver.dispatch import Solver, for_policy
 
 Sightings = list[tuple[int, int]]
@@ -38,6 +38,7 @@ class Operation:
     time: float = 0.0
     memory: dict[str, Any] = field(default_factory=dict)
     replan: Replan | None = None
+    lacking: Lacking = field(default_factory=dict)  # replaced and never changed, as the sets are
 
     def __post_init__(self) -> None:
         link_carriers(self.movers)
@@ -45,6 +46,7 @@ class Operation:
     @classmethod
     def start(cls, problem: Problem) -> Self:
         """Return the operation at time 0, with each vehicle at its base and each village unseen."""
+        check_number_of_loads(problem)
         vehicles = zip(
             problem.fleet.names, problem.fleet.kinds, vehicle_types(problem), strict=True
         )
@@ -67,11 +69,11 @@ class Operation:
         now = self.time
         vehicles = tuple([mover.observed(number, now) for number, mover in enumerate(self.movers)])
         villages = self.unseen, self.intact, self.damaged, self.served, self.found
-        return State(self.problem, now, vehicles, *villages, self.memory, self.replan)
+        return State(self.problem, now, vehicles, *villages, self.memory, self.replan, self.lacking)
 
     def plan(self) -> Plan:
-        """Return the routes so far, with the parts of each cut demand joined again."""
-        return Plan(with_parts_joined(self.problem, (mover.route() for mover in self.movers)))
+        """Return the routes so far."""
+        return Plan(tuple(mover.route() for mover in self.movers))
 
     def consult(self, policy: Policy, solver: Solver) -> None:
         """Ask the policy for orders, check them, and give them to the vehicles.
@@ -141,7 +143,7 @@ class Operation:
                 if self.sees_something(mover):
                     sightings.append((number, mover.node))
         if sightings:
-            seen = with_all_parts(self.problem, frozenset([village for _, village in sightings]))
+            seen = frozenset([village for _, village in sightings])
             self.found = seen.intersection(reveal(sightings))
             self.unseen -= seen
             if self.found:
@@ -149,6 +151,33 @@ class Operation:
             if len(self.found) < len(seen):
                 self.intact |= seen - self.found
         for mover in arriving:
-            if mover.arrive(needs_aid=mover.node in self.damaged):
-                self.damaged -= {mover.node}
-                self.served |= {mover.node}
+            self.end_leg(mover)
+
+    def need(self, village: int) -> float:
+        """Return the aid that the village still needs if it is damaged."""
+        return self.lacking.get(village, self.problem.demand.item(village))
+
+    def end_leg(self, mover: Mover) -> float | None:
+        """Let the vehicle arrive at its `node`. Return the aid that it leaves, if it unloads."""
+        village = mover.node
+        if village not in self.damaged:
+            return mover.arrive(None)
+        others_come = divisible(self.problem).item(village) and any(
+            other is not mover and other.type.delivers and village in other.stops
+            for other in self.movers
+        )
+        amount = mover.arrive(Need(self.need(village), others_come))
+        if amount is not None:
+            self.deliver(village, amount)
+        return amount
+
+    def deliver(self, village: int, amount: float) -> None:
+        """Count this aid towards the village's need. With all of it, the village is served."""
+        rest = self.need(village) - amount
+        if rest > 0:
+            self.lacking = {**self.lacking, village: rest}
+            return
+        if village in self.lacking:
+            self.lacking = {other: aid for other, aid in self.lacking.items() if other != village}
+        self.damaged -= {village}
+        self.served |= {village}

@@ -51,8 +51,9 @@ A stop is a position in `problem.places`. A vehicle that is left out keeps its o
 
 A drone's base among its stops is a battery swap, and any further swaps that it needs are added. A
 truck's base among its stops is a reload. A truck that reaches a damaged village with too little aid
-fetches a load and comes back. After its last stop a vehicle waits where it is, and goes home once
-no work is left. A drone with a limited endurance goes home at once.
+fetches a load and comes back. Where the demand may be split, it first leaves what it has, and comes
+back only if no truck has that village among its stops. After its last stop a vehicle waits where it
+is, and goes home once no work is left. A drone with a limited endurance goes home at once.
 
 A carried drone is flown by a `Sortie` among its truck's stops. Only in the air does it take stops
 of its own, of which the last is where it meets the truck.

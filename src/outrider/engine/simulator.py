@@ -1,6 +1,5 @@
 """Plays an operation event by event. The true damage stays here: a policy gets only a `State`."""
 
-import math
 from collections.abc import Callable, Iterable
 from copy import deepcopy
 from dataclasses import replace
@@ -8,15 +7,11 @@ from functools import partial
 
 from outrider.basics.errors import PolicyError
 from outrider.basics.wording import some_of
-from outrider.engine.carrying import Carrier
-from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation, Sightings
 from outrider.engine.policy import Policy
 from outrider.engine.state import State
-from outrider.model.large_demands import in_parts, scenario_in_parts
 from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, Scenario
-from outrider.model.vehicles.trips import Tour, tour_of, trips_of, with_reloads
 from outrider.solver.dispatch import Solver, for_policy
 
 Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]
@@ -33,8 +28,7 @@ def always(_: Operation) -> bool:
 
 def run(scenario: Scenario, policy: Policy, solver: Solver) -> Plan:
     """Play `policy` on the scenario, and return the timed routes that the vehicles took."""
-    parts = scenario_in_parts(scenario)
-    return run_against(parts.problem, lambda *_: parts.damaged, policy, solver)
+    return run_against(scenario.problem, lambda *_: scenario.damaged, policy, solver)
 
 
 def run_against(problem: Problem, reveal: Reveal, policy: Policy, solver: Solver) -> Plan:
@@ -50,7 +44,7 @@ def first_decision(problem: Problem, policy: Policy, solver: Solver) -> Operatio
 
     No damage is known by then, so any number of runs can go on from it.
     """
-    operation = Operation.start(in_parts(problem))
+    operation = Operation.start(problem)
     solver.settings.report(_task(policy), 0.0)
     operation.consult(policy, solver)
     return operation
@@ -63,10 +57,9 @@ def run_on(
 
     `begun` is left unchanged. The policy is consulted only at the arrivals where `due` says so.
     """
-    damaged = scenario_in_parts(scenario).damaged
     movers = [mover.copy() for mover in begun.movers]
     operation = replace(begun, movers=movers, memory=deepcopy(begun.memory))
-    return _play(operation, lambda *_: damaged, policy, solver, due)
+    return _play(operation, lambda *_: scenario.damaged, policy, solver, due)
 
 
 def _task(policy: Policy) -> str:
@@ -78,11 +71,12 @@ def _play(operation: Operation, reveal: Reveal, policy: Policy, solver: Solver, 
     patience = 1000 + 20 * len(problem.places) * len(operation.movers)
     fruitless = 0
     task = _task(policy)
-    work = operation.work_left
+    work, lacking = operation.work_left, operation.lacking
     revealed = partial(reveal, operation.state)
     while operation.advance(revealed):
-        work_before, work = work, operation.work_left
-        fruitless = fruitless + 1 if work == work_before else 0
+        achieved = work != operation.work_left or lacking is not operation.lacking
+        fruitless = 0 if achieved else fruitless + 1
+        work, lacking = operation.work_left, operation.lacking
         if fruitless > patience:
             raise PolicyError(f"The policy made {patience} moves in a row that achieved nothing.")
         if due(operation):
@@ -96,34 +90,3 @@ def _play(operation: Operation, reveal: Reveal, policy: Policy, solver: Solver, 
             f"unserved: {some_of(repr(problem.ids[village]) for village in sorted(unfinished))}."
         )
     return operation.plan()
-
-
-def orders_as_plan(operation: Operation) -> Plan:
-    """Return the present orders played to their end, as if every unseen village were damaged."""
-    ahead = replace(operation, movers=[mover.copy() for mover in operation.movers])
-    for mover in ahead.movers:
-        # A carrier's reloads are planned with its sorties, whose batteries they count against.
-        if mover.type.capacity < math.inf and not isinstance(mover, Carrier):
-            _plan_reloads(mover, ahead.unseen | ahead.damaged)
-        mover.end_at_base(ahead.time)
-    while ahead.advance(lambda _: operation.unseen):
-        pass
-    return ahead.plan()
-
-
-def first_orders(problem: Problem, policy: Policy, solver: Solver) -> Plan:
-    """Return the policy's first orders as a plan, timed as if every village were damaged."""
-    return orders_as_plan(first_decision(problem, policy, solver))
-
-
-def _plan_reloads(mover: Mover, may_need_aid: frozenset[int]) -> None:
-    """Add the reloads that a truck would plan if it knew that all of `may_need_aid` is damaged."""
-    truck, demand = mover.type, mover.problem.demand
-    trips = list[Tour]()
-    needy = may_need_aid - truck.cannot_serve
-    at = truck.position(mover.node, 0.0, math.inf, mover.load)
-    for trip in trips_of(truck, mover.stops):
-        demands = [demand.item(stop) if stop in needy else 0.0 for stop in trip]
-        trips.append(with_reloads(truck, at, trip, demands))
-        at = truck.position(truck.base, 0.0, math.inf)
-    mover.order(tour_of(truck, trips), mover.not_before, 0.0)

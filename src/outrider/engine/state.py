@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Self
 
 from outrider.basics.choices import Kind
 from outrider.basics.released_tuples import Extended
+from outrider.model.demands import Lacking, with_needs
 from outrider.model.problem import DEPOT, Problem
 from outrider.model.vehicles.trips import Tour, with_swaps
 from outrider.solver.request import Request, Start, type_of
@@ -107,6 +108,7 @@ class State:
       between decisions. A live mission stores it as JSON.
     - `replan` is None in a simulation. A mission sets it to say why the plan no longer holds:
       "delay", "roads", "vehicles" or "villages".
+    - `lacking` maps each `damaged` village that has had a part of its aid to what it still lacks.
     """
 
     problem: Problem
@@ -119,6 +121,7 @@ class State:
     found: frozenset[int]
     memory: dict[str, Any]
     replan: Replan | None = None
+    lacking: Lacking = field(default_factory=dict)
 
     @property
     def trucks(self) -> tuple[Vehicle, ...]:
@@ -140,14 +143,14 @@ class State:
     ) -> Request:
         """Return the `Request` for `vehicles` to visit `villages`, starting from where they are.
 
-        Villages that are known to be damaged must go to a truck. With `warm`, the search starts
-        from the vehicles' present orders, if they have any, which is far quicker. Pass the request
-        to `solver.solve`, whose tours are in the order of `vehicles`.
+        Villages that are known to be damaged must go to a truck, for what they still lack. With
+        `warm`, the search starts from the vehicles' present orders, if they have any, which is far
+        quicker. Pass the request to `solver.solve`, whose tours are in the order of `vehicles`.
         """
         vehicles, villages = tuple(vehicles), frozenset(villages)
         warm = warm and any(vehicle.stops for vehicle in vehicles)
         return Request(
-            self.problem,
+            with_needs(self.problem, self.lacking),
             tuple(vehicle.start for vehicle in vehicles),
             villages,
             for_trucks=villages & self.damaged,

@@ -12,6 +12,14 @@ from outrider.jit import jitable
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 
 
+class Weights(NamedTuple):
+    """What a minute of each measure costs."""
+
+    last_return: float
+    last_delivery: float
+    mean_wait: float
+
+
 def check_objective(objective: object) -> None:
     """Raise an `InputError` unless `objective` is one of `OBJECTIVES`."""
     if objective not in OBJECTIVES:

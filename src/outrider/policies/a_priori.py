@@ -5,6 +5,7 @@ another policy can keep to the same order and reloads, and is then never later. 
 with loads" in docs/model.md.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypedDict
@@ -14,13 +15,21 @@ import numpy as np
 from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.engine.state import State, Vehicle
 from outrider.jit import kernel
-from outrider.model.problem import place_flags
-from outrider.model.vehicles.evaluator import Profile, holds
-from outrider.model.vehicles.step import end_trip, halt, setting_out, travel
-from outrider.model.vehicles.trips import Tour, Tours, without_needless
+from outrider.model.demands import needs_with
+from outrider.model.problem import divisible, place_flags
+from outrider.model.vehicles.evaluator import Profile
+from outrider.model.vehicles.step import bring, end_trip, halt, setting_out, travel
+from outrider.model.vehicles.trips import Tour, Tours, with_reloads, without_needless
 from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.solver.dispatch import Solver
-from outrider.solver.request import ignoring_loads, type_of, types_of
+from outrider.solver.request import (
+    Request,
+    Solution,
+    ignoring_loads,
+    type_of,
+    types_of,
+    whole_amounts,
+)
 
 _ROUNDING = 1e-8  # a share of the capacity; it only admits more ways to reload
 
@@ -29,21 +38,40 @@ def truck_only_tours(state: State, solver: Solver) -> Tours:
     """Return min-max tours for the trucks through the open villages, with no regard to loads.
 
     If that gives a truck a demand that it cannot hold, the villages are shared out as if all were
-    damaged, and each truck gets the shortest tour through its share.
+    damaged, and each truck gets the shortest tour through its share. A village whose demand is then
+    split goes to the truck that would bring most of it.
     """
     request = state.request(state.trucks, state.open, warm=True)
     without_loads = ignoring_loads(request)
     tours = solver.solve(without_loads).tours
-    pairs = zip(types_of(request), tours, strict=True)
-    if all(truck.cannot_serve.isdisjoint(tour) for truck, tour in pairs):
+    demand = request.problem.demand
+    if all(
+        truck.can_unload(demand[list(tour)].max(initial=0.0), truck.capacity)
+        and truck.cannot_serve.isdisjoint(tour)
+        for truck, tour in zip(types_of(request), tours, strict=True)
+    ):
         return tours
-    shares = (state.open.intersection(tour) for tour in solver.solve(request).tours)
+    shares = _shares(request, solver.solve(request))
     return tuple(
         solver.solve(
             replace(without_loads, starts=(start,), villages=share, warm_start=None)
         ).tours[0]
         for start, share in zip(without_loads.starts, shares, strict=True)
     )
+
+
+def _shares(request: Request, solution: Solution) -> list[frozenset[int]]:
+    """Return, for each truck, the villages to which it brings more than any other."""
+    brought = np.full((len(request.starts), len(request.problem.places)), -1.0)
+    amounts = solution.amounts or whole_amounts(request, solution.tours)
+    for row, tour, left in zip(brought, solution.tours, amounts, strict=True):
+        row[list(tour)] = 0.0
+        np.add.at(row, list(tour), left)
+    most = brought.argmax(axis=0)
+    return [
+        frozenset(village for village in request.villages if most[village] == truck)
+        for truck in range(len(request.starts))
+    ]
 
 
 class KnownPart(NamedTuple):
@@ -63,8 +91,10 @@ def known_part(state: State, truck: VehicleType, tour: Sequence[int]) -> KnownPa
     problem, damage = state.problem, place_flags(state.problem, state.damaged | state.served)
     seen = next((n for n, village in enumerate(tour) if village in state.unseen), len(tour))
     way = np.array([*tour, truck.base][: seen + 1])
-    stops = np.empty(4 * seen + 2, np.int64)  # a village can take two reloads and two visits
-    needs = problem.service * damage, problem.demand * damage
+    needs = problem.service * damage, problem.demand * damage, divisible(problem)
+    # A village can take two reloads and two visits, and one more of each for every full load.
+    full_loads = int(needs[1][way].sum() / truck.capacity)
+    stops = np.empty(4 * seen + 2 * full_loads + 4, np.int64)
     count, arrives, unloaded = _replay(truck.order_profile, truck.empty_at, way, *needs, stops)
     load = max(0.0, truck.capacity - unloaded)
     return KnownPart(tuple(stops[:count].tolist()), tuple(tour[seen:]), arrives, load)
@@ -72,7 +102,13 @@ def known_part(state: State, truck: VehicleType, tour: Sequence[int]) -> KnownPa
 
 @kernel
 def _replay(
-    truck: Profile, empty_at: float, way: Ints, service: Floats, demand: Floats, stops: Ints
+    truck: Profile,
+    empty_at: float,
+    way: Ints,
+    service: Floats,
+    demand: Floats,
+    shared: Flags,
+    stops: Ints,
 ) -> tuple[int, float, float]:
     """Note the `stops` up to the last of `way`. Return their number, the arrival and the aid gone."""
     at, count = setting_out(truck, truck.base, 0.0, 0.0, 0.0), 0
@@ -82,10 +118,12 @@ def _replay(
         at, stops[count], count = travel(truck, at, place), place, count + 1
         if position == len(way) - 1:
             break
-        if not holds(truck, at.unloaded + demand[place]):
-            at = travel(truck, end_trip(truck, at), place)
+        if not demand[place]:
+            at = halt(truck, at, service[place], 0.0)
+            continue
+        at, _, fetched = bring(truck, at, service[place], demand[place], shared[place])
+        for _ in range(fetched):
             stops[count], stops[count + 1], count = truck.base, place, count + 2
-        at = halt(truck, at, service[place], demand[place])
     return count, at.arrived, at.unloaded
 
 
@@ -116,12 +154,34 @@ def earliest_end(state: State, truck: VehicleType, known: KnownPart) -> float:
         for counted in (is_damaged, may_be_damaged)
     )
     gone = truck.unloaded(known.load)
+    shared = divisible(problem)[stops]
+    if shared.any():
+        if_short = detour_if_short + problem.service[stops] * shared
+        detours = np.where(may_be_damaged, np.minimum(if_short, detour_if_empty), np.inf)
+        # Only where every demand is split does a truck never reload before it is empty.
+        all_split = (shared | (problem.demand[stops] == 0)).all()
+        most_gone = gone + most[1:] if all_split else np.full(len(stops), np.inf)
+        return end + _forced_detours(truck.capacity, gone + least[1:], most_gone, detours)
     loads = np.append(-gone, least), np.append(-gone, most)
     detours = np.append(0, np.full(len(stops) + 1, np.inf))
     _least_detours(
         truck.capacity, *loads, may_be_damaged, detour_if_short, detour_if_empty, detours
     )
     return end + float(detours[least[-1] - loads[0] <= truck.capacity * (1 + _ROUNDING)].min())
+
+
+def _forced_detours(capacity: float, least: Floats, most: Floats, detours: Floats) -> float:
+    """Return the least that reloads add to a run with split demands, given each stop's `detours`.
+
+    `least` and `most` are the aid delivered by the end of each stop. Each full load that the known
+    damage exceeds takes a reload: once that much can have gone, and by the time that it must have.
+    """
+    shortcuts = float(np.minimum(detours, 0).sum())
+    loads = capacity * np.arange(1, least[-1] / capacity * (1 - _ROUNDING))
+    firsts = np.searchsorted(most, loads * (1 - _ROUNDING))
+    lasts = np.searchsorted(least, loads * (1 + _ROUNDING), side="right")
+    cheapest = (detours[first : last + 1].min() for first, last in zip(firsts, lasts, strict=True))
+    return shortcuts + sum(max(0.0, float(detour)) for detour in cheapest)
 
 
 @kernel
@@ -182,10 +242,10 @@ def can_act_at(state: State, truck: Vehicle, place: int) -> bool:
     truck_type = type_of(state.problem, truck)
     if place == truck_type.base:
         return truck_type.unloaded(truck.load) > 0
-    serves = place in state.damaged and truck_type.can_unload(
-        state.problem.demand.item(place), truck.load
-    )
-    return serves or place in state.unseen
+    if place not in state.damaged:
+        return place in state.unseen
+    need = state.lacking.get(place, state.problem.demand.item(place))
+    return not need or truck_type.leaves(need, truck.load, divisible(state.problem).item(place)) > 0
 
 
 def orders_of(state: State, truck: Vehicle, follower: Follower, known: KnownPart) -> Tour:
@@ -193,5 +253,13 @@ def orders_of(state: State, truck: Vehicle, follower: Follower, known: KnownPart
 
     The rest of the tour is included so that a crew that hears no more still covers every village.
     """
-    later = known.rest[1:] if follower["copied"] is not None else ()
-    return (*follower["ahead"], *(stop for stop in later if stop in state.open), truck.base)
+    if follower["copied"] is None or not known.rest:
+        return (*follower["ahead"], truck.base)
+    truck_type = type_of(state.problem, truck)
+    rest = [village for village in known.rest if village in state.open]
+    needs = needs_with(state.problem, state.lacking)[rest]
+    # Only a demand that the truck cannot hold is sure to take several visits, if it is damaged.
+    if (large := needs * (needs > truck_type.capacity)).any():
+        full = truck_type.position(truck.base, 0.0, math.inf)
+        rest = list(with_reloads(truck_type, full, rest, large.tolist()))
+    return (*follower["ahead"], *rest[rest.index(known.rest[0]) + 1 :], truck.base)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from outrider.engine.policy import Orders, drive_home
 from outrider.engine.state import State, Vehicle, must_plan_afresh, work_for
+from outrider.model.demands import with_needs
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, at_bases, ignoring_loads
 
@@ -57,5 +58,5 @@ def _two_rounds(state: State, solver: Solver, scouts: Sequence[Vehicle]) -> Orde
         return {vehicle.number: (vehicle.base,) for vehicle in away if not vehicle.stops}
     # We count time from zero, so that the tours do not depend on when the first round ended.
     starts = at_bases(state.problem, (truck.kind for truck in state.trucks))
-    request = Request(state.problem, starts, state.open)
+    request = Request(with_needs(state.problem, state.lacking), starts, state.open)
     return drive_home(state.trucks, solver.solve(request).tours)

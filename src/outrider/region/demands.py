@@ -1,9 +1,10 @@
 """Works out each village's demand in one unit, and checks the demands against the capacities."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
+
+import numpy as np
 
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
@@ -12,7 +13,7 @@ from outrider.inputs.fleet_table import ListedVehicle
 from outrider.inputs.tables.quantities import Amount, amount
 from outrider.inputs.tables.units import unit_called
 from outrider.inputs.villages.sites import Site
-from outrider.model.large_demands import in_parts, wholes
+from outrider.model.demands import check_number_of_loads, fewest_visits
 from outrider.model.problem import Problem, has_loads
 from outrider.model.vehicles.fleet import has_capacities
 from outrider.options.roles import column_option
@@ -132,14 +133,13 @@ def check_loads(path: Path, sites: list[Site], problem: Problem, options: Option
             + column_option("demand")
             + ".",
         )
-    if extra_loads := Counter(wholes(in_parts(problem)).values()):
+    check_number_of_loads(problem)
+    visits = fewest_visits(problem)
+    if large := [village for village in np.argsort(-visits, kind="stable") if visits[village] > 1]:
         names = some_of(
-            f"{problem.ids[village]!r} ({extra + 1} loads)"
-            for village, extra in extra_loads.most_common()
+            f"{problem.ids[village]!r} ({visits[village]:.0f} loads)" for village in large
         )
-        warn(
-            path, f"No truck holds the demand of {names}. Each gets full loads, and then the rest."
-        )
+        warn(path, f"No truck holds the demand of {names}. Any trucks may each bring a part.")
     reload_time_given = options["reload_time"] is not None or problem.fleet.reload_time
     if problem.geographic and has_loads(problem) and not reload_time_given:
         warn(path, "Reloading is taken to need no time. Give " + option("reload_time") + ".")

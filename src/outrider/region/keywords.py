@@ -68,7 +68,8 @@ def resolve_for_crews(
 ) -> tuple[Region, Settings]:
     """Return what `resolve` does, but for orders that people will follow.
 
-    Drones keep the usual battery reserve unless the user has set another. On a map, warn if a drone
+    Unless the user says otherwise, drones keep the usual battery reserve, and demands may be split.
+    On a map, warn if a drone
     has no endurance, or if there is no elevation data.
     """
     region, settings = resolve(source, keywords, altitude)
@@ -89,5 +90,8 @@ def resolve_for_crews(
         )
     if fleet.battery_reserve is None:
         fleet = replace(fleet, battery_reserve=usual("battery_reserve"))
+    if fleet.split is None:
+        fleet = replace(fleet, split=True)
+    if fleet is not problem.fleet:
         region = replace(region, problem=problem.with_fleet(fleet))
     return region, settings

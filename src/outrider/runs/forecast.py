@@ -7,7 +7,7 @@ from statistics import fmean
 from outrider.basics.errors import InputError
 from outrider.engine.operation import Operation
 from outrider.engine.simulator import first_decision, run, run_on
-from outrider.model.large_demands import in_parts
+from outrider.model.demands import fewest_visits
 from outrider.model.plans.measures import deliveries
 from outrider.model.problem import Problem, Scenario, check_probability, has_priors
 from outrider.model.vehicles.fleet import MAX_VEHICLES, Fleet, resized
@@ -38,7 +38,7 @@ def usual_samples(problem: Problem) -> int:
 
     It is 0 for a region where one sample would take minutes.
     """
-    villages = len(in_parts(problem).villages)
+    villages = int(fewest_visits(problem).sum())  # one that takes several loads counts as many
     if villages <= 100:  # few villages give figures that vary much from sample to sample
         return min(30, max(6, 150 // max(1, villages)))
     return 2 if villages <= 500 else 0

@@ -9,7 +9,6 @@ import numpy as np
 
 from outrider.basics.input_warnings import caution
 from outrider.basics.numbers import no_later
-from outrider.model.large_demands import in_parts, scenario_in_parts
 from outrider.model.plans.plan import Route
 from outrider.model.problem import (
     Problem,
@@ -41,9 +40,9 @@ _CLOSURE_STEPS_PER_SECOND = 4e7  # of a time limit, of which it then takes about
 def solved(request: Request, solution: Solution, instance: Problem | Scenario) -> Solved:
     """Turn the solver's solution into the timed routes and the bound that the user gets.
 
-    `instance` is the user's. The request may hold a copy of it, with large demands cut into parts.
+    `instance` is the user's. The request may hold a relaxed copy of it.
     """
-    routes = timed_routes(request, solution.tours)
+    routes = timed_routes(request, solution)
     return _solved(routes, instance, solution.lower_bound, solution.optimal, solution.method)
 
 
@@ -66,15 +65,15 @@ def request_for(instance: Problem | Scenario) -> Request:
     For a problem it asks to visit every village. For a scenario, the damage is known as well.
     """
     if isinstance(instance, Scenario):
-        return Request.full_information(scenario_in_parts(instance))
-    return Request.from_depot(in_parts(instance))
+        return Request.full_information(instance)
+    return Request.from_depot(instance)
 
 
 def full_information_optimum(scenario: Scenario, solver: Solver) -> Solved:
     """Return the best plan found with the damage known from the start, with its lower bound."""
     if carried_drones(scenario.problem.fleet):
         return best_with_sorties(scenario, solver)
-    return solved(*_over_all_plans(scenario_in_parts(scenario), solver), scenario)
+    return solved(*_over_all_plans(scenario, solver), scenario)
 
 
 def _over_all_plans(instance: Problem | Scenario, solver: Solver) -> tuple[Request, Solution]:
@@ -91,7 +90,8 @@ def _over_all_plans(instance: Problem | Scenario, solver: Solver) -> tuple[Reque
     solution = solver.solve(request, prove=True)
     if not closed and not all(vehicle.network.metric for vehicle in types_of(request)):
         bound = round_trip_bound if request.objective == "last-return" else soonest_bound
-        solution = Solution.of(request, solution.tours, bound(request), solution.method)
+        tours, amounts = solution.tours, solution.amounts
+        solution = Solution.of(request, tours, bound(request), solution.method, amounts=amounts)
     return request, solution
 
 
@@ -100,13 +100,12 @@ def best_with_sorties(instance: Problem | Scenario, solver: Solver) -> Solved:
 
     Its lower bound is that for drones that need neither trucks nor batteries.
     """
-    parts = scenario_in_parts(instance) if isinstance(instance, Scenario) else in_parts(instance)
-    problem = _problem_of(parts)
-    _, relaxed = _over_all_plans(_with_problem(parts, _unleashed(problem)), solver.share(0.3))
+    problem = _problem_of(instance)
+    _, relaxed = _over_all_plans(_with_problem(instance, _unleashed(problem)), solver.share(0.3))
     bound = relaxed.lower_bound
     if problem.objective == "last-return":
         bound = max(bound, reach_bound(problem))
-    routes = plan_with_sorties(request_for(parts), solver).routes
+    routes = plan_with_sorties(request_for(instance), solver).routes
     value = _solved(routes, instance, bound, False, "search").value
     check_bound(bound, value)
     return _solved(routes, instance, bound, no_later(value, bound), "search")

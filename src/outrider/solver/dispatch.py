@@ -9,10 +9,11 @@ from operator import attrgetter
 from typing import Any
 
 from outrider.basics.seeds import PolicySeed, policy_seed, solver_seed
+from outrider.model.problem import divisible
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.detours import needs_detours, on_quickest_ways, with_detours
 from outrider.solver.dp.method import solve_dp
-from outrider.solver.request import Request, Solution, has_trips, types_of
+from outrider.solver.request import Request, Solution, has_trips, may_split, types_of
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
 # The most villages whose subset table is quick to build. `adaptive` and the forecast also spend
@@ -33,6 +34,10 @@ def solve(request: Request, settings: Settings, *, prove: bool = True) -> Soluti
 
     Without `prove`, no time goes into a better lower bound for a heuristic plan.
     """
+    if may_split(request):
+        from outrider.solver.split.method import solve_split
+
+        return solve_split(request, settings, prove, partial(solve, prove=False))
     if not needs_detours(request):
         return _on_direct_legs(request, settings, prove)
     found = _on_direct_legs(on_quickest_ways(request), settings, prove)
@@ -195,8 +200,9 @@ class RegionSolver(Solver):
         types = types_of(request)
         starts = tuple((*start, start.load) for start in request.starts)
         asked = request.villages, request.intact, request.objective, request.problem.places
+        shared = divisible(request.problem).tobytes()
         for_trucks = None if all(vehicle.delivers for vehicle in types) else request.truck_stops
-        return starts, tuple(map(_ABILITIES, types)), asked, for_trucks
+        return starts, tuple(map(_ABILITIES, types)), asked, for_trucks, shared
 
 
 def with_settings(solver: Solver, **changes: Any) -> Solver:

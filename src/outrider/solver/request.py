@@ -17,14 +17,24 @@ from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats, no_later
 from outrider.basics.released_tuples import Extended
 from outrider.basics.wording import some_of
-from outrider.model.large_demands import wholes
 from outrider.model.objectives import check_objective, mean_wait
-from outrider.model.problem import DEPOT, Problem, Scenario, has_loads, vehicle_type, without_loads
+from outrider.model.problem import (
+    DEPOT,
+    Problem,
+    Scenario,
+    divisible,
+    has_loads,
+    vehicle_type,
+    without_loads,
+)
 from outrider.model.vehicles.evaluator import Needs, usable_battery
 from outrider.model.vehicles.fleet import KINDS, carried_drones
 from outrider.model.vehicles.step import Position, step, time_route
 from outrider.model.vehicles.trips import Tour, Tours, only
 from outrider.model.vehicles.vehicle_type import VehicleType
+
+Amounts = tuple[tuple[float, ...], ...]
+"""The aid that is left at each stop of each tour."""
 
 
 class _Start(NamedTuple):
@@ -122,6 +132,9 @@ class Request:
     - `objective` is "last-return", "last-delivery" or "waiting". Under the last two, every village
       that is not `intact` needs a truck, and the last return only breaks ties.
 
+    Where demands may be split, as `Fleet.split` explains, the answer can name a village in several
+    tours, and several times in one.
+
     A request that is malformed, or that needs a truck which it lacks, raises `InputError`.
     """
 
@@ -217,8 +230,7 @@ class Request:
         and the damaged ones need a truck. The paper calls this problem RDP*.
         """
         problem, damaged = scenario.problem, scenario.damaged
-        villages = problem.villages.difference(wholes(problem)) | damaged
-        starts = at_bases(problem, problem.fleet.kinds)
+        villages, starts = problem.villages, at_bases(problem, problem.fleet.kinds)
         return cls(problem, starts, villages, damaged, villages - damaged, None, problem.objective)
 
     @cached_property
@@ -342,21 +354,44 @@ def positions_along(request: Request, start: Start, tour: Sequence[int]) -> list
     return positions
 
 
-def value_of(request: Request, tours: Tours, finishes: Sequence[float]) -> float:
-    """Return the value of `tours` under the objective, given when each vehicle is home."""
+def value_of(
+    request: Request, tours: Tours, finishes: Sequence[float], amounts: Amounts | None = None
+) -> float:
+    """Return the value of `tours` under the objective, given when each vehicle is home.
+
+    With `amounts`, a village's people are shared among its visits by those.
+    """
     if request.objective == "last-return":
         return max(finishes)
-    served, people = to_serve(request), request.problem.people
-    deliveries = [
-        position
-        for start, tour in zip(request.starts, tours, strict=True)
-        if start.kind == "truck"
-        for position in positions_along(request, start, tour)[1:]
-        if position.place in served
-    ]
+    served, problem, deliveries = to_serve(request), request.problem, []
+    rows = zip(request.starts, tours, amounts or whole_amounts(request, tours), strict=True)
+    for start, tour, left in rows:
+        if start.kind != "truck":
+            continue
+        for position, amount in zip(positions_along(request, start, tour)[1:], left, strict=True):
+            if position.place in served:
+                share = amount / problem.demand.item(position.place) if amount else 1.0
+                deliveries.append((position, problem.people.item(position.place) * share))
     if request.objective == "last-delivery":
-        return max((position.ready for position in deliveries), default=0.0)
-    return mean_wait([(position.arrived, people.item(position.place)) for position in deliveries])
+        return max((position.ready for position, _ in deliveries), default=0.0)
+    return mean_wait([(position.arrived, people) for position, people in deliveries])
+
+
+def whole_amounts(request: Request, tours: Tours) -> Amounts:
+    """Return the aid that is left at each stop of `tours`, if no demand is split."""
+    demand = request._needs.demand
+    return tuple(
+        tuple((demand[list(tour)] * vehicle.delivers).tolist())
+        for vehicle, tour in zip(request._types, tours, strict=True)
+    )
+
+
+def may_split(request: Request) -> bool:
+    """Return whether the request has a truck, and a demand that several visits may share."""
+    shared = divisible(request.problem)
+    if not shared.any() or not any(vehicle.delivers for vehicle in request._types):
+        return False
+    return bool(shared[list(to_serve(request))].any())
 
 
 def types_of(request: Request) -> tuple[VehicleType, ...]:
@@ -419,6 +454,8 @@ class Solution:
     - `lower_bound` is a value that no plan can beat.
     - `method` is the method that gave the answer: "dp", "milp" or "search".
     - `value` is the plan's value under the request's objective. The default is the makespan.
+    - `amounts` has the aid that is left at each stop of each tour, where demands may be split.
+      Otherwise it is None, and a truck leaves the whole demand.
     """
 
     tours: Tours
@@ -426,24 +463,33 @@ class Solution:
     lower_bound: float
     method: str
     value: float = math.nan
+    amounts: Amounts | None = None
 
     def __post_init__(self) -> None:
         if math.isnan(self.value):
             object.__setattr__(self, "value", self.makespan)
 
     @classmethod
-    def of(cls, request: Request, tours: Tours, lower_bound: float, method: str) -> Self:
+    def of(
+        cls,
+        request: Request,
+        tours: Tours,
+        lower_bound: float,
+        method: str,
+        *,
+        amounts: Amounts | None = None,
+    ) -> Self:
         """Time `tours` for `request`, and return them as the solution that `method` found.
 
         `lower_bound` is a value that no plan can beat. An exact method passes infinity, which makes
-        the value of the tours their bound.
+        the value of the tours their bound. `amounts` are those of split demands.
         """
         finishes = request.finishes(tours)
-        value = float(value_of(request, tours, finishes))
+        value = float(value_of(request, tours, finishes, amounts))
         if lower_bound < math.inf:
             check_bound(lower_bound, value)
         bound = value if no_later(value, lower_bound) else float(lower_bound)
-        return cls(tours, finishes, bound, method, value)
+        return cls(tours, finishes, bound, method, value, amounts)
 
     @property
     def makespan(self) -> float:

@@ -1,28 +1,28 @@
 """Turns a solver's tours into timed routes that list every place reached."""
 
 from collections import Counter
+from collections.abc import Sequence
 
-from outrider.model.large_demands import with_parts_joined
 from outrider.model.plans.plan import Route, Visit
 from outrider.model.vehicles.step import step, travel
-from outrider.model.vehicles.trips import Tour, Tours
-from outrider.solver.request import Request, Start, needs_of, type_of
+from outrider.model.vehicles.trips import Tour
+from outrider.solver.request import Request, Solution, Start, needs_of, type_of, whole_amounts
 
 
-def timed_routes(request: Request, tours: Tours) -> tuple[Route, ...]:
-    """Return a named, timed route for each of `tours`, with the places passed on the way.
-
-    Where a large demand was cut into parts, the routes name the whole village again.
-    """
+def timed_routes(request: Request, solution: Solution) -> tuple[Route, ...]:
+    """Return a named, timed route for each of the tours, with the places passed on the way."""
     routes, counts = [], Counter[str]()
-    for start, tour in zip(request.starts, tours, strict=True):
+    amounts = solution.amounts or whole_amounts(request, solution.tours)
+    for start, tour, left in zip(request.starts, solution.tours, amounts, strict=True):
         counts[start.kind] += 1
         name = start.name or f"{start.kind}-{counts[start.kind]}"
-        routes.append(Route(name, start.kind, _visits(request, start, tour)))
-    return with_parts_joined(request.problem, routes)
+        routes.append(Route(name, start.kind, _visits(request, start, tour, left)))
+    return tuple(routes)
 
 
-def _visits(request: Request, start: Start, tour: Tour) -> tuple[Visit, ...]:
+def _visits(
+    request: Request, start: Start, tour: Tour, amounts: Sequence[float]
+) -> tuple[Visit, ...]:
     vehicle = type_of(request.problem, start)
     ids = request.problem.ids
     needs = needs_of(request)
@@ -30,12 +30,11 @@ def _visits(request: Request, start: Start, tour: Tour) -> tuple[Visit, ...]:
     position = vehicle.position(start.node, start.ready, start.battery, start.load)
     # Each row holds a place, the arrival, the departure, and the amount delivered.
     times = [(start.node, position.arrived, position.ready, 0.0)]
-    for stop in (*tour, vehicle.base):
+    for stop, demand in zip((*tour, vehicle.base), (*amounts, 0.0), strict=True):
         while (passed := vehicle.network.step(position.place, stop)) != stop:
             position = travel(profile, position, passed)
             times.append((passed, position.arrived, position.ready, 0.0))
         arrived = times.pop()[1] if stop == position.place else None
-        demand = needs.demand.item(stop) if vehicle.delivers else 0.0
         position = step(profile, position, stop, needs.service.item(stop), demand)
         times.append(
             (stop, position.arrived if arrived is None else arrived, position.ready, demand)

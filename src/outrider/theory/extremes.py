@@ -13,7 +13,8 @@ from typing import Literal
 
 from outrider.basics.errors import InputError
 from outrider.engine.policy import Policy
-from outrider.engine.simulator import first_orders, run
+from outrider.engine.simulator import run
+from outrider.engine.timed_orders import first_orders
 from outrider.model.problem import Problem, Scenario
 from outrider.model.vehicles.fleet import Fleet
 from outrider.policies.efha import EFHA

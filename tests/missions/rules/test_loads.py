@@ -90,8 +90,9 @@ def test_a_delivery_with_no_amount_is_the_part_that_was_ordered(loaded):
     assert way(truck(status)) == "DAD"
 
 
-def test_a_truck_unloads_the_largest_part_that_it_has(loaded):
-    assert truck(truck_says(loaded, "A", "damaged", 10, demand=13, load=5)).amount == 3
+def test_a_truck_unloads_all_that_it_has_and_comes_back_once_for_each_load(loaded):
+    order = truck(truck_says(loaded, "A", "damaged", 10, demand=17, load=5))
+    assert (order.amount, way(order)) == (5, "ADADAD")
 
 
 def test_a_second_amount_corrects_the_first(loaded):
@@ -121,8 +122,10 @@ def test_a_served_village_takes_no_more_aid_unless_an_amount_is_given(loaded):
     assert truck(status).load == 10 and "Aid has been delivered" not in notes(status)
 
 
-def test_a_truck_with_room_for_all_but_little_on_board_still_reloads(loaded):
-    assert way(truck(truck_says(loaded, "A", "damaged", 10, load=1))) == "DAD"
+@pytest.mark.parametrize(("split", "ahead"), [(True, "ADAD"), (False, "DAD")])
+def test_a_truck_with_room_for_all_but_little_on_board_still_reloads(split, ahead, start):
+    mission = start(tiny(ONE, Fleet(1, 0, capacity=10), service=4, demand=6), split=split)
+    assert way(truck(truck_says(mission, "A", "damaged", 10, load=1))) == ahead
 
 
 def test_an_amount_at_another_village_corrects_nothing(start):
@@ -133,7 +136,7 @@ def test_an_amount_at_another_village_corrects_nothing(start):
 
 
 def test_what_is_being_unloaded_is_not_counted_on_for_the_next_village(start):
-    mission = start(tiny(LINE, Fleet(1, 0, capacity=10), service=4, demand=6))
+    mission = start(tiny(LINE, Fleet(1, 0, capacity=10), service=4, demand=6), split=False)
     for village in "BC":
         mission.report(village, "damaged", minute=0)
     assert truck(truck_says(mission, "A", "damaged", 10)).stops[0] == "D"

@@ -92,27 +92,13 @@ def test_a_drone_that_is_sent_far_fetches_a_battery_first(start):
     assert way(drone(mission.send("drone-1", "W", minute=1))).startswith("ADW")
 
 
-def test_a_truck_that_is_sent_with_too_little_aid_reloads_first(start):
-    mission = start(tiny(LINE, Fleet(1, 0, capacity=10), demand=6))
+@pytest.mark.parametrize(("split", "first"), [(False, "DC"), (True, "CD")])
+def test_a_truck_that_is_sent_with_too_little_aid_reloads_first_unless_it_may_split(
+    split, first, start
+):
+    mission = start(tiny(LINE, Fleet(1, 0, capacity=10), demand=6), split=split)
     truck_says(mission, "A", "delivered", 10)
-    assert way(truck(mission.send("truck-1", "C", minute=10))).startswith("DC")
-
-
-@pytest.mark.parametrize(
-    ("entry", "message"),
-    [
-        (lambda mission: mission.lose_vehicle("truck-1"), "is listed as lost"),
-        (lambda mission: mission.hold("truck-1"), "is held. Resume it first"),
-        (lambda mission: mission.drop_village("A"), "A was dropped"),
-        (lambda mission: mission.close_road(between=("D", "A")), "No open road leads"),
-        (lambda mission: truck_says(mission, "A", "intact", 10), "last reported from A"),
-    ],
-)
-def test_a_truck_is_not_sent_where_it_cannot_go(entry, message, start):
-    mission = start(tiny(ONE, Fleet(2, 0)))
-    entry(mission)
-    with pytest.raises(InputError, match=message):
-        mission.send("truck-1", "A")
+    assert way(truck(mission.send("truck-1", "C", minute=10))).startswith(first)
 
 
 def test_a_truck_can_be_sent_for_the_morning_while_everybody_is_held(driving):

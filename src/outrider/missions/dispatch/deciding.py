@@ -2,10 +2,8 @@
 
 import hashlib
 from dataclasses import replace
-from itertools import dropwhile
 
 from outrider.engine.carrying import CarriedDrone, Carrier, link_carriers
-from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Orders, Policy, Promised, Promising
 from outrider.engine.state import Replan, State, must_plan_afresh
@@ -78,11 +76,8 @@ def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
             mover.ready = since = max(
                 mover.ready, crew.since if mover.name in heard_from else situation.now
             )
-            if mover.arrive(needs_aid=mover.node in operation.damaged):
-                operation.damaged -= {mover.node}
-                if team.village(mover.node) in dict(team.cut.demands):
-                    team.cut.unloaded.append(mover.node)
-                track.unloading = min(operation.problem.demand.item(mover.node), crew.load)
+            if (amount := operation.end_leg(mover)) is not None:
+                track.unloading = min(amount, crew.load)
                 track.since, track.planned = since, situation.known.places[track.node].service
                 began = True
             team.write_to_track(mover)
@@ -121,23 +116,16 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
             first_stops[mover.name], operation.movers[number] = after_override(
                 operation, mover, overrides[mover.name]
             )
-    taken = {
-        stop for mover in movers if mover.type.delivers for stop in first_stops.get(mover.name, ())
-    }
     riding = [
         mover
         for mover in movers
         if isinstance(mover, CarriedDrone) and mover.type.carrier in first_stops
     ]
     for drone in riding:  # its truck has met it by the end of the override
-        taken.update(drone.stops[:-1])
+        operation.unseen -= set(drone.stops[:-1])
         aboard = replace(drone, meet=None, takeoff=None, stops=(), moving=False)
         operation.movers[movers.index(drone)] = aboard
     link_carriers(operation.movers)
-    operation.unseen -= taken
-    operation.damaged -= {
-        stop for stop in taken if not any(stop in drone.stops[:-1] for drone in riding)
-    }
     planned = _planned(team, operation, overrides)
     earlier = presumed.planned.get(team.key)
     operation.memory = planned.memory = earlier.memory if earlier else {}
@@ -161,7 +149,6 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
         held = team.situation.known.crews[mover.name].held is not None
         if held and not mover.type.delivers and mover.type.carrier is None:
             mover.order((mover.type.base, *mover.stops), 0.0, operation.time)
-        _leave_if_done_here(team, mover)
         team.write_to_track(mover)
     if (
         operation.work_left
@@ -174,14 +161,6 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
     return None
 
 
-def _leave_if_done_here(team: Team, mover: Mover) -> None:
-    """Spare a crew a second report from a large village, for a part of it that needs nothing."""
-    here = team.village(mover.node)
-    is_done = team.situation.states.get(here) in ("intact", "served")
-    if is_done and type(mover) is Mover and not mover.moving:
-        mover.stops = tuple(dropwhile(lambda stop: team.village(stop) == here, mover.stops))
-
-
 def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) -> Planned:
     """Return a record of what the team is about to plan for."""
     limits = [(mover.type.base, mover.type.capacity) for mover in operation.movers]
@@ -191,7 +170,7 @@ def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) 
     # A road that opens again is recorded too, so that it calls for a new plan.
     roads = (*known.road_changes, *((spot, 0.0) for spot in known.reopened))
     return Planned(
-        list(team.vehicles), roads, hashlib.sha256(needs).hexdigest()[:16], open_villages, team.cut
+        list(team.vehicles), roads, hashlib.sha256(needs).hexdigest()[:16], open_villages
     )
 
 

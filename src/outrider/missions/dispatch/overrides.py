@@ -3,13 +3,14 @@
 The policy then plans from where those stops leave each vehicle.
 """
 
+import math
 from dataclasses import replace
 
 from outrider.engine.carrying import Carrier
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
 from outrider.missions.dispatch.teams import Team
-from outrider.model.large_demands import with_all_parts
+from outrider.model.problem import divisible
 from outrider.model.vehicles.step import Position, step
 from outrider.model.vehicles.trips import Tour, with_reloads, with_swaps
 
@@ -35,21 +36,18 @@ def override_stops(team: Team, operation: Operation) -> dict[str, list[int]]:
     for village in known.urgent:
         if any(village in overrides.get(truck.name, ()) for truck in trucks):
             continue
-        options = [
+        arrivals = [
             (
-                _stops_through(operation, truck, [*overrides.get(truck.name, ()), part])[1].arrived,
+                _stops_through(operation, truck, [*overrides.get(truck.name, ()), village])[
+                    1
+                ].arrived,
                 truck.name,
-                part,
             )
-            for part in sorted(
-                with_all_parts(operation.problem, frozenset([village])) & open_villages
-            )[:2]
             for truck in trucks
-            if part not in truck.type.cannot_serve
+            if village in open_villages and village not in truck.type.cannot_serve
         ]
-        if options:
-            _, name, part = min(options)
-            overrides.setdefault(name, []).append(part)
+        if arrivals:
+            overrides.setdefault(min(arrivals)[1], []).append(village)
     for truck in trucks:
         if meetings := _meetings_first(team, truck, has_override=truck.name in overrides):
             later = [stop for stop in overrides.get(truck.name, ()) if stop not in meetings]
@@ -69,11 +67,11 @@ def _meetings_first(team: Team, truck: Mover, *, has_override: bool) -> list[int
         meet is None or name in team.vehicles for name, meet in meetings.items()
     ):
         return []
-    to_meet = set(meetings.values()) - ({None} if truck.moving else {team.village(truck.node)})
+    to_meet = set(meetings.values()) - ({None} if truck.moving else {truck.node})
     ahead = []
     for stop in truck.stops:
-        if team.village(stop) in to_meet:
-            to_meet.remove(team.village(stop))
+        if stop in to_meet:
+            to_meet.remove(stop)
             ahead.append(stop)
     return ahead
 
@@ -81,9 +79,16 @@ def _meetings_first(team: Team, truck: Mover, *, has_override: bool) -> list[int
 def after_override(operation: Operation, mover: Mover, villages: list[int]) -> tuple[Tour, Mover]:
     """Return the stops that take a vehicle to `villages`, and a copy of it heading for the last.
 
-    The stops include any reload or battery swap that it needs on the way.
+    The stops include any reload or battery swap that it needs on the way. What a truck does at
+    them is taken out of the operation's work.
     """
-    stops, position = _stops_through(operation, mover, villages)
+    stops, position, parts = _stops_through(operation, mover, villages)
+    for village in stops if mover.type.delivers else ():
+        if village in parts and parts[village] < operation.need(village):
+            operation.deliver(village, parts[village])
+        else:
+            operation.unseen -= {village}
+            operation.damaged -= {village}
     rest = tuple(stop for stop in mover.stops if stop not in stops or stop == mover.type.base)
     takeoff = position.ready - position.used if mover.type.on_battery else None
     load = mover.type.load_at(position)
@@ -98,10 +103,11 @@ def after_override(operation: Operation, mover: Mover, villages: list[int]) -> t
 
 def _stops_through(
     operation: Operation, mover: Mover, villages: list[int]
-) -> tuple[Tour, Position]:
+) -> tuple[Tour, Position, dict[int, float]]:
     """Return the stops that take a vehicle to `villages`, and its position after the last.
 
-    It first finishes the leg that it is on.
+    It first finishes the leg that it is on. The third value has what it leaves of each demand that
+    may be split.
     """
     vehicle, problem = mover.type, operation.problem
     start = mover.observed(0, operation.time)
@@ -113,20 +119,28 @@ def _stops_through(
     )
     under_way = mover.moving and mover.stops[:1] == (mover.node,) and mover.node != villages[0]
     first = (mover.node,) if under_way else ()
+    shared = divisible(problem)
     if vehicle.delivers:
-        later = with_reloads(
-            vehicle,
-            position,
-            villages,
-            [problem.demand[village] if village in needy else 0.0 for village in villages],
-        )
+        # For a demand that may be split, it sets out with what it has, unless that is nothing.
+        at_hand = vehicle.capacity if vehicle.is_empty(start.load) else start.load
+        demands = [
+            min(operation.need(village), at_hand if shared[village] else math.inf)
+            if village in needy
+            else 0.0
+            for village in villages
+        ]
+        later = with_reloads(vehicle, position, villages, demands)
     else:
         swapped = step(vehicle.order_profile, position, mover.node) if under_way else position
         later = with_swaps(vehicle, vehicle.order_profile, swapped, villages)
     stops = later if not first or later[:1] == first else (*first, *later)
+    parts = {}
     for stop in stops:
         unloads = stop in needy and (stop in villages or stop in operation.damaged)
         service = problem.service[stop] if unloads else 0.0
-        demand = problem.demand[stop] if unloads else 0.0
+        demand = operation.need(stop) if unloads else 0.0
+        if shared[stop] and stop in needy:
+            parts[stop] = vehicle.leaves(operation.need(stop), vehicle.load_at(position), True)
+            demand = min(demand, parts[stop])
         position = step(vehicle.order_profile, position, stop, service, demand)
-    return stops, position
+    return stops, position, parts

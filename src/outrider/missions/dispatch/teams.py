@@ -8,19 +8,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from outrider.basics.numbers import no_later
 from outrider.engine.carrying import Carrier
 from outrider.engine.mover import Mover
 from outrider.engine.operation import Operation
-from outrider.missions.dispatch.parts import as_ordered, claim, cut_in_force, free_parts
 from outrider.missions.state.partial_fleets import STAND_IN, with_vehicles
-from outrider.missions.state.presumed import Cut, Demands
 from outrider.missions.state.situation import Situation
 from outrider.missions.tracking.meetings import can_be_fetched
-from outrider.model.large_demands import wholes, with_all_parts
-from outrider.model.problem import Problem, vehicle_type
+from outrider.model.problem import Place, Problem, divisible, vehicle_type
 from outrider.model.travel.network import Network
 from outrider.model.vehicles.fleet import FleetVehicle
-from outrider.model.vehicles.trips import Tour
 
 Role = Literal["relief", "stranded", "scouts", "idle"]
 """What a team is for.
@@ -46,37 +43,40 @@ class Team:
         """The name under which the team's plan is kept from one entry to the next."""
         return self.role if self.role in ("scouts", "idle") else f"{self.role} {min(self.side)}"
 
-    @property
+    @cached_property
     def problem(self) -> Problem:
         """The problem with only this team's vehicles.
 
-        Unless the team is stranded, a demand that no truck can hold is cut into parts.
+        A demand that may be split stays as it was before any delivery, so that a planned part is no
+        change. The operation holds what the village lacks.
         """
-        return self._in_parts[0]
+        known, places = self.situation.known, list(self.situation.problem.places)
+        in_all = list(places)
+        for village, facts in known.villages.items():
+            if facts.delivered and facts.needs is not None:
+                # Once it is served, `needs` is what it lacked before the last delivery.
+                demand = facts.delivered + (facts.needs if facts.served is None else 0.0)
+                is_as_listed = math.isclose(demand, known.places[village].demand)
+                demand = known.places[village].demand if is_as_listed else demand
+                in_all[village] = replace(places[village], demand=demand)
+        shared = divisible(self._with_places(in_all))
+        problem = self._with_places(
+            [
+                whole if split else rest
+                for whole, rest, split in zip(in_all, places, shared, strict=True)
+            ]
+        )
+        if self.role != "stranded":
+            return problem
+        # These trucks cannot go home. A way home that takes no time lets a route end anywhere.
+        times = problem.network.times.copy()
+        times[:, list(self.situation.depots)] = 0.0
+        network = Network(times, False, problem.network.edges, problem.network.toward)
+        return replace(problem, network=network, objective="last-return")
 
-    @property
-    def cut(self) -> Cut:
-        """How the demands of `problem` were cut, and which parts trucks have begun to unload."""
-        return self._in_parts[1]
-
-    @cached_property
-    def _in_parts(self) -> tuple[Problem, Cut]:
-        if self.role == "stranded":
-            # These trucks cannot go home. A way home that takes no time lets a route end anywhere.
-            problem = self._with_demands([])
-            times = problem.network.times.copy()
-            times[:, list(self.situation.depots)] = 0.0
-            network = Network(times, False, problem.network.edges, problem.network.toward)
-            return replace(problem, network=network, objective="last-return"), Cut()
-        earlier = self.situation.presumed.planned.get(self.key)
-        return cut_in_force(self.situation, self._with_demands, earlier.cut if earlier else Cut())
-
-    def _with_demands(self, demands: Demands) -> Problem:
-        """Return the problem for this team's vehicles, in which some villages have these demands."""
+    def _with_places(self, places: list[Place]) -> Problem:
+        """Return the problem for this team's vehicles, with the demands of these `places`."""
         whole = self.situation.problem
-        places = list(whole.places)
-        for village, demand in demands:
-            places[village] = replace(places[village], demand=demand)
         total = sum(places[village].demand for village in whole.villages)
         listed = [
             self._planned_as(vehicle, total)
@@ -98,57 +98,32 @@ class Team:
     def operation(self) -> Operation:
         """Return a new `Operation` with the team's vehicles and villages, as a policy sees them.
 
-        A village at which a truck is unloading counts as served.
+        The aid that a truck is unloading counts as delivered.
         """
         situation, problem = self.situation, self.problem
-
-        def in_state(state: Literal["unknown", "intact", "damaged", "served"]) -> frozenset[int]:
-            return with_all_parts(problem, situation.in_state(state) & self.side)
-
-        unseen, damaged = in_state("unknown"), in_state("damaged")
-        free = free_parts(problem, self.cut.unloaded)
-        unloading = damaged.intersection(self.cut.unloaded).union(
-            track.node
-            for name, track in situation.presumed.tracks.items()
-            if track.unloading is not None and name in situation.known.in_service
-            if track.node in damaged and track.node not in free
+        unseen, intact, damaged, served = (
+            situation.in_state(state) & self.side
+            for state in ("unknown", "intact", "damaged", "served")
         )
         if self.role == "scouts":
             types = [vehicle_type(problem, "drone", name) for name in self.vehicles]
             unseen = frozenset[int]().union(*(drone.of_use(unseen, damaged) for drone in types))
             damaged = frozenset()
-        found = with_all_parts(problem, frozenset(situation.presumed.found))
-        sets = unseen, in_state("intact"), damaged - unloading, in_state("served") | unloading
-        movers = [self._mover(name, free) for name in self.vehicles]
-        operation = Operation(problem, movers, *sets, sets[2] & found, situation.now)
-        for truck in movers:
-            if isinstance(truck, Carrier) and wholes(problem):
-                self._meet_at_parts(truck)
-        return operation
+        needs = {village: situation.known.needs(village) for village in damaged}
+        for name, track in situation.presumed.tracks.items():
+            at_work = track.unloading is not None and name in situation.known.in_service
+            if at_work and track.node in needs:
+                need, amount = needs.pop(track.node), track.unloading or 0.0
+                if divisible(problem)[track.node] and not no_later(need, amount):
+                    needs[track.node] = need - amount
+        waiting = frozenset(needs)
+        lacking = {v: need for v, need in needs.items() if need < problem.demand[v]}
+        movers = [self._mover(name) for name in self.vehicles]
+        found = waiting.intersection(situation.presumed.found)
+        sets = unseen, intact, waiting, served | (damaged - waiting), found
+        return Operation(problem, movers, *sets, situation.now, lacking=lacking)
 
-    def _meet_at_parts(self, truck: Carrier) -> None:
-        """Move a meeting at a village that is cut into parts to the part where the truck stops."""
-        way = (truck.node, *truck.stops)
-
-        def ending(stops: Tour, ahead: Tour) -> Tour:
-            met = (stop for stop in ahead if stops and self.village(stop) == stops[-1])
-            return (*stops[:-1], *(list(met)[:1] or stops[-1:]))
-
-        truck.launches = tuple(
-            launch._replace(
-                at=way[-1 - launch.left], stops=ending(launch.stops, way[-1 - launch.left :])
-            )
-            for launch in truck.launches
-            if launch.left < len(way)
-        )
-        for drone in truck.drones.values():
-            drone.stops = ending(drone.stops, way)
-            if drone.meet is not None:
-                drone.meet = ending((drone.meet,), way)[0]
-                if not drone.stops:  # it has landed there
-                    drone.node = drone.meet
-
-    def _mover(self, name: str, free: dict[int, list[int]]) -> Mover:
+    def _mover(self, name: str) -> Mover:
         """Return the vehicle's `Mover` in the team's problem, less any stop it may not visit."""
         situation = self.situation
         crew, track = situation.known.crews[name], situation.track(name)
@@ -169,15 +144,6 @@ class Team:
         ]
         if isinstance(mover, Carrier) and len(stops) < len(track.stops):
             mover.launches = ()
-        if vehicle.delivers and free:
-            sent = track.stops[:1] == (track.node,) and stops[:1] == [track.node]
-            way = stops if sent else [track.node, *stops]
-            node, *_ = parts = as_ordered(self.problem, way, self.cut.ways.get(name, ()))
-            stops = [
-                self._part_for(stop, part, free, load)
-                for stop, part in zip(stops, parts if sent else parts[1:], strict=True)
-            ]
-            mover.node = stops[0] if sent else track.node if node is None else node
         mover.stops = tuple(stops)
         return mover
 
@@ -185,36 +151,11 @@ class Team:
         state = self.situation.states.get(place)
         return state != "dropped" and (place in self.side or (not by_road and state != "unknown"))
 
-    def _part_for(
-        self, village: int, ordered: int | None, free: dict[int, list[int]], load: float
-    ) -> int:
-        """Return the part that a stop at the village stands for, and take it out of `free`."""
-        if ordered is None:
-            return claim(self.problem, free, village, load)
-        if ordered in free.get(village, ()):
-            free[village].remove(ordered)
-        return ordered
-
-    def village(self, stop: int) -> int:
-        """Return the village that a stop is a part of, or the stop itself if it is no part."""
-        return wholes(self.problem).get(stop, stop)
-
     def write_to_track(self, mover: Mover) -> None:
-        """Write a mover's position and orders into its track, with whole villages for parts."""
+        """Write a mover's position and orders into its track."""
         track = self.situation.track(mover.name)
-        stranded = mover.type.base not in self.side
         track.follow(mover)
-        if mover.type.delivers and wholes(self.problem):
-            self.cut.ways[mover.name] = [mover.node, *mover.stops]
-        track.node, track.stops = self.village(mover.node), tuple(map(self.village, mover.stops))
-        track.meet = None if track.meet is None else self.village(track.meet)
-        track.launches = tuple(
-            launch._replace(
-                at=self.village(launch.at), stops=tuple(map(self.village, launch.stops))
-            )
-            for launch in track.launches
-        )
-        if mover.type.delivers and stranded:
+        if mover.type.delivers and mover.type.base not in self.side:
             track.stops = tuple(stop for stop in track.stops if stop in self.side)
 
 

@@ -121,21 +121,6 @@ class Track:
         self.joins_truck = False
 
 
-Demands = list[tuple[int, float]]
-"""Pairs of a village and its demand."""
-
-
-@dataclass
-class Cut:
-    """How a team's large demands were cut into parts, and what has become of those."""
-
-    places: int = 0  # their number before the cut
-    demands: Demands = field(default_factory=list)  # of the villages that were cut
-    unloaded: list[int] = field(default_factory=list)  # the parts that trucks have begun to unload
-    # Each truck's place and stops, in parts.
-    ways: dict[str, list[int]] = field(default_factory=dict)
-
-
 @dataclass
 class Planned:
     """What one team's policy last planned for. If that changes, the plan no longer holds."""
@@ -144,7 +129,6 @@ class Planned:
     roads: RoadChanges
     needs: str  # a digest of the demands, bases, capacities and overrides
     villages: list[int]  # those that were unseen, or waiting for aid
-    cut: Cut = field(default_factory=Cut)
     # What the policy remembers between decisions. The mission keeps it, and does not read it.
     memory: dict[str, Any] = field(default_factory=dict)
 

@@ -4,7 +4,7 @@ A policy may leave those until the vehicle next arrives, but a crew reads its li
 shown changes, so that the policy goes on as it would in a simulation.
 """
 
-from collections.abc import Callable
+from dataclasses import replace
 
 from outrider.engine.carrying import CarriedDrone, Carrier
 from outrider.engine.mover import Mover
@@ -12,11 +12,10 @@ from outrider.missions.state.situation import Situation
 from outrider.model.vehicles.trips import Tour, without_needless
 
 
-def needed_stops(situation: Situation, mover: Mover, village: Callable[[int], int] = int) -> Tour:
+def needed_stops(situation: Situation, mover: Mover) -> Tour:
     """Return the mover's next stop, and those after it at which it has something to do.
 
-    `village` gives the village that a stop is a part of. A list stays as it is on a graph, and as
-    far as sorties are timed by it.
+    A list stays as it is on a graph, and as far as sorties are timed by it.
     """
     crew, track = situation.known.crews[mover.name], situation.track(mover.name)
     base, stops = mover.type.base, mover.stops
@@ -32,18 +31,18 @@ def needed_stops(situation: Situation, mover: Mover, village: Callable[[int], in
     fixed = max([1 if is_bound else 0, *up_to_meetings])
     first, rest = stops[:fixed], stops[fixed:]
     to_do = situation.open if mover.type.delivers else situation.in_state("unknown")
-    wanted = {stop for stop in rest if village(stop) in to_do or village(stop) == crew.sent_to}
+    wanted = {stop for stop in rest if stop in to_do or stop == crew.sent_to}
     origin = (mover.node, *first)[-1]
-    later = without_needless(mover.type, origin, rest, wanted)
-    may_unload_first = village(mover.node) in to_do and (
-        mover.moving or track.unloading is not None
-    )
+    # A truck that holds more than is still needed has no limit in the problem, yet it may reload.
+    vehicle = replace(mover.type, capacity=crew.capacity) if mover.type.delivers else mover.type
+    later = without_needless(vehicle, origin, rest, wanted)
+    may_unload_first = mover.node in to_do and (mover.moving or track.unloading is not None)
     is_full = crew.load >= crew.capacity and not may_unload_first
     needed = list(first)
     for number, stop in enumerate((*first, *later)):
         is_idle_reload = mover.type.delivers and is_full and stop == base
         if number >= fixed and not is_idle_reload:
             needed.append(stop)
-        is_full = stop == base or (is_full and village(stop) not in to_do)
+        is_full = stop == base or (is_full and stop not in to_do)
     goes_home = rest[-1:] == (base,) and needed[-1:] != [base]
     return (*needed, base) if goes_home else tuple(needed)

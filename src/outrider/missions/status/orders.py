@@ -86,7 +86,7 @@ def _standing(situation: Situation, name: str, action: Action, stops: Sequence[i
         arrive=track.since,
         origin=situation.name(track.origin),
         depart=situation.now,
-        # Two loads for one village, with no reload between them, are one stop for the crew.
+        # A list from an earlier file may name a village twice in a row, which is one visit.
         stops=[situation.name(stop) for stop, _ in groupby(stops)],
         load=crew.load if crew.load < math.inf else None,
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from outrider.engine.carrying import CarriedDrone
 from outrider.engine.mover import Mover
-from outrider.engine.simulator import orders_as_plan
+from outrider.engine.timed_orders import orders_as_plan
 from outrider.missions.dispatch.teams import Team, teams_of
 from outrider.missions.state.pace import uncertainty
 from outrider.missions.state.situation import Situation
@@ -63,7 +63,7 @@ def _route_without_team(situation: Situation, name: str) -> Route:
 def _routes(team: Team) -> list[Route]:
     operation = team.operation()
     for mover in operation.movers:
-        mover.stops = needed_stops(team.situation, mover, team.village)
+        mover.stops = needed_stops(team.situation, mover)
         mover.renew_order(operation.time)
     routes = zip(operation.movers, orders_as_plan(operation).routes, strict=True)
     return [

@@ -149,7 +149,7 @@ def _take_report(situation: Situation, crew: Crew, report: Report, load: float) 
     # On a graph, a truck that only passes through is not held up by work that is another's.
     passing = mover.stops[:1] != (place,) and situation.problem.network.edges is not None
     mover.node, mover.ready = place, arrived
-    mover.arrive(needs_aid=False)
+    mover.arrive(None)
     track.follow(mover)
     track.stand(place, max(0.0, arrived))
     track.ready = max(minute, arrived + unloading_time)
@@ -204,7 +204,7 @@ def _still_there(situation: Situation, crew: Crew, report: Report, entry: int) -
     if (
         crew.kind == "truck"
         and track.unloading is None
-        and not as_ordered  # then the rest of a large demand is planned already
+        and not as_ordered  # then the rest of a split demand is planned already
         and situation.states.get(crew.place) == "damaged"
     ):
         _stop_here_first(track)

@@ -22,7 +22,7 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
     Every vehicle must start and end at its base, and keep to its speed, endurance and capacity. If
     `instance` is a `Problem`, every village must be seen. If it is a `Scenario`, a truck must also
     stay at each damaged village for its service time, and where trucks have a capacity, deliver its
-    demand.
+    demand. That comes in one visit, unless no truck holds it, or `Fleet.split` is on.
     """
     problem = instance.problem if isinstance(instance, Scenario) else instance
     damaged = instance.damaged if isinstance(instance, Scenario) else frozenset()
@@ -43,7 +43,10 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
             trip_faults = _sortie_faults if route.kind == "drone" else _load_faults
             faults += trip_faults(problem, route, vehicle)
     faults += _village_faults(problem, damaged, readable)
-    return faults + list(_delivery_faults(instance, readable))
+    # `plan` splits demands unless it is told not to, and its result says so.
+    planned = getattr(plan, "problem", problem)
+    split = planned.fleet.split if problem.fleet.split is None else problem.fleet.split
+    return faults + list(_delivery_faults(instance, readable, bool(split)))
 
 
 class _Vehicle(NamedTuple):
@@ -256,7 +259,9 @@ def _load_faults(problem: Problem, route: Route, vehicle: _Vehicle) -> Iterator[
             load, since = 0.0, visit.depart
 
 
-def _delivery_faults(instance: Problem | Scenario, routes: list[Route]) -> Iterator[str]:
+def _delivery_faults(
+    instance: Problem | Scenario, routes: list[Route], split: bool
+) -> Iterator[str]:
     problem = instance.problem if isinstance(instance, Scenario) else instance
     damage_known = isinstance(instance, Scenario)
     may_need = instance.damaged if isinstance(instance, Scenario) else problem.villages
@@ -276,7 +281,7 @@ def _delivery_faults(instance: Problem | Scenario, routes: list[Route]) -> Itera
         short = damage_known and min(capacities) < math.inf and _before(total, demand)
         if short or _before(demand, total):
             yield f"{place.id!r} gets {total:g}, but needs {demand:g}."
-        if len(visits) > 1 and demand <= max(capacities) and not problem.fleet.split:
+        if len(visits) > 1 and demand <= max(capacities) and not split:
             yield f"{place.id!r} gets its aid in {len(visits)} parts, though one truck can hold it."
         if any(_before(visit.depart, visit.arrive + place.service) for visit in visits):
             yield f"A truck leaves {place.id!r} before it can have unloaded."

@@ -50,6 +50,7 @@ class Profile(NamedTuple):
     turnaround: float
     endurance: float
     trip_limit: float  # the endurance `with_rounding`
+    capacity: float
     load_limit: float  # the capacity `with_rounding`
     delivers: bool
     to_base: Floats  # the time of the quickest way back from each place, at the vehicle's pace
@@ -89,6 +90,19 @@ def join(before: Segment, leg: float, after: Segment) -> Segment:
 def holds(vehicle: Limits, load: float) -> bool:
     """Return whether the vehicle can carry `load` on one trip."""
     return load <= vehicle.load_limit
+
+
+@jitable
+def part_to_leave(truck: Profile, unloaded: float, need: float, divisible: bool) -> float:
+    """Return what a truck leaves of a village's `need`, with so much of its load `unloaded`.
+
+    That is all of it if the load covers it. Otherwise it is all that the truck has, or nothing if
+    the demand must be brought whole.
+    """
+    if holds(truck, unloaded + need):
+        return need
+    on_board, rounding = truck.capacity - unloaded, truck.load_limit - truck.capacity
+    return on_board if divisible and on_board > rounding else 0.0
 
 
 @jitable

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from outrider.basics.numbers import Floats, Ints
 from outrider.jit import boolean, integer, jitable, kernel
-from outrider.model.vehicles.evaluator import Profile, can_return, fits
+from outrider.model.vehicles.evaluator import Profile, can_return, fits, part_to_leave
 
 
 class Position(NamedTuple):
@@ -85,6 +85,27 @@ def between_trips(vehicle: Profile, at: Position) -> bool:
 def end_trip(vehicle: Profile, at: Position) -> Position:
     """Return the position after the step back to the base, unless the trip has already ended."""
     return at if between_trips(vehicle, at) else step(vehicle, at, vehicle.base, 0.0, 0.0)
+
+
+@jitable
+def bring(
+    truck: Profile, at: Position, service: float, demand: float, divisible: bool
+) -> tuple[Position, float, int]:
+    """Bring a `demand` above 0 to the village where the truck has arrived, fetching loads as needed.
+
+    Return its position afterwards, the mean time at which the aid arrived, and the loads it fetched.
+    """
+    village, rest, arrived, fetched = at.place, demand, 0.0, 0
+    while True:
+        part = part_to_leave(truck, at.unloaded, rest, divisible)
+        if fetched and not divisible:  # even if it is too much, which is for the caller to refuse
+            part = rest
+        if part:
+            arrived += at.arrived * (part / demand)
+            at, rest = halt(truck, at, service, part), rest - part
+        if not rest:
+            return at, arrived, fetched
+        at, fetched = travel(truck, end_trip(truck, at), village), fetched + 1
 
 
 @jitable

@@ -128,10 +128,13 @@ def with_reloads(
 ) -> Tour:
     """Return `stops` in their order, with the reloads that cost least time (Beasley's split).
 
-    `demands` has the aid to leave at each stop. The vehicle must be able to hold each of them.
+    `demands` has the aid to leave at each stop. One that the vehicle cannot hold gets a visit for
+    each full load, and one for the rest.
     """
     if vehicle.capacity == math.inf:
         return tuple(stops)
+    if max(demands, default=0.0) > vehicle.capacity:
+        stops, demands = _in_loads(vehicle, stops, demands)
     # A trip that begins at stop i has the index i + 1. The one under way has 0.
     delivered_before = np.array([-at.unloaded, *accumulate(demands, initial=0.0)])
     way, previous_trip = np.array([at.place, *stops]), np.zeros(len(stops) + 1, np.int64)
@@ -141,6 +144,21 @@ def with_reloads(
         route.insert(trip - 1, vehicle.base)
         trip = previous_trip.item(trip)
     return tuple(route)
+
+
+def _in_loads(
+    truck: VehicleType, stops: Sequence[int], demands: Sequence[float]
+) -> tuple[list[int], list[float]]:
+    """Return the stops and their amounts, with a stop for each load of a demand."""
+    visits, amounts = [], []
+    for stop, demand in zip(stops, demands, strict=True):
+        while not holds(truck.plan_profile, demand):
+            visits.append(stop)
+            amounts.append(truck.capacity)
+            demand -= truck.capacity
+        visits.append(stop)
+        amounts.append(demand)
+    return visits, amounts
 
 
 @kernel

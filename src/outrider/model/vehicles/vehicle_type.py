@@ -19,6 +19,7 @@ from outrider.model.vehicles.evaluator import (
     battery_used,
     fits,
     holds,
+    part_to_leave,
     with_rounding,
 )
 from outrider.model.vehicles.step import Position, setting_out
@@ -46,7 +47,7 @@ class VehicleType:
     turnaround: float = 0.0
     cannot_judge: frozenset[int] = frozenset()  # villages whose state it cannot tell from the air
     capacity: float = math.inf
-    cannot_serve: frozenset[int] = frozenset()  # villages whose demand is more than it holds
+    cannot_serve: frozenset[int] = frozenset()  # whose demand must come whole, and is too much
     reserve: float = 0.0
     look: float = 0.0
     carrier: str | None = None
@@ -169,6 +170,10 @@ class VehicleType:
         """Return whether the `load` on board covers `demand`, give or take rounding."""
         return holds(self.order_profile, self.unloaded(load) + demand)
 
+    def leaves(self, need: float, load: float, divisible: bool) -> float:
+        """Return what it leaves of a village's `need` with this `load`, as `part_to_leave` does."""
+        return part_to_leave(self.order_profile, self.unloaded(load), need, divisible)
+
     @property
     def empty_at(self) -> float:
         """The aid unloaded at which nothing but rounding is left. It is infinite with no capacity."""
@@ -220,6 +225,7 @@ class VehicleType:
             turnaround=self.turnaround,
             endurance=self.endurance,
             trip_limit=with_rounding(self.endurance, stage),
+            capacity=self.capacity,
             load_limit=with_rounding(self.capacity, stage),
             delivers=self.delivers,
             to_base=self._to_base,

@@ -82,6 +82,12 @@ def roll_out(
 
 
 @kernel
+def after_lead(known: Known, truck: int, trucks: Records) -> None:
+    """Note the truck's progress in each sample, once it has done what it is committed to."""
+    begin(known, truck, trucks)
+
+
+@kernel
 def anneal(
     known: Known,
     terms: Terms,

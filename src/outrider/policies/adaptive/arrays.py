@@ -7,19 +7,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outrider.basics.numbers import Flags, Floats, Ints, Records
-from outrider.jit import by_reference, inline
-from outrider.model.large_demands import wholes
+from outrider.jit import by_reference, inline, jitable
+from outrider.model.objectives import Weights
 from outrider.model.travel.drone_networks import slow_landings_of
 from outrider.model.travel.network import Network
 from outrider.model.vehicles.evaluator import Profile
 from outrider.policies.adaptive.decision import Decision
-from outrider.policies.adaptive.objective import Weights, people_waiting, weights_for
-from outrider.policies.adaptive.plan import Plan
+from outrider.policies.adaptive.objective import people_waiting, weights_for
+from outrider.policies.adaptive.plan import Plan, place_of, portion_of
 
 Record = Any
 """One of an array of records."""
 
-_LIMITS = "pace", "turnaround", "endurance", "trip_limit", "load_limit"  # as in a `Profile`
+_LIMITS = (
+    "pace",
+    "turnaround",
+    "endurance",
+    "trip_limit",
+    "capacity",
+    "load_limit",
+)  # of a `Profile`
 _NOW = "ready", "used", "unloaded", "swapped", "landed", "swap_time"  # and as in a `Commitment`
 VEHICLE = np.dtype(
     [(name, "f8") for name in (*_LIMITS, *_NOW)]
@@ -66,8 +73,10 @@ class Known(NamedTuple):
     to_base: Floats  # and by place
     riders: Routes  # by truck: the numbers of its drones
     leads: Routes  # by truck: the stops to which it is committed
+    lead_parts: Floats  # and what it is to leave at each
+    portions: Floats  # the amount of each portion, by its number
     # By place:
-    whole: Ints  # the village of which it is a part, or itself
+    divisible: Flags
     service: Floats  # 0 where no aid can be needed, as are the next two
     demand: Floats
     people: Floats
@@ -90,6 +99,13 @@ class Outcome(NamedTuple):
     flown: Floats  # room for the time from take-off to each stop of a sortie
 
 
+@jitable
+def demand_at(known: Known, stop: int) -> float:
+    """Return the aid that the truck is to bring at this stop, if the village is damaged."""
+    portion = portion_of(stop)
+    return float(known.portions[portion] if portion else known.demand[place_of(stop)])
+
+
 @inline
 def truck_profile(known: Known, truck: int) -> Profile:
     """Return the truck as the step takes it."""
@@ -105,7 +121,7 @@ def drone_profile(known: Known, drone: int) -> Profile:
 @inline
 def _profile(known: Known, number: int, times: Floats, delivers: bool) -> Profile:
     row = known.vehicles[number]
-    limits = row["endurance"], row["trip_limit"], row["load_limit"]
+    limits = row["endurance"], row["trip_limit"], row["capacity"], row["load_limit"]
     return Profile(
         times, row["pace"], row["base"], row["turnaround"], *limits, delivers, known.to_base[number]
     )
@@ -123,9 +139,11 @@ def as_routes(lists: Sequence[Sequence[int]], room: int = 0) -> Routes:
 def known_of(decision: Decision, sharpness: float) -> Known:
     """Return what the decision knows."""
     problem, state, belief = decision.problem, decision.state, decision.belief
-    is_open, size = decision.flags(decision.open), len(problem.places)
-    whole = np.arange(size)
-    whole[list(wholes(problem))] = list(wholes(problem).values())
+    is_open = decision.flags(decision.open)
+    leads = as_routes([commitment.lead for commitment in decision.commitments])
+    lead_parts = np.zeros(leads.stops.shape)
+    for row, parts in zip(lead_parts, decision.lead_parts, strict=True):
+        row[: len(parts)] = parts
     flown = (drone.network for drone in decision.types if not drone.delivers)
     networks, rows = tuple(dict.fromkeys(flown)) or (problem.network,), []
     for vehicle, vehicle_type in zip(state.vehicles, decision.types, strict=True):
@@ -156,10 +174,12 @@ def known_of(decision: Decision, sharpness: float) -> Known:
         routed=np.array([vehicle.number for vehicle in (*decision.trucks, *decision.based_drones)]),
         to_base=np.array([vehicle_type.plan_profile.to_base for vehicle_type in decision.types]),
         riders=as_routes([[drone.number for drone in c.riders] for c in decision.commitments]),
-        leads=as_routes([commitment.lead for commitment in decision.commitments]),
-        whole=whole,
+        leads=leads,
+        lead_parts=lead_parts,
+        portions=np.empty(0),
+        divisible=decision.divisible,
         service=problem.service * is_open,
-        demand=problem.demand * is_open,
+        demand=decision.needs * is_open,
         people=people_waiting(decision),
         scoutable=decision.flags(decision.scoutable),
         seen_at=decision.seen_at,

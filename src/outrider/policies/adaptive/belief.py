@@ -14,7 +14,6 @@ from scipy.special import expit, logit
 from outrider.basics.numbers import Floats, Ints
 from outrider.engine.state import State
 from outrider.jit import kernel
-from outrider.model.large_demands import wholes
 from outrider.model.problem import Place, Problem, has_prior_pattern, has_priors
 from outrider.model.travel.network import Network
 from outrider.solver.search.neighbours import neighbour_lists
@@ -78,11 +77,7 @@ def _hypotheses_for(problem: Problem) -> _Hypotheses:
 def belief(state: State, samples: int, random: np.random.Generator) -> Belief:
     """Return the chances of damage in this state, and so many samples of it."""
     model = _hypotheses_for(state.problem)
-    whole = wholes(state.problem)  # a village counts once, however many loads it needs
-    hit, intact, unseen = (
-        sorted(villages.difference(whole))
-        for villages in (state.damaged | state.served, state.intact, state.unseen)
-    )
+    hit, intact, unseen = map(sorted, (state.damaged | state.served, state.intact, state.unseen))
     fit, (is_hit, is_intact, overall) = model.log_prior.copy(), np.zeros((3, len(model.near)))
     is_hit[hit] = is_intact[intact] = 1.0
     _add_rows(model.log_damaged, is_hit, fit)
@@ -101,9 +96,6 @@ def belief(state: State, samples: int, random: np.random.Generator) -> Belief:
     luck = random.random(expected.shape)
     ranks = (luck * (1 - expected) / ((1 - luck) * expected)).argsort(axis=1).argsort(axis=1)
     damage[unseen] = ranks + random.random((len(unseen), 1)) < chances[unseen, None] * samples
-    if whole:
-        parts, villages = list(whole), list(whole.values())
-        chances[parts], damage[parts] = chances[villages], damage[villages]
     return Belief(chances, damage)
 
 
@@ -188,7 +180,7 @@ def _shifted(family: _Family, given: Floats) -> _Family:
 
 def _ranks(problem: Problem, given: Floats) -> Floats:
     """By place: the share of villages with a higher estimate, and half of those with the same."""
-    ordered = np.sort(-given[list(problem.villages.difference(wholes(problem)))])
+    ordered = np.sort(-given[list(problem.villages)])
     before, through = (np.searchsorted(ordered, -given, side=side) for side in ("left", "right"))
     return np.asarray((before + through) / (2 * len(ordered)))
 

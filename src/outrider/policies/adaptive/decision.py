@@ -1,22 +1,31 @@
 """All that the parts of the planner share during one decision."""
 
+import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from outrider.basics.numbers import Flags, Floats
 from outrider.basics.seeds import solver_seed
 from outrider.engine.state import State, work_for
-from outrider.model.large_demands import wholes, with_all_parts
-from outrider.model.problem import place_flags
+from outrider.model.demands import needs_with
+from outrider.model.problem import divisible, place_flags
 from outrider.policies.adaptive.belief import Belief, belief
 from outrider.policies.adaptive.commitments import commitments
 from outrider.policies.adaptive.memory import Memory
-from outrider.policies.adaptive.plan import Plan
+from outrider.policies.adaptive.plan import Plan, numbered, without_portion
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.request import type_of
 
 _SAMPLES_TIMES_VILLAGES, _FEWEST_SAMPLES = 3200, 32
+
+
+class Portion(NamedTuple):
+    """What one stop of a plan brings of a demand that is split."""
+
+    amount: float  # if the village is damaged
+    visits: int  # as many as that is expected to take
 
 
 class Decision:
@@ -33,6 +42,11 @@ class Decision:
         self.types = [type_of(state.problem, vehicle) for vehicle in state.vehicles]
         self.based_drones = [drone for drone in state.drones if drone.carrier is None]
         self.commitments = commitments(state)
+        self.needs = needs_with(state.problem, state.lacking)
+        self.divisible = divisible(state.problem)
+        self.splits = bool(self.divisible.any() and self.divisible[list(self.open)].any())
+        self.portions = [Portion(math.nan, 0)]  # by their number in a stop, where 0 means none
+        self.lead_parts, self.unclaimed = self._claims()
         self.carried = any(commitment.riders for commitment in self.commitments)
         self.truck_decides = any(commitment.deciding for commitment in self.commitments)
         self.drone_decides = any(not drone.moving for drone in self.based_drones)
@@ -47,15 +61,42 @@ class Decision:
         # Seeded like the solver's search. The true damage is drawn by a generator of another kind.
         self.random = np.random.default_rng([solver_seed(solver.settings.seed), memory.decisions])
 
+    def _claims(self) -> tuple[list[list[float]], Floats]:
+        """Return what each truck will leave at the stops of its lead, and what that leaves open.
+
+        A truck that has too little for a demand that must come whole will fetch it.
+        """
+        unclaimed, parts = self.needs.copy(), [list[float]() for _ in self.trucks]
+        for truck in sorted(self.trucks, key=lambda truck: truck.ready):
+            truck_type, load = self.types[truck.number], truck.load
+            for stop in self.commitments[truck.number].lead:
+                part = unclaimed.item(stop) if stop in self.open else 0.0
+                if self.divisible[stop]:
+                    part = truck_type.leaves(part, load, divisible=True)
+                    unclaimed[stop] -= part
+                load = truck_type.capacity if stop == truck.base else max(0.0, load - part)
+                parts[truck.number].append(part)
+        return parts, unclaimed
+
     @cached_property
     def villages(self) -> frozenset[int]:
-        """The open villages that the plan must hold: those to which no truck is yet committed."""
+        """The open villages that the plan must hold: those that the trucks' leads will not serve."""
         return self.open.difference(
-            *(
-                set(commitment.lead) - truck_type.cannot_serve
-                for commitment, truck_type in zip(self.commitments, self.types, strict=False)
-            )
+            stop
+            for commitment, truck_type in zip(self.commitments, self.types, strict=False)
+            for stop in set(commitment.lead) - truck_type.cannot_serve
+            if not (self.divisible[stop] and self.unclaimed[stop])
         )
+
+    @cached_property
+    def too_heavy_for_some(self) -> frozenset[int]:
+        """The villages that some truck cannot serve. A search must count their whole demand."""
+        return frozenset[int]().union(*(truck.cannot_serve for truck in self.types))
+
+    def with_portion(self, stop: int, portion: Portion) -> int:
+        """Return the stop with this portion. It means that only during this decision."""
+        self.portions.append(portion)
+        return numbered(stop, len(self.portions) - 1)
 
     @cached_property
     def belief(self) -> Belief:
@@ -77,17 +118,14 @@ class Decision:
             arrivals += commitment.reports.items()
         for place, time in arrivals:
             if place in self.state.unseen:
-                village = wholes(self.problem).get(place, place)
-                times[village] = min(times[village], time)
+                times[place] = min(times[place], time)
         return times
 
     @cached_property
     def scoutable(self) -> frozenset[int]:
         """The villages that a drone could look at, and that nobody is about to see."""
         about_to_be_seen = frozenset(np.flatnonzero(self.seen_at < np.inf).tolist())
-        return work_for(self.state, self.state.drones) - with_all_parts(
-            self.problem, about_to_be_seen
-        )
+        return work_for(self.state, self.state.drones) - about_to_be_seen
 
     def changes_nothing(self) -> bool:
         """Return whether nobody can begin anything new, and nobody reads the later orders."""
@@ -98,7 +136,10 @@ class Decision:
 
     def remember(self, plan: Plan) -> None:
         """Store the memory for the next decision, with this plan."""
-        self.memory.plan = plan[: len(self.trucks)]
+        routes = plan[: len(self.trucks)]
+        if self.splits:
+            routes = [list(map(without_portion, route)) for route in routes]
+        self.memory.plan = routes
         self.memory.moment = self._moment
         self.memory.decisions += 1
         self.memory.searches += self.truck_decides

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from outrider.engine.policy import Orders, Sortie, Wait
 from outrider.engine.state import State, Vehicle
-from outrider.model.problem import has_loads
+from outrider.model.problem import divisible, has_loads
 from outrider.model.vehicles.fleet import carried_drones
 from outrider.model.vehicles.trips import Tour, without_needless
 from outrider.policies.adaptive.decision import Decision
@@ -50,7 +50,9 @@ class Intermittent(Adaptive):
             else state.vehicles
         )
         return {
-            vehicle.number: _rest(state, vehicle) for vehicle in free if _can_skip(state, vehicle)
+            vehicle.number: _rest(state, vehicle)
+            for vehicle in free
+            if _can_skip(state, vehicle) or _must_reload(state, vehicle)
         }
 
     def _is_due(self, state: State) -> bool:
@@ -81,7 +83,16 @@ def _can_skip(state: State, vehicle: Vehicle) -> bool:
     return not needed and stop != vehicle.base
 
 
+def _must_reload(state: State, vehicle: Vehicle) -> bool:
+    """Return whether it stands empty, having left all that it had of a demand that may be split."""
+    if vehicle.moving or not divisible(state.problem)[vehicle.node]:
+        return False
+    is_empty = type_of(state.problem, vehicle).is_empty(vehicle.load)
+    return is_empty and vehicle.stops[:1] != (vehicle.base,)
+
+
 def _rest(state: State, vehicle: Vehicle) -> Tour:
     vehicle_type = type_of(state.problem, vehicle)
     wanted = vehicle_type.of_use(state.unseen, state.damaged)
-    return (*without_needless(vehicle_type, vehicle.node, vehicle.stops, wanted), vehicle.base)
+    stops = (vehicle.base,) * _must_reload(state, vehicle) + vehicle.stops
+    return (*without_needless(vehicle_type, vehicle.node, stops, wanted), vehicle.base)

@@ -8,7 +8,7 @@ import numpy as np
 
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Sortie, Wait
-from outrider.model.large_demands import wholes, with_all_parts
+from outrider.model.objectives import Weights
 from outrider.model.plans.measures import measures
 from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem
@@ -17,8 +17,9 @@ from outrider.policies.adaptive.belief import Belief
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.memory import Memory
-from outrider.policies.adaptive.objective import Weights
 from outrider.policies.adaptive.orders import drone_order, truck_wish
+from outrider.policies.adaptive.plan import without_portion
+from outrider.policies.adaptive.portions import with_portions
 from outrider.policies.adaptive.repair import cover
 from outrider.policies.adaptive.terms import free_terms
 from outrider.solver.dispatch import Solver
@@ -43,8 +44,7 @@ def plan_with_sorties(request: Request, solver: Solver) -> Plan:
     """
     problem = _without_needs(request.problem, request.intact)
     state, tours = Operation.start(problem).state(), solver.solve(request).tours
-    several_loads = with_all_parts(problem, request.villages.intersection(wholes(problem)))
-    damaged, served = request.for_trucks | several_loads, request.villages - request.intact
+    damaged, served = request.for_trucks, request.villages - request.intact
     state = replace(state, unseen=request.villages - damaged, damaged=damaged)
     routed = [vehicle for vehicle in state.vehicles if vehicle.carrier is None]
     routes = {vehicle.number: tour for vehicle, tour in zip(routed, tours, strict=True)}
@@ -64,9 +64,12 @@ def _annealed(decision: Decision, served: frozenset[int], routes: Mapping[int, T
     solver, chances = decision.solver, decision.flags(served).astype(np.float64)
     decision.belief = Belief(chances, np.ones((len(chances), 1)))
     lookahead = Lookahead(decision, free_terms(decision))
-    known = lookahead.known._replace(foresight=True, weights=_WEIGHTS[decision.problem.objective])
+    known = lookahead.known = lookahead.known._replace(
+        foresight=True, weights=_WEIGHTS[decision.problem.objective]
+    )
     plan = [list(routes.get(vehicle.number, ())) for vehicle in decision.state.vehicles]
     cover(decision, plan[: known.trucks])
+    plan[: known.trucks] = with_portions(lookahead, plan[: known.trucks])
     moves = solver.settings.effort * min(_MOVES_PER_VILLAGE * len(decision.villages), _MOST_MOVES)
     moves = min(moves, (solver.settings.time_limit or np.inf) * _MOVES_PER_SECOND)
     for done, (heat, sharpness) in enumerate(_ROUNDS):
@@ -77,7 +80,7 @@ def _annealed(decision: Decision, served: frozenset[int], routes: Mapping[int, T
         _, plan = lookahead.annealed(plan, sorted(decision.villages), moves, heat)
     scouted = decision.scoutable.intersection(chain(*plan[known.trucks :]))
     for route in plan[: known.trucks]:
-        route[:] = [stop for stop in route if stop not in scouted]
+        route[:] = [stop for stop in route if without_portion(stop) not in scouted]
     lookahead.cost(plan)
     trucks = {v.number: truck_wish(lookahead, v, plan[v.number]).stops for v in decision.trucks}
     drones = {v.number: drone_order(decision, v, plan[v.number]) for v in decision.based_drones}

@@ -110,15 +110,21 @@ class LoadGuard:
         """Return the fallback with most slack that begins with this stop."""
         decision, known = self._decision, self._known[truck.number]
         truck_type, follower = decision.types[truck.number], decision.memory.followers[truck.number]
-        demand, service = decision.problem.demand, decision.problem.service
+        demand, service = decision.needs, decision.problem.service
         at, lead = truck_type.position(truck.node, truck.ready, math.inf, truck.load), []
         left, unloads = decision.open, False
         if first is not None:
             lead.append(first)
-            unloads = first in left and truck_type.can_unload(demand.item(first), truck.load)
-            needs = service.item(first) * unloads, demand.item(first) * unloads
-            at = step(truck_type.plan_profile, at, first, *needs)
-            left = left - {first} if unloads else left
+            need = demand.item(first) if first in left else 0.0
+            part = truck_type.leaves(need, truck.load, decision.divisible.item(first))
+            unloads = first in left and part == need
+            stay = service.item(first) if unloads or part else 0.0
+            at = step(truck_type.plan_profile, at, first, stay, part)
+            if unloads:
+                left = left - {first}
+            elif part:
+                demand = demand.copy()
+                demand[first] -= part
 
         def then(stops: list[int], demands: list[float]) -> tuple[Tour, float]:
             """Return the stops with their reloads, and when the truck is home after them."""

@@ -9,7 +9,7 @@ import numpy as np
 from outrider.basics.numbers import Floats, Ints
 from outrider.jit.random_numbers import new_random_state
 from outrider.model.problem import has_loads
-from outrider.policies.adaptive.annealing import Trail, anneal, roll_out
+from outrider.policies.adaptive.annealing import Trail, after_lead, anneal, roll_out
 from outrider.policies.adaptive.arrays import (
     PROGRESS,
     Routes,
@@ -20,8 +20,9 @@ from outrider.policies.adaptive.arrays import (
 )
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.moves import DRONES, TRUCKS, Move, Moves
-from outrider.policies.adaptive.plan import Plan, place_of
+from outrider.policies.adaptive.plan import Plan, place_of, unmarked
 from outrider.policies.adaptive.terms import Terms
+from outrider.solver.request import Start
 from outrider.solver.search.neighbours import neighbour_lists
 
 _NEAREST = 12
@@ -43,6 +44,9 @@ class Lookahead:
 
     def _routes(self, plan: Plan) -> Routes:
         """Return the plan as an array in which any vehicle could get every stop, and more."""
+        if len(self.known.portions) < len(portions := self.decision.portions):
+            amounts = np.array([portion.amount for portion in portions])
+            self.known = self.known._replace(portions=amounts)
         if (stops := sum(map(len, plan))) + 2 > self._room:
             self._room = room = stops + 2 * len(self.decision.villages) + 20
             trucks, samples = self.known.trucks, self.known.damage.shape[1]
@@ -56,6 +60,19 @@ class Lookahead:
         self._plan, self.routes = plan, self._routes(plan)
         return roll_out(self.known, self.terms, self.routes, self.outcome, self.trail, True)
 
+    @cached_property
+    def free_trucks(self) -> tuple[Start, ...]:
+        """Where, when and with what load each truck expects to be free, after its commitment."""
+        starts = []
+        free = np.empty(self.known.damage.shape[1], PROGRESS)
+        for truck in self.decision.trucks:
+            after_lead(self.known, truck.number, free)
+            capacity = self.decision.types[truck.number].capacity
+            load = max(0.0, capacity - float(free["unloaded"].mean()))
+            place, ready = int(free["place"][0]), float(free["ready"].mean())
+            starts.append(Start(truck.kind, place, ready, load=load, name=truck.name))
+        return tuple(starts)
+
     def ends(self) -> Floats:
         """Return when the last vehicle is home in each sample, under the plan last priced."""
         return np.asarray(np.maximum(self.outcome.ends["arrived"].max(0), self.outcome.home.max()))
@@ -66,13 +83,14 @@ class Lookahead:
 
     def seen_by_trucks(self) -> Floats:
         """Return by when a truck will have got to each place in every sample, if it has to go."""
-        seen_by = np.full(len(self.known.whole), np.inf)
+        seen_by = np.full(len(self.known.chance), np.inf)
         for truck, route in enumerate(self._plan[: self.known.trucks]):
-            sure = [n for n, stop in enumerate(route) if stop == place_of(stop)]
-            places, after = self.routes.stops[truck, sure], self.trail.progress[truck, 1:][sure]
+            sure = [n for n, stop in enumerate(route) if stop == unmarked(stop)]
+            places = np.array([place_of(route[n]) for n in sure], np.int64)
+            after = self.trail.progress[truck, 1:][sure]
             arrivals = np.where(after["place"] == places[:, None], after["arrived"], np.inf)
-            np.minimum.at(seen_by, self.known.whole[places], arrivals.max(axis=1))
-        return seen_by[self.known.whole]
+            np.minimum.at(seen_by, places, arrivals.max(axis=1))
+        return seen_by
 
     def annealed(
         self, plan: Plan, focus: Iterable[int], count: float, heat: float, *, apart: bool = False

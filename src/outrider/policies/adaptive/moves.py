@@ -11,7 +11,15 @@ from outrider.basics.numbers import Flags, Ints
 from outrider.jit import by_reference, inline, integer, subroutine
 from outrider.jit.random_numbers import RandomState, one_in, random_below
 from outrider.policies.adaptive.arrays import Known, Routes
-from outrider.policies.adaptive.plan import LANDS, ON_THE_WAY, PASSES, flown, flyer_of, place_of
+from outrider.policies.adaptive.plan import (
+    LANDS,
+    ON_THE_WAY,
+    PASSES,
+    flown,
+    flyer_of,
+    place_of,
+    unmarked,
+)
 from outrider.policies.adaptive.sorties import stage_at
 
 
@@ -93,7 +101,7 @@ def _clear_idle_marks(stops: Ints) -> None:
     while first < len(stops):
         end, flies = stage_at(stops, first)
         for position in range(first, first if flies else end):
-            stops[position] = place_of(stops[position])
+            stops[position] = unmarked(stops[position])
         first = end
 
 
@@ -216,7 +224,7 @@ def _paste(known: Known, routes: Routes, moves: Moves, spot: _Spot, string: Ints
         if moves.is_base[place_of(stop)]:
             stop = known.vehicles[vehicle]["base"]
         elif flyer_of(stop) > riders or not riders:
-            stop = flown(place_of(stop), riders)
+            stop = flown(unmarked(stop), riders)
         stops[spot.position + n] = stop
     routes.sizes[vehicle] += count
 
@@ -232,7 +240,7 @@ def _reverse(stops: Ints, flyer: int) -> None:
             last -= 1
         else:
             difference = stops[first] ^ stops[last]
-            difference = place_of(difference) if flyer >= 0 else difference
+            difference = unmarked(difference) if flyer >= 0 else difference
             stops[first], stops[last] = stops[first] ^ difference, stops[last] ^ difference
             first, last = first + 1, last - 1
 
@@ -258,7 +266,7 @@ def _relocate(known: Known, routes: Routes, moves: Moves, here: _Spot, there: _S
     if other != flyer and _chance(moves, 2):
         flyer, target = other, _nearby(routes, moves, target) if _chance(moves, 2) else target
     _cut(routes, here, integer(1), moves.string)
-    moves.string[0] = _with_any_marks(moves, place_of(moves.string[0]), flyer)
+    moves.string[0] = _with_any_marks(moves, unmarked(moves.string[0]), flyer)
     shifted = here.vehicle == vehicle and here.position < target.position
     _paste(known, routes, moves, _Spot(vehicle, target.position - shifted), moves.string[:1])
 
@@ -266,10 +274,10 @@ def _relocate(known: Known, routes: Routes, moves: Moves, here: _Spot, there: _S
 @inline
 def _swap(routes: Routes, moves: Moves, here: _Spot, there: _Spot) -> None:
     one, other = (
-        place_of(routes.stops[here.vehicle, here.position]),
-        place_of(routes.stops[there.vehicle, there.position]),
+        unmarked(routes.stops[here.vehicle, here.position]),
+        unmarked(routes.stops[there.vehicle, there.position]),
     )
-    if not (moves.is_base[one] or moves.is_base[other]):
+    if not (moves.is_base[place_of(one)] or moves.is_base[place_of(other)]):
         routes.stops[here.vehicle, here.position] ^= one ^ other
         routes.stops[there.vehicle, there.position] ^= one ^ other
 
@@ -341,11 +349,11 @@ def _recast(known: Known, routes: Routes, moves: Moves, here: _Spot) -> None:
     marks = _with_any_marks(moves, integer(0), flyer) & ~LANDS
     for n in range(count):
         if not moves.is_base[place_of(stops[n])]:
-            stops[n] = place_of(stops[n]) | marks
+            stops[n] = unmarked(stops[n]) | marks
     if flyer and count > 1 and _chance(moves, 3):
         meeting = _below(moves, count)
         _reverse(stops[meeting:count], integer(-1))
-        stops[count - 1] = place_of(stops[count - 1])
+        stops[count - 1] = unmarked(stops[count - 1])
     elif flyer and not marks & ON_THE_WAY and _chance(moves, 2):
         if here.position > 0 and not _chance(moves, 4):
             _reverse(routes.stops[here.vehicle, here.position - 1 :][: count + 1], integer(-1))
@@ -379,7 +387,7 @@ def _scout(known: Known, routes: Routes, moves: Moves, village: int, replaces: b
     while 0 <= position < routes.sizes[here.vehicle] and count < wanted:
         stop = routes.stops[here.vehicle, position]
         place = place_of(stop)
-        if not flyer_of(stop) and known.scoutable[place] and known.whole[place] == place:
+        if not flyer_of(stop) and known.scoutable[place]:
             moves.string[count] = place
             count += _spot_of(routes, moves, integer(DRONES), place).vehicle < 0
         position += direction

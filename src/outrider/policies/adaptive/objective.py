@@ -1,10 +1,9 @@
 """An objective is a set of weights on the last return, the last delivery and the mean wait."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from outrider.basics.numbers import Floats
+from outrider.model.objectives import Weights
 from outrider.model.problem import has_prior_pattern
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.memory import Report
@@ -12,14 +11,6 @@ from outrider.policies.adaptive.memory import Report
 _OVERDUE_POWER, _MOST_OVERDUE = 4, 1e3  # the limit only keeps the sums exact enough
 _FIRST_WAIT_WEIGHT = 0.05  # at least, while the direction of each tour is chosen
 _UNSEEN_IN_TIES = 0.05  # of their people, once some damage is known to wait
-
-
-class Weights(NamedTuple):
-    """What a minute of each measure costs."""
-
-    last_return: float
-    last_delivery: float
-    mean_wait: float
 
 
 # The small weights break ties. A rollout follows a fixed order, so it gives no value to finding the
@@ -60,8 +51,16 @@ def people_waiting(decision: Decision) -> Floats:
         )
     if problem.objective == "last-return" and state.damaged:
         people[list(state.unseen)] *= _UNSEEN_IN_TIES
-    people *= decision.flags(decision.open)
+    people = still_waiting(decision, people)
     return np.asarray(people / (float((people * decision.belief.chances).sum()) or 1.0))
+
+
+def still_waiting(decision: Decision, people: Floats) -> Floats:
+    """Return those of each village's `people` who may yet need aid. A part delivery has reached some."""
+    waiting = people * decision.flags(decision.open)
+    for village, lacking in decision.state.lacking.items():
+        waiting[village] *= lacking / decision.problem.demand[village]
+    return waiting
 
 
 def note_reports(decision: Decision, mean_wait_ahead: float) -> None:

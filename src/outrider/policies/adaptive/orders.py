@@ -7,10 +7,10 @@ from typing import NamedTuple
 from outrider.engine.carrying import drive_to_meeting, flying_time
 from outrider.engine.policy import Sortie
 from outrider.engine.state import Vehicle, as_followed
-from outrider.model.large_demands import wholes
-from outrider.model.vehicles.evaluator import fits, holds, takeoff_moment
-from outrider.model.vehicles.step import Position, end_trip, step
+from outrider.model.vehicles.evaluator import fits, holds, part_to_leave, takeoff_moment
+from outrider.model.vehicles.step import Position, bring, end_trip, step, travel
 from outrider.model.vehicles.trips import Tour
+from outrider.policies.adaptive.arrays import demand_at
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.plan import (
@@ -18,8 +18,10 @@ from outrider.policies.adaptive.plan import (
     flyer_of,
     is_driven,
     place_of,
+    portion_of,
     service_order,
     stages,
+    unmarked,
 )
 from outrider.policies.adaptive.rollout import next_needed, patience, worth_restocking
 
@@ -36,6 +38,7 @@ class Wish(NamedTuple):
 
 class _Stage(NamedTuple):
     way: Tour
+    returns: Tour  # the further visits to its last village, each after a reload
     sorties: list[Sortie]
     drive: float  # to the meeting, if all is damaged
     after: Position  # likewise
@@ -57,8 +60,14 @@ def truck_wish(lookahead: Lookahead, truck: Vehicle, route: Route) -> Wish:
     first = _stage(lookahead, truck, at, first_stops, commitment.deciding)
     rest = [*route, truck.base][len(first_stops) :]
     listed = commitment.riders and decision.lists_matter
-    later = _later_stages(lookahead, truck, first, rest) if listed else service_order(rest)
-    stops: list[int | Sortie] = [*commitment.lead, *first.sorties, *first.way, *later]
+    later = (_later_stages if listed else _later_visits)(lookahead, truck, first, rest)
+    stops: list[int | Sortie] = [
+        *commitment.lead,
+        *first.sorties,
+        *first.way,
+        *first.returns,
+        *later,
+    ]
     if stops[-1:] != [truck.base]:
         stops.append(truck.base)
     if first.sorties:
@@ -75,24 +84,47 @@ def _later_stages(
     """Yield the sorties and the stops of the `route` that follows this `stage`, with its reloads."""
     seen_by = lookahead.seen_by_trucks()
     for stops in filter(None, stages(route)):
-        # A truck may have been there by then, with another of the loads that the village needs.
+        # Another truck may have been there by then, with a part of what the village needs.
         stops = [s for s in stops if not flyer_of(s) or seen_by[place_of(s)] > stage.after.ready]
         at, out = stage.after, {sortie.drone for sortie in stage.sorties if not stage.way}
         stage = _stage(lookahead, truck, at, stops, deciding=False)
         # Sorties from one stop take off together, unless the first must wait for its drone's return.
         stage.sorties.sort(key=lambda sortie: sortie.drone not in out)
         if out and stage.sorties and stage.sorties[0].drone not in out:
-            stage = _stage(lookahead, truck, at, list(map(place_of, stops)), deciding=False)
+            stage = _stage(lookahead, truck, at, list(map(unmarked, stops)), deciding=False)
         yield from stage.sorties
         yield from stage.way
+        yield from stage.returns
+
+
+def _later_visits(lookahead: Lookahead, truck: Vehicle, stage: _Stage, route: Route) -> Route:
+    """Return the visits of the `route` that follows this `stage`, and the reloads between them.
+
+    A reload that depends on damage which is not yet known is left to a later order.
+    """
+    if not lookahead.decision.splits:
+        return service_order(route)
+    unseen, visits, at = lookahead.decision.state.unseen, list[int](), stage.after
+    load_is_known = unseen.isdisjoint(
+        (*lookahead.decision.commitments[truck.number].lead, *stage.way)
+    )
+    for stop in service_order(route):
+        way, returns, at = _with_reloads(lookahead, truck, at, [stop], 1.0)
+        place = place_of(stop)
+        visits += (*way, *returns) if load_is_known and place not in unseen else (place, *returns)
+        load_is_known = place == truck.base or (load_is_known and place not in unseen)
+    return visits
 
 
 def _unloading(decision: Decision, truck: Vehicle, at: Position, place: int) -> Position:
-    """Return the position after the step to `place`, if it is damaged."""
-    problem, profile = decision.problem, decision.types[truck.number].plan_profile
+    """Return the position after one visit to `place`, if it is damaged."""
+    profile = decision.types[truck.number].plan_profile
     if place not in decision.open:
         return step(profile, at, place)
-    return step(profile, at, place, problem.service.item(place), problem.demand.item(place))
+    need = decision.needs.item(place)
+    if decision.divisible[place]:
+        need = part_to_leave(profile, at.unloaded, need, True)
+    return step(profile, at, place, decision.problem.service.item(place), need)
 
 
 def _stage(
@@ -103,42 +135,53 @@ def _stage(
     problem, riders = decision.problem, decision.commitments[truck.number].riders
     flights: dict[int, dict[int, None]] = {}
     for stop in filter(flyer_of, stops):
-        village = wholes(problem).get(place_of(stop), place_of(stop))
-        flights.setdefault(riders[flyer_of(stop) - 1].number, {})[village] = None
+        flights.setdefault(riders[flyer_of(stop) - 1].number, {})[place_of(stop)] = None
     if flights:
-        driven = [place_of(stop) for stop in stops if is_driven(stop)]
-        way, after = _with_reloads(lookahead, truck, at, driven, 0.0 if deciding else 1.0)
+        driven = [unmarked(stop) for stop in stops if is_driven(stop)]
+        driven[:-1] = map(place_of, driven[:-1])  # it may have to leave all that they need
+        way, returns, after = _with_reloads(lookahead, truck, at, driven, 0.0 if deciding else 1.0)
         places = (int(at.place), *way)
         sorties = [
             Sortie(drone, tuple(villages), places[-1]) for drone, villages in flights.items()
         ]
         drive = drive_to_meeting(problem, decision.types[truck.number], places)
         if places[-1] not in places[:-1] and all(_holds(decision, at, s, drive) for s in sorties):
-            return _Stage(way, sorties, drive, after)
-    villages = list(map(place_of, stops))
-    way, after = _with_reloads(lookahead, truck, at, villages, None if deciding else 1.0)
-    return _Stage(way, [], 0.0, after)
+            return _Stage(way, returns, sorties, drive, after)
+    villages = list(map(unmarked, stops))
+    way, returns, after = _with_reloads(lookahead, truck, at, villages, None if deciding else 1.0)
+    return _Stage(way, returns, [], 0.0, after)
 
 
 def _with_reloads(
-    lookahead: Lookahead, truck: Vehicle, at: Position, places: list[int], chance: float | None
-) -> tuple[Tour, Position]:
-    """Return the way through `places`, and the position after it if all of them are damaged.
+    lookahead: Lookahead, truck: Vehicle, at: Position, stops: Route, chance: float | None
+) -> tuple[Tour, Tour, Position]:
+    """Return the way through `stops`, any returns to the last, and the position if all are damaged.
 
     Before the last, it reloads only if that pays at this `chance` of damage, or else at the believed.
     """
-    decision, way = lookahead.decision, list[int]()
+    decision, known, way, returns = lookahead.decision, lookahead.known, list[int](), list[int]()
     profile = decision.types[truck.number].plan_profile
-    for n, place in enumerate(places, start=1):
-        if not holds(profile, at.unloaded + lookahead.known.demand.item(place)):
-            believed = lookahead.known.chance.item(place) if chance is None else chance
-            if n < len(places) or worth_restocking(profile, at, place, believed):
+    for n, stop in enumerate(stops, start=1):
+        way, returns = way + returns, []
+        place, demand = place_of(stop), demand_at(known, stop)
+        if not holds(profile, at.unloaded + demand):
+            believed = known.chance.item(place) if chance is None else chance
+            before_last = n < len(stops) and at.spent
+            if before_last or worth_restocking(known, profile, at, stop, believed):
                 way.append(truck.base)
                 at = end_trip(profile, at)
-        if place != truck.base or at.place != truck.base or at.spent:
-            way.append(place)
+        if place == truck.base == at.place and not at.spent:
+            continue
+        way.append(place)
+        if not (decision.divisible[place] and demand):
             at = _unloading(decision, truck, at, place)
-    return tuple(way), at
+            continue
+        there = travel(profile, at, place)
+        at, _, fetched = bring(profile, there, known.service.item(place), demand, True)
+        returns = [truck.base, place] * fetched
+        if portion_of(stop) and decision.commitments[truck.number].riders:
+            at = at._replace(unloaded=profile.capacity)  # so no sortie counts on what is left
+    return tuple(way), tuple(returns), at
 
 
 def _flight(decision: Decision, origin: int, sortie: Sortie) -> float:

@@ -8,6 +8,7 @@ from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.memory import Memory
+from outrider.policies.adaptive.objective import still_waiting
 from outrider.policies.adaptive.repair import repair
 from outrider.policies.adaptive.terms import free_terms
 from outrider.solver.dispatch import Solver
@@ -36,7 +37,7 @@ def roll_out(state: State, solver: Solver) -> Rollouts:
     elif decision.villages.difference(*routes):
         routes = list(map(list, truck_only_tours(state, solver)))
     lookahead = Lookahead(decision, free_terms(decision))
-    people = state.problem.people * decision.flags(decision.open)
+    people = still_waiting(decision, state.problem.people)
     lookahead.known = lookahead.known._replace(people=people)
     repair(lookahead, routes)
     waiting = float(lookahead.outcome.ends["people"].sum(axis=0).mean())

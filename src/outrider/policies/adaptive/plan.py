@@ -8,6 +8,10 @@ A carried drone's own list is empty. Its villages stand in its truck's route, ma
 That route is a row of *stages*, at whose ends the truck and its drones are together: the
 "operations" of Agatz, Bouman and Schmidt. A stop with no marks is just its place, and is a stage of
 its own. So a plain tour is a route too.
+
+Where a demand may be split, several stops can name one village. Each then has the number of its
+*portion*, which says how much the truck brings in as many visits as that takes. A stop with no
+portion brings all that the village needs.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,7 +25,8 @@ Plan = list[Route]
 PASSES = 1 << 16  # on a truck's stop: it drives on, and does not meet its drones here
 LANDS = 1 << 17  # on a drone's stop: the drone then lands at the truck's latest stop
 ON_THE_WAY = 1 << 18  # on a drone's stop: the truck goes there too, unless it hears in time
-_PLACE, _FLYER_SHIFT = PASSES - 1, 19
+_PLACE, _FLYER_SHIFT, _PORTION_SHIFT = PASSES - 1, 19, 32
+_MARKS = (1 << _PORTION_SHIFT) - PASSES
 
 
 @jitable
@@ -33,7 +38,29 @@ def place_of(stop: int) -> int:
 @jitable
 def flyer_of(stop: int) -> int:
     """Return which of the truck's drones looks at the stop, counting from 1, or 0 if none does."""
-    return stop >> _FLYER_SHIFT
+    return (stop & _MARKS) >> _FLYER_SHIFT
+
+
+@jitable
+def unmarked(stop: int) -> int:
+    """Return the stop as one that the truck makes by itself, with the same place and portion."""
+    return stop & ~_MARKS
+
+
+@jitable
+def portion_of(stop: int) -> int:
+    """Return the number of the stop's portion, counting from 1, or 0 if it has none."""
+    return stop >> _PORTION_SHIFT
+
+
+def numbered(stop: int, portion: int) -> int:
+    """Return the stop with this number as its portion, in the place of any that it has."""
+    return stop & (_MARKS | _PLACE) | portion << _PORTION_SHIFT
+
+
+def without_portion(stop: int) -> int:
+    """Return the stop with no portion."""
+    return numbered(stop, 0)
 
 
 @jitable
@@ -66,12 +93,12 @@ def stages(route: Sequence[int]) -> Iterator[Route]:
 
 
 def has_marks(route: Sequence[int]) -> bool:
-    """Return whether the route is more than a plain tour."""
-    return max(route, default=0) > _PLACE
+    """Return whether a drone has a part in the route."""
+    return max(route, default=0) > _PLACE and any(stop & _MARKS for stop in route)
 
 
 def service_order(route: Sequence[int]) -> Route:
-    """Return the plain tour that the truck would drive if everything were damaged.
+    """Return the stops, with no marks, that the truck would make if everything were damaged.
 
     After a meeting, it serves what its drones have found, the latest find first.
     """
@@ -79,6 +106,6 @@ def service_order(route: Sequence[int]) -> Route:
         return list(route)
     tour: Route = []
     for stage in stages(route):
-        tour += [place_of(stop) for stop in stage if is_driven(stop)]
-        tour += [place_of(stop) for stop in reversed(stage) if not is_driven(stop)]
+        tour += [unmarked(stop) for stop in stage if is_driven(stop)]
+        tour += [unmarked(stop) for stop in reversed(stage) if not is_driven(stop)]
     return tour

@@ -2,6 +2,7 @@
 
 from outrider.engine.policy import Orders, Promised
 from outrider.engine.state import State
+from outrider.model.demands import every_truck_holds_all
 from outrider.model.problem import has_loads
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.guard import Guard, NoGuard, guarded_orders
@@ -64,5 +65,9 @@ def _guard_for(decision: Decision) -> Guard:
         return NoGuard(decision)
     if not has_loads(decision.problem):
         return TourGuard(decision)
+    # Held to a tour of its own, a truck could not help with a demand that is too much for another.
+    problem = decision.problem
+    if len(decision.trucks) > 1 and decision.divisible.any() and not every_truck_holds_all(problem):
+        return NoGuard(decision)
     as_planned = decision.state.replan is None and (decision.first or decision.memory.followers)
     return LoadGuard(decision) if as_planned else NoGuard(decision)

@@ -12,20 +12,24 @@ import numpy as np
 
 from outrider.basics.choices import Objective
 from outrider.engine.state import as_followed
-from outrider.model.problem import has_loads
+from outrider.model.demands import one_load_share, with_needs, with_whole_demands
+from outrider.model.problem import Problem, has_loads
 from outrider.model.vehicles.trips import Tours, with_reloads
+from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
-from outrider.policies.adaptive.plan import Plan, Route, service_order
+from outrider.policies.adaptive.plan import Plan, Route, place_of, service_order
+from outrider.policies.adaptive.portions import shared_deliveries, with_portions
 from outrider.solver.arrivals.annealer import Annealer, Deliveries
 from outrider.solver.arrivals.search import slowdown
 from outrider.solver.dispatch import SMALL_REGION
 from outrider.solver.dp.table import table_for
-from outrider.solver.request import Request, Start, needs_of, types_of
+from outrider.solver.request import Request, needs_of, types_of
 from outrider.solver.search.halving import Cooling
 from outrider.solver.settings import Deadline
 
 _MOST_SHARED_EXACTLY = 11  # villages
 _FIRST_STOPS_TRIED = 3
+_MOSTLY = 0.5  # of the visits; with fewer that bring a whole demand, sharing is all that matters
 _SCOUTED_SHARES = (0.2, 0.4, 0.6, 0.8, 1.0)
 _SOLVE_EVERY, _SOLVE_EVERY_WITH_LOADS = 12, 4  # searches
 _VILLAGES_PER_PAUSE = 30  # for so many, the search for deliveries is left out once more
@@ -47,7 +51,7 @@ def propose(lookahead: Lookahead, plan: Plan) -> Iterator[Plan]:
         yield plan
         return
     driven, flown, thorough = plan[:trucks], plan[trucks:], decision.small or decision.first
-    found = list(_truck_routes(lookahead, list(map(service_order, driven))))
+    found = _truck_routes(lookahead, list(map(service_order, driven)))
     replaces = found and decision.carried and decision.problem.objective != "last-return"
     for routes in found if replaces else (driven, *found):
         yield [*routes, *flown]
@@ -57,12 +61,41 @@ def propose(lookahead: Lookahead, plan: Plan) -> Iterator[Plan]:
         yield [*(found[0] if replaces else driven), *_shorter_flights(lookahead, plan)]
 
 
-def _truck_routes(lookahead: Lookahead, tours: Plan) -> Iterator[Plan]:
+def _truck_routes(lookahead: Lookahead, routes: Plan) -> list[Plan]:
+    """Return new routes for the trucks, with no sorties, from their present `routes`."""
+    decision = lookahead.decision
+    if not decision.splits:
+        return list(_with_whole_demands(lookahead, decision.problem, routes))
+    found = []
+    if one_load_share(decision.problem, decision.villages) >= _MOSTLY:
+        lacking = {village: decision.unclaimed.item(village) for village in decision.villages}
+        whole = with_whole_demands(with_needs(decision.problem, lacking))
+        unsplit = _with_whole_demands(lookahead, whole, _each_village_once(decision, routes))
+        found = [with_portions(lookahead, tours) for tours in unsplit]
+    return [*found, shared_deliveries(lookahead, [routes, *found])]
+
+
+def _each_village_once(decision: Decision, routes: Plan) -> Plan:
+    """Return the routes as plain tours, in which only the first stop at each village is kept."""
+    left, tours = set(decision.villages), list[Route]()
+    for truck, route in zip(decision.trucks, routes, strict=True):
+        tours.append([])
+        for place in map(place_of, route):
+            if place in left or place == truck.base:
+                tours[-1].append(place)
+                left.discard(place)
+    return tours
+
+
+def _with_whole_demands(lookahead: Lookahead, problem: Problem, tours: Plan) -> Iterator[Plan]:
+    """Yield tours from the searches that split no demand. Nor may the `problem` do so."""
     decision = lookahead.decision
     searches, objective = decision.memory.searches, decision.problem.objective
     if objective != "last-return":
         if searches % (1 + len(decision.villages) // _VILLAGES_PER_PAUSE) == 0:
-            yield _soonest_deliveries(lookahead, tours, objective if searches % 2 else "waiting")
+            yield _soonest_deliveries(
+                lookahead, problem, tours, objective if searches % 2 else "waiting"
+            )
         return
     yield _turned(lookahead, tours)
     loads, villages = has_loads(decision.problem), tuple(sorted(decision.villages))
@@ -79,40 +112,28 @@ def _truck_routes(lookahead: Lookahead, tours: Plan) -> Iterator[Plan]:
     if exact or (
         due and (loads or decision.state.replan or not (decision.first or decision.small))
     ):
-        yield _shorter_drives(lookahead, tours)
+        yield _shorter_drives(lookahead, problem, tours)
 
 
-def _starts(lookahead: Lookahead, since: float) -> tuple[Start, ...]:
-    """Return where and when each truck expects to be free, with times counted from `since`."""
-    starts = []
-    for truck in lookahead.decision.trucks:
-        free = lookahead.trail.progress[truck.number, 0]
-        truck_type = lookahead.decision.types[truck.number]
-        load = max(0.0, truck_type.capacity - float(free["unloaded"].mean()))
-        place, ready = int(free["place"][0]), float(free["ready"].mean()) - since
-        starts.append(Start(truck.kind, place, max(0.0, ready), load=load, name=truck.name))
-    return tuple(starts)
-
-
-def _heavy(lookahead: Lookahead) -> frozenset[int]:
+def _heavy(request: Request) -> frozenset[int]:
     """Return the villages that some truck cannot serve. Those must keep their whole demand."""
-    return frozenset[int]().union(*(truck.cannot_serve for truck in lookahead.decision.types))
+    return frozenset[int]().union(*(truck.cannot_serve for truck in types_of(request)))
 
 
-def _soonest_deliveries(lookahead: Lookahead, tours: Plan, objective: Objective) -> Plan:
+def _soonest_deliveries(
+    lookahead: Lookahead, problem: Problem, tours: Plan, objective: Objective
+) -> Plan:
     """Return routes for the objective, where each village's needs count by its chance."""
     decision, known = lookahead.decision, lookahead.known
+    starts = tuple(
+        start._replace(ready=max(0.0, start.ready - known.now)) for start in lookahead.free_trucks
+    )
     request = Request(
-        decision.problem,
-        _starts(lookahead, known.now),
-        decision.villages,
-        warm_start=_tuples(tours),
-        objective=objective,
+        problem, starts, decision.villages, warm_start=_tuples(tours), objective=objective
     )
-    demand = known.demand * np.where(decision.flags(_heavy(lookahead)), 1.0, known.chance)
-    deliveries = Deliveries(
-        request, known.service * known.chance, demand, known.people * known.chance
-    )
+    chance = known.chance * decision.flags(decision.open)
+    demand = problem.demand * np.where(decision.flags(_heavy(request)), 1.0, chance)
+    deliveries = Deliveries(request, problem.service * chance, demand, known.people * chance)
     run, coolings = Annealer(deliveries, decision.random), _COOLINGS[objective]
     rounds = min(_ROUNDS_PER_VILLAGE * len(decision.villages), _MOST_ROUNDS) / slowdown(request)
     rounds *= decision.solver.settings.effort * (_FIRST_EFFORT if decision.first else 1)
@@ -122,18 +143,19 @@ def _soonest_deliveries(lookahead: Lookahead, tours: Plan, objective: Objective)
     return list(map(list, run.tours))
 
 
-def _shorter_drives(lookahead: Lookahead, tours: Plan) -> Plan:
+def _shorter_drives(lookahead: Lookahead, problem: Problem, tours: Plan) -> Plan:
     """With loads, the least likely villages count as intact, down to the expected demand."""
     decision, known = lookahead.decision, lookahead.known
-    unseen = (decision.villages & decision.state.unseen) - _heavy(lookahead)
+    request = Request(problem, lookahead.free_trucks, decision.villages)
+    unseen = (decision.villages & decision.state.unseen) - _heavy(request)
     by_chance = np.array(sorted(unseen, key=lambda v: (known.chance[v], v)), np.int64)
-    demands = known.demand[by_chance] * has_loads(decision.problem)
+    demands = problem.demand[by_chance] * has_loads(problem)
     spare = ((1 - known.chance[by_chance]) * demands).sum()
-    intact = frozenset(by_chance[demands.cumsum() < spare].tolist())
-    request = Request(decision.problem, _starts(lookahead, 0.0), decision.villages, intact=intact)
+    request = replace(request, intact=frozenset(by_chance[demands.cumsum() < spare].tolist()))
     warm = []
     for start, truck, tour in zip(request.starts, types_of(request), tours, strict=True):
-        stops = [stop for stop in tour if stop in request.villages]
+        wanted = request.villages - truck.cannot_serve
+        stops = [stop for stop in tour if stop in wanted]
         at = truck.position(start.node, start.ready, start.battery, start.load)
         warm.append(with_reloads(truck, at, stops, needs_of(request).demand[stops].tolist()))
     return list(map(list, decision.solver.solve(replace(request, warm_start=tuple(warm))).tours))
@@ -159,17 +181,12 @@ def _turned(lookahead: Lookahead, tours: Plan) -> Plan:
 def _scouting(lookahead: Lookahead, routes: Plan) -> Iterator[Plan]:
     """Yield flights that share the later part of the trucks' routes: backwards, or just ahead."""
     known = lookahead.known
-    lists = [
-        [
-            stop
-            for stop in service_order(route)
-            if known.scoutable[stop] and known.whole[stop] == stop
-        ]
-        for route in routes
-    ]
+    places = (dict.fromkeys(map(place_of, service_order(route))) for route in routes)
+    lists = [[place for place in tour if known.scoutable[place]] for tour in places]
     last: Route = []
     for share in _SCOUTED_SHARES:
-        stops = [stop for tour in lists for stop in tour[int(len(tour) * (1 - share) + 0.5) :]]
+        later = (stop for tour in lists for stop in tour[int(len(tour) * (1 - share) + 0.5) :])
+        stops = list(dict.fromkeys(later))
         if stops != last:
             yield _dealt(lookahead, stops[::-1])
             yield _dealt(lookahead, stops)

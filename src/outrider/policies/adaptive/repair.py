@@ -21,7 +21,9 @@ from outrider.policies.adaptive.plan import (
     is_driven,
     place_of,
     stages,
+    unmarked,
 )
+from outrider.policies.adaptive.portions import with_portions
 from outrider.policies.adaptive.rollout import LEAST_PENALTY
 from outrider.policies.adaptive.terms import FREE
 
@@ -34,6 +36,7 @@ def repair(lookahead: Lookahead, routes: Sequence[Sequence[int]]) -> Plan:
     decision = lookahead.decision
     plan = [rest_of_route(decision, truck, routes[truck.number]) for truck in decision.trucks]
     cover(decision, plan)
+    plan = with_portions(lookahead, plan)
     plan += [_rest_of_flight(decision, drone) for drone in decision.state.drones]
     lookahead.cost(plan)
     _drop_broken_sorties(lookahead, plan)
@@ -48,7 +51,9 @@ def rest_of_route(decision: Decision, truck: Vehicle, route: Sequence[int]) -> R
     if has_marks(route):
         rest = [stop for stage in stages(route) for stop in _rest_of_stage(decision, truck, stage)]
     else:
-        lead = set(commitment.lead) - truck_type.cannot_serve - {truck.base}
+        lead = set(commitment.lead) - decision.villages - {truck.base}
+        if decision.splits and tuple(route[: len(commitment.lead)]) == commitment.lead:
+            route = route[len(commitment.lead) :]  # it may come back to those villages
         done = route.index(commitment.place) if commitment.place in lead.intersection(route) else -1
         route = [s for n, s in enumerate(route) if s not in lead and (s != truck.base or n > done)]
         rest = list(without_needless(truck_type, commitment.place, route, decision.villages))
@@ -90,7 +95,7 @@ def _rest_of_stage(decision: Decision, truck: Vehicle, stage: Route) -> Route:
 
 def cover(decision: Decision, routes: Plan) -> None:
     """Insert each village that the trucks' `routes` lack where it adds the least way."""
-    listed = (map(place_of, route) if has_marks(route) else route for route in routes)
+    listed = (map(place_of, route) for route in routes)
     for village in sorted(decision.villages.difference(*listed)):
         options = []
         for number, route in enumerate(routes):
@@ -127,7 +132,7 @@ def _drop_broken_sorties(lookahead: Lookahead, plan: Plan) -> None:
             for stage in filter(None, stages([*route, truck.base])):
                 end = first + len(stage)
                 if so_far[end] - so_far[first] >= least:
-                    route[first:end] = map(place_of, route[first:end])
+                    route[first:end] = map(unmarked, route[first:end])
                 first = end
             if route == before:
                 break

@@ -2,7 +2,8 @@
 
 Drones fly their routes whatever they find. A truck follows its route, and skips each village that
 is known to be intact by the time it would set out. It waits for a report where that should pay. It
-reloads where its route says so, where it must, and where that is likely to save a second visit.
+reloads where its route says so, where it must, and where that is likely to save a second visit. Of a
+demand that may be split, it leaves what it has, and comes back until it has brought its portion.
 """
 
 import math
@@ -10,9 +11,10 @@ from typing import NamedTuple
 
 from outrider.basics.numbers import Ints, Records
 from outrider.jit import boolean, inline, integer, jitable, subroutine
-from outrider.model.vehicles.evaluator import Profile, holds, takeoff_moment
+from outrider.model.vehicles.evaluator import Profile, holds, part_to_leave, takeoff_moment
 from outrider.model.vehicles.step import (
     Position,
+    bring,
     end_trip,
     halt,
     setting_out,
@@ -24,10 +26,11 @@ from outrider.policies.adaptive.arrays import (
     Outcome,
     Record,
     Routes,
+    demand_at,
     drone_profile,
     truck_profile,
 )
-from outrider.policies.adaptive.plan import flyer_of, is_driven, place_of
+from outrider.policies.adaptive.plan import flyer_of, is_driven, place_of, portion_of
 from outrider.policies.adaptive.sorties import stage_at, time_sorties
 
 _PROBABLY_NEEDED, LOOKS_AHEAD = 0.7, 8  # expected stops, among at most so many
@@ -41,7 +44,8 @@ LEAST_PENALTY = 1e3  # for breaking a rule, in lengths of a route
 class _Visit(NamedTuple):
     """A place on a truck's way, and what the truck may do about it."""
 
-    place: int
+    stop: int
+    demand: float  # what it is to bring
     reported_at: float  # when it is seen by a drone that does not ride on this truck
     flown: float  # or how long after the take-off by one that does
     may_restock: bool
@@ -54,8 +58,18 @@ def penalty_for(known: Known, excess: float) -> float:
 
 
 @jitable
-def worth_restocking(truck: Profile, at: Position, place: int, chance: float) -> bool:
-    """Return whether to reload before a village that, by this chance, needs more than is left."""
+def worth_restocking(known: Known, truck: Profile, at: Position, stop: int, chance: float) -> bool:
+    """Return whether to reload before a village that, by this chance, needs more than is left.
+
+    A truck takes what it has to a portion. Where waits count most, a second visit to a village that
+    may get its aid in parts delays only the people of the part that is missing.
+    """
+    place, demand = place_of(stop), demand_at(known, stop)
+    part = part_to_leave(truck, at.unloaded, demand, known.divisible[place])
+    if part:
+        if portion_of(stop) or not at.spent:
+            return False
+        chance *= 1 - part / demand if known.weights.mean_wait >= 1 else 1.0
     direct = travel(truck, at, place)
     via_base = travel(truck, end_trip(truck, at), place).arrived - direct.arrived
     fetching = travel(truck, end_trip(truck, direct), place).arrived - direct.arrived
@@ -97,8 +111,6 @@ def fly(known: Known, routes: Routes, outcome: Outcome) -> None:
                 reported_at[stop] = 0.0 if known.foresight else min(reported_at[stop], at.arrived)
         at = end_trip(drone, at)
         outcome.home[number] = at.arrived if at.feasible else math.inf
-    for place in range(len(reported_at)):
-        reported_at[place] = reported_at[known.whole[place]]
 
 
 @subroutine
@@ -112,7 +124,9 @@ def begin(known: Known, truck: int, trucks: Records) -> None:
     for position in range(len(lead)):
         last = position == len(lead) - 1
         reported_at = math.inf if last else known.seen_at[lead[position]]
-        visit = _Visit(lead[position], reported_at, math.inf, boolean(False))
+        visit = _Visit(
+            lead[position], known.lead_parts[truck, position], reported_at, math.inf, boolean(False)
+        )
         _go_to(known, truck, visit, trucks, integer(0))
     for now in trucks:
         if row["landed"]:
@@ -142,7 +156,8 @@ def play_stage(
         place = place_of(stops[position])
         if outcome.reported_at[place] < math.inf:
             _wait_for_report(known, truck, stops, position, outcome, trucks)
-        visit = _Visit(place, outcome.reported_at[place], math.inf, boolean(True))
+        demand = demand_at(known, stops[position])
+        visit = _Visit(stops[position], demand, outcome.reported_at[place], math.inf, boolean(True))
         _go_to(known, truck, visit, trucks, sample)
     if end == len(stops):
         _go_home(known, truck, trucks)
@@ -168,7 +183,9 @@ def _play_sorties(
     for position in range(first, end):
         if is_driven(stops[position]):
             flown = outcome.flown[position] if flyer_of(stops[position]) else math.inf
-            visit = _Visit(place_of(stops[position]), math.inf, flown, boolean(False))
+            visit = _Visit(
+                stops[position], demand_at(known, stops[position]), math.inf, flown, boolean(False)
+            )
             _go_to(known, truck, visit, trucks, sample)
     if place_of(stops[end - 1]) == known.vehicles[truck]["base"]:
         _go_home(known, truck, trucks)
@@ -178,7 +195,9 @@ def _play_sorties(
     for position in range(end - 1, first - 1, -1):
         if not (is_driven(stops[position]) or known.foresight):
             flown = outcome.flown[position]
-            visit = _Visit(place_of(stops[position]), math.inf, flown, boolean(True))
+            visit = _Visit(
+                stops[position], demand_at(known, stops[position]), math.inf, flown, boolean(True)
+            )
             _go_to(known, truck, visit, trucks, sample)
     if end == len(stops):
         _go_home(known, truck, trucks)
@@ -237,18 +256,19 @@ def _go_home(known: Known, truck: int, trucks: Records) -> None:
 @subroutine
 def _go_to(known: Known, truck: int, visit: _Visit, trucks: Records, sample: int) -> None:
     """Take the truck to one place in each sample, unless it knows that there is no need."""
-    vehicle, place = truck_profile(known, truck), visit.place
+    vehicle, place = truck_profile(known, truck), place_of(visit.stop)
     if place == vehicle.base:
         for now in trucks:
             if now["unloaded"] > 0:
                 _move(now, end_trip(vehicle, _position(now)))
         return
-    service, demand, chance = known.service[place], known.demand[place], known.chance[place]
-    if not holds(vehicle, demand):
+    service, demand, chance = known.service[place], visit.demand, known.chance[place]
+    if not holds(vehicle, demand) and not known.divisible[place]:
         for now in trucks:
             now["penalty"] += penalty_for(known, demand)
     # The wait counts by its chance, which is steadier than by each sample's luck.
     waiting, counts = known.people[place] * chance, 1.0 * (known.people[place] > 0)
+    waiting *= demand / known.demand[place] if known.demand[place] else 1.0
     damage, start = known.damage[place, sample:], known.now
     for n in range(len(trucks)):
         now, damaged = trucks[n], damage[n]
@@ -256,18 +276,18 @@ def _go_to(known: Known, truck: int, visit: _Visit, trucks: Records, sample: int
         if known.foresight and informed:
             continue
         at = _position(now)
-        there = served = travel(vehicle, at, place)
-        if not holds(vehicle, at.unloaded + demand):
-            if visit.may_restock and worth_restocking(
-                vehicle, at, place, 1 if informed else chance
-            ):
-                there = served = travel(vehicle, end_trip(vehicle, at), place)
-            else:
-                served = travel(vehicle, end_trip(vehicle, there), place)
-                there = served if damaged else there
+        there = travel(vehicle, at, place)
+        if holds(vehicle, at.unloaded + demand):
+            served = there.arrived
+            after = halt(vehicle, there, service * damaged, demand * damaged)
+        else:
+            believed = 1.0 if informed else chance
+            if visit.may_restock and worth_restocking(known, vehicle, at, visit.stop, believed):
+                there = travel(vehicle, end_trip(vehicle, at), place)
+            after, served, _ = bring(vehicle, there, service, demand, known.divisible[place])
+            after = after if damaged else there
         now["people"] += waiting
-        now["waited"] += waiting * (served.arrived - start)
-        after = halt(vehicle, there, service * damaged, demand * damaged)
+        now["waited"] += waiting * (served - start)
         now["delivered"] = max(now["delivered"], (after.ready - start) * damaged * counts)
         if damaged >= informed:  # in one comparison, since a branch on the damage is mispredicted
             _move(now, after)

@@ -78,7 +78,7 @@ def time_sorties(
         for position in range(first, end):
             if flyer_of(stops[position]) == flyer:
                 place = place_of(stops[position])
-                broken += not known.scoutable[place] or known.whole[place] == known.whole[at.place]
+                broken += not known.scoutable[place] or place == at.place
                 over, flies = travel(drone, over, place), True
                 flown[position] = over.arrived
         if flies:

@@ -1,0 +1,116 @@
+"""Times the present orders to their end, as if every unseen village were damaged."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+from outrider.basics.numbers import Flags, no_later
+from outrider.engine.carrying import Carrier
+from outrider.engine.mover import Mover
+from outrider.engine.operation import Operation
+from outrider.engine.policy import Policy
+from outrider.engine.simulator import first_decision
+from outrider.model.plans.measures import measures
+from outrider.model.plans.plan import Plan
+from outrider.model.problem import Problem, divisible
+from outrider.model.vehicles.trips import Tour, tour_of, trips_of, with_reloads
+from outrider.solver.dispatch import Solver
+
+
+def first_orders(problem: Problem, policy: Policy, solver: Solver) -> Plan:
+    """Return the policy's first orders as a plan, timed as if every village were damaged."""
+    return orders_as_plan(first_decision(problem, policy, solver))
+
+
+def orders_as_plan(operation: Operation) -> Plan:
+    """Return the present orders played to their end, as if every unseen village were damaged.
+
+    Where demands may be split, a truck either fills each trip, or reloads so as to bring whole what
+    it can. Whichever is better for the objective holds.
+    """
+    problem, shared = operation.problem, divisible(operation.problem)
+    plans = [_played(operation, shared)]
+    trucks = [mover for mover in operation.movers if mover.type.delivers]
+    if shared.any():
+        visits = Counter(stop for truck in trucks for stop in truck.stops)
+        in_parts = shared.copy()
+        for truck in trucks:
+            for stop in truck.stops:
+                if visits[stop] == 1 and operation.need(stop) <= truck.type.capacity:
+                    in_parts[stop] = False
+        plans += [_played(operation, in_parts)] if (in_parts != shared).any() else []
+    needy = operation.unseen | operation.damaged
+    return min(
+        reversed(plans), key=lambda plan: measures(problem, plan, needy).value(problem.objective)
+    )
+
+
+def _played(operation: Operation, in_parts: Flags) -> Plan:
+    """Play the orders, with reloads planned for all demands but those that come `in_parts`."""
+    ahead = replace(operation, movers=[mover.copy() for mover in operation.movers])
+    for mover in ahead.movers:
+        # A carrier's reloads are planned with its sorties, whose batteries they count against.
+        if mover.type.capacity < math.inf and not isinstance(mover, Carrier):
+            _plan_reloads(ahead, mover, in_parts)
+        mover.end_at_base(ahead.time)
+    splits = divisible(ahead.problem).any()
+    while True:
+        for mover in ahead.movers if splits else ():
+            if mover.type.delivers and not mover.moving and not _has_sorties(mover):
+                _set_out_usefully(ahead, mover)
+        if not ahead.advance(lambda _: operation.unseen):
+            return ahead.plan()
+
+
+def _plan_reloads(operation: Operation, mover: Mover, in_parts: Flags) -> None:
+    """Add the reloads that a truck would plan for the demands that it brings whole."""
+    truck, trips = mover.type, list[Tour]()
+    needy = (operation.unseen | operation.damaged) - truck.cannot_serve
+    at = truck.position(mover.node, 0.0, math.inf, mover.load)
+    for trip in trips_of(truck, mover.stops):
+        demands = [operation.need(s) if s in needy and not in_parts[s] else 0.0 for s in trip]
+        trips.append(with_reloads(truck, at, trip, demands) if any(demands) else trip)
+        at = truck.position(truck.base, 0.0, math.inf)
+    mover.order(tour_of(truck, trips), mover.not_before, 0.0)
+
+
+def _has_sorties(truck: Mover) -> bool:
+    """Return whether sorties are timed by the truck's stops, which must then stay as they are."""
+    if not isinstance(truck, Carrier):
+        return False
+    return bool(truck.launches) or any(
+        drone.stops or drone.meet is not None for drone in truck.drones.values()
+    )
+
+
+def _set_out_usefully(operation: Operation, truck: Mover) -> None:
+    """Spare a truck a visit to a village that has its aid, or one with too little to leave any.
+
+    How many visits a shared demand takes depends on what the trucks before have left there.
+    """
+    base, shared, stops = truck.type.base, divisible(operation.problem), truck.stops
+    first = 0
+    while first < len(stops) and (
+        stops[first] == base or (shared[stops[first]] and _is_covered(operation, stops[first]))
+    ):
+        first += 1
+    if first == len(stops):
+        truck.order(stops[-1:], truck.not_before, operation.time)
+        return
+    village = stops[first]
+    needy = village in operation.unseen or village in operation.damaged
+    need = operation.need(village) if needy and village not in truck.type.cannot_serve else 0.0
+    is_short = need > 0 and not truck.type.leaves(need, truck.load, shared.item(village))
+    reload = (base,) if is_short or base in stops[:first] else ()
+    if (*reload, village) != stops[: first + 1]:
+        truck.order((*reload, *stops[first:]), truck.not_before, operation.time)
+
+
+def _is_covered(operation: Operation, village: int) -> bool:
+    """Return whether the village has all its aid, counting the loads that are on their way to it."""
+    coming = (
+        truck.load
+        for truck in operation.movers
+        if truck.type.delivers and truck.moving and truck.stops[:1] == (village,)
+    )
+    return village in operation.served or no_later(operation.need(village), sum(coming))

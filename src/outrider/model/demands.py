@@ -1,0 +1,114 @@
+"""Demands that take several loads: how many that is, and the problem that a part delivery leaves."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from outrider.basics.errors import TooLargeError
+from outrider.basics.numbers import Floats
+from outrider.model.problem import Problem, flown_networks, vehicle_types
+from outrider.model.travel.network import MAX_TIME
+from outrider.model.vehicles.evaluator import IN_RANGE, with_rounding
+from outrider.model.vehicles.fleet import listed, truck_capacities
+from outrider.model.vehicles.vehicle_type import VehicleType
+
+Lacking = Mapping[int, float]
+"""The aid that each partly served village still lacks, by the village's position."""
+
+MAX_LOADS = 50_000  # of the largest truck; more is taken for a slip in the units
+
+
+def needs_with(problem: Problem, lacking: Lacking) -> Floats:
+    """Return the aid that each place still needs if it is damaged. Do not write to the array."""
+    if not lacking:
+        return problem.demand
+    needs = problem.demand.copy()
+    needs[list(lacking)] = list(lacking.values())
+    return needs
+
+
+def fewest_visits(problem: Problem) -> Floats:
+    """Return how many visits each place takes at least, if it is damaged. A depot takes none."""
+    largest = with_rounding(max(truck_capacities(problem.fleet), default=math.inf), IN_RANGE)
+    villages = sorted(problem.villages)
+    visits = np.zeros(len(problem.places))
+    visits[villages] = np.maximum(1, np.ceil(problem.demand[villages] / largest))
+    return visits
+
+
+def check_number_of_loads(problem: Problem) -> None:
+    """Raise a `TooLargeError` if the demands would take more than `MAX_LOADS` loads."""
+    if fewest_visits(problem).sum() > MAX_LOADS:
+        neediest = problem.places[int(problem.demand.argmax())]
+        raise TooLargeError(
+            f"The demands make more than the limit of {MAX_LOADS:,} deliveries: {neediest.id!r} needs "
+            f"{neediest.demand:g}, and the largest truck holds "
+            f"{max(truck_capacities(problem.fleet)):g}. Give both in one unit."
+        )
+
+
+def every_truck_holds_all(problem: Problem) -> bool:
+    """Return whether each truck can bring any village's whole demand in one load."""
+    smallest = min(truck_capacities(problem.fleet), default=math.inf)
+    return bool(problem.demand.max() <= with_rounding(smallest, IN_RANGE))
+
+
+def with_needs(problem: Problem, lacking: Lacking) -> Problem:
+    """Return the problem in which those villages need only what they lack.
+
+    Their people shrink with their demand, since the others have had their aid.
+    """
+    if not lacking:
+        return problem
+    needs = needs_with(problem, lacking)
+    shares = np.divide(needs, problem.demand, out=np.ones(len(needs)), where=problem.demand > 0)
+    people = problem.people * shares
+    return _with_villages(problem, needs, problem.service, people, problem.fleet.split)
+
+
+def one_load_share(problem: Problem, villages: Collection[int]) -> float:
+    """Return the share of the visits to these villages, at their fewest, that bring a whole demand."""
+    visits = fewest_visits(problem)[list(villages)]
+    return float((visits == 1).sum() / visits.sum())
+
+
+def with_whole_demands(problem: Problem, trucks: Iterable[VehicleType] = ()) -> Problem:
+    """Return a problem like this one, in which one visit stands for all that a village takes.
+
+    That visit brings the last load of the largest of the `trucks`, or else of the fleet's. It lasts
+    as long as that truck needs for the other loads.
+    """
+    trucks = [truck for truck in list(trucks) or vehicle_types(problem) if truck.delivers]
+    largest = max(trucks, key=lambda truck: truck.capacity)
+    times, base = problem.network.times, largest.base
+    earlier_loads = np.maximum(0, np.ceil(problem.demand / largest.capacity) - 1)
+    earlier_aid = earlier_loads * min(largest.capacity, problem.demand.max())
+    round_trips = (times[base] + times[:, base]) * largest.pace + largest.turnaround
+    service = problem.service + earlier_loads * (round_trips + problem.service)
+    demand = np.clip(problem.demand - earlier_aid, 0, largest.capacity)
+    return _with_villages(problem, demand, np.minimum(service, MAX_TIME), problem.people, False)
+
+
+def _with_villages(
+    problem: Problem, demand: Floats, service: Floats, people: Floats, split: bool | None
+) -> Problem:
+    """Return the problem with these values for its villages, which are given by place.
+
+    A truck that could run out still can, so that a `Start` with a load suits both problems.
+    """
+    rows = zip(problem.places, demand.tolist(), service.tolist(), people.tolist(), strict=True)
+    places = tuple(
+        replace(place, demand=need, service=stay, people=count) for place, need, stay, count in rows
+    )
+    fleet, total = problem.fleet, float(demand.sum())
+    limits = [vehicle.capacity for vehicle in vehicle_types(problem)]
+    if any(0 < total < limit < math.inf for limit in limits):
+        vehicles = (
+            replace(vehicle, capacity=total) if total < limit < math.inf else vehicle
+            for vehicle, limit in zip(listed(fleet), limits, strict=True)
+        )
+        fleet = replace(fleet, vehicles=tuple(vehicles))
+    fleet = replace(fleet, split=split, look_time=0.0)  # the flown networks include the looks
+    return replace(problem, places=places, fleet=fleet, drone_network=flown_networks(problem))

@@ -1,0 +1,191 @@
+"""Plays the trucks' lists together, and finds what each visit leaves and what the plan costs.
+
+The truck that is free first takes its next visit, and with it a part of the village's need.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from outrider.basics.numbers import Flags, Floats, Ints, Records
+from outrider.jit import by_reference, inline, integer, kernel, subroutine
+from outrider.model.objectives import Weights
+from outrider.model.vehicles.evaluator import Profile, part_to_leave
+from outrider.model.vehicles.step import Position, end_trip, setting_out, step
+from outrider.solver.split.calls import Lists, Reload, reload_of, village_of, visits_of
+
+TRUCK = np.dtype(
+    [(name, "f8") for name in ("pace", "turnaround", "capacity", "load_limit", "ready", "unloaded")]
+    + [(name, "i8") for name in ("base", "node")]
+)
+# A truck on its way. It is at this `position` of its list, and its last unloading ended at `delivered`.
+PROGRESS = np.dtype(
+    [(name, "f8") for name in ("arrived", "ready", "unloaded", "delivered")]
+    + [(name, "i8") for name in ("place", "position")]
+)
+# What became of a call: when it `began`, its `visits`, the aid that its `first` visit left and that
+# all have `left`, and whether the truck `reloaded` before it, and `chose` to.
+MADE = np.dtype(
+    [(name, "f8") for name in ("began", "first", "left")]
+    + [(name, "i4") for name in ("visits", "reloaded", "chose")],
+    align=True,
+)
+_MOST_VISITS = 1_000_000  # of one call; it ends a list that gives a town to a tiny truck
+
+
+@by_reference
+class Work(NamedTuple):
+    """What is to be delivered, and by which trucks."""
+
+    times: Floats
+    trucks: Records
+    villages: Ints
+    weights: Weights
+    others_home: float  # when the last of the other vehicles is
+    # By place:
+    service: Floats
+    demand: Floats
+    people: Floats  # as a share of all who wait
+    served: Flags  # whether its delivery counts for the last delivery
+    divisible: Flags
+
+
+@by_reference
+class Trace(NamedTuple):
+    """What came of the lists that were last played."""
+
+    made: Records  # by truck and position
+    trucks: Records
+    lacking: Floats  # by place
+    listed: Ints  # by place: its calls that are not yet over
+
+
+class Cost(NamedTuple):
+    """A plan's weighted measures, once with the latest truck's times, and once with their means."""
+
+    latest: float
+    mean: float
+
+
+def new_trace(work: Work, room: int) -> Trace:
+    """Return a trace to fill, for lists with this much `room`."""
+    trucks, places = len(work.trucks), len(work.demand)
+    made, progress = np.zeros((trucks, room), MADE), np.zeros(trucks, PROGRESS)
+    return Trace(made, progress, np.zeros(places), np.zeros(places, np.int64))
+
+
+@inline
+def profile_of(work: Work, truck: int) -> Profile:
+    """Return the truck as the step takes it. With no battery, it needs no times to its base."""
+    row = work.trucks[truck]
+    route = work.times, row["pace"], row["base"], row["turnaround"]
+    limits = math.inf, math.inf, row["capacity"], row["load_limit"]
+    return Profile(*route, *limits, True, work.service)
+
+
+@subroutine
+def begin(work: Work, trace: Trace) -> None:
+    """Put the trucks at their starts, with nothing delivered."""
+    for village in work.villages:
+        trace.lacking[village], trace.listed[village] = work.demand[village], 0
+    for truck in range(len(work.trucks)):
+        row, now = work.trucks[truck], trace.trucks[truck]
+        now["place"], now["position"], now["unloaded"] = row["node"], 0, row["unloaded"]
+        now["arrived"], now["ready"], now["delivered"] = row["ready"], row["ready"], 0.0
+
+
+@inline
+def position_of(work: Work, trace: Trace, truck: int) -> Position:
+    """Return where the truck is, as the step takes it."""
+    now = trace.trucks[truck]
+    return setting_out(profile_of(work, truck), now["place"], now["ready"], 0.0, now["unloaded"])
+
+
+@inline
+def move_to(trace: Trace, truck: int, at: Position) -> None:
+    """Note that the truck has come this far."""
+    now = trace.trucks[truck]
+    now["place"], now["arrived"], now["ready"] = at.place, at.arrived, at.ready
+    now["unloaded"] = at.unloaded
+
+
+@kernel
+def play(work: Work, lists: Lists, trace: Trace) -> Cost:
+    """Fill the `trace`, and return the cost. It is infinite if a truck cannot hold a whole demand."""
+    begin(work, trace)
+    for truck in range(len(work.trucks)):
+        for position in range(lists.sizes[truck]):
+            trace.listed[village_of(lists.calls[truck, position])] += 1
+            made = trace.made[truck, position]
+            made["visits"], made["left"] = 0, 0.0
+    waited = 0.0
+    while waited < math.inf:
+        truck, first, second = integer(-1), math.inf, math.inf
+        for other in range(len(work.trucks)):
+            ready = trace.trucks[other]["ready"]
+            if trace.trucks[other]["position"] < lists.sizes[other] and ready < second:
+                second = max(first, ready)
+                if ready < first:
+                    truck, first = other, ready
+        if truck < 0:
+            return _cost(work, trace, waited)
+        waited += _drive(work, lists, trace, truck, second)
+    return Cost(math.inf, math.inf)
+
+
+@inline
+def _drive(work: Work, lists: Lists, trace: Trace, truck: int, until: float) -> float:
+    """Make the truck's next visits, and return the waits that they add.
+
+    Once the time is past `until`, another truck comes first, and so this one stops at a shared village.
+    """
+    vehicle, now, waited = profile_of(work, truck), trace.trucks[truck], 0.0
+    at, position = position_of(work, trace, truck), now["position"]
+    while position < lists.sizes[truck]:
+        packed, made = lists.calls[truck, position], trace.made[truck, position]
+        village = village_of(packed)
+        if at.ready > until and trace.listed[village] > 1:
+            break
+        need, demand = trace.lacking[village], work.demand[village]
+        if not made["visits"]:
+            made["began"] = at.ready
+        if need > 0 or demand == 0:
+            part = part_to_leave(vehicle, at.unloaded, need, work.divisible[village])
+            must = part == 0 and need > 0
+            wanted = reload_of(packed) == Reload.ALWAYS or (
+                reload_of(packed) == Reload.IF_SHORT and part < need
+            )
+            reloads = at.spent and (must or wanted)
+            if reloads:
+                at = end_trip(vehicle, at)
+                part = part_to_leave(vehicle, 0.0, need, work.divisible[village])
+            if (part == 0 and need > 0) or made["visits"] > _MOST_VISITS:
+                return math.inf
+            if not made["visits"]:
+                made["first"], made["reloaded"], made["chose"] = part, reloads, reloads and not must
+            at = step(vehicle, at, village, work.service[village], part)
+            waited += at.arrived * work.people[village] * (part / demand if demand else 1.0)
+            now["delivered"] = at.ready if work.served[village] else now["delivered"]
+            made["visits"], made["left"] = made["visits"] + 1, made["left"] + part
+            need = trace.lacking[village] = need - part
+        if need == 0 or (made["visits"] >= visits_of(packed) and trace.listed[village] > 1):
+            trace.listed[village] -= 1
+            position += 1
+    move_to(trace, truck, at)
+    now["position"] = position
+    return waited
+
+
+@inline
+def _cost(work: Work, trace: Trace, waited: float) -> Cost:
+    last_return, last_delivery, returns, deliveries = work.others_home, 0.0, 0.0, 0.0
+    for truck in range(len(work.trucks)):
+        home = end_trip(profile_of(work, truck), position_of(work, trace, truck)).arrived
+        delivered = trace.trucks[truck]["delivered"]
+        last_return, last_delivery = max(last_return, home), max(last_delivery, delivered)
+        returns, deliveries = returns + home, deliveries + delivered
+    weights, trucks = work.weights, len(work.trucks)
+    latest = weights.last_return * last_return + weights.last_delivery * last_delivery
+    mean = (weights.last_return * returns + weights.last_delivery * deliveries) / trucks
+    return Cost(latest + weights.mean_wait * waited, mean + weights.mean_wait * waited)

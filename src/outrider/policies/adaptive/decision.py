@@ -88,11 +88,6 @@ class Decision:
             if not (self.divisible[stop] and self.unclaimed[stop])
         )
 
-    @cached_property
-    def too_heavy_for_some(self) -> frozenset[int]:
-        """The villages that some truck cannot serve. A search must count their whole demand."""
-        return frozenset[int]().union(*(truck.cannot_serve for truck in self.types))
-
     def with_portion(self, stop: int, portion: Portion) -> int:
         """Return the stop with this portion. It means that only during this decision."""
         self.portions.append(portion)

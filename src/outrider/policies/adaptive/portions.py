@@ -1,7 +1,7 @@
 """Shares the demands that may be split among the stops of a plan.
 
-The search for split deliveries plays all trucks together on the expected damage, and so finds what
-each stop leaves. The rollout takes those portions as they are, and can then play each truck alone.
+The search for split deliveries plays all trucks together, and so finds what each stop leaves if its
+village is damaged. The rollout takes those portions as they are, and can then play each truck alone.
 """
 
 import math
@@ -27,7 +27,6 @@ from outrider.solver.split.annealer import (
 from outrider.solver.split.calls import UNTIL_SERVED, Reload, call, village_of
 from outrider.solver.split.timing import Work
 
-_LEAST_CHANCE = 1e-3  # so that each demand is still one to share
 _MOVES_PER_VILLAGE, _MOST_VISITS_PLAYED, _FIRST_EFFORT, _BATCHES = 150, 600_000, 10, 8
 _HEAT = 0.1, 0.005
 _SHARPNESS = 1.5, 3
@@ -75,14 +74,10 @@ def shared_deliveries(lookahead: Lookahead, starts: Sequence[Plan]) -> Plan:
 def _expected_work(lookahead: Lookahead) -> Work:
     """Return the work that the trucks expect to have once they are free."""
     decision, known = lookahead.decision, lookahead.known
-    chance = np.maximum(known.chance, _LEAST_CHANCE)
-    share = np.divide(
-        decision.unclaimed, known.demand, np.ones(len(chance)), where=known.demand > 0
-    )
-    demand = decision.unclaimed * np.where(decision.flags(decision.too_heavy_for_some), 1.0, chance)
-    people = known.people * chance * share
-    places = sorted(decision.villages)
-    villages = Villages(places, known.service * chance, demand, people, known.people > 0)
+    demand, places = decision.unclaimed, sorted(decision.villages)
+    share = np.divide(demand, known.demand, np.ones(len(demand)), where=known.demand > 0)
+    people = known.people * known.chance * share
+    villages = Villages(places, known.service, demand, known.chance, people, known.people > 0)
     last_return, last_delivery, mean_wait = known.weights
     weights = Weights(last_return, last_delivery, mean_wait * float(people[places].sum()))
     return work_of(decision.problem, lookahead.free_trucks, villages, weights)
@@ -104,9 +99,8 @@ def _as_runs(lookahead: Lookahead, truck: int, route: Route, shared: set[int]) -
             stops.append(stop)
             visits.append(1)
     for position, stop in enumerate(stops):
-        if (village := place_of(stop)) in shared:
-            expected = math.ceil(visits[position] * lookahead.known.chance[village])
-            count = UNTIL_SERVED if decision.carried else max(1, expected)
+        if place_of(stop) in shared:
+            count = UNTIL_SERVED if decision.carried else visits[position]
             stops[position] = decision.with_portion(stop, Portion(math.nan, count))
     return stops
 
@@ -140,9 +134,7 @@ def _portioned(lookahead: Lookahead, work: Work, lists: Calls, routes: Plan) -> 
         ):
             if not visits:
                 continue
-            village = place_of(stop)
-            amount = decision.unclaimed[village] * (left / work.demand[village] if left else 1.0)
-            if visits > 1 or amount < decision.needs[village]:
-                stop = decision.with_portion(stop, Portion(float(amount), visits))
+            if visits > 1 or left < decision.needs[place_of(stop)]:
+                stop = decision.with_portion(stop, Portion(left, visits))
             portioned[-1] += [truck.base, stop] if chose else [stop]
     return portioned

@@ -46,6 +46,7 @@ class Villages(NamedTuple):
     places: Sequence[int]
     service: Floats
     demand: Floats
+    chance: Floats
     people: Floats
     served: Flags
 
@@ -67,7 +68,7 @@ def work_of(
     places = np.array(villages.places, np.int64)
     people = villages.people / (villages.people[places].sum() or 1.0)
     shared = divisible(problem) & (villages.demand > 0)
-    asked = villages.service, villages.demand, people, villages.served, shared
+    asked = villages.service, villages.demand, villages.chance, people, villages.served, shared
     return Work(problem.network.times, np.array(rows, TRUCK), places, weights, others_home, *asked)
 
 

@@ -8,7 +8,7 @@ from outrider.model.vehicles.step import Position, end_trip, step
 from outrider.solver.split.calls import Lists, Reload, call, reload_of, village_of, visits_of
 from outrider.solver.split.timing import Trace, Work, begin, move_to, position_of, profile_of
 
-_INSTANT = 1e-9  # stands in for a visit that takes no time
+_TINY = 1e-9  # stands in for a visit that takes no time, or that nobody waits for
 
 
 @kernel
@@ -54,8 +54,8 @@ def _rate(
     after = step(vehicle, at, village, work.service[village], part)
     way_home = (end_trip(vehicle, after).ready - after.ready) * part / vehicle.capacity
     people = work.people[village] / work.demand[village]
-    worth = people + _INSTANT if work.weights.mean_wait >= 1 else 1.0
-    return float(worth * part / (after.ready + way_home - since + _INSTANT))
+    worth = people + _TINY if work.weights.mean_wait >= 1 else work.chance[village] + _TINY
+    return float(worth * part / (after.ready + way_home - since + _TINY))
 
 
 @inline

@@ -101,9 +101,8 @@ def _work(request: Request, whole: Solution, trucks: list[int]) -> Work:
     drones = [number for number in range(len(request.starts)) if number not in trucks]
     driven = request.villages.intersection(stop for truck in trucks for stop in whole.tours[truck])
     served = place_flags(problem, to_serve(request))
-    villages = Villages(
-        sorted(driven), needs.service, needs.demand, problem.people * served, served
-    )
+    certain, people = np.ones(len(served)), problem.people * served
+    villages = Villages(sorted(driven), needs.service, needs.demand, certain, people, served)
     starts = [request.starts[truck] for truck in trucks]
     drones_home = max((whole.finishes[drone] for drone in drones), default=0.0)
     return work_of(problem, starts, villages, _WEIGHTS[request.objective], drones_home)

@@ -1,10 +1,13 @@
 """Plays the trucks' lists together, and finds what each visit leaves and what the plan costs.
 
 The truck that is free first takes its next visit, and with it a part of the village's need.
+
+A call at a village that may be intact is played as if it were damaged. The truck then goes on at the
+time and with the load that are to be expected, between that and having found no need.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from outrider.basics.numbers import Flags, Floats, Ints, Records
 from outrider.jit import by_reference, inline, integer, kernel, subroutine
 from outrider.model.objectives import Weights
 from outrider.model.vehicles.evaluator import Profile, part_to_leave
-from outrider.model.vehicles.step import Position, end_trip, setting_out, step
+from outrider.model.vehicles.step import Position, end_trip, halt, setting_out, travel
 from outrider.solver.split.calls import Lists, Reload, reload_of, village_of, visits_of
 
 TRUCK = np.dtype(
@@ -25,9 +28,10 @@ PROGRESS = np.dtype(
     + [(name, "i8") for name in ("place", "position")]
 )
 # What became of a call: when it `began`, its `visits`, the aid that its `first` visit left and that
-# all have `left`, and whether the truck `reloaded` before it, and `chose` to.
+# all have `left`, and whether the truck `reloaded` before it, and `chose` to. It first `arrived` with so
+# much of its load `unloaded`.
 MADE = np.dtype(
-    [(name, "f8") for name in ("began", "first", "left")]
+    [(name, "f8") for name in ("began", "first", "left", "arrived", "unloaded")]
     + [(name, "i4") for name in ("visits", "reloaded", "chose")],
     align=True,
 )
@@ -46,7 +50,8 @@ class Work(NamedTuple):
     # By place:
     service: Floats
     demand: Floats
-    people: Floats  # as a share of all who wait
+    chance: Floats  # of damage
+    people: Floats  # those who are expected to wait, as a share of all
     served: Flags  # whether its delivery counts for the last delivery
     divisible: Flags
 
@@ -162,19 +167,33 @@ def _drive(work: Work, lists: Lists, trace: Trace, truck: int, until: float) -> 
                 part = part_to_leave(vehicle, 0.0, need, work.divisible[village])
             if (part == 0 and need > 0) or made["visits"] > _MOST_VISITS:
                 return math.inf
+            at = travel(vehicle, at, village)
             if not made["visits"]:
                 made["first"], made["reloaded"], made["chose"] = part, reloads, reloads and not must
-            at = step(vehicle, at, village, work.service[village], part)
+                made["arrived"], made["unloaded"] = at.arrived, at.unloaded
+            at = halt(vehicle, at, work.service[village], part)
             waited += at.arrived * work.people[village] * (part / demand if demand else 1.0)
-            now["delivered"] = at.ready if work.served[village] else now["delivered"]
             made["visits"], made["left"] = made["visits"] + 1, made["left"] + part
             need = trace.lacking[village] = need - part
         if need == 0 or (made["visits"] >= visits_of(packed) and trace.listed[village] > 1):
+            if made["visits"]:
+                at = _as_expected(vehicle, at, made, work.chance[village])
+                now["delivered"] = at.ready if work.served[village] else now["delivered"]
             trace.listed[village] -= 1
             position += 1
     move_to(trace, truck, at)
     now["position"] = position
     return waited
+
+
+@inline
+def _as_expected(vehicle: Profile, at: Position, made: Any, chance: float) -> Position:
+    """Return the position after the call that was `made`, if its village is damaged by this `chance`."""
+    if chance == 1:
+        return at
+    ready = made["arrived"] + chance * (at.ready - made["arrived"])
+    unloaded = made["unloaded"] + chance * (at.unloaded - made["unloaded"])
+    return setting_out(vehicle, at.place, ready, 0.0, unloaded)
 
 
 @inline

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from outrider.basics.numbers import Floats, Ints
 from outrider.solver.settings import Deadline
 
+_HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
+
 
 class Outcome(NamedTuple):
     """What one run of HiGHS achieved."""
@@ -23,13 +25,16 @@ class Outcome(NamedTuple):
 class Program:
     """A linear or mixed-integer program to minimise, with `size` variables.
 
-    It cannot be used again after a deadline has cut it short.
+    It cannot be used again after a deadline has cut it short. Without `heuristics`, HiGHS spends less
+    time on looking for good solutions, which suits a small program that is solved for its bound.
     """
 
-    def __init__(self, seed: int):
+    def __init__(self, seed: int, *, heuristics: bool = True):
         self._highs = highspy.Highs()
         options = {"output_flag": False, "mip_rel_gap": 1e-10, "mip_abs_gap": 1e-8}
         options |= {"mip_feasibility_tolerance": 1e-8, "random_seed": seed % (1 << 31)}
+        if not heuristics:
+            options |= {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
         self.size = 0

@@ -1,4 +1,5 @@
 """Lower bounds: values that no plan for a request can beat.
 
-`arrivals` bounds the mean wait and the last delivery. The other modules bound the last return.
+`best` combines the bounds on the last return, and `arrivals` those on the mean wait and the last
+delivery. Both hold where several visits may share a demand, in any amounts.
 """

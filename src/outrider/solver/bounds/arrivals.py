@@ -2,68 +2,98 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from outrider.basics.numbers import Floats, Ints
+from outrider.basics.numbers import Floats, Ints, no_later
 from outrider.model.travel.shortest_paths import path_tree
-from outrider.solver.bounds.loads import load_shares
-from outrider.solver.request import Request, Start, counted, has_trips, stays, type_of
+from outrider.solver.bounds.carrying import ways_of_carrying
+from outrider.solver.bounds.loads import fewest_loads
+from outrider.solver.bounds.whole_trips import suits_whole_trips, whole_trips_bound
+from outrider.solver.request import Request, Start, counted, needs_of, stays, type_of, types_of
+from outrider.solver.settings import Deadline
 
 _STEPS = 600  # of time, in the sum that gives the mean wait
 _SAFE = 1 - 1e-12  # keeps rounding from lifting a bound above the optimum
 
 
-class _Work(NamedTuple):
-    """One way to count the time that the villages need against the time that the trucks have."""
-
-    costs: Floats  # by village: the least of the trucks' time that it takes
-    begins: Floats  # by truck: the moment from which its time counts
-    overhang: float  # the most of a truck's costs that can fall after its last arrival
-
-    def available(self, time: float) -> float:
-        """Return how much time all trucks together have had by the moment `time`."""
-        return float(np.maximum(0, time - self.begins).sum())
-
-
 def soonest_bound(request: Request) -> float:
-    """Return a quick lower bound on the value, as if each village had a truck of its own."""
-    villages = np.array(sorted(counted(request)))
+    """Return a quick lower bound on the value, as if each village had a truck to itself."""
+    villages = _awaiting(request)
     if not len(villages):
         return 0.0
     soonest = _soonest_arrivals(request, villages)
-    problem = request.problem
     if request.objective == "waiting":
-        return float(np.average(soonest, weights=problem.people[villages])) * _SAFE
-    return float((soonest + problem.service[villages]).max()) * _SAFE
+        return float(np.average(soonest, weights=_people(request)[villages])) * _SAFE
+    return float((soonest + request.problem.service[villages]).max()) * _SAFE
 
 
-def arrival_bound(request: Request) -> float:
+def arrival_bound(request: Request, deadline: Deadline | None = None) -> float:
     """Return a lower bound on the mean wait or the last delivery, whichever is the objective.
 
-    It takes longer than `soonest_bound`, and is at least as high.
+    It takes longer than `soonest_bound`, and is at least as high. A deadline may weaken it.
     """
-    villages = np.array(sorted(counted(request)))
-    service = request.problem.service[villages]
-    ready = np.array([start.ready for start in _trucks(request)])
-    legs_in, forest = _legs(request, villages)
-    works = [_Work(legs_in + service, ready, service.max()), *_carrying_work(request, villages)]
-    # For each number of villages, the least of the trucks' time in which that many are reached.
-    # Each truck's last stay does not count, since it comes after the arrival.
-    stayed = np.concatenate([np.zeros(len(ready)), np.sort(service)])[: len(villages)]
-    time_to_reach = np.cumsum(np.sort(forest) + stayed)
+    villages, deadline = _awaiting(request), deadline or Deadline()
+    if not len(villages):
+        return 0.0
     if request.objective == "waiting":
-        bound = _mean_wait(request, villages, works, time_to_reach)
+        bound = _mean_wait(request, villages, deadline)
     else:
-        works[0] = _Work(forest + service, ready, 0.0)
-        bound = max(_just_before(_all_done(work)) for work in works)
+        bound = _last_delivery(request, villages, deadline)
     return max(bound * _SAFE, soonest_bound(request))
 
 
-def _all_done(work: _Work) -> Callable[[float], bool]:
-    """Return a test of whether the trucks can have done all of `work` by a given time."""
-    return lambda time: work.available(time + work.overhang) >= work.costs.sum() * _SAFE
+def _people(request: Request) -> Floats:
+    """Return the people who still wait at each place: their share is that of the aid it lacks."""
+    demand, lacking = request.problem.demand, needs_of(request).demand
+    shares = np.divide(lacking, demand, out=np.ones(len(demand)), where=demand > 0)
+    return request.problem.people * shares
+
+
+def _awaiting(request: Request) -> Ints:
+    """Return the villages whose deliveries add to the value."""
+    villages = np.array(sorted(counted(request)), dtype=np.int64)
+    return villages[_people(request)[villages] > 0] if request.objective == "waiting" else villages
+
+
+def _time_had(ready: Floats, time: float) -> float:
+    """Return how much time trucks that are `ready` at these moments have had together by `time`."""
+    return float(np.maximum(0, time - ready).sum())
+
+
+def _last_delivery(request: Request, villages: Ints, deadline: Deadline) -> float:
+    """Return a lower bound on the last delivery.
+
+    The first visits to the villages form a forest, and each of the fewest visits takes the service
+    time. The trucks must have had the time for that, and for carrying the loads.
+    """
+    visits = fewest_loads(request, needs_of(request).demand[villages])
+    work = (_legs(request, villages)[1] + visits * request.problem.service[villages]).sum()
+    ready = np.array([start.ready for start in _trucks(request)])
+    bound = _just_before(lambda time: _time_had(ready, time) >= work * _SAFE)
+    for carrying in ways_of_carrying(request, villages, deadline.share(0.5)):
+        bound = max(bound, _just_before(carrying.may_be_done))
+    return max(bound, _before_the_way_home(request, deadline))
+
+
+def _before_the_way_home(request: Request, deadline: Deadline) -> float:
+    """Return the soonest last return of a few shared demands, less the longest way home.
+
+    Any plan could send each truck home after its last delivery. That says nothing, and 0 is
+    returned, if a truck that delivers nothing may be the last one home.
+    """
+    villages, trucks = counted(request), tuple(_trucks(request))
+    alone = replace(request, starts=trucks, villages=villages, warm_start=None)
+    no_stop_helps = villages == request.villages or request.problem.network.metric
+    if not no_stop_helps or not suits_whole_trips(alone):
+        return 0.0
+    last_return = whole_trips_bound(alone, deadline)[0]
+    if no_later(last_return, max(alone.finish(start, ()) for start in trucks)):
+        return 0.0
+    return last_return - max(
+        truck.time(village, truck.base) for truck in types_of(alone) for village in villages
+    )
 
 
 def _just_before(is_true: Callable[[float], bool]) -> float:
@@ -77,28 +107,36 @@ def _just_before(is_true: Callable[[float], bool]) -> float:
     return low
 
 
-def _mean_wait(
-    request: Request, villages: Ints, works: list[_Work], time_to_reach: Floats
-) -> float:
+def _mean_wait(request: Request, villages: Ints, deadline: Deadline) -> float:
     """Return a lower bound on the mean wait.
 
     The mean wait is the area above the curve of the share of people reached over time. No plan's
-    curve rises above the one used here.
+    curve rises above the one used here. A visit that brings a part of a demand takes a whole leg
+    and service time, and reaches only that part of the people, so shared demands gain nothing.
     """
-    people = request.problem.people[villages]
+    people, service = _people(request)[villages], request.problem.service[villages]
+    ready = np.array([start.ready for start in _trucks(request)])
     soonest = _soonest_arrivals(request, villages)
-    by_size = np.argsort(-people)
-    by_yield = [np.argsort(work.costs / people) for work in works]
+    legs_in, forest = _legs(request, villages)
+    # For each number of villages, the least of the trucks' time in which that many are reached.
+    # Each truck's last stay does not count, since it comes after the arrival.
+    stayed = np.concatenate([np.zeros(len(ready)), np.sort(service)])[: len(villages)]
+    time_to_reach = np.cumsum(np.sort(forest) + stayed)
+    costs = legs_in + service
+    by_size, by_yield = np.argsort(-people), np.argsort(costs / people)
+    limits = [
+        carrying.most_reached(people, soonest)
+        for carrying in ways_of_carrying(request, villages, deadline)
+    ]
 
     def reached(time: float) -> float:
         reachable = soonest <= time
-        count = np.searchsorted(time_to_reach * _SAFE, works[0].available(time), side="right")
-        most = float(people[by_size[reachable[by_size]][:count]].sum())
-        for work, order in zip(works, by_yield, strict=True):
-            taken = order[reachable[order]]
-            spent, gained = (np.cumsum([0, *amounts[taken]]) for amounts in (work.costs, people))
-            most = min(most, float(np.interp(work.available(time + work.overhang), spent, gained)))
-        return most / float(people.sum())
+        count = np.searchsorted(time_to_reach * _SAFE, _time_had(ready, time), side="right")
+        by_count = float(people[by_size[reachable[by_size]][:count]].sum())
+        taken = by_yield[reachable[by_yield]]
+        spent, gained = (np.cumsum(np.append(0, amounts[taken])) for amounts in (costs, people))
+        by_time = float(np.interp(_time_had(ready, time + service.max()), spent, gained))
+        return min(by_count, by_time, *(limit(time) for limit in limits)) / float(people.sum())
 
     step = _just_before(lambda time: reached(time) > 1 - 1e-9) / _STEPS
     return step * math.fsum(1 - reached(n * step) for n in range(1, _STEPS + 1))
@@ -144,18 +182,3 @@ def _legs(request: Request, villages: Ints) -> tuple[Floats, Floats]:
         np.minimum(edges, legs, out=edges, where=outside)
     pace = min(truck.pace for truck in types)
     return legs_in * pace, edges * pace
-
-
-def _carrying_work(request: Request, villages: Ints) -> list[_Work]:
-    """Return the work of carrying the loads, or an empty list if no vehicle's trips are limited.
-
-    The radial bound on a truck's return also holds for any first part of its route.
-    """
-    if not has_trips(request):
-        return []
-    costs, offsets = load_shares(request, np.searchsorted(request.stops, villages))
-    overhang = 0.0
-    for truck in {type_of(request.problem, start) for start in _trucks(request)}:
-        back = truck.network.times[villages, truck.base] * truck.pace
-        overhang = max(overhang, (back + request.problem.service[villages]).max())
-    return [_Work(costs.min(axis=0), offsets, overhang)]

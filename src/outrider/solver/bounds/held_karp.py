@@ -4,6 +4,9 @@ Without the depots, j trips are a forest of j trees on the villages, and the dep
 and j last legs. Weigh each vehicle's time by its speed: the weighted sum is at least the cheapest
 such forest and legs, and at most the makespan times the j largest weights. The least quotient over
 j is a bound for any node penalties, and subgradient steps on the penalties raise it.
+
+Where a demand is shared, all visits to it but one are passed over. On a metric network that makes no
+route longer, but it may empty a trip. So only the whole demands say how many trips there are.
 """
 
 from collections.abc import Sequence
@@ -106,7 +109,7 @@ class _Relaxation:
             layers[vehicle.delivers] = Layer(times, scale, half_stays)
         both = list(layers.values())
         self._costs = Costs(both[0], both[-1], len(both) == 1, symmetric, stops)
-        self._fewest_routes = min(fewest_trips(request), len(stops))
+        self._fewest_routes = min(fewest_trips(request, whole_only=True), len(stops))
         by_weight = sorted((weights[vehicle] for vehicle in types), reverse=True)
         trips = [0.0] * (len(stops) if has_trips(request) else 0)
         self._weight_sums = np.cumsum(by_weight + trips)[: len(stops)]

@@ -231,8 +231,7 @@ def test_the_proven_gap_with_reloads_is_small(split):
         plan = solve(Request.from_depot(problem), Settings(effort=0.3, threads=1), prove=False)
         asked = Request.from_depot(problem.with_fleet(replace(problem.fleet, split=split)))
         gaps.append(plan.makespan / best_bound(asked, Deadline()) - 1)
-    assert min(gaps) >= 0
-    assert np.median(gaps) <= 0.15
+    assert 0 <= min(gaps) <= max(gaps) <= 0.15
 
 
 def test_the_bound_is_repeatable_and_a_deadline_only_cuts_it_short():

@@ -30,6 +30,7 @@ _FIRST_STEP, _COOLING = 0.2, 0.9
 # The shares of the bound that the cuts may take for the prices to count as found, for the steps to
 # grow, and for a search over all legs to be worth its time.
 _SETTLED, _STEADY, _NEARLY_SETTLED = 0.005, 0.01, 0.02
+_ASTRAY = 0.5  # the share from which the steps have outrun the search, and are halved
 _LEAST_SLOPE = 0.01  # the share by which a step of length 1 must raise the bound to be of use
 
 
@@ -47,7 +48,7 @@ def trip_prices(request: Request, chosen: Ints, deadline: Deadline) -> Prices | 
         return None
     program = _Program(request, chosen, dict(zip(types, limits, strict=True)))
     hurry, found = deadline.share(0.6), []
-    all_legs, last_value, step = False, 0.0, _FIRST_STEP
+    all_legs, last_value, step = False, np.inf, _FIRST_STEP
     for number in range(_ROUNDS):
         all_legs = all_legs or hurry.passed or number >= _ROUNDS - 2
         if (cuts := program.search(all_legs, deadline)) is None:
@@ -61,8 +62,11 @@ def trip_prices(request: Request, chosen: Ints, deadline: Deadline) -> Prices | 
                 break
         # Prices that rise and need little cutting are held back only by the length of the steps.
         hastens = is_rising and loss <= _STEADY * value
-        all_legs = not hastens and loss <= _NEARLY_SETTLED * value
-        step *= 2 if hastens else _COOLING
+        all_legs = number > 0 and not hastens and loss <= _NEARLY_SETTLED * value
+        if hastens:
+            step *= 2
+        else:
+            step *= 0.5 if loss > _ASTRAY * value else _COOLING
         last_value = value
         program.climb(step)
     return max(found, key=Prices.bound, default=None)
@@ -115,7 +119,7 @@ class _Program:
             np.concatenate([prices, np.zeros(self._visits.needed.size), weights]),
             gains=np.append(self._needed, offsets),
             scales=np.append(
-                (prices + usual) / 2 / np.maximum(1, self._needed),
+                (prices + usual) / 2 / np.maximum(1, self._needed) ** 2,
                 1 / (trucks * trucks.sum() * usual * len(prices)),
             ),
         )

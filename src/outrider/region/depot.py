@@ -17,12 +17,19 @@ from outrider.region.options import (
 
 
 def with_depots(
-    listed: SiteList, depot: str | None, vehicles: list[ListedVehicle], path: Path, options: Options
+    listed: SiteList,
+    depot: str | None,
+    vehicles: list[ListedVehicle],
+    path: Path,
+    options: Options,
+    *,
+    keep_villages: bool,
 ) -> tuple[list[Site], list[ListedVehicle], tuple[str, ...]]:
     """Return the sites, the vehicles and the launch points, with the depot and the bases placed.
 
     The sites get distinct ids, and the depot comes first. A depot or base that is given by its
-    position is added to them. A vehicle's base becomes the id of its site.
+    position is added to them. A vehicle's base becomes the id of its site. With `keep_villages`,
+    a village where only drones are based stays a village, and they get a base beside it.
 
     The launch points are the ids of the drones' bases that were given by position or by the option
     `launch`. Those are the very spot of take-off, and not just a place's point on the map.
@@ -56,6 +63,15 @@ def with_depots(
         ]
     sites = finder.sites
     named_depot = finder.matches("depot") if depot is None and with_base else []
+    if keep_villages:
+        trucks = [vehicle for vehicle in vehicles if vehicle.kind == "truck"]
+        depots = {*named_depot, *(bases[truck.base] for truck in trucks if truck.base)}
+        if depot is not None or not trucks or not all(truck.base for truck in trucks):
+            depots.add(depot_index or 0)
+        moved = {index: finder.base_at(index) for index in sorted({*bases.values()} - depots)}
+        bases = {base: moved.get(index, index) for base, index in bases.items()}
+        launch_indices = {moved.get(index, index) for index in launch_indices}
+        depot_index = moved.get(depot_index or 0, depot_index)
     for index in {depot_index or 0, *bases.values(), *named_depot}:
         sites[index] = sites[index]._replace(depot=True)
     at_depot = [
@@ -167,6 +183,17 @@ class _SiteFinder:
         )
         return len(self.sites) - 1
 
+    def base_at(self, index: int) -> int:
+        """Return the index of a drones' base at this site. A village gets a new site beside it."""
+        site = self.sites[index]
+        # Where the other rows have people or demands, one with neither is an airfield or the like.
+        is_bare = not _has_needs(site) and any(map(_has_needs, self.sites))
+        if index >= len(self._ids) or site.depot or is_bare:
+            return index
+        name = unused_name(name_of_base_at(site.name), {other.name for other in self.sites})
+        self.sites.append(Site(name, site.where, site.x, site.y, beside=site.name))
+        return len(self.sites) - 1
+
     def _position(self, text: str, what: str, where: str) -> tuple[float, float]:
         """Return `text` as x and y, or raise an `InputError` that says why it is no place."""
         geographic = self._listed.geographic
@@ -189,6 +216,15 @@ class _SiteFinder:
                 + "."
             ) from None
         return (second, first) if geographic else (first, second)
+
+
+def _has_needs(site: Site) -> bool:
+    return bool(site.people or (site.demand and site.demand.value))
+
+
+def name_of_base_at(village: str) -> str:
+    """Return what the drones' base beside this village is called."""
+    return f"base at {village}"
 
 
 def airfields_of(sites: list[Site], vehicles: list[ListedVehicle]) -> set[int]:

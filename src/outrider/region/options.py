@@ -23,6 +23,8 @@ FLIGHT_OPTIONS = "elevation", "no_fly", "wind", "climb_rate", "descent_rate", "a
 class Options(RegionOptions, CrewOptions, total=False):
     """What `checked_options` returns. It has every key, and None where no value applies."""
 
+    for_crews: bool  # whether they come from `plan` or a mission, which alone give `CrewOptions`
+
 
 _FIELDS = fields_of(Options)
 
@@ -33,6 +35,7 @@ def checked_options(given: Mapping[str, Any]) -> Options:
     for name, field in _FIELDS.items():
         values[name] = field.if_not_given if given.get(name) is None else given[name]
         field.check(values[name])
+    values["for_crews"] = not CrewOptions.__optional_keys__.isdisjoint(given)
     options = cast(Options, values)
     if options["objective"] is not None:
         check_objective(options["objective"])

@@ -155,7 +155,11 @@ def _assemble(
     depot = options["depot"] if options["depot"] is not None or instance is None else instance.depot
     entry, skipped = instance.fleet if instance else None, list(listed.skipped)
     vehicles = listed_vehicles(path, entry, options)
-    sites, vehicles, launch_points = with_depots(listed, depot, vehicles, path, options)
+    # An instance is a benchmark, whose results must not change unless crews will follow them.
+    keep_villages = instance is None or options["for_crews"]
+    sites, vehicles, launch_points = with_depots(
+        listed, depot, vehicles, path, options, keep_villages=keep_villages
+    )
     if listed.geographic:
         check_positions(sites, keep_outliers=options["keep_outliers"] or instance is not None)
     else:
@@ -345,15 +349,18 @@ def _given_times(
     ids = [site.name for site in sites]
     if options["matrix"] is not None:
         with errors_naming(options["matrix"]):
-            driven = [site.name for site in _driven_to(sites, airfields)]
+            driven = [site.name for site in _driven_to(sites, airfields) if not site.beside]
             network = read_matrix(Path(options["matrix"]), driven, options["encoding"])
         if driven == ids:
             return network
         rows = {id_: number for number, id_ in enumerate(driven)}
-        return network._with_copies(np.array([rows.get(id_, 0) for id_ in ids]))
+        return network._with_copies(
+            np.array([rows.get(site.beside or site.name, 0) for site in sites])
+        )
     if edges is None:
         return None
     position = {id_: number for number, id_ in enumerate(ids)}
+    edges = [*edges, *((site.name, site.beside, 0.0) for site in sites if site.beside)]
     return Network.from_edges(
         ids, [(position[start], position[end], length) for start, end, length in edges]
     )

@@ -19,6 +19,7 @@ from outrider.model.vehicles.fleet import (
     with_drones_carried,
 )
 from outrider.region.airspace import timed_anew
+from outrider.region.depot import name_of_base_at
 from outrider.region.region import Region
 from outrider.runs.drone_bases import DroneBases
 from outrider.solver.dispatch import SMALL_REGION
@@ -87,7 +88,7 @@ def _from_suggested(problem: Problem, bases: DroneBases) -> Problem:
     sites: dict[str, str] = {}
     taken = set(problem.ids)
     for base in bases.suggested:
-        name = unused_name(f"base at {base.name}", taken)
+        name = unused_name(name_of_base_at(base.name), taken)
         places.append(Place(name, base.x, base.y, depot=True))
         sites[base.name] = name
     chosen = {base.drone: sites[base.name] for base in bases.suggested}

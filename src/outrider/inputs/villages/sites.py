@@ -12,7 +12,7 @@ class Site(NamedTuple):
     """A place as a file lists it, with None for whatever is not given.
 
     On a map, `x` is the longitude and `y` the latitude. `where` says where it is in its file, such
-    as "row 7".
+    as "row 7". A drones' base that was added at a village has that village's id in `beside`.
     """
 
     name: str
@@ -27,6 +27,7 @@ class Site(NamedTuple):
     depot: bool = False
     people: float | None = None
     code: str = ""
+    beside: str = ""
 
     @property
     def label(self) -> str:

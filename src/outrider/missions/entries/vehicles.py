@@ -20,6 +20,7 @@ from outrider.missions.state.partial_fleets import STAND_IN, with_drones
 from outrider.missions.tracking.sorties import can_visit
 from outrider.model.problem import vehicle_type
 from outrider.model.vehicles.fleet import KINDS, FleetVehicle
+from outrider.region.depot import name_of_base_at
 from outrider.region.flight_barriers import check_drones
 
 
@@ -58,6 +59,8 @@ def _base(recorder: Recorder, kind: str, typed: str) -> str:
     """Return the name of the base that was typed. A truck needs one where trucks load."""
     known, situation = recorder.known, recorder.situation
     place = find_place(known, situation.regions.first, typed)
+    if kind == "drone":
+        place = known.index.get(name_of_base_at(situation.name(place)), place)
     all_bases = [base for base in range(len(known.places)) if not known.is_village(base)]
     allowed = situation.depots if kind == "truck" else all_bases
     if place not in allowed:

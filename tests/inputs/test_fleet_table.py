@@ -99,8 +99,8 @@ def test_hxl_tags_are_no_vehicle(read):
 
 
 def test_unknown_columns_are_named_and_one_like_a_column_that_is_there_does_no_harm(read):
-    found = read("kind,driver,,endurance,battery", "truck,Anna,,,")
-    assert "Not used: 'driver', 'battery'." in found.said
+    found = read("kind,owner,,endurance,battery", "truck,Anna,,,")
+    assert "Not used: 'owner', 'battery'." in found.said
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,19 @@ from outrider.inputs.tables.columns import (
     Candidate,
     Column,
     any_of,
+    first,
     with_brackets_opened,
     with_unit,
 )
-from outrider.inputs.tables.headings import LAT, LON, NAME_ABROAD, OF_AID, STATUS_ABROAD, UNIT
+from outrider.inputs.tables.headings import (
+    LAT,
+    LON,
+    NAME_ABROAD,
+    OF_AID,
+    STATUS_ABROAD,
+    STOCK,
+    UNIT,
+)
 from outrider.inputs.tables.quantities import has_number
 from outrider.inputs.tables.table import Schema
 from outrider.inputs.tables.units import AID
@@ -135,6 +144,15 @@ FLEET = Schema(
             "carrier",
             ("carrier|carried (by|on)|rides on|(on|carrier|host|parent) (truck|vehicle)",),
         ),
+        "driver": Column(
+            "driver",
+            (
+                "drivers?( s)?( name)?|name of (the )?driver|"
+                + any_of("chauffeur,conducteur,conductor,motorista,autista,fahrer,sürücü,водитель"),
+            ),
+            of_several=first,
+        ),
+        "stock": STOCK,
     },
     lambda roles: bool({"kind", *LIMITS} & {*roles}) or {"name", "base"} <= {*roles},
     "the vehicles' kind",

@@ -55,6 +55,7 @@ class ListedVehicle(NamedTuple):
 
     `where` says where it is in the file. `base` is a name or a position, and `carrier` is the name
     of the truck that carries a drone. On a map, `speed` is in km/h and `endurance` in minutes.
+    `stock` is what its base holds.
     """
 
     name: str
@@ -65,6 +66,8 @@ class ListedVehicle(NamedTuple):
     capacity: Amount | None = None
     endurance: float | None = None
     carrier: str | None = None
+    driver: str | None = None
+    stock: Amount | None = None
 
     @property
     def label(self) -> str:
@@ -212,6 +215,8 @@ def _vehicle(path: Path, record: Record, angles: Angles) -> ListedVehicle:
         record.quantity("capacity", _or_unlimited(_capacity, Amount(math.inf))),
         record.quantity("endurance", _or_unlimited(quantities.minutes, math.inf)),
         record.value("carrier", str),
+        record.value("driver", str),
+        record.quantity("stock", quantities.amount),
     )
     if kind == "drone" and vehicle.capacity and vehicle.capacity.value:
         warn(path, f"The capacity in {vehicle.label} is ignored: drones bring no aid.")
@@ -243,7 +248,10 @@ def _named(listed: list[tuple[ListedVehicle, int]]) -> list[ListedVehicle]:
             of_kind[row.kind] += 1
             Limit(MAX_VEHICLES, f"{row.kind}s", _LIST_FEWER).check(of_kind[row.kind])
             name = f"{row.name} {copy}" if row.name and count > 1 else row.name
-            vehicle = row._replace(name=name or f"{row.kind}-{of_kind[row.kind]}")
+            vehicle = row._replace(
+                name=name or f"{row.kind}-{of_kind[row.kind]}",
+                driver=row.driver if count == 1 else None,  # nobody drives several at once
+            )
             other = taken.setdefault(cells.folded(vehicle.name), vehicle)
             if other is not vehicle:
                 raise InputError(

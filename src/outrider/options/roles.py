@@ -17,6 +17,7 @@ COLUMN_LABELS = {
     "service": "Unloading time",
     "probability": "Chance of damage",
     "truck_only": "Trucks only",
+    "stock": "Stock of a base",
 }
 """The columns of villages that the console lets the user choose."""
 

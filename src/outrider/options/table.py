@@ -157,6 +157,16 @@ class RegionOptions(TypedDict, total=False):
         Command("A village's need, where the file gives none, such as '500 kg'.", "AMOUNT", TRUCKS),
         Page("Aid for each village", TIMES_SECTION, "where the file gives none"),
     ]
+    ration: Annotated[
+        File,
+        Command("A table: item, unit, kg, per person. Demands follow from it.", "FILE", TRUCKS),
+        Page("Ration", FILES_SECTION, "A table of item, unit, kg for each unit, and per person"),
+    ]
+    stock: Annotated[
+        str | float | None,
+        Command("What the depot holds, such as '40 t'. For plan and missions.", "AMOUNT", TRUCKS),
+        Page("Stock at the depot", TIMES_SECTION, "no limit"),
+    ]
 
     roads: Annotated[
         File,

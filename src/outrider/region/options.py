@@ -9,6 +9,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.messages import Message, joined
 from outrider.flight.rules import AUTOPILOTS
 from outrider.formats import cells
+from outrider.inputs.tables.quantities import Amount, amount
 from outrider.model.objectives import check_objective
 from outrider.options.fields import fields_of
 from outrider.options.roles import LAYER_LABELS, layer_option
@@ -49,6 +50,23 @@ def checked_options(given: Mapping[str, Any]) -> Options:
 def given_among(options: Options, *names: str) -> dict[str, Any]:
     """Return those of the named options that have a value."""
     return {name: options.get(name) for name in names if options.get(name) is not None}
+
+
+def amount_given(name: str, options: Options) -> Amount | None:
+    """Return an option that is a number or text with a unit, or None if it is not given."""
+    given: Any = options.get(name)
+    if given is None or given == "":
+        return None
+    try:
+        parsed = Amount(float(given))
+    except ValueError:
+        try:
+            parsed = amount(str(given))
+        except ValueError as error:
+            raise InputError(option(name) + f" is {given!r}. {error}") from None
+    if not 0 <= parsed.value < math.inf:
+        raise InputError(option(name) + f" is {parsed.value:g}. Give an amount of 0 or more.")
+    return parsed
 
 
 def _check_fleet(options: Options) -> None:

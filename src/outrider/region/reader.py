@@ -31,8 +31,10 @@ from outrider.region.options import (
     given_among,
     nominal_speed,
 )
+from outrider.region.rations import check_a_ration_fits, ration_of, with_rations
 from outrider.region.region import Region
-from outrider.region.vehicles import fastest_truck_speed, fleet_of, listed_vehicles
+from outrider.region.stock import stock_of
+from outrider.region.vehicles import drivers_of, fastest_truck_speed, fleet_of, listed_vehicles
 from outrider.solver.settings import Settings
 
 if TYPE_CHECKING:
@@ -70,6 +72,8 @@ def place_names(path: Path, options: Options) -> tuple[list[str], bool, list[str
 
 def _from_tsplib(path: Path, text: str, options: Options) -> Region:
     _refuse_map_options(options, "matrix")
+    if options["ration"] is not None:
+        raise InputError(option("ration") + " needs people, and TSPLIB has none. Leave it out.")
     vehicles = listed_vehicles(path, None, options)
     depot = options["depot"] or next((vehicle.base for vehicle in vehicles if vehicle.base), None)
     name, places, network, loads = parse_tsplib(text, depot=depot, unrounded=options["unrounded"])
@@ -97,7 +101,8 @@ def _from_tsplib(path: Path, text: str, options: Options) -> Region:
         _places(sites, "", options), network, fleet, name=name or path.stem, objective=objective
     )
     check_loads(path, sites, problem, options)
-    return Region(problem)
+    stock = stock_of(path, sites, vehicles, problem, "", options)
+    return Region(problem, stock=stock, drivers=drivers_of(vehicles))
 
 
 def _instance_sites(instance: Instance) -> SiteList:
@@ -160,6 +165,8 @@ def _assemble(
     sites, vehicles, launch_points = with_depots(
         listed, depot, vehicles, path, options, keep_villages=keep_villages
     )
+    if ration := ration_of(options):
+        sites = with_rations(path, sites, ration, options)
     if listed.geographic:
         check_positions(sites, keep_outliers=options["keep_outliers"] or instance is not None)
     else:
@@ -212,6 +219,7 @@ def _assemble(
     fleet = fleet_of(
         path, entry, vehicles, options, geographic=geographic, unit=unit, timed_for=timed_for
     )
+    check_a_ration_fits(ration, fleet)
     problem = Problem(
         _places(sites, unit, options),
         driven or flown or _straight_lines(sites, listed.geographic, options),
@@ -231,6 +239,8 @@ def _assemble(
     region = Region(
         problem, _damage(path, sites), tuple(skipped), roads, unit, codes, None, hazard, behind
     )
+    stock = stock_of(path, sites, vehicles, problem, unit, options)
+    region = replace(region, ration=ration, stock=stock, drivers=drivers_of(vehicles))
     return with_airspace(region, options, launch_points) if geographic else region
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from outrider.basics.errors import InputError
 from outrider.basics.numbers import Floats
+from outrider.inputs.ration_table import Ration
 from outrider.inputs.villages.sites import Skipped
 from outrider.model.problem import Place, Problem, Scenario, has_priors
 
@@ -29,6 +30,9 @@ class Region:
     `aid_unit` is the unit of the demands and capacities. `codes` pairs a village's id with its
     P-code or the like, where the file has those. `behind_closures` are those of the skipped
     villages that closed roads cut off, which a mission takes in once a road to them is reopened.
+
+    `ration` lists the items that each person gets, and demands are then in kg. `stock` pairs a
+    base's id with the aid that it holds, and `drivers` pairs a call sign with its driver's name.
     """
 
     problem: Problem
@@ -40,6 +44,9 @@ class Region:
     airspace: "Airspace | None" = None
     hazard: Hazard | None = field(default=None, compare=False)
     behind_closures: tuple[Place, ...] = ()
+    ration: Ration = ()
+    stock: tuple[tuple[str, float], ...] = ()
+    drivers: tuple[tuple[str, str], ...] = ()
 
     def scenario(self, damage_probability: float | None = None, *, seed: int = 0) -> Scenario:
         """Return the problem with the file's damage, or with damage sampled from `seed`.

@@ -52,8 +52,9 @@ def read_villages(path: Path, options: Options) -> SiteList | Instance | Tsplib:
         return Tsplib(files.read_text(path, files.MAX_DOCUMENT_BYTES, options["encoding"]))
     choices = village_choices(path, options)
     needed = {
-        "demand": options["fleet"] or options["truck_capacity"],
-        "people": options["objective"] == "waiting",
+        "demand": not options["ration"]
+        and (options["fleet"] or options["truck_capacity"] or options["stock"] is not None),
+        "people": options["objective"] == "waiting" or options["ration"],
     }
     unneeded = [role for role in needed if not needed[role]]
     layer = read_layer(path, VILLAGES, replace(choices, document=document))

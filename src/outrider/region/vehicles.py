@@ -177,6 +177,11 @@ def fleet_of(
         return with_drones_carried(fleet) if options["carried"] else fleet
 
 
+def drivers_of(listed: list[ListedVehicle]) -> tuple[tuple[str, str], ...]:
+    """Return the call sign and the driver of each vehicle that names one."""
+    return tuple((vehicle.name, vehicle.driver) for vehicle in listed if vehicle.driver)
+
+
 def _counts(entry: FleetEntry | None, options: Options) -> tuple[int, int]:
     """Return the numbers of trucks and drones, for a fleet that lists no vehicles."""
     entry = entry or FleetEntry(drones=Fleet.drones if options["trucks"] is None else 0)

@@ -26,6 +26,8 @@ _FLEET_COLUMNS = {
     "capacity": OPTIONS["truck_capacity"].label,
     "endurance": OPTIONS["drone_endurance"].label,
     "carrier": "Rides on",
+    "driver": "Driver",
+    "stock": "Stock at its base",
 }
 _USUAL_VEHICLES = {"truck": {}, "drone": {"speed": "50", "endurance": "30"}}
 
@@ -52,7 +54,7 @@ def fleet_row(vehicle: ListedVehicle) -> dict[str, str]:
     def number(value: float | None, unit: str = "") -> str:
         if value is None:
             return ""
-        return "no limit" if value == math.inf else f"{value:g} {unit}".strip()
+        return "no limit" if value == math.inf else f"{value:.10g} {unit}".strip()
 
     return {
         "kind": vehicle.kind,
@@ -64,6 +66,8 @@ def fleet_row(vehicle: ListedVehicle) -> dict[str, str]:
         else "",
         "endurance": number(vehicle.endurance),
         "carrier": vehicle.carrier or "",
+        "driver": vehicle.driver or "",
+        "stock": number(vehicle.stock.value, vehicle.stock.unit) if vehicle.stock else "",
     }
 
 

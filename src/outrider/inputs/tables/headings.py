@@ -2,7 +2,7 @@
 
 import re
 
-from outrider.inputs.tables.columns import Candidate, Column, any_of, first, key_of, last
+from outrider.inputs.tables.columns import Candidate, Column, any_of, first, key_of, last, with_unit
 from outrider.inputs.tables.quantities import has_number
 from outrider.inputs.tables.units import AID, is_unit
 
@@ -77,6 +77,17 @@ DEMAND = Column(
     vague=rf"((amount|quantity) )?(needs?|needed|required|requirements?|besoins?|necesidad(es)?){OF_AID}",
     holds=has_number,
     unlike=r"\b(met|covered|satisfied)\b",
+)
+STOCK = Column(
+    "stock",
+    (
+        with_unit(
+            "((base|depot|opening|available) )?(stocks?|inventory)( (on hand|at base|available))?|"
+            + any_of("bestand,lagerbestand,existencias,scorte,estoque,stok,запас"),
+            AID,
+        ),
+    ),
+    measure=AID,
 )
 UNIT = Column(
     "unit",

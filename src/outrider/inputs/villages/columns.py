@@ -1,7 +1,7 @@
 """The columns that a file of villages may have, beside those that say where each lies."""
 
 from outrider.inputs.tables.columns import Column, any_of, with_unit
-from outrider.inputs.tables.headings import CODE, DEMAND, GEOMETRY, NAME, UNIT
+from outrider.inputs.tables.headings import CODE, DEMAND, GEOMETRY, NAME, STOCK, UNIT
 from outrider.inputs.tables.table import Schema
 
 PROBABILITY = Column(
@@ -40,6 +40,7 @@ VILLAGE_COLUMNS = Schema(
         "truck_only": Column("mark for trucks only", ("trucks? ?only",)),
         "unit": UNIT,
         "demand": DEMAND,
+        "stock": STOCK,
         "people": Column(
             "people", _PEOPLE, _PEOPLE_TAGS, measure="people", adds_up=True, unlike="%|percent"
         ),

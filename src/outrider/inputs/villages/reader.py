@@ -238,4 +238,5 @@ def _site(record: Record, x: float | None, y: float | None) -> Site:
         record.quantity("demand", quantities.amount),
         people=record.quantity("people", quantities.people),
         code=record.text("code"),
+        stock=record.quantity("stock", quantities.amount),
     )

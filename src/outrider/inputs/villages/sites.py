@@ -27,6 +27,7 @@ class Site(NamedTuple):
     depot: bool = False
     people: float | None = None
     code: str = ""
+    stock: Amount | None = None
     beside: str = ""
 
     @property

@@ -7,7 +7,7 @@ import io
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from outrider.flight.stored_airspace import (
     unpack_airspace,
     with_other_drones,
 )
+from outrider.inputs.ration_table import Item
 from outrider.inputs.villages.sites import Skipped
 from outrider.model.problem import Place, Problem
 from outrider.model.travel.network import Network
@@ -46,6 +47,9 @@ def pack(region: Region) -> bytes:
         "aid_unit": region.aid_unit,
         "codes": region.codes,
         "behind_closures": [vars(place) for place in region.behind_closures],
+        "ration": [item._asdict() for item in region.ration],
+        "stock": region.stock,
+        "drivers": region.drivers,
     }
     arrays = dict[str, Any]()
     if region.airspace is not None:
@@ -107,7 +111,12 @@ def unpack(packed: bytes) -> Region:
     hazard = Hazard(*(arrays[name] for name in Hazard._fields)) if "outlines" in arrays else None
     behind = tuple(Place(**place) for place in about.get("behind_closures", ()))
     unit = about.get("aid_unit", "")
-    return Region(problem, None, skipped, roads, unit, codes, airspace, hazard, behind)
+    return replace(
+        Region(problem, None, skipped, roads, unit, codes, airspace, hazard, behind),
+        ration=tuple(Item(**item) for item in about.get("ration", ())),
+        stock=tuple((base, held) for base, held in about.get("stock", ())),
+        drivers=tuple((name, driver) for name, driver in about.get("drivers", ())),
+    )
 
 
 def unpack_name(packed: bytes) -> str:

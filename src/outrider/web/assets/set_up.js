@@ -3,8 +3,8 @@
 
 const FORM = JSON.parse(byId("form-data").textContent), planForm = byId("plan");
 const ABOUT_VILLAGES = ["villages", "villages_layer", "crs", "encoding", "sheet", "skip_bad_rows", "keep_outliers"];
-const NOT_FOR = { truck: ["endurance", "carrier"], drone: ["capacity"] };
-const FLEET_HINTS = { base: "the depot", speed: "by the road", capacity: "no limit" };
+const NOT_FOR = { truck: ["endurance", "carrier"], drone: ["capacity", "driver", "stock"] };
+const FLEET_HINTS = { base: "the depot", speed: "by the road", capacity: "no limit", driver: "", stock: "" };
 const MOST_NAMED = 20;
 const USUAL_FLEET = ["truck", "truck", "drone"].map((kind) => ({ kind, ...FORM.vehicles[kind] }));
 // `assigned` holds the heading that the user chose for each role. It outlasts the file, which may be mended.
@@ -174,7 +174,7 @@ planForm.addEventListener("click", ({ target: { dataset: { adds, removes, clears
     planForm[ticks].click();
     showFault("");
   }
-  if (adds) showFleet([...fleetRows(), { ...FORM.vehicles[adds], ...fleetRows().findLast((row) => row.kind === adds), kind: adds, name: "" }]);
+  if (adds) showFleet([...fleetRows(), { ...FORM.vehicles[adds], ...fleetRows().findLast((row) => row.kind === adds), kind: adds, name: "", driver: "" }]);
   if (removes) {
     removeVehicle(Number(removes));
     planForm.querySelector("[data-adds]").focus();

@@ -214,7 +214,7 @@ def plan(
     chosen = runs.runnable(policy, problem)
     begun = first_decision(problem, chosen, solver)
     orders = orders_as_plan(begun)
-    aid = aid_to_expect(problem, orders, probability, region.aid_unit)
+    aid = aid_to_expect(region, orders, probability)
     result = FirstOrders(orders.routes, problem, name_of(chosen), region.skipped, None, aid)
     if out is not None:
         write_crew_files(Path(out), crew_files(region, result, altitude))

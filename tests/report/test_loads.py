@@ -92,12 +92,13 @@ def test_the_report_shows_trips_depots_and_the_aid_to_expect(leyte, page):
 
 
 def test_files_of_a_vehicle_that_has_left_the_fleet_are_removed(tmp_path):
-    for name in ("drone-1--Kite-sortie-2.plan", "truck-1-notes.gpx"):
+    for name in ("drone-1--Kite-sortie-2.plan", "truck-2-waybills.html", "truck-1-notes.gpx"):
         (tmp_path / name).write_text("old")
     outrider.plan(LINE, out=tmp_path, samples=0)
     assert {path.name for path in tmp_path.iterdir()} == {
         "truck-1-notes.gpx",
         "truck-1-stops.html",
+        "truck-1-waybills.html",
         "report.html",
     }
 

@@ -18,6 +18,11 @@ def no_later(time: float, limit: float) -> bool:
     return time <= limit + TOLERANCE * abs(limit)
 
 
+def less(held: float, taken: float) -> float:
+    """Return what remains of an amount. A rest that is due only to rounding counts as none."""
+    return 0.0 if no_later(held, taken) else held - taken
+
+
 def ratio(time: float, reference: float) -> float:
     """Return `time / reference`: 1 if both are 0, and infinity if only `reference` is.
 

@@ -11,13 +11,17 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def rounded(aid: float) -> float:
+    """Return an amount of aid to four digits, or to one decimal if it is large."""
+    return round(float(aid), 1) if aid >= 100 else float(f"{aid:.4g}")
+
+
 def amount(aid: float, unit: str = "") -> str:
     """Return an amount of aid with its unit, such as "2.5 t".
 
     It has no thousands separator, which half the world reads as a decimal mark.
     """
-    digits = f"{aid:.1f}".removesuffix(".0") if aid >= 100 else f"{aid:.4g}"
-    return f"{digits} {unit}".strip()
+    return f"{rounded(aid):.15g} {unit}".strip()
 
 
 def suggestion(typed: str, known: Iterable[str]) -> str:

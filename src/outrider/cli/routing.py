@@ -72,7 +72,7 @@ def plan(
         say("They are meant to change as reports come in, so the trucks' loads may be uneven.")
     for name, reason in result.skipped:
         say(f"Not in the plan: {name}: {reason}.")
-    for line in result.aid.describe() if result.aid else ():
+    for line in result.aid.describe(result.problem) if result.aid else ():
         say(line)
     for line in result.drone_bases.describe(result.problem) if result.drone_bases else ():
         say(line)

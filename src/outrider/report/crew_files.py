@@ -1,8 +1,9 @@
-"""Makes and writes the files that the crews take along: stop lists, tracks and flight plans."""
+"""Makes and writes the files that the crews take along: lists, waybills, tracks, flight plans."""
 
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,20 +11,24 @@ import numpy as np
 
 from outrider.basics.longitudes import around, cut_at_180
 from outrider.basics.numbers import Floats
+from outrider.basics.wording import rounded
 from outrider.formats.files import errors_naming, write_file
 from outrider.formats.gpx import route_gpx
-from outrider.model.plans.plan import Plan, Route
+from outrider.model.plans.plan import Flight, Plan, Route
 from outrider.model.problem import Problem
 from outrider.model.vehicles.fleet import numbered
 from outrider.model.wording import clock
 from outrider.region.region import Region
+from outrider.report.briefing import Briefing
+from outrider.report.consignments import consignments_of
 from outrider.report.flight_plans import flight_plans_of
-from outrider.report.map_data import legs, positions
-from outrider.report.stop_list import Briefing, stop_list_html, stops_of
+from outrider.report.map_data import km_along, legs, positions
+from outrider.report.stop_list import stop_list_html, stops_of
+from outrider.report.waybills import waybills_html, waybills_of
 
 _LONGEST_CALL_SIGN = 30
 _OUR_FILE_NAME = re.compile(
-    r"(truck|drone)-[0-9]+(--\w+)?(\.gpx|-stops\.html|-sortie-[0-9]+\.(plan|waypoints|params?|kmz))"
+    r"(truck|drone)-[0-9]+(--\w+)?(\.gpx|-(stops|waybills)\.html|-sortie-[0-9]+\.(plan|waypoints|params?|kmz))"
     r"|routes\.geojson"
 )
 
@@ -33,33 +38,39 @@ def crew_files(
 ) -> dict[str, str | bytes]:
     """Return the contents of the crews' files for a plan, by file name.
 
-    A region with no latitudes and longitudes gets only the stop lists. `altitude_m` is the drones'
-    height above the ground, where the airspace sets none. A running mission gives a `briefing`.
+    A region with no latitudes and longitudes gets only the stop lists and waybills. `altitude_m` is
+    the drones' height above the ground, where the airspace sets none. A running mission gives a
+    `briefing`.
     """
     problem, points = region.problem, positions(region.problem)
     files, features = dict[str, str | bytes](), []
     briefing = briefing or Briefing(partial(clock, problem=problem))
+    consignments = consignments_of(region, plan, briefing.loads)
     for route in plan.routes:
         stem = _file_stem(problem, route)
         under_way = route.vehicle in briefing.aloft
         sorties = flight_plans_of(region, route, stem, altitude_m, briefing.drone_pace, under_way)
-        stops = stops_of(region, plan, route, briefing, sorties)
+        carried = consignments.get(route.vehicle, [])
+        stops = stops_of(region, plan, route, briefing, sorties, carried)
         files[f"{stem}-stops.html"] = stop_list_html(region, route, stops, sorties, briefing)
         files |= {name: content for sortie in sorties for name, content in sortie.files.items()}
+        ways = legs(region, route, points) if problem.geographic else []
+        leg_km = km_along(ways)
+        if carried and (waybills := waybills_of(region, route, carried, leg_km, briefing)):
+            files[f"{stem}-waybills.html"] = waybills_html(
+                region, route.vehicle, waybills, briefing
+            )
         if not problem.geographic:
             continue
-        ways = legs(region, route, points)
         track = _joined_track(ways) if ways else points[[problem.index[route.visits[0].node]] * 2]
         notes = []
         for n, stop in enumerate(stops):
             arrival = f"Stop {n}, at {briefing.time(stop.visit.arrive)}"
-            notes.append((stop.place, f"{arrival}. {stop.advice}" if stop.advice else arrival))
+            advice = f"{stop.advice} That is {stop.items}." if stop.items else stop.advice
+            notes.append((stop.place, f"{arrival}. {advice}" if advice else arrival))
         files[f"{stem}.gpx"] = route_gpx(route.vehicle, notes, track)
-        properties = {"vehicle": route.vehicle, "kind": route.kind, "finish": route.finish}
-        properties["stops"] = [visit.node for visit in route.visits]
-        if route.carrier is not None:
-            properties |= {"carrier": route.carrier, "sorties": route.to_dict()["sorties"]}
         if ways:
+            properties = _properties(route, sum(leg_km), region.aid_unit)
             features.append(_feature("LineString", track, properties))
     if problem.geographic:
         for number, id_ in enumerate(problem.ids):
@@ -79,6 +90,27 @@ def _file_stem(problem: Problem, route: Route) -> str:
     stem = numbered(problem.fleet, route.vehicle)
     sign = "_".join(re.findall(r"\w+", route.vehicle))[:_LONGEST_CALL_SIGN]
     return f"{stem}--{sign}" if sign and stem != route.vehicle else stem
+
+
+def _properties(route: Route, km: float, aid_unit: str) -> dict[str, object]:
+    """Return what routes.geojson says of a route, rounded and with the units."""
+    properties: dict[str, object] = {
+        "vehicle": route.vehicle,
+        "kind": route.kind,
+        "finish": round(route.finish, 1),
+        "time_unit": "min",
+        "km": round(km, 1),
+        "stops": [visit.node for visit in route.visits],
+    }
+    if aid := sum(visit.delivered for visit in route.visits):
+        properties |= {"aid": rounded(aid), "aid_unit": aid_unit}
+    if route.carrier is not None:
+        sorties = [
+            replace(sortie, takeoff=round(sortie.takeoff, 1), landing=round(sortie.landing, 1))
+            for sortie in route.sorties
+        ]
+        properties |= {"carrier": route.carrier, "sorties": list(map(Flight.to_dict, sorties))}
+    return properties
 
 
 def _joined_track(ways: list[Floats]) -> Floats:

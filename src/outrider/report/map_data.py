@@ -11,6 +11,7 @@ from outrider.model.plans.measures import deliveries
 from outrider.model.plans.plan import Plan, Route
 from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import Problem, has_prior_pattern, positions_of, vehicle_type
+from outrider.model.travel.network import great_circle_km
 from outrider.model.vehicles.fleet import numbered
 from outrider.region.region import Region
 
@@ -53,6 +54,16 @@ def legs(region: Region, route: Route, points: Floats, most: int | None = None) 
         return points[[origin, target]] if found is None else around(found, points[0, 0])
 
     return list(map(way, places, places[1:], _legs_flown(problem, route)[:most]))
+
+
+def km_along(ways: list[Floats]) -> list[float]:
+    """Return the length of each line, whose rows are longitudes and latitudes."""
+    if not ways:
+        return []
+    lon, lat = np.vstack(ways).T
+    so_far = np.append(0.0, great_circle_km(lat[:-1], lon[:-1], lat[1:], lon[1:]).cumsum())
+    ends = np.cumsum([len(way) for way in ways])
+    return list(so_far[ends - 1] - so_far[np.append(0, ends[:-1])])
 
 
 def _legs_flown(problem: Problem, route: Route) -> list[bool]:

@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from outrider.basics.wording import amount
 from outrider.model.wording import MEASURE_NAMES, clock, how_waits_count, run_name
 
 
@@ -28,6 +29,8 @@ def _environment() -> Environment:
     environment.globals |= {
         "asset": _asset,
         "leaflet": _leaflet,
+        "amount": amount,
+        "css_text": _css_text,
         "clock": clock,
         "run_name": run_name,
         "measure_names": MEASURE_NAMES,
@@ -39,6 +42,11 @@ def _environment() -> Environment:
 
 def _asset(name: str) -> Markup:
     return Markup(files("outrider").joinpath(name).read_text(encoding="utf-8"))
+
+
+def _css_text(text: str) -> str:
+    """Return the text for a string in a style sheet, where HTML's escapes do not apply."""
+    return re.sub(r"[^\w ]", lambda sign: f"\\{ord(sign[0]):06x} ", text)
 
 
 def _leaflet(name: str, package: str = "leaflet") -> Markup:

@@ -1,42 +1,23 @@
 """One crew's stop list, to print."""
 
-from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from outrider.basics.numbers import no_later
-from outrider.basics.wording import amount
+from outrider.basics.wording import amount, some_of
 from outrider.flight.flights import flights_of
 from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.model.plans.timed_trips import TimedTrip, timed_trips
-from outrider.model.problem import Place, vehicle_type
+from outrider.model.problem import Place, Problem, divisible, vehicle_type
 from outrider.model.vehicles.turn_back import longest_in_the_air, slowest_allowed
 from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.region.region import Region
+from outrider.report.briefing import Briefing
+from outrider.report.consignments import Consignment, Goods, counts_aid
 from outrider.report.flight_plans import FlightPlan, after_takeoff, takeoff_advice
+from outrider.report.packing import items_in_words, units_in
 from outrider.report.pages import render
 from outrider.report.pilot_sheet import pilot_sheet
-
-
-@dataclass(frozen=True)
-class Briefing:
-    """How times are worded, and what a running mission adds to the crews' files.
-
-    `orders`, `loads` and `landed` are keyed by the vehicle's name. `detour` gives advice on the way
-    between two places. `drone_pace` is the multiple of the drones' planned times that the mission
-    has come to allow for.
-    """
-
-    time: Callable[[float], str]
-    about_times: str = "Times count from the start of the operation."
-    orders: Mapping[str, str] = field(default_factory=dict)
-    loads: Mapping[str, float] = field(default_factory=dict)
-    detour: Callable[[int, int], str] = lambda origin, target: ""
-    drone_pace: float = 1.0
-    aloft: Container[str] = ()  # the carried drones that are on a sortie
-    landed: Mapping[str, str] = field(
-        default_factory=dict
-    )  # where carried drones wait to be fetched
+from outrider.report.waybills import shortage_in_words
 
 
 class Stop(NamedTuple):
@@ -48,14 +29,21 @@ class Stop(NamedTuple):
     begins_trip: bool
     advice: str  # what to load or leave there, which way to take, when to turn back
     lands: bool = False  # whether a carried drone lands here
+    items: str = ""  # the ration's items in what is loaded or left there
 
 
 def stops_of(
-    region: Region, plan: Plan, route: Route, briefing: Briefing, sorties: list[FlightPlan]
+    region: Region,
+    plan: Plan,
+    route: Route,
+    briefing: Briefing,
+    sorties: list[FlightPlan],
+    consignments: list[Consignment],
 ) -> list[Stop]:
     """Return the rows of the stop list for one route of the plan.
 
-    `sorties` are the route's flight plans, which hold the advice for each take-off.
+    `sorties` are the route's flight plans, which hold the advice for each take-off. A truck has
+    `consignments` instead.
     """
     if route.carrier is not None:
         return _stops_of_carried(region, route, briefing, sorties)
@@ -63,20 +51,30 @@ def stops_of(
     vehicle = vehicle_type(problem, route.kind, route.vehicle)
     trips = timed_trips(problem, route)
     trip_begun = [None if n else trip for trip in trips for n in range(len(trip.visits) - 1)]
+    loads = {consignment.trip.first: consignment for consignment in consignments}
+    drops = {n: drop for consignment in consignments for n, drop in consignment.drops.items()}
     stops: list[Stop] = []
     for visit, trip in zip(route.visits, [*trip_begun, None], strict=True):
         position = problem.index[visit.node]
+        goods = loads[trip.first].load if trip and vehicle.delivers else drops.get(len(stops))
         if not stops and position != vehicle.base:
-            load = briefing.loads.get(route.vehicle)
+            load = (briefing.loads or {}).get(route.vehicle)
             advice = "" if load is None else f"On board: {amount(load, region.aid_unit)}."
+            goods = Goods(load, units_in(region.ration, load)) if load else None
         elif vehicle.delivers:
             way = briefing.detour(problem.index[stops[-1].place.id], position) if stops else ""
-            advice = f"{way} {_aid_advice(region, vehicle, visit, trip)}".strip()
+            if trip:
+                aid = _load_advice(region, vehicle, loads[trip.first])
+            else:
+                aid = _unload_advice(region, visit, goods)
+            advice = f"{way} {aid}".strip()
         else:
             advice = _advice_at_takeoff(region, route, trip, sorties) if trip else ""
         advice = " ".join([advice, *meetings[len(stops)]]).strip()
         is_village = position in problem.villages
-        stops.append(Stop(problem.places[position], visit, is_village, trip is not None, advice))
+        stop = Stop(problem.places[position], visit, is_village, trip is not None, advice)
+        items = items_in_words(region.ration, goods.units) if goods and goods.aid else ""
+        stops.append(stop._replace(items=items))
     return stops
 
 
@@ -144,22 +142,47 @@ def _visit_at(truck: Route, place: str, time: float) -> int:
     return next((n for n in there if no_later(time, truck.visits[n].depart)), there[-1])
 
 
-def _aid_advice(region: Region, truck: VehicleType, visit: Visit, trip: TimedTrip | None) -> str:
-    """Return what a truck is to load or leave at a visit. `trip` is the one that begins there."""
+def _load_advice(region: Region, truck: VehicleType, consignment: Consignment) -> str:
+    """Return what a truck is to load for a trip. If nothing is counted, it sets out full."""
+    load, needed, unit = consignment.load, consignment.trip.delivered, region.aid_unit
+    shortage = shortage_in_words(load, region.problem.ids[truck.base], unit)
+    is_counted = counts_aid(region)
+    if is_counted and not load.aid:
+        return ""
+    if not truck.limited:
+        return f"Load {amount(load.aid, unit)}. {shortage}".strip() if load.aid else ""
+    total = amount(load.aid if is_counted else truck.capacity, unit)
+    need = f"This trip's stops need {amount(needed, unit)} if all are damaged."
+    if is_counted and not consignment.spare:
+        need = shortage
+    return f"Load up to a total of {total}. {need}".strip()
+
+
+def _unload_advice(region: Region, visit: Visit, drop: Goods | None) -> str:
+    """Return what a truck is to leave at a visit."""
     problem, unit = region.problem, region.aid_unit
     position = problem.index[visit.node]
-    if trip and truck.limited:
-        return (
-            f"Load up to a total of {amount(truck.capacity, unit)}. "
-            f"This trip's stops need {amount(trip.delivered, unit)} if all are damaged."
-        )
-    if trip and trip.delivered:
-        return f"Load {amount(trip.delivered, unit)}."
-    if visit.delivered:
-        part, whole = amount(visit.delivered, unit), amount(problem.demand[position], unit)
-        return f"If damaged, leave {part}" + ("." if whole == part else f" of its {whole}.")
-    needless = position in problem.villages and problem.demand.any()
-    return "Leave nothing at this stop." if needless else ""
+    if drop is None:
+        needless = position in problem.villages and problem.demand.any()
+        return "Leave nothing at this stop." if needless else ""
+    whole = amount(problem.demand[position], unit)
+    share = "" if whole == amount(drop.aid, unit) else f" of its {whole}"
+    short = f" The stock may be {amount(drop.lacking, unit)} short here." if drop.lacking else ""
+    return f"If damaged, leave {amount(drop.aid, unit)}{share}.{short}"
+
+
+def _if_too_little(problem: Problem, stops: list[Stop]) -> str:
+    """Return what a crew is to do at a village for which it has too little."""
+    needy = dict.fromkeys(stop.place.id for stop in stops if stop.visit.delivered)
+    shared = [village for village in needy if divisible(problem)[problem.index[village]]]
+    if not shared:
+        return "leave none of it: report, reload, and return."
+    if len(shared) == len(needy):
+        return "leave what you have, and report what it still needs."
+    return (
+        f"leave none of it: report, reload, and return. Only at {some_of(shared, len(shared))}, "
+        "leave what you have."
+    )
 
 
 def _advice_at_takeoff(
@@ -185,6 +208,7 @@ def stop_list_html(
         vehicle=vehicle,
         stops=stops,
         briefing=briefing,
+        if_too_little=_if_too_little(region.problem, stops),
         riders=[
             rider.name for rider in region.problem.fleet.vehicles if rider.carrier == route.vehicle
         ],

@@ -278,7 +278,7 @@ class FirstOrders(Measured):
     - `policy`: the name of the policy that gave the orders.
     - `skipped`: the villages that are not in the plan, each with the reason.
     - `forecast`: what to expect over samples of damage, or None if no forecast was made.
-    - `aid`: how much aid to have ready, or None if no village has a demand.
+    - `aid`: how much aid to have ready and how far the stock goes, or None if there is no demand.
     - `drone_bases`: how many villages the drones reach from their bases and from better ones, or
       None if there is no such advice.
     """

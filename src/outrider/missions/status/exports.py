@@ -14,10 +14,10 @@ from outrider.missions.status.detours import detour
 from outrider.missions.status.outlook import routes_ahead
 from outrider.missions.status.present import Present
 from outrider.model.plans.plan import Plan
+from outrider.report.briefing import Briefing
 from outrider.report.crew_files import crew_files
 from outrider.report.pages import render
 from outrider.report.report_page import SoFar, report_html
-from outrider.report.stop_list import Briefing
 
 _UTF8_MARK = "\ufeff"  # or Excel takes the file for the local code page
 

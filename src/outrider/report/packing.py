@@ -1,0 +1,111 @@
+"""Turns a weight of aid into whole units of a ration's items, and puts those into words."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from outrider.basics.numbers import no_later
+from outrider.inputs.ration_table import Item, Ration, kg_per_person
+from outrider.inputs.tables.units import is_unit, unit_called
+
+Units = tuple[float, ...]
+"""How many units there are of each item, in the ration's order."""
+
+_NEARLY_WHOLE = 1e-6  # of a step, so that a sum which rounds badly loses no unit
+
+
+def _is_bulk(item: Item) -> bool:
+    return unit_called(item.unit).measure in ("mass", "volume")
+
+
+def _step(item: Item) -> float:
+    """Return the least quantity that is handed out.
+
+    That is one unit. Of what is weighed or poured, it is at most the share of ten people.
+    """
+    return min(1.0, 10.0 ** math.floor(math.log10(10 * item.per_person))) if _is_bulk(item) else 1.0
+
+
+def _steps_in(ration: Ration, kg: float) -> list[float]:
+    people = kg / kg_per_person(ration) if ration else 0.0
+    return [people * item.per_person / _step(item) for item in ration]
+
+
+def _as_units(ration: Ration, steps: Sequence[int]) -> Units:
+    return tuple(count * _step(item) for item, count in zip(ration, steps, strict=True))
+
+
+def units_in(ration: Ration, kg: float) -> Units:
+    """Return the whole units in a load that is made up before its stops are known."""
+    return units_taken(ration, kg, 0.0)
+
+
+def units_taken(ration: Ration, kg_before: float, kg_after: float) -> Units:
+    """Return the units by which such a load shrinks. Along a trip they add up to the load."""
+    pairs = zip(_steps_in(ration, kg_before), _steps_in(ration, kg_after), strict=True)
+    whole = [int(before + _NEARLY_WHOLE) - int(after + _NEARLY_WHOLE) for before, after in pairs]
+    return _as_units(ration, whole)
+
+
+class Packer:
+    """Makes up loads for stops that are known beforehand.
+
+    What rounding takes from a village is owed to it, and goes onto its next load if there is room.
+    """
+
+    def __init__(self, ration: Ration):
+        self._ration = ration
+        self._kg_of_a_step = [item.kg * _step(item) for item in ration]
+        self._owed = defaultdict[str, list[float]](lambda: [0.0] * len(ration))
+
+    def pack(self, stops: Sequence[tuple[str, float]], capacity: float) -> list[Units]:
+        """Return the units for each stop, which is a village and its kg. They fit the capacity."""
+        due, given = [], []
+        for village, kg in stops:
+            shares = zip(self._owed[village], _steps_in(self._ration, kg), strict=True)
+            due.append([owed + share for owed, share in shares])
+            given.append([max(0, math.floor(steps + 0.5)) for steps in due[-1]])
+            self._owed[village] = [steps - n for steps, n in zip(due[-1], given[-1], strict=True)]
+        weight = sum(n * kg for row in given for n, kg in zip(row, self._kg_of_a_step, strict=True))
+
+        def claim(stop: int, item: int) -> tuple[float, int, int]:
+            """Rank the last step that a stop gets of an item, as Sainte-Laguë ranks seats."""
+            return due[stop][item] / (given[stop][item] - 0.5), stop, item
+
+        claims = [
+            claim(s, i) for s, row in enumerate(given) for i, count in enumerate(row) if count
+        ]
+        heapq.heapify(claims)
+        while claims and not no_later(weight, capacity):
+            _, stop, item = heapq.heappop(claims)
+            given[stop][item] -= 1
+            self._owed[stops[stop][0]][item] += 1
+            weight -= self._kg_of_a_step[item]
+            if given[stop][item]:
+                heapq.heappush(claims, claim(stop, item))
+        return [_as_units(self._ration, row) for row in given]
+
+
+def weight_of(ration: Ration, units: Units) -> float:
+    """Return the kilograms of these units."""
+    return sum(item.kg * count for item, count in zip(ration, units, strict=True))
+
+
+def quantity_in_words(item: Item, count: float) -> str:
+    """Return a quantity with its unit, such as "12 bags", "0.5 kg" or "3 × tin"."""
+    digits, unit = f"{count:.6f}".rstrip("0").rstrip("."), item.unit
+    if not is_unit(unit):
+        return f"{digits} × {unit}" if unit else digits
+    plurals = [plural for plural in (f"{unit}s", f"{unit}es") if is_unit(plural) and unit[2:]]
+    return f"{digits} {plurals[0] if plurals and count != 1 else unit}"
+
+
+def items_in_words(ration: Ration, units: Units) -> str:
+    """Return units as a list, such as "10 bags of Rice, 5 kits of Soap", or "" with no ration."""
+    items = [
+        f"{quantity_in_words(item, count)} {'of' if item.unit else '×'} {item.name}"
+        for item, count in zip(ration, units, strict=True)
+        if count
+    ]
+    return ", ".join(items) or ("less than one unit of any item" if ration else "")

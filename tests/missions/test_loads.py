@@ -165,7 +165,7 @@ def test_the_objective_the_hazard_and_the_fleet_table_are_kept_in_the_file(demo_
     )
     status = mission.report("Juniper", "damaged", vehicle="=alpha", minute=20)
     assert order(status, "=Alpha").text.startswith("Unload 600 kg at Juniper")
-    assert order(mission.add_vehicle("drone", name="Lark"), "Lark").origin == "Iron Mill"
+    assert order(mission.add_vehicle("drone", name="Lark"), "Lark").origin == "base at Iron Mill"
     files = exported(mission)
     assert "On board: 3000 kg" in files["truck-1--Alpha-stops.html"] and "Juniper" in planned(
         status

@@ -104,6 +104,15 @@ def test_the_drone_looks_at_it_over_terrain(tmp_path):
     assert planned.seen == {"base at East", "East", "Far"} and planned.sorties
 
 
+def test_the_base_does_not_hide_it_on_the_map(read, tmp_path, page):
+    outrider.plan(read(), out=tmp_path, **QUICK)
+    page.goto((tmp_path / "report.html").as_uri())
+    village, base = (
+        page.get_by_title(name, exact=True).bounding_box() for name in ("Ordino", "base at Ordino")
+    )
+    assert village["y"] - base["y"] > 20 and page.errors == []
+
+
 @pytest.mark.slow
 def test_a_mission_serves_it_and_can_add_a_drone_there(read, tmp_path, laptop):
     mission = Mission.start(read(), tmp_path / "op.db", effort=0.05)

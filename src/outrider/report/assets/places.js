@@ -2,6 +2,7 @@
 "use strict";
 
 const FEWEST_TO_CLUSTER = 40;
+const ASIDE = 22; // pixels by which a base is drawn above a village on the same spot, which it would hide
 const ON_TOP = { depot: 3000, damaged: 2000, urgent: 1500, served: 200, unknown: 100 };
 
 // Of thousands of villages, only those in sight get elements.
@@ -23,8 +24,9 @@ class PlaceLayer {
     map.createPane("damage").style.zIndex = 620;
     this.others = this.group(radius, "markerPane", (markers) => (markers.some((marker) => marker.state === "unknown") ? "unseen" : "seen"));
     this.damage = this.group(radius / 2, "damage", () => "waits");
+    const villageSpots = new Set(region.places.filter((place) => !place.depot).map((place) => String(place.at)));
     this.markers = region.places.map((place) => {
-      const marker = Object.assign(L.marker(latLng(place.at), { title: place.id, keyboard: false }), { place, state: null });
+      const marker = Object.assign(L.marker(latLng(place.at), { title: place.id, keyboard: false }), { place, state: null, lift: place.depot && villageSpots.has(String(place.at)) ? ASIDE : 0 });
       return onPick ? marker.on("click", () => onPick(place.id)) : marker;
     });
     map.on("moveend", () => this.thinLabels());
@@ -55,7 +57,7 @@ class PlaceLayer {
     for (const [marker, state] of changed) {
       marker.state = state;
       const pane = ON_TOP[state] > 1000 ? "damage" : "markerPane";
-      Object.assign(marker.options, { icon: new PlaceIcon({ state, name: marker.place.id }), pane, zIndexOffset: ON_TOP[state] || 0 });
+      Object.assign(marker.options, { icon: new PlaceIcon({ state, name: marker.place.id, iconAnchor: [12, 12 + marker.lift] }), pane, zIndexOffset: ON_TOP[state] || 0 });
       if (state === "depot") marker.addTo(this.map);
     }
     for (const group of [this.others, this.damage]) {
@@ -70,7 +72,7 @@ class PlaceLayer {
     const box = (at, left, right) => L.bounds([at.x - left, at.y - 7], [at.x + right, at.y + 7]);
     const rank = ({ place, state }) => (ON_TOP[state] > 1000 ? 1e9 * ON_TOP[state] : 0) + (place.people || 0);
     const drawn = [];
-    this.map.eachLayer((layer) => (layer.place || layer.getChildCount) && drawn.push([layer, this.map.latLngToLayerPoint(layer.getLatLng())]));
+    this.map.eachLayer((layer) => (layer.place || layer.getChildCount) && drawn.push([layer, this.map.latLngToLayerPoint(layer.getLatLng()).subtract([0, layer.lift ?? 0])]));
     const taken = drawn.map(([layer, at]) => (layer.place ? box(at, 5, 5) : box(at, 10, 10)));
     const damage = taken.filter((_, n) => drawn[n][0].options.pane === "damage"), names = [];
     for (const [marker, at] of drawn.filter(([layer]) => layer.place).sort(([a], [b]) => rank(b) - rank(a))) {

@@ -7,6 +7,7 @@ import pytest
 
 from outrider import InputError, Mission
 from outrider.formats.spreadsheet import csv_text
+from outrider.generators.demo_region import write_demo
 from tests.support.any_entries import any_entry, report_due
 from tests.support.crews import exported, planned
 from tests.support.field_missions import DEMO, read_quietly
@@ -43,6 +44,39 @@ def test_no_village_is_left_out_and_the_mission_can_be_finished(seed, demo_files
     for _ in range(600):
         if report := report_due(mission, status, damaged):
             status = mission.report(**report)
+    assert status.finished
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", seeds(4))
+def test_no_more_is_ever_ordered_than_the_stock_and_more_of_it_ends_the_work(
+    seed, tmp_path, laptop
+):
+    draw = random.Random(seed)
+    (ration := tmp_path / "r.csv").write_text("item,unit,kg,per person\nRice,bag,10,0.05\n")
+    options = DEMO | {"objective": draw.choice(["last-return", "last-delivery", "waiting"])}
+    options |= {"stock": draw.choice([0, 700, 2600]), "split": draw.choice([True, False])}
+    options |= {"truck_capacity": 1000, "reload_time": 9} if seed % 4 else {}
+    options |= {"ration": ration} if seed % 3 else {"demand": 400, "columns": {"demand": ""}}
+    region = read_quietly(write_demo(tmp_path)[0], carried=seed % 2 == 1, **options)
+    mission = Mission.start(region, tmp_path / "op.db", effort=0.05, threads=1)
+    damaged = draw.sample(region.problem.ids[1:], 9)
+    for step in range(60):
+        status = enter_something(mission, damaged, draw)
+        (left,) = status.stock.values()
+        assert 0 <= sum(order.to_load or 0 for order in status.orders) <= left + 1e-6
+        if step % 10 == 0:
+            listed = sum(v.delivered for route in mission.routes().routes for v in route.visits)
+            assert listed <= left + sum(order.load or 0 for order in status.orders) + 1e-6
+            assert "situation.html" in exported(mission)
+    for entry in (mission.resume, mission.resume, lambda: mission.add_vehicle("truck")):
+        status = entry()
+    for more in (1, 100_000):
+        status = mission.add_stock(more)
+        for _ in range(300):
+            if report := report_due(mission, status, damaged):
+                status = mission.report(**report)
+        assert report_due(mission, status, damaged) is None
     assert status.finished
 
 

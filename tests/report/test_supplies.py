@@ -45,7 +45,7 @@ def written(tmp_path, name):
 def test_a_list_and_a_track_say_what_to_load_and_leave_of_each_item(files, tmp_path):
     document(*files)
     listed = text_of(written(tmp_path, "truck-1-stops.html"))
-    assert re.findall(r"(total of|leave) (\d+) kg.*?That is (.*?)\.", listed) == [
+    assert re.findall(r"(total of|leave) (\d+) kg.*?(?:That|load) is (.*?)\.", listed) == [
         (verb, kg, f"{bags} bags of Rice, {litres} litres of <i>Oil</i>")
         for kg, bags, litres in (("300", 10, 50), ("240", 8, 40))
         for verb in ("total of", "leave")
@@ -66,7 +66,7 @@ def test_each_trip_has_a_waybill(files, tmp_path):
         "Distance": "40.0 km, in straight lines",
     }
     assert second.stops == [("B", second.load)] and second.load == {"Rice": 8, "<i>Oil</i>": 40}
-    assert "km 20.0, due 40 min, 240 kg" in second.text
+    assert "km 20.0 due 40 min 240 kg" in second.text
 
 
 def test_the_kilometres_follow_the_roads_and_unknown_aid_is_left_to_fill_in(tmp_path):
@@ -91,6 +91,15 @@ def test_large_demands_get_all_their_items_and_no_truck_is_overloaded(files, tmp
     assert got["A"]["Rice"] == pytest.approx(10, abs=1) and got["B"]["Rice"] == pytest.approx(
         8, abs=1
     )
+
+
+def test_a_track_too_long_for_a_device_draws_a_repeated_trip_once(tmp_path):
+    bends = [(10 * n, 50 * (n % 2)) for n in range(401)]
+    options = {"trucks": 1, "truck_capacity": 1, "demand": 20}
+    region = maps.on_map(tmp_path, [maps.road(bends)], **options).region
+    outrider.plan(region, out=tmp_path / "out", **QUICK)
+    assert written(tmp_path, "truck-1.gpx").count("<trkpt") == pytest.approx(801, abs=2)
+    assert len(waybills_in(written(tmp_path, "truck-1-waybills.html"))) == 20
 
 
 def test_routes_have_rounded_figures_with_units(files, tmp_path):

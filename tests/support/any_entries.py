@@ -29,6 +29,8 @@ def any_entry(mission, status, damaged, draw, share_due=0.4):
             ("report_level", {"vehicle": vehicle, "load": draw.choice([0, 500])}),
             ("report_late", {"vehicle": vehicle, "delay": 10}),
             ("settle", news),
+            ("add_need", {"village": village, "amount": draw.choice([50, 1500])}),
+            ("add_stock", {"amount": draw.choice([30, 1200])}),
             ("close_road", road),
             ("close_road", road | {"vehicle": vehicle}),
             ("slow_road", road | {"delay": 9}),

@@ -99,6 +99,7 @@ def print_status(mission: "Mission", status: "Status", json: bool) -> None:
         return print_json(status.to_dict())
     with journal_of(mission).present() as present:
         times = replace(present.times, now=status.now)
+        stock = wording.stock_in_words(status, present.situation.regions.first.aid_unit)
     zone = f" ({status.timezone})" if times.of_day else ""
     when = f"At {times(status.now)}{zone}" if status.started else "Waiting for start-clock"
     say(f"{when}, after {counted(status.reports, 'report')}: {wording.counts_in_words(status)}.")
@@ -118,7 +119,7 @@ def print_status(mission: "Mission", status: "Status", json: bool) -> None:
     print_table(["vehicle", "", "order", ">due", "then"], rows)
     cut_off = f"Cut off by closed roads: {', '.join(status.cut_off)}." if status.cut_off else ""
     for line in filter(
-        None, (*wording.other_notes(status), cut_off, wording.pace_in_words(status))
+        None, (*wording.other_notes(status), cut_off, stock, wording.pace_in_words(status))
     ):
         say(line)
     return say(wording.outlook_in_words(status, times))
@@ -132,7 +133,8 @@ def print_log(mission: "Mission", json: bool) -> None:
     if json:
         return print_json({"entries": mission.log()})
     with journal_of(mission).present() as present:
-        lines = log_lines(present.log, present.situation.known, present.times)
+        unit = present.situation.regions.first.aid_unit
+        lines = log_lines(present.log, present.situation.known, present.times, unit)
     rows = [
         (line.number, line.time, f"{line.text} (undone)" if line.undone else line.text)
         for line in lines

@@ -16,6 +16,7 @@ from outrider.model.problem import Place
 
 _WORDS = {"wpt": "point", "rte": "route", "trk": "track"}
 _MOST_POINTS, _MOST_TRACKS = 500, 20  # older Garmins keep no more
+MOST_TRACK_POINTS = (_MOST_POINTS - 1) * _MOST_TRACKS
 _FINEST_DEGREES = 3e-5  # about 3 m
 
 
@@ -96,7 +97,7 @@ def _short_tracks(track: Floats) -> list[Floats]:
     line = shapely.LineString(track)
     while len(track) > _MOST_POINTS:
         thinned = shapely.get_coordinates(line.simplify(tolerance, preserve_topology=False))
-        if len(thinned) <= steps * _MOST_TRACKS or tolerance > 100 * _FINEST_DEGREES:
+        if len(thinned) <= MOST_TRACK_POINTS or tolerance > 100 * _FINEST_DEGREES:
             track = thinned
             break
         tolerance *= 1.5

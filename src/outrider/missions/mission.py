@@ -6,7 +6,15 @@ from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 from outrider.formats.files import PathLike
-from outrider.missions.entries import clock_and_log, importing, reports, roads, vehicles, villages
+from outrider.missions.entries import (
+    clock_and_log,
+    importing,
+    reports,
+    roads,
+    supplies,
+    vehicles,
+    villages,
+)
 from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.declaring import Entry, entry_of
 from outrider.missions.log import store
@@ -142,6 +150,8 @@ class Mission:
     report_level = _method(declared.ReportLevel, reports.report_level)
     report_late = _method(declared.ReportLate, reports.report_late)
     import_reports = _method(declared.ImportReports, importing.import_reports)
+    add_need = _method(declared.AddNeed, supplies.add_need)
+    add_stock = _method(declared.AddStock, supplies.add_stock)
     close_road = _method(declared.CloseRoad, roads.close_road)
     slow_road = _method(declared.SlowRoad, roads.slow_road)
     reopen_road = _method(declared.ReopenRoad, roads.reopen_road)

@@ -1,5 +1,6 @@
 """Plans a mission's first orders, and writes the file that starts the mission."""
 
+import math
 import tempfile
 import time
 from dataclasses import replace
@@ -7,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple, Unpack
 
 from outrider.basics.errors import InputError
-from outrider.basics.input_warnings import collecting_warnings
-from outrider.basics.wording import suggestion
+from outrider.basics.input_warnings import caution, collecting_warnings
+from outrider.basics.wording import amount, some_of, suggestion
 from outrider.formats.files import PathLike, errors_naming
 from outrider.generators.demo_region import write_demo
 from outrider.inputs.layers import Choices
@@ -31,9 +32,12 @@ from outrider.missions.status.radio import with_changes_marked
 from outrider.missions.status.status import Status
 from outrider.missions.tracking.positions import update_tracks
 from outrider.model.objectives import OBJECTIVES
+from outrider.model.vehicles.fleet import truck_capacities
 from outrider.options.table import Keywords, usual
 from outrider.policies.catalogue import BUILT_IN, default_policy
 from outrider.region.keywords import Source, resolve, resolve_for_crews
+from outrider.region.region import Region
+from outrider.report.packing import cut_by_rounding
 from outrider.runs.comparison import runnable
 from outrider.runs.compile_ahead import scattered_problem
 from outrider.solver.dispatch import SMALL_REGION
@@ -71,6 +75,7 @@ def draft_mission(
     region, settings = resolve_for_crews(source, options, altitude)
     region, policy = replace(region, damaged=None), policy or default_policy(region.problem)
     runnable(policy, region.problem)
+    _warn_of_rare_items(region)
     start = ev.Started(
         policy=policy,
         seed=int(settings.seed),
@@ -78,6 +83,7 @@ def draft_mission(
         altitude=altitude,
         timezone=zone,
         waits=True,
+        stock=dict(region.stock),
         received=time.time(),
     )
     facts, notes = known_from(region.problem, [start]), list[str]()
@@ -91,6 +97,17 @@ def draft_mission(
     decide(situation, settings)
     status = with_changes_marked(status_of(situation, outlook(situation)), None, 0)
     return Draft(situation, replace(status, reports=len(facts.start.reports), notes=notes))
+
+
+def _warn_of_rare_items(region: Region) -> None:
+    """Warn of items that rounding would keep from the villages, load after load."""
+    for capacity in sorted(set(truck_capacities(region.problem.fleet)) - {math.inf}):
+        if rare := cut_by_rounding(region.ration, capacity):
+            caution(
+                f"A load of {amount(capacity, 'kg')} is rounded down to whole units, so it holds "
+                f"over a tenth too little of {some_of(repr(item.name) for item in rare)}. Send "
+                "the rest apart, or give the ration in smaller units."
+            )
 
 
 def begin(draft: Draft, path: Path, *, wait: bool = False, practice: bool = False) -> None:

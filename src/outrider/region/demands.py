@@ -1,6 +1,5 @@
 """Works out each village's demand in one unit, and checks the demands against the capacities."""
 
-import math
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of
 from outrider.formats.files import warn
 from outrider.inputs.fleet_table import ListedVehicle
-from outrider.inputs.tables.quantities import Amount, amount
+from outrider.inputs.tables.quantities import Amount
 from outrider.inputs.tables.units import unit_called
 from outrider.inputs.villages.sites import Site
 from outrider.model.demands import check_number_of_loads, fewest_visits
@@ -18,24 +17,12 @@ from outrider.model.problem import Problem, has_loads
 from outrider.model.vehicles.fleet import has_capacities
 from outrider.options.roles import column_option
 from outrider.options.table import option
-from outrider.region.options import (
-    Options,
-)
+from outrider.region.options import Options, amount_given
 
 
 def usual_demand(options: Options) -> Amount:
     """Return the option `demand`, which is a number or text with a unit, or 0 if it is not given."""
-    given = options["demand"] or 0.0
-    try:
-        demand = Amount(float(given))
-    except ValueError:
-        try:
-            demand = amount(str(given), "", None)
-        except ValueError as error:
-            raise InputError(option("demand") + f" is {given!r}. {error}") from None
-    if not 0 <= demand.value < math.inf:
-        raise InputError(option("demand") + f" is {demand.value:g}. Give an amount of 0 or more.")
-    return demand
+    return amount_given("demand", options) or Amount(0.0)
 
 
 def unit_of(sites: list[Site], vehicles: list[ListedVehicle], options: Options) -> str:

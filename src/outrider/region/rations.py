@@ -12,7 +12,8 @@ from outrider.inputs.villages.sites import Site
 from outrider.model.vehicles.fleet import Fleet, truck_capacities
 from outrider.options.roles import column_option
 from outrider.options.table import option
-from outrider.region.options import Options, amount_given
+from outrider.region.demands import usual_demand
+from outrider.region.options import Options
 
 
 def ration_of(options: Options) -> Ration:
@@ -60,7 +61,7 @@ def _demand(site: Site, kg_each: float, options: Options) -> Amount | None:
         return Amount(site.people * kg_each, "kg")
     if site.depot:
         return None
-    given = site.demand or amount_given("demand", options) or Amount(0.0)
+    given = site.demand or usual_demand(options)
     try:
         return Amount(given.in_unit("kg"), "kg")
     except ValueError as error:

@@ -8,16 +8,17 @@ from dataclasses import dataclass, field
 class Briefing:
     """How times are worded, and what a running mission adds to the crews' files.
 
-    `orders`, `loads` and `landed` are keyed by the vehicle's name. `loads` holds what each truck has
-    for its next stops, and is None outside a mission. `detour` gives advice on the way between two
-    places. `drone_pace` is the multiple of the drones' planned times that the mission has come to
-    allow for. `date` gives the day of a minute, where that is known.
+    `orders`, `loads` and `landed` are keyed by the vehicle's name. So is `loads_left`, which is what
+    the trucks have once any unloading is over, and is None outside a mission. `detour` gives advice
+    on the way between two places. `drone_pace` is the multiple of the drones' planned times that the
+    mission has come to allow for. `date` gives the day of a minute, where that is known.
     """
 
     time: Callable[[float], str]
     about_times: str = "Times count from the start of the operation."
     orders: Mapping[str, str] = field(default_factory=dict)
-    loads: Mapping[str, float] | None = None
+    loads: Mapping[str, float] = field(default_factory=dict)
+    loads_left: Mapping[str, float] | None = None
     detour: Callable[[int, int], str] = lambda origin, target: ""
     drone_pace: float = 1.0
     aloft: Container[str] = ()  # the carried drones that are on a sortie

@@ -13,8 +13,9 @@ from outrider.basics.longitudes import around, cut_at_180
 from outrider.basics.numbers import Floats
 from outrider.basics.wording import rounded
 from outrider.formats.files import errors_naming, write_file
-from outrider.formats.gpx import route_gpx
+from outrider.formats.gpx import MOST_TRACK_POINTS, route_gpx
 from outrider.model.plans.plan import Flight, Plan, Route
+from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import Problem
 from outrider.model.vehicles.fleet import numbered
 from outrider.model.wording import clock
@@ -45,7 +46,7 @@ def crew_files(
     problem, points = region.problem, positions(region.problem)
     files, features = dict[str, str | bytes](), []
     briefing = briefing or Briefing(partial(clock, problem=problem))
-    consignments = consignments_of(region, plan, briefing.loads)
+    consignments = consignments_of(region, plan, briefing.loads_left)
     for route in plan.routes:
         stem = _file_stem(problem, route)
         under_way = route.vehicle in briefing.aloft
@@ -63,12 +64,13 @@ def crew_files(
         if not problem.geographic:
             continue
         track = _joined_track(ways) if ways else points[[problem.index[route.visits[0].node]] * 2]
+        drawn = track if len(track) <= MOST_TRACK_POINTS else _each_trip_once(problem, route, ways)
         notes = []
         for n, stop in enumerate(stops):
             arrival = f"Stop {n}, at {briefing.time(stop.visit.arrive)}"
-            advice = f"{stop.advice} That is {stop.items}." if stop.items else stop.advice
+            advice = f"{stop.advice} {stop.items}".strip()
             notes.append((stop.place, f"{arrival}. {advice}" if advice else arrival))
-        files[f"{stem}.gpx"] = route_gpx(route.vehicle, notes, track)
+        files[f"{stem}.gpx"] = route_gpx(route.vehicle, notes, drawn)
         if ways:
             properties = _properties(route, sum(leg_km), region.aid_unit)
             features.append(_feature("LineString", track, properties))
@@ -111,6 +113,17 @@ def _properties(route: Route, km: float, aid_unit: str) -> dict[str, object]:
         ]
         properties |= {"carrier": route.carrier, "sorties": list(map(Flight.to_dict, sorties))}
     return properties
+
+
+def _each_trip_once(problem: Problem, route: Route, ways: list[Floats]) -> Floats:
+    """Return the route's line without the round trips that repeat an earlier one."""
+    if route.carrier is not None:
+        return _joined_track(ways)
+    trips = {
+        tuple(visit.node for visit in trip.visits): ways[trip.first : trip.last]
+        for trip in timed_trips(problem, route)
+    }
+    return _joined_track([way for its_ways in trips.values() for way in its_ways])
 
 
 def _joined_track(ways: list[Floats]) -> Floats:

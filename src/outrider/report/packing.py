@@ -4,6 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 from outrider.basics.numbers import no_later
 from outrider.inputs.ration_table import Item, Ration, kg_per_person
@@ -15,16 +16,15 @@ Units = tuple[float, ...]
 _NEARLY_WHOLE = 1e-6  # of a step, so that a sum which rounds badly loses no unit
 
 
-def _is_bulk(item: Item) -> bool:
-    return unit_called(item.unit).measure in ("mass", "volume")
-
-
+@lru_cache(maxsize=1024)
 def _step(item: Item) -> float:
     """Return the least quantity that is handed out.
 
     That is one unit. Of what is weighed or poured, it is at most the share of ten people.
     """
-    return min(1.0, 10.0 ** math.floor(math.log10(10 * item.per_person))) if _is_bulk(item) else 1.0
+    if unit_called(item.unit).measure not in ("mass", "volume"):
+        return 1.0
+    return min(1.0, 10.0 ** math.floor(math.log10(10 * item.per_person)))
 
 
 def _steps_in(ration: Ration, kg: float) -> list[float]:
@@ -46,6 +46,12 @@ def units_taken(ration: Ration, kg_before: float, kg_after: float) -> Units:
     pairs = zip(_steps_in(ration, kg_before), _steps_in(ration, kg_after), strict=True)
     whole = [int(before + _NEARLY_WHOLE) - int(after + _NEARLY_WHOLE) for before, after in pairs]
     return _as_units(ration, whole)
+
+
+def cut_by_rounding(ration: Ration, kg: float) -> list[Item]:
+    """Return the items of which such a load holds over a tenth less than their share."""
+    pairs = zip(ration, _steps_in(ration, kg), strict=True)
+    return [item for item, steps in pairs if int(steps + _NEARLY_WHOLE) < 0.9 * steps]
 
 
 class Packer:
@@ -94,11 +100,18 @@ def weight_of(ration: Ration, units: Units) -> float:
 
 def quantity_in_words(item: Item, count: float) -> str:
     """Return a quantity with its unit, such as "12 bags", "0.5 kg" or "3 × tin"."""
-    digits, unit = f"{count:.6f}".rstrip("0").rstrip("."), item.unit
+    digits = f"{count:.6f}".rstrip("0").rstrip(".")
+    return f"{digits} {_after_a_number(item.unit, count == 1)}".strip()
+
+
+@lru_cache(maxsize=1024)
+def _after_a_number(unit: str, is_one: bool) -> str:
+    """Return a unit as it follows a number. Only one that we know is put into the plural."""
     if not is_unit(unit):
-        return f"{digits} × {unit}" if unit else digits
-    plurals = [plural for plural in (f"{unit}s", f"{unit}es") if is_unit(plural) and unit[2:]]
-    return f"{digits} {plurals[0] if plurals and count != 1 else unit}"
+        return unit and f"× {unit}"
+    is_symbol = len(unit) <= 2
+    plurals = [plural for plural in (f"{unit}s", f"{unit}es") if is_unit(plural)]
+    return unit if is_one or is_symbol or not plurals else plurals[0]
 
 
 def items_in_words(ration: Ration, units: Units) -> str:

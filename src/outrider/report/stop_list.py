@@ -29,7 +29,7 @@ class Stop(NamedTuple):
     begins_trip: bool
     advice: str  # what to load or leave there, which way to take, when to turn back
     lands: bool = False  # whether a carried drone lands here
-    items: str = ""  # the ration's items in what is loaded or left there
+    items: str = ""  # a sentence on the items in what is loaded or left there
 
 
 def stops_of(
@@ -58,23 +58,21 @@ def stops_of(
         position = problem.index[visit.node]
         goods = loads[trip.first].load if trip and vehicle.delivers else drops.get(len(stops))
         if not stops and position != vehicle.base:
-            load = (briefing.loads or {}).get(route.vehicle)
+            load = briefing.loads.get(route.vehicle)
             advice = "" if load is None else f"On board: {amount(load, region.aid_unit)}."
             goods = Goods(load, units_in(region.ration, load)) if load else None
         elif vehicle.delivers:
             way = briefing.detour(problem.index[stops[-1].place.id], position) if stops else ""
-            if trip:
-                aid = _load_advice(region, vehicle, loads[trip.first])
-            else:
-                aid = _unload_advice(region, visit, goods)
-            advice = f"{way} {aid}".strip()
+            loading = trip and _load_advice(region, vehicle, loads[trip.first])
+            advice = f"{way} {loading or _unload_advice(region, visit, goods)}".strip()
         else:
             advice = _advice_at_takeoff(region, route, trip, sorties) if trip else ""
         advice = " ".join([advice, *meetings[len(stops)]]).strip()
         is_village = position in problem.villages
         stop = Stop(problem.places[position], visit, is_village, trip is not None, advice)
         items = items_in_words(region.ration, goods.units) if goods and goods.aid else ""
-        stops.append(stop._replace(items=items))
+        what = "The whole load is" if trip else "That is"
+        stops.append(stop._replace(items=items and f"{what} {items}."))
     return stops
 
 
@@ -162,7 +160,7 @@ def _unload_advice(region: Region, visit: Visit, drop: Goods | None) -> str:
     """Return what a truck is to leave at a visit."""
     problem, unit = region.problem, region.aid_unit
     position = problem.index[visit.node]
-    if drop is None:
+    if drop is None or not drop.aid:
         needless = position in problem.villages and problem.demand.any()
         return "Leave nothing at this stop." if needless else ""
     whole = amount(problem.demand[position], unit)

@@ -3,15 +3,16 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Self
 
 from outrider.basics.numbers import no_later
 from outrider.basics.wording import amount, counted, some_of
 from outrider.model.plans.plan import Plan
-from outrider.model.problem import Problem
+from outrider.model.problem import Place, Problem
 from outrider.model.wording import clock
 from outrider.runs.trip_loads import trip_loads
 
-_MOST_NAMED = 12
+MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -20,19 +21,19 @@ class Shortfall:
 
     village: str
     lacks: float
-    people: float | None
+    people: int | None
+
+    @classmethod
+    def of(cls, village: Place, lacks: float) -> Self:
+        """Return the shortfall of a village that lacks so much of its demand, or even more."""
+        share = lacks / max(lacks, village.demand)
+        people = None if village.people is None else round(village.people * share)
+        return cls(village.id, lacks, people)
 
     def describe(self, unit: str) -> str:
         """Return the village with what it lacks, such as "Ordino (2 t, 400 people)"."""
         people = f", {self.people:.0f} people" if self.people else ""
         return f"{self.village} ({amount(self.lacks, unit)}{people})"
-
-
-def shortfall(problem: Problem, village: str, lacks: float) -> Shortfall:
-    """Return the shortfall of a village that lacks so much of its demand."""
-    place = problem.places[problem.index[village]]
-    people = None if place.people is None else round(place.people * lacks / place.demand)
-    return Shortfall(village, lacks, people)
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class StockOutlook:
         when = f"after {clock(self.runs_out, problem)}" if self.runs_out else "at the start"
         lacking = amount(sum(village.lacks for village in self.goes_without), unit)
         people = sum(village.people or 0 for village in self.goes_without)
-        names = some_of((village.describe(unit) for village in self.goes_without), _MOST_NAMED)
+        names = some_of((village.describe(unit) for village in self.goes_without), MOST_NAMED)
         return [
             f"The lists assume that every village is damaged. If so, {self.base} runs out {when}, "
             f"as {self.truck} loads for its trip {self.trip}.",
@@ -83,7 +84,10 @@ def stock_outlooks(
                 if not no_later(visit.delivered, covered):
                     lacking[visit.node] += visit.delivered - covered
         first = from_here[0]
-        without = tuple(shortfall(problem, *village) for village in lacking.items())
+        without = tuple(
+            Shortfall.of(problem.places[problem.index[id_]], lacks)
+            for id_, lacks in lacking.items()
+        )
         runs_out = first.trip.visits[0].depart
         outlooks.append(StockOutlook(base, held, runs_out, first.truck, first.number, without))
     return tuple(outlooks)

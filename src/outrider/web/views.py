@@ -77,6 +77,7 @@ def _versioned_parts(present: Present) -> Json:
         "counts": wording.counts_in_words(status)
         + (f"; {reached:.0f} people reached" if reached else ""),
         "pace": wording.pace_in_words(status),
+        "stock": wording.stock_in_words(status, unit),
         "notes": notes(status),
         "states": [situation.states.get(place, "depot") for place in range(len(known.places))],
         "map_version": str((known.added, known.reopened)),
@@ -96,7 +97,7 @@ def _versioned_parts(present: Present) -> Json:
         "roads": [_road_change(present, spot) for spot in known.roads],
         "closed_at_start": _closed_at_start(present),
         "orders_from": max(event.number for event in log if not isinstance(event, ASIDES)),
-        "log": [line._asdict() for line in wording.log_lines(log, known, times)],
+        "log": [line._asdict() for line in wording.log_lines(log, known, times, unit)],
     }
 
 
@@ -196,7 +197,7 @@ def _card(present: Present, order: Order, fleet: Fleet) -> Json:
         "to_radio": order.vehicle in status.changed,
         "carrier": order.carrier,
         "pressing": bool(order.turns_back or order.carrier_late or _is_called_down(present, order)),
-        "has_load": crew.capacity < math.inf,
+        "has_load": crew.load < math.inf,
     }
 
 
@@ -259,6 +260,9 @@ def _level(present: Present, order: Order, crew: Crew) -> Json | None:
     The battery is reckoned from the take-off, and from any level that the crew has reported.
     """
     situation, status, times, _ = present
+    if order.load is not None and crew.capacity == math.inf:
+        load = amount(order.load, situation.regions.first.aid_unit)
+        return {"text": f"Load {load}", "share": 1 if order.load else 0}
     if order.load is not None:
         capacity = amount(crew.capacity, situation.regions.first.aid_unit)
         return {

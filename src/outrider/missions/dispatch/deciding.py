@@ -42,8 +42,17 @@ class _Idle:
         }
 
 
+class _GoHome:
+    """The policy for a truck that has no aid to bring."""
+
+    def decide(self, state: State, solver: Solver) -> Orders:
+        return {truck.number: (truck.base,) for truck in state.vehicles}
+
+
 def _policy_for(team: Team) -> Policy:
     known = team.situation.known
+    if team.role == "empty":
+        return _GoHome()
     if team.role in ("scouts", "idle"):
         return _ScoutOnly() if team.role == "scouts" else _Idle()
     if team.role == "relief" and known.start.policy == "adaptive":
@@ -165,6 +174,7 @@ def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) 
     """Return a record of what the team is about to plan for."""
     limits = [(mover.type.base, mover.type.capacity) for mover in operation.movers]
     needs = operation.problem.demand.tobytes() + repr((limits, overrides)).encode()
+    needs += bytes(left > 0 for left in team.situation.known.stock.values())
     open_villages = sorted(operation.unseen | operation.damaged)
     known = team.situation.known
     # A road that opens again is recorded too, so that it calls for a new plan.

@@ -19,11 +19,12 @@ from outrider.model.problem import Place, Problem, divisible, vehicle_type
 from outrider.model.travel.network import Network
 from outrider.model.vehicles.fleet import FleetVehicle
 
-Role = Literal["relief", "stranded", "scouts", "idle"]
+Role = Literal["relief", "stranded", "empty", "scouts", "idle"]
 """What a team is for.
 
 - "relief": trucks that can reach a depot, and the drones that work with them.
 - "stranded": trucks that can reach no depot, and deliver what they have on board.
+- "empty": a truck with no aid, whose base has none either. It goes home, and waits for stock.
 - "scouts": drones that look at the villages that no relief team reaches.
 - "idle": a vehicle that is in none of those, such as one that is held.
 """
@@ -41,6 +42,8 @@ class Team:
     @property
     def key(self) -> str:
         """The name under which the team's plan is kept from one entry to the next."""
+        if self.role == "empty":
+            return f"empty {self.vehicles[0]}"
         return self.role if self.role in ("scouts", "idle") else f"{self.role} {min(self.side)}"
 
     @cached_property
@@ -109,6 +112,8 @@ class Team:
             types = [vehicle_type(problem, "drone", name) for name in self.vehicles]
             unseen = frozenset[int]().union(*(drone.of_use(unseen, damaged) for drone in types))
             damaged = frozenset()
+        elif self.role == "empty":
+            unseen = damaged = frozenset()
         needs = {village: situation.known.needs(village) for village in damaged}
         for name, track in situation.presumed.tracks.items():
             at_work = track.unloading is not None and name in situation.known.in_service
@@ -128,11 +133,9 @@ class Team:
         situation = self.situation
         crew, track = situation.known.crews[name], situation.track(name)
         vehicle = vehicle_type(self.problem, crew.kind, name)
-        load = (
-            max(0.0, crew.load - (track.unloading or 0.0))
-            if vehicle.capacity < math.inf
-            else math.inf
-        )
+        # With nothing at its base, a truck counts as full, so that it is not sent there to top up.
+        can_reload = vehicle.capacity < math.inf and situation.stock_for(name) > 0
+        load = situation.load_left(name) if can_reload else math.inf
         mover = track.mover(self.problem, crew.vehicle, load)
         meetings = {situation.track(drone).meet for drone in situation.known.riders(name)}
         stops = [
@@ -169,6 +172,7 @@ def teams_of(situation: Situation) -> list[Team]:
     a_truck_works = any(crew.held is None for crew in crews.values() if crew.kind == "truck")
     at_work = [name for name, crew in crews.items() if crew.held is None or not a_truck_works]
     teams: list[Team] = []
+    empty: list[Team] = []
     for name in (name for name in at_work if crews[name].kind == "truck"):
         side = situation.reachable_from(situation.track(name).node)
         has_depot = vehicle_type(situation.problem, "truck", name).base in side
@@ -176,10 +180,13 @@ def teams_of(situation: Situation) -> list[Team]:
         team = next((formed for formed in teams if formed.side == side), None)
         if not has_depot and crews[name].load <= 0:
             continue
-        if team is None:
+        if has_depot and not (situation.load_left(name) or situation.stock_for(name)):
+            empty.append(Team(situation, "empty", [name], side))
+        elif team is None:
             teams.append(Team(situation, role, [name], side))
         elif team.role == role:
             team.vehicles.append(name)
+    teams += empty
     drones = [name for name in at_work if crews[name].kind == "drone"]
     _share_drones(situation, teams, [name for name in drones if crews[name].carrier is None])
     for name in drones:

@@ -200,6 +200,48 @@ class Settle:
     minute: Minute = None
 
 
+@entry(
+    REPORTED,
+    Form("Reports", "A village needs more"),
+    words=["{village} needs {amount} more"],
+    body="NeedBody",
+)
+class AddNeed:
+    """Record that a village needs more aid, even if it has been served."""
+
+    village: Village
+    amount: Annotated[
+        float,
+        Command("Beyond what it has had, and what it waits for."),
+        Page("Further aid needed", control="amount"),
+    ]
+    _: KW_ONLY
+    time: TimeOfDay = None
+    minute: Minute = None
+
+
+@entry(
+    REPORTED,
+    Form("Reports", "Stock has arrived"),
+    words=["Add {amount} to the stock of {base}", "Add {amount} to the stock"],
+    body="StockBody",
+)
+class AddStock:
+    """Record that aid has arrived at a base."""
+
+    amount: Annotated[
+        float, Command("In the demands' unit."), Page("Aid that has arrived", control="amount")
+    ]
+    _: KW_ONLY
+    base: Annotated[
+        str | None,
+        Command("Where it is, if several bases have a stock.", "NAME"),
+        Page("Base, if there are several", control="village"),
+    ] = None
+    time: TimeOfDay = None
+    minute: Minute = None
+
+
 @entry(CLOCK_AND_LOG, Form("Reports", "A note for the log"), words=["Note: {text}"])
 class Note:
     """Write a note into the log and the situation report."""

@@ -17,9 +17,9 @@ def check_levels(crew: Crew | None, battery: float | None, load: float | None) -
         if not (battery == 0 or 1 <= battery <= 100):
             raise InputError(f"The battery level is {battery:g}. Give a percentage, such as 40.")
     if load is not None:
-        if crew is None or crew.capacity == math.inf:
+        if crew is None or crew.load == math.inf:
             raise InputError("A load needs a truck that has a capacity. Name one, or leave it out.")
-        if not 0 <= load <= crew.capacity:
+        if not 0 <= load <= crew.capacity or load == math.inf:
             name = crew.vehicle.name
             raise InputError(
                 f"The load is {load:g}, and {name} holds {crew.capacity:g}. Give 0 up to that."

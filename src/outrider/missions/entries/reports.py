@@ -109,6 +109,10 @@ def _checked(recorder: Recorder, report: ev.Report) -> ev.Report:
         return arrival if is_back else report.model_copy(update={"repeats": earlier})
     if report.status == "delivered" and known.is_village(place):
         return _delivery(recorder, report, place)
+    if crew is not None and report.loaded and report.load is None and place in known.stock:
+        order = recorder.order(crew.vehicle.name)
+        if order.next == name and order.to_load is not None:  # it took what it was told to
+            report = report.model_copy(update={"load": crew.load + order.to_load})
     if crew is not None and (refilled := _refills(recorder, crew, report)) != (place == crew.base):
         return report.model_copy(update={"refilled": refilled})
     return report
@@ -202,11 +206,11 @@ def _repeated_entry(recorder: Recorder, report: ev.Report) -> int | None:
     on_village = [
         news
         for event in ev.in_force(recorder.log)
-        for news in (*ev.reports_in(event), *([event] if isinstance(event, ev.Settled) else []))
-        if isinstance(news, ev.Report | ev.Settled) and news.village == village
+        for news in ev.reports_in(event) or [event]
+        if isinstance(news, ev.Report | ev.Settled | ev.NeedAdded) and news.village == village
     ]
     for earlier in reversed(on_village):
-        if isinstance(earlier, ev.Settled):
+        if not isinstance(earlier, ev.Report):
             return None
         if not _says_the_same(earlier, report):
             continue

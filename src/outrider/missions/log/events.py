@@ -86,6 +86,7 @@ class Started(Entry):
     waits: bool = False  # whether nothing moves until the clock is started
     practice: bool = False  # whether it was started as a practice run in the console
     reports: tuple[Report, ...] = ()  # what was known before the start
+    stock: dict[str, float] = {}  # what each base held before the first loads, if it can run out
 
 
 class RoadClosed(Entry):
@@ -165,6 +166,22 @@ class Settled(Entry):
     status: Verdict
 
 
+class NeedAdded(Entry):
+    """A village that was served, or that waits for aid, needs this `amount` more."""
+
+    kind: Literal["need added"] = "need added"
+    village: str
+    amount: float
+
+
+class StockAdded(Entry):
+    """This `amount` of aid has arrived at a base."""
+
+    kind: Literal["stock added"] = "stock added"
+    base: str
+    amount: float
+
+
 class Sent(Entry):
     """The coordinator makes a village the next stop of a vehicle."""
 
@@ -237,6 +254,8 @@ Event = (
     | VillageDropped
     | Urgent
     | Settled
+    | NeedAdded
+    | StockAdded
     | Sent
     | Held
     | Resumed

@@ -28,6 +28,9 @@ def warnings_on_entry(
             yield f"{event.vehicle} is on the ground. Hold it until it has a full battery."
     elif isinstance(event, ev.VehicleAdded):
         yield f"{event.vehicle} starts from {after.name(after.known.crews[event.vehicle].base)}."
+    elif isinstance(event, ev.NeedAdded):
+        needs = after.known.needs(after.known.index[event.village])
+        yield f"{event.village} now waits for {amount(needs, after.regions.first.aid_unit)}."
     elif isinstance(event, ev.Resumed) and event.vehicle is None:
         held = [name for name, crew in after.known.in_service.items() if crew.held is not None]
         if held:
@@ -69,7 +72,10 @@ def _warnings_on_report(report: ev.Report, before: Situation, after: Situation) 
         yield f"{name} was dropped, and gets no aid unless you add it again."
     elif state == "served" and not by_drone and _may_dispute_delivery(report, before):
         when = after.times(known.villages[village].served or 0)
-        yield f"Aid has been delivered to {name}, at {when}. If it needs more, settle it as damaged."
+        yield (
+            f"Aid has been delivered to {name}, at {when}. If it needs more, add that need. If the "
+            "aid never came, settle it as damaged."
+        )
     elif state == "damaged" and known.villages[village].delivered:
         lacks = amount(known.needs(village), after.regions.first.aid_unit)
         yield f"{name} still needs {lacks}, which stays in the plan."

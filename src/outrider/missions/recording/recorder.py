@@ -230,7 +230,8 @@ class Recorder:
         followed it stands, and the mission is planned again.
         """
         number, last = event.undoes, self.last
-        self.notes.append(f"Entry {number} ({entry_in_words(self.log[number])}) is undone.")
+        said = entry_in_words(self.log[number], self._regions.first.aid_unit)
+        self.notes.append(f"Entry {number} ({said}) is undone.")
         earlier, undone = self._snapshot_of(number - 1), self.log[number]
         if isinstance(undone, ev.Radioed):
             return replace(

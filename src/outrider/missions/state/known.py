@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, assert_never
 
 from outrider.basics.choices import Kind, Verdict
-from outrider.basics.numbers import no_later
+from outrider.basics.numbers import less, no_later
 from outrider.missions.log import events as ev
 from outrider.missions.log.clock import Clock, zone_named
 from outrider.missions.log.events import Event, Spot
@@ -137,6 +137,7 @@ class Known:
     road_names: dict[Spot, tuple[str, ...]] = field(default_factory=dict)
     reopened: list[Spot] = field(default_factory=list)  # on roads that were closed at the start
     urgent: list[int] = field(default_factory=list)  # the villages that were marked urgent
+    stock: dict[int, float] = field(default_factory=dict)  # left at each base that can run out
     general_hold: bool = False  # whether a hold of everybody is in force
     minute: float = 0.0  # that of the latest event, not counting the `ASIDES`
     # The minute of each entry, by its number, according to the clock as it was last set.
@@ -204,6 +205,8 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
     known = Known(start, clock, problem.fleet, places, dict(problem.index), len(places))
     for vehicle in listed(problem.fleet):
         _join(known, vehicle)
+    known.stock = {known.index[base]: held for base, held in start.stock.items()}
+    _take_first_loads(known, list(known.crews.values()))
     # A village or a vehicle that was once added keeps its number and its name, even if that entry
     # was undone.
     for event in log:
@@ -233,7 +236,10 @@ def fold(known: Known, event: Event) -> None:
         case ev.Report():
             _take_report(known, event)
         case ev.Level():
-            _take_levels(known.crews[event.vehicle], event)
+            crew = known.crews[event.vehicle]
+            _take_levels(crew, event)
+            if event.load is not None:
+                _set_load(known, crew, event.load)
         case ev.Late():
             crew = known.crews[event.vehicle]
             crew.late_until = event.minute + event.delay
@@ -253,6 +259,7 @@ def fold(known: Known, event: Event) -> None:
             crew = known.crews[event.vehicle]
             crew.joined, crew.lost = True, False
             crew.since = crew.refilled = event.minute
+            _take_first_loads(known, [crew])
         case ev.VillageAdded() | ev.VillageDropped():
             known.villages[known.index[event.village]].dropped = event.kind == "village dropped"
         case ev.Urgent():
@@ -265,6 +272,10 @@ def fold(known: Known, event: Event) -> None:
             since = next(agreeing, event.minute) if village.served is None else event.minute
             village.sightings = [Sighting(event.status, since, None, False)]
             village.served = None if event.status == "damaged" else village.served
+        case ev.NeedAdded():
+            _take_need(known, event)
+        case ev.StockAdded():
+            known.stock[known.index[event.base]] += event.amount
         case ev.Sent():
             known.crews[event.vehicle].sent_to = known.index[event.village]
         case ev.Held() | ev.Resumed():
@@ -306,6 +317,36 @@ def _take_hold(known: Known, event: ev.Held | ev.Resumed) -> None:
         known.general_hold = holds
 
 
+def _take_need(known: Known, event: ev.NeedAdded) -> None:
+    place = known.index[event.village]
+    village = known.villages[place]
+    village.needs = event.amount + (known.needs(place) if village.served is None else 0.0)
+    if village.state != "damaged":
+        village.sightings = [Sighting("damaged", event.minute, None, False)]
+    village.served = None
+
+
+def _take_first_loads(known: Known, crews: list[Crew]) -> None:
+    """Fill these trucks in turn from their bases' stock. Those with no limit share the rest."""
+    for base in known.stock:
+        trucks = [crew for crew in crews if crew.kind == "truck" and crew.base == base]
+        trucks.sort(key=lambda truck: truck.capacity == math.inf)
+        for number, truck in enumerate(trucks):
+            sharing = len(trucks) - number if truck.capacity == math.inf else 1
+            truck.load = 0.0
+            _set_load(known, truck, min(truck.capacity, known.stock[base] / sharing))
+
+
+def _set_load(known: Known, crew: Crew, load: float, *, puts_back: bool = False) -> None:
+    """Set a truck's load. What it gains at a base comes out of the stock there.
+
+    What it has less is lost, unless it `puts_back` that.
+    """
+    if crew.place in known.stock and crew.load < math.inf and (puts_back or load > crew.load):
+        known.stock[crew.place] = less(known.stock[crew.place] + crew.load, load)
+    crew.load = load
+
+
 def _take_report(known: Known, report: ev.Report) -> None:
     place = known.index[report.village]
     crew = None if report.vehicle is None else known.crews[report.vehicle]
@@ -314,16 +355,21 @@ def _take_report(known: Known, report: ev.Report) -> None:
         return
     if not known.clock.running:
         known.clock = replace(known.clock, running=True)
+    was_here = crew.place == place
     crew.place, crew.since, crew.last = place, report.minute, report
     crew.late_until = 0.0
     if crew.sent_to == place:
         crew.sent_to = None
-    crew.load = max(0.0, crew.load - unloaded)
+    crew.load = less(crew.load, unloaded)
     _take_levels(crew, report)
     refilled = (place == crew.base) if report.refilled is None else report.refilled
     if refilled:
         crew.refilled, crew.battery = report.minute, None
-        crew.load = crew.capacity if report.load is None else crew.load
+    if report.load is not None:
+        # A truck that was here already has been counted as full, and may have taken less.
+        _set_load(known, crew, report.load, puts_back=was_here)
+    elif refilled:
+        _set_load(known, crew, min(crew.capacity, crew.load + known.stock.get(place, math.inf)))
 
 
 def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -> float:
@@ -367,8 +413,6 @@ def _take_levels(crew: Crew, event: ev.Report | ev.Level) -> None:
         crew.battery_heard_in = max(crew.battery_heard_in, event.number)
     if event.battery is not None:
         crew.battery = event.minute, event.battery
-    if event.load is not None:
-        crew.load = event.load
 
 
 def _join(known: Known, vehicle: FleetVehicle) -> None:

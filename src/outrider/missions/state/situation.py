@@ -1,9 +1,10 @@
 """What is known and what is presumed at one moment, and the problem that they make."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from outrider.basics.numbers import no_later
+from outrider.basics.numbers import less, no_later
 from outrider.engine.carrying import link_carriers
 from outrider.engine.mover import Mover
 from outrider.missions.log.clock import Times
@@ -12,7 +13,7 @@ from outrider.missions.state.partial_fleets import with_vehicles
 from outrider.missions.state.presumed import Presumed, Track
 from outrider.missions.state.regions import Regions
 from outrider.missions.state.road_changes import side_of
-from outrider.model.problem import DEPOT, Problem
+from outrider.model.problem import DEPOT, Problem, vehicle_type
 from outrider.model.vehicles.fleet import FleetVehicle
 from outrider.region.region import Region
 
@@ -78,8 +79,9 @@ class Situation:
 
     @property
     def region(self) -> Region:
-        """The region as it is now, with `problem` as its problem."""
-        return replace(self.with_road_changes, problem=self.problem)
+        """The region as it is now, with `problem` as its problem and the stock that is left."""
+        stock = tuple((self.name(base), left) for base, left in self.known.stock.items())
+        return replace(self.with_road_changes, problem=self.problem, stock=stock)
 
     def _vehicle(self, crew: Crew) -> FleetVehicle:
         """Return the crew's vehicle at the learnt pace.
@@ -129,6 +131,18 @@ class Situation:
     def may_run_out(self, load: float) -> bool:
         """Return whether the open villages may need more than `load` in all."""
         return not no_later(sum(map(self.known.needs, self.open)), load)
+
+    def base_of(self, truck: str) -> int:
+        """Return the place where the truck now reloads."""
+        return vehicle_type(self.problem, "truck", truck).base
+
+    def stock_for(self, truck: str) -> float:
+        """Return what is left at the truck's base, which is infinite where nobody counts it."""
+        return self.known.stock.get(self.base_of(truck), math.inf)
+
+    def load_left(self, truck: str) -> float:
+        """Return what the truck has on board once any unloading that it has begun is over."""
+        return less(self.known.crews[truck].load, self.track(truck).unloading or 0.0)
 
     @cached_property
     def cut_off(self) -> frozenset[int]:

@@ -52,7 +52,8 @@ def unanswered_among(alarms: Iterable[Alarm], known: Known, now: float) -> list[
 def standing_alarms(situation: Situation, teams: list[Team]) -> Iterator[Alarm]:
     """Yield the alarms that follow from the reports, whatever the time is."""
     known = situation.known
-    if left := left_with_no_truck(situation, teams):
+    out_of_stock = [team.side for team in teams if team.role == "empty"]  # an alarm of its own
+    if left := left_with_no_truck(situation, teams).difference(*out_of_stock):
         yield _no_truck(situation, teams, min(left))
     in_reach = [team.side for team in teams if team.role == "stranded"]
     if waiting := sorted((situation.cut_off & situation.in_state("damaged")).difference(*in_reach)):

@@ -10,9 +10,10 @@ from outrider.missions.state.known import Known
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.alarms import Unanswered, alarms_of, standing_alarms
 from outrider.missions.status.detours import change_in_words
-from outrider.missions.status.orders import order_of, with_lateness
+from outrider.missions.status.orders import orders_of, with_lateness
 from outrider.missions.status.outlook import Outlook
 from outrider.missions.status.status import Status
+from outrider.missions.status.stock import goes_without, stock_alarms
 from outrider.missions.status.wording import order_in_words, pending_note
 from outrider.region.region import Region
 
@@ -24,17 +25,17 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
     that depends on the clock.
     """
     known, presumed, teams = situation.known, situation.presumed, teams_of(situation)
-    crews = [crew for crew in known.crews.values() if crew.joined]
     busy = any(team.operation().work_left for team in teams) or any(
         situation.track(name).unloading is not None
         or (crew.sent_to is not None and crew.sent_to in situation.track(name).stops)
         for name, crew in known.in_service.items()
     )
+    without = goes_without(situation)
     return Status(
         reports=0,
         minute=situation.now,
         villages={situation.name(village): state for village, state in situation.states.items()},
-        orders=[order_of(situation, crew.vehicle.name) for crew in crews],
+        orders=orders_of(situation),
         finished=not busy and not situation.open - situation.cut_off,
         expected_finish=ahead and ahead.finish,
         promised_finish=presumed.promised_finish,
@@ -43,7 +44,7 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
         changed=[],
         finish_range=ahead and [ahead.earliest, ahead.latest],
         promise_kept=presumed.promise_kept,
-        alarms=list(standing_alarms(situation, teams)),
+        alarms=[*standing_alarms(situation, teams), *stock_alarms(situation, without)],
         urgent=[
             situation.name(village)
             for village in dict.fromkeys(known.urgent)
@@ -51,6 +52,8 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
         ],
         roads=[change_in_words(situation, spot) for spot in known.roads],
         pace={str(activity): pace for activity, pace in presumed.pace.items()},
+        stock=dict(situation.region.stock),
+        goes_without=without,
     )
 
 
@@ -71,7 +74,7 @@ def as_of(
         overdue[order.vehicle] = order.overdue
         if order.carrier is not None:
             order = with_lateness(order, overdue[order.carrier])
-        orders.append(replace(order, text=order_in_words(order, status, times, region.aid_unit)))
+        orders.append(replace(order, text=order_in_words(order, status, times, region)))
     alarms = {
         (alarm.kind, alarm.subject): alarm
         for order in orders

@@ -6,12 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from outrider.basics.wording import amount
+from outrider.basics.wording import amount, rounded
 from outrider.formats.spreadsheet import csv_text
 from outrider.missions.log import events as ev
 from outrider.missions.status import wording
 from outrider.missions.status.detours import detour
-from outrider.missions.status.outlook import routes_ahead
+from outrider.missions.status.outlook import loads_left, routes_ahead
 from outrider.missions.status.present import Present
 from outrider.model.plans.plan import Plan
 from outrider.report.briefing import Briefing
@@ -39,6 +39,7 @@ class VillageRow(NamedTuple):
     next_truck: str  # the truck that is due there first
     truck_due: float | None
     remarks: str
+    unit: str  # of `needs` and `delivered`
 
 
 def mission_files(present: Present) -> dict[str, str | bytes]:
@@ -75,7 +76,8 @@ def mission_files(present: Present) -> dict[str, str | bytes]:
 
 def _briefing(present: Present) -> Briefing:
     """Return what the crews' files need beyond the routes: the orders, loads and detours."""
-    situation, status, times, _ = present
+    situation, status, times, log = present
+    latest = max(event.number for event in log if not isinstance(event, ev.ASIDES))
     orders = {}
     for order in status.orders:
         roads = [line for line in status.roads if line not in order.text and order.kind == "truck"]
@@ -87,6 +89,8 @@ def _briefing(present: Present) -> Briefing:
         times if times.of_day else times.span,
         orders=orders,
         loads={order.vehicle: order.load for order in status.orders if order.load is not None},
+        loads_left=loads_left(situation),
+        series=f"E{latest}-",
         detour=partial(detour, situation),
         drone_pace=situation.presumed.pace["drone"],
         aloft={name for name, track in off_truck.items() if track.takeoff is not None},
@@ -99,7 +103,11 @@ def _briefing(present: Present) -> Briefing:
     if not times.of_day:
         return briefing
     made = times.clock.moment(status.minute)
-    return replace(briefing, about_times=f"As of {made:%d %b %Y, %H:%M} ({status.timezone}).")
+    return replace(
+        briefing,
+        about_times=f"As of {made:%d %b %Y, %H:%M} ({status.timezone}).",
+        date=lambda minute: f"{times.clock.moment(minute):%d %b %Y}",
+    )
 
 
 def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[VillageRow]:
@@ -131,6 +139,7 @@ def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[
             "urgent": place.id in status.urgent,
             "cut off": number in situation.cut_off,
             "reports disagree": village.disputed,
+            "short of stock": place.id in status.goes_without,
         }
         rows.append(
             VillageRow(
@@ -143,11 +152,12 @@ def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[
                 agreeing[0].minute if agreeing else None,
                 agreeing[0].source or "" if agreeing else "",
                 village.served,
-                known.needs(number) if has_demands and state == "damaged" else None,
-                village.delivered or None,
+                rounded(known.needs(number)) if has_demands and state == "damaged" else None,
+                rounded(village.delivered) or None,
                 truck,
                 arrives,
                 ", ".join(remark for remark, holds in remarks.items() if holds),
+                situation.regions.first.aid_unit,
             )
         )
     return rows
@@ -156,7 +166,7 @@ def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[
 def _stamp(present: Present, minute: float | None) -> str | float | None:
     """Return a minute as a date and time that a spreadsheet reads, if there is a time of day."""
     if minute is None or not present.times.of_day:
-        return minute
+        return minute and round(minute, 2)
     return f"{present.times.clock.moment(minute):%Y-%m-%d %H:%M}"
 
 
@@ -170,7 +180,7 @@ def _villages_csv(present: Present, villages: list[VillageRow]) -> str:
         for row in villages
     ]
     skipped = [
-        [site.name, "", None, None, "not in the plan", *[None] * 8, site.reason]
+        [site.name, "", None, None, "not in the plan", *[None] * 8, site.reason, ""]
         for site in present.situation.without_road_changes.skipped
     ]
     return csv_text([headings, *rows, *skipped])
@@ -180,12 +190,13 @@ def _log_csv(present: Present) -> str:
     rows: list[list[object]] = [
         ["entry", "time", "minute", "kind", "village", "vehicle", "what", "undone"]
     ]
-    for line in wording.log_lines(present.log, present.situation.known, present.times):
+    unit = present.situation.regions.first.aid_unit
+    for line in wording.log_lines(present.log, present.situation.known, present.times, unit):
         event = present.log[line.number]
         parts = ev.reports_in(event) if event.kind != "report" else ()
         for logged, minute in ((event, line.minute), *((part, part.minute) for part in parts)):
             names = getattr(logged, "village", None), getattr(logged, "vehicle", None)
-            what = wording.entry_in_words(logged)
+            what = wording.entry_in_words(logged, unit)
             rows.append(
                 [
                     line.number,
@@ -216,6 +227,7 @@ def _situation_report(present: Present, villages: list[VillageRow]) -> str:
         summary=[
             wording.counts_in_words(status) + ".",
             wording.outlook_in_words(status, times),
+            wording.stock_in_words(status, situation.regions.first.aid_unit),
             wording.pace_in_words(status),
         ],
         waiting=sorted(waiting, key=lambda row: (row.truck_due is not None, row.truck_due)),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import dropwhile, groupby
 
+from outrider.basics.numbers import less
 from outrider.engine.carrying import CarriedDrone, Carrier
 from outrider.engine.mover import Mover
 from outrider.missions.state.situation import Situation
@@ -15,14 +16,43 @@ from outrider.missions.tracking.meetings import joins_held_truck, land_by, truck
 from outrider.missions.tracking.sorties import sortie_ahead, turn_back_on, way_in_words
 from outrider.missions.tracking.turning_back import closures_met
 from outrider.model.vehicles.turn_back import longest_in_the_air
+from outrider.report.consignments import counts_aid
 
 _GRACE = 1.0  # minutes by which a truck may miss its drone's time to land, and not count as late
 
 
-def order_of(situation: Situation, name: str) -> Order:
-    """Return the order of the vehicle with this name. Its `text` is added later, by `as_of`."""
-    order = _order_of(situation, name)
-    return replace(order, note=f"{order.note} {_override_in_words(situation, order)}".strip())
+def orders_of(situation: Situation) -> list[Order]:
+    """Return the order of each vehicle. Their `text` is added later, by `as_of`."""
+    orders = []
+    for name, crew in situation.known.crews.items():
+        if crew.joined:
+            order = _order_of(situation, name)
+            note = f"{order.note} {_override_in_words(situation, order)}".strip()
+            orders.append(replace(order, note=note))
+    return _with_loads(situation, orders) if counts_aid(situation.regions.first) else orders
+
+
+def _with_loads(situation: Situation, orders: list[Order]) -> list[Order]:
+    """Say what each truck that is bound for a reload is to load. The first that is due comes first.
+
+    A truck whose base is empty has no use for the stops beyond it.
+    """
+    left, changed = dict(situation.known.stock), {}
+    for order in sorted(orders, key=lambda order: order.arrive):
+        if order.load is None or order.action == "lost":
+            continue
+        name, base = order.vehicle, situation.base_of(order.vehicle)
+        track, home = situation.track(name), situation.name(base)
+        if base not in track.stops[:1] or order.next != home:
+            if not situation.stock_for(name) and home in order.stops and not track.launches:
+                changed[name] = replace(order, stops=order.stops[: order.stops.index(home) + 1])
+        elif order.stops:
+            room = less(situation.known.crews[name].capacity, order.load)
+            to_load = min(room, left.get(base, math.inf))
+            changed[name] = replace(order, to_load=to_load if to_load < math.inf else None)
+            if base in left:
+                left[base] = less(left[base], room)
+    return [changed.get(order.vehicle, order) for order in orders]
 
 
 def _override_in_words(situation: Situation, order: Order) -> str:

@@ -1,5 +1,7 @@
 """Looks ahead: the routes that the present orders make, and when the work is expected to end."""
 
+import math
+from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,8 +14,9 @@ from outrider.missions.dispatch.teams import Team, teams_of
 from outrider.missions.state.pace import uncertainty
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.lists import needed_stops
-from outrider.model.plans.plan import Plan, Route
+from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.policies.adaptive.outlook import roll_out
+from outrider.runs.trip_loads import TripLoad, trip_loads
 from outrider.solver.dispatch import Solver
 from outrider.solver.settings import Settings
 
@@ -35,7 +38,49 @@ class Outlook(NamedTuple):
 
 
 def routes_ahead(situation: Situation) -> Plan:
-    """Return a route for each vehicle in service, from where it is to the end of its orders."""
+    """Return a route for each vehicle in service, from where it is to the end of its orders.
+
+    The trucks deliver only what the stock covers, and their trips end with it.
+    """
+    plan = routes_with_any_stock(situation)
+    if not situation.known.stock:
+        return plan
+    stock, loads = dict(situation.region.stock), defaultdict(list)
+    for load in trip_loads(situation.problem, plan, stock, loads_left(situation)):
+        loads[load.truck].append(load)
+    carriers = situation.known.carriers
+    return Plan(
+        tuple(
+            _within_its_loads(route, loads[route.vehicle], is_carrier=route.vehicle in carriers)
+            for route in plan.routes
+        )
+    )
+
+
+def loads_left(situation: Situation) -> dict[str, float]:
+    """Return what each truck has for its next stops, by its name, unless it has no limit."""
+    crews = situation.known.in_service
+    return {name: situation.load_left(name) for name in crews if crews[name].load < math.inf}
+
+
+def _within_its_loads(route: Route, loads: list[TripLoad], *, is_carrier: bool) -> Route:
+    """Cut a route's deliveries down to its loads, and leave out its last trips if they have none.
+
+    A carrier keeps those, since the sorties of its drones are timed by them.
+    """
+    visits = list(route.visits)
+    for load in loads:
+        for index, visit, covered in load.covered():
+            visits[index] = Visit(*visit, delivered=covered)
+    for load in () if is_carrier else reversed(loads):
+        if load.load or load.trip.visits[0].node != load.base:
+            break
+        del visits[load.trip.first + 1 :]
+    return replace(route, visits=tuple(visits))
+
+
+def routes_with_any_stock(situation: Situation) -> Plan:
+    """Return the routes ahead as if no base could run out."""
     routes = {route.vehicle: route for team in teams_of(situation) for route in _routes(team)}
     return Plan(
         tuple(

@@ -84,7 +84,8 @@ def _must_be_told(old: Order, new: Order, now: float) -> bool:
 def _gist(order: Order) -> tuple[object, ...]:
     """Return the parts of an order that the crew must hear of whenever they change."""
     meeting = order.meet, order.carrier_late, order.carrier_due is None
-    return order.action, order.next, order.turns_back, order.note, order.amount, *meeting
+    aid = order.amount, order.to_load
+    return order.action, order.next, order.turns_back, order.note, *aid, *meeting
 
 
 def after_radioing(status: Status, vehicles: tuple[str, ...]) -> Status:

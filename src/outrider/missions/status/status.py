@@ -29,6 +29,7 @@ class Order:
     - `note`: what else bears on this leg, such as a closure, a meeting, or the height and way to
       fly.
     - `load`, `amount`: the aid on a truck, and how much of it is to be unloaded here.
+    - `to_load`: what it is to load at `next`, where a ration or a stock is counted.
     - `number`: the entry of the log that last changed the order.
     - `added`, `roads`: the villages that are new on a truck's list, and the news of roads. Both are
       emptied when the order is radioed.
@@ -86,6 +87,7 @@ class Order:
     turns_to: str | None = None
     lands_beside: bool = False
     down_by: float | None = None
+    to_load: float | None = None
 
 
 @dataclass(frozen=True)
@@ -102,9 +104,12 @@ class Alarm:
     - "no truck": work is left with no truck to do it.
     - "clock": the laptop's clock is behind an earlier entry.
     - "meeting": a truck will be late for its carried drone, or cannot fetch it.
+    - "stock": a base is running out of aid, or has run out, and more may be needed.
     """
 
-    kind: Literal["battery", "overdue", "conflict", "cut off", "no truck", "clock", "meeting"]
+    kind: Literal[
+        "battery", "overdue", "conflict", "cut off", "no truck", "clock", "meeting", "stock"
+    ]
     subject: str
     text: str
 
@@ -127,7 +132,7 @@ class Status:
     - `notes`: sentences on what the latest entry did.
     - `finished`: whether no work within reach is left. The last orders then lead home.
     - `expected_finish`, `finish_range`: when the last vehicle is expected home, and an early and a
-      late estimate of that. Both are None if work is left with no truck.
+      late estimate of that. Both are None if work is left with no truck, or none with aid.
     - `promised_finish`: the end that the policy promises if no more damage is found, or None if it
       makes no promise.
     - `promise_kept`: whether the first promise, to be no slower than trucks alone, still holds.
@@ -137,6 +142,8 @@ class Status:
     - `pace`: the time taken over the time planned, for "truck", "drone" and "unloading".
     - `cost`: after an override, the minutes that it added to the "finish" and to the "mean_wait".
       Otherwise None.
+    - `stock`: the aid that is left at each base that can run out, beside that on the trucks.
+    - `goes_without`: what each damaged village will lack, unless more stock comes.
     """
 
     reports: int
@@ -159,6 +166,8 @@ class Status:
     started: str | None = None
     timezone: str = ""
     now: float = field(default=0.0, compare=False)
+    stock: dict[str, float] = field(default_factory=dict)
+    goes_without: dict[str, float] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the status as plain dicts and lists, with the keys that `--json` prints."""

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, assert_never
 
-from outrider.basics.numbers import no_later
+from outrider.basics.numbers import less, no_later
 from outrider.basics.wording import amount, counted, some_of
 from outrider.missions.log import events as ev
 from outrider.missions.log.clock import Times
@@ -11,6 +11,9 @@ from outrider.missions.state.known import Known
 from outrider.missions.status.alarms import empty_battery_in_words, missed_turn_back_in_words
 from outrider.missions.status.detours import spot_in_words
 from outrider.missions.status.status import Order, Status
+from outrider.region.region import Region
+from outrider.report.consignments import counts_aid
+from outrider.report.packing import items_in_words, units_taken
 
 _NOTICEABLY_LATE = 0.25  # minutes
 _MOST_READ_OUT = 5  # new villages that an order names; with more, the crew asks for each stop
@@ -28,7 +31,7 @@ class Line(NamedTuple):
     undoable: bool
 
 
-def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
+def log_lines(log: list[Event], known: Known, times: Times, unit: str) -> list[Line]:
     """Return a line for each entry of the log, timed by the clock as it was last set."""
     undone, undoable = ev.undone_numbers(log), set(ev.undoable_numbers(log))
     return [
@@ -37,7 +40,7 @@ def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
             event.kind,
             minute := known.minutes.get(event.number, event.minute),
             times(minute),
-            entry_in_words(event),
+            entry_in_words(event, unit),
             (event.repeats or event.number) in undone,
             event.number in undoable,
         )
@@ -45,25 +48,25 @@ def log_lines(log: list[Event], known: Known, times: Times) -> list[Line]:
     ]
 
 
-def entry_in_words(event: Event) -> str:
+def entry_in_words(event: Event, unit: str) -> str:
     """Return what an entry says in a few words, with any entry that it repeats or corrects."""
     corrects = event.corrects if isinstance(event, ev.Report) else None
     refers = {"repeats": event.repeats, "corrects": corrects}
-    return _event_in_words(event) + "".join(
+    return _event_in_words(event, unit) + "".join(
         f", {how} {number}" for how, number in refers.items() if number is not None
     )
 
 
-def _event_in_words(event: Event) -> str:
+def _event_in_words(event: Event, unit: str) -> str:
     match event:
         case ev.Started():
             known = f", with {counted(len(event.reports), 'report')}" if event.reports else ""
             return f"Mission started{known}"
         case ev.Report():
             status = "reloaded" if event.loaded else event.status
-            return f"{event.village}: {status}{_source(event.vehicle)}{_figures(event)}"
+            return f"{event.village}: {status}{_source(event.vehicle)}{_figures(event, unit)}"
         case ev.Level():
-            return f"{event.vehicle}{_figures(event)}"
+            return f"{event.vehicle}{_figures(event, unit)}"
         case ev.Late():
             return f"{event.vehicle} needs {event.delay:g} minutes more"
         case ev.Imported():
@@ -80,6 +83,10 @@ def _event_in_words(event: Event) -> str:
             return f"{event.village}: {event.kind.removeprefix('village ')}"
         case ev.Settled():
             return f"{event.village}: settled as {event.status}"
+        case ev.NeedAdded():
+            return f"{event.village}: needs {amount(event.amount, unit)} more"
+        case ev.StockAdded():
+            return f"{event.base}: {amount(event.amount, unit)} added to the stock"
         case ev.Sent():
             return f"{event.vehicle} sent to {event.village}"
         case ev.Held() | ev.Resumed():
@@ -104,17 +111,17 @@ def _source(vehicle: str | None) -> str:
     return f" ({vehicle})" if vehicle else ""
 
 
-def _figures(event: ev.Report | ev.Level) -> str:
+def _figures(event: ev.Report | ev.Level, unit: str) -> str:
     given = ((name, getattr(event, name, None)) for name in ("amount", "demand", "load", "battery"))
     return "".join(
-        f", {name} {amount(figure)}" + ("%" if name == "battery" else "")
+        f", {name} " + (f"{amount(figure)}%" if name == "battery" else amount(figure, unit))
         for name, figure in given
         if figure is not None
     )
 
 
-def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str:
-    """Return an order as it is to be read out to the crew, with aid in this `unit`.
+def order_in_words(order: Order, status: Status, times: Times, region: Region) -> str:
+    """Return an order as it is to be read out to the crew, with aid as the `region` counts it.
 
     If a drone may not get home, or is past its turn-back time, that replaces all the rest.
     """
@@ -125,7 +132,8 @@ def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str
         )
     if passed := missed_turn_back_in_words(order, times):
         return f"Your turn-back time, {passed}, has passed. Fly straight {_way_out(order)}, and report."
-    sentences = [_action(order, status, times, unit), _meeting(order, times), order.note]
+    sentences = [_action(order, status, times, region.aid_unit), _goods(order, status, region)]
+    sentences += [_meeting(order, times), order.note]
     sentences += [road for road in order.roads if road not in order.note]
     if order.turn_back is not None:
         unless = f"unless you have looked at {order.unless_at} by then"
@@ -140,6 +148,31 @@ def order_in_words(order: Order, status: Status, times: Times, unit: str) -> str
     elif order.added:
         sentences.append(f"New on your list: {some_of(order.added)}.")
     return " ".join(filter(None, sentences))
+
+
+def _goods(order: Order, status: Status, region: Region) -> str:
+    """Return what a truck is to load, and the items in what it loads or leaves."""
+    ration, unit, load = region.ration, region.aid_unit, order.load
+
+    def items(more: float, fewer: float) -> str:
+        listed = items_in_words(ration, units_taken(ration, more, fewer))
+        return f" That is {listed}." if listed else ""
+
+    if order.action == "unload" and order.amount:
+        before = order.amount if load is None else load
+        return items(before, less(before, order.amount)).strip()
+    if order.action != "go" or load is None or not counts_aid(region):
+        return ""
+    if order.to_load == 0:
+        return "There is nothing for you to load there."
+    if order.to_load is not None:
+        total = f", for a total of {amount(load + order.to_load, unit)}" if load else ""
+        return (
+            f"Load {amount(order.to_load, unit)} there{total}.{items(load + order.to_load, load)}"
+        )
+    if load and order.origin not in status.villages and order.next in status.villages:
+        return f"Set out with {amount(load, unit)} on board.{items(load, 0.0)}"
+    return ""
 
 
 def _landing(order: Order) -> str:
@@ -241,6 +274,8 @@ def counts_in_words(status: Status) -> str:
 
 def outlook_in_words(status: Status, times: Times) -> str:
     """Return the expected finish and its range in words, or why there is none."""
+    if status.expected_finish is None and 0 in status.stock.values():
+        return "There is no expected finish, since work is left, and no truck has aid for it."
     if status.expected_finish is None:
         return "There is no expected finish, since work is left with no truck."
     if status.finished:
@@ -250,7 +285,17 @@ def outlook_in_words(status: Status, times: Times) -> str:
     finish_range = f" ({span})" if span else ""
     held = any(order.action == "hold" and order.stops for order in status.orders)
     condition = ", if work resumes now" if held else ""
+    condition += ", if more stock comes in time" if status.goes_without else ""
     return f"Expected finish: {times(status.expected_finish)}{finish_range}{condition}."
+
+
+def stock_in_words(status: Status, unit: str) -> str:
+    """Return a sentence on what the bases and the trucks hold, or "" if no stock is counted."""
+    if not status.stock:
+        return ""
+    at_bases = ", ".join(f"{amount(left, unit)} at {base}" for base, left in status.stock.items())
+    on_trucks = amount(sum(order.load or 0.0 for order in status.orders), unit)
+    return f"Stock: {at_bases}, and {on_trucks} on the trucks or set aside for them."
 
 
 def pace_in_words(status: Status) -> str:

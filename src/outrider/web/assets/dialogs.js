@@ -151,7 +151,7 @@ function openVillage(village) {
   const open = (action, label) => button(label, opens(action, { village }));
   const choices = state === "depot" ? [open("report", "A crew has arrived…")] : state === "dropped" ? [button("Take it back", enters("add_village", { village }))] : [
     element("h3", "", "A caller says"), element("div", "row", said("intact", "Intact"), said("damaged", "Damaged"), said("delivered", "Others have brought aid")),
-    element("h3", "", "Or"), element("div", "row", open("report", "A crew reports from here…"), open("mark_urgent", "Urgent…"), open("send", "Send a vehicle…"), open("settle", "Settle…"), open("drop_village", "Drop…")),
+    element("h3", "", "Or"), element("div", "row", open("report", "A crew reports from here…"), open("mark_urgent", "Urgent…"), open("send", "Send a vehicle…"), ["served", "damaged"].includes(state) && open("add_need", "It needs more…"), open("settle", "Settle…"), open("drop_village", "Drop…")),
   ];
   openDialog(village, element("p", "", facts.filter(Boolean).join(" · ")), view.draft ? [] : choices, element("div", "row", button("Show on the map", does("reveal", village))));
   dialog.querySelector("button").focus();
@@ -187,7 +187,7 @@ function openImport() {
 }
 
 async function download() {
-  const progress = element("div", { role: "status" }, "Making the stop lists, tracks, flight plans and the situation report…");
+  const progress = element("div", { role: "status" }, "Making the stop lists, waybills, tracks, flight plans and the situation report…");
   openDialog("The crews' files", progress);
   const { zip, warnings } = await ask(`/page/files${query({ draft: view.draft })}`);
   const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(zip), (letter) => letter.charCodeAt(0))]));

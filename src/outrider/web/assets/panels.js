@@ -21,6 +21,7 @@ function remedies({ kind, subject }) {
   const vehicle = { vehicle: subject }, settled = (status) => button(`It is ${status}`, enters("settle", { village: subject, status }));
   if (kind === "conflict") return [settled("damaged"), settled("intact")];
   if (kind === "no truck") return [button("Add a truck…", opens("add_vehicle", { kind: "truck", base: subject }))];
+  if (kind === "stock") return [button("Stock has arrived…", opens("add_stock", { base: subject }))];
   if (kind === "clock") return [button("Set the time…", opens("set_time"))];
   if (!subject) return [button("A road is open again…", opens("reopen_road")), button("Drop a village…", opens("drop_village"))];
   const level = kind === "battery" && button("Battery…", opens("report_level", vehicle));
@@ -42,7 +43,7 @@ function alarmGroups() {
   const groups = new Map();
   const onBattery = new Set(view.alarms.filter(({ kind }) => kind === "battery").map(({ subject }) => subject));
   for (const alarm of view.alarms.filter(({ kind, subject }) => kind !== "overdue" || !onBattery.has(subject))) {
-    const key = ["conflict", "no truck", "clock"].includes(alarm.kind) ? `${alarm.kind} ${alarm.subject}` : alarm.subject;
+    const key = ["conflict", "no truck", "clock", "stock"].includes(alarm.kind) ? `${alarm.kind} ${alarm.subject}` : alarm.subject;
     groups.set(key, [...(groups.get(key) ?? []), alarm]);
   }
   return groups;
@@ -110,6 +111,7 @@ function waitingPane() {
   return [
     heading(`Waiting for aid${view.waiting.length ? ` (${view.waiting.length})` : ""}`, people > 0 && element("span", "soft", atLeast + counted(people, "person", "people"))),
     scrolling("Villages that wait",
+      view.stock && element("p", { id: "stock", class: "empty" }, view.stock),
       view.waiting.length ? element("ul", "", view.waiting.toSorted((a, b) => due(a) - due(b)).slice(0, MOST_WAITING).map(item)) : nothing("No known damage waits for aid."),
       ahead.comes.length > 0 && view.states.includes("unknown") && element("p", "empty", "These times allow for unloading at every unseen village before it, so a truck may come much sooner."),
       more > 0 && nothing(`${more} more are due later. The situation report, in the crews' files, lists them all.`),

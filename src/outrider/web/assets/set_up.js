@@ -4,7 +4,7 @@
 const FORM = JSON.parse(byId("form-data").textContent), planForm = byId("plan");
 const ABOUT_VILLAGES = ["villages", "villages_layer", "crs", "encoding", "sheet", "skip_bad_rows", "keep_outliers"];
 const NOT_FOR = { truck: ["endurance", "carrier"], drone: ["capacity", "driver", "stock"] };
-const FLEET_HINTS = { base: "the depot", speed: "by the road", capacity: "no limit", driver: "", stock: "" };
+const FLEET_HINTS = { base: "depot", speed: "by road", capacity: "no limit", driver: "", stock: "" };
 const MOST_NAMED = 20;
 const USUAL_FLEET = ["truck", "truck", "drone"].map((kind) => ({ kind, ...FORM.vehicles[kind] }));
 // `assigned` holds the heading that the user chose for each role. It outlasts the file, which may be mended.

@@ -22,6 +22,12 @@ from outrider import Fleet, FleetVehicle, Network, Place, Problem, Scenario
 from outrider.model.objectives import OBJECTIVES
 
 LEYTE = {"A": (0.1, (10, 5, 5, 3, 3, 0.8)), "B": (0.2, (10, 8, 8, 5, 5, 3))}  # kg a head; tonnes
+_RIVALS = (
+    "greedy, with all of the run's reports:",
+    "greedy, with the drones' reports:",
+    "greedy that tops up, with all reports:",
+    "the best plan found in hindsight:",
+)
 
 
 def leyte(case: str) -> Scenario:
@@ -69,11 +75,14 @@ def region(seed: int) -> Scenario:
     return Scenario(problem, frozenset(np.flatnonzero(hit).tolist()) - {0})
 
 
-def greedy(scenario: Scenario, reported: dict[int, float]) -> dict[str, float]:
+def greedy(
+    scenario: Scenario, reported: dict[int, float], *, tops_up: bool = False
+) -> dict[str, float]:
     """Return each objective's value when a free truck goes where it can leave most for the time.
 
     The dispatcher learns a town's state at the time in `reported`, or when one of its trucks is
-    there. Until then the town counts with the share of damage among those that are known.
+    there. Until then the town counts with the share of damage among those that are known. A truck
+    reloads when it is empty. One that `tops_up` also weighs a reload before every town.
     """
     problem, reported = scenario.problem, dict(reported)
     times, fleet = problem.network.times, problem.fleet
@@ -86,17 +95,22 @@ def greedy(scenario: Scenario, reported: dict[int, float]) -> dict[str, float]:
     while trucks:
         truck = min(trucks, key=lambda truck: truck["free"])
         now, here = truck["free"], truck["at"]
+        if truck["load"] < 1e-9 and max(open_need.values()) > 1e-9:
+            truck.update(at=0, load=truck["holds"], free=now + times[here, 0] + fleet.reload_time)
+            last_return = max(last_return, now + times[here, 0])
+            continue
         known = {town for town, minute in reported.items() if minute <= now}
         chance = (len(known & scenario.damaged) + 1) / (len(known) + 2)
         choices = []
         for town, need in open_need.items():
             if need > 1e-9 and (town in scenario.damaged or town not in known):
                 by_base = times[here, 0] + fleet.reload_time + times[0, town]
-                for load, drive in ((truck["load"], times[here, town]), (truck["holds"], by_base)):
+                ways = (truck["load"], times[here, town]), (truck["holds"], by_base)
+                for load, drive in ways[: 1 + tops_up]:
                     worth = min(load, need) * (1 if town in known else chance)
                     choices.append((worth / (drive + problem.service[town]), town, load, drive))
         if not choices:
-            last_return = max(last_return, now + times[here, 0])
+            last_return = max(last_return, now + times[here, 0] if here else 0.0)
             trucks.remove(truck)
             continue
         _, town, load, drive = max(choices)
@@ -129,27 +143,32 @@ def known() -> None:
             )
 
 
-def _beside_greedy(seed: int, objective: str) -> tuple[float, float]:
-    """Return `adaptive`'s value over the dispatcher's, given all its reports, and its drones' alone."""
+def _beside_greedy(seed: int, objective: str) -> list[float]:
+    """Return `adaptive`'s value over that of each of the `_RIVALS`."""
     scenario = region(seed)
     scenario = replace(scenario, problem=replace(scenario.problem, objective=objective))
     run = outrider.simulate(scenario, "adaptive", seed=seed, threads=1)
-    ratios = []
-    for kinds in (("truck", "drone"), ("drone",)):
-        reported: dict[int, float] = {}
-        for visit in (v for route in run.routes if route.kind in kinds for v in route.visits):
-            if town := scenario.problem.index[visit.node]:
+    by_anybody, by_drones = dict[int, float](), dict[int, float]()
+    for route in run.routes:
+        for visit in route.visits:
+            town = scenario.problem.index[visit.node]
+            for reported in (by_anybody, by_drones)[: 1 + (route.kind == "drone")] if town else ():
                 reported[town] = min(reported.get(town, np.inf), visit.arrive)
-        ratios.append(run.value / greedy(scenario, reported)[objective])
-    return ratios[0], ratios[1]
+    values = [
+        greedy(scenario, by_anybody)[objective],
+        greedy(scenario, by_drones)[objective],
+        greedy(scenario, by_anybody, tops_up=True)[objective],
+        outrider.solve(scenario, full_information=True, effort=0.2, threads=1).value,
+    ]
+    return [run.value / value for value in values]
 
 
-def unknown(seeds: range = range(20)) -> None:
+def unknown() -> None:
     for objective in OBJECTIVES:
-        rows = Parallel(-1)(delayed(_beside_greedy)(seed, objective) for seed in seeds)
-        for reports, ratios in zip(("all", "the drones'"), zip(*rows, strict=True), strict=True):
+        rows = Parallel(-1)(delayed(_beside_greedy)(seed, objective) for seed in range(20))
+        for rival, ratios in zip(_RIVALS, zip(*rows, strict=True), strict=True):
             print(
-                f"{objective:14} over greedy with {reports} reports: mean {fmean(ratios):.3f}, "
+                f"{objective:14} over {rival:38} mean {fmean(ratios):.3f}, "
                 f"from {min(ratios):.3f} to {max(ratios):.3f}",
                 flush=True,
             )

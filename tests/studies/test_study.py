@@ -132,6 +132,17 @@ def test_a_study_of_generated_graphs_with_loads(tmp_path):
     assert "proven bounds" in plain[1] and "proven bounds" not in loaded[1]
 
 
+def test_a_study_may_split_demands_and_is_then_another_study(tmp_path):
+    def optima(out, extra):
+        grid = 'sizes = [7]\ngraphs = 2\nalphas = [2]\ndamage_probabilities = [1]\npolicies = ["adaptive"]\n'
+        (tmp_path / "s.toml").write_text(grid + "demand = 2\ntruck_capacity = 3\n" + extra)
+        return sum(row.optimum for row in outrider.study(tmp_path / "s.toml", out=out, threads=1))
+
+    assert optima(tmp_path / "a", "split = true") < optima(tmp_path / "b", "")
+    with pytest.raises(InputError):
+        optima(tmp_path / "b", "split = true")
+
+
 def test_a_study_of_an_instance_with_a_fleet_table(tmp_path):
     shutil.copy(ROOT / "examples/worked-example.json", tmp_path / "i.json")
     (tmp_path / "f.csv").write_text("kind,base,capacity,speed\ntruck,v0,1,\ndrone,v0,,3\n")

@@ -19,6 +19,22 @@ LINE = Problem(
 )
 
 
+def far_towns(demands, capacities, drones=0, split=None):
+    """Return towns t0, t1, … that lie 0.1 apart and about 10 from home, and trucks T0, T1, ….
+
+    Unloading takes 1, and reloading 2. A town has as many people as it needs aid.
+    """
+    towns = [
+        Place(f"t{n}", 10, n / 10, 1, demand=demand, people=demand)
+        for n, demand in enumerate(demands)
+    ]
+    places = Place("home", 0, 0), *towns
+    vehicles = [FleetVehicle(f"T{n}", "truck", capacity=aid) for n, aid in enumerate(capacities)]
+    vehicles += [FleetVehicle(f"D{n}", "drone") for n in range(drones)]
+    network = Network.from_points([(place.x, place.y) for place in places])
+    return Problem(places, network, Fleet.of(vehicles, reload_time=2, split=split))
+
+
 def loaded_problem(seed, villages, shape="points", *, trucks=None, drones=None, parts=False):
     """Return a random problem with loads, two depots, and perhaps a third base for drones.
 

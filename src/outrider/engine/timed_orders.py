@@ -16,6 +16,8 @@ from outrider.model.problem import Problem, divisible
 from outrider.model.vehicles.trips import Tour, tour_of, trips_of, with_reloads
 from outrider.solver.dispatch import Solver
 
+_FEW = 0.1  # of the visits; to bring no more than these whole changes too little to try it
+
 
 def first_orders(problem: Problem, policy: Policy, solver: Solver) -> Plan:
     """Return the policy's first orders as a plan, timed as if every village were damaged."""
@@ -38,7 +40,9 @@ def orders_as_plan(operation: Operation) -> Plan:
             for stop in truck.stops:
                 if visits[stop] == 1 and operation.need(stop) <= truck.type.capacity:
                     in_parts[stop] = False
-        plans += [_played(operation, in_parts)] if (in_parts != shared).any() else []
+        whole, in_all = (in_parts != shared).sum(), sum(map(visits.__getitem__, problem.villages))
+        if whole > _FEW * in_all:
+            plans.append(_played(operation, in_parts))
     needy = operation.unseen | operation.damaged
     return min(
         reversed(plans), key=lambda plan: measures(problem, plan, needy).value(problem.objective)
@@ -54,10 +58,13 @@ def _played(operation: Operation, in_parts: Flags) -> Plan:
             _plan_reloads(ahead, mover, in_parts)
         mover.end_at_base(ahead.time)
     splits = divisible(ahead.problem).any()
+    trucks = [mover for mover in ahead.movers if splits and mover.type.delivers]
     while True:
-        for mover in ahead.movers if splits else ():
-            if mover.type.delivers and not mover.moving and not _has_sorties(mover):
-                _set_out_usefully(ahead, mover)
+        under_way = [truck for truck in trucks if truck.moving]
+        for truck in trucks:
+            if truck.stops and not truck.moving and not _has_sorties(truck):
+                _set_out_usefully(ahead, truck, under_way)
+                under_way.append(truck)
         if not ahead.advance(lambda _: operation.unseen):
             return ahead.plan()
 
@@ -83,7 +90,7 @@ def _has_sorties(truck: Mover) -> bool:
     )
 
 
-def _set_out_usefully(operation: Operation, truck: Mover) -> None:
+def _set_out_usefully(operation: Operation, truck: Mover, under_way: list[Mover]) -> None:
     """Spare a truck a visit to a village that has its aid, or one with too little to leave any.
 
     How many visits a shared demand takes depends on what the trucks before have left there.
@@ -91,7 +98,8 @@ def _set_out_usefully(operation: Operation, truck: Mover) -> None:
     base, shared, stops = truck.type.base, divisible(operation.problem), truck.stops
     first = 0
     while first < len(stops) and (
-        stops[first] == base or (shared[stops[first]] and _is_covered(operation, stops[first]))
+        stops[first] == base
+        or (shared[stops[first]] and _is_covered(operation, stops[first], under_way))
     ):
         first += 1
     if first == len(stops):
@@ -106,11 +114,7 @@ def _set_out_usefully(operation: Operation, truck: Mover) -> None:
         truck.order((*reload, *stops[first:]), truck.not_before, operation.time)
 
 
-def _is_covered(operation: Operation, village: int) -> bool:
+def _is_covered(operation: Operation, village: int, under_way: list[Mover]) -> bool:
     """Return whether the village has all its aid, counting the loads that are on their way to it."""
-    coming = (
-        truck.load
-        for truck in operation.movers
-        if truck.type.delivers and truck.moving and truck.stops[:1] == (village,)
-    )
+    coming = (truck.load for truck in under_way if truck.stops[:1] == (village,))
     return village in operation.served or no_later(operation.need(village), sum(coming))

@@ -97,6 +97,7 @@ class _File(Grid):
     demand: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
     truck_capacity: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     reload_time: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
+    split: bool = False
 
 
 _RANDOM = Grid(sizes=(13, 15, 18, 21), damage_probabilities=PROBABILITIES)
@@ -125,6 +126,7 @@ class Design:
     objective: Objective = "last-return"
     effort: float = 1.0
     time_limit: float | None = None  # for each run
+    split: bool = False
 
     @property
     def settings(self) -> Settings:
@@ -199,7 +201,7 @@ def _from_file(path: Path, objective: Objective | None) -> Design:
         raise InputError("There is nothing to run. Give each list at least one entry.")
     policies = tuple(_beside(path, name) for name in listed.policies)
     solving = listed.objective, listed.effort, listed.time_limit
-    return Design(path.stem, units, policies, listed.seed, *solving)
+    return Design(path.stem, units, policies, listed.seed, *solving, listed.split)
 
 
 def _generated_units(listed: _File) -> tuple[Unit, ...]:

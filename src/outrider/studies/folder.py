@@ -124,6 +124,8 @@ def _fingerprint(design: Design) -> str:
     digest = hashlib.sha256(str(design.seed).encode())
     if design.objective != "last-return":
         digest.update(design.objective.encode())
+    if design.split:
+        digest.update(b"split")
     for policy in design.policies:
         digest.update(name_of(make_policy(policy)).encode())
         if source := source_file(policy):

@@ -77,7 +77,7 @@ def _rows(unit: Unit, design: Design) -> list[Row]:
             graph = replace(graph, places=places, fleet=fleet)
     else:
         graph, listed = unit.region.problem, unit.region.damaged or frozenset()
-    graph = replace(graph, objective=objective)
+    graph = replace(graph, objective=objective, fleet=replace(graph.fleet, split=design.split))
     rows = []
     solver, replays = for_policy(RegionSolver(design.settings)), Replays()
     for (alpha, trucks, drones), cases in groupby(unit.cases, key=lambda case: case[:3]):

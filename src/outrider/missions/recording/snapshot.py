@@ -37,14 +37,7 @@ _SNAPSHOT, _PRESUMED = TypeAdapter(Snapshot), TypeAdapter(Presumed)
 
 def snapshot_from(stored: dict[str, Any]) -> Snapshot:
     """Return the snapshot that was stored, in any version of the format."""
-    if "after" in stored:
-        return _SNAPSHOT.validate_python(_from_version_1(stored))
-    for presumed in filter(None, (stored["presumed"], stored.get("undecided"))):
-        for planned in presumed.get("planned", {}).values():
-            # Earlier files cut a large demand into villages of its own, which that plan names.
-            if planned.pop("cut", {}).get("demands"):
-                planned |= {"memory": {}, "needs": ""}
-    return _SNAPSHOT.validate_python(stored)
+    return _SNAPSHOT.validate_python(_from_version_1(stored) if "after" in stored else stored)
 
 
 def as_stored(snapshot: Snapshot) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.memory import Report
 
 _OVERDUE_POWER, _MOST_OVERDUE = 4, 1e3  # the limit only keeps the sums exact enough
+_PATIENCE_IF_SPLIT = 2  # or every hamlet would soon come before a town's next full load
 _FIRST_WAIT_WEIGHT = 0.05  # at least, while the direction of each tour is chosen
 _UNSEEN_IN_TIES = 0.05  # of their people, once some damage is known to wait
 
@@ -67,7 +68,8 @@ def note_reports(decision: Decision, mean_wait_ahead: float) -> None:
     """Remember the damage that waits. It is overdue after the mean wait that now lies ahead."""
     state, memory = decision.state, decision.memory
     if state.problem.objective == "waiting":
+        patience = mean_wait_ahead * (_PATIENCE_IF_SPLIT if decision.splits else 1)
         new = sorted(state.damaged.difference(report["village"] for report in memory.reports))
         memory.reports += [
-            Report(village=village, time=state.time, patience=mean_wait_ahead) for village in new
+            Report(village=village, time=state.time, patience=patience) for village in new
         ]

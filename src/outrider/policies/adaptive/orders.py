@@ -108,10 +108,16 @@ def _later_visits(lookahead: Lookahead, truck: Vehicle, stage: _Stage, route: Ro
     load_is_known = unseen.isdisjoint(
         (*lookahead.decision.commitments[truck.number].lead, *stage.way)
     )
+    latest = stage.after.place
     for stop in service_order(route):
         way, returns, at = _with_reloads(lookahead, truck, at, [stop], 1.0)
         place = place_of(stop)
-        visits += (*way, *returns) if load_is_known and place not in unseen else (place, *returns)
+        if place == latest:  # the visit before has left all
+            way = (truck.base, place) if place != truck.base else ()
+        elif place in unseen or not load_is_known:
+            way = (place,)
+        visits += (*way, *returns)
+        latest = place
         load_is_known = place == truck.base or (load_is_known and place not in unseen)
     return visits
 

@@ -9,6 +9,7 @@ from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.memory import Memory
 from outrider.policies.adaptive.objective import still_waiting
+from outrider.policies.adaptive.plan import place_of
 from outrider.policies.adaptive.repair import repair
 from outrider.policies.adaptive.terms import free_terms
 from outrider.solver.dispatch import Solver
@@ -33,7 +34,10 @@ def roll_out(state: State, solver: Solver) -> Rollouts:
     decision.most_samples = _MOST_SAMPLES
     routes = [list(truck.stops) for truck in decision.trucks]
     if decision.carried and len(planned := Memory.of(state).plan) == len(routes):
-        routes = planned  # the orders do not say which truck would serve what a sortie finds
+        # The orders do not say which truck would serve what a sortie finds. A plan from an earlier
+        # release may name the loads of a large demand as further places.
+        places = len(state.problem.places)
+        routes = [[stop for stop in route if place_of(stop) < places] for route in planned]
     elif decision.villages.difference(*routes):
         routes = list(map(list, truck_only_tours(state, solver)))
     lookahead = Lookahead(decision, free_terms(decision))

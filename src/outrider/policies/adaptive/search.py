@@ -1,9 +1,11 @@
 """Chooses where to anneal, from which plans, and for how long."""
 
 from collections.abc import Iterable
+from statistics import fmean
 
 import numpy as np
 
+from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.plan import Plan, place_of
 from outrider.policies.adaptive.repair import without_idle_reloads, without_late_looks
@@ -17,6 +19,8 @@ _MOVES, _MOVES_WITH_SORTIES, _MOVES_WITH_GUARDED_SORTIES = 40, 200, 520
 # The first decision has no plan to build on.
 _FIRST_EFFORT, _FEWEST_FIRST_MOVES, _MOST_FIRST_MOVES = 12, 1500, 100_000
 _DRONE_EFFORT = 0.4  # while no truck can act on a new plan
+# A move takes longer the more loads a village needs, and the order of the villages matters less.
+_LOADS_POWER = 1.5
 # A plan with more villages than this gets fewer moves, since it has many decisions ahead.
 _LONG_PLAN, _LONG_GUARDED_PLAN = 80, 46
 
@@ -64,10 +68,18 @@ def _annealed(lookahead: Lookahead, plan: Plan, *, apart: bool = False) -> tuple
     else:
         moves *= min(1, long_plan / max(1, len(decision.villages)))
         moves *= 1 if decision.truck_decides else _DRONE_EFFORT
-    moves *= decision.solver.settings.effort
+    moves *= decision.solver.settings.effort / _visits_per_village(decision) ** _LOADS_POWER
     heat = cooler * min(_HEAT_PER_MOVE * moves, _MOST_HEAT)
     count = max(moves * len(focus), _FEWEST_FIRST_MOVES * decision.first)
     return lookahead.annealed(plan, focus, count, heat, apart=apart)
+
+
+def _visits_per_village(decision: Decision) -> float:
+    """Return how many visits a village of the plan takes on average, by trucks of the mean size."""
+    if not decision.splits or not decision.villages:
+        return 1.0
+    capacity = fmean(truck.capacity for truck in decision.types[: len(decision.trucks)])
+    return float(np.maximum(1, decision.needs[list(decision.villages)] / capacity).mean())
 
 
 def _focus(lookahead: Lookahead, plan: Plan) -> list[int]:

@@ -50,7 +50,7 @@ def solve_arrivals(
     bound, method = 0.0, ""
     if deliveries:
         share = 1.0 if deliveries == request.villages else _DELIVERIES_SHARE
-        bound = arrival_bound(request) if prove else soonest_bound(request)
+        bound = arrival_bound(request, deadline.share(0.04)) if prove else soonest_bound(request)
         found = _deliver(_trucks_alone(request), settings, deadline.share(share), bound)
         delivered = iter(found.tours)
         tours = tuple(next(delivered) if start.kind == "truck" else () for start in request.starts)

@@ -83,7 +83,9 @@ def solve_split(
 def _bound(request: Request, prove: bool, deadline: Deadline) -> float:
     if request.objective == "last-return":
         return best_bound(request, deadline) if prove else round_trip_bound(request)
-    return arrival_bound(request) if prove and counted(request) else soonest_bound(request)
+    return (
+        arrival_bound(request, deadline) if prove and counted(request) else soonest_bound(request)
+    )
 
 
 def _for_whole_plan(request: Request, settings: Settings, deadline: Deadline) -> Settings:

@@ -28,10 +28,10 @@ PROGRESS = np.dtype(
     + [(name, "i8") for name in ("place", "position")]
 )
 # What became of a call: when it `began`, its `visits`, the aid that its `first` visit left and that
-# all have `left`, and whether the truck `reloaded` before it, and `chose` to. It first `arrived` with so
-# much of its load `unloaded`.
+# all have `left`, and whether the truck `reloaded` before it, and `chose` to. If the village
+# is intact, the truck is `ready` to go on with so much of its load `unloaded`.
 MADE = np.dtype(
-    [(name, "f8") for name in ("began", "first", "left", "arrived", "unloaded")]
+    [(name, "f8") for name in ("began", "first", "left", "ready", "unloaded")]
     + [(name, "i4") for name in ("visits", "reloaded", "chose")],
     align=True,
 )
@@ -152,16 +152,18 @@ def _drive(work: Work, lists: Lists, trace: Trace, truck: int, until: float) -> 
         village = village_of(packed)
         if at.ready > until and trace.listed[village] > 1:
             break
-        need, demand = trace.lacking[village], work.demand[village]
+        need, demand, chance = trace.lacking[village], work.demand[village], work.chance[village]
         if not made["visits"]:
             made["began"] = at.ready
         if need > 0 or demand == 0:
+            # The load that is to be expected does not count where the truck has just left all.
+            comes_back = at.place == village and chance < 1
             part = part_to_leave(vehicle, at.unloaded, need, work.divisible[village])
-            must = part == 0 and need > 0
+            must = need > 0 and (part == 0 or comes_back)
             wanted = reload_of(packed) == Reload.ALWAYS or (
                 reload_of(packed) == Reload.IF_SHORT and part < need
             )
-            reloads = at.spent and (must or wanted)
+            reloads, before = at.spent and (must or wanted), at
             if reloads:
                 at = end_trip(vehicle, at)
                 part = part_to_leave(vehicle, 0.0, need, work.divisible[village])
@@ -170,14 +172,15 @@ def _drive(work: Work, lists: Lists, trace: Trace, truck: int, until: float) -> 
             at = travel(vehicle, at, village)
             if not made["visits"]:
                 made["first"], made["reloaded"], made["chose"] = part, reloads, reloads and not must
-                made["arrived"], made["unloaded"] = at.arrived, at.unloaded
+                if_intact = before if comes_back else at
+                made["ready"], made["unloaded"] = if_intact.ready, if_intact.unloaded
             at = halt(vehicle, at, work.service[village], part)
             waited += at.arrived * work.people[village] * (part / demand if demand else 1.0)
             made["visits"], made["left"] = made["visits"] + 1, made["left"] + part
             need = trace.lacking[village] = need - part
         if need == 0 or (made["visits"] >= visits_of(packed) and trace.listed[village] > 1):
             if made["visits"]:
-                at = _as_expected(vehicle, at, made, work.chance[village])
+                at = _as_expected(vehicle, at, made, chance)
                 now["delivered"] = at.ready if work.served[village] else now["delivered"]
             trace.listed[village] -= 1
             position += 1
@@ -191,7 +194,7 @@ def _as_expected(vehicle: Profile, at: Position, made: Any, chance: float) -> Po
     """Return the position after the call that was `made`, if its village is damaged by this `chance`."""
     if chance == 1:
         return at
-    ready = made["arrived"] + chance * (at.ready - made["arrived"])
+    ready = made["ready"] + chance * (at.ready - made["ready"])
     unloaded = made["unloaded"] + chance * (at.unloaded - made["unloaded"])
     return setting_out(vehicle, at.place, ready, 0.0, unloaded)
 

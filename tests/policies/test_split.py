@@ -91,7 +91,7 @@ def test_demands_are_split_in_plans_and_missions_unless_that_is_turned_off(tmp_p
     assert len(amounts(outrider.simulate(all_damaged(problem)).routes[0])) == 3
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", [*seeds(40), 181, 685, 983])
 def test_the_lists_of_a_plan_can_be_driven_and_leave_out_no_village(seed):
     plan = outrider.plan(mixed_scenario(seed).problem, samples=0, effort=0.05, threads=1)
     carries = any(route.carrier for route in plan.routes)  # those lists lack what the drones find

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-from outrider.engine.policy import Orders, Wait
+from outrider.engine.policy import Orders, Sortie, Wait
 from outrider.engine.state import Vehicle
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
@@ -59,11 +59,36 @@ def guarded_orders(guard: Guard, lookahead: Lookahead, plan: Plan, before: Plan)
         wish = truck_wish(lookahead, truck, plan[truck.number])
         if order := guard.order(truck, wish, lookahead.outcome.slack.item(truck.number)):
             orders[truck.number] = order
+    if decision.first and decision.carried:
+        _list_every_village(decision, orders)
     for drone in decision.based_drones:
         route = plan[drone.number]
         if route != before[drone.number] or {*route, drone.base} != set(drone.stops):
             orders[drone.number] = Wait(0.0, drone_order(decision, drone, route))
     return orders
+
+
+def _list_every_village(decision: Decision, orders: dict[int, Wait]) -> None:
+    """Add a last trip for each village that is on no list, since a crew may hear no more.
+
+    That happens where one truck is granted its wish, and another gets its fallback.
+    """
+    listed = {
+        stop
+        for vehicle in decision.state.vehicles
+        if vehicle.meet is not None
+        for stop in vehicle.stops
+    }
+    for truck in decision.trucks:
+        for stop in orders[truck.number].stops if truck.number in orders else truck.stops:
+            listed.update(stop.villages if isinstance(stop, Sortie) else [stop])
+    left = decision.villages - listed
+    for truck in decision.trucks:
+        added = sorted(left - decision.types[truck.number].cannot_serve)
+        if added and decision.commitments[truck.number].riders and truck.number in orders:
+            until, stops = orders[truck.number]
+            orders[truck.number] = Wait(until, [*stops, *added, truck.base])
+            left = left.difference(added)
 
 
 def order_under_way(decision: Decision, truck: Vehicle, wish: Wish) -> Wait | None:

@@ -20,6 +20,9 @@ from outrider.solver.dispatch import Solver
 class Adaptive:
     """Never slower than trucks alone, and uses what the drones find as soon as they find it.
 
+    It promises that only for the last return, and not where one of several trucks cannot hold a
+    demand that may be split.
+
     With `steady`, for crews who carry printed lists, a village changes trucks only for a real gain.
     """
 

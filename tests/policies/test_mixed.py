@@ -29,3 +29,15 @@ def test_a_mission_with_punctual_crews_is_the_simulation(seed):
 @pytest.mark.parametrize("seed", seeds(8))
 def test_the_same_holds_under_the_other_objectives(seed):
     assert mission_faults(seed, OBJECTIVES[1 + seed % 2]) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", seeds(80))
+def test_a_run_with_many_loads_for_each_village_passes_the_checker(seed):
+    assert simulation_faults(seed, many_loads=True) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [*seeds(8), 249, 343])
+def test_a_mission_with_many_loads_for_each_village_is_the_simulation(seed):
+    assert mission_faults(seed, many_loads=True) == []

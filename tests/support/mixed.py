@@ -61,6 +61,16 @@ def mixed_scenario(seed, objective=None, most_villages=9):
     return Scenario(problem, problem.sample_damage(chance, seed=seed).damaged)
 
 
+def with_many_loads(scenario, seed):
+    """Return the scenario with half of its demands three or seven times as large."""
+    random, problem = np.random.default_rng([seed, 6]), scenario.problem
+    places = tuple(
+        replace(place, demand=place.demand * float(random.choice([1, 1, 3, 7])))
+        for place in problem.places
+    )
+    return replace(scenario, problem=replace(problem, places=places))
+
+
 def as_if_over_terrain(scenario, seed):
     """Return the scenario with a network for each drone, and with slow landings, unless on a graph."""
     problem, random = scenario.problem, np.random.default_rng([seed, 5])
@@ -81,10 +91,11 @@ def as_if_over_terrain(scenario, seed):
     return replace(scenario, problem=replace(problem, drone_network=flown, fleet=fleet))
 
 
-def simulation_faults(seed, over_terrain=False):
+def simulation_faults(seed, over_terrain=False, many_loads=False):
     """Return what is wrong with `adaptive`'s run, or for one seed in four with the forecast's."""
     scenario, solver = mixed_scenario(seed), Solver(Settings(seed=seed, effort=0.05, threads=1))
     scenario = as_if_over_terrain(scenario, seed) if over_terrain else scenario
+    scenario = with_many_loads(scenario, seed) if many_loads else scenario
     begun = first_decision(scenario.problem, Adaptive(), solver)
     plan = run_on(begun, scenario, Adaptive() if seed % 4 else Intermittent(), solver)
     faults = outrider.check(scenario, plan) + meeting_faults(plan.to_dict(), scenario.problem.fleet)
@@ -95,9 +106,10 @@ def simulation_faults(seed, over_terrain=False):
     return faults
 
 
-def mission_faults(seed, objective="last-return"):
+def mission_faults(seed, objective="last-return", many_loads=False):
     """Return how a mission with punctual crews differs from the simulation."""
     scenario, reasons = mixed_scenario(seed, objective), set()
+    scenario = with_many_loads(scenario, seed) if many_loads else scenario
     options, decide = {"seed": seed, "effort": 0.05, "threads": 1}, Adaptive.decide
 
     def noting_reasons(policy, state, solver):

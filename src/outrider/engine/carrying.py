@@ -195,7 +195,8 @@ class Carrier(Mover):
 
     def arrive(self, need: Need | None) -> float | None:
         """End the leg, and land or launch the drones that are due. Return any aid that it leaves."""
-        self.passing = self.stops[:1] != (self.node,)
+        # In a mission, a truck that has stopped here can report from here again.
+        self.passing = self.stops[:1] != (self.node,) and (self.moving or self.passing)
         amount = Mover.arrive(self, need)
         self.hand_over()
         return amount

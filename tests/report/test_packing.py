@@ -31,6 +31,12 @@ def test_a_packed_load_never_weighs_more_than_the_truck_holds(weights):
         assert min(map(min, packed)) >= 0
 
 
+@pytest.mark.parametrize(("kg", "bags"), [(15, 4), (27, 7)])
+def test_hamlets_that_need_under_a_bag_each_get_as_many_bags_as_they_need_together(kg, bags):
+    packed = Packer((Item("Rice", "bag", 50, 0.02),)).pack([(f"v{n}", kg) for n in range(14)], 3000)
+    assert sorted(packed) == [(0,)] * (14 - bags) + [(1,)] * bags
+
+
 def test_what_rounding_takes_from_a_village_comes_on_a_later_load():
     packer = Packer(RATION)  # a full load is for 60 people, who share 0.6 tents
     loads = [packer.pack([("A", kg)], 180)[0] for kg in [180] * 16 + [120]]

@@ -37,6 +37,7 @@ from outrider.options.table import Keywords, usual
 from outrider.policies.catalogue import BUILT_IN, default_policy
 from outrider.region.keywords import Source, resolve, resolve_for_crews
 from outrider.region.region import Region
+from outrider.report.consignments import warn_of_too_few_people
 from outrider.report.packing import cut_by_rounding
 from outrider.runs.comparison import runnable
 from outrider.runs.compile_ahead import scattered_problem
@@ -76,6 +77,7 @@ def draft_mission(
     region, policy = replace(region, damaged=None), policy or default_policy(region.problem)
     runnable(policy, region.problem)
     _warn_of_rare_items(region)
+    warn_of_too_few_people(region)
     start = ev.Started(
         policy=policy,
         seed=int(settings.seed),

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from outrider.basics.input_warnings import caution
 from outrider.basics.numbers import less
+from outrider.basics.wording import some_of
 from outrider.model.plans.plan import Plan
 from outrider.model.plans.timed_trips import TimedTrip
 from outrider.model.vehicles.fleet import truck_capacities
 from outrider.region.region import Region
-from outrider.report.packing import Packer, Units, units_in, units_taken
+from outrider.report.packing import Packer, Units, is_less_than_a_unit, units_in, units_taken
 from outrider.runs.trip_loads import TripLoad, trip_loads
 
 
@@ -36,6 +38,17 @@ def counts_aid(region: Region) -> bool:
     return bool(region.ration or region.stock)
 
 
+def warn_of_too_few_people(region: Region) -> None:
+    """Warn of the villages whose whole demand is less than one unit of every item."""
+    problem = region.problem
+    villages = (problem.places[village] for village in sorted(problem.villages))
+    if small := [repr(v.id) for v in villages if is_less_than_a_unit(region.ration, v.demand)]:
+        caution(
+            f"The ration gives less than one unit of every item to {some_of(small)}, so whole "
+            "units may leave them with nothing. Give the ration in smaller units, such as kg."
+        )
+
+
 def consignments_of(
     region: Region, plan: Plan, on_board: Mapping[str, float] | None
 ) -> dict[str, list[Consignment]]:
@@ -44,12 +57,13 @@ def consignments_of(
     With neither a ration nor a stock, a consignment is just what its stops need.
     """
     on_board = on_board if counts_aid(region) else None
-    fleet, packer = region.problem.fleet, Packer(region.ration)
+    fleet, packers = region.problem.fleet, defaultdict[str, Packer](lambda: Packer(region.ration))
     capacities = dict(zip(fleet.names, truck_capacities(fleet), strict=False))
     by_truck = defaultdict(list)
     for load in trip_loads(region.problem, plan, dict(region.stock), on_board):
         if on_board is None:
-            by_truck[load.truck].append(_packed_for_its_stops(load, packer, capacities[load.truck]))
+            packer, capacity = packers[load.base], capacities[load.truck]
+            by_truck[load.truck].append(_packed_for_its_stops(load, packer, capacity))
         elif load.truck in on_board:
             by_truck[load.truck].append(_taken_from_the_load(load, region))
         else:

@@ -48,6 +48,11 @@ def units_taken(ration: Ration, kg_before: float, kg_after: float) -> Units:
     return _as_units(ration, whole)
 
 
+def is_less_than_a_unit(ration: Ration, kg: float) -> bool:
+    """Return whether so much aid holds no whole unit of any item of the ration."""
+    return bool(ration) and kg > 0 and not any(units_in(ration, kg))
+
+
 def cut_by_rounding(ration: Ration, kg: float) -> list[Item]:
     """Return the items of which such a load holds over a tenth less than their share."""
     pairs = zip(ration, _steps_in(ration, kg), strict=True)
@@ -58,22 +63,37 @@ class Packer:
     """Makes up loads for stops that are known beforehand.
 
     What rounding takes from a village is owed to it, and goes onto its next load if there is room.
+    The loads so far never weigh more than their stops need, so that they fit the stock.
     """
 
     def __init__(self, ration: Ration):
         self._ration = ration
         self._kg_of_a_step = [item.kg * _step(item) for item in ration]
         self._owed = defaultdict[str, list[float]](lambda: [0.0] * len(ration))
+        self._kg_saved = 0.0
 
     def pack(self, stops: Sequence[tuple[str, float]], capacity: float) -> list[Units]:
         """Return the units for each stop, which is a village and its kg. They fit the capacity."""
-        due, given = [], []
+        due = []
         for village, kg in stops:
-            shares = zip(self._owed[village], _steps_in(self._ration, kg), strict=True)
-            due.append([owed + share for owed, share in shares])
-            given.append([max(0, math.floor(steps + 0.5)) for steps in due[-1]])
-            self._owed[village] = [steps - n for steps, n in zip(due[-1], given[-1], strict=True)]
+            owed = self._owed.pop(village, [0.0] * len(self._ration))
+            due.append([a + b for a, b in zip(owed, _steps_in(self._ration, kg), strict=True)])
+        given = [[max(0, int(steps + _NEARLY_WHOLE)) for steps in row] for row in due]
+        at_hand = self._kg_saved + sum(kg for _, kg in stops)
+        most = min(capacity, at_hand)
         weight = sum(n * kg for row in given for n, kg in zip(row, self._kg_of_a_step, strict=True))
+        self._round_up(due, given, most - self._cut_down(due, given, weight, most))
+        for (village, _), wanted, got in zip(stops, due, given, strict=True):
+            rows = zip(self._owed[village], wanted, got, strict=True)
+            self._owed[village] = [owed + steps - count for owed, steps, count in rows]
+        packed = [_as_units(self._ration, row) for row in given]
+        self._kg_saved = at_hand - sum(weight_of(self._ration, units) for units in packed)
+        return packed
+
+    def _cut_down(
+        self, due: list[list[float]], given: list[list[int]], weight: float, most: float
+    ) -> float:
+        """Take steps off until the `weight` is at `most` that much, and return what it then is."""
 
         def claim(stop: int, item: int) -> tuple[float, int, int]:
             """Rank the last step that a stop gets of an item, as Sainte-Laguë ranks seats."""
@@ -83,14 +103,25 @@ class Packer:
             claim(s, i) for s, row in enumerate(given) for i, count in enumerate(row) if count
         ]
         heapq.heapify(claims)
-        while claims and not no_later(weight, capacity):
+        while claims and not no_later(weight, most):
             _, stop, item = heapq.heappop(claims)
             given[stop][item] -= 1
-            self._owed[stops[stop][0]][item] += 1
             weight -= self._kg_of_a_step[item]
             if given[stop][item]:
                 heapq.heappush(claims, claim(stop, item))
-        return [_as_units(self._ration, row) for row in given]
+        return weight
+
+    def _round_up(self, due: list[list[float]], given: list[list[int]], room: float) -> None:
+        """Use the kilograms of `room` for the largest remainders."""
+        remainders = [
+            (steps - given[stop][item], stop, item)
+            for stop, row in enumerate(due)
+            for item, steps in enumerate(row)
+        ]
+        for remainder, stop, item in sorted(remainders, key=lambda entry: -entry[0]):
+            if remainder > _NEARLY_WHOLE and no_later(self._kg_of_a_step[item], room):
+                given[stop][item] += 1
+                room -= self._kg_of_a_step[item]
 
 
 def weight_of(ration: Ration, units: Units) -> float:

@@ -14,7 +14,7 @@ from outrider.region.region import Region
 from outrider.report.briefing import Briefing
 from outrider.report.consignments import Consignment, Goods, counts_aid
 from outrider.report.flight_plans import FlightPlan, after_takeoff, takeoff_advice
-from outrider.report.packing import items_in_words, units_in
+from outrider.report.packing import items_in_words, units_in, weight_of
 from outrider.report.pages import render
 from outrider.report.pilot_sheet import pilot_sheet
 from outrider.report.waybills import shortage_in_words
@@ -147,9 +147,11 @@ def _load_advice(region: Region, truck: VehicleType, consignment: Consignment) -
     is_counted = counts_aid(region)
     if is_counted and not load.aid:
         return ""
+    # Whole units can make up for what earlier loads lacked, and so weigh more than these stops need.
+    aid = max(load.aid, weight_of(region.ration, load.units)) if load.units else load.aid
     if not truck.limited:
-        return f"Load {amount(load.aid, unit)}. {shortage}".strip() if load.aid else ""
-    total = amount(load.aid if is_counted else truck.capacity, unit)
+        return f"Load {amount(aid, unit)}. {shortage}".strip() if load.aid else ""
+    total = amount(aid if is_counted else truck.capacity, unit)
     need = f"This trip's stops need {amount(needed, unit)} if all are damaged."
     if is_counted and not consignment.spare:
         need = shortage

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from unittest.mock import ANY
 
 import pytest
 
@@ -74,11 +75,12 @@ def test_the_truck_that_is_due_first_gets_the_last_of_the_stock(start):
         mission.report("A", "damaged", vehicle=name, minute=minute)
     for name, minute in (("truck-2", 14), ("truck-1", 15)):
         status = mission.report("A", "delivered", vehicle=name, minute=minute)
-    assert [order.to_load for order in status.orders] == [0, 6]
-    assert "nothing for you to load" in truck(status).text
-    # The other crew is back sooner after all, and has loaded what it was told to.
-    status = mission.report("D", "reloaded", vehicle="truck-1", minute=24)
-    assert (loads(status), status.stock) == ([0, 0], {"D": 6})
+    assert [(way(order), order.to_load) for order in status.orders] == [("D", None), (ANY, 6)]
+    status = mission.report(
+        "D", "arrived", vehicle="truck-1", minute=23
+    )  # it is back sooner after all
+    assert (loads(status), status.stock) == ([6, 0], {"D": 0})
+    assert (way(status.orders[1]), status.orders[1].to_load) == ("D", None)
 
 
 def test_a_crew_that_took_less_leaves_the_rest_in_the_stock(start):
@@ -87,6 +89,39 @@ def test_a_crew_that_took_less_leaves_the_rest_in_the_stock(start):
     assert truck_says(mission, "D", "arrived", 24).stock == {"D": 10}
     assert truck_says(mission, "D", "reloaded", 27, load=6).stock == {"D": 14}
     assert mission.report_level("truck-1", load=1, minute=28).stock == {"D": 14}  # that is lost
+
+
+def test_reloaded_keeps_the_load_that_the_crew_has_given(start):
+    mission = start(stocked(30, demand=14))
+    first_delivery(mission)
+    truck_says(mission, "D", "arrived", 24, load=6)
+    status = truck_says(mission, "D", "reloaded", 27)
+    assert (loads(status), status.stock) == ([6], {"D": 14})
+
+
+def test_the_stock_can_be_corrected(start):
+    mission = start(stocked(30))
+    assert mission.report_level("truck-1", load=6, minute=0).stock == {"D": 24}
+    assert mission.add_stock(-21, minute=1).stock == {"D": 3}
+    first_delivery(mission)
+    notes = truck_says(mission, "D", "arrived", 24, load=10).notes
+    assert any("D was thought to hold only 3 kg" in note for note in notes)
+
+
+def test_stock_that_is_promised_to_one_truck_calls_no_other_to_reload(start):
+    mission = start(stocked(0, fleet=Fleet(2, 0, capacity=10, reload_time=3)))
+    orders = mission.add_stock(8, minute=1).orders
+    assert [(order.action, order.to_load) for order in orders] == [("go", 8), ("stay", None)]
+
+
+@pytest.mark.parametrize(("need", "left_at_a"), [(4, 6), (25, 0)])
+def test_a_truck_that_cannot_reload_keeps_what_an_urgent_village_needs(need, left_at_a, start):
+    mission = start(stocked(10, LINE))
+    mission.report("A", "damaged", minute=1)
+    mission.report("C", "damaged", demand=need, minute=1)
+    mission.mark_urgent("C", minute=2)
+    status = play(mission, mission.region.problem.with_damage("AC"), 20)
+    assert delivered(mission) == 10 and status.goes_without["A"] == 25 - left_at_a
 
 
 def test_an_undone_reload_goes_back_into_the_stock(start):
@@ -109,7 +144,7 @@ def test_known_damage_beyond_the_stock_says_who_goes_without(start):
     mission = start(stocked(36, LINE, people=50))
     assert not mission.report("A", "damaged", minute=1).alarms
     status = mission.report("C", "damaged", minute=2)
-    assert sum(status.goes_without.values()) == pytest.approx(14)
+    assert sum(status.goes_without.values()) == pytest.approx(14) and status.expected_finish is None
     assert "even with no more damage: C (14 kg, 28 people)." in said(status, "stock")
     report = text_of(exported(mission)["situation.html"])
     assert "Stock: 26 kg at D, and 10 kg on the trucks" in report
@@ -182,7 +217,8 @@ def test_stock_is_added_at_the_base_that_is_named(two_bases):
     for entered, message in (
         ({"amount": 5}, "Several bases have a stock. Give --base: D, E"),
         ({"amount": 5, "base": "A"}, "No stock is counted at A"),
-        ({"amount": -5, "base": "D"}, "Give a number above 0"),
+        ({"amount": 0, "base": "D"}, "Give a number above 0"),
+        ({"amount": -36, "base": "E"}, "E holds 35 kg. Write off no more"),
     ):
         with pytest.raises(InputError, match=message):
             two_bases.add_stock(**entered)

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import replace
 
+from outrider.basics.numbers import less
 from outrider.engine.carrying import CarriedDrone, Carrier, link_carriers
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Orders, Policy, Promised, Promising
@@ -85,19 +86,32 @@ def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
             mover.ready = since = max(
                 mover.ready, crew.since if mover.name in heard_from else situation.now
             )
-            if (amount := operation.end_leg(mover)) is not None:
-                track.unloading = min(amount, crew.load)
+            spare = less(crew.load, situation.kept_back(mover.name))
+            if crew.load and not spare:
+                mover.stops = mover.stops[mover.stops[:1] == (mover.node,) :]
+            elif (amount := operation.end_leg(mover)) is not None:
+                track.unloading = min(amount, spare)
                 track.since, track.planned = since, situation.known.places[track.node].service
                 began = True
             team.write_to_track(mover)
     return began
 
 
+def _can_reload(situation: Situation) -> list[bool]:
+    """Return, for each truck in service, whether its base has any aid for it."""
+    crews = situation.known.in_service
+    return [situation.stock_for(name) > 0 for name in crews if crews[name].kind == "truck"]
+
+
 def decide(situation: Situation, settings: Settings) -> None:
     """Give every team new orders, and write them into the situation's tracks."""
     mend_meetings(situation)
-    presumed, teams = situation.presumed, teams_of(situation)
-    promises = [_consult(team, settings) for team in teams]
+    presumed = situation.presumed
+    for _ in range(2):  # once more if the orders send a truck for aid that another will have taken
+        teams, could_reload = teams_of(situation), _can_reload(situation)
+        promises = [_consult(team, settings) for team in teams]
+        if _can_reload(situation) == could_reload:
+            break
     presumed.found, presumed.delayed = [], False
     presumed.planned = {team.key: presumed.planned[team.key] for team in teams}
     promise = promises[0] if len(teams) == 1 else None
@@ -174,7 +188,8 @@ def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) 
     """Return a record of what the team is about to plan for."""
     limits = [(mover.type.base, mover.type.capacity) for mover in operation.movers]
     needs = operation.problem.demand.tobytes() + repr((limits, overrides)).encode()
-    needs += bytes(left > 0 for left in team.situation.known.stock.values())
+    if team.situation.known.stock:
+        needs += bytes(_can_reload(team.situation))
     open_villages = sorted(operation.unseen | operation.damaged)
     known = team.situation.known
     # A road that opens again is recorded too, so that it calls for a new plan.

@@ -227,10 +227,12 @@ class AddNeed:
     body="StockBody",
 )
 class AddStock:
-    """Record that aid has arrived at a base."""
+    """Record that aid has arrived at a base, or write some off."""
 
     amount: Annotated[
-        float, Command("In the demands' unit."), Page("Aid that has arrived", control="amount")
+        float,
+        Command("In the demands' unit. Below 0, it is written off."),
+        Page("Aid that has arrived", hint="To write aid off, a number below 0", control="amount"),
     ]
     _: KW_ONLY
     base: Annotated[

@@ -6,6 +6,7 @@ from typing import get_args
 from outrider.basics.errors import InputError
 from outrider.basics.messages import Message
 from outrider.basics.numbers import no_later
+from outrider.basics.wording import amount
 from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.declaring import entry_of
 from outrider.missions.entries.doubts import doubts_on_levels, doubts_on_report
@@ -109,12 +110,31 @@ def _checked(recorder: Recorder, report: ev.Report) -> ev.Report:
         return arrival if is_back else report.model_copy(update={"repeats": earlier})
     if report.status == "delivered" and known.is_village(place):
         return _delivery(recorder, report, place)
-    if crew is not None and report.loaded and report.load is None and place in known.stock:
-        order = recorder.order(crew.vehicle.name)
-        if order.next == name and order.to_load is not None:  # it took what it was told to
-            report = report.model_copy(update={"load": crew.load + order.to_load})
+    if crew is not None and place in known.stock:
+        report = _with_load_taken(recorder, crew, report)
     if crew is not None and (refilled := _refills(recorder, crew, report)) != (place == crew.base):
         return report.model_copy(update={"refilled": refilled})
+    return report
+
+
+def _with_load_taken(recorder: Recorder, crew: Crew, report: ev.Report) -> ev.Report:
+    """Return a report from a base whose stock is counted, with the load that "reloaded" implies."""
+    held, unit = (
+        recorder.known.stock[recorder.known.index[report.village]],
+        recorder.situation.regions.first.aid_unit,
+    )
+    if report.load is not None and not no_later(report.load, crew.load + held):
+        recorder.notes.append(
+            f"{report.village} was thought to hold only {amount(held, unit)}. If it has more, add "
+            "that to its stock."
+        )
+    if report.load is not None or not report.loaded:
+        return report
+    order, last = recorder.order(crew.vehicle.name), crew.last
+    if order.next == report.village and order.to_load is not None:  # it took what it was told to
+        return report.model_copy(update={"load": crew.load + order.to_load})
+    if last and last.village == report.village and last.load is not None:  # or what it has said
+        return report.model_copy(update={"load": crew.load})
     return report
 
 

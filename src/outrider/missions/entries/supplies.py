@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from outrider.basics.errors import InputError
-from outrider.basics.wording import some_of
+from outrider.basics.numbers import no_later
+from outrider.basics.wording import amount, some_of
 from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.declaring import entry_of
 from outrider.missions.entries.lookup import find_place, find_village
@@ -18,7 +19,7 @@ _BASE = entry_of(declared.AddStock).fields["base"]
 def add_stock(recorder: Recorder, minute: float, entered: declared.AddStock) -> Iterator[Event]:
     """Yield the arrival of aid at a base whose stock is counted."""
     known, situation = recorder.known, recorder.situation
-    _check_amount(entered.amount)
+    _check_amount(abs(entered.amount))
     if not known.stock:
         raise InputError(
             "This mission counts no stock, so no base runs out. To count it, start a mission with "
@@ -34,6 +35,9 @@ def add_stock(recorder: Recorder, minute: float, entered: declared.AddStock) -> 
         raise InputError("Several bases have a stock. Give " + _BASE.mention() + f": {choices}.")
     if base not in known.stock:
         raise InputError(f"No stock is counted at {situation.name(base)}. Choose {choices}.")
+    if not no_later(-entered.amount, known.stock[base]):
+        held = amount(known.stock[base], situation.regions.first.aid_unit)
+        raise InputError(f"{situation.name(base)} holds {held}. Write off no more than that.")
     yield ev.StockAdded(minute=minute, base=situation.name(base), amount=entered.amount)
 
 
@@ -52,8 +56,8 @@ def add_need(recorder: Recorder, minute: float, entered: declared.AddNeed) -> It
     yield ev.NeedAdded(minute=minute, village=name, amount=entered.amount)
 
 
-def _check_amount(amount: float) -> None:
-    if not 0 < amount < 1e14:
+def _check_amount(aid: float) -> None:
+    if not 0 < aid < 1e14:
         raise InputError(
-            f"The amount is {amount:g}. Give a number above 0. To take an entry back, undo it."
+            f"The amount is {aid:g}. Give a number above 0. To take an entry back, undo it."
         )

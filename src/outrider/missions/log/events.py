@@ -175,7 +175,7 @@ class NeedAdded(Entry):
 
 
 class StockAdded(Entry):
-    """This `amount` of aid has arrived at a base."""
+    """This `amount` of aid has arrived at a base. One below 0 is written off."""
 
     kind: Literal["stock added"] = "stock added"
     base: str

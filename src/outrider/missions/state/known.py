@@ -239,7 +239,7 @@ def fold(known: Known, event: Event) -> None:
             crew = known.crews[event.vehicle]
             _take_levels(crew, event)
             if event.load is not None:
-                _set_load(known, crew, event.load)
+                _set_load(known, crew, event.load, puts_back=event.minute == 0)  # before it leaves
         case ev.Late():
             crew = known.crews[event.vehicle]
             crew.late_until = event.minute + event.delay
@@ -275,7 +275,8 @@ def fold(known: Known, event: Event) -> None:
         case ev.NeedAdded():
             _take_need(known, event)
         case ev.StockAdded():
-            known.stock[known.index[event.base]] += event.amount
+            base = known.index[event.base]
+            known.stock[base] = max(0.0, known.stock[base] + event.amount)
         case ev.Sent():
             known.crews[event.vehicle].sent_to = known.index[event.village]
         case ev.Held() | ev.Resumed():

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 from outrider.basics.numbers import less, no_later
 from outrider.engine.carrying import link_carriers
@@ -137,8 +138,54 @@ class Situation:
         return vehicle_type(self.problem, "truck", truck).base
 
     def stock_for(self, truck: str) -> float:
-        """Return what is left at the truck's base, which is infinite where nobody counts it."""
-        return self.known.stock.get(self.base_of(truck), math.inf)
+        """Return what the truck's base has for it, which is infinite where nobody counts that.
+
+        The trucks that are to reload there first take their fill.
+        """
+        base = self.base_of(truck)
+        if base not in self.known.stock:
+            return math.inf
+        left = self.known.stock[base]
+        for name in takewhile(lambda name: name != truck, self._queue_at(base)):
+            left = less(left, less(self.known.crews[name].capacity, self.load_left(name)))
+        return left
+
+    def _queue_at(self, base: int) -> list[str]:
+        """Return the trucks that stand at their base or are to go there next, the soonest first."""
+        due = {}
+        for name, crew in self.known.in_service.items():
+            track = self.track(name)
+            if crew.kind != "truck" or crew.held is not None or self.base_of(name) != base:
+                continue
+            if track.stops[:1] == (base,) or (track.node == base and not track.stops):
+                truck = vehicle_type(self.problem, "truck", name)
+                due[name] = max(track.ready, self.now) + truck.time(track.node, base)
+        return sorted(due, key=due.__getitem__)
+
+    def kept_back(self, truck: str) -> float:
+        """Return what a truck that cannot reload must keep for the urgent villages on its list."""
+        if self.stock_for(truck):
+            return 0.0
+        track = self.track(truck)
+        urgent = self.open.intersection(self.known.urgent, track.stops) - {track.node}
+        return 0.0 if track.node in self.known.urgent else sum(map(self.known.needs, urgent))
+
+    @cached_property
+    def aid_in_hand(self) -> float:
+        """The aid on the trucks and at the bases. It is infinite if any is not counted."""
+        known = self.known
+        trucks = [name for name, crew in known.in_service.items() if crew.kind == "truck"]
+        if not known.stock:
+            return math.inf
+        bases = {*map(self.base_of, trucks), *known.stock}
+        at_bases = sum(known.stock.get(base, math.inf) for base in bases)
+        return at_bases + sum(known.crews[name].load for name in trucks)
+
+    @property
+    def is_short_of_aid(self) -> bool:
+        """Whether the known damage within reach needs more than the aid in hand."""
+        waiting = self.in_state("damaged") - self.cut_off
+        return not no_later(sum(map(self.known.needs, waiting)), self.aid_in_hand)
 
     def load_left(self, truck: str) -> float:
         """Return what the truck has on board once any unloading that it has begun is over."""

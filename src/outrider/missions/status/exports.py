@@ -148,7 +148,7 @@ def village_rows(present: Present, plan: Plan, villages: Iterable[int]) -> list[
                 place.y,
                 place.x,
                 state,
-                place.people,
+                place.people and (int(place.people) if place.people % 1 == 0 else place.people),
                 agreeing[0].minute if agreeing else None,
                 agreeing[0].source or "" if agreeing else "",
                 village.served,

@@ -26,33 +26,27 @@ def orders_of(situation: Situation) -> list[Order]:
     orders = []
     for name, crew in situation.known.crews.items():
         if crew.joined:
-            order = _order_of(situation, name)
+            order = _with_load(situation, _order_of(situation, name))
             note = f"{order.note} {_override_in_words(situation, order)}".strip()
             orders.append(replace(order, note=note))
-    return _with_loads(situation, orders) if counts_aid(situation.regions.first) else orders
+    return orders
 
 
-def _with_loads(situation: Situation, orders: list[Order]) -> list[Order]:
-    """Say what each truck that is bound for a reload is to load. The first that is due comes first.
+def _with_load(situation: Situation, order: Order) -> Order:
+    """Say what a truck that is bound for a reload is to load, where aid is counted.
 
-    A truck whose base is empty has no use for the stops beyond it.
+    A truck whose base has nothing for it has no use for the stops beyond that.
     """
-    left, changed = dict(situation.known.stock), {}
-    for order in sorted(orders, key=lambda order: order.arrive):
-        if order.load is None or order.action == "lost":
-            continue
-        name, base = order.vehicle, situation.base_of(order.vehicle)
-        track, home = situation.track(name), situation.name(base)
-        if base not in track.stops[:1] or order.next != home:
-            if not situation.stock_for(name) and home in order.stops and not track.launches:
-                changed[name] = replace(order, stops=order.stops[: order.stops.index(home) + 1])
-        elif order.stops:
-            room = less(situation.known.crews[name].capacity, order.load)
-            to_load = min(room, left.get(base, math.inf))
-            changed[name] = replace(order, to_load=to_load if to_load < math.inf else None)
-            if base in left:
-                left[base] = less(left[base], room)
-    return [changed.get(order.vehicle, order) for order in orders]
+    if order.load is None or not counts_aid(situation.regions.first):
+        return order
+    name, base = order.vehicle, situation.base_of(order.vehicle)
+    track, home, stock = situation.track(name), situation.name(base), situation.stock_for(name)
+    if base in track.stops[:1] and order.next == home:
+        to_load = min(less(situation.known.crews[name].capacity, order.load), stock)
+        return replace(order, to_load=to_load) if order.stops and to_load < math.inf else order
+    if not stock and home in order.stops and not track.launches:
+        return replace(order, stops=order.stops[: order.stops.index(home) + 1])
+    return order
 
 
 def _override_in_words(situation: Situation, order: Order) -> str:

@@ -139,9 +139,9 @@ def left_with_no_truck(situation: Situation, teams: list[Team]) -> frozenset[int
 
 
 def outlook(situation: Situation) -> Outlook | None:
-    """Return the outlook for the work within reach, or None if some of that has no truck."""
+    """Return the outlook for the work within reach, or None if that lacks a truck or aid."""
     teams, now = teams_of(situation), situation.now
-    if left_with_no_truck(situation, teams):
+    if left_with_no_truck(situation, teams) or situation.is_short_of_aid:
         return None
     ends = [np.array([now] * 3)]  # each holds an expected, an early and a late finish
     waiting = waited = 0.0

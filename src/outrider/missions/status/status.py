@@ -132,7 +132,7 @@ class Status:
     - `notes`: sentences on what the latest entry did.
     - `finished`: whether no work within reach is left. The last orders then lead home.
     - `expected_finish`, `finish_range`: when the last vehicle is expected home, and an early and a
-      late estimate of that. Both are None if work is left with no truck, or none with aid.
+      late estimate of that. Both are None if work is left with no truck, or too little aid.
     - `promised_finish`: the end that the policy promises if no more damage is found, or None if it
       makes no promise.
     - `promise_kept`: whether the first promise, to be no slower than trucks alone, still holds.

@@ -1,47 +1,51 @@
 """How far a mission's stock goes: who goes without, and the alarm before a base runs out."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from dataclasses import replace
 
 from outrider.basics.numbers import less, no_later
-from outrider.basics.wording import amount, some_of
+from outrider.basics.wording import amount, rounded, some_of
 from outrider.missions.state.known import Crew
 from outrider.missions.state.situation import Situation
-from outrider.missions.status.outlook import routes_with_any_stock
+from outrider.missions.status.outlook import loads_left, routes_with_any_stock
 from outrider.missions.status.status import Alarm
+from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.runs.stock_outlook import MOST_NAMED, Shortfall
+from outrider.runs.trip_loads import trip_loads
 
 
 def _trucks(situation: Situation) -> dict[str, Crew]:
     return {name: crew for name, crew in situation.known.in_service.items() if crew.kind == "truck"}
 
 
-def _in_hand(situation: Situation) -> float:
-    """Return the aid on the trucks and at the bases. It is infinite if any is not counted."""
-    trucks = _trucks(situation)
-    bases = {situation.base_of(name) for name in trucks} | {*situation.known.stock}
-    at_bases = sum(situation.known.stock.get(base, math.inf) for base in bases)
-    return at_bases + sum(crew.load for crew in trucks.values())
-
-
 def goes_without(situation: Situation) -> dict[str, float]:
     """Return what each damaged village within reach will lack, by its name.
 
-    The aid in hand is shared out in the order of the trucks' lists. Villages on no list come last.
+    Each truck hands out what it has and can load, along its list. What that leaves over goes to
+    the other villages.
     """
+    if not situation.is_short_of_aid:
+        return {}
     waiting = sorted(situation.in_state("damaged") - situation.cut_off)
     lacks = {situation.name(village): situation.known.needs(village) for village in waiting}
-    if not situation.known.stock or no_later(sum(lacks.values()), left := _in_hand(situation)):
-        return {}
     tracks = map(situation.track, _trucks(situation))
     claims = [(situation.name(track.node), track.unloading or 0.0) for track in tracks]
-    visits = [visit for route in routes_with_any_stock(situation).routes for visit in route.visits]
-    claims += [(visit.node, visit.delivered) for visit in sorted(visits, key=lambda v: v.arrive)]
+    plan = Plan(tuple(_only_to(route, lacks) for route in routes_with_any_stock(situation).routes))
+    stock = dict(situation.region.stock)
+    for load in trip_loads(situation.problem, plan, stock, loads_left(situation)):
+        claims += [(visit.node, covered) for _, visit, covered in load.covered()]
+    left = situation.aid_in_hand
     for village, claimed in [*claims, *lacks.items()]:
         if village in lacks:
             given = min(claimed, lacks[village], left)
             lacks[village], left = less(lacks[village], given), less(left, given)
-    return {village: lacking for village, lacking in lacks.items() if lacking}
+    return {village: rounded(lacking) for village, lacking in lacks.items() if lacking}
+
+
+def _only_to(route: Route, villages: Container[str]) -> Route:
+    """Return the route with no delivery to any other village."""
+    visits = (visit if visit.node in villages else Visit(*visit) for visit in route.visits)
+    return replace(route, visits=tuple(visits))
 
 
 def stock_alarms(situation: Situation, without: dict[str, float]) -> Iterator[Alarm]:

@@ -86,7 +86,8 @@ def _event_in_words(event: Event, unit: str) -> str:
         case ev.NeedAdded():
             return f"{event.village}: needs {amount(event.amount, unit)} more"
         case ev.StockAdded():
-            return f"{event.base}: {amount(event.amount, unit)} added to the stock"
+            change = "added to" if event.amount > 0 else "written off"
+            return f"{event.base}: {amount(abs(event.amount), unit)} {change} the stock"
         case ev.Sent():
             return f"{event.vehicle} sent to {event.village}"
         case ev.Held() | ev.Resumed():
@@ -274,8 +275,8 @@ def counts_in_words(status: Status) -> str:
 
 def outlook_in_words(status: Status, times: Times) -> str:
     """Return the expected finish and its range in words, or why there is none."""
-    if status.expected_finish is None and 0 in status.stock.values():
-        return "There is no expected finish, since work is left, and no truck has aid for it."
+    if status.expected_finish is None and (status.goes_without or 0 in status.stock.values()):
+        return "There is no expected finish, since the aid in hand is too little for the work."
     if status.expected_finish is None:
         return "There is no expected finish, since work is left with no truck."
     if status.finished:
@@ -285,7 +286,6 @@ def outlook_in_words(status: Status, times: Times) -> str:
     finish_range = f" ({span})" if span else ""
     held = any(order.action == "hold" and order.stops for order in status.orders)
     condition = ", if work resumes now" if held else ""
-    condition += ", if more stock comes in time" if status.goes_without else ""
     return f"Expected finish: {times(status.expected_finish)}{finish_range}{condition}."
 
 

@@ -154,7 +154,7 @@ def _take_report(situation: Situation, crew: Crew, report: Report, load: float) 
     track.stand(place, max(0.0, arrived))
     track.ready = max(minute, arrived + unloading_time)
     needs_aid = mover.type.capacity < math.inf or situation.may_run_out(load)
-    if crew.refilled == minute and load < crew.capacity and needs_aid:
+    if crew.refilled == minute and load < crew.load and needs_aid:
         track.swapped_at = minute + situation.known.fleet.reload_time
     if crew.kind == "truck" and situation.states.get(place) == "damaged" and not passing:
         track.stops = (place, *track.stops)

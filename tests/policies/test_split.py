@@ -98,6 +98,15 @@ def test_the_lists_of_a_plan_can_be_driven_and_leave_out_no_village(seed):
     assert outrider.check(plan.problem if carries else all_damaged(plan.problem), plan) == []
 
 
+def test_a_list_has_no_visit_whose_part_a_later_trip_there_has_room_for():
+    class Fixed:
+        def decide(self, state, solver):
+            return {0: [1, 2, 0, 2, 0]}
+
+    (route,) = outrider.plan(far_towns([2, 2], [3]), Fixed(), samples=0).routes
+    assert amounts(route) == [("t0", 2), ("t1", 2)]
+
+
 @pytest.mark.parametrize("capacities", [[3], [3, 2]])
 def test_an_order_names_a_village_once_for_each_visit(capacities, tmp_path):
     scenario = all_damaged(far_towns([7, 8], capacities))

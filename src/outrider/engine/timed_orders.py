@@ -12,6 +12,7 @@ from outrider.engine.policy import Policy
 from outrider.engine.simulator import first_decision
 from outrider.model.plans.measures import measures
 from outrider.model.plans.plan import Plan
+from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import Problem, divisible
 from outrider.model.vehicles.trips import Tour, tour_of, trips_of, with_reloads
 from outrider.solver.dispatch import Solver
@@ -43,10 +44,49 @@ def orders_as_plan(operation: Operation) -> Plan:
         whole, in_all = (in_parts != shared).sum(), sum(map(visits.__getitem__, problem.villages))
         if whole > _FEW * in_all:
             plans.append(_played(operation, in_parts))
-    needy = operation.unseen | operation.damaged
-    return min(
-        reversed(plans), key=lambda plan: measures(problem, plan, needy).value(problem.objective)
-    )
+    return _best_of(plans[::-1], operation)
+
+
+def without_needless_visits(operation: Operation, plan: Plan) -> Plan:
+    """Return the `plan` of the first orders, less the parts that a later trip has room to bring.
+
+    Those arise because the orders were not made for damage everywhere. They stay if the plan
+    would be worse without them.
+    """
+    problem = operation.problem
+    trucks = {mover.name: mover for mover in operation.movers if mover.type.delivers}
+    routes = [route for route in plan.routes if route.vehicle in trucks]
+    room: list[float] = []  # by trip
+    deliveries = []
+    for route in routes:
+        for trip in timed_trips(problem, route):
+            for index, visit in enumerate(trip.visits, start=trip.first):
+                if visit.delivered:
+                    deliveries.append((visit, route.vehicle, index, len(room)))
+            room.append(trucks[route.vehicle].type.capacity - trip.delivered)
+    last_trip, dropped = dict[str, int](), set[tuple[str, int]]()
+    for visit, name, index, trip_number in sorted(deliveries, key=lambda made: -made[0].arrive):
+        finishing = last_trip.setdefault(visit.node, trip_number)
+        may_go = finishing != trip_number and not _has_sorties(trucks[name])
+        if may_go and visit.delivered <= room[finishing]:
+            room[finishing] -= visit.delivered
+            dropped.add((name, index))
+    if not dropped:
+        return plan
+    tidied = replace(operation, movers=[mover.copy() for mover in operation.movers])
+    for mover, route in zip(tidied.movers, routes, strict=False):
+        if not _has_sorties(mover):
+            ordered = {*mover.stops, mover.type.base}
+            kept = (v for n, v in enumerate(route.visits) if (mover.name, n) not in dropped)
+            stops = (problem.index[visit.node] for visit in kept)
+            mover.order([stop for stop in stops if stop in ordered], mover.not_before, 0.0)
+    return _best_of([_played(tidied, divisible(problem)), plan], operation)
+
+
+def _best_of(plans: list[Plan], operation: Operation) -> Plan:
+    """Return the first of the plans that are best for the objective, if all is damaged."""
+    problem, needy = operation.problem, operation.unseen | operation.damaged
+    return min(plans, key=lambda plan: measures(problem, plan, needy).value(problem.objective))
 
 
 def _played(operation: Operation, in_parts: Flags) -> Plan:

@@ -4,7 +4,6 @@ Those that work on a region take a file, or the `Region` that `read` made of one
 """
 
 import tempfile
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,10 +11,10 @@ from typing import Unpack
 
 import numpy as np
 
-from outrider.basics.errors import InputError, InputWarning
+from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import caution
 from outrider.engine.simulator import first_decision
-from outrider.engine.timed_orders import orders_as_plan
+from outrider.engine.timed_orders import orders_as_plan, without_needless_visits
 from outrider.formats.files import PathLike, errors_naming, write_file
 from outrider.model.problem import Problem, Scenario, check_probability
 from outrider.model.vehicles.fleet import Fleet, carried_drones
@@ -202,18 +201,20 @@ def plan(
     - `**options`: the command line's options with underscores, such as `time_limit=60`. Most need a
       path as the `source`; `read` lists those that do not.
     """
+    from outrider.report.consignments import warn_of_too_few_people
     from outrider.report.crew_files import crew_files, write_crew_files
     from outrider.report.report_page import report_html
 
     check_samples(samples)
     region, settings = resolve_for_crews(source, options, altitude)
+    warn_of_too_few_people(region)
     problem = region.problem
     solver = RegionSolver(settings)
     probability = assumed_probability(problem, damage_probability)
     policy = policy or default_policy(problem)
     chosen = runs.runnable(policy, problem)
     begun = first_decision(problem, chosen, solver)
-    orders = orders_as_plan(begun)
+    orders = without_needless_visits(begun, orders_as_plan(begun))
     aid = aid_to_expect(region, orders, probability)
     result = FirstOrders(orders.routes, problem, name_of(chosen), region.skipped, None, aid)
     if out is not None:
@@ -256,9 +257,7 @@ def demo(*, out: PathLike | None = None, **options: Unpack[Keywords]) -> Compari
 
     with tempfile.TemporaryDirectory() as scratch:
         villages, demo_options = write_demo(Path(scratch if out is None else out))
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*no unit in --truck-capacity", InputWarning)
-            region, settings = resolve(villages, demo_options | options)
+        region, settings = resolve(villages, demo_options | options)
     region = replace(region, problem=replace(region.problem, name="a made-up mountain region"))
     return _compare(region, region.scenario(), list(BUILT_IN), settings, out)
 

@@ -67,4 +67,7 @@ def test_the_lists_and_the_map_show_where_to_launch_and_to_meet(tmp_path, page):
         for feature in json.loads((out / "routes.geojson").read_text())["features"]
         if "sorties" in feature["properties"]
     ]
-    assert line["properties"]["sorties"] == result.to_dict()["routes"][1]["sorties"]
+    assert line["properties"]["sorties"] == [
+        sortie | {time: round(sortie[time], 1) for time in ("takeoff", "landing")}
+        for sortie in result.to_dict()["routes"][1]["sorties"]
+    ]

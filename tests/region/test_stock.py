@@ -2,6 +2,7 @@
 
 import pytest
 
+import outrider
 from outrider import InputError
 from tests.support import maps
 
@@ -64,3 +65,11 @@ def test_a_stock_that_is_unclear_or_contradicted_is_refused(given, message, read
 )
 def test_what_is_assumed_of_a_stock_is_said(given, warning, read):
     assert warning in read(**given).said
+
+
+def test_the_capacity_of_all_trucks_may_have_a_unit(tmp_path):
+    (path := tmp_path / "v.csv").write_text("name,x,y,demand (kg)\ndepot,0,0,\na,1,0,5000\n")
+    assert outrider.read(path, truck_capacity="4 t").problem.fleet.capacity == 4000
+    for bad in ("4 litres", "0 t", "much"):
+        with pytest.raises(InputError, match="--truck-capacity"):
+            outrider.read(path, truck_capacity=bad)

@@ -17,7 +17,7 @@ OPTIONS: dict[str, Any] = {
     "trucks": 2,
     "drones": 2,
     "service_time": 15.0,
-    "truck_capacity": 4.0,
+    "truck_capacity": "4 t",
     "reload_time": 20.0,
     "drone_endurance": 45.0,
     "battery_reserve": 20.0,

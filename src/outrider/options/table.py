@@ -94,9 +94,8 @@ class RegionOptions(TypedDict, total=False):
         Page("Speed, km/h"),
     ]
     truck_capacity: Annotated[
-        float | None,
-        Command("What a truck holds, in the demands' unit.", "AMOUNT", TRUCKS),
-        Values(_ABOVE_ZERO),
+        str | float | None,
+        Command("What a truck holds, in the demands' unit or such as '4 t'.", "AMOUNT", TRUCKS),
         Page("Carries"),
     ]
     split: Annotated[

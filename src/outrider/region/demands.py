@@ -26,7 +26,7 @@ def usual_demand(options: Options) -> Amount:
 
 
 def unit_of(sites: list[Site], vehicles: list[ListedVehicle], options: Options) -> str:
-    """Return the first unit that a site names, or else a truck or the option `demand`.
+    """Return the first unit that a site names, or else a truck or an option.
 
     It is empty if none does.
     """
@@ -34,6 +34,7 @@ def unit_of(sites: list[Site], vehicles: list[ListedVehicle], options: Options) 
         *(site.demand for site in sites),
         *(vehicle.capacity for vehicle in vehicles),
         usual_demand(options),
+        amount_given("truck_capacity", options),
     ]
     return next((amount.unit for amount in amounts if amount and amount.unit), "")
 
@@ -52,7 +53,7 @@ def check_units(
         return
     if any(site.demand is None and not site.depot for site in sites):
         demands[option("demand")] = usual_demand(options)
-    capacities[option("truck_capacity")] = Amount(options["truck_capacity"] or 0)
+    capacities[option("truck_capacity")] = amount_given("truck_capacity", options)
     demand_units, capacity_units = _units_named(demands.values()), _units_named(capacities.values())
     for amounts, units in (
         (demands, demand_units or capacity_units),

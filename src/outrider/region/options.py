@@ -70,6 +70,8 @@ def amount_given(name: str, options: Options) -> Amount | None:
 
 
 def _check_fleet(options: Options) -> None:
+    if (capacity := amount_given("truck_capacity", options)) and not capacity.value:
+        raise InputError(option("truck_capacity") + " is 0. Give a number above 0.")
     if not isinstance(options["fleet"], str | os.PathLike | None):
         raise InputError("fleet is a table's path. For a Fleet, use Problem.with_fleet.")
     if options["carried"] and options["launch"] is not None:

@@ -18,6 +18,7 @@ from outrider.model.vehicles.fleet import Fleet, FleetVehicle, resized, with_dro
 from outrider.options.table import option, usual
 from outrider.region.options import (
     Options,
+    amount_given,
     drones_alpha,
     nominal_speed,
 )
@@ -140,7 +141,7 @@ def fleet_of(
         "alpha": drones_alpha(options, entry.alpha),
         "endurance": endurance,
         "swap_time": _first_given(options["swap_time"], entry.swap_time, usual_swap),
-        "capacity": _first_given(options["truck_capacity"], entry.capacity, math.inf),
+        "capacity": _first_given(_usual_capacity(options, unit), entry.capacity, math.inf),
         "reload_time": _first_given(
             options["reload_time"], entry.reload_time, usual("reload_time")
         ),
@@ -236,6 +237,15 @@ def _fleet_vehicle(vehicle: ListedVehicle, speed: float | None, unit: str) -> Fl
         )
     except InputError as error:
         raise InputError(f"In {vehicle.where}: {error}") from None
+
+
+def _usual_capacity(options: Options, unit: str) -> float | None:
+    """Return the option `truck_capacity` in `unit`, or None if it is not given."""
+    capacity = amount_given("truck_capacity", options)
+    try:
+        return None if capacity is None else capacity.in_unit(unit)
+    except ValueError as error:
+        raise InputError("Mend " + option("truck_capacity") + f". {error}") from None
 
 
 def _first_given(*values: float | None) -> float:

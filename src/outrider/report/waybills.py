@@ -53,6 +53,8 @@ def waybills_of(
     base, about_load = problem.ids[vehicle.base], []
     if vehicle.limited and not counts_aid(region):  # then its stop list has it set out full
         about_load = [f"for these stops; it holds {amount(vehicle.capacity, unit)}"]
+    elif briefing.loads_left is not None:
+        about_load = ["to these totals, with what is still on board"]
     truck, driven = problem.fleet.names.index(route.vehicle) + 1, [0.0, *accumulate(leg_km)]
     has_demands, waybills = problem.demand.any(), []
     for number, trip, load, drops, spare in consignments:
@@ -119,6 +121,7 @@ def waybills_html(region: Region, truck: str, waybills: list[Waybill], briefing:
         truck=truck,
         about_times=briefing.about_times,
         driver=dict(region.drivers).get(truck, ""),
+        may_change=briefing.loads_left is not None,
         way="by road" if region.roads else "in straight lines",
         waybills=waybills,
     )

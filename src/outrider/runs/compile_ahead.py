@@ -51,7 +51,7 @@ def play(objective: Objective) -> None:
     """Play two tiny operations, one with loads, which compiles what the objective needs."""
     problem = replace(scattered_problem(8), objective=objective)
     places = (problem.places[0], *(replace(place, demand=1.0) for place in problem.places[1:]))
-    for case in (problem, replace(problem, places=places, fleet=Fleet(capacity=3))):
+    for case in (problem, replace(problem, places=places, fleet=Fleet(capacity=3, split=True))):
         run(case.sample_damage(0.5), Adaptive(), Solver(Settings(effort=0.01, threads=1)))
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from outrider.basics.numbers import no_later
+from outrider.basics.numbers import less, no_later
 from outrider.basics.wording import amount
 from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, vehicle_types
@@ -51,7 +51,20 @@ class Aid:
         ]
         for outlook in self.stock:
             lines += [self._compared(outlook, problem), *outlook.describe(problem, self.unit)]
-        return lines
+        return lines + self._spare_elsewhere()
+
+    def _spare_elsewhere(self) -> list[str]:
+        """Return a sentence on each base that has aid to spare while another runs out."""
+        if all(outlook.runs_out is None for outlook in self.stock):
+            return []
+        given = {base.base: base.at_most for base in self.bases}
+        spare = {out.base: less(out.stock, given.get(out.base, 0.0)) for out in self.stock}
+        return [
+            f"{base} has {amount(aid, self.unit)} to spare even then. Move some of it, since stock "
+            "changes no route in a plan."
+            for base, aid in spare.items()
+            if aid
+        ]
 
     def _about(self, aid: float) -> str:
         return amount(float(f"{aid:.3g}"), self.unit)

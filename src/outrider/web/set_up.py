@@ -83,7 +83,7 @@ def practice() -> dict[str, Any]:
     options = demo_region.OPTIONS
     times = (field["name"] for field in section(TIMES_SECTION))
     values = {name: options[name] for name in times if name in options}
-    truck = {"kind": "truck", "capacity": f"{options['truck_capacity']:g} t"}
+    truck = {"kind": "truck", "capacity": options["truck_capacity"]}
     drone = {"kind": "drone", "speed": "60", "endurance": f"{options['drone_endurance']:g}"}
     return {
         "values": values | {"depot": demo_region.DEPOT_NAME},

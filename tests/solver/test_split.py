@@ -93,6 +93,14 @@ def test_splitting_is_never_worse_than_whole_demands(seed):
     assert outrider.solve(scenario, split=True, **options).value <= whole.value * (1 + 1e-9)
 
 
+def test_drones_share_their_villages_once_the_trucks_have_shared_a_town():
+    problem = far_towns([40], [10] * 4, drones=2)
+    places = (*problem.places, Place("north", 0, 20), Place("south", 1, 20), Place("far", 20, 20))
+    problem = Problem(places, Network.from_points([(p.x, p.y) for p in places]), problem.fleet)
+    found = outrider.solve(problem.with_damage(["t0"]), full_information=True)
+    assert found.makespan == approx(np.hypot(20, 20))
+
+
 def test_the_result_does_not_depend_on_the_threads():
     problem = loaded_problem(3, 25, drones=0, parts=True)
     one, two = (outrider.solve(problem, split=True, effort=0.05, threads=n) for n in (1, 2))

@@ -52,11 +52,7 @@ class Villages(NamedTuple):
 
 
 def work_of(
-    problem: Problem,
-    starts: Sequence[Start],
-    villages: Villages,
-    weights: Weights,
-    others_home: float = 0.0,
+    problem: Problem, starts: Sequence[Start], villages: Villages, weights: Weights
 ) -> Work:
     """Return the work of the trucks at these `starts`, for the compiled code."""
     rows = []
@@ -69,7 +65,7 @@ def work_of(
     people = villages.people / (villages.people[places].sum() or 1.0)
     shared = divisible(problem) & (villages.demand > 0)
     asked = villages.service, villages.demand, villages.chance, people, villages.served, shared
-    return Work(problem.network.times, np.array(rows, TRUCK), places, weights, others_home, *asked)
+    return Work(problem.network.times, np.array(rows, TRUCK), places, weights, *asked)
 
 
 def played(work: Work, lists: Calls) -> list[Records]:

@@ -1,7 +1,7 @@
 """Solves a request in which demands may be split.
 
-The other methods first plan the villages with each demand whole. That settles the drones' tours.
-Their trucks' tours, a greedy dispatcher's, and any warm start are then annealed as lists of calls.
+The other methods first plan the villages with each demand whole. That shows which villages the
+trucks take. Their trucks' tours, a greedy dispatcher's, and any warm start are then annealed as lists of calls.
 """
 
 import math
@@ -20,7 +20,16 @@ from outrider.model.vehicles.trips import Tour, Tours
 from outrider.solver.bounds.arrivals import arrival_bound, soonest_bound
 from outrider.solver.bounds.best import best_bound
 from outrider.solver.bounds.round_trips import round_trip_bound
-from outrider.solver.request import Request, Solution, counted, needs_of, to_serve, types_of
+from outrider.solver.request import (
+    Request,
+    Solution,
+    Start,
+    counted,
+    needs_of,
+    positions_along,
+    to_serve,
+    types_of,
+)
 from outrider.solver.search.halving import LEAST_RUNS, Cooling, Schedule, Stage, halving_stages
 from outrider.solver.settings import Deadline, Settings
 from outrider.solver.split.annealer import (
@@ -44,13 +53,13 @@ _WEIGHTS: dict[Objective, Weights] = {
     "waiting": Weights(_TIE, 0.0, 1.0),
 }
 # With no time limit. A move plays every visit, so a plan with many loads gets fewer moves.
-_MOVES_PER_VILLAGE, _MOST_VISITS_PLAYED = 25_000, 150_000_000
-_WARM_EFFORT = 0.05  # for a policy that plans again
+_MOVES_PER_VILLAGE, _MOST_VISITS_PLAYED = 50_000, 300_000_000
+_WARM_EFFORT = 0.025  # for a policy that plans again
 _VISITS_PER_SECOND = 50_000_000
 _QUICKEST_COOLING = 4000  # moves for each village
 _FIRST, _REHEAT = Cooling((0.5, 0.02), (1.5, 3)), Cooling((0.25, 0.02), (1.5, 3))
 _POLISH = Cooling((0.04, 0.002), (3, 20))
-_POLISH_SHARE = 0.1
+_POLISH_SHARE, _FLIGHTS_SHARE = 0.1, 0.1
 _LEAST_WHOLE_SHARE, _MOST_WHOLE_SHARE = 0.03, 0.7  # of the effort, for the plan with whole demands
 
 
@@ -65,8 +74,11 @@ def solve_split(
     check_number_of_loads(request.problem)
     deadline = Deadline.of(settings)
     bound = _bound(request, prove, deadline.share(0.04))
+    # The plan with whole demands is worth less, the more loads they take.
+    share = one_load_share(request.problem, to_serve(request)) ** 3
+    share = min(max(share, _LEAST_WHOLE_SHARE), _MOST_WHOLE_SHARE)
     unsplit = replace(request, problem=with_whole_demands(request.problem, types_of(request)))
-    whole = solve_whole(unsplit, _for_whole_plan(request, settings, deadline))
+    whole = solve_whole(unsplit, _with_share(settings, share, share * deadline.seconds_left))
     trucks = [number for number, truck in enumerate(types_of(request)) if truck.delivers]
     work = _work(request, whole, trucks)
     tours = list(whole.tours)
@@ -74,9 +86,20 @@ def solve_split(
     if len(work.villages):
         starts = list(_first_lists(request, work, whole.tours, trucks))
         effort = settings.effort * (_WARM_EFFORT if request.warm_start else 1)
-        lists = _search(work, starts, replace(settings, effort=effort), deadline, bound)
+        share = 1.0 if len(trucks) == len(tours) else 1 - _FLIGHTS_SHARE
+        lists = _search(
+            work, starts, replace(settings, effort=effort), deadline.share(share), bound
+        )
         for number, visits in zip(trucks, _visits(work, lists), strict=True):
             tours[number], amounts[number] = visits
+    finishes = request.finishes(tuple(tours))
+    if max(finishes) > max(finishes[truck] for truck in trucks):
+        quick = _with_share(settings, _FLIGHTS_SHARE, deadline.seconds_left)
+        tours = list(_with_flights_shared(request, tuple(tours), quick, solve_whole))
+        amounts = [
+            (*left, *[0.0] * len(tour))[: len(tour)]
+            for tour, left in zip(tours, amounts, strict=True)
+        ]
     return Solution.of(request, tuple(tours), bound, "search", amounts=tuple(amounts))
 
 
@@ -88,26 +111,48 @@ def _bound(request: Request, prove: bool, deadline: Deadline) -> float:
     )
 
 
-def _for_whole_plan(request: Request, settings: Settings, deadline: Deadline) -> Settings:
-    """Return the settings for the plan with whole demands, which is worth less the more loads they take."""
-    share = one_load_share(request.problem, to_serve(request)) ** 3
-    share = min(max(share, _LEAST_WHOLE_SHARE), _MOST_WHOLE_SHARE)
-    seconds = None if settings.time_limit is None else max(1e-3, share * deadline.seconds_left)
-    effort = settings.effort * share / _MOST_WHOLE_SHARE
-    return replace(settings, effort=effort, time_limit=seconds)
+def _with_share(settings: Settings, share: float, seconds: float) -> Settings:
+    """Return the settings for a step that has this `share` of the effort, or these `seconds`."""
+    limit = None if settings.time_limit is None else max(1e-3, seconds)
+    return replace(settings, effort=settings.effort * share / _MOST_WHOLE_SHARE, time_limit=limit)
+
+
+def _with_flights_shared(
+    request: Request, tours: Tours, settings: Settings, solve_whole: WholeSolver
+) -> Tours:
+    """Return the tours with the drones' villages shared anew, for when a drone is home last.
+
+    The trucks are quicker than in the plan with whole demands. They can take intact villages on
+    their way home.
+    """
+    drives = [vehicle.delivers for vehicle in types_of(request)]
+    flown = tuple(() if driven else tour for driven, tour in zip(drives, tours, strict=True))
+    villages = request.villages.intersection(stop for tour in flown for stop in tour)
+    helping = [n for n, driven in enumerate(drives) if not driven or villages <= request.intact]
+    starts = []
+    for number in helping:
+        start = request.starts[number]
+        if drives[number]:
+            at = positions_along(request, start, tours[number])[-1]
+            start = Start(start.kind, at.place, at.ready, name=start.name)
+        starts.append(start)
+    warm = tuple(flown[number] for number in helping)
+    rest = Request(request.problem, tuple(starts), villages, intact=request.intact, warm_start=warm)
+    shared = list(tours)
+    for number, tour in zip(helping, solve_whole(rest, settings).tours, strict=True):
+        shared[number] = (*tours[number], *tour) if drives[number] else tour
+    return tuple(shared)
 
 
 def _work(request: Request, whole: Solution, trucks: list[int]) -> Work:
     """Return the trucks' work: the villages that the drones do not take in the `whole` plan."""
     problem, needs = request.problem, needs_of(request)
-    drones = [number for number in range(len(request.starts)) if number not in trucks]
     driven = request.villages.intersection(stop for truck in trucks for stop in whole.tours[truck])
     served = place_flags(problem, to_serve(request))
     certain, people = np.ones(len(served)), problem.people * served
     villages = Villages(sorted(driven), needs.service, needs.demand, certain, people, served)
     starts = [request.starts[truck] for truck in trucks]
-    drones_home = max((whole.finishes[drone] for drone in drones), default=0.0)
-    return work_of(problem, starts, villages, _WEIGHTS[request.objective], drones_home)
+    return work_of(problem, starts, villages, _WEIGHTS[request.objective])
 
 
 def _first_lists(request: Request, work: Work, whole: Tours, trucks: list[int]) -> Iterator[Calls]:

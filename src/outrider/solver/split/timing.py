@@ -46,7 +46,6 @@ class Work(NamedTuple):
     trucks: Records
     villages: Ints
     weights: Weights
-    others_home: float  # when the last of the other vehicles is
     # By place:
     service: Floats
     demand: Floats
@@ -201,7 +200,7 @@ def _as_expected(vehicle: Profile, at: Position, made: Any, chance: float) -> Po
 
 @inline
 def _cost(work: Work, trace: Trace, waited: float) -> Cost:
-    last_return, last_delivery, returns, deliveries = work.others_home, 0.0, 0.0, 0.0
+    last_return, last_delivery, returns, deliveries = 0.0, 0.0, 0.0, 0.0
     for truck in range(len(work.trucks)):
         home = end_trip(profile_of(work, truck), position_of(work, trace, truck)).arrived
         delivered = trace.trucks[truck]["delivered"]

@@ -119,7 +119,7 @@ def test_a_truck_that_cannot_reload_keeps_what_an_urgent_village_needs(need, lef
     mission = start(stocked(10, LINE))
     mission.report("A", "damaged", minute=1)
     mission.report("C", "damaged", demand=need, minute=1)
-    mission.mark_urgent("C", minute=2)
+    assert mission.mark_urgent("C", minute=2).goes_without["A"] == 25 - left_at_a
     status = play(mission, mission.region.problem.with_damage("AC"), 20)
     assert delivered(mission) == 10 and status.goes_without["A"] == 25 - left_at_a
 

@@ -30,6 +30,8 @@ def goes_without(situation: Situation) -> dict[str, float]:
     lacks = {situation.name(village): situation.known.needs(village) for village in waiting}
     tracks = map(situation.track, _trucks(situation))
     claims = [(situation.name(track.node), track.unloading or 0.0) for track in tracks]
+    for truck in filter(situation.kept_back, _trucks(situation)):
+        claims += _urgent_claims(situation, truck)
     plan = Plan(tuple(_only_to(route, lacks) for route in routes_with_any_stock(situation).routes))
     stock = dict(situation.region.stock)
     for load in trip_loads(situation.problem, plan, stock, loads_left(situation)):
@@ -40,6 +42,15 @@ def goes_without(situation: Situation) -> dict[str, float]:
             given = min(claimed, lacks[village], left)
             lacks[village], left = less(lacks[village], given), less(left, given)
     return {village: rounded(lacking) for village, lacking in lacks.items() if lacking}
+
+
+def _urgent_claims(situation: Situation, truck: str) -> Iterator[tuple[str, float]]:
+    """Yield each urgent village on the truck's list, with what the truck has for it."""
+    load, stops = situation.load_left(truck), situation.track(truck).stops
+    for village in dict.fromkeys(situation.known.urgent):
+        if village in stops and village in situation.open:
+            yield situation.name(village), min(load, situation.known.needs(village))
+            load = less(load, situation.known.needs(village))
 
 
 def _only_to(route: Route, villages: Container[str]) -> Route:

@@ -158,14 +158,14 @@ def _beside_greedy(seed: int, objective: str) -> list[float]:
         greedy(scenario, by_anybody)[objective],
         greedy(scenario, by_drones)[objective],
         greedy(scenario, by_anybody, tops_up=True)[objective],
-        outrider.solve(scenario, full_information=True, effort=0.2, threads=1).value,
+        outrider.solve(scenario, full_information=True, threads=1).value,
     ]
     return [run.value / value for value in values]
 
 
-def unknown() -> None:
+def unknown(regions: int = 20) -> None:
     for objective in OBJECTIVES:
-        rows = Parallel(-1)(delayed(_beside_greedy)(seed, objective) for seed in range(20))
+        rows = Parallel(-1)(delayed(_beside_greedy)(seed, objective) for seed in range(regions))
         for rival, ratios in zip(_RIVALS, zip(*rows, strict=True), strict=True):
             print(
                 f"{objective:14} over {rival:38} mean {fmean(ratios):.3f}, "
@@ -202,10 +202,11 @@ def lists() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (known, unknown, lists)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=parts)
-    parts[parser.parse_args().part]()
+    parser.add_argument("part", choices=("known", "unknown", "lists"))
+    parser.add_argument("--regions", type=int, default=20, help="for unknown")
+    asked = parser.parse_args()
+    {"known": known, "unknown": lambda: unknown(asked.regions), "lists": lists}[asked.part]()
 
 
 if __name__ == "__main__":

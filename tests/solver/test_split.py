@@ -101,6 +101,12 @@ def test_drones_share_their_villages_once_the_trucks_have_shared_a_town():
     assert found.makespan == approx(np.hypot(20, 20))
 
 
+def test_a_tie_in_the_waits_goes_to_the_sooner_last_return():
+    problem = replace(far_towns([4] + [1] * 25, [3]), objective="waiting")
+    found = outrider.solve(problem.with_damage(["t0"]), full_information=True, effort=0.1)
+    assert found.makespan == approx(34 + 2.5 + np.hypot(10, 2.5))
+
+
 def test_the_result_does_not_depend_on_the_threads():
     problem = loaded_problem(3, 25, drones=0, parts=True)
     one, two = (outrider.solve(problem, split=True, effort=0.05, threads=n) for n in (1, 2))

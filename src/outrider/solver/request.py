@@ -354,6 +354,15 @@ def positions_along(request: Request, start: Start, tour: Sequence[int]) -> list
     return positions
 
 
+def start_after(request: Request, start: Start, tour: Sequence[int]) -> Start:
+    """Return where, when and with what load a truck is free after the last stop of `tour`."""
+    if not tour:
+        return start
+    position = positions_along(request, start, tour)[-1]
+    load = type_of(request.problem, start).load_at(position)
+    return Start(start.kind, position.place, position.ready, load=load, name=start.name)
+
+
 def value_of(
     request: Request, tours: Tours, finishes: Sequence[float], amounts: Amounts | None = None
 ) -> float:

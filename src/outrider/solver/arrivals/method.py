@@ -7,6 +7,7 @@ the soonest last return.
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from outrider.basics.errors import InputError
 from outrider.model.vehicles.trips import Tour, Tours
@@ -16,11 +17,9 @@ from outrider.solver.bounds.arrivals import arrival_bound, soonest_bound
 from outrider.solver.request import (
     Request,
     Solution,
-    Start,
     counted,
     has_trips,
-    positions_along,
-    type_of,
+    start_after,
 )
 from outrider.solver.settings import Deadline, OutOfTimeError, Settings
 
@@ -116,14 +115,6 @@ def _with_villages_passed(request: Request, tours: Tours) -> Tours:
 
 def _remaining_request(request: Request, tours: Tours) -> Request:
     """Return the last-return request for the villages left, from where each of `tours` ends."""
-
-    def after(start: Start, tour: Tour) -> Start:
-        if not tour:
-            return start
-        position = positions_along(request, start, tour)[-1]
-        load = type_of(request.problem, start).load_at(position)
-        return Start(start.kind, position.place, position.ready, load=load, name=start.name)
-
-    starts = tuple(map(after, request.starts, tours))
+    starts = tuple(map(partial(start_after, request), request.starts, tours))
     villages = request.villages.difference(*tours)
     return Request(request.problem, starts, villages, request.for_trucks, request.intact)

@@ -31,6 +31,7 @@ from outrider.runs.optimum import best_with_sorties, request_for, solved
 from outrider.runs.results import Comparison, FirstOrders, Simulation, Solved
 from outrider.solver import dispatch
 from outrider.solver.dispatch import RegionSolver, Solver
+from outrider.solver.request import may_split
 from outrider.solver.settings import Settings
 from outrider.theory.guarantees import Bounds, bounds_for
 
@@ -86,6 +87,10 @@ def solve(
     else:
         request = request_for(instance)
         result = solved(request, dispatch.solve(request, settings), instance)
+        if settings.method == "dp" and may_split(request):
+            caution(
+                "--method dp is not exact for split demands. It only gives the search its start."
+            )
     runs.verify(instance, result)
     return result
 

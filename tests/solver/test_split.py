@@ -7,7 +7,18 @@ import pytest
 from pytest import approx
 
 import outrider
-from outrider import Fleet, FleetVehicle, Network, Place, Problem, Request, Scenario, Solver
+from outrider import (
+    Fleet,
+    FleetVehicle,
+    Network,
+    Place,
+    Problem,
+    Request,
+    Scenario,
+    Settings,
+    Solution,
+    Solver,
+)
 from outrider.basics.errors import TooLargeError
 from outrider.model.objectives import OBJECTIVES
 from tests.support.loads import far_towns, loaded_problem, with_people
@@ -105,6 +116,54 @@ def test_a_tie_in_the_waits_goes_to_the_sooner_last_return():
     problem = replace(far_towns([4] + [1] * 25, [3]), objective="waiting")
     found = outrider.solve(problem.with_damage(["t0"]), full_information=True, effort=0.1)
     assert found.makespan == approx(34 + 2.5 + np.hypot(10, 2.5))
+
+
+@pytest.mark.parametrize(("demand", "capacity"), [(2.1, 0.3), (4.2, 0.6), (10.5, 0.7), (0.3, 0.1)])
+def test_a_demand_that_is_a_whole_number_of_loads_takes_just_those(demand, capacity):
+    problem = far_towns([demand], [capacity] * 2, drones=1)
+    result = outrider.compare(Scenario(problem, problem.villages), effort=0.05)
+    for run in (result.optimum, *result.policies):
+        assert len(deliveries(run)) == round(demand / capacity)
+
+
+def scattered(seed, fleet, objective="last-return"):
+    """Return nine villages, of which some need several loads of 10, and about half are damaged."""
+    random = np.random.default_rng([seed, 35])
+    demands = random.choice([2, 4, 7, 25], 10)
+    places = tuple(Place(f"p{n}", service=5, demand=float(aid)) for n, aid in enumerate(demands))
+    network = Network.from_points(100 * random.random((10, 2)))
+    return Problem(places, network, fleet, objective=objective).sample_damage(0.6, seed=seed)
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_carried_drones_never_make_the_plan_worse_than_the_trucks_alone(seed):
+    options = {"full_information": True, "effort": 0.02, "threads": 1}
+    scenario = scattered(seed, Fleet(2, 1, endurance=40, capacity=10))
+    alone = Solver(Settings(effort=0.02)).solve(
+        Request.full_information(scattered(seed, Fleet(2, 0, capacity=10)))
+    )
+    assert outrider.solve(scenario, carried=True, **options).value <= alone.value * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", seeds(9))
+def test_the_answer_is_no_worse_than_a_warm_start_that_splits_demands(seed):
+    fleet = Fleet(2, 2, capacity=10, split=True)
+    request = Request.full_information(scattered(seed, fleet, OBJECTIVES[seed % 3]))
+    first = Solver(Settings(effort=0.3)).solve(request)
+    again = Solver(Settings(effort=0.01, seed=1)).solve(replace(request, warm_start=first.tours))
+    assert again.value <= first.value * (1 + 1e-9)
+
+
+def test_a_request_judges_split_tours_by_what_each_visit_leaves():
+    request = Request.from_depot(replace(far_towns([4, 1], [3], split=True), objective="waiting"))
+    full_load_first, hamlet_alone = ((1, 0, 1, 2),), ((2, 0, 1, 0, 1),)
+    assert request.better(hamlet_alone, full_load_first) == full_load_first
+    assert Solution.of(request, full_load_first, 0, "search").amounts == ((3, 0, 1, 1),)
+
+
+def test_a_truck_whose_capacity_is_in_another_unit_is_refused():
+    with pytest.raises(TooLargeError, match=r"the smallest truck holds 0\.8"):
+        outrider.solve(far_towns([90_000], [10_000, 0.8]))
 
 
 def test_the_result_does_not_depend_on_the_threads():

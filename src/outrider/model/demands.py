@@ -8,7 +8,7 @@ import numpy as np
 
 from outrider.basics.errors import TooLargeError
 from outrider.basics.numbers import Floats
-from outrider.model.problem import Problem, flown_networks, vehicle_types
+from outrider.model.problem import Problem, divisible, flown_networks, place_flags, vehicle_types
 from outrider.model.travel.network import MAX_TIME
 from outrider.model.vehicles.evaluator import IN_RANGE, with_rounding
 from outrider.model.vehicles.fleet import listed, truck_capacities
@@ -17,7 +17,7 @@ from outrider.model.vehicles.vehicle_type import VehicleType
 Lacking = Mapping[int, float]
 """The aid that each partly served village still lacks, by the village's position."""
 
-MAX_LOADS = 50_000  # of the largest truck; more is taken for a slip in the units
+MAX_LOADS = 50_000  # more is taken for a slip in the units
 
 
 def needs_with(problem: Problem, lacking: Lacking) -> Floats:
@@ -29,24 +29,36 @@ def needs_with(problem: Problem, lacking: Lacking) -> Floats:
     return needs
 
 
+def loads_in(demand: Floats, capacity: float) -> Floats:
+    """Return how many loads of this `capacity` each demand takes, and 1 for no demand."""
+    return np.maximum(1, np.ceil(demand / with_rounding(capacity, IN_RANGE)))
+
+
 def fewest_visits(problem: Problem) -> Floats:
     """Return how many visits each place takes at least, if it is damaged. A depot takes none."""
-    largest = with_rounding(max(truck_capacities(problem.fleet), default=math.inf), IN_RANGE)
-    villages = sorted(problem.villages)
-    visits = np.zeros(len(problem.places))
-    visits[villages] = np.maximum(1, np.ceil(problem.demand[villages] / largest))
-    return visits
+    largest = max(truck_capacities(problem.fleet), default=math.inf)
+    return loads_in(problem.demand, largest) * place_flags(problem, problem.villages)
 
 
 def check_number_of_loads(problem: Problem) -> None:
-    """Raise a `TooLargeError` if the demands would take more than `MAX_LOADS` loads."""
-    if fewest_visits(problem).sum() > MAX_LOADS:
-        neediest = problem.places[int(problem.demand.argmax())]
-        raise TooLargeError(
-            f"The demands make more than the limit of {MAX_LOADS:,} deliveries: {neediest.id!r} needs "
-            f"{neediest.demand:g}, and the largest truck holds "
-            f"{max(truck_capacities(problem.fleet)):g}. Give both in one unit."
-        )
+    """Raise a `TooLargeError` if the demands would take more than `MAX_LOADS` loads.
+
+    That goes for all demands on the largest truck, and for any one that the smallest may be given.
+    """
+    if not divisible(problem).any():
+        return
+    capacities, shared = truck_capacities(problem.fleet), problem.demand * divisible(problem)
+    for size, capacity, loads in (
+        ("largest", max(capacities), fewest_visits(problem).sum()),
+        ("smallest", min(capacities), loads_in(shared, min(capacities)).max()),
+    ):
+        if loads > MAX_LOADS:
+            neediest = problem.places[int(shared.argmax())]
+            raise TooLargeError(
+                f"The demands make more than the limit of {MAX_LOADS:,} deliveries: {neediest.id!r} "
+                f"needs {neediest.demand:g}, and the {size} truck holds {capacity:g}. Give both in "
+                "one unit."
+            )
 
 
 def every_truck_holds_all(problem: Problem) -> bool:
@@ -83,7 +95,7 @@ def with_whole_demands(problem: Problem, trucks: Iterable[VehicleType] = ()) -> 
     trucks = [truck for truck in list(trucks) or vehicle_types(problem) if truck.delivers]
     largest = max(trucks, key=lambda truck: truck.capacity)
     times, base = problem.network.times, largest.base
-    earlier_loads = np.maximum(0, np.ceil(problem.demand / largest.capacity) - 1)
+    earlier_loads = loads_in(problem.demand, largest.capacity) - 1
     earlier_aid = earlier_loads * min(largest.capacity, problem.demand.max())
     round_trips = (times[base] + times[:, base]) * largest.pace + largest.turnaround
     service = problem.service + earlier_loads * (round_trips + problem.service)

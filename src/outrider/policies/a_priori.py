@@ -25,10 +25,10 @@ from outrider.solver.dispatch import Solver
 from outrider.solver.request import (
     Request,
     Solution,
+    amounts_along,
     ignoring_loads,
     type_of,
     types_of,
-    whole_amounts,
 )
 
 _ROUNDING = 1e-8  # a share of the capacity; it only admits more ways to reload
@@ -63,7 +63,7 @@ def truck_only_tours(state: State, solver: Solver) -> Tours:
 def _shares(request: Request, solution: Solution) -> list[frozenset[int]]:
     """Return, for each truck, the villages to which it brings more than any other."""
     brought = np.full((len(request.starts), len(request.problem.places)), -1.0)
-    amounts = solution.amounts or whole_amounts(request, solution.tours)
+    amounts = solution.amounts or amounts_along(request, solution.tours)
     for row, tour, left in zip(brought, solution.tours, amounts, strict=True):
         row[list(tour)] = 0.0
         np.add.at(row, list(tour), left)

@@ -5,6 +5,7 @@ minutes for a geographic problem.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -27,7 +28,7 @@ from outrider.model.problem import (
     vehicle_type,
     without_loads,
 )
-from outrider.model.vehicles.evaluator import Needs, usable_battery
+from outrider.model.vehicles.evaluator import Needs, part_to_leave, usable_battery
 from outrider.model.vehicles.fleet import KINDS, carried_drones
 from outrider.model.vehicles.step import Position, step, time_route
 from outrider.model.vehicles.trips import Tour, Tours, only
@@ -368,31 +369,54 @@ def value_of(
 ) -> float:
     """Return the value of `tours` under the objective, given when each vehicle is home.
 
-    With `amounts`, a village's people are shared among its visits by those.
+    A village's people are shared among its visits by the `amounts`, or else by `amounts_along`.
     """
     if request.objective == "last-return":
         return max(finishes)
     served, problem, deliveries = to_serve(request), request.problem, []
-    rows = zip(request.starts, tours, amounts or whole_amounts(request, tours), strict=True)
+    rows = zip(request.starts, tours, amounts or amounts_along(request, tours), strict=True)
     for start, tour, left in rows:
         if start.kind != "truck":
             continue
         for position, amount in zip(positions_along(request, start, tour)[1:], left, strict=True):
             if position.place in served:
-                share = amount / problem.demand.item(position.place) if amount else 1.0
+                demand = problem.demand.item(position.place)
+                share = amount / demand if demand else 1.0
                 deliveries.append((position, problem.people.item(position.place) * share))
     if request.objective == "last-delivery":
         return max((position.ready for position, _ in deliveries), default=0.0)
     return mean_wait([(position.arrived, people) for position, people in deliveries])
 
 
-def whole_amounts(request: Request, tours: Tours) -> Amounts:
-    """Return the aid that is left at each stop of `tours`, if no demand is split."""
-    demand = request._needs.demand
-    return tuple(
-        tuple((demand[list(tour)] * vehicle.delivers).tolist())
+def amounts_along(request: Request, tours: Tours) -> Amounts:
+    """Return the aid that is left at each stop of `tours`.
+
+    Of a split demand, a truck leaves what it has, up to what no other has set out to bring.
+    """
+    lacking, shared = request._needs.demand.copy(), divisible(request.problem)
+    amounts = [
+        (lacking[list(tour)] * vehicle.delivers).tolist()
         for vehicle, tour in zip(request._types, tours, strict=True)
-    )
+    ]
+    visits, unloaded = [], defaultdict[tuple[int, int], float](float)  # by truck and trip
+    for number, truck in enumerate(request._types if may_split(request) else ()):
+        if not truck.delivers:
+            continue
+        start, *positions = positions_along(request, request.starts[number], tours[number])
+        free, trip, unloaded[number, 0] = start.ready, 0, start.unloaded
+        for index, at in enumerate(positions):
+            if at.place == truck.base:
+                trip += 1
+            else:
+                visits.append((free, number, index, trip))
+                free = at.ready
+    for _, number, index, trip in sorted(visits):
+        village, profile = tours[number][index], request._types[number].plan_profile
+        part = part_to_leave(profile, unloaded[number, trip], lacking[village], shared[village])
+        amounts[number][index] = float(part)
+        lacking[village] -= part
+        unloaded[number, trip] += part
+    return tuple(map(tuple, amounts))
 
 
 def may_split(request: Request) -> bool:
@@ -491,9 +515,11 @@ class Solution:
         """Time `tours` for `request`, and return them as the solution that `method` found.
 
         `lower_bound` is a value that no plan can beat. An exact method passes infinity, which makes
-        the value of the tours their bound. `amounts` are those of split demands.
+        the value of the tours their bound. `amounts` are those of split demands, where they are known.
         """
         finishes = request.finishes(tours)
+        if amounts is None and may_split(request):
+            amounts = amounts_along(request, tours)
         value = float(value_of(request, tours, finishes, amounts))
         if lower_bound < math.inf:
             check_bound(lower_bound, value)

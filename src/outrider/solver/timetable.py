@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from outrider.model.plans.plan import Route, Visit
 from outrider.model.vehicles.step import step, travel
 from outrider.model.vehicles.trips import Tour
-from outrider.solver.request import Request, Solution, Start, needs_of, type_of, whole_amounts
+from outrider.solver.request import Request, Solution, Start, amounts_along, needs_of, type_of
 
 
 def timed_routes(request: Request, solution: Solution) -> tuple[Route, ...]:
     """Return a named, timed route for each of the tours, with the places passed on the way."""
     routes, counts = [], Counter[str]()
-    amounts = solution.amounts or whole_amounts(request, solution.tours)
+    amounts = solution.amounts or amounts_along(request, solution.tours)
     for start, tour, left in zip(request.starts, solution.tours, amounts, strict=True):
         counts[start.kind] += 1
         name = start.name or f"{start.kind}-{counts[start.kind]}"

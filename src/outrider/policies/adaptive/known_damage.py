@@ -10,7 +10,7 @@ from outrider.engine.operation import Operation
 from outrider.engine.policy import Sortie, Wait
 from outrider.model.objectives import Weights
 from outrider.model.plans.measures import measures
-from outrider.model.plans.plan import Plan
+from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.model.problem import Problem
 from outrider.model.vehicles.trips import Tour
 from outrider.policies.adaptive.belief import Belief
@@ -24,6 +24,7 @@ from outrider.policies.adaptive.repair import cover
 from outrider.policies.adaptive.terms import free_terms
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request
+from outrider.solver.timetable import timed_routes
 
 _MOVES_PER_VILLAGE, _MOST_MOVES = 8000, 1_000_000  # in each round
 _MOVES_PER_SECOND = 30_000  # of a time limit, of which a round then takes about a tenth
@@ -43,20 +44,30 @@ def plan_with_sorties(request: Request, solver: Solver) -> Plan:
     Its own answer is where the annealing begins.
     """
     problem = _without_needs(request.problem, request.intact)
-    state, tours = Operation.start(problem).state(), solver.solve(request).tours
+    state, solution = Operation.start(problem).state(), solver.solve(request)
     damaged, served = request.for_trucks, request.villages - request.intact
     state = replace(state, unseen=request.villages - damaged, damaged=damaged)
     routed = [vehicle for vehicle in state.vehicles if vehicle.carrier is None]
-    routes = {vehicle.number: tour for vehicle, tour in zip(routed, tours, strict=True)}
+    routes = {vehicle.number: tour for vehicle, tour in zip(routed, solution.tours, strict=True)}
     no_sorties = {vehicle.number: (*routes[vehicle.number], vehicle.base) for vehicle in routed}
     with_sorties = _annealed(Decision(state, solver, Memory()), served, routes)
 
     def rank(played: Plan) -> tuple[float, float]:
         return measures(problem, played, served).value(request.objective), played.makespan
 
-    return min(
-        (_played(problem, served, orders) for orders in (no_sorties, with_sorties)), key=rank
-    )
+    plans = [_played(problem, served, orders) for orders in (no_sorties, with_sorties)]
+    # Orders hold no amounts, so trucks that follow them may split a demand less well than was planned.
+    return min(*plans, _with_drones_riding(problem, timed_routes(request, solution)), key=rank)
+
+
+def _with_drones_riding(problem: Problem, routes: Sequence[Route]) -> Plan:
+    """Return the plan of these `routes`, in which every carried drone stays on its truck."""
+    by_name = {route.vehicle: route for route in routes}
+    for drone in problem.fleet.vehicles:
+        if drone.carrier is not None:
+            visits = tuple(Visit(*visit) for visit in by_name[drone.carrier].visits)
+            by_name[drone.name] = Route(drone.name, "drone", visits, drone.carrier)
+    return Plan(tuple(by_name[name] for name in problem.fleet.names))
 
 
 def _annealed(decision: Decision, served: frozenset[int], routes: Mapping[int, Tour]) -> _Orders:

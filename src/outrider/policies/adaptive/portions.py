@@ -88,16 +88,14 @@ def _as_runs(lookahead: Lookahead, truck: int, route: Route, shared: set[int]) -
 
     A plan with sorties does not count its visits, so there a truck goes on until the village is served.
     """
-    decision, stops, visits = lookahead.decision, list[int](), list[int]()
+    decision, stops, visits = lookahead.decision, list[int](), Counter[int]()
     base = decision.trucks[truck].base
     for stop in route:
-        before = -2 if stops[-1:] == [base] else -1
-        if place_of(stop) in shared and stops[before:][:1] == [stop]:
-            del stops[len(stops) + before + 1 :], visits[len(visits) + before + 1 :]
-            visits[-1] += 1
-        else:
+        if place_of(stop) in shared and stops[-2:] == [stop, base]:
+            stops.pop()  # the reload between two visits of one run
+        if place_of(stop) not in shared or stops[-1:] != [stop]:
             stops.append(stop)
-            visits.append(1)
+        visits[len(stops) - 1] += place_of(stop) in shared
     for position, stop in enumerate(stops):
         if place_of(stop) in shared:
             count = UNTIL_SERVED if decision.carried else visits[position]

@@ -75,11 +75,12 @@ def _annealed(lookahead: Lookahead, plan: Plan, *, apart: bool = False) -> tuple
 
 
 def _visits_per_village(decision: Decision) -> float:
-    """Return how many visits a village of the plan takes on average, by trucks of the mean size."""
+    """Return how many visits a village of the plan takes, on average over them and the trucks."""
     if not decision.splits or not decision.villages:
         return 1.0
-    capacity = fmean(truck.capacity for truck in decision.types[: len(decision.trucks)])
-    return float(np.maximum(1, decision.needs[list(decision.villages)] / capacity).mean())
+    shared = (decision.needs * decision.divisible)[list(decision.villages)]
+    trucks = decision.types[: len(decision.trucks)]
+    return fmean(np.maximum(1, shared / truck.capacity).mean() for truck in trucks)
 
 
 def _focus(lookahead: Lookahead, plan: Plan) -> list[int]:

@@ -15,6 +15,7 @@ from outrider.solver.request import Start, type_of
 from outrider.solver.search.halving import Cooling, between
 from outrider.solver.search.neighbours import neighbour_lists
 from outrider.solver.split.calls import (
+    UNTIL_SERVED,
     Lists,
     Reload,
     as_arrays,
@@ -30,6 +31,7 @@ from outrider.solver.split.timing import TRUCK, Trace, Work, new_trace, play
 
 _NEAREST = 10
 _CALLS_PER_VILLAGE, _SPARE_CALLS = 4, 8  # the room in the lists, and that for each truck
+_MOST_GROWTH = 10  # in the visits of a plan, so that no time goes into a town for a tiny truck
 _TIES = 1e-6  # the weight of the trucks' mean time, in choosing the best plan
 # How often each move is tried.
 _MOVES = {Move.RELOCATE: 6, Move.EXCHANGE: 4, Move.TWO_OPT: 2, Move.SHARE: 3, Move.DROP: 1}
@@ -72,7 +74,7 @@ def played(work: Work, lists: Calls) -> list[Records]:
     """Return what becomes of each truck's calls, as records of `MADE`."""
     room = max(map(len, lists))
     trace = new_trace(work, room)
-    play(work, as_arrays(lists, room), trace)
+    play(work, as_arrays(lists, room), trace, UNTIL_SERVED)
     return [row[: len(calls)] for row, calls in zip(trace.made, lists, strict=True)]
 
 
@@ -106,7 +108,7 @@ class Annealer:
         self._plans = as_arrays(lists, room), as_arrays(lists, room), as_arrays(lists, room)
         made, strings = new_trace(work, room).made, np.empty((2, room), np.int64)
         self._moves = Moves(new_random_state(random), _CHOICES, near, made, strings)
-        cost = play(work, self._plans[0], self._trace)
+        cost = play(work, self._plans[0], self._trace, UNTIL_SERVED)
         self._best = np.array([cost.latest + _TIES * cost.mean, cost.latest])
         self.visits = int(self._trace.made["visits"].sum())  # about what one move has to play
         self._usual_call = (cost.mean - work.trucks["ready"].min() * sum(work.weights)) / calls
@@ -134,7 +136,7 @@ class Annealer:
             heat = between(*cooling.temperature, share) * max(0.0, self._usual_call)
             softness = 1 / between(*cooling.sharpness, share) if cooling.sharpness else _TIES
             arrays = self._work, self._plans, self._trace, self._moves, self._best
-            _anneal(*arrays, batch, heat, softness)
+            _anneal(*arrays, batch, heat, softness, _MOST_GROWTH * self.visits)
             moves += batch
 
 
@@ -148,6 +150,7 @@ def _anneal(
     count: int,
     temperature: float,
     softness: float,
+    most_visits: int,
 ) -> None:
     """Try so many moves. The plans are the best, the current and room for a draft."""
     (best, current, draft), energy = plans, math.inf
@@ -155,7 +158,7 @@ def _anneal(
         _copy(current, draft)
         if move:  # the first round only prices the current plan
             random_move(work, draft, moves)
-        cost = play(work, draft, trace)
+        cost = play(work, draft, trace, most_visits)
         tried = cost.latest + softness * (cost.mean - cost.latest)
         if cost.latest < math.inf and tried < energy + metropolis_threshold(
             moves.random, temperature

@@ -7,6 +7,7 @@ Last, the villages that are only to be seen are shared out anew.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice, repeat
 
 import numpy as np
@@ -15,14 +16,17 @@ from outrider.basics.choices import Objective
 from outrider.model.demands import check_number_of_loads, one_load_share, with_whole_demands
 from outrider.model.objectives import Weights
 from outrider.model.problem import place_flags
-from outrider.model.vehicles.trips import Tour, Tours
+from outrider.model.vehicles.trips import Tour, Tours, only
 from outrider.solver.bounds.arrivals import arrival_bound, soonest_bound
 from outrider.solver.bounds.best import best_bound
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.request import (
     Request,
     Solution,
+    allows,
+    amounts_along,
     counted,
+    ignoring_loads,
     needs_of,
     start_after,
     to_serve,
@@ -50,7 +54,9 @@ _WEIGHTS: dict[Objective, Weights] = {
 }
 _WARM_EFFORT = 0.025  # for a policy that plans again
 _REST_SHARE = 0.1  # of the effort, for the villages that get no delivery
-_LEAST_WHOLE_SHARE, _MOST_WHOLE_SHARE = 0.03, 0.7  # of the effort, for the plan with whole demands
+# The plan with whole demands gets at least this share of its usual effort, and at most this of the time.
+_LEAST_WHOLE_SHARE, _WHOLE_SHARE_OF_TIME = 0.04, 0.7
+_MOST_RELAXED = 12  # villages, for which the best plan with no limit on loads is quick to find
 
 
 def solve_split(
@@ -64,43 +70,104 @@ def solve_split(
     check_number_of_loads(request.problem)
     deadline = Deadline.of(settings)
     bound = _bound(request, prove, deadline.share(0.04))
+    if prove and len(request.stops) <= _MOST_RELAXED and request.problem.network.metric:
+        # Without its reloads and its second visits, any plan is one for trucks with no limit.
+        bound = max(bound, solve_whole(ignoring_loads(request), Settings()).lower_bound)
     # The plan with whole demands is worth less, the more loads they take.
-    share = one_load_share(request.problem, to_serve(request)) ** 3
-    share = min(max(share, _LEAST_WHOLE_SHARE), _MOST_WHOLE_SHARE)
+    share = max(one_load_share(request.problem, to_serve(request)) ** 3, _LEAST_WHOLE_SHARE)
     unsplit = replace(request, problem=with_whole_demands(request.problem, types_of(request)))
-    whole = solve_whole(unsplit, _with_share(settings, share, share * deadline.seconds_left))
-    trucks = [number for number, truck in enumerate(types_of(request)) if truck.delivers]
-    work = _work(request, whole, trucks)
-    tours, amounts = list(whole.tours), [list[float]() for _ in whole.tours]
-    if len(work.villages):
-        starts = list(_first_lists(request, work, whole.tours, trucks))
-        effort = settings.effort * (_WARM_EFFORT if request.warm_start else 1)
-        only_deliveries = len(trucks) == len(tours) and not request.intact
-        in_time = deadline if only_deliveries else deadline.share(1 - _REST_SHARE)
-        lists = search_lists(work, starts, replace(settings, effort=effort), in_time, bound)
-        for number, visits in zip(trucks, _visits(work, lists), strict=True):
-            tours[number], amounts[number] = visits
-    quick = _with_share(settings, _REST_SHARE, deadline.seconds_left)
-    planned = _with_the_rest_shared(request, tuple(tours), quick, solve_whole)
-    left = tuple(
-        tuple(islice(chain(aid, repeat(0.0)), len(tour)))
-        for tour, aid in zip(planned, amounts, strict=True)
-    )
-    return Solution.of(request, planned, bound, "search", amounts=left)
+    seconds = share * _WHOLE_SHARE_OF_TIME * deadline.seconds_left
+    whole = solve_whole(unsplit, _with_share(settings, share, seconds)).tours
+    choices = _for_the_trucks(request, whole)
+    effort = settings.effort * (_WARM_EFFORT if request.warm_start else 1) / len(choices)
+    found = list(_usable_warm_start(request, bound))
+    for done, villages in enumerate(choices):
+        in_time = deadline.share(1 / (len(choices) - done))
+        searching = in_time if villages == request.villages else in_time.share(1 - _REST_SHARE)
+        tours, amounts = _deliveries(
+            request, villages, whole, replace(settings, effort=effort), searching, bound
+        )
+        rest = _with_share(settings, _REST_SHARE, in_time.seconds_left)
+        tours = _with_the_rest_shared(request, tours, rest, solve_whole)
+        left = tuple(
+            tuple(islice(chain(aid, repeat(0.0)), len(tour)))
+            for tour, aid in zip(tours, amounts, strict=True)
+        )
+        found.append(Solution.of(request, tours, bound, "search", amounts=left))
+    return min(found, key=lambda solution: (solution.value, solution.makespan))
 
 
 def _bound(request: Request, prove: bool, deadline: Deadline) -> float:
     if request.objective == "last-return":
         return best_bound(request, deadline) if prove else round_trip_bound(request)
-    return (
-        arrival_bound(request, deadline) if prove and counted(request) else soonest_bound(request)
-    )
+    if prove and counted(request):
+        return arrival_bound(request, deadline)
+    return soonest_bound(request)
+
+
+def _for_the_trucks(request: Request, whole: Tours) -> list[frozenset[int]]:
+    """Return the sets of villages that it is worth planning the trucks' lists for.
+
+    One is what they take in the `whole` plan. In that plan a truck may have time to spare which it
+    now lacks, so the other leaves out the intact villages that can wait until afterwards.
+    """
+    pairs = list(zip(types_of(request), whole, strict=True))
+    driven = request.villages.intersection(chain(*(tour for v, tour in pairs if v.delivers)))
+    if not request.villages - driven <= request.intact:
+        return [driven]
+    if request.objective != "last-return":
+        return [driven - request.intact]
+    fewer = driven - (request.intact - request.truck_stops)
+    has_drones = not all(vehicle.delivers for vehicle, _ in pairs)
+    return [driven, fewer] if has_drones and fewer != driven else [driven]
+
+
+def _usable_warm_start(request: Request, bound: float) -> Iterator[Solution]:
+    """Yield the warm start as it is, if it visits every village and brings all aid with no idle visit."""
+    if request.warm_start is None:
+        return
+    types, demand = types_of(request), needs_of(request).demand
+    tours = tuple(map(partial(only, wanted=request.villages), types, request.warm_start))
+    amounts, brought = amounts_along(request, tours), np.zeros(len(demand))
+    for start, vehicle, tour, left in zip(request.starts, types, tours, amounts, strict=True):
+        if not vehicle.delivers:
+            if not allows(request, start, tour):
+                return
+            brought[list(tour)] = demand[list(tour)]
+        elif any(demand[stop] and not aid for stop, aid in zip(tour, left, strict=True)):
+            return
+        np.add.at(brought, list(tour), left)
+    stops = list(request.stops)
+    if request.villages.issubset(chain(*tours)) and np.allclose(
+        brought[stops], demand[stops], 1e-9, 0
+    ):
+        yield Solution.of(request, tours, bound, "search", amounts=amounts)
+
+
+def _deliveries(
+    request: Request,
+    villages: frozenset[int],
+    whole: Tours,
+    settings: Settings,
+    deadline: Deadline,
+    bound: float,
+) -> tuple[Tours, list[list[float]]]:
+    """Return the tours and their amounts, with the trucks' planned anew for these `villages`."""
+    trucks = [number for number, truck in enumerate(types_of(request)) if truck.delivers]
+    tours, amounts = list(whole), [list[float]() for _ in whole]
+    if villages:
+        work = _work(request, villages, trucks)
+        starts = list(_first_lists(request, work, whole, trucks))
+        lists = search_lists(work, starts, settings, deadline, bound)
+        for number, visits in zip(trucks, _visits(work, lists), strict=True):
+            tours[number], amounts[number] = visits
+    return tuple(tours), amounts
 
 
 def _with_share(settings: Settings, share: float, seconds: float) -> Settings:
-    """Return the settings for a step that has this `share` of the effort, or these `seconds`."""
+    """Return the settings for a step that has these `seconds`, or else this `share` of the effort."""
     limit = None if settings.time_limit is None else max(1e-3, seconds)
-    return replace(settings, effort=settings.effort * share / _MOST_WHOLE_SHARE, time_limit=limit)
+    return replace(settings, effort=settings.effort * share, time_limit=limit)
 
 
 def _with_the_rest_shared(
@@ -108,7 +175,7 @@ def _with_the_rest_shared(
 ) -> Tours:
     """Return the tours with the villages that get no delivery planned for the soonest last return.
 
-    Those are the drones' villages, and the intact ones after each truck's last delivery.
+    Those are the drones' villages, and the intact ones that no truck visits before its last delivery.
     """
     types, heads, tails = types_of(request), [], []
     for vehicle, tour in zip(types, tours, strict=True):
@@ -117,7 +184,7 @@ def _with_the_rest_shared(
             end -= 1
         heads.append(tour[:end])
         tails.append(tour[end:])
-    villages = request.villages.intersection(chain(*tails))
+    villages = request.villages.difference(*heads)
     if not villages <= request.intact:  # a truck would have to unload at a drone's village
         heads = [
             tour if vehicle.delivers else () for vehicle, tour in zip(types, tours, strict=True)
@@ -136,10 +203,9 @@ def _with_the_rest_shared(
     return tuple(heads)
 
 
-def _work(request: Request, whole: Solution, trucks: list[int]) -> Work:
-    """Return the trucks' work: the villages that the drones do not take in the `whole` plan."""
+def _work(request: Request, driven: frozenset[int], trucks: list[int]) -> Work:
+    """Return the trucks' work, if they take the villages in `driven`."""
     problem, needs = request.problem, needs_of(request)
-    driven = request.villages.intersection(stop for truck in trucks for stop in whole.tours[truck])
     served = place_flags(problem, to_serve(request))
     certain, people = np.ones(len(served)), problem.people * served
     villages = Villages(sorted(driven), needs.service, needs.demand, certain, people, served)

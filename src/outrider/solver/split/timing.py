@@ -35,7 +35,6 @@ MADE = np.dtype(
     + [(name, "i4") for name in ("visits", "reloaded", "chose")],
     align=True,
 )
-_MOST_VISITS = 1_000_000  # of one call; it ends a list that gives a town to a tiny truck
 
 
 @by_reference
@@ -115,8 +114,11 @@ def move_to(trace: Trace, truck: int, at: Position) -> None:
 
 
 @kernel
-def play(work: Work, lists: Lists, trace: Trace) -> Cost:
-    """Fill the `trace`, and return the cost. It is infinite if a truck cannot hold a whole demand."""
+def play(work: Work, lists: Lists, trace: Trace, most_visits: int) -> Cost:
+    """Fill the `trace`, and return the cost.
+
+    It is infinite if a truck cannot hold a whole demand, or a call takes more than `most_visits`.
+    """
     begin(work, trace)
     for truck in range(len(work.trucks)):
         for position in range(lists.sizes[truck]):
@@ -134,12 +136,14 @@ def play(work: Work, lists: Lists, trace: Trace) -> Cost:
                     truck, first = other, ready
         if truck < 0:
             return _cost(work, trace, waited)
-        waited += _drive(work, lists, trace, truck, second)
+        waited += _drive(work, lists, trace, truck, second, most_visits)
     return Cost(math.inf, math.inf)
 
 
 @inline
-def _drive(work: Work, lists: Lists, trace: Trace, truck: int, until: float) -> float:
+def _drive(
+    work: Work, lists: Lists, trace: Trace, truck: int, until: float, most_visits: int
+) -> float:
     """Make the truck's next visits, and return the waits that they add.
 
     Once the time is past `until`, another truck comes first, and so this one stops at a shared village.
@@ -166,7 +170,7 @@ def _drive(work: Work, lists: Lists, trace: Trace, truck: int, until: float) -> 
             if reloads:
                 at = end_trip(vehicle, at)
                 part = part_to_leave(vehicle, 0.0, need, work.divisible[village])
-            if (part == 0 and need > 0) or made["visits"] > _MOST_VISITS:
+            if (part == 0 and need > 0) or made["visits"] > most_visits:
                 return math.inf
             at = travel(vehicle, at, village)
             if not made["visits"]:

@@ -21,7 +21,7 @@ from outrider import (
 )
 from outrider.basics.errors import TooLargeError
 from outrider.model.objectives import OBJECTIVES
-from tests.support.loads import far_towns, loaded_problem, with_people
+from tests.support.loads import far_towns, loaded_problem, loaded_scenario, with_people
 from tests.support.seeds import seeds
 from tests.support.split_brute_force import split_optimum
 
@@ -164,6 +164,11 @@ def test_a_request_judges_split_tours_by_what_each_visit_leaves():
 def test_a_truck_whose_capacity_is_in_another_unit_is_refused():
     with pytest.raises(TooLargeError, match=r"the smallest truck holds 0\.8"):
         outrider.solve(far_towns([90_000], [10_000, 0.8]))
+
+
+def test_the_bound_holds_where_loads_meet_the_demands_but_for_rounding():
+    optimum = outrider.compare(loaded_scenario(2759, 8), "truck-only", effort=0.1).optimum
+    assert optimum.lower_bound == approx(1.30403, abs=1e-5)
 
 
 def test_the_result_does_not_depend_on_the_threads():

@@ -25,6 +25,8 @@ _MOST_STOPS = 5
 _MOST_CHOICES = 128  # of a vehicle and a set of stops
 _MOST_TRIPS = 1000
 _MOST_NODES = 300  # of the branch-and-bound tree
+# Of a demand. Where loads meet one to within HiGHS's tolerance, its presolve can cut off the optimum.
+_MARGIN = 1e-5
 
 
 class _Choices(NamedTuple):
@@ -88,7 +90,8 @@ def whole_trips_bound(request: Request, deadline: Deadline) -> tuple[float, bool
     for group in _subsets(len(shared))[1:]:
         if shared[group].all():
             touching, needed = stops[:, group].any(axis=1), demand[group].sum()
-            program.constrain(counts[touching], np.minimum(1, room[touching] / needed), 1, math.inf)
+            shares = np.minimum(1, room[touching] / needed)
+            program.constrain(counts[touching], shares, 1 - _MARGIN, math.inf)
     outcome = program.solve(deadline, _MOST_NODES)
     if not outcome.proven or outcome.values is None:
         return max(latest_start, outcome.bound * unit * (1 - 1e-6)), False

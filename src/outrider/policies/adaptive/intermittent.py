@@ -28,8 +28,9 @@ class Intermittent(Adaptive):
     def decide(self, state: State, solver: Solver) -> Orders:
         """Return `adaptive`'s orders where they are needed. Otherwise skip the needless stops."""
         problem = state.problem
+        # Sorties, the guard for loads and shared demands all need the plan repaired at every stop.
         stage_by_stage = carried_drones(problem.fleet) or (
-            has_loads(problem) and problem.objective == "last-return"
+            has_loads(problem) and (problem.objective == "last-return" or divisible(problem).any())
         )
         aloft = {drone.carrier for drone in state.drones if drone.meet is not None}
         standing = [
@@ -50,9 +51,7 @@ class Intermittent(Adaptive):
             else state.vehicles
         )
         return {
-            vehicle.number: _rest(state, vehicle)
-            for vehicle in free
-            if _can_skip(state, vehicle) or _must_reload(state, vehicle)
+            vehicle.number: _rest(state, vehicle) for vehicle in free if _can_skip(state, vehicle)
         }
 
     def _is_due(self, state: State) -> bool:
@@ -83,16 +82,7 @@ def _can_skip(state: State, vehicle: Vehicle) -> bool:
     return not needed and stop != vehicle.base
 
 
-def _must_reload(state: State, vehicle: Vehicle) -> bool:
-    """Return whether it stands empty, having left all that it had of a demand that may be split."""
-    if vehicle.moving or not divisible(state.problem)[vehicle.node]:
-        return False
-    is_empty = type_of(state.problem, vehicle).is_empty(vehicle.load)
-    return is_empty and vehicle.stops[:1] != (vehicle.base,)
-
-
 def _rest(state: State, vehicle: Vehicle) -> Tour:
     vehicle_type = type_of(state.problem, vehicle)
     wanted = vehicle_type.of_use(state.unseen, state.damaged)
-    stops = (vehicle.base,) * _must_reload(state, vehicle) + vehicle.stops
-    return (*without_needless(vehicle_type, vehicle.node, stops, wanted), vehicle.base)
+    return (*without_needless(vehicle_type, vehicle.node, vehicle.stops, wanted), vehicle.base)

@@ -63,7 +63,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     Console(width=None if sys.stdout.isatty() else 140).print(table)
 
 
-def print_routes(plan: "Plan", problem: "Problem") -> None:
+def print_routes(plan: "Plan", problem: "Problem", unit: str = "") -> None:
     """Print a summary of the problem, and a table of each vehicle's route and time of return."""
     from outrider.basics.wording import amount
     from outrider.model.plans.timed_trips import timed_trips
@@ -81,7 +81,7 @@ def print_routes(plan: "Plan", problem: "Problem") -> None:
             stops = f"rides on {'; '.join([route.carrier, *flown])}".split(" > ")
         if len(stops) > _STOPS_SHOWN:
             stops[_STOPS_SHOWN - 3 : -2] = [f"({len(stops) - _STOPS_SHOWN + 1} more; see --json)"]
-        aid = amount(sum(trip.delivered for trip in trips)) if route.kind == "truck" else ""
+        aid = amount(sum(trip.delivered for trip in trips), unit) if route.kind == "truck" else ""
         way = " > ".join(stops) if stops[1:] or route.carrier else "stays"
         load_cells = [len(trips), aid] if shows_loads else []
         rows.append((route.vehicle, clock(route.finish, problem), *load_cells, way))

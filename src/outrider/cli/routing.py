@@ -65,7 +65,7 @@ def plan(
         result = outrider.plan(file, policy, out=out, **options, **current.hooks)
     if json:
         return print_json(result.to_dict())
-    output.print_routes(result, result.problem)
+    output.print_routes(result, result.problem, result.aid.unit if result.aid else "")
     say(f"These are {result.policy}'s first orders, timed as if trucks unloaded at every stop.")
     output.print_measures(result, result.problem, damage_known=False)
     if has_loads(result.problem):

@@ -12,6 +12,7 @@ import outrider
 from outrider import Mission, Scenario
 from outrider.model.objectives import OBJECTIVES
 from outrider.policies.catalogue import BUILT_IN
+from tests.support.command import document
 from tests.support.crews import next_report, play
 from tests.support.loads import far_towns
 from tests.support.mixed import mixed_scenario
@@ -96,6 +97,14 @@ def test_the_lists_of_a_plan_can_be_driven_and_leave_out_no_village(seed):
     plan = outrider.plan(mixed_scenario(seed).problem, samples=0, effort=0.05, threads=1)
     carries = any(route.carrier for route in plan.routes)  # those lists lack what the drones find
     assert outrider.check(plan.problem if carries else all_damaged(plan.problem), plan) == []
+
+
+@pytest.mark.parametrize(("flags", "trips"), [((), 2), (("--split",), 2), (("--no-split",), 3)])
+def test_the_command_line_turns_splitting_off(flags, trips, tmp_path):
+    (path := tmp_path / "v.csv").write_text("name,x,y\nhome,0,0\na,10,0\nb,10,0.1\nc,10,0.2\n")
+    loads = "--trucks", 1, "--truck-capacity", 3, "--demand", 2
+    planned = document("plan", path, *loads, *flags, "--samples", 0, "--out", tmp_path / "out")
+    assert [visit["node"] for visit in planned["routes"][0]["visits"]].count("home") == trips + 1
 
 
 def test_a_list_has_no_visit_whose_part_a_later_trip_there_has_room_for():

@@ -55,6 +55,16 @@ def test_over_http(tmp_path):
     assert {waybill.head["Driver"] for waybill in waybills} == {"Ana"}
 
 
+@pytest.mark.parametrize(("sent", "split"), [("", True), ("false", False)])
+def test_the_set_up_says_whether_demands_may_be_split(sent, split, tmp_path):
+    client = client_for(tmp_path)
+    files = {role: (f"{role}.csv", text) for role, text in FILES.items()}
+    client.post("/api/plan", files=files, data={"depot": "Hub", "split": sent})
+    client.post("/api/start")
+    (path,) = tmp_path.glob("*.db")
+    assert Mission(path).region.problem.fleet.split is split
+
+
 @on_desk_and_phone
 def test_in_the_console(paths, tmp_path, page):
     with server_in_a_thread(tmp_path / "op.db") as address:

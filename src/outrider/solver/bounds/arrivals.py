@@ -20,12 +20,12 @@ _SAFE = 1 - 1e-12  # keeps rounding from lifting a bound above the optimum
 
 def soonest_bound(request: Request) -> float:
     """Return a quick lower bound on the value, as if each village had a truck to itself."""
-    villages = _awaiting(request)
+    villages = np.array(sorted(counted(request)))
     if not len(villages):
         return 0.0
     soonest = _soonest_arrivals(request, villages)
     if request.objective == "waiting":
-        return float(np.average(soonest, weights=_people(request)[villages])) * _SAFE
+        return float(np.average(soonest, weights=request.problem.people[villages])) * _SAFE
     return float((soonest + request.problem.service[villages]).max()) * _SAFE
 
 
@@ -34,7 +34,7 @@ def arrival_bound(request: Request, deadline: Deadline | None = None) -> float:
 
     It takes longer than `soonest_bound`, and is at least as high. A deadline may weaken it.
     """
-    villages, deadline = _awaiting(request), deadline or Deadline()
+    villages, deadline = np.array(sorted(counted(request))), deadline or Deadline()
     if not len(villages):
         return 0.0
     if request.objective == "waiting":
@@ -42,19 +42,6 @@ def arrival_bound(request: Request, deadline: Deadline | None = None) -> float:
     else:
         bound = _last_delivery(request, villages, deadline)
     return max(bound * _SAFE, soonest_bound(request))
-
-
-def _people(request: Request) -> Floats:
-    """Return the people who still wait at each place: their share is that of the aid it lacks."""
-    demand, lacking = request.problem.demand, needs_of(request).demand
-    shares = np.divide(lacking, demand, out=np.ones(len(demand)), where=demand > 0)
-    return request.problem.people * shares
-
-
-def _awaiting(request: Request) -> Ints:
-    """Return the villages whose deliveries add to the value."""
-    villages = np.array(sorted(counted(request)), dtype=np.int64)
-    return villages[_people(request)[villages] > 0] if request.objective == "waiting" else villages
 
 
 def _time_had(ready: Floats, time: float) -> float:
@@ -114,7 +101,7 @@ def _mean_wait(request: Request, villages: Ints, deadline: Deadline) -> float:
     curve rises above the one used here. A visit that brings a part of a demand takes a whole leg
     and service time, and reaches only that part of the people, so shared demands gain nothing.
     """
-    people, service = _people(request)[villages], request.problem.service[villages]
+    people, service = request.problem.people[villages], request.problem.service[villages]
     ready = np.array([start.ready for start in _trucks(request)])
     soonest = _soonest_arrivals(request, villages)
     legs_in, forest = _legs(request, villages)

@@ -4,11 +4,7 @@ from dataclasses import replace
 
 from outrider.solver.bounds.closure import without_shortcuts
 from outrider.solver.bounds.held_karp import held_karp_bound
-from outrider.solver.bounds.loads import (
-    radial_bound,
-    shared_demands,
-    to_unload,
-)
+from outrider.solver.bounds.loads import radial_bound, shared_demands, to_unload
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.bounds.trip_prices import trip_prices
 from outrider.solver.bounds.whole_trips import suits_whole_trips, whole_trips_bound

@@ -25,7 +25,6 @@ from outrider.solver.request import (
     Solution,
     allows,
     amounts_along,
-    counted,
     ignoring_loads,
     needs_of,
     start_after,
@@ -100,9 +99,7 @@ def solve_split(
 def _bound(request: Request, prove: bool, deadline: Deadline) -> float:
     if request.objective == "last-return":
         return best_bound(request, deadline) if prove else round_trip_bound(request)
-    if prove and counted(request):
-        return arrival_bound(request, deadline)
-    return soonest_bound(request)
+    return arrival_bound(request, deadline) if prove else soonest_bound(request)
 
 
 def _for_the_trucks(request: Request, whole: Tours) -> list[frozenset[int]]:

@@ -87,8 +87,13 @@ def demand_of(site: Site, unit: str, options: Options) -> float:
     demand, where = site.demand, f"the demand in {site.label}"
     if demand is None:
         demand, where = usual_demand(options), option("demand")
+    return converted(demand, unit, where, 0 if site.depot else site.people)
+
+
+def converted(given: Amount, unit: str, where: str, people: float | None = None) -> float:
+    """Return the whole amount in `unit`, or raise an `InputError` that says `where` it was given."""
     try:
-        return demand.in_unit(unit, 0 if site.depot else site.people)
+        return given.in_unit(unit, people)
     except ValueError as error:
         raise InputError("Mend " + where + f". {error}") from None
 

@@ -69,8 +69,7 @@ def resolve_for_crews(
     """Return what `resolve` does, but for orders that people will follow.
 
     Unless the user says otherwise, drones keep the usual battery reserve, and demands may be split.
-    On a map, warn if a drone
-    has no endurance, or if there is no elevation data.
+    On a map, warn if a drone has no endurance, or if there is no elevation data.
     """
     region, settings = resolve(source, keywords, altitude)
     problem, fleet = region.problem, region.problem.fleet

@@ -12,7 +12,7 @@ from outrider.inputs.villages.sites import Site
 from outrider.model.vehicles.fleet import Fleet, truck_capacities
 from outrider.options.roles import column_option
 from outrider.options.table import option
-from outrider.region.demands import usual_demand
+from outrider.region.demands import converted, usual_demand
 from outrider.region.options import Options
 
 
@@ -61,12 +61,8 @@ def _demand(site: Site, kg_each: float, options: Options) -> Amount | None:
         return Amount(site.people * kg_each, "kg")
     if site.depot:
         return None
-    given = site.demand or usual_demand(options)
-    try:
-        return Amount(given.in_unit("kg"), "kg")
-    except ValueError as error:
-        where = option("demand") if site.demand is None else f"the demand in {site.label}"
-        raise InputError("Mend " + where + f". {error}") from None
+    where = option("demand") if site.demand is None else f"the demand in {site.label}"
+    return Amount(converted(site.demand or usual_demand(options), "kg", where), "kg")
 
 
 def check_a_ration_fits(ration: Ration, fleet: Fleet) -> None:

@@ -11,6 +11,7 @@ from outrider.inputs.tables.quantities import Amount
 from outrider.inputs.villages.sites import Site
 from outrider.model.problem import DEPOT, Problem, vehicle_types
 from outrider.options.table import option
+from outrider.region.demands import converted
 from outrider.region.options import Options, amount_given
 
 
@@ -49,12 +50,16 @@ def stock_of(
         return ()
     stock: dict[str, tuple[float, str]] = {}
     for base, where, held in given:
-        converted = _converted(where, held, unit)
-        first, first_where = stock.setdefault(base, (converted, where))
-        if not math.isclose(first, converted):
+        if held.per_person:
+            raise InputError(
+                "Mend " + where + ". It is per person. Write what the whole base holds."
+            )
+        in_unit = converted(held, unit, where)
+        first, first_where = stock.setdefault(base, (in_unit, where))
+        if not math.isclose(first, in_unit):
             raise InputError(
                 f"{base!r} holds {amount(first, unit)} by " + first_where + ", but "
-                f"{amount(converted, unit)} by " + where + ". Give the whole stock of a base once."
+                f"{amount(in_unit, unit)} by " + where + ". Give the whole stock of a base once."
             )
     _warn_of_units(path, {where: held for _, where, held in given}, unit)
     unlimited = [repr(base) for base in dict.fromkeys(bases) if base not in stock]
@@ -69,15 +74,6 @@ def stock_of(
             + ".",
         )
     return tuple((base, held) for base, (held, _) in stock.items())
-
-
-def _converted(where: str, held: Amount, unit: str) -> float:
-    try:
-        if held.per_person:
-            raise ValueError("It is per person. Write what the whole base holds.")
-        return held.in_unit(unit)
-    except ValueError as error:
-        raise InputError("Mend " + where + f". {error}") from None
 
 
 def _warn_of_units(path: Path, given: dict[str, Amount], unit: str) -> None:

@@ -16,6 +16,7 @@ from outrider.inputs.layers import Choices
 from outrider.inputs.tables.quantities import Amount
 from outrider.model.vehicles.fleet import Fleet, FleetVehicle, resized, with_drones_carried
 from outrider.options.table import option, usual
+from outrider.region.demands import converted
 from outrider.region.options import (
     Options,
     amount_given,
@@ -221,10 +222,8 @@ def with_counts(fleet: Fleet, trucks: int | None, drones: int | None) -> Fleet:
 
 def _fleet_vehicle(vehicle: ListedVehicle, speed: float | None, unit: str) -> FleetVehicle:
     """Return the vehicle with its capacity in `unit`. `speed` is a multiple of its network's."""
-    try:
-        capacity = None if vehicle.capacity is None else vehicle.capacity.in_unit(unit)
-    except ValueError as error:
-        raise InputError(f"Mend the capacity in {vehicle.label}. {error}") from None
+    where = f"the capacity in {vehicle.label}"
+    capacity = None if vehicle.capacity is None else converted(vehicle.capacity, unit, where)
     try:
         return FleetVehicle(
             vehicle.name,
@@ -242,10 +241,7 @@ def _fleet_vehicle(vehicle: ListedVehicle, speed: float | None, unit: str) -> Fl
 def _usual_capacity(options: Options, unit: str) -> float | None:
     """Return the option `truck_capacity` in `unit`, or None if it is not given."""
     capacity = amount_given("truck_capacity", options)
-    try:
-        return None if capacity is None else capacity.in_unit(unit)
-    except ValueError as error:
-        raise InputError("Mend " + option("truck_capacity") + f". {error}") from None
+    return None if capacity is None else converted(capacity, unit, option("truck_capacity"))
 
 
 def _first_given(*values: float | None) -> float:

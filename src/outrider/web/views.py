@@ -15,7 +15,7 @@ from outrider.basics.messages import page_wording
 from outrider.basics.wording import amount, some_of
 from outrider.missions.log import store
 from outrider.missions.log.clock import zone_named
-from outrider.missions.log.events import ASIDES, Spot
+from outrider.missions.log.events import Spot
 from outrider.missions.log.stored_region import unpack_name
 from outrider.missions.state.known import Crew
 from outrider.missions.state.partial_fleets import with_vehicles
@@ -96,7 +96,7 @@ def _versioned_parts(present: Present) -> Json:
         "urgent": status.urgent,
         "roads": [_road_change(present, spot) for spot in known.roads],
         "closed_at_start": _closed_at_start(present),
-        "orders_from": max(event.number for event in log if not isinstance(event, ASIDES)),
+        "orders_from": present.orders_from,
         "log": [line._asdict() for line in wording.log_lines(log, known, times, unit)],
     }
 

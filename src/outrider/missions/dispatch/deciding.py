@@ -99,8 +99,7 @@ def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
 
 def _can_reload(situation: Situation) -> list[bool]:
     """Return, for each truck in service, whether its base has any aid for it."""
-    crews = situation.known.in_service
-    return [situation.stock_for(name) > 0 for name in crews if crews[name].kind == "truck"]
+    return [situation.stock_for(name) > 0 for name in situation.known.trucks_in_service]
 
 
 def decide(situation: Situation, settings: Settings) -> None:

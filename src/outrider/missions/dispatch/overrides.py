@@ -36,16 +36,12 @@ def override_stops(team: Team, operation: Operation) -> dict[str, list[int]]:
     for village in known.urgent:
         if any(village in overrides.get(truck.name, ()) for truck in trucks):
             continue
-        arrivals = [
-            (
-                _stops_through(operation, truck, [*overrides.get(truck.name, ()), village])[
-                    1
-                ].arrived,
-                truck.name,
-            )
-            for truck in trucks
-            if village in open_villages and village not in truck.type.cannot_serve
-        ]
+        arrivals = []
+        for truck in trucks:
+            if village in open_villages and village not in truck.type.cannot_serve:
+                stops = [*overrides.get(truck.name, ()), village]
+                _, position, _ = _stops_through(operation, truck, stops)
+                arrivals.append((position.arrived, truck.name))
         if arrivals:
             overrides.setdefault(min(arrivals)[1], []).append(village)
     for truck in trucks:

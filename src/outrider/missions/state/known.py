@@ -159,6 +159,11 @@ class Known:
         return {name: crew for name, crew in self.crews.items() if not crew.lost}
 
     @property
+    def trucks_in_service(self) -> dict[str, Crew]:
+        """Those of the crews `in_service` that drive a truck."""
+        return {name: crew for name, crew in self.in_service.items() if crew.kind == "truck"}
+
+    @property
     def all_held(self) -> bool:
         """Whether there are vehicles in service, and every one of them is held."""
         held = [crew.held is not None for crew in self.in_service.values()]

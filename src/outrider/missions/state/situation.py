@@ -153,9 +153,9 @@ class Situation:
     def _queue_at(self, base: int) -> list[str]:
         """Return the trucks that stand at their base or are to go there next, the soonest first."""
         due = {}
-        for name, crew in self.known.in_service.items():
+        for name, crew in self.known.trucks_in_service.items():
             track = self.track(name)
-            if crew.kind != "truck" or crew.held is not None or self.base_of(name) != base:
+            if crew.held is not None or self.base_of(name) != base:
                 continue
             if track.stops[:1] == (base,) or (track.node == base and not track.stops):
                 truck = vehicle_type(self.problem, "truck", name)
@@ -174,12 +174,12 @@ class Situation:
     def aid_in_hand(self) -> float:
         """The aid on the trucks and at the bases. It is infinite if any is not counted."""
         known = self.known
-        trucks = [name for name, crew in known.in_service.items() if crew.kind == "truck"]
         if not known.stock:
             return math.inf
+        trucks = known.trucks_in_service
         bases = {*map(self.base_of, trucks), *known.stock}
         at_bases = sum(known.stock.get(base, math.inf) for base in bases)
-        return at_bases + sum(known.crews[name].load for name in trucks)
+        return at_bases + sum(crew.load for crew in trucks.values())
 
     @property
     def is_short_of_aid(self) -> bool:

@@ -94,7 +94,7 @@ def _no_truck(situation: Situation, teams: list[Team], village: int) -> Alarm:
     """Return the alarm for a village with no truck. Its subject is a depot where one would help."""
     side = situation.reachable_from(village)
     depot = situation.name(min(situation.depots & side))
-    trucks = [name for name, crew in situation.known.in_service.items() if crew.kind == "truck"]
+    trucks = list(situation.known.trucks_in_service)
     cut_off = [name for name in trucks if situation.track(name).node not in side]
     if not trucks:
         text = "No truck is in service, so no aid can be delivered. Add one."

@@ -76,8 +76,7 @@ def mission_files(present: Present) -> dict[str, str | bytes]:
 
 def _briefing(present: Present) -> Briefing:
     """Return what the crews' files need beyond the routes: the orders, loads and detours."""
-    situation, status, times, log = present
-    latest = max(event.number for event in log if not isinstance(event, ev.ASIDES))
+    situation, status, times, _ = present
     orders = {}
     for order in status.orders:
         roads = [line for line in status.roads if line not in order.text and order.kind == "truck"]
@@ -90,7 +89,7 @@ def _briefing(present: Present) -> Briefing:
         orders=orders,
         loads={order.vehicle: order.load for order in status.orders if order.load is not None},
         loads_left=loads_left(situation),
-        series=f"E{latest}-",
+        series=f"E{present.orders_from}-",
         detour=partial(detour, situation),
         drone_pace=situation.presumed.pace["drone"],
         aloft={name for name, track in off_truck.items() if track.takeoff is not None},

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from outrider.missions.log.clock import Times
-from outrider.missions.log.events import Event
+from outrider.missions.log.events import ASIDES, Event
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.status import Status
 
@@ -15,3 +15,8 @@ class Present(NamedTuple):
     status: Status
     times: Times
     log: list[Event]
+
+    @property
+    def orders_from(self) -> int:
+        """The number of the latest entry that can have changed the orders."""
+        return max(event.number for event in self.log if not isinstance(event, ASIDES))

@@ -5,17 +5,12 @@ from dataclasses import replace
 
 from outrider.basics.numbers import less, no_later
 from outrider.basics.wording import amount, rounded, some_of
-from outrider.missions.state.known import Crew
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.outlook import loads_left, routes_with_any_stock
 from outrider.missions.status.status import Alarm
 from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.runs.stock_outlook import MOST_NAMED, Shortfall
 from outrider.runs.trip_loads import trip_loads
-
-
-def _trucks(situation: Situation) -> dict[str, Crew]:
-    return {name: crew for name, crew in situation.known.in_service.items() if crew.kind == "truck"}
 
 
 def goes_without(situation: Situation) -> dict[str, float]:
@@ -28,9 +23,9 @@ def goes_without(situation: Situation) -> dict[str, float]:
         return {}
     waiting = sorted(situation.in_state("damaged") - situation.cut_off)
     lacks = {situation.name(village): situation.known.needs(village) for village in waiting}
-    tracks = map(situation.track, _trucks(situation))
+    tracks = map(situation.track, situation.known.trucks_in_service)
     claims = [(situation.name(track.node), track.unloading or 0.0) for track in tracks]
-    for truck in filter(situation.kept_back, _trucks(situation)):
+    for truck in filter(situation.kept_back, situation.known.trucks_in_service):
         claims += _urgent_claims(situation, truck)
     plan = Plan(tuple(_only_to(route, lacks) for route in routes_with_any_stock(situation).routes))
     stock = dict(situation.region.stock)
@@ -70,7 +65,9 @@ def stock_alarms(situation: Situation, without: dict[str, float]) -> Iterator[Al
     for base, left in known.stock.items():
         name = situation.name(base)
         trucks = [
-            crew for truck, crew in _trucks(situation).items() if situation.base_of(truck) == base
+            crew
+            for truck, crew in known.trucks_in_service.items()
+            if situation.base_of(truck) == base
         ]
         on_trucks = sum(crew.load for crew in trucks)
         is_low = no_later(left, sum(crew.capacity for crew in trucks))

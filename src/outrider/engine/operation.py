@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from outrider.basics.numbers import no_later
@@ -152,6 +152,10 @@ class Operation:
                 self.intact |= seen - self.found
         for mover in arriving:
             self.end_leg(mover)
+
+    def copy(self) -> Self:
+        """Return an operation whose vehicles can move on without changing this one."""
+        return replace(self, movers=[mover.copy() for mover in self.movers])
 
     def need(self, village: int) -> float:
         """Return the aid that the village still needs if it is damaged."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from copy import deepcopy
-from dataclasses import replace
 from functools import partial
 
 from outrider.basics.errors import PolicyError
@@ -57,8 +56,8 @@ def run_on(
 
     `begun` is left unchanged. The policy is consulted only at the arrivals where `due` says so.
     """
-    movers = [mover.copy() for mover in begun.movers]
-    operation = replace(begun, movers=movers, memory=deepcopy(begun.memory))
+    operation = begun.copy()
+    operation.memory = deepcopy(begun.memory)
     return _play(operation, lambda *_: scenario.damaged, policy, solver, due)
 
 

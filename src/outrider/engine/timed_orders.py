@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from dataclasses import replace
 
 from outrider.basics.numbers import Flags, no_later
 from outrider.engine.carrying import Carrier
@@ -73,7 +72,7 @@ def without_needless_visits(operation: Operation, plan: Plan) -> Plan:
             dropped.add((name, index))
     if not dropped:
         return plan
-    tidied = replace(operation, movers=[mover.copy() for mover in operation.movers])
+    tidied = operation.copy()
     for mover, route in zip(tidied.movers, routes, strict=False):
         if not _has_sorties(mover):
             ordered = {*mover.stops, mover.type.base}
@@ -91,7 +90,7 @@ def _best_of(plans: list[Plan], operation: Operation) -> Plan:
 
 def _played(operation: Operation, in_parts: Flags) -> Plan:
     """Play the orders, with reloads planned for all demands but those that come `in_parts`."""
-    ahead = replace(operation, movers=[mover.copy() for mover in operation.movers])
+    ahead = operation.copy()
     for mover in ahead.movers:
         # A carrier's reloads are planned with its sorties, whose batteries they count against.
         if mover.type.capacity < math.inf and not isinstance(mover, Carrier):

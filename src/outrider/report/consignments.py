@@ -9,7 +9,6 @@ from outrider.basics.numbers import less
 from outrider.basics.wording import some_of
 from outrider.model.plans.plan import Plan
 from outrider.model.plans.timed_trips import TimedTrip
-from outrider.model.vehicles.fleet import truck_capacities
 from outrider.region.region import Region
 from outrider.report.packing import Packer, Units, is_less_than_a_unit, units_in, units_taken
 from outrider.runs.trip_loads import TripLoad, trip_loads
@@ -57,13 +56,11 @@ def consignments_of(
     With neither a ration nor a stock, a consignment is just what its stops need.
     """
     on_board = on_board if counts_aid(region) else None
-    fleet, packers = region.problem.fleet, defaultdict[str, Packer](lambda: Packer(region.ration))
-    capacities = dict(zip(fleet.names, truck_capacities(fleet), strict=False))
+    packers = defaultdict[str, Packer](lambda: Packer(region.ration))
     by_truck = defaultdict(list)
     for load in trip_loads(region.problem, plan, dict(region.stock), on_board):
         if on_board is None:
-            packer, capacity = packers[load.base], capacities[load.truck]
-            by_truck[load.truck].append(_packed_for_its_stops(load, packer, capacity))
+            by_truck[load.truck].append(_packed_for_its_stops(load, packers[load.base]))
         elif load.truck in on_board:
             by_truck[load.truck].append(_taken_from_the_load(load, region))
         else:
@@ -71,9 +68,9 @@ def consignments_of(
     return by_truck
 
 
-def _packed_for_its_stops(load: TripLoad, packer: Packer, capacity: float) -> Consignment:
+def _packed_for_its_stops(load: TripLoad, packer: Packer) -> Consignment:
     stops = list(load.covered())
-    packed = packer.pack([(visit.node, visit.delivered) for _, visit, _ in stops], capacity)
+    packed = packer.pack([(visit.node, visit.delivered) for _, visit, _ in stops], load.capacity)
     drops = {
         index: Goods(visit.delivered, units, less(visit.delivered, covered))
         for (index, visit, covered), units in zip(stops, packed, strict=True)

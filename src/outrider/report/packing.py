@@ -32,6 +32,10 @@ def _steps_in(ration: Ration, kg: float) -> list[float]:
     return [people * item.per_person / _step(item) for item in ration]
 
 
+def _whole(steps: float) -> int:
+    return int(steps + _NEARLY_WHOLE)
+
+
 def _as_units(ration: Ration, steps: Sequence[int]) -> Units:
     return tuple(count * _step(item) for item, count in zip(ration, steps, strict=True))
 
@@ -44,7 +48,7 @@ def units_in(ration: Ration, kg: float) -> Units:
 def units_taken(ration: Ration, kg_before: float, kg_after: float) -> Units:
     """Return the units by which such a load shrinks. Along a trip they add up to the load."""
     pairs = zip(_steps_in(ration, kg_before), _steps_in(ration, kg_after), strict=True)
-    whole = [int(before + _NEARLY_WHOLE) - int(after + _NEARLY_WHOLE) for before, after in pairs]
+    whole = [_whole(before) - _whole(after) for before, after in pairs]
     return _as_units(ration, whole)
 
 
@@ -56,7 +60,7 @@ def is_less_than_a_unit(ration: Ration, kg: float) -> bool:
 def cut_by_rounding(ration: Ration, kg: float) -> list[Item]:
     """Return the items of which such a load holds over a tenth less than their share."""
     pairs = zip(ration, _steps_in(ration, kg), strict=True)
-    return [item for item, steps in pairs if int(steps + _NEARLY_WHOLE) < 0.9 * steps]
+    return [item for item, steps in pairs if _whole(steps) < 0.9 * steps]
 
 
 class Packer:
@@ -78,7 +82,7 @@ class Packer:
         for village, kg in stops:
             owed = self._owed.pop(village, [0.0] * len(self._ration))
             due.append([a + b for a, b in zip(owed, _steps_in(self._ration, kg), strict=True)])
-        given = [[max(0, int(steps + _NEARLY_WHOLE)) for steps in row] for row in due]
+        given = [[max(0, _whole(steps)) for steps in row] for row in due]
         at_hand = self._kg_saved + sum(kg for _, kg in stops)
         most = min(capacity, at_hand)
         weight = sum(n * kg for row in given for n, kg in zip(row, self._kg_of_a_step, strict=True))
@@ -93,7 +97,7 @@ class Packer:
     def _cut_down(
         self, due: list[list[float]], given: list[list[int]], weight: float, most: float
     ) -> float:
-        """Take steps off until the `weight` is at `most` that much, and return what it then is."""
+        """Take steps off until the `weight` is no more than `most`, and return what it then is."""
 
         def claim(stop: int, item: int) -> tuple[float, int, int]:
             """Rank the last step that a stop gets of an item, as Sainte-Laguë ranks seats."""

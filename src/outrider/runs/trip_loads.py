@@ -15,6 +15,7 @@ class TripLoad(NamedTuple):
     """A truck's trip, which is its `number`th, and the `load` that it sets out with."""
 
     truck: str
+    capacity: float  # of the truck
     base: str
     number: int
     trip: TimedTrip
@@ -66,5 +67,5 @@ def trip_loads(
             load = trip.delivered
         if truck in aboard:
             aboard[truck] = less(load, trip.delivered)
-        loads.append(TripLoad(truck, base, number, trip, load))
+        loads.append(TripLoad(truck, capacities[truck], base, number, trip, load))
     return loads

@@ -65,12 +65,12 @@ def _truck_routes(lookahead: Lookahead, routes: Plan) -> list[Plan]:
     """Return new routes for the trucks, with no sorties, from their present `routes`."""
     decision = lookahead.decision
     if not decision.splits:
-        return list(_with_whole_demands(lookahead, decision.problem, routes))
+        return list(_unsplit_routes(lookahead, decision.problem, routes))
     found = []
     if one_load_share(decision.problem, decision.villages) >= _MOSTLY:
         lacking = {village: decision.unclaimed.item(village) for village in decision.villages}
         whole = with_whole_demands(with_needs(decision.problem, lacking))
-        unsplit = _with_whole_demands(lookahead, whole, _each_village_once(decision, routes))
+        unsplit = _unsplit_routes(lookahead, whole, _each_village_once(decision, routes))
         found = [with_portions(lookahead, tours) for tours in unsplit]
     return [*found, shared_deliveries(lookahead, [routes, *found])]
 
@@ -87,8 +87,8 @@ def _each_village_once(decision: Decision, routes: Plan) -> Plan:
     return tours
 
 
-def _with_whole_demands(lookahead: Lookahead, problem: Problem, tours: Plan) -> Iterator[Plan]:
-    """Yield tours from the searches that split no demand. Nor may the `problem` do so."""
+def _unsplit_routes(lookahead: Lookahead, problem: Problem, tours: Plan) -> Iterator[Plan]:
+    """Yield tours from the searches that split no demand, for a `problem` that allows no split."""
     decision = lookahead.decision
     searches, objective = decision.memory.searches, decision.problem.objective
     if objective != "last-return":

@@ -13,3 +13,6 @@ Reported = Literal["damaged", "intact", "delivered", "arrived"]
 
 Verdict = Literal["damaged", "intact"]
 """What a village can be found to be."""
+
+Nights = Literal["base", "field"]
+"""Where the crews of trucks sleep."""

@@ -2,7 +2,8 @@
 
 The truck leaves no stop at which a drone is still to land or take off. Its drones take off
 together, once all have swapped their batteries, and no sooner than those allow for the wait at the
-meeting place.
+meeting place. A sortie that does not fit into the shift and the daylight is given up, and the truck
+visits its villages itself.
 """
 
 import math
@@ -17,6 +18,7 @@ from outrider.engine.state import Vehicle
 from outrider.model.plans.plan import Flight, Route, Visit
 from outrider.model.problem import Problem
 from outrider.model.vehicles.evaluator import fits, takeoff_moment
+from outrider.model.vehicles.shifts import takeoff_in_shifts
 from outrider.model.vehicles.step import step, travel
 from outrider.model.vehicles.trips import Tour
 from outrider.model.vehicles.vehicle_type import VehicleType
@@ -35,7 +37,7 @@ def time_along(vehicle: VehicleType, way: Sequence[int]) -> float:
     """Return the vehicle's travel time through the places of `way`, with no stays."""
     at = vehicle.position(way[0], 0.0, math.inf)
     for place in way[1:]:
-        at = travel(vehicle.order_profile, at, place)
+        at = travel(vehicle.untimed_profile, at, place)
     return float(at.arrived)
 
 
@@ -46,7 +48,7 @@ def drive_to_meeting(problem: Problem, truck: VehicleType, way: Sequence[int]) -
     """
     at = truck.position(way[0], 0.0, math.inf, load=0.0)
     for stop in way[1:]:
-        at = step(truck.order_profile, at, stop, problem.service[stop], problem.demand[stop])
+        at = step(truck.untimed_profile, at, stop, problem.service[stop], problem.demand[stop])
     return float(at.arrived)
 
 
@@ -97,7 +99,7 @@ class Carrier(Mover):
             self.passing = False
         self.order(stops, order.until, now)
         self.launches = tuple(launches)
-        self.hand_over()
+        self.hand_over(now)
 
     def observed(self, number: int, now: float) -> Vehicle:
         """Return the truck as a policy sees it.
@@ -138,7 +140,7 @@ class Carrier(Mover):
             return []
         return [drone for drone in self.drones.values() if drone.meet == self.node]
 
-    def hand_over(self) -> None:
+    def hand_over(self, now: float) -> None:
         """Land the drones that hover here, and then give those that are to take off their stops."""
         for inbound in self.awaited:
             if not inbound.moving and not inbound.stops:
@@ -161,9 +163,35 @@ class Carrier(Mover):
             self.launches = self.launches[1:]
             if launch.stops[-1] == self.node:
                 self.passing = False
+        is_timed = any(drone.takes_off and drone.type.has_shifts for drone in self.drones.values())
+        if is_timed and self.takeoff_due(now) == math.inf:
+            self._give_up_sorties()
+
+    def _give_up_sorties(self) -> None:
+        """Make the villages of the sorties from here the truck's own next stops.
+
+        If a drone is waiting to meet it, they come last instead.
+        """
+        sorties = [drone.stops for drone in self.drones.values() if drone.takes_off]
+        sorties += [launch.stops for launch in self.launches if launch.left >= len(self.stops)]
+        self.launches = tuple(launch for launch in self.launches if launch.left < len(self.stops))
+        for drone in self.drones.values():
+            drone.stops = () if drone.takes_off else drone.stops
+        villages = [v for stops in sorties for v in stops[:-1] if v not in self.stops]
+        if self.stops and all(drone.meet is None for drone in self.drones.values()):
+            self.stops = (*villages, *self.stops)
+        else:
+            self.stops += (*villages, self.type.base)
+            added = len(villages) + 1
+            self.launches = tuple(
+                launch._replace(left=launch.left + added) for launch in self.launches
+            )
 
     def takeoff_due(self, now: float) -> float:
-        """Return when the drones that have been given a sortie here take off together."""
+        """Return when the drones that have been given a sortie here take off together.
+
+        That is infinite if some sortie does not fit into the shift and the daylight.
+        """
         aboard = [drone for drone in self.drones.values() if drone.meet is None]
         swapped = max(now, *(drone.swapped_at for drone in aboard))
         spare = min(
@@ -175,9 +203,26 @@ class Carrier(Mover):
             if drone.stops
         )
         all_return_here = all(drone.stops[-1] == self.node for drone in aboard if drone.stops)
-        return takeoff_moment(
-            swapped, Mover.departure(self, now), math.inf if all_return_here else spare
-        )
+        leaves = max(now, self.ready) if all_return_here else Mover.departure(self, now)
+        takeoff = takeoff_moment(swapped, leaves, math.inf if all_return_here else spare)
+        flying = [drone for drone in aboard if drone.stops and drone.type.has_shifts]
+        for drone in flying * 2:  # one may put off the take-off, which the others must then allow
+            if takeoff < math.inf:
+                takeoff = self._takeoff_in_shifts(drone, takeoff, leaves)
+        return takeoff
+
+    def _takeoff_in_shifts(self, drone: "CarriedDrone", takeoff: float, leaves: float) -> float:
+        truck, service = self.type, self.problem.service
+        way = way_to(drone.stops[-1], self.node, self.stops)
+        drives = [drive_to_meeting(self.problem, truck, way[: n + 1]) for n in range(len(way))]
+        afterwards = 0.0
+        if truck.sleeps_at_base:  # it must be able to get home from each stop
+            stays = (0.0, *service[list(way[1:])])
+            homes = (truck.time(place, truck.base) for place in way)
+            afterwards = max(map(sum, zip(drives, stays, homes, strict=True))) - drives[-1]
+        flight = flying_time(drone.type, (self.node, *drone.stops))
+        times = takeoff, leaves, drives[-1], flight, afterwards
+        return float(takeoff_in_shifts(truck.shifts, drone.type.shifts, *times))
 
     def departure(self, now: float) -> float:
         """Return when the truck leaves: infinity while a drone has yet to land or take off."""
@@ -198,7 +243,7 @@ class Carrier(Mover):
         # In a mission, a truck that has stopped here can report from here again.
         self.passing = self.stops[:1] != (self.node,) and (self.moving or self.passing)
         amount = Mover.arrive(self, need)
-        self.hand_over()
+        self.hand_over(self.visits[-1].arrive)
         return amount
 
 
@@ -214,7 +259,6 @@ class CarriedDrone(Mover):
     launched_at: int | None = None
     sorties: tuple[Flight, ...] = ()
     left_at: int = 0  # the index of the visit at which the sortie began
-    live: bool = False  # True in a mission, where it lands by itself if its truck is late
     truck: Carrier = field(init=False, repr=False, compare=False)
 
     def copy(self) -> Self:
@@ -250,7 +294,7 @@ class CarriedDrone(Mover):
                 "truck's stops."
             )
         Mover.take(self, order, now)
-        self.truck.hand_over()
+        self.truck.hand_over(now)
 
     def order(self, stops: Iterable[int], not_before: float, now: float) -> None:
         """Replace the stops of a drone in the air. The last one becomes the meeting place.
@@ -298,7 +342,7 @@ class CarriedDrone(Mover):
         self.moving = False
         if self.stops[:1] == (self.node,):
             self.stops = self.stops[1:]
-        self.truck.hand_over()
+        self.truck.hand_over(self.ready)
 
     def land(self, time: float) -> None:
         """Land on the truck at `time`, record the sortie, and begin the battery swap.

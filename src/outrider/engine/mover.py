@@ -12,9 +12,14 @@ from outrider.engine.state import Vehicle
 from outrider.model.plans.plan import Route, Visit
 from outrider.model.problem import DEPOT, Problem, divisible, has_loads, vehicle_type
 from outrider.model.vehicles.evaluator import battery_left, latest_departure
+from outrider.model.vehicles.shifts import is_within_shift, shift_at
 from outrider.model.vehicles.step import Position, halt, travel
 from outrider.model.vehicles.trips import Tour, with_swaps
 from outrider.model.vehicles.vehicle_type import VehicleType
+
+_MOST_OVERTIME = (
+    180.0  # minutes after its shift by which a late crew must be home, or else it stays
+)
 
 
 class Need(NamedTuple):
@@ -29,7 +34,8 @@ class Mover:
     """One vehicle that follows its orders, and the record of where it has been.
 
     It is at `node` from the time `ready`, or will be then if it is `moving`. Its `stops` hold every
-    battery swap, since they are set by `order` alone. It follows them as they are.
+    battery swap, since they are set by `order` alone. It follows them as they are, except that
+    it goes to its base first where its shift would not last otherwise.
     """
 
     problem: Problem
@@ -44,6 +50,7 @@ class Mover:
     swapped_at: float = 0.0  # when its latest battery swap or reload ends
     visits: list[Visit] = field(default_factory=list)
     load: float = math.inf
+    live: bool = False  # True in a mission, where a crew may be later than it was planned to be
     type: VehicleType = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -74,13 +81,31 @@ class Mover:
         return Position(self.node, ready, ready, 0.0, unloaded, self._needs_turnaround, True)
 
     def _arrival(self, leaves: float, place: int) -> float:
-        return float(travel(self.type.order_profile, self._position(leaves), place).arrived)
+        vehicle = self.type
+        profile = (
+            vehicle.untimed_profile if self._is_late_for_home(leaves) else vehicle.order_profile
+        )
+        return float(travel(profile, self._position(leaves), place).arrived)
+
+    def _is_late_for_home(self, leaves: float) -> bool:
+        """Return whether a truck that should sleep at its base can only get there after its shift.
+
+        It drives home all the same, unless it would be very late, or is at a place that takes a night
+        in the field anyway.
+        """
+        truck = self.type
+        if not (self.live and truck.sleeps_at_base and truck.delivers) or self.at_base:
+            return False
+        begun = truck.shifts[truck.shifts[:, 0] <= leaves]
+        overtime = leaves + truck.time(self.node, truck.base) - begun[-1, 1] if len(begun) else 0.0
+        is_near = truck.is_within_a_day(self.node, self.problem.service.item(self.node))
+        return is_near and bool(1e-6 < overtime <= _MOST_OVERTIME)
 
     def _halt(self, service: float = 0.0, demand: float = 0.0) -> float:
         """Unload or reload where it stands, and return when that is over."""
         after = halt(self.type.order_profile, self._position(self.ready), service, demand)
         self.load = self.type.load_at(after)
-        return after.ready
+        return float(after.ready)
 
     def battery(self, time: float) -> float:
         """Return how long it can still fly at `time`, which is infinite if it has no battery."""
@@ -128,7 +153,7 @@ class Mover:
         """
         self.not_before = not_before
         vehicle = self.type
-        if vehicle.on_battery:
+        if vehicle.flies_sorties:
             ready = max(self.ready, now)
             at = vehicle.position(self.node, ready, self.battery(ready))
             stops = with_swaps(vehicle, vehicle.order_profile, at, stops)
@@ -145,21 +170,49 @@ class Mover:
                 break
             self.stops = self.stops[1:]
 
+    @property
+    def has_leg(self) -> bool:
+        """Whether it will leave: it has orders, or must be at its base by the end of its shift."""
+        vehicle = self.type
+        if self.stops or not vehicle.sleeps_at_base or self.at_base:
+            return bool(self.stops)
+        return not vehicle.delivers or vehicle.time(self.node, vehicle.base) <= vehicle.working_day
+
     def departure(self, now: float) -> float:
-        """Return when the vehicle will leave `node`, if it has orders."""
-        wanted = self.not_before
+        """Return when the vehicle will leave `node`, if it `has_leg`."""
+        vehicle, wanted = self.type, self.not_before
         if self.takeoff is not None:
-            wanted = min(wanted, latest_departure(self.type.order_profile, self.node, self.takeoff))
-        return max(now, self.ready, wanted, self.swapped_at)
+            wanted = min(wanted, latest_departure(vehicle.order_profile, self.node, self.takeoff))
+        earliest = max(now, self.ready, self.swapped_at)
+        if not vehicle.has_shifts:
+            return max(earliest, wanted)
+        if vehicle.sleeps_at_base and not self.at_base:  # no wait may keep it from getting home
+            shift_ends = vehicle.shifts[
+                shift_at(vehicle.shifts, max(self.ready, self.swapped_at)), 1
+            ]
+            in_time = shift_ends - vehicle.time(self.node, vehicle.base)
+            wanted = min(wanted if self.stops else math.inf, float(in_time))
+        return self._setting_off(max(earliest, wanted))[0]
+
+    def _setting_off(self, ready: float) -> tuple[float, int]:
+        """Return when it leaves by its shifts if it is `ready` then, and for which stop."""
+        base = self.type.base
+        stop = self.stops[0] if self.stops else base
+        if stop != self.node and self._is_late_for_home(ready):
+            return ready, base
+        return self.type.setting_off(self._position(ready), stop, self.problem.service.item(stop))
 
     def depart(self, now: float) -> None:
         """Start the next leg at the time `now`. On a graph, a leg is one edge of the way."""
         vehicle = self.type
+        if vehicle.sleeps_at_base and self._setting_off(now)[1] not in self.stops[:1]:
+            self.stops = (vehicle.base, *self.stops)
+            self.renew_order(now)
         if vehicle.on_battery and self.takeoff is None:
             self.takeoff = now
         elif vehicle.on_battery and self.not_before > self.ready:  # hovering may cost a swap
             self.renew_order(now)
-        target = vehicle.network.step(self.node, self.stops[0])
+        target = vehicle.next_place(self.node, self.stops[0])
         self.ready = self._arrival(now, target)
         self._note_leg(now, target)
         self.moving = True
@@ -203,6 +256,9 @@ class Mover:
         # held up by work that was planned for another.
         if not sent_here and (service or (need.amount and has_loads(problem))):
             return None
+        if self._is_too_late_to_unload(service):
+            self.stops = (self.type.base, village, *self.stops)
+            return None
         amount = self.type.leaves(need.amount, self.load, shared)
         if amount < need.amount:
             rest_is_planned = shared and (need.others_come or village in self.stops)
@@ -215,6 +271,11 @@ class Mover:
         if amount or last.depart != self.ready:
             self.visits[-1] = Visit(last.node, last.arrive, self.ready, delivered=amount)
         return amount
+
+    def _is_too_late_to_unload(self, service: float) -> bool:
+        """Return whether a truck that is late for home could not even unload within its shift."""
+        is_late = self._is_late_for_home(self.ready + service)
+        return is_late and not is_within_shift(self.type.shifts, self.ready, service)
 
     def route(self) -> Route:
         """Return the timed route that it has taken so far."""

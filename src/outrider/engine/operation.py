@@ -13,7 +13,7 @@ from outrider.engine.policy import Policy, Wait, checked_orders
 from outrider.engine.state import Replan, State
 from outrider.model.demands import Lacking, check_number_of_loads
 from outrider.model.plans.plan import Plan
-from outrider.model.problem import Problem, divisible, vehicle_types
+from outrider.model.problem import Problem, as_if_no_nights, divisible, vehicle_types
 from outrider.solver.dispatch import Solver, for_policy
 
 Sightings = list[tuple[int, int]]
@@ -78,11 +78,15 @@ class Operation:
     def consult(self, policy: Policy, solver: Solver) -> None:
         """Ask the policy for orders, check them, and give them to the vehicles.
 
-        This is the one boundary to a policy. It hides the run's seed, which drew the damage.
+        This is the one boundary to a policy. It hides the run's seed, which drew the damage. A
+        policy that was made for crews who never rest is not shown the shifts, and the vehicles keep them.
         """
+        state = self.state()
+        if self.problem.calendar and getattr(policy, "_ignores_shifts", False):
+            state = replace(state, problem=as_if_no_nights(self.problem))
         deciding = policy_is_deciding.set(True)
         try:
-            answer = policy.decide(self.state(), for_policy(solver))
+            answer = policy.decide(state, for_policy(solver))
             orders = checked_orders(answer, len(self.movers), self.problem)
         finally:
             policy_is_deciding.reset(deciding)
@@ -112,7 +116,7 @@ class Operation:
                 if mover.moving:
                     if mover.ready < arrival:
                         arrival = mover.ready
-                elif mover.stops:
+                elif mover.has_leg:
                     departure = min(departure, mover.departure(self.time))
             if arrival == departure == math.inf:
                 return False
@@ -121,7 +125,7 @@ class Operation:
                 return True
             self.time = departure
             for mover in self.movers:
-                if mover.stops and not mover.moving and mover.departure(departure) == departure:
+                if not mover.moving and mover.has_leg and mover.departure(departure) == departure:
                     mover.depart(departure)
 
     def leaves_before(self, departure: float, next_arrival: float) -> bool:

@@ -175,7 +175,7 @@ def work_for(state: State, vehicles: Iterable[Vehicle]) -> frozenset[int]:
 def as_followed(problem: Problem, vehicle: Vehicle, stops: Iterable[int]) -> Tour:
     """Return `stops` with the vehicle's battery swaps, just where the evaluator planned them."""
     vehicle_type = type_of(problem, vehicle)
-    if not vehicle_type.on_battery:
+    if not vehicle_type.flies_sorties:
         return tuple(stops)
     at = vehicle_type.position(vehicle.node, vehicle.ready, vehicle.battery)
     return with_swaps(vehicle_type, vehicle_type.plan_profile, at, stops)

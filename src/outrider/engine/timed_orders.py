@@ -93,11 +93,17 @@ def _played(operation: Operation, in_parts: Flags) -> Plan:
     ahead = operation.copy()
     for mover in ahead.movers:
         # A carrier's reloads are planned with its sorties, whose batteries they count against.
-        if mover.type.capacity < math.inf and not isinstance(mover, Carrier):
+        # A night at the base is a reload too, so there the others follow from it, stop by stop.
+        plans_reloads = not (isinstance(mover, Carrier) or mover.type.sleeps_at_base)
+        if mover.type.capacity < math.inf and plans_reloads:
             _plan_reloads(ahead, mover, in_parts)
         mover.end_at_base(ahead.time)
     splits = divisible(ahead.problem).any()
-    trucks = [mover for mover in ahead.movers if splits and mover.type.delivers]
+    trucks = [
+        mover
+        for mover in ahead.movers
+        if mover.type.delivers and (splits or mover.type.sleeps_at_base)
+    ]
     while True:
         under_way = [truck for truck in trucks if truck.moving]
         for truck in trucks:

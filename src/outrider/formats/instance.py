@@ -101,8 +101,9 @@ def stored_fields(record: Place | Fleet, version: int) -> dict[str, Any]:
     left_out = _OPTIONS_ONLY + (_SINCE_VERSION_2 if version == 1 else ())
     fields = asdict(record)
     for vehicle in fields.get("vehicles", ()):
-        if vehicle["carrier"] is None:  # a fleet without carriers keeps its fingerprint
-            del vehicle["carrier"]
+        for name in ("carrier", "shift", "available_from"):
+            if vehicle[name] is None:  # a fleet without these keeps its fingerprint
+                del vehicle[name]
     return {name: value for name, value in fields.items() if name not in left_out}
 
 

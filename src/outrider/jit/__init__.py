@@ -24,6 +24,7 @@ __all__ = [
     "inline",
     "integer",
     "jitable",
+    "jitable_subroutine",
     "kernel",
     "subroutine",
     "work_clock",
@@ -73,6 +74,12 @@ def inline(function: Callable[P, R]) -> Callable[P, R]:
 def jitable(function: Callable[P, R]) -> Callable[P, R]:
     """Let compiled code call a function as an `inline` one. Python still runs it as it is written."""
     overload(function, jit_options=_compiler.INLINE, strict=False)(lambda *_: function)
+    return function
+
+
+def jitable_subroutine(function: Callable[P, R]) -> Callable[P, R]:
+    """Do as `jitable` does, but compile the function once, and not into each of its callers."""
+    overload(function, jit_options=_compiler.SUBROUTINE, strict=False)(lambda *_: function)
     return function
 
 

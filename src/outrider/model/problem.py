@@ -15,6 +15,9 @@ from outrider.basics.errors import InputError
 from outrider.basics.numbers import Flags, Floats
 from outrider.basics.seeds import damage_generator
 from outrider.basics.wording import some_of, suggestion
+from outrider.model.calendar.calendar import ALWAYS, Calendar, Crew, daylight_of, shifts_of
+from outrider.model.calendar.daylight import Corners, corners_of
+from outrider.model.calendar.spans import Spans
 from outrider.model.objectives import check_objective
 from outrider.model.travel.drone_networks import network_for, slow_landings_of, together
 from outrider.model.travel.network import MAX_TIME, Network
@@ -74,6 +77,7 @@ class Problem:
     - `geographic` says that the places lie on a map. All times are then in minutes.
     - `name` labels the problem in results.
     - `objective` is what a plan is judged by: "last-return", "last-delivery" or "waiting".
+    - `calendar` holds what the options `start`, `shift` and `nights` say, or is None without them.
 
     A problem does not say which villages are damaged. A `Scenario` adds that.
     """
@@ -85,6 +89,7 @@ class Problem:
     geographic: bool = False
     name: str = ""
     objective: Objective = "last-return"
+    calendar: Calendar | None = None
 
     def __post_init__(self) -> None:
         check_objective(self.objective)
@@ -209,10 +214,11 @@ class Problem:
     @cached_property
     def _types_by_name(self) -> dict[str, VehicleType]:
         """The type of each listed vehicle. Vehicles that are alike share one, and so its tables."""
-        alike: dict[tuple[FleetVehicle, Network], VehicleType] = {}
+        alike: dict[tuple[FleetVehicle, Network, Spans], VehicleType] = {}
         types = {}
         for vehicle in self.fleet.vehicles:
-            key = replace(vehicle, name=vehicle.kind), network_for(self._flown, vehicle.name)
+            flown = network_for(self._flown, vehicle.name)
+            key = replace(vehicle, name=vehicle.kind), flown, self._shifts_of(vehicle)
             types[vehicle.name] = alike[key] = alike.get(key) or self._type_of(vehicle)
         return types
 
@@ -241,9 +247,36 @@ class Problem:
         }
         return together(next(iter(by_drone.values())), by_drone, slow_landings_of(given))
 
+    def _carrier_of(self, vehicle: FleetVehicle) -> FleetVehicle | None:
+        return next((other for other in self.fleet.vehicles if other.name == vehicle.carrier), None)
+
+    @cached_property
+    def _corners(self) -> Corners:
+        points = [(p.x, p.y) for p in self.places if p.x is not None and p.y is not None]
+        return corners_of(points) if self.geographic and points else ()
+
+    def _shifts_of(self, vehicle: FleetVehicle) -> Spans:
+        if self.calendar is None:
+            return ALWAYS
+        crews = (
+            listed and Crew(listed.name, listed.kind, listed.shift, listed.available_from)
+            for listed in (vehicle, self._carrier_of(vehicle))
+        )
+        return shifts_of(self.calendar, self._corners, *crews)
+
     def _type_of(self, vehicle: FleetVehicle) -> VehicleType:
-        fleet = self.fleet
-        carrier = next((other for other in fleet.vehicles if other.name == vehicle.carrier), None)
+        vehicle_type, shifts = self._type_round_the_clock(vehicle), self._shifts_of(vehicle)
+        if self.calendar is None or shifts == ALWAYS:
+            return vehicle_type
+        in_the_field = vehicle.carrier or (
+            vehicle_type.delivers and self.calendar.nights == "field"
+        )
+        return replace(
+            vehicle_type, shifts=np.array(shifts, np.float64), sleeps_at_base=not in_the_field
+        )
+
+    def _type_round_the_clock(self, vehicle: FleetVehicle) -> VehicleType:
+        fleet, carrier = self.fleet, self._carrier_of(vehicle)
         base_id = vehicle.base if carrier is None else carrier.base
         base = DEPOT if base_id is None else self.index[base_id]
         if vehicle.kind == "drone":
@@ -290,6 +323,24 @@ class Problem:
     @cached_property
     def _without_loads(self) -> Self:
         return self.with_fleet(with_limits(self.fleet, float, lambda _: math.inf))
+
+    @cached_property
+    def _has_shifts(self) -> bool:
+        return self.calendar is not None and any(v.has_shifts for v in vehicle_types(self))
+
+    @cached_property
+    def _without_shifts(self) -> Self:
+        return replace(self, calendar=None)
+
+    @cached_property
+    def _as_if_no_nights(self) -> Self:
+        too_far = frozenset[int]().union(*(drone.beyond_a_day for drone in self._drone_types))
+        if not (too_far & self.villages and self.fleet.trucks):
+            return self._without_shifts
+        places = (
+            replace(p, truck_only=True) if n in too_far else p for n, p in enumerate(self.places)
+        )
+        return replace(self, places=tuple(places), calendar=None)
 
     def with_fleet(self, fleet: Fleet) -> Self:
         """Return a copy of the problem that has this `fleet`."""
@@ -397,6 +448,29 @@ def divisible(problem: Problem) -> Flags:
 def without_loads(problem: Problem) -> Problem:
     """Return the problem with trucks that never run out of aid."""
     return problem._without_loads if has_loads(problem) else problem
+
+
+def has_shifts(problem: Problem) -> bool:
+    """Return whether there are times at which some vehicle does not work."""
+    return problem._has_shifts
+
+
+def without_shifts(problem: Problem) -> Problem:
+    """Return the problem with crews who never rest."""
+    return problem._without_shifts if has_shifts(problem) else problem
+
+
+def as_if_no_nights(problem: Problem) -> Problem:
+    """Return the problem `without_shifts`, but so that its plans can be followed in shifts.
+
+    A village that is more than a day's flight for some drone is left to the trucks.
+    """
+    return problem._as_if_no_nights if has_shifts(problem) else problem
+
+
+def daylight_in(problem: Problem, calendar: Calendar) -> Spans:
+    """Return the minutes of the `calendar` at which the sun is up, or `ALWAYS` if there is no map."""
+    return daylight_of(calendar, problem._corners) if problem._corners else ALWAYS
 
 
 @dataclass(frozen=True)

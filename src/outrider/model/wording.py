@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from datetime import date
 
 from outrider.basics.wording import amount, counted, some_of
-from outrider.model.problem import Problem, has_loads, has_people, vehicle_types
-from outrider.model.vehicles.fleet import carried_drones
+from outrider.model.calendar.hours import DAY, shift_hours
+from outrider.model.problem import Problem, has_loads, has_people, has_shifts, vehicle_types
+from outrider.model.vehicles.fleet import carried_drones, listed
 
 
 def clock(time: float, problem: Problem) -> str:
@@ -64,9 +66,49 @@ MEASURE_NAMES = {
 def how_waits_count(problem: Problem) -> str:
     """Return the sentences that explain what a wait is, and how the mean wait is weighted."""
     weighed = "weighted by their people" if has_people(problem) else "each counting alike"
-    return f"A wait lasts until a truck arrives with the aid. The mean is over damaged villages, {weighed}."
+    nights = ", and counts the nights" if has_shifts(problem) else ""
+    return f"A wait lasts until a truck arrives with the aid{nights}. The mean is over damaged villages, {weighed}."
 
 
 def run_name(policy: str, objective: str, problem: Problem) -> str:
     """Return a run's label: its policy, and its objective if that is not the problem's."""
     return policy if objective == problem.objective else f"{policy}, for {objective}"
+
+
+def date_and_time(minute: float, problem: Problem) -> str:
+    """Return a minute since the start as "14:20 on 2 Mar", or as `clock` does with no calendar."""
+    if problem.calendar is None:
+        return clock(minute, problem)
+    moment = problem.calendar.moment(minute + 1e-6)
+    return f"{moment:%H:%M} on {moment.day} {moment:%b}"
+
+
+def day_name(day: date, first: date) -> str:
+    """Return a day's heading, such as "Day 2, Tuesday 3 March 2026"."""
+    return f"Day {(day - first).days + 1}, {day:%A} {day.day} {day:%B %Y}"
+
+
+def calendar_in_words(problem: Problem) -> str:
+    """Return sentences on when the crews set out, work and rest, or "" if there is no calendar."""
+    if (calendar := problem.calendar) is None:
+        return ""
+    start = f"The start is at {date_and_time(0, problem)} {calendar.moment(0):%Y} ({calendar.timezone})."
+    vehicles = [vehicle for vehicle in listed(problem.fleet) if vehicle.carrier is None]
+    shifts = dict.fromkeys(vehicle.shift or calendar.shift for vehicle in vehicles)
+    if not any(shifts):
+        return start
+    hours = " or ".join(map(_shift_in_words, shifts))
+    sleep = "at their base" if calendar.nights == "base" else "at the last place that they reach"
+    by_day = problem.fleet.drones and problem.geographic and not calendar.night_flights
+    flights = " Drones fly only by daylight." if by_day else ""
+    return f"{start} Crews work {hours}, and those of trucks sleep {sleep}.{flights}"
+
+
+def _shift_in_words(shift: str | None) -> str:
+    if shift is None:
+        return "round the clock"
+    if (hours := shift_hours(shift)) is None:
+        return "from sunrise to sunset"
+    return "from {:02}:{:02} to {:02}:{:02}".format(
+        *divmod(hours[0], 60), *divmod(hours[1] % DAY, 60)
+    )

@@ -15,6 +15,7 @@ class EFHA:
     name = "efha"
     needs = ("drone",)
     handles_carried = False
+    _ignores_shifts = True
 
     def decide(self, state: State, solver: Solver) -> Orders:
         """Send out the drones at the start, and replan the trucks whenever damage is found."""

@@ -32,6 +32,7 @@ class Regretless:
     name = "regretless"
     needs = ("truck", "drone")
     handles_carried = False
+    _ignores_shifts = True
 
     def __init__(self, tours: Sequence[Sequence[int]] | None = None):
         self._tours = None if tours is None else tuple(map(tuple, tours))

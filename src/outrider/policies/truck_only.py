@@ -15,6 +15,7 @@ class TruckOnly:
 
     name = "truck-only"
     needs = ("truck",)
+    _ignores_shifts = True
 
     def decide(self, state: State, solver: Solver) -> Orders:
         """Give the trucks their tours at the start, and later send each empty one to reload."""

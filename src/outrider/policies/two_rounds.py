@@ -18,6 +18,7 @@ class Optimistic:
     name = "optimistic"
     needs = ("drone",)
     handles_carried = False
+    _ignores_shifts = True
 
     def decide(self, state: State, solver: Solver) -> Orders:
         """Send all vehicles on the first round, and the trucks on the second once all are home."""
@@ -30,6 +31,7 @@ class EFHS:
     name = "efhs"
     needs = ("drone",)
     handles_carried = False
+    _ignores_shifts = True
 
     def decide(self, state: State, solver: Solver) -> Orders:
         """Send the drones on the first round, and the trucks on the second once all are home."""

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from outrider.basics.choices import Kind
+from outrider.model.plans.calendar_checker import calendar_faults, time_to_unload
 from outrider.model.plans.plan import Flight, Plan, Route, Visit
 from outrider.model.problem import DEPOT, Problem, Scenario
 from outrider.model.travel.drone_networks import DroneNetworks
@@ -22,7 +23,8 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
     Every vehicle must start and end at its base, and keep to its speed, endurance and capacity. If
     `instance` is a `Problem`, every village must be seen. If it is a `Scenario`, a truck must also
     stay at each damaged village for its service time, and where trucks have a capacity, deliver its
-    demand. That comes in one visit, unless no truck holds it, or `Fleet.split` is on.
+    demand. That comes in one visit, unless no truck holds it, or `Fleet.split` is on. With
+    shifts, all work must lie within them, no flight may be in the dark, and crews must sleep where asked.
     """
     problem = instance.problem if isinstance(instance, Scenario) else instance
     damaged = instance.damaged if isinstance(instance, Scenario) else frozenset()
@@ -35,6 +37,7 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
             readable.append(route)
             vehicle = _vehicle(problem, route.vehicle, route.kind)
             faults += _route_faults(route, vehicle)
+            faults += calendar_faults(problem, route, vehicle.base)
             if vehicle.carrier is not None:
                 faults += _carried_faults(problem, route, vehicle, plan)
                 continue
@@ -292,13 +295,14 @@ def _village_faults(
 ) -> Iterator[str]:
     seen, served = set(), set()
     for route in routes:
+        has_time = time_to_unload(problem, route)
         for visit in route.visits:
             village = problem.index[visit.node]
             place = problem.places[village]
             if route.kind == "truck" or not place.truck_only:
                 seen.add(village)
             if route.kind == "truck" and not _before(visit.depart, visit.arrive + place.service):
-                served.add(village)
+                served.update([village] if has_time(visit) else [])
     for village in sorted(problem.villages - seen):
         by = " by a truck" if problem.places[village].truck_only else ""
         yield f"{problem.ids[village]!r} is never seen{by}."

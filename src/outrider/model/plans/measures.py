@@ -1,6 +1,5 @@
 """When aid arrives under a timed plan, and the measures that follow from that."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
@@ -9,7 +8,8 @@ from outrider.basics.choices import Objective
 from outrider.basics.numbers import no_later
 from outrider.model.objectives import mean_wait
 from outrider.model.plans.plan import Plan
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, vehicle_type
+from outrider.model.vehicles.shifts import end_of_work
 
 
 class Delivery(NamedTuple):
@@ -22,6 +22,13 @@ class Delivery(NamedTuple):
     arrive: float
     unloaded: float
     people: float
+    aid: float
+
+
+class _Arrival(NamedTuple):
+    arrive: float
+    unloaded: float
+    aid: float
 
 
 class Measures(NamedTuple):
@@ -44,24 +51,32 @@ def deliveries(problem: Problem, plan: Plan, damaged: Collection[int]) -> list[D
 
     Where no amount is delivered, the first truck that stays for the service time brings the aid.
     """
-    loads = defaultdict[int, list[tuple[float, float]]](list)  # (arrival, amount), by village
-    stays = dict[int, float]()  # the first arrival of a truck that stays but leaves no amount
+    loads = defaultdict[int, list[_Arrival]](list)  # by village
+    stays = dict[int, _Arrival]()  # the first arrival of a truck that stays but leaves no amount
     index, places = problem.index, problem.places
     for route in plan.routes:
         if route.kind != "truck":
             continue
+        shifts = vehicle_type(problem, "truck", route.vehicle).shifts
         for visit in route.visits:
             if (village := index[visit.node]) not in damaged:
                 continue
+            service = places[village].service
+            unloaded = visit.arrive + service
+            if len(shifts) and service:
+                unloaded = float(end_of_work(shifts, visit.arrive, service))
             if visit.delivered:
-                loads[village].append((visit.arrive, visit.delivered))
-            elif no_later(visit.arrive + places[village].service, visit.depart):
-                stays[village] = min(visit.arrive, stays.get(village, math.inf))
+                loads[village].append(_Arrival(visit.arrive, unloaded, visit.delivered))
+            elif no_later(unloaded, visit.depart):
+                arrival = _Arrival(visit.arrive, unloaded, 0.0)
+                stays[village] = min(arrival, stays.get(village, arrival))
     found = []
-    for village, arrivals in ({v: [(time, 1.0)] for v, time in stays.items()} | loads).items():
-        per_unit = problem.people.item(village) / sum(amount for _, amount in arrivals)
-        service = places[village].service
-        found += [Delivery(village, at, at + service, per_unit * amount) for at, amount in arrivals]
+    for village, arrivals in ({v: [arrival] for v, arrival in stays.items()} | loads).items():
+        per_unit = problem.people.item(village) / sum(aid or 1.0 for *_, aid in arrivals)
+        found += [
+            Delivery(village, arrive, unloaded, per_unit * (aid or 1.0), aid)
+            for arrive, unloaded, aid in arrivals
+        ]
     return sorted(found, key=lambda delivery: (delivery.arrive, delivery.village))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -71,3 +72,15 @@ def each_changed(first: Network, change: Callable[[Network], Network]) -> Networ
         return first
     others = {name: changed[network] for name, network in others_of(first).items()}
     return together(changed[first], others, slow_landings_of(first))
+
+
+@lru_cache(maxsize=1)
+def _stacked(networks: tuple[Network, ...]) -> Floats:
+    times = np.stack([network.times for network in networks])
+    times.flags.writeable = False
+    return times
+
+
+def stacked_times(networks: tuple[Network, ...]) -> Floats:
+    """Return the networks' times as one array, which is read-only like each of them."""
+    return networks[0].times[None] if len(networks) == 1 else _stacked(networks)

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple, Protocol
 
 from outrider.basics.numbers import Flags, Floats
-from outrider.jit import integer, jitable
+from outrider.jit import boolean, integer, jitable
 
 # Sums taken in another order round differently. So each stage allows a trip one step of rounding
 # more than the stage that it relies on: a village in range fits a planned trip, a planned trip is
@@ -54,6 +54,22 @@ class Profile(NamedTuple):
     load_limit: float  # the capacity `with_rounding`
     delivers: bool
     to_base: Floats  # the time of the quickest way back from each place, at the vehicle's pace
+    shifts: Floats  # as in `shifts.py`; no rows if it works round the clock
+    sleeps_at_base: bool
+
+
+LIMITS = "pace", "turnaround", "endurance", "trip_limit", "capacity", "load_limit"
+"""The fields of a `Profile` that are plain numbers, for the searches that keep them in records."""
+
+
+@jitable
+def round_the_clock(vehicle: Profile) -> Profile:
+    """Return the vehicle with no shifts, to find how long its work takes whenever it begins."""
+    limits = vehicle.endurance, vehicle.trip_limit, vehicle.capacity, vehicle.load_limit
+    route = vehicle.times, vehicle.pace, vehicle.base, vehicle.turnaround
+    return Profile(
+        *route, *limits, vehicle.delivers, vehicle.to_base, vehicle.shifts[:0], boolean(False)
+    )
 
 
 class Segment(NamedTuple):

@@ -4,12 +4,15 @@ import math
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
 from numbers import Integral
 from typing import Any, Self, get_args
 
 from outrider.basics.choices import Kind
 from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion, unused_name
+from outrider.model.calendar.hours import first_moment, shift_hours
 from outrider.options.table import usual
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -31,6 +34,8 @@ class FleetVehicle:
     - `capacity` is the aid that a truck holds. None means the fleet's `capacity`.
     - `endurance` is how long a drone flies on one battery. None means the fleet's `endurance`.
     - `carrier` names the truck on which a drone rides. Such a drone has no base of its own.
+    - `shift` is when its crew works, such as "07:00-19:00" or "daylight". None means the operation's.
+    - `available_from` is its first day, such as "2026-03-04", "2026-03-04 14:00" or "day 2".
     """
 
     name: str
@@ -40,6 +45,8 @@ class FleetVehicle:
     capacity: float | None = None
     endurance: float | None = None
     carrier: str | None = None
+    shift: str | None = None
+    available_from: str | None = None
 
     def __post_init__(self) -> None:
         name = repr(self.name)
@@ -62,6 +69,16 @@ class FleetVehicle:
             raise InputError(f"{name} has a carrier, but only a drone can ride. Leave it out.")
         if self.carrier is not None and self.base is not None:
             raise InputError(f"{name} has a carrier and a base. Keep one.")
+        first_day = partial(first_moment, day_one=date(2000, 1, 1))
+        for what, text, read in (
+            ("shift", self.shift, shift_hours),
+            ("first day", self.available_from, first_day),
+        ):
+            try:
+                if text is not None:
+                    read(text)
+            except ValueError as error:
+                raise InputError(f"The {what} of {name} is {text!r}. {error}") from None
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,26 @@
 The simulator, the planner, its guards and the evaluator all time a route by this step, in compiled
 code and in Python alike. The simulator takes its two halves apart, since it learns between them
 whether the village needs aid.
+
+The step keeps to the vehicle's shifts. A leg or an unloading waits for a shift in which it ends. A
+vehicle that sleeps at its base goes there first, unless it can make the stop and still be home in time.
 """
 
 import math
 from typing import NamedTuple
 
 from outrider.basics.numbers import Floats, Ints
-from outrider.jit import boolean, integer, jitable, kernel
-from outrider.model.vehicles.evaluator import Profile, can_return, fits, part_to_leave
+from outrider.jit import boolean, integer, jitable, jitable_subroutine, kernel
+from outrider.model.vehicles.evaluator import Profile, can_return, fits, part_to_leave, stay
+from outrider.model.vehicles.shifts import (
+    end_of_work,
+    ends_in,
+    fits_shift,
+    is_within_shift,
+    shift_at,
+    start_of_flight,
+    start_of_work,
+)
 
 
 class Position(NamedTuple):
@@ -43,6 +55,8 @@ def travel(vehicle: Profile, at: Position, place: int) -> Position:
     """Return the position on arrival at `place`, before anything is done there."""
     leg = vehicle.times[at.place, place] * vehicle.pace
     arrived = at.ready + leg
+    if len(vehicle.shifts) and vehicle.delivers and place != at.place:  # no flight can pause
+        arrived = end_of_work(vehicle.shifts, at.ready, leg)
     spent = at.spent or (vehicle.endurance < math.inf and place != at.place)
     return Position(place, arrived, arrived, at.used + leg, at.unloaded, spent, at.feasible)
 
@@ -62,9 +76,62 @@ def halt(vehicle: Profile, at: Position, service: float, demand: float) -> Posit
     if not vehicle.delivers:
         return at
     spent = spent or (vehicle.load_limit < math.inf and demand > 0)
-    return Position(
-        place, arrived, ready + service, used + service, unloaded + demand, spent, feasible
+    ready = (
+        end_of_work(vehicle.shifts, ready, service)
+        if len(vehicle.shifts) and service
+        else ready + service
     )
+    return Position(place, arrived, ready, used + service, unloaded + demand, spent, feasible)
+
+
+@jitable_subroutine
+def departure(vehicle: Profile, at: Position, place: int, service: float) -> tuple[float, bool]:
+    """Return when a vehicle with shifts leaves for `place`, and whether it goes to its base first.
+
+    It allows for the `service` time there. A truck that cannot get there and back in one shift
+    spends a night in the field, though on other nights it sleeps at its base.
+    """
+    shifts, base, times, pace = vehicle.shifts, vehicle.base, vehicle.times, vehicle.pace
+    leg, home = times[at.place, place] * pace, times[at.place, base] * pace
+    if not vehicle.sleeps_at_base:
+        return start_of_work(shifts, at.ready, leg), boolean(False)
+    onward, is_home = stay(vehicle, service) + times[place, base] * pace, between_trips(vehicle, at)
+    if not vehicle.delivers:
+        if is_home:
+            return start_of_flight(shifts, at.ready, leg + onward), boolean(False)
+        return at.ready, place != base and not is_within_shift(shifts, at.ready, leg + onward)
+    today = shift_at(shifts, at.ready)
+    leaves, out = max(at.ready, shifts[today, 0]), times[base, place] * pace
+    if ends_in(shifts, today, leaves + leg + onward):
+        return leaves, boolean(False)
+    if not fits_shift(shifts, today + 1, max(out, home)):  # the base is more than a day away
+        return start_of_work(shifts, at.ready, leg), boolean(False)
+    needed = leg + onward if fits_shift(shifts, today + 1, out + onward) else leg
+    leaves = start_of_work(shifts, at.ready, needed if is_home else min(needed, home))
+    return leaves, not (is_home or place == base or is_within_shift(shifts, leaves, needed))
+
+
+@jitable
+def before_leg(vehicle: Profile, at: Position, place: int, service: float) -> Position:
+    """Return the position from which the vehicle leaves for `place`, after any night on the way."""
+    if len(vehicle.shifts) == 0 or (place == at.place and not stay(vehicle, service)):
+        return at
+    leaves, home_first = departure(vehicle, at, place, service)
+    if home_first:
+        at = halt(vehicle, travel(vehicle, _ready_at(at, leaves), vehicle.base), 0.0, 0.0)
+        leaves = departure(vehicle, at, place, service)[0]
+    return _ready_at(at, leaves)
+
+
+@jitable
+def _ready_at(at: Position, ready: float) -> Position:
+    return Position(at.place, at.arrived, ready, at.used, at.unloaded, at.spent, at.feasible)
+
+
+@jitable
+def reach(vehicle: Profile, at: Position, place: int, service: float) -> Position:
+    """Return the position on arrival at `place`, where it may have to stay for the `service` time."""
+    return travel(vehicle, before_leg(vehicle, at, place, service), place)
 
 
 @jitable
@@ -72,7 +139,7 @@ def step(
     vehicle: Profile, at: Position, place: int, service: float = 0.0, demand: float = 0.0
 ) -> Position:
     """Return the position after the next stop of a route, which is at `place`."""
-    return halt(vehicle, travel(vehicle, at, place), service, demand)
+    return halt(vehicle, reach(vehicle, at, place, service), service, demand)
 
 
 @jitable
@@ -84,7 +151,9 @@ def between_trips(vehicle: Profile, at: Position) -> bool:
 @jitable
 def end_trip(vehicle: Profile, at: Position) -> Position:
     """Return the position after the step back to the base, unless the trip has already ended."""
-    return at if between_trips(vehicle, at) else step(vehicle, at, vehicle.base, 0.0, 0.0)
+    if between_trips(vehicle, at):
+        return at
+    return halt(vehicle, travel(vehicle, at, vehicle.base), 0.0, 0.0)
 
 
 @jitable
@@ -105,13 +174,20 @@ def bring(
             at, rest = halt(truck, at, service, part), rest - part
         if not rest:
             return at, arrived, fetched
-        at, fetched = travel(truck, end_trip(truck, at), village), fetched + 1
+        at, fetched = reach(truck, end_trip(truck, at), village, service), fetched + 1
 
 
 @jitable
 def strands(vehicle: Profile, at: Position, place: int) -> bool:
     """Return whether going on to `place` would leave the vehicle unable to get back by any way."""
     return not can_return(vehicle, place, travel(vehicle, at, place).used)
+
+
+@jitable
+def is_too_late_for(vehicle: Profile, at: Position, place: int, service: float) -> bool:
+    """Return whether the vehicle must go to its base for the night before it goes to `place`."""
+    takes_time = place != at.place or stay(vehicle, service) > 0
+    return vehicle.sleeps_at_base and takes_time and departure(vehicle, at, place, service)[1]
 
 
 @jitable

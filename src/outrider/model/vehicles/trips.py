@@ -9,7 +9,14 @@ import numpy as np
 from outrider.basics.numbers import Floats, Ints
 from outrider.jit import inline, kernel
 from outrider.model.vehicles.evaluator import Profile, holds
-from outrider.model.vehicles.step import Position, between_trips, end_trip, step, strands
+from outrider.model.vehicles.step import (
+    Position,
+    between_trips,
+    end_trip,
+    is_too_late_for,
+    step,
+    strands,
+)
 from outrider.model.vehicles.vehicle_type import VehicleType
 
 Trip = tuple[int, ...]
@@ -76,11 +83,12 @@ def without_needless(
 def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iterable[int]) -> Tour:
     """Return `stops` with the battery swaps that a vehicle needs to follow them from `at`.
 
-    Trips that fit stay as they are. Otherwise the vehicle goes back as late as it can, and passes
-    other places where only that is short enough. Stops that no trip can reach are left out.
+    Trips that fit stay as they are. Otherwise the vehicle goes back as late as its battery and its
+    shift allow, and passes other places where only that is short enough. Stops that no battery can
+    reach are left out.
     `profile` is the vehicle's `plan_profile` or its `order_profile`.
     """
-    if not vehicle.on_battery:
+    if not vehicle.flies_sorties:
         return tuple(stops)
     route: list[int] = []
 
@@ -101,9 +109,9 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
     for stop in stops:
         if stop == vehicle.base:
             go_back()
-        elif not strands(profile, at, stop):
+        elif not _ends_sortie(profile, at, stop):
             go(stop)
-        elif stop not in vehicle.out_of_range:
+        elif stop not in vehicle.out_of_range or not strands(profile, at, stop):
             go_back()
             if strands(profile, at, stop):  # the direct leg is too long
                 go(*vehicle.way_out(stop))
@@ -111,13 +119,18 @@ def with_swaps(vehicle: VehicleType, profile: Profile, at: Position, stops: Iter
     return tuple(route)
 
 
+def _ends_sortie(drone: Profile, at: Position, stop: int) -> bool:
+    """Return whether the battery or the day is too short to go on to this `stop`."""
+    return strands(drone, at, stop) or is_too_late_for(drone, at, stop, 0.0)
+
+
 def without_forced_swaps(vehicle: VehicleType, at: Position, stops: Sequence[int]) -> Tour:
     """Return `stops` without the swaps that the battery forces, which `with_swaps` puts back."""
-    if not vehicle.on_battery:
+    if not vehicle.flies_sorties:
         return tuple(stops)
     kept, profile = [], vehicle.plan_profile
     for stop, following in pairwise((*stops, vehicle.base)):
-        if stop != vehicle.base or not strands(profile, at, following):
+        if stop != vehicle.base or not _ends_sortie(profile, at, following):
             kept.append(stop)
         at = step(profile, at, stop)
     return tuple(kept)

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from outrider.basics.numbers import Flags, Floats
+from outrider.model.calendar.hours import DAY
 from outrider.model.travel.drone_networks import NO_SLOW_LANDINGS
 from outrider.model.travel.network import Network
 from outrider.model.travel.shortest_paths import PathTree, path_tree
@@ -20,9 +21,14 @@ from outrider.model.vehicles.evaluator import (
     fits,
     holds,
     part_to_leave,
+    round_the_clock,
     with_rounding,
 )
-from outrider.model.vehicles.step import Position, setting_out
+from outrider.model.vehicles.shifts import start_of_work
+from outrider.model.vehicles.step import Position, departure, setting_out
+
+_DAYS_COUNTED = 14
+_ROADSIDE_NIGHT = 3  # a way by other places may take so many times as long
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +43,8 @@ class VehicleType:
 
     A drone with a `carrier` starts and ends its sorties on that truck, and each takes
     `takeoff_time` beyond its legs, and its last leg any `landing_delay`. Its `base` is the truck's.
+
+    It works only in its `shifts`, if it has any, and between them it `sleeps_at_base` or in the field.
     """
 
     network: Network
@@ -53,11 +61,23 @@ class VehicleType:
     carrier: str | None = None
     takeoff_time: float = 0.0
     slow_landings: Floats = field(default_factory=NO_SLOW_LANDINGS.copy)  # as in `DroneNetworks`
+    shifts: Floats = field(default_factory=lambda: np.empty((0, 2)))  # as in `shifts.py`
+    sleeps_at_base: bool = False
 
     @property
     def limited(self) -> bool:
         """Whether a route may have to be cut into trips."""
-        return self.endurance < math.inf or self.capacity < math.inf
+        return self.endurance < math.inf or self.capacity < math.inf or self.sleeps_at_base
+
+    @cached_property
+    def has_shifts(self) -> bool:
+        """Whether there are times at which it does not work."""
+        return len(self.shifts) > 0
+
+    @cached_property
+    def flies_sorties(self) -> bool:
+        """Whether it is a drone that must land from time to time, for a battery or for the night."""
+        return self.on_battery or (self.sleeps_at_base and not self.delivers)
 
     @cached_property
     def on_battery(self) -> bool:
@@ -88,14 +108,79 @@ class VehicleType:
 
     @cached_property
     def out_of_range(self) -> frozenset[int]:
-        """The places that it cannot reach and return from on one battery."""
+        """The places that it cannot reach and return from on one battery, and in one day."""
         if not self.on_battery:
-            return frozenset()
+            return self.beyond_a_day
         if self.carrier is None:
             trips = self._outward.times * self.pace + self._to_base
         else:
             trips = np.add(*self.shortest_legs) + self.takeoff_time
-        return frozenset(np.flatnonzero(~self.surely_fit(trips)).tolist())
+        return self.beyond_a_day.union(np.flatnonzero(~self.surely_fit(trips)).tolist())
+
+    @cached_property
+    def beyond_a_day(self) -> frozenset[int]:
+        """The places that a drone with a base cannot fly to and back from within a `working_day`."""
+        if self.delivers or not self.sleeps_at_base:
+            return frozenset()
+        times = self.network.times
+        trips = (times[self.base] + times[:, self.base]) * self.pace
+        too_far = (trips > self.working_day) | (self.working_day == 0)
+        return frozenset(np.flatnonzero(too_far).tolist()) - {self.base}
+
+    @cached_property
+    def working_day(self) -> float:
+        """The longest stretch of work that it can count on in any day of its first two weeks.
+
+        That is 0 in a polar night, and infinite with no shifts.
+        """
+        if not self.has_shifts:
+            return math.inf
+        begins, ends = self.shifts.T
+        days = max(0.0, begins[0]) + DAY * np.arange(1, _DAYS_COUNTED)[:, None]
+        touches = (begins < days + DAY) & (ends > days)
+        longest = np.where(touches, ends - begins, 0.0).max(axis=1).min()
+        return 0.0 if begins[0] > _DAYS_COUNTED * DAY and not self.delivers else float(longest)
+
+    def is_within_a_day(self, place: int, service: float) -> bool:
+        """Return whether it can go to `place`, stay for the `service` time, and be back in one shift."""
+        return (
+            self.time(self.base, place) + service + self.time(place, self.base) <= self.working_day
+        )
+
+    def setting_off(self, at: Position, stop: int, service: float) -> tuple[float, int]:
+        """Return when it leaves on the first leg of its way to `stop`, and for which stop.
+
+        That is its base, if it must spend the night there first. It allows for the `service` time.
+        """
+        if not self.has_shifts or (stop == at.place and not (self.delivers and service)):
+            return at.ready, stop
+        leaves = at.ready
+        if self.sleeps_at_base:
+            leaves, home_first = departure(self.order_profile, at, stop, service)
+            stop = self.base if home_first else stop
+        if self.delivers:
+            leg = self.time(at.place, self.next_place(at.place, stop))
+            leaves = start_of_work(self.shifts, leaves, leg)
+        return float(leaves), stop
+
+    def next_place(self, origin: int, target: int) -> int:
+        """Return the next place that it reaches on its way from `origin` to `target`.
+
+        A truck breaks a leg that is too long for a day at other places, where it can sleep.
+        """
+        is_direct = self.network.toward is None and self.delivers
+        if not (is_direct and self.has_shifts and self.time(origin, target) > self.working_day):
+            return self.network.step(origin, target)
+        places = np.arange(len(self.network))
+        return int(path_tree(self._in_days, target, places, inbound=True).via[origin])
+
+    @cached_property
+    def _in_days(self) -> Network:
+        """The network in which a leg that is too long for a day counts many times over."""
+        times = self.network.times
+        return Network(
+            np.where(times * self.pace > self.working_day, _ROADSIDE_NIGHT * times, times)
+        )
 
     @cached_property
     def shortest_legs(self) -> tuple[Floats, Floats]:
@@ -146,6 +231,11 @@ class VehicleType:
     def order_profile(self) -> Profile:
         """The profile for following plans that were made elsewhere. It forgives more rounding."""
         return self._profile(ORDERED)
+
+    @cached_property
+    def untimed_profile(self) -> Profile:
+        """The `order_profile` with no shifts, for how long work takes whenever it begins."""
+        return round_the_clock(self.order_profile)
 
     def used(self, place: int, battery: float) -> float:
         """Return how much of its endurance is spent when it has `battery` left at `place`."""
@@ -229,4 +319,14 @@ class VehicleType:
             load_limit=with_rounding(self.capacity, stage),
             delivers=self.delivers,
             to_base=self._to_base,
+            shifts=self.shifts,
+            sleeps_at_base=self.sleeps_at_base,
         )
+
+
+def stacked_shifts(vehicles: Sequence[VehicleType]) -> Floats:
+    """Return the vehicles' shifts as one array, for compiled code. Rows beyond their own are 0."""
+    stacked = np.zeros((len(vehicles), max(len(vehicle.shifts) for vehicle in vehicles), 2))
+    for rows, vehicle in zip(stacked, vehicles, strict=True):
+        rows[: len(vehicle.shifts)] = vehicle.shifts
+    return stacked

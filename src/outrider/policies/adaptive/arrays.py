@@ -1,7 +1,6 @@
 """What one decision knows, a plan, and what its rollout finds, as arrays for the compiled code."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +8,9 @@ import numpy as np
 from outrider.basics.numbers import Flags, Floats, Ints, Records
 from outrider.jit import by_reference, inline, jitable
 from outrider.model.objectives import Weights
-from outrider.model.travel.drone_networks import slow_landings_of
-from outrider.model.travel.network import Network
-from outrider.model.vehicles.evaluator import Profile
+from outrider.model.travel.drone_networks import slow_landings_of, stacked_times
+from outrider.model.vehicles.evaluator import LIMITS, Profile
+from outrider.model.vehicles.vehicle_type import stacked_shifts
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.objective import people_waiting, weights_for
 from outrider.policies.adaptive.plan import Plan, place_of, portion_of
@@ -19,18 +18,10 @@ from outrider.policies.adaptive.plan import Plan, place_of, portion_of
 Record = Any
 """One of an array of records."""
 
-_LIMITS = (
-    "pace",
-    "turnaround",
-    "endurance",
-    "trip_limit",
-    "capacity",
-    "load_limit",
-)  # of a `Profile`
 _NOW = "ready", "used", "unloaded", "swapped", "landed", "swap_time"  # and as in a `Commitment`
 VEHICLE = np.dtype(
-    [(name, "f8") for name in (*_LIMITS, *_NOW)]
-    + [(name, "i8") for name in ("base", "node", "layer")]
+    [(name, "f8") for name in (*LIMITS, *_NOW)]
+    + [(name, "i8") for name in ("base", "node", "layer", "shifts", "sleeps_at_base")]
 )
 
 # A truck in one sample, between two stages. It is `ready` to leave its `place`, and its drones have
@@ -71,6 +62,7 @@ class Known(NamedTuple):
     vehicles: Records
     routed: Ints  # those with a route of their own: all but the carried drones
     to_base: Floats  # and by place
+    shifts: Floats  # of which it has as many as its record says
     riders: Routes  # by truck: the numbers of its drones
     leads: Routes  # by truck: the stops to which it is committed
     lead_parts: Floats  # and what it is to leave at each
@@ -122,9 +114,9 @@ def drone_profile(known: Known, drone: int) -> Profile:
 def _profile(known: Known, number: int, times: Floats, delivers: bool) -> Profile:
     row = known.vehicles[number]
     limits = row["endurance"], row["trip_limit"], row["capacity"], row["load_limit"]
-    return Profile(
-        times, row["pace"], row["base"], row["turnaround"], *limits, delivers, known.to_base[number]
-    )
+    route = times, row["pace"], row["base"], row["turnaround"]
+    nights = known.shifts[number, : row["shifts"]], row["sleeps_at_base"] != 0
+    return Profile(*route, *limits, delivers, known.to_base[number], *nights)
 
 
 def as_routes(lists: Sequence[Sequence[int]], room: int = 0) -> Routes:
@@ -152,10 +144,11 @@ def known_of(decision: Decision, sharpness: float) -> Known:
         if vehicle_type.delivers:
             commitment = decision.commitments[vehicle.number]
             drones = commitment.swapped, commitment.landed, commitment.swap_time
-        limits = (getattr(vehicle_type.plan_profile, name) for name in _LIMITS)
+        limits = (getattr(vehicle_type.plan_profile, name) for name in LIMITS)
         layer = 0 if vehicle_type.delivers else networks.index(vehicle_type.network)
         now = at.ready, at.used, at.unloaded, *drones
-        rows.append((*limits, *now, vehicle.base, at.place, layer))
+        nights = len(vehicle_type.shifts), vehicle_type.sleeps_at_base
+        rows.append((*limits, *now, vehicle.base, at.place, layer, *nights))
     truck = decision.types[0]
     return Known(
         now=float(state.time),
@@ -169,10 +162,11 @@ def known_of(decision: Decision, sharpness: float) -> Known:
         takeoff_time=float(problem.fleet.takeoff_time),
         slow_landings=slow_landings_of(problem.network_of("drone")),
         driving=problem.network.times,
-        flying=networks[0].times[None] if len(networks) == 1 else _stacked(networks),
+        flying=stacked_times(networks),
         vehicles=np.array(rows, dtype=VEHICLE),
         routed=np.array([vehicle.number for vehicle in (*decision.trucks, *decision.based_drones)]),
         to_base=np.array([vehicle_type.plan_profile.to_base for vehicle_type in decision.types]),
+        shifts=stacked_shifts(decision.types),
         riders=as_routes([[drone.number for drone in c.riders] for c in decision.commitments]),
         leads=leads,
         lead_parts=lead_parts,
@@ -186,14 +180,6 @@ def known_of(decision: Decision, sharpness: float) -> Known:
         chance=belief.chances,
         damage=belief.damage,
     )
-
-
-@lru_cache(maxsize=1)
-def _stacked(networks: tuple[Network, ...]) -> Floats:
-    """Return the networks' times as one array, which is read-only like each of them."""
-    times = np.stack([network.times for network in networks])
-    times.flags.writeable = False
-    return times
 
 
 def routes_of(known: Known, plan: Plan, room: int) -> Routes:

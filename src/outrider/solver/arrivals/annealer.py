@@ -23,17 +23,31 @@ _TIE_WEIGHT = 1e-7  # of each route's time under waiting, where it only breaks t
 _CONSTRUCTION_SHARPNESS = 2
 # The penalties are in mean legs for each mean demand of overload. The overload is in mean demands.
 _FIRST_PENALTY, _LEAST_PENALTY, _LEAST_OVERLOAD = 10, 0.01, 0.1
+_LATE_LEG = 3  # the overload that it counts as, to be home a mean leg too late
 
 
 class Deliveries:
     """A request of trucks alone, with the service time, demand and people at each place.
 
-    The three arrays may hold expected amounts, where the damage is not yet known.
+    The three arrays may hold expected amounts, where the damage is not yet known. Each truck must be
+    back at its time in `home_by`.
     """
 
-    def __init__(self, request: Request, service: Floats, demand: Floats, people: Floats):
+    def __init__(
+        self,
+        request: Request,
+        service: Floats,
+        demand: Floats,
+        people: Floats,
+        home_by: Floats | float = math.inf,
+    ):
+        self.home_by = home_by
         self.request, self.service, self.demand, self.people = request, service, demand, people
         self.villages = np.array(request.stops, dtype=np.int64)
+
+    def by_truck(self, tours: Tours) -> Tours:
+        """Return the tours of the fleet's trucks, given those that the search has found."""
+        return tours
 
     @cached_property
     def near(self) -> Ints:
@@ -106,6 +120,7 @@ class Annealer:
         control["waiting"] = self._waiting
         control["least_overload"] = _LEAST_OVERLOAD * demand
         control["least_penalty"] = _LEAST_PENALTY * self._unit / demand
+        control["load_per_time"] = _LATE_LEG * demand / self._unit
         tours = deliveries.fitting(request.warm_start or [()] * len(request.starts))
         for number, tour in enumerate(tours):
             search.best_stops[number, 1 : len(tour) + 1] = tour
@@ -129,7 +144,9 @@ class Annealer:
     def tours(self) -> Tours:
         """The tours of the best plan so far."""
         rows = zip(self.search.best_stops, self.search.trucks["best_size"], strict=True)
-        return tuple(tuple(row[1 : size + 1].tolist()) for row, size in rows)
+        return self._deliveries.by_truck(
+            tuple(tuple(row[1 : size + 1].tolist()) for row, size in rows)
+        )
 
     def anneal(self, cooling: Cooling, done: Callable[[int], float], batch: int) -> None:
         """Run one `cooling` from the best plan so far, in batches of `batch` rounds.
@@ -181,6 +198,7 @@ def _new_search(deliveries: Deliveries, random: np.random.Generator) -> Search:
         record["load_limit"] = truck.plan_profile.load_limit
         record["unloaded"] = truck.unloaded(start.load)
         record["type"] = types.index(truck)
+    trucks["home_by"] = deliveries.home_by
     # Where trucks reload, a route needs room for a reload beside each village.
     positions_per_village = 2 if any(truck.limited for truck in types) else 1
     shape = len(types), len(deliveries.villages) * positions_per_village + 6

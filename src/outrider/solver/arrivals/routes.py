@@ -28,9 +28,10 @@ SUMS = np.dtype(
 )
 
 # A truck and its route of `size` stops. `waited` sums each arrival times its people, `end` is when
-# its last delivery ends, and `home` is when it is back. Trucks of one `type` can swap reloads.
+# its last delivery ends, and `home` is when it is back, which must be no later than `home_by`.
+# Trucks of one `type` can swap reloads.
 TRUCK = np.dtype(
-    [(name, "f8") for name in ("ready", "pace", "turnaround", "load_limit", "unloaded")]
+    [(name, "f8") for name in ("ready", "pace", "turnaround", "load_limit", "unloaded", "home_by")]
     + [(name, "i8") for name in ("base", "type", "size", "best_size", "saved_size")]
     + [(name, "f8") for name in ("waited", "end", "home", "overload", "cost")]
 )
@@ -38,7 +39,7 @@ TRUCK = np.dtype(
 # The weights that `cost_of` uses, and the measures of the best plan so far.
 CONTROL = np.dtype(
     [(name, "f8") for name in ("wait_weight", "time_weight", "target", "steepness", "cap")]
-    + [(name, "f8") for name in ("penalty", "least_penalty", "least_overload")]
+    + [(name, "f8") for name in ("penalty", "least_penalty", "least_overload", "load_per_time")]
     + [(name, "f8") for name in ("best_value", "best_makespan", "best_total")]
     + [("waiting", "?"), ("counts_return", "?")],
     align=True,
@@ -91,13 +92,17 @@ def overload_of(search: Search, truck: int, load: float) -> float:
 
 
 @inline
-def cost_of(search: Search, waited: float, end: float, home: float, overload: float) -> float:
+def cost_of(
+    search: Search, truck: int, waited: float, end: float, home: float, overload: float
+) -> float:
     """Return a route's part of the cost that the annealing minimises.
 
     `end` is when its last delivery ends, and `home` when it is back. The square of its time beyond
     the target stands in for the longest of all routes' times.
     """
-    control = search.control[0]
+    control, late = search.control[0], home - search.trucks[truck]["home_by"]
+    if late > 0:  # it counts as an overload, and so shares that penalty
+        overload += late * control["load_per_time"] + control["least_overload"]
     time = home if control["counts_return"] else end
     beyond = max(0.0, time - control["target"])
     cost = control["wait_weight"] * waited + control["time_weight"] * time
@@ -158,7 +163,7 @@ def draft_cost(search: Search, truck: int, draft: Draft, delivers: bool) -> floa
     route, end = search.trucks[truck], draft.waits.duration
     home = end + route["pace"] * search.times[draft.last, route["base"]]
     overload = draft.overload + overload_of(search, truck, draft.load)
-    return cost_of(search, draft.waits.waited, end * delivers, home, overload)
+    return cost_of(search, truck, draft.waits.waited, end * delivers, home, overload)
 
 
 @subroutine
@@ -216,7 +221,7 @@ def refresh(search: Search, truck: int) -> None:
         overload,
     )
     route["home"] = waits.duration + route["pace"] * search.times[stops[size], base]
-    route["cost"] = cost_of(search, route["waited"], route["end"], route["home"], overload)
+    route["cost"] = cost_of(search, truck, route["waited"], route["end"], route["home"], overload)
 
 
 @subroutine
@@ -235,9 +240,10 @@ def reprice(search: Search) -> None:
         control["target"] = (
             control["target"] + (beyond - wanted) / count if count else longest - wanted
         )
-    for route in search.trucks:
+    for truck in range(len(search.trucks)):
+        route = search.trucks[truck]
         route["cost"] = cost_of(
-            search, route["waited"], route["end"], route["home"], route["overload"]
+            search, truck, route["waited"], route["end"], route["home"], route["overload"]
         )
 
 
@@ -246,7 +252,7 @@ def keep_if_best(search: Search) -> bool:
     """Remember the plan if every trip fits and it is the best so far. Return whether all fit."""
     control, value, makespan, total = search.control[0], 0.0, 0.0, 0.0
     for route in search.trucks:
-        if route["overload"] > 0:
+        if route["overload"] > 0 or route["home"] > route["home_by"]:
             return False
         value = value + route["waited"] if control["waiting"] else max(value, route["end"])
         makespan, total = max(makespan, route["home"]), total + route["home"]

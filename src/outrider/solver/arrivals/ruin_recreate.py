@@ -224,10 +224,12 @@ def _cheaper(
             continue
         done = there + search.service[village]
         delay = done + onward - pace * (behind["driven"] - at["driven"])
+        if must_fit and route["home"] + delay > route["home_by"]:
+            continue
         waited = route["waited"] + search.people[village] * (leaves + there) + people_later * delay
         end = leaves + done if is_last else route["end"] + delay
         change = (
-            cost_of(search, waited, end, route["home"] + delay, other_overload + overload)
+            cost_of(search, truck, waited, end, route["home"] + delay, other_overload + overload)
             - route["cost"]
         )
         if change < best.change:

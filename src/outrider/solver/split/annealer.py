@@ -11,6 +11,9 @@ from outrider.jit import kernel, subroutine
 from outrider.jit.random_numbers import metropolis_threshold, new_random_state
 from outrider.model.objectives import Weights
 from outrider.model.problem import Problem, divisible
+from outrider.model.travel.drone_networks import stacked_times
+from outrider.model.vehicles.evaluator import LIMITS
+from outrider.model.vehicles.vehicle_type import stacked_shifts
 from outrider.solver.request import Start, type_of
 from outrider.solver.search.halving import Cooling, between
 from outrider.solver.search.neighbours import neighbour_lists
@@ -27,7 +30,7 @@ from outrider.solver.split.calls import (
 )
 from outrider.solver.split.greedy import deal_out
 from outrider.solver.split.moves import Move, Moves, random_move
-from outrider.solver.split.timing import TRUCK, Trace, Work, new_trace, play
+from outrider.solver.split.timing import VEHICLE, Trace, Work, new_trace, play
 
 _NEAREST = 10
 _CALLS_PER_VILLAGE, _SPARE_CALLS = 4, 8  # the room in the lists, and that for each truck
@@ -56,18 +59,30 @@ class Villages(NamedTuple):
 def work_of(
     problem: Problem, starts: Sequence[Start], villages: Villages, weights: Weights
 ) -> Work:
-    """Return the work of the trucks at these `starts`, for the compiled code."""
-    rows = []
-    for start in starts:
-        truck = type_of(problem, start)
-        limits = truck.capacity, truck.plan_profile.load_limit
-        now = start.ready, truck.unloaded(start.load), truck.base, start.node
-        rows.append((truck.pace, truck.turnaround, *limits, *now))
+    """Return the work of the vehicles at these `starts`, for the compiled code."""
+    types = [type_of(problem, start) for start in starts]
+    flown = list(dict.fromkeys(drone.network for drone in types if not drone.delivers))
+    rows, barred = [], np.zeros((len(starts), len(problem.places)), np.bool_)
+    for start, vehicle, may_not in zip(starts, types, barred, strict=True):
+        at, profile = vehicle.position(*start[1:], start.load), vehicle.plan_profile
+        limits = [getattr(profile, name) for name in LIMITS]
+        layer = 0 if vehicle.delivers else flown.index(vehicle.network)
+        kind = vehicle.delivers, vehicle.sleeps_at_base, len(vehicle.shifts), layer
+        rows.append((*limits, at.ready, at.used, at.unloaded, vehicle.base, at.place, *kind))
+        may_not[list(vehicle.cannot_take)] = True
+        may_not[[village for village in vehicle.cannot_serve if villages.demand[village]]] = True
+        if vehicle.on_battery:  # here it flies straight out and back
+            times = vehicle.network.times
+            may_not |= ~vehicle.surely_fit(
+                (times[vehicle.base] + times[:, vehicle.base]) * vehicle.pace
+            )
     places = np.array(villages.places, np.int64)
     people = villages.people / (villages.people[places].sum() or 1.0)
     shared = divisible(problem) & (villages.demand > 0)
     asked = villages.service, villages.demand, villages.chance, people, villages.served, shared
-    return Work(problem.network.times, np.array(rows, TRUCK), places, weights, *asked)
+    times, flying = problem.network.times, stacked_times(tuple(flown) or (problem.network,))
+    vehicles, shifts = np.array(rows, VEHICLE), stacked_shifts(types)
+    return Work(times, flying, vehicles, shifts, barred, places, weights, *asked)
 
 
 def played(work: Work, lists: Calls) -> list[Records]:
@@ -82,7 +97,7 @@ def greedy_lists(work: Work) -> list[list[int]]:
     """Return the lists of the greedy dispatcher. They lack the villages that have no demand."""
     room = _CALLS_PER_VILLAGE * len(work.villages)
     while True:
-        lists = as_arrays([()] * len(work.trucks), room)
+        lists = as_arrays([()] * len(work.vehicles), room)
         if deal_out(work, lists, new_trace(work, 0)):
             return as_lists(lists)
         room *= 2
@@ -111,7 +126,7 @@ class Annealer:
         cost = play(work, self._plans[0], self._trace, UNTIL_SERVED)
         self._best = np.array([cost.latest + _TIES * cost.mean, cost.latest])
         self.visits = int(self._trace.made["visits"].sum())  # about what one move has to play
-        self._usual_call = (cost.mean - work.trucks["ready"].min() * sum(work.weights)) / calls
+        self._usual_call = (cost.mean - work.vehicles["ready"].min() * sum(work.weights)) / calls
 
     @property
     def score(self) -> tuple[float, ...]:

@@ -17,9 +17,9 @@ def deal_out(work: Work, lists: Lists, trace: Trace) -> bool:
     begin(work, trace)
     while True:
         truck, first = integer(-1), math.inf
-        for other in range(len(work.trucks)):
-            if trace.trucks[other]["ready"] < first:
-                truck, first = other, trace.trucks[other]["ready"]
+        for other in range(len(work.vehicles)):
+            if trace.vehicles[other]["ready"] < first:
+                truck, first = other, trace.vehicles[other]["ready"]
         if truck < 0:
             return True
         if lists.sizes[truck] == lists.calls.shape[1]:
@@ -33,7 +33,7 @@ def deal_out(work: Work, lists: Lists, trace: Trace) -> bool:
                 if rate > best:
                     best, chosen, reloads = rate, village, fresh == 1
         if chosen < 0:
-            trace.trucks[truck]["ready"] = math.inf
+            trace.vehicles[truck]["ready"] = math.inf
             continue
         at = full if reloads else at
         part = part_to_leave(vehicle, at.unloaded, trace.lacking[chosen], work.divisible[chosen])

@@ -16,11 +16,12 @@ from outrider.basics.choices import Objective
 from outrider.model.demands import check_number_of_loads, one_load_share, with_whole_demands
 from outrider.model.objectives import Weights
 from outrider.model.problem import place_flags
-from outrider.model.vehicles.trips import Tour, Tours, only
+from outrider.model.vehicles.trips import Tours, only
 from outrider.solver.bounds.arrivals import arrival_bound, soonest_bound
 from outrider.solver.bounds.best import best_bound
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.request import (
+    Amounts,
     Request,
     Solution,
     allows,
@@ -76,7 +77,7 @@ def solve_split(
     share = max(one_load_share(request.problem, to_serve(request)) ** 3, _LEAST_WHOLE_SHARE)
     unsplit = replace(request, problem=with_whole_demands(request.problem, types_of(request)))
     seconds = share * _WHOLE_SHARE_OF_TIME * deadline.seconds_left
-    whole = solve_whole(unsplit, _with_share(settings, share, seconds)).tours
+    whole = solve_whole(unsplit, with_share(settings, share, seconds)).tours
     choices = _for_the_trucks(request, whole)
     effort = settings.effort * (_WARM_EFFORT if request.warm_start else 1) / len(choices)
     found = list(_usable_warm_start(request, bound))
@@ -86,7 +87,7 @@ def solve_split(
         tours, amounts = _deliveries(
             request, villages, whole, replace(settings, effort=effort), searching, bound
         )
-        rest = _with_share(settings, _REST_SHARE, in_time.seconds_left)
+        rest = with_share(settings, _REST_SHARE, in_time.seconds_left)
         tours = _with_the_rest_shared(request, tours, rest, solve_whole)
         left = tuple(
             tuple(islice(chain(aid, repeat(0.0)), len(tour)))
@@ -153,15 +154,15 @@ def _deliveries(
     trucks = [number for number, truck in enumerate(types_of(request)) if truck.delivers]
     tours, amounts = list(whole), [list[float]() for _ in whole]
     if villages:
-        work = _work(request, villages, trucks)
+        work = work_for(request, villages, trucks)
         starts = list(_first_lists(request, work, whole, trucks))
         lists = search_lists(work, starts, settings, deadline, bound)
-        for number, visits in zip(trucks, _visits(work, lists), strict=True):
-            tours[number], amounts[number] = visits
+        for number, tour, left in zip(trucks, *tours_and_amounts(work, lists), strict=True):
+            tours[number], amounts[number] = tour, list(left)
     return tuple(tours), amounts
 
 
-def _with_share(settings: Settings, share: float, seconds: float) -> Settings:
+def with_share(settings: Settings, share: float, seconds: float) -> Settings:
     """Return the settings for a step that has these `seconds`, or else this `share` of the effort."""
     limit = None if settings.time_limit is None else max(1e-3, seconds)
     return replace(settings, effort=settings.effort * share, time_limit=limit)
@@ -200,14 +201,16 @@ def _with_the_rest_shared(
     return tuple(heads)
 
 
-def _work(request: Request, driven: frozenset[int], trucks: list[int]) -> Work:
-    """Return the trucks' work, if they take the villages in `driven`."""
+def work_for(request: Request, places: frozenset[int], vehicles: list[int]) -> Work:
+    """Return the work of the request's `vehicles` with these numbers, if they take these `places`."""
     problem, needs = request.problem, needs_of(request)
     served = place_flags(problem, to_serve(request))
     certain, people = np.ones(len(served)), problem.people * served
-    villages = Villages(sorted(driven), needs.service, needs.demand, certain, people, served)
-    starts = [request.starts[truck] for truck in trucks]
-    return work_of(problem, starts, villages, _WEIGHTS[request.objective])
+    villages = Villages(sorted(places), needs.service, needs.demand, certain, people, served)
+    starts = [request.starts[number] for number in vehicles]
+    work = work_of(problem, starts, villages, _WEIGHTS[request.objective])
+    work.barred[work.vehicles["delivers"] == 0] |= needs.needs_truck
+    return work
 
 
 def _first_lists(request: Request, work: Work, whole: Tours, trucks: list[int]) -> Iterator[Calls]:
@@ -215,7 +218,7 @@ def _first_lists(request: Request, work: Work, whole: Tours, trucks: list[int]) 
     villages = set(work.villages.tolist())
 
     def lists_of(tours: Tours) -> list[list[int]]:
-        bases = work.trucks["base"].tolist()
+        bases = work.vehicles["base"].tolist()
         along = (
             calls_along(base, tours[n]).values() for base, n in zip(bases, trucks, strict=True)
         )
@@ -241,9 +244,10 @@ def _first_lists(request: Request, work: Work, whole: Tours, trucks: list[int]) 
     yield completed(greedy_lists(work))
 
 
-def _visits(work: Work, lists: Calls) -> Iterator[tuple[Tour, list[float]]]:
-    """Yield each truck's tour, and the amount that it leaves at each stop of that."""
-    for truck, calls, records in zip(work.trucks, lists, played(work, lists), strict=True):
+def tours_and_amounts(work: Work, lists: Calls) -> tuple[Tours, Amounts]:
+    """Return each vehicle's tour, and the amount that it leaves at each stop of that."""
+    tours, amounts = [], []
+    for truck, calls, records in zip(work.vehicles, lists, played(work, lists), strict=True):
         base, capacity, stops = int(truck["base"]), float(truck["capacity"]), []
         for packed, made in zip(calls, records, strict=True):
             visits, first = int(made["visits"]), float(made["first"])
@@ -253,4 +257,6 @@ def _visits(work: Work, lists: Calls) -> Iterator[tuple[Tour, list[float]]]:
                 if number or made["reloaded"]:
                     stops.append((base, 0.0))
                 stops.append((village_of(packed), amount))
-        yield tuple(stop for stop, _ in stops), [amount for _, amount in stops]
+        tours.append(tuple(stop for stop, _ in stops))
+        amounts.append(tuple(amount for _, amount in stops))
+    return tuple(tours), tuple(amounts)

@@ -4,6 +4,8 @@ The truck that is free first takes its next visit, and with it a part of the vil
 
 A call at a village that may be intact is played as if it were damaged. The truck then goes on at the
 time and with the load that are to be expected, between that and having found no need.
+
+Where vehicles work in shifts, drones have lists too. A drone only looks, and swaps where a truck reloads.
 """
 
 import math
@@ -14,14 +16,25 @@ import numpy as np
 from outrider.basics.numbers import Flags, Floats, Ints, Records
 from outrider.jit import by_reference, inline, integer, kernel, subroutine
 from outrider.model.objectives import Weights
-from outrider.model.vehicles.evaluator import Profile, part_to_leave
-from outrider.model.vehicles.step import Position, end_trip, halt, setting_out, travel
+from outrider.model.vehicles.evaluator import LIMITS, Profile, part_to_leave
+from outrider.model.vehicles.step import (
+    Position,
+    end_trip,
+    halt,
+    is_too_late_for,
+    reach,
+    setting_out,
+    step,
+    travel,
+)
 from outrider.solver.split.calls import Lists, Reload, reload_of, village_of, visits_of
 
-TRUCK = np.dtype(
-    [(name, "f8") for name in ("pace", "turnaround", "capacity", "load_limit", "ready", "unloaded")]
-    + [(name, "i8") for name in ("base", "node")]
+# A vehicle has so many `shifts`, and a drone flies on that `layer` of the work's times.
+VEHICLE = np.dtype(
+    [(name, "f8") for name in (*LIMITS, "ready", "used", "unloaded")]
+    + [(name, "i8") for name in ("base", "node", "delivers", "sleeps_at_base", "shifts", "layer")]
 )
+
 # A truck on its way. It is at this `position` of its list, and its last unloading ended at `delivered`.
 PROGRESS = np.dtype(
     [(name, "f8") for name in ("arrived", "ready", "unloaded", "delivered")]
@@ -39,10 +52,13 @@ MADE = np.dtype(
 
 @by_reference
 class Work(NamedTuple):
-    """What is to be delivered, and by which trucks."""
+    """What is to be delivered, and by which vehicles."""
 
     times: Floats
-    trucks: Records
+    flying: Floats  # by a drone's layer, and then as `times`
+    vehicles: Records
+    shifts: Floats  # by vehicle
+    barred: Flags  # by vehicle and place: whether it cannot take that village
     villages: Ints
     weights: Weights
     # By place:
@@ -59,7 +75,7 @@ class Trace(NamedTuple):
     """What came of the lists that were last played."""
 
     made: Records  # by truck and position
-    trucks: Records
+    vehicles: Records
     lacking: Floats  # by place
     listed: Ints  # by place: its calls that are not yet over
 
@@ -73,7 +89,7 @@ class Cost(NamedTuple):
 
 def new_trace(work: Work, room: int) -> Trace:
     """Return a trace to fill, for lists with this much `room`."""
-    trucks, places = len(work.trucks), len(work.demand)
+    trucks, places = len(work.vehicles), len(work.demand)
     made, progress = np.zeros((trucks, room), MADE), np.zeros(trucks, PROGRESS)
     return Trace(made, progress, np.zeros(places), np.zeros(places, np.int64))
 
@@ -81,10 +97,36 @@ def new_trace(work: Work, room: int) -> Trace:
 @inline
 def profile_of(work: Work, truck: int) -> Profile:
     """Return the truck as the step takes it. With no battery, it needs no times to its base."""
-    row = work.trucks[truck]
+    row = work.vehicles[truck]
     route = work.times, row["pace"], row["base"], row["turnaround"]
     limits = math.inf, math.inf, row["capacity"], row["load_limit"]
-    return Profile(*route, *limits, True, work.service)
+    shifts = work.shifts[truck, : row["shifts"]]
+    return Profile(*route, *limits, True, work.service, shifts, row["sleeps_at_base"] != 0)
+
+
+@subroutine
+def _fly(work: Work, lists: Lists, trace: Trace, number: int) -> bool:
+    """Play a drone's whole list, and return whether it may take those villages."""
+    row, times = work.vehicles[number], work.flying[work.vehicles[number]["layer"]]
+    route = times, row["pace"], row["base"], row["turnaround"]
+    limits = row["endurance"], row["trip_limit"], math.inf, math.inf
+    shifts = work.shifts[number, : row["shifts"]]
+    drone = Profile(*route, *limits, False, work.service, shifts, row["sleeps_at_base"] != 0)
+    at = setting_out(drone, row["node"], row["ready"], row["used"], 0.0)
+    for position in range(lists.sizes[number]):
+        packed, made = lists.calls[number, position], trace.made[number, position]
+        village = village_of(packed)
+        if work.barred[number, village] or trace.listed[village] > 1:
+            return False
+        there = travel(drone, at, village)
+        must = not end_trip(drone, there).feasible or is_too_late_for(drone, at, village, 0.0)
+        swaps = must or (at.spent and reload_of(packed) == Reload.ALWAYS)
+        made["began"], made["first"], made["visits"] = at.ready, 0.0, 1
+        made["reloaded"], made["chose"] = swaps, swaps and not must
+        at = step(drone, end_trip(drone, at) if swaps else at, village, 0.0, 0.0)
+    now, at = trace.vehicles[number], end_trip(drone, at)
+    now["place"], now["ready"], now["position"] = at.place, at.arrived, lists.sizes[number]
+    return at.feasible
 
 
 @subroutine
@@ -92,8 +134,8 @@ def begin(work: Work, trace: Trace) -> None:
     """Put the trucks at their starts, with nothing delivered."""
     for village in work.villages:
         trace.lacking[village], trace.listed[village] = work.demand[village], 0
-    for truck in range(len(work.trucks)):
-        row, now = work.trucks[truck], trace.trucks[truck]
+    for truck in range(len(work.vehicles)):
+        row, now = work.vehicles[truck], trace.vehicles[truck]
         now["place"], now["position"], now["unloaded"] = row["node"], 0, row["unloaded"]
         now["arrived"], now["ready"], now["delivered"] = row["ready"], row["ready"], 0.0
 
@@ -101,14 +143,14 @@ def begin(work: Work, trace: Trace) -> None:
 @inline
 def position_of(work: Work, trace: Trace, truck: int) -> Position:
     """Return where the truck is, as the step takes it."""
-    now = trace.trucks[truck]
+    now = trace.vehicles[truck]
     return setting_out(profile_of(work, truck), now["place"], now["ready"], 0.0, now["unloaded"])
 
 
 @inline
 def move_to(trace: Trace, truck: int, at: Position) -> None:
     """Note that the truck has come this far."""
-    now = trace.trucks[truck]
+    now = trace.vehicles[truck]
     now["place"], now["arrived"], now["ready"] = at.place, at.arrived, at.ready
     now["unloaded"] = at.unloaded
 
@@ -120,17 +162,20 @@ def play(work: Work, lists: Lists, trace: Trace, most_visits: int) -> Cost:
     It is infinite if a truck cannot hold a whole demand, or a call takes more than `most_visits`.
     """
     begin(work, trace)
-    for truck in range(len(work.trucks)):
+    for truck in range(len(work.vehicles)):
         for position in range(lists.sizes[truck]):
             trace.listed[village_of(lists.calls[truck, position])] += 1
             made = trace.made[truck, position]
             made["visits"], made["left"] = 0, 0.0
     waited = 0.0
+    for number in range(len(work.vehicles)):
+        if not (work.vehicles[number]["delivers"] or _fly(work, lists, trace, number)):
+            waited = math.inf
     while waited < math.inf:
         truck, first, second = integer(-1), math.inf, math.inf
-        for other in range(len(work.trucks)):
-            ready = trace.trucks[other]["ready"]
-            if trace.trucks[other]["position"] < lists.sizes[other] and ready < second:
+        for other in range(len(work.vehicles)):
+            ready = trace.vehicles[other]["ready"]
+            if trace.vehicles[other]["position"] < lists.sizes[other] and ready < second:
                 second = max(first, ready)
                 if ready < first:
                     truck, first = other, ready
@@ -148,7 +193,7 @@ def _drive(
 
     Once the time is past `until`, another truck comes first, and so this one stops at a shared village.
     """
-    vehicle, now, waited = profile_of(work, truck), trace.trucks[truck], 0.0
+    vehicle, now, waited = profile_of(work, truck), trace.vehicles[truck], 0.0
     at, position = position_of(work, trace, truck), now["position"]
     while position < lists.sizes[truck]:
         packed, made = lists.calls[truck, position], trace.made[truck, position]
@@ -166,13 +211,15 @@ def _drive(
             wanted = reload_of(packed) == Reload.ALWAYS or (
                 reload_of(packed) == Reload.IF_SHORT and part < need
             )
-            reloads, before = at.spent and (must or wanted), at
+            for_the_night = is_too_late_for(vehicle, at, village, work.service[village])
+            must |= for_the_night
+            reloads, before = for_the_night or (at.spent and (must or wanted)), at
             if reloads:
                 at = end_trip(vehicle, at)
                 part = part_to_leave(vehicle, 0.0, need, work.divisible[village])
             if (part == 0 and need > 0) or made["visits"] > most_visits:
                 return math.inf
-            at = travel(vehicle, at, village)
+            at = reach(vehicle, at, village, work.service[village])
             if not made["visits"]:
                 made["first"], made["reloaded"], made["chose"] = part, reloads, reloads and not must
                 if_intact = before if comes_back else at
@@ -205,12 +252,12 @@ def _as_expected(vehicle: Profile, at: Position, made: Any, chance: float) -> Po
 @inline
 def _cost(work: Work, trace: Trace, waited: float) -> Cost:
     last_return, last_delivery, returns, deliveries = 0.0, 0.0, 0.0, 0.0
-    for truck in range(len(work.trucks)):
+    for truck in range(len(work.vehicles)):
         home = end_trip(profile_of(work, truck), position_of(work, trace, truck)).arrived
-        delivered = trace.trucks[truck]["delivered"]
+        delivered = trace.vehicles[truck]["delivered"]
         last_return, last_delivery = max(last_return, home), max(last_delivery, delivered)
         returns, deliveries = returns + home, deliveries + delivered
-    weights, trucks = work.weights, len(work.trucks)
+    weights, trucks = work.weights, len(work.vehicles)
     latest = weights.last_return * last_return + weights.last_delivery * last_delivery
     mean = (weights.last_return * returns + weights.last_delivery * deliveries) / trucks
     return Cost(latest + weights.mean_wait * waited, mean + weights.mean_wait * waited)

@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import Any
 
 from outrider.basics.seeds import PolicySeed, policy_seed, solver_seed
-from outrider.model.problem import divisible
+from outrider.model.problem import divisible, has_shifts
 from outrider.solver.bounds.round_trips import round_trip_bound
 from outrider.solver.detours import needs_detours, on_quickest_ways, with_detours
 from outrider.solver.dp.method import solve_dp
@@ -34,6 +34,11 @@ def solve(request: Request, settings: Settings, *, prove: bool = True) -> Soluti
 
     Without `prove`, no time goes into a better lower bound for a heuristic plan.
     """
+    if has_shifts(request.problem):
+        from outrider.solver.days.method import solve_in_shifts
+
+        found = solve_in_shifts(request, settings, prove, solve)
+        return found if may_split(request) else _keep_warm_start(request, found)
     if may_split(request):
         from outrider.solver.split.method import solve_split
 
@@ -202,7 +207,8 @@ class RegionSolver(Solver):
         asked = request.villages, request.intact, request.objective, request.problem.places
         shared = divisible(request.problem).tobytes()
         for_trucks = None if all(vehicle.delivers for vehicle in types) else request.truck_stops
-        return starts, tuple(map(_ABILITIES, types)), asked, for_trucks, shared
+        shifts = tuple((vehicle.shifts.tobytes(), vehicle.sleeps_at_base) for vehicle in types)
+        return starts, tuple(map(_ABILITIES, types)), shifts, asked, for_trucks, shared
 
 
 def with_settings(solver: Solver, **changes: Any) -> Solver:

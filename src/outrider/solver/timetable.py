@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from outrider.model.plans.plan import Route, Visit
-from outrider.model.vehicles.step import step, travel
+from outrider.model.vehicles.step import halt, travel
 from outrider.model.vehicles.trips import Tour
 from outrider.solver.request import Request, Solution, Start, amounts_along, needs_of, type_of
 
@@ -31,14 +31,18 @@ def _visits(
     # Each row holds a place, the arrival, the departure, and the amount delivered.
     times = [(start.node, position.arrived, position.ready, 0.0)]
     for stop, demand in zip((*tour, vehicle.base), (*amounts, 0.0), strict=True):
-        while (passed := vehicle.network.step(position.place, stop)) != stop:
-            position = travel(profile, position, passed)
-            times.append((passed, position.arrived, position.ready, 0.0))
-        arrived = times.pop()[1] if stop == position.place else None
-        position = step(profile, position, stop, needs.service.item(stop), demand)
-        times.append(
-            (stop, position.arrived if arrived is None else arrived, position.ready, demand)
-        )
+        service = needs.service.item(stop)
+        while position.place != stop:
+            leaves, bound_for = vehicle.setting_off(position, stop, service)
+            place, arrived, _, delivered = times[-1]
+            times[-1] = place, arrived, leaves, delivered
+            reached = vehicle.next_place(position.place, bound_for)
+            position = travel(profile, position._replace(ready=leaves), reached)
+            if reached == bound_for != stop:  # it is home for the night
+                position = halt(profile, position, 0.0, 0.0)
+            times.append((reached, position.arrived, position.ready, 0.0))
+        position = halt(profile, position, service, demand)
+        times[-1] = stop, times[-1][1], position.ready, demand
     place, arrived, *_ = times.pop()
     times.append((place, arrived, arrived, 0.0))  # no turnaround follows the last return
     return tuple(

@@ -1,0 +1,97 @@
+"""Chooses how to solve a request in shifts, and bounds its optimum."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Protocol
+
+from outrider.basics.errors import InputError
+from outrider.model.problem import Problem, without_shifts
+from outrider.model.vehicles.trips import Tours
+from outrider.solver.bounds.arrivals import soonest_bound
+from outrider.solver.bounds.round_trips import round_trip_bound
+from outrider.solver.days import exact
+from outrider.solver.days.day_by_day import tours_by_day
+from outrider.solver.days.working_time import WorkingTime
+from outrider.solver.request import Request, Solution, may_split, types_of
+from outrider.solver.settings import Deadline, Settings
+from outrider.solver.split.annealer import Calls
+from outrider.solver.split.calls import UNTIL_SERVED, Reload, call, calls_along, village_of
+from outrider.solver.split.method import tours_and_amounts, with_share, work_for
+from outrider.solver.split.search import search_lists
+from outrider.solver.split.timing import Work
+
+# Of the effort and of the time, for the plan with no nights. Then of the time left, for each search.
+_FIRST_SHARE, _DAY_BY_DAY_SHARE = 0.25, 0.7
+_POLISH_SHARE = 0.3  # of the annealing's effort, where the tours by day leave little to gain
+_WARM_EFFORT = 0.025  # for a policy that plans again
+
+
+class Solve(Protocol):
+    """Answers a request that has no shifts."""
+
+    def __call__(self, request: Request, settings: Settings, *, prove: bool) -> Solution:
+        """Return the best tours found. Only with `prove` does time go into their lower bound."""
+
+
+def solve_in_shifts(request: Request, settings: Settings, prove: bool, solve: Solve) -> Solution:
+    """Return the best tours found for a request whose vehicles work in shifts."""
+    deadline, clock = Deadline.of(settings), WorkingTime(types_of(request))
+    is_small = len(request.stops) <= exact.MOST_VILLAGES and not may_split(request)
+    best = exact.best_tours(request) if is_small and settings.method != "search" else None
+    if best is not None and (not request.stops or exact.is_proof(request)):
+        return Solution.of(request, best, math.inf, "dp")
+    if request.warm_start is not None:
+        settings = replace(settings, effort=settings.effort * _WARM_EFFORT)
+    first = with_share(settings, _FIRST_SHARE, _FIRST_SHARE * deadline.seconds_left)
+    relaxed = _in_working_time(request, without_shifts(request.problem), clock)
+    found = solve(relaxed, first, prove=prove)
+    bound = clock.bound(_least_value(relaxed, found), request.objective)
+    if best is not None:
+        return Solution.of(request, best, bound, "dp")
+    work = work_for(request, request.villages, list(range(len(request.starts))))
+    starts = [found.tours, *([request.warm_start] if request.warm_start else [])]
+    if request.objective != "waiting" and request.warm_start is None:
+        finishes = request.finishes(tours_and_amounts(work, _lists(work, found.tours))[0])
+        in_time, quickly = deadline.share(_DAY_BY_DAY_SHARE), partial(solve, prove=False)
+        starts += tours_by_day(request, max(finishes), bound, settings, in_time, quickly)
+    if request.objective == "last-return":
+        settings = replace(settings, effort=settings.effort * _POLISH_SHARE)
+    lists = search_lists(work, [_lists(work, tours) for tours in starts], settings, deadline, bound)
+    tours, amounts = tours_and_amounts(work, lists)
+    return Solution.of(
+        request, tours, bound, "search", amounts=amounts if may_split(request) else None
+    )
+
+
+def _in_working_time(request: Request, problem: Problem, clock: WorkingTime) -> Request:
+    starts = tuple(start._replace(ready=clock.by(start.ready)) for start in request.starts)
+    return replace(request, problem=problem, starts=starts)
+
+
+def _least_value(relaxed: Request, found: Solution) -> float:
+    """Return a lower bound that also holds for plans which pass the base for their nights."""
+    if all(vehicle.network.metric for vehicle in types_of(relaxed)):
+        return found.lower_bound
+    return (round_trip_bound if relaxed.objective == "last-return" else soonest_bound)(relaxed)
+
+
+def _lists(work: Work, tours: Tours) -> Calls:
+    """Return the calls that the `tours` make, as far as they may, and calls for all that they lack."""
+    missing, driven, lists = set(work.villages.tolist()), set[int](), list[list[int]]()
+    for number, (vehicle, tour) in enumerate(zip(work.vehicles, tours, strict=True)):
+        lists.append([])
+        for packed in calls_along(vehicle["base"], tour).values():
+            village = village_of(packed)
+            shares = vehicle["delivers"] and village in driven and work.divisible[village]
+            if (village in missing or shares) and not work.barred[number, village]:
+                lists[number].append(packed)
+                missing.discard(village)
+                driven.update([village] if vehicle["delivers"] else [])
+    for village in sorted(missing):
+        able = [number for number in range(len(lists)) if not work.barred[number, village]]
+        if not able:
+            raise InputError("A village is more than a day's flight for every drone. Add a truck.")
+        shortest = min(able, key=lambda number: len(lists[number]))
+        lists[shortest].append(call(village, Reload.IF_SHORT, UNTIL_SERVED))
+    return lists

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from outrider.basics.numbers import Ints, Records
 from outrider.jit import boolean, by_reference, inline, integer, kernel, subroutine
 from outrider.jit.random_numbers import metropolis_threshold
+from outrider.model.vehicles.shifts import shift_at
 from outrider.policies.adaptive.arrays import Known, Outcome, Routes
 from outrider.policies.adaptive.moves import Moves, index_route, random_move
 from outrider.policies.adaptive.plan import ends_stage, place_of
@@ -240,7 +241,7 @@ def _play_stretch(
         position = _play(known, terms, truck, horizon, stops, position, reports, trucks, sample)
         if end < position < len(stops) and ends_stage(current.stops[truck, position - longer - 1]):
             was = trail_of_truck[position - longer, sample:]
-            if _in_step(trucks, was):
+            if _in_step(trucks, was) and _on_same_day(known, truck, trucks, was):
                 _shift_to_end(trucks, was, before)
                 return
 
@@ -272,6 +273,15 @@ def _in_step(trucks: Records, was: Records) -> bool:
         in_step &= trucks[n]["place"] == was[n]["place"]
         in_step &= trucks[n]["unloaded"] == was[n]["unloaded"]
     return in_step
+
+
+@inline
+def _on_same_day(known: Known, truck: int, trucks: Records, was: Records) -> bool:
+    """A night between the two is no delay that every later stop shares."""
+    shifts, same = known.shifts[truck, : known.vehicles[truck]["shifts"]], True
+    for n in range(len(trucks) if len(shifts) else 0):
+        same &= shift_at(shifts, trucks[n]["ready"]) == shift_at(shifts, was[n]["ready"])
+    return same
 
 
 @inline

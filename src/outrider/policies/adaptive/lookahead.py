@@ -123,7 +123,8 @@ class Lookahead:
     def _choices(self) -> Ints:
         decision = self.decision
         groups = [(TRUCKS, _REARRANGING)]
-        if has_loads(decision.problem):
+        # A carried drone's first sortie of a day takes off at the base, if the route says so.
+        if has_loads(decision.problem) or (decision.carried and decision.types[0].sleeps_at_base):
             groups.append((TRUCKS, {Move.RETURN: 3}))
         if decision.carried and decision.scoutable:
             groups.append((TRUCKS, _WITH_RIDERS))

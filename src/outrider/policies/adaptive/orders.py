@@ -8,6 +8,7 @@ from outrider.engine.carrying import drive_to_meeting, flying_time
 from outrider.engine.policy import Sortie
 from outrider.engine.state import Vehicle, as_followed
 from outrider.model.vehicles.evaluator import fits, holds, part_to_leave, takeoff_moment
+from outrider.model.vehicles.shifts import shift_at
 from outrider.model.vehicles.step import Position, bring, end_trip, step, travel
 from outrider.model.vehicles.trips import Tour
 from outrider.policies.adaptive.arrays import demand_at
@@ -216,7 +217,10 @@ def _worth_waiting_until(lookahead: Lookahead, truck: Vehicle, route: Route) -> 
     if not route:  # it may yet be needed out here, and waiting costs nothing
         if decision.villages.isdisjoint(decision.state.unseen) or truck_type.unloaded(truck.load):
             return 0.0
-        return float(lookahead.ends().min()) - truck_type.time(truck.node, truck.base)
+        home_by, shifts = float(lookahead.ends().min()), truck_type.shifts
+        if truck_type.has_shifts:
+            home_by = min(home_by, shifts.item(shift_at(shifts, truck.ready), 1))
+        return home_by - truck_type.time(truck.node, truck.base)
     place = place_of(route[0])
     onward = next_needed(known, outcome, lookahead.routes.stops[truck.number, : len(route) + 1], 0)
     worth = patience(truck_type.plan_profile, truck.node, place, onward, known.chance[place])

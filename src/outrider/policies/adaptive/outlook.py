@@ -1,9 +1,11 @@
 """How the present orders of any policy would turn out, over sampled damage."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from outrider.basics.numbers import Floats
 from outrider.engine.state import State
+from outrider.model.problem import without_shifts
 from outrider.policies.a_priori import truck_only_tours
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
@@ -39,7 +41,8 @@ def roll_out(state: State, solver: Solver) -> Rollouts:
         places = len(state.problem.places)
         routes = [[stop for stop in route if place_of(stop) < places] for route in planned]
     elif decision.villages.difference(*routes):
-        routes = list(map(list, truck_only_tours(state, solver)))
+        untimed = replace(state, problem=without_shifts(state.problem))
+        routes = list(map(list, truck_only_tours(untimed, solver)))
     lookahead = Lookahead(decision, free_terms(decision))
     people = still_waiting(decision, state.problem.people)
     lookahead.known = lookahead.known._replace(people=people)

@@ -1,9 +1,12 @@
 """One decision: repair the plan, try better ones, and give the orders that the guard allows."""
 
-from outrider.engine.policy import Orders, Promised
+from dataclasses import replace
+
+from outrider.engine.policy import Orders, Policy, Promised
 from outrider.engine.state import State
 from outrider.model.demands import every_truck_holds_all
-from outrider.model.problem import has_loads
+from outrider.model.problem import as_if_no_nights, has_loads, has_shifts
+from outrider.model.vehicles.shifts import shift_at
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.guard import Guard, NoGuard, guarded_orders
 from outrider.policies.adaptive.load_guard import LoadGuard
@@ -14,16 +17,20 @@ from outrider.policies.adaptive.proposals import propose
 from outrider.policies.adaptive.repair import repair
 from outrider.policies.adaptive.search import improve
 from outrider.policies.adaptive.tour_guard import TourGuard
-from outrider.solver.dispatch import Solver
+from outrider.solver.dispatch import SMALL_REGION, Solver
+from outrider.solver.request import type_of
+
+_EARLY = 0.4  # of a shift
 
 
 class Adaptive:
     """Never slower than trucks alone, and uses what the drones find as soon as they find it.
 
-    It promises that only for the last return, and not where one of several trucks cannot hold a
-    demand that may be split.
+    It promises that only for the last return, and not with shifts, or where one of several trucks
+    cannot hold a demand that may be split.
 
-    With `steady`, for crews who carry printed lists, a village changes trucks only for a real gain.
+    With `steady`, for crews who carry printed lists, a village changes trucks only for a real gain,
+    and each list is planned to the end of its days.
     """
 
     name = "adaptive"
@@ -35,6 +42,8 @@ class Adaptive:
 
     def decide(self, state: State, solver: Solver) -> Orders:
         """Return new orders for the vehicles that can take them."""
+        if not self._steady and _is_too_early_to_plan_the_evening(state):
+            state = replace(state, problem=as_if_no_nights(state.problem))
         decision = Decision(state, solver, Memory.of(state), steady=self._steady)
         if decision.changes_nothing():
             return {}
@@ -63,8 +72,31 @@ class Adaptive:
         return Promised(memory.promise_kept, memory.promised_finish)
 
 
+def for_printed_lists(policy: Policy) -> Policy:
+    """Return the policy as it plans for crews who carry its orders on paper."""
+    return Adaptive(steady=True) if type(policy) is Adaptive else policy
+
+
+def _is_too_early_to_plan_the_evening(state: State) -> bool:
+    """Return whether every truck sleeps at its base, and still has most of its shift before it.
+
+    What will fit into the evening then depends on damage that nobody has seen. A plan for the
+    soonest deliveries that counted the night would be fitted to a few samples, and does worse.
+    """
+    if state.problem.objective == "last-return" or len(state.problem.villages) <= SMALL_REGION:
+        return False
+    for truck in state.trucks:
+        truck_type = type_of(state.problem, truck)
+        if not truck_type.sleeps_at_base:
+            return False
+        begins, ends = truck_type.shifts[shift_at(truck_type.shifts, state.time)]
+        if not begins <= state.time < begins + _EARLY * (ends - begins):
+            return False
+    return True
+
+
 def _guard_for(decision: Decision) -> Guard:
-    if decision.problem.objective != "last-return":
+    if decision.problem.objective != "last-return" or has_shifts(decision.problem):
         return NoGuard(decision)
     if not has_loads(decision.problem):
         return TourGuard(decision)

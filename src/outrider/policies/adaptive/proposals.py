@@ -13,17 +13,19 @@ import numpy as np
 from outrider.basics.choices import Objective
 from outrider.engine.state import as_followed
 from outrider.model.demands import one_load_share, with_needs, with_whole_demands
-from outrider.model.problem import Problem, has_loads
+from outrider.model.problem import Problem, has_loads, has_shifts, without_shifts
 from outrider.model.vehicles.trips import Tours, with_reloads
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.plan import Plan, Route, place_of, service_order
 from outrider.policies.adaptive.portions import shared_deliveries, with_portions
+from outrider.policies.adaptive.repair import cover
 from outrider.solver.arrivals.annealer import Annealer, Deliveries
 from outrider.solver.arrivals.search import slowdown
+from outrider.solver.days.deliveries import DeliveriesByShift
 from outrider.solver.dispatch import SMALL_REGION
 from outrider.solver.dp.table import table_for
-from outrider.solver.request import Request, needs_of, types_of
+from outrider.solver.request import Request, needs_of, type_of, types_of
 from outrider.solver.search.halving import Cooling
 from outrider.solver.settings import Deadline
 
@@ -64,12 +66,14 @@ def propose(lookahead: Lookahead, plan: Plan) -> Iterator[Plan]:
 def _truck_routes(lookahead: Lookahead, routes: Plan) -> list[Plan]:
     """Return new routes for the trucks, with no sorties, from their present `routes`."""
     decision = lookahead.decision
+    problem, found = without_shifts(decision.problem), []
     if not decision.splits:
-        return list(_unsplit_routes(lookahead, decision.problem, routes))
-    found = []
-    if one_load_share(decision.problem, decision.villages) >= _MOSTLY:
+        found = list(_unsplit_routes(lookahead, problem, routes))
+        if problem is decision.problem or not (decision.first or decision.small):
+            return found
+    elif one_load_share(decision.problem, decision.villages) >= _MOSTLY:
         lacking = {village: decision.unclaimed.item(village) for village in decision.villages}
-        whole = with_whole_demands(with_needs(decision.problem, lacking))
+        whole = with_whole_demands(with_needs(problem, lacking))
         unsplit = _unsplit_routes(lookahead, whole, _each_village_once(decision, routes))
         found = [with_portions(lookahead, tours) for tours in unsplit]
     return [*found, shared_deliveries(lookahead, [routes, *found])]
@@ -100,7 +104,12 @@ def _unsplit_routes(lookahead: Lookahead, problem: Problem, tours: Plan) -> Iter
     yield _turned(lookahead, tours)
     loads, villages = has_loads(decision.problem), tuple(sorted(decision.villages))
     if decision.small and len(tours) == 1 and len(villages) <= SMALL_REGION:
-        table = table_for(decision.types[0], villages, decision.solver.settings, Deadline())
+        table = table_for(
+            type_of(without_shifts(decision.problem), decision.trucks[0]),
+            villages,
+            decision.solver.settings,
+            Deadline(),
+        )
         origin = decision.commitments[0].place
         for first in table.best_first_stops(origin, villages)[:_FIRST_STOPS_TRIED]:
             yield [[first, *table.path(first, [stop for stop in villages if stop != first])]]
@@ -109,8 +118,11 @@ def _unsplit_routes(lookahead: Lookahead, problem: Problem, tours: Plan) -> Iter
         not decision.carried
         and searches % (_SOLVE_EVERY_WITH_LOADS if loads else _SOLVE_EVERY) == 0
     )
-    if exact or (
-        due and (loads or decision.state.replan or not (decision.first or decision.small))
+    unguarded = has_shifts(decision.problem)  # no guard has brought the truck-only tours
+    if (
+        exact
+        or (unguarded and decision.first)
+        or (due and (loads or decision.state.replan or not (decision.first or decision.small)))
     ):
         yield _shorter_drives(lookahead, problem, tours)
 
@@ -125,22 +137,34 @@ def _soonest_deliveries(
 ) -> Plan:
     """Return routes for the objective, where each village's needs count by its chance."""
     decision, known = lookahead.decision, lookahead.known
-    starts = tuple(
-        start._replace(ready=max(0.0, start.ready - known.now)) for start in lookahead.free_trucks
-    )
     request = Request(
-        problem, starts, decision.villages, warm_start=_tuples(tours), objective=objective
+        problem,
+        lookahead.free_trucks,
+        decision.villages,
+        warm_start=_tuples(tours),
+        objective=objective,
     )
     chance = known.chance * decision.flags(decision.open)
     demand = problem.demand * np.where(decision.flags(_heavy(request)), 1.0, chance)
-    deliveries = Deliveries(request, problem.service * chance, demand, known.people * chance)
+    expected = problem.service * chance, demand, known.people * chance
+    deliveries: Deliveries | None = None
+    if any(truck.sleeps_at_base for truck in decision.types[: known.trucks]):
+        in_shifts = replace(request, problem=replace(problem, calendar=decision.problem.calendar))
+        deliveries = DeliveriesByShift(in_shifts, *expected, known.now)
+    if deliveries is None or not len(deliveries.villages):
+        starts = (
+            start._replace(ready=max(0.0, start.ready - known.now)) for start in request.starts
+        )
+        deliveries = Deliveries(replace(request, starts=tuple(starts)), *expected)
     run, coolings = Annealer(deliveries, decision.random), _COOLINGS[objective]
     rounds = min(_ROUNDS_PER_VILLAGE * len(decision.villages), _MOST_ROUNDS) / slowdown(request)
     rounds *= decision.solver.settings.effort * (_FIRST_EFFORT if decision.first else 1)
     batch = math.ceil(rounds / _BATCHES)
     cooling = coolings[decision.memory.searches // 2 % len(coolings)]
     run.anneal(cooling, lambda done: done / (batch * _BATCHES), batch)
-    return list(map(list, run.tours))
+    routes = list(map(list, run.tours))
+    cover(decision, routes)  # with the villages that take a night in the field
+    return routes
 
 
 def _shorter_drives(lookahead: Lookahead, problem: Problem, tours: Plan) -> Plan:
@@ -214,7 +238,8 @@ def _shorter_flights(lookahead: Lookahead, plan: Plan) -> Plan:
     drones, flights = decision.based_drones, plan[trucks:]
     if scouted := decision.scoutable.intersection(stop for route in flights for stop in route):
         warm = [as_followed(decision.problem, drone, plan[drone.number]) for drone in drones]
-        request = replace(decision.state.request(drones, scouted), warm_start=_tuples(warm))
+        state = replace(decision.state, problem=without_shifts(decision.problem))
+        request = replace(state.request(drones, scouted), warm_start=_tuples(warm))
         for drone, tour in zip(drones, decision.solver.solve(request).tours, strict=True):
             flights[drone.number - trucks] = list(tour)
     return flights

@@ -4,6 +4,7 @@ Drones fly their routes whatever they find. A truck follows its route, and skips
 is known to be intact by the time it would set out. It waits for a report where that should pay. It
 reloads where its route says so, where it must, and where that is likely to save a second visit. Of a
 demand that may be split, it leaves what it has, and comes back until it has brought its portion.
+The step adds the nights. A report that comes in while a truck rests spares it the stop in the morning.
 """
 
 import math
@@ -11,12 +12,21 @@ from typing import NamedTuple
 
 from outrider.basics.numbers import Ints, Records
 from outrider.jit import boolean, inline, integer, jitable, subroutine
-from outrider.model.vehicles.evaluator import Profile, holds, part_to_leave, takeoff_moment
+from outrider.model.vehicles.evaluator import (
+    Profile,
+    holds,
+    part_to_leave,
+    round_the_clock,
+    takeoff_moment,
+)
+from outrider.model.vehicles.shifts import takeoff_in_shifts
 from outrider.model.vehicles.step import (
     Position,
+    before_leg,
     bring,
     end_trip,
     halt,
+    reach,
     setting_out,
     step_in_range,
     travel,
@@ -31,7 +41,7 @@ from outrider.policies.adaptive.arrays import (
     truck_profile,
 )
 from outrider.policies.adaptive.plan import flyer_of, is_driven, place_of, portion_of
-from outrider.policies.adaptive.sorties import stage_at, time_sorties
+from outrider.policies.adaptive.sorties import Sorties, stage_at, time_sorties
 
 _PROBABLY_NEEDED, LOOKS_AHEAD = 0.7, 8  # expected stops, among at most so many
 _PATIENCE = 1.5  # above 1, since other reports come in during a wait
@@ -70,6 +80,7 @@ def worth_restocking(known: Known, truck: Profile, at: Position, stop: int, chan
         if portion_of(stop) or not at.spent:
             return False
         chance *= 1 - part / demand if known.weights.mean_wait >= 1 else 1.0
+    truck = round_the_clock(truck)
     direct = travel(truck, at, place)
     via_base = travel(truck, end_trip(truck, at), place).arrived - direct.arrived
     fetching = travel(truck, end_trip(truck, direct), place).arrived - direct.arrived
@@ -178,7 +189,10 @@ def _play_sorties(
     sorties = time_sorties(known, truck, stops, first, end, outcome.flown)
     for now in trucks:
         now["takeoff"] = takeoff_moment(now["swapped"], now["ready"], sorties.spare)
-        now["ready"] = max(now["ready"], now["takeoff"])
+        if known.shifts.shape[1]:
+            now["takeoff"] = _takeoff_by_day(known, truck, stops[first:end], sorties, now)
+        if now["takeoff"] < math.inf:
+            now["ready"] = max(now["ready"], now["takeoff"])
         now["penalty"] += penalty_for(known, sorties.excess)
     for position in range(first, end):
         if is_driven(stops[position]):
@@ -190,10 +204,11 @@ def _play_sorties(
     if place_of(stops[end - 1]) == known.vehicles[truck]["base"]:
         _go_home(known, truck, trucks)
     for now in trucks:
-        _meet(now, now["takeoff"] + sorties.longest, sorties.swap_time, sorties.legs > 0)
+        if now["takeoff"] < math.inf:
+            _meet(now, now["takeoff"] + sorties.longest, sorties.swap_time, sorties.legs > 0)
     meeting = trucks[0]["place"]
     for position in range(end - 1, first - 1, -1):
-        if not (is_driven(stops[position]) or known.foresight):
+        if not (is_driven(stops[position]) or (known.foresight and not known.shifts.shape[1])):
             flown = outcome.flown[position]
             visit = _Visit(
                 stops[position], demand_at(known, stops[position]), math.inf, flown, boolean(True)
@@ -203,6 +218,36 @@ def _play_sorties(
         _go_home(known, truck, trucks)
     elif known.weights.last_return > known.weights.mean_wait:
         _put_off_finds(known, truck, meeting, stops[end : end + LOOKS_AHEAD], trucks)
+
+
+@subroutine
+def _takeoff_by_day(known: Known, truck: int, stage: Ints, sorties: Sorties, now: Record) -> float:
+    """Return the take-off as the shifts and the daylight allow it.
+
+    It is infinite if the sorties are given up. No report then comes, so the truck goes itself.
+    """
+    vehicle, at, meeting = truck_profile(known, truck), _position(now), now["place"]
+    leaves, flyers = now["ready"], 0
+    for stop in stage:
+        flyers |= 1 << min(flyer_of(stop), 62)
+        if is_driven(stop):
+            if meeting == at.place:
+                leaves = before_leg(
+                    vehicle, at, place_of(stop), known.service[place_of(stop)]
+                ).ready
+            meeting = place_of(stop)
+    afterwards = 0.0
+    if vehicle.sleeps_at_base:
+        afterwards = known.service[meeting] * (sorties.legs > 0) + vehicle.to_base[meeting]
+        if at.place != vehicle.base and leaves > now["ready"]:
+            return math.inf  # it goes home first
+    takeoff = takeoff_moment(now["swapped"], leaves, sorties.spare)
+    for flyer in range(1, known.riders.sizes[truck] + 1):
+        shifts = drone_profile(known, known.riders.stops[truck, flyer - 1]).shifts
+        if flyers >> min(flyer, 62) & 1 and len(shifts) and takeoff < math.inf:
+            times = takeoff, leaves, sorties.drive, sorties.longest, afterwards
+            takeoff = takeoff_in_shifts(vehicle.shifts, shifts, *times)
+    return takeoff
 
 
 @subroutine
@@ -259,7 +304,7 @@ def _go_to(known: Known, truck: int, visit: _Visit, trucks: Records, sample: int
     vehicle, place = truck_profile(known, truck), place_of(visit.stop)
     if place == vehicle.base:
         for now in trucks:
-            if now["unloaded"] > 0:
+            if now["unloaded"] > 0 or vehicle.sleeps_at_base:
                 _move(now, end_trip(vehicle, _position(now)))
         return
     service, demand, chance = known.service[place], visit.demand, known.chance[place]
@@ -272,10 +317,10 @@ def _go_to(known: Known, truck: int, visit: _Visit, trucks: Records, sample: int
     damage, start = known.damage[place, sample:], known.now
     for n in range(len(trucks)):
         now, damaged = trucks[n], damage[n]
-        informed = min(visit.reported_at, now["takeoff"] + visit.flown) <= now["ready"]
+        at = before_leg(vehicle, _position(now), place, service)
+        informed = min(visit.reported_at, now["takeoff"] + visit.flown) <= at.ready
         if known.foresight and informed:
             continue
-        at = _position(now)
         there = travel(vehicle, at, place)
         if holds(vehicle, at.unloaded + demand):
             served = there.arrived
@@ -283,7 +328,7 @@ def _go_to(known: Known, truck: int, visit: _Visit, trucks: Records, sample: int
         else:
             believed = 1.0 if informed else chance
             if visit.may_restock and worth_restocking(known, vehicle, at, visit.stop, believed):
-                there = travel(vehicle, end_trip(vehicle, at), place)
+                there = reach(vehicle, end_trip(vehicle, at), place, service)
             after, served, _ = bring(vehicle, there, service, demand, known.divisible[place])
             after = after if damaged else there
         now["people"] += waiting

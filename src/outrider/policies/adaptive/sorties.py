@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from outrider.basics.numbers import Floats, Ints
 from outrider.jit import inline, integer, subroutine
-from outrider.model.vehicles.evaluator import holds
+from outrider.model.vehicles.evaluator import holds, round_the_clock
 from outrider.model.vehicles.step import setting_out, step, travel
 from outrider.policies.adaptive.arrays import Known, drone_profile, truck_profile
 from outrider.policies.adaptive.plan import ends_stage, flyer_of, is_driven, place_of
@@ -60,7 +60,8 @@ def time_sorties(
     known: Known, truck: int, stops: Ints, first: int, end: int, flown: Floats
 ) -> Sorties:
     """Time the stage between these positions, and note in `flown` when each village is seen."""
-    vehicle, origin = truck_profile(known, truck), launch_place(known, truck, stops, first)
+    vehicle = round_the_clock(truck_profile(known, truck))
+    origin = launch_place(known, truck, stops, first)
     unloaded = known.vehicles[truck]["unloaded"] if first == 0 else 0.0
     at, legs, optional, broken = setting_out(vehicle, origin, 0.0, 0.0, unloaded), 0, False, 0
     for stop in stops[first:end]:

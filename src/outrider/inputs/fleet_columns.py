@@ -91,6 +91,20 @@ FLEET = Schema(
             vague=_OF_VEHICLES,
             holds=has_number,
         ),
+        "shift": Column(
+            "shift",
+            (
+                "((work|working|crew|duty) )?shift( (hours|times?))?|(work|working|duty) (hours|times?)|"
+                + any_of("schicht,arbeitszeit,horaires,horario,turno,orario,vardiya,смена"),
+            ),
+        ),
+        "available_from": Column(
+            "first day",
+            (
+                "(available|ready|in service) (from|on|as of)( (date|day))?|first day|(start|arrival) (date|day)|"
+                + any_of("verfügbar ab,disponible à partir de,disponible desde,disponibile dal"),
+            ),
+        ),
         "available": Column(
             "availability",
             (f"(is )?({_USABLE}|availability|disponibilite|in service)",),

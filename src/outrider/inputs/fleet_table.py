@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import date
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
@@ -25,6 +26,7 @@ from outrider.inputs.tables.quantities import Amount
 from outrider.inputs.tables.records import Record
 from outrider.inputs.tables.table import Table, table_of_rows
 from outrider.inputs.tables.words import meaning
+from outrider.model.calendar.hours import first_moment, shift_hours
 from outrider.model.vehicles.fleet import MAX_VEHICLES
 
 T = TypeVar("T")
@@ -68,6 +70,8 @@ class ListedVehicle(NamedTuple):
     carrier: str | None = None
     driver: str | None = None
     stock: Amount | None = None
+    shift: str | None = None
+    available_from: str | None = None
 
     @property
     def label(self) -> str:
@@ -205,6 +209,18 @@ def _capacity(text: str, heading: str, mark: str | None) -> Amount:
     return capacity
 
 
+def _shift(text: str) -> str:
+    shift_hours(text := cells.plain(text))
+    return text
+
+
+def _first_day(text: str) -> str | None:
+    if cells.folded(text) in ("now", "at once", "immediately"):
+        return None
+    first_moment(text := cells.plain(text), date.min)
+    return text
+
+
 def _vehicle(path: Path, record: Record, angles: Angles) -> ListedVehicle:
     vehicle = ListedVehicle(
         record.text("name"),
@@ -217,6 +233,8 @@ def _vehicle(path: Path, record: Record, angles: Angles) -> ListedVehicle:
         record.value("carrier", str),
         record.value("driver", str),
         record.quantity("stock", quantities.amount),
+        record.value("shift", _shift),
+        record.value("available_from", _first_day),
     )
     if kind == "drone" and vehicle.capacity and vehicle.capacity.value:
         warn(path, f"The capacity in {vehicle.label} is ignored: drones bring no aid.")

@@ -59,7 +59,7 @@ class Page(NamedTuple):
     label: str
     section: str | None = None  # of the set-up form; an option with none gets no input there
     hint: str = ""  # shown while the input is empty; it may hold {default}
-    prefilled: float | None = None
+    prefilled: float | str | None = None
     choices: Mapping[str, str] | None = None  # the words for each value
     control: Control | None = None  # by default, the one that suits the type
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from threading import Event
 from typing import Annotated, Any, TypedDict, get_args
 
-from outrider.basics.choices import Autopilot, DjiModel, Method, Objective
+from outrider.basics.choices import Autopilot, DjiModel, Method, Nights, Objective
 from outrider.basics.messages import Message
 from outrider.options.fields import Allowed, Command, Page, Values, fields_of
 
@@ -19,8 +19,9 @@ Progress = Callable[[str, float], None]
 """A function that is called with what is being done, and the share of it that is done."""
 
 # The panels of --help, in its order: what every coordinator needs comes first.
-PANELS = FLEET, TRUCKS, DRONES, ROADS, AIM, FLIGHT, UNUSUAL_FILES, SOLVER = (
+PANELS = FLEET, DAYS, TRUCKS, DRONES, ROADS, AIM, FLIGHT, UNUSUAL_FILES, SOLVER = (
     "Depot and fleet",
+    "Days and nights",
     "Trucks and their loads",
     "Drones and their batteries",
     "Roads",
@@ -84,7 +85,44 @@ class RegionOptions(TypedDict, total=False):
         Values(_ABOVE_ZERO, usual=2.0, over_http=False),
     ]
     fleet: Annotated[
-        File, Command("A table: name, kind, base, speed, capacity, endurance.", "FILE", FLEET)
+        File,
+        Command("A table: name, kind, base, speed, capacity, endurance, shift.", "FILE", FLEET),
+    ]
+
+    start: Annotated[
+        str | None,
+        Command("When the crews set out, such as '2026-03-02 06:00'.", "TIME", DAYS),
+        Page("Date and time at which the crews set out", UNUSUAL_SECTION, "when the clock starts"),
+    ]
+    timezone: Annotated[
+        str | None,
+        Command("Such as Asia/Manila. Default: this computer's.", "NAME", DAYS),
+        Page("Time zone", UNUSUAL_SECTION, "this computer's"),
+    ]
+    shift: Annotated[
+        str | None,
+        Command("When crews work: such as 07:00-19:00, or daylight.", "HOURS", DAYS),
+        Page(
+            "Shift: its hours, or daylight",
+            TIMES_SECTION,
+            "round the clock",
+            prefilled="07:00-19:00",
+        ),
+    ]
+    nights: Annotated[
+        Nights | None,
+        Command("Where the trucks' crews sleep: {choices}. Default: {default}.", "PLACE", DAYS),
+        Values(_one_of(Nights), usual="base"),
+        Page(
+            "Trucks spend the night",
+            TIMES_SECTION,
+            choices={"": "at their base", "field": "where they are"},
+        ),
+    ]
+    night_flights: Annotated[
+        bool,
+        Command("Aircraft may fly in the dark.", panel=DAYS),
+        Page("Drones may fly in the dark", FLIGHT_SECTION),
     ]
 
     truck_speed: Annotated[
@@ -409,11 +447,6 @@ class MissionOptions(TypedDict, total=False):
         File,
         Command("A table of the damage that is known so far.", "FILE"),
         Page("Reports so far", DAMAGE_SECTION, "A table of villages, each damaged or intact"),
-    ]
-    timezone: Annotated[
-        str | None,
-        Command("Such as Asia/Manila. Default: this computer's.", "NAME"),
-        Page("Time zone", UNUSUAL_SECTION, "this computer's"),
     ]
 
 

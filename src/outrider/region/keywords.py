@@ -12,6 +12,7 @@ from outrider.model.problem import Problem, Scenario, vehicle_types
 from outrider.model.vehicles.fleet import with_drones_carried
 from outrider.options.table import Keywords, option, usual
 from outrider.region.airspace import timed_anew
+from outrider.region.calendar import CALENDAR_OPTIONS, with_calendar
 from outrider.region.options import checked_options
 from outrider.region.reader import read_region
 from outrider.region.region import Region
@@ -24,13 +25,13 @@ _FLEET_OPTIONS = {"trucks", "drones", "alpha", "battery_reserve", "look_time", "
 
 
 def resolve(
-    source: Source, keywords: Keywords, altitude: float | None = None
+    source: Source, keywords: Keywords, altitude: float | None = None, *, starts_now: bool = False
 ) -> tuple[Region, Settings]:
     """Return the region and the solver's settings that the source and the keywords describe.
 
-    A path is read with all of the options. In a region, problem or scenario, only the objective and
-    the `_FLEET_OPTIONS` can be changed. `altitude` is the drones' height above the ground, in
-    metres. An unknown keyword raises a `TypeError`.
+    A path is read with all of the options. In a region, problem or scenario, only the objective, the
+    calendar and the `_FLEET_OPTIONS` can be changed. `altitude` is the drones' height above the ground, in
+    metres. A calendar with no start `starts_now`, or else with the next shift. An unknown keyword raises a `TypeError`.
     """
     given: dict[str, Any] = dict(keywords)
     for name in given.keys() - Keywords.__optional_keys__:
@@ -43,8 +44,20 @@ def resolve(
     if isinstance(source, Request):
         raise TypeError("A Request is answered by outrider.Solver().solve(request).")
     clearance: dict[str, Any] = {} if altitude is None else {"altitude": altitude}
-    if not isinstance(source, Region | Problem | Scenario):
-        return read_region(Path(source), checked_options(given | clearance), settings), settings
+    calendar = {name: given.pop(name) for name in CALENDAR_OPTIONS if name in given}
+    checked_options(calendar)
+    if isinstance(source, Region | Problem | Scenario):
+        region = _changed(source, given, altitude)
+    else:
+        region = read_region(Path(source), checked_options(given | clearance), settings)
+    problem = with_calendar(region.problem, calendar, starts_now=starts_now)
+    return region if problem is region.problem else replace(region, problem=problem), settings
+
+
+def _changed(
+    source: Region | Problem | Scenario, given: dict[str, Any], altitude: float | None
+) -> Region:
+    """Return the source as a region, with the objective and the fleet that are `given`."""
     if isinstance(source, Scenario):
         source = Region(source.problem, source.damaged)
     region = source if isinstance(source, Region) else Region(source)
@@ -53,25 +66,25 @@ def resolve(
         region = replace(region, problem=replace(region.problem, objective=objective))
     for name in changes.keys() - _FLEET_OPTIONS:
         raise InputError(f"{name} applies while a file is read. Give it to outrider.read instead.")
-    checked_options(changes | clearance)
+    checked_options(changes if altitude is None else changes | {"altitude": altitude})
     if changes:
         counts = changes.pop("trucks", None), changes.pop("drones", None)
         carried = changes.pop("carried", False)
         fleet = replace(with_counts(region.problem.fleet, *counts), **changes)
         fleet = with_drones_carried(fleet) if carried else fleet
         region = replace(region, problem=region.problem.with_fleet(fleet))
-    return timed_anew(region, altitude), settings
+    return timed_anew(region, altitude)
 
 
 def resolve_for_crews(
-    source: Source, keywords: Keywords, altitude: float
+    source: Source, keywords: Keywords, altitude: float, *, starts_now: bool = False
 ) -> tuple[Region, Settings]:
     """Return what `resolve` does, but for orders that people will follow.
 
     Unless the user says otherwise, drones keep the usual battery reserve, and demands may be split.
     On a map, warn if a drone has no endurance, or if there is no elevation data.
     """
-    region, settings = resolve(source, keywords, altitude)
+    region, settings = resolve(source, keywords, altitude, starts_now=starts_now)
     problem, fleet = region.problem, region.problem.fleet
     drones = list(zip(fleet.names, vehicle_types(problem), strict=True))[fleet.trucks :]
     if problem.geographic and (endless := [name for name, drone in drones if not drone.on_battery]):

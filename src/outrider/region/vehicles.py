@@ -233,6 +233,8 @@ def _fleet_vehicle(vehicle: ListedVehicle, speed: float | None, unit: str) -> Fl
             capacity,
             vehicle.endurance,
             vehicle.carrier,
+            vehicle.shift,
+            vehicle.available_from,
         )
     except InputError as error:
         raise InputError(f"In {vehicle.where}: {error}") from None

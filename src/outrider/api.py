@@ -16,9 +16,10 @@ from outrider.basics.input_warnings import caution
 from outrider.engine.simulator import first_decision
 from outrider.engine.timed_orders import orders_as_plan, without_needless_visits
 from outrider.formats.files import PathLike, errors_naming, write_file
-from outrider.model.problem import Problem, Scenario, check_probability
+from outrider.model.problem import Problem, Scenario, check_probability, has_shifts
 from outrider.model.vehicles.fleet import Fleet, carried_drones
 from outrider.options.table import Keywords, usual
+from outrider.policies.adaptive.policy import for_printed_lists
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, name_of
 from outrider.region.keywords import Source, resolve, resolve_for_crews
 from outrider.region.region import Region
@@ -27,6 +28,7 @@ from outrider.runs.drone_bases import drone_bases
 from outrider.runs.drone_uses import carrying_is_slow, drone_uses, with_drones_at_bases
 from outrider.runs.expected_aid import aid_to_expect
 from outrider.runs.forecast import assumed_probability, check_samples, forecast, usual_samples
+from outrider.runs.hours import check_length, warn_of_nights_out, warn_of_no_rest
 from outrider.runs.optimum import best_with_sorties, request_for, solved
 from outrider.runs.results import Comparison, FirstOrders, Simulation, Solved
 from outrider.solver import dispatch
@@ -45,8 +47,8 @@ def read(source: Source, **options: Unpack[Keywords]) -> Region:
       Only Python has `stop` and `progress`, which `Settings` explains.
 
     Most options apply while a file is read. With any other source, a verb takes only the solver's
-    options, `objective`, `trucks`, `drones`, `alpha`, `battery_reserve`, `look_time`, `carried` and
-    `split`.
+    options, `objective`, `trucks`, `drones`, `alpha`, `battery_reserve`, `look_time`, `carried`,
+    `split`, `start`, `timezone`, `shift`, `nights` and `night_flights`.
 
     Whatever is skipped or assumed is told in an `InputWarning`. Bad input raises `InputError`.
     """
@@ -87,11 +89,14 @@ def solve(
     else:
         request = request_for(instance)
         result = solved(request, dispatch.solve(request, settings), instance)
-        if settings.method == "dp" and may_split(request):
+        if settings.method in ("dp", "milp") and has_shifts(region.problem) and not result.optimal:
+            caution(f"--method {settings.method} is not exact with these shifts.")
+        elif settings.method == "dp" and may_split(request):
             caution(
                 "--method dp is not exact for split demands. It only gives the search its start."
             )
     runs.verify(instance, result)
+    warn_of_nights_out(region.problem, result)
     return result
 
 
@@ -120,6 +125,7 @@ def simulate(
     scenario = region.scenario(damage_probability, seed=settings.seed)
     chosen = runs.runnable(policy or default_policy(region.problem), region.problem)
     result = runs.simulate(scenario, chosen, Solver(settings))
+    warn_of_nights_out(region.problem, result)
     if out is not None:
         from outrider.report.report_page import report_html
 
@@ -218,8 +224,11 @@ def plan(
     probability = assumed_probability(problem, damage_probability)
     policy = policy or default_policy(problem)
     chosen = runs.runnable(policy, problem)
-    begun = first_decision(problem, chosen, solver)
+    begun = first_decision(problem, for_printed_lists(chosen), solver)
     orders = without_needless_visits(begun, orders_as_plan(begun))
+    check_length(problem, orders)
+    warn_of_nights_out(problem, orders)
+    warn_of_no_rest(problem, orders, problem.calendar)
     aid = aid_to_expect(region, orders, probability)
     result = FirstOrders(orders.routes, problem, name_of(chosen), region.skipped, None, aid)
     if out is not None:
@@ -258,11 +267,11 @@ def demo(*, out: PathLike | None = None, **options: Unpack[Keywords]) -> Compari
     - `**options`: the command line's options with underscores, such as `trucks=3`. They override
       the demo's own.
     """
-    from outrider.generators.demo_region import write_demo
+    from outrider.generators.demo_region import CALENDAR, write_demo
 
     with tempfile.TemporaryDirectory() as scratch:
         villages, demo_options = write_demo(Path(scratch if out is None else out))
-        region, settings = resolve(villages, demo_options | options)
+        region, settings = resolve(villages, demo_options | CALENDAR | options)
     region = replace(region, problem=replace(region.problem, name="a made-up mountain region"))
     return _compare(region, region.scenario(), list(BUILT_IN), settings, out)
 

@@ -68,9 +68,9 @@ def print_routes(plan: "Plan", problem: "Problem", unit: str = "") -> None:
     from outrider.basics.wording import amount
     from outrider.model.plans.timed_trips import timed_trips
     from outrider.model.problem import has_loads
-    from outrider.model.wording import clock, summary
+    from outrider.model.wording import calendar_in_words, date_and_time, summary
 
-    say(f"{summary(problem)}.")
+    say(f"{summary(problem)}. {calendar_in_words(problem)}".strip())
     rows = []
     shows_loads = has_loads(problem)
     for route in plan.routes:
@@ -84,7 +84,7 @@ def print_routes(plan: "Plan", problem: "Problem", unit: str = "") -> None:
         aid = amount(sum(trip.delivered for trip in trips), unit) if route.kind == "truck" else ""
         way = " > ".join(stops) if stops[1:] or route.carrier else "stays"
         load_cells = [len(trips), aid] if shows_loads else []
-        rows.append((route.vehicle, clock(route.finish, problem), *load_cells, way))
+        rows.append((route.vehicle, date_and_time(route.finish, problem), *load_cells, way))
     load_headings = [">trips", ">aid"] if shows_loads else []
     print_table(["vehicle", ">home at", *load_headings, "route"], rows)
 
@@ -165,6 +165,20 @@ def print_measures(result: "Measured", problem: "Problem", *, damage_known: bool
         say(how_waits_count(problem))
 
 
+def print_days(result: "Measured", unit: str = "") -> None:
+    """Print what the result achieves on each day, and any nights away, if it has a calendar."""
+    from outrider.model.plans.days import days_in_words
+
+    if rows := days_in_words(result.days, unit):
+        first, *figures = (heading.lower() for heading in rows[0])
+        print_table(
+            [first, *(f">{heading}" for heading in figures)], [list(row.values()) for row in rows]
+        )
+    for number, day in enumerate(result.days, start=1):
+        if day.nights_out:
+            say(f"After day {number}, {'; '.join(day.nights_out)}.")
+
+
 def value_with_proof(result: "Solved", *, each_village_once: bool = True) -> str:
     """Return the result's value in words, with whether it is optimal or how far off it can be.
 
@@ -184,11 +198,13 @@ def value_with_proof(result: "Solved", *, each_village_once: bool = True) -> str
 
 def print_comparison(result: "Comparison") -> None:
     """Print a table of each policy's measures and ratios, and the optimum that they refer to."""
-    from outrider.model.wording import clock, how_waits_count, summary
+    from outrider.model.wording import calendar_in_words, clock, how_waits_count, summary
 
     problem = result.scenario.problem
     rows = []
-    say(f"{summary(problem)}; {len(result.scenario.damaged)} damaged.")
+    say(
+        f"{summary(problem)}; {len(result.scenario.damaged)} damaged. {calendar_in_words(problem)}".strip()
+    )
     for run in result.policies:
         ratio = f"{run.competitive_ratio:.3f}"
         ratio += "" if result.optimum.optimal else f" to {run.competitive_ratio_at_most:.3f}"

@@ -38,6 +38,9 @@ def demo(
     if json:
         return print_json(result.to_dict())
     output.print_comparison(result)
+    best = min(result.policies, key=lambda outcome: outcome.value)
+    say(f"Day by day, under {best.policy}:")
+    output.print_days(best, "t")
     return say(
         f"Open {out / 'report.html'} in a browser. The region's villages and roads lie beside it."
     )
@@ -68,6 +71,7 @@ def plan(
     output.print_routes(result, result.problem, result.aid.unit if result.aid else "")
     say(f"These are {result.policy}'s first orders, timed as if trucks unloaded at every stop.")
     output.print_measures(result, result.problem, damage_known=False)
+    output.print_days(result, result.aid.unit if result.aid else "")
     if has_loads(result.problem):
         say("They are meant to change as reports come in, so the trucks' loads may be uneven.")
     for name, reason in result.skipped:
@@ -107,6 +111,7 @@ def solve(
         return print_json(result.to_dict())
     output.print_routes(result, result.problem)
     output.print_measures(result, result.problem, damage_known=full_information)
+    output.print_days(result)
     if result.objective != "last-return" and not full_information:
         say("Every village is taken to need a truck. For known damage, give --full-information.")
     elif result.problem.demand.any() and result.problem.fleet.drones and not full_information:
@@ -136,6 +141,7 @@ def simulate(
     problem = result.scenario.problem
     output.print_routes(result, problem)
     output.print_measures(result, problem, damage_known=True)
+    output.print_days(result)
     say(
         f"{output.measure_name(result).capitalize()} {clock(result.value, problem)} "
         f"under {result.policy}, "

@@ -23,6 +23,13 @@ OPTIONS: dict[str, Any] = {
     "battery_reserve": 20.0,
     "look_time": 1.0,
 }
+# The crews set out in the afternoon, so that the work takes two days.
+CALENDAR: dict[str, Any] = {
+    "start": "2026-03-02 15:00",
+    "timezone": "Europe/Rome",
+    "shift": "07:00-19:00",
+}
+
 _NAMES = (
     *("Alder Ford", "Birch Hollow", "Cold Spring", "Deer Pass", "Eagle Rock", "Fern Valley"),
     *("Goat Bridge", "High Meadow", "Iron Mill", "Juniper", "Kestrel Gap", "Larch End"),

@@ -2,6 +2,10 @@
 
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field
+from functools import partial
+
+from outrider.model.problem import Problem
+from outrider.model.wording import calendar_in_words, date_and_time
 
 
 @dataclass(frozen=True)
@@ -26,3 +30,13 @@ class Briefing:
     landed: Mapping[str, str] = field(default_factory=dict)
     date: Callable[[float], str] = lambda minute: ""
     series: str = ""  # how the numbers of the waybills begin, so that no later export repeats one
+
+
+def briefing_for(problem: Problem) -> Briefing:
+    """Return the briefing of a plan. It has dates and times of day if the problem has a calendar."""
+    time, calendar = partial(date_and_time, problem=problem), problem.calendar
+    if calendar is None:
+        return Briefing(time)
+    return Briefing(
+        time, calendar_in_words(problem), date=lambda minute: f"{calendar.moment(minute):%d %b %Y}"
+    )

@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +17,8 @@ from outrider.model.plans.plan import Flight, Plan, Route
 from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import Problem
 from outrider.model.vehicles.fleet import numbered
-from outrider.model.wording import clock
 from outrider.region.region import Region
-from outrider.report.briefing import Briefing
+from outrider.report.briefing import Briefing, briefing_for
 from outrider.report.consignments import consignments_of
 from outrider.report.flight_plans import flight_plans_of
 from outrider.report.map_data import km_along, legs, positions
@@ -45,7 +43,7 @@ def crew_files(
     """
     problem, points = region.problem, positions(region.problem)
     files, features = dict[str, str | bytes](), []
-    briefing = briefing or Briefing(partial(clock, problem=problem))
+    briefing = briefing or briefing_for(problem)
     consignments = consignments_of(region, plan, briefing.loads_left)
     for route in plan.routes:
         stem = _file_stem(problem, route)

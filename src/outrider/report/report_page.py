@@ -5,11 +5,12 @@ from functools import partial
 from typing import NamedTuple
 
 from outrider.basics.wording import amount
+from outrider.model.plans.days import days_in_words, days_of
 from outrider.model.plans.measures import Measures, deliveries, measures
 from outrider.model.plans.plan import Plan
 from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import Problem
-from outrider.model.wording import clock, run_name, summary
+from outrider.model.wording import calendar_in_words, date_and_time, run_name, summary
 from outrider.region.region import Region
 from outrider.report.basemap import basemap
 from outrider.report.map_data import region_data, routes_data, village_times
@@ -43,7 +44,7 @@ def report_html(
     `orders` add their forecast and advice. `so_far` is for a running mission.
     """
     problem = region.problem
-    worded = so_far.time if so_far else partial(clock, problem=problem)
+    worded = so_far.time if so_far else partial(date_and_time, problem=problem)
     runs = [
         {"name": name, "makespan": plan.makespan, "routes": routes_data(region, plan)}
         | {"trips": _trucks_trips(region, plan, worded)}
@@ -64,8 +65,15 @@ def report_html(
     else:
         served = problem.villages if damaged is None else damaged
         series = [_played(problem, name, plan, served) for name, plan in plans.items()]
+    name, plan = next(iter(plans.items()))
+    days = (
+        () if so_far else days_of(problem, plan, problem.villages if damaged is None else damaged)
+    )
     return render(
         "report/assets/report.html",
+        calendar=calendar_in_words(problem),
+        days=list(zip(days, days_in_words(days, region.aid_unit), strict=True)),
+        days_of=name,
         data=data,
         problem=problem,
         summary=summary(problem),

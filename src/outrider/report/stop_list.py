@@ -1,35 +1,27 @@
 """One crew's stop list, to print."""
 
-from typing import NamedTuple
+import math
 
 from outrider.basics.numbers import no_later
 from outrider.basics.wording import amount, some_of
 from outrider.flight.flights import flights_of
+from outrider.model.calendar.hours import DAY
 from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.model.plans.timed_trips import TimedTrip, timed_trips
-from outrider.model.problem import Place, Problem, divisible, vehicle_type
+from outrider.model.problem import Problem, divisible, vehicle_type
+from outrider.model.vehicles.shifts import shift_at
 from outrider.model.vehicles.turn_back import longest_in_the_air, slowest_allowed
 from outrider.model.vehicles.vehicle_type import VehicleType
 from outrider.region.region import Region
 from outrider.report.briefing import Briefing
 from outrider.report.consignments import Consignment, Goods, counts_aid
 from outrider.report.flight_plans import FlightPlan, after_takeoff, takeoff_advice
+from outrider.report.list_days import rows_of
 from outrider.report.packing import items_in_words, units_in, weight_of
 from outrider.report.pages import render
 from outrider.report.pilot_sheet import pilot_sheet
+from outrider.report.stop_row import Stop
 from outrider.report.waybills import shortage_in_words
-
-
-class Stop(NamedTuple):
-    """One row of a stop list: a visit to a place, and what the crew is to do there."""
-
-    place: Place
-    visit: Visit
-    is_village: bool
-    begins_trip: bool
-    advice: str  # what to load or leave there, which way to take, when to turn back
-    lands: bool = False  # whether a carried drone lands here
-    items: str = ""  # a sentence on the items in what is loaded or left there
 
 
 def stops_of(
@@ -66,7 +58,7 @@ def stops_of(
             loading = trip and _load_advice(region, vehicle, loads[trip.first])
             advice = f"{way} {loading or _unload_advice(region, visit, goods)}".strip()
         else:
-            advice = _advice_at_takeoff(region, route, trip, sorties) if trip else ""
+            advice = _advice_at_takeoff(region, route, trip, sorties, briefing) if trip else ""
         advice = " ".join([advice, *meetings[len(stops)]]).strip()
         is_village = position in problem.villages
         stop = Stop(problem.places[position], visit, is_village, trip is not None, advice)
@@ -90,7 +82,7 @@ def _stops_of_carried(
         if not trip.first and route.vehicle in briefing.aloft:
             advice = "It is under way: keep to your orders."
         else:
-            advice = _advice_at_takeoff(region, route, trip, sorties) or "Take off."
+            advice = _advice_at_takeoff(region, route, trip, sorties, briefing) or "Take off."
         deadline = f" by {after_takeoff(drone.endurance, problem)}" if drone.on_battery else ""
         landing = f"Meet {route.carrier}. Land here{deadline}, with or without it."
         stops.append(
@@ -149,7 +141,7 @@ def _load_advice(region: Region, truck: VehicleType, consignment: Consignment) -
         return ""
     # Whole units can make up for what earlier loads lacked, and so weigh more than these stops need.
     aid = max(load.aid, weight_of(region.ration, load.units)) if load.units else load.aid
-    if not truck.limited:
+    if truck.capacity == math.inf:
         return f"Load {amount(aid, unit)}. {shortage}".strip() if load.aid else ""
     total = amount(aid if is_counted else truck.capacity, unit)
     need = f"This trip's stops need {amount(needed, unit)} if all are damaged."
@@ -186,14 +178,26 @@ def _if_too_little(problem: Problem, stops: list[Stop]) -> str:
 
 
 def _advice_at_takeoff(
-    region: Region, route: Route, trip: TimedTrip, plans: list[FlightPlan]
+    region: Region, route: Route, trip: TimedTrip, plans: list[FlightPlan], briefing: Briefing
 ) -> str:
     """Return what a pilot reads at a sortie's take-off. A sortie that is on no map has no plan."""
-    for plan in plans:
-        if plan.takeoff == trip.first:
-            return plan.advice
-    stops = [region.problem.index[visit.node] for visit in trip.visits]
-    return takeoff_advice(flights_of(region.problem, region.airspace), route, stops, None, 1.0)[1]
+    advice = next((plan.advice for plan in plans if plan.takeoff == trip.first), None)
+    if advice is None:
+        stops = [region.problem.index[visit.node] for visit in trip.visits]
+        flights = flights_of(region.problem, region.airspace)
+        advice = takeoff_advice(flights, route, stops, None, 1.0)[1]
+    return f"{advice} {_last_takeoff(region.problem, route, trip, briefing)}".strip()
+
+
+def _last_takeoff(problem: Problem, route: Route, trip: TimedTrip, briefing: Briefing) -> str:
+    """Return a sentence on how late a sortie may begin, or "" for a drone with no shift."""
+    shifts = vehicle_type(problem, route.kind, route.vehicle).shifts
+    takeoff, landing = trip.visits[0].depart, trip.visits[-1].arrive
+    if route.carrier is not None:  # it may hover until its truck is there
+        landing = next((s.landing for s in route.sorties if s.takeoff == takeoff), landing)
+    if not len(shifts) or (ends := shifts.item(shift_at(shifts, takeoff), 1)) > landing + DAY:
+        return ""
+    return f"Do not take off after {briefing.time(max(takeoff, ends - (landing - takeoff)))}."
 
 
 def stop_list_html(
@@ -207,6 +211,11 @@ def stop_list_html(
         route=route,
         vehicle=vehicle,
         stops=stops,
+        rows=rows_of(region.problem, route, stops, briefing),
+        has_loads=vehicle.capacity < math.inf,
+        takeoffs={plan.number: briefing.time(route.visits[plan.takeoff].depart) for plan in sorties}
+        if region.problem.calendar
+        else {},
         briefing=briefing,
         if_too_little=_if_too_little(region.problem, stops),
         riders=[

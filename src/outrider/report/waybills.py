@@ -1,5 +1,6 @@
 """One truck's waybills, to print: a page for each trip."""
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -51,7 +52,9 @@ def waybills_of(
     problem, unit = region.problem, region.aid_unit
     vehicle = vehicle_type(problem, "truck", route.vehicle)
     base, about_load = problem.ids[vehicle.base], []
-    if vehicle.limited and not counts_aid(region):  # then its stop list has it set out full
+    if vehicle.capacity < math.inf and not counts_aid(
+        region
+    ):  # then its stop list has it set out full
         about_load = [f"for these stops; it holds {amount(vehicle.capacity, unit)}"]
     elif briefing.loads_left is not None:
         about_load = ["to these totals, with what is still on board"]

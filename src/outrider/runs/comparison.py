@@ -14,6 +14,7 @@ from outrider.model.problem import Problem, Scenario
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import PolicyLike, make_policy, name_of, obstacle, other_objectives
 from outrider.policies.truck_only import TruckOnly
+from outrider.runs.hours import check_length
 from outrider.runs.optimum import best_known, full_information_optimum
 from outrider.runs.results import Comparison, Outcome, Simulation
 from outrider.solver.dispatch import Solver, with_full_time
@@ -24,6 +25,7 @@ Simulate = Callable[[Scenario, Policy, Solver], Simulation]
 
 def verify(instance: Problem | Scenario, plan: Plan) -> None:
     """Raise `AssertionError` if the independent checker finds a fault in the plan."""
+    check_length(instance.problem if isinstance(instance, Scenario) else instance, plan)
     if faults := check(instance, plan):
         raise AssertionError(f"Outrider made a faulty plan; please report this. {' '.join(faults)}")
 

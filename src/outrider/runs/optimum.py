@@ -15,6 +15,7 @@ from outrider.model.problem import (
     Scenario,
     flown_networks,
     has_loads,
+    has_shifts,
     vehicle_types,
     with_networks,
 )
@@ -28,6 +29,7 @@ from outrider.runs.results import Simulation, Solved
 from outrider.solver.bounds.arrivals import soonest_bound
 from outrider.solver.bounds.reach import reach_bound
 from outrider.solver.bounds.round_trips import round_trip_bound
+from outrider.solver.days.working_time import WorkingTime
 from outrider.solver.dispatch import Solver
 from outrider.solver.request import Request, Solution, check_bound, types_of
 from outrider.solver.timetable import timed_routes
@@ -86,9 +88,11 @@ def _over_all_plans(instance: Problem | Scenario, solver: Solver) -> tuple[Reque
     problem = _problem_of(instance)
     size, seconds = len(problem.places), solver.settings.time_limit or math.inf
     closed = size <= _MOST_PLACES_CLOSED and size**3 <= seconds * _CLOSURE_STEPS_PER_SECOND
+    closed &= not has_shifts(problem)  # quicker legs would change which places take a night out
     request = request_for(_with_problem(instance, _relaxed(problem, closed)))
     solution = solver.solve(request, prove=True)
-    if not closed and not all(vehicle.network.metric for vehicle in types_of(request)):
+    is_metric = all(vehicle.network.metric for vehicle in types_of(request))
+    if not (closed or is_metric or has_shifts(problem)):  # with shifts, the solver allows for that
         bound = round_trip_bound if request.objective == "last-return" else soonest_bound
         tours, amounts = solution.tours, solution.amounts
         solution = Solution.of(request, tours, bound(request), solution.method, amounts=amounts)
@@ -101,10 +105,13 @@ def best_with_sorties(instance: Problem | Scenario, solver: Solver) -> Solved:
     Its lower bound is that for drones that need neither trucks nor batteries.
     """
     problem = _problem_of(instance)
-    _, relaxed = _over_all_plans(_with_problem(instance, _unleashed(problem)), solver.share(0.3))
+    untimed = replace(problem, calendar=None)
+    _, relaxed = _over_all_plans(_with_problem(instance, _unleashed(untimed)), solver.share(0.3))
     bound = relaxed.lower_bound
     if problem.objective == "last-return":
-        bound = max(bound, reach_bound(problem))
+        bound = max(bound, reach_bound(untimed))
+    if has_shifts(problem):
+        bound = WorkingTime(vehicle_types(problem)).bound(bound, problem.objective)
     routes = plan_with_sorties(request_for(instance), solver).routes
     value = _solved(routes, instance, bound, False, "search").value
     check_bound(bound, value)

@@ -12,6 +12,7 @@ from outrider.basics.choices import Objective
 from outrider.basics.numbers import ratio
 from outrider.basics.wording import counted
 from outrider.inputs.villages.sites import Skipped
+from outrider.model.plans.days import Day, days_of
 from outrider.model.plans.measures import Measures, measures
 from outrider.model.plans.plan import Plan
 from outrider.model.plans.timed_trips import with_sorties
@@ -67,13 +68,20 @@ class Measured(Plan):
         """The time at which the last aid arrives, or 0 if no village gets any."""
         return self._measures.longest_wait
 
+    @cached_property
+    def days(self) -> tuple[Day, ...]:
+        """What the plan achieves on each day. It is empty unless a `start` or a `shift` was given."""
+        problem, damaged = self._damage()
+        return days_of(problem, self, damaged)
+
     def _figures(self) -> dict[str, Any]:
         return {"objective": self.objective, "value": self.value} | self._measures._asdict()
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the objective, the measures and the routes as data for JSON."""
+        """Return the objective, the measures, the routes and the days as data for JSON."""
         routes = tuple(with_sorties(self._damage()[0], route) for route in self.routes)
-        return self._figures() | Plan(routes).to_dict()
+        days = [day.to_dict() for day in self.days]
+        return self._figures() | Plan(routes).to_dict() | {"days": days}
 
 
 @dataclass(frozen=True)

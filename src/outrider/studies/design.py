@@ -3,13 +3,14 @@
 import tomllib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from itertools import product
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from outrider.basics.choices import Objective
+from outrider.basics.choices import Nights, Objective
 from outrider.basics.errors import InputError
 from outrider.basics.wording import suggestion
 from outrider.formats import files
@@ -98,6 +99,24 @@ class _File(Grid):
     truck_capacity: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     reload_time: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
     split: bool = False
+    shift: str | None = None
+    start: str | datetime | None = None
+    timezone: str = "UTC"
+    nights: Nights | None = None
+    night_flights: bool = False
+
+    @property
+    def calendar(self) -> Keywords:
+        """The keywords of the calendar, or none if the study has no start."""
+        if self.start is None:
+            return {}
+        return Keywords(
+            start=str(self.start),
+            timezone=self.timezone,
+            shift=self.shift,
+            nights=self.nights,
+            night_flights=self.night_flights,
+        )
 
 
 _RANDOM = Grid(sizes=(13, 15, 18, 21), damage_probabilities=PROBABILITIES)
@@ -127,6 +146,7 @@ class Design:
     effort: float = 1.0
     time_limit: float | None = None  # for each run
     split: bool = False
+    calendar: Keywords = field(default_factory=Keywords, hash=False)  # as `outrider.read` takes it
 
     @property
     def settings(self) -> Settings:
@@ -137,9 +157,9 @@ class Design:
     def has_bounds(self) -> bool:
         """Whether the paper's bounds and figures apply to this study.
 
-        They are for the last return, with one depot, like vehicles and no loads.
+        They are for the last return, with one depot, like vehicles, no loads and no nights.
         """
-        if self.objective != "last-return":
+        if self.objective != "last-return" or self.calendar:
             return False
         regions = [unit.region for unit in self.units if unit.region]
         return not any(unit.loads for unit in self.units) and not any(
@@ -197,11 +217,16 @@ def _from_file(path: Path, objective: Objective | None) -> Design:
     units += tuple(
         _file_unit(path.parent, name, listed) for name in dict.fromkeys(listed.instances)
     )
+    in_shifts = any(unit.region and unit.region.problem.calendar for unit in units)
+    if (listed.shift or in_shifts) and listed.start is None:
+        raise InputError(
+            'Shifts need a start, so that the study can be repeated. Add one like start = "2026-03-02 07:00".'
+        )
     if not units or not listed.policies:
         raise InputError("There is nothing to run. Give each list at least one entry.")
     policies = tuple(_beside(path, name) for name in listed.policies)
     solving = listed.objective, listed.effort, listed.time_limit
-    return Design(path.stem, units, policies, listed.seed, *solving, listed.split)
+    return Design(path.stem, units, policies, listed.seed, *solving, listed.split, listed.calendar)
 
 
 def _generated_units(listed: _File) -> tuple[Unit, ...]:
@@ -231,7 +256,7 @@ def _file_unit(folder: Path, name: str, listed: _File) -> Unit:
         epicentre=listed.epicentre,
         magnitude=listed.magnitude,
     )
-    region, _ = resolve(folder / name, options)
+    region, _ = resolve(folder / name, options | listed.calendar)
     given, fleet = listed.model_fields_set, region.problem.fleet
     if "alphas" in given and any(drone.speed for drone in fleet.vehicles[fleet.trucks :]):
         raise InputError("alphas cannot change a drone that has its own speed. Leave either out.")

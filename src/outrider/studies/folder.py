@@ -126,6 +126,8 @@ def _fingerprint(design: Design) -> str:
         digest.update(design.objective.encode())
     if design.split:
         digest.update(b"split")
+    if design.calendar:
+        digest.update(json.dumps(design.calendar).encode())
     for policy in design.policies:
         digest.update(name_of(make_policy(policy)).encode())
         if source := source_file(policy):

@@ -11,6 +11,7 @@ from outrider.basics.input_warnings import collecting_warnings
 from outrider.basics.seeds import derived_seed
 from outrider.generators.classes import make_graph
 from outrider.model.vehicles.fleet import Fleet, resized
+from outrider.region.calendar import with_calendar
 from outrider.runs.comparison import compare
 from outrider.runs.repeated_runs import Replays
 from outrider.solver.dispatch import RegionSolver, for_policy
@@ -75,6 +76,7 @@ def _rows(unit: Unit, design: Design) -> list[Row]:
             places = tuple(replace(place, demand=demand) for place in graph.places)
             fleet = Fleet(capacity=capacity, reload_time=reload_time)
             graph = replace(graph, places=places, fleet=fleet)
+        graph = with_calendar(graph, design.calendar, starts_now=False)
     else:
         graph, listed = unit.region.problem, unit.region.damaged or frozenset()
     graph = replace(graph, objective=objective, fleet=replace(graph.fleet, split=design.split))

@@ -109,6 +109,15 @@ def test_a_mission_of_version_3_opens_whole_and_goes_on(tmp_path, laptop):
     assert play(mission, mission.region.problem.with_damage(["A"])).finished
 
 
+def test_a_mission_of_version_3_keeps_its_calendar_and_a_lengthened_shift(tmp_path, laptop):
+    mission = outrider.Mission(shutil.copy(DATA / "version-3/days.db", tmp_path))
+    laptop.minute = 56
+    frozen = json.loads((DATA / "version-3/days-status.json").read_text(encoding="utf-8"))
+    assert_holds(mission.status().to_dict(), frozen)
+    assert mission.lengthen_shift("Alpha", 10).orders[0].shift_ends == 150 + 20 + 10
+    assert mission.region.problem.fleet.vehicles[1].available_from == "2026-03-03"
+
+
 def test_a_mission_of_version_2_keeps_its_terrain_and_no_fly_area(tmp_path):
     outrider.Mission(shutil.copy(DATA / "version-2/flight.db", tmp_path)).export(tmp_path)
     tile = Tile(hills.tile_of(hills.ridge), 20, 0)

@@ -23,12 +23,18 @@ def enter_something(mission, damaged, draw):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("nights", [None, "base", "field"])
 @pytest.mark.parametrize("seed", seeds(3, first=3))
-def test_no_village_is_left_out_and_the_mission_can_be_finished(seed, demo_files, tmp_path, laptop):
+def test_no_village_is_left_out_and_the_mission_can_be_finished(
+    seed, nights, demo_files, tmp_path, laptop
+):
     draw = random.Random(seed)
     options = DEMO | {"objective": draw.choice(["last-return", "last-delivery", "waiting"])}
     options |= {"roads": demo_files / "roads.geojson"} if seed % 2 else {}
     options |= {"truck_capacity": 1000, "demand": 400, "reload_time": 9} if seed % 3 else {}
+    if nights:
+        options |= {"start": "2026-03-02 08:00", "timezone": "Europe/Rome", "nights": nights}
+        options |= {"shift": "05:00-09:30", "carried": seed % 4 == 0}
     region = read_quietly(demo_files / "villages.csv", **options)
     mission = Mission.start(region, tmp_path / "op.db", effort=0.05, threads=1)
     damaged = draw.sample(region.problem.ids[1:], 6)
@@ -37,7 +43,8 @@ def test_no_village_is_left_out_and_the_mission_can_be_finished(seed, demo_files
         open_ = {name for name, state in status.villages.items() if state in ("unknown", "damaged")}
         if not any(alarm.kind == "no truck" for alarm in status.alarms):
             held_at = {order.origin for order in status.orders if order.action == "hold"}
-            assert open_ - set(status.cut_off) <= planned(status) | held_at
+            flown = {v.node for r in mission.routes().routes if r.carrier for v in r.visits}
+            assert open_ - set(status.cut_off) <= planned(status) | held_at | flown
     assert "situation.html" in exported(mission)
     for entry in (mission.resume, mission.resume, lambda: mission.add_vehicle("truck")):
         status = entry()

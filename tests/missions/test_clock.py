@@ -3,7 +3,8 @@ from datetime import UTC, datetime
 import pytest
 
 from outrider import InputError
-from outrider.missions.log.clock import Clock, Times, name_of_zone, zone_named
+from outrider.basics.time_zones import name_of_zone, zone_named
+from outrider.missions.log.clock import Clock, Times
 
 # Rome's clocks go back from 03:00 to 02:00 on 25 October 2026. This is 22:00 the evening before.
 CLOCK = Clock(datetime(2026, 10, 24, 20, tzinfo=UTC).timestamp(), zone_named("Europe/Rome"))

@@ -19,6 +19,7 @@ def any_entry(mission, status, damaged, draw, share_due=0.4):
     somewhere = 46 + draw.random() / 4, 10 + draw.random() / 3
     if (due := report_due(mission, status, damaged)) and draw.random() < share_due:
         return "report", due
+    has_shifts = mission.region.problem.calendar is not None
     news, road = {"village": village, "status": said}, {"between": (village, other)}
     method, arguments = draw.choice(
         [
@@ -46,6 +47,7 @@ def any_entry(mission, status, damaged, draw, share_due=0.4):
             ("resume", {}),
             ("undo", {"number": draw.choice([None, draw.randrange(len(mission.log()))])}),
             ("radioed", {}),
+            *[("lengthen_shift", {"vehicle": vehicle, "minutes": 25})] * has_shifts,
         ]
     )
     return method, arguments if method in ("undo", "radioed") else {"minute": now} | arguments

@@ -90,7 +90,7 @@ class Mission:
         self._journal = Journal(self.path, progress)
 
     @classmethod
-    def start(
+    def start(  # type: ignore[misc]  # `timezone` is named here as well as in the options
         cls,
         source: Source,
         path: PathLike,
@@ -107,12 +107,13 @@ class Mission:
         `source` is the file of villages, or what `read` made of it. `policy` names a built-in one.
         `altitude` is the drones' metres above the terrain. `timezone` is a name such as Asia/Manila,
         by default this computer's. `known` is a table of the reports so far. With `wait`, nothing
-        moves until `start_clock`. The `options` are those of `outrider.read`.
+        moves until `start_clock`. The `options` are those of `outrider.read`. The mission's clock
+        counts from their `start`, or else from now.
         """
         store.refuse_existing(Path(path))
-        draft = draft_mission(
-            source, policy=policy, altitude=altitude, timezone=timezone, known=known, **options
-        )
+        if timezone is not None:
+            options["timezone"] = timezone
+        draft = draft_mission(source, policy=policy, altitude=altitude, known=known, **options)
         begin(draft, Path(path), wait=wait)
         return cls(path, progress=options.get("progress"))
 
@@ -164,6 +165,7 @@ class Mission:
     send = _method(declared.Send, vehicles.send)
     hold = _method(declared.Hold, vehicles.hold)
     resume = _method(declared.Resume, vehicles.resume)
+    lengthen_shift = _method(declared.LengthenShift, vehicles.lengthen_shift)
     radioed = _method(declared.Radioed, vehicles.radioed)
     note = _method(declared.Note, clock_and_log.note)
     undo = _method(declared.Undo, clock_and_log.undo)

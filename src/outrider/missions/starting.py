@@ -9,6 +9,7 @@ from typing import NamedTuple, Unpack
 
 from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import caution, collecting_warnings
+from outrider.basics.time_zones import name_of_zone, zone_named
 from outrider.basics.wording import amount, some_of, suggestion
 from outrider.formats.files import PathLike, errors_naming
 from outrider.generators.demo_region import write_demo
@@ -18,19 +19,20 @@ from outrider.missions.dispatch.deciding import decide
 from outrider.missions.entries.importing import Importer
 from outrider.missions.log import events as ev
 from outrider.missions.log import store
-from outrider.missions.log.clock import Times, name_of_zone, zone_named
+from outrider.missions.log.clock import Times
 from outrider.missions.log.stored_region import pack
 from outrider.missions.recording import snapshot
-from outrider.missions.state.known import known_from
+from outrider.missions.state.known import Known, known_from
 from outrider.missions.state.presumed import Presumed
 from outrider.missions.state.regions import Regions
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.assembly import as_of, status_of
-from outrider.missions.status.outlook import outlook
+from outrider.missions.status.outlook import outlook, routes_with_any_stock
 from outrider.missions.status.present import Present
 from outrider.missions.status.radio import with_changes_marked
 from outrider.missions.status.status import Status
 from outrider.missions.tracking.positions import update_tracks
+from outrider.model.calendar.calendar import Calendar
 from outrider.model.objectives import OBJECTIVES
 from outrider.model.vehicles.fleet import truck_capacities
 from outrider.options.table import Keywords, usual
@@ -41,7 +43,10 @@ from outrider.report.consignments import warn_of_too_few_people
 from outrider.report.packing import cut_by_rounding
 from outrider.runs.comparison import runnable
 from outrider.runs.compile_ahead import scattered_problem
+from outrider.runs.hours import check_length, warn_of_nights_out, warn_of_no_rest
 from outrider.solver.dispatch import SMALL_REGION
+
+_STALE_SECONDS = 60  # after which first orders in shifts are planned anew
 
 
 class Draft(NamedTuple):
@@ -62,18 +67,18 @@ def draft_mission(
     *,
     policy: str | None = None,
     altitude: float = usual("altitude"),
-    timezone: str | None = None,
     known: PathLike | None = None,
     **options: Unpack[Keywords],
 ) -> Draft:
     """Plan the first orders, and write nothing. The arguments are those of `Mission.start`."""
-    zone = name_of_zone(zone_named(timezone))
     # A mission's file must never name code to run.
     if policy is not None and policy not in BUILT_IN:
         raise InputError(
             f"A mission has no policy {policy!r}.{suggestion(policy, BUILT_IN)} Choose {', '.join(BUILT_IN)}."
         )
-    region, settings = resolve_for_crews(source, options, altitude)
+    region, settings = resolve_for_crews(source, options, altitude, starts_now=True)
+    calendar = region.problem.calendar
+    zone = calendar.timezone if calendar else name_of_zone(zone_named(options.get("timezone")))
     region, policy = replace(region, damaged=None), policy or default_policy(region.problem)
     runnable(policy, region.problem)
     _warn_of_rare_items(region)
@@ -84,6 +89,7 @@ def draft_mission(
         effort=settings.effort,
         altitude=altitude,
         timezone=zone,
+        origin=calendar.start if calendar else None,
         waits=True,
         stock=dict(region.stock),
         received=time.time(),
@@ -94,9 +100,18 @@ def draft_mission(
             table = read_reports(Path(known), Choices(encoding=options.get("encoding")))
             rows, notes = Importer(table, facts, region, 0.0, []).reports(Path(known))
         facts = known_from(region.problem, [start.model_copy(update={"reports": rows})])
-    situation, _ = update_tracks(Situation(Regions(region, settings), facts, Presumed()), facts, 0)
+    draft = _first_orders(Regions(region, settings), facts, notes)
+    problem, routes = draft.situation.problem, routes_with_any_stock(draft.situation)
+    check_length(problem, routes)
+    warn_of_no_rest(problem, routes, calendar or Calendar(start.received, zone))
+    warn_of_nights_out(problem, routes)
+    return draft
+
+
+def _first_orders(regions: Regions, facts: Known, notes: list[str]) -> Draft:
+    situation, _ = update_tracks(Situation(regions, facts, Presumed()), facts, 0)
     situation.presumed.found = sorted(situation.in_state("damaged"))
-    decide(situation, settings)
+    decide(situation, regions.settings)
     status = with_changes_marked(status_of(situation, outlook(situation)), None, 0)
     return Draft(situation, replace(status, reports=len(facts.start.reports), notes=notes))
 
@@ -117,9 +132,16 @@ def begin(draft: Draft, path: Path, *, wait: bool = False, practice: bool = Fals
 
     `practice` marks the mission as a practice run.
     """
+    now, regions = time.time(), draft.situation.regions
+    start_fields = {"waits": wait, "practice": practice, "received": now}
+    start = draft.situation.known.start.model_copy(update=start_fields)
+    calendar = regions.first.problem.calendar
+    if calendar and calendar.start_is_assumed and now > calendar.start + _STALE_SECONDS:
+        start = start.model_copy(update={"origin": now})  # the shifts have moved on meanwhile
+        draft = _first_orders(
+            regions, known_from(regions.first.problem, [start]), draft.status.notes
+        )
     situation = draft.situation
-    start_fields = {"waits": wait, "practice": practice, "received": time.time()}
-    start = situation.known.start.model_copy(update=start_fields)
     first_snapshot = snapshot.Snapshot(situation.presumed, draft.status, made_by=0)
     region = pack(situation.regions.first)
     with store.creation(path) as file:

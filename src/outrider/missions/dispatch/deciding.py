@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import replace
 
-from outrider.basics.numbers import less
+from outrider.basics.numbers import less, no_later
 from outrider.engine.carrying import CarriedDrone, Carrier, link_carriers
 from outrider.engine.operation import Operation
 from outrider.engine.policy import Orders, Policy, Promised, Promising
@@ -13,6 +13,7 @@ from outrider.missions.dispatch.teams import Team, teams_of
 from outrider.missions.state.presumed import Planned
 from outrider.missions.state.situation import Situation
 from outrider.missions.tracking.meetings import mend_meetings
+from outrider.model.problem import has_shifts
 from outrider.model.vehicles.trips import Tour, without_needless
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import make_policy
@@ -92,6 +93,10 @@ def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
             elif (amount := operation.end_leg(mover)) is not None:
                 track.unloading = min(amount, spare)
                 track.since, track.planned = since, situation.known.places[track.node].service
+                if not no_later(mover.ready, since + team.problem.service[track.node]):
+                    track.planned = (
+                        None  # it waits for its next shift, which says nothing of its pace
+                    )
                 began = True
             team.write_to_track(mover)
     return began
@@ -178,7 +183,8 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
         and not any(mover.moving or mover.stops for mover in movers)
     ):
         return _consult(team, settings, stalled=True)
-    if isinstance(policy, Promising) and operation.problem.objective == "last-return":
+    may_promise = operation.problem.objective == "last-return" and not has_shifts(operation.problem)
+    if isinstance(policy, Promising) and may_promise:
         return policy._promised(operation.state())
     return None
 
@@ -189,6 +195,8 @@ def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) 
     needs = operation.problem.demand.tobytes() + repr((limits, overrides)).encode()
     if team.situation.known.stock:
         needs += bytes(_can_reload(team.situation))
+    if has_shifts(operation.problem):
+        needs += repr(operation.problem.calendar).encode()
     open_villages = sorted(operation.unseen | operation.damaged)
     known = team.situation.known
     # A road that opens again is recorded too, so that it calls for a new plan.

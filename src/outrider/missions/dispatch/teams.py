@@ -75,7 +75,8 @@ class Team:
         times = problem.network.times.copy()
         times[:, list(self.situation.depots)] = 0.0
         network = Network(times, False, problem.network.edges, problem.network.toward)
-        return replace(problem, network=network, objective="last-return")
+        calendar = problem.calendar and replace(problem.calendar, nights="field")
+        return replace(problem, network=network, objective="last-return", calendar=calendar)
 
     def _with_places(self, places: list[Place]) -> Problem:
         """Return the problem for this team's vehicles, with the demands of these `places`."""

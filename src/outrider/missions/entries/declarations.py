@@ -389,12 +389,31 @@ class DropVillage:
     words=["Hold {vehicle}", "Hold everybody"],
 )
 class Hold:
-    """Stop a vehicle, or everybody, as for the night.
+    """Stop a vehicle, or everybody.
 
     A drone in the air flies home first.
     """
 
     vehicle: VehicleOrAll = None
+    _: KW_ONLY
+    time: TimeOfDay = None
+    minute: Minute = None
+    preview: Preview = False
+
+
+@entry(
+    DECIDED,
+    Form("Vehicles", "Lengthen a shift", "For today alone. No drone flies after sunset."),
+    words=["{vehicle} works {minutes} minutes longer"],
+)
+class LengthenShift:
+    """Let one crew work longer today.
+
+    That goes for the shift that is under way, or else for the one that has just ended.
+    """
+
+    vehicle: Vehicle
+    minutes: Annotated[float, Command("How much longer, in minutes."), Page("Minutes longer")]
     _: KW_ONLY
     time: TimeOfDay = None
     minute: Minute = None

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from outrider.basics.errors import InputError
+from outrider.basics.numbers import no_later
 from outrider.basics.wording import some_of
 from outrider.formats.cells import tidy
 from outrider.missions.entries import declarations as declared
@@ -17,11 +18,15 @@ from outrider.missions.log import events as ev
 from outrider.missions.log.events import Event
 from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.partial_fleets import STAND_IN, with_drones
+from outrider.missions.status.assembly import as_of
 from outrider.missions.tracking.sorties import can_visit
+from outrider.model.calendar.calendar import Overtime
 from outrider.model.problem import vehicle_type
 from outrider.model.vehicles.fleet import KINDS, FleetVehicle
 from outrider.region.depot import name_of_base_at
 from outrider.region.flight_barriers import check_drones
+
+_MOST_OVERTIME = 720  # minutes
 
 
 def add_vehicle(recorder: Recorder, minute: float, entered: declared.AddVehicle) -> Iterator[Event]:
@@ -35,7 +40,9 @@ def add_vehicle(recorder: Recorder, minute: float, entered: declared.AddVehicle)
     name = next(unused) if entered.name is None else tidy(entered.name)
     if name in known.crews or name == STAND_IN.name:
         raise InputError(f"The name {name!r} is taken. Give another.")
-    like = replace(alike[-1], carrier=None) if alike else FleetVehicle(name, kind)
+    like = (
+        replace(alike[-1], carrier=None, available_from=None) if alike else FleetVehicle(name, kind)
+    )
     if alike and alike[-1].carrier is not None:
         recorder.notes.append(f"{name} flies from its base, and rides on no truck.")
     vehicle = replace(
@@ -118,9 +125,46 @@ def resume(recorder: Recorder, minute: float, entered: declared.Resume) -> Itera
     yield ev.Resumed(minute=minute, vehicle=name)
 
 
+def lengthen_shift(
+    recorder: Recorder, minute: float, entered: declared.LengthenShift
+) -> Iterator[Event]:
+    """Yield the later end of the crew's present or latest shift."""
+    situation, name = recorder.situation, find_vehicle(recorder.known, entered.vehicle)
+    crew, problem, times = recorder.known.crews[name], situation.problem, situation.times
+    if not 0 < entered.minutes <= _MOST_OVERTIME:
+        raise InputError(
+            f"That is {entered.minutes:g} minutes longer. Give up to {_MOST_OVERTIME}, and more than 0."
+        )
+    shifts = vehicle_type(problem, crew.kind, name).shifts
+    begun = shifts[shifts[:, 0] <= minute]
+    if problem.calendar is None or not len(shifts) or (len(begun) and begun[-1, 1] == math.inf):
+        raise InputError(f"{name} has no shift, and works round the clock. To stop it, hold it.")
+    if not len(begun):
+        raise InputError(
+            f"The first shift of {name} has not begun. Lengthen it from {times(shifts[0, 0])} on."
+        )
+    ends = begun.item(-1, 1)
+    longer = Overtime(name, ends, ends + entered.minutes)
+    if longer.until <= minute:
+        raise InputError(
+            f"The shift of {name} ended at {times(ends)}. Give the minutes from then on."
+        )
+    calendar = replace(problem.calendar, overtime=(*problem.calendar.overtime, longer))
+    shifts = vehicle_type(replace(problem, calendar=calendar), crew.kind, name).shifts
+    until = min(longer.until, shifts[shifts[:, 0] <= minute].item(-1, 1))
+    if no_later(until, ends):
+        limit = (
+            "the sunset" if crew.carrier is None else f"the sunset, or the shift of {crew.carrier}"
+        )
+        raise InputError(f"{name} must stop at {times(ends)} in any case, because of {limit}.")
+    recorder.notes.append(f"{name} now works until {times(until)}.")
+    yield ev.ShiftLengthened(minute=minute, vehicle=name, since=ends, minutes=entered.minutes)
+
+
 def radioed(recorder: Recorder, minute: float, entered: declared.Radioed) -> Iterator[Event]:
     """Yield the event that these crews have their orders, or nothing if none had yet to hear."""
-    status, names = recorder.last.status, recorder.last.status.changed
+    status = as_of(recorder.last.status, recorder.known, recorder.situation.regions.first, minute)
+    names = status.changed
     if entered.vehicle is not None:
         names = [find_vehicle(recorder.known, entered.vehicle)]
     last_seen = math.inf if entered.number is None else entered.number

@@ -6,11 +6,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta, tzinfo
-from functools import cache
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from outrider.basics.errors import InputError
-from outrider.basics.wording import suggestion
+from outrider.basics.time_zones import zone_named, zone_names
 from outrider.formats.cells import plain
 from outrider.model.problem import Problem
 from outrider.model.wording import clock
@@ -27,36 +25,6 @@ _ZONE_AFTER_A_TIME = re.compile(
     r"(.*\d[:.h]?\d\d(?:\.\d+)?(?: ?[AaPp]\.?[Mm]\.?)?) ?\(?"
     r"(Z|(?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?|[A-Z]{1,3}T|local|[A-Z]\w+/\w+)\)?"
 )
-
-
-@cache
-def zone_named(name: str | None) -> tzinfo:
-    """Return the time zone with a name like Asia/Manila or +08:00, or the laptop's for None."""
-    if name is None:
-        from tzlocal import get_localzone
-
-        with contextlib.suppress(ValueError, LookupError):
-            return get_localzone()
-        return datetime.now().astimezone().tzinfo or UTC
-    if offset := re.fullmatch(r"(?:UTC|GMT)?([+-])(\d\d?):?(\d\d)?", name.strip(), re.I):
-        with contextlib.suppress(ValueError):
-            text = f"{offset[1]}{int(offset[2]):02}{offset[3] or '00'}"
-            return datetime.strptime(text, "%z").tzinfo or UTC
-    with contextlib.suppress(ZoneInfoNotFoundError, ValueError, OSError):
-        return ZoneInfo(name)
-    hint = suggestion(name, _zone_names())
-    raise InputError(f"There is no time zone {name!r}.{hint} Give one like Asia/Manila, or +08:00.")
-
-
-@cache
-def _zone_names() -> list[str]:
-    return sorted(available_timezones())
-
-
-def name_of_zone(zone: tzinfo) -> str:
-    """Return a name for the zone that `zone_named` can read on any laptop."""
-    key = getattr(zone, "key", None)
-    return str(key) if key not in (None, "local") else datetime.now(zone).strftime("UTC%z")
 
 
 @dataclass(frozen=True)
@@ -116,7 +84,7 @@ class Clock:
             return self.zone
         if not name.isalpha():
             return zone_named(name.replace(" ", ""))
-        if of_that_city := [zone for zone in _zone_names() if zone.endswith(f"/{name}")]:
+        if of_that_city := [zone for zone in zone_names() if zone.endswith(f"/{name}")]:
             return zone_named(of_that_city[0])
         raise InputError(
             f"{name[:20]!r} may be one of several time zones. Write one like UTC+05:30."
@@ -181,7 +149,7 @@ class Times:
     @property
     def of_day(self) -> bool:
         """Whether minutes can be shown as times of day."""
-        return self.clock.running and self.problem.geographic
+        return self.clock.running and (self.problem.geographic or self.problem.calendar is not None)
 
     def __call__(self, minute: float) -> str:
         """Return a minute in words, such as "14:20" or "14:20 on 2 Mar"."""

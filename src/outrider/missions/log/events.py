@@ -83,6 +83,7 @@ class Started(Entry):
     effort: float
     altitude: float  # metres, for the drones' flight plans
     timezone: str | None = None
+    origin: float | None = None  # the Unix time of minute 0, if that is not when it was `received`
     waits: bool = False  # whether nothing moves until the clock is started
     practice: bool = False  # whether it was started as a practice run in the console
     reports: tuple[Report, ...] = ()  # what was known before the start
@@ -204,6 +205,15 @@ class Resumed(Entry):
     vehicle: str | None  # None means everybody
 
 
+class ShiftLengthened(Entry):
+    """A crew's shift, which was to end at the minute `since`, lasts so many `minutes` longer."""
+
+    kind: Literal["shift lengthened"] = "shift lengthened"
+    vehicle: str
+    since: float
+    minutes: float
+
+
 class Radioed(Entry):
     """The crews of these vehicles have been told their orders."""
 
@@ -259,6 +269,7 @@ Event = (
     | Sent
     | Held
     | Resumed
+    | ShiftLengthened
     | Radioed
     | Noted
     | ClockStarted
@@ -267,7 +278,15 @@ Event = (
 )
 
 OVERRIDES = (
-    VillageAdded | VillageDropped | Urgent | Sent | Held | Resumed | RoadSlowed | RoadReopened
+    VillageAdded
+    | VillageDropped
+    | Urgent
+    | Sent
+    | Held
+    | Resumed
+    | RoadSlowed
+    | RoadReopened
+    | ShiftLengthened
 )
 """The coordinator's own choices, whose cost is shown."""
 

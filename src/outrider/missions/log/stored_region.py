@@ -22,6 +22,7 @@ from outrider.flight.stored_airspace import (
 )
 from outrider.inputs.ration_table import Item
 from outrider.inputs.villages.sites import Skipped
+from outrider.model.calendar.calendar import Calendar
 from outrider.model.problem import Place, Problem
 from outrider.model.travel.network import Network
 from outrider.model.vehicles.fleet import Fleet, FleetVehicle
@@ -50,6 +51,7 @@ def pack(region: Region) -> bytes:
         "ration": [item._asdict() for item in region.ration],
         "stock": region.stock,
         "drivers": region.drivers,
+        "calendar": problem.calendar and asdict(problem.calendar),
     }
     arrays = dict[str, Any]()
     if region.airspace is not None:
@@ -97,6 +99,7 @@ def unpack(packed: bytes) -> Region:
         about["geographic"],
         about["name"],
         about.get("objective", "last-return"),
+        Calendar(**about["calendar"] | {"overtime": ()}) if about.get("calendar") else None,
     )
     roads = None
     if "stops" in arrays:

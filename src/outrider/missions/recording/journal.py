@@ -201,6 +201,7 @@ class Journal:
         if (
             min(silence, (received - _last_received(recorder.log)) / 60) > _SUSPECT_SILENCE
             and not known.all_held
+            and not any(order.after_rest for order in recorder.last.status.orders)
         ):
             recorder.notes.append(
                 f"By this laptop's clock it is {times(now)}, {times.span(silence)} after the entry before. "
@@ -214,6 +215,10 @@ class Journal:
         """Return the status as of now or of `minute`, with an alarm if the laptop is behind."""
         laptop = time.time()
         now = max(last.status.minute, known.now(laptop) if minute is None else minute)
+        if minute is None and not now and known.start.origin and known.clock.running:
+            now = min(
+                now, known.clock.minute_at(laptop)
+            )  # a start was given, and may be yet to come
         status = as_of(last.status, known, self._regions.first, now, last.unanswered)
         if (behind := (_last_received(log) - laptop) / 60) > WATCHES_DIFFER:
             text = (

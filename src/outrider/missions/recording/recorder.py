@@ -29,6 +29,7 @@ from outrider.missions.status.status import Order, Status
 from outrider.missions.status.wording import entry_in_words
 from outrider.missions.tracking import turning_back
 from outrider.missions.tracking.positions import pass_time, update_tracks
+from outrider.model.problem import has_shifts
 
 
 class Recorder:
@@ -186,10 +187,10 @@ class Recorder:
         """Return whether the policies must be asked again after this event.
 
         They need not be after a delivery that goes just as planned, nor when the clock is started
-        on the first orders.
+        on first orders that do not depend on the time of day.
         """
         if isinstance(event, ev.ClockStarted):
-            return self.known.minute > 0
+            return self.known.minute > 0 or has_shifts(situation.problem)
         if not isinstance(event, ev.Report) or event.status != "delivered" or event.vehicle is None:
             return True
         track, village = self.situation.track(event.vehicle), self.known.index[event.village]

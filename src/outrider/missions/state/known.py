@@ -12,9 +12,11 @@ from typing import Literal, NamedTuple, assert_never
 
 from outrider.basics.choices import Kind, Verdict
 from outrider.basics.numbers import less, no_later
+from outrider.basics.time_zones import zone_named
 from outrider.missions.log import events as ev
-from outrider.missions.log.clock import Clock, zone_named
+from outrider.missions.log.clock import Clock
 from outrider.missions.log.events import Event, Spot
+from outrider.model.calendar.calendar import Overtime
 from outrider.model.problem import DEPOT, Place, Problem
 from outrider.model.vehicles.fleet import Fleet, FleetVehicle, listed
 
@@ -46,6 +48,7 @@ class Village:
     # caller's amount is set against this first, so that no delivery counts twice.
     unconfirmed: float = 0.0
     dropped: bool = False
+    deliveries: list[tuple[float, float]] = field(default_factory=list)  # each one's minute and aid
 
     @property
     def state(self) -> VillageState:
@@ -101,6 +104,7 @@ class Crew:
     held: float | None = None  # since when it has been held, or None if it is not
     held_alone: bool = False  # whether it was held by name, and not only with everybody
     sent_to: int | None = None  # where the coordinator has sent it, until it reports from there
+    radioed: float = -math.inf  # when it was last told its order
 
     @property
     def kind(self) -> Kind:
@@ -138,6 +142,7 @@ class Known:
     reopened: list[Spot] = field(default_factory=list)  # on roads that were closed at the start
     urgent: list[int] = field(default_factory=list)  # the villages that were marked urgent
     stock: dict[int, float] = field(default_factory=dict)  # left at each base that can run out
+    overtime: tuple[Overtime, ...] = ()  # the shifts that the coordinator has lengthened
     general_hold: bool = False  # whether a hold of everybody is in force
     minute: float = 0.0  # that of the latest event, not counting the `ASIDES`
     # The minute of each entry, by its number, according to the clock as it was last set.
@@ -288,7 +293,12 @@ def fold(known: Known, event: Event) -> None:
             _take_hold(known, event)
         case ev.Started() | ev.Imported() | ev.ClockStarted() | ev.TimeSet():
             pass  # `_timed` has taken out their reports, and set the clock
-        case ev.Radioed() | ev.Noted() | ev.Undone():
+        case ev.ShiftLengthened():
+            known.overtime += (Overtime(event.vehicle, event.since, event.since + event.minutes),)
+        case ev.Radioed():
+            for name in event.vehicles:
+                known.crews[name].radioed = event.minute
+        case ev.Noted() | ev.Undone():
             pass
         case _:
             assert_never(event)
@@ -406,6 +416,7 @@ def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -
         unloaded -= told_twice
         village.unconfirmed -= told_twice
     village.delivered += unloaded
+    village.deliveries.append((report.minute, unloaded))
     if no_later(needs, unloaded) and report.amount != 0:
         village.served = report.minute
     elif village.served is None:
@@ -449,7 +460,8 @@ def _timed(start: ev.Started, events: list[Event]) -> tuple[Clock, list[Event]]:
 
     The reports of a table are listed one by one, after their entry.
     """
-    clock = Clock(start.received, zone_named(start.timezone), running=not start.waits)
+    origin = start.received if start.origin is None else start.origin
+    clock = Clock(origin, zone_named(start.timezone), running=not start.waits)
     timed: list[Event] = []
     for event in events:
         if isinstance(event, ev.ClockStarted):

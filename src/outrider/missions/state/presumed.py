@@ -74,12 +74,12 @@ class Track:
         state = self.node, self.ready, self.moving, self.stops, self.not_before, self.takeoff
         mover_type = mover_class(problem, vehicle.name)
         mover = mover_type(
-            problem, vehicle.name, vehicle.kind, *state, self.swapped_at, visits, load
+            problem, vehicle.name, vehicle.kind, *state, self.swapped_at, visits, load, live=True
         )
         if isinstance(mover, Carrier):
             mover.launches, mover.passing = self.launches, self.passing
         elif isinstance(mover, CarriedDrone):
-            mover.meet, mover.launched_at, mover.live = self.meet, self.launched_at, True
+            mover.meet, mover.launched_at = self.meet, self.launched_at
         return mover
 
     def follow(self, mover: Mover) -> None:
@@ -127,7 +127,7 @@ class Planned:
 
     vehicles: list[str]
     roads: RoadChanges
-    needs: str  # a digest of the demands, bases, capacities and overrides
+    needs: str  # a digest of the demands, bases, capacities, overrides and calendar
     villages: list[int]  # those that were unseen, or waiting for aid
     # What the policy remembers between decisions. The mission keeps it, and does not read it.
     memory: dict[str, Any] = field(default_factory=dict)

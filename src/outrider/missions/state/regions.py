@@ -88,11 +88,17 @@ class Regions:
         return _cached(self._regions, spots, make, _REGIONS_KEPT)
 
     def problem(self, problem: Problem) -> Problem:
-        """Return a recent problem with the same places, networks and fleet, or else this one.
+        """Return a recent problem with the same places, networks, fleet and calendar, or else this one.
 
         The solver's tables go with the object, so reusing it saves making them again.
         """
-        key = problem.places, problem.network, problem.drone_network, problem.fleet
+        key = (
+            problem.places,
+            problem.network,
+            problem.drone_network,
+            problem.fleet,
+            problem.calendar,
+        )
         return _cached(self._problems, key, lambda: problem, _PROBLEMS_KEPT)
 
     def _roads_and_times(self, known: Known, changes: RoadChanges) -> tuple[RoadMap, Floats]:

@@ -74,8 +74,12 @@ class Situation:
         slowed = {name: getattr(known.fleet, name) * pace["drone"] for name in _IN_THE_AIR}
         fleet = replace(known.fleet, **slowed)
         fleet = with_vehicles(fleet, map(self._vehicle, known.crews.values()))
+        problem = self.with_road_changes.problem
+        calendar = problem.calendar and replace(
+            problem.calendar, start=known.clock.origin, overtime=known.overtime
+        )
         return self.regions.problem(
-            replace(self.with_road_changes.problem, places=tuple(places), fleet=fleet)
+            replace(problem, places=tuple(places), fleet=fleet, calendar=calendar)
         )
 
     @property

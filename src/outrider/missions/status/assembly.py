@@ -4,14 +4,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from outrider.basics.numbers import no_later
+from outrider.basics.time_zones import name_of_zone
+from outrider.basics.wording import some_of
 from outrider.missions.dispatch.teams import teams_of
-from outrider.missions.log.clock import Times, name_of_zone
+from outrider.missions.log.clock import Times
 from outrider.missions.state.known import Known
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.alarms import Unanswered, alarms_of, standing_alarms
 from outrider.missions.status.detours import change_in_words
 from outrider.missions.status.orders import orders_of, with_lateness
 from outrider.missions.status.outlook import Outlook
+from outrider.missions.status.shifts import shift_alarms, to_wake, with_darkness
 from outrider.missions.status.status import Status
 from outrider.missions.status.stock import goes_without, stock_alarms
 from outrider.missions.status.wording import order_in_words, pending_note
@@ -74,11 +77,15 @@ def as_of(
         overdue[order.vehicle] = order.overdue
         if order.carrier is not None:
             order = with_lateness(order, overdue[order.carrier])
+        order = with_darkness(order, known.clock, region.problem)
         orders.append(replace(order, text=order_in_words(order, status, times, region)))
     alarms = {
         (alarm.kind, alarm.subject): alarm
         for order in orders
-        for alarm in alarms_of(order, times, known.crews[order.vehicle].late_until)
+        for alarm in (
+            *alarms_of(order, times, known.crews[order.vehicle].late_until),
+            *shift_alarms(order, times),
+        )
     }
     for kept in unanswered:
         alarms.setdefault((kept.alarm.kind, kept.alarm.subject), kept.alarm)
@@ -87,8 +94,14 @@ def as_of(
         for order in orders
         if order.vehicle in status.changed and (note := pending_note(order))
     ]
+    if waking := to_wake(orders, known, now):
+        pending.append(
+            f"A shift begins for {some_of(waking, 20)}. Radio the orders, and hand out today's lists "
+            "from the crews' files."
+        )
     return replace(
         _with_finish_put_off(status, known, now),
+        changed=list(dict.fromkeys([*status.changed, *waking])),
         orders=orders,
         alarms=sorted(
             [*alarms.values(), *status.alarms], key=lambda alarm: alarm.kind != "battery"

@@ -10,6 +10,7 @@ from outrider.basics.wording import amount, rounded
 from outrider.formats.spreadsheet import csv_text
 from outrider.missions.log import events as ev
 from outrider.missions.status import wording
+from outrider.missions.status.days import days_so_far
 from outrider.missions.status.detours import detour
 from outrider.missions.status.outlook import loads_left, routes_ahead
 from outrider.missions.status.present import Present
@@ -229,6 +230,7 @@ def _situation_report(present: Present, villages: list[VillageRow]) -> str:
             wording.stock_in_words(status, situation.regions.first.aid_unit),
             wording.pace_in_words(status),
         ],
+        days=days_so_far(present),
         waiting=sorted(waiting, key=lambda row: (row.truck_due is not None, row.truck_due)),
         served=sorted(
             (row for row in villages if row.served is not None), key=lambda row: row.served or 0

@@ -11,6 +11,7 @@ from outrider.engine.mover import Mover
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.detours import change_in_words, detour
 from outrider.missions.status.lists import needed_stops
+from outrider.missions.status.shifts import with_shift
 from outrider.missions.status.status import Action, Order
 from outrider.missions.tracking.meetings import joins_held_truck, land_by, truck_due
 from outrider.missions.tracking.sorties import sortie_ahead, turn_back_on, way_in_words
@@ -26,7 +27,7 @@ def orders_of(situation: Situation) -> list[Order]:
     orders = []
     for name, crew in situation.known.crews.items():
         if crew.joined:
-            order = _with_load(situation, _order_of(situation, name))
+            order = with_shift(situation, _with_load(situation, _order_of(situation, name)))
             note = f"{order.note} {_override_in_words(situation, order)}".strip()
             orders.append(replace(order, note=note))
     return orders
@@ -74,7 +75,7 @@ def _order_of(situation: Situation, name: str) -> Order:
     if not track.moving:
         if isinstance(mover, Carrier) and _waits_for_drones(mover, situation.now):
             return replace(_standing(situation, name, "stay", mover.stops), note=meetings)
-        if not track.stops:
+        if not (track.stops or mover.has_leg):
             stranded = mover.kind == "truck" and mover.type.base not in situation.reachable_from(
                 track.node
             )

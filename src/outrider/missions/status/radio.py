@@ -85,7 +85,7 @@ def _gist(order: Order) -> tuple[object, ...]:
     """Return the parts of an order that the crew must hear of whenever they change."""
     meeting = order.meet, order.carrier_late, order.carrier_due is None
     aid = order.amount, order.to_load
-    return order.action, order.next, order.turns_back, order.note, *aid, *meeting
+    return order.action, order.next, order.turns_back, order.note, order.shift_ends, *aid, *meeting
 
 
 def after_radioing(status: Status, vehicles: tuple[str, ...]) -> Status:

@@ -34,6 +34,14 @@ class Order:
     - `added`, `roads`: the villages that are new on a truck's list, and the news of roads. Both are
       emptied when the order is radioed.
 
+    For a crew that works in shifts:
+
+    - `shift_ends`: when the shift of this leg or unloading ends. For a drone, that may be the sunset.
+    - `rests_at`: where it must be by then, or None if it may spend the night anywhere.
+    - `rests_by`: when it would be there if it went straight on from `next`.
+    - `after_rest`: whether the order begins a shift, so that the crew rests until `depart`.
+    - `too_far`: the place, if any, for which a truck cannot be back at its base within one shift.
+
     For a drone:
 
     - `takes_off`: whether this leg begins a sortie, and so needs a full battery.
@@ -42,6 +50,7 @@ class Order:
     - `battery_until`: when its battery is empty.
     - `down_by`: when it must land wherever it is, or None if it keeps no reserve.
     - `home_by`: when it would be home if it flew straight there from `next`.
+    - `in_the_dark`: whether it has no shift, and is to fly in the dark.
 
     For a drone that a truck carries:
 
@@ -88,6 +97,12 @@ class Order:
     lands_beside: bool = False
     down_by: float | None = None
     to_load: float | None = None
+    shift_ends: float | None = None
+    rests_at: str | None = None
+    rests_by: float | None = None
+    after_rest: bool = False
+    too_far: str | None = None
+    in_the_dark: bool = False
 
 
 @dataclass(frozen=True)
@@ -105,10 +120,19 @@ class Alarm:
     - "clock": the laptop's clock is behind an earlier entry.
     - "meeting": a truck will be late for its carried drone, or cannot fetch it.
     - "stock": a base is running out of aid, or has run out, and more may be needed.
+    - "shift": a crew will not be at its place for the night when its shift ends.
     """
 
     kind: Literal[
-        "battery", "overdue", "conflict", "cut off", "no truck", "clock", "meeting", "stock"
+        "battery",
+        "overdue",
+        "conflict",
+        "cut off",
+        "no truck",
+        "clock",
+        "meeting",
+        "stock",
+        "shift",
     ]
     subject: str
     text: str

@@ -10,6 +10,7 @@ from outrider.missions.log.events import Event
 from outrider.missions.state.known import Known
 from outrider.missions.status.alarms import empty_battery_in_words, missed_turn_back_in_words
 from outrider.missions.status.detours import spot_in_words
+from outrider.missions.status.shifts import last_takeoff, rest_in_words, shift_in_words
 from outrider.missions.status.status import Order, Status
 from outrider.region.region import Region
 from outrider.report.consignments import counts_aid
@@ -92,6 +93,8 @@ def _event_in_words(event: Event, unit: str) -> str:
             return f"{event.vehicle} sent to {event.village}"
         case ev.Held() | ev.Resumed():
             return f"{event.vehicle or 'Everybody'} {event.kind}"
+        case ev.ShiftLengthened():
+            return f"{event.vehicle} works {event.minutes:g} minutes longer"
         case ev.Radioed():
             return f"Orders radioed to {', '.join(event.vehicles)}"
         case ev.Noted():
@@ -133,7 +136,8 @@ def order_in_words(order: Order, status: Status, times: Times, region: Region) -
         )
     if passed := missed_turn_back_in_words(order, times):
         return f"Your turn-back time, {passed}, has passed. Fly straight {_way_out(order)}, and report."
-    sentences = [_action(order, status, times, region.aid_unit), _goods(order, status, region)]
+    sentences = [rest_in_words(order, times)]
+    sentences += [_action(order, status, times, region.aid_unit), _goods(order, status, region)]
     sentences += [_meeting(order, times), order.note]
     sentences += [road for road in order.roads if road not in order.note]
     if order.turn_back is not None:
@@ -144,6 +148,7 @@ def order_in_words(order: Order, status: Status, times: Times, region: Region) -
         sentences.append(
             f"If you are still in the air at {times.deadline(order.down_by)}, land where you can."
         )
+    sentences.append(shift_in_words(order, times))
     if len(order.added) > _MOST_READ_OUT:
         sentences.append("Your list is out of date: ask for each next stop.")
     elif order.added:
@@ -240,9 +245,13 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
             else f"Report from {order.next}."
         )
     leave = ""
-    if not no_later(order.depart, times.now):
+    if not (no_later(order.depart, times.now) or order.after_rest):
         leave = f"Leave {order.origin} at {times(order.depart)}. "
-    if order.takes_off and order.carrier is not None and (order.carrier_late or order.overdue):
+    misses_truck = order.carrier is not None and (order.carrier_late or order.overdue)
+    latest = last_takeoff(order)
+    if order.takes_off and (
+        misses_truck or (latest is not None and times.now > latest + _NOTICEABLY_LATE)
+    ):
         leave = "If you are still on the ground, stay there, and report. Otherwise: "
     elif order.takes_off:
         left = times.now > order.depart + _NOTICEABLY_LATE

@@ -40,7 +40,10 @@ def departure(situation: Situation, name: str, now: float) -> float | None:
     """
     track = situation.track(name)
     busy = track.moving or track.unloading is not None or situation.stands_still(name)
-    leaves = math.inf if busy or not track.stops else situation.mover(name).departure(now)
+    if busy or not (track.stops or situation.problem.calendar):
+        return None
+    mover = situation.mover(name)
+    leaves = mover.departure(now) if mover.has_leg else math.inf
     return leaves if leaves < math.inf else None
 
 
@@ -85,6 +88,8 @@ def update_tracks(situation: Situation, before: Known, entry: int) -> tuple[Situ
         if track.unloading is not None and (crew.lost or situation.states[track.node] != "damaged"):
             track.unloading, track.planned = None, None
             track.ready = min(track.ready, presumed.minute)
+        if known.overtime != before.overtime:
+            _retime_unloading(situation, name)
         _take_battery(situation, crew, earlier)
         if earlier.held is not None and crew.held is None:
             _resume(situation, name, earlier.held)
@@ -99,6 +104,16 @@ def update_tracks(situation: Situation, before: Known, entry: int) -> tuple[Situ
             turning_back.meet_road_changes(situation, name, before.road_changes)
     carried_drones.pick_up(situation)
     return situation, notes
+
+
+def _retime_unloading(situation: Situation, name: str) -> None:
+    """Take back an unloading that was put off until the next shift, since it may now fit sooner."""
+    track, now = situation.track(name), situation.now
+    if track.unloading is not None and not no_later(
+        track.ready, now + situation.problem.service[track.node]
+    ):
+        track.unloading, track.ready = None, now
+        _stop_here_first(track)
 
 
 def _is_newer(report: Report, earlier: Report | None, entry: int) -> bool:

@@ -22,7 +22,7 @@ BAD_ROWS = ROWS.replace("42.02", "north").replace(",70,", ",many,")
 
 
 @pytest.fixture
-def form(page, tmp_path):
+def form(page, tmp_path, laptop):
     with server_in_a_thread(tmp_path / "op.db") as address:
         page.goto(address)
         yield page

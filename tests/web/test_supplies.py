@@ -66,7 +66,7 @@ def test_the_set_up_says_whether_demands_may_be_split(sent, split, tmp_path):
 
 
 @on_desk_and_phone
-def test_in_the_console(paths, tmp_path, page):
+def test_in_the_console(paths, tmp_path, page, laptop):
     with server_in_a_thread(tmp_path / "op.db") as address:
         page.goto(address)
         for role in ("villages", "ration"):

@@ -61,6 +61,8 @@ class Coordinator:
         for truck in ("truck-1", "truck-2"):
             self.write(f"Carries: {truck}", "3 t")
         self.write("Minutes per battery: drone-1", "45")
+        if not self.laptop:  # the real clock may show any hour of the night
+            self.write("Shift: its hours, or daylight", "")
         self.press("Plan the routes")
         expect(page.locator("#draft")).to_contain_text("Eyrie")
         check_screen(page)

@@ -79,13 +79,16 @@ def fleet_table(vehicles: list[dict[str, str]]) -> TypedTable:
 
 
 def practice() -> dict[str, Any]:
-    """Return the values and the fleet's rows that fill in the form as for `outrider demo`."""
+    """Return the values and the fleet's rows that fill in the form as for `outrider demo`.
+
+    It has no shift, so that one can practise at any hour.
+    """
     options = demo_region.OPTIONS
     times = (field["name"] for field in section(TIMES_SECTION))
     values = {name: options[name] for name in times if name in options}
     truck = {"kind": "truck", "capacity": options["truck_capacity"]}
     drone = {"kind": "drone", "speed": "60", "endurance": f"{options['drone_endurance']:g}"}
     return {
-        "values": values | {"depot": demo_region.DEPOT_NAME},
+        "values": values | {"depot": demo_region.DEPOT_NAME, "shift": ""},
         "rows": [truck] * options["trucks"] + [drone] * options["drones"],
     }

@@ -12,9 +12,9 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.longitudes import around
 from outrider.basics.messages import page_wording
+from outrider.basics.time_zones import zone_named
 from outrider.basics.wording import amount, some_of
 from outrider.missions.log import store
-from outrider.missions.log.clock import zone_named
 from outrider.missions.log.events import Spot
 from outrider.missions.log.stored_region import unpack_name
 from outrider.missions.state.known import Crew
@@ -198,6 +198,7 @@ def _card(present: Present, order: Order, fleet: Fleet) -> Json:
         "carrier": order.carrier,
         "pressing": bool(order.turns_back or order.carrier_late or _is_called_down(present, order)),
         "has_load": crew.load < math.inf,
+        "has_shift": vehicle_type(situation.problem, order.kind, order.vehicle).has_shifts,
     }
 
 
@@ -240,6 +241,8 @@ def _doing(present: Present, order: Order) -> str:
         return f"To {order.next}: must turn back"
     if order.lands_beside:
         return f"Back to {order.carrier}"
+    if order.after_rest and order.depart > present.status.now:
+        return f"Rests at {order.origin} until {present.times(order.depart)}"
     if order.action == "go":
         leaves = order.depart > present.status.now and present.situation.known.clock.running
         return f"To {order.next}" + (f", leaves {present.times(order.depart)}" if leaves else "")

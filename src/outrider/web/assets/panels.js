@@ -22,6 +22,7 @@ function remedies({ kind, subject }) {
   if (kind === "conflict") return [settled("damaged"), settled("intact")];
   if (kind === "no truck") return [button("Add a truck…", opens("add_vehicle", { kind: "truck", base: subject }))];
   if (kind === "stock") return [button("Stock has arrived…", opens("add_stock", { base: subject }))];
+  if (kind === "shift") return [button("Lengthen its shift…", opens("lengthen_shift", vehicle)), button("It reports…", opens("report", vehicle))];
   if (kind === "clock") return [button("Set the time…", opens("set_time"))];
   if (!subject) return [button("A road is open again…", opens("reopen_road")), button("Drop a village…", opens("drop_village"))];
   const level = kind === "battery" && button("Battery…", opens("report_level", vehicle));
@@ -138,6 +139,7 @@ function wholeList(vehicle) {
     button("Send to…", opens("send", named)),
     vehicle.kind === "truck" && button("Road closed…", opens("close_road", named)),
     button(vehicle.action === "hold" ? "Resume…" : "Hold…", opens(vehicle.action === "hold" ? "resume" : "hold", named)),
+    vehicle.has_shift && button("Longer shift…", opens("lengthen_shift", named)),
     button("Lost…", opens("lose_vehicle", named)),
   ];
   return element("div", "whole-list", element("p", "", vehicle.order),

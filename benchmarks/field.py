@@ -1,11 +1,12 @@
 """Missions played by crews with a truth of their own: `messy` ones, and `slow` ones on Andorra.
 
-`reserve` plays the messy ones with a larger reserve of the battery.
+`reserve` plays the messy ones with a larger reserve of the battery. `days` plays missions in shifts.
 """
 
 import sys
 import tempfile
 import traceback
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from pathlib import Path
@@ -13,10 +14,12 @@ from statistics import fmean
 
 from outrider import Mission
 from tests.support.field import Conditions, Field
+from tests.support.field_days import DAY, mission_of_days
 from tests.support.field_missions import ANDORRA, messy_mission, read_quietly
 from tests.support.paths import shared
 
 MESSY_MISSIONS, SLOW_MISSIONS = 200, 20
+MISSIONS_OF_DAYS = 50
 
 
 def andorra() -> tuple[Path, Path]:
@@ -102,9 +105,35 @@ def slow(pool: ProcessPoolExecutor) -> None:
         )
 
 
+def play_days(case: tuple[tuple[float, float], int]) -> tuple[list[str], int, list[float]]:
+    legs, seed = case
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        field = mission_of_days(seed, folder, Conditions(legs), andorra())
+    return field.faults, int(field.now // DAY) + 1, list(field.overtime.values())
+
+
+def days(pool: ProcessPoolExecutor) -> None:
+    for legs in ((1.4, 1.4), (1.0, 1.8)):
+        cases = [(legs, seed) for seed in range(MISSIONS_OF_DAYS)]
+        faults, lengths, overtimes = zip(*pool.map(play_days, cases), strict=True)
+        late = [minutes for mission in overtimes for minutes in mission]
+        print(
+            f"legs of {legs[0]} to {legs[1]} times the plan: {len(cases)} missions of {min(lengths)} to "
+            f"{max(lengths)} days, {sum(map(len, faults))} faults; of {len(late)} trucks' days, "
+            f"{sum(minutes > 5 for minutes in late)} end over 5 minutes late, "
+            f"{sum(minutes > 30 for minutes in late)} over 30, and the latest by {max(late):.0f}",
+            flush=True,
+        )
+        for seed, found in enumerate(faults):
+            print(*(f"  seed {seed}: {fault}\n" for fault in found[:3]), sep="", end="")
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as workers:
         for part in sys.argv[1:] or ("slow", "messy"):
-            {"messy": messy, "slow": slow, "reserve": partial(messy, battery_reserve=35)}[part](
-                workers
-            )
+            {
+                "messy": messy,
+                "days": days,
+                "slow": slow,
+                "reserve": partial(messy, battery_reserve=35),
+            }[part](workers)

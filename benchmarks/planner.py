@@ -40,7 +40,7 @@ FLEET |= {"drones": 3, "drone_speed": 60, "drone_endurance": 35}
 
 
 @cache
-def _earthquake(name: str, **changed: int) -> Scenario:
+def earthquake(name: str, **changed: int) -> Scenario:
     with shared("disasters/events.csv").open() as file:
         event = next(row for row in csv.DictReader(file) if row["file"] == f"{name}.csv")
     hazard = {
@@ -67,7 +67,7 @@ def _demo() -> Problem:
         return outrider.read(villages, roads=roads, depot="Rivergate", **options).problem
 
 
-def _made_up(seed: int, villages: int) -> Scenario:
+def made_up(seed: int, villages: int) -> Scenario:
     """Return an earthquake among clustered villages. Two in three come with a rough prior."""
     draw = np.random.default_rng([31, seed])
     side = math.sqrt(villages) * draw.uniform(10, 20)  # in minutes of driving
@@ -88,9 +88,9 @@ def _made_up(seed: int, villages: int) -> Scenario:
 
 def _scenario(region: str, seed: int) -> Scenario:
     if region == "earthquakes":
-        return _earthquake(EARTHQUAKES[seed % 4])
+        return earthquake(EARTHQUAKES[seed % 4])
     if region == "made-up":
-        return _made_up(seed, (50, 90, 140, 200)[seed % 4])
+        return made_up(seed, (50, 90, 140, 200)[seed % 4])
     if region == "graphs":
         trucks, drones = ((1, 1), (2, 2), (1, 2), (3, 2))[seed % 4]
         fleet = {"trucks": trucks, "drones": drones, "alpha": (1, 2, 4)[seed % 3]}
@@ -103,7 +103,7 @@ def _scenario(region: str, seed: int) -> Scenario:
     return scenario
 
 
-def _in_mode(scenario: Scenario, objective: str, kind: str, seed: int) -> Scenario:
+def in_mode(scenario: Scenario, objective: str, kind: str, seed: int) -> Scenario:
     """With loads, each truck needs about two and a half for its share of the damage."""
     problem, draw = scenario.problem, random.Random(seed)
     demands = [draw.randint(1, 5) * (kind == "loads") for _ in problem.places]
@@ -133,7 +133,7 @@ def _modes(asked: argparse.Namespace) -> Iterator[tuple[str, str]]:
     """Yield each objective and kind, once its code has been compiled."""
     for objective, kind in product(asked.objectives, asked.kinds):
         for villages in (12, 30):
-            _play(_in_mode(_made_up(1, villages), objective, kind, 0), 0)
+            _play(in_mode(made_up(1, villages), objective, kind, 0), 0)
         yield objective, kind
 
 
@@ -147,13 +147,13 @@ def quality(asked: argparse.Namespace) -> None:
     for objective, kind in _modes(asked):
         for region in asked.regions:
             seeds = range(math.ceil(SEEDS[region] * asked.seeds))
-            runs = [_play(_in_mode(_scenario(region, n), objective, kind, n), n) for n in seeds]
+            runs = [_play(in_mode(_scenario(region, n), objective, kind, n), n) for n in seeds]
             _print_runs(f"{objective}, {kind}", region, runs)
 
 
 def speed(asked: argparse.Namespace) -> None:
     for objective, kind in _modes(asked):
-        runs = [_play(_in_mode(_made_up(n, 400), objective, kind, n), n) for n in (100, 102)]
+        runs = [_play(in_mode(made_up(n, 400), objective, kind, n), n) for n in (100, 102)]
         _print_runs(f"{objective}, {kind}", "400 villages", runs)
 
 
@@ -161,8 +161,8 @@ def drones(_: argparse.Namespace) -> None:
     """Print the mean wait with carried drones, over that with none, for five seeds."""
     ratios = []
     for name in EARTHQUAKES:
-        carried = _in_mode(_earthquake(name), "waiting", "carried", 0)
-        alone = _in_mode(_earthquake(name, drones=0), "waiting", "plain", 0)
+        carried = in_mode(earthquake(name), "waiting", "carried", 0)
+        alone = in_mode(earthquake(name, drones=0), "waiting", "plain", 0)
         waits = [[_play(case, seed)[0] for seed in range(5)] for case in (carried, alone)]
         ratios.append(fmean(waits[0]) / fmean(waits[1]))
         each = " ".join(f"{a / b:.3f}" for a, b in zip(*waits, strict=True))

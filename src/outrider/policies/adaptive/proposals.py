@@ -23,7 +23,7 @@ from outrider.policies.adaptive.repair import cover
 from outrider.solver.arrivals.annealer import Annealer, Deliveries
 from outrider.solver.arrivals.search import slowdown
 from outrider.solver.days.deliveries import DeliveriesByShift
-from outrider.solver.dispatch import SMALL_REGION
+from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.dp.table import table_for
 from outrider.solver.request import Request, needs_of, type_of, types_of
 from outrider.solver.search.halving import Cooling
@@ -34,6 +34,7 @@ _FIRST_STOPS_TRIED = 3
 _MOSTLY = 0.5  # of the visits; with fewer that bring a whole demand, sharing is all that matters
 _SCOUTED_SHARES = (0.2, 0.4, 0.6, 0.8, 1.0)
 _SOLVE_EVERY, _SOLVE_EVERY_WITH_LOADS = 12, 4  # searches
+_DAYS_EFFORT = 0.05
 _VILLAGES_PER_PAUSE = 30  # for so many, the search for deliveries is left out once more
 _ROUNDS_PER_VILLAGE, _MOST_ROUNDS, _BATCHES, _FIRST_EFFORT = 3, 400, 12, 10
 _COOLINGS: dict[Objective, tuple[Cooling, ...]] = {  # in turn
@@ -102,6 +103,9 @@ def _unsplit_routes(lookahead: Lookahead, problem: Problem, tours: Plan) -> Iter
             )
         return
     yield _turned(lookahead, tours)
+    sleeps_at_base = any(truck.sleeps_at_base for truck in decision.types[: len(tours)])
+    if sleeps_at_base and decision.first and not (decision.small or decision.solver.out_of_time):
+        yield _fewest_days(lookahead, problem)
     loads, villages = has_loads(decision.problem), tuple(sorted(decision.villages))
     if decision.small and len(tours) == 1 and len(villages) <= SMALL_REGION:
         table = table_for(
@@ -183,6 +187,19 @@ def _shorter_drives(lookahead: Lookahead, problem: Problem, tours: Plan) -> Plan
         at = truck.position(start.node, start.ready, start.battery, start.load)
         warm.append(with_reloads(truck, at, stops, needs_of(request).demand[stops].tolist()))
     return list(map(list, decision.solver.solve(replace(request, warm_start=tuple(warm))).tours))
+
+
+def _fewest_days(lookahead: Lookahead, problem: Problem) -> Plan:
+    """Return tours that fill the shifts, if as many villages are intact as is to be expected."""
+    decision, chance = lookahead.decision, lookahead.known.chance
+    in_shifts = replace(problem, calendar=decision.problem.calendar)
+    request = Request(in_shifts, lookahead.free_trucks, decision.villages)
+    unseen = (decision.villages & decision.state.unseen) - _heavy(request)
+    by_chance = sorted(unseen, key=lambda village: (chance[village], village))
+    intact = frozenset(by_chance[: int((1 - chance[by_chance]).sum())])
+    settings = decision.solver.settings
+    quick = Solver(replace(settings, effort=settings.effort * _DAYS_EFFORT, progress=None))
+    return list(map(list, quick.solve(replace(request, intact=intact)).tours))
 
 
 def _turned(lookahead: Lookahead, tours: Plan) -> Plan:

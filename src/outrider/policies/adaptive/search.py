@@ -5,6 +5,7 @@ from statistics import fmean
 
 import numpy as np
 
+from outrider.model.problem import has_shifts
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.plan import Plan, place_of
@@ -18,6 +19,8 @@ _PART = 30  # villages near each other
 _MOVES, _MOVES_WITH_SORTIES, _MOVES_WITH_GUARDED_SORTIES = 40, 200, 520
 # The first decision has no plan to build on.
 _FIRST_EFFORT, _FEWEST_FIRST_MOVES, _MOST_FIRST_MOVES = 12, 1500, 100_000
+# With shifts, a move replays the rest of its route. So a large region gets this over its villages.
+_MOST_FIRST_WORK_IN_SHIFTS = 6_000_000
 _DRONE_EFFORT = 0.4  # while no truck can act on a new plan
 # A move takes longer the more loads a village needs, and the order of the villages matters less.
 _LOADS_POWER = 1.5
@@ -64,7 +67,10 @@ def _annealed(lookahead: Lookahead, plan: Plan, *, apart: bool = False) -> tuple
     elif decision.carried:
         moves, cooler = _MOVES_WITH_SORTIES, _COOLER_FOR_WAITS
     if decision.first:
-        moves = min(moves * _FIRST_EFFORT, _MOST_FIRST_MOVES / max(1, len(focus)))
+        most, villages = float(_MOST_FIRST_MOVES), max(1, len(focus))
+        if has_shifts(decision.problem):
+            most = min(most, _MOST_FIRST_WORK_IN_SHIFTS / villages)
+        moves = min(moves * _FIRST_EFFORT, most / villages)
     else:
         moves *= min(1, long_plan / max(1, len(decision.villages)))
         moves *= 1 if decision.truck_decides else _DRONE_EFFORT

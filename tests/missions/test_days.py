@@ -6,6 +6,7 @@ import pytest
 
 import outrider
 from outrider import InputError, Mission
+from tests.support.command import document
 from tests.support.crews import alarms, exported, next_report, order
 from tests.support.field import Conditions
 from tests.support.field_days import DAY, mission_of_days
@@ -117,6 +118,16 @@ def test_a_start_that_is_yet_to_come_is_waited_for(start):
     assert order(start(start="2026-03-02 09:00").status(), "truck-1").text.startswith(
         "Leave Hub at 09:00."
     )
+
+
+def test_a_start_that_is_long_past_is_warned_of(start):
+    with pytest.warns(outrider.InputWarning, match="set out already, at 09:00 on 2026-02-02"):
+        start(start="2026-02-02 09:00")
+
+
+def test_the_command_line_lengthens_a_shift(start):
+    status = document("mission", "lengthen-shift", start().path, "truck-1", 90)
+    assert status["orders"][0]["shift_ends"] == 300
 
 
 def test_starting_the_clock_later_plans_for_what_is_left_of_the_day(start, laptop):

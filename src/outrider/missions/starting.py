@@ -34,8 +34,9 @@ from outrider.missions.status.status import Status
 from outrider.missions.tracking.positions import update_tracks
 from outrider.model.calendar.calendar import Calendar
 from outrider.model.objectives import OBJECTIVES
+from outrider.model.problem import Problem
 from outrider.model.vehicles.fleet import truck_capacities
-from outrider.options.table import Keywords, usual
+from outrider.options.table import Keywords, option, usual
 from outrider.policies.catalogue import BUILT_IN, default_policy
 from outrider.region.keywords import Source, resolve, resolve_for_crews
 from outrider.region.region import Region
@@ -47,6 +48,7 @@ from outrider.runs.hours import check_length, warn_of_nights_out, warn_of_no_res
 from outrider.solver.dispatch import SMALL_REGION
 
 _STALE_SECONDS = 60  # after which first orders in shifts are planned anew
+_LONG_AGO = 15  # minutes before now, from which a start may be a mistake
 
 
 class Draft(NamedTuple):
@@ -82,6 +84,7 @@ def draft_mission(
     region, policy = replace(region, damaged=None), policy or default_policy(region.problem)
     runnable(policy, region.problem)
     _warn_of_rare_items(region)
+    _warn_of_past_start(region.problem)
     warn_of_too_few_people(region)
     start = ev.Started(
         policy=policy,
@@ -114,6 +117,15 @@ def _first_orders(regions: Regions, facts: Known, notes: list[str]) -> Draft:
     decide(situation, regions.settings)
     status = with_changes_marked(status_of(situation, outlook(situation)), None, 0)
     return Draft(situation, replace(status, reports=len(facts.start.reports), notes=notes))
+
+
+def _warn_of_past_start(problem: Problem) -> None:
+    calendar = problem.calendar
+    if calendar and not calendar.start_is_assumed and time.time() > calendar.start + 60 * _LONG_AGO:
+        caution(
+            f"The crews are taken to have set out already, at {calendar.moment(0):%H:%M on %Y-%m-%d}. "
+            "If they set out now, begin a mission without " + option("start") + "."
+        )
 
 
 def _warn_of_rare_items(region: Region) -> None:

@@ -94,3 +94,10 @@ def test_days_are_filled_as_tightly_as_they_can_be(objective):
     result = outrider.solve(read(problem, **CALENDAR), effort=0.2)
     assert [day.served for day in result.days] == [8, 8, 8]
     assert result.lower_bound <= result.value
+
+
+def test_the_bound_allows_for_a_drone_that_flies_home_after_its_shift():
+    problem = on_a_line([60, -20], fleet=Fleet(1, 1))
+    late = outrider.Start("drone", 1, ready=250.0)
+    found = outrider.Solver().solve(outrider.Request(problem, (late,), frozenset({2})), prove=True)
+    assert found.lower_bound <= found.makespan == DAY + 20

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Protocol
 
 from outrider.basics.errors import InputError
+from outrider.model.calendar.spans import Spans
 from outrider.model.problem import Problem, without_shifts
 from outrider.model.vehicles.trips import Tours
 from outrider.solver.bounds.arrivals import soonest_bound
@@ -36,7 +37,8 @@ class Solve(Protocol):
 
 def solve_in_shifts(request: Request, settings: Settings, prove: bool, solve: Solve) -> Solution:
     """Return the best tours found for a request whose vehicles work in shifts."""
-    deadline, clock = Deadline.of(settings), WorkingTime(types_of(request))
+    deadline = Deadline.of(settings)
+    clock = WorkingTime(types_of(request), overtime=_flights_home(request))
     is_small = len(request.stops) <= exact.MOST_VILLAGES and not may_split(request)
     best = exact.best_tours(request) if is_small and settings.method != "search" else None
     if best is not None and (not request.stops or exact.is_proof(request)):
@@ -61,6 +63,15 @@ def solve_in_shifts(request: Request, settings: Settings, prove: bool, solve: So
     tours, amounts = tours_and_amounts(work, lists)
     return Solution.of(
         request, tours, bound, "search", amounts=amounts if may_split(request) else None
+    )
+
+
+def _flights_home(request: Request) -> Spans:
+    """Return the time in which each drone that is out could fly home, even if its shift is over."""
+    return tuple(
+        (start.ready, start.ready + drone.time(start.node, drone.base) + drone.turnaround)
+        for start, drone in zip(request.starts, types_of(request), strict=True)
+        if not drone.delivers and start.node != drone.base
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from outrider.basics.choices import Objective
-from outrider.model.calendar.spans import merged
+from outrider.model.calendar.spans import Spans, merged
 from outrider.model.vehicles.vehicle_type import VehicleType
 
 
@@ -14,14 +14,22 @@ class WorkingTime:
     """The time that has passed in the shifts of any of these vehicles.
 
     A reload or a battery swap may run on after a shift, so by default that time counts too.
+    So does the time in the spans of `overtime`.
     """
 
-    def __init__(self, vehicles: Iterable[VehicleType], *, with_turnarounds: bool = True):
-        spans = merged(
+    def __init__(
+        self,
+        vehicles: Iterable[VehicleType],
+        *,
+        with_turnarounds: bool = True,
+        overtime: Spans = (),
+    ):
+        shifts = (
             (max(0.0, begins), ends + vehicle.turnaround * with_turnarounds)
             for vehicle in dict.fromkeys(vehicles)
             for begins, ends in vehicle.shifts.tolist() or [(0.0, math.inf)]
         )
+        spans = merged([*shifts, *overtime])
         self.begins, self.ends = np.array(spans).T
         self._worked = np.cumsum(self.ends - self.begins)  # by the end of each span
 

@@ -22,7 +22,8 @@ class TruckInShifts(Truck):
     """A crew that unloads only when it is told to, since its shift may be over."""
 
     def work(self, now):
-        order = self.order
+        if (order := self.order) is None:
+            return False
         told = order.action == "unload" and order.next == self.place and now >= order.depart
         if told or self.unloading is not None:
             return super().work(now)

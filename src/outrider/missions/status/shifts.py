@@ -110,7 +110,7 @@ def shift_in_words(order: Order, times: Times) -> str:
     if order.kind == "drone":
         return f"Be down by {ends}."
     if not no_later(order.rests_by or 0, order.shift_ends):
-        return f"Your shift ends at {ends}, so make no other stop."
+        return f"Your shift ends at {ends}, so make no other stop today."
     return (
         f"Be at {order.rests_at} by {ends}." if order.rests_at else f"Stop for the night by {ends}."
     )

@@ -1,6 +1,6 @@
 """Measures planning in shifts: waits with nights, days beside PyVRP, and the time of a decision.
 
-Choose no setting on the earthquakes: tune with --made-up.
+With --made-up, `waits` plays generated regions in place of the earthquakes.
 """
 
 import argparse

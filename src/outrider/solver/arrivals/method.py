@@ -11,7 +11,6 @@ from functools import partial
 
 from outrider.basics.errors import InputError
 from outrider.model.vehicles.trips import Tour, Tours
-from outrider.solver.arrivals.annealer import Deliveries
 from outrider.solver.arrivals.exact import exact_tours
 from outrider.solver.arrivals.search import search_deliveries
 from outrider.solver.bounds.arrivals import arrival_bound, soonest_bound
@@ -90,9 +89,7 @@ def _deliver(request: Request, settings: Settings, deadline: Deadline, bound: fl
         except OutOfTimeError:
             settings = replace(settings, effort=0.01, use_all_time=False)
             deadline = Deadline()
-    problem = request.problem
-    deliveries = Deliveries(request, problem.service, problem.demand, problem.people)
-    tours = search_deliveries(deliveries, settings, deadline, bound)
+    tours = search_deliveries(request, settings, deadline, bound)
     return Solution.of(request, tours, bound, "search")
 
 

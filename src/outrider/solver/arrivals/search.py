@@ -40,13 +40,13 @@ def slowdown(request: Request) -> float:
 
 
 def search_deliveries(
-    deliveries: Deliveries, settings: Settings, deadline: Deadline, bound: float
+    request: Request, settings: Settings, deadline: Deadline, bound: float
 ) -> Tours:
-    """Return the best tours found for these deliveries.
+    """Return the best tours found for a request of trucks alone.
 
     A stage whose cooling has a sharpness ends early if the value meets the lower `bound`.
     """
-    request, size = deliveries.request, len(deliveries.villages)
+    problem, size = request.problem, len(request.stops)
     rounds, least_runs = None, min(settings.workers, MOST_RUNS)
     if deadline.at == math.inf or not settings.use_all_time:
         usual = min(_ROUNDS_PER_VILLAGE * size, _MOST_ROUNDS / slowdown(request))
@@ -56,6 +56,7 @@ def search_deliveries(
     coolings = (rounds or deadline.seconds_left * speed * least_runs) / size / _QUICKEST_COOLING
     stages = halving_stages(coolings, least_runs, _HALVING_SHARE, *_COOLINGS[request.objective])
     stages += [Stage(least_runs, _POLISH_SHARE, _POLISH), Stage(1, _TIDY_SHARE, _TIDY)]
+    deliveries = Deliveries(request, problem.service, problem.demand, problem.people)
     runs: list[Annealer] = []
     while len(runs) < stages[0].runs and not (runs and deadline.passed):
         seed = np.random.SeedSequence([solver_seed(settings.seed), len(runs)])

@@ -96,8 +96,9 @@ class Mover:
         truck = self.type
         if not (self.live and truck.sleeps_at_base and truck.delivers) or self.at_base:
             return False
-        begun = truck.shifts[truck.shifts[:, 0] <= leaves]
-        overtime = leaves + truck.time(self.node, truck.base) - begun[-1, 1] if len(begun) else 0.0
+        if (shift_ends := truck.end_of_latest_shift(leaves)) is None:
+            return False
+        overtime = leaves + truck.time(self.node, truck.base) - shift_ends
         is_near = truck.is_within_a_day(self.node, self.problem.service.item(self.node))
         return is_near and bool(1e-6 < overtime <= _MOST_OVERTIME)
 

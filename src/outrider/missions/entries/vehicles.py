@@ -135,23 +135,21 @@ def lengthen_shift(
         raise InputError(
             f"That is {entered.minutes:g} minutes longer. Give up to {_MOST_OVERTIME}, and more than 0."
         )
-    shifts = vehicle_type(problem, crew.kind, name).shifts
-    begun = shifts[shifts[:, 0] <= minute]
-    if problem.calendar is None or not len(shifts) or (len(begun) and begun[-1, 1] == math.inf):
+    vehicle = vehicle_type(problem, crew.kind, name)
+    ends = vehicle.end_of_latest_shift(minute)
+    if problem.calendar is None or not vehicle.has_shifts or ends == math.inf:
         raise InputError(f"{name} has no shift, and works round the clock. To stop it, hold it.")
-    if not len(begun):
-        raise InputError(
-            f"The first shift of {name} has not begun. Lengthen it from {times(shifts[0, 0])} on."
-        )
-    ends = begun.item(-1, 1)
+    if ends is None:
+        begins = times(vehicle.shifts[0, 0])
+        raise InputError(f"The first shift of {name} has not begun. Lengthen it from {begins} on.")
     longer = Overtime(name, ends, ends + entered.minutes)
     if longer.until <= minute:
         raise InputError(
             f"The shift of {name} ended at {times(ends)}. Give the minutes from then on."
         )
     calendar = replace(problem.calendar, overtime=(*problem.calendar.overtime, longer))
-    shifts = vehicle_type(replace(problem, calendar=calendar), crew.kind, name).shifts
-    until = min(longer.until, shifts[shifts[:, 0] <= minute].item(-1, 1))
+    lengthened = vehicle_type(replace(problem, calendar=calendar), crew.kind, name)
+    until = min(longer.until, lengthened.end_of_latest_shift(minute) or ends)
     if no_later(until, ends):
         limit = (
             "the sunset" if crew.carrier is None else f"the sunset, or the shift of {crew.carrier}"

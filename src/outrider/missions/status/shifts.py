@@ -31,15 +31,15 @@ def with_shift(situation: Situation, order: Order) -> Order:
     if order.action == "unload":  # it may have to wait for the morning
         depart = max(depart, situation.track(order.vehicle).ready - service.item(place))
         depart = depart if _begins_shift(vehicle, depart) else order.depart
-    begun = vehicle.shifts[vehicle.shifts[:, 0] <= depart + 1e-6]
-    if not len(begun) or begun[-1, 1] >= DAYS_AHEAD * DAY:
+    shift_ends = vehicle.end_of_latest_shift(depart + 1e-6)
+    if shift_ends is None or shift_ends >= DAYS_AHEAD * DAY:
         return order
     too_far = _too_far(situation, order, vehicle)
     home = None if too_far else _place_to_rest(situation, order, vehicle)
     return replace(
         order,
         depart=depart,
-        shift_ends=begun.item(-1, 1),
+        shift_ends=shift_ends,
         rests_at=None if home is None else situation.name(home),
         rests_by=(order.due or depart) + (0.0 if home is None else vehicle.time(place, home)),
         too_far=too_far,

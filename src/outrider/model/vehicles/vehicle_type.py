@@ -141,6 +141,11 @@ class VehicleType:
         longest = np.where(touches, ends - begins, 0.0).max(axis=1).min()
         return 0.0 if begins[0] > _DAYS_COUNTED * DAY and not self.delivers else float(longest)
 
+    def end_of_latest_shift(self, time: float) -> float | None:
+        """Return the end of the last shift that has begun by this `time`, or None if none has."""
+        begun = self.shifts[self.shifts[:, 0] <= time]
+        return begun.item(-1, 1) if len(begun) else None
+
     def is_within_a_day(self, place: int, service: float) -> bool:
         """Return whether it can go to `place`, stay for the `service` time, and be back in one shift."""
         return (

@@ -473,6 +473,11 @@ def daylight_in(problem: Problem, calendar: Calendar) -> Spans:
     return daylight_of(calendar, problem._corners) if problem._corners else ALWAYS
 
 
+def is_light(problem: Problem, calendar: Calendar, since: float, until: float) -> bool:
+    """Return whether the sun is up for all the time between these minutes of the `calendar`."""
+    return any(rise <= since and until <= sets for rise, sets in daylight_in(problem, calendar))
+
+
 @dataclass(frozen=True)
 class Scenario:
     """A `problem` together with its true damage, which a policy never sees.

@@ -8,7 +8,7 @@ from outrider.model.calendar.hours import DAY
 from outrider.model.plans.days import nights_out
 from outrider.model.plans.plan import Plan
 from outrider.model.plans.timed_trips import timed_trips
-from outrider.model.problem import Problem, daylight_in, has_shifts, vehicle_type
+from outrider.model.problem import Problem, has_shifts, is_light, vehicle_type
 from outrider.model.wording import clock
 from outrider.options.table import option
 
@@ -53,12 +53,11 @@ def warn_of_no_rest(problem: Problem, plan: Plan, calendar: Calendar | None) -> 
         caution(f"The lists of {names} take up to {longest}, with no rest. " + mend)
     if calendar is None or calendar.night_flights:
         return
-    light = daylight_in(problem, calendar)
     in_the_dark = dict.fromkeys(
         route.vehicle
         for route in routes
         for _, visits in (timed_trips(problem, route) if route.kind == "drone" else ())
-        if not any(rise <= visits[0].depart and visits[-1].arrive <= sets for rise, sets in light)
+        if not is_light(problem, calendar, visits[0].depart, visits[-1].arrive)
     )
     if in_the_dark:
         caution(f"{some_of(in_the_dark)} would fly in the dark. " + mend)

@@ -18,6 +18,7 @@ from outrider.model.problem import (
     has_shifts,
     vehicle_types,
     with_networks,
+    without_shifts,
 )
 from outrider.model.travel.drone_networks import each_changed
 from outrider.model.travel.network import Network
@@ -105,7 +106,7 @@ def best_with_sorties(instance: Problem | Scenario, solver: Solver) -> Solved:
     Its lower bound is that for drones that need neither trucks nor batteries.
     """
     problem = _problem_of(instance)
-    untimed = replace(problem, calendar=None)
+    untimed = without_shifts(problem)
     _, relaxed = _over_all_plans(_with_problem(instance, _unleashed(untimed)), solver.share(0.3))
     bound = relaxed.lower_bound
     if problem.objective == "last-return":

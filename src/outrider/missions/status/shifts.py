@@ -11,7 +11,7 @@ from outrider.missions.state.situation import Situation
 from outrider.missions.status.status import Alarm, Order
 from outrider.model.calendar.calendar import DAYS_AHEAD, Calendar
 from outrider.model.calendar.hours import DAY
-from outrider.model.problem import Problem, daylight_in, vehicle_type
+from outrider.model.problem import Problem, is_light, vehicle_type
 from outrider.model.vehicles.vehicle_type import VehicleType
 
 _GRACE = {"truck": 5.0, "drone": 2.0}  # minutes after its shift before a crew counts as late
@@ -76,10 +76,11 @@ def with_darkness(order: Order, clock: Clock, problem: Problem) -> Order:
     )
     if not flies or is_planned_for or not clock.running:
         return order
-    light = daylight_in(problem, Calendar(clock.origin, name_of_zone(clock.zone)))
-    lands = order.home_by or order.arrive
-    is_light = any(rise <= order.depart and lands <= sets for rise, sets in light)
-    return replace(order, in_the_dark=not is_light)
+    calendar, lands = (
+        Calendar(clock.origin, name_of_zone(clock.zone)),
+        order.home_by or order.arrive,
+    )
+    return replace(order, in_the_dark=not is_light(problem, calendar, order.depart, lands))
 
 
 def last_takeoff(order: Order) -> float | None:

@@ -61,6 +61,7 @@ class Calendar:
         return (local.replace(tzinfo=zone_named(self.timezone)).timestamp() - self.start) / 60
 
 
+@lru_cache(maxsize=8)
 def daylight_of(calendar: Calendar, corners: Corners) -> Spans:
     """Return the minutes at which the sun is up in the whole region."""
     first = calendar.moment(0).date() - timedelta(days=2)

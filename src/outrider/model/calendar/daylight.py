@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta, timezone
 from functools import lru_cache, reduce
 
+import numpy as np
+
+from outrider.basics.longitudes import around
 from outrider.model.calendar.spans import Spans, common, merged
 
 Corners = tuple[tuple[float, float], ...]
@@ -16,14 +19,11 @@ _MIDNIGHT_SUN = timedelta(hours=12, minutes=10)  # each side of noon, so that su
 
 def corners_of(points: Iterable[tuple[float, float]]) -> Corners:
     """Return the corners of the box around these longitudes and latitudes."""
-    longitudes, latitudes = zip(*points, strict=True)
-    # A region may straddle the 180th meridian.
-    near = [lon - 360 * round((lon - longitudes[0]) / 360) for lon in longitudes]
-    return tuple(
-        ((lon + 180) % 360 - 180, lat)
-        for lon in (min(near), max(near))
-        for lat in (min(latitudes), max(latitudes))
-    )
+    given = np.array(list(points))
+    near = around(given, given[0, 0])  # a region may straddle the 180th meridian
+    (west, south), (east, north) = near.min(axis=0), near.max(axis=0)
+    corners = around(np.array([(west, south), (west, north), (east, south), (east, north)]))
+    return tuple((lon, lat) for lon, lat in corners.tolist())
 
 
 @lru_cache(maxsize=8)

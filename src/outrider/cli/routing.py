@@ -68,10 +68,11 @@ def plan(
         result = outrider.plan(file, policy, out=out, **options, **current.hooks)
     if json:
         return print_json(result.to_dict())
-    output.print_routes(result, result.problem, result.aid.unit if result.aid else "")
+    unit = result.aid.unit if result.aid else ""
+    output.print_routes(result, result.problem, unit)
     say(f"These are {result.policy}'s first orders, timed as if trucks unloaded at every stop.")
     output.print_measures(result, result.problem, damage_known=False)
-    output.print_days(result, result.aid.unit if result.aid else "")
+    output.print_days(result, unit)
     if has_loads(result.problem):
         say("They are meant to change as reports come in, so the trucks' loads may be uneven.")
     for name, reason in result.skipped:

@@ -17,9 +17,8 @@ from outrider.model.vehicles.step import Position, halt, travel
 from outrider.model.vehicles.trips import Tour, with_swaps
 from outrider.model.vehicles.vehicle_type import VehicleType
 
-_MOST_OVERTIME = (
-    180.0  # minutes after its shift by which a late crew must be home, or else it stays
-)
+# A truck that would get home more minutes than this after its shift stays where it is.
+_LATEST_HOMECOMING = 180.0
 
 
 class Need(NamedTuple):
@@ -100,7 +99,7 @@ class Mover:
             return False
         overtime = leaves + truck.time(self.node, truck.base) - shift_ends
         is_near = truck.is_within_a_day(self.node, self.problem.service.item(self.node))
-        return is_near and bool(1e-6 < overtime <= _MOST_OVERTIME)
+        return is_near and bool(1e-6 < overtime <= _LATEST_HOMECOMING)
 
     def _halt(self, service: float = 0.0, demand: float = 0.0) -> float:
         """Unload or reload where it stands, and return when that is over."""

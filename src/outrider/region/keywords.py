@@ -30,8 +30,9 @@ def resolve(
     """Return the region and the solver's settings that the source and the keywords describe.
 
     A path is read with all of the options. In a region, problem or scenario, only the objective, the
-    calendar and the `_FLEET_OPTIONS` can be changed. `altitude` is the drones' height above the ground, in
-    metres. A calendar with no start `starts_now`, or else with the next shift. An unknown keyword raises a `TypeError`.
+    calendar and the `_FLEET_OPTIONS` can be changed. `altitude` is the drones' height above the ground,
+    in metres. With `starts_now`, a calendar that is given no start begins now, and not with the next
+    shift. An unknown keyword raises a `TypeError`.
     """
     given: dict[str, Any] = dict(keywords)
     for name in given.keys() - Keywords.__optional_keys__:

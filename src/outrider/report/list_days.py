@@ -23,17 +23,13 @@ class Row(NamedTuple):
 
 def rows_of(problem: Problem, route: Route, stops: list[Stop], briefing: Briefing) -> list[Row]:
     """Return the rows of a stop list. The first of each day has that day's name."""
-    rows = [
-        Row(
-            number,
-            stop,
-            ""
-            if not number or (route.carrier and stop.begins_trip)
-            else briefing.time(stop.visit.arrive),
-            "" if number == len(stops) - 1 or stop.lands else briefing.time(stop.visit.depart),
-        )
-        for number, stop in enumerate(stops)
-    ]
+    rows = []
+    for number, stop in enumerate(stops):
+        only_leaves = number == 0 or (route.carrier and stop.begins_trip)
+        only_arrives = number == len(stops) - 1 or stop.lands
+        arrive = "" if only_leaves else briefing.time(stop.visit.arrive)
+        leave = "" if only_arrives else briefing.time(stop.visit.depart)
+        rows.append(Row(number, stop, arrive, leave))
     if (calendar := problem.calendar) is None or not briefing.date(0.0):
         return rows
 
@@ -43,7 +39,7 @@ def rows_of(problem: Problem, route: Route, stops: list[Stop], briefing: Briefin
     if route.carrier is not None:  # it has only sorties, and none spans a night
         days = [day_at(row.stop.visit.depart) if row.stop.begins_trip else "" for row in rows]
         return [
-            row._replace(day=day * (day not in days[:n]))
+            row._replace(day="" if day in days[:n] else day)
             for n, (row, day) in enumerate(zip(rows, days, strict=True))
         ]
     nights = {(night.visit, night.on_the_road): night for night in nights_of(problem, route)}

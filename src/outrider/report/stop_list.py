@@ -212,7 +212,7 @@ def stop_list_html(
         vehicle=vehicle,
         stops=stops,
         rows=rows_of(region.problem, route, stops, briefing),
-        has_loads=vehicle.capacity < math.inf,
+        has_capacity=vehicle.capacity < math.inf,
         takeoffs={plan.number: briefing.time(route.visits[plan.takeoff].depart) for plan in sorties}
         if region.problem.calendar
         else {},

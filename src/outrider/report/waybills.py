@@ -52,9 +52,8 @@ def waybills_of(
     problem, unit = region.problem, region.aid_unit
     vehicle = vehicle_type(problem, "truck", route.vehicle)
     base, about_load = problem.ids[vehicle.base], []
-    if vehicle.capacity < math.inf and not counts_aid(
-        region
-    ):  # then its stop list has it set out full
+    if vehicle.capacity < math.inf and not counts_aid(region):
+        # Its stop list then has it set out full.
         about_load = [f"for these stops; it holds {amount(vehicle.capacity, unit)}"]
     elif briefing.loads_left is not None:
         about_load = ["to these totals, with what is still on board"]

@@ -93,10 +93,9 @@ def start_unloading(situation: Situation, heard_from: list[str]) -> bool:
             elif (amount := operation.end_leg(mover)) is not None:
                 track.unloading = min(amount, spare)
                 track.since, track.planned = since, situation.known.places[track.node].service
+                # If it waits for its next shift, the time says nothing of its pace.
                 if not no_later(mover.ready, since + team.problem.service[track.node]):
-                    track.planned = (
-                        None  # it waits for its next shift, which says nothing of its pace
-                    )
+                    track.planned = None
                 began = True
             team.write_to_track(mover)
     return began

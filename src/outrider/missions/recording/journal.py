@@ -215,10 +215,9 @@ class Journal:
         """Return the status as of now or of `minute`, with an alarm if the laptop is behind."""
         laptop = time.time()
         now = max(last.status.minute, known.now(laptop) if minute is None else minute)
+        # A start that the user gave may be yet to come.
         if minute is None and not now and known.start.origin and known.clock.running:
-            now = min(
-                now, known.clock.minute_at(laptop)
-            )  # a start was given, and may be yet to come
+            now = min(now, known.clock.minute_at(laptop))
         status = as_of(last.status, known, self._regions.first, now, last.unanswered)
         if (behind := (_last_received(log) - laptop) / 60) > WATCHES_DIFFER:
             text = (

@@ -13,7 +13,8 @@ from outrider.model.calendar.spans import Spans, common, merged
 Corners = tuple[tuple[float, float], ...]
 """The longitude and the latitude of each corner of the box around a region."""
 
-_SUNRISE_ELEVATION = -0.833  # degrees, of the sun's centre when its upper edge appears
+# Where the sun does not rise or set, one that is lower than this at midnight means a polar night.
+_POLAR_NIGHT_ELEVATION = -3.332  # degrees
 _MIDNIGHT_SUN = timedelta(hours=12, minutes=10)  # each side of noon, so that such days overlap
 
 
@@ -56,7 +57,7 @@ def _sun_is_up(lon: float, lat: float, day: date) -> Spans:
         try:
             ends.append(event(observer, day, solar_time).timestamp())
         except ValueError:  # the sun does not cross the horizon
-            if sun.elevation(observer, midnight, with_refraction=False) < 4 * _SUNRISE_ELEVATION:
+            if sun.elevation(observer, midnight, with_refraction=False) < _POLAR_NIGHT_ELEVATION:
                 return ()
             ends.append(midnight.timestamp())
     return ((ends[0], ends[1]),)

@@ -24,8 +24,11 @@ def shift_hours(text: str) -> tuple[int, int] | None:
     begins, ends = _minutes(*found.group(1, 2, 3)), _minutes(*found.group(4, 5, 6))
     # "8-5" is far more likely to end in the afternoon than on the next morning.
     on_24_hours = found[4].startswith("0") or begins >= 13 * 60
-    is_clear = found[6] and (found[3] or on_24_hours) if found[3] or found[6] else on_24_hours
-    if not is_clear and (found[3] or found[6] or ends <= begins):
+    has_am_or_pm = found[3] or found[6]
+    is_clear = on_24_hours or ends > begins
+    if has_am_or_pm:
+        is_clear = bool(found[6] and (found[3] or on_24_hours))
+    if not is_clear:
         raise ValueError("Write both times by the 24-hour clock, such as 08:00-17:00.")
     if begins == ends:
         raise ValueError("It ends as it begins. For work round the clock, write 00:00-24:00.")

@@ -90,9 +90,8 @@ def days_of(problem: Problem, plan: Plan, damaged: Collection[int]) -> tuple[Day
     for route in plan.routes:
         vehicle = vehicle_type(problem, route.kind, route.vehicle)
         for visit in route.visits:
-            if (place := problem.index[visit.node]) in problem.villages and vehicle.can_judge(
-                place
-            ):
+            place = problem.index[visit.node]
+            if place in problem.villages and vehicle.can_judge(place):
                 seen[place] = min(visit.arrive, seen.get(place, visit.arrive))
     seen_on = [day_of(calendar, minute) for minute in seen.values()]
     made = sorted(deliveries(problem, plan, damaged), key=lambda delivery: delivery.unloaded)

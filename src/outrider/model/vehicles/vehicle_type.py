@@ -27,8 +27,9 @@ from outrider.model.vehicles.evaluator import (
 from outrider.model.vehicles.shifts import start_of_work
 from outrider.model.vehicles.step import Position, departure, setting_out
 
-_DAYS_COUNTED = 14
-_ROADSIDE_NIGHT = 3  # a way by other places may take so many times as long
+_DAYS_COUNTED = 14  # for the `working_day`
+# To avoid a night on the road, a truck takes a way by other places of up to so many times the length.
+_ROADSIDE_NIGHT = 3
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,7 @@ from outrider.policies.adaptive.tour_guard import TourGuard
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.request import type_of
 
-_EARLY = 0.4  # of a shift
+_EARLY = 0.4  # the share of a shift during which it is too early to plan the evening
 
 
 class Adaptive:

@@ -19,7 +19,7 @@ _PART = 30  # villages near each other
 _MOVES, _MOVES_WITH_SORTIES, _MOVES_WITH_GUARDED_SORTIES = 40, 200, 520
 # The first decision has no plan to build on.
 _FIRST_EFFORT, _FEWEST_FIRST_MOVES, _MOST_FIRST_MOVES = 12, 1500, 100_000
-# With shifts, a move replays the rest of its route. So a large region gets this over its villages.
+# With shifts, a move replays the rest of its route. This limits the moves times the villages.
 _MOST_FIRST_WORK_IN_SHIFTS = 6_000_000
 _DRONE_EFFORT = 0.4  # while no truck can act on a new plan
 # A move takes longer the more loads a village needs, and the order of the villages matters less.

@@ -23,14 +23,15 @@ from outrider.policies.adaptive.policy import for_printed_lists
 from outrider.policies.catalogue import BUILT_IN, PolicyLike, default_policy, name_of
 from outrider.region.cut_off import closures_to_clear, handovers
 from outrider.region.keywords import Source, resolve, resolve_for_crews
-from outrider.region.region import Region
+from outrider.region.region import Region, on_chosen_ways
+from outrider.region.true_roads import refuse_truth, warn_of_no_blockages
 from outrider.runs import comparison as runs
 from outrider.runs.drone_bases import drone_bases
 from outrider.runs.drone_uses import carrying_is_slow, drone_uses, with_drones_at_bases
 from outrider.runs.expected_aid import aid_to_expect
 from outrider.runs.forecast import assumed_probability, check_samples, forecast, usual_samples
 from outrider.runs.hours import check_length, warn_of_nights_out, warn_of_no_rest
-from outrider.runs.optimum import best_plan, best_with_sorties, request_for
+from outrider.runs.optimum import best_plan, best_with_sorties, request_for, with_roads_known
 from outrider.runs.results import Comparison, FirstOrders, Simulation, Solved
 from outrider.solver.dispatch import RegionSolver, Solver
 from outrider.solver.request import may_split
@@ -48,7 +49,8 @@ def read(source: Source, **options: Unpack[Keywords]) -> Region:
 
     Most options apply while a file is read. With any other source, a verb takes only the solver's
     options, `objective`, `trucks`, `drones`, `alpha`, `battery_reserve`, `look_time`, `carried`,
-    `split`, `start`, `timezone`, `shift`, `nights` and `night_flights`.
+    `split`, `start`, `timezone`, `shift`, `nights`, `night_flights`, `blocked` and `travel_noise`.
+    The last two are the truth, and so not for `plan`, nor for `solve` without `full_information`.
 
     Whatever is skipped or assumed is told in an `InputWarning`. Bad input raises `InputError`.
     """
@@ -78,10 +80,12 @@ def solve(
         check_probability(damage_probability, "The damage probability")
         if not full_information:
             caution("Damage counts only with --full-information.")
+    if not full_information:
+        refuse_truth(options)
     region, settings = resolve(source, options)
     instance: Problem | Scenario = region.problem
     if full_information:
-        instance = region.scenario(damage_probability, seed=settings.seed)
+        instance = with_roads_known(region.scenario(damage_probability, seed=settings.seed))
     if carried_drones(region.problem.fleet):
         if settings.method in ("dp", "milp"):
             raise InputError(f"--method {settings.method} knows no carried drones. Leave it out.")
@@ -122,13 +126,14 @@ def simulate(
     """
     region, settings = resolve(source, options)
     scenario = region.scenario(damage_probability, seed=settings.seed)
+    warn_of_no_blockages(scenario)
     chosen = runs.runnable(policy or default_policy(region.problem), region.problem)
     result = runs.simulate(scenario, chosen, Solver(settings))
     warn_of_nights_out(region.problem, result)
     if out is not None:
         from outrider.report.report_page import report_html
 
-        page = report_html(region, {result.policy: result}, "Simulation", damaged=scenario.damaged)
+        page = report_html(region, {result.policy: result}, "Simulation", scenario=scenario)
         write_file(Path(out) / "report.html", page)
     return result
 
@@ -156,6 +161,7 @@ def compare(
     """
     region, settings = resolve(source, options)
     scenario = region.scenario(damage_probability, seed=settings.seed)
+    warn_of_no_blockages(scenario)
     given = list(BUILT_IN) if policies is None else policies
     chosen = given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
     return _compare(region, scenario, chosen, settings, out)
@@ -225,13 +231,14 @@ def plan(
     chosen = runs.runnable(policy, problem)
     begun = first_decision(problem, for_printed_lists(chosen), solver)
     orders = without_needless_visits(begun, orders_as_plan(begun))
+    as_driven = on_chosen_ways(region, begun.problem)
     check_length(problem, orders)
     warn_of_nights_out(problem, orders)
     warn_of_no_rest(problem, orders, problem.calendar)
     aid = aid_to_expect(region, orders, probability)
     result = FirstOrders(orders.routes, problem, name_of(chosen), region.skipped, None, aid)
     if out is not None:
-        write_crew_files(Path(out), crew_files(region, result, altitude))
+        write_crew_files(Path(out), crew_files(as_driven, result, altitude))
         with errors_naming(report := Path(out) / "report.html"):
             report.unlink(missing_ok=True)  # it would show the routes of an earlier plan
     at_bases = with_drones_at_bases(region)
@@ -259,7 +266,7 @@ def plan(
             expected = expected and replace(expected, carried_left_out=slow and bool(uses))
             result = replace(result, forecast=expected)
     if out is not None:
-        page = report_html(region, {result.policy: result}, "First orders", orders=result)
+        page = report_html(as_driven, {result.policy: result}, "First orders", orders=result)
         write_file(report, page)
     return result
 

@@ -69,7 +69,7 @@ def test_villages_from_map_files(name, read_text):
         ({"nodes": [{"id": "v0"}], "edges": [], "damaged": []}, "no villages"),
         ({"nodes": [{"id": "v0"}, {"id": "v0"}]}, "repeats the id"),
         ({"fleet": {"alpha": 0}}, "alpha is 0"),
-        ({"version": 3}, "Upgrade"),
+        ({"version": 4}, "Upgrade"),
     ],
 )
 def test_a_faulty_instance_is_refused_with_its_field(change, message, read_text):

@@ -7,17 +7,20 @@ import pytest
 
 from outrider import Settings, Solver
 from outrider.engine.operation import Operation
+from outrider.engine.roads.state import minding_risk
 from outrider.policies.adaptive.decision import Decision
 from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.memory import Memory
 from outrider.policies.adaptive.moves import DRONES, TRUCKS, Move
 from outrider.policies.adaptive.plan import flyer_of, place_of
 from outrider.policies.adaptive.repair import repair
+from outrider.policies.adaptive.road_checks import road_checks
 from outrider.policies.adaptive.terms import free_terms
+from tests.support.blockages import town
 from tests.support.mixed import mixed_scenario
 
-FOR_TRUCKS = [move for move in Move if "SCOUT" not in move.name]
-FOR_DRONES = [move for move in Move if move not in (Move.RECAST, Move.MARK)]
+FOR_TRUCKS = [move for move in Move if "SCOUT" not in move.name and move != Move.CHECK]
+FOR_DRONES = [move for move in Move if move not in (Move.RECAST, Move.MARK, Move.CHECK)]
 
 
 def first_plan(seed):
@@ -58,3 +61,20 @@ def test_a_move_keeps_the_plan_whole_and_its_cost_known(move, layer):
         assert plan[others] == before[others]
         improved += plan != before
     assert improved >= 3
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::outrider.InputWarning")
+def test_the_annealing_knows_the_cost_of_a_plan_that_checks_roads(tmp_path):
+    checking = Counter()
+    for seed in range(30):
+        problem = minding_risk(town(seed, tmp_path, with_risk=True).read().problem)
+        decision = Decision(Operation.start(problem).state(), Solver(Settings(seed=seed)), Memory())
+        plan = repair(Lookahead(decision, free_terms(decision)), [[] for _ in decision.trucks])
+        decision.take(road_checks(decision, plan))
+        lookahead = Lookahead(decision, free_terms(decision))
+        cost, plan = lookahead.annealed(plan, sorted(decision.villages), 300, 0.05)
+        assert cost == pytest.approx(lookahead.cost(plan), rel=1e-9)
+        checks = [stop for route in plan for stop in route if place_of(stop) in decision.to_check]
+        checking.update("carried" if flyer_of(stop) else "based" for stop in checks)
+    assert checking["carried"] and checking["based"]

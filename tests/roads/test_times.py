@@ -13,8 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 import outrider
-from outrider.missions.state import road_changes
-from outrider.missions.state.ways import Ways
+from outrider.engine.roads.changes import Ways, changed_roads, touched_by
 from outrider.model.problem import vehicle_type
 from outrider.model.travel.reach import NO_WAY
 from outrider.roads.graph import GONE
@@ -182,8 +181,8 @@ def test_to_time_only_what_a_change_touches_gives_the_times_of_a_full_search(tow
     ways = Ways(town.roads, town.problem.network)
     changes = tuple((tuple(degrees((500 * x, y))), delay) for x, y, delay in spots)
     for count in range(1, len(changes) + 1):
-        roads = road_changes.changed_roads(town.roads, changes[:count])
-        times = roads.times(Settings(), road_changes.touched_by(ways, changes[count - 1 : count]))
+        roads = changed_roads(town.roads, changes[:count])
+        times = roads.times(Settings(), touched_by(ways, changes[count - 1 : count]))
         ways = Ways(roads, outrider.Network(times))
         assert times == pytest.approx(np.minimum(plain_times(roads), NO_WAY))
 

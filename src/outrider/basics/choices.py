@@ -16,6 +16,9 @@ DjiModel = Literal["m3e", "m3t", "m3m", "m30", "m30t", "m300", "m350"]
 Reported = Literal["damaged", "intact", "delivered", "arrived"]
 """What a crew or a caller can say of a village."""
 
+RoadWord = Literal["open", "blocked"]
+"""What a stretch of road can be reported to be."""
+
 Verdict = Literal["damaged", "intact"]
 """What a village can be found to be."""
 

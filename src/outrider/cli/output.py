@@ -10,7 +10,14 @@ if TYPE_CHECKING:
     from outrider import Mission, Status
     from outrider.model.plans.plan import Plan
     from outrider.model.problem import Problem
-    from outrider.runs.results import Comparison, FirstOrders, Forecast, Measured, Solved
+    from outrider.runs.results import (
+        Comparison,
+        FirstOrders,
+        Forecast,
+        Measured,
+        Simulation,
+        Solved,
+    )
 
 _STOPS_SHOWN, _NEXT_STOPS_SHOWN = 40, 3  # of a whole route, and of an order in a mission
 _CLOSURES_SHOWN = 5
@@ -197,6 +204,19 @@ def print_measures(result: "Measured", problem: "Problem", *, damage_known: bool
         _print_cut_off(problem)
 
 
+def print_blockages(run: "Simulation") -> None:
+    """Print how many blockages the vehicles found, and when each village proved to be cut off."""
+    from outrider.basics.wording import counted, some_of
+    from outrider.model.wording import clock
+
+    if run.log is None or not run.log.found:
+        return
+    problem, in_order = run.scenario.problem, sorted(run.cut_off.items(), key=lambda pair: pair[1])
+    say(f"The vehicles found {counted(len(run.log.found), 'blockage')}.")
+    if names := some_of((f"{village} ({clock(time, problem)})" for village, time in in_order), 20):
+        say(f"Cut off, and so not in the waits, with the time when that was known: {names}.")
+
+
 def print_days(result: "Measured", unit: str = "") -> None:
     """Print what the result achieves on each day, and any nights away, if it has a calendar."""
     from outrider.model.plans.days import days_in_words
@@ -248,12 +268,13 @@ def print_comparison(result: "Comparison") -> None:
     print_table(headings, rows)
     measure = measure_name(result.optimum)
     best = value_with_proof(result.optimum, each_village_once=False)
-    say(f"With the damage known from the start: {measure} {best}.")
+    known = "damage and the roads" if result.scenario.roads else "damage"
+    say(f"With the {known} known from the start: {measure} {best}.")
     say(
         f"The competitive ratio is the {measure} over that optimum; the drone impact, over truck-only's."
     )
     say(how_waits_count(problem))
-    _print_cut_off(problem)
+    _print_cut_off(result.optimum.problem)
     for name, why in result.left_out.items():
         say(f"{name} is left out: {why}.")
 

@@ -21,7 +21,7 @@ from outrider.cli.options import (
 from outrider.cli.output import print_json, say
 from outrider.cli.session import session, tell
 from outrider.options.fields import fields_of
-from outrider.options.table import CrewOptions
+from outrider.options.table import CrewOptions, TruthOptions
 
 
 @with_options(*FLEET_SIZE, "objective", *SOLVING)
@@ -93,7 +93,7 @@ def plan(
     return say(f"Open {out / 'report.html'} in a browser. The crews' files lie beside it.")
 
 
-@with_options(*REGION, *SOLVING)
+@with_options(*REGION, *fields_of(TruthOptions), *SOLVING)
 def solve(
     file: File,
     full_information: Annotated[
@@ -120,7 +120,7 @@ def solve(
     return say(f"{measure} {output.value_with_proof(result)} (method {result.method}).")
 
 
-@with_options(*REGION, *SOLVING)
+@with_options(*REGION, *fields_of(TruthOptions), *SOLVING)
 def simulate(
     file: File,
     policy: Policy = None,
@@ -141,6 +141,7 @@ def simulate(
     problem = result.scenario.problem
     output.print_routes(result, problem)
     output.print_measures(result, problem, damage_known=True)
+    output.print_blockages(result)
     output.print_days(result)
     say(
         f"{output.measure_name(result).capitalize()} {clock(result.value, problem)} "
@@ -150,7 +151,7 @@ def simulate(
     return _point_to_report(out)
 
 
-@with_options(*REGION, *SOLVING)
+@with_options(*REGION, *fields_of(TruthOptions), *SOLVING)
 def compare(
     file: File,
     policies: Policies = None,

@@ -120,9 +120,8 @@ class Carrier(Mover):
         """Replace its stops, and cancel the sorties that have not begun."""
         Mover.order(self, stops, not_before, now)
         self.launches = ()
-        for drone in self.drones.values():
-            if drone.meet is None:
-                drone.stops = ()
+        for drone in self._aboard:
+            drone.stops = ()
 
     def renew_order(self, now: float) -> None:
         """Do nothing, since nothing in a truck's stops depends on the time."""
@@ -192,7 +191,7 @@ class Carrier(Mover):
 
         That is infinite if some sortie does not fit into the shift and the daylight.
         """
-        aboard = [drone for drone in self.drones.values() if drone.meet is None]
+        aboard = self._aboard
         swapped = max(now, *(drone.swapped_at for drone in aboard))
         spare = min(
             drone.type.endurance
@@ -233,10 +232,31 @@ class Carrier(Mover):
     def depart(self, now: float) -> None:
         """Start the next leg, and take along the drones that are aboard."""
         Mover.depart(self, now)
-        for drone in self.drones.values():
-            if drone.meet is None:
-                drone.ready = self.ready
-                drone._note_leg(now, self.node)
+        for drone in self._aboard:
+            drone.ready = self.ready
+            drone._note_leg(now, self.node)
+
+    def head_for(self, place: int, arrival: float) -> None:
+        """Have the leg end at `place` at the time `arrival`, for the drones that are aboard too."""
+        for mover in (self, *self._aboard):
+            Mover.head_for(mover, place, arrival)
+
+    def leave_at_once(self) -> None:
+        """Begin a leg as soon as it is `ready`, and take along the drones that are aboard."""
+        Mover.leave_at_once(self)
+        for drone in self._aboard:
+            drone._stay_until(self.ready)
+            drone.visits.append(drone.visits[-1])
+
+    def drives_on_to(self, stop: int) -> bool:
+        """Return whether it would at once set out for this `stop`, with no drone to launch or to meet."""
+        launches = any(launch.left >= len(self.stops) for launch in self.launches)
+        meets = any(drone.meet == self.node for drone in self.drones.values())
+        return not (launches or meets) and Mover.drives_on_to(self, stop)
+
+    @property
+    def _aboard(self) -> "list[CarriedDrone]":
+        return [drone for drone in self.drones.values() if drone.meet is None]
 
     def arrive(self, need: Need | None) -> float | None:
         """End the leg, and land or launch the drones that are due. Return any aid that it leaves."""
@@ -343,6 +363,16 @@ class CarriedDrone(Mover):
         if self.stops[:1] == (self.node,):
             self.stops = self.stops[1:]
         self.truck.hand_over(self.ready)
+
+    def end_sortie_alone(self, now: float) -> None:
+        """Fly through the rest of its stops, and land at the last, to which its truck will not come."""
+        if self.moving and self.stops[:1] == (self.node,):
+            self.stops = self.stops[1:]
+        while self.stops:
+            self.depart(max(self.ready, now))
+            if self.stops[0] == self.node:
+                self.stops = self.stops[1:]
+        self.land(self.ready)
 
     def land(self, time: float) -> None:
         """Land on the truck at `time`, record the sortie, and begin the battery swap.

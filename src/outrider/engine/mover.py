@@ -49,7 +49,9 @@ class Mover:
     swapped_at: float = 0.0  # when its latest battery swap or reload ends
     visits: list[Visit] = field(default_factory=list)
     load: float = math.inf
-    live: bool = False  # True in a mission, where a crew may be later than it was planned to be
+    live: bool = False  # whether it may be late, as in a mission or on roads that hold surprises
+    # By how much its leg will really end later than `ready`. No policy is shown it.
+    surprise: float = 0.0
     type: VehicleType = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -220,6 +222,26 @@ class Mover:
         self.ready = self._arrival(now, target)
         self._note_leg(now, target)
         self.moving = True
+
+    def head_for(self, place: int, arrival: float) -> None:
+        """Have the leg that it is on end at `place`, at the time `arrival`."""
+        self.node, self.ready = place, arrival
+        self.visits[-1] = Visit(self.problem.ids[place], arrival, arrival)
+
+    def leave_at_once(self) -> None:
+        """Begin a leg as soon as it is `ready`, whose end `head_for` must then give."""
+        self._stay_until(self.ready)
+        self.visits.append(self.visits[-1])
+        self.moving = True
+
+    def drives_on_to(self, stop: int) -> bool:
+        """Return whether, at the end of its leg, it would at once set out for this `stop`."""
+        return self.not_before <= self.ready and self._setting_off(self.ready) == (self.ready, stop)
+
+    def pauses_for_the_night(self, leaves: float, minutes: float) -> bool:
+        """Return whether a drive of so many minutes ends too long after the shift to be finished."""
+        shift_ends = self.type.end_of_latest_shift(leaves) if self.type.has_shifts else math.inf
+        return shift_ends is None or leaves + minutes > shift_ends + _LATEST_HOMECOMING
 
     def _note_leg(self, now: float, target: int) -> None:
         self._stay_until(now)

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from outrider.basics.numbers import no_later
 from outrider.basics.seeds import policy_is_deciding
-from outrider.engine.carrying import link_carriers, mover_class
+from outrider.engine.carrying import CarriedDrone, Carrier, link_carriers, mover_class
 from outrider.engine.looks import after_looks, behind_looks, looks_ahead
 from outrider.engine.mover import Mover, Need
 from outrider.engine.policy import Policy, Wait, checked_orders
@@ -22,10 +22,24 @@ from outrider.model.problem import (
     servable,
     vehicle_types,
 )
+from outrider.model.vehicles.trips import without_needless
 from outrider.solver.dispatch import Solver, for_policy
 
 Sightings = list[tuple[int, int]]
 """The unseen villages that are reached at one instant, as (vehicle number, village) pairs."""
+
+
+class Ground(Protocol):
+    """The true roads of a simulation, which turn trucks back and make them late."""
+
+    def set_out(self, mover: Mover, now: float) -> None:
+        """Have the vehicle depart, and note in its `surprise` when its leg will really be over."""
+
+    def end_legs(self, first: float) -> None:
+        """Of the trucks whose time has come at `first`, time those that arrive, and stop the others."""
+
+    def look_round(self, arrived: list[Mover]) -> None:
+        """Tell the operation what the vehicles have now learnt of the roads."""
 
 
 @dataclass(slots=True)
@@ -48,6 +62,7 @@ class Operation:
     replan: Replan | None = None
     lacking: Lacking = field(default_factory=dict)  # replaced and never changed, as the sets are
     to_look_at: frozenset[int] = frozenset()  # villages that no vehicle can serve, as in `looks.py`
+    ground: Ground | None = None
 
     def __post_init__(self) -> None:
         link_carriers(self.movers)
@@ -126,8 +141,8 @@ class Operation:
             arrival = departure = math.inf
             for mover in self.movers:
                 if mover.moving:
-                    if mover.ready < arrival:
-                        arrival = mover.ready
+                    if mover.ready + mover.surprise < arrival:
+                        arrival = mover.ready + mover.surprise
                 elif mover.has_leg:
                     departure = min(departure, mover.departure(self.time))
             if arrival == departure == math.inf:
@@ -138,7 +153,10 @@ class Operation:
             self.time = departure
             for mover in self.movers:
                 if not mover.moving and mover.has_leg and mover.departure(departure) == departure:
-                    mover.depart(departure)
+                    if self.ground is None:
+                        mover.depart(departure)
+                    else:
+                        self.ground.set_out(mover, departure)
 
     def leaves_before(self, departure: float, next_arrival: float) -> bool:
         """Return whether a vehicle due to leave at `departure` goes before `next_arrival`.
@@ -151,8 +169,10 @@ class Operation:
     def _arrive(self, first: float, reveal: Callable[[Sightings], Iterable[int]]) -> None:
         """End every leg that ends at the time `first`, and reveal what those vehicles see."""
         arriving, sightings = [], []
+        if self.ground is not None:
+            self.ground.end_legs(first)
         for number, mover in enumerate(self.movers):
-            if mover.moving and no_later(mover.ready, first):
+            if mover.moving and no_later(mover.ready + mover.surprise, first):
                 arriving.append(mover)
                 if mover.ready > self.time:
                     self.time = mover.ready
@@ -168,6 +188,24 @@ class Operation:
                 self.intact |= seen - self.found
         for mover in arriving:
             self.end_leg(mover)
+        if self.ground is not None:
+            self.ground.look_round(arriving)
+
+    def drop_needless_stops(self, kept: frozenset[int] = frozenset()) -> None:
+        """Take off each vehicle's list the stops at which it has nothing to do, unless they are `kept`.
+
+        What is left is the policy's warm start, and the orders of any vehicle that it leaves out.
+        """
+        for mover in self.movers:
+            if isinstance(mover, Carrier | CarriedDrone):
+                continue  # a meeting place is needed, whatever its state
+            vehicle = mover.type
+            wanted = vehicle.of_use(
+                self.unseen | (frozenset() if vehicle.delivers else kept), self.damaged
+            )
+            stops = without_needless(vehicle, mover.node, mover.stops, wanted)
+            home = (vehicle.base,) if vehicle.base in mover.stops[-1:] else ()
+            mover.order((*stops, *home), 0.0, self.time)
 
     def copy(self) -> Self:
         """Return an operation whose vehicles can move on without changing this one."""

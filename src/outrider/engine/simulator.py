@@ -1,4 +1,4 @@
-"""Plays an operation event by event. The true damage stays here: a policy gets only a `State`."""
+"""Plays an operation event by event. The true damage and roads stay here: a policy gets only a `State`."""
 
 from collections.abc import Callable, Iterable
 from copy import deepcopy
@@ -11,7 +11,8 @@ from outrider.engine.operation import Operation, Sightings
 from outrider.engine.policy import Policy
 from outrider.engine.state import State
 from outrider.model.plans.plan import Plan
-from outrider.model.problem import Problem, Scenario
+from outrider.model.problem import Problem, Scenario, has_road_risk
+from outrider.model.travel.true_roads import TrueRoads
 from outrider.solver.dispatch import Solver, for_policy
 
 Reveal = Callable[[Callable[[], State], Sightings], Iterable[int]]
@@ -28,7 +29,8 @@ def always(_: Operation) -> bool:
 
 def run(scenario: Scenario, policy: Policy, solver: Solver) -> Plan:
     """Play `policy` on the scenario, and return the timed routes that the vehicles took."""
-    return run_against(scenario.problem, lambda *_: scenario.damaged, policy, solver)
+    operation = first_decision(scenario.problem, policy, solver)
+    return _play(operation, lambda *_: scenario.damaged, policy, solver, always, scenario.roads)
 
 
 def run_against(problem: Problem, reveal: Reveal, policy: Policy, solver: Solver) -> Plan:
@@ -36,7 +38,21 @@ def run_against(problem: Problem, reveal: Reveal, policy: Policy, solver: Solver
 
     `reveal` decides the damage as villages are seen, so it may be an adversary.
     """
-    return _play(first_decision(problem, policy, solver), reveal, policy, solver, always)
+    return _play(first_decision(problem, policy, solver), reveal, policy, solver, always, None)
+
+
+def minds_risk(policy: Policy, problem: Problem) -> bool:
+    """Return whether some roads are at risk, and the policy chooses its trucks' ways by that."""
+    return getattr(policy, "_minds_risk", False) and has_road_risk(problem)
+
+
+def as_planned_by(policy: Policy, problem: Problem) -> Problem:
+    """Return the problem with the ways that this policy's trucks take before anything is known."""
+    if not minds_risk(policy, problem):
+        return problem
+    from outrider.engine.roads.state import minding_risk
+
+    return minding_risk(problem)
 
 
 def first_decision(problem: Problem, policy: Policy, solver: Solver) -> Operation:
@@ -44,7 +60,7 @@ def first_decision(problem: Problem, policy: Policy, solver: Solver) -> Operatio
 
     No damage is known by then, so any number of runs can go on from it.
     """
-    operation = Operation.start(problem)
+    operation = Operation.start(as_planned_by(policy, problem))
     solver.settings.report(_task(policy), 0.0)
     if operation.to_look_at and getattr(policy, "_uses_drones", True):
         send_to_look(operation.state(), operation.movers, operation.to_look_at, for_policy(solver))
@@ -61,15 +77,30 @@ def run_on(
     """
     operation = begun.copy()
     operation.memory = deepcopy(begun.memory)
-    return _play(operation, lambda *_: scenario.damaged, policy, solver, due)
+    return _play(operation, lambda *_: scenario.damaged, policy, solver, due, scenario.roads)
 
 
 def _task(policy: Policy) -> str:
     return f"Playing {getattr(policy, 'name', 'the policy')}"
 
 
-def _play(operation: Operation, reveal: Reveal, policy: Policy, solver: Solver, due: Due) -> Plan:
-    problem, solver = operation.problem, for_policy(solver)
+def _play(
+    operation: Operation,
+    reveal: Reveal,
+    policy: Policy,
+    solver: Solver,
+    due: Due,
+    roads: TrueRoads | None,
+) -> Plan:
+    problem, solver, ground = operation.problem, for_policy(solver), None
+    if roads is not None or has_road_risk(problem):
+        from outrider.engine.roads.ground import TrueGround
+
+        operation.ground = ground = TrueGround(operation, roads, policy, solver)
+        ground.look_round(operation.movers)
+        if operation.replan:
+            operation.consult(policy, solver)
+            operation.replan = None
     patience = 1000 + 20 * len(problem.places) * len(operation.movers)
     fruitless = 0
     task = _task(policy)
@@ -77,13 +108,16 @@ def _play(operation: Operation, reveal: Reveal, policy: Policy, solver: Solver, 
     revealed = partial(reveal, operation.state)
     while operation.advance(revealed):
         achieved = work != operation.work_left or lacking is not operation.lacking
-        fruitless = 0 if achieved else fruitless + 1
+        fruitless = 0 if achieved or operation.replan == "roads" else fruitless + 1
         work, lacking = operation.work_left, operation.lacking
         if fruitless > patience:
             raise PolicyError(f"The policy made {patience} moves in a row that achieved nothing.")
-        if due(operation):
+        if operation.replan or due(operation):
             solver.settings.report(task, 1 - work / (2 * len(problem.villages)))
             operation.consult(policy, solver)
+            operation.replan = None
+            if ground is not None:
+                ground.cut_corners()
         else:
             operation.found = frozenset()
     if unfinished := operation.unseen | operation.damaged:
@@ -91,4 +125,4 @@ def _play(operation: Operation, reveal: Reveal, policy: Policy, solver: Solver, 
             f"At time {operation.time:g} no vehicle has orders, but these villages are unseen or "
             f"unserved: {some_of(repr(problem.ids[village]) for village in sorted(unfinished))}."
         )
-    return operation.plan()
+    return operation.plan() if ground is None else ground.played()

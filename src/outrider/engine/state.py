@@ -13,7 +13,7 @@ from outrider.model.vehicles.trips import Tour, with_swaps
 from outrider.solver.request import Request, Start, type_of
 
 Replan = Literal["delay", "roads", "vehicles", "villages"]
-"""Why a mission's plan no longer holds. Only after a "delay" can the orders still be followed."""
+"""Why a plan no longer holds. Only after a "delay" can the orders still be followed."""
 
 
 class _Vehicle(NamedTuple):
@@ -107,8 +107,9 @@ class State:
     - `found` holds the villages that were found damaged since the last decision.
     - `memory` is a dict for the policy's own use. It is empty at the first decision, and kept
       between decisions. A live mission stores it as JSON.
-    - `replan` is None in a simulation. A mission sets it to say why the plan no longer holds:
-      "delay", "roads", "vehicles" or "villages".
+    - `replan` says why the plan no longer holds: "delay", "roads", "vehicles" or "villages". In a
+      simulation it is None, unless a truck is late or a blockage is found. `problem` then has the times
+      with the known blockages, and takes the other roads to be open.
     - `lacking` maps each `damaged` village that has had a part of its aid to what it still lacks.
     """
 

@@ -7,7 +7,7 @@ import numpy as np
 from outrider.basics.numbers import Flags, Floats
 from outrider.flight.airspace import Aircraft, Airspace
 from outrider.flight.airways import TimedAirspace, airways_of
-from outrider.model.problem import DEPOT, Problem, positions_of
+from outrider.model.problem import DEPOT, Problem, looked_at, positions_of
 from outrider.model.travel.drone_networks import (
     NO_SLOW_LANDINGS,
     distinct_networks,
@@ -79,7 +79,7 @@ def with_flight_times(problem: Problem, airspace: TimedAirspace) -> tuple[Proble
     by_drone = {name: networks[aircraft] for name, aircraft in fleet.items()}
     flown = together(networks[distinct[0]], by_drone, slow_landings)
     places = tuple(
-        place if reached[n] or n not in problem.villages else replace(place, truck_only=True)
+        place if reached[n] or n not in looked_at(problem) else replace(place, truck_only=True)
         for n, place in enumerate(problem.places)
     )
     return replace(problem, places=places, drone_network=flown), airspace

@@ -15,7 +15,7 @@ from outrider.flight.airspace import Aircraft, Airspace
 from outrider.flight.barometer import Barometer
 from outrider.flight.profiles import runs_east
 from outrider.flight.return_home import Homing
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, looked_at
 
 _SAME_SPOT_M = 1.0  # DJI refuses waypoints that are closer
 _LEAST_RETURN_HEIGHT_M = 20
@@ -252,7 +252,7 @@ def sortie_of(
                 if math.dist(rows[-1][:2], (x, y)) >= _SAME_SPOT_M:
                     rows.append([x, y, height, 0.0])
                 rows[-1][2] = max(rows[-1][2], height)
-        if target in problem.villages:
+        if target in looked_at(problem):
             rows[-1][3] += look
         at_stops.append(len(rows) - 1)
     if len(rows) == 1:  # every village lies at the base, and a route needs two waypoints

@@ -1,4 +1,4 @@
-"""Reads and writes Outrider's own JSON format for instances, in versions 1 and 2."""
+"""Reads and writes Outrider's own JSON format for instances, in versions 1 to 3."""
 
 import json
 import math
@@ -16,13 +16,14 @@ from outrider.model.problem import DEPOT, Place, Problem, Scenario
 from outrider.model.vehicles.builds import SIZES
 from outrider.model.vehicles.fleet import Fleet
 
-FORMAT, VERSION = "outrider-instance", 2
-# The fields of nodes and fleets that version 1 lacks, and those that no version stores.
+FORMAT, VERSION = "outrider-instance", 3
+# The fields of nodes and fleets that earlier versions lack, and those that no version stores.
 _SINCE_VERSION_2 = ("demand", "depot", "people", "capacity", "reload_time", "vehicles")
+_SINCE_VERSION_3 = ("junction", "blocked")
 _OPTIONS_ONLY = ("battery_reserve", "look_time", "takeoff_time", "split", "truck_weight")
 # The fields that count only if they are set, so that a study without them keeps its fingerprint.
 _IF_SET = {"carrier", "shift", "available_from", "flies", "off_road", *SIZES, "refuel_time"}
-_IF_SET |= {"max_weight", "off_road_only", "no_landing", "handover"}
+_IF_SET |= {"max_weight", "off_road_only", "no_landing", "handover", "junction", "stretch"}
 
 
 def _whole_as_text(value: Any) -> Any:
@@ -38,7 +39,16 @@ def _refuse_bool(value: Any) -> Any:
 Id = Annotated[str, BeforeValidator(_whole_as_text), Field(min_length=1)]
 Number = Annotated[float, BeforeValidator(_refuse_bool), Field(allow_inf_nan=False)]
 Length = Annotated[Number, Field(ge=0)]
+Chance = Annotated[Number, Field(ge=0, le=1)]
 Count = Annotated[int, BeforeValidator(_refuse_bool)]
+
+
+def _with_chance(edge: Any) -> Any:
+    return (*edge, 0.0) if isinstance(edge, list | tuple) and len(edge) == 3 else edge
+
+
+Edge = Annotated[tuple[Id, Id, Length, Chance], BeforeValidator(_with_chance)]
+"""Two nodes' ids, the length between them, and the chance that the edge is blocked, by default 0."""
 
 
 class _Strict(BaseModel):
@@ -46,7 +56,7 @@ class _Strict(BaseModel):
 
 
 class Node(_Strict):
-    """A village or a depot in an instance file, placed by `x` and `y` or by `lat` and `lon`."""
+    """A village, a depot or a junction in an instance file, placed by `x` and `y` or by `lat` and `lon`."""
 
     id: Id
     x: Number | None = None
@@ -55,10 +65,11 @@ class Node(_Strict):
     lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
     service: Length | None = None
     truck_only: bool = False
-    damage_probability: Annotated[Number, Field(ge=0, le=1)] | None = None
+    damage_probability: Chance | None = None
     demand: Length | None = None
     depot: bool = False
     people: Length | None = None
+    junction: bool = False
 
 
 class VehicleEntry(_Strict):
@@ -87,7 +98,7 @@ class FleetEntry(_Strict):
 
 
 class Instance(_Strict):
-    """The contents of an instance file. An edge is two nodes' ids and the length between them."""
+    """The contents of an instance file."""
 
     format: Literal["outrider-instance"] = "outrider-instance"
     version: Annotated[Count, Field(ge=1, le=VERSION)] = VERSION
@@ -95,8 +106,9 @@ class Instance(_Strict):
     comment: str | None = None
     depot: Id | None = None
     nodes: list[Node]
-    edges: list[tuple[Id, Id, Length]] | None = None
+    edges: list[Edge] | None = None
     damaged: list[Id] | None = None
+    blocked: list[tuple[Id, Id]] | None = None
     fleet: FleetEntry | None = None
 
 
@@ -135,17 +147,18 @@ def is_instance(document: Any) -> bool:
 def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
     """Validate parsed JSON, and return the instance and the names of the ignored fields.
 
-    A file that states version 1 has the fields of version 2 ignored, as a reader of version 1 would
-    ignore them.
+    A file that states an earlier version has the later fields ignored, as a reader of that version
+    would ignore them.
     """
     ignored: set[str] = set()
-    fields = _known_fields(document, Instance, ignored)
-    version = fields.get("version")
+    version = _known_fields(document, Instance, set()).get("version")
     if isinstance(version, int) and version > VERSION:
         raise InputError(
             f"It has version {version}, and this Outrider reads up to {VERSION}. Upgrade Outrider."
         )
-    later = _SINCE_VERSION_2 if version == 1 else ()
+    later = dict.fromkeys(_SINCE_VERSION_2 if version == 1 else (), 2)
+    later |= dict.fromkeys(_SINCE_VERSION_3 if version in (1, 2) else (), 3)
+    fields = _known_fields(document, Instance, ignored, later.keys() & _SINCE_VERSION_3)
     if isinstance(fields.get("nodes"), list):
         fields["nodes"] = [_known_fields(node, Node, ignored, later) for node in fields["nodes"]]
     fields["fleet"] = fleet = _known_fields(fields.get("fleet"), FleetEntry, ignored, later)
@@ -159,8 +172,11 @@ def parse_instance(document: dict[str, Any]) -> tuple[Instance, list[str]]:
         models: tuple[type[BaseModel], ...] = Instance, Node, FleetEntry, VehicleEntry
         raise explained(error, [name for model in models for name in model.model_fields]) from None
     _check_counts(instance.fleet)
+    if instance.version < 3 and any(chance for *_, chance in instance.edges or ()):
+        raise InputError('An edge has a chance of being blocked. Write "version": 3 for that.')
     return instance, [
-        f"{name} (needs version 2)" if name in later else name for name in sorted(ignored)
+        f"{name} (needs version {later[name]})" if name in later else name
+        for name in sorted(ignored)
     ]
 
 

@@ -10,6 +10,7 @@ from outrider.missions.entries import (
     clock_and_log,
     importing,
     reports,
+    road_checks,
     roads,
     supplies,
     vehicles,
@@ -156,6 +157,7 @@ class Mission:
     close_road = _method(declared.CloseRoad, roads.close_road)
     slow_road = _method(declared.SlowRoad, roads.slow_road)
     reopen_road = _method(declared.ReopenRoad, roads.reopen_road)
+    check_road = _method(declared.CheckRoad, road_checks.check_road)
     add_village = _method(declared.AddVillage, villages.add_village)
     move_stop = _method(declared.MoveStop, villages.move_stop)
     drop_village = _method(declared.DropVillage, villages.drop_village)

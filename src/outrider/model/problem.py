@@ -20,8 +20,10 @@ from outrider.model.calendar.daylight import Corners, corners_of
 from outrider.model.calendar.spans import Spans
 from outrider.model.objectives import check_objective
 from outrider.model.travel.drone_networks import network_for, slow_landings_of, together
+from outrider.model.travel.links import RiskyNetwork
 from outrider.model.travel.network import MAX_TIME, Network
 from outrider.model.travel.reach import avoiding, barred_from
+from outrider.model.travel.true_roads import TrueRoads
 from outrider.model.vehicles.builds import IN_THE_AIR, OPEN, USUAL_TRUCK, Access, Build
 from outrider.model.vehicles.evaluator import IN_RANGE, with_rounding
 from outrider.model.vehicles.fleet import (
@@ -30,6 +32,7 @@ from outrider.model.vehicles.fleet import (
     FleetVehicle,
     build_of,
     helicopters,
+    listed,
     truck_capacities,
     weight_of,
     with_limits,
@@ -42,7 +45,7 @@ _GROUNDED = 1e-9  # the endurance of a helicopter that has no daylight
 
 @dataclass(frozen=True)
 class Place:
-    """A depot or a village.
+    """A depot, a village, or a point that vehicles only pass or look from.
 
     - `id` is its name, which no other place of the problem may have.
     - `x` and `y` are its position, if it has one. On a map, they are its longitude and latitude.
@@ -57,6 +60,8 @@ class Place:
       and None if there is no limit. With `off_road_only`, only a 4x4 can.
     - `no_landing` is True where a helicopter can look, but cannot unload.
     - `handover` is the x and y of the spot where trucks leave its aid, if that is not in the village.
+    - `junction` is True for a node of a graph that is no village, and that nobody need visit.
+    - `stretch` is True for the point from which a drone checks a stretch of road. It is no village.
     """
 
     id: str
@@ -72,6 +77,8 @@ class Place:
     off_road_only: bool = False
     no_landing: bool = False
     handover: tuple[float, float] | None = None
+    junction: bool = False
+    stretch: bool = False
 
     def __post_init__(self) -> None:
         if self.handover is not None:
@@ -183,8 +190,16 @@ class Problem:
 
     @cached_property
     def villages(self) -> frozenset[int]:
-        """The positions of all places that are not depots."""
-        return frozenset(n for n, place in enumerate(self.places) if n != DEPOT and not place.depot)
+        """The positions of all places that are no depots, junctions or stretches of road."""
+        return frozenset(n for n, place in enumerate(self.places) if is_village(place, n))
+
+    @cached_property
+    def _stretches(self) -> frozenset[int]:
+        return frozenset(n for n, place in enumerate(self.places) if place.stretch)
+
+    @cached_property
+    def _looked_at(self) -> frozenset[int]:
+        return self.villages | self._stretches
 
     @cached_property
     def service(self) -> Floats:
@@ -216,7 +231,8 @@ class Problem:
     @cached_property
     def beyond_drones(self) -> frozenset[int]:
         """The villages that a truck must take: `truck_only`, or out of every drone's range."""
-        return frozenset.intersection(*(drone.cannot_take for drone in self._drone_types))
+        beyond = frozenset.intersection(*(drone.cannot_take for drone in self._drone_types))
+        return beyond - waypoints(self)
 
     def in_range(self, village: int) -> bool:
         """Return whether some drone can reach the village at this position and return.
@@ -277,14 +293,15 @@ class Problem:
 
     @cached_property
     def _flown(self) -> Network:
-        """The drones' networks, with the look added to every leg that ends at a village."""
+        """The drones' networks, with the look added to every leg that ends at a village or a stretch."""
         fleet, given = self.fleet, self.drone_network or self.network
         if not fleet.look_time or len(given) != len(self.places):
             return given
+        is_looked_at = place_flags(self, self._looked_at)
 
         @cache
         def with_looks(network: Network, speed: float) -> Network:
-            return network._with_stays(self._of_villages([fleet.look_time * speed] * len(given)))
+            return network._with_stays(np.where(is_looked_at, fleet.look_time * speed, 0.0))
 
         by_drone = {
             drone.name: with_looks(network_for(given, drone.name), drone.speed or fleet.alpha)
@@ -311,7 +328,9 @@ class Problem:
 
     def _type_of(self, vehicle: FleetVehicle) -> VehicleType:
         if vehicle.kind == "drone":
-            return self._in_shifts(vehicle, self._drone_type(vehicle))
+            if vehicle not in self._flying_types:
+                self._flying_types[vehicle] = self._in_shifts(vehicle, self._drone_type(vehicle))
+            return self._flying_types[vehicle]
         truck = self._unladen(vehicle)
         capacity = float(vehicle.capacity or self.fleet.capacity)
         if capacity == math.inf or self.demand.sum() < capacity:  # it can never run out
@@ -352,13 +371,17 @@ class Problem:
             flies=True,
             endurance=endurance,
             turnaround=float(fleet.swap_time) if endurance < math.inf else 0.0,
-            cannot_judge=frozenset(v for v in self.villages if self.places[v].truck_only),
+            cannot_judge=frozenset(v for v in self._looked_at if self.places[v].truck_only),
             reserve=reserve,
             look=float(fleet.look_time),
             carrier=drone.carrier,
             takeoff_time=0.0 if drone.carrier is None else float(fleet.takeoff_time),
             slow_landings=slow_landings_of(self._flown),
         )
+
+    @cached_property
+    def _flying_types(self) -> dict[FleetVehicle, VehicleType]:
+        return {}
 
     @cached_property
     def _unladen_types(self) -> dict[FleetVehicle, VehicleType]:
@@ -426,7 +449,8 @@ class Problem:
     def _can_be_guarded(self) -> bool:
         trucks = list(map(self._unladen, self._trucks))
         ways = {(truck.network, truck.out_of_range) for truck in trucks}
-        return len(ways) == 1 and not (self._has_shifts or any(truck.flies for truck in trucks))
+        is_unsure = self._has_shifts or has_road_risk(self)
+        return len(ways) == 1 and not (is_unsure or any(truck.flies for truck in trucks))
 
     @cached_property
     def _without_shifts(self) -> Self:
@@ -483,6 +507,63 @@ class Problem:
 
 
 # These are functions and not methods of `Place` or `Problem`, to stay out of the public surface.
+
+
+def is_village(place: Place, position: int) -> bool:
+    """Return whether the place, at this position among all, is one that may need aid."""
+    return position != DEPOT and not (place.depot or place.junction or place.stretch)
+
+
+def depots(problem: Problem) -> frozenset[int]:
+    """Return the depots and the bases."""
+    return frozenset(n for n, place in enumerate(problem.places) if n == DEPOT or place.depot)
+
+
+def waypoints(problem: Problem) -> frozenset[int]:
+    """Return the junctions and the stretches of road, which are neither villages nor depots."""
+    return frozenset(range(len(problem.places))) - problem.villages - depots(problem)
+
+
+def stretches(problem: Problem) -> frozenset[int]:
+    """Return the places from which a drone checks a stretch of road."""
+    return problem._stretches
+
+
+def looked_at(problem: Problem) -> frozenset[int]:
+    """Return the places over which a drone pauses to look: the villages and the stretches of road."""
+    return problem._looked_at
+
+
+def has_road_risk(problem: Problem) -> bool:
+    """Return whether some road is thought to be possibly blocked."""
+    return any(isinstance(network, RiskyNetwork) for network in driven_networks(problem))
+
+
+def driven_networks(problem: Problem) -> list[Network]:
+    """Return each distinct network on the ground, as it was given. The problem's `network` is first."""
+    by_build = (network for build, network in problem.networks.items() if not build.flies)
+    return list(dict.fromkeys([problem.network, *by_build]))
+
+
+def driven_by(problem: Problem) -> dict[str, Network]:
+    """Return which of the `driven_networks` each truck on the ground uses, by its name."""
+    trucks = (truck for truck in listed(problem.fleet) if not truck.flies)
+    return {truck.name: problem.networks.get(build_of(truck), problem.network) for truck in trucks}
+
+
+def with_driven(problem: Problem, changes: Mapping[Network, Network]) -> Problem:
+    """Return the problem with some `driven_networks` replaced. What is known of the drones is kept."""
+    if all(new is old for old, new in changes.items()):
+        return problem
+    by_build = {
+        build: old if build.flies else changes.get(old, old)
+        for build, old in problem.networks.items()
+    }
+    first = changes.get(problem.network, problem.network)
+    flown = problem.drone_network or problem.network
+    changed = replace(problem, network=first, networks=by_build, drone_network=flown)
+    vars(changed).update(_flown=problem._flown, _flying_types=problem._flying_types)
+    return changed
 
 
 def with_handover(place: Place, point: tuple[float, float]) -> Place:
@@ -578,7 +659,8 @@ def largest_loads(problem: Problem) -> Floats:
 def can_be_guarded(problem: Problem) -> bool:
     """Return whether the proofs that trucks end no later than `truck-only` apply to this fleet.
 
-    They need crews who never rest, and trucks that drive on one network and reach the same places.
+    They need crews who never rest, roads that are not at risk, and trucks that drive on one network
+    and reach the same places.
     """
     return problem._can_be_guarded
 
@@ -675,21 +757,22 @@ class Scenario:
     """A `problem` together with its true damage, which a policy never sees.
 
     `damaged` holds the positions in `problem.places` of the villages that are damaged. To name them
-    by id, use `Problem.with_damage`; to draw them at random, `Problem.sample_damage`.
+    by id, use `Problem.with_damage`; to draw them at random, `Problem.sample_damage`. `roads` holds
+    what the options `blocked` and `travel_noise` say, or is None without them.
     """
 
     problem: Problem
     damaged: frozenset[int]
+    roads: TrueRoads | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "damaged", frozenset(self.damaged))
-        depots = self.damaged.intersection(range(len(self.problem.places))) - self.problem.villages
-        if depots:
-            raise InputError(
-                f"The depot {self.problem.ids[min(depots)]!r} is listed as damaged. "
-                "List villages only."
-            )
         if unknown := self.damaged - self.problem.villages:
+            if bases := unknown & depots(self.problem):
+                raise InputError(
+                    f"The depot {self.problem.ids[min(bases)]!r} is listed as damaged. "
+                    "List villages only."
+                )
             raise InputError(
                 f"{some_of(map(repr, unknown))} is no village's position. "
                 "To name damaged villages by id, use Problem.with_damage."

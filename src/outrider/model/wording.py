@@ -5,10 +5,22 @@ from collections import Counter
 from collections.abc import Callable
 from datetime import date
 
+import numpy as np
+
 from outrider.basics.choices import RouteKind
 from outrider.basics.wording import amount, counted, some_of
 from outrider.model.calendar.hours import DAY, shift_hours
-from outrider.model.problem import Place, Problem, has_loads, has_people, has_shifts, vehicle_types
+from outrider.model.problem import (
+    Place,
+    Problem,
+    depots,
+    has_loads,
+    has_people,
+    has_shifts,
+    vehicle_types,
+)
+from outrider.model.travel.links import SIGHT_M, Spot
+from outrider.model.travel.network import great_circle_km
 from outrider.model.vehicles.fleet import (
     carried_drones,
     listed,
@@ -146,3 +158,23 @@ def straight_lines_notice(problem: Problem) -> str:
     if not (problem.straight_lines and on_the_ground(problem.fleet)):
         return ""
     return "There is no road file, so driving times are along straight lines, even across water and mountains."
+
+
+def nearest_place(problem: Problem, spot: Spot) -> str:
+    """Return the name of the village or the depot that is nearest to a longitude and latitude."""
+    named = sorted(problem.villages | depots(problem))
+    lon, lat = np.array([(problem.places[n].x, problem.places[n].y) for n in named], np.float64).T
+    return problem.ids[named[great_circle_km(spot[1], spot[0], lat, lon).argmin()]]
+
+
+def check_in_words(problem: Problem, stretch: int) -> str:
+    """Return what a pilot is to do at a stretch of road, or "" for any other place."""
+    place = problem.places[stretch]
+    if not place.stretch:
+        return ""
+    lon, lat = place.x or 0.0, place.y or 0.0
+    return (
+        f"Look at every road within {SIGHT_M:g} m of {lat:.5f}, {lon:.5f}, near "
+        f"{nearest_place(problem, (lon, lat))}. Report open only if a truck can pass on all of them. If "
+        "not, report blocked, and where."
+    )

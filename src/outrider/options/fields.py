@@ -15,7 +15,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.messages import Message
 
 Control = Literal[
-    "amount", "village", "vehicle", "truck", "time", "position", "road", "ends", "change"
+    "amount", "village", "vehicle", "truck", "drone", "time", "position", "road", "ends", "change"
 ]
 """The inputs that know of the running mission. CONTROLS in web/assets/dialogs.js makes them."""
 

@@ -27,10 +27,13 @@ LAYER_LABELS = {
     "villages": "Layer of villages",
     "roads": "Layer of roads",
     "closed": "Layer of closed roads",
+    "road-risk": "Layer of roads at risk",
+    "blocked": "Layer of true blockages",
     "hazard": "Layer of the hazard map",
     "no-fly": "Layer of no-fly areas",
 }
 """The files that can have layers. But for the villages, each role is also the file's option."""
+LAYERS_ON_THE_PAGE = tuple(role for role in LAYER_LABELS if role != "blocked")
 
 BARRING_LABELS = {"ferry": "No ferries", "ford": "No fords"}
 """The classes of road that the console lets the user bar, by a speed of 0."""

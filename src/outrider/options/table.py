@@ -19,12 +19,13 @@ Progress = Callable[[str, float], None]
 """A function that is called with what is being done, and the share of it that is done."""
 
 # The panels of --help, in its order: what every coordinator needs comes first.
-PANELS = FLEET, DAYS, TRUCKS, DRONES, ROADS, AIM, FLIGHT, UNUSUAL_FILES, SOLVER = (
+PANELS = FLEET, DAYS, TRUCKS, DRONES, ROADS, TRUTH, AIM, FLIGHT, UNUSUAL_FILES, SOLVER = (
     "Depot and fleet",
     "Days and nights",
     "Trucks and their loads",
     "Drones and their batteries",
     "Roads",
+    "What no policy knows of the roads",
     "Aim and expected damage",
     "Flight plans",
     "Unusual files",
@@ -224,6 +225,15 @@ class RegionOptions(TypedDict, total=False):
         Command("Points, lines or areas that close roads.", "FILE", ROADS),
         Page("Closed roads", ROADS_SECTION, "Points, lines or areas"),
     ]
+    road_risk: Annotated[
+        File,
+        Command("Areas, lines or points where roads may be blocked.", "FILE", ROADS),
+        Page(
+            "Roads at risk",
+            ROADS_SECTION,
+            "A flood's extent, landslides, or points such as bridges",
+        ),
+    ]
     truck_weight: Annotated[
         float | None,
         Command("Loaded, unless the fleet lists it. Default: {default}.", "TONNES", ROADS),
@@ -358,7 +368,7 @@ class RegionOptions(TypedDict, total=False):
     layers: Annotated[
         Mapping[str, str],
         Command(
-            "For villages, roads, closed, hazard or no-fly; may be repeated.",
+            "For villages, or an option's file such as roads; may be repeated.",
             "ROLE=NAME",
             UNUSUAL_FILES,
             "--layer",
@@ -421,8 +431,23 @@ class SolverOptions(TypedDict, total=False):
     progress: Progress | None
 
 
-class Keywords(RegionOptions, SolverOptions, total=False):
-    """The keywords that every verb takes. Each is the command's option, with underscores."""
+class TruthOptions(TypedDict, total=False):
+    """What the roads really hold, for `simulate` and `compare`. No policy is shown it."""
+
+    blocked: Annotated[
+        File,
+        Command("Points, lines or areas where roads are truly blocked.", "FILE", TRUTH),
+        Values(over_http=False),
+    ]
+    travel_noise: Annotated[
+        float | None,
+        Command("Each drive's time is multiplied by a lognormal draw.", "SIGMA", TRUTH),
+        Values(_between(0, 2, "Give a number from {} to {}, such as 0.2."), over_http=False),
+    ]
+
+
+class Keywords(RegionOptions, SolverOptions, TruthOptions, total=False):
+    """The keywords that the verbs share. Each is the command's option, with underscores."""
 
 
 class CrewOptions(TypedDict, total=False):

@@ -13,7 +13,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
 from outrider.engine.policy import Policy
 from outrider.model.objectives import OBJECTIVES
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, has_road_risk
 from outrider.model.vehicles.fleet import carried_drones, has_capacities
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.efha import EFHA
@@ -90,7 +90,7 @@ def name_of(policy: Policy) -> str:
 def obstacle(policy: Policy, problem: Problem) -> str | None:
     """Return why the policy cannot run with this problem's fleet, or None if it can."""
     needs, fleet = getattr(policy, "needs", ()), problem.fleet
-    if has_capacities(fleet) or problem.objective != "last-return":
+    if has_capacities(fleet) or problem.objective != "last-return" or has_road_risk(problem):
         needs = getattr(policy, "needs_beyond_paper", needs)
     for kind in needs:
         if kind not in fleet.kinds:

@@ -56,7 +56,8 @@ class Regretless:
 
     def _first_orders(self, state: State, solver: Solver) -> dict[int, Sequence[int]]:
         with_loads = state.request(state.trucks, state.open, warm=True)
-        tours = self._given_tours(with_loads) or a_priori.truck_only_tours(state, solver)
+        given = None if state.replan else self._given_tours(with_loads)
+        tours = given or a_priori.truck_only_tours(state, solver)
         request = ignoring_loads(with_loads)
         finishes = request.finishes(tours)
         # However little damage there is, trucks alone would not be home before this.
@@ -100,6 +101,10 @@ def _keep_to_order(state: State) -> dict[int, Sequence[int]]:
         if not truck.moving:
             known = a_priori.known_part(state, type_of(state.problem, truck), follower["tour"])
             a_priori.catch_up(state, truck, follower, known)
+            # After a replan it did not set out full, as the run did, and so may have fallen short.
+            short = state.damaged.intersection(follower["tour"]).difference(known.rest)
+            if short and not follower["ahead"]:
+                follower["ahead"] += [truck.base, min(short)][truck.node == truck.base :]
             orders[truck.number] = a_priori.orders_of(state, truck, follower, known)
     return orders
 

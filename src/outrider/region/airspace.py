@@ -37,7 +37,7 @@ _ELEVATION_ERROR_M = 10
 
 
 def with_airspace(region: Region, options: Options, launch_points: tuple[str, ...]) -> Region:
-    """Return the region with the airspace that the options describe, and its flights timed.
+    """Return the region with the airspace that the options describe. `timed_anew` must follow.
 
     `launch_points` are the ids of the drones' bases that were given as the very spot of take-off.
     With none of those and none of `FLIGHT_OPTIONS`, the region is returned as it is.
@@ -65,7 +65,7 @@ def with_airspace(region: Region, options: Options, launch_points: tuple[str, ..
         region = replace(
             region, problem=replace(problem, networks={**problem.networks, IN_THE_AIR: flown})
         )
-    return timed_anew(replace(region, airspace=airspace))
+    return replace(region, airspace=airspace)
 
 
 def check_helipad(problem: Problem, airspace: Airspace | None, helicopter: FleetVehicle) -> None:

@@ -24,6 +24,7 @@ from outrider.model.problem import (
 from outrider.model.travel.network import great_circle_km
 from outrider.model.vehicles.builds import OPEN
 from outrider.model.vehicles.fleet import FleetVehicle, build_of, helicopters, on_the_ground
+from outrider.model.wording import nearest_place
 from outrider.region.region import Region, roads_for
 
 if TYPE_CHECKING:
@@ -199,10 +200,9 @@ def closures_to_clear(
             driven.bases.append(base)
     people = problem.people * place_flags(problem, villages)
     found = clearings(list(classes.values()), [*region.closures, *later], problem.ids, people)
-    lon, lat = positions_of(problem).T
 
     def named(clearing: "Clearing") -> "Clearing":
-        near = problem.ids[int(great_circle_km(clearing.lat, clearing.lon, lat, lon).argmin())]
+        near = nearest_place(problem, (clearing.lon, clearing.lat))
         return replace(clearing, name=f"{clearing.name or 'The closed road'} near {near}")
 
     return list(map(named, found))

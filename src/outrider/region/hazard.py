@@ -12,8 +12,8 @@ from scipy.spatial import QhullError
 from scipy.special import expit
 
 from outrider.basics.errors import InputError
-from outrider.basics.input_warnings import caution
-from outrider.basics.numbers import Floats
+from outrider.basics.input_warnings import caution, collecting_warnings
+from outrider.basics.numbers import Flags, Floats
 from outrider.basics.wording import some_of
 from outrider.formats import files
 from outrider.formats.attributes import unpacked
@@ -37,7 +37,7 @@ from outrider.region.region import Hazard
 # gives a first guess at how common damage is. The belief soon learns that from the reports.
 _DAMAGING_INTENSITY, _STEEPNESS = 7.0, 1.2
 _DEPTH_KM = 10.0
-_FELT_WIDELY, _FELT = 5.0, 2.5  # intensities
+_STRONG, _FELT_WIDELY, _FELT = 6.0, 5.0, 2.5  # intensities
 _KM_PER_INTENSITY = 30.0  # beyond a map's edge, the intensity falls by one in this distance
 # The chances of damage in an area, at its edge and far from it. At `_BESIDE_KM` from the edge, the
 # chance is halfway between the last two.
@@ -81,6 +81,26 @@ def with_hazard(path: Path, sites: list[Site], options: Options) -> tuple[list[S
     return [site if site.depot else estimated(site, next(estimates)) for site in sites], drawn
 
 
+def severity_at(points: Floats, villages: Floats, options: Options) -> Floats:
+    """Return the chance of damage that a village would have at each point, or 0 outside the hazard.
+
+    A point is in it if it lies in an area, or is shaken at `_STRONG` or more. `villages` are the positions
+    for which the hazard was read before, so nothing is warned of again.
+    """
+    everywhere = np.vstack([villages, points])
+    sites = [Site("", "", None, None)] * len(everywhere)
+    with collecting_warnings():
+        if options["hazard"] is None:
+            chances = _chances(_intensities_from_epicentre(sites, everywhere, options))
+            is_outside = None
+        else:
+            hazard_map = _HazardMap(Path(options["hazard"]), sites, everywhere)
+            chances, is_outside = hazard_map.chances(options), hazard_map.is_outside
+    if is_outside is None:
+        is_outside = chances < _chances(np.array(_STRONG))
+    return np.where(is_outside, 0.0, chances)[len(villages) :]
+
+
 def _chances(intensity: Floats) -> Floats:
     """Return the chance of damage at each Modified Mercalli intensity."""
     return np.asarray(expit(_STEEPNESS * (np.maximum(intensity, 1) - _DAMAGING_INTENSITY)))
@@ -121,13 +141,15 @@ class _HazardMap:
     """Reads a file's hazard at the villages.
 
     Positions are in km, on a plane whose origin is the first village. `chances` fills `outlines`
-    with the file's rings and lines, in degrees.
+    with the file's rings and lines, in degrees. For areas that were hit, it flags the villages that are
+    in none as `is_outside`.
     """
 
     def __init__(self, path: Path, villages: Sequence[Site], points: Floats):
         self._path, self._villages, self._origin = path, villages, points[0]
         self._narrowing = math.cos(math.radians(self._origin[1]))  # of a degree of longitude
         self._village_points, self.outlines = self._on_plane(points), list[Floats]()
+        self.is_outside: Flags | None = None
 
     def _on_plane(self, points: Floats) -> Floats:
         """Return longitudes and latitudes in km. A line across the 180th meridian stays whole."""
@@ -242,6 +264,7 @@ class _HazardMap:
             files.warn(
                 self._path, f"No village lies in an area; the nearest is {km.min():.1f} km off."
             )
+        self.is_outside = km > 0
         beside = _FAR_FROM_AREA + (_BESIDE_AREA - _FAR_FROM_AREA) / (1 + (km / _BESIDE_KM) ** 2)
         estimates = np.where(km > 0, beside * chances / _IN_AREA, chances)
         if len(estimates) > 1 and not np.ptp(estimates):

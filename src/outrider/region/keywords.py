@@ -10,13 +10,15 @@ from outrider.basics.wording import some_of, suggestion
 from outrider.formats.files import PathLike
 from outrider.model.problem import Problem, Scenario, vehicle_types
 from outrider.model.vehicles.fleet import helicopters, with_drones_carried
-from outrider.options.table import Keywords, option, usual
+from outrider.options.fields import fields_of
+from outrider.options.table import Keywords, TruthOptions, option, usual
 from outrider.region.airspace import timed_anew
 from outrider.region.calendar import CALENDAR_OPTIONS, with_calendar
 from outrider.region.cut_off import with_cut_off_listed
 from outrider.region.options import checked_options
 from outrider.region.reader import read_region
 from outrider.region.region import Region
+from outrider.region.true_roads import refuse_truth, with_true_roads
 from outrider.region.vehicles import with_counts
 from outrider.solver.request import Request
 from outrider.solver.settings import Settings
@@ -31,7 +33,7 @@ def resolve(
     """Return the region and the solver's settings that the source and the keywords describe.
 
     A path is read with all of the options. In a region, problem or scenario, only the objective, the
-    calendar and the `_FLEET_OPTIONS` can be changed. `altitude` is the drones' height above the ground,
+    calendar, the true roads and the `_FLEET_OPTIONS` can be changed. `altitude` is the drones' height above the ground,
     in metres. With `starts_now`, a calendar that is given no start begins now, and not with the next
     shift. An unknown keyword raises a `TypeError`.
     """
@@ -49,9 +51,12 @@ def resolve(
     calendar = {name: given.pop(name) for name in CALENDAR_OPTIONS if name in given}
     checked_options(calendar)
     if isinstance(source, Region | Problem | Scenario):
-        region = _changed(source, given, altitude)
+        truth = {name: given.pop(name) for name in fields_of(TruthOptions) if name in given}
+        region, options = _changed(source, given, altitude), checked_options(truth)
     else:
-        region = read_region(Path(source), checked_options(given | clearance), settings)
+        options = checked_options(given | clearance)
+        region = read_region(Path(source), options, settings)
+    region = with_true_roads(region, options)
     problem = with_calendar(region.problem, calendar, starts_now=starts_now)
     region = region if problem is region.problem else replace(region, problem=problem)
     return with_cut_off_listed(region), settings
@@ -62,7 +67,7 @@ def _changed(
 ) -> Region:
     """Return the source as a region, with the objective and the fleet that are `given`."""
     if isinstance(source, Scenario):
-        source = Region(source.problem, source.damaged)
+        source = Region(source.problem, source.damaged, true_roads=source.roads)
     region = source if isinstance(source, Region) else Region(source)
     changes = {name: value for name, value in given.items() if value is not None}
     if (objective := changes.pop("objective", None)) not in (None, region.problem.objective):
@@ -87,6 +92,7 @@ def resolve_for_crews(
     Unless the user says otherwise, drones keep the usual battery reserve, and demands may be split.
     On a map, warn if a drone has no endurance, or if there is no elevation data.
     """
+    refuse_truth(keywords)
     region, settings = resolve(source, keywords, altitude, starts_now=starts_now)
     problem, fleet = region.problem, region.problem.fleet
     drones = list(zip(fleet.names, vehicle_types(problem), strict=True))[fleet.trucks :]

@@ -13,13 +13,13 @@ from outrider.inputs.tables.quantities import Amount, amount
 from outrider.model.objectives import check_objective
 from outrider.options.fields import fields_of
 from outrider.options.roles import LAYER_LABELS, layer_option
-from outrider.options.table import CrewOptions, RegionOptions, option, usual
+from outrider.options.table import CrewOptions, RegionOptions, TruthOptions, option, usual
 
 FLIGHT_OPTIONS = "elevation", "no_fly", "wind", "climb_rate", "descent_rate", "autopilot", "launch"
 """With any of these, flights are timed as they are flown, and not as straight lines."""
 
 
-class Options(RegionOptions, CrewOptions, total=False):
+class Options(RegionOptions, CrewOptions, TruthOptions, total=False):
     """What `checked_options` returns. It has every key, and None where no value applies."""
 
     for_crews: bool  # whether they come from `plan` or a mission, which alone give `CrewOptions`
@@ -89,7 +89,7 @@ def _check_hazard(options: Options) -> None:
 
 def _check_maps(options: Options) -> None:
     add_roads = "Add " + option("roads", "FILE") + "."
-    for name in given_among(options, "truck_height", "truck_width", "truck_length"):
+    for name in given_among(options, "truck_height", "truck_width", "truck_length", "road_risk"):
         if not options["roads"]:
             raise InputError(option(name) + " needs a road file. " + add_roads)
     for role in options["layers"]:

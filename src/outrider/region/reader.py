@@ -22,7 +22,7 @@ from outrider.model.vehicles.fleet import FleetVehicle, helicopters
 from outrider.options.roles import no_column_option
 from outrider.options.table import option, usual
 from outrider.region import sources
-from outrider.region.airspace import with_airspace
+from outrider.region.airspace import timed_anew, with_airspace
 from outrider.region.cut_off import with_cut_off_listed
 from outrider.region.demands import check_loads, check_units, demand_of, unit_of
 from outrider.region.depot import airfields_of, warn_of_lost_villages, with_depots
@@ -35,6 +35,7 @@ from outrider.region.options import (
 from outrider.region.rations import check_a_ration_fits, ration_of, with_rations
 from outrider.region.region import Region
 from outrider.region.stock import stock_of
+from outrider.region.true_roads import with_edges_at_risk
 from outrider.region.vehicles import (
     drivers_of,
     fastest_truck_speed,
@@ -134,13 +135,17 @@ def _instance_sites(instance: Instance) -> SiteList:
                 service=node.service,
                 truck_only=node.truck_only,
                 demand=None if node.demand is None else Amount(node.demand),
-                depot=node.depot,
+                depot=node.depot or node.junction,
+                junction=node.junction and not node.depot,
                 people=node.people,
             )
         )
     named = [("depot", instance.depot), *(("damaged", id_) for id_ in instance.damaged or ())]
     named += [
         (f"edges[{n}]", id_) for n, edge in enumerate(instance.edges or ()) for id_ in edge[:2]
+    ]
+    named += [
+        (f"blocked[{n}]", id_) for n, ends in enumerate(instance.blocked or ()) for id_ in ends
     ]
     for field, id_ in named:
         if id_ is not None and id_ not in ids:
@@ -150,6 +155,11 @@ def _instance_sites(instance: Instance) -> SiteList:
         raise InputError(
             f"The field damaged lists the depot {instance.depot!r}. List villages only."
         )
+    for site in sites:
+        if site.junction and (site.damaged or instance.edges is None):
+            mend = "List villages only" if site.damaged else "Add the edges"
+            fault = "is listed as damaged" if site.damaged else "there are no edges"
+            raise InputError(f"{site.label} is a junction, but {fault}. {mend}.")
     return SiteList(sites, geographic)
 
 
@@ -197,7 +207,7 @@ def _assemble(
         from outrider.region.hazard import with_hazard
 
         sites, hazard = with_hazard(path, sites, options)
-    edges = instance.edges if instance else None
+    edges = None if instance is None or instance.edges is None else [e[:3] for e in instance.edges]
     if edges is not None and (flight_options := list(given_among(options, *FLIGHT_OPTIONS))):
         raise InputError(
             "Drones keep to this file's edges, so "
@@ -256,12 +266,19 @@ def _assemble(
             roads_by_build={build: on_roads.roads[build] for build in networks if not build.flies},
             closures=on_roads.closures,
             no_road=on_roads.no_road,
+            other_lines=on_roads.other_lines,
             behind_closures=tuple(p for p in problem.places if p.id in on_roads.behind_closures),
         )
     stock = stock_of(path, sites, vehicles, problem, unit, options)
     region = replace(region, ration=ration, stock=stock, drivers=drivers_of(vehicles))
     region = with_airspace(region, options, launch_points) if geographic else region
-    return with_cut_off_listed(region, path.name)
+    if on_roads is not None and (options["road_risk"] is not None or hazard is not None):
+        from outrider.region.road_risk import with_road_risk
+
+        region = with_road_risk(region, options, on_roads.fords)
+    if instance is not None:
+        region = with_edges_at_risk(region, instance)
+    return with_cut_off_listed(timed_anew(region), path.name)
 
 
 def _check_people(path: Path, sites: list[Site], problem: Problem) -> None:
@@ -361,7 +378,9 @@ def _straight_lines(sites: list[Site], geographic: bool, options: Options) -> Ne
 def _places(sites: list[Site], unit: str, options: Options) -> tuple[Place, ...]:
     """Return the sites as places, with demands in `unit`. Options fill in what a village lacks."""
     return tuple(
-        Place(site.name, site.x, site.y, depot=number > 0)
+        Place(site.name, site.x, site.y, junction=True)
+        if site.junction and number
+        else Place(site.name, site.x, site.y, depot=number > 0)
         if site.depot or not number
         else Place(
             site.name,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outrider.basics.errors import InputError
+from outrider.basics.numbers import Floats
 from outrider.basics.wording import some_of
 from outrider.formats.files import warn
 from outrider.inputs.roads.reader import Roads
@@ -36,6 +37,8 @@ class OnRoads(NamedTuple):
     no_road: tuple[Skipped, ...]  # the villages where no truck has a stop that it can reach
     behind_closures: frozenset[str]  # those of them that closed roads cut off
     by_weight: bool  # whether any closure is open up to a weight
+    other_lines: Floats  # as in `Region`
+    fords: Floats  # the longitude and latitude of each that is marked as a point
 
 
 def onto_roads(
@@ -77,7 +80,10 @@ def onto_roads(
     }
     no_road = tuple(Skipped(name, stop.fault) for name, stop in faulty.items())
     behind = frozenset(name for name, stop in faulty.items() if stop.cut_off)
-    return OnRoads(roads, networks, closures, no_road, behind, by_weight)
+    widest = max(by_name.values(), key=lambda found: found.graph.km.sum())
+    return OnRoads(
+        roads, networks, closures, no_road, behind, by_weight, widest.others, widest.fords
+    )
 
 
 def _profile(build: Build, options: Options) -> TruckProfile:

@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from outrider.basics.longitudes import around
-from outrider.basics.numbers import Flags, Floats
+from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.flight.flat_map import FlatMap
 from outrider.flight.terrain import Terrain
+from outrider.model.problem import driven_networks
+from outrider.model.travel.links import Links, RiskyNetwork
+from outrider.model.travel.true_roads import TrueRoads
 from outrider.region.region import Region, all_roads
 from outrider.report.map_data import positions
 
@@ -25,8 +28,11 @@ _TOLERANCE_DEGREES = 3e-5
 _RELIEF_PIXELS = 1600
 
 
-def basemap(region: Region) -> dict[str, Any]:
-    """Return the data that basemap.js draws, by the name of each layer that the region has."""
+def basemap(region: Region, truth: TrueRoads | None = None) -> dict[str, Any]:
+    """Return the data that basemap.js draws, by the name of each layer that the region has.
+
+    The report of a simulation also shows where the roads are blocked in `truth`.
+    """
     points = positions(region.problem)
     edges = [points[[a, b]].tolist() for a, b in region.problem.network.edges or () if a < b]
     layers: dict[str, Any] = {"roads": {"road": edges}}
@@ -38,6 +44,12 @@ def basemap(region: Region) -> dict[str, Any]:
             name: _lines(segments, points)
             for name, segments in region.roads.water._asdict().items()
         }
+    risky = (n.links for n in driven_networks(region.problem) if isinstance(n, RiskyNetwork))
+    if links := max(risky, key=lambda links: links.chance.sum(), default=None):
+        layers["at_risk"] = link_lines(links, np.flatnonzero(links.chance), points)
+    if truth and (links := next(iter(truth.links.values()), None)):
+        blocked = sorted({link for spot in truth.blocked for link in links.at(spot)})
+        layers["blocked"] = link_lines(links, np.array(blocked, np.int64), points)
     if region.hazard:
         layers["epicentres"] = around(region.hazard.epicentres, points[0, 0]).tolist()
         layers["hazard"] = _lines(region.hazard.outlines, points)
@@ -49,6 +61,17 @@ def basemap(region: Region) -> dict[str, Any]:
     if airspace and airspace.terrain is not None:
         layers["relief"] = _relief(airspace.terrain, airspace.flat_map, points[0, 0])
     return layers
+
+
+def link_lines(links: Links, chosen: Ints, points: Floats) -> list[Line]:
+    """Return the lines of the `chosen` links, on a map whose places lie at these `points`."""
+    from outrider.roads.map_links import MapLinks
+
+    if not isinstance(links, MapLinks):
+        return list(points[links.ends[chosen]].tolist())
+    graph = links.roads.graph
+    segments = np.isin(links.roads.junctions.link_of(np.arange(len(graph.ends))), chosen)
+    return _lines(graph.points[graph.ends[segments]], points)
 
 
 def _rounded(line: Floats) -> Line:

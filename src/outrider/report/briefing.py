@@ -1,10 +1,10 @@
 """What the crews' files say beyond the routes."""
 
 from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, driven_by, has_road_risk, vehicle_type
 from outrider.model.wording import calendar_in_words, date_and_time
 
 
@@ -13,8 +13,8 @@ class Briefing:
     """How times are worded, and what a running mission adds to the crews' files.
 
     `orders`, `loads` and `landed` are keyed by the vehicle's name. So is `loads_left`, which is what
-    the trucks have once any unloading is over, and is None outside a mission. `detour` gives advice
-    on a truck's way between two places. `drone_pace` is the multiple of the drones' planned times that the
+    the trucks have once any unloading is over, and is None outside a mission. `detour` and `risk` give
+    advice on a truck's way between two places. `drone_pace` is the multiple of the drones' planned times that the
     mission has come to allow for. `date` gives the day of a minute, where that is known.
     """
 
@@ -24,6 +24,7 @@ class Briefing:
     loads: Mapping[str, float] = field(default_factory=dict)
     loads_left: Mapping[str, float] | None = None
     detour: Callable[[str, int, int], str] = lambda truck, origin, target: ""
+    risk: Callable[[str, int, int], str] = lambda truck, origin, target: ""
     drone_pace: float = 1.0
     aloft: Container[str] = ()  # the carried drones that are on a sortie
     # Where carried drones wait to be fetched.
@@ -35,8 +36,27 @@ class Briefing:
 def briefing_for(problem: Problem) -> Briefing:
     """Return the briefing of a plan. It has dates and times of day if the problem has a calendar."""
     time, calendar = partial(date_and_time, problem=problem), problem.calendar
-    if calendar is None:
-        return Briefing(time)
-    return Briefing(
-        time, calendar_in_words(problem), date=lambda minute: f"{calendar.moment(minute):%d %b %Y}"
+    briefing = (
+        Briefing(time, risk=_risk_on_legs(problem)) if has_road_risk(problem) else Briefing(time)
     )
+    if calendar is None:
+        return briefing
+    return replace(
+        briefing,
+        about_times=calendar_in_words(problem),
+        date=lambda minute: f"{calendar.moment(minute):%d %b %Y}",
+    )
+
+
+def _risk_on_legs(problem: Problem) -> Callable[[str, int, int], str]:
+    from outrider.engine.roads.advice import risk_in_words
+    from outrider.engine.roads.state import state_behind
+
+    states = {truck: state_behind(network) for truck, network in driven_by(problem).items()}
+
+    @cache
+    def risk(truck: str, origin: int, target: int) -> str:
+        state, pace = states[truck], vehicle_type(problem, "truck", truck).pace
+        return risk_in_words(problem, state, origin, target, pace) if state else ""
+
+    return risk

@@ -15,7 +15,7 @@ from outrider.formats.files import errors_naming, write_file
 from outrider.formats.gpx import MOST_TRACK_POINTS, route_gpx
 from outrider.model.plans.plan import Flight, Plan, Route
 from outrider.model.plans.timed_trips import timed_trips
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, depots
 from outrider.model.vehicles.fleet import numbered
 from outrider.model.wording import straight_lines_notice
 from outrider.region.region import Region
@@ -76,9 +76,10 @@ def crew_files(
             properties |= {"note": straight} if straight else {}
             features.append(_feature("LineString", track, properties))
     if problem.geographic:
-        for number, id_ in enumerate(problem.ids):
-            depot = number not in problem.villages
-            features.append(_feature("Point", points[number], {"name": id_, "depot": depot}))
+        bases = depots(problem)
+        for number in sorted(problem.villages | bases):
+            about = {"name": problem.ids[number], "depot": number in bases}
+            features.append(_feature("Point", points[number], about))
         collection = {"type": "FeatureCollection", "features": features}
         files["routes.geojson"] = json.dumps(collection, ensure_ascii=False)
     return files

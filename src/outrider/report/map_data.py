@@ -10,13 +10,16 @@ from outrider.flight.flights import flights_of
 from outrider.flight.helicopter_ways import helicopter_way
 from outrider.model.plans.measures import deliveries, first_looks
 from outrider.model.plans.plan import Plan, Route
+from outrider.model.plans.road_log import log_of
 from outrider.model.plans.timed_trips import timed_trips
 from outrider.model.problem import (
     Problem,
     as_driven_to,
+    depots,
     has_prior_pattern,
     positions_of,
     vehicle_type,
+    waypoints,
 )
 from outrider.model.travel.network import great_circle_km
 from outrider.model.vehicles.builds import USUAL_TRUCK
@@ -96,11 +99,13 @@ def _legs_flown(problem: Problem, route: Route) -> list[bool]:
 def region_data(region: Region) -> dict[str, Any]:
     """Return the region's places, their chances of damage and those skipped, ready for JSON."""
     problem, points = region.problem, positions(region.problem)
+    bases, others = depots(problem), waypoints(problem)
     return {
         "name": problem.name,
         "geographic": problem.geographic,
         "places": [
-            {"id": place.id, "at": at, "depot": n not in problem.villages, "people": place.people}
+            {"id": place.id, "at": at, "depot": n in bases, "people": place.people}
+            | ({"waypoint": "stretch" if place.stretch else "junction"} if n in others else {})
             for n, (place, at) in enumerate(zip(problem.places, points.tolist(), strict=True))
         ],
         "chances": _chances(problem),
@@ -127,7 +132,15 @@ def routes_data(region: Region, plan: Plan, most_legs: int | None = None) -> lis
     `most_legs` keeps only so many legs of each route, with their visits.
     """
     points, index = positions(region.problem), region.problem.index
-    end = None if most_legs is None else most_legs + 1
+    end, log = None if most_legs is None else most_legs + 1, log_of(plan)
+
+    def drawn(route: Route) -> list[Floats]:
+        lines = legs(region, route, points, most_legs)
+        for n in range(len(lines)):
+            if log and (driven := log.driven.get((route.vehicle, n + 1))) is not None:
+                lines[n] = around(driven, points[0, 0])
+        return lines
+
     return [
         {
             "vehicle": route.vehicle,
@@ -144,7 +157,7 @@ def routes_data(region: Region, plan: Plan, most_legs: int | None = None) -> lis
                 for trip in timed_trips(region.problem, route)
                 if route.carrier
             ],
-            "legs": [np.round(leg, 5).tolist() for leg in legs(region, route, points, most_legs)],
+            "legs": [np.round(leg, 5).tolist() for leg in drawn(route)],
         }
         for route in plan.routes
     ]

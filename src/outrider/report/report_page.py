@@ -9,10 +9,10 @@ from outrider.model.plans.days import days_in_words, days_of
 from outrider.model.plans.measures import Measures, deliveries, measures
 from outrider.model.plans.plan import Plan
 from outrider.model.plans.timed_trips import timed_trips
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, Scenario
 from outrider.model.wording import date_and_time, notes_on_times, run_name, summary
 from outrider.region.cut_off import gains_in_words, skipped_in_words
-from outrider.region.region import Region
+from outrider.region.region import Region, on_true_ways
 from outrider.report.basemap import basemap
 from outrider.report.map_data import region_data, routes_data, village_times
 from outrider.report.pages import render
@@ -34,17 +34,19 @@ def report_html(
     plans: Mapping[str, Plan],
     headline: str,
     *,
-    damaged: frozenset[int] | None = None,
+    scenario: Scenario | None = None,
     comparison: Comparison | None = None,
     orders: FirstOrders | None = None,
     so_far: SoFar | None = None,
 ) -> str:
     """Return the page that replays `plans`, which are given by name. The first is shown first.
 
-    Without `damaged`, villages show only as reached. A `comparison` adds the table of policies, and
+    Without a `scenario`, villages show only as reached. A `comparison` adds the table of policies, and
     `orders` add their forecast and advice. `so_far` is for a running mission.
     """
-    problem = region.problem
+    problem, damaged = region.problem, scenario.damaged if scenario else None
+    truth = scenario.roads if scenario else None
+    region = on_true_ways(region, truth)
     worded = so_far.time if so_far else partial(date_and_time, problem=problem)
     runs = [
         {"name": name, "makespan": plan.makespan, "routes": routes_data(region, plan)}
@@ -53,7 +55,7 @@ def report_html(
         for name, plan in plans.items()
     ]
     data = region_data(region) | {
-        "basemap": basemap(region),
+        "basemap": basemap(region, truth),
         "runs": runs,
         "damaged": None if damaged is None else sorted(damaged),
         "so_far": so_far
@@ -129,5 +131,5 @@ def comparison_html(region: Region, comparison: Comparison, others: Sequence[Sim
     plans: dict[str, Plan] = {outcome.policy: outcome for outcome in ranked}
     plans["optimum" if comparison.optimum.optimal else "best known"] = comparison.optimum
     plans |= {run_name(run.policy, run.objective, region.problem): run for run in others}
-    damaged = comparison.scenario.damaged
-    return report_html(region, plans, "Policies compared", damaged=damaged, comparison=comparison)
+    scenario = comparison.scenario
+    return report_html(region, plans, "Policies compared", scenario=scenario, comparison=comparison)

@@ -13,7 +13,7 @@ from outrider.model.problem import Problem, as_driven_to, divisible, vehicle_typ
 from outrider.model.vehicles.shifts import shift_at
 from outrider.model.vehicles.turn_back import longest_in_the_air, slowest_allowed
 from outrider.model.vehicles.vehicle_type import VehicleType
-from outrider.model.wording import handover_in_words, straight_lines_notice
+from outrider.model.wording import check_in_words, handover_in_words, straight_lines_notice
 from outrider.region.region import Region
 from outrider.report.briefing import Briefing
 from outrider.report.consignments import Consignment, Goods, counts_aid
@@ -65,6 +65,7 @@ def stops_of(
             advice = f"{way} {loading or _unload_advice(region, visit, goods)}".strip()
         else:
             advice = _advice_at_takeoff(region, route, trip, sorties, briefing) if trip else ""
+            advice = advice or check_in_words(problem, position)
         advice = " ".join([advice, *meetings[len(stops)]]).strip()
         is_village = position in problem.villages
         place = problem.places[position]
@@ -86,7 +87,8 @@ def _way_advice(region: Region, route: Route, briefing: Briefing, origin: str, t
     problem, leg = region.problem, (region.problem.index[origin], region.problem.index[target])
     if vehicle_type(problem, route.kind, route.vehicle).flies:
         return turns_in_words(problem, region.airspace, *leg)
-    return f"{briefing.detour(route.vehicle, *leg)} {handover_in_words(problem.places[leg[1]])}".strip()
+    way = briefing.detour(route.vehicle, *leg), briefing.risk(route.vehicle, *leg)
+    return " ".join(filter(None, (*way, handover_in_words(problem.places[leg[1]]))))
 
 
 def _stops_of_carried(
@@ -110,7 +112,13 @@ def _stops_of_carried(
             Stop(problem.places[first], trip.visits[0], False, True, f"Sortie {number}. {advice}")
         )
         stops += [
-            Stop(problem.places[place], visit, place in problem.villages, False, "")
+            Stop(
+                problem.places[place],
+                visit,
+                place in problem.villages,
+                False,
+                check_in_words(problem, place),
+            )
             for place, visit in zip(over, trip.visits[1:], strict=False)
         ]
         stops.append(Stop(problem.places[last], trip.visits[-1], False, False, landing, lands=True))
@@ -133,7 +141,8 @@ def _meetings(plan: Plan, truck: Route, briefing: Briefing) -> list[list[str]]:
         for at in there[:2] if 0 in there else there[:1]:
             events[at].append((0.0, False, f"{drone.vehicle} has landed here: take it aboard."))
         for number, sortie in enumerate(drone.sorties, start=1):
-            launch = f"Launch {drone.vehicle}, sortie {number}: {', '.join(sortie.villages)}."
+            over = ", ".join(sortie.villages) or "a check of the roads"
+            launch = f"Launch {drone.vehicle}, sortie {number}: {over}."
             if sortie.to != sortie.origin:
                 launch += f" Meet it at {sortie.to}."
             if number > 1 or drone.vehicle not in aloft:

@@ -14,6 +14,7 @@ from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.basics.wording import some_of
 from outrider.roads.closures import Closure
 from outrider.roads.graph import RoadGraph
+from outrider.roads.junctions import search
 from outrider.roads.reopening import chains, closed_runs
 from outrider.roads.road_map import RoadMap
 
@@ -71,20 +72,20 @@ def clearings(
         return []
     closures = _joined(closures, [_Search(driven, closures) for driven in classes])
     searches = [_Search(driven, closures) for driven in classes]
-    before = np.array([search.now for search in searches])
+    before = np.array([finder.now for finder in searches])
     has_way = before < np.inf
     reached, behind = has_way.any(axis=0), np.zeros(len(closures))
     ways_in = (
-        [search.closures_on_the_way() for search in searches] if (people * ~reached).any() else []
+        [finder.closures_on_the_way() for finder in searches] if (people * ~reached).any() else []
     )
     for village in np.flatnonzero(~reached & (people > 0)).tolist():
         fewest = min((ways[village] for ways in ways_in if village in ways), key=len, default=())
         behind[list(fewest)] += people[village] * (len(fewest) > 1)
     found = []
     for number, closure in enumerate(closures):
-        if not any(number in search.links for search in searches):
+        if not any(number in finder.links for finder in searches):
             continue  # it is open again, or lies on no road that leads to a depot
-        after = np.array([search.with_open(number) for search in searches])
+        after = np.array([finder.with_open(number) for finder in searches])
         gained = (after < np.inf) & ~has_way
         new = gained.any(axis=0) & ~reached & (people > 0)
         shorter = np.subtract(before, after, out=np.zeros(before.shape), where=has_way)
@@ -126,7 +127,7 @@ def _unnamed(graph: RoadGraph, closures: Sequence[Closure]) -> list[Closure]:
 def _joined(closures: Sequence[Closure], searches: Sequence["_Search"]) -> list[Closure]:
     """Return the closures, with those joined that every class must pass together."""
     groups = defaultdict[tuple[int, ...], list[Closure]](list)
-    by_class = np.array([search.groups(len(closures)) for search in searches])
+    by_class = np.array([finder.groups(len(closures)) for finder in searches])
     for closure, key in zip(closures, by_class.T.tolist(), strict=True):
         groups[tuple(key)].append(closure)
     return [
@@ -182,7 +183,7 @@ class _Search:
         both = junctions.arcs(minutes), junctions.arcs(minutes[:, ::-1])
         bases = junctions.stops[self._driven.bases]
         return np.array(
-            [[junctions.search(arcs, base, everywhere).minutes for arcs in both] for base in bases]
+            [[search(arcs, base, everywhere).minutes for arcs in both] for base in bases]
         )
 
     def _to_places(self, ways: Floats) -> Floats:
@@ -209,7 +210,7 @@ class _Search:
         arcs, found = junctions.arcs(minutes), dict[int, set[int]]()
         places = np.flatnonzero((self.now == np.inf) & self._driven.admitted)
         for base in junctions.stops[self._driven.bases].tolist():
-            labels = junctions.search(arcs, base, junctions.stops[places])
+            labels = search(arcs, base, junctions.stops[places])
             for place in places.tolist():
                 at, met = junctions.stops.item(place), set[int]()
                 while at != base and labels.minutes[at] < np.inf:

@@ -47,6 +47,9 @@ class RoadGraph:
     speeds: Floats  # by segment: km/h from the first end and from the second; 0 if barred
     traits: NDArray[np.uint8]
     km: Floats  # by segment
+    risk: Floats | None = (
+        None  # by segment: the blockages to expect on a km of it, if any is at risk
+    )
 
     def has(self, trait: int) -> Flags:
         """Return, for each segment, whether it has the trait."""
@@ -98,7 +101,8 @@ class RoadGraph:
 
     def _taking(self, segments: Ints) -> Self:
         ends, speeds = self.ends.take(segments, axis=0), self.speeds.take(segments, axis=0)
-        return type(self)(self.points, ends, speeds, self.traits[segments], self.km[segments])
+        risk = None if self.risk is None else self.risk[segments]
+        return type(self)(self.points, ends, speeds, self.traits[segments], self.km[segments], risk)
 
     def split(self, segments: Ints, shares: Floats) -> tuple[Self, Ints]:
         """Split each of `segments` at its share of the way along it.
@@ -118,17 +122,26 @@ class RoadGraph:
         Return the new graph and, for each group, a flag for each new segment that says whether it
         lies in one of the group's stretches.
         """
-        bounds = [[_positions(group.segments, shares) for shares in group[1:]] for group in groups]
-        graph, cuts = self._cut_at(
-            np.concatenate([positions for pair in bounds for positions in pair])
-        )
-        inside = []
-        for pair in bounds:
+        graph, firsts, ends = self.cut_round(Stretches.joined([*groups]))
+        inside, first = [], 0
+        for group in groups:
+            rows = slice(first, first + len(group.segments))
+            first = rows.stop
             steps = np.zeros(len(graph.ends) + 1, dtype=np.int32)
-            for at, step in zip(pair, (1, -1), strict=True):
-                np.add.at(steps, np.ceil(at).astype(np.int64) + np.searchsorted(cuts, at), step)
+            np.add.at(steps, firsts[rows], 1)
+            np.add.at(steps, ends[rows], -1)
             inside.append(np.cumsum(steps[:-1]) > 0)
         return graph, inside
+
+    def cut_round(self, stretches: Stretches) -> tuple[Self, Ints, Ints]:
+        """Split the segments at both ends of each stretch.
+
+        Return the new graph and, for each stretch, its first new segment and the one after its last.
+        """
+        bounds = [_positions(stretches.segments, shares) for shares in stretches[1:]]
+        graph, cuts = self._cut_at(np.concatenate(bounds))
+        firsts, ends = (np.ceil(at).astype(np.int64) + np.searchsorted(cuts, at) for at in bounds)
+        return graph, firsts, ends
 
     def _cut_at(self, positions: Floats) -> tuple[Self, Floats]:
         cuts = np.unique(positions[positions % 1 > 0])

@@ -13,6 +13,8 @@ from outrider.basics.numbers import Floats, Ints
 from outrider.roads.dijkstra import Labels, bucket_minutes, new_labels, spread
 from outrider.roads.graph import GONE, LIMITED, RoadGraph
 
+RISKY_LINK_KM = 0.1  # a link that is at risk ends with the segment in which it passes this length
+
 
 class Arcs(NamedTuple):
     """The open directions of the links, in the order of the junctions that they leave."""
@@ -25,11 +27,31 @@ class Arcs(NamedTuple):
     sides: Ints  # the end of its link that an arc leaves
 
 
+def arcs_between(ends: Ints, junctions: int, minutes: Floats) -> Arcs:
+    """Return the arcs for a search in which the links take these `minutes`, by link and side."""
+    links, sides = np.nonzero(minutes < np.inf)
+    order = np.argsort(ends[links, sides], kind="stable")
+    links, sides = links[order], sides[order]
+    first = np.searchsorted(ends[links, sides], np.arange(junctions + 1))
+    targets = ends[links, 1 - sides].astype(np.int32)
+    arc_minutes = minutes[links, sides]
+    return Arcs(first, targets, arc_minutes, bucket_minutes(arc_minutes), links, sides)
+
+
+def search(arcs: Arcs, source: int, targets: Ints) -> Labels:
+    """Search from the junction `source` until the times of the `targets` are exact."""
+    junctions = len(arcs.first) - 1
+    wanted, labels = np.zeros(junctions, np.bool_), new_labels(junctions)
+    wanted[targets] = True
+    spread(arcs[:4], int(source), wanted, int(np.count_nonzero(wanted)), labels)
+    return labels
+
+
 class Junctions:
     """A road graph reduced to its junctions and the links between them.
 
-    A link is a run of segments with the same speeds. The `stops`, which are points of the graph,
-    count as junctions.
+    A link is a run of segments with the same speeds and the same risk. One that is at risk is short,
+    so that a drone can see all of it. The `stops`, which are points of the graph, count as junctions.
     """
 
     def __init__(self, graph: RoadGraph, stops: Ints | Sequence[int] = ()):
@@ -43,9 +65,12 @@ class Junctions:
         goes_on = (tails[1:] == heads[:-1]) & (degrees == 2).take(tails[1:])
         for values in (forward, backward, gone, limited):
             goes_on &= values[1:] == values[:-1]
-        self._starts = np.flatnonzero(np.concatenate([[True], ~goes_on, [True]]))
-        first = self._starts[:-1]
-        ends = np.column_stack([tails[first], heads[self._starts[1:] - 1]])
+        if graph.risk is not None:
+            lengths_at_risk = np.cumsum(graph.km * (graph.risk > 0)) // RISKY_LINK_KM
+            goes_on &= (graph.risk[1:] == graph.risk[:-1]) & (np.diff(lengths_at_risk) == 0)
+        self.starts = np.flatnonzero(np.concatenate([[True], ~goes_on, [True]]))
+        first = self.starts[:-1]  # each link's first segment
+        ends = np.column_stack([tails[first], heads[self.starts[1:] - 1]])
         is_junction = np.zeros(len(graph.points), dtype=np.bool_)
         is_junction[ends], is_junction[stops] = True, True
         self._points = np.flatnonzero(is_junction)
@@ -62,7 +87,7 @@ class Junctions:
 
     def link_of(self, segments: Ints) -> Ints:
         """Return the link that holds each of these segments."""
-        return np.searchsorted(self._starts, segments, side="right") - 1
+        return np.searchsorted(self.starts, segments, side="right") - 1
 
     @cached_property
     def outward(self) -> Arcs:
@@ -76,31 +101,18 @@ class Junctions:
 
     def arcs(self, minutes: Floats) -> Arcs:
         """Return the arcs for a search in which the links take these `minutes`, by link and side."""
-        links, sides = np.nonzero(minutes < np.inf)
-        order = np.argsort(self.ends[links, sides], kind="stable")
-        links, sides = links[order], sides[order]
-        first = np.searchsorted(self.ends[links, sides], np.arange(len(self) + 1))
-        targets = self.ends[links, 1 - sides].astype(np.int32)
-        arc_minutes = minutes[links, sides]
-        return Arcs(first, targets, arc_minutes, bucket_minutes(arc_minutes), links, sides)
+        return arcs_between(self.ends, len(self), minutes)
 
-    def search(self, arcs: Arcs, source: int, targets: Ints) -> Labels:
-        """Search from the junction `source` until the times of the `targets` are exact."""
-        wanted, labels = np.zeros(len(self), np.bool_), new_labels(len(self))
-        wanted[targets] = True
-        spread(arcs[:4], int(source), wanted, int(np.count_nonzero(wanted)), labels)
-        return labels
-
-    def way(self, source: int, target: int) -> list[int]:
-        """Return the graph's points along the quickest way between two junctions.
+    def way(self, arcs: Arcs, source: int, target: int) -> list[int]:
+        """Return the graph's points along the best way over these `arcs` between two junctions.
 
         If there is no way, the list holds the point of `source` alone.
         """
-        arcs, backwards = self.outward, list[int]()
-        labels = self.search(arcs, source, np.array([target]))
+        backwards = list[int]()
+        labels = search(arcs, source, np.array([target]))
         while target != source and labels.minutes[target] < np.inf:
             link, side = arcs.links[labels.arcs[target]], arcs.sides[labels.arcs[target]]
-            reached = self._graph.ends[self._starts[link] : self._starts[link + 1], 1 - side]
+            reached = self._graph.ends[self.starts[link] : self.starts[link + 1], 1 - side]
             backwards += (reached if side else reached[::-1]).tolist()
             target = self.ends[link, side]
         return [int(self._points[source]), *backwards[::-1]]
@@ -116,4 +128,4 @@ class Junctions:
         matrix = coo_array(arcs, shape=(len(self), len(self))).tocsr()
         a, b = connected_components(matrix, connection=connection)[1][self.ends].T
         is_open = self.minutes.min(axis=1) < np.inf
-        return np.repeat(np.where((a == b) & is_open, a, -1), np.diff(self._starts))
+        return np.repeat(np.where((a == b) & is_open, a, -1), np.diff(self.starts))

@@ -1,7 +1,7 @@
 """Roads with a problem's places on them: travel times, and the ways behind those times."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from outrider.basics.numbers import Flags, Floats, Ints
 from outrider.model.travel.reach import NO_WAY
 from outrider.roads.graph import RoadGraph
-from outrider.roads.junctions import Junctions
+from outrider.roads.junctions import Arcs, Junctions, search
 from outrider.solver.settings import Settings
 
 _ROUNDING = 1e-9
@@ -31,11 +31,18 @@ class RoadMap:
     graph: RoadGraph
     stops: Ints  # by place: the point of the graph where a truck stops for it
     water: Water
+    chosen: Arcs | None = None  # what `way` goes by, if that is not the driving time alone
 
     @cached_property
     def junctions(self) -> Junctions:
         """The graph reduced to its junctions, among which are the stops."""
         return Junctions(self.graph, self.stops)
+
+    def going_by(self, arcs: Arcs) -> "RoadMap":
+        """Return the same roads, on which `way` is the best over these arcs of their junctions."""
+        roads = replace(self, chosen=arcs)
+        vars(roads)["junctions"] = self.junctions
+        return roads
 
     def times(self, settings: Settings, known: Floats | None = None) -> Floats:
         """Return the matrix of minutes between all places, with `NO_WAY` where no road leads.
@@ -57,7 +64,7 @@ class RoadMap:
                 raise KeyboardInterrupt
             arcs, place, others, line = searches[number]
             targets = junctions.stops[others]
-            line[others] = junctions.search(arcs, junctions.stops[place], targets).minutes[targets]
+            line[others] = search(arcs, junctions.stops[place], targets).minutes[targets]
 
         with ThreadPoolExecutor(min(settings.workers, 8)) as pool:
             for done, _ in enumerate(pool.map(fill, range(len(searches)))):
@@ -73,7 +80,7 @@ class RoadMap:
         for link in links:
             for side in np.flatnonzero(junctions.minutes[link] < np.inf):
                 before, after = (
-                    junctions.search(arcs, junctions.ends[link, end], junctions.stops).minutes
+                    search(arcs, junctions.ends[link, end], junctions.stops).minutes
                     for arcs, end in ((junctions.inward, side), (junctions.outward, 1 - side))
                 )
                 through = before[junctions.stops, None] + after[junctions.stops]
@@ -95,7 +102,7 @@ class RoadMap:
         """Return the numbers of the graph's points along the quickest way between two places."""
         ends = int(self.junctions.stops[origin]), int(self.junctions.stops[target])
         if ends not in self._ways:
-            self._ways[ends] = self.junctions.way(*ends)
+            self._ways[ends] = self.junctions.way(self.chosen or self.junctions.outward, *ends)
         return self._ways[ends]
 
     @cached_property

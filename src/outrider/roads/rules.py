@@ -90,7 +90,7 @@ _BARRED_CLASS = Message(
     "of a class that " + option("road_speeds") + " bars", on_page="ferries or fords that you barred"
 )
 _FERRIES = "ferries, timed with no wait (" + barring_option("ferry") + " bars them)"
-_FORDS = "fords (" + barring_option("ford") + " bars them)"
+FORDS = "fords (" + barring_option("ford") + " bars them)"
 
 
 class Passage(NamedTuple):
@@ -233,7 +233,7 @@ class TruckProfile:
         is_ferry = tags.get("highway") == "ferry"
         doubts = {
             _FERRIES: is_ferry,
-            _FORDS: _is_ford(tags),
+            FORDS: _is_ford(tags),
             "closed at times, or liable to flood": timed or any(_is_set(tags, k) for k in seasonal),
             "for which four-wheel drive is advised": _is_set(tags, "4wd_only")
             and not self.off_road,

@@ -10,6 +10,7 @@ from outrider.engine.policy import Policy
 from outrider.engine.simulator import run
 from outrider.model.plans.checker import check
 from outrider.model.plans.plan import Plan
+from outrider.model.plans.road_log import log_of
 from outrider.model.problem import Problem, Scenario
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import PolicyLike, make_policy, name_of, obstacle, other_objectives
@@ -53,7 +54,7 @@ def simulate(scenario: Scenario, policy: Policy, solver: Solver, play: Play = ru
         )
         caution(cut_short)
     verify(scenario, plan)
-    return Simulation(plan.routes, scenario, name_of(policy))
+    return Simulation(plan.routes, scenario, name_of(policy), log=log_of(plan))
 
 
 def compare(
@@ -98,6 +99,7 @@ def compare(
             ratio(value, best),
             ratio(value, optimum.lower_bound),
             None if alone is None else ratio(value, alone),
+            log=done.log,
         )
         for done, value in ((done, done.value) for done in runs)
     )

@@ -10,7 +10,7 @@ import numpy as np
 from outrider.basics.wording import counted
 from outrider.flight.airspace import Airspace
 from outrider.flight.flights import flights_of
-from outrider.model.problem import Problem, vehicle_type
+from outrider.model.problem import Problem, depots, vehicle_type
 from outrider.model.vehicles.vehicle_type import VehicleType
 
 _MOST_SUGGESTED = 4
@@ -115,8 +115,7 @@ def _at_best_sites(problem: Problem, drones: Drones) -> Drones:
     Sites are ranked on direct legs. Of equally good sites, that with the shortest flights wins.
     """
     villages, first = sorted(problem.villages), drones[0][1]
-    depots = sorted(set(range(len(problem.places))) - problem.villages)
-    sites = np.array(depots + villages[:: 1 + len(villages) // _MOST_SITES])
+    sites = np.array(sorted(depots(problem)) + villages[:: 1 + len(villages) // _MOST_SITES])
     targets = np.array(sorted(problem.villages - first.cannot_judge), dtype=np.int64)
     moved, uncovered = [], np.ones(len(targets), dtype=np.bool_)
     for name, drone in drones:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from statistics import fmean
 
 from outrider.basics.errors import InputError
@@ -9,7 +10,14 @@ from outrider.engine.operation import Operation
 from outrider.engine.simulator import first_decision, run, run_on
 from outrider.model.demands import fewest_visits
 from outrider.model.plans.measures import deliveries
-from outrider.model.problem import Problem, Scenario, check_probability, cut_off, has_priors
+from outrider.model.problem import (
+    Problem,
+    Scenario,
+    check_probability,
+    cut_off,
+    has_priors,
+    has_road_risk,
+)
 from outrider.model.vehicles.fleet import MAX_VEHICLES, Fleet, helicopters, resized
 from outrider.policies.adaptive.intermittent import Intermittent
 from outrider.policies.adaptive.policy import Adaptive
@@ -69,16 +77,14 @@ def forecast(
     begun: Operation,
     uses: Mapping[Use, Problem],
 ) -> Forecast | None:
-    """Play each policy, objective, fleet and use of the drones on the same samples of damage.
+    """Play each policy, objective, fleet and use of the drones on the same samples of damage and blockages.
 
     `begun` is the first decision that the crews got, and the `real` solver made it. Return None if
     the user stops the work.
     """
     settings = real.settings
     first_seed = 1000 * settings.seed
-    damages = [
-        problem.sample_damage(probability, seed=first_seed + n).damaged for n in range(samples)
-    ]
+    damages = [_sample(problem, probability, first_seed + n) for n in range(samples)]
     groups = _groups(problem, policy)
     usual = [case for group in groups for case in group]
     wanted = {use: (variant, default_policy(variant)) for use, variant in uses.items()}
@@ -109,16 +115,29 @@ def forecast(
     rows = rows[: len(usual)]
     asked = tuple(row for row in rows if row.objective == problem.objective)
     others = tuple(row for row in rows if row.objective != problem.objective)
-    undamaged = damages.count(frozenset())
+    undamaged = sum(not sample.damaged for sample in damages)
     if settings.stopped:
         return None
-    return Forecast(samples, probability, asked, others, undamaged, by_use)
+    with_blockages = has_road_risk(problem)
+    return Forecast(
+        samples, probability, asked, others, undamaged, by_use, blockages=with_blockages
+    )
+
+
+def _sample(problem: Problem, probability: float | None, seed: int) -> Scenario:
+    """Return a sample of the damage, and of the blockages where roads are at risk."""
+    sample = problem.sample_damage(probability, seed=seed)
+    if not has_road_risk(problem):
+        return sample
+    from outrider.engine.roads.truth import sampled_roads
+
+    return replace(sample, roads=sampled_roads(problem, seed))
 
 
 def _runs(
     problem: Problem,
     policy: PolicyLike,
-    damages: list[frozenset[int]],
+    damages: list[Scenario],
     solver: Solver,
     begun: Operation | None,
 ) -> Iterator[Simulation]:
@@ -131,8 +150,8 @@ def _runs(
         begun = begun or first_decision(problem, made, thorough)
     elif built_in:
         begun = begun or first_decision(problem, made, solver)
-    for damaged in damages:
-        scenario = Scenario(problem, damaged)
+    for sample in damages:
+        scenario = replace(sample, problem=problem)
         if built_in and begun:
             playing = Intermittent() if type(made) is Adaptive else made
             plan = run_on(begun, scenario, playing, solver, decision_due(made, problem))

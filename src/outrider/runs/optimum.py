@@ -9,6 +9,7 @@ import numpy as np
 
 from outrider.basics.input_warnings import caution
 from outrider.basics.numbers import no_later
+from outrider.model.plans.checker import check
 from outrider.model.plans.plan import Route
 from outrider.model.problem import (
     Problem,
@@ -17,6 +18,7 @@ from outrider.model.problem import (
     divisible,
     flown_networks,
     has_loads,
+    has_road_risk,
     has_shifts,
     only_to_look_at,
     vehicle_types,
@@ -108,8 +110,18 @@ def best_plan(instance: Problem | Scenario, settings: Settings) -> Solved:
     return replace(other, optimal=no_later(other.value, found.lower_bound))
 
 
+def with_roads_known(scenario: Scenario) -> Scenario:
+    """Return the scenario in which the trucks' times are the true ones, and no road is at risk."""
+    if scenario.roads is None and not has_road_risk(scenario.problem):
+        return scenario
+    from outrider.engine.roads.truth import knowing_all
+
+    return Scenario(knowing_all(scenario.problem, scenario.roads), scenario.damaged)
+
+
 def full_information_optimum(scenario: Scenario, solver: Solver) -> Solved:
-    """Return the best plan found with the damage known from the start, with its lower bound."""
+    """Return the best plan found with the damage and the roads known from the start, and its bound."""
+    scenario = with_roads_known(scenario)
     if carried_drones(scenario.problem.fleet):
         return best_with_sorties(scenario, solver)
     return solved(*_over_all_plans(scenario, solver), scenario)
@@ -211,8 +223,10 @@ def best_known(optimum: Solved, runs: Sequence[Simulation], solver: Solver) -> S
     """Return `optimum`, with the routes of the best of the `runs` if that one is better.
 
     A run may beat a plan that is not proven, but none may beat the lower bound. If one does because
-    a network is wrongly marked as metric, the optimum is solved again.
+    a network is wrongly marked as metric, the optimum is solved again. A run that a surprise on the
+    roads has forced to break a rule, such as a shift's end, is no rival.
     """
+    runs = [run for run in runs if run.scenario.roads is None or _keeps_the_rules(run, optimum)]
     beaten = [run for run in runs if not no_later(optimum.lower_bound, run.value)]
     if beaten and (problem := _without_false_metric(optimum.problem)):
         found = full_information_optimum(Scenario(problem, beaten[0].scenario.damaged), solver)
@@ -224,6 +238,10 @@ def best_known(optimum: Solved, runs: Sequence[Simulation], solver: Solver) -> S
             optimal = no_later(run.value, bound)
             optimum = replace(optimum, routes=run.routes, lower_bound=bound, optimal=optimal)
     return optimum
+
+
+def _keeps_the_rules(run: Simulation, optimum: Solved) -> bool:
+    return not check(Scenario(optimum.problem, run.scenario.damaged), run)
 
 
 def _without_false_metric(problem: Problem) -> Problem | None:

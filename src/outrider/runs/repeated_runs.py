@@ -5,6 +5,7 @@ from outrider.engine.policy import Policy
 from outrider.engine.simulator import first_decision, run, run_on
 from outrider.model.plans.plan import Plan
 from outrider.model.problem import Problem, Scenario
+from outrider.model.travel.true_roads import TrueRoads
 from outrider.policies.catalogue import is_built_in
 from outrider.policies.deciding_arrivals import decision_due
 from outrider.policies.truck_only import TruckOnly
@@ -22,7 +23,7 @@ class Replays:
 
     def __init__(self) -> None:
         self._begun: dict[tuple[Problem, type], Operation] = {}
-        self._baselines: dict[tuple[int, frozenset[int]], Simulation] = {}
+        self._baselines: dict[tuple[int, frozenset[int], TrueRoads | None], Simulation] = {}
 
     def simulate(self, scenario: Scenario, policy: Policy, solver: Solver) -> Simulation:
         """Return the policy's checked run on the scenario.
@@ -31,7 +32,7 @@ class Replays:
         """
         if type(policy) is not TruckOnly:
             return simulate(scenario, policy, solver, self._play)
-        key = scenario.problem.fleet.trucks, scenario.damaged
+        key = scenario.problem.fleet.trucks, scenario.damaged, scenario.roads
         if key not in self._baselines:
             self._baselines[key] = simulate(scenario, policy, solver, self._play)
         return self._baselines[key]

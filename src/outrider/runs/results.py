@@ -8,15 +8,20 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from outrider.basics.choices import Objective
+from outrider.basics.longitudes import around
 from outrider.basics.numbers import ratio
 from outrider.basics.wording import counted
 from outrider.inputs.villages.sites import Skipped
 from outrider.model.plans.days import Day, days_of
 from outrider.model.plans.measures import Measures, measures
 from outrider.model.plans.plan import Plan
+from outrider.model.plans.road_log import RoadLog, log_of
 from outrider.model.plans.timed_trips import with_sorties
 from outrider.model.problem import Problem, Scenario, cut_off
+from outrider.model.travel.links import Spot
 from outrider.model.vehicles.fleet import Fleet
 from outrider.model.wording import clock, each_damaged_with
 from outrider.region.cut_off import Handover
@@ -35,11 +40,18 @@ _USES: dict[Use, str] = {
 }
 
 
-def _about_reach(problem: Problem) -> dict[str, Any]:
+def _cut_off(problem: Problem, log: RoadLog | None) -> dict[str, float]:
+    known_at = dict.fromkeys(cut_off(problem), 0.0) if log is None else log.cut_off
+    return {problem.ids[village]: known_at[village] for village in sorted(known_at)}
+
+
+def _cut_off_as_data(known_at: dict[str, float]) -> list[dict[str, Any]]:
+    return [{"node": village, "known_at": time} for village, time in known_at.items()]
+
+
+def _about_reach(problem: Problem, log: RoadLog | None = None) -> dict[str, Any]:
     """Return the villages that no vehicle can serve, and whether the driving is along straight lines."""
-    villages = [
-        {"node": problem.ids[village], "known_at": 0.0} for village in sorted(cut_off(problem))
-    ]
+    villages = _cut_off_as_data(_cut_off(problem, log))
     return {"cut_off": villages, "straight_lines": problem.straight_lines}
 
 
@@ -97,7 +109,7 @@ class Measured(Plan):
             self._figures()
             | Plan(routes).to_dict()
             | {"days": days}
-            | _about_reach(self._damage()[0])
+            | _about_reach(self._damage()[0], log_of(self))
         )
 
 
@@ -144,18 +156,38 @@ class Simulation(Measured):
     """What the vehicles did under one policy.
 
     `routes` has one timed route for each vehicle, `scenario` is the problem with its true damage,
-    and `policy` is the policy's name.
+    and `policy` is the policy's name. `log` is for `cut_off` and the report: it holds what the run found
+    out about the roads, and is None where those hold no surprise.
     """
 
     scenario: Scenario
     policy: str
+    log: RoadLog | None = field(default=None, kw_only=True, repr=False, compare=False)
+
+    @property
+    def cut_off(self) -> dict[str, float]:
+        """The time from which each village was known to be beyond every vehicle's reach, by its id."""
+        return _cut_off(self.scenario.problem, self.log)
 
     def _damage(self) -> tuple[Problem, frozenset[int]]:
         return self.scenario.problem, self.scenario.damaged
 
     def to_dict(self) -> dict[str, Any]:
         """Return the policy, the damaged villages, the measures and the routes as data for JSON."""
-        return {"policy": self.policy, "damaged": self.scenario.damaged_ids} | super().to_dict()
+        about = {"policy": self.policy, "damaged": self.scenario.damaged_ids} | super().to_dict()
+        return about | {"blockages": self._blockages()}
+
+    def _blockages(self) -> list[dict[str, Any]]:
+        problem = self.scenario.problem
+
+        def where(spot: Spot) -> dict[str, Any]:
+            if problem.network.edges is None:
+                lon, lat = around(np.array(spot)).round(6).tolist()
+                return {"lat": lat, "lon": lon}
+            return {"between": [problem.ids[int(end)] for end in spot]}
+
+        found = self.log.found if self.log else []
+        return [where(spot) | {"known_at": time, "seen_by": by} for time, by, spot in found]
 
 
 @dataclass(frozen=True)
@@ -178,7 +210,8 @@ class Outcome(Simulation):
         names = "competitive_ratio", "competitive_ratio_at_most", "drone_impact"
         ratios = {name: getattr(self, name) for name in names}
         finite = {name: None if value == math.inf else value for name, value in ratios.items()}
-        return {"policy": self.policy} | self._figures() | finite
+        known = {"cut_off": _cut_off_as_data(self.cut_off)}
+        return {"policy": self.policy} | self._figures() | finite | known
 
 
 @dataclass(frozen=True)
@@ -206,7 +239,7 @@ class Comparison:
             "policies": [outcome.to_dict() for outcome in self.policies],
             "left_out": [{"policy": name, "reason": why} for name, why in self.left_out.items()],
             "damaged": self.scenario.damaged_ids,
-        } | _about_reach(self.scenario.problem)
+        } | _about_reach(self.optimum.problem)
 
 
 @dataclass(frozen=True)
@@ -250,6 +283,7 @@ class Forecast:
     - `undamaged`: how many samples have no damage. They count for the last return alone.
     - `drone_uses`: the default policy's rows by where the drones fly from, if batteries limit them.
     - `carried_left_out`: whether the row for carried drones was left out, to save time.
+    - `blockages`: whether roads are blocked in the samples too, by their chances.
     """
 
     samples: int
@@ -259,6 +293,7 @@ class Forecast:
     undamaged: int = 0
     drone_uses: dict[Use, Expectation] = field(default_factory=dict, hash=False)
     carried_left_out: bool = False
+    blockages: bool = False
 
     def drone_gains(self, problem: Problem) -> list[tuple[str, str, str]]:
         """Return a row of text for each use of the drones: its name, its value and its gain.
@@ -286,6 +321,8 @@ class Forecast:
             "planned less often and less thoroughly than the real orders, which tend to do a little "
             "better. Small differences may be chance."
         )
+        if self.blockages:
+            text += " Roads are blocked by their chances, and villages that are then cut off do not count."
         if self.undamaged == self.samples:
             return f"{text} No sample has damage, so they say nothing about waits."
         if self.undamaged:

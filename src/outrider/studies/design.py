@@ -18,6 +18,7 @@ from outrider.formats.instance import needs_version_2
 from outrider.formats.validation_errors import explained
 from outrider.generators.classes import CLASSES, check_class
 from outrider.model.objectives import check_objective
+from outrider.model.problem import has_road_risk
 from outrider.model.vehicles.fleet import Fleet
 from outrider.options.table import Keywords
 from outrider.policies.catalogue import BUILT_IN, PUBLISHED
@@ -99,6 +100,7 @@ class _File(Grid):
     truck_capacity: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     reload_time: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
     split: bool = False
+    travel_noise: Annotated[float, Field(ge=0, le=2)] = 0.0
     shift: str | None = None
     start: str | datetime | None = None
     timezone: str = "UTC"
@@ -147,6 +149,7 @@ class Design:
     time_limit: float | None = None  # for each run
     split: bool = False
     calendar: Keywords = field(default_factory=Keywords, hash=False)  # as `outrider.read` takes it
+    travel_noise: float = 0.0
 
     @property
     def settings(self) -> Settings:
@@ -157,13 +160,14 @@ class Design:
     def has_bounds(self) -> bool:
         """Whether the paper's bounds and figures apply to this study.
 
-        They are for the last return, with one depot, like vehicles, no loads and no nights.
+        They are for the last return, with one depot, like vehicles, no loads, no nights and sure roads.
         """
-        if self.objective != "last-return" or self.calendar:
+        if self.objective != "last-return" or self.calendar or self.travel_noise:
             return False
         regions = [unit.region for unit in self.units if unit.region]
         return not any(unit.loads for unit in self.units) and not any(
-            needs_version_2(region.problem) for region in regions
+            needs_version_2(region.problem) or region.true_roads or has_road_risk(region.problem)
+            for region in regions
         )
 
 
@@ -226,7 +230,8 @@ def _from_file(path: Path, objective: Objective | None) -> Design:
         raise InputError("There is nothing to run. Give each list at least one entry.")
     policies = tuple(_beside(path, name) for name in listed.policies)
     solving = listed.objective, listed.effort, listed.time_limit
-    return Design(path.stem, units, policies, listed.seed, *solving, listed.split, listed.calendar)
+    beyond = listed.split, listed.calendar, listed.travel_noise
+    return Design(path.stem, units, policies, listed.seed, *solving, *beyond)
 
 
 def _generated_units(listed: _File) -> tuple[Unit, ...]:

@@ -12,6 +12,7 @@ from outrider.basics.wording import counted
 from outrider.formats import files
 from outrider.formats.instance import needs_version_2, stored_fields
 from outrider.model.problem import Place
+from outrider.model.travel.links import RiskyNetwork
 from outrider.model.vehicles.fleet import Fleet
 from outrider.policies.catalogue import make_policy, name_of
 from outrider.studies.code_version import Versions, source_file, versions_of
@@ -128,6 +129,8 @@ def _fingerprint(design: Design) -> str:
         digest.update(b"split")
     if design.calendar:
         digest.update(json.dumps(design.calendar).encode())
+    if design.travel_noise:
+        digest.update(json.dumps(["noise", design.travel_noise]).encode())
     for policy in design.policies:
         digest.update(name_of(make_policy(policy)).encode())
         if source := source_file(policy):
@@ -156,5 +159,9 @@ def _fingerprint(design: Design) -> str:
                 *problem.networks.values(),
             ):
                 digest.update(network.times.tobytes())
+            if isinstance(problem.network, RiskyNetwork):
+                digest.update(problem.network.links.chance.tobytes())
+            if unit.region.true_roads:
+                digest.update(json.dumps(unit.region.true_roads.blocked).encode())
             digest.update(json.dumps(sorted(unit.region.damaged or ())).encode())
     return digest.hexdigest()

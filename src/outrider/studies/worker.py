@@ -10,6 +10,7 @@ from outrider.basics.errors import InputError, PolicyError
 from outrider.basics.input_warnings import collecting_warnings
 from outrider.basics.seeds import derived_seed
 from outrider.generators.classes import make_graph
+from outrider.model.travel.true_roads import TrueRoads
 from outrider.model.vehicles.fleet import Fleet, resized
 from outrider.region.calendar import with_calendar
 from outrider.runs.comparison import compare
@@ -63,7 +64,7 @@ def run_task(task: Task) -> Finished:
 def _rows(unit: Unit, design: Design) -> list[Row]:
     """Return a row for each case and policy of the unit.
 
-    The graph and the damage are the same, whichever suite, worker or order they come up in.
+    The graph, the damage and the travel noise are the same, whichever suite, worker or order they come up in.
     """
     key = unit.graph_class, unit.nodes, unit.graph
     seed, objective = design.seed, design.objective
@@ -80,6 +81,12 @@ def _rows(unit: Unit, design: Design) -> list[Row]:
     else:
         graph, listed = unit.region.problem, unit.region.damaged or frozenset()
     graph = replace(graph, objective=objective, fleet=replace(graph.fleet, split=design.split))
+    roads = unit.region.true_roads if unit.region else None
+    if design.travel_noise:
+        draws = derived_seed(seed, *key, "travel")
+        roads = replace(
+            roads or TrueRoads(len(graph.places)), noise=design.travel_noise, seed=draws
+        )
     rows = []
     solver, replays = for_policy(RegionSolver(design.settings)), Replays()
     for (alpha, trucks, drones), cases in groupby(unit.cases, key=lambda case: case[:3]):
@@ -91,6 +98,7 @@ def _rows(unit: Unit, design: Design) -> list[Row]:
                 scenario = problem.sample_damage(
                     probability, seed=derived_seed(seed, *key, probability)
                 )
+            scenario = replace(scenario, roads=roads) if roads else scenario
             result = compare(
                 scenario, design.policies, solver, limit_each=True, simulate=replays.simulate
             )

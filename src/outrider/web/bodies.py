@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, create_model
 from outrider.missions.entries.declarations import ENTRIES
 from outrider.missions.entries.declaring import Entry
 from outrider.options.fields import Field
-from outrider.options.roles import LAYER_LABELS
+from outrider.options.roles import LAYERS_ON_THE_PAGE
 from outrider.options.table import OPTIONS
 from outrider.region.options import Options, checked_options
 from outrider.web.forms import IMPORT_FIELDS, layer_field
@@ -108,7 +108,7 @@ class VillagesForm(Body):
 
 @with_fields(
     [
-        *map(layer_field, LAYER_LABELS),
+        *map(layer_field, LAYERS_ON_THE_PAGE),
         *(field for field in OPTIONS.values() if field.values.over_http),
     ]
 )

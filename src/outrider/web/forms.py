@@ -6,7 +6,7 @@ from typing import Any
 from outrider.missions.entries.declarations import ENTRIES
 from outrider.missions.entries.declaring import Entry
 from outrider.options.fields import Field, Page
-from outrider.options.roles import BARRING_LABELS, LAYER_LABELS
+from outrider.options.roles import BARRING_LABELS, LAYER_LABELS, LAYERS_ON_THE_PAGE
 from outrider.options.table import FILES_SECTION, OPTIONS, ROADS_SECTION, UNUSUAL_SECTION
 
 _CONTROLS = {Path: "file", bool: "checkbox", int: "number", float: "number", str: "text"}
@@ -29,7 +29,7 @@ SET_UP_FIELDS = {
     field.name: field
     for field in (
         Field("villages", Path, page=Page("Villages", FILES_SECTION, _VILLAGES_HINT)),
-        *map(layer_field, LAYER_LABELS),
+        *map(layer_field, LAYERS_ON_THE_PAGE),
         *OPTIONS.values(),
         *BARRING_FIELDS.values(),
     )

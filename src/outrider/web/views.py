@@ -14,7 +14,6 @@ from outrider.basics.messages import page_wording
 from outrider.basics.time_zones import zone_named
 from outrider.basics.wording import amount, some_of
 from outrider.missions.log import store
-from outrider.missions.log.events import Spot
 from outrider.missions.log.stored_region import unpack_name
 from outrider.missions.state.known import Crew
 from outrider.missions.state.partial_fleets import with_vehicles
@@ -30,9 +29,11 @@ from outrider.missions.status.present import Present
 from outrider.missions.status.status import Order, Status
 from outrider.model.plans.plan import Plan, Route, Visit
 from outrider.model.problem import vehicle_type
+from outrider.model.travel.links import Spot
 from outrider.model.vehicles.fleet import Fleet, numbered
 from outrider.model.wording import power_of, straight_lines_notice
 from outrider.region.region import all_roads
+from outrider.report.basemap import Line, link_lines
 from outrider.report.map_data import legs, positions, routes_data
 from outrider.roads.reopening import closed_points, is_closed_at
 
@@ -82,7 +83,9 @@ def _versioned_parts(present: Present) -> Json:
         "pace": wording.pace_in_words(status),
         "stock": wording.stock_in_words(status, unit),
         "notes": notes(status),
-        "states": [situation.states.get(place, "depot") for place in range(len(known.places))],
+        "states": _states(present),
+        "open_roads": _open_roads(situation),
+        "asked": list(map(situation.name, known.checks)),
         "map_version": str((known.added, known.reopened)),
         "waiting": [
             {
@@ -103,6 +106,29 @@ def _versioned_parts(present: Present) -> Json:
         "orders_from": present.orders_from,
         "log": [line._asdict() for line in wording.log_lines(log, known, times, unit)],
     }
+
+
+def _states(present: Present) -> list[str]:
+    """Return each place's state: a village's, a stretch's, or else "depot" or "junction"."""
+    situation, states = present.situation, []
+    for number, place in enumerate(situation.known.places):
+        if place.stretch:
+            states.append(present.status.stretches.get(place.id, "dropped"))
+        else:
+            other = "junction" if place.junction and not place.depot else "depot"
+            states.append(situation.states.get(number, other))
+    return states
+
+
+def _open_roads(situation: Situation) -> list[Line]:
+    """Return the lines of the roads that were at risk, and have been reported open."""
+    known, lines = situation.known, list[Line]()
+    trucks = (name for name, crew in known.crews.items() if not crew.flies)
+    states = map(situation.road_state_of, trucks if known.open_stretches else ())
+    for state in dict.fromkeys(filter(None, states)):
+        links = np.flatnonzero(state.is_open & (state.links.chance > 0))
+        lines += link_lines(state.links, links, positions(situation.problem))
+    return lines
 
 
 def stored_mission_in_words(path: Path) -> str:
@@ -304,6 +330,8 @@ def _expected(present: Present, order: Order) -> list[tuple[str, str, str]]:
     expected = []
     if can_judge:
         expected += [(order.next, "intact", "Intact"), (order.next, "damaged", "Damaged")]
+    elif can_judge := order.next in present.status.stretches:
+        expected += [(order.next, "open", "Open"), (order.next, "blocked", "Blocked")]
     if order.kind != "truck" and base and (order.next == base or _is_called_down(present, order)):
         expected.append((base, "arrived", "Landed"))
     if not can_judge and (order.kind == "truck" or order.next != base):

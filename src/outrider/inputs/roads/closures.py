@@ -28,6 +28,7 @@ from outrider.roads.rules import TruckProfile
 
 # No layer is chosen by its name, since reading only one of several layers could lose closures.
 CLOSED = Role("closed", kinds=(("point", "line", "area"),))
+BLOCKED = Role("blocked", kinds=CLOSED.kinds)
 
 _MOST_NAMED = 20
 
@@ -39,18 +40,18 @@ class Marked(NamedTuple):
     access: Access
 
 
-def closures_of(path: Path, layer: Layer) -> list[Marked]:
+def closures_of(path: Path, layer: Layer, name: str = "closed") -> list[Marked]:
     """Return the features of the layer that should close roads, to all vehicles or to some.
 
     Those marked as open or undamaged, railway lines, and features with no geometry are left out
-    with a warning. In a table, a row with no geometry is an error.
+    with a warning. In a table, a row with no geometry is an error. `name` is the file's option.
     """
     shapeless = [feature.label for feature in layer.features if not feature.parts]
     if len(shapeless) == len(layer.features):
         lacking = f": {some_of(shapeless)} has no geometry" if shapeless else ""
         raise InputError(
             f"It holds no point, line or area{lacking}. Give each closure its coordinates, or leave "
-            "out " + option("closed") + "."
+            "out " + option(name) + "."
         )
     if shapeless and layer.format == "table":
         raise InputError(
@@ -115,7 +116,7 @@ def with_closures(
         if (usual := roads[name]) in changed:
             continue
         graph, barring = usual.graph, []
-        stretches = _matched(path, usual, features, tell=usual is widest)
+        stretches = matched(path, graph, usual.others, features, tell=usual is widest)
         for (_, access), met, its_lines in zip(marked, stretches, lines, strict=True):
             if len(met.segments) and not access.admits(profile.truck.weight, profile.off_road):
                 barring.append(met)
@@ -129,14 +130,22 @@ def with_closures(
     return {name: changed[roads[name]] for name in profiles}, tuple(closures)
 
 
-def _matched(path: Path, roads: Roads, features: list[Feature], *, tell: bool) -> list[Stretches]:
+def matches_of(
+    path: Path | None, graph: RoadGraph, others: SegmentIndex | None, feature: Feature
+) -> list[Match]:
+    """Return what each part of the feature meets, with its radius or buffer. Warn only with a `path`."""
+    found = [match(graph, part.kind, part.rings, others) for part in feature.parts]
+    return _widened(path, graph, feature, found)
+
+
+def matched(
+    path: Path, graph: RoadGraph, other_lines: Floats, features: list[Feature], *, tell: bool
+) -> list[Stretches]:
     """Return the stretches of road that each feature meets. With `tell`, warn of what that closes."""
-    graph = roads.graph
-    others = SegmentIndex(graph.metres(roads.others))
+    others = SegmentIndex(graph.metres(other_lines))
     stretches, missed, doubts = [], [], []
     for feature in features:
-        found = [match(graph, part.kind, part.rings, others) for part in feature.parts]
-        found = _widened(path if tell else None, graph, feature, found)
+        found = matches_of(path if tell else None, graph, others, feature)
         met = [part_match for part_match in found if len(part_match.stretches.segments)]
         stretches.append(Stretches.joined([part_match.stretches for part_match in met]))
         if not met:

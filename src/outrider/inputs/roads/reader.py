@@ -75,6 +75,7 @@ class Roads:
     graph: RoadGraph
     water: Water
     others: Floats  # the two ends of each segment of a railway, a path or a barred road
+    fords: Floats  # the longitude and latitude of each that is marked as a point
 
 
 def roads_of(
@@ -100,7 +101,9 @@ def roads_of(
             whose = f" That is for {name!r}." if len(profiles) > 1 and found else ""
             raise type(error)(error.message + whose + left_out) from None
         water = Water(*map(segments_of, (reader.rivers, reader.shores, reader.lakes)))
-        found[name] = Roads(graph, water, segments_of(reader.others))
+        found[name] = Roads(
+            graph, water, segments_of(reader.others), np.reshape(reader.fords, (-1, 2))
+        )
     _tell(path, readers, "Left out", lambda reader: reader.left_out)
     _tell(path, readers, "Taken as open, so check them", lambda reader: reader.doubts)
     reader = next(iter(readers.values()))
@@ -169,7 +172,7 @@ class _Reader:
         self._profile = profile
         self._obstacles: list[Obstacle] = []
         self._gone: list[Floats] = []
-        self.others: list[Floats] = []
+        self.others, self.fords = list[Floats](), list[Floats]()
         self.left_out: dict[str, list[str]] = defaultdict(list)
         self.doubts: dict[str, list[str]] = defaultdict(list)
         self.rivers, self.shores, self.lakes = list[Floats](), list[Floats](), list[Floats]()
@@ -308,6 +311,8 @@ class _Reader:
             stretches, passage = located(graph, obstacle)
             for doubt in passage.doubts if len(stretches.segments) else ():
                 self.doubts[doubt].append(obstacle.feature.label)
+            if rules.FORDS in passage.doubts and len(stretches.segments):
+                self.fords.append(closures.lines_of(graph, stretches)[0].mean(axis=0))
             if passage.barred and len(stretches.segments):
                 self.left_out[passage.barred].append(obstacle.feature.label)
                 if passage.traits or (graph.traits[stretches.segments] & BRIDGE).any():

@@ -33,6 +33,7 @@ class Site(NamedTuple):
     access: Access = OPEN
     no_landing: bool = False
     handover: tuple[float, float] | None = None  # x and y
+    junction: bool = False  # it then counts as a `depot` too, since it is no village
 
     @property
     def label(self) -> str:

@@ -13,9 +13,9 @@ from outrider.missions.dispatch.teams import Team, teams_of
 from outrider.missions.state.presumed import Planned
 from outrider.missions.state.situation import Situation
 from outrider.missions.tracking.meetings import mend_meetings
-from outrider.model.problem import can_be_guarded, has_shifts
+from outrider.model.problem import can_be_guarded, has_shifts, waypoints
 from outrider.model.vehicles.builds import CLOSED
-from outrider.model.vehicles.trips import Tour, without_needless
+from outrider.model.vehicles.trips import Tour
 from outrider.policies.adaptive.policy import Adaptive
 from outrider.policies.catalogue import make_policy
 from outrider.policies.two_rounds import send_scouts
@@ -161,7 +161,8 @@ def _consult(team: Team, settings: Settings, stalled: bool = False) -> Promised 
     presumed.planned[team.key] = planned
     afresh = operation.replan not in (None, "delay")
     if afresh or team.role == "scouts":  # nothing else would tell scouts what has been seen
-        _drop_needless_stops(operation)
+        checks = waypoints(operation.problem) if isinstance(policy, Adaptive) else frozenset()
+        operation.drop_needless_stops(kept=checks)
     for mover in operation.movers:  # a crew that is late, or astray, may need other swaps
         mover.renew_order(operation.time)
     large_repair = earlier is not None and len(operation.problem.villages) > _LARGE_REGION
@@ -203,6 +204,8 @@ def _planned(team: Team, operation: Operation, overrides: dict[str, list[int]]) 
     barred = [sorted(m.type.cannot_serve) for m in operation.movers if m.type.refuels]
     if limited or known.handovers or barred:
         needs += repr((limited, known.handovers, barred)).encode()
+    if known.checks_for_the_plan:
+        needs += repr(sorted(known.checks_for_the_plan)).encode()
     open_villages = sorted(operation.unseen | operation.damaged)
     # A road that opens again is recorded too, so that it calls for a new plan.
     roads = (*known.roads.items(), *((spot, 0.0) for spot in known.reopened))
@@ -223,18 +226,3 @@ def _reason_to_replan(team: Team, earlier: Planned | None, planned: Planned) -> 
     if earlier.needs != planned.needs or not set(earlier.villages).issuperset(planned.villages):
         return "villages"
     return "delay" if presumed.delayed else None
-
-
-def _drop_needless_stops(operation: Operation) -> None:
-    """Take off each vehicle's list the stops at which it has nothing to do any more.
-
-    What is kept is the policy's warm start, and the orders of any vehicle that it leaves out.
-    """
-    for mover in operation.movers:
-        if isinstance(mover, Carrier | CarriedDrone):
-            continue  # a meeting place is needed, whatever its state
-        vehicle = mover.type
-        wanted = vehicle.of_use(operation.unseen, operation.damaged)
-        stops = without_needless(vehicle, mover.node, mover.stops, wanted)
-        home = (vehicle.base,) if vehicle.base in mover.stops[-1:] else ()
-        mover.order((*stops, *home), 0.0, operation.time)

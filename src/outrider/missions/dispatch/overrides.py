@@ -1,4 +1,4 @@
-"""Turns the coordinator's overrides, `send` and `mark-urgent`, into stops that come first.
+"""Turns the coordinator's overrides, such as `send` and `mark-urgent`, into stops that come first.
 
 The policy then plans from where those stops leave each vehicle.
 """
@@ -18,8 +18,8 @@ from outrider.model.vehicles.trips import Tour, with_reloads, with_swaps
 def override_stops(team: Team, operation: Operation) -> dict[str, list[int]]:
     """Return the stops that must come first, for each vehicle of the team that has any.
 
-    They are the village that it was sent to, and any urgent village for which it is the truck that
-    can be there soonest. A truck's meetings with its drones come before both.
+    They are the village that it was sent to, the stretches that it was asked to check, and any urgent
+    village for which it is the truck that can be there soonest. A truck's meetings with its drones come before both.
     """
     known = team.situation.known
     overrides: dict[str, list[int]] = {}
@@ -30,6 +30,10 @@ def override_stops(team: Team, operation: Operation) -> dict[str, list[int]]:
         vehicle = mover.type
         if village not in vehicle.out_of_range and (village in team.side or not vehicle.delivers):
             overrides[mover.name] = [village]
+    for drone in operation.movers:
+        checks = (stretch for stretch, name in known.checks.items() if name == drone.name)
+        if asked := [stretch for stretch in checks if stretch not in drone.type.out_of_range]:
+            overrides.setdefault(drone.name, []).extend(asked)
     trucks = [mover for mover in operation.movers if mover.type.delivers]
     open_villages = operation.unseen | operation.damaged
     for village in known.urgent:

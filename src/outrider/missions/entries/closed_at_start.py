@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.lookup import find_place, x_and_y
-from outrider.missions.log.events import Spot
 from outrider.missions.recording.recorder import Recorder
+from outrider.model.travel.links import Spot
 from outrider.region.region import all_roads
 from outrider.roads.closures import share_before
 from outrider.roads.reopening import closed_point_near, closed_points

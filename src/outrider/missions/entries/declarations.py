@@ -13,7 +13,7 @@ from dataclasses import KW_ONLY
 from datetime import datetime
 from typing import Annotated, Literal
 
-from outrider.basics.choices import Reported, Sort, Verdict
+from outrider.basics.choices import Reported, RoadWord, Sort, Verdict
 from outrider.missions.entries.declaring import (
     CLOCK_AND_LOG,
     DECIDED,
@@ -28,7 +28,7 @@ from outrider.options.fields import Command, Page
 Position = tuple[float, float]
 """A latitude and a longitude, or x and y where the places are not on a map."""
 
-Said = Literal[Reported, "reloaded"]
+Said = Literal[Reported, "reloaded", RoadWord]
 """What a report can say. "reloaded" is a truck's arrival at its base, once the loading is over."""
 
 _FIGURES = "Figures, if the crew gives any"
@@ -81,23 +81,27 @@ Load = Annotated[
     words=["{vehicle} at {village}: {status}", "A caller, on {village}: {status}"],
 )
 class Report:
-    """Record a report on a village, and give new orders.
+    """Record a report on a village or a stretch of road, and give new orders.
 
     With a `vehicle`, the report also says that the vehicle is there.
     """
 
     village: Annotated[
         str,
-        Command("Its name or code; or the depot's name, for a return.", "NAME"),
+        Command("Its name or code; a stretch's name; or the depot's, for a return.", "NAME"),
         Page("Village", control="village"),
     ]
     status: Annotated[
         Said,
-        Command("damaged, intact, delivered or reloaded; or arrived, if nothing is new.", "WORD"),
+        Command(
+            "damaged, intact, delivered or reloaded; arrived, if nothing is new; open or blocked, for a stretch.",
+            "WORD",
+        ),
         Page(
             "What is reported",
             choices=_VERDICTS
-            | {"delivered": "aid delivered", "arrived": "arrived", "reloaded": "reloaded"},
+            | {"delivered": "aid delivered", "arrived": "arrived", "reloaded": "reloaded"}
+            | {"open": "road open", "blocked": "road blocked"},
         ),
     ]
     _: KW_ONLY
@@ -122,8 +126,11 @@ class Report:
     battery: Battery = None
     at: Annotated[
         Position | None,
-        Command("To add a village that is not listed.", "LAT,LON"),
-        Page("Its position, if it is not in the list", control="position"),
+        Command("To add a village that is not listed, or where a stretch is blocked.", "LAT,LON"),
+        Page(
+            "Its position, if it is not in the list, or where the road is blocked",
+            control="position",
+        ),
     ] = None
 
 
@@ -321,6 +328,30 @@ class ReopenRoad:
     at: Annotated[OnRoad, Page("Which", control="change")] = None
     between: Annotated[tuple[str, str] | None, _BETWEEN] = None
     time: TimeOfDay = None
+    minute: Minute = None
+    preview: Preview = False
+
+
+@entry(
+    DECIDED,
+    Form("Roads", "Have a drone check a road", "It goes there after the leg that it is on."),
+    words=["Check {stretch}", "Check the road {where}"],
+)
+class CheckRoad:
+    """Have a drone look at a stretch of road, or at any point on a road."""
+
+    stretch: Annotated[
+        str | None,
+        Command("Its name, such as 'stretch 3', or only its number."),
+        Page("Stretch, such as stretch 3", control="village"),
+    ] = None
+    _: KW_ONLY
+    at: Annotated[OnRoad, Page("Or a position on the road", control="road")] = None
+    vehicle: Annotated[
+        str | None,
+        Command("Default: the drone that can be there soonest.", "NAME"),
+        Page("Drone", hint="The one that can be there soonest", control="drone"),
+    ] = None
     minute: Minute = None
     preview: Preview = False
 

@@ -12,7 +12,7 @@ from outrider.missions.log import events as ev
 from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.known import Crew
 from outrider.missions.state.situation import Situation
-from outrider.model.problem import barred_by_access, vehicle_type
+from outrider.model.problem import barred_by_access, looked_at, vehicle_type
 from outrider.model.travel.reach import NO_WAY
 from outrider.model.wording import power_of
 
@@ -36,7 +36,10 @@ def doubts_on_report(recorder: Recorder, report: ev.Report) -> Iterator[str]:
         return
     if report.corrects is None:
         yield from _doubts_on_time(situation, crew, report)
-    if situation.known.is_village(situation.known.index[report.village]) and not report.refilled:
+    if (
+        situation.known.index[report.village] in looked_at(situation.problem)
+        and not report.refilled
+    ):
         yield from doubts_on_levels(recorder, crew.vehicle.name, report)
 
 

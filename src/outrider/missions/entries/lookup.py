@@ -75,7 +75,9 @@ def candidates(known: Known, first: Region, typed: str) -> list[str]:
 def find_village(known: Known, first: Region, typed: str) -> int:
     """Return the index of the village that was typed, as `find_place` does, but refuse a depot."""
     if not known.is_village(place := find_place(known, first, typed)):
-        raise InputError(f"{known.places[place].id!r} is a depot. Name a village.")
+        found = known.places[place]
+        what = "stretch of road" if found.stretch else "junction" if found.junction else "depot"
+        raise InputError(f"{found.id!r} is a {what}. Name a village.")
     return place
 
 

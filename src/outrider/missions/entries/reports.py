@@ -1,8 +1,10 @@
 """Checks what a crew or a caller has said, and makes an event of it."""
 
+import math
 from collections.abc import Iterator
 from typing import get_args
 
+from outrider.basics.choices import RoadWord
 from outrider.basics.errors import InputError
 from outrider.basics.messages import Message
 from outrider.basics.numbers import no_later
@@ -12,6 +14,7 @@ from outrider.missions.entries.declaring import entry_of
 from outrider.missions.entries.doubts import doubts_on_levels, doubts_on_report
 from outrider.missions.entries.figures import check_delivery, check_levels
 from outrider.missions.entries.lookup import find_place, find_vehicle
+from outrider.missions.entries.road_checks import road_report
 from outrider.missions.entries.villages import add_if_unlisted
 from outrider.missions.log import events as ev
 from outrider.missions.log.events import Event
@@ -30,7 +33,8 @@ def report(recorder: Recorder, minute: float, entered: declared.Report) -> Itera
     if entered.status not in get_args(declared.Said):
         choices = ", ".join(get_args(declared.Said))
         raise InputError(f"There is no status {entered.status!r}. Choose {choices}.")
-    yield from add_if_unlisted(recorder, minute, entered)
+    if entered.status not in get_args(RoadWord):
+        yield from add_if_unlisted(recorder, minute, entered)
     known = recorder.known  # read after the yield, so that it holds a new village
     vehicle = None if entered.vehicle is None else find_vehicle(known, entered.vehicle)
     place = find_place(known, recorder.situation.regions.first, entered.village)
@@ -45,9 +49,9 @@ def report(recorder: Recorder, minute: float, entered: declared.Report) -> Itera
         amount=entered.amount,
         demand=entered.demand,
     )
-    checked = _checked(recorder, as_said)
+    checked = _checked(recorder, road_report(recorder, as_said, entered.at))
     # Bad news is always taken, so a doubt about it is only noted.
-    doubts = recorder.notes if checked.status == "damaged" else recorder.doubts
+    doubts = recorder.notes if checked.status in ("damaged", "blocked") else recorder.doubts
     doubts += doubts_on_report(recorder, checked)
     yield checked
 
@@ -86,7 +90,8 @@ def _checked(recorder: Recorder, report: ev.Report) -> ev.Report:
     known, name, vehicle = recorder.known, report.village, report.vehicle
     place, crew = known.index[name], None if vehicle is None else known.crews[vehicle]
     _check_figures(known, crew, report)
-    if crew is None and (not known.is_village(place) or report.status == "arrived"):
+    is_news = known.is_village(place) or report.status in get_args(RoadWord)
+    if crew is None and (not is_news or report.status == "arrived"):
         which = Message("--vehicle", on_page="vehicle", field="vehicle")
         raise InputError(f"To report an arrival at {name}, say which " + which + " has arrived.")
     by_drone = crew is not None and crew.kind == "drone"
@@ -103,7 +108,10 @@ def _checked(recorder: Recorder, report: ev.Report) -> ev.Report:
         may_land = crew is not None and crew.carrier is not None
         if report.status == "arrived" and unseen and not may_land:
             raise InputError(f"Nothing is known of {name} yet. Report it as damaged or intact.")
-    if (earlier := _repeated_entry(recorder, report)) is not None:
+    closes_anew = report.spot is not None and known.roads.get(report.spot) != math.inf
+    answers_a_check = place in known.checks and report.status in get_args(RoadWord)
+    earlier = None if closes_anew or answers_a_check else _repeated_entry(recorder, report)
+    if earlier is not None:
         arrival = report.model_copy(update={"status": "arrived", "amount": None})
         is_back = (
             crew is not None and report.status == "delivered" and _is_due(recorder, report, arrival)
@@ -255,7 +263,7 @@ def _says_the_same(earlier: ev.Report, report: ev.Report) -> bool:
     """Return whether the report has the earlier one's status and source, and no new figure."""
     figures = (
         (getattr(report, field), getattr(earlier, field))
-        for field in ("battery", "load", "amount", "demand")
+        for field in ("battery", "load", "amount", "demand", "spot")
     )
     same_source = report.vehicle == earlier.vehicle or (
         report.vehicle is None and report.status == "delivered"

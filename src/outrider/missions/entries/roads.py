@@ -8,6 +8,7 @@ import numpy as np
 from outrider.basics.errors import InputError
 from outrider.basics.messages import Message
 from outrider.basics.wording import some_of
+from outrider.engine.roads.changes import Ways, middle_of_way, share_before
 from outrider.inputs.roads.access import access_in_cell
 from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.closed_at_start import closed_at_start
@@ -18,12 +19,12 @@ from outrider.missions.entries.lookup import (
     x_and_y,
 )
 from outrider.missions.log import events as ev
-from outrider.missions.log.events import Event, Spot
+from outrider.missions.log.events import Event
 from outrider.missions.recording.recorder import Recorder
-from outrider.missions.state.road_changes import middle_of_way, share_before
-from outrider.missions.state.ways import Ways, driven_builds, ways_in
+from outrider.missions.state.ways import driven_builds, ways_in
 from outrider.missions.status.detours import change_in_words
 from outrider.model.problem import admits
+from outrider.model.travel.links import Spot
 from outrider.model.travel.network import great_circle_km
 from outrider.model.travel.reach import NO_WAY
 from outrider.model.vehicles.builds import CLOSED, OPEN, Access
@@ -44,7 +45,8 @@ def close_road(recorder: Recorder, minute: float, entered: declared.CloseRoad) -
     spot, ends = _spot(recorder, entered.at, entered.between, truck)
     repeats = None
     if known.roads.get(spot) == math.inf and known.open_to[spot] == open_to and not truck:
-        closures = [event for event in ev.in_force(recorder.log) if event.kind == "closure"]
+        logged = ev.in_force(recorder.log)
+        closures = [event for event in logged if isinstance(event, ev.RoadClosed | ev.Report)]
         repeats = [closure.number for closure in closures if closure.spot == spot][-1]
         recorder.notes.append("That road is closed already.")
     elif open_to != CLOSED:
@@ -137,15 +139,7 @@ def _spot(
         either = Message("--at LAT,LON or --between A B", on_page, field="at")
         raise InputError("Say where on the road: either " + either + ".")
     if at is not None:
-        if region.roads is None:
-            how = Message(" with --between A B", on_page="", field="between")
-            raise InputError("This mission has no road file. Name the leg's two ends" + how + ".")
-        spot = x_and_y(at, geographic=True)
-        if min(roads.distance(np.array(spot)) for roads in all_roads(region)) > POINT_REACH_M:
-            raise InputError(
-                f"No road is within {POINT_REACH_M:g} m of that point. Give a point on the road."
-            )
-        return spot, ()
+        return spot_on_the_road(recorder, at), ()
     assert between is not None
     first, second = leg = _ends(recorder, between)
     names = known.places[first].id, known.places[second].id
@@ -169,10 +163,26 @@ def _spot(
     return (first, second), names
 
 
+def spot_on_the_road(recorder: Recorder, at: Position) -> Spot:
+    """Return the spot `at` a position, unless no road of the mission is near it."""
+    region = recorder.situation.without_road_changes
+    if region.roads is None:
+        how = Message(" with --between A B", on_page="", field="between")
+        raise InputError("This mission has no road file. Name the leg's two ends" + how + ".")
+    spot = x_and_y(at, geographic=True)
+    if min(roads.distance(np.array(spot)) for roads in all_roads(region)) > POINT_REACH_M:
+        raise InputError(
+            f"No road is within {POINT_REACH_M:g} m of that point. Give a point on the road."
+        )
+    return spot
+
+
 def _ends(recorder: Recorder, between: tuple[str, str]) -> tuple[int, int]:
     ends = sorted(
         {find_place(recorder.known, recorder.situation.regions.first, name) for name in between}
     )
+    if any(recorder.known.places[end].stretch for end in ends):
+        raise InputError("A stretch is no end of a road. Report it as blocked, or give a position.")
     if len(ends) < 2:
         raise InputError("A road lies between two different places. Name another.")
     return ends[0], ends[1]

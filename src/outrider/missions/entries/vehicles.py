@@ -23,7 +23,7 @@ from outrider.missions.state.ways import class_for, driven_builds
 from outrider.missions.status.assembly import as_of
 from outrider.missions.tracking.sorties import can_visit
 from outrider.model.calendar.calendar import Overtime
-from outrider.model.problem import access_of, barred_by_access, vehicle_type
+from outrider.model.problem import access_of, barred_by_access, depots, vehicle_type
 from outrider.model.vehicles.builds import SORTS
 from outrider.model.vehicles.fleet import (
     CHOICE_OF_SORTS,
@@ -149,8 +149,7 @@ def _base(recorder: Recorder, vehicle: FleetVehicle, typed: str) -> str:
     place = find_place(known, situation.regions.first, typed)
     if vehicle.flies:
         place = known.index.get(name_of_base_at(situation.name(place)), place)
-    all_bases = [base for base in range(len(known.places)) if not known.is_village(base)]
-    allowed = all_bases if vehicle.flies else situation.depots
+    allowed = depots(situation.problem) if vehicle.flies else situation.depots
     if place not in allowed:
         choices = some_of(map(situation.name, sorted(allowed)))
         raise InputError(f"{typed!r} is no base for a {sort_of(vehicle)}. Choose {choices}.")

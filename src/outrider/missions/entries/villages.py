@@ -25,7 +25,7 @@ from outrider.missions.recording.recorder import Recorder
 from outrider.missions.state.new_places import distances, stop_for
 from outrider.missions.state.ways import base_of_class, class_for, driven_builds
 from outrider.missions.status.cut_off import nearest_points
-from outrider.model.problem import Place, has_loads
+from outrider.model.problem import Place, has_loads, waypoints
 from outrider.region.flight_barriers import barrier_to
 from outrider.region.region import all_roads, roads_for
 from outrider.roads.snapping import NOTABLY_OFF_ROAD_M
@@ -93,6 +93,7 @@ def _check_position(recorder: Recorder, name: str, x: float, y: float) -> None:
             f"That position is {away.min():,.0f} km from the nearest place. Give the latitude first."
         )
     alike = candidates(known, region, name)
+    away[list(waypoints(problem))] = np.inf
     if problem.geographic and away.min() < _SAME_PLACE_KM:
         alike.append(problem.ids[int(away.argmin())])
     if similar := [

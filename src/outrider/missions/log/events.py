@@ -8,16 +8,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
-from outrider.basics.choices import Reported, Verdict
+from outrider.basics.choices import Reported, RoadWord, Verdict
+from outrider.model.travel.links import Spot
 from outrider.model.vehicles.builds import Access
 from outrider.model.vehicles.fleet import FleetVehicle
-
-Spot = tuple[float, float]
-"""Where a road is closed or slow.
-
-With a road file, it is a longitude and a latitude. Without one, it is the numbers of the two places
-at the ends of a direct leg.
-"""
 
 
 class Entry(BaseModel):
@@ -33,11 +27,11 @@ class Entry(BaseModel):
 
 
 class Report(Entry):
-    """News of a village. If it names a `vehicle`, it also says that the vehicle is there."""
+    """News of a village or a stretch of road. If it names a `vehicle`, it also says that the vehicle is there."""
 
     kind: Literal["report"] = "report"
-    village: str  # or a base
-    status: Reported
+    village: str  # or a base, a junction or a stretch
+    status: Reported | RoadWord
     vehicle: str | None
     battery: float | None = None  # percent
     load: float | None = None  # the aid that is left on the truck
@@ -48,6 +42,7 @@ class Report(Entry):
     refilled: bool | None = None
     loaded: bool = False  # whether the truck has not only arrived, but has also taken its load
     row: str | None = None  # identifies an imported row, so that it is not imported twice
+    spot: Spot | None = None  # where a stretch is blocked
 
 
 class Level(Entry):
@@ -210,6 +205,15 @@ class Sent(Entry):
     village: str
 
 
+class CheckAsked(Entry):
+    """The coordinator wants a stretch of road looked at. With a `position`, it is a new one."""
+
+    kind: Literal["check asked"] = "check asked"
+    stretch: str
+    position: tuple[float, float] | None = None  # longitude and latitude
+    vehicle: str | None = None  # the drone with a base that goes; None if it is left to the policy
+
+
 class Held(Entry):
     """A vehicle is to stop until it is resumed."""
 
@@ -287,6 +291,7 @@ Event = (
     | NeedAdded
     | StockAdded
     | Sent
+    | CheckAsked
     | Held
     | Resumed
     | ShiftLengthened
@@ -303,6 +308,7 @@ OVERRIDES = (
     | StopMoved
     | Urgent
     | Sent
+    | CheckAsked
     | Held
     | Resumed
     | RoadSlowed

@@ -25,10 +25,12 @@ from outrider.inputs.ration_table import Item
 from outrider.inputs.villages.sites import Skipped
 from outrider.model.calendar.calendar import Calendar
 from outrider.model.problem import Place, Problem, positions_of
+from outrider.model.travel.links import RiskyNetwork, at_risk, links_of_graph
 from outrider.model.travel.network import Network, great_circle_km
 from outrider.model.vehicles.builds import Build
 from outrider.model.vehicles.fleet import Fleet, FleetVehicle
 from outrider.region.region import Hazard, Region
+from outrider.region.stretches import with_links
 from outrider.roads.closures import Closure
 from outrider.roads.graph import RoadGraph, lengths_km
 from outrider.roads.road_map import RoadMap, Water
@@ -82,6 +84,7 @@ def pack(region: Region) -> bytes:
         arrays |= {} if network is None else _network_arrays(network, kind)
     for roads, prefix in road_maps.items():
         arrays |= {prefix + name: getattr(roads.graph, name) for name in _OF_A_GRAPH}
+        arrays |= {} if roads.graph.risk is None else {prefix + "risk": roads.graph.risk}
         arrays |= {prefix + "stops": roads.stops, **roads.water._asdict()}
     if region.closures:
         arrays["closure_lines"] = np.concatenate([closure.lines for closure in region.closures])
@@ -104,6 +107,8 @@ def _network_arrays(network: Network, kind: str) -> dict[str, Any]:
         arrays[f"{kind}_toward"] = network.toward
     if network.edges is not None:
         arrays[f"{kind}_edges"] = [(*ends, length) for ends, length in network.edges.items()]
+        if isinstance(network, RiskyNetwork):
+            arrays[f"{kind}_chances"] = np.column_stack([network.links.ends, network.links.chance])
     return arrays
 
 
@@ -135,7 +140,7 @@ def unpack(packed: bytes) -> Region:
     hazard = Hazard(*(arrays[name] for name in Hazard._fields)) if "outlines" in arrays else None
     behind = tuple(Place(**place) for place in about.get("behind_closures", ()))
     unit = about.get("aid_unit", "")
-    return replace(
+    region = replace(
         Region(problem, None, skipped, roads, unit, codes, airspace, hazard, behind),
         ration=tuple(Item(**item) for item in about.get("ration", ())),
         stock=tuple((base, held) for base, held in about.get("stock", ())),
@@ -146,6 +151,7 @@ def unpack(packed: bytes) -> Region:
         closures=tuple(_closures(about.get("closures", ()), arrays)),
         no_road=tuple(Skipped(*site) for site in about.get("no_road", ())),
     )
+    return with_links(region)
 
 
 def _road_map(arrays: dict[str, Any], prefix: str) -> RoadMap:
@@ -153,7 +159,8 @@ def _road_map(arrays: dict[str, Any], prefix: str) -> RoadMap:
     traits = arrays.get(prefix + "traits", np.zeros(len(ends), dtype=np.uint8))
     km = arrays[prefix + "km"] if prefix + "km" in arrays else lengths_km(points, ends)
     water = Water(*(arrays.get(name, np.empty((0, 2, 2))) for name in Water._fields))
-    return RoadMap(RoadGraph(points, ends, speeds, traits, km), arrays[prefix + "stops"], water)
+    graph = RoadGraph(points, ends, speeds, traits, km, arrays.get(prefix + "risk"))
+    return RoadMap(graph, arrays[prefix + "stops"], water)
 
 
 def _closures(listed: Iterable[tuple[str, int]], arrays: dict[str, Any]) -> Iterator[Closure]:
@@ -196,6 +203,9 @@ def _network(arrays: dict[str, Any], kind: str) -> Network:
     edges = (
         None if listed is None else {(int(a), int(b)): length for a, b, length in listed.tolist()}
     )
-    return Network(
+    network = Network(
         arrays[f"{kind}_times"], bool(arrays[f"{kind}_metric"]), edges, arrays.get(f"{kind}_toward")
     )
+    if (rows := arrays.get(f"{kind}_chances")) is None:
+        return network
+    return at_risk(network, links_of_graph(network, {(a, b): p for a, b, p in rows.tolist()}))

@@ -15,9 +15,10 @@ from outrider.basics.numbers import less, no_later
 from outrider.basics.time_zones import zone_named
 from outrider.missions.log import events as ev
 from outrider.missions.log.clock import Clock
-from outrider.missions.log.events import Event, Spot
+from outrider.missions.log.events import Event
 from outrider.model.calendar.calendar import Overtime
-from outrider.model.problem import DEPOT, Place, Problem, admits, with_handover
+from outrider.model.problem import DEPOT, Place, Problem, admits, is_village, with_handover
+from outrider.model.travel.links import RoadChanges, Spot
 from outrider.model.vehicles.builds import CLOSED, Access, Build
 from outrider.model.vehicles.fleet import (
     Fleet,
@@ -29,9 +30,6 @@ from outrider.model.vehicles.fleet import (
 )
 
 VillageState = Literal["unknown", "intact", "damaged", "served", "dropped"]
-
-RoadChanges = tuple[tuple[Spot, float], ...]
-"""Each closed or slow spot with its delay in minutes, which is infinite for a closure."""
 
 
 class Sighting(NamedTuple):
@@ -172,6 +170,11 @@ class Known:
     handovers: dict[int, Spot] = field(default_factory=dict)  # the moved stops, by village
     # The villages that were added without `may_be_cut_off`, where trucks stop as near as they can.
     never_cut_off: set[str] = field(default_factory=set)
+    # The stretches and junctions: those that were reported open, and those that any report came from.
+    open_stretches: set[int] = field(default_factory=set)
+    looked_from: set[int] = field(default_factory=set)
+    checks: dict[int, str | None] = field(default_factory=dict)  # those asked for, with the drone
+    driven_legs: set[tuple[int, int]] = field(default_factory=set)  # between two reports of a truck
     urgent: list[int] = field(default_factory=list)  # the villages that were marked urgent
     stock: dict[int, float] = field(default_factory=dict)  # left at each base that can run out
     overtime: tuple[Overtime, ...] = ()  # the shifts that the coordinator has lengthened
@@ -184,6 +187,16 @@ class Known:
     def added(self) -> list[Place]:
         """The places that were added during the mission."""
         return self.places[self.first_added :]
+
+    @property
+    def checks_for_the_plan(self) -> frozenset[int]:
+        """The checks that were asked for, and that no drone in service has been sent to make."""
+        in_service = self.in_service
+        return frozenset(place for place, drone in self.checks.items() if drone not in in_service)
+
+    def close(self, spot: Spot, between: tuple[str, ...], open_to: Access, delay: float) -> None:
+        """Note that the road at a spot takes `delay` longer for all that it is not `open_to`."""
+        self.roads[spot], self.road_names[spot], self.open_to[spot] = delay, between, open_to
 
     def changes_for(self, build: Build) -> RoadChanges:
         """Return the closures and delays that hold for a vehicle of this build."""
@@ -225,8 +238,8 @@ class Known:
         ]
 
     def is_village(self, place: int) -> bool:
-        """Return whether the place is a village, and not a depot or a base."""
-        return place != DEPOT and not self.places[place].depot
+        """Return whether the place is a village, and no depot, junction or stretch of road."""
+        return is_village(self.places[place], place)
 
     def state_of(self, village: int) -> VillageState:
         """Return the village's state, which is "unknown" if nothing was reported of it."""
@@ -257,6 +270,10 @@ def known_from(problem: Problem, log: list[Event]) -> Known:
     for event in log:
         if isinstance(event, ev.VillageAdded) and event.position:
             _add_place(known, event, withdrawn=event.number in undone)
+        elif isinstance(event, ev.CheckAsked) and event.position:
+            known.index[event.stretch] = len(known.places)
+            known.villages[len(known.places)].dropped = event.number in undone
+            known.places.append(Place(event.stretch, *event.position, stretch=True))
         elif isinstance(event, ev.RoadReopened):
             for village in event.villages:
                 _add_place(known, village, withdrawn=event.number in undone)
@@ -289,12 +306,15 @@ def fold(known: Known, event: Event) -> None:
             crew = known.crews[event.vehicle]
             crew.late_until = event.minute + event.delay
             crew.hear(event)
-        case ev.RoadClosed() | ev.RoadSlowed():
-            known.roads[event.spot] = event.delay if event.kind == "slow" else math.inf
-            known.road_names[event.spot] = event.between
-            known.open_to[event.spot] = event.open_to if event.kind == "closure" else CLOSED
-            if event.kind == "closure" and event.vehicle:
+        case ev.RoadClosed():
+            known.close(event.spot, event.between, event.open_to, math.inf)
+            if event.vehicle:
                 known.crews[event.vehicle].hear(event)
+        case ev.RoadSlowed():
+            known.close(event.spot, event.between, CLOSED, event.delay)
+        case ev.CheckAsked():
+            known.checks[known.index[event.stretch]] = event.vehicle
+            known.villages[known.index[event.stretch]].dropped = False
         case ev.RoadReopened(closed_at_start=True):
             known.reopened.append(event.spot)
         case ev.RoadReopened():
@@ -407,6 +427,7 @@ def _take_report(known: Known, report: ev.Report) -> None:
     place = known.index[report.village]
     crew = None if report.vehicle is None else known.crews[report.vehicle]
     unloaded = _take_news(known, place, report, crew) if known.is_village(place) else 0.0
+    _take_news_of_roads(known, place, report, crew)
     if crew is None:
         return
     if not known.clock.running:
@@ -426,6 +447,20 @@ def _take_report(known: Known, report: ev.Report) -> None:
         _set_load(known, crew, report.load, puts_back=was_here)
     elif refilled:
         _set_load(known, crew, min(crew.capacity, crew.load + known.stock.get(place, math.inf)))
+
+
+def _take_news_of_roads(known: Known, place: int, report: ev.Report, crew: Crew | None) -> None:
+    """Apply what a report says of a stretch. Any report from there ends the wish for a look."""
+    if crew is not None and not crew.flies and crew.place != place:
+        known.driven_legs.add((crew.place, place))
+    if known.places[place].stretch or known.places[place].junction:
+        known.looked_from.add(place)
+        known.checks.pop(place, None)
+    if report.status == "open":
+        known.open_stretches.add(place)
+    elif report.spot is not None:
+        known.open_stretches.discard(place)
+        known.close(report.spot, (), CLOSED, math.inf)
 
 
 def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -> float:

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from outrider.basics.numbers import Floats
+from outrider.engine.roads.changes import Ways
 from outrider.flight.flights import flights_of
 from outrider.flight.helicopter_ways import helicopter_network
 from outrider.missions.state.known import Known
 from outrider.missions.state.partial_fleets import with_drones
-from outrider.missions.state.ways import Ways, driven_on
+from outrider.missions.state.ways import driven_on
 from outrider.model.problem import Place, Problem
 from outrider.model.travel.network import Network, check_size, great_circle_km
 from outrider.model.travel.reach import NO_WAY
@@ -66,6 +67,9 @@ def with_stops_of(known: Known, ways: Ways, first: Problem, base: int, settings:
         return Ways(None, network)
     finder, size, stops = StopFinder.on(ways.roads, base), len(known.places), list[Stop | None]()
     for place in known.added:
+        if place.stretch:
+            stops.append(None)
+            continue
         never_cut_off = place.id in known.never_cut_off
         stop = finder.find(np.array([place.x, place.y]), _REACH_M, before_closures=never_cut_off)
         stops.append(stop if never_cut_off or stop.is_on_a_road else None)

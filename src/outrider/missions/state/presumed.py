@@ -11,11 +11,10 @@ from typing import Any
 
 from outrider.engine.carrying import CarriedDrone, Carrier, Launch, mover_class
 from outrider.engine.mover import Mover
-from outrider.missions.log.events import Spot
-from outrider.missions.state.known import RoadChanges
 from outrider.missions.state.pace import ACTIVITIES, Activity, Timing
 from outrider.model.plans.plan import Visit
 from outrider.model.problem import Problem
+from outrider.model.travel.links import RoadChanges, Spot
 from outrider.model.vehicles.fleet import FleetVehicle
 
 

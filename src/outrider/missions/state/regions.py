@@ -4,35 +4,41 @@ import hashlib
 import json
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from typing import TypeVar
 
+import numpy as np
+
 from outrider.basics.numbers import Floats
+from outrider.engine.roads.changes import Ways, changed_roads, lies_on, touched_by, with_delays
+from outrider.engine.roads.state import ChosenWays, RoadState
 from outrider.flight.flights import flights_of
-from outrider.missions.log.events import Spot
 from outrider.missions.log.store import Store
 from outrider.missions.log.stored_region import pack_times, unpack_times
-from outrider.missions.state.known import Known, RoadChanges
+from outrider.missions.state.known import Known
 from outrider.missions.state.new_places import (
     with_flights_timed_for,
     with_helicopters_timed,
     with_places,
     with_stops_of,
 )
-from outrider.missions.state.road_changes import changed_roads, lies_on, touched_by, with_delays
-from outrider.missions.state.ways import (
-    Ways,
-    base_of_class,
-    class_for,
-    driven_builds,
-    driven_on,
-    ways_in,
+from outrider.missions.state.road_knowledge import SEEN_OPEN, road_state, seen_open
+from outrider.missions.state.ways import base_of_class, class_for, driven_builds, driven_on, ways_in
+from outrider.model.problem import (
+    Place,
+    Problem,
+    barred_by_access,
+    driven_networks,
+    has_road_risk,
+    stretches,
+    with_driven,
 )
-from outrider.model.problem import Place, Problem, barred_by_access
+from outrider.model.travel.links import RoadChanges, Spot
 from outrider.model.travel.network import Network
 from outrider.model.vehicles.builds import IN_THE_AIR, Build
 from outrider.region.region import Region, all_roads, roads_for
 from outrider.roads.reopening import opened
+from outrider.roads.way_finder import AllWays
 from outrider.solver.settings import Settings
 
 K = TypeVar("K", bound=Hashable)
@@ -52,6 +58,7 @@ class Regions:
         self.file: Store | None = None  # set only during a transaction
         self._regions: dict[Hashable, Region] = {}
         self._ways: dict[Hashable, Ways] = {}
+        self._states: dict[Hashable, RoadState] = {}
         self._spots: dict[tuple[Build, Spot], bool] = {}
         self._problems: dict[Hashable, Problem] = {}
 
@@ -99,9 +106,13 @@ class Regions:
         return _cached(self._regions, spots, make, 2 * _REGIONS_KEPT) if spots else self.first
 
     def changes_for(self, known: Known, build: Build) -> RoadChanges:
-        """Return the closures and delays that hold for this build, and lie on roads that it uses."""
+        """Return the closures and delays that hold for this build, and lie on roads that it uses.
+
+        The stretches that were reported open follow, since they too change which ways it takes.
+        """
         changes = known.changes_for(build)
-        return tuple(change for change in changes if self._lies_on_roads_of(build, change[0]))
+        on_them = tuple(change for change in changes if self._lies_on_roads_of(build, change[0]))
+        return on_them + seen_open(known)
 
     def _lies_on_roads_of(self, build: Build, spot: Spot) -> bool:
         if (build, spot) not in self._spots:
@@ -110,7 +121,67 @@ class Regions:
         return self._spots[build, spot]
 
     def ways(self, known: Known, build: Build, changes: RoadChanges = ()) -> Ways:
-        """Return the ways of the trucks of this build between the known places, with these changes."""
+        """Return the ways of the trucks of this build between the known places, with these changes.
+
+        Where roads are at risk, they are those that the mission's policy chooses.
+        """
+        quickest = self._quickest(known, build, _closures_and_delays(changes))
+        if (state := self.road_state(known, build, changes)) is None or not state.cautious:
+            return quickest
+
+        def make() -> Ways:
+            found = None if state.roads is None else self._ways_found(known, build, changes, state)
+            return Ways(state.roads, state.network(found))
+
+        return self._kept(state, make)
+
+    def road_state(self, known: Known, build: Build, changes: RoadChanges) -> RoadState | None:
+        """Return what these changes say of the roads of this build. None if no check could tell more."""
+        if build.flies or not (has_road_risk(self.first.problem) or known.checks_for_the_plan):
+            return None
+        quickest = self._quickest(known, build, _closures_and_delays(changes))
+        make = partial(road_state, known, self.first.problem, quickest, changes)
+        limit = 2 * _REGIONS_KEPT * len(driven_builds(self.first.problem))
+        return _cached(self._states, (quickest, changes), make, limit)
+
+    def _ways_found(
+        self, known: Known, build: Build, changes: RoadChanges, state: RoadState
+    ) -> AllWays:
+        """Return the cautious ways on a road file. The mission's file keeps their times."""
+        build, usual = class_for(self.first, build) or build, state.usual.times
+        key = self._storage_key(build, known.added, changes, known.reopened, known.handovers)
+        keys = f"{key}-costs", f"{key}-driving"
+        packed = [self.file and self.file.get(name) for name in keys]
+        if packed[0] and packed[1]:
+            costs, minutes = unpack_times(packed[0], usual), unpack_times(packed[1], usual)
+            return AllWays(costs, minutes, np.empty((0, 0), np.int32))
+        found = state.finder.between_places()
+        for name, times in zip(keys, found[:2], strict=True):
+            self._stored(name, times, usual)
+        return found
+
+    def with_checks(self, problem: Problem, known: Known) -> Problem:
+        """Return the problem in which the planner knows which checks are asked for, and which are needless.
+
+        A stretch needs none once it was looked at, or a truck has reported from both ends of a way through it.
+        """
+
+        def marked(ways: ChosenWays) -> Network:
+            links, driven = ways.links, np.zeros(len(ways.links.ends), np.bool_)
+            for origin, target in known.driven_legs:
+                if way := ways.state.finder.way(links.stops[origin], links.stops[target]):
+                    driven[way.links] = True
+            passed = (n for n in stretches(problem) if driven[links.seen_from(n)].any())
+            checked = frozenset(known.looked_from).union(passed, known.checks) - asked
+            make = partial(Ways, None, replace(ways, checked=checked, asked=asked))
+            return self._kept((ways, checked, asked), make).network
+
+        asked = known.checks_for_the_plan
+        cautious = (ways for ways in driven_networks(problem) if isinstance(ways, ChosenWays))
+        return with_driven(problem, {ways: marked(ways) for ways in cautious})
+
+    def _quickest(self, known: Known, build: Build, changes: RoadChanges = ()) -> Ways:
+        """Return the quickest ways of the trucks of this build, with these closures and delays."""
         avoided = frozenset[int]()  # without a road file, a detour leads through other places
         if changes and self.first.roads is None:
             avoided = barred_by_access(self.first.problem, build).difference(known.handovers)
@@ -122,7 +193,7 @@ class Regions:
             if changes and self.first.roads is None:
                 ids = [place.id for place in known.places]
                 return Ways(
-                    None, with_delays(self.ways(known, build).network, ids, changes, avoided)
+                    None, with_delays(self._quickest(known, build).network, ids, changes, avoided)
                 )
             if changes:
                 return self._on_changed_roads(known, build, changes)
@@ -174,7 +245,7 @@ class Regions:
 
         The mission's file keeps the times. A further change starts from the latest that it holds.
         """
-        unchanged, network = self.ways(known, build)
+        unchanged, network = self._quickest(known, build)
         assert unchanged is not None
 
         def key(count: int) -> str:
@@ -187,7 +258,7 @@ class Regions:
             stored -= 1
         if packed and stored == len(changes):
             return Ways(roads, Network(unpack_times(packed, network.times), metric=True))
-        still_valid = touched_by(self.ways(known, build, changes[:stored]), changes[stored:])
+        still_valid = touched_by(self._quickest(known, build, changes[:stored]), changes[stored:])
         times = roads.times(self.settings, still_valid)
         return Ways(roads, self._stored(key(len(changes)), times, network.times))
 
@@ -211,6 +282,10 @@ class Regions:
         if (number := driven_builds(self.first.problem).index(build)) or handovers:
             parts.append((number, sorted(handovers.items())))
         return "times-" + hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
+
+
+def _closures_and_delays(changes: RoadChanges) -> RoadChanges:
+    return tuple(change for change in changes if change[1] != SEEN_OPEN)
 
 
 def _cached(cache: dict[K, V], key: K, make: Callable[[], V], limit: int) -> V:

@@ -10,13 +10,15 @@ import numpy as np
 from outrider.basics.numbers import less, no_later
 from outrider.engine.carrying import link_carriers
 from outrider.engine.mover import Mover
+from outrider.engine.roads.changes import Ways
+from outrider.engine.roads.state import RoadState
 from outrider.inputs.villages.sites import Skipped
 from outrider.missions.log.clock import Times
-from outrider.missions.state.known import Crew, Known, RoadChanges, VillageState
+from outrider.missions.state.known import Crew, Known, VillageState
 from outrider.missions.state.partial_fleets import with_vehicles
 from outrider.missions.state.presumed import Presumed, Track
 from outrider.missions.state.regions import Regions
-from outrider.missions.state.ways import Ways, driven_builds, ways_in
+from outrider.missions.state.ways import driven_builds, ways_in
 from outrider.model.problem import (
     DEPOT,
     Problem,
@@ -24,7 +26,9 @@ from outrider.model.problem import (
     beyond_reach,
     network_of_build,
     vehicle_type,
+    waypoints,
 )
+from outrider.model.travel.links import RoadChanges
 from outrider.model.travel.reach import NO_WAY, side_of
 from outrider.model.vehicles.builds import Build
 from outrider.model.vehicles.fleet import FleetVehicle
@@ -86,7 +90,7 @@ class Situation:
         slowed = {name: getattr(known.fleet, name) * pace["drone"] for name in _IN_THE_AIR}
         fleet = replace(known.fleet, **slowed)
         fleet = with_vehicles(fleet, map(self._vehicle, known.crews.values()))
-        problem = self.with_road_changes.problem
+        problem = self.regions.with_checks(self.with_road_changes.problem, known)
         calendar = problem.calendar and replace(
             problem.calendar, start=known.clock.origin, overtime=known.overtime
         )
@@ -139,6 +143,11 @@ class Situation:
         if changes is None or build.flies:
             return ways_in(self.with_road_changes, build)
         return self.regions.ways(self.known, build, changes)
+
+    def road_state_of(self, truck: str, changes: RoadChanges | None = None) -> RoadState | None:
+        """Return what is known of the truck's roads at risk: now, or else with just these `changes`."""
+        changes = self.changes_for(truck) if changes is None else changes
+        return self.regions.road_state(self.known, self.known.crews[truck].build, changes)
 
     def reachable_from(self, place: int, truck: str) -> frozenset[int]:
         """Return the places that this truck can reach from `place`, and come back from."""
@@ -199,6 +208,13 @@ class Situation:
     def open(self) -> frozenset[int]:
         """The villages with work left: those not yet seen, and those that wait for aid."""
         return self.in_state("unknown", "damaged")
+
+    def to_see(self, vehicle: str) -> frozenset[int]:
+        """Return the unseen villages, and for a drone the places from which roads may yet be checked."""
+        unseen, known = self.in_state("unknown"), self.known
+        if known.crews[vehicle].kind != "drone":
+            return unseen
+        return unseen.union(waypoints(self.problem) - known.looked_from, known.checks)
 
     def may_run_out(self, load: float) -> bool:
         """Return whether the open villages may need more than `load` in all."""

@@ -3,21 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
+from outrider.engine.roads.changes import Ways
 from outrider.model.problem import DEPOT, Problem, vehicle_type
-from outrider.model.travel.network import Network
 from outrider.model.vehicles.builds import USUAL_TRUCK, Build
 from outrider.model.vehicles.fleet import build_of, on_the_ground, weight_of
 from outrider.region.region import Region, roads_for
-from outrider.roads.road_map import RoadMap
-
-
-class Ways(NamedTuple):
-    """Where trucks of one class drive. Without a road file, there are only the times."""
-
-    roads: RoadMap | None
-    network: Network
 
 
 def driven_builds(problem: Problem) -> list[Build]:

@@ -9,6 +9,7 @@ from outrider.basics.wording import some_of
 from outrider.missions.dispatch.teams import teams_of
 from outrider.missions.log.clock import Times
 from outrider.missions.state.known import Known
+from outrider.missions.state.road_knowledge import stretch_states
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.alarms import Unanswered, alarms_of, standing_alarms
 from outrider.missions.status.detours import change_in_words
@@ -30,7 +31,7 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
     known, presumed, teams = situation.known, situation.presumed, teams_of(situation)
     busy = any(team.operation().work_left for team in teams) or any(
         situation.track(name).unloading is not None
-        or (crew.sent_to is not None and crew.sent_to in situation.track(name).stops)
+        or not {crew.sent_to, *known.checks}.isdisjoint(situation.track(name).stops)
         for name, crew in known.in_service.items()
     )
     without = goes_without(situation)
@@ -57,6 +58,7 @@ def status_of(situation: Situation, ahead: Outlook | None) -> Status:
         pace={str(activity): pace for activity, pace in presumed.pace.items()},
         stock=dict(situation.region.stock),
         goes_without=without,
+        stretches={situation.name(n): state for n, state in stretch_states(known).items()},
     )
 
 

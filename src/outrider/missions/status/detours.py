@@ -6,15 +6,15 @@ from itertools import pairwise
 import numpy as np
 
 from outrider.basics.longitudes import around
-from outrider.missions.log.events import Spot
-from outrider.missions.state.new_places import distances
-from outrider.missions.state.road_changes import share_before
+from outrider.engine.roads.advice import risk_in_words
+from outrider.engine.roads.changes import Ways, share_before
 from outrider.missions.state.situation import Situation
-from outrider.missions.state.ways import Ways
 from outrider.model.problem import vehicle_type
+from outrider.model.travel.links import RoadChanges, Spot
 from outrider.model.travel.network import Network
 from outrider.model.travel.reach import NO_WAY
 from outrider.model.vehicles.builds import CLOSED, Access
+from outrider.model.wording import nearest_place
 
 _ON_THE_WAY = 1.02  # a place is passed if going by it takes no more than this multiple
 _MOST_NAMED = 3
@@ -45,7 +45,7 @@ def change_in_words(situation: Situation, spot: Spot, state: str | None = None) 
     ends = known.road_names.get(spot, ())
     where = spot_in_words(spot, ends, first.roads is not None)
     if first.roads is not None and not ends:
-        where = f"near {situation.name(int(distances(first.problem, *spot).argmin()))}, {where}"
+        where = f"near {nearest_place(first.problem, spot)}, {where}"
     delay = known.roads.get(spot, math.inf)
     if state is None:
         closed = closed_in_words(known.open_to.get(spot, CLOSED))
@@ -58,7 +58,7 @@ def detour(situation: Situation, truck: str, origin: int, target: int) -> str:
 
     Return "" if there are none on that way, or if no way at all is left.
     """
-    if not (changed := situation.changes_for(truck)):
+    if not (changed := [spot for spot, delay in situation.changes_for(truck) if delay]):
         return ""
     usual, present = situation.ways_of(truck, ()), situation.ways_of(truck)
     if present.network.times[origin, target] >= NO_WAY:
@@ -66,7 +66,7 @@ def detour(situation: Situation, truck: str, origin: int, target: int) -> str:
     legs = list(pairwise(_path(usual.network, origin, target)))
     met = [
         spot
-        for spot, _ in changed
+        for spot in changed
         if any(share_before(usual, usual, leg, spot) is not None for leg in legs)
     ]
     changes = " ".join(change_in_words(situation, spot) for spot in met)
@@ -77,6 +77,15 @@ def detour(situation: Situation, truck: str, origin: int, target: int) -> str:
         max(0.0, longer) * vehicle_type(situation.problem, "truck", truck).pace
     )
     return f"{changes} Take the detour to {situation.name(target)} by {via} ({extra} longer)."
+
+
+def risk_on_leg(
+    situation: Situation, truck: str, origin: int, target: int, changes: RoadChanges | None = None
+) -> str:
+    """Return sentences on the roads at risk for this leg, as they are now or with just these `changes`."""
+    state, problem = situation.road_state_of(truck, changes), situation.problem
+    pace = vehicle_type(problem, "truck", truck).pace
+    return risk_in_words(problem, state, origin, target, pace) if state else ""
 
 
 def _path(network: Network, origin: int, target: int) -> list[int]:

@@ -16,7 +16,7 @@ from outrider.missions.status.cut_off import (
     with_cut_off_as_skipped,
 )
 from outrider.missions.status.days import days_so_far
-from outrider.missions.status.detours import detour
+from outrider.missions.status.detours import detour, risk_on_leg
 from outrider.missions.status.outlook import loads_left, routes_ahead
 from outrider.missions.status.present import Present
 from outrider.model.plans.plan import Plan
@@ -98,6 +98,7 @@ def _briefing(present: Present) -> Briefing:
         loads_left=loads_left(situation),
         series=f"E{present.orders_from}-",
         detour=partial(detour, situation),
+        risk=partial(risk_on_leg, situation),
         drone_pace=situation.presumed.pace["drone"],
         aloft={name for name, track in off_truck.items() if track.takeoff is not None},
         landed={

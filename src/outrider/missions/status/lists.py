@@ -30,7 +30,7 @@ def needed_stops(situation: Situation, mover: Mover) -> Tour:
     up_to_meetings = [stops.index(meet) + 1 for meet in meetings if meet in stops]
     fixed = max([1 if is_bound else 0, *up_to_meetings])
     first, rest = stops[:fixed], stops[fixed:]
-    to_do = situation.open if mover.type.delivers else situation.in_state("unknown")
+    to_do = situation.open if mover.type.delivers else situation.to_see(mover.name)
     wanted = {stop for stop in rest if stop in to_do or stop == crew.sent_to}
     origin = (mover.node, *first)[-1]
     # A truck that holds more than is still needed has no limit in the problem, yet it may reload.

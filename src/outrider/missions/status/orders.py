@@ -10,7 +10,7 @@ from outrider.engine.carrying import CarriedDrone, Carrier
 from outrider.engine.mover import Mover
 from outrider.flight.helicopter_ways import turns_in_words
 from outrider.missions.state.situation import Situation
-from outrider.missions.status.detours import change_in_words, detour
+from outrider.missions.status.detours import change_in_words, detour, risk_on_leg
 from outrider.missions.status.lists import needed_stops
 from outrider.missions.status.shifts import with_shift
 from outrider.missions.status.status import Action, Order
@@ -19,7 +19,7 @@ from outrider.missions.tracking.sorties import sortie_ahead, turn_back_on, way_i
 from outrider.missions.tracking.turning_back import closures_met
 from outrider.model.vehicles.turn_back import longest_in_the_air
 from outrider.model.vehicles.vehicle_type import VehicleType
-from outrider.model.wording import handover_in_words
+from outrider.model.wording import check_in_words, handover_in_words
 from outrider.report.consignments import counts_aid
 
 _GRACE = 1.0  # minutes by which a truck may miss its drone's time to land, and not count as late
@@ -106,7 +106,9 @@ def _order_of(situation: Situation, name: str) -> Order:
     )
     note = _why_it_turns(situation, name) or detour(situation, name, track.origin, target)
     handover = "" if track.turned else handover_in_words(situation.known.places[mover.node])
-    return replace(order, note=" ".join(filter(None, (note, handover, meetings))))
+    known_then = track.roads if track.moving else None  # it keeps to the way that it was given
+    risk = "" if track.turned else risk_on_leg(situation, name, origin, mover.node, known_then)
+    return replace(order, note=" ".join(filter(None, (note, risk, handover, meetings))))
 
 
 def _standing(situation: Situation, name: str, action: Action, stops: Sequence[int] = ()) -> Order:
@@ -167,7 +169,8 @@ def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence
     track = situation.track(name)
     leg_given_up = () if track.given_up is None else (track.origin, track.given_up)
     sortie = sortie_ahead(situation, name, leg_given_up or way)
-    order = replace(order, note=way_in_words(situation, name, sortie))
+    check = "" if track.turned else check_in_words(situation.problem, mover.node)
+    order = replace(order, note=f"{check} {way_in_words(situation, name, sortie)}".strip())
     if mover.takeoff is None:
         return order
     takes_off = origin == drone.base

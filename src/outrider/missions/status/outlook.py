@@ -95,13 +95,7 @@ def _route_without_team(situation: Situation, name: str) -> Route:
     drone = situation.mover(name)
     if drone.takeoff is None or not isinstance(drone, CarriedDrone):
         return replace(drone.route(), visits=tuple(drone.visits[:1]))
-    if drone.moving and drone.stops[:1] == (drone.node,):
-        drone.stops = drone.stops[1:]
-    while drone.stops:
-        drone.depart(max(drone.ready, situation.now))
-        if drone.stops[0] == drone.node:
-            drone.stops = drone.stops[1:]
-    drone.land(drone.ready)
+    drone.end_sortie_alone(situation.now)
     return drone.route()
 
 

@@ -169,6 +169,7 @@ class Status:
     - `stock`: the aid that is left at each base that can run out, beside that on the trucks.
     - `goes_without`: what each damaged village will lack, unless more stock comes.
     - `straight_lines`: whether trucks are timed along straight lines, for want of a road file.
+    - `stretches`: each stretch of road that a drone can check: "at risk", "open" or "blocked".
     """
 
     reports: int
@@ -194,6 +195,7 @@ class Status:
     stock: dict[str, float] = field(default_factory=dict)
     goes_without: dict[str, float] = field(default_factory=dict)
     straight_lines: bool = field(default=False, compare=False)
+    stretches: dict[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the status as plain dicts and lists, with the keys that `--json` prints."""

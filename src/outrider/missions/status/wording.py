@@ -12,6 +12,7 @@ from outrider.missions.status.alarms import empty_battery_in_words, missed_turn_
 from outrider.missions.status.detours import closed_in_words, spot_in_words
 from outrider.missions.status.shifts import last_takeoff, rest_in_words, shift_in_words
 from outrider.missions.status.status import Order, Status
+from outrider.model.problem import depots
 from outrider.region.region import Region
 from outrider.report.consignments import counts_aid
 from outrider.report.packing import items_in_words, units_taken
@@ -64,7 +65,8 @@ def _event_in_words(event: Event, unit: str) -> str:
             known = f", with {counted(len(event.reports), 'report')}" if event.reports else ""
             return f"Mission started{known}"
         case ev.Report():
-            status = "reloaded" if event.loaded else event.status
+            status: str = "reloaded" if event.loaded else event.status
+            status += f" {spot_in_words(event.spot, (), on_roads=True)}" if event.spot else ""
             return f"{event.village}: {status}{_source(event.vehicle)}{_figures(event, unit)}"
         case ev.Level():
             return f"{event.vehicle}{_figures(event, unit)}"
@@ -95,6 +97,8 @@ def _event_in_words(event: Event, unit: str) -> str:
             return f"{event.base}: {amount(abs(event.amount), unit)} {change} the stock"
         case ev.Sent():
             return f"{event.vehicle} sent to {event.village}"
+        case ev.CheckAsked():
+            return f"{event.stretch} is to be checked{_source(event.vehicle)}"
         case ev.Held() | ev.Resumed():
             return f"{event.vehicle or 'Everybody'} {event.kind}"
         case ev.ShiftLengthened():
@@ -142,7 +146,7 @@ def order_in_words(order: Order, status: Status, times: Times, region: Region) -
     if passed := missed_turn_back_in_words(order, times):
         return f"Your turn-back time, {passed}, has passed. Fly straight {_way_out(order)}, and report."
     sentences = [rest_in_words(order, times)]
-    sentences += [_action(order, status, times, region.aid_unit), _goods(order, status, region)]
+    sentences += [_action(order, status, times, region), _goods(order, status, region)]
     sentences += [_meeting(order, times), order.note]
     sentences += [road for road in order.roads if road not in order.note]
     if order.turn_back is not None:
@@ -213,9 +217,9 @@ def _meeting(order: Order, times: Times) -> str:
     return f"Meet {order.carrier} at {order.meet}. Land there {by} with or without it, and report."
 
 
-def _action(order: Order, status: Status, times: Times, unit: str) -> str:
+def _action(order: Order, status: Status, times: Times, region: Region) -> str:
     if order.action == "unload":
-        aid = f" {amount(order.amount, unit)}" if order.amount else ""
+        aid = f" {amount(order.amount, region.aid_unit)}" if order.amount else ""
         return f"Unload{aid} at {order.next}, then report delivered."
     if order.action == "hold":
         return "Hold where you are."
@@ -236,7 +240,7 @@ def _action(order: Order, status: Status, times: Times, unit: str) -> str:
         where = {"stay": "Stay at", "lost": "Lost; last at", "cut off": "Cut off; stay at"}
         grounded = " Do not take off." if order.kind != "truck" and order.action == "stay" else ""
         return f"{where[order.action]} {order.origin}.{grounded}"
-    at_depot = order.next not in status.villages
+    at_depot = region.problem.index.get(order.next or "") in depots(region.problem)
     home = at_depot and order.carrier is None
     goes = "Go to" if order.kind == "truck" else "Fly home to" if home else "Fly to"
     if order.turns_back and order.carrier is not None:

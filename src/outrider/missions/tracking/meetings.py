@@ -122,11 +122,8 @@ def _cut_short(situation: Situation, drone: str, meet: int) -> None:
     track, crew = situation.track(drone), situation.known.crews[drone]
     leg = (track.node,) if track.moving and track.node != meet else ()
     villages = [stop for stop in track.stops[:-1] if stop not in (*leg, meet)]
-    villages = [
-        village
-        for village in villages
-        if crew.held is None and situation.states.get(village) == "unknown"
-    ]
+    wanted = situation.to_see(drone) if crew.held is None else frozenset()
+    villages = [village for village in villages if village in wanted]
     while villages and not _reaches(situation, drone, tuple(villages), meet):
         del villages[-1]
     track.left_out += tuple(stop for stop in track.stops[:-1] if stop not in (*leg, *villages))

@@ -161,7 +161,7 @@ def _take_report(situation: Situation, crew: Crew, report: Report, load: float) 
         track.allow_for_early_takeoff(minute)
     mover = situation.mover(name)
     if not expected:
-        wanted = mover.type.of_use(situation.in_state("unknown"), situation.in_state("damaged"))
+        wanted = mover.type.of_use(situation.to_see(name), situation.in_state("damaged"))
         later = without_needless(mover.type, place, track.stops, wanted - {place})
         home = track.stops[-1:] if track.stops[-1:] == (mover.type.base,) else ()
         mover.stops = (place, *later, *home)

@@ -5,15 +5,14 @@ For any other change of plan, a vehicle finishes the leg that it is on.
 
 import math
 
+from outrider.engine.roads.changes import share_before
 from outrider.flight.aborting import way_back
 from outrider.flight.flights import flights_of
-from outrider.missions.log.events import Spot
-from outrider.missions.state.known import RoadChanges
-from outrider.missions.state.road_changes import share_before
 from outrider.missions.state.situation import Situation
 from outrider.missions.tracking.meetings import land_by, meet_at
 from outrider.missions.tracking.sorties import sortie_ahead
 from outrider.model.problem import vehicle_type
+from outrider.model.travel.links import RoadChanges, Spot
 from outrider.model.vehicles.evaluator import can_return
 from outrider.model.vehicles.vehicle_type import VehicleType
 
@@ -27,7 +26,7 @@ def meet_road_changes(situation: Situation, truck: str, before: RoadChanges) -> 
     track = situation.track(truck)
     for spot, delay in situation.changes_for(truck) if track.moving else ():
         is_new = (spot, delay) not in (track.roads if delay == math.inf else before)
-        if is_new and (share := _share_before(situation, truck, spot)) is not None:
+        if is_new and delay and (share := _share_before(situation, truck, spot)) is not None:
             if delay == math.inf:
                 _turn_back(situation, truck, spot, share)
             else:

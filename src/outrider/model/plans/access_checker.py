@@ -62,7 +62,8 @@ def can_serve(problem: Problem, name: str, village: int) -> bool:
 
 def _joined_to(problem: Problem, truck: FleetVehicle, base: int, graph: Network) -> set[int]:
     """Return the places that the graph's edges lead to through villages that admit the truck."""
-    edges = [edge for edge in graph.edges or () if _may_enter(problem, truck, edge[1])]
+    passable = (edge for edge, length in (graph.edges or {}).items() if length < NO_WAY)
+    edges = [edge for edge in passable if _may_enter(problem, truck, edge[1])]
     reached = {base}
     while further := {b for a, b in edges if a in reached} - reached:
         reached |= further

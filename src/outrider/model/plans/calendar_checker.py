@@ -16,11 +16,17 @@ from outrider.model.vehicles.fleet import FleetVehicle
 
 _SLACK = 1e-6  # minutes
 _LOWEST_SUN = -1.0  # degrees; it rises at about -0.83, and the formulas differ a little
+_MOST_OVERTIME = 180.0  # minutes
 _DAYS_AFTER = 3  # the shifts beyond a route's end that still bear on it
 
 
-def calendar_faults(problem: Problem, route: Route, base: str) -> Iterator[str]:
-    """Yield the faults of the route against the calendar, given the name of its vehicle's `base`."""
+def calendar_faults(
+    problem: Problem, route: Route, base: str, *, may_be_late: bool = False
+) -> Iterator[str]:
+    """Yield the faults of the route against the calendar, given the name of its vehicle's `base`.
+
+    A truck that `may_be_late` must unload within its shift, and begin each leg within it or soon after.
+    """
     if problem.calendar is None or len(route.visits) < 2:
         return
     shifts = _Shifts(problem, route)
@@ -34,11 +40,12 @@ def calendar_faults(problem: Problem, route: Route, base: str) -> Iterator[str]:
         ends = problem.index[visit.node], problem.index[following.node]
         leg = ways_of(problem, route.vehicle).times.item(ends) / (shifts.vehicle.speed or 1.0)
         is_long = shifts.are_too_short(visit.depart, leg)
-        if not shifts.hold(visit.depart, following.arrive) and not (
+        is_in_time = shifts.hold(visit.depart, following.arrive) or (
             is_long and shifts.have_room(visit.depart, following.arrive, leg)
-        ):
+        )
+        if not (is_in_time or (may_be_late and shifts.are_just_over(visit.depart))):
             yield f"{route.vehicle} drives from {visit.node!r} to {following.node!r} outside its shift."
-    if problem.calendar.nights == "base":
+    if problem.calendar.nights == "base" and not may_be_late:
         yield from _night_faults(problem, route, base, shifts)
 
 
@@ -99,6 +106,10 @@ class _Shifts:
     def hold(self, start: float, end: float) -> bool:
         """Return whether all the time from `start` to `end` lies in one shift."""
         return any(a - _SLACK <= start and end <= b + _SLACK for a, b in self.spans)
+
+    def are_just_over(self, minute: float) -> bool:
+        """Return whether the minute lies in a shift, or in the overtime that a late crew may need."""
+        return any(a - _SLACK <= minute <= b + _MOST_OVERTIME + _SLACK for a, b in self.spans)
 
     def are_too_short(self, near: float, duration: float) -> bool:
         """Return whether some shift of the days around the minute `near` cannot hold such work."""

@@ -10,8 +10,15 @@ from outrider.basics.choices import RouteKind
 from outrider.model.plans.access_checker import access_faults, can_serve, ways_of
 from outrider.model.plans.calendar_checker import calendar_faults, time_to_unload
 from outrider.model.plans.plan import Flight, Plan, Route, Visit
+from outrider.model.plans.road_checker import (
+    is_left_behind,
+    on_true_roads,
+    with_ways_out,
+    without_waits,
+)
 from outrider.model.problem import DEPOT, Problem, Scenario
 from outrider.model.travel.drone_networks import DroneNetworks
+from outrider.model.travel.reach import NO_WAY
 from outrider.model.vehicles.fleet import FleetVehicle, route_kind
 
 _SLACK = 1e-8  # the share of a time or a load that is forgiven as rounding
@@ -27,24 +34,31 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
     demand. That comes in one visit, unless no truck holds it, or `Fleet.split` is on. With
     shifts, all work must lie within them, no flight may be in the dark, and crews must sleep where asked.
     No vehicle may go where it is barred. A village that none can serve need not be seen or served.
+    On a scenario's true roads, no truck may pass a blockage, or be quicker than its leg's draw. A crew
+    that those have made late may finish its drive, and a carried drone may wait for it on the ground.
     """
+    is_late = isinstance(instance, Scenario) and instance.roads is not None
+    if isinstance(instance, Scenario):
+        instance = on_true_roads(instance)
     problem = instance.problem if isinstance(instance, Scenario) else instance
     damaged = instance.damaged if isinstance(instance, Scenario) else frozenset()
     faults = list(_fleet_faults(problem, plan))
-    readable = []
+    readable, with_escapes = [], with_ways_out(problem) if is_late else problem
     for route in plan.routes:
         if unreadable := list(_unreadable_faults(problem, route)):
             faults += unreadable
         else:
             readable.append(route)
             vehicle = _vehicle(problem, route.vehicle, route.kind)
-            faults += _route_faults(route, vehicle)
-            faults += calendar_faults(problem, route, vehicle.base)
+            is_left = is_late and is_left_behind(problem, route)
+            faults += _route_faults(route, vehicle, is_left)
+            in_the_air = without_waits(route) if is_late else route
+            faults += calendar_faults(problem, in_the_air, vehicle.base, may_be_late=is_late)
             if vehicle.carrier is not None:
-                faults += _carried_faults(problem, route, vehicle, plan)
+                faults += _carried_faults(problem, route, in_the_air, vehicle, plan, is_left)
                 continue
             for leg in pairwise(route.visits):
-                faults += _leg_faults(problem, route, vehicle, *leg)
+                faults += _leg_faults(with_escapes, route, vehicle, *leg)
             faults += _sortie_faults(route, vehicle)
             if route.kind != "drone":
                 faults += _load_faults(route, vehicle)
@@ -117,14 +131,14 @@ def _unreadable_faults(problem: Problem, route: Route) -> Iterator[str]:
             yield f"{route.vehicle} delivers an impossible amount at {visit.node!r}."
 
 
-def _route_faults(route: Route, vehicle: _Vehicle) -> Iterator[str]:
+def _route_faults(route: Route, vehicle: _Vehicle, is_left: bool) -> Iterator[str]:
     if route.carrier != vehicle.carrier:
         yield f"{route.vehicle} rides on {route.carrier}, but its carrier is {vehicle.carrier}."
     if route.kind == "drone" and any(visit.delivered for visit in route.visits):
         yield f"{route.vehicle} delivers aid, but it is a drone."
     if (start := route.visits[0].node) != vehicle.base:
         yield f"{route.vehicle} starts at {start!r}, not at the depot {vehicle.base!r}."
-    if route.visits[-1].node != vehicle.base:
+    if route.visits[-1].node != vehicle.base and not is_left:
         yield f"{route.vehicle} is not home: it ends at {route.visits[-1].node!r}."
     for visit in route.visits:
         if _before(visit.depart, visit.arrive):
@@ -155,21 +169,30 @@ def _leg_faults(
     if length is None:
         yield f"{route.vehicle} goes {_leg(origin, target)}, but no edge joins them."
         return
-    look_time = problem.fleet.look_time if flies and a != b and b in problem.villages else 0.0
+    if length >= NO_WAY and not flies:
+        yield f"{route.vehicle} goes {_leg(origin, target)}, but no open way leads there."
+        return
+    looks = flies and a != b and (b in problem.villages or problem.places[b].stretch)
+    look_time = problem.fleet.look_time if looks else 0.0
     needs = length / vehicle.speed + look_time + extra_time
     if _before(target.arrive, origin.depart + needs):
         leg, took = _leg(origin, target), target.arrive - origin.depart
         yield f"{route.vehicle} is too fast {leg}: {took:g}, where it needs {needs:g}."
 
 
-def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan) -> Iterator[str]:
-    """Yield the faults of a carried drone, which must fly each leg on a sortie or else ride it."""
+def _carried_faults(
+    problem: Problem, route: Route, in_the_air: Route, drone: _Vehicle, plan: Plan, is_left: bool
+) -> Iterator[str]:
+    """Yield the faults of a carried drone, which must fly each leg on a sortie or else ride it.
+
+    The sorties of `in_the_air` end when its battery stops running. If it `is_left`, no truck fetches it.
+    """
     name, visits, fleet = route.vehicle, route.visits, problem.fleet
     driven = next((truck.visits for truck in plan.routes if truck.vehicle == drone.carrier), ())
     flown = set[int]()  # the indices of the legs that belong to a sortie
     last = 0
     swapped = 0.0
-    for sortie in route.sorties:
+    for sortie, flight in zip(route.sorties, in_the_air.sorties, strict=True):
         leaves = f"{name} takes off from {sortie.origin!r} at time {sortie.takeoff:g}"
         if (span := _sortie_span(problem, visits, sortie, last)) is None:
             yield f"{leaves}, but its visits do not show that sortie."
@@ -185,13 +208,14 @@ def _carried_faults(problem: Problem, route: Route, drone: _Vehicle, plan: Plan)
             yield from _leg_faults(problem, route, drone, visits[n], visits[n + 1], extra_time)
         if not _stands_at(driven, sortie.origin, sortie.takeoff):
             yield f"{leaves}, when {drone.carrier} is not there."
-        if not _stands_at(driven, sortie.to, sortie.landing):
+        is_met = _stands_at(driven, sortie.to, sortie.landing)
+        if not (is_met or (is_left and sortie is route.sorties[-1])):
             lands = f"{name} lands at {sortie.to!r} at time {sortie.landing:g}"
             yield f"{lands}, when {drone.carrier} is not there."
         if _before(sortie.takeoff, swapped):
             yield f"{leaves}, before its battery is swapped."
-        if _before(sortie.takeoff + drone.endurance, sortie.landing):
-            lasts = sortie.landing - sortie.takeoff
+        if _before(sortie.takeoff + drone.endurance, flight.landing):
+            lasts = flight.landing - sortie.takeoff
             yield f"{leaves} and flies for {lasts:g}, but its endurance is {drone.endurance:g}."
         swapped = sortie.landing + (fleet.swap_time if drone.endurance < math.inf else 0.0)
     for n, (origin, target) in enumerate(pairwise(visits)):

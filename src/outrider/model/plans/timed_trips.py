@@ -51,6 +51,9 @@ def _carried_sorties(route: Route) -> list[TimedTrip]:
         last = first
         for place in (*sortie.villages, sortie.to):
             last = next((n for n in range(last, len(visits)) if visits[n].node == place), last)
+        if last == first:  # it only checks roads, and comes back to where it took off
+            back = (n for n in range(first + 1, len(visits)) if visits[n].node == sortie.to)
+            last = next((n for n in back if no_later(visits[n].arrive, sortie.landing)), last)
         trips.append(TimedTrip(first, visits[first : last + 1]))
     return trips
 

@@ -60,8 +60,14 @@ def start_of_work(shifts: Floats, ready: float, duration: float) -> float:
 @jitable_subroutine
 def end_of_work(shifts: Floats, ready: float, duration: float) -> float:
     """Return when work ends that begins as `start_of_work` says."""
-    start = start_of_work(shifts, ready, duration)
+    return end_with_pauses(shifts, start_of_work(shifts, ready, duration), duration)
+
+
+@jitable
+def end_with_pauses(shifts: Floats, start: float, duration: float) -> float:
+    """Return when work ends that goes on from `start`, and pauses wherever it is when a shift ends."""
     number = shift_at(shifts, start)
+    start = max(start, shifts[number, 0])
     while not ends_in(shifts, number, start + duration):
         duration -= shifts[number, 1] - start
         number += 1

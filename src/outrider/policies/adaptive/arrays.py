@@ -54,6 +54,7 @@ class Known(NamedTuple):
     sharpness: float  # the share of a latest time's cost that is that time itself, and not a norm
     scale: float  # about the length of a route
     margin: float  # by how much two samples may misjudge a good move
+    unchecked: float  # the cost of checking no road, so that no cost is below 0
     foresight: bool  # the damage is known, and what a drone may take needs no truck
     takeoff_time: float
     slow_landings: Floats  # as in `DroneNetworks`
@@ -76,6 +77,8 @@ class Known(NamedTuple):
     people: Floats
     scoutable: Flags
     seen_at: Floats
+    worth: Floats  # of a look at the roads from there, as in `RoadChecks`, like the next
+    due: Floats
     chance: Floats
     damage: Floats  # and by sample, as in a `Belief`
 
@@ -86,6 +89,7 @@ class Outcome(NamedTuple):
 
     reported_at: Floats  # by place: when it is seen by a drone with a base, or one in the air
     home: Floats  # by drone with a base: when it lands
+    gain: Floats  # likewise: what its checks of roads are worth
     slack: Floats  # by vehicle: by how much it could be later, and keep the promise
     penalty: Floats  # by vehicle: for what the guard would refuse
     ends: Records  # by truck and sample: its `PROGRESS` when it is home
@@ -158,6 +162,7 @@ def known_of(decision: Decision, sharpness: float) -> Known:
         sharpness=sharpness,
         scale=float(trucks[0].longest_from_base + problem.service.sum()) or 1.0,
         margin=0.0,
+        unchecked=float(decision.checks.worth.sum()),
         foresight=False,
         takeoff_time=float(problem.fleet.takeoff_time),
         slow_landings=slow_landings_of(problem.network_of("drone")),
@@ -178,6 +183,8 @@ def known_of(decision: Decision, sharpness: float) -> Known:
         people=people_waiting(decision),
         scoutable=decision.flags(decision.scoutable),
         seen_at=decision.seen_at,
+        worth=decision.checks.worth,
+        due=decision.checks.due,
         chance=belief.chances,
         damage=belief.damage,
     )
@@ -201,6 +208,7 @@ def new_outcome(known: Known, room: int) -> Outcome:
     return Outcome(
         reported_at=np.empty(len(known.chance)),
         home=np.zeros(vehicles),
+        gain=np.zeros(vehicles),
         slack=np.full(vehicles, np.inf),
         penalty=np.zeros(vehicles),
         ends=np.empty((known.trucks, samples), PROGRESS),

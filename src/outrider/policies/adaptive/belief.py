@@ -14,8 +14,9 @@ from scipy.special import expit, logit
 from outrider.basics.numbers import Floats, Ints
 from outrider.engine.state import State
 from outrider.jit import kernel
-from outrider.model.problem import Place, Problem, has_prior_pattern, has_priors
+from outrider.model.problem import Place, Problem, has_prior_pattern, has_priors, waypoints
 from outrider.model.travel.network import Network
+from outrider.model.vehicles.fleet import Fleet
 from outrider.solver.search.neighbours import neighbour_lists
 
 _USUAL_RATE = 1 / 3
@@ -69,7 +70,7 @@ def _hypotheses_for(problem: Problem) -> _Hypotheses:
         network = problem.network_of("drone")
         last = _by_network.get(network)
         if last is None or last[0] != problem.places:
-            last = _by_network[network] = problem.places, _hypotheses(problem)
+            last = _by_network[network] = problem.places, _without_waypoints(problem)
         _known[problem] = last[1]
     return _known[problem]
 
@@ -126,6 +127,19 @@ class _Family(NamedTuple):
 
     weights: Floats
     chances: Floats  # by place and hypothesis
+
+
+def _without_waypoints(problem: Problem) -> _Hypotheses:
+    """Junctions and stretches of road are no centres or neighbours. They get the depot's values."""
+    if not (others := waypoints(problem)):
+        return _hypotheses(problem)
+    kept = np.array([n for n in range(len(problem.places)) if n not in others])
+    network = Network(problem.network_of("drone").times[np.ix_(kept, kept)])
+    found = _hypotheses(Problem(tuple(problem.places[n] for n in kept), network, Fleet()))
+    rows = np.zeros(len(problem.places), np.int64)
+    rows[kept] = np.arange(len(kept))
+    by_place = found.log_damaged[rows], found.log_intact[rows], kept[found.near[rows]]
+    return _Hypotheses(found.log_prior, np.ascontiguousarray(found.chances[:, rows]), *by_place)
 
 
 def _hypotheses(problem: Problem) -> _Hypotheses:

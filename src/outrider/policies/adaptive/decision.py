@@ -1,8 +1,9 @@
 """All that the parts of the planner share during one decision."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,13 +11,16 @@ from outrider.basics.numbers import Flags, Floats
 from outrider.basics.seeds import solver_seed
 from outrider.engine.state import State, work_for
 from outrider.model.demands import needs_with
-from outrider.model.problem import divisible, place_flags
+from outrider.model.problem import divisible, has_road_risk, place_flags
 from outrider.policies.adaptive.belief import Belief, belief
 from outrider.policies.adaptive.commitments import commitments
 from outrider.policies.adaptive.memory import Memory
 from outrider.policies.adaptive.plan import Plan, numbered, without_portion
 from outrider.solver.dispatch import SMALL_REGION, Solver
 from outrider.solver.request import type_of
+
+if TYPE_CHECKING:
+    from outrider.engine.roads.state import ChosenWays
 
 _SAMPLES_TIMES_VILLAGES, _FEWEST_SAMPLES = 3200, 32
 
@@ -28,15 +32,31 @@ class Portion(NamedTuple):
     visits: int  # as many as that is expected to take
 
 
+class RoadChecks(NamedTuple):
+    """By place: what a look at the roads is `worth` now, and the time by which it is worth nothing."""
+
+    worth: Floats
+    due: Floats
+
+
 class Decision:
     """The state as the planner reads it, with the policy's memory and its random numbers.
 
-    With `steady`, crews carry printed lists, so a village changes trucks only for a real gain.
+    With `steady`, crews carry printed lists, so a village changes trucks only for a real gain. Where
+    roads are at risk, its problem has the times that are to be expected, with what blockages may waste.
     """
 
     most_samples = 64
 
     def __init__(self, state: State, solver: Solver, memory: Memory, *, steady: bool = False):
+        self.chosen_ways: dict[int, ChosenWays] = {}  # by truck, where its roads are at risk
+        if has_road_risk(state.problem):
+            from outrider.engine.roads.state import chosen_ways, in_expectation
+
+            self.chosen_ways = chosen_ways(state.problem)
+            state = replace(state, problem=in_expectation(state.problem))
+        # What a look from each place is worth for the roads, until the policy has weighed that.
+        self.checks = RoadChecks(*np.zeros((2, len(state.problem.places))))
         self.state, self.problem, self.solver, self.memory = state, state.problem, solver, memory
         self.trucks, self.open = state.trucks, state.open
         self.types = [type_of(state.problem, vehicle) for vehicle in state.vehicles]
@@ -52,6 +72,9 @@ class Decision:
         self.drone_decides = any(not drone.moving for drone in self.based_drones)
         self.small = len(state.problem.villages) <= SMALL_REGION
         self.first = memory.decisions == 0
+        self.new_times = (
+            self.first or state.replan == "roads"
+        )  # the plan was made for none, or for others
         self._moment = [float(state.time), len(state.unseen), len(self.open)]
         # Whether time has passed, or news has come, since the last decision.
         self.is_new_moment = self._moment != memory.moment
@@ -101,6 +124,18 @@ class Decision:
         return belief(self.state, samples, self.random)
 
     @cached_property
+    def cut_off_chances(self) -> Floats:
+        """The chance that blockages which nobody has seen keep every truck from each place."""
+        chances = np.ones(len(self.problem.places)) * bool(self.chosen_ways)
+        for ways in dict.fromkeys(self.chosen_ways.values()):
+            stops, bases = ways.links.stops, [truck.base for truck in self.trucks]
+            is_apart = [
+                ~np.isin(parts[stops], parts[stops[bases]]) for _, parts in ways.state.trials
+            ]
+            chances = np.minimum(chances, np.mean(is_apart, axis=0))
+        return chances
+
+    @cached_property
     def seen_at(self) -> Floats:
         """When each unseen village will be seen by a vehicle that is on its way, or infinity."""
         times = np.full(len(self.problem.places), np.inf)
@@ -112,15 +147,26 @@ class Decision:
         for commitment in self.commitments:
             arrivals += commitment.reports.items()
         for place, time in arrivals:
-            if place in self.state.unseen:
+            if place in self.state.unseen or place in self.to_check:
                 times[place] = min(times[place], time)
         return times
 
     @cached_property
     def scoutable(self) -> frozenset[int]:
-        """The villages that a drone could look at, and that nobody is about to see."""
+        """The villages and the roads that a drone could look at, and that nobody is about to see."""
         about_to_be_seen = frozenset(np.flatnonzero(self.seen_at < np.inf).tolist())
-        return work_for(self.state, self.state.drones) - about_to_be_seen
+        return (work_for(self.state, self.state.drones) | self.to_check) - about_to_be_seen
+
+    @cached_property
+    def to_check(self) -> frozenset[int]:
+        """The places, other than villages, from which it is worth looking at the roads."""
+        return frozenset(np.flatnonzero(self.checks.worth).tolist()) - self.problem.villages
+
+    def take(self, checks: RoadChecks) -> None:
+        """Have the plan weigh these checks of roads."""
+        self.checks = checks
+        for name in ("to_check", "seen_at", "scoutable"):
+            vars(self).pop(name, None)
 
     def changes_nothing(self) -> bool:
         """Return whether nobody can begin anything new, and nobody reads the later orders."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from outrider.engine.policy import Orders, Sortie, Wait
 from outrider.engine.state import State, Vehicle
-from outrider.model.problem import divisible, has_loads
+from outrider.model.problem import divisible, has_loads, waypoints
 from outrider.model.vehicles.fleet import carried_drones
 from outrider.model.vehicles.trips import Tour, without_needless
 from outrider.policies.adaptive.decision import Decision
@@ -18,6 +18,8 @@ _SORTIES_EVERY = 4  # decisions of a truck; each report can spoil a sortie that 
 
 class Intermittent(Adaptive):
     """A policy for one run, which goes on from `adaptive`'s first decision and keeps its promise."""
+
+    _is_hasty = True  # its roads are timed again only when a blockage is found
 
     def __init__(self) -> None:
         super().__init__()
@@ -37,7 +39,8 @@ class Intermittent(Adaptive):
             truck for truck in state.trucks if not truck.moving and truck.number not in aloft
         ]
         stays = {(truck.number, truck.node, truck.ready) for truck in standing}
-        if not stays <= self._unloading and (stage_by_stage or self._is_due(state)):
+        is_due = not stays <= self._unloading and (stage_by_stage or self._is_due(state))
+        if is_due or state.replan:
             orders = super().decide(state, solver)
             self._unloading = {
                 (truck, place, ready)
@@ -79,10 +82,11 @@ def _can_skip(state: State, vehicle: Vehicle) -> bool:
         return False
     stop = vehicle.stops[0]
     needed = stop in state.unseen or (stop in state.damaged and vehicle.kind == "truck")
-    return not needed and stop != vehicle.base
+    return not needed and stop in state.problem.villages
 
 
 def _rest(state: State, vehicle: Vehicle) -> Tour:
     vehicle_type = type_of(state.problem, vehicle)
     wanted = vehicle_type.of_use(state.unseen, state.damaged)
+    wanted |= frozenset() if vehicle_type.delivers else waypoints(state.problem)
     return (*without_needless(vehicle_type, vehicle.node, vehicle.stops, wanted), vehicle.base)

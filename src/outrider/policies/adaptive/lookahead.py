@@ -33,6 +33,7 @@ _REARRANGING = {Move.RELOCATE: 5, Move.SWAP: 1, Move.TWO_OPT: 4, Move.OR_OPT: 3}
 _WITH_RIDERS = {Move.RELOCATE: 12, Move.SWAP: 3, Move.RECAST: 5, Move.MARK: 3}
 _SCOUTING = {Move.SCOUT: 4, Move.RESCOUT: 2, Move.UNSCOUT: 1, Move.RELOCATE: 2, Move.TWO_OPT: 2}
 _SCOUTING |= {Move.OR_OPT: 2}
+_CHECKING = {Move.CHECK: 8}
 
 
 class Lookahead:
@@ -48,7 +49,7 @@ class Lookahead:
             amounts = np.array([portion.amount for portion in portions])
             self.known = self.known._replace(portions=amounts)
         if (stops := sum(map(len, plan))) + 2 > self._room:
-            self._room = room = stops + 2 * len(self.decision.villages) + 20
+            self._room = room = stops + 2 * len(self.decision.villages) + len(self._checks) + 20
             trucks, samples = self.known.trucks, self.known.damage.shape[1]
             progress = np.empty((trucks, room, samples), PROGRESS)
             self.trail = Trail(progress, np.zeros((trucks, 2), np.int64))
@@ -104,10 +105,14 @@ class Lookahead:
         plans = self._routes(plan), self._routes(plan), self._routes(plan)
         known = self.known._replace(margin=self._usual_leg / 2)
         places, villages = len(known.chance), np.fromiter(focus, np.int64)
+        choices = self._choices
+        if not len(villages):  # there may still be roads to check
+            villages, choices = self._checks, choices[choices[:, 0] == Move.CHECK]
         moves = Moves(
             random=new_random_state(self.decision.random),
-            choices=self._choices,
+            choices=choices,
             focus=villages,
+            checks=self._checks,
             near=self._near,
             is_base=self.decision.flags(frozenset(known.vehicles["base"].tolist())),
             apart=apart,
@@ -121,6 +126,10 @@ class Lookahead:
         return cost, plan_of(plans[0])
 
     @cached_property
+    def _checks(self) -> Ints:
+        return np.array(sorted(self.decision.to_check & self.decision.scoutable), np.int64)
+
+    @cached_property
     def _choices(self) -> Ints:
         decision = self.decision
         groups = [(TRUCKS, _REARRANGING)]
@@ -130,8 +139,11 @@ class Lookahead:
             groups.append((TRUCKS, {Move.RETURN: 3}))
         if decision.carried and decision.scoutable:
             groups.append((TRUCKS, _WITH_RIDERS))
-        if decision.based_drones and decision.state.unseen:
+        if decision.based_drones and (decision.state.unseen or len(self._checks)):
             groups.append((DRONES, _SCOUTING | {Move.RETURN: int(decision.problem.limited_range)}))
+        if len(self._checks):
+            groups += [(TRUCKS, _CHECKING)] if decision.carried else []
+            groups += [(DRONES, _CHECKING)] if decision.based_drones else []
         rows = [
             (move, layer)
             for layer, weights in groups
@@ -150,6 +162,14 @@ class Lookahead:
             lists, _ = neighbour_lists(times, False, villages, len(villages), count, 1, 1)
             near[:] = villages[lists[0]]
             near[villages] = villages[lists]
+        others, flying = (
+            np.append(villages, self._checks),
+            self.decision.problem.network_of("drone"),
+        )
+        for place in self._checks:
+            near[place] = others[
+                np.argsort(flying.times[place, others], kind="stable")[1 : count + 1]
+            ]
         return near
 
     @cached_property

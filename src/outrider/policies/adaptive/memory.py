@@ -1,9 +1,10 @@
 """What `adaptive` carries from one decision to the next. A mission stores it as JSON."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypedDict
 
 from outrider.engine.state import State, must_plan_afresh
+from outrider.model.problem import has_road_risk
 from outrider.policies.a_priori import Follower
 from outrider.policies.adaptive.plan import Plan, Route
 
@@ -50,6 +51,10 @@ class Memory:
         """Return the state's memory, less any plan that was for other roads, vehicles or villages."""
         stored = cls.stored_in(state)
         stored.reports = [report for report in stored.reports if report["village"] in state.damaged]
+        if state.memory and state.replan == "roads" and has_road_risk(state.problem):
+            return replace(
+                stored, plan=[]
+            )  # blockages were expected, so its orders are a good start
         return cls(reports=stored.reports) if must_plan_afresh(state) else stored
 
     @classmethod

@@ -15,6 +15,7 @@ from outrider.policies.adaptive.plan import (
     LANDS,
     ON_THE_WAY,
     PASSES,
+    ROAD,
     flown,
     flyer_of,
     place_of,
@@ -36,6 +37,7 @@ class Move(IntEnum):
     SCOUT = 7  # a drone with a base takes a string of a truck's stops
     UNSCOUT = 8
     RESCOUT = 9  # both
+    CHECK = 10  # a drone of either kind takes on the check of a road, or gives it up
 
 
 TRUCKS, DRONES = 0, 1
@@ -50,7 +52,8 @@ class Moves(NamedTuple):
     random: RandomState
     choices: Ints  # rows of a `Move` and either TRUCKS or DRONES, each as often as its weight
     focus: Ints  # the villages at which a move may begin
-    near: Ints  # by place: its nearest villages
+    checks: Ints  # the places from which it is worth looking at the roads
+    near: Ints  # by place: its nearest villages, and for one of the `checks`, other such places too
     is_base: Flags  # by place
     apart: bool  # whether each village stays with its truck
     vehicle_of: Ints  # by TRUCKS or DRONES, and place; it may be out of date for a drone
@@ -81,6 +84,8 @@ def random_move(known: Known, routes: Routes, moves: Moves) -> tuple[int, int]:
     if move == Move.SCOUT or move == Move.RESCOUT:
         there = _scout(known, routes, moves, village, move == Move.RESCOUT)
         here = there
+    elif move == Move.CHECK:
+        here, there = _check(known, routes, moves, layer)
     else:
         if here.vehicle < 0:  # no drone has it
             here = _any_drone_stop(known, routes, moves)
@@ -399,3 +404,27 @@ def _scout(known: Known, routes: Routes, moves: Moves, village: int, replaces: b
         dropped = _Spot(there.vehicle, _below(moves, routes.sizes[there.vehicle]))
         _cut(routes, dropped, _string_length(moves), moves.string)
     return there
+
+
+@subroutine
+def _check(known: Known, routes: Routes, moves: Moves, layer: int) -> tuple[_Spot, _Spot]:
+    """Take one of the checks off its route, or put it on one, or both. Return where it was and is."""
+    place = moves.checks[_below(moves, len(moves.checks))]
+    here = _spot_of(routes, moves, layer, place)
+    if here.vehicle >= 0:
+        _cut(routes, here, integer(1), moves.string)
+        if _chance(moves, 2):
+            return here, here
+    there = _beside(known, routes, moves, layer, place)
+    there = _Spot(
+        there.vehicle, min(there.position + _below(moves, 2), routes.sizes[there.vehicle])
+    )
+    riders = known.riders.sizes[there.vehicle] if layer == TRUCKS else 0
+    is_taken = _spot_of(routes, moves, 1 - layer, place).vehicle >= 0
+    if _has_room(known, routes, moves, integer(1)) and (riders or layer == DRONES) and not is_taken:
+        moves.string[0] = place
+        if riders:
+            lands = LANDS * _chance(moves, 3)
+            moves.string[0] = flown(place, 1 + _below(moves, riders)) | ROAD | lands
+        _paste(known, routes, moves, there, moves.string[:1])
+    return (there if here.vehicle < 0 else here), there

@@ -11,6 +11,7 @@ from outrider.policies.adaptive.memory import Report
 _OVERDUE_POWER, _MOST_OVERDUE = 4, 1e3  # the limit only keeps the sums exact enough
 _PATIENCE_IF_SPLIT = 2  # or every hamlet would soon come before a town's next full load
 _FIRST_WAIT_WEIGHT = 0.05  # at least, while the direction of each tour is chosen
+_IF_CUT_OFF = 1.0  # the least weight of a village that is surely cut off, in average villages
 _UNSEEN_IN_TIES = 0.05  # of their people, once some damage is known to wait
 
 
@@ -38,7 +39,8 @@ def weights_for(decision: Decision) -> Weights:
 def people_waiting(decision: Decision) -> Floats:
     """Return the weight of each village's wait, so that the expected weights add up to 1.
 
-    Damage that is overdue counts for more than its people.
+    Damage that is overdue counts for more than its people. So does a small village that may be cut
+    off, since no other help is sent until a truck has found that out.
     """
     problem, state = decision.problem, decision.state
     alike = problem.objective == "last-delivery"
@@ -50,6 +52,9 @@ def people_waiting(decision: Decision) -> Floats:
         people[report["village"]] = max(
             people[report["village"]], average * overdue**_OVERDUE_POWER
         )
+    if decision.chosen_ways:
+        at_least = _IF_CUT_OFF * average * decision.cut_off_chances
+        people = np.where(people > 0, np.maximum(people, at_least), 0.0)
     if problem.objective == "last-return" and state.damaged:
         people[list(state.unseen)] *= _UNSEEN_IN_TIES
     people = still_waiting(decision, people)

@@ -17,6 +17,7 @@ from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.plan import (
     Route,
     flyer_of,
+    for_the_truck,
     is_driven,
     place_of,
     portion_of,
@@ -92,7 +93,7 @@ def _later_stages(
         # Sorties from one stop take off together, unless the first must wait for its drone's return.
         stage.sorties.sort(key=lambda sortie: sortie.drone not in out)
         if out and stage.sorties and stage.sorties[0].drone not in out:
-            stage = _stage(lookahead, truck, at, list(map(unmarked, stops)), deciding=False)
+            stage = _stage(lookahead, truck, at, for_the_truck(stops), deciding=False)
         yield from stage.sorties
         yield from stage.way
         yield from stage.returns
@@ -154,7 +155,7 @@ def _stage(
         drive = drive_to_meeting(problem, decision.types[truck.number], places)
         if places[-1] not in places[:-1] and all(_holds(decision, at, s, drive) for s in sorties):
             return _Stage(way, returns, sorties, drive, after)
-    villages = list(map(unmarked, stops))
+    villages = for_the_truck(stops)
     way, returns, after = _with_reloads(lookahead, truck, at, villages, None if deciding else 1.0)
     return _Stage(way, returns, [], 0.0, after)
 

@@ -9,12 +9,14 @@ That route is a row of *stages*, at whose ends the truck and its drones are toge
 "operations" of Agatz, Bouman and Schmidt. A stop with no marks is just its place, and is a stage of
 its own. So a plain tour is a route too.
 
+A stretch of road that is worth checking stands in a drone's route as a village does. It may also be in none.
+
 Where a demand may be split, several stops can name one village. Each then has the number of its
 *portion*, which says how much the truck brings in as many visits as that takes. A stop with no
 portion brings all that the village needs.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from outrider.jit import jitable
 
@@ -25,7 +27,8 @@ Plan = list[Route]
 PASSES = 1 << 16  # on a truck's stop: it drives on, and does not meet its drones here
 LANDS = 1 << 17  # on a drone's stop: the drone then lands at the truck's latest stop
 ON_THE_WAY = 1 << 18  # on a drone's stop: the truck goes there too, unless it hears in time
-_PLACE, _FLYER_SHIFT, _PORTION_SHIFT = PASSES - 1, 19, 32
+ROAD = 1 << 15  # on a carried drone's stop: it checks a road there. No truck takes that over
+_PLACE, _FLYER_SHIFT, _PORTION_SHIFT = ROAD - 1, 19, 32
 _MARKS = (1 << _PORTION_SHIFT) - PASSES
 
 
@@ -55,7 +58,7 @@ def portion_of(stop: int) -> int:
 
 def numbered(stop: int, portion: int) -> int:
     """Return the stop with this number as its portion, in the place of any that it has."""
-    return stop & (_MARKS | _PLACE) | portion << _PORTION_SHIFT
+    return stop & (_MARKS | ROAD | _PLACE) | portion << _PORTION_SHIFT
 
 
 def without_portion(stop: int) -> int:
@@ -106,6 +109,11 @@ def service_order(route: Sequence[int]) -> Route:
         return list(route)
     tour: Route = []
     for stage in stages(route):
-        tour += [unmarked(stop) for stop in stage if is_driven(stop)]
-        tour += [unmarked(stop) for stop in reversed(stage) if not is_driven(stop)]
+        tour += for_the_truck(stop for stop in stage if is_driven(stop))
+        tour += for_the_truck(stop for stop in reversed(stage) if not is_driven(stop))
     return tour
+
+
+def for_the_truck(stops: Iterable[int]) -> Route:
+    """Return the stops as the truck would make them by itself, which leaves out the checks of roads."""
+    return [unmarked(stop) for stop in stops if not stop & ROAD]

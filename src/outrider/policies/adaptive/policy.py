@@ -13,8 +13,9 @@ from outrider.policies.adaptive.load_guard import LoadGuard
 from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.memory import Memory
 from outrider.policies.adaptive.objective import note_reports
+from outrider.policies.adaptive.plan import Plan
 from outrider.policies.adaptive.proposals import propose
-from outrider.policies.adaptive.repair import repair
+from outrider.policies.adaptive.repair import repair, rest_of_route
 from outrider.policies.adaptive.search import improve
 from outrider.policies.adaptive.tour_guard import TourGuard
 from outrider.solver.dispatch import SMALL_REGION, Solver
@@ -26,8 +27,8 @@ _EARLY = 0.4  # the share of a shift during which it is too early to plan the ev
 class Adaptive:
     """Never slower than trucks alone, and uses what the drones find as soon as they find it.
 
-    It promises that only for the last return, and not with shifts, with trucks whose ways differ, or
-    where one of several trucks cannot hold a demand that may be split.
+    It promises that only for the last return, and not with shifts, with roads that may be blocked, with
+    trucks whose ways differ, or where one of several trucks cannot hold a demand that may be split.
 
     With `steady`, for crews who carry printed lists, a village changes trucks only for a real gain,
     and each list is planned to the end of its days.
@@ -36,6 +37,7 @@ class Adaptive:
     name = "adaptive"
     needs = ("truck", "drone")
     needs_beyond_paper = ("truck",)  # reloads and waits gain from what trucks find, too
+    _minds_risk = True
 
     def __init__(self, *, steady: bool = False):
         self._steady = steady
@@ -48,10 +50,20 @@ class Adaptive:
         if decision.changes_nothing():
             return {}
         guard = _guard_for(decision)
+        checks_roads = bool(decision.chosen_ways and state.drones)
+        if checks_roads and not decision.first:
+            _weigh_roads(
+                decision,
+                [rest_of_route(decision, t, guard.routes[t.number]) for t in decision.trucks],
+            )
         lookahead = Lookahead(decision, guard.terms)
         best = plan = repair(lookahead, guard.routes)
         if self._searches(decision):
-            best = improve(lookahead, plan, propose(lookahead, plan))
+            starts = list(propose(lookahead, plan))
+            if checks_roads and decision.first:  # only now are there routes to check the roads of
+                _weigh_roads(decision, min(starts, key=lookahead.cost))
+                lookahead = Lookahead(decision, guard.terms)
+            best = improve(lookahead, plan, starts)
         orders = guarded_orders(guard, lookahead, best, plan)
         note_reports(decision, lookahead.mean_wait())
         decision.remember(best)
@@ -93,6 +105,12 @@ def _is_too_early_to_plan_the_evening(state: State) -> bool:
         if not begins <= state.time < begins + _EARLY * (ends - begins):
             return False
     return True
+
+
+def _weigh_roads(decision: Decision, routes: Plan) -> None:
+    from outrider.policies.adaptive.road_checks import road_checks
+
+    decision.take(road_checks(decision, routes))
 
 
 def _guard_for(decision: Decision) -> Guard:

@@ -50,7 +50,7 @@ def propose(lookahead: Lookahead, plan: Plan) -> Iterator[Plan]:
     deliveries count, their order matters more, so there they take its place.
     """
     decision, trucks = lookahead.decision, lookahead.known.trucks
-    if not decision.villages or not (decision.first or decision.truck_decides):
+    if not decision.villages or not (decision.new_times or decision.truck_decides):
         yield plan
         return
     driven, flown, thorough = plan[:trucks], plan[trucks:], decision.small or decision.first
@@ -97,7 +97,10 @@ def _unsplit_routes(lookahead: Lookahead, problem: Problem, tours: Plan) -> Iter
     decision = lookahead.decision
     searches, objective = decision.memory.searches, decision.problem.objective
     if objective != "last-return":
-        if searches % (1 + len(decision.villages) // _VILLAGES_PER_PAUSE) == 0:
+        if (
+            decision.new_times
+            or searches % (1 + len(decision.villages) // _VILLAGES_PER_PAUSE) == 0
+        ):
             yield _soonest_deliveries(
                 lookahead, problem, tours, objective if searches % 2 else "waiting"
             )
@@ -125,7 +128,7 @@ def _unsplit_routes(lookahead: Lookahead, problem: Problem, tours: Plan) -> Iter
     unguarded = not can_be_guarded(decision.problem)  # no guard has brought the truck-only tours
     if (
         exact
-        or (unguarded and decision.first)
+        or (unguarded and decision.new_times)
         or (due and (loads or decision.state.replan or not (decision.first or decision.small)))
     ):
         yield _shorter_drives(lookahead, problem, tours)
@@ -164,9 +167,9 @@ def _soonest_deliveries(
         deliveries = Deliveries(replace(request, starts=tuple(starts)), *expected)
     run, coolings = Annealer(deliveries, decision.random), _COOLINGS[objective]
     rounds = min(_ROUNDS_PER_VILLAGE * len(decision.villages), _MOST_ROUNDS) / slowdown(request)
-    rounds *= decision.solver.settings.effort * (_FIRST_EFFORT if decision.first else 1)
+    rounds *= decision.solver.settings.effort * (_FIRST_EFFORT if decision.new_times else 1)
     batch = math.ceil(rounds / _BATCHES)
-    cooling = coolings[decision.memory.searches // 2 % len(coolings)]
+    cooling = coolings[0 if decision.new_times else decision.memory.searches // 2 % len(coolings)]
     run.anneal(cooling, lambda done: done / (batch * _BATCHES), batch)
     routes = list(map(list, run.tours))
     cover(decision, routes)  # with the villages that take a night in the field
@@ -255,7 +258,8 @@ def _dealt(lookahead: Lookahead, stops: Route) -> Plan:
 def _shorter_flights(lookahead: Lookahead, plan: Plan) -> Plan:
     decision, trucks = lookahead.decision, lookahead.known.trucks
     drones, flights = decision.based_drones, plan[trucks:]
-    if scouted := decision.scoutable.intersection(stop for route in flights for stop in route):
+    scouted = decision.scoutable.intersection(stop for route in flights for stop in route)
+    if scouted and scouted.isdisjoint(decision.to_check):  # the solver knows no checks of roads
         warm = [as_followed(decision.problem, drone, plan[drone.number]) for drone in drones]
         state = replace(decision.state, problem=without_shifts(decision.problem))
         request = replace(state.request(drones, scouted), warm_start=_tuples(warm))

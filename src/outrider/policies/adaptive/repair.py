@@ -13,6 +13,7 @@ from outrider.policies.adaptive.lookahead import Lookahead
 from outrider.policies.adaptive.plan import (
     LANDS,
     PASSES,
+    ROAD,
     Plan,
     Route,
     ends_stage,
@@ -76,6 +77,9 @@ def _rest_of_stage(decision: Decision, truck: Vehicle, stage: Route) -> Route:
     kept, finds = list[int](), list[int]()
     for stop in stage:
         place = place_of(stop)
+        if stop & ROAD:
+            kept += [stop] if place in decision.scoutable else []
+            continue
         if place not in decision.villages and place != truck.base:
             continue
         if not flyer_of(stop) or place in decision.scoutable:
@@ -115,7 +119,7 @@ def _rest_of_flight(decision: Decision, drone: Vehicle) -> Route:
     if drone.carrier is not None:
         return []
     drone_type, state = decision.types[drone.number], decision.state
-    wanted = drone_type.of_use(state.unseen, state.damaged)
+    wanted = drone_type.of_use(state.unseen | decision.to_check, state.damaged)
     stops = without_needless(drone_type, drone.node, drone.stops, wanted)
     at = drone_type.position(drone.node, drone.ready, drone.battery)
     return list(without_forced_swaps(drone_type, at, stops))
@@ -134,6 +138,7 @@ def _drop_broken_sorties(lookahead: Lookahead, plan: Plan) -> None:
                 if so_far[end] - so_far[first] >= least:
                     route[first:end] = map(unmarked, route[first:end])
                 first = end
+            route[:] = [stop for stop in route if flyer_of(stop) or not stop & ROAD]
             if route == before:
                 break
             lookahead.cost(plan)  # the next sortie may now take off from another place

@@ -41,7 +41,7 @@ from outrider.policies.adaptive.arrays import (
     drone_profile,
     truck_profile,
 )
-from outrider.policies.adaptive.plan import flyer_of, is_driven, place_of, portion_of
+from outrider.policies.adaptive.plan import ROAD, flyer_of, is_driven, place_of, portion_of
 from outrider.policies.adaptive.sorties import Sorties, stage_at, time_sorties
 
 _PROBABLY_NEEDED, LOOKS_AHEAD = 0.7, 8  # expected stops, among at most so many
@@ -108,6 +108,13 @@ def next_needed(known: Known, outcome: Outcome, stops: Ints, position: int) -> i
     return place
 
 
+@inline
+def _worth_at(known: Known, place: int, time: float) -> float:
+    """Return what a look at the roads from this place is worth at this time. It falls until it is due."""
+    left = known.due[place] - time
+    return known.worth[place] * left / (known.due[place] - known.now) if left > 0 else 0.0
+
+
 @subroutine
 def fly(known: Known, routes: Routes, outcome: Outcome) -> None:
     """Note when the drones with a base report on each place, and when they are home."""
@@ -117,9 +124,13 @@ def fly(known: Known, routes: Routes, outcome: Outcome) -> None:
     for number in known.routed[known.trucks :]:
         drone, row = drone_profile(known, number), known.vehicles[number]
         at = setting_out(drone, row["node"], row["ready"], row["used"], 0.0)
+        outcome.gain[number] = 0.0
         for stop in routes.stops[number, : routes.sizes[number]]:
             at = step_in_range(drone, at, stop)
             if known.scoutable[stop]:
+                if known.worth[stop] and at.arrived < reported_at[stop]:
+                    before = _worth_at(known, stop, reported_at[stop])
+                    outcome.gain[number] += _worth_at(known, stop, at.arrived) - before
                 reported_at[stop] = 0.0 if known.foresight else min(reported_at[stop], at.arrived)
         at = end_trip(drone, at)
         outcome.home[number] = at.arrived if at.feasible else math.inf
@@ -210,7 +221,11 @@ def _play_sorties(
             _meet(now, now["takeoff"] + sorties.longest, sorties.swap_time, sorties.legs > 0)
     meeting = trucks[0]["place"]
     for position in range(end - 1, first - 1, -1):
-        if not (is_driven(stops[position]) or (known.foresight and not known.shifts.shape[1])):
+        if stops[position] & ROAD:
+            for now in trucks:
+                seen = now["takeoff"] + outcome.flown[position]
+                now["penalty"] -= _worth_at(known, place_of(stops[position]), seen)
+        elif not (is_driven(stops[position]) or (known.foresight and not known.shifts.shape[1])):
             flown = outcome.flown[position]
             visit = _Visit(
                 stops[position], demand_at(known, stops[position]), math.inf, flown, boolean(True)
@@ -311,7 +326,7 @@ def _go_to(known: Known, truck: int, visit: _Visit, trucks: Records, sample: int
                 _move(now, end_trip(vehicle, _position(now)))
         return
     service, demand, chance = known.service[place], visit.demand, known.chance[place]
-    if known.barred[truck, place]:
+    if known.barred[truck, place] or visit.stop & ROAD:
         for now in trucks:
             now["penalty"] += penalty_for(known, demand or known.scale)
         if vehicle.times[vehicle.base, place] >= NO_WAY:
@@ -361,7 +376,7 @@ def _wait_for_report(
 @subroutine
 def price(known: Known, outcome: Outcome, first: int, end: int) -> None:
     """Note the cost of each sample from `first` to `end`, in time from now."""
-    weights, penalty, landings = known.weights, 0.0, _Latest(0.0, 0.0, 0.0)
+    weights, penalty, landings = known.weights, known.unchecked, _Latest(0.0, 0.0, 0.0)
     for vehicle in known.routed:
         penalty += outcome.penalty[vehicle]
         if vehicle >= known.trucks and outcome.home[vehicle] < math.inf:

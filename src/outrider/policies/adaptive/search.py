@@ -21,6 +21,9 @@ _MOVES, _MOVES_WITH_SORTIES, _MOVES_WITH_GUARDED_SORTIES = 40, 200, 520
 _FIRST_EFFORT, _FEWEST_FIRST_MOVES, _MOST_FIRST_MOVES = 12, 1500, 100_000
 # With shifts, a move replays the rest of its route. This limits the moves times the villages.
 _MOST_FIRST_WORK_IN_SHIFTS = 6_000_000
+_FIRST_SHARE_AT_RISK = (
+    0.35  # of the most moves, since the first news of the roads outdates the plan
+)
 _DRONE_EFFORT = 0.4  # while no truck can act on a new plan
 # A move takes longer the more loads a village needs, and the order of the villages matters less.
 _LOADS_POWER = 1.5
@@ -70,13 +73,15 @@ def _annealed(lookahead: Lookahead, plan: Plan, *, apart: bool = False) -> tuple
         most, villages = float(_MOST_FIRST_MOVES), max(1, len(focus))
         if has_shifts(decision.problem):
             most = min(most, _MOST_FIRST_WORK_IN_SHIFTS / villages)
+        most *= _FIRST_SHARE_AT_RISK if decision.chosen_ways else 1
         moves = min(moves * _FIRST_EFFORT, most / villages)
     else:
         moves *= min(1, long_plan / max(1, len(decision.villages)))
         moves *= 1 if decision.truck_decides else _DRONE_EFFORT
     moves *= decision.solver.settings.effort / _visits_per_village(decision) ** _LOADS_POWER
     heat = cooler * min(_HEAT_PER_MOVE * moves, _MOST_HEAT)
-    count = max(moves * len(focus), _FEWEST_FIRST_MOVES * decision.first)
+    size = max(len(focus), min(len(focus) + len(decision.to_check), _PART))
+    count = max(moves * size, _FEWEST_FIRST_MOVES * decision.first)
     return lookahead.annealed(plan, focus, count, heat, apart=apart)
 
 

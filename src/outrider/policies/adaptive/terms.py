@@ -126,7 +126,7 @@ def judge_drones(known: Known, terms: Terms, outcome: Outcome) -> None:
     for drone in known.routed[known.trucks :]:
         home = outcome.home[drone]
         outcome.slack[drone] = terms.home_by - home if home < math.inf else -known.scale
-        outcome.penalty[drone] = penalty_for(known, -outcome.slack[drone])
+        outcome.penalty[drone] = penalty_for(known, -outcome.slack[drone]) - outcome.gain[drone]
 
 
 @inline

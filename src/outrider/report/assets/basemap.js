@@ -9,6 +9,12 @@ const ROAD_STYLES = {
   main: { color: "#8d8678", weight: 4.5 },
   closed: { color: "#b00020", weight: 3, dashArray: "2 5" },
 };
+// These differ in their dashes too, for those who cannot tell the colours apart.
+const RISK_STYLES = {
+  at_risk: { color: "#d97706", weight: 5, dashArray: "7 6", lineCap: "butt" },
+  open: { color: "#00795c", weight: 5 },
+  blocked: { ...ROAD_STYLES.closed, weight: 5, dashArray: "1 7" },
+};
 const MAIN_ROAD_FILL = { color: "#fdf3c8", weight: 2.5 };
 
 const inKey = (name) => document.querySelector(`.legend [data-key=${name}]`);
@@ -30,6 +36,7 @@ function drawBasemap(map, region, layers, latLng) {
     draw(L.polyline, layers.roads[name], style);
     if (name === "main") draw(L.polyline, layers.roads.main, MAIN_ROAD_FILL);
   }
+  for (const name of ["at_risk", "blocked"]) draw(L.polyline, layers[name], RISK_STYLES[name]);
   for (const rings of layers.no_fly || []) {
     const style = { color: "#8c1d40", weight: 1.5, dashArray: "4 3", fillOpacity: 0.12, className: "no-fly" };
     L.polygon(rings.map((ring) => ring.map(latLng)), style).bindTooltip("No-fly area", { sticky: true }).addTo(map);
@@ -39,7 +46,7 @@ function drawBasemap(map, region, layers, latLng) {
     L.marker(latLng(at), { icon, title: "Epicentre", keyboard: false, zIndexOffset: -1000 }).addTo(map);
   }
   const present = { ...layers, ...layers.roads, chances: region.chances };
-  for (const name of ["main", "closed", "hazard", "epicentres", "no_fly", "chances"]) inKey(name).hidden = !present[name]?.length;
+  for (const name of ["main", "closed", "at_risk", "blocked", "hazard", "epicentres", "no_fly", "chances"]) inKey(name).hidden = !present[name]?.length;
   inKey("credit").hidden = !region.has_roads;
 }
 

@@ -21,6 +21,7 @@ class RegionMap {
     this.routes = new RouteLayer(this.map, region, this.latLng);
     this.places = new PlaceLayer(this.map, region, this.latLng, onPick);
     this.closures = L.layerGroup().addTo(this.map);
+    this.stretches = new StretchLayer(this.map, region, this.latLng, onPick);
     inKey("clusters").hidden = !this.places.clusters;
     this.followSize();
     RegionMap.current = this;
@@ -54,7 +55,9 @@ class RegionMap {
 
   reveal(name) {
     if (this.toFit) this.fit();
-    this.places.reveal(this.numbers.get(name));
+    const number = this.numbers.get(name), { waypoint, at } = this.region.places[number];
+    if (waypoint) this.map.setView(this.latLng(at), this.map.getMaxZoom() - 2, { animate: false });
+    this.places.reveal(number);
   }
 
   fitRoute(route) {
@@ -64,6 +67,7 @@ class RegionMap {
   // Marks the changed roads. Each change has its `point`, its `text`, and whether it is `closed` or only slow.
   setRoadChanges(changes, onPick) {
     this.closures.clearLayers();
+    inKey("closures").hidden = !changes.some((change) => change.closed);
     for (const change of changes) {
       const icon = L.divIcon({ html: change.closed ? "✕" : "!", className: "closure", iconSize: [22, 22] });
       L.marker(this.latLng(change.point), { icon, title: change.text, pane: "damage", keyboard: false }).on("click", () => onPick(change)).addTo(this.closures);

@@ -19,8 +19,9 @@ const PlaceIcon = L.DivIcon.extend({
 class PlaceLayer {
   constructor(map, region, latLng, onPick) {
     this.map = map;
-    this.clusters = region.places.length >= FEWEST_TO_CLUSTER;
-    const radius = region.places.length > 1000 ? 55 : region.places.length > 150 ? 34 : 20;
+    const count = region.places.filter((place) => !place.waypoint).length;
+    this.clusters = count >= FEWEST_TO_CLUSTER;
+    const radius = count > 1000 ? 55 : count > 150 ? 34 : 20;
     map.createPane("damage").style.zIndex = 620;
     this.others = this.group(radius, "markerPane", (markers) => (markers.some((marker) => marker.state === "unknown") ? "unseen" : "seen"));
     this.damage = this.group(radius / 2, "damage", () => "waits");
@@ -49,7 +50,8 @@ class PlaceLayer {
 
   // Gives each village the state that `stateOf` returns for its number. Only what has changed is drawn again.
   setStates(stateOf) {
-    const changed = this.markers.map((marker, number) => [marker, marker.place.depot ? "depot" : stateOf(number)]).filter(([marker, state]) => marker.state !== state);
+    const stateAt = ({ place }, number) => (place.depot ? "depot" : place.waypoint ? null : stateOf(number));
+    const changed = this.markers.map((marker, number) => [marker, stateAt(marker, number)]).filter(([marker, state]) => marker.state !== state);
     const inBulk = (group, method, markers) => (this.clusters ? markers.length && group[`${method}s`](markers) : markers.forEach((marker) => group[method](marker)));
     for (const group of [this.others, this.damage]) {
       inBulk(group, "removeLayer", changed.map(([marker]) => marker).filter((marker) => marker.state && this.groupOf(marker.state) === group));
@@ -86,7 +88,7 @@ class PlaceLayer {
   // Centres on a place, zooms in until it is in no cluster, and draws a ring round it.
   reveal(number) {
     const marker = this.markers[number], at = marker.getLatLng(), { map } = this;
-    const isAlone = () => !this.clusters || map.hasLayer(marker);
+    const isAlone = () => !this.clusters || marker.place.waypoint || map.hasLayer(marker);
     map.setView(at, map.getZoom(), { animate: false });
     while (!isAlone() && map.getZoom() < map.getMaxZoom()) map.setView(at, Math.floor(map.getZoom()) + 1, { animate: false });
     this.ring?.remove();

@@ -109,6 +109,7 @@ async function adopt(latest, nextStage) {
   if (region) makeMap(region, isOther);
   if (hasChanged) addNotes(view.notes, view.log.at(-1));
   if (hasChanged || region) map.setRoadChanges(view.roads, ({ where }) => openEntry("reopen_road", where));
+  if (hasChanged || region) map.stretches.show(view.states, view.open_roads);
   if (region) drawRoutes(); else show();
   loadAhead();
   loadBasemap(map);
@@ -131,7 +132,7 @@ function makeMap(region, isOther) {
   map = new RegionMap(region, openVillage);
   map.typed = new NameIndex([...new Set([...map.numbers.keys(), ...region.skipped.map((village) => village.name)])]);
   if (sight) map.map.setView(...sight);
-  const example = region.places.find((place) => !place.depot).id;
+  const example = region.places.find((place) => !place.depot && !place.waypoint).id;
   byId("line").placeholder = `Type a report: t1 ${example} damaged 14:20`;
 }
 
@@ -195,7 +196,7 @@ async function showDraft(draft) {
   await adopt(draft, "draft");
   const { skipped } = map.region, warnings = draft.warnings.filter((warning) => !warning.includes(" is skipped: "));
   const list = (title, lines) => lines.length > 0 && element("div", "notice", element("strong", "", title), element("ul", "", lines.map(warningItem)));
-  const villages = draft.states.filter((state) => state !== "depot").length;
+  const villages = map.region.places.filter((place) => !place.depot && !place.waypoint).length;
   patch(byId("draft-title"), draft.finish);
   patch(byId("draft-notes"), element("p", "", `${counted(villages, "village")}. The routes will change as reports come in. ${draft.about_times}`),
     running?.mission && element("p", "notice", "Starting this puts the running mission aside. The menu's “Earlier missions” leads back to it."),
@@ -286,6 +287,8 @@ byId("return").addEventListener("click", orTelling(() => goTo(null)));
 addEventListener("popstate", orTelling(({ state }) => showStage(state)));
 byId("show-all").addEventListener("click", () => alone && COMMANDS.showAlone(alone));
 
+const isWaypoint = (name) => Boolean(map.region.places[map.numbers.get(name)]?.waypoint);
+
 function hintOn(reading) {
   if (reading.sure) return reading.rank === UNLISTED ? "Check the name. Enter offers to add the village" : "Enter records it";
   return reading.completes ? "Fills in the line, and records nothing yet" : "Not recorded until you choose it";
@@ -294,7 +297,7 @@ function hintOn(reading) {
 const typedLine = new Completion(byId("line"), (text) => {
   const pending = onItsWay(), waiting = pending.findLast(({ action }) => action !== "undo"), line = view.log.findLast(({ undoable }) => undoable);
   const latest = waiting ? { text: inWords(waiting), fields: { key: waiting.key } } : !pending.length && line && { text: line.text, fields: { number: line.number } };
-  const known = { vehicles: view.vehicles, names: map.typed, unit: view.unit, roads: changedRoads(), nextOf: (vehicle) => !isHeardFrom(vehicle, pending) && vehicle.next, latest };
+  const known = { vehicles: view.vehicles, names: map.typed, isWaypoint, unit: view.unit, roads: changedRoads(), nextOf: (vehicle) => !isHeardFrom(vehicle, pending) && vehicle.next, latest };
   return readings(text, known).map((reading, n) => ({ ...reading, hint: (!n || reading.completes) && hintOn(reading), attributes: { "data-records": !reading.completes } }));
 }, ({ sure, completes, entry }, { pointedAt }) => {
   if (!sure && (completes || !pointedAt)) return typedLine.renew();

@@ -3,6 +3,7 @@
 
 const dialog = document.querySelector("dialog");
 const STATE_WORDS = { unknown: "Not yet seen", intact: "Intact", damaged: "Damaged, and waiting", served: "Aid delivered", dropped: "Dropped", depot: "A base" };
+const STRETCH_WORDS = { "at risk": "The roads here may be blocked", open: "Reported open", blocked: "A road here is blocked or closed", junction: "A junction" };
 // The entries that have a form, by their group in the menu.
 const MENU = {};
 for (const [action, { menu }] of Object.entries(ENTRIES)) if (menu) (MENU[menu] ??= []).push(action);
@@ -51,6 +52,7 @@ const CONTROLS = {
     return [labelled(spec.label, element("select", { name, required: spec.required }, options([["", spec.hint || "Choose"], ...names], given[name])), "wide"), (text) => ({ [name]: text })];
   },
   truck: (name, spec, given) => CONTROLS.vehicle(name, spec, given, "truck"),
+  drone: (name, spec, given) => CONTROLS.vehicle(name, spec, given, "drone"),
   road: (name, spec, given) => (map.region.has_roads ? CONTROLS.position(name, spec, given, true) : [null]),
   position(name, spec, given, onRoad) {
     const input = element("input", { name, placeholder: map.region.geographic ? "latitude, longitude" : "x, y", value: given[name]?.join(", "), autocomplete: "off" });
@@ -145,6 +147,7 @@ function openMenu() {
 // Opens a village's card. Its buttons are for what a caller says, and move no vehicle.
 // A crew's report is entered on the vehicle's card, or by naming the vehicle.
 function openVillage(village) {
+  if (isWaypoint(village)) return openStretch(village);
   const number = map.numbers.get(village), state = view.states[number], { people } = map.region.places[number];
   const facts = [STATE_WORDS[state], people !== null && counted(people, "person", "people"), view.urgent.includes(village) && "urgent", view.cut_off.includes(village) && "cut off"];
   const said = (status, label) => button(label, enters("report", { village, status }));
@@ -154,7 +157,19 @@ function openVillage(village) {
     element("h3", "", "Or"), element("div", "row", open("report", "A crew reports from here…"), open("mark_urgent", "Urgent…"), open("send", "Send a vehicle…"), ["served", "damaged"].includes(state) && open("add_need", "It needs more…"), view.cut_off.includes(village) && map.region.geographic && open("move_stop", "Move its stop…"), open("settle", "Settle…"), open("drop_village", "Drop…")),
   ];
   openDialog(village, element("p", "", facts.filter(Boolean).join(" · ")), view.draft ? [] : choices, element("div", "row", button("Show on the map", does("reveal", village))));
-  dialog.querySelector("button").focus();
+  return dialog.querySelector("button").focus();
+}
+
+function openStretch(stretch) {
+  const state = view.states[map.numbers.get(stretch)];
+  const facts = [STRETCH_WORDS[state], view.asked.includes(stretch) && "a check is asked for"];
+  const choices = [
+    element("h3", "", "A caller says"),
+    element("div", "row", button("Open", enters("report", { village: stretch, status: "open" })), button("Blocked…", opens("report", { village: stretch, status: "blocked" }))),
+    element("h3", "", "Or"), element("div", "row", button("Have a drone check it…", opens("check_road", { stretch })), button("A pilot reports from here…", opens("report", { village: stretch }))),
+  ];
+  openDialog(stretch, element("p", "", facts.filter(Boolean).join(" · ")), view.draft ? [] : choices, element("div", "row", button("Show on the map", does("reveal", stretch))));
+  return dialog.querySelector("button").focus();
 }
 
 async function openAccess() {

@@ -140,6 +140,7 @@ function wholeList(vehicle) {
     (vehicle.kind !== "truck" || vehicle.has_load) && button({ truck: "Load…", helicopter: "Fuel or load…", drone: "Battery…" }[vehicle.kind], opens("report_level", named)),
     vehicle.next && button("Late…", opens("report_late", named)),
     button("Send to…", opens("send", named)),
+    vehicle.kind === "drone" && map.region.has_roads && button("Check a road…", opens("check_road", named)),
     vehicle.kind === "truck" && button("Road closed…", opens("close_road", named)),
     button(vehicle.action === "hold" ? "Resume…" : "Hold…", opens(vehicle.action === "hold" ? "resume" : "hold", named)),
     vehicle.has_shift && button("Longer shift…", opens("lengthen_shift", named)),

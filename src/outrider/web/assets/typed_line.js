@@ -3,10 +3,11 @@
 
 const STATUSES = ENTRIES.report.fields.status.choices;
 const LINE_HELP = "A typed line says who, where and what: “t2 Canillo damaged 14:20”. Its words are intact, damaged, delivered, arrived, landed, reloaded, "
-  + "40%, load 2, needs 3, late 20, lost, urgent, send, hold, resume, radioed, closed between … and …, open between … and …, undo and note.";
+  + "40%, load 2, needs 3, late 20, lost, urgent, send, check, open, blocked, hold, resume, radioed, closed between … and …, open between … and …, undo and note.";
 const VERBS = {
   damaged: "damaged", intact: "intact", delivered: "delivered", arrived: "arrived", landed: "arrived", reloaded: "reloaded",
   lost: "lost", urgent: "urgent", send: "send", hold: "hold", resume: "resume", radioed: "radioed",
+  open: "open", blocked: "blocked", check: "check",
 };
 const SYNONYMS = { ok: "intact", fine: "intact", undamaged: "intact", "no damage": "intact", "not damaged": "intact", destroyed: "damaged", unloaded: "delivered" };
 const FIGURES = { battery: "battery", load: "load", needs: "demand", left: "amount", amount: "amount", late: "delay" };
@@ -15,6 +16,7 @@ const ABOUT_A_VEHICLE = ["ok", "fine", "undamaged", "destroyed", "is", "has", "r
 const KILOGRAMS = { kg: 1, t: 1000 }, MINUTES = ["min", "mins", "minutes"];
 const EVERYBODY = ["all", "everybody", "everyone"], TIME = /^(\d\d?:\d\d|\+\d+(\.\d+)?(e-?\d+)?)$/;
 const ROAD_NEWS = /^(?:(?:the )?road )?(?:is )?(closed?|reopen(?:ed)?|open)(?: again| (?:the )?road)?(?: between)?(?: (.+?))??(?: again)?$/i;
+const OF_A_STRETCH = ["open", "blocked"];
 const MOST_WORDS = 16;
 // How surely a reading is meant. Only one that is EXACT, and has no rival, is recorded by Enter alone.
 const [EXACT, VERB_MISSING, BEGUN, BOTH, UNLISTED] = [0, 1, 2, 3, 4];
@@ -95,6 +97,7 @@ function entryOf({ vehicle, verb, time, guessed, atBase, everybody, ...figures }
   if (verb === "lost") return vehicle && !village && { action: "lose_vehicle", fields };
   if (verb === "urgent") return village && !vehicle && !time && { action: "mark_urgent", fields: { village } };
   if (verb === "send") return village && vehicle && !time && { action: "send", fields: { village, ...named } };
+  if (verb === "check") return village && !time && { action: "check_road", fields: { stretch: village, ...named } };
   if (verb === "radioed") return vehicle && !village && !time && { action: verb, fields: { ...named, number: vehicle.number } };
   return !village && { action: verb, fields };
 }
@@ -117,7 +120,7 @@ function* readingsOf(parts, village, match) {
   if (entry && !(match === UNLISTED && parts.guessed)) yield reading(entry, Math.max(match, parts.guessed ? BEGUN : EXACT), text);
   if (parts.verb || match === UNLISTED || !village || !entryOf({ ...parts, verb: "damaged" }, village)) return;
   yield { rank: match === EXACT ? VERB_MISSING : BOTH, text: `${text} `, label: `${text} …` };
-  for (const verb of match === EXACT ? ["damaged", "intact", "delivered", "arrived"].slice(0, parts.vehicle ? 4 : 3) : []) {
+  for (const verb of match === EXACT ? ["damaged", "intact", "delivered", ...(parts.vehicle ? ["arrived"] : []), ...OF_A_STRETCH] : []) {
     yield reading(entryOf({ ...parts, verb }, village), VERB_MISSING, spelledOut({ ...parts, verb }, village));
   }
 }
@@ -176,10 +179,17 @@ function* endsIn(text, names) {
   }
 }
 
+// A stretch of road is open or blocked, and a village is damaged or intact. Only a stretch can be checked.
+function fitsItsPlace({ entry }, { isWaypoint = () => false }) {
+  if (entry?.action === "check_road") return isWaypoint(entry.fields.stretch);
+  if (entry?.action !== "report" || entry.fields.status === "arrived") return true;
+  return OF_A_STRETCH.includes(entry.fields.status) === isWaypoint(entry.fields.village);
+}
+
 // Returns the readings of a typed line, the likeliest first.
 // Each has its `label`, its `entry`, and the `text` that completes the line. One that is `sure` is the only
 // way to read the line as it stands. One that `completes` the line records nothing, even if it is chosen.
-// `known` has the vehicles, the names, the changed roads, the unit of aid, the stop that each vehicle is
+// `known` has the vehicles, the names, which of those are no villages, the changed roads, the unit of aid, the stop that each vehicle is
 // due at, and the latest entry.
 function readings(typed, known) {
   const words = typed.trim().split(/\s+/).filter(Boolean), line = words.join(" "), note = line.match(/^note:? (.+)/i);
@@ -187,7 +197,7 @@ function readings(typed, known) {
   if (line.toLowerCase() === "undo" && known.latest) {
     return [{ ...reading({ action: "undo", fields: known.latest.fields }, EXACT, line), label: `Undo: ${known.latest.text}`, sure: true }];
   }
-  const found = words.length <= MOST_WORDS ? [...roadNewsIn(words, known), ...reportsIn(words, known)] : [];
+  const found = words.length <= MOST_WORDS ? [...roadNewsIn(words, known), ...reportsIn(words, known)].filter((reading) => fitsItsPlace(reading, known)) : [];
   if (note) found.push(noting(note[1]));
   // Of villages that are not listed, the shortest leaves the most of the line understood.
   const size = (reading) => (reading.rank === UNLISTED ? reading.entry.fields.village.length : 0);

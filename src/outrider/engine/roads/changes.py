@@ -3,19 +3,25 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from outrider.basics.longitudes import around
 from outrider.basics.numbers import Floats
-from outrider.missions.log.events import Spot
-from outrider.missions.state.known import RoadChanges
-from outrider.missions.state.ways import Ways
+from outrider.model.travel.links import RoadChanges, Spot
 from outrider.model.travel.network import Network, great_circle_km
 from outrider.model.travel.reach import NO_WAY
 from outrider.roads import closures
 from outrider.roads.matching import about_as_near
 from outrider.roads.road_map import RoadMap
+
+
+class Ways(NamedTuple):
+    """Where trucks of one class drive. Without a road file, there are only the times."""
+
+    roads: RoadMap | None
+    network: Network
 
 
 def changed_roads(roads: RoadMap, changes: RoadChanges) -> RoadMap:

@@ -10,7 +10,7 @@ from outrider.formats.spreadsheet import csv_text
 from outrider.generators.demo_region import write_demo
 from tests.support.any_entries import any_entry, report_all_due, report_due
 from tests.support.crews import exported, planned
-from tests.support.field_missions import DEMO, read_quietly
+from tests.support.field_missions import DEMO, read_quietly, risk_on
 from tests.support.seeds import seeds
 
 
@@ -23,21 +23,26 @@ def enter_something(mission, damaged, draw):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("nights", [None, "base", "field"])
+@pytest.mark.parametrize("feature", [None, "base", "field", "risk"])
 @pytest.mark.parametrize("seed", seeds(3, first=3))
 def test_no_village_is_left_out_and_the_mission_can_be_finished(
-    seed, nights, demo_files, tmp_path, laptop
+    seed, feature, demo_files, tmp_path, laptop
 ):
     draw = random.Random(seed)
     options = DEMO | {"objective": draw.choice(["last-return", "last-delivery", "waiting"])}
     options |= {"roads": demo_files / "roads.geojson"} if seed % 2 else {}
     options |= {"truck_capacity": 1000, "demand": 400, "reload_time": 9} if seed % 3 else {}
+    nights = feature
+    if feature == "risk":
+        options |= {"roads": (roads := demo_files / "roads.geojson"), "carried": seed % 4 == 0}
+        options["road_risk"] = risk_on(roads, tmp_path, draw)
+        nights = draw.choice([None, None, "base", "field"])
     if nights:
         options |= {"start": "2026-03-02 08:00", "timezone": "Europe/Rome", "nights": nights}
         options |= {"shift": "05:00-09:30", "carried": seed % 4 == 0}
     region = read_quietly(demo_files / "villages.csv", **options)
     mission = Mission.start(region, tmp_path / "op.db", effort=0.05, threads=1)
-    damaged = draw.sample(region.problem.ids[1:], 6)
+    damaged = draw.sample(list(mission.status().villages), 6)
     for _ in range(40):
         status = enter_something(mission, damaged, draw)
         open_ = {name for name, state in status.villages.items() if state in ("unknown", "damaged")}

@@ -25,6 +25,11 @@ def test_carried_drones_land_in_time_and_are_fetched(seed, tmp_path):
     assert field.sorties or conditions is MESSY
 
 
+@pytest.mark.parametrize("seed", seeds(3))
+def test_the_same_holds_where_drones_check_roads_at_risk(seed, tmp_path):
+    assert messy_mission(seed, tmp_path, carried=seed % 4 == 1, at_risk=True).faults == []
+
+
 def test_the_field_notices_a_truck_that_is_not_told_of_a_closure(tmp_path, monkeypatch):
     monkeypatch.setattr(turning_back, "meet_road_changes", lambda *_: None)
     monkeypatch.setattr("outrider.missions.status.orders.detour", lambda *_: "")

@@ -29,6 +29,19 @@ def any_entry(mission, status, damaged, draw, share_due=0.4):
         return "report", due
     has_shifts = mission.region.problem.calendar is not None
     news, road = {"village": village, "status": said}, {"between": (village, other)}
+    about_stretches = []
+    if status.stretches:
+        stretch, word = draw.choice(sorted(status.stretches)), draw.choice(["open", "blocked"])
+        about_stretches = [
+            ("report", {"village": stretch, "status": word}),
+            ("report", {"village": stretch, "status": word, "vehicle": vehicle}),
+            ("report", news | {"village": stretch, "vehicle": vehicle}),
+            ("check_road", {"stretch": stretch, "vehicle": draw.choice([None, vehicle])}),
+            ("check_road", {"at": somewhere}),
+            ("check_road", {"at": tuple(draw.choice(mission.region.roads.graph.points)[::-1])}),
+            ("send", {"vehicle": vehicle, "village": stretch}),
+            (draw.choice(["drop_village", "mark_urgent"]), {"village": stretch}),
+        ]
     method, arguments = draw.choice(
         [
             ("report", news | {"vehicle": vehicle, "minute": now * draw.choice([1, 0.8])}),
@@ -56,6 +69,7 @@ def any_entry(mission, status, damaged, draw, share_due=0.4):
             ("undo", {"number": draw.choice([None, draw.randrange(len(mission.log()))])}),
             ("radioed", {}),
             *[("lengthen_shift", {"vehicle": vehicle, "minutes": 25})] * has_shifts,
+            *about_stretches * 2,
         ]
     )
     return method, arguments if method in ("undo", "radioed") else {"minute": now} | arguments

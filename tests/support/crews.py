@@ -7,9 +7,11 @@ def next_report(status, scenario):
     if not due:
         return None
     order = min(due, key=lambda order: order.arrive)
-    place = scenario.problem.index[order.next]
+    place = scenario.problem.index.get(order.next)
     if order.action == "unload":
         said = "delivered"
+    elif order.next in status.stretches:
+        said = "open"
     elif status.villages.get(order.next, "served") in ("served", "intact"):
         said = "arrived"
     else:

@@ -84,6 +84,9 @@ class Field:
             self._silent = (begins := sometime()), begins + 60
         for _ in range(conditions.closures):
             self._at(sometime() / 2, self._landslide)
+        if (risk := self.ground.graph.risk) is not None:
+            feared = ((risk > 0) & (self.ground.km > 0.04)).nonzero()[0].tolist()
+            self.ground.closed.update(self.random.sample(feared, min(3, len(feared))))
         if conditions.lost_truck:
             self._at(sometime(), lambda: setattr(next(iter(self.crews.values())), "broken", True))
         if conditions.night:
@@ -94,7 +97,8 @@ class Field:
         """Close a road on some truck's way, or on a random one. Half the closures are phoned in."""
         ground = self.ground
         ways = [crew.way for crew in self.crews.values() if isinstance(crew, Truck) and crew.way]
-        anywhere = ground.way(int(ground.stops[0]), self.random.choice(ground.problem.ids), ())
+        on_roads = [place.id for place in ground.problem.places if not place.stretch]
+        anywhere = ground.way(int(ground.stops[0]), self.random.choice(on_roads), ())
         steps = self.random.choice([*ways, anywhere])
         if segments := [stretch for _, _, stretch in steps if ground.km[stretch] > 0.04]:
             ground.closed.add(segment := self.random.choice(segments))
@@ -154,6 +158,8 @@ class Field:
         if if_known and self.status.villages[given["village"]] == "unknown":
             return
         before, self.status = self.status, method(**given)
+        if given.get("status") == "blocked":
+            self.reported |= {s for s in self.ground.closed if self.ground.middle(s) == given["at"]}
         self.outlooks.append((self.now, self.status.expected_finish, self.status.finish_range))
         others = [order for order in self.status.orders if order.vehicle != given.get("vehicle")]
         self.new_lists += sum(

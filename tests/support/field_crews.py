@@ -62,6 +62,11 @@ class Ground:
         lon, lat = self.graph.points[self.graph.ends[segment]].mean(axis=0).tolist()
         return lat, lon
 
+    def closed_near(self, name):
+        """Return the closed segments whose middles a drone sees from over a stretch."""
+        middles = ((self.middle(segment)[::-1] * self.scale, segment) for segment in self.closed)
+        return sorted(s for at, s in middles if math.dist(at, self.position(name)) < 0.24)
+
     def position(self, name):
         place = self.problem.places[self.problem.index[name]]
         return np.array([place.x, place.y]) * self.scale
@@ -108,6 +113,10 @@ class Crew:
         ground, village = self.ground, self.place
         status = "damaged" if village in ground.damaged else "intact"
         status = status if ground.problem.index[village] in ground.problem.villages else "arrived"
+        if ground.problem.places[ground.problem.index[village]].stretch:
+            closed = ground.closed_near(village)
+            status = "blocked" if closed else "open"
+            figures |= {"at": ground.middle(closed[0])} if closed else {}
         self.say(self, {"village": village, "status": status, "minute": now} | figures)
 
     def work(self, now):

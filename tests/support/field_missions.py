@@ -1,12 +1,16 @@
 """The missions that `field` plays, by seed."""
 
+import json
 import random
 import warnings
 from pathlib import Path
 
+import numpy as np
+
 import outrider
 from tests.support.demo import plain_demo_files
 from tests.support.field import MESSY, Field
+from tests.support.maps import geojson
 
 ANDORRA = {
     "depot": "Andorra la Vella",
@@ -32,7 +36,22 @@ def read_quietly(path, **options):
         return outrider.read(path, **options)
 
 
-def messy_mission(seed, folder, andorra=None, *, carried=False, conditions=MESSY, **given):
+def risk_on(roads, folder, draw):
+    """Write a file of twelve points on these roads that may be blocked, and return its path."""
+    geometries = (feature["geometry"] for feature in json.loads(roads.read_text())["features"])
+    lines = [geometry["coordinates"] for geometry in geometries if geometry["type"] == "LineString"]
+    points = (np.mean(line[len(line) // 2 - 1 :][:2], axis=0).tolist() for line in lines)
+    shapes = [
+        {"type": "Feature", "geometry": {"type": "Point", "coordinates": at}, "properties": {}}
+        for at in draw.sample(list(points), 12)
+    ]
+    (folder / "risk.geojson").write_text(geojson(*shapes))
+    return folder / "risk.geojson"
+
+
+def messy_mission(
+    seed, folder, andorra=None, *, carried=False, at_risk=False, conditions=MESSY, **given
+):
     """Play a mission on the demo's region, or on `andorra`'s files, and return its `Field`.
 
     The seed also picks the fleet, the loads, the objective and the policy.
@@ -57,6 +76,7 @@ def messy_mission(seed, folder, andorra=None, *, carried=False, conditions=MESSY
         ["adaptive"] * 5 + ["regretless", "truck-only", "optimistic", "efha", "efhs"]
     )
     policy = "adaptive" if carried else policy
+    options |= {"road_risk": risk_on(roads, folder, draw)} if at_risk else {}
     region = read_quietly(villages, roads=roads, carried=carried, objective=objective, **options)
     mission = outrider.Mission.start(
         region, folder / "op.db", policy, effort=0.1, threads=1, seed=seed

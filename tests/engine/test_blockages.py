@@ -114,3 +114,15 @@ def test_the_command_says_what_was_found_and_what_is_cut_off(tmp_path):
     assert "The vehicles found 2 blockages." in said and "East (7 min)" in said
     compared = json.loads(run("compare", *words, "--json").stdout)
     assert [village["node"] for village in compared["cut_off"]] == ["East"]
+
+
+def test_the_forecast_samples_blockages(tmp_path):
+    def trucks_alone(chance):
+        region = two_ways(tmp_path, feared(chance), drones=1).region
+        forecast = outrider.plan(region, damage_probability=1, samples=12).forecast
+        assert forecast.blockages
+        return next(row for row in forecast.expectations if row.policy == "truck-only")
+
+    assert trucks_alone(1e-6).latest == pytest.approx(8, abs=0.01)
+    at_risk = trucks_alone(0.5)
+    assert (at_risk.soonest, at_risk.latest) == pytest.approx((8, 26), abs=0.1)

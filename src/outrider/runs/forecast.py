@@ -94,7 +94,7 @@ def forecast(
     finished: list[None] = []  # an entry for each finished run, since threads can append safely
 
     def expect(group: list[tuple[Problem, PolicyLike]]) -> list[Expectation]:
-        solver, rows = QuickSolver(real), []
+        solver, rows = QuickSolver(real, times_change=has_road_risk(problem)), []
         for case in group:
             runs = _runs(*case, damages, solver, begun if case is usual[0] else None)
             played = []

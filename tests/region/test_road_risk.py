@@ -1,16 +1,20 @@
 """The chances of blocked roads: from a file, from the hazard, and after the first news."""
 
 import math
+import re
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from outrider import InputError
+from outrider.engine.roads.advice import risk_in_words
 from outrider.engine.roads.state import RoadState
 from outrider.model.problem import has_road_risk, stretches
 from tests.support import hills
-from tests.support.blockages import in_metres, two_ways
+from tests.support.blockages import in_metres, town, two_ways
 from tests.support.maps import DIRECT, ROUND, box, degrees, geojson, line, point, road
+from tests.support.seeds import seeds
 
 
 def chance_of_any(read):
@@ -118,3 +122,34 @@ def test_a_blockage_makes_its_neighbours_likelier_and_an_open_road_less_likely(t
     blocked, seen_open = before.knowing(news, ()), before.knowing((), news)
     assert rise(blocked, 3000) > 1.2 * rise(blocked, 500) > 1.2
     assert rise(seen_open, 3000) < rise(seen_open, 500) < 1
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_a_crew_that_goes_by_the_named_points_runs_no_more_risk_than_was_planned(seed, tmp_path):
+    problem = town(seed, tmp_path, with_risk=True).read(blocked=[]).problem
+    if not has_road_risk(problem):
+        return
+    links = problem.network.links
+    state = RoadState(problem.network, links, cautious=True)
+
+    junctions = {
+        tuple(links.line(link)[-side]): ends[side]
+        for link, ends in enumerate(links.ends)
+        for side in (0, 1)
+    }
+
+    def junction(name):
+        if name in problem.index:
+            return links.stops[problem.index[name]]
+        lat, lon = map(float, name.removeprefix("the road at ").split(", "))
+        return next((j for at, j in junctions.items() if math.dist(at, (lon, lat)) < 2e-5), None)
+
+    for village in problem.villages:
+        named = re.search(r"go by (.*?)( \(|\. |\.$)", risk_in_words(problem, state, 0, village, 1))
+        via = named[1].split(", then ") if named else []
+        stops = list(map(junction, ["Hub", *via, problem.ids[village]]))
+        if None in stops:  # a point along one of two roads between the same junctions
+            continue
+        driven = sum(state.hazard[state.quickest.way(*leg).links].sum() for leg in pairwise(stops))
+        planned = state.hazard[state.finder.way(stops[0], stops[-1]).links].sum()
+        assert driven <= planned + 0.02 * len(stops)

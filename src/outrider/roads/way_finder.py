@@ -46,9 +46,9 @@ class WayFinder:
         stops = self.links.stops
         return stops[np.isin(stops, self.arcs.targets)]
 
-    def search_from(self, junction: int) -> Labels:
-        """Return the labels of a search that is exact at every place's stop."""
-        return search(self.arcs, junction, self._on_a_road)
+    def search_from(self, junction: int, targets: Ints | None = None) -> Labels:
+        """Return the labels of a search that is exact at these junctions, or else at every place's stop."""
+        return search(self.arcs, junction, self._on_a_road if targets is None else targets)
 
     def way_to(self, labels: Labels, source: int, target: int) -> Way:
         """Return the way to the junction `target`, which a search from `source` has reached."""
@@ -59,7 +59,7 @@ class WayFinder:
 
     def way(self, source: int, target: int) -> Way | None:
         """Return the best way between two junctions, or None if there is none."""
-        labels = search(self.arcs, source, np.array([target]))
+        labels = self.search_from(source, np.array([target]))
         return self.way_to(labels, source, target) if labels.minutes[target] < np.inf else None
 
     def ways_from(self, place: int, targets: Ints) -> Iterator[Way]:

@@ -1,6 +1,6 @@
 """What a truck's crew is told of the roads at risk on a leg, and of the way that keeps clear of others."""
 
-import math
+from functools import cache
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from outrider.engine.roads.state import RoadState
 from outrider.model.problem import Problem
 from outrider.model.wording import clock, nearest_place
 from outrider.roads.map_links import MapLinks
+from outrider.roads.way_finder import Way
 
-_MOST_NAMED = 3
+_SLIGHT_RISK = 0.02  # the blockages that a short cut may add to those expected
 _WORTH_A_WORD = 0.5  # minutes by which a way is longer than the quickest
 
 
@@ -24,12 +25,12 @@ def risk_in_words(problem: Problem, state: RoadState, origin: int, target: int, 
     if taken is None or quickest is None:
         return ""
     sentences = []
-    longer = (taken.minutes.sum() - quickest.minutes.sum()) * pace
     # On a graph, every order names the next node anyway.
-    if isinstance(links, MapLinks) and longer >= _WORTH_A_WORD:
-        via = _via(problem, links, taken.links[~np.isin(taken.links, quickest.links)])
+    if isinstance(links, MapLinks) and (via := _via(problem, state, links, taken)):
+        longer = (taken.minutes.sum() - quickest.minutes.sum()) * pace
+        extra = f" ({clock(longer, problem)} longer)" if longer >= _WORTH_A_WORD else ""
         sentences.append(
-            f"To keep off roads that may be blocked, go by {via} ({clock(longer, problem)} longer)."
+            f"To keep off roads that may be blocked, go by {', then '.join(via)}{extra}."
         )
     if len(risky := taken.links[state.hazard[taken.links] > 0]):
         sentences.append(
@@ -39,17 +40,42 @@ def risk_in_words(problem: Problem, state: RoadState, origin: int, target: int, 
     return " ".join(sentences)
 
 
-def _via(problem: Problem, links: MapLinks, detour: Ints) -> str:
-    """Name the villages along these links, or else points on the parts where they leave the usual way."""
+def _via(problem: Problem, state: RoadState, links: MapLinks, way: Way) -> list[str]:
+    """Name so many villages and points that the quickest way from each to the next keeps to this `way`.
+
+    A crew that knows only these may take a short cut, but none that is much more at risk.
+    """
+    junctions = np.append(
+        links.ends[way.links[:1], way.sides[:1]], links.ends[way.links, 1 - way.sides]
+    )
+    hazards = np.append(0.0, np.cumsum(state.hazard[way.links]))
     by_junction = {links.stops.item(village): village for village in sorted(problem.villages)}
-    inner = (end for pair in links.ends[detour[1:-1]].tolist() for end in pair)
-    passed = list(dict.fromkeys(problem.ids[by_junction[j]] for j in inner if j in by_junction))
-    if passed:
-        return ", ".join(passed[:: math.ceil(len(passed) / _MOST_NAMED)])
-    along = np.cumsum(links.minutes[detour].min(axis=1))
-    points = dict.fromkeys(detour[np.searchsorted(along, along[-1] * np.array([0.25, 0.75]))])
-    middles = around(links.middles[list(points)])
-    return " and then ".join(f"the road at {lat:.5f}, {lon:.5f}" for lon, lat in middles.tolist())
+
+    @cache
+    def reach(start: int) -> int:
+        """Return up to which junction of the way a crew needs no word, from the one at `start`."""
+        source, last = junctions.item(start), start
+        labels = state.quickest.search_from(source, junctions[start:])
+        for end in range(start + 1, len(junctions)):
+            short_cut = state.quickest.way_to(labels, source, junctions.item(end))
+            if state.hazard[short_cut.links].sum() > hazards[end] - hazards[start] + _SLIGHT_RISK:
+                break
+            last = end
+        return last
+
+    names, at = list[str](), 0
+    while (furthest := reach(at)) < len(way.links):
+        passed = [n for n in range(at + 1, furthest + 1) if junctions[n] in by_junction][-1:]
+        if passed and reach(passed[0]) >= max(reach(furthest), furthest + 1):
+            at = passed[0]
+            names.append(problem.ids[by_junction[junctions.item(at)]])
+            continue
+        # Of two roads between the same junctions, only a point along it tells which is meant.
+        share = 0.5 if furthest == at else float(1 - way.sides[furthest - 1])
+        at = max(furthest, at + 1)
+        lon, lat = around(links.line(way.links.item(at - 1), share, share)[0]).tolist()
+        names.append(f"the road at {lat:.5f}, {lon:.5f}")
+    return names
 
 
 def _where(problem: Problem, state: RoadState, risky: Ints) -> str:

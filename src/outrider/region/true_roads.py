@@ -32,10 +32,10 @@ def refuse_truth(keywords: Mapping[str, object]) -> None:
         if keywords.get(name) is not None:
             raise InputError(
                 option(name)
-                + " is the truth of a simulation, which no plan may know. Give what is "
-                "known as "
+                + " is the truth of a simulation, which no plan may know. Use it with simulate, "
+                "compare, or solve --full-information. Give a plan the known closures as "
                 + option("closed")
-                + ", and what is feared as "
+                + ", and the feared ones as "
                 + option("road_risk")
                 + "."
             )

@@ -13,7 +13,7 @@ from outrider.inputs.report_table import ReportTable, TableRow, read_reports
 from outrider.inputs.tables.quantities import Amount
 from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.figures import check_delivery
-from outrider.missions.entries.lookup import find_vehicle
+from outrider.missions.entries.lookup import find_vehicle, kind_of
 from outrider.missions.entries.row_repeats import RowRepeats, stored_key
 from outrider.missions.entries.row_times import RowTimes
 from outrider.missions.entries.row_villages import RowVillages
@@ -139,7 +139,7 @@ class Importer:
         known, village = self._known, self._villages.find(row, notes, doubts)
         name = known.places[village].id
         if not known.is_village(village):
-            raise InputError(f"{name!r} is a depot.")
+            raise InputError(f"{name!r} is a {kind_of(known.places[village])}.")
         minute, is_exact = self._times.minute(row, notes, doubts)
         amount = self._aid(row, row.amount, village, doubts) if row.status == "delivered" else None
         vehicle = find_vehicle(known, row.vehicle) if row.vehicle else None

@@ -6,7 +6,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.wording import some_of, suggestion
 from outrider.formats.cells import could_mean, folded, tidy
 from outrider.missions.state.known import Known
-from outrider.model.problem import DEPOT
+from outrider.model.problem import DEPOT, Place
 from outrider.region.region import Region
 
 
@@ -76,9 +76,13 @@ def find_village(known: Known, first: Region, typed: str) -> int:
     """Return the index of the village that was typed, as `find_place` does, but refuse a depot."""
     if not known.is_village(place := find_place(known, first, typed)):
         found = known.places[place]
-        what = "stretch of road" if found.stretch else "junction" if found.junction else "depot"
-        raise InputError(f"{found.id!r} is a {what}. Name a village.")
+        raise InputError(f"{found.id!r} is a {kind_of(found)}. Name a village.")
     return place
+
+
+def kind_of(place: Place) -> str:
+    """Return the word for a place that is no village."""
+    return "stretch of road" if place.stretch else "junction" if place.junction else "depot"
 
 
 def find_vehicle(known: Known, typed: str) -> str:

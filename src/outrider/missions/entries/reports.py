@@ -13,8 +13,8 @@ from outrider.missions.entries import declarations as declared
 from outrider.missions.entries.declaring import entry_of
 from outrider.missions.entries.doubts import doubts_on_levels, doubts_on_report
 from outrider.missions.entries.figures import check_delivery, check_levels
-from outrider.missions.entries.lookup import find_place, find_vehicle
-from outrider.missions.entries.road_checks import road_report
+from outrider.missions.entries.lookup import find_place, find_vehicle, kind_of
+from outrider.missions.entries.road_checks import find_stretch, road_report
 from outrider.missions.entries.villages import add_if_unlisted
 from outrider.missions.log import events as ev
 from outrider.missions.log.events import Event
@@ -33,7 +33,9 @@ def report(recorder: Recorder, minute: float, entered: declared.Report) -> Itera
     if entered.status not in get_args(declared.Said):
         choices = ", ".join(get_args(declared.Said))
         raise InputError(f"There is no status {entered.status!r}. Choose {choices}.")
-    if entered.status not in get_args(RoadWord):
+    if entered.status in get_args(RoadWord):
+        find_stretch(recorder, entered.village)
+    else:
         yield from add_if_unlisted(recorder, minute, entered)
     known = recorder.known  # read after the yield, so that it holds a new village
     vehicle = None if entered.vehicle is None else find_vehicle(known, entered.vehicle)
@@ -155,7 +157,8 @@ def _check_figures(known: Known, crew: Crew | None, report: ev.Report) -> None:
             raise InputError(f"The {what} is {value:g}. Give 0 or more.")
         if value and not known.is_village(known.index[report.village]):
             raise InputError(
-                f"{report.village} is a depot, and gets no aid. Name the village, or leave out the {what}."
+                f"{report.village} is a {kind_of(known.places[known.index[report.village]])}, and gets no aid. "
+                f"Name the village, or leave out the {what}."
             )
     if report.amount is not None and report.status != "delivered":
         raise InputError(

@@ -8,7 +8,7 @@ from outrider.basics.errors import InputError
 from outrider.basics.messages import Message
 from outrider.basics.wording import distance
 from outrider.missions.entries import declarations as declared
-from outrider.missions.entries.lookup import find_place, find_vehicle
+from outrider.missions.entries.lookup import UnknownVillageError, find_place, find_vehicle
 from outrider.missions.entries.roads import spot_on_the_road
 from outrider.missions.log import events as ev
 from outrider.missions.log.events import Event
@@ -50,29 +50,31 @@ def road_report(recorder: Recorder, report: ev.Report, at: declared.Position | N
     if place.stretch and report.status not in ("open", "blocked", "arrived"):
         raise InputError(f"{name} is a stretch of road. Report it as open or blocked.")
     if report.status == "open" and stretch_states(known).get(number) == "blocked":
-        recorder.notes.append(f"The closure near {name} stays, until you enter it as open again.")
+        recorder.notes.append(
+            f"The closure near {name} stays. If that road is passable again, reopen it as a road."
+        )
+    spot = _spot_near(recorder, number, at) if at and place.stretch else None
     if report.status != "blocked":
         return report
     if place.junction:
         raise InputError(
             f"Say which road from {name} is blocked: enter it as closed between its two ends."
         )
-    return report.model_copy(update={"spot": _blocked_spot(recorder, number, at)})
-
-
-def _blocked_spot(recorder: Recorder, stretch: int, at: declared.Position | None) -> Spot:
-    name = recorder.situation.name(stretch)
-    if at is None:
+    if spot is None:
         recorder.notes.append(
             f"Only the road at the point of {name} is closed. If another is blocked, or this one "
             "elsewhere, undo this, and give the position."
         )
-        return spot_of(recorder.known, stretch)
+    return report.model_copy(update={"spot": spot or spot_of(known, number)})
+
+
+def _spot_near(recorder: Recorder, stretch: int, at: declared.Position) -> Spot:
+    name = recorder.situation.name(stretch)
     spot = spot_on_the_road(recorder, at)
     if (metres := 1000 * distances(recorder.situation.problem, *spot).item(stretch)) > SIGHT_M:
         raise InputError(
             f"That position is {distance(metres)} from {name}, which reaches {SIGHT_M:g} m. Check it, or "
-            "enter the road there as closed."
+            "enter that road by itself."
         )
     return spot
 
@@ -96,19 +98,33 @@ def check_road(recorder: Recorder, minute: float, entered: declared.CheckRoad) -
     known = known_from(regions.first.problem, [*recorder.log, asked])
     situation = replace(recorder.situation, known=known)
     name = None if entered.vehicle is None else find_vehicle(known, entered.vehicle)
+    if name is not None and known.crews[name].kind != "drone":
+        raise InputError(f"{name} is no drone, and only drones are sent to check roads.")
     drone = _drone_for(situation, known.index[asked.stretch], name)
     if drone is None:
         recorder.notes.append(
             f"No drone with a base can get to {asked.stretch}. A carried one checks it as soon as a "
             "sortie from one of its truck's stops can, and if none can, it stays unchecked."
         )
+    else:
+        recorder.notes.append(f"{drone} is to check {asked.stretch}.")
     yield asked.model_copy(update={"vehicle": drone})
+
+
+def find_stretch(recorder: Recorder, typed: str) -> int:
+    """Return the place that was typed where a stretch is meant, with no offer to add it as a village."""
+    try:
+        return find_place(recorder.known, recorder.situation.regions.first, typed)
+    except UnknownVillageError:
+        raise InputError(
+            f"There is no stretch {typed!r}. Check its number, or enter the road by its position."
+        ) from None
 
 
 def _stretch_named(recorder: Recorder, typed: str) -> str:
     known = recorder.known
     name = f"stretch {typed}" if typed.strip().isdigit() and typed not in known.index else typed
-    place = known.places[find_place(known, recorder.situation.regions.first, name)]
+    place = known.places[find_stretch(recorder, name)]
     if not (place.stretch or place.junction) or place.depot:
         raise InputError(
             f"{place.id} is no stretch of road. Name one, or give a position on the road."
@@ -131,7 +147,11 @@ def _check_at(recorder: Recorder, minute: float, spot: Spot) -> ev.CheckAsked:
 
 def _drone_for(situation: Situation, stretch: int, chosen: str | None) -> str | None:
     """Return the drone with a base that is to make the check, or None if a carried one must."""
-    known, target, arrivals = situation.known, situation.name(stretch), dict[str, float]()
+    known, target, arrivals = (
+        situation.known,
+        situation.name(stretch),
+        dict[str, tuple[float, bool]](),
+    )
     may_be_carried = False
     for name, crew in known.in_service.items():
         is_free = crew.held is None or known.all_held
@@ -145,7 +165,7 @@ def _drone_for(situation: Situation, stretch: int, chosen: str | None) -> str | 
         elif can_visit(situation, name, stretch):
             queued = list(known.checks.values()).count(name)
             flight = drone.time(track.node, stretch) + queued * drone.time(drone.base, stretch)
-            arrivals[name] = max(track.ready, situation.now) + flight
+            arrivals[name] = max(track.ready, situation.now) + flight, stretch not in track.stops
     if not (arrivals or may_be_carried):
         who = (
             "No drone that is at work can"

@@ -9,6 +9,7 @@ from outrider.basics.numbers import less
 from outrider.engine.carrying import CarriedDrone, Carrier
 from outrider.engine.mover import Mover
 from outrider.flight.helicopter_ways import turns_in_words
+from outrider.missions.state.road_knowledge import stretch_states
 from outrider.missions.state.situation import Situation
 from outrider.missions.status.detours import change_in_words, detour, risk_on_leg
 from outrider.missions.status.lists import needed_stops
@@ -170,6 +171,8 @@ def _with_flight(situation: Situation, order: Order, mover: Mover, way: Sequence
     leg_given_up = () if track.given_up is None else (track.origin, track.given_up)
     sortie = sortie_ahead(situation, name, leg_given_up or way)
     check = "" if track.turned else check_in_words(situation.problem, mover.node)
+    if check and stretch_states(situation.known).get(mover.node) == "blocked":
+        check += " Leave out the closure that is known there."
     order = replace(order, note=f"{check} {way_in_words(situation, name, sortie)}".strip())
     if mover.takeoff is None:
         return order

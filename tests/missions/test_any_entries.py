@@ -1,5 +1,6 @@
 """A coordinator who enters anything, in any order."""
 
+import json
 import random
 from contextlib import suppress
 
@@ -9,9 +10,11 @@ from outrider import InputError, Mission
 from outrider.formats.spreadsheet import csv_text
 from outrider.generators.demo_region import write_demo
 from tests.support.any_entries import any_entry, report_all_due, report_due
+from tests.support.blockages import any_policy, town
 from tests.support.crews import exported, planned
 from tests.support.field_missions import DEMO, read_quietly, risk_on
 from tests.support.seeds import seeds
+from tests.support.server import shown
 
 
 def enter_something(mission, damaged, draw):
@@ -55,6 +58,24 @@ def test_no_village_is_left_out_and_the_mission_can_be_finished(
         status = entry()
     status = report_all_due(mission, status, damaged)
     assert status.finished
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::outrider.InputWarning")
+@pytest.mark.parametrize("seed", seeds(6))
+def test_a_mission_in_a_town_with_roads_at_risk_can_be_finished(seed, tmp_path, laptop):
+    """Towns have one-way streets, and may have 4x4s, helicopters, shifts and carried drones."""
+    draw, region = random.Random(seed), town(seed, tmp_path, with_risk=True).read(blocked=[])
+    policy = any_policy(seed, region.problem)
+    mission = Mission.start(region, tmp_path / "op.db", policy, effort=0.05, threads=1)
+    damaged = list(mission.status().villages)[::2]
+    for _ in range(30):
+        enter_something(mission, damaged, draw)
+    assert "situation.html" in exported(mission)
+    json.dumps(shown(mission), allow_nan=False)
+    for entry in (mission.resume, mission.resume, lambda: mission.add_vehicle("truck")):
+        status = entry()
+    assert report_all_due(mission, status, damaged).finished
 
 
 @pytest.mark.slow

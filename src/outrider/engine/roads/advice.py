@@ -22,7 +22,7 @@ def risk_in_words(problem: Problem, state: RoadState, origin: int, target: int, 
     links = state.links
     ends = links.stops.item(origin), links.stops.item(target)
     taken, quickest = state.finder.way(*ends), state.quickest.way(*ends)
-    if taken is None or quickest is None:
+    if taken is None or quickest is None or not len(taken.links):
         return ""
     sentences = []
     # On a graph, every order names the next node anyway.

@@ -8,6 +8,7 @@ import numpy as np
 
 from outrider.basics.errors import InputError
 from outrider.basics.input_warnings import caution
+from outrider.basics.messages import Message
 from outrider.formats import files
 from outrider.formats.instance import Instance
 from outrider.model.problem import Scenario, has_road_risk, with_driven
@@ -21,9 +22,8 @@ from outrider.region import sources
 from outrider.region.options import Options
 from outrider.region.region import Region, roads_by_network
 
-_INSIDE_M = (
-    0.2  # how far within a blocked piece of road its spots lie, and so clear of any junction
-)
+# How far within a blocked piece of road its spots lie, and so clear of any junction.
+_INSIDE_M = 0.2
 
 
 def refuse_truth(keywords: Mapping[str, object]) -> None:
@@ -33,7 +33,9 @@ def refuse_truth(keywords: Mapping[str, object]) -> None:
             raise InputError(
                 option(name)
                 + " is the truth of a simulation, which no plan may know. Use it with simulate, "
-                "compare, or solve --full-information. Give a plan the known closures as "
+                "compare, or "
+                + Message("solve --full-information", on_page="solve")
+                + ". Give a plan the known closures as "
                 + option("closed")
                 + ", and the feared ones as "
                 + option("road_risk")

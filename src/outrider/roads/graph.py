@@ -47,9 +47,8 @@ class RoadGraph:
     speeds: Floats  # by segment: km/h from the first end and from the second; 0 if barred
     traits: NDArray[np.uint8]
     km: Floats  # by segment
-    risk: Floats | None = (
-        None  # by segment: the blockages to expect on a km of it, if any is at risk
-    )
+    # By segment: the blockages to expect on a km of it. None if no road is at risk.
+    risk: Floats | None = None
 
     def has(self, trait: int) -> Flags:
         """Return, for each segment, whether it has the trait."""

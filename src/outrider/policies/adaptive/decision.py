@@ -72,9 +72,8 @@ class Decision:
         self.drone_decides = any(not drone.moving for drone in self.based_drones)
         self.small = len(state.problem.villages) <= SMALL_REGION
         self.first = memory.decisions == 0
-        self.new_times = (
-            self.first or state.replan == "roads"
-        )  # the plan was made for none, or for others
+        # Whether the plan was made for other driving times, or there is none.
+        self.new_times = self.first or state.replan == "roads"
         self._moment = [float(state.time), len(state.unseen), len(self.open)]
         # Whether time has passed, or news has come, since the last decision.
         self.is_new_moment = self._moment != memory.moment

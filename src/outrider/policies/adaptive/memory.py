@@ -52,9 +52,8 @@ class Memory:
         stored = cls.stored_in(state)
         stored.reports = [report for report in stored.reports if report["village"] in state.damaged]
         if state.memory and state.replan == "roads" and has_road_risk(state.problem):
-            return replace(
-                stored, plan=[]
-            )  # blockages were expected, so its orders are a good start
+            # Blockages were expected, so the present orders are a good start.
+            return replace(stored, plan=[])
         return cls(reports=stored.reports) if must_plan_afresh(state) else stored
 
     @classmethod

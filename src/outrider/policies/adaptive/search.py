@@ -21,9 +21,8 @@ _MOVES, _MOVES_WITH_SORTIES, _MOVES_WITH_GUARDED_SORTIES = 40, 200, 520
 _FIRST_EFFORT, _FEWEST_FIRST_MOVES, _MOST_FIRST_MOVES = 12, 1500, 100_000
 # With shifts, a move replays the rest of its route. This limits the moves times the villages.
 _MOST_FIRST_WORK_IN_SHIFTS = 6_000_000
-_FIRST_SHARE_AT_RISK = (
-    0.35  # of the most moves, since the first news of the roads outdates the plan
-)
+# Where roads are at risk, their first news outdates the plan. So it gets this share of the most moves.
+_FIRST_SHARE_AT_RISK = 0.35
 _DRONE_EFFORT = 0.4  # while no truck can act on a new plan
 # A move takes longer the more loads a village needs, and the order of the villages matters less.
 _LOADS_POWER = 1.5

@@ -145,7 +145,9 @@ def test_a_crew_that_goes_by_the_named_points_runs_no_more_risk_than_was_planned
         return next((j for at, j in junctions.items() if math.dist(at, (lon, lat)) < 2e-5), None)
 
     for village in problem.villages:
-        named = re.search(r"go by (.*?)( \(|\. |\.$)", risk_in_words(problem, state, 0, village, 1))
+        named = re.search(
+            r"go by (.*?)( \(|\. |\.$)", risk_in_words(problem, "T0", state, 0, village)
+        )
         via = named[1].split(", then ") if named else []
         stops = list(map(junction, ["Hub", *via, problem.ids[village]]))
         if None in stops:  # a point along one of two roads between the same junctions

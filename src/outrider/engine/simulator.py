@@ -41,14 +41,9 @@ def run_against(problem: Problem, reveal: Reveal, policy: Policy, solver: Solver
     return _play(first_decision(problem, policy, solver), reveal, policy, solver, always, None)
 
 
-def minds_risk(policy: Policy, problem: Problem) -> bool:
-    """Return whether some roads are at risk, and the policy chooses its trucks' ways by that."""
-    return getattr(policy, "_minds_risk", False) and has_road_risk(problem)
-
-
-def as_planned_by(policy: Policy, problem: Problem) -> Problem:
+def _as_planned_by(policy: Policy, problem: Problem) -> Problem:
     """Return the problem with the ways that this policy's trucks take before anything is known."""
-    if not minds_risk(policy, problem):
+    if not (getattr(policy, "_minds_risk", False) and has_road_risk(problem)):
         return problem
     from outrider.engine.roads.state import minding_risk
 
@@ -60,7 +55,7 @@ def first_decision(problem: Problem, policy: Policy, solver: Solver) -> Operatio
 
     No damage is known by then, so any number of runs can go on from it.
     """
-    operation = Operation.start(as_planned_by(policy, problem))
+    operation = Operation.start(_as_planned_by(policy, problem))
     solver.settings.report(_task(policy), 0.0)
     if operation.to_look_at and getattr(policy, "_uses_drones", True):
         send_to_look(operation.state(), operation.movers, operation.to_look_at, for_policy(solver))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
-from outrider.model.problem import Problem, driven_by, has_road_risk, vehicle_type
+from outrider.model.problem import Problem, driven_by, has_road_risk
 from outrider.model.wording import calendar_in_words, date_and_time
 
 
@@ -56,7 +56,6 @@ def _risk_on_legs(problem: Problem) -> Callable[[str, int, int], str]:
 
     @cache
     def risk(truck: str, origin: int, target: int) -> str:
-        state, pace = states[truck], vehicle_type(problem, "truck", truck).pace
-        return risk_in_words(problem, state, origin, target, pace) if state else ""
+        return risk_in_words(problem, truck, states[truck], origin, target)
 
     return risk

@@ -1,7 +1,9 @@
 """The road graph: straight segments between numbered points, and how to cut them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -121,26 +123,27 @@ class RoadGraph:
         Return the new graph and, for each group, a flag for each new segment that says whether it
         lies in one of the group's stretches.
         """
-        graph, firsts, ends = self.cut_round(Stretches.joined([*groups]))
-        inside, first = [], 0
-        for group in groups:
-            rows = slice(first, first + len(group.segments))
-            first = rows.stop
+        graph, runs = self.cut_round(groups)
+        inside = []
+        for firsts, ends in runs:
             steps = np.zeros(len(graph.ends) + 1, dtype=np.int32)
-            np.add.at(steps, firsts[rows], 1)
-            np.add.at(steps, ends[rows], -1)
+            np.add.at(steps, firsts, 1)
+            np.add.at(steps, ends, -1)
             inside.append(np.cumsum(steps[:-1]) > 0)
         return graph, inside
 
-    def cut_round(self, stretches: Stretches) -> tuple[Self, Ints, Ints]:
-        """Split the segments at both ends of each stretch.
+    def cut_round(self, groups: Sequence[Stretches]) -> tuple[Self, list[list[Ints]]]:
+        """Split the segments at both ends of each stretch in these `groups`.
 
-        Return the new graph and, for each stretch, its first new segment and the one after its last.
+        Return the new graph, and two arrays for each group: the first new segment of each of its
+        stretches, and the segment after its last.
         """
-        bounds = [_positions(stretches.segments, shares) for shares in stretches[1:]]
-        graph, cuts = self._cut_at(np.concatenate(bounds))
-        firsts, ends = (np.ceil(at).astype(np.int64) + np.searchsorted(cuts, at) for at in bounds)
-        return graph, firsts, ends
+        bounds = [[_positions(group.segments, shares) for shares in group[1:]] for group in groups]
+        graph, cuts = self._cut_at(np.concatenate([np.empty(0), *chain.from_iterable(bounds)]))
+        return graph, [
+            [np.ceil(at).astype(np.int64) + np.searchsorted(cuts, at) for at in pair]
+            for pair in bounds
+        ]
 
     def _cut_at(self, positions: Floats) -> tuple[Self, Floats]:
         cuts = np.unique(positions[positions % 1 > 0])

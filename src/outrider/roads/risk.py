@@ -32,12 +32,11 @@ def with_risk(graph: RoadGraph, risks: Sequence[AtRisk]) -> RoadGraph:
 
     Where several risks overlap, the greatest holds.
     """
-    graph, firsts, ends = graph.cut_round(Stretches.joined([risk.stretches for risk in risks]))
-    per_km, row = np.zeros(len(graph.ends)), 0
-    for stretches, chance, is_whole in risks:
-        rows = slice(row, row + len(stretches.segments))
-        row, counts = rows.stop, np.maximum(0, ends[rows] - firsts[rows])
-        segments, once = np.unique(_runs(firsts[rows], counts), return_index=True)
+    graph, runs = graph.cut_round([risk.stretches for risk in risks])
+    per_km = np.zeros(len(graph.ends))
+    for (_, chance, is_whole), (firsts, ends) in zip(risks, runs, strict=True):
+        counts = np.maximum(0, ends - firsts)
+        segments, once = np.unique(_runs(firsts, counts), return_index=True)
         if not len(segments):
             continue
         chances = np.broadcast_to(chance, counts.shape).repeat(counts)[once]

@@ -8,7 +8,7 @@ from outrider.basics.longitudes import around
 from outrider.basics.numbers import Ints
 from outrider.basics.wording import distance, some_of
 from outrider.engine.roads.state import RoadState
-from outrider.model.problem import Problem
+from outrider.model.problem import Problem, vehicle_type
 from outrider.model.wording import clock, nearest_place
 from outrider.roads.map_links import MapLinks
 from outrider.roads.way_finder import Way
@@ -17,8 +17,16 @@ _SLIGHT_RISK = 0.02  # the blockages that a short cut may add to those expected
 _WORTH_A_WORD = 0.5  # minutes by which a way is longer than the quickest
 
 
-def risk_in_words(problem: Problem, state: RoadState, origin: int, target: int, pace: float) -> str:
-    """Return sentences on a leg's way if that is not the quickest, and on any risk along it."""
+def risk_in_words(
+    problem: Problem, truck: str, state: RoadState | None, origin: int, target: int
+) -> str:
+    """Return sentences on a leg's way if that is not the quickest, and on any risk along it.
+
+    `state` is that of the truck's roads, or None if none of them is at risk.
+    """
+    if state is None:
+        return ""
+    pace = vehicle_type(problem, "truck", truck).pace
     links = state.links
     ends = links.stops.item(origin), links.stops.item(target)
     taken, quickest = state.finder.way(*ends), state.quickest.way(*ends)

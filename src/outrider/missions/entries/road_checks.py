@@ -18,7 +18,7 @@ from outrider.missions.state.new_places import distances
 from outrider.missions.state.road_knowledge import spot_of, stretch_states
 from outrider.missions.state.situation import Situation
 from outrider.missions.tracking.sorties import can_visit
-from outrider.model.problem import stretches, vehicle_type
+from outrider.model.problem import Place, stretches, vehicle_type
 from outrider.model.travel.links import SIGHT_M, Spot
 
 _SAME_STRETCH_KM = 0.1
@@ -29,7 +29,7 @@ def road_report(recorder: Recorder, report: ev.Report, at: declared.Position | N
     known, name = recorder.known, report.village
     number = known.index[name]
     place, is_about_roads = known.places[number], report.status in ("open", "blocked")
-    if not (place.stretch or place.junction) or place.depot:
+    if not _can_be_checked(place):
         if is_about_roads:
             raise InputError(
                 f"{name} is no stretch of road. Name a stretch, or enter the road as closed or open again."
@@ -66,6 +66,10 @@ def road_report(recorder: Recorder, report: ev.Report, at: declared.Position | N
             "elsewhere, undo this, and give the position."
         )
     return report.model_copy(update={"spot": spot or spot_of(known, number)})
+
+
+def _can_be_checked(place: Place) -> bool:
+    return (place.stretch or place.junction) and not place.depot
 
 
 def _spot_near(recorder: Recorder, stretch: int, at: declared.Position) -> Spot:
@@ -125,7 +129,7 @@ def _stretch_named(recorder: Recorder, typed: str) -> str:
     known = recorder.known
     name = f"stretch {typed}" if typed.strip().isdigit() and typed not in known.index else typed
     place = known.places[find_stretch(recorder, name)]
-    if not (place.stretch or place.junction) or place.depot:
+    if not _can_be_checked(place):
         raise InputError(
             f"{place.id} is no stretch of road. Name one, or give a position on the road."
         )

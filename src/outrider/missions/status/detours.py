@@ -83,9 +83,8 @@ def risk_on_leg(
     situation: Situation, truck: str, origin: int, target: int, changes: RoadChanges | None = None
 ) -> str:
     """Return sentences on the roads at risk for this leg, as they are now or with just these `changes`."""
-    state, problem = situation.road_state_of(truck, changes), situation.problem
-    pace = vehicle_type(problem, "truck", truck).pace
-    return risk_in_words(problem, state, origin, target, pace) if state else ""
+    state = situation.road_state_of(truck, changes)
+    return risk_in_words(situation.problem, truck, state, origin, target)
 
 
 def _path(network: Network, origin: int, target: int) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 from outrider.basics.numbers import Floats
 from outrider.model.plans.access_checker import ways_of
 from outrider.model.plans.plan import Route
-from outrider.model.problem import Problem, Scenario, driven_networks, with_driven
+from outrider.model.problem import Problem, Scenario, depots, driven_networks, with_driven
 from outrider.model.travel.network import Network
 from outrider.model.travel.reach import NO_WAY
 from outrider.model.travel.true_roads import TrueRoads
@@ -56,11 +56,10 @@ def with_ways_out(problem: Problem) -> Problem:
 
     It backs out as it came, which the times do not show. So any time is allowed for that leg.
     """
-    bases = [0, *(n for n, place in enumerate(problem.places) if place.depot)]
     networks = {}
     for network in driven_networks(problem):
         times = network.times.copy()
-        for base in bases:
+        for base in depots(problem):
             is_reached = network.times[base] < NO_WAY
             is_trap = is_reached & (network.times[:, base] >= NO_WAY)
             times[is_trap[:, None] & is_reached & (times >= NO_WAY)] = 0.0

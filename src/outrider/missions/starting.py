@@ -81,10 +81,8 @@ def draft_mission(
     region, settings = resolve_for_crews(source, options, altitude, starts_now=True)
     calendar = region.problem.calendar
     zone = calendar.timezone if calendar else name_of_zone(zone_named(options.get("timezone")))
-    region, policy = (
-        replace(region, damaged=None, true_roads=None),
-        policy or default_policy(region.problem),
-    )
+    region = replace(region, damaged=None, true_roads=None)
+    policy = policy or default_policy(region.problem)
     runnable(policy, region.problem)
     _warn_of_rare_items(region)
     _warn_of_past_start(region.problem)

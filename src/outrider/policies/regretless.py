@@ -101,10 +101,11 @@ def _keep_to_order(state: State) -> dict[int, Sequence[int]]:
         if not truck.moving:
             known = a_priori.known_part(state, type_of(state.problem, truck), follower["tour"])
             a_priori.catch_up(state, truck, follower, known)
-            # After a replan it did not set out full, as the run did, and so may have fallen short.
+            # The copied run starts with a full load. After a replan the truck may not, and falls short.
             short = state.damaged.intersection(follower["tour"]).difference(known.rest)
             if short and not follower["ahead"]:
-                follower["ahead"] += [truck.base, min(short)][truck.node == truck.base :]
+                reload = [] if truck.node == truck.base else [truck.base]
+                follower["ahead"] += [*reload, min(short)]
             orders[truck.number] = a_priori.orders_of(state, truck, follower, known)
     return orders
 

@@ -11,14 +11,14 @@ from outrider.roads.graph import GONE, RoadGraph, Stretches
 from outrider.roads.map_links import LONGEST_RISKY_SEGMENT_KM
 from outrider.roads.reopening import chains
 
-CHANCE_PER_KM = 0.5  # the length of road for which the chance of an area holds
+_KM_PER_CHANCE = 0.5  # the length of road for which the chance of an area holds
 _SUREST = 0.999
 
 
 class AtRisk(NamedTuple):
     """Stretches of road, and the chance that they are blocked, for all of them or by segment.
 
-    The chance holds for each joined piece of them, or for each `CHANCE_PER_KM` of a longer one. If they
+    The chance holds for each joined piece of them, or for each `_KM_PER_CHANCE` of a longer one. If they
     are one line that `is_whole`, it holds for all of that.
     """
 
@@ -69,4 +69,4 @@ def _km_for_the_chance(graph: RoadGraph, segments: Ints) -> Floats:
     """Return the length of the joined piece that each of these segments lies in, up to the limit."""
     points, ends = np.unique(graph.ends[segments], return_inverse=True)
     pieces = chains(ends.reshape(-1, 2), np.ones(len(points), np.bool_))
-    return np.minimum(np.bincount(pieces, graph.km[segments])[pieces], CHANCE_PER_KM)
+    return np.minimum(np.bincount(pieces, graph.km[segments])[pieces], _KM_PER_CHANCE)

@@ -84,7 +84,7 @@ def forecast(
     """
     settings = real.settings
     first_seed = 1000 * settings.seed
-    damages = [_sample(problem, probability, first_seed + n) for n in range(samples)]
+    scenarios = [_sample(problem, probability, first_seed + n) for n in range(samples)]
     groups = _groups(problem, policy)
     usual = [case for group in groups for case in group]
     wanted = {use: (variant, default_policy(variant)) for use, variant in uses.items()}
@@ -96,9 +96,9 @@ def forecast(
     def expect(group: list[tuple[Problem, PolicyLike]]) -> list[Expectation]:
         solver, rows = QuickSolver(real, times_change=has_road_risk(problem)), []
         for case in group:
-            runs = _runs(*case, damages, solver, begun if case is usual[0] else None)
+            runs = _runs(*case, scenarios, solver, begun if case is usual[0] else None)
             played = []
-            for _ in damages:
+            for _ in scenarios:
                 if settings.stopped:
                     return []
                 played.append(next(runs))
@@ -115,7 +115,7 @@ def forecast(
     rows = rows[: len(usual)]
     asked = tuple(row for row in rows if row.objective == problem.objective)
     others = tuple(row for row in rows if row.objective != problem.objective)
-    undamaged = sum(not sample.damaged for sample in damages)
+    undamaged = sum(not sample.damaged for sample in scenarios)
     if settings.stopped:
         return None
     with_blockages = has_road_risk(problem)
@@ -137,7 +137,7 @@ def _sample(problem: Problem, probability: float | None, seed: int) -> Scenario:
 def _runs(
     problem: Problem,
     policy: PolicyLike,
-    damages: list[Scenario],
+    scenarios: list[Scenario],
     solver: Solver,
     begun: Operation | None,
 ) -> Iterator[Simulation]:
@@ -150,7 +150,7 @@ def _runs(
         begun = begun or first_decision(problem, made, thorough)
     elif built_in:
         begun = begun or first_decision(problem, made, solver)
-    for sample in damages:
+    for sample in scenarios:
         scenario = replace(sample, problem=problem)
         if built_in and begun:
             playing = Intermittent() if type(made) is Adaptive else made

@@ -48,7 +48,8 @@ class TrueGround:
         problem = operation.problem
         self._operation, self._truth = operation, truth or TrueRoads(len(problem.places))
         self._solver = solver if getattr(policy, "_uses_drones", True) else None
-        self._is_hasty = getattr(policy, "_is_hasty", False)
+        # To save time, a forecast's run draws no lines, and finds new ways only at a blockage.
+        self._is_for_a_forecast = getattr(policy, "_is_for_a_forecast", False)
         by_network = dict[Network, _Roads]()
         for network in driven_networks(problem):
             if isinstance(network, ChosenWays):
@@ -147,7 +148,7 @@ class TrueGround:
     def _end_drive(self, truck: Mover, drive: Drive) -> None:
         drive.finish(len(drive.ahead))
         self._note_open(drive)
-        if not self._is_hasty and (line := drive.line()) is not None:
+        if not self._is_for_a_forecast and (line := drive.line()) is not None:
             self._driven[truck.name, len(truck.visits) - 1] = line
         drive.behind = []
         if truck.at_base:
@@ -181,7 +182,7 @@ class TrueGround:
             if (state := roads.state.knowing(blocked, open_spots)) is roads.state:
                 continue
             old, roads.state = roads.network, state
-            if self._is_hasty and not blocked and isinstance(old, ChosenWays):
+            if self._is_for_a_forecast and not blocked and isinstance(old, ChosenWays):
                 roads.network = replace(old, state=state)
                 vars(state)["finder"] = old.state.finder  # the times are those of its ways
             else:

@@ -194,7 +194,9 @@ class Known:
         in_service = self.in_service
         return frozenset(place for place, drone in self.checks.items() if drone not in in_service)
 
-    def close(self, spot: Spot, between: tuple[str, ...], open_to: Access, delay: float) -> None:
+    def change_road(
+        self, spot: Spot, between: tuple[str, ...], open_to: Access, delay: float
+    ) -> None:
         """Note that the road at a spot takes `delay` longer for all that it is not `open_to`."""
         self.roads[spot], self.road_names[spot], self.open_to[spot] = delay, between, open_to
 
@@ -307,11 +309,11 @@ def fold(known: Known, event: Event) -> None:
             crew.late_until = event.minute + event.delay
             crew.hear(event)
         case ev.RoadClosed():
-            known.close(event.spot, event.between, event.open_to, math.inf)
+            known.change_road(event.spot, event.between, event.open_to, math.inf)
             if event.vehicle:
                 known.crews[event.vehicle].hear(event)
         case ev.RoadSlowed():
-            known.close(event.spot, event.between, CLOSED, event.delay)
+            known.change_road(event.spot, event.between, CLOSED, event.delay)
         case ev.CheckAsked():
             known.checks[known.index[event.stretch]] = event.vehicle
             known.villages[known.index[event.stretch]].dropped = False
@@ -460,7 +462,7 @@ def _take_news_of_roads(known: Known, place: int, report: ev.Report, crew: Crew 
         known.open_stretches.add(place)
     elif report.spot is not None:
         known.open_stretches.discard(place)
-        known.close(report.spot, (), CLOSED, math.inf)
+        known.change_road(report.spot, (), CLOSED, math.inf)
 
 
 def _take_news(known: Known, place: int, report: ev.Report, crew: Crew | None) -> float:

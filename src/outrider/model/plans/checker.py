@@ -37,23 +37,23 @@ def check(instance: Problem | Scenario, plan: Plan) -> list[str]:
     On a scenario's true roads, no truck may pass a blockage, or be quicker than its leg's draw. A crew
     that those have made late may finish its drive, and a carried drone may wait for it on the ground.
     """
-    is_late = isinstance(instance, Scenario) and instance.roads is not None
+    may_be_late = isinstance(instance, Scenario) and instance.roads is not None
     if isinstance(instance, Scenario):
         instance = on_true_roads(instance)
     problem = instance.problem if isinstance(instance, Scenario) else instance
     damaged = instance.damaged if isinstance(instance, Scenario) else frozenset()
     faults = list(_fleet_faults(problem, plan))
-    readable, with_escapes = [], with_ways_out(problem) if is_late else problem
+    readable, with_escapes = [], with_ways_out(problem) if may_be_late else problem
     for route in plan.routes:
         if unreadable := list(_unreadable_faults(problem, route)):
             faults += unreadable
         else:
             readable.append(route)
             vehicle = _vehicle(problem, route.vehicle, route.kind)
-            is_left = is_late and is_left_behind(problem, route)
+            is_left = may_be_late and is_left_behind(problem, route)
             faults += _route_faults(route, vehicle, is_left)
-            in_the_air = without_waits(route) if is_late else route
-            faults += calendar_faults(problem, in_the_air, vehicle.base, may_be_late=is_late)
+            in_the_air = without_waits(route) if may_be_late else route
+            faults += calendar_faults(problem, in_the_air, vehicle.base, may_be_late=may_be_late)
             if vehicle.carrier is not None:
                 faults += _carried_faults(problem, route, in_the_air, vehicle, plan, is_left)
                 continue

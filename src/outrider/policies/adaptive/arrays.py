@@ -77,8 +77,8 @@ class Known(NamedTuple):
     people: Floats
     scoutable: Flags
     seen_at: Floats
-    worth: Floats  # of a look at the roads from there, as in `RoadChecks`, like the next
-    due: Floats
+    worth: Floats  # of a look at the roads from there
+    due: Floats  # when that look is no longer worth anything
     chance: Floats
     damage: Floats  # and by sample, as in a `Belief`
 

@@ -55,7 +55,7 @@ class Decision:
 
             self.chosen_ways = chosen_ways(state.problem)
             state = replace(state, problem=in_expectation(state.problem))
-        # What a look from each place is worth for the roads, until the policy has weighed that.
+        # No look at the roads is worth anything until the policy calls `take`.
         self.checks = RoadChecks(*np.zeros((2, len(state.problem.places))))
         self.state, self.problem, self.solver, self.memory = state, state.problem, solver, memory
         self.trucks, self.open = state.trucks, state.open

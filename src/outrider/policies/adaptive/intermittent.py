@@ -19,7 +19,7 @@ _SORTIES_EVERY = 4  # decisions of a truck; each report can spoil a sortie that 
 class Intermittent(Adaptive):
     """A policy for one run, which goes on from `adaptive`'s first decision and keeps its promise."""
 
-    _is_hasty = True  # its roads are timed again only when a blockage is found
+    _is_for_a_forecast = True  # its roads are timed again only when a blockage is found
 
     def __init__(self) -> None:
         super().__init__()

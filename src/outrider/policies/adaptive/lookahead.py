@@ -162,14 +162,11 @@ class Lookahead:
             lists, _ = neighbour_lists(times, False, villages, len(villages), count, 1, 1)
             near[:] = villages[lists[0]]
             near[villages] = villages[lists]
-        others, flying = (
-            np.append(villages, self._checks),
-            self.decision.problem.network_of("drone"),
-        )
+        others = np.append(villages, self._checks)
+        flying = self.decision.problem.network_of("drone").times
         for place in self._checks:
-            near[place] = others[
-                np.argsort(flying.times[place, others], kind="stable")[1 : count + 1]
-            ]
+            nearest_first = np.argsort(flying[place, others], kind="stable")
+            near[place] = others[nearest_first[1 : count + 1]]
         return near
 
     @cached_property
